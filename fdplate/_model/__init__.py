@@ -1,0 +1,1 @@
+"""The description of a plate: immutable, validated, and free of numerics."""

@@ -1,0 +1,138 @@
+"""Checks that span several tables of a model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from fdplate._model.fields import FieldError, suggest
+from fdplate._model.plate import EDGE_NAMES, Edge, Plate
+
+if TYPE_CHECKING:
+    from fdplate._model.model import Model
+
+# A coordinate typed to seven digits still counts as being on the edge.
+SAME_PLACE = 1e-7
+
+
+def check(model: Model) -> None:
+    """Raise `ModelError` where the tables of `model` contradict each other."""
+    if model.plate is None:
+        _check_grillage(model)
+    else:
+        _check_edges(model, model.plate)
+        _check_places(model, model.plate)
+        _check_thickness(model, model.plate)
+        if model._polar:
+            _check_sector(model)
+    if model.combinations:
+        _check_combinations(model)
+    if model.foundation and model.foundation.tensionless:
+        for index, load in enumerate(model.loads):
+            if load.type == "uniform" and load.pattern:
+                raise FieldError(
+                    f"loads[{index}].pattern",
+                    "is not supported on tensionless soil. Write each pattern as a combination of patches.",
+                )
+
+
+def _check_grillage(model: Model) -> None:
+    if not model.beams:
+        raise FieldError("plate", "is missing. Add [plate], or [[beams]] for a grillage.")
+    edges = any(value for _, value in model.edges)
+    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts"):
+        if edges if key == "edges" else getattr(model, key):
+            raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
+    for index, load in enumerate(model.loads):
+        if load.type not in ("point", "line") or any(getattr(load, "size", ())):
+            raise FieldError(f"loads[{index}]", "needs a plate. Load bare beams with point and line loads.")
+    for index, beam in enumerate(model.beams):
+        if beam.offset:
+            raise FieldError(f"beams[{index}].offset", "is not supported without a plate. Remove it.")
+    for index, support in enumerate(model.supports):
+        if any(getattr(support, "size", ())):
+            raise FieldError(f"supports[{index}].size", "is not supported without a plate. Remove it.")
+
+
+def _check_edges(model: Model, plate: Plate) -> None:
+    names = EDGE_NAMES[plate.shape]
+    remedy = f"is not an edge of a {plate.shape}. Use {', '.join(names)}."
+    for key, value in model.edges.__dict__.items():
+        if value is not None and key not in names:
+            raise FieldError(f"edges.{key}", remedy)
+    for index, load in enumerate(model.loads):
+        if load.type != "edge_moment":
+            continue
+        if load.edge not in names:
+            raise FieldError(f"loads[{index}].edge", f"{load.edge} {remedy}")
+        edge = getattr(model.edges, load.edge)
+        if (edge.condition if isinstance(edge, Edge) else edge) in ("clamped", "guided"):
+            raise FieldError(
+                f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free."
+            )
+
+
+def _check_places(model: Model, plate: Plate) -> None:
+    extent = plate._extent
+    (x0, x1), (y0, y1) = extent
+    limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
+    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "probes", "cuts"):
+        for index, item in enumerate(getattr(model, table)):
+            for key, value in item.__dict__.items():
+                if key in ("at", "start", "end", "x", "y") and value and not _within(key, value, limits):
+                    x, y = ("r", "the angle") if model._polar else ("x", "y")
+                    raise FieldError(
+                        f"{table}[{index}].{key}",
+                        f"[{value[0]:.10g}, {value[1]:.10g}] is off the plate. "
+                        f"Keep {x} within {x0:.10g} to {x1:.10g} and {y} within {y0:.10g} to {y1:.10g}.",
+                    )
+
+
+def _within(key: str, value: Any, limits: list[tuple[float, float]]) -> bool:
+    first, second = limits[key == "y"], limits[key != "x"]
+    return bool(first[0] <= value[0] <= first[1] and second[0] <= value[1] <= second[1])
+
+
+def _check_thickness(model: Model, plate: Plate) -> None:
+    for index, region in enumerate(model.regions):
+        if region.thickness and plate.thickness is None:
+            raise FieldError(f"regions[{index}].thickness", "needs plate.thickness. Add that, or give D.")
+        if region.D and plate.nu is None:
+            raise FieldError(f"regions[{index}].D", "is not for an orthotropic plate. Give thicknesses.")
+    known = plate.thickness is not None and all(region.thickness for region in model.regions)
+    remedy = "needs the thickness. Give it for the plate and for every region."
+    for index, load in enumerate(model.loads):
+        if load.type in ("temperature", "self_weight") and not known:
+            raise FieldError(f"loads[{index}]", f"a {load.type} load {remedy}")
+    if plate.density and not known:
+        raise FieldError("plate.density", remedy)
+    if model._membrane and not model._polar:
+        cause = "a composite beam or a horizontal load"
+        if plate.nu is None:
+            raise FieldError("plate", f"{cause} is not supported on an orthotropic plate. Give E and nu.")
+        if not known:
+            raise FieldError("plate.thickness", f"{cause} {remedy}")
+
+
+def _check_sector(model: Model) -> None:
+    for key in ("beams", "in_plane"):
+        if getattr(model, key):
+            raise FieldError(key, "is not supported on a sector. Remove it, or use a rectangle.")
+    if model._membrane:
+        raise FieldError("loads", "a horizontal load is not supported on a sector. Use a rectangle.")
+
+
+def _check_combinations(model: Model) -> None:
+    cases = model.cases
+    known = {case.casefold() for case in cases}
+    taken = set(known)
+    for name, factors in model.combinations.items():
+        if name.casefold() in taken:
+            raise FieldError(f"combinations.{name}", "has the name of a case or combination. Rename it.")
+        taken.add(name.casefold())
+        if not factors:
+            raise FieldError(f"combinations.{name}", "is empty. Give a factor for at least one case.")
+        if len({case.casefold() for case in factors}) < len(factors):
+            raise FieldError(f"combinations.{name}", "names a case twice, in two spellings. Keep one.")
+        for case in factors:
+            if case.casefold() not in known:
+                raise FieldError(f"combinations.{name}.{case}", f"no load has this case. {suggest(case, cases)}")

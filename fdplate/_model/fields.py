@@ -1,0 +1,238 @@
+"""Field types that accept what people write, and say plainly what they cannot accept."""
+
+import difflib
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from fdplate._errors import ModelError
+
+# Products of a few such numbers stay far from overflow.
+LARGEST = 1e30
+SMALLEST = 1e-30
+MAX_TEXT = 1000
+
+
+def shown(value: object) -> str:
+    """A user's value, short and free of control characters."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):
+        return "this value"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest choice, and the list."""
+    known = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(word.casefold()[:60], known, n=1, cutoff=0.5)
+    listing = f"Choose from: {', '.join(known.values())}."
+    return f"Did you mean {known[near[0]]!r}? {listing}" if near else listing
+
+
+def plain_word(text: str) -> str:
+    """A key or keyword without regard to case, spacing and hyphens."""
+    return "_".join(text.replace("-", " ").casefold().split())
+
+
+def keyword(value: object, choices: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str:
+    """One of `choices`, however it is spelt."""
+    if not isinstance(value, str):
+        raise ValueError(f"{shown(value)} is not a word. {suggest('', choices)}")
+    word = plain_word(value)
+    word = (synonyms or {}).get(word, word)
+    if word not in choices:
+        raise ValueError(f"{shown(value)} is not known. {suggest(word, choices)}")
+    return word
+
+
+def number(value: Any) -> float:
+    """A finite float."""
+    if type(value) is not float:
+        value = _to_float(value)
+    if not math.isfinite(value):
+        raise ValueError(f"{value} is not a finite number. Give a finite value.")
+    if abs(value) > LARGEST:
+        raise ValueError(f"{value:g} is larger than {LARGEST:g}. Choose other units.")
+    return float(value)
+
+
+def _to_float(value: object) -> float:
+    if isinstance(value, str):
+        text = value.strip()
+        if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+([eE][-+]?\d+)?", text):
+            raise ValueError(f"{shown(value)} has a comma. Use a decimal point, and no thousands separator.")
+        try:
+            return float(text)
+        except ValueError:
+            if re.match(r"[-+]?\.?\d", text):
+                raise ValueError(
+                    f"{shown(value)} has a unit or other text. Give the bare number, in consistent units."
+                ) from None
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf
+    raise ValueError(f"{shown(value)} is not a number. Give a number, such as 2.5.")
+
+
+def positive(value: object) -> float:
+    result = number(value)
+    if result < SMALLEST:
+        raise ValueError(f"{result:g} is not possible. Give a positive value, at least {SMALLEST:g}.")
+    return result
+
+
+def _not_negative(value: object) -> float:
+    result = number(value)
+    if result < 0:
+        raise ValueError(f"{result:g} is negative. Give zero or a positive value.")
+    return result if result >= SMALLEST else 0.0
+
+
+def pair(value: Any) -> tuple[float, float]:
+    """Two numbers."""
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) != 2:
+        raise ValueError(
+            f"{shown(value)} is not two numbers. Write them like [1.5, 0.0], with decimal points, not commas."
+        )
+    return number(value[0]), number(value[1])
+
+
+def _range(value: object) -> tuple[float, float]:
+    low, high = sorted(pair(value))
+    if low == high:
+        raise ValueError(f"[{low:g}, {high:g}] has no length. Give two different values.")
+    return low, high
+
+
+def _size(value: Any) -> tuple[float, float]:
+    both = (value, value) if isinstance(value, numbers.Real | str) else pair(value)
+    return _not_negative(both[0]), _not_negative(both[1])
+
+
+def text(value: object) -> str:
+    """A title or name on one line. Control characters would reach the terminal, so they go."""
+    if not isinstance(value, str):
+        raise ValueError(f"{shown(value)} is not text. Put it in quotes.")
+    if len(value) > MAX_TEXT:
+        raise ValueError(f"the text is longer than {MAX_TEXT} characters. Shorten it.")
+    return " ".join("".join(c if c.isprintable() else " " for c in value).split())
+
+
+def name(value: object) -> str:
+    """Text that is not empty."""
+    if not (result := text(value)):
+        raise ValueError("the name is empty. Give a name, or leave the key out.")
+    return result
+
+
+Number = Annotated[float, BeforeValidator(number)]
+Positive = Annotated[float, BeforeValidator(positive)]
+NotNegative = Annotated[float, BeforeValidator(_not_negative)]
+Point = Annotated[tuple[float, float], BeforeValidator(pair)]
+Range = Annotated[tuple[float, float], BeforeValidator(_range)]
+Size = Annotated[tuple[float, float], BeforeValidator(_size)]
+Text = Annotated[str, BeforeValidator(text)]
+Name = Annotated[str, BeforeValidator(name)]
+
+
+class FieldError(ModelError):
+    """A fault at a path such as ``loads[2].q``, which grows as the error passes outwards."""
+
+    def __init__(self, path: str, problem: str) -> None:
+        super().__init__(f"{path}: {problem}" if path else problem)
+        self.path, self.problem = path, problem
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return FieldError, (self.path, self.problem)
+
+
+class Table(BaseModel):
+    """A table of the model file. Faults raise `ModelError`, also when it is built in Python."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    _synonyms: ClassVar[Mapping[str, str]] = {"r": "x", "theta": "y"}
+
+    def __init__(self, /, **data: Any) -> None:
+        known = _keys(type(self))
+        if not data.keys() <= known.keys():
+            data = _respell(type(self), data)
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            raise _translate(error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, validated again."""
+        return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+
+@cache
+def _keys(table: type[Table]) -> dict[str, Any]:
+    return dict(table.model_fields)
+
+
+def _respell(table: type[Table], data: Mapping[str, Any]) -> dict[str, Any]:
+    known = {key.casefold(): key for key in _keys(table)}
+    spelt: dict[str, Any] = {}
+    for key, value in data.items():
+        word = plain_word(key)
+        proper = known.get(word) or known.get(table._synonyms.get(word, ""))
+        if proper is None:
+            raise FieldError("", f"unknown key {shown(key)}. {suggest(word, known.values())}")
+        if proper in spelt:
+            raise FieldError(proper, "is given twice, in two spellings. Keep one.")
+        spelt[proper] = value
+    return spelt
+
+
+_PLAIN_MESSAGES = {
+    "missing": "is missing. Add it.",
+    "model_type": "must be a table of keys and values.",
+    "dict_type": "must be a table of keys and values.",
+    "tuple_type": "must be a list. In TOML, start each entry of a list of tables with [[double brackets]].",
+    "bool_type": "must be true or false.",
+    "bool_parsing": "must be true or false.",
+}
+
+
+def _translate(error: ValidationError) -> FieldError:
+    first = error.errors(include_url=False, include_input=False)[0]
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{text(part[:60])}" for part in first["loc"])
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        return FieldError(f"{path}.{cause.path}".strip("."), cause.problem)
+    problem = str(cause) if cause else _PLAIN_MESSAGES.get(first["type"], first["msg"] + ".")
+    return FieldError(path.strip("."), problem)
+
+
+def build(table: type[Table], value: object) -> Any:
+    """`value` as a `table`, whether it is one already or a mapping."""
+    if isinstance(value, table):
+        return value
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise ValueError(f"{shown(value)} must be a table of named keys and values.")
+    return table(**value)
+
+
+def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], value: object) -> Any:
+    """Build the table that the ``type`` key names."""
+    if type(value) in tables.values():
+        return value
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{shown(value)} must be a table with a type.")
+    keys = ["type"] if "type" in value else [key for key in value if plain_word(str(key)) == "type"]
+    if not keys:
+        raise FieldError("type", f"is missing. {suggest('', tables)}")
+    try:
+        kind = keyword(value[keys[0]], tables, synonyms)
+    except ValueError as error:
+        raise FieldError("type", str(error)) from None
+    return build(tables[kind], {**value, keys[0]: kind})

@@ -1,0 +1,226 @@
+"""The plate itself: outline, stiffness, edges, openings, regions and soil."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, PlainValidator, model_validator
+
+from fdplate._model.fields import (
+    FieldError,
+    NotNegative,
+    Number,
+    Positive,
+    Range,
+    Table,
+    positive,
+    build,
+    keyword,
+)
+
+# In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.
+EDGE_NAMES = {"rectangle": ("left", "right", "bottom", "top"), "sector": ("inner", "outer", "start", "end")}
+MAX_ASPECT = 1e4
+
+CONDITION_SYNONYMS = {
+    **dict.fromkeys(("c", "fixed", "built_in", "encastre", "encastré"), "clamped"),
+    **dict.fromkeys(("s", "ss", "pinned", "hinged", "simply_supported", "supported"), "simple"),
+    **dict.fromkeys(("g", "sliding", "symmetry"), "guided"),
+    "f": "free",
+}
+
+
+def _condition(value: object) -> str:
+    return keyword(value, ("clamped", "simple", "free", "guided"), CONDITION_SYNONYMS)
+
+
+def _shape(value: object) -> str:
+    return keyword(value, EDGE_NAMES, {"rectangular": "rectangle"})
+
+
+class Taper(Table):
+    """A thickness that varies linearly between two opposite edges."""
+
+    left: Positive | None = None
+    right: Positive | None = None
+    bottom: Positive | None = None
+    top: Positive | None = None
+    inner: Positive | None = None
+    outer: Positive | None = None
+    start: Positive | None = None
+    end: Positive | None = None
+
+
+def _thickness(value: object) -> Any:
+    if value is None:
+        return None
+    return build(Taper, value) if isinstance(value, Mapping | Taper) else positive(value)
+
+
+class Plate(Table):
+    """Outline and stiffness, in any consistent units.
+
+    A rectangle has `a` and `b`. A sector has ``shape="sector"``, `radii` and `angle` in degrees.
+    Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
+    Natural frequencies need `density` or `mass_per_area`.
+    """
+
+    shape: Annotated[str, BeforeValidator(_shape)] = "rectangle"
+    a: Positive | None = None
+    b: Positive | None = None
+    radii: Range | None = None
+    angle: Positive | None = None
+    E: Positive | None = None
+    nu: Number | None = None
+    thickness: Annotated[Any, PlainValidator(_thickness)] = None
+    D: Positive | None = None
+    Dx: Positive | None = None
+    Dy: Positive | None = None
+    D1: Number | None = None
+    Dxy: Positive | None = None
+    density: Positive | None = None
+    mass_per_area: Positive | None = None
+
+    @property
+    def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        if self.radii and self.angle:
+            return self.radii, (0.0, self.angle)
+        assert self.a and self.b
+        return (0.0, self.a), (0.0, self.b)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = {key for key, value in self.__dict__.items() if value is not None}
+        self._check_outline(given)
+        self._check_stiffness(given)
+        if {"density", "mass_per_area"} <= given:
+            raise FieldError("density", "conflicts with mass_per_area. Keep one.")
+        if "density" in given and "thickness" not in given:
+            raise FieldError("density", "needs a thickness. Add it, or give mass_per_area.")
+        if isinstance(self.thickness, Taper):
+            names = EDGE_NAMES[self.shape]
+            ends = {key for key, value in self.thickness.__dict__.items() if value is not None}
+            if ends not in (set(names[:2]), set(names[2:])):
+                raise FieldError("thickness", "a taper needs either {} and {}, or {} and {}.".format(*names))
+            if "E" not in given:
+                raise FieldError("thickness", "a taper conflicts with a fixed rigidity. Give E and nu.")
+        return self
+
+    def _check_outline(self, given: set[str]) -> None:
+        own, other = ("a", "b"), ("radii", "angle")
+        if self.shape == "sector":
+            own, other = other, own
+        for key in other:
+            if key in given:
+                raise FieldError(key, f"is not for a {self.shape}. Give {own[0]} and {own[1]}, or set shape.")
+        for key in own:
+            if key not in given:
+                raise FieldError(key, f"is missing. A {self.shape} needs {own[0]} and {own[1]}.")
+        (x0, x1), (_, length) = self._extent
+        if self.shape == "sector":
+            if x0 < x1 / MAX_ASPECT:
+                raise FieldError("radii", f"the inner radius must be at least 1/{MAX_ASPECT:g} of the outer.")
+            if length > 360:
+                raise FieldError("angle", f"{length:g} is more than a full turn. Give at most 360 degrees.")
+            length = math.radians(length) * (x0 + x1) / 2
+        if not 1 / MAX_ASPECT <= length / (x1 - x0) <= MAX_ASPECT:
+            raise FieldError(own[1], f"one side is over {MAX_ASPECT:g} times the other. Check the units.")
+
+    def _check_stiffness(self, given: set[str]) -> None:
+        remedy = "Give E, nu and thickness; or D and nu; or Dx, Dy, D1 and Dxy."
+        if "E" in given:
+            needed = ["E", "nu", "thickness"]
+        else:
+            needed = ["Dx", "Dy", "D1", "Dxy"] if given & {"Dx", "Dy", "D1", "Dxy"} else ["D", "nu"]
+        for key in ("D", "Dx", "Dy", "D1", "Dxy", "nu"):
+            if key in given and key not in needed:
+                raise FieldError(key, f"conflicts with {needed[0]}. {remedy}")
+        for key in needed:
+            if key not in given:
+                raise FieldError("E" if key == "D" else key, f"is missing. {remedy}")
+        if self.nu is not None and not -1 < self.nu <= 0.5:
+            raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
+        if self.Dx and self.Dy and self.D1 and self.Dx * self.Dy <= self.D1**2:
+            raise FieldError("D1", "is too large for a real material. Keep D1² below Dx·Dy.")
+
+
+class Edge(Table):
+    """An edge on springs, per unit length: `k` against deflection, `k_rotation` against rotation.
+
+    The springs add to `condition`, so a simple edge with `k_rotation` is partly clamped.
+    """
+
+    condition: Annotated[str, BeforeValidator(_condition)] = "free"
+    k: NotNegative = 0.0
+    k_rotation: NotNegative = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.k and self.condition in ("clamped", "simple"):
+            raise FieldError("k", f"conflicts with a {self.condition} edge, which cannot sink. Remove one.")
+        if self.k_rotation and self.condition in ("clamped", "guided"):
+            raise FieldError("k_rotation", f"conflicts with a {self.condition} edge. Remove one.")
+        return self
+
+
+def _edge(value: object) -> Any:
+    if value is None:
+        return None
+    return build(Edge, value) if isinstance(value, Mapping | Edge) else _condition(value)
+
+
+_EdgeField = Annotated[Any, PlainValidator(_edge)]
+
+
+class Edges(Table):
+    """Each edge is "clamped", "simple", "free" (the default), "guided", or an `Edge` with springs."""
+
+    left: _EdgeField = None
+    right: _EdgeField = None
+    bottom: _EdgeField = None
+    top: _EdgeField = None
+    inner: _EdgeField = None
+    outer: _EdgeField = None
+    start: _EdgeField = None
+    end: _EdgeField = None
+
+
+_Restraint = Annotated[str, BeforeValidator(lambda v: keyword(v, ("free", "tangential", "normal", "fixed")))]
+
+
+class InPlane(Table):
+    """Which displacement in the plane each edge prevents: "free", "tangential", "normal" or "fixed"."""
+
+    left: _Restraint = "free"
+    right: _Restraint = "free"
+    bottom: _Restraint = "free"
+    top: _Restraint = "free"
+
+
+class Opening(Table):
+    """A rectangular hole with free edges. Pressure and edge support inside it are removed."""
+
+    x: Range
+    y: Range
+
+
+class Region(Table):
+    """A rectangle of another `thickness`, or another rigidity `D`. Of two that overlap, the later counts."""
+
+    x: Range
+    y: Range
+    thickness: Positive | None = None
+    D: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.thickness is None) == (self.D is None):
+            raise FieldError("thickness", "give either thickness or D, and not both.")
+        return self
+
+
+class Foundation(Table):
+    """Winkler soil that pushes back with `k` times the deflection; never pulling if `tensionless`."""
+
+    k: Positive
+    tensionless: bool = False

@@ -1,0 +1,116 @@
+"""Model files, as editors on any system save them. A file is only ever parsed as data."""
+
+import codecs
+import json
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fdplate._errors import ModelError
+from fdplate._model.fields import shown
+from fdplate._model.model import Model
+
+MAX_BYTES = 2_000_000
+MAX_DEPTH = 8
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRING_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*"""
+_HINTS = (
+    (r"=\s*[-+]?[\d.]+,\d", "Use a decimal point, not a comma, and no thousands separator."),
+    (r"[=\[,]\s*[-+]?\.\d|\d\.(?!\d)", "Put a digit on both sides of the decimal point."),
+    (r"[=\[,]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[^\W\d_]", "Give the bare number, without a unit."),
+    (r"[“”„‘’]", "Use straight quotes."),
+    (r"=\s*[^\W\d]", "Put words in quotes."),
+)
+
+
+def read_model(path: str | os.PathLike[str]) -> Model:
+    """Read a TOML or JSON model file. Any fault raises `ModelError`, naming the file and the field."""
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    try:
+        if len(raw) > MAX_BYTES:
+            raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
+        return Model.from_dict(_parse(_decode(raw)))
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+
+
+def _decode(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and b"\0" in raw[:200]:
+        encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding not in (None, "utf-8-sig"):
+            raise ModelError(f"is not valid {encoding} text. Save it as UTF-8.") from None
+        # Keys and numbers are ASCII, so the choice of code page can only affect titles and names.
+        raw = raw.removeprefix(codecs.BOM_UTF8)
+        text = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+        text = codecs.charmap_decode(raw, "strict", text)[0]  # type: ignore[arg-type]
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _tidy(match: re.Match[str]) -> str:
+    found = match.group()
+    if found[0] in "\"'":
+        return found
+    if found[0] == "#":
+        return ""
+    return {"\u2212": "-"}.get(found, found.lower() if found.isalpha() else " ")
+
+
+def _parse(text: str) -> Any:
+    # Outside strings, forgive what a word processor or another language's habits leave behind.
+    text = re.sub(_STRING_OR_COMMENT + r"|(?<=[=:\s])(?i:true|false)\b|[^\S \n]|[\u200b\u2212]", _tidy, text)
+    _check_depth(re.sub(_STRING_OR_COMMENT, "s", text))
+    try:
+        if text.lstrip().startswith("{"):
+            return json.loads(text, object_pairs_hook=_unique)
+        return tomllib.loads(text)
+    except ModelError:
+        raise
+    except ValueError as error:
+        raise ModelError(_syntax_message(text, str(error))) from None
+
+
+def _check_depth(bare: str) -> None:
+    """Both parsers recurse, and a long dotted key takes quadratic time."""
+    depth = 0
+    for bracket in re.findall(r"[\[\]{}]", bare):
+        depth += 1 if bracket in "[{" else -1
+        if depth > MAX_DEPTH:
+            break
+    if depth > MAX_DEPTH or re.search(rf"(\.[\w -]*+){{{MAX_DEPTH}}}", bare):
+        raise ModelError(f"is nested more than {MAX_DEPTH} deep. Check the brackets and dotted keys.")
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ModelError(f"the key {shown(key)} is given twice. Keep one.")
+        table[key] = value
+    return table
+
+
+def _syntax_message(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    lines = text.rstrip().split("\n")
+    number = min(int(place.group(1)), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()[:200]
+    bare = re.sub(_STRING_OR_COMMENT, '""', line).replace(":", "=")
+    hint = next((hint for pattern, hint in _HINTS if re.search(pattern, bare)), None)
+    return f"line {number}, {shown(line)}: {hint or f'{message[:200]}. Correct the syntax.'}"
