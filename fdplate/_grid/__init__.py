@@ -1,0 +1,1 @@
+"""Where the lines and nodes lie, and which unknowns they carry."""

@@ -1,0 +1,248 @@
+"""The model as a chequerboard of panels, with what lies on the lines between them."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._grid import lines
+from fdplate._grid.sections import sections
+from fdplate._jit import Ints
+from fdplate._model.consistency import SAME_PLACE
+from fdplate._model.loads import DEFAULT_CASE
+from fdplate._model.members import PointSupport, Straight
+from fdplate._model.model import Model
+from fdplate._model.plate import EDGE_NAMES, Edge
+
+VOID = -1
+MAX_PANELS = 250_000
+
+# What an arm (the piece of a line between two crossings) carries. Beams add their kind above these bits.
+HELD, CLAMPED, SPRING, ROTATION_SPRING, HINGE, BEAM, TORSION, UNBONDED = (1 << bit for bit in range(8))
+_RIGID = {"free": 0, "simple": HELD, "guided": CLAMPED, "clamped": HELD | CLAMPED}
+
+
+class Run(NamedTuple):
+    """Part of the line number `line`, running along the axis `along` between the lines `first` and `last`."""
+
+    along: int
+    line: int
+    first: int
+    last: int
+
+    @property
+    def intervals(self) -> range:
+        return range(self.first, self.last)
+
+    def vertex(self, index: int) -> tuple[int, int]:
+        return (self.line, index) if self.along else (index, self.line)
+
+
+class Block(NamedTuple):
+    """A rectangle of panels that have one section, between the lines `x` and `y`."""
+
+    x: tuple[int, int]
+    y: tuple[int, int]
+    section: int
+
+
+@dataclass(frozen=True)
+class Wall:
+    """An edge condition or a line support, on the `runs` where there is something to hold."""
+
+    name: str
+    field: str
+    runs: tuple[Run, ...]
+    rigid: int
+    k: float
+    k_rotation: float
+    settlement: float = 0.0
+    case: str = DEFAULT_CASE
+
+
+@dataclass(frozen=True)
+class Column:
+    """A point support. `vertex` is the crossing of lines that it stands on, if it has one and no size."""
+
+    name: str
+    field: str
+    support: PointSupport
+    vertex: tuple[int, int] | None
+
+
+class Layout:
+    """Lines, panels and arms. In a sector, x is the radius and y the angle in degrees.
+
+    ``panels[i, j]`` is the section between the x lines i and i + 1 and the y lines j and j + 1.
+    ``arms[along][line][interval]`` holds the flags of a piece of line that runs along that axis.
+    """
+
+    def __init__(self, model: Model, *, follow_loads: bool) -> None:
+        self.model = model
+        self.polar = model._polar
+        self.extent = lines.extent(model)
+        self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
+        self.lines = [lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)]
+        self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
+        if nx * ny > MAX_PANELS:
+            raise ModelError(
+                f"the model's lines cut it into {nx} by {ny} panels, over the limit of {MAX_PANELS}. "
+                "Line up its supports and openings, or split the model."
+            )
+        self.sections = sections(model)
+        self.section_table = np.array([section.row() for section in self.sections] or [[np.nan] * 8])
+        self.panels = self._fill_panels()
+        self._rows: list[list[int]] = self.panels.tolist()
+        self.blocks = self._find_blocks()
+        self.arms = [[[0] * nx for _ in range(ny + 1)], [[0] * ny for _ in range(nx + 1)]]
+        self.beams = [self._run(beam, f"beams[{index}]") for index, beam in enumerate(model.beams)]
+        self.hinges = [self._run(hinge, f"hinges[{index}]") for index, hinge in enumerate(model.hinges)]
+        self._mark_members()
+        self.walls = self._edges() + self._line_supports()
+        self.columns = self._columns()
+
+    def line_at(self, axis: int, value: float) -> int | None:
+        """The line that `value` lies on, if any."""
+        index = lines.nearest(self.lines[axis], value)
+        return index if abs(self.lines[axis][index] - value) <= 1.5 * self.snap[axis] else None
+
+    def between(self, axis: int, limits: tuple[float, float]) -> tuple[int, int]:
+        return lines.nearest(self.lines[axis], limits[0]), lines.nearest(self.lines[axis], limits[1])
+
+    def place(self, i: int, j: int) -> tuple[float, float]:
+        return self.lines[0][i], self.lines[1][j]
+
+    def panel(self, i: int, j: int) -> int:
+        return self._rows[i][j] if 0 <= i < self.shape[0] and 0 <= j < self.shape[1] else VOID
+
+    def around(self, i: int, j: int) -> tuple[int, int, int, int]:
+        """The panels at a vertex: lower left, lower right, upper left, upper right."""
+        return self.panel(i - 1, j - 1), self.panel(i, j - 1), self.panel(i - 1, j), self.panel(i, j)
+
+    def arm(self, along: int, line: int, interval: int) -> int:
+        return self.arms[along][line][interval] if 0 <= interval < self.shape[along] else 0
+
+    def star(self, i: int, j: int) -> tuple[int, int, int, int]:
+        """The arms at a vertex: left, right, down, up."""
+        return self.arm(0, j, i - 1), self.arm(0, j, i), self.arm(1, i, j - 1), self.arm(1, i, j)
+
+    def beside(self, along: int, line: int, interval: int) -> tuple[int, int]:
+        """The panels on the low and the high side of an arm."""
+        if along:
+            return self.panel(line - 1, interval), self.panel(line, interval)
+        return self.panel(interval, line - 1), self.panel(interval, line)
+
+    def bare(self, along: int, line: int, interval: int) -> bool:
+        return max(self.beside(along, line, interval)) == VOID
+
+    def edge(self, side: int) -> Run:
+        """The whole of the edge number `side`: low x, high x, low y or high y."""
+        along = 1 - side // 2
+        return Run(along, self.shape[1 - along] * (side % 2), 0, self.shape[along])
+
+    def pieces(self, run: Run, keep: list[bool]) -> tuple[Run, ...]:
+        """The unbroken parts of `run` whose intervals are marked in `keep`."""
+        found, first = [], run.first
+        for kept, group in groupby(keep):
+            last = first + len(list(group))
+            if kept:
+                found.append(Run(run.along, run.line, first, last))
+            first = last
+        return tuple(found)
+
+    def on_plate(self, run: Run) -> tuple[Run, ...]:
+        if not self.model.openings and self.model.plate:
+            return (run,)
+        return self.pieces(run, [not self.bare(run.along, run.line, k) for k in run.intervals])
+
+    def _fill_panels(self) -> Ints:
+        model = self.model
+        panels = np.full(self.shape, 0 if model.plate else VOID, dtype=np.int64)
+        for table in ("regions", "openings"):
+            for index, item in enumerate(getattr(model, table)):
+                (i0, i1), (j0, j1) = self.between(0, item.x), self.between(1, item.y)
+                if i0 == i1 or j0 == j1:
+                    raise ModelError(f"{table}[{index}] is too narrow to model. Widen it or remove it.")
+                section = VOID if table == "openings" else self.sections.index(self.sections[index + 1])
+                panels[i0:i1, j0:j1] = section
+        if model.openings and panels.max() == VOID:
+            raise ModelError("openings: they remove the whole plate. Make them smaller.")
+        return panels
+
+    def _find_blocks(self) -> list[Block]:
+        blocks, i = [], 0
+        for row, same in groupby(self._rows):
+            width, j = len(list(same)), 0
+            for section, panels in groupby(row):
+                height = len(list(panels))
+                if section != VOID:
+                    blocks.append(Block((i, i + width), (j, j + height), section))
+                j += height
+            i += width
+        return blocks
+
+    def _run(self, item: Straight, field: str) -> Run:
+        along = item._along
+        line = lines.nearest(self.lines[1 - along], item._position)
+        run = Run(along, line, *self.between(along, item._range))
+        if run.first == run.last:
+            raise ModelError(f"{field} is too short to model. Lengthen it or remove it.")
+        return run
+
+    def _mark(self, run: Run, flags: int) -> None:
+        arms = self.arms[run.along][run.line]
+        for interval in run.intervals:
+            arms[interval] |= flags
+
+    def _mark_members(self) -> None:
+        kinds: dict[tuple[float, ...], int] = {}
+        for beam, run in zip(self.model.beams, self.beams, strict=True):
+            kind = kinds.setdefault((beam.EI, beam.GJ, beam.EA, beam.offset), len(kinds))
+            self._mark(run, BEAM | (TORSION if beam.GJ else 0) | kind << 8)
+            for stretch in beam.unbonded if beam.offset else ():
+                self._mark(Run(run.along, run.line, *self.between(run.along, stretch)), UNBONDED)
+        for run in self.hinges:
+            self._mark(run, HINGE)
+
+    def _wall(self, wall: Wall) -> Wall:
+        for run in wall.runs:
+            self._mark(run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0))
+        return wall
+
+    def _edges(self) -> list[Wall]:
+        walls = []
+        for side, name in enumerate(EDGE_NAMES[self.model.plate.shape] if self.model.plate else ()):
+            edge = getattr(self.model.edges, name) or "free"
+            condition, k, k_rotation = (edge.condition, edge.k, edge.k_rotation) if isinstance(edge, Edge) else (edge, 0.0, 0.0)
+            if (condition != "free" or k or k_rotation) and (runs := self.on_plate(self.edge(side))):
+                walls.append(self._wall(Wall(name, f"edges.{name}", runs, _RIGID[condition], k, k_rotation)))
+        return walls
+
+    def _line_supports(self) -> list[Wall]:
+        walls = []
+        for index, support in enumerate(self.model.supports):
+            if support.type != "line":
+                continue
+            field = f"supports[{index}]"
+            run = self._run(support, field)
+            arms = self.arms[run.along][run.line]
+            runs = self.pieces(run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals])
+            if not runs:
+                raise ModelError(f"{field} touches neither plate nor beam. Move it or remove it.")
+            rigid = _RIGID[support.condition] & ~(HELD if support.k else 0)
+            springs = support.k or 0.0, support.k_rotation
+            wall = Wall(support.name or field, field, runs, rigid, *springs, support.settlement, support.case)
+            walls.append(self._wall(wall))
+        return walls
+
+    def _columns(self) -> list[Column]:
+        columns = []
+        for index, support in enumerate(self.model.supports):
+            if support.type == "point":
+                field = f"supports[{index}]"
+                i, j = self.line_at(0, support.at[0]), self.line_at(1, support.at[1])
+                vertex = None if i is None or j is None or any(support.size) else (i, j)
+                columns.append(Column(support.name or field, field, support, vertex))
+        return columns

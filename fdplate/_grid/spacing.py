@@ -1,0 +1,128 @@
+"""How many cells go where: evenly, or graded towards the spots."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from fdplate._grid import spots as spotting
+from fdplate._grid.axis import Axis
+from fdplate._grid.layout import Layout
+from fdplate._grid.spots import Severity, Spot
+from fdplate._jit import Floats, Ints, kernel
+
+Segments = tuple[Floats, Ints]
+
+# Beyond a spot's reach, cells grow in proportion to the distance, and meet the ordinary size at 1/GROWTH spans.
+GROWTH = 4.0
+# By severity: the power of the distance that the cell size follows within the reach; the factor and the power
+# of the level that give the innermost cell; and how many more layers the finer grid of a pair gets.
+_GRADING = {
+    Severity.MILD: (0.3, 1.5, 1.4, 0),
+    Severity.ROUGH: (0.45, 2.0, 1.7, 0),
+    Severity.SINGULAR: (0.6, 3.0, 2.0, 1),
+    Severity.SEVERE: (0.7, 3.0, 3.0, 2),
+}
+
+
+def even(layout: Layout, axis: int, cells: int) -> Axis:
+    """About `cells` cells along an axis, as equal as its lines allow."""
+    lines = layout.lines[axis]
+    size = (lines[-1] - lines[0]) / cells
+    counts = [max(1, int((high - low) / size + 0.5 + 1e-9)) for low, high in pairwise(lines)]
+    return Axis(lines, np.array(lines), np.array(counts, dtype=np.int64))
+
+
+def graded(
+    layout: Layout, axis: int, spots: list[Spot], span: float, level: float, smallest: float
+) -> tuple[Segments, Segments]:
+    """A coarse spacing with `level` cells to the `span`, and a fine one that halves every cell of it.
+
+    Nothing is equally fine in both, so their difference shows every source of error. No spot asks for
+    a cell below `smallest` times the span.
+    """
+    unit = spotting.metric(layout)[axis]
+    sources = set()
+    for spot in spots:
+        power, factor, rate, layers = _GRADING[spot.severity]
+        local = spotting.metric(layout, spot.x)[axis] if layout.polar else unit
+        tip = max(spot.scale * factor / level**rate, smallest * span * 2 ** (layers + 1))
+        sources.add((spot[axis], spot.scale / GROWTH / local, power, tip / local, layers))
+    lines = layout.lines[axis]
+    if (soil := spotting.soil_length(layout)) < span / 4:
+        sources |= {(line, soil / unit, 0.0, smallest * span * 2 / unit, 0) for line in lines}
+    # Coefficients vary fastest near the centre of a sector, and near the apex of a taper.
+    poles = [0.0] if layout.polar and axis == 0 else []
+    poles += [-s.base / s.rate for s in layout.sections[:1] if s.rate and s.axis == axis]
+    for pole in poles:
+        edge = lines[0] if pole < lines[0] else lines[-1]
+        sources.add((edge, abs(edge - pole) / 2, 0.0, smallest * span * 2 / unit, 0))
+    table = np.array(list(sources), dtype=float).reshape(-1, 5)
+    largest = 120 / level if layout.polar and axis == 1 else math.inf
+    cuts, counts, fine_cuts, fine_counts = _divide(np.array(lines), table, span / unit, float(level), largest)
+    return (cuts, counts), (fine_cuts, fine_counts)
+
+
+@kernel
+def _wanted(x: float, low: float, high: float, sources: Floats, span: float, level: float) -> float:
+    """The cell size wanted at x, between the lines `low` and `high`."""
+    size = (span + 2 * max(0.0, min(x - low, high - x) - span / 2)) / level
+    for place, reach, power, tip, _ in sources:
+        distance = abs(x - place)
+        length = distance if distance >= reach else reach * (distance / reach) ** power
+        size = min(size, max(tip, GROWTH * length / level))
+    return size
+
+
+@kernel
+def _layers(x: float, size: float, sources: Floats) -> int:
+    layers = 0
+    for source in sources:
+        if abs(source[0] - x) < size / 4:
+            layers = max(layers, int(source[4]))
+    return layers
+
+
+@kernel
+def _divide(
+    lines: Floats, sources: Floats, span: float, level: float, largest: float
+) -> tuple[Floats, Ints, Floats, Ints]:
+    """Split each interval until the wanted size is nearly constant along every segment."""
+    cuts, counts = [lines[0]], [0]
+    fine_cuts, fine_counts = [lines[0]], [0]
+    for interval in range(len(lines) - 1):
+        low, high = lines[interval], lines[interval + 1]
+        start, ends = low, [high]
+        while ends:
+            end = ends[-1]
+            length = end - start
+            first = min(largest, _wanted(start, low, high, sources, span, level))
+            middle = min(largest, _wanted(start + length / 2, low, high, sources, span, level))
+            last = min(largest, _wanted(end, low, high, sources, span, level))
+            least = min(first, middle, last)
+            # The odd factors keep a mirrored model from falling on the other side of a tie.
+            if length > 1.501 * least and max(first, middle, last) > 2.003 * least:
+                rising, falling = last > 2.003 * first, first > 2.003 * last
+                ends.append(start + length * (0.35 if rising else 0.65 if falling else 0.5))
+                continue
+            count = max(1, math.ceil(length / (first * middle * middle * last) ** 0.25 - 0.2001))
+            cuts.append(end)
+            counts.append(count)
+            h = length / count
+            below = _layers(start, h, sources) if start == low else 0
+            above = _layers(end, h, sources) if end == high else 0
+            if count == 1 and below and above:
+                h, count = h / 2, 2
+            inner = count - (below > 0) - (above > 0)
+            for k in range(below + 1 if below else 0):
+                fine_cuts.append(start + h / 2.0 ** (below - k))
+                fine_counts.append(2 if k == 0 or k == below else 1)
+            if inner:
+                fine_cuts.append(end - h if above else end)
+                fine_counts.append(2 * inner)
+            for k in range(above + 1 if above else 0):
+                fine_cuts.append(end - h / 2.0 ** (k + 1) if k < above else end)
+                fine_counts.append(2 if k == 0 or k == above else 1)
+            fine_cuts[-1] = end
+            start = ends.pop()
+    return np.array(cuts), np.array(counts[1:]), np.array(fine_cuts), np.array(fine_counts[1:])

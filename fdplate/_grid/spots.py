@@ -1,0 +1,279 @@
+"""The points where the exact solution is not smooth. The grid is graded towards them."""
+
+import math
+from enum import IntEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid import lines
+from fdplate._grid.layout import (
+    BEAM,
+    CLAMPED,
+    HELD,
+    HINGE,
+    ROTATION_SPRING,
+    SPRING,
+    TORSION,
+    UNBONDED,
+    VOID,
+    Layout,
+)
+from fdplate._model.plate import EDGE_NAMES
+
+# The tolerance applies outside this share of the local span around a rough or singular point.
+ZONE = 0.15
+
+
+class Severity(IntEnum):
+    MILD = 0  # moments and shears are continuous
+    ROUGH = 1  # moments are bounded, but shears are not
+    SINGULAR = 2  # moments grow like log r, or have no limit
+    SEVERE = 3  # moments grow like a power of 1/r
+
+
+class Spot(NamedTuple):
+    """`scale` is the local span. `case` names the load case that causes it, if the structure does not."""
+
+    x: float
+    y: float
+    severity: Severity
+    cause: str
+    case: str | None = None
+    scale: float = math.inf
+
+
+class Ridge(NamedTuple):
+    """A line load `p` that no grid line follows. The kink that it puts in the moments is not resolved."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    p: float
+    case: str
+
+
+def metric(layout: Layout, x: float | None = None) -> tuple[float, float]:
+    """Lengths of one unit of x and y, stretched so that an orthotropic plate looks isotropic."""
+    stretch = (layout.sections[0].Dy / layout.sections[0].Dx) ** 0.125 if layout.sections else 1.0
+    return stretch, layout.model._arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
+
+
+def span(layout: Layout) -> float:
+    """The length over which moments typically vary: the short side of a bay."""
+    bearing = [set(layout.extent[0]), set(layout.extent[1])]
+    for run in layout.beams + [run for wall in layout.walls for run in wall.runs]:
+        bearing[1 - run.along].add(layout.lines[1 - run.along][run.line])
+    units = metric(layout)
+
+    def widest() -> list[float]:
+        return [units[k] * max(b - a for a, b in pairwise(sorted(bearing[k]))) for k in (0, 1)]
+
+    bay = widest()
+    if not layout.columns:
+        return min(bay)
+    for column in layout.columns:
+        for axis in (0, 1):
+            bearing[axis].add(column.support.at[axis])
+    # Scattered columns give many lines, but no short spans.
+    return max(min(widest()), min(*bay, math.sqrt(bay[0] * bay[1] / len(layout.columns))))
+
+
+def soil_length(layout: Layout) -> float:
+    """The distance over which a disturbance dies out on elastic soil."""
+    if not layout.model.foundation:
+        return math.inf
+    return min(math.sqrt(s.Dx * s.Dy) / layout.model.foundation.k for s in layout.sections) ** 0.25
+
+
+def find(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]:
+    """All spots with their local scales, and the ridges. `typical` is the `span`."""
+    if not layout.model.plate:
+        return [], []
+    spots = [
+        Spot(*layout.place(i, j), *found)
+        for i in range(layout.shape[0] + 1)
+        for j in range(layout.shape[1] + 1)
+        if (found := _at_vertex(layout, i, j))
+    ]
+    ridges: list[Ridge] = []
+    for column in layout.columns:
+        support = column.support
+        turns = support.condition == "clamped" or support.k_rotation > 0
+        spots += _under(layout, support.at, support.size, "point support", None, couple=turns)
+    for load in layout.model.loads:
+        case = load.case.casefold()
+        if load.type == "point" and load.P:
+            spots += _under(layout, load.at, load.size, "point load", case)
+            box = lines.footprint(layout.model, load.at, load.size)
+            ridges += _narrow(layout, box, load.P, case)
+        elif load.type == "patch" and load.q:
+            spots += _corners(layout, (load.x, load.y), "very small patch load", case)
+            area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.model._arc(load.x[1])
+            ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
+        elif load.type == "line" and load.p:
+            spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
+            ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
+            if not any(first is not None and first == second for first, second in ends):
+                ridges.append(Ridge(load.start, load.end, load.p, case))
+        elif load.type == "temperature":
+            spots += _moment_mismatch(layout, spots, None, "corner under a temperature load", case)
+        elif load.type == "edge_moment":
+            side = EDGE_NAMES[layout.model.plate.shape].index(load.edge)
+            spots += _moment_mismatch(layout, spots, side, "end of an edge moment", case)
+    return _with_scales(layout, spots, min(typical, 4 * soil_length(layout))), ridges
+
+
+def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
+    panels = lower_left, lower_right, upper_left, upper_right = layout.around(i, j)
+    arms = left, right, down, up = layout.star(i, j)
+    solid = 4 - panels.count(VOID)
+    same_along_x = left == right and lower_left == lower_right and upper_left == upper_right
+    same_along_y = down == up and lower_left == upper_left and lower_right == upper_right
+    if not solid or (same_along_x and not down | up) or (same_along_y and not left | right):
+        return None
+    if (left ^ right) & UNBONDED or (down ^ up) & UNBONDED:
+        return Severity.SEVERE, "end of an unbonded stretch"
+    if solid == 1:
+        along_x = left if max(lower_left, upper_left) > VOID else right
+        return _corner(along_x, down if max(lower_left, lower_right) > VOID else up)
+    if solid == 3:
+        return Severity.SEVERE, "corner of an opening"
+    sections = len(set(panels) - {VOID})
+    if solid == 2:
+        along_x = (lower_left == VOID) == (lower_right == VOID)
+        edge, inward = ((left, right), down if lower_left > VOID else up) if along_x else ((down, up), left if lower_left > VOID else right)
+        return _on_edge(*edge, inward, sections > 1)
+    if same_along_x and same_along_y:
+        through = left, down
+    elif same_along_x and left & HELD or same_along_y and down & HELD:
+        through = (left, down | up) if same_along_x and left & HELD else (down, left | right)
+        if not through[1] & HELD:
+            return Severity.SINGULAR, "junction with a line support"
+        return Severity.SEVERE, "junction of line supports"
+    elif (same_along_x or same_along_y) and left == right and down == up:
+        return Severity.SINGULAR, "junction with a change of thickness"
+    else:
+        flags = left | right | down | up
+        if sections == 1 and not flags & ~(SPRING | ROTATION_SPRING):
+            return Severity.SINGULAR if flags & ROTATION_SPRING else Severity.ROUGH, "end of a spring support"
+        kind = "support" if flags & (HELD | CLAMPED) else "beam" if flags & BEAM else "hinge"
+        return Severity.SEVERE, f"end of a {kind}" if any(arms) else "corner of a region"
+    if (through[0] | through[1]) & (HINGE | TORSION):
+        return Severity.SINGULAR, "crossing of a hinge or a beam in torsion"
+    return Severity.MILD if through[0] & through[1] & HELD else Severity.ROUGH, "crossing"
+
+
+def _corner(first: int, second: int) -> tuple[Severity, str]:
+    for one, other in ((first, second), (second, first)):
+        if one & (CLAMPED | ROTATION_SPRING | TORSION) and not other & (HELD | CLAMPED):
+            if one & (HELD | CLAMPED) == CLAMPED:
+                return Severity.MILD, "corner"
+            return Severity.SINGULAR, "clamped-free corner" if one & CLAMPED else "corner of a restrained edge"
+    if not (first | second) & (HELD | CLAMPED) or (first | second) & BEAM:
+        return Severity.ROUGH, "free corner"
+    return Severity.MILD, "corner"
+
+
+def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Severity, str]:
+    if before != after:
+        changed = before ^ after
+        if changed == SPRING and not inward and not stepped:
+            return Severity.ROUGH, "end of a spring support"
+        return Severity.SEVERE, "end of a beam" if changed >= BEAM else "end of a support"
+    rigid = before & (HELD | CLAMPED)
+    if rigid in (HELD, CLAMPED) and not before & (ROTATION_SPRING | TORSION):
+        return Severity.MILD, "junction"  # such an edge is a line of symmetry or antisymmetry
+    if stepped:
+        return Severity.SINGULAR, "change of thickness at an edge"
+    if before & HELD and inward & HELD:
+        return Severity.MILD, "junction"
+    if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or not before & (HELD | BEAM) and inward & BEAM:
+        return Severity.SINGULAR, "end of a support, beam or hinge at an edge"
+    return Severity.ROUGH, "junction"
+
+
+def _under(
+    layout: Layout,
+    at: tuple[float, float],
+    size: tuple[float, float],
+    cause: str,
+    case: str | None,
+    couple: bool = False,
+) -> list[Spot]:
+    """The spots of a concentrated force."""
+    if any(size):
+        spots = _corners(layout, lines.footprint(layout.model, at, size), f"very small {cause}", case)
+        if couple and not all(size):
+            return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
+        return spots
+    i, j = layout.line_at(0, at[0]), layout.line_at(1, at[1])
+    flags = 0
+    if i is not None and j is not None:
+        left, right, down, up = layout.star(i, j)
+        flags = left | right | down | up
+    if flags & HELD:
+        return []
+    # A beam spreads the force along its line.
+    return [Spot(*at, Severity.ROUGH if flags & BEAM and not couple else Severity.SINGULAR, cause, case)]
+
+
+def _resolved(layout: Layout, axis: int, limits: tuple[float, float]) -> bool:
+    first, last = layout.between(axis, limits)
+    return first != last and limits[1] - limits[0] >= lines.NARROWEST_OPTIONAL * np.ptp(layout.extent[axis])
+
+
+def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) -> list[Spot]:
+    resolved = sum(_resolved(layout, axis, box[axis]) for axis in (0, 1))
+    if not resolved:
+        return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, cause, case)]
+    xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(layout.extent))
+    return [Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys]
+
+
+def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[Ridge]:
+    """A patch too narrow for a cell of its own acts as a line load beside the grid line."""
+    resolved = [_resolved(layout, axis, box[axis]) for axis in (0, 1)]
+    along = resolved.index(True) if sum(resolved) == 1 else None
+    if along is None or all(layout.line_at(1 - along, side) is not None for side in box[1 - along]):
+        return []
+    length = (box[along][1] - box[along][0]) * (layout.model._arc(box[0][0]) if along else 1.0)
+    return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), force / length, case)]
+
+
+def _moment_mismatch(layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str) -> list[Spot]:
+    """Where a prescribed edge moment meets a support that cannot curve with it."""
+    found = []
+    for spot in spots:
+        i, j = layout.line_at(0, spot.x), layout.line_at(1, spot.y)
+        if spot.case or i is None or j is None or spot.severity >= Severity.SINGULAR:
+            continue
+        if side is not None and (j if side > 1 else i) != layout.edge(side).line:
+            continue
+        left, right, down, up = arms = layout.star(i, j)
+        clamped_all_round = all(arm & CLAMPED for arm in (left | right, down | up))
+        if any(arm & (HELD | BEAM) for arm in arms) and not clamped_all_round:
+            found.append(Spot(spot.x, spot.y, Severity.SINGULAR, cause, case))
+    return found
+
+
+def _with_scales(layout: Layout, spots: list[Spot], typical: float) -> list[Spot]:
+    """A spot's scale is the span, or less if another spot or a support is near."""
+    places = [(spot.x, spot.y) for spot in spots]
+    if len(spots) == 4 and not layout.model.supports and not layout.model.openings:
+        return [Spot(*spot[:5], typical) for spot in spots]
+    points = np.array(places)
+    boxes = np.concatenate([np.repeat(points, 2, axis=0).reshape(-1, 2, 2), _wall_boxes(layout)])
+    scaled = []
+    for spot, point in zip(spots, points, strict=True):
+        gaps = np.maximum(np.maximum(boxes[:, 0] - point, point - boxes[:, 1]), 0) * metric(layout, spot.x)
+        distance = np.hypot(gaps[:, 0], gaps[:, 1])
+        near = distance[distance > 1e-3 * typical].min(initial=math.inf)
+        scaled.append(Spot(*spot[:5], min(typical, 2 * float(near))))
+    return scaled
+
+
+def _wall_boxes(layout: Layout) -> np.ndarray:
+    runs = [run for wall in layout.walls if wall.rigid & HELD for run in wall.runs]
+    ends = [[layout.place(*run.vertex(end)) for end in (run.first, run.last)] for run in runs]
+    return np.array(ends).reshape(-1, 2, 2)

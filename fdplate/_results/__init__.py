@@ -1,0 +1,1 @@
+"""From solved unknowns to moments, reactions and their errors."""

@@ -1,0 +1,60 @@
+"""One loading solved on one grid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdplate._grid.grid import U, V, W
+from fdplate._jit import Floats, Ints
+from fdplate._results import recovery
+from fdplate._schemes.compact import Equations
+
+
+@dataclass
+class State:
+    """The unknowns of `equations`, and the residuals that are the reactions.
+
+    `factors` scale the load cases, `load` is the total applied force, and `strain` the thermal strain.
+    The paper's schemes bring their own nodal `curvatures`. `soil_force` is given where the soil is not linear.
+    """
+
+    equations: Equations
+    values: Floats
+    residual: Floats
+    factors: Mapping[str, float]
+    load: float = 0.0
+    strain: float = 0.0
+    curvatures: Floats | None = None
+    soil_force: float | None = None
+
+    @cached_property
+    def fields(self) -> Floats:
+        return self.values[self.equations.grid.ids]
+
+    @cached_property
+    def on_nodes(self) -> Floats:
+        """[i, j, quantity] on the samples of both axes."""
+        (x, i), (y, j) = (axis.samples() for axis in self.equations.grid.axes)
+        return self.evaluate(x, y, i, j, mesh=True)
+
+    def evaluate(self, x: Floats, y: Floats, i: Ints, j: Ints, *, mesh: bool = False) -> Floats:
+        """[point, quantity] in the panels (i, j); with `mesh`, [i, j, quantity] for every x with every y."""
+        grid = self.equations.grid
+        layout = grid.layout
+        windows = recovery.windows(grid.x, x, i), recovery.windows(grid.y, y, j)
+        d = recovery.derivatives(self.fields[W], *windows, mesh=mesh)
+        if self.curvatures is not None:
+            nodal = recovery.windows(grid.x, x, i, slopes=False), recovery.windows(grid.y, y, j, slopes=False)
+            d[:, 2, 0], d[:, 0, 2] = (recovery.derivatives(c, *nodal, mesh=mesh)[:, 0, 0] for c in self.curvatures)
+        shape = len(x), len(y), -1
+        if mesh:
+            x, y, panels = x.repeat(len(y)), y[None].repeat(len(x), 0).ravel(), layout.panels[i][:, j].ravel()
+        else:
+            panels = layout.panels[i, j]
+        found = recovery.resultants(d, x, y, panels, layout.section_table, layout.polar, self.strain)
+        if len(self.fields) > 1:
+            du, dv = (recovery.derivatives(self.fields[k], *windows, mesh=mesh) for k in (U, V))
+            found = np.concatenate([found, recovery.membrane(du, dv, x, y, panels, layout.section_table)], axis=1)
+        return found.reshape(shape) if mesh else found

@@ -1,0 +1,1 @@
+"""The difference equations: stencils from the registry, placed on a grid."""

@@ -1,0 +1,1 @@
+"""Sparse systems and the ways to solve them."""
