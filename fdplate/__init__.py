@@ -1,1 +1,42 @@
-"""Finite-difference analysis of thin plates."""
+"""Finite-difference analysis of thin plates, with an error estimate on every result.
+
+Deflection and load are positive the same way, reactions are positive against it, and sagging moments are
+positive. Any consistent units work. Only the names in `__all__` and the modules `fdplate.stencils` and
+`fdplate.crosscheck` are public.
+"""
+
+from fdplate import stencils
+from fdplate._design.assembly import assemble
+from fdplate._design.eigen import buckling, modes
+from fdplate._design.influence import influence
+from fdplate._design.statics import solve
+from fdplate._design.sweeps import sweep
+from fdplate._design.tables import table
+from fdplate._errors import ModelError, PlateWarning
+from fdplate._model.examples import example
+from fdplate._model.loads import (
+    EdgeMoment,
+    HorizontalLoad,
+    HydrostaticLoad,
+    LineLoad,
+    PatchLoad,
+    PointLoad,
+    PressureField,
+    SelfWeight,
+    TemperatureLoad,
+    UniformLoad,
+)
+from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
+from fdplate._model.model import Cut, Model, Probe, Units
+from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
+from fdplate._model.reader import read_model
+from fdplate._results.result import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Beam", "Cut", "Edge", "EdgeMoment", "Edges", "Foundation", "Hinge", "HorizontalLoad", "HydrostaticLoad", "InPlane",
+    "LineLoad", "LineSupport", "Model", "ModelError", "Opening", "PatchLoad", "Plate", "PlateWarning", "PointLoad",
+    "PointSupport", "PressureField", "Probe", "Region", "Result", "SelfWeight", "Taper", "TemperatureLoad", "UniformLoad",
+    "Units", "assemble", "buckling", "example", "influence", "modes", "read_model", "solve", "stencils", "sweep", "table",
+]

@@ -1,4 +1,4 @@
-"""The one error and the one warning that fdplate gives."""
+"""The errors and the warning that fdplate gives."""
 
 
 class ModelError(ValueError):
@@ -6,6 +6,10 @@ class ModelError(ValueError):
 
     The message names the field at fault and the remedy.
     """
+
+
+class RoundingError(ModelError):
+    """The matrix is too ill-conditioned for double precision. A coarser grid may still do."""
 
 
 class PlateWarning(UserWarning):

@@ -4,7 +4,7 @@ A segment of n cells has n + 3 data: the slope at its start, w at its nodes, and
 Every segment keeps its own copy of its end data. The numbering then ties the copies that are one unknown.
 """
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -52,6 +52,9 @@ class Axis:
     def sides(self, line: int) -> tuple[int, ...]:
         return (1,) if line == 0 else (0,) if line == len(self.lines) - 1 else (0, 1)
 
+    def intervals(self, points: Floats) -> Ints:
+        return np.clip(np.searchsorted(self.lines, points) - 1, 0, len(self.lines) - 2)
+
     def cell_in(self, points: Floats, intervals: Ints) -> Ints:
         """The cell of each point, on the side of a line that its interval says."""
         cell = np.searchsorted(self.nodes, points, side="right") - 1
@@ -72,6 +75,7 @@ class Axis:
         values *= weights[:, None]
         return np.bincount(data.ravel(), values.ravel(), self.size).astype(float, copy=False)
 
+    @cached_property
     def samples(self) -> tuple[Floats, Ints]:
         """Every node with its interval. A node on a line of the layout comes once for each side."""
         return _samples(self.nodes, self.line_nodes)

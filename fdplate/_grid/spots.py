@@ -59,7 +59,7 @@ def metric(layout: Layout, x: float | None = None) -> tuple[float, float]:
     return stretch, layout.model._arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
 
 
-def span(layout: Layout) -> float:
+def typical_span(layout: Layout) -> float:
     """The length over which moments typically vary: the short side of a bay."""
     bearing = [set(layout.extent[0]), set(layout.extent[1])]
     for run in layout.beams + [run for wall in layout.walls for run in wall.runs]:
@@ -86,8 +86,8 @@ def soil_length(layout: Layout) -> float:
     return min(math.sqrt(s.Dx * s.Dy) / layout.model.foundation.k for s in layout.sections) ** 0.25
 
 
-def find(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]:
-    """All spots with their local scales, and the ridges. `typical` is the `span`."""
+def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]:
+    """All spots with their local scales, and the ridges. `typical` is the `typical_span`."""
     if not layout.model.plate:
         return [], []
     spots = [

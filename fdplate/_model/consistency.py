@@ -24,6 +24,7 @@ def check(model: Model) -> None:
         _check_thickness(model, model.plate)
         if model._polar:
             _check_sector(model)
+    _check_names(model)
     if model.combinations:
         _check_combinations(model)
     if model.foundation and model.foundation.tensionless:
@@ -33,6 +34,16 @@ def check(model: Model) -> None:
                     f"loads[{index}].pattern",
                     "is not supported on tensionless soil. Write each pattern as a combination of patches.",
                 )
+
+
+def _check_names(model: Model) -> None:
+    for table in ("supports", "beams"):
+        taken = {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
+        for index, item in enumerate(getattr(model, table)):
+            name = (item.name or f"{table}[{index}]").casefold()
+            if name in taken:
+                raise FieldError(f"{table}[{index}].name", f"{name!r} is in use. Choose another name.")
+            taken.add(name)
 
 
 def _check_grillage(model: Model) -> None:

@@ -16,7 +16,7 @@ from fdplate._schemes.compact import Equations
 class State:
     """The unknowns of `equations`, and the residuals that are the reactions.
 
-    `factors` scale the load cases, `load` is the total applied force, and `strain` the thermal strain.
+    `factors` scale the load cases, `applied` are the load vectors with their factors, `strain` is thermal.
     The paper's schemes bring their own nodal `curvatures`. `soil_force` is given where the soil is not linear.
     """
 
@@ -24,7 +24,7 @@ class State:
     values: Floats
     residual: Floats
     factors: Mapping[str, float]
-    load: float = 0.0
+    applied: list[tuple[float, Floats]]
     strain: float = 0.0
     curvatures: Floats | None = None
     soil_force: float | None = None
@@ -36,8 +36,21 @@ class State:
     @cached_property
     def on_nodes(self) -> Floats:
         """[i, j, quantity] on the samples of both axes."""
-        (x, i), (y, j) = (axis.samples() for axis in self.equations.grid.axes)
+        (x, i), (y, j) = (axis.samples for axis in self.equations.grid.axes)
         return self.evaluate(x, y, i, j, mesh=True)
+
+    def deflections(self, x: Floats, y: Floats) -> Floats:
+        """w for every x with every y."""
+        axes = self.equations.grid.axes
+        i, j = (axis.intervals(points) for axis, points in zip(axes, (x, y), strict=True))
+        return self.evaluate(x, y, i, j, mesh=True)[:, :, 0]
+
+    def at(self, x: Floats, y: Floats, sides: tuple[int, int] = (0, 0)) -> tuple[Ints, Floats]:
+        """The rows (point, i, j) of the panels that touch each point, and the quantities in each."""
+        grid = self.equations.grid
+        snap = np.array(grid.layout.snap)
+        where = recovery.locate(grid.x.lines, grid.y.lines, grid.layout.panels, x, y, snap, np.array(sides))
+        return where, self.evaluate(x[where[0]], y[where[0]], where[1], where[2])
 
     def evaluate(self, x: Floats, y: Floats, i: Ints, j: Ints, *, mesh: bool = False) -> Floats:
         """[point, quantity] in the panels (i, j); with `mesh`, [i, j, quantity] for every x with every y."""

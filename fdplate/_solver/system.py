@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._errors import ModelError
+from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver import direct
 from fdplate._solver.terms import Term
@@ -14,10 +14,6 @@ from fdplate._solver.terms import Term
 Entries = tuple[Ints, Ints, Floats]
 # Below this many unknowns a direct solve is faster than iterating.
 _ITERATE_FROM = 12_000
-
-
-class RoundingError(ModelError):
-    """The matrix is too ill-conditioned for double precision."""
 
 
 @dataclass
@@ -82,6 +78,14 @@ class Solver:
             self._weights = np.ones(len(unknowns))
         else:
             self.unknowns, self._inverse, self._weights = direct.factorise(system, unknowns)
+
+    def solve_once(self, load: Floats) -> Floats:
+        """All unknowns, from the factors alone."""
+        return self._spread(self._inverse(load[self.unknowns]))
+
+    def solve_all(self, loads: list[tuple[Floats, Floats | None]]) -> list[tuple[Floats, Floats]]:
+        """`solve` for each pair of a load and prescribed values."""
+        return [self.solve(*each) for each in loads]
 
     def solve(self, load: Floats, prescribed: Floats | None = None) -> tuple[Floats, Floats]:
         """All unknowns, and the residual of every equation, which at a held unknown is its reaction.

@@ -1,0 +1,117 @@
+"""The worst of several loadings, with patterned loads only on the bays where they do harm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._results import beams
+from fdplate._results.quantities import QUANTITIES, canonical
+from fdplate._results.result import Result, Side
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ALL_LOADS = "all loads"
+# A value and its error.
+_Measure = Callable[[Result], tuple[Any, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """The `max` and `min` over the loadings, the names of those that govern, and the estimated `error`."""
+
+    max: Any
+    min: Any
+    max_from: Any
+    min_from: Any
+    error: Any
+
+
+class Envelope:
+    """Bounds over the loadings `names`."""
+
+    def __init__(self, result: Result, names: Iterable[str] | None) -> None:
+        if names is None:
+            chosen = [result] if result.name or not result.model.combinations else [result[name] for name in result.model.combinations]
+        else:
+            chosen = [result[name] for name in ([names] if isinstance(names, str) else names)]
+        if not chosen:
+            raise ModelError("names: the envelope needs at least one case or combination.")
+        self.names = tuple(each.name or ALL_LOADS for each in chosen)
+        self._run, self._chosen = result._run, chosen
+        self._bays = [k for k, part in enumerate(result._run.solved.parts) if part.bay and any(each._loading[k] for each in chosen)]
+
+    def at(self, quantity: str, x: Any, y: Any, *, side: Side = None) -> Bounds:
+        """Bounds of a quantity of `Result.at`.
+
+        With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
+        are not supported.
+        """
+        key = canonical(quantity, self._run.problem.layout.polar)
+
+        def reader(*terms: tuple[float, str]) -> _Measure:
+            def read(result: Result) -> tuple[Any, Any]:
+                point = result.at(x, y, side=side)
+                return sum(f * getattr(point, k) for f, k in terms), sum(getattr(point.error, k) for _, k in terms)
+
+            return read
+
+        if QUANTITIES[key].linear or not self._bays:
+            return self._bounds([reader((1.0, key))])
+        if "_" not in key:
+            raise ModelError(f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments.")
+        readers = [reader((1.0, key[:2]), (sign, "mxy")) for sign in (1.0, -1.0)]
+        found = self._bounds(readers)
+        # A face with no demand has a design moment of zero, and some pattern may give that.
+        zero = 0.0 * found.max
+        if key.endswith("bottom"):
+            return Bounds(np.maximum(found.max, 0.0), zero, found.max_from, found.min_from, found.error)
+        return Bounds(zero, np.minimum(found.min, 0.0), found.max_from, found.min_from, found.error)
+
+    def reaction(self, name: str) -> Bounds:
+        """Bounds of the total force of a support."""
+        return self._bounds([lambda result: (result.reactions[name].force, result.reactions[name].error.force)])
+
+    def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
+        """Bounds of a quantity of a beam."""
+        word = beams.quantity_name(quantity)
+
+        def read(result: Result) -> tuple[Any, Any]:
+            found = result.beam(which).at(station, side=side)
+            return getattr(found, word), getattr(found.error, word)
+
+        return self._bounds([read])
+
+    def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
+        """Contours of the "max" or the "min" of a quantity."""
+        from fdplate._output.contours import plot_envelope
+
+        if bound not in ("max", "min"):
+            raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
+        return plot_envelope(self, quantity, bound, ax)
+
+    def _bounds(self, measures: list[_Measure]) -> Bounds:
+        highs, lows, errors = [], [], []
+        count = len(self._run.solved.parts)
+        for measure in measures:
+            bays = [measure(Result(self._run, None, tuple(float(k == bay) for k in range(count)))) for bay in self._bays]
+            for result in self._chosen:
+                fixed = tuple(0.0 if k in self._bays else share for k, share in enumerate(result._loading))
+                high, error = measure(Result(self._run, None, fixed))
+                low = high
+                for bay, (value, bound) in zip(self._bays, bays, strict=True):
+                    if share := result._loading[bay]:
+                        high, low = high + np.maximum(share * value, 0), low + np.minimum(share * value, 0)
+                        error = error + abs(share) * bound
+                highs.append(high)
+                lows.append(low)
+                errors.append(error)
+        names = np.array(self.names * len(measures), dtype=object)
+        found = np.max(highs, axis=0), np.min(lows, axis=0), np.max(errors, axis=0)
+        high, low, error = (each if each.ndim else float(each) for each in found)
+        return Bounds(high, low, names[np.argmax(highs, axis=0)], names[np.argmin(lows, axis=0)], error)

@@ -1,0 +1,113 @@
+"""Handbook tables of coefficients, for any edges, load and Poisson ratio."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdplate._design.statics import solve
+from fdplate._errors import ModelError
+from fdplate._jit import Floats
+from fdplate._model.fields import keyword, positive, shown
+from fdplate._model.model import Model
+from fdplate._model.plate import EDGE_NAMES, Edges
+from fdplate._output.sheets import Block, Sheet, converged_digits
+
+_EDGES = EDGE_NAMES["rectangle"]
+_MIDDLES = dict(zip(_EDGES, ((0.0, 0.5), (1.0, 0.5), (0.5, 0.0), (0.5, 1.0)), strict=True))
+MAX_RATIOS = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CoefficientTable:
+    """``values[row, column]`` for the aspect `ratios` b/a and the named `columns`, with their `errors`.
+
+    A value that is unbounded is NaN. Printing the table shows only the digits that have converged.
+    """
+
+    title: str
+    ratios: tuple[float, ...]
+    columns: tuple[str, ...]
+    values: Floats
+    errors: Floats
+    _units: str
+
+    def _sheet(self) -> Sheet:
+        rows = [
+            [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
+            for ratio, values, errors in zip(self.ratios, self.values, self.errors, strict=True)
+        ]
+        notes = [self._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
+        return Sheet(self.title, [Block("", ["b/a", *self.columns], rows, notes)])
+
+    def __str__(self) -> str:
+        return self._sheet().text()
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return self._sheet().html()
+
+
+def table(
+    edges: str | Mapping[str, Any] | Edges,
+    ratios: Iterable[float],
+    *,
+    load: str = "uniform",
+    nu: float = 0.3,
+    tol: float = 1e-4,
+    progress: Callable[[str], None] | None = None,
+) -> CoefficientTable:
+    """Coefficients of deflection and moments for a rectangle with each aspect ratio b/a.
+
+    `edges` is a table as in a model, or four letters of C, S, F and G for the left, right, bottom and top
+    edge. `load` is "uniform", "hydrostatic" (q at the bottom, zero at the top) or "point" (at the centre).
+    """
+    if isinstance(edges, str):
+        words = edges.replace(",", " ").split()
+        words = list(words[0]) if len(words) == 1 else words
+        if len(words) != 4:
+            raise ModelError(f"edges: {shown(edges)} is not four edges. Give left, right, bottom and top, such as CCCF.")
+        edges = dict(zip(_EDGES, words, strict=True))
+    try:
+        field = "load"
+        load = keyword(load, ("uniform", "hydrostatic", "point"))
+        field = "ratios"
+        aspects = tuple(positive(ratio) for ratio in ratios)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"{field}: {error}") from None
+    if not 1 <= len(aspects) <= MAX_RATIOS:
+        raise ModelError(f"ratios: give 1 to {MAX_RATIOS} aspect ratios b/a.")
+    rows = []
+    for ratio in aspects:
+        if progress:
+            progress(f"solving b/a = {ratio:g}")
+        loads = [{"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}]
+        model = Model.from_dict({"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads})
+        rows.append(_row(model, ratio, tol))
+    found = np.array([list(row.values()) for row in rows])
+    conditions = ", ".join(f"{name} {getattr(model.edges, name) or 'free'}" for name in _EDGES)
+    scale = "P·a²/D and moments of P" if load == "point" else "q·a⁴/D and moments of q·a²"
+    units = f"Deflections are multiples of {scale}, sagging positive. The side a lies along x."
+    values = np.where(np.isfinite(found[:, :, 1]), found[:, :, 0], np.nan)
+    return CoefficientTable(f"{conditions}; {load} load; nu = {nu:g}", aspects, tuple(rows[0]), values, found[:, :, 1], units)
+
+
+def _row(model: Model, ratio: float, tol: float) -> dict[str, tuple[float, float]]:
+    result = solve(model, tol=tol)
+    row = {}
+    for key in ("w", "mx", "my"):
+        largest = result.extremes(key).max
+        row[f"{key} max"] = largest.value, np.inf if largest.near_singular else largest.error
+    places = [("centre", (0.5, 0.5), ("w", "mx", "my"))]
+    for side, name in enumerate(_EDGES):
+        across, along = ("mx", "my") if side < 2 else ("my", "mx")
+        condition = getattr(model.edges, name) or "free"
+        keys = {"clamped": (across,), "simple": (), "free": ("w", along)}.get(condition, ("w", across, along))
+        mirrored = side == 1 and condition == (model.edges.left or "free")
+        places.append((name, _MIDDLES[name], () if mirrored else keys))
+    for name, (x, y), keys in places:
+        point = result.at(x, y * ratio)
+        row |= {f"{key} {name}": (getattr(point, key), getattr(point.error, key)) for key in keys}
+    return row

@@ -1,0 +1,80 @@
+"""Titled tables that read the same in a terminal and in HTML. Every string in them is plain text."""
+
+import math
+from dataclasses import dataclass, field
+from html import escape
+
+
+def converged_digits(value: float, error: float, most: int = 6) -> str:
+    """`value` rounded so that its error and the rounding together stay within one unit of the last digit."""
+    if not math.isfinite(error) or not math.isfinite(value):
+        return "singular"
+    if value == 0:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    last = max(math.ceil(math.log10(2 * error)) if error else -400, size - most + 1)
+    rounded = round(value, -last) + 0.0
+    if rounded == 0:
+        return f"{0:.{-last}f}" if -6 <= last < 0 else "0"
+    if last <= 0 and size >= -5:
+        return f"{rounded:.{-last}f}"
+    return f"{rounded:.{max(math.floor(math.log10(abs(rounded))) - last, 0)}e}"
+
+
+def with_error(value: float, error: float) -> str:
+    """A value to five digits at most, and to no more than the first digit of its error."""
+    if not math.isfinite(error):
+        return "singular"
+    if abs(value) <= error:
+        return f"0 ± {_up(error + abs(value))}" if error else "0"
+    size = math.floor(math.log10(abs(value)))
+    last = max(math.floor(math.log10(error)) if error else -400, size - 4)
+    text = f"{value:.{max(-last, 0)}f}" if -5 <= size < 7 else f"{value:.{size - last}e}"
+    return f"{text} ± {_up(max(error, 10.0**last / 2))}" if error > 10.0**last / 2 else text
+
+
+def _up(error: float) -> str:
+    unit = 10.0 ** math.floor(math.log10(error))
+    return f"{math.ceil(error / unit - 1e-9) * unit:g}"
+
+
+@dataclass
+class Block:
+    title: str
+    header: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def text(self) -> str:
+        rows = ([self.header] if self.header and self.rows else []) + self.rows
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [
+            "  ".join(cell.rjust(width) if k else cell.ljust(width) for k, (cell, width) in enumerate(zip(row, widths, strict=True)))
+            for row in rows
+        ]
+        indent = "  " if self.title else ""
+        return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
+
+    def html(self) -> str:
+        def row(cells: list[str], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        parts = [f"<h4>{escape(self.title)}</h4>"] if self.title else []
+        if self.rows:
+            head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
+            parts.append(f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>")
+        return "<section>" + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
+
+
+@dataclass
+class Sheet:
+    title: str
+    blocks: list[Block]
+
+    def text(self) -> str:
+        return "\n\n".join([self.title, *(block.text() for block in self.blocks)])
+
+    def html(self) -> str:
+        # The class stops a notebook from typesetting a user's dollar signs.
+        body = "".join(block.html() for block in self.blocks)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><h3>{escape(self.title)}</h3>{body}</div>'

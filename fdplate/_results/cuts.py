@@ -1,0 +1,116 @@
+"""Totals of the forces across a straight cut. They converge even where the moments are singular."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._grid.spots import Severity
+from fdplate._jit import Floats
+from fdplate._results import beams, estimate, recovery, values
+from fdplate._results.quantities import wood_armer
+from fdplate._results.state import State
+from fdplate._schemes import spread
+
+if TYPE_CHECKING:
+    from fdplate._results.result import Result
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class CutForces:
+    """Totals over the slab that a cut crosses, which is `length` long without openings.
+
+    `moment` is sagging positive, `shear` is positive where it grows along the cut's normal, and `axial` is
+    positive in tension. The normal points towards +x, or towards +y for a cut along x. `bottom` and `top`
+    are the Wood-Armer moments for bars along the normal. The ``section_`` totals add the beams that the cut
+    crosses, with moments about the slab's mid-plane. `error` has the same fields.
+    """
+
+    length: float
+    moment: float
+    twist: float
+    shear: float
+    axial: float
+    bottom: float
+    top: float
+    section_moment: float
+    section_shear: float
+    section_axial: float
+    error: Any = None
+
+    @property
+    def average(self) -> CutForces:
+        """The same per unit length."""
+        shares = [getattr(self, name) / self.length for name in NAMES[1:]]
+        return CutForces(self.length, *shares, error=self.error and self.error.average)  # type: ignore[misc]
+
+
+NAMES = tuple(field.name for field in fields(CutForces))[:-1]
+_MOMENTS, _FORCES, _SHEARS = [1, 2, 5, 6, 7], [3, 4, 8, 9], [3, 8]
+
+
+def cut(result: Result, start: Point, end: Point, side: Any) -> CutForces:
+    layout = result._layout
+    values.coordinates(layout, *zip(start, end, strict=True))
+    if start == end:
+        raise ModelError("the cut has no length. Give two different points.")
+    if layout.polar and start[0] != end[0] and start[1] != end[1]:
+        raise ModelError("a skew cut is not supported on a sector. Cut along a radius or an arc.")
+    sides = values.sides(side)
+    found = _totals(result._state, start, end, sides)
+    if not found[0]:
+        raise ModelError("the cut lies wholly in an opening. Move it.")
+    source = result._reference._estimate
+    fine = _totals(source.fine, start, end, sides) if result._fixed else found
+    coarse = _totals(source.coarse, start, end, sides)
+    errors = np.abs(found - fine)
+    for kind, scale in ((_MOMENTS, source.scales[3]), (_FORCES, source.scales[6])):
+        errors[kind] += estimate.of_totals(fine[kind], coarse[kind], scale * found[0])
+    if not any(sides):
+        errors += np.abs(_totals(source.fine, start, end, (1, 1)) - fine)
+    direction = np.subtract(end, start)
+    for spot in estimate.active(source.problem.spots, source.fine.factors, Severity.SINGULAR):
+        t = np.clip(np.subtract(spot[:2], start) @ direction / (direction @ direction), 0, 1)
+        if (np.abs(start + t * direction - spot[:2]) <= 2 * np.array(layout.snap)).all():
+            errors[_SHEARS] = np.inf
+    return CutForces(*found.tolist(), error=CutForces(float(found[0]), *errors[1:].tolist()))  # type: ignore[misc]
+
+
+def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> Floats:
+    grid = state.equations.grid
+    points = spread.along(grid, start, end)
+    normal = np.array([end[1] - start[1], start[0] - end[0]], dtype=float)
+    c, s = normal / np.hypot(*normal) * np.sign(normal[0] or normal[1])
+    where, table = state.at(points.x, points.y, sides)
+    weights = points.weights[where[0]] / np.bincount(where[0])[where[0]]
+    table = np.pad(table, ((0, 0), (0, len(recovery.BENDING + recovery.MEMBRANE) - table.shape[1])))
+    _, _, _, mx, my, mxy, qx, qy, _, _, _, _, nx, ny, nxy = table.T
+    moment = c * c * mx + s * s * my + 2 * c * s * mxy
+    across, twist = mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
+    shear, axial = c * qx + s * qy, c * c * nx + s * s * ny + 2 * c * s * nxy
+    design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
+    slab = np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial]) @ weights
+    slab[-3:] += _beams(state, start, end, (c, s), sides)
+    return np.asarray(slab)
+
+
+def _beams(state: State, start: Point, end: Point, normal: Point, sides: tuple[int, int]) -> Floats:
+    layout, total = state.equations.grid.layout, np.zeros(3)
+    for index, beam in enumerate(layout.model.beams):
+        along, across = beam._along, 1 - beam._along
+        low, high = sorted((start[across], end[across]))
+        if high - low <= layout.snap[across] or not low - layout.snap[across] <= beam._position <= high + layout.snap[across]:
+            continue
+        t = (beam._position - start[across]) / (end[across] - start[across])
+        station = np.array([start[along] + t * (end[along] - start[along])])
+        if beam._range[0] - layout.snap[along] <= station[0] <= beam._range[1] + layout.snap[along]:
+            intervals = beams.both_sides(state.equations, index, station, sides[along])
+            _, moment, shear, torque, axial, _ = sum(beams.evaluate(state, index, station, i)[0] for i in intervals) / 2  # type: ignore[misc]
+            sign, share = np.sign(normal[along]), abs(normal[along])
+            total += (moment + beam.offset * axial) * share + torque * sign * normal[across], shear * sign, axial * share
+    return total

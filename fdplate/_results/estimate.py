@@ -1,0 +1,168 @@
+"""The error of a fine grid, estimated from its difference to a grid with cells twice as large."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from fdplate._grid import spots
+from fdplate._grid.grid import Grid
+from fdplate._grid.layout import VOID
+from fdplate._grid.problem import Problem
+from fdplate._grid.spots import Ridge, Severity, Spot
+from fdplate._jit import Bools, Floats, Ints
+from fdplate._results import recovery
+from fdplate._results.quantities import QUANTITIES
+from fdplate._results.state import State
+
+# If the error falls by a factor r from the coarse grid to the fine one, it is the difference over r - 1.
+# That is 15 at fourth order. These allow for less, by the order of the derivative of w.
+SAFETY = (1 / 4, 1 / 4, 1 / 4, 1 / 2)
+# Near a spot, errors fall more slowly still.
+NEAR_SPOT = 4.0
+# A difference can vanish by chance, so the largest within this many nodes counts.
+REACH = 2
+# Both grids share what rounding leaves, as a share of the largest value.
+ROUNDING = 1e-10
+
+_ORDERS = np.array([QUANTITIES[name].order for name in recovery.BENDING + recovery.MEMBRANE])
+_SAFETY = np.array(SAFETY)[_ORDERS]
+_MOMENTS, _SHEARS, _FORCES = slice(3, 6), slice(6, 10), slice(12, 15)
+
+
+def active(found: list[Spot], factors: Mapping[str, float], least: Severity) -> list[Spot]:
+    """The spots of at least some severity that the structure or the acting loads cause."""
+    return [spot for spot in found if spot.severity >= least and (spot.case is None or factors.get(spot.case))]
+
+
+def solid(grid: Grid) -> Bools:
+    """Which samples of a grid lie on the plate."""
+    return grid.layout.panels[grid.x.samples[1]][:, grid.y.samples[1]] > VOID
+
+
+def zones(grid: Grid, found: list[Spot]) -> Bools:
+    """Which samples of a grid lie in the zone around any of the spots."""
+    x, y = grid.x.samples[0], grid.y.samples[0]
+    if not found:
+        return np.zeros((len(x), len(y)), dtype=bool)
+    table = np.array([(*spot[:2], spot.scale * spots.ZONE, *spots.metric(grid.layout, spot.x)) for spot in found]).T
+    in_x, in_y = (np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] * (1 - 1e-9) for k, at in enumerate((x, y)))
+    return in_x.astype(np.float32) @ in_y.T.astype(np.float32) > 0
+
+
+def nearest(samples: Floats, value: float) -> slice:
+    """The samples at a coordinate, or the two on either side of it."""
+    slack = 2e-7 * (samples[-1] - samples[0])
+    first, last = np.searchsorted(samples, (value - slack, value + slack))
+    return slice(first, last) if last > first else slice(max(first - 1, 0), last + 1)
+
+
+def look_up(grid: Grid, field: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -> Floats:
+    """The largest value of a field of samples at the corners of each point's cell, or on its node."""
+    around = []
+    for axis, points, intervals in zip(grid.axes, (x, y), (i, j), strict=True):
+        cell = axis.cell_in(points, intervals)
+        t = (points - axis.nodes[cell]) / (axis.nodes[cell + 1] - axis.nodes[cell])
+        around.append((cell + intervals + (t > 1 - 1e-6), cell + intervals + (t > 1e-6)))
+    return np.maximum.reduce([field[a, b] for a in around[0] for b in around[1]])
+
+
+def of_totals(fine: Floats, coarse: Floats, scale: float) -> Floats:
+    """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
+    difference = np.abs(fine - coarse)
+    return np.maximum(difference, difference.max(initial=0.0) / 4) / 2 + ROUNDING * scale
+
+
+class Estimate:
+    """The error of `fine` on the samples of its grid."""
+
+    def __init__(self, problem: Problem, fine: State, coarse: State) -> None:
+        self.problem, self.fine, self.coarse = problem, fine, coarse
+        self.grid = fine.equations.grid
+
+    @cached_property
+    def _smooth(self) -> Floats:
+        """[i, j, quantity]: the error wherever the solution is smooth."""
+        (x, i), (y, j) = self.grid.x.samples, self.grid.y.samples
+        difference = np.abs(self.fine.on_nodes - self.coarse.evaluate(x, y, i, j, mesh=True))
+        return recovery.nearby_maximum(difference, REACH) * _SAFETY[: difference.shape[2]]
+
+    @cached_property
+    def _away(self) -> Bools:
+        """The samples that the tolerance applies to."""
+        away = solid(self.grid) & ~zones(self.grid, active(self.problem.spots, self.fine.factors, Severity.ROUGH))
+        for ridge in self._ridges:
+            away &= self._distance(ridge) > spots.ZONE * self.problem.span
+        return away if away.any() else solid(self.grid)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """For each quantity, the largest value of its kind away from singular points."""
+        largest = np.abs(self.fine.on_nodes[self._away]).max(axis=0, initial=0.0)
+        sections, span = self.grid.layout.sections, self.problem.span
+        per_deflection = min((section.Dx for section in sections), default=1.0) / span**2
+        w, moment = float(np.abs(self.fine.on_nodes[:, :, 0]).max()), float(largest[_MOMENTS].max())
+        # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
+        w, moment = max(w, 1e-6 * moment / per_deflection), max(moment, 1e-6 * w * per_deflection)
+        scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[_ORDERS[: len(largest)]]
+        if len(largest) > _FORCES.start:
+            scales[_FORCES] = max(largest[_FORCES].max(), 1e-6 * moment / span)
+        return scales
+
+    @cached_property
+    def relative(self) -> tuple[float, float]:
+        """The errors that `tol` bounds: of deflections, and of moments and membrane forces."""
+        if not self.grid.layout.sections:
+            return 0.0, 0.0
+        probes = [probe.at for probe in self.problem.model.probes]
+        if not probes:
+            return self.shares(self._smooth)
+        x, y = np.array(probes).T.copy()
+        where = self.fine.at(x, y)[0]
+        found = self.at(x[where[0]], y[where[0]], where[1], where[2])
+        return self.shares(self._smooth, np.where(np.isfinite(found), found, 0.0).max(axis=0, initial=0.0))
+
+    def shares(self, field: Floats, least: Floats | float = 0.0) -> tuple[float, float]:
+        """The largest of some errors on the samples, relative to the `scales`."""
+        errors = np.maximum(field[self._away].max(axis=0), least)
+        errors[0] = max(errors[0], field[:, :, 0].max())
+        shares = errors / np.maximum(self.scales, 1e-300)
+        return float(shares[0]), float(max(shares[_MOMENTS].max(), shares[_FORCES].max(initial=0.0)))
+
+    @cached_property
+    def field(self) -> Floats:
+        """[i, j, quantity]: the error everywhere, infinite at singular points."""
+        grid, factors = self.grid, self.fine.factors
+        orders = _ORDERS[: len(self.scales)]
+        field = self._smooth + ROUNDING * self.scales
+        rough = active(self.problem.spots, factors, Severity.ROUGH)
+        field[zones(grid, rough)] *= np.where(orders >= 1, NEAR_SPOT, 1.0)
+        for ridge in self._ridges:
+            # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
+            cell = self._cell_size()
+            share = abs(ridge.p * factors[ridge.case]) * np.exp(-0.5 * (self._distance(ridge) / (2 * cell)) ** 2)
+            field[:, :, _MOMENTS] += (share * cell / 6)[:, :, None]
+            field[:, :, _SHEARS] += share[:, :, None]
+        for spot in rough:
+            i, j = (nearest(axis.samples[0], at) for axis, at in zip(grid.axes, spot, strict=False))
+            field[i, j, orders >= (2 if spot.severity >= Severity.SINGULAR else 3)] = np.inf
+        return field
+
+    def at(self, x: Floats, y: Floats, i: Ints, j: Ints) -> Floats:
+        return look_up(self.grid, self.field, x, y, i, j)
+
+    @property
+    def _ridges(self) -> list[Ridge]:
+        return [ridge for ridge in self.problem.ridges if self.fine.factors.get(ridge.case)]
+
+    def _cell_size(self) -> Floats:
+        x, y = (np.diff(axis.samples[0], prepend=axis.nodes[0], append=axis.nodes[-1]) for axis in self.grid.axes)
+        arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
+        return np.maximum(np.maximum(x[1:], x[:-1])[:, None], np.maximum(y[1:], y[:-1]) * arc)
+
+    def _distance(self, ridge: Ridge) -> Floats:
+        arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
+        x, y = self.grid.x.samples[0][:, None] - ridge.start[0], (self.grid.y.samples[0] - ridge.start[1]) * arc
+        dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
+        t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
+        return np.hypot(x - t * dx, y - t * dy)

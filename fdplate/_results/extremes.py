@@ -1,0 +1,96 @@
+"""The largest and smallest values of a quantity, and where they are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fdplate._grid.spots import Severity
+from fdplate._jit import Bools, Floats
+from fdplate._results import estimate, values
+from fdplate._results.quantities import QUANTITIES
+
+if TYPE_CHECKING:
+    from fdplate._results.result import Result
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """A `value` at the point `at`, with its estimated `error`.
+
+    The zones around singular points are left out of the search. `near_singular` says that the quantity goes
+    further inside one of them, so that `value` is not its true extreme.
+    """
+
+    value: float
+    at: tuple[float, float]
+    error: float
+    near_singular: bool
+
+
+@dataclass(frozen=True)
+class Extremes:
+    max: Extreme
+    min: Extreme
+
+
+def on_mesh(result: Result, key: str, x: Floats, y: Floats, i: np.ndarray, j: np.ndarray) -> Floats:
+    """A quantity for every x with every y, in the panels (i, j)."""
+    layout = result._layout
+    table = result._state.evaluate(x, y, i, j, mesh=True)
+    named = values.columns(layout, table, x[:, None], y, layout.panels[i][:, j])
+    return np.asarray(QUANTITIES[key].value(named))
+
+
+def searched(result: Result, key: str) -> tuple[Bools, Bools]:
+    """The samples on the plate, and those of them where `key` is bounded."""
+    grid, order = result._state.equations.grid, QUANTITIES[key].order
+    solid = estimate.solid(grid)
+    least = Severity.ROUGH if order == 3 else Severity.SINGULAR
+    spots = estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    clear = solid & ~estimate.zones(grid, spots)
+    return solid, clear if clear.any() else solid
+
+
+def find(result: Result, key: str) -> Extremes:
+    grid = result._state.equations.grid
+    (x, i), (y, j) = grid.x.samples, grid.y.samples
+    field = on_mesh(result, key, x, y, i, j)
+    solid, clear = searched(result, key)
+    found = []
+    for sign in (1.0, -1.0):
+        signed = np.where(clear, sign * field, -np.inf)
+        # Of places that are equal but for rounding, the first is reported, so that the choice is repeatable.
+        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape)
+        place = _climb(result, key, sign, (int(a), int(b)), clear)
+        side = [
+            ("right", "top")[k] if place[k] < (axis.lines[n] + axis.lines[n + 1]) / 2 else ("left", "bottom")[k]
+            for k, (axis, n) in enumerate(zip(grid.axes, (i[a], j[b]), strict=True))
+        ]
+        point = result.at(*place, side=side)
+        value, error = getattr(point, key), getattr(point.error, key)
+        beyond = (sign * field)[solid & ~clear].max(initial=-np.inf) - sign * value
+        found.append(Extreme(value, place, error, bool(beyond > max(error, 2e-3 * np.abs(field[clear]).max()))))
+    return Extremes(*found)
+
+
+def _climb(result: Result, key: str, sign: float, start: tuple[int, int], clear: Bools) -> tuple[float, float]:
+    """Search the cells around the best node on ever finer meshes."""
+    boxes, intervals, place = [], [], []
+    for k, (axis, n) in enumerate(zip(result._state.equations.grid.axes, start, strict=True)):
+        samples, of = axis.samples
+        line = clear[:, start[1]] if k == 0 else clear[start[0]]
+        ends = [m if 0 <= m < len(of) and of[m] == of[n] and line[m] else n for m in (n - 1, n + 1)]
+        boxes.append(samples[ends])
+        intervals.append(np.full(10, of[n]))
+        place.append(float(samples[n]))
+    for _ in range(3):
+        # The present best comes first, and stays unless another is clearly better.
+        x, y = (np.append(at, np.linspace(*box, 9)) for at, box in zip(place, boxes, strict=True))
+        signed = sign * on_mesh(result, key, x, y, *intervals)
+        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(signed).max()).argmax(), signed.shape)
+        place = [float(x[a]), float(y[b])]
+        boxes = [np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box) for at, box in zip(place, boxes, strict=True)]
+    return place[0], place[1]

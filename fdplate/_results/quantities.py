@@ -1,0 +1,147 @@
+"""Every quantity that a result offers at a point: its meaning, its formula and the bound on its error."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._model.fields import shown, suggest
+
+
+class Quantity(NamedTuple):
+    """`value` reads the kernel's quantities, `t` and `k`; `error` also reads their errors.
+
+    `dimension` gives the powers of force and length. `order` is that of the derivative of w behind it.
+    """
+
+    title: str
+    sign: str
+    dimension: tuple[int, int]
+    order: int
+    value: Callable[[Any], Any]
+    error: Callable[[Any, Any], Any]
+    linear: bool = True
+
+
+_LENGTH, _SLOPE, _MOMENT, _FORCE, _STRESS = (0, 1), (0, 0), (1, 0), (1, -1), (1, -2)
+_SAGGING, _TENSION = "sagging positive", "tension positive"
+
+
+def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: int) -> tuple[str, Quantity]:
+    return name, Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
+
+
+def _radius(v: Any) -> Any:
+    return np.hypot((v.mx - v.my) / 2, v.mxy)
+
+
+def _mohr_error(_: Any, e: Any) -> Any:
+    return np.maximum(e.mx, e.my) + e.mxy
+
+
+def _principal(title: str, sign: float) -> Quantity:
+    return Quantity(title, _SAGGING, _MOMENT, 2, lambda v: (v.mx + v.my) / 2 + sign * _radius(v), _mohr_error, False)
+
+
+def _angle_error(v: Any, e: Any) -> Any:
+    radius, error = _radius(v), _mohr_error(v, e)
+    return np.where(error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0)
+
+
+def _stress(part: str, face: str) -> Quantity:
+    sign = 6.0 if face == "bottom" else -6.0
+
+    def combine(source: Any, t: Any, factor: float) -> Any:
+        if np.isnan(t).any():
+            raise ModelError("plate.thickness is missing, and stresses need it. Give it for the plate and every region.")
+        return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
+
+    title = f"Stress s{part} on the {face} face"
+    return Quantity(title, _TENSION, _STRESS, 2, lambda v: combine(v, v.t, sign), lambda v, e: combine(e, v.t, 6.0))
+
+
+def wood_armer(own: Any, other: Any, twist: Any) -> Any:
+    """The sagging design moment for bars along one axis, from the moments along it and across it."""
+    twist = np.abs(twist)
+    # Where the bars across are not needed, more of the twist can go that way.
+    relief = twist * twist / np.maximum(-other, 1e-300, where=other < -twist, out=np.ones_like(twist))
+    return np.maximum(own + np.where(other < -twist, relief, twist), 0.0)
+
+
+def _design(axis: str, face: str) -> Quantity:
+    sign, own, other = 1.0 if face == "bottom" else -1.0, "m" + axis, "my" if axis == "x" else "mx"
+    return Quantity(
+        f"Wood-Armer moment for {face} bars along {axis}",
+        _SAGGING,
+        _MOMENT,
+        2,
+        lambda v: sign * wood_armer(sign * getattr(v, own), sign * getattr(v, other), v.mxy) + 0.0,
+        lambda _, e: e.mx + e.my + 2 * e.mxy,
+        False,
+    )
+
+
+def _soil(v: Any) -> Any:
+    return v.k * (np.maximum(v.w, 0.0) if v.tensionless else v.w)
+
+
+QUANTITIES: dict[str, Quantity] = {
+    **dict(
+        _plain(*row)
+        for row in (
+            ("w", "Deflection w", "positive with the load", _LENGTH, 0),
+            ("wx", "Slope wx", "positive where w grows with x", _SLOPE, 1),
+            ("wy", "Slope wy", "positive where w grows with y", _SLOPE, 1),
+            ("mx", "Bending moment mx", _SAGGING, _MOMENT, 2),
+            ("my", "Bending moment my", _SAGGING, _MOMENT, 2),
+            ("mxy", "Twisting moment mxy", "mxy = -2 Dxy wxy", _MOMENT, 2),
+            ("qx", "Shear force qx", "positive where mx grows with x", _FORCE, 3),
+            ("qy", "Shear force qy", "positive where my grows with y", _FORCE, 3),
+            ("vx", "Kirchhoff shear vx", "positive where mx grows with x", _FORCE, 3),
+            ("vy", "Kirchhoff shear vy", "positive where my grows with y", _FORCE, 3),
+            ("u", "Displacement u in the plane", "positive along x", _LENGTH, 0),
+            ("v", "Displacement v in the plane", "positive along y", _LENGTH, 0),
+            ("nx", "Membrane force nx", _TENSION, _FORCE, 2),
+            ("ny", "Membrane force ny", _TENSION, _FORCE, 2),
+            ("nxy", "Membrane shear nxy", "positive along y on the +x face", _FORCE, 2),
+        )
+    ),
+    "m1": _principal("Larger principal moment m1", 1.0),
+    "m2": _principal("Smaller principal moment m2", -1.0),
+    "angle": Quantity(
+        "Direction of m1",
+        "degrees from x towards y",
+        _SLOPE,
+        2,
+        lambda v: np.degrees(np.arctan2(2 * v.mxy, v.mx - v.my)) / 2,
+        _angle_error,
+        False,
+    ),
+    **{f"s{part}_{face}": _stress(part, face) for face in ("bottom", "top") for part in ("x", "y", "xy")},
+    **{f"m{axis}_{face}": _design(axis, face) for face in ("bottom", "top") for axis in "xy"},
+    "soil_pressure": Quantity("Contact pressure", "compression positive", _STRESS, 0, _soil, lambda v, e: v.k * e.w),
+}
+# On a sector x is the radius and y the angle, so these are other names for the same numbers.
+POLAR_NAMES = {
+    "mr": "mx",
+    "mt": "my",
+    "mrt": "mxy",
+    "qr": "qx",
+    "qt": "qy",
+    **{f"m{polar}_{face}": f"m{axis}_{face}" for polar, axis in ("rx", "ty") for face in ("bottom", "top")},
+}
+
+
+def canonical(name: object, polar: bool) -> str:
+    """The key in `QUANTITIES` that a user's name stands for."""
+    word = name.strip().lower() if isinstance(name, str) else ""
+    word = POLAR_NAMES.get(word, word) if polar else word
+    if word not in QUANTITIES:
+        choices = [display_name(key, polar) for key in QUANTITIES]
+        raise ModelError(f"quantity: {shown(name)} is not known. {suggest(word, choices)}")
+    return word
+
+
+def display_name(key: str, polar: bool) -> str:
+    return next((name for name, same in POLAR_NAMES.items() if same == key), key) if polar else key
