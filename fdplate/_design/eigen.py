@@ -85,7 +85,9 @@ def modes(
     """
     model = _unloaded(model, count, tol, max_unknowns, "natural frequencies")
     plate = model.plate
-    if not (plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)):
+    if not (
+        plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)
+    ):
         field = "plate.density (or mass_per_area)" if plate else "beams.mass_per_length"
         raise ModelError(f"{field} is missing, and natural frequencies need the mass. Add it.")
     problem = Problem(model)
@@ -127,17 +129,27 @@ def buckling(
         nx, ny, nxy = number(nx), number(ny), number(nxy)
     except ValueError as error:
         raise ModelError(f"nx, ny, nxy: {error}") from None
-    for what, present in (("a grillage", not model.plate), ("a sector", model._polar), ("openings", model.openings)):
+    for what, present in (
+        ("a grillage", not model.plate),
+        ("a sector", model._polar),
+        ("openings", model.openings),
+    ):
         if present:
-            raise ModelError(f"buckling is not supported with {what}, where uniform membrane forces do not balance.")
+            raise ModelError(
+                f"buckling is not supported with {what}, where uniform membrane forces do not balance."
+            )
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
-        raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
+        raise ModelError(
+            "nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative."
+        )
     problem = Problem(model)
     require_support(problem.layout)
 
     def on_grid(grid: Grid) -> _Found:
         equations, _ = prepare(grid)
-        terms = [equations.factors.area(block, energy.compression(nx, ny, nxy)) for block in grid.layout.blocks]
+        terms = [
+            equations.factors.area(block, energy.compression(nx, ny, nxy)) for block in grid.layout.blocks
+        ]
         factors, vectors = _lowest(equations, terms, count, 0.0)
         return factors, grid, vectors
 
@@ -151,7 +163,9 @@ def _unloaded(model: Model, count: Any, tol: float, limit: int, analysis: str) -
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
     if tensionless(Problem(model, follow_loads=False).model):
-        raise ModelError(f"foundation.tensionless is not supported in {analysis}, which is linear. Set it to false.")
+        raise ModelError(
+            f"foundation.tensionless is not supported in {analysis}, which is linear. Set it to false."
+        )
     return model.replace(loads=(), combinations={})
 
 
@@ -180,10 +194,18 @@ def _has_mass(motions: stability.Motions) -> bool:
 def _shift(problem: Problem) -> float:
     """A squared frequency of the order of the lowest in bending."""
     model, layout = problem.model, problem.layout
-    size = max(layout.extent[0][1] - layout.extent[0][0], (layout.extent[1][1] - layout.extent[1][0]) * model._arc(layout.extent[0][1]))
+    size = max(
+        layout.extent[0][1] - layout.extent[0][0],
+        (layout.extent[1][1] - layout.extent[1][0]) * model._arc(layout.extent[0][1]),
+    )
     if model.plate:
         section = layout.sections[0]
-        return 100 * section.Dx / (model.plate.mass_per_area or (model.plate.density or 0.0) * section.thickness) / size**4
+        return (
+            100
+            * section.Dx
+            / (model.plate.mass_per_area or (model.plate.density or 0.0) * section.thickness)
+            / size**4
+        )
     return 100 * min(beam.EI / beam.mass_per_length for beam in model.beams if beam.mass_per_length) / size**4
 
 
@@ -207,16 +229,30 @@ def _lowest(equations: Equations, terms: list[Term], count: int, shift: float) -
 
     start = np.random.default_rng(0).standard_normal(len(ids))
     unit = np.abs(respond(start)[ids] * lengths).max(initial=0.0) or 1.0
-    operator = LinearOperator((len(ids),) * 2, lambda v: respond(v.ravel())[ids] * lengths / unit, dtype=float)
+    operator = LinearOperator(
+        (len(ids),) * 2, lambda v: respond(v.ravel())[ids] * lengths / unit, dtype=float
+    )
     # Spare modes keep a repeated pair from being cut in two.
     wanted = count + 4
     if len(ids) <= max(2 * wanted + 2, 60):
-        inverses, vectors = np.linalg.eig(operator @ np.eye(len(ids))) if len(ids) else (np.empty(0), np.empty((0, 0)))
+        inverses, vectors = (
+            np.linalg.eig(operator @ np.eye(len(ids))) if len(ids) else (np.empty(0), np.empty((0, 0)))
+        )
     else:
         try:
-            inverses, vectors = eigs(operator, wanted, which="LR", v0=start, ncv=min(max(3 * wanted, 30), len(ids)), tol=1e-12, maxiter=300)
+            inverses, vectors = eigs(
+                operator,
+                wanted,
+                which="LR",
+                v0=start,
+                ncv=min(max(3 * wanted, 30), len(ids)),
+                tol=1e-12,
+                maxiter=300,
+            )
         except ArpackError:
-            raise ModelError("the modes lie too close together to be found. Ask for fewer, or simplify the model.") from None
+            raise ModelError(
+                "the modes lie too close together to be found. Ask for fewer, or simplify the model."
+            ) from None
     order = np.argsort(-inverses.real)[:count]
     order = order[inverses.real[order] > 1e-13 * np.abs(inverses).max(initial=0.0)]
     found, shapes = np.full(count, np.inf), np.zeros((equations.size, count))
@@ -252,7 +288,9 @@ def _refine(
         chosen = on_grid(fixed_grid(problem.model, cells, False, "compact")[1])
         found, errors = chosen, errors + np.abs(chosen[0] - found[0])
     if not np.isfinite(found[0]).all():
-        raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
+        raise ModelError(
+            f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells."
+        )
     return found, errors
 
 

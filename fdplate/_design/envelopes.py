@@ -10,6 +10,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._results import beams
+from fdplate._results.extremes import Extreme, searched
 from fdplate._results.quantities import QUANTITIES, canonical
 from fdplate._results.result import Result, Side
 
@@ -37,14 +38,30 @@ class Envelope:
 
     def __init__(self, result: Result, names: Iterable[str] | None) -> None:
         if names is None:
-            chosen = [result] if result.name or not result.model.combinations else [result[name] for name in result.model.combinations]
+            chosen = (
+                [result]
+                if result.name or not result.model.combinations
+                else [result[name] for name in result.model.combinations]
+            )
         else:
             chosen = [result[name] for name in ([names] if isinstance(names, str) else names)]
         if not chosen:
             raise ModelError("names: the envelope needs at least one case or combination.")
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self._run, self._chosen = result._run, chosen
-        self._bays = [k for k, part in enumerate(result._run.solved.parts) if part.bay and any(each._loading[k] for each in chosen)]
+        self._bays = [
+            k
+            for k, part in enumerate(result._run.solved.parts)
+            if part.bay and any(each._loading[k] for each in chosen)
+        ]
+        parts = range(len(result._loading))
+        self._each_bay = [
+            Result(self._run, None, tuple(float(k == bay) for k in parts)) for bay in self._bays
+        ]
+        self._without_bays = [
+            Result(self._run, None, tuple(0.0 if k in self._bays else each._loading[k] for k in parts))
+            for each in chosen
+        ]
 
     def at(self, quantity: str, x: Any, y: Any, *, side: Side = None) -> Bounds:
         """Bounds of a quantity of `Result.at`.
@@ -57,14 +74,18 @@ class Envelope:
         def reader(*terms: tuple[float, str]) -> _Measure:
             def read(result: Result) -> tuple[Any, Any]:
                 point = result.at(x, y, side=side)
-                return sum(f * getattr(point, k) for f, k in terms), sum(getattr(point.error, k) for _, k in terms)
+                return sum(f * getattr(point, k) for f, k in terms), sum(
+                    getattr(point.error, k) for _, k in terms
+                )
 
             return read
 
         if QUANTITIES[key].linear or not self._bays:
             return self._bounds([reader((1.0, key))])
         if "_" not in key:
-            raise ModelError(f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments.")
+            raise ModelError(
+                f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments."
+            )
         readers = [reader((1.0, key[:2]), (sign, "mxy")) for sign in (1.0, -1.0)]
         found = self._bounds(readers)
         # A face with no demand has a design moment of zero, and some pattern may give that.
@@ -75,7 +96,9 @@ class Envelope:
 
     def reaction(self, name: str) -> Bounds:
         """Bounds of the total force of a support."""
-        return self._bounds([lambda result: (result.reactions[name].force, result.reactions[name].error.force)])
+        return self._bounds(
+            [lambda result: (result.reactions[name].force, result.reactions[name].error.force)]
+        )
 
     def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
         """Bounds of a quantity of a beam."""
@@ -95,14 +118,29 @@ class Envelope:
             raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
         return plot_envelope(self, quantity, bound, ax)
 
+    def _worst(self, key: str, bound: str) -> tuple[Extreme, str]:
+        """The "max" or "min" over the nodes away from singular points, and the loading that governs there."""
+        grid, sign = self._run.solved.grid, 1.0 if bound == "max" else -1.0
+        x, y = grid.x.samples[0], grid.y.samples[0]
+        found = self.at(key, x[:, None], y)
+        solid, clear = (
+            np.logical_and.reduce(masks)
+            for masks in zip(*(searched(r, key) for r in self._chosen), strict=True)
+        )
+        signed = sign * getattr(found, bound)
+        i, j = np.unravel_index(np.where(clear, signed, -np.inf).argmax(), signed.shape)
+        beyond = bool(signed[solid].max() > signed[i, j] + found.error[i, j])
+        worst = Extreme(
+            float(sign * signed[i, j]), (float(x[i]), float(y[j])), float(found.error[i, j]), beyond
+        )
+        return worst, getattr(found, f"{bound}_from")[i, j]
+
     def _bounds(self, measures: list[_Measure]) -> Bounds:
         highs, lows, errors = [], [], []
-        count = len(self._run.solved.parts)
         for measure in measures:
-            bays = [measure(Result(self._run, None, tuple(float(k == bay) for k in range(count)))) for bay in self._bays]
-            for result in self._chosen:
-                fixed = tuple(0.0 if k in self._bays else share for k, share in enumerate(result._loading))
-                high, error = measure(Result(self._run, None, fixed))
+            bays = [measure(result) for result in self._each_bay]
+            for result, fixed in zip(self._chosen, self._without_bays, strict=True):
+                high, error = measure(fixed)
                 low = high
                 for bay, (value, bound) in zip(self._bays, bays, strict=True):
                     if share := result._loading[bay]:

@@ -60,7 +60,9 @@ class Influence(Surface):
     `error` is the estimated error relative to the largest ordinate, both away from the result's own point.
     """
 
-    def __init__(self, grid: Grid, unknowns: Floats, title: str, errors: Floats, error: float, tol: float) -> None:
+    def __init__(
+        self, grid: Grid, unknowns: Floats, title: str, errors: Floats, error: float, tol: float
+    ) -> None:
         super().__init__(grid, unknowns, title, "weights")
         self._errors = errors
         self.error, self.converged = error, error <= tol
@@ -74,7 +76,9 @@ class Influence(Surface):
 
         return self._sample(x, y, read)
 
-    def envelope(self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400) -> Passage:
+    def envelope(
+        self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400
+    ) -> Passage:
         """Move a group of wheels along a path of straight pieces, in `steps` positions on each.
 
         Each wheel is (dx, dy, P): its offset from the group's origin and its force. The group keeps its
@@ -89,8 +93,12 @@ class Influence(Surface):
         if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 2 or not np.isfinite(corners).all():
             raise ModelError("path: give two or more points (x, y).")
         if not isinstance(steps, int) or not 1 <= steps * len(group) * len(corners) <= 1e6:
-            raise ModelError("steps: give a whole number, with steps times wheels times points at most a million.")
-        origins = np.concatenate([self._positions(a, b, group, steps) for a, b in zip(corners, corners[1:], strict=False)])
+            raise ModelError(
+                "steps: give a whole number, with steps times wheels times points at most a million."
+            )
+        origins = np.concatenate(
+            [self._positions(a, b, group, steps) for a, b in zip(corners, corners[1:], strict=False)]
+        )
         x, y = (origins[:, None, k] + group[:, k] for k in (0, 1))
         (x0, x1), (y0, y1) = self._grid.layout.extent
         dx, dy = self._grid.layout.snap
@@ -102,7 +110,10 @@ class Influence(Surface):
             raise ModelError("path: no wheel ever stands on the deck. Move the path.")
         totals = np.nan_to_num(ordinates) @ group[:, 2]
         bounds = np.nansum(errors * np.abs(group[:, 2]), axis=1)
-        best = [Placement(float(totals[k]), (float(origins[k, 0]), float(origins[k, 1])), float(bounds[k])) for k in (totals.argmax(), totals.argmin())]
+        best = [
+            Placement(float(totals[k]), (float(origins[k, 0]), float(origins[k, 1])), float(bounds[k]))
+            for k in (totals.argmax(), totals.argmin())
+        ]
         return Passage(best[0], best[1], origins, totals)
 
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
@@ -134,7 +145,9 @@ def influence(
     at, word = checked_point("at", at), str(quantity).strip().lower()
     layout = Problem(model, follow_loads=False).layout
     if tensionless(model):
-        raise ModelError("foundation.tensionless: an influence surface needs a linear model. Set it to false.")
+        raise ModelError(
+            "foundation.tensionless: an influence surface needs a linear model. Set it to false."
+        )
     x, y, _ = values.coordinates(layout, *at)
     # A load at the point gives it grid lines.
     problem = Problem(model.replace(loads=[PointLoad(P=0.0, at=at)], combinations={}, probes=()))
@@ -144,11 +157,24 @@ def influence(
     elif beam is not None:
         index, word = beams.index_of(model, beam), beams.quantity_name(word)
         order = 1  # a beam keeps every ordinate bounded
-        title, measure = f"{word} of {model.beams[index].name or f'beams[{index}]'}", _beam(model, index, word, at, side)
+        title, measure = (
+            f"{word} of {model.beams[index].name or f'beams[{index}]'}",
+            _beam(model, index, word, at, side),
+        )
     else:
         key = canonical(word, layout.polar)
-        order, title, measure = QUANTITIES[key].order, display_name(key, layout.polar), _plate(problem, key, x, y, side)
-    target = Spot(*at, Severity.SINGULAR, "the point of the result", None, min(problem.span, 4 * spots.soil_length(layout)))
+        order, title, measure = (
+            QUANTITIES[key].order,
+            display_name(key, layout.polar),
+            _plate(problem, key, x, y, side),
+        )
+    target = Spot(
+        *at,
+        Severity.SINGULAR,
+        "the point of the result",
+        None,
+        min(problem.span, 4 * spots.soil_length(layout)),
+    )
     problem.spots.append(target)
 
     def on_grid(grid: Grid) -> Surface:
@@ -157,12 +183,18 @@ def influence(
         return Surface(grid, solution, f"Influence surface of {title} at {point(*at)}", "weights")
 
     def attempt(coarse: Grid, fine: Grid) -> tuple[Influence, float]:
-        surface, samples = on_grid(fine), (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1])
+        surface, samples = (
+            on_grid(fine),
+            (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1]),
+        )
         carried, near = carried_samples(fine), estimate.zones(fine, [target]) & (order > 0)
         ordinates = surface._on_mesh(*samples) * carried
         difference = np.abs(ordinates - on_grid(coarse)._on_mesh(*samples) * carried)
         scale = float(np.abs(ordinates[~near]).max(initial=0.0))
-        errors = recovery.nearby_maximum(difference[:, :, None].copy(), estimate.REACH)[:, :, 0] * estimate.SAFETY[2]
+        errors = (
+            recovery.nearby_maximum(difference[:, :, None].copy(), estimate.REACH)[:, :, 0]
+            * estimate.SAFETY[2]
+        )
         error = float(errors[carried & ~near].max(initial=0.0)) / (scale or 1.0)
         errors = np.where(near, estimate.NEAR_SPOT, 1.0) * errors + estimate.ROUNDING * scale
         if order >= 2:
@@ -178,16 +210,26 @@ def influence(
 
 def _reaction(problem: Problem, at: Point, part: int) -> Any:
     layout = problem.layout
-    near = [k for k, c in enumerate(layout.columns) if (np.abs(np.subtract(c.support.at, at)) <= 10 * np.array(layout.snap)).all()]
+    near = [
+        k
+        for k, c in enumerate(layout.columns)
+        if (np.abs(np.subtract(c.support.at, at)) <= 10 * np.array(layout.snap)).all()
+    ]
     if not near:
         raise ModelError(f"at: there is no point support at {point(*at)}. Give the place of one.")
 
     def measure(equations: Equations) -> tuple[Floats, Floats | None]:
         restraint = equations.restraints[near[0]][part]
         if restraint is None:
-            raise ModelError(f"the support at {point(*at)} takes no such moment. Clamp it, or ask for the reaction.")
-        if restraint.held and any(restraint.unknown in ids for ids, holder in equations.held if holder in layout.walls):
-            raise ModelError(f"the support at {point(*at)} stands on a rigid line, which takes its force. Move it.")
+            raise ModelError(
+                f"the support at {point(*at)} takes no such moment. Clamp it, or ask for the reaction."
+            )
+        if restraint.held and any(
+            restraint.unknown in ids for ids, holder in equations.held if holder in layout.walls
+        ):
+            raise ModelError(
+                f"the support at {point(*at)} stands on a rigid line, which takes its force. Move it."
+            )
         unit = np.zeros(equations.size)
         unit[restraint.unknown] = 1.0
         # For a held unknown this is Müller-Breslau's principle: move the support by one.
@@ -199,7 +241,9 @@ def _reaction(problem: Problem, at: Point, part: int) -> Any:
 def _beam(model: Model, index: int, word: str, at: Point, side: Side) -> Any:
     beam = model.beams[index]
     (low, high), station = beam._range, np.array([at[beam._along]])
-    if max(abs(at[1 - beam._along] - beam._position), low - station[0], station[0] - high) > 1e-6 * (high - low):
+    if max(abs(at[1 - beam._along] - beam._position), low - station[0], station[0] - high) > 1e-6 * (
+        high - low
+    ):
         raise ModelError(f"at: {point(*at)} is not on that beam. Give a point between its start and end.")
 
     def measure(equations: Equations) -> tuple[Floats, None]:
@@ -215,15 +259,21 @@ def _beam(model: Model, index: int, word: str, at: Point, side: Side) -> Any:
 def _plate(problem: Problem, key: str, x: Floats, y: Floats, side: Side) -> Any:
     layout, quantity = problem.layout, QUANTITIES[key]
     if not quantity.linear:
-        raise ModelError(f"quantity: {key} is not linear in the load, so it has no influence surface. Use mx, my or mxy.")
+        raise ModelError(
+            f"quantity: {key} is not linear in the load, so it has no influence surface. Use mx, my or mxy."
+        )
     lines = [np.array(each) for each in layout.lines]
-    _, i, j = recovery.locate(lines[0], lines[1], layout.panels, x, y, np.array(layout.snap), np.array(values.sides(side)))
+    _, i, j = recovery.locate(
+        lines[0], lines[1], layout.panels, x, y, np.array(layout.snap), np.array(values.sides(side))
+    )
     if not len(i):
         raise ModelError(f"at: {point(x[0], y[0])} is not on the plate. Move it, or name a beam.")
     for spot in problem.spots if quantity.order >= 2 else ():
         unbounded = spot.severity >= (Severity.SINGULAR if quantity.order == 2 else Severity.ROUGH)
         if unbounded and abs(spot.x - x[0]) <= layout.snap[0] and abs(spot.y - y[0]) <= layout.snap[1]:
-            raise ModelError(f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size.")
+            raise ModelError(
+                f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."
+            )
 
     def measure(equations: Equations) -> tuple[Floats, None]:
         grid, vector = equations.grid, np.zeros(equations.size)
@@ -231,12 +281,17 @@ def _plate(problem: Problem, key: str, x: Floats, y: Floats, side: Side) -> Any:
         units, nothing = np.eye(16).reshape(16, 4, 4), np.zeros((16, 4, 4))
         for a, b in zip(i, j, strict=True):
             place = np.full(16, x[0]), np.full(16, y[0]), np.full(16, layout.panels[a, b])
-            in_x, in_y = recovery.windows(grid.x, x, np.array([a])), recovery.windows(grid.y, y, np.array([b]))
+            in_x, in_y = (
+                recovery.windows(grid.x, x, np.array([a])),
+                recovery.windows(grid.y, y, np.array([b])),
+            )
             for field in range(len(grid.ids)):
                 dw, du, dv = (units if field == each else nothing for each in (W, U, V))
                 table = recovery.resultants(dw, *place, layout.section_table, layout.polar, 0.0)
                 if len(grid.ids) > 1:
-                    table = np.concatenate([table, recovery.membrane(du, dv, *place, layout.section_table)], axis=1)
+                    table = np.concatenate(
+                        [table, recovery.membrane(du, dv, *place, layout.section_table)], axis=1
+                    )
                 coefficients = quantity.value(values.columns(layout, table, *place)).reshape(4, 4)
                 weights = in_x.weights[0] @ coefficients @ in_y.weights[0].T
                 np.add.at(vector, grid.ids[field][np.ix_(in_x.data[0], in_y.data[0])], weights / len(i))

@@ -99,13 +99,17 @@ def require_support(layout: Layout) -> None:
         raise ModelError(motions.message)
 
 
-def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Problem, Grid, Printed | None]:
+def fixed_grid(
+    model: Model, cells: Cells | None, graded: bool, scheme: str
+) -> tuple[Problem, Grid, Printed | None]:
     """The grid that `cells` asks for. An even one ignores the loads, so that results superpose exactly."""
     problem = Problem(model, follow_loads=graded)
     if scheme != "compact":
         edge_kinds(model, scheme)
         if cells is None or graded:
-            raise ModelError(f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.')
+            raise ModelError(
+                f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.'
+            )
     counts = problem.cell_counts(cells)
     if not graded:
         grid = problem.even_grid(counts, direct=scheme != "compact")

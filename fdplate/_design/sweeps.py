@@ -36,7 +36,9 @@ def sweep(
     console = Console(stderr=True)
     quiet = not (progress and (console.is_terminal or console.is_jupyter))
     finished = _finished(models, analysis, executor, options)
-    for index, outcome in track(finished, "Solving", len(models), console=console, transient=True, disable=quiet):
+    for index, outcome in track(
+        finished, "Solving", len(models), console=console, transient=True, disable=quiet
+    ):
         outcomes[index] = outcome
     if failed := [index for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)]:
         message = f"{len(failed)} of {len(models)} models failed. The first is number {failed[0]}: {outcomes[failed[0]]}"
@@ -51,7 +53,9 @@ def _attempt(analysis: Callable[..., Any], model: Any, options: dict[str, Any]) 
         return error
 
 
-def _finished(models: list[Any], analysis: Callable[..., Any], executor: Any, options: dict[str, Any]) -> Iterator[tuple[int, Any]]:
+def _finished(
+    models: list[Any], analysis: Callable[..., Any], executor: Any, options: dict[str, Any]
+) -> Iterator[tuple[int, Any]]:
     from concurrent.futures import as_completed
 
     if executor is None:

@@ -38,7 +38,10 @@ class CoefficientTable:
             [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
             for ratio, values, errors in zip(self.ratios, self.values, self.errors, strict=True)
         ]
-        notes = [self._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
+        notes = [
+            self._units,
+            "Edge values are at mid-length. Each entry is within one unit of its last digit.",
+        ]
         return Sheet(self.title, [Block("", ["b/a", *self.columns], rows, notes)])
 
     def __str__(self) -> str:
@@ -68,7 +71,9 @@ def table(
         words = edges.replace(",", " ").split()
         words = list(words[0]) if len(words) == 1 else words
         if len(words) != 4:
-            raise ModelError(f"edges: {shown(edges)} is not four edges. Give left, right, bottom and top, such as CCCF.")
+            raise ModelError(
+                f"edges: {shown(edges)} is not four edges. Give left, right, bottom and top, such as CCCF."
+            )
         edges = dict(zip(_EDGES, words, strict=True))
     try:
         field = "load"
@@ -83,15 +88,21 @@ def table(
     for ratio in aspects:
         if progress:
             progress(f"solving b/a = {ratio:g}")
-        loads = [{"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}]
-        model = Model.from_dict({"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads})
+        loads = [
+            {"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}
+        ]
+        model = Model.from_dict(
+            {"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads}
+        )
         rows.append(_row(model, ratio, tol))
     found = np.array([list(row.values()) for row in rows])
     conditions = ", ".join(f"{name} {getattr(model.edges, name) or 'free'}" for name in _EDGES)
     scale = "P·a²/D and moments of P" if load == "point" else "q·a⁴/D and moments of q·a²"
     units = f"Deflections are multiples of {scale}, sagging positive. The side a lies along x."
     values = np.where(np.isfinite(found[:, :, 1]), found[:, :, 0], np.nan)
-    return CoefficientTable(f"{conditions}; {load} load; nu = {nu:g}", aspects, tuple(rows[0]), values, found[:, :, 1], units)
+    return CoefficientTable(
+        f"{conditions}; {load} load; nu = {nu:g}", aspects, tuple(rows[0]), values, found[:, :, 1], units
+    )
 
 
 def _row(model: Model, ratio: float, tol: float) -> dict[str, tuple[float, float]]:

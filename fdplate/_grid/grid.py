@@ -86,10 +86,14 @@ class Grid:
     def _bare_joints(self, field: int) -> Ints:
         """Pairs of data that a beam ties where no plate does."""
         layout, pairs = self.layout, []
-        bare = [(run, k) for run in layout.beams for k in run.intervals if layout.bare(run.along, run.line, k)]
+        bare = [
+            (run, k) for run in layout.beams for k in run.intervals if layout.bare(run.along, run.line, k)
+        ]
         for i, j in {run.vertex(k + end) for run, k in bare for end in (0, 1)}:
             left, right, down, up = layout.star(i, j)
-            copies = [(self.x.on_line(i, a), self.y.on_line(j, b)) for a in self.x.sides(i) for b in self.y.sides(j)]
+            copies = [
+                (self.x.on_line(i, a), self.y.on_line(j, b)) for a in self.x.sides(i) for b in self.y.sides(j)
+            ]
             for x0, y0 in copies:
                 for x1, y1 in copies:
                     pairs.append((x0[0], y0[0], x1[0], y1[0]))
@@ -110,7 +114,9 @@ def _join(parent: Ints, first: int, second: int) -> None:
 
 
 @kernel
-def _tie_cuts(parent: Ints, step: Floats, data: Ints, other: Ints, joints: Ints, stride: int, other_stride: int) -> None:
+def _tie_cuts(
+    parent: Ints, step: Floats, data: Ints, other: Ints, joints: Ints, stride: int, other_stride: int
+) -> None:
     for end in range(len(step) - 1):
         if step[end] > 0:
             for j in range(other.shape[1]):

@@ -84,7 +84,9 @@ class Layout:
         self.polar = model._polar
         self.extent = lines.extent(model)
         self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
-        self.lines = [lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)]
+        self.lines = [
+            lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)
+        ]
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(
@@ -208,14 +210,18 @@ class Layout:
 
     def _wall(self, wall: Wall) -> Wall:
         for run in wall.runs:
-            self._mark(run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0))
+            self._mark(
+                run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0)
+            )
         return wall
 
     def _edges(self) -> list[Wall]:
         walls = []
         for side, name in enumerate(EDGE_NAMES[self.model.plate.shape] if self.model.plate else ()):
             edge = getattr(self.model.edges, name) or "free"
-            condition, k, k_rotation = (edge.condition, edge.k, edge.k_rotation) if isinstance(edge, Edge) else (edge, 0.0, 0.0)
+            condition, k, k_rotation = (
+                (edge.condition, edge.k, edge.k_rotation) if isinstance(edge, Edge) else (edge, 0.0, 0.0)
+            )
             if (condition != "free" or k or k_rotation) and (runs := self.on_plate(self.edge(side))):
                 walls.append(self._wall(Wall(name, f"edges.{name}", runs, _RIGID[condition], k, k_rotation)))
         return walls
@@ -228,7 +234,9 @@ class Layout:
             field = f"supports[{index}]"
             run = self._run(support, field)
             arms = self.arms[run.along][run.line]
-            runs = self.pieces(run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals])
+            runs = self.pieces(
+                run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals]
+            )
             if not runs:
                 raise ModelError(f"{field} touches neither plate nor beam. Move it or remove it.")
             rigid = _RIGID[support.condition] & ~(HELD if support.k else 0)

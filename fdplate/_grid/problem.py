@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import joints, spacing
-from fdplate._grid.spots import Ridge, Spot, find_spots, metric, typical_span
 from fdplate._grid.axis import Axis
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout
+from fdplate._grid.spots import Ridge, Spot, find_spots, metric, typical_span
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
@@ -55,12 +55,18 @@ class Problem:
 
     def cell_counts(self, cells: Any) -> tuple[int, int]:
         """`cells` as a count for each axis. One number is the count along the shorter side."""
-        counts = [cells] if isinstance(cells, numbers.Number) or not hasattr(cells, "__len__") else list(cells)
+        counts = (
+            [cells] if isinstance(cells, numbers.Number) or not hasattr(cells, "__len__") else list(cells)
+        )
         whole = all(isinstance(n, numbers.Integral) and not isinstance(n, bool) and n >= 1 for n in counts)
         if not whole or len(counts) not in (1, 2):
-            raise ModelError(f"cells: {shown(cells)} is not possible. Give one or two positive whole numbers.")
+            raise ModelError(
+                f"cells: {shown(cells)} is not possible. Give one or two positive whole numbers."
+            )
         if max(counts) > MAX_UNKNOWNS:
-            raise ModelError(f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer.")
+            raise ModelError(
+                f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer."
+            )
         if len(counts) == 2:
             return int(counts[0]), int(counts[1])
         (x0, x1), (y0, y1) = self.layout.extent
@@ -82,14 +88,18 @@ class Problem:
         limit = MAX_UNKNOWNS if plain else MAX_DIRECT
         size = self._unknowns(*(n + 2 * intervals for n, intervals in zip(cells, layout.shape, strict=True)))
         if size > limit:
-            raise ModelError(f"cells: {cells[0]} by {cells[1]} give {size} unknowns, over the limit of {limit}. Use fewer.")
+            raise ModelError(
+                f"cells: {cells[0]} by {cells[1]} give {size} unknowns, over the limit of {limit}. Use fewer."
+            )
         return Grid(layout, spacing.even(layout, 0, cells[0]), spacing.even(layout, 1, cells[1]))
 
     def graded_grid(self, cells: int) -> Grid:
         """The finer grid of the pair that has `cells` cells to the span."""
         plan = self._plan(cells / 2, SMALLEST_CELL) if cells**2 <= MAX_DIRECT else None
         if plan is None or self._size(plan) > MAX_DIRECT:
-            raise ModelError(f"cells: {cells} graded cells are over the limit of {MAX_DIRECT} unknowns. Use fewer.")
+            raise ModelError(
+                f"cells: {cells} graded cells are over the limit of {MAX_DIRECT} unknowns. Use fewer."
+            )
         return self._grid(plan, 1)
 
     def refine(
@@ -110,7 +120,9 @@ class Problem:
             if best and capped and size < 1.3 * done:
                 return best[0]
             if progress:
-                progress(f"solving about {size} unknowns" + (f" (error so far {best[1]:.1e})" if best else ""))
+                progress(
+                    f"solving about {size} unknowns" + (f" (error so far {best[1]:.1e})" if best else "")
+                )
             try:
                 outcome, error = attempt(self._grid(plan, 0), self._grid(plan, 1))
             except RoundingError:
@@ -154,7 +166,10 @@ class Problem:
         if self.model.plate:
             return nx * ny * (3 if self.model._membrane else 1)
         # A grillage uses only the lines of its beams, though it numbers the whole grid.
-        return max(sum(2 * (ny if along else nx) for along, _ in {run[:2] for run in self.layout.beams}), nx * ny // 20)
+        return max(
+            sum(2 * (ny if along else nx) for along, _ in {run[:2] for run in self.layout.beams}),
+            nx * ny // 20,
+        )
 
     def _grid(self, plan: list[Any], fine: int) -> Grid:
         return Grid(self.layout, *(Axis(self.layout.lines[axis], *plan[axis][fine]) for axis in (0, 1)))
@@ -162,6 +177,10 @@ class Problem:
 
 def check_options(tol: Any, max_unknowns: Any) -> None:
     if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:
-        raise ModelError(f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3.")
+        raise ModelError(
+            f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3."
+        )
     if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_DIRECT:
-        raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}.")
+        raise ModelError(
+            f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}."
+        )

@@ -15,11 +15,13 @@ Segments = tuple[Floats, Ints]
 
 # Beyond a spot's reach, cells grow in proportion to the distance, and meet the ordinary size at 1/GROWTH spans.
 GROWTH = 4.0
+STEP = 2.5
+REACH = 0.25
 # By severity: the power of the distance that the cell size follows within the reach; the factor and the power
 # of the level that give the innermost cell; and how many more layers the finer grid of a pair gets.
 _GRADING = {
-    Severity.MILD: (0.3, 1.5, 1.4, 0),
-    Severity.ROUGH: (0.45, 2.0, 1.7, 0),
+    Severity.MILD: (0.3, 1.5, 1.4, 1),
+    Severity.ROUGH: (0.45, 2.0, 1.7, 1),
     Severity.SINGULAR: (0.6, 3.0, 2.0, 1),
     Severity.SEVERE: (0.7, 3.0, 3.0, 2),
 }
@@ -47,7 +49,7 @@ def graded(
         power, factor, rate, layers = _GRADING[spot.severity]
         local = spotting.metric(layout, spot.x)[axis] if layout.polar else unit
         tip = max(spot.scale * factor / level**rate, smallest * span * 2 ** (layers + 1))
-        sources.add((spot[axis], spot.scale / GROWTH / local, power, tip / local, layers))
+        sources.add((spot[axis], spot.scale * REACH / local, power, tip / local, layers))
     lines = layout.lines[axis]
     if (soil := spotting.soil_length(layout)) < span / 4:
         sources |= {(line, soil / unit, 0.0, smallest * span * 2 / unit, 0) for line in lines}
@@ -59,7 +61,9 @@ def graded(
         sources.add((edge, abs(edge - pole) / 2, 0.0, smallest * span * 2 / unit, 0))
     table = np.array(list(sources), dtype=float).reshape(-1, 5)
     largest = 120 / level if layout.polar and axis == 1 else math.inf
-    cuts, counts, fine_cuts, fine_counts = _divide(np.array(lines), table, span / unit, float(level), largest)
+    cuts, counts, fine_cuts, fine_counts = _divide(
+        np.array(lines), table, span / unit, float(level), largest, STEP
+    )
     return (cuts, counts), (fine_cuts, fine_counts)
 
 
@@ -84,45 +88,59 @@ def _layers(x: float, size: float, sources: Floats) -> int:
 
 
 @kernel
+def _steps(
+    end: float, low: float, high: float, peak: float, sources: Floats, span: float, level: float, STEP: float
+) -> list[float]:
+    """From the middle of an interval towards one `end`: the places where the wanted size falls by a step."""
+    found = [(low + high) / 2]
+    least = _wanted(end, low, high, sources, span, level)
+    size = min(peak, _wanted(found[0], low, high, sources, span, level)) / STEP
+    while size > least:
+        near, far = end, found[-1]
+        for _ in range(40):
+            middle = (near + far) / 2
+            near, far = (
+                (middle, far) if _wanted(middle, low, high, sources, span, level) < size else (near, middle)
+            )
+        # The odd factors here keep a mirrored model from falling on the other side of a tie.
+        if abs(far - end) > 0.7003 * least and abs(far - found[-1]) > 0.5003 * size:
+            found.append(far)
+        size /= STEP
+    return found[1:]
+
+
+@kernel
 def _divide(
-    lines: Floats, sources: Floats, span: float, level: float, largest: float
+    lines: Floats, sources: Floats, span: float, level: float, largest: float, STEP: float
 ) -> tuple[Floats, Ints, Floats, Ints]:
-    """Split each interval until the wanted size is nearly constant along every segment."""
+    """Cut each interval into segments along which the wanted size changes by one step."""
     cuts, counts = [lines[0]], [0]
     fine_cuts, fine_counts = [lines[0]], [0]
     for interval in range(len(lines) - 1):
         low, high = lines[interval], lines[interval + 1]
-        start, ends = low, [high]
-        while ends:
-            end = ends[-1]
-            length = end - start
-            first = min(largest, _wanted(start, low, high, sources, span, level))
-            middle = min(largest, _wanted(start + length / 2, low, high, sources, span, level))
-            last = min(largest, _wanted(end, low, high, sources, span, level))
-            least = min(first, middle, last)
-            # The odd factors keep a mirrored model from falling on the other side of a tie.
-            if length > 1.501 * least and max(first, middle, last) > 2.003 * least:
-                rising, falling = last > 2.003 * first, first > 2.003 * last
-                ends.append(start + length * (0.35 if rising else 0.65 if falling else 0.5))
-                continue
-            count = max(1, math.ceil(length / (first * middle * middle * last) ** 0.25 - 0.2001))
+        ends = _steps(low, low, high, largest, sources, span, level, STEP)[::-1]
+        ends += _steps(high, low, high, largest, sources, span, level, STEP)
+        ends.append(high)
+        for end in ends:
+            start, needed = cuts[-1], 0.0
+            for k in range(8):
+                x = start + (end - start) * (k + 0.5) / 8
+                needed += (end - start) / 8 / min(largest, _wanted(x, low, high, sources, span, level))
+            count = max(1, math.ceil(needed - 0.3003))
             cuts.append(end)
             counts.append(count)
-            h = length / count
+            h = (end - start) / count
             below = _layers(start, h, sources) if start == low else 0
             above = _layers(end, h, sources) if end == high else 0
             if count == 1 and below and above:
                 h, count = h / 2, 2
-            inner = count - (below > 0) - (above > 0)
-            for k in range(below + 1 if below else 0):
-                fine_cuts.append(start + h / 2.0 ** (below - k))
-                fine_counts.append(2 if k == 0 or k == below else 1)
-            if inner:
-                fine_cuts.append(end - h if above else end)
-                fine_counts.append(2 * inner)
-            for k in range(above + 1 if above else 0):
+            # The fine grid halves every cell, and goes on halving the one at a spot.
+            for k in range(below, 0, -1):
+                fine_cuts.append(start + h / 2.0**k)
+                fine_counts.append(2 if k == below else 1)
+            fine_cuts.append(end - h / 2 if above else end)
+            fine_counts.append(2 * count - (below > 0) - (above > 0))
+            for k in range(1, above + 1):
                 fine_cuts.append(end - h / 2.0 ** (k + 1) if k < above else end)
-                fine_counts.append(2 if k == 0 or k == above else 1)
-            fine_cuts[-1] = end
-            start = ends.pop()
+                fine_counts.append(2 if k == above else 1)
     return np.array(cuts), np.array(counts[1:]), np.array(fine_cuts), np.array(fine_counts[1:])

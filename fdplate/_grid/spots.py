@@ -22,8 +22,8 @@ from fdplate._grid.layout import (
 )
 from fdplate._model.plate import EDGE_NAMES
 
-# The tolerance applies outside this share of the local span around a rough or singular point.
-ZONE = 0.15
+# By severity: the tolerance applies outside this share of the local span around a spot.
+ZONES = (0.1, 0.2, 0.2, 0.2)
 
 
 class Severity(IntEnum):
@@ -42,6 +42,10 @@ class Spot(NamedTuple):
     cause: str
     case: str | None = None
     scale: float = math.inf
+
+    @property
+    def zone(self) -> float:
+        return ZONES[self.severity] * self.scale
 
 
 class Ridge(NamedTuple):
@@ -112,7 +116,9 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
             area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.model._arc(load.x[1])
             ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
         elif load.type == "line" and load.p:
-            spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
+            spots += [
+                Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)
+            ]
             ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
             if not any(first is not None and first == second for first, second in ends):
                 ridges.append(Ridge(load.start, load.end, load.p, case))
@@ -142,11 +148,15 @@ def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
     sections = len(set(panels) - {VOID})
     if solid == 2:
         along_x = (lower_left == VOID) == (lower_right == VOID)
-        edge, inward = ((left, right), down if lower_left > VOID else up) if along_x else ((down, up), left if lower_left > VOID else right)
+        edge, inward = (
+            ((left, right), down if lower_left > VOID else up)
+            if along_x
+            else ((down, up), left if lower_left > VOID else right)
+        )
         return _on_edge(*edge, inward, sections > 1)
     if same_along_x and same_along_y:
         through = left, down
-    elif same_along_x and left & HELD or same_along_y and down & HELD:
+    elif (same_along_x and left & HELD) or (same_along_y and down & HELD):
         through = (left, down | up) if same_along_x and left & HELD else (down, left | right)
         if not through[1] & HELD:
             return Severity.SINGULAR, "junction with a line support"
@@ -169,7 +179,10 @@ def _corner(first: int, second: int) -> tuple[Severity, str]:
         if one & (CLAMPED | ROTATION_SPRING | TORSION) and not other & (HELD | CLAMPED):
             if one & (HELD | CLAMPED) == CLAMPED:
                 return Severity.MILD, "corner"
-            return Severity.SINGULAR, "clamped-free corner" if one & CLAMPED else "corner of a restrained edge"
+            return (
+                Severity.SINGULAR,
+                "clamped-free corner" if one & CLAMPED else "corner of a restrained edge",
+            )
     if not (first | second) & (HELD | CLAMPED) or (first | second) & BEAM:
         return Severity.ROUGH, "free corner"
     return Severity.MILD, "corner"
@@ -188,7 +201,11 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
         return Severity.SINGULAR, "change of thickness at an edge"
     if before & HELD and inward & HELD:
         return Severity.MILD, "junction"
-    if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or not before & (HELD | BEAM) and inward & BEAM:
+    if (
+        inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING)
+        or (not before & (HELD | BEAM)
+        and inward & BEAM)
+    ):
         return Severity.SINGULAR, "end of a support, beam or hinge at an edge"
     return Severity.ROUGH, "junction"
 
@@ -205,7 +222,9 @@ def _under(
     if any(size):
         spots = _corners(layout, lines.footprint(layout.model, at, size), f"very small {cause}", case)
         if couple and not all(size):
-            return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
+            return [
+                spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots
+            ]
         return spots
     i, j = layout.line_at(0, at[0]), layout.line_at(1, at[1])
     flags = 0
@@ -228,7 +247,9 @@ def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) ->
     if not resolved:
         return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, cause, case)]
     xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(layout.extent))
-    return [Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys]
+    return [
+        Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys
+    ]
 
 
 def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[Ridge]:
@@ -241,7 +262,9 @@ def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[
     return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), force / length, case)]
 
 
-def _moment_mismatch(layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str) -> list[Spot]:
+def _moment_mismatch(
+    layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str
+) -> list[Spot]:
     """Where a prescribed edge moment meets a support that cannot curve with it."""
     found = []
     for spot in spots:

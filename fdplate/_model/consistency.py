@@ -38,7 +38,9 @@ def check(model: Model) -> None:
 
 def _check_names(model: Model) -> None:
     for table in ("supports", "beams"):
-        taken = {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
+        taken = (
+            {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
+        )
         for index, item in enumerate(getattr(model, table)):
             name = (item.name or f"{table}[{index}]").casefold()
             if name in taken:
@@ -146,4 +148,6 @@ def _check_combinations(model: Model) -> None:
             raise FieldError(f"combinations.{name}", "names a case twice, in two spellings. Keep one.")
         for case in factors:
             if case.casefold() not in known:
-                raise FieldError(f"combinations.{name}.{case}", f"no load has this case. {suggest(case, cases)}")
+                raise FieldError(
+                    f"combinations.{name}.{case}", f"no load has this case. {suggest(case, cases)}"
+                )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
@@ -79,6 +80,9 @@ class Model(Table):
 
     _synonyms: ClassVar[Mapping[str, str]] = {}
 
+    # The file that it was read from, which output must never replace. It is no part of the model's value.
+    __slots__ = ("_file",)
+
     format: Annotated[int, BeforeValidator(_format)] = FORMAT
     title: Text = ""
     units: Annotated[Units | None, _table(Units)] = None
@@ -115,6 +119,10 @@ class Model(Table):
         for name in names:
             first.setdefault(name.casefold(), name)
         return tuple(first.values()) or (DEFAULT_CASE,)
+
+    @property
+    def _source(self) -> Path | None:
+        return getattr(self, "_file", None)
 
     @property
     def _polar(self) -> bool:

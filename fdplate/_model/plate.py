@@ -13,9 +13,9 @@ from fdplate._model.fields import (
     Positive,
     Range,
     Table,
-    positive,
     build,
     keyword,
+    positive,
 )
 
 # In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.

@@ -26,7 +26,10 @@ _STRING_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:[^"\\\n]|\\.)*+"?|'[^'
 _HINTS = (
     (r"=\s*[-+]?[\d.]+,\d", "Use a decimal point, not a comma, and no thousands separator."),
     (r"[=\[,]\s*[-+]?\.\d|\d\.(?!\d)", "Put a digit on both sides of the decimal point."),
-    (r"[=\[,]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[^\W\d_]", "Give the bare number, without a unit."),
+    (
+        r"[=\[,]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[^\W\d_]",
+        "Give the bare number, without a unit.",
+    ),
     (r"[“”„‘’]", "Use straight quotes."),
     (r"=\s*[^\W\d]", "Put words in quotes."),
 )
@@ -42,9 +45,11 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     try:
         if len(raw) > MAX_BYTES:
             raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
-        return Model.from_dict(_parse(_decode(raw)))
+        model = Model.from_dict(_parse(_decode(raw)))
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
+    object.__setattr__(model, "_file", Path(path).absolute())
+    return model
 
 
 def _decode(raw: bytes) -> str:

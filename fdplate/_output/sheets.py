@@ -49,11 +49,16 @@ class Block:
         rows = ([self.header] if self.header and self.rows else []) + self.rows
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
-            "  ".join(cell.rjust(width) if k else cell.ljust(width) for k, (cell, width) in enumerate(zip(row, widths, strict=True)))
+            "  ".join(
+                cell.rjust(width) if k else cell.ljust(width)
+                for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+            )
             for row in rows
         ]
         indent = "  " if self.title else ""
-        return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
+        return "\n".join(
+            [self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes]
+        )
 
     def html(self) -> str:
         def row(cells: list[str], tag: str) -> str:
@@ -62,7 +67,9 @@ class Block:
         parts = [f"<h4>{escape(self.title)}</h4>"] if self.title else []
         if self.rows:
             head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
-            parts.append(f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>")
+            parts.append(
+                f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>"
+            )
         return "<section>" + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
 
 

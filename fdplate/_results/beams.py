@@ -10,7 +10,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid.grid import U
-from fdplate._grid.spots import ZONE, Severity
+from fdplate._grid.spots import Severity
 from fdplate._jit import Floats, Ints
 from fdplate._model.fields import shown, suggest
 from fdplate._model.model import Model
@@ -56,7 +56,9 @@ def index_of(model: Model, which: int | str) -> int:
         return folded.index(which.casefold())
     if isinstance(which, int | np.integer) and -len(names) <= which < len(names):
         return int(which) % len(names)
-    raise ModelError(f"there is no beam {shown(which)}. Count from 0, or use a name. {suggest(str(which), names)}")
+    raise ModelError(
+        f"there is no beam {shown(which)}. Count from 0, or use a name. {suggest(str(which), names)}"
+    )
 
 
 def stencil(equations: Equations, index: int, s: Floats, intervals: Ints) -> tuple[Ints, Floats]:
@@ -72,7 +74,11 @@ def stencil(equations: Equations, index: int, s: Floats, intervals: Ints) -> tup
     u = grid.along(run, U + run.along)[local] if len(grid.ids) > 1 else w
     ids = np.stack([w, w if twist is None else twist[local], u, np.zeros_like(w)], axis=1)
     weights = np.zeros((*ids.shape, len(NAMES)))
-    weights[:, 0, :, _W], weights[:, 0, :, _MOMENT], weights[:, 0, :, _SHEAR] = d[0], -beam.EI * d[2], -beam.EI * d[3]
+    weights[:, 0, :, _W], weights[:, 0, :, _MOMENT], weights[:, 0, :, _SHEAR] = (
+        d[0],
+        -beam.EI * d[2],
+        -beam.EI * d[3],
+    )
     weights[:, 1, :, _TORQUE] = -beam.GJ * d[1]
     stretch = np.full((len(s), 1), beam.EA if len(grid.ids) > 1 else 0.0)
     for slip in equations.slips[index]:
@@ -128,7 +134,7 @@ class BeamErrors:
         near, on_it = np.zeros(len(s), dtype=bool), []
         for spot in estimate.active(self.source.problem.spots, self.source.fine.factors, least):
             if layout.line_at(1 - run.along, spot[1 - run.along]) == run.line:
-                near |= np.abs(s - spot[run.along]) < ZONE * spot.scale * (1 - 1e-9)
+                near |= np.abs(s - spot[run.along]) < spot.zone * (1 - 1e-9)
                 on_it += [float(spot[run.along])] * (spot.severity >= Severity.SINGULAR)
         return near, on_it
 
@@ -155,7 +161,9 @@ class BeamErrors:
         near, singular = self._spots(index, Severity.ROUGH)
         field[near, 1:] *= estimate.NEAR_SPOT
         for place in singular:
-            field[np.ix_(np.abs(samples - place) <= max(self.source.grid.layout.snap) * 2, [_SHEAR, _INTERFACE])] = np.inf
+            field[
+                np.ix_(np.abs(samples - place) <= max(self.source.grid.layout.snap) * 2, [_SHEAR, _INTERFACE])
+            ] = np.inf
         axis = self.source.grid.axes[self.source.grid.layout.beams[index].along]
         low = axis.cell_in(s, intervals) + intervals - (axis.line_nodes[of[0]] + of[0])
         return np.maximum(field[low], field[low + 1])
@@ -182,21 +190,34 @@ class BeamResult:
         """
         result, (low, high) = self._result, self._beam._range
         s = np.asarray(station, dtype=float).flatten()
-        if not (np.abs(s - (low + high) / 2) <= (high - low) / 2 + result._layout.snap[self._beam._along]).all():
-            raise ModelError(f"the station {shown(station)} is off {self.name}. Stay between {low:g} and {high:g}.")
+        if not (
+            np.abs(s - (low + high) / 2) <= (high - low) / 2 + result._layout.snap[self._beam._along]
+        ).all():
+            raise ModelError(
+                f"the station {shown(station)} is off {self.name}. Stay between {low:g} and {high:g}."
+            )
         chosen = sum(values.sides(side))
         intervals = both_sides(result._state.equations, self._index, s, chosen)
         below, above = (evaluate(result._state, self._index, s, each) for each in intervals)
         mean = (below + above) / 2
         if result._fixed:
             better = result._reference.beam(self._index).at(s, side=side)
-            errors = np.stack([np.abs(mean[:, k] - getattr(better, n)) + getattr(better.error, n) for k, n in enumerate(NAMES)], 1)
+            errors = np.stack(
+                [
+                    np.abs(mean[:, k] - getattr(better, n)) + getattr(better.error, n)
+                    for k, n in enumerate(NAMES)
+                ],
+                1,
+            )
         else:
             errors = np.maximum(*(result._beam_errors.at(self._index, s, each) for each in intervals))
             errors += np.abs(above - below) / 2
 
         def shaped(table: Floats) -> list[Any]:
-            return [column.reshape(np.shape(station)) if np.ndim(station) else float(column[0]) for column in table.T]
+            return [
+                column.reshape(np.shape(station)) if np.ndim(station) else float(column[0])
+                for column in table.T
+            ]
 
         return BeamValues(*shaped(mean), error=BeamValues(*shaped(errors)))  # type: ignore[misc]
 
@@ -210,7 +231,11 @@ class BeamResult:
             raise ModelError(f"{self.name} is not composite, so it has no flange. Give it EA and an offset.")
         self.at(station)
         across, own = 1 - beam._along, beam._position
-        others = [other._position for other in result.model.beams if other._along == beam._along and other._range[0] <= station <= other._range[1]]
+        others = [
+            other._position
+            for other in result.model.beams
+            if other._along == beam._along and other._range[0] <= station <= other._range[1]
+        ]
         edges = result._layout.extent[across]
         low = max(((own + other) / 2 for other in others if other < own), default=edges[0])
         high = min(((own + other) / 2 for other in others if other > own), default=edges[1])
@@ -218,7 +243,9 @@ class BeamResult:
         force = "ny" if beam._along else "nx"
         peak = result.at(*middle)
         if not abs(getattr(peak, force)) > getattr(peak.error, force):
-            raise ModelError(f"the slab over {self.name} carries no clear force at {station:g}. Choose another station.")
+            raise ModelError(
+                f"the slab over {self.name} carries no clear force at {station:g}. Choose another station."
+            )
         return float(result.cut(start, end).axial / getattr(peak, force))
 
     def plot(self, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
@@ -240,7 +267,9 @@ def shares(result: Result, x: float | None, y: float | None) -> dict[str, float]
             noise += found.error.moment + abs(beam.offset) * found.error.axial
     total = sum(moments.values())
     if not abs(total) > noise:
-        raise ModelError(f"no beams carry a clear moment at {'xy'[along]} = {station:g}. Choose another section.")
+        raise ModelError(
+            f"no beams carry a clear moment at {'xy'[along]} = {station:g}. Choose another section."
+        )
     return {name: moment / total for name, moment in moments.items()}
 
 

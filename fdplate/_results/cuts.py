@@ -94,7 +94,10 @@ def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> F
     across, twist = mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
     shear, axial = c * qx + s * qy, c * c * nx + s * s * ny + 2 * c * s * nxy
     design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
-    slab = np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial]) @ weights
+    slab = (
+        np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial])
+        @ weights
+    )
     slab[-3:] += _beams(state, start, end, (c, s), sides)
     return np.asarray(slab)
 
@@ -104,13 +107,22 @@ def _beams(state: State, start: Point, end: Point, normal: Point, sides: tuple[i
     for index, beam in enumerate(layout.model.beams):
         along, across = beam._along, 1 - beam._along
         low, high = sorted((start[across], end[across]))
-        if high - low <= layout.snap[across] or not low - layout.snap[across] <= beam._position <= high + layout.snap[across]:
+        if (
+            high - low <= layout.snap[across]
+            or not low - layout.snap[across] <= beam._position <= high + layout.snap[across]
+        ):
             continue
         t = (beam._position - start[across]) / (end[across] - start[across])
         station = np.array([start[along] + t * (end[along] - start[along])])
         if beam._range[0] - layout.snap[along] <= station[0] <= beam._range[1] + layout.snap[along]:
             intervals = beams.both_sides(state.equations, index, station, sides[along])
-            _, moment, shear, torque, axial, _ = sum(beams.evaluate(state, index, station, i)[0] for i in intervals) / 2  # type: ignore[misc]
+            _, moment, shear, torque, axial, _ = (
+                sum(beams.evaluate(state, index, station, i)[0] for i in intervals) / 2
+            )  # type: ignore[misc]
             sign, share = np.sign(normal[along]), abs(normal[along])
-            total += (moment + beam.offset * axial) * share + torque * sign * normal[across], shear * sign, axial * share
+            total += (
+                (moment + beam.offset * axial) * share + torque * sign * normal[across],
+                shear * sign,
+                axial * share,
+            )
     return total

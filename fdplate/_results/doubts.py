@@ -68,7 +68,10 @@ def against_reference(result: Result) -> tuple[float, float]:
         grid = result._run.solved.grid
         (x, i), (y, j) = source.grid.x.samples, source.grid.y.samples
         # The reference has more lines, so its intervals are found again by their middles.
-        own = [mine.intervals((other.lines[k] + other.lines[k + 1]) / 2) for mine, other, k in zip(grid.axes, source.grid.axes, (i, j), strict=True)]
+        own = [
+            mine.intervals((other.lines[k] + other.lines[k + 1]) / 2)
+            for mine, other, k in zip(grid.axes, source.grid.axes, (i, j), strict=True)
+        ]
         difference = np.abs(result._state.evaluate(x, y, own[0], own[1], mesh=True) - source.fine.on_nodes)
         distance = np.array(source.shares(difference))
     if result.model.beams:
@@ -77,7 +80,9 @@ def against_reference(result: Result) -> tuple[float, float]:
         for index, (s, intervals) in enumerate(errors.stations):
             along = result._layout.beams[index].along
             lines = source.grid.axes[along].lines
-            mine = result._run.solved.grid.axes[along].intervals((lines[intervals] + lines[intervals + 1]) / 2)
+            mine = result._run.solved.grid.axes[along].intervals(
+                (lines[intervals] + lines[intervals + 1]) / 2
+            )
             differences.append(np.abs(beams.evaluate(result._state, index, s, mine) - errors.values[index]))
         distance = np.maximum(distance, errors.shares(differences))
     return float(distance[0] + better.error.deflection), float(distance[1] + better.error.moment)

@@ -32,7 +32,9 @@ _MOMENTS, _SHEARS, _FORCES = slice(3, 6), slice(6, 10), slice(12, 15)
 
 def active(found: list[Spot], factors: Mapping[str, float], least: Severity) -> list[Spot]:
     """The spots of at least some severity that the structure or the acting loads cause."""
-    return [spot for spot in found if spot.severity >= least and (spot.case is None or factors.get(spot.case))]
+    return [
+        spot for spot in found if spot.severity >= least and (spot.case is None or factors.get(spot.case))
+    ]
 
 
 def solid(grid: Grid) -> Bools:
@@ -45,8 +47,10 @@ def zones(grid: Grid, found: list[Spot]) -> Bools:
     x, y = grid.x.samples[0], grid.y.samples[0]
     if not found:
         return np.zeros((len(x), len(y)), dtype=bool)
-    table = np.array([(*spot[:2], spot.scale * spots.ZONE, *spots.metric(grid.layout, spot.x)) for spot in found]).T
-    in_x, in_y = (np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] * (1 - 1e-9) for k, at in enumerate((x, y)))
+    table = np.array([(*spot[:2], spot.zone, *spots.metric(grid.layout, spot.x)) for spot in found]).T
+    in_x, in_y = (
+        np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] * (1 - 1e-9) for k, at in enumerate((x, y))
+    )
     return in_x.astype(np.float32) @ in_y.T.astype(np.float32) > 0
 
 
@@ -81,18 +85,20 @@ class Estimate:
         self.grid = fine.equations.grid
 
     @cached_property
-    def _smooth(self) -> Floats:
-        """[i, j, quantity]: the error wherever the solution is smooth."""
+    def _pointwise(self) -> Floats:
+        """[i, j, quantity]: the error, as the difference at each sample alone suggests it."""
         (x, i), (y, j) = self.grid.x.samples, self.grid.y.samples
         difference = np.abs(self.fine.on_nodes - self.coarse.evaluate(x, y, i, j, mesh=True))
-        return recovery.nearby_maximum(difference, REACH) * _SAFETY[: difference.shape[2]]
+        return difference * _SAFETY[: difference.shape[2]]
 
     @cached_property
     def _away(self) -> Bools:
         """The samples that the tolerance applies to."""
-        away = solid(self.grid) & ~zones(self.grid, active(self.problem.spots, self.fine.factors, Severity.ROUGH))
+        away = solid(self.grid) & ~zones(
+            self.grid, active(self.problem.spots, self.fine.factors, Severity.MILD)
+        )
         for ridge in self._ridges:
-            away &= self._distance(ridge) > spots.ZONE * self.problem.span
+            away &= self._distance(ridge) > spots.ZONES[Severity.ROUGH] * self.problem.span
         return away if away.any() else solid(self.grid)
 
     @cached_property
@@ -104,7 +110,9 @@ class Estimate:
         w, moment = float(np.abs(self.fine.on_nodes[:, :, 0]).max()), float(largest[_MOMENTS].max())
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
         w, moment = max(w, 1e-6 * moment / per_deflection), max(moment, 1e-6 * w * per_deflection)
-        scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[_ORDERS[: len(largest)]]
+        scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[
+            _ORDERS[: len(largest)]
+        ]
         if len(largest) > _FORCES.start:
             scales[_FORCES] = max(largest[_FORCES].max(), 1e-6 * moment / span)
         return scales
@@ -116,11 +124,11 @@ class Estimate:
             return 0.0, 0.0
         probes = [probe.at for probe in self.problem.model.probes]
         if not probes:
-            return self.shares(self._smooth)
+            return self.shares(self._pointwise)
         x, y = np.array(probes).T.copy()
         where = self.fine.at(x, y)[0]
         found = self.at(x[where[0]], y[where[0]], where[1], where[2])
-        return self.shares(self._smooth, np.where(np.isfinite(found), found, 0.0).max(axis=0, initial=0.0))
+        return self.shares(self._pointwise, np.where(np.isfinite(found), found, 0.0).max(axis=0, initial=0.0))
 
     def shares(self, field: Floats, least: Floats | float = 0.0) -> tuple[float, float]:
         """The largest of some errors on the samples, relative to the `scales`."""
@@ -134,13 +142,19 @@ class Estimate:
         """[i, j, quantity]: the error everywhere, infinite at singular points."""
         grid, factors = self.grid, self.fine.factors
         orders = _ORDERS[: len(self.scales)]
-        field = self._smooth + ROUNDING * self.scales
+        away = self._away[:, :, None] & (orders > 0)
+        near = recovery.nearby_maximum(self._pointwise, REACH) * np.where(orders > 0, NEAR_SPOT, 1.0)
+        field = (
+            np.where(away, recovery.nearby_maximum(self._pointwise * away, REACH), near)
+            + ROUNDING * self.scales
+        )
         rough = active(self.problem.spots, factors, Severity.ROUGH)
-        field[zones(grid, rough)] *= np.where(orders >= 1, NEAR_SPOT, 1.0)
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
             cell = self._cell_size()
-            share = abs(ridge.p * factors[ridge.case]) * np.exp(-0.5 * (self._distance(ridge) / (2 * cell)) ** 2)
+            share = abs(ridge.p * factors[ridge.case]) * np.exp(
+                -0.5 * (self._distance(ridge) / (2 * cell)) ** 2
+            )
             field[:, :, _MOMENTS] += (share * cell / 6)[:, :, None]
             field[:, :, _SHEARS] += share[:, :, None]
         for spot in rough:
@@ -156,13 +170,18 @@ class Estimate:
         return [ridge for ridge in self.problem.ridges if self.fine.factors.get(ridge.case)]
 
     def _cell_size(self) -> Floats:
-        x, y = (np.diff(axis.samples[0], prepend=axis.nodes[0], append=axis.nodes[-1]) for axis in self.grid.axes)
+        x, y = (
+            np.diff(axis.samples[0], prepend=axis.nodes[0], append=axis.nodes[-1]) for axis in self.grid.axes
+        )
         arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
         return np.maximum(np.maximum(x[1:], x[:-1])[:, None], np.maximum(y[1:], y[:-1]) * arc)
 
     def _distance(self, ridge: Ridge) -> Floats:
         arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
-        x, y = self.grid.x.samples[0][:, None] - ridge.start[0], (self.grid.y.samples[0] - ridge.start[1]) * arc
+        x, y = (
+            self.grid.x.samples[0][:, None] - ridge.start[0],
+            (self.grid.y.samples[0] - ridge.start[1]) * arc,
+        )
         dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
         t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
         return np.hypot(x - t * dx, y - t * dy)

@@ -49,7 +49,9 @@ def searched(result: Result, key: str) -> tuple[Bools, Bools]:
     grid, order = result._state.equations.grid, QUANTITIES[key].order
     solid = estimate.solid(grid)
     least = Severity.ROUGH if order == 3 else Severity.SINGULAR
-    spots = estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    spots = (
+        estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    )
     clear = solid & ~estimate.zones(grid, spots)
     return solid, clear if clear.any() else solid
 
@@ -63,20 +65,28 @@ def find(result: Result, key: str) -> Extremes:
     for sign in (1.0, -1.0):
         signed = np.where(clear, sign * field, -np.inf)
         # Of places that are equal but for rounding, the first is reported, so that the choice is repeatable.
-        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape)
+        a, b = np.unravel_index(
+            (signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape
+        )
         place = _climb(result, key, sign, (int(a), int(b)), clear)
         side = [
-            ("right", "top")[k] if place[k] < (axis.lines[n] + axis.lines[n + 1]) / 2 else ("left", "bottom")[k]
+            ("right", "top")[k]
+            if place[k] < (axis.lines[n] + axis.lines[n + 1]) / 2
+            else ("left", "bottom")[k]
             for k, (axis, n) in enumerate(zip(grid.axes, (i[a], j[b]), strict=True))
         ]
         point = result.at(*place, side=side)
         value, error = getattr(point, key), getattr(point.error, key)
         beyond = (sign * field)[solid & ~clear].max(initial=-np.inf) - sign * value
-        found.append(Extreme(value, place, error, bool(beyond > max(error, 2e-3 * np.abs(field[clear]).max()))))
+        found.append(
+            Extreme(value, place, error, bool(beyond > max(error, 2e-3 * np.abs(field[clear]).max())))
+        )
     return Extremes(*found)
 
 
-def _climb(result: Result, key: str, sign: float, start: tuple[int, int], clear: Bools) -> tuple[float, float]:
+def _climb(
+    result: Result, key: str, sign: float, start: tuple[int, int], clear: Bools
+) -> tuple[float, float]:
     """Search the cells around the best node on ever finer meshes."""
     boxes, intervals, place = [], [], []
     for k, (axis, n) in enumerate(zip(result._state.equations.grid.axes, start, strict=True)):
@@ -92,5 +102,8 @@ def _climb(result: Result, key: str, sign: float, start: tuple[int, int], clear:
         signed = sign * on_mesh(result, key, x, y, *intervals)
         a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(signed).max()).argmax(), signed.shape)
         place = [float(x[a]), float(y[b])]
-        boxes = [np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box) for at, box in zip(place, boxes, strict=True)]
+        boxes = [
+            np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box)
+            for at, box in zip(place, boxes, strict=True)
+        ]
     return place[0], place[1]

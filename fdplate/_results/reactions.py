@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,6 +66,10 @@ class Reactions:
     load: float
     _items: tuple[Reaction, ...]
 
+    @cached_property
+    def _by_name(self) -> dict[str, Reaction]:
+        return {item.name.casefold(): item for item in self._items}
+
     def __iter__(self) -> Iterator[Reaction]:
         return iter(self._items)
 
@@ -73,10 +77,11 @@ class Reactions:
         return len(self._items)
 
     def __getitem__(self, name: str) -> Reaction:
-        for item in self._items:
-            if item.name.casefold() == str(name).casefold():
-                return item
-        raise ModelError(f"there is no support {shown(name)}. {suggest(str(name), [item.name for item in self])}")
+        if str(name).casefold() in self._by_name:
+            return self._by_name[str(name).casefold()]
+        raise ModelError(
+            f"there is no support {shown(name)}. {suggest(str(name), [item.name for item in self])}"
+        )
 
 
 def find(state: State) -> Reactions:
@@ -92,10 +97,19 @@ def find(state: State) -> Reactions:
         walls[wall] += _force_of([term], state, is_value) - pull
         load -= pull
     columns, corners = _share_held(state, walls)
-    items = [Reaction(wall.name, "edge" if wall.field.startswith("edges") else "line", None, walls[wall]) for wall in walls if wall.k or wall.rigid & HELD]
+    items = [
+        Reaction(wall.name, "edge" if wall.field.startswith("edges") else "line", None, walls[wall])
+        for wall in walls
+        if wall.k or wall.rigid & HELD
+    ]
     for column, restraints in zip(layout.columns, equations.restraints, strict=True):
-        found = [0.0 if r is None else float((state.residual if r.held else state.values)[r.unknown]) for r in restraints]
-        items.append(Reaction(column.name, "point", column.support.at, columns.get(column.field, found[0]), *found[1:]))
+        found = [
+            0.0 if r is None else float((state.residual if r.held else state.values)[r.unknown])
+            for r in restraints
+        ]
+        items.append(
+            Reaction(column.name, "point", column.support.at, columns.get(column.field, found[0]), *found[1:])
+        )
     items += corners
     if layout.model.foundation:
         force = _force_of(equations.soil(), state, is_value) if state.soil_force is None else state.soil_force
@@ -148,7 +162,12 @@ def _share_held(state: State, walls: dict[Wall, float]) -> tuple[dict[str, float
         turning = not any(layout.arm(*arm) & CLAMPED for _, arm in arms)
         if vertex in rigid:
             columns[rigid[vertex].field] = rest
-        elif len(arms) == 2 and arms[0][1][0] != arms[1][1][0] and turning and layout.around(*vertex).count(VOID) == 3:
+        elif (
+            len(arms) == 2
+            and arms[0][1][0] != arms[1][1][0]
+            and turning
+            and layout.around(*vertex).count(VOID) == 3
+        ):
             names = sorted((arm[0], wall.name) for wall, arm in arms)
             corners.append(Reaction(f"{names[0][1]}-{names[1][1]}", "corner", layout.place(*vertex), rest))
         else:
@@ -175,7 +194,9 @@ def line_force(state: State, along: int, line: int, s: Floats, intervals: Ints) 
     at, total = np.full(len(s), grid.layout.lines[1 - along][line]), np.zeros(len(s))
     for side in grid.axes[1 - along].sides(line):
         across = np.full(len(s), line - 1 + side)
-        found = state.evaluate(at, s, across, intervals) if along else state.evaluate(s, at, intervals, across)
+        found = (
+            state.evaluate(at, s, across, intervals) if along else state.evaluate(s, at, intervals, across)
+        )
         total += (2 * side - 1) * found[:, KIRCHHOFF + 1 - along]
     return total
 
@@ -193,7 +214,9 @@ def errors(source: Estimate) -> Floats:
         scale += source.scales[3]
     found = np.zeros(fine.shape)
     found[:, 0] = estimate.of_totals(fine[:, 0], coarse[:, 0], scale)
-    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], scale * source.problem.span) * (fine[:, 1:] != 0)
+    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], scale * source.problem.span) * (
+        fine[:, 1:] != 0
+    )
     # Where supports meet at a singular point, the shear is too sharp to be split between them.
     layout = source.grid.layout
     junctions = _junctions(layout)
@@ -249,7 +272,9 @@ def along(result: Result, name: str, station: Any) -> LineForce:
         force += (2 * side - 1) * np.nan_to_num(getattr(point, shear)).reshape(s.shape)
         error += np.nan_to_num(getattr(point.error, shear), posinf=np.inf).reshape(s.shape)
     for load in layout.model.loads:
-        if load.type == "line" and all(layout.line_at(1 - along, end[1 - along]) == line for end in (load.start, load.end)):
+        if load.type == "line" and all(
+            layout.line_at(1 - along, end[1 - along]) == line for end in (load.start, load.end)
+        ):
             low, high = sorted((load.start[along], load.end[along]))
             force += load.p * factors[load.case.casefold()] * ((low <= s) & (s <= high))
     return LineForce(force, error) if s.ndim else LineForce(float(force), float(error))

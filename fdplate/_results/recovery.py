@@ -1,7 +1,8 @@
 """Numba kernels that turn deflections into slopes, moments and shears.
 
-A derivative is that of the polynomial through the nearest seven or eight data. The window passes the cuts
-that only grade the grid, and stops at the lines of the layout, where moments may kink or jump.
+A derivative is that of the polynomial through the nearest seven or eight data. The window stops at the
+lines of the layout, where moments may kink or jump. It also stops at finer cells, whose crowded nodes near a
+singular point would make the polynomial swing. Where it stops, the slope there is one of its data.
 """
 
 from typing import NamedTuple
@@ -13,7 +14,9 @@ from fdplate._jit import Floats, Ints, kernel
 
 BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
 MEMBRANE = ("u", "v", "nx", "ny", "nxy")
-SLOTS = 10
+_FEWEST, _SLOTS = 7, 10
+# A window stops at cells smaller than this share of its own.
+_FINER = 0.6003
 
 
 class Windows(NamedTuple):
@@ -24,19 +27,20 @@ class Windows(NamedTuple):
     weights: Floats
 
 
-def windows(axis: Axis, points: Floats, intervals: Ints, *, slopes: bool = True, size: int = 7) -> Windows:
+def windows(axis: Axis, points: Floats, intervals: Ints, *, slopes: bool = True) -> Windows:
     """`slopes` says whether the end slopes of an interval count as data."""
-    return Windows(*_windows(axis.nodes, axis.cells, axis.line_nodes, points, intervals, slopes, size))
+    return Windows(*_windows(axis.nodes, axis.cells, axis.line_nodes, points, intervals, slopes))
 
 
 @kernel
 def _windows(
-    nodes: Floats, cells: Ints, line_nodes: Ints, points: Floats, intervals: Ints, slopes: bool, size: int
+    nodes: Floats, cells: Ints, line_nodes: Ints, points: Floats, intervals: Ints, slopes: bool
 ) -> tuple[Ints, Ints, Floats]:
     counts = np.empty(len(points), np.int64)
-    data = np.zeros((len(points), SLOTS), np.int64)
-    weights = np.zeros((len(points), SLOTS, 4))
-    places, table, newton = np.empty(SLOTS), np.empty((SLOTS, SLOTS)), np.empty(4)
+    data = np.zeros((len(points), _SLOTS), np.int64)
+    weights = np.zeros((len(points), _SLOTS, 4))
+    places, table, newton = np.empty(_SLOTS), np.empty((_SLOTS, _SLOTS)), np.empty(4)
+    is_slope = np.empty(_SLOTS, np.bool_)
     for p, x in enumerate(points):
         first, last = line_nodes[intervals[p]], line_nodes[intervals[p] + 1]
         low, high = first, last
@@ -45,27 +49,36 @@ def _windows(
             low, high = (middle, high) if nodes[middle] <= x else (low, middle)
         # A point on a node gets a window centred there, as its mirror image would.
         near = 1e-7 * (nodes[high] - nodes[low])
-        low, high = (low, low) if x - nodes[low] < near else (high, high) if nodes[high] - x < near else (low, high)
-        while high - low + 1 + slopes * ((low == first) + (high == last)) < size and high - low < last - first:
-            low, high = max(low - 1, first), min(high + 1, last)
-        count, start_slope, end_slope = 0, -1, -1
+        low, high = (
+            (low, low) if x - nodes[low] < near else (high, high) if nodes[high] - x < near else (low, high)
+        )
+        least = _FINER * max(
+            nodes[min(low + 1, last)] - nodes[low], nodes[high] - nodes[max(high - 1, first)]
+        )
+        while True:
+            down = low > first and nodes[low] - nodes[low - 1] > least
+            up = high < last and nodes[high + 1] - nodes[high] > least
+            if high - low + 1 + slopes * (2 - down - up) >= _FEWEST or not (down or up):
+                break
+            low, high = low - down, high + up
+        count = 0
         for node in range(low, high + 1):
-            datum = cells[DATUM, node] if node < last else cells[DATUM, node - 1] + 1
-            places[count], data[p, count] = nodes[node], datum
+            datum = cells[DATUM, node] if node < high else cells[DATUM, node - 1] + 1
+            places[count], data[p, count], is_slope[count] = nodes[node], datum, False
             count += 1
-            if slopes and (node == first or node == last):
-                places[count], data[p, count] = nodes[node], datum - 1 if node == first else datum + 1
-                start_slope, end_slope = (count, end_slope) if node == first else (start_slope, count)
+            if slopes and ((node == low and not down) or (node == high and not up)):
+                places[count], data[p, count] = nodes[node], datum - 1 if node == low else datum + 1
+                is_slope[count] = True
                 count += 1
         counts[p] = count
         # Newton's form. Row k of the table is a divided difference, as weights on the data.
         for k in range(count):
             for j in range(count):
                 table[k, j] = 0.0
-            table[k, k - 1 if k in (start_slope, end_slope) else k] = 1.0
+            table[k, k - 1 if is_slope[k] else k] = 1.0
         for level in range(1, count):
             for k in range(count - 1, level - 1, -1):
-                if level == 1 and k in (start_slope, end_slope):
+                if level == 1 and is_slope[k]:
                     table[k, k - 1], table[k, k] = 0.0, 1.0
                 else:
                     factor = 1 / (places[k] - places[k - level])
@@ -89,13 +102,22 @@ def derivatives(field: Floats, x: Windows, y: Windows, *, mesh: bool) -> Floats:
 
 @kernel
 def _derivatives(
-    field: Floats, x_counts: Ints, x_data: Ints, x_weights: Floats, y_counts: Ints, y_data: Ints, y_weights: Floats, mesh: bool
+    field: Floats,
+    x_counts: Ints,
+    x_data: Ints,
+    x_weights: Floats,
+    y_counts: Ints,
+    y_data: Ints,
+    y_weights: Floats,
+    mesh: bool,
 ) -> Floats:
     out = np.zeros((len(x_counts) * (len(y_counts) if mesh else 1), 4, 4))
     along = np.empty((4, field.shape[1]))
     point = 0
     for i in range(len(x_counts)):
-        low, high = (0, field.shape[1]) if mesh else (max(0, y_data[i, 0] - 1), y_data[i, y_counts[i] - 1] + 1)
+        low, high = (
+            (0, field.shape[1]) if mesh else (max(0, y_data[i, 0] - 1), y_data[i, y_counts[i] - 1] + 1)
+        )
         for a in range(4):
             row = along[a, low:high]
             for m in range(high - low):
@@ -108,8 +130,18 @@ def _derivatives(
             d00 = d01 = d02 = d03 = d10 = d11 = d12 = d20 = d21 = d30 = 0.0
             for k in range(y_counts[j]):
                 m = y_data[j, k]
-                w0, w1, w2, w3 = y_weights[j, k, 0], y_weights[j, k, 1], y_weights[j, k, 2], y_weights[j, k, 3]
-                d00, d01, d02, d03 = d00 + along[0, m] * w0, d01 + along[0, m] * w1, d02 + along[0, m] * w2, d03 + along[0, m] * w3
+                w0, w1, w2, w3 = (
+                    y_weights[j, k, 0],
+                    y_weights[j, k, 1],
+                    y_weights[j, k, 2],
+                    y_weights[j, k, 3],
+                )
+                d00, d01, d02, d03 = (
+                    d00 + along[0, m] * w0,
+                    d01 + along[0, m] * w1,
+                    d02 + along[0, m] * w2,
+                    d03 + along[0, m] * w3,
+                )
                 d10, d11, d12 = d10 + along[1, m] * w0, d11 + along[1, m] * w1, d12 + along[1, m] * w2
                 d20, d21, d30 = d20 + along[2, m] * w0, d21 + along[2, m] * w1, d30 + along[3, m] * w0
             d = out[point]
@@ -120,7 +152,9 @@ def _derivatives(
 
 
 @kernel
-def resultants(d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats, polar: bool, strain: float) -> Floats:
+def resultants(
+    d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats, polar: bool, strain: float
+) -> Floats:
     """The `BENDING` quantities at each point, from its derivatives `d`. They are zero in an opening.
 
     `strain` is the thermal strain of the bottom face less that of the top.
@@ -133,7 +167,13 @@ def resultants(d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats
         # On a sector, `bend` is 1/r and `per` turns a derivative by degrees into one by length.
         bend = 1 / xs[p] if polar else 0.0
         per = bend * 180 / np.pi if polar else 1.0
-        wx, wy, wxx, wxy, wyy = d[p, 1, 0], per * d[p, 0, 1], d[p, 2, 0], per * d[p, 1, 1], per**2 * d[p, 0, 2]
+        wx, wy, wxx, wxy, wyy = (
+            d[p, 1, 0],
+            per * d[p, 0, 1],
+            d[p, 2, 0],
+            per * d[p, 1, 1],
+            per**2 * d[p, 0, 2],
+        )
         wxxy, wxyy = per * d[p, 2, 1], per**2 * d[p, 1, 2]
         kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
         kx_x, kx_y = d[p, 3, 0], wxxy
@@ -143,7 +183,11 @@ def resultants(d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats
         grow_x, grow_y = s[6] / profile, per * s[7] / profile
         Dx, Dy, D1, Dxy = s[0] * profile**3, s[1] * profile**3, s[2] * profile**3, s[3] * profile**3
         free = strain / (s[4] * profile) if strain != 0 else 0.0
-        mx, my, mxy = -(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy
+        mx, my, mxy = (
+            -(Dx * kx + D1 * ky + (Dx + D1) * free),
+            -(Dy * ky + D1 * kx + (Dy + D1) * free),
+            -2 * Dxy * kxy,
+        )
         mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * free)
         my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * free)
         mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
@@ -164,7 +208,9 @@ def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, panels: Ints, secti
 
 
 @kernel
-def locate(x_lines: Floats, y_lines: Floats, panels: Ints, x: Floats, y: Floats, snap: Floats, sides: Ints) -> Ints:
+def locate(
+    x_lines: Floats, y_lines: Floats, panels: Ints, x: Floats, y: Floats, snap: Floats, sides: Ints
+) -> Ints:
     """Rows (point, x interval, y interval) for every panel of plate that touches each point.
 
     On a line, ``sides[axis]`` keeps only the low (-1) or the high (+1) side, unless that is the outline.

@@ -87,7 +87,9 @@ class Result:
         points = values.coordinates(self._layout, x, y)
         where, table = self._state.at(points[0], points[1], values.sides(side))
         if not points[2] and not len(table):
-            raise ModelError(f"the point {point(points[0][0], points[1][0])} is in an opening, and has no value.")
+            raise ModelError(
+                f"the point {point(points[0][0], points[1][0])} is in an opening, and has no value."
+            )
 
         def errors() -> Floats | values.Values:
             if self._fixed:
@@ -119,7 +121,9 @@ class Result:
         slack = 10 * np.array(self._layout.snap)
         near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
         if not near:
-            raise ModelError(f"there is no point support or held corner at {point(*place)}. See result.reactions.")
+            raise ModelError(
+                f"there is no point support or held corner at {point(*place)}. See result.reactions."
+            )
         return near[0]
 
     def reaction_along(self, name: str, station: Any) -> reactions.LineForce:
@@ -236,7 +240,10 @@ class Result:
         if not self._fixed:
             return reactions.errors(self._estimate)
         better = self._reference
-        return np.abs(reactions.table(self.reactions) - reactions.table(better.reactions)) + better._reaction_errors()
+        return (
+            np.abs(reactions.table(self.reactions) - reactions.table(better.reactions))
+            + better._reaction_errors()
+        )
 
     def _need_plate(self) -> None:
         if not self.model.plate:

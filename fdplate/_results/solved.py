@@ -60,11 +60,17 @@ class Solved:
             return self._state(shares, *active[0][1])
         return self._state(shares, *(_mix(shares, list(each)) for each in zip(*self._solutions, strict=True)))
 
-    def _state(self, shares: Shares, values: Floats, residual: Floats, curvatures: Floats | None = None) -> State:
+    def _state(
+        self, shares: Shares, values: Floats, residual: Floats, curvatures: Floats | None = None
+    ) -> State:
         loads = self.grid.layout.model.loads
-        factors = {part.case: share for part, share in zip(self.parts, shares, strict=True) if part.bay is None}
+        factors = {
+            part.case: share for part, share in zip(self.parts, shares, strict=True) if part.bay is None
+        }
         strain = sum(
-            factors[load.case.casefold()] * load.alpha * load.difference for load in loads if load.type == "temperature"
+            factors[load.case.casefold()] * load.alpha * load.difference
+            for load in loads
+            if load.type == "temperature"
         )
         applied = [(share, vector) for share, (vector, _) in zip(shares, self._loads, strict=True) if share]
         return State(self.equations, values, residual, factors, applied, float(strain), curvatures)
@@ -103,8 +109,12 @@ class SolvedOnSoil(Solved):
         guess = self._coarser.state(shares).deflections if self._coarser else None
         if not self._coarser and self._lifting:
             loads = [loading.right_side(self._lifting.equations, part)[0] for part in self.parts]
-            label = " + ".join(f"{s:g} × {part.case}" for s, part in zip(shares, self.parts, strict=True) if s)
-            stability.check_overturning(self._lifting, _mix(shares, loads), label if len(shares) > 1 else "these loads")
+            label = " + ".join(
+                f"{s:g} × {part.case}" for s, part in zip(shares, self.parts, strict=True) if s
+            )
+            stability.check_overturning(
+                self._lifting, _mix(shares, loads), label if len(shares) > 1 else "these loads"
+            )
         load = _mix(shares, [vector for vector, _ in self._loads])
         prescribed = _mix(shares, [np.zeros(len(load)) if held is None else held for _, held in self._loads])
         state = self._state(shares, *self._contact.solve(load, prescribed, guess))

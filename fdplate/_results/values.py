@@ -16,7 +16,14 @@ from fdplate._results import recovery
 from fdplate._results.quantities import POLAR_NAMES, QUANTITIES, display_name
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
-_SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
+_SIDE_SYNONYMS = {
+    "inner": "left",
+    "outer": "right",
+    "start": "bottom",
+    "end": "top",
+    "below": "bottom",
+    "above": "top",
+}
 
 
 def sides(side: str | Iterable[str] | None) -> tuple[int, int]:
@@ -38,7 +45,9 @@ def coordinates(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats, tuple[i
         if xs.shape != ys.shape:
             xs, ys = np.broadcast_arrays(xs, ys)
     except (TypeError, ValueError):
-        raise ModelError(f"x and y must be numbers, or arrays of matching shape, not {shown(x)} and {shown(y)}.") from None
+        raise ModelError(
+            f"x and y must be numbers, or arrays of matching shape, not {shown(x)} and {shown(y)}."
+        ) from None
     shape, xs, ys = xs.shape, xs.flatten(), ys.flatten()
     ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
     inside = (xs >= x0 - dx) & (xs <= x1 + dx) & (ys >= y0 - dy) & (ys <= y1 + dy)
@@ -63,7 +72,9 @@ def columns(layout: Layout, table: Floats, x: Floats, y: Floats, panels: Ints) -
 def _named(table: Floats) -> Any:
     names = recovery.BENDING + recovery.MEMBRANE
     zero = np.zeros(table.shape[:-1])
-    return SimpleNamespace(**{name: table[..., k] if k < table.shape[-1] else zero for k, name in enumerate(names)})
+    return SimpleNamespace(
+        **{name: table[..., k] if k < table.shape[-1] else zero for k, name in enumerate(names)}
+    )
 
 
 class _Quantities:
@@ -129,7 +140,9 @@ class Values(_Quantities):
     @cached_property
     def _columns(self) -> Any:
         at, i, j = self._where
-        return columns(self._layout, self._table, self._points[0][at], self._points[1][at], self._layout.panels[i, j])
+        return columns(
+            self._layout, self._table, self._points[0][at], self._points[1][at], self._layout.panels[i, j]
+        )
 
     @cached_property
     def _panels(self) -> Floats:
@@ -164,7 +177,9 @@ class _Errors(_Quantities):
             return abs(getattr(values, key) - getattr(source, key)) + getattr(source.error, key)
         each, at = values._each_side(key), values._where[0]
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
-        errors = QUANTITIES[key].error(values._columns, _named(source)) + np.abs(each - values._mean(each)[at])
+        errors = QUANTITIES[key].error(values._columns, _named(source)) + np.abs(
+            each - values._mean(each)[at]
+        )
         largest = np.full(values._count, np.nan)
         np.fmax.at(largest, at, errors)
         return values._shaped(largest)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid import joints, lines
-from fdplate._grid.grid import Grid, U, V, W
+from fdplate._grid.grid import Grid, U, V
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, VOID, Column, Run, Wall
 from fdplate._jit import Floats, Ints
 from fdplate._model.members import Beam
@@ -109,7 +109,12 @@ class Equations:
         grid, coordinates = self.grid, self.grid.layout.lines[run.along]
         before, after = run._replace(last=part.first), run._replace(first=part.last)
         axial = U + run.along
-        ids = [grid.along(after, axial)[1], grid.along(after)[0], grid.along(before, axial)[-2], grid.along(before)[-1]]
+        ids = [
+            grid.along(after, axial)[1],
+            grid.along(after)[0],
+            grid.along(before, axial)[-2],
+            grid.along(before)[-1],
+        ]
         stretch = np.array(ids), np.array([1.0, -beam.offset, -1.0, beam.offset])
         length = coordinates[part.last] - coordinates[part.first]
         return Slip(part, self._link(stretch, stretch, length / beam.EA))
@@ -172,15 +177,21 @@ class Equations:
         """Restrain a column's deflection and its two tilts."""
         grid, support = self.grid, column.support
         turns = support.condition == "clamped" or support.k_rotation > 0
-        compliances = [1 / support.k if support.k else 0.0] + [1 / support.k_rotation if support.k_rotation else 0.0] * 2
+        compliances = [1 / support.k if support.k else 0.0] + [
+            1 / support.k_rotation if support.k_rotation else 0.0
+        ] * 2
         found: list[Restraint | None] = [None] * 3
         if column.vertex is None:
             points = spread.over(grid, lines.footprint(grid.layout.model, support.at, support.size))
             carried = points.carried.any()
         else:
-            carried = max(grid.layout.around(*column.vertex)) > VOID or any(a & BEAM for a in grid.layout.star(*column.vertex))
+            carried = max(grid.layout.around(*column.vertex)) > VOID or any(
+                a & BEAM for a in grid.layout.star(*column.vertex)
+            )
         if not carried:
-            raise ModelError(f"{column.field}.at: {joints.point(*support.at)} is on neither plate nor beam. Move it.")
+            raise ModelError(
+                f"{column.field}.at: {joints.point(*support.at)} is on neither plate nor beam. Move it."
+            )
         for k in range(3 if turns else 1):
             if column.vertex is None:
                 force, measure = self._mean(points, k)
@@ -229,7 +240,9 @@ class Equations:
             normal, tangential = (U, V) if side < 2 else (V, U)
             fields = {"free": (), "normal": (normal,), "tangential": (tangential,), "fixed": (U, V)}
             for run in grid.layout.on_plate(grid.layout.edge(side)):
-                self.held += [(grid.along(run, field), None) for field in fields[getattr(model.in_plane, name)]]
+                self.held += [
+                    (grid.along(run, field), None) for field in fields[getattr(model.in_plane, name)]
+                ]
 
     def _system(self) -> System:
         grid, layout = self.grid, self.grid.layout

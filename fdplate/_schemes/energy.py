@@ -38,7 +38,13 @@ def _work(modulus: float, of_w: Strain, of_v: Strain, polar: bool, taper: int) -
 def bending(section: Section, polar: bool) -> list[Product]:
     """Dx K4⊗M + Dy M⊗K4 + D1 (C⊗B + B⊗C) + 4 Dxy K2⊗K2, on a rectangle."""
     xx, yy, xy = curvatures(polar)
-    parts = (section.Dx, xx, xx), (section.Dy, yy, yy), (section.D1, xx, yy), (section.D1, yy, xx), (4 * section.Dxy, xy, xy)
+    parts = (
+        (section.Dx, xx, xx),
+        (section.Dy, yy, yy),
+        (section.D1, xx, yy),
+        (section.D1, yy, xx),
+        (4 * section.Dxy, xy, xy),
+    )
     return [product for part in parts for product in _work(*part, polar, 3)]
 
 

@@ -47,7 +47,9 @@ class Factors:
         self._constant = [_place(table, derivatives, axis.cuts, axis.counts, axis.size) for axis in grid.axes]
         self._varying: dict[tuple[object, ...], Floats] = {}
 
-    def band(self, axis: int, orders: Orders, radius: int = 0, section: Section | None = None, taper: int = 0) -> Floats:
+    def band(
+        self, axis: int, orders: Orders, radius: int = 0, section: Section | None = None, taper: int = 0
+    ) -> Floats:
         """A factor along a whole axis: the registry's rows where they exist, otherwise by quadrature."""
         if not (section and section.rate and section.axis == axis):
             section, taper = None, 0
@@ -71,7 +73,9 @@ class Factors:
         orders = np.array([p.x + p.y for p in products], dtype=np.int64)
         return Term(equations, unknowns, x, y, orders, grid.x.step[xs], grid.y.step[ys])
 
-    def line(self, run: Run, factor: float, orders: Orders, rows: Ints, columns: Ints, radius: int = 0) -> Term:
+    def line(
+        self, run: Run, factor: float, orders: Orders, rows: Ints, columns: Ints, radius: int = 0
+    ) -> Term:
         """A term along a run, whose unknowns are a single row of the grid."""
         axis = self.grid.axes[run.along]
         data = axis.between(run.first, run.last)
@@ -79,7 +83,9 @@ class Factors:
         across = np.zeros((1, 1, WIDTH))
         across[..., HALF] = 1.0
         table = np.array([[*orders, 0, 0]], dtype=np.int64)
-        return Term(rows[:, None].copy(), columns[:, None].copy(), along, across, table, axis.step[data], np.zeros(1))
+        return Term(
+            rows[:, None].copy(), columns[:, None].copy(), along, across, table, axis.step[data], np.zeros(1)
+        )
 
 
 def _integrate(axis: Axis, orders: Orders, radius: int, section: Section | None, taper: int) -> Floats:
@@ -88,7 +94,9 @@ def _integrate(axis: Axis, orders: Orders, radius: int, section: Section | None,
 
     def add(points: Floats, weights: Floats, of_v: Ints, of_w: Ints, order: int) -> None:
         weights = weights * points**radius * (section.profile(points) ** taper if section else 1.0)
-        _accumulate(band, weights, *axis.basis(points, of_v, orders[1]), *axis.basis(points, of_w, order, "cubics"))
+        _accumulate(
+            band, weights, *axis.basis(points, of_v, orders[1]), *axis.basis(points, of_w, order, "cubics")
+        )
 
     points, weights, cells = axis.quadrature(axis.nodes[0], axis.nodes[-1])
     add(points, weights, cells, cells, orders[0])
@@ -123,7 +131,11 @@ def _place(table: Floats, derivatives: Ints, cuts: Floats, counts: Ints, size: i
                 like = i if count <= 4 or i < 3 else max(3, i - (count - 4))
                 for column in range(max(0, like - HALF), min(7, like + HALF + 1)):
                     j = i + column - like
-                    slopes = (h if i == 0 or i == count + 2 else 1.0) * (h if j == 0 or j == count + 2 else 1.0)
-                    bands[f, start + i, column - like + HALF] = scale * slopes * table[f, min(count, 4) - 1, like, column]
+                    slopes = (h if i == 0 or i == count + 2 else 1.0) * (
+                        h if j == 0 or j == count + 2 else 1.0
+                    )
+                    bands[f, start + i, column - like + HALF] = (
+                        scale * slopes * table[f, min(count, 4) - 1, like, column]
+                    )
         start += count + 3
     return bands

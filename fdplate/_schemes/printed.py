@@ -54,9 +54,13 @@ def edge_kinds(model: Model, scheme: str) -> str:
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
         "a guided or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
-        **{key: getattr(model, key) for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")},
         **{
-            f"loads[{index}], a {load.type} load": load.type not in ("uniform", "hydrostatic", "patch", "field", "self_weight")
+            key: getattr(model, key)
+            for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")
+        },
+        **{
+            f"loads[{index}], a {load.type} load": load.type
+            not in ("uniform", "hydrostatic", "patch", "field", "self_weight")
             for index, load in enumerate(model.loads)
         },
     }
@@ -150,7 +154,10 @@ class Printed:
         count, found = self.cells[axis], []
         for end, inward in ((0, 1), (count, -1)):
             kind = self.kinds[2 * axis + (inward < 0)]
-            found += [Side(np.array([end + inward * int(key)]), kind, int(key), inward) for key in edges.get(kind, ())]
+            found += [
+                Side(np.array([end + inward * int(key)]), kind, int(key), inward)
+                for key in edges.get(kind, ())
+            ]
         inner = np.setdiff1d(np.arange(count + 1), [side.nodes[0] for side in found])
         return [*found, Side(inner, "", 0, 1)]
 
@@ -160,7 +167,11 @@ class Printed:
             turned = x.kind + y.kind not in table["corners"] if x.kind and y.kind else bool(y.kind)
             first, second = (y, x) if turned else (x, y)
             if second.kind:
-                entry = table["corners"].get(first.kind + second.kind, {}).get(f"{first.offset},{second.offset}", "0")
+                entry = (
+                    table["corners"]
+                    .get(first.kind + second.kind, {})
+                    .get(f"{first.offset},{second.offset}", "0")
+                )
             else:
                 entry = table["edges"][first.kind][str(first.offset)] if first.kind else table["inner"]
             if entry != "0":
@@ -177,7 +188,9 @@ class Printed:
         rows = self._numbers(choice)
         sides: tuple[list[Entries], list[Entries]] = [], []
         for formula, starred, factor in self._formulas(entry):
-            for side, plain, poisson in zip(sides, (formula.w, formula.load), (formula.w_nu, formula.load_nu), strict=True):
+            for side, plain, poisson in zip(
+                sides, (formula.w, formula.load), (formula.w_nu, formula.load_nu), strict=True
+            ):
                 for node in {**plain, **poisson}:
                     weight = factor * (float(plain.get(node, 0)) + self.nu * float(poisson.get(node, 0)))
                     i, j = node[::-1] if starred else node

@@ -30,7 +30,11 @@ def factorise(system: System, unknowns: Ints) -> tuple[Ints, Inverse, Floats]:
     unknowns = unknowns[np.argsort(rank, kind="stable")]
     entries = system.entries(unknowns)
     scale, width = _equilibrate(*entries, len(unknowns))
-    inverse = _band(entries, len(unknowns), width) if banded and width <= 6 * _WIDEST_BAND else _superlu(entries, len(unknowns))
+    inverse = (
+        _band(entries, len(unknowns), width)
+        if banded and width <= 6 * _WIDEST_BAND
+        else _superlu(entries, len(unknowns))
+    )
     return unknowns, lambda load: scale * inverse(scale * load), 1 / scale
 
 
@@ -51,7 +55,9 @@ def _superlu(entries: Entries, size: int) -> Inverse:
 
     try:
         # Pivoting would spoil the order. It is left for the unknown forces, whose diagonal is zero.
-        factors = splu(sparse(entries, size), "NATURAL", diag_pivot_thresh=1e-4, options={"SymmetricMode": True})
+        factors = splu(
+            sparse(entries, size), "NATURAL", diag_pivot_thresh=1e-4, options={"SymmetricMode": True}
+        )
     except RuntimeError:  # exactly singular; the caller reports what is not finite
         return lambda load: load * np.nan
     return factors.solve  # type: ignore[no-any-return]
@@ -68,13 +74,20 @@ def _dissect(system: System, counts: tuple[int, int], nodes: Ints) -> Ints:
     while boxes:
         box = boxes.pop()
         strip = list(box)
-        sizes = [high - low + sum(node in seams[k] for node in range(low, high)) for k, (low, high) in enumerate(box)]
+        sizes = [
+            high - low + sum(node in seams[k] for node in range(low, high))
+            for k, (low, high) in enumerate(box)
+        ]
         axis = int(sizes[1] > sizes[0])
         low, high = box[axis]
         if sizes[0] * sizes[1] > 36 and high - low >= reach[axis] + 2:
             middle = int(np.searchsorted(weight[axis], (weight[axis][low] + weight[axis][high]) / 2)) - 1
             middle = min(max(middle, low + 1), high - reach[axis] - 1)
-            near = [node for node in range(middle - 1, middle + 3) if node in seams[axis] and low < node < high - 1]
+            near = [
+                node
+                for node in range(middle - 1, middle + 3)
+                if node in seams[axis] and low < node < high - 1
+            ]
             strip[axis] = (near[0], near[0] + 1) if near else (middle, middle + reach[axis])
             for part in ((low, strip[axis][0]), (strip[axis][1], high)):
                 boxes.append([box[0], part] if axis else [part, box[1]])

@@ -1,0 +1,3 @@
+from fdplate._cli import main
+
+main()

@@ -1,0 +1,5 @@
+"""The ``fdplate`` command."""
+
+from fdplate._cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,137 @@
+"""Line diagrams: along a section, along a beam, and on the plan of a grillage."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fdplate._grid.layout import Layout
+from fdplate._jit import Floats
+from fdplate._output import labels, sketch
+from fdplate._output.sketch import plain
+from fdplate._results import beams
+from fdplate._results.quantities import canonical
+from fdplate._results.result import Point, Result
+
+_POSITIVE, _NEGATIVE = "#c0392b", "#2166ac"
+
+
+def _steps(breaks: Any, count: int = 300) -> Floats:
+    """Shares of a length from 0 to 1, with one just before and one just after each break, so that jumps show."""
+    inner = np.array([share for share in breaks if 1e-5 < share < 1 - 1e-5])
+    even = np.linspace(0, 1, count)
+    return np.union1d(
+        even[(np.abs(even[:, None] - inner) > 1e-5).all(axis=1)], np.concatenate([inner - 1e-5, inner + 1e-5])
+    )
+
+
+def _stations(layout: Layout, index: int) -> Floats:
+    beam = layout.model.beams[index]
+    low, high = beam._range
+    return low + (high - low) * _steps((np.array(layout.lines[beam._along]) - low) / (high - low), 150)
+
+
+def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: tuple[str, str, str]) -> Axes:
+    ax = sketch.new_axes(ax, (7.2, 3.4))
+    singular = np.isinf(errors)
+    values, errors = np.where(singular, np.nan, values), np.where(singular, np.nan, errors)
+    ax.fill_between(s, np.maximum(values, 0), color=_POSITIVE, alpha=0.18, linewidth=0)
+    ax.fill_between(s, np.minimum(values, 0), color=_NEGATIVE, alpha=0.18, linewidth=0)
+    ax.plot(s, values, color="#1c1c1c", linewidth=1.4)
+    ax.axhline(0, color="#555555", linewidth=0.8)
+    ax.margins(x=0, y=0.15)
+    ax.set_ylim(ax.get_ylim())
+    ax.fill_between(s, values - errors, values + errors, color="#00000030", linewidth=0)
+    if singular.any():
+        ax.plot(
+            s[singular],
+            np.zeros(singular.sum()),
+            "|",
+            color="#e08a00",
+            markersize=14,
+            label="singular: no value",
+        )
+        ax.legend(frameon=False, fontsize=8)
+    finite = np.nan_to_num(values)
+    for k in {int(finite.argmax()), int(finite.argmin())}:
+        if (
+            abs(finite[k]) > max(errors[k], 1e-3 * np.abs(finite).max())
+            and not singular[max(k - 1, 0) : k + 2].any()
+        ):
+            align = ("left", "center", "right")[int(np.digitize((s[k] - s[0]) / np.ptp(s), (0.05, 0.95)))]
+            offset = 0, 4 if finite[k] > 0 else -11
+            ax.annotate(
+                f"{finite[k]:.4g}",
+                (s[k], finite[k]),
+                offset,
+                textcoords="offset points",
+                ha=align,
+                fontsize=9,
+            )
+    ax.set(xlabel=plain(names[0]), ylabel=plain(names[1]))
+    ax.set_title(plain(names[2]), fontsize=10)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def section_diagram(result: Result, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
+    model, layout = result.model, result._reference_problem.layout
+    key = canonical(quantity, layout.polar)
+    breaks = [
+        (line - start[k]) / (end[k] - start[k])
+        for k in (0, 1)
+        if end[k] != start[k]
+        for line in layout.lines[k]
+    ]
+    t = _steps(breaks)
+    x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
+    found = result.at(x, y)
+    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * model._arc(x[1:])))])
+    title, sign = labels.describe(model, key)
+    heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
+        f"\n{result.name}" if result.name else ""
+    )
+    names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
+    return _diagram(ax, distance, getattr(found, key), getattr(found.error, key), names)
+
+
+def beam_diagram(beam: beams.BeamResult, quantity: str, ax: Axes | None) -> Axes:
+    result, word = beam._result, beams.quantity_name(quantity)
+    s = _stations(result._reference_problem.layout, beam._index)
+    found = beam.at(s)
+    title, sign, dimension = labels.BEAM[word]
+    heading = f"{title} of {beam.name}, {sign}" + (f"\n{result.name}" if result.name else "")
+    along = labels.with_unit("xy"[beam._beam._along], result.model, labels.LENGTH)
+    names = along, labels.with_unit(word.replace("_", " "), result.model, dimension), heading
+    return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
+
+
+def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats]) -> None:
+    """Each beam's diagram beside it on the plan: positive below a beam along x, and right of one along y."""
+    handles = sketch.draw(ax, layout)
+    stations = [_stations(layout, index) for index in range(len(layout.beams))]
+    found = [read(index, s) for index, s in enumerate(stations)]
+    largest = max(float(np.abs(values).max()) for values in found) or 1.0
+    reach = min(
+        0.1 * max(high - low for low, high in layout.extent),
+        0.45 * min(np.diff(lines).max() for lines in layout.lines),
+    )
+    for beam, s, values in zip(layout.model.beams, stations, found, strict=True):
+        scale = reach / largest * (1 if beam._along else -1)
+        fill = ax.fill_betweenx if beam._along else ax.fill_between
+        for part, colour in ((np.maximum(values, 0), _POSITIVE), (np.minimum(values, 0), _NEGATIVE)):
+            fill(s, beam._position, beam._position + scale * part, color=colour, alpha=0.35, linewidth=0)
+    for name, sign, colour in (("max", 1, _POSITIVE), ("min", -1, _NEGATIVE)):
+        index = int(np.argmax([(sign * values).max() for values in found]))
+        k, beam = int((sign * found[index]).argmax()), layout.model.beams[index]
+        at = (beam._position, stations[index][k]) if beam._along else (stations[index][k], beam._position)
+        value = found[index][k] if abs(found[index][k]) > 1e-9 * largest else 0.0
+        style = {
+            "marker": "^" if sign > 0 else "v",
+            "markersize": 8,
+            "color": colour,
+            "markeredgecolor": "black",
+        }
+        handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(at)}", **style)
+    sketch.legend(ax, handles)

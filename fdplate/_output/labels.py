@@ -1,0 +1,87 @@
+"""The words and units that every output uses."""
+
+import re
+
+from fdplate._model.model import Model
+from fdplate._results.quantities import QUANTITIES, display_name
+
+# Powers of force and length, and the sign, of a beam's quantities.
+BEAM = {
+    "w": ("Deflection", "positive with the load", (0, 1)),
+    "moment": ("Bending moment", "sagging positive", (1, 1)),
+    "shear": ("Shear force", "positive where the moment grows", (1, 0)),
+    "torque": ("Torque", "with the sign of mxy", (1, 1)),
+    "axial": ("Axial force", "tension positive", (1, 0)),
+    "interface_shear": ("Interface shear", "positive where the axial force grows", (1, -1)),
+}
+LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
+SIGNS = (
+    "Deflection and load are positive the same way (down), and reactions are positive against it. "
+    "Sagging moments are positive, and stretch the bottom face."
+)
+
+
+def unit(model: Model, dimension: tuple[int, ...]) -> str:
+    """The label from the model's [units] table, or nothing. Three entries mark a moment per unit length."""
+    if not model.units:
+        return ""
+    force, length = model.units.force, model.units.length
+    if dimension == MOMENT:
+        return f"{force}·{length}/{length}"
+    return {
+        LENGTH: length,
+        FORCE: force,
+        COUPLE: f"{force}·{length}",
+        (1, -1): f"{force}/{length}",
+        (1, -2): f"{force}/{length}²",
+    }.get(dimension, "")
+
+
+def with_unit(text: str, model: Model, dimension: tuple[int, ...]) -> str:
+    return f"{text} [{label}]" if (label := unit(model, dimension)) else text
+
+
+def dimension_of(key: str) -> tuple[int, ...]:
+    dimension = QUANTITIES[key].dimension
+    return MOMENT if dimension == FORCE else dimension
+
+
+def heading(model: Model, key: str) -> str:
+    return with_unit(display_name(key, model._polar), model, dimension_of(key))
+
+
+def describe(model: Model, key: str) -> tuple[str, str]:
+    """The title of a quantity with its unit, and its sign."""
+    title, sign = QUANTITIES[key][:2]
+    if model._polar:
+        title, sign = (re.sub(r"\w+", _polar_word, text) for text in (title, sign))
+    return with_unit(title, model, dimension_of(key)), sign
+
+
+def _polar_word(match: re.Match[str]) -> str:
+    return {"x": "r", "y": "the arc"}.get(match.group(), display_name(match.group(), True))
+
+
+def axes_names(model: Model) -> tuple[str, str]:
+    return ("r", "angle") if model._polar else ("x", "y")
+
+
+def place(at: tuple[float, float]) -> str:
+    return f"({at[0] + 0.0:.4g}, {at[1] + 0.0:.4g})"
+
+
+def shown_quantities(model: Model) -> list[str]:
+    """What a summary lists."""
+    return (
+        ["w", "mx", "my", "mxy", "qx", "qy"]
+        + ["nx", "ny", "nxy"] * model._membrane
+        + ["soil_pressure"] * bool(model.foundation)
+    )
+
+
+def saved_quantities(model: Model) -> list[str]:
+    """What a data file holds: everything that the model can give."""
+    thick = bool(model.plate and model.plate.thickness) and all(region.thickness for region in model.regions)
+    missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
+    missing |= {key for key in QUANTITIES if key[:2] in ("sx", "sy") and not thick}
+    return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model.foundation)]
