@@ -105,7 +105,7 @@ def ritz(plate, k, springs, x, y):
 @pytest.mark.parametrize("name", PLATES)
 @pytest.mark.parametrize(("k", "springs"), [(0, [(0, 0), (0, 0)]), (40, [(30, 2), (5, 7)])])
 def test_springs_and_edge_moment_match_an_energy_solution(name, k, springs):
-    bottom, top = ({"translational": t, "rotational": r} for t, r in springs)
+    bottom, top = ({"k": t, "k_rotation": r} for t, r in springs)
     loads = [UNIFORM, {"type": "edge_moment", "edge": "top", "m": 1.0}]
     x, y = np.array([[0.5], [1.1]]), np.array([0, 0.4, 1.1])
     found = levy.solve(PLATES[name], loads, bottom=bottom, top=top, k=k).at(x, y).w
@@ -117,7 +117,7 @@ def test_edge_conditions_hold():
     held = levy.solve(plate, LOADS, bottom="clamped", top="guided")
     assert_allclose([held.at(x, 0).w, held.at(x, 0).wy, held.at(x, 1.5).wy, held.at(x, 1.5).qy], 0, atol=1e-9)
     moments = [{"type": "edge_moment", "edge": edge, "m": m} for edge, m in (("bottom", 2), ("top", -3))]
-    turned = levy.solve(plate, moments, bottom={"translational": math.inf}, top="free")
+    turned = levy.solve(plate, moments, bottom={"k": math.inf}, top="free")
     assert_allclose([turned.at(x, 0).w, turned.at(x, 0).my - 2, turned.at(x, 1.5).my + 3], 0, atol=1e-9)
     assert math.isnan(turned.bottom_reaction)
 
@@ -148,7 +148,7 @@ def test_a_force_on_a_free_edge_is_reciprocal():
         assert deflection(edge, [1.3, 0.5]) == pytest.approx(deflection([1.3, 0.5], edge), rel=1e-11)
 
 
-@pytest.mark.parametrize("top", ["simple", "free", {"translational": 20, "rotational": 1}])
+@pytest.mark.parametrize("top", ["simple", "free", {"k": 20, "k_rotation": 1}])
 def test_reactions_balance_the_load(top):
     slab = levy.solve(PLATES["isotropic"], [LOADS[1], LOADS[3], LOADS[4]], bottom="clamped", top=top)
     y, weights = gauss(0, 0.05, 0.9, 1.45, 1.5)
@@ -225,8 +225,8 @@ def test_what_a_series_cannot_do_is_refused():
         levy.solve(SQUARE, [{"type": "line", "p": 1, "start": [0, 0], "end": [1, 1]}])
     with pytest.raises(ValueError, match="top must be"):
         levy.solve(SQUARE, [], top="pinned")
-    with pytest.raises(ValueError, match=r"bottom\.rotational"):
-        levy.solve(SQUARE, [], bottom={"rotational": -1})
+    with pytest.raises(ValueError, match=r"bottom\.k_rotation"):
+        levy.solve(SQUARE, [], bottom={"k_rotation": -1})
     with pytest.raises(ValueError, match="edge moment"):
         navier.solve(SQUARE, [{"type": "edge_moment", "edge": "top", "m": 1}])
 

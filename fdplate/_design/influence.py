@@ -7,6 +7,7 @@ at the load. The surface is therefore the spline whose coefficients are z.
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -97,7 +98,7 @@ class Influence(Surface):
                 "steps: give a whole number, with steps times wheels times points at most a million."
             )
         origins = np.concatenate(
-            [self._positions(a, b, group, steps) for a, b in zip(corners, corners[1:], strict=False)]
+            [self._positions(a, b, group, steps) for a, b in pairwise(corners)]
         )
         x, y = (origins[:, None, k] + group[:, k] for k in (0, 1))
         (x0, x1), (y0, y1) = self._grid.layout.extent
@@ -187,7 +188,7 @@ def influence(
             on_grid(fine),
             (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1]),
         )
-        carried, near = carried_samples(fine), estimate.zones(fine, [target]) & (order > 0)
+        carried, near = carried_samples(fine), estimate.zones(fine.layout, *samples[:2], [target]) & (order > 0)
         ordinates = surface._on_mesh(*samples) * carried
         difference = np.abs(ordinates - on_grid(coarse)._on_mesh(*samples) * carried)
         scale = float(np.abs(ordinates[~near]).max(initial=0.0))

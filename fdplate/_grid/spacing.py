@@ -13,17 +13,18 @@ from fdplate._jit import Floats, Ints, kernel
 
 Segments = tuple[Floats, Ints]
 
-# Beyond a spot's reach, cells grow in proportion to the distance, and meet the ordinary size at 1/GROWTH spans.
+# Far from a spot, cells grow in proportion to the distance, and reach the ordinary size at 1/GROWTH spans.
 GROWTH = 4.0
+# The cells of neighbouring segments differ by this factor.
 STEP = 2.5
-REACH = 0.25
-# By severity: the power of the distance that the cell size follows within the reach; the factor and the power
-# of the level that give the innermost cell; and how many more layers the finer grid of a pair gets.
+# By severity: the power of the distance that the cell size follows within the reach of a spot; the factor and
+# the power of the level that give the innermost cell; and how often the fine grid halves that cell again.
+# These minimise the unknowns needed for a given error, so they affect the cost and not the answer.
 _GRADING = {
-    Severity.MILD: (0.3, 1.5, 1.4, 1),
-    Severity.ROUGH: (0.45, 2.0, 1.7, 1),
-    Severity.SINGULAR: (0.6, 3.0, 2.0, 1),
-    Severity.SEVERE: (0.7, 3.0, 3.0, 2),
+    Severity.MILD: (0.45, 1.5, 1.4, 0),
+    Severity.ROUGH: (0.3, 2.0, 1.7, 0),
+    Severity.SINGULAR: (0.45, 4.0, 2.0, 0),
+    Severity.SEVERE: (0.4, 3.0, 2.6, 2),
 }
 
 
@@ -49,7 +50,7 @@ def graded(
         power, factor, rate, layers = _GRADING[spot.severity]
         local = spotting.metric(layout, spot.x)[axis] if layout.polar else unit
         tip = max(spot.scale * factor / level**rate, smallest * span * 2 ** (layers + 1))
-        sources.add((spot[axis], spot.scale * REACH / local, power, tip / local, layers))
+        sources.add((spot[axis], spot.scale / GROWTH / local, power, tip / local, layers))
     lines = layout.lines[axis]
     if (soil := spotting.soil_length(layout)) < span / 4:
         sources |= {(line, soil / unit, 0.0, smallest * span * 2 / unit, 0) for line in lines}
@@ -62,8 +63,7 @@ def graded(
     table = np.array(list(sources), dtype=float).reshape(-1, 5)
     largest = 120 / level if layout.polar and axis == 1 else math.inf
     cuts, counts, fine_cuts, fine_counts = _divide(
-        np.array(lines), table, span / unit, float(level), largest, STEP
-    )
+        np.array(lines), table, span / unit, float(level), largest)
     return (cuts, counts), (fine_cuts, fine_counts)
 
 
@@ -89,7 +89,7 @@ def _layers(x: float, size: float, sources: Floats) -> int:
 
 @kernel
 def _steps(
-    end: float, low: float, high: float, peak: float, sources: Floats, span: float, level: float, STEP: float
+    end: float, low: float, high: float, peak: float, sources: Floats, span: float, level: float
 ) -> list[float]:
     """From the middle of an interval towards one `end`: the places where the wanted size falls by a step."""
     found = [(low + high) / 2]
@@ -111,15 +111,15 @@ def _steps(
 
 @kernel
 def _divide(
-    lines: Floats, sources: Floats, span: float, level: float, largest: float, STEP: float
+    lines: Floats, sources: Floats, span: float, level: float, largest: float
 ) -> tuple[Floats, Ints, Floats, Ints]:
     """Cut each interval into segments along which the wanted size changes by one step."""
     cuts, counts = [lines[0]], [0]
     fine_cuts, fine_counts = [lines[0]], [0]
     for interval in range(len(lines) - 1):
         low, high = lines[interval], lines[interval + 1]
-        ends = _steps(low, low, high, largest, sources, span, level, STEP)[::-1]
-        ends += _steps(high, low, high, largest, sources, span, level, STEP)
+        ends = _steps(low, low, high, largest, sources, span, level)[::-1]
+        ends += _steps(high, low, high, largest, sources, span, level)
         ends.append(high)
         for end in ends:
             start, needed = cuts[-1], 0.0

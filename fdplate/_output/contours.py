@@ -97,7 +97,7 @@ def _draw(ax: Axes, result: Result, key: str, field: Field, marked: dict[str, Ex
         ax,
         result._run.solved.grid,
         field,
-        1.5 * largest if peaks else None,
+        largest if peaks else None,
         max(e.error for e in marked.values()),
     )
     handles = sketch.draw(ax, layout)
@@ -113,9 +113,10 @@ def _draw(ax: Axes, result: Result, key: str, field: Field, marked: dict[str, Ex
             ax, layout, (point.at for point in result.singular_points), "singular point", **style
         )
     for name, extreme in marked.items():
-        value = extreme.value if abs(extreme.value) > extreme.error else 0.0
-        label = f"{name} {value:.4g} at {labels.place(extreme.at)}" + (
-            ", still growing" if extreme.near_singular else ""
+        if abs(extreme.value) <= extreme.error:
+            continue  # zero, at no place in particular
+        label = f"{name} {extreme.value:.4g} at {labels.place(extreme.at)}" + (
+            ", more at a singular point" if extreme.near_singular else ""
         )
         style = {
             "marker": "^" if name == "max" else "v",

@@ -147,10 +147,8 @@ def _extreme_cells(pair: dict[str, Any]) -> list[str]:
     cells = []
     for entry in (pair["max"], pair["min"]):
         at = place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
-        cells += [
-            with_error(entry["value"], entry["error"]) + (" *" if entry.get("near_singular") else ""),
-            at,
-        ]
+        mark = " *" if entry.get("near_singular") else ""
+        cells += [with_error(entry["value"], entry["error"]) + mark, at if abs(entry["value"]) > entry["error"] else ""]
     return cells
 
 
@@ -163,7 +161,7 @@ def _extremes(result: Result, data: dict[str, Any]) -> Block:
     notes = ["Sagging moments are positive. Deflections are positive with the load."]
     if any(cell.endswith("*") for row in rows for cell in row):
         notes.append(
-            "* Not the true extreme: the value goes on growing towards a singular point or corner nearby."
+            "* Not the true extreme: the value goes further close to a singular point or a sharp corner."
         )
     return Block("Extremes", ["", "max", "at", "min", "at"], rows, notes)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fdplate._grid import spots
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import VOID
+from fdplate._grid.layout import VOID, Layout
 from fdplate._grid.problem import Problem
 from fdplate._grid.spots import Ridge, Severity, Spot
 from fdplate._jit import Bools, Floats, Ints
@@ -42,15 +42,12 @@ def solid(grid: Grid) -> Bools:
     return grid.layout.panels[grid.x.samples[1]][:, grid.y.samples[1]] > VOID
 
 
-def zones(grid: Grid, found: list[Spot]) -> Bools:
-    """Which samples of a grid lie in the zone around any of the spots."""
-    x, y = grid.x.samples[0], grid.y.samples[0]
+def zones(layout: Layout, x: Floats, y: Floats, found: list[Spot], share: float = 1.0) -> Bools:
+    """For every x with every y, whether it lies in the zone around any of the spots, or in that `share` of it."""
     if not found:
         return np.zeros((len(x), len(y)), dtype=bool)
-    table = np.array([(*spot[:2], spot.zone, *spots.metric(grid.layout, spot.x)) for spot in found]).T
-    in_x, in_y = (
-        np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] * (1 - 1e-9) for k, at in enumerate((x, y))
-    )
+    table = np.array([(*spot[:2], spot.zone * share * (1 - 1e-9), *spots.metric(layout, spot.x)) for spot in found]).T
+    in_x, in_y = (np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] for k, at in enumerate((x, y)))
     return in_x.astype(np.float32) @ in_y.T.astype(np.float32) > 0
 
 
@@ -94,9 +91,8 @@ class Estimate:
     @cached_property
     def _away(self) -> Bools:
         """The samples that the tolerance applies to."""
-        away = solid(self.grid) & ~zones(
-            self.grid, active(self.problem.spots, self.fine.factors, Severity.MILD)
-        )
+        grid, found = self.grid, active(self.problem.spots, self.fine.factors, Severity.MILD)
+        away = solid(grid) & ~zones(grid.layout, grid.x.samples[0], grid.y.samples[0], found)
         for ridge in self._ridges:
             away &= self._distance(ridge) > spots.ZONES[Severity.ROUGH] * self.problem.span
         return away if away.any() else solid(self.grid)

@@ -44,15 +44,19 @@ def on_mesh(result: Result, key: str, x: Floats, y: Floats, i: np.ndarray, j: np
     return np.asarray(QUANTITIES[key].value(named))
 
 
-def searched(result: Result, key: str) -> tuple[Bools, Bools]:
-    """The samples on the plate, and those of them where `key` is bounded."""
-    grid, order = result._state.equations.grid, QUANTITIES[key].order
-    solid = estimate.solid(grid)
+def _unbounded(result: Result, key: str, x: Floats, y: Floats) -> Bools:
+    """For every x with every y, whether it is close to a point where `key` has no value."""
+    order = QUANTITIES[key].order
     least = Severity.ROUGH if order == 3 else Severity.SINGULAR
-    spots = (
-        estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
-    )
-    clear = solid & ~estimate.zones(grid, spots)
+    spots = estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    return estimate.zones(result._layout, x, y, spots, share=0.5)
+
+
+def searched(result: Result, key: str) -> tuple[Bools, Bools]:
+    """The samples on the plate, and those of them that count."""
+    grid = result._state.equations.grid
+    solid = estimate.solid(grid)
+    clear = solid & ~_unbounded(result, key, grid.x.samples[0], grid.y.samples[0])
     return solid, clear if clear.any() else solid
 
 
@@ -68,7 +72,7 @@ def find(result: Result, key: str) -> Extremes:
         a, b = np.unravel_index(
             (signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape
         )
-        place = _climb(result, key, sign, (int(a), int(b)), clear)
+        place = _climb(result, key, sign, (int(a), int(b)))
         side = [
             ("right", "top")[k]
             if place[k] < (axis.lines[n] + axis.lines[n + 1]) / 2
@@ -84,26 +88,20 @@ def find(result: Result, key: str) -> Extremes:
     return Extremes(*found)
 
 
-def _climb(
-    result: Result, key: str, sign: float, start: tuple[int, int], clear: Bools
-) -> tuple[float, float]:
+def _climb(result: Result, key: str, sign: float, start: tuple[int, int]) -> tuple[float, float]:
     """Search the cells around the best node on ever finer meshes."""
     boxes, intervals, place = [], [], []
-    for k, (axis, n) in enumerate(zip(result._state.equations.grid.axes, start, strict=True)):
+    for axis, n in zip(result._state.equations.grid.axes, start, strict=True):
         samples, of = axis.samples
-        line = clear[:, start[1]] if k == 0 else clear[start[0]]
-        ends = [m if 0 <= m < len(of) and of[m] == of[n] and line[m] else n for m in (n - 1, n + 1)]
-        boxes.append(samples[ends])
+        boxes.append(samples[[m if 0 <= m < len(of) and of[m] == of[n] else n for m in (n - 1, n + 1)]])
         intervals.append(np.full(10, of[n]))
         place.append(float(samples[n]))
     for _ in range(3):
         # The present best comes first, and stays unless another is clearly better.
         x, y = (np.append(at, np.linspace(*box, 9)) for at, box in zip(place, boxes, strict=True))
-        signed = sign * on_mesh(result, key, x, y, *intervals)
-        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(signed).max()).argmax(), signed.shape)
+        field = sign * on_mesh(result, key, x, y, *intervals)
+        signed = np.where(_unbounded(result, key, x, y), -np.inf, field)
+        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field).max()).argmax(), signed.shape)
         place = [float(x[a]), float(y[b])]
-        boxes = [
-            np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box)
-            for at, box in zip(place, boxes, strict=True)
-        ]
+        boxes = [np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box) for at, box in zip(place, boxes, strict=True)]
     return place[0], place[1]

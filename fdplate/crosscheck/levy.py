@@ -188,7 +188,7 @@ def solve(
             bottom or top edge; a rotational support there takes its share. All loads act together,
             whatever their `case`.
         bottom, top: "clamped", "simple", "free" or "guided"; or springs per unit length,
-            `{"translational": ..., "rotational": ...}`, each 0 if left out and rigid if `math.inf`.
+            `{"k": ..., "k_rotation": ...}`, each 0 if left out and rigid if `math.inf`.
         k: Modulus of a Winkler foundation.
         harmonics: The highest m. From 256 up, the tail is faded out to speed convergence.
 
@@ -250,7 +250,7 @@ def _springs(edge: str | Table, name: str) -> tuple[float, float]:
         return _EDGES[edge]
     if not isinstance(edge, Mapping):
         raise ValueError(f"{name} must be one of {', '.join(_EDGES)}, or a dict of springs, not {edge!r}")
-    keys = ("translational", "rotational")
+    keys = ("k", "k_rotation")
     given = read.table(edge, name, keys)
     translational, rotational = (
         math.inf

@@ -34,6 +34,7 @@ class Column:
     Its force is spread evenly over the width (zero for a point), and w = `settlement` at its centre.
     A "clamped" column also holds both slopes there, by an even radial couple and a linearly varying
     pressure. It needs a width, because a couple at a point meets no stiffness.
+    With `mean`, the deflection and slopes are held as means over the width, as the engine holds them.
     """
 
     edge: Literal["inner", "outer"]
@@ -41,6 +42,7 @@ class Column:
     width: float = 0.0
     condition: Literal["simple", "clamped"] = "simple"
     settlement: float = 0.0
+    mean: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +132,8 @@ class _Series:
         actions[:, 2 * edge, 2] = -scale * turn * linear
         here = self.actions(r)
         weights = np.stack([here["w"].T * sine, here["slope"].T * sine, here["w"].T * turn]) * self.fade
+        if column.mean:
+            weights *= np.stack(np.broadcast_arrays(even, even, linear))[:, None]
         return actions, weights.T
 
 
