@@ -279,7 +279,7 @@ def _refine(
         sizes = np.where(found[0] > 0, found[0], 1.0)
         shares = np.abs(found[0] - on_grid(coarse)[0]) / sizes
         # A difference can vanish by chance, but a mode is seldom much better than a lower one.
-        shares = np.maximum(shares, np.maximum.accumulate(shares) / 4) * estimate.SAFETY[0] + 1e-9
+        shares = np.maximum(shares, np.maximum.accumulate(shares) / 4) * estimate.SAFETY[3] + 1e-9
         return (found, shares * found[0]), float(shares.max())
 
     first = max(FIRST_LEVEL, 2 * math.sqrt(count))

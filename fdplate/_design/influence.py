@@ -197,7 +197,7 @@ def influence(
             * estimate.SAFETY[2]
         )
         error = float(errors[carried & ~near].max(initial=0.0)) / (scale or 1.0)
-        errors = np.where(near, estimate.NEAR_SPOT, 1.0) * errors + estimate.ROUNDING * scale
+        errors = estimate.near_spots(fine, [target]) * errors + estimate.ROUNDING * scale
         if order >= 2:
             errors[estimate.nearest(samples[0], at[0]), estimate.nearest(samples[1], at[1])] = np.inf
         return Influence(fine, surface._unknowns, surface.title, errors, error, tol), error

@@ -23,7 +23,7 @@ STEP = 2.5
 _GRADING = {
     Severity.MILD: (0.45, 1.5, 1.4, 0),
     Severity.ROUGH: (0.3, 2.0, 1.7, 0),
-    Severity.SINGULAR: (0.45, 4.0, 2.0, 0),
+    Severity.SINGULAR: (0.45, 4.5, 2.0, 1),
     Severity.SEVERE: (0.4, 3.0, 2.6, 2),
 }
 

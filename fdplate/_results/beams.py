@@ -44,7 +44,8 @@ class BeamValues:
 
 NAMES = tuple(field.name for field in fields(BeamValues))[:-1]
 _W, _MOMENT, _SHEAR, _TORQUE, _AXIAL, _INTERFACE = range(6)
-_SAFETY = np.array(estimate.SAFETY)[[0, 2, 3, 3, 2, 3]]
+# A line has fewer neighbours than a plane to cover a difference that vanishes by chance.
+_SAFETY = 2 * np.array(estimate.SAFETY)[[0, 2, 3, 3, 2, 3]]
 
 
 def index_of(model: Model, which: int | str) -> int:
@@ -124,19 +125,19 @@ class BeamErrors:
         self.smooth = []
         for k, at in enumerate(self.stations):
             difference = np.abs(self.values[k] - evaluate(source.coarse, k, *at))
-            self.smooth.append(recovery.nearby_maximum(difference[:, None], estimate.REACH)[:, 0] * _SAFETY)
+            self.smooth.append(_SAFETY * recovery.nearby_maximum(difference[:, None])[:, 0])
         self.largest = np.abs(np.concatenate(self.values)).max(axis=0)
 
     def _spots(self, index: int, least: Severity) -> tuple[np.ndarray, list[float]]:
-        """Which samples of a beam are near a spot, and where singular points lie on it."""
+        """Which samples of a beam are near a spot, and where those spots lie on it."""
         layout = self.source.grid.layout
         run, s = layout.beams[index], self.stations[index][0]
         near, on_it = np.zeros(len(s), dtype=bool), []
         for spot in estimate.active(self.source.problem.spots, self.source.fine.factors, least):
             if layout.line_at(1 - run.along, spot[1 - run.along]) == run.line:
                 near |= np.abs(s - spot[run.along]) < spot.zone * (1 - 1e-9)
-                on_it += [float(spot[run.along])] * (spot.severity >= Severity.SINGULAR)
-        return near, on_it
+                on_it.append(float(spot[run.along]))
+        return near, sorted(set(on_it))
 
     @cached_property
     def relative(self) -> tuple[float, float]:
@@ -158,13 +159,14 @@ class BeamErrors:
     def at(self, index: int, s: Floats, intervals: Ints) -> Floats:
         samples, of = self.stations[index]
         field = self.smooth[index] + estimate.ROUNDING * self.largest
-        near, singular = self._spots(index, Severity.ROUGH)
-        field[near, 1:] *= estimate.NEAR_SPOT
-        for place in singular:
+        axis = self.source.grid.axes[self.source.grid.layout.beams[index].along]
+        nodes = np.searchsorted(axis.nodes, samples)
+        for place in self._spots(index, Severity.MILD)[1]:
+            field[np.abs(nodes - np.abs(axis.nodes - place).argmin()) <= 1, 1:] *= estimate.NEAR_SPOT[1] / 2
+        for place in self._spots(index, Severity.SINGULAR)[1]:
             field[
                 np.ix_(np.abs(samples - place) <= max(self.source.grid.layout.snap) * 2, [_SHEAR, _INTERFACE])
             ] = np.inf
-        axis = self.source.grid.axes[self.source.grid.layout.beams[index].along]
         low = axis.cell_in(s, intervals) + intervals - (axis.line_nodes[of[0]] + of[0])
         return np.maximum(field[low], field[low + 1])
 

@@ -17,11 +17,13 @@ from fdplate._results.state import State
 
 # If the error falls by a factor r from the coarse grid to the fine one, it is the difference over r - 1.
 # That is 15 at fourth order. These allow for less, by the order of the derivative of w.
-SAFETY = (1 / 4, 1 / 4, 1 / 4, 1 / 2)
-# Near a spot, errors fall more slowly still.
-NEAR_SPOT = 4.0
-# A difference can vanish by chance, so the largest within this many nodes counts.
-REACH = 2
+# benchmarks/error_estimate.py measures how well they hold.
+SAFETY = (1 / 6, 1 / 4, 1 / 6, 1 / 3)
+# A difference can vanish by chance. So the largest at the neighbouring nodes counts, plus this share of the
+# largest among like quantities at the node or, for a deflection, anywhere.
+KINDRED = 1 / 5
+# Errors fall more slowly at a spot: the factor within so many nodes of one.
+NEAR_SPOT = {2: 2.0, 1: 12.0}
 # Both grids share what rounding leaves, as a share of the largest value.
 ROUNDING = 1e-10
 
@@ -58,6 +60,18 @@ def nearest(samples: Floats, value: float) -> slice:
     return slice(first, last) if last > first else slice(max(first - 1, 0), last + 1)
 
 
+def near_spots(grid: Grid, found: list[Spot]) -> Floats:
+    """The factor on the error at each sample."""
+    factor = np.ones((len(grid.x.samples[0]), len(grid.y.samples[0])))
+    apart = []
+    for k, axis in enumerate(grid.axes):
+        own = np.abs(axis.nodes[:, None] - np.array([spot[k] for spot in found])).argmin(axis=0)
+        apart.append(np.abs((np.arange(len(axis.samples[1])) - axis.samples[1])[:, None] - own))
+    for nodes, boost in NEAR_SPOT.items():
+        factor[(apart[0] <= nodes).astype(np.float32) @ (apart[1] <= nodes).T.astype(np.float32) > 0] = boost
+    return factor
+
+
 def look_up(grid: Grid, field: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -> Floats:
     """The largest value of a field of samples at the corners of each point's cell, or on its node."""
     around = []
@@ -71,7 +85,7 @@ def look_up(grid: Grid, field: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -
 def of_totals(fine: Floats, coarse: Floats, scale: float) -> Floats:
     """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
     difference = np.abs(fine - coarse)
-    return np.maximum(difference, difference.max(initial=0.0) / 4) / 2 + ROUNDING * scale
+    return np.maximum(difference, difference.max(initial=0.0) / 2) / 2 + ROUNDING * scale
 
 
 class Estimate:
@@ -118,13 +132,14 @@ class Estimate:
         """The errors that `tol` bounds: of deflections, and of moments and membrane forces."""
         if not self.grid.layout.sections:
             return 0.0, 0.0
-        probes = [probe.at for probe in self.problem.model.probes]
-        if not probes:
-            return self.shares(self._pointwise)
-        x, y = np.array(probes).T.copy()
-        where = self.fine.at(x, y)[0]
-        found = self.at(x[where[0]], y[where[0]], where[1], where[2])
-        return self.shares(self._pointwise, np.where(np.isfinite(found), found, 0.0).max(axis=0, initial=0.0))
+        found = np.zeros(len(self.scales))
+        if self.problem.model.probes:
+            x, y = np.array([probe.at for probe in self.problem.model.probes]).T.copy()
+            where = self.fine.at(x, y)[0]
+            errors = self.at(x[where[0]], y[where[0]], where[1], where[2])
+            found = np.where(np.isfinite(errors), errors, 0.0).max(axis=0, initial=0.0) / (1 + KINDRED)
+        deflection, moment = self.shares(self._pointwise, found)
+        return (1 + KINDRED) * deflection, (1 + KINDRED) * moment
 
     def shares(self, field: Floats, least: Floats | float = 0.0) -> tuple[float, float]:
         """The largest of some errors on the samples, relative to the `scales`."""
@@ -138,13 +153,12 @@ class Estimate:
         """[i, j, quantity]: the error everywhere, infinite at singular points."""
         grid, factors = self.grid, self.fine.factors
         orders = _ORDERS[: len(self.scales)]
-        away = self._away[:, :, None] & (orders > 0)
-        near = recovery.nearby_maximum(self._pointwise, REACH) * np.where(orders > 0, NEAR_SPOT, 1.0)
-        field = (
-            np.where(away, recovery.nearby_maximum(self._pointwise * away, REACH), near)
-            + ROUNDING * self.scales
-        )
-        rough = active(self.problem.spots, factors, Severity.ROUGH)
+        field = recovery.nearby_maximum(self._pointwise)
+        for kind in (_MOMENTS, _SHEARS, _FORCES):
+            field[:, :, kind] += KINDRED * self._pointwise[:, :, kind].max(axis=2, keepdims=True, initial=0.0)
+        field[:, :, orders == 0] += KINDRED * self._pointwise[:, :, orders == 0].max(axis=(0, 1))
+        field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[:, :, None]
+        field += ROUNDING * self.scales
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
             cell = self._cell_size()
@@ -153,7 +167,7 @@ class Estimate:
             )
             field[:, :, _MOMENTS] += (share * cell / 6)[:, :, None]
             field[:, :, _SHEARS] += share[:, :, None]
-        for spot in rough:
+        for spot in active(self.problem.spots, factors, Severity.ROUGH):
             i, j = (nearest(axis.samples[0], at) for axis, at in zip(grid.axes, spot, strict=False))
             field[i, j, orders >= (2 if spot.severity >= Severity.SINGULAR else 3)] = np.inf
         return field

@@ -237,17 +237,17 @@ def locate(
 
 
 @kernel
-def nearby_maximum(values: Floats, reach: int) -> Floats:
-    """For each entry of [i, j, quantity], the largest within `reach` of i and j."""
+def nearby_maximum(values: Floats) -> Floats:
+    """For each entry of [i, j, quantity], the largest among it and its neighbours in i and j."""
     nx, ny, count = values.shape
     flat = values.reshape(nx, ny * count)
     half, out = np.zeros((nx, ny * count)), np.zeros((nx, ny * count))
     for i in range(nx):
-        for k in range(max(0, i - reach), min(nx, i + reach + 1)):
+        for k in range(max(0, i - 1), min(nx, i + 2)):
             target, source = half[i], flat[k]
             for m in range(len(target)):
                 target[m] = max(target[m], source[m])
-        for shift in range(-reach * count, reach * count + 1, count):
+        for shift in (-count, 0, count):
             low, high = max(0, -shift), min(ny * count, ny * count - shift)
             target, source = out[i, low:high], half[i, low + shift : high + shift]
             for m in range(high - low):
