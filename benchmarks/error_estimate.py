@@ -38,7 +38,9 @@ def figures(table: np.ndarray) -> tuple[float, float, float]:
 
 
 def show(title: str, models: list[dict[str, np.ndarray]]) -> None:
-    print(f"\n{title}\n\n| Values | Count | Within the estimate | Worst error / estimate | Median estimate / error |\n|---|---|---|---|---|")
+    print(
+        f"\n{title}\n\n| Values | Count | Within the estimate | Worst error / estimate | Median estimate / error |\n|---|---|---|---|---|"
+    )
     kinds = list(dict.fromkeys(kind for model in models for kind in model))
     for name, chosen in [*((kind, [kind]) for kind in kinds), ("all", kinds)]:
         table = np.concatenate([model[kind] for model in models for kind in chosen if kind in model])

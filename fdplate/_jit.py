@@ -14,9 +14,15 @@ Bools = NDArray[np.bool_]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, **options: Any) -> _Function:
     """Compile `function` on first use. A read-only install caches in the user's cache folder."""
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder at all is writable
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def loose_kernel(function: _Function) -> _Function:
+    """A `kernel` that may reorder its sums. It must not rely on exact cancellation."""
+    return kernel(function, fastmath={"contract", "reassoc", "arcp"})

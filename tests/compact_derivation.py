@@ -91,7 +91,7 @@ def rule(n, pieces, data):
 
 
 def factors(n):
-    """K4, K2, B, C and M of a segment, each as a full matrix."""
+    """K4, K2, B2, C and M of a segment, each as a full matrix."""
     size = n + 3
     v = [weights(n, cell) for cell in range(n)]
 
@@ -106,7 +106,7 @@ def factors(n):
     hats = [rule(n, [(0, [1, -1])], range(4))]
     hats += [rule(n, [(i - 1, [0, 1]), (i, [1, -1])], range(i, i + 3)) for i in range(1, n)]
     hats += [rule(n, [(n - 1, [0, 1])], range(n - 1, n + 3))]
-    out = {name: [] for name in ("K4", "K2", "B", "C", "M")}
+    out = {name: [] for name in ("K4", "K2", "B2", "C", "M")}
     for i in range(size):
         b = mix(*((at(i, node, 2), hats[node]) for node in range(n + 1)))
         w_dv = mix((at(i, n, 1), unit(n + 1)), (-at(i, 0, 1), unit(1)))
@@ -116,7 +116,7 @@ def factors(n):
         else:
             data = range(i - 2, i + 3) if i in (2, n) else range(i - 1, i + 2)
         out["K4"].append(mix(*((at(i, node, 2), kinks[node]) for node in range(n + 1))))
-        out["B"].append(b)
+        out["B2"].append(b)
         out["K2"].append(mix((1, w_dv), (-1, b)))
         out["C"].append(mix((1, dw_v), (-1, w_dv), (1, b)))
         out["M"].append(rule(n, [(cell, v[cell][i]) for cell in range(n)], data))

@@ -69,15 +69,15 @@ def _roles(grid: Grid, held: np.ndarray) -> np.ndarray:
 
 
 def _printed(grid: Grid, printed: Printed) -> Assembly:
-    free = printed.system.free
+    free = printed.free
     load = sum(printed.right_side(printed.load(part)) for part in loading.parts(grid.layout))
-    nodes = (printed.system.nodes[:, free] - GHOSTS).T.tolist()
+    nodes = (np.argwhere(free.reshape(printed.shape)) - GHOSTS).tolist()
     nx, ny = printed.cells
     unknowns = tuple(("w" if 0 <= i <= nx and 0 <= j <= ny else "ghost", i, j) for i, j in nodes)
     names = printed.on_plate(printed.names.ravel())
     roles = _roles(grid, names == "0")
     return Assembly(
-        printed.system.matrix(), np.asarray(load)[free], unknowns, grid.x.nodes, grid.y.nodes, roles, names
+        printed.matrix, np.asarray(load)[free], unknowns, grid.x.nodes, grid.y.nodes, roles, names
     )
 
 
@@ -95,7 +95,7 @@ def _compact(grid: Grid) -> Assembly:
     kinds = np.full(equations.size, "wxy", dtype=object)
     slopes = (grid.x.step != 0)[:, None] + 2 * (grid.y.step != 0)
     kinds[: grid.ids.size] = _KINDS[: len(grid.ids), slopes].ravel()
-    kinds[equations.forces] = "force"
+    kinds[system.forces] = "force"
     deflections = np.flatnonzero((kinds == "w") & equations.used)
     present, held = np.zeros((2, len(grid.x.nodes), len(grid.y.nodes)), dtype=bool)
     present[*system.nodes[:, deflections]] = True

@@ -14,7 +14,7 @@ from fdplate._design.statics import Cells, fixed_grid, require_support
 from fdplate._design.surfaces import Surface, carried_samples
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.grid import Grid
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, FIRST_LEVEL, Problem, Progress, check_options
+from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options
 from fdplate._jit import Floats
 from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
@@ -282,8 +282,7 @@ def _refine(
         shares = np.maximum(shares, np.maximum.accumulate(shares) / 4) * estimate.SAFETY[3] + 1e-9
         return (found, shares * found[0]), float(shares.max())
 
-    first = max(FIRST_LEVEL, 2 * math.sqrt(count))
-    found, errors = problem.refine(attempt, tol, limit, progress, first)
+    found, errors = problem.refine(attempt, tol, limit, progress, least=2 * math.sqrt(count))
     if cells is not None:
         chosen = on_grid(fixed_grid(problem.model, cells, False, "compact")[1])
         found, errors = chosen, errors + np.abs(chosen[0] - found[0])

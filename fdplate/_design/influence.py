@@ -97,9 +97,7 @@ class Influence(Surface):
             raise ModelError(
                 "steps: give a whole number, with steps times wheels times points at most a million."
             )
-        origins = np.concatenate(
-            [self._positions(a, b, group, steps) for a, b in pairwise(corners)]
-        )
+        origins = np.concatenate([self._positions(a, b, group, steps) for a, b in pairwise(corners)])
         x, y = (origins[:, None, k] + group[:, k] for k in (0, 1))
         (x0, x1), (y0, y1) = self._grid.layout.extent
         dx, dy = self._grid.layout.snap
@@ -188,14 +186,15 @@ def influence(
             on_grid(fine),
             (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1]),
         )
-        carried, near = carried_samples(fine), estimate.zones(fine.layout, *samples[:2], [target]) & (order > 0)
+        carried, near = (
+            carried_samples(fine),
+            estimate.zones(fine.layout, *samples[:2], [target]) & (order > 0),
+        )
         ordinates = surface._on_mesh(*samples) * carried
         difference = np.abs(ordinates - on_grid(coarse)._on_mesh(*samples) * carried)
         scale = float(np.abs(ordinates[~near]).max(initial=0.0))
-        errors = (
-            recovery.nearby_maximum(difference[:, :, None].copy(), estimate.REACH)[:, :, 0]
-            * estimate.SAFETY[2]
-        )
+        errors = recovery.nearby_maximum(difference[:, :, None].copy())[:, :, 0]
+        errors = (errors + estimate.KINDRED * difference[~near].max(initial=0.0)) * estimate.SAFETY[1]
         error = float(errors[carried & ~near].max(initial=0.0)) / (scale or 1.0)
         errors = estimate.near_spots(fine, [target]) * errors + estimate.ROUNDING * scale
         if order >= 2:

@@ -21,7 +21,9 @@ MAX_UNKNOWNS = 2_500_000
 MAX_DIRECT = 1_000_000
 # The smallest cell that grading asks for, as a share of the span. Rounding grows as its inverse cube.
 SMALLEST_CELL = 1e-4
-FIRST_LEVEL, LOWEST_LEVEL = 8.0, 2.0
+# A level is the number of coarse cells to a span. Most models meet 1e-3 at the first, which is a little higher
+# where there are point forces.
+FIRST_LEVEL, FIRST_LEVEL_WITH_POINTS, LOWEST_LEVEL = 9.0, 10.5, 2.0
 
 Progress = Callable[[str], None]
 Outcome = TypeVar("Outcome")
@@ -108,10 +110,14 @@ class Problem:
         tol: float,
         limit: int,
         progress: Progress | None = None,
-        first: float = FIRST_LEVEL,
+        least: float = 0.0,
     ) -> Outcome:
         """Try pairs of a coarse and a fine grid until the error of `attempt` meets `tol`, or cannot fall further."""
-        level, smallest = first * min(1.0, (1e-3 / tol) ** 0.25), SMALLEST_CELL
+        points = any(spot.cause.startswith("point") for spot in self.spots)
+        level = max(
+            least, (FIRST_LEVEL_WITH_POINTS if points else FIRST_LEVEL) * min(1.0, (1e-3 / tol) ** 0.25)
+        )
+        smallest = SMALLEST_CELL
         best: tuple[Outcome, float] | None = None
         done = stalls = 0
         while True:
@@ -144,7 +150,7 @@ class Problem:
             level, done = level * min(max(1.12 * (error / tol) ** 0.27, 1.25), 4.0), size
 
     def _plan(self, level: float, smallest: float) -> list[Any]:
-        return [spacing.graded(self.layout, axis, self.spots, self.span, level, smallest) for axis in (0, 1)]
+        return spacing.graded(self.layout, self.spots, self.span, level, smallest)
 
     def _fit(self, level: float, smallest: float, limit: int) -> tuple[list[Any], float, bool]:
         """The plan at `level`, or the finest below it that fits the `limit`, and whether it had to be cut back."""

@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fdplate._grid import spots as spotting
 from fdplate._grid.axis import Axis
 from fdplate._grid.layout import Layout
-from fdplate._grid.spots import Severity, Spot
+from fdplate._grid.spots import HELD_CORNER, Severity, Spot, metric, soil_length
 from fdplate._jit import Floats, Ints, kernel
 
 Segments = tuple[Floats, Ints]
@@ -22,8 +21,8 @@ STEP = 2.5
 # These minimise the unknowns needed for a given error, so they affect the cost and not the answer.
 _GRADING = {
     Severity.MILD: (0.45, 1.5, 1.4, 0),
-    Severity.ROUGH: (0.3, 2.0, 1.7, 0),
-    Severity.SINGULAR: (0.45, 4.5, 2.0, 1),
+    Severity.ROUGH: (0.3, 3.0, 1.7, 0),
+    Severity.SINGULAR: (0.6, 4.5, 2.0, 1),
     Severity.SEVERE: (0.4, 3.0, 2.6, 2),
 }
 
@@ -37,34 +36,47 @@ def even(layout: Layout, axis: int, cells: int) -> Axis:
 
 
 def graded(
-    layout: Layout, axis: int, spots: list[Spot], span: float, level: float, smallest: float
-) -> tuple[Segments, Segments]:
-    """A coarse spacing with `level` cells to the `span`, and a fine one that halves every cell of it.
+    layout: Layout, spots: list[Spot], span: float, level: float, smallest: float
+) -> list[tuple[Segments, Segments]]:
+    """For each axis: a coarse spacing with `level` cells to the `span`, and a fine one that halves every cell.
 
     Nothing is equally fine in both, so their difference shows every source of error. No spot asks for
     a cell below `smallest` times the span.
     """
-    unit = spotting.metric(layout)[axis]
-    sources = set()
+    wishes = []
     for spot in spots:
         power, factor, rate, layers = _GRADING[spot.severity]
-        local = spotting.metric(layout, spot.x)[axis] if layout.polar else unit
         tip = max(spot.scale * factor / level**rate, smallest * span * 2 ** (layers + 1))
-        sources.add((spot[axis], spot.scale / GROWTH / local, power, tip / local, layers))
-    lines = layout.lines[axis]
-    if (soil := spotting.soil_length(layout)) < span / 4:
-        sources |= {(line, soil / unit, 0.0, smallest * span * 2 / unit, 0) for line in lines}
-    # Coefficients vary fastest near the centre of a sector, and near the apex of a taper.
-    poles = [0.0] if layout.polar and axis == 0 else []
-    poles += [-s.base / s.rate for s in layout.sections[:1] if s.rate and s.axis == axis]
-    for pole in poles:
-        edge = lines[0] if pole < lines[0] else lines[-1]
-        sources.add((edge, abs(edge - pole) / 2, 0.0, smallest * span * 2 / unit, 0))
-    table = np.array(list(sources), dtype=float).reshape(-1, 5)
-    largest = 120 / level if layout.polar and axis == 1 else math.inf
-    cuts, counts, fine_cuts, fine_counts = _divide(
-        np.array(lines), table, span / unit, float(level), largest)
-    return (cuts, counts), (fine_cuts, fine_counts)
+        wishes.append((tip, spot.scale / GROWTH, power, layers))
+    # The force at a held corner splits truly between the two edges only if the cells there are square.
+    for k in 2 * [k for k, spot in enumerate(spots) if spot.cause == HELD_CORNER]:
+        wishes[k] = min(
+            wish
+            for wish, other in zip(wishes, spots, strict=True)
+            if other.x == spots[k].x or other.y == spots[k].y
+        )
+    units, soil, found = metric(layout), soil_length(layout), []
+    for axis, lines in enumerate(layout.lines):
+        unit, sources = units[axis], set()
+        for spot, (tip, reach, power, layers) in zip(spots, wishes, strict=True):
+            local = metric(layout, spot.x)[axis] if layout.polar else unit
+            sources.add((spot[axis], reach / local, power, tip / local, layers))
+        least = 2 * smallest * span / unit
+        if soil < span / 4:
+            sources |= {(line, soil / unit, 0.0, least, 0) for line in lines}
+        # Coefficients vary fastest near the centre of a sector, and near the apex of a taper.
+        poles = [0.0] if layout.polar and axis == 0 else []
+        poles += [-s.base / s.rate for s in layout.sections[:1] if s.rate and s.axis == axis]
+        for pole in poles:
+            edge = lines[0] if pole < lines[0] else lines[-1]
+            sources.add((edge, abs(edge - pole) / 2, 0.0, least, 0))
+        table = np.array(list(sources), dtype=float).reshape(-1, 5)
+        largest = 120 / level if layout.polar and axis == 1 else math.inf
+        cuts, counts, fine_cuts, fine_counts = _divide(
+            np.array(lines), table, span / unit, float(level), largest
+        )
+        found.append(((cuts, counts), (fine_cuts, fine_counts)))
+    return found
 
 
 @kernel
@@ -102,8 +114,11 @@ def _steps(
             near, far = (
                 (middle, far) if _wanted(middle, low, high, sources, span, level) < size else (near, middle)
             )
+        if size / STEP <= least:
+            # The innermost cells get exactly the wanted size, so that both axes agree on it.
+            far = end + np.sign(far - end) * least * max(1, math.floor(abs(far - end) / least + 0.2003))
         # The odd factors here keep a mirrored model from falling on the other side of a tie.
-        if abs(far - end) > 0.7003 * least and abs(far - found[-1]) > 0.5003 * size:
+        if abs(found[-1] - end) - abs(far - end) > 0.5003 * size:
             found.append(far)
         size /= STEP
     return found[1:]
@@ -118,8 +133,9 @@ def _divide(
     fine_cuts, fine_counts = [lines[0]], [0]
     for interval in range(len(lines) - 1):
         low, high = lines[interval], lines[interval + 1]
-        ends = _steps(low, low, high, largest, sources, span, level)[::-1]
-        ends += _steps(high, low, high, largest, sources, span, level)
+        lower = _steps(low, low, high, largest, sources, span, level)
+        upper = _steps(high, low, high, largest, sources, span, level)
+        ends = lower[::-1] + upper
         ends.append(high)
         for end in ends:
             start, needed = cuts[-1], 0.0
@@ -127,6 +143,9 @@ def _divide(
                 x = start + (end - start) * (k + 0.5) / 8
                 needed += (end - start) / 8 / min(largest, _wanted(x, low, high, sources, span, level))
             count = max(1, math.ceil(needed - 0.3003))
+            if (start == low and lower) or (end == high and upper):
+                side = low if start == low and lower else high
+                count = max(1, round((end - start) / _wanted(side, low, high, sources, span, level)))
             cuts.append(end)
             counts.append(count)
             h = (end - start) / count

@@ -23,7 +23,8 @@ from fdplate._grid.layout import (
 from fdplate._model.plate import EDGE_NAMES
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
-ZONES = (0.1, 0.2, 0.2, 0.2)
+ZONES = (0.1, 0.25, 0.25, 0.25)
+HELD_CORNER = "held corner"
 
 
 class Severity(IntEnum):
@@ -185,7 +186,7 @@ def _corner(first: int, second: int) -> tuple[Severity, str]:
             )
     if not (first | second) & (HELD | CLAMPED) or (first | second) & BEAM:
         return Severity.ROUGH, "free corner"
-    return Severity.MILD, "corner"
+    return Severity.MILD, HELD_CORNER if first & second & HELD else "corner"
 
 
 def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Severity, str]:
@@ -201,10 +202,8 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
         return Severity.SINGULAR, "change of thickness at an edge"
     if before & HELD and inward & HELD:
         return Severity.MILD, "junction"
-    if (
-        inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING)
-        or (not before & (HELD | BEAM)
-        and inward & BEAM)
+    if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or (
+        not before & (HELD | BEAM) and inward & BEAM
     ):
         return Severity.SINGULAR, "end of a support, beam or hinge at an edge"
     return Severity.ROUGH, "junction"

@@ -148,7 +148,10 @@ def _extreme_cells(pair: dict[str, Any]) -> list[str]:
     for entry in (pair["max"], pair["min"]):
         at = place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
         mark = " *" if entry.get("near_singular") else ""
-        cells += [with_error(entry["value"], entry["error"]) + mark, at if abs(entry["value"]) > entry["error"] else ""]
+        cells += [
+            with_error(entry["value"], entry["error"]) + mark,
+            at if abs(entry["value"]) > entry["error"] else "",
+        ]
     return cells
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fdplate._grid import spots
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import VOID, Layout
+from fdplate._grid.layout import HELD, VOID, Layout
 from fdplate._grid.problem import Problem
 from fdplate._grid.spots import Ridge, Severity, Spot
 from fdplate._jit import Bools, Floats, Ints
@@ -48,7 +48,9 @@ def zones(layout: Layout, x: Floats, y: Floats, found: list[Spot], share: float 
     """For every x with every y, whether it lies in the zone around any of the spots, or in that `share` of it."""
     if not found:
         return np.zeros((len(x), len(y)), dtype=bool)
-    table = np.array([(*spot[:2], spot.zone * share * (1 - 1e-9), *spots.metric(layout, spot.x)) for spot in found]).T
+    table = np.array(
+        [(*spot[:2], spot.zone * share * (1 - 1e-9), *spots.metric(layout, spot.x)) for spot in found]
+    ).T
     in_x, in_y = (np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] for k, at in enumerate((x, y)))
     return in_x.astype(np.float32) @ in_y.T.astype(np.float32) > 0
 
@@ -141,6 +143,19 @@ class Estimate:
         deflection, moment = self.shares(self._pointwise, found)
         return (1 + KINDRED) * deflection, (1 + KINDRED) * moment
 
+    @property
+    def support_shear(self) -> float:
+        """The relative error of the reaction per unit length at the middle of each rigid edge and line support."""
+        grid, worst = self.grid, 0.0
+        for run in (run for wall in grid.layout.walls if wall.rigid & HELD for run in wall.runs):
+            ends = [grid.layout.place(*run.vertex(end)) for end in (run.first, run.last)]
+            i, j = (
+                nearest(axis.samples[0], (a + b) / 2) for axis, a, b in zip(grid.axes, *ends, strict=True)
+            )
+            errors = self._pointwise[i, j, recovery.BENDING.index("vy") - run.along]
+            worst = max(worst, float((errors * self._away[i, j]).max()))
+        return (1 + KINDRED) * worst / self.scales[_SHEARS.start] if worst else 0.0
+
     def shares(self, field: Floats, least: Floats | float = 0.0) -> tuple[float, float]:
         """The largest of some errors on the samples, relative to the `scales`."""
         errors = np.maximum(field[self._away].max(axis=0), least)
@@ -157,7 +172,9 @@ class Estimate:
         for kind in (_MOMENTS, _SHEARS, _FORCES):
             field[:, :, kind] += KINDRED * self._pointwise[:, :, kind].max(axis=2, keepdims=True, initial=0.0)
         field[:, :, orders == 0] += KINDRED * self._pointwise[:, :, orders == 0].max(axis=(0, 1))
-        field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[:, :, None]
+        field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[
+            :, :, None
+        ]
         field += ROUNDING * self.scales
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.

@@ -48,7 +48,9 @@ def _unbounded(result: Result, key: str, x: Floats, y: Floats) -> Bools:
     """For every x with every y, whether it is close to a point where `key` has no value."""
     order = QUANTITIES[key].order
     least = Severity.ROUGH if order == 3 else Severity.SINGULAR
-    spots = estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    spots = (
+        estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
+    )
     return estimate.zones(result._layout, x, y, spots, share=0.5)
 
 
@@ -103,5 +105,8 @@ def _climb(result: Result, key: str, sign: float, start: tuple[int, int]) -> tup
         signed = np.where(_unbounded(result, key, x, y), -np.inf, field)
         a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field).max()).argmax(), signed.shape)
         place = [float(x[a]), float(y[b])]
-        boxes = [np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box) for at, box in zip(place, boxes, strict=True)]
+        boxes = [
+            np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box)
+            for at, box in zip(place, boxes, strict=True)
+        ]
     return place[0], place[1]

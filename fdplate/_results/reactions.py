@@ -159,21 +159,34 @@ def _share_held(state: State, walls: dict[Wall, float]) -> tuple[dict[str, float
             claim = _claim(state, arm, vertex)
             walls[wall] += claim
             rest -= claim
-        turning = not any(layout.arm(*arm) & CLAMPED for _, arm in arms)
         if vertex in rigid:
             columns[rigid[vertex].field] = rest
-        elif (
-            len(arms) == 2
-            and arms[0][1][0] != arms[1][1][0]
-            and turning
-            and layout.around(*vertex).count(VOID) == 3
-        ):
-            names = sorted((arm[0], wall.name) for wall, arm in arms)
-            corners.append(Reaction(f"{names[0][1]}-{names[1][1]}", "corner", layout.place(*vertex), rest))
-        else:
-            for wall, _ in arms:
-                walls[wall] += rest / len(arms)
+            continue
+        if corner := _corner(state, vertex, arms):
+            corners.append(corner)
+            rest -= corner.force
+        for wall, _ in arms:
+            walls[wall] += rest / len(arms)
     return columns, corners
+
+
+def _corner(
+    state: State, vertex: tuple[int, int], arms: list[tuple[Wall, tuple[int, int, int]]]
+) -> Reaction | None:
+    """Kirchhoff's force 2·mxy, where two simple supports meet in a corner."""
+    layout = state.equations.grid.layout
+    panels = [panel > VOID for panel in layout.around(*vertex)]
+    names = [name for _, name in sorted((arm[0], wall.name) for wall, arm in arms)]
+    if (
+        sum(panels) != 1
+        or len(arms) != 2
+        or arms[0][1][0] == arms[1][1][0]
+        or any(layout.arm(*arm) & CLAMPED for _, arm in arms)
+    ):
+        return None
+    x, y = layout.place(*vertex)
+    twist = float(state.at(np.array([x]), np.array([y]))[1][0, recovery.BENDING.index("mxy")])
+    return Reaction("-".join(names), "corner", (x, y), 2 * twist if panels[0] or panels[3] else -2 * twist)
 
 
 def _claim(state: State, arm: tuple[int, int, int], vertex: tuple[int, int]) -> float:

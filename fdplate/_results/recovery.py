@@ -58,7 +58,9 @@ def _windows(
         while True:
             down = low > first and nodes[low] - nodes[low - 1] > least
             up = high < last and nodes[high + 1] - nodes[high] > least
-            if high - low + 1 + slopes * (2 - down - up) >= _FEWEST or not (down or up):
+            if high - low + 1 + slopes * (2 - down - up) >= _FEWEST + (low == first or high == last) or not (
+                down or up
+            ):
                 break
             low, high = low - down, high + up
         count = 0

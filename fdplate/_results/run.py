@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from fdplate._grid.grid import Grid
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, FIRST_LEVEL, MAX_DIRECT, Problem, Progress
+from fdplate._grid.problem import DEFAULT_UNKNOWNS, MAX_DIRECT, Problem, Progress
 from fdplate._model.model import Model
 from fdplate._results.beams import BeamErrors
 from fdplate._results.estimate import Estimate
@@ -35,10 +35,10 @@ class Run:
         if self.coarse:
             return self
         problem, grid = self.reference_problem, self.solved.grid
-        level = max(FIRST_LEVEL, 0.7 * max(problem.cells_to_span(grid)))
+        level = 0.7 * max(problem.cells_to_span(grid))
         limit = min(max(DEFAULT_UNKNOWNS, 2 * problem.fewest_unknowns()), MAX_DIRECT)
         return problem.refine(
-            lambda *pair: (_on_pair(problem, *pair, self.tol), 0.0), 1e-3, limit, first=level
+            lambda *pair: (_on_pair(problem, *pair, self.tol), 0.0), 1e-3, limit, least=level
         )
 
     def estimates(self, loading: Shares) -> tuple[Estimate, BeamErrors | None]:
@@ -53,6 +53,11 @@ class Run:
         if beams is None:
             return plate.relative
         return max(plate.relative[0], beams.relative[0]), max(plate.relative[1], beams.relative[1])
+
+    def shortfall(self, loading: Shares) -> float:
+        """The error that refinement works on. Shears converge slowly, so they may only tighten it tenfold."""
+        error = max(self.relative_errors(loading))
+        return max(error, min(self.estimates(loading)[0].support_shear, 10 * error))
 
     def loadings(self) -> dict[str | None, Shares]:
         """What the tolerance applies to, by name. None stands for all loads together."""
@@ -83,6 +88,6 @@ def _on_pair(problem: Problem, coarse: Grid, fine: Grid, tol: float) -> Run:
 def refined(problem: Problem, tol: float, limit: int, progress: Progress | None) -> Run:
     def attempt(coarse: Grid, fine: Grid) -> tuple[Run, float]:
         run = _on_pair(problem, coarse, fine, tol)
-        return run, max(max(run.relative_errors(each)) for each in set(run.loadings().values()))
+        return run, max(map(run.shortfall, set(run.loadings().values())))
 
     return problem.refine(attempt, tol, limit, progress)

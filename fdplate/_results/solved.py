@@ -52,7 +52,7 @@ class Solved:
         return self._states[shares]
 
     def _solve(self) -> list[tuple[Floats, ...]]:
-        return list(Solver(self.equations.system).solve_all(self._loads))
+        return list(Solver(self.equations.system, many=len(self._loads) > 3).solve_all(self._loads))
 
     def _combine(self, shares: Shares) -> State:
         active = [(share, solution) for share, solution in zip(shares, self._solutions, strict=True) if share]
@@ -131,13 +131,13 @@ class SolvedAsPrinted(Solved):
 
     @property
     def unknowns(self) -> int:
-        return int(self.printed.on_plate(self.printed.system.free).sum())
+        return int(self.printed.on_plate(self.printed.free).sum())
 
     def _solve(self) -> list[tuple[Floats, ...]]:
-        solver, found = Solver(self.printed.system), []
+        found = []
         for part, (load, _) in zip(self.parts, self._loads, strict=True):
             pressures = self.printed.load(part)
-            nodal = solver.solve_once(self.printed.right_side(pressures))
+            nodal = self.printed.solve(pressures)
             values = np.zeros(self.equations.size)
             values[self.grid.ids[W]] = self._with_slopes(self.printed.on_plate(nodal))
             values[~self.equations.system.free] = 0.0

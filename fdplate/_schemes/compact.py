@@ -249,8 +249,8 @@ class Equations:
         self.used = np.zeros(self.size, dtype=bool)
         for term in self._terms:
             self.used[term.rows] = True
-        self.forces = np.array(self._forces, dtype=np.int64)
-        self.used[self.forces] = True
+        forces = np.array(self._forces, dtype=np.int64)
+        self.used[forces] = True
         free = self.used.copy()
         for ids, _ in self.held:
             free[ids] = False
@@ -266,4 +266,4 @@ class Equations:
         plain = len(self._terms) == len(grid.x.counts) == len(grid.y.counts) == 1 and not layout.columns
         separable = plain and bool(layout.sections) and not (layout.polar or layout.sections[0].rate)
         seams = grid.x.node_of[grid.x.step != 0], grid.y.node_of[grid.y.step != 0]
-        return System(self._terms, free, nodes, seams, loose, separable)
+        return System(self._terms, free, nodes, seams, self.factors.reach, loose, forces, separable)

@@ -62,7 +62,9 @@ class Contact:
             entries = _both(self._weights, self._springs * touching).ravel()
             used = entries != 0
             loose = [*system.loose, (rows[used], columns[used], entries[used])]
-            values, residual = Solver(replace(system, loose=loose, separable=False)).solve(load, prescribed)
+            values, residual = Solver(replace(system, loose=loose, reach=(3, 3), separable=False)).solve(
+                load, prescribed
+            )
             sunk = self.deflections(values)
             pressure = self._springs * np.abs(sunk)
             if pressure[touching != (sunk > 0)].sum() <= 1e-12 * pressure[touching].sum():

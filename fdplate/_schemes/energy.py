@@ -36,7 +36,7 @@ def _work(modulus: float, of_w: Strain, of_v: Strain, polar: bool, taper: int) -
 
 
 def bending(section: Section, polar: bool) -> list[Product]:
-    """Dx K4⊗M + Dy M⊗K4 + D1 (C⊗B + B⊗C) + 4 Dxy K2⊗K2, on a rectangle."""
+    """Dx K4⊗M + Dy M⊗K4 + D1 (C⊗B2 + B2⊗C) + 4 Dxy K2⊗K2, on a rectangle."""
     xx, yy, xy = curvatures(polar)
     parts = (
         (section.Dx, xx, xx),

@@ -47,6 +47,12 @@ class Factors:
         self._constant = [_place(table, derivatives, axis.cuts, axis.counts, axis.size) for axis in grid.axes]
         self._varying: dict[tuple[object, ...], Floats] = {}
 
+    @property
+    def reach(self) -> tuple[int, int]:
+        """How many nodes away the rows made so far reach, along each axis."""
+        x, y = (3 if any(key[0] == axis for key in self._varying) else 2 for axis in (0, 1))
+        return x, y
+
     def band(
         self, axis: int, orders: Orders, radius: int = 0, section: Section | None = None, taper: int = 0
     ) -> Floats:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from fdplate._jit import Floats, Ints
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edge, Taper
 from fdplate._schemes.loading import Part, pressure_at
-from fdplate._solver.system import Entries, System
+from fdplate._solver.system import Entries, sparse
 
 GHOSTS = 2
 _selection = cache(stencils.selection)
@@ -97,10 +97,24 @@ class Printed:
         for choice in self._choices("equations"):
             self.names[np.ix_(choice.x.nodes + GHOSTS, choice.y.nodes + GHOSTS)] = choice.entry
             self._equations.append(self._place(choice, choice.entry))
-        nodes = np.indices(self.shape).reshape(2, -1)
-        seams = np.array([self.shape[0] - 1]), np.array([self.shape[1] - 1])
-        loose = [entries for placed, _ in self._equations for entries in placed]
-        self.system = System([], (self.names != "0").ravel(), nodes, seams, loose)
+        self.free = (self.names != "0").ravel()
+        entries = _joined([entries for placed, _ in self._equations for entries in placed])[0]
+        self.matrix = sparse(entries, self.free.size)[self.free][:, self.free]
+
+    @cached_property
+    def _factors(self) -> Any:
+        # These rows are far from symmetric at the edges, and need SuperLU's pivoting.
+        from scipy.sparse.linalg import splu
+
+        return splu(self.matrix.tocsc())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in self.__dict__.items() if key != "_factors"}
+
+    def solve(self, load: Floats) -> Floats:
+        values = np.zeros(len(load))
+        values[self.free] = self._factors.solve(self.right_side(load)[self.free])
+        return values
 
     def load(self, part: Part) -> Floats:
         """h⁴·p/D at every node."""

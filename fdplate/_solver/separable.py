@@ -9,8 +9,8 @@ from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.terms import Term, multiply
 
 
-def preconditioner(term: Term, free: Bools) -> tuple[Ints, Callable[[Floats], Floats]]:
-    """The free unknowns, and an inverse that is diagonal in the beam modes of each axis."""
+def preconditioner(term: Term, free: Bools) -> tuple[Ints, Callable[[Floats], Floats], Floats]:
+    """As `direct.factorise`, with an inverse that is diagonal in the beam modes of each axis."""
     mask = free[term.rows]
     keep_x, keep_y = mask.any(axis=1), mask.any(axis=0)
     x_modes, x_dual, x_parts = _diagonalise(term.x, term.x_step, term.orders[:, :2], keep_x)
@@ -19,11 +19,17 @@ def preconditioner(term: Term, free: Bools) -> tuple[Ints, Callable[[Floats], Fl
     even = term.orders[:, 0] == term.orders[:, 1]
     diagonal = x_parts[even].T @ y_parts[even]
 
-    def inverse(load: Floats) -> Floats:
-        modal = x_dual @ load.reshape(diagonal.shape) @ y_dual.T
-        return np.asarray(x_modes @ (modal / diagonal) @ y_modes.T).ravel()
+    def inverse(loads: Floats) -> Floats:
+        modal = x_dual @ np.ascontiguousarray(loads.T).reshape(-1, *diagonal.shape) @ y_dual.T
+        return np.asarray(x_modes @ (modal / diagonal) @ y_modes.T).reshape(-1, diagonal.size).T
 
-    return term.rows[np.ix_(keep_x, keep_y)].ravel(), inverse
+    scale = np.outer(_scale(term.x_step)[keep_x], _scale(term.y_step)[keep_y]).ravel()
+    return term.rows[np.ix_(keep_x, keep_y)].ravel(), inverse, scale
+
+
+def _scale(step: Floats) -> Floats:
+    """The size of each datum, for values of size 1."""
+    return 1 / np.where(step == 0, 1.0, np.abs(step))
 
 
 def _diagonalise(bands: Floats, step: Floats, orders: Ints, keep: Bools) -> tuple[Floats, Floats, Floats]:
@@ -36,7 +42,7 @@ def _diagonalise(bands: Floats, step: Floats, orders: Ints, keep: Bools) -> tupl
 
     bending, twist, mass = (orders.tolist().index([k, k]) for k in (2, 1, 0))
     # Slopes are scaled to the size of values, which keeps the eigenproblem balanced.
-    scale = np.diag(1 / np.where(step == 0, 1.0, np.abs(step))[keep])
+    scale = np.diag(_scale(step)[keep])
     stiffness, stretch, inertia = (scale @ times(p, scale) for p in (bending, twist, mass))
     # A little of the first derivative parts the two rigid modes of a free axis.
     share = np.abs(stiffness).max() / np.abs(stretch).max() / len(step) ** 2

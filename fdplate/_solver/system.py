@@ -1,7 +1,7 @@
 """A linear system, and its solution to the last digit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from fdplate._solver.terms import Term
 
 Entries = tuple[Ints, Ints, Floats]
 # Below this many unknowns a direct solve is faster than iterating.
-_ITERATE_FROM = 12_000
+_ITERATE_FROM = 40_000
+# Load cases are solved this many at a time, which turns the substitutions into dense products.
+_BATCH = 32
 
 
 @dataclass
@@ -21,16 +23,19 @@ class System:
     """The matrix is the sum of `terms` and of `loose` entries. Only the unknowns marked `free` are solved for.
 
     ``nodes[axis, unknown]`` says where each unknown lies, which is all that a solver needs to order them.
-    ``seams[axis]`` are the nodes that no equation reaches across. `separable` promises a single term of
-    constant coefficients on an even grid, whose free unknowns form a rectangle.
+    An equation reaches ``reach[axis]`` nodes away, and never across the nodes ``seams[axis]``. `forces` are
+    the unknowns that are forces. `separable` promises a single term of constant coefficients on an even
+    grid, whose free unknowns form a rectangle.
     """
 
     terms: list[Term]
     free: Bools
     nodes: Ints
     seams: tuple[Ints, Ints]
-    loose: list[Entries] = field(default_factory=list)
-    separable: bool = False
+    reach: tuple[int, int]
+    loose: list[Entries]
+    forces: Ints
+    separable: bool
 
     def transposed(self) -> "System":
         loose = [(columns, rows, values) for rows, columns, values in self.loose]
@@ -60,79 +65,103 @@ class System:
     def matrix(self) -> Any:
         """The scipy.sparse matrix of the free unknowns."""
         unknowns = np.flatnonzero(self.free)
-        return direct.sparse(self.entries(unknowns), len(unknowns))
+        return sparse(self.entries(unknowns), len(unknowns))
+
+
+def sparse(entries: Entries, size: int) -> Any:
+    from scipy.sparse import csr_array
+
+    rows, columns, values = entries
+    matrix = csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 class Solver:
     """Factorises a system once, and solves it for any number of loads."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, *, many: bool = False) -> None:
+        """`many` says that a factorisation will be used often enough to pay, even on a plain rectangle."""
         self.system = system
-        unknowns = np.flatnonzero(system.free)
         self._inverse: Callable[[Floats], Floats]
-        self._iterate = system.separable and len(unknowns) >= _ITERATE_FROM
+        size = np.count_nonzero(system.free) if system.separable else 0
+        self._iterate = size >= _ITERATE_FROM * (10 if many else 1)
         if self._iterate:
             from fdplate._solver.separable import preconditioner
 
-            self.unknowns, self._inverse = preconditioner(system.terms[0], system.free)
-            self._weights = np.ones(len(unknowns))
+            self._unknowns, self._inverse, self._scale = preconditioner(system.terms[0], system.free)
         else:
-            self.unknowns, self._inverse, self._weights = direct.factorise(system, unknowns)
+            self._unknowns, self._inverse, self._scale = direct.factorise(system)
 
-    def solve_once(self, load: Floats) -> Floats:
-        """All unknowns, from the factors alone."""
-        return self._spread(self._inverse(load[self.unknowns]))
+    def solve(self, load: Floats, prescribed: Floats | None = None) -> tuple[Floats, Floats]:
+        """All unknowns, and the residual of every equation, which at a held unknown is its reaction."""
+        return self.solve_all([(load, prescribed)])[0]
 
     def solve_all(self, loads: list[tuple[Floats, Floats | None]]) -> list[tuple[Floats, Floats]]:
         """`solve` for each pair of a load and prescribed values."""
-        return [self.solve(*each) for each in loads]
-
-    def solve(self, load: Floats, prescribed: Floats | None = None) -> tuple[Floats, Floats]:
-        """All unknowns, and the residual of every equation, which at a held unknown is its reaction.
-
-        Rounding in the factors grows as h⁻⁴. Correcting with exact residuals removes it.
-        """
-        values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
-        residual = load if prescribed is None else load - self.system.times(values)
-        iterate, before = self._iterate, 1.0
-        for attempt in range(12):
-            step = self._inverse(residual[self.unknowns])
-            if iterate:
-                step = self._accelerate(step)
-            values[self.unknowns] += step
-            size, change = self._norm(values[self.unknowns]), self._norm(step)
-            if not np.isfinite(size):
-                break
-            share = change / size if size else 0.0
-            if share < 1e-13 or share * share < 1e-15 * before:
-                # The rounding of `values` would unbalance a fresh residual; that of the small step does not.
-                return values, residual - self.system.times(self._spread(step))
-            iterate = iterate or (attempt > 0 and share > 0.02 * before)
-            residual, before = load - self.system.times(values), share
-        raise RoundingError(
-            "the equations are too ill-conditioned to solve: rounding swamps the answer. Bring stiffnesses closer "
-            "together, move lines that nearly coincide, or use fewer cells."
-        )
+        cases = [_Case(self, *each) for each in loads]
+        for first in range(0, len(cases), _BATCH):
+            batch = cases[first : first + _BATCH]
+            while batch := [case for case in batch if not case.done]:
+                steps = self._inverse(np.array([case.residual[self._unknowns] for case in batch]).T)
+                for case, step in zip(batch, np.ascontiguousarray(steps.T), strict=True):
+                    case.correct(step)
+        return [(case.values, case.residual) for case in cases]
 
     def _norm(self, values: Floats) -> float:
-        return float(np.abs(values * self._weights).max(initial=0.0))
+        return float(np.abs(values / self._scale).max(initial=0.0))
 
-    def _spread(self, step: Floats) -> Floats:
+    def _times(self, step: Floats) -> Floats:
         whole = np.zeros(len(self.system.free))
-        whole[self.unknowns] = step
-        return whole
+        whole[self._unknowns] = step
+        return self.system.times(whole)
 
     def _accelerate(self, step: Floats) -> Floats:
         """Improve a step by GMRES, where the approximate inverse alone is not enough."""
         from scipy.sparse.linalg import LinearOperator, gmres
 
-        def product(weighted: Floats) -> Floats:
-            forces = self.system.times(self._spread(weighted / self._weights))
-            return self._inverse(forces[self.unknowns]) * self._weights
+        def product(scaled: Floats) -> Floats:
+            return self._inverse(self._times(scaled * self._scale)[self._unknowns, None])[:, 0] / self._scale
 
         size = self._norm(step)
         if not 0 < size < np.inf:
             return step
         operator = LinearOperator((len(step),) * 2, product, dtype=float)
-        found = gmres(operator, step * self._weights / size, rtol=1e-6, restart=40, maxiter=1)[0]
-        return np.asarray(found * size / self._weights)
+        with np.errstate(all="ignore"):
+            found = gmres(operator, step / self._scale / size, rtol=1e-7, restart=30, maxiter=1)[0]
+        return np.asarray(found * size * self._scale)
+
+
+class _Case:
+    """One load on its way to the solution.
+
+    Rounding in the factors grows as h⁻⁴. Correcting again and again with exact residuals removes it.
+    """
+
+    def __init__(self, solver: Solver, load: Floats, prescribed: Floats | None) -> None:
+        self.solver, self.load = solver, load
+        self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
+        self.residual = load if prescribed is None else load - solver.system.times(self.values)
+        self.done, self.iterate, self.rounds, self.before = False, solver._iterate, 0, 1.0
+
+    def correct(self, step: Floats) -> None:
+        solver = self.solver
+        if self.iterate:
+            step = solver._accelerate(step)
+        free = self.values[solver._unknowns] + step
+        self.values[solver._unknowns] = free
+        size, self.rounds = solver._norm(free), self.rounds + 1
+        if self.rounds > 12 or not size < np.inf:
+            raise RoundingError(
+                "the equations are too ill-conditioned to solve: rounding swamps the answer. Bring stiffnesses "
+                "closer together, move lines that nearly coincide, or use fewer cells."
+            )
+        share = solver._norm(step) / size if size else 0.0
+        # The next step would shrink as this one did.
+        self.done = share < 1e-13 or share * share < 1e-13 * self.before
+        if self.done:
+            # The rounding of the values would unbalance a fresh residual; that of the small step does not.
+            self.residual = self.residual - solver._times(step)
+        else:
+            self.iterate = self.iterate or (self.rounds > 1 and share > 0.02 * self.before)
+            self.residual, self.before = self.load - solver.system.times(self.values), share
