@@ -5,6 +5,7 @@ Each gives a `Twin`. Its `compare` reads a result at the points of the answer, a
 
 import json
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -197,7 +198,7 @@ def frame(
     """Fukuda's frame as a model: the columns first, then the beam of each bay."""
     x = np.concatenate([[0], np.cumsum(bays)]).tolist()
     columns = [{"start": (at, 0), "end": (at, height)} for at in x]
-    girders = [{"start": (low, height), "end": (high, height)} for low, high in zip(x, x[1:], strict=False)]
+    girders = [{"start": (low, height), "end": (high, height)} for low, high in pairwise(x)]
     bending = [*np.broadcast_to(EI, len(x)), *np.broadcast_to(EJ, len(bays))]
     torsion = [*np.broadcast_to(GH, len(x)), *np.broadcast_to(GK, len(bays))]
 

@@ -278,8 +278,8 @@ def _refine(
             return (found, found[0]), np.inf
         sizes = np.where(found[0] > 0, found[0], 1.0)
         shares = np.abs(found[0] - on_grid(coarse)[0]) / sizes
-        # A difference can vanish by chance, but a mode is seldom much better than a lower one.
-        shares = np.maximum(shares, np.maximum.accumulate(shares) / 4) * estimate.SAFETY[3] + 1e-9
+        # A difference can vanish by chance, but a mode is seldom much better than the others.
+        shares = np.maximum(np.maximum.accumulate(shares), shares.max() / 8) * estimate.SAFETY[1] + 1e-9
         return (found, shares * found[0]), float(shares.max())
 
     found, errors = problem.refine(attempt, tol, limit, progress, least=2 * math.sqrt(count))

@@ -115,7 +115,7 @@ def _merge(found: list[tuple[float, str]], limits: tuple[float, float], name: st
         gap = (entry[0] - last[0]) / length
         if gap <= SAME_PLACE:
             groups[-1].append(entry)
-        elif gap < NARROWEST:
+        elif gap < NARROWEST * (1 - 1e-9):
             raise ModelError(
                 f"{last[1]} at {name} = {last[0]:.12g} and {entry[1]} at {name} = {entry[0]:.12g} are too close "
                 f"to tell apart. Give them the same {name}, or move them {NARROWEST * length:.2g} or more apart."

@@ -43,10 +43,11 @@ def graded(
     Nothing is equally fine in both, so their difference shows every source of error. No spot asks for
     a cell below `smallest` times the span.
     """
-    wishes = []
+    wishes, soil = [], soil_length(layout)
+    smallest *= min(span, 4 * soil)
     for spot in spots:
         power, factor, rate, layers = _GRADING[spot.severity]
-        tip = max(spot.scale * factor / level**rate, smallest * span * 2 ** (layers + 1))
+        tip = max(spot.scale * factor / level**rate, smallest * 2 ** (layers + 1))
         wishes.append((tip, spot.scale / GROWTH, power, layers))
     # The force at a held corner splits truly between the two edges only if the cells there are square.
     for k in 2 * [k for k, spot in enumerate(spots) if spot.cause == HELD_CORNER]:
@@ -55,13 +56,13 @@ def graded(
             for wish, other in zip(wishes, spots, strict=True)
             if other.x == spots[k].x or other.y == spots[k].y
         )
-    units, soil, found = metric(layout), soil_length(layout), []
+    units, found = metric(layout), []
     for axis, lines in enumerate(layout.lines):
         unit, sources = units[axis], set()
         for spot, (tip, reach, power, layers) in zip(spots, wishes, strict=True):
             local = metric(layout, spot.x)[axis] if layout.polar else unit
             sources.add((spot[axis], reach / local, power, tip / local, layers))
-        least = 2 * smallest * span / unit
+        least = 2 * smallest / unit
         if soil < span / 4:
             sources |= {(line, soil / unit, 0.0, least, 0) for line in lines}
         # Coefficients vary fastest near the centre of a sector, and near the apex of a taper.

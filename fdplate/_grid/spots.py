@@ -64,24 +64,37 @@ def metric(layout: Layout, x: float | None = None) -> tuple[float, float]:
     return stretch, layout.model._arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
 
 
-def typical_span(layout: Layout) -> float:
-    """The length over which moments typically vary: the short side of a bay."""
-    bearing = [set(layout.extent[0]), set(layout.extent[1])]
-    for run in layout.beams + [run for wall in layout.walls for run in wall.runs]:
-        bearing[1 - run.along].add(layout.lines[1 - run.along][run.line])
-    units = metric(layout)
+def _bearing_lines(layout: Layout) -> list[set[float]]:
+    """For each axis, where walls and beams cross it."""
+    found: list[set[float]] = [set(), set()]
+    for run in layout.beams + [
+        run for wall in layout.walls if wall.k or wall.rigid & HELD for run in wall.runs
+    ]:
+        found[1 - run.along].add(layout.lines[1 - run.along][run.line])
+    return found
 
-    def widest() -> list[float]:
-        return [units[k] * max(b - a for a, b in pairwise(sorted(bearing[k]))) for k in (0, 1)]
 
-    bay = widest()
+def _widest(layout: Layout, axis: int, places: set[float]) -> float:
+    ends = sorted(places.union(layout.extent[axis]))
+    return metric(layout)[axis] * max(high - low for low, high in pairwise(ends))
+
+
+def typical_span(layout: Layout, *, carrying: bool = False) -> float:
+    """The length over which moments typically vary: the short side of a bay.
+
+    With `carrying`, a direction counts only if something holds the plate across it.
+    """
+    bearing = _bearing_lines(layout)
+    axes = [axis for axis in (0, 1) if bearing[axis] or layout.columns or not carrying] or [0, 1]
+    bay = [_widest(layout, axis, bearing[axis]) for axis in axes]
     if not layout.columns:
         return min(bay)
-    for column in layout.columns:
-        for axis in (0, 1):
-            bearing[axis].add(column.support.at[axis])
+    rows = [
+        _widest(layout, k, bearing[k].union(column.support.at[k] for column in layout.columns))
+        for k in (0, 1)
+    ]
     # Scattered columns give many lines, but no short spans.
-    return max(min(widest()), min(*bay, math.sqrt(bay[0] * bay[1] / len(layout.columns))))
+    return max(min(rows), min(*bay, math.sqrt(bay[0] * bay[1] / len(layout.columns))))
 
 
 def soil_length(layout: Layout) -> float:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fdplate._grid.grid import W
+from fdplate._grid.spots import typical_span
 from fdplate._results import beams
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def of_model(result: Result) -> list[str]:
                 '10% or more. Use the default scheme, "compact".'
             )
     thickness = layout.sections[0].thickness if layout.sections else math.nan
-    if thickness > 0 and (span := result._run.problem.span) < 10 * thickness * (1 - 1e-9):
+    if thickness > 0 and (span := typical_span(layout, carrying=True)) < 10 * thickness * (1 - 1e-9):
         found.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger."

@@ -54,12 +54,18 @@ class Factors:
         return x, y
 
     def band(
-        self, axis: int, orders: Orders, radius: int = 0, section: Section | None = None, taper: int = 0
+        self,
+        axis: int,
+        orders: Orders,
+        radius: int = 0,
+        section: Section | None = None,
+        taper: int = 0,
+        stored: bool = True,
     ) -> Floats:
-        """A factor along a whole axis: the registry's rows where they exist, otherwise by quadrature."""
+        """A factor along a whole axis: the registry's rows where they exist and are wanted, else by quadrature."""
         if not (section and section.rate and section.axis == axis):
             section, taper = None, 0
-        if not radius and not taper and orders in self._index:
+        if stored and not radius and not taper and orders in self._index:
             return self._constant[axis][self._index[orders]]  # type: ignore[no-any-return]
         key = axis, orders, radius, section, taper
         if key not in self._varying:
@@ -71,8 +77,10 @@ class Factors:
         grid, products = self.grid, list(products)
         section = grid.layout.sections[block.section]
         xs, ys = grid.block(block)
-        x = np.array([self.band(0, p.x, p.radius, section, p.taper)[xs] for p in products])
-        y = np.array([self.band(1, p.y, 0, section, p.taper)[ys] for p in products])
+        # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.
+        stored = rows == W
+        x = np.array([self.band(0, p.x, p.radius, section, p.taper, stored)[xs] for p in products])
+        y = np.array([self.band(1, p.y, 0, section, p.taper, stored)[ys] for p in products])
         x *= np.array([p.factor for p in products])[:, None, None]
         equations = np.ascontiguousarray(grid.ids[rows, xs, ys])
         unknowns = equations if rows == columns else np.ascontiguousarray(grid.ids[columns, xs, ys])
