@@ -157,3 +157,16 @@ def test_a_long_solve_shows_progress_and_stops_on_ctrl_c(tmp_path):
     assert process.returncode == 130
     assert "Interrupted" in rest and "Traceback" not in rest
     assert not list(tmp_path.iterdir())
+
+
+def test_the_envelope_reaches_the_json_and_the_sweep(run, tmp_path):
+    walls = [fp.LineSupport(start=(x, 0), end=(x, 1)) for x in (1, 2)]
+    path = write(
+        tmp_path / "m.json", rectangle("SSFF", [fp.UniformLoad(q=1, pattern=True)], a=3, nu=0, supports=walls)
+    )
+    assert json.loads(run("solve", path, "--json"))["envelope"]["extremes"]["mx"]["min"][
+        "value"
+    ] == pytest.approx(-7 / 60)
+    assert "-0.11667" in run("sweep", path)
+    assert "-0.11667" in run("solve", path, "--report", "m.html")
+    assert "-0.11667" in (tmp_path / "m.html").read_text(encoding="utf-8")

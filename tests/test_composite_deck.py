@@ -45,7 +45,7 @@ def test_reference_decks(name, variant):
     span, width = model.plate.a, model.plate.b
     section = solved["uniform"].cut((span / 4, 0), (span / 4, width))
     assert section.section_moment == pytest.approx(10 * width * 3 * span**2 / 32, rel=1e-4)
-    assert section.section_shear == pytest.approx(10 * width * span / 4, rel=0.02)
+    assert section.section_shear == pytest.approx(10 * width * span / 4, rel=1e-3)
     assert section.section_axial == pytest.approx(0, abs=1e-4 * section.section_moment)
 
 
@@ -110,6 +110,7 @@ def test_braking():
     result = fp.solve(deck(loads=braking, in_plane={"left": "fixed"}), tol=1e-2)
     assert result.cut((3, 0), (3, 2)).section_axial == pytest.approx(12, rel=1e-3)
     assert result.reactions["right"].force == pytest.approx(12 * 0.1 / 10, rel=1e-9)
+    assert result.cut((7, 0), (7, 2)).section_shear == pytest.approx(-0.12, rel=0.02)
     with pytest.raises(fp.ModelError, match="in_plane: nothing resists"):
         fp.solve(deck(loads=braking))
 

@@ -147,3 +147,27 @@ def test_a_table_has_no_moment_under_a_point_load():
 )
 def test_converged_digits(value, error, text):
     assert converged_digits(value, error) == text
+
+
+@pytest.mark.parametrize(
+    ("model", "start", "end", "shear"),
+    [
+        (rectangle("FFFF", supports=corners()), (0.25, 0), (0.25, 1), 0.25),
+        (rectangle("FFSS"), (1, 0.25), (0, 0.25), 0.25),
+        (rectangle("CFFF", [fp.PointLoad(P=1, at=(1, 1))]), (0.5, 0), (0.5, 1), 1),
+        (rectangle("CFFF"), (0.4, 1), (1, 0.4), 0.18),
+        (
+            rectangle(
+                "CFFF",
+                regions=[{"x": (0, 1), "y": (0, 0.3), "D": 4}],
+                openings=[{"x": (0.3, 0.7), "y": (0.6, 0.8)}],
+            ),
+            (0.5, 0),
+            (0.5, 1),
+            0.46,
+        ),
+        (rectangle("CFFF", beams=[fp.Beam(start=(0, 0), end=(1, 0), EI=1, GJ=1)]), (0.5, 0), (0.5, 1), 0.5),
+    ],
+)
+def test_the_shear_across_a_cut_follows_from_statics(model, start, end, shear):
+    assert fp.solve(model).cut(start, end).section_shear == pytest.approx(shear, rel=2e-3)

@@ -94,3 +94,29 @@ def test_distant_columns_that_nearly_line_up(gap):
     )
     result = fp.solve(rectangle(supports=columns(*places)))
     assert [result.reaction_at(*at).force for at in places] == pytest.approx(forces, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
+def test_a_nearly_rigid_footing():
+    plate, soil = {"E": 3e7, "nu": 0.2, "thickness": 1.5}, {"k": 5e3, "tensionless": True}
+    model = rectangle(
+        "FFFF", [fp.PointLoad(P=500, at=(1.9, 1), size=0.2)], a=2, b=2, plate=plate, foundation=soil
+    )
+    assert fp.solve(model).at(2, 1).soil_pressure == pytest.approx(2 * 500 / (0.3 * 2), rel=2e-3)
+
+
+@pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
+def test_very_soft_springs():
+    found = fp.solve(rectangle("FFFF", supports=columns((0, 0), (1, 0), (0, 1), (1, 1), k=1e-8))).at(0.5, 0.5)
+    assert found.w == pytest.approx(0.25e8, rel=1e-6)
+    assert found.mx == pytest.approx(0.11171084, abs=max(found.error.mx, 1e-4))
+
+
+@pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
+def test_too_many_point_loads_to_grade():
+    places = np.random.default_rng(0).uniform(0.05, 0.95, (3000, 2)).tolist()
+    loads = [{"type": "point", "P": 1, "at": at} for at in places]
+    found = fp.solve(rectangle(loads=loads), max_unknowns=5000).at(0.5, 0.5)
+    x, y = np.array(places).T
+    exact = levy.solve(SQUARE, [{"type": "point", "P": 1, "at": [0.5, 0.5]}], harmonics=300).at(x, y).w.sum()
+    assert abs(found.w - exact) <= found.error.w < 1e-2 * exact

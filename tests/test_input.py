@@ -67,6 +67,10 @@ def test_the_same_model_however_it_is_saved(read, content):
     assert read(content) == read(WALL)
 
 
+def test_a_japanese_title_with_a_backslash_byte(read):
+    assert read(('title = "水槽表"\n' + WALL.partition("\n")[2]).encode("cp932")).title == "水槽表"
+
+
 def test_json_of_the_same_shape(read):
     assert read(json.dumps(read(WALL).to_dict()).encode("utf-16"), "wall.json") == read(WALL)
 
@@ -108,6 +112,16 @@ def test_line_ends_in_either_order():
         ("0.3", "{ bottom = 0.3, left = 0.2 }", r"plate\.thickness: a taper needs"),
         ("35.0", "nan", r"loads\[0\]\.q: .*finite"),
         ("35.0", "-inf", r"loads\[0\]\.q: .*finite"),
+        ("35.0", "NaN", "finite"),
+        ("35.0", "1.35*35", "no arithmetic"),
+        ("30e6", "30 000 000", "thousands separator"),
+        ("nu = 0.2", "nu = 0.2\nnu = 0.3", "given twice"),
+        ("[edges]", "[combinations]\n1.4F = { default = 1.4 }\n[edges]", "in quotes"),
+        (
+            "[edges]",
+            '[combinations]\nA = { default = 1, "Default " = 2 }\n[edges]',
+            "combinations.A.Default: is given twice",
+        ),
         ("35.0", "true", r"loads\[0\]\.q: .*not a number"),
         ("35.0", "\"__import__('os').getcwd()\"", r"loads\[0\]\.q: .*not a number"),
         ("2.5", "6.5", r"loads\[0\]\.x: .*off the plate"),
@@ -127,7 +141,7 @@ def test_a_fault_names_the_file_the_field_and_the_remedy(read, old, new, message
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("#" * 3_000_000, "larger than 2 MB"),
+        ("#" * 3_000_000, "larger than 1 MB"),
         ("a = " + "[" * 100_000, "nested"),
         ('{"a":' * 100_000, "nested"),
         ("a" + ".a" * 100_000 + " = 1", "nested"),
@@ -160,8 +174,10 @@ def test_impossible_options(options, message):
 def test_python_classes_raise_the_same_error_and_are_frozen():
     with pytest.raises(fp.ModelError, match=r"^b: .*positive"):
         fp.Plate(a=1, b=0, D=1, nu=0)
-    with pytest.raises(ValueError, match="frozen"):
+    with pytest.raises(fp.ModelError, match="frozen"):
         rectangle().plate.a = 2
+    with pytest.raises(fp.ModelError, match="frozen"):
+        rectangle().combinations["ULS"] = {"typo": 2}
 
 
 def _places(value, path=()):

@@ -138,3 +138,11 @@ def test_spring_edges():
     assert (result.at(0, 0.5).w, result.at(0, 0.5).mx) == pytest.approx((0.5 / k, end), rel=1e-7)
     assert result.reactions["left"].force == pytest.approx(0.5, rel=1e-9)
     assert result.reaction_along("left", 0.3).force == pytest.approx(0.5, rel=1e-7)
+
+
+def test_a_step_in_a_pressure_function_counts_as_error():
+    with pytest.warns(fp.PlateWarning, match="give them as patches"):
+        result = fp.solve(rectangle("SSGG", [fp.PressureField(q=lambda x, y: 1.0 * (x < 0.2613))]))
+    right = result.reactions["right"]
+    assert abs(right.force - 0.2613**2 / 2) <= right.error.force < 1e-3
+    assert abs(result.at(0.7, 0.5).mx - 0.3 * 0.2613**2 / 2) <= result.at(0.7, 0.5).error.mx

@@ -82,3 +82,8 @@ def test_what_is_missing_is_named():
         fp.buckling(rectangle(), nx=1)
     with pytest.raises(fp.ModelError, match="move freely"):
         fp.buckling(rectangle("SFFF"), nx=-1)
+
+
+def test_the_crowded_modes_of_a_long_plate():
+    exact = np.sort([(m / 30 + 30 / m) ** 2 for m in range(27, 34)])[:3]
+    assert fp.buckling(rectangle(a=30), nx=-1).factors / np.pi**2 == pytest.approx(exact, rel=2e-4)

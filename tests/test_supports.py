@@ -190,3 +190,11 @@ def test_the_midspan_cut_on_four_columns(nu):
     found = fp.solve(rectangle("FFFF", nu=nu, supports=corners())).cut((0.5, 0), (0.5, 1))
     assert found.moment == pytest.approx(1 / 8, abs=found.error.moment)
     assert found.error.moment < 1e-3 / 8
+
+
+def test_a_partly_clamped_edge_spoils_only_its_own_reactions():
+    reactions = fp.solve(
+        rectangle(supports=[fp.LineSupport(start=(0.2, 0), end=(0.7, 0), condition="clamped")])
+    ).reactions
+    assert reactions["bottom"].error.force == reactions["supports[0]"].error.force == np.inf
+    assert reactions["top"].error.force < 1e-2 * reactions["top"].force

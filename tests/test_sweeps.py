@@ -43,5 +43,6 @@ def test_one_failure_does_not_lose_the_others():
 def test_models_and_results_pickle(model, options):
     result = fp.solve(model, **options)
     summary = result.to_dict()
+    assert pickle.loads(pickle.dumps(result.at(0.5, 0.5))).error.w == result.at(0.5, 0.5).error.w
     assert pickle.loads(pickle.dumps(model)) == model
     assert pickle.loads(pickle.dumps(result)).to_dict() == summary

@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._cli.session import INTERRUPTED, REFUSED, announce_compiling, tell, watched
+from fdplate._cli.session import INTERRUPTED, REFUSED, announce_compiling, tell, watched, workers
 from fdplate._grid.problem import DEFAULT_UNKNOWNS
 from fdplate._model import examples
 from fdplate._model.fields import number
-from fdplate._output import files, summary
+from fdplate._output import files, printout, summary
 from fdplate._output.labels import place
 from fdplate._output.sheets import Block, Sheet, with_error
 
@@ -42,6 +42,9 @@ def main() -> None:
         sys.exit(REFUSED)
     except MemoryError:
         tell("Error: the model needs more memory than there is. Lower --max-unknowns or --cells.")
+        sys.exit(REFUSED)
+    except OSError as error:
+        tell(f"Error: {error.strerror or error}.")
         sys.exit(REFUSED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
@@ -71,6 +74,10 @@ def _on_file(path: Path, work: Callable[[fp.Model, Callable[[str], None]], Any])
 
 
 def _numbers(option: str, text: str, count: int | None = None) -> list[float]:
+    if re.search(r"\d,\d", text) and re.search(r"\d\s+[-\d]", text):
+        raise fp.ModelError(
+            f"{option}: {text!r} may have decimal commas. Use points, and part the numbers by commas."
+        )
     try:
         found = [number(word) for word in re.split(r"[,\s]+", text.strip())]
     except ValueError as error:
@@ -127,6 +134,9 @@ def solve(
         file, (plot, files.PICTURES), (report, files.REPORTS), *((path, files.DATA) for path in output or ())
     )
 
+    if quantity and not plot:
+        raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
+
     def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[fp.Result, Any]:
         result = fp.solve(
             model, tol=tol, cells=_cells(cells), scheme=scheme, max_unknowns=max_unknowns, progress=progress
@@ -134,11 +144,8 @@ def solve(
         result = result[case] if case else result
         progress("collecting the results")
         if as_json:
-            found = [each.to_dict() for each in summary.reported(result)]
-            return result, found[0] | {
-                "combinations": {each["case"]: each for each in found if each["case"] in model.combinations}
-            }
-        sheets = [*map(summary.sheet, summary.reported(result)), summary.envelope_sheet(result)]
+            return result, summary.everything(result)
+        sheets = [*map(printout.sheet, summary.reported(result)), printout.envelope_sheet(result)]
         return result, "\n\n\n".join(sheet.text() for sheet in sheets if sheet)
 
     result, shown = _on_file(file, work)
@@ -311,8 +318,8 @@ def table(
         print(found)
 
 
-def _summarise(model: fp.Model, tol: float) -> list[dict[str, Any]]:
-    return [each.to_dict() for each in summary.reported(fp.solve(model, tol=tol))]
+def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
+    return summary.everything(fp.solve(model, tol=tol))
 
 
 @app.command()
@@ -323,9 +330,6 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Solve many model files. One that fails does not stop the others, but makes the exit status 2."""
-    from concurrent.futures import ProcessPoolExecutor
-    from contextlib import nullcontext
-
     found: dict[str, Any] = {}
     for path in paths:
         try:
@@ -333,7 +337,7 @@ def sweep(
         except fp.ModelError as error:
             found[str(path)] = error
     readable = [name for name, model in found.items() if isinstance(model, fp.Model)]
-    with ProcessPoolExecutor(jobs) if jobs > 1 else nullcontext() as pool:
+    with workers(jobs) as pool:
         found |= zip(
             readable,
             fp.sweep([found[name] for name in readable], _summarise, executor=pool, tol=tol),
@@ -350,14 +354,14 @@ def sweep(
                 {
                     "file": name,
                     "failure": failures.get(name),
-                    "results": [] if name in failures else found[name],
+                    "result": None if name in failures else found[name],
                 }
                 for name in found
             ]
         )
     else:
         print(
-            summary.sweep_sheet(
+            printout.sweep_sheet(
                 {name: outcome for name, outcome in found.items() if name not in failures}
             ).text()
         )

@@ -1,12 +1,14 @@
 """What every command shares: progress, Ctrl-C, and errors without a traceback."""
 
 import os
+import signal
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, TypeVar
 
 from numba.core import event
 
@@ -28,7 +30,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         if not self.told:
             self.told = True
-            tell("Compiling the numerical kernels. This takes about twenty seconds, and is done only once.")
+            tell("Compiling the numerical kernels. This takes about half a minute, and is done only once.")
 
     def on_end(self, _: Any) -> None:
         pass
@@ -38,6 +40,7 @@ def announce_compiling() -> None:
     event.register("numba:compile", _CompileNotice())
     # Commands print these themselves, with the results that they belong to.
     warnings.simplefilter("ignore", PlateWarning)
+    warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
 def watched(work: Callable[[Callable[[str], None]], Outcome]) -> Outcome:
@@ -61,12 +64,38 @@ def watched(work: Callable[[Callable[[str], None]], Outcome]) -> Outcome:
         if thread.is_alive():
             _show_progress(thread, stages, started)
     except KeyboardInterrupt:
-        tell("Interrupted. Nothing was written.")
-        # A normal exit would tear down libraries that the thread is still inside.
-        os._exit(INTERRUPTED)
+        _stop()
     if failure:
         raise failure[0]
     return outcome[0]
+
+
+@contextmanager
+def workers(count: int) -> Iterator[Any]:
+    """A pool of processes, or None for one. Ctrl-C ends them at once, and without their tracebacks."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    pool = (
+        ProcessPoolExecutor(count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+        if count > 1
+        else None
+    )
+    try:
+        yield pool
+    except KeyboardInterrupt:
+        for child in multiprocessing.active_children():
+            child.terminate()
+        _stop()
+    finally:
+        if pool:
+            pool.shutdown()
+
+
+def _stop() -> NoReturn:
+    tell("Interrupted. Nothing was written.")
+    # A normal exit would tear down libraries that another thread is still inside.
+    os._exit(INTERRUPTED)
 
 
 def _show_progress(thread: threading.Thread, stages: list[str], started: float) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fdplate._design.spectrum import lowest
 from fdplate._design.statics import Cells, fixed_grid, require_support
 from fdplate._design.surfaces import Surface, carried_samples
 from fdplate._errors import ModelError, PlateWarning
@@ -23,7 +24,6 @@ from fdplate._results.run import tensionless
 from fdplate._results.solved import prepare
 from fdplate._schemes import energy, stability
 from fdplate._schemes.compact import Equations
-from fdplate._solver.system import Solver
 from fdplate._solver.terms import Term
 
 if TYPE_CHECKING:
@@ -83,7 +83,8 @@ def modes(
     Mass comes from the plate's `density` or `mass_per_area` and the beams' `mass_per_length`. It must be
     in units that match the forces: tonnes with kN and m. Only the inertia of the deflection counts.
     """
-    model = _unloaded(model, count, tol, max_unknowns, "natural frequencies")
+    check_options(tol, max_unknowns, progress)
+    model = _unloaded(model, count, "natural frequencies")
     plate = model.plate
     if not (
         plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)
@@ -99,7 +100,7 @@ def modes(
     def on_grid(grid: Grid) -> _Found:
         equations, _ = prepare(grid)
         # A free plate cannot be factorised, so the spectrum is shifted by a fraction of its lowest bending mode.
-        squares, vectors = _lowest(equations, _mass(equations), count, _shift(problem) if rigid else 0.0)
+        squares, vectors = lowest(equations, _mass(equations), count, -_shift(problem) if rigid else None)
         squares[:rigid] = 0.0
         return np.sqrt(np.maximum(squares, 0.0)), grid, vectors
 
@@ -124,7 +125,8 @@ def buckling(
 
     The forces act in the plate alone: beams stiffen it, but carry none of them. Loads play no part.
     """
-    model = _unloaded(model, count, tol, max_unknowns, "buckling")
+    check_options(tol, max_unknowns, progress)
+    model = _unloaded(model, count, "buckling")
     try:
         nx, ny, nxy = number(nx), number(ny), number(nxy)
     except ValueError as error:
@@ -142,7 +144,7 @@ def buckling(
         raise ModelError(
             "nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative."
         )
-    problem = Problem(model)
+    problem = Problem(model, wavy=True)
     require_support(problem.layout)
 
     def on_grid(grid: Grid) -> _Found:
@@ -150,7 +152,7 @@ def buckling(
         terms = [
             equations.factors.area(block, energy.compression(nx, ny, nxy)) for block in grid.layout.blocks
         ]
-        factors, vectors = _lowest(equations, terms, count, 0.0)
+        factors, vectors = lowest(equations, terms, count, None)
         return factors, grid, vectors
 
     found, errors = _refine(problem, on_grid, count, tol, cells, max_unknowns, progress)
@@ -158,8 +160,7 @@ def buckling(
     return Buckling(errors, _met(found[0], errors, tol, cells), _shapes(found, titles), found[0])
 
 
-def _unloaded(model: Model, count: Any, tol: float, limit: int, analysis: str) -> Model:
-    check_options(tol, limit)
+def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
     if tensionless(Problem(model, follow_loads=False).model):
@@ -207,60 +208,6 @@ def _shift(problem: Problem) -> float:
             / size**4
         )
     return 100 * min(beam.EI / beam.mass_per_length for beam in model.beams if beam.mass_per_length) / size**4
-
-
-def _lowest(equations: Equations, terms: list[Term], count: int, shift: float) -> tuple[Floats, Floats]:
-    """The lowest λ of K·w = λ·B·w above -shift, where B is the sum of `terms`, and the shapes in columns."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-    system = equations.system
-    right = replace(system, terms=terms, loose=[])
-    shifted = [term._replace(x=term.x * shift) for term in terms] if shift else []
-    solver = Solver(replace(system, terms=system.terms + shifted, separable=False))
-    # Only deflections and slopes have mass, so the iteration runs on those, scaled to lengths.
-    grid = equations.grid
-    ids = np.flatnonzero(system.free[: grid.ids[0].size])
-    lengths = np.outer(*(np.where(axis.step == 0, 1.0, np.abs(axis.step)) for axis in grid.axes)).ravel()[ids]
-
-    def respond(scaled: Floats) -> Floats:
-        whole = np.zeros(equations.size)
-        whole[ids] = scaled / lengths
-        return solver.solve(right.times(whole))[0]
-
-    start = np.random.default_rng(0).standard_normal(len(ids))
-    unit = np.abs(respond(start)[ids] * lengths).max(initial=0.0) or 1.0
-    operator = LinearOperator(
-        (len(ids),) * 2, lambda v: respond(v.ravel())[ids] * lengths / unit, dtype=float
-    )
-    # Spare modes keep a repeated pair from being cut in two.
-    wanted = count + 4
-    if len(ids) <= max(2 * wanted + 2, 60):
-        inverses, vectors = (
-            np.linalg.eig(operator @ np.eye(len(ids))) if len(ids) else (np.empty(0), np.empty((0, 0)))
-        )
-    else:
-        try:
-            inverses, vectors = eigs(
-                operator,
-                wanted,
-                which="LR",
-                v0=start,
-                ncv=min(max(3 * wanted, 30), len(ids)),
-                tol=1e-12,
-                maxiter=300,
-            )
-        except ArpackError:
-            raise ModelError(
-                "the modes lie too close together to be found. Ask for fewer, or simplify the model."
-            ) from None
-    order = np.argsort(-inverses.real)[:count]
-    order = order[inverses.real[order] > 1e-13 * np.abs(inverses).max(initial=0.0)]
-    found, shapes = np.full(count, np.inf), np.zeros((equations.size, count))
-    found[: len(order)] = 1 / (unit * inverses.real[order]) - shift
-    # Rounding can turn a repeated pair into a conjugate one, whose two parts are the two shapes.
-    parts = np.where(inverses.imag[order] < 0, vectors[:, order].imag, vectors[:, order].real)
-    shapes[ids, : len(order)] = parts / lengths[:, None]
-    return found, shapes
 
 
 def _refine(

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._results import beams
-from fdplate._results.extremes import Extreme, searched
+from fdplate._results.extremes import Extreme, inward, on_mesh, searched
 from fdplate._results.quantities import QUANTITIES, canonical
 from fdplate._results.result import Result, Side
 
@@ -69,30 +70,12 @@ class Envelope:
         With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
         are not supported.
         """
-        key = canonical(quantity, self._run.problem.layout.polar)
 
-        def reader(*terms: tuple[float, str]) -> _Measure:
-            def read(result: Result) -> tuple[Any, Any]:
-                point = result.at(x, y, side=side)
-                return sum(f * getattr(point, k) for f, k in terms), sum(
-                    getattr(point.error, k) for _, k in terms
-                )
+        def read(result: Result, key: str) -> tuple[Any, Any]:
+            point = result.at(x, y, side=side)
+            return getattr(point, key), getattr(point.error, key)
 
-            return read
-
-        if QUANTITIES[key].linear or not self._bays:
-            return self._bounds([reader((1.0, key))])
-        if "_" not in key:
-            raise ModelError(
-                f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments."
-            )
-        readers = [reader((1.0, key[:2]), (sign, "mxy")) for sign in (1.0, -1.0)]
-        found = self._bounds(readers)
-        # A face with no demand has a design moment of zero, and some pattern may give that.
-        zero = 0.0 * found.max
-        if key.endswith("bottom"):
-            return Bounds(np.maximum(found.max, 0.0), zero, found.max_from, found.min_from, found.error)
-        return Bounds(zero, np.minimum(found.min, 0.0), found.max_from, found.min_from, found.error)
+        return self._of_plate(canonical(quantity, self._run.problem.layout.polar), read)
 
     def reaction(self, name: str) -> Bounds:
         """Bounds of the total force of a support."""
@@ -118,22 +101,43 @@ class Envelope:
             raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
         return plot_envelope(self, quantity, bound, ax)
 
+    def _on_mesh(self, key: str, *mesh: Any) -> Bounds:
+        """Bounds without errors, on a mesh as in `on_mesh`."""
+        return self._of_plate(key, lambda result, name: (on_mesh(result, name, *mesh), 0.0))
+
+    def _of_plate(self, key: str, read: Callable[[Result, str], tuple[Any, Any]]) -> Bounds:
+        if QUANTITIES[key].linear or not self._bays:
+            return self._bounds([lambda result: read(result, key)])
+        if "_" not in key:
+            raise ModelError(
+                f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments."
+            )
+
+        def with_twist(sign: float, result: Result) -> tuple[Any, Any]:
+            moment, twist = read(result, key[:2]), read(result, "mxy")
+            return moment[0] + sign * twist[0], moment[1] + twist[1]
+
+        found = self._bounds([partial(with_twist, 1.0), partial(with_twist, -1.0)])
+        # A face with no demand has a design moment of zero, and some pattern may give that.
+        zero = 0.0 * found.max
+        if key.endswith("bottom"):
+            return replace(found, max=np.maximum(found.max, 0.0), min=zero)
+        return replace(found, max=zero, min=np.minimum(found.min, 0.0))
+
     def _worst(self, key: str, bound: str) -> tuple[Extreme, str]:
         """The "max" or "min" over the nodes away from singular points, and the loading that governs there."""
         grid, sign = self._run.solved.grid, 1.0 if bound == "max" else -1.0
-        x, y = grid.x.samples[0], grid.y.samples[0]
-        found = self.at(key, x[:, None], y)
+        found = self._on_mesh(key)
         solid, clear = (
             np.logical_and.reduce(masks)
             for masks in zip(*(searched(r, key) for r in self._chosen), strict=True)
         )
         signed = sign * getattr(found, bound)
         i, j = np.unravel_index(np.where(clear, signed, -np.inf).argmax(), signed.shape)
-        beyond = bool(signed[solid].max() > signed[i, j] + found.error[i, j])
-        worst = Extreme(
-            float(sign * signed[i, j]), (float(x[i]), float(y[j])), float(found.error[i, j]), beyond
-        )
-        return worst, getattr(found, f"{bound}_from")[i, j]
+        at = float(grid.x.samples[0][i]), float(grid.y.samples[0][j])
+        error = self.at(key, *at, side=inward(grid, at, (grid.x.samples[1][i], grid.y.samples[1][j]))).error
+        beyond = bool(signed[solid].max() > signed[i, j] + error)
+        return Extreme(float(sign * signed[i, j]), at, error, beyond), getattr(found, f"{bound}_from")[i, j]
 
     def _bounds(self, measures: list[_Measure]) -> Bounds:
         highs, lows, errors = [], [], []

@@ -140,7 +140,7 @@ def influence(
     `quantity` is any linear result of `Result.at`; or "reaction", "reaction_moment_x" or "reaction_moment_y"
     of the point support there; or, with `beam`, a result of that beam. `side` is as in `Result.at`.
     """
-    check_options(tol, max_unknowns)
+    check_options(tol, max_unknowns, progress)
     at, word = checked_point("at", at), str(quantity).strip().lower()
     layout = Problem(model, follow_loads=False).layout
     if tensionless(model):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from numbers import Integral
 from typing import Any
 
 from fdplate._errors import ModelError, PlateWarning
@@ -60,7 +61,7 @@ def solve(
     >>> round(fp.solve(model).at(0.5, 0.5).mx, 4)
     0.0479
     """
-    check_options(tol, max_unknowns)
+    check_options(tol, max_unknowns, progress)
     scheme = scheme_name(scheme)
     if cells is None and scheme == "compact":
         problem = Problem(model)
@@ -114,6 +115,6 @@ def fixed_grid(
     if not graded:
         grid = problem.even_grid(counts, direct=scheme != "compact")
         return problem, grid, None if scheme == "compact" else Printed(problem.layout, counts, scheme)
-    if not isinstance(cells, int):
+    if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
-    return problem, problem.graded_grid(cells), None
+    return problem, problem.graded_grid(int(cells)), None

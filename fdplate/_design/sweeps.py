@@ -31,7 +31,7 @@ def sweep(
     from rich.console import Console
     from rich.progress import track
 
-    models = list(models)
+    models = [models] if isinstance(models, Model | Mapping) else list(models)
     outcomes: list[Any] = [None] * len(models)
     console = Console(stderr=True)
     quiet = not (progress and (console.is_terminal or console.is_jupyter))

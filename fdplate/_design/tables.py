@@ -8,6 +8,7 @@ import numpy as np
 
 from fdplate._design.statics import solve
 from fdplate._errors import ModelError
+from fdplate._grid.problem import DEFAULT_UNKNOWNS, check_options
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
@@ -79,11 +80,12 @@ def table(
         field = "load"
         load = keyword(load, ("uniform", "hydrostatic", "point"))
         field = "ratios"
-        aspects = tuple(positive(ratio) for ratio in ratios)
+        aspects = tuple(map(positive, ratios if isinstance(ratios, Iterable) else [ratios]))
     except (TypeError, ValueError) as error:
         raise ModelError(f"{field}: {error}") from None
     if not 1 <= len(aspects) <= MAX_RATIOS:
         raise ModelError(f"ratios: give 1 to {MAX_RATIOS} aspect ratios b/a.")
+    check_options(tol, DEFAULT_UNKNOWNS, progress)
     rows = []
     for ratio in aspects:
         if progress:

@@ -15,7 +15,8 @@ from fdplate._model.model import Model
 # As shares of the plate's length.
 NARROWEST = 5e-5
 NARROWEST_OPTIONAL = 2e-4
-MAX_OPTIONAL = 250
+# How many lines point supports, and loads, may add to an axis.
+MAX_SUPPORT_LINES, MAX_LOAD_LINES = 250, 80
 MAX_BAYS = 400
 
 Extent = tuple[tuple[float, float], tuple[float, float]]
@@ -58,11 +59,12 @@ def place(model: Model, axis: int, limits: tuple[float, float], *, follow_loads:
         if support.type == "point"
         for value in footprint(model, support.at, support.size)[axis]
     ]
-    for optional in (supports, _load_lines(model, axis) if follow_loads else []):
+    loads = _load_lines(model, axis) if follow_loads else []
+    for optional, most in ((supports, MAX_SUPPORT_LINES), (loads, MAX_LOAD_LINES)):
         inside = sorted({value for value in optional if limits[0] < value < limits[1]})
         if inside:
-            crowded = len({round(value / length, 6) for value in inside}) > MAX_OPTIONAL
-            lines = _admit(lines, inside, length * (1 / MAX_OPTIONAL if crowded else NARROWEST_OPTIONAL))
+            crowded = len({round(value / length, 6) for value in inside}) > most
+            lines = _admit(lines, inside, length * (1 / most if crowded else NARROWEST_OPTIONAL))
     return lines
 
 

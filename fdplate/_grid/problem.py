@@ -11,7 +11,7 @@ from fdplate._grid import joints, spacing
 from fdplate._grid.axis import Axis
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout
-from fdplate._grid.spots import Ridge, Spot, find_spots, metric, typical_span
+from fdplate._grid.spots import MAX_SPOTS, Ridge, Spot, find_spots, metric, typical_span
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
@@ -32,10 +32,13 @@ Outcome = TypeVar("Outcome")
 class Problem:
     """The layout of a model, with its span and the spots where its solution is not smooth."""
 
-    def __init__(self, model: Model, *, follow_loads: bool = True) -> None:
+    def __init__(self, model: Model, *, follow_loads: bool = True, wavy: bool = False) -> None:
+        """`wavy` says that the solution varies all along the plate, so cells must not grow away from lines."""
         if not isinstance(model, Model):
             raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
         self.model, self.follows_loads = model, follow_loads
+        # Grading is given up if it cannot fit the limit of size.
+        self.wavy, self.graded = wavy, True
         self.layout = Layout(model, follow_loads=follow_loads)
         joints.check(self.layout)
 
@@ -79,9 +82,6 @@ class Problem:
         """For each axis, how many of the grid's largest cells make a span."""
         sizes = [float((axis.nodes[1:] - axis.nodes[:-1]).max()) for axis in grid.axes]
         return [self.span / (size * unit) for size, unit in zip(sizes, metric(self.layout), strict=True)]
-
-    def fewest_unknowns(self) -> int:
-        return self._size(self._plan(LOWEST_LEVEL, SMALLEST_CELL))
 
     def even_grid(self, cells: tuple[int, int], *, direct: bool = False) -> Grid:
         """`direct` says that the system will be factorised even on a plain rectangle."""
@@ -150,19 +150,26 @@ class Problem:
             level, done = level * min(max(1.12 * (error / tol) ** 0.27, 1.25), 4.0), size
 
     def _plan(self, level: float, smallest: float) -> list[Any]:
-        return spacing.graded(self.layout, self.spots, self.span, level, smallest)
+        spots = self.spots if self.graded else []
+        return spacing.graded(self.layout, spots, self.span, level, smallest, growing=not self.wavy)
 
     def _fit(self, level: float, smallest: float, limit: int) -> tuple[list[Any], float, bool]:
         """The plan at `level`, or the finest below it that fits the `limit`, and whether it had to be cut back."""
-        if self._unknowns(*(3 * count for count in self.layout.shape)) <= limit:
-            wanted = level
-            while (size := self._size(plan := self._plan(level, smallest))) > limit and level > LOWEST_LEVEL:
-                level = max(LOWEST_LEVEL, level * min(0.9, math.sqrt(limit / size)))
-            if size <= limit:
+        wanted = level
+        while self._unknowns(*(3 * count for count in self.layout.shape)) <= limit:
+            self.graded = self.graded and len(self.spots) <= MAX_SPOTS
+            plan = self._plan(level, smallest)
+            if (size := self._size(plan)) <= limit:
                 return plan, level, level < wanted
+            if level > LOWEST_LEVEL:
+                level = max(LOWEST_LEVEL, level * min(0.9, math.sqrt(limit / size)))
+            elif self.graded:
+                self.graded, level = False, wanted
+            else:
+                break
         raise ModelError(
             f"max_unknowns: even the coarsest grid for this model has more than {limit} unknowns. Raise the limit, "
-            "line up its loads and supports, or fix the grid with cells."
+            "or line up its supports and openings."
         )
 
     def _size(self, plan: list[Any]) -> int:
@@ -181,7 +188,9 @@ class Problem:
         return Grid(self.layout, *(Axis(self.layout.lines[axis], *plan[axis][fine]) for axis in (0, 1)))
 
 
-def check_options(tol: Any, max_unknowns: Any) -> None:
+def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
+    if progress and not callable(progress):
+        raise ModelError("progress: give a function that takes a line of text, such as print.")
     if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:
         raise ModelError(
             f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3."

@@ -36,12 +36,12 @@ def even(layout: Layout, axis: int, cells: int) -> Axis:
 
 
 def graded(
-    layout: Layout, spots: list[Spot], span: float, level: float, smallest: float
+    layout: Layout, spots: list[Spot], span: float, level: float, smallest: float, *, growing: bool
 ) -> list[tuple[Segments, Segments]]:
     """For each axis: a coarse spacing with `level` cells to the `span`, and a fine one that halves every cell.
 
     Nothing is equally fine in both, so their difference shows every source of error. No spot asks for
-    a cell below `smallest` times the span.
+    a cell below `smallest` times the span. If `growing`, cells get larger far from every line.
     """
     wishes, soil = [], soil_length(layout)
     smallest *= min(span, 4 * soil)
@@ -72,7 +72,9 @@ def graded(
             edge = lines[0] if pole < lines[0] else lines[-1]
             sources.add((edge, abs(edge - pole) / 2, 0.0, least, 0))
         table = np.array(list(sources), dtype=float).reshape(-1, 5)
-        largest = 120 / level if layout.polar and axis == 1 else math.inf
+        largest = (
+            min(120 if layout.polar and axis == 1 else math.inf, math.inf if growing else span / unit) / level
+        )
         cuts, counts, fine_cuts, fine_counts = _divide(
             np.array(lines), table, span / unit, float(level), largest
         )

@@ -25,6 +25,8 @@ from fdplate._model.plate import EDGE_NAMES
 # By severity: the tolerance applies outside this share of the local span around a spot.
 ZONES = (0.1, 0.25, 0.25, 0.25)
 HELD_CORNER = "held corner"
+# More spots than this could not be graded within any limit of size.
+MAX_SPOTS = 2500
 
 
 class Severity(IntEnum):
@@ -184,13 +186,15 @@ def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
         kind = "support" if flags & (HELD | CLAMPED) else "beam" if flags & BEAM else "hinge"
         return Severity.SEVERE, f"end of a {kind}" if any(arms) else "corner of a region"
     if (through[0] | through[1]) & (HINGE | TORSION):
-        return Severity.SINGULAR, "crossing of a hinge or a beam in torsion"
+        return Severity.SEVERE, "crossing of a hinge or a beam in torsion"
     return Severity.MILD if through[0] & through[1] & HELD else Severity.ROUGH, "crossing"
 
 
 def _corner(first: int, second: int) -> tuple[Severity, str]:
+    if (first | second) & TORSION and not (first | second) & CLAMPED:
+        return Severity.SEVERE, "corner of a beam in torsion"
     for one, other in ((first, second), (second, first)):
-        if one & (CLAMPED | ROTATION_SPRING | TORSION) and not other & (HELD | CLAMPED):
+        if one & (CLAMPED | ROTATION_SPRING) and not other & (HELD | CLAMPED):
             if one & (HELD | CLAMPED) == CLAMPED:
                 return Severity.MILD, "corner"
             return (
@@ -209,6 +213,8 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
             return Severity.ROUGH, "end of a spring support"
         return Severity.SEVERE, "end of a beam" if changed >= BEAM else "end of a support"
     rigid = before & (HELD | CLAMPED)
+    if not rigid & CLAMPED and (before & TORSION or (inward & TORSION and before & BEAM)):
+        return Severity.SEVERE, "junction with a beam in torsion"
     if rigid in (HELD, CLAMPED) and not before & (ROTATION_SPRING | TORSION):
         return Severity.MILD, "junction"  # such an edge is a line of symmetry or antisymmetry
     if stepped:
@@ -294,10 +300,11 @@ def _moment_mismatch(
 
 def _with_scales(layout: Layout, spots: list[Spot], typical: float) -> list[Spot]:
     """A spot's scale is the span, or less if another spot or a support is near."""
-    places = [(spot.x, spot.y) for spot in spots]
     if len(spots) == 4 and not layout.model.supports and not layout.model.openings:
         return [Spot(*spot[:5], typical) for spot in spots]
-    points = np.array(places)
+    if len(spots) > MAX_SPOTS:
+        return [Spot(*spot[:5], typical / math.sqrt(len(spots))) for spot in spots]
+    points = np.array([(spot.x, spot.y) for spot in spots])
     boxes = np.concatenate([np.repeat(points, 2, axis=0).reshape(-1, 2, 2), _wall_boxes(layout)])
     scaled = []
     for spot, point in zip(spots, points, strict=True):

@@ -137,15 +137,11 @@ def _check_sector(model: Model) -> None:
 def _check_combinations(model: Model) -> None:
     cases = model.cases
     known = {case.casefold() for case in cases}
-    taken = set(known)
     for name, factors in model.combinations.items():
-        if name.casefold() in taken:
-            raise FieldError(f"combinations.{name}", "has the name of a case or combination. Rename it.")
-        taken.add(name.casefold())
+        if name.casefold() in known:
+            raise FieldError(f"combinations.{name}", "has the name of a case. Rename it.")
         if not factors:
             raise FieldError(f"combinations.{name}", "is empty. Give a factor for at least one case.")
-        if len({case.casefold() for case in factors}) < len(factors):
-            raise FieldError(f"combinations.{name}", "names a case twice, in two spellings. Keep one.")
         for case in factors:
             if case.casefold() not in known:
                 raise FieldError(

@@ -59,7 +59,7 @@ def number(value: Any) -> float:
         raise ValueError(f"{value} is not a finite number. Give a finite value.")
     if abs(value) > LARGEST:
         raise ValueError(f"{value:g} is larger than {LARGEST:g}. Choose other units.")
-    return float(value)
+    return float(value) if abs(value) > 1e-100 else 0.0
 
 
 def _to_float(value: object) -> float:
@@ -172,6 +172,9 @@ class Table(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, validated again."""
         return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise ModelError(f"{name}: a model is frozen. Make a changed copy with .replace({name}=...).")
 
 
 @cache

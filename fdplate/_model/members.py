@@ -75,7 +75,8 @@ class PointSupport(_Support):
     """A column or point support: rigid, or a spring of stiffness `k`.
 
     With `size` (one length, or one for each axis) its force is spread over that area and it holds the
-    mean deflection and tilt there. Rotation is held by ``condition="clamped"`` or by `k_rotation`.
+    mean deflection and tilt there. Any part beyond the plate is cut off, and couples are about the centre of
+    the rest. Rotation is held by ``condition="clamped"`` or by `k_rotation`.
     `settlement` is positive down, and belongs to the load case `case`.
     """
 
@@ -100,6 +101,13 @@ def _support(value: object) -> Any:
 Support = Annotated[PointSupport | LineSupport, PlainValidator(_support)]
 
 
+def _stretches(value: Any) -> Any:
+    """A single [from, to] needs no second pair of brackets."""
+    return (
+        [value] if isinstance(value, list | tuple) and value and isinstance(value[0], int | float) else value
+    )
+
+
 class Beam(Straight):
     """A beam along x or y with bending stiffness `EI` and torsional stiffness `GJ`.
 
@@ -111,7 +119,7 @@ class Beam(Straight):
     GJ: NotNegative = 0.0
     EA: NotNegative = 0.0
     offset: Number = 0.0
-    unbonded: tuple[Range, ...] = ()
+    unbonded: Annotated[tuple[Range, ...], BeforeValidator(_stretches)] = ()
     mass_per_length: NotNegative = 0.0
     name: Name | None = None
 

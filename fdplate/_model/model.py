@@ -1,7 +1,7 @@
 """The whole model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._errors import ModelError
 from fdplate._model import consistency
-from fdplate._model.fields import FieldError, Name, Number, Point, Table, Text, build, number, shown
+from fdplate._model.fields import FieldError, Name, Point, Table, Text, build, name, number, shown, text
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
 from fdplate._model.plate import Edges, Foundation, InPlane, Opening, Plate, Region
@@ -63,6 +63,47 @@ def _format(value: object) -> int:
     return FORMAT
 
 
+class _Frozen(dict[str, Any]):
+    """A dict that cannot be changed behind the model's validation."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise ModelError(
+            "combinations: a model is frozen. Make a changed copy with .replace(combinations=...)."
+        )
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Frozen, (dict(self),)
+
+
+def _named(value: object, read: Callable[[Any], Any]) -> _Frozen:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{shown(value)} must be a table, such as ULS = {{ dead = 1.35, live = 1.5 }}.")
+    found: dict[str, tuple[str, Any]] = {}
+    for key, item in value.items():
+        try:
+            if name(key).casefold() in found:
+                raise ValueError("is given twice, in two spellings. Keep one.")
+            found[name(key).casefold()] = name(key), read(item)
+        except ValueError as error:
+            path, problem = (
+                (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
+            )
+            raise FieldError(text(str(key)[:60]) + path, problem) from None
+    return _Frozen(found.values())
+
+
+def _factor(value: object) -> float:
+    if isinstance(value, Mapping):
+        raise ValueError('is a table, not a factor. Put a name that has a dot in quotes, such as "1.4F".')
+    return number(value)
+
+
+def _combinations(value: object) -> _Frozen:
+    return _named(value, lambda factors: _named(factors, _factor))
+
+
 def _table(table: type[Table]) -> PlainValidator:
     return PlainValidator(lambda value: None if value is None else build(table, value))
 
@@ -96,7 +137,9 @@ class Model(Table):
     hinges: tuple[Annotated[Hinge, _required(Hinge)], ...] = ()
     openings: tuple[Annotated[Opening, _required(Opening)], ...] = ()
     regions: tuple[Annotated[Region, _required(Region)], ...] = ()
-    combinations: dict[Name, dict[Name, Number]] = Field(default_factory=dict)
+    combinations: Annotated[dict[str, dict[str, float]], PlainValidator(_combinations)] = Field(
+        default_factory=lambda: _Frozen()
+    )
     probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
     cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
 
@@ -111,13 +154,18 @@ class Model(Table):
         """The model as nested dicts and lists, which `from_dict` and the JSON model file accept."""
         return {"format": FORMAT, **_plain(self)}
 
+    def replace(self, **changes: Any) -> Self:
+        changed = super().replace(**changes)
+        object.__setattr__(changed, "_file", self._source)
+        return changed
+
     @property
     def cases(self) -> tuple[str, ...]:
         """The load cases, in the order of their first use. Letter case does not tell names apart."""
         names = [load.case for load in self.loads] + [s.case for s in self.supports if s.settlement]
         first: dict[str, str] = {}
-        for name in names:
-            first.setdefault(name.casefold(), name)
+        for case in names:
+            first.setdefault(case.casefold(), case)
         return tuple(first.values()) or (DEFAULT_CASE,)
 
     @property
@@ -142,6 +190,8 @@ class Model(Table):
     @classmethod
     def _check_counts(cls, data: Any) -> Any:
         for key, value in data.items():
+            if key in MAX_ENTRIES and isinstance(value, Table):
+                raise FieldError(key, "must be a list. Put it in square brackets.")
             if key in MAX_ENTRIES and hasattr(value, "__len__") and len(value) > MAX_ENTRIES[key]:
                 raise FieldError(key, f"has more than {MAX_ENTRIES[key]} entries. Split the model.")
         return data

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from fdplate._errors import ModelError
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
-MAX_BYTES = 2_000_000
+MAX_BYTES = 1_000_000
 MAX_DEPTH = 8
 
 _MARKS = (
@@ -24,6 +25,11 @@ _MARKS = (
 )
 _STRING_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*"""
 _HINTS = (
+    (r"^//|^/\*", "JSON has no comments, and those of TOML start with #."),
+    (r"(?i)=\s*[-+]?(nan|inf)", "Give a finite number."),
+    (r"=\s*\(|=\s*[-\d.]+, |;", "Write a point or a range as [1.5, 0.0], with decimal points."),
+    (r"\d\s*[*/^]\s*\d", "Give the number itself: a model file does no arithmetic."),
+    (r"\d[ ']\d", "Write the number without a thousands separator."),
     (r"=\s*[-+]?[\d.]+,\d", "Use a decimal point, not a comma, and no thousands separator."),
     (r"[=\[,]\s*[-+]?\.\d|\d\.(?!\d)", "Put a digit on both sides of the decimal point."),
     (
@@ -45,27 +51,36 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     try:
         if len(raw) > MAX_BYTES:
             raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
-        model = Model.from_dict(_parse(_decode(raw)))
+        model = Model.from_dict(_load(raw))
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
     object.__setattr__(model, "_file", Path(path).absolute())
     return model
 
 
-def _decode(raw: bytes) -> str:
+def _load(raw: bytes) -> Any:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:200]:
         encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
     try:
-        text = raw.decode(encoding or "utf-8")
+        return _parse(raw.decode(encoding or "utf-8"))
     except UnicodeDecodeError:
         if encoding not in (None, "utf-8-sig"):
             raise ModelError(f"is not valid {encoding} text. Save it as UTF-8.") from None
-        # Keys and numbers are ASCII, so the choice of code page can only affect titles and names.
-        raw = raw.removeprefix(codecs.BOM_UTF8)
-        text = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-        text = codecs.charmap_decode(raw, "strict", text)[0]  # type: ignore[arg-type]
-    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+    # Keys and numbers are ASCII, so the choice of code page can only affect titles and names.
+    text = raw.decode("utf-8-sig", "surrogateescape")
+    try:
+        return _parse(re.sub("[\udc80-\udcff]", _western, text))
+    except ModelError:
+        # In East Asian code pages, the second byte of a letter can look like a backslash.
+        for page in ("cp932", "gbk", "cp950"):
+            with suppress(UnicodeDecodeError, ModelError):
+                return _parse(raw.decode(page))
+        raise
+
+
+def _western(match: re.Match[str]) -> str:
+    return bytes([ord(match.group()) - 0xDC00]).decode("cp1252", "replace")
 
 
 def _tidy(match: re.Match[str]) -> str:
@@ -78,6 +93,7 @@ def _tidy(match: re.Match[str]) -> str:
 
 
 def _parse(text: str) -> Any:
+    text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
     # Outside strings, forgive what a word processor or another language's habits leave behind.
     text = re.sub(_STRING_OR_COMMENT + r"|(?<=[=:\s])(?i:true|false)\b|[^\S \n]|[\u200b\u2212]", _tidy, text)
     _check_depth(re.sub(_STRING_OR_COMMENT, "s", text))
@@ -118,4 +134,5 @@ def _syntax_message(text: str, message: str) -> str:
     line = lines[number - 1].strip()[:200]
     bare = re.sub(_STRING_OR_COMMENT, '""', line).replace(":", "=")
     hint = next((hint for pattern, hint in _HINTS if re.search(pattern, bare)), None)
+    hint = "This key or table is given twice. Keep one." if re.search("twice|overwrite", message) else hint
     return f"line {number}, {shown(line)}: {hint or f'{message[:200]}. Correct the syntax.'}"

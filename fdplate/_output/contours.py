@@ -52,14 +52,14 @@ def plot_result(result: Result, quantity: str, ax: Axes | None) -> Axes:
 def plot_envelope(envelope: Envelope, quantity: str, bound: str, ax: Axes | None) -> Axes:
     result = envelope._chosen[0]
     key = canonical(quantity, result._layout.polar)
-    worst = {each: envelope._worst(key, each)[0] for each in ("max", "min")}
+    worst = {bound: envelope._worst(key, bound)[0]}
     ax = sketch.new_axes(ax, sketch.figure_size(result._layout))
     _draw(
         ax,
         result,
         key,
-        lambda x, y, i, j: getattr(envelope.at(key, x[:, None], y), bound),
-        {bound: worst[bound]},
+        lambda *mesh: getattr(envelope._on_mesh(key, *mesh), bound),
+        worst,
     )
     title, sign = labels.describe(result.model, key)
     ax.set_title(plain(f"{title}, {sign}\n{bound} of {', '.join(envelope.names)[:70]}"), fontsize=10)
@@ -84,7 +84,7 @@ def plot_surface(surface: Surface, ax: Axes | None) -> Axes:
 
 
 def _title(ax: Axes, result: Result, title: str, sign: str) -> None:
-    head = " - ".join(filter(None, (result.model.title[:70], result.name)))
+    head = " - ".join(filter(None, (result.model.title[:45], result._label)))
     ax.set_title(plain("\n".join(filter(None, (head, f"{title}, {sign}")))), fontsize=10)
 
 
@@ -116,7 +116,7 @@ def _draw(ax: Axes, result: Result, key: str, field: Field, marked: dict[str, Ex
         if abs(extreme.value) <= extreme.error:
             continue  # zero, at no place in particular
         label = f"{name} {extreme.value:.4g} at {labels.place(extreme.at)}" + (
-            ", more at a singular point" if extreme.near_singular else ""
+            " *" if extreme.near_singular else ""
         )
         style = {
             "marker": "^" if name == "max" else "v",
@@ -125,6 +125,8 @@ def _draw(ax: Axes, result: Result, key: str, field: Field, marked: dict[str, Ex
             "markeredgecolor": "black",
         }
         handles += sketch.mark(ax, layout, [extreme.at], label, **style)
+    if peaks:
+        handles += ax.plot([], [], " ", label="* more at a singular point")
     sketch.legend(ax, handles)
 
 

@@ -90,7 +90,7 @@ def section_diagram(result: Result, quantity: str, start: Point, end: Point, ax:
     distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * model._arc(x[1:])))])
     title, sign = labels.describe(model, key)
     heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
-        f"\n{result.name}" if result.name else ""
+        f"\n{result._label}" if result._label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
     return _diagram(ax, distance, getattr(found, key), getattr(found.error, key), names)
@@ -101,7 +101,7 @@ def beam_diagram(beam: beams.BeamResult, quantity: str, ax: Axes | None) -> Axes
     s = _stations(result._reference_problem.layout, beam._index)
     found = beam.at(s)
     title, sign, dimension = labels.BEAM[word]
-    heading = f"{title} of {beam.name}, {sign}" + (f"\n{result.name}" if result.name else "")
+    heading = f"{title} of {beam.name}, {sign}" + (f"\n{result._label}" if result._label else "")
     along = labels.with_unit("xy"[beam._beam._along], result.model, labels.LENGTH)
     names = along, labels.with_unit(word.replace("_", " "), result.model, dimension), heading
     return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
+from fdplate._model.fields import shown
 from fdplate._output import labels, summary
 from fdplate._results import beams
 from fdplate._results.quantities import display_name
@@ -25,6 +26,8 @@ REPORTS = (".html", ".htm")
 def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources: Iterable[Path] = ()) -> Path:
     """Refuse a place that cannot or must not be written, before any work is done."""
     target = Path(path)
+    if len(os.fsencode(target.name)) > 255 or "\0" in str(target):
+        raise ModelError(f"{shown(str(target))} is not a possible file name. Shorten it.")
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
         raise ModelError(
             f"{target}: this is the model file, and it will not be overwritten. Choose another name."
@@ -138,7 +141,7 @@ def _beam_columns(result: Result) -> dict[str, np.ndarray]:
 def _csv(result: Result, path: Path) -> None:
     columns = _plate_columns(result) if result.model.plate else _beam_columns(result)
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
-    case = as_text(result.name or "")
+    case = as_text(result._label)
     rows = (
         [case, *(f"{value:.10g}" for value in row)]
         for row in table[np.isfinite(columns["w"].ravel())].tolist()

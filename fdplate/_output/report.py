@@ -8,7 +8,7 @@ from html import escape
 from typing import Any
 
 from fdplate import __version__
-from fdplate._output import labels, sketch, summary
+from fdplate._output import labels, printout, sketch, summary
 from fdplate._output.files import panels
 from fdplate._output.sheets import Block
 from fdplate._results.result import Result
@@ -62,9 +62,9 @@ def report(result: Result) -> str:
     parts += ["<h2>Signs and errors</h2>", Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()]
     for each in results:
         parts.append(f"<h2>Results: {escape(each.name or 'all loads')}</h2>")
-        parts += [block.html() for block in summary.sheet(each).blocks]
+        parts += [block.html() for block in printout.sheet(each).blocks]
         parts.append(_pictures(each, _drawings(each)))
-    if envelope := summary.envelope_sheet(result):
+    if envelope := printout.envelope_sheet(result):
         parts += [f"<h2>{escape(envelope.title)}</h2>", *(block.html() for block in envelope.blocks)]
         faces = [
             (f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"

@@ -25,6 +25,8 @@ def with_error(value: float, error: float) -> str:
     """A value to five digits at most, and to no more than the first digit of its error."""
     if not math.isfinite(error):
         return "singular"
+    if max(abs(value), error) < 1e-290:
+        return "0"
     if abs(value) <= error:
         return f"0 ± {_up(error + abs(value))}" if error else "0"
     size = math.floor(math.log10(abs(value)))

@@ -1,4 +1,4 @@
-"""The summary of a result, as data for JSON and as tables for people."""
+"""The summary of a result as plain data, which the JSON output and the printed tables share."""
 
 import math
 from dataclasses import asdict
@@ -8,13 +8,13 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._output import labels
-from fdplate._output.labels import place, with_unit
-from fdplate._output.sheets import Block, Sheet, with_error
+from fdplate._output.labels import place
 from fdplate._results import beams, cuts
 from fdplate._results.quantities import display_name
 from fdplate._results.result import Result
 
 FORMAT = 1
+ENVELOPE_KEYS = ("w", "mx", "my", "mx_bottom", "my_bottom", "mx_top", "my_top")
 
 
 def reported(result: Result) -> list[Result]:
@@ -23,7 +23,7 @@ def reported(result: Result) -> list[Result]:
 
 
 def as_dict(result: Result) -> dict[str, Any]:
-    found: dict[str, Any] = finite(_collect(result))
+    found: dict[str, Any] = finite(collect(result))
     return found
 
 
@@ -35,7 +35,7 @@ def finite(value: Any) -> Any:
     return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
 
 
-def _collect(result: Result) -> dict[str, Any]:
+def collect(result: Result) -> dict[str, Any]:
     model, reactions = result.model, result.reactions
     parts = ("force", "moment_x", "moment_y")
     keys = labels.shown_quantities(model) if model.plate else []
@@ -101,9 +101,12 @@ def _probe(result: Result, index: int) -> dict[str, Any]:
     )
 
 
+def _stations(beam: beams.BeamResult) -> np.ndarray:
+    return np.unique(np.linspace(beam.stations[:-1], beam.stations[1:], 9))
+
+
 def _beam(beam: beams.BeamResult) -> dict[str, Any]:
-    nodes = beam.stations
-    stations = np.tile(np.unique(np.linspace(nodes[:-1], nodes[1:], 9)), 2)
+    stations = np.tile(_stations(beam), 2)
     sides = [beam.at(stations[: len(stations) // 2], side=side) for side in ("left", "right")]
     found: dict[str, Any] = {"name": beam.name}
     for name in beams.NAMES:
@@ -120,240 +123,47 @@ def _beam(beam: beams.BeamResult) -> dict[str, Any]:
     return found
 
 
-def title(result: Result) -> str:
-    loading = result.name or (
-        "all loads, unfactored" if len(result.model.cases) > 1 or result.model.combinations else ""
-    )
-    return " - ".join(filter(None, (result.model.title or "Plate analysis", loading)))
-
-
-def sheet(result: Result) -> Sheet:
-    data = _collect(result)
-    blocks = [
-        _extremes(result, data),
-        *_probes(result, data),
-        _beams(result, data),
-        _cuts(result, data),
-        _reactions(result, data),
-    ]
-    return Sheet(title(result), [block for block in blocks if block.rows] + [_accuracy(result, data)])
-
-
-def _cell(entry: dict[str, Any], name: str) -> str:
-    return with_error(entry[name], entry["error"][name])
-
-
-def _extreme_cells(pair: dict[str, Any]) -> list[str]:
-    cells = []
-    for entry in (pair["max"], pair["min"]):
-        at = place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
-        mark = " *" if entry.get("near_singular") else ""
-        cells += [
-            with_error(entry["value"], entry["error"]) + mark,
-            at if abs(entry["value"]) > entry["error"] else "",
-        ]
-    return cells
-
-
-def _extremes(result: Result, data: dict[str, Any]) -> Block:
-    keys = labels.shown_quantities(result.model)
-    rows = [
-        [labels.heading(result.model, key), *_extreme_cells(pair)]
-        for key, pair in zip(keys, data["extremes"].values(), strict=False)
-    ]
-    notes = ["Sagging moments are positive. Deflections are positive with the load."]
-    if any(cell.endswith("*") for row in rows for cell in row):
-        notes.append(
-            "* Not the true extreme: the value goes further close to a singular point or a sharp corner."
-        )
-    return Block("Extremes", ["", "max", "at", "min", "at"], rows, notes)
-
-
-def _probes(result: Result, data: dict[str, Any]) -> list[Block]:
-    model, keys = result.model, labels.shown_quantities(result.model)
-    on_plate = [
-        [p["name"], place(p["at"]), *(_cell(p, key) for key in keys)]
-        for p in data["probes"]
-        if "beam" not in p
-    ]
-    names = beams.NAMES[:4]
-    on_beams = [
-        [p["name"], place(p["at"]), *(_cell(p, name) for name in names)]
-        for p in data["probes"]
-        if "beam" in p
-    ]
-    return [
-        Block("Probes", ["", "at", *(labels.heading(model, key) for key in keys)], on_plate),
-        Block(
-            "Probes on beams",
-            ["", "at", *(with_unit(name, model, labels.BEAM[name][2]) for name in names)],
-            on_beams,
-        ),
-    ]
-
-
-def _beams(result: Result, data: dict[str, Any]) -> Block:
-    rows = []
-    for beam, entry in zip(result.model.beams, data["beams"], strict=True):
-        names = (
-            ["w", "moment", "shear"]
-            + ["torque"] * bool(beam.GJ)
-            + ["axial", "interface_shear"] * bool(beam.EA and result.model._membrane)
-        )
-        for name in names:
-            label = with_unit(name.replace("_", " "), result.model, labels.BEAM[name][2])
-            rows.append([entry["name"] if name == "w" else "", label, *_extreme_cells(entry[name])])
-    return Block("Beams", ["", "", "max", "at", "min", "at"], rows)
-
-
-def _cuts(result: Result, data: dict[str, Any]) -> Block:
-    model = result.model
-    columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
-    columns |= {"section_moment": labels.COUPLE} if model.beams else {}
-    rows = [
-        [
-            c["name"],
-            f"{c['length']:.4g}",
-            *(_cell(c, n) for n in columns),
-            with_error(c["moment"] / c["length"], c["error"]["moment"] / c["length"]),
-        ]
-        for c in data["cuts"]
-    ]
-    header = [with_unit(name.replace("_", " "), model, dimension) for name, dimension in columns.items()]
-    notes = ["Totals across each cut. Bottom and top are the Wood-Armer moments."]
-    return Block("Cuts", ["", "length", *header, with_unit("mean moment", model, labels.MOMENT)], rows, notes)
-
-
-def _reactions(result: Result, data: dict[str, Any]) -> Block:
-    found, model = data["reactions"], result.model
-    couples = (
-        ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
-    )
-    rows = [
-        [
-            r["name"],
-            place(r["at"]) if r["at"] else r["kind"],
-            *(_cell(r, name) if r["at"] or name == "force" else "" for name in ["force", *couples]),
-        ]
-        for r in found["supports"]
-    ]
-    header = [
-        "",
-        "",
-        with_unit("force", model, labels.FORCE),
-        *(with_unit(n.replace("_", " "), model, labels.COUPLE) for n in couples),
-    ]
-    difference = abs(found["total"] - found["load"])
-    notes = [
-        f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."
-    ]
-    if any(math.isinf(r["error"]["force"]) for r in found["supports"]):
-        notes.append(
-            "Supports that meet at a singular point share a force that cannot be split between them."
-        )
-    return Block("Reactions, positive against the load", header, rows, notes)
-
-
-def _accuracy(result: Result, data: dict[str, Any]) -> Block:
-    verdict = "met" if data["converged"] else "NOT met"
-    notes = [
-        f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, {data['error']['moment']:.1e} of the largest moment.",
-        f"Tolerance {data['tol']:g} {verdict}, with {data['unknowns']} unknowns (scheme {data['scheme']}).",
-    ]
-    causes: dict[str, list[str]] = {}
-    for point in data["singular_points"]:
-        causes.setdefault(point["cause"], []).append(place(point["at"]))
-    for cause, places in causes.items():
-        more = f" and {len(places) - 6} more" if len(places) > 6 else ""
-        notes.append(f"Singular, without a converged moment: {cause} at {', '.join(places[:6])}{more}.")
-    return Block("Accuracy", notes=notes + [f"Warning: {warning}" for warning in data["warnings"]])
-
-
-def envelope_sheet(result: Result) -> Sheet | None:
+def envelope(result: Result) -> dict[str, Any] | None:
     """Bounds over the combinations and patterns, where there is more than one loading to choose from."""
-    envelope, model = result.envelope(), result.model
-    if len(envelope.names) == 1 and not envelope._bays:
+    found, model = result.envelope(), result.model
+    if len(found.names) == 1 and not found._bays:
         return None
-
-    def cells(bounds: Any) -> list[str]:
-        return [
-            with_error(bounds.max, bounds.error),
-            bounds.max_from,
-            with_error(bounds.min, bounds.error),
-            bounds.min_from,
-        ]
-
-    blocks = []
-    if model.plate:
-        rows = []
-        for key in ("w", "mx", "my", "mx_bottom", "my_bottom", "mx_top", "my_top"):
-            row = [labels.heading(model, key)]
-            for bound in ("max", "min"):
-                worst, name = envelope._worst(key, bound)
-                skip = key.endswith("top" if bound == "max" else "bottom")
-                row += (
-                    [""] * 3
-                    if skip
-                    else [
-                        with_error(worst.value, worst.error) + " *" * worst.near_singular,
-                        place(worst.at),
-                        name,
-                    ]
-                )
-            rows.append(row)
-        notes = [
-            "Taken at the nodes. Bottom and top are the Wood-Armer moments. * grows towards a singular point."
-        ]
-        blocks.append(Block("Extremes", ["", "max", "at", "from", "min", "at", "from"], rows, notes))
-    first = envelope._chosen[0]
-    rows = [[r.name, *cells(envelope.reaction(r.name))] for r in first.reactions]
-    blocks.append(
-        Block(with_unit("Reactions", model, labels.FORCE), ["", "max", "from", "min", "from"], rows)
-    )
-    patterned = ", with pattern loading" if envelope._bays else ""
-    return Sheet(f"Envelope of {', '.join(envelope.names)}{patterned}", blocks)
+    extremes: dict[str, Any] = {}
+    for key in ENVELOPE_KEYS if model.plate else ():
+        for bound in ("max", "min"):
+            if not key.endswith("top" if bound == "max" else "bottom"):
+                worst, name = found._worst(key, bound)
+                extremes.setdefault(display_name(key, model._polar), {})[bound] = asdict(worst) | {
+                    "from": name
+                }
+    members = []
+    for index in range(len(model.beams)):
+        beam = found._chosen[0].beam(index)
+        stations, entry = _stations(beam), dict[str, Any](name=beam.name)
+        for name in ("w", "moment"):
+            bounds = found.beam(index, name, stations)
+            entry[name] = {
+                bound: {
+                    "value": getattr(bounds, bound)[k],
+                    "at": stations[k],
+                    "error": bounds.error[k],
+                    "from": getattr(bounds, f"{bound}_from")[k],
+                }
+                for bound, k in (("max", bounds.max.argmax()), ("min", bounds.min.argmin()))
+            }
+        members.append(entry)
+    reactions = [{"name": r.name} | asdict(found.reaction(r.name)) for r in found._chosen[0].reactions]
+    return {
+        "of": found.names,
+        "patterned": bool(found._bays),
+        "extremes": extremes,
+        "beams": members,
+        "reactions": reactions,
+    }
 
 
-def sweep_sheet(summaries: dict[str, list[dict[str, Any]]]) -> Sheet:
-    """A line for each file and combination, from the summaries of `as_dict`."""
-
-    def cell(entries: list[dict[str, Any]], sign: float) -> str:
-        worst = max(entries, key=lambda entry: sign * entry["value"])
-        error = math.inf if worst["error"] is None else worst["error"]
-        return with_error(worst["value"], error) + " *" * worst.get("near_singular", False)
-
-    rows = []
-    for name, found in summaries.items():
-        for data in found:
-            pairs = list(data["extremes"].values())
-            w, moments = (
-                (pairs[:1], pairs[1:3])
-                if pairs
-                else ([b["w"] for b in data["beams"]], [b["moment"] for b in data["beams"]])
-            )
-            cells = [
-                cell([pair[key] for pair in each], sign)
-                for each, key, sign in ((w, "max", 1), (moments, "max", 1), (moments, "min", -1))
-            ]
-            rows.append(
-                [
-                    name,
-                    data["case"] or "",
-                    *cells,
-                    "met" if data["converged"] else "NOT met",
-                    str(len(data["warnings"])),
-                ]
-            )
-    header = ["file", "combination", "max w", "max moment", "min moment", "tolerance", "warnings"]
-    return Sheet(
-        "Sweep",
-        [
-            Block(
-                "",
-                header,
-                rows,
-                ["* The value goes on growing towards a singular point."]
-                * any("*" in cell for row in rows for cell in row[2:]),
-            )
-        ],
-    )
+def everything(result: Result) -> dict[str, Any]:
+    """The first loading of a report, with every combination and the envelope under it."""
+    found = [collect(each) for each in reported(result)]
+    combinations = {each["case"]: each for each in found if each["case"] in result.model.combinations}
+    return found[0] | {"combinations": combinations, "envelope": envelope(result)}

@@ -158,7 +158,7 @@ class BeamErrors:
 
     def at(self, index: int, s: Floats, intervals: Ints) -> Floats:
         samples, of = self.stations[index]
-        field = self.smooth[index] + estimate.ROUNDING * self.largest
+        field = self.smooth[index] + self.source.floor * self.largest
         axis = self.source.grid.axes[self.source.grid.layout.beams[index].along]
         nodes = np.searchsorted(axis.nodes, samples)
         for place in self._spots(index, Severity.MILD)[1]:

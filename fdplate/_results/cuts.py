@@ -28,7 +28,8 @@ class CutForces:
     `moment` is sagging positive, `shear` is positive where it grows along the cut's normal, and `axial` is
     positive in tension. The normal points towards +x, or towards +y for a cut along x. `bottom` and `top`
     are the Wood-Armer moments for bars along the normal. The ``section_`` totals add the beams that the cut
-    crosses, with moments about the slab's mid-plane. `error` has the same fields.
+    crosses, with moments about the slab's mid-plane. `shear` includes the concentrated shears
+    that run along the edges which the cut meets. `error` has the same fields.
     """
 
     length: float
@@ -70,7 +71,7 @@ def cut(result: Result, start: Point, end: Point, side: Any) -> CutForces:
     coarse = _totals(source.coarse, start, end, sides)
     errors = np.abs(found - fine)
     for kind, scale in ((_MOMENTS, source.scales[3]), (_FORCES, source.scales[6])):
-        errors[kind] += estimate.of_totals(fine[kind], coarse[kind], scale * found[0])
+        errors[kind] += estimate.of_totals(fine[kind], coarse[kind], source.floor * scale * found[0])
     if not any(sides):
         errors += np.abs(_totals(source.fine, start, end, (1, 1)) - fine)
     direction = np.subtract(end, start)
@@ -98,8 +99,27 @@ def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> F
         np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial])
         @ weights
     )
+    slab[_SHEARS] += _edge_shears(state, start, end, (c, s), sides)
     slab[-3:] += _beams(state, start, end, (c, s), sides)
     return np.asarray(slab)
+
+
+def _edge_shears(state: State, start: Point, end: Point, normal: Point, sides: tuple[int, int]) -> float:
+    """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
+    layout, total = state.equations.grid.layout, 0.0
+    for across, axis in enumerate(state.equations.grid.axes):
+        low, high = sorted((start[across], end[across]))
+        if high - low <= layout.snap[across]:
+            continue
+        crossed = np.abs(axis.lines - (low + high) / 2) <= (high - low) / 2 + layout.snap[across]
+        for sign, outline in ((-1, 0), (1, -1)):
+            lines = axis.lines[crossed & (axis.lines != axis.lines[outline])]
+            t = (lines - start[across]) / (end[across] - start[across])
+            x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
+            where, table = state.at(x, y, (sides[0], sign) if across else (sign, sides[1]))
+            twists = table[:, recovery.BENDING.index("mxy")] / np.bincount(where[0])[where[0]]
+            total += sign * np.sign(normal[1 - across]) * twists.sum()
+    return float(total)
 
 
 def _beams(state: State, start: Point, end: Point, normal: Point, sides: tuple[int, int]) -> Floats:

@@ -31,6 +31,10 @@ def of_model(result: Result) -> list[str]:
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger."
         )
+    if layout.polar and layout.extent[1][1] == 360:
+        found.append(
+            "A sector of 360 degrees is a slit ring: its ends are not joined. For a whole ring, model a symmetric part with guided ends."
+        )
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
         found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
@@ -56,7 +60,11 @@ def of_loading(result: Result) -> list[str]:
         found.append(
             f"The tolerance {result.tol:g} was not met{under}. With {result.unknowns} unknowns the estimated errors are "
             f"{result.error.deflection:.1e} in deflections and {result.error.moment:.1e} in moments. "
-            "Raise max_unknowns or tol."
+            + (
+                "A pressure function has steps: give them as patches."
+                if result._estimate.floor > result.tol / 2 > 1e-9
+                else "Raise max_unknowns or tol."
+            )
         )
     return found
 

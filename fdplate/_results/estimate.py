@@ -14,6 +14,7 @@ from fdplate._jit import Bools, Floats, Ints
 from fdplate._results import recovery
 from fdplate._results.quantities import QUANTITIES
 from fdplate._results.state import State
+from fdplate._schemes.loading import sampling
 
 # If the error falls by a factor r from the coarse grid to the fine one, it is the difference over r - 1.
 # That is 15 at fourth order. These allow for less, by the order of the derivative of w.
@@ -24,6 +25,8 @@ SAFETY = (1 / 6, 1 / 4, 1 / 6, 1 / 3)
 KINDRED = 1 / 5
 # Errors fall more slowly at a spot: the factor within so many nodes of one.
 NEAR_SPOT = {2: 2.0, 1: 12.0}
+# Without grading, singular points bring the order down everywhere.
+UNGRADED = 6.0
 # Both grids share what rounding leaves, as a share of the largest value.
 ROUNDING = 1e-10
 
@@ -84,10 +87,10 @@ def look_up(grid: Grid, field: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -
     return np.maximum.reduce([field[a, b] for a in around[0] for b in around[1]])
 
 
-def of_totals(fine: Floats, coarse: Floats, scale: float) -> Floats:
+def of_totals(fine: Floats, coarse: Floats, least: float) -> Floats:
     """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
     difference = np.abs(fine - coarse)
-    return np.maximum(difference, difference.max(initial=0.0) / 2) / 2 + ROUNDING * scale
+    return np.maximum(difference, difference.max(initial=0.0) / 2) / 2 + least
 
 
 class Estimate:
@@ -102,7 +105,17 @@ class Estimate:
         """[i, j, quantity]: the error, as the difference at each sample alone suggests it."""
         (x, i), (y, j) = self.grid.x.samples, self.grid.y.samples
         difference = np.abs(self.fine.on_nodes - self.coarse.evaluate(x, y, i, j, mesh=True))
-        return difference * _SAFETY[: difference.shape[2]]
+        return difference * _SAFETY[: difference.shape[2]] * (1.0 if self.problem.graded else UNGRADED)
+
+    @cached_property
+    def floor(self) -> float:
+        """The relative error that both grids share: rounding, and the sampling of a pressure function."""
+        acting = [load for load in self.problem.model.loads if self.fine.factors.get(load.case.casefold())]
+        return ROUNDING + sum(
+            sampling(self.grid.layout, load.q)[1]
+            for load in acting
+            if load.type == "field" and callable(load.q)
+        )
 
     @cached_property
     def _away(self) -> Bools:
@@ -120,6 +133,8 @@ class Estimate:
         sections, span = self.grid.layout.sections, self.problem.span
         per_deflection = min((section.Dx for section in sections), default=1.0) / span**2
         w, moment = float(np.abs(self.fine.on_nodes[:, :, 0]).max()), float(largest[_MOMENTS].max())
+        if len(largest) > _FORCES.start:
+            moment = max(moment, 1e-3 * largest[_FORCES].max() * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
         w, moment = max(w, 1e-6 * moment / per_deflection), max(moment, 1e-6 * w * per_deflection)
         scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[
@@ -175,7 +190,7 @@ class Estimate:
         field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[
             :, :, None
         ]
-        field += ROUNDING * self.scales
+        field += self.floor * self.scales
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
             cell = self._cell_size()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Severity
 from fdplate._jit import Bools, Floats
-from fdplate._results import estimate, values
+from fdplate._results import estimate, recovery, values
 from fdplate._results.quantities import QUANTITIES
 
 if TYPE_CHECKING:
@@ -36,12 +37,24 @@ class Extremes:
     min: Extreme
 
 
-def on_mesh(result: Result, key: str, x: Floats, y: Floats, i: np.ndarray, j: np.ndarray) -> Floats:
-    """A quantity for every x with every y, in the panels (i, j)."""
-    layout = result._layout
-    table = result._state.evaluate(x, y, i, j, mesh=True)
-    named = values.columns(layout, table, x[:, None], y, layout.panels[i][:, j])
-    return np.asarray(QUANTITIES[key].value(named))
+def on_mesh(result: Result, key: str, *mesh: Any) -> Floats:
+    """A quantity on the samples of the grid; or, given (x, y, i, j), for every x with every y in those panels."""
+    layout, state = result._layout, result._state
+    (x, i), (y, j) = (mesh[::2], mesh[1::2]) if mesh else (axis.samples for axis in state.equations.grid.axes)
+    table = state.evaluate(x, y, i, j, mesh=True) if mesh else state.on_nodes
+    if key in recovery.BENDING:
+        return table[:, :, recovery.BENDING.index(key)]
+    return np.asarray(
+        QUANTITIES[key].value(values.columns(layout, table, x[:, None], y, layout.panels[i][:, j]))
+    )
+
+
+def inward(grid: Grid, at: tuple[float, float], panel: tuple[int, int]) -> list[str]:
+    """The `side` that reads a point within the given panel."""
+    return [
+        ("right", "top")[k] if at[k] < (axis.lines[n] + axis.lines[n + 1]) / 2 else ("left", "bottom")[k]
+        for k, (axis, n) in enumerate(zip(grid.axes, panel, strict=True))
+    ]
 
 
 def _unbounded(result: Result, key: str, x: Floats, y: Floats) -> Bools:
@@ -64,8 +77,8 @@ def searched(result: Result, key: str) -> tuple[Bools, Bools]:
 
 def find(result: Result, key: str) -> Extremes:
     grid = result._state.equations.grid
-    (x, i), (y, j) = grid.x.samples, grid.y.samples
-    field = on_mesh(result, key, x, y, i, j)
+    i, j = grid.x.samples[1], grid.y.samples[1]
+    field = on_mesh(result, key)
     solid, clear = searched(result, key)
     found = []
     for sign in (1.0, -1.0):
@@ -75,13 +88,7 @@ def find(result: Result, key: str) -> Extremes:
             (signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape
         )
         place = _climb(result, key, sign, (int(a), int(b)))
-        side = [
-            ("right", "top")[k]
-            if place[k] < (axis.lines[n] + axis.lines[n + 1]) / 2
-            else ("left", "bottom")[k]
-            for k, (axis, n) in enumerate(zip(grid.axes, (i[a], j[b]), strict=True))
-        ]
-        point = result.at(*place, side=side)
+        point = result.at(*place, side=inward(grid, place, (i[a], j[b])))
         value, error = getattr(point, key), getattr(point.error, key)
         beyond = (sign * field)[solid & ~clear].max(initial=-np.inf) - sign * value
         found.append(

@@ -222,23 +222,19 @@ def errors(source: Estimate) -> Floats:
     """[reaction, part] for the fine grid of an estimate."""
     reactions = find(source.fine)
     fine, coarse = table(reactions), table(find(source.coarse))
-    scale = float(np.abs(fine[:, 0]).sum())
-    if source.grid.layout.sections:
-        scale += source.scales[3]
-    found = np.zeros(fine.shape)
-    found[:, 0] = estimate.of_totals(fine[:, 0], coarse[:, 0], scale)
-    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], scale * source.problem.span) * (
-        fine[:, 1:] != 0
-    )
     # Where supports meet at a singular point, the shear is too sharp to be split between them.
-    layout = source.grid.layout
+    layout, split = source.grid.layout, np.ones(len(fine), dtype=bool)
     junctions = _junctions(layout)
     for spot in estimate.active(source.problem.spots, source.fine.factors, Severity.SINGULAR):
         vertex: Any = layout.line_at(0, spot.x), layout.line_at(1, spot.y)
-        names = {wall.name for wall, _ in junctions.get(vertex, ())}
-        for index, item in enumerate(reactions if len(names) > 1 else ()):
-            if item.name in names or item.at == layout.place(*vertex):
-                found[index, 0] = np.inf
+        if len(names := {wall.name for wall, _ in junctions.get(vertex, ())}) > 1:
+            split &= [item.name not in names and item.at != layout.place(*vertex) for item in reactions]
+    least = source.floor * (np.abs(fine[split, 0]).sum() + (source.scales[3] if layout.sections else 0.0))
+    found = np.full(fine.shape, np.inf)
+    found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least)
+    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.problem.span) * (
+        fine[:, 1:] != 0
+    )
     return found
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from fdplate._errors import ModelError
 from fdplate._grid.joints import point
 from fdplate._grid.problem import Problem
 from fdplate._grid.spots import Severity
-from fdplate._jit import Floats
+from fdplate._jit import Floats, Ints
 from fdplate._model.fields import pair, shown, suggest
 from fdplate._results import beams, cuts, doubts, estimate, extremes, reactions, values
 from fdplate._results.quantities import canonical
@@ -70,6 +70,10 @@ class Result:
         self._fixed = run.coarse is None
         self.model, self.name, self.scheme, self.tol = run.problem.model, name, run.scheme, run.tol
 
+    def __iter__(self) -> Iterator[str]:
+        """The names of the cases, and then of the combinations."""
+        return iter((*self.model.cases, *self.model.combinations))
+
     def __getitem__(self, name: str) -> Result:
         loadings = {case: {case: 1.0} for case in self.model.cases} | self.model.combinations
         for known, factors in loadings.items():
@@ -90,13 +94,9 @@ class Result:
             raise ModelError(
                 f"the point {point(points[0][0], points[1][0])} is in an opening, and has no value."
             )
-
-        def errors() -> Floats | values.Values:
-            if self._fixed:
-                return self._reference.at(x, y, side=side)
-            return self._estimate.at(points[0][where[0]], points[1][where[0]], where[1], where[2])
-
-        return values.Values(self._layout, points, where, table, errors)
+        return values.Values(
+            self._layout, points, where, table, partial(self._errors_at, points, where, side)
+        )
 
     @property
     def nodes(self) -> values.Values:
@@ -158,7 +158,9 @@ class Result:
     def error(self) -> Accuracy:
         """The estimated relative errors that `tol` bounds."""
         if not self._fixed:
-            return Accuracy(*map(float, self._run.relative_errors(self._loading)))
+            return Accuracy(
+                *(float(e + self._estimate.floor) for e in self._run.relative_errors(self._loading))
+            )
         return Accuracy(*doubts.against_reference(self))
 
     @property
@@ -202,12 +204,12 @@ class Result:
         save(self, path)
 
     def __str__(self) -> str:
-        from fdplate._output.summary import sheet
+        from fdplate._output.printout import sheet
 
         return sheet(self).text()
 
     def _repr_html_(self) -> str:
-        from fdplate._output.summary import sheet
+        from fdplate._output.printout import sheet
 
         return sheet(self).html()
 
@@ -235,6 +237,20 @@ class Result:
         found = self._run.estimates(self._loading)[1]
         assert found
         return found
+
+    def _errors_at(
+        self, points: tuple[Floats, Floats, tuple[int, ...]], where: Ints, side: Side
+    ) -> Floats | values.Values:
+        x, y, shape = points
+        if self._fixed:
+            return self._reference.at(x.reshape(shape), y.reshape(shape), side=side)
+        return self._estimate.at(x[where[0]], y[where[0]], where[1], where[2])
+
+    @property
+    def _label(self) -> str:
+        """What every output calls this loading. A model with one case and no combination needs no name for it."""
+        several = len(self.model.cases) > 1 or self.model.combinations
+        return self.name or ("all loads, unfactored" if several else "")
 
     def _reaction_errors(self) -> Floats:
         if not self._fixed:

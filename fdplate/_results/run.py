@@ -36,7 +36,7 @@ class Run:
             return self
         problem, grid = self.reference_problem, self.solved.grid
         level = 0.7 * max(problem.cells_to_span(grid))
-        limit = min(max(DEFAULT_UNKNOWNS, 2 * problem.fewest_unknowns()), MAX_DIRECT)
+        limit = min(max(DEFAULT_UNKNOWNS, self.solved.unknowns), MAX_DIRECT // 2)
         return problem.refine(
             lambda *pair: (_on_pair(problem, *pair, self.tol), 0.0), 1e-3, limit, least=level
         )

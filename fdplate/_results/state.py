@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fdplate._grid.grid import U, V, W
+from fdplate._grid.layout import Layout
 from fdplate._jit import Floats, Ints
 from fdplate._results import recovery
 from fdplate._schemes.compact import Equations
@@ -74,4 +75,32 @@ class State:
             found = np.concatenate(
                 [found, recovery.membrane(du, dv, x, y, panels, layout.section_table)], axis=1
             )
+            self._add_couples(
+                found,
+                x,
+                y,
+                *(each.ravel() for each in (np.meshgrid(i, j, indexing="ij") if mesh else (i, j))),
+            )
         return found.reshape(shape) if mesh else found
+
+    def _add_couples(self, found: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -> None:
+        """A traction on the top face is also a spread couple, which the shears carry."""
+        grid = self.equations.grid
+        layout, panels = grid.layout, grid.layout.panels[i, j]
+        for load in layout.model.loads:
+            if load.type != "horizontal":
+                continue
+            lever = thickness(layout, x, y, panels) / 2 * self.factors[load.case.casefold()] * (panels >= 0)
+            for axis, at, of, limits, snap in zip(
+                grid.axes, (x, y), (i, j), (load.x, load.y), layout.snap, strict=True
+            ):
+                # A point on the side of the loaded area counts with the panel that it is read in.
+                inward = np.clip(at, axis.lines[of] + 2 * snap, axis.lines[of + 1] - 2 * snap)
+                lever *= (limits[0] <= inward) & (inward <= limits[1]) if limits else 1.0
+            for names, traction in ((("qx", "vx"), load.px), (("qy", "vy"), load.py)):
+                found[:, [recovery.BENDING.index(name) for name in names]] -= (traction * lever)[:, None]
+
+
+def thickness(layout: Layout, x: Floats, y: Floats, panels: Ints) -> Floats:
+    section = layout.section_table[np.maximum(panels, 0)]
+    return section[..., 4] * (section[..., 5] + section[..., 6] * x + section[..., 7] * y)

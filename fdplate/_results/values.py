@@ -14,6 +14,7 @@ from fdplate._jit import Floats, Ints
 from fdplate._model.fields import keyword, shown
 from fdplate._results import recovery
 from fdplate._results.quantities import POLAR_NAMES, QUANTITIES, display_name
+from fdplate._results.state import thickness
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
 _SIDE_SYNONYMS = {
@@ -62,8 +63,7 @@ def coordinates(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats, tuple[i
 def columns(layout: Layout, table: Floats, x: Floats, y: Floats, panels: Ints) -> Any:
     """The kernel's [..., quantity] by name, with the thickness `t` and the soil's `k`."""
     named = _named(table)
-    section = layout.section_table[np.maximum(panels, 0)]
-    named.t = section[..., 4] * (section[..., 5] + section[..., 6] * x + section[..., 7] * y)
+    named.t = thickness(layout, x, y, panels)
     soil = layout.model.foundation
     named.k, named.tensionless = (soil.k, soil.tensionless) if soil else (0.0, False)
     return named

@@ -175,16 +175,32 @@ def pressure_at(layout: Layout, q: Any, x: Floats, y: Floats) -> Floats:
     return values
 
 
+def sampling(layout: Layout, q: Any) -> tuple[int, float]:
+    """Into how many pieces to cut each axis to integrate a function, and the share of its load left in doubt.
+
+    A step shows in high differences, which a smooth function all but lacks.
+    """
+    for pieces in (64, 400):
+        values = pressure_at(
+            layout,
+            q,
+            *(low + (np.arange(pieces) + 0.5) * (high - low) / pieces for low, high in layout.extent),
+        )
+        steps = sum(np.abs(np.diff(values, 6, axis=axis)).sum() / 2**5 for axis in (0, 1))
+        if (doubt := float(steps / 4 / (np.abs(values).sum() or 1.0))) < 1e-7:
+            break
+    return pieces, doubt
+
+
 def _field(grid: Grid, vector: Floats, q: Any) -> None:
     from scipy.sparse import csr_array
 
     layout = grid.layout
-    shape = None if callable(q) else np.shape(q)
+    shape = (sampling(layout, q)[0] + 1,) * 2 if callable(q) else np.shape(q)
     for block in layout.blocks:
         points, integrals = [], []
         for k, (axis, (first, last)) in enumerate(zip(grid.axes, (block.x, block.y), strict=True)):
-            # A function is sampled at least this finely, so that a coarse grid cannot miss a narrow peak.
-            breaks = np.linspace(*layout.extent[k], shape[k] if shape else 65)
+            breaks = np.linspace(*layout.extent[k], shape[k])
             at, weights, cells = axis.quadrature(layout.lines[k][first], layout.lines[k][last], breaks)
             data, values = axis.basis(at, cells)
             values *= (weights * (layout.model._arc(at) if k == 0 else 1.0))[:, None]
@@ -260,9 +276,11 @@ def _settle(equations: Equations, case: str, vector: Floats) -> Floats:
         if len(clash):
             other = equations.held[owner[clash[0]]][1]
             assert other
+            sinking, staying = (holder, other) if amount(holder) else (other, holder)
             raise ModelError(
-                f"{holder.field}.settlement: it touches {other.field}, which settles differently, and the force "
-                "between them would be infinite. Give both the same settlement, leave a gap, or use springs."
+                f"{sinking.field}.settlement: it touches {staying.field}, which does not settle with it, and the force "
+                "between them would be infinite. Leave a gap, use springs, or make that edge free and hold it by a "
+                "line support with the same settlement."
             )
         prescribed[ids], owner[ids] = amount(holder), index
     return prescribed

@@ -159,6 +159,8 @@ class _Case:
         share = solver._norm(step) / size if size else 0.0
         # The next step would shrink as this one did.
         self.done = share < 1e-13 or share * share < 1e-13 * self.before
+        # A stiff plate on soft supports stalls at the rounding of its large rigid motion.
+        self.done = self.done or 0.3 * self.before < share < 1e-10
         if self.done:
             # The rounding of the values would unbalance a fresh residual; that of the small step does not.
             self.residual = self.residual - solver._times(step)
