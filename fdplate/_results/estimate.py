@@ -111,7 +111,7 @@ class Estimate:
     def floor(self) -> float:
         """The relative error that both grids share: rounding, and the sampling of a pressure function."""
         acting = [load for load in self.problem.model.loads if self.fine.factors.get(load.case.casefold())]
-        return ROUNDING + sum(
+        return ROUNDING + self.fine.noise + sum(
             sampling(self.grid.layout, load.q)[1]
             for load in acting
             if load.type == "field" and callable(load.q)
@@ -191,9 +191,15 @@ class Estimate:
             :, :, None
         ]
         field += self.floor * self.scales
+        # The last digit of w, divided by the square or the cube of a small cell.
+        shortest, _ = self._cell_sizes
+        rigidity = grid.layout.section_table[grid.layout.panels, :2].max(axis=2)[grid.x.samples[1]][:, grid.y.samples[1]]
+        last_digit = (10 * np.finfo(float).eps * np.abs(self.fine.on_nodes[:, :, 0]) * rigidity / shortest**2)[:, :, None]
+        field[:, :, _MOMENTS] += last_digit
+        field[:, :, _SHEARS] += 4 * last_digit / shortest[:, :, None]
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
-            cell = self._cell_size()
+            _, cell = self._cell_sizes
             share = abs(ridge.p * factors[ridge.case]) * np.exp(
                 -0.5 * (self._distance(ridge) / (2 * cell)) ** 2
             )
@@ -211,12 +217,13 @@ class Estimate:
     def _ridges(self) -> list[Ridge]:
         return [ridge for ridge in self.problem.ridges if self.fine.factors.get(ridge.case)]
 
-    def _cell_size(self) -> Floats:
-        x, y = (
-            np.diff(axis.samples[0], prepend=axis.nodes[0], append=axis.nodes[-1]) for axis in self.grid.axes
-        )
+    @cached_property
+    def _cell_sizes(self) -> tuple[Floats, Floats]:
+        """The shorter and the longer side of the cells at each sample."""
+        x, y = (np.diff(axis.samples[0], prepend=axis.nodes[0], append=axis.nodes[-1]) for axis in self.grid.axes)
         arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
-        return np.maximum(np.maximum(x[1:], x[:-1])[:, None], np.maximum(y[1:], y[:-1]) * arc)
+        sides = np.maximum(x[1:], x[:-1])[:, None], np.maximum(y[1:], y[:-1]) * arc
+        return np.minimum(*sides), np.maximum(*sides)
 
     def _distance(self, ridge: Ridge) -> Floats:
         arc = self.problem.model._arc(self.grid.x.samples[0][:, None])

@@ -40,6 +40,7 @@ class Solved:
         self._loads = [loading.right_side(self.equations, part) for part in parts]
         if drifts is not None:
             self._check_drift(drifts)
+        self._noise = 0.0
         self._solutions = self._solve()
 
     @property
@@ -52,7 +53,10 @@ class Solved:
         return self._states[shares]
 
     def _solve(self) -> list[tuple[Floats, ...]]:
-        return list(Solver(self.equations.system, many=len(self._loads) > 3).solve_all(self._loads))
+        solver = Solver(self.equations.system, many=len(self._loads) > 3)
+        found = solver.solve_all(self._loads)
+        self._noise = solver.noise
+        return list(found)
 
     def _combine(self, shares: Shares) -> State:
         active = [(share, solution) for share, solution in zip(shares, self._solutions, strict=True) if share]
@@ -73,7 +77,7 @@ class Solved:
             if load.type == "temperature"
         )
         applied = [(share, vector) for share, (vector, _) in zip(shares, self._loads, strict=True) if share]
-        return State(self.equations, values, residual, factors, applied, float(strain), curvatures)
+        return State(self.equations, values, residual, factors, applied, float(strain), curvatures, noise=self._noise)
 
     def _check_drift(self, drifts: Floats) -> None:
         for part, (load, _) in zip(self.parts, self._loads, strict=True):
@@ -118,7 +122,7 @@ class SolvedOnSoil(Solved):
         load = _mix(shares, [vector for vector, _ in self._loads])
         prescribed = _mix(shares, [np.zeros(len(load)) if held is None else held for _, held in self._loads])
         state = self._state(shares, *self._contact.solve(load, prescribed, guess))
-        state.soil_force = self._contact.force(state.values)
+        state.soil_force, state.noise = self._contact.force(state.values), self._contact.noise
         return state
 
 

@@ -19,6 +19,7 @@ class State:
 
     `factors` scale the load cases, `applied` are the load vectors with their factors, `strain` is thermal.
     The paper's schemes bring their own nodal `curvatures`. `soil_force` is given where the soil is not linear.
+    `noise` is the relative error that the solver left.
     """
 
     equations: Equations
@@ -29,6 +30,7 @@ class State:
     strain: float = 0.0
     curvatures: Floats | None = None
     soil_force: float | None = None
+    noise: float = 0.0
 
     @cached_property
     def fields(self) -> Floats:

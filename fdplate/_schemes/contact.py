@@ -25,6 +25,7 @@ class Contact:
         self.equations, grid = equations, equations.grid
         assert grid.layout.model.foundation
         self.points, self._cubics, self._pairs, self._weights = [], [], [], []
+        self.noise = 0.0
         shares, intervals = [], []
         for axis in grid.axes:
             points, weights, cells = axis.quadrature(axis.nodes[0], axis.nodes[-1])
@@ -62,9 +63,9 @@ class Contact:
             entries = _both(self._weights, self._springs * touching).ravel()
             used = entries != 0
             loose = [*system.loose, (rows[used], columns[used], entries[used])]
-            values, residual = Solver(replace(system, loose=loose, reach=(3, 3), separable=False)).solve(
-                load, prescribed
-            )
+            solver = Solver(replace(system, loose=loose, reach=(3, 3), separable=False))
+            values, residual = solver.solve(load, prescribed)
+            self.noise = solver.noise
             sunk = self.deflections(values)
             pressure = self._springs * np.abs(sunk)
             if pressure[touching != (sunk > 0)].sum() <= 1e-12 * pressure[touching].sum():

@@ -83,6 +83,8 @@ class Solver:
     def __init__(self, system: System, *, many: bool = False) -> None:
         """`many` says that a factorisation will be used often enough to pay, even on a plain rectangle."""
         self.system = system
+        # The relative error that refinement could not remove from the solutions so far.
+        self.noise = 0.0
         self._inverse: Callable[[Floats], Floats]
         size = np.count_nonzero(system.free) if system.separable else 0
         self._iterate = size >= _ITERATE_FROM * (10 if many else 1)
@@ -160,7 +162,8 @@ class _Case:
         # The next step would shrink as this one did.
         self.done = share < 1e-13 or share * share < 1e-13 * self.before
         # A stiff plate on soft supports stalls at the rounding of its large rigid motion.
-        self.done = self.done or 0.3 * self.before < share < 1e-10
+        if self.rounds > 2 and 0.3 * self.before < share < 1e-6:
+            self.done, solver.noise = True, max(solver.noise, 4 * share)
         if self.done:
             # The rounding of the values would unbalance a fresh residual; that of the small step does not.
             self.residual = self.residual - solver._times(step)
