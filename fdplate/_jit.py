@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# An unsigned index needs no check for a negative value, so a loop over one can be vectorised.
+Index: Any = np.uint64
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

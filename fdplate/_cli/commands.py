@@ -1,5 +1,7 @@
 """The commands and their options."""
 
+import atexit
+import gc
 import json
 import re
 import sys
@@ -35,6 +37,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     announce_compiling()
+    # Loading numba makes many objects that live to the end. Searching them for garbage would double a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="fdplate")
     except fp.ModelError as error:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import Floats, Index, Ints, kernel
 from fdplate._solver import frontal
 from fdplate._solver.ordering import dissect
 
@@ -46,17 +46,18 @@ def _forces_last(system: System, unknowns: Ints, groups: Ints) -> Ints:
 def _equilibrate(rows: Ints, columns: Ints, values: Floats, size: int) -> Floats:
     """Scale the entries in place to a unit diagonal, and return the scale of each unknown."""
     diagonal, largest, scale = np.zeros(size), np.zeros(size), np.empty(size)
-    for k in range(len(values)):
+    for k in range(Index(len(values))):
         if rows[k] == columns[k]:
             diagonal[rows[k]] += values[k]
+    forces = False
     for i in range(size):
-        scale[i] = np.sqrt(abs(diagonal[i]))
-    for k in range(len(values)):
+        scale[i], forces = np.sqrt(abs(diagonal[i])), forces or diagonal[i] <= 0
+    for k in range(len(values) if forces else 0):
         # An unknown force has no stiffness of its own, and takes its scale from what it acts on.
         if diagonal[rows[k]] <= 0 < diagonal[columns[k]]:
             largest[rows[k]] = max(largest[rows[k]], abs(values[k]) / scale[columns[k]])
     for i in range(size):
         scale[i] = 1 / max(scale[i], largest[i])
-    for k in range(len(values)):
-        values[k] *= scale[rows[k]] * scale[columns[k]]
+    for k in range(Index(len(values))):
+        values[k] *= scale[Index(rows[k])] * scale[Index(columns[k])]
     return scale

@@ -4,11 +4,11 @@ The order comes from the grid, so nearly all the work is in dense products. That
 faster than SuperLU in the same order (benchmarks/scaling.py), which is why it is written out here.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Ints, kernel, loose_kernel
+from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
 
 # Columns are eliminated this many at a time, so that the rest of the front is updated by one product.
 PANEL = 16
@@ -44,122 +44,126 @@ def factorise(rows: Ints, columns: Ints, values: Floats, starts: Ints) -> Factor
 
 
 @kernel
-def _analyse(rows: Ints, columns: Ints, starts: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+def _analyse(rows: Ints, columns: Ints, starts: Ints) -> tuple[Any, ...]:
     """Sort the entries by group, and find each group's border, its first child and its next sibling."""
     groups, size = len(starts) - 1, starts[-1]
     group_of = np.empty(size, np.int64)
     for g in range(groups):
         for i in range(starts[g], starts[g + 1]):
             group_of[i] = g
-    entry_starts = np.zeros(groups + 2, np.int64)
-    for k in range(len(rows)):
-        entry_starts[group_of[min(rows[k], columns[k])] + 2] += 1
+    entry_starts, owner = np.zeros(groups + 2, np.int64), np.empty(len(rows), np.int32)
+    for k in range(Index(len(rows))):
+        owner[k] = group_of[Index(min(rows[k], columns[k]))]
+        entry_starts[Index(owner[k] + 2)] += 1
     for g in range(groups):
         entry_starts[g + 2] += entry_starts[g + 1]
-    order = np.empty(len(rows), np.int64)
-    for k in range(len(rows)):
-        g = group_of[min(rows[k], columns[k])] + 1
-        order[entry_starts[g]] = k
-        entry_starts[g] += 1
-    family, seen = np.full((2, groups), -1, np.int64), np.full(size, -1, np.int64)
+    order, partner = np.empty(len(rows), np.int32), np.empty(len(rows), np.int32)
+    for k in range(Index(len(rows))):
+        slot = Index(entry_starts[Index(owner[k] + 1)])
+        order[slot], partner[slot] = k, max(rows[k], columns[k])
+        entry_starts[Index(owner[k] + 1)] += 1
+    family, marked = np.full((2, groups), -1, np.int64), np.zeros(size, np.uint8)
     border_starts, offsets = np.zeros(groups + 1, np.int64), np.zeros(groups + 1, np.int64)
-    borders = [np.int64(0)][:0]
+    borders, touched = np.empty(4 * size, np.int64), np.full(groups, -1, np.int64)
     for g in range(groups):
-        end, first = starts[g + 1], len(borders)
-        for k in order[entry_starts[g] : entry_starts[g + 1]]:
-            i = max(rows[k], columns[k])
-            if i >= end and seen[i] != g:
-                seen[i] = g
-                borders.append(i)
+        for k in range(Index(entry_starts[g]), Index(entry_starts[g + 1])):
+            marked[Index(partner[k])], touched[Index(group_of[Index(partner[k])])] = 1, g
         child = family[0, g]
         while child >= 0:
-            for m in range(border_starts[child], border_starts[child + 1]):
-                if borders[m] >= end and seen[borders[m]] != g:
-                    seen[borders[m]] = g
-                    borders.append(borders[m])
+            for i in borders[border_starts[child] : border_starts[child + 1]]:
+                marked[i], touched[group_of[i]] = 1, g
             child = family[1, child]
-        border_starts[g + 1] = len(borders)
-        own = end - starts[g]
-        offsets[g + 1] = offsets[g] + own * (own + 2 * (len(borders) - first))
-        nearest = size
-        for m in range(first, len(borders)):
-            nearest = min(nearest, borders[m])
-        if nearest < size:
-            parent = group_of[nearest]
+        count = border_starts[g]
+        if count + size > len(borders):
+            borders = np.concatenate((borders, borders))
+        # Reading the marks group by group leaves the border sorted.
+        for later in range(g + 1, groups):
+            if touched[later] != g:
+                continue
+            for i in range(starts[later], starts[later + 1]):
+                borders[count] = i
+                count, marked[i] = count + marked[i], 0
+        border_starts[g + 1], own = count, starts[g + 1] - starts[g]
+        offsets[g + 1] = offsets[g] + own * (own + 2 * (count - border_starts[g]))
+        if count > border_starts[g]:
+            parent = group_of[borders[border_starts[g]]]
             family[1, g], family[0, parent] = family[0, parent], g
-    return entry_starts, order, border_starts, np.array(borders), family, offsets
+    return entry_starts, order, border_starts, borders, family, offsets
 
 
 @kernel
 def _copy(source: Floats, top: int, bottom: int, left: int, right: int, target: Floats) -> Floats:
     """Copy a block of a matrix to the start of a flat array, and return it there as a matrix."""
     block = target[: (bottom - top) * (right - left)].reshape(bottom - top, right - left)
-    for i in range(bottom - top):
-        row, into = source[top + i, left:right], block[i]
-        for j in range(right - left):
-            into[j] = row[j]
+    for i in range(Index(bottom - top)):
+        for j in range(Index(right - left)):
+            block[i, j] = source[Index(top) + i, Index(left) + j]
     return block
 
 
 @kernel
 def _subtract(front: Floats, top: int, left: int, product: Floats) -> None:
-    for i in range(product.shape[0]):
-        row, part = front[top + i, left:], product[i]
-        for j in range(len(part)):
-            row[j] -= part[j]
+    for i in range(Index(product.shape[0])):
+        for j in range(Index(product.shape[1])):
+            front[Index(top) + i, Index(left) + j] -= product[i, j]
 
 
 @loose_kernel
-def _eliminate(front: Floats, own: int, swaps: Ints) -> None:
+def _eliminate(front: Floats, own: int, swaps: Ints, space: Floats) -> None:
     """LU of the first `own` rows and columns, in place. The rest of the front is left as it was."""
-    size = len(front)
-    panel_space, left_space, top_space = np.empty(PANEL * size), np.empty(own * size), np.empty(own * size)
-    zero = np.int64(0)
+    size, zero = len(front), np.int64(0)
     for first in range(0, own, PANEL):
         last = min(first + PANEL, own)
         if first:
-            done = (
-                _copy(front, first, size, zero, first, left_space),
-                _copy(front, zero, first, first, last, top_space),
-            )
-            _subtract(front, first, first, np.dot(done[0], done[1]))
+            left, top = _copy(front, first, size, zero, first, space[0]), _copy(front, zero, first, first, last, space[1])
+            _subtract(front, first, first, np.dot(left, top))
         # The panel is turned, so that work on a column runs along memory.
-        panel = panel_space[: (last - first) * size].reshape(last - first, size)
-        for i in range(first, size):
-            for k in range(last - first):
-                panel[k, i] = front[i, first + k]
+        panel = space[0, : (last - first) * size].reshape(last - first, size)
+        for i in range(Index(first), Index(size)):
+            for k in range(Index(last - first)):
+                panel[k, i] = front[i, Index(first) + k]
         for k in range(first, last):
-            column, pivot = panel[k - first], k
             # Rows are swapped only for the unknown forces of supports, whose diagonal can vanish.
-            for i in range(k + 1, own):
-                if abs(column[i]) > (100 if pivot == k else 1) * abs(column[pivot]):
-                    pivot = i
+            column, pivot, largest = k - first, k, 100 * abs(panel[k - first, k])
+            for i in range(Index(k + 1), Index(own)):
+                if abs(panel[column, i]) > largest:
+                    pivot, largest = np.int64(i), abs(panel[column, i])
             swaps[k] = pivot
             for j in range(size if pivot != k else 0):
                 front[k, j], front[pivot, j] = front[pivot, j], front[k, j]
                 if j < last - first:
                     panel[j, k], panel[j, pivot] = panel[j, pivot], panel[j, k]
-            inverse, lower = 1 / column[k], range(np.uint64(k + 1), np.uint64(size))
-            for m in lower:
-                column[m] *= inverse
-            for j in range(k + 1 - first, last - first):
+            inverse, lower = 1 / panel[column, k], range(Index(k + 1), Index(size))
+            for i in lower:
+                panel[column, i] *= inverse
+            for j in range(column + 1, last - first):
                 factor = panel[j, k]
-                for m in lower:
-                    panel[j, m] -= factor * column[m]
-        for i in range(first, size):
-            for k in range(last - first):
-                front[i, first + k] = panel[k, i]
+                for i in lower:
+                    panel[j, i] -= factor * panel[column, i]
+        for i in range(Index(first), Index(size)):
+            for k in range(Index(last - first)):
+                front[i, Index(first) + k] = panel[k, i]
         if first and last < size:
-            done = (
-                _copy(front, first, last, zero, first, left_space),
-                _copy(front, zero, first, last, size, top_space),
-            )
-            _subtract(front, first, last, np.dot(done[0], done[1]))
-        for i in range(first + 1, last):
-            for k in range(first, i):
-                factor = front[i, k]
-                for m in range(np.uint64(last), np.uint64(size)):
-                    front[i, m] -= factor * front[k, m]
+            left, top = _copy(front, first, last, zero, first, space[0]), _copy(front, zero, first, last, size, space[1])
+            _subtract(front, first, last, np.dot(left, top))
+        for row in range(first + 1, last):
+            for above in range(first, row):
+                factor = front[row, above]
+                for i in range(Index(last), Index(size)):
+                    front[row, i] -= factor * front[above, i]
+
+
+@kernel
+def _extend(front: Floats, where: Ints, update: Floats) -> None:
+    """Add a child's update to the rows and columns `where`, which mostly come in unbroken runs."""
+    ends = [k for k in range(1, len(where) + 1) if k == len(where) or where[k] != where[k - 1] + 1]
+    for i in range(len(where)):
+        row, start = Index(where[i]), 0
+        for end in ends:
+            target, source = Index(where[start]), Index(start)
+            for j in range(Index(end - start)):
+                front[row, target + j] += update[i, source + j]
+            start = end
 
 
 @kernel
@@ -177,39 +181,42 @@ def _factorise(
     order: Ints,
     family: Ints,
 ) -> None:
-    place, nothing, zero = np.empty(starts[-1], np.int64), np.empty((0, 0)), np.int64(0)
+    place, nothing, zero = np.empty(starts[-1], Index), np.empty((0, 0)), np.int64(0)
     updates = [nothing for _ in range(len(starts) - 1)]
+    largest = 0
+    for g in range(len(starts) - 1):
+        largest = max(largest, starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g])
+    space = np.empty((3, largest * largest))
     for g in range(len(starts) - 1):
         border = borders[border_starts[g] : border_starts[g + 1]]
         own = starts[g + 1] - starts[g]
         size = own + len(border)
         for k in range(size):
             place[starts[g] + k if k < own else border[k - own]] = k
-        front = np.zeros((size, size))
-        for k in order[entry_starts[g] : entry_starts[g + 1]]:
-            front[place[rows[k]], place[columns[k]]] += values[k]
+        flat = space[2, : size * size]
+        for k in range(Index(size * size)):
+            flat[k] = 0.0
+        front = flat.reshape(size, size)
+        for m in range(Index(entry_starts[g]), Index(entry_starts[g + 1])):
+            entry = Index(order[m])
+            front[place[Index(rows[entry])], place[Index(columns[entry])]] += values[entry]
         child = family[0, g]
         while child >= 0:
-            update = updates[child]
-            where = np.empty(len(update), np.uint64)
-            for i in range(len(update)):
-                where[i] = place[borders[border_starts[child] + i]]
-            for i in range(len(update)):
-                row, part = front[where[i]], update[i]
-                for j in range(len(part)):
-                    row[where[j]] += part[j]
+            where = np.empty(len(updates[child]), np.int64)
+            for k in range(len(where)):
+                where[k] = place[borders[border_starts[child] + k]]
+            _extend(front, where, updates[child])
             updates[child] = nothing
             child = family[1, child]
-        _eliminate(front, own, swaps[starts[g] :])
+        _eliminate(front, own, swaps[starts[g] :], space)
         _copy(front, zero, own, zero, own, store[offsets[g] :])
         right = _copy(front, zero, own, own, size, store[offsets[g] + own * own :])
         below = _copy(front, own, size, zero, own, store[offsets[g] + own * size :])
         if len(border):
             update = np.dot(below, right)
-            for i in range(len(border)):
-                row, part = front[own + i, own:], update[i]
-                for j in range(len(part)):
-                    part[j] = row[j] - part[j]
+            for i in range(Index(len(border))):
+                for j in range(Index(len(border))):
+                    update[i, j] = front[Index(own) + i, Index(own) + j] - update[i, j]
             updates[g] = update
 
 
@@ -224,7 +231,7 @@ def _substitute(square: Floats, part: Floats, upper: bool) -> None:
         inverse = 1 / square[i, i] if upper else 1.0
         if cases == 1:
             total = single[i]
-            for k in range(np.uint64(low), np.uint64(high)):  # unsigned, so that the loop is vectorised
+            for k in range(Index(low), Index(high)):
                 total -= square[i, k] * single[k]
             single[i] = total * inverse
             continue

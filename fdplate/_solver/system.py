@@ -51,7 +51,7 @@ class System:
 
     def entries(self, unknowns: Ints) -> Entries:
         """The entries among `unknowns`, numbered in that order. Repeated ones add up."""
-        slot = np.full(len(self.free), -1, dtype=np.int64)
+        slot = np.full(len(self.free), -1, dtype=np.int32)
         slot[unknowns] = np.arange(len(unknowns))
         parts = [term.entries(slot) for term in self.terms]
         for rows, columns, values in self.loose:
@@ -72,7 +72,7 @@ def sparse(entries: Entries, size: int) -> Any:
     from scipy.sparse import csr_array
 
     rows, columns, values = entries
-    matrix = csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
+    matrix = csr_array((values, (rows, columns)), shape=(size, size))
     matrix.eliminate_zeros()
     return matrix
 

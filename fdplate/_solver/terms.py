@@ -1,10 +1,10 @@
 """Terms of the equations: sums of products X ⊗ Y of one-dimensional band matrices."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import Floats, Index, Ints, kernel
 
 # A band matrix stores the entry (i, i + k - HALF) of its row i at [i, k].
 HALF = 4
@@ -60,25 +60,28 @@ def _pattern(bands: Floats) -> tuple[Ints, Ints, int]:
 
 
 @kernel
-def _entries(rows: Ints, columns: Ints, x: Floats, y: Floats) -> tuple[Ints, Ints, Floats]:
+def _entries(rows: Ints, columns: Ints, x: Floats, y: Floats) -> tuple[Any, Any, Floats]:
     x_first, x_last, x_total = _pattern(x)
     y_first, y_last, y_total = _pattern(y)
-    at_row, at_column = np.empty(x_total * y_total, np.int64), np.empty(x_total * y_total, np.int64)
+    at_row, at_column = np.empty(x_total * y_total, np.int32), np.empty(x_total * y_total, np.int32)
     values = np.empty(x_total * y_total)
-    count = 0
+    products, width, count = len(x), rows.shape[1], 0
+    flat_y, flat_columns, line = y.reshape(products, width * WIDTH), columns.reshape(-1), np.empty(width * WIDTH)
     for i in range(rows.shape[0]):
-        for j in range(rows.shape[1]):
-            if rows[i, j] < 0:
-                continue
-            for k in range(x_first[i], x_last[i]):
-                for m in range(y_first[j], y_last[j]):
-                    column = columns[i + k - HALF, j + m - HALF]
-                    if column >= 0:
-                        value = 0.0
-                        for p in range(len(x)):
-                            value += x[p, i, k] * y[p, j, m]
-                        at_row[count], at_column[count], values[count] = rows[i, j], column, value
-                        count += 1
+        for k in range(x_first[i], x_last[i]):
+            # All entries that share a row of x and a place in its band, in one sweep along y.
+            for m in range(Index(len(line))):
+                line[m] = 0.0
+            for p in range(products):
+                for m in range(Index(len(line) if x[p, i, k] else 0)):
+                    line[m] += x[p, i, k] * flat_y[p, m]
+            for j in range(width):
+                row, start = rows[i, j], (i + k - HALF) * width + j - HALF
+                for m in range(y_first[j], y_last[j] if row >= 0 else 0):
+                    column = flat_columns[Index(start + m)]
+                    at_row[Index(count)], at_column[Index(count)] = row, column
+                    values[Index(count)] = line[Index(j * WIDTH + m)]
+                    count += column >= 0
     return at_row[:count], at_column[:count], values[:count]
 
 
