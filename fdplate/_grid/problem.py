@@ -21,9 +21,9 @@ MAX_UNKNOWNS = 2_500_000
 MAX_DIRECT = 1_000_000
 # The smallest cell that grading asks for, as a share of the span. Rounding grows as its inverse cube.
 SMALLEST_CELL = 1e-4
-# A level is the number of coarse cells to a span. Most models meet 1e-3 at the first, which is a little higher
-# where there are point forces.
-FIRST_LEVEL, FIRST_LEVEL_WITH_POINTS, LOWEST_LEVEL = 9.0, 10.5, 2.0
+# A level is the number of coarse cells to a span. Most models meet 1e-3 at the first. Point supports bring
+# so much grading of their own that a lower one does.
+FIRST_LEVEL, FIRST_LEVEL_ON_POINTS, LOWEST_LEVEL = 9.0, 7.5, 2.0
 
 Progress = Callable[[str], None]
 Outcome = TypeVar("Outcome")
@@ -113,9 +113,9 @@ class Problem:
         least: float = 0.0,
     ) -> Outcome:
         """Try pairs of a coarse and a fine grid until the error of `attempt` meets `tol`, or cannot fall further."""
-        points = any(spot.cause.startswith("point") for spot in self.spots)
+        points = any(spot.cause == "point support" for spot in self.spots)
         level = max(
-            least, (FIRST_LEVEL_WITH_POINTS if points else FIRST_LEVEL) * min(1.0, (1e-3 / tol) ** 0.25)
+            least, (FIRST_LEVEL_ON_POINTS if points else FIRST_LEVEL) * min(1.0, (1e-3 / tol) ** 0.25)
         )
         smallest = SMALLEST_CELL
         best: tuple[Outcome, float] | None = None

@@ -105,7 +105,8 @@ class Estimate:
         """[i, j, quantity]: the error, as the difference at each sample alone suggests it."""
         (x, i), (y, j) = self.grid.x.samples, self.grid.y.samples
         difference = np.abs(self.fine.on_nodes - self.coarse.evaluate(x, y, i, j, mesh=True))
-        return difference * _SAFETY[: difference.shape[2]] * (1.0 if self.problem.graded else UNGRADED)
+        difference *= _SAFETY[: difference.shape[2]] * (1.0 if self.problem.graded else UNGRADED)
+        return difference
 
     @cached_property
     def floor(self) -> float:
@@ -129,10 +130,10 @@ class Estimate:
     @cached_property
     def scales(self) -> Floats:
         """For each quantity, the largest value of its kind away from singular points."""
-        largest = np.abs(self.fine.on_nodes[self._away]).max(axis=0, initial=0.0)
+        largest, anywhere = recovery.largest(self.fine.on_nodes, self._away)
         sections, span = self.grid.layout.sections, self.problem.span
         per_deflection = min((section.Dx for section in sections), default=1.0) / span**2
-        w, moment = float(np.abs(self.fine.on_nodes[:, :, 0]).max()), float(largest[_MOMENTS].max())
+        w, moment = float(anywhere[0]), float(largest[_MOMENTS].max())
         if len(largest) > _FORCES.start:
             moment = max(moment, 1e-3 * largest[_FORCES].max() * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
@@ -173,8 +174,8 @@ class Estimate:
 
     def shares(self, field: Floats, least: Floats | float = 0.0) -> tuple[float, float]:
         """The largest of some errors on the samples, relative to the `scales`."""
-        errors = np.maximum(field[self._away].max(axis=0), least)
-        errors[0] = max(errors[0], field[:, :, 0].max())
+        errors, anywhere = np.maximum(recovery.largest(field, self._away), least)
+        errors[0] = anywhere[0]
         shares = errors / np.maximum(self.scales, 1e-300)
         return float(shares[0]), float(max(shares[_MOMENTS].max(), shares[_FORCES].max(initial=0.0)))
 

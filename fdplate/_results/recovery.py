@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.axis import DATUM, Axis
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import Bools, Floats, Ints, kernel
 
 BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
 MEMBRANE = ("u", "v", "nx", "ny", "nxy")
@@ -62,7 +62,11 @@ def _windows(
                 down or up
             ):
                 break
-            low, high = low - down, high + up
+            # The line itself may carry a singular point, so a window that can do without it grows the other way.
+            shy_down = low - 1 == first and x - nodes[first] > 1.7003 * (nodes[first + 1] - nodes[first])
+            shy_up = high + 1 == last and nodes[last] - x > 1.7003 * (nodes[last] - nodes[last - 1])
+            low -= down and not (shy_down and up and not shy_up)
+            high += up and not (shy_up and down and not shy_down)
         count = 0
         for node in range(low, high + 1):
             datum = cells[DATUM, node] if node < high else cells[DATUM, node - 1] + 1
@@ -255,3 +259,15 @@ def nearby_maximum(values: Floats) -> Floats:
             for m in range(high - low):
                 target[m] = max(target[m], source[m])
     return out.reshape(nx, ny, count)
+
+
+@kernel
+def largest(values: Floats, counted: Bools) -> Floats:
+    """The largest size of each quantity of [i, j, quantity]: where `counted` (row 0), and anywhere (row 1)."""
+    found = np.zeros((2, values.shape[2]))
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            for row in range(0 if counted[i, j] else 1, 2):
+                for k in range(values.shape[2]):
+                    found[row, k] = max(found[row, k], abs(values[i, j, k]))
+    return found
