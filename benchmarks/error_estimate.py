@@ -39,7 +39,8 @@ def figures(table: np.ndarray) -> tuple[float, float, float]:
 
 def show(title: str, models: list[dict[str, np.ndarray]]) -> None:
     print(
-        f"\n{title}\n\n| Values | Count | Within the estimate | Worst error / estimate | Median estimate / error |\n|---|---|---|---|---|"
+        f"\n{title}\n\n| Values | Count | Within the estimate | Worst error / estimate | Median estimate / error |\n"
+        f"|---|---|---|---|---|"
     )
     kinds = list(dict.fromkeys(kind for model in models for kind in model))
     for name, chosen in [*((kind, [kind]) for kind in kinds), ("all", kinds)]:

@@ -15,11 +15,7 @@ def okamura_arguments(deck: dict[str, Any], variant: str, load: str) -> dict[str
     unbonded = [tuple(how["unbonded"]["x"])] if "unbonded" in how else []
     girders = [
         okamura.Girder(
-            y=g["y"],
-            EI=g["E"] * g["I"],
-            EA=g["E"] * g["A"] * how["composite"],
-            offset=g["e"],
-            unbonded=unbonded,
+            y=g["y"], EI=g["E"] * g["I"], EA=g["E"] * g["A"] * how["composite"], offset=g["e"], unbonded=unbonded
         )
         for g in slab["girders"]
     ]

@@ -21,9 +21,14 @@ BAYS, FLOOR_CELLS, EXTRA_CASES = 20, 300, 100
 
 def floor(cases: int) -> fp.Model:
     """A flat slab on 441 columns. The first case loads all of it, and each other case one bay."""
-    patches = [fp.PatchLoad(q=1, x=(k % BAYS, k % BAYS + 1), y=(k // BAYS, k // BAYS + 1), case=f"bay {k}") for k in range(cases - 1)]
+    patches = [
+        fp.PatchLoad(q=1, x=(k % BAYS, k % BAYS + 1), y=(k // BAYS, k // BAYS + 1), case=f"bay {k}")
+        for k in range(cases - 1)
+    ]
     supports = [fp.PointSupport(at=(i, j)) for i in range(BAYS + 1) for j in range(BAYS + 1)]
-    return fp.Model(plate=fp.Plate(a=BAYS, b=BAYS, D=1, nu=0.2), supports=supports, loads=[fp.UniformLoad(q=1), *patches])
+    return fp.Model(
+        plate=fp.Plate(a=BAYS, b=BAYS, D=1, nu=0.2), supports=supports, loads=[fp.UniformLoad(q=1), *patches]
+    )
 
 
 def solve_floor(cases: int) -> tuple[float, int]:
@@ -65,10 +70,24 @@ def apart(work: Callable[..., tuple[Any, ...]], argument: Any) -> tuple[Any, ...
 
 
 def start_up() -> None:
-    commands = ["-c", "import numpy, scipy.sparse.linalg"], ["-m", "fdplate", "solve", str(examples.path_of("tank_wall"))]
-    rounds = [[timing.once(lambda words=words: subprocess.run([sys.executable, *words], check=True, capture_output=True))[0] for words in commands] for _ in range(10)]
+    commands = (
+        ["-c", "import numpy, scipy.sparse.linalg"],
+        ["-m", "fdplate", "solve", str(examples.path_of("tank_wall"))],
+    )
+    rounds = [
+        [
+            timing.once(lambda words=words: subprocess.run([sys.executable, *words], check=True, capture_output=True))[
+                0
+            ]
+            for words in commands
+        ]
+        for _ in range(10)
+    ]
     imports, command = (min(column) for column in zip(*rounds, strict=True))
-    print(f"\nfdplate solve on the tank wall: {timing.words(command)}, {command / imports:.2f} times the import of numpy and scipy.sparse.linalg")
+    print(
+        f"\nfdplate solve on the tank wall: {timing.words(command)}, "
+        f"{command / imports:.2f} times the import of numpy and scipy.sparse.linalg"
+    )
 
 
 def main() -> None:
@@ -82,7 +101,10 @@ def main() -> None:
     for name, (seconds, unknowns, memory) in rows.items():
         print(f"| {name} | {unknowns} | {timing.words(seconds)} | {memory:.2f} GB |")
     first, scipy, _, many = (row[0] for row in rows.values())
-    print(f"\nfdplate takes {first / scipy:.1%} of spsolve's time, and each further case {(many - first) / EXTRA_CASES / first:.1%} of the first.")
+    print(
+        f"\nfdplate takes {first / scipy:.1%} of spsolve's time, "
+        f"and each further case {(many - first) / EXTRA_CASES / first:.1%} of the first."
+    )
     print("\n| Clamped square, unknowns | Time | Peak memory | Error |\n|---|---|---|---|")
     squares = [apart(solve_square, cells) for cells in (33, 101, 318, 1001)]
     for seconds, unknowns, error, memory in squares:

@@ -64,16 +64,24 @@ def measure(name: str, peers: list[str]) -> dict[str, list[tuple[float, float, d
                 good = sorted((times[program][k], k) for k, trial in enumerate(ladder) if trial[1] <= target)
                 for seconds, k in good[:2]:
                     times[program][k] = min(seconds, timing.shortest(ladder[k][0], 0.1)) if seconds < 2 else seconds
-    return {program: [(t, *trial[1:]) for t, trial in zip(times[program], ladders[program], strict=True)] for program in ladders}
+    return {
+        program: [(t, *trial[1:]) for t, trial in zip(times[program], ladders[program], strict=True)]
+        for program in ladders
+    }
 
 
 def table(found: dict[str, Any], peers: list[str]) -> None:
     print(f"| Model | Error | fdplate | Its setting | {' | '.join(peers)} |\n" + "|---" * (4 + len(peers)) + "|")
     for name, runs in found.items():
         for target, own in [(TARGETS[0], BEST), (TARGETS[1], BEST), (TARGETS[0], DEFAULT)]:
-            best = {program: min((run for run in runs[program] if run[1] <= target), key=lambda run: run[0], default=None) for program in runs}
+            best = {
+                program: min((run for run in runs[program] if run[1] <= target), key=lambda run: run[0], default=None)
+                for program in runs
+            }
             seconds, _, setting = best[own]
-            cells = [f"{timing.words(best[p][0])} ({best[p][0] / seconds:.3g}×)" if best[p] else "not reached" for p in peers]
+            cells = [
+                f"{timing.words(best[p][0])} ({best[p][0] / seconds:.3g}×)" if best[p] else "not reached" for p in peers
+            ]
             how = ", ".join(f"{key}={value}" for key, value in setting.items()) or "default"
             print(f"| {TITLES[name]} | {target:.0e} | {timing.words(seconds)} | {how} | {' | '.join(cells)} |")
 
@@ -84,7 +92,13 @@ def plot(found: dict[str, Any], path: str) -> None:
         for program, points in runs.items():
             seconds, errors = np.array(sorted(point[:2] for point in points)).T
             front = errors == np.minimum.accumulate(errors)
-            ax.loglog(1000 * seconds[front], errors[front], "*" if program == DEFAULT else "o-", ms=11 if program == DEFAULT else 3, label=program)
+            ax.loglog(
+                1000 * seconds[front],
+                errors[front],
+                "*" if program == DEFAULT else "o-",
+                ms=11 if program == DEFAULT else 3,
+                label=program,
+            )
         ax.set(title=TITLES[name], xlabel="time [ms]")
         ax.grid(alpha=0.3)
     figure.axes[0].set_ylabel("error at the probes")

@@ -62,9 +62,7 @@ def _points(rng: Generator, result: Any, box: Any, arc: float = 1.0) -> tuple[np
 def _field(result: Any, x: Any, y: Any, series: list[Any], names: dict[str, str]) -> Iterator[Comparison]:
     found, exact = result.at(x, y), [each.at(x, y) for each in series]
     for name, kind in names.items():
-        yield _against(
-            kind, getattr(found, name), getattr(found.error, name), *(getattr(e, name) for e in exact)
-        )
+        yield _against(kind, getattr(found, name), getattr(found.error, name), *(getattr(e, name) for e in exact))
 
 
 def _plate(rng: Generator) -> dict[str, float]:
@@ -99,10 +97,7 @@ def _load(rng: Generator, kind: str, a: float, b: float) -> dict[str, Any]:
 def levy_twin(rng: Generator) -> Twin:
     plate = _plate(rng)
     a, b, rigidity = plate["a"], plate["b"], plate.get("D") or plate["Dx"]
-    springs = {
-        "k": rigidity / a**3 * 10 ** rng.uniform(0, 3),
-        "k_rotation": rigidity / a * 10 ** rng.uniform(-1, 2),
-    }
+    springs = {"k": rigidity / a**3 * 10 ** rng.uniform(0, 3), "k_rotation": rigidity / a * 10 ** rng.uniform(-1, 2)}
     bottom, top = (["clamped", "simple", "free", "guided", springs][k] for k in rng.integers(5, size=2))
     kinds = rng.choice(["uniform", "hydrostatic", "patch", "point", "line"], rng.integers(1, 3))
     loads = [_load(rng, str(kind), a, b) for kind in kinds]
@@ -125,9 +120,7 @@ def levy_twin(rng: Generator) -> Twin:
 def navier_twin(rng: Generator) -> Twin:
     plate = _plate(rng)
     loads = [_load(rng, kind, plate["a"], plate["b"]) for kind in ("skew", "uniform")]
-    model = fp.Model(
-        plate=plate, edges=dict.fromkeys(("left", "right", "bottom", "top"), "simple"), loads=loads
-    )
+    model = fp.Model(plate=plate, edges=dict.fromkeys(("left", "right", "bottom", "top"), "simple"), loads=loads)
 
     def compare(result: Any) -> Iterator[Comparison]:
         series = [navier.solve(plate, loads, harmonics=n) for n in (1000, 500)]
@@ -147,9 +140,7 @@ def continuous_slab(b: float, spans: list[naruoka.Span], lines: list[Any], nu: f
         edges=fp.Edges(left=ends[0], right=ends[1], bottom="simple", top="simple"),
         regions=[fp.Region(x=(low, high), y=(0, b), D=span.D) for span, low, high in parts],
         supports=[fp.LineSupport(**across[k]) for k in range(1, len(spans)) if lines[k] == "rigid"],
-        beams=[
-            fp.Beam(EI=line.EI, **across[k]) for k, line in enumerate(lines) if isinstance(line, naruoka.Beam)
-        ],
+        beams=[fp.Beam(EI=line.EI, **across[k]) for k, line in enumerate(lines) if isinstance(line, naruoka.Beam)],
         loads=[fp.PatchLoad(q=span.p, x=(low, high), y=(0, b)) for span, low, high in parts]
         + [fp.PointLoad(P=span.P, at=((low + high) / 2, b / 2)) for span, low, high in parts if span.P],
     )
@@ -159,18 +150,13 @@ def naruoka_twin(rng: Generator) -> Twin:
     b, nu, count = rng.uniform(2, 6), rng.uniform(0, 0.4), rng.integers(2, 5)
     spans = [
         naruoka.Span(
-            a=b * rng.uniform(0.4, 1.3),
-            D=rng.uniform(1, 4),
-            p=rng.uniform(0.2, 1),
-            P=b * b / 4 * (rng.random() < 0.2),
+            a=b * rng.uniform(0.4, 1.3), D=rng.uniform(1, 4), p=rng.uniform(0.2, 1), P=b * b / 4 * (rng.random() < 0.2)
         )
         for _ in range(count)
     ]
 
     def line(choices: list[str]) -> Any:
-        return (
-            naruoka.Beam(EI=b * 10 ** rng.uniform(0, 1.7)) if rng.random() < 0.4 else str(rng.choice(choices))
-        )
+        return naruoka.Beam(EI=b * 10 ** rng.uniform(0, 1.7)) if rng.random() < 0.4 else str(rng.choice(choices))
 
     outer = ["rigid", "clamped", "free"]
     lines = [line(outer), *(line(["rigid"]) for _ in range(count - 1)), line(outer)]
@@ -179,22 +165,16 @@ def naruoka_twin(rng: Generator) -> Twin:
     def compare(result: Any) -> Iterator[Comparison]:
         series = [naruoka.solve(b, spans, lines, nu=nu, harmonics=n) for n in (8000, 4000)]
         names = {name: KINDS[name] for name in ("w", "mx", "my")}
-        yield from _field(
-            result, *_points(rng, result, [[0, sum(span.a for span in spans)], [0, b]]), series, names
-        )
+        yield from _field(result, *_points(rng, result, [[0, sum(span.a for span in spans)], [0, b]]), series, names)
         y = rng.uniform(0, b, 3)
         for index, k in enumerate(k for k, line in enumerate(lines) if isinstance(line, naruoka.Beam)):
             found = result.beam(index).at(y)
-            yield _against(
-                "beam force", found.moment, found.error.moment, *(s.beam_moment(k, y) for s in series)
-            )
+            yield _against("beam force", found.moment, found.error.moment, *(s.beam_moment(k, y) for s in series))
 
     return Twin(model, compare)
 
 
-def frame(
-    bays: Any, height: float, loads: list[dict[str, Any]], EJ: Any, EI: Any, GK: Any, GH: Any
-) -> fp.Model:
+def frame(bays: Any, height: float, loads: list[dict[str, Any]], EJ: Any, EI: Any, GK: Any, GH: Any) -> fp.Model:
     """Fukuda's frame as a model: the columns first, then the beam of each bay."""
     x = np.concatenate([[0], np.cumsum(bays)]).tolist()
     columns = [{"start": (at, 0), "end": (at, height)} for at in x]
@@ -213,10 +193,7 @@ def frame(
         )
 
     return fp.Model(
-        beams=[
-            fp.Beam(EI=ei, GJ=gj, **ends)
-            for ends, ei, gj in zip(columns + girders, bending, torsion, strict=True)
-        ],
+        beams=[fp.Beam(EI=ei, GJ=gj, **ends) for ends, ei, gj in zip(columns + girders, bending, torsion, strict=True)],
         supports=[fp.PointSupport(at=(at, 0), condition="clamped") for at in x],
         loads=[translate(load) for load in loads],
     )
@@ -231,17 +208,8 @@ def fukuda_twin(rng: Generator) -> Twin:
     }
     loads = [
         {"type": "joint", "joint": int(rng.integers(count)), "P": rng.uniform(1, 9)},
-        {
-            "type": "uniform",
-            str(rng.choice(["bay", "column"])): int(rng.integers(count - 1)),
-            "q": rng.uniform(0.2, 2),
-        },
-        {
-            "type": "point",
-            str(rng.choice(["bay", "column"])): 0,
-            "P": rng.uniform(1, 9),
-            "at": rng.uniform(0.5, 2.5),
-        },
+        {"type": "uniform", str(rng.choice(["bay", "column"])): int(rng.integers(count - 1)), "q": rng.uniform(0.2, 2)},
+        {"type": "point", str(rng.choice(["bay", "column"])): 0, "P": rng.uniform(1, 9), "at": rng.uniform(0.5, 2.5)},
     ]
 
     def compare(result: Any) -> Iterator[Comparison]:
@@ -254,15 +222,12 @@ def fukuda_twin(rng: Generator) -> Twin:
             ("beam force", "torque", 1, exact.Y),
         ):
             value, error = (
-                [getattr(source, name)[end] for source in each]
-                for each in (columns, [c.error for c in columns])
+                [getattr(source, name)[end] for source in each] for each in (columns, [c.error for c in columns])
             )
             if truth.any() and (twists or name == "w" or end == 0):
                 yield _against(kind, value, error, truth, truth)
         forces = list(result.reactions)
-        yield _against(
-            "reaction", [r.force for r in forces], [r.error.force for r in forces], exact.R, exact.R
-        )
+        yield _against("reaction", [r.force for r in forces], [r.error.force for r in forces], exact.R, exact.R)
 
     return Twin(frame(bays, height, loads, **stiffness), compare)
 
@@ -274,16 +239,11 @@ def sector(radii: tuple[float, float], angle: float, nu: float, columns: list[ya
         r = radii[column.edge == "outer"]
         size = 0.0, r * np.radians(column.width)
         supports.append(
-            fp.PointSupport(
-                at=(r, column.theta), size=size, condition=column.condition, settlement=column.settlement
-            )
+            fp.PointSupport(at=(r, column.theta), size=size, condition=column.condition, settlement=column.settlement)
         )
     plate = fp.Plate(shape="sector", radii=radii, angle=angle, D=1, nu=nu)
     return fp.Model(
-        plate=plate,
-        edges={"start": "simple", "end": "simple"},
-        supports=supports,
-        loads=[fp.UniformLoad(q=1)],
+        plate=plate, edges={"start": "simple", "end": "simple"}, supports=supports, loads=[fp.UniformLoad(q=1)]
     )
 
 
@@ -301,15 +261,10 @@ def yamasaki_twin(rng: Generator) -> Twin:
             for n in (8000, 4000)
         ]
         points = _points(rng, result, [radii, [0, angle]], np.radians(sum(radii) / 2))
-        yield from _field(
-            result, *points, series, {"w": "deflection", "mr": "moment", "mt": "moment", "mrt": "moment"}
-        )
+        yield from _field(result, *points, series, {"w": "deflection", "mr": "moment", "mt": "moment", "mrt": "moment"})
         if forces := [reaction for reaction in result.reactions if reaction.kind == "point"]:
             yield _against(
-                "reaction",
-                [r.force for r in forces],
-                [r.error.force for r in forces],
-                *(s.reactions for s in series),
+                "reaction", [r.force for r in forces], [r.error.force for r in forces], *(s.reactions for s in series)
             )
 
     return Twin(sector(radii, angle, nu, columns), compare)
@@ -383,11 +338,7 @@ def reference_twin(case: dict[str, Any]) -> Twin:
                 point = result.at(x, y)
                 kind, pair = KINDS[name], (getattr(point, name), getattr(point.error, name))
             else:
-                found = (
-                    result.reactions[entry.get("edge", "foundation")]
-                    if x is None
-                    else result.reaction_at(x, y)
-                )
+                found = result.reactions[entry.get("edge", "foundation")] if x is None else result.reaction_at(x, y)
                 kind, pair = "reaction", (found.force, found.error.force)
             rows.setdefault(kind, []).append((*pair, entry["value"], entry["uncertainty"]))
         for kind, table in rows.items():

@@ -6,12 +6,12 @@ positive. Any consistent units work. Only the names in `__all__` and the modules
 """
 
 from fdplate import stencils
-from fdplate._design.assembly import assemble
-from fdplate._design.eigen import buckling, modes
-from fdplate._design.influence import influence
-from fdplate._design.statics import solve
-from fdplate._design.sweeps import sweep
-from fdplate._design.tables import table
+from fdplate._analyses.assembly import assemble
+from fdplate._analyses.eigen import buckling, modes
+from fdplate._analyses.influence import influence
+from fdplate._analyses.statics import solve
+from fdplate._analyses.sweeps import sweep
+from fdplate._analyses.tables import table
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._model.examples import example
 from fdplate._model.loads import (

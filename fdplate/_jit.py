@@ -7,11 +7,13 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 # An unsigned index needs no check for a negative value, so a loop over one can be vectorised.
 Index: Any = np.uint64
+# Numba compiles a callee anew for each literal that it is given, unless the literal is wrapped in this.
+Whole: Any = np.int64
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

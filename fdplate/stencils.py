@@ -110,9 +110,7 @@ def get(name: str) -> Formula | Factor:
 def selection(scheme: str) -> dict[str, Any]:
     """The tables by which "zurmuhl" or "classical" picks each node's "equations" and "curvatures"."""
     if scheme == "compact":
-        raise ModelError(
-            "the compact scheme has no selection table: a node's place in its segment picks the row."
-        )
+        raise ModelError("the compact scheme has no selection table: a node's place in its segment picks the row.")
     data = _read(scheme)
     return {key: data[key] for key in ("equations", "curvatures")}
 
@@ -122,9 +120,7 @@ def _read(scheme: str) -> dict[str, Any]:
         raise ModelError(f"there is no scheme {scheme!r}. {suggest(str(scheme), _SCHEMES)}")
     package = Path(__file__).parent
     # A wheel carries the data inside the package; a checkout keeps it at the top level.
-    folder = (
-        package / "_stencil_data" if (package / "_stencil_data").is_dir() else package.parent / "stencils"
-    )
+    folder = package / "_stencil_data" if (package / "_stencil_data").is_dir() else package.parent / "stencils"
     return tomllib.loads((folder / f"{scheme}.toml").read_text(encoding="utf-8"))
 
 

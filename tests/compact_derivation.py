@@ -80,10 +80,7 @@ def rule(n, pieces, data):
     """Weights on `data` that integrate w times a piecewise polynomial, exact to the highest degree."""
     powers = range(len(data))
     exact = [
-        sum(
-            integral(times(piece, [comb(p, k) * cell ** (p - k) for k in range(p + 1)]))
-            for cell, piece in pieces
-        )
+        sum(integral(times(piece, [comb(p, k) * cell ** (p - k) for k in range(p + 1)])) for cell, piece in pieces)
         for p in powers
     ]
     found = dict(zip(data, solve([[datum(n, i, p) for i in data] for p in powers], exact), strict=True))

@@ -26,11 +26,7 @@ def models(draw):
         return [option for option in options if rng.random() < 0.4]
 
     composite, orthotropic = rng.random() < 0.15, rng.random() < 0.25
-    plate = {
-        "E": 3e7,
-        "nu": rng.uniform(0, 0.4),
-        "thickness": [0.2, {"bottom": 0.25, "top": 0.15}][rng.integers(2)],
-    }
+    plate = {"E": 3e7, "nu": rng.uniform(0, 0.4), "thickness": [0.2, {"bottom": 0.25, "top": 0.15}][rng.integers(2)]}
     if orthotropic and not composite:
         plate = {"Dx": 2e4, "Dy": 3e4, "D1": 4e3, "Dxy": 9e3, "thickness": 0.2}
     conditions = ["clamped", "simple", "free", "guided", {"k": 3e4, "k_rotation": 1e4}]
@@ -65,11 +61,7 @@ def models(draw):
 
 
 def _items(model):
-    return [
-        item
-        for table in ("openings", "regions", "hinges", "beams", "supports", "loads")
-        for item in model[table]
-    ]
+    return [item for table in ("openings", "regions", "hinges", "beams", "supports", "loads") for item in model[table]]
 
 
 def _rename(table, first, second):
@@ -144,9 +136,6 @@ def in_other_units(model, force, length):
     }
     return lists | {
         "plate": convert(model["plate"]),
-        "edges": {
-            name: convert(edge, 1) if isinstance(edge, dict) else edge
-            for name, edge in model["edges"].items()
-        },
+        "edges": {name: convert(edge, 1) if isinstance(edge, dict) else edge for name, edge in model["edges"].items()},
         "foundation": model["foundation"] and convert(model["foundation"], 2),
     }

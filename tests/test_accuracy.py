@@ -77,17 +77,13 @@ def test_a_reaction_is_exact_where_the_plate_bends_as_a_beam():
 
 def test_deflection_is_smooth_over_all_cell_counts():
     model = rectangle(a=10, b=20)
-    errors = [
-        abs(fp.solve(model, cells=(n, 2 * n + n % 2)).at(5, 10).w / 1e4 - 0.0101287) for n in range(4, 33)
-    ]
+    errors = [abs(fp.solve(model, cells=(n, 2 * n + n % 2)).at(5, 10).w / 1e4 - 0.0101287) for n in range(4, 33)]
     assert all(error < 3e-3 / n**4 + 1e-7 for n, error in enumerate(errors, 4))
 
 
 def test_the_estimate_holds_on_random_models():
     found = [error_estimate.random_model(7, number) for number in range(59) if number % 20 != 19]
-    within, largest, median = error_estimate.figures(
-        np.concatenate([t for model in found for t in model.values()])
-    )
+    within, largest, median = error_estimate.figures(np.concatenate([t for model in found for t in model.values()]))
     assert within >= 0.99
     assert largest <= 3
     assert 2 < median <= 20
@@ -108,11 +104,7 @@ def test_a_missed_tolerance_is_reported():
         (rectangle(loads=[fp.PointLoad(P=1, at=(0.3, 0.6))]), (0.3, 0.6), "point load"),
         (rectangle(supports=columns((0.5, 0.5))), (0.5, 0.5), "point support"),
         (rectangle(openings=[{"x": (0.5, 1), "y": (0.5, 1)}]), (0.5, 0.5), "corner of an opening"),
-        (
-            rectangle(supports=[fp.LineSupport(start=(0.5, 0), end=(0.5, 0.5))]),
-            (0.5, 0.5),
-            "end of a support",
-        ),
+        (rectangle(supports=[fp.LineSupport(start=(0.5, 0), end=(0.5, 0.5))]), (0.5, 0.5), "end of a support"),
     ],
 )
 @pytest.mark.parametrize("options", [{}, {"cells": 10}])
@@ -125,9 +117,7 @@ def test_singular_points_are_listed_and_have_no_converged_moment(model, at, caus
 
 
 def test_a_peak_at_a_column_is_flagged_and_does_not_grow_with_refinement():
-    peaks = [
-        fp.solve(rectangle(supports=columns((0.5, 0.5))), tol=tol).extremes("mx").min for tol in (1e-3, 1e-4)
-    ]
+    peaks = [fp.solve(rectangle(supports=columns((0.5, 0.5))), tol=tol).extremes("mx").min for tol in (1e-3, 1e-4)]
     assert all(peak.near_singular and peak.at != (0.5, 0.5) for peak in peaks)
     assert peaks[0].value == pytest.approx(peaks[1].value, rel=0.02)
 

@@ -13,9 +13,9 @@ from fdplate.crosscheck import naruoka
 def test_edge_beams_on_corner_columns(stiffness, w):
     ends = [((0, 0), (1, 0)), ((0, 1), (1, 1)), ((0, 0), (0, 1)), ((1, 0), (1, 1))]
     beams = [fp.Beam(start=start, end=end, EI=stiffness) for start, end in ends if stiffness]
-    assert fp.solve(rectangle("FFFF", nu=0.25, supports=corners(), beams=beams)).at(
-        0.5, 0.5
-    ).w == pytest.approx(w, abs=1e-6)
+    assert fp.solve(rectangle("FFFF", nu=0.25, supports=corners(), beams=beams)).at(0.5, 0.5).w == pytest.approx(
+        w, abs=1e-6
+    )
 
 
 def test_a_beam_of_great_torsional_stiffness_clamps_its_edge():
@@ -35,10 +35,7 @@ def test_slab_and_partial_beam_balance_the_static_moment():
 
 def test_a_beam_spans_an_opening():
     model = rectangle(
-        "SSFF",
-        a=3,
-        openings=[{"x": (1, 2), "y": (0, 1)}],
-        beams=[fp.Beam(start=(0, 0.5), end=(3, 0.5), EI=4)],
+        "SSFF", a=3, openings=[{"x": (1, 2), "y": (0, 1)}], beams=[fp.Beam(start=(0, 0.5), end=(3, 0.5), EI=4)]
     )
     assert fp.solve(model).beam(0).at(1.5).moment == pytest.approx(0.5, rel=1e-6)
 
@@ -49,9 +46,7 @@ def test_a_bent_cantilever_bends_and_twists():
         fp.Beam(name="arm", start=(3, 0), end=(3, -2), EI=4),
     ]
     result = fp.solve(
-        fp.Model(
-            beams=beams, supports=columns((0, 0), condition="clamped"), loads=[fp.PointLoad(P=1, at=(3, -2))]
-        )
+        fp.Model(beams=beams, supports=columns((0, 0), condition="clamped"), loads=[fp.PointLoad(P=1, at=(3, -2))])
     )
     root = result.beam("root").at(1)
     assert result.beam("arm").at(-2).w == pytest.approx(27 / 15 + 8 / 12 + 4 * 3 / 2)

@@ -47,28 +47,21 @@ def test_every_example_is_listed_printed_and_solved(run, tmp_path, name):
 def test_summary_and_picture(run, tmp_path):
     text = run("solve", examples.path_of("tank_wall"), "--plot", "wall.png", "--quantity", "my")
     assert all(
-        word in text
-        for word in ("Extremes", "-29.30", "Probes", "reactions 367.5, load 367.5", "Tolerance 0.001 met")
+        word in text for word in ("Extremes", "-29.30", "Probes", "reactions 367.5, load 367.5", "Tolerance 0.001 met")
     )
     assert (tmp_path / "wall.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_one_combination_is_what_everything_shows(run, tmp_path):
-    path = write(
-        tmp_path / "m.json", rectangle(probes=[{"at": (0.5, 0.5)}], combinations={"1.4F": {"default": 1.4}})
-    )
-    text = run(
-        "solve", path, "--plot", "m.svg", "--report", "m.html", "--output", "m.npz", "--output", "m.csv"
-    )
+    path = write(tmp_path / "m.json", rectangle(probes=[{"at": (0.5, 0.5)}], combinations={"1.4F": {"default": 1.4}}))
+    text = run("solve", path, "--plot", "m.svg", "--report", "m.html", "--output", "m.npz", "--output", "m.csv")
     for output in (text, *((tmp_path / name).read_text(encoding="utf-8") for name in ("m.svg", "m.html"))):
         assert "1.4F" in output and "0.005687" in output and "0.004062" not in output
     assert np.load(tmp_path / "m.npz")["w"].max() == pytest.approx(1.4 * 0.00406235, rel=1e-4)
     assert np.genfromtxt(tmp_path / "m.csv", delimiter=",", names=True)["w"].max() == pytest.approx(
         1.4 * 0.00406235, rel=1e-4
     )
-    assert json.loads(run("solve", path, "--json"))["probes"][0]["mx"] == pytest.approx(
-        1.4 * 0.0478864, rel=1e-4
-    )
+    assert json.loads(run("solve", path, "--json"))["probes"][0]["mx"] == pytest.approx(1.4 * 0.0478864, rel=1e-4)
     assert json.loads(run("solve", path, "--json", "--case", "default"))["probes"][0]["mx"] == pytest.approx(
         0.0478864, rel=1e-4
     )
@@ -98,12 +91,11 @@ def test_a_refusal_has_status_2_and_names_the_file(run, tmp_path):
 
 def test_the_other_analyses(run, tmp_path):
     path = write(
-        tmp_path / "m.json",
-        rectangle(plate={"D": 1, "nu": 0.3, "mass_per_area": 1}, probes=[{"at": (0.5, 0.5)}]),
+        tmp_path / "m.json", rectangle(plate={"D": 1, "nu": 0.3, "mass_per_area": 1}, probes=[{"at": (0.5, 0.5)}])
     )
-    assert json.loads(run("modes", path, "--count", 2, "--json", "--plot", "m.png"))[
-        "omega"
-    ] == pytest.approx(np.array([2, 5]) * np.pi**2, rel=1e-3)
+    assert json.loads(run("modes", path, "--count", 2, "--json", "--plot", "m.png"))["omega"] == pytest.approx(
+        np.array([2, 5]) * np.pi**2, rel=1e-3
+    )
     assert "39.47" in run("buckling", path, "--nx", -1)
     found = json.loads(
         run(
@@ -161,12 +153,10 @@ def test_a_long_solve_shows_progress_and_stops_on_ctrl_c(tmp_path):
 
 def test_the_envelope_reaches_the_json_and_the_sweep(run, tmp_path):
     walls = [fp.LineSupport(start=(x, 0), end=(x, 1)) for x in (1, 2)]
-    path = write(
-        tmp_path / "m.json", rectangle("SSFF", [fp.UniformLoad(q=1, pattern=True)], a=3, nu=0, supports=walls)
+    path = write(tmp_path / "m.json", rectangle("SSFF", [fp.UniformLoad(q=1, pattern=True)], a=3, nu=0, supports=walls))
+    assert json.loads(run("solve", path, "--json"))["envelope"]["extremes"]["mx"]["min"]["value"] == pytest.approx(
+        -7 / 60
     )
-    assert json.loads(run("solve", path, "--json"))["envelope"]["extremes"]["mx"]["min"][
-        "value"
-    ] == pytest.approx(-7 / 60)
     assert "-0.11667" in run("sweep", path)
     assert "-0.11667" in run("solve", path, "--report", "m.html")
     assert "-0.11667" in (tmp_path / "m.html").read_text(encoding="utf-8")

@@ -25,10 +25,7 @@ def test_reference_decks(name, variant):
     for entry in (entry for entry in deck["results"] if entry["variant"] == variant):
         result = solved[entry["load"]]
         assert result.converged
-        count, y = (
-            len(deck["definition"]["girders"]),
-            np.array([g["y"] for g in deck["definition"]["girders"]]),
-        )
+        count, y = (len(deck["definition"]["girders"]), np.array([g["y"] for g in deck["definition"]["girders"]]))
         girders = [result.beam(k).at(deck["stations_x"]) for k in range(count)]
         slab = result.at(*np.array(deck["slab_points"]).T)
         found = {
@@ -69,9 +66,7 @@ def test_no_offset_is_not_composite():
     plain = fp.solve(deck([{"start": (0, 1), "end": (10, 1), "EI": 1e5}]), cells=8).at(5, 0).w
     assert fp.solve(deck([GIRDER | {"offset": 0}]), cells=8).at(5, 0).w == plain
     assert fp.solve(deck([GIRDER | {"offset": 1e-7}]), cells=8).at(5, 0).w == pytest.approx(plain, rel=1e-9)
-    assert fp.solve(deck([GIRDER | {"unbonded": [(0, 10)]}]), cells=8).at(5, 0).w == pytest.approx(
-        plain, rel=1e-9
-    )
+    assert fp.solve(deck([GIRDER | {"unbonded": [(0, 10)]}]), cells=8).at(5, 0).w == pytest.approx(plain, rel=1e-9)
 
 
 def test_a_kerb_is_a_girder_turned_over():
@@ -121,9 +116,7 @@ def test_on_columns_or_continuous_the_section_balances(continuous):
         result = fp.solve(deck(supports=[fp.LineSupport(start=(5, 0), end=(5, 2))]), tol=1e-2)
         left = result.reactions["left"].force
     else:
-        result = fp.solve(
-            rectangle("FFFF", a=10, b=2, plate=SLAB, beams=[GIRDER], supports=corners(10, 2)), tol=1e-2
-        )
+        result = fp.solve(rectangle("FFFF", a=10, b=2, plate=SLAB, beams=[GIRDER], supports=corners(10, 2)), tol=1e-2)
         left = 10
     section = result.cut((3, 0), (3, 2))
     assert section.section_moment == pytest.approx(3 * left - 9, rel=1e-3)

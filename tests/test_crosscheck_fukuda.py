@@ -19,9 +19,7 @@ RATIOS = {"alpha": BENDING["EJ"] / TORSION["GH"], "epsilon": BENDING["EI"] / TOR
 def influence(name):
     field = name.removesuffix("_without_torsion")
     stiffness = BENDING | TORSION if field == name else BENDING
-    frames = [
-        fukuda.solve([8] * 4, 8, [{"type": "joint", "joint": r, "P": 1}], **stiffness) for r in range(5)
-    ]
+    frames = [fukuda.solve([8] * 4, 8, [{"type": "joint", "joint": r, "P": 1}], **stiffness) for r in range(5)]
     return np.array([getattr(frame, field) for frame in frames]).T * (1000 if name == "z" else 1)
 
 
@@ -74,9 +72,7 @@ def test_unequal_frame_with_member_loads_matches_the_stiffness_method(n, torsion
     matrix, forces = np.zeros((3 * n + 1, 3 * n + 1)), np.zeros(3 * n + 1)
     forces[3], loads, members = 2.0, [{"type": "joint", "joint": 1, "P": 2.0}], []
     layout = [("bay", r, bays[r], EJ[r], GK[r], 3 * r + np.array([0, 1, 3, 4, 2, 5])) for r in range(n - 1)]
-    layout += [
-        ("column", r, heights[r], EI[r], GH[r], [-1, -1, 3 * r, 3 * r + 2, -1, 3 * r + 1]) for r in range(n)
-    ]
+    layout += [("column", r, heights[r], EI[r], GH[r], [-1, -1, 3 * r, 3 * r + 2, -1, 3 * r + 1]) for r in range(n)]
     for kind, r, length, bending, twisting, dofs in layout:
         q, force, at = rng.normal() / unit, rng.normal(), rng.uniform(0, length)
         loads += [{"type": "uniform", kind: r, "q": q}, {"type": "point", kind: r, "P": force, "at": at}]

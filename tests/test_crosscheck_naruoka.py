@@ -32,9 +32,7 @@ def weber(**options):
 
 @pytest.mark.parametrize("number", [1, 2])
 def test_tables_of_coefficients(number):
-    check_table(
-        number, vars(naruoka.coefficients(np.pi * np.array(DATA[f"table_{number}"]["a_over_b"]))), 3e-5
-    )
+    check_table(number, vars(naruoka.coefficients(np.pi * np.array(DATA[f"table_{number}"]["a_over_b"]))), 3e-5)
 
 
 def test_coefficients_reach_the_limits_of_a_beam_and_of_a_half_plane():
@@ -51,9 +49,7 @@ def test_tables_of_support_moments(number, count, outer):
     by_slopes, by_moments = [], []
     for a in DATA[f"table_{number}"]["a_over_b"]:
         spans = [Span(a=a, D=1.0, p=1.0)] * count
-        by_slopes.append(
-            naruoka.solve(1.0, spans, [outer, *["rigid"] * (count - 1), outer], nu=0.3).at(a, 0.5).mx
-        )
+        by_slopes.append(naruoka.solve(1.0, spans, [outer, *["rigid"] * (count - 1), outer], nu=0.3).at(a, 0.5).mx)
         by_moments.append(naruoka.three_moment(1.0, spans, 0.5, left=outer, right=outer)[1])
     check_table(number, {"mx": by_slopes}, 1e-4)
     check_table(number, {"mx": by_moments}, 1e-4)
@@ -106,9 +102,7 @@ def test_unsupported_inner_lines_leave_one_plate(left, right):
     found = naruoka.solve(2.0, spans, [left, "free", right], nu=0.3).at(x, y)
     loads = [{"type": "patch", "q": 1, "x": [0, 2], "y": [0, 1]}, {"type": "point", "P": 3, "at": [1, 2]}]
     plate, edges = {"a": 2, "b": 3, "D": 2, "nu": 0.3}, {"bottom": left, "top": right}
-    turned = (
-        navier.solve(plate, loads, harmonics=2000) if left == "rigid" else levy.solve(plate, loads, **edges)
-    )
+    turned = navier.solve(plate, loads, harmonics=2000) if left == "rigid" else levy.solve(plate, loads, **edges)
     expected = turned.at(y, x)
     assert_allclose([found.w, found.mx, found.my], [expected.w, expected.my, expected.mx], rtol=0, atol=1e-10)
 

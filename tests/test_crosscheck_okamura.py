@@ -188,13 +188,7 @@ def test_loads_add_up():
 
 def test_newtons_and_millimetres_give_the_same_deck():
     girders = [
-        Girder(
-            y=1e3 * g.y,
-            EI=1e9 * g.EI,
-            EA=1e3 * g.EA,
-            offset=1e3 * g.offset,
-            unbonded=1e3 * np.array(g.unbonded),
-        )
+        Girder(y=1e3 * g.y, EI=1e9 * g.EI, EA=1e3 * g.EA, offset=1e3 * g.offset, unbonded=1e3 * np.array(g.unbonded))
         for g in MIXED
     ]
     deck = solve(

@@ -95,9 +95,7 @@ def ritz(plate, k, springs, x, y):
     for m in range(1, 120, 2):
         alpha = m * np.pi / a
         matrix = (plate["Dx"] * alpha**4 + k) * product[0, 0] + plate["Dy"] * product[2, 2] + edges
-        matrix += alpha**2 * (
-            4 * plate["Dxy"] * product[1, 1] - plate["D1"] * (product[0, 2] + product[2, 0])
-        )
+        matrix += alpha**2 * (4 * plate["Dxy"] * product[1, 1] - plate["D1"] * (product[0, 2] + product[2, 0]))
         w = w + np.sin(alpha * x) * (np.linalg.solve(matrix, 4 / (m * np.pi) * work) @ at_y)
     return w
 

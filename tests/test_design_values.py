@@ -57,11 +57,7 @@ def test_combinations_on_tensionless_soil_are_solved_not_superposed():
     loads = [fp.UniformLoad(q=1, case="weight"), fp.LineLoad(p=-0.3, start=(0, 0), end=(0, 1), case="uplift")]
     soil = {"k": 100, "tensionless": True}
     model = rectangle(
-        "FFFF",
-        loads,
-        plate={"D": 1e6, "nu": 0},
-        foundation=soil,
-        combinations={"both": {"weight": 1, "uplift": 1}},
+        "FFFF", loads, plate={"D": 1e6, "nu": 0}, foundation=soil, combinations={"both": {"weight": 1, "uplift": 1}}
     )
     result = fp.solve(model)
     # The resultant 0.7 lies 2/7 from the far edge, so the pressure is a triangle over 6/7.
@@ -98,9 +94,7 @@ def test_a_cut_over_columns_converges():
     assert abs(over.moment - (ends - 0.5)) <= over.error.moment < 0.02 * abs(over.moment)
     assert fp.solve(model, tol=1e-5).cut((1, 0), (1, 1)).moment == pytest.approx(ends - 0.5, rel=1e-3)
     assert over.error.shear == np.inf
-    assert result.cut((1, 0), (1, 0.25)).average.moment == pytest.approx(
-        4 * result.cut((1, 0.75), (1, 1)).moment
-    )
+    assert result.cut((1, 0), (1, 0.25)).average.moment == pytest.approx(4 * result.cut((1, 0.75), (1, 1)).moment)
 
 
 def test_a_skew_cut_balances_the_corner_beyond_it():
@@ -113,18 +107,13 @@ def test_a_table_shows_only_digits_that_are_right():
     places = {"centre": (0.5, 0.5), "bottom": (0.5, 0), "top": (0.5, 1)}
     for ratio, line in zip(table.ratios, str(table).splitlines()[3:5], strict=True):
         exact = levy.solve(
-            {"a": 1, "b": ratio, "D": 1, "nu": 0.2},
-            [{"type": "hydrostatic", "q": 1}],
-            bottom="clamped",
-            top="free",
+            {"a": 1, "b": ratio, "D": 1, "nu": 0.2}, [{"type": "hydrostatic", "q": 1}], bottom="clamped", top="free"
         )
         for column, text in zip(table.columns, line.split()[1:], strict=True):
             name, place = column.split()
             if place != "max":
                 digits = len(text.partition(".")[2])
-                assert (
-                    abs(float(text) - getattr(exact.at(0.5, places[place][1] * ratio), name)) <= 10.0**-digits
-                )
+                assert abs(float(text) - getattr(exact.at(0.5, places[place][1] * ratio), name)) <= 10.0**-digits
                 assert digits >= 5
 
 
@@ -138,12 +127,7 @@ def test_a_table_has_no_moment_under_a_point_load():
 
 @pytest.mark.parametrize(
     ("value", "error", "text"),
-    [
-        (0.0229051, 3e-6, "0.02291"),
-        (0.0229051, 6e-6, "0.0229"),
-        (-1234.5, 20, "-1.2e+03"),
-        (1e-9, 1e-4, "0.000"),
-    ],
+    [(0.0229051, 3e-6, "0.02291"), (0.0229051, 6e-6, "0.0229"), (-1234.5, 20, "-1.2e+03"), (1e-9, 1e-4, "0.000")],
 )
 def test_converged_digits(value, error, text):
     assert converged_digits(value, error) == text
@@ -158,9 +142,7 @@ def test_converged_digits(value, error, text):
         (rectangle("CFFF"), (0.4, 1), (1, 0.4), 0.18),
         (
             rectangle(
-                "CFFF",
-                regions=[{"x": (0, 1), "y": (0, 0.3), "D": 4}],
-                openings=[{"x": (0.3, 0.7), "y": (0.6, 0.8)}],
+                "CFFF", regions=[{"x": (0, 1), "y": (0, 0.3), "D": 4}], openings=[{"x": (0.3, 0.7), "y": (0.6, 0.8)}]
             ),
             (0.5, 0),
             (0.5, 1),

@@ -89,9 +89,7 @@ def test_distant_columns_that_nearly_line_up(gap):
     places = [(0.5, 0.25), (0.5 + gap, 0.7)]
     units = [levy.solve(SQUARE, [{"type": "point", "P": 1, "at": at}], harmonics=8000) for at in places]
     x, y = np.array(places).T
-    forces = np.linalg.solve(
-        np.array([unit.at(x, y).w for unit in units]).T, levy.solve(SQUARE, [UNIFORM]).at(x, y).w
-    )
+    forces = np.linalg.solve(np.array([unit.at(x, y).w for unit in units]).T, levy.solve(SQUARE, [UNIFORM]).at(x, y).w)
     result = fp.solve(rectangle(supports=columns(*places)))
     assert [result.reaction_at(*at).force for at in places] == pytest.approx(forces, rel=1e-3)
 
@@ -99,9 +97,7 @@ def test_distant_columns_that_nearly_line_up(gap):
 @pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
 def test_a_nearly_rigid_footing():
     plate, soil = {"E": 3e7, "nu": 0.2, "thickness": 1.5}, {"k": 5e3, "tensionless": True}
-    model = rectangle(
-        "FFFF", [fp.PointLoad(P=500, at=(1.9, 1), size=0.2)], a=2, b=2, plate=plate, foundation=soil
-    )
+    model = rectangle("FFFF", [fp.PointLoad(P=500, at=(1.9, 1), size=0.2)], a=2, b=2, plate=plate, foundation=soil)
     assert fp.solve(model).at(2, 1).soil_pressure == pytest.approx(2 * 500 / (0.3 * 2), rel=2e-3)
 
 

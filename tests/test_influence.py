@@ -27,10 +27,7 @@ def on_beam(name, s):
 
 
 def of_column(name, x, y):
-    return lambda result: (
-        getattr(result.reaction_at(x, y), name),
-        getattr(result.reaction_at(x, y).error, name),
-    )
+    return lambda result: (getattr(result.reaction_at(x, y), name), getattr(result.reaction_at(x, y).error, name))
 
 
 @pytest.mark.parametrize(
@@ -66,9 +63,7 @@ def test_a_moment_surface_is_unbounded_at_its_own_point():
 
 def test_two_wheels_cross_a_beam():
     model = fp.Model(beams=[fp.Beam(start=(0, 0), end=(10, 0), EI=1)], supports=columns((0, 0), (10, 0)))
-    passage = fp.influence(model, "moment", at=(4, 0), beam=0).envelope(
-        [(0, 0, 3), (1.7, 0, 2)], [(-3, 0), (11, 0)]
-    )
+    passage = fp.influence(model, "moment", at=(4, 0), beam=0).envelope([(0, 0, 3), (1.7, 0, 2)], [(-3, 0), (11, 0)])
     assert passage.max.value == pytest.approx(3 * 2.4 + 2 * 0.4 * 4.3, rel=1e-4)
     assert passage.max.at == pytest.approx((4, 0))
     assert passage.min.value == pytest.approx(0, abs=1e-9)
@@ -76,11 +71,7 @@ def test_two_wheels_cross_a_beam():
 
 @pytest.mark.parametrize(
     ("quantity", "at", "message"),
-    [
-        ("m1", (0.5, 0.5), "not linear"),
-        ("mx", (1.2, 0.3), "no value"),
-        ("reaction", (0.5, 0.5), "no point support"),
-    ],
+    [("m1", (0.5, 0.5), "not linear"), ("mx", (1.2, 0.3), "no value"), ("reaction", (0.5, 0.5), "no point support")],
 )
 def test_what_has_no_surface_is_refused(quantity, at, message):
     with pytest.raises(fp.ModelError, match=message):

@@ -12,9 +12,7 @@ def test_simple_square():
     result = fp.solve(rectangle())
     centre = result.at(0.5, 0.5)
     assert (centre.w, centre.mx) == pytest.approx((0.00406235, 0.0478864), rel=1e-4)
-    assert [r.force for r in result.reactions if r.kind == "corner"] == pytest.approx(
-        [-0.06496] * 4, rel=3e-4
-    )
+    assert [r.force for r in result.reactions if r.kind == "corner"] == pytest.approx([-0.06496] * 4, rel=3e-4)
     assert result.reactions["left"].force == pytest.approx(0.25 + 0.06496, rel=1e-4)
     assert result.reaction_at(1, 0).force == result.reactions["bottom-right"].force
 
@@ -74,9 +72,7 @@ def test_temperature():
     assert held.converged
     assert held.nodes.mx == pytest.approx(-1.3 * rigidity * curvature, rel=1e-8)
     free = fp.solve(
-        rectangle(
-            "FFFF", warm, plate=STEEL, supports=[fp.PointSupport(at=at) for at in ((0, 0), (1, 0), (0, 1))]
-        )
+        rectangle("FFFF", warm, plate=STEEL, supports=[fp.PointSupport(at=at) for at in ((0, 0), (1, 0), (0, 1))])
     )
     assert free.at(0.5, 0.5).w == pytest.approx(curvature / 4, rel=1e-8)
     assert np.abs(free.nodes.mx).max() < 1e-7 * rigidity * curvature
@@ -100,8 +96,7 @@ def test_a_skew_line_load_and_a_point_load_off_the_nodes():
 def test_a_sized_load_is_a_patch_with_a_finite_moment():
     result = fp.solve(rectangle(loads=[fp.PointLoad(P=1, at=(0.5, 0.4), size=(0.1, 0.05))]))
     exact = levy.solve(
-        {"a": 1, "b": 1, "D": 1, "nu": 0.3},
-        [{"type": "patch", "q": 200, "x": [0.45, 0.55], "y": [0.375, 0.425]}],
+        {"a": 1, "b": 1, "D": 1, "nu": 0.3}, [{"type": "patch", "q": 200, "x": [0.45, 0.55], "y": [0.375, 0.425]}]
     )
     assert result.at(0.5, 0.4).mx == pytest.approx(exact.at(0.5, 0.4).mx, rel=1e-3)
     assert not result.singular_points

@@ -18,9 +18,7 @@ ODD_TITLE = r"<script>alert(1)</script> $\frac{ [bold] " + "\x1b[31m"
 def slab():
     openings, probes = [{"x": (0.5, 1), "y": (0.5, 1)}], [{"at": (0.25, 0.25), "name": "<b>"}]
     return fp.solve(
-        rectangle(
-            a=2, title=ODD_TITLE, openings=openings, probes=probes, combinations={"=1+1": {"default": 1.4}}
-        ),
+        rectangle(a=2, title=ODD_TITLE, openings=openings, probes=probes, combinations={"=1+1": {"default": 1.4}}),
         tol=1e-2,
     )
 
@@ -49,9 +47,7 @@ def test_diagrams_show_the_values():
     assert line.get_ydata() == pytest.approx(line.get_xdata() * (1 - line.get_xdata()) / 2, abs=1e-8)
     frame = fp.solve(fp.example("frame"))
     assert frame.beam(0).plot("moment").lines[0].get_ydata()[0] == pytest.approx(-5.5894715)
-    assert "min -5.589 at (0, 0)" in [
-        text.get_text() for text in frame.plot("moment").get_legend().get_texts()
-    ]
+    assert "min -5.589 at (0, 0)" in [text.get_text() for text in frame.plot("moment").get_legend().get_texts()]
 
 
 def test_data_files_hold_the_chosen_loading(slab, tmp_path):

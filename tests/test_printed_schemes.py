@@ -30,9 +30,7 @@ def value(entry, scheme):
 
 
 def test_table_1_exactly():
-    systems = [
-        fp.assemble(wall(6, load), cells=(4, 6), scheme="zurmuhl") for load in ("uniform", "hydrostatic")
-    ]
+    systems = [fp.assemble(wall(6, load), cells=(4, 6), scheme="zurmuhl") for load in ("uniform", "hydrostatic")]
     system = systems[0]
     for entry in PAPER["table1"]:
         row = system.unknowns.index(("w", *entry["node"]))
@@ -52,9 +50,7 @@ def test_table_2_and_the_figures(block):
         found = value(entry, "zurmuhl")
         assert found == pytest.approx(entry["recomputed"], abs=1e-5), entry
         if not entry["faulty"]:
-            assert found == pytest.approx(entry["printed"], abs=1e-4 if entry["quantity"] == "w" else 1e-3), (
-                entry
-            )
+            assert found == pytest.approx(entry["printed"], abs=1e-4 if entry["quantity"] == "w" else 1e-3), entry
 
 
 def test_classical_reproduces_saka():
@@ -62,9 +58,9 @@ def test_classical_reproduces_saka():
         found = value(entry, "classical")
         assert found == pytest.approx(entry["recomputed"], abs=1e-5), entry
         if not entry["faulty"]:
-            assert found == pytest.approx(
-                entry["printed"], rel=0.01, abs=0 if entry["quantity"] == "w" else 0.15
-            ), entry
+            assert found == pytest.approx(entry["printed"], rel=0.01, abs=0 if entry["quantity"] == "w" else 0.15), (
+                entry
+            )
 
 
 @pytest.mark.parametrize(
@@ -73,14 +69,11 @@ def test_classical_reproduces_saka():
 )
 def test_orders_against_levy(scheme, edges, low, high):
     names = {"C": "clamped", "S": "simple", "F": "free"}
-    exact = levy.solve(
-        {"a": 1, "b": 1, "D": 1, "nu": 0.3}, [UNIFORM], bottom=names[edges[2]], top=names[edges[3]]
-    )
+    exact = levy.solve({"a": 1, "b": 1, "D": 1, "nu": 0.3}, [UNIFORM], bottom=names[edges[2]], top=names[edges[3]])
     x, y = np.meshgrid(np.linspace(0, 1, 5), np.linspace(0, 1, 5))
     cells = [32, 48, 64]
     errors = [
-        np.abs(fp.solve(rectangle(edges), cells=n, scheme=scheme).at(x, y).w - exact.at(x, y).w).max()
-        for n in cells
+        np.abs(fp.solve(rectangle(edges), cells=n, scheme=scheme).at(x, y).w - exact.at(x, y).w).max() for n in cells
     ]
     assert low < order(cells, errors) < high
 
@@ -99,9 +92,7 @@ def test_every_mix_of_edges(edges):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             result = fp.solve(model, cells=16, scheme=scheme)
-        assert any("two free edges" in str(w.message) for w in caught) == (
-            free_corner and scheme == "zurmuhl"
-        )
+        assert any("two free edges" in str(w.message) for w in caught) == (free_corner and scheme == "zurmuhl")
         assert np.abs(result.at(x, y).w - good).max() < limit * good.max()
         assert result.reactions.total == pytest.approx(0.625, rel=1e-9)
 

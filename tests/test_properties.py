@@ -27,9 +27,7 @@ def close(found, expected, share):
 
 def total_load(data):
     """From the geometry, for the loads other than self-weight."""
-    area = data["plate"]["a"] * data["plate"]["b"] - sum(
-        np.ptp(o["x"]) * np.ptp(o["y"]) for o in data["openings"]
-    )
+    area = data["plate"]["a"] * data["plate"]["b"] - sum(np.ptp(o["x"]) * np.ptp(o["y"]) for o in data["openings"])
     totals = {
         "uniform": lambda load: load["q"] * area,
         "patch": lambda load: load["q"] * np.ptp(load["x"]) * np.ptp(load["y"]),
@@ -62,11 +60,7 @@ def test_the_eight_symmetries(data):
                 expected["mx"], expected["my"] = expected["my"], expected["mx"]
                 options = {"cells": options["cells"][::-1]} if "cells" in options else options
             else:
-                data, x, expected["mxy"] = (
-                    random_models.mirrored(data),
-                    data["plate"]["a"] - x,
-                    -expected["mxy"],
-                )
+                data, x, expected["mxy"] = (random_models.mirrored(data), data["plate"]["a"] - x, -expected["mxy"])
             result = solve(data, **options)
             assert close(result.at(x, y).w, expected["w"], 1e-9)
             # Graded cells are small enough for rounding to show in a second difference.
@@ -90,9 +84,7 @@ def test_superposition(data):
         loads = [load for load in data["loads"] if load["case"] == case]
         alone[case] = solve(data | {"loads": loads, "supports": supports}, cells=12).at(x, y)
     for name in ("w", "mx", "qy", "nx"):
-        assert close(
-            getattr(combined, name), 1.35 * getattr(alone["a"], name) - 0.6 * getattr(alone["b"], name), 1e-9
-        )
+        assert close(getattr(combined, name), 1.35 * getattr(alone["a"], name) - 0.6 * getattr(alone["b"], name), 1e-9)
 
 
 @settings(max_examples=10)
@@ -139,11 +131,7 @@ def test_the_solver_agrees_with_scipy_on_the_assembled_matrix():
     system, nodes = fp.assemble(model, cells=20), fp.solve(model, cells=20).nodes
     values = spsolve(system.matrix.tocsc(), system.load)
     pairs = np.array(
-        [
-            (value, nodes.w[i, j])
-            for (kind, i, j), value in zip(system.unknowns, values, strict=True)
-            if kind == "w"
-        ]
+        [(value, nodes.w[i, j]) for (kind, i, j), value in zip(system.unknowns, values, strict=True) if kind == "w"]
     )
     assert close(pairs[:, 1], pairs[:, 0], 1e-8)
 

@@ -15,16 +15,11 @@ CASES = twins.read("yamasaki")
 def sector(edges, loads=(UNIFORM,), radii=(1, 2), angle=70, plate=None, **tables):
     plate = {"shape": "sector", "radii": radii, "angle": angle, **(plate or {"D": 1, "nu": 0.3})}
     return fp.Model(
-        plate=plate,
-        edges=dict(zip(("inner", "outer", "start", "end"), edges, strict=True)),
-        loads=loads,
-        **tables,
+        plate=plate, edges=dict(zip(("inner", "outer", "start", "end"), edges, strict=True)), loads=loads, **tables
     )
 
 
-@pytest.mark.parametrize(
-    "name", ["worked_example", "no_supports", "resonant_quarter_circle", "resonant_eighth_circle"]
-)
+@pytest.mark.parametrize("name", ["worked_example", "no_supports", "resonant_quarter_circle", "resonant_eighth_circle"])
 def test_reference_sectors(name):
     case = CASES[name]
     arguments = paper_models.yamasaki_arguments(case)
@@ -59,11 +54,7 @@ def test_a_settling_column():
 def test_fourth_order_without_columns():
     exact = yamasaki.solve(radii=(1, 2), angle=70, D=1, nu=0.3, q=1).at(2, 35).w
     cells = [16, 24, 32]
-    assert (
-        3.6
-        < order(cells, [abs(fp.solve(sector("FFSS"), cells=(n, n)).at(2, 35).w - exact) for n in cells])
-        < 4.4
-    )
+    assert 3.6 < order(cells, [abs(fp.solve(sector("FFSS"), cells=(n, n)).at(2, 35).w - exact) for n in cells]) < 4.4
 
 
 def test_guided_ends_give_a_ring():
@@ -75,9 +66,7 @@ def test_guided_ends_give_a_ring():
 
 
 def test_shear_in_a_ring_follows_from_statics():
-    result = fp.solve(
-        sector("FSGG", plate={"E": 1e9, "nu": 0.3, "thickness": {"inner": 0.02, "outer": 0.04}})
-    )
+    result = fp.solve(sector("FSGG", plate={"E": 1e9, "nu": 0.3, "thickness": {"inner": 0.02, "outer": 0.04}}))
     assert result.at(1.5, 30).qr == pytest.approx(-(1.5**2 - 1) / 3, rel=1e-3)
     assert result.reaction_along("outer", 30).force == pytest.approx(3 / 4, rel=1e-3)
 
@@ -119,9 +108,7 @@ def test_a_very_large_radius_is_a_rectangle():
         assert getattr(curved.at(r0 + x, np.degrees(y / r0)), name) == pytest.approx(
             exact, abs=3e-3 * np.abs(exact).max()
         )
-    assert [r.force for r in curved.reactions] == pytest.approx(
-        [r.force for r in straight.reactions], rel=1e-3
-    )
+    assert [r.force for r in curved.reactions] == pytest.approx([r.force for r in straight.reactions], rel=1e-3)
 
 
 def test_a_half_ring_on_its_two_ends_is_a_mechanism():
@@ -130,9 +117,7 @@ def test_a_half_ring_on_its_two_ends_is_a_mechanism():
 
 
 def test_one_curved_edge_holds_a_sector():
-    assert fp.solve(sector("FSFF", angle=200)).reactions.total == pytest.approx(
-        1.5 * np.radians(200), rel=1e-9
-    )
+    assert fp.solve(sector("FSFF", angle=200)).reactions.total == pytest.approx(1.5 * np.radians(200), rel=1e-9)
 
 
 def test_what_is_not_supported_says_so():

@@ -38,9 +38,7 @@ def test_a_formula_is_exact_to_its_degree_and_no_further(name):
     formula = stencils.get(name)
 
     def exact(degree):
-        return all(
-            defect(formula, p, degree - p, nu) == 0 for p in range(degree + 1) for nu in (F(0), F(3, 10))
-        )
+        return all(defect(formula, p, degree - p, nu) == 0 for p in range(degree + 1) for nu in (F(0), F(3, 10)))
 
     assert [exact(degree) for degree in range(formula.degree + 2)] == [True] * (formula.degree + 1) + [False]
 

@@ -40,9 +40,7 @@ def test_a_settlement_beside_a_support_that_stays_is_refused():
 def test_a_column_on_a_spring_that_settles(k):
     """The simple square sinks by 0.00406235 under its load and by 0.0116008 under a unit force at the centre."""
     result = fp.solve(rectangle(supports=columns((0.5, 0.5), k=k, settlement=0.001)), tol=1e-4)
-    assert result.reaction_at(0.5, 0.5).force == pytest.approx(
-        0.00306235 / (0.0116008 + (1 / k if k else 0)), rel=1e-4
-    )
+    assert result.reaction_at(0.5, 0.5).force == pytest.approx(0.00306235 / (0.0116008 + (1 / k if k else 0)), rel=1e-4)
 
 
 def test_one_clamped_column_takes_the_moments_of_statics():
@@ -88,10 +86,7 @@ def test_a_step_in_thickness():
     plate = {"E": 12e6, "nu": 0, "thickness": 0.01}
     result = fp.solve(
         rectangle(
-            "SSFF",
-            [fp.UniformLoad(q=0.1)],
-            plate=plate,
-            regions=[fp.Region(x=(0.5, 1), y=(0, 1), thickness=0.02)],
+            "SSFF", [fp.UniformLoad(q=0.1)], plate=plate, regions=[fp.Region(x=(0.5, 1), y=(0, 1), thickness=0.02)]
         )
     )
     assert result.at(0.5, 0.5).w == pytest.approx(0.000732422, rel=1e-6)
@@ -116,9 +111,7 @@ def test_a_point_in_an_opening_has_no_value():
         result.at(1.1, 0.2)
 
 
-@pytest.mark.parametrize(
-    "load", [fp.PointLoad(P=1, at=(0.5, 0.5)), fp.LineLoad(p=1, start=(0, 0.5), end=(1, 0.5))]
-)
+@pytest.mark.parametrize("load", [fp.PointLoad(P=1, at=(0.5, 0.5)), fp.LineLoad(p=1, start=(0, 0.5), end=(1, 0.5))])
 def test_a_load_in_an_opening_is_refused(load):
     with pytest.raises(fp.ModelError, match=r"loads\[0\].*neither plate nor beam"):
         fp.solve(rectangle(loads=[load], openings=[{"x": (0.4, 0.6), "y": (0.4, 0.6)}]))
@@ -137,9 +130,7 @@ def test_a_free_raft_settles_evenly(tensionless):
 def test_a_rigid_raft_lifts_at_one_end():
     load = fp.PressureField(q=lambda x, y: 5 * (y - 2) ** 2)
     result = fp.solve(
-        rectangle(
-            "FFFF", [load], b=2, plate={"D": 1e9, "nu": 0.2}, foundation={"k": 5000, "tensionless": True}
-        )
+        rectangle("FFFF", [load], b=2, plate={"D": 1e9, "nu": 0.2}, foundation={"k": 5000, "tensionless": True})
     )
     assert result.at(0.5, [0, 2]).w == pytest.approx([4 / 1125, -4 / 3375], rel=1e-4)
     assert result.at(0.5, 1.9).soil_pressure == 0
@@ -161,10 +152,7 @@ def test_an_overturning_raft_is_refused(loads):
         (rectangle("SFFF"), r"rotate about the line through \(0, 0\) and \(0, 1\)"),
         (rectangle("GGGG"), "move up and down"),
         (rectangle("FFFF", supports=columns((0.3, 0.4))), r"rotate about the point \(0.3, 0.4\)"),
-        (
-            rectangle("FFFF", supports=columns((0, 0), (0.5, 0.5), (1, 1))),
-            r"line through \(0, 0\) and \(1, 1\)",
-        ),
+        (rectangle("FFFF", supports=columns((0, 0), (0.5, 0.5), (1, 1))), r"line through \(0, 0\) and \(1, 1\)"),
         (rectangle("FFFF", supports=columns((0.2, 0.5), (0.8, 0.5), size=0.1, k=9)), "rotate about the line"),
         (strip("CF", hinges=[MIDDLE]), "x = 1 to 2, y = 0 to 1, cut loose"),
         (strip("CF", openings=[{"x": (1, 1.2), "y": (0, 1)}]), "x = 1.2 to 2, y = 0 to 1, cut loose"),

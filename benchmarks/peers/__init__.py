@@ -83,8 +83,7 @@ class Problem:
         lines = []
         for axis, (length, n) in enumerate(zip((self.a, self.b), cells, strict=True)):
             steps = [
-                0.5 * (2 * i / n) ** grading if 2 * i <= n else 1 - 0.5 * (2 - 2 * i / n) ** grading
-                for i in range(n)
+                0.5 * (2 * i / n) ** grading if 2 * i <= n else 1 - 0.5 * (2 - 2 * i / n) ** grading for i in range(n)
             ]
             ends = sorted({0.0, length, *(column[axis] for column in self.columns)})
             lines.append([lo + (hi - lo) * t for lo, hi in pairwise(ends) for t in steps] + [length])

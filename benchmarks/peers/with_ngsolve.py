@@ -91,10 +91,7 @@ def solve(
     stiffness = ng.BilinearForm(space, symmetric=True, condense=True)
     stiffness += (ng.div(m) * grad_v + ng.div(tau) * grad_w - 1 / (problem.D * (1 - nu)) * compliance) * ng.dx
     stiffness += -(
-        (m_n * t) * (grad_v * t)
-        + (tau_n * t) * (grad_w * t)
-        + (m_n * n) * (test_slope * n)
-        + (tau_n * n) * (slope * n)
+        (m_n * t) * (grad_v * t) + (tau_n * t) * (grad_w * t) + (m_n * n) * (test_slope * n) + (tau_n * n) * (slope * n)
     ) * ng.dx(element_boundary=True)
     stiffness.Assemble()
     load = ng.LinearForm(problem.pressure(ng.y) * v * ng.dx).Assemble().vec
@@ -117,9 +114,7 @@ def solve(
     ]
 
 
-def _mesh(
-    problem: Problem, xs: list[float], ys: list[float], quads: bool, layers: int, ratio: float
-) -> ng.Mesh:
+def _mesh(problem: Problem, xs: list[float], ys: list[float], quads: bool, layers: int, ratio: float) -> ng.Mesh:
     """Fill the mesh from arrays, which is much faster than calling the mesh generator."""
     elements: list[tuple[int, ...]] = []
     for j in range(len(ys) - 1):

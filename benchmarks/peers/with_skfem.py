@@ -46,12 +46,7 @@ SETTINGS: dict[str, list[dict[str, Any]]] = {
 
 
 def solve(
-    model: dict[str, Any],
-    probes: list[Probe],
-    *,
-    cells: tuple[int, int],
-    grading: float = 1.0,
-    layers: int = 0,
+    model: dict[str, Any], probes: list[Probe], *, cells: tuple[int, int], grading: float = 1.0, layers: int = 0
 ) -> list[float]:
     """Solve on a grid with `cells` and `grading` in each bay, halved `layers` times at singular points."""
     problem = Problem.from_model(model)
@@ -66,9 +61,7 @@ def solve(
     hessians = np.array([field.hess for (field,) in basis.basis])
     curvatures = np.stack([hessians[:, 0, 0], hessians[:, 1, 1], hessians[:, 0, 1]], axis=-1)
     rigidity = D * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, 2 * (1 - nu)]])
-    blocks = np.einsum(
-        "ieqk,jeqk->eij", curvatures @ rigidity * basis.dx[..., None], curvatures, optimize=True
-    )
+    blocks = np.einsum("ieqk,jeqk->eij", curvatures @ rigidity * basis.dx[..., None], curvatures, optimize=True)
     dofs = basis.element_dofs.T
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
     stiffness = coo_array((blocks.ravel(), (rows.ravel(), columns.ravel()))).tocsc()
@@ -78,10 +71,7 @@ def solve(
     # The matrix is positive definite: a symmetric ordering without pivoting fills in far less.
     free = basis.complement_dofs(_fixed(problem, mesh, basis))
     factor = splu(
-        stiffness[free][:, free],
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0.0,
-        options={"SymmetricMode": True},
+        stiffness[free][:, free], permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
     )
     solution = np.zeros(basis.N)
     solution[free] = factor.solve(load[free])

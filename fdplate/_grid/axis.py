@@ -60,16 +60,12 @@ class Axis:
         cell = np.searchsorted(self.nodes, points, side="right") - 1
         return np.clip(cell, self.line_nodes[intervals], self.line_nodes[intervals + 1] - 1)
 
-    def quadrature(
-        self, low: float, high: float, breaks: Floats | None = None
-    ) -> tuple[Floats, Floats, Ints]:
+    def quadrature(self, low: float, high: float, breaks: Floats | None = None) -> tuple[Floats, Floats, Ints]:
         """Gauss points, weights and cells over a range. `breaks` are kinks of the integrand."""
         edges = self.nodes if breaks is None else np.union1d(self.nodes, breaks)
         return _quadrature(self.nodes, edges, float(low), float(high), GAUSS_POINTS, GAUSS_WEIGHTS)
 
-    def basis(
-        self, points: Floats, cells: Ints, order: int = 0, kind: str = "weights"
-    ) -> tuple[Ints, Floats]:
+    def basis(self, points: Floats, cells: Ints, order: int = 0, kind: str = "weights") -> tuple[Ints, Floats]:
         """The data near each point, and the derivative `order` of their "weights" or "cubics" there."""
         return basis(self.nodes, self.cells, polynomials(kind), points, cells, order)
 
@@ -155,9 +151,7 @@ def _quadrature(
 
 
 @kernel
-def basis(
-    nodes: Floats, cells: Ints, table: Floats, points: Floats, where: Ints, order: int
-) -> tuple[Ints, Floats]:
+def basis(nodes: Floats, cells: Ints, table: Floats, points: Floats, where: Ints, order: int) -> tuple[Ints, Floats]:
     data = np.empty((len(points), WINDOW), np.int64)
     values = np.zeros((len(points), WINDOW))
     for p, cell in enumerate(where):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fdplate._grid.axis import Axis
 from fdplate._grid.layout import BEAM, HINGE, VOID, Block, Layout, Run
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import Bools, Floats, Ints, Whole, kernel
 
 W, U, V = range(3)
 # How the two sides of an arm are joined.
@@ -86,14 +86,10 @@ class Grid:
     def _bare_joints(self, field: int) -> Ints:
         """Pairs of data that a beam ties where no plate does."""
         layout, pairs = self.layout, []
-        bare = [
-            (run, k) for run in layout.beams for k in run.intervals if layout.bare(run.along, run.line, k)
-        ]
+        bare = [(run, k) for run in layout.beams for k in run.intervals if layout.bare(run.along, run.line, k)]
         for i, j in {run.vertex(k + end) for run, k in bare for end in (0, 1)}:
             left, right, down, up = layout.star(i, j)
-            copies = [
-                (self.x.on_line(i, a), self.y.on_line(j, b)) for a in self.x.sides(i) for b in self.y.sides(j)
-            ]
+            copies = [(self.x.on_line(i, a), self.y.on_line(j, b)) for a in self.x.sides(i) for b in self.y.sides(j)]
             for x0, y0 in copies:
                 for x1, y1 in copies:
                     pairs.append((x0[0], y0[0], x1[0], y1[0]))
@@ -137,7 +133,7 @@ def _tie(
     parent = np.empty(nx * ny, np.int64)
     for k in range(nx * ny):
         parent[k] = k
-    one = np.int64(1)  # a literal would compile the callee a second time
+    one = Whole(1)
     _tie_cuts(parent, x_step, x_data, y_data, x_joints, ny, one)
     _tie_cuts(parent, y_step, y_data, x_data, y_joints, one, ny)
     for k in range(len(pairs)):

@@ -46,9 +46,7 @@ def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, lines.Extent
         edge = getattr(model.edges, name)
         if (edge.condition if isinstance(edge, Edge) else edge) in ("simple", "clamped"):
             at = (layout.extent[side // 2][side % 2],) * 2
-            found.append(
-                (f"edges.{name}", False, (layout.extent[0], at) if side > 1 else (at, layout.extent[1]))
-            )
+            found.append((f"edges.{name}", False, (layout.extent[0], at) if side > 1 else (at, layout.extent[1])))
     for index, support in enumerate(model.supports):
         if support.k:
             continue
@@ -106,9 +104,7 @@ def _check_hinges(layout: Layout) -> None:
     for index, run in enumerate(layout.hinges):
         arms = [layout.arm(run.along, run.line, k) for k in run.intervals]
         if run.line in (0, layout.shape[1 - run.along]):
-            raise ModelError(
-                f"hinges[{index}] lies on the outline. Make that edge or support simple instead."
-            )
+            raise ModelError(f"hinges[{index}] lies on the outline. Make that edge or support simple instead.")
         if any(arm & (TORSION | ROTATION_SPRING) for arm in arms):
             raise ModelError(
                 f"hinges[{index}] runs along a beam with GJ or a rotational spring, and it is not clear which side "

@@ -84,9 +84,7 @@ class Layout:
         self.polar = model._polar
         self.extent = lines.extent(model)
         self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
-        self.lines = [
-            lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)
-        ]
+        self.lines = [lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)]
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(
@@ -94,7 +92,7 @@ class Layout:
                 "Line up its supports and openings, or split the model."
             )
         self.sections = sections(model)
-        self.section_table = np.array([section.row() for section in self.sections] or [[np.nan] * 8])
+        self.section_table = np.array([section.row() for section in self.sections] or [(np.nan,) * 8])
         self.panels = self._fill_panels()
         self._rows: list[list[int]] = self.panels.tolist()
         self.blocks = self._find_blocks()
@@ -210,9 +208,7 @@ class Layout:
 
     def _wall(self, wall: Wall) -> Wall:
         for run in wall.runs:
-            self._mark(
-                run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0)
-            )
+            self._mark(run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0))
         return wall
 
     def _edges(self) -> list[Wall]:
@@ -234,9 +230,7 @@ class Layout:
             field = f"supports[{index}]"
             run = self._run(support, field)
             arms = self.arms[run.along][run.line]
-            runs = self.pieces(
-                run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals]
-            )
+            runs = self.pieces(run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals])
             if not runs:
                 raise ModelError(f"{field} touches neither plate nor beam. Move it or remove it.")
             rigid = _RIGID[support.condition] & ~(HELD if support.k else 0)

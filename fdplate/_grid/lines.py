@@ -72,9 +72,7 @@ def bays(model: Model) -> list[Extent]:
     """The rectangles between the lines of supports, columns and beams."""
     x, y = (list(pairwise(_bay_lines(model, axis))) for axis in (0, 1))
     if len(x) * len(y) > MAX_BAYS:
-        raise ModelError(
-            f"loads: a pattern over {len(x) * len(y)} bays is over the limit of {MAX_BAYS}. Use patches."
-        )
+        raise ModelError(f"loads: a pattern over {len(x) * len(y)} bays is over the limit of {MAX_BAYS}. Use patches.")
     return [(along_x, along_y) for along_x in x for along_y in y]
 
 
@@ -96,10 +94,7 @@ def _structure(model: Model, axis: int) -> list[tuple[float, str]]:
             elif not hasattr(item, "start"):
                 continue
             elif item._along == axis:
-                values = [
-                    *item._range,
-                    *(end for stretch in getattr(item, "unbonded", ()) for end in stretch),
-                ]
+                values = [*item._range, *(end for stretch in getattr(item, "unbonded", ()) for end in stretch)]
             else:
                 values = [item._position]
             found += [(value, f"{table}[{index}]") for value in values]
@@ -108,9 +103,7 @@ def _structure(model: Model, axis: int) -> list[tuple[float, str]]:
 
 def _merge(found: list[tuple[float, str]], limits: tuple[float, float], name: str) -> list[float]:
     length = limits[1] - limits[0]
-    inner = sorted(
-        f for f in found if limits[0] + SAME_PLACE * length < f[0] < limits[1] - SAME_PLACE * length
-    )
+    inner = sorted(f for f in found if limits[0] + SAME_PLACE * length < f[0] < limits[1] - SAME_PLACE * length)
     groups = [[(limits[0], "the edge")]]
     for entry in [*inner, (limits[1], "the edge")]:
         last = groups[-1][-1]

@@ -60,18 +60,12 @@ class Problem:
 
     def cell_counts(self, cells: Any) -> tuple[int, int]:
         """`cells` as a count for each axis. One number is the count along the shorter side."""
-        counts = (
-            [cells] if isinstance(cells, numbers.Number) or not hasattr(cells, "__len__") else list(cells)
-        )
-        whole = all(isinstance(n, numbers.Integral) and not isinstance(n, bool) and n >= 1 for n in counts)
+        counts = [cells] if isinstance(cells, numbers.Number) or not hasattr(cells, "__len__") else list(cells)
+        whole = all(isinstance(n, numbers.Integral) and not isinstance(n, bool) and int(n) >= 1 for n in counts)
         if not whole or len(counts) not in (1, 2):
-            raise ModelError(
-                f"cells: {shown(cells)} is not possible. Give one or two positive whole numbers."
-            )
+            raise ModelError(f"cells: {shown(cells)} is not possible. Give one or two positive whole numbers.")
         if max(counts) > MAX_UNKNOWNS:
-            raise ModelError(
-                f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer."
-            )
+            raise ModelError(f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer.")
         if len(counts) == 2:
             return int(counts[0]), int(counts[1])
         (x0, x1), (y0, y1) = self.layout.extent
@@ -99,9 +93,7 @@ class Problem:
         """The finer grid of the pair that has `cells` cells to the span."""
         plan = self._plan(cells / 2, SMALLEST_CELL) if cells**2 <= MAX_DIRECT else None
         if plan is None or self._size(plan) > MAX_DIRECT:
-            raise ModelError(
-                f"cells: {cells} graded cells are over the limit of {MAX_DIRECT} unknowns. Use fewer."
-            )
+            raise ModelError(f"cells: {cells} graded cells are over the limit of {MAX_DIRECT} unknowns. Use fewer.")
         return self._grid(plan, 1)
 
     def refine(
@@ -114,9 +106,7 @@ class Problem:
     ) -> Outcome:
         """Try pairs of a coarse and a fine grid until the error of `attempt` meets `tol`, or cannot fall further."""
         points = any(spot.cause == "point support" for spot in self.spots)
-        level = max(
-            least, (FIRST_LEVEL_ON_POINTS if points else FIRST_LEVEL) * min(1.0, (1e-3 / tol) ** 0.25)
-        )
+        level = max(least, (FIRST_LEVEL_ON_POINTS if points else FIRST_LEVEL) * min(1.0, (1e-3 / tol) ** 0.25))
         smallest = SMALLEST_CELL
         best: tuple[Outcome, float] | None = None
         done = stalls = 0
@@ -126,9 +116,7 @@ class Problem:
             if best and capped and size < 1.3 * done:
                 return best[0]
             if progress:
-                progress(
-                    f"solving about {size} unknowns" + (f" (error so far {best[1]:.1e})" if best else "")
-                )
+                progress(f"solving about {size} unknowns" + (f" (error so far {best[1]:.1e})" if best else ""))
             try:
                 outcome, error = attempt(self._grid(plan, 0), self._grid(plan, 1))
             except RoundingError:
@@ -179,10 +167,7 @@ class Problem:
         if self.model.plate:
             return nx * ny * (3 if self.model._membrane else 1)
         # A grillage uses only the lines of its beams, though it numbers the whole grid.
-        return max(
-            sum(2 * (ny if along else nx) for along, _ in {run[:2] for run in self.layout.beams}),
-            nx * ny // 20,
-        )
+        return max(sum(2 * (ny if along else nx) for along, _ in {run[:2] for run in self.layout.beams}), nx * ny // 20)
 
     def _grid(self, plan: list[Any], fine: int) -> Grid:
         return Grid(self.layout, *(Axis(self.layout.lines[axis], *plan[axis][fine]) for axis in (0, 1)))
@@ -192,10 +177,6 @@ def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
     if progress and not callable(progress):
         raise ModelError("progress: give a function that takes a line of text, such as print.")
     if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:
-        raise ModelError(
-            f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3."
-        )
+        raise ModelError(f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3.")
     if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_DIRECT:
-        raise ModelError(
-            f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}."
-        )
+        raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}.")

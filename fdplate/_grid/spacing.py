@@ -52,16 +52,14 @@ def graded(
     # The force at a held corner splits truly between the two edges only if the cells there are square.
     for k in 2 * [k for k, spot in enumerate(spots) if spot.cause == HELD_CORNER]:
         wishes[k] = min(
-            wish
-            for wish, other in zip(wishes, spots, strict=True)
-            if other.x == spots[k].x or other.y == spots[k].y
+            wish for wish, other in zip(wishes, spots, strict=True) if other.x == spots[k].x or other.y == spots[k].y
         )
     units, found = metric(layout), []
     for axis, lines in enumerate(layout.lines):
         unit, sources = units[axis], set()
         for spot, (tip, reach, power, layers) in zip(spots, wishes, strict=True):
             local = metric(layout, spot.x)[axis] if layout.polar else unit
-            sources.add((spot[axis], reach / local, power, tip / local, layers))
+            sources.add((spot.at[axis], reach / local, power, tip / local, layers))
         least = 2 * smallest / unit
         if soil < span / 4:
             sources |= {(line, soil / unit, 0.0, least, 0) for line in lines}
@@ -72,12 +70,8 @@ def graded(
             edge = lines[0] if pole < lines[0] else lines[-1]
             sources.add((edge, abs(edge - pole) / 2, 0.0, least, 0))
         table = np.array(list(sources), dtype=float).reshape(-1, 5)
-        largest = (
-            min(120 if layout.polar and axis == 1 else math.inf, math.inf if growing else span / unit) / level
-        )
-        cuts, counts, fine_cuts, fine_counts = _divide(
-            np.array(lines), table, span / unit, float(level), largest
-        )
+        largest = min(120 if layout.polar and axis == 1 else math.inf, math.inf if growing else span / unit) / level
+        cuts, counts, fine_cuts, fine_counts = _divide(np.array(lines), table, span / unit, float(level), largest)
         found.append(((cuts, counts), (fine_cuts, fine_counts)))
     return found
 
@@ -103,9 +97,7 @@ def _layers(x: float, size: float, sources: Floats) -> int:
 
 
 @kernel
-def _steps(
-    end: float, low: float, high: float, peak: float, sources: Floats, span: float, level: float
-) -> list[float]:
+def _steps(end: float, low: float, high: float, peak: float, sources: Floats, span: float, level: float) -> list[float]:
     """From the middle of an interval towards one `end`: the places where the wanted size falls by a step."""
     found = [(low + high) / 2]
     least = _wanted(end, low, high, sources, span, level)
@@ -114,9 +106,7 @@ def _steps(
         near, far = end, found[-1]
         for _ in range(40):
             middle = (near + far) / 2
-            near, far = (
-                (middle, far) if _wanted(middle, low, high, sources, span, level) < size else (near, middle)
-            )
+            near, far = (middle, far) if _wanted(middle, low, high, sources, span, level) < size else (near, middle)
         if size / STEP <= least:
             # The innermost cells get exactly the wanted size, so that both axes agree on it.
             far = end + np.sign(far - end) * least * max(1, math.floor(abs(far - end) / least + 0.2003))

@@ -8,18 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid import lines
-from fdplate._grid.layout import (
-    BEAM,
-    CLAMPED,
-    HELD,
-    HINGE,
-    ROTATION_SPRING,
-    SPRING,
-    TORSION,
-    UNBONDED,
-    VOID,
-    Layout,
-)
+from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED, VOID, Layout
 from fdplate._model.plate import EDGE_NAMES
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
@@ -47,6 +36,10 @@ class Spot(NamedTuple):
     scale: float = math.inf
 
     @property
+    def at(self) -> tuple[float, float]:
+        return self.x, self.y
+
+    @property
     def zone(self) -> float:
         return ZONES[self.severity] * self.scale
 
@@ -69,9 +62,7 @@ def metric(layout: Layout, x: float | None = None) -> tuple[float, float]:
 def _bearing_lines(layout: Layout) -> list[set[float]]:
     """For each axis, where walls and beams cross it."""
     found: list[set[float]] = [set(), set()]
-    for run in layout.beams + [
-        run for wall in layout.walls if wall.k or wall.rigid & HELD for run in wall.runs
-    ]:
+    for run in layout.beams + [run for wall in layout.walls if wall.k or wall.rigid & HELD for run in wall.runs]:
         found[1 - run.along].add(layout.lines[1 - run.along][run.line])
     return found
 
@@ -91,10 +82,7 @@ def typical_span(layout: Layout, *, carrying: bool = False) -> float:
     bay = [_widest(layout, axis, bearing[axis]) for axis in axes]
     if not layout.columns:
         return min(bay)
-    rows = [
-        _widest(layout, k, bearing[k].union(column.support.at[k] for column in layout.columns))
-        for k in (0, 1)
-    ]
+    rows = [_widest(layout, k, bearing[k].union(column.support.at[k] for column in layout.columns)) for k in (0, 1)]
     # Scattered columns give many lines, but no short spans.
     return max(min(rows), min(*bay, math.sqrt(bay[0] * bay[1] / len(layout.columns))))
 
@@ -132,9 +120,7 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
             area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.model._arc(load.x[1])
             ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
         elif load.type == "line" and load.p:
-            spots += [
-                Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)
-            ]
+            spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
             ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
             if not any(first is not None and first == second for first, second in ends):
                 ridges.append(Ridge(load.start, load.end, load.p, case))
@@ -197,10 +183,7 @@ def _corner(first: int, second: int) -> tuple[Severity, str]:
         if one & (CLAMPED | ROTATION_SPRING) and not other & (HELD | CLAMPED):
             if one & (HELD | CLAMPED) == CLAMPED:
                 return Severity.MILD, "corner"
-            return (
-                Severity.SINGULAR,
-                "clamped-free corner" if one & CLAMPED else "corner of a restrained edge",
-            )
+            return (Severity.SINGULAR, "clamped-free corner" if one & CLAMPED else "corner of a restrained edge")
     if not (first | second) & (HELD | CLAMPED) or (first | second) & BEAM:
         return Severity.ROUGH, "free corner"
     return Severity.MILD, HELD_CORNER if first & second & HELD else "corner"
@@ -221,9 +204,7 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
         return Severity.SINGULAR, "change of thickness at an edge"
     if before & HELD and inward & HELD:
         return Severity.MILD, "junction"
-    if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or (
-        not before & (HELD | BEAM) and inward & BEAM
-    ):
+    if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or (not before & (HELD | BEAM) and inward & BEAM):
         return Severity.SINGULAR, "end of a support, beam or hinge at an edge"
     return Severity.ROUGH, "junction"
 
@@ -240,9 +221,7 @@ def _under(
     if any(size):
         spots = _corners(layout, lines.footprint(layout.model, at, size), f"very small {cause}", case)
         if couple and not all(size):
-            return [
-                spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots
-            ]
+            return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
         return spots
     i, j = layout.line_at(0, at[0]), layout.line_at(1, at[1])
     flags = 0
@@ -265,9 +244,7 @@ def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) ->
     if not resolved:
         return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, cause, case)]
     xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(layout.extent))
-    return [
-        Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys
-    ]
+    return [Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys]
 
 
 def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[Ridge]:
@@ -280,9 +257,7 @@ def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[
     return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), force / length, case)]
 
 
-def _moment_mismatch(
-    layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str
-) -> list[Spot]:
+def _moment_mismatch(layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str) -> list[Spot]:
     """Where a prescribed edge moment meets a support that cannot curve with it."""
     found = []
     for spot in spots:

@@ -38,9 +38,7 @@ def check(model: Model) -> None:
 
 def _check_names(model: Model) -> None:
     for table in ("supports", "beams"):
-        taken = (
-            {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
-        )
+        taken = {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
         for index, item in enumerate(getattr(model, table)):
             name = (item.name or f"{table}[{index}]").casefold()
             if name in taken:
@@ -79,9 +77,7 @@ def _check_edges(model: Model, plate: Plate) -> None:
             raise FieldError(f"loads[{index}].edge", f"{load.edge} {remedy}")
         edge = getattr(model.edges, load.edge)
         if (edge.condition if isinstance(edge, Edge) else edge) in ("clamped", "guided"):
-            raise FieldError(
-                f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free."
-            )
+            raise FieldError(f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free.")
 
 
 def _check_places(model: Model, plate: Plate) -> None:
@@ -144,6 +140,4 @@ def _check_combinations(model: Model) -> None:
             raise FieldError(f"combinations.{name}", "is empty. Give a factor for at least one case.")
         for case in factors:
             if case.casefold() not in known:
-                raise FieldError(
-                    f"combinations.{name}.{case}", f"no load has this case. {suggest(case, cases)}"
-                )
+                raise FieldError(f"combinations.{name}.{case}", f"no load has this case. {suggest(case, cases)}")

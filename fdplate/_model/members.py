@@ -103,9 +103,7 @@ Support = Annotated[PointSupport | LineSupport, PlainValidator(_support)]
 
 def _stretches(value: Any) -> Any:
     """A single [from, to] needs no second pair of brackets."""
-    return (
-        [value] if isinstance(value, list | tuple) and value and isinstance(value[0], int | float) else value
-    )
+    return [value] if isinstance(value, list | tuple) and value and isinstance(value[0], int | float) else value
 
 
 class Beam(Straight):

@@ -67,9 +67,7 @@ class _Frozen(dict[str, Any]):
     """A dict that cannot be changed behind the model's validation."""
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise ModelError(
-            "combinations: a model is frozen. Make a changed copy with .replace(combinations=...)."
-        )
+        raise ModelError("combinations: a model is frozen. Make a changed copy with .replace(combinations=...).")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
@@ -87,9 +85,7 @@ def _named(value: object, read: Callable[[Any], Any]) -> _Frozen:
                 raise ValueError("is given twice, in two spellings. Keep one.")
             found[name(key).casefold()] = name(key), read(item)
         except ValueError as error:
-            path, problem = (
-                (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
-            )
+            path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
             raise FieldError(text(str(key)[:60]) + path, problem) from None
     return _Frozen(found.values())
 

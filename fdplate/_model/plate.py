@@ -6,17 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
-from fdplate._model.fields import (
-    FieldError,
-    NotNegative,
-    Number,
-    Positive,
-    Range,
-    Table,
-    build,
-    keyword,
-    positive,
-)
+from fdplate._model.fields import FieldError, NotNegative, Number, Positive, Range, Table, build, keyword, positive
 
 # In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.
 EDGE_NAMES = {"rectangle": ("left", "right", "bottom", "top"), "sector": ("inner", "outer", "start", "end")}

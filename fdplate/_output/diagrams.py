@@ -44,31 +44,14 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
     ax.set_ylim(ax.get_ylim())
     ax.fill_between(s, values - errors, values + errors, color="#00000030", linewidth=0)
     if singular.any():
-        ax.plot(
-            s[singular],
-            np.zeros(singular.sum()),
-            "|",
-            color="#e08a00",
-            markersize=14,
-            label="singular: no value",
-        )
+        ax.plot(s[singular], np.zeros(singular.sum()), "|", color="#e08a00", markersize=14, label="singular: no value")
         ax.legend(frameon=False, fontsize=8)
     finite = np.nan_to_num(values)
     for k in {int(finite.argmax()), int(finite.argmin())}:
-        if (
-            abs(finite[k]) > max(errors[k], 1e-3 * np.abs(finite).max())
-            and not singular[max(k - 1, 0) : k + 2].any()
-        ):
+        if abs(finite[k]) > max(errors[k], 1e-3 * np.abs(finite).max()) and not singular[max(k - 1, 0) : k + 2].any():
             align = ("left", "center", "right")[int(np.digitize((s[k] - s[0]) / np.ptp(s), (0.05, 0.95)))]
             offset = 0, 4 if finite[k] > 0 else -11
-            ax.annotate(
-                f"{finite[k]:.4g}",
-                (s[k], finite[k]),
-                offset,
-                textcoords="offset points",
-                ha=align,
-                fontsize=9,
-            )
+            ax.annotate(f"{finite[k]:.4g}", (s[k], finite[k]), offset, textcoords="offset points", ha=align, fontsize=9)
     ax.set(xlabel=plain(names[0]), ylabel=plain(names[1]))
     ax.set_title(plain(names[2]), fontsize=10)
     ax.spines[["top", "right"]].set_visible(False)
@@ -78,12 +61,7 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
 def section_diagram(result: Result, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
     model, layout = result.model, result._reference_problem.layout
     key = canonical(quantity, layout.polar)
-    breaks = [
-        (line - start[k]) / (end[k] - start[k])
-        for k in (0, 1)
-        if end[k] != start[k]
-        for line in layout.lines[k]
-    ]
+    breaks = [(line - start[k]) / (end[k] - start[k]) for k in (0, 1) if end[k] != start[k] for line in layout.lines[k]]
     t = _steps(breaks)
     x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
     found = result.at(x, y)
@@ -114,8 +92,7 @@ def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats])
     found = [read(index, s) for index, s in enumerate(stations)]
     largest = max(float(np.abs(values).max()) for values in found) or 1.0
     reach = min(
-        0.1 * max(high - low for low, high in layout.extent),
-        0.45 * min(np.diff(lines).max() for lines in layout.lines),
+        0.1 * max(high - low for low, high in layout.extent), 0.45 * min(np.diff(lines).max() for lines in layout.lines)
     )
     for beam, s, values in zip(layout.model.beams, stations, found, strict=True):
         scale = reach / largest * (1 if beam._along else -1)
@@ -127,11 +104,6 @@ def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats])
         k, beam = int((sign * found[index]).argmax()), layout.model.beams[index]
         at = (beam._position, stations[index][k]) if beam._along else (stations[index][k], beam._position)
         value = found[index][k] if abs(found[index][k]) > 1e-9 * largest else 0.0
-        style = {
-            "marker": "^" if sign > 0 else "v",
-            "markersize": 8,
-            "color": colour,
-            "markeredgecolor": "black",
-        }
+        style = {"marker": "^" if sign > 0 else "v", "markersize": 8, "color": colour, "markeredgecolor": "black"}
         handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(at)}", **style)
     sketch.legend(ax, handles)

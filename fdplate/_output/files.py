@@ -6,6 +6,7 @@ import os
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +30,9 @@ def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources:
     if len(os.fsencode(target.name)) > 255 or "\0" in str(target):
         raise ModelError(f"{shown(str(target))} is not a possible file name. Shorten it.")
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
-        raise ModelError(
-            f"{target}: this is the model file, and it will not be overwritten. Choose another name."
-        )
+        raise ModelError(f"{target}: this is the model file, and it will not be overwritten. Choose another name.")
     if target.suffix.lower() not in suffixes:
-        raise ModelError(
-            f"{target}: this kind of file cannot be written. End the name with {', '.join(suffixes)}."
-        )
+        raise ModelError(f"{target}: this kind of file cannot be written. End the name with {', '.join(suffixes)}.")
     if target.is_dir() or not target.absolute().parent.is_dir():
         raise ModelError(f"{target}: is a folder, or lies in one that does not exist. Choose another name.")
     return target
@@ -61,12 +58,8 @@ def save(result: Result, path: str | os.PathLike[str], quantities: Sequence[str]
     target = check_target(path, DATA + REPORTS + PICTURES, filter(None, [result.model._source]))
     suffix = target.suffix.lower()
     if suffix in PICTURES:
-        names = quantities or (
-            ["w", "mx", "my", "mxy"] if result.model.plate else ["w", "moment", "shear", "torque"]
-        )
-        save_panels(
-            target, result._layout, [lambda ax, name=name: result.plot(name, ax=ax) for name in names]
-        )  # type: ignore[misc]
+        names = quantities or (["w", "mx", "my", "mxy"] if result.model.plate else ["w", "moment", "shear", "torque"])
+        save_panels(target, result._layout, [partial(result.plot, name) for name in names])
         return
     with whole(target) as draft:
         if suffix in REPORTS:
@@ -77,7 +70,7 @@ def save(result: Result, path: str | os.PathLike[str], quantities: Sequence[str]
             {".csv": _csv, ".npz": _npz}.get(suffix, _vtk)(result, draft)
 
 
-def panels(layout: Any, drawings: Sequence[Callable[[Any], Any]]) -> Any:
+def panels(layout: Any, drawings: Sequence[Callable[..., Any]]) -> Any:
     """A figure with one drawing in each panel. It needs no window, and leaves pyplot alone."""
     from matplotlib.figure import Figure
 
@@ -88,11 +81,11 @@ def panels(layout: Any, drawings: Sequence[Callable[[Any], Any]]) -> Any:
     down = -(-len(drawings) // across)
     figure = Figure(figsize=(width * across, height * down), layout="constrained")
     for index, drawing in enumerate(drawings):
-        drawing(figure.add_subplot(down, across, index + 1))
+        drawing(ax=figure.add_subplot(down, across, index + 1))
     return figure
 
 
-def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[[Any], Any]]) -> None:
+def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[..., Any]]) -> None:
     figure = panels(layout, drawings)
     with whole(target) as draft:
         figure.savefig(draft, dpi=130, bbox_inches="tight")
@@ -142,10 +135,7 @@ def _csv(result: Result, path: Path) -> None:
     columns = _plate_columns(result) if result.model.plate else _beam_columns(result)
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
     case = as_text(result._label)
-    rows = (
-        [case, *(f"{value:.10g}" for value in row)]
-        for row in table[np.isfinite(columns["w"].ravel())].tolist()
-    )
+    rows = ([case, *(f"{value:.10g}" for value in row)] for row in table[np.isfinite(columns["w"].ravel())].tolist())
     write_rows(path, [["case", *columns], *rows])
 
 
@@ -154,18 +144,14 @@ def _npz(result: Result, path: Path) -> None:
     arrays |= {f"beam_{name}": column for name, column in _beam_columns(result).items()}
     # Texts are JSON, so that the file opens without pickle. A function load has no text of its own.
     model = json.dumps(result.model.to_dict(), default=lambda _: "a Python function")
-    np.savez_compressed(
-        path, format=summary.FORMAT, model=model, summary=json.dumps(result.to_dict()), **arrays
-    )
+    np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(result.to_dict()), **arrays)
 
 
 def _vtk(result: Result, path: Path) -> None:
     try:
         import meshio
     except ImportError:
-        raise ModelError(
-            'VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.'
-        ) from None
+        raise ModelError('VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.') from None
     from fdplate._output.sketch import plan
 
     columns = _plate_columns(result) if result.model.plate else _beam_columns(result)
@@ -173,15 +159,10 @@ def _vtk(result: Result, path: Path) -> None:
     number = np.arange(x.size).reshape(x.shape)
     if result.model.plate:
         solid = np.isfinite(result.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
-        cells = (
-            "quad",
-            np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)[solid],
-        )
+        cells = ("quad", np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)[solid])
     else:
         cells = "line", number.reshape(-1, 2)
     used, corners = np.unique(cells[1], return_inverse=True)
-    points = np.stack(
-        [*(each.ravel()[used] for each in plan(result._layout, x, y)), np.zeros(len(used))], axis=1
-    )
+    points = np.stack([*(each.ravel()[used] for each in plan(result._layout, x, y)), np.zeros(len(used))], axis=1)
     data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
     meshio.write(path, meshio.Mesh(points, [(cells[0], corners.reshape(cells[1].shape))], point_data=data))

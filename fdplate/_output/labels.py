@@ -26,15 +26,9 @@ def unit(model: Model, dimension: tuple[int, ...]) -> str:
     if not model.units:
         return ""
     force, length = model.units.force, model.units.length
-    if dimension == MOMENT:
-        return f"{force}·{length}/{length}"
-    return {
-        LENGTH: length,
-        FORCE: force,
-        COUPLE: f"{force}·{length}",
-        (1, -1): f"{force}/{length}",
-        (1, -2): f"{force}/{length}²",
-    }.get(dimension, "")
+    known: dict[tuple[int, ...], str] = {LENGTH: length, FORCE: force, COUPLE: f"{force}·{length}"}
+    known |= {MOMENT: f"{force}·{length}/{length}", (1, -1): f"{force}/{length}", (1, -2): f"{force}/{length}²"}
+    return known.get(dimension, "")
 
 
 def with_unit(text: str, model: Model, dimension: tuple[int, ...]) -> str:

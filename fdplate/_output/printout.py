@@ -35,18 +35,13 @@ def _extreme_cells(*entries: dict[str, Any]) -> list[str]:
     for entry in entries:
         at = place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
         mark = " *" if entry.get("near_singular") else ""
-        cells += [
-            with_error(entry["value"], entry["error"]) + mark,
-            at if abs(entry["value"]) > entry["error"] else "",
-        ]
+        cells += [with_error(entry["value"], entry["error"]) + mark, at if abs(entry["value"]) > entry["error"] else ""]
     return cells
 
 
 def _star_note(rows: list[list[str]]) -> list[str]:
     starred = any(cell.endswith(" *") for row in rows for cell in row[1:])
-    return [
-        "* Not the true extreme: the value goes further close to a singular point or a sharp corner."
-    ] * starred
+    return ["* Not the true extreme: the value goes further close to a singular point or a sharp corner."] * starred
 
 
 def _extremes(result: Result, data: dict[str, Any]) -> Block:
@@ -62,22 +57,14 @@ def _extremes(result: Result, data: dict[str, Any]) -> Block:
 def _probes(result: Result, data: dict[str, Any]) -> list[Block]:
     model, keys = result.model, labels.shown_quantities(result.model)
     on_plate = [
-        [p["name"], place(p["at"]), *(_cell(p, key) for key in keys)]
-        for p in data["probes"]
-        if "beam" not in p
+        [p["name"], place(p["at"]), *(_cell(p, key) for key in keys)] for p in data["probes"] if "beam" not in p
     ]
     names = beams.NAMES[:4]
-    on_beams = [
-        [p["name"], place(p["at"]), *(_cell(p, name) for name in names)]
-        for p in data["probes"]
-        if "beam" in p
-    ]
+    on_beams = [[p["name"], place(p["at"]), *(_cell(p, name) for name in names)] for p in data["probes"] if "beam" in p]
     return [
         Block("Probes", ["", "at", *(labels.heading(model, key) for key in keys)], on_plate),
         Block(
-            "Probes on beams",
-            ["", "at", *(with_unit(name, model, labels.BEAM[name][2]) for name in names)],
-            on_beams,
+            "Probes on beams", ["", "at", *(with_unit(name, model, labels.BEAM[name][2]) for name in names)], on_beams
         ),
     ]
 
@@ -116,9 +103,7 @@ def _cuts(result: Result, data: dict[str, Any]) -> Block:
 
 def _reactions(result: Result, data: dict[str, Any]) -> Block:
     found, model = data["reactions"], result.model
-    couples = (
-        ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
-    )
+    couples = ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
     rows = [
         [
             r["name"],
@@ -134,20 +119,17 @@ def _reactions(result: Result, data: dict[str, Any]) -> Block:
         *(with_unit(n.replace("_", " "), model, labels.COUPLE) for n in couples),
     ]
     difference = abs(found["total"] - found["load"])
-    notes = [
-        f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."
-    ]
+    notes = [f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."]
     if any(math.isinf(r["error"]["force"]) for r in found["supports"]):
-        notes.append(
-            "Supports that meet at a singular point share a force that cannot be split between them."
-        )
+        notes.append("Supports that meet at a singular point share a force that cannot be split between them.")
     return Block("Reactions, positive against the load", header, rows, notes)
 
 
 def _accuracy(result: Result, data: dict[str, Any]) -> Block:
     verdict = "met" if data["converged"] else "NOT met"
     notes = [
-        f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, {data['error']['moment']:.1e} of the largest moment.",
+        f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, "
+        f"{data['error']['moment']:.1e} of the largest moment.",
         f"Tolerance {data['tol']:g} {verdict}, with {data['unknowns']} unknowns (scheme {data['scheme']}).",
     ]
     causes: dict[str, list[str]] = {}
@@ -183,10 +165,7 @@ def envelope_sheet(result: Result) -> Sheet | None:
         for name in ("w", "moment")
     ]
     forces = [
-        [
-            r["name"],
-            *(cell for k in ("max", "min") for cell in (with_error(r[k], r["error"]), r[f"{k}_from"])),
-        ]
+        [r["name"], *(cell for k in ("max", "min") for cell in (with_error(r[k], r["error"]), r[f"{k}_from"]))]
         for r in data["reactions"]
     ]
     blocks = [
@@ -204,23 +183,13 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
     for name, first in summaries.items():
         data, each = first["envelope"] or first, list(first["combinations"].values()) or [first]
         pairs = list(data["extremes"].values())
-        w, moments = (
-            (pairs[:1], pairs[1:3]) if pairs else ([b[key] for b in data["beams"]] for key in ("w", "moment"))
-        )
+        w, moments = (pairs[:1], pairs[1:3]) if pairs else ([b[key] for b in data["beams"]] for key in ("w", "moment"))
         cells = [
             _extreme_cells(pick((pair[bound] for pair in among), key=lambda entry: entry["value"]))[0]
             for among, bound, pick in ((w, "max", max), (moments, "max", max), (moments, "min", min))
         ]
         verdict = "met" if all(found["converged"] for found in each) else "NOT met"
         doubts = {warning for found in each for warning in found["warnings"]}
-        rows.append(
-            [
-                name,
-                "envelope" if first["envelope"] else first["case"] or "",
-                *cells,
-                verdict,
-                str(len(doubts)),
-            ]
-        )
+        rows.append([name, "envelope" if first["envelope"] else first["case"] or "", *cells, verdict, str(len(doubts))])
     header = ["file", "loading", "max w", "max moment", "min moment", "tolerance", "warnings"]
     return Sheet("Sweep", [Block("", header, rows, _star_note(rows))])

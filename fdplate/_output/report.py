@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from html import escape
 from typing import Any
@@ -26,7 +26,9 @@ th, td { text-align: right; padding: 0.2em 0.55em; border-bottom: 1px solid #ddd
 th { border-bottom-color: #1c1c1c; }
 th:first-child, td:first-child, .model td { text-align: left; }
 .model td:first-child { width: 9em; }
-tr, img { break-inside: avoid; }
+td span { white-space: nowrap; }
+section, tr, img { break-inside: avoid; }
+.model section { break-inside: auto; }
 .pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 1em; margin-top: 1em; align-items: center; }
 img { max-width: 100%; display: block; margin: auto; }
 .plan img { max-height: 26em; }
@@ -45,11 +47,11 @@ def report(result: Result) -> str:
     model, results = result.model, summary.reported(result)
     title = escape(model.title or "Plate analysis")
     parts = [
-        f"<h1>{title}</h1><p>Calculation report, fdplate {__version__}. Linear thin-plate theory, by finite differences.</p>"
+        f"<h1>{title}</h1><p>Calculation report, fdplate {__version__}. "
+        f"Linear thin-plate theory, by finite differences.</p>"
     ]
     parts += [
-        f'<p class="warning">{escape(text)}</p>'
-        for text in dict.fromkeys(w for each in results for w in each.warnings)
+        f'<p class="warning">{escape(text)}</p>' for text in dict.fromkeys(w for each in results for w in each.warnings)
     ]
     plan = _picture(
         result, lambda ax: sketch.legend(ax, sketch.draw(ax, result._layout, loads=True)), "Plan of the model"
@@ -66,39 +68,30 @@ def report(result: Result) -> str:
         parts.append(_pictures(each, _drawings(each)))
     if envelope := printout.envelope_sheet(result):
         parts += [f"<h2>{escape(envelope.title)}</h2>", *(block.html() for block in envelope.blocks)]
-        faces = [
-            (f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"
-        ]
+        faces = [(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
         drawings = {f"Envelope of {key}": partial(result.envelope().plot, key, bound) for key, bound in faces}
         parts.append(_pictures(result, drawings if model.plate else {}))
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
-    return (
-        f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n'
-        + "\n".join(parts)
-        + "\n</body></html>\n"
-    )
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    head += f"<title>{title}</title><style>{_STYLE}</style>"
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(parts) + "\n</body></html>\n"
 
 
 def _drawings(result: Result) -> dict[str, Callable[..., Any]]:
     model = result.model
     if not model.plate:
         return {name: partial(result.plot, name) for name in ("w", "moment", "shear", "torque")}
-    keys = (
-        ["w", "mx", "my", "mxy"] + ["nx", "ny"] * model._membrane + ["soil_pressure"] * bool(model.foundation)
-    )
-    found: dict[str, Callable[..., Any]] = {
-        labels.describe(model, key)[0]: partial(result.plot, key) for key in keys
-    }
+    keys = ["w", "mx", "my", "mxy"] + ["nx", "ny"] * model._membrane + ["soil_pressure"] * bool(model.foundation)
+    found: dict[str, Callable[..., Any]] = {labels.describe(model, key)[0]: partial(result.plot, key) for key in keys}
     beams = map(result.beam, range(min(len(model.beams), MAX_BEAM_DIAGRAMS)))
     return found | {f"Moment of {beam.name}": beam.plot for beam in beams}
 
 
-def _pictures(result: Result, drawings: dict[str, Callable[..., Any]]) -> str:
-    images = [_picture(result, lambda ax, draw=draw: draw(ax=ax), name) for name, draw in drawings.items()]  # type: ignore[misc]
+def _pictures(result: Result, drawings: Mapping[str, Callable[..., Any]]) -> str:
+    images = [_picture(result, draw, name) for name, draw in drawings.items()]
     return f'<div class="pictures">{"".join(images)}</div>'
 
 
-def _picture(result: Result, drawing: Callable[[Any], Any], name: str) -> str:
+def _picture(result: Result, drawing: Callable[..., Any], name: str) -> str:
     figure, buffer = panels(result._layout, [drawing]), io.BytesIO()
     figure.set_size_inches(figure.get_size_inches() * 0.8)
     figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight")
@@ -110,8 +103,7 @@ def _model_rows(result: Result) -> list[list[str]]:
     for key, value in result.model.to_dict().items():
         if key == "combinations":
             rows += [
-                [name, " + ".join(f"{f:g} × {case}" for case, f in factors.items())]
-                for name, factors in value.items()
+                [name, " + ".join(f"{f:g} × {case}" for case, f in factors.items())] for name, factors in value.items()
             ]
         elif isinstance(value, list):
             rows += [[f"{key}[{index}]", _words(item)] for index, item in enumerate(value)]
@@ -123,16 +115,9 @@ def _model_rows(result: Result) -> list[list[str]]:
 def _words(value: Any, nested: bool = False) -> str:
     if isinstance(value, dict):
         text = ", ".join(
-            f"{key} = {_words(item, True)}"
-            for key, item in sorted(value.items(), key=lambda pair: pair[0] != "type")
+            f"{key} = {_words(item, True)}" for key, item in sorted(value.items(), key=lambda pair: pair[0] != "type")
         )
         return f"({text})" if nested else text
     if isinstance(value, list):
         return f"[{', '.join(_words(item, True) for item in value[:12])}{', ...' if len(value) > 12 else ''}]"
-    return (
-        f"{value:.10g}"
-        if isinstance(value, float)
-        else "a Python function"
-        if callable(value)
-        else str(value)
-    )
+    return f"{value:.10g}" if isinstance(value, float) else "a Python function" if callable(value) else str(value)

@@ -1,6 +1,7 @@
 """Titled tables that read the same in a terminal and in HTML. Every string in them is plain text."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from html import escape
 
@@ -58,20 +59,20 @@ class Block:
             for row in rows
         ]
         indent = "  " if self.title else ""
-        return "\n".join(
-            [self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes]
-        )
+        return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
 
     def html(self) -> str:
         def row(cells: list[str], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+            # A narrow column may break a line before an error, but never within a number.
+            marked = (
+                re.sub(r"(?:± )?-?\d[\d.]*e[-+]\d+|± [\d.]+", r"<span>\g<0></span>", escape(cell)) for cell in cells
+            )
+            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in marked) + "</tr>"
 
         parts = [f"<h4>{escape(self.title)}</h4>"] if self.title else []
         if self.rows:
             head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
-            parts.append(
-                f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>"
-            )
+            parts.append(f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>")
         return "<section>" + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
 
 

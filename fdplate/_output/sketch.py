@@ -79,9 +79,7 @@ def _strokes(layout: Layout) -> dict[str, list[Floats]]:
             run = Run(along, line, 0, layout.shape[along])
             sides = [layout.beside(along, line, k) for k in run.intervals]
             held = [layout.arm(along, line, k) & (HELD | CLAMPED) for k in run.intervals]
-            free = [
-                (VOID in pair) and max(pair) > VOID and not h for pair, h in zip(sides, held, strict=True)
-            ]
+            free = [(VOID in pair) and max(pair) > VOID and not h for pair, h in zip(sides, held, strict=True)]
             strokes["free edge"] += [run_path(layout, piece) for piece in layout.pieces(run, free)]
             steps = [VOID not in pair and pair[0] != pair[1] for pair in sides]
             strokes["region"] += [run_path(layout, piece) for piece in layout.pieces(run, steps)]
@@ -90,19 +88,15 @@ def _strokes(layout: Layout) -> dict[str, list[Floats]]:
         strokes[kind] += [run_path(layout, run) for run in wall.runs]
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         strokes["beam"].append(run_path(layout, run))
-        strokes["unbonded"] += [
-            run_path(layout, Run(*run[:2], *layout.between(run.along, s))) for s in beam.unbonded
-        ]
+        strokes["unbonded"] += [run_path(layout, Run(*run[:2], *layout.between(run.along, s))) for s in beam.unbonded]
     strokes["hinge"] = [run_path(layout, run) for run in layout.hinges]
     return strokes
 
 
-def mark(
-    ax: Axes, layout: Layout, points: Iterable[tuple[float, float]], label: str, **style: Any
-) -> list[Line2D]:
+def mark(ax: Axes, layout: Layout, points: Iterable[tuple[float, float]], label: str, **style: Any) -> list[Line2D]:
     """Markers at some points; returns their entry for the legend."""
     places = np.array(list(points)).reshape(-1, 2)
-    style = {"linestyle": "none", "clip_on": False, "zorder": 5, "label": label} | style
+    style |= {"linestyle": "none", "clip_on": False, "zorder": 5, "label": label}
     return ax.plot(*plan(layout, places[:, 0], places[:, 1]), **style) if len(places) else []
 
 
@@ -115,26 +109,20 @@ def draw(ax: Axes, layout: Layout, *, loads: bool = False) -> list[Line2D]:
         elif load.type == "patch":
             strokes["patch load"].append(_box(layout, (load.x, load.y)))
         elif load.type == "edge_moment" and model.plate:
-            strokes["edge moment"].append(
-                run_path(layout, layout.edge(EDGE_NAMES[model.plate.shape].index(load.edge)))
-            )
+            strokes["edge moment"].append(run_path(layout, layout.edge(EDGE_NAMES[model.plate.shape].index(load.edge))))
     for block in layout.blocks if loads else ():
         box = layout.place(block.x[0], block.y[0]), layout.place(block.x[1], block.y[1])
         outline = _box(layout, ((box[0][0], box[1][0]), (box[0][1], box[1][1])))
         ax.fill(*outline.T, color="#dcdcdc" if block.section else "#eeeeee", linewidth=0)
     for name, paths in strokes.items():
         if paths:
-            ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **_STYLES[name]))  # type: ignore[arg-type]
+            ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **_STYLES[name]))
             handles.append(Line2D([], [], label=name, **_STYLES[name]))
     columns = [column.support for column in layout.columns]
     for support in columns:
         if any(support.size):
-            box = np.clip(
-                lines.footprint(model, support.at, support.size), *np.array(layout.extent).T[:, :, None]
-            )
-            ax.fill(
-                *_box(layout, box).T, facecolor="none", edgecolor=_INK, linewidth=1.2, zorder=4, clip_on=False
-            )  # type: ignore[arg-type]
+            box = np.clip(lines.footprint(model, support.at, support.size), *np.array(layout.extent).T[:, :, None])
+            ax.fill(*_box(layout, box).T, facecolor="none", edgecolor=_INK, linewidth=1.2, zorder=4, clip_on=False)
     handles += mark(
         ax,
         layout,
@@ -146,21 +134,10 @@ def draw(ax: Axes, layout: Layout, *, loads: bool = False) -> list[Line2D]:
     )
     if loads:
         handles += mark(
-            ax,
-            layout,
-            (load.at for load in model.loads if load.type == "point"),
-            "point load",
-            marker="o",
-            color=_LOAD,
+            ax, layout, (load.at for load in model.loads if load.type == "point"), "point load", marker="o", color=_LOAD
         )
         handles += mark(
-            ax,
-            layout,
-            (probe.at for probe in model.probes),
-            "probe",
-            marker="+",
-            markersize=9,
-            color="#1f5fa8",
+            ax, layout, (probe.at for probe in model.probes), "probe", marker="+", markersize=9, color="#1f5fa8"
         )
     outline = _box(layout, layout.extent) if model.plate else np.concatenate(strokes["beam"])
     margin = (0.03 if model.plate else 0.12) * np.ptp(outline, axis=0).max()
@@ -181,6 +158,4 @@ def legend(ax: Axes, handles: list[Line2D]) -> None:
 
     below = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
     options = {"frameon": False, "fontsize": 8, "columnspacing": 1.3, "handlelength": 2.4}
-    ax.legend(
-        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=3, **options
-    )
+    ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=3, **options)

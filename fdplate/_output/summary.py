@@ -73,9 +73,7 @@ def collect(result: Result) -> dict[str, Any]:
 
 def _pick(source: Any, names: Any) -> dict[str, Any]:
     error = source.error
-    return {name: getattr(source, name) for name in names} | {
-        "error": {name: getattr(error, name) for name in names}
-    }
+    return {name: getattr(source, name) for name in names} | {"error": {name: getattr(error, name) for name in names}}
 
 
 def _probe(result: Result, index: int) -> dict[str, Any]:
@@ -91,10 +89,7 @@ def _probe(result: Result, index: int) -> dict[str, Any]:
     snap = max(result._layout.snap)
     for k, beam in enumerate(model.beams):
         station = probe.at[beam._along]
-        if (
-            abs(probe.at[1 - beam._along] - beam._position) <= snap
-            and beam._range[0] <= station <= beam._range[1]
-        ):
+        if abs(probe.at[1 - beam._along] - beam._position) <= snap and beam._range[0] <= station <= beam._range[1]:
             return head | {"beam": result.beam(k).name} | _pick(result.beam(k).at(station), beams.NAMES)
     raise ModelError(
         f"probes[{index}].at: {place(probe.at)} is in an opening or off the beams, and has no value. Move it."
@@ -111,15 +106,12 @@ def _beam(beam: beams.BeamResult) -> dict[str, Any]:
     found: dict[str, Any] = {"name": beam.name}
     for name in beams.NAMES:
         values, errors = (
-            np.concatenate([getattr(each, name) for each in source])
-            for source in (sides, [s.error for s in sides])
+            np.concatenate([getattr(each, name) for each in source]) for source in (sides, [s.error for s in sides])
         )
         # A peak at a singular end has no value, so the extreme is taken from the rest.
         bounded = np.where(np.isfinite(errors), values, np.nan) if np.isfinite(errors).any() else values
         picks = {"max": np.nanargmax(bounded), "min": np.nanargmin(bounded)}
-        found[name] = {
-            key: {"value": values[k], "at": stations[k], "error": errors[k]} for key, k in picks.items()
-        }
+        found[name] = {key: {"value": values[k], "at": stations[k], "error": errors[k]} for key, k in picks.items()}
     return found
 
 
@@ -133,9 +125,7 @@ def envelope(result: Result) -> dict[str, Any] | None:
         for bound in ("max", "min"):
             if not key.endswith("top" if bound == "max" else "bottom"):
                 worst, name = found._worst(key, bound)
-                extremes.setdefault(display_name(key, model._polar), {})[bound] = asdict(worst) | {
-                    "from": name
-                }
+                extremes.setdefault(display_name(key, model._polar), {})[bound] = asdict(worst) | {"from": name}
     members = []
     for index in range(len(model.beams)):
         beam = found._chosen[0].beam(index)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -57,9 +57,7 @@ def index_of(model: Model, which: int | str) -> int:
         return folded.index(which.casefold())
     if isinstance(which, int | np.integer) and -len(names) <= which < len(names):
         return int(which) % len(names)
-    raise ModelError(
-        f"there is no beam {shown(which)}. Count from 0, or use a name. {suggest(str(which), names)}"
-    )
+    raise ModelError(f"there is no beam {shown(which)}. Count from 0, or use a name. {suggest(str(which), names)}")
 
 
 def stencil(equations: Equations, index: int, s: Floats, intervals: Ints) -> tuple[Ints, Floats]:
@@ -75,11 +73,7 @@ def stencil(equations: Equations, index: int, s: Floats, intervals: Ints) -> tup
     u = grid.along(run, U + run.along)[local] if len(grid.ids) > 1 else w
     ids = np.stack([w, w if twist is None else twist[local], u, np.zeros_like(w)], axis=1)
     weights = np.zeros((*ids.shape, len(NAMES)))
-    weights[:, 0, :, _W], weights[:, 0, :, _MOMENT], weights[:, 0, :, _SHEAR] = (
-        d[0],
-        -beam.EI * d[2],
-        -beam.EI * d[3],
-    )
+    weights[:, 0, :, _W], weights[:, 0, :, _MOMENT], weights[:, 0, :, _SHEAR] = (d[0], -beam.EI * d[2], -beam.EI * d[3])
     weights[:, 1, :, _TORQUE] = -beam.GJ * d[1]
     stretch = np.full((len(s), 1), beam.EA if len(grid.ids) > 1 else 0.0)
     for slip in equations.slips[index]:
@@ -134,9 +128,9 @@ class BeamErrors:
         run, s = layout.beams[index], self.stations[index][0]
         near, on_it = np.zeros(len(s), dtype=bool), []
         for spot in estimate.active(self.source.problem.spots, self.source.fine.factors, least):
-            if layout.line_at(1 - run.along, spot[1 - run.along]) == run.line:
-                near |= np.abs(s - spot[run.along]) < spot.zone * (1 - 1e-9)
-                on_it.append(float(spot[run.along]))
+            if layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line:
+                near |= np.abs(s - spot.at[run.along]) < spot.zone * (1 - 1e-9)
+                on_it.append(float(spot.at[run.along]))
         return near, sorted(set(on_it))
 
     @cached_property
@@ -164,9 +158,7 @@ class BeamErrors:
         for place in self._spots(index, Severity.MILD)[1]:
             field[np.abs(nodes - np.abs(axis.nodes - place).argmin()) <= 1, 1:] *= estimate.NEAR_SPOT[1] / 2
         for place in self._spots(index, Severity.SINGULAR)[1]:
-            field[
-                np.ix_(np.abs(samples - place) <= max(self.source.grid.layout.snap) * 2, [_SHEAR, _INTERFACE])
-            ] = np.inf
+            field[estimate.nearest(samples, place), [_SHEAR, _INTERFACE]] = np.inf
         low = axis.cell_in(s, intervals) + intervals - (axis.line_nodes[of[0]] + of[0])
         return np.maximum(field[low], field[low + 1])
 
@@ -192,12 +184,8 @@ class BeamResult:
         """
         result, (low, high) = self._result, self._beam._range
         s = np.asarray(station, dtype=float).flatten()
-        if not (
-            np.abs(s - (low + high) / 2) <= (high - low) / 2 + result._layout.snap[self._beam._along]
-        ).all():
-            raise ModelError(
-                f"the station {shown(station)} is off {self.name}. Stay between {low:g} and {high:g}."
-            )
+        if not (np.abs(s - (low + high) / 2) <= (high - low) / 2 + result._layout.snap[self._beam._along]).all():
+            raise ModelError(f"the station {shown(station)} is off {self.name}. Stay between {low:g} and {high:g}.")
         chosen = sum(values.sides(side))
         intervals = both_sides(result._state.equations, self._index, s, chosen)
         below, above = (evaluate(result._state, self._index, s, each) for each in intervals)
@@ -205,23 +193,16 @@ class BeamResult:
         if result._fixed:
             better = result._reference.beam(self._index).at(s, side=side)
             errors = np.stack(
-                [
-                    np.abs(mean[:, k] - getattr(better, n)) + getattr(better.error, n)
-                    for k, n in enumerate(NAMES)
-                ],
-                1,
+                [np.abs(mean[:, k] - getattr(better, n)) + getattr(better.error, n) for k, n in enumerate(NAMES)], 1
             )
         else:
             errors = np.maximum(*(result._beam_errors.at(self._index, s, each) for each in intervals))
             errors += np.abs(above - below) / 2
 
         def shaped(table: Floats) -> list[Any]:
-            return [
-                column.reshape(np.shape(station)) if np.ndim(station) else float(column[0])
-                for column in table.T
-            ]
+            return [column.reshape(np.shape(station)) if np.ndim(station) else float(column[0]) for column in table.T]
 
-        return BeamValues(*shaped(mean), error=BeamValues(*shaped(errors)))  # type: ignore[misc]
+        return replace(BeamValues(*shaped(mean)), error=BeamValues(*shaped(errors)))
 
     def effective_width(self, station: float) -> float:
         """The width of slab that, stressed as it is over this composite beam, would carry the force of its share.
@@ -269,9 +250,7 @@ def shares(result: Result, x: float | None, y: float | None) -> dict[str, float]
             noise += found.error.moment + abs(beam.offset) * found.error.axial
     total = sum(moments.values())
     if not abs(total) > noise:
-        raise ModelError(
-            f"no beams carry a clear moment at {'xy'[along]} = {station:g}. Choose another section."
-        )
+        raise ModelError(f"no beams carry a clear moment at {'xy'[along]} = {station:g}. Choose another section.")
     return {name: moment / total for name, moment in moments.items()}
 
 

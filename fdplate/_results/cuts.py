@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,7 +48,7 @@ class CutForces:
     def average(self) -> CutForces:
         """The same per unit length."""
         shares = [getattr(self, name) / self.length for name in NAMES[1:]]
-        return CutForces(self.length, *shares, error=self.error and self.error.average)  # type: ignore[misc]
+        return replace(CutForces(self.length, *shares), error=self.error and self.error.average)
 
 
 NAMES = tuple(field.name for field in fields(CutForces))[:-1]
@@ -76,10 +76,10 @@ def cut(result: Result, start: Point, end: Point, side: Any) -> CutForces:
         errors += np.abs(_totals(source.fine, start, end, (1, 1)) - fine)
     direction = np.subtract(end, start)
     for spot in estimate.active(source.problem.spots, source.fine.factors, Severity.SINGULAR):
-        t = np.clip(np.subtract(spot[:2], start) @ direction / (direction @ direction), 0, 1)
-        if (np.abs(start + t * direction - spot[:2]) <= 2 * np.array(layout.snap)).all():
+        t = np.clip(np.subtract(spot.at, start) @ direction / (direction @ direction), 0, 1)
+        if (np.abs(start + t * direction - spot.at) <= 2 * np.array(layout.snap)).all():
             errors[_SHEARS] = np.inf
-    return CutForces(*found.tolist(), error=CutForces(float(found[0]), *errors[1:].tolist()))  # type: ignore[misc]
+    return replace(CutForces(*found.tolist()), error=CutForces(float(found[0]), *errors[1:].tolist()))
 
 
 def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> Floats:
@@ -95,10 +95,7 @@ def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> F
     across, twist = mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
     shear, axial = c * qx + s * qy, c * c * nx + s * s * ny + 2 * c * s * nxy
     design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
-    slab = (
-        np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial])
-        @ weights
-    )
+    slab = np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial]) @ weights
     slab[_SHEARS] += _edge_shears(state, start, end, (c, s), sides)
     slab[-3:] += _beams(state, start, end, (c, s), sides)
     return np.asarray(slab)
@@ -136,9 +133,8 @@ def _beams(state: State, start: Point, end: Point, normal: Point, sides: tuple[i
         station = np.array([start[along] + t * (end[along] - start[along])])
         if beam._range[0] - layout.snap[along] <= station[0] <= beam._range[1] + layout.snap[along]:
             intervals = beams.both_sides(state.equations, index, station, sides[along])
-            _, moment, shear, torque, axial, _ = (
-                sum(beams.evaluate(state, index, station, i)[0] for i in intervals) / 2
-            )  # type: ignore[misc]
+            found = np.mean([beams.evaluate(state, index, station, i)[0] for i in intervals], axis=0)
+            _, moment, shear, torque, axial, _ = found.tolist()
             sign, share = np.sign(normal[along]), abs(normal[along])
             total += (
                 (moment + beam.offset * axial) * share + torque * sign * normal[across],

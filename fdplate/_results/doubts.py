@@ -10,6 +10,7 @@ import numpy as np
 from fdplate._grid.grid import W
 from fdplate._grid.spots import typical_span
 from fdplate._results import beams
+from fdplate._schemes.printed import edge_kinds, has_free_corner
 
 if TYPE_CHECKING:
     from fdplate._results.result import Result
@@ -17,14 +18,11 @@ if TYPE_CHECKING:
 
 def of_model(result: Result) -> list[str]:
     model, layout, found = result.model, result._layout, []
-    if result.scheme == "zurmuhl":
-        from fdplate._schemes.printed import edge_kinds, has_free_corner
-
-        if has_free_corner(edge_kinds(model, result.scheme)):
-            found.append(
-                'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
-                '10% or more. Use the default scheme, "compact".'
-            )
+    if result.scheme == "zurmuhl" and has_free_corner(edge_kinds(model, result.scheme)):
+        found.append(
+            'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
+            '10% or more. Use the default scheme, "compact".'
+        )
     thickness = layout.sections[0].thickness if layout.sections else math.nan
     if thickness > 0 and (span := typical_span(layout, carrying=True)) < 10 * thickness * (1 - 1e-9):
         found.append(
@@ -33,7 +31,8 @@ def of_model(result: Result) -> list[str]:
         )
     if layout.polar and layout.extent[1][1] == 360:
         found.append(
-            "A sector of 360 degrees is a slit ring: its ends are not joined. For a whole ring, model a symmetric part with guided ends."
+            "A sector of 360 degrees is a slit ring: its ends are not joined. "
+            "For a whole ring, model a symmetric part with guided ends."
         )
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
@@ -58,7 +57,8 @@ def of_loading(result: Result) -> list[str]:
             )
     if not result._fixed and not result.converged:
         found.append(
-            f"The tolerance {result.tol:g} was not met{under}. With {result.unknowns} unknowns the estimated errors are "
+            f"The tolerance {result.tol:g} was not met{under}. With {result.unknowns} unknowns "
+            f"the estimated errors are "
             f"{result.error.deflection:.1e} in deflections and {result.error.moment:.1e} in moments. "
             + (
                 "A pressure function has steps: give them as patches."
@@ -89,9 +89,7 @@ def against_reference(result: Result) -> tuple[float, float]:
         for index, (s, intervals) in enumerate(errors.stations):
             along = result._layout.beams[index].along
             lines = source.grid.axes[along].lines
-            mine = result._run.solved.grid.axes[along].intervals(
-                (lines[intervals] + lines[intervals + 1]) / 2
-            )
+            mine = result._run.solved.grid.axes[along].intervals((lines[intervals] + lines[intervals + 1]) / 2)
             differences.append(np.abs(beams.evaluate(result._state, index, s, mine) - errors.values[index]))
         distance = np.maximum(distance, errors.shares(differences))
     return float(distance[0] + better.error.deflection), float(distance[1] + better.error.moment)

@@ -37,9 +37,7 @@ _MOMENTS, _SHEARS, _FORCES = slice(3, 6), slice(6, 10), slice(12, 15)
 
 def active(found: list[Spot], factors: Mapping[str, float], least: Severity) -> list[Spot]:
     """The spots of at least some severity that the structure or the acting loads cause."""
-    return [
-        spot for spot in found if spot.severity >= least and (spot.case is None or factors.get(spot.case))
-    ]
+    return [spot for spot in found if spot.severity >= least and (spot.case is None or factors.get(spot.case))]
 
 
 def solid(grid: Grid) -> Bools:
@@ -51,9 +49,7 @@ def zones(layout: Layout, x: Floats, y: Floats, found: list[Spot], share: float 
     """For every x with every y, whether it lies in the zone around any of the spots, or in that `share` of it."""
     if not found:
         return np.zeros((len(x), len(y)), dtype=bool)
-    table = np.array(
-        [(*spot[:2], spot.zone * share * (1 - 1e-9), *spots.metric(layout, spot.x)) for spot in found]
-    ).T
+    table = np.array([(*spot.at, spot.zone * share * (1 - 1e-9), *spots.metric(layout, spot.x)) for spot in found]).T
     in_x, in_y = (np.abs(at[:, None] - table[k]) * table[3 + k] < table[2] for k, at in enumerate((x, y)))
     return in_x.astype(np.float32) @ in_y.T.astype(np.float32) > 0
 
@@ -70,7 +66,7 @@ def near_spots(grid: Grid, found: list[Spot]) -> Floats:
     factor = np.ones((len(grid.x.samples[0]), len(grid.y.samples[0])))
     apart = []
     for k, axis in enumerate(grid.axes):
-        own = np.abs(axis.nodes[:, None] - np.array([spot[k] for spot in found])).argmin(axis=0)
+        own = np.abs(axis.nodes[:, None] - np.array([spot.at[k] for spot in found])).argmin(axis=0)
         apart.append(np.abs((np.arange(len(axis.samples[1])) - axis.samples[1])[:, None] - own))
     for nodes, boost in NEAR_SPOT.items():
         factor[(apart[0] <= nodes).astype(np.float32) @ (apart[1] <= nodes).T.astype(np.float32) > 0] = boost
@@ -78,12 +74,12 @@ def near_spots(grid: Grid, found: list[Spot]) -> Floats:
 
 
 def look_up(grid: Grid, field: Floats, x: Floats, y: Floats, i: Ints, j: Ints) -> Floats:
-    """The largest value of a field of samples at the corners of each point's cell, or on its node."""
+    """The largest value of a field of samples at the corners of the cells that touch each point."""
     around = []
     for axis, points, intervals in zip(grid.axes, (x, y), (i, j), strict=True):
-        cell = axis.cell_in(points, intervals)
-        t = (points - axis.nodes[cell]) / (axis.nodes[cell + 1] - axis.nodes[cell])
-        around.append((cell + intervals + (t > 1 - 1e-6), cell + intervals + (t > 1e-6)))
+        near = 1e-9 * (axis.nodes[-1] - axis.nodes[0])
+        low, high = (axis.cell_in(points + shift, intervals) + intervals for shift in (-near, near))
+        around.append((low, high, high + 1))
     return np.maximum.reduce([field[a, b] for a in around[0] for b in around[1]])
 
 
@@ -112,10 +108,10 @@ class Estimate:
     def floor(self) -> float:
         """The relative error that both grids share: rounding, and the sampling of a pressure function."""
         acting = [load for load in self.problem.model.loads if self.fine.factors.get(load.case.casefold())]
-        return ROUNDING + self.fine.noise + sum(
-            sampling(self.grid.layout, load.q)[1]
-            for load in acting
-            if load.type == "field" and callable(load.q)
+        return (
+            ROUNDING
+            + self.fine.noise
+            + sum(sampling(self.grid.layout, load.q)[1] for load in acting if load.type == "field" and callable(load.q))
         )
 
     @cached_property
@@ -138,9 +134,7 @@ class Estimate:
             moment = max(moment, 1e-3 * largest[_FORCES].max() * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
         w, moment = max(w, 1e-6 * moment / per_deflection), max(moment, 1e-6 * w * per_deflection)
-        scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[
-            _ORDERS[: len(largest)]
-        ]
+        scales = np.array([w, w / span, moment, max(moment / span, largest[_SHEARS].max())])[_ORDERS[: len(largest)]]
         if len(largest) > _FORCES.start:
             scales[_FORCES] = max(largest[_FORCES].max(), 1e-6 * moment / span)
         return scales
@@ -165,9 +159,7 @@ class Estimate:
         grid, worst = self.grid, 0.0
         for run in (run for wall in grid.layout.walls if wall.rigid & HELD for run in wall.runs):
             ends = [grid.layout.place(*run.vertex(end)) for end in (run.first, run.last)]
-            i, j = (
-                nearest(axis.samples[0], (a + b) / 2) for axis, a, b in zip(grid.axes, *ends, strict=True)
-            )
+            i, j = (nearest(axis.samples[0], (a + b) / 2) for axis, a, b in zip(grid.axes, *ends, strict=True))
             errors = self._pointwise[i, j, recovery.BENDING.index("vy") - run.along]
             worst = max(worst, float((errors * self._away[i, j]).max()))
         return (1 + KINDRED) * worst / self.scales[_SHEARS.start] if worst else 0.0
@@ -188,26 +180,26 @@ class Estimate:
         for kind in (_MOMENTS, _SHEARS, _FORCES):
             field[:, :, kind] += KINDRED * self._pointwise[:, :, kind].max(axis=2, keepdims=True, initial=0.0)
         field[:, :, orders == 0] += KINDRED * self._pointwise[:, :, orders == 0].max(axis=(0, 1))
-        field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[
-            :, :, None
-        ]
+        field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[:, :, None]
         field += self.floor * self.scales
         # The last digit of w, divided by the square or the cube of a small cell.
         shortest, _ = self._cell_sizes
-        rigidity = grid.layout.section_table[grid.layout.panels, :2].max(axis=2)[grid.x.samples[1]][:, grid.y.samples[1]]
-        last_digit = (10 * np.finfo(float).eps * np.abs(self.fine.on_nodes[:, :, 0]) * rigidity / shortest**2)[:, :, None]
+        rigidity = grid.layout.section_table[grid.layout.panels, :2].max(axis=2)[grid.x.samples[1]][
+            :, grid.y.samples[1]
+        ]
+        last_digit = (10 * np.finfo(float).eps * np.abs(self.fine.on_nodes[:, :, 0]) * rigidity / shortest**2)[
+            :, :, None
+        ]
         field[:, :, _MOMENTS] += last_digit
         field[:, :, _SHEARS] += 4 * last_digit / shortest[:, :, None]
         for ridge in self._ridges:
             # Rounding off the kink over a cell h misses about p·h/8 of the moment, and up to p of the shear.
             _, cell = self._cell_sizes
-            share = abs(ridge.p * factors[ridge.case]) * np.exp(
-                -0.5 * (self._distance(ridge) / (2 * cell)) ** 2
-            )
+            share = abs(ridge.p * factors[ridge.case]) * np.exp(-0.5 * (self._distance(ridge) / (2 * cell)) ** 2)
             field[:, :, _MOMENTS] += (share * cell / 6)[:, :, None]
             field[:, :, _SHEARS] += share[:, :, None]
         for spot in active(self.problem.spots, factors, Severity.ROUGH):
-            i, j = (nearest(axis.samples[0], at) for axis, at in zip(grid.axes, spot, strict=False))
+            i, j = (nearest(axis.samples[0], at) for axis, at in zip(grid.axes, spot.at, strict=True))
             field[i, j, orders >= (2 if spot.severity >= Severity.SINGULAR else 3)] = np.inf
         return field
 
@@ -228,10 +220,7 @@ class Estimate:
 
     def _distance(self, ridge: Ridge) -> Floats:
         arc = self.problem.model._arc(self.grid.x.samples[0][:, None])
-        x, y = (
-            self.grid.x.samples[0][:, None] - ridge.start[0],
-            (self.grid.y.samples[0] - ridge.start[1]) * arc,
-        )
+        x, y = (self.grid.x.samples[0][:, None] - ridge.start[0], (self.grid.y.samples[0] - ridge.start[1]) * arc)
         dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
         t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
         return np.hypot(x - t * dx, y - t * dy)

@@ -44,9 +44,7 @@ def on_mesh(result: Result, key: str, *mesh: Any) -> Floats:
     table = state.evaluate(x, y, i, j, mesh=True) if mesh else state.on_nodes
     if key in recovery.BENDING:
         return table[:, :, recovery.BENDING.index(key)]
-    return np.asarray(
-        QUANTITIES[key].value(values.columns(layout, table, x[:, None], y, layout.panels[i][:, j]))
-    )
+    return np.asarray(QUANTITIES[key].value(values.columns(layout, table, x[:, None], y, layout.panels[i][:, j])))
 
 
 def inward(grid: Grid, at: tuple[float, float], panel: tuple[int, int]) -> list[str]:
@@ -61,9 +59,7 @@ def _unbounded(result: Result, key: str, x: Floats, y: Floats) -> Bools:
     """For every x with every y, whether it is close to a point where `key` has no value."""
     order = QUANTITIES[key].order
     least = Severity.ROUGH if order == 3 else Severity.SINGULAR
-    spots = (
-        estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
-    )
+    spots = estimate.active(result._reference_problem.spots, result._state.factors, least) if order >= 2 else []
     return estimate.zones(result._layout, x, y, spots, share=0.5)
 
 
@@ -84,16 +80,12 @@ def find(result: Result, key: str) -> Extremes:
     for sign in (1.0, -1.0):
         signed = np.where(clear, sign * field, -np.inf)
         # Of places that are equal but for rounding, the first is reported, so that the choice is repeatable.
-        a, b = np.unravel_index(
-            (signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape
-        )
+        a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field[clear]).max()).argmax(), field.shape)
         place = _climb(result, key, sign, (int(a), int(b)))
-        point = result.at(*place, side=inward(grid, place, (i[a], j[b])))
+        point = result.at(*place, side=inward(grid, place, (int(i[a]), int(j[b]))))
         value, error = getattr(point, key), getattr(point.error, key)
         beyond = (sign * field)[solid & ~clear].max(initial=-np.inf) - sign * value
-        found.append(
-            Extreme(value, place, error, bool(beyond > max(error, 2e-3 * np.abs(field[clear]).max())))
-        )
+        found.append(Extreme(value, place, error, bool(beyond > max(error, 2e-3 * np.abs(field[clear]).max()))))
     return Extremes(*found)
 
 
@@ -107,13 +99,10 @@ def _climb(result: Result, key: str, sign: float, start: tuple[int, int]) -> tup
         place.append(float(samples[n]))
     for _ in range(3):
         # The present best comes first, and stays unless another is clearly better.
-        x, y = (np.append(at, np.linspace(*box, 9)) for at, box in zip(place, boxes, strict=True))
+        x, y = (np.append(at, np.linspace(box[0], box[1], 9)) for at, box in zip(place, boxes, strict=True))
         field = sign * on_mesh(result, key, x, y, *intervals)
         signed = np.where(_unbounded(result, key, x, y), -np.inf, field)
         a, b = np.unravel_index((signed >= signed.max() - 1e-9 * np.abs(field).max()).argmax(), signed.shape)
         place = [float(x[a]), float(y[b])]
-        boxes = [
-            np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box)
-            for at, box in zip(place, boxes, strict=True)
-        ]
+        boxes = [np.clip(at + np.array([-1, 1]) * np.ptp(box) / 8, *box) for at, box in zip(place, boxes, strict=True)]
     return place[0], place[1]

@@ -29,9 +29,7 @@ _SAGGING, _TENSION = "sagging positive", "tension positive"
 
 
 def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: int) -> tuple[str, Quantity]:
-    return name, Quantity(
-        title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name)
-    )
+    return name, Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
 
 
 def _radius(v: Any) -> Any:
@@ -43,16 +41,12 @@ def _mohr_error(_: Any, e: Any) -> Any:
 
 
 def _principal(title: str, sign: float) -> Quantity:
-    return Quantity(
-        title, _SAGGING, _MOMENT, 2, lambda v: (v.mx + v.my) / 2 + sign * _radius(v), _mohr_error, False
-    )
+    return Quantity(title, _SAGGING, _MOMENT, 2, lambda v: (v.mx + v.my) / 2 + sign * _radius(v), _mohr_error, False)
 
 
 def _angle_error(v: Any, e: Any) -> Any:
     radius, error = _radius(v), _mohr_error(v, e)
-    return np.where(
-        error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0
-    )
+    return np.where(error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0)
 
 
 def _stress(part: str, face: str) -> Quantity:
@@ -66,9 +60,7 @@ def _stress(part: str, face: str) -> Quantity:
         return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
 
     title = f"Stress s{part} on the {face} face"
-    return Quantity(
-        title, _TENSION, _STRESS, 2, lambda v: combine(v, v.t, sign), lambda v, e: combine(e, v.t, 6.0)
-    )
+    return Quantity(title, _TENSION, _STRESS, 2, lambda v: combine(v, v.t, sign), lambda v, e: combine(e, v.t, 6.0))
 
 
 def wood_armer(own: Any, other: Any, twist: Any) -> Any:
@@ -130,9 +122,7 @@ QUANTITIES: dict[str, Quantity] = {
     ),
     **{f"s{part}_{face}": _stress(part, face) for face in ("bottom", "top") for part in ("x", "y", "xy")},
     **{f"m{axis}_{face}": _design(axis, face) for face in ("bottom", "top") for axis in "xy"},
-    "soil_pressure": Quantity(
-        "Contact pressure", "compression positive", _STRESS, 0, _soil, lambda v, e: v.k * e.w
-    ),
+    "soil_pressure": Quantity("Contact pressure", "compression positive", _STRESS, 0, _soil, lambda v, e: v.k * e.w),
 }
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -10,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid
 from fdplate._grid.layout import CLAMPED, HELD, VOID, Column, Layout, Run, Wall
-from fdplate._grid.spots import Severity
+from fdplate._grid.spots import Severity, metric
 from fdplate._jit import Floats, Ints
 from fdplate._model.fields import shown, suggest
 from fdplate._results import estimate, recovery
@@ -65,6 +68,8 @@ class Reactions:
     total: float
     load: float
     _items: tuple[Reaction, ...]
+    # By name, how much force at a junction may belong to the other support there.
+    _unclaimed: dict[str, float] = field(repr=False, compare=False)
 
     @cached_property
     def _by_name(self) -> dict[str, Reaction]:
@@ -79,9 +84,7 @@ class Reactions:
     def __getitem__(self, name: str) -> Reaction:
         if str(name).casefold() in self._by_name:
             return self._by_name[str(name).casefold()]
-        raise ModelError(
-            f"there is no support {shown(name)}. {suggest(str(name), [item.name for item in self])}"
-        )
+        raise ModelError(f"there is no support {shown(name)}. {suggest(str(name), [item.name for item in self])}")
 
 
 def find(state: State) -> Reactions:
@@ -96,7 +99,8 @@ def find(state: State) -> Reactions:
         pull = float(spring_settlement(equations, index, sinking)[: len(is_value)][is_value].sum())
         walls[wall] += _force_of([term], state, is_value) - pull
         load -= pull
-    columns, corners = _share_held(state, walls)
+    unclaimed: dict[str, float] = defaultdict(float)
+    columns, corners = _share_held(state, walls, unclaimed)
     items = [
         Reaction(wall.name, "edge" if wall.field.startswith("edges") else "line", None, walls[wall])
         for wall in walls
@@ -104,17 +108,14 @@ def find(state: State) -> Reactions:
     ]
     for column, restraints in zip(layout.columns, equations.restraints, strict=True):
         found = [
-            0.0 if r is None else float((state.residual if r.held else state.values)[r.unknown])
-            for r in restraints
+            0.0 if r is None else float((state.residual if r.held else state.values)[r.unknown]) for r in restraints
         ]
-        items.append(
-            Reaction(column.name, "point", column.support.at, columns.get(column.field, found[0]), *found[1:])
-        )
+        items.append(Reaction(column.name, "point", column.support.at, columns.get(column.field, found[0]), *found[1:]))
     items += corners
     if layout.model.foundation:
         force = _force_of(equations.soil(), state, is_value) if state.soil_force is None else state.soil_force
         items.append(Reaction("foundation", "foundation", None, force))
-    return Reactions(sum(item.force for item in items), load, tuple(items))
+    return Reactions(sum(item.force for item in items), load, tuple(items), unclaimed)
 
 
 def _force_of(terms: list[Any], state: State, is_value: np.ndarray) -> float:
@@ -140,7 +141,9 @@ def _junctions(layout: Layout) -> dict[tuple[int, int], list[tuple[Wall, tuple[i
     return found
 
 
-def _share_held(state: State, walls: dict[Wall, float]) -> tuple[dict[str, float], list[Reaction]]:
+def _share_held(
+    state: State, walls: dict[Wall, float], unclaimed: dict[str, float]
+) -> tuple[dict[str, float], list[Reaction]]:
     """Add the rigid walls' forces to `walls`. Returns those of the columns on them, and of the corners."""
     grid = state.equations.grid
     layout = grid.layout
@@ -167,12 +170,27 @@ def _share_held(state: State, walls: dict[Wall, float]) -> tuple[dict[str, float
             rest -= corner.force
         for wall, _ in arms:
             walls[wall] += rest / len(arms)
+        if len(names := {wall.name for wall, _ in arms}) > 1:
+            for name in names:
+                unclaimed[name] += abs(rest) * _lopsided(grid, vertex, [arm for _, arm in arms])
     return columns, corners
 
 
-def _corner(
-    state: State, vertex: tuple[int, int], arms: list[tuple[Wall, tuple[int, int, int]]]
-) -> Reaction | None:
+def _lopsided(grid: Grid, vertex: tuple[int, int], arms: list[tuple[int, int, int]]) -> float:
+    """How far the errors of the claims at a junction may differ. Between like arms on square cells they cancel."""
+    if len({grid.layout.arm(*arm) for arm in arms}) > 1 or len(arms) > 2:
+        return 0.5
+    sizes = []
+    for along, _, k in arms:
+        axis = grid.axes[along]
+        cell = axis.line_nodes[vertex[along]] - (k < vertex[along])
+        sizes.append(
+            (axis.nodes[cell + 1] - axis.nodes[cell]) * metric(grid.layout, grid.layout.place(*vertex)[0])[along]
+        )
+    return min(0.5, 0.02 + abs(math.log(sizes[0] / sizes[1])))
+
+
+def _corner(state: State, vertex: tuple[int, int], arms: list[tuple[Wall, tuple[int, int, int]]]) -> Reaction | None:
     """Kirchhoff's force 2·mxy, where two simple supports meet in a corner."""
     layout = state.equations.grid.layout
     panels = [panel > VOID for panel in layout.around(*vertex)]
@@ -207,9 +225,7 @@ def line_force(state: State, along: int, line: int, s: Floats, intervals: Ints) 
     at, total = np.full(len(s), grid.layout.lines[1 - along][line]), np.zeros(len(s))
     for side in grid.axes[1 - along].sides(line):
         across = np.full(len(s), line - 1 + side)
-        found = (
-            state.evaluate(at, s, across, intervals) if along else state.evaluate(s, at, intervals, across)
-        )
+        found = state.evaluate(at, s, across, intervals) if along else state.evaluate(s, at, intervals, across)
         total += (2 * side - 1) * found[:, KIRCHHOFF + 1 - along]
     return total
 
@@ -232,9 +248,9 @@ def errors(source: Estimate) -> Floats:
     least = source.floor * (np.abs(fine[split, 0]).sum() + (source.scales[3] if layout.sections else 0.0))
     found = np.full(fine.shape, np.inf)
     found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least)
-    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.problem.span) * (
-        fine[:, 1:] != 0
-    )
+    # A difference of two sums can vanish by chance, but a force is seldom much better than the deflections.
+    found[:, 0] += [reactions._unclaimed.get(r.name, 0.0) + abs(r.force) * source.relative[0] / 20 for r in reactions]
+    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.problem.span) * (fine[:, 1:] != 0)
     return found
 
 

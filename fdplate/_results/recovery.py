@@ -49,12 +49,8 @@ def _windows(
             low, high = (middle, high) if nodes[middle] <= x else (low, middle)
         # A point on a node gets a window centred there, as its mirror image would.
         near = 1e-7 * (nodes[high] - nodes[low])
-        low, high = (
-            (low, low) if x - nodes[low] < near else (high, high) if nodes[high] - x < near else (low, high)
-        )
-        least = _FINER * max(
-            nodes[min(low + 1, last)] - nodes[low], nodes[high] - nodes[max(high - 1, first)]
-        )
+        low, high = (low, low) if x - nodes[low] < near else (high, high) if nodes[high] - x < near else (low, high)
+        least = _FINER * max(nodes[min(low + 1, last)] - nodes[low], nodes[high] - nodes[max(high - 1, first)])
         while True:
             down = low > first and nodes[low] - nodes[low - 1] > least
             up = high < last and nodes[high + 1] - nodes[high] > least
@@ -121,9 +117,7 @@ def _derivatives(
     along = np.empty((4, field.shape[1]))
     point = 0
     for i in range(len(x_counts)):
-        low, high = (
-            (0, field.shape[1]) if mesh else (max(0, y_data[i, 0] - 1), y_data[i, y_counts[i] - 1] + 1)
-        )
+        low, high = (0, field.shape[1]) if mesh else (max(0, y_data[i, 0] - 1), y_data[i, y_counts[i] - 1] + 1)
         for a in range(4):
             row = along[a, low:high]
             for m in range(high - low):
@@ -136,12 +130,7 @@ def _derivatives(
             d00 = d01 = d02 = d03 = d10 = d11 = d12 = d20 = d21 = d30 = 0.0
             for k in range(y_counts[j]):
                 m = y_data[j, k]
-                w0, w1, w2, w3 = (
-                    y_weights[j, k, 0],
-                    y_weights[j, k, 1],
-                    y_weights[j, k, 2],
-                    y_weights[j, k, 3],
-                )
+                w0, w1, w2, w3 = (y_weights[j, k, 0], y_weights[j, k, 1], y_weights[j, k, 2], y_weights[j, k, 3])
                 d00, d01, d02, d03 = (
                     d00 + along[0, m] * w0,
                     d01 + along[0, m] * w1,
@@ -158,9 +147,7 @@ def _derivatives(
 
 
 @kernel
-def resultants(
-    d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats, polar: bool, strain: float
-) -> Floats:
+def resultants(d: Floats, xs: Floats, ys: Floats, panels: Ints, sections: Floats, polar: bool, strain: float) -> Floats:
     """The `BENDING` quantities at each point, from its derivatives `d`. They are zero in an opening.
 
     `strain` is the thermal strain of the bottom face less that of the top.
@@ -173,13 +160,7 @@ def resultants(
         # On a sector, `bend` is 1/r and `per` turns a derivative by degrees into one by length.
         bend = 1 / xs[p] if polar else 0.0
         per = bend * 180 / np.pi if polar else 1.0
-        wx, wy, wxx, wxy, wyy = (
-            d[p, 1, 0],
-            per * d[p, 0, 1],
-            d[p, 2, 0],
-            per * d[p, 1, 1],
-            per**2 * d[p, 0, 2],
-        )
+        wx, wy, wxx, wxy, wyy = (d[p, 1, 0], per * d[p, 0, 1], d[p, 2, 0], per * d[p, 1, 1], per**2 * d[p, 0, 2])
         wxxy, wxyy = per * d[p, 2, 1], per**2 * d[p, 1, 2]
         kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
         kx_x, kx_y = d[p, 3, 0], wxxy
@@ -189,11 +170,7 @@ def resultants(
         grow_x, grow_y = s[6] / profile, per * s[7] / profile
         Dx, Dy, D1, Dxy = s[0] * profile**3, s[1] * profile**3, s[2] * profile**3, s[3] * profile**3
         free = strain / (s[4] * profile) if strain != 0 else 0.0
-        mx, my, mxy = (
-            -(Dx * kx + D1 * ky + (Dx + D1) * free),
-            -(Dy * ky + D1 * kx + (Dy + D1) * free),
-            -2 * Dxy * kxy,
-        )
+        mx, my, mxy = (-(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy)
         mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * free)
         my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * free)
         mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
@@ -214,9 +191,7 @@ def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, panels: Ints, secti
 
 
 @kernel
-def locate(
-    x_lines: Floats, y_lines: Floats, panels: Ints, x: Floats, y: Floats, snap: Floats, sides: Ints
-) -> Ints:
+def locate(x_lines: Floats, y_lines: Floats, panels: Ints, x: Floats, y: Floats, snap: Floats, sides: Ints) -> Ints:
     """Rows (point, x interval, y interval) for every panel of plate that touches each point.
 
     On a line, ``sides[axis]`` keeps only the low (-1) or the high (+1) side, unless that is the outline.

@@ -18,6 +18,7 @@ from fdplate._jit import Floats, Ints
 from fdplate._model.fields import pair, shown, suggest
 from fdplate._results import beams, cuts, doubts, estimate, extremes, reactions, values
 from fdplate._results.quantities import canonical
+from fdplate._results.reactions import LineForce, Reaction, Reactions
 from fdplate._results.run import Run
 from fdplate._results.solved import Shares, shares
 from fdplate._results.state import State
@@ -25,7 +26,7 @@ from fdplate._results.state import State
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fdplate._design.envelopes import Envelope
+    from fdplate._analyses.envelopes import Envelope
 
 Side = str | Iterable[str] | None
 Point = tuple[float, float]
@@ -91,12 +92,8 @@ class Result:
         points = values.coordinates(self._layout, x, y)
         where, table = self._state.at(points[0], points[1], values.sides(side))
         if not points[2] and not len(table):
-            raise ModelError(
-                f"the point {point(points[0][0], points[1][0])} is in an opening, and has no value."
-            )
-        return values.Values(
-            self._layout, points, where, table, partial(self._errors_at, points, where, side)
-        )
+            raise ModelError(f"the point {point(points[0][0], points[1][0])} is in an opening, and has no value.")
+        return values.Values(self._layout, points, where, table, partial(self._errors_at, points, where, side))
 
     @property
     def nodes(self) -> values.Values:
@@ -110,23 +107,21 @@ class Result:
         return extremes.find(self, canonical(quantity, self._layout.polar))
 
     @cached_property
-    def reactions(self) -> reactions.Reactions:
+    def reactions(self) -> Reactions:
         """The force of every edge, support and corner, and of the soil."""
         found = reactions.find(self._state)
         return reactions.with_errors(found, self._reaction_errors)
 
-    def reaction_at(self, x: float, y: float) -> reactions.Reaction:
+    def reaction_at(self, x: float, y: float) -> Reaction:
         """The reaction of the point support, or the corner force, at a point."""
         place = checked_point("the point", (x, y))
         slack = 10 * np.array(self._layout.snap)
         near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
         if not near:
-            raise ModelError(
-                f"there is no point support or held corner at {point(*place)}. See result.reactions."
-            )
+            raise ModelError(f"there is no point support or held corner at {point(*place)}. See result.reactions.")
         return near[0]
 
-    def reaction_along(self, name: str, station: Any) -> reactions.LineForce:
+    def reaction_along(self, name: str, station: Any) -> LineForce:
         """The force per unit length of an edge or line support, at coordinates along it."""
         self._need_plate()
         return reactions.along(self, name, station)
@@ -146,7 +141,7 @@ class Result:
 
     def envelope(self, names: Iterable[str] | None = None) -> Envelope:
         """The worst of some cases or combinations: by default all combinations, or else all loads together."""
-        from fdplate._design.envelopes import Envelope
+        from fdplate._analyses.envelopes import Envelope
 
         return Envelope(self, names)
 
@@ -158,9 +153,7 @@ class Result:
     def error(self) -> Accuracy:
         """The estimated relative errors that `tol` bounds."""
         if not self._fixed:
-            return Accuracy(
-                *(float(e + self._estimate.floor) for e in self._run.relative_errors(self._loading))
-            )
+            return Accuracy(*(float(e + self._estimate.floor) for e in self._run.relative_errors(self._loading)))
         return Accuracy(*doubts.against_reference(self))
 
     @property
@@ -256,10 +249,7 @@ class Result:
         if not self._fixed:
             return reactions.errors(self._estimate)
         better = self._reference
-        return (
-            np.abs(reactions.table(self.reactions) - reactions.table(better.reactions))
-            + better._reaction_errors()
-        )
+        return np.abs(reactions.table(self.reactions) - reactions.table(better.reactions)) + better._reaction_errors()
 
     def _need_plate(self) -> None:
         if not self.model.plate:

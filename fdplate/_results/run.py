@@ -18,9 +18,7 @@ def tensionless(model: Model) -> bool:
 class Run:
     """`solved` is the grid whose values are reported. Without a `coarse` partner it is a fixed grid."""
 
-    def __init__(
-        self, problem: Problem, solved: Solved, coarse: Solved | None, tol: float, scheme: str
-    ) -> None:
+    def __init__(self, problem: Problem, solved: Solved, coarse: Solved | None, tol: float, scheme: str) -> None:
         self.problem, self.solved, self.coarse, self.tol, self.scheme = problem, solved, coarse, tol, scheme
         self._estimates: dict[Shares, tuple[Estimate, BeamErrors | None]] = {}
 
@@ -38,7 +36,7 @@ class Run:
         level = 0.7 * max(problem.cells_to_span(grid))
         limit = min(max(DEFAULT_UNKNOWNS, self.solved.unknowns), MAX_DIRECT // 2)
         return problem.refine(
-            lambda *pair: (_on_pair(problem, *pair, self.tol), 0.0), 1e-3, limit, least=level
+            lambda coarse, fine: (_on_pair(problem, coarse, fine, self.tol), 0.0), 1e-3, limit, least=level
         )
 
     def estimates(self, loading: Shares) -> tuple[Estimate, BeamErrors | None]:
@@ -62,9 +60,7 @@ class Run:
     def loadings(self) -> dict[str | None, Shares]:
         """What the tolerance applies to, by name. None stands for all loads together."""
         model, parts = self.problem.model, self.solved.parts
-        found: dict[str | None, Shares] = {
-            name: shares(parts, factors) for name, factors in model.combinations.items()
-        }
+        found: dict[str | None, Shares] = {name: shares(parts, factors) for name, factors in model.combinations.items()}
         # On tensionless soil a case alone, such as wind, may well have no answer.
         if not (found and tensionless(model)):
             found[None] = (1.0,) * len(parts)

@@ -8,9 +8,11 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, W
 from fdplate._jit import Floats
+from fdplate._results.recovery import windows
 from fdplate._results.state import State
 from fdplate._schemes import loading, stability
 from fdplate._schemes.compact import Equations
+from fdplate._schemes.contact import Contact
 from fdplate._schemes.loading import Part
 from fdplate._schemes.printed import Printed
 from fdplate._solver.system import Solver
@@ -64,17 +66,11 @@ class Solved:
             return self._state(shares, *active[0][1])
         return self._state(shares, *(_mix(shares, list(each)) for each in zip(*self._solutions, strict=True)))
 
-    def _state(
-        self, shares: Shares, values: Floats, residual: Floats, curvatures: Floats | None = None
-    ) -> State:
+    def _state(self, shares: Shares, values: Floats, residual: Floats, curvatures: Floats | None = None) -> State:
         loads = self.grid.layout.model.loads
-        factors = {
-            part.case: share for part, share in zip(self.parts, shares, strict=True) if part.bay is None
-        }
+        factors = {part.case: share for part, share in zip(self.parts, shares, strict=True) if part.bay is None}
         strain = sum(
-            factors[load.case.casefold()] * load.alpha * load.difference
-            for load in loads
-            if load.type == "temperature"
+            factors[load.case.casefold()] * load.alpha * load.difference for load in loads if load.type == "temperature"
         )
         applied = [(share, vector) for share, (vector, _) in zip(shares, self._loads, strict=True) if share]
         return State(self.equations, values, residual, factors, applied, float(strain), curvatures, noise=self._noise)
@@ -100,8 +96,6 @@ class SolvedOnSoil(Solved):
         self._coarser = coarser
 
     def _solve(self) -> list[tuple[Floats, ...]]:
-        from fdplate._schemes.contact import Contact
-
         self._contact = Contact(self.equations)
         return []
 
@@ -113,12 +107,8 @@ class SolvedOnSoil(Solved):
         guess = self._coarser.state(shares).deflections if self._coarser else None
         if not self._coarser and self._lifting:
             loads = [loading.right_side(self._lifting.equations, part)[0] for part in self.parts]
-            label = " + ".join(
-                f"{s:g} × {part.case}" for s, part in zip(shares, self.parts, strict=True) if s
-            )
-            stability.check_overturning(
-                self._lifting, _mix(shares, loads), label if len(shares) > 1 else "these loads"
-            )
+            label = " + ".join(f"{s:g} × {part.case}" for s, part in zip(shares, self.parts, strict=True) if s)
+            stability.check_overturning(self._lifting, _mix(shares, loads), label if len(shares) > 1 else "these loads")
         load = _mix(shares, [vector for vector, _ in self._loads])
         prescribed = _mix(shares, [np.zeros(len(load)) if held is None else held for _, held in self._loads])
         state = self._state(shares, *self._contact.solve(load, prescribed, guess))
@@ -150,8 +140,6 @@ class SolvedAsPrinted(Solved):
         return list(found)
 
     def _with_slopes(self, nodal: Floats) -> Floats:
-        from fdplate._results.recovery import windows
-
         for axis in self.grid.axes:
             padded = np.pad(nodal, ((1, 1), (0, 0)))
             ends = windows(axis, axis.nodes[[0, -1]], np.zeros(2, dtype=np.int64), slopes=False)

@@ -63,9 +63,7 @@ class State:
         d = recovery.derivatives(self.fields[W], *windows, mesh=mesh)
         if self.curvatures is not None:
             nodal = recovery.windows(grid.x, x, i, slopes=False), recovery.windows(grid.y, y, j, slopes=False)
-            d[:, 2, 0], d[:, 0, 2] = (
-                recovery.derivatives(c, *nodal, mesh=mesh)[:, 0, 0] for c in self.curvatures
-            )
+            d[:, 2, 0], d[:, 0, 2] = (recovery.derivatives(c, *nodal, mesh=mesh)[:, 0, 0] for c in self.curvatures)
         shape = len(x), len(y), -1
         if mesh:
             x, y, panels = x.repeat(len(y)), y[None].repeat(len(x), 0).ravel(), layout.panels[i][:, j].ravel()
@@ -74,14 +72,9 @@ class State:
         found = recovery.resultants(d, x, y, panels, layout.section_table, layout.polar, self.strain)
         if len(self.fields) > 1:
             du, dv = (recovery.derivatives(self.fields[k], *windows, mesh=mesh) for k in (U, V))
-            found = np.concatenate(
-                [found, recovery.membrane(du, dv, x, y, panels, layout.section_table)], axis=1
-            )
+            found = np.concatenate([found, recovery.membrane(du, dv, x, y, panels, layout.section_table)], axis=1)
             self._add_couples(
-                found,
-                x,
-                y,
-                *(each.ravel() for each in (np.meshgrid(i, j, indexing="ij") if mesh else (i, j))),
+                found, x, y, *(each.ravel() for each in (np.meshgrid(i, j, indexing="ij") if mesh else (i, j)))
             )
         return found.reshape(shape) if mesh else found
 

@@ -17,14 +17,7 @@ from fdplate._results.quantities import POLAR_NAMES, QUANTITIES, display_name
 from fdplate._results.state import thickness
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
-_SIDE_SYNONYMS = {
-    "inner": "left",
-    "outer": "right",
-    "start": "bottom",
-    "end": "top",
-    "below": "bottom",
-    "above": "top",
-}
+_SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
 
 
 def sides(side: str | Iterable[str] | None) -> tuple[int, int]:
@@ -55,7 +48,8 @@ def coordinates(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats, tuple[i
     if not inside.all():
         first = int(inside.argmin())
         raise ModelError(
-            f"the point {point(xs[first], ys[first])} is off the plate. Stay within {point(x0, y0)} and {point(x1, y1)}."
+            f"the point {point(xs[first], ys[first])} is off the plate. "
+            f"Stay within {point(x0, y0)} and {point(x1, y1)}."
         )
     return xs, ys, shape
 
@@ -72,9 +66,7 @@ def columns(layout: Layout, table: Floats, x: Floats, y: Floats, panels: Ints) -
 def _named(table: Floats) -> Any:
     names = recovery.BENDING + recovery.MEMBRANE
     zero = np.zeros(table.shape[:-1])
-    return SimpleNamespace(
-        **{name: table[..., k] if k < table.shape[-1] else zero for k, name in enumerate(names)}
-    )
+    return SimpleNamespace(**{name: table[..., k] if k < table.shape[-1] else zero for k, name in enumerate(names)})
 
 
 class _Quantities:
@@ -140,9 +132,7 @@ class Values(_Quantities):
     @cached_property
     def _columns(self) -> Any:
         at, i, j = self._where
-        return columns(
-            self._layout, self._table, self._points[0][at], self._points[1][at], self._layout.panels[i, j]
-        )
+        return columns(self._layout, self._table, self._points[0][at], self._points[1][at], self._layout.panels[i, j])
 
     @cached_property
     def _panels(self) -> Floats:
@@ -177,9 +167,7 @@ class _Errors(_Quantities):
             return abs(getattr(values, key) - getattr(source, key)) + getattr(source.error, key)
         each, at = values._each_side(key), values._where[0]
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
-        errors = QUANTITIES[key].error(values._columns, _named(source)) + np.abs(
-            each - values._mean(each)[at]
-        )
+        errors = QUANTITIES[key].error(values._columns, _named(source)) + np.abs(each - values._mean(each)[at])
         largest = np.full(values._count, np.nan)
         np.fmax.at(largest, at, errors)
         return values._shaped(largest)

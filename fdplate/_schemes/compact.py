@@ -109,12 +109,7 @@ class Equations:
         grid, coordinates = self.grid, self.grid.layout.lines[run.along]
         before, after = run._replace(last=part.first), run._replace(first=part.last)
         axial = U + run.along
-        ids = [
-            grid.along(after, axial)[1],
-            grid.along(after)[0],
-            grid.along(before, axial)[-2],
-            grid.along(before)[-1],
-        ]
+        ids = [grid.along(after, axial)[1], grid.along(after)[0], grid.along(before, axial)[-2], grid.along(before)[-1]]
         stretch = np.array(ids), np.array([1.0, -beam.offset, -1.0, beam.offset])
         length = coordinates[part.last] - coordinates[part.first]
         return Slip(part, self._link(stretch, stretch, length / beam.EA))
@@ -183,15 +178,13 @@ class Equations:
         found: list[Restraint | None] = [None] * 3
         if column.vertex is None:
             points = spread.over(grid, lines.footprint(grid.layout.model, support.at, support.size))
-            carried = points.carried.any()
+            carried = bool(points.carried.any())
         else:
             carried = max(grid.layout.around(*column.vertex)) > VOID or any(
                 a & BEAM for a in grid.layout.star(*column.vertex)
             )
         if not carried:
-            raise ModelError(
-                f"{column.field}.at: {joints.point(*support.at)} is on neither plate nor beam. Move it."
-            )
+            raise ModelError(f"{column.field}.at: {joints.point(*support.at)} is on neither plate nor beam. Move it.")
         for k in range(3 if turns else 1):
             if column.vertex is None:
                 force, measure = self._mean(points, k)
@@ -240,9 +233,7 @@ class Equations:
             normal, tangential = (U, V) if side < 2 else (V, U)
             fields = {"free": (), "normal": (normal,), "tangential": (tangential,), "fixed": (U, V)}
             for run in grid.layout.on_plate(grid.layout.edge(side)):
-                self.held += [
-                    (grid.along(run, field), None) for field in fields[getattr(model.in_plane, name)]
-                ]
+                self.held += [(grid.along(run, field), None) for field in fields[getattr(model.in_plane, name)]]
 
     def _system(self) -> System:
         grid, layout = self.grid, self.grid.layout

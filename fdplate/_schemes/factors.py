@@ -66,7 +66,7 @@ class Factors:
         if not (section and section.rate and section.axis == axis):
             section, taper = None, 0
         if stored and not radius and not taper and orders in self._index:
-            return self._constant[axis][self._index[orders]]  # type: ignore[no-any-return]
+            return self._constant[axis][self._index[orders]]
         key = axis, orders, radius, section, taper
         if key not in self._varying:
             self._varying[key] = _integrate(self.grid.axes[axis], orders, radius, section, taper)
@@ -87,9 +87,7 @@ class Factors:
         orders = np.array([p.x + p.y for p in products], dtype=np.int64)
         return Term(equations, unknowns, x, y, orders, grid.x.step[xs], grid.y.step[ys])
 
-    def line(
-        self, run: Run, factor: float, orders: Orders, rows: Ints, columns: Ints, radius: int = 0
-    ) -> Term:
+    def line(self, run: Run, factor: float, orders: Orders, rows: Ints, columns: Ints, radius: int = 0) -> Term:
         """A term along a run, whose unknowns are a single row of the grid."""
         axis = self.grid.axes[run.along]
         data = axis.between(run.first, run.last)
@@ -97,9 +95,7 @@ class Factors:
         across = np.zeros((1, 1, WIDTH))
         across[..., HALF] = 1.0
         table = np.array([[*orders, 0, 0]], dtype=np.int64)
-        return Term(
-            rows[:, None].copy(), columns[:, None].copy(), along, across, table, axis.step[data], np.zeros(1)
-        )
+        return Term(rows[:, None].copy(), columns[:, None].copy(), along, across, table, axis.step[data], np.zeros(1))
 
 
 def _integrate(axis: Axis, orders: Orders, radius: int, section: Section | None, taper: int) -> Floats:
@@ -108,9 +104,7 @@ def _integrate(axis: Axis, orders: Orders, radius: int, section: Section | None,
 
     def add(points: Floats, weights: Floats, of_v: Ints, of_w: Ints, order: int) -> None:
         weights = weights * points**radius * (section.profile(points) ** taper if section else 1.0)
-        _accumulate(
-            band, weights, *axis.basis(points, of_v, orders[1]), *axis.basis(points, of_w, order, "cubics")
-        )
+        _accumulate(band, weights, *axis.basis(points, of_v, orders[1]), *axis.basis(points, of_w, order, "cubics"))
 
     points, weights, cells = axis.quadrature(axis.nodes[0], axis.nodes[-1])
     add(points, weights, cells, cells, orders[0])
@@ -145,9 +139,7 @@ def _place(table: Floats, derivatives: Ints, cuts: Floats, counts: Ints, size: i
                 like = i if count <= 4 or i < 3 else max(3, i - (count - 4))
                 for column in range(max(0, like - HALF), min(7, like + HALF + 1)):
                     j = i + column - like
-                    slopes = (h if i == 0 or i == count + 2 else 1.0) * (
-                        h if j == 0 or j == count + 2 else 1.0
-                    )
+                    slopes = (h if i == 0 or i == count + 2 else 1.0) * (h if j == 0 or j == count + 2 else 1.0)
                     bands[f, start + i, column - like + HALF] = (
                         scale * slopes * table[f, min(count, 4) - 1, like, column]
                     )

@@ -127,21 +127,10 @@ def _temperature(grid: Grid, vector: Floats, strain: float) -> None:
     layout = grid.layout
     for block in layout.blocks:
         section = layout.sections[block.section]
-        for rigidity, curvature in zip(
-            (section.Dx, section.Dy), energy.curvatures(layout.polar), strict=False
-        ):
+        for rigidity, curvature in zip((section.Dx, section.Dy), energy.curvatures(layout.polar), strict=False):
             moment = (rigidity + section.D1) * strain / section.thickness
             for factor, radius, a, b in curvature:
-                _on_block(
-                    grid,
-                    vector,
-                    block,
-                    -moment * factor,
-                    layout.extent,
-                    taper=2,
-                    radius=radius,
-                    orders=(a, b),
-                )
+                _on_block(grid, vector, block, -moment * factor, layout.extent, taper=2, radius=radius, orders=(a, b))
 
 
 def _traction(grid: Grid, vector: Floats, load: kinds.HorizontalLoad, box: Extent) -> None:
@@ -163,13 +152,9 @@ def pressure_at(layout: Layout, q: Any, x: Floats, y: Floats) -> Floats:
             table = (table[low] + (place - low)[:, None] * (table[low + 1] - table[low])).T
         return table
     try:
-        values = np.broadcast_to(
-            np.asarray(q(*np.meshgrid(x, y, indexing="ij")), dtype=float), (len(x), len(y))
-        )
+        values = np.broadcast_to(np.asarray(q(*np.meshgrid(x, y, indexing="ij")), dtype=float), (len(x), len(y)))
     except Exception as error:
-        raise ModelError(
-            f".q: the function failed ({error}). It must take arrays x and y, and return one."
-        ) from error
+        raise ModelError(f".q: the function failed ({error}). It must take arrays x and y, and return one.") from error
     if not (np.abs(values) <= LARGEST).all():
         raise ModelError(".q: the function is not finite everywhere. Return finite pressures.")
     return values
@@ -182,9 +167,7 @@ def sampling(layout: Layout, q: Any) -> tuple[int, float]:
     """
     for pieces in (64, 400):
         values = pressure_at(
-            layout,
-            q,
-            *(low + (np.arange(pieces) + 0.5) * (high - low) / pieces for low, high in layout.extent),
+            layout, q, *(low + (np.arange(pieces) + 0.5) * (high - low) / pieces for low, high in layout.extent)
         )
         steps = sum(np.abs(np.diff(values, 6, axis=axis)).sum() / 2**5 for axis in (0, 1))
         if (doubt := float(steps / 4 / (np.abs(values).sum() or 1.0))) < 1e-7:
@@ -219,9 +202,7 @@ def _edge_moment(grid: Grid, vector: Floats, load: kinds.EdgeMoment) -> None:
     for run in layout.on_plate(layout.edge(side)):
         axis = grid.axes[run.along]
         points, weights, cells = axis.quadrature(axis.lines[run.first], axis.lines[run.last])
-        weights *= (
-            layout.model._arc(layout.lines[0][run.line]) if run.along else 1 / layout.model._arc(points)
-        )
+        weights *= layout.model._arc(layout.lines[0][run.line]) if run.along else 1 / layout.model._arc(points)
         work = axis.weigh(points, weights, cells)[axis.between(run.first, run.last)]
         np.add.at(vector, grid.along(run, slope=True), (-load.m if side % 2 else load.m) * work)
 

@@ -54,10 +54,7 @@ def edge_kinds(model: Model, scheme: str) -> str:
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
         "a guided or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
-        **{
-            key: getattr(model, key)
-            for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")
-        },
+        **{key: getattr(model, key) for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")},
         **{
             f"loads[{index}], a {load.type} load": load.type
             not in ("uniform", "hydrostatic", "patch", "field", "self_weight")
@@ -168,10 +165,7 @@ class Printed:
         count, found = self.cells[axis], []
         for end, inward in ((0, 1), (count, -1)):
             kind = self.kinds[2 * axis + (inward < 0)]
-            found += [
-                Side(np.array([end + inward * int(key)]), kind, int(key), inward)
-                for key in edges.get(kind, ())
-            ]
+            found += [Side(np.array([end + inward * int(key)]), kind, int(key), inward) for key in edges.get(kind, ())]
         inner = np.setdiff1d(np.arange(count + 1), [side.nodes[0] for side in found])
         return [*found, Side(inner, "", 0, 1)]
 
@@ -181,11 +175,7 @@ class Printed:
             turned = x.kind + y.kind not in table["corners"] if x.kind and y.kind else bool(y.kind)
             first, second = (y, x) if turned else (x, y)
             if second.kind:
-                entry = (
-                    table["corners"]
-                    .get(first.kind + second.kind, {})
-                    .get(f"{first.offset},{second.offset}", "0")
-                )
+                entry = table["corners"].get(first.kind + second.kind, {}).get(f"{first.offset},{second.offset}", "0")
             else:
                 entry = table["edges"][first.kind][str(first.offset)] if first.kind else table["inner"]
             if entry != "0":
@@ -233,4 +223,7 @@ def _joined(parts: list[Entries]) -> list[Entries]:
 
 
 def _times(parts: list[Entries], values: Floats) -> Floats:
-    return sum((np.bincount(r, v * values[c], len(values)) for r, c, v in parts), np.zeros(len(values)))
+    out = np.zeros(len(values))
+    for rows, columns, weights in parts:
+        out += np.bincount(rows, weights * values[columns], len(values))
+    return out

@@ -62,9 +62,7 @@ def stencil(
     return grid.ids[field][i[:, :, None], j[:, None, :]].reshape(len(i), -1), values.reshape(len(i), -1)
 
 
-def gather(
-    grid: Grid, points: Points, orders: tuple[int, int] = (0, 0), kind: str = "weights"
-) -> tuple[Ints, Floats]:
+def gather(grid: Grid, points: Points, orders: tuple[int, int] = (0, 0), kind: str = "weights") -> tuple[Ints, Floats]:
     """The weighted sum of `stencil` over all points, with each unknown once."""
     ids, values = stencil(grid, points, orders, kind)
     values *= points.weights[:, None]

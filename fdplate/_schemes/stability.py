@@ -52,9 +52,7 @@ def free_motions(layout: Layout, *, on_soil: bool) -> Motions | None:
     if not free.size:
         return None
     shapes = np.zeros((equations.size, free.shape[1]))
-    shapes[ids[first]] = np.einsum(
-        "ik,ikm->im", basis[first], free.reshape(-1, 3, free.shape[1])[body[first]]
-    )
+    shapes[ids[first]] = np.einsum("ik,ikm->im", basis[first], free.reshape(-1, 3, free.shape[1])[body[first]])
     return Motions(equations, shapes, bodies.describe(free))
 
 
@@ -102,20 +100,14 @@ class _Bodies:
         idle = []
         for index, whole in enumerate(layout.beams):
             bare = [layout.bare(*whole[:2], k) for k in whole.intervals]
-            for run in (
-                part for piece in layout.pieces(whole, bare) for part in _between_hinges(layout, piece)
-            ):
+            for run in (part for piece in layout.pieces(whole, bare) for part in _between_hinges(layout, piece)):
                 across = grid.axes[1 - run.along]
                 data = grid.axes[run.along].between(run.first, run.last)
                 twists = layout.model.beams[index].GJ > 0
-                for slope, datum in enumerate(
-                    across.on_line(run.line, across.sides(run.line)[0])[: 1 + twists]
-                ):
+                for slope, datum in enumerate(across.on_line(run.line, across.sides(run.line)[0])[: 1 + twists]):
                     at = (datum, data) if run.along else (data, datum)
                     keep = (grid.axes[run.along].step[data] == 0) | (not slope)
-                    found.append(
-                        (grid.ids[W][at][keep], np.full(keep.sum(), len(self.names)), basis[at][keep])
-                    )
+                    found.append((grid.ids[W][at][keep], np.full(keep.sum(), len(self.names)), basis[at][keep]))
                 if not twists:
                     idle.append(3 * len(self.names) + 2 - run.along)
                 self.names.append(f"beams[{index}]")
@@ -132,16 +124,9 @@ class _Bodies:
             cos = np.where(y_value, np.cos(angle), -np.sin(angle) * np.pi / 180)
             sin = np.where(y_value, np.sin(angle), np.cos(angle) * np.pi / 180)
             one = np.outer(x_value, y_value)
-            return np.stack(
-                [one, np.outer(radius, cos) - one * x0 / self.size, np.outer(radius, sin)], axis=2
-            )
-        along_x, along_y = (
-            np.where(x_value, x - x0, 1.0) / self.size,
-            np.where(y_value, y - y0, 1.0) / self.size,
-        )
-        return np.stack(
-            [np.outer(x_value, y_value), np.outer(along_x, y_value), np.outer(x_value, along_y)], axis=2
-        )
+            return np.stack([one, np.outer(radius, cos) - one * x0 / self.size, np.outer(radius, sin)], axis=2)
+        along_x, along_y = (np.where(x_value, x - x0, 1.0) / self.size, np.where(y_value, y - y0, 1.0) / self.size)
+        return np.stack([np.outer(x_value, y_value), np.outer(along_x, y_value), np.outer(x_value, along_y)], axis=2)
 
     def _name(self, panels: np.ndarray, count: int) -> str:
         if count == 1:
@@ -176,15 +161,9 @@ class _Bodies:
             along *= np.sign(along[np.abs(along).argmax()])
             motion = f"it can rotate about the line through {self._plan(foot)} and {self._plan(foot + along)}"
         others = [
-            name.rstrip(",")
-            for k, name in enumerate(self.names)
-            if k != body and amounts[k] > 1e-6 * amounts[body]
+            name.rstrip(",") for k, name in enumerate(self.names) if k != body and amounts[k] > 1e-6 * amounts[body]
         ]
-        also = (
-            f" Free to move too: {'; '.join(others[:4])}{'; and more' if len(others) > 4 else ''}."
-            if others
-            else ""
-        )
+        also = f" Free to move too: {'; '.join(others[:4])}{'; and more' if len(others) > 4 else ''}." if others else ""
         return f"{self.names[body]} can move freely: {motion}.{also} {_REMEDY}"
 
     def _plan(self, at: Floats) -> str:
@@ -197,9 +176,7 @@ def _between_hinges(layout: Layout, run: Run) -> list[Run]:
     for k in run.intervals[1:]:
         if (layout.arm(1 - run.along, k, run.line - 1) | layout.arm(1 - run.along, k, run.line)) & HINGE:
             ends.append(k)
-    return [
-        run._replace(first=first, last=last) for first, last in zip(ends, [*ends[1:], run.last], strict=True)
-    ]
+    return [run._replace(first=first, last=last) for first, last in zip(ends, [*ends[1:], run.last], strict=True)]
 
 
 def check_overturning(motions: Motions, load: Floats, label: str) -> None:
@@ -245,7 +222,5 @@ def pin_in_plane(equations: Equations) -> Floats:
     corners = [(i, j) for block in layout.blocks for i in block.x for j in block.y]
     candidates = np.array([grid.at_vertex(i, j, field)[0] for i, j in corners for field in (U, V)])
     if shapes.size:
-        equations.system.free[candidates[qr(shapes[candidates].T, pivoting=True)[2][: shapes.shape[1]]]] = (
-            False
-        )
+        equations.system.free[candidates[qr(shapes[candidates].T, pivoting=True)[2][: shapes.shape[1]]]] = False
     return shapes

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
+from fdplate._jit import Floats, Index, Ints, Whole, kernel, loose_kernel
 
 # Columns are eliminated this many at a time, so that the rest of the front is updated by one product.
 PANEL = 16
@@ -36,9 +36,7 @@ class Factors(NamedTuple):
 def factorise(rows: Ints, columns: Ints, values: Floats, starts: Ints) -> Factors:
     """`starts` bound the groups of unknowns, which are numbered in the order of elimination."""
     entry_starts, order, border_starts, borders, family, offsets = _analyse(rows, columns, starts)
-    factors = Factors(
-        starts, border_starts, borders, offsets, np.empty(offsets[-1]), np.empty(starts[-1], np.int64)
-    )
+    factors = Factors(starts, border_starts, borders, offsets, np.empty(offsets[-1]), np.empty(starts[-1], np.int64))
     _factorise(*factors, rows, columns, values, entry_starts, order, family)
     return factors
 
@@ -111,11 +109,14 @@ def _subtract(front: Floats, top: int, left: int, product: Floats) -> None:
 @loose_kernel
 def _eliminate(front: Floats, own: int, swaps: Ints, space: Floats) -> None:
     """LU of the first `own` rows and columns, in place. The rest of the front is left as it was."""
-    size, zero = len(front), np.int64(0)
+    size, zero = len(front), Whole(0)
     for first in range(0, own, PANEL):
         last = min(first + PANEL, own)
         if first:
-            left, top = _copy(front, first, size, zero, first, space[0]), _copy(front, zero, first, first, last, space[1])
+            left, top = (
+                _copy(front, first, size, zero, first, space[0]),
+                _copy(front, zero, first, first, last, space[1]),
+            )
             _subtract(front, first, first, np.dot(left, top))
         # The panel is turned, so that work on a column runs along memory.
         panel = space[0, : (last - first) * size].reshape(last - first, size)
@@ -127,7 +128,7 @@ def _eliminate(front: Floats, own: int, swaps: Ints, space: Floats) -> None:
             column, pivot, largest = k - first, k, 100 * abs(panel[k - first, k])
             for i in range(Index(k + 1), Index(own)):
                 if abs(panel[column, i]) > largest:
-                    pivot, largest = np.int64(i), abs(panel[column, i])
+                    pivot, largest = Whole(i), abs(panel[column, i])
             swaps[k] = pivot
             for j in range(size if pivot != k else 0):
                 front[k, j], front[pivot, j] = front[pivot, j], front[k, j]
@@ -144,7 +145,10 @@ def _eliminate(front: Floats, own: int, swaps: Ints, space: Floats) -> None:
             for k in range(Index(last - first)):
                 front[i, Index(first) + k] = panel[k, i]
         if first and last < size:
-            left, top = _copy(front, first, last, zero, first, space[0]), _copy(front, zero, first, last, size, space[1])
+            left, top = (
+                _copy(front, first, last, zero, first, space[0]),
+                _copy(front, zero, first, last, size, space[1]),
+            )
             _subtract(front, first, last, np.dot(left, top))
         for row in range(first + 1, last):
             for above in range(first, row):
@@ -181,7 +185,7 @@ def _factorise(
     order: Ints,
     family: Ints,
 ) -> None:
-    place, nothing, zero = np.empty(starts[-1], Index), np.empty((0, 0)), np.int64(0)
+    place, nothing, zero = np.empty(starts[-1], Index), np.empty((0, 0)), Whole(0)
     updates = [nothing for _ in range(len(starts) - 1)]
     largest = 0
     for g in range(len(starts) - 1):
@@ -260,7 +264,7 @@ def _solve(
                 for m in range(cases):
                     known[i, m] = loads[border[i], m]
             passed = np.dot(blocks[own * own : own * (own + count)].reshape(own, count), known)
-            _subtract(part, np.int64(0), np.int64(0), passed)
+            _subtract(part, Whole(0), Whole(0), passed)
         for i in range(0 if back else own):
             other = swaps[starts[g] + i]
             for m in range(cases if other != i else 0):

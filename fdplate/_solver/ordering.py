@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdplate._jit import Ints, kernel
+from fdplate._jit import Ints, Whole, kernel
 
 # A box of at most this many unknowns is not split further.
 LEAF = 32
@@ -28,7 +28,7 @@ def dissect(nodes: Ints, x_seams: Ints, y_seams: Ints, reach: Ints) -> Ints:
         for j in range(1, ny + 1):
             below[i, j] += below[i - 1, j] + below[i, j - 1] - below[i - 1, j - 1]
     group = np.zeros((nx, ny), np.int64)
-    boxes, number = [(np.int64(0), nx, np.int64(0), ny)], 0
+    boxes, number = [(Whole(0), nx, Whole(0), ny)], 0
     while boxes:
         x0, x1, y0, y1 = boxes.pop()
         total = below[x1, y1] - below[x0, y1] - below[x1, y0] + below[x0, y0]

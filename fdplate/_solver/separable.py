@@ -12,7 +12,7 @@ from fdplate._solver.terms import Term, multiply
 def preconditioner(term: Term, free: Bools) -> tuple[Ints, Callable[[Floats], Floats], Floats]:
     """As `direct.factorise`, with an inverse that is diagonal in the beam modes of each axis."""
     mask = free[term.rows]
-    keep_x, keep_y = mask.any(axis=1), mask.any(axis=0)
+    keep_x, keep_y = np.asarray(mask.any(axis=1)), np.asarray(mask.any(axis=0))
     x_modes, x_dual, x_parts = _diagonalise(term.x, term.x_step, term.orders[:, :2], keep_x)
     y_modes, y_dual, y_parts = _diagonalise(term.y, term.y_step, term.orders[:, 2:], keep_y)
     # The Poisson products are left out, and their share on held edges is given to the twist.

@@ -66,7 +66,7 @@ def _entries(rows: Ints, columns: Ints, x: Floats, y: Floats) -> tuple[Any, Any,
     at_row, at_column = np.empty(x_total * y_total, np.int32), np.empty(x_total * y_total, np.int32)
     values = np.empty(x_total * y_total)
     products, width, count = len(x), rows.shape[1], 0
-    flat_y, flat_columns, line = y.reshape(products, width * WIDTH), columns.reshape(-1), np.empty(width * WIDTH)
+    flat_y, flat_columns, line = (y.reshape(products, width * WIDTH), columns.reshape(-1), np.empty(width * WIDTH))
     for i in range(rows.shape[0]):
         for k in range(x_first[i], x_last[i]):
             # All entries that share a row of x and a place in its band, in one sweep along y.

@@ -48,9 +48,7 @@ def axial_shapes(k: Array, span: float, stretches: Sequence[tuple[float, float]]
 def cross_beam_blocks(girder_y: Array, blocks: int) -> tuple[Array, Array]:
     """Lower and upper limits in y of a cross beam's contact forces."""
     bays = [_graded(start, end, blocks) for start, end in pairwise(np.sort(girder_y))]
-    return np.hstack([girder_y, *(bay[:-1] for bay in bays)]), np.hstack(
-        [girder_y, *(bay[1:] for bay in bays)]
-    )
+    return np.hstack([girder_y, *(bay[:-1] for bay in bays)]), np.hstack([girder_y, *(bay[1:] for bay in bays)])
 
 
 def macaulay(y: Array, low: Array, high: Array, power: int) -> Array:

@@ -150,9 +150,7 @@ class Girders:
     from N/EA = -kU + e k² W. Elsewhere it is imposed.
     """
 
-    def __init__(
-        self, strip: Strip, y: Array, EI: Array, EA: Array, offset: Array, bonded: NDArray[np.bool_]
-    ) -> None:
+    def __init__(self, strip: Strip, y: Array, EI: Array, EA: Array, offset: Array, bonded: NDArray[np.bool_]) -> None:
         self.bending, self.membrane = Bending(strip, y, y), Membrane(strip, y)
         self.y, self.bonded = y, bonded[:, None]
         k, unit = strip.k[:, :, None], np.eye(y.size)

@@ -1,4 +1,4 @@
-"""Checked input for the Navier, Lévy, Naruoka and Fukuda solutions."""
+"""Checked input for the cross-checks."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -59,6 +59,14 @@ def floats(value: ArrayLike, name: str) -> Array:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite")
     return array
+
+
+def between(value: ArrayLike, low: float, high: float, name: str) -> Array:
+    """Coordinates from `low` to `high`, give or take nine digits."""
+    array, slack = floats(value, name), 1e-9 * high
+    if ((array < low - slack) | (array > high + slack)).any():
+        raise ValueError(f"{name} must be between {low:g} and {high:g}")
+    return np.asarray(np.clip(array, low, high))
 
 
 def within(value: ArrayLike, length: float, name: str) -> Array:

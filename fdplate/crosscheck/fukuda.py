@@ -24,11 +24,7 @@ from fdplate.crosscheck._series_input import Array, Table
 
 __all__ = ["Coefficients", "Solution", "coefficients", "solve"]
 
-_LOAD_FIELDS = {
-    "joint": ("joint", "P"),
-    "uniform": ("bay", "column", "q"),
-    "point": ("bay", "column", "P", "at"),
-}
+_LOAD_FIELDS = {"joint": ("joint", "P"), "uniform": ("bay", "column", "q"), "point": ("bay", "column", "P", "at")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +116,7 @@ def solve(
         ({"Y": one, "M_right": -one, "M_left": one}, np.zeros(n)),
         ({"X": delta.T, "L_top": one}, np.zeros(n)),
         # The slopes at the two ends of a bay, then at the top and the fixed base of a column.
-        (
-            {"theta": start, "z": -chord, "M_right": -2 * bend @ start, "M_left": -bend @ end},
-            mu * S[0] / spans,
-        ),
+        ({"theta": start, "z": -chord, "M_right": -2 * bend @ start, "M_left": -bend @ end}, mu * S[0] / spans),
         ({"theta": end, "z": -chord, "M_right": bend @ start, "M_left": 2 * bend @ end}, -mu * S[1] / spans),
         ({"chi": one, "z": -sway, "L_top": 2 * flex, "L_base": flex}, -lam * T[1] / h),
         ({"z": sway, "L_top": flex, "L_base": 2 * flex}, -lam * T[0] / h),

@@ -26,12 +26,7 @@ from fdplate.crosscheck._series_sum import Values
 __all__ = ["Solution", "Values", "solve"]
 
 # Translational and rotational stiffness.
-_EDGES = {
-    "clamped": (math.inf, math.inf),
-    "simple": (math.inf, 0.0),
-    "free": (0.0, 0.0),
-    "guided": (0.0, math.inf),
-}
+_EDGES = {"clamped": (math.inf, math.inf), "simple": (math.inf, 0.0), "free": (0.0, 0.0), "guided": (0.0, math.inf)}
 
 # A wave that has decayed by exp(-50) is below rounding, and is not evaluated.
 _REACH = 50.0
@@ -138,9 +133,7 @@ class Solution:
         for source in self._shape.sources:
             ys = np.where(np.abs(ys - source.origin) <= 1e-12 * plate.b, source.origin, ys)
         inward = (ys == 0) * 1.0 - (ys == plate.b)
-        breaks = [
-            end for load in self._loads if not isinstance(load, EdgeMoment) for end in (load.x0, load.x1)
-        ]
+        breaks = [end for load in self._loads if not isinstance(load, EdgeMoment) for end in (load.x0, load.x1)]
         beyond_beam = 1 / strip.stiffness - 1 / strip.beam_stiffness
 
         w = {order: np.zeros(xs.size) for order in series.ORDERS}
@@ -206,8 +199,7 @@ def solve(
     strip = _Strip(slab, read.positive(k, "k", or_zero=True), read.integer(harmonics, "harmonics", 1))
     endless = _endless(slab, strip, applied)
     moments = {
-        edge: sum(load.m for load in applied if isinstance(load, EdgeMoment) and load.edge == edge)
-        for edge in edges
+        edge: sum(load.m for load in applied if isinstance(load, EdgeMoment) and load.edge == edge) for edge in edges
     }
 
     # The conditions hold just outside the plate, so that a load on an edge counts as on the plate.
@@ -253,9 +245,7 @@ def _springs(edge: str | Table, name: str) -> tuple[float, float]:
     keys = ("k", "k_rotation")
     given = read.table(edge, name, keys)
     translational, rotational = (
-        math.inf
-        if given.get(key) == math.inf
-        else read.positive(given.get(key, 0), f"{name}.{key}", or_zero=True)
+        math.inf if given.get(key) == math.inf else read.positive(given.get(key, 0), f"{name}.{key}", or_zero=True)
         for key in keys
     )
     return translational, rotational
@@ -280,10 +270,7 @@ def _endless(plate: Plate, strip: _Strip, loads: list[Load]) -> _Shape:
         amplitude *= load.x1 - load.x0
         pressures.append((load, amplitude))
         for origin, jump, kink in ((load.y0, load.q0, load.slope), (load.y1, -load.q1, -load.slope)):
-            sources += [
-                _Source(origin, -1, jump * amplitude * step),
-                _Source(origin, 1, kink * amplitude * ramp),
-            ]
+            sources += [_Source(origin, -1, jump * amplitude * step), _Source(origin, 1, kink * amplitude * ramp)]
     return _Shape(strip, _merged(sources), pressures)
 
 

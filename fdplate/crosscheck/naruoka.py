@@ -229,9 +229,7 @@ def solve(
     b, nu = read.positive(b, "b"), read.poisson(nu, "nu")
     panels, supports, n = _spans(spans), tuple(read.listed(lines, "lines")), _odd(harmonics)
     if len(supports) != len(panels) + 1:
-        raise ValueError(
-            f"lines must have {len(panels) + 1} entries, one more than spans, not {len(supports)}"
-        )
+        raise ValueError(f"lines must have {len(panels) + 1} entries, one more than spans, not {len(supports)}")
     for i, line in enumerate(supports):
         if not isinstance(line, Beam) and line not in ("rigid", "clamped", "free"):
             raise ValueError(f"lines[{i}] must be 'rigid', 'clamped', 'free' or a Beam, not {line!r}")
@@ -252,9 +250,7 @@ def solve(
             if not (held[2 * i + row] or held[2 * i + column]):
                 bands[3 + row - column, :, 2 * i + column] += span.D * stiffness[row][column]
         moment, shear = _fixed_end(span, c, n, b)
-        load[:, 2 * i : 2 * i + 4] += (
-            np.array([-moment, shear / beta, moment, shear / beta]).T / beta[:, None]
-        )
+        load[:, 2 * i : 2 * i + 4] += np.array([-moment, shear / beta, moment, shear / beta]).T / beta[:, None]
     for i, line in enumerate(supports):
         if isinstance(line, Beam):
             bands[3, :, 2 * i + 1] += line.EI * beta
@@ -264,13 +260,7 @@ def solve(
 
 
 def three_moment(
-    b: float,
-    spans: Iterable[Span],
-    y: ArrayLike,
-    *,
-    left: str = "rigid",
-    right: str = "rigid",
-    harmonics: int = 2000,
+    b: float, spans: Iterable[Span], y: ArrayLike, *, left: str = "rigid", right: str = "rigid", harmonics: int = 2000
 ) -> Array:
     """The sagging moment mx at y over each line of a slab on rigid lines, indexed [line, *y.shape].
 
@@ -290,10 +280,7 @@ def three_moment(
         bands[0, :, i + 1] = bands[2, :, i] = s
         bands[1, :, i : i + 2] += c[:, None]
         load[:, i : i + 2] += ((c + s) * _fixed_end(span, k, n, b)[0])[:, None]
-    for name, line, end, coupling in (
-        ("left", left, 0, bands[0, :, 1]),
-        ("right", right, -1, bands[2, :, -2]),
-    ):
+    for name, line, end, coupling in (("left", left, 0, bands[0, :, 1]), ("right", right, -1, bands[2, :, -2])):
         if line not in ("rigid", "clamped"):
             raise ValueError(f"{name} must be 'rigid' or 'clamped', not {line!r}")
         if line == "rigid":

@@ -12,14 +12,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import isfinite
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fdplate.crosscheck import _okamura_blocks as _blocks
+from fdplate.crosscheck import _series_input as read
 from fdplate.crosscheck._okamura_strip import Array, Bending, Girders, Strip
 
 __all__ = ["CrossBeam", "Girder", "GirderValues", "Patch", "SlabValues", "Solution", "solve"]
@@ -99,7 +99,7 @@ class Solution:
         Forces and moments are rougher on the contact blocks themselves, and do not converge at the end of
         a cross beam or an unbonded stretch.
         """
-        xs, ys = _coordinates("x", x, 0, self._span), _coordinates("y", y, 0, self._strip.width)
+        xs, ys = read.between(x, 0, self._span, "x"), read.between(y, 0, self._strip.width, "y")
         try:
             xs, ys = np.broadcast_arrays(xs, ys)
         except ValueError:
@@ -125,12 +125,12 @@ class Solution:
         _check_index(index, self._girders.y.size, "girders")
         w, k = self._contact.deflection[:, index], self._strip.k[:, 0]
         series = [w, self._contact.axial[:, index], self._girders.stiffness[:, index, 0] * w / k**2]
-        return GirderValues(*self._sum(np.sin, _coordinates("x", x, 0, self._span), series))
+        return GirderValues(*self._sum(np.sin, read.between(x, 0, self._span, "x"), series))
 
     def cross_beam_moment(self, index: int, y: ArrayLike) -> Array:
         """The sagging moment at y in the cross beam at position `index` in the list given to `solve`."""
         _check_index(index, len(self._contact.forces), "cross_beams")
-        ys = _coordinates("y", y, self._girders.y.min(), self._girders.y.max())
+        ys = read.between(y, self._girders.y.min(), self._girders.y.max(), "y")
         return _blocks.macaulay(ys, self._blocks.low, self._blocks.high, 1) @ self._contact.forces[index]
 
     def _sum(self, wave: np.ufunc, x: Array, series: list[Any]) -> Array:
@@ -163,8 +163,8 @@ def solve(
     1173.9
     """
     for name, value in (("span", span), ("width", width), ("thickness", thickness), ("E", E)):
-        _positive(name, value)
-    if not -1 < _number("nu", nu) <= 0.5:
+        read.positive(value, name)
+    if not -1 < read.number(nu, "nu") <= 0.5:
         raise ValueError(f"nu must be above -1 and at most 0.5, not {nu}")
     for name, count in (("harmonics", harmonics), ("blocks", blocks)):
         if not isinstance(count, Integral) or count < 1:
@@ -185,27 +185,13 @@ def solve(
 
     bonded = np.array([bond == [(0, span)] for bond in bonds], dtype=bool)
     shapes = [
-        _blocks.axial_shapes(k, span, [] if whole else bond, blocks)
-        for bond, whole in zip(bonds, bonded, strict=True)
+        _blocks.axial_shapes(k, span, [] if whole else bond, blocks) for bond, whole in zip(bonds, bonded, strict=True)
     ]
     system = Girders(strip, y, EI, EA, offset, bonded)
     contacts = Bending(strip, *_blocks.cross_beam_blocks(y if cross_beams else y[:0], blocks))
     beam_x, beam_EI = np.array([(beam.x, beam.EI) for beam in cross_beams], float).reshape(-1, 2).T
-    contact = _blocks.solve_contact(
-        system, Bending(strip, y0, y1), amplitudes, shapes, contacts, beam_x, beam_EI, span
-    )
+    contact = _blocks.solve_contact(system, Bending(strip, y0, y1), amplitudes, shapes, contacts, beam_x, beam_EI, span)
     return Solution(span, system, contacts, contact)
-
-
-def _number(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not isfinite(value):
-        raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
-
-
-def _positive(name: str, value: object) -> None:
-    if _number(name, value) <= 0:
-        raise ValueError(f"{name} must be positive, not {value}")
 
 
 def _items(name: str, items: Any, kind: type) -> list[Any]:
@@ -220,7 +206,7 @@ def _range(name: str, pair: Any, limit: float) -> tuple[float, float]:
         start, end = pair
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a pair (from, to), not {pair!r}") from None
-    if not 0 <= _number(name, start) < _number(name, end) <= limit:
+    if not 0 <= read.number(start, name) < read.number(end, name) <= limit:
         raise ValueError(f"{name} must be a rising range between 0 and {limit}, not {pair!r}")
     return float(start), float(end)
 
@@ -228,17 +214,17 @@ def _range(name: str, pair: Any, limit: float) -> tuple[float, float]:
 def _patch(name: str, load: Patch, span: float, width: float) -> tuple[float, ...]:
     x = _range(f"{name}.x", (0, span) if load.x is None else load.x, span)
     y = _range(f"{name}.y", (0, width) if load.y is None else load.y, width)
-    return _number(f"{name}.q", load.q), *x, *y
+    return read.number(load.q, f"{name}.q"), *x, *y
 
 
 def _bond(name: str, girder: Girder, span: float, width: float, harmonics: int) -> list[tuple[float, float]]:
     """Check a girder, and return the ranges of x over which it cannot slip."""
-    if not 0 <= _number(f"{name}.y", girder.y) <= width:
+    if not 0 <= read.number(girder.y, f"{name}.y") <= width:
         raise ValueError(f"{name}.y must be between 0 and {width}, not {girder.y}")
     for field, value in (("EI", girder.EI), ("EA", girder.EA)):
-        if _number(f"{name}.{field}", value) < 0:
+        if read.number(value, f"{name}.{field}") < 0:
             raise ValueError(f"{name}.{field} must not be negative, but is {value}")
-    _number(f"{name}.offset", girder.offset)
+    read.number(girder.offset, f"{name}.offset")
     if not np.iterable(girder.unbonded):
         raise ValueError(f"{name}.unbonded must be a list of pairs (from, to), not {girder.unbonded!r}")
     unbonded = [_range(f"{name}.unbonded[{n}]", pair, span) for n, pair in enumerate(girder.unbonded)]
@@ -256,8 +242,8 @@ def _check_cross_beams(beams: Sequence[CrossBeam], span: float, girder_count: in
     if beams and girder_count < 2:
         raise ValueError("cross_beams need at least two girders to span between")
     for n, beam in enumerate(beams):
-        _positive(f"cross_beams[{n}].EI", beam.EI)
-        if not 0 < _number(f"cross_beams[{n}].x", beam.x) < span:
+        read.positive(beam.EI, f"cross_beams[{n}].EI")
+        if not 0 < read.number(beam.x, f"cross_beams[{n}].x") < span:
             raise ValueError(f"cross_beams[{n}].x must be strictly between 0 and {span}, not {beam.x}")
     if len({beam.x for beam in beams}) < len(beams):
         raise ValueError("cross_beams must each have a different x")
@@ -266,14 +252,3 @@ def _check_cross_beams(beams: Sequence[CrossBeam], span: float, girder_count: in
 def _check_index(index: int, count: int, name: str) -> None:
     if not isinstance(index, Integral) or not -count <= index < count:
         raise ValueError(f"index must pick one of the {count} {name}, counting from 0, not {index!r}")
-
-
-def _coordinates(name: str, values: ArrayLike, low: float, high: float) -> Array:
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a number or an array of numbers, not {values!r}") from None
-    slack = 1e-9 * high
-    if not np.all((array >= low - slack) & (array <= high + slack)):
-        raise ValueError(f"{name} must be between {low:g} and {high:g}")
-    return np.asarray(np.clip(array, low, high))

@@ -13,13 +13,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import isfinite
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import exprel, spherical_jn
+
+from fdplate.crosscheck import _series_input as read
 
 __all__ = ["Column", "PlateValues", "Solution", "solve"]
 
@@ -68,9 +69,7 @@ class _Series:
         self.radii, self.angle, self.D, self.nu = radii, angle, D, nu
         self.m = 180 / angle * np.arange(1.0, count + 1)
         # Fading out the upper half of the series stops the ringing that the columns cause on the edges.
-        self.fade = (
-            np.cos(np.pi / 2 * np.maximum(np.arange(count) - count // 2, 0) / (count - count // 2)) ** 2
-        )
+        self.fade = np.cos(np.pi / 2 * np.maximum(np.arange(count) - count // 2, 0) / (count - count // 2)) ** 2
 
     def functions(self, r: float) -> _Array:
         """The derivatives in ln r, as [order, harmonic, function]."""
@@ -153,13 +152,11 @@ class Solution:
     def at(self, r: ArrayLike, theta: ArrayLike) -> PlateValues:
         """The plate at radius r and `theta` degrees. They are numbers or arrays, and results match them."""
         series = self._series
-        rs, thetas = _coordinates("r", r, *series.radii), _coordinates("theta", theta, 0, series.angle)
+        rs, thetas = read.between(r, *series.radii, "r"), read.between(theta, 0, series.angle, "theta")
         try:
             rs, thetas = np.broadcast_arrays(rs, thetas)
         except ValueError:
-            raise ValueError(
-                f"r and theta must have matching shapes, not {rs.shape} and {thetas.shape}"
-            ) from None
+            raise ValueError(f"r and theta must have matching shapes, not {rs.shape} and {thetas.shape}") from None
         values = np.empty((4, *rs.shape))
         for radius in np.unique(rs):
             here, actions = rs == radius, series.actions(radius)
@@ -194,7 +191,7 @@ def solve(
     [0.05381 0.05381 0.06446 0.06446]
     """
     radii = _check_plate(radii, angle, D, nu)
-    _number("q", q)
+    read.number(q, "q")
     if not isinstance(harmonics, Integral) or harmonics < 1:
         raise ValueError(f"harmonics must be a positive integer, not {harmonics!r}")
     columns = _check_columns(columns, angle, harmonics)
@@ -214,29 +211,23 @@ def solve(
     return Solution(series, amplitudes @ np.r_[1, forces[held]], columns, forces)
 
 
-def _number(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not isfinite(value):
-        raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
-
-
 def _check_plate(radii: tuple[float, float], angle: float, D: float, nu: float) -> tuple[float, float]:
     try:
         inner, outer = radii
     except (TypeError, ValueError):
         raise ValueError(f"radii must be a pair (inner, outer), not {radii!r}") from None
-    if not 0 < _number("radii", inner) < _number("radii", outer):
+    if not 0 < read.number(inner, "radii") < read.number(outer, "radii"):
         raise ValueError(f"radii must satisfy 0 < inner < outer, not {radii!r}")
-    if not 0 < _number("angle", angle) <= 360:
+    if not 0 < read.number(angle, "angle") <= 360:
         raise ValueError(f"angle must be between 0 and 360 degrees, not {angle}")
     if min(abs(angle - 180), 360 - angle) < 0.5:
         raise ValueError(
             f"angle must be at least half a degree from 180 and 360, not {angle}: "
             "the series needs a plate that stands without its columns"
         )
-    if _number("D", D) <= 0:
+    if read.number(D, "D") <= 0:
         raise ValueError(f"D must be positive, not {D}")
-    if not -1 < _number("nu", nu) <= 0.5:
+    if not -1 < read.number(nu, "nu") <= 0.5:
         raise ValueError(f"nu must be above -1 and at most 0.5, not {nu}")
     return float(inner), float(outer)
 
@@ -253,11 +244,11 @@ def _check_columns(columns: Sequence[Column], angle: float, harmonics: int) -> l
             raise ValueError(f'{name}.edge must be "inner" or "outer", not {column.edge!r}')
         if column.condition not in ("simple", "clamped"):
             raise ValueError(f'{name}.condition must be "simple" or "clamped", not {column.condition!r}')
-        _number(f"{name}.settlement", column.settlement)
-        if not 0 < _number(f"{name}.theta", column.theta) < angle:
+        read.number(column.settlement, f"{name}.settlement")
+        if not 0 < read.number(column.theta, f"{name}.theta") < angle:
             raise ValueError(f"{name}.theta must be strictly between 0 and {angle}, not {column.theta}")
         room = 2 * min(column.theta, angle - column.theta)
-        if not 0 <= _number(f"{name}.width", column.width) <= room + slack:
+        if not 0 <= read.number(column.width, f"{name}.width") <= room + slack:
             raise ValueError(f"{name}.width must be between 0 and {room:g} degrees, not {column.width}")
         if column.condition == "clamped" and column.width == 0:
             raise ValueError(f"{name}.width must be positive for a clamped column")
@@ -274,14 +265,3 @@ def _check_columns(columns: Sequence[Column], angle: float, harmonics: int) -> l
     if any(sum(column.edge == edge for column in columns) > harmonics for edge in _EDGES):
         raise ValueError(f"harmonics must be at least the number of columns on an edge, not {harmonics}")
     return columns
-
-
-def _coordinates(name: str, values: ArrayLike, low: float, high: float) -> _Array:
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a number or an array of numbers, not {values!r}") from None
-    slack = 1e-9 * high
-    if not np.all((array >= low - slack) & (array <= high + slack)):
-        raise ValueError(f"{name} must be between {low:g} and {high:g}")
-    return np.asarray(np.clip(array, low, high))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._design.statics import Cells, fixed_grid, scheme_name
+from fdplate._analyses.statics import Cells, fixed_grid, scheme_name
 from fdplate._grid.axis import COUNT, PLACE, Axis
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
@@ -36,9 +36,7 @@ class Assembly:
 
     def __str__(self) -> str:
         width = max(len(name) for name in self.stencils.flat) + 2
-        return "\n".join(
-            "".join(name.center(width) for name in row).rstrip() for row in self.stencils.T[::-1]
-        )
+        return "\n".join("".join(name.center(width) for name in row).rstrip() for row in self.stencils.T[::-1])
 
     def __repr__(self) -> str:
         return f"<Assembly of {len(self.unknowns)} unknowns on {len(self.x)} by {len(self.y)} nodes>"
@@ -58,13 +56,7 @@ def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = 
 def _roles(grid: Grid, held: np.ndarray) -> np.ndarray:
     i, j = (np.minimum(np.arange(len(axis.nodes)), np.arange(len(axis.nodes))[::-1]) for axis in grid.axes)
     near, far = np.minimum.outer(i, j), np.maximum.outer(i, j)
-    cases = {
-        "held": held,
-        "corner": far == 0,
-        "edge": near == 0,
-        "next to corner": far == 1,
-        "next to edge": near == 1,
-    }
+    cases = {"held": held, "corner": far == 0, "edge": near == 0, "next to corner": far == 1, "next to edge": near == 1}
     return np.select(list(cases.values()), list(cases), "inner").astype(object)
 
 
@@ -76,9 +68,7 @@ def _printed(grid: Grid, printed: Printed) -> Assembly:
     unknowns = tuple(("w" if 0 <= i <= nx and 0 <= j <= ny else "ghost", i, j) for i, j in nodes)
     names = printed.on_plate(printed.names.ravel())
     roles = _roles(grid, names == "0")
-    return Assembly(
-        printed.matrix, np.asarray(load)[free], unknowns, grid.x.nodes, grid.y.nodes, roles, names
-    )
+    return Assembly(printed.matrix, np.asarray(load)[free], unknowns, grid.x.nodes, grid.y.nodes, roles, names)
 
 
 def _rows(axis: Axis) -> list[str]:

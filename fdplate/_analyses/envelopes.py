@@ -56,9 +56,7 @@ class Envelope:
             if part.bay and any(each._loading[k] for each in chosen)
         ]
         parts = range(len(result._loading))
-        self._each_bay = [
-            Result(self._run, None, tuple(float(k == bay) for k in parts)) for bay in self._bays
-        ]
+        self._each_bay = [Result(self._run, None, tuple(float(k == bay) for k in parts)) for bay in self._bays]
         self._without_bays = [
             Result(self._run, None, tuple(0.0 if k in self._bays else each._loading[k] for k in parts))
             for each in chosen
@@ -79,9 +77,7 @@ class Envelope:
 
     def reaction(self, name: str) -> Bounds:
         """Bounds of the total force of a support."""
-        return self._bounds(
-            [lambda result: (result.reactions[name].force, result.reactions[name].error.force)]
-        )
+        return self._bounds([lambda result: (result.reactions[name].force, result.reactions[name].error.force)])
 
     def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
         """Bounds of a quantity of a beam."""
@@ -109,9 +105,7 @@ class Envelope:
         if QUANTITIES[key].linear or not self._bays:
             return self._bounds([lambda result: read(result, key)])
         if "_" not in key:
-            raise ModelError(
-                f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments."
-            )
+            raise ModelError(f"quantity: {key} is not supported with patterned loads. Use the Wood-Armer moments.")
 
         def with_twist(sign: float, result: Result) -> tuple[Any, Any]:
             moment, twist = read(result, key[:2]), read(result, "mxy")
@@ -129,13 +123,12 @@ class Envelope:
         grid, sign = self._run.solved.grid, 1.0 if bound == "max" else -1.0
         found = self._on_mesh(key)
         solid, clear = (
-            np.logical_and.reduce(masks)
-            for masks in zip(*(searched(r, key) for r in self._chosen), strict=True)
+            np.logical_and.reduce(masks) for masks in zip(*(searched(r, key) for r in self._chosen), strict=True)
         )
         signed = sign * getattr(found, bound)
         i, j = np.unravel_index(np.where(clear, signed, -np.inf).argmax(), signed.shape)
         at = float(grid.x.samples[0][i]), float(grid.y.samples[0][j])
-        error = self.at(key, *at, side=inward(grid, at, (grid.x.samples[1][i], grid.y.samples[1][j]))).error
+        error = self.at(key, *at, side=inward(grid, at, (int(grid.x.samples[1][i]), int(grid.y.samples[1][j])))).error
         beyond = bool(signed[solid].max() > signed[i, j] + error)
         return Extreme(float(sign * signed[i, j]), at, error, beyond), getattr(found, f"{bound}_from")[i, j]
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from fdplate._design.statics import solve
+from fdplate._analyses.statics import solve
 from fdplate._errors import PlateWarning
 from fdplate._model.model import Model
 
@@ -36,12 +36,12 @@ def sweep(
     console = Console(stderr=True)
     quiet = not (progress and (console.is_terminal or console.is_jupyter))
     finished = _finished(models, analysis, executor, options)
-    for index, outcome in track(
-        finished, "Solving", len(models), console=console, transient=True, disable=quiet
-    ):
+    for index, outcome in track(finished, "Solving", len(models), console=console, transient=True, disable=quiet):
         outcomes[index] = outcome
     if failed := [index for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)]:
-        message = f"{len(failed)} of {len(models)} models failed. The first is number {failed[0]}: {outcomes[failed[0]]}"
+        message = (
+            f"{len(failed)} of {len(models)} models failed. The first is number {failed[0]}: {outcomes[failed[0]]}"
+        )
         warnings.warn(message, PlateWarning, stacklevel=2)
     return outcomes
 

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._design.statics import solve
+from fdplate._analyses.statics import solve
 from fdplate._errors import ModelError
 from fdplate._grid.problem import DEFAULT_UNKNOWNS, check_options
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edges
-from fdplate._output.sheets import Block, Sheet, converged_digits
 
 _EDGES = EDGE_NAMES["rectangle"]
 _MIDDLES = dict(zip(_EDGES, ((0.0, 0.5), (1.0, 0.5), (0.5, 0.0), (0.5, 1.0)), strict=True))
@@ -34,15 +33,14 @@ class CoefficientTable:
     errors: Floats
     _units: str
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> Any:
+        from fdplate._output.sheets import Block, Sheet, converged_digits
+
         rows = [
             [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
             for ratio, values, errors in zip(self.ratios, self.values, self.errors, strict=True)
         ]
-        notes = [
-            self._units,
-            "Edge values are at mid-length. Each entry is within one unit of its last digit.",
-        ]
+        notes = [self._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
         return Sheet(self.title, [Block("", ["b/a", *self.columns], rows, notes)])
 
     def __str__(self) -> str:
@@ -90,12 +88,8 @@ def table(
     for ratio in aspects:
         if progress:
             progress(f"solving b/a = {ratio:g}")
-        loads = [
-            {"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}
-        ]
-        model = Model.from_dict(
-            {"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads}
-        )
+        loads = [{"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}]
+        model = Model.from_dict({"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads})
         rows.append(_row(model, ratio, tol))
     found = np.array([list(row.values()) for row in rows])
     conditions = ", ".join(f"{name} {getattr(model.edges, name) or 'free'}" for name in _EDGES)
@@ -113,7 +107,7 @@ def _row(model: Model, ratio: float, tol: float) -> dict[str, tuple[float, float
     for key in ("w", "mx", "my"):
         largest = result.extremes(key).max
         row[f"{key} max"] = largest.value, np.inf if largest.near_singular else largest.error
-    places = [("centre", (0.5, 0.5), ("w", "mx", "my"))]
+    places: list[tuple[str, tuple[float, float], tuple[str, ...]]] = [("centre", (0.5, 0.5), ("w", "mx", "my"))]
     for side, name in enumerate(_EDGES):
         across, along = ("mx", "my") if side < 2 else ("my", "mx")
         condition = getattr(model.edges, name) or "free"

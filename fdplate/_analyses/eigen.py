@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fdplate._design.spectrum import lowest
-from fdplate._design.statics import Cells, fixed_grid, require_support
-from fdplate._design.surfaces import Surface, carried_samples
+from fdplate._analyses.spectrum import lowest
+from fdplate._analyses.statics import Cells, fixed_grid, require_support
+from fdplate._analyses.surfaces import Surface, carried_samples
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.grid import Grid
 from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options
@@ -86,9 +86,7 @@ def modes(
     check_options(tol, max_unknowns, progress)
     model = _unloaded(model, count, "natural frequencies")
     plate = model.plate
-    if not (
-        plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)
-    ):
+    if not (plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)):
         field = "plate.density (or mass_per_area)" if plate else "beams.mass_per_length"
         raise ModelError(f"{field} is missing, and natural frequencies need the mass. Add it.")
     problem = Problem(model)
@@ -131,27 +129,17 @@ def buckling(
         nx, ny, nxy = number(nx), number(ny), number(nxy)
     except ValueError as error:
         raise ModelError(f"nx, ny, nxy: {error}") from None
-    for what, present in (
-        ("a grillage", not model.plate),
-        ("a sector", model._polar),
-        ("openings", model.openings),
-    ):
+    for what, present in (("a grillage", not model.plate), ("a sector", model._polar), ("openings", model.openings)):
         if present:
-            raise ModelError(
-                f"buckling is not supported with {what}, where uniform membrane forces do not balance."
-            )
+            raise ModelError(f"buckling is not supported with {what}, where uniform membrane forces do not balance.")
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
-        raise ModelError(
-            "nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative."
-        )
+        raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
     problem = Problem(model, wavy=True)
     require_support(problem.layout)
 
     def on_grid(grid: Grid) -> _Found:
         equations, _ = prepare(grid)
-        terms = [
-            equations.factors.area(block, energy.compression(nx, ny, nxy)) for block in grid.layout.blocks
-        ]
+        terms = [equations.factors.area(block, energy.compression(nx, ny, nxy)) for block in grid.layout.blocks]
         factors, vectors = lowest(equations, terms, count, None)
         return factors, grid, vectors
 
@@ -164,9 +152,7 @@ def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
     if tensionless(Problem(model, follow_loads=False).model):
-        raise ModelError(
-            f"foundation.tensionless is not supported in {analysis}, which is linear. Set it to false."
-        )
+        raise ModelError(f"foundation.tensionless is not supported in {analysis}, which is linear. Set it to false.")
     return model.replace(loads=(), combinations={})
 
 
@@ -202,10 +188,7 @@ def _shift(problem: Problem) -> float:
     if model.plate:
         section = layout.sections[0]
         return (
-            100
-            * section.Dx
-            / (model.plate.mass_per_area or (model.plate.density or 0.0) * section.thickness)
-            / size**4
+            100 * section.Dx / (model.plate.mass_per_area or (model.plate.density or 0.0) * section.thickness) / size**4
         )
     return 100 * min(beam.EI / beam.mass_per_length for beam in model.beams if beam.mass_per_length) / size**4
 
@@ -234,9 +217,7 @@ def _refine(
         chosen = on_grid(fixed_grid(problem.model, cells, False, "compact")[1])
         found, errors = chosen, errors + np.abs(chosen[0] - found[0])
     if not np.isfinite(found[0]).all():
-        raise ModelError(
-            f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells."
-        )
+        raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
     return found, errors
 
 

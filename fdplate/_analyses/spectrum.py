@@ -23,17 +23,13 @@ def lowest(equations: Equations, terms: list[Term], count: int, shift: float | N
     return _above(equations, terms, count, shift, 1e-11)
 
 
-def _above(
-    equations: Equations, terms: list[Term], count: int, shift: float, tol: float
-) -> tuple[Floats, Floats]:
+def _above(equations: Equations, terms: list[Term], count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     system, grid = equations.system, equations.grid
     right = replace(system, terms=terms, loose=[])
     shifted = [term._replace(x=-shift * term.x) for term in terms] if shift else []
-    solver = Solver(
-        replace(system, terms=system.terms + shifted, reach=equations.factors.reach, separable=False)
-    )
+    solver = Solver(replace(system, terms=system.terms + shifted, reach=equations.factors.reach, separable=False))
     # B acts only on deflections and slopes, so the iteration runs on those, scaled to lengths.
     ids = np.flatnonzero(system.free[: grid.ids[0].size])
     lengths = np.outer(*(np.where(axis.step == 0, 1.0, np.abs(axis.step)) for axis in grid.axes)).ravel()[ids]

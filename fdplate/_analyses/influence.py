@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._design.statics import require_support
-from fdplate._design.surfaces import Surface, carried_samples
+from fdplate._analyses.statics import require_support
+from fdplate._analyses.surfaces import Surface, carried_samples
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid import spots
 from fdplate._grid.axis import INTERVAL
@@ -61,9 +61,7 @@ class Influence(Surface):
     `error` is the estimated error relative to the largest ordinate, both away from the result's own point.
     """
 
-    def __init__(
-        self, grid: Grid, unknowns: Floats, title: str, errors: Floats, error: float, tol: float
-    ) -> None:
+    def __init__(self, grid: Grid, unknowns: Floats, title: str, errors: Floats, error: float, tol: float) -> None:
         super().__init__(grid, unknowns, title, "weights")
         self._errors = errors
         self.error, self.converged = error, error <= tol
@@ -77,9 +75,7 @@ class Influence(Surface):
 
         return self._sample(x, y, read)
 
-    def envelope(
-        self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400
-    ) -> Passage:
+    def envelope(self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400) -> Passage:
         """Move a group of wheels along a path of straight pieces, in `steps` positions on each.
 
         Each wheel is (dx, dy, P): its offset from the group's origin and its force. The group keeps its
@@ -94,9 +90,7 @@ class Influence(Surface):
         if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 2 or not np.isfinite(corners).all():
             raise ModelError("path: give two or more points (x, y).")
         if not isinstance(steps, int) or not 1 <= steps * len(group) * len(corners) <= 1e6:
-            raise ModelError(
-                "steps: give a whole number, with steps times wheels times points at most a million."
-            )
+            raise ModelError("steps: give a whole number, with steps times wheels times points at most a million.")
         origins = np.concatenate([self._positions(a, b, group, steps) for a, b in pairwise(corners)])
         x, y = (origins[:, None, k] + group[:, k] for k in (0, 1))
         (x0, x1), (y0, y1) = self._grid.layout.extent
@@ -144,9 +138,7 @@ def influence(
     at, word = checked_point("at", at), str(quantity).strip().lower()
     layout = Problem(model, follow_loads=False).layout
     if tensionless(model):
-        raise ModelError(
-            "foundation.tensionless: an influence surface needs a linear model. Set it to false."
-        )
+        raise ModelError("foundation.tensionless: an influence surface needs a linear model. Set it to false.")
     x, y, _ = values.coordinates(layout, *at)
     # A load at the point gives it grid lines.
     problem = Problem(model.replace(loads=[PointLoad(P=0.0, at=at)], combinations={}, probes=()))
@@ -168,11 +160,7 @@ def influence(
             _plate(problem, key, x, y, side),
         )
     target = Spot(
-        *at,
-        Severity.SINGULAR,
-        "the point of the result",
-        None,
-        min(problem.span, 4 * spots.soil_length(layout)),
+        *at, Severity.SINGULAR, "the point of the result", None, min(problem.span, 4 * spots.soil_length(layout))
     )
     problem.spots.append(target)
 
@@ -182,14 +170,8 @@ def influence(
         return Surface(grid, solution, f"Influence surface of {title} at {point(*at)}", "weights")
 
     def attempt(coarse: Grid, fine: Grid) -> tuple[Influence, float]:
-        surface, samples = (
-            on_grid(fine),
-            (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1]),
-        )
-        carried, near = (
-            carried_samples(fine),
-            estimate.zones(fine.layout, *samples[:2], [target]) & (order > 0),
-        )
+        surface, samples = (on_grid(fine), (fine.x.samples[0], fine.y.samples[0], fine.x.samples[1], fine.y.samples[1]))
+        carried, near = (carried_samples(fine), estimate.zones(fine.layout, *samples[:2], [target]) & (order > 0))
         ordinates = surface._on_mesh(*samples) * carried
         difference = np.abs(ordinates - on_grid(coarse)._on_mesh(*samples) * carried)
         scale = float(np.abs(ordinates[~near]).max(initial=0.0))
@@ -199,11 +181,15 @@ def influence(
         errors = estimate.near_spots(fine, [target]) * errors + estimate.ROUNDING * scale
         if order >= 2:
             errors[estimate.nearest(samples[0], at[0]), estimate.nearest(samples[1], at[1])] = np.inf
-        return Influence(fine, surface._unknowns, surface.title, errors, error, tol), error
+        found = Influence(fine, surface._unknowns, surface.title, errors, error, tol)
+        found._ceiling = 2 * scale if order >= 2 else None
+        return found, error
 
     found = problem.refine(attempt, tol, max_unknowns, progress)
     if not found.converged:
-        message = f"The tolerance {tol:g} was not met: the estimated error is {found.error:.1e}. Raise max_unknowns or tol."
+        message = (
+            f"The tolerance {tol:g} was not met: the estimated error is {found.error:.1e}. Raise max_unknowns or tol."
+        )
         warnings.warn(message, PlateWarning, stacklevel=2)
     return found
 
@@ -221,15 +207,9 @@ def _reaction(problem: Problem, at: Point, part: int) -> Any:
     def measure(equations: Equations) -> tuple[Floats, Floats | None]:
         restraint = equations.restraints[near[0]][part]
         if restraint is None:
-            raise ModelError(
-                f"the support at {point(*at)} takes no such moment. Clamp it, or ask for the reaction."
-            )
-        if restraint.held and any(
-            restraint.unknown in ids for ids, holder in equations.held if holder in layout.walls
-        ):
-            raise ModelError(
-                f"the support at {point(*at)} stands on a rigid line, which takes its force. Move it."
-            )
+            raise ModelError(f"the support at {point(*at)} takes no such moment. Clamp it, or ask for the reaction.")
+        if restraint.held and any(restraint.unknown in ids for ids, holder in equations.held if holder in layout.walls):
+            raise ModelError(f"the support at {point(*at)} stands on a rigid line, which takes its force. Move it.")
         unit = np.zeros(equations.size)
         unit[restraint.unknown] = 1.0
         # For a held unknown this is Müller-Breslau's principle: move the support by one.
@@ -241,9 +221,7 @@ def _reaction(problem: Problem, at: Point, part: int) -> Any:
 def _beam(model: Model, index: int, word: str, at: Point, side: Side) -> Any:
     beam = model.beams[index]
     (low, high), station = beam._range, np.array([at[beam._along]])
-    if max(abs(at[1 - beam._along] - beam._position), low - station[0], station[0] - high) > 1e-6 * (
-        high - low
-    ):
+    if max(abs(at[1 - beam._along] - beam._position), low - station[0], station[0] - high) > 1e-6 * (high - low):
         raise ModelError(f"at: {point(*at)} is not on that beam. Give a point between its start and end.")
 
     def measure(equations: Equations) -> tuple[Floats, None]:
@@ -281,17 +259,12 @@ def _plate(problem: Problem, key: str, x: Floats, y: Floats, side: Side) -> Any:
         units, nothing = np.eye(16).reshape(16, 4, 4), np.zeros((16, 4, 4))
         for a, b in zip(i, j, strict=True):
             place = np.full(16, x[0]), np.full(16, y[0]), np.full(16, layout.panels[a, b])
-            in_x, in_y = (
-                recovery.windows(grid.x, x, np.array([a])),
-                recovery.windows(grid.y, y, np.array([b])),
-            )
+            in_x, in_y = (recovery.windows(grid.x, x, np.array([a])), recovery.windows(grid.y, y, np.array([b])))
             for field in range(len(grid.ids)):
                 dw, du, dv = (units if field == each else nothing for each in (W, U, V))
                 table = recovery.resultants(dw, *place, layout.section_table, layout.polar, 0.0)
                 if len(grid.ids) > 1:
-                    table = np.concatenate(
-                        [table, recovery.membrane(du, dv, *place, layout.section_table)], axis=1
-                    )
+                    table = np.concatenate([table, recovery.membrane(du, dv, *place, layout.section_table)], axis=1)
                 coefficients = quantity.value(values.columns(layout, table, *place)).reshape(4, 4)
                 weights = in_x.weights[0] @ coefficients @ in_y.weights[0].T
                 np.add.at(vector, grid.ids[field][np.ix_(in_x.data[0], in_y.data[0])], weights / len(i))

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 class Surface:
     """A deflected shape."""
 
+    _ceiling: float | None = None
+
     def __init__(self, grid: Grid, unknowns: Floats, title: str, basis: str = "cubics") -> None:
         self._grid, self._unknowns, self._basis = grid, unknowns, basis
         self.title = title
@@ -42,9 +44,7 @@ class Surface:
         xs, ys, shape = values.coordinates(self._grid.layout, x, y)
         points = spread.at(self._grid, xs, ys, np.ones(len(xs)))
         if not shape and not points.carried[0]:
-            raise ModelError(
-                f"the point {point(xs[0], ys[0])} is on neither plate nor beam, and has no value."
-            )
+            raise ModelError(f"the point {point(xs[0], ys[0])} is on neither plate nor beam, and has no value.")
         found = np.where(points.carried, read(points), np.nan)
         return found.reshape(shape) if shape else float(found[0])
 
@@ -62,8 +62,6 @@ def carried_samples(grid: Grid) -> np.ndarray:
     found = estimate.solid(grid)
     for run in grid.layout.beams:
         (_, of), (across, _) = grid.axes[run.along].samples, grid.axes[1 - run.along].samples
-        beam = np.outer(
-            across == grid.layout.lines[1 - run.along][run.line], (run.first <= of) & (of < run.last)
-        )
+        beam = np.outer(across == grid.layout.lines[1 - run.along][run.line], (run.first <= of) & (of < run.last))
         found |= beam if run.along else beam.T
     return found

@@ -100,9 +100,7 @@ def require_support(layout: Layout) -> None:
         raise ModelError(motions.message)
 
 
-def fixed_grid(
-    model: Model, cells: Cells | None, graded: bool, scheme: str
-) -> tuple[Problem, Grid, Printed | None]:
+def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Problem, Grid, Printed | None]:
     """The grid that `cells` asks for. An even one ignores the loads, so that results superpose exactly."""
     problem = Problem(model, follow_loads=graded)
     if scheme != "compact":
