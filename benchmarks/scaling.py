@@ -3,6 +3,7 @@
 import timing  # isort: skip
 
 import multiprocessing
+import os
 import resource
 import subprocess
 import sys
@@ -70,6 +71,7 @@ def apart(work: Callable[..., tuple[Any, ...]], argument: Any) -> tuple[Any, ...
 
 
 def start_up() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     commands = (
         ["-c", "import numpy, scipy.sparse.linalg"],
         ["-m", "fdplate", "solve", str(examples.path_of("tank_wall"))],

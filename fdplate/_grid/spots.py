@@ -104,6 +104,7 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
         for j in range(layout.shape[1] + 1)
         if (found := _at_vertex(layout, i, j))
     ]
+    spots += _in_plane(layout) if layout.model._membrane else []
     ridges: list[Ridge] = []
     for column in layout.columns:
         support = column.support
@@ -172,13 +173,14 @@ def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
         kind = "support" if flags & (HELD | CLAMPED) else "beam" if flags & BEAM else "hinge"
         return Severity.SEVERE, f"end of a {kind}" if any(arms) else "corner of a region"
     if (through[0] | through[1]) & (HINGE | TORSION):
-        return Severity.SEVERE, "crossing of a hinge or a beam in torsion"
+        severity = Severity.SEVERE if (through[0] | through[1]) & HINGE else Severity.SINGULAR
+        return severity, "crossing of a hinge or a beam in torsion"
     return Severity.MILD if through[0] & through[1] & HELD else Severity.ROUGH, "crossing"
 
 
 def _corner(first: int, second: int) -> tuple[Severity, str]:
     if (first | second) & TORSION and not (first | second) & CLAMPED:
-        return Severity.SEVERE, "corner of a beam in torsion"
+        return Severity.SINGULAR, "corner of a beam in torsion"
     for one, other in ((first, second), (second, first)):
         if one & (CLAMPED | ROTATION_SPRING) and not other & (HELD | CLAMPED):
             if one & (HELD | CLAMPED) == CLAMPED:
@@ -197,7 +199,7 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
         return Severity.SEVERE, "end of a beam" if changed >= BEAM else "end of a support"
     rigid = before & (HELD | CLAMPED)
     if not rigid & CLAMPED and (before & TORSION or (inward & TORSION and before & BEAM)):
-        return Severity.SEVERE, "junction with a beam in torsion"
+        return Severity.SINGULAR, "junction with a beam in torsion"
     if rigid in (HELD, CLAMPED) and not before & (ROTATION_SPRING | TORSION):
         return Severity.MILD, "junction"  # such an edge is a line of symmetry or antisymmetry
     if stepped:
@@ -207,6 +209,23 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
     if inward & (HELD | CLAMPED | HINGE | TORSION | ROTATION_SPRING) or (not before & (HELD | BEAM) and inward & BEAM):
         return Severity.SINGULAR, "end of a support, beam or hinge at an edge"
     return Severity.ROUGH, "junction"
+
+
+def _in_plane(layout: Layout) -> list[Spot]:
+    """Where a girder is anchored at an edge, or the restraint in the plane changes at a corner."""
+    restraints = [getattr(layout.model.in_plane, name, "free") for name in EDGE_NAMES["rectangle"]]
+    found = []
+    for beam, run in zip(layout.model.beams, layout.beams, strict=True):
+        for side, end in enumerate((run.first, run.last) if beam.EA else ()):
+            on_edge = end == side * layout.shape[run.along]
+            # An edge that holds just one direction is a line of symmetry or antisymmetry.
+            if not on_edge or restraints[2 * run.along + side] in ("free", "fixed"):
+                found.append(Spot(*layout.place(*run.vertex(end)), Severity.SINGULAR, "end of a composite beam"))
+    for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        corner = i * layout.shape[0], j * layout.shape[1]
+        if {restraints[i], restraints[2 + j]} == {"free", "fixed"} and max(layout.around(*corner)) > VOID:
+            found.append(Spot(*layout.place(*corner), Severity.SEVERE, "corner that is fixed in the plane"))
+    return found
 
 
 def _under(

@@ -19,12 +19,14 @@ from fdplate._schemes.loading import sampling
 # If the error falls by a factor r from the coarse grid to the fine one, it is the difference over r - 1.
 # That is 15 at fourth order. These allow for less, by the order of the derivative of w.
 # benchmarks/error_estimate.py measures how well they hold.
-SAFETY = (1 / 6, 1 / 4, 1 / 6, 1 / 3)
+SAFETY = (1 / 6, 1 / 4, 1 / 6, 1 / 4)
 # A difference can vanish by chance. So the largest at the neighbouring nodes counts, plus this share of the
 # largest among like quantities at the node or, for a deflection, anywhere.
 KINDRED = 1 / 5
 # Errors fall more slowly at a spot: the factor within so many nodes of one.
 NEAR_SPOT = {2: 2.0, 1: 12.0}
+# Where a cut between segments meets an edge or a line, the closures leave a local error of second order.
+AT_CUT = 3.0
 # Without grading, singular points bring the order down everywhere.
 UNGRADED = 6.0
 # Both grids share what rounding leaves, as a share of the largest value.
@@ -63,13 +65,17 @@ def nearest(samples: Floats, value: float) -> slice:
 
 def near_spots(grid: Grid, found: list[Spot]) -> Floats:
     """The factor on the error at each sample."""
-    factor = np.ones((len(grid.x.samples[0]), len(grid.y.samples[0])))
+    on_line, on_cut = (
+        [np.isin(axis.samples[0], getattr(axis, name)) for axis in grid.axes] for name in ("lines", "cuts")
+    )
+    factor = np.where(np.outer(on_line[0], on_cut[1]) | np.outer(on_cut[0], on_line[1]), AT_CUT, 1.0)
     apart = []
     for k, axis in enumerate(grid.axes):
         own = np.abs(axis.nodes[:, None] - np.array([spot.at[k] for spot in found])).argmin(axis=0)
         apart.append(np.abs((np.arange(len(axis.samples[1])) - axis.samples[1])[:, None] - own))
     for nodes, boost in NEAR_SPOT.items():
-        factor[(apart[0] <= nodes).astype(np.float32) @ (apart[1] <= nodes).T.astype(np.float32) > 0] = boost
+        near = (apart[0] <= nodes).astype(np.float32) @ (apart[1] <= nodes).T.astype(np.float32) > 0
+        factor = np.maximum(factor, boost * near)
     return factor
 
 

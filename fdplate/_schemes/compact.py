@@ -7,7 +7,7 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid import joints, lines
 from fdplate._grid.grid import Grid, U, V
-from fdplate._grid.layout import BEAM, CLAMPED, HELD, VOID, Column, Run, Wall
+from fdplate._grid.layout import BEAM, CLAMPED, HELD, ROTATION_SPRING, VOID, Column, Run, Wall
 from fdplate._jit import Floats, Ints
 from fdplate._model.members import Beam
 from fdplate._model.plate import EDGE_NAMES
@@ -115,15 +115,21 @@ class Equations:
         return Slip(part, self._link(stretch, stretch, length / beam.EA))
 
     def _twist(self, run: Run) -> Ints:
-        """The slopes across a beam. Off the plate its torque may jump, so it gets rates of twist of its own."""
-        grid, axis = self.grid, self.grid.axes[run.along]
+        """The slopes across a beam. Where its torque may jump, it gets rates of twist of its own."""
+        grid, layout, axis = self.grid, self.grid.layout, self.grid.axes[run.along]
         ids = grid.along(run, slope=True).copy()
         offset = axis.between(run.first, run.last).start
         across = int(grid.axes[1 - run.along].line_nodes[run.line])
+        columns = {column.vertex for column in layout.columns}
         for k in run.intervals:
-            if grid.layout.bare(run.along, run.line, k):
-                data = axis.between(k, k + 1)
-                for datum in (data.start, data.stop - 1):
+            data = axis.between(k, k + 1)
+            for line, datum in ((k, data.start), (k + 1, data.stop - 1)):
+                crossed = layout.arm(1 - run.along, line, run.line - 1) | layout.arm(1 - run.along, line, run.line)
+                if (
+                    crossed & (CLAMPED | ROTATION_SPRING | BEAM)
+                    or run.vertex(line) in columns
+                    or layout.bare(*run[:2], k)
+                ):
                     node = int(axis.node_of[datum])
                     ids[datum - offset] = self._new_unknown((across, node) if run.along else (node, across))
         return ids
