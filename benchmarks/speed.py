@@ -80,7 +80,10 @@ def table(found: dict[str, Any], peers: list[str]) -> None:
             }
             seconds, _, setting = best[own]
             cells = [
-                f"{timing.words(best[p][0])} ({best[p][0] / seconds:.3g}×)" if best[p] else "not reached" for p in peers
+                f"{timing.words(best[p][0])} ({best[p][0] / seconds:,.{1 if best[p][0] < 100 * seconds else 0}f}×)"
+                if best[p]
+                else "not reached"
+                for p in peers
             ]
             how = ", ".join(f"{key}={value}" for key, value in setting.items()) or "default"
             print(f"| {TITLES[name]} | {target:.0e} | {timing.words(seconds)} | {how} | {' | '.join(cells)} |")

@@ -5,32 +5,41 @@ positive. Any consistent units work. Only the names in `__all__` and the modules
 `fdplate.crosscheck` are public.
 """
 
-from fdplate import stencils
-from fdplate._analyses.assembly import assemble
-from fdplate._analyses.eigen import buckling, modes
-from fdplate._analyses.influence import influence
-from fdplate._analyses.statics import solve
-from fdplate._analyses.sweeps import sweep
-from fdplate._analyses.tables import table
-from fdplate._errors import ModelError, PlateWarning
-from fdplate._model.examples import example
-from fdplate._model.loads import (
-    EdgeMoment,
-    HorizontalLoad,
-    HydrostaticLoad,
-    LineLoad,
-    PatchLoad,
-    PointLoad,
-    PressureField,
-    SelfWeight,
-    TemperatureLoad,
-    UniformLoad,
-)
-from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
-from fdplate._model.model import Cut, Model, Probe, Units
-from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
-from fdplate._model.reader import read_model
-from fdplate._results.result import Result
+import gc as _gc
+
+# Numba makes many objects that live for ever. Searching them for garbage would slow the import by a fifth.
+_collecting = _gc.isenabled()
+_gc.disable()
+try:
+    from fdplate import stencils
+    from fdplate._analyses.assembly import assemble
+    from fdplate._analyses.eigen import buckling, modes
+    from fdplate._analyses.influence import influence
+    from fdplate._analyses.statics import solve
+    from fdplate._analyses.sweeps import sweep
+    from fdplate._analyses.tables import table
+    from fdplate._errors import ModelError, PlateWarning
+    from fdplate._model.examples import example
+    from fdplate._model.loads import (
+        EdgeMoment,
+        HorizontalLoad,
+        HydrostaticLoad,
+        LineLoad,
+        PatchLoad,
+        PointLoad,
+        PressureField,
+        SelfWeight,
+        TemperatureLoad,
+        UniformLoad,
+    )
+    from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
+    from fdplate._model.model import Cut, Model, Probe, Units
+    from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
+    from fdplate._model.reader import read_model
+    from fdplate._results.result import Result
+finally:
+    if _collecting:
+        _gc.enable()
 
 __version__ = "0.1.0"
 

@@ -4,6 +4,7 @@ A segment of n cells has n + 3 data: the slope at its start, w at its nodes, and
 Every segment keeps its own copy of its end data. The numbering then ties the copies that are one unknown.
 """
 
+from collections.abc import Container
 from functools import cache, cached_property
 
 import numpy as np
@@ -22,10 +23,13 @@ GAUSS_POINTS, GAUSS_WEIGHTS = (_ROOTS + 1) / 2, _WEIGHTS / 2
 
 
 class Axis:
-    """`cuts` bound the segments, `counts` are their cells, and `lines` are the cuts of the layout."""
+    """`cuts` bound the segments, `counts` are their cells, and `lines` are the cuts of the layout.
 
-    def __init__(self, lines: list[float], cuts: Floats, counts: Ints) -> None:
-        self.lines = np.array(lines)
+    `sharp` are those of the lines that pass through a singular point.
+    """
+
+    def __init__(self, lines: list[float], cuts: Floats, counts: Ints, sharp: Container[float] = ()) -> None:
+        self.lines, self.sharp = np.array(lines), np.array([line in sharp for line in lines])
         self.cuts, self.counts = cuts, counts
         self.nodes, self.cells, self.step, self.data, starts = _build(self.lines, cuts, counts)
         self.size = len(self.step)

@@ -11,7 +11,8 @@ from fdplate._grid import joints, spacing
 from fdplate._grid.axis import Axis
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout
-from fdplate._grid.spots import MAX_SPOTS, Ridge, Spot, find_spots, metric, typical_span
+from fdplate._grid.lines import nearest
+from fdplate._grid.spots import MAX_SPOTS, Ridge, Severity, Spot, find_spots, metric, typical_span
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
@@ -132,10 +133,10 @@ class Problem:
             stalls = stalls + 1 if best and not error < 0.7 * best[1] else 0
             if best is None or error <= best[1]:
                 best = outcome, error
-            if error <= tol or capped or stalls == 2:
+            if error <= tol or capped or stalls == 3:
                 return best[0]
             # Fourth order predicts the level that will do; the margin makes a second miss rare.
-            level, done = level * min(max(1.12 * (error / tol) ** 0.27, 1.25), 4.0), size
+            level, done = level * min(max(1.12 * (error / tol) ** 0.27, 1.5 if stalls else 1.25), 4.0), size
 
     def _plan(self, level: float, smallest: float) -> list[Any]:
         spots = self.spots if self.graded else []
@@ -169,8 +170,14 @@ class Problem:
         # A grillage uses only the lines of its beams, though it numbers the whole grid.
         return max(sum(2 * (ny if along else nx) for along, _ in {run[:2] for run in self.layout.beams}), nx * ny // 20)
 
+    @cached_property
+    def _sharp(self) -> list[set[float]]:
+        singular = [spot for spot in self.spots if spot.severity >= Severity.SINGULAR]
+        return [{lines[nearest(lines, spot.at[k])] for spot in singular} for k, lines in enumerate(self.layout.lines)]
+
     def _grid(self, plan: list[Any], fine: int) -> Grid:
-        return Grid(self.layout, *(Axis(self.layout.lines[axis], *plan[axis][fine]) for axis in (0, 1)))
+        x, y = (Axis(self.layout.lines[k], plan[k][fine][0], plan[k][fine][1], self._sharp[k]) for k in (0, 1))
+        return Grid(self.layout, x, y)
 
 
 def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:

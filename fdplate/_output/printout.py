@@ -80,7 +80,7 @@ def _beams(result: Result, data: dict[str, Any]) -> Block:
         for name in names:
             label = with_unit(name.replace("_", " "), result.model, labels.BEAM[name][2])
             rows.append([entry["name"] if name == "w" else "", label, *_extreme_cells(*entry[name].values())])
-    return Block("Beams", ["", "", "max", "at", "min", "at"], rows)
+    return Block("Beams", ["", "", "max", "at", "min", "at"], rows, _star_note(rows))
 
 
 def _cuts(result: Result, data: dict[str, Any]) -> Block:

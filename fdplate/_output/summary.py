@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
+from fdplate._grid.spots import Severity
 from fdplate._output import labels
 from fdplate._output.labels import place
 from fdplate._results import beams, cuts
@@ -103,15 +104,20 @@ def _stations(beam: beams.BeamResult) -> np.ndarray:
 def _beam(beam: beams.BeamResult) -> dict[str, Any]:
     stations = np.tile(_stations(beam), 2)
     sides = [beam.at(stations[: len(stations) // 2], side=side) for side in ("left", "right")]
+    severe = beams.spots_on(beam._result._reference_problem, beam._result._state.factors, beam._index, Severity.SEVERE)
+    clear = beams.clear_of(severe, beam._beam._along, stations, share=0.5)
     found: dict[str, Any] = {"name": beam.name}
     for name in beams.NAMES:
         values, errors = (
             np.concatenate([getattr(each, name) for each in source]) for source in (sides, [s.error for s in sides])
         )
-        # A peak at a singular end has no value, so the extreme is taken from the rest.
-        bounded = np.where(np.isfinite(errors), values, np.nan) if np.isfinite(errors).any() else values
-        picks = {"max": np.nanargmax(bounded), "min": np.nanargmin(bounded)}
-        found[name] = {key: {"value": values[k], "at": stations[k], "error": errors[k]} for key, k in picks.items()}
+        # The shears have no peak at a singular point, so their extremes are taken from the rest.
+        counted = np.isfinite(errors) & (clear | (name not in ("shear", "interface_shear")))
+        found[name] = {}
+        for key, sign in (("max", 1.0), ("min", -1.0)):
+            k = int(np.where(counted | ~counted.any(), sign * values, -np.inf).argmax())
+            beyond = bool((sign * values).max() > sign * values[k] + max(errors[k], 2e-3 * abs(values[k])))
+            found[name][key] = {"value": values[k], "at": stations[k], "error": errors[k], "near_singular": beyond}
     return found
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,8 +11,9 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid.grid import U
-from fdplate._grid.spots import Severity
-from fdplate._jit import Floats, Ints
+from fdplate._grid.problem import Problem
+from fdplate._grid.spots import Severity, Spot
+from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.fields import shown, suggest
 from fdplate._model.model import Model
 from fdplate._results import estimate, recovery, values
@@ -109,6 +111,21 @@ def both_sides(equations: Equations, index: int, s: Floats, side: int) -> list[I
     return [np.clip(axis.intervals(s + shift), run.first, run.last - 1) for shift in shifts]
 
 
+def spots_on(problem: Problem, factors: Mapping[str, float], index: int, least: Severity) -> list[Spot]:
+    """The active spots of at least some severity on the line of a beam."""
+    run = problem.layout.beams[index]
+    found = estimate.active(problem.spots, factors, least)
+    return [spot for spot in found if problem.layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line]
+
+
+def clear_of(spots: list[Spot], along: int, s: Floats, share: float = 1.0) -> Bools:
+    """Which stations lie outside the zones of the spots, or outside that `share` of them."""
+    clear = np.ones(len(s), dtype=bool)
+    for spot in spots:
+        clear &= np.abs(s - spot.at[along]) >= share * spot.zone * (1 - 1e-9)
+    return clear
+
+
 class BeamErrors:
     """The errors of all beams on their samples, from the same pair of grids as the plate's."""
 
@@ -119,19 +136,17 @@ class BeamErrors:
         self.smooth = []
         for k, at in enumerate(self.stations):
             difference = np.abs(self.values[k] - evaluate(source.coarse, k, *at))
-            self.smooth.append(_SAFETY * recovery.nearby_maximum(difference[:, None])[:, 0])
+            largest = difference[self._clear(k)].max(axis=0, initial=0.0)
+            nearby = recovery.nearby_maximum(difference[:, None])[:, 0]
+            self.smooth.append(_SAFETY * np.maximum(nearby, estimate.KINDRED**2 * largest))
         self.largest = np.abs(np.concatenate(self.values)).max(axis=0)
 
-    def _spots(self, index: int, least: Severity) -> tuple[np.ndarray, list[float]]:
-        """Which samples of a beam are near a spot, and where those spots lie on it."""
-        layout = self.source.grid.layout
-        run, s = layout.beams[index], self.stations[index][0]
-        near, on_it = np.zeros(len(s), dtype=bool), []
-        for spot in estimate.active(self.source.problem.spots, self.source.fine.factors, least):
-            if layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line:
-                near |= np.abs(s - spot.at[run.along]) < spot.zone * (1 - 1e-9)
-                on_it.append(float(spot.at[run.along]))
-        return near, sorted(set(on_it))
+    def _spots(self, index: int, least: Severity) -> list[Spot]:
+        return spots_on(self.source.problem, self.source.fine.factors, index, least)
+
+    def _clear(self, index: int) -> Bools:
+        along = self.source.grid.layout.beams[index].along
+        return clear_of(self._spots(index, Severity.SINGULAR), along, self.stations[index][0])
 
     @cached_property
     def relative(self) -> tuple[float, float]:
@@ -140,7 +155,7 @@ class BeamErrors:
     def shares(self, fields: list[Floats]) -> tuple[float, float]:
         """As `Estimate.shares`. A beam's moments count against the largest of any beam."""
         layout, span = self.source.grid.layout, self.source.problem.span
-        errors = np.concatenate([e[~self._spots(k, Severity.SINGULAR)[0]] for k, e in enumerate(fields)])
+        errors = np.concatenate([e[self._clear(k)] for k, e in enumerate(fields)])
         errors = errors.max(axis=0, initial=0.0)
         plate = self.source.scales if layout.sections else np.zeros(4)
         w = max(self.largest[_W], plate[0], 1e-300)
@@ -153,12 +168,13 @@ class BeamErrors:
     def at(self, index: int, s: Floats, intervals: Ints) -> Floats:
         samples, of = self.stations[index]
         field = self.smooth[index] + self.source.floor * self.largest
-        axis = self.source.grid.axes[self.source.grid.layout.beams[index].along]
+        along = self.source.grid.layout.beams[index].along
+        axis = self.source.grid.axes[along]
         nodes = np.searchsorted(axis.nodes, samples)
-        for place in self._spots(index, Severity.MILD)[1]:
+        for place in {spot.at[along] for spot in self._spots(index, Severity.MILD)}:
             field[np.abs(nodes - np.abs(axis.nodes - place).argmin()) <= 1, 1:] *= estimate.NEAR_SPOT[1] / 2
-        for place in self._spots(index, Severity.SINGULAR)[1]:
-            field[estimate.nearest(samples, place), [_SHEAR, _INTERFACE]] = np.inf
+        for spot in self._spots(index, Severity.SINGULAR):
+            field[estimate.nearest(samples, spot.at[along]), [_SHEAR, _INTERFACE]] = np.inf
         low = axis.cell_in(s, intervals) + intervals - (axis.line_nodes[of[0]] + of[0])
         return np.maximum(field[low], field[low + 1])
 

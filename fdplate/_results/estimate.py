@@ -19,14 +19,17 @@ from fdplate._schemes.loading import sampling
 # If the error falls by a factor r from the coarse grid to the fine one, it is the difference over r - 1.
 # That is 15 at fourth order. These allow for less, by the order of the derivative of w.
 # benchmarks/error_estimate.py measures how well they hold.
-SAFETY = (1 / 6, 1 / 4, 1 / 6, 1 / 4)
+SAFETY = (1 / 6, 1 / 4, 1 / 7, 1 / 4)
 # A difference can vanish by chance. So the largest at the neighbouring nodes counts, plus this share of the
-# largest among like quantities at the node or, for a deflection, anywhere.
+# largest among like quantities at the node or, for a deflection, anywhere. Nor does it fall below half that share
+# of its median.
 KINDRED = 1 / 5
 # Errors fall more slowly at a spot: the factor within so many nodes of one.
 NEAR_SPOT = {2: 2.0, 1: 12.0}
 # Where a cut between segments meets an edge or a line, the closures leave a local error of second order.
 AT_CUT = 3.0
+# On a line, a shear is a third derivative taken from one side.
+ONE_SIDED = 1.5
 # Without grading, singular points bring the order down everywhere.
 UNGRADED = 6.0
 # Both grids share what rounding leaves, as a share of the largest value.
@@ -185,8 +188,11 @@ class Estimate:
         field = recovery.nearby_maximum(self._pointwise)
         for kind in (_MOMENTS, _SHEARS, _FORCES):
             field[:, :, kind] += KINDRED * self._pointwise[:, :, kind].max(axis=2, keepdims=True, initial=0.0)
+        field = np.maximum(field, KINDRED / 2 * np.median(field[self._away], axis=0))
         field[:, :, orders == 0] += KINDRED * self._pointwise[:, :, orders == 0].max(axis=(0, 1))
         field[:, :, orders > 0] *= near_spots(grid, active(self.problem.spots, factors, Severity.MILD))[:, :, None]
+        for k, axis in enumerate(grid.axes):
+            np.moveaxis(field, k, 0)[np.isin(axis.samples[0], axis.lines), :, _SHEARS] *= ONE_SIDED
         field += self.floor * self.scales
         # The last digit of w, divided by the square or the cube of a small cell.
         shortest, _ = self._cell_sizes

@@ -29,12 +29,12 @@ class Windows(NamedTuple):
 
 def windows(axis: Axis, points: Floats, intervals: Ints, *, slopes: bool = True) -> Windows:
     """`slopes` says whether the end slopes of an interval count as data."""
-    return Windows(*_windows(axis.nodes, axis.cells, axis.line_nodes, points, intervals, slopes))
+    return Windows(*_windows(axis.nodes, axis.cells, axis.line_nodes, axis.sharp, points, intervals, slopes))
 
 
 @kernel
 def _windows(
-    nodes: Floats, cells: Ints, line_nodes: Ints, points: Floats, intervals: Ints, slopes: bool
+    nodes: Floats, cells: Ints, line_nodes: Ints, sharp: Bools, points: Floats, intervals: Ints, slopes: bool
 ) -> tuple[Ints, Ints, Floats]:
     counts = np.empty(len(points), np.int64)
     data = np.zeros((len(points), _SLOTS), np.int64)
@@ -58,9 +58,17 @@ def _windows(
                 down or up
             ):
                 break
-            # The line itself may carry a singular point, so a window that can do without it grows the other way.
-            shy_down = low - 1 == first and x - nodes[first] > 1.7003 * (nodes[first + 1] - nodes[first])
-            shy_up = high + 1 == last and nodes[last] - x > 1.7003 * (nodes[last] - nodes[last - 1])
+            # A window that can do without the line of a singular point grows the other way.
+            shy_down = (
+                sharp[intervals[p]]
+                and low - 1 == first
+                and x - nodes[first] > 2.2003 * (nodes[first + 1] - nodes[first])
+            )
+            shy_up = (
+                sharp[intervals[p] + 1]
+                and high + 1 == last
+                and nodes[last] - x > 2.2003 * (nodes[last] - nodes[last - 1])
+            )
             low -= down and not (shy_down and up and not shy_up)
             high += up and not (shy_up and down and not shy_down)
         count = 0

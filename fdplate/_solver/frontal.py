@@ -1,7 +1,7 @@
 """Multifrontal LU: each group of unknowns is eliminated in one dense matrix, its front.
 
 The order comes from the grid, so nearly all the work is in dense products. That makes it several times
-faster than SuperLU in the same order (benchmarks/scaling.py), which is why it is written out here.
+faster than SuperLU (benchmarks/scaling.py), which is why it is written out here.
 """
 
 from typing import Any, NamedTuple
