@@ -15,7 +15,7 @@ from fdplate._analyses.statics import Cells, fixed_grid, require_support
 from fdplate._analyses.surfaces import Surface, carried_samples
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.grid import Grid
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options
+from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options, not_met
 from fdplate._jit import Floats
 from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
@@ -156,18 +156,18 @@ def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     return model.replace(loads=(), combinations={})
 
 
-def _mass(equations: Equations, factor: float = 1.0) -> list[Term]:
+def _mass(equations: Equations) -> list[Term]:
     grid, terms = equations.grid, []
     layout, plate = grid.layout, grid.layout.model.plate
     for block in layout.blocks:
         assert plate
         per_area = plate.mass_per_area or (plate.density or 0.0) * layout.sections[block.section].thickness
-        products = energy.bedding(factor * per_area, layout.polar, taper=int(not plate.mass_per_area))
+        products = energy.bedding(per_area, layout.polar, taper=int(not plate.mass_per_area))
         terms.append(equations.factors.area(block, products))
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         if beam.mass_per_length:
             ids = grid.along(run)
-            terms.append(equations.factors.line(run, factor * beam.mass_per_length, (0, 0), ids, ids))
+            terms.append(equations.factors.line(run, beam.mass_per_length, (0, 0), ids, ids))
     return terms
 
 
@@ -224,8 +224,7 @@ def _refine(
 def _met(found: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:
     reached = float((errors / np.where(found > 0, found, 1.0)).max())
     if reached > tol and cells is None:
-        message = f"The tolerance {tol:g} was not met: the estimated error is {reached:.1e}. Raise max_unknowns or tol."
-        warnings.warn(message, PlateWarning, stacklevel=3)
+        warnings.warn(not_met(tol, reached), PlateWarning, stacklevel=3)
     return reached <= tol
 
 

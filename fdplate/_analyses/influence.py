@@ -19,7 +19,7 @@ from fdplate._grid import spots
 from fdplate._grid.axis import INTERVAL
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.joints import point
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options
+from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, Progress, check_options, not_met
 from fdplate._grid.spots import Severity, Spot
 from fdplate._jit import Floats
 from fdplate._model.loads import PointLoad
@@ -187,10 +187,7 @@ def influence(
 
     found = problem.refine(attempt, tol, max_unknowns, progress)
     if not found.converged:
-        message = (
-            f"The tolerance {tol:g} was not met: the estimated error is {found.error:.1e}. Raise max_unknowns or tol."
-        )
-        warnings.warn(message, PlateWarning, stacklevel=2)
+        warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=2)
     return found
 
 

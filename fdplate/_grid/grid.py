@@ -51,26 +51,25 @@ class Grid:
         """For each number of w, whether it is a deflection rather than a slope."""
         return np.outer(self.x.step == 0, self.y.step == 0).ravel()
 
-    def carriers(self, x: Floats, y: Floats) -> tuple[Ints, Ints, Bools, Bools]:
-        """For each point: its cells, whether plate lies there, and whether plate or a beam does."""
+    def carriers(self, x: Floats, y: Floats) -> tuple[Ints, Ints, Bools]:
+        """For each point: its cells, and whether plate or a beam lies there."""
         layout = self.layout
         ranges = []
         for axis, points, snap in zip(self.axes, (x, y), layout.snap, strict=True):
             ranges.append([np.searchsorted(axis.lines, points + shift) - 1 for shift in (-snap, snap)])
         padded = np.pad(layout.panels, 1, constant_values=VOID)
         i, j = (np.clip(low, 0, count - 1) for (low, _), count in zip(ranges, layout.shape, strict=True))
-        solid = np.zeros(len(x), dtype=bool)
+        carried = np.zeros(len(x), dtype=bool)
         for a in ranges[0]:
             for b in ranges[1]:
                 found = padded[a + 1, b + 1] > VOID
-                i, j, solid = np.where(found, a, i), np.where(found, b, j), solid | found
-        carried = solid.copy()
-        for along in (0, 1) if layout.beams and not solid.all() else ():
+                i, j, carried = np.where(found, a, i), np.where(found, b, j), carried | found
+        for along in (0, 1) if layout.beams and not carried.all() else ():
             arms = np.pad(np.array(layout.arms[along]), ((0, 1), (1, 1)))
             below, line = ranges[1 - along]
             for interval in ranges[along]:
                 carried |= (below != line) & (arms[line, interval + 1] & BEAM > 0)
-        return self.x.cell_in(x, i), self.y.cell_in(y, j), solid, carried
+        return self.x.cell_in(x, i), self.y.cell_in(y, j), carried
 
     def _joints(self, along: int) -> Ints:
         """How the two sides of each arm that runs `along` are joined, as [line, interval]."""

@@ -91,7 +91,7 @@ def _check_near_supports(layout: Layout) -> None:
 def _check_columns(layout: Layout) -> None:
     for column in layout.columns:
         support, vertex = column.support, column.vertex
-        if any(support.size) or not (support.condition == "clamped" or support.k_rotation):
+        if any(support.size) or not support._holds_rotation:
             continue
         if vertex is None or not any(takes_couple(layout, vertex, axis) for axis in (0, 1)):
             raise ModelError(
@@ -112,7 +112,7 @@ def _check_hinges(layout: Layout) -> None:
             )
     for column in layout.columns if layout.hinges else ():
         support = column.support
-        if support.condition != "clamped" and not support.k_rotation:
+        if not support._holds_rotation:
             continue
         box = lines.footprint(layout.model, support.at, support.size)
         for index, hinge in enumerate(layout.model.hinges):
@@ -128,7 +128,7 @@ def _check_beam_ends(layout: Layout) -> None:
             if not layout.bare(run.along, run.line, interval) or max(layout.around(*vertex)) == VOID:
                 continue
             onward = layout.arm(run.along, run.line, 2 * end - 1 - interval)
-            across = layout.arm(1 - run.along, end, run.line - 1) | layout.arm(1 - run.along, end, run.line)
+            across = layout.crossing(run, end)
             if not (onward & (BEAM | HELD) or across & (TORSION | CLAMPED | HINGE)):
                 raise ModelError(
                     f"beams[{index}] ends on the side of an opening at {point(*layout.place(*vertex))}, where the "

@@ -128,6 +128,10 @@ class Layout:
         """The arms at a vertex: left, right, down, up."""
         return self.arm(0, j, i - 1), self.arm(0, j, i), self.arm(1, i, j - 1), self.arm(1, i, j)
 
+    def crossing(self, run: Run, index: int) -> int:
+        """The flags of the two arms that meet `run` at right angles, at its vertex `index`."""
+        return self.arm(1 - run.along, index, run.line - 1) | self.arm(1 - run.along, index, run.line)
+
     def beside(self, along: int, line: int, interval: int) -> tuple[int, int]:
         """The panels on the low and the high side of an arm."""
         if along:

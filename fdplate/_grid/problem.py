@@ -180,6 +180,10 @@ class Problem:
         return Grid(self.layout, x, y)
 
 
+def not_met(tol: float, error: float) -> str:
+    return f"The tolerance {tol:g} was not met: the estimated error is {error:.1e}. Raise max_unknowns or tol."
+
+
 def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
     if progress and not callable(progress):
         raise ModelError("progress: give a function that takes a line of text, such as print.")

@@ -108,8 +108,7 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
     ridges: list[Ridge] = []
     for column in layout.columns:
         support = column.support
-        turns = support.condition == "clamped" or support.k_rotation > 0
-        spots += _under(layout, support.at, support.size, "point support", None, couple=turns)
+        spots += _under(layout, support.at, support.size, "point support", None, couple=support._holds_rotation)
     for load in layout.model.loads:
         case = load.case.casefold()
         if load.type == "point" and load.P:

@@ -64,6 +64,10 @@ class _Support(Table):
     case: Name = DEFAULT_CASE
     name: Name | None = None
 
+    @property
+    def _holds_rotation(self) -> bool:
+        return self.condition == "clamped" or self.k_rotation > 0
+
     @model_validator(mode="after")
     def _check_springs(self) -> Self:
         if self.k_rotation and self.condition == "clamped":

@@ -56,10 +56,6 @@ def _polar_word(match: re.Match[str]) -> str:
     return {"x": "r", "y": "the arc"}.get(match.group(), display_name(match.group(), True))
 
 
-def axes_names(model: Model) -> tuple[str, str]:
-    return ("r", "angle") if model._polar else ("x", "y")
-
-
 def place(at: tuple[float, float]) -> str:
     return f"({at[0] + 0.0:.4g}, {at[1] + 0.0:.4g})"
 

@@ -13,7 +13,7 @@ from fdplate._model.members import Beam
 from fdplate._model.plate import EDGE_NAMES
 from fdplate._schemes import energy, spread
 from fdplate._schemes.factors import Factors
-from fdplate._solver.system import Entries, System
+from fdplate._solver.system import Entries, System, joined
 from fdplate._solver.terms import Term
 
 Weights = tuple[Ints, Floats]
@@ -124,7 +124,7 @@ class Equations:
         for k in run.intervals:
             data = axis.between(k, k + 1)
             for line, datum in ((k, data.start), (k + 1, data.stop - 1)):
-                crossed = layout.arm(1 - run.along, line, run.line - 1) | layout.arm(1 - run.along, line, run.line)
+                crossed = layout.crossing(run, line)
                 if (
                     crossed & (CLAMPED | ROTATION_SPRING | BEAM)
                     or run.vertex(line) in columns
@@ -177,7 +177,6 @@ class Equations:
     def _add_column(self, column: Column) -> list[Restraint | None]:
         """Restrain a column's deflection and its two tilts."""
         grid, support = self.grid, column.support
-        turns = support.condition == "clamped" or support.k_rotation > 0
         compliances = [1 / support.k if support.k else 0.0] + [
             1 / support.k_rotation if support.k_rotation else 0.0
         ] * 2
@@ -191,7 +190,7 @@ class Equations:
             )
         if not carried:
             raise ModelError(f"{column.field}.at: {joints.point(*support.at)} is on neither plate nor beam. Move it.")
-        for k in range(3 if turns else 1):
+        for k in range(3 if support._holds_rotation else 1):
             if column.vertex is None:
                 force, measure = self._mean(points, k)
             elif k == 0 or joints.takes_couple(grid.layout, column.vertex, k - 1):
@@ -256,11 +255,7 @@ class Equations:
         nodes[1, : grid.ids.size].reshape(grid.ids.shape)[:] = grid.y.node_of
         if self._extra_nodes:
             nodes[:, grid.ids.size :] = np.array(self._extra_nodes).T
-        loose = self._loose
-        if loose:
-            rows, columns, values = (np.concatenate(each) for each in zip(*loose, strict=True))
-            loose = [(rows, columns, values)]
         plain = len(self._terms) == len(grid.x.counts) == len(grid.y.counts) == 1 and not layout.columns
         separable = plain and bool(layout.sections) and not (layout.polar or layout.sections[0].rate)
         seams = grid.x.node_of[grid.x.step != 0], grid.y.node_of[grid.y.step != 0]
-        return System(self._terms, free, nodes, seams, self.factors.reach, loose, forces, separable)
+        return System(self._terms, free, nodes, seams, self.factors.reach, joined(self._loose), forces, separable)

@@ -15,7 +15,7 @@ from fdplate._jit import Floats, Ints
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edge, Taper
 from fdplate._schemes.loading import Part, pressure_at
-from fdplate._solver.system import Entries, sparse
+from fdplate._solver.system import Entries, joined, sparse
 
 GHOSTS = 2
 _selection = cache(stencils.selection)
@@ -95,7 +95,7 @@ class Printed:
             self.names[np.ix_(choice.x.nodes + GHOSTS, choice.y.nodes + GHOSTS)] = choice.entry
             self._equations.append(self._place(choice, choice.entry))
         self.free = (self.names != "0").ravel()
-        entries = _joined([entries for placed, _ in self._equations for entries in placed])[0]
+        entries = joined([entries for placed, _ in self._equations for entries in placed])[0]
         self.matrix = sparse(entries, self.free.size)[self.free][:, self.free]
 
     @cached_property
@@ -200,7 +200,7 @@ class Printed:
                     i, j = node[::-1] if starred else node
                     columns = self._numbers(choice, i - choice.origin[0], j - choice.origin[1])
                     side.append((rows, columns, np.full(len(rows), weight)))
-        return _joined(sides[0]), _joined(sides[1])
+        return joined(sides[0]), joined(sides[1])
 
     def _formulas(self, entry: str) -> Iterator[tuple[stencils.Formula, bool, float]]:
         for minus_nu, name, star in re.findall(r"(- nu )?(\w+)(\*?)", entry):
@@ -213,13 +213,6 @@ class Printed:
         formula, starred, _ = next(self._formulas(entry))
         wanted = ("xx", "yy")[axis ^ starred], choice.origin[::-1] if starred else choice.origin
         return next(term.weight for term in formula.derivatives if (term.of, term.at) == wanted)
-
-
-def _joined(parts: list[Entries]) -> list[Entries]:
-    if not parts:
-        return []
-    rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return [(rows, columns, values)]
 
 
 def _times(parts: list[Entries], values: Floats) -> Floats:

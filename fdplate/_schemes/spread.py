@@ -11,14 +11,13 @@ from fdplate._jit import Bools, Floats, Ints
 
 
 class Points(NamedTuple):
-    """Quadrature points with their cells. `solid` marks those on plate, `carried` those on plate or beam."""
+    """Quadrature points with their cells. `carried` marks those on plate or beam."""
 
     x: Floats
     y: Floats
     weights: Floats
     x_cells: Ints
     y_cells: Ints
-    solid: Bools
     carried: Bools
 
 
@@ -52,14 +51,12 @@ def along(grid: Grid, start: tuple[float, float], end: tuple[float, float]) -> P
     return at(grid, x, y, (lengths * GAUSS_WEIGHTS).ravel() * np.hypot(dx, dy * grid.layout.model._arc(x)))
 
 
-def stencil(
-    grid: Grid, points: Points, orders: tuple[int, int] = (0, 0), kind: str = "weights", field: int = W
-) -> tuple[Ints, Floats]:
+def stencil(grid: Grid, points: Points, orders: tuple[int, int] = (0, 0), kind: str = "weights") -> tuple[Ints, Floats]:
     """For each point, the unknowns near it and the derivative `orders` of their "weights" or "cubics"."""
     i, in_x = grid.x.basis(points.x, points.x_cells, orders[0], kind)
     j, in_y = grid.y.basis(points.y, points.y_cells, orders[1], kind)
     values = in_x[:, :, None] * in_y[:, None, :]
-    return grid.ids[field][i[:, :, None], j[:, None, :]].reshape(len(i), -1), values.reshape(len(i), -1)
+    return grid.ids[W][i[:, :, None], j[:, None, :]].reshape(len(i), -1), values.reshape(len(i), -1)
 
 
 def gather(grid: Grid, points: Points, orders: tuple[int, int] = (0, 0), kind: str = "weights") -> tuple[Ints, Floats]:

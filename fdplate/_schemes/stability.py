@@ -174,7 +174,7 @@ class _Bodies:
 def _between_hinges(layout: Layout, run: Run) -> list[Run]:
     ends = [run.first]
     for k in run.intervals[1:]:
-        if (layout.arm(1 - run.along, k, run.line - 1) | layout.arm(1 - run.along, k, run.line)) & HINGE:
+        if layout.crossing(run, k) & HINGE:
             ends.append(k)
     return [run._replace(first=first, last=last) for first, last in zip(ends, [*ends[1:], run.last], strict=True)]
 

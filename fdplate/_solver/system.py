@@ -57,15 +57,20 @@ class System:
         for rows, columns, values in self.loose:
             keep = (slot[rows] >= 0) & (slot[columns] >= 0)
             parts.append((slot[rows[keep]], slot[columns[keep]], values[keep]))
-        if len(parts) == 1:
-            return parts[0]
-        rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
-        return rows, columns, values
+        return joined(parts)[0]
 
     def matrix(self) -> Any:
         """The scipy.sparse matrix of the free unknowns."""
         unknowns = np.flatnonzero(self.free)
         return sparse(self.entries(unknowns), len(unknowns))
+
+
+def joined(parts: list[Entries]) -> list[Entries]:
+    """The same entries in at most one part."""
+    if len(parts) < 2:
+        return parts
+    rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
+    return [(rows, columns, values)]
 
 
 def sparse(entries: Entries, size: int) -> Any:

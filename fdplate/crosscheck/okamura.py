@@ -164,8 +164,7 @@ def solve(
     """
     for name, value in (("span", span), ("width", width), ("thickness", thickness), ("E", E)):
         read.positive(value, name)
-    if not -1 < read.number(nu, "nu") <= 0.5:
-        raise ValueError(f"nu must be above -1 and at most 0.5, not {nu}")
+    read.poisson(nu, "nu")
     for name, count in (("harmonics", harmonics), ("blocks", blocks)):
         if not isinstance(count, Integral) or count < 1:
             raise ValueError(f"{name} must be a positive integer, not {count!r}")
