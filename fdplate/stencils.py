@@ -7,7 +7,7 @@ Fraction(72, 1)
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -78,19 +78,22 @@ class Factor:
 
     ``rows[n]`` is the matrix of a segment of n = 1 to 4 cells. Its rows (weights v) and columns (data of w)
     run: slope at the start, nodes 0 to n, slope at the end. Longer segments repeat the middle row of 4.
+    ``leaf_rows[n]`` is the same for a leaf of the refined grid, with n = 1 to 6 cells.
     """
 
     name: str
     role: str
     orders: tuple[int, int]
     rows: Mapping[int, _Rows]
+    leaf_rows: Mapping[int, _Rows] = field(default_factory=dict)
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.role}."]
-        for cells, rows in self.rows.items():
-            labels = ["w0'", *(f"w{i}" for i in range(cells + 1)), f"w{cells}'"]
-            body = [[label, *(v or "." for v in row)] for label, row in zip(labels, rows, strict=True)]
-            lines += [f"Cells: {cells}", _aligned([["", *labels], *body])]
+        for title, tables in (("Cells", self.rows), ("Cells of a leaf", self.leaf_rows)):
+            for cells, rows in tables.items():
+                labels = ["w0'", *(f"w{i}" for i in range(cells + 1)), f"w{cells}'"]
+                body = [[label, *(v or "." for v in row)] for label, row in zip(labels, rows, strict=True)]
+                lines += [f"{title}: {cells}", _aligned([["", *labels], *body])]
         return "\n".join(lines)
 
 
@@ -118,10 +121,14 @@ def selection(scheme: str) -> dict[str, Any]:
 def _read(scheme: str) -> dict[str, Any]:
     if scheme not in _SCHEMES:
         raise ModelError(f"there is no scheme {scheme!r}. {suggest(str(scheme), _SCHEMES)}")
+    return _file(scheme)
+
+
+def _file(name: str) -> dict[str, Any]:
     package = Path(__file__).parent
     # A wheel carries the data inside the package; a checkout keeps it at the top level.
     folder = package / "_stencil_data" if (package / "_stencil_data").is_dir() else package.parent / "stencils"
-    return tomllib.loads((folder / f"{scheme}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((folder / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _table(text: str) -> _Rows:
@@ -156,10 +163,14 @@ def _formula(name: str, data: dict[str, Any]) -> Formula:
 def _stencils(scheme: str) -> dict[str, Any]:
     data = _read(scheme)
     found: dict[str, Any] = {name: _formula(name, entry) for name, entry in data.get("formulas", {}).items()}
+    leaves = _file("leaves") if "factors" in data else {}
     for name, entry in data.get("factors", {}).items():
-        rows = MappingProxyType({n: _table(entry[f"cells_{n}"]) for n in range(1, 5)})
-        found[name] = Factor(name, entry["role"], tuple(entry["orders"]), rows)
+        found[name] = Factor(name, entry["role"], tuple(entry["orders"]), _by_cells(entry), _by_cells(leaves[name]))
     return found
+
+
+def _by_cells(entry: dict[str, Any]) -> Mapping[int, _Rows]:
+    return MappingProxyType({int(key[-1]): _table(text) for key, text in entry.items() if key.startswith("cells_")})
 
 
 def _polynomials(kind: str) -> dict[int, list[_Rows]]:

@@ -118,3 +118,21 @@ def factors(n):
         out["C"].append(mix((1, dw_v), (-1, w_dv), (1, b)))
         out["M"].append(rule(n, [(cell, v[cell][i]) for cell in range(n)], data))
     return out
+
+
+def polynomials(n, cell):
+    """For each datum, the polynomial that is 1 for it and 0 for all the other n + 2."""
+    matrix = [[datum(n, i, p, cell) for p in range(n + 3)] for i in range(n + 3)]
+    return [solve(matrix, [i == j for i in range(n + 3)]) for j in range(n + 3)]
+
+
+def derivative(p, order):
+    return derivative([i * c for i, c in enumerate(p)][1:], order - 1) if order else p
+
+
+def leaf_factor(n, orders):
+    """∫ w⁽ᵃ⁾·v⁽ᵇ⁾ over a leaf's segment, where w is the polynomial through all its data."""
+    w = [[derivative(p, orders[0]) for p in polynomials(n, cell)] for cell in range(n)]
+    v = [[derivative(p, orders[1]) for p in weights(n, cell)] for cell in range(n)]
+    size = range(n + 3)
+    return [[sum(integral(times(v[cell][i], w[cell][j])) for cell in range(n)) for j in size] for i in size]

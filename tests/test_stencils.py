@@ -56,6 +56,12 @@ def test_compact_rows_follow_from_their_definition(cells):
         assert [list(row) for row in stencils.get(name).rows[cells]] == rows
 
 
+@pytest.mark.parametrize("cells", range(1, 7))
+def test_leaf_rows_follow_from_their_definition(cells):
+    for factor in map(stencils.get, stencils.names("compact")):
+        assert [list(row) for row in factor.leaf_rows[cells]] == compact_derivation.leaf_factor(cells, factor.orders)
+
+
 @pytest.mark.parametrize("kind", ["weights", "cubics"])
 def test_cell_polynomials_follow_from_their_definition(kind):
     for cells, tables in stencils._polynomials(kind).items():
