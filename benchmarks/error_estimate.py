@@ -1,9 +1,11 @@
-"""How well the error estimate holds: on seeded random models with series answers, and on the reference plates."""
+"""How well the error estimate holds: on random models with series answers, and on reference plates and floors."""
 
 import argparse
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import twins
@@ -28,6 +30,18 @@ def random_model(seed: int, number: int) -> dict[str, np.ndarray]:
     return measure(twins.random_twin(seed, number), TOLERANCES[number % len(TOLERANCES)])
 
 
+def floor(case: dict[str, Any]) -> dict[str, np.ndarray]:
+    """As `measure`, with the moments that must vanish on the outline as a kind of their own."""
+    twin = twins.reference_twin(case)
+    return measure(twin._replace(compare=lambda result: chain(twin.compare(result), twins.on_edges(result))), 1e-3)
+
+
+def has_partial_wall(case: dict[str, Any]) -> bool:
+    model = case["model"]
+    ends = [wall[end] for wall in model.get("supports", []) if wall["type"] == "line" for end in ("start", "end")]
+    return any(0 < x < model["plate"]["a"] and 0 < y < model["plate"]["b"] for x, y in ends)
+
+
 def figures(table: np.ndarray) -> tuple[float, float, float]:
     """The share within the estimate, the worst true error over the estimate, and the median of the inverse."""
     true, estimate, doubt = table.T
@@ -39,14 +53,15 @@ def figures(table: np.ndarray) -> tuple[float, float, float]:
 
 def show(title: str, models: list[dict[str, np.ndarray]]) -> None:
     print(
-        f"\n{title}\n\n| Values | Count | Within the estimate | Worst error / estimate | Median estimate / error |\n"
-        f"|---|---|---|---|---|"
+        f"\n{title}\n\n| Values | Count | Beyond doubt | Within the estimate | Worst error / estimate "
+        f"| Median estimate / error |\n|---|---|---|---|---|---|"
     )
     kinds = list(dict.fromkeys(kind for model in models for kind in model))
     for name, chosen in [*((kind, [kind]) for kind in kinds), ("all", kinds)]:
         table = np.concatenate([model[kind] for model in models for kind in chosen if kind in model])
         within, worst, median = figures(table)
-        print(f"| {name} | {len(table)} | {within:.2%} | {worst:.2f} | {median:.1f} |")
+        sure = (table[:, 0] > table[:, 2]).sum()
+        print(f"| {name} | {len(table)} | {sure} | {within:.2%} | {worst:.2f} | {median:.1f} |")
 
 
 def main() -> None:
@@ -57,6 +72,11 @@ def main() -> None:
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:
         found = list(pool.map(partial(random_model, options.seed), range(options.models)))
+        floors = [case for name in ("floors", "random_floors") for case in twins.reference_cases(name).values()]
+        on_floors = list(pool.map(floor, floors))
+    show(f"{len(floors)} floors", on_floors)
+    walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
+    show(f"The {len(walled)} floors with a wall that ends inside", walled)
     show(f"{options.models} random models, seed {options.seed}", found)
     cases = [case for case in twins.reference_cases().values() if "loads" in case["model"]]
     found = [measure(twins.reference_twin(case), tol) for case in cases for tol in (1e-3, 1e-4)]

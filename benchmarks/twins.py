@@ -325,7 +325,7 @@ def okamura_twin(rng: Generator) -> Twin:
 
 
 def reference_twin(case: dict[str, Any]) -> Twin:
-    """A static case of the reference plates."""
+    """A static case of the reference plates or floors."""
 
     def compare(result: Any) -> Iterator[Comparison]:
         rows: dict[str, list[tuple[float, ...]]] = {}
@@ -347,8 +347,19 @@ def reference_twin(case: dict[str, Any]) -> Twin:
     return Twin(fp.Model.from_dict(case["model"]), compare)
 
 
-def reference_cases() -> dict[str, dict[str, Any]]:
-    return {case["id"]: case for case in read("plates")["cases"]}
+def on_edges(result: Any) -> Iterator[Comparison]:
+    """The moment across each simple or free edge of a rectangle, which must be zero."""
+    model, shares = result.model, np.linspace(0.013, 0.987, 20)
+    for side, name in enumerate(("left", "right", "bottom", "top")):
+        if getattr(model.edges, name) in (None, "free", "simple"):
+            x, y = (side % 2 + 0 * shares, shares) if side < 2 else (shares, side % 2 + 0 * shares)
+            found, key = result.at(x * model.plate.a, y * model.plate.b), "mx" if side < 2 else "my"
+            yield Comparison("moment on an edge", getattr(found, key), getattr(found.error, key), 0 * x, 0 * x)
+
+
+def reference_cases(name: str = "plates") -> dict[str, dict[str, Any]]:
+    """The cases of "plates", "floors" or "random_floors"."""
+    return {case["id"]: case for case in read(name)["cases"]}
 
 
 # With how many of every twenty random models each gives.

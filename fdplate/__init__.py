@@ -15,6 +15,7 @@ try:
     from fdplate._analyses.assembly import assemble
     from fdplate._analyses.eigen import buckling, modes
     from fdplate._analyses.influence import influence
+    from fdplate._analyses.result import Result
     from fdplate._analyses.statics import solve
     from fdplate._analyses.sweeps import sweep
     from fdplate._analyses.tables import table
@@ -33,15 +34,14 @@ try:
         UniformLoad,
     )
     from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
-    from fdplate._model.model import Cut, Model, Probe, Units
+    from fdplate._model.model import Model
     from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
     from fdplate._model.reader import read_model
-    from fdplate._results.result import Result
+    from fdplate._model.tables import Cut, Probe, Units
+    from fdplate._version import __version__ as __version__
 finally:
     if _collecting:
         _gc.enable()
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Beam",

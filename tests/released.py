@@ -1,6 +1,6 @@
 """What a program written against a release can rely on, collected as plain data.
 
-`data/released.json` holds the output of this module for release 0.1.0. Never regenerate it: add a file for a new release.
+`data/released.json` holds the output of this module for release 0.1.0. Never regenerate it.
 """
 
 import inspect

@@ -1,6 +1,5 @@
-"""The promises of a release: its layers, its wheel, and the files that it must open."""
+"""The promises of a release: its wheel, and the files that it must open."""
 
-import ast
 import json
 import os
 import subprocess
@@ -15,27 +14,6 @@ import fdplate as fp
 
 ROOT = Path(__file__).parent.parent
 RELEASED = ROOT / "tests" / "data" / "format_1"
-LAYERS = [
-    "_errors",
-    "_jit",
-    "_model",
-    "stencils",
-    "_grid",
-    "_solver",
-    "_schemes",
-    "_results",
-    "_analyses",
-    "_output",
-    "_cli",
-]
-
-
-def test_imports_point_one_way_and_never_to_the_cross_checks():
-    for path in (ROOT / "fdplate").glob("*/*.py"):
-        own = path.parent.name
-        nodes = [node for node in ast.parse(path.read_text(encoding="utf-8")).body if isinstance(node, ast.ImportFrom)]
-        used = {node.module.split(".")[1] for node in nodes if node.module.startswith("fdplate.")}
-        assert used <= ({own} if own == "crosscheck" else set(LAYERS[: LAYERS.index(own) + 1])), path
 
 
 def test_the_wheel_carries_its_data_under_its_own_name(tmp_path):

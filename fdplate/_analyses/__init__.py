@@ -1,1 +1,1 @@
-"""The analyses that a user calls, and the design values built on them."""
+"""The public calls, and the objects that they return."""

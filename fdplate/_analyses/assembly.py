@@ -1,20 +1,20 @@
 """A look at the equations: which stencil each node got, and the matrix."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fdplate._analyses.statics import Cells, fixed_grid, scheme_name
-from fdplate._grid.axis import COUNT, PLACE, Axis
+from fdplate._equations import loading
+from fdplate._equations.printed import GHOSTS, Printed
+from fdplate._equations.stability import prepare
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
+from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
-from fdplate._results.solved import prepare
-from fdplate._schemes import loading
-from fdplate._schemes.printed import GHOSTS, Printed
 
-_KINDS = np.array([[field, field + "x", field + "y", field + "xy"] for field in "wuv"])
+_KINDS = np.array([[field, field + "x", field + "y", field + "xy"] for field in "wuv"], dtype=object)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,52 +47,60 @@ def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = 
 
     A held node has the stencil "0". In the compact scheme, a node two or more cells from every line has "A".
     Any other names its row of the factors along x and along y: "end", "next" or "inner".
+    On a graded grid, "1/4×0/4" is the row of node 1 of a leaf with 4 cells along x, times that of node 0 along y.
+    A node that hangs on a larger leaf is "tied", and where lines of nodes cross without a node the name is empty.
     Tensionless soil depends on the answer, and is left out.
     """
-    _, grid, printed = fixed_grid(model, cells, graded, scheme_name(scheme))
-    return _printed(grid, printed) if printed else _compact(grid)
+    grid, printed = fixed_grid(model, cells, graded, scheme_name(scheme))
+    x, y = (grid.mesh_lines(axis, math.inf) for axis in (0, 1))
+    return _printed(grid, printed, x, y) if printed else _compact(grid, x, y)
 
 
-def _roles(grid: Grid, held: np.ndarray) -> np.ndarray:
-    i, j = (np.minimum(np.arange(len(axis.nodes)), np.arange(len(axis.nodes))[::-1]) for axis in grid.axes)
+def _roles(held: Bools) -> np.ndarray:
+    i, j = (np.minimum(np.arange(count), np.arange(count)[::-1]) for count in held.shape)
     near, far = np.minimum.outer(i, j), np.maximum.outer(i, j)
     cases = {"held": held, "corner": far == 0, "edge": near == 0, "next to corner": far == 1, "next to edge": near == 1}
     return np.select(list(cases.values()), list(cases), "inner").astype(object)
 
 
-def _printed(grid: Grid, printed: Printed) -> Assembly:
+def _printed(grid: Grid, printed: Printed, x: Floats, y: Floats) -> Assembly:
     free = printed.free
-    load = sum(printed.right_side(printed.load(part)) for part in loading.parts(grid.layout))
+    load = sum(printed.right_side(printed.load(part)) for part in loading.cases(grid.layout.model))
     nodes = (np.argwhere(free.reshape(printed.shape)) - GHOSTS).tolist()
     nx, ny = printed.cells
     unknowns = tuple(("w" if 0 <= i <= nx and 0 <= j <= ny else "ghost", i, j) for i, j in nodes)
     names = printed.on_plate(printed.names.ravel())
-    roles = _roles(grid, names == "0")
-    return Assembly(printed.matrix, np.asarray(load)[free], unknowns, grid.x.nodes, grid.y.nodes, roles, names)
+    return Assembly(printed.matrix, np.asarray(load)[free], unknowns, x, y, _roles(names == "0"), names)
 
 
-def _rows(axis: Axis) -> list[str]:
-    distance = np.minimum(axis.cells[PLACE], axis.cells[COUNT] - axis.cells[PLACE])
-    return [("end", "next", "inner")[min(d, 2)] for d in (*distance, 0)]
+def _nearest(x: Floats, y: Floats, places: Floats) -> tuple[Ints, Ints]:
+    i, j = (np.searchsorted((lines[1:] + lines[:-1]) / 2, at) for lines, at in zip((x, y), places.T, strict=True))
+    return i, j
 
 
-def _compact(grid: Grid) -> Assembly:
+def _stencil_names(grid: Grid, data: Ints) -> list[str]:
+    nodes, cells = grid.node_of(data), grid.leaves.cells[grid.leaf_of(data)]
+    if not grid.even:
+        return [f"{i}/{m}×{j}/{n}" for (i, j), (m, n) in zip(nodes.tolist(), cells.tolist(), strict=True)]
+    rows = np.array(["end", "next", "inner"])[np.minimum(np.minimum(nodes, cells - nodes), 2)]
+    return ["A" if along_x == along_y == "inner" else f"{along_x}×{along_y}" for along_x, along_y in rows.tolist()]
+
+
+def _compact(grid: Grid, x: Floats, y: Floats) -> Assembly:
     equations, _ = prepare(grid)
     system, load = equations.system, np.zeros(equations.size)
-    for part in loading.parts(grid.layout):
+    for part in loading.cases(grid.layout.model):
         vector, prescribed = loading.right_side(equations, part)
         load += vector if prescribed is None else vector - system.times(prescribed)
-    kinds = np.full(equations.size, "wxy", dtype=object)
-    slopes = (grid.x.step != 0)[:, None] + 2 * (grid.y.step != 0)
-    kinds[: grid.ids.size] = _KINDS[: len(grid.ids), slopes].ravel()
-    kinds[system.forces] = "force"
-    deflections = np.flatnonzero((kinds == "w") & equations.used)
-    present, held = np.zeros((2, len(grid.x.nodes), len(grid.y.nodes)), dtype=bool)
-    present[*system.nodes[:, deflections]] = True
-    held[*system.nodes[:, deflections]] = ~system.free[deflections]
-    names = np.array([[f"{a}×{b}" for b in _rows(grid.y)] for a in _rows(grid.x)], dtype=object)
-    names[names == "inner×inner"] = "A"
-    roles = _roles(grid, held)
-    names[held], names[~present], roles[~present] = "0", "", "opening"
-    unknowns = tuple(zip(kinds[system.free].tolist(), *system.nodes[:, system.free].tolist(), strict=True))
-    return Assembly(system.matrix(), load[system.free], unknowns, grid.x.nodes, grid.y.nodes, roles, names)
+    data = grid.datum_of
+    added = np.where(system.is_force[len(data) :], "force", "wxy")
+    kinds = np.append(_KINDS[data // grid.field_size, grid.is_slope(data) @ [1, 2]], added.astype(object))
+    i, j = _nearest(x, y, np.vstack([grid.place_of(data), np.reshape(equations.places, (-1, 2))]))
+    names, own = np.full((len(x), len(y)), "", dtype=object), np.flatnonzero((kinds == "w") & equations.used)
+    names[_nearest(x, y, np.column_stack([grid.nodes.x, grid.nodes.y]))] = "tied"
+    names[i[own], j[own]] = np.where(system.free[own], _stencil_names(grid, data[own]), "0").astype(object)
+    roles = _roles(names == "0")
+    empty = np.nonzero(names == "")
+    roles[empty] = np.where(grid.carriers(x[empty[0]], y[empty[1]]) < 0, "opening", "between nodes").astype(object)
+    unknowns = tuple(zip(*(each[system.free].tolist() for each in (kinds, i, j)), strict=True))
+    return Assembly(system.matrix(), load[system.free], unknowns, x, y, roles, names)

@@ -5,17 +5,20 @@ from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
+from fdplate._analyses.result import Result
+from fdplate._design import doubts
+from fdplate._equations.printed import Printed, edge_kinds
+from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._grid import fixed
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import Layout
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, Problem, check_options
+from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
-from fdplate._results import doubts, run
-from fdplate._results.result import Result
-from fdplate._results.solved import SolvedAsPrinted
-from fdplate._schemes import loading, stability
-from fdplate._schemes.printed import Printed, edge_kinds
+from fdplate._solution.analysis import Analysis, refined
+from fdplate._solution.answer import Answer
+from fdplate._solution.cases import CasesAsPrinted, Loading, solve_cases
+from fdplate._solution.refinement import DEFAULT_UNKNOWNS, check_options
 
 Cells = int | Sequence[int]
 
@@ -40,7 +43,7 @@ def solve(
     cells
         Fixes the grid instead: the number of even cells along x and y, or along the shorter side.
     graded
-        With one number for `cells`, gives that many cells to a span and grades them towards singular points.
+        With one number for `cells`, gives that many cells to a span and refines them towards singular points.
     scheme
         "compact", or one of the paper's schemes, "zurmuhl" and "classical". Those two need `cells`.
     max_unknowns
@@ -64,28 +67,27 @@ def solve(
     check_options(tol, max_unknowns, progress)
     scheme = scheme_name(scheme)
     if cells is None and scheme == "compact":
-        problem = Problem(model)
-        require_support(problem.layout)
-        done = run.refined(problem, tol, max_unknowns, progress)
+        structure = Structure(model)
+        require_support(structure)
+        analysis = refined(structure, tol, max_unknowns, progress)
     else:
-        problem, grid, printed = fixed_grid(model, cells, graded, scheme)
-        require_support(problem.layout)
+        grid, printed = fixed_grid(model, cells, graded, scheme)
+        require_support(grid.structure)
         if progress:
-            progress(f"solving {len(grid.x.nodes) - 1} by {len(grid.y.nodes) - 1} cells")
-        solved = SolvedAsPrinted(grid, loading.parts(grid.layout), printed) if printed else run.on_grid(grid)
-        done = run.Run(problem, solved, None, tol, scheme)
-    result = Result(done)
-    messages = doubts.of_model(result)
-    seen = set()
-    for name, shares in done.loadings().items():
-        if run.tensionless(model):
-            done.solved.state(shares)  # so that an overturning raft is refused here
-        if shares not in seen:
-            seen.add(shares)
-            messages += doubts.of_loading(Result(done, name, shares))
+            progress(f"solving about {len(grid.held)} unknowns")
+        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_cases(grid), tol, scheme)
+    answer = Answer(analysis)
+    messages = doubts.of_model(answer)
+    names: dict[Loading, str | None] = {}
+    for name, loading in analysis.loadings.items():
+        names.setdefault(loading, name)
+    for loading, name in names.items():
+        if answer.layout.tensionless:
+            analysis.cases.state(loading)  # so that an overturning raft is refused here
+        messages += doubts.of_loading(Answer(analysis, name, loading))
     for message in messages:
         warnings.warn(message, PlateWarning, stacklevel=2)
-    return result
+    return Result(answer)
 
 
 def scheme_name(scheme: Any) -> str:
@@ -95,24 +97,19 @@ def scheme_name(scheme: Any) -> str:
         raise ModelError(f"scheme: {error}") from None
 
 
-def require_support(layout: Layout) -> None:
-    if motions := stability.free_motions(layout, on_soil=layout.model.foundation is not None):
-        raise ModelError(motions.message)
-
-
-def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Problem, Grid, Printed | None]:
-    """The grid that `cells` asks for. An even one ignores the loads, so that results superpose exactly."""
-    problem = Problem(model, follow_loads=graded)
+def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Grid, Printed | None]:
+    """The grid that `cells` asks for, and the equations on it of a printed scheme."""
+    structure = Structure(model, even=not graded)
     if scheme != "compact":
         edge_kinds(model, scheme)
         if cells is None or graded:
             raise ModelError(
                 f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.'
             )
-    counts = problem.cell_counts(cells)
+    counts = fixed.cell_counts(structure.layout, cells)
     if not graded:
-        grid = problem.even_grid(counts, direct=scheme != "compact")
-        return problem, grid, None if scheme == "compact" else Printed(problem.layout, counts, scheme)
+        grid = fixed.even_grid(structure, counts, direct=scheme != "compact")
+        return grid, None if scheme == "compact" else Printed(structure.layout, counts, scheme)
     if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
-    return problem, problem.graded_grid(int(cells)), None
+    return fixed.graded_grid(structure, int(cells)), None

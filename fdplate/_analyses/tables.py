@@ -8,11 +8,12 @@ import numpy as np
 
 from fdplate._analyses.statics import solve
 from fdplate._errors import ModelError
-from fdplate._grid.problem import DEFAULT_UNKNOWNS, check_options
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edges
+from fdplate._output.sheets import Block, Sheet, converged_digits
+from fdplate._solution.refinement import DEFAULT_UNKNOWNS, check_options
 
 _EDGES = EDGE_NAMES["rectangle"]
 _MIDDLES = dict(zip(_EDGES, ((0.0, 0.5), (1.0, 0.5), (0.5, 0.0), (0.5, 1.0)), strict=True))
@@ -33,23 +34,22 @@ class CoefficientTable:
     errors: Floats
     _units: str
 
-    def _sheet(self) -> Any:
-        from fdplate._output.sheets import Block, Sheet, converged_digits
-
-        rows = [
-            [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
-            for ratio, values, errors in zip(self.ratios, self.values, self.errors, strict=True)
-        ]
-        notes = [self._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
-        return Sheet(self.title, [Block("", ["b/a", *self.columns], rows, notes)])
-
     def __str__(self) -> str:
-        return self._sheet().text()
+        return sheet_of(self).text()
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return self._sheet().html()
+        return sheet_of(self).html()
+
+
+def sheet_of(found: CoefficientTable) -> Sheet:
+    rows = [
+        [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
+        for ratio, values, errors in zip(found.ratios, found.values, found.errors, strict=True)
+    ]
+    notes = [found._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
+    return Sheet(found.title, [Block("", ["b/a", *found.columns], rows, notes)])
 
 
 def table(

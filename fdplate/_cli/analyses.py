@@ -6,18 +6,20 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
+from fdplate._analyses.surfaces import shape_of
+from fdplate._analyses.tables import sheet_of
 from fdplate._cli.options import Count, File, Json, Limit, Plot, Tol, numbers, on_file, print_json, writable
 from fdplate._cli.session import watched
-from fdplate._grid.problem import DEFAULT_UNKNOWNS
 from fdplate._output import files
 from fdplate._output.labels import place
 from fdplate._output.sheets import Block, Sheet, with_error
+from fdplate._solution.refinement import DEFAULT_UNKNOWNS
 
 
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
     for target in targets:
         drawings = [shape.plot for shape in found.shapes[:12]]
-        files.save_panels(target, found.shapes[0]._grid.layout, drawings)
+        files.save_panels(target, shape_of(found.shapes[0]).grid.layout, drawings)
     if as_json:
         print_json(
             {name: values.tolist() for name, values in columns.items()}
@@ -102,7 +104,7 @@ def influence(
     passage = found.envelope(wheels, corners) if wheels or corners else None
     worst = {"max": vars(passage.max), "min": vars(passage.min)} if passage else {}
     for target in targets:
-        files.save_panels(target, found._grid.layout, [found.plot])
+        files.save_panels(target, shape_of(found).grid.layout, [found.plot])
     if as_json:
         print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
         return
@@ -130,7 +132,7 @@ def table(
         lambda progress: fp.table(edges, numbers("--ratios", ratios), load=load, nu=nu, tol=tol, progress=progress)
     )
     if target:
-        block = found._sheet().blocks[0]
+        block = sheet_of(found).blocks[0]
         with files.whole(target) as draft:
             files.write_rows(draft, [block.header, *block.rows])
     if as_json:

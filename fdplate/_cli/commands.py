@@ -8,11 +8,14 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
+from fdplate._analyses.result import answer_of
 from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, writable
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._grid.problem import DEFAULT_UNKNOWNS
+from fdplate._design import doubts
 from fdplate._model import examples
 from fdplate._output import files, printout, summary
+from fdplate._solution.answer import Answer
+from fdplate._solution.refinement import DEFAULT_UNKNOWNS
 
 
 def solve(
@@ -26,7 +29,10 @@ def solve(
     ] = None,
     as_json: Json = False,
     plot: Plot = None,
-    quantity: Annotated[list[str] | None, typer.Option(help="What to plot; may be repeated.")] = None,
+    quantity: Annotated[
+        list[str] | None,
+        typer.Option(help="What to plot, such as mx, grid, or mx_error for its error; may be repeated."),
+    ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
     output: Annotated[
         list[Path] | None, typer.Option(help="Write nodal values: .csv, .npz, .vtu or .vtk; may be repeated.")
@@ -41,33 +47,33 @@ def solve(
     if quantity and not plot:
         raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[fp.Result, Any]:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[Answer, Any]:
         result = fp.solve(
             model, tol=tol, cells=cell_counts(cells), scheme=scheme, max_unknowns=max_unknowns, progress=progress
         )
-        result = result[case] if case else result
+        answer = answer_of(result[case] if case else result)
         progress("collecting the results")
         if as_json:
-            return result, summary.everything(result)
-        sheets = [*map(printout.sheet, summary.reported(result)), printout.envelope_sheet(result)]
-        return result, "\n\n\n".join(sheet.text() for sheet in sheets if sheet)
+            return answer, summary.everything(answer)
+        sheets = [*map(printout.sheet, summary.reported(answer)), printout.envelope_sheet(answer)]
+        return answer, "\n\n\n".join(sheet.text() for sheet in sheets if sheet)
 
-    result, shown = on_file(file, work)
-    reported = summary.reported(result)
+    answer, shown = on_file(file, work)
+    reported = summary.reported(answer)
     for target in targets:
-        files.save(result if target.suffix.lower() in files.REPORTS else reported[0], target, quantity or ())
+        files.save(answer if target.suffix.lower() in files.REPORTS else reported[0], target, quantity or ())
     if as_json:
         print_json(shown)
     else:
         print(shown)
-    for warning in dict.fromkeys(w for each in reported for w in each.warnings if as_json or not sys.stdout.isatty()):
+    for warning in dict.fromkeys(w for each in reported for w in doubts.of(each) if as_json or not sys.stdout.isatty()):
         tell(f"Warning: {warning}")
     for target in targets:
         tell(f"Wrote {target}")
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
-    return summary.everything(fp.solve(model, tol=tol))
+    return summary.everything(answer_of(fp.solve(model, tol=tol)))
 
 
 def sweep(

@@ -1,142 +1,377 @@
-"""The grid: two axes, and the unknown that each pair of their data stands for."""
+"""The grid: leaves of equal cells, their data, and the unknowns that those follow from."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._grid.axis import Axis
-from fdplate._grid.layout import BEAM, HINGE, VOID, Block, Layout, Run
-from fdplate._jit import Bools, Floats, Ints, Whole, kernel
+from fdplate._grid.layout import VOID, Run
+from fdplate._grid.numbering import Leaves, Numbering, number
+from fdplate._grid.seams import W
+from fdplate._grid.segments import CUBICS, POLYNOMIAL, piece_count, piece_number, piece_start
+from fdplate._grid.structure import Structure
+from fdplate._grid.tree import Tree, leaves_around
+from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._solver.ties import Ties
 
-W, U, V = range(3)
-# How the two sides of an arm are joined.
-_APART, _VALUE, _VALUE_AND_SLOPE = range(3)
+# For each axis: -1 or +1 for the low or the high side of a line, 0 for both.
+Sides = tuple[int, int]
+MESH_LINES = 400
+_NO_PAIRS = np.empty((0, 2), dtype=np.int64)
+
+
+class Pieces(NamedTuple):
+    """The parts of the `leaves` that are integrated at once: the `cells` from ``first[piece, axis]``, in `boxes`.
+
+    The datum (i, j) of a piece is ``starts + i·strides + j``. On a refined grid, each leaf is one piece.
+    """
+
+    leaves: Ints
+    first: Ints
+    cells: Ints
+    boxes: Floats
+    starts: Ints
+    strides: Ints
+
+
+class Track(NamedTuple):
+    """The sides of the `leaves` that have the data of a line, in order `along` it. ``ends[side]`` says which side.
+
+    Its `cells` lie within ``bounds[side, end]``, in one of the layout's `intervals`. Datum k of a side is
+    ``starts + k·strides``, and is `scale` times the quantity.
+    """
+
+    along: int
+    leaves: Ints
+    ends: Ints
+    intervals: Ints
+    bounds: Floats
+    cells: Ints
+    starts: Ints
+    strides: Ints
+    scale: Floats
+
+    @property
+    def steps(self) -> Floats:
+        return (self.bounds[:, 1] - self.bounds[:, 0]) / self.cells
+
+    def part(self, keep: Bools) -> "Track":
+        return Track._make([self.along, *(each[keep] for each in self[1:])])
+
+    def data(self) -> tuple[Ints, Ints, Ints]:
+        """Every datum, with its side and its place in that."""
+        side, k = ragged(self.cells + 3)
+        return self.starts[side] + k * self.strides[side], side, k
+
+    def nodes(self) -> tuple[Floats, Ints]:
+        """Every node with its side. A node between two sides comes once for each."""
+        side, k = ragged(self.cells + 1)
+        return between(self.bounds[side], k / self.cells[side]), side
+
+    def side_at(self, stations: Floats) -> Ints:
+        return np.clip(np.searchsorted(self.bounds[:, 0], stations) - 1, 0, len(self.cells) - 1)
+
+
+class Points(NamedTuple):
+    """Points in `leaves`. `point` numbers the point that each row belongs to, since one on a line has several."""
+
+    point: Ints
+    leaves: Ints
+    x: Floats
+    y: Floats
+
+    def part(self, keep: list[int]) -> "Points":
+        return Points(self.point[keep], self.leaves[keep], self.x[keep], self.y[keep])
+
+
+def ragged(counts: Ints) -> tuple[Ints, Ints]:
+    """For lists of these lengths laid end to end: the list of each entry, and its place in that."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def between(bounds: Floats, share: Floats) -> Floats:
+    """The coordinate at a share of the way through ``bounds[..., end]``. It is exact at both ends."""
+    return np.where(share == 1, bounds[..., 1], bounds[..., 0] + share * (bounds[..., 1] - bounds[..., 0]))
 
 
 class Grid:
-    """``ids[field, i, j]`` is the unknown of datum i of x and datum j of y, for the fields w, u and v.
+    """The leaves of a `tree`, which have ``cells[node, axis]``.
 
-    Copies that are tied share the number of the first. Numbers in openings are simply never used.
+    The leaves of an `even` grid are whole panels, of any number of cells. Those of a refined one have six at most.
+    The data of the fields w, u and v follow each other, `field_size` apart.
     """
 
-    def __init__(self, layout: Layout, x: Axis, y: Axis) -> None:
-        self.layout = layout
-        self.axes = self.x, self.y = x, y
-        fields = 3 if layout.model._membrane else 1
-        self.ids = np.empty((fields, x.size, y.size), dtype=np.int64)
-        joints = [self._joints(1), self._joints(0)]
-        for field in range(fields):
-            # Membrane strains jump at a girder or a step, so u and v keep a slope for each side.
-            ties = [np.minimum(joint, _VALUE) for joint in joints] if field else joints
-            numbers = _tie(x.step, x.data, y.step, y.data, ties[0], ties[1], self._bare_joints(field))
-            self.ids[field] = numbers + field * numbers.size if field else numbers
+    def __init__(self, structure: Structure, tree: Tree, cells: Ints, *, even: bool) -> None:
+        self.structure, self.layout, self.tree, self.even, self._cells = structure, structure.layout, tree, even, cells
+        # The functions that w is made of.
+        self.trial = CUBICS if even else POLYNOMIAL
+        self.leaves = self._find_leaves()
+        self.field_size = int(self.leaves.starts[-1])
+        seams = structure.sides.seams
+        fields = [number(tree, self.leaves, each, self._bare_pairs(field)) for field, each in enumerate(seams)]
+        self.fields = len(fields)
+        self.ties, self.datum_of, self.held, self.is_value, self._leads = _stacked(fields)
+        # How many unknowns w has. They come first.
+        self.bending_size = len(fields[W].held)
+        self._tracks: dict[Run, Track] = {}
 
-    def block(self, block: Block) -> tuple[slice, slice]:
-        return self.x.between(*block.x), self.y.between(*block.y)
+    def _find_leaves(self) -> Leaves:
+        tree = self.tree
+        nodes = np.flatnonzero((tree.child < 0) & self.structure.sides.live[tree.panel])
+        panels, boxes = tree.panel[nodes], tree.boxes[nodes]
+        cells = self._cells[nodes]
+        starts, of_node = np.zeros(len(nodes) + 1, dtype=np.int64), np.full(len(tree.child), -1)
+        np.cumsum((cells[:, 0] + 3) * (cells[:, 1] + 3), out=starts[1:])
+        of_node[nodes] = np.arange(len(nodes))
+        steps = (boxes[:, :, 1] - boxes[:, :, 0]) / cells
+        return Leaves(nodes, panels, boxes, cells, steps, starts, self.layout.panels.ravel()[panels], of_node)
 
-    def along(self, run: Run, field: int = W, *, slope: bool = False, side: int | None = None) -> Ints:
-        """The unknowns on a run: its deflections or, with `slope`, its slopes across."""
-        across = self.axes[1 - run.along]
-        datum = across.on_line(run.line, across.sides(run.line)[0] if side is None else side)[slope]
-        data = self.axes[run.along].between(run.first, run.last)
-        return self.ids[field, datum, data] if run.along else self.ids[field, data, datum]
-
-    def at_vertex(self, i: int, j: int, field: int = W) -> tuple[int, int, int]:
-        """The unknowns for the value and its two slopes at a vertex, from a side that has plate if any has."""
-        sides = [(a, b) for a in self.x.sides(i) for b in self.y.sides(j)]
-        a, b = max(sides, key=lambda side: self.layout.panel(i - 1 + side[0], j - 1 + side[1]) > VOID)
-        (x, dx), (y, dy) = self.x.on_line(i, a), self.y.on_line(j, b)
-        ids = self.ids[field]
-        return int(ids[x, y]), int(ids[dx, y]), int(ids[x, dy])
-
-    def is_value(self) -> Bools:
-        """For each number of w, whether it is a deflection rather than a slope."""
-        return np.outer(self.x.step == 0, self.y.step == 0).ravel()
-
-    def carriers(self, x: Floats, y: Floats) -> tuple[Ints, Ints, Bools]:
-        """For each point: its cells, and whether plate or a beam lies there."""
-        layout = self.layout
-        ranges = []
-        for axis, points, snap in zip(self.axes, (x, y), layout.snap, strict=True):
-            ranges.append([np.searchsorted(axis.lines, points + shift) - 1 for shift in (-snap, snap)])
-        padded = np.pad(layout.panels, 1, constant_values=VOID)
-        i, j = (np.clip(low, 0, count - 1) for (low, _), count in zip(ranges, layout.shape, strict=True))
-        carried = np.zeros(len(x), dtype=bool)
-        for a in ranges[0]:
-            for b in ranges[1]:
-                found = padded[a + 1, b + 1] > VOID
-                i, j, carried = np.where(found, a, i), np.where(found, b, j), carried | found
-        for along in (0, 1) if layout.beams and not carried.all() else ():
-            arms = np.pad(np.array(layout.arms[along]), ((0, 1), (1, 1)))
-            below, line = ranges[1 - along]
-            for interval in ranges[along]:
-                carried |= (below != line) & (arms[line, interval + 1] & BEAM > 0)
-        return self.x.cell_in(x, i), self.y.cell_in(y, j), carried
-
-    def _joints(self, along: int) -> Ints:
-        """How the two sides of each arm that runs `along` are joined, as [line, interval]."""
-        layout = self.layout
-        joints = np.full((layout.shape[1 - along] + 1, layout.shape[along]), _VALUE_AND_SLOPE, dtype=np.int64)
-        if layout.model.openings or layout.hinges or not layout.model.plate:
-            solid = (layout.panels if along else layout.panels.T) > VOID
-            arms = np.array(layout.arms[along])
-            joints[arms & HINGE > 0] = _VALUE
-            joints[1:-1][~(solid[1:] & solid[:-1]) & (arms[1:-1] & BEAM == 0)] = _APART
-        return joints
-
-    def _bare_joints(self, field: int) -> Ints:
+    def _bare_pairs(self, field: int) -> Ints:
         """Pairs of data that a beam ties where no plate does."""
-        layout, pairs = self.layout, []
-        bare = [(run, k) for run in layout.beams for k in run.intervals if layout.bare(run.along, run.line, k)]
-        for i, j in {run.vertex(k + end) for run, k in bare for end in (0, 1)}:
-            left, right, down, up = layout.star(i, j)
-            copies = [(self.x.on_line(i, a), self.y.on_line(j, b)) for a in self.x.sides(i) for b in self.y.sides(j)]
-            for x0, y0 in copies:
-                for x1, y1 in copies:
-                    pairs.append((x0[0], y0[0], x1[0], y1[0]))
-                    if field == W and (x0 == x1 or not (down | up) & HINGE):
-                        pairs.append((x0[1], y0[0], x1[1], y1[0]))
-                    if field == W and (y0 == y1 or not (left | right) & HINGE):
-                        pairs.append((x0[0], y0[1], x1[0], y1[1]))
-        return np.array(pairs, dtype=np.int64).reshape(-1, 4)
+        at, hinged = self.structure.sides.bare_joints
+        if not len(at):
+            return _NO_PAIRS
+        (around, data), pairs = self._at_corners(at), []
+        for first, second in combinations(product((0, 1), repeat=2), 2):
+            (i, j), (m, n) = first, second
+            both = (around[:, i, j] >= 0) & (around[:, m, n] >= 0)
+            copies = np.stack([data[:, i, j], data[:, m, n]], axis=2)
+            pairs.append(copies[both, 0])
+            for axis in (0, 1) if field == W else ():
+                pairs.append(copies[both & (~hinged[:, axis] | (first[axis] == second[axis])), 1 + axis])
+        return np.concatenate(pairs)
+
+    def _at_corners(self, at: Floats) -> tuple[Ints, Ints]:
+        """[vertex, i, j]: the leaves with a corner at each vertex, or -1, and their data of w and its two slopes."""
+        around, upper = self.around(at[:, 0].copy(), at[:, 1].copy()), np.indices((2, 2))
+        for axis in (0, 1):
+            around[self.leaves.boxes[around, axis, 1 - upper[axis]] != at[:, axis, None, None]] = -1
+        cells = self.leaves.cells[around]
+        width = cells[..., 1] + 3
+        value = (
+            self.leaves.starts[around]
+            + (1 + (1 - upper[0]) * cells[..., 0]) * width
+            + 1
+            + (1 - upper[1]) * cells[..., 1]
+        )
+        return around, np.stack([value, value + (1 - 2 * upper[0]) * width, value + 1 - 2 * upper[1]], axis=3)
+
+    def at_vertices(self, vertices: Sequence[tuple[int, int]]) -> Ints:
+        """[vertex, kind]: the data of w and its two slopes at vertices of the layout, from plate if there is any."""
+        around, data = self._at_corners(np.array([self.layout.place(*vertex) for vertex in vertices]).reshape(-1, 2))
+        best = (1 * (around >= 0) + self.solid[around]).reshape(-1, 4).argmax(axis=1)
+        return data.reshape(-1, 4, 3)[np.arange(len(best)), best]
+
+    def leaf_of(self, data: Ints) -> Ints:
+        return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1
+
+    def index_of(self, data: Ints) -> Ints:
+        """[datum, axis]: its place among the data of its leaf."""
+        leaf = self.leaf_of(data)
+        return np.column_stack(
+            np.divmod(data % self.field_size - self.leaves.starts[leaf], self.leaves.cells[leaf, 1] + 3)
+        )
+
+    def node_of(self, data: Ints) -> Ints:
+        """[datum, axis]: its place among the nodes of its leaf."""
+        return np.clip(self.index_of(data) - 1, 0, self.leaves.cells[self.leaf_of(data)])
+
+    def place_of(self, data: Ints) -> Floats:
+        """[datum, axis]: its coordinates."""
+        leaf = self.leaf_of(data)
+        return between(self.leaves.boxes[leaf], self.node_of(data) / self.leaves.cells[leaf])
+
+    def is_slope(self, data: Ints) -> Bools:
+        """[datum, axis]"""
+        return self.index_of(data) != self.node_of(data) + 1
+
+    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
+        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none."""
+        reach = [[snap * (side or end) for end in (-1, 1)] for snap, side in zip(self.layout.snap, sides, strict=True)]
+        return self.leaves.of_node[leaves_around(self.tree, x, y, np.array(reach))]
+
+    def locate(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Points:
+        """Every leaf of plate that touches each point. On a line, `sides` keeps one side, unless that is the outline.
+
+        Each side of a line gets equally many rows, so that their mean is fair.
+        """
+        around = self.around(x, y, sides)
+        keep = self.solid[around]
+        keep[:, 1] &= (around[:, 0] != around[:, 1]).any(axis=1)[:, None]
+        keep[:, :, 1] &= (around[:, :, 0] != around[:, :, 1]).any(axis=1)[:, None]
+        point = np.nonzero(keep)[0]
+        return Points(point, around[keep], x[point], y[point])
+
+    def carriers(self, x: Floats, y: Floats) -> Ints:
+        """For each point, a leaf whose plate or beam lies there, or -1."""
+        around = self.around(x, y).reshape(-1, 4)
+        merit = 2 * self.solid[around]
+        if len(self.structure.sides.bare_joints.at):
+            gaps = np.abs(self.leaves.boxes[around] - np.stack([x, y], axis=1)[:, None, :, None])
+            on_side = gaps <= 1.5 * np.array(self.layout.snap)[:, None]
+            merit += (around >= 0) & (on_side & self.structure.sides.carries[self.leaves.panels[around]]).any(
+                axis=(2, 3)
+            )
+        best = np.arange(len(x)), merit.argmax(axis=1)
+        return np.where(merit[best] > 0, around[best], -1)
+
+    def containing(self, finer: "Grid") -> Ints:
+        """For each leaf of a grid that was refined from this one, the leaf that it lies in."""
+        boxes = finer.leaves.boxes
+        x, y = ((boxes[:, axis, 0] + boxes[:, axis, 1]) / 2 for axis in (0, 1))
+        return self.leaves.of_node[leaves_around(self.tree, x, y, np.zeros((2, 2)))[:, 0, 0]]
+
+    def just_inside(self, points: Points) -> tuple[Floats, Floats]:
+        """The points, moved off the sides of their leaves just enough to count as lying in no other."""
+        boxes, snap = self.leaves.boxes[points.leaves], 2 * np.array(self.layout.snap)
+        x, y = np.clip(np.column_stack([points.x, points.y]), boxes[:, :, 0] + snap, boxes[:, :, 1] - snap).T.copy()
+        return x, y
+
+    @cached_property
+    def solid(self) -> Bools:
+        """Whether each leaf has plate. An entry at the end answers no for the leaf -1."""
+        return np.append(self.leaves.sections > VOID, False)
+
+    @cached_property
+    def piece_counts(self) -> Ints:
+        """[leaf, axis]"""
+        return piece_count(self.leaves.cells)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        leaves = self.leaves
+        if not self.even:
+            none, strides = np.zeros_like(leaves.cells), leaves.cells[:, 1] + 3
+            return Pieces(np.arange(len(none)), none, leaves.cells, leaves.boxes, leaves.starts[:-1], strides)
+        leaf, k = ragged(self.piece_counts[:, 0] * self.piece_counts[:, 1])
+        whole = leaves.cells[leaf]
+        numbers = np.column_stack(np.divmod(k, self.piece_counts[leaf, 1]))
+        first = piece_start(whole, numbers)
+        cells, strides = piece_start(whole, numbers + 1) - first, whole[:, 1] + 3
+        boxes = between(leaves.boxes[leaf, :, None], np.stack([first, first + cells], axis=2) / whole[:, :, None])
+        return Pieces(leaf, first, cells, boxes, leaves.starts[leaf] + first[:, 0] * strides + first[:, 1], strides)
+
+    def piece_of(self, leaves: Ints, cells: Ints) -> Ints:
+        """The piece that holds the cell ``cells[k, axis]`` of each leaf."""
+        if not self.even:
+            return leaves
+        along = piece_number(self.leaves.cells[leaves], cells)
+        return np.searchsorted(self.pieces.leaves, leaves) + along[:, 0] * self.piece_counts[leaves, 1] + along[:, 1]
+
+    def track(self, run: Run, field: int = W, *, slope: bool = False) -> Track:
+        """The data of a field on a run: its values or, with `slope`, its slopes across."""
+        if run not in self._tracks:
+            self._tracks[run] = self._find_track(run)
+        track, across = self._tracks[run], 1 - run.along
+        starts = track.starts + field * self.field_size
+        if not slope:
+            return track._replace(starts=starts)
+        outwards = (2 * track.ends - 1) * (1 if across else self.leaves.cells[track.leaves, 1] + 3)
+        return track._replace(starts=starts + outwards, scale=self.leaves.steps[track.leaves, across])
+
+    def _find_track(self, run: Run) -> Track:
+        leaves, along, across = self.leaves, run.along, 1 - run.along
+        leaf, end = np.nonzero(leaves.boxes[:, across] == self.layout.lines[across][run.line])
+        panel = leaves.panels[leaf]
+        interval = np.divmod(panel, self.layout.shape[1])[along]
+        leads = np.where(
+            self.solid[leaf], self._leads[leaf, across, end], self.structure.sides.carries[panel, across, end]
+        )
+        kept = np.flatnonzero(leads & (run.first <= interval) & (interval < run.last))
+        kept = kept[np.argsort(leaves.boxes[leaf[kept], along, 0])]
+        leaf, end = leaf[kept], end[kept]
+        width, row = leaves.cells[leaf, 1] + 3, 1 + end * leaves.cells[leaf, across]
+        starts, strides = (row, width) if across else (row * width, np.ones_like(width))
+        bounds, cells = leaves.boxes[leaf, along], leaves.cells[leaf, along]
+        return Track(
+            along, leaf, end, interval[kept], bounds, cells, leaves.starts[leaf] + starts, strides, np.ones(len(leaf))
+        )
+
+    @cached_property
+    def nodes(self) -> Points:
+        """The nodes of every leaf of plate, y fastest. A node between leaves comes once for each."""
+        leaf, x, y = _nodes(self.leaves.boxes, self.leaves.cells, self.node_starts)
+        return Points(np.arange(len(leaf)), leaf, x, y)
+
+    @cached_property
+    def node_starts(self) -> Ints:
+        """The first of the `nodes` of each leaf, and then their count."""
+        cells = self.leaves.cells
+        return np.concatenate([[0], np.cumsum((cells[:, 0] + 1) * (cells[:, 1] + 1) * self.solid[:-1])])
+
+    def nodes_around(self, points: Points) -> Ints:
+        """[point, k]: the `nodes` at the corners of its cell. On a line of nodes, those on either side of it too."""
+        leaves = self.leaves
+        cells = leaves.cells[points.leaves]
+        places = (np.column_stack([points.x, points.y]) - leaves.boxes[points.leaves, :, 0]) / leaves.steps[
+            points.leaves
+        ]
+        near = np.clip(np.floor(places[:, :, None] + [-1e-6, 1e-6, 1 + 1e-6]), 0, cells[:, :, None]).astype(np.int64)
+        near[:, :, 0] = np.minimum(near[:, :, 0], cells - 1)
+        rows = self.node_starts[points.leaves, None] + near[:, 0] * (cells[:, 1:] + 1)
+        return (rows[:, :, None] + near[:, 1, None]).reshape(-1, 9)
+
+    def touches(self, leaves: Ints, at: Floats) -> Bools:
+        """Whether each of some leaves touches a point."""
+        return np.isin(leaves, self.around(at[:1], at[1:]))
+
+    @cached_property
+    def cell_lengths(self) -> Floats:
+        """[leaf, axis]: the sides of its cells as lengths, also around a sector."""
+        lengths = self.leaves.steps.copy()
+        lengths[:, 1] *= self.layout.arc(self.leaves.boxes[:, 0].mean(axis=1))
+        return lengths
+
+    def node_lines(self, axis: int, leaves: Ints | None = None) -> Floats:
+        """The coordinates along an axis at which some leaves have nodes. By default all count."""
+        bounds, cells = self.leaves.boxes[:, axis], self.leaves.cells[:, axis]
+        bounds, cells = (bounds, cells) if leaves is None else (bounds[leaves], cells[leaves])
+        leaf, k = ragged(cells + 1)
+        found = np.unique(between(bounds[leaf], k / cells[leaf]))
+        # Leaves of different sizes round the same node differently.
+        return found[np.diff(found, prepend=-np.inf) > self.layout.snap[axis] / 10]
+
+    def mesh_lines(self, axis: int, most: float = MESH_LINES) -> Floats:
+        """The coordinates of the nodes and lines along an axis. A refined grid's are thinned to about `most`."""
+        lines = np.array(self.layout.lines[axis])
+        if self.even:
+            counts = np.moveaxis(self._cells.reshape(*self.layout.shape, 2)[:, :, axis], axis, 0)[:, 0]
+            interval, k = ragged(counts)
+            return np.append(lines[interval] + k * (np.diff(lines) / counts)[interval], lines[-1])
+        found = self.node_lines(axis)
+        found = found[
+            np.abs(found - lines[np.searchsorted((lines[1:] + lines[:-1]) / 2, found)]) > self.layout.snap[axis]
+        ]
+        if len(found) > most:
+            found = found[np.unique(((found - lines[0]) / np.ptp(lines) * most).astype(int), return_index=True)[1]]
+        return np.union1d(found, lines)
 
 
 @kernel
-def _join(parent: Ints, first: int, second: int) -> None:
-    while parent[first] != first:
-        first = parent[first]
-    while parent[second] != second:
-        second = parent[second]
-    parent[max(first, second)] = min(first, second)
+def _nodes(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floats]:
+    leaves, x, y = np.empty(starts[-1], np.int64), np.empty(starts[-1]), np.empty(starts[-1])
+    for leaf in range(len(boxes)):
+        node, along_x, along_y = starts[leaf], cells[leaf, 0], cells[leaf, 1]
+        x0, x1, y0, y1 = boxes[leaf, 0, 0], boxes[leaf, 0, 1], boxes[leaf, 1, 0], boxes[leaf, 1, 1]
+        for i in range(along_x + 1 if starts[leaf + 1] > node else 0):
+            for j in range(along_y + 1):
+                x[node] = x1 if i == along_x else x0 + i / along_x * (x1 - x0)
+                y[node] = y1 if j == along_y else y0 + j / along_y * (y1 - y0)
+                leaves[node], node = leaf, node + 1
+    return leaves, x, y
 
 
-@kernel
-def _tie_cuts(
-    parent: Ints, step: Floats, data: Ints, other: Ints, joints: Ints, stride: int, other_stride: int
-) -> None:
-    for end in range(len(step) - 1):
-        if step[end] > 0:
-            for j in range(other.shape[1]):
-                on_line = data[1, end] != data[1, end + 1]
-                joint = joints[data[1, end + 1], other[1, j]] if on_line else _VALUE_AND_SLOPE
-                slope = end * stride + j * other_stride
-                if joint >= _VALUE:
-                    _join(parent, slope - stride, slope + 2 * stride)
-                if joint == _VALUE_AND_SLOPE:
-                    _join(parent, slope, slope + stride)
-
-
-@kernel
-def _tie(
-    x_step: Floats, x_data: Ints, y_step: Floats, y_data: Ints, x_joints: Ints, y_joints: Ints, pairs: Ints
-) -> Ints:
-    nx, ny = len(x_step), len(y_step)
-    parent = np.empty(nx * ny, np.int64)
-    for k in range(nx * ny):
-        parent[k] = k
-    one = Whole(1)
-    _tie_cuts(parent, x_step, x_data, y_data, x_joints, ny, one)
-    _tie_cuts(parent, y_step, y_data, x_data, y_joints, one, ny)
-    for k in range(len(pairs)):
-        _join(parent, pairs[k, 0] * ny + pairs[k, 1], pairs[k, 2] * ny + pairs[k, 3])
-    for k in range(nx * ny):
-        parent[k] = parent[parent[k]]
-    return parent.reshape(nx, ny)
+def _stacked(fields: list[Numbering]) -> Numbering:
+    """The unknowns of all fields, one field after another. Only the deflections count as values."""
+    if len(fields) == 1:
+        return fields[W]
+    parts, data, entries, unknowns = [], 0, 0, 0
+    for field, (ties, datum_of, held, is_value, _) in enumerate(fields):
+        moved = ties._replace(first=ties.first + entries, last=ties.last + entries, unknowns=ties.unknowns + unknowns)
+        parts.append((*moved, datum_of + data, held, is_value & (field == W)))
+        data, entries, unknowns = data + len(ties.first), entries + len(ties.unknowns), unknowns + len(held)
+    *joined, datum_of, held, is_value = (np.concatenate(each) for each in zip(*parts, strict=True))
+    return Numbering(Ties(*joined), datum_of, held, is_value, fields[W].leads)

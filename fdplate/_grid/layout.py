@@ -1,8 +1,9 @@
 """The model as a chequerboard of panels, with what lies on the lines between them."""
 
+from bisect import bisect
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,6 +62,10 @@ class Wall:
     settlement: float = 0.0
     case: str = DEFAULT_CASE
 
+    @property
+    def is_edge(self) -> bool:
+        return self.field.startswith("edges")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -79,12 +84,13 @@ class Layout:
     ``arms[along][line][interval]`` holds the flags of a piece of line that runs along that axis.
     """
 
-    def __init__(self, model: Model, *, follow_loads: bool) -> None:
+    def __init__(self, model: Model, *, even: bool) -> None:
         self.model = model
-        self.polar = model._polar
+        self.polar, self.membrane = model._polar, model._membrane
+        self.tensionless = bool(model.foundation and model.foundation.tensionless)
         self.extent = lines.extent(model)
         self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
-        self.lines = [lines.place(model, axis, self.extent[axis], follow_loads=follow_loads) for axis in (0, 1)]
+        self.lines = lines.place(model, self.extent, even=even)
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(
@@ -93,15 +99,23 @@ class Layout:
             )
         self.sections = sections(model)
         self.section_table = np.array([section.row() for section in self.sections] or [(np.nan,) * 8])
+        # [section, axis]: the base and the rate of the thickness profile.
+        self.profiles = np.array([[section.profile(axis) for axis in (0, 1)] for section in self.sections])
         self.panels = self._fill_panels()
         self._rows: list[list[int]] = self.panels.tolist()
-        self.blocks = self._find_blocks()
         self.arms = [[[0] * nx for _ in range(ny + 1)], [[0] * ny for _ in range(nx + 1)]]
         self.beams = [self._run(beam, f"beams[{index}]") for index, beam in enumerate(model.beams)]
         self.hinges = [self._run(hinge, f"hinges[{index}]") for index, hinge in enumerate(model.hinges)]
         self._mark_members()
         self.walls = self._edges() + self._line_supports()
         self.columns = self._columns()
+
+    @property
+    def plain(self) -> bool:
+        """Whether the model is one uniform rectangle, held at most by rigid edges and by soil."""
+        springs = any(wall.k or wall.k_rotation for wall in self.walls)
+        members = self.beams or self.columns or springs or self.membrane
+        return self.shape == (1, 1) and not (members or self.polar or self.sections[0].rate)
 
     def line_at(self, axis: int, value: float) -> int | None:
         """The line that `value` lies on, if any."""
@@ -113,6 +127,10 @@ class Layout:
 
     def place(self, i: int, j: int) -> tuple[float, float]:
         return self.lines[0][i], self.lines[1][j]
+
+    def arc(self, x: Any) -> Any:
+        """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
+        return self.model._arc(x)
 
     def panel(self, i: int, j: int) -> int:
         return self._rows[i][j] if 0 <= i < self.shape[0] and 0 <= j < self.shape[1] else VOID
@@ -127,6 +145,15 @@ class Layout:
     def star(self, i: int, j: int) -> tuple[int, int, int, int]:
         """The arms at a vertex: left, right, down, up."""
         return self.arm(0, j, i - 1), self.arm(0, j, i), self.arm(1, i, j - 1), self.arm(1, i, j)
+
+    def flags_at(self, x: float, y: float) -> int:
+        """The flags of all the arms that pass through a point."""
+        flags = 0
+        for along, (station, position) in enumerate(((x, y), (y, x))):
+            if (line := self.line_at(1 - along, position)) is not None:
+                for shift in (-1.5, 1.5):
+                    flags |= self.arm(along, line, bisect(self.lines[along], station + shift * self.snap[along]) - 1)
+        return flags
 
     def crossing(self, run: Run, index: int) -> int:
         """The flags of the two arms that meet `run` at right angles, at its vertex `index`."""
@@ -175,7 +202,7 @@ class Layout:
             raise ModelError("openings: they remove the whole plate. Make them smaller.")
         return panels
 
-    def _find_blocks(self) -> list[Block]:
+    def blocks(self) -> list[Block]:
         blocks, i = [], 0
         for row, same in groupby(self._rows):
             width, j = len(list(same)), 0

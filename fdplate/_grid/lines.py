@@ -5,18 +5,25 @@ The lines of the structure are merged if they differ by a typing error, and refu
 loads and point supports are only a convenience, and are dropped.
 """
 
+import math
 from bisect import bisect_left
+from collections.abc import Collection
 from itertools import pairwise
 
 from fdplate._errors import ModelError
 from fdplate._model.consistency import SAME_PLACE
+from fdplate._model.loads import PointLoad
+from fdplate._model.members import PointSupport
 from fdplate._model.model import Model
+from fdplate._model.plate import EDGE_NAMES
 
 # As shares of the plate's length.
 NARROWEST = 5e-5
 NARROWEST_OPTIONAL = 2e-4
 # How many lines point supports, and loads, may add to an axis.
 MAX_SUPPORT_LINES, MAX_LOAD_LINES = 250, 80
+# About how many leaves it saves to have lines through a point force, or along the sides of a patch.
+LEAVES_TO_A_POINT, LEAVES_TO_A_PATCH = 8, 120
 MAX_BAYS = 400
 
 Extent = tuple[tuple[float, float], tuple[float, float]]
@@ -49,23 +56,56 @@ def nearest(lines: list[float], value: float) -> int:
     return index
 
 
-def place(model: Model, axis: int, limits: tuple[float, float], *, follow_loads: bool) -> list[float]:
-    """The sorted lines that cut `axis`, from edge to edge."""
-    length = limits[1] - limits[0]
-    lines = _merge(_structure(model, axis), limits, "xy"[axis])
-    supports = [
-        value
-        for support in model.supports
-        if support.type == "point"
-        for value in footprint(model, support.at, support.size)[axis]
-    ]
-    loads = _load_lines(model, axis) if follow_loads else []
-    for optional, most in ((supports, MAX_SUPPORT_LINES), (loads, MAX_LOAD_LINES)):
-        inside = sorted({value for value in optional if limits[0] < value < limits[1]})
-        if inside:
-            crowded = len({round(value / length, 6) for value in inside}) > most
-            lines = _admit(lines, inside, length * (1 / most if crowded else NARROWEST_OPTIONAL))
+def place(model: Model, limits: Extent, *, even: bool) -> list[list[float]]:
+    """The sorted lines that cut each axis, from edge to edge, for an `even` grid or for a refined one."""
+    lines = [_merge(_structure(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
+    columns = [support for support in model.supports if support.type == "point"]
+    footprints = [footprint(model, column.at, column.size) for column in columns]
+    if even:
+        return _with_sides(lines, footprints, MAX_SUPPORT_LINES)
+    on_members = [box for box, column in zip(footprints, columns, strict=True) if _on_a_member(model, column)]
+    lines = _with_sides(lines, on_members, MAX_SUPPORT_LINES)
+    lines = [_add(lines[axis], _kinks(model, axis), MAX_LOAD_LINES) for axis in (0, 1)]
+    # Other forces can be resolved by refinement. They get lines only where those add fewer leaves.
+    for boxes in (set(footprints), set(_load_boxes(model))):
+        more = _with_sides(lines, boxes, MAX_SUPPORT_LINES)
+        added = math.prod(len(each) - 1 for each in more) - math.prod(len(each) - 1 for each in lines)
+        if added <= sum(
+            LEAVES_TO_A_POINT if all(low == high for low, high in box) else LEAVES_TO_A_PATCH for box in boxes
+        ):
+            lines = more
     return lines
+
+
+def _with_sides(lines: list[list[float]], boxes: Collection[Extent], most: int) -> list[list[float]]:
+    return [_add(lines[axis], [side for box in boxes for side in box[axis]], most) for axis in (0, 1)]
+
+
+def _add(lines: list[float], optional: list[float], most: int) -> list[float]:
+    length = lines[-1] - lines[0]
+    inside = sorted({value for value in optional if lines[0] < value < lines[-1]})
+    crowded = len({round(value / length, 6) for value in inside}) > most
+    return _admit(lines, inside, length * (1 / most if crowded else NARROWEST_OPTIONAL)) if inside else lines
+
+
+def _on_a_member(model: Model, force: PointSupport | PointLoad) -> bool:
+    """Whether a force without a size stands on a beam, a wall or a held edge, whose shear then jumps."""
+    if any(force.size):
+        return False
+    slack = [2 * SAME_PLACE * (high - low) for low, high in extent(model)]
+    if isinstance(force, PointSupport) and model.plate:
+        for side, name in enumerate(EDGE_NAMES[model.plate.shape]):
+            on_edge = abs(force.at[side // 2] - model.plate._extent[side // 2][side % 2]) <= slack[side // 2]
+            if on_edge and getattr(model.edges, name) not in (None, "free"):
+                return True
+    walls = [each for each in model.supports if each.type == "line"] if isinstance(force, PointSupport) else []
+    return any(
+        abs(force.at[1 - member._along] - member._position) <= slack[1 - member._along]
+        and member._range[0] - slack[member._along]
+        <= force.at[member._along]
+        <= member._range[1] + slack[member._along]
+        for member in (*model.beams, *walls)
+    )
 
 
 def bays(model: Model) -> list[Extent]:
@@ -120,20 +160,35 @@ def _merge(found: list[tuple[float, str]], limits: tuple[float, float], name: st
     return [(group[0][0] + group[-1][0]) / 2 for group in groups]
 
 
-def _load_lines(model: Model, axis: int) -> list[float]:
+def _kinks(model: Model, axis: int) -> list[float]:
+    """Where a load puts a kink in the moments of the plate or of a beam. No polynomial can follow one."""
     found: list[float] = []
     for load in model.loads:
-        if load.type == "point":
-            found += footprint(model, load.at, load.size)[axis]
-        elif load.type == "line":
-            found += load.start[axis], load.end[axis]
-        elif load.type == "patch" or load.type == "horizontal":
-            found += (load.y if axis else load.x) or ()
+        if load.type == "line":
+            along_an_axis = load.start[axis] == load.end[axis]
+            on_a_beam = any(beam._along == axis and beam._position == load.start[1 - axis] for beam in model.beams)
+            found += (load.start[axis], load.end[axis]) if along_an_axis or on_a_beam else ()
         elif load.type == "hydrostatic" and load.level and axis:
             found.append(load.level)
-        elif load.type == "uniform" and load.pattern:
-            found += _bay_lines(model, axis)
+        elif load.type == "point" and model.beams and _on_a_member(model, load):
+            found.append(load.at[axis])
+        elif load.type == "horizontal":
+            found += (load.y if axis else load.x) or ()
+    for box in _load_boxes(model):
+        narrow = [
+            high - low < NARROWEST_OPTIONAL * (last - first)
+            for (low, high), (first, last) in zip(box, extent(model), strict=True)
+        ]
+        found += box[axis] if narrow[axis] and not narrow[1 - axis] else ()
     return found
+
+
+def _load_boxes(model: Model) -> list[Extent]:
+    return [
+        footprint(model, load.at, load.size) if load.type == "point" else (load.x, load.y)
+        for load in model.loads
+        if load.type == "point" or load.type == "patch"
+    ]
 
 
 def _admit(lines: list[float], optional: list[float], gap: float) -> list[float]:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Plate, Taper
 
@@ -24,8 +23,9 @@ class Section:
     base: float = 1.0
     rate: float = 0.0
 
-    def profile(self, coordinate: Floats) -> Floats:
-        return self.base + self.rate * coordinate
+    def profile(self, axis: int) -> tuple[float, float]:
+        """The base and the rate along an axis."""
+        return (self.base, self.rate) if axis == self.axis else (1.0, 0.0)
 
     def row(self) -> tuple[float, ...]:
         """The section as the moment kernel reads it."""

@@ -1,9 +1,10 @@
-"""The points where the exact solution is not smooth. The grid is graded towards them."""
+"""The points where the exact solution is not smooth. The grid is refined towards them."""
 
 import math
+from collections.abc import Mapping
 from enum import IntEnum
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fdplate._model.plate import EDGE_NAMES
 # By severity: the tolerance applies outside this share of the local span around a spot.
 ZONES = (0.1, 0.25, 0.25, 0.25)
 HELD_CORNER = "held corner"
-# More spots than this could not be graded within any limit of size.
+# With more spots than this, each takes an even share of the span as its scale.
 MAX_SPOTS = 2500
 
 
@@ -53,10 +54,32 @@ class Ridge(NamedTuple):
     case: str
 
 
-def metric(layout: Layout, x: float | None = None) -> tuple[float, float]:
+class Step(NamedTuple):
+    """The `box` of a pressure that stops inside panels, because no lines follow its sides."""
+
+    box: lines.Extent
+    case: str | None
+
+
+class Roughness(NamedTuple):
+    """Where the exact solution is not smooth, other than along the lines of the layout."""
+
+    spots: list[Spot]
+    ridges: list[Ridge]
+    steps: list[Step]
+
+    def under(self, factors: Mapping[str, float]) -> "Roughness":
+        """What the structure and the cases with a factor cause."""
+        return Roughness._make([each for each in kind if each.case is None or factors.get(each.case)] for kind in self)
+
+    def at_least(self, severity: Severity) -> list[Spot]:
+        return [spot for spot in self.spots if spot.severity >= severity]
+
+
+def metric(layout: Layout, x: Any = None) -> tuple[float, Any]:
     """Lengths of one unit of x and y, stretched so that an orthotropic plate looks isotropic."""
     stretch = (layout.sections[0].Dy / layout.sections[0].Dx) ** 0.125 if layout.sections else 1.0
-    return stretch, layout.model._arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
+    return stretch, layout.arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
 
 
 def _bearing_lines(layout: Layout) -> list[set[float]]:
@@ -94,20 +117,22 @@ def soil_length(layout: Layout) -> float:
     return min(math.sqrt(s.Dx * s.Dy) / layout.model.foundation.k for s in layout.sections) ** 0.25
 
 
-def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]:
-    """All spots with their local scales, and the ridges. `typical` is the `typical_span`."""
+def find_roughness(layout: Layout, typical: float) -> Roughness:
+    """`typical` is the `typical_span`."""
     if not layout.model.plate:
-        return [], []
+        return Roughness([], [], [])
     spots = [
         Spot(*layout.place(i, j), *found)
         for i in range(layout.shape[0] + 1)
         for j in range(layout.shape[1] + 1)
         if (found := _at_vertex(layout, i, j))
     ]
-    spots += _in_plane(layout) if layout.model._membrane else []
+    spots += _in_plane(layout) if layout.membrane else []
     ridges: list[Ridge] = []
+    steps: list[Step] = []
     for column in layout.columns:
         support = column.support
+        steps += _steps(layout, lines.footprint(layout.model, support.at, support.size), None)
         spots += _under(layout, support.at, support.size, "point support", None, couple=support._holds_rotation)
     for load in layout.model.loads:
         case = load.case.casefold()
@@ -115,10 +140,12 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
             spots += _under(layout, load.at, load.size, "point load", case)
             box = lines.footprint(layout.model, load.at, load.size)
             ridges += _narrow(layout, box, load.P, case)
+            steps += _steps(layout, box, case)
         elif load.type == "patch" and load.q:
             spots += _corners(layout, (load.x, load.y), "very small patch load", case)
-            area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.model._arc(load.x[1])
+            area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.arc(load.x[1])
             ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
+            steps += _steps(layout, (load.x, load.y), case)
         elif load.type == "line" and load.p:
             spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
             ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
@@ -129,7 +156,9 @@ def find_spots(layout: Layout, typical: float) -> tuple[list[Spot], list[Ridge]]
         elif load.type == "edge_moment":
             side = EDGE_NAMES[layout.model.plate.shape].index(load.edge)
             spots += _moment_mismatch(layout, spots, side, "end of an edge moment", case)
-    return _with_scales(layout, spots, min(typical, 4 * soil_length(layout))), ridges
+    return Roughness(
+        _with_scales(layout, list(dict.fromkeys(spots)), min(typical, 4 * soil_length(layout))), ridges, steps
+    )
 
 
 def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
@@ -241,11 +270,7 @@ def _under(
         if couple and not all(size):
             return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
         return spots
-    i, j = layout.line_at(0, at[0]), layout.line_at(1, at[1])
-    flags = 0
-    if i is not None and j is not None:
-        left, right, down, up = layout.star(i, j)
-        flags = left | right | down | up
+    flags = layout.flags_at(*at)
     if flags & HELD:
         return []
     # A beam spreads the force along its line.
@@ -253,8 +278,13 @@ def _under(
 
 
 def _resolved(layout: Layout, axis: int, limits: tuple[float, float]) -> bool:
-    first, last = layout.between(axis, limits)
-    return first != last and limits[1] - limits[0] >= lines.NARROWEST_OPTIONAL * np.ptp(layout.extent[axis])
+    return limits[1] - limits[0] >= lines.NARROWEST_OPTIONAL * (layout.extent[axis][1] - layout.extent[axis][0])
+
+
+def _steps(layout: Layout, box: lines.Extent, case: str | None) -> list[Step]:
+    inside = [(k, side) for k, (low, high) in enumerate(layout.extent) for side in box[k] if low < side < high]
+    stops_inside = any(_resolved(layout, k, box[k]) and layout.line_at(k, side) is None for k, side in inside)
+    return [Step(box, case)] if stops_inside else []
 
 
 def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) -> list[Spot]:
@@ -271,7 +301,7 @@ def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[
     along = resolved.index(True) if sum(resolved) == 1 else None
     if along is None or all(layout.line_at(1 - along, side) is not None for side in box[1 - along]):
         return []
-    length = (box[along][1] - box[along][0]) * (layout.model._arc(box[0][0]) if along else 1.0)
+    length = (box[along][1] - box[along][0]) * (layout.arc(box[0][0]) if along else 1.0)
     return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), force / length, case)]
 
 
@@ -297,15 +327,14 @@ def _with_scales(layout: Layout, spots: list[Spot], typical: float) -> list[Spot
         return [Spot(*spot[:5], typical) for spot in spots]
     if len(spots) > MAX_SPOTS:
         return [Spot(*spot[:5], typical / math.sqrt(len(spots))) for spot in spots]
-    points = np.array([(spot.x, spot.y) for spot in spots])
+    points = np.array([spot.at for spot in spots]).reshape(-1, 2)
     boxes = np.concatenate([np.repeat(points, 2, axis=0).reshape(-1, 2, 2), _wall_boxes(layout)])
-    scaled = []
-    for spot, point in zip(spots, points, strict=True):
-        gaps = np.maximum(np.maximum(boxes[:, 0] - point, point - boxes[:, 1]), 0) * metric(layout, spot.x)
-        distance = np.hypot(gaps[:, 0], gaps[:, 1])
-        near = distance[distance > 1e-3 * typical].min(initial=math.inf)
-        scaled.append(Spot(*spot[:5], min(typical, 2 * float(near))))
-    return scaled
+    squares = np.zeros((len(points), len(boxes)))
+    for axis, unit in enumerate(metric(layout, points[:, :1])):
+        at = points[:, axis, None]
+        squares += (np.maximum(np.maximum(boxes[:, 0, axis] - at, at - boxes[:, 1, axis]), 0) * unit) ** 2
+    nearest = np.sqrt(squares.min(axis=1, where=squares > (1e-3 * typical) ** 2, initial=math.inf))
+    return [Spot(*spot[:5], min(typical, 2 * near)) for spot, near in zip(spots, nearest.tolist(), strict=True)]
 
 
 def _wall_boxes(layout: Layout) -> np.ndarray:

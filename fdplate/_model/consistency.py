@@ -1,20 +1,16 @@
 """Checks that span several tables of a model."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.plate import EDGE_NAMES, Edge, Plate
-
-if TYPE_CHECKING:
-    from fdplate._model.model import Model
+from fdplate._model.tables import Tables
 
 # A coordinate typed to seven digits still counts as being on the edge.
 SAME_PLACE = 1e-7
 
 
-def check(model: Model) -> None:
+def check(model: Tables) -> None:
     """Raise `ModelError` where the tables of `model` contradict each other."""
     if model.plate is None:
         _check_grillage(model)
@@ -36,7 +32,7 @@ def check(model: Model) -> None:
                 )
 
 
-def _check_names(model: Model) -> None:
+def _check_names(model: Tables) -> None:
     for table in ("supports", "beams"):
         taken = {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
         for index, item in enumerate(getattr(model, table)):
@@ -46,7 +42,7 @@ def _check_names(model: Model) -> None:
             taken.add(name)
 
 
-def _check_grillage(model: Model) -> None:
+def _check_grillage(model: Tables) -> None:
     if not model.beams:
         raise FieldError("plate", "is missing. Add [plate], or [[beams]] for a grillage.")
     edges = any(value for _, value in model.edges)
@@ -64,7 +60,7 @@ def _check_grillage(model: Model) -> None:
             raise FieldError(f"supports[{index}].size", "is not supported without a plate. Remove it.")
 
 
-def _check_edges(model: Model, plate: Plate) -> None:
+def _check_edges(model: Tables, plate: Plate) -> None:
     names = EDGE_NAMES[plate.shape]
     remedy = f"is not an edge of a {plate.shape}. Use {', '.join(names)}."
     for key, value in model.edges.__dict__.items():
@@ -80,7 +76,7 @@ def _check_edges(model: Model, plate: Plate) -> None:
             raise FieldError(f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free.")
 
 
-def _check_places(model: Model, plate: Plate) -> None:
+def _check_places(model: Tables, plate: Plate) -> None:
     extent = plate._extent
     (x0, x1), (y0, y1) = extent
     limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
@@ -101,7 +97,7 @@ def _within(key: str, value: Any, limits: list[tuple[float, float]]) -> bool:
     return bool(first[0] <= value[0] <= first[1] and second[0] <= value[1] <= second[1])
 
 
-def _check_thickness(model: Model, plate: Plate) -> None:
+def _check_thickness(model: Tables, plate: Plate) -> None:
     for index, region in enumerate(model.regions):
         if region.thickness and plate.thickness is None:
             raise FieldError(f"regions[{index}].thickness", "needs plate.thickness. Add that, or give D.")
@@ -122,7 +118,7 @@ def _check_thickness(model: Model, plate: Plate) -> None:
             raise FieldError("plate.thickness", f"{cause} {remedy}")
 
 
-def _check_sector(model: Model) -> None:
+def _check_sector(model: Tables) -> None:
     for key in ("beams", "in_plane"):
         if getattr(model, key):
             raise FieldError(key, "is not supported on a sector. Remove it, or use a rectangle.")
@@ -130,7 +126,7 @@ def _check_sector(model: Model) -> None:
         raise FieldError("loads", "a horizontal load is not supported on a sector. Use a rectangle.")
 
 
-def _check_combinations(model: Model) -> None:
+def _check_combinations(model: Tables) -> None:
     cases = model.cases
     known = {case.casefold() for case in cases}
     for name, factors in model.combinations.items():

@@ -10,9 +10,9 @@ from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._output import labels, sketch
 from fdplate._output.sketch import plain
-from fdplate._results import beams
-from fdplate._results.quantities import canonical
-from fdplate._results.result import Point, Result
+from fdplate._solution import beams
+from fdplate._solution.answer import Answer, Point
+from fdplate._solution.quantities import canonical
 
 _POSITIVE, _NEGATIVE = "#c0392b", "#2166ac"
 
@@ -58,30 +58,29 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
     return ax
 
 
-def section_diagram(result: Result, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
-    model, layout = result.model, result._reference_problem.layout
+def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
+    model, layout = answer.model, answer.grid.structure.for_refinement.layout
     key = canonical(quantity, layout.polar)
     breaks = [(line - start[k]) / (end[k] - start[k]) for k in (0, 1) if end[k] != start[k] for line in layout.lines[k]]
     t = _steps(breaks)
     x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
-    found = result.at(x, y)
-    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * model._arc(x[1:])))])
+    found = answer.at(x, y)
+    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * layout.arc(x[1:])))])
     title, sign = labels.describe(model, key)
     heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
-        f"\n{result._label}" if result._label else ""
+        f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
     return _diagram(ax, distance, getattr(found, key), getattr(found.error, key), names)
 
 
-def beam_diagram(beam: beams.BeamResult, quantity: str, ax: Axes | None) -> Axes:
-    result, word = beam._result, beams.quantity_name(quantity)
-    s = _stations(result._reference_problem.layout, beam._index)
-    found = beam.at(s)
+def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
+    word, s = beams.quantity_name(quantity), _stations(answer.grid.structure.for_refinement.layout, index)
+    found = answer.beam_at(index, s)
     title, sign, dimension = labels.BEAM[word]
-    heading = f"{title} of {beam.name}, {sign}" + (f"\n{result._label}" if result._label else "")
-    along = labels.with_unit("xy"[beam._beam._along], result.model, labels.LENGTH)
-    names = along, labels.with_unit(word.replace("_", " "), result.model, dimension), heading
+    heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")
+    along = labels.with_unit("xy"[answer.layout.beams[index].along], answer.model, labels.LENGTH)
+    names = along, labels.with_unit(word.replace("_", " "), answer.model, dimension), heading
     return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
 
 

@@ -15,9 +15,9 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._model.fields import shown
 from fdplate._output import labels, summary
-from fdplate._results import beams
-from fdplate._results.quantities import display_name
-from fdplate._results.result import Result
+from fdplate._solution import beams
+from fdplate._solution.answer import Answer
+from fdplate._solution.quantities import display_name
 
 PICTURES = (".png", ".svg", ".pdf")
 DATA = (".csv", ".npz", ".vtu", ".vtk")
@@ -54,38 +54,38 @@ def whole(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def save(result: Result, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
-    target = check_target(path, DATA + REPORTS + PICTURES, filter(None, [result.model._source]))
+def save(answer: Answer, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
+    target = check_target(path, DATA + REPORTS + PICTURES, filter(None, [answer.model._source]))
     suffix = target.suffix.lower()
     if suffix in PICTURES:
-        names = quantities or (["w", "mx", "my", "mxy"] if result.model.plate else ["w", "moment", "shear", "torque"])
-        save_panels(target, result._layout, [partial(result.plot, name) for name in names])
+        names = quantities or (["w", "mx", "my", "mxy"] if answer.model.plate else ["w", "moment", "shear", "torque"])
+        save_panels(target, answer.layout, [partial(_draw, answer, name) for name in names])
         return
     with whole(target) as draft:
         if suffix in REPORTS:
             from fdplate._output.report import report
 
-            draft.write_text(report(result), encoding="utf-8")
+            draft.write_text(report(answer), encoding="utf-8")
         else:
-            {".csv": _csv, ".npz": _npz}.get(suffix, _vtk)(result, draft)
+            {".csv": _csv, ".npz": _npz}.get(suffix, _vtk)(answer, draft)
 
 
-def panels(layout: Any, drawings: Sequence[Callable[..., Any]]) -> Any:
-    """A figure with one drawing in each panel. It needs no window, and leaves pyplot alone."""
-    from matplotlib.figure import Figure
+def _draw(answer: Answer, name: str, ax: Any) -> None:
+    """A quantity, the "grid", or the error of a quantity, named like "mx_error"."""
+    from fdplate._output import contours, grids
 
-    from fdplate._output.sketch import figure_size
-
-    width, height = figure_size(layout)
-    across = min(len(drawings), 2)
-    down = -(-len(drawings) // across)
-    figure = Figure(figsize=(width * across, height * down), layout="constrained")
-    for index, drawing in enumerate(drawings):
-        drawing(ax=figure.add_subplot(down, across, index + 1))
-    return figure
+    word = name.strip().lower()
+    if word == "grid":
+        grids.plot_grid(answer, ax=ax)
+    elif word.endswith("_error"):
+        grids.plot_error(answer, word.removesuffix("_error"), ax=ax)
+    else:
+        contours.plot_answer(answer, name, ax=ax)
 
 
 def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[..., Any]]) -> None:
+    from fdplate._output.sketch import panels
+
     figure = panels(layout, drawings)
     with whole(target) as draft:
         figure.savefig(draft, dpi=130, bbox_inches="tight")
@@ -101,21 +101,21 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
         csv.writer(file).writerows(rows)
 
 
-def _plate_columns(result: Result) -> dict[str, np.ndarray]:
-    nodes, polar = result.nodes, result.model._polar
+def _plate_columns(answer: Answer) -> dict[str, np.ndarray]:
+    nodes, polar = answer.nodes, answer.layout.polar
     found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
-    for key in labels.saved_quantities(result.model):
+    for key in labels.saved_quantities(answer.model):
         found[display_name(key, polar)] = getattr(nodes, key)
         found[display_name(key, polar) + "_error"] = getattr(nodes.error, key)
     return found
 
 
-def _beam_columns(result: Result) -> dict[str, np.ndarray]:
+def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
     """One row for each end of each cell, so that a jump shows."""
     parts: dict[str, list[np.ndarray]] = {}
-    for index, beam in enumerate(result.model.beams):
-        s = result.beam(index).stations
-        ends = result.beam(index).at(s[:-1], side="right"), result.beam(index).at(s[1:], side="left")
+    for index, beam in enumerate(answer.model.beams):
+        s = answer.stations(index)
+        ends = answer.beam_at(index, s[:-1], "right"), answer.beam_at(index, s[1:], "left")
         along = np.stack([s[:-1], s[1:]], axis=1).ravel()
         across = np.full(len(along), beam._position)
         found = {
@@ -131,38 +131,38 @@ def _beam_columns(result: Result) -> dict[str, np.ndarray]:
     return {name: np.concatenate(columns) for name, columns in parts.items()}
 
 
-def _csv(result: Result, path: Path) -> None:
-    columns = _plate_columns(result) if result.model.plate else _beam_columns(result)
+def _csv(answer: Answer, path: Path) -> None:
+    columns = _plate_columns(answer) if answer.model.plate else _beam_columns(answer)
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
-    case = as_text(result._label)
+    case = as_text(answer.label)
     rows = ([case, *(f"{value:.10g}" for value in row)] for row in table[np.isfinite(columns["w"].ravel())].tolist())
     write_rows(path, [["case", *columns], *rows])
 
 
-def _npz(result: Result, path: Path) -> None:
-    arrays: dict[str, Any] = _plate_columns(result) if result.model.plate else {}
-    arrays |= {f"beam_{name}": column for name, column in _beam_columns(result).items()}
+def _npz(answer: Answer, path: Path) -> None:
+    arrays: dict[str, Any] = _plate_columns(answer) if answer.model.plate else {}
+    arrays |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
     # Texts are JSON, so that the file opens without pickle. A function load has no text of its own.
-    model = json.dumps(result.model.to_dict(), default=lambda _: "a Python function")
-    np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(result.to_dict()), **arrays)
+    model = json.dumps(answer.model.to_dict(), default=lambda _: "a Python function")
+    np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(summary.as_dict(answer)), **arrays)
 
 
-def _vtk(result: Result, path: Path) -> None:
+def _vtk(answer: Answer, path: Path) -> None:
     try:
         import meshio
     except ImportError:
         raise ModelError('VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.') from None
     from fdplate._output.sketch import plan
 
-    columns = _plate_columns(result) if result.model.plate else _beam_columns(result)
-    x, y = (columns.pop(name) for name in list(columns)[not result.model.plate :][:2])
+    columns = _plate_columns(answer) if answer.model.plate else _beam_columns(answer)
+    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
     number = np.arange(x.size).reshape(x.shape)
-    if result.model.plate:
-        solid = np.isfinite(result.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
+    if answer.model.plate:
+        solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
         cells = ("quad", np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)[solid])
     else:
         cells = "line", number.reshape(-1, 2)
     used, corners = np.unique(cells[1], return_inverse=True)
-    points = np.stack([*(each.ravel()[used] for each in plan(result._layout, x, y)), np.zeros(len(used))], axis=1)
+    points = np.stack([*(each.ravel()[used] for each in plan(answer.layout, x, y)), np.zeros(len(used))], axis=1)
     data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
     meshio.write(path, meshio.Mesh(points, [(cells[0], corners.reshape(cells[1].shape))], point_data=data))

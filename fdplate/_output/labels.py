@@ -3,7 +3,7 @@
 import re
 
 from fdplate._model.model import Model
-from fdplate._results.quantities import QUANTITIES, display_name
+from fdplate._solution.quantities import QUANTITIES, display_name
 
 # Powers of force and length, and the sign, of a beam's quantities.
 BEAM = {

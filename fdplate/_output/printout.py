@@ -6,24 +6,24 @@ from typing import Any
 from fdplate._output import labels, summary
 from fdplate._output.labels import place, with_unit
 from fdplate._output.sheets import Block, Sheet, with_error
-from fdplate._results import beams
-from fdplate._results.result import Result
+from fdplate._solution import beams
+from fdplate._solution.answer import Answer
 
 
-def title(result: Result) -> str:
-    return " - ".join(filter(None, (result.model.title or "Plate analysis", result._label)))
+def title(answer: Answer) -> str:
+    return " - ".join(filter(None, (answer.model.title or "Plate analysis", answer.label)))
 
 
-def sheet(result: Result) -> Sheet:
-    data = summary.collect(result)
+def sheet(answer: Answer) -> Sheet:
+    data = summary.collect(answer)
     blocks = [
-        _extremes(result, data),
-        *_probes(result, data),
-        _beams(result, data),
-        _cuts(result, data),
-        _reactions(result, data),
+        _extremes(answer, data),
+        *_probes(answer, data),
+        _beams(answer, data),
+        _cuts(answer, data),
+        _reactions(answer, data),
     ]
-    return Sheet(title(result), [block for block in blocks if block.rows] + [_accuracy(result, data)])
+    return Sheet(title(answer), [block for block in blocks if block.rows] + [_accuracy(answer, data)])
 
 
 def _cell(entry: dict[str, Any], name: str) -> str:
@@ -44,18 +44,18 @@ def _star_note(rows: list[list[str]]) -> list[str]:
     return ["* Not the true extreme: the value goes further close to a singular point or a sharp corner."] * starred
 
 
-def _extremes(result: Result, data: dict[str, Any]) -> Block:
-    keys = labels.shown_quantities(result.model)
+def _extremes(answer: Answer, data: dict[str, Any]) -> Block:
+    keys = labels.shown_quantities(answer.model)
     rows = [
-        [labels.heading(result.model, key), *_extreme_cells(*pair.values())]
+        [labels.heading(answer.model, key), *_extreme_cells(*pair.values())]
         for key, pair in zip(keys, data["extremes"].values(), strict=False)
     ]
     notes = ["Sagging moments are positive. Deflections are positive with the load.", *_star_note(rows)]
     return Block("Extremes", ["", "max", "at", "min", "at"], rows, notes)
 
 
-def _probes(result: Result, data: dict[str, Any]) -> list[Block]:
-    model, keys = result.model, labels.shown_quantities(result.model)
+def _probes(answer: Answer, data: dict[str, Any]) -> list[Block]:
+    model, keys = answer.model, labels.shown_quantities(answer.model)
     on_plate = [
         [p["name"], place(p["at"]), *(_cell(p, key) for key in keys)] for p in data["probes"] if "beam" not in p
     ]
@@ -69,22 +69,22 @@ def _probes(result: Result, data: dict[str, Any]) -> list[Block]:
     ]
 
 
-def _beams(result: Result, data: dict[str, Any]) -> Block:
+def _beams(answer: Answer, data: dict[str, Any]) -> Block:
     rows = []
-    for beam, entry in zip(result.model.beams, data["beams"], strict=True):
+    for beam, entry in zip(answer.model.beams, data["beams"], strict=True):
         names = (
             ["w", "moment", "shear"]
             + ["torque"] * bool(beam.GJ)
-            + ["axial", "interface_shear"] * bool(beam.EA and result.model._membrane)
+            + ["axial", "interface_shear"] * bool(beam.EA and answer.model._membrane)
         )
         for name in names:
-            label = with_unit(name.replace("_", " "), result.model, labels.BEAM[name][2])
+            label = with_unit(name.replace("_", " "), answer.model, labels.BEAM[name][2])
             rows.append([entry["name"] if name == "w" else "", label, *_extreme_cells(*entry[name].values())])
     return Block("Beams", ["", "", "max", "at", "min", "at"], rows, _star_note(rows))
 
 
-def _cuts(result: Result, data: dict[str, Any]) -> Block:
-    model = result.model
+def _cuts(answer: Answer, data: dict[str, Any]) -> Block:
+    model = answer.model
     columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
     columns |= {"section_moment": labels.COUPLE} if model.beams else {}
     rows = [
@@ -101,8 +101,8 @@ def _cuts(result: Result, data: dict[str, Any]) -> Block:
     return Block("Cuts", ["", "length", *header, with_unit("mean moment", model, labels.MOMENT)], rows, notes)
 
 
-def _reactions(result: Result, data: dict[str, Any]) -> Block:
-    found, model = data["reactions"], result.model
+def _reactions(answer: Answer, data: dict[str, Any]) -> Block:
+    found, model = data["reactions"], answer.model
     couples = ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
     rows = [
         [
@@ -125,7 +125,7 @@ def _reactions(result: Result, data: dict[str, Any]) -> Block:
     return Block("Reactions, positive against the load", header, rows, notes)
 
 
-def _accuracy(result: Result, data: dict[str, Any]) -> Block:
+def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
     verdict = "met" if data["converged"] else "NOT met"
     notes = [
         f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, "
@@ -141,8 +141,8 @@ def _accuracy(result: Result, data: dict[str, Any]) -> Block:
     return Block("Accuracy", notes=notes + [f"Warning: {warning}" for warning in data["warnings"]])
 
 
-def envelope_sheet(result: Result) -> Sheet | None:
-    data, model = summary.envelope(result), result.model
+def envelope_sheet(answer: Answer) -> Sheet | None:
+    data, model = summary.envelope(answer), answer.model
     if data is None:
         return None
 

@@ -7,11 +7,14 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from fdplate import __version__
+from fdplate._design import doubts, envelopes
 from fdplate._output import labels, printout, sketch, summary
-from fdplate._output.files import panels
+from fdplate._output.contours import plot_answer, plot_envelope
+from fdplate._output.diagrams import beam_diagram
 from fdplate._output.sheets import Block
-from fdplate._results.result import Result
+from fdplate._solution.answer import Answer
+from fdplate._solution.beams import name_of
+from fdplate._version import __version__
 
 MAX_BEAM_DIAGRAMS = 12
 _STYLE = """
@@ -43,64 +46,68 @@ _ERRORS = (
 )
 
 
-def report(result: Result) -> str:
-    model, results = result.model, summary.reported(result)
+def report(answer: Answer) -> str:
+    model, results = answer.model, summary.reported(answer)
     title = escape(model.title or "Plate analysis")
     parts = [
         f"<h1>{title}</h1><p>Calculation report, fdplate {__version__}. "
         f"Linear thin-plate theory, by finite differences.</p>"
     ]
     parts += [
-        f'<p class="warning">{escape(text)}</p>' for text in dict.fromkeys(w for each in results for w in each.warnings)
+        f'<p class="warning">{escape(text)}</p>'
+        for text in dict.fromkeys(w for each in results for w in doubts.of(each))
     ]
     plan = _picture(
-        result, lambda ax: sketch.legend(ax, sketch.draw(ax, result._layout, loads=True)), "Plan of the model"
+        answer, lambda ax: sketch.legend(ax, sketch.draw(ax, answer.layout, loads=True)), "Plan of the model"
     )
     parts += [
         "<h2>Model</h2>",
         f'<div class="plan">{plan}</div>',
-        f'<div class="model">{Block("", rows=_model_rows(result)).html()}</div>',
+        f'<div class="model">{Block("", rows=_model_rows(answer)).html()}</div>',
     ]
     parts += ["<h2>Signs and errors</h2>", Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()]
     for each in results:
         parts.append(f"<h2>Results: {escape(each.name or 'all loads')}</h2>")
         parts += [block.html() for block in printout.sheet(each).blocks]
         parts.append(_pictures(each, _drawings(each)))
-    if envelope := printout.envelope_sheet(result):
+    if envelope := printout.envelope_sheet(answer):
         parts += [f"<h2>{escape(envelope.title)}</h2>", *(block.html() for block in envelope.blocks)]
         faces = [(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
-        drawings = {f"Envelope of {key}": partial(result.envelope().plot, key, bound) for key, bound in faces}
-        parts.append(_pictures(result, drawings if model.plate else {}))
+        loadings = envelopes.of(answer)
+        drawings = {f"Envelope of {key}": partial(plot_envelope, loadings, key, bound) for key, bound in faces}
+        parts.append(_pictures(answer, drawings if model.plate else {}))
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
     head += f"<title>{title}</title><style>{_STYLE}</style>"
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(parts) + "\n</body></html>\n"
 
 
-def _drawings(result: Result) -> dict[str, Callable[..., Any]]:
-    model = result.model
+def _drawings(answer: Answer) -> dict[str, Callable[..., Any]]:
+    model = answer.model
     if not model.plate:
-        return {name: partial(result.plot, name) for name in ("w", "moment", "shear", "torque")}
+        return {name: partial(plot_answer, answer, name) for name in ("w", "moment", "shear", "torque")}
     keys = ["w", "mx", "my", "mxy"] + ["nx", "ny"] * model._membrane + ["soil_pressure"] * bool(model.foundation)
-    found: dict[str, Callable[..., Any]] = {labels.describe(model, key)[0]: partial(result.plot, key) for key in keys}
-    beams = map(result.beam, range(min(len(model.beams), MAX_BEAM_DIAGRAMS)))
-    return found | {f"Moment of {beam.name}": beam.plot for beam in beams}
+    found: dict[str, Callable[..., Any]] = {
+        labels.describe(model, key)[0]: partial(plot_answer, answer, key) for key in keys
+    }
+    beams = range(min(len(model.beams), MAX_BEAM_DIAGRAMS))
+    return found | {f"Moment of {name_of(model, index)}": partial(beam_diagram, answer, index) for index in beams}
 
 
-def _pictures(result: Result, drawings: Mapping[str, Callable[..., Any]]) -> str:
-    images = [_picture(result, draw, name) for name, draw in drawings.items()]
+def _pictures(answer: Answer, drawings: Mapping[str, Callable[..., Any]]) -> str:
+    images = [_picture(answer, draw, name) for name, draw in drawings.items()]
     return f'<div class="pictures">{"".join(images)}</div>'
 
 
-def _picture(result: Result, drawing: Callable[..., Any], name: str) -> str:
-    figure, buffer = panels(result._layout, [drawing]), io.BytesIO()
+def _picture(answer: Answer, drawing: Callable[..., Any], name: str) -> str:
+    figure, buffer = sketch.panels(answer.layout, [drawing]), io.BytesIO()
     figure.set_size_inches(figure.get_size_inches() * 0.8)
     figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight")
     return f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
 
 
-def _model_rows(result: Result) -> list[list[str]]:
+def _model_rows(answer: Answer) -> list[list[str]]:
     rows = []
-    for key, value in result.model.to_dict().items():
+    for key, value in answer.model.to_dict().items():
         if key == "combinations":
             rows += [
                 [name, " + ".join(f"{f:g} × {case}" for case, f in factors.items())] for name, factors in value.items()

@@ -1,11 +1,12 @@
 """The plan of a model, to scale: outline, supports, beams, hinges, regions and loads."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdplate._grid import lines
@@ -54,6 +55,17 @@ def figure_size(layout: Layout) -> tuple[float, float]:
     outline = _box(layout, layout.extent)
     width, height = np.ptp(outline, axis=0)
     return 7.2, float(np.clip(5.6 * height / width + 1.7, 3.2, 7.5))
+
+
+def panels(layout: Layout, drawings: Sequence[Callable[..., Any]]) -> Figure:
+    """A figure with one drawing in each panel. It needs no window, and leaves pyplot alone."""
+    width, height = figure_size(layout)
+    across = min(len(drawings), 2)
+    down = -(-len(drawings) // across)
+    figure = Figure(figsize=(width * across, height * down), layout="constrained")
+    for index, drawing in enumerate(drawings):
+        drawing(ax=figure.add_subplot(down, across, index + 1))
+    return figure
 
 
 def _path(layout: Layout, *points: tuple[float, float]) -> Floats:
@@ -110,7 +122,7 @@ def draw(ax: Axes, layout: Layout, *, loads: bool = False) -> list[Line2D]:
             strokes["patch load"].append(_box(layout, (load.x, load.y)))
         elif load.type == "edge_moment" and model.plate:
             strokes["edge moment"].append(run_path(layout, layout.edge(EDGE_NAMES[model.plate.shape].index(load.edge))))
-    for block in layout.blocks if loads else ():
+    for block in layout.blocks() if loads else ():
         box = layout.place(block.x[0], block.y[0]), layout.place(block.x[1], block.y[1])
         outline = _box(layout, ((box[0][0], box[1][0]), (box[0][1], box[1][1])))
         ax.fill(*outline.T, color="#dcdcdc" if block.section else "#eeeeee", linewidth=0)

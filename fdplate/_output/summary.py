@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._design import cuts, doubts, envelopes, extremes
 from fdplate._errors import ModelError
 from fdplate._grid.spots import Severity
 from fdplate._output import labels
 from fdplate._output.labels import place
-from fdplate._results import beams, cuts
-from fdplate._results.quantities import display_name
-from fdplate._results.result import Result
+from fdplate._solution import beams
+from fdplate._solution.answer import Answer
+from fdplate._solution.quantities import display_name
 
 FORMAT = 1
 ENVELOPE_KEYS = ("w", "mx", "my", "mx_bottom", "my_bottom", "mx_top", "my_top")
 
 
-def reported(result: Result) -> list[Result]:
+def reported(answer: Answer) -> list[Answer]:
     """What a full report covers: a chosen loading, or else every combination, or else all loads together."""
-    return [result] if result.name else [result[name] for name in result.model.combinations] or [result]
+    return [answer] if answer.name else [answer.named(name) for name in answer.model.combinations] or [answer]
 
 
-def as_dict(result: Result) -> dict[str, Any]:
-    found: dict[str, Any] = finite(collect(result))
+def as_dict(answer: Answer) -> dict[str, Any]:
+    found: dict[str, Any] = finite(collect(answer))
     return found
 
 
@@ -36,39 +37,39 @@ def finite(value: Any) -> Any:
     return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
 
 
-def collect(result: Result) -> dict[str, Any]:
-    model, reactions = result.model, result.reactions
+def collect(answer: Answer) -> dict[str, Any]:
+    model, reactions = answer.model, answer.reactions
     parts = ("force", "moment_x", "moment_y")
     keys = labels.shown_quantities(model) if model.plate else []
     return {
         "format": FORMAT,
         "title": model.title,
-        "case": result.name,
+        "case": answer.name,
         "units": dict(model.units) if model.units else None,
-        "scheme": result.scheme,
-        "unknowns": result.unknowns,
-        "tol": result.tol,
-        "converged": result.converged,
-        "error": asdict(result.error),
-        "extremes": {display_name(key, model._polar): asdict(result.extremes(key)) for key in keys},
-        "probes": [_probe(result, index) for index in range(len(model.probes))],
+        "scheme": answer.analysis.scheme,
+        "unknowns": answer.analysis.cases.unknowns,
+        "tol": answer.analysis.tol,
+        "converged": answer.converged,
+        "error": asdict(answer.error),
+        "extremes": {display_name(key, model._polar): asdict(extremes.find(answer, key)) for key in keys},
+        "probes": [_probe(answer, index) for index in range(len(model.probes))],
         "reactions": {
             "total": reactions.total,
             "load": reactions.load,
             "supports": [{"name": r.name, "kind": r.kind, "at": r.at, **_pick(r, parts)} for r in reactions],
         },
-        "beams": [_beam(result.beam(index)) for index in range(len(model.beams))],
+        "beams": [_beam(answer, index) for index in range(len(model.beams))],
         "cuts": [
             {
                 "name": cut.name or f"cuts[{index}]",
                 "start": cut.start,
                 "end": cut.end,
-                **_pick(result.cut(cut.start, cut.end), cuts.NAMES),
+                **_pick(cuts.cut(answer, cut.start, cut.end), cuts.NAMES),
             }
             for index, cut in enumerate(model.cuts)
         ],
-        "singular_points": [asdict(point) for point in result.singular_points],
-        "warnings": result.warnings,
+        "singular_points": [asdict(point) for point in answer.singular_points],
+        "warnings": doubts.of(answer),
     }
 
 
@@ -77,36 +78,37 @@ def _pick(source: Any, names: Any) -> dict[str, Any]:
     return {name: getattr(source, name) for name in names} | {"error": {name: getattr(error, name) for name in names}}
 
 
-def _probe(result: Result, index: int) -> dict[str, Any]:
+def _probe(answer: Answer, index: int) -> dict[str, Any]:
     """A probe on the plate gives the plate's quantities, and one on a bare beam the beam's."""
-    model, probe = result.model, result.model.probes[index]
+    model, probe = answer.model, answer.model.probes[index]
     head = {"name": probe.name or f"probes[{index}]", "at": probe.at}
-    if model.plate and np.isfinite((point := result.at([probe.at[0]], [probe.at[1]])).w[0]):
+    if model.plate and np.isfinite((point := answer.at([probe.at[0]], [probe.at[1]])).w[0]):
         names = dict.fromkeys(
             name for key in labels.shown_quantities(model) for name in (key, display_name(key, model._polar))
         )
         found = {name: float(getattr(point, name)[0]) for name in names}
         return head | found | {"error": {name: float(getattr(point.error, name)[0]) for name in names}}
-    snap = max(result._layout.snap)
+    snap = max(answer.layout.snap)
     for k, beam in enumerate(model.beams):
         station = probe.at[beam._along]
         if abs(probe.at[1 - beam._along] - beam._position) <= snap and beam._range[0] <= station <= beam._range[1]:
-            return head | {"beam": result.beam(k).name} | _pick(result.beam(k).at(station), beams.NAMES)
+            return head | {"beam": beams.name_of(model, k)} | _pick(answer.beam_at(k, station), beams.NAMES)
     raise ModelError(
         f"probes[{index}].at: {place(probe.at)} is in an opening or off the beams, and has no value. Move it."
     )
 
 
-def _stations(beam: beams.BeamResult) -> np.ndarray:
-    return np.unique(np.linspace(beam.stations[:-1], beam.stations[1:], 9))
+def _stations(answer: Answer, index: int) -> np.ndarray:
+    nodes = answer.stations(index)
+    return np.unique(np.linspace(nodes[:-1], nodes[1:], 17))
 
 
-def _beam(beam: beams.BeamResult) -> dict[str, Any]:
-    stations = np.tile(_stations(beam), 2)
-    sides = [beam.at(stations[: len(stations) // 2], side=side) for side in ("left", "right")]
-    severe = beams.spots_on(beam._result._reference_problem, beam._result._state.factors, beam._index, Severity.SEVERE)
-    clear = beams.clear_of(severe, beam._beam._along, stations, share=0.5)
-    found: dict[str, Any] = {"name": beam.name}
+def _beam(answer: Answer, index: int) -> dict[str, Any]:
+    stations = np.tile(_stations(answer, index), 2)
+    sides = [answer.beam_at(index, stations[: len(stations) // 2], side) for side in ("left", "right")]
+    severe = beams.spots_on(answer.grid.structure.for_refinement.layout, answer.roughness, index, Severity.SEVERE)
+    clear = beams.zone_of(severe, answer.layout.beams[index].along, stations, share=0.5) == 0
+    found: dict[str, Any] = {"name": beams.name_of(answer.model, index)}
     for name in beams.NAMES:
         values, errors = (
             np.concatenate([getattr(each, name) for each in source]) for source in (sides, [s.error for s in sides])
@@ -121,21 +123,25 @@ def _beam(beam: beams.BeamResult) -> dict[str, Any]:
     return found
 
 
-def envelope(result: Result) -> dict[str, Any] | None:
+def envelope(answer: Answer) -> dict[str, Any] | None:
     """Bounds over the combinations and patterns, where there is more than one loading to choose from."""
-    found, model = result.envelope(), result.model
-    if len(found.names) == 1 and not found._bays:
+    found, model = envelopes.of(answer), answer.model
+    if len(found.names) == 1 and not found.patterned:
         return None
-    extremes: dict[str, Any] = {}
-    for key in ENVELOPE_KEYS if model.plate else ():
-        for bound in ("max", "min"):
-            if not key.endswith("top" if bound == "max" else "bottom"):
-                worst, name = found._worst(key, bound)
-                extremes.setdefault(display_name(key, model._polar), {})[bound] = asdict(worst) | {"from": name}
+    wanted = [
+        (key, bound)
+        for key in (ENVELOPE_KEYS if model.plate else ())
+        for bound in ("max", "min")
+        if not key.endswith("top" if bound == "max" else "bottom")
+    ]
+    worst: dict[str, Any] = {}
+    for (key, bound), (extreme, name) in zip(
+        wanted, extremes.of_envelope(found, wanted) if wanted else (), strict=True
+    ):
+        worst.setdefault(display_name(key, answer.layout.polar), {})[bound] = asdict(extreme) | {"from": name}
     members = []
     for index in range(len(model.beams)):
-        beam = found._chosen[0].beam(index)
-        stations, entry = _stations(beam), dict[str, Any](name=beam.name)
+        stations, entry = _stations(answer, index), dict[str, Any](name=beams.name_of(model, index))
         for name in ("w", "moment"):
             bounds = found.beam(index, name, stations)
             entry[name] = {
@@ -148,18 +154,18 @@ def envelope(result: Result) -> dict[str, Any] | None:
                 for bound, k in (("max", bounds.max.argmax()), ("min", bounds.min.argmin()))
             }
         members.append(entry)
-    reactions = [{"name": r.name} | asdict(found.reaction(r.name)) for r in found._chosen[0].reactions]
+    reactions = [{"name": r.name} | asdict(found.reaction(r.name)) for r in found.first.reactions]
     return {
         "of": found.names,
-        "patterned": bool(found._bays),
-        "extremes": extremes,
+        "patterned": found.patterned,
+        "extremes": worst,
         "beams": members,
         "reactions": reactions,
     }
 
 
-def everything(result: Result) -> dict[str, Any]:
+def everything(answer: Answer) -> dict[str, Any]:
     """The first loading of a report, with every combination and the envelope under it."""
-    found = [collect(each) for each in reported(result)]
-    combinations = {each["case"]: each for each in found if each["case"] in result.model.combinations}
-    return found[0] | {"combinations": combinations, "envelope": envelope(result)}
+    found = [collect(each) for each in reported(answer)]
+    combinations = {each["case"]: each for each in found if each["case"] in answer.model.combinations}
+    return found[0] | {"combinations": combinations, "envelope": envelope(answer)}

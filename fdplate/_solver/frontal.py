@@ -1,277 +1,213 @@
 """Multifrontal LU: each group of unknowns is eliminated in one dense matrix, its front.
 
-The order comes from the grid, so nearly all the work is in dense products. That makes it several times
-faster than SuperLU (benchmarks/scaling.py), which is why it is written out here.
+The terms are dense blocks and the order comes from the grid, so nearly all the work is in dense products. That makes
+it several times faster than SuperLU (benchmarks/scaling.py), which is why it is written out here.
 """
-
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, Whole, kernel, loose_kernel
-
-# Columns are eliminated this many at a time, so that the rest of the front is updated by one product.
-PANEL = 16
-
-
-class Factors(NamedTuple):
-    """Group g holds the unknowns from ``starts[g]``, and passes on to the `borders` from ``border_starts[g]``.
-
-    From ``offsets[g]``, `values` holds its square block as L and U, then the blocks to the right and below.
-    """
-
-    starts: Ints
-    border_starts: Ints
-    borders: Ints
-    offsets: Ints
-    values: Floats
-    swaps: Ints
-
-    def solve(self, loads: Floats) -> Floats:
-        """Overwrite [unknown, case] with the solution."""
-        _solve(*self, loads)
-        return loads
+from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
+from fdplate._solver.dense import Workspace, address, decompose, divide, subtract_product, workspace
+from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
+from fdplate._solver.ordering import Dissection, dissect
+from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
+from fdplate._solver.ties import Ties
 
 
-def factorise(rows: Ints, columns: Ints, values: Floats, starts: Ints) -> Factors:
-    """`starts` bound the groups of unknowns, which are numbered in the order of elimination."""
-    entry_starts, order, border_starts, borders, family, offsets = _analyse(rows, columns, starts)
-    factors = Factors(starts, border_starts, borders, offsets, np.empty(offsets[-1]), np.empty(starts[-1], np.int64))
-    _factorise(*factors, rows, columns, values, entry_starts, order, family)
-    return factors
+class Factorisation:
+    """The inverse of Rᵀ·(the sum of the terms)·P, on the free `unknowns`. `scale` is their natural size."""
 
+    def __init__(self, terms: Terms, ties: Ties, free: Bools, is_force: Bools) -> None:
+        tree = dissect(terms)
+        fronts = self._fronts = find_fronts(terms, ties, free, is_force, tree)
+        scales = unit_scales(terms, ties, is_force)
+        self.unknowns, self.scale = fronts.unknowns, scales[fronts.unknowns]
+        # For each group: the rows of its own unknowns, then the block below them. The square block is kept as its LU
+        # factors, and the block to the right is divided by it.
+        self._blocks, self._swaps = np.empty(fronts.offsets[-1]), np.empty(len(self.unknowns), np.int32)
+        _factorise(terms, ties, scales, tree, fronts, self._blocks, self._swaps, workspace())
 
-@kernel
-def _analyse(rows: Ints, columns: Ints, starts: Ints) -> tuple[Any, ...]:
-    """Sort the entries by group, and find each group's border, its first child and its next sibling."""
-    groups, size = len(starts) - 1, starts[-1]
-    group_of = np.empty(size, np.int64)
-    for g in range(groups):
-        for i in range(starts[g], starts[g + 1]):
-            group_of[i] = g
-    entry_starts, owner = np.zeros(groups + 2, np.int64), np.empty(len(rows), np.int32)
-    for k in range(Index(len(rows))):
-        owner[k] = group_of[Index(min(rows[k], columns[k]))]
-        entry_starts[Index(owner[k] + 2)] += 1
-    for g in range(groups):
-        entry_starts[g + 2] += entry_starts[g + 1]
-    order, partner = np.empty(len(rows), np.int32), np.empty(len(rows), np.int32)
-    for k in range(Index(len(rows))):
-        slot = Index(entry_starts[Index(owner[k] + 1)])
-        order[slot], partner[slot] = k, max(rows[k], columns[k])
-        entry_starts[Index(owner[k] + 1)] += 1
-    family, marked = np.full((2, groups), -1, np.int64), np.zeros(size, np.uint8)
-    border_starts, offsets = np.zeros(groups + 1, np.int64), np.zeros(groups + 1, np.int64)
-    borders, touched = np.empty(4 * size, np.int64), np.full(groups, -1, np.int64)
-    for g in range(groups):
-        for k in range(Index(entry_starts[g]), Index(entry_starts[g + 1])):
-            marked[Index(partner[k])], touched[Index(group_of[Index(partner[k])])] = 1, g
-        child = family[0, g]
-        while child >= 0:
-            for i in borders[border_starts[child] : border_starts[child + 1]]:
-                marked[i], touched[group_of[i]] = 1, g
-            child = family[1, child]
-        count = border_starts[g]
-        if count + size > len(borders):
-            borders = np.concatenate((borders, borders))
-        # Reading the marks group by group leaves the border sorted.
-        for later in range(g + 1, groups):
-            if touched[later] != g:
-                continue
-            for i in range(starts[later], starts[later + 1]):
-                borders[count] = i
-                count, marked[i] = count + marked[i], 0
-        border_starts[g + 1], own = count, starts[g + 1] - starts[g]
-        offsets[g + 1] = offsets[g] + own * (own + 2 * (count - border_starts[g]))
-        if count > border_starts[g]:
-            parent = group_of[borders[border_starts[g]]]
-            family[1, g], family[0, parent] = family[0, parent], g
-    return entry_starts, order, border_starts, borders, family, offsets
+    def inverse(self, loads: Floats) -> Floats:
+        """The solution for loads [unknown, case]."""
+        column = self.scale[:, None]
+        found = np.multiply(column, loads, order="C")
+        if found.shape[1] == 1:
+            _solve_one(self._fronts, self._blocks, self._swaps, found.reshape(-1))
+        else:
+            _solve(self._fronts, self._blocks, self._swaps, found, workspace())
+        found *= column
+        return found
 
 
 @kernel
-def _copy(source: Floats, top: int, bottom: int, left: int, right: int, target: Floats) -> Floats:
-    """Copy a block of a matrix to the start of a flat array, and return it there as a matrix."""
-    block = target[: (bottom - top) * (right - left)].reshape(bottom - top, right - left)
-    for i in range(Index(bottom - top)):
-        for j in range(Index(right - left)):
-            block[i, j] = source[Index(top) + i, Index(left) + j]
-    return block
-
-
-@kernel
-def _subtract(front: Floats, top: int, left: int, product: Floats) -> None:
-    for i in range(Index(product.shape[0])):
-        for j in range(Index(product.shape[1])):
-            front[Index(top) + i, Index(left) + j] -= product[i, j]
-
-
-@loose_kernel
-def _eliminate(front: Floats, own: int, swaps: Ints, space: Floats) -> None:
-    """LU of the first `own` rows and columns, in place. The rest of the front is left as it was."""
-    size, zero = len(front), Whole(0)
-    for first in range(0, own, PANEL):
-        last = min(first + PANEL, own)
-        if first:
-            left, top = (
-                _copy(front, first, size, zero, first, space[0]),
-                _copy(front, zero, first, first, last, space[1]),
-            )
-            _subtract(front, first, first, np.dot(left, top))
-        # The panel is turned, so that work on a column runs along memory.
-        panel = space[0, : (last - first) * size].reshape(last - first, size)
-        for i in range(Index(first), Index(size)):
-            for k in range(Index(last - first)):
-                panel[k, i] = front[i, Index(first) + k]
-        for k in range(first, last):
-            # Rows are swapped only for the unknown forces of supports, whose diagonal can vanish.
-            column, pivot, largest = k - first, k, 100 * abs(panel[k - first, k])
-            for i in range(Index(k + 1), Index(own)):
-                if abs(panel[column, i]) > largest:
-                    pivot, largest = Whole(i), abs(panel[column, i])
-            swaps[k] = pivot
-            for j in range(size if pivot != k else 0):
-                front[k, j], front[pivot, j] = front[pivot, j], front[k, j]
-                if j < last - first:
-                    panel[j, k], panel[j, pivot] = panel[j, pivot], panel[j, k]
-            inverse, lower = 1 / panel[column, k], range(Index(k + 1), Index(size))
-            for i in lower:
-                panel[column, i] *= inverse
-            for j in range(column + 1, last - first):
-                factor = panel[j, k]
-                for i in lower:
-                    panel[j, i] -= factor * panel[column, i]
-        for i in range(Index(first), Index(size)):
-            for k in range(Index(last - first)):
-                front[i, Index(first) + k] = panel[k, i]
-        if first and last < size:
-            left, top = (
-                _copy(front, first, last, zero, first, space[0]),
-                _copy(front, zero, first, last, size, space[1]),
-            )
-            _subtract(front, first, last, np.dot(left, top))
-        for row in range(first + 1, last):
-            for above in range(first, row):
-                factor = front[row, above]
-                for i in range(Index(last), Index(size)):
-                    front[row, i] -= factor * front[above, i]
-
-
-@kernel
-def _extend(front: Floats, where: Ints, update: Floats) -> None:
-    """Add a child's update to the rows and columns `where`, which mostly come in unbroken runs."""
-    ends = [k for k in range(1, len(where) + 1) if k == len(where) or where[k] != where[k - 1] + 1]
-    for i in range(len(where)):
-        row, start = Index(where[i]), 0
-        for end in ends:
-            target, source = Index(where[start]), Index(start)
-            for j in range(Index(end - start)):
-                front[row, target + j] += update[i, source + j]
-            start = end
+def _add_term(terms: Terms, t: int, ties: Ties, scales: Floats, slots: Ints, front: Floats, space: Floats) -> None:
+    """Add Rᵀ·(term t)·P to a front, in which an unknown has the row and the column ``slots[unknown]``."""
+    rows, columns, first, last = terms.rows, terms.columns, ties.first, ties.last
+    block, line = space[: WINDOW**4], space[WINDOW**4 : WINDOW**4 + len(front)]
+    dense(terms, t, block.reshape(WINDOW**2, WINDOW**2))
+    count = 0
+    for k in range(columns[t, ALONG_X]):
+        start = columns[t, START] + k * columns[t, STRIDE]
+        for datum in range(start, start + columns[t, ALONG_Y]):
+            count += last[datum] - first[datum]
+    sources, targets, values = np.empty(count, Index), np.empty(count, Index), np.empty(count)
+    count = 0
+    for k in range(columns[t, ALONG_X]):
+        for m in range(columns[t, ALONG_Y]):
+            datum = columns[t, START] + k * columns[t, STRIDE] + m
+            for entry in range(first[datum], last[datum]):
+                unknown = ties.unknowns[entry]
+                if slots[unknown] >= 0:
+                    sources[count], targets[count] = WINDOW**2 * k + m, slots[unknown]
+                    values[count] = ties.scale[datum] * ties.values[entry] * scales[unknown]
+                    count += 1
+    for i in range(rows[t, ALONG_X]):
+        for j in range(rows[t, ALONG_Y]):
+            datum, source = rows[t, START] + i * rows[t, STRIDE] + j, Index(WINDOW**3 * i + WINDOW * j)
+            hanging = last[datum] - first[datum] > 1
+            for k in range(Index(len(line) if hanging else 0)):
+                line[k] = 0.0
+            for k in range(Index(count if hanging else 0)):
+                line[targets[k]] += values[k] * block[source + sources[k]]
+            for entry in range(first[datum], last[datum]):
+                unknown = ties.unknowns[entry]
+                if slots[unknown] < 0:
+                    continue
+                row, weight = Index(slots[unknown]), ties.scale[datum] * ties.weights[entry] * scales[unknown]
+                for k in range(Index(len(line) if hanging else 0)):
+                    front[row, k] += weight * line[k]
+                for k in range(Index(0 if hanging else count)):
+                    front[row, targets[k]] += weight * values[k] * block[source + sources[k]]
 
 
 @kernel
 def _factorise(
-    starts: Ints,
-    border_starts: Ints,
-    borders: Ints,
-    offsets: Ints,
-    store: Floats,
+    terms: Terms,
+    ties: Ties,
+    scales: Floats,
+    tree: Dissection,
+    fronts: Fronts,
+    blocks: Floats,
     swaps: Ints,
-    rows: Ints,
-    columns: Ints,
-    values: Floats,
-    entry_starts: Ints,
-    order: Ints,
-    family: Ints,
+    space: Workspace,
 ) -> None:
-    place, nothing, zero = np.empty(starts[-1], Index), np.empty((0, 0)), Whole(0)
-    updates = [nothing for _ in range(len(starts) - 1)]
-    largest = 0
-    for g in range(len(starts) - 1):
-        largest = max(largest, starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g])
-    space = np.empty((3, largest * largest))
-    for g in range(len(starts) - 1):
-        border = borders[border_starts[g] : border_starts[g + 1]]
-        own = starts[g + 1] - starts[g]
-        size = own + len(border)
+    unknowns, _, starts, border_starts, borders, offsets, children = fronts
+    groups, slots = len(children), np.full(len(scales), -1, np.int64)
+    # A front waits in place for its parent. Two stacks are used in turn, so that the parent need not lie on top of it.
+    stack_of, tops, at = np.zeros(groups, np.int64), np.zeros(2, np.int64), np.empty(groups, np.int64)
+    for g in range(groups - 2, -1, -1):
+        stack_of[g] = 1 - stack_of[tree.parents[g]]
+    largest = highest = 0
+    for g in range(groups):
+        size = starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g]
+        at[g] = tops[stack_of[g]]
+        tops[stack_of[g]] += size * size
+        largest, highest = max(largest, size), max(highest, tops[stack_of[g]])
+        if children[g, 0] >= 0:
+            tops[1 - stack_of[g]] = at[children[g, 0]]
+    stack, where, room = np.empty(2 * highest), np.empty(largest, Index), np.empty(WINDOW**4 + largest)
+    for g in range(groups):
+        at[g] += highest * stack_of[g]
+        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        size = own + passed
         for k in range(size):
-            place[starts[g] + k if k < own else border[k - own]] = k
-        flat = space[2, : size * size]
+            slots[unknowns[starts[g] + k if k < own else borders[border_starts[g] + k - own]]] = k
+        front = stack[at[g] : at[g] + size * size]
         for k in range(Index(size * size)):
-            flat[k] = 0.0
-        front = flat.reshape(size, size)
-        for m in range(Index(entry_starts[g]), Index(entry_starts[g + 1])):
-            entry = Index(order[m])
-            front[place[Index(rows[entry])], place[Index(columns[entry])]] += values[entry]
-        child = family[0, g]
-        while child >= 0:
-            where = np.empty(len(updates[child]), np.int64)
-            for k in range(len(where)):
-                where[k] = place[borders[border_starts[child] + k]]
-            _extend(front, where, updates[child])
-            updates[child] = nothing
-            child = family[1, child]
-        _eliminate(front, own, swaps[starts[g] :], space)
-        _copy(front, zero, own, zero, own, store[offsets[g] :])
-        right = _copy(front, zero, own, own, size, store[offsets[g] + own * own :])
-        below = _copy(front, own, size, zero, own, store[offsets[g] + own * size :])
-        if len(border):
-            update = np.dot(below, right)
-            for i in range(Index(len(border))):
-                for j in range(Index(len(border))):
-                    update[i, j] = front[Index(own) + i, Index(own) + j] - update[i, j]
-            updates[g] = update
-
-
-@loose_kernel
-def _substitute(square: Floats, part: Floats, upper: bool) -> None:
-    """Solve with L or with U, in place."""
-    own, cases = part.shape
-    single = part.reshape(own * cases)
-    for step in range(own):
-        i = own - 1 - step if upper else step
-        low, high = (i + 1, own) if upper else (0, i)
-        inverse = 1 / square[i, i] if upper else 1.0
-        if cases == 1:
-            total = single[i]
-            for k in range(Index(low), Index(high)):
-                total -= square[i, k] * single[k]
-            single[i] = total * inverse
+            front[k] = 0.0
+        for k in range(tree.first[g], tree.last[g]):
+            _add_term(terms, tree.order[k], ties, scales, slots, front.reshape(size, size), room)
+        for k in range(2 if children[g, 0] >= 0 else 0):
+            child = children[g, k]
+            done, count = starts[child + 1] - starts[child], border_starts[child + 1] - border_starts[child]
+            for i in range(count):
+                where[i] = slots[unknowns[borders[border_starts[child] + i]]]
+            for i in range(count):
+                row, source = where[i] * Index(size), Index(at[child] + (done + i) * (done + count) + done)
+                for j in range(Index(count)):
+                    front[row + where[j]] += stack[source + j]
+        if not own:
             continue
-        for k in range(low, high):
-            weight = square[i, k]
-            for m in range(cases):
-                part[i, m] -= weight * part[k, m]
-        for m in range(cases):
-            part[i, m] *= inverse
+        own_swaps = swaps[starts[g] : starts[g + 1]]
+        decompose(space, address(front, Whole(0)), own, size, own_swaps.ctypes.data)
+        divide(space, address(front, Whole(0)), size, own_swaps, front, own, passed, size)
+        corner = own * size
+        parts = address(front, corner), address(front, own), address(front, corner + own)
+        subtract_product(space, (passed, own, passed), parts, (size, size, size))
+        for k in range(Index(corner)):
+            blocks[Index(offsets[g]) + k] = front[k]
+        for i in range(passed):
+            target, source = Index(offsets[g] + corner + i * own), Index(corner + i * size)
+            for j in range(Index(own)):
+                blocks[target + j] = front[source + j]
 
 
 @kernel
-def _solve(
-    starts: Ints, border_starts: Ints, borders: Ints, offsets: Ints, store: Floats, swaps: Ints, loads: Floats
-) -> None:
+def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Workspace) -> None:
+    _, _, starts, border_starts, borders, offsets, _ = fronts
     groups, cases = len(starts) - 1, loads.shape[1]
+    flat, outer = loads.reshape(-1), np.empty(loads.size)
     for step in range(2 * groups):
-        back = step >= groups
-        g = 2 * groups - 1 - step if back else step
-        border, part = borders[border_starts[g] : border_starts[g + 1]], loads[starts[g] : starts[g + 1]]
-        own, count = len(part), len(border)
-        blocks = store[offsets[g] : offsets[g + 1]]
-        if back and count:
-            known = np.empty((count, cases))
-            for i in range(count):
-                for m in range(cases):
-                    known[i, m] = loads[border[i], m]
-            passed = np.dot(blocks[own * own : own * (own + count)].reshape(own, count), known)
-            _subtract(part, Whole(0), Whole(0), passed)
-        for i in range(0 if back else own):
-            other = swaps[starts[g] + i]
-            for m in range(cases if other != i else 0):
-                part[i, m], part[other, m] = part[other, m], part[i, m]
-        _substitute(blocks[: own * own].reshape(own, own), part, back)
-        if not back and count:
-            passed = np.dot(blocks[own * (own + count) :].reshape(count, own), part)
-            for i in range(count):
-                for m in range(cases):
-                    loads[border[i], m] -= passed[i, m]
+        forward = step < groups
+        g = step if forward else 2 * groups - 1 - step
+        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        if not own:
+            continue
+        size, first, stored = own + passed, border_starts[g], offsets[g]
+        for i in range(passed):
+            for m in range(Index(cases)):
+                outer[Index(i * cases) + m] = flat[Index(borders[first + i] * cases) + m]
+        part, rest = address(flat, starts[g] * cases), address(outer, Whole(0))
+        if not forward:
+            subtract_product(
+                space, (own, passed, cases), (address(blocks, stored + own), rest, part), (size, cases, cases)
+            )
+            continue
+        divide(
+            space,
+            address(blocks, stored),
+            size,
+            swaps[starts[g] : starts[g + 1]],
+            flat,
+            starts[g] * cases,
+            cases,
+            cases,
+        )
+        below = address(blocks, stored + own * size)
+        subtract_product(space, (passed, own, cases), (below, part, rest), (own, cases, cases))
+        for i in range(passed):
+            for m in range(Index(cases)):
+                flat[Index(borders[first + i] * cases) + m] = outer[Index(i * cases) + m]
+
+
+@loose_kernel
+def _solve_one(fronts: Fronts, blocks: Floats, swaps: Ints, load: Floats) -> None:
+    """As `_solve` for a single load, for which BLAS would spend its time in packing the blocks."""
+    _, _, starts, border_starts, borders, offsets, _ = fronts
+    groups, outer = len(starts) - 1, np.empty(len(load))
+    for g in range(groups):
+        start, own, passed = starts[g], starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        for i in range(own):
+            row = offsets[g] + i * (own + passed)
+            load[start + i] = (load[start + i] - _dot(blocks, row, load, start, i)) / blocks[row + i]
+        for i in range(own - 1, -1, -1):
+            load[start + i] -= _dot(blocks, offsets[g] + i * (own + passed + 1) + 1, load, start + i + 1, own - i - 1)
+        for i in range(own - 1, -1, -1):
+            other = start + swaps[start + i] - 1
+            load[start + i], load[other] = load[other], load[start + i]
+        for i in range(passed):
+            load[borders[border_starts[g] + i]] -= _dot(blocks, offsets[g] + own * (own + passed + i), load, start, own)
+    for g in range(groups - 1, -1, -1):
+        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        for i in range(passed):
+            outer[i] = load[borders[border_starts[g] + i]]
+        for i in range(own):
+            load[starts[g] + i] -= _dot(blocks, offsets[g] + i * (own + passed) + own, outer, Whole(0), passed)
+
+
+@loose_kernel
+def _dot(first: Floats, first_start: int, second: Floats, second_start: int, count: int) -> float:
+    total = 0.0
+    for k in range(Index(count)):
+        total += first[Index(first_start) + k] * second[Index(second_start) + k]
+    return total

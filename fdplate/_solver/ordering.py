@@ -1,66 +1,90 @@
-"""Nested dissection of a grid: eliminate each half first, and then the strip that parts them."""
+"""Nested dissection of the terms: eliminate each half first, and then the unknowns that the halves share."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Ints, Whole, kernel
+from fdplate._jit import Ints, kernel
+from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE, Terms
 
-# A box of at most this many unknowns is not split further.
-LEAF = 32
+# Terms on at most this many data in all are not parted further.
+SMALLEST_GROUP = 120
+# A term that joins the layers ties all its data, and one beside a cut only the two rows nearest to it.
+JOINING_WEIGHT = 4
+
+
+class Dissection(NamedTuple):
+    """A tree of groups, with every group after those below it. `parents` is -1 at the root.
+
+    Group g assembles the terms ``order[first[g]:last[g]]``. Only groups without children have any.
+    """
+
+    order: Ints
+    first: Ints
+    last: Ints
+    parents: Ints
+
+
+def dissect(terms: Terms) -> Dissection:
+    ranks = np.empty((len(terms.boxes), 3, 2), dtype=np.int64)
+    for axis in (0, 1):
+        ends = terms.boxes[:, axis]
+        ranks[:, axis] = np.searchsorted(np.unique(ends), ends)
+    # The layers are parted like a third axis.
+    ranks[:, 2, 0] = terms.layers == MEMBRANE
+    ranks[:, 2, 1] = ranks[:, 2, 0] + 1
+    return Dissection(*_dissect(ranks, terms.rows, terms.columns, terms.layers, int(ranks.max()) + 1))
 
 
 @kernel
-def dissect(nodes: Ints, x_seams: Ints, y_seams: Ints, reach: Ints) -> Ints:
-    """The group of each unknown, numbered in the order of elimination. `nodes` are their places [axis, unknown].
-
-    An equation reaches ``reach[axis]`` nodes away, but never across a seam.
-    """
-    nx, ny = x_seams[-1] + 1, y_seams[-1] + 1
-    seam = np.zeros((2, max(nx, ny)), np.int64)
-    for node in x_seams:
-        seam[0, node] = 1
-    for node in y_seams:
-        seam[1, node] = 1
-    # How many unknowns lie below and to the left of each node.
-    below = np.zeros((nx + 1, ny + 1), np.int64)
-    for k in range(nodes.shape[1]):
-        below[nodes[0, k] + 1, nodes[1, k] + 1] += 1
-    for i in range(1, nx + 1):
-        for j in range(1, ny + 1):
-            below[i, j] += below[i - 1, j] + below[i, j - 1] - below[i - 1, j - 1]
-    group = np.zeros((nx, ny), np.int64)
-    boxes, number = [(Whole(0), nx, Whole(0), ny)], 0
-    while boxes:
-        x0, x1, y0, y1 = boxes.pop()
-        total = below[x1, y1] - below[x0, y1] - below[x1, y0] + below[x0, y0]
-        best, split = np.inf, (-1, 0, 0)
-        for axis in range(2 if total > LEAF else 0):
-            low, high = (y0, y1) if axis else (x0, x1)
-            for first in range(low + 1, high - 1):
-                last = first + (1 if seam[axis, first] else reach[axis])
-                if last >= high:
-                    continue
-                if axis:
-                    before = below[x1, first] - below[x0, first] - below[x1, y0] + below[x0, y0]
-                    after = below[x1, y1] - below[x0, y1] - below[x1, last] + below[x0, last]
-                else:
-                    before = below[first, y1] - below[x0, y1] - below[first, y0] + below[x0, y0]
-                    after = below[x1, y1] - below[last, y1] - below[x1, y0] + below[last, y0]
-                # A thin strip is worth some imbalance.
-                cost = (total - before - after + 0.5) / (before * after) if before and after else np.inf
-                if cost < best:
-                    best, split = cost, (axis, first, last)
-        axis, first, last = split
-        if axis == 0:
-            boxes += [(x0, first, y0, y1), (last, x1, y0, y1)]
-            x0, x1 = first, last
-        elif axis == 1:
-            boxes += [(x0, x1, y0, first), (x0, x1, last, y1)]
-            y0, y1 = first, last
-        for i in range(x0, x1):
-            for j in range(y0, y1):
-                group[i, j] = number
-        number += 1
-    found = np.empty(nodes.shape[1], np.int64)
-    for k in range(len(found)):
-        found[k] = number - 1 - group[nodes[0, k], nodes[1, k]]
-    return found
+def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) -> tuple[Ints, Ints, Ints, Ints]:
+    count = len(ranks)
+    order, sizes = np.empty(count, np.int64), np.empty(count, np.int64)
+    for t in range(count):
+        order[t] = t
+        sizes[t] = min(rows[t, ALONG_X] * rows[t, ALONG_Y], columns[t, ALONG_X] * columns[t, ALONG_Y])
+    # Groups are numbered downwards from the root, at the end of these arrays.
+    first, last, parents = np.zeros(2 * count, np.int64), np.zeros(2 * count, np.int64), np.zeros(2 * count, np.int64)
+    waiting, group = np.zeros((count + 1, 3), np.int64), 2 * count
+    waiting[0, 1], waiting[0, 2], depth = count, -1, 1
+    opening, closing = np.zeros(places, np.int64), np.zeros(places, np.int64)
+    while depth:
+        depth, group = depth - 1, group - 1
+        low, high, parents[group] = waiting[depth, 0], waiting[depth, 1], waiting[depth, 2]
+        total = joining = 0
+        for k in range(low, high):
+            total += sizes[order[k]]
+            joining += JOINING_WEIGHT * sizes[order[k]] if layers[order[k]] == JOINING else 0
+        best, best_axis, best_place = np.inf, -1, 0
+        for axis in range(3 if total > SMALLEST_GROUP else 0):
+            lowest, highest = places, 0
+            for k in range(low, high):
+                start, end = ranks[order[k], axis, 0], ranks[order[k], axis, 1]
+                opening[start] += sizes[order[k]]
+                closing[end] += sizes[order[k]]
+                lowest, highest = min(lowest, start), max(highest, end)
+            opened = closed = 0
+            for place in range(lowest, highest + 1):
+                closed += closing[place]
+                # A cut may cross no term. The side with larger leaves has the unknowns on it.
+                if 0 < closed == opened < total:
+                    shared = joining if axis == 2 else min(opening[place], closing[place])
+                    cost = (shared + 0.5) / (closed * (total - closed))
+                    if cost < best:
+                        best, best_axis, best_place = cost, axis, place
+                opened += opening[place]
+                opening[place] = closing[place] = 0
+        if best_axis < 0:
+            first[group], last[group] = low, high
+            continue
+        middle = low
+        for k in range(low, high):
+            if ranks[order[k], best_axis, 0] < best_place:
+                order[k], order[middle] = order[middle], order[k]
+                middle += 1
+        waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = low, middle, group
+        waiting[depth + 1, 0], waiting[depth + 1, 1], waiting[depth + 1, 2] = middle, high, group
+        depth += 2
+    for g in range(group, 2 * count - 1):
+        parents[g] -= group
+    return order, first[group:], last[group:], parents[group:]

@@ -1,53 +1,53 @@
 """An approximate inverse for a plain rectangle, whose cost is four dense products and no factorisation."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._solver.terms import Term, multiply
 
 
-def preconditioner(term: Term, free: Bools) -> tuple[Ints, Callable[[Floats], Floats], Floats]:
-    """As `direct.factorise`, with an inverse that is diagonal in the beam modes of each axis."""
-    mask = free[term.rows]
-    keep_x, keep_y = np.asarray(mask.any(axis=1)), np.asarray(mask.any(axis=0))
-    x_modes, x_dual, x_parts = _diagonalise(term.x, term.x_step, term.orders[:, :2], keep_x)
-    y_modes, y_dual, y_parts = _diagonalise(term.y, term.y_step, term.orders[:, 2:], keep_y)
-    # The Poisson products are left out, and their share on held edges is given to the twist.
-    even = term.orders[:, 0] == term.orders[:, 1]
-    diagonal = x_parts[even].T @ y_parts[even]
+class Rectangle(NamedTuple):
+    """A system that is ``Σₖ weights[k]·x[k] ⊗ y[2 - k]`` but for Poisson's ratio, on the ``unknowns[i, j]``.
 
-    def inverse(loads: Floats) -> Floats:
-        modal = x_dual @ np.ascontiguousarray(loads.T).reshape(-1, *diagonal.shape) @ y_dual.T
-        return np.asarray(x_modes @ (modal / diagonal) @ y_modes.T).reshape(-1, diagonal.size).T
+    ``x[k]`` and ``y[k]`` are ∫ w⁽ᵏ⁾·v⁽ᵏ⁾ over a whole axis, on data that are `scale` times the unknowns.
+    `bedding` is the weight of ``x[0] ⊗ y[0]``.
+    """
 
-    scale = np.outer(_scale(term.x_step)[keep_x], _scale(term.y_step)[keep_y]).ravel()
-    return term.rows[np.ix_(keep_x, keep_y)].ravel(), inverse, scale
+    unknowns: Ints
+    scale: Floats
+    x: Floats
+    y: Floats
+    weights: Floats
+    bedding: float
 
 
-def _scale(step: Floats) -> Floats:
-    """The size of each datum, for values of size 1."""
-    return 1 / np.where(step == 0, 1.0, np.abs(step))
+class Preconditioner:
+    """As a `Factorisation`, with an inverse that is diagonal in the beam modes of each axis."""
+
+    def __init__(self, rectangle: Rectangle, free: Bools) -> None:
+        mask = free[rectangle.unknowns]
+        keep_x, keep_y = np.asarray(mask.any(axis=1)), np.asarray(mask.any(axis=0))
+        self._x_modes, self._x_dual, x_parts = _diagonalise(rectangle.x[:, keep_x][:, :, keep_x])
+        self._y_modes, self._y_dual, y_parts = _diagonalise(rectangle.y[:, keep_y][:, :, keep_y])
+        self._diagonal = (rectangle.weights * x_parts.T) @ y_parts[::-1] + rectangle.bedding
+        self.unknowns = rectangle.unknowns[np.ix_(keep_x, keep_y)].ravel()
+        self.scale = 1 / rectangle.scale[np.ix_(keep_x, keep_y)].ravel()
+
+    def inverse(self, loads: Floats) -> Floats:
+        scaled = np.ascontiguousarray(loads.T * self.scale).reshape(-1, *self._diagonal.shape)
+        modal = self._x_dual @ scaled @ self._y_dual.T / self._diagonal
+        return np.asarray((self._x_modes @ modal @ self._y_modes.T).reshape(-1, len(self.scale)) * self.scale).T
 
 
-def _diagonalise(bands: Floats, step: Floats, orders: Ints, keep: Bools) -> tuple[Floats, Floats, Floats]:
+def _diagonalise(factors: Floats) -> tuple[Floats, Floats, Floats]:
     """Modes V, the dual basis (M·V)⁻¹, and the diagonal of each factor between the two."""
+    import scipy.linalg
 
-    def times(p: int, values: Floats) -> Floats:
-        whole = np.zeros((len(step), values.shape[1]))
-        whole[keep] = values
-        return multiply(bands[p], step, orders[p, 0], orders[p, 1], whole)[keep]
-
-    bending, twist, mass = (orders.tolist().index([k, k]) for k in (2, 1, 0))
-    # Slopes are scaled to the size of values, which keeps the eigenproblem balanced.
-    scale = np.diag(_scale(step)[keep])
-    stiffness, stretch, inertia = (scale @ times(p, scale) for p in (bending, twist, mass))
+    inertia, stretch, stiffness = factors
     # A little of the first derivative parts the two rigid modes of a free axis.
-    share = np.abs(stiffness).max() / np.abs(stretch).max() / len(step) ** 2
+    share = np.abs(stiffness).max() / np.abs(stretch).max() / len(inertia) ** 2
     values, vectors = scipy.linalg.eig(scipy.linalg.solve(inertia, stiffness + share * stretch))
-    modes = scale @ np.where(values.imag < 0, vectors.imag, vectors.real)
-    dual = scipy.linalg.inv(scale @ times(mass, modes)) @ scale
-    parts = np.array([np.einsum("ij,ji->i", dual, times(p, modes)) for p in range(len(bands))])
-    return modes, dual, parts
+    modes = np.where(values.imag < 0, vectors.imag, vectors.real)
+    dual = scipy.linalg.inv(inertia @ modes)
+    return modes, dual, np.array([np.einsum("ij,ji->i", dual, factor @ modes) for factor in factors])

@@ -1,202 +1,184 @@
-"""Terms of the equations: sums of products X ⊗ Y of one-dimensional band matrices."""
+"""Terms of the equations: sums of products X ⊗ Y of small one-dimensional matrices."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._jit import Bools, Floats, Index, Ints, kernel, loose_kernel
 
-# A band matrix stores the entry (i, i + k - HALF) of its row i at [i, k].
-HALF = 4
-WIDTH = 2 * HALF + 1
+# A term acts on at most this many data each way.
+WINDOW = 9
+# The columns of a window: the datum (i, j) is START + i·STRIDE + j, for i below ALONG_X and j below ALONG_Y.
+START, STRIDE, ALONG_X, ALONG_Y = range(4)
+# Terms of different layers share no unknowns, except through those that join them.
+BENDING, MEMBRANE, JOINING = range(3)
 
 
-class Term(NamedTuple):
-    """Σₚ x[p] ⊗ y[p] on a rectangle of data, whose equations are `rows` and whose unknowns are `columns`.
+class Factors(NamedTuple):
+    """One-dimensional `matrices` [factor, row, column], padded with zeros.
 
-    ``orders[p]`` are the derivatives in that product: of w and of the weight along x, then along y.
-    The steps are those of `Axis`.
+    A derivative ignores constant data, and a second derivative also linear data. ``ignored[factor, 0]`` holds
+    those two patterns for the columns, or zeros, and ``ignored[factor, 1]`` those for the rows. The constant is 1
+    at datum 1, and the linear pattern is 0 there and 1 at datum 2.
+    """
+
+    matrices: Floats
+    ignored: Floats
+
+    @staticmethod
+    def plain(matrices: Floats) -> "Factors":
+        """Factors that ignore nothing."""
+        return Factors(matrices, np.zeros((len(matrices), 2, 2, WINDOW)))
+
+    @staticmethod
+    def joined(parts: Sequence["Factors"]) -> "Factors":
+        return Factors(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+
+
+class Terms(NamedTuple):
+    """Term t has the equations of the window ``rows[t]``, and acts on the data of the window ``columns[t]``.
+
+    It is the sum of ``coefficients[p]·X ⊗ Y`` for p from ``starts[t]`` up to ``starts[t + 1]``, where ``picks[p]``
+    says which of the `factors` are X and Y. ``boxes[t, axis, end]`` and ``layers[t]`` say where it lies, which is
+    all that a solver needs to order the unknowns.
     """
 
     rows: Ints
     columns: Ints
-    x: Floats
-    y: Floats
-    orders: Ints
-    x_step: Floats
-    y_step: Floats
+    boxes: Floats
+    layers: Ints
+    starts: Ints
+    coefficients: Floats
+    picks: Ints
+    factors: Factors
 
-    def transposed(self) -> "Term":
-        orders = np.ascontiguousarray(self.orders[:, [1, 0, 3, 2]])
-        return Term(self.columns, self.rows, _transpose(self.x), _transpose(self.y), orders, *self[5:])
+    @staticmethod
+    def alike(
+        rows: Ints, columns: Ints, boxes: Floats, layer: int, coefficients: Floats, picks: Ints, factors: Factors
+    ) -> "Terms":
+        """Terms with the same number of products: ``coefficients[term, product]``, ``picks[term, product, axis]``."""
+        count, products = coefficients.shape
+        starts = np.arange(0, (count + 1) * products, products)
+        layers = np.full(count, layer)
+        return Terms(rows, columns, boxes, layers, starts, coefficients.ravel(), picks.reshape(-1, 2), factors)
 
-    def add_product(self, values: Floats, out: Floats) -> None:
-        """Add this term times `values` to `out`, free of the rounding that a plain product would have."""
-        _add_product(*self, values, out)
+    @staticmethod
+    def joined(parts: Sequence["Terms"]) -> "Terms":
+        if len(parts) == 1:
+            return parts[0]
+        banks: list[Factors] = []
+        offsets: dict[int, int] = {}
+        starts, picks, products, factors = [np.zeros(1, dtype=np.int64)], [], 0, 0
+        for part in parts:
+            if id(part.factors) not in offsets:
+                offsets[id(part.factors)] = factors
+                factors += len(part.factors.matrices)
+                banks.append(part.factors)
+            starts.append(part.starts[1:] + products)
+            picks.append(part.picks + offsets[id(part.factors)])
+            products += len(part.coefficients)
+        return Terms(
+            rows=np.concatenate([part.rows for part in parts]),
+            columns=np.concatenate([part.columns for part in parts]),
+            boxes=np.concatenate([part.boxes for part in parts]),
+            layers=np.concatenate([part.layers for part in parts]),
+            starts=np.concatenate(starts),
+            coefficients=np.concatenate([part.coefficients for part in parts]),
+            picks=np.concatenate(picks),
+            factors=Factors.joined(banks),
+        )
 
-    def entries(self, slot: Ints) -> tuple[Ints, Ints, Floats]:
-        """Row, column and value of each entry, numbered by `slot`, which is negative for those to leave out."""
-        return _entries(slot[self.rows], slot[self.columns], self.x, self.y)
+    def scaled(self, factor: float) -> "Terms":
+        return self._replace(coefficients=factor * self.coefficients)
 
+    def transposed(self) -> "Terms":
+        factors = Factors(self.factors.matrices.transpose(0, 2, 1).copy(), self.factors.ignored[:, ::-1].copy())
+        return self._replace(rows=self.columns, columns=self.rows, factors=factors)
 
-def _transpose(bands: Floats) -> Floats:
-    padded = np.pad(bands, ((0, 0), (HALF, HALF), (0, 0)))
-    return np.stack([padded[:, k : k + bands.shape[1], WIDTH - 1 - k] for k in range(WIDTH)], axis=2)
+    def times(self, data: Floats) -> Floats:
+        """The forces on the data, free of the rounding that a plain product would have."""
+        return _times(self, data)
 
+    def data(self, size: int) -> Bools:
+        """Which of `size` data have an equation in some term."""
+        marked, rows = np.zeros(size, dtype=bool), self.rows
+        for i, j in np.ndindex(WINDOW, WINDOW):
+            marked[(rows[:, START] + i * rows[:, STRIDE] + j)[(i < rows[:, ALONG_X]) & (j < rows[:, ALONG_Y])]] = True
+        return marked
 
-@kernel
-def _pattern(bands: Floats) -> tuple[Ints, Ints, int]:
-    """For each row, the range of places in the band that any product uses, and their total."""
-    first, last = np.empty(bands.shape[1], np.int64), np.empty(bands.shape[1], np.int64)
-    total = 0
-    for i in range(bands.shape[1]):
-        first[i], last[i] = HALF, HALF + 1
-        for p in range(len(bands)):
-            for k in range(WIDTH):
-                if bands[p, i, k] != 0:
-                    first[i], last[i] = min(first[i], k), max(last[i], k + 1)
-        total += last[i] - first[i]
-    return first, last, total
+    def matrix(self, size: int) -> Any:
+        """The sum of the terms on `size` data, as a scipy.sparse array."""
+        from scipy.sparse import csr_array
 
-
-@kernel
-def _entries(rows: Ints, columns: Ints, x: Floats, y: Floats) -> tuple[Any, Any, Floats]:
-    x_first, x_last, x_total = _pattern(x)
-    y_first, y_last, y_total = _pattern(y)
-    at_row, at_column = np.empty(x_total * y_total, np.int32), np.empty(x_total * y_total, np.int32)
-    values = np.empty(x_total * y_total)
-    products, width, count = len(x), rows.shape[1], 0
-    flat_y, flat_columns, line = (y.reshape(products, width * WIDTH), columns.reshape(-1), np.empty(width * WIDTH))
-    for i in range(rows.shape[0]):
-        for k in range(x_first[i], x_last[i]):
-            # All entries that share a row of x and a place in its band, in one sweep along y.
-            for m in range(Index(len(line))):
-                line[m] = 0.0
-            for p in range(products):
-                for m in range(Index(len(line) if x[p, i, k] else 0)):
-                    line[m] += x[p, i, k] * flat_y[p, m]
-            for j in range(width):
-                row, start = rows[i, j], (i + k - HALF) * width + j - HALF
-                for m in range(y_first[j], y_last[j] if row >= 0 else 0):
-                    column = flat_columns[Index(start + m)]
-                    at_row[Index(count)], at_column[Index(count)] = row, column
-                    values[Index(count)] = line[Index(j * WIDTH + m)]
-                    count += column >= 0
-    return at_row[:count], at_column[:count], values[:count]
-
-
-# A plain product loses digits as h⁻⁴, because weights of that size cancel. So each factor is applied as
-# Δᵀ·Q·Δ, with one difference Δ for each of its derivatives. Slopes first become ghost values, one cell
-# beyond the end of their segment, so that Δ is the same difference everywhere.
-
-
-@kernel
-def _core(band: Floats, step: Floats, of_w: int, of_weight: int) -> Floats:
-    """The matrix Q."""
-    size = len(step)
-    core = band.copy()
-    for end in range(size):
-        if step[end] != 0:
-            shift = 1 if step[end] < 0 else -1  # towards the value that the slope belongs to
-            for k in range(WIDTH):
-                row = end + HALF - k
-                if 0 <= row < size and core[row, k] != 0:
-                    core[row, k] /= step[end]
-                    core[row, k + shift] -= core[row, k]
-    for end in range(size):
-        if step[end] != 0:
-            shift = 1 if step[end] < 0 else -1
-            for k in range(WIDTH):
-                if core[end, k] != 0:
-                    core[end, k] /= step[end]
-                    core[end + shift, k - shift] -= core[end, k]
-    for _ in range(of_w):
-        for i in range(size):
-            total = 0.0
-            for k in range(WIDTH):
-                total -= core[i, k]
-                core[i, k] = total
-    for _ in range(of_weight):
-        for i in range(size):
-            for k in range(WIDTH):
-                core[i, k] = (core[i - 1, k + 1] if i and k + 1 < WIDTH else 0.0) - core[i, k]
-    # What the sums leave beyond the last difference of a segment is rounding.
-    start = 0
-    for end in range(size):
-        if step[end] > 0:
-            for i in range(start, end + 1):
-                for k in range(WIDTH):
-                    if i > end - of_weight or not start <= i + k - HALF <= end - of_w:
-                        core[i, k] = 0.0
-            start = end + 1
-    return core
+        found = csr_array((size, size))
+        term_of = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
+        for products in np.array_split(np.arange(len(term_of)), 1 + len(term_of) // 2000):
+            x, y = (self.factors.matrices[self.picks[products, axis]] for axis in (0, 1))
+            blocks = np.einsum("p,pik,pjl->pijkl", self.coefficients[products], x, y)
+            product, row_x, row_y, column_x, column_y = at = np.nonzero(blocks)
+            rows, columns = self.rows[term_of[products][product]], self.columns[term_of[products][product]]
+            places = (
+                rows[:, START] + row_x * rows[:, STRIDE] + row_y,
+                columns[:, START] + column_x * columns[:, STRIDE] + column_y,
+            )
+            found += csr_array((blocks[at], places), shape=(size, size))
+        return found
 
 
 @kernel
-def multiply(band: Floats, step: Floats, of_w: int, of_weight: int, values: Floats) -> Floats:
-    """One factor times a matrix of data, differences first."""
-    size, width = values.shape
-    data, out = values.copy(), np.zeros((size, width))
-    differences = of_w + of_weight > 0
-    core = _core(band, step, of_w, of_weight) if differences else band
-    for i in range(size if differences else 0):
-        if step[i] != 0:
-            value = i + 1 if step[i] < 0 else i - 1
-            for j in range(width):
-                data[i, j] = data[value, j] + step[i] * data[i, j]
-    for _ in range(of_w):
-        for i in range(size - 1):
-            here, ahead = data[i], data[i + 1]
-            for j in range(width):
-                here[j] = ahead[j] - here[j]
-    for i in range(size):
-        for k in range(max(0, HALF - i), min(WIDTH, size + HALF - i)):
-            if core[i, k] != 0:
-                weight, target, source = core[i, k], out[i], data[i + k - HALF]
-                for j in range(width):
-                    target[j] += weight * source[j]
-    for _ in range(of_weight):
-        for i in range(size - 1, 0, -1):
-            here, behind = out[i], out[i - 1]
-            for j in range(width):
-                here[j] = behind[j] - here[j]
-        for j in range(width):
-            out[0, j] = -out[0, j]
-    for i in range(size if differences else 0):
-        if step[i] != 0:
-            value = i + 1 if step[i] < 0 else i - 1
-            for j in range(width):
-                out[value, j] += out[i, j]
-                out[i, j] *= step[i]
-    return out
+def _apply(factors: Factors, pick: int, data: Floats, lines: int, rows: int, out: Floats) -> None:
+    """out[i, line] = Σₖ factor[i, k]·data[line, k].
+
+    A plain product loses digits as h⁻⁴, because weights of that size cancel. So differences are taken first: each
+    line of data is relieved of the part that the factor ignores.
+    """
+    matrix, ignored = factors.matrices[pick], factors.ignored[pick, 0]
+    rest = out[WINDOW]
+    for line in range(Index(lines)):
+        level, rise = data[line, 1], data[line, 2] - data[line, 1]
+        for k in range(WINDOW):
+            rest[k] = (data[line, k] - ignored[0, k] * level) - ignored[1, k] * rise
+        r0, r1, r2, r3, r4, r5, r6, r7, r8 = rest
+        for i in range(Index(rows)):
+            out[i, line] = (
+                (matrix[i, 0] * r0 + matrix[i, 1] * r1 + matrix[i, 2] * r2)
+                + (matrix[i, 3] * r3 + matrix[i, 4] * r4 + matrix[i, 5] * r5)
+                + (matrix[i, 6] * r6 + matrix[i, 7] * r7 + matrix[i, 8] * r8)
+            )
 
 
 @kernel
-def _add_product(
-    rows: Ints,
-    columns: Ints,
-    x: Floats,
-    y: Floats,
-    orders: Ints,
-    x_step: Floats,
-    y_step: Floats,
-    values: Floats,
-    out: Floats,
-) -> None:
-    nx, ny = rows.shape
-    data, turned, total = np.empty((nx, ny)), np.empty((ny, nx)), np.zeros((ny, nx))
-    for i in range(nx):
-        for j in range(ny):
-            data[i, j] = values[columns[i, j]]
-    for p in range(len(x)):
-        half = multiply(x[p], x_step, orders[p, 0], orders[p, 1], data)
-        for i in range(nx):
-            for j in range(ny):
-                turned[j, i] = half[i, j]
-        whole = multiply(y[p], y_step, orders[p, 2], orders[p, 3], turned)
-        for j in range(ny):
-            for i in range(nx):
-                total[j, i] += whole[j, i]
-    for i in range(nx):
-        for j in range(ny):
-            out[rows[i, j]] += total[j, i]
+def _times(terms: Terms, data: Floats) -> Floats:
+    rows, columns, _, _, starts, coefficients, picks, factors = terms
+    forces = np.zeros(len(data))
+    # Each has a spare row for `_apply` to work in. What is left from a larger window meets zeros in the factors.
+    window, half, whole = np.zeros((WINDOW + 1, WINDOW)), np.zeros((WINDOW + 1, WINDOW)), np.zeros((WINDOW + 1, WINDOW))
+    for t in range(len(rows)):
+        start, stride, along_x, along_y = columns[t]
+        for i in range(along_x):
+            for j in range(along_y):
+                window[Index(j), Index(i)] = data[Index(start + i * stride + j)]
+        start, stride, rows_x, rows_y = rows[t]
+        for p in range(starts[t], starts[t + 1]):
+            _apply(factors, picks[p, 0], window, along_y, rows_x, half)
+            _apply(factors, picks[p, 1], half, rows_x, rows_y, whole)
+            for i in range(rows_x):
+                for j in range(rows_y):
+                    forces[Index(start + i * stride + j)] += coefficients[p] * whole[Index(j), Index(i)]
+    return forces
+
+
+@loose_kernel
+def dense(terms: Terms, t: int, out: Floats) -> None:
+    """The matrix of term t, as ``out[WINDOW·i + k, WINDOW·j + l]`` for the row (i, j) and the column (k, l)."""
+    matrices = terms.factors.matrices.reshape(-1, WINDOW * WINDOW)
+    for i in range(terms.rows[t, ALONG_X]):
+        for k in range(terms.columns[t, ALONG_X]):
+            at, length = Index(WINDOW * i + k), Index(WINDOW * terms.rows[t, ALONG_Y])
+            for m in range(length):
+                out[at, m] = 0.0
+            for p in range(terms.starts[t], terms.starts[t + 1]):
+                weight, y = terms.coefficients[p] * matrices[terms.picks[p, 0], at], Index(terms.picks[p, 1])
+                for m in range(length if weight != 0 else Index(0)):
+                    out[at, m] += weight * matrices[y, m]

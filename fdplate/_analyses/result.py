@@ -1,0 +1,251 @@
+"""What `solve` returns: thin fronts on the solution, the design values and the views."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdplate._design import cuts, doubts, envelopes, extremes, girders
+from fdplate._design.envelopes import Bounds
+from fdplate._errors import ModelError
+from fdplate._grid.joints import point
+from fdplate._jit import Floats
+from fdplate._model.fields import pair
+from fdplate._solution import beams
+from fdplate._solution.answer import Accuracy, Answer, BeamValues, Point, Side, SingularPoint
+from fdplate._solution.quantities import canonical
+from fdplate._solution.reactions import LineForce, Reaction, Reactions
+from fdplate._solution.values import Values
+
+# The views are imported where they are called, since matplotlib takes long to load.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def checked_point(name: str, value: Any) -> Point:
+    try:
+        return pair(value)
+    except ValueError as error:
+        raise ModelError(f"{name}: {error}") from None
+
+
+def answer_of(result: Result) -> Answer:
+    """What lies behind a result, for the command."""
+    return result._answer
+
+
+class Result:
+    """The answer for one loading: all loads together, or ``result[name]`` for a case or a combination.
+
+    Deflection and load are positive the same way, reactions are positive against it, and sagging moments
+    are positive. On a sector, x is the radius and y the angle in degrees.
+    """
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+        self.model, self.name = answer.model, answer.name
+        self.scheme, self.tol = answer.analysis.scheme, answer.analysis.tol
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the cases, and then of the combinations."""
+        return iter((*self.model.cases, *self.model.combinations))
+
+    def __getitem__(self, name: str) -> Result:
+        return Result(self._answer.named(name))
+
+    def at(self, x: Any, y: Any, *, side: Side = None) -> Values:
+        """The results at a point, or at arrays of points. One point in an opening raises `ModelError`.
+
+        On a line where a quantity jumps, `side` picks "left", "right", "bottom" or "top" (or one for each
+        axis). Without it the mean is given, and the error covers both sides.
+        """
+        return self._answer.at(x, y, side)
+
+    @property
+    def nodes(self) -> Values:
+        """The results where the lines of the grid's nodes cross, as arrays [i, j] with i along x.
+
+        On a refined grid the lines are thinned to a few hundred each way.
+        """
+        return self._answer.nodes
+
+    def extremes(self, quantity: str) -> extremes.Extremes:
+        """The `max` and `min` of a quantity, each with its place, away from singular points."""
+        self._answer.need_plate()
+        return extremes.find(self._answer, canonical(quantity, self._answer.layout.polar))
+
+    @property
+    def reactions(self) -> Reactions:
+        """The force of every edge, support and corner, and of the soil."""
+        return self._answer.reactions
+
+    def reaction_at(self, x: float, y: float) -> Reaction:
+        """The reaction of the point support, or the corner force, at a point."""
+        place = checked_point("the point", (x, y))
+        slack = 10 * np.array(self._answer.layout.snap)
+        near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
+        if not near:
+            raise ModelError(f"there is no point support or held corner at {point(*place)}. See result.reactions.")
+        return near[0]
+
+    def reaction_along(self, name: str, station: Any) -> LineForce:
+        """The force per unit length of an edge or line support, at coordinates along it."""
+        return self._answer.reaction_along(name, station)
+
+    def beam(self, which: int | str) -> BeamResult:
+        """The beam with this name, or at this place in the model (from 0)."""
+        return BeamResult(self._answer, beams.index_of(self.model, which))
+
+    def girder_shares(self, *, x: float | None = None, y: float | None = None) -> dict[str, float]:
+        """Each beam's share of the moment that the beams carry across the section at `x`, or at `y`."""
+        return girders.shares(self._answer, x, y)
+
+    def cut(self, start: Point, end: Point, *, side: Side = None) -> cuts.CutForces:
+        """Total forces across a straight cut; its `average` gives them per unit length."""
+        return cuts.cut(self._answer, checked_point("start", start), checked_point("end", end), side)
+
+    def envelope(self, names: Iterable[str] | None = None) -> Envelope:
+        """The worst of some cases or combinations: by default all combinations, or else all loads together."""
+        return Envelope(envelopes.of(self._answer, names))
+
+    @property
+    def unknowns(self) -> int:
+        return self._answer.analysis.cases.unknowns
+
+    @property
+    def error(self) -> Accuracy:
+        """The estimated relative errors that `tol` bounds."""
+        return self._answer.error
+
+    @property
+    def converged(self) -> bool:
+        """Whether `error` meets `tol`."""
+        return self._answer.converged
+
+    @property
+    def singular_points(self) -> tuple[SingularPoint, ...]:
+        return self._answer.singular_points
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the answer, in words."""
+        return doubts.of(self._answer)
+
+    def plot(self, quantity: str = "w", *, ax: Axes | None = None) -> Axes:
+        """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams."""
+        from fdplate._output.contours import plot_answer
+
+        return plot_answer(self._answer, quantity, ax=ax)
+
+    def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
+        """A diagram of a quantity along a line, with the band of its error."""
+        from fdplate._output.diagrams import section_diagram
+
+        return section_diagram(self._answer, quantity, checked_point("start", start), checked_point("end", end), ax)
+
+    def plot_grid(self, *, ax: Axes | None = None) -> Axes:
+        """The leaves of the grid and their cells, on the plan of the model."""
+        from fdplate._output.grids import plot_grid
+
+        return plot_grid(self._answer, ax=ax)
+
+    def plot_error(self, quantity: str = "mx", *, ax: Axes | None = None) -> Axes:
+        """A map of the estimated error of a quantity, on a logarithmic scale."""
+        from fdplate._output.grids import plot_error
+
+        return plot_error(self._answer, quantity, ax=ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary that ``fdplate solve --json`` prints. An unbounded error is None."""
+        from fdplate._output.summary import as_dict
+
+        return as_dict(self._answer)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .html (a report), .png, .svg or .pdf."""
+        from fdplate._output.files import save
+
+        save(self._answer, path)
+
+    def __str__(self) -> str:
+        from fdplate._output.printout import sheet
+
+        return sheet(self._answer).text()
+
+    def _repr_html_(self) -> str:
+        from fdplate._output.printout import sheet
+
+        return sheet(self._answer).html()
+
+    def __repr__(self) -> str:
+        return f"<Result {self.name or 'all loads'!r}, {self.scheme}, {self.unknowns} unknowns>"
+
+
+class BeamResult:
+    """One beam of a result. Its stations are coordinates on the axis that it runs along."""
+
+    def __init__(self, answer: Answer, index: int) -> None:
+        self._answer, self._index = answer, index
+        self.name = beams.name_of(answer.model, index)
+
+    @cached_property
+    def stations(self) -> Floats:
+        """The nodes of the grid along the beam."""
+        return self._answer.stations(self._index)
+
+    def at(self, station: Any, *, side: str | None = None) -> BeamValues:
+        """The state at a station or an array of them.
+
+        Where a force jumps, `side` picks "left" or "right" ("bottom" or "top" for a beam along y).
+        Without it the mean is given, and the error covers both sides.
+        """
+        return self._answer.beam_at(self._index, station, side)
+
+    def effective_width(self, station: float) -> float:
+        """The width of slab that, stressed as it is over this composite beam, would carry the force of its share.
+
+        The share reaches half way to the next beam on either side, or to the edge.
+        """
+        return girders.effective_width(self._answer, self._index, station)
+
+    def plot(self, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
+        """A diagram of `w`, `moment`, `shear`, `torque`, `axial` or `interface_shear` along the beam."""
+        from fdplate._output.diagrams import beam_diagram
+
+        return beam_diagram(self._answer, self._index, quantity, ax=ax)
+
+
+class Envelope:
+    """Bounds over the loadings `names`."""
+
+    def __init__(self, loadings: envelopes.Loadings) -> None:
+        self._loadings, self.names = loadings, loadings.names
+
+    def at(self, quantity: str, x: Any, y: Any, *, side: Side = None) -> Bounds:
+        """Bounds of a quantity of `Result.at`.
+
+        With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
+        are not supported.
+        """
+        return self._loadings.at(canonical(quantity, self._loadings.first.layout.polar), x, y, side)
+
+    def reaction(self, name: str) -> Bounds:
+        """Bounds of the total force of a support."""
+        return self._loadings.reaction(name)
+
+    def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
+        """Bounds of a quantity of a beam."""
+        word = beams.quantity_name(quantity)
+        return self._loadings.beam(beams.index_of(self._loadings.first.model, which), word, station, side)
+
+    def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
+        """Contours of the "max" or the "min" of a quantity."""
+        from fdplate._output.contours import plot_envelope
+
+        if bound not in ("max", "min"):
+            raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
+        return plot_envelope(self._loadings, quantity, bound, ax=ax)

@@ -1,0 +1,1 @@
+"""Values to design with: extremes, envelopes, cuts, and reasons for doubt."""

@@ -1,0 +1,96 @@
+"""Reasons to doubt an answer."""
+
+import math
+
+import numpy as np
+
+from fdplate._equations.printed import edge_kinds, has_free_corner
+from fdplate._grid.joints import point
+from fdplate._grid.spots import typical_span
+from fdplate._solution import zones
+from fdplate._solution.answer import Answer
+
+# A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
+_CULPRITS, _CULPRIT_SHARE = 3, 0.3
+
+
+def of(answer: Answer) -> tuple[str, ...]:
+    return (*of_model(answer), *of_loading(answer))
+
+
+def of_model(answer: Answer) -> list[str]:
+    model, layout, found = answer.model, answer.layout, []
+    if answer.analysis.scheme == "zurmuhl" and has_free_corner(edge_kinds(model, answer.analysis.scheme)):
+        found.append(
+            'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
+            '10% or more. Use the default scheme, "compact".'
+        )
+    thickness = layout.sections[0].thickness if layout.sections else math.nan
+    if thickness > 0 and (span := typical_span(layout, carrying=True)) < 10 * thickness * (1 - 1e-9):
+        found.append(
+            f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
+            "shear deformation, so the real deflections are larger."
+        )
+    if layout.polar and layout.extent[1][1] == 360:
+        found.append(
+            "A sector of 360 degrees is a slit ring: its ends are not joined. "
+            "For a whole ring, model a symmetric part with guided ends."
+        )
+    combined = {case.casefold() for factors in model.combinations.values() for case in factors}
+    if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
+        found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
+    return found
+
+
+def of_loading(answer: Answer) -> list[str]:
+    layout, found = answer.layout, []
+    under = f" under {answer.name}" if answer.name else ""
+    thickness = layout.sections[0].thickness if layout.sections else math.nan
+    if thickness > 0:
+        grid, own = answer.grid, slice(len(answer.grid.is_value))
+        w = answer.state.values[own][grid.is_value & answer.state.equations.used[own]]
+        # Sinking as a whole does not stretch the plate.
+        deflection = float(np.ptp(w) if w.min() * w.max() > 0 else np.abs(w).max())
+        if deflection > thickness / 2:
+            found.append(
+                f"The deflection {deflection:.3g}{under} is over half the thickness {thickness:.3g}. Linear theory "
+                "leaves out the membrane action that then sets in."
+            )
+    if not answer.fixed and not answer.converged:
+        found.append(_not_met(answer, under))
+    return found
+
+
+def _not_met(answer: Answer, under: str) -> str:
+    analysis, error = answer.analysis, answer.error
+    reached = (
+        f"The tolerance {analysis.tol:g} was not met{under}. With {analysis.cases.unknowns} unknowns the estimated "
+        f"errors are {error.deflection:.1e} in deflections and {error.moment:.1e} in moments."
+    )
+    if analysis.errors(answer.loading).plate.floor > analysis.tol / 2 > 1e-9:
+        stepped = any(load.type == "field" and callable(load.q) for load in answer.model.loads)
+        return f"{reached} " + (
+            "A pressure function has steps: give them as patches." if stepped else "Rounding allows no better."
+        )
+    culprits = _culprits(answer)
+    return reached + f" They arise mostly {', '.join(culprits)}." * bool(culprits) + " Raise max_unknowns or tol."
+
+
+def _culprits(answer: Answer) -> list[str]:
+    """The places with most of the blame, each with the feature that it lies at."""
+    grid, blame = (
+        answer.analysis.errors(answer.loading).plate.coarse.grid,
+        answer.analysis.blame_for(answer.loading).max(axis=1),
+    )
+    sizes = (grid.cell_lengths * grid.leaves.cells).max(axis=1)
+    found: dict[tuple[float, float] | None, str] = {}
+    for leaf in np.argsort(-blame)[: 10 * _CULPRITS]:
+        if blame[leaf] > _CULPRIT_SHARE * blame.max():
+            x, y = grid.leaves.boxes[leaf].mean(axis=1)
+            near = [(float(zones.from_spot(grid.layout, spot, x, y)), spot) for spot in answer.roughness.spots]
+            distance, spot = min(near, default=(math.inf, None), key=lambda pair: pair[0])
+            if spot and distance < 2 * sizes[leaf]:
+                found[spot.at] = f"at the {spot.cause} at {point(*spot.at)}"
+            else:
+                found.setdefault(None, f"around {point(x, y)}")
+    return list(found.values())[:_CULPRITS]

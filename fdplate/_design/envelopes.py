@@ -1,0 +1,174 @@
+"""The worst of several loadings, with patterned loads only on the bays where they do harm."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Points
+from fdplate._jit import Floats
+from fdplate._solution import values
+from fdplate._solution.answer import Answer, Side
+from fdplate._solution.cases import Loading
+from fdplate._solution.quantities import QUANTITIES
+
+ALL_LOADS = "all loads"
+# For one loading: a value and its error, for each of some measures.
+Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """The `max` and `min` over the loadings, the names of those that govern, and the estimated `error`."""
+
+    max: Any
+    min: Any
+    max_from: Any
+    min_from: Any
+    error: Any
+
+    def pick(self, index: Any) -> "Bounds":
+        return Bounds(*(_plain(np.asarray(each)[index]) for each in vars(self).values()))
+
+
+def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
+    """The loadings that are named: by default a chosen one, or else all combinations, or else all loads together."""
+    if names is None:
+        names = () if answer.name else answer.model.combinations
+        return Loadings([answer.named(name) for name in names] or [answer])
+    chosen = [answer.named(name) for name in ([names] if isinstance(names, str) else names)]
+    if not chosen:
+        raise ModelError("names: the envelope needs at least one case or combination.")
+    return Loadings(chosen)
+
+
+class Loadings:
+    """The `chosen` answers of one analysis. Each reading passes over them and their bays once, and keeps only sums."""
+
+    def __init__(self, chosen: list[Answer]) -> None:
+        self.chosen, self.first = chosen, chosen[0]
+        self.names = tuple(each.name or ALL_LOADS for each in chosen)
+        analysis, none = self.first.analysis, (0.0,) * len(self.first.factors)
+        self._bays = [
+            (bay.case, Answer(analysis, None, Loading(none, number)))
+            for number, bay in enumerate(analysis.cases.bays)
+            if any(each.factors[bay.case] for each in chosen)
+        ]
+        self.patterned = bool(self._bays)
+
+    def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
+        return self.all_at([key], x, y, side)[0]
+
+    def all_at(self, keys: Sequence[str], x: Any, y: Any, side: Side = None) -> list[Bounds]:
+        def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
+            point = answer.at(x, y, side)
+            return lambda key: (getattr(point, key), getattr(point.error, key))
+
+        return self._of_plate(keys, read)
+
+    def in_leaves(self, keys: Sequence[str], points: Points) -> list[Bounds]:
+        """Bounds without errors."""
+
+        def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
+            table = answer.state.on_nodes if points is answer.grid.nodes else answer.state.evaluate(points)
+            return lambda key: (values.quantity(answer.grid, key, points, table), 0.0)
+
+        return self._of_plate(keys, read)
+
+    def reaction(self, name: str) -> Bounds:
+        reactions = self.first.reactions
+        return self._reactions.pick(list(reactions).index(reactions[name]))
+
+    @cached_property
+    def _reactions(self) -> Bounds:
+        def read(answer: Answer) -> list[tuple[Floats, Floats]]:
+            return [
+                (np.array([r.force for r in answer.reactions]), np.array([r.error.force for r in answer.reactions]))
+            ]
+
+        return self.bounds(read)[0]
+
+    def beam(self, index: int, word: str, station: Any, side: str | None = None) -> Bounds:
+        def read(answer: Answer) -> list[tuple[Any, Any]]:
+            found = answer.beam_at(index, station, side)
+            return [(getattr(found, word), getattr(found.error, word))]
+
+        return self.bounds(read)[0]
+
+    def _of_plate(
+        self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]]
+    ) -> list[Bounds]:
+        """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
+        twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
+        if unsupported := [key for key in twisted if not key.endswith(("_top", "_bottom"))]:
+            raise ModelError(
+                f"quantity: {unsupported[0]} is not supported with patterned loads. Use the Wood-Armer moments."
+            )
+        plain = [(key, 0.0) for key in keys if key not in twisted]
+        measures = plain + sorted({(key[:2], sign) for key in twisted for sign in (1.0, -1.0)})
+
+        def read_all(answer: Answer) -> list[tuple[Any, Any]]:
+            one = read(answer)
+            twist, doubt = one("mxy") if twisted else (0.0, 0.0)
+            pairs = [(one(key), sign) for key, sign in measures]
+            return [(value + sign * twist, error + doubt) if sign else (value, error) for (value, error), sign in pairs]
+
+        found = dict(zip(measures, self.bounds(read_all), strict=True))
+        return [
+            _wood_armer(key, _wider(found[key[:2], 1.0], found[key[:2], -1.0])) if key in twisted else found[key, 0.0]
+            for key in keys
+        ]
+
+    def bounds(self, read: Reader) -> list[Bounds]:
+        """The bounds of each measure that `read` gives."""
+        # For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
+        sums: dict[str, list[Any]] = {}
+        for case, bay in self._bays:
+            parts = [np.array(np.broadcast_arrays(np.maximum(v, 0), np.minimum(v, 0), e)) for v, e in read(bay)]
+            sums[case] = [a + b for a, b in zip(sums[case], parts, strict=True)] if case in sums else parts
+        found: list[Bounds] = []
+        for name, answer in zip(self.names, self.chosen, strict=True):
+            own = []
+            for measure, (value, error) in enumerate(read(answer)):
+                high = low = value
+                # The loading has all its bays loaded. Each bound leaves out those that work against it.
+                for case, each in sums.items():
+                    if factor := answer.factors[case]:
+                        rising, falling = factor * each[measure][:2] if factor > 0 else factor * each[measure][1::-1]
+                        high, low, error = high - falling, low - rising, error + abs(factor) * each[measure][2]
+                names = _plain(np.full(np.shape(value), name, dtype=object))
+                own.append(Bounds(_plain(high), _plain(low), names, names, _plain(error)))
+            found = list(map(_wider, found, own)) if found else own
+        return found
+
+
+def _plain(value: Any) -> Any:
+    return value if np.ndim(value) else np.asarray(value).item()
+
+
+def _wider(first: Bounds, second: Bounds) -> Bounds:
+    names = (
+        np.where(wins, np.asarray(new, dtype=object), np.asarray(old, dtype=object))
+        for wins, new, old in (
+            (second.max > first.max, second.max_from, first.max_from),
+            (second.min < first.min, second.min_from, first.min_from),
+        )
+    )
+    found = (
+        np.maximum(first.max, second.max),
+        np.minimum(first.min, second.min),
+        *names,
+        np.maximum(first.error, second.error),
+    )
+    return Bounds(*map(_plain, found))
+
+
+def _wood_armer(key: str, found: Bounds) -> Bounds:
+    """A face with no demand has a design moment of zero, and some pattern may give that."""
+    zero = 0.0 * found.max
+    if key.endswith("bottom"):
+        return replace(found, max=_plain(np.maximum(found.max, 0.0)), min=zero)
+    return replace(found, max=zero, min=_plain(np.minimum(found.min, 0.0)))

@@ -1,0 +1,290 @@
+"""The compact scheme: every part of the model as terms of one sparse system."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations import energy, footprints, terms
+from fdplate._equations.factors import whole_segment
+from fdplate._equations.footprints import DEFLECTION, TILT_X, TILT_Y, Mean
+from fdplate._errors import ModelError
+from fdplate._grid import joints, lines
+from fdplate._grid.grid import Grid, Track
+from fdplate._grid.layout import BEAM, CLAMPED, ROTATION_SPRING, VOID, Column, Run, Wall
+from fdplate._grid.seams import U
+from fdplate._grid.segments import WEIGHTS
+from fdplate._jit import Floats, Ints
+from fdplate._model.members import Beam
+from fdplate._solver.separable import Rectangle
+from fdplate._solver.system import Solver, System
+from fdplate._solver.terms import JOINING, MEMBRANE, Terms
+from fdplate._solver.ties import Ties
+
+# Below this many unknowns a direct solve of a plain rectangle is faster than iterating.
+_ITERATE_FROM = 40_000
+
+
+class Restraint(NamedTuple):
+    """Where a column's force or couple is found: in the residual of a held `unknown`, or as that unknown."""
+
+    unknown: int
+    held: bool
+
+
+class Slip(NamedTuple):
+    """An unbonded stretch, and the `datum` that is its axial force. Unanchored, it has none."""
+
+    run: Run
+    datum: int | None
+
+
+class Spring(NamedTuple):
+    """The springs under one `track` of a `wall`."""
+
+    wall: Wall
+    track: Track
+    terms: Terms
+
+
+class Equations:
+    """The system of a grid, with what is needed to load it and to read reactions from it.
+
+    It adds data and unknowns to those of the grid: the forces of columns and ties, and the twists of beams.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, layout = grid, grid.layout
+        self.size, self.data_size = len(grid.held), len(grid.ties.first)
+        self.springs: list[Spring] = []
+        self.twists: list[Track | None] = []
+        self.slips: list[list[Slip]] = []
+        self.restraints: list[list[Restraint | None]] = []
+        # For each added unknown, a point where it lies.
+        self.places: list[tuple[float, float]] = []
+        self._terms: list[Terms] = []
+        self._ties: list[tuple[Ints, Ints, Floats]] = []
+        self._held: list[int] = []
+        self._forces: list[int] = []
+        if layout.sections:
+            self._add_plate()
+        for beam, run in zip(layout.model.beams, layout.beams, strict=True):
+            self._add_beam(beam, run)
+        for wall in layout.walls:
+            for run in wall.runs if wall.k or wall.k_rotation else ():
+                self._add_springs(wall, run)
+        if layout.columns:
+            self._add_columns()
+        self.system = self._system()
+
+    def soil(self, chosen: Ints | None = None) -> Terms:
+        """k·M⊗M on all pieces of plate, or on those `chosen`."""
+        layout = self.grid.layout
+        assert layout.model.foundation
+        work = [energy.bedding(layout.model.foundation.k, layout.polar)] * len(layout.sections)
+        return terms.over_plate(self.grid, work, chosen=chosen, stored=chosen is None)
+
+    def force_of(self, part: Terms, values: Floats) -> float:
+        """The total force with which some terms resist the `values` of the unknowns."""
+        ties = self.system.ties
+        return self.total(ties.equations(part.times(ties.data(values)), self.size))
+
+    def total(self, forces: Floats) -> float:
+        """The resultant of forces on the unknowns."""
+        return float(forces[: len(self.grid.is_value)] @ self.grid.is_value)
+
+    def solver(self, *, many: bool = False) -> Solver:
+        """`many` says that a factorisation will be used often enough to pay, even on a plain rectangle."""
+        large = self.size >= _ITERATE_FROM * (10 if many else 1)
+        return Solver(self.system, self._rectangle() if large and self.grid.even and self.grid.layout.plain else None)
+
+    def _add_plate(self) -> None:
+        layout = self.grid.layout
+        soil = layout.model.foundation
+        bedding = energy.bedding(soil.k, layout.polar) if soil and not soil.tensionless else []
+        self._terms.append(
+            terms.over_plate(self.grid, [energy.bending(s, layout.polar) + bedding for s in layout.sections])
+        )
+        stretching = [energy.membrane(section) for section in layout.sections if layout.membrane]
+        for fields in stretching[0] if stretching else ():
+            # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.
+            self._terms.append(
+                terms.over_plate(self.grid, [each[fields] for each in stretching], *fields, stored=False)
+            )
+
+    def _add_beam(self, beam: Beam, run: Run) -> None:
+        grid = self.grid
+        w = grid.track(run)
+        self._terms.append(terms.along_line(grid, beam.EI, (2, 2), w, w))
+        twist = self._twist(run) if beam.GJ else None
+        self.twists.append(twist)
+        if twist is not None:
+            self._terms.append(terms.along_line(grid, beam.GJ, (1, 1), twist, twist))
+        self.slips.append([])
+        if not beam.EA or not grid.layout.membrane:
+            return
+        stretches = [grid.layout.between(run.along, stretch) for stretch in beam.unbonded]
+        loose = [any(first <= k < last for first, last in stretches) for k in run.intervals]
+        # The strain of its centroid is u′ - e·w″.
+        for part in grid.layout.pieces(run, [not each for each in loose]):
+            w, u, e = grid.track(part), grid.track(part, U + run.along), beam.offset
+            self._terms += [
+                terms.along_line(grid, beam.EA, (1, 1), u, u, layer=MEMBRANE),
+                terms.along_line(grid, beam.EA * e * e, (2, 2), w, w),
+                terms.along_line(grid, -beam.EA * e, (2, 1), u, w, layer=JOINING),
+                terms.along_line(grid, -beam.EA * e, (1, 2), w, u, layer=JOINING),
+            ]
+        self.slips[-1] = [self._add_slip(beam, run, part) for part in grid.layout.pieces(run, loose)]
+
+    def _add_slip(self, beam: Beam, run: Run, part: Run) -> Slip:
+        """An unbonded stretch is a tie between its two ends, which move by u - e·w′."""
+        if part.first == run.first or part.last == run.last:
+            return Slip(part, None)
+        grid, coordinates = self.grid, self.grid.layout.lines[run.along]
+        data, weights = [], []
+        for bonded, sign in ((run._replace(first=part.last), 1), (run._replace(last=part.first), -1)):
+            w, u, end = grid.track(bonded), grid.track(bonded, U + run.along), 0 if sign > 0 else -1
+            data += [u.data()[0][end + sign], w.data()[0][end]]
+            weights += [sign, -sign * beam.offset / w.steps[end]]
+        compliance = (coordinates[part.last] - coordinates[part.first]) / beam.EA
+        _, datum = self._link(np.array(data), np.array(weights), compliance)
+        return Slip(part, datum)
+
+    def _twist(self, run: Run) -> Track:
+        """The slopes across a beam, as data of its own. Its rates of twist are unknowns where its torque may jump."""
+        grid, layout = self.grid, self.grid.layout
+        track = grid.track(run, slope=True)
+        data, side, k = track.data()
+        first, last, scale = grid.ties.first[data], grid.ties.last[data], grid.ties.scale[data]
+        columns = {column.vertex for column in layout.columns}
+        for datum in np.flatnonzero((k == 0) | (k == track.cells[side] + 2)):
+            interval, end = int(track.intervals[side[datum]]), int(k[datum] > 0)
+            line = interval + end
+            if track.bounds[side[datum], end] == layout.lines[run.along][line] and (
+                layout.crossing(run, line) & (CLAMPED | ROTATION_SPRING | BEAM)
+                or run.vertex(line) in columns
+                or layout.bare(run.along, run.line, interval)
+            ):
+                unknown, first[datum] = self._new_unknown(layout.place(*run.vertex(line)))
+                last[datum] = first[datum] + 1
+                if layout.arm(run.along, run.line, interval) & CLAMPED:
+                    self._held.append(unknown)
+        starts = self._new_data(first, last, scale) + np.flatnonzero(k == 0)
+        return track._replace(starts=starts, strides=np.ones_like(starts))
+
+    def _add_springs(self, wall: Wall, run: Run) -> None:
+        grid, layout = self.grid, self.grid.layout
+        # On a sector a unit of the angle is a length that grows with the radius.
+        arc = layout.arc(layout.lines[0][run.line] if run.along else 1.0)
+        if wall.k:
+            w = grid.track(run)
+            self._terms.append(terms.along_line(grid, wall.k * (arc if run.along else 1.0), (0, 0), w, w))
+            self.springs.append(Spring(wall, w, self._terms[-1]))
+        if wall.k_rotation:
+            slope = grid.track(run, slope=True)
+            factor, radius = (arc, 0) if run.along else (arc**-2, -2 * layout.polar)
+            self._terms.append(terms.along_line(grid, wall.k_rotation * factor, (0, 0), slope, slope, radius=radius))
+
+    def _add_columns(self) -> None:
+        """Restrain each column's deflection and its two tilts: at its vertex, or as means over its footprint."""
+        grid, layout = self.grid, self.grid.layout
+        vertices = [column.vertex for column in layout.columns if column.vertex]
+        at_vertex = dict(zip(vertices, grid.at_vertices(vertices), strict=True))
+        means, owners, forces, compliances = [], [], [], []
+        for column in layout.columns:
+            support, vertex = column.support, column.vertex
+            if vertex and max(layout.around(*vertex)) == VOID and not any(arm & BEAM for arm in layout.star(*vertex)):
+                raise _unsupported(column)
+            self.restraints.append([None] * 3)
+            for part in (DEFLECTION, TILT_X, TILT_Y) if support._holds_rotation else (DEFLECTION,):
+                stiffness = support.k if part == DEFLECTION else support.k_rotation
+                compliance = 1 / stiffness if stiffness else 0.0
+                if vertex is None:
+                    unknown, datum = self._new_force(support.at)
+                    self.restraints[-1][part] = Restraint(unknown, held=False)
+                    means.append(Mean(lines.footprint(layout.model, support.at, support.size), part))
+                    owners.append(column)
+                    forces.append(datum)
+                    compliances.append(compliance)
+                elif part == DEFLECTION or joints.takes_couple(layout, vertex, part - TILT_X):
+                    self.restraints[-1][part] = self._restrain(int(at_vertex[vertex][part]), compliance)
+        if not means:
+            return
+        acting, measured = footprints.weights(grid, means, (WEIGHTS, grid.trial))
+        numbers, rows = np.unique(acting.source, return_index=True)
+        if len(numbers) < len(means):
+            raise _unsupported(owners[np.setdiff1d(np.arange(len(means)), numbers)[0]])
+        data = np.array(forces)
+        self._terms += [
+            terms.links(grid, data[acting.source], acting.pieces, acting.along).transposed(),
+            terms.links(grid, data[measured.source], measured.pieces, measured.along),
+            terms.on_data(data, data, -np.array(compliances), grid.pieces.boxes[acting.pieces[rows]]),
+        ]
+
+    def _restrain(self, datum: int, compliance: float) -> Restraint:
+        ties = self.grid.ties
+        if not compliance:
+            self._held.append(int(ties.unknown_of(datum)))
+            return Restraint(self._held[-1], held=True)
+        data = np.array([datum])
+        unknown, _ = self._link(data, 1 / ties.scale[data], compliance)
+        return Restraint(unknown, held=False)
+
+    def _link(self, data: Ints, weights: Floats, compliance: float) -> tuple[int, int]:
+        """Add an unknown force R that acts on some data, with weights·data - compliance·R = settlement."""
+        grid, leaves = self.grid, self.grid.leaf_of(data)
+        cells = np.minimum(grid.node_of(data), grid.leaves.cells[leaves] - 1)
+        boxes = grid.pieces.boxes[grid.piece_of(leaves, cells)]
+        unknown, datum = self._new_force(tuple(grid.place_of(data[:1])[0]))
+        force = np.full(len(data), datum)
+        rows, columns = np.concatenate([data, force, [datum]]), np.concatenate([force, data, [datum]])
+        entries = np.concatenate([weights, weights, [-compliance]])
+        self._terms.append(terms.on_data(rows, columns, entries, np.concatenate([boxes, boxes, boxes[:1]])))
+        return unknown, datum
+
+    def _new_force(self, place: tuple[float, float]) -> tuple[int, int]:
+        """An unknown force and its datum."""
+        unknown, entry = self._new_unknown(place)
+        self._forces.append(unknown)
+        return unknown, self._new_data(np.array([entry]), np.array([entry + 1]), np.ones(1))
+
+    def _new_unknown(self, place: tuple[float, float]) -> tuple[int, int]:
+        """Its number, and the entry of the ties that copies it."""
+        self.places.append(place)
+        self.size += 1
+        return self.size - 1, len(self.grid.ties.unknowns) + len(self.places) - 1
+
+    def _new_data(self, first: Ints, last: Ints, scale: Floats) -> int:
+        """The number of the first."""
+        self._ties.append((first, last, scale))
+        self.data_size += len(first)
+        return self.data_size - len(first)
+
+    def _system(self) -> System:
+        grid, whole, ties = self.grid, Terms.joined(self._terms), self.grid.ties
+        if self._ties:
+            added = np.arange(len(grid.held), self.size), *np.ones((2, len(self.places)))
+            rows = (np.concatenate(each) for each in zip(ties[:3], *self._ties, strict=True))
+            ties = Ties(*rows, *(np.concatenate(each) for each in zip(ties[3:], added, strict=True)))
+        # An opening's leaf has data for its beams alone.
+        self.used = (
+            np.ones(self.size, dtype=bool)
+            if grid.solid[:-1].all()
+            else ties.reached(whole.data(self.data_size), self.size)
+        )
+        free, is_force = self.used.copy(), np.zeros(self.size, dtype=bool)
+        free[: len(grid.held)] &= ~grid.held
+        free[self._held], is_force[self._forces] = False, True
+        return System(whole, ties, free, is_force)
+
+    def _rectangle(self) -> Rectangle:
+        grid, layout = self.grid, self.grid.layout
+        (hx, hy), cells, section = grid.leaves.steps[0], grid.leaves.cells[0], layout.sections[0]
+        x, y = (np.array([whole_segment(int(count), (k, k)) for k in range(3)]) for count in cells)
+        weights = np.array([section.Dy * hx / hy**3, 4 * section.Dxy / (hx * hy), section.Dx * hy / hx**3])
+        bedding = layout.model.foundation.k * hx * hy if layout.model.foundation else 0.0
+        unknowns = np.arange(self.size).reshape(cells + 3)
+        return Rectangle(unknowns, grid.ties.scale[unknowns], x, y, weights, bedding)
+
+
+def _unsupported(column: Column) -> ModelError:
+    return ModelError(f"{column.field}.at: {joints.point(*column.support.at)} is on neither plate nor beam. Move it.")

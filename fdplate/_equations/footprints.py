@@ -1,0 +1,85 @@
+"""The mean deflection and the mean tilts of a column's footprint, as weights on the data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations import spread
+from fdplate._equations.spread import Area, Range, Weights
+from fdplate._grid.grid import Grid
+from fdplate._grid.layout import VOID, Layout
+from fdplate._grid.lines import Extent
+
+# What a column restrains: its deflection, or its tilt along an axis.
+DEFLECTION, TILT_X, TILT_Y = range(3)
+
+
+class Mean(NamedTuple):
+    """The mean deflection or tilt (`part`) of the plate within a `box`."""
+
+    box: Extent
+    part: int
+
+
+class Covered(NamedTuple):
+    """The plate within a box: its `size` in units of x and y, times r on a sector, its `centre`, and the `spread`
+    about that along each axis, as a variance."""
+
+    size: float
+    centre: tuple[float, float]
+    spread: tuple[float, float]
+
+
+def covered(layout: Layout, box: Extent) -> Covered:
+    inside, powers = [], []
+    for axis, (low, high) in enumerate(box):
+        ends = np.clip(layout.lines[axis], low, high) - (low + high) / 2
+        inside.append(ends[1:] > ends[:-1])
+        # ∫ tᵏ over each interval, where t is measured from the middle of the box.
+        plain = np.diff(ends[:, None] ** np.arange(1, 5) / np.arange(1, 5), axis=0)[inside[-1]]
+        powers.append(plain[:, :3] * (low + high) / 2 + plain[:, 1:] if layout.polar and axis == 0 else plain[:, :3])
+    moments = powers[0].T @ (layout.panels[inside[0]][:, inside[1]] > VOID) @ powers[1]
+    size = float(moments[0, 0])
+    (_, x, xx), (_, y, yy) = moments[:, 0] / (size or 1.0), moments[0] / (size or 1.0)
+    return Covered(size, (sum(box[0]) / 2 + x, sum(box[1]) / 2 + y), (xx - x * x, yy - y * y))
+
+
+def weights(grid: Grid, means: Sequence[Mean], kinds: Sequence[int]) -> list[Weights]:
+    """For each kind of function, the weights of all the means. Their `source` is the number of the mean."""
+    wide = [k for k, mean in enumerate(means) if spread.has_area(grid, mean.box)]
+    plate = {box: covered(grid.layout, box) for box in {means[k].box for k in wide}}
+    areas = [_area(grid.layout, means[k], plate[means[k].box]) for k in wide]
+    flat = {k: _stations(grid, mean) for k, mean in enumerate(means) if mean.box not in plate}
+    found = []
+    for kind in kinds:
+        parts = [spread.of_points(grid, points, orders, kind) for points, orders in flat.values()]
+        parts = [part._replace(source=np.full(len(part.source), k)) for k, part in zip(flat, parts, strict=True)]
+        if areas:
+            over = spread.of_areas(grid, areas, kind)
+            parts.append(over._replace(source=np.array(wide)[over.source]))
+        found.append(Weights.joined(parts))
+    return found
+
+
+def _area(layout: Layout, mean: Mean, plate: Covered) -> Area:
+    ranges = [Range(*mean.box[0], radius=int(layout.polar)), Range(*mean.box[1])]
+    if mean.part == DEFLECTION or not plate.size:
+        return Area(1 / (plate.size or 1.0), ranges[0], ranges[1])
+    axis = mean.part - TILT_X
+    ranges[axis] = ranges[axis]._replace(base=-plate.centre[axis], rate=1.0)
+    arc = layout.arc(plate.centre[0]) if axis else 1.0
+    return Area(1 / (plate.size * plate.spread[axis] * arc), ranges[0], ranges[1])
+
+
+def _stations(grid: Grid, mean: Mean) -> tuple[spread.Stations, tuple[int, int]]:
+    """The points of a footprint without area, and the derivative that is read at them."""
+    points = spread.over_flat_box(grid, mean.box)
+    if mean.part == DEFLECTION or not points.shares.any():
+        return points, (0, 0)
+    axis = mean.part - TILT_X
+    coordinate, arc = (points.y, grid.layout.arc(points.shares @ points.x)) if axis else (points.x, 1.0)
+    if np.ptp(coordinate[points.leaves >= 0]) == 0:
+        return points._replace(shares=points.shares / arc), (1 - axis, axis)
+    lever = (coordinate - points.shares @ coordinate) * arc
+    return points._replace(shares=points.shares * lever / (points.shares @ lever**2)), (0, 0)

@@ -1,0 +1,220 @@
+"""The right-hand side of the compact scheme: ∫ p·v for each weight function v."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._equations import energy, footprints, pressures, spread
+from fdplate._equations.compact import Equations, Spring
+from fdplate._equations.spread import Area, Range
+from fdplate._errors import ModelError
+from fdplate._grid import joints, lines
+from fdplate._grid.grid import Grid
+from fdplate._grid.layout import HELD, Layout
+from fdplate._grid.lines import Extent
+from fdplate._grid.seams import U, V
+from fdplate._jit import Floats, Ints
+from fdplate._model import loads as kinds
+from fdplate._model.model import Model
+from fdplate._model.plate import EDGE_NAMES
+from fdplate._solver.system import RightSide
+
+
+class Part(NamedTuple):
+    """Loads that are solved for together: all those of a `case`, or its patterned ones on one `bay`."""
+
+    case: str
+    loads: tuple[int, ...]
+    bay: Extent | None = None
+
+
+def cases(model: Model) -> list[Part]:
+    found: dict[str, list[int]] = {case.casefold(): [] for case in model.cases}
+    for index, load in enumerate(model.loads):
+        found[load.case.casefold()].append(index)
+    return [Part(case, tuple(loads)) for case, loads in found.items()]
+
+
+def bays(model: Model) -> list[Part]:
+    """The patterned loads of each case, bay by bay."""
+    found = []
+    for case, loads, _ in cases(model):
+        patterned = tuple(index for index in loads if getattr(model.loads[index], "pattern", False))
+        found += [Part(case, patterned, bay) for bay in (lines.bays(model) if patterned else ())]
+    return found
+
+
+@contextmanager
+def naming(index: int) -> Iterator[None]:
+    """Put the name of a load before the message of an error."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"loads[{index}]{error}") from error.__cause__
+
+
+def right_side(equations: Equations, part: Part) -> RightSide:
+    grid, forces, areas = equations.grid, np.zeros(equations.data_size), []
+    for index in part.loads:
+        with naming(index):
+            areas += _add(grid, grid.layout.model.loads[index], part.bay, forces)
+    if areas:
+        spread.add(grid, spread.of_areas(grid, areas), forces)
+    load = equations.system.ties.equations(forces, equations.size)
+    settles = part.bay is None and any(support.settlement for support in grid.layout.model.supports)
+    return RightSide(load, _settle(equations, part.case, load) if settles else None)
+
+
+def _add(grid: Grid, load: Any, bay: Extent | None, forces: Floats) -> list[Area]:
+    """Add a load to the forces on the data. Its pressures are returned instead, to be integrated all at once."""
+    layout = grid.layout
+    whole, sections = layout.extent, list(enumerate(layout.sections))
+    match load:
+        case kinds.UniformLoad():
+            return [_area(layout, load.q, bay or whole)]
+        case kinds.PatchLoad():
+            return [_area(layout, load.q, (load.x, load.y))]
+        case kinds.HydrostaticLoad():
+            level = load.level or whole[1][1]
+            return [_area(layout, load.q, whole)._replace(y=Range(0.0, level, rate=-1 / level))]
+        case kinds.SelfWeight():
+            return [_area(layout, load.unit_weight * each.thickness, whole, section=k, taper=1) for k, each in sections]
+        case kinds.TemperatureLoad():
+            return _temperature(layout, load.alpha * load.difference)
+        case kinds.HorizontalLoad():
+            return _traction(grid, forces, load)
+        case kinds.PointLoad():
+            return _point(grid, forces, load)
+        case kinds.PressureField():
+            pressures.add(grid, load.q, forces)
+        case kinds.EdgeMoment():
+            _edge_moment(grid, forces, load)
+        case kinds.LineLoad():
+            points = spread.along(grid, load.start, load.end)
+            if (points.leaves < 0).any():
+                first = int(points.leaves.argmin())
+                at = joints.point(points.x[first], points.y[first])
+                raise ModelError(f": at {at} it lies on neither plate nor beam. End it before that point.")
+            spread.add(grid, spread.of_points(grid, points._replace(shares=load.p * points.shares)), forces)
+    return []
+
+
+def _area(
+    layout: Layout,
+    amount: float,
+    box: Extent,
+    *,
+    section: int = spread.EVERY_SECTION,
+    taper: int = 0,
+    radius: int = 0,
+    orders: tuple[int, int] = (0, 0),
+) -> Area:
+    """∫ amount·r^radius·(thickness profile)^taper·(a derivative of v) over a box. A taper needs its section."""
+    element, power = energy.area_element(layout.polar)
+    x, y = (layout.profiles[section, axis] if taper else (1.0, 0.0) for axis in (0, 1))
+    return Area(
+        amount * element,
+        Range(*box[0], orders[0], power + radius, x[0], x[1], taper),
+        Range(*box[1], orders[1], 0, y[0], y[1], taper),
+        section,
+    )
+
+
+def _temperature(layout: Layout, strain: float) -> list[Area]:
+    """Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t."""
+    found = []
+    for k, section in enumerate(layout.sections):
+        for rigidity, curvature in zip((section.Dx, section.Dy), energy.curvatures(layout.polar), strict=False):
+            moment = (rigidity + section.D1) * strain / section.thickness
+            for factor, radius, a, b in curvature:
+                found.append(
+                    _area(layout, -moment * factor, layout.extent, section=k, taper=2, radius=radius, orders=(a, b))
+                )
+    return found
+
+
+def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Area]:
+    """The top face moves by u + (t/2)·∂w/∂x."""
+    layout, couples = grid.layout, []
+    box = load.x or layout.extent[0], load.y or layout.extent[1]
+    for traction, field, orders in ((load.px, U, (1, 0)), (load.py, V, (0, 1))):
+        spread.add(grid, spread.of_areas(grid, [_area(layout, traction, box)]), forces, field)
+        for k, section in enumerate(layout.sections):
+            couples.append(_area(layout, traction * section.thickness / 2, box, section=k, taper=1, orders=orders))
+    return couples
+
+
+def _edge_moment(grid: Grid, forces: Floats, load: kinds.EdgeMoment) -> None:
+    layout = grid.layout
+    assert layout.model.plate
+    side = EDGE_NAMES[layout.model.plate.shape].index(load.edge)
+    for run in layout.on_plate(layout.edge(side)):
+        points = spread.along(grid, layout.place(*run.vertex(run.first)), layout.place(*run.vertex(run.last)))
+        work = (-load.m if side % 2 else load.m) * points.shares / (1.0 if run.along else layout.arc(points.x))
+        spread.add(grid, spread.of_points(grid, points._replace(shares=work), (run.along, 1 - run.along)), forces)
+
+
+def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
+    layout = grid.layout
+    box = lines.footprint(layout.model, load.at, load.size)
+    for (low, high), (first, last), snap in zip(box, layout.extent, layout.snap, strict=True):
+        if any(load.size) and (low < first - snap or high > last + snap):
+            raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
+    stray = ModelError(f".at: {joints.point(*load.at)} is in an opening, or on neither plate nor beam. Move the load.")
+    if spread.has_area(grid, box):
+        size = (box[0][1] - box[0][0]) * (box[1][1] - box[1][0]) * (load.at[0] if layout.polar else 1.0)
+        carried = footprints.covered(layout, box).size
+        if carried < size * (1 - 1e-5):
+            raise stray
+        return [Area(load.P / carried, Range(*box[0], radius=int(layout.polar)), Range(*box[1]))]
+    points = spread.over_flat_box(grid, box)
+    if (points.leaves < 0).any():
+        raise stray
+    spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
+    return []
+
+
+def spring_settlement(equations: Equations, spring: Spring, amount: float) -> Floats:
+    """The forces with which springs pull down when their base sinks."""
+    data, side, k = spring.track.data()
+    sunk = np.zeros(equations.data_size)
+    sunk[data] = amount * ((k > 0) & (k < spring.track.cells[side] + 2))
+    return equations.system.ties.equations(spring.terms.times(sunk), equations.size)
+
+
+def _settle(equations: Equations, case: str, load: Floats) -> Floats:
+    """The values that settlements prescribe. What they do through springs is added to the `load`."""
+    grid = equations.grid
+
+    def amount(support: Any) -> float:
+        return float(support.settlement) if support.case.casefold() == case else 0.0
+
+    for spring in equations.springs:
+        load += spring_settlement(equations, spring, amount(spring.wall))
+    holders: list[tuple[str, float, Ints]] = [
+        (wall.field, amount(wall), grid.ties.unknown_of(grid.track(run).data()[0]))
+        for wall in grid.layout.walls
+        for run in (wall.runs if wall.rigid & HELD else ())
+    ]
+    for column, (force, _, _) in zip(grid.layout.columns, equations.restraints, strict=True):
+        assert force
+        if force.held:
+            holders.append((column.field, amount(column.support), np.array([force.unknown])))
+        else:
+            load[force.unknown] = amount(column.support)
+    prescribed, owner = np.zeros(equations.size), np.full(equations.size, -1)
+    for index, (field, sinking, unknowns) in enumerate(holders):
+        unknowns = unknowns[grid.is_value[unknowns]]
+        clash = unknowns[(owner[unknowns] >= 0) & (prescribed[unknowns] != sinking)]
+        if len(clash):
+            other = holders[owner[clash[0]]][0]
+            moving, staying = (field, other) if sinking else (other, field)
+            raise ModelError(
+                f"{moving}.settlement: it touches {staying}, which does not settle with it, and the force "
+                "between them would be infinite. Leave a gap, use springs, or make that edge free and hold it by a "
+                "line support with the same settlement."
+            )
+        prescribed[unknowns], owner[unknowns] = sinking, index
+    return prescribed

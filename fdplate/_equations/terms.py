@@ -1,0 +1,103 @@
+"""The virtual work of an area or a line, placed on a grid as terms of its system."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fdplate._equations.energy import Product
+from fdplate._equations.factors import Integral, Orders, Stretches, pick
+from fdplate._grid.grid import Grid, Track, ragged
+from fdplate._grid.seams import W
+from fdplate._grid.segments import piece_count, piece_start
+from fdplate._jit import Floats, Ints
+from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms
+
+# The factor across a line, or on a single datum.
+_ONE = Factors.plain(np.eye(1, WINDOW * WINDOW).reshape(1, WINDOW, WINDOW))
+
+
+def windows(starts: Ints, strides: Ints | int, along_x: Ints | int, along_y: Ints | int) -> Ints:
+    found = np.empty((len(starts), 4), dtype=np.int64)
+    found[:, 0], found[:, 1], found[:, 2], found[:, 3] = starts, strides, along_x, along_y
+    return found
+
+
+def layer_of(rows: int, columns: int) -> int:
+    """The layer of a term between two fields."""
+    return BENDING if rows == columns == W else MEMBRANE if W not in (rows, columns) else JOINING
+
+
+def over_plate(
+    grid: Grid,
+    work: Sequence[Sequence[Product]],
+    rows: int = W,
+    columns: int = W,
+    *,
+    chosen: Ints | None = None,
+    stored: bool = True,
+) -> Terms:
+    """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field."""
+    pieces, leaves = grid.pieces, grid.leaves
+    chosen = np.flatnonzero(grid.solid[pieces.leaves]) if chosen is None else chosen
+    leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], work[0]
+    section, cells, steps, first = leaves.sections[leaf], leaves.cells[leaf], leaves.steps[leaf], pieces.first[chosen]
+    coefficients = np.array([[product.factor for product in each] for each in work])[section]
+    profiles, picked = grid.layout.profiles[section], []
+    for axis in (0, 1):
+        integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)
+        stretches = Stretches(cells[:, axis], first[:, axis], steps[:, axis], boxes[:, axis, 0], *profiles[:, axis].T)
+        picked.append(pick(stretches, integrals, even=grid.even, stored=stored))
+        coefficients *= steps[:, axis, None] ** np.array([1.0 - sum(each.orders) for each in integrals])
+    x, y = picked
+    picks = np.empty((*coefficients.shape, 2), dtype=np.int64)
+    picks[:, :, 0], picks[:, :, 1] = x.picks, y.picks + len(x.factors.matrices)
+    starts, strides = pieces.starts[chosen], pieces.strides[chosen]
+    equations = windows(starts + rows * grid.field_size, strides, x.sizes, y.sizes)
+    unknowns = equations if rows == columns else windows(starts + columns * grid.field_size, strides, x.sizes, y.sizes)
+    factors = Factors.joined([x.factors, y.factors])
+    return Terms.alike(equations, unknowns, boxes, layer_of(rows, columns), coefficients, picks, factors)
+
+
+def along_line(
+    grid: Grid, factor: float, orders: Orders, rows: Track, columns: Track, *, radius: int = 0, layer: int = BENDING
+) -> Terms:
+    """`factor`·∫ r^radius·w⁽ᵃ⁾·v⁽ᵇ⁾ along a line, with w from the track `columns` and v from the track `rows`."""
+    side, number = ragged(piece_count(rows.cells))
+    leaf, first, step, across = (
+        rows.leaves[side],
+        piece_start(rows.cells[side], number),
+        rows.steps[side],
+        1 - rows.along,
+    )
+    cells = np.empty((len(side), 2), dtype=np.int64)
+    cells[:, rows.along], cells[:, across] = first, rows.ends[side] * (grid.leaves.cells[leaf, across] - 1)
+    boxes = grid.pieces.boxes[grid.piece_of(leaf, cells)]
+    stretches = Stretches(rows.cells[side], first, step, boxes[:, rows.along, 0], np.ones(len(side)), 0 * step)
+    found = pick(stretches, (Integral(orders, radius),), even=grid.even)
+    coefficients = factor * step ** (1.0 - sum(orders)) / (rows.scale * columns.scale)[side]
+    equations, unknowns = (
+        windows(track.starts[side] + first * track.strides[side], track.strides[side], found.sizes, 1)
+        for track in (rows, columns)
+    )
+    picks = np.column_stack([found.picks + 1, 0 * side])
+    return Terms.alike(
+        equations, unknowns, boxes, layer, coefficients[:, None], picks, Factors.joined([_ONE, found.factors])
+    )
+
+
+def on_data(rows: Ints, columns: Ints, entries: Floats, boxes: Floats) -> Terms:
+    """Single entries of the matrix of the data."""
+    picks = np.zeros((len(rows), 1, 2), dtype=np.int64)
+    return Terms.alike(windows(rows, 1, 1, 1), windows(columns, 1, 1, 1), boxes, BENDING, entries[:, None], picks, _ONE)
+
+
+def links(grid: Grid, forces: Ints, pieces: Ints, weights: Floats) -> Terms:
+    """The equation of each datum in `forces` gets ``weights[link, 0] ⊗ weights[link, 1]`` times the data of a piece."""
+    matrices = np.zeros((len(forces), 2, WINDOW, WINDOW))
+    matrices[:, :, 0] = weights
+    of = grid.pieces
+    columns = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
+    picks, factors = np.arange(2 * len(forces)), Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
+    return Terms.alike(
+        windows(forces, 1, 1, 1), columns, of.boxes[pieces], BENDING, np.ones((len(forces), 1)), picks, factors
+    )

@@ -1,0 +1,232 @@
+"""The unknowns of one field: which data of neighbouring leaves are the same, and which hang on a larger leaf.
+
+Where a large leaf meets small ones, its side is the master. The values of a small side are interpolated from the
+master's data. Its weights are the master's B-splines, written exactly in the finer ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid.segments import POLYNOMIAL, WEIGHTS, add_basis, cell_polynomials
+from fdplate._grid.tree import Tree, leaf_at
+from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel
+from fdplate._solver.terms import WINDOW
+from fdplate._solver.ties import Ties
+
+# How many rows of data the two sides of a line share.
+APART, VALUE, VALUE_AND_SLOPE = range(3)
+_KINDS = 61
+
+
+class Leaves(NamedTuple):
+    """The leaves that carry data, with their `nodes` in the tree and their `panels`.
+
+    ``boxes[leaf, axis, end]`` are coordinates, and ``steps[leaf, axis]`` the sides of its ``cells[leaf, axis]``.
+    Its datum (i, j) is ``starts[leaf] + i·(cells along y + 3) + j``. Its `section` is `VOID` if it only carries a beam.
+    ``of_node[node]`` is the leaf of a node of the tree, or -1.
+    """
+
+    nodes: Ints
+    panels: Ints
+    boxes: Floats
+    cells: Ints
+    steps: Floats
+    starts: Ints
+    sections: Ints
+    of_node: Ints
+
+
+class Seams(NamedTuple):
+    """For one field and each [panel, axis across, end]: the rows that are `shared`, and those that are `held`.
+
+    Bit 0 of `held` is the value and bit 1 the slope. Leaves within a panel share `inside` rows.
+    """
+
+    shared: Ints
+    held: Ints
+    inside: int
+
+
+class Numbering(NamedTuple):
+    """`datum_of` is a datum that is a copy of each unknown. ``leads[leaf, axis across, end]`` marks one side of
+    each seam: the master, or the only one."""
+
+    ties: Ties
+    datum_of: Ints
+    held: Bools
+    is_value: Bools
+    leads: Bools
+
+
+def number(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> Numbering:
+    """`pairs` are further data that are one unknown."""
+    same, hangs_on, held, leads = _join(tree, leaves, seams, pairs)
+    *ties, datum_of, held, is_value = _resolve(cell_polynomials(), leaves, same, hangs_on, held)
+    return Numbering(Ties._make(ties), datum_of, held, is_value, leads)
+
+
+@kernel
+def _side_row(leaves: Leaves, leaf: int, across: int, end: int, slope: int) -> tuple[int, int]:
+    """The first datum, and the stride, of the values or the slopes on a side."""
+    row, width = leaves.cells[leaf, across] + 1 + slope if end else 1 - slope, leaves.cells[leaf, 1] + 3
+    return (leaves.starts[leaf] + row, width) if across else (leaves.starts[leaf] + row * width, Whole(1))
+
+
+@kernel
+def _unite(same: Ints, first: int, second: int) -> None:
+    while same[first] != first:
+        first = same[first]
+    while same[second] != second:
+        second = same[second]
+    same[max(first, second)] = min(first, second)
+
+
+@kernel
+def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, Ints, Bools, Bools]:
+    """For each datum, the first that is the same unknown, and whether that is held.
+
+    ``hangs_on[datum]`` is its leaf, its place along the side, the axis along that, the master leaf, and the master's
+    first datum and stride. Its last entry is 0 if it hangs on nothing.
+    """
+    boxes, cells, size = leaves.boxes, leaves.cells, leaves.starts[-1]
+    same, held = np.empty(size, np.int64), np.zeros(size, np.bool_)
+    hangs_on, leads = np.zeros((size, 6), np.int32), np.ones((len(boxes), 2, 2), np.bool_)
+    for datum in range(size):
+        same[datum] = datum
+    for side in range(4 * len(boxes)):
+        leaf, across, end = side // 4, side // 2 % 2, side % 2
+        along, panel, at = 1 - across, leaves.panels[leaf], boxes[leaf, across, end]
+        low, high, count = boxes[leaf, along, 0], boxes[leaf, along, 1], cells[leaf, along] + 3
+        on_line = at == tree.boxes[panel, across, end]
+        shared = seams.shared[panel, across, end] if on_line else seams.inside
+        for slope in range(2 if on_line else 0):
+            start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
+            for k in range(count if seams.held[panel, across, end] >> slope & 1 else 0):
+                held[start + k * stride] = True
+        if shared == APART:
+            continue
+        x, y = ((low + high) / 2, at) if across else (at, (low + high) / 2)
+        other = leaves.of_node[leaf_at(tree, x, y, end, end)]
+        larger = tree.depth[leaves.nodes[leaf], along] - tree.depth[leaves.nodes[other], along]
+        # Of two sides of one length, that with fewer cells is the master.
+        larger = larger or cells[leaf, along] - cells[other, along]
+        if larger < 0 or (larger == 0 and end == 0):
+            continue
+        leads[leaf, across, end] = False
+        for slope in range(shared):
+            start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
+            master, master_stride = _side_row(leaves, other, across, 1 - end, Whole(slope))
+            for k in range(count):
+                datum = start + k * stride
+                if larger == 0 or (k < 2 and low == boxes[other, along, 0]):
+                    _unite(same, datum, master + k * master_stride)
+                elif k >= count - 2 and high == boxes[other, along, 1]:
+                    _unite(same, datum, master + (k - count + cells[other, along] + 3) * master_stride)
+                else:
+                    hangs_on[datum, 0], hangs_on[datum, 1], hangs_on[datum, 2] = leaf, k, along
+                    hangs_on[datum, 3], hangs_on[datum, 4], hangs_on[datum, 5] = other, master, master_stride
+    for k in range(len(pairs)):
+        _unite(same, pairs[k, 0], pairs[k, 1])
+    for datum in range(size):
+        first = same[datum] = same[same[datum]]
+        held[first] |= held[datum]
+        for k in range(6 if hangs_on[datum, 5] else 0):
+            hangs_on[first, k] = hangs_on[datum, k]
+    return same, hangs_on, held, leads
+
+
+@kernel
+def _from_master(table: Floats, master_count: int, count: int, parts: int, before: int, k: int, out: Floats) -> None:
+    """The shares of a master's data in datum k of a side that hangs on it, in units of the master's cells.
+
+    The side is the one after `before` of `parts` equal ones. ``out[0]`` is for its value, ``out[1]`` for its weight.
+    """
+    step, space = master_count / (parts * count), np.empty((2, WINDOW, WINDOW))
+    t = (before * count + min(max(k - 1, 0), count)) * master_count / (parts * count)
+    order, cell = Whole(k == 0 or k == count + 2), min(int(t), master_count - 1)
+    for j in range(WINDOW):
+        out[0, j] = out[1, j] = 0.0
+    add_basis(table, Whole(POLYNOMIAL), master_count, cell, t, order, 1.0, space, out[0])
+    add_basis(table, Whole(WEIGHTS), master_count, cell, t, order, 1.0, space, out[1])
+    if 1 < k <= count:
+        # The coefficient of an inner B-spline is v - h²·v″/6 at its node.
+        add_basis(table, Whole(WEIGHTS), master_count, cell, t, Whole(2), -step * step / 6, space, out[1])
+    for j in range(2 * WINDOW):
+        out[j // WINDOW, j % WINDOW] *= abs(out[j // WINDOW, j % WINDOW]) > 1e-14
+
+
+@kernel
+def _resolve(
+    table: Floats, leaves: Leaves, same: Ints, hangs_on: Ints, held: Bools
+) -> tuple[Ints, Ints, Floats, Ints, Floats, Floats, Ints, Bools, Bools]:
+    size, cells, steps = len(same), leaves.cells, leaves.steps
+    first, last, scale = np.zeros(size, np.int64), np.zeros(size, np.int64), np.empty(size)
+    datum_of, is_held, is_value = np.empty(size, np.int64), np.empty(size, np.bool_), np.empty(size, np.bool_)
+    waiting, unknowns_so_far, hanging, datum = np.empty(size, np.int64), 0, 0, 0
+    for leaf in range(len(cells)):
+        for i in range(cells[leaf, 0] + 3):
+            for j in range(cells[leaf, 1] + 3):
+                slope_x, slope_y = i == 0 or i == cells[leaf, 0] + 2, j == 0 or j == cells[leaf, 1] + 2
+                scale[datum] = (steps[leaf, 0] if slope_x else 1.0) * (steps[leaf, 1] if slope_y else 1.0)
+                if same[datum] == datum and hangs_on[datum, 5]:
+                    waiting[hanging], hanging = datum, hanging + 1
+                elif same[datum] == datum:
+                    first[datum], last[datum] = unknowns_so_far, unknowns_so_far + 1
+                    datum_of[unknowns_so_far], is_held[unknowns_so_far] = datum, held[datum]
+                    is_value[unknowns_so_far], unknowns_so_far = not (slope_x or slope_y), unknowns_so_far + 1
+                datum += 1
+    count = unknowns_so_far
+    unknowns, shares = np.empty(count, np.int64), np.empty((2, count))
+    remembered, known = np.empty((_KINDS * WINDOW, 2, WINDOW)), np.zeros(_KINDS * WINDOW, np.int64)
+    slot = np.zeros(count, np.int64)
+    for unknown in range(count):
+        unknowns[unknown], shares[0, unknown], shares[1, unknown] = unknown, 1.0, 1.0
+    # A master's end may itself hang, so a datum waits until all that it hangs on are known. The chain always ends.
+    while hanging:
+        still = 0
+        for datum in waiting[:hanging]:
+            master, stride = hangs_on[datum, 4], hangs_on[datum, 5]
+            sources, needed = cells[hangs_on[datum, 3], hangs_on[datum, 2]] + 3, 0
+            for j in range(sources):
+                source = same[master + j * stride]
+                needed += last[source] - first[source] if last[source] else -size
+            if needed < 0:
+                waiting[still], still = datum, still + 1
+                continue
+            if count + needed > len(unknowns):
+                room = count + needed + 12 * hanging + count // 4
+                old_unknowns, old_shares = unknowns, shares
+                unknowns, shares = np.empty(room, np.int64), np.empty((2, room))
+                for k in range(count):
+                    unknowns[k], shares[0, k], shares[1, k] = old_unknowns[k], old_shares[0, k], old_shares[1, k]
+            leaf, k, along, other = hangs_on[datum, 0], hangs_on[datum, 1], hangs_on[datum, 2], hangs_on[datum, 3]
+            own, length = cells[leaf, along], steps[leaf, along] * cells[leaf, along]
+            parts = round(steps[other, along] * cells[other, along] / length)
+            before = round((leaves.boxes[leaf, along, 0] - leaves.boxes[other, along, 0]) / length)
+            # Few kinds of hanging side are common, so their shares are remembered.
+            key = ((parts + before) * WINDOW + own) * WINDOW + sources - 3
+            kind = key % _KINDS * WINDOW + k
+            if known[kind] != key:
+                _from_master(table, sources - 3, own, parts, before, Whole(k), remembered[kind])
+                known[kind] = key
+            per_cell = 1 / steps[other, along] if k == 0 or k == own + 2 else 1.0
+            first[datum] = count
+            for j in range(sources):
+                source = same[master + j * stride]
+                unit = per_cell * (steps[other, along] if j == 0 or j == sources - 1 else 1.0)
+                value, weight = unit * remembered[kind, 0, j], unit * remembered[kind, 1, j]
+                for entry in range(first[source], last[source] if value != 0 or weight != 0 else 0):
+                    unknown = Index(unknowns[entry])
+                    if slot[unknown] < first[datum]:
+                        slot[unknown], unknowns[count], shares[0, count], shares[1, count] = count, unknown, 0.0, 0.0
+                        count += 1
+                    shares[0, slot[unknown]] += value * shares[0, entry]
+                    shares[1, slot[unknown]] += weight * shares[1, entry]
+            last[datum] = count
+        hanging = still
+    for datum in range(size):
+        first[datum], last[datum] = first[same[datum]], last[same[datum]]
+    own = Whole(unknowns_so_far)
+    values, weights = shares[0, :count], shares[1, :count]
+    return first, last, scale, unknowns[:count], values, weights, datum_of[:own], is_held[:own], is_value[:own]

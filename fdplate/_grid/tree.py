@@ -1,0 +1,185 @@
+"""The panels of the layout, halved again and again into leaves."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._jit import Bools, Floats, Ints, Whole, kernel
+
+# Of two sides that are both too long, the less excessive is halved too if it has this share of the other's excess.
+# The odd factors here keep a mirrored model from falling on the other side of a tie.
+_ALIKE, _TOO_LONG = 0.7003, 1.0003
+UNLIMITED = 99
+
+
+class Tree(NamedTuple):
+    """The first nodes are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
+
+    A node that is `halved` along one axis or both has two or four children from ``child[node]``, y fastest. A leaf
+    has the child -1. `panel` is the panel that a node lies in, and ``depth[node, axis]`` how often that was halved.
+    A leaf is `slender` along an axis if it is so much smaller than it need be that half the cells will do.
+    """
+
+    x_lines: Floats
+    y_lines: Floats
+    boxes: Floats
+    child: Ints
+    halved: Ints
+    panel: Ints
+    depth: Ints
+    slender: Bools
+
+
+class Wish(NamedTuple):
+    """Leaves near a box are halved until they are no larger than `growth` times their distance from it.
+
+    They need not get smaller than the lengths `size_x` by `size_y`, nor go more than `levels` below the present ones.
+    """
+
+    low_x: float
+    high_x: float
+    low_y: float
+    high_y: float
+    size_x: float
+    size_y: float
+    growth: float
+    levels: float = UNLIMITED
+
+
+class Ruler(NamedTuple):
+    """How a leaf is measured. `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
+
+    Only panels marked `live` are halved. A leaf becomes slender below the share `slender_below` of the size wished for.
+    """
+
+    unit: Floats
+    polar: bool
+    live: Bools
+    slender_below: float = 0.0
+
+
+def unrefined(x_lines: Floats, y_lines: Floats) -> Tree:
+    shape = len(x_lines) - 1, len(y_lines) - 1
+    boxes = np.empty((*shape, 2, 2))
+    boxes[:, :, 0, 0], boxes[:, :, 0, 1] = x_lines[:-1, None], x_lines[1:, None]
+    boxes[:, :, 1, 0], boxes[:, :, 1, 1] = y_lines[:-1], y_lines[1:]
+    count = math.prod(shape)
+    none = np.zeros((count, 2), dtype=np.int64)
+    return Tree(
+        x_lines, y_lines, boxes.reshape(count, 2, 2), np.full(count, -1), none, np.arange(count), none, none > 0
+    )
+
+
+def refined(tree: Tree, ruler: Ruler, wishes: Floats, halve: Bools | None = None, most: int = 10**9) -> Tree | None:
+    """The tree after the `wishes`, and with the leaves marked in ``halve[node, axis]`` halved at least once.
+
+    A slender leaf that is marked gets all its cells instead. Nodes keep their numbers. The tree is None if it would
+    have more than about `most` leaves.
+    """
+    count, room = len(tree.child), 4 * len(tree.child) + 100 * len(wishes)
+    while True:
+        grown = _each(tree, partial(_with_room, room=room))
+        if halve is not None:
+            grown.halved[:count] |= halve & ~tree.slender
+            grown.slender[:count] &= ~halve
+        if total := _grow(grown, count, ruler, wishes):
+            return _each(grown, itemgetter(slice(total)))
+        if room > 3 * most:
+            return None
+        room *= 4
+
+
+def _each(tree: Tree, change: Callable[[Any], Any]) -> Tree:
+    """A tree with a change made to each of its arrays over the nodes."""
+    x_lines, y_lines, *arrays = tree
+    return Tree._make([x_lines, y_lines, *map(change, arrays)])
+
+
+def _with_room(values: np.ndarray, room: int) -> np.ndarray:
+    found = np.zeros((room, *values.shape[1:]), values.dtype)
+    found[: len(values)] = values
+    return found
+
+
+@kernel
+def _grow(tree: Tree, count: int, ruler: Ruler, wishes: Floats) -> int:
+    """Append children to the first `count` nodes. Returns the new count, or 0 if there is no room for them."""
+    _, _, boxes, child, halved, panel, depth, slender = tree
+    level, node = np.zeros(len(child), np.int64), -1
+    while node + 1 < count:
+        node += 1
+        if child[node] >= 0 or not ruler.live[panel[node]]:
+            continue
+        x0, x1, y0, y1 = boxes[node, 0, 0], boxes[node, 0, 1], boxes[node, 1, 0], boxes[node, 1, 1]
+        unit_x, unit_y = ruler.unit[0], ruler.unit[1] * ((x0 + x1) / 2 if ruler.polar else 1.0)
+        wanted_x = wanted_y = np.inf
+        for k in range(len(wishes)):
+            if level[node] < wishes[k, 7]:
+                gap_x = max(wishes[k, 0] - x1, x0 - wishes[k, 1], 0.0) * unit_x
+                gap_y = max(wishes[k, 2] - y1, y0 - wishes[k, 3], 0.0) * unit_y
+                allowed = wishes[k, 6] * math.sqrt(gap_x * gap_x + gap_y * gap_y)
+                wanted_x, wanted_y = (
+                    min(wanted_x, max(wishes[k, 4], allowed)),
+                    min(wanted_y, max(wishes[k, 5], allowed)),
+                )
+        excess_x, excess_y = (x1 - x0) * unit_x / wanted_x, (y1 - y0) * unit_y / wanted_y
+        slender[node, 0] |= excess_x < ruler.slender_below
+        slender[node, 1] |= excess_y < ruler.slender_below
+        halved[node, 0] |= excess_x > max(_TOO_LONG, _ALIKE * excess_y)
+        halved[node, 1] |= excess_y > max(_TOO_LONG, _ALIKE * excess_x)
+        if not halved[node, 0] | halved[node, 1]:
+            continue
+        if count + 4 > len(child):
+            return 0
+        child[node] = count
+        for i in range(1 + halved[node, 0]):
+            for j in range(1 + halved[node, 1]):
+                child[count], panel[count], level[count] = -1, panel[node], level[node] + 1
+                for axis in range(2):
+                    low, high, upper = boxes[node, axis, 0], boxes[node, axis, 1], j if axis else i
+                    boxes[count, axis, 0], boxes[count, axis, 1] = low, high
+                    if halved[node, axis]:
+                        boxes[count, axis, 1 - upper] = (low + high) / 2
+                    depth[count, axis] = depth[node, axis] + halved[node, axis]
+                    slender[count, axis] = slender[node, axis] and not halved[node, axis]
+                count += 1
+    return count
+
+
+@kernel
+def _interval(lines: Floats, value: float, upper: int) -> int:
+    low, high = 0, len(lines) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if lines[middle] < value or (upper and lines[middle] == value) else (low, middle)
+    return low
+
+
+@kernel
+def leaf_at(tree: Tree, x: float, y: float, upper_x: int, upper_y: int) -> int:
+    """The node of the leaf at a point, or the nearest. Exactly between two, `upper_x` and `upper_y` choose."""
+    node = _interval(tree.x_lines, x, upper_x) * (len(tree.y_lines) - 1) + _interval(tree.y_lines, y, upper_y)
+    boxes, child, halved = tree.boxes, tree.child, tree.halved
+    while child[node] >= 0:
+        first = child[node]
+        if halved[node, 0] and (boxes[child[node], 0, 1] < x or (upper_x and boxes[child[node], 0, 1] == x)):
+            first += 1 + halved[node, 1]
+        if halved[node, 1] and (boxes[child[node], 1, 1] < y or (upper_y and boxes[child[node], 1, 1] == y)):
+            first += 1
+        node = first
+    return node
+
+
+@kernel
+def leaves_around(tree: Tree, x: Floats, y: Floats, reach: Floats) -> Ints:
+    """[point, i, j]: the node of the leaf at (x + ``reach[0, i]``, y + ``reach[1, j]``)."""
+    found = np.empty((len(x), 2, 2), np.int64)
+    for p in range(len(x)):
+        for i in range(2):
+            for j in range(2):
+                found[p, i, j] = leaf_at(tree, x[p] + reach[0, i], y[p] + reach[1, j], Whole(i), Whole(j))
+    return found

@@ -1,0 +1,140 @@
+"""The tables of a model, before they are checked against each other."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from fdplate._errors import ModelError
+from fdplate._model.fields import FieldError, Name, Point, Table, Text, build, name, number, shown, text
+from fdplate._model.loads import DEFAULT_CASE, Load
+from fdplate._model.members import Beam, Hinge, Support
+from fdplate._model.plate import Edges, Foundation, InPlane, Opening, Plate, Region
+
+FORMAT = 1
+
+
+class Probe(Table):
+    """A point whose results are listed in every summary, and are held to the tolerance."""
+
+    at: Point
+    name: Name | None = None
+
+
+class Cut(Table):
+    """A section whose total and average forces are listed in every summary."""
+
+    start: Point
+    end: Point
+    name: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start == self.end:
+            raise FieldError("end", "is the same point as start. Give two different points.")
+        return self
+
+
+class Units(Table):
+    """Labels for the output. Nothing is converted."""
+
+    length: Name
+    force: Name
+
+
+def _format(value: object) -> int:
+    if number(value) != FORMAT:
+        raise ValueError(f"{shown(value)} is not known. This release reads format {FORMAT}; upgrade fdplate.")
+    return FORMAT
+
+
+class _Frozen(dict[str, Any]):
+    """A dict that cannot be changed behind the model's validation."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise ModelError("combinations: a model is frozen. Make a changed copy with .replace(combinations=...).")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Frozen, (dict(self),)
+
+
+def _named(value: object, read: Callable[[Any], Any]) -> _Frozen:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{shown(value)} must be a table, such as ULS = {{ dead = 1.35, live = 1.5 }}.")
+    found: dict[str, tuple[str, Any]] = {}
+    for key, item in value.items():
+        try:
+            if name(key).casefold() in found:
+                raise ValueError("is given twice, in two spellings. Keep one.")
+            found[name(key).casefold()] = name(key), read(item)
+        except ValueError as error:
+            path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
+            raise FieldError(text(str(key)[:60]) + path, problem) from None
+    return _Frozen(found.values())
+
+
+def _factor(value: object) -> float:
+    if isinstance(value, Mapping):
+        raise ValueError('is a table, not a factor. Put a name that has a dot in quotes, such as "1.4F".')
+    return number(value)
+
+
+def _combinations(value: object) -> _Frozen:
+    return _named(value, lambda factors: _named(factors, _factor))
+
+
+def _table(table: type[Table]) -> PlainValidator:
+    return PlainValidator(lambda value: None if value is None else build(table, value))
+
+
+def _required(table: type[Table]) -> PlainValidator:
+    return PlainValidator(lambda value: build(table, value))
+
+
+class Tables(Table):
+    """The fields of a `Model`."""
+
+    format: Annotated[int, BeforeValidator(_format)] = FORMAT
+    title: Text = ""
+    units: Annotated[Units | None, _table(Units)] = None
+    plate: Annotated[Plate | None, _table(Plate)] = None
+    edges: Annotated[Edges, _required(Edges)] = Field(default_factory=Edges)
+    in_plane: Annotated[InPlane | None, _table(InPlane)] = None
+    foundation: Annotated[Foundation | None, _table(Foundation)] = None
+    loads: tuple[Load, ...] = ()
+    supports: tuple[Support, ...] = ()
+    beams: tuple[Annotated[Beam, _required(Beam)], ...] = ()
+    hinges: tuple[Annotated[Hinge, _required(Hinge)], ...] = ()
+    openings: tuple[Annotated[Opening, _required(Opening)], ...] = ()
+    regions: tuple[Annotated[Region, _required(Region)], ...] = ()
+    combinations: Annotated[dict[str, dict[str, float]], PlainValidator(_combinations)] = Field(
+        default_factory=lambda: _Frozen()
+    )
+    probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
+    cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
+
+    @property
+    def cases(self) -> tuple[str, ...]:
+        """The load cases, in the order of their first use. Letter case does not tell names apart."""
+        names = [load.case for load in self.loads] + [s.case for s in self.supports if s.settlement]
+        first: dict[str, str] = {}
+        for case in names:
+            first.setdefault(case.casefold(), case)
+        return tuple(first.values()) or (DEFAULT_CASE,)
+
+    @property
+    def _polar(self) -> bool:
+        return self.plate is not None and self.plate.shape == "sector"
+
+    def _arc(self, x: Any) -> Any:
+        """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
+        return x * (math.pi / 180) if self._polar else 1.0
+
+    @property
+    def _membrane(self) -> bool:
+        """Whether the slab is stretched as well as bent."""
+        composite = any(beam.EA and beam.offset for beam in self.beams)
+        return composite or any(load.type == "horizontal" for load in self.loads)

@@ -1,0 +1,72 @@
+"""Pictures of the grid itself, and of its error."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogFormatterSciNotation
+
+from fdplate._grid.grid import Grid, Points, between, ragged
+from fdplate._jit import Floats
+from fdplate._output import contours, labels, sketch
+from fdplate._solution.answer import Answer
+from fdplate._solution.quantities import canonical
+
+# The colours of an error map span this many powers of ten.
+_DECADES = 4
+
+
+def plot_grid(answer: Answer, *, ax: Axes | None = None) -> Axes:
+    grid = answer.grid
+    ax = sketch.new_axes(ax, sketch.figure_size(grid.layout))
+    if answer.model.plate:
+        solid = grid.solid[:-1]
+        ax.add_collection(
+            LineCollection(_lines(grid, grid.leaves.cells * solid[:, None]), color="#b9cde3", linewidth=0.25)
+        )
+        ax.add_collection(LineCollection(_lines(grid, np.outer(solid, [1, 1])), color="#1f5fa8", linewidth=0.45))
+    handles = sketch.draw(ax, grid.layout)
+    if not answer.model.plate:
+        places = [
+            (beam._position, station) if beam._along else (station, beam._position)
+            for index, beam in enumerate(answer.model.beams)
+            for station in answer.stations(index)
+        ]
+        handles += sketch.mark(ax, grid.layout, places, "node", marker="o", markersize=3, color="#1f5fa8")
+    sketch.legend(ax, handles)
+    ax.set_title(f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns", fontsize=10)
+    return ax
+
+
+def _lines(grid: Grid, parts: np.ndarray) -> list[Floats]:
+    """The paths that cut each leaf into ``parts[leaf, axis]``, with its sides. A leaf with none is left out."""
+    found: list[Floats] = []
+    for axis in (0, 1):
+        leaf, k = ragged((parts[:, axis] + 1) * (parts[:, axis] > 0))
+        across = between(grid.leaves.boxes[leaf, axis], k / parts[leaf, axis])[:, None]
+        # On a sector, a line of one radius is an arc.
+        low, high = grid.leaves.boxes[leaf, 1 - axis].T
+        along = np.linspace(low, high, 24 if grid.layout.polar and not axis else 2, axis=1)
+        found += list(np.stack(sketch.plan(grid.layout, *((along, across) if axis else (across, along))), axis=2))
+    return found
+
+
+def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes:
+    answer.need_plate()
+    key, grid = canonical(quantity, answer.layout.polar), answer.grid
+
+    def errors(points: Points) -> Floats:
+        # From just inside each leaf, so that a true jump at a line does not count as an error.
+        return np.asarray(getattr(answer.at(*grid.just_inside(points)).error, key))
+
+    x, y, found = contours.sample(grid, errors)
+    finite = found.compressed()[np.isfinite(found.compressed())]
+    top = np.ceil(np.log10(max(np.quantile(finite, 0.995), 1e-200)))
+    levels = 10 ** np.linspace(top - _DECADES, top, 2 * _DECADES + 1)
+    ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
+    shown = np.ma.clip(found, levels[0] / 2, levels[-1] * 2)
+    filled = ax.contourf(x, y, shown, levels, norm=LogNorm(), cmap="YlOrRd", extend="both", corner_mask=False)
+    contours.colour_bar(ax, filled, ticks=levels[::2], format=LogFormatterSciNotation())
+    sketch.legend(ax, sketch.draw(ax, answer.layout))
+    contours.set_title(ax, answer, f"Estimated error of {labels.heading(answer.model, key)}", "absolute")
+    return ax

@@ -1,1 +1,0 @@
-"""From solved unknowns to moments, reactions and their errors."""

@@ -1,0 +1,1 @@
+"""Solving, and what follows from a solution: fields, reactions and their errors."""

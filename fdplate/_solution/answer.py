@@ -1,0 +1,218 @@
+"""One loading of an analysis, with its errors. Everything that a result shows is read from here."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Points
+from fdplate._grid.joints import point
+from fdplate._grid.spots import Roughness, Severity
+from fdplate._jit import Floats
+from fdplate._model.fields import shown, suggest
+from fdplate._solution import beams, reactions, values
+from fdplate._solution.analysis import Analysis
+from fdplate._solution.cases import Loading
+from fdplate._solution.estimate import Estimate, Relative
+from fdplate._solution.reactions import LineForce, Reactions
+from fdplate._solution.state import State
+from fdplate._solution.values import Better, Coordinates, Values
+
+Side = str | Iterable[str] | None
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Estimated errors, each relative to the largest value of its kind away from singular points.
+
+    `moment` also covers membrane forces and the moments of beams.
+    """
+
+    deflection: float
+    moment: float
+
+
+@dataclass(frozen=True)
+class SingularPoint:
+    """A point where thin-plate theory gives no finite or no unique moment."""
+
+    at: Point
+    cause: str
+
+
+@dataclass(frozen=True)
+class BeamValues:
+    """A beam's state at some stations. `error` has the same fields, with the estimated absolute errors.
+
+    `moment` is about the beam's own centroid, sagging positive. `shear` is the rate of moment + offset·axial.
+    `torque` has the sign of mxy. `axial` is positive in tension, and `interface_shear` is its rate.
+    """
+
+    w: Any
+    moment: Any
+    shear: Any
+    torque: Any
+    axial: Any
+    interface_shear: Any
+    error: Any = None
+
+
+class Answer:
+    """The `loading` of an analysis that is called `name`. By default all loads together, which have no name."""
+
+    def __init__(self, analysis: Analysis, name: str | None = None, loading: Loading | None = None) -> None:
+        self.analysis, self.name, self.loading = analysis, name, loading or Loading.of(analysis.model)
+        self.model, self.grid, self.layout = analysis.model, analysis.grid, analysis.grid.layout
+        self.fixed = analysis.pair is None
+
+    def named(self, name: str) -> "Answer":
+        """The answer for a case or a combination."""
+        loadings = {case: {case: 1.0} for case in self.model.cases} | self.model.combinations
+        for known, factors in loadings.items():
+            if known.casefold() == " ".join(str(name).split()).casefold():
+                return Answer(self.analysis, known, Loading.of(self.model, factors))
+        raise ModelError(f"there is no case or combination {shown(name)}. {suggest(str(name), loadings)}")
+
+    @property
+    def label(self) -> str:
+        """What every output calls this loading. A model with one case and no combination needs no name for it."""
+        several = len(self.model.cases) > 1 or self.model.combinations
+        return self.name or ("all loads, unfactored" if several else "")
+
+    @property
+    def state(self) -> State:
+        return self.analysis.cases.state(self.loading)
+
+    @property
+    def measured(self) -> bool:
+        """Whether an error is the distance from the `reference` plus the error of that."""
+        return self.analysis.reference is not self.analysis
+
+    @property
+    def margin(self) -> float:
+        """The factor on the distance from the reference. Halved leaves may still have a third of the error."""
+        return 1.0 if self.fixed else 1.5
+
+    @cached_property
+    def reference(self) -> "Answer":
+        return Answer(self.analysis.reference, self.name, self.loading) if self.measured else self
+
+    @property
+    def estimate(self) -> Estimate:
+        """That of the `reference`."""
+        return self.analysis.reference.errors(self.loading).plate
+
+    @cached_property
+    def factors(self) -> dict[str, float]:
+        return {part.case: factor for part, factor in zip(self.analysis.cases.parts, self.loading.factors, strict=True)}
+
+    @cached_property
+    def roughness(self) -> Roughness:
+        return self.grid.structure.for_refinement.roughness.under(self.factors)
+
+    @cached_property
+    def error(self) -> Accuracy:
+        found = self._against_reference() if self.fixed else self.analysis.verdict(self.loading).relative
+        return Accuracy(*map(float, found))
+
+    @property
+    def converged(self) -> bool:
+        return max(self.error.deflection, self.error.moment) <= self.analysis.tol
+
+    @property
+    def singular_points(self) -> tuple[SingularPoint, ...]:
+        causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
+        return tuple(SingularPoint(at, cause) for at, cause in sorted(causes.items()))
+
+    def need_plate(self) -> None:
+        if not self.model.plate:
+            raise ModelError("the model has no plate. Read its beams with result.beam(0).at(station).")
+
+    def at(self, x: Any, y: Any, side: Side = None) -> Values:
+        self.need_plate()
+        asked = values.coordinates(self.layout, x, y)
+        points = self.grid.locate(asked.x, asked.y, values.sides(side))
+        if not asked.shape and not len(points.point):
+            raise ModelError(f"the point {point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
+        errors = partial(self._errors_at, asked, side, points)
+        return Values(self.grid, asked, points, self.state.evaluate(points), errors)
+
+    def _errors_at(self, asked: Coordinates, side: Side, points: Points) -> Floats | Better:
+        if self.measured:
+            return Better(
+                self.reference.at(asked.x.reshape(asked.shape), asked.y.reshape(asked.shape), side), self.margin
+            )
+        return self.estimate.at(points)
+
+    @property
+    def nodes(self) -> Values:
+        """The results on the lines of `Grid.mesh_lines`, as arrays [i, j] with i along x."""
+        return self.at(self.grid.mesh_lines(0)[:, None], self.grid.mesh_lines(1))
+
+    @cached_property
+    def reactions(self) -> Reactions:
+        return reactions.with_errors(reactions.find(self.state), self._reaction_errors)
+
+    def _reaction_errors(self) -> Floats:
+        if not self.measured:
+            return reactions.errors(self.estimate)
+        better = self.reference
+        distance = np.abs(reactions.table(self.reactions) - reactions.table(better.reactions))
+        return self.margin * distance + better._reaction_errors()
+
+    def reaction_along(self, name: str, station: Any) -> LineForce:
+        self.need_plate()
+        return reactions.along(self.layout, self.factors, self.at, name, station)
+
+    def stations(self, index: int) -> Floats:
+        """The nodes of the grid along a beam."""
+        return np.unique(beams.nodes(self.grid, index).stations)
+
+    def beam_at(self, index: int, station: Any, side: str | None = None) -> BeamValues:
+        run = self.layout.beams[index]
+        low, high = self.model.beams[index]._range
+        stations = np.asarray(station, dtype=float).flatten()
+        if not (np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.layout.snap[run.along]).all():
+            name = beams.name_of(self.model, index)
+            raise ModelError(f"the station {shown(station)} is off {name}. Stay between {low:g} and {high:g}.")
+        both = beams.both_sides(self.grid, index, stations, sum(values.sides(side)))
+        below, above = (beams.evaluate(self.state, index, each) for each in both)
+        mean = (below + above) / 2
+        if self.measured:
+            better = self.reference.beam_at(index, stations, side)
+            errors = self.margin * np.abs(mean - _table(better)) + _table(better.error)
+        else:
+            estimate = self.analysis.errors(self.loading).beams
+            assert estimate
+            errors = np.maximum(*(estimate.at(index, each) for each in both)) + np.abs(above - below) / 2
+
+        def shaped(table: Floats) -> list[Any]:
+            return [column.reshape(np.shape(station)) if np.ndim(station) else float(column[0]) for column in table.T]
+
+        return replace(BeamValues(*shaped(mean)), error=BeamValues(*shaped(errors)))
+
+    def _against_reference(self) -> Relative:
+        """The relative errors of a fixed grid: its distance from a better one, plus the error of that."""
+        better = self.reference
+        (plate, on_beams), distance = better.analysis.errors(self.loading), Relative()
+        if self.model.plate:
+            nodes = plate.grid.nodes
+            own = nodes._replace(leaves=self.grid.carriers(*plate.grid.just_inside(nodes)))
+            distance = plate.shares(self.state.evaluate(own) - plate.fine.on_nodes, np.ones(len(own.x)))
+        if on_beams:
+            found = [
+                beams.evaluate(self.state, k, beams.nodes_of(plate.grid, self.grid, k))
+                for k in range(len(on_beams.values))
+            ]
+            distance = distance.worse(
+                on_beams.shares([np.abs(a - b) for a, b in zip(found, on_beams.values, strict=True)])
+            )
+        return Relative(distance.deflection + better.error.deflection, distance.moment + better.error.moment)
+
+
+def _table(found: BeamValues) -> Floats:
+    return np.column_stack([getattr(found, field.name) for field in fields(found)[:-1]])

@@ -1,0 +1,345 @@
+"""The error of a fine grid, estimated from its difference to a coarse one.
+
+The fine grid has more cells in every leaf, and goes deeper at the spots. If that makes a source of error r times
+weaker, the error that is left is the difference over r - 1. How large r is depends on how smooth the solution is in
+the leaf.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations.pressures import sampling
+from fdplate._grid.grid import Grid, Points
+from fdplate._grid.layout import HELD
+from fdplate._grid.plans import COARSE, FINE
+from fdplate._grid.spots import Roughness, Severity
+from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._solution import zones
+from fdplate._solution.quantities import QUANTITIES
+from fdplate._solution.recovery import COLUMN
+from fdplate._solution.state import State
+
+# 1/(r - 1) in a smooth leaf; in one that is slender or has a mild corner; in a rough one, where r is (6/4)²; and on
+# a grid that could not be graded, where it can be 6/4. benchmarks/error_estimate.py measures how well they hold.
+SMOOTH, MILD, ROUGH, UNGRADED = 0.3, 0.55, 0.85, 2.0
+# A difference can vanish by chance, so it counts as at least this share of those of its kind further off.
+KINDRED, KINDRED_IF_ROUGH = 0.1, 0.4
+# An error that is known at the nodes can be this much larger between them.
+_BETWEEN_NODES = 1.3
+# An error in a leaf at the tip of a wall falls off as (leaf / distance)^1.5, and starts from about this share.
+FELT_AT_RIM = 0.05
+# Both grids share what rounding leaves, as a share of the largest value.
+ROUNDING = 1e-10
+
+KINDS = {
+    "deflection": ("w",),
+    "slope": ("wx", "wy"),
+    "moment": ("mx", "my", "mxy"),
+    "shear": ("qx", "qy", "vx", "vy"),
+    "displacement": ("u", "v"),
+    "force": ("nx", "ny", "nxy"),
+}
+_COLUMNS = {kind: slice(COLUMN[names[0]], COLUMN[names[-1]] + 1) for kind, names in KINDS.items()}
+_ORDERS = np.array([QUANTITIES[name].order for name in COLUMN])
+
+
+class Scales(NamedTuple):
+    """The largest value of each of the `KINDS`, away from singular points."""
+
+    deflection: float = 0.0
+    slope: float = 0.0
+    moment: float = 0.0
+    shear: float = 0.0
+    displacement: float = 0.0
+    force: float = 0.0
+
+
+class Relative(NamedTuple):
+    """The errors that `tol` bounds, each as a share of its scale. `moment` also covers membrane forces."""
+
+    deflection: float = 0.0
+    moment: float = 0.0
+
+    def worse(self, other: "Relative") -> "Relative":
+        return Relative(max(self.deflection, other.deflection), max(self.moment, other.moment))
+
+
+def of_totals(fine: Floats, coarse: Floats, least: float, safety: float = ROUGH) -> Floats:
+    """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
+    difference = np.abs(fine - coarse)
+    return safety * (difference + KINDRED * difference.max(initial=0.0)) + least
+
+
+class Surroundings:
+    """What the `roughness` of a loading means for the nodes and leaves of a fine grid. Loadings can share it.
+
+    If the grid is not `graded` towards the spots, they spoil its order everywhere.
+    """
+
+    def __init__(self, grid: Grid, roughness: Roughness, *, graded: bool) -> None:
+        self.grid, self.roughness, self.graded = grid, roughness, graded
+
+    @cached_property
+    def clear(self) -> Bools:
+        """The nodes outside all zones."""
+        clear = self._zones(np.empty((0, 2))) == 0 if self.grid.layout.model.probes else self.zone == 0
+        return clear if clear.any() else ~clear
+
+    @cached_property
+    def zone(self) -> Floats:
+        """For each node, the reach of the zone that it lies in. The tolerance applies where that is 0."""
+        return self._zones(np.array([probe.at for probe in self.grid.layout.model.probes]).reshape(-1, 2))
+
+    @cached_property
+    def counted(self) -> Bools:
+        counted = self.zone == 0
+        return counted if counted.any() else ~counted
+
+    def _zones(self, probes: Floats) -> Floats:
+        """A zone shrinks to leave the probes well outside it, unless one is at a singular point."""
+        layout, nodes, spots = self.grid.layout, self.grid.nodes, self.roughness.spots
+        reaches = [spot.zone for spot in spots]
+        for k, spot in enumerate(spots if len(probes) else ()):
+            distances = zones.from_spot(layout, spot, *probes.T)
+            counted = (distances > 10 * max(layout.snap)) | (spot.severity < Severity.SINGULAR)
+            reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
+        found = zones.around(layout, nodes, spots, reaches)
+        for ridge in self.roughness.ridges:
+            reach = zones.ridge_zone(self.grid)
+            inside = zones.from_ridge(layout, ridge, nodes.x, nodes.y) < reach
+            for probe in probes:
+                inside &= ~self.grid.touches(nodes.leaves, probe)
+            found = np.maximum(found, reach * inside)
+        return found
+
+    @cached_property
+    def safety(self) -> Floats:
+        """For each leaf, its error as a share of the difference."""
+        if not self.graded:
+            return np.full(len(self.rough), UNGRADED)
+        mild = self._touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
+        return np.where(self.rough, ROUGH, np.where(mild | (self.grid.leaves.cells < FINE).any(axis=1), MILD, SMOOTH))
+
+    @cached_property
+    def momentless(self) -> tuple[Ints, Ints]:
+        """The nodes on free and simple edges and on hinges, each with the column of the moment that is zero there."""
+        grid, nodes = self.grid, self.grid.nodes
+        panels = grid.leaves.panels
+        sides = np.where(grid.structure.sides.momentless[panels], grid.tree.boxes[panels], np.nan)
+        near = np.flatnonzero((sides == grid.leaves.boxes).any(axis=(1, 2))[nodes.leaves])
+        places = np.column_stack([nodes.x[near], nodes.y[near]])
+        found, axis, _ = np.nonzero(sides[nodes.leaves[near]] == places[:, :, None])
+        return near[found], COLUMN["mx"] + axis
+
+    def _touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
+        return _touched(self.grid.leaves.boxes, np.array(boxes, dtype=float).reshape(-1, 4), *self.grid.layout.snap)
+
+    @cached_property
+    def rough(self) -> Bools:
+        """The leaves that touch a step, a ridge, or a spot with unbounded shears."""
+        grid, layout = self.grid, self.grid.layout
+        places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
+        for box, _ in self.roughness.steps:
+            places += [(at, at, *box[1]) for at in box[0] if layout.line_at(0, at) is None]
+            places += [(*box[0], at, at) for at in box[1] if layout.line_at(1, at) is None]
+        rough = self._touching(places)
+        for ridge in self.roughness.ridges:
+            middles = grid.leaves.boxes.mean(axis=2).T
+            rough |= zones.from_ridge(layout, ridge, *middles) < np.hypot(*(grid.cell_lengths * grid.leaves.cells).T)
+        return rough
+
+
+class Estimate:
+    """The error of `fine`."""
+
+    def __init__(self, fine: State, coarse: State, surroundings: Surroundings) -> None:
+        self.fine, self.coarse, self.grid, self.surroundings = fine, coarse, fine.grid, surroundings
+        self.roughness = surroundings.roughness
+
+    @cached_property
+    def _differences(self) -> Floats:
+        """[node, quantity]"""
+        found = self.coarse.on_nodes_of(self.grid)
+        found -= self.fine.on_nodes
+        # Where a moment must vanish, its error is known. It stands in if the difference would suggest less.
+        nodes, columns = self.surroundings.momentless
+        known = (
+            _BETWEEN_NODES
+            * self.fine.on_nodes[nodes, columns]
+            / self.surroundings.safety[self.grid.nodes.leaves[nodes]]
+        )
+        found[nodes, columns] = np.where(np.abs(known) > np.abs(found[nodes, columns]), known, found[nodes, columns])
+        return found
+
+    @cached_property
+    def floor(self) -> float:
+        """The relative error that both grids share: rounding, and the sampling of a pressure function."""
+        layout = self.grid.layout
+        functions = [load for load in layout.model.loads if load.type == "field" and callable(load.q)]
+        sampled = sum(sampling(layout, load.q)[1] for load in functions if self.fine.factors.get(load.case.casefold()))
+        return ROUNDING + self.fine.noise + sampled
+
+    @cached_property
+    def scales(self) -> Scales:
+        sections, span = self.grid.layout.sections, self.grid.structure.span
+        if not sections:
+            return Scales()
+        clear, anywhere = _largest(
+            self.fine.on_nodes, self.surroundings.clear, np.ones(len(self.fine.on_nodes))
+        ).tolist()
+        largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
+        w, moment, per_deflection = anywhere[COLUMN["w"]], largest.moment, min(each.Dx for each in sections) / span**2
+        if largest.force:
+            moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
+        # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
+        w, moment = max(w, 1e-6 * moment / per_deflection), max(moment, 1e-6 * w * per_deflection)
+        return Scales(
+            w, w / span, moment, max(moment / span, largest.shear), w, max(largest.force, 1e-6 * moment / span)
+        )
+
+    @cached_property
+    def _by_column(self) -> Floats:
+        """The scale of each quantity."""
+        found = np.array([scale for scale, names in zip(self.scales, KINDS.values(), strict=True) for _ in names])
+        return np.maximum(found[: self.fine.on_nodes.shape[1]], 1e-300)
+
+    @cached_property
+    def relative(self) -> Relative:
+        if not self.grid.layout.sections:
+            return Relative()
+        return self.shares(self._differences, self.surroundings.safety[self.grid.nodes.leaves])
+
+    def shares(self, errors: Floats, factors: Floats) -> Relative:
+        """The largest of some errors [node, quantity] times the `factors` of their nodes, relative to the scales."""
+        counted, anywhere = (_largest(errors, self.surroundings.counted, factors) / self._by_column).tolist()
+        return Relative(anywhere[COLUMN["w"]], max(counted[_COLUMNS["moment"]] + counted[_COLUMNS["force"]]))
+
+    def blame(self) -> Floats:
+        """[leaf, axis]: the relative error that each leaf of the coarse grid causes for want of cells along an axis.
+
+        Errors that come from elsewhere are smooth, so only the second differences of the difference count. Within a
+        zone, an error counts as much as is left of it at the rim.
+        """
+        grid, coarse, nodes = self.grid, self.coarse.grid, self.grid.nodes
+        found = np.zeros(coarse.leaves.cells.shape)
+        if not grid.layout.sections:
+            return found
+        owner = coarse.containing(grid)
+        size = (coarse.cell_lengths * coarse.leaves.cells).max(axis=1)[owner][nodes.leaves]
+        zone = self.surroundings.zone
+        felt = (
+            np.where(zone > 0, FELT_AT_RIM * (size / np.maximum(zone, size)) ** 1.5, 1.0)
+            * self.surroundings.safety[nodes.leaves]
+        )
+        weights = np.isin(_ORDERS, (0, 2))[: len(self._by_column)] / self._by_column
+        solid = np.flatnonzero(grid.solid[:-1])
+        np.maximum.at(found, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
+        return found
+
+    def support_shears(self) -> tuple[Points, Floats]:
+        """The middle of each rigid edge, and the relative error of its reaction per unit length."""
+        layout = self.grid.layout
+        runs = [run for wall in layout.walls if wall.rigid & HELD and wall.is_edge for run in wall.runs]
+        ends = np.array([[layout.place(*run.vertex(end)) for end in (run.first, run.last)] for run in runs]).reshape(
+            -1, 2, 2
+        )
+        points = self.grid.locate(*((ends[:, 0] + ends[:, 1]) / 2).T.copy())
+        if not len(points.point):
+            return points, np.empty(0)
+        nodes = self.grid.nodes_around(points)
+        columns = np.array([COLUMN["vx" if run.along else "vy"] for run in runs])[points.point]
+        errors = (np.abs(self._differences[nodes, columns[:, None]]) * self.surroundings.counted[nodes]).max(axis=1)
+        return points, self.surroundings.safety[points.leaves] * errors / max(self.scales.shear, 1e-300)
+
+    @cached_property
+    def _in_leaves(self) -> Floats:
+        """[leaf, quantity]: the largest difference of any quantity of the same kind."""
+        found = np.zeros((len(self.grid.leaves.nodes), self._differences.shape[1]))
+        solid = self.grid.solid[:-1]
+        found[solid] = np.maximum.reduceat(np.abs(self._differences), self.grid.node_starts[:-1][solid])
+        for columns in _COLUMNS.values():
+            found[:, columns] = found[:, columns].max(axis=1, keepdims=True, initial=0.0)
+        return found
+
+    @cached_property
+    def _everywhere(self) -> Floats:
+        """For each quantity, the difference that may reach any point: half the largest of a displacement, which is
+        smooth, and a fifth of the median of a moment or a force. A shear's depends too much on the size of the leaf."""
+        found, orders = self._in_leaves[self.grid.solid[:-1]], _ORDERS[: len(self._by_column)]
+        return np.where(orders == 0, found.max(axis=0) / 2, np.median(found, axis=0) / 5 * (orders < 3))
+
+    def at(self, points: Points) -> Floats:
+        """[point, quantity]: the error, which is infinite at singular points."""
+        grid, orders = self.grid, _ORDERS[: len(self._by_column)]
+        near = grid.nodes_around(points)
+        kindred = np.where(self.surroundings.rough[points.leaves, None], KINDRED_IF_ROUGH, KINDRED)
+        found = np.maximum(np.abs(self._differences[near]).max(axis=1), kindred * self._in_leaves[points.leaves])
+        found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
+        # A third derivative gains an order less from the cells.
+        found[:, _COLUMNS["shear"]] *= FINE / COARSE
+        found += self.floor * self._by_column
+        self._add_rounding(found, points, np.abs(self.fine.on_nodes[near[:, 0], COLUMN["w"]]))
+        for spot in self.roughness.at_least(Severity.ROUGH):
+            there = (np.abs(points.x - spot.x) <= 2 * grid.layout.snap[0]) & (
+                np.abs(points.y - spot.y) <= 2 * grid.layout.snap[1]
+            )
+            found[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
+        return found
+
+    def _add_rounding(self, errors: Floats, points: Points, deflection: Floats) -> None:
+        """The last digit of w, divided by the square or the cube of a small cell."""
+        rigidity = self.grid.layout.section_table[self.grid.leaves.sections[points.leaves], :2].max(axis=1)
+        shortest = self.grid.cell_lengths[points.leaves].min(axis=1)
+        last_digit = 30 * np.finfo(float).eps * deflection * rigidity / shortest**2
+        errors[:, _COLUMNS["moment"]] += last_digit[:, None]
+        errors[:, _COLUMNS["shear"]] += (4 * last_digit / shortest)[:, None]
+
+
+@kernel
+def _largest(values: Floats, counted: Bools, factors: Floats) -> Floats:
+    """The largest size of each quantity of [node, quantity] times `factors`: where `counted`, and anywhere."""
+    found = np.zeros((2, values.shape[1]))
+    for node in range(len(values)):
+        row = 0 if counted[node] else 1
+        for k in range(values.shape[1]):
+            found[row, k] = max(found[row, k], abs(values[node, k]) * factors[node])
+    for k in range(values.shape[1]):
+        found[1, k] = max(found[0, k], found[1, k])
+    return found
+
+
+@kernel
+def _touched(boxes: Floats, places: Floats, snap_x: float, snap_y: float) -> Bools:
+    found = np.zeros(len(boxes), np.bool_)
+    for leaf in range(len(boxes)):
+        x0, x1, y0, y1 = (
+            boxes[leaf, 0, 0] - snap_x,
+            boxes[leaf, 0, 1] + snap_x,
+            boxes[leaf, 1, 0] - snap_y,
+            boxes[leaf, 1, 1] + snap_y,
+        )
+        for k in range(len(places)):
+            if places[k, 0] <= x1 and places[k, 1] >= x0 and places[k, 2] <= y1 and places[k, 3] >= y0:
+                found[leaf] = True
+                break
+    return found
+
+
+@kernel
+def _unevenness(values: Floats, weights: Floats, felt: Floats, cells: Ints) -> Floats:
+    """[leaf, axis]: half the largest weighted second difference of values [node, quantity]."""
+    found, node = np.zeros((len(cells), 2)), 0
+    for leaf in range(len(cells)):
+        for i in range(cells[leaf, 0] + 1):
+            for j in range(cells[leaf, 1] + 1):
+                for axis in range(2):
+                    step, place = (1, j) if axis else (cells[leaf, 1] + 1, i)
+                    for k in range(len(weights) if 0 < place < cells[leaf, axis] else 0):
+                        second = values[node - step, k] - 2 * values[node, k] + values[node + step, k]
+                        reach = max(felt[node - step], felt[node], felt[node + step])
+                        found[leaf, axis] = max(found[leaf, axis], abs(second) * weights[k] * reach / 2)
+                node += 1
+    return found

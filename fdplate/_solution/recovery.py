@@ -1,0 +1,142 @@
+"""Numba kernels that turn deflections into slopes, moments and shears.
+
+A derivative is that of the polynomial through all the data of a leaf or, on a long segment, through the nearest seven
+or eight. So it never reaches across a line, where moments may kink or jump.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid.numbering import Leaves
+from fdplate._grid.segments import interpolate
+from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
+from fdplate._solver.terms import WINDOW
+
+BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
+MEMBRANE = ("u", "v", "nx", "ny", "nxy")
+# The column of each quantity in a table of results.
+COLUMN = {name: k for k, name in enumerate(BENDING + MEMBRANE)}
+# The columns of a table of derivatives, as their orders along x and along y.
+DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
+
+
+class Meshes(NamedTuple):
+    """In each of the `leaves`, ``counts[mesh, axis]`` points from `first` on, `apart` from each other, y fastest.
+
+    Places are counted in cells.
+    """
+
+    leaves: Ints
+    first: Floats
+    apart: Floats
+    counts: Ints
+
+    @staticmethod
+    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "Meshes":
+        first = (np.column_stack([x, y]) - all_leaves.boxes[leaves, :, 0]) / all_leaves.steps[leaves]
+        return Meshes(leaves, first, first, np.ones(first.shape, dtype=np.int64))
+
+
+@loose_kernel
+def derivatives(data: Floats, leaves: Leaves, meshes: Meshes, slopes: int) -> Floats:
+    """[point, column]: the `DERIVATIVES` of one field. `slopes` is 1 if the slopes count as data, and 0 if not."""
+    which, first, apart, counts = meshes
+    total = most = 0
+    for mesh in range(len(which)):
+        total, most = total + counts[mesh, 0] * counts[mesh, 1], max(most, counts[mesh, 0], counts[mesh, 1])
+    out, point, table = np.empty((total, 10)), 0, np.empty((WINDOW, WINDOW))
+    starts, sizes, weights = (
+        np.empty((2, most), np.int64),
+        np.empty((2, most), np.int64),
+        np.empty((2, most, 4, WINDOW)),
+    )
+    along = np.zeros((4, most + 3 * WINDOW))
+    for mesh in range(len(which)):
+        leaf, before = which[mesh], mesh - 1
+        for axis in range(2):
+            cells = leaves.cells[leaf, axis]
+            alike = (
+                mesh > 0 and cells == leaves.cells[which[before], axis] and counts[mesh, axis] == counts[before, axis]
+            )
+            if alike and first[mesh, axis] == first[before, axis] and apart[mesh, axis] == apart[before, axis]:
+                continue
+            for k in range(counts[mesh, axis]):
+                place = first[mesh, axis] + k * apart[mesh, axis]
+                starts[axis, k], sizes[axis, k] = interpolate(cells, place, slopes, table, weights[axis, k])
+        width, last = leaves.cells[leaf, 1] + 3, counts[mesh, 1] - 1
+        low, high = starts[1, 0], starts[1, last] + sizes[1, last]
+        per_x, per_y = 1 / leaves.steps[leaf, 0], 1 / leaves.steps[leaf, 1]
+        for i in range(counts[mesh, 0]):
+            # Derivatives are taken of the deflection beyond a nearby one, which keeps a large rigid motion out of them.
+            corner = leaves.starts[leaf] + starts[0, i] * width
+            level = data[corner + width + low + 1]
+            for m in range(low, high):
+                d0 = d1 = d2 = d3 = 0.0
+                shift = level if 0 < m < width - 1 else 0.0
+                for k in range(sizes[0, i]):
+                    value = data[Index(corner + k * width + m)] - (
+                        shift if 0 < starts[0, i] + k < leaves.cells[leaf, 0] + 2 else 0.0
+                    )
+                    d0, d1 = d0 + weights[0, i, 0, k] * value, d1 + weights[0, i, 1, k] * value
+                    d2, d3 = d2 + weights[0, i, 2, k] * value, d3 + weights[0, i, 3, k] * value
+                along[0, m - low], along[1, m - low] = d0, d1 * per_x
+                along[2, m - low], along[3, m - low] = d2 * per_x * per_x, d3 * per_x * per_x * per_x
+            for j in range(counts[mesh, 1]):
+                d00 = d01 = d02 = d03 = d10 = d11 = d12 = d20 = d21 = d30 = 0.0
+                for k in range(WINDOW):
+                    at = Index(starts[1, j] - low + k)
+                    w0, w1, w2, w3 = weights[1, j, 0, k], weights[1, j, 1, k], weights[1, j, 2, k], weights[1, j, 3, k]
+                    d00, d01 = d00 + along[0, at] * w0, d01 + along[0, at] * w1
+                    d02, d03 = d02 + along[0, at] * w2, d03 + along[0, at] * w3
+                    d10, d11, d12 = d10 + along[1, at] * w0, d11 + along[1, at] * w1, d12 + along[1, at] * w2
+                    d20, d21, d30 = d20 + along[2, at] * w0, d21 + along[2, at] * w1, d30 + along[3, at] * w0
+                out[point, 0], out[point, 1], out[point, 2], out[point, 3] = d00 + level, d10, d01 * per_y, d20
+                out[point, 4], out[point, 5], out[point, 6] = d11 * per_y, d02 * per_y * per_y, d30
+                out[point, 7], out[point, 8], out[point, 9] = (
+                    d21 * per_y,
+                    d12 * per_y * per_y,
+                    d03 * per_y * per_y * per_y,
+                )
+                point += 1
+    return out
+
+
+@kernel
+def resultants(d: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats, polar: bool, strain: float) -> None:
+    """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place. `of` is each point's section.
+
+    `strain` is the thermal strain of the bottom face less that of the top.
+    """
+    for p in range(len(xs)):
+        s = of[p]
+        # On a sector, `bend` is 1/r and `per` turns a derivative by degrees into one by length.
+        bend = 1 / xs[p] if polar else 0.0
+        per = bend * 180 / np.pi if polar else 1.0
+        wx, wy, wxx, wxy, wyy = d[p, 1], per * d[p, 2], d[p, 3], per * d[p, 4], per * per * d[p, 5]
+        wxxx, wxxy, wxyy, wyyy = d[p, 6], per * d[p, 7], per * per * d[p, 8], per * per * per * d[p, 9]
+        kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
+        kx_x, kx_y = wxxx, wxxy
+        ky_x, ky_y = wxyy + bend * (wxx - 2 * wyy - bend * wx), wyyy + bend * wxy
+        kxy_x, kxy_y = wxxy - 2 * bend * kxy, wxyy - bend * wyy
+        profile = sections[s, 5] + sections[s, 6] * xs[p] + sections[s, 7] * ys[p]
+        cube, inverse = profile * profile * profile, 1 / profile
+        grow_x, grow_y = sections[s, 6] * inverse, per * sections[s, 7] * inverse
+        Dx, Dy, D1, Dxy = sections[s, 0] * cube, sections[s, 1] * cube, sections[s, 2] * cube, sections[s, 3] * cube
+        free = strain * inverse / sections[s, 4] if strain != 0 else 0.0
+        mx, my, mxy = (-(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy)
+        mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * free)
+        my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * free)
+        mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
+        qx, qy = mx_x + mxy_y + bend * (mx - my), my_y + mxy_x + 2 * bend * mxy
+        d[p, 2], d[p, 3], d[p, 4], d[p, 5] = wy, mx, my, mxy
+        d[p, 6], d[p, 7], d[p, 8], d[p, 9] = qx, qy, qx + mxy_y, qy + mxy_x
+
+
+def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats) -> Floats:
+    """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
+    Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections.T
+    stretching = 12 / thickness[of] ** 2 * (base[of] + rate_x[of] * xs + rate_y[of] * ys)
+    (u, ex, u_y), (v, v_x, ey) = du[:, :3].T, dv[:, :3].T
+    forces = Dx[of] * ex + D1[of] * ey, Dx[of] * ey + D1[of] * ex, Dxy[of] * (u_y + v_x)
+    return np.column_stack([u, v, *(stretching * force for force in forces)])

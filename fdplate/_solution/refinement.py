@@ -1,0 +1,138 @@
+"""The search for a grid that is fine enough."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from fdplate._errors import ModelError, RoundingError
+from fdplate._grid import plans
+from fdplate._grid.fixed import MAX_DIRECT
+from fdplate._grid.plans import Plan
+from fdplate._grid.spots import Spot
+from fdplate._grid.structure import Structure
+from fdplate._jit import Floats
+from fdplate._model.fields import shown
+
+DEFAULT_UNKNOWNS = 1_500_000
+# A plan aims at this share of the tolerance, so that a further miss is rare.
+AIM = 0.5
+# The search ends when this many plans in a row have not clearly lowered the error.
+MAX_STALLS = 3
+
+Progress = Callable[[str], None]
+
+
+class Attempt(Protocol):
+    """A solve on a pair of grids."""
+
+    @property
+    def shortfall(self) -> float:
+        """The relative error that is held to the tolerance."""
+
+    def blame(self) -> Floats | None:
+        """[leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
+
+
+Outcome = TypeVar("Outcome", bound=Attempt)
+
+
+class Planner:
+    """Makes the plans for one search, of at most `most` unknowns. The other options are those of `first_plan`."""
+
+    def __init__(
+        self, structure: Structure, most: int, *, cells_to_span: float = 0, spots: list[Spot] | None = None
+    ) -> None:
+        self.structure, self.most, self.cells_to_span, self.spots = structure, int(most), cells_to_span, spots
+        self.smallest = plans.SMALLEST
+        self._tol = 1.0
+
+    def first(self, tol: float) -> Plan:
+        """The plan for `tol`, or a coarser one that fits. Grading is given up last."""
+        for graded in (True, False):
+            self._tol = tol
+            while self._tol < (0.1 if graded else 1e6) or self._tol == tol:
+                if plan := self._from_model(self._tol, graded):
+                    return plan
+                self._tol *= 4
+        raise ModelError(
+            f"max_unknowns: even the coarsest grid for this model has more than {self.most} unknowns. Raise the limit, "
+            "or line up its walls and openings."
+        )
+
+    def following(self, plan: Plan, missed: Attempt, tol: float) -> Plan | None:
+        """The plan that should mend a miss, or the nearest to it that fits. None if no finer one does."""
+        factor, blame = missed.shortfall / (AIM * tol), missed.blame()
+        if blame is None or not blame.any():
+            return self._denser(plan, factor)
+        # Whatever the blame is measured in, its largest must fall by the factor.
+        excess = blame / min(AIM * tol, blame.max() / factor)
+        # An axis with far less of the blame can wait.
+        excess *= excess > excess.max(axis=1, keepdims=True) / 8
+        while excess.max() > 1:
+            if found := plan.finer(excess, self.most):
+                return found if found.size > plan.size else None
+            excess /= 2
+        return None
+
+    def _denser(self, plan: Plan, factor: float) -> Plan | None:
+        self._tol /= min(factor, 100.0)
+        for _ in range(12):
+            found = self._from_model(self._tol, plan.graded)
+            if found is None or found.size > 1.2 * plan.size:
+                return found
+            self._tol, self.cells_to_span = self._tol / 2, 1.15 * self.cells_to_span
+        return None
+
+    def _from_model(self, tol: float, graded: bool) -> Plan | None:
+        cells = self.cells_to_span * min(1.0, 0.1 / tol)
+        return plans.first_plan(
+            self.structure, tol, self.most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
+        )
+
+
+def refine(
+    planner: Planner, solve: Callable[[Plan, Outcome | None], Outcome], tol: float, progress: Progress | None = None
+) -> Outcome:
+    """Plan, solve, estimate and plan again, until the error meets `tol` or cannot fall further.
+
+    `solve` takes a plan, and the best outcome so far.
+    """
+    plan: Plan | None = planner.first(tol)
+    best: Outcome | None = None
+    stalls = 0
+    while plan and stalls < MAX_STALLS:
+        if progress:
+            so_far = f" (error so far {best.shortfall:.1e})" if best else ""
+            progress(f"solving about {len(plan.fine_grid.held)} unknowns{so_far}")
+        try:
+            outcome = solve(plan, best)
+            error = outcome.shortfall
+        except RoundingError:
+            # The smallest leaves are the likely cause.
+            if planner.smallest > 0.1 and best is None:
+                raise
+            planner.smallest *= 10
+            plan = planner.first(tol) if planner.smallest < 1 else None
+            continue
+        if error <= tol:
+            return outcome
+        stalls = stalls + 1 if best and np.isfinite(error) and not error < 0.7 * best.shortfall else 0
+        best = outcome if best is None or error <= best.shortfall else best
+        plan = planner.following(plan, outcome, tol)
+    assert best
+    return best
+
+
+def not_met(tol: float, error: float) -> str:
+    return f"The tolerance {tol:g} was not met: the estimated error is {error:.1e}. Raise max_unknowns or tol."
+
+
+def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
+    if progress and not callable(progress):
+        raise ModelError("progress: give a function that takes a line of text, such as print.")
+    if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:
+        raise ModelError(f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3.")
+    if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_DIRECT:
+        raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}.")

@@ -1,0 +1,62 @@
+"""A deflection that is only looked at: a mode shape or an influence surface."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdplate._equations import spread
+from fdplate._equations.spread import Stations
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid
+from fdplate._grid.joints import point
+from fdplate._jit import Floats
+from fdplate._solution import values
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The sum of the functions of one `kind`, times the `data`. A picture's colours end at the `ceiling`, if any."""
+
+    grid: Grid
+    data: Floats
+    kind: int
+    title: str
+    ceiling: float | None = None
+
+    def ordinates(self, points: Stations) -> Floats:
+        """NaN where neither plate nor beam lies."""
+        found = np.full(len(points.x), np.nan)
+        # In parts, since each point takes a copy of the data around it.
+        for first in range(0, len(found), 20_000):
+            part = points.part(slice(first, first + 20_000))
+            weights = spread.of_points(self.grid, part, kind=self.kind)
+            found[first + weights.source] = spread.read(self.grid, weights, self.data)
+        return found
+
+    def at(self, x: Any, y: Any) -> Any:
+        return self.sample(x, y, self.ordinates)
+
+    def sample(self, x: Any, y: Any, read: Callable[[Stations], Floats]) -> Any:
+        """What `read` gives at a point or at arrays of points, in their shape."""
+        asked = values.coordinates(self.grid.layout, x, y)
+        points = spread.at(self.grid, asked.x, asked.y, np.ones(len(asked.x)))
+        if not asked.shape and points.leaves[0] < 0:
+            raise ModelError(
+                f"the point {point(asked.x[0], asked.y[0])} is on neither plate nor beam, and has no value."
+            )
+        found = np.where(points.leaves >= 0, read(points), np.nan)
+        return found.reshape(asked.shape) if asked.shape else float(found[0])
+
+
+def carried_nodes(grid: Grid) -> Stations:
+    """The nodes of the plate, and then those of the beams."""
+    parts = [(grid.nodes.x, grid.nodes.y, grid.nodes.leaves)]
+    for run in grid.layout.beams:
+        stations, sides = grid.track(run).nodes()
+        across = np.full(len(stations), grid.layout.lines[1 - run.along][run.line])
+        x, y = (across, stations) if run.along else (stations, across)
+        parts.append((x, y, grid.track(run).leaves[sides]))
+    x, y, leaves = (np.concatenate(each) for each in zip(*parts, strict=True))
+    return Stations(x, y, np.ones(len(x)), leaves)

@@ -1,0 +1,63 @@
+"""The lowest eigenvalues of the stiffness against a second matrix, by shifted inverse iteration."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdplate._equations.compact import Equations
+from fdplate._errors import ModelError
+from fdplate._jit import Floats
+from fdplate._solver.system import RightSide, Solver
+from fdplate._solver.terms import Terms
+
+
+def lowest(equations: Equations, terms: Terms, count: int, shift: float | None) -> tuple[Floats, Floats]:
+    """The lowest λ above `shift` of K·w = λ·B·w, where B is the sum of `terms`, and the shapes in columns.
+
+    Those that the grid cannot hold are infinite. Without a `shift`, the lowest positive ones are found.
+    """
+    if shift is None:
+        # The modes of a long plate crowd together. Shifting to just below the first spreads them out.
+        first = _above(equations, terms, 1, 0.0, 1e-3)[0][0]
+        shift = 0.98 * first if np.isfinite(first) else 0.0
+    return _above(equations, terms, count, shift, 1e-11)
+
+
+def _above(equations: Equations, terms: Terms, count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+    system, grid = equations.system, equations.grid
+    right = replace(system, terms=terms)
+    solver = Solver(system.plus(terms.scaled(-shift)) if shift else system)
+    # B acts only on deflections and slopes, so the iteration runs on those, scaled to lengths.
+    ids = np.flatnonzero(system.free[: grid.bending_size])
+    lengths = grid.ties.scale[grid.datum_of[ids]]
+
+    def respond(scaled: Floats) -> Floats:
+        whole = np.zeros(equations.size)
+        whole[ids] = scaled.ravel() / lengths
+        return solver.solve(RightSide(right.times(whole))).values[ids] * lengths
+
+    start = np.random.default_rng(0).standard_normal(len(ids))
+    unit = np.abs(respond(start)).max(initial=0.0) or 1.0
+    operator = LinearOperator((len(ids),) * 2, lambda scaled: respond(scaled) / unit, dtype=float)
+    # Spare modes keep a repeated pair from being cut in two.
+    wanted = count + 3 * (count > 1)
+    if len(ids) <= max(2 * wanted + 2, 60):
+        inverses, vectors = np.linalg.eig(operator @ np.eye(len(ids)) if len(ids) else np.empty((0, 0)))
+    else:
+        try:
+            space = min(max(3 * wanted, 20), len(ids))
+            inverses, vectors = eigs(operator, wanted, which="LR", v0=start, ncv=space, tol=tol, maxiter=300)
+        except ArpackError:
+            raise ModelError(
+                "the modes lie too close together to be found. Ask for fewer, or shorten the plate."
+            ) from None
+    order = np.argsort(-inverses.real)[:count]
+    order = order[inverses.real[order] > 1e-13 * np.abs(inverses).max(initial=0.0)]
+    found, shapes = np.full(count, np.inf), np.zeros((equations.size, count))
+    found[: len(order)] = 1 / (unit * inverses.real[order]) + shift
+    # Rounding can turn a repeated pair into a conjugate one, whose two parts are the two shapes.
+    parts = np.where(inverses.imag[order] < 0, vectors[:, order].imag, vectors[:, order].real)
+    shapes[ids, : len(order)] = parts / lengths[:, None]
+    return found, shapes

@@ -1,0 +1,184 @@
+"""Results at points, with their errors."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.joints import point
+from fdplate._grid.layout import Layout
+from fdplate._jit import Floats
+from fdplate._model.fields import keyword, shown
+from fdplate._solution.quantities import POLAR_NAMES, QUANTITIES, display_name
+from fdplate._solution.recovery import COLUMN
+from fdplate._solution.state import thickness
+
+_SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
+_SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
+
+
+class Coordinates(NamedTuple):
+    """Flat arrays of points, and the `shape` that they came in."""
+
+    x: Floats
+    y: Floats
+    shape: tuple[int, ...]
+
+
+def sides(side: str | Iterable[str] | None) -> Sides:
+    """For each axis: -1 or +1 for the low or the high side of a line, 0 for both."""
+    found = [0, 0]
+    for word in () if side is None else [side] if isinstance(side, str) else side:
+        try:
+            axis, sign = _SIDES[keyword(word, _SIDES, _SIDE_SYNONYMS)]
+        except ValueError as error:
+            raise ModelError(f"side: {error}") from None
+        found[axis] = sign
+    return found[0], found[1]
+
+
+def coordinates(layout: Layout, x: Any, y: Any) -> Coordinates:
+    """The points that a user asks for, which must lie within the outline."""
+    try:
+        xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        if xs.shape != ys.shape:
+            xs, ys = np.broadcast_arrays(xs, ys)
+    except (TypeError, ValueError):
+        raise ModelError(
+            f"x and y must be numbers, or arrays of matching shape, not {shown(x)} and {shown(y)}."
+        ) from None
+    shape, xs, ys = xs.shape, xs.flatten(), ys.flatten()
+    ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
+    inside = (xs >= x0 - dx) & (xs <= x1 + dx) & (ys >= y0 - dy) & (ys <= y1 + dy)
+    if not inside.all():
+        first = int(inside.argmin())
+        raise ModelError(
+            f"the point {point(xs[first], ys[first])} is off the plate. "
+            f"Stay within {point(x0, y0)} and {point(x1, y1)}."
+        )
+    return Coordinates(xs, ys, shape)
+
+
+def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
+    """One of the `QUANTITIES`, from the kernel's table [point, quantity]."""
+    if COLUMN.get(key, table.shape[1]) < table.shape[1]:
+        return table[:, COLUMN[key]]
+    return np.asarray(QUANTITIES[key].value(_columns(grid, points, table)))
+
+
+def _columns(grid: Grid, points: Points, table: Floats) -> Any:
+    """The kernel's [..., quantity] by name, with the thickness `t` and the soil's `k`."""
+    named, layout = _named(table), grid.layout
+    named.t = thickness(layout, points.x, points.y, grid.leaves.sections[points.leaves])
+    soil = layout.model.foundation
+    named.k, named.tensionless = (soil.k, soil.tensionless) if soil else (0.0, False)
+    return named
+
+
+def _named(table: Floats) -> Any:
+    zero = np.zeros(table.shape[:-1])
+    return SimpleNamespace(**{name: table[..., k] if k < table.shape[-1] else zero for name, k in COLUMN.items()})
+
+
+class _Quantities:
+    """Gives each of the `QUANTITIES` as an attribute."""
+
+    _polar: bool
+
+    def _get(self, key: str) -> Any:
+        raise NotImplementedError
+
+    def __getattr__(self, name: str) -> Any:
+        key = POLAR_NAMES[name] if name in POLAR_NAMES and self._polar else name
+        if key not in QUANTITIES:
+            raise AttributeError(f"there is no quantity {name!r}. Choose from: {', '.join(self._names())}.")
+        value = self.__dict__[name] = self._get(key)
+        return value
+
+    def _names(self) -> list[str]:
+        return [display_name(key, self.__dict__.get("_polar", False)) for key in QUANTITIES]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._names()})
+
+    def __repr__(self) -> str:
+        names = [display_name(key, self._polar) for key in ("w", "mx", "my", "mxy", "qx", "qy")]
+        with np.printoptions(precision=6, threshold=6):
+            parts = [f"{name}={np.asarray(getattr(self, name))}" for name in names]
+        return f"{type(self).__name__.lstrip('_')}({', '.join(parts)})"
+
+
+class Values(_Quantities):
+    """Results at the points `x`, `y`: numbers for one point, arrays for many (NaN in an opening).
+
+    - `w`, `wx`, `wy`: deflection (positive with the load) and slopes.
+    - `mx`, `my`, `mxy`: moments per unit length, sagging positive. On a sector also `mr`, `mt`, `mrt`.
+    - `m1`, `m2`, `angle`: principal moments, and the direction of `m1` in degrees.
+    - `qx`, `qy`, `vx`, `vy`: shears and Kirchhoff shears per unit length.
+    - `sx_top`, `sy_top`, `sxy_top`, and the same with ``_bottom``: surface stresses, tension positive.
+    - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments.
+    - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.
+    - `soil_pressure`: contact pressure.
+
+    `error` has the same attributes, and gives the estimated absolute errors.
+    """
+
+    def __init__(
+        self, grid: Grid, asked: Coordinates, points: Points, table: Floats, errors: "Callable[[], Floats | Better]"
+    ) -> None:
+        self._grid, self._polar = grid, grid.layout.polar
+        self._points, self._table, self._errors = points, table, errors
+        self._count, self._shape = len(asked.x), asked.shape
+        self.x, self.y = self._shaped(asked.x), self._shaped(asked.y)
+
+    @cached_property
+    def error(self) -> Any:
+        return _Errors(self)
+
+    @cached_property
+    def _readings(self) -> Floats:
+        """In how many leaves each point was read."""
+        count = np.bincount(self._points.point, minlength=self._count)
+        return np.where(count > 0, count, np.nan)
+
+    def _each_side(self, key: str) -> Floats:
+        return quantity(self._grid, key, self._points, self._table)
+
+    def _mean(self, values: Floats) -> Floats:
+        return np.bincount(self._points.point, values, self._count) / self._readings
+
+    def _get(self, key: str) -> Any:
+        return self._shaped(self._mean(self._each_side(key)))
+
+    def _shaped(self, flat: Floats) -> Any:
+        return flat.reshape(self._shape) if self._shape else float(flat[0])
+
+
+class Better(NamedTuple):
+    """The `values` of a better grid. An error is `margin` times the distance from them, plus their own."""
+
+    values: Values
+    margin: float
+
+
+class _Errors(_Quantities):
+    def __init__(self, values: Values) -> None:
+        self._values, self._polar = values, values._polar
+        self._source = values._errors()
+
+    def _get(self, key: str) -> Any:
+        values, source = self._values, self._source
+        if isinstance(source, Better):
+            distance = abs(getattr(values, key) - getattr(source.values, key))
+            return source.margin * distance + getattr(source.values.error, key)
+        each, at = values._each_side(key), values._points.point
+        # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
+        columns = _columns(values._grid, values._points, values._table)
+        errors = QUANTITIES[key].error(columns, _named(source)) + np.abs(each - values._mean(each)[at])
+        largest = np.full(values._count, np.nan)
+        np.fmax.at(largest, at, errors)
+        return values._shaped(largest)

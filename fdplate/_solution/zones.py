@@ -1,0 +1,59 @@
+"""The zones around spots and ridges, in which the tolerance does not apply to moments."""
+
+import numpy as np
+
+from fdplate._grid.grid import Grid, Points
+from fdplate._grid.layout import Layout
+from fdplate._grid.spots import ZONES, Ridge, Severity, Spot, metric
+from fdplate._jit import Floats, Ints, kernel
+
+
+def around(layout: Layout, points: Points, spots: list[Spot], reaches: list[float]) -> Floats:
+    """For each point, the reach of the largest square about a spot that it lies in, or 0."""
+    if not spots:
+        return np.zeros(len(points.x))
+    table = np.array([(*spot.at, reach, *metric(layout, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
+    return _around(points.leaves, points.x, points.y, table)
+
+
+def of_spots(layout: Layout, points: Points, spots: list[Spot], share: float = 1.0) -> Floats:
+    """As `around`, for the zones of the spots or a `share` of them."""
+    return around(layout, points, spots, [share * spot.zone for spot in spots])
+
+
+def ridge_zone(grid: Grid) -> float:
+    return ZONES[Severity.ROUGH] * grid.structure.span
+
+
+def from_ridge(layout: Layout, ridge: Ridge, x: Floats, y: Floats) -> Floats:
+    """The distance of points from a ridge."""
+    arc = layout.arc(x)
+    x, y = x - ridge.start[0], (y - ridge.start[1]) * arc
+    dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
+    t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
+    return np.asarray(np.hypot(x - t * dx, y - t * dy))
+
+
+def from_spot(layout: Layout, spot: Spot, x: Floats, y: Floats) -> Floats:
+    """The reach of the square about a spot that passes through each point."""
+    unit_x, unit_y = metric(layout, spot.x)
+    return np.maximum(np.abs(x - spot.x) * unit_x, np.abs(y - spot.y) * unit_y)
+
+
+@kernel
+def _around(leaves: Ints, x: Floats, y: Floats, spots: Floats) -> Floats:
+    found, first = np.zeros(len(x)), 0
+    while first < len(x):
+        # The points of one leaf are tried together, by the box around them.
+        last, x0, x1, y0, y1 = first, x[first], x[first], y[first], y[first]
+        while last < len(x) and leaves[last] == leaves[first]:
+            x0, x1, y0, y1, last = min(x0, x[last]), max(x1, x[last]), min(y0, y[last]), max(y1, y[last]), last + 1
+        for k in range(len(spots)):
+            at_x, at_y, reach = spots[k, 0], spots[k, 1], spots[k, 2]
+            dx, dy = reach * (1 - 1e-9) / spots[k, 3], reach * (1 - 1e-9) / spots[k, 4]
+            if x1 > at_x - dx and x0 < at_x + dx and y1 > at_y - dy and y0 < at_y + dy:
+                for p in range(first, last):
+                    if abs(x[p] - at_x) < dx and abs(y[p] - at_y) < dy:
+                        found[p] = max(found[p], reach)
+        first = last
+    return found

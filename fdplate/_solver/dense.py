@@ -1,0 +1,92 @@
+"""Dense blocks, worked on in place by the BLAS and LAPACK that come with SciPy.
+
+Numba's own products copy a block that is part of a larger matrix, which would take longer than the arithmetic.
+The routines take every argument by address, and store by columns, so to them each of our matrices is transposed.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from fdplate._jit import Floats, Index, Ints, kernel
+
+_ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dgetrf": 6}
+_dgemm, _dtrsm, _dgetrf = (
+    types.ExternalFunction(f"fdplate_{name}", types.void(*[types.uintp] * count)) for name, count in _ARGUMENTS.items()
+)
+_LETTERS = b"NRUL"
+
+
+class Workspace(NamedTuple):
+    """Room for the arguments of a call. It is made outside the kernels, which would free it too early."""
+
+    sizes: Ints
+    numbers: Floats
+    letters: Ints
+
+
+def workspace() -> Workspace:
+    _bind()
+    return Workspace(np.zeros(6, dtype=np.int32), np.array([1.0, -1.0]), np.array(list(_LETTERS), dtype=np.int8))
+
+
+@cache
+def _bind() -> None:
+    from llvmlite.binding import add_symbol
+    from numba.extending import get_cython_function_address
+
+    for name in _ARGUMENTS:
+        library = "scipy.linalg.cython_lapack" if name == "dgetrf" else "scipy.linalg.cython_blas"
+        add_symbol(f"fdplate_{name}", get_cython_function_address(library, name))
+
+
+@kernel
+def address(values: Floats, index: int) -> int:
+    return values.ctypes.data + Index(8 * index)
+
+
+@kernel
+def decompose(space: Workspace, square: int, size: int, stride: int, swaps: int) -> None:
+    """Overwrite the square block at an address with its LU factors. `stride` is the length of the matrix's rows."""
+    space.sizes[0], space.sizes[1], at = size, stride, space.sizes.ctypes.data
+    _dgetrf(at, at, square, at + Index(4), swaps, at + Index(8))
+
+
+@kernel
+def divide(
+    space: Workspace, square: int, stride: int, swaps: Ints, matrix: Floats, start: int, width: int, row: int
+) -> None:
+    """Multiply a block by the inverse of a decomposed one. It has `width` columns from ``matrix[start]``, in rows of
+    length `row`."""
+    space.sizes[0], space.sizes[1], space.sizes[2], space.sizes[3] = width, len(swaps), stride, row
+    at, letters, one, block = (
+        space.sizes.ctypes.data,
+        space.letters.ctypes.data,
+        space.numbers.ctypes.data,
+        address(matrix, start),
+    )
+    no, right, upper, lower = letters, letters + Index(1), letters + Index(2), letters + Index(3)
+    unit = upper
+    _dtrsm(right, upper, no, no, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
+    _dtrsm(right, lower, no, unit, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
+    for k in range(len(swaps) - 1, -1, -1):
+        here, there = Index(start + k * row), Index(start + (swaps[k] - 1) * row)
+        for j in range(Index(width if here != there else 0)):
+            matrix[here + j], matrix[there + j] = matrix[there + j], matrix[here + j]
+
+
+@kernel
+def subtract_product(
+    space: Workspace, shape: tuple[int, int, int], blocks: tuple[int, int, int], strides: tuple[int, int, int]
+) -> None:
+    """C -= A·B. `shape` is A's rows, A's columns and B's columns. `blocks` are the addresses of A, B and C."""
+    sizes, at, no, one = space.sizes, space.sizes.ctypes.data, space.letters.ctypes.data, space.numbers.ctypes.data
+    sizes[1], sizes[2], sizes[0] = shape
+    sizes[4], sizes[3], sizes[5] = strides
+    a, b, c = blocks
+    minus = one + Index(8)
+    _dgemm(
+        no, no, at, at + Index(4), at + Index(8), minus, b, at + Index(12), a, at + Index(16), one, c, at + Index(20)
+    )

@@ -1,0 +1,75 @@
+"""How the data of the leaves follow from the unknowns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._jit import Bools, Floats, Index, Ints, kernel
+
+
+class Ties(NamedTuple):
+    """Two sparse matrices of one pattern, P for values and R for weights. The system's matrix is Rᵀ·K·P.
+
+    Datum d is ``scale[d]`` times the sum of ``values[e]·unknown[unknowns[e]]``, for e from ``first[d]`` up to
+    ``last[d]``. Its equation adds to those of the same unknowns, with ``weights[e]``. Most data are simply a
+    copy of one unknown.
+    """
+
+    first: Ints
+    last: Ints
+    scale: Floats
+    unknowns: Ints
+    values: Floats
+    weights: Floats
+
+    def transposed(self) -> "Ties":
+        return self._replace(values=self.weights, weights=self.values)
+
+    def data(self, unknowns: Floats) -> Floats:
+        """P times the unknowns."""
+        return spread(self, unknowns)
+
+    def equations(self, forces: Floats, count: int) -> Floats:
+        """Rᵀ times forces on the data, for `count` unknowns."""
+        return collect(self, forces, count)
+
+    def unknown_of(self, data: Any) -> Any:
+        """The unknowns that some data are copies of."""
+        return self.unknowns[self.first[data]]
+
+    def reached(self, data: Bools, count: int) -> Bools:
+        """Which of `count` unknowns the marked data follow from."""
+        return self._replace(weights=np.ones(len(self.weights))).equations(data.astype(float), count) > 0
+
+    def matrix(self, count: int) -> Any:
+        """P as a scipy.sparse array."""
+        from scipy.sparse import csr_array
+
+        lengths = self.last - self.first
+        starts = np.concatenate([[0], np.cumsum(lengths)])
+        entries = np.arange(starts[-1]) + np.repeat(self.first - starts[:-1], lengths)
+        values = self.values[entries] * np.repeat(self.scale, lengths)
+        return csr_array((values, self.unknowns[entries], starts), shape=(len(lengths), count))
+
+
+@kernel
+def spread(ties: Ties, unknowns: Floats) -> Floats:
+    first, last, scale, sources, values, _ = ties
+    data = np.empty(len(first))
+    for datum in range(len(data)):
+        total = 0.0
+        for entry in range(Index(first[datum]), Index(last[datum])):
+            total += values[entry] * unknowns[Index(sources[entry])]
+        data[datum] = scale[datum] * total
+    return data
+
+
+@kernel
+def collect(ties: Ties, forces: Floats, count: int) -> Floats:
+    first, last, scale, targets, _, weights = ties
+    found = np.zeros(count)
+    for datum in range(len(forces)):
+        force = scale[datum] * forces[datum]
+        for entry in range(Index(first[datum]), Index(last[datum])):
+            found[Index(targets[entry])] += weights[entry] * force
+    return found
