@@ -47,7 +47,7 @@ def of_column(name, x, y):
 def test_a_surface_matches_direct_solves(model, quantity, options, read):
     surface = fp.influence(model, quantity, tol=1e-2, **options)
     for place in ((0.33, 0.71), (0.9, 0.0)):
-        value, error = read(fp.solve(model.replace(loads=[fp.PointLoad(P=1, at=place)]), tol=1e-2))
+        value, error = read(fp.solve(model.replace(loads=[fp.PointLoad(P=1, at=place)]), tol=1e-3))
         assert abs(surface.at(*place) - value) <= error + surface.error_at(*place)
         assert surface.at(*place) == pytest.approx(value, rel=0.02)
 

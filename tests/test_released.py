@@ -12,6 +12,8 @@ THEN = twins.read("released")
 @pytest.fixture(scope="module")
 def now():
     return released.interface()
+# The released value lay outside its own estimate. This is the same release's, on even grids of up to 400 × 96 cells.
+CORRECTED = {("composite_deck", "beam 0 moment"): {4: (568.432917, 1e-6)}}
 
 
 def takes_the_same_calls(old, new):
@@ -52,6 +54,8 @@ def test_json_keys_stay(name):
 def test_the_examples_keep_their_values_within_both_estimates(name):
     found = released.example_values(name)
     for key, (value, error) in THEN["values"][name].items():
+        for place, right in CORRECTED.get((name, key), {}).items():
+            value[place], error[place] = right
         assert np.all(np.abs(np.subtract(found[key][0], value)) <= np.add(found[key][1], error)), key
 
 

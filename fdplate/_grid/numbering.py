@@ -157,6 +157,18 @@ def _from_master(table: Floats, master_count: int, count: int, parts: int, befor
 
 
 @kernel
+def _keep_level(shares: Floats, unknowns: Ints, is_value: Bools, first: int, last: int) -> None:
+    """Make the shares of the values sum to 1 or 0 to the last digit, or a plate that sinks would seem to bend."""
+    total, largest = 0.0, -1
+    for entry in range(first, last):
+        if is_value[unknowns[entry]]:
+            total += shares[entry]
+            largest = entry if largest < 0 or abs(shares[entry]) > abs(shares[largest]) else largest
+    if largest >= 0:
+        shares[largest] -= total - round(total)
+
+
+@kernel
 def _resolve(
     table: Floats, leaves: Leaves, same: Ints, hangs_on: Ints, held: Bools
 ) -> tuple[Ints, Ints, Floats, Ints, Floats, Floats, Ints, Bools, Bools]:
@@ -224,6 +236,7 @@ def _resolve(
                     shares[0, slot[unknown]] += value * shares[0, entry]
                     shares[1, slot[unknown]] += weight * shares[1, entry]
             last[datum] = count
+            _keep_level(shares[0], unknowns, is_value, first[datum], count)
         hanging = still
     for datum in range(size):
         first[datum], last[datum] = first[same[datum]], last[same[datum]]

@@ -87,6 +87,12 @@ class Plan:
         along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
         return int(along_x @ along_y + (2 * (along_x + 1) @ (along_y + 1) if layout.membrane else 0))
 
+    @property
+    def smallest_leaf(self) -> float:
+        """The longer side of the smallest leaf of the coarse grid, as a share of the span."""
+        grid = self.coarse_grid
+        return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / _local_span(self.structure)
+
     def halved(self) -> "Plan | None":
         """The plan that has at most a quarter of the error everywhere."""
         return self.finer(np.full(self.coarse_grid.leaves.cells.shape, 4.0), 10 * self.size)

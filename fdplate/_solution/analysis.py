@@ -117,6 +117,11 @@ class Analysis:
     def shortfall(self) -> float:
         return max(self.verdict(loading).shortfall for loading in self.loadings.values())
 
+    @property
+    def swamped(self) -> bool:
+        worst = max(self.loadings.values(), key=lambda each: self.verdict(each).shortfall)
+        return self.errors(worst).plate.rounding > self.shortfall
+
     def blame(self) -> Floats:
         """As `Estimate.blame`, for the loadings that miss the tolerance or come close to."""
         loadings = sorted(set(self.loadings.values()), key=lambda each: -self.verdict(each).shortfall)

@@ -33,6 +33,8 @@ _BETWEEN_NODES = 1.3
 FELT_AT_RIM = 0.05
 # Both grids share what rounding leaves, as a share of the largest value.
 ROUNDING = 1e-10
+# Rounding in a moment, as a multiple of what the last digit of w gives: as a rule, and where leaves hang on others.
+_USUAL_ROUNDING, _WORST_ROUNDING = 30, 3000
 
 KINDS = {
     "deflection": ("w",),
@@ -217,6 +219,15 @@ class Estimate:
         counted, anywhere = (_largest(errors, self.surroundings.counted, factors) / self._by_column).tolist()
         return Relative(anywhere[COLUMN["w"]], max(counted[_COLUMNS["moment"]] + counted[_COLUMNS["force"]]))
 
+    @property
+    def rounding(self) -> float:
+        """The relative error that rounding may cause at the node with the largest difference in a moment."""
+        if not self.grid.layout.sections:
+            return 0.0
+        node = (np.abs(self._differences[:, _COLUMNS["moment"]]).max(axis=1) * self.surroundings.counted).argmax()
+        last_digit = self._last_digit(self.grid.nodes.leaves[[node]], self.fine.on_nodes[[node], COLUMN["w"]])
+        return _WORST_ROUNDING * float(last_digit[0]) / max(self.scales.moment, 1e-300)
+
     def blame(self) -> Floats:
         """[leaf, axis]: the relative error that each leaf of the coarse grid causes for want of cells along an axis.
 
@@ -281,7 +292,7 @@ class Estimate:
         # A third derivative gains an order less from the cells.
         found[:, _COLUMNS["shear"]] *= FINE / COARSE
         found += self.floor * self._by_column
-        self._add_rounding(found, points, np.abs(self.fine.on_nodes[near[:, 0], COLUMN["w"]]))
+        self._add_rounding(found, points, self.fine.on_nodes[near[:, 0], COLUMN["w"]])
         for spot in self.roughness.at_least(Severity.ROUGH):
             there = (np.abs(points.x - spot.x) <= 2 * grid.layout.snap[0]) & (
                 np.abs(points.y - spot.y) <= 2 * grid.layout.snap[1]
@@ -290,12 +301,14 @@ class Estimate:
         return found
 
     def _add_rounding(self, errors: Floats, points: Points, deflection: Floats) -> None:
-        """The last digit of w, divided by the square or the cube of a small cell."""
-        rigidity = self.grid.layout.section_table[self.grid.leaves.sections[points.leaves], :2].max(axis=1)
-        shortest = self.grid.cell_lengths[points.leaves].min(axis=1)
-        last_digit = 30 * np.finfo(float).eps * deflection * rigidity / shortest**2
-        errors[:, _COLUMNS["moment"]] += last_digit[:, None]
-        errors[:, _COLUMNS["shear"]] += (4 * last_digit / shortest)[:, None]
+        rounding = _USUAL_ROUNDING * self._last_digit(points.leaves, deflection)
+        errors[:, _COLUMNS["moment"]] += rounding[:, None]
+        errors[:, _COLUMNS["shear"]] += (4 * rounding / self.grid.cell_lengths[points.leaves].min(axis=1))[:, None]
+
+    def _last_digit(self, leaves: Ints, deflection: Floats) -> Floats:
+        """The moment that the last digit of w gives across one cell."""
+        rigidity = self.grid.layout.section_table[self.grid.leaves.sections[leaves], :2].max(axis=1)
+        return np.finfo(float).eps * np.abs(deflection) * rigidity / self.grid.cell_lengths[leaves].min(axis=1) ** 2
 
 
 @kernel

@@ -55,6 +55,7 @@ class Found:
     target: Target
     errors: Floats
     shortfall: float
+    swamped: bool = False
 
     def blame(self) -> None:
         return None

@@ -42,6 +42,7 @@ class Estimated:
     spectrum: Spectrum
     errors: Floats
     shortfall: float
+    swamped: bool = False
 
     def blame(self) -> None:
         return None

@@ -31,6 +31,10 @@ class Attempt(Protocol):
     def shortfall(self) -> float:
         """The relative error that is held to the tolerance."""
 
+    @property
+    def swamped(self) -> bool:
+        """Whether that error is mostly rounding, which smaller leaves make worse."""
+
     def blame(self) -> Floats | None:
         """[leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
 
@@ -76,6 +80,11 @@ class Planner:
             excess /= 2
         return None
 
+    def blunter(self, plan: Plan, tol: float) -> Plan | None:
+        """The first plan again, without leaves as small as those of `plan`. None if it had no small ones."""
+        self.smallest = max(10 * self.smallest, 4 * plan.smallest_leaf)
+        return self.first(tol) if self.smallest < 1 else None
+
     def _denser(self, plan: Plan, factor: float) -> Plan | None:
         self._tol /= min(factor, 100.0)
         for _ in range(12):
@@ -111,16 +120,15 @@ def refine(
             error = outcome.shortfall
         except RoundingError:
             # The smallest leaves are the likely cause.
-            if planner.smallest > 0.1 and best is None:
+            plan = planner.blunter(plan, tol)
+            if plan is None and best is None:
                 raise
-            planner.smallest *= 10
-            plan = planner.first(tol) if planner.smallest < 1 else None
             continue
         if error <= tol:
             return outcome
         stalls = stalls + 1 if best and np.isfinite(error) and not error < 0.7 * best.shortfall else 0
         best = outcome if best is None or error <= best.shortfall else best
-        plan = planner.following(plan, outcome, tol)
+        plan = planner.blunter(plan, tol) if outcome.swamped else planner.following(plan, outcome, tol)
     assert best
     return best
 
