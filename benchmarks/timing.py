@@ -1,8 +1,9 @@
 """What the speed benchmarks share. Import it first: it limits every library to one thread."""
 
 import os
+import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -15,13 +16,27 @@ def once(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, outcome
 
 
-def shortest(work: Callable[[], Any], budget: float = 0.3) -> float:
-    """The shortest time of as many runs as fit in `budget` seconds, and of one at least."""
+def typical(work: Callable[[], Any], budget: float = 0.1) -> float:
+    """The median time of as many runs as fit in `budget` seconds, and of one at least."""
     times = [once(work)[0]]
     while sum(times) < budget:
         times.append(once(work)[0])
-    return min(times)
+    return statistics.median(times)
 
 
-def words(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+def _digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,g}"
+
+
+def spread(values: Sequence[float], unit: str = "") -> str:
+    """The median, with the range in brackets."""
+    return f"{_digits(statistics.median(values))}{unit} ({_digits(min(values))}–{_digits(max(values))})"
+
+
+def seconds(times: Sequence[float]) -> str:
+    return spread(times, " s") if statistics.median(times) >= 1 else spread([1000 * each for each in times], " ms")
+
+
+def ratios(above: Sequence[float], below: Sequence[float]) -> list[float]:
+    """Round by round, since the machine's speed drifts."""
+    return [a / b for a, b in zip(above, below, strict=True)]

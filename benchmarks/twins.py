@@ -358,7 +358,7 @@ def on_edges(result: Any) -> Iterator[Comparison]:
 
 
 def reference_cases(name: str = "plates") -> dict[str, dict[str, Any]]:
-    """The cases of "plates", "floors" or "random_floors"."""
+    """The cases of "plates", "floors", "random_floors" or "jobs"."""
     return {case["id"]: case for case in read(name)["cases"]}
 
 

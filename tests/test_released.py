@@ -12,6 +12,8 @@ THEN = twins.read("released")
 @pytest.fixture(scope="module")
 def now():
     return released.interface()
+
+
 # The released value lay outside its own estimate. This is the same release's, on even grids of up to 400 × 96 cells.
 CORRECTED = {("composite_deck", "beam 0 moment"): {4: (568.432917, 1e-6)}}
 

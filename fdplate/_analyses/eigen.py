@@ -18,7 +18,7 @@ from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
 from fdplate._solution import modes as spectra
 from fdplate._solution.modes import Solve, Spectrum
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS, Progress, check_options, not_met
+from fdplate._solution.refinement import Progress, check_options, not_met
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +67,7 @@ def modes(
     *,
     tol: float = 1e-3,
     cells: Cells | None = None,
-    max_unknowns: int = DEFAULT_UNKNOWNS,
+    max_unknowns: int | None = None,
     progress: Progress | None = None,
 ) -> Modes:
     """The lowest `count` natural frequencies, each to the relative error `tol`. Loads play no part.
@@ -96,7 +96,7 @@ def buckling(
     count: int = 3,
     tol: float = 1e-3,
     cells: Cells | None = None,
-    max_unknowns: int = DEFAULT_UNKNOWNS,
+    max_unknowns: int | None = None,
     progress: Progress | None = None,
 ) -> Buckling:
     """The lowest `count` buckling factors under uniform membrane forces per unit length, tension positive.
@@ -136,7 +136,7 @@ def _find(
     count: int,
     tol: float,
     cells: Cells | None,
-    most: int,
+    most: int | None,
     progress: Progress | None,
 ) -> tuple[Spectrum, Floats]:
     """The spectrum and its errors. That of a fixed grid is measured against the refined one."""

@@ -21,7 +21,7 @@ from fdplate._solution import influence as surfaces
 from fdplate._solution.answer import Point, Side
 from fdplate._solution.influence import Found, Target
 from fdplate._solution.quantities import QUANTITIES, canonical, display_name
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS, Progress, check_options, not_met
+from fdplate._solution.refinement import Progress, check_options, not_met
 
 _REACTIONS = ("reaction", "reaction_moment_x", "reaction_moment_y")
 
@@ -111,7 +111,7 @@ def influence(
     beam: int | str | None = None,
     side: Side = None,
     tol: float = 1e-3,
-    max_unknowns: int = DEFAULT_UNKNOWNS,
+    max_unknowns: int | None = None,
     progress: Progress | None = None,
 ) -> Influence:
     """The influence surface of `quantity` at the point `at`. The model's own loads play no part.

@@ -18,7 +18,7 @@ from fdplate._model.model import Model
 from fdplate._solution.analysis import Analysis, refined
 from fdplate._solution.answer import Answer
 from fdplate._solution.cases import CasesAsPrinted, Loading, solve_cases
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS, check_options
+from fdplate._solution.refinement import check_options
 
 Cells = int | Sequence[int]
 
@@ -30,7 +30,7 @@ def solve(
     cells: Cells | None = None,
     graded: bool = False,
     scheme: str = "compact",
-    max_unknowns: int = DEFAULT_UNKNOWNS,
+    max_unknowns: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Solve a model for all its load cases.
@@ -48,6 +48,7 @@ def solve(
         "compact", or one of the paper's schemes, "zurmuhl" and "classical". Those two need `cells`.
     max_unknowns
         Refinement stops here. If `tol` is not met, a `PlateWarning` says so and ``result.converged`` is false.
+        By default it is 600,000, or twice what the model is likely to need at ``tol=1e-3``, up to 2.5 million.
     progress
         Is called with a line of text before each grid is solved.
 

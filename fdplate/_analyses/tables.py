@@ -13,7 +13,7 @@ from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edges
 from fdplate._output.sheets import Block, Sheet, converged_digits
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS, check_options
+from fdplate._solution.refinement import check_options
 
 _EDGES = EDGE_NAMES["rectangle"]
 _MIDDLES = dict(zip(_EDGES, ((0.0, 0.5), (1.0, 0.5), (0.5, 0.0), (0.5, 1.0)), strict=True))
@@ -83,7 +83,7 @@ def table(
         raise ModelError(f"{field}: {error}") from None
     if not 1 <= len(aspects) <= MAX_RATIOS:
         raise ModelError(f"ratios: give 1 to {MAX_RATIOS} aspect ratios b/a.")
-    check_options(tol, DEFAULT_UNKNOWNS, progress)
+    check_options(tol, None, progress)
     rows = []
     for ratio in aspects:
         if progress:

@@ -13,7 +13,6 @@ from fdplate._cli.session import watched
 from fdplate._output import files
 from fdplate._output.labels import place
 from fdplate._output.sheets import Block, Sheet, with_error
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS
 
 
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
@@ -44,7 +43,7 @@ def modes(
     tol: Tol = 1e-3,
     as_json: Json = False,
     plot: Plot = None,
-    max_unknowns: Limit = DEFAULT_UNKNOWNS,
+    max_unknowns: Limit = None,
 ) -> None:
     """Natural frequencies and their shapes."""
     targets = writable(file, (plot, files.PICTURES))
@@ -64,7 +63,7 @@ def buckling(
     tol: Tol = 1e-3,
     as_json: Json = False,
     plot: Plot = None,
-    max_unknowns: Limit = DEFAULT_UNKNOWNS,
+    max_unknowns: Limit = None,
 ) -> None:
     """Buckling factors under uniform membrane forces, and their shapes."""
     targets = writable(file, (plot, files.PICTURES))
@@ -87,7 +86,7 @@ def influence(
     tol: Tol = 1e-3,
     as_json: Json = False,
     plot: Plot = None,
-    max_unknowns: Limit = DEFAULT_UNKNOWNS,
+    max_unknowns: Limit = None,
 ) -> None:
     """An influence surface, its ordinates at the probes, and the envelope of a moving group of wheels."""
     targets = writable(file, (plot, files.PICTURES))

@@ -15,7 +15,6 @@ from fdplate._design import doubts
 from fdplate._model import examples
 from fdplate._output import files, printout, summary
 from fdplate._solution.answer import Answer
-from fdplate._solution.refinement import DEFAULT_UNKNOWNS
 
 
 def solve(
@@ -37,7 +36,7 @@ def solve(
     output: Annotated[
         list[Path] | None, typer.Option(help="Write nodal values: .csv, .npz, .vtu or .vtk; may be repeated.")
     ] = None,
-    max_unknowns: Limit = DEFAULT_UNKNOWNS,
+    max_unknowns: Limit = None,
 ) -> None:
     """Solve a model: extremes, probes, reactions and the error estimate."""
     targets = writable(

@@ -15,7 +15,7 @@ from fdplate._output import files, summary
 
 File = Annotated[Path, typer.Argument(help="A TOML or JSON model file.", show_default=False)]
 Tol = Annotated[float, typer.Option(help="The relative error to reach.")]
-Limit = Annotated[int, typer.Option(help="Refinement stops at this size.")]
+Limit = Annotated[int | None, typer.Option(help="Refinement stops at this size. By default it suits the model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Plot = Annotated[Path | None, typer.Option(help="Write a picture: .png, .svg or .pdf.")]
 Count = Annotated[int, typer.Option(help="How many modes.")]

@@ -72,6 +72,8 @@ def _not_met(answer: Answer, under: str) -> str:
         return f"{reached} " + (
             "A pressure function has steps: give them as patches." if stepped else "Rounding allows no better."
         )
+    if analysis.errors(answer.loading).plate.rounding > error.moment > error.deflection:
+        return f"{reached} Rounding allows no better."
     culprits = _culprits(answer)
     return reached + f" They arise mostly {', '.join(culprits)}." * bool(culprits) + " Raise max_unknowns or tol."
 

@@ -31,19 +31,19 @@ class Grading(NamedTuple):
 
 # The sizes here affect the cost and not the answer: they make it rare that a second plan is needed.
 GRADINGS = {
-    Severity.MILD: Grading(order=4, size=0.65, deeper=0, growth=2.0),
+    Severity.MILD: Grading(order=4, size=0.65, deeper=0, growth=1.5),
     Severity.ROUGH: Grading(order=3, size=0.15, deeper=1, growth=2.0),
-    Severity.SINGULAR: Grading(order=2, size=0.13, deeper=1, growth=1.8),
+    Severity.SINGULAR: Grading(order=2, size=0.13, deeper=1, growth=1.6),
     Severity.SEVERE: Grading(order=1, size=0.02, deeper=2, growth=1.5),
 }
 # For a tolerance of 1e-3: the largest leaf as a share of the span, and that across a step as a share of its patch.
-LARGEST, ACROSS_A_STEP = 0.45, 0.3
+LARGEST, ACROSS_A_STEP = 0.38, 0.24
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0
 # The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
 COARSE, FINE = 4, 6
 # A leaf is slender below this share of the size that is wished for.
-SLENDER = 0.2703
+SLENDER = 0.07
 # Across a panel below this share of the span, rounding allows just a single cell.
 SLIVER = 1e-3
 # The smallest leaf of the coarse grid, as a share of the span. Rounding grows as its inverse square.
@@ -153,7 +153,9 @@ def first_plan(
     wishes = _ordinary(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, plan.smallest)
     for spot in spots if graded else ():
         grading = GRADINGS[spot.severity]
-        wishes.append(_at(spot, max(spot.scale * grading.size * looser ** (1 / grading.order), plan.smallest)))
+        wishes.append(
+            _at(spot, max(spot.scale * spot.share * grading.size * looser ** (1 / grading.order), plan.smallest))
+        )
     for step in structure.roughness.steps if graded else ():
         wishes += _across(structure, step.box, ACROSS_A_STEP * math.sqrt(looser))
     tree = trees.refined(plan.tree, plan._ruler._replace(slender_below=SLENDER), _table(wishes), most=most // FINE**2)

@@ -27,7 +27,10 @@ class Severity(IntEnum):
 
 
 class Spot(NamedTuple):
-    """`scale` is the local span. `case` names the load case that causes it, if the structure does not."""
+    """`scale` is the local span. `case` names the load case that causes it, if the structure does not.
+
+    It needs leaves of a `share` of the size that is usual for its severity.
+    """
 
     x: float
     y: float
@@ -35,6 +38,7 @@ class Spot(NamedTuple):
     cause: str
     case: str | None = None
     scale: float = math.inf
+    share: float = 1.0
 
     @property
     def at(self) -> tuple[float, float]:
@@ -127,6 +131,8 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
         for j in range(layout.shape[1] + 1)
         if (found := _at_vertex(layout, i, j))
     ]
+    # Engineers read moments close to these, and two more levels of leaves cost little.
+    spots = [spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot for spot in spots]
     spots += _in_plane(layout) if layout.membrane else []
     ridges: list[Ridge] = []
     steps: list[Step] = []
@@ -142,7 +148,7 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
             ridges += _narrow(layout, box, load.P, case)
             steps += _steps(layout, box, case)
         elif load.type == "patch" and load.q:
-            spots += _corners(layout, (load.x, load.y), "very small patch load", case)
+            spots += _corners(layout, (load.x, load.y), "patch load", case)
             area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.arc(load.x[1])
             ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
             steps += _steps(layout, (load.x, load.y), case)
@@ -266,10 +272,11 @@ def _under(
 ) -> list[Spot]:
     """The spots of a concentrated force."""
     if any(size):
-        spots = _corners(layout, lines.footprint(layout.model, at, size), f"very small {cause}", case)
+        spots = _corners(layout, lines.footprint(layout.model, at, size), cause, case)
         if couple and not all(size):
             return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
-        return spots
+        # A couple presses hardest at the corners.
+        return [spot._replace(share=0.5) for spot in spots] if couple else spots
     flags = layout.flags_at(*at)
     if flags & HELD:
         return []
@@ -290,9 +297,10 @@ def _steps(layout: Layout, box: lines.Extent, case: str | None) -> list[Step]:
 def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) -> list[Spot]:
     resolved = sum(_resolved(layout, axis, box[axis]) for axis in (0, 1))
     if not resolved:
-        return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, cause, case)]
+        return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, f"very small {cause}", case)]
     xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(layout.extent))
-    return [Spot(x, y, Severity.MILD if resolved == 2 else Severity.ROUGH, cause, case) for x in xs for y in ys]
+    severity = Severity.MILD if resolved == 2 else Severity.ROUGH
+    return [Spot(x, y, severity, f"corner of a {cause}", case) for x in xs for y in ys]
 
 
 def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[Ridge]:
@@ -324,9 +332,9 @@ def _moment_mismatch(layout: Layout, spots: list[Spot], side: int | None, cause:
 def _with_scales(layout: Layout, spots: list[Spot], typical: float) -> list[Spot]:
     """A spot's scale is the span, or less if another spot or a support is near."""
     if len(spots) == 4 and not layout.model.supports and not layout.model.openings:
-        return [Spot(*spot[:5], typical) for spot in spots]
+        return [spot._replace(scale=typical) for spot in spots]
     if len(spots) > MAX_SPOTS:
-        return [Spot(*spot[:5], typical / math.sqrt(len(spots))) for spot in spots]
+        return [spot._replace(scale=typical / math.sqrt(len(spots))) for spot in spots]
     points = np.array([spot.at for spot in spots]).reshape(-1, 2)
     boxes = np.concatenate([np.repeat(points, 2, axis=0).reshape(-1, 2, 2), _wall_boxes(layout)])
     squares = np.zeros((len(points), len(boxes)))
@@ -334,7 +342,7 @@ def _with_scales(layout: Layout, spots: list[Spot], typical: float) -> list[Spot
         at = points[:, axis, None]
         squares += (np.maximum(np.maximum(boxes[:, 0, axis] - at, at - boxes[:, 1, axis]), 0) * unit) ** 2
     nearest = np.sqrt(squares.min(axis=1, where=squares > (1e-3 * typical) ** 2, initial=math.inf))
-    return [Spot(*spot[:5], min(typical, 2 * near)) for spot, near in zip(spots, nearest.tolist(), strict=True)]
+    return [spot._replace(scale=min(typical, 2 * near)) for spot, near in zip(spots, nearest.tolist(), strict=True)]
 
 
 def _wall_boxes(layout: Layout) -> np.ndarray:

@@ -117,11 +117,6 @@ class Analysis:
     def shortfall(self) -> float:
         return max(self.verdict(loading).shortfall for loading in self.loadings.values())
 
-    @property
-    def swamped(self) -> bool:
-        worst = max(self.loadings.values(), key=lambda each: self.verdict(each).shortfall)
-        return self.errors(worst).plate.rounding > self.shortfall
-
     def blame(self) -> Floats:
         """As `Estimate.blame`, for the loadings that miss the tolerance or come close to."""
         loadings = sorted(set(self.loadings.values()), key=lambda each: -self.verdict(each).shortfall)
@@ -139,7 +134,7 @@ class Analysis:
         return blame
 
 
-def refined(structure: Structure, tol: float, most: int, progress: Progress | None) -> Analysis:
+def refined(structure: Structure, tol: float, most: int | None, progress: Progress | None) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
     found = refine(Planner(structure, most), partial(_on_plan, tol), tol, progress)
     if found.pair and isinstance(found.pair.coarse, CasesOnSoil):

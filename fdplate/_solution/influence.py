@@ -55,7 +55,6 @@ class Found:
     target: Target
     errors: Floats
     shortfall: float
-    swamped: bool = False
 
     def blame(self) -> None:
         return None
@@ -66,7 +65,7 @@ class Found:
         return np.where(there & (self.target.order >= 2), np.inf, self.errors[points.leaves])
 
 
-def surface(structure: Structure, target: Target, tol: float, most: int, progress: Progress | None) -> Found:
+def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
     layout = structure.layout
     spot = Spot(
         *target.at, Severity.SINGULAR, "the point of the result", None, min(structure.span, 4 * soil_length(layout))

@@ -42,7 +42,6 @@ class Estimated:
     spectrum: Spectrum
     errors: Floats
     shortfall: float
-    swamped: bool = False
 
     def blame(self) -> None:
         return None
@@ -82,7 +81,7 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
 
 
 def refined(
-    structure: Structure, solve: Solve, count: int, tol: float, most: int, progress: Progress | None
+    structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
     def on_pair(plan: Plan, _: Estimated | None) -> Estimated:
         found = solve(plan.fine_grid)

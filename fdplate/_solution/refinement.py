@@ -15,7 +15,8 @@ from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown
 
-DEFAULT_UNKNOWNS = 1_500_000
+# Unless a limit is given, it is this, or twice the size of the first plan for an ordinary tolerance.
+USUAL_LIMIT, ORDINARY_TOL = 600_000, 1e-3
 # A plan aims at this share of the tolerance, so that a further miss is rare.
 AIM = 0.5
 # The search ends when this many plans in a row have not clearly lowered the error.
@@ -31,10 +32,6 @@ class Attempt(Protocol):
     def shortfall(self) -> float:
         """The relative error that is held to the tolerance."""
 
-    @property
-    def swamped(self) -> bool:
-        """Whether that error is mostly rounding, which smaller leaves make worse."""
-
     def blame(self) -> Floats | None:
         """[leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
 
@@ -46,14 +43,20 @@ class Planner:
     """Makes the plans for one search, of at most `most` unknowns. The other options are those of `first_plan`."""
 
     def __init__(
-        self, structure: Structure, most: int, *, cells_to_span: float = 0, spots: list[Spot] | None = None
+        self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
-        self.structure, self.most, self.cells_to_span, self.spots = structure, int(most), cells_to_span, spots
-        self.smallest = plans.SMALLEST
-        self._tol = 1.0
+        self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
+        self.smallest, self.most = plans.SMALLEST, int(most or MAX_DIRECT)
+        self._tol, self._limited = 1.0, most is not None
 
     def first(self, tol: float) -> Plan:
         """The plan for `tol`, or a coarser one that fits. Grading is given up last."""
+        if not self._limited:
+            self._limited, self._tol = True, max(tol, ORDINARY_TOL)
+            ordinary = self._from_model(self._tol, graded=True)
+            self.most = min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_DIRECT) if ordinary else MAX_DIRECT
+            if ordinary and self._tol == tol:
+                return ordinary
         for graded in (True, False):
             self._tol = tol
             while self._tol < (0.1 if graded else 1e6) or self._tol == tol:
@@ -128,7 +131,7 @@ def refine(
             return outcome
         stalls = stalls + 1 if best and np.isfinite(error) and not error < 0.7 * best.shortfall else 0
         best = outcome if best is None or error <= best.shortfall else best
-        plan = planner.blunter(plan, tol) if outcome.swamped else planner.following(plan, outcome, tol)
+        plan = planner.following(plan, outcome, tol)
     assert best
     return best
 
@@ -142,5 +145,7 @@ def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
         raise ModelError("progress: give a function that takes a line of text, such as print.")
     if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:
         raise ModelError(f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3.")
+    if max_unknowns is None:
+        return
     if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_DIRECT:
         raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}.")

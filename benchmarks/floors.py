@@ -1,0 +1,72 @@
+"""The default solve of real floors, rafts and decks, beside another checkout of fdplate. Needs a Unix.
+
+Every solve runs warm, on one thread, in a process of its own. The two versions take turns.
+"""
+
+import timing  # isort: skip
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import twins
+
+HERE = Path(__file__).parents[1]
+FLOORS = ("floor-20", "floor-63", "floor_with_core", "raft", "girder_deck", "downstand_beams")
+PLATES = {"P01": "clamped square", "P02": "tank wall", "P08": "flat slab"}
+# It uses public names only, so that any release can run it.
+WORKER = """
+import json, resource, statistics, sys, time, warnings
+import fdplate as fp
+warnings.simplefilter("ignore")
+model, times = json.load(sys.stdin), []
+for name in ("composite_deck", "flat_slab"):
+    fp.solve(fp.example(name), tol=0.1)
+while sum(times) < 0.5:
+    start = time.perf_counter()
+    result = fp.solve(fp.Model.from_dict(model))
+    times.append(time.perf_counter() - start)
+memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+met = all(result[name].converged for name in result.model.combinations) and result.converged
+print(json.dumps({"time": statistics.median(times), "memory": memory, "unknowns": result.unknowns, "met": met}))
+"""
+
+
+def run(checkout: Path, model: dict[str, Any]) -> dict[str, Any]:
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    command = [sys.executable, "-c", WORKER]
+    return json.loads(subprocess.check_output(command, input=json.dumps(model).encode(), cwd=checkout, env=environment))
+
+
+def cells(runs: list[dict[str, Any]]) -> str:
+    missed = "" if runs[0]["met"] else ", `tol` not met"
+    return f"{timing.seconds([each['time'] for each in runs])}{missed} | {max(e['memory'] for e in runs):.1f} GB"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", type=Path, required=True, help="the folder of the other checkout")
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
+    cases = twins.reference_cases() | twins.reference_cases("floors") | twins.reference_cases("jobs")
+    print("| Model | Unknowns | Time | Memory | Other checkout | Its memory | Its time / ours |\n" + "|---" * 7 + "|")
+    gains = {}
+    for name in (*FLOORS, *PLATES):
+        model = cases[name]["model"]
+        ours, theirs = zip(
+            *((run(HERE, model), run(options.beside, model)) for _ in range(options.rounds)), strict=True
+        )
+        gains[name] = timing.ratios([each["time"] for each in theirs], [each["time"] for each in ours])
+        row = [PLATES.get(name, name), f"{ours[0]['unknowns']:,}", cells(ours), cells(theirs)]
+        print(f"| {' | '.join(row)} | {timing.spread(gains[name])} |", flush=True)
+    means = [statistics.geometric_mean(each) for each in zip(*(gains[name] for name in FLOORS), strict=True)]
+    print(f"\nGeometric mean over the first {len(FLOORS)}: {timing.spread(means)}")
+
+
+if __name__ == "__main__":
+    main()
