@@ -29,13 +29,13 @@ class Run(NamedTuple):
     gigabytes: float
 
 
-def solve(make: Callable[[], fp.Model], **options: Any) -> tuple[float, int]:
-    """The time includes an envelope, if the model has combinations or a pattern."""
+def solve(make: Callable[[], fp.Model], envelope: bool = False, **options: Any) -> tuple[float, int]:
+    """With `envelope`, the time includes that at one point."""
     model = make()
 
     def work() -> fp.Result:
         result = fp.solve(model, **options)
-        if len(model.cases) > 1:
+        if envelope:
             result.envelope().at("mx", 3, 3)
         return result
 
@@ -60,12 +60,15 @@ def square() -> fp.Model:
     return fp.Model.from_dict(twins.reference_cases()["P01"]["model"])
 
 
+# These take minutes each, so they run once, and only their memory is reported.
+ENVELOPES = {
+    "20 columns, 500 combinations": partial(solve, partial(large_models.combinations, 500), envelope=True),
+    "441 columns, 400 patterned bays": partial(solve, partial(large_models.patterned_bays, 20), envelope=True),
+}
 WORK = {
     "20 columns, 3 openings": partial(solve, partial(large_models.irregular_floor, 5, 4, 3, 1)),
     "200 columns, 30 openings": partial(solve, partial(large_models.irregular_floor, 20, 10, 30, 1)),
     "100 point loads": partial(solve, partial(large_models.point_loads, 100)),
-    "20 columns, 500 combinations": partial(solve, partial(large_models.combinations, 500)),
-    "441 columns, 400 patterned bays": partial(solve, partial(large_models.patterned_bays, 20)),
     f"441 columns, `cells={FLOOR_CELLS}`": partial(solve, even_floor, cells=FLOOR_CELLS),
     "The same matrix by SuperLU, minimum degree": with_superlu,
     "Clamped square, `cells=1001`": partial(solve, square, cells=1001),
@@ -73,7 +76,7 @@ WORK = {
 
 
 def _with_memory(name: str) -> Run:
-    found = WORK[name]()
+    found = (WORK | ENVELOPES)[name]()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Run(*found, peak / (2**30 if sys.platform == "darwin" else 2**20))
 
@@ -107,7 +110,9 @@ def main() -> None:
     for name in WORK:
         seconds, unknowns, memory = zip(*(each[name] for each in rounds), strict=True)
         times = f"{timing.seconds(seconds)} | {timing.spread(timing.ratios(seconds, first))}"
-        print(f"| {name} | {unknowns[0]:,} | {times} | {max(memory):.1f} GB |")
+        print(f"| {name} | {unknowns[0]:,} | {times} | {max(memory):.1f} GB |", flush=True)
+    for name in ENVELOPES:
+        print(f"\n{name}, with an envelope: {apart(name).gigabytes:.1f} GB")
     start_up()
 
 

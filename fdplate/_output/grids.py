@@ -62,11 +62,12 @@ def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes
     x, y, found = contours.sample(grid, errors)
     finite = found.compressed()[np.isfinite(found.compressed())]
     top = np.ceil(np.log10(max(np.quantile(finite, 0.995), 1e-200)))
-    levels = 10 ** np.linspace(top - _DECADES, top, 2 * _DECADES + 1)
+    decades = int(np.clip(top - np.floor(np.log10(max(finite.min(), 1e-200))), 1, _DECADES))
+    levels = 10 ** np.linspace(top - decades, top, 4 * decades + 1)
     ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
     shown = np.ma.clip(found, levels[0] / 2, levels[-1] * 2)
     filled = ax.contourf(x, y, shown, levels, norm=LogNorm(), cmap="YlOrRd", extend="both", corner_mask=False)
-    contours.colour_bar(ax, filled, ticks=levels[::2], format=LogFormatterSciNotation())
+    contours.colour_bar(ax, filled, ticks=levels[::4], format=LogFormatterSciNotation())
     sketch.legend(ax, sketch.draw(ax, answer.layout))
     contours.set_title(ax, answer, f"Estimated error of {labels.heading(answer.model, key)}", "absolute")
     return ax

@@ -146,7 +146,8 @@ class Answer:
             return Better(
                 self.reference.at(asked.x.reshape(asked.shape), asked.y.reshape(asked.shape), side), self.margin
             )
-        return self.estimate.at(points)
+        # A bay's error is only ever one of a sum, on top of that of the whole loading.
+        return self.estimate.at(points) if self.loading.bay is None else self.estimate.difference_at(points)
 
     @property
     def nodes(self) -> Values:
@@ -158,6 +159,8 @@ class Answer:
         return reactions.with_errors(reactions.find(self.state), self._reaction_errors)
 
     def _reaction_errors(self) -> Floats:
+        if not self.measured and self.loading.bay is not None:
+            return np.abs(reactions.table(self.reactions) - reactions.table(reactions.find(self.estimate.coarse)))
         if not self.measured:
             return reactions.errors(self.estimate)
         better = self.reference
