@@ -1,11 +1,14 @@
 """Numba compilation with a disk cache, where one can be had."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from fdplate._kernel_cache import KernelCache
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
@@ -20,11 +23,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function, **options: Any) -> _Function:
     """Compile `function` on first use. A read-only install caches in the user's cache folder."""
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder at all is writable
-        return cast(_Function, numba.njit(**options)(function))
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # no folder at all is writable
+        compiled._cache = KernelCache(function)  # type: ignore[no-untyped-call]
+    return cast(_Function, compiled)
 
 
 def loose_kernel(function: _Function) -> _Function:
