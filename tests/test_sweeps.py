@@ -1,6 +1,7 @@
 import multiprocessing
 import pickle
-from concurrent.futures import ProcessPoolExecutor
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from plates import rectangle
@@ -46,3 +47,23 @@ def test_models_and_results_pickle(model, options):
     assert pickle.loads(pickle.dumps(result.at(0.5, 0.5))).error.w == result.at(0.5, 0.5).error.w
     assert pickle.loads(pickle.dumps(model)) == model
     assert pickle.loads(pickle.dumps(result)).to_dict() == summary
+
+
+def test_an_executor_that_is_shut_down_does_not_hang_the_sweep():
+    submitted = threading.Semaphore(0)
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            future = super().submit(*arguments)
+            submitted.release()
+            return future
+
+    def cancel_the_rest(model):
+        for _ in range(3):
+            submitted.acquire()
+        pool.shutdown(wait=False, cancel_futures=True)
+        return "solved"
+
+    with Counting(1) as pool, pytest.warns(fp.PlateWarning, match="2 of 3 models failed.*cancelled"):
+        found = fp.sweep([rectangle()] * 3, cancel_the_rest, executor=pool)
+    assert found[0] == "solved"

@@ -56,7 +56,8 @@ def _attempt(analysis: Callable[..., Any], model: Any, options: dict[str, Any]) 
 def _finished(
     models: list[Any], analysis: Callable[..., Any], executor: Any, options: dict[str, Any]
 ) -> Iterator[tuple[int, Any]]:
-    from concurrent.futures import as_completed
+    from concurrent.futures import CancelledError
+    from queue import SimpleQueue
 
     if executor is None:
         yield from enumerate(_attempt(analysis, model, options) for model in models)
@@ -70,8 +71,13 @@ def _finished(
                 futures[executor.submit(_attempt, analysis, model, options)] = index
             except Exception as error:  # it cannot be sent, or the pool has broken
                 yield index, error
-        for future in as_completed(futures):
-            yield futures[future], future.exception() or future.result()
+        # Unlike as_completed, a callback also hears of the futures that an executor cancels as it shuts down.
+        done: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        for future in (done.get() for _ in futures):
+            cancelled = future.cancelled() and CancelledError("the executor cancelled it.")
+            yield futures[future], cancelled or future.exception() or future.result()
     finally:
         for future in futures:
             future.cancel()

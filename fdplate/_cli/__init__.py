@@ -22,7 +22,8 @@ for command in (solve, modes, buckling, influence, table, sweep, example, stenci
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            # Redirected output would otherwise get the system's code page, which may lack the user's letters.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     announce_compiling()
     # Loading numba makes many objects that live to the end. Searching them for garbage would double a short run.
     gc.set_threshold(100_000)

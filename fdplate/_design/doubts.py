@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from fdplate._equations.footprints import covered
 from fdplate._equations.printed import edge_kinds, has_free_corner
 from fdplate._grid.joints import point
+from fdplate._grid.layout import Layout
 from fdplate._grid.spots import typical_span
 from fdplate._solution import zones
 from fdplate._solution.answer import Answer
@@ -39,6 +41,22 @@ def of_model(answer: Answer) -> list[str]:
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
         found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
+    return found + _lost_in_openings(layout)
+
+
+def _lost_in_openings(layout: Layout) -> list[str]:
+    """A patch is typed as a total force, so unlike a pressure on the whole plate it is expected to arrive whole."""
+    found = []
+    for index, load in enumerate(layout.model.loads if layout.model.openings else ()):
+        if load.type == "patch" and load.q:
+            (x0, x1), (y0, y1) = load.x, load.y
+            typed = (x1 - x0) * (y1 - y0) * layout.arc((x0 + x1) / 2)
+            lost = typed - covered(layout, (load.x, load.y)).size * layout.arc(1.0)
+            if lost > 1e-6 * typed:
+                found.append(
+                    f"The patch loads[{index}] reaches over an opening, so {load.q * lost:.4g} of its force of "
+                    f"{load.q * typed:.4g} is removed. If a cover carries that part, add it as line loads on the rim."
+                )
     return found
 
 

@@ -167,13 +167,19 @@ def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
         size = (box[0][1] - box[0][0]) * (box[1][1] - box[1][0]) * (load.at[0] if layout.polar else 1.0)
         carried = footprints.covered(layout, box).size
         if carried < size * (1 - 1e-5):
-            raise stray
+            raise _over_opening(load) if carried else stray
         return [Area(load.P / carried, Range(*box[0], radius=int(layout.polar)), Range(*box[1]))]
     points = spread.over_flat_box(grid, box)
     if (points.leaves < 0).any():
-        raise stray
+        raise _over_opening(load) if (points.leaves >= 0).any() else stray
     spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
     return []
+
+
+def _over_opening(load: kinds.PointLoad) -> ModelError:
+    return ModelError(
+        f".size: the load at {joints.point(*load.at)} reaches into an opening. Move it, or make it smaller."
+    )
 
 
 def spring_settlement(equations: Equations, spring: Spring, amount: float) -> Floats:

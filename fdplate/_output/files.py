@@ -35,6 +35,11 @@ def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources:
         raise ModelError(f"{target}: this kind of file cannot be written. End the name with {', '.join(suffixes)}.")
     if target.is_dir() or not target.absolute().parent.is_dir():
         raise ModelError(f"{target}: is a folder, or lies in one that does not exist. Choose another name.")
+    if target.exists() and not target.is_file():
+        raise ModelError(f"{target}: is a pipe or a device, and it will not be replaced. Choose another name.")
+    # The mode counts too, since an administrator may write anything.
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise ModelError(f"{target}: is read-only, and it will not be replaced. Choose another name.")
     return target
 
 
