@@ -114,6 +114,7 @@ def plot(found: dict[str, dict[str, list[Trial]]], path: str) -> None:
             style, size = ("*", 11) if program == AUTOMATIC else ("o-", 3)
             ax.loglog(1000 * seconds[front], errors[front], style, ms=size, label=program)
         ax.set(title=TITLES[name], xlabel="time [ms]")
+        ax.set_xlim(left=min(ax.get_xlim()[0], ax.get_xlim()[1] / 60))
         ax.grid(alpha=0.3)
     figure.axes[0].set_ylabel("error at the probes")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)

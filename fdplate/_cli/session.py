@@ -30,7 +30,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.told:
             self.told = True
-            tell("Compiling the numerical kernels. This takes about half a minute, and is done only once.")
+            tell("Compiling the numerical kernels. This takes up to a minute, and is done only once.")
 
     def on_end(self, _: Any) -> None:
         pass

@@ -13,8 +13,8 @@ from fdplate._grid.spots import metric
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import shown
 
-# A plain rectangle is iterated, and needs little memory. A direct solve of more would not fit in a few gigabytes.
-MAX_ITERATED, MAX_DIRECT = 2_500_000, 2_500_000
+# An even grid fills its factors more than a refined one. On a plain rectangle it is iterated, and needs none.
+MAX_UNKNOWNS, MAX_EVEN_DIRECT = 2_500_000, 1_000_000
 # The relative error of a graded grid with one cell to the span. It falls as the fourth power of the cells.
 _ERROR_OF_ONE_CELL = 10.0
 
@@ -25,8 +25,8 @@ def cell_counts(layout: Layout, cells: Any) -> tuple[int, int]:
     whole = all(isinstance(n, numbers.Integral) and not isinstance(n, bool) and int(n) >= 1 for n in counts)
     if not whole or len(counts) not in (1, 2):
         raise ModelError(f"cells: {shown(cells)} is not possible. Give one or two positive whole numbers.")
-    if max(counts) > MAX_ITERATED:
-        raise ModelError(f"cells: {shown(cells)} is over the limit of {MAX_ITERATED} unknowns. Use fewer.")
+    if max(counts) > MAX_UNKNOWNS:
+        raise ModelError(f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer.")
     if len(counts) == 2:
         return int(counts[0]), int(counts[1])
     (x0, x1), (y0, y1) = layout.extent
@@ -41,7 +41,7 @@ def even_grid(structure: Structure, cells: tuple[int, int], *, direct: bool = Fa
     counts = np.maximum((boxes[:, :, 1] - boxes[:, :, 0]) / steps + 0.5 + 1e-9, 1).astype(np.int64)
     live = counts[structure.sides.live] + 1.0
     size = int(live[:, 0] @ live[:, 1]) * (3 if layout.membrane else 1)
-    limit = MAX_ITERATED if layout.plain and not direct else MAX_DIRECT
+    limit = MAX_UNKNOWNS if layout.plain and not direct else MAX_EVEN_DIRECT
     if size > limit:
         raise ModelError(f"cells: {cells[0]} by {cells[1]} give {size} unknowns, over the limit of {limit}. Use fewer.")
     return Grid(structure, structure.panels, counts, even=True)
@@ -50,9 +50,9 @@ def even_grid(structure: Structure, cells: tuple[int, int], *, direct: bool = Fa
 def graded_grid(structure: Structure, cells: int) -> Grid:
     """A refined grid with at least `cells` cells to the span, as the automatic solve would first try."""
     tol = min(_ERROR_OF_ONE_CELL / cells**4, 0.1)
-    plan = plans.first_plan(structure, tol, MAX_DIRECT, cells_to_span=cells) if cells**2 <= MAX_DIRECT else None
+    plan = plans.first_plan(structure, tol, MAX_UNKNOWNS, cells_to_span=cells) if cells**2 <= MAX_UNKNOWNS else None
     if plan is None:
-        raise ModelError(f"cells: {cells} graded cells are over the limit of {MAX_DIRECT} unknowns. Use fewer.")
+        raise ModelError(f"cells: {cells} graded cells are over the limit of {MAX_UNKNOWNS} unknowns. Use fewer.")
     return plan.fine_grid
 
 

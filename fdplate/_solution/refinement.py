@@ -8,7 +8,7 @@ import numpy as np
 
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import plans
-from fdplate._grid.fixed import MAX_DIRECT
+from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.plans import Plan
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
@@ -46,7 +46,7 @@ class Planner:
         self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
         self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
-        self.smallest, self.most = plans.SMALLEST, int(most or MAX_DIRECT)
+        self.smallest, self.most = plans.SMALLEST, int(most or MAX_UNKNOWNS)
         self._tol, self._limited = 1.0, most is not None
 
     def first(self, tol: float) -> Plan:
@@ -54,7 +54,7 @@ class Planner:
         if not self._limited:
             self._limited, self._tol = True, max(tol, ORDINARY_TOL)
             ordinary = self._from_model(self._tol, graded=True)
-            self.most = min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_DIRECT) if ordinary else MAX_DIRECT
+            self.most = min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_UNKNOWNS) if ordinary else MAX_UNKNOWNS
             if ordinary and self._tol == tol:
                 return ordinary
         for graded in (True, False):
@@ -147,5 +147,5 @@ def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
         raise ModelError(f"tol: {shown(tol)} is not possible. Give a relative error between 0 and 1, such as 1e-3.")
     if max_unknowns is None:
         return
-    if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_DIRECT:
-        raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_DIRECT}.")
+    if not isinstance(max_unknowns, numbers.Real) or not 1 <= float(max_unknowns) <= MAX_UNKNOWNS:
+        raise ModelError(f"max_unknowns: {shown(max_unknowns)} is not possible. Give a number up to {MAX_UNKNOWNS}.")
