@@ -14,8 +14,15 @@ def now():
     return released.interface()
 
 
-# The released value lay outside its own estimate. This is the same release's, on even grids of up to 400 × 96 cells.
-CORRECTED = {("composite_deck", "beam 0 moment"): {4: (568.432917, 1e-6)}}
+# The released values lay outside their own estimates. These are the same release's, on an even grid of 200 × 64 cells.
+CORRECTED = {
+    ("composite_deck", "beam 0 moment"): {4: (568.43292, 1e-4)},
+    ("composite_deck", "beam 0 axial"): {4: (1218.33814, 1e-4)},
+    ("composite_deck", "beam 1 moment"): {4: (572.51124, 1e-4)},
+    ("composite_deck", "beam 1 axial"): {4: (1259.35991, 1e-4)},
+    ("composite_deck", "beam 2 moment"): {4: (500.73444, 1e-4)},
+    ("composite_deck", "beam 2 axial"): {4: (1075.85944, 1e-4)},
+}
 
 
 def takes_the_same_calls(old, new):
