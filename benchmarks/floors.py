@@ -18,10 +18,9 @@ import twins
 
 HERE = Path(__file__).parents[1]
 FLOORS = ("floor-20", "floor-63", "floor_with_core", "raft", "girder_deck", "downstand_beams")
-PLATES = {"P01": "clamped square", "P02": "tank wall", "P08": "flat slab"}
 # It uses public names only, so that any release can run it.
 WORKER = """
-import json, resource, statistics, sys, time, warnings
+import json, statistics, sys, time, timing, warnings
 import fdplate as fp
 warnings.simplefilter("ignore")
 model, times = json.load(sys.stdin), []
@@ -31,14 +30,14 @@ while sum(times) < 0.5:
     start = time.perf_counter()
     result = fp.solve(fp.Model.from_dict(model))
     times.append(time.perf_counter() - start)
-memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+memory = timing.peak_gigabytes()
 met = all(result[name].converged for name in result.model.combinations) and result.converged
 print(json.dumps({"time": statistics.median(times), "memory": memory, "unknowns": result.unknowns, "met": met}))
 """
 
 
 def run(checkout: Path, model: dict[str, Any]) -> dict[str, Any]:
-    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), str(HERE / "benchmarks")])}
     command = [sys.executable, "-c", WORKER]
     return json.loads(subprocess.check_output(command, input=json.dumps(model).encode(), cwd=checkout, env=environment))
 
@@ -56,13 +55,13 @@ def main() -> None:
     cases = twins.reference_cases() | twins.reference_cases("floors") | twins.reference_cases("jobs")
     print("| Model | Unknowns | Time | Memory | Other checkout | Its memory | Its time / ours |\n" + "|---" * 7 + "|")
     gains = {}
-    for name in (*FLOORS, *PLATES):
+    for name in (*FLOORS, *timing.PLATES):
         model = cases[name]["model"]
         ours, theirs = zip(
             *((run(HERE, model), run(options.beside, model)) for _ in range(options.rounds)), strict=True
         )
         gains[name] = timing.ratios([each["time"] for each in theirs], [each["time"] for each in ours])
-        row = [PLATES.get(name, name), f"{ours[0]['unknowns']:,}", cells(ours), cells(theirs)]
+        row = [timing.PLATES.get(name, name), f"{ours[0]['unknowns']:,}", cells(ours), cells(theirs)]
         print(f"| {' | '.join(row)} | {timing.spread(gains[name])} |", flush=True)
     means = [statistics.geometric_mean(each) for each in zip(*(gains[name] for name in FLOORS), strict=True)]
     print(f"\nGeometric mean over the first {len(FLOORS)}: {timing.spread(means)}")

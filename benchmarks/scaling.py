@@ -5,7 +5,6 @@ import timing  # isort: skip
 import argparse
 import multiprocessing
 import os
-import resource
 import subprocess
 import sys
 from collections.abc import Callable
@@ -76,9 +75,7 @@ WORK = {
 
 
 def _with_memory(name: str) -> Run:
-    found = (WORK | ENVELOPES)[name]()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Run(*found, peak / (2**30 if sys.platform == "darwin" else 2**20))
+    return Run(*(WORK | ENVELOPES)[name](), timing.peak_gigabytes())
 
 
 def apart(name: str) -> Run:
@@ -101,19 +98,30 @@ def start_up() -> None:
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
-    rounds = [{name: apart(name) for name in WORK} for _ in range(parser.parse_args().rounds)]
+def growth(count: int) -> None:
+    rounds = [{name: apart(name) for name in WORK} for _ in range(count)]
     first = [each[next(iter(WORK))].seconds for each in rounds]
     print("| Model | Unknowns | Time | Time / first row | Peak memory |\n|---|---|---|---|---|")
     for name in WORK:
         seconds, unknowns, memory = zip(*(each[name] for each in rounds), strict=True)
         times = f"{timing.seconds(seconds)} | {timing.spread(timing.ratios(seconds, first))}"
         print(f"| {name} | {unknowns[0]:,} | {times} | {max(memory):.1f} GB |", flush=True)
+
+
+def envelopes() -> None:
     for name in ENVELOPES:
-        print(f"\n{name}, with an envelope: {apart(name).gigabytes:.1f} GB")
-    start_up()
+        print(f"\n{name}, with an envelope: {apart(name).gigabytes:.1f} GB", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--part", choices=("growth", "envelopes", "start-up"), help="run just this part")
+    options = parser.parse_args()
+    parts = {"growth": partial(growth, options.rounds), "envelopes": envelopes, "start-up": start_up}
+    for name, part in parts.items():
+        if options.part in (None, name):
+            part()
 
 
 if __name__ == "__main__":

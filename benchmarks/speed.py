@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 import fdplate as fp
 
 PEERS = {"NGSolve": "with_ngsolve", "scikit-fem": "with_skfem", "PyNite": "with_pynite"}
-TITLES = {"P01": "clamped square", "P02": "tank wall", "P08": "flat slab", "floor-20": "floor-20"}
+TITLES = timing.PLATES | {"floor-20": "floor-20"}
 ROUNDS = 5
 BEST, AUTOMATIC = "fdplate, best setting", "fdplate, automatic"
 Probes = list[tuple[str, float, float]]

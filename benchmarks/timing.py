@@ -2,12 +2,15 @@
 
 import os
 import statistics
+import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_variable] = "1"
+
+PLATES = {"P01": "clamped square", "P02": "tank wall", "P08": "flat slab"}
 
 
 def once(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -22,6 +25,13 @@ def typical(work: Callable[[], Any], budget: float = 0.1) -> float:
     while sum(times) < budget:
         times.append(once(work)[0])
     return statistics.median(times)
+
+
+def peak_gigabytes() -> float:
+    """The most memory that this process has held. Needs a Unix."""
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
 
 
 def _digits(value: float) -> str:

@@ -33,11 +33,11 @@ class Grading(NamedTuple):
 GRADINGS = {
     Severity.MILD: Grading(order=4, size=0.65, deeper=0, growth=1.5),
     Severity.ROUGH: Grading(order=3, size=0.15, deeper=1, growth=2.0),
-    Severity.SINGULAR: Grading(order=2, size=0.13, deeper=1, growth=1.6),
+    Severity.SINGULAR: Grading(order=2, size=0.12, deeper=1, growth=1.6),
     Severity.SEVERE: Grading(order=1, size=0.02, deeper=2, growth=1.5),
 }
 # For a tolerance of 1e-3: the largest leaf as a share of the span, and that across a step as a share of its patch.
-LARGEST, ACROSS_A_STEP = 0.38, 0.24
+LARGEST, ACROSS_A_STEP = 0.36, 0.24
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0
 # The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.

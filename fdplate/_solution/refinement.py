@@ -46,13 +46,13 @@ class Planner:
         self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
         self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
-        self.smallest, self.most = plans.SMALLEST, int(most or MAX_UNKNOWNS)
-        self._tol, self._limited = 1.0, most is not None
+        self.smallest, self.most = plans.SMALLEST, most and int(most)
+        self._tol = 1.0
 
     def first(self, tol: float) -> Plan:
         """The plan for `tol`, or a coarser one that fits. Grading is given up last."""
-        if not self._limited:
-            self._limited, self._tol = True, max(tol, ORDINARY_TOL)
+        if self.most is None:
+            self._tol = max(tol, ORDINARY_TOL)
             ordinary = self._from_model(self._tol, graded=True)
             self.most = min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_UNKNOWNS) if ordinary else MAX_UNKNOWNS
             if ordinary and self._tol == tol:
@@ -78,7 +78,7 @@ class Planner:
         # An axis with far less of the blame can wait.
         excess *= excess > excess.max(axis=1, keepdims=True) / 8
         while excess.max() > 1:
-            if found := plan.finer(excess, self.most):
+            if found := plan.finer(excess, self.most or MAX_UNKNOWNS):
                 return found if found.size > plan.size else None
             excess /= 2
         return None
@@ -98,9 +98,9 @@ class Planner:
         return None
 
     def _from_model(self, tol: float, graded: bool) -> Plan | None:
-        cells = self.cells_to_span * min(1.0, 0.1 / tol)
+        cells, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
         return plans.first_plan(
-            self.structure, tol, self.most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
+            self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
         )
 
 

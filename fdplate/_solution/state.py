@@ -63,6 +63,8 @@ class State:
 
     def evaluate(self, points: Points) -> Floats:
         """[point, quantity]"""
+        if points is self.grid.nodes:
+            return self.on_nodes
         leaves = self.grid.leaves
         return self._evaluate(
             points, Meshes.of_points(leaves, points.leaves, points.x, points.y), leaves.sections[points.leaves]
