@@ -142,7 +142,6 @@ def test_a_rigid_raft_lifts_at_one_end(rigid_raft):
     assert abs(soil.force - 40 / 3) <= soil.error.force < 1e-5
 
 
-@pytest.mark.xfail(reason="corrections stall at the rounding of the rigid motion, which leaves about 1e-8")
 def test_a_rigid_raft_balances_its_load_to_nine_digits(rigid_raft):
     assert rigid_raft.reactions.total == pytest.approx(40 / 3, rel=1e-9)
 

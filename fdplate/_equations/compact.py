@@ -1,14 +1,16 @@
 """The compact scheme: every part of the model as terms of one sparse system."""
 
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations import energy, footprints, terms
+from fdplate._equations import energy, footprints, redundancy, terms
 from fdplate._equations.factors import whole_segment
 from fdplate._equations.footprints import DEFLECTION, TILT_X, TILT_Y, Mean
 from fdplate._errors import ModelError
-from fdplate._grid import joints, lines
+from fdplate._grid import joints
 from fdplate._grid.grid import Grid, Track
 from fdplate._grid.layout import BEAM, CLAMPED, ROTATION_SPRING, VOID, Column, Run, Wall
 from fdplate._grid.seams import U
@@ -16,7 +18,7 @@ from fdplate._grid.segments import WEIGHTS
 from fdplate._jit import Floats, Ints
 from fdplate._model.members import Beam
 from fdplate._solver.separable import Rectangle
-from fdplate._solver.system import Solver, System
+from fdplate._solver.system import Solved, Solver, System
 from fdplate._solver.terms import JOINING, MEMBRANE, Terms
 from fdplate._solver.ties import Ties
 
@@ -56,6 +58,7 @@ class Equations:
         self.grid, layout = grid, grid.layout
         self.size, self.data_size = len(grid.held), len(grid.ties.first)
         self.springs: list[Spring] = []
+        self.rotation_springs: list[Spring] = []
         self.twists: list[Track | None] = []
         self.slips: list[list[Slip]] = []
         self.restraints: list[list[Restraint | None]] = []
@@ -65,6 +68,7 @@ class Equations:
         self._ties: list[tuple[Ints, Ints, Floats]] = []
         self._held: list[int] = []
         self._forces: list[int] = []
+        self._rigid: list[redundancy.Rigid] = []
         if layout.sections:
             self._add_plate()
         for beam, run in zip(layout.model.beams, layout.beams, strict=True):
@@ -75,6 +79,8 @@ class Equations:
         if layout.columns:
             self._add_columns()
         self.system = self._system()
+        # A support adds nothing where walls already hold all that it would.
+        self.system.free[redundancy.idle_forces(grid, self.system, self._rigid)] = False
 
     def soil(self, chosen: Ints | None = None) -> Terms:
         """k·M⊗M on all pieces of plate, or on those `chosen`."""
@@ -91,6 +97,27 @@ class Equations:
     def total(self, forces: Floats) -> float:
         """The resultant of forces on the unknowns."""
         return float(forces[: len(self.grid.is_value)] @ self.grid.is_value)
+
+    def carried(self, solved: Solved) -> float:
+        """The total force of all supports, but for soil that is tensionless."""
+        return self.total(solved.residual * ~self.system.free) + float(self._yielding @ solved.values)
+
+    @cached_property
+    def _yielding(self) -> Floats:
+        """For a unit of each unknown: the total force of the columns that have an unknown, of springs and of soil."""
+        layout = self.grid.layout
+        found: Floats = np.zeros(self.size)
+        parts = [spring.terms for spring in self.springs]
+        parts += [self.whole_soil] if layout.model.foundation and not layout.tensionless else []
+        if parts:
+            found[: len(self.grid.is_value)] = self.grid.is_value
+            found = replace(self.system, terms=Terms.joined(parts)).transposed().times(found)
+        found[[force.unknown for force, _, _ in self.restraints if force and not force.held]] += 1.0
+        return found
+
+    @cached_property
+    def whole_soil(self) -> Terms:
+        return self.soil()
 
     def solver(self, *, many: bool = False) -> Solver:
         """`many` says that a factorisation will be used often enough to pay, even on a plain rectangle."""
@@ -156,6 +183,7 @@ class Equations:
         data, side, k = track.data()
         first, last, scale = grid.ties.first[data], grid.ties.last[data], grid.ties.scale[data]
         columns = {column.vertex for column in layout.columns}
+        columns |= {layout.vertex_at(*seat.at) for column in layout.columns for seat in column.seats}
         for datum in np.flatnonzero((k == 0) | (k == track.cells[side] + 2)):
             interval, end = int(track.intervals[side[datum]]), int(k[datum] > 0)
             line = interval + end
@@ -183,13 +211,15 @@ class Equations:
             slope = grid.track(run, slope=True)
             factor, radius = (arc, 0) if run.along else (arc**-2, -2 * layout.polar)
             self._terms.append(terms.along_line(grid, wall.k_rotation * factor, (0, 0), slope, slope, radius=radius))
+            self.rotation_springs.append(Spring(wall, slope, self._terms[-1]))
 
     def _add_columns(self) -> None:
         """Restrain each column's deflection and its two tilts: at its vertex, or as means over its footprint."""
         grid, layout = self.grid, self.grid.layout
         vertices = [column.vertex for column in layout.columns if column.vertex]
         at_vertex = dict(zip(vertices, grid.at_vertices(vertices), strict=True))
-        means, owners, forces, compliances = [], [], [], []
+        means: list[Mean] = []
+        owners, forces, compliances = [], [], []
         for column in layout.columns:
             support, vertex = column.support, column.vertex
             if vertex and max(layout.around(*vertex)) == VOID and not any(arm & BEAM for arm in layout.star(*vertex)):
@@ -198,14 +228,15 @@ class Equations:
             for part in (DEFLECTION, TILT_X, TILT_Y) if support._holds_rotation else (DEFLECTION,):
                 stiffness = support.k if part == DEFLECTION else support.k_rotation
                 compliance = 1 / stiffness if stiffness else 0.0
-                if vertex is None:
+                if vertex is None and (held := footprints.held_by(grid, column, part)):
                     unknown, datum = self._new_force(support.at)
                     self.restraints[-1][part] = Restraint(unknown, held=False)
-                    means.append(Mean(lines.footprint(layout.model, support.at, support.size), part))
-                    owners.append(column)
-                    forces.append(datum)
-                    compliances.append(compliance)
-                elif part == DEFLECTION or joints.takes_couple(layout, vertex, part - TILT_X):
+                    self._rigid += [] if compliance else [redundancy.Rigid(column, held, unknown)]
+                    means += held
+                    owners += [column] * len(held)
+                    forces += [datum] * len(held)
+                    compliances += [compliance / len(held)] * len(held)
+                elif vertex and (part == DEFLECTION or joints.takes_couple(layout, vertex, part - TILT_X)):
                     self.restraints[-1][part] = self._restrain(int(at_vertex[vertex][part]), compliance)
         if not means:
             return

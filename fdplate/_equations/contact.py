@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._equations import spread, terms
+from fdplate._equations.balance import balanced
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._grid.segments import WEIGHTS, basis, gauss
@@ -60,6 +61,7 @@ class Contact:
             wrong, total = pressure[touching != (sunk > 0)].sum(), pressure[touching].sum()
             if wrong <= SETTLED * total:
                 noise = found.noise + 10 * float(wrong / (total or 1.0))
+                found = balanced(self.equations, solver, right_side, found, soil)
                 return found._replace(noise=noise), self.equations.force_of(soil, found.values)
             touching = sunk > 0
         raise ModelError(

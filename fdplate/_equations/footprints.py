@@ -1,5 +1,6 @@
 """The mean deflection and the mean tilts of a column's footprint, as weights on the data."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,18 +9,19 @@ import numpy as np
 from fdplate._equations import spread
 from fdplate._equations.spread import Area, Range, Weights
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import VOID, Layout
-from fdplate._grid.lines import Extent
+from fdplate._grid.layout import HINGE, VOID, Column, Layout
+from fdplate._grid.outlines import Extent
 
 # What a column restrains: its deflection, or its tilt along an axis.
 DEFLECTION, TILT_X, TILT_Y = range(3)
 
 
 class Mean(NamedTuple):
-    """The mean deflection or tilt (`part`) of the plate within a `box`."""
+    """`factor` times the mean deflection or tilt (`part`) of the plate within a `box`."""
 
     box: Extent
     part: int
+    factor: float = 1.0
 
 
 class Covered(NamedTuple):
@@ -45,6 +47,32 @@ def covered(layout: Layout, box: Extent) -> Covered:
     return Covered(size, (sum(box[0]) / 2 + x, sum(box[1]) / 2 + y), (xx - x * x, yy - y * y))
 
 
+def held_by(grid: Grid, column: Column, part: int) -> list[Mean]:
+    """The means whose sum a column holds. Its force, or its couple, is spread in the same way.
+
+    Beams and slab share it by their rigidities, so that the slab takes ever less of it as the column shrinks.
+    """
+    layout, support = grid.layout, column.support
+    if not column.seats:
+        return [Mean(column.box, part)]
+    section, bare = layout.sections[0], spread.has_area(grid, column.box) and not covered(layout, column.box).size
+    means = [Mean(column.box, part, 0.0 if bare else math.sqrt(section.Dx * section.Dy) * max(support.size))]
+    for seat in column.seats:
+        if part == DEFLECTION:
+            means.append(Mean(seat.box, part, seat.bending))
+        # A hinge leaves the beams two slopes, and the column holds neither.
+        elif not layout.flags_at(*seat.at) & HINGE:
+            means.append(Mean(seat.point, part, seat.bending if part - TILT_X == seat.along else seat.torsion))
+    total = sum(mean.factor for mean in means)
+    means = [mean._replace(factor=mean.factor / total) for mean in means if mean.factor]
+    for axis in (0, 1) if part == DEFLECTION else ():
+        # The head of the column brings the force of beams that lie off its centre back to that.
+        lever = sum(seat.bending / total * (seat.at[axis] - support.at[axis]) for seat in column.seats)
+        if abs(lever) > layout.snap[axis]:
+            means += [mean._replace(factor=-lever * mean.factor) for mean in held_by(grid, column, TILT_X + axis)]
+    return means
+
+
 def weights(grid: Grid, means: Sequence[Mean], kinds: Sequence[int]) -> list[Weights]:
     """For each kind of function, the weights of all the means. Their `source` is the number of the mean."""
     wide = [k for k, mean in enumerate(means) if spread.has_area(grid, mean.box)]
@@ -59,6 +87,7 @@ def weights(grid: Grid, means: Sequence[Mean], kinds: Sequence[int]) -> list[Wei
             over = spread.of_areas(grid, areas, kind)
             parts.append(over._replace(source=np.array(wide)[over.source]))
         found.append(Weights.joined(parts))
+        found[-1].along[:, 0] *= np.array([mean.factor for mean in means])[found[-1].source, None]
     return found
 
 

@@ -1,5 +1,6 @@
 """The right-hand side of the compact scheme: ∫ p·v for each weight function v."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -10,10 +11,10 @@ from fdplate._equations import energy, footprints, pressures, spread
 from fdplate._equations.compact import Equations, Spring
 from fdplate._equations.spread import Area, Range
 from fdplate._errors import ModelError
-from fdplate._grid import joints, lines
+from fdplate._grid import joints, lines, outlines
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import HELD, Layout
-from fdplate._grid.lines import Extent
+from fdplate._grid.outlines import Extent
 from fdplate._grid.seams import U, V
 from fdplate._jit import Floats, Ints
 from fdplate._model import loads as kinds
@@ -158,7 +159,7 @@ def _edge_moment(grid: Grid, forces: Floats, load: kinds.EdgeMoment) -> None:
 
 def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
     layout = grid.layout
-    box = lines.footprint(layout.model, load.at, load.size)
+    box = outlines.footprint(layout.model, load.at, load.size)
     for (low, high), (first, last), snap in zip(box, layout.extent, layout.snap, strict=True):
         if any(load.size) and (low < first - snap or high > last + snap):
             raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
@@ -216,11 +217,20 @@ def _settle(equations: Equations, case: str, load: Floats) -> Floats:
         clash = unknowns[(owner[unknowns] >= 0) & (prescribed[unknowns] != sinking)]
         if len(clash):
             other = holders[owner[clash[0]]][0]
-            moving, staying = (field, other) if sinking else (other, field)
-            raise ModelError(
-                f"{moving}.settlement: it touches {staying}, which does not settle with it, and the force "
-                "between them would be infinite. Leave a gap, use springs, or make that edge free and hold it by a "
-                "line support with the same settlement."
-            )
+            raise _clash(field, other) if sinking else _clash(other, field)
         prescribed[unknowns], owner[unknowns] = sinking, index
+    for column, (force, _, _) in zip(grid.layout.columns, equations.restraints, strict=True):
+        assert force
+        if not (force.held or equations.system.free[force.unknown]):
+            imposed = equations.system.times(prescribed)[force.unknown]
+            if not math.isclose(imposed, amount(column.support), abs_tol=1e-9 * np.abs(prescribed).max()):
+                raise _clash(column.field, "a rigid support")
     return prescribed
+
+
+def _clash(moving: str, staying: str) -> ModelError:
+    return ModelError(
+        f"{moving}.settlement: it touches {staying}, which does not settle with it, and the force between them would "
+        "be infinite. Leave a gap, use springs, or make that edge free and hold it by a line support with the same "
+        "settlement."
+    )

@@ -14,6 +14,8 @@ from fdplate._grid.structure import Structure
 from fdplate._jit import Bools, Floats, Ints
 
 _REMEDY = "Add a support, or clamp one."
+# A body may sink, tilt in two ways and, if it has no torsional stiffness, twist.
+_FREEDOMS, _TWIST = 4, 3
 
 
 class Motions(NamedTuple):
@@ -50,7 +52,7 @@ def free_motions(structure: Structure, *, on_soil: bool) -> Motions | None:
     # The equation of a column's force is the motion that it measures.
     forces = [each.unknown for column in equations.restraints for each in column if each and not each.held]
     if forces:
-        motions = np.zeros((3 * len(bodies.names), equations.size))
+        motions = np.zeros((_FREEDOMS * len(bodies.names), equations.size))
         motions[:, ids[first]] = bodies.expand(first).T
         rows.append(np.array([system.times(motion)[forces] for motion in motions]).T)
     matrix = np.concatenate(rows)
@@ -60,7 +62,7 @@ def free_motions(structure: Structure, *, on_soil: bool) -> Motions | None:
     if not free.size:
         return None
     shapes = np.zeros((equations.size, free.shape[1]))
-    shapes[ids[first]] = np.einsum("ik,ikm->im", basis[first], free.reshape(-1, 3, free.shape[1])[body[first]])
+    shapes[ids[first]] = np.einsum("ik,ikm->im", basis[first], free.reshape(-1, _FREEDOMS, free.shape[1])[body[first]])
     return Motions(equations, shapes, bodies.describe(free))
 
 
@@ -71,7 +73,7 @@ def _plainly_held(layout: Layout, on_soil: bool) -> bool:
         return False
     if on_soil or any(wall.rigid == HELD | CLAMPED for wall in layout.walls):
         return True
-    if layout.polar:
+    if layout.polar or model.plate.Dxy == 0:
         return False
     if len({(run.along, run.line) for wall in layout.walls if wall.rigid & HELD for run in wall.runs}) > 1:
         return True
@@ -116,7 +118,7 @@ def plate_parts(layout: Layout, *, cut_by_hinges: bool) -> tuple[Ints, int]:
 
 
 class _Bodies:
-    """The parts of the plate and the bare beams. Each moves as c₀ + c₁·X + c₂·Y, in plan coordinates."""
+    """The parts of the plate and the bare beams. Each moves as c₀ + c₁·X + c₂·Y + c₃·X·Y, in plan coordinates."""
 
     def __init__(self, equations: Equations) -> None:
         grid = equations.grid
@@ -126,6 +128,9 @@ class _Bodies:
         self.names = [self._name(labels == part, count) for part in range(count)]
         data = plate_data(grid)
         found, idle = [(data, labels.ravel()[grid.leaves.panels[grid.leaf_of(data)]])], []
+        twisting = set(range(count) if layout.sections and not layout.sections[0].Dxy else ())
+        for run in (run for run, beam in zip(layout.beams, layout.model.beams, strict=True) if beam.GJ and twisting):
+            twisting -= set(labels.ravel()[grid.leaves.panels[grid.track(run).leaves]].tolist())
         for index, whole in enumerate(layout.beams):
             bare = [layout.bare(whole.along, whole.line, k) for k in whole.intervals]
             for run in (part for piece in layout.pieces(whole, bare) for part in _between_hinges(layout, piece)):
@@ -134,15 +139,19 @@ class _Bodies:
                     across = grid.track(run, slope=True).data()[0]
                     data = np.append(data, across[~grid.is_slope(across)[:, run.along]])
                 else:
-                    idle.append(3 * len(self.names) + 2 - run.along)
+                    idle.append(_FREEDOMS * len(self.names) + 2 - run.along)
                 found.append((data, np.full(len(data), len(self.names))))
                 self.names.append(f"beams[{index}]")
         data, self.body = (np.concatenate(each) for each in zip(*found, strict=True))
         self.ids, self.basis = grid.ties.unknown_of(data), self._basis(grid, data)
-        self.unused = np.eye(3 * len(self.names))[idle]
+        idle += [_FREEDOMS * body + _TWIST for body in range(len(self.names)) if body not in twisting]
+        self.unused = np.eye(_FREEDOMS * len(self.names))[idle]
 
     def _basis(self, grid: Grid, data: Ints) -> Floats:
-        """[datum, k]: its value in the motions 1, X and Y, in units of the plate's size."""
+        """[datum, k]: its value in the motions 1, X, Y and X·Y, in units of the plate's size.
+
+        A sector twists by sinking in proportion to the angle.
+        """
         (x0, _), (y0, _) = self.layout.extent
         (x, y), (x_value, y_value) = grid.place_of(data).T, ~grid.is_slope(data).T
         one = x_value & y_value
@@ -150,9 +159,10 @@ class _Bodies:
             radius, angle = np.where(x_value, x, 1.0) / self.size, np.radians(y)
             cos = np.where(y_value, np.cos(angle), -np.sin(angle) * np.pi / 180)
             sin = np.where(y_value, np.sin(angle), np.cos(angle) * np.pi / 180)
-            return np.column_stack([one, radius * cos - one * x0 / self.size, radius * sin])
+            twist = x_value * np.where(y_value, angle, np.pi / 180)
+            return np.column_stack([one, radius * cos - one * x0 / self.size, radius * sin, twist])
         along_x, along_y = np.where(x_value, x - x0, 1.0) / self.size, np.where(y_value, y - y0, 1.0) / self.size
-        return np.column_stack([one, along_x * y_value, x_value * along_y])
+        return np.column_stack([one, along_x * y_value, x_value * along_y, along_x * along_y])
 
     def _name(self, panels: np.ndarray, count: int) -> str:
         if count == 1:
@@ -163,15 +173,17 @@ class _Bodies:
 
     def expand(self, copies: Ints) -> Floats:
         """The motion of some copies, as rows over the coefficients of all bodies."""
-        rows = np.zeros((len(copies), len(self.names), 3))
+        rows = np.zeros((len(copies), len(self.names), _FREEDOMS))
         rows[np.arange(len(copies)), self.body[copies]] = self.basis[copies]
-        return rows.reshape(len(copies), 3 * len(self.names))
+        return rows.reshape(len(copies), _FREEDOMS * len(self.names))
 
     def describe(self, free: Floats) -> str:
-        motions = free.reshape(len(self.names), 3, -1)
+        motions = free.reshape(len(self.names), _FREEDOMS, -1)
         amounts = np.linalg.norm(motions, axis=(1, 2))
         body = int(amounts.argmax())
-        directions, strengths, _ = np.linalg.svd(motions[body])
+        if np.abs(motions[body, _TWIST]).max() > 1e-6 * amounts[body]:
+            return f"{self.names[body]} can move freely: with Dxy = 0 nothing stops it twisting. {_REMEDY}"
+        directions, strengths, _ = np.linalg.svd(motions[body, :_TWIST])
         rank = int((strengths > 1e-6 * strengths[0]).sum())
         lift, tilt = directions[0, 0], directions[1:, 0]
         if rank == 3:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid import lines
+from fdplate._grid import lines, outlines
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID, Layout
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, Edge
@@ -39,7 +39,7 @@ def takes_couple(layout: Layout, vertex: tuple[int, int], axis: int) -> bool:
     return bool(along & BEAM or across & TORSION)
 
 
-def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, lines.Extent]]:
+def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, outlines.Extent]]:
     """Each support as its field, whether it is a point, and its box."""
     found = []
     for side, name in enumerate(EDGE_NAMES[model.plate.shape] if model.plate else ()):
@@ -71,20 +71,20 @@ def _check_near_supports(layout: Layout) -> None:
     points = np.array([is_point for _, is_point, _ in holders])
     order = np.argsort(boxes[:, 0, 0], kind="stable")
     boxes, points = boxes[order], points[order]
-    reach = np.searchsorted(boxes[:, 0, 0], boxes[:, 0, 1] + lines.NARROWEST_OPTIONAL)
+    reach = np.searchsorted(boxes[:, 0, 0], boxes[:, 0, 1] + outlines.NARROWEST_OPTIONAL)
     flat = boxes[:, :, 0] == boxes[:, :, 1]
     for first, last in enumerate(reach):
         others = slice(first + 1, last)
         gaps = np.maximum(boxes[others, :, 0] - boxes[first, :, 1], boxes[first, :, 0] - boxes[others, :, 1])
         # A wall that stops a typing error short of another is meant to meet it.
         side_by_side = (flat[first] & flat[others] & (gaps > rounding)).any(axis=1)
-        limit = np.where(points[first] | points[others], lines.NARROWEST_OPTIONAL, lines.NARROWEST)
+        limit = np.where(points[first] | points[others], outlines.NARROWEST_OPTIONAL, lines.NARROWEST)
         close = (gaps.max(axis=1) < limit * (1 - 1e-9)) & (side_by_side | (points[first] & points[others]))
         if close.any():
             names = sorted(holders[order[k]][0] for k in (first, first + 1 + int(close.argmax())))
             raise ModelError(
                 f"{names[0]} and {names[1]} are too close to tell apart. Use one support, clamped if need be, "
-                f"or move them at least {lines.NARROWEST_OPTIONAL * lengths.max():.2g} apart."
+                f"or move them at least {outlines.NARROWEST_OPTIONAL * lengths.max():.2g} apart."
             )
 
 
@@ -111,12 +111,10 @@ def _check_hinges(layout: Layout) -> None:
                 "they hold. Remove one, or move the hinge to one side."
             )
     for column in layout.columns if layout.hinges else ():
-        support = column.support
-        if not support._holds_rotation:
+        if not column.support._holds_rotation:
             continue
-        box = lines.footprint(layout.model, support.at, support.size)
         for index, hinge in enumerate(layout.model.hinges):
-            (low, high), (first, last) = box[1 - hinge._along], box[hinge._along]
+            (low, high), (first, last) = column.box[1 - hinge._along], column.box[hinge._along]
             if low == high == hinge._position and first <= hinge._range[1] and last >= hinge._range[0]:
                 raise ModelError(f"{column.field} holds the rotation on hinges[{index}]. Move one of them.")
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid import lines
+from fdplate._grid import lines, outlines
 from fdplate._grid.sections import sections
 from fdplate._jit import Ints
 from fdplate._model.consistency import SAME_PLACE
@@ -69,12 +69,17 @@ class Wall:
 
 @dataclass(frozen=True)
 class Column:
-    """A point support. `vertex` is the crossing of lines that it stands on, if it has one and no size."""
+    """A point support. `vertex` is the crossing of lines that it stands on, if it has one and no size.
+
+    With a size it has a `box`, and a seat for each line of beams on it.
+    """
 
     name: str
     field: str
     support: PointSupport
     vertex: tuple[int, int] | None
+    box: outlines.Extent
+    seats: tuple[outlines.Seat, ...]
 
 
 class Layout:
@@ -88,7 +93,7 @@ class Layout:
         self.model = model
         self.polar, self.membrane = model._polar, model._membrane
         self.tensionless = bool(model.foundation and model.foundation.tensionless)
-        self.extent = lines.extent(model)
+        self.extent = outlines.extent(model)
         self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
         self.lines = lines.place(model, self.extent, even=even)
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
@@ -121,6 +126,10 @@ class Layout:
         """The line that `value` lies on, if any."""
         index = lines.nearest(self.lines[axis], value)
         return index if abs(self.lines[axis][index] - value) <= 1.5 * self.snap[axis] else None
+
+    def vertex_at(self, x: float, y: float) -> tuple[int, int] | None:
+        i, j = self.line_at(0, x), self.line_at(1, y)
+        return None if i is None or j is None else (i, j)
 
     def between(self, axis: int, limits: tuple[float, float]) -> tuple[int, int]:
         return lines.nearest(self.lines[axis], limits[0]), lines.nearest(self.lines[axis], limits[1])
@@ -172,6 +181,15 @@ class Layout:
         """The whole of the edge number `side`: low x, high x, low y or high y."""
         along = 1 - side // 2
         return Run(along, self.shape[1 - along] * (side % 2), 0, self.shape[along])
+
+    def in_plane(self, side: int, interval: int) -> str:
+        """What a piece of the edge number `side` prevents in the plane, as a word of `InPlane`."""
+        model, run, name = self.model, self.edge(side), EDGE_NAMES["rectangle"][side]
+        if model.in_plane and name in model.in_plane.model_fields_set:
+            return str(getattr(model.in_plane, name))
+        rigid = self.arm(run.along, run.line, interval) & (HELD | CLAMPED)
+        # A clamp that let the slab slide would not hold a composite section plane.
+        return "normal" if rigid == CLAMPED else "fixed" if rigid == HELD | CLAMPED and model._composite else "free"
 
     def pieces(self, run: Run, keep: list[bool]) -> tuple[Run, ...]:
         """The unbroken parts of `run` whose intervals are marked in `keep`."""
@@ -275,7 +293,10 @@ class Layout:
         for index, support in enumerate(self.model.supports):
             if support.type == "point":
                 field = f"supports[{index}]"
-                i, j = self.line_at(0, support.at[0]), self.line_at(1, support.at[1])
-                vertex = None if i is None or j is None or any(support.size) else (i, j)
-                columns.append(Column(support.name or field, field, support, vertex))
+                vertex = None if any(support.size) else self.vertex_at(*support.at)
+                box, seats = (
+                    outlines.footprint(self.model, support.at, support.size),
+                    outlines.seats(self.model, support),
+                )
+                columns.append(Column(support.name or field, field, support, vertex, box, seats))
         return columns

@@ -11,42 +11,20 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from fdplate._errors import ModelError
+from fdplate._grid.outlines import NARROWEST_OPTIONAL, Extent, extent, footprint, seats
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.loads import PointLoad
 from fdplate._model.members import PointSupport
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES
 
-# As shares of the plate's length.
+# As a share of the plate's length.
 NARROWEST = 5e-5
-NARROWEST_OPTIONAL = 2e-4
 # How many lines point supports, and loads, may add to an axis.
 MAX_SUPPORT_LINES, MAX_LOAD_LINES = 250, 80
 # About how many leaves it saves to have lines through a point force, or along the sides of a patch.
 LEAVES_TO_A_POINT, LEAVES_TO_A_PATCH = 8, 120
 MAX_BAYS = 400
-
-Extent = tuple[tuple[float, float], tuple[float, float]]
-
-
-def extent(model: Model) -> Extent:
-    """The outline of the plate, or the box around a grillage."""
-    if model.plate:
-        return model.plate._extent
-    ends = [point for beam in model.beams for point in (beam.start, beam.end)]
-    (x0, x1), (y0, y1) = ((min(values), max(values)) for values in zip(*ends, strict=True))
-    size = max(x1 - x0, y1 - y0)
-    # A single line of beams still needs a panel beside it to carry its unknowns.
-    return (x0, x1 if x1 - x0 > SAME_PLACE * size else x0 + size), (
-        y0,
-        y1 if y1 - y0 > SAME_PLACE * size else y0 + size,
-    )
-
-
-def footprint(model: Model, at: tuple[float, float], size: tuple[float, float]) -> Extent:
-    """The rectangle of a sized load or column. Sizes are lengths, also around a sector."""
-    dx, dy = size[0] / 2, size[1] / 2 / model._arc(at[0])
-    return (at[0] - dx, at[0] + dx), (at[1] - dy, at[1] + dy)
 
 
 def nearest(lines: list[float], value: float) -> int:
@@ -61,10 +39,11 @@ def place(model: Model, limits: Extent, *, even: bool) -> list[list[float]]:
     lines = [_merge(_structure(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
     columns = [support for support in model.supports if support.type == "point"]
     footprints = [footprint(model, column.at, column.size) for column in columns]
+    on_beams = [box for column in columns for seat in seats(model, column) for box in (seat.point, seat.box)]
     if even:
-        return _with_sides(lines, footprints, MAX_SUPPORT_LINES)
+        return _with_sides(lines, footprints + on_beams, MAX_SUPPORT_LINES)
     on_members = [box for box, column in zip(footprints, columns, strict=True) if _on_a_member(model, column)]
-    lines = _with_sides(lines, on_members, MAX_SUPPORT_LINES)
+    lines = _with_sides(lines, on_members + on_beams, MAX_SUPPORT_LINES)
     lines = [_add(lines[axis], _kinks(model, axis), MAX_LOAD_LINES) for axis in (0, 1)]
     # Other forces can be resolved by refinement. They get lines only where those add fewer leaves.
     for boxes in (set(footprints), set(_load_boxes(model))):

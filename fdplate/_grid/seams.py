@@ -77,12 +77,12 @@ def _by_side(*sides: np.ndarray) -> np.ndarray:
 
 def _held_in_plane(layout: Layout, field: int) -> Ints:
     held = np.zeros((*layout.shape, 2, 2), dtype=np.int64)
-    for side, name in enumerate(EDGE_NAMES["rectangle"]):
+    for side in range(4):
         across, end = divmod(side, 2)
-        direction = "normal" if field == U + across else "tangential"
-        if getattr(layout.model.in_plane, name, "free") in ("fixed", direction):
-            edge = (slice(None), -end) if across else (-end, slice(None))
-            held[(*edge, across, end)] = layout.panels[edge] > VOID
+        holding = ("fixed", "normal" if field == U + across else "tangential")
+        holds = np.array([layout.in_plane(side, k) in holding for k in layout.edge(side).intervals])
+        edge = (slice(None), -end) if across else (-end, slice(None))
+        held[(*edge, across, end)] = holds & (layout.panels[edge] > VOID)
     return held.reshape(-1, 2, 2)
 
 

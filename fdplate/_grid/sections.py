@@ -52,7 +52,7 @@ def _plate_section(plate: Plate) -> Section:
     ends = [getattr(taper, name) for name in EDGE_NAMES[plate.shape]] if taper else []
     thickness = max(filter(None, ends)) if taper else plate.thickness or math.nan
     if plate.nu is None:
-        assert plate.Dx and plate.Dy and plate.Dxy and plate.D1 is not None
+        assert plate.Dx and plate.Dy and plate.Dxy is not None and plate.D1 is not None
         return Section(plate.Dx, plate.Dy, plate.D1, plate.Dxy, thickness)
     rigidity = plate.D or (plate.E or 0.0) * thickness**3 / (12 * (1 - plate.nu**2))
     section = Section(rigidity, rigidity, plate.nu * rigidity, (1 - plate.nu) * rigidity / 2, thickness)

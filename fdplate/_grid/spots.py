@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid import lines
+from fdplate._grid import outlines
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED, VOID, Layout
 from fdplate._model.plate import EDGE_NAMES
 
@@ -61,7 +61,7 @@ class Ridge(NamedTuple):
 class Step(NamedTuple):
     """The `box` of a pressure that stops inside panels, because no lines follow its sides."""
 
-    box: lines.Extent
+    box: outlines.Extent
     case: str | None
 
 
@@ -138,13 +138,18 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
     steps: list[Step] = []
     for column in layout.columns:
         support = column.support
-        steps += _steps(layout, lines.footprint(layout.model, support.at, support.size), None)
+        steps += _steps(layout, column.box, None)
         spots += _under(layout, support.at, support.size, "point support", None, couple=support._holds_rotation)
+        couple = support._holds_rotation or any(seat.at != support.at for seat in column.seats)
+        for seat in column.seats:
+            spots += _corners(layout, seat.box, "point support", None) if seat.reach else []
+            if couple or not seat.reach:
+                spots += _under(layout, seat.at, (0.0, 0.0), "point support", None, couple)
     for load in layout.model.loads:
         case = load.case.casefold()
         if load.type == "point" and load.P:
             spots += _under(layout, load.at, load.size, "point load", case)
-            box = lines.footprint(layout.model, load.at, load.size)
+            box = outlines.footprint(layout.model, load.at, load.size)
             ridges += _narrow(layout, box, load.P, case)
             steps += _steps(layout, box, case)
         elif load.type == "patch" and load.q:
@@ -247,17 +252,18 @@ def _on_edge(before: int, after: int, inward: int, stepped: bool) -> tuple[Sever
 
 def _in_plane(layout: Layout) -> list[Spot]:
     """Where a girder is anchored at an edge, or the restraint in the plane changes at a corner."""
-    restraints = [getattr(layout.model.in_plane, name, "free") for name in EDGE_NAMES["rectangle"]]
     found = []
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         for side, end in enumerate((run.first, run.last) if beam.EA else ()):
             on_edge = end == side * layout.shape[run.along]
             # An edge that holds just one direction is a line of symmetry or antisymmetry.
-            if not on_edge or restraints[2 * run.along + side] in ("free", "fixed"):
+            restraint = layout.in_plane(2 * run.along + side, min(run.line, layout.shape[1 - run.along] - 1))
+            if not on_edge or restraint in ("free", "fixed"):
                 found.append(Spot(*layout.place(*run.vertex(end)), Severity.SINGULAR, "end of a composite beam"))
     for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
         corner = i * layout.shape[0], j * layout.shape[1]
-        if {restraints[i], restraints[2 + j]} == {"free", "fixed"} and max(layout.around(*corner)) > VOID:
+        restraints = {layout.in_plane(i, corner[1] - j), layout.in_plane(2 + j, corner[0] - i)}
+        if restraints == {"free", "fixed"} and max(layout.around(*corner)) > VOID:
             found.append(Spot(*layout.place(*corner), Severity.SEVERE, "corner that is fixed in the plane"))
     return found
 
@@ -272,7 +278,7 @@ def _under(
 ) -> list[Spot]:
     """The spots of a concentrated force."""
     if any(size):
-        spots = _corners(layout, lines.footprint(layout.model, at, size), cause, case)
+        spots = _corners(layout, outlines.footprint(layout.model, at, size), cause, case)
         if couple and not all(size):
             return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
         # A couple presses hardest at the corners.
@@ -285,16 +291,16 @@ def _under(
 
 
 def _resolved(layout: Layout, axis: int, limits: tuple[float, float]) -> bool:
-    return limits[1] - limits[0] >= lines.NARROWEST_OPTIONAL * (layout.extent[axis][1] - layout.extent[axis][0])
+    return limits[1] - limits[0] >= outlines.NARROWEST_OPTIONAL * (layout.extent[axis][1] - layout.extent[axis][0])
 
 
-def _steps(layout: Layout, box: lines.Extent, case: str | None) -> list[Step]:
+def _steps(layout: Layout, box: outlines.Extent, case: str | None) -> list[Step]:
     inside = [(k, side) for k, (low, high) in enumerate(layout.extent) for side in box[k] if low < side < high]
     stops_inside = any(_resolved(layout, k, box[k]) and layout.line_at(k, side) is None for k, side in inside)
     return [Step(box, case)] if stops_inside else []
 
 
-def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) -> list[Spot]:
+def _corners(layout: Layout, box: outlines.Extent, cause: str, case: str | None) -> list[Spot]:
     resolved = sum(_resolved(layout, axis, box[axis]) for axis in (0, 1))
     if not resolved:
         return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, f"very small {cause}", case)]
@@ -303,7 +309,7 @@ def _corners(layout: Layout, box: lines.Extent, cause: str, case: str | None) ->
     return [Spot(x, y, severity, f"corner of a {cause}", case) for x in xs for y in ys]
 
 
-def _narrow(layout: Layout, box: lines.Extent, force: float, case: str) -> list[Ridge]:
+def _narrow(layout: Layout, box: outlines.Extent, force: float, case: str) -> list[Ridge]:
     """A patch too narrow for a cell of its own acts as a line load beside the grid line."""
     resolved = [_resolved(layout, axis, box[axis]) for axis in (0, 1)]
     along = resolved.index(True) if sum(resolved) == 1 else None

@@ -67,7 +67,7 @@ class Plate(Table):
     Dx: Positive | None = None
     Dy: Positive | None = None
     D1: Number | None = None
-    Dxy: Positive | None = None
+    Dxy: NotNegative | None = None
     density: Positive | None = None
     mass_per_area: Positive | None = None
 
@@ -179,12 +179,24 @@ _Restraint = Annotated[str, BeforeValidator(lambda v: keyword(v, ("free", "tange
 
 
 class InPlane(Table):
-    """Which displacement in the plane each edge prevents: "free", "tangential", "normal" or "fixed"."""
+    """Which displacement in the plane each edge prevents: "free", "tangential", "normal" or "fixed".
+
+    An edge that is left out is "normal" if it is guided, "fixed" if it clamps a composite slab, and otherwise "free".
+    """
 
     left: _Restraint = "free"
     right: _Restraint = "free"
     bottom: _Restraint = "free"
     top: _Restraint = "free"
+
+    def __eq__(self, other: object) -> bool:
+        """An edge that is given as free differs from one that is left out."""
+        return isinstance(other, InPlane) and self.model_dump(exclude_unset=True) == other.model_dump(
+            exclude_unset=True
+        )
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
 
 
 class Opening(Table):

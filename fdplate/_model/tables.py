@@ -57,6 +57,9 @@ class _Frozen(dict[str, Any]):
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _Frozen, (dict(self),)
 
@@ -134,7 +137,10 @@ class Tables(Table):
         return x * (math.pi / 180) if self._polar else 1.0
 
     @property
+    def _composite(self) -> bool:
+        return any(beam.EA and beam.offset for beam in self.beams)
+
+    @property
     def _membrane(self) -> bool:
         """Whether the slab is stretched as well as bent."""
-        composite = any(beam.EA and beam.offset for beam in self.beams)
-        return composite or any(load.type == "horizontal" for load in self.loads)
+        return self._composite or any(load.type == "horizontal" for load in self.loads)

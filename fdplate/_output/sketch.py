@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fdplate._grid import lines
+from fdplate._grid import outlines
 from fdplate._grid.layout import CLAMPED, HELD, VOID, Layout, Run
 from fdplate._jit import Floats
 from fdplate._model.plate import EDGE_NAMES
@@ -75,7 +75,7 @@ def _path(layout: Layout, *points: tuple[float, float]) -> Floats:
     return np.stack(plan(layout, path[:, 0], path[:, 1]), axis=1)
 
 
-def _box(layout: Layout, box: lines.Extent) -> Floats:
+def _box(layout: Layout, box: outlines.Extent) -> Floats:
     (x0, x1), (y0, y1) = box
     return _path(layout, (x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))
 
@@ -133,7 +133,7 @@ def draw(ax: Axes, layout: Layout, *, loads: bool = False) -> list[Line2D]:
     columns = [column.support for column in layout.columns]
     for support in columns:
         if any(support.size):
-            box = np.clip(lines.footprint(model, support.at, support.size), *np.array(layout.extent).T[:, :, None])
+            box = np.clip(outlines.footprint(model, support.at, support.size), *np.array(layout.extent).T[:, :, None])
             ax.fill(*_box(layout, box).T, facecolor="none", edgecolor=_INK, linewidth=1.2, zorder=4, clip_on=False)
     handles += mark(
         ax,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._equations import loading, stability
+from fdplate._equations.balance import balanced
 from fdplate._equations.contact import Contact
 from fdplate._equations.loading import Part
 from fdplate._equations.printed import Printed
@@ -87,7 +88,8 @@ class Cases:
         found: list[_Kept] = []
         for first in range(0, len(parts), BATCH):
             right_sides = [self._right_side(part) for part in parts[first : first + BATCH]]
-            found += map(self._kept, right_sides, self._solver.solve_all(right_sides))
+            for right_side, solved in zip(right_sides, self._solver.solve_all(right_sides), strict=True):
+                found.append(self._kept(right_side, balanced(self.equations, self._solver, right_side, solved)))
         return found
 
     def _right_side(self, part: Part) -> RightSide:
@@ -208,6 +210,8 @@ class CasesAsPrinted(Cases):
         """These schemes do not conserve force node by node. So each held node takes the balance of the
         part of the plate that is nearest to it: its load, less the shear that leaves it."""
         out = np.zeros(self.grid.leaves.cells[0] + 3)
+        # The residuals of the slopes are the couples of the edges.
+        out[[0, -1]], out[:, [0, -1]] = residual.reshape(out.shape)[[0, -1]], residual.reshape(out.shape)[:, [0, -1]]
         forces = residual.reshape(out.shape)[1:-1, 1:-1]
         i, j = np.indices(forces.shape)
         last_i, last_j = i.max(), j.max()

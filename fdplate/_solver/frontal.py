@@ -6,12 +6,16 @@ it several times faster than SuperLU (benchmarks/scaling.py), which is why it is
 
 import numpy as np
 
+from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
 from fdplate._solver.dense import Workspace, address, decompose, divide, subtract_product, workspace
 from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
 from fdplate._solver.ties import Ties
+
+# The diagonal is scaled to about 1, so nothing but rounding is left in a pivot of this size.
+LEAST_PIVOT = 1e-17
 
 
 class Factorisation:
@@ -26,6 +30,16 @@ class Factorisation:
         # factors, and the block to the right is divided by it.
         self._blocks, self._swaps = np.empty(fronts.offsets[-1]), np.empty(len(self.unknowns), np.int32)
         _factorise(terms, ties, scales, tree, fronts, self._blocks, self._swaps, workspace())
+        if not self._least_pivot() > LEAST_PIVOT:
+            raise RoundingError
+
+    def _least_pivot(self) -> float:
+        fronts = self._fronts
+        own = np.diff(fronts.starts)
+        strides = own + np.diff(fronts.border_starts) + 1
+        diagonal = np.repeat(fronts.offsets[:-1] - fronts.starts[:-1] * strides, own)
+        diagonal += np.arange(len(diagonal)) * np.repeat(strides, own)
+        return float(np.abs(self._blocks[diagonal]).min(initial=np.inf))
 
     def inverse(self, loads: Floats) -> Floats:
         """The solution for loads [unknown, case]."""

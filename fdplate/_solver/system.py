@@ -133,10 +133,7 @@ class _Case:
         self.values[unknowns] = free
         size, self.rounds = solver.norm(free), self.rounds + 1
         if self.rounds > _MAX_CORRECTIONS or not size < np.inf:
-            raise RoundingError(
-                "the equations are too ill-conditioned to solve: rounding swamps the answer. Bring stiffnesses "
-                "closer together, move lines that nearly coincide, or use fewer cells."
-            )
+            raise RoundingError
         share = solver.norm(step) / size if size else 0.0
         # The next step would shrink as this one did.
         self.done = share < 1e-13 or share * share < 1e-11 * self.before

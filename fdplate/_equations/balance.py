@@ -1,0 +1,35 @@
+"""The check after every solve that the supports carry the load."""
+
+import numpy as np
+
+from fdplate._equations.compact import Equations
+from fdplate._errors import RoundingError
+from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._solver.terms import Terms
+
+# As shares of the forces that act: an imbalance that is not worth removing, and one that shows a failed solve.
+_NEGLIGIBLE, _FAILED = 1e-11, 1e-4
+
+
+def balanced(
+    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, soil: Terms | None = None
+) -> Solved:
+    """The solution with what rounding left of an imbalance removed. `soil` is the part in contact, if tensionless."""
+    load, is_value = right_side.load, np.zeros(equations.size)
+    is_value[: len(equations.grid.is_value)] = equations.grid.is_value
+    acting = np.abs(load) @ is_value
+    if right_side.prescribed is not None:
+        acting += np.abs(solved.residual) @ is_value + np.abs(solver.system.times(right_side.prescribed)) @ is_value
+    # Couples and forces in the plane have no resultant to measure against.
+    if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _NEGLIGIBLE >= acting:
+        return solved
+    missing = equations.total(load) - equations.carried(solved)
+    missing -= equations.force_of(soil, solved.values) if soil else 0.0
+    if not abs(missing) <= _FAILED * acting:
+        raise RoundingError
+    spread = is_value * equations.system.free
+    if not solved.noise or abs(missing) <= _NEGLIGIBLE * acting or not spread.any():
+        return solved
+    # A stiff plate on soft supports loses force in the rounding of its rigid motion. It is put back as a load.
+    step = solver.solve(RightSide(missing * spread / spread.sum()))
+    return Solved(solved.values + step.values, solved.residual + step.residual, solved.noise)

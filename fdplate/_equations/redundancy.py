@@ -1,0 +1,78 @@
+"""Rigid supports that hold what others hold already. Their forces would be arbitrary."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations import footprints, spread
+from fdplate._equations.footprints import Mean
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid
+from fdplate._grid.layout import CLAMPED, HELD, Column
+from fdplate._jit import Floats, Ints
+from fdplate._solver.system import System
+
+# A restraint repeats others if less than this share of it is its own.
+_OWN_SHARE = 1e-6
+
+
+class Rigid(NamedTuple):
+    """A `column` holds the sum of some `means` by the force or couple that is the `unknown`."""
+
+    column: Column
+    means: list[Mean]
+    unknown: int
+
+
+def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int]:
+    """The unknowns of the restraints that walls make needless. Columns that repeat each other are refused."""
+    idle, acting = [], []
+    for restraint in _suspects(grid, restraints):
+        unknowns, weights = _measured(grid, system, restraint)
+        free = system.free[unknowns]
+        if np.linalg.norm(weights[free]) < _OWN_SHARE * np.linalg.norm(weights):
+            idle.append(restraint.unknown)
+        else:
+            acting.append((restraint.column, unknowns[free], weights[free]))
+    if len(acting) > 1:
+        _refuse_repeats(acting)
+    return idle
+
+
+def _suspects(grid: Grid, restraints: list[Rigid]) -> list[Rigid]:
+    """Those of the columns that touch another, or that lie flat on a rigid line."""
+    layout, columns = grid.layout, grid.layout.columns
+    if not restraints:
+        return []
+    low, high = np.array([column.box for column in columns]).transpose(2, 0, 1)
+    high, fields = high + 2 * np.array(layout.snap), set()
+    for k, column in enumerate(columns):
+        flat = not spread.has_area(grid, column.box) and layout.flags_at(*column.support.at) & (HELD | CLAMPED)
+        if flat or ((low <= high[k]) & (high >= low[k])).all(axis=1).sum() > 1:
+            fields.add(column.field)
+    return [restraint for restraint in restraints if restraint.column.field in fields]
+
+
+def _measured(grid: Grid, system: System, restraint: Rigid) -> tuple[Ints, Floats]:
+    """What a restraint holds, as weights on some unknowns."""
+    on_data = np.zeros(len(system.ties.first))
+    spread.add(grid, footprints.weights(grid, restraint.means, (grid.trial,))[0], on_data)
+    weights = system.ties.transposed().equations(on_data, len(system.free))
+    unknowns = np.flatnonzero(weights)
+    # Slopes count by the deflection that they give over a cell, so that the units do not matter.
+    return unknowns, weights[unknowns] / grid.ties.scale[grid.datum_of[unknowns]]
+
+
+def _refuse_repeats(acting: list[tuple[Column, Ints, Floats]]) -> None:
+    reached = np.unique(np.concatenate([unknowns for _, unknowns, _ in acting]))
+    matrix = np.zeros((max(len(reached), len(acting)), len(acting)))
+    for k, (_, unknowns, weights) in enumerate(acting):
+        matrix[np.searchsorted(reached, unknowns), k] = weights / np.linalg.norm(weights)
+    _, strengths, mixes = np.linalg.svd(matrix, full_matrices=False)
+    if strengths[-1] < _OWN_SHARE:
+        parts = np.abs(mixes[strengths < _OWN_SHARE]).max(axis=0)
+        fields = dict.fromkeys(column.field for (column, _, _), part in zip(acting, parts, strict=True) if part > 1e-3)
+        raise ModelError(
+            f"{', '.join(fields)}: these supports repeat each other, so their forces cannot be told apart. "
+            "Remove one, or give them springs."
+        )
