@@ -6,81 +6,37 @@ positive. Any consistent units work. Only the names in `__all__` and the modules
 """
 
 import gc as _gc
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-# Numba makes many objects that live for ever. Searching them for garbage would slow the import by a fifth.
-_collecting = _gc.isenabled()
-_gc.disable()
-try:
-    from fdplate import stencils
-    from fdplate._analyses.assembly import assemble
-    from fdplate._analyses.eigen import buckling, modes
-    from fdplate._analyses.influence import influence
-    from fdplate._analyses.result import Result
-    from fdplate._analyses.statics import solve
-    from fdplate._analyses.sweeps import sweep
-    from fdplate._analyses.tables import table
-    from fdplate._errors import ModelError, PlateWarning
-    from fdplate._model.examples import example
-    from fdplate._model.loads import (
-        EdgeMoment,
-        HorizontalLoad,
-        HydrostaticLoad,
-        LineLoad,
-        PatchLoad,
-        PointLoad,
-        PressureField,
-        SelfWeight,
-        TemperatureLoad,
-        UniformLoad,
-    )
-    from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
-    from fdplate._model.model import Model
-    from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
-    from fdplate._model.reader import read_model
-    from fdplate._model.tables import Cut, Probe, Units
-    from fdplate._version import __version__ as __version__
-finally:
-    if _collecting:
-        _gc.enable()
+from fdplate._version import __version__ as __version__
 
-__all__ = [
-    "Beam",
-    "Cut",
-    "Edge",
-    "EdgeMoment",
-    "Edges",
-    "Foundation",
-    "Hinge",
-    "HorizontalLoad",
-    "HydrostaticLoad",
-    "InPlane",
-    "LineLoad",
-    "LineSupport",
-    "Model",
-    "ModelError",
-    "Opening",
-    "PatchLoad",
-    "Plate",
-    "PlateWarning",
-    "PointLoad",
-    "PointSupport",
-    "PressureField",
-    "Probe",
-    "Region",
-    "Result",
-    "SelfWeight",
-    "Taper",
-    "TemperatureLoad",
-    "UniformLoad",
-    "Units",
-    "assemble",
-    "buckling",
-    "example",
-    "influence",
-    "modes",
-    "read_model",
-    "solve",
-    "stencils",
-    "sweep",
-    "table",
-]
+if _TYPE_CHECKING:
+    from fdplate._public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        """The engine loads on first use, so that the command can answer Ctrl-C from its first moment."""
+        if name in ("stencils", "crosscheck"):
+            return _import_module(f"fdplate.{name}")
+        if name == "__all__" or not name.startswith("_"):
+            _load()
+        if name not in globals():
+            raise AttributeError(f"module 'fdplate' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        _load()
+        return sorted(globals())
+
+
+def _load() -> None:
+    # Numba makes many objects that live for ever. Searching them for garbage would slow the import by a fifth.
+    collecting = _gc.isenabled()
+    _gc.disable()
+    try:
+        public = _import_module("fdplate._public")
+    finally:
+        if collecting:
+            _gc.enable()
+    globals().update({name: getattr(public, name) for name in ("__all__", *public.__all__)})

@@ -1,4 +1,6 @@
 import os
+import sys
+import warnings
 
 # Small dense products are slower on several threads, and the test workers would compete for them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -6,6 +8,8 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from fdplate._cli import main
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -19,3 +23,19 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Runs the command in an empty folder. Gives its output, or its complaint if it is to end with another status."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0):
+        monkeypatch.setattr(sys, "argv", ["fdplate", *map(str, words)])
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
+            main()
+        captured = capsys.readouterr()
+        assert stop.value.code == status, captured.err
+        return captured.err if status else captured.out
+
+    return run

@@ -116,10 +116,13 @@ def test_singular_points_are_listed_and_have_no_converged_moment(model, at, caus
     assert np.isfinite(error.w)
 
 
-def test_a_peak_at_a_column_is_flagged_and_does_not_grow_with_refinement():
-    peaks = [fp.solve(rectangle(supports=columns((0.5, 0.5))), tol=tol).extremes("mx").min for tol in (1e-3, 1e-4)]
-    assert all(peak.near_singular and peak.at != (0.5, 0.5) for peak in peaks)
-    assert peaks[0].value == pytest.approx(peaks[1].value, rel=0.02)
+def test_a_peak_at_a_column_is_a_mean_that_does_not_grow_with_refinement():
+    results = [fp.solve(rectangle(supports=columns((0.5, 0.5))), tol=tol) for tol in (1e-3, 1e-4)]
+    first, second = (result.extremes("mx").min for result in results)
+    assert first.near_singular and first.at == (0.5, 0.5)
+    assert first.value == pytest.approx(second.value, abs=first.error + second.error)
+    strip = results[1].cut((0.5, 0.5 - first.width / 2), (0.5, 0.5 + first.width / 2))
+    assert second.value == pytest.approx(strip.average.moment, rel=2e-3)
 
 
 def test_extremes_are_found_between_nodes():

@@ -51,8 +51,10 @@ def test_a_bent_cantilever_bends_and_twists():
     root = result.beam("root").at(1)
     assert result.beam("arm").at(-2).w == pytest.approx(27 / 15 + 8 / 12 + 4 * 3 / 2)
     assert (root.moment, root.shear, root.torque) == pytest.approx((-2, 1, 2))
-    with pytest.raises(fp.ModelError, match="no plate"):
-        result.at(1, 0)
+    assert result.at(1, 0).w == pytest.approx(1 * (9 - 1) / (6 * 5))
+    assert result.at([3, 1], [-2, -1]).w == pytest.approx([27 / 15 + 8 / 12 + 6, np.nan], nan_ok=True)
+    with pytest.raises(fp.ModelError, match="on no beam"):
+        result.at(1, -1)
 
 
 def test_crossing_beams_share_a_load_by_stiffness():

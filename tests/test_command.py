@@ -3,30 +3,13 @@ import os
 import signal
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._cli import main
 from fdplate._model import examples
-
-
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words, status=0):
-        monkeypatch.setattr(sys, "argv", ["fdplate", *map(str, words)])
-        with warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
-            main()
-        captured = capsys.readouterr()
-        assert stop.value.code == status, captured.err
-        return captured.err if status else captured.out
-
-    return run
 
 
 def write(path, model):

@@ -100,11 +100,14 @@ def test_effective_width_and_shares_against_the_series():
     assert list(result.girder_shares(x=4).values()) == pytest.approx(moments / moments.sum(), rel=1e-3)
 
 
-def test_the_interface_shear_has_no_peak_where_the_bond_ends():
+def test_the_interface_shear_is_a_mean_where_the_bond_ends():
     result = fp.solve(deck([GIRDER | {"unbonded": [(1, 4)]}]), tol=2e-2)
     assert result.beam(0).at(4, side="right").error.interface_shear == np.inf
     peak = result.to_dict()["beams"][0]["interface_shear"]["max"]
-    assert peak["near_singular"] and min(abs(peak["at"] - end) for end in (1, 4)) > 0.1
+    assert peak["near_singular"] and peak["at"] in (1, 4)
+    side = 1 if peak["at"] == 4 else -1
+    axial = result.beam(0).at([peak["at"], peak["at"] + side * peak["width"]]).axial
+    assert peak["value"] == pytest.approx(side * np.diff(axial)[0] / peak["width"], abs=peak["error"])
     assert np.ptp(result.beam(0).at([1.5, 2.5, 3.5]).axial) == 0
 
 

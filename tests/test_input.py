@@ -67,8 +67,30 @@ def test_the_same_model_however_it_is_saved(read, content):
     assert read(content) == read(WALL)
 
 
-def test_a_japanese_title_with_a_backslash_byte(read):
-    assert read(('title = "水槽表"\n' + WALL.partition("\n")[2]).encode("cp932")).title == "水槽表"
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("Стенка резервуара", "cp1251"),
+        ("水池壁板", "gbk"),
+        ("水槽表", "cp932"),
+        ("수조 벽체", "cp949"),
+    ],
+)
+def test_a_title_in_a_legacy_code_page_is_kept_and_its_encoding_named(read, title, encoding):
+    with pytest.warns(fp.PlateWarning, match=encoding):
+        assert read((f'title = "{title}"\n' + WALL.partition("\n")[2]).encode(encoding)).title == title
+
+
+@pytest.mark.filterwarnings("error")
+def test_western_text_needs_no_warning(read):
+    title = "Behälterwand, 5 kN/m²"
+    assert read((f'title = "{title}"\n' + WALL.partition("\n")[2]).encode("cp1252")).title == title
+
+
+@pytest.mark.parametrize("name", examples.names())
+def test_equal_models_hash_alike(name):
+    model = fp.example(name)
+    assert len({model, fp.Model.from_dict(model.to_dict()), model.replace(title="another")}) == 2
 
 
 def test_json_of_the_same_shape(read):

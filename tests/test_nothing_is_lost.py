@@ -1,5 +1,7 @@
 """No load, name or file of the user's is lost in silence."""
 
+import codecs
+import csv
 import math
 import os
 import subprocess
@@ -9,6 +11,9 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
+from fdplate._analyses.result import answer_of
+from fdplate._cli import commands
+from fdplate._output import summary
 
 
 def cover_slab(load):
@@ -65,3 +70,46 @@ def test_redirected_output_is_utf8_on_any_code_page(tmp_path):
     (tmp_path / "slab.toml").write_text(text, encoding="utf-8")
     command = [sys.executable, "-m", "fdplate", "solve", str(tmp_path / "slab.toml")]
     assert "Плита" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).decode()
+
+
+def test_a_csv_file_marks_its_encoding_only_when_it_has_to(tmp_path):
+    beam = fp.Beam(name="Балка", start=(0, 0.5), end=(1, 0.5), EI=1)
+    result = fp.solve(rectangle(beams=[beam]), cells=4)
+    result.save(tmp_path / "plate.csv")
+    result.save(tmp_path / "beams.csv", beams=True)
+    assert (tmp_path / "plate.csv").read_bytes().startswith(b"case,x,y,w,")
+    assert (tmp_path / "beams.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    rows = list(csv.DictReader((tmp_path / "beams.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert {row["name"] for row in rows} == {"Балка"}
+    assert max(float(row["w"]) for row in rows) == pytest.approx(result.at(0.5, 0.5).w)
+
+
+def test_a_long_title_without_spaces_is_shown():
+    assert "Wall_" * 8 in fp.solve(rectangle(title="Wall_" * 30), cells=4).plot("w").get_title()
+
+
+def test_ctrl_c_during_start_up_is_clean():
+    script = (
+        "import signal, sys, fdplate.__main__ as command\n"
+        "class Interrupt:\n"
+        "    def find_spec(self, name, *_):\n"
+        "        if name == 'numpy': signal.raise_signal(signal.SIGINT)\n"
+        "sys.meta_path.insert(0, Interrupt())\n"
+        "command.main()"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 130 and "Traceback" not in done.stderr
+
+
+def die_or_summarise(model, tol):
+    if model.title == "killed":
+        os._exit(9)
+    return summary.everything(answer_of(fp.solve(model, tol=tol)))
+
+
+def test_a_killed_worker_loses_only_its_own_model(monkeypatch):
+    monkeypatch.setattr(commands, "_summarise", die_or_summarise)
+    with pytest.warns(fp.PlateWarning):
+        found = commands._solve_all({name: rectangle(title=name) for name in ("a", "killed", "b", "c")}, 2, 0.01)
+    assert "was killed" in str(found.pop("killed"))
+    assert {name: each["title"] for name, each in found.items()} == {"a": "a", "b": "b", "c": "c"}

@@ -114,9 +114,10 @@ def test_the_model_file_is_never_overwritten(tmp_path):
     [
         (-29.30312, 0.004, "-29.303 ± 0.004"),
         (4.833036, 1e-7, "4.8330"),
-        (1e-9, 2e-5, "0 ± 3e-05"),
+        (1e-9, 2e-5, "0"),
+        (3, 5000, "unresolved"),
         (1, np.inf, "singular"),
     ],
 )
 def test_a_value_is_shown_to_its_error(value, error, text):
-    assert sheets.with_error(value, error) == text
+    assert sheets.with_error(value, error, scale=30) == text

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fdplate._analyses.statics import Cells, fixed_grid
-from fdplate._analyses.surfaces import Surface
+from fdplate._analyses.surfaces import Surface, shape_of
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
@@ -31,6 +31,7 @@ class _Shapes:
     error: Floats
     converged: bool
     shapes: tuple[Surface, ...]
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
     def plot(self, index: int = 0, *, ax: Axes | None = None) -> Axes:
         """Draw the shape number `index`, counted from 0."""
@@ -79,12 +80,13 @@ def modes(
     model = _unloaded(model, count, "natural frequencies")
     plate = model.plate
     if not (plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)):
-        field = "plate.density (or mass_per_area)" if plate else "beams.mass_per_length"
-        raise ModelError(f"{field} is missing, and natural frequencies need the mass. Add it.")
+        missing = "plate.density (or mass_per_area)" if plate else "beams.mass_per_length"
+        raise ModelError(f"{missing} is missing, and natural frequencies need the mass. Add it.")
     structure = Structure(model)
     found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
     shapes = [Surface(found.shape(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
-    return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values)
+    doubts = _too_thick(shapes, "frequencies")
+    return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
 
 
 def buckling(
@@ -119,7 +121,22 @@ def buckling(
     found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
     titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
     shapes = [Surface(found.shape(k, title)) for k, title in enumerate(titles)]
-    return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values)
+    doubts = _too_thick(shapes, "buckling factors")
+    return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+
+
+def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
+    """Shear deformation matters by the length of a mode's wave, which may be far below the span."""
+    short = {k + 1: ratio for k, shape in enumerate(shapes) if (ratio := shape_of(shape).slenderness) < 10}
+    if not short:
+        return ()
+    message = (
+        f"The half wave of mode {', '.join(map(str, short))} is under ten times the thickness, and as little as "
+        f"{min(short.values()):.1f} times. Thin-plate theory leaves out shear deformation, so the real {values} "
+        "are lower."
+    )
+    warnings.warn(message, PlateWarning, stacklevel=3)
+    return (message,)
 
 
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:

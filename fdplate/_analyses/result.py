@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fdplate._design import cuts, doubts, envelopes, extremes, girders
+from fdplate._design import bearing, cuts, doubts, envelopes, extremes, girders
 from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
 from fdplate._grid.joints import point
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
-from fdplate._solution import beams
+from fdplate._solution import bare_beams, beams
 from fdplate._solution.answer import Accuracy, Answer, BeamValues, Point, Side, SingularPoint
 from fdplate._solution.quantities import canonical
 from fdplate._solution.reactions import LineForce, Reaction, Reactions
@@ -60,10 +60,12 @@ class Result:
     def at(self, x: Any, y: Any, *, side: Side = None) -> Values:
         """The results at a point, or at arrays of points. One point in an opening raises `ModelError`.
 
+        On a beam that has no plate beside it, just `w` has a value.
+
         On a line where a quantity jumps, `side` picks "left", "right", "bottom" or "top" (or one for each
         axis). Without it the mean is given, and the error covers both sides.
         """
-        return self._answer.at(x, y, side)
+        return bare_beams.at(self._answer, x, y, side)
 
     @property
     def nodes(self) -> Values:
@@ -74,9 +76,14 @@ class Result:
         return self._answer.nodes
 
     def extremes(self, quantity: str) -> extremes.Extremes:
-        """The `max` and `min` of a quantity, each with its place, away from singular points."""
+        """The `max` and `min` of a quantity, each with its place. An unbounded moment is averaged over a width."""
         self._answer.need_plate()
         return extremes.find(self._answer, canonical(quantity, self._answer.layout.polar))
+
+    @property
+    def contact(self) -> float | None:
+        """The share of the bedded area that presses on the soil, or None without soil."""
+        return bearing.contact(self._answer)
 
     @property
     def reactions(self) -> Reactions:
@@ -165,11 +172,14 @@ class Result:
 
         return as_dict(self._answer)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .html (a report), .png, .svg or .pdf."""
-        from fdplate._output.files import save
+    def save(self, path: str | os.PathLike[str], *, beams: bool = False) -> None:
+        """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .html (a report), .png, .svg or .pdf.
 
-        save(self._answer, path)
+        With `beams`, a .csv file gets the values along the beams instead of those of the plate.
+        """
+        from fdplate._output import files
+
+        (files.save_beams if beams else files.save)(self._answer, path)
 
     def __str__(self) -> str:
         from fdplate._output.printout import sheet
@@ -232,6 +242,13 @@ class Envelope:
         are not supported.
         """
         return self._loadings.at(canonical(quantity, self._loadings.first.layout.polar), x, y, side)
+
+    def extremes(self, quantity: str) -> extremes.Extremes:
+        """As `Result.extremes`. Each names the loading that is `governing`."""
+        self._loadings.first.need_plate()
+        key = canonical(quantity, self._loadings.first.layout.polar)
+        wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
+        return extremes.Extremes(*extremes.of_envelope(self._loadings, wanted))
 
     def reaction(self, name: str) -> Bounds:
         """Bounds of the total force of a support."""

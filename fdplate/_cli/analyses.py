@@ -9,7 +9,7 @@ import fdplate as fp
 from fdplate._analyses.surfaces import shape_of
 from fdplate._analyses.tables import sheet_of
 from fdplate._cli.options import Count, File, Json, Limit, Plot, Tol, numbers, on_file, print_json, writable
-from fdplate._cli.session import watched
+from fdplate._cli.session import tell, watched
 from fdplate._output import files
 from fdplate._output.labels import place
 from fdplate._output.sheets import Block, Sheet, with_error
@@ -19,10 +19,12 @@ def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool,
     for target in targets:
         drawings = [shape.plot for shape in found.shapes[:12]]
         files.save_panels(target, shape_of(found.shapes[0]).grid.layout, drawings)
+    for warning in found.warnings:
+        tell(f"Warning: {warning}")
     if as_json:
         print_json(
             {name: values.tolist() for name, values in columns.items()}
-            | {"error": found.error.tolist(), "converged": found.converged}
+            | {"error": found.error.tolist(), "converged": found.converged, "warnings": found.warnings}
         )
         return
     first = next(iter(columns.values()))
@@ -107,10 +109,9 @@ def influence(
     if as_json:
         print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
         return
-    rows = [
-        [name, with_error(e["value"], e["error"]), place(e["at"])]
-        for name, e in [*(("unit load", p) for p in probes), *((f"wheels, {k}", e) for k, e in worst.items())]
-    ]
+    largest = max((abs(each["value"]) for each in worst.values()), default=0.0)
+    rows = [["unit load", with_error(p["value"], p["error"], shape_of(found).largest), place(p["at"])] for p in probes]
+    rows += [[f"wheels, {k}", with_error(e["value"], e["error"], largest), place(e["at"])] for k, e in worst.items()]
     note = f"Estimated error: {found.error:.1e} of the largest ordinate. "
     note += f"Tolerance {tol:g} {'met' if found.converged else 'NOT met'}."
     print(Sheet(found.title, [Block("", ["", "value", "at"], rows, [note])]).text())

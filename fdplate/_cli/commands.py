@@ -9,7 +9,7 @@ import typer
 
 import fdplate as fp
 from fdplate._analyses.result import answer_of
-from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, writable
+from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, read, writable
 from fdplate._cli.session import REFUSED, tell, workers
 from fdplate._design import doubts
 from fdplate._model import examples
@@ -37,12 +37,15 @@ def solve(
         list[Path] | None, typer.Option(help="Write nodal values: .csv, .npz, .vtu or .vtk; may be repeated.")
     ] = None,
     max_unknowns: Limit = None,
+    beam_output: Annotated[Path | None, typer.Option(help="Write the values along the beams: .csv.")] = None,
 ) -> None:
     """Solve a model: extremes, probes, reactions and the error estimate."""
     targets = writable(
         file, (plot, files.PICTURES), (report, files.REPORTS), *((path, files.DATA) for path in output or ())
     )
-
+    beam_targets = writable(file, (beam_output, [".csv"]))
+    if {path.resolve() for path in targets} & {path.resolve() for path in beam_targets}:
+        raise fp.ModelError("--beam-output names the same file as --output. Choose another name.")
     if quantity and not plot:
         raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
 
@@ -59,6 +62,8 @@ def solve(
 
     answer, shown = on_file(file, work)
     reported = summary.reported(answer)
+    for target in beam_targets:
+        files.save_beams(reported[0], target)
     for target in targets:
         files.save(answer if target.suffix.lower() in files.REPORTS else reported[0], target, quantity or ())
     if as_json:
@@ -67,12 +72,31 @@ def solve(
         print(shown)
     for warning in dict.fromkeys(w for each in reported for w in doubts.of(each) if as_json or not sys.stdout.isatty()):
         tell(f"Warning: {warning}")
-    for target in targets:
+    for target in targets + beam_targets:
         tell(f"Wrote {target}")
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
     return summary.everything(answer_of(fp.solve(model, tol=tol)))
+
+
+def _solve_all(models: dict[str, fp.Model], jobs: int, tol: float) -> dict[str, Any]:
+    """A killed worker breaks its whole pool. Then one model is tried alone, and the rest go on in a new pool."""
+    from concurrent.futures import BrokenExecutor
+
+    found: dict[str, Any] = {}
+    waiting, alone = list(models), False
+    while waiting:
+        names = waiting[:1] if alone else waiting
+        with workers(jobs) as pool:
+            outcomes = fp.sweep([models[name] for name in names], _summarise, executor=pool, tol=tol)
+        for name, outcome in zip(names, outcomes, strict=True):
+            if not isinstance(outcome, BrokenExecutor):
+                found[name] = outcome
+            elif alone:
+                found[name] = fp.ModelError("its process was killed, perhaps for want of memory. Try fewer --jobs.")
+        waiting, alone = [name for name in waiting if name not in found], not alone
+    return found
 
 
 def sweep(
@@ -85,14 +109,10 @@ def sweep(
     found: dict[str, Any] = {}
     for path in paths:
         try:
-            found[str(path)] = fp.read_model(path)
+            found[str(path)] = read(path)
         except fp.ModelError as error:
             found[str(path)] = error
-    readable = [name for name, model in found.items() if isinstance(model, fp.Model)]
-    with workers(jobs) as pool:
-        found |= zip(
-            readable, fp.sweep([found[name] for name in readable], _summarise, executor=pool, tol=tol), strict=True
-        )
+    found |= _solve_all({name: model for name, model in found.items() if isinstance(model, fp.Model)}, jobs, tol)
     failures = {
         name: str(outcome).removeprefix(f"{name}: ")
         for name, outcome in found.items()

@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._cli.session import watched
+from fdplate._cli.session import tell, watched
 from fdplate._model.fields import number
 from fdplate._output import files, summary
 
@@ -21,8 +22,18 @@ Plot = Annotated[Path | None, typer.Option(help="Write a picture: .png, .svg or 
 Count = Annotated[int, typer.Option(help="How many modes.")]
 
 
+def read(path: Path) -> fp.Model:
+    """The model of a file. What reading it warns of is told at once."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", fp.PlateWarning)
+        model = fp.read_model(path)
+    for warning in caught:
+        tell(f"Warning: {warning.message}")
+    return model
+
+
 def on_file(path: Path, work: Callable[[fp.Model, Callable[[str], None]], Any]) -> Any:
-    model = fp.read_model(path)
+    model = read(path)
     try:
         return watched(lambda progress: work(model, progress))
     except fp.ModelError as error:

@@ -51,7 +51,7 @@ NAMES = tuple(field.name for field in fields(CutForces))[:-1]
 _MOMENTS, _FORCES, _SHEARS = [1, 2, 5, 6, 7], [3, 4, 8, 9], [3, 8]
 
 
-def cut(answer: Answer, start: Point, end: Point, side: Side = None) -> CutForces:
+def cut(answer: Answer, start: Point, end: Point, side: Side = None, *, or_nothing: bool = False) -> CutForces:
     answer.need_plate()
     layout = answer.layout
     values.coordinates(layout, *zip(start, end, strict=True))
@@ -61,6 +61,8 @@ def cut(answer: Answer, start: Point, end: Point, side: Side = None) -> CutForce
         raise ModelError("a skew cut is not supported on a sector. Cut along a radius or an arc.")
     sides = values.sides(side)
     found = _totals(answer.state, start, end, sides)
+    if not found[0] and or_nothing:
+        return CutForces(*found.tolist())
     if not found[0]:
         raise ModelError("the cut lies wholly in an opening. Move it.")
     source = answer.estimate

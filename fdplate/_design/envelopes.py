@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
 from fdplate._jit import Floats
-from fdplate._solution import values
+from fdplate._solution import reactions, values
 from fdplate._solution.answer import Answer, Side
 from fdplate._solution.cases import Loading
 from fdplate._solution.quantities import QUANTITIES
@@ -46,15 +46,18 @@ def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
 
 
 class Loadings:
-    """The `chosen` answers of one analysis. Each reading passes over them and their bays once, and keeps only sums."""
+    """The `chosen` answers of one analysis. Each reading passes over them and their bays once, and keeps only sums.
 
-    def __init__(self, chosen: list[Answer]) -> None:
+    Without `patterns`, a patterned load covers all bays.
+    """
+
+    def __init__(self, chosen: list[Answer], *, patterns: bool = True) -> None:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         analysis, none = self.first.analysis, (0.0,) * len(self.first.factors)
         self._bays = [
             (bay.case, Answer(analysis, None, Loading(none, number)))
-            for number, bay in enumerate(analysis.cases.bays)
+            for number, bay in enumerate(analysis.cases.bays if patterns else ())
             if any(each.factors[bay.case] for each in chosen)
         ]
         self.patterned = bool(self._bays)
@@ -67,27 +70,26 @@ class Loadings:
             point = answer.at(x, y, side)
             return lambda key: (getattr(point, key), getattr(point.error, key))
 
-        return self._of_plate(keys, read)
+        return self.of_plate(keys, read)
 
-    def in_leaves(self, keys: Sequence[str], points: Points) -> list[Bounds]:
-        """Bounds without errors."""
+    def in_leaves(self, keys: Sequence[str], points: Points, weights: Any = None) -> list[Bounds]:
+        """Bounds without errors: at the points, or of the sums that ``weights[sum, point]`` make of them."""
 
         def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
-            table = answer.state.on_nodes if points is answer.grid.nodes else answer.state.evaluate(points)
-            return lambda key: (values.quantity(answer.grid, key, points, table), 0.0)
+            field = partial(values.quantity, answer.grid, points=points, table=answer.state.evaluate(points))
+            return lambda key: (field(key) if weights is None else weights @ field(key), 0.0)
 
-        return self._of_plate(keys, read)
+        return self.of_plate(keys, read)
 
     def reaction(self, name: str) -> Bounds:
-        reactions = self.first.reactions
-        return self._reactions.pick(list(reactions).index(reactions[name]))
+        listed = [each.name for each in reactions.rows(self.first.reactions)]
+        return self._reactions.pick(listed.index(name if name in listed else self.first.reactions[name].name))
 
     @cached_property
     def _reactions(self) -> Bounds:
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
-            return [
-                (np.array([r.force for r in answer.reactions]), np.array([r.error.force for r in answer.reactions]))
-            ]
+            rows = reactions.rows(answer.reactions)
+            return [(np.array([each.force for each in rows]), np.array([each.error.force for each in rows]))]
 
         return self.bounds(read)[0]
 
@@ -98,9 +100,7 @@ class Loadings:
 
         return self.bounds(read)[0]
 
-    def _of_plate(
-        self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]]
-    ) -> list[Bounds]:
+    def of_plate(self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]]) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
         if unsupported := [key for key in twisted if not key.endswith(("_top", "_bottom"))]:
@@ -139,7 +139,7 @@ class Loadings:
                     if factor := answer.factors[case]:
                         rising, falling = factor * each[measure][:2] if factor > 0 else factor * each[measure][1::-1]
                         high, low, error = high - falling, low - rising, error + abs(factor) * each[measure][2]
-                names = _plain(np.full(np.shape(value), name, dtype=object))
+                names = _plain(np.broadcast_to(np.array(name, dtype=object), np.shape(value)))
                 own.append(Bounds(_plain(high), _plain(low), names, names, _plain(error)))
             found = list(map(_wider, found, own)) if found else own
         return found

@@ -82,8 +82,14 @@ class Points(NamedTuple):
     x: Floats
     y: Floats
 
-    def part(self, keep: list[int]) -> "Points":
+    def part(self, keep: Ints) -> "Points":
         return Points(self.point[keep], self.leaves[keep], self.x[keep], self.y[keep])
+
+    @staticmethod
+    def joined(parts: Sequence["Points"]) -> "Points":
+        """Every row becomes a point of its own."""
+        _, leaves, x, y = (np.concatenate(each) for each in zip(*parts, strict=True))
+        return Points(np.arange(len(x)), leaves, x, y)
 
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:

@@ -14,7 +14,7 @@ from fdplate._model.plate import EDGE_NAMES
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
 ZONES = (0.1, 0.25, 0.25, 0.25)
-HELD_CORNER = "held corner"
+HELD_CORNER, CLAMPED_FREE = "held corner", "clamped-free corner"
 # With more spots than this, each takes an even share of the span as its scale.
 MAX_SPOTS = 2500
 
@@ -224,7 +224,7 @@ def _corner(first: int, second: int) -> tuple[Severity, str]:
         if one & (CLAMPED | ROTATION_SPRING) and not other & (HELD | CLAMPED):
             if one & (HELD | CLAMPED) == CLAMPED:
                 return Severity.MILD, "corner"
-            return (Severity.SINGULAR, "clamped-free corner" if one & CLAMPED else "corner of a restrained edge")
+            return (Severity.SINGULAR, CLAMPED_FREE if one & CLAMPED else "corner of a restrained edge")
     if not (first | second) & (HELD | CLAMPED) or (first | second) & BEAM:
         return Severity.ROUGH, "free corner"
     return Severity.MILD, HELD_CORNER if first & second & HELD else "corner"

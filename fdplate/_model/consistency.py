@@ -103,7 +103,7 @@ def _check_thickness(model: Tables, plate: Plate) -> None:
             raise FieldError(f"regions[{index}].thickness", "needs plate.thickness. Add that, or give D.")
         if region.D and plate.nu is None:
             raise FieldError(f"regions[{index}].D", "is not for an orthotropic plate. Give thicknesses.")
-    known = plate.thickness is not None and all(region.thickness for region in model.regions)
+    known = model._has_thickness
     remedy = "needs the thickness. Give it for the plate and for every region."
     for index, load in enumerate(model.loads):
         if load.type in ("temperature", "self_weight") and not known:

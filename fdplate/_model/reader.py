@@ -1,28 +1,21 @@
 """Model files, as editors on any system save them. A file is only ever parsed as data."""
 
-import codecs
 import json
 import os
 import re
 import tomllib
-from contextlib import suppress
+import warnings
 from pathlib import Path
 from typing import Any
 
-from fdplate._errors import ModelError
+from fdplate._errors import ModelError, PlateWarning
+from fdplate._model.encodings import Reading, readings
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 8
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _STRING_OR_COMMENT = r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|\#[^\n]*"""
 _HINTS = (
     (r"^//|^/\*", "JSON has no comments, and those of TOML start with #."),
@@ -48,36 +41,25 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     try:
         if len(raw) > MAX_BYTES:
             raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
-        model = Model.from_dict(_load(raw))
+        data, reading = _load(raw)
+        model = Model.from_dict(data)
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
+    if reading.guessed and not repr(data).isascii():
+        warnings.warn(reading.warning(path), PlateWarning, stacklevel=2)
     object.__setattr__(model, "_file", Path(path).absolute())
     return model
 
 
-def _load(raw: bytes) -> Any:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and b"\0" in raw[:200]:
-        encoding = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
-    try:
-        return _parse(raw.decode(encoding or "utf-8"))
-    except UnicodeDecodeError:
-        if encoding not in (None, "utf-8-sig"):
-            raise ModelError(f"is not valid {encoding} text. Save it as UTF-8.") from None
-    # Keys and numbers are ASCII, so the choice of code page can only affect titles and names.
-    text = raw.decode("utf-8-sig", "surrogateescape")
-    try:
-        return _parse(re.sub("[\udc80-\udcff]", _western, text))
-    except ModelError:
-        # In East Asian code pages, the second byte of a letter can look like a backslash.
-        for page in ("cp932", "gbk", "cp950"):
-            with suppress(UnicodeDecodeError, ModelError):
-                return _parse(raw.decode(page))
-        raise
-
-
-def _western(match: re.Match[str]) -> str:
-    return bytes([ord(match.group()) - 0xDC00]).decode("cp1252", "replace")
+def _load(raw: bytes) -> tuple[Any, Reading]:
+    """In East Asian code pages a byte can look like a backslash, so a wrong guess may not even parse."""
+    failures = []
+    for reading in readings(raw):
+        try:
+            return _parse(reading.text), reading
+        except ModelError as error:
+            failures.append(error)
+    raise failures[0]
 
 
 def _tidy(match: re.Match[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model.fields import FieldError, Name, Point, Table, Text, build, name, number, shown, text
+from fdplate._model.fields import FieldError, Name, Point, Positive, Table, Text, build, name, number, shown, text
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
 from fdplate._model.plate import Edges, Foundation, InPlane, Opening, Plate, Region
@@ -41,6 +41,12 @@ class Units(Table):
 
     length: Name
     force: Name
+
+
+class Design(Table):
+    """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span."""
+
+    width: Positive | None = None
 
 
 def _format(value: object) -> int:
@@ -118,6 +124,7 @@ class Tables(Table):
     )
     probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
     cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
+    design: Annotated[Design | None, _table(Design)] = None
 
     @property
     def cases(self) -> tuple[str, ...]:
@@ -135,6 +142,10 @@ class Tables(Table):
     def _arc(self, x: Any) -> Any:
         """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
         return x * (math.pi / 180) if self._polar else 1.0
+
+    @property
+    def _has_thickness(self) -> bool:
+        return bool(self.plate and self.plate.thickness) and all(region.thickness for region in self.regions)
 
     @property
     def _composite(self) -> bool:

@@ -1,7 +1,6 @@
 """Contour plots."""
 
 from collections.abc import Callable
-from textwrap import shorten
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from fdplate._grid.layout import VOID
 from fdplate._jit import Floats
 from fdplate._output import diagrams, labels, sketch
 from fdplate._output.sketch import plain
-from fdplate._solution import beams
+from fdplate._solution import beams, values
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, canonical
 from fdplate._solution.shapes import Shape
@@ -47,7 +46,11 @@ def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axe
     key = canonical(quantity, layout.polar)
     found = extremes.find(answer, key)
     ax = sketch.new_axes(ax, sketch.figure_size(layout))
-    _draw(ax, answer, key, lambda points: extremes.in_leaves(answer, key, points), {"max": found.max, "min": found.min})
+
+    def field(points: Points) -> Floats:
+        return values.quantity(answer.grid, key, points, answer.state.evaluate(points))
+
+    _draw(ax, answer, key, field, {"max": found.max, "min": found.min})
     set_title(ax, answer, *labels.describe(model, key))
     return ax
 
@@ -56,7 +59,7 @@ def plot_envelope(loadings: Loadings, quantity: str, bound: str, *, ax: Axes | N
     answer = loadings.first
     answer.need_plate()
     key = canonical(quantity, answer.layout.polar)
-    ((worst, _),) = extremes.of_envelope(loadings, [(key, bound)])
+    (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
     ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
     _draw(ax, answer, key, lambda points: getattr(loadings.in_leaves([key], points)[0], bound), {bound: worst})
     title, sign = labels.describe(answer.model, key)
@@ -87,7 +90,8 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
 
 
 def set_title(ax: Axes, answer: Answer, title: str, sign: str) -> None:
-    head = " - ".join(filter(None, (shorten(answer.model.title, 48, placeholder=" ..."), answer.label)))
+    name = answer.model.title
+    head = " - ".join(filter(None, (name if len(name) <= 48 else name[:44].rstrip() + " ...", answer.label)))
     ax.set_title(plain("\n".join(filter(None, (head, f"{title}, {sign}")))), fontsize=10)
 
 
@@ -95,8 +99,9 @@ def _draw(ax: Axes, answer: Answer, key: str, field: Field, marked: dict[str, Ex
     layout = answer.layout
     # Peaks at singular points would take up the whole colour scale, so it ends near the reported extremes.
     peaks = any(extreme.near_singular for extreme in marked.values())
-    largest = max(abs(extreme.value) for extreme in marked.values())
-    _fill(ax, answer.grid, field, largest if peaks else None, max(e.error for e in marked.values()))
+    marked = {name: extreme for name, extreme in marked.items() if np.isfinite(extreme.value)}
+    largest = max((abs(extreme.value) for extreme in marked.values()), default=0.0) or answer.estimate.scales.shear
+    _fill(ax, answer.grid, field, largest if peaks else None, min((e.error for e in marked.values()), default=0.0))
     handles = sketch.draw(ax, layout)
     if QUANTITIES[key].order >= 2:
         style = {
@@ -110,11 +115,12 @@ def _draw(ax: Axes, answer: Answer, key: str, field: Field, marked: dict[str, Ex
     for name, extreme in marked.items():
         if abs(extreme.value) <= extreme.error:
             continue  # zero, at no place in particular
-        label = f"{name} {extreme.value:.4g} at {labels.place(extreme.at)}" + (" *" if extreme.near_singular else "")
+        label = f"{name} {extreme.value:.4g} at {labels.place(extreme.at)}"
+        label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
         style = {"marker": "^" if name == "max" else "v", "markersize": 8, "color": "white", "markeredgecolor": "black"}
         handles += sketch.mark(ax, layout, [extreme.at], label, **style)
-    if peaks:
-        handles += ax.plot([], [], " ", label="* more at a singular point")
+    if any(extreme.near_singular and not extreme.width for extreme in marked.values()):
+        handles += ax.plot([], [], " ", label="* unbounded at a singular point")
     sketch.legend(ax, handles)
 
 

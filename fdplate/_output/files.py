@@ -1,6 +1,7 @@
 """Output files. Each is written beside its place and then moved there, so it is whole or absent."""
 
 import csv
+import io
 import json
 import os
 import secrets
@@ -102,8 +103,11 @@ def as_text(text: str) -> str:
 
 
 def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
+    """Excel reads UTF-8 only after a byte order mark. A file in plain ASCII needs none, and gets none."""
+    buffer = io.StringIO(newline="")
+    csv.writer(buffer).writerows(rows)
+    text = buffer.getvalue()
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def _plate_columns(answer: Answer) -> dict[str, np.ndarray]:
@@ -136,12 +140,25 @@ def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
     return {name: np.concatenate(columns) for name, columns in parts.items()}
 
 
-def _csv(answer: Answer, path: Path) -> None:
-    columns = _plate_columns(answer) if answer.model.plate else _beam_columns(answer)
+def _rows(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
     case = as_text(answer.label)
     rows = ([case, *(f"{value:.10g}" for value in row)] for row in table[np.isfinite(columns["w"].ravel())].tolist())
-    write_rows(path, [["case", *columns], *rows])
+    return [["case", *columns], *rows]
+
+
+def _csv(answer: Answer, path: Path) -> None:
+    write_rows(path, _rows(answer, _plate_columns(answer) if answer.model.plate else _beam_columns(answer)))
+
+
+def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
+    """The rows of a grillage's CSV file, each with the name of its beam at the end."""
+    target = check_target(path, [".csv"], filter(None, [answer.model._source]))
+    beams.index_of(answer.model, 0)
+    columns = _beam_columns(answer)
+    names = ["name", *(as_text(beams.name_of(answer.model, index)) for index in columns["beam"])]
+    with whole(target) as draft:
+        write_rows(draft, ([*row, name] for row, name in zip(_rows(answer, columns), names, strict=True)))
 
 
 def _npz(answer: Answer, path: Path) -> None:

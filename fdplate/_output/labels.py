@@ -15,6 +15,7 @@ BEAM = {
     "interface_shear": ("Interface shear", "positive where the axial force grows", (1, -1)),
 }
 LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
+PER_LENGTH, PRESSURE = (1, -1), (1, -2)
 SIGNS = (
     "Deflection and load are positive the same way (down), and reactions are positive against it. "
     "Sagging moments are positive, and stretch the bottom face."
@@ -27,7 +28,7 @@ def unit(model: Model, dimension: tuple[int, ...]) -> str:
         return ""
     force, length = model.units.force, model.units.length
     known: dict[tuple[int, ...], str] = {LENGTH: length, FORCE: force, COUPLE: f"{force}·{length}"}
-    known |= {MOMENT: f"{force}·{length}/{length}", (1, -1): f"{force}/{length}", (1, -2): f"{force}/{length}²"}
+    known |= {MOMENT: f"{force}·{length}/{length}", PER_LENGTH: f"{force}/{length}", PRESSURE: f"{force}/{length}²"}
     return known.get(dimension, "")
 
 
@@ -69,9 +70,14 @@ def shown_quantities(model: Model) -> list[str]:
     )
 
 
+def principal_quantities(model: Model) -> list[str]:
+    """What the extremes of a summary list besides."""
+    return ["m1", "m2"] + ["s1", "s2", "von_mises"] * model._has_thickness
+
+
 def saved_quantities(model: Model) -> list[str]:
     """What a data file holds: everything that the model can give."""
-    thick = bool(model.plate and model.plate.thickness) and all(region.thickness for region in model.regions)
     missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
-    missing |= {key for key in QUANTITIES if key[:2] in ("sx", "sy") and not thick}
+    stresses = {key for key, each in QUANTITIES.items() if each.dimension == PRESSURE and key != "soil_pressure"}
+    missing |= stresses if not model._has_thickness else set()
     return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model.foundation)]

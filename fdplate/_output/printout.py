@@ -1,13 +1,24 @@
 """The summary of a result, as tables for people."""
 
-import math
+from collections.abc import Iterable
 from typing import Any
 
+from fdplate._design import envelopes
 from fdplate._output import labels, summary
+from fdplate._output.figures import Dimension, Entry, Figures
 from fdplate._output.labels import place, with_unit
 from fdplate._output.sheets import Block, Sheet, with_error
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer
+from fdplate._solution.quantities import canonical
+
+# Of these, one bound is all that a design needs.
+_ONE_BOUND = {"m1": "max", "m2": "min", "s1": "max", "s2": "min", "von_mises": "max"}
+_JUMP = "Where a value jumps, a bar parts the values on its two sides."
+_SHARED = (
+    "Rigid supports that meet at a singular point share a force that cannot be split, so their sum is given. "
+    "Springs (k) would split it."
+)
 
 
 def title(answer: Answer) -> str:
@@ -15,114 +26,152 @@ def title(answer: Answer) -> str:
 
 
 def sheet(answer: Answer) -> Sheet:
-    data = summary.collect(answer)
+    data, figures = summary.collect(answer), Figures(answer)
     blocks = [
-        _extremes(answer, data),
-        *_probes(answer, data),
-        _beams(answer, data),
-        _cuts(answer, data),
-        _reactions(answer, data),
+        _extremes(figures, data, [answer]),
+        *_probes(figures, data),
+        _beams(figures, data),
+        _cuts(figures, data),
+        _reactions(figures, data),
     ]
+    if data["contact"] is not None:
+        blocks[0].notes.append(_contact(answer, data["contact"]))
     return Sheet(title(answer), [block for block in blocks if block.rows] + [_accuracy(answer, data)])
 
 
-def _cell(entry: dict[str, Any], name: str) -> str:
-    return with_error(entry[name], entry["error"][name])
-
-
-def _extreme_cells(*entries: dict[str, Any]) -> list[str]:
-    cells = []
-    for entry in entries:
-        at = place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
-        mark = " *" if entry.get("near_singular") else ""
-        cells += [with_error(entry["value"], entry["error"]) + mark, at if abs(entry["value"]) > entry["error"] else ""]
+def _pair(figures: Figures, pair: dict[str, Entry], dimension: Dimension, named: bool) -> list[str]:
+    """The cells of a max and a min, either of which may be left out."""
+    cells: list[str] = []
+    for bound in ("max", "min"):
+        found = figures.extreme(pair[bound], dimension) if bound in pair else ["", ""]
+        cells += [*found, pair[bound]["from"] if found[1] else ""] if named else found
     return cells
 
 
-def _star_note(rows: list[list[str]]) -> list[str]:
-    starred = any(cell.endswith(" *") for row in rows for cell in row[1:])
-    return ["* Not the true extreme: the value goes further close to a singular point or a sharp corner."] * starred
+def _header(named: bool) -> list[str]:
+    return [word for bound in ("max", "min") for word in (bound, "at", "from")[: 2 + named]]
 
 
-def _extremes(answer: Answer, data: dict[str, Any]) -> Block:
-    keys = labels.shown_quantities(answer.model)
-    rows = [
-        [labels.heading(answer.model, key), *_extreme_cells(*pair.values())]
-        for key, pair in zip(keys, data["extremes"].values(), strict=False)
-    ]
-    notes = ["Sagging moments are positive. Deflections are positive with the load.", *_star_note(rows)]
-    return Block("Extremes", ["", "max", "at", "min", "at"], rows, notes)
+def _mark_notes(rows: list[list[str]]) -> list[str]:
+    cells = [cell for row in rows for cell in row[1:]]
+    notes = {
+        ", mean over ": "A mean stands for a value that is singular at that point. [design] width sets its width.",
+        "; else": "Beside an unbounded shear stands its worst real peak, or its value at the middle of a wall.",
+        " *": "* The worst value away from a singular point. There it is unbounded, but its mean is milder than this.",
+    }
+    return [note for mark, note in notes.items() if any(mark in cell for cell in cells)]
 
 
-def _probes(answer: Answer, data: dict[str, Any]) -> list[Block]:
-    model, keys = answer.model, labels.shown_quantities(answer.model)
-    on_plate = [
-        [p["name"], place(p["at"]), *(_cell(p, key) for key in keys)] for p in data["probes"] if "beam" not in p
-    ]
-    names = beams.NAMES[:4]
-    on_beams = [[p["name"], place(p["at"]), *(_cell(p, name) for name in names)] for p in data["probes"] if "beam" in p]
+def _size_hints(entries: list[Entry], answers: list[Answer]) -> list[str]:
+    widths = {entry["at"]: entry["width"] for entry in entries if entry["width"]}
+    causes = {point.cause: widths[point.at] for each in answers for point in each.singular_points if point.at in widths}
     return [
-        Block("Probes", ["", "at", *(labels.heading(model, key) for key in keys)], on_plate),
-        Block(
-            "Probes on beams", ["", "at", *(with_unit(name, model, labels.BEAM[name][2]) for name in names)], on_beams
-        ),
+        f"For a true peak, give each {cause} its size, such as size = {causes[cause]:.3g}."
+        for cause in ("point support", "point load")
+        if cause in causes
     ]
 
 
-def _beams(answer: Answer, data: dict[str, Any]) -> Block:
-    rows = []
-    for beam, entry in zip(answer.model.beams, data["beams"], strict=True):
-        names = (
-            ["w", "moment", "shear"]
-            + ["torque"] * bool(beam.GJ)
-            + ["axial", "interface_shear"] * bool(beam.EA and answer.model._membrane)
-        )
-        for name in names:
-            label = with_unit(name.replace("_", " "), answer.model, labels.BEAM[name][2])
-            rows.append([entry["name"] if name == "w" else "", label, *_extreme_cells(*entry[name].values())])
-    return Block("Beams", ["", "", "max", "at", "min", "at"], rows, _star_note(rows))
+def _extremes(figures: Figures, data: dict[str, Any], answers: list[Answer]) -> Block:
+    model, named, rows = figures.model, "of" in data, []
+    entries: list[Entry] = []
+    for name, pair in data["extremes"].items():
+        key = canonical(name, model._polar)
+        shown = {bound: entry for bound, entry in pair.items() if _ONE_BOUND.get(key, bound) == bound}
+        rows.append([labels.heading(model, key), *_pair(figures, shown, labels.dimension_of(key), named)])
+        entries += shown.values()
+    notes = ["Sagging moments are positive. Deflections are positive with the load."]
+    notes += ["Bottom and top are the Wood-Armer moments."] * named
+    return Block("Extremes", ["", *_header(named)], rows, notes + _mark_notes(rows) + _size_hints(entries, answers))
 
 
-def _cuts(answer: Answer, data: dict[str, Any]) -> Block:
-    model = answer.model
-    columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
-    columns |= {"section_moment": labels.COUPLE} if model.beams else {}
-    rows = [
-        [
-            c["name"],
-            f"{c['length']:.4g}",
-            *(_cell(c, n) for n in columns),
-            with_error(c["moment"] / c["length"], c["error"]["moment"] / c["length"]),
+def _contact(answer: Answer, share: float, under: str = "") -> str:
+    if share == 1:
+        return "All of the bedded area presses on the soil."
+    part = f"{1 - share:.1%}" if share < 0.999 else "Under 0.1%"
+    if answer.layout.tensionless:
+        return f"{part} of the bedded area lifts off the soil{under}."
+    return f"{part} of the bedded area pulls on the soil{under}. To let it lift off, set foundation.tensionless."
+
+
+def _jump_note(entries: list[Entry], names: Iterable[str]) -> list[str]:
+    return [_JUMP] * any(name in entry["jumps"] for entry in entries for name in names)
+
+
+def _probes(figures: Figures, data: dict[str, Any]) -> list[Block]:
+    model, found = figures.model, []
+    on_plate = {key: (labels.heading(model, key), labels.dimension_of(key)) for key in labels.shown_quantities(model)}
+    on_beams = {name: (with_unit(name, model, labels.BEAM[name][2]), labels.BEAM[name][2]) for name in beams.NAMES[:4]}
+    for heading, columns in (("Probes", on_plate), ("Probes on beams", on_beams)):
+        entries = [each for each in data["probes"] if ("beam" in each) == (columns is on_beams)]
+        rows = [
+            [each["name"], place(each["at"]), *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())]
+            for each in entries
         ]
-        for c in data["cuts"]
-    ]
+        found.append(
+            Block(heading, ["", "at", *(text for text, _ in columns.values())], rows, _jump_note(entries, columns))
+        )
+    return found
+
+
+def _beams(figures: Figures, data: dict[str, Any]) -> Block:
+    model, named, rows = figures.model, "of" in data, []
+    for beam, entry in zip(model.beams, data["beams"], strict=True):
+        names = ["w", "moment", "shear"] + ["torque"] * bool(beam.GJ)
+        for name in names + ["axial", "interface_shear"] * bool(beam.EA and model._membrane):
+            dimension = labels.BEAM[name][2]
+            label = with_unit(name.replace("_", " "), model, dimension)
+            rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
+    return Block("Beams", ["", "", *_header(named)], rows, _mark_notes(rows))
+
+
+def _cuts(figures: Figures, data: dict[str, Any]) -> Block:
+    model = figures.model
+    columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
+    columns |= {"section_moment": labels.COUPLE, "section_shear": labels.FORCE} if model.beams else {}
+    rows = []
+    for cut in data["cuts"]:
+        moment = cut["jumps"].get(
+            "moment", dict.fromkeys(("min", "max"), cut["moment"]) | {"error": cut["error"]["moment"]}
+        )
+        means = [
+            figures.value(moment[k] / cut["length"], moment["error"] / cut["length"], labels.MOMENT)
+            for k in ("min", "max")
+        ]
+        totals = [figures.cell(cut, name, dimension) for name, dimension in columns.items()]
+        rows.append([cut["name"], f"{cut['length']:.4g}", *totals, " | ".join(dict.fromkeys(means))])
     header = [with_unit(name.replace("_", " "), model, dimension) for name, dimension in columns.items()]
-    notes = ["Totals across each cut. Bottom and top are the Wood-Armer moments."]
+    notes = ["Totals across each cut. Bottom and top are the Wood-Armer moments.", *_jump_note(data["cuts"], columns)]
     return Block("Cuts", ["", "length", *header, with_unit("mean moment", model, labels.MOMENT)], rows, notes)
 
 
-def _reactions(answer: Answer, data: dict[str, Any]) -> Block:
-    found, model = data["reactions"], answer.model
+def _as_shared(cell: str) -> str:
+    return "shared" if cell == "singular" else cell
+
+
+def _reactions(figures: Figures, data: dict[str, Any]) -> Block:
+    found, model = data["reactions"], figures.model
     couples = ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
     rows = [
         [
             r["name"],
             place(r["at"]) if r["at"] else r["kind"],
-            *(_cell(r, name) if r["at"] or name == "force" else "" for name in ["force", *couples]),
+            _as_shared(figures.cell(r, "force", labels.FORCE)),
+            *(figures.cell(r, name, labels.COUPLE) if r[name] else "" for name in couples),
         ]
         for r in found["supports"]
     ]
-    header = [
-        "",
-        "",
-        with_unit("force", model, labels.FORCE),
-        *(with_unit(n.replace("_", " "), model, labels.COUPLE) for n in couples),
-    ]
+    sums = [r for r in found["shared"] if r["name"].split(" + ")[0] in {row[0] for row in rows if row[2] == "shared"}]
+    rows += [[r["name"], "sum", figures.cell(r, "force", labels.FORCE), *[""] * len(couples)] for r in sums]
+    header = [with_unit(name.replace("_", " "), model, labels.COUPLE) for name in couples]
     difference = abs(found["total"] - found["load"])
     notes = [f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."]
-    if any(math.isinf(r["error"]["force"]) for r in found["supports"]):
-        notes.append("Supports that meet at a singular point share a force that cannot be split between them.")
-    return Block("Reactions, positive against the load", header, rows, notes)
+    return Block(
+        "Reactions, positive against the load",
+        ["", "", with_unit("force", model, labels.FORCE), *header],
+        rows,
+        notes + [_SHARED] * bool(sums),
+    )
 
 
 def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
@@ -142,37 +191,21 @@ def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
 
 
 def envelope_sheet(answer: Answer) -> Sheet | None:
-    data, model = summary.envelope(answer), answer.model
+    data, chosen = summary.envelope(answer), envelopes.of(answer).chosen
     if data is None:
         return None
-
-    def cells(pair: dict[str, Any]) -> list[str]:
-        return [
-            cell
-            for bound in ("max", "min")
-            for cell in ([*_extreme_cells(pair[bound]), pair[bound]["from"]] if bound in pair else [""] * 3)
-        ]
-
-    header = ["max", "at", "from", "min", "at", "from"]
-    plate = [
-        [labels.heading(model, key), *cells(pair)]
-        for key, pair in zip(summary.ENVELOPE_KEYS, data["extremes"].values(), strict=False)
-    ]
-    notes = ["Taken at the nodes. Bottom and top are the Wood-Armer moments.", *_star_note(plate)]
-    members = [
-        [b["name"], with_unit(name, model, labels.BEAM[name][2]), *cells(b[name])]
-        for b in data["beams"]
-        for name in ("w", "moment")
-    ]
-    forces = [
-        [r["name"], *(cell for k in ("max", "min") for cell in (with_error(r[k], r["error"]), r[f"{k}_from"]))]
-        for r in data["reactions"]
-    ]
+    figures, forces = Figures(*chosen), []
+    for r in data["reactions"] + data["shared"]:
+        high, low = (_as_shared(figures.value(r[bound], r["error"], labels.FORCE)) for bound in ("max", "min"))
+        forces.append([r["name"], high, r["max_from"] * (high != "shared"), low, r["min_from"] * (low != "shared")])
+    heading = with_unit("Reactions", answer.model, labels.FORCE)
     blocks = [
-        Block("Extremes", ["", *header], plate, notes),
-        Block("Beams", ["", "", *header], members),
-        Block(with_unit("Reactions", model, labels.FORCE), ["", "max", "from", "min", "from"], forces),
+        _extremes(figures, data, chosen),
+        _beams(figures, data),
+        Block(heading, ["", "max", "from", "min", "from"], forces, [_SHARED] * bool(data["shared"])),
     ]
+    if data["contact"]:
+        blocks[0].notes.append(_contact(answer, data["contact"]["min"], f" under {data['contact']['min_from']}"))
     patterned = ", with pattern loading" if data["patterned"] else ""
     return Sheet(f"Envelope of {', '.join(data['of'])}{patterned}", [block for block in blocks if block.rows])
 
@@ -184,12 +217,14 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
         data, each = first["envelope"] or first, list(first["combinations"].values()) or [first]
         pairs = list(data["extremes"].values())
         w, moments = (pairs[:1], pairs[1:3]) if pairs else ([b[key] for b in data["beams"]] for key in ("w", "moment"))
-        cells = [
-            _extreme_cells(pick((pair[bound] for pair in among), key=lambda entry: entry["value"]))[0]
-            for among, bound, pick in ((w, "max", max), (moments, "max", max), (moments, "min", min))
-        ]
+        cells = []
+        for among, bound, pick in ((w, "max", max), (moments, "max", max), (moments, "min", min)):
+            worst = pick((pair[bound] for pair in among), key=lambda entry: entry["value"])
+            scale = max(abs(entry["value"]) for pair in among for entry in pair.values())
+            mark = f", mean over {worst['width']:.3g}" if worst["width"] else " *" * worst["near_singular"]
+            cells.append(with_error(worst["value"], worst["error"], scale) + mark)
         verdict = "met" if all(found["converged"] for found in each) else "NOT met"
         doubts = {warning for found in each for warning in found["warnings"]}
         rows.append([name, "envelope" if first["envelope"] else first["case"] or "", *cells, verdict, str(len(doubts))])
     header = ["file", "loading", "max w", "max moment", "min moment", "tolerance", "warnings"]
-    return Sheet("Sweep", [Block("", header, rows, _star_note(rows))])
+    return Sheet("Sweep", [Block("", header, rows, _mark_notes(rows))])

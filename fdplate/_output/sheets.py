@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, field
 from html import escape
 
+NEGLIGIBLE = 0.01
+
 
 def converged_digits(value: float, error: float, most: int = 6) -> str:
     """`value` rounded so that its error and the rounding together stay within one unit of the last digit."""
@@ -22,14 +24,15 @@ def converged_digits(value: float, error: float, most: int = 6) -> str:
     return f"{rounded:.{max(math.floor(math.log10(abs(rounded))) - last, 0)}e}"
 
 
-def with_error(value: float, error: float) -> str:
-    """A value to five digits at most, and to no more than the first digit of its error."""
+def with_error(value: float, error: float, scale: float = 0.0) -> str:
+    """A value to five digits at most, and to no more than the first digit of its error.
+
+    One that its error swamps is "0" if both are negligible beside the `scale` of its kind.
+    """
     if not math.isfinite(error):
         return "singular"
-    if max(abs(value), error) < 1e-290:
-        return "0"
-    if abs(value) <= error:
-        return f"0 ± {_up(error + abs(value))}" if error else "0"
+    if abs(value) <= 2 * error or abs(value) < 1e-290:
+        return "0" if abs(value) + error <= max(NEGLIGIBLE * scale, 1e-290) else "unresolved"
     size = math.floor(math.log10(abs(value)))
     last = max(math.floor(math.log10(error)) if error else -400, size - 4)
     text = f"{value:.{max(-last, 0)}f}" if -5 <= size < 7 else f"{value:.{size - last}e}"

@@ -4,19 +4,17 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
-from fdplate._design import cuts, doubts, envelopes, extremes
-from fdplate._errors import ModelError
-from fdplate._grid.spots import Severity
-from fdplate._output import labels
-from fdplate._output.labels import place
-from fdplate._solution import beams
+from fdplate._design import beam_extremes, bearing, doubts, envelopes, extremes
+from fdplate._design.envelopes import Loadings
+from fdplate._design.extremes import BOUNDS, Extreme, Wanted
+from fdplate._output import labels, probes
+from fdplate._solution import beams, reactions
 from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import display_name
+from fdplate._solution.quantities import QUANTITIES, display_name
 
 FORMAT = 1
-ENVELOPE_KEYS = ("w", "mx", "my", "mx_bottom", "my_bottom", "mx_top", "my_top")
+_WOOD_ARMER = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
+_PARTS = ("force", "moment_x", "moment_y")
 
 
 def reported(answer: Answer) -> list[Answer]:
@@ -38,9 +36,8 @@ def finite(value: Any) -> Any:
 
 
 def collect(answer: Answer) -> dict[str, Any]:
-    model, reactions = answer.model, answer.reactions
-    parts = ("force", "moment_x", "moment_y")
-    keys = labels.shown_quantities(model) if model.plate else []
+    model, found = answer.model, answer.reactions
+    wanted = _both_bounds(labels.shown_quantities(model) + labels.principal_quantities(model)) if model.plate else []
     return {
         "format": FORMAT,
         "title": model.title,
@@ -51,75 +48,50 @@ def collect(answer: Answer) -> dict[str, Any]:
         "tol": answer.analysis.tol,
         "converged": answer.converged,
         "error": asdict(answer.error),
-        "extremes": {display_name(key, model._polar): asdict(extremes.find(answer, key)) for key in keys},
-        "probes": [_probe(answer, index) for index in range(len(model.probes))],
+        "extremes": _by_quantity(answer, wanted, extremes.of_answer(answer, wanted)),
+        "contact": bearing.contact(answer),
+        "probes": [probes.probe(answer, index) for index in range(len(model.probes))],
         "reactions": {
-            "total": reactions.total,
-            "load": reactions.load,
-            "supports": [{"name": r.name, "kind": r.kind, "at": r.at, **_pick(r, parts)} for r in reactions],
+            "total": found.total,
+            "load": found.load,
+            "supports": [{"name": r.name, "kind": r.kind, "at": r.at, **probes.pick(r, _PARTS)} for r in found],
+            "shared": [{"name": r.name, **probes.pick(r, ["force"])} for r in found.shared],
         },
-        "beams": [_beam(answer, index) for index in range(len(model.beams))],
-        "cuts": [
-            {
-                "name": cut.name or f"cuts[{index}]",
-                "start": cut.start,
-                "end": cut.end,
-                **_pick(cuts.cut(answer, cut.start, cut.end), cuts.NAMES),
-            }
-            for index, cut in enumerate(model.cuts)
-        ],
+        "beams": _beams(Loadings([answer], patterns=False), named=False),
+        "cuts": [probes.cut(answer, index) for index in range(len(model.cuts))],
         "singular_points": [asdict(point) for point in answer.singular_points],
         "warnings": doubts.of(answer),
     }
 
 
-def _pick(source: Any, names: Any) -> dict[str, Any]:
-    error = source.error
-    return {name: getattr(source, name) for name in names} | {"error": {name: getattr(error, name) for name in names}}
+def _both_bounds(keys: list[str]) -> list[Wanted]:
+    return [Wanted(key, bound) for key in keys for bound in BOUNDS]
 
 
-def _probe(answer: Answer, index: int) -> dict[str, Any]:
-    """A probe on the plate gives the plate's quantities, and one on a bare beam the beam's."""
-    model, probe = answer.model, answer.model.probes[index]
-    head = {"name": probe.name or f"probes[{index}]", "at": probe.at}
-    if model.plate and np.isfinite((point := answer.at([probe.at[0]], [probe.at[1]])).w[0]):
-        names = dict.fromkeys(
-            name for key in labels.shown_quantities(model) for name in (key, display_name(key, model._polar))
-        )
-        found = {name: float(getattr(point, name)[0]) for name in names}
-        return head | found | {"error": {name: float(getattr(point.error, name)[0]) for name in names}}
-    snap = max(answer.layout.snap)
-    for k, beam in enumerate(model.beams):
-        station = probe.at[beam._along]
-        if abs(probe.at[1 - beam._along] - beam._position) <= snap and beam._range[0] <= station <= beam._range[1]:
-            return head | {"beam": beams.name_of(model, k)} | _pick(answer.beam_at(k, station), beams.NAMES)
-    raise ModelError(
-        f"probes[{index}].at: {place(probe.at)} is in an opening or off the beams, and has no value. Move it."
-    )
+def _entry(extreme: Extreme, *, is_shear: bool, named: bool) -> dict[str, Any]:
+    found = asdict(extreme) | {"unbounded": is_shear and extreme.near_singular}
+    governing = found.pop("governing")
+    return found | {"from": governing} if named else found
 
 
-def _stations(answer: Answer, index: int) -> np.ndarray:
-    nodes = answer.stations(index)
-    return np.unique(np.linspace(nodes[:-1], nodes[1:], 17))
+def _by_quantity(answer: Answer, wanted: list[Wanted], found: list[Extreme], *, named: bool = False) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for (key, bound), extreme in zip(wanted, found, strict=True):
+        entry = _entry(extreme, is_shear=QUANTITIES[key].order == 3, named=named)
+        table.setdefault(display_name(key, answer.layout.polar), {})[bound] = entry
+    return table
 
 
-def _beam(answer: Answer, index: int) -> dict[str, Any]:
-    stations = np.tile(_stations(answer, index), 2)
-    sides = [answer.beam_at(index, stations[: len(stations) // 2], side) for side in ("left", "right")]
-    severe = beams.spots_on(answer.grid.structure.for_refinement.layout, answer.roughness, index, Severity.SEVERE)
-    clear = beams.zone_of(severe, answer.layout.beams[index].along, stations, share=0.5) == 0
-    found: dict[str, Any] = {"name": beams.name_of(answer.model, index)}
-    for name in beams.NAMES:
-        values, errors = (
-            np.concatenate([getattr(each, name) for each in source]) for source in (sides, [s.error for s in sides])
-        )
-        # The shears have no peak at a singular point, so their extremes are taken from the rest.
-        counted = np.isfinite(errors) & (clear | (name not in ("shear", "interface_shear")))
-        found[name] = {}
-        for key, sign in (("max", 1.0), ("min", -1.0)):
-            k = int(np.where(counted | ~counted.any(), sign * values, -np.inf).argmax())
-            beyond = bool((sign * values).max() > sign * values[k] + max(errors[k], 2e-3 * abs(values[k])))
-            found[name][key] = {"value": values[k], "at": stations[k], "error": errors[k], "near_singular": beyond}
+def _beams(loadings: Loadings, *, named: bool) -> list[dict[str, Any]]:
+    model, found = loadings.first.model, []
+    for index, beam in enumerate(model.beams):
+        entry: dict[str, Any] = {"name": beams.name_of(model, index)}
+        for name, pair in beam_extremes.find(loadings, index).items():
+            entry[name] = {
+                bound: _entry(each, is_shear=False, named=named) | {"at": each.at[beam._along]}
+                for bound, each in pair.items()
+            }
+        found.append(entry)
     return found
 
 
@@ -128,39 +100,18 @@ def envelope(answer: Answer) -> dict[str, Any] | None:
     found, model = envelopes.of(answer), answer.model
     if len(found.names) == 1 and not found.patterned:
         return None
-    wanted = [
-        (key, bound)
-        for key in (ENVELOPE_KEYS if model.plate else ())
-        for bound in ("max", "min")
-        if not key.endswith("top" if bound == "max" else "bottom")
-    ]
-    worst: dict[str, Any] = {}
-    for (key, bound), (extreme, name) in zip(
-        wanted, extremes.of_envelope(found, wanted) if wanted else (), strict=True
-    ):
-        worst.setdefault(display_name(key, answer.layout.polar), {})[bound] = asdict(extreme) | {"from": name}
-    members = []
-    for index in range(len(model.beams)):
-        stations, entry = _stations(answer, index), dict[str, Any](name=beams.name_of(model, index))
-        for name in ("w", "moment"):
-            bounds = found.beam(index, name, stations)
-            entry[name] = {
-                bound: {
-                    "value": getattr(bounds, bound)[k],
-                    "at": stations[k],
-                    "error": bounds.error[k],
-                    "from": getattr(bounds, f"{bound}_from")[k],
-                }
-                for bound, k in (("max", bounds.max.argmax()), ("min", bounds.min.argmin()))
-            }
-        members.append(entry)
-    reactions = [{"name": r.name} | asdict(found.reaction(r.name)) for r in found.first.reactions]
+    wanted = _both_bounds(labels.shown_quantities(model)) + _WOOD_ARMER if model.plate else []
+    wanted += _both_bounds(labels.principal_quantities(model)) if model.plate and not found.patterned else []
+    rows = [{"name": r.name} | asdict(found.reaction(r.name)) for r in reactions.rows(found.first.reactions)]
+    contacts = [(bearing.contact(each), name) for each, name in zip(found.chosen, found.names, strict=True)]
     return {
         "of": found.names,
         "patterned": found.patterned,
-        "extremes": worst,
-        "beams": members,
-        "reactions": reactions,
+        "extremes": _by_quantity(answer, wanted, extremes.of_envelope(found, wanted) if wanted else [], named=True),
+        "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if model.foundation else None,
+        "beams": _beams(found, named=True),
+        "reactions": rows[: len(found.first.reactions)],
+        "shared": rows[len(found.first.reactions) :],
     }
 
 

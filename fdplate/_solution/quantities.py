@@ -13,6 +13,7 @@ class Quantity(NamedTuple):
     """`value` reads the kernel's quantities, `t` and `k`; `error` also reads their errors.
 
     `dimension` gives the powers of force and length. `order` is that of the derivative of w behind it.
+    A moment, force or stress that acts along just one `axis` is averaged across that.
     """
 
     title: str
@@ -22,14 +23,18 @@ class Quantity(NamedTuple):
     value: Callable[[Any], Any]
     error: Callable[[Any, Any], Any]
     linear: bool = True
+    axis: int | None = None
 
 
 _LENGTH, _SLOPE, _MOMENT, _FORCE, _STRESS = (0, 1), (0, 0), (1, 0), (1, -1), (1, -2)
 _SAGGING, _TENSION = "sagging positive", "tension positive"
+_AXES = {"x": 0, "y": 1}
+_FACES = {"bottom": 6.0, "top": -6.0}
 
 
 def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: int) -> tuple[str, Quantity]:
-    return name, Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
+    found = Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
+    return name, found._replace(axis=_AXES.get(name[1:]))
 
 
 def _radius(v: Any) -> Any:
@@ -49,18 +54,36 @@ def _angle_error(v: Any, e: Any) -> Any:
     return np.where(error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0)
 
 
+def _on_face(source: Any, part: str, t: Any, factor: float) -> Any:
+    if np.isnan(t).any():
+        raise ModelError("plate.thickness is missing, and stresses need it. Give it for the plate and every region.")
+    return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
+
+
 def _stress(part: str, face: str) -> Quantity:
-    sign = 6.0 if face == "bottom" else -6.0
+    return Quantity(
+        f"Stress s{part} on the {face} face",
+        _TENSION,
+        _STRESS,
+        2,
+        lambda v: _on_face(v, part, v.t, _FACES[face]),
+        lambda v, e: _on_face(e, part, v.t, 6.0),
+        axis=_AXES.get(part),
+    )
 
-    def combine(source: Any, t: Any, factor: float) -> Any:
-        if np.isnan(t).any():
-            raise ModelError(
-                "plate.thickness is missing, and stresses need it. Give it for the plate and every region."
-            )
-        return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
 
-    title = f"Stress s{part} on the {face} face"
-    return Quantity(title, _TENSION, _STRESS, 2, lambda v: combine(v, v.t, sign), lambda v, e: combine(e, v.t, 6.0))
+def _on_worse_face(title: str, worse: Callable[[Any, Any], Any], of_circle: Callable[[Any, Any], Any]) -> Quantity:
+    """A stress from the centre and the radius of Mohr's circle."""
+
+    def value(v: Any) -> Any:
+        faces = [[_on_face(v, part, v.t, factor) for part in ("x", "y", "xy")] for factor in _FACES.values()]
+        return worse(*(of_circle((sx + sy) / 2, np.hypot((sx - sy) / 2, sxy)) for sx, sy, sxy in faces))
+
+    def error(v: Any, e: Any) -> Any:
+        sx, sy, sxy = (_on_face(e, part, v.t, 6.0) for part in ("x", "y", "xy"))
+        return sx + sy + 3**0.5 * sxy
+
+    return Quantity(f"{title}, on the worse face", _TENSION, _STRESS, 2, value, error, False)
 
 
 def wood_armer(own: Any, other: Any, twist: Any) -> Any:
@@ -81,6 +104,7 @@ def _design(axis: str, face: str) -> Quantity:
         lambda v: sign * wood_armer(sign * getattr(v, own), sign * getattr(v, other), v.mxy) + 0.0,
         lambda _, e: e.mx + e.my + 2 * e.mxy,
         False,
+        _AXES[axis],
     )
 
 
@@ -123,6 +147,9 @@ QUANTITIES: dict[str, Quantity] = {
     **{f"s{part}_{face}": _stress(part, face) for face in ("bottom", "top") for part in ("x", "y", "xy")},
     **{f"m{axis}_{face}": _design(axis, face) for face in ("bottom", "top") for axis in "xy"},
     "soil_pressure": Quantity("Contact pressure", "compression positive", _STRESS, 0, _soil, lambda v, e: v.k * e.w),
+    "s1": _on_worse_face("Largest principal stress s1", np.maximum, lambda mean, radius: mean + radius),
+    "s2": _on_worse_face("Smallest principal stress s2", np.minimum, lambda mean, radius: mean - radius),
+    "von_mises": _on_worse_face("Von Mises stress", np.maximum, lambda mean, radius: np.hypot(mean, 3**0.5 * radius)),
 }
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {

@@ -12,7 +12,9 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.joints import point
 from fdplate._jit import Floats
-from fdplate._solution import values
+from fdplate._solution import recovery, values
+from fdplate._solution.recovery import DERIVATIVES
+from fdplate._solution.state import meshes_of, thickness
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,25 @@ class Shape:
     kind: int
     title: str
     ceiling: float | None = None
+
+    @property
+    def largest(self) -> float:
+        return self.ceiling or float(np.abs(self.ordinates(carried_nodes(self.grid))).max())
+
+    @property
+    def slenderness(self) -> float:
+        """Its half wave over the thickness, from the ratio of its curvature to its deflection. NaN without one."""
+        grid, nodes = self.grid, self.grid.nodes
+        if not grid.layout.model._has_thickness:
+            return np.nan
+        found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid), 1)
+        w, slope, along_x, along_y = (found[:, DERIVATIVES.index(each)] for each in ((0, 0), (1, 0), (2, 0), (0, 2)))
+        curvature = along_x + along_y / grid.layout.arc(nodes.x) ** 2 + (slope / nodes.x if grid.layout.polar else 0)
+        t, areas = (
+            thickness(grid.layout, nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]),
+            node_cells(grid)[0].prod(axis=1),
+        )
+        return float(np.pi * ((areas @ w**2 + 1e-300) / (areas @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
 
     def ordinates(self, points: Stations) -> Floats:
         """NaN where neither plate nor beam lies."""
@@ -48,6 +69,16 @@ class Shape:
             )
         found = np.where(points.leaves >= 0, read(points), np.nan)
         return found.reshape(asked.shape) if asked.shape else float(found[0])
+
+
+def node_cells(grid: Grid) -> tuple[Floats, Floats]:
+    """[node, axis]: the sides of the part of its leaf that each node stands for, and the way to its middle."""
+    nodes = grid.nodes
+    places, boxes = np.column_stack([nodes.x, nodes.y]), grid.leaves.boxes[nodes.leaves]
+    half = grid.leaves.steps[nodes.leaves] / 2
+    low, high = np.maximum(places - half, boxes[:, :, 0]), np.minimum(places + half, boxes[:, :, 1])
+    lengths = np.column_stack(np.broadcast_arrays(np.ones(len(places)), grid.layout.arc(nodes.x)))
+    return (high - low) * lengths, ((low + high) / 2 - places) * lengths
 
 
 def carried_nodes(grid: Grid) -> Stations:

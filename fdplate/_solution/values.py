@@ -120,6 +120,7 @@ class Values(_Quantities):
     - `m1`, `m2`, `angle`: principal moments, and the direction of `m1` in degrees.
     - `qx`, `qy`, `vx`, `vy`: shears and Kirchhoff shears per unit length.
     - `sx_top`, `sy_top`, `sxy_top`, and the same with ``_bottom``: surface stresses, tension positive.
+    - `s1`, `s2`, `von_mises`: the largest and smallest principal stress, and the equivalent stress, of both faces.
     - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments.
     - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.
     - `soil_pressure`: contact pressure.

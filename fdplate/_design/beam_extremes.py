@@ -1,0 +1,94 @@
+"""The largest and smallest values along a beam."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._design.envelopes import Bounds, Loadings
+from fdplate._design.extremes import BOUNDS, Extreme
+from fdplate._design.singular import design_width
+from fdplate._grid.spots import Severity
+from fdplate._jit import Floats
+from fdplate._solution import beams
+from fdplate._solution.answer import Answer, BeamValues
+
+_RATES = ("shear", "interface_shear")
+
+
+class _Stretch(NamedTuple):
+    """The design width beside a singular point `at` a station. It runs between the first and last of its `breaks`."""
+
+    at: float
+    breaks: Floats
+
+
+def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
+    """By quantity and bound. Each is `at` a point of the plan.
+
+    The slab's singular shear runs into the beam, so beside a singular point the beam's shears are means.
+    """
+    nodes, beam = loadings.first.stations(index), loadings.first.model.beams[index]
+    stations, stretches = np.unique(np.linspace(nodes[:-1], nodes[1:], 17)), _stretches(loadings, index)
+    averaged = np.zeros(len(stations), dtype=bool)
+    for at, breaks in stretches:
+        averaged |= ((breaks[0] < stations) & (stations < breaks[-1])) | np.isclose(stations, at, rtol=1e-9, atol=0)
+
+    def read(answer: Answer) -> list[tuple[Any, Any]]:
+        sides = [answer.beam_at(index, stations, side) for side in ("left", "right")]
+        means = [_means(answer, index, stretch.breaks) for stretch in stretches]
+        found = []
+        for name in beams.NAMES:
+            parts = [np.array([getattr(each, name), getattr(each.error, name)]) for each in sides]
+            parts += [each[name][:, None] for each in means if name in _RATES]
+            values, errors = np.hstack(parts)
+            found.append((values, errors))
+        return found
+
+    def extreme(name: str, bounds: Bounds, bound: str) -> Extreme:
+        signed = BOUNDS[bound] * getattr(bounds, bound)
+        counted = np.isfinite(bounds.error)
+        counted[: 2 * len(stations)] &= ~np.tile(averaged, 2) | (name not in _RATES)
+        k = int(np.where(counted | ~counted.any(), signed, -np.inf).argmax())
+        stretch = stretches[k - 2 * len(stations)] if k >= 2 * len(stations) else None
+        station, there = stretch.at if stretch else float(stations[k % len(stations)]), bounds.pick(k)
+        at = (beam._position, station) if beam._along else (station, beam._position)
+        beyond = bool(signed.max() > signed[k] + max(there.error, 2e-3 * abs(signed[k])))
+        found = Extreme(getattr(there, bound), at, there.error, beyond, governing=getattr(there, f"{bound}_from"))
+        return replace(found, near_singular=True, width=float(np.ptp(stretch.breaks))) if stretch else found
+
+    return {
+        name: {bound: extreme(name, bounds, bound) for bound in BOUNDS}
+        for name, bounds in zip(beams.NAMES, loadings.bounds(read), strict=True)
+    }
+
+
+def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
+    """Each stops at the end of the beam, or at the next point where a force may act on it."""
+    grid, beam = loadings.first.grid, loadings.first.model.beams[index]
+    layout, width, (low, high) = grid.structure.for_refinement.layout, design_width(grid), beam._range
+    spots = {spot for each in loadings.chosen for spot in beams.spots_on(layout, each.roughness, index, Severity.ROUGH)}
+    stops, lines = np.array([low, high, *(spot.at[beam._along] for spot in spots)]), np.array(layout.lines[beam._along])
+    snap, found = 2 * layout.snap[beam._along], []
+    for at in sorted({spot.at[beam._along] for spot in spots if spot.severity >= Severity.SINGULAR}):
+        for sign in (-1, 1) if low - snap <= at <= high + snap else ():
+            if low < at + sign * snap < high:
+                ahead = sign * (stops - at)
+                start, end = sorted((at, at + sign * min(width, ahead[ahead > snap].min(initial=width))))
+                found.append(
+                    _Stretch(at, np.array([start, *lines[(start + snap < lines) & (lines < end - snap)], end]))
+                )
+    return found
+
+
+def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:
+    """The mean of each shear and its error, from the change of what it is the rate of. That converges far better."""
+    starts, ends = answer.beam_at(index, breaks[:-1], "right"), answer.beam_at(index, breaks[1:], "left")
+    offset = answer.model.beams[index].offset
+
+    def integrals(at: BeamValues, lever: float) -> Floats:
+        return np.array([np.sum(at.moment + lever * at.axial), np.sum(at.axial)])
+
+    means = (integrals(ends, offset) - integrals(starts, offset)) / np.ptp(breaks)
+    errors = (integrals(ends.error, abs(offset)) + integrals(starts.error, abs(offset))) / np.ptp(breaks)
+    return dict(zip(_RATES, np.column_stack([means, errors]), strict=True))

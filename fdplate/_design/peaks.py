@@ -1,0 +1,80 @@
+"""The local maxima of a field: found among the nodes, and then sharpened between them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid.grid import Grid, Points
+from fdplate._jit import Bools, Floats
+
+# The best so many peaks of the nodes are looked at closely, and after the first round just the best few.
+_STARTS, _FINALISTS = 16, 4
+_ROUNDS = 5
+_MESH = np.indices((7, 7)).reshape(2, -1) / 3 - 1
+
+
+class Peak(NamedTuple):
+    value: float
+    leaf: int
+    at: tuple[float, float]
+
+
+def among_nodes(grid: Grid, field: Floats, candidates: Bools) -> tuple[Floats, Floats]:
+    """The best of the candidates that no node next to them exceeds, in their own leaf or in another."""
+    chosen = np.flatnonzero(candidates)
+    chosen = chosen[field[grid.nodes_around(grid.nodes.part(chosen))].max(axis=1) <= field[chosen]]
+    touching = grid.locate(grid.nodes.x[chosen], grid.nodes.y[chosen])
+    beaten = field[grid.nodes_around(touching)].max(axis=1) > field[chosen[touching.point]]
+    chosen = np.delete(chosen, touching.point[beaten])
+    best = chosen[np.argsort(-field[chosen], kind="stable")[:_STARTS]]
+    return grid.nodes.x[best], grid.nodes.y[best]
+
+
+class Climb:
+    """A search on ever finer meshes, for some `cells` around points in each leaf there. It avoids `barred` points.
+
+    The caller reads the field, so that one pass over the loadings can serve many searches.
+    """
+
+    def __init__(
+        self, grid: Grid, x: Floats, y: Floats, barred: Callable[[Points], Bools], noise: float, cells: float = 1.5
+    ) -> None:
+        found = grid.locate(x, y)
+        self._grid, self._barred, self._noise = grid, barred, noise
+        self._leaves, self._places = found.leaves, np.column_stack([found.x, found.y])
+        self._reach = cells * grid.leaves.steps[found.leaves]
+        self._best = np.full(len(found.leaves), -np.inf)
+
+    def points(self) -> Points:
+        boxes = self._grid.leaves.boxes[self._leaves]
+        mesh = np.clip(self._places[:, :, None] + self._reach[:, :, None] * _MESH, boxes[:, :, :1], boxes[:, :, 1:])
+        leaves = np.repeat(self._leaves, _MESH.shape[1])
+        return Points(np.arange(len(leaves)), leaves, mesh[:, 0].flatten(), mesh[:, 1].flatten())
+
+    def step(self, points: Points, field: Floats) -> None:
+        field = np.where(self._barred(points), -np.inf, field).reshape(-1, _MESH.shape[1])
+        middle, rows = _MESH.shape[1] // 2, np.arange(len(field))
+        # A place stays unless another is clearly better.
+        pick = np.where(field.max(axis=1) > field[:, middle] + self._noise, field.argmax(axis=1), middle)
+        self._best, places = field[rows, pick], np.column_stack([points.x, points.y])[rows * _MESH.shape[1] + pick]
+        kept = np.argsort(-self._best, kind="stable")[:_FINALISTS]
+        self._best, self._places, self._leaves = self._best[kept], places[kept], self._leaves[kept]
+        self._reach = self._reach[kept] / 3
+
+    def peak(self) -> Peak | None:
+        """Of places that are equal but for rounding, the first is given, so that the choice is repeatable."""
+        if not np.isfinite(self._best).any():
+            return None
+        k = min(np.flatnonzero(self._best >= self._best.max() - self._noise), key=lambda k: tuple(self._places[k]))
+        return Peak(float(self._best[k]), int(self._leaves[k]), (float(self._places[k, 0]), float(self._places[k, 1])))
+
+
+def climb_all(climbs: list[Climb], read: Callable[[Points], list[Floats]]) -> None:
+    """Run the searches side by side. `read` gives the field of each at the points."""
+    for _ in range(_ROUNDS):
+        parts = [climb.points() for climb in climbs]
+        fields, first = read(Points.joined(parts)), 0
+        for climb, points, field in zip(climbs, parts, fields, strict=True):
+            climb.step(points, field[first : first + len(points.x)])
+            first += len(points.x)

@@ -1,0 +1,167 @@
+"""What a grid shows around its singular points: where a quantity is unbounded, and the lines to average it over."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._design.lines import Gauges, Line
+from fdplate._grid.grid import Grid, Points, ragged
+from fdplate._grid.plans import FINE
+from fdplate._grid.segments import gauss
+from fdplate._grid.spots import CLAMPED_FREE, Roughness, Severity, Spot, metric
+from fdplate._jit import Bools, Floats, Ints
+from fdplate._solution import zones
+from fdplate._solution.quantities import QUANTITIES
+
+# In widths from a singular point: the lines that are tried, and the steps in which a mean moves along each.
+_OFFSETS = np.array([-1 / 2, -1 / 4, -1 / 8, -1e-12, 1e-12, 1 / 8, 1 / 4, 1 / 2])
+_STEPS = np.linspace(-1, 1, 9)
+# The rule that ranks the means has pieces that shrink towards the point.
+_BREAKS = np.union1d(_STEPS, [-1 / 16, -1 / 64, 1 / 64, 1 / 16])
+_RULE = gauss(2)
+
+
+def design_width(grid: Grid) -> float:
+    """The width over which an unbounded value is averaged."""
+    model, sections = grid.layout.model, grid.layout.sections
+    if model.design and model.design.width:
+        return model.design.width
+    return 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.structure.span / 20
+
+
+class Window(NamedTuple):
+    """A `line` of the design width, close to a `spot`."""
+
+    spot: Spot
+    line: Line
+
+
+class _Rings(NamedTuple):
+    """Pairs of a spot and a node near it. `ring` is 0 in its core, 1 out to twice that, and 2 out to four times."""
+
+    spot: Ints
+    node: Ints
+    ring: Ints
+
+
+class Singularities:
+    """The spots of a grid at which moments or shears may be unbounded.
+
+    Each has a square core, about the size of its leaf, in which the grid's values mean little.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.width = grid, design_width(grid)
+        self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH)
+        self._sizes = grid.leaves.steps * metric(grid.layout, 1.0)
+        if grid.layout.polar:
+            self._sizes[:, 1] *= grid.leaves.boxes[:, 0].mean(axis=1)
+
+    @cached_property
+    def cores(self) -> Floats:
+        places = np.array([spot.at for spot in self.spots]).reshape(-1, 2)
+        cell = np.append(self._sizes.max(axis=1), 0.0)[self.grid.around(*places.T.copy())].max(axis=(1, 2), initial=0.0)
+        # The true peak beside a clamped-free corner lies very close to it.
+        leaf = cell * [FINE / 2 if spot.cause == CLAMPED_FREE else FINE for spot in self.spots]
+        # What happens within a small part of the width is of no use to a design, however well a grid resolves it.
+        return np.maximum(cell, np.minimum(np.maximum(leaf, self.width / 20), [spot.zone / 4 for spot in self.spots]))
+
+    @cached_property
+    def _rings(self) -> _Rings:
+        grid, nodes, parts = self.grid, self.grid.nodes, [(np.empty(0, dtype=np.int64),) * 3]
+        (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes, 0, 2).copy()
+        for number, (spot, core) in enumerate(zip(self.spots, self.cores, strict=True)):
+            dx, dy = 4 * core / np.array(metric(grid.layout, spot.x))
+            leaves = np.flatnonzero((x1 > spot.x - dx) & (x0 < spot.x + dx) & (y1 > spot.y - dy) & (y0 < spot.y + dy))
+            leaf, k = ragged(np.diff(grid.node_starts)[leaves])
+            node = grid.node_starts[leaves[leaf]] + k
+            distance = zones.from_spot(grid.layout, spot, nodes.x[node], nodes.y[node]) / core
+            ring = np.searchsorted(np.array([1, 2, 4]) - 1e-6, distance)
+            parts.append((np.full((ring < 3).sum(), number), node[ring < 3], ring[ring < 3]))
+        return _Rings(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+
+    def affecting(self, key: str, roughness: Roughness) -> Bools:
+        """Which spots leave a quantity without a value, under a loading."""
+        order = QUANTITIES[key].order
+        acting = set(roughness.at_least(Severity.ROUGH if order == 3 else Severity.SINGULAR) if order >= 2 else ())
+        return np.array([spot in acting for spot in self.spots], dtype=bool)
+
+    def highest(self, on_nodes: Floats) -> Floats:
+        """[spot, ring]: the largest value of a field."""
+        found = np.full((len(self.spots), 3), -np.inf)
+        np.maximum.at(found, (self._rings.spot, self._rings.ring), on_nodes[self._rings.node])
+        return found
+
+    def rising(self, key: str, highest: Floats, noise: float) -> Bools:
+        """Towards which spots a field grows without bound, from its `highest` values."""
+        core, inner, outer = np.nan_to_num(highest, neginf=-1e300).T
+        # On a coarse grid the outer ring shows the span rather than the spot.
+        coarse = self.cores > np.array([spot.zone for spot in self.spots]) / 3
+        bounded = np.array([_known_bounded(key, spot) for spot in self.spots], dtype=bool)
+        return np.asarray((core > inner + noise) & (coarse | (inner > outer + noise)) & ~bounded)
+
+    def swinging(self, shear: Floats, noise: float) -> Bools:
+        """Where a singular moment makes a shear unbounded. It then takes both signs, if only very close by."""
+        core, inner, _ = self.highest(np.abs(shear)).T
+        return np.array([spot.severity >= Severity.SINGULAR for spot in self.spots], dtype=bool) & (
+            core > inner + noise
+        )
+
+    def within(self, points: Points, reaches: Floats) -> Bools:
+        """Which points lie in the squares about the spots."""
+        chosen = np.flatnonzero(reaches)
+        spots = [self.spots[k] for k in chosen]
+        return zones.around(self.grid.layout, points, spots, reaches[chosen].tolist()) > 0
+
+    def around(self, at: tuple[float, float], reaches: Floats) -> int | None:
+        """A spot whose square holds a point."""
+        x, y = np.array(at)[:, None]
+        inside = (
+            k for k in np.flatnonzero(reaches) if zones.from_spot(self.grid.layout, self.spots[k], x, y) < reaches[k]
+        )
+        return next(map(int, inside), None)
+
+    def windows(self, wanted: list[tuple[Spot, int]]) -> tuple[list[Window], Ints, Gauges]:
+        """The lines to try at each spot for the moment along an axis, whose they are, and their rough means."""
+        from scipy.sparse import block_diag
+
+        found = [self._windows(spot, axis) for spot, axis in wanted]
+        owner = np.repeat(np.arange(len(found)), [len(windows) for windows, _ in found])
+        points = Points.joined([gauges.points for _, gauges in found])
+        weights = block_diag([gauges.weights for _, gauges in found], format="csr")
+        return [w for windows, _ in found for w in windows], owner, Gauges(points, weights)
+
+    def _windows(self, spot: Spot, axis: int) -> tuple[list[Window], Gauges]:
+        """A line keeps its whole width on the plate, or else as much as any can."""
+        from scipy.sparse import csr_array, kron
+
+        grid, layout, along = self.grid, self.grid.layout, 1 - axis
+        widths = self.width / np.array([1.0, layout.arc(spot.x)])
+        # The two lines through the spot lie just to either side of it.
+        shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS) * widths[axis], 2.5 * layout.snap[axis])
+        positions = np.unique(np.clip(spot.at[axis] + shifts, *layout.extent[axis]))
+        places = (_BREAKS[:-1, None] + np.diff(_BREAKS)[:, None] * _RULE[0]).ravel()
+        lengths = (np.diff(_BREAKS)[:, None] * _RULE[1]).ravel()
+        starts = _STEPS[_STEPS <= 0]
+        in_window = lengths * ((places > starts[:, None]) & (places < starts[:, None] + 1))
+        across, stations = (
+            each.ravel() for each in np.meshgrid(positions, spot.at[along] + places * widths[along], indexing="ij")
+        )
+        x, y = (stations, across) if axis else (across, stations)
+        leaves, (low, high) = grid.carriers(x, y), layout.extent[along]
+        kept = np.flatnonzero(grid.solid[leaves] & (low <= stations) & (stations <= high))
+        weights = csr_array(kron(np.eye(len(positions)), in_window))[:, kept]
+        covered = weights.sum(axis=1)
+        rows, windows = np.flatnonzero(covered > max(covered.max() - 1e-9, 0)), []
+        for position, start in zip(positions[rows // len(starts)].tolist(), starts[rows % len(starts)], strict=True):
+            ends = np.clip(spot.at[along] + np.array([start, start + 1]) * widths[along], low, high).tolist()
+            windows.append(Window(spot, Line(*((end, position) if axis else (position, end) for end in ends))))
+        points = Points(np.arange(len(kept)), leaves[kept], x[kept], y[kept])
+        return windows, Gauges(points, weights[rows] / (covered.max() or 1.0))
+
+
+def _known_bounded(key: str, spot: Spot) -> bool:
+    """A point force twists a plate by a finite amount, which depends on the direction that it is approached from."""
+    twist = key in ("mxy", "sxy_top", "sxy_bottom") and spot.cause.endswith(("point load", "point support"))
+    return twist or key == "angle"

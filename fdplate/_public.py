@@ -1,0 +1,72 @@
+"""The names that `fdplate` offers."""
+
+from fdplate import stencils
+from fdplate._analyses.assembly import assemble
+from fdplate._analyses.eigen import buckling, modes
+from fdplate._analyses.influence import influence
+from fdplate._analyses.result import Result
+from fdplate._analyses.statics import solve
+from fdplate._analyses.sweeps import sweep
+from fdplate._analyses.tables import table
+from fdplate._errors import ModelError, PlateWarning
+from fdplate._model.examples import example
+from fdplate._model.loads import (
+    EdgeMoment,
+    HorizontalLoad,
+    HydrostaticLoad,
+    LineLoad,
+    PatchLoad,
+    PointLoad,
+    PressureField,
+    SelfWeight,
+    TemperatureLoad,
+    UniformLoad,
+)
+from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
+from fdplate._model.model import Model
+from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
+from fdplate._model.reader import read_model
+from fdplate._model.tables import Cut, Design, Probe, Units
+
+__all__ = [
+    "Beam",
+    "Cut",
+    "Design",
+    "Edge",
+    "EdgeMoment",
+    "Edges",
+    "Foundation",
+    "Hinge",
+    "HorizontalLoad",
+    "HydrostaticLoad",
+    "InPlane",
+    "LineLoad",
+    "LineSupport",
+    "Model",
+    "ModelError",
+    "Opening",
+    "PatchLoad",
+    "Plate",
+    "PlateWarning",
+    "PointLoad",
+    "PointSupport",
+    "PressureField",
+    "Probe",
+    "Region",
+    "Result",
+    "SelfWeight",
+    "Taper",
+    "TemperatureLoad",
+    "UniformLoad",
+    "Units",
+    "assemble",
+    "buckling",
+    "example",
+    "influence",
+    "modes",
+    "read_model",
+    "solve",
+    "stencils",
+    "sweep",
+    "table",
+]
