@@ -18,6 +18,7 @@ from fdplate._model.loads import (
     PatchLoad,
     PointLoad,
     PressureField,
+    ProfileLoad,
     SelfWeight,
     TemperatureLoad,
     UniformLoad,
@@ -26,7 +27,7 @@ from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
 from fdplate._model.model import Model
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
 from fdplate._model.reader import read_model
-from fdplate._model.tables import Cut, Design, Probe, Units
+from fdplate._model.tables import Cut, Design, Job, Probe, Strip, Units
 
 __all__ = [
     "Beam",
@@ -40,6 +41,7 @@ __all__ = [
     "HorizontalLoad",
     "HydrostaticLoad",
     "InPlane",
+    "Job",
     "LineLoad",
     "LineSupport",
     "Model",
@@ -52,9 +54,11 @@ __all__ = [
     "PointSupport",
     "PressureField",
     "Probe",
+    "ProfileLoad",
     "Region",
     "Result",
     "SelfWeight",
+    "Strip",
     "Taper",
     "TemperatureLoad",
     "UniformLoad",

@@ -32,7 +32,7 @@ def models(draw):
     conditions = ["clamped", "simple", "free", "guided", {"k": 3e4, "k_rotation": 1e4}]
     edges = {"left": "clamped"} | {name: conditions[rng.integers(5)] for name in EDGES[1:]}
     girder = {"start": at(0, 1), "end": at(8, 1), "EI": 5e4, "GJ": 1e4}
-    return {
+    model = {
         "plate": {"a": a, "b": b} | plate,
         "edges": edges,
         "foundation": {"k": 2e3} if rng.random() < 0.3 else None,
@@ -58,6 +58,18 @@ def models(draw):
             ),
         ],
     }
+    model["regions"] += some(box(2, 5, 4, 6) | {"stiffness_factor": 0.5, "k": 3e3})
+    model["supports"] += some(
+        {"type": "point", "at": at(5, 4), "size": [0.2, 0.3], "height": [3.0, 4.0], "E": 3e7},
+        {"type": "line", "start": at(3, 3), "end": at(5, 3), "thickness": 0.2, "height": 3.0, "E": 3e7},
+    )
+    model["beams"] += some({"start": at(1, 1), "end": at(1, 8), "width": 0.2, "depth": 0.3}) if composite else []
+    model["loads"] += some(
+        {"type": "point", "P": 2.0, "at": at(2, 7), "size": [0.2, 0.3], "moment_x": 1.5, "moment_y": -2.0, "case": "a"},
+        {"type": "line", "p": [1.0, 4.0], "start": at(6, 1), "end": at(6, 4), "case": "b"},
+        {"type": "profile", "q": [2.0, 1.0, 3.0], "y": [0.0, float(ys[1]), float(ys[3])], "case": "a"},
+    )
+    return model
 
 
 def _items(model):
@@ -84,6 +96,7 @@ def mirrored(model):
             item["unbonded"] = [[a - end for end in stretch] for stretch in item["unbonded"]]
         item |= {key: [a - item[key][0], item[key][1]] for key in PLACES[:3] if key in item}
         item |= {"x": [a - end for end in item["x"]]} if "x" in item else {}
+        item |= {"moment_x": -item["moment_x"]} if "moment_x" in item else {}
     return model
 
 
@@ -95,14 +108,17 @@ def transposed(model):
     model["plate"] = _rename(_rename(model["plate"], "a", "b"), "Dx", "Dy")
     for item in _items(model):
         item |= {key: item[key][::-1] for key in PLACES if key in item}
-        item |= {"x": item["y"], "y": item["x"]} if "x" in item else {}
+        turned = _rename(_rename(item, "x", "y"), "moment_x", "moment_y")
+        item.clear()
+        item |= turned
     return model
 
 
 # Powers of force and length.
 _DIMENSIONS = {
     **dict.fromkeys((*PLACES, "a", "b", "x", "y", "thickness", "offset", "unbonded", "settlement"), (0, 1)),
-    **dict.fromkeys(("Dx", "Dy", "D1", "Dxy"), (1, 1)),
+    **dict.fromkeys(("height", "width", "depth"), (0, 1)),
+    **dict.fromkeys(("Dx", "Dy", "D1", "Dxy", "moment_x", "moment_y"), (1, 1)),
     **{
         "E": (1, -2),
         "q": (1, -2),
@@ -130,7 +146,7 @@ def in_other_units(model, force, length):
         return {key: scale(value, known[key]) if key in known else value for key, value in table.items()}
 
     lists = {
-        key: [convert(item, "start" in item) for item in value]
+        key: [convert(item, ("start" in item) + 2 * ("x" in item)) for item in value]
         for key, value in model.items()
         if isinstance(value, list)
     }

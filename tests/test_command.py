@@ -20,8 +20,10 @@ def write(path, model):
 @pytest.mark.parametrize("name", examples.names())
 def test_every_example_is_listed_printed_and_solved(run, tmp_path, name):
     assert name in run("example")
-    (tmp_path / "model.toml").write_text(run("example", name))
-    found = json.loads(run("solve", "model.toml", "--json", "--tol", "1e-2"))
+    run("example", name, "--copy")
+    assert (tmp_path / f"{name}.toml").read_text() == run("example", name)
+    assert "exists already" in run("example", name, "--copy", status=2)
+    found = json.loads(run("solve", f"{name}.toml", "--json", "--tol", "1e-2"))
     assert found["converged"]
     assert found["reactions"]["total"] == pytest.approx(found["reactions"]["load"], rel=1e-9)
     assert 0 <= found["probes"][0]["error"]["w"] < 1e-2 * abs(found["probes"][0]["w"]) + 1e-7

@@ -13,6 +13,7 @@ from nbclient import NotebookClient
 
 import fdplate as fp
 from fdplate._analyses import statics
+from fdplate._model import examples
 from fdplate.crosscheck import yamasaki
 
 ROOT = Path(__file__).parent.parent
@@ -70,3 +71,8 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
             if anchor:
                 assert f"# {anchor.replace('-', ' ')}" in (page.parent / target).read_text(encoding="utf-8").lower()
+
+
+def test_the_gallery_has_every_example():
+    shown = re.findall(r"^`fdplate solve (\w+)\.toml", (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8"), re.M)
+    assert sorted(shown) == examples.names()

@@ -268,5 +268,7 @@ def test_a_mutated_file_gives_a_result_or_a_model_error(tmp_path, text):
     except fp.ModelError as error:
         assert len(str(error)) > 20
     else:
-        values = [pair[key]["value"] for pair in summary["extremes"].values() for key in pair]
+        values = [
+            each["value"] for pair in summary["extremes"].values() for each in pair.values() if not each["unbounded"]
+        ]
         assert np.isfinite([*values, summary["reactions"]["total"], *summary["error"].values()]).all()

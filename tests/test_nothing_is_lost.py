@@ -91,6 +91,7 @@ def test_a_long_title_without_spaces_is_shown():
 def test_ctrl_c_during_start_up_is_clean():
     script = (
         "import signal, sys, fdplate.__main__ as command\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "class Interrupt:\n"
         "    def find_spec(self, name, *_):\n"
         "        if name == 'numpy': signal.raise_signal(signal.SIGINT)\n"

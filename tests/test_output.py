@@ -1,4 +1,5 @@
 import csv
+import datetime
 import json
 import re
 
@@ -23,14 +24,14 @@ def slab():
     )
 
 
-def test_contours_are_to_scale_centred_and_labelled():
+def test_contours_are_to_scale_with_a_zero_and_labelled():
     result = fp.solve(fp.example("tank_wall"))
     _, given = plt.subplots()
     ax = result.plot("my", ax=given)
     assert ax is given
     assert ax.get_aspect() == 1
     assert "my [kN·m/m], sagging positive" in ax.get_title()
-    assert ax.collections[0].norm(0) == pytest.approx(0.5)
+    assert 0 in levels_of(ax)
     legend = [text.get_text() for text in ax.get_legend().get_texts()]
     assert {"clamped", "free edge", "singular point", "min -29.3 at (3, 0)"} <= set(legend)
 
@@ -79,8 +80,8 @@ def test_a_grillage_is_saved_along_its_beams(tmp_path):
 def test_the_report_stands_alone_and_names_stay_text(slab, tmp_path):
     slab.save(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(source.startswith("data:image/png") for source in re.findall(r'(?:src|href)="([^"]*)"', html))
-    assert html.count("<img") == 5
+    assert all(source.startswith(("data:image/png", "#")) for source in re.findall(r'(?:src|href)="([^"]*)"', html))
+    assert html.count("<img") == 11
     assert "Equilibrium: reactions 2.45, load 2.45" in html
     for text in (html, slab._repr_html_()):
         assert "<script>" not in text and "<b>" not in text
@@ -121,3 +122,47 @@ def test_the_model_file_is_never_overwritten(tmp_path):
 )
 def test_a_value_is_shown_to_its_error(value, error, text):
     assert sheets.with_error(value, error, scale=30) == text
+
+
+def levels_of(ax):
+    return next(each for each in ax.collections if getattr(each, "filled", False)).levels
+
+
+def test_the_colour_scale_fits_the_data():
+    loads = [fp.UniformLoad(q=100), fp.PointLoad(name="C1", P=5, at=(0.5, 0.5), size=0.2)]
+    raft = fp.solve(rectangle("FFFF", loads, foundation={"k": 1e3}))
+    ax, found = raft.plot("soil_pressure"), raft.extremes("soil_pressure")
+    assert np.ptp(levels_of(ax)) < 1.3 * (found.max.value - found.min.value)
+    assert "C1" in [each.get_text() for each in ax.texts] and len(ax.texts) > 4
+    levels = levels_of(fp.solve(fp.example("tank_wall")).plot("my"))
+    assert 0 in levels and min((levels > 0).sum(), (levels < 0).sum()) >= 5
+
+
+def test_the_zone_that_lifts_is_outlined():
+    load, soil = fp.PointLoad(P=1, at=(0.2, 0.5), size=0.2), {"k": 1, "tensionless": True}
+    ax = fp.solve(rectangle("FFFF", [load], plate={"D": 1e6, "nu": 0}, foundation=soil)).plot("w")
+    assert "lifts off" in [each.get_text() for each in ax.get_legend().texts]
+    assert np.vstack(ax.collections[-1].get_segments())[:, 0] == pytest.approx(0.6, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("example", "name", "title"),
+    [
+        ("flat_slab", "strips_y", "bars along y"),
+        ("flat_slab", "bays", "Bays"),
+        ("curved_slab", "principal", "Principal"),
+        ("continuous_slab", "beam_shear", "Shear force of the beams"),
+        ("frame", "plan", "Plan"),
+    ],
+)
+def test_the_other_pictures(example, name, title):
+    assert title in fp.solve(fp.example(example), cells=8).plot(name).get_title()
+
+
+def test_the_title_block_is_text(tmp_path):
+    job = {"name": "<script>x</script>", "number": 42, "author": "A & B", "date": datetime.date(2026, 1, 2)}
+    fp.solve(rectangle(job=job), cells=4).save(tmp_path / "r.html")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (
+        "42 &lt;script&gt;" in report and "A &amp; B" in report and "2026-01-02" in report and "<script" not in report
+    )

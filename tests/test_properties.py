@@ -32,7 +32,8 @@ def total_load(data):
         "uniform": lambda load: load["q"] * area,
         "patch": lambda load: load["q"] * np.ptp(load["x"]) * np.ptp(load["y"]),
         "point": lambda load: load["P"],
-        "line": lambda load: load["p"] * np.hypot(*np.subtract(load["end"], load["start"])),
+        "line": lambda load: np.mean(load["p"]) * np.hypot(*np.subtract(load["end"], load["start"])),
+        "profile": lambda load: np.trapezoid(load["q"], load["y"]) * data["plate"]["a"],
         "temperature": lambda load: 0,
     }
     return sum(totals[load["type"]](load) for load in data["loads"])
@@ -44,6 +45,18 @@ def test_equilibrium(data):
     data["loads"] = [load for load in data["loads"] if load["type"] != "self_weight"]
     for options in ({"cells": (9, 12)}, ROUGH):
         assert solve(data, **options).reactions.total == pytest.approx(total_load(data), rel=1e-9)
+
+
+@settings(max_examples=8)
+@given(random_models.models())
+def test_supports_that_let_go_keep_equilibrium_and_symmetry(data):
+    data["loads"] = [load for load in data["loads"] if load["type"] != "self_weight"]
+    a, b = data["plate"]["a"], data["plate"]["b"]
+    data["edges"]["top"] = {"tensionless": True}
+    data["supports"].append({"type": "point", "at": [0.95 * a, 0.05 * b], "k": 1e4, "tension_only": True})
+    result, turned = solve(data, cells=(11, 14)), solve(random_models.transposed(data), cells=(14, 11))
+    assert result.reactions.total == pytest.approx(total_load(data), rel=1e-9)
+    assert close(turned.at(*points(data)[::-1]).w, result.at(*points(data)).w, 1e-7)
 
 
 @settings(max_examples=8)

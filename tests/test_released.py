@@ -26,12 +26,12 @@ CORRECTED = {
 
 
 def takes_the_same_calls(old, new):
-    """New parameters come last, and may be left out."""
+    """New parameters come last, and may be left out. So may old ones."""
     by_position = [each for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
     kept = {name for name, _, _ in old}
     return (
         new[: len(by_position)] == by_position
-        and all(each in new for each in old)
+        and all([name, kind, True] in new or [name, kind, optional] in new for name, kind, optional in old)
         and all(optional for name, _, optional in new if name not in kept)
     )
 

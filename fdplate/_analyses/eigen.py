@@ -142,9 +142,9 @@ def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
-    if Structure(model, even=True).layout.tensionless:
-        raise ModelError(f"foundation.tensionless is not supported in {analysis}, which is linear. Set it to false.")
-    return model.replace(loads=(), combinations={})
+    if not Structure(model, even=True).layout.linear:
+        raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
+    return model.replace(loads=(), combinations={}, envelopes={})
 
 
 def _find(

@@ -12,18 +12,27 @@ from fdplate._analyses.result import checked_point
 from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._grid.grid import Sides
+from fdplate._grid.joints import point
+from fdplate._grid.layout import Layout
+from fdplate._grid.spots import Ridge, metric, typical_span
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._model.loads import PointLoad
+from fdplate._model.fields import shown, suggest
+from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
+from fdplate._model.tables import Cut
 from fdplate._solution import beams, values
 from fdplate._solution import influence as surfaces
 from fdplate._solution.answer import Point, Side
+from fdplate._solution.gauges import checked_line
 from fdplate._solution.influence import Found, Target
 from fdplate._solution.quantities import QUANTITIES, canonical, display_name
 from fdplate._solution.refinement import Progress, check_options, not_met
 
 _REACTIONS = ("reaction", "reaction_moment_x", "reaction_moment_y")
+# As a share of the span.
+_BESIDE_A_CUT = 0.05
 
 
 @dataclass(frozen=True)
@@ -60,31 +69,28 @@ class Influence(Surface):
         """The estimated absolute error of `at`. It is infinite where the surface is unbounded."""
         return self._shape.sample(x, y, self._found.errors_at)
 
-    def envelope(self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400) -> Passage:
+    def envelope(
+        self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400, size: Any = 0.0
+    ) -> Passage:
         """Move a group of wheels along a path of straight pieces, in `steps` positions on each.
 
-        Each wheel is (dx, dy, P): its offset from the group's origin and its force. The group keeps its
-        direction, and a wheel that is off the deck carries nothing.
+        Each wheel is (dx, dy, P): its offset from the group's origin and its force. A fourth number is its size, and
+        a fifth its size along y. `size` is that of the wheels without one. The group keeps its direction, and what
+        is off the deck carries nothing.
         """
+        loads = _wheels(wheels, size)
+        group = np.array([(*wheel.at, wheel.P) for wheel in loads])
         try:
-            group, corners = np.array(wheels, dtype=float), np.array(path, dtype=float)
+            corners = np.array(path, dtype=float)
         except (TypeError, ValueError):
-            group = corners = np.empty(0)
-        if group.ndim != 2 or group.shape[1] != 3 or not np.isfinite(group).all():
-            raise ModelError("wheels: give each wheel as three finite numbers (dx, dy, P).")
+            corners = np.empty(0)
         if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 2 or not np.isfinite(corners).all():
             raise ModelError("path: give two or more points (x, y).")
         if not isinstance(steps, int) or not 1 <= steps * len(group) * len(corners) <= 1e6:
             raise ModelError("steps: give a whole number, with steps times wheels times points at most a million.")
         origins = np.concatenate([self._positions(a, b, group, steps) for a, b in pairwise(corners)])
-        x, y = (origins[:, None, k] + group[:, k] for k in (0, 1))
-        (x0, x1), (y0, y1) = self._layout.extent
-        dx, dy = self._layout.snap
-        on = (x0 - dx <= x) & (x <= x1 + dx) & (y0 - dy <= y) & (y <= y1 + dy) & (group[:, 2] != 0)
-        ordinates, errors = np.zeros((2, *x.shape))
-        if on.any():
-            ordinates[on], errors[on] = self.at(x[on], y[on]), self.error_at(x[on], y[on])
-        if np.isnan(ordinates[on]).all():
+        ordinates, errors = np.array([self._under(wheel, origins) for wheel in loads]).transpose(1, 2, 0)
+        if np.isnan(ordinates).all():
             raise ModelError("path: no wheel ever stands on the deck. Move the path.")
         totals = np.nan_to_num(ordinates) @ group[:, 2]
         bounds = np.nansum(errors * np.abs(group[:, 2]), axis=1)
@@ -93,6 +99,21 @@ class Influence(Surface):
             for k in (totals.argmax(), totals.argmin())
         ]
         return Passage(best[0], best[1], origins, totals)
+
+    def _under(self, wheel: PointLoad, origins: Floats) -> Floats:
+        """The ordinates that one wheel meets, and their errors. They are NaN off the deck."""
+        layout, (x, y), found = self._layout, (origins + wheel.at).T, np.full((2, len(origins)), np.nan)
+        if any(wheel.size):
+            if not (layout.model.plate and all(wheel.size)):
+                raise ModelError("wheels: a sized wheel needs a plate, and both its sides. Give both, or neither.")
+            on = (x > 0) | (not layout.polar)
+            found[:, on] = self._found.means(x[on], y[on], wheel.size)
+            return found
+        ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
+        on = (x0 - dx <= x) & (x <= x1 + dx) & (y0 - dy <= y) & (y <= y1 + dy) & (wheel.P != 0)
+        if on.any():
+            found[:, on] = self.at(x[on], y[on]), self.error_at(x[on], y[on])
+        return found
 
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
         """Even steps, and the places where a wheel crosses a line of the layout, since peaks lie there."""
@@ -103,43 +124,110 @@ class Influence(Surface):
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 
+def _wheels(wheels: Any, size: Any) -> list[PointLoad]:
+    problem = ModelError(
+        "wheels: give each wheel as three finite numbers (dx, dy, P), and then its size if it has one."
+    )
+    try:
+        found = [
+            PointLoad(at=(dx, dy), P=force, size=own[0] if len(own) == 1 else own or size)
+            for dx, dy, force, *own in wheels
+        ]
+    except (TypeError, ValueError):
+        raise problem from None
+    if not found:
+        raise problem
+    return found
+
+
 def influence(
     model: Model,
     quantity: str,
     *,
-    at: Point,
+    at: Point | None = None,
     beam: int | str | None = None,
     side: Side = None,
     tol: float = 1e-3,
     max_unknowns: int | None = None,
     progress: Progress | None = None,
+    cut: str | tuple[Point, Point] | None = None,
 ) -> Influence:
     """The influence surface of `quantity` at the point `at`. The model's own loads play no part.
 
     `quantity` is any linear result of `Result.at`; or "reaction", "reaction_moment_x" or "reaction_moment_y"
     of the point support there; or, with `beam`, a result of that beam. `side` is as in `Result.at`.
+    With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
     """
     check_options(tol, max_unknowns, progress)
-    at, word = checked_point("at", at), str(quantity).strip().lower()
-    layout = Structure(model, even=True).layout
-    if layout.tensionless:
-        raise ModelError("foundation.tensionless: an influence surface needs a linear model. Set it to false.")
-    values.coordinates(layout, *at)
-    # A load at the point gives it grid lines.
-    structure = Structure(model.replace(loads=[PointLoad(P=0.0, at=at)], combinations={}, probes=()))
+    word, layout = str(quantity).strip().lower(), Structure(model, even=True).layout
+    if not layout.linear:
+        raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
+    if (at is None) == (cut is None) or (cut is not None and beam is not None):
+        raise ModelError("at: give either the point of the result, or a cut without a beam.")
+    places = [checked_point("at", at)] if cut is None else _ends(model, cut)
+    values.coordinates(layout, *zip(*places, strict=True))
+    # Loads at the places give them grid lines.
+    marks: list[Any] = [PointLoad(P=0.0, at=each) for each in places]
+    marks += _along_cut(layout, places) if cut is not None else []
+    structure = Structure(model.replace(loads=marks, combinations={}, envelopes={}, probes=()))
     require_support(structure)
-    if word in _REACTIONS:
-        target = Target(at, word.replace("_", " "), 0, surfaces.of_reaction(structure, at, _REACTIONS.index(word)))
-    elif beam is not None:
-        index, word = beams.index_of(model, beam), beams.quantity_name(word)
-        measure = surfaces.of_beam(structure, index, word, at, values.sides(side))
-        # A beam keeps every ordinate bounded.
-        target = Target(at, f"{word} of {beams.name_of(model, index)}", 1, measure)
-    else:
-        key = canonical(word, layout.polar)
-        measure = surfaces.of_plate(structure, key, at, values.sides(side))
-        target = Target(at, display_name(key, layout.polar), QUANTITIES[key].order, measure)
+    sides = values.sides(side)
+    target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(layout, word, places, sides)
     found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
         warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=2)
     return found
+
+
+def _ends(model: Model, cut: Any) -> list[Point]:
+    if not model.plate:
+        raise ModelError("cut: the model has no plate. Give a point and a beam.")
+    if isinstance(cut, str):
+        named = {each.name or f"cuts[{k}]": each for k, each in enumerate(model.cuts)}
+        for name, each in named.items():
+            if name.casefold() == cut.casefold():
+                return [each.start, each.end]
+        raise ModelError(f"cut: the model has no cut {shown(cut)}. {suggest(cut, named)}")
+    ends = (cut.start, cut.end) if isinstance(cut, Cut) else cut
+    if not hasattr(ends, "__len__") or len(ends) != 2:
+        raise ModelError(f"cut: {shown(cut)} is not two points. Write it like ((3, 0), (3, 5)).")
+    return [checked_point("cut", each) for each in ends]
+
+
+def _along_cut(layout: Layout, ends: list[Point]) -> list[LineLoad]:
+    """The surface kinks or jumps at a cut. Lines close to either side keep the error of that to two thin panels."""
+    found = []
+    for axis in (axis for axis in (0, 1) if ends[0][axis] == ends[1][axis] and ends[0] != ends[1]):
+        (low, high), gap = layout.extent[axis], _BESIDE_A_CUT * typical_span(layout) / metric(layout)[axis]
+        for shift in (shift for shift in (-gap, 0.0, gap) if low <= ends[0][axis] + shift <= high):
+            start, end = np.add(ends, shift * np.eye(2)[axis])
+            found.append(LineLoad(p=0.0, start=start, end=end))
+    return found
+
+
+def _on_cut(layout: Layout, word: str, ends: list[Point], sides: Sides) -> Target:
+    start, end = ends
+    measure = surfaces.of_cut(checked_line(layout, start, end, sides), word)
+    title = f"{word.replace('_', ' ')} across {point(*start)} to {point(*end)}"
+    # Where a cut ends on the outline, its surface has no singular point.
+    inside = [end for end in ends if all(low < at < high for at, (low, high) in zip(end, layout.extent, strict=True))]
+    return Target(inside, title, 1, measure, Ridge(start, end, None))
+
+
+def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None, sides: Sides) -> Target:
+    model, polar = structure.model, structure.layout.polar
+    if word in _REACTIONS:
+        title, order, measure = word.replace("_", " "), 0, surfaces.of_reaction(structure, at, _REACTIONS.index(word))
+    elif beam is not None:
+        index, word = beams.index_of(model, beam), beams.quantity_name(word)
+        # A beam keeps every ordinate bounded.
+        title, order = f"{word} of {beams.name_of(model, index)}", 1
+        measure = surfaces.of_beam(structure, index, word, at, sides)
+    else:
+        key = canonical(word, polar)
+        title, order, measure = (
+            display_name(key, polar),
+            QUANTITIES[key].order,
+            surfaces.of_plate(structure, key, at, sides),
+        )
+    return Target([at], f"{title} at {point(*at)}", order, measure)

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fdplate._analyses.design import DesignTables
 from fdplate._design import bearing, cuts, doubts, envelopes, extremes, girders
+from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
 from fdplate._grid.joints import point
@@ -47,7 +49,7 @@ class Result:
 
     def __init__(self, answer: Answer) -> None:
         self._answer = answer
-        self.model, self.name = answer.model, answer.name
+        self.model, self.name = answer.typed, answer.name
         self.scheme, self.tol = answer.analysis.scheme, answer.analysis.tol
 
     def __iter__(self) -> Iterator[str]:
@@ -116,8 +118,15 @@ class Result:
         return cuts.cut(self._answer, checked_point("start", start), checked_point("end", end), side)
 
     def envelope(self, names: Iterable[str] | None = None) -> Envelope:
-        """The worst of some cases or combinations: by default all combinations, or else all loads together."""
+        """The worst of some cases or combinations, or of a group under [envelopes].
+
+        By default it is the first group, or else all combinations, or else all loads together.
+        """
         return Envelope(envelopes.of(self._answer, names))
+
+    def design(self) -> DesignTables:
+        """The actions on strips, columns, walls, beams, soil and bays, for each group of combinations."""
+        return DesignTables(self._answer)
 
     @property
     def unknowns(self) -> int:
@@ -143,10 +152,14 @@ class Result:
         return doubts.of(self._answer)
 
     def plot(self, quantity: str = "w", *, ax: Axes | None = None) -> Axes:
-        """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams."""
-        from fdplate._output.contours import plot_answer
+        """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
-        return plot_answer(self._answer, quantity, ax=ax)
+        Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
+        "strips_y", "bays", and the "plan" with its loads.
+        """
+        from fdplate._output import pictures
+
+        return pictures.draw(self._answer, quantity, ax=ax)
 
     def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
         """A diagram of a quantity along a line, with the band of its error."""
@@ -249,6 +262,11 @@ class Envelope:
         key = canonical(quantity, self._loadings.first.layout.polar)
         wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
         return extremes.Extremes(*extremes.of_envelope(self._loadings, wanted))
+
+    def cut(self, start: Point, end: Point, *, side: Side = None) -> CutBounds:
+        """Bounds of each total of `Result.cut`. Those of `bottom` and `top` are reached by a real pattern."""
+        answer, ends = self._loadings.first, (checked_point("start", start), checked_point("end", end))
+        return CutEnvelopes(answer, [cuts.line_of(answer, *ends, side)]).everything(self._loadings, 0)
 
     def reaction(self, name: str) -> Bounds:
         """Bounds of the total force of a support."""

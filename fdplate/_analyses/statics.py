@@ -78,12 +78,12 @@ def solve(
             progress(f"solving about {len(grid.held)} unknowns")
         analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_cases(grid), tol, scheme)
     answer = Answer(analysis)
-    messages = doubts.of_model(answer)
+    messages = doubts.of_model(answer.layout, scheme)
     names: dict[Loading, str | None] = {}
     for name, loading in analysis.loadings.items():
         names.setdefault(loading, name)
     for loading, name in names.items():
-        if answer.layout.tensionless:
+        if not answer.layout.linear:
             analysis.cases.state(loading)  # so that an overturning raft is refused here
         messages += doubts.of_loading(Answer(analysis, name, loading))
     for message in messages:

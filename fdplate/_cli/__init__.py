@@ -10,12 +10,13 @@ import typer
 import fdplate as fp
 from fdplate._cli.analyses import buckling, influence, modes, table
 from fdplate._cli.commands import example, solve, stencils, sweep
+from fdplate._cli.jobs import check, design, schema
 from fdplate._cli.session import INTERRUPTED, REFUSED, announce_compiling, tell
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
 )
-for command in (solve, modes, buckling, influence, table, sweep, example, stencils):
+for command in (check, solve, design, modes, buckling, influence, table, sweep, example, schema, stencils):
     app.command()(command)
 
 

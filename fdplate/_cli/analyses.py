@@ -1,5 +1,6 @@
 """The commands for modes, buckling, influence surfaces and tables."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -78,11 +79,12 @@ def buckling(
 
 def influence(
     file: File,
-    quantity: Annotated[str, typer.Argument(help="Such as mx, w or reaction; with --beam, such as moment.")],
-    at: Annotated[str, typer.Option(help="The point of the result: x,y.")],
+    quantity: Annotated[str, typer.Argument(help="Such as mx, w or reaction; with --beam or --cut, such as moment.")],
+    at: Annotated[str | None, typer.Option(help="The point of the result: x,y.")] = None,
+    cut: Annotated[str | None, typer.Option(help="Or a cut: its name in the model, or x1,y1,x2,y2.")] = None,
     beam: Annotated[str | None, typer.Option(help="The name or number of a beam.")] = None,
     wheel: Annotated[
-        list[str] | None, typer.Option(help="A wheel of a moving group: dx,dy,P; may be repeated.")
+        list[str] | None, typer.Option(help="A wheel of a moving group: dx,dy,P and its size, if any; may be repeated.")
     ] = None,
     path: Annotated[list[str] | None, typer.Option(help="A point of the group's path: x,y; repeat it.")] = None,
     tol: Tol = 1e-3,
@@ -92,10 +94,18 @@ def influence(
 ) -> None:
     """An influence surface, its ordinates at the probes, and the envelope of a moving group of wheels."""
     targets = writable(file, (plot, files.PICTURES))
-    options: dict[str, Any] = {"at": numbers("--at", at, 2), "tol": tol, "max_unknowns": max_unknowns}
+    options: dict[str, Any] = {
+        "at": at and numbers("--at", at, 2),
+        "cut": cut,
+        "tol": tol,
+        "max_unknowns": max_unknowns,
+    }
+    if cut and re.fullmatch(r"[-+\d.eE\s]*,[-+\d.eE,\s]*", cut):
+        ends = numbers("--cut", cut, 4)
+        options["cut"] = ends[:2], ends[2:]
     options["beam"] = int(beam) if beam and beam.isdecimal() else beam
     wheels, corners = (
-        [numbers("--wheel", each, 3) for each in wheel or ()],
+        [numbers("--wheel", each) for each in wheel or ()],
         [numbers("--path", each, 2) for each in path or ()],
     )
     model, found = on_file(

@@ -1,5 +1,6 @@
 """The commands that solve model files, and those that list what ships with fdplate."""
 
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +12,7 @@ import fdplate as fp
 from fdplate._analyses.result import answer_of
 from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, read, writable
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._design import doubts
+from fdplate._design import doubts, envelopes
 from fdplate._model import examples
 from fdplate._output import files, printout, summary
 from fdplate._solution.answer import Answer
@@ -30,7 +31,7 @@ def solve(
     plot: Plot = None,
     quantity: Annotated[
         list[str] | None,
-        typer.Option(help="What to plot, such as mx, grid, or mx_error for its error; may be repeated."),
+        typer.Option(help="What to plot, such as mx, mx_error, principal, beam_moment or grid; may be repeated."),
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
     output: Annotated[
@@ -57,8 +58,9 @@ def solve(
         progress("collecting the results")
         if as_json:
             return answer, summary.everything(answer)
-        sheets = [*map(printout.sheet, summary.reported(answer)), printout.envelope_sheet(answer)]
-        return answer, "\n\n\n".join(sheet.text() for sheet in sheets if sheet)
+        sheets = [printout.sheet(each, with_members=not k) for k, each in enumerate(summary.reported(answer))]
+        sheets += filter(None, map(printout.envelope_sheet, envelopes.groups(answer)))
+        return answer, "\n\n\n".join(sheet.text() for sheet in sheets)
 
     answer, shown = on_file(file, work)
     reported = summary.reported(answer)
@@ -132,10 +134,23 @@ def sweep(
     raise typer.Exit(REFUSED if failures else 0)
 
 
-def example(name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None) -> None:
+def example(
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    copy: Annotated[bool, typer.Option("--copy", help="Write its model file and its tables into this folder.")] = False,
+) -> None:
     """List the examples, or print the model file of one."""
-    if name:
+    if name and copy:
+        sources = fp.example(name)._sources
+        for taken in (each.name for each in sources if os.path.lexists(each.name)):
+            raise fp.ModelError(f"{taken}: exists already, and will not be overwritten. Copy into another folder.")
+        for source in sources:
+            with files.whole(Path(source.name)) as draft:
+                draft.write_bytes(source.read_bytes())
+            tell(f"Wrote {source.name}")
+    elif name:
         print(examples.path_of(name).read_text(encoding="utf-8"), end="")
+        for table in fp.example(name)._sources[1:]:
+            tell(f"It reads the table {table.name}. Add --copy to get both files.")
     else:
         print("\n".join(f"{each:18}{fp.example(each).title}" for each in examples.names()))
 

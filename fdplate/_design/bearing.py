@@ -5,16 +5,27 @@ import numpy as np
 from fdplate._solution.answer import Answer
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.shapes import node_cells
+from fdplate._solution.state import State
 
 
 def contact(answer: Answer) -> float | None:
     """The share of the bedded area that presses on the soil. None without soil."""
-    if not answer.model.foundation:
-        return None
-    w, *slopes = (answer.state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
-    sides, to_middle = node_cells(answer.grid)
+    return _share(answer.state) if answer.layout.bedded else None
+
+
+def contact_with_error(answer: Answer) -> tuple[float, float]:
+    own, source = _share(answer.state), answer.estimate
+    fine = _share(source.fine)
+    return own, abs(own - fine) + abs(fine - _share(source.coarse))
+
+
+def _share(state: State) -> float:
+    grid = state.grid
+    w, *slopes = (state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
+    sides, to_middle = node_cells(grid)
     # Within the cell of each node, the deflection is taken as linear.
     middle = w + (np.transpose(slopes) * to_middle).sum(axis=1)
     change = np.hypot(*(slopes * sides.T))
     pressing = np.where(np.abs(middle) < change / 2, 0.5 + middle / np.maximum(change, 1e-300), middle >= 0)
-    return float(np.average(pressing, weights=sides.prod(axis=1)))
+    bedded = grid.layout.soil_moduli[grid.leaves.sections[grid.nodes.leaves]] > 0
+    return float(np.average(pressing, weights=sides.prod(axis=1) * bedded))

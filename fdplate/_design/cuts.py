@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fdplate._equations import spread
 from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid
+from fdplate._grid.segments import gauss
 from fdplate._grid.spots import Severity
-from fdplate._jit import Floats
-from fdplate._solution import beams, estimate, recovery, values
+from fdplate._jit import Bools, Floats
+from fdplate._solution import estimate, values
 from fdplate._solution.answer import Answer, Point, Side
-from fdplate._solution.quantities import wood_armer
-from fdplate._solution.state import State
+from fdplate._solution.gauges import NAMES, SHEARS, CutGauges, Line, checked_line
 
 
 @dataclass(frozen=True)
@@ -47,97 +48,74 @@ class CutForces:
         return replace(CutForces(self.length, *shares), error=self.error and self.error.average)
 
 
-NAMES = tuple(field.name for field in fields(CutForces))[:-1]
-_MOMENTS, _FORCES, _SHEARS = [1, 2, 5, 6, 7], [3, 4, 8, 9], [3, 8]
+_MOMENTS = [NAMES.index(name) for name in ("moment", "twist", "bottom", "top", "section_moment")]
+_FORCES = [NAMES.index(name) for name in ("shear", "axial", "section_shear", "section_axial")]
+
+
+class Cuts:
+    """Some cuts, which are laid on each grid once and can then be read for any loading.
+
+    `quick` ones have far fewer points.
+    """
+
+    def __init__(self, lines: Sequence[Line], *, quick: bool = False) -> None:
+        self.lines, self._quick = lines, quick
+        self._gauges: dict[tuple[Grid, bool], CutGauges] = {}
+
+    def on(self, grid: Grid, *, high_side: bool = False) -> CutGauges:
+        if (grid, high_side) not in self._gauges:
+            lines = [line._replace(sides=(1, 1)) if high_side and not any(line.sides) else line for line in self.lines]
+            # The two grids of a pair get different rules, so that the estimate covers the rule too.
+            quick = self._quick and not grid.even
+            self._gauges[grid, high_side] = CutGauges(
+                grid, lines, gauss(grid.leaves.cells.max() + 1) if quick else None
+            )
+        return self._gauges[grid, high_side]
+
+    def errors(self, answer: Answer, found: Floats) -> Floats:
+        """[cut, name]: the errors of the totals that were `found`."""
+        reference = answer.analysis.reference
+        states = answer.reference.state, answer.coarse_state
+        fine = self.on(reference.grid).totals(states[0]) if answer.measured else found
+        difference, errors = (
+            np.abs(fine - self.on(states[1].grid).totals(states[1])),
+            answer.margin * np.abs(found - fine),
+        )
+        for kind in (_MOMENTS, _FORCES):
+            kindred = estimate.KINDRED * difference[:, kind].max(axis=1, keepdims=True)
+            errors[:, kind] += estimate.UNGRADED * (difference[:, kind] + kindred)
+        if answer.loading.bay is None:
+            source = answer.estimate
+            errors[:, _MOMENTS] += source.floor * source.scales.moment * found[:, :1]
+            errors[:, _FORCES] += source.floor * source.scales.shear * found[:, :1]
+        if not all(any(line.sides) for line in self.lines):
+            errors += np.abs(self.on(reference.grid, high_side=True).totals(states[0]) - fine)
+        errors[np.flatnonzero(self._singular(answer))[:, None], SHEARS] = np.inf
+        return np.asarray(errors)
+
+    def _singular(self, answer: Answer) -> Bools:
+        """Which cuts pass through a singular point."""
+        spots = np.array([spot.at for spot in answer.roughness.at_least(Severity.SINGULAR)]).reshape(-1, 1, 2)
+        start, end = (np.array([line[k] for line in self.lines]) for k in (0, 1))
+        t = np.clip(((spots - start) * (end - start)).sum(axis=2) / ((end - start) ** 2).sum(axis=1), 0, 1)
+        gaps = np.abs(start + t[:, :, None] * (end - start) - spots)
+        return np.asarray((gaps <= 2 * np.array(answer.layout.snap)).all(axis=2).any(axis=0))
+
+
+def line_of(answer: Answer, start: Point, end: Point, side: Side) -> Line:
+    answer.need_plate()
+    line = checked_line(answer.layout, start, end, values.sides(side))
+    if not CutGauges(answer.grid, [line._replace(sides=(0, 0))], gauss(1)).lengths.any():
+        raise ModelError("the cut lies wholly in an opening. Move it.")
+    return line
 
 
 def cut(answer: Answer, start: Point, end: Point, side: Side = None, *, or_nothing: bool = False) -> CutForces:
-    answer.need_plate()
-    layout = answer.layout
-    values.coordinates(layout, *zip(start, end, strict=True))
-    if start == end:
-        raise ModelError("the cut has no length. Give two different points.")
-    if layout.polar and start[0] != end[0] and start[1] != end[1]:
-        raise ModelError("a skew cut is not supported on a sector. Cut along a radius or an arc.")
-    sides = values.sides(side)
-    found = _totals(answer.state, start, end, sides)
-    if not found[0] and or_nothing:
-        return CutForces(*found.tolist())
-    if not found[0]:
-        raise ModelError("the cut lies wholly in an opening. Move it.")
-    source = answer.estimate
-    fine = _totals(source.fine, start, end, sides) if answer.measured else found
-    coarse = _totals(source.coarse, start, end, sides)
-    errors = answer.margin * np.abs(found - fine)
-    for kind, scale in ((_MOMENTS, source.scales.moment), (_FORCES, source.scales.shear)):
-        errors[kind] += estimate.of_totals(fine[kind], coarse[kind], source.floor * scale * found[0], estimate.UNGRADED)
-    if not any(sides):
-        errors += np.abs(_totals(source.fine, start, end, (1, 1)) - fine)
-    direction = np.subtract(end, start)
-    for spot in answer.roughness.at_least(Severity.SINGULAR):
-        t = np.clip(np.subtract(spot.at, start) @ direction / (direction @ direction), 0, 1)
-        if (np.abs(start + t * direction - spot.at) <= 2 * np.array(layout.snap)).all():
-            errors[_SHEARS] = np.inf
-    return replace(CutForces(*found.tolist()), error=CutForces(float(found[0]), *errors[1:].tolist()))
-
-
-def _totals(state: State, start: Point, end: Point, sides: tuple[int, int]) -> Floats:
-    grid = state.grid
-    points = spread.along(grid, start, end)
-    normal = np.array([end[1] - start[1], start[0] - end[0]], dtype=float)
-    c, s = normal / np.hypot(*normal) * np.sign(normal[0] or normal[1])
-    where, table = state.at(points.x, points.y, sides)
-    weights = points.shares[where.point] / np.bincount(where.point)[where.point]
-    table = np.pad(table, ((0, 0), (0, len(recovery.COLUMN) - table.shape[1])))
-    _, _, _, mx, my, mxy, qx, qy, _, _, _, _, nx, ny, nxy = table.T
-    moment = c * c * mx + s * s * my + 2 * c * s * mxy
-    across, twist = mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
-    shear, axial = c * qx + s * qy, c * c * nx + s * s * ny + 2 * c * s * nxy
-    design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
-    slab = np.array([np.ones(len(weights)), moment, twist, shear, axial, *design, moment, shear, axial]) @ weights
-    slab[_SHEARS] += _edge_shears(state, start, end, (c, s), sides)
-    slab[-3:] += _beams(state, start, end, (c, s), sides)
-    return np.asarray(slab)
-
-
-def _edge_shears(state: State, start: Point, end: Point, normal: Point, sides: tuple[int, int]) -> float:
-    """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
-    layout, total = state.grid.layout, 0.0
-    for across, all_lines in enumerate(map(np.array, layout.lines)):
-        low, high = sorted((start[across], end[across]))
-        if high - low <= layout.snap[across]:
-            continue
-        crossed = np.abs(all_lines - (low + high) / 2) <= (high - low) / 2 + layout.snap[across]
-        for sign, outline in ((-1, 0), (1, -1)):
-            lines = all_lines[crossed & (all_lines != all_lines[outline])]
-            t = (lines - start[across]) / (end[across] - start[across])
-            x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
-            where, table = state.at(x, y, (sides[0], sign) if across else (sign, sides[1]))
-            twists = table[:, recovery.COLUMN["mxy"]] / np.bincount(where.point)[where.point]
-            total += sign * np.sign(normal[1 - across]) * twists.sum()
-    return float(total)
-
-
-def _beams(state: State, start: Point, end: Point, normal: Point, sides: tuple[int, int]) -> Floats:
-    layout, total = state.grid.layout, np.zeros(3)
-    for index, beam in enumerate(layout.model.beams):
-        along, across = beam._along, 1 - beam._along
-        low, high = sorted((start[across], end[across]))
-        if (
-            high - low <= layout.snap[across]
-            or not low - layout.snap[across] <= beam._position <= high + layout.snap[across]
-        ):
-            continue
-        t = (beam._position - start[across]) / (end[across] - start[across])
-        station = np.array([start[along] + t * (end[along] - start[along])])
-        if beam._range[0] - layout.snap[along] <= station[0] <= beam._range[1] + layout.snap[along]:
-            both = beams.both_sides(state.grid, index, station, sides[along])
-            found = np.mean([beams.evaluate(state, index, each)[0] for each in both], axis=0)
-            _, moment, shear, torque, axial, _ = found.tolist()
-            sign, share = np.sign(normal[along]), abs(normal[along])
-            total += (
-                (moment + beam.offset * axial) * share + torque * sign * normal[across],
-                shear * sign,
-                axial * share,
-            )
-    return total
+    cuts = Cuts([line_of(answer, start, end, side)])
+    if not cuts.on(answer.grid).lengths.any():
+        if or_nothing:
+            return CutForces(*[0.0] * len(NAMES))
+        raise ModelError("side: there is no plate on that side of the cut. Choose the other.")
+    totals = cuts.on(answer.grid).totals(answer.state)
+    (found,), (errors,) = totals.tolist(), cuts.errors(answer, totals).tolist()
+    return replace(CutForces(*found), error=CutForces(found[0], *errors[1:]))

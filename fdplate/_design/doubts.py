@@ -17,12 +17,12 @@ _CULPRITS, _CULPRIT_SHARE = 3, 0.3
 
 
 def of(answer: Answer) -> tuple[str, ...]:
-    return (*of_model(answer), *of_loading(answer))
+    return (*of_model(answer.layout, answer.analysis.scheme), *of_loading(answer))
 
 
-def of_model(answer: Answer) -> list[str]:
-    model, layout, found = answer.model, answer.layout, []
-    if answer.analysis.scheme == "zurmuhl" and has_free_corner(edge_kinds(model, answer.analysis.scheme)):
+def of_model(layout: Layout, scheme: str = "compact") -> list[str]:
+    model, found = layout.model, []
+    if scheme == "zurmuhl" and has_free_corner(edge_kinds(model, scheme)):
         found.append(
             'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
             '10% or more. Use the default scheme, "compact".'
@@ -41,6 +41,9 @@ def of_model(answer: Answer) -> list[str]:
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
         found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
+    grouped = {name.casefold() for names in model.envelopes.values() for name in names}
+    if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
+        found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
     return found + _lost_in_openings(layout)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
 from fdplate._jit import Floats
 from fdplate._solution import reactions, values
+from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer, Side
 from fdplate._solution.cases import Loading
 from fdplate._solution.quantities import QUANTITIES
@@ -18,6 +20,11 @@ from fdplate._solution.quantities import QUANTITIES
 ALL_LOADS = "all loads"
 # For one loading: a value and its error, for each of some measures.
 Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
+Reading = TypeVar("Reading")
+# For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
+_Sums = dict[str, list[Any]]
+# Those sums on the nodes, by case and measure. Extremes and pictures of every group share them.
+_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, tuple[str, float]], Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +42,36 @@ class Bounds:
 
 
 def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
-    """The loadings that are named: by default a chosen one, or else all combinations, or else all loads together."""
+    """The loadings that are named, or a group of them. By default the first of the `groups`."""
     if names is None:
-        names = () if answer.name else answer.model.combinations
-        return Loadings([answer.named(name) for name in names] or [answer])
+        return groups(answer)[0]
+    for group, members in answer.model.envelopes.items():
+        if isinstance(names, str) and group.casefold() == " ".join(names.split()).casefold():
+            return Loadings([answer.named(name) for name in members], group=group)
     chosen = [answer.named(name) for name in ([names] if isinstance(names, str) else names)]
     if not chosen:
         raise ModelError("names: the envelope needs at least one case or combination.")
     return Loadings(chosen)
+
+
+def groups(answer: Answer) -> list["Loadings"]:
+    """A chosen loading; or else the model's groups; or else all combinations; or else all loads together."""
+    if answer.name or not (answer.model.envelopes or answer.model.combinations):
+        return [Loadings([answer])]
+    named = [of(answer, group) for group in answer.model.envelopes]
+    return named or [Loadings([answer.named(name) for name in answer.model.combinations])]
+
+
+def remembered(read: Callable[[Answer], Reading]) -> Callable[[Answer], Reading]:
+    """A reader that reads each loading once, however many groups ask for it."""
+    known: dict[Loading, Reading] = {}
+
+    def once(answer: Answer) -> Reading:
+        if answer.loading not in known:
+            known[answer.loading] = read(answer)
+        return known[answer.loading]
+
+    return once
 
 
 class Loadings:
@@ -51,16 +80,17 @@ class Loadings:
     Without `patterns`, a patterned load covers all bays.
     """
 
-    def __init__(self, chosen: list[Answer], *, patterns: bool = True) -> None:
+    def __init__(self, chosen: list[Answer], *, patterns: bool = True, group: str | None = None) -> None:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
+        self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
         analysis, none = self.first.analysis, (0.0,) * len(self.first.factors)
-        self._bays = [
+        self.bays = [
             (bay.case, Answer(analysis, None, Loading(none, number)))
             for number, bay in enumerate(analysis.cases.bays if patterns else ())
             if any(each.factors[bay.case] for each in chosen)
         ]
-        self.patterned = bool(self._bays)
+        self.patterned = bool(self.bays)
 
     def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
@@ -79,7 +109,7 @@ class Loadings:
             field = partial(values.quantity, answer.grid, points=points, table=answer.state.evaluate(points))
             return lambda key: (field(key) if weights is None else weights @ field(key), 0.0)
 
-        return self.of_plate(keys, read)
+        return self.of_plate(keys, read, on_nodes=points is self.first.grid.nodes and weights is None)
 
     def reaction(self, name: str) -> Bounds:
         listed = [each.name for each in reactions.rows(self.first.reactions)]
@@ -100,7 +130,9 @@ class Loadings:
 
         return self.bounds(read)[0]
 
-    def of_plate(self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]]) -> list[Bounds]:
+    def of_plate(
+        self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]], *, on_nodes: bool = False
+    ) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
         if unsupported := [key for key in twisted if not key.endswith(("_top", "_bottom"))]:
@@ -116,19 +148,32 @@ class Loadings:
             pairs = [(one(key), sign) for key, sign in measures]
             return [(value + sign * twist, error + doubt) if sign else (value, error) for (value, error), sign in pairs]
 
-        found = dict(zip(measures, self.bounds(read_all), strict=True))
+        sums = self._sums_on_nodes(read_all, measures) if on_nodes else self._sums(read_all)
+        found = dict(zip(measures, self._combined(read_all, sums), strict=True))
         return [
-            _wood_armer(key, _wider(found[key[:2], 1.0], found[key[:2], -1.0])) if key in twisted else found[key, 0.0]
+            _wood_armer(key, wider(found[key[:2], 1.0], found[key[:2], -1.0])) if key in twisted else found[key, 0.0]
             for key in keys
         ]
 
     def bounds(self, read: Reader) -> list[Bounds]:
         """The bounds of each measure that `read` gives."""
-        # For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
-        sums: dict[str, list[Any]] = {}
-        for case, bay in self._bays:
+        return self._combined(read, self._sums(read))
+
+    def _sums_on_nodes(self, read: Reader, measures: list[tuple[str, float]]) -> _Sums:
+        known, cases = _ON_NODES.setdefault(self.first.analysis, {}), {case for case, _ in self.bays}
+        if any((case, measure) not in known for case in cases for measure in measures):
+            for case, sums in self._sums(read).items():
+                known |= {(case, measure): each for measure, each in zip(measures, sums, strict=True)}
+        return {case: [known[case, measure] for measure in measures] for case in sorted(cases)}
+
+    def _sums(self, read: Reader) -> _Sums:
+        sums: _Sums = {}
+        for case, bay in self.bays:
             parts = [np.array(np.broadcast_arrays(np.maximum(v, 0), np.minimum(v, 0), e)) for v, e in read(bay)]
             sums[case] = [a + b for a, b in zip(sums[case], parts, strict=True)] if case in sums else parts
+        return sums
+
+    def _combined(self, read: Reader, sums: _Sums) -> list[Bounds]:
         found: list[Bounds] = []
         for name, answer in zip(self.names, self.chosen, strict=True):
             own = []
@@ -141,7 +186,7 @@ class Loadings:
                         high, low, error = high - falling, low - rising, error + abs(factor) * each[measure][2]
                 names = _plain(np.broadcast_to(np.array(name, dtype=object), np.shape(value)))
                 own.append(Bounds(_plain(high), _plain(low), names, names, _plain(error)))
-            found = list(map(_wider, found, own)) if found else own
+            found = list(map(wider, found, own)) if found else own
         return found
 
 
@@ -149,7 +194,7 @@ def _plain(value: Any) -> Any:
     return value if np.ndim(value) else np.asarray(value).item()
 
 
-def _wider(first: Bounds, second: Bounds) -> Bounds:
+def wider(first: Bounds, second: Bounds) -> Bounds:
     names = (
         np.where(wins, np.asarray(new, dtype=object), np.asarray(old, dtype=object))
         for wins, new, old in (

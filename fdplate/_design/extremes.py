@@ -20,7 +20,7 @@ from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window
 from fdplate._grid.grid import Points
 from fdplate._grid.layout import HELD
-from fdplate._grid.spots import CLAMPED_FREE
+from fdplate._grid.spots import CLAMPED_FREE, Spot
 from fdplate._jit import Floats
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer, Point
@@ -64,17 +64,23 @@ class Wanted(NamedTuple):
 
 
 class _Known(NamedTuple):
-    singularities: Singularities
+    singularities: dict[tuple[Spot, ...], Singularities]
     extremes: dict[tuple[Loading, Wanted], Extreme]
+    envelopes: dict[tuple[object, Wanted], Extreme]
 
 
 _KNOWN: WeakKeyDictionary[Analysis, _Known] = WeakKeyDictionary()
 
 
 def _known(analysis: Analysis) -> _Known:
-    if analysis not in _KNOWN:
-        _KNOWN[analysis] = _Known(Singularities(analysis.grid), {})
-    return _KNOWN[analysis]
+    return _KNOWN.setdefault(analysis, _Known({}, {}, {}))
+
+
+def _singularities(answer: Answer) -> Singularities:
+    known, key = _known(answer.analysis).singularities, tuple(answer.contact_ends)
+    if key not in known:
+        known[key] = Singularities(answer.grid, answer.contact_ends)
+    return known[key]
 
 
 def find(answer: Answer, key: str) -> Extremes:
@@ -91,6 +97,13 @@ def of_answer(answer: Answer, wanted: Sequence[Wanted]) -> list[Extreme]:
 
 def of_envelope(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
     """The worst of the loadings' own extremes, and of those under their patterns."""
+    known, key = _known(loadings.first.analysis).envelopes, (loadings.names, loadings.patterned)
+    if missing := [each for each in wanted if (key, each) not in known]:
+        known |= {(key, each): found for each, found in zip(missing, _worst_of(loadings, missing), strict=True)}
+    return [known[key, each] for each in wanted]
+
+
+def _worst_of(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
     found = []
     # Loadings with the same cases have the same singular points, and share one pass over the bays.
     alike: dict[frozenset[str], list[Answer]] = {}
@@ -130,7 +143,7 @@ class _Search:
     """The search for one extreme, from its field on the nodes. The field is signed so that a maximum is sought."""
 
     def __init__(self, answer: Answer, wanted: Wanted, field: Floats) -> None:
-        grid, near = answer.grid, _known(answer.analysis).singularities
+        grid, near = answer.grid, _singularities(answer)
         self.wanted, self.near, self.is_shear = wanted, near, QUANTITIES[wanted.key].order == 3
         affecting = near.affecting(wanted.key, answer.roughness)
         self.cores = near.cores * affecting

@@ -9,13 +9,9 @@ from fdplate._equations import spread
 from fdplate._grid.grid import Grid, Points
 from fdplate._jit import Floats
 from fdplate._solution import estimate, values
-from fdplate._solution.answer import Answer, Point
+from fdplate._solution.answer import Answer
+from fdplate._solution.gauges import Line
 from fdplate._solution.state import State
-
-
-class Line(NamedTuple):
-    start: Point
-    end: Point
 
 
 class Gauges(NamedTuple):
@@ -34,13 +30,13 @@ class Means:
 
     def read(self, answer: Answer) -> Callable[[str], tuple[Floats, Floats]]:
         """For a quantity, its means and their errors."""
-        source = answer.estimate
-        own, coarse = self._of(answer.state), self._of(source.coarse)
-        fine = self._of(source.fine) if answer.measured else own
+        own, coarse = self._of(answer.state), self._of(answer.coarse_state)
+        fine = self._of(answer.reference.state) if answer.measured else own
+        floor = answer.estimate.floor if answer.loading.bay is None else 0.0
 
         def with_errors(key: str) -> tuple[Floats, Floats]:
             found, better = own(key), fine(key)
-            errors = estimate.UNGRADED * np.abs(better - coarse(key)) + source.floor * np.abs(found)
+            errors = estimate.UNGRADED * np.abs(better - coarse(key)) + floor * np.abs(found)
             return found, errors + answer.margin * np.abs(found - better)
 
         return with_errors
@@ -55,7 +51,7 @@ class Means:
     def _on(self, grid: Grid) -> Gauges:
         from scipy.sparse import csr_array
 
-        stations = [spread.along(grid, *line) for line in self.lines]
+        stations = [spread.along(grid, line.start, line.end) for line in self.lines]
         line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
         x, y, lengths, leaves = (np.concatenate(each) for each in zip(*stations, strict=True))
         line, x, y, lengths, leaves = (each[grid.solid[leaves]] for each in (line, x, y, lengths, leaves))

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._design.lines import Gauges, Line
+from fdplate._design.lines import Gauges
 from fdplate._grid.grid import Grid, Points, ragged
 from fdplate._grid.plans import FINE
 from fdplate._grid.segments import gauss
 from fdplate._grid.spots import CLAMPED_FREE, Roughness, Severity, Spot, metric
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._solution import zones
+from fdplate._solution.gauges import Line
 from fdplate._solution.quantities import QUANTITIES
 
 # In widths from a singular point: the lines that are tried, and the steps in which a mean moves along each.
@@ -51,9 +52,9 @@ class Singularities:
     Each has a square core, about the size of its leaf, in which the grid's values mean little.
     """
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, contact_ends: list[Spot]) -> None:
         self.grid, self.width = grid, design_width(grid)
-        self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH)
+        self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
         self._sizes = grid.leaves.steps * metric(grid.layout, 1.0)
         if grid.layout.polar:
             self._sizes[:, 1] *= grid.leaves.boxes[:, 0].mean(axis=1)
@@ -156,7 +157,8 @@ class Singularities:
         rows, windows = np.flatnonzero(covered > max(covered.max() - 1e-9, 0)), []
         for position, start in zip(positions[rows // len(starts)].tolist(), starts[rows % len(starts)], strict=True):
             ends = np.clip(spot.at[along] + np.array([start, start + 1]) * widths[along], low, high).tolist()
-            windows.append(Window(spot, Line(*((end, position) if axis else (position, end) for end in ends))))
+            first, last = ((end, position) if axis else (position, end) for end in ends)
+            windows.append(Window(spot, Line(first, last)))
         points = Points(np.arange(len(kept)), leaves[kept], x[kept], y[kept])
         return windows, Gauges(points, weights[rows] / (covered.max() or 1.0))
 

@@ -12,9 +12,9 @@ _NEGLIGIBLE, _FAILED = 1e-11, 1e-4
 
 
 def balanced(
-    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, soil: Terms | None = None
+    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Terms | None = None
 ) -> Solved:
-    """The solution with what rounding left of an imbalance removed. `soil` is the part in contact, if tensionless."""
+    """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
     load, is_value = right_side.load, np.zeros(equations.size)
     is_value[: len(equations.grid.is_value)] = equations.grid.is_value
     acting = np.abs(load) @ is_value
@@ -24,10 +24,10 @@ def balanced(
     if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _NEGLIGIBLE >= acting:
         return solved
     missing = equations.total(load) - equations.carried(solved)
-    missing -= equations.force_of(soil, solved.values) if soil else 0.0
+    missing -= equations.force_of(beds, solved.values) if beds else 0.0
     if not abs(missing) <= _FAILED * acting:
         raise RoundingError
-    spread = is_value * equations.system.free
+    spread = is_value * solver.system.free
     if not solved.noise or abs(missing) <= _NEGLIGIBLE * acting or not spread.any():
         return solved
     # A stiff plate on soft supports loses force in the rounding of its rigid motion. It is put back as a load.

@@ -16,6 +16,7 @@ from fdplate._grid.layout import BEAM, CLAMPED, ROTATION_SPRING, VOID, Column, R
 from fdplate._grid.seams import U
 from fdplate._grid.segments import WEIGHTS
 from fdplate._jit import Floats, Ints
+from fdplate._model.fields import both
 from fdplate._model.members import Beam
 from fdplate._solver.separable import Rectangle
 from fdplate._solver.system import Solved, Solver, System
@@ -74,7 +75,7 @@ class Equations:
         for beam, run in zip(layout.model.beams, layout.beams, strict=True):
             self._add_beam(beam, run)
         for wall in layout.walls:
-            for run in wall.runs if wall.k or wall.k_rotation else ():
+            for run in wall.runs if (wall.k or wall.k_rotation) and not wall.sense else ():
                 self._add_springs(wall, run)
         if layout.columns:
             self._add_columns()
@@ -85,21 +86,30 @@ class Equations:
     def soil(self, chosen: Ints | None = None) -> Terms:
         """k·M⊗M on all pieces of plate, or on those `chosen`."""
         layout = self.grid.layout
-        assert layout.model.foundation
-        work = [energy.bedding(layout.model.foundation.k, layout.polar)] * len(layout.sections)
+        work = [energy.bedding(section.k, layout.polar) for section in layout.sections]
         return terms.over_plate(self.grid, work, chosen=chosen, stored=chosen is None)
 
     def force_of(self, part: Terms, values: Floats) -> float:
         """The total force with which some terms resist the `values` of the unknowns."""
-        ties = self.system.ties
-        return self.total(ties.equations(part.times(ties.data(values)), self.size))
+        return self.force_on(part, self.system.ties.data(values))
+
+    def force_on(self, part: Terms, data: Floats) -> float:
+        """The same for the `data` that follow from those."""
+        return float(part.times(data) @ self._sunk)
+
+    @cached_property
+    def _sunk(self) -> Floats:
+        """The weights on the data when the whole plate sinks by one."""
+        level = np.zeros(self.size)
+        level[: len(self.grid.is_value)] = self.grid.is_value
+        return self.system.ties.transposed().data(level)
 
     def total(self, forces: Floats) -> float:
         """The resultant of forces on the unknowns."""
         return float(forces[: len(self.grid.is_value)] @ self.grid.is_value)
 
     def carried(self, solved: Solved) -> float:
-        """The total force of all supports, but for soil that is tensionless."""
+        """The total force of all supports, but for soil and walls on springs that can let go."""
         return self.total(solved.residual * ~self.system.free) + float(self._yielding @ solved.values)
 
     @cached_property
@@ -108,7 +118,7 @@ class Equations:
         layout = self.grid.layout
         found: Floats = np.zeros(self.size)
         parts = [spring.terms for spring in self.springs]
-        parts += [self.whole_soil] if layout.model.foundation and not layout.tensionless else []
+        parts += [self.whole_soil] if layout.bedded and not layout.tensionless else []
         if parts:
             found[: len(self.grid.is_value)] = self.grid.is_value
             found = replace(self.system, terms=Terms.joined(parts)).transposed().times(found)
@@ -126,11 +136,11 @@ class Equations:
 
     def _add_plate(self) -> None:
         layout = self.grid.layout
-        soil = layout.model.foundation
-        bedding = energy.bedding(soil.k, layout.polar) if soil and not soil.tensionless else []
-        self._terms.append(
-            terms.over_plate(self.grid, [energy.bending(s, layout.polar) + bedding for s in layout.sections])
-        )
+        work = [
+            energy.bending(each, layout.polar) + energy.bedding(0.0 if layout.tensionless else each.k, layout.polar)
+            for each in layout.sections
+        ]
+        self._terms.append(terms.over_plate(self.grid, work))
         stretching = [energy.membrane(section) for section in layout.sections if layout.membrane]
         for fields in stretching[0] if stretching else ():
             # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.
@@ -184,6 +194,9 @@ class Equations:
         first, last, scale = grid.ties.first[data], grid.ties.last[data], grid.ties.scale[data]
         columns = {column.vertex for column in layout.columns}
         columns |= {layout.vertex_at(*seat.at) for column in layout.columns for seat in column.seats}
+        columns |= {
+            layout.vertex_at(*load.at) for load in layout.model.loads if load.type == "point" and any(load._couples)
+        }
         for datum in np.flatnonzero((k == 0) | (k == track.cells[side] + 2)):
             interval, end = int(track.intervals[side[datum]]), int(k[datum] > 0)
             line = interval + end
@@ -225,8 +238,8 @@ class Equations:
             if vertex and max(layout.around(*vertex)) == VOID and not any(arm & BEAM for arm in layout.star(*vertex)):
                 raise _unsupported(column)
             self.restraints.append([None] * 3)
-            for part in (DEFLECTION, TILT_X, TILT_Y) if support._holds_rotation else (DEFLECTION,):
-                stiffness = support.k if part == DEFLECTION else support.k_rotation
+            for part in (DEFLECTION, *(tilt for tilt in (TILT_X, TILT_Y) if support._holds_tilt(tilt - TILT_X))):
+                stiffness = support.k if part == DEFLECTION else both(support.k_rotation)[part - TILT_X]
                 compliance = 1 / stiffness if stiffness else 0.0
                 if vertex is None and (held := footprints.held_by(grid, column, part)):
                     unknown, datum = self._new_force(support.at)
@@ -312,7 +325,7 @@ class Equations:
         (hx, hy), cells, section = grid.leaves.steps[0], grid.leaves.cells[0], layout.sections[0]
         x, y = (np.array([whole_segment(int(count), (k, k)) for k in range(3)]) for count in cells)
         weights = np.array([section.Dy * hx / hy**3, 4 * section.Dxy / (hx * hy), section.Dx * hy / hx**3])
-        bedding = layout.model.foundation.k * hx * hy if layout.model.foundation else 0.0
+        bedding = section.k * hx * hy
         unknowns = np.arange(self.size).reshape(cells + 3)
         return Rectangle(unknowns, grid.ties.scale[unknowns], x, y, weights, bedding)
 

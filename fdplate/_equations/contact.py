@@ -1,106 +1,163 @@
-"""Soil that cannot pull: k·∫ max(w, 0)·v, found by repeating the solve until the contact area settles."""
+"""Soil and supports that only push or only pull. The solve is repeated until what touches has settled."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations import spread, terms
+from fdplate._equations import energy, terms
 from fdplate._equations.balance import balanced
+from fdplate._equations.beds import Deflections, SoilBed, WallBed
 from fdplate._equations.compact import Equations
-from fdplate._errors import ModelError
-from fdplate._grid.segments import WEIGHTS, basis, gauss
+from fdplate._equations.switches import Switches
+from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
 from fdplate._solver.system import RightSide, Solved, Solver
-from fdplate._solver.terms import BENDING, WINDOW, Factors, Terms
+from fdplate._solver.terms import Terms
 
-MAX_ROUNDS = 100
-# The contact has settled when the springs that are wrongly on or off have this share of the pressure.
+MAX_ROUNDS = 300
+# The contact has settled when what is wrongly on or off has this share of the forces, or of the deflection.
 SETTLED = 1e-7
-_RULE = gauss(3)
+# Where the rounds go in a circle, so much of a miss is accepted, and added to the error.
+_CLOSE = 1e-5
+# The springs that keep a round solvable, as a share of the stiffness of the whole structure.
+_FAINT = 1e-4
+
+
+class Guess(NamedTuple):
+    """The solution on another grid."""
+
+    deflections: Deflections
+    column_forces: Floats
+
+
+class _Touching(NamedTuple):
+    """Which springs of each of the `beds` touch, and which `switches` are on."""
+
+    beds: list[Bools]
+    switches: Bools
+
+    @property
+    def key(self) -> int:
+        return hash(b"".join(np.packbits(each).tobytes() for each in (*self.beds, self.switches)))
+
+
+class _Round(NamedTuple):
+    """One solve. `pulls` are the forces of settlements through each bed. A `propped` one needed faint springs."""
+
+    solved: Solved
+    solver: Solver
+    right_side: RightSide
+    beds: list[Terms]
+    pulls: list[Floats]
+    propped: bool
 
 
 class Contact:
-    """The soil as springs at the Gauss points [piece, i, j] of every cell."""
-
     def __init__(self, equations: Equations) -> None:
-        self.equations, grid = equations, equations.grid
-        assert grid.layout.model.foundation
-        self._pieces = np.flatnonzero(grid.solid[grid.pieces.leaves])
-        leaf, first, cells = (each[self._pieces] for each in grid.pieces[:3])
-        self._places: list[Floats] = []
-        self._weights: list[Floats] = []
-        self._trials: list[Floats] = []
-        lengths = []
-        for axis in (0, 1):
-            offset, point = np.divmod(np.arange(cells[:, axis].max() * len(_RULE[0])), len(_RULE[0]))
-            # A piece with fewer cells repeats its last, with no weight.
-            cell = first[:, axis, None] + np.minimum(offset, cells[:, axis, None] - 1)
-            counts, places = np.repeat(grid.leaves.cells[leaf, axis], len(point)), cell + _RULE[0, point]
-            for kind, found in ((WEIGHTS, self._weights), (grid.trial, self._trials)):
-                found.append(basis(kind, counts, cell.ravel(), places.ravel()).reshape(len(leaf), -1, WINDOW))
-            step = grid.leaves.steps[leaf, axis, None]
-            self._places.append(grid.leaves.boxes[leaf, axis, :1] + step * places)
-            lengths.append(step * _RULE[1, point] * (offset < cells[:, axis, None]))
-        along_x = grid.layout.model.foundation.k * lengths[0] * grid.layout.arc(self._places[0])
-        self._springs = along_x[:, :, None] * lengths[1][:, None, :]
-        self._bedded: tuple[Terms, Solver] | None = None
+        self.equations, layout = equations, equations.grid.layout
+        self._beds: list[SoilBed | WallBed] = [SoilBed(equations)] if layout.tensionless and layout.bedded else []
+        self._beds += [WallBed(equations, wall) for wall in layout.walls if wall.sense and wall.k]
+        self._switches = Switches(equations)
+        self._all_touching: tuple[list[Terms], Solver] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_bedded": None}
+        return self.__dict__ | {"_all_touching": None}
 
-    def solve(self, right_side: RightSide, guess: Callable[[Floats, Floats], Floats] | None) -> tuple[Solved, float]:
-        """Newton's method. `guess` gives the deflections of another grid. Returns the total force of the soil too."""
-        touching = self._guessed(guess) if guess else np.ones(self._springs.shape, dtype=bool)
+    def solve(
+        self, right_side: RightSide, factors: Mapping[str, float], guess: Guess | None
+    ) -> tuple[Solved, dict[str, float]]:
+        """Newton's method, under the cases with these `factors`. Returns the total force of each bed too."""
+        touching, seen, careful = self._start(right_side, factors, guess), set[int](), False
         for _ in range(MAX_ROUNDS):
-            soil, solver = self._with_soil(touching)
-            found = solver.solve(right_side)
-            data = spread.in_pieces(self.equations.grid, self.equations.system.ties.data(found.values), self._pieces)
-            sunk = self._trials[0] @ data @ self._trials[1].transpose(0, 2, 1)
-            pressure = self._springs * np.abs(sunk)
-            wrong, total = pressure[touching != (sunk > 0)].sum(), pressure[touching].sum()
-            if wrong <= SETTLED * total:
-                noise = found.noise + 10 * float(wrong / (total or 1.0))
-                found = balanced(self.equations, solver, right_side, found, soil)
-                return found._replace(noise=noise), self.equations.force_of(soil, found.values)
-            touching = sunk > 0
+            found = self._round(touching, right_side, factors)
+            following, miss, wrong = self._judge(touching, found, factors)
+            seen.add(touching.key)
+            circling = following.key in seen
+            if not found.propped and miss <= (_CLOSE if circling else SETTLED):
+                return self._finish(found, touching, miss)
+            if found.propped and following.key == touching.key:
+                break
+            if (careful := careful or circling) and wrong.any():
+                # Changing just the first wrong switch is slow, but cannot go in a circle.
+                following = following._replace(switches=touching.switches ^ (np.arange(len(wrong)) == wrong.argmax()))
+            touching = following
         raise ModelError(
-            "foundation.tensionless: the area of contact does not settle, so the plate is close to overturning. "
-            "Add weight or an anchor, or move the loads."
+            f"{self.equations.grid.layout.model._one_way}: the contact does not settle, so the plate is close to "
+            "overturning. Add weight or an anchor, or move the loads."
         )
 
-    def _guessed(self, guess: Callable[[Floats, Floats], Floats]) -> Bools:
-        """A piece that sinks, or lifts, at its corners and its middle is taken to do so all over."""
+    def _start(self, right_side: RightSide, factors: Mapping[str, float], guess: Guess | None) -> _Touching:
+        if guess is None:
+            beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
+            return _Touching(beds, np.ones(len(self._switches.unknowns), dtype=bool))
+        beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
+        return _Touching(beds, self._switches.guessed(*guess, right_side))
 
-        def sinks(x: Floats, y: Floats) -> Bools:
-            x, y = np.broadcast_arrays(x[:, :, None], y[:, None, :])
-            return guess(x.flatten(), y.flatten()).reshape(x.shape) >= 0
+    def _round(self, touching: _Touching, right_side: RightSide, factors: Mapping[str, float]) -> _Round:
+        """Loadings that leave everything in contact share one factorisation."""
+        pulls = [bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True)]
+        right_side = right_side._replace(load=right_side.load + sum(pulls))
+        whole = all(each.all() for each in (*touching.beds, touching.switches))
+        if whole and self._all_touching:
+            beds, solver = self._all_touching
+            return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=False)
+        beds, system = (
+            [bed.terms(own) for bed, own in zip(self._beds, touching.beds, strict=True)],
+            self.equations.system,
+        )
+        system = replace(system, terms=Terms.joined([system.terms, *beds]), free=self._switches.free(touching.switches))
+        try:
+            solver = Solver(system)
+            self._all_touching = (beds, solver) if whole else self._all_touching
+            return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=False)
+        except RoundingError:
+            if whole:
+                raise
+        # Too little touches to hold the plate. Faint springs show which way it falls, and so what it will land on.
+        solver = Solver(system.plus(self._props))
+        return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=True)
 
-        coarse = sinks(*(places[:, [0, places.shape[1] // 2, -1]] for places in self._places))
-        touching = np.broadcast_to(coarse[:, :1, :1], self._springs.shape).copy()
-        mixed = coarse.any(axis=(1, 2)) != coarse.all(axis=(1, 2))
-        touching[mixed] = sinks(*(places[mixed] for places in self._places))
-        return touching
+    @cached_property
+    def _props(self) -> Terms:
+        grid, layout = self.equations.grid, self.equations.grid.layout
+        (x0, x1), (y0, y1) = layout.extent
+        faint = _FAINT / max(x1 - x0, (y1 - y0) * layout.arc(x1)) ** 4
+        work = [energy.bedding(faint * section.Dx, layout.polar) for section in layout.sections]
+        found = [terms.over_plate(grid, work)] if work else []
+        for beam, run in zip(layout.model.beams, layout.beams, strict=True):
+            found.append(terms.along_line(grid, faint * beam.EI, (0, 0), grid.track(run), grid.track(run)))
+        return Terms.joined(found)
 
-    def _with_soil(self, touching: Bools) -> tuple[Terms, Solver]:
-        """Loadings that leave the whole plate in contact share one factorisation."""
-        whole = touching.all(axis=(1, 2))
-        if whole.all() and self._bedded:
-            return self._bedded
-        partly = np.flatnonzero(touching.any(axis=(1, 2)) & ~whole)
-        parts = [self.equations.soil(self._pieces[whole])] if whole.any() else []
-        soil = Terms.joined([*parts, self._partly(partly, touching[partly])])
-        found = soil, Solver(self.equations.system.plus(soil))
-        self._bedded = found if whole.all() else self._bedded
-        return found
+    def _judge(
+        self, touching: _Touching, found: _Round, factors: Mapping[str, float]
+    ) -> tuple[_Touching, float, Bools]:
+        """What should touch after a round, by how much that round missed, and which switches were wrong."""
+        grid, solved, on = self.equations.grid, found.solved, touching.switches
+        data = self.equations.system.ties.data(solved.values)
+        forces, beds, astray = self._switches.forces(solved) * on, [], 0.0
+        total = np.abs(forces).sum() + np.abs(found.right_side.load[: len(grid.is_value)]) @ grid.is_value
+        for bed, own in zip(self._beds, touching.beds, strict=True):
+            pressed = bed.pressed(data, factors)
+            beds.append(pressed > 0)
+            pressure = bed.springs * np.abs(pressed)
+            astray, total = astray + pressure[own != beds[-1]].sum(), total + pressure[own].sum()
+        largest = np.abs(solved.values[: len(grid.is_value)][grid.is_value]).max()
+        sunk = self._switches.pressed(solved, found.right_side)
+        misses = np.where(on, -forces / (total or 1.0), sunk / (largest or 1.0))
+        # A force of the wrong sign would be reported, so only rounding is forgiven there.
+        wrong = misses > np.where(on, 1e-12, SETTLED / 100)
+        miss = 2 * astray / (total or 1.0) + misses[wrong].max(initial=0.0)
+        return _Touching(beds, on ^ wrong), float(miss), wrong
 
-    def _partly(self, chosen: np.ndarray, touching: Bools) -> Terms:
-        """One product for each row of springs: the row's place along x, and its springs that touch along y."""
-        (v_x, v_y), (w_x, w_y) = ([each[chosen] for each in kind] for kind in (self._weights, self._trials))
-        x = v_x[:, :, :, None] * w_x[:, :, None, :]
-        y = np.einsum("pij,pjk,pjl->pikl", self._springs[chosen] * touching, v_y, w_y, optimize=True)
-        factors = Factors.plain(np.stack([x, y], axis=2).reshape(-1, WINDOW, WINDOW))
-        pieces, numbers = self.equations.grid.pieces, self._pieces[chosen]
-        windows = terms.windows(pieces.starts[numbers], pieces.strides[numbers], *(pieces.cells[numbers].T + 3))
-        picks = np.arange(len(factors.matrices))
-        return Terms.alike(windows, windows, pieces.boxes[numbers], BENDING, np.ones(x.shape[:2]), picks, factors)
+    def _finish(self, found: _Round, touching: _Touching, miss: float) -> tuple[Solved, dict[str, float]]:
+        equations, beds = self.equations, Terms.joined(found.beds) if found.beds else None
+        solved = balanced(equations, found.solver, found.right_side, found.solved, beds)
+        solved.residual[self._switches.freed(touching.switches)] = 0.0
+        forces = {
+            bed.name: equations.force_of(own, solved.values) - equations.total(pull)
+            for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True)
+        }
+        return solved._replace(noise=solved.noise + 10 * miss), forces

@@ -41,7 +41,6 @@ def _work(modulus: float, of_w: Strain, of_v: Strain, polar: bool, taper: int) -
         Product(modulus * area * c * d, (a, b), (e, f), radius + m + n, taper)
         for c, m, a, e in of_w
         for d, n, b, f in of_v
-        if modulus
     ]
 
 

@@ -3,21 +3,24 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations import energy, footprints, pressures, spread
+from fdplate._equations import energy, footprints, pressures, spread, tributaries
 from fdplate._equations.compact import Equations, Spring
 from fdplate._equations.spread import Area, Range
 from fdplate._errors import ModelError
 from fdplate._grid import joints, lines, outlines
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import HELD, Layout
-from fdplate._grid.outlines import Extent
+from fdplate._grid.outlines import Extent, Point
 from fdplate._grid.seams import U, V
+from fdplate._grid.segments import WEIGHTS
 from fdplate._jit import Floats, Ints
 from fdplate._model import loads as kinds
+from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES
 from fdplate._solver.system import RightSide
@@ -43,29 +46,49 @@ def bays(model: Model) -> list[Part]:
     found = []
     for case, loads, _ in cases(model):
         patterned = tuple(index for index in loads if getattr(model.loads[index], "pattern", False))
-        found += [Part(case, patterned, bay) for bay in (lines.bays(model) if patterned else ())]
+        for bay in lines.bays(model) if patterned else ():
+            if inside := tuple(index for index in patterned if _part_in(model.loads[index], bay)):
+                found.append(Part(case, inside, bay))
     return found
 
 
+def _part_in(load: Any, bay: Extent) -> Extent | None:
+    """What a uniform load or a patch covers of a bay."""
+    if load.type == "uniform":
+        return bay
+    x, y = ((max(own[0], low), min(own[1], high)) for own, (low, high) in zip((load.x, load.y), bay, strict=True))
+    return (x, y) if x[0] < x[1] and y[0] < y[1] else None
+
+
 @contextmanager
-def naming(index: int) -> Iterator[None]:
+def naming(model: Model, index: int) -> Iterator[None]:
     """Put the name of a load before the message of an error."""
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"loads[{index}]{error}") from error.__cause__
+        name = model.loads[index].name
+        raise ModelError(f"loads[{index}]{error}" + f" The load is named {name!r}." * bool(name)) from error.__cause__
 
 
 def right_side(equations: Equations, part: Part) -> RightSide:
+    load = applied(equations, part)
+    settles = part.bay is None and any(support.settlement for support in equations.grid.layout.model.supports)
+    return RightSide(load, _settle(equations, part.case, load) if settles else None)
+
+
+def applied(equations: Equations, part: Part) -> Floats:
+    """The forces of the loads alone, on the unknowns."""
     grid, forces, areas = equations.grid, np.zeros(equations.data_size), []
+    model = grid.layout.model
     for index in part.loads:
-        with naming(index):
-            areas += _add(grid, grid.layout.model.loads[index], part.bay, forces)
+        with naming(model, index):
+            own = _add(grid, model.loads[index], part.bay, forces)
+            for area in () if model.plate else own:
+                tributaries.add(grid, area, forces, bounded=model.loads[index].type in ("patch", "point"))
+            areas += own if model.plate else []
     if areas:
         spread.add(grid, spread.of_areas(grid, areas), forces)
-    load = equations.system.ties.equations(forces, equations.size)
-    settles = part.bay is None and any(support.settlement for support in grid.layout.model.supports)
-    return RightSide(load, _settle(equations, part.case, load) if settles else None)
+    return equations.system.ties.equations(forces, equations.size)
 
 
 def _add(grid: Grid, load: Any, bay: Extent | None, forces: Floats) -> list[Area]:
@@ -76,30 +99,55 @@ def _add(grid: Grid, load: Any, bay: Extent | None, forces: Floats) -> list[Area
         case kinds.UniformLoad():
             return [_area(layout, load.q, bay or whole)]
         case kinds.PatchLoad():
-            return [_area(layout, load.q, (load.x, load.y))]
+            return [_area(layout, load.q, (bay and _part_in(load, bay)) or (load.x, load.y))]
+        case kinds.ProfileLoad():
+            return _profile(layout, load)
         case kinds.HydrostaticLoad():
             level = load.level or whole[1][1]
             return [_area(layout, load.q, whole)._replace(y=Range(0.0, level, rate=-1 / level))]
         case kinds.SelfWeight():
+            for beam in (beam for beam in layout.typed.beams if beam.width and beam.depth):
+                weight = load.unit_weight * (beam.width or 0.0) * (beam.depth or 0.0)
+                _line(grid, forces, beam.start, beam.end, (weight, weight))
             return [_area(layout, load.unit_weight * each.thickness, whole, section=k, taper=1) for k, each in sections]
         case kinds.TemperatureLoad():
             return _temperature(layout, load.alpha * load.difference)
         case kinds.HorizontalLoad():
             return _traction(grid, forces, load)
         case kinds.PointLoad():
-            return _point(grid, forces, load)
+            areas = _point(grid, forces, load)
+            _couples(grid, forces, load)
+            return areas
         case kinds.PressureField():
             pressures.add(grid, load.q, forces)
         case kinds.EdgeMoment():
             _edge_moment(grid, forces, load)
         case kinds.LineLoad():
-            points = spread.along(grid, load.start, load.end)
-            if (points.leaves < 0).any():
-                first = int(points.leaves.argmin())
-                at = joints.point(points.x[first], points.y[first])
-                raise ModelError(f": at {at} it lies on neither plate nor beam. End it before that point.")
-            spread.add(grid, spread.of_points(grid, points._replace(shares=load.p * points.shares)), forces)
+            _line(grid, forces, load.start, load.end, both(load.p))
     return []
+
+
+def _line(grid: Grid, forces: Floats, start: Point, end: Point, amounts: tuple[float, float]) -> None:
+    points = spread.along(grid, start, end)
+    if (points.leaves < 0).any():
+        first = int(points.leaves.argmin())
+        at = joints.point(points.x[first], points.y[first])
+        raise ModelError(f": at {at} it lies on neither plate nor beam. End it before that point.")
+    way = np.hypot(points.x - start[0], points.y - start[1]) / math.dist(start, end)
+    shares = (amounts[0] + way * (amounts[1] - amounts[0])) * points.shares
+    spread.add(grid, spread.of_points(grid, points._replace(shares=shares)), forces)
+
+
+def _profile(layout: Layout, load: kinds.ProfileLoad) -> list[Area]:
+    whole, found = _area(layout, 1.0, layout.extent), []
+    for (low, first), (high, second) in map(sorted, pairwise(zip(load._stations, load.q, strict=True))):
+        if high > low:
+            rate = (second - first) / (high - low)
+            piece = (whole.y if load._axis else whole.x)._replace(
+                low=low, high=high, power=1, base=first - rate * low, rate=rate
+            )
+            found.append(whole._replace(y=piece) if load._axis else whole._replace(x=piece))
+    return found
 
 
 def _area(
@@ -160,6 +208,8 @@ def _edge_moment(grid: Grid, forces: Floats, load: kinds.EdgeMoment) -> None:
 def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
     layout = grid.layout
     box = outlines.footprint(layout.model, load.at, load.size)
+    if any(load.size) and not layout.model.plate:
+        return [_area(layout, load.P / math.prod(load.size), box)]
     for (low, high), (first, last), snap in zip(box, layout.extent, layout.snap, strict=True):
         if any(load.size) and (low < first - snap or high > last + snap):
             raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
@@ -175,6 +225,24 @@ def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
         raise _over_opening(load) if (points.leaves >= 0).any() else stray
     spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
     return []
+
+
+def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
+    """A couple does work on the mean tilt of its footprint, like that of a column."""
+    layout = grid.layout
+    box = outlines.footprint(layout.model, load.at, load.size)
+    means = [
+        footprints.Mean(box, footprints.TILT_X + axis, couple) for axis, couple in enumerate(load._couples) if couple
+    ]
+    if not means:
+        return
+    (weights,) = footprints.weights(grid, means, (WEIGHTS,))
+    if not grid.solid[grid.pieces.leaves[weights.pieces]].all():
+        under = [beam for beam in layout.model.beams if lines.on_member(load.at, beam, layout.snap)]
+        for axis in (axis for axis in (0, 1) if load._couples[axis]):
+            if not any(beam._along == axis or beam.GJ for beam in under):
+                raise ModelError(f".moment_{'xy'[axis]}: it twists a bare beam that has no GJ. Give the beam one.")
+    spread.add(grid, weights, forces)
 
 
 def _over_opening(load: kinds.PointLoad) -> ModelError:

@@ -49,13 +49,13 @@ def edge_kinds(model: Model, scheme: str) -> str:
     """C, S or F for the left, right, bottom and top edge. Anything beyond the scheme's scope is refused."""
     plate = model.plate
     edges = [getattr(model.edges, name) or "free" for name in EDGE_NAMES["rectangle"]]
-    edges = [e.condition if isinstance(e, Edge) and not (e.k or e.k_rotation) else e for e in edges]
-    beyond = {
+    edges = [e.condition if isinstance(e, Edge) and not (e.k or e.k_rotation or e._sense) else e for e in edges]
+    beyond: dict[str, object] = {
         "a model without a plate": plate is None,
         "a sector": model._polar,
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
-        "a guided or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
+        "a guided, resting or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
         **{key: getattr(model, key) for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")},
         **{
             f"loads[{index}], a {load.type} load": load.type
@@ -133,7 +133,7 @@ class Printed:
             elif load.type == "patch":
                 inner += load.q * np.outer(self._cover(x, load.x), self._cover(y, load.y))
             elif load.type == "field":
-                with naming(index):
+                with naming(layout.model, index):
                     inner += pressure_at(layout, load.q, x, y)
         return np.pad(inner, GHOSTS).ravel() * self.h**4 / layout.sections[0].Dx
 

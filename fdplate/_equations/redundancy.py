@@ -31,6 +31,8 @@ def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int
         unknowns, weights = _measured(grid, system, restraint)
         free = system.free[unknowns]
         if np.linalg.norm(weights[free]) < _OWN_SHARE * np.linalg.norm(weights):
+            if grid.layout.lets_go_at(*restraint.column.support.at):
+                raise ModelError(f"{restraint.column.field} lies along a wall that can let go. Give it a spring k.")
             idle.append(restraint.unknown)
         else:
             acting.append((restraint.column, unknowns[free], weights[free]))

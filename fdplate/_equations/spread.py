@@ -66,8 +66,12 @@ def at(grid: Grid, x: Floats, y: Floats, shares: Floats) -> Stations:
     return Stations(x, y, shares, grid.carriers(x, y))
 
 
-def along(grid: Grid, start: Point, end: Point) -> Stations:
-    """Gauss points of a line, whose shares sum to its length. It is split wherever it crosses a node."""
+def along(grid: Grid, start: Point, end: Point, *, by_leaf: Floats | None = None) -> Stations:
+    """Gauss points of a line, whose shares sum to its length. It is split wherever it crosses a node.
+
+    The solution on a refined grid is smooth in each leaf. For reading it, a rule can be used `by_leaf` instead.
+    """
+    rule = GAUSS if by_leaf is None or grid.even else by_leaf
     ends, snap = np.array([start, end], dtype=float), np.array(grid.layout.snap)
     boxes = grid.leaves.boxes
     near = np.flatnonzero(
@@ -76,13 +80,14 @@ def along(grid: Grid, start: Point, end: Point) -> Stations:
     (dx, dy), breaks = ends[1] - ends[0], [np.array([0.0, 1.0])]
     for axis, rise in enumerate((dx, dy)):
         if abs(rise) > snap[axis]:
-            nodes = np.concatenate([grid.node_lines(axis, near), grid.layout.lines[axis]])
+            inner = grid.node_lines(axis, near) if rule is GAUSS else boxes[near, axis].ravel()
+            nodes = np.concatenate([inner, grid.layout.lines[axis]])
             breaks.append(np.clip((nodes - start[axis]) / rise, 0, 1))
     edges = np.unique(np.concatenate(breaks))
     lengths = np.diff(edges)[:, None]
-    t = (edges[:-1, None] + lengths * GAUSS[0]).ravel()
+    t = (edges[:-1, None] + lengths * rule[0]).ravel()
     x, y = start[0] + t * dx, start[1] + t * dy
-    return at(grid, x, y, (lengths * GAUSS[1]).ravel() * np.hypot(dx, dy * grid.layout.arc(x)))
+    return at(grid, x, y, (lengths * rule[1]).ravel() * np.hypot(dx, dy * grid.layout.arc(x)))
 
 
 def has_area(grid: Grid, box: Sequence[Point]) -> bool:

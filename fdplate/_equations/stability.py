@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._equations.compact import Equations
+from fdplate._equations.switches import Switches
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.joints import point
@@ -27,14 +28,15 @@ class Motions(NamedTuple):
 
 
 def require_support(structure: Structure) -> None:
-    if motions := free_motions(structure, on_soil=structure.model.foundation is not None):
+    if motions := free_motions(structure):
         raise ModelError(motions.message)
 
 
-def free_motions(structure: Structure, *, on_soil: bool) -> Motions | None:
-    """The motions that cost no work, or None if there are none. `on_soil` counts the foundation as support."""
+def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | None:
+    """The motions that cost no work, or None. With `let_go`, supports that only push or only pull do not count."""
     layout = structure.layout
-    if _plainly_held(layout, on_soil):
+    on_soil = layout.bedded and not (let_go and layout.tensionless)
+    if not let_go and _plainly_held(layout, on_soil):
         return None
     # A straight motion is exact on any grid. An arc needs a few nodes to show that it is not straight.
     cells = np.ones((len(structure.panels.boxes), 2), dtype=np.int64)
@@ -47,10 +49,15 @@ def free_motions(structure: Structure, *, on_soil: bool) -> Motions | None:
     _, first, slot = np.unique(ids, return_index=True, return_inverse=True)
     leader = first[slot]
     shared = np.flatnonzero(body != body[leader])
-    still = first[_restrained(equations, on_soil)[ids[first]]]
+    still = first[_restrained(equations, on_soil, let_go)[ids[first]]]
     rows = [bodies.expand(shared) - bodies.expand(leader[shared]), bodies.expand(still), bodies.unused]
     # The equation of a column's force is the motion that it measures.
-    forces = [each.unknown for column in equations.restraints for each in column if each and not each.held]
+    holding = [
+        each
+        for column, each in zip(layout.columns, equations.restraints, strict=True)
+        if not (let_go and column.support._sense)
+    ]
+    forces = [each.unknown for column in holding for each in column if each and not each.held]
     if forces:
         motions = np.zeros((_FREEDOMS * len(bodies.names), equations.size))
         motions[:, ids[first]] = bodies.expand(first).T
@@ -73,7 +80,7 @@ def _plainly_held(layout: Layout, on_soil: bool) -> bool:
         return False
     if on_soil or any(wall.rigid == HELD | CLAMPED for wall in layout.walls):
         return True
-    if layout.polar or model.plate.Dxy == 0:
+    if layout.polar or not all(section.Dxy for section in layout.sections):
         return False
     if len({(run.along, run.line) for wall in layout.walls if wall.rigid & HELD for run in wall.runs}) > 1:
         return True
@@ -84,21 +91,24 @@ def _plainly_held(layout: Layout, on_soil: bool) -> bool:
     return bool(off_line > max(1e4 * max(layout.snap), *(max(column.support.size) for column in layout.columns)))
 
 
-def _restrained(equations: Equations, on_soil: bool) -> Bools:
+def _restrained(equations: Equations, on_soil: bool, let_go: bool) -> Bools:
     grid = equations.grid
     restrained = equations.used & ~equations.system.free
+    if let_go:
+        restrained[Switches(equations).freed()] = False
     for wall in grid.layout.walls:
-        for run in wall.runs:
+        for run in () if let_go and wall.sense else wall.runs:
             for slope, stiffness in enumerate((wall.k, wall.k_rotation)):
                 restrained[grid.ties.unknown_of(grid.track(run, slope=bool(slope)).data()[0])] |= stiffness > 0
     if on_soil:
-        restrained[grid.ties.unknown_of(plate_data(grid))] = True
+        restrained[grid.ties.unknown_of(plate_data(grid, bedded=True))] = True
     return restrained
 
 
-def plate_data(grid: Grid) -> Ints:
-    """The data of w on the plate."""
-    return np.flatnonzero(np.repeat(grid.solid[:-1], np.diff(grid.leaves.starts)))
+def plate_data(grid: Grid, *, bedded: bool = False) -> Ints:
+    """The data of w on the plate, or on the part of it that is `bedded`."""
+    chosen = grid.solid[:-1] & (grid.layout.soil_moduli[grid.leaves.sections] > 0 if bedded else True)
+    return np.flatnonzero(np.repeat(chosen, np.diff(grid.leaves.starts)))
 
 
 def plate_parts(layout: Layout, *, cut_by_hinges: bool) -> tuple[Ints, int]:
@@ -128,7 +138,7 @@ class _Bodies:
         self.names = [self._name(labels == part, count) for part in range(count)]
         data = plate_data(grid)
         found, idle = [(data, labels.ravel()[grid.leaves.panels[grid.leaf_of(data)]])], []
-        twisting = set(range(count) if layout.sections and not layout.sections[0].Dxy else ())
+        twisting = set(range(count) if not any(section.Dxy for section in layout.sections) else ())
         for run in (run for run, beam in zip(layout.beams, layout.model.beams, strict=True) if beam.GJ and twisting):
             twisting -= set(labels.ravel()[grid.leaves.panels[grid.track(run).leaves]].tolist())
         for index, whole in enumerate(layout.beams):
@@ -215,29 +225,6 @@ def _between_hinges(layout: Layout, run: Run) -> list[Run]:
         if layout.crossing(run, k) & HINGE:
             ends.append(k)
     return [run._replace(first=first, last=last) for first, last in zip(ends, [*ends[1:], run.last], strict=True)]
-
-
-def check_overturning(motions: Motions, load: Floats, label: str) -> None:
-    """On tensionless soil, refuse a load that drives some free motion which lifts the whole plate."""
-    from scipy.optimize import linprog
-
-    grid = motions.equations.grid
-    ids = np.unique(grid.ties.unknown_of(plate_data(grid)))
-    sinking = motions.shapes[ids[grid.is_value[ids]]]
-    work = load @ motions.shapes
-    best = linprog(
-        -work / (np.abs(work).max() or 1.0),
-        sinking,
-        np.zeros(len(sinking)),
-        sinking.mean(axis=0)[None],
-        [-1.0],
-        (None, None),
-    )
-    if work.any() and best.status != 2 and (best.status != 0 or best.fun < 1e-9):
-        raise ModelError(
-            f"foundation.tensionless: under {label} the plate overturns or lifts off, because the resultant of the "
-            "loads does not press down inside it. Add weight or an anchor, or move the loads."
-        )
 
 
 def pin_in_plane(equations: Equations) -> Floats:

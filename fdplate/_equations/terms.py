@@ -39,9 +39,11 @@ def over_plate(
     """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field."""
     pieces, leaves = grid.pieces, grid.leaves
     chosen = np.flatnonzero(grid.solid[pieces.leaves]) if chosen is None else chosen
-    leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], work[0]
+    factors_by_section = np.array([[product.factor for product in each] for each in work])
+    needed = np.flatnonzero(factors_by_section.any(axis=0))
+    leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], [work[0][k] for k in needed.tolist()]
     section, cells, steps, first = leaves.sections[leaf], leaves.cells[leaf], leaves.steps[leaf], pieces.first[chosen]
-    coefficients = np.array([[product.factor for product in each] for each in work])[section]
+    coefficients = factors_by_section[:, needed].take(section, axis=0)
     profiles, picked = grid.layout.profiles[section], []
     for axis in (0, 1):
         integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)
@@ -101,3 +103,11 @@ def links(grid: Grid, forces: Ints, pieces: Ints, weights: Floats) -> Terms:
     return Terms.alike(
         windows(forces, 1, 1, 1), columns, of.boxes[pieces], BENDING, np.ones((len(forces), 1)), picks, factors
     )
+
+
+def on_pieces(grid: Grid, pieces: Ints, matrices: Floats) -> Terms:
+    """For each piece, the sum of the products ``matrices[piece, product, 0] ⊗ matrices[piece, product, 1]``."""
+    of, factors = grid.pieces, Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
+    both = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
+    picks = np.arange(len(factors.matrices))
+    return Terms.alike(both, both, of.boxes[pieces], BENDING, np.ones(matrices.shape[:2]), picks, factors)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._grid.lately import Lately
 from fdplate._grid.layout import VOID, Run
 from fdplate._grid.numbering import Leaves, Numbering, number
 from fdplate._grid.seams import W
@@ -123,6 +124,7 @@ class Grid:
         # How many unknowns w has. They come first.
         self.bending_size = len(fields[W].held)
         self._tracks: dict[Run, Track] = {}
+        self.lately = Lately()
 
     def _find_leaves(self) -> Leaves:
         tree = self.tree
@@ -204,6 +206,9 @@ class Grid:
 
         Each side of a line gets equally many rows, so that their mean is fair.
         """
+        return self.lately.get(sides, (x, y), lambda: self._locate(x, y, sides))
+
+    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
         around = self.around(x, y, sides)
         keep = self.solid[around]
         keep[:, 1] &= (around[:, 0] != around[:, 1]).any(axis=1)[:, None]

@@ -6,7 +6,7 @@ from fdplate._errors import ModelError
 from fdplate._grid import lines, outlines
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID, Layout
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Edge
+from fdplate._model.plate import EDGE_NAMES, edge_table
 
 
 def check(layout: Layout) -> None:
@@ -43,8 +43,7 @@ def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, outlines.Ext
     """Each support as its field, whether it is a point, and its box."""
     found = []
     for side, name in enumerate(EDGE_NAMES[model.plate.shape] if model.plate else ()):
-        edge = getattr(model.edges, name)
-        if (edge.condition if isinstance(edge, Edge) else edge) in ("simple", "clamped"):
+        if edge_table(model.edges, name)._condition in ("simple", "clamped"):
             at = (layout.extent[side // 2][side % 2],) * 2
             found.append((f"edges.{name}", False, (layout.extent[0], at) if side > 1 else (at, layout.extent[1])))
     for index, support in enumerate(model.supports):

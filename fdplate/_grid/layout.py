@@ -1,7 +1,9 @@
 """The model as a chequerboard of panels, with what lies on the lines between them."""
 
 from bisect import bisect
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -9,13 +11,15 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid import lines, outlines
-from fdplate._grid.sections import sections
+from fdplate._grid.sections import Material, Section
 from fdplate._jit import Ints
 from fdplate._model.consistency import SAME_PLACE
+from fdplate._model.derived import with_stiffnesses
+from fdplate._model.fields import both
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.members import PointSupport, Straight
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Edge
+from fdplate._model.plate import EDGE_NAMES, edge_table
 
 VOID = -1
 MAX_PANELS = 250_000
@@ -51,7 +55,10 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Wall:
-    """An edge condition or a line support, on the `runs` where there is something to hold."""
+    """An edge condition or a line support, on the `runs` where there is something to hold.
+
+    Its `sense` is the sign of the only force that it can give, or 0.
+    """
 
     name: str
     field: str
@@ -61,10 +68,15 @@ class Wall:
     k_rotation: float
     settlement: float = 0.0
     case: str = DEFAULT_CASE
+    sense: int = 0
 
     @property
     def is_edge(self) -> bool:
         return self.field.startswith("edges")
+
+    def sinking(self, factors: Mapping[str, float]) -> float:
+        """Its settlement under the cases with these factors."""
+        return self.settlement * factors.get(self.case.casefold(), 0.0)
 
 
 @dataclass(frozen=True)
@@ -87,10 +99,12 @@ class Layout:
 
     ``panels[i, j]`` is the section between the x lines i and i + 1 and the y lines j and j + 1.
     ``arms[along][line][interval]`` holds the flags of a piece of line that runs along that axis.
+    The `model` has every member by its stiffness, and `typed` is the one that its author gave.
     """
 
-    def __init__(self, model: Model, *, even: bool) -> None:
-        self.model = model
+    def __init__(self, typed: Model, *, even: bool) -> None:
+        model = with_stiffnesses(typed)
+        self.typed, self.model, self.linear = typed, model, model._one_way is None
         self.polar, self.membrane = model._polar, model._membrane
         self.tensionless = bool(model.foundation and model.foundation.tensionless)
         self.extent = outlines.extent(model)
@@ -102,11 +116,13 @@ class Layout:
                 f"the model's lines cut it into {nx} by {ny} panels, over the limit of {MAX_PANELS}. "
                 "Line up its supports and openings, or split the model."
             )
-        self.sections = sections(model)
+        self.sections: list[Section] = []
+        self.panels = self._fill_panels()
+        self.bedded = any(self.sections[k].k for k in np.unique(self.panels) if k > VOID) if model._bedded else False
+        self.soil_moduli = np.array([section.k for section in self.sections])
         self.section_table = np.array([section.row() for section in self.sections] or [(np.nan,) * 8])
         # [section, axis]: the base and the rate of the thickness profile.
         self.profiles = np.array([[section.profile(axis) for axis in (0, 1)] for section in self.sections])
-        self.panels = self._fill_panels()
         self._rows: list[list[int]] = self.panels.tolist()
         self.arms = [[[0] * nx for _ in range(ny + 1)], [[0] * ny for _ in range(nx + 1)]]
         self.beams = [self._run(beam, f"beams[{index}]") for index, beam in enumerate(model.beams)]
@@ -119,7 +135,7 @@ class Layout:
     def plain(self) -> bool:
         """Whether the model is one uniform rectangle, held at most by rigid edges and by soil."""
         springs = any(wall.k or wall.k_rotation for wall in self.walls)
-        members = self.beams or self.columns or springs or self.membrane
+        members = self.beams or self.columns or springs or self.membrane or self.model.regions
         return self.shape == (1, 1) and not (members or self.polar or self.sections[0].rate)
 
     def line_at(self, axis: int, value: float) -> int | None:
@@ -140,6 +156,23 @@ class Layout:
     def arc(self, x: Any) -> Any:
         """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
         return self.model._arc(x)
+
+    @property
+    def square(self) -> bool:
+        """Whether the lines run along the plan's x and y."""
+        return not self.polar
+
+    def unit_lengths(self, x: Any) -> tuple[Any, Any]:
+        """How long a unit of each coordinate is, along its own lines."""
+        return 1.0, self.arc(x)
+
+    def unit_gaps(self, x: Any) -> tuple[Any, Any]:
+        """How far apart two lines are that differ by a unit of each coordinate."""
+        return 1.0, self.arc(x)
+
+    def across(self, along: int) -> tuple[dict[str, float], dict[str, float]]:
+        """The shares of the plate's quantities in the moment, and in the shear, across the lines along an axis."""
+        return {"my" if along == 0 else "mx": 1.0}, {"qy" if along == 0 else "qx": 1.0}
 
     def panel(self, i: int, j: int) -> int:
         return self._rows[i][j] if 0 <= i < self.shape[0] and 0 <= j < self.shape[1] else VOID
@@ -163,6 +196,17 @@ class Layout:
                 for shift in (-1.5, 1.5):
                     flags |= self.arm(along, line, bisect(self.lines[along], station + shift * self.snap[along]) - 1)
         return flags
+
+    def lets_go_at(self, x: float, y: float) -> bool:
+        """Whether a point lies on a wall that only pushes or only pulls."""
+        return any(
+            self.line_at(1 - run.along, (y, x)[run.along]) == run.line
+            and self.lines[run.along][run.first] - self.snap[run.along]
+            <= (x, y)[run.along]
+            <= self.lines[run.along][run.last] + self.snap[run.along]
+            for wall in self.walls
+            for run in (wall.runs if wall.sense else ())
+        )
 
     def crossing(self, run: Run, index: int) -> int:
         """The flags of the two arms that meet `run` at right angles, at its vertex `index`."""
@@ -209,16 +253,41 @@ class Layout:
     def _fill_panels(self) -> Ints:
         model = self.model
         panels = np.full(self.shape, 0 if model.plate else VOID, dtype=np.int64)
+        materials = [Material(model.foundation.k if model.foundation else 0.0)]
+        self.sections += [materials[0].section(model.plate)] if model.plate else []
         for table in ("regions", "openings"):
             for index, item in enumerate(getattr(model, table)):
                 (i0, i1), (j0, j1) = self.between(0, item.x), self.between(1, item.y)
                 if i0 == i1 or j0 == j1:
                     raise ModelError(f"{table}[{index}] is too narrow to model. Widen it or remove it.")
-                section = VOID if table == "openings" else self.sections.index(self.sections[index + 1])
-                panels[i0:i1, j0:j1] = section
+                inside = panels[i0:i1, j0:j1]
+                if table == "openings":
+                    inside[:] = VOID
+                    continue
+                below, place = np.unique(inside, return_inverse=True)
+                above = [self._material_number(materials, materials[k].under(item)) for k in below]
+                inside[:] = np.array(above)[place].reshape(inside.shape)
         if model.openings and panels.max() == VOID:
             raise ModelError("openings: they remove the whole plate. Make them smaller.")
         return panels
+
+    def _material_number(self, materials: list[Material], material: Material) -> int:
+        """A new material is added to the list, with its section."""
+        assert self.model.plate
+        if material not in materials:
+            materials.append(material)
+            self.sections.append(material.section(self.model.plate))
+        return materials.index(material)
+
+    @cached_property
+    def _first_as_stiff(self) -> list[int]:
+        """For each section, the first that differs from it in soil at most. An entry at the end is for `VOID`."""
+        first: dict[Section, int] = {}
+        return [first.setdefault(replace(each, k=0.0), k) for k, each in enumerate(self.sections)] + [VOID]
+
+    def stiffness_around(self, i: int, j: int) -> list[int]:
+        """As `around`, with one number for all sections that are equally stiff."""
+        return [self._first_as_stiff[panel] for panel in self.around(i, j)]
 
     def blocks(self) -> list[Block]:
         blocks, i = [], 0
@@ -263,12 +332,10 @@ class Layout:
     def _edges(self) -> list[Wall]:
         walls = []
         for side, name in enumerate(EDGE_NAMES[self.model.plate.shape] if self.model.plate else ()):
-            edge = getattr(self.model.edges, name) or "free"
-            condition, k, k_rotation = (
-                (edge.condition, edge.k, edge.k_rotation) if isinstance(edge, Edge) else (edge, 0.0, 0.0)
-            )
-            if (condition != "free" or k or k_rotation) and (runs := self.on_plate(self.edge(side))):
-                walls.append(self._wall(Wall(name, f"edges.{name}", runs, _RIGID[condition], k, k_rotation)))
+            edge = edge_table(self.model.edges, name)
+            rigid, springs = _RIGID[edge._condition], (edge.k, edge.k_rotation)
+            if (rigid or any(springs)) and (runs := self.on_plate(self.edge(side))):
+                walls.append(self._wall(Wall(name, f"edges.{name}", runs, rigid, *springs, sense=edge._sense)))
         return walls
 
     def _line_supports(self) -> list[Wall]:
@@ -283,8 +350,10 @@ class Layout:
             if not runs:
                 raise ModelError(f"{field} touches neither plate nor beam. Move it or remove it.")
             rigid = _RIGID[support.condition] & ~(HELD if support.k else 0)
-            springs = support.k or 0.0, support.k_rotation
-            wall = Wall(support.name or field, field, runs, rigid, *springs, support.settlement, support.case)
+            springs = support.k or 0.0, both(support.k_rotation)[0]
+            wall = Wall(
+                support.name or field, field, runs, rigid, *springs, support.settlement, support.case, support._sense
+            )
             walls.append(self._wall(wall))
         return walls
 

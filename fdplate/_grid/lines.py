@@ -7,14 +7,14 @@ loads and point supports are only a convenience, and are dropped.
 
 import math
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from fdplate._errors import ModelError
-from fdplate._grid.outlines import NARROWEST_OPTIONAL, Extent, extent, footprint, seats
+from fdplate._grid.outlines import NARROWEST_OPTIONAL, Extent, Point, extent, footprint, seats
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.loads import PointLoad
-from fdplate._model.members import PointSupport
+from fdplate._model.members import PointSupport, Straight
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES
 
@@ -78,12 +78,14 @@ def _on_a_member(model: Model, force: PointSupport | PointLoad) -> bool:
             if on_edge and getattr(model.edges, name) not in (None, "free"):
                 return True
     walls = [each for each in model.supports if each.type == "line"] if isinstance(force, PointSupport) else []
-    return any(
-        abs(force.at[1 - member._along] - member._position) <= slack[1 - member._along]
-        and member._range[0] - slack[member._along]
-        <= force.at[member._along]
-        <= member._range[1] + slack[member._along]
-        for member in (*model.beams, *walls)
+    return any(on_member(force.at, member, slack) for member in (*model.beams, *walls))
+
+
+def on_member(at: Point, member: Straight, slack: Sequence[float]) -> bool:
+    along, (low, high) = member._along, member._range
+    return (
+        abs(at[1 - along] - member._position) <= slack[1 - along]
+        and low - slack[along] <= at[along] <= high + slack[along]
     )
 
 
@@ -97,10 +99,14 @@ def bays(model: Model) -> list[Extent]:
 
 def _bay_lines(model: Model, axis: int) -> list[float]:
     low, high = extent(model)[axis]
-    found = {support.at[axis] for support in model.supports if support.type == "point"}
+    columns = [
+        (each.at[axis], footprint(model, each.at, each.size)[axis]) for each in model.supports if each.type == "point"
+    ]
+    slack = SAME_PLACE * (high - low)
+    found = {at for at, (first, last) in columns if low + slack < first and last < high - slack}
     straight = [*model.beams, *(support for support in model.supports if support.type == "line")]
     found |= {item._position for item in straight if item._along != axis}
-    # A column that stands just inside an edge, or just off its row, does not start a bay.
+    # A column that reaches an edge or stands just inside it, or just off its row, does not start a bay.
     return _admit([low, high], sorted(found), (high - low) / 50)
 
 
@@ -149,6 +155,8 @@ def _kinks(model: Model, axis: int) -> list[float]:
             found += (load.start[axis], load.end[axis]) if along_an_axis or on_a_beam else ()
         elif load.type == "hydrostatic" and load.level and axis:
             found.append(load.level)
+        elif load.type == "profile" and load._axis == axis:
+            found += load._stations
         elif load.type == "point" and model.beams and _on_a_member(model, load):
             found.append(load.at[axis])
         elif load.type == "horizontal":

@@ -7,6 +7,8 @@ import numpy as np
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID, Layout
 from fdplate._grid.numbering import APART, VALUE, VALUE_AND_SLOPE, Seams
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._model.loads import PointLoad
+from fdplate._model.members import PointSupport
 from fdplate._model.plate import EDGE_NAMES
 
 W, U, V = range(3)
@@ -58,15 +60,17 @@ def panel_sides(layout: Layout) -> PanelSides:
 
 
 def _leave_out_couples(layout: Layout, sides: Bools) -> None:
-    """Unmark the ``sides[i, j, axis across, end]`` on which an edge moment or a point column may put a couple."""
+    """Unmark the ``sides[i, j, axis across, end]`` on which a load or a point column may put a couple."""
     model = layout.model
     for load in (load for load in model.loads if load.type == "edge_moment" and model.plate):
         across, end = divmod(EDGE_NAMES["sector" if layout.polar else "rectangle"].index(load.edge), 2)
         np.moveaxis(sides, across, 0)[-end, :, across, end] = False
-    for support in (column.support for column in layout.columns if column.support._holds_rotation):
+    turning: list[PointSupport | PointLoad] = [each.support for each in layout.columns if each.support._holds_rotation]
+    turning += [load for load in model.loads if load.type == "point" and any(load._couples)]
+    for each in turning:
         for across in (0, 1):
-            line = layout.line_at(across, support.at[across])
-            if line is not None and not support.size[across]:
+            line = layout.line_at(across, each.at[across])
+            if line is not None and not each.size[across]:
                 np.moveaxis(sides, across, 0)[max(line - 1, 0) : line + 1, :, across] = False
 
 

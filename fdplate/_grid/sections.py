@@ -1,17 +1,17 @@
-"""The cross-section of the plate and of each region: rigidities, thickness and mass."""
+"""The cross-section of the plate and of each region: rigidities, thickness and soil."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Plate, Taper
+from fdplate._model.plate import EDGE_NAMES, Plate, Region, Taper
 
 
 @dataclass(frozen=True)
 class Section:
     """Rigidities at the reference `thickness` (NaN if not given).
 
-    The local thickness is the reference times ``base + rate * coordinate`` along `axis`.
+    The local thickness is the reference times ``base + rate * coordinate`` along `axis`. `k` is the soil's modulus.
     """
 
     Dx: float
@@ -22,6 +22,7 @@ class Section:
     axis: int = 0
     base: float = 1.0
     rate: float = 0.0
+    k: float = 0.0
 
     def profile(self, axis: int) -> tuple[float, float]:
         """The base and the rate along an axis."""
@@ -33,18 +34,39 @@ class Section:
         return self.Dx, self.Dy, self.D1, self.Dxy, self.thickness, self.base, *rates
 
 
-def sections(model: Model) -> list[Section]:
-    """The plate's own section, then one for each region. Equal regions get equal sections."""
-    plate = model.plate
-    if plate is None:
-        return []
-    own = _plate_section(plate)
-    found = [own]
-    for region in model.regions:
-        ratio = region.D / own.Dx if region.D else ((region.thickness or 0.0) / own.thickness) ** 3
-        thickness = region.thickness or math.nan
-        found.append(Section(own.Dx * ratio, own.Dy * ratio, own.D1 * ratio, own.Dxy * ratio, thickness))
-    return found
+class Material(NamedTuple):
+    """What the regions at a place give. None leaves the plate's own. `stiffness` is the region with E or rigidities."""
+
+    k: float
+    thickness: float | None = None
+    stiffness: Region | None = None
+    factor: float = 1.0
+
+    def under(self, region: Region) -> "Material":
+        """With a later region on top. Rigidities and a thickness exclude each other, unless one region gives both."""
+        found = self._replace(k=self.k if region.k is None else region.k, factor=region.stiffness_factor or self.factor)
+        if region.D or region.Dx:
+            return found._replace(thickness=region.thickness or math.nan, stiffness=region)
+        if found.stiffness and not found.stiffness.E and (region.thickness or region.E):
+            found = found._replace(thickness=None, stiffness=None)
+        return found._replace(
+            thickness=region.thickness or found.thickness, stiffness=region if region.E else found.stiffness
+        )
+
+    def section(self, plate: Plate) -> Section:
+        own, given = _plate_section(plate), self.stiffness
+        rigidities, ratio = (own.Dx, own.Dy, own.D1, own.Dxy), self.factor
+        if given and given.Dx:
+            rigidities = given.Dx, given.Dy or 0.0, given.D1 or 0.0, given.Dxy or 0.0
+        elif given and given.D:
+            ratio *= given.D / own.Dx
+        else:
+            ratio *= (self.thickness / own.thickness) ** 3 if self.thickness else 1.0
+            ratio *= given.E / plate.E if given and given.E and plate.E else 1.0
+        Dx, Dy, D1, Dxy = (ratio * each for each in rigidities)
+        if self.thickness:
+            return Section(Dx, Dy, D1, Dxy, self.thickness, k=self.k)
+        return replace(own, Dx=Dx, Dy=Dy, D1=D1, Dxy=Dxy, k=self.k)
 
 
 def _plate_section(plate: Plate) -> Section:

@@ -10,6 +10,8 @@ import numpy as np
 
 from fdplate._grid import outlines
 from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED, VOID, Layout
+from fdplate._model.fields import both
+from fdplate._model.loads import PointLoad
 from fdplate._model.plate import EDGE_NAMES
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
@@ -50,12 +52,11 @@ class Spot(NamedTuple):
 
 
 class Ridge(NamedTuple):
-    """A line load `p` that no grid line follows. The kink that it puts in the moments is not resolved."""
+    """A line load that no grid line follows. The kink that it puts in the moments is not resolved."""
 
     start: tuple[float, float]
     end: tuple[float, float]
-    p: float
-    case: str
+    case: str | None
 
 
 class Step(NamedTuple):
@@ -75,6 +76,9 @@ class Roughness(NamedTuple):
     def under(self, factors: Mapping[str, float]) -> "Roughness":
         """What the structure and the cases with a factor cause."""
         return Roughness._make([each for each in kind if each.case is None or factors.get(each.case)] for kind in self)
+
+    def plus(self, spots: list[Spot]) -> "Roughness":
+        return self._replace(spots=self.spots + spots)
 
     def at_least(self, severity: Severity) -> list[Spot]:
         return [spot for spot in self.spots if spot.severity >= severity]
@@ -116,9 +120,7 @@ def typical_span(layout: Layout, *, carrying: bool = False) -> float:
 
 def soil_length(layout: Layout) -> float:
     """The distance over which a disturbance dies out on elastic soil."""
-    if not layout.model.foundation:
-        return math.inf
-    return min(math.sqrt(s.Dx * s.Dy) / layout.model.foundation.k for s in layout.sections) ** 0.25
+    return min((math.sqrt(s.Dx * s.Dy) / s.k for s in layout.sections if s.k), default=math.inf) ** 0.25
 
 
 def find_roughness(layout: Layout, typical: float) -> Roughness:
@@ -133,7 +135,12 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
     ]
     # Engineers read moments close to these, and two more levels of leaves cost little.
     spots = [spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot for spot in spots]
+    if not layout.linear:
+        # A corner that lifts is a free one.
+        spots = [s._replace(severity=max(s.severity, Severity.ROUGH)) if layout.lets_go_at(*s.at) else s for s in spots]
     spots += _in_plane(layout) if layout.membrane else []
+    for region in (region for region in layout.model.regions if region.k is not None):
+        spots += _corners(layout, (region.x, region.y), "region of soil", None)
     ridges: list[Ridge] = []
     steps: list[Step] = []
     for column in layout.columns:
@@ -147,21 +154,20 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
                 spots += _under(layout, seat.at, (0.0, 0.0), "point support", None, couple)
     for load in layout.model.loads:
         case = load.case.casefold()
-        if load.type == "point" and load.P:
-            spots += _under(layout, load.at, load.size, "point load", case)
+        if load.type == "point" and (load.P or any(load._couples)):
+            spots += _under_load(layout, load)
             box = outlines.footprint(layout.model, load.at, load.size)
-            ridges += _narrow(layout, box, load.P, case)
+            ridges += _narrow(layout, box, case)
             steps += _steps(layout, box, case)
         elif load.type == "patch" and load.q:
             spots += _corners(layout, (load.x, load.y), "patch load", case)
-            area = (load.x[1] - load.x[0]) * (load.y[1] - load.y[0]) * layout.arc(load.x[1])
-            ridges += _narrow(layout, (load.x, load.y), load.q * area, case)
+            ridges += _narrow(layout, (load.x, load.y), case)
             steps += _steps(layout, (load.x, load.y), case)
-        elif load.type == "line" and load.p:
+        elif load.type == "line" and any(both(load.p)):
             spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
             ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
             if not any(first is not None and first == second for first, second in ends):
-                ridges.append(Ridge(load.start, load.end, load.p, case))
+                ridges.append(Ridge(load.start, load.end, case))
         elif load.type == "temperature":
             spots += _moment_mismatch(layout, spots, None, "corner under a temperature load", case)
         elif load.type == "edge_moment":
@@ -173,7 +179,7 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
 
 
 def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
-    panels = lower_left, lower_right, upper_left, upper_right = layout.around(i, j)
+    panels = lower_left, lower_right, upper_left, upper_right = layout.stiffness_around(i, j)
     arms = left, right, down, up = layout.star(i, j)
     solid = 4 - panels.count(VOID)
     same_along_x = left == right and lower_left == lower_right and upper_left == upper_right
@@ -280,14 +286,21 @@ def _under(
     if any(size):
         spots = _corners(layout, outlines.footprint(layout.model, at, size), cause, case)
         if couple and not all(size):
-            return [spot._replace(severity=Severity.SINGULAR, cause="end of a column's face") for spot in spots]
+            return [spot._replace(severity=Severity.SINGULAR, cause=f"end of the face of a {cause}") for spot in spots]
         # A couple presses hardest at the corners.
         return [spot._replace(share=0.5) for spot in spots] if couple else spots
     flags = layout.flags_at(*at)
-    if flags & HELD:
+    if flags & HELD and not layout.lets_go_at(*at):
         return []
     # A beam spreads the force along its line.
     return [Spot(*at, Severity.ROUGH if flags & BEAM and not couple else Severity.SINGULAR, cause, case)]
+
+
+def _under_load(layout: Layout, load: PointLoad) -> list[Spot]:
+    case, flags = load.case.casefold(), layout.flags_at(*load.at)
+    if any(load.size) or not any(load._couples):
+        return _under(layout, load.at, load.size, "point load", case, couple=any(load._couples))
+    return [Spot(*load.at, Severity.SINGULAR if flags & TORSION else Severity.SEVERE, "point load", case)]
 
 
 def _resolved(layout: Layout, axis: int, limits: tuple[float, float]) -> bool:
@@ -309,14 +322,13 @@ def _corners(layout: Layout, box: outlines.Extent, cause: str, case: str | None)
     return [Spot(x, y, severity, f"corner of a {cause}", case) for x in xs for y in ys]
 
 
-def _narrow(layout: Layout, box: outlines.Extent, force: float, case: str) -> list[Ridge]:
+def _narrow(layout: Layout, box: outlines.Extent, case: str) -> list[Ridge]:
     """A patch too narrow for a cell of its own acts as a line load beside the grid line."""
     resolved = [_resolved(layout, axis, box[axis]) for axis in (0, 1)]
     along = resolved.index(True) if sum(resolved) == 1 else None
     if along is None or all(layout.line_at(1 - along, side) is not None for side in box[1 - along]):
         return []
-    length = (box[along][1] - box[along][0]) * (layout.arc(box[0][0]) if along else 1.0)
-    return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), force / length, case)]
+    return [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), case)]
 
 
 def _moment_mismatch(layout: Layout, spots: list[Spot], side: int | None, cause: str, case: str) -> list[Spot]:

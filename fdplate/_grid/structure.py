@@ -22,8 +22,8 @@ class Structure:
     def __init__(self, model: Model, *, even: bool = False) -> None:
         if not isinstance(model, Model):
             raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
-        self.model, self.even = model, even
         self.layout = Layout(model, even=even)
+        self.model, self.even = model, even
         joints.check(self.layout)
         self.sides = panel_sides(self.layout)
         self.panels = tree.unrefined(*map(np.array, self.layout.lines))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fdplate._model.fields import FieldError, suggest
-from fdplate._model.plate import EDGE_NAMES, Edge, Plate
+from fdplate._model.plate import EDGE_NAMES, Plate, edge_table
 from fdplate._model.tables import Tables
 
 # A coordinate typed to seven digits still counts as being on the edge.
@@ -23,13 +23,39 @@ def check(model: Tables) -> None:
     _check_names(model)
     if model.combinations:
         _check_combinations(model)
-    if model.foundation and model.foundation.tensionless:
-        for index, load in enumerate(model.loads):
-            if load.type == "uniform" and load.pattern:
-                raise FieldError(
-                    f"loads[{index}].pattern",
-                    "is not supported on tensionless soil. Write each pattern as a combination of patches.",
-                )
+    _check_materials(model)
+    _check_envelopes(model)
+    for index, load in enumerate(model.loads if model._one_way else ()):
+        if getattr(load, "pattern", False):
+            raise FieldError(
+                f"loads[{index}].pattern",
+                f"is not supported with {model._one_way}. Write each pattern as a combination of patches.",
+            )
+
+
+def _check_envelopes(model: Tables) -> None:
+    loadings = [*model.combinations, *model.cases]
+    known = {each.casefold() for each in loadings}
+    for group, names in model.envelopes.items():
+        for name in (name for name in names if name.casefold() not in known):
+            raise FieldError(f"envelopes.{group}", f"there is no combination {name!r}. {suggest(name, loadings)}")
+        if group.casefold() in known and group.casefold() not in {name.casefold() for name in names}:
+            raise FieldError(f"envelopes.{group}", "has the name of a combination that is not in it. Rename it.")
+
+
+def _check_materials(model: Tables) -> None:
+    """Members that are given by their section take the plate's material, unless they have their own."""
+    plate = model.plate
+    needs: list[tuple[str, int, Any, list[str]]]
+    needs = [("supports", k, each, ["E"]) for k, each in enumerate(model.supports) if each.height]
+    for k, beam in enumerate(model.beams):
+        needs += [("beams", k, beam, ["E"] if "GJ" in beam.model_fields_set else ["E", "nu"])] if beam.depth else []
+    for table, index, member, keys in needs:
+        for key in keys:
+            if getattr(member, key) is None and getattr(plate, key, None) is None:
+                raise FieldError(f"{table}[{index}].{key}", "is missing, and there is no plate that has it. Add it.")
+    if model.foundation and not model._bedded:
+        raise FieldError("foundation.k", "is missing or zero. Give a positive modulus, here or in a region.")
 
 
 def _check_names(model: Tables) -> None:
@@ -46,17 +72,21 @@ def _check_grillage(model: Tables) -> None:
     if not model.beams:
         raise FieldError("plate", "is missing. Add [plate], or [[beams]] for a grillage.")
     edges = any(value for _, value in model.edges)
-    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts"):
+    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts", "strips"):
         if edges if key == "edges" else getattr(model, key):
             raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
     for index, load in enumerate(model.loads):
-        if load.type not in ("point", "line") or any(getattr(load, "size", ())):
-            raise FieldError(f"loads[{index}]", "needs a plate. Load bare beams with point and line loads.")
+        if load.type in ("edge_moment", "temperature", "horizontal", "field"):
+            raise FieldError(f"loads[{index}]", "needs a plate. Load bare beams with forces and pressures.")
+        if load.type == "self_weight" and not all(beam.depth for beam in model.beams):
+            raise FieldError(f"loads[{index}]", "needs a plate, or the width and depth of every beam. Give those.")
+        if load.type == "point" and any(load.size) and (any(load._couples) or not all(load.size)):
+            raise FieldError(f"loads[{index}].size", "needs a plate for a couple or a flat size. Remove it.")
     for index, beam in enumerate(model.beams):
         if beam.offset:
             raise FieldError(f"beams[{index}].offset", "is not supported without a plate. Remove it.")
     for index, support in enumerate(model.supports):
-        if any(getattr(support, "size", ())):
+        if any(getattr(support, "size", ())) and not support.height:
             raise FieldError(f"supports[{index}].size", "is not supported without a plate. Remove it.")
 
 
@@ -71,8 +101,7 @@ def _check_edges(model: Tables, plate: Plate) -> None:
             continue
         if load.edge not in names:
             raise FieldError(f"loads[{index}].edge", f"{load.edge} {remedy}")
-        edge = getattr(model.edges, load.edge)
-        if (edge.condition if isinstance(edge, Edge) else edge) in ("clamped", "guided"):
+        if edge_table(model.edges, load.edge).condition in ("clamped", "guided"):
             raise FieldError(f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free.")
 
 
@@ -80,9 +109,10 @@ def _check_places(model: Tables, plate: Plate) -> None:
     extent = plate._extent
     (x0, x1), (y0, y1) = extent
     limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
-    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "probes", "cuts"):
+    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "probes", "cuts", "strips"):
         for index, item in enumerate(getattr(model, table)):
-            for key, value in item.__dict__.items():
+            # A profile may go on beyond the plate, as the ground does above a wall.
+            for key, value in item.__dict__.items() if getattr(item, "type", "") != "profile" else ():
                 if key in ("at", "start", "end", "x", "y") and value and not _within(key, value, limits):
                     x, y = ("r", "the angle") if model._polar else ("x", "y")
                     raise FieldError(
@@ -99,6 +129,8 @@ def _within(key: str, value: Any, limits: list[tuple[float, float]]) -> bool:
 
 def _check_thickness(model: Tables, plate: Plate) -> None:
     for index, region in enumerate(model.regions):
+        if region.E and plate.E is None:
+            raise FieldError(f"regions[{index}].E", "needs plate.E. Add that, or give a stiffness_factor.")
         if region.thickness and plate.thickness is None:
             raise FieldError(f"regions[{index}].thickness", "needs plate.thickness. Add that, or give D.")
         if region.D and plate.nu is None:
@@ -106,13 +138,18 @@ def _check_thickness(model: Tables, plate: Plate) -> None:
     known = model._has_thickness
     remedy = "needs the thickness. Give it for the plate and for every region."
     for index, load in enumerate(model.loads):
+        if load.type == "profile":
+            low, high = plate._extent[load._axis]
+            if max(load._stations) <= low or min(load._stations) >= high:
+                problem = f"is wholly off the plate. Put stations between {low:g} and {high:g}."
+                raise FieldError(f"loads[{index}].{'xy'[load._axis]}", problem)
         if load.type in ("temperature", "self_weight") and not known:
             raise FieldError(f"loads[{index}]", f"a {load.type} load {remedy}")
     if plate.density and not known:
         raise FieldError("plate.density", remedy)
     if model._membrane and not model._polar:
         cause = "a composite beam or a horizontal load"
-        if plate.nu is None:
+        if plate.nu is None or any(region.Dx for region in model.regions):
             raise FieldError("plate", f"{cause} is not supported on an orthotropic plate. Give E and nu.")
         if not known:
             raise FieldError("plate.thickness", f"{cause} {remedy}")

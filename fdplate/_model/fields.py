@@ -4,11 +4,11 @@ import difflib
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from fdplate._errors import ModelError
 
@@ -89,7 +89,7 @@ def positive(value: object) -> float:
     return result
 
 
-def _not_negative(value: object) -> float:
+def not_negative(value: object) -> float:
     result = number(value)
     if result < 0:
         raise ValueError(f"{result:g} is negative. Give zero or a positive value.")
@@ -113,8 +113,17 @@ def _range(value: object) -> tuple[float, float]:
 
 
 def _size(value: Any) -> tuple[float, float]:
-    both = (value, value) if isinstance(value, numbers.Real | str) else pair(value)
-    return _not_negative(both[0]), _not_negative(both[1])
+    sides = (value, value) if isinstance(value, numbers.Real | str) else pair(value)
+    return not_negative(sides[0]), not_negative(sides[1])
+
+
+def one_or_two(read: Callable[[Any], float]) -> PlainValidator:
+    """A field that takes one number, or a pair of them."""
+    return PlainValidator(lambda v: read(v) if isinstance(v, numbers.Real | str) else tuple(map(read, pair(v))))
+
+
+def both(value: float | tuple[float, float]) -> tuple[float, float]:
+    return value if isinstance(value, tuple) else (value, value)
 
 
 def text(value: object) -> str:
@@ -135,7 +144,7 @@ def name(value: object) -> str:
 
 Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[float, BeforeValidator(positive)]
-NotNegative = Annotated[float, BeforeValidator(_not_negative)]
+NotNegative = Annotated[float, BeforeValidator(not_negative)]
 Point = Annotated[tuple[float, float], BeforeValidator(pair)]
 Range = Annotated[tuple[float, float], BeforeValidator(_range)]
 Size = Annotated[tuple[float, float], BeforeValidator(_size)]
@@ -159,6 +168,8 @@ class Table(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     _synonyms: ClassVar[Mapping[str, str]] = {"r": "x", "theta": "y"}
+    # Keys that people try, each with what to write instead.
+    _remedies: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, /, **data: Any) -> None:
         known = _keys(type(self))
@@ -188,6 +199,8 @@ def _respell(table: type[Table], data: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in data.items():
         word = plain_word(key)
         proper = known.get(word) or known.get(table._synonyms.get(word, ""))
+        if proper is None and word in table._remedies:
+            raise FieldError(text(key), table._remedies[word])
         if proper is None:
             raise FieldError("", f"unknown key {shown(key)}. {suggest(word, known.values())}")
         if proper in spelt:
@@ -222,7 +235,15 @@ def build(table: type[Table], value: object) -> Any:
         return value
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise ValueError(f"{shown(value)} must be a table of named keys and values.")
+    refuse_file(value)
     return table(**value)
+
+
+def refuse_file(entry: Mapping[str, Any]) -> None:
+    if "file" in entry:
+        raise FieldError(
+            "file", "only read_model reads tables, and only for loads, supports, beams and openings. List the entries."
+        )
 
 
 def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], value: object) -> Any:
@@ -231,6 +252,7 @@ def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], valu
         return value
     if not isinstance(value, Mapping):
         raise ValueError(f"{shown(value)} must be a table with a type.")
+    refuse_file(value)
     keys = ["type"] if "type" in value else [key for key in value if plain_word(str(key)) == "type"]
     if not keys:
         raise FieldError("type", f"is missing. {suggest('', tables)}")

@@ -1,6 +1,8 @@
 """Loads. All are positive the same way as the deflection ("down")."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, PlainValidator, model_validator
@@ -17,14 +19,23 @@ from fdplate._model.fields import (
     Table,
     by_type,
     keyword,
+    number,
+    one_or_two,
+    shown,
 )
 from fdplate._model.plate import EDGE_NAMES
 
 DEFAULT_CASE = "default"
+MAX_STATIONS = 200
+SIGN_RULE = (
+    "programs disagree on the axis and sign of Mx and My, so they are not accepted. Give moment_x and moment_y: the "
+    "couple P·e of a downward force that is moved by e along +x, or along +y."
+)
 
 
 class _Load(Table):
     case: Name = DEFAULT_CASE
+    name: Name | None = None
 
 
 class UniformLoad(_Load):
@@ -44,28 +55,85 @@ class HydrostaticLoad(_Load):
 
 
 class PatchLoad(_Load):
-    """A pressure `q` on the rectangle `x` by `y`."""
+    """A pressure `q` on the rectangle `x` by `y`. With `pattern`, envelopes load its part in each bay on its own."""
 
     type: Literal["patch"] = "patch"
     q: Number
     x: Range
     y: Range
+    pattern: bool = False
+
+
+def _numbers(value: Any) -> tuple[float, ...]:
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or not 2 <= len(value) <= MAX_STATIONS:
+        raise ValueError(f"{shown(value)} is not a list of 2 to {MAX_STATIONS} numbers. Write it like [0.0, 2.5, 4.0].")
+    return tuple(map(number, value))
+
+
+_Numbers = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
+
+
+class ProfileLoad(_Load):
+    """Pressures `q` at the stations `y`, or at the stations `x`: linear between them, and zero beyond.
+
+    A repeated station is a step.
+    """
+
+    type: Literal["profile"] = "profile"
+    q: _Numbers
+    x: _Numbers | None = None
+    y: _Numbers | None = None
+
+    @property
+    def _axis(self) -> int:
+        return int(self.x is None)
+
+    @property
+    def _stations(self) -> tuple[float, ...]:
+        return self.x or self.y or ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.x is None) == (self.y is None):
+            raise FieldError("y", "give the stations as either x or y, and not both.")
+        if len(self._stations) != len(self.q):
+            raise FieldError("q", f"has {len(self.q)} pressures for {len(self._stations)} stations. Give one for each.")
+        if len({second > first for first, second in pairwise(self._stations) if second != first}) != 1:
+            raise FieldError("xy"[self._axis], "the stations neither rise nor fall. Put them in order.")
+        return self
 
 
 class PointLoad(_Load):
-    """A force `P`. Spread over `size` (one length, or one for each axis), it gives finite moments."""
+    """A force `P`. Spread over `size` (one length, or one for each axis), it gives finite moments.
+
+    The couples `moment_x` and `moment_y` are P·e, for a force that is moved by e along +x or along +y.
+    """
+
+    _remedies: ClassVar[Mapping[str, str]] = dict.fromkeys(("mx", "my", "m_x", "m_y", "m", "moment"), SIGN_RULE)
 
     type: Literal["point"] = "point"
-    P: Number
+    P: Number = 0.0
     at: Point
     size: Size = (0.0, 0.0)
+    moment_x: Number = 0.0
+    moment_y: Number = 0.0
+
+    @property
+    def _couples(self) -> tuple[float, float]:
+        return self.moment_x, self.moment_y
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.model_fields_set & {"P", "moment_x", "moment_y"}:
+            raise FieldError("P", "is missing. Add it, or a couple moment_x or moment_y.")
+        return self
 
 
 class LineLoad(_Load):
-    """A force `p` per unit length, from `start` to `end` in any direction."""
+    """A force `p` per unit length, from `start` to `end` in any direction. A pair is its value at each end."""
 
     type: Literal["line"] = "line"
-    p: Number
+    p: Annotated[float | tuple[float, float], one_or_two(number)]
     start: Point
     end: Point
 
@@ -97,7 +165,10 @@ class TemperatureLoad(_Load):
 
 
 class SelfWeight(_Load):
-    """The plate's weight: `unit_weight` (a force per volume) times the local thickness."""
+    """The plate's weight: `unit_weight` (a force per volume) times the local thickness.
+
+    Beams that are given by their width and depth add their own weight.
+    """
 
     type: Literal["self_weight"] = "self_weight"
     unit_weight: Positive
@@ -140,6 +211,7 @@ AnyLoad = (
     UniformLoad
     | HydrostaticLoad
     | PatchLoad
+    | ProfileLoad
     | PointLoad
     | LineLoad
     | EdgeMoment
@@ -148,7 +220,7 @@ AnyLoad = (
     | HorizontalLoad
     | PressureField
 )
-_LOAD_TYPES = {table.model_fields["type"].default: table for table in AnyLoad.__args__}
-_SYNONYMS = {"udl": "uniform", "thermal": "temperature", "selfweight": "self_weight"}
+LOAD_TYPES = {table.model_fields["type"].default: table for table in AnyLoad.__args__}
+LOAD_SYNONYMS = {"udl": "uniform", "thermal": "temperature", "selfweight": "self_weight"}
 
-Load = Annotated[AnyLoad, PlainValidator(lambda value: by_type(_LOAD_TYPES, _SYNONYMS, value))]
+Load = Annotated[AnyLoad, PlainValidator(lambda value: by_type(LOAD_TYPES, LOAD_SYNONYMS, value))]

@@ -14,11 +14,16 @@ from fdplate._model.fields import (
     Range,
     Size,
     Table,
+    both,
     by_type,
     keyword,
+    not_negative,
+    one_or_two,
 )
 from fdplate._model.loads import DEFAULT_CASE
-from fdplate._model.plate import CONDITION_SYNONYMS
+from fdplate._model.plate import CONDITION_SYNONYMS, OneWay
+
+_FAR_ENDS = {"clamped": "fixed", "simple": "pinned", "hinged": "pinned"}
 
 
 class Straight(Table):
@@ -56,31 +61,50 @@ def _condition(value: object) -> str:
     return keyword(value, ("simple", "clamped"), CONDITION_SYNONYMS)
 
 
-class _Support(Table):
+class _Support(OneWay):
     condition: Annotated[str, BeforeValidator(_condition)] = "simple"
     k: Positive | None = None
-    k_rotation: NotNegative = 0.0
+    k_rotation: Annotated[float | tuple[float, float], one_or_two(not_negative)] = 0.0
     settlement: Number = 0.0
     case: Name = DEFAULT_CASE
     name: Name | None = None
+    height: Annotated[float | tuple[float, float], one_or_two(not_negative)] | None = None
+    far_end: Annotated[str, BeforeValidator(lambda v: keyword(v, ("fixed", "pinned"), _FAR_ENDS))] = "fixed"
+    E: Positive | None = None
 
     @property
     def _holds_rotation(self) -> bool:
-        return self.condition == "clamped" or self.k_rotation > 0
+        return self._holds_tilt(0) or self._holds_tilt(1)
+
+    def _holds_tilt(self, axis: int) -> bool:
+        return self.condition == "clamped" or both(self.k_rotation)[axis] > 0
 
     @model_validator(mode="after")
     def _check_springs(self) -> Self:
-        if self.k_rotation and self.condition == "clamped":
+        if any(both(self.k_rotation)) and self.condition == "clamped":
             raise FieldError("k_rotation", "conflicts with a clamped support. Remove one.")
+        self._check_sense(holds_rotation=self._holds_rotation)
+        if self.height is None:
+            for key in sorted(self.model_fields_set & {"far_end", "E", "thickness"}):
+                if getattr(self, key) is not None:
+                    raise FieldError(
+                        "height", f"is missing, and {key} has no effect without it. Add the storey height."
+                    )
+        elif not both(self.height)[0]:
+            raise FieldError("height", "the storey below has no height. Give it first, as in [below, above].")
+        elif self.k or self._holds_rotation:
+            key = "k" if self.k else "condition" if self.condition == "clamped" else "k_rotation"
+            raise FieldError(key, "conflicts with height, from which the springs are derived. Keep one.")
         return self
 
 
 class PointSupport(_Support):
-    """A column or point support: rigid, or a spring of stiffness `k`.
+    """A column or point support: rigid, on springs `k` and `k_rotation`, or with the springs of its `height`.
 
     With `size` (one length, or one for each axis) its force is spread over that area and it holds the
     mean deflection and tilt there. Any part beyond the plate is cut off, and couples are about the centre of
-    the rest. Rotation is held by ``condition="clamped"`` or by `k_rotation`.
+    the rest. Rotation is held by ``condition="clamped"``, or by `k_rotation`: one value, or one for the tilt along
+    each axis. `height` is that of the storey below, or ``[below, above]``.
     `settlement` is positive down, and belongs to the load case `case`.
     """
 
@@ -88,21 +112,33 @@ class PointSupport(_Support):
     at: Point
     size: Size = (0.0, 0.0)
 
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        if self.height and not all(self.size):
+            raise FieldError("size", "a column with a height needs both sides of its section. Give them.")
+        return self
+
 
 class LineSupport(_Support, Straight):
-    """A wall along x or y: rigid, or on springs `k` and `k_rotation` per unit length.
+    """A wall along x or y: rigid, on springs `k` and `k_rotation` per unit length, or with a `thickness` and `height`.
 
     `settlement` is positive down, and belongs to the load case `case`.
     """
 
     type: Literal["line"] = "line"
+    k_rotation: NotNegative = 0.0
+    thickness: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        if self.height and not self.thickness:
+            raise FieldError("thickness", "is missing. A wall with a height needs it.")
+        return self
 
 
-def _support(value: object) -> Any:
-    return by_type({"point": PointSupport, "line": LineSupport}, {"column": "point", "wall": "line"}, value)
-
-
-Support = Annotated[PointSupport | LineSupport, PlainValidator(_support)]
+SUPPORT_TYPES: dict[str, type[Table]] = {"point": PointSupport, "line": LineSupport}
+SUPPORT_SYNONYMS = {"column": "point", "wall": "line"}
+Support = Annotated[PointSupport | LineSupport, PlainValidator(lambda v: by_type(SUPPORT_TYPES, SUPPORT_SYNONYMS, v))]
 
 
 def _stretches(value: Any) -> Any:
@@ -115,19 +151,41 @@ class Beam(Straight):
 
     With `EA` it is composite with the slab. Its centroid then lies `offset` below the slab's mid-plane,
     and it slips freely over the `unbonded` stretches (coordinates on the axis that it runs along).
+
+    Or give its `width` and its `depth` below the slab, from which all four follow. Its `E` and `nu` are then the
+    plate's unless given, and a `GJ` that is given is kept.
     """
 
-    EI: Positive
+    EI: Positive = 0.0
     GJ: NotNegative = 0.0
     EA: NotNegative = 0.0
     offset: Number = 0.0
     unbonded: Annotated[tuple[Range, ...], BeforeValidator(_stretches)] = ()
     mass_per_length: NotNegative = 0.0
     name: Name | None = None
+    width: Positive | None = None
+    depth: Positive | None = None
+    E: Positive | None = None
+    nu: Number | None = None
+
+    @model_validator(mode="after")
+    def _check_section(self) -> Self:
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        needed, others = (
+            ({"width", "depth"}, {"EI", "EA", "offset"}) if self.width or self.depth else ({"EI"}, {"E", "nu"})
+        )
+        remedy = "Give either width and depth, or EI."
+        if missing := sorted(needed - given):
+            raise FieldError(missing[0], f"is missing. {remedy}")
+        if extra := sorted(others & given):
+            raise FieldError(extra[0], f"conflicts with {min(needed)}. {remedy}")
+        if self.nu is not None and not -1 < self.nu <= 0.5:
+            raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
+        return self
 
     @model_validator(mode="after")
     def _check_bond(self) -> Self:
-        if (self.offset or self.unbonded) and "EA" not in self.model_fields_set:
+        if (self.offset or self.unbonded) and "EA" not in self.model_fields_set and not self.depth:
             raise FieldError("EA", "is missing. A beam with an offset or unbonded stretches needs it.")
         low, high = self._range
         slack = 1e-9 * (high - low)

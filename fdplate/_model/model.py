@@ -16,6 +16,8 @@ MAX_ENTRIES = {
     "supports": 10_000,
     "probes": 10_000,
     "cuts": 1000,
+    "strips": 200,
+    "envelopes": 100,
     "combinations": 1000,
     "beams": 500,
     "openings": 500,
@@ -34,15 +36,15 @@ class Model(Tables):
 
     _synonyms: ClassVar[Mapping[str, str]] = {}
 
-    # The file that it was read from, which output must never replace. It is no part of the model's value.
-    __slots__ = ("_file",)
+    # The files that it was read from, which output must never replace. They are no part of the model's value.
+    __slots__ = ("_files",)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
-        """Build a model from nested dicts and lists in the shape of the model file."""
+        """Build a model from nested dicts and lists in the shape of the model file. It reads no files."""
         if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
             raise ModelError("a model must be a table of keys and values, starting with plate.")
-        return cls(**data)
+        return cls(**{key: value for key, value in data.items() if key != "$schema"})
 
     def to_dict(self) -> dict[str, Any]:
         """The model as nested dicts and lists, which `from_dict` and the JSON model file accept."""
@@ -50,12 +52,12 @@ class Model(Tables):
 
     def replace(self, **changes: Any) -> Self:
         changed = super().replace(**changes)
-        object.__setattr__(changed, "_file", self._source)
+        object.__setattr__(changed, "_files", self._sources)
         return changed
 
     @property
-    def _source(self) -> Path | None:
-        return getattr(self, "_file", None)
+    def _sources(self) -> tuple[Path, ...]:
+        return getattr(self, "_files", ())
 
     @model_validator(mode="before")
     @classmethod

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
@@ -130,14 +131,35 @@ class Plate(Table):
                 raise FieldError("E" if key == "D" else key, f"is missing. {remedy}")
         if self.nu is not None and not -1 < self.nu <= 0.5:
             raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
-        if self.Dx and self.Dy and self.D1 and self.Dx * self.Dy <= self.D1**2:
-            raise FieldError("D1", "is too large for a real material. Keep D1² below Dx·Dy.")
+        _check_poisson_effect(self)
 
 
-class Edge(Table):
+class OneWay(Table):
+    """A support that only pushes if it is `tensionless`, and only pulls if it is `tension_only`."""
+
+    tensionless: bool = False
+    tension_only: bool = False
+
+    @property
+    def _sense(self) -> int:
+        """The sign of the only force that it can give, or 0."""
+        return self.tensionless - self.tension_only
+
+    def _check_sense(self, *, holds_rotation: bool) -> None:
+        if self.tensionless and self.tension_only:
+            raise FieldError("tension_only", "conflicts with tensionless. Keep one.")
+        if self._sense and holds_rotation:
+            raise FieldError(
+                "tensionless" if self.tensionless else "tension_only",
+                "a support that can let go cannot hold a rotation. Make it simple, without k_rotation.",
+            )
+
+
+class Edge(OneWay):
     """An edge on springs, per unit length: `k` against deflection, `k_rotation` against rotation.
 
-    The springs add to `condition`, so a simple edge with `k_rotation` is partly clamped.
+    The springs add to `condition`, so a simple edge with `k_rotation` is partly clamped. A `tensionless` edge
+    only rests on its support, and is simple unless it has `k`.
     """
 
     condition: Annotated[str, BeforeValidator(_condition)] = "free"
@@ -150,7 +172,15 @@ class Edge(Table):
             raise FieldError("k", f"conflicts with a {self.condition} edge, which cannot sink. Remove one.")
         if self.k_rotation and self.condition in ("clamped", "guided"):
             raise FieldError("k_rotation", f"conflicts with a {self.condition} edge. Remove one.")
+        self._check_sense(holds_rotation=bool(self.k_rotation) or self.condition in ("clamped", "guided"))
+        if self._sense and self._condition == "free" and not self.k:
+            raise FieldError("condition", "a free edge has no support to let go of. Make it simple, or give it k.")
         return self
+
+    @property
+    def _condition(self) -> str:
+        resting = self._sense and not self.k and "condition" not in self.model_fields_set
+        return "simple" if resting else self.condition
 
 
 def _edge(value: object) -> Any:
@@ -176,6 +206,17 @@ class Edges(Table):
 
 
 _Restraint = Annotated[str, BeforeValidator(lambda v: keyword(v, ("free", "tangential", "normal", "fixed")))]
+
+
+def edge_table(edges: Edges, name: str) -> Edge:
+    """An edge as a table, however it was given."""
+    edge = getattr(edges, name) or "free"
+    return edge if isinstance(edge, Edge) else _plain_edge(edge)
+
+
+@cache
+def _plain_edge(condition: str) -> Edge:
+    return Edge(condition=condition)
 
 
 class InPlane(Table):
@@ -206,23 +247,55 @@ class Opening(Table):
     y: Range
 
 
+ORTHOTROPIC = ("Dx", "Dy", "D1", "Dxy")
+
+
 class Region(Table):
-    """A rectangle of another `thickness`, or another rigidity `D`. Of two that overlap, the later counts."""
+    """A rectangle with another `thickness`, modulus `E`, rigidity or soil modulus `k`.
+
+    The rigidity is `D`, or `Dx`, `Dy`, `D1` and `Dxy`. `stiffness_factor` scales it, as for cracking. Where two
+    regions give the same thing, the later counts.
+    """
 
     x: Range
     y: Range
     thickness: Positive | None = None
     D: Positive | None = None
+    E: Positive | None = None
+    Dx: Positive | None = None
+    Dy: Positive | None = None
+    D1: Number | None = None
+    Dxy: NotNegative | None = None
+    stiffness_factor: Positive | None = None
+    k: NotNegative | None = None
+
+    @property
+    def _hides_thickness(self) -> bool:
+        return bool(self.D or self.Dx) and not self.thickness
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.thickness is None) == (self.D is None):
-            raise FieldError("thickness", "give either thickness or D, and not both.")
+        given = {key for key, value in self.__dict__.items() if value is not None} - {"x", "y"}
+        if not given:
+            raise FieldError("thickness", "is missing. Give a thickness, E, D, Dx, stiffness_factor or k.")
+        if missing := [key for key in ORTHOTROPIC if key not in given and given & set(ORTHOTROPIC)]:
+            raise FieldError(missing[0], "is missing. Give all of Dx, Dy, D1 and Dxy.")
+        if len(rivals := sorted(given & {"E", "D", "Dx"})) > 1:
+            raise FieldError(rivals[0], f"conflicts with {rivals[1]}. Keep one.")
+        _check_poisson_effect(self)
         return self
 
 
-class Foundation(Table):
-    """Winkler soil that pushes back with `k` times the deflection; never pulling if `tensionless`."""
+def _check_poisson_effect(table: Plate | Region) -> None:
+    if table.Dx and table.Dy and table.D1 and table.Dx * table.Dy <= table.D1**2:
+        raise FieldError("D1", "is too large for a real material. Keep D1² below Dx·Dy.")
 
-    k: Positive
+
+class Foundation(Table):
+    """Winkler soil that pushes back with `k` times the deflection; never pulling if `tensionless`.
+
+    Regions may have a `k` of their own. If only they have soil, this `k` is 0 or left out.
+    """
+
+    k: NotNegative = 0.0
     tensionless: bool = False

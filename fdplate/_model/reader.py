@@ -10,8 +10,9 @@ from typing import Any
 
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._model.encodings import Reading, readings
-from fdplate._model.fields import shown
+from fdplate._model.fields import FieldError, shown
 from fdplate._model.model import Model
+from fdplate._model.schedules import Schedules
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 8
@@ -32,7 +33,10 @@ _HINTS = (
 
 
 def read_model(path: str | os.PathLike[str]) -> Model:
-    """Read a TOML or JSON model file. Any fault raises `ModelError`, naming the file and the field."""
+    """Read a TOML or JSON model file, with the CSV tables that it names.
+
+    Any fault raises `ModelError`, naming the file and the field.
+    """
     try:
         with Path(path).open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -42,12 +46,18 @@ def read_model(path: str | os.PathLike[str]) -> Model:
         if len(raw) > MAX_BYTES:
             raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
         data, reading = _load(raw)
-        model = Model.from_dict(data)
+        schedules = Schedules(Path(path).absolute().parent)
+        try:
+            model = Model.from_dict(schedules.expand(data))
+        except FieldError as error:
+            raise schedules.at_origin(error) from None
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
     if reading.guessed and not repr(data).isascii():
         warnings.warn(reading.warning(path), PlateWarning, stacklevel=2)
-    object.__setattr__(model, "_file", Path(path).absolute())
+    for message in schedules.warnings:
+        warnings.warn(message, PlateWarning, stacklevel=2)
+    object.__setattr__(model, "_files", (Path(path).absolute(), *schedules.files))
     return model
 
 

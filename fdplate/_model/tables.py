@@ -1,5 +1,6 @@
 """The tables of a model, before they are checked against each other."""
 
+import datetime
 import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
@@ -7,10 +8,24 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model.fields import FieldError, Name, Point, Positive, Table, Text, build, name, number, shown, text
+from fdplate._model.fields import (
+    FieldError,
+    Name,
+    Point,
+    Positive,
+    Range,
+    Table,
+    Text,
+    build,
+    keyword,
+    name,
+    number,
+    shown,
+    text,
+)
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
-from fdplate._model.plate import Edges, Foundation, InPlane, Opening, Plate, Region
+from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region
 
 FORMAT = 1
 
@@ -44,9 +59,38 @@ class Units(Table):
 
 
 class Design(Table):
-    """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span."""
+    """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span.
+
+    Shears are read at the effective `depth` from the face of a support: by default 0.85 of the thickness. Punching
+    perimeters lie at the `perimeter` from the face: by default twice that depth.
+    """
 
     width: Positive | None = None
+    depth: Positive | None = None
+    perimeter: Positive | None = None
+
+
+class Strip(Table):
+    """A design strip of your own: the rectangle `x` by `y`, whose bars run `along` "x" or "y"."""
+
+    x: Range
+    y: Range
+    along: Annotated[str, BeforeValidator(lambda value: keyword(value, ("x", "y"), {"r": "x", "theta": "y"}))]
+    name: Name | None = None
+
+
+def _date(value: object) -> str:
+    return text(value.isoformat() if isinstance(value, datetime.date) else value)
+
+
+class Job(Table):
+    """The title block of a report."""
+
+    name: Text = ""
+    number: Annotated[str, BeforeValidator(lambda value: text(str(value) if type(value) is int else value))] = ""
+    author: Text = ""
+    checker: Text = ""
+    date: Annotated[str, BeforeValidator(_date)] = ""
 
 
 def _format(value: object) -> int:
@@ -59,7 +103,7 @@ class _Frozen(dict[str, Any]):
     """A dict that cannot be changed behind the model's validation."""
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise ModelError("combinations: a model is frozen. Make a changed copy with .replace(combinations=...).")
+        raise ModelError("a model is frozen. Make a changed copy, such as with .replace(combinations=...).")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
@@ -72,7 +116,9 @@ class _Frozen(dict[str, Any]):
 
 def _named(value: object, read: Callable[[Any], Any]) -> _Frozen:
     if not isinstance(value, Mapping):
-        raise ValueError(f"{shown(value)} must be a table, such as ULS = {{ dead = 1.35, live = 1.5 }}.")
+        raise ValueError(
+            f"{shown(value)} must be a table of names, such as [combinations] with ULS = {{ dead = 1.35 }}."
+        )
     found: dict[str, tuple[str, Any]] = {}
     for key, item in value.items():
         try:
@@ -93,6 +139,12 @@ def _factor(value: object) -> float:
 
 def _combinations(value: object) -> _Frozen:
     return _named(value, lambda factors: _named(factors, _factor))
+
+
+def _names(value: object) -> tuple[str, ...]:
+    if not value or not isinstance(value, str | list | tuple):
+        raise ValueError(f'{shown(value)} must be a list of combinations, such as ["ULS1", "ULS2"].')
+    return tuple(map(name, [value] if isinstance(value, str) else value))
 
 
 def _table(table: type[Table]) -> PlainValidator:
@@ -125,6 +177,11 @@ class Tables(Table):
     probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
     cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
     design: Annotated[Design | None, _table(Design)] = None
+    envelopes: Annotated[dict[str, tuple[str, ...]], PlainValidator(lambda value: _named(value, _names))] = Field(
+        default_factory=lambda: _Frozen()
+    )
+    strips: tuple[Annotated[Strip, _required(Strip)], ...] = ()
+    job: Annotated[Job | None, _table(Job)] = None
 
     @property
     def cases(self) -> tuple[str, ...]:
@@ -145,11 +202,26 @@ class Tables(Table):
 
     @property
     def _has_thickness(self) -> bool:
-        return bool(self.plate and self.plate.thickness) and all(region.thickness for region in self.regions)
+        return bool(self.plate and self.plate.thickness) and not any(each._hides_thickness for each in self.regions)
 
     @property
     def _composite(self) -> bool:
-        return any(beam.EA and beam.offset for beam in self.beams)
+        return any((beam.EA and beam.offset) or (beam.depth and self.plate) for beam in self.beams)
+
+    @property
+    def _bedded(self) -> bool:
+        return bool(self.foundation and self.foundation.k) or any(region.k for region in self.regions)
+
+    @property
+    def _one_way(self) -> str | None:
+        """The field of the first support that only pushes or only pulls. With one, the model is not linear."""
+        if self.foundation and self.foundation.tensionless:
+            return "foundation.tensionless"
+        holders = [(f"edges.{name}", edge) for name, edge in self.edges.__dict__.items() if isinstance(edge, Edge)]
+        for field, each in [*holders, *((f"supports[{k}]", each) for k, each in enumerate(self.supports))]:
+            if each._sense:
+                return f"{field}.{'tensionless' if each.tensionless else 'tension_only'}"
+        return None
 
     @property
     def _membrane(self) -> bool:

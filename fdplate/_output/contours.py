@@ -1,11 +1,12 @@
 """Contour plots."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.lines import Line2D
 
 from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
@@ -14,16 +15,16 @@ from fdplate._equations.spread import Stations
 from fdplate._grid.grid import Grid, Points
 from fdplate._grid.layout import VOID
 from fdplate._jit import Floats
-from fdplate._output import diagrams, labels, sketch
+from fdplate._output import colours, diagrams, labels, sketch
 from fdplate._output.sketch import plain
-from fdplate._solution import beams, values
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, canonical
 from fdplate._solution.shapes import Shape
 
 Field = Callable[[Points], Floats]
 # Along each axis, a picture reads this many even places and at most about as many lines of nodes.
-_PLACES = 140
+_PLACES = 110
+_MANY_NODES = 30_000
 
 
 class Sampled(NamedTuple):
@@ -34,37 +35,21 @@ class Sampled(NamedTuple):
     values: np.ma.MaskedArray
 
 
-def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes:
-    model, layout = answer.model, answer.layout
-    if not model.plate:
-        word = beams.quantity_name(quantity)
-        title, sign, dimension = labels.BEAM[word]
-        ax = sketch.new_axes(ax, sketch.figure_size(layout))
-        diagrams.along_beams(ax, layout, lambda index, s: getattr(answer.beam_at(index, s), word))
-        set_title(ax, answer, labels.with_unit(title, model, dimension), sign)
-        return ax
-    key = canonical(quantity, layout.polar)
-    found = extremes.find(answer, key)
-    ax = sketch.new_axes(ax, sketch.figure_size(layout))
-
-    def field(points: Points) -> Floats:
-        return values.quantity(answer.grid, key, points, answer.state.evaluate(points))
-
-    _draw(ax, answer, key, field, {"max": found.max, "min": found.min})
-    set_title(ax, answer, *labels.describe(model, key))
-    return ax
-
-
-def plot_envelope(loadings: Loadings, quantity: str, bound: str, *, ax: Axes | None = None) -> Axes:
-    answer = loadings.first
-    answer.need_plate()
+def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
+    """If it is to be `readable`, a deflection gets a smaller unit."""
     key = canonical(quantity, answer.layout.polar)
+    found, loadings = extremes.find(answer, key), Loadings([answer], patterns=False)
+    return _draw(ax, loadings, key, {"max": found.max, "min": found.min}, answer.label, readable)
+
+
+def plot_envelope(
+    loadings: Loadings, quantity: str, bound: str, *, ax: Axes | None = None, readable: bool = False
+) -> Axes:
+    loadings.first.need_plate()
+    key = canonical(quantity, loadings.first.layout.polar)
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
-    ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
-    _draw(ax, answer, key, lambda points: getattr(loadings.in_leaves([key], points)[0], bound), {bound: worst})
-    title, sign = labels.describe(answer.model, key)
-    ax.set_title(plain(f"{title}, {sign}\n{bound} of {', '.join(loadings.names)[:70]}"), fontsize=10)
-    return ax
+    name = f"{bound} of {', '.join(loadings.names)}{', patterned' * loadings.patterned}"
+    return _draw(ax, loadings, key, {bound: worst}, name, readable)
 
 
 def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
@@ -76,7 +61,7 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
             return shape.ordinates(Stations(points.x, points.y, np.ones(len(points.x)), points.leaves))
 
         # The spike of an influence surface would take up the whole colour scale.
-        _fill(ax, shape.grid, ordinates, shape.ceiling)
+        colours.fill(ax, *sample(shape.grid, ordinates), [shape.ceiling and -shape.ceiling, shape.ceiling])
         sketch.legend(ax, sketch.draw(ax, layout))
     else:
 
@@ -89,39 +74,80 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def set_title(ax: Axes, answer: Answer, title: str, sign: str) -> None:
-    name = answer.model.title
-    head = " - ".join(filter(None, (name if len(name) <= 48 else name[:44].rstrip() + " ...", answer.label)))
-    ax.set_title(plain("\n".join(filter(None, (head, f"{title}, {sign}")))), fontsize=10)
-
-
-def _draw(ax: Axes, answer: Answer, key: str, field: Field, marked: dict[str, Extreme]) -> None:
-    layout = answer.layout
-    # Peaks at singular points would take up the whole colour scale, so it ends near the reported extremes.
-    peaks = any(extreme.near_singular for extreme in marked.values())
-    marked = {name: extreme for name, extreme in marked.items() if np.isfinite(extreme.value)}
-    largest = max((abs(extreme.value) for extreme in marked.values()), default=0.0) or answer.estimate.scales.shear
-    _fill(ax, answer.grid, field, largest if peaks else None, min((e.error for e in marked.values()), default=0.0))
-    handles = sketch.draw(ax, layout)
+def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extreme], name: str, readable: bool) -> Axes:
+    answer, layout = loadings.first, loadings.first.layout
+    ax, (title, sign) = sketch.new_axes(ax, sketch.figure_size(layout)), labels.describe(answer.model, key)
+    unit = labels.deflection_unit(answer.model, readable=readable and key == "w")
+    title = title.replace(f"[{labels.unit(answer.model, labels.LENGTH)}]", f"[{unit.label}]")
+    # Peaks at singular points would take up the whole colour scale, so it ends at the reported extremes.
+    caps = [
+        unit.factor * marked[bound].value if bound in marked and marked[bound].near_singular else None
+        for bound in ("min", "max")
+    ]
+    field = _field(loadings, key, next(iter(marked)))
+    sampled = sample(answer.grid, lambda points: unit.factor * field(points))
+    colours.fill(ax, *sampled, caps, unit.factor * _noise(loadings, key))
+    handles = sketch.draw(ax, layout) + _lift_off(ax, loadings)
     if QUANTITIES[key].order >= 2:
-        style = {
-            "marker": "o",
-            "markersize": 10,
-            "markerfacecolor": "none",
-            "markeredgecolor": "#e08a00",
-            "markeredgewidth": 1.6,
-        }
+        style = {"marker": "o", "markersize": 7, "markerfacecolor": "none", "markeredgecolor": "#e08a00"}
         handles += sketch.mark(ax, layout, (point.at for point in answer.singular_points), "singular point", **style)
-    for name, extreme in marked.items():
-        if abs(extreme.value) <= extreme.error:
-            continue  # zero, at no place in particular
-        label = f"{name} {extreme.value:.4g} at {labels.place(extreme.at)}"
-        label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
-        style = {"marker": "^" if name == "max" else "v", "markersize": 8, "color": "white", "markeredgecolor": "black"}
-        handles += sketch.mark(ax, layout, [extreme.at], label, **style)
+    for bound, extreme in marked.items():
+        # A zero lies at no place in particular.
+        if extreme.error < abs(extreme.value) < np.inf:
+            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(extreme.at)}"
+            label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
+            style = {
+                "marker": "^" if bound == "max" else "v",
+                "markersize": 8,
+                "color": "white",
+                "markeredgecolor": "black",
+            }
+            handles += sketch.mark(ax, layout, [extreme.at], label, **style)
     if any(extreme.near_singular and not extreme.width for extreme in marked.values()):
         handles += ax.plot([], [], " ", label="* unbounded at a singular point")
     sketch.legend(ax, handles)
+    sketch.title(ax, layout, name, f"{title}, {sign}")
+    return ax
+
+
+def _field(loadings: Loadings, key: str, bound: str) -> Field:
+    """Where that is fine enough or the only affordable way, it is read between its values on the nodes."""
+    grid = loadings.first.grid
+    if not loadings.patterned and len(grid.nodes.x) < _MANY_NODES:
+        return lambda points: getattr(loadings.in_leaves([key], points)[0], bound)
+    return partial(_between_nodes, grid, getattr(loadings.in_leaves([key], grid.nodes)[0], bound))
+
+
+def _between_nodes(grid: Grid, nodal: Floats, points: Points) -> Floats:
+    leaves, counts = points.leaves, grid.leaves.cells[points.leaves]
+    places = (np.column_stack([points.x, points.y]) - grid.leaves.boxes[leaves, :, 0]) / grid.leaves.steps[leaves]
+    cells = np.clip(places.astype(np.int64), 0, counts - 1)
+    (s, t), stride = (places - cells).T, counts[:, 1] + 1
+    first = grid.node_starts[leaves] + cells[:, 0] * stride + cells[:, 1]
+    low, high = (nodal[row] + t * (nodal[row + 1] - nodal[row]) for row in (first, first + stride))
+    return np.asarray(low + s * (high - low))
+
+
+def _noise(loadings: Loadings, key: str) -> float:
+    """Below this a field counts as zero. It follows from the size of its kind, so no estimate can blank a picture."""
+    kinds = {labels.LENGTH: "deflection", labels.MOMENT: "moment", labels.PER_LENGTH: "shear"}
+    kind = kinds.get(labels.dimension_of(key)) if key[0] not in "uvn" else None
+    return 1e-4 * max(getattr(each.estimate.scales, kind) for each in loadings.chosen) if kind else 0.0
+
+
+def _lift_off(ax: Axes, loadings: Loadings) -> list[Line2D]:
+    """The outline of where any of the loadings leaves tensionless soil."""
+    grid, layout = loadings.first.grid, loadings.first.layout
+    if not layout.tensionless:
+        return []
+    field = _field(loadings, "w", "min")
+    x, y, w = sample(
+        grid, lambda at: np.where(layout.soil_moduli[grid.leaves.sections[at.leaves]] > 0, field(at), np.nan)
+    )
+    w = np.ma.masked_invalid(w)
+    if not w.min() < 0 < w.max():
+        return []
+    return sketch.lines(ax, "lifts off", list(ax.contour(x, y, w, [0.0], linewidths=0).allsegs[0]))
 
 
 def sample(grid: Grid, field: Field) -> Sampled:
@@ -143,27 +169,6 @@ def sample(grid: Grid, field: Field) -> Sampled:
         [each[solid] for each in np.meshgrid(*pair, indexing="ij")] for pair in (places, inside)
     )
     values = np.zeros(solid.shape)
-    values[solid] = field(Points(np.arange(len(x)), grid.carriers(x_inside, y_inside), x, y))
+    leaves = grid.lately.get("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
+    values[solid] = field(Points(np.arange(len(x)), leaves, x, y))
     return Sampled(*sketch.plan(layout, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
-
-
-def colour_bar(ax: Axes, colours: Any, **options: Any) -> None:
-    ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0.03, 0.03, 0.94)), **options).ax.tick_params(labelsize=9)
-
-
-def _fill(ax: Axes, grid: Grid, field: Field, cap: float | None, noise: float = 0.0) -> None:
-    """Filled contours whose colours are centred on zero."""
-    x, y, values = sample(grid, field)
-    void = np.ma.getmaskarray(values).copy()
-    largest = float(np.abs(values).max())
-    # A field that is zero but for rounding is drawn as zero.
-    limit = min(largest, cap or largest) if largest > noise else 100 * noise or 1.0
-    levels = np.asarray(MaxNLocator(20, symmetric=True).tick_values(-limit, limit))
-    extend = ("neither", "min", "max", "both")[int(values.min() < levels[0]) + 2 * int(values.max() > levels[-1])]
-    values[np.abs(values) <= min(noise, 1e-3 * limit) + 1e-9 * limit] = 0.0
-    values = np.ma.masked_array(values.data + 1e-12 * limit * np.sign(values.sum() or 1.0), void)
-    filled = ax.contourf(x, y, values, levels, cmap="RdBu_r", extend=extend, corner_mask=False)
-    drawn = [level for level in levels if values.min() < level < values.max() and abs(level) > 1e-9 * limit]
-    if drawn:
-        ax.contour(x, y, values, drawn, colors="#00000040", linewidths=0.4, linestyles="solid", corner_mask=False)
-    colour_bar(ax, filled)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from fdplate._design.envelopes import Loadings
 from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._output import labels, sketch
@@ -33,7 +34,7 @@ def _stations(layout: Layout, index: int) -> Floats:
 
 
 def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: tuple[str, str, str]) -> Axes:
-    ax = sketch.new_axes(ax, (7.2, 3.4))
+    ax = sketch.new_axes(ax, sketch.DIAGRAM_SIZE)
     singular = np.isinf(errors)
     values, errors = np.where(singular, np.nan, values), np.where(singular, np.nan, errors)
     ax.fill_between(s, np.maximum(values, 0), color=_POSITIVE, alpha=0.18, linewidth=0)
@@ -84,25 +85,57 @@ def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Ax
     return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
 
 
+def beams_in_plan(loadings: Loadings, quantity: str, *, ax: Axes | None = None) -> Axes:
+    answer, word = loadings.first, beams.quantity_name(quantity)
+    beams.index_of(answer.model, 0)
+
+    def read(index: int, stations: Floats) -> Floats:
+        found = loadings.beam(index, word, stations)
+        return np.array([found.max, found.min])
+
+    title, sign, dimension = labels.BEAM[word]
+    ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
+    along_beams(ax, answer.layout, read)
+    name = answer.label if len(loadings.names) == 1 and not loadings.patterned else f"envelope of {loadings.group}"
+    sketch.title(
+        ax, answer.layout, name, f"{labels.with_unit(f'{title} of the beams', answer.model, dimension)}, {sign}"
+    )
+    return ax
+
+
 def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats]) -> None:
-    """Each beam's diagram beside it on the plan: positive below a beam along x, and right of one along y."""
+    """Each beam's diagram beside it on the plan: positive below a beam along x, and right of one along y.
+
+    `read` may give two rows, for the largest and the smallest values.
+    """
     handles = sketch.draw(ax, layout)
     stations = [_stations(layout, index) for index in range(len(layout.beams))]
-    found = [read(index, s) for index, s in enumerate(stations)]
+    found = [np.atleast_2d(read(index, s))[[0, -1]] for index, s in enumerate(stations)]
     largest = max(float(np.abs(values).max()) for values in found) or 1.0
     reach = min(
         0.1 * max(high - low for low, high in layout.extent), 0.45 * min(np.diff(lines).max() for lines in layout.lines)
     )
+    (x0, x1), (y0, y1) = layout.extent
+    for limits, low, high in (
+        ((ax.set_xlim, x0, x1), (ax.set_ylim, y0, y1)) if layout.model.plate and layout.square else ()
+    ):
+        limits(low - 0.7 * reach, high + 0.7 * reach)
     for beam, s, values in zip(layout.model.beams, stations, found, strict=True):
         scale = reach / largest * (1 if beam._along else -1)
         fill = ax.fill_betweenx if beam._along else ax.fill_between
-        for part, colour in ((np.maximum(values, 0), _POSITIVE), (np.minimum(values, 0), _NEGATIVE)):
+        for part, colour in ((np.maximum(values[0], 0), _POSITIVE), (np.minimum(values[1], 0), _NEGATIVE)):
             fill(s, beam._position, beam._position + scale * part, color=colour, alpha=0.35, linewidth=0)
+        for row, side in ((values[0], 1), (values[1], -1)) if len(found) <= 20 else ():
+            if (side * row).max() > 0.15 * largest:
+                k = int((side * row).argmax())
+                at = (s[k], beam._position + scale * row[k])[:: -1 if beam._along else 1]
+                sketch.label(ax, layout, at, f"{row[k]:.4g}", offset=(0, 0), ha="center", va="center")
     for name, sign, colour in (("max", 1, _POSITIVE), ("min", -1, _NEGATIVE)):
-        index = int(np.argmax([(sign * values).max() for values in found]))
-        k, beam = int((sign * found[index]).argmax()), layout.model.beams[index]
+        own = [values[int(sign < 0)] for values in found]
+        index = int(np.argmax([(sign * values).max() for values in own]))
+        k, beam = int((sign * own[index]).argmax()), layout.model.beams[index]
         at = (beam._position, stations[index][k]) if beam._along else (stations[index][k], beam._position)
-        value = found[index][k] if abs(found[index][k]) > 1e-9 * largest else 0.0
+        value = own[index][k] if abs(own[index][k]) > 1e-9 * largest else 0.0
         style = {"marker": "^" if sign > 0 else "v", "markersize": 8, "color": colour, "markeredgecolor": "black"}
         handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(at)}", **style)
     sketch.legend(ax, handles)

@@ -3,27 +3,41 @@
 import math
 from typing import Any
 
+from fdplate._design.rows import Dimension
 from fdplate._output import labels
 from fdplate._output.sheets import with_error
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer
+from fdplate._solution.quantities import display_name
 
-Dimension = tuple[int, ...]
 Entry = dict[str, Any]
 
 
 class Figures:
-    """Writes values beside the largest of their kind in some answers, which tells a zero from an unresolved value."""
+    """Writes values beside the largest of their kind in some answers, which tells a zero from an unresolved value.
 
-    def __init__(self, *answers: Answer) -> None:
+    If they are to be `readable`, deflections get a smaller unit.
+    """
+
+    def __init__(self, *answers: Answer, readable: bool = False) -> None:
         self.model = answers[0].model
+        self._deflection = labels.deflection_unit(self.model, readable=readable)
         self._scales: dict[Dimension, float] = {}
         for answer in answers:
             for dimension, scale in _scales(answer).items():
                 self._scales[dimension] = max(scale, self._scales.get(dimension, 0.0))
 
-    def value(self, value: float, error: float, dimension: Dimension) -> str:
-        return with_error(value, error, self._scales[dimension])
+    def value(self, value: float, error: float, dimension: Dimension, digits: int = 5) -> str:
+        factor = self._deflection.factor if dimension == labels.LENGTH else 1.0
+        return with_error(factor * value, factor * error, factor * self._scales.get(dimension, 0.0), digits)
+
+    def with_unit(self, text: str, dimension: Dimension) -> str:
+        if dimension == labels.LENGTH and self.model.units:
+            return f"{text} [{self._deflection.label}]"
+        return labels.with_unit(text, self.model, dimension)
+
+    def heading(self, key: str) -> str:
+        return self.with_unit(display_name(key, self.model._polar), labels.dimension_of(key))
 
     def cell(self, entry: Entry, name: str, dimension: Dimension) -> str:
         """One of the values of a probe, a cut or a support. Where it jumps, both sides are given."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import shown
-from fdplate._output import labels, summary
+from fdplate._output import design_tables, labels, summary
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import display_name
@@ -31,7 +31,9 @@ def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources:
     if len(os.fsencode(target.name)) > 255 or "\0" in str(target):
         raise ModelError(f"{shown(str(target))} is not a possible file name. Shorten it.")
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
-        raise ModelError(f"{target}: this is the model file, and it will not be overwritten. Choose another name.")
+        raise ModelError(
+            f"{target}: this is the model file or its table, and will not be overwritten. Choose another name."
+        )
     if target.suffix.lower() not in suffixes:
         raise ModelError(f"{target}: this kind of file cannot be written. End the name with {', '.join(suffixes)}.")
     if target.is_dir() or not target.absolute().parent.is_dir():
@@ -61,11 +63,13 @@ def whole(target: Path) -> Iterator[Path]:
 
 
 def save(answer: Answer, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
-    target = check_target(path, DATA + REPORTS + PICTURES, filter(None, [answer.model._source]))
+    target = check_target(path, DATA + REPORTS + PICTURES, answer.typed._sources)
     suffix = target.suffix.lower()
     if suffix in PICTURES:
+        from fdplate._output import pictures
+
         names = quantities or (["w", "mx", "my", "mxy"] if answer.model.plate else ["w", "moment", "shear", "torque"])
-        save_panels(target, answer.layout, [partial(_draw, answer, name) for name in names])
+        save_panels(target, answer.layout, [partial(pictures.draw, answer, name) for name in names])
         return
     with whole(target) as draft:
         if suffix in REPORTS:
@@ -76,23 +80,22 @@ def save(answer: Answer, path: str | os.PathLike[str], quantities: Sequence[str]
             {".csv": _csv, ".npz": _npz}.get(suffix, _vtk)(answer, draft)
 
 
-def _draw(answer: Answer, name: str, ax: Any) -> None:
-    """A quantity, the "grid", or the error of a quantity, named like "mx_error"."""
-    from fdplate._output import contours, grids
-
-    word = name.strip().lower()
-    if word == "grid":
-        grids.plot_grid(answer, ax=ax)
-    elif word.endswith("_error"):
-        grids.plot_error(answer, word.removesuffix("_error"), ax=ax)
-    else:
-        contours.plot_answer(answer, name, ax=ax)
+def save_design(answer: Answer, path: str | os.PathLike[str]) -> None:
+    target = check_target(path, (".csv", *REPORTS), answer.typed._sources)
+    if target.suffix.lower() in REPORTS:
+        save(answer, target)
+        return
+    lines = design_tables.csv_rows(answer)
+    with whole(target) as draft:
+        write_rows(
+            draft, ([as_text(cell) if isinstance(cell, str) else f"{cell:.10g}" for cell in each] for each in lines)
+        )
 
 
 def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[..., Any]]) -> None:
-    from fdplate._output.sketch import panels
+    from fdplate._output.sketch import figure_size, panels
 
-    figure = panels(layout, drawings)
+    figure = panels(figure_size(layout), drawings)
     with whole(target) as draft:
         figure.savefig(draft, dpi=130, bbox_inches="tight")
 
@@ -153,7 +156,7 @@ def _csv(answer: Answer, path: Path) -> None:
 
 def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
     """The rows of a grillage's CSV file, each with the name of its beam at the end."""
-    target = check_target(path, [".csv"], filter(None, [answer.model._source]))
+    target = check_target(path, [".csv"], answer.typed._sources)
     beams.index_of(answer.model, 0)
     columns = _beam_columns(answer)
     names = ["name", *(as_text(beams.name_of(answer.model, index)) for index in columns["beam"])]
@@ -165,7 +168,7 @@ def _npz(answer: Answer, path: Path) -> None:
     arrays: dict[str, Any] = _plate_columns(answer) if answer.model.plate else {}
     arrays |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
     # Texts are JSON, so that the file opens without pickle. A function load has no text of its own.
-    model = json.dumps(answer.model.to_dict(), default=lambda _: "a Python function")
+    model = json.dumps(answer.typed.to_dict(), default=lambda _: "a Python function")
     np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(summary.as_dict(answer)), **arrays)
 
 

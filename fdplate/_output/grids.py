@@ -8,7 +8,7 @@ from matplotlib.ticker import LogFormatterSciNotation
 
 from fdplate._grid.grid import Grid, Points, between, ragged
 from fdplate._jit import Floats
-from fdplate._output import contours, labels, sketch
+from fdplate._output import colours, contours, labels, sketch
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import canonical
 
@@ -67,7 +67,7 @@ def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes
     ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
     shown = np.ma.clip(found, levels[0] / 2, levels[-1] * 2)
     filled = ax.contourf(x, y, shown, levels, norm=LogNorm(), cmap="YlOrRd", extend="both", corner_mask=False)
-    contours.colour_bar(ax, filled, ticks=levels[::4], format=LogFormatterSciNotation())
+    colours.bar(ax, filled, ticks=levels[::4], format=LogFormatterSciNotation())
     sketch.legend(ax, sketch.draw(ax, answer.layout))
-    contours.set_title(ax, answer, f"Estimated error of {labels.heading(answer.model, key)}", "absolute")
+    sketch.title(ax, answer.layout, answer.label, f"Estimated error of {labels.heading(answer.model, key)}, absolute")
     return ax

@@ -1,7 +1,9 @@
 """The words and units that every output uses."""
 
 import re
+from typing import NamedTuple
 
+from fdplate._design.rows import AREA, COUPLE, FORCE, LENGTH, MOMENT, PER_LENGTH, PRESSURE, SIZE
 from fdplate._model.model import Model
 from fdplate._solution.quantities import QUANTITIES, display_name
 
@@ -14,8 +16,6 @@ BEAM = {
     "axial": ("Axial force", "tension positive", (1, 0)),
     "interface_shear": ("Interface shear", "positive where the axial force grows", (1, -1)),
 }
-LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
-PER_LENGTH, PRESSURE = (1, -1), (1, -2)
 SIGNS = (
     "Deflection and load are positive the same way (down), and reactions are positive against it. "
     "Sagging moments are positive, and stretch the bottom face."
@@ -29,7 +29,21 @@ def unit(model: Model, dimension: tuple[int, ...]) -> str:
     force, length = model.units.force, model.units.length
     known: dict[tuple[int, ...], str] = {LENGTH: length, FORCE: force, COUPLE: f"{force}·{length}"}
     known |= {MOMENT: f"{force}·{length}/{length}", PER_LENGTH: f"{force}/{length}", PRESSURE: f"{force}/{length}²"}
+    known |= {SIZE: length, AREA: f"{length}²", (1, 2): f"{force}·{length}²", (1, -3): f"{force}/{length}³"}
     return known.get(dimension, "")
+
+
+class Unit(NamedTuple):
+    """A value times the `factor` is in the unit of the `label`."""
+
+    label: str
+    factor: float = 1.0
+
+
+def deflection_unit(model: Model, *, readable: bool) -> Unit:
+    length = unit(model, LENGTH)
+    smaller = {"m": Unit("mm", 1000.0), "cm": Unit("mm", 10.0), "ft": Unit("in", 12.0)}
+    return smaller.get(length.casefold(), Unit(length)) if readable else Unit(length)
 
 
 def with_unit(text: str, model: Model, dimension: tuple[int, ...]) -> str:
@@ -64,9 +78,7 @@ def place(at: tuple[float, float]) -> str:
 def shown_quantities(model: Model) -> list[str]:
     """What a summary lists."""
     return (
-        ["w", "mx", "my", "mxy", "qx", "qy"]
-        + ["nx", "ny", "nxy"] * model._membrane
-        + ["soil_pressure"] * bool(model.foundation)
+        ["w", "mx", "my", "mxy", "qx", "qy"] + ["nx", "ny", "nxy"] * model._membrane + ["soil_pressure"] * model._bedded
     )
 
 
@@ -80,4 +92,4 @@ def saved_quantities(model: Model) -> list[str]:
     missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
     stresses = {key for key, each in QUANTITIES.items() if each.dimension == PRESSURE and key != "soil_pressure"}
     missing |= stresses if not model._has_thickness else set()
-    return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model.foundation)]
+    return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model._bedded)]

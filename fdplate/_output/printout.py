@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fdplate._design import envelopes
-from fdplate._output import labels, summary
-from fdplate._output.figures import Dimension, Entry, Figures
+from fdplate._design.envelopes import Loadings
+from fdplate._design.rows import Dimension
+from fdplate._output import inputs, labels, summary
+from fdplate._output.figures import Entry, Figures
 from fdplate._output.labels import place, with_unit
 from fdplate._output.sheets import Block, Sheet, with_error
 from fdplate._solution import beams
@@ -25,17 +26,19 @@ def title(answer: Answer) -> str:
     return " - ".join(filter(None, (answer.model.title or "Plate analysis", answer.label)))
 
 
-def sheet(answer: Answer) -> Sheet:
-    data, figures = summary.collect(answer), Figures(answer)
+def sheet(answer: Answer, *, with_members: bool = True, readable: bool = False) -> Sheet:
+    """A series of sheets needs the stiffnesses of the members just once. `readable` is as in `Figures`."""
+    data, figures = summary.collect(answer), Figures(answer, readable=readable)
     blocks = [
         _extremes(figures, data, [answer]),
         *_probes(figures, data),
         _beams(figures, data),
         _cuts(figures, data),
         _reactions(figures, data),
+        *(inputs.derived_blocks(answer.layout) if with_members else ()),
     ]
     if data["contact"] is not None:
-        blocks[0].notes.append(_contact(answer, data["contact"]))
+        blocks[0].notes.append(contact_note(answer, data["contact"]))
     return Sheet(title(answer), [block for block in blocks if block.rows] + [_accuracy(answer, data)])
 
 
@@ -52,7 +55,7 @@ def _header(named: bool) -> list[str]:
     return [word for bound in ("max", "min") for word in (bound, "at", "from")[: 2 + named]]
 
 
-def _mark_notes(rows: list[list[str]]) -> list[str]:
+def mark_notes(rows: list[list[str]]) -> list[str]:
     cells = [cell for row in rows for cell in row[1:]]
     notes = {
         ", mean over ": "A mean stands for a value that is singular at that point. [design] width sets its width.",
@@ -78,14 +81,14 @@ def _extremes(figures: Figures, data: dict[str, Any], answers: list[Answer]) -> 
     for name, pair in data["extremes"].items():
         key = canonical(name, model._polar)
         shown = {bound: entry for bound, entry in pair.items() if _ONE_BOUND.get(key, bound) == bound}
-        rows.append([labels.heading(model, key), *_pair(figures, shown, labels.dimension_of(key), named)])
+        rows.append([figures.heading(key), *_pair(figures, shown, labels.dimension_of(key), named)])
         entries += shown.values()
     notes = ["Sagging moments are positive. Deflections are positive with the load."]
     notes += ["Bottom and top are the Wood-Armer moments."] * named
-    return Block("Extremes", ["", *_header(named)], rows, notes + _mark_notes(rows) + _size_hints(entries, answers))
+    return Block("Extremes", ["", *_header(named)], rows, notes + mark_notes(rows) + _size_hints(entries, answers))
 
 
-def _contact(answer: Answer, share: float, under: str = "") -> str:
+def contact_note(answer: Answer, share: float, under: str = "") -> str:
     if share == 1:
         return "All of the bedded area presses on the soil."
     part = f"{1 - share:.1%}" if share < 0.999 else "Under 0.1%"
@@ -100,8 +103,8 @@ def _jump_note(entries: list[Entry], names: Iterable[str]) -> list[str]:
 
 def _probes(figures: Figures, data: dict[str, Any]) -> list[Block]:
     model, found = figures.model, []
-    on_plate = {key: (labels.heading(model, key), labels.dimension_of(key)) for key in labels.shown_quantities(model)}
-    on_beams = {name: (with_unit(name, model, labels.BEAM[name][2]), labels.BEAM[name][2]) for name in beams.NAMES[:4]}
+    on_plate = {key: (figures.heading(key), labels.dimension_of(key)) for key in labels.shown_quantities(model)}
+    on_beams = {name: (figures.with_unit(name, labels.BEAM[name][2]), labels.BEAM[name][2]) for name in beams.NAMES[:4]}
     for heading, columns in (("Probes", on_plate), ("Probes on beams", on_beams)):
         entries = [each for each in data["probes"] if ("beam" in each) == (columns is on_beams)]
         rows = [
@@ -120,9 +123,9 @@ def _beams(figures: Figures, data: dict[str, Any]) -> Block:
         names = ["w", "moment", "shear"] + ["torque"] * bool(beam.GJ)
         for name in names + ["axial", "interface_shear"] * bool(beam.EA and model._membrane):
             dimension = labels.BEAM[name][2]
-            label = with_unit(name.replace("_", " "), model, dimension)
+            label = figures.with_unit(name.replace("_", " "), dimension)
             rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
-    return Block("Beams", ["", "", *_header(named)], rows, _mark_notes(rows))
+    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows))
 
 
 def _cuts(figures: Figures, data: dict[str, Any]) -> Block:
@@ -190,8 +193,8 @@ def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
     return Block("Accuracy", notes=notes + [f"Warning: {warning}" for warning in data["warnings"]])
 
 
-def envelope_sheet(answer: Answer) -> Sheet | None:
-    data, chosen = summary.envelope(answer), envelopes.of(answer).chosen
+def envelope_sheet(loadings: Loadings) -> Sheet | None:
+    data, chosen, answer = summary.envelope(loadings), loadings.chosen, loadings.first
     if data is None:
         return None
     figures, forces = Figures(*chosen), []
@@ -205,7 +208,7 @@ def envelope_sheet(answer: Answer) -> Sheet | None:
         Block(heading, ["", "max", "from", "min", "from"], forces, [_SHARED] * bool(data["shared"])),
     ]
     if data["contact"]:
-        blocks[0].notes.append(_contact(answer, data["contact"]["min"], f" under {data['contact']['min_from']}"))
+        blocks[0].notes.append(contact_note(answer, data["contact"]["min"], f" under {data['contact']['min_from']}"))
     patterned = ", with pattern loading" if data["patterned"] else ""
     return Sheet(f"Envelope of {', '.join(data['of'])}{patterned}", [block for block in blocks if block.rows])
 
@@ -227,4 +230,4 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
         doubts = {warning for found in each for warning in found["warnings"]}
         rows.append([name, "envelope" if first["envelope"] else first["case"] or "", *cells, verdict, str(len(doubts))])
     header = ["file", "loading", "max w", "max moment", "min moment", "tolerance", "warnings"]
-    return Sheet("Sweep", [Block("", header, rows, _mark_notes(rows))])
+    return Sheet("Sweep", [Block("", header, rows, mark_notes(rows))])

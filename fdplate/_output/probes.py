@@ -8,7 +8,7 @@ import numpy as np
 from fdplate._design import cuts
 from fdplate._errors import ModelError
 from fdplate._output import labels
-from fdplate._solution import beams
+from fdplate._solution import beams, gauges
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import display_name
 
@@ -66,4 +66,4 @@ def cut(answer: Answer, index: int) -> dict[str, Any]:
         if given.start[axis] == given.end[axis] and answer.layout.line_at(axis, given.start[axis]) is not None:
             sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
     head = {"name": given.name or f"cuts[{index}]", "start": given.start, "end": given.end}
-    return head | _with_jumps(mean, [side for side in sides if side.length], cuts.NAMES)
+    return head | _with_jumps(mean, [side for side in sides if side.length], gauges.NAMES)

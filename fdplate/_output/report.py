@@ -5,40 +5,22 @@ import io
 from collections.abc import Callable, Mapping
 from functools import partial
 from html import escape
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from fdplate._design import doubts, envelopes
-from fdplate._output import labels, printout, sketch, summary
+from fdplate._design import envelopes, extremes, tables
+from fdplate._design.envelopes import Loadings
+from fdplate._design.extremes import Wanted
+from fdplate._model.model import Model
+from fdplate._output import design_tables, entries, inputs, labels, pictures, plans, printout, sketch, summary
 from fdplate._output.contours import plot_answer, plot_envelope
-from fdplate._output.diagrams import beam_diagram
+from fdplate._output.diagrams import beams_in_plan
+from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block
 from fdplate._solution.answer import Answer
-from fdplate._solution.beams import name_of
 from fdplate._version import __version__
 
-MAX_BEAM_DIAGRAMS = 12
-_STYLE = """
-body { font: 14px/1.45 system-ui, sans-serif; color: #1c1c1c; max-width: 62em; margin: 2em auto; padding: 0 1em; }
-h1 { font-size: 1.7em; margin-bottom: 0; overflow-wrap: anywhere; }
-h2 { font-size: 1.25em; border-bottom: 2px solid #1c1c1c; margin-top: 1.8em; break-after: avoid; }
-h4 { margin: 1.3em 0 0.3em; break-after: avoid; }
-p { margin: 0.35em 0; }
-section { overflow-x: auto; }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; font-size: 0.93em; }
-th, td { text-align: right; padding: 0.2em 0.55em; border-bottom: 1px solid #ddd; }
-th { border-bottom-color: #1c1c1c; }
-th:first-child, td:first-child, .model td { text-align: left; }
-.model td:first-child { width: 9em; }
-td span { white-space: nowrap; }
-section, tr, img { break-inside: avoid; }
-.model section { break-inside: auto; }
-.pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 1em; margin-top: 1em; align-items: center; }
-img { max-width: 100%; display: block; margin: auto; }
-.plan img { max-height: 26em; }
-.warning { border-left: 4px solid #e08a00; background: #fdf3e1; padding: 0.4em 0.8em; }
-@page { margin: 15mm; }
-@media print { body { font-size: 9pt; margin: 0; max-width: none; } section { overflow: visible; } }
-"""
+Drawings = Mapping[str, Callable[..., Any]]
 _FORMULAS = "mx = -(Dx wxx + D1 wyy), my = -(Dy wyy + D1 wxx) and mxy = -2 Dxy wxy, per unit length."
 _ERRORS = (
     "A value is followed by ± its estimated error where that affects the digits shown. The estimate compares two "
@@ -46,85 +28,151 @@ _ERRORS = (
 )
 
 
+class Chapter(NamedTuple):
+    """`parts` are HTML."""
+
+    title: str
+    parts: list[str]
+
+
 def report(answer: Answer) -> str:
-    model, results = answer.model, summary.reported(answer)
+    groups = envelopes.groups(answer)
+    front = [block.html() for group in groups for block in governing(answer, group)]
+    chapters = [
+        _input(answer),
+        *(design(answer, group, first=not k) for k, group in enumerate(groups)),
+        _results(answer),
+    ]
+    return document(answer.typed, front, design_tables.all_warnings(answer), summary.reported(answer), chapters)
+
+
+def document(
+    model: Model, front: list[str], warnings: list[str], answers: list[Answer], chapters: list[Chapter]
+) -> str:
+    """The first page has the title block, the governing results in `front`, the warnings and the contents."""
     title = escape(model.title or "Plate analysis")
+    chapters = [*chapters, Chapter("Signs and errors", [Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()])]
+    links = "".join(f'<li><a href="#chapter-{k}">{escape(each.title)}</a></li>' for k, each in enumerate(chapters, 1))
+    worst = max(max(each.error.deflection, each.error.moment) for each in answers)
+    verdict = "met" if all(each.converged for each in answers) else "NOT met"
     parts = [
-        f"<h1>{title}</h1><p>Calculation report, fdplate {__version__}. "
-        f"Linear thin-plate theory, by finite differences.</p>"
+        f"<h1>{title}</h1>{_title_block(model)}<h2>Contents</h2><nav><ol>{links}</ol></nav><h2>Governing results</h2>",
+        *(f'<p class="warning">{escape(text)}</p>' for text in warnings),
+        f"<p>The tolerance {answers[0].analysis.tol:g} is {verdict}: the estimated error is at most {worst:.1e} of the "
+        f"largest value of its kind.{' There are no warnings.' * (not warnings)}</p>",
+        *front,
     ]
-    parts += [
-        f'<p class="warning">{escape(text)}</p>'
-        for text in dict.fromkeys(w for each in results for w in doubts.of(each))
-    ]
-    plan = _picture(
-        answer, lambda ax: sketch.legend(ax, sketch.draw(ax, answer.layout, loads=True)), "Plan of the model"
-    )
-    parts += [
-        "<h2>Model</h2>",
-        f'<div class="plan">{plan}</div>',
-        f'<div class="model">{Block("", rows=_model_rows(answer)).html()}</div>',
-    ]
-    parts += ["<h2>Signs and errors</h2>", Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()]
-    for each in results:
-        parts.append(f"<h2>Results: {escape(each.name or 'all loads')}</h2>")
-        parts += [block.html() for block in printout.sheet(each).blocks]
-        parts.append(_pictures(each, _drawings(each)))
-    if envelope := printout.envelope_sheet(answer):
-        parts += [f"<h2>{escape(envelope.title)}</h2>", *(block.html() for block in envelope.blocks)]
-        faces = [(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
-        loadings = envelopes.of(answer)
-        drawings = {f"Envelope of {key}": partial(plot_envelope, loadings, key, bound) for key, bound in faces}
-        parts.append(_pictures(answer, drawings if model.plate else {}))
-    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-    head += f"<title>{title}</title><style>{_STYLE}</style>"
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(parts) + "\n</body></html>\n"
+    for k, chapter in enumerate(chapters, 1):
+        page = ' class="page"' * (k < len(chapters))
+        parts += [f'<h2 id="chapter-{k}"{page}>{k}. {escape(chapter.title)}</h2>', *chapter.parts]
+    style = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
+    body = "\n".join(parts)
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{style}</style></head><body>\n{body}\n</body></html>\n'
 
 
-def _drawings(answer: Answer) -> dict[str, Callable[..., Any]]:
-    model = answer.model
-    if not model.plate:
-        return {name: partial(plot_answer, answer, name) for name in ("w", "moment", "shear", "torque")}
-    keys = ["w", "mx", "my", "mxy"] + ["nx", "ny"] * model._membrane + ["soil_pressure"] * bool(model.foundation)
-    found: dict[str, Callable[..., Any]] = {
-        labels.describe(model, key)[0]: partial(plot_answer, answer, key) for key in keys
+def _title_block(model: Model) -> str:
+    """What the model does not give is left blank, to be filled in by hand."""
+    job = model.job
+    fields = {"Job": " ".join(filter(None, (job.number, job.name))) if job else ""}
+    fields |= {key.capitalize(): getattr(job, key, "") for key in ("author", "checker", "date")}
+    fields["Method"] = f"Thin plates, fdplate {__version__}"
+    cells = "".join(f"<div><small>{key}</small>{escape(value)}</div>" for key, value in fields.items())
+    return f'<div class="block">{cells}</div>'
+
+
+def _shown(model: Model) -> list[Wanted]:
+    wanted = [Wanted("w", "max"), Wanted("w", "min"), *summary.WOOD_ARMER]
+    return wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else []
+
+
+def governing(answer: Answer, group: Loadings) -> list[Block]:
+    figures, rows = Figures(*group.chosen, readable=True), []
+    wanted = _shown(answer.model)
+    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
+        entry = vars(each) | {"unbounded": False}
+        value, at = figures.extreme(entry, labels.dimension_of(key))
+        rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
+    design = tables.of(answer)
+    for table, key, place, text in (
+        ("columns", "force", "", "column force"),
+        ("punching", "shear_per_length", "", "punching shear"),
+        ("beams", "peak", "moment", "beam moment"),
+        ("beams", "peak", "shear", "beam shear"),
+    ):
+        own = [row for row in design[table] if row.group == group.group and row.place.startswith(place)]
+        if row := max(own, key=lambda row: abs(row.values[key].value), default=None):
+            found = row.values[key]
+            value = figures.value(found.value, found.error, found._dimension)
+            rows.append([figures.with_unit(text, found._dimension), value, row.member, found.governing or ""])
+    notes = printout.mark_notes(rows)
+    for row in (row for row in design["bearing"] if row.group == group.group and row.place.startswith("contact")):
+        notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
+    return [Block(design_tables.heading(group), ["", "value", "at", "from"], rows, notes)]
+
+
+def _input(answer: Answer) -> Chapter:
+    model, layout = answer.typed, answer.layout
+    parts = [drawn(answer, {"Plan of the model": partial(plans.draw, layout, None)})]
+    parts += [block.html() for block in (*entries.structure(model), *inputs.derived_blocks(layout))]
+    parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
+    cases = model.cases[: plans.MAX_CASES] if model.loads else ()
+    parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, layout, case) for case in cases}))
+    for case in model.cases if model.loads else ():
+        parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
+    return Chapter("Input", parts)
+
+
+def design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
+    """The `first` group also shows where the strips and bays lie."""
+    model, layout, found = answer.model, answer.layout, tables.of(answer)
+    wanted = _shown(model)
+    if wanted:
+        # Of the two bounds of the deflection, the larger is drawn.
+        high, low = (abs(each.value) for each in extremes.of_envelope(group, wanted[:2]))
+        del wanted[int(high >= low)]
+    drawings: dict[str, Callable[..., Any]] = {
+        f"Envelope of {key}": partial(plot_envelope, group, key, bound, readable=True) for key, bound in wanted
     }
-    beams = range(min(len(model.beams), MAX_BEAM_DIAGRAMS))
-    return found | {f"Moment of {name_of(model, index)}": partial(beam_diagram, answer, index) for index in beams}
+    drawings |= {f"Beam {word}": partial(beams_in_plan, group, word) for word in ("moment", "shear") if model.beams}
+    for along in (
+        along for along in (0, 1) if first and any(row.x and (row.x[0] != row.x[1]) == along for row in found["strips"])
+    ):
+        drawings[f"Strips along {'xy'[along]}"] = partial(plans.strips, layout, along)
+    drawings |= (
+        {"Bays": partial(plans.bays, layout)} if first and len({row.member for row in found["bays"]}) > 1 else {}
+    )
+    parts = [
+        drawn(answer, drawings),
+        '<div class="tight">',
+        *(block.html() for block in design_tables.blocks(answer, group)),
+        "</div>",
+    ]
+    return Chapter(f"Design values: {design_tables.heading(group)}", parts)
 
 
-def _pictures(answer: Answer, drawings: Mapping[str, Callable[..., Any]]) -> str:
-    images = [_picture(answer, draw, name) for name, draw in drawings.items()]
-    return f'<div class="pictures">{"".join(images)}</div>'
+def _results(answer: Answer) -> Chapter:
+    parts, answers = [], summary.reported(answer)
+    for each in answers:
+        parts.append(f"<h3>Results: {escape(each.name or 'all loads')}</h3>")
+        parts += [block.html() for block in printout.sheet(each, with_members=False, readable=True).blocks]
+        if len(answers) == 1 and answer.model.plate:
+            keys = ["mx", "my", "mxy"] + ["nx", "ny"] * answer.model._membrane
+            drawings = {labels.describe(answer.model, key)[0]: partial(plot_answer, each, key) for key in keys}
+            parts.append(drawn(answer, drawings | {"Principal moments": partial(pictures.principal, each)}))
+    return Chapter("Results of each loading", parts)
 
 
-def _picture(answer: Answer, drawing: Callable[..., Any], name: str) -> str:
-    figure, buffer = sketch.panels(answer.layout, [drawing]), io.BytesIO()
-    figure.set_size_inches(figure.get_size_inches() * 0.8)
-    figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight")
-    return f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
+def drawn(answer: Answer, drawings: Drawings) -> str:
+    return images(sketch.figure_size(answer.layout), drawings)
 
 
-def _model_rows(answer: Answer) -> list[list[str]]:
-    rows = []
-    for key, value in answer.model.to_dict().items():
-        if key == "combinations":
-            rows += [
-                [name, " + ".join(f"{f:g} × {case}" for case, f in factors.items())] for name, factors in value.items()
-            ]
-        elif isinstance(value, list):
-            rows += [[f"{key}[{index}]", _words(item)] for index, item in enumerate(value)]
-        elif isinstance(value, dict):
-            rows.append([key, _words(value)])
-    return rows
-
-
-def _words(value: Any, nested: bool = False) -> str:
-    if isinstance(value, dict):
-        text = ", ".join(
-            f"{key} = {_words(item, True)}" for key, item in sorted(value.items(), key=lambda pair: pair[0] != "type")
+def images(size: tuple[float, float], drawings: Drawings) -> str:
+    found = []
+    for name, drawing in drawings.items():
+        buffer = io.BytesIO()
+        sketch.panels(size, [drawing]).savefig(buffer, format="png", dpi=125, pil_kwargs={"compress_level": 3})
+        found.append(
+            f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
         )
-        return f"({text})" if nested else text
-    if isinstance(value, list):
-        return f"[{', '.join(_words(item, True) for item in value[:12])}{', ...' if len(value) > 12 else ''}]"
-    return f"{value:.10g}" if isinstance(value, float) else "a Python function" if callable(value) else str(value)
+    return f'<div class="pictures">{"".join(found)}</div>'

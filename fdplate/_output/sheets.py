@@ -24,8 +24,8 @@ def converged_digits(value: float, error: float, most: int = 6) -> str:
     return f"{rounded:.{max(math.floor(math.log10(abs(rounded))) - last, 0)}e}"
 
 
-def with_error(value: float, error: float, scale: float = 0.0) -> str:
-    """A value to five digits at most, and to no more than the first digit of its error.
+def with_error(value: float, error: float, scale: float = 0.0, digits: int = 5) -> str:
+    """A value to so many `digits` at most, and to no more than the first digit of its error.
 
     One that its error swamps is "0" if both are negligible beside the `scale` of its kind.
     """
@@ -34,7 +34,7 @@ def with_error(value: float, error: float, scale: float = 0.0) -> str:
     if abs(value) <= 2 * error or abs(value) < 1e-290:
         return "0" if abs(value) + error <= max(NEGLIGIBLE * scale, 1e-290) else "unresolved"
     size = math.floor(math.log10(abs(value)))
-    last = max(math.floor(math.log10(error)) if error else -400, size - 4)
+    last = max(math.floor(math.log10(error)) if error else -400, size + 1 - digits)
     text = f"{value:.{max(-last, 0)}f}" if -5 <= size < 7 else f"{value:.{size - last}e}"
     return f"{text} ± {_up(max(error, 10.0**last / 2))}" if error > 10.0**last / 2 else text
 
@@ -50,13 +50,15 @@ class Block:
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # So many columns hold words, and are set flush left.
+    text_columns: int = 1
 
     def text(self) -> str:
         rows = ([self.header] if self.header and self.rows else []) + self.rows
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
             "  ".join(
-                cell.rjust(width) if k else cell.ljust(width)
+                cell.rjust(width) if k >= self.text_columns else cell.ljust(width)
                 for k, (cell, width) in enumerate(zip(row, widths, strict=True))
             )
             for row in rows
@@ -70,13 +72,20 @@ class Block:
             marked = (
                 re.sub(r"(?:± )?-?\d[\d.]*e[-+]\d+|± [\d.]+", r"<span>\g<0></span>", escape(cell)) for cell in cells
             )
-            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in marked) + "</tr>"
+            opening = [f'<{tag} class="words">'] * self.text_columns + [f"<{tag}>"] * len(cells)
+            return (
+                "<tr>"
+                + "".join(f"{start}{cell}</{tag}>" for start, cell in zip(opening, marked, strict=False))
+                + "</tr>"
+            )
 
         parts = [f"<h4>{escape(self.title)}</h4>"] if self.title else []
         if self.rows:
             head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
             parts.append(f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>")
-        return "<section>" + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
+        # A long table may run over the end of a page.
+        start = '<section class="short">' if len(self.rows) < 16 else "<section>"
+        return start + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
 
 
 @dataclass

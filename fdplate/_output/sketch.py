@@ -1,34 +1,45 @@
-"""The plan of a model, to scale: outline, supports, beams, hinges, regions and loads."""
+"""The plan of a model, to scale: outline, supports, beams, hinges and regions."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fdplate._design.setting_out import Post, SettingOut
 from fdplate._grid import outlines
 from fdplate._grid.layout import CLAMPED, HELD, VOID, Layout, Run
 from fdplate._jit import Floats
-from fdplate._model.plate import EDGE_NAMES
 from fdplate._output import labels
 
-_INK, _LOAD = "#1c1c1c", "#b4500f"
+_INK, LOAD_COLOUR = "#1c1c1c", "#8a4b08"
+# In inches: the width of a panel, and its margins.
+_WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE = 7.2, 0.7, 1.05, 1.0, 0.55
+DIAGRAM_SIZE = (_WIDTH, 3.6)
+# More things than this are drawn without their names.
+MAX_NAMES = 80
 _STYLES: dict[str, dict[str, Any]] = {
     "free edge": {"color": "#555555", "linewidth": 0.9},
     "clamped": {"color": _INK, "linewidth": 5},
     "simple": {"color": _INK, "linewidth": 2.4, "linestyle": (0, (3.5, 1.5))},
     "guided": {"color": _INK, "linewidth": 2.4, "linestyle": (0, (5, 1.2, 1, 1.2))},
     "springs": {"color": _INK, "linewidth": 2.8, "linestyle": (0, (1, 1))},
+    "resting": {"color": _INK, "linewidth": 2.4, "linestyle": (0, (1, 1, 3, 1, 1, 2))},
+    "wall": {"color": _INK, "linewidth": 3},
     "beam": {"color": "#1d7a46", "linewidth": 2.6},
     "unbonded": {"color": "#b6e3c6", "linewidth": 1.2},
     "hinge": {"color": "#7b3fa0", "linewidth": 2, "linestyle": (0, (2, 1))},
     "region": {"color": "#555555", "linewidth": 0.9, "linestyle": (0, (4, 3))},
-    "line load": {"color": _LOAD, "linewidth": 2},
-    "patch load": {"color": _LOAD, "linewidth": 1},
-    "edge moment": {"color": _LOAD, "linewidth": 2, "linestyle": (0, (1, 2))},
+    "lifts off": {"color": "#00838f", "linewidth": 1.8},
+    "cut": {"color": "#1f5fa8", "linewidth": 1.2},
+    "bay": {"color": "#1f5fa8", "linewidth": 0.8},
+    "line load": {"color": LOAD_COLOUR, "linewidth": 2},
+    "patch load": {"color": LOAD_COLOUR, "linewidth": 1},
+    "edge moment": {"color": LOAD_COLOUR, "linewidth": 2, "linestyle": (0, (1, 2))},
 }
 
 
@@ -52,39 +63,46 @@ def plan(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats]:
 
 
 def figure_size(layout: Layout) -> tuple[float, float]:
-    outline = _box(layout, layout.extent)
-    width, height = np.ptp(outline, axis=0)
-    return 7.2, float(np.clip(5.6 * height / width + 1.7, 3.2, 7.5))
+    width, height = np.ptp(box_path(layout, layout.extent), axis=0)
+    return _WIDTH, float(np.clip((_WIDTH - _LEFT - _RIGHT) * height / width, 1.3, 5.5)) + _BELOW + _ABOVE
 
 
-def panels(layout: Layout, drawings: Sequence[Callable[..., Any]]) -> Figure:
-    """A figure with one drawing in each panel. It needs no window, and leaves pyplot alone."""
-    width, height = figure_size(layout)
-    across = min(len(drawings), 2)
+def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> Figure:
+    """A figure with one drawing in each panel of that `size`. It needs no window, and leaves pyplot alone.
+
+    Its margins are fixed, since fitting them would draw everything three times.
+    """
+    (width, height), across = size, min(len(drawings), 2)
     down = -(-len(drawings) // across)
-    figure = Figure(figsize=(width * across, height * down), layout="constrained")
+    figure = Figure(figsize=(width * across, height * down))
     for index, drawing in enumerate(drawings):
-        drawing(ax=figure.add_subplot(down, across, index + 1))
+        row, column = divmod(index, across)
+        inches = (
+            column * width + _LEFT,
+            (down - 1 - row) * height + _BELOW,
+            width - _LEFT - _RIGHT,
+            height - _BELOW - _ABOVE,
+        )
+        drawing(ax=figure.add_axes(tuple(np.divide(inches, np.tile(figure.get_size_inches(), 2)))))
     return figure
 
 
-def _path(layout: Layout, *points: tuple[float, float]) -> Floats:
+def path(layout: Layout, *points: tuple[float, float]) -> Floats:
     corners = np.array(points)
     steps = 60 if layout.polar else 2
-    path = np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2)
-    return np.stack(plan(layout, path[:, 0], path[:, 1]), axis=1)
+    return np.stack(plan(layout, *np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2).T), axis=1)
 
 
-def _box(layout: Layout, box: outlines.Extent) -> Floats:
+def box_path(layout: Layout, box: outlines.Extent) -> Floats:
     (x0, x1), (y0, y1) = box
-    return _path(layout, (x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))
+    return path(layout, (x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))
 
 
 def run_path(layout: Layout, run: Run) -> Floats:
-    return _path(layout, layout.place(*run.vertex(run.first)), layout.place(*run.vertex(run.last)))
+    return path(layout, layout.place(*run.vertex(run.first)), layout.place(*run.vertex(run.last)))
 
 
-def _strokes(layout: Layout) -> dict[str, list[Floats]]:
+def _strokes(layout: Layout, set_out: SettingOut) -> dict[str, list[Floats]]:
     strokes: dict[str, list[Floats]] = {name: [] for name in _STYLES}
     for along in (0, 1):
         for line in range(layout.shape[1 - along] + 1):
@@ -97,6 +115,7 @@ def _strokes(layout: Layout) -> dict[str, list[Floats]]:
             strokes["region"] += [run_path(layout, piece) for piece in layout.pieces(run, steps)]
     for wall in layout.walls:
         kind = {HELD | CLAMPED: "clamped", HELD: "simple", CLAMPED: "guided"}.get(wall.rigid, "springs")
+        kind = "resting" if wall.sense else "wall" if set_out.thickness_of(wall) else kind
         strokes[kind] += [run_path(layout, run) for run in wall.runs]
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         strokes["beam"].append(run_path(layout, run))
@@ -112,53 +131,53 @@ def mark(ax: Axes, layout: Layout, points: Iterable[tuple[float, float]], label:
     return ax.plot(*plan(layout, places[:, 0], places[:, 1]), **style) if len(places) else []
 
 
-def draw(ax: Axes, layout: Layout, *, loads: bool = False) -> list[Line2D]:
-    """Draw the plan and set up the axes. Returns the entries for the legend."""
-    model, strokes, handles = layout.model, _strokes(layout), []
-    for load in model.loads if loads else ():
-        if load.type == "line":
-            strokes["line load"].append(_path(layout, load.start, load.end))
-        elif load.type == "patch":
-            strokes["patch load"].append(_box(layout, (load.x, load.y)))
-        elif load.type == "edge_moment" and model.plate:
-            strokes["edge moment"].append(run_path(layout, layout.edge(EDGE_NAMES[model.plate.shape].index(load.edge))))
-    for block in layout.blocks() if loads else ():
-        box = layout.place(block.x[0], block.y[0]), layout.place(block.x[1], block.y[1])
-        outline = _box(layout, ((box[0][0], box[1][0]), (box[0][1], box[1][1])))
-        ax.fill(*outline.T, color="#dcdcdc" if block.section else "#eeeeee", linewidth=0)
-    for name, paths in strokes.items():
-        if paths:
-            ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **_STYLES[name]))
-            handles.append(Line2D([], [], label=name, **_STYLES[name]))
-    columns = [column.support for column in layout.columns]
-    for support in columns:
-        if any(support.size):
-            box = np.clip(outlines.footprint(model, support.at, support.size), *np.array(layout.extent).T[:, :, None])
-            ax.fill(*_box(layout, box).T, facecolor="none", edgecolor=_INK, linewidth=1.2, zorder=4, clip_on=False)
-    handles += mark(
-        ax,
-        layout,
-        (s.at for s in columns),
-        "column" if model.plate else "support",
-        marker="s",
-        markersize=4.5,
-        color=_INK,
+def label(ax: Axes, layout: Layout, at: tuple[float, float], text: str, **style: Any) -> None:
+    """Small print above and to the right of a point, or towards the middle where that is near the far edges."""
+    right, top = (at[k] > low + 0.9 * (high - low) for k, (low, high) in enumerate(layout.extent))
+    offset = style.pop("offset", (-5 if right else 5, -5 if top else 5))
+    style = {"ha": "right" if right else "left", "va": "top" if top else "bottom", "color": _INK} | style
+    halo = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}
+    x, y = (float(each) for each in plan(layout, *at))
+    ax.annotate(plain(text[:40]), (x, y), offset, textcoords="offset points", fontsize=7, zorder=6, bbox=halo, **style)
+
+
+def posts(ax: Axes, layout: Layout, found: Sequence[Post], name: str, colour: str = _INK) -> list[Line2D]:
+    """Columns to shape, with the names that they were given."""
+    sized = [post for post in found if all(high > low for low, high in post.box)]
+    limits = np.array(layout.extent).T[:, :, None]
+    shapes = [box_path(layout, np.clip(post.box, *limits)) for post in sized]
+    ax.add_collection(
+        PolyCollection(shapes, facecolor=colour, edgecolor="white", linewidth=0.4, zorder=4, clip_on=False)
     )
-    if loads:
-        handles += mark(
-            ax, layout, (load.at for load in model.loads if load.type == "point"), "point load", marker="o", color=_LOAD
-        )
-        handles += mark(
-            ax, layout, (probe.at for probe in model.probes), "probe", marker="+", markersize=9, color="#1f5fa8"
-        )
-    outline = _box(layout, layout.extent) if model.plate else np.concatenate(strokes["beam"])
+    for post in found if len(found) <= MAX_NAMES else ():
+        if not re.fullmatch(r"(supports|loads)\[\d+\]", post.name):
+            label(ax, layout, post.at, post.name, color=colour)
+    style: dict[str, Any] = {"marker": "s", "markersize": 4.5, "color": colour, "linestyle": "none"}
+    mark(ax, layout, (post.at for post in found if post not in sized), name, **style)
+    return [Line2D([], [], label=name, **style)] if found else []
+
+
+def lines(ax: Axes, name: str, paths: list[Floats]) -> list[Line2D]:
+    if not paths:
+        return []
+    ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **_STYLES[name]))
+    return [Line2D([], [], label=name, **_STYLES[name])]
+
+
+def draw(ax: Axes, layout: Layout, *, column_loads: bool = True) -> list[Line2D]:
+    """Draw the plan and set up the axes. Returns the entries for the legend."""
+    model, set_out = layout.model, SettingOut(layout)
+    strokes = _strokes(layout, set_out)
+    handles = [handle for name, paths in strokes.items() for handle in lines(ax, name, paths)]
+    handles += posts(ax, layout, set_out.supports, "column" if model.plate else "support")
+    handles += posts(ax, layout, set_out.column_loads * column_loads, "column load", LOAD_COLOUR)
+    outline = box_path(layout, layout.extent) if model.plate else np.concatenate(strokes["beam"])
     margin = (0.03 if model.plate else 0.12) * np.ptp(outline, axis=0).max()
     (x0, y0), (x1, y1) = outline.min(axis=0) - margin, outline.max(axis=0) + margin
     ax.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal")
-    ax.set(
-        xlabel=plain(labels.with_unit("x", model, labels.LENGTH)),
-        ylabel=plain(labels.with_unit("y", model, labels.LENGTH)),
-    )
+    ax.set_xlabel(plain(labels.with_unit("x", model, labels.LENGTH)), labelpad=1)
+    ax.set_ylabel(plain(labels.with_unit("y", model, labels.LENGTH)), labelpad=1)
+    ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
     ax.spines[:].set_visible(False)
     ax.tick_params(color="#999999", labelsize=9)
     return handles
@@ -168,6 +187,12 @@ def legend(ax: Axes, handles: list[Line2D]) -> None:
     """Below the axis label, whatever the height of the axes."""
     from matplotlib.transforms import ScaledTranslation
 
-    below = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
-    options = {"frameon": False, "fontsize": 8, "columnspacing": 1.3, "handlelength": 2.4}
+    below = ax.transAxes + ScaledTranslation(0, -0.38, ax.figure.dpi_scale_trans)
+    options = {"frameon": False, "fontsize": 8, "columnspacing": 1.3, "handlelength": 2.4, "labelspacing": 0.3}
     ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=3, **options)
+
+
+def title(ax: Axes, layout: Layout, loading: str, subject: str) -> None:
+    name = layout.model.title
+    head = " - ".join(filter(None, (name if len(name) <= 48 else name[:44].rstrip() + " ...", loading[:60])))
+    ax.set_title(plain("\n".join(filter(None, (head, subject)))), fontsize=10, y=1.0)

@@ -7,13 +7,13 @@ from typing import Any
 from fdplate._design import beam_extremes, bearing, doubts, envelopes, extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
-from fdplate._output import labels, probes
+from fdplate._output import inputs, labels, probes
 from fdplate._solution import beams, reactions
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, display_name
 
 FORMAT = 1
-_WOOD_ARMER = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
+WOOD_ARMER = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
 _PARTS = ("force", "moment_x", "moment_y")
 
 
@@ -58,6 +58,7 @@ def collect(answer: Answer) -> dict[str, Any]:
             "shared": [{"name": r.name, **probes.pick(r, ["force"])} for r in found.shared],
         },
         "beams": _beams(Loadings([answer], patterns=False), named=False),
+        "derived": inputs.derived(answer.layout),
         "cuts": [probes.cut(answer, index) for index in range(len(model.cuts))],
         "singular_points": [asdict(point) for point in answer.singular_points],
         "warnings": doubts.of(answer),
@@ -95,20 +96,21 @@ def _beams(loadings: Loadings, *, named: bool) -> list[dict[str, Any]]:
     return found
 
 
-def envelope(answer: Answer) -> dict[str, Any] | None:
+def envelope(found: Loadings) -> dict[str, Any] | None:
     """Bounds over the combinations and patterns, where there is more than one loading to choose from."""
-    found, model = envelopes.of(answer), answer.model
+    answer, model = found.first, found.first.model
     if len(found.names) == 1 and not found.patterned:
         return None
-    wanted = _both_bounds(labels.shown_quantities(model)) + _WOOD_ARMER if model.plate else []
+    wanted = _both_bounds(labels.shown_quantities(model)) + WOOD_ARMER if model.plate else []
     wanted += _both_bounds(labels.principal_quantities(model)) if model.plate and not found.patterned else []
     rows = [{"name": r.name} | asdict(found.reaction(r.name)) for r in reactions.rows(found.first.reactions)]
     contacts = [(bearing.contact(each), name) for each, name in zip(found.chosen, found.names, strict=True)]
     return {
+        "group": found.group,
         "of": found.names,
         "patterned": found.patterned,
         "extremes": _by_quantity(answer, wanted, extremes.of_envelope(found, wanted) if wanted else [], named=True),
-        "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if model.foundation else None,
+        "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if answer.layout.bedded else None,
         "beams": _beams(found, named=True),
         "reactions": rows[: len(found.first.reactions)],
         "shared": rows[len(found.first.reactions) :],
@@ -119,4 +121,9 @@ def everything(answer: Answer) -> dict[str, Any]:
     """The first loading of a report, with every combination and the envelope under it."""
     found = [collect(each) for each in reported(answer)]
     combinations = {each["case"]: each for each in found if each["case"] in answer.model.combinations}
-    return found[0] | {"combinations": combinations, "envelope": envelope(answer)}
+    by_group = {each.group: envelope(each) for each in envelopes.groups(answer)}
+    return found[0] | {
+        "combinations": combinations,
+        "envelope": next(iter(by_group.values())),
+        "envelopes": {group: each for group, each in by_group.items() if each},
+    }

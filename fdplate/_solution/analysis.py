@@ -7,14 +7,17 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._grid.fixed import better_tolerance
+from fdplate._grid.layout import Layout
 from fdplate._grid.plans import Plan
+from fdplate._grid.spots import Severity, Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution.beams import BeamErrors
-from fdplate._solution.cases import Cases, CasesOnSoil, Loading, solve_cases
+from fdplate._solution.cases import Cases, CasesInContact, Loading, solve_cases
 from fdplate._solution.estimate import Estimate, Relative, Surroundings
 from fdplate._solution.memory import Recent
 from fdplate._solution.refinement import Planner, Progress, refine
+from fdplate._solution.walls import contact_ends
 
 # The bytes of the estimates that are kept for the loadings last read.
 _KEPT_ESTIMATES = 3e8
@@ -54,7 +57,7 @@ class Analysis:
         self.cases, self.tol, self.scheme, self.pair = cases, tol, scheme, pair
         self.grid, self.model = cases.grid, cases.grid.layout.model
         self._errors: Recent[Loading, Errors] = Recent(_KEPT_ESTIMATES / (200 * cases.equations.data_size))
-        self._surroundings: Recent[frozenset[str], Surroundings] = Recent(8)
+        self._surroundings: Recent[tuple[object, ...], Surroundings] = Recent(8)
         self._verdicts: dict[Loading, Verdict] = {}
 
     @cached_property
@@ -65,11 +68,11 @@ class Analysis:
         is much sharper than its own estimate. A large one is its own reference.
         """
         if self.pair is None:
-            planner = Planner(self.grid.structure.for_refinement, max(_REFERENCE_UNKNOWNS, self.cases.unknowns))
-            found = refine(planner, partial(_on_plan, self.tol), min(self.tol, better_tolerance(self.grid)))
+            most = max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
+            found = refined(self.grid.structure.for_refinement, min(self.tol, better_tolerance(self.grid)), most, None)
         elif plan := self.cases.unknowns <= _MEASURED_UP_TO and self.pair.plan.halved():
             try:
-                found = _on_plan(self.tol, plan, self)
+                found = _on_plan(self.tol, None, plan, self)
             except RoundingError:
                 return self
         else:
@@ -80,14 +83,7 @@ class Analysis:
     @cached_property
     def loadings(self) -> dict[str | None, Loading]:
         """What the tolerance applies to, by name. None stands for all loads together."""
-        model, linear = self.model, not self.grid.layout.tensionless
-        found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
-        # On tensionless soil a case alone, such as wind, may well have no answer.
-        if linear or not found:
-            found[None] = Loading.of(model)
-        if linear and len(model.cases) > 1:
-            found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
-        return found
+        return _loadings(self.grid.layout)
 
     def errors(self, loading: Loading) -> Errors:
         return self._errors.get(loading, lambda: self._estimate(loading))
@@ -96,8 +92,10 @@ class Analysis:
         assert self.pair
         (plan, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.structure.roughness
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
+        ends = contact_ends(fine)
         surroundings = self._surroundings.get(
-            acting, lambda: Surroundings(self.grid, roughness.under(fine.factors), graded=plan.graded)
+            (acting, *ends),
+            lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=plan.graded),
         )
         plate = Estimate(fine, coarse.state(loading), surroundings)
         return Errors(plate, BeamErrors(plate) if self.model.beams else None)
@@ -136,13 +134,39 @@ class Analysis:
 
 def refined(structure: Structure, tol: float, most: int | None, progress: Progress | None) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
-    found = refine(Planner(structure, most), partial(_on_plan, tol), tol, progress)
-    if found.pair and isinstance(found.pair.coarse, CasesOnSoil):
+    guide, ends = _find_contact_ends(structure, tol, most)
+    found = refine(Planner(structure, most, spots=ends), partial(_on_plan, tol, guide), tol, progress)
+    if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
-        found.pair.coarse.guide = None
+        found.pair.coarse.guide = guide
     return found
 
 
-def _on_plan(tol: float, plan: Plan, before: Analysis | None) -> Analysis:
-    coarse = solve_cases(plan.coarse_grid, before.cases if before else None)
+def _loadings(layout: Layout) -> dict[str | None, Loading]:
+    model = layout.model
+    found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
+    # On supports that can let go, a case alone, such as wind, may well have no answer.
+    if layout.linear or not found:
+        found[None] = Loading.of(model)
+    if layout.linear and len(model.cases) > 1:
+        found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
+    return found
+
+
+def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
+    """Two grids that share a node could agree on a wrong end of contact, so both are graded towards it.
+
+    Coarse solves find it, each closer than the last.
+    """
+    cases, ends = None, list[Spot]()
+    resting = any(wall.sense and wall.rigid for wall in structure.layout.walls)
+    for rough in (0.03, 0.01, tol) if resting else ():
+        cases = solve_cases(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, cases)
+        found = {spot for each in _loadings(structure.layout).values() for spot in contact_ends(cases.state(each))}
+        ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
+    return cases, ends
+
+
+def _on_plan(tol: float, guide: Cases | None, plan: Plan, before: Analysis | None) -> Analysis:
+    coarse = solve_cases(plan.coarse_grid, before.cases if before else guide)
     return Analysis(solve_cases(plan.fine_grid, coarse), tol, pair=Pair(plan, coarse))

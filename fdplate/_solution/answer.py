@@ -10,10 +10,10 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
 from fdplate._grid.joints import point
-from fdplate._grid.spots import Roughness, Severity
+from fdplate._grid.spots import Roughness, Severity, Spot
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
-from fdplate._solution import beams, reactions, values
+from fdplate._solution import beams, reactions, values, walls
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.cases import Loading
 from fdplate._solution.estimate import Estimate, Relative
@@ -67,7 +67,7 @@ class Answer:
     def __init__(self, analysis: Analysis, name: str | None = None, loading: Loading | None = None) -> None:
         self.analysis, self.name, self.loading = analysis, name, loading or Loading.of(analysis.model)
         self.model, self.grid, self.layout = analysis.model, analysis.grid, analysis.grid.layout
-        self.fixed = analysis.pair is None
+        self.typed, self.fixed = self.layout.typed, analysis.pair is None
 
     def named(self, name: str) -> "Answer":
         """The answer for a case or a combination."""
@@ -106,13 +106,23 @@ class Answer:
         """That of the `reference`."""
         return self.analysis.reference.errors(self.loading).plate
 
+    @property
+    def coarse_state(self) -> State:
+        """That on the coarse grid of the `reference`."""
+        assert self.analysis.reference.pair
+        return self.analysis.reference.pair.coarse.state(self.loading)
+
     @cached_property
     def factors(self) -> dict[str, float]:
         return {part.case: factor for part, factor in zip(self.analysis.cases.parts, self.loading.factors, strict=True)}
 
     @cached_property
     def roughness(self) -> Roughness:
-        return self.grid.structure.for_refinement.roughness.under(self.factors)
+        return self.grid.structure.for_refinement.roughness.under(self.factors).plus(self.contact_ends)
+
+    @cached_property
+    def contact_ends(self) -> list[Spot]:
+        return [] if self.layout.linear else walls.contact_ends(self.state)
 
     @cached_property
     def error(self) -> Accuracy:
@@ -138,16 +148,22 @@ class Answer:
         points = self.grid.locate(asked.x, asked.y, values.sides(side))
         if not asked.shape and not len(points.point):
             raise ModelError(f"the point {point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
-        errors = partial(self._errors_at, asked, side, points)
-        return Values(self.grid, asked, points, self.state.evaluate(points), errors)
+        table = self.state.evaluate(points)
+        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, side, points, table))
 
-    def _errors_at(self, asked: Coordinates, side: Side, points: Points) -> Floats | Better:
+    def _errors_at(self, asked: Coordinates, side: Side, points: Points, table: Floats) -> Floats | Better:
         if self.measured:
             return Better(
                 self.reference.at(asked.x.reshape(asked.shape), asked.y.reshape(asked.shape), side), self.margin
             )
-        # A bay's error is only ever one of a sum, on top of that of the whole loading.
-        return self.estimate.at(points) if self.loading.bay is None else self.estimate.difference_at(points)
+        if self.loading.bay is None:
+            return self.estimate.at(points)
+        # A bay's error is only ever one of a sum, on top of that of the whole loading. The plain difference will do.
+        coarse = self.coarse_state
+        leaves = coarse.grid.lately.get(
+            "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
+        )
+        return np.abs(table - coarse.evaluate(points._replace(leaves=leaves)))
 
     @property
     def nodes(self) -> Values:
@@ -160,7 +176,7 @@ class Answer:
 
     def _reaction_errors(self) -> Floats:
         if not self.measured and self.loading.bay is not None:
-            return np.abs(reactions.table(self.reactions) - reactions.table(reactions.find(self.estimate.coarse)))
+            return np.abs(reactions.table(self.reactions) - reactions.table(reactions.find(self.coarse_state)))
         if not self.measured:
             return reactions.errors(self.estimate)
         better = self.reference

@@ -8,8 +8,9 @@ import numpy as np
 
 from fdplate._equations import loading, stability
 from fdplate._equations.balance import balanced
-from fdplate._equations.contact import Contact
+from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.loading import Part
+from fdplate._equations.overturning import Overturning
 from fdplate._equations.printed import Printed
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
@@ -22,6 +23,8 @@ from fdplate._solver.system import BATCH, RightSide, Solved, Solver
 
 # The bytes that one grid may keep: of the solutions for bays, and of the states that were last read.
 _KEPT_BAYS, _KEPT_STATES = 8e8, 1.5e8
+# In unknowns.
+_KEPT_FACTORS = 300_000
 
 
 class Loading(NamedTuple):
@@ -47,12 +50,12 @@ class _Kept(NamedTuple):
     load: float
     noise: float
     curvatures: Floats | None = None
-    soil_force: float | None = None
+    bed_forces: Mapping[str, float] = {}
 
 
 def solve_cases(grid: Grid, guide: "Cases | None" = None) -> "Cases":
-    """`guide` is the same model on another grid, which tensionless soil takes its first guess from."""
-    return CasesOnSoil(grid, guide) if grid.layout.tensionless else Cases(grid)
+    """`guide` is the same model on another grid, which one-way supports take their first guess from."""
+    return Cases(grid) if grid.layout.linear else CasesInContact(grid, guide)
 
 
 class Cases:
@@ -63,10 +66,15 @@ class Cases:
         self.equations, self._drifts = stability.prepare(grid)
         self._held = np.flatnonzero(~self.equations.system.free)
         self._states: Recent[Loading, State] = Recent(_KEPT_STATES / (100 * self.equations.data_size))
+        self._bay_states: Recent[Loading, State] = Recent(_KEPT_STATES / (10 * self.equations.data_size))
         self._batches: Recent[int, list[_Kept]] = Recent(_KEPT_BAYS / (8 * BATCH * self.equations.size))
         self._solver: Solver | None = None
         self._solutions = self._solve(self.parts)
-        self._solver = None
+        # An envelope will need the factors again, but large ones are not worth their memory.
+        if not (
+            self.equations.size < _KEPT_FACTORS and any(getattr(each, "pattern", 0) for each in grid.layout.model.loads)
+        ):
+            self._solver = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_solver": None}
@@ -81,14 +89,15 @@ class Cases:
         return loading.bays(self.grid.layout.model)
 
     def state(self, wanted: Loading) -> State:
-        return self._states.get(wanted, lambda: self._state(wanted))
+        return (self._states if wanted.bay is None else self._bay_states).get(wanted, lambda: self._state(wanted))
 
     def _solve(self, parts: list[Part]) -> list[_Kept]:
         self._solver = self._solver or self.equations.solver(many=len(parts) > 3)
         found: list[_Kept] = []
         for first in range(0, len(parts), BATCH):
             right_sides = [self._right_side(part) for part in parts[first : first + BATCH]]
-            for right_side, solved in zip(right_sides, self._solver.solve_all(right_sides), strict=True):
+            solve = self._solver.solve_all if parts[0].bay is None else self._solver.solve_quickly
+            for right_side, solved in zip(right_sides, solve(right_sides), strict=True):
                 found.append(self._kept(right_side, balanced(self.equations, self._solver, right_side, solved)))
         return found
 
@@ -140,13 +149,13 @@ class Cases:
             kept.load,
             strain,
             kept.curvatures,
-            kept.soil_force,
+            kept.bed_forces,
             kept.noise,
         )
 
 
-class CasesOnSoil(Cases):
-    """Tensionless soil: nothing can be superposed, so each combination is solved when it is asked for."""
+class CasesInContact(Cases):
+    """Supports that can let go: nothing can be superposed, so each combination is solved when it is asked for."""
 
     def __init__(self, grid: Grid, guide: Cases | None) -> None:
         super().__init__(grid)
@@ -158,20 +167,15 @@ class CasesOnSoil(Cases):
         return []
 
     @cached_property
-    def _lifting(self) -> tuple[stability.Motions, list[Floats]] | None:
-        """The motions that only the soil prevents, with the load of each case on their equations."""
-        motions = stability.free_motions(self.grid.structure, on_soil=False)
-        return motions and (motions, [loading.right_side(motions.equations, part).load for part in self.parts])
+    def _overturning(self) -> Overturning:
+        return Overturning(self.grid.structure)
 
     def _combine(self, factors: tuple[float, ...]) -> _Kept:
         if factors not in self._combinations:
-            guess = self.guide.state(Loading(factors)).deflections if self.guide else None
-            if not guess and self._lifting:
-                label = " + ".join(f"{f:g} × {part.case}" for f, part in zip(factors, self.parts, strict=True) if f)
-                motions, loads = self._lifting
-                stability.check_overturning(
-                    motions, np.dot(factors, loads), label if len(factors) > 1 else "these loads"
-                )
+            by_case = {part.case: factor for part, factor in zip(self.parts, factors, strict=True)}
+            guide = self.guide.state(Loading(factors)) if self.guide else None
+            if not guide:
+                self._overturning.check(by_case)
             sinking = [
                 f * each.prescribed
                 for f, each in zip(factors, self._right_sides, strict=True)
@@ -179,8 +183,9 @@ class CasesOnSoil(Cases):
             ]
             load = np.dot(factors, [each.load for each in self._right_sides])
             right_side = RightSide(load, np.sum(sinking, axis=0) if sinking else None)
-            solved, force = self._contact.solve(right_side, guess)
-            self._combinations[factors] = self._kept(right_side, solved)._replace(soil_force=force)
+            guess = Guess(guide.deflections, guide.column_actions[:, 0]) if guide else None
+            solved, forces = self._contact.solve(right_side, by_case, guess)
+            self._combinations[factors] = self._kept(right_side, solved)._replace(bed_forces=forces)
         return self._combinations[factors]
 
 

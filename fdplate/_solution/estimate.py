@@ -300,12 +300,6 @@ class Estimate:
             found[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
         return found
 
-    def difference_at(self, points: Points) -> Floats:
-        """[point, quantity]: how far the two grids are apart. Unlike `at`, it needs no pass over all nodes."""
-        coarse = self.coarse.grid
-        there = points._replace(leaves=coarse.carriers(*self.grid.just_inside(points)))
-        return np.abs(self.fine.evaluate(points) - self.coarse.evaluate(there))
-
     def _add_rounding(self, errors: Floats, points: Points, deflection: Floats) -> None:
         rounding = _USUAL_ROUNDING * self._last_digit(points.leaves, deflection)
         errors[:, _COLUMNS["moment"]] += rounding[:, None]

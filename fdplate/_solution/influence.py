@@ -7,6 +7,7 @@ at the load. The surface is therefore the spline whose coefficients are z.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,12 @@ from fdplate._grid.layout import HELD
 from fdplate._grid.plans import Plan
 from fdplate._grid.seams import U, V, W
 from fdplate._grid.segments import WEIGHTS, derivative_weights
-from fdplate._grid.spots import Severity, Spot, soil_length
+from fdplate._grid.spots import Ridge, Severity, Spot, soil_length
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._solution import beams, estimate, recovery, values, zones
+from fdplate._model.fields import shown, suggest
+from fdplate._solution import beams, estimate, gauges, recovery, values, zones
+from fdplate._solution.gauges import CutGauges, Line
 from fdplate._solution.quantities import QUANTITIES
 from fdplate._solution.recovery import DERIVATIVES
 from fdplate._solution.refinement import Planner, Progress, refine
@@ -39,19 +42,28 @@ _CELLS_TO_SPAN = 12
 
 
 class Target(NamedTuple):
-    """A result `at` a point. `measure` gives g, and `order` is that of the derivative of w behind it."""
+    """A result at some `places`: a point, or the ends of a cut inside the plate.
 
-    at: Point
+    `measure` gives g. Where the `order` of the derivative of w behind it is 2 or more, the surface is unbounded there.
+    """
+
+    places: list[Point]
     title: str
     order: int
     measure: Callable[[Equations], RightSide]
+    # Along its cut a surface kinks or jumps, so the tolerance applies only away from that.
+    cut: Ridge | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A surface with the absolute error in each of its leaves, and its relative error away from its own point."""
+    """A surface, and that of the `coarse` grid.
+
+    It has the absolute error in each of its leaves, and its relative error away from its own places.
+    """
 
     shape: Shape
+    coarse: Shape
     target: Target
     errors: Floats
     shortfall: float
@@ -60,40 +72,49 @@ class Found:
         return None
 
     def errors_at(self, points: Stations) -> Floats:
-        (x, y), (snap_x, snap_y) = self.target.at, self.shape.grid.layout.snap
-        there = (np.abs(points.x - x) <= 2 * snap_x) & (np.abs(points.y - y) <= 2 * snap_y)
-        return np.where(there & (self.target.order >= 2), np.inf, self.errors[points.leaves])
+        found, (snap_x, snap_y) = self.errors[points.leaves], self.shape.grid.layout.snap
+        for x, y in self.target.places if self.target.order >= 2 else ():
+            found[(np.abs(points.x - x) <= 2 * snap_x) & (np.abs(points.y - y) <= 2 * snap_y)] = np.inf
+        return found
+
+    def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> tuple[Floats, Floats]:
+        """The result under a unit load spread over a `size` about each point, and its error. Off the deck it is NaN."""
+        fine, coarse = self.shape.means(x, y, size), self.coarse.means(x, y, size)
+        return fine, np.abs(fine - coarse) + self.errors.min()
 
 
 def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
     layout = structure.layout
-    spot = Spot(
-        *target.at, Severity.SINGULAR, "the point of the result", None, min(structure.span, 4 * soil_length(layout))
-    )
+    scale = min(structure.span, 4 * soil_length(layout))
+    spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, scale) for at in target.places]
 
     def on_grid(grid: Grid) -> Shape:
         equations, _ = stability.prepare(grid)
         system = equations.system.transposed()
         solution = Solver(system).solve(target.measure(equations)).values
-        return Shape(
-            grid, system.ties.data(solution), WEIGHTS, f"Influence surface of {target.title} at {point(*target.at)}"
-        )
+        return Shape(grid, system.ties.data(solution), WEIGHTS, f"Influence surface of {target.title}")
 
     def on_pair(plan: Plan, _: Found | None) -> Found:
-        coarse, fine = plan.coarse_grid, plan.fine_grid
-        shape, nodes = on_grid(fine), carried_nodes(fine)
+        shape, coarse, nodes = on_grid(plan.fine_grid), on_grid(plan.coarse_grid), carried_nodes(plan.fine_grid)
         ordinates = shape.ordinates(nodes)
-        difference = np.abs(ordinates - on_grid(coarse).ordinates(spread.at(coarse, nodes.x, nodes.y, nodes.shares)))
-        clear = (zones.from_spot(layout, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)) | (target.order == 0)
-        scale, largest = (float(np.abs(each[clear]).max(initial=0.0)) for each in (ordinates, difference))
-        errors = np.zeros(len(fine.leaves.nodes))
+        difference = np.abs(ordinates - coarse.ordinates(spread.at(coarse.grid, nodes.x, nodes.y, nodes.shares)))
+        clear = np.ones(len(nodes.x), dtype=bool)
+        for spot in spots if target.order else ():
+            clear &= zones.from_spot(layout, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
+        if target.cut:
+            clear &= zones.from_ridge(layout, target.cut, nodes.x, nodes.y) >= zones.ridge_zone(shape.grid)
+        clear |= not clear.any()
+        scale, largest = (float(np.abs(each[clear]).max()) for each in (ordinates, difference))
+        errors = np.zeros(len(shape.grid.leaves.nodes))
         np.maximum.at(errors, nodes.leaves, difference)
+        # Beside a cut the error falls slowly, or not at all, as the cells shrink.
+        errors *= estimate.UNGRADED / _SAFETY if target.cut else 1.0
         errors = _SAFETY * (errors + estimate.KINDRED * largest) + estimate.ROUNDING * scale
         relative = _SAFETY * (1 + estimate.KINDRED) * largest / (scale or 1.0)
-        return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), target, errors, relative)
+        return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
 
     return refine(
-        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(layout.sections), spots=[spot]),
+        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(layout.sections), spots=spots),
         on_pair,
         tol,
         progress,
@@ -153,36 +174,55 @@ def of_plate(structure: Structure, key: str, at: Point, sides: Sides) -> Callabl
 
 
 def _plate(key: str, at: Point, sides: Sides, equations: Equations) -> RightSide:
-    grid, on_data = equations.grid, np.zeros(equations.data_size)
-    leaves = grid.locate(np.array(at[:1]), np.array(at[1:]), sides).leaves
-    if not len(leaves):
+    grid = equations.grid
+    points = grid.locate(np.array(at[:1]), np.array(at[1:]), sides)
+    if not len(points.x):
         raise ModelError(f"at: {point(*at)} is not on the plate. Move it, or name a beam.")
-    for leaf in leaves:
-        cells, steps = grid.leaves.cells[leaf], grid.leaves.steps[leaf]
-        first, weights = derivative_weights(cells, (at - grid.leaves.boxes[leaf, :, 0]) / steps, 1)
-        weights /= (steps[:, None] ** np.arange(4))[:, :, None]
-        i, j = np.minimum(first[:, None] + np.arange(WINDOW), cells[:, None] + 2)
-        data = grid.leaves.starts[leaf] + i[:, None] * (cells[1] + 3) + j
-        for field in range(grid.fields):
-            for (a, b), share in zip(DERIVATIVES, _shares(grid, key, at, leaf, field), strict=True):
-                np.add.at(
-                    on_data,
-                    data + field * grid.field_size,
-                    share * np.outer(weights[0, a], weights[1, b]) / len(leaves),
-                )
+    on_data = _behind(equations, points, lambda table: values.quantity(grid, key, points, table) / len(points.x))
     return _on_unknowns(equations, on_data)
 
 
-def _shares(grid: Grid, key: str, at: Point, leaf: int, field: int) -> Floats:
-    """The share of each derivative of a field in a quantity. The kernels are linear, so that is their answer to it."""
-    layout, count = grid.layout, len(DERIVATIVES)
-    points = Points(np.arange(count), np.full(count, leaf), np.full(count, at[0]), np.full(count, at[1]))
-    place = points.x, points.y, grid.leaves.sections[points.leaves], layout.section_table
-    table, du, dv = (np.eye(count) * (field == each) for each in (W, U, V))
-    recovery.resultants(table, *place, layout.polar, 0.0)
-    if layout.membrane:
-        table = np.hstack([table, recovery.membrane(du, dv, *place)])
-    return values.quantity(grid, key, points, table)
+def of_cut(line: Line, word: str) -> Callable[[Equations], RightSide]:
+    linear = [name for name in gauges.NAMES if name not in ("length", "bottom", "top")]
+    if word not in linear:
+        raise ModelError(f"quantity: a cut has no influence surface of {shown(word)}. {suggest(word, linear)}")
+    return partial(_cut, line, gauges.NAMES.index(word))
+
+
+def _cut(line: Line, name: int, equations: Equations) -> RightSide:
+    cut = CutGauges(equations.grid, [line])
+    if not cut.lengths.any():
+        raise ModelError("cut: it lies wholly in an opening. Move it.")
+    on_data = _behind(equations, cut.points, lambda table: cut.parts(table)[:, name])
+    for crossing in cut.crossings:
+        data, weights = beams.stencil(equations, crossing.beam, crossing.at)
+        np.add.at(on_data, data, np.einsum("pkq,pq->pk", weights, crossing.shares[:, name]))
+    return _on_unknowns(equations, on_data)
+
+
+def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
+    """The weights on the data of a sum over some points. `parts` gives its terms from the table of quantities.
+
+    The kernels are linear, so the share of each derivative is their answer to a unit of it.
+    """
+    grid, layout, leaves = equations.grid, equations.grid.layout, points.leaves
+    place = points.x, points.y, grid.leaves.sections[leaves], layout.section_table
+    numbers, weights = [], []
+    for axis, at in enumerate((points.x, points.y)):
+        cells, steps = grid.leaves.cells[leaves, axis], grid.leaves.steps[leaves, axis]
+        first, found = derivative_weights(cells, (at - grid.leaves.boxes[leaves, axis, 0]) / steps, 1)
+        numbers.append(np.minimum(first[:, None] + np.arange(WINDOW), cells[:, None] + 2))
+        weights.append(found / (steps[:, None] ** np.arange(4))[:, :, None])
+    rows = grid.leaves.starts[leaves, None] + numbers[0] * (grid.leaves.cells[leaves, 1:] + 3)
+    data, on_data = (rows[:, :, None] + numbers[1][:, None]).ravel(), np.zeros(equations.data_size)
+    for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
+        table, du, dv = (np.tile(unit * (field == each), (len(leaves), 1)) for each in (W, U, V))
+        recovery.resultants(table, *place, layout.polar, 0.0)
+        if layout.membrane:
+            table = np.hstack([table, recovery.membrane(du, dv, *place)])
+        shares = np.einsum("p,pi,pj->pij", parts(table), weights[0][:, a], weights[1][:, b])
+        on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
+    return on_data
 
 
 def _on_unknowns(equations: Equations, on_data: Floats) -> RightSide:

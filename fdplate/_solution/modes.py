@@ -52,7 +52,7 @@ Solve = Callable[[Grid], Spectrum]
 
 def vibration(structure: Structure, count: int) -> Solve:
     """How to find the circular frequencies on a grid."""
-    motions = stability.free_motions(structure, on_soil=structure.model.foundation is not None)
+    motions = stability.free_motions(structure)
     rigid = motions.shapes.shape[1] if motions else 0
     if motions and not _has_mass(motions):
         raise ModelError(f"{motions.message} That motion has no mass, so it has no frequency.")

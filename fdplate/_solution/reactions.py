@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._equations.beds import SOIL
 from fdplate._equations.loading import spring_settlement
 from fdplate._errors import ModelError
-from fdplate._grid.layout import HELD, Layout
+from fdplate._grid.layout import HELD, Layout, Wall
 from fdplate._grid.spots import Roughness, Severity
 from fdplate._jit import Floats
-from fdplate._model.fields import shown, suggest
+from fdplate._model.fields import both, shown, suggest
 from fdplate._solution import estimate, walls
 from fdplate._solution.estimate import Estimate
 from fdplate._solution.state import State
@@ -87,25 +88,23 @@ def find(state: State) -> Reactions:
     equations, layout = state.equations, state.grid.layout
     held, couples, load = walls.forces(state), walls.couples(state), state.load
     for spring in equations.springs:
-        sinking = spring.wall.settlement * state.factors.get(spring.wall.case.casefold(), 0.0)
+        sinking = spring.wall.sinking(state.factors)
         pull = equations.total(spring_settlement(equations, spring, sinking)) if sinking else 0.0
-        held.walls[spring.wall] += equations.force_of(spring.terms, state.values) - pull
+        held.walls[spring.wall] += equations.force_on(spring.terms, state.data) - pull
         load -= pull
+    held.walls.update({wall: state.bed_forces[wall.name] for wall in layout.walls if wall.name in state.bed_forces})
     items = []
     for wall in (wall for wall in layout.walls if wall.k or wall.rigid & HELD):
         moment_x, moment_y = (couples[wall], 0.0) if wall.runs[0].along else (0.0, couples[wall])
         items.append(
             Reaction(wall.name, "edge" if wall.is_edge else "line", None, held.walls[wall], moment_x, moment_y)
         )
-    for column, restraints in zip(layout.columns, equations.restraints, strict=True):
-        force, *moments = (
-            0.0 if r is None else float((state.residual if r.held else state.values)[r.unknown]) for r in restraints
-        )
+    for column, (force, *moments) in zip(layout.columns, state.column_actions.tolist(), strict=True):
         items.append(Reaction(column.name, "point", column.support.at, held.columns.get(column.field, force), *moments))
     items += [Reaction(corner.name, "corner", corner.at, corner.force) for corner in held.corners]
-    if layout.model.foundation:
-        force = equations.force_of(equations.whole_soil, state.values) if state.soil_force is None else state.soil_force
-        items.append(Reaction("foundation", "foundation", None, force))
+    if layout.bedded:
+        force = state.bed_forces[SOIL] if layout.tensionless else equations.force_on(equations.whole_soil, state.data)
+        items.append(Reaction(SOIL, "foundation", None, force))
     groups = _groups(layout, state.grid.structure.for_refinement.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
     return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
@@ -184,10 +183,19 @@ def along(layout: Layout, factors: Mapping[str, float], read: Callable[..., Any]
     if not np.any([(low - snap <= s) & (s <= high + snap) for low, high in ranges], axis=0).all():
         raise ModelError(f"the station {shown(station)} is off {wall.name}. It holds {ranges}.")
     x, y = (at, s) if along else (s, at)
-    if wall.k:
-        point = read(x, y)
-        sinking = wall.settlement * factors.get(wall.case.casefold(), 0.0)
-        return LineForce(wall.k * (point.w - sinking), wall.k * point.error.w)
+    point = read(x, y)
+    sunk = point.w - wall.sinking(factors)
+    force, error = (wall.k * sunk, wall.k * point.error.w) if wall.k else _from_shears(layout, factors, read, wall, s)
+    if wall.sense:
+        force = np.where((wall.sense * force > 0) & (wall.sense * sunk >= -point.error.w), force, 0.0)
+    return LineForce(force, error) if s.ndim else LineForce(float(force), float(error))
+
+
+def _from_shears(
+    layout: Layout, factors: Mapping[str, float], read: Callable[..., Any], wall: Wall, s: Floats
+) -> tuple[Floats, Floats]:
+    along, line = wall.runs[0][:2]
+    x, y = (layout.lines[0][line], s) if along else (s, layout.lines[1][line])
     force, error = np.zeros(s.shape), np.zeros(s.shape)
     shear, words = ("vx", ("left", "right")) if along else ("vy", ("bottom", "top"))
     for side in (1,) if line == 0 else (0,) if line == layout.shape[1 - along] else (0, 1):
@@ -198,6 +206,8 @@ def along(layout: Layout, factors: Mapping[str, float], read: Callable[..., Any]
         if load.type == "line" and all(
             layout.line_at(1 - along, end[1 - along]) == line for end in (load.start, load.end)
         ):
-            low, high = sorted((load.start[along], load.end[along]))
-            force += load.p * factors[load.case.casefold()] * ((low <= s) & (s <= high))
-    return LineForce(force, error) if s.ndim else LineForce(float(force), float(error))
+            stations, amounts = zip(
+                *sorted(zip((load.start[along], load.end[along]), both(load.p), strict=True)), strict=True
+            )
+            force += factors[load.case.casefold()] * np.interp(s, stations, amounts, left=0.0, right=0.0)
+    return force, error

@@ -22,71 +22,84 @@ DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (
 
 
 class Meshes(NamedTuple):
-    """In each of the `leaves`, ``counts[mesh, axis]`` points from `first` on, `apart` from each other, y fastest.
+    """In each of the `leaves`, ``counts[mesh, axis]`` points each way, y fastest.
 
-    Places are counted in cells.
+    Their rows begin at ``rows[mesh, axis]``. A row has the ``weights[row, order, k]`` of `sizes` data from `starts` on.
     """
 
     leaves: Ints
-    first: Floats
-    apart: Floats
     counts: Ints
+    rows: Ints
+    starts: Ints
+    sizes: Ints
+    weights: Floats
 
     @staticmethod
-    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "Meshes":
+    def even(all_leaves: Leaves, leaves: Ints, first: Floats, apart: Floats, counts: Ints, slopes: int = 1) -> "Meshes":
+        """Points from `first` on, `apart` from each other, in cells. `slopes` is 1 if the slopes count as data."""
+        return Meshes(leaves, counts, *_weights(all_leaves.cells[leaves], first, apart, counts, slopes))
+
+    @staticmethod
+    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats, slopes: int = 1) -> "Meshes":
         first = (np.column_stack([x, y]) - all_leaves.boxes[leaves, :, 0]) / all_leaves.steps[leaves]
-        return Meshes(leaves, first, first, np.ones(first.shape, dtype=np.int64))
+        return Meshes.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64), slopes)
+
+
+@kernel
+def _weights(cells: Ints, first: Floats, apart: Floats, counts: Ints, slopes: int) -> tuple[Ints, Ints, Ints, Floats]:
+    """A mesh that lies like the one before it shares its rows."""
+    rows, total = np.empty((len(cells), 2), np.int64), 0
+    for mesh in range(len(cells)):
+        for axis in range(2):
+            before = mesh - 1
+            alike = mesh > 0 and cells[mesh, axis] == cells[before, axis] and counts[mesh, axis] == counts[before, axis]
+            if alike and first[mesh, axis] == first[before, axis] and apart[mesh, axis] == apart[before, axis]:
+                rows[mesh, axis] = rows[before, axis]
+            else:
+                rows[mesh, axis], total = total, total + counts[mesh, axis]
+    starts, sizes, weights = np.empty(total, np.int64), np.empty(total, np.int64), np.empty((total, 4, WINDOW))
+    table = np.empty((WINDOW, WINDOW))
+    for mesh in range(len(cells)):
+        for axis in range(2):
+            for k in range(counts[mesh, axis] if mesh == 0 or rows[mesh, axis] != rows[mesh - 1, axis] else 0):
+                row, place = rows[mesh, axis] + k, first[mesh, axis] + k * apart[mesh, axis]
+                starts[row], sizes[row] = interpolate(cells[mesh, axis], place, slopes, table, weights[row])
+    return rows, starts, sizes, weights
 
 
 @loose_kernel
-def derivatives(data: Floats, leaves: Leaves, meshes: Meshes, slopes: int) -> Floats:
-    """[point, column]: the `DERIVATIVES` of one field. `slopes` is 1 if the slopes count as data, and 0 if not."""
-    which, first, apart, counts = meshes
+def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
+    """[point, column]: the `DERIVATIVES` of one field."""
+    which, counts, rows, starts, sizes, weights = meshes
     total = most = 0
     for mesh in range(len(which)):
         total, most = total + counts[mesh, 0] * counts[mesh, 1], max(most, counts[mesh, 0], counts[mesh, 1])
-    out, point, table = np.empty((total, 10)), 0, np.empty((WINDOW, WINDOW))
-    starts, sizes, weights = (
-        np.empty((2, most), np.int64),
-        np.empty((2, most), np.int64),
-        np.empty((2, most, 4, WINDOW)),
-    )
-    along = np.zeros((4, most + 3 * WINDOW))
+    out, point, along = np.empty((total, 10)), 0, np.zeros((4, most + 3 * WINDOW))
     for mesh in range(len(which)):
-        leaf, before = which[mesh], mesh - 1
-        for axis in range(2):
-            cells = leaves.cells[leaf, axis]
-            alike = (
-                mesh > 0 and cells == leaves.cells[which[before], axis] and counts[mesh, axis] == counts[before, axis]
-            )
-            if alike and first[mesh, axis] == first[before, axis] and apart[mesh, axis] == apart[before, axis]:
-                continue
-            for k in range(counts[mesh, axis]):
-                place = first[mesh, axis] + k * apart[mesh, axis]
-                starts[axis, k], sizes[axis, k] = interpolate(cells, place, slopes, table, weights[axis, k])
-        width, last = leaves.cells[leaf, 1] + 3, counts[mesh, 1] - 1
-        low, high = starts[1, 0], starts[1, last] + sizes[1, last]
+        leaf = which[mesh]
+        width, last = leaves.cells[leaf, 1] + 3, rows[mesh, 1] + counts[mesh, 1] - 1
+        low, high = starts[rows[mesh, 1]], starts[last] + sizes[last]
         per_x, per_y = 1 / leaves.steps[leaf, 0], 1 / leaves.steps[leaf, 1]
-        for i in range(counts[mesh, 0]):
+        for i in range(Index(rows[mesh, 0]), Index(rows[mesh, 0] + counts[mesh, 0])):
             # Derivatives are taken of the deflection beyond a nearby one, which keeps a large rigid motion out of them.
-            corner = leaves.starts[leaf] + starts[0, i] * width
+            corner = leaves.starts[leaf] + starts[i] * width
             level = data[corner + width + low + 1]
             for m in range(low, high):
                 d0 = d1 = d2 = d3 = 0.0
                 shift = level if 0 < m < width - 1 else 0.0
-                for k in range(sizes[0, i]):
+                for k in range(sizes[i]):
                     value = data[Index(corner + k * width + m)] - (
-                        shift if 0 < starts[0, i] + k < leaves.cells[leaf, 0] + 2 else 0.0
+                        shift if 0 < starts[i] + k < leaves.cells[leaf, 0] + 2 else 0.0
                     )
-                    d0, d1 = d0 + weights[0, i, 0, k] * value, d1 + weights[0, i, 1, k] * value
-                    d2, d3 = d2 + weights[0, i, 2, k] * value, d3 + weights[0, i, 3, k] * value
+                    d0, d1 = d0 + weights[i, 0, k] * value, d1 + weights[i, 1, k] * value
+                    d2, d3 = d2 + weights[i, 2, k] * value, d3 + weights[i, 3, k] * value
                 along[0, m - low], along[1, m - low] = d0, d1 * per_x
                 along[2, m - low], along[3, m - low] = d2 * per_x * per_x, d3 * per_x * per_x * per_x
-            for j in range(counts[mesh, 1]):
+            for j in range(Index(rows[mesh, 1]), Index(last + 1)):
                 d00 = d01 = d02 = d03 = d10 = d11 = d12 = d20 = d21 = d30 = 0.0
                 for k in range(WINDOW):
-                    at = Index(starts[1, j] - low + k)
-                    w0, w1, w2, w3 = weights[1, j, 0, k], weights[1, j, 1, k], weights[1, j, 2, k], weights[1, j, 3, k]
+                    at = Index(starts[j] - low + k)
+                    w0, w1, w2, w3 = weights[j, 0, k], weights[j, 1, k], weights[j, 2, k], weights[j, 3, k]
                     d00, d01 = d00 + along[0, at] * w0, d01 + along[0, at] * w1
                     d02, d03 = d02 + along[0, at] * w2, d03 + along[0, at] * w3
                     d10, d11, d12 = d10 + along[1, at] * w0, d11 + along[1, at] * w1, d12 + along[1, at] * w2

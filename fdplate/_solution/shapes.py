@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from fdplate._equations import spread
-from fdplate._equations.spread import Stations
+from fdplate._equations.spread import Area, Range, Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.joints import point
+from fdplate._grid.outlines import footprint
 from fdplate._jit import Floats
 from fdplate._solution import recovery, values
 from fdplate._solution.recovery import DERIVATIVES
@@ -37,7 +38,7 @@ class Shape:
         grid, nodes = self.grid, self.grid.nodes
         if not grid.layout.model._has_thickness:
             return np.nan
-        found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid), 1)
+        found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid))
         w, slope, along_x, along_y = (found[:, DERIVATIVES.index(each)] for each in ((0, 0), (1, 0), (2, 0), (0, 2)))
         curvature = along_x + along_y / grid.layout.arc(nodes.x) ** 2 + (slope / nodes.x if grid.layout.polar else 0)
         t, areas = (
@@ -54,6 +55,21 @@ class Shape:
             part = points.part(slice(first, first + 20_000))
             weights = spread.of_points(self.grid, part, kind=self.kind)
             found[first + weights.source] = spread.read(self.grid, weights, self.data)
+        return found
+
+    def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> Floats:
+        """Its mean over a `size` about each point. What is off the plate counts as zero, and NaN if that is all."""
+        layout, found = self.grid.layout, np.full(len(x), np.nan)
+        for first in range(0, len(x), 200):
+            places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
+            boxes = [footprint(layout.model, at, size) for at in places]
+            areas = [
+                Area(layout.arc(1.0) / (size[0] * size[1]), Range(*along_x, radius=int(layout.polar)), Range(*along_y))
+                for along_x, along_y in boxes
+            ]
+            weights = spread.of_areas(self.grid, areas, self.kind)
+            sums = np.bincount(weights.source, spread.read(self.grid, weights, self.data), len(areas))
+            found[first + weights.source] = sums[weights.source]
         return found
 
     def at(self, x: Any, y: Any) -> Any:

@@ -1,7 +1,7 @@
 """One loading solved on one grid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +14,17 @@ from fdplate._jit import Floats, Ints
 from fdplate._solution import recovery
 from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
 
+# The weights of a point take seventy numbers, so no more points than this are read at once.
+_AT_ONCE = 60_000
+
 
 @dataclass
 class State:
     """The `values` of the unknowns of `equations`, and the residuals that are the reactions.
 
     `factors` scale the load cases, `load` is the total applied force, and `strain` is thermal. The paper's schemes
-    bring their own nodal `curvatures`. `soil_force` is given where the soil is not linear. `noise` is the relative
-    error that the solver left.
+    bring their own nodal `curvatures`. `bed_forces` are those of soil and springs that can let go, by name. `noise`
+    is the relative error that the solver left.
     """
 
     equations: Equations
@@ -31,7 +34,7 @@ class State:
     load: float = 0.0
     strain: float = 0.0
     curvatures: Floats | None = None
-    soil_force: float | None = None
+    bed_forces: Mapping[str, float] = field(default_factory=dict)
     noise: float = 0.0
 
     @property
@@ -47,14 +50,25 @@ class State:
         """[node, quantity] on the nodes of the grid."""
         return self.on_nodes_of(self.grid)
 
+    @cached_property
+    def column_actions(self) -> Floats:
+        """[column, part]: the force and the two couples that its restraints take."""
+        found = [
+            0.0 if each is None else (self.residual if each.held else self.values)[each.unknown]
+            for column in self.equations.restraints
+            for each in column
+        ]
+        return np.array(found).reshape(-1, 3)
+
     def on_nodes_of(self, finer: Grid) -> Floats:
         """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
-        return self._evaluate(finer.nodes, meshes_of(finer, self.grid), finer.leaves.sections[finer.nodes.leaves])
+        meshes = meshes_of(finer, self.grid)
+        return self._evaluate(finer.nodes, meshes, finer.leaves.sections[finer.nodes.leaves])
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """w at points of the plate."""
         meshes = Meshes.of_points(self.grid.leaves, self.grid.carriers(x, y), x, y)
-        return recovery.derivatives(self.data, self.grid.leaves, meshes, 1)[:, 0]
+        return recovery.derivatives(self.data, self.grid.leaves, meshes)[:, 0]
 
     def at(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> tuple[Points, Floats]:
         """The leaves that touch each point, and the quantities in each."""
@@ -64,21 +78,25 @@ class State:
     def evaluate(self, points: Points) -> Floats:
         """[point, quantity]"""
         if points is self.grid.nodes:
-            return self.on_nodes
-        leaves = self.grid.leaves
-        return self._evaluate(
-            points, Meshes.of_points(leaves, points.leaves, points.x, points.y), leaves.sections[points.leaves]
-        )
+            # Bays are many, so theirs are not kept.
+            return self.on_nodes if any(self.factors.values()) else self.on_nodes_of(self.grid)
+        if len(points.x) > _AT_ONCE:
+            parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
+            return np.vstack([self.evaluate(points.part(each)) for each in parts])
+        leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
+        meshes = self.grid.lately.get("meshes", places, lambda: Meshes.of_points(leaves, *places))
+        return self._evaluate(points, meshes, leaves.sections[points.leaves])
 
     def _evaluate(self, points: Points, meshes: Meshes, sections: Ints) -> Floats:
         grid, layout = self.grid, self.grid.layout
-        found = recovery.derivatives(self.data, grid.leaves, meshes, 1)
+        found = recovery.derivatives(self.data, grid.leaves, meshes)
         if self.curvatures is not None:
+            of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
             for orders, nodal in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
-                found[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, meshes, 0)[:, 0]
+                found[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
         recovery.resultants(found, points.x, points.y, sections, layout.section_table, layout.polar, self.strain)
         if layout.membrane:
-            du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes, 1) for k in (U, V))
+            du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in (U, V))
             found = np.hstack([found, recovery.membrane(du, dv, points.x, points.y, sections, layout.section_table)])
             self._add_couples(found, points, meshes, sections)
         return found
@@ -110,7 +128,7 @@ def meshes_of(finer: Grid, grid: Grid) -> Meshes:
     first = np.round((finer.leaves.boxes[own, :, 0] - grid.leaves.boxes[leaves, :, 0]) / steps * 2**20) / 2**20
     halvings = finer.tree.depth[finer.leaves.nodes[own]] - grid.tree.depth[grid.leaves.nodes[leaves]]
     cells = finer.leaves.cells[own]
-    return Meshes(leaves, first, grid.leaves.cells[leaves] / (cells << halvings), cells + 1)
+    return Meshes.even(grid.leaves, leaves, first, grid.leaves.cells[leaves] / (cells << halvings), cells + 1)
 
 
 def thickness(layout: Layout, x: Floats, y: Floats, sections: Ints) -> Floats:

@@ -74,8 +74,7 @@ def _columns(grid: Grid, points: Points, table: Floats) -> Any:
     """The kernel's [..., quantity] by name, with the thickness `t` and the soil's `k`."""
     named, layout = _named(table), grid.layout
     named.t = thickness(layout, points.x, points.y, grid.leaves.sections[points.leaves])
-    soil = layout.model.foundation
-    named.k, named.tensionless = (soil.k, soil.tensionless) if soil else (0.0, False)
+    named.k, named.tensionless = layout.soil_moduli[grid.leaves.sections[points.leaves]], layout.tensionless
     return named
 
 

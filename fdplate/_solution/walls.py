@@ -8,7 +8,7 @@ import numpy as np
 from fdplate._grid.grid import Grid, Points, Track
 from fdplate._grid.layout import CLAMPED, HELD, VOID, Column, Layout, Run, Wall
 from fdplate._grid.segments import GAUSS, WEIGHTS, basis, piece_number, piece_start
-from fdplate._grid.spots import Spot, metric
+from fdplate._grid.spots import Severity, Spot, metric
 from fdplate._jit import Floats, Ints
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
@@ -76,6 +76,8 @@ def forces(state: State) -> Held:
     residuals = state.residual[grid.ties.unknown_of(grid.at_vertices([vertex for vertex, _ in junctions])[:, 0])]
     for (vertex, arms), rest in zip(junctions, residuals.tolist(), strict=True):
         names = {arm.wall.name for arm in arms}
+        if not rest and all(arm.wall.sense for arm in arms):
+            continue  # it has lifted
         # The vertex's equation also weighs the first two cells of each wall. Each claims its shear there.
         for arm in arms if vertex in rigid or len(names) > 1 else ():
             claim = _claim(state, arm.run, vertex)
@@ -145,6 +147,23 @@ def meeting(layout: Layout, spots: list[Spot]) -> list[tuple[Point, set[str]]]:
     return found
 
 
+def contact_ends(state: State) -> list[Spot]:
+    """Where the plate leaves a rigid wall that can let go. The wall's force per unit length is unbounded there."""
+    grid, layout, found = state.grid, state.grid.layout, []
+    for wall in (wall for wall in layout.walls if wall.sense and wall.rigid):
+        for run in wall.runs:
+            data, side, k = (track := grid.track(run)).data()
+            nodes = data[(k > 0) & (k < track.cells[side] + 2)]
+            stations, first = np.unique(track.nodes()[0], return_index=True)
+            gaps = np.abs(state.data[nodes[first]] - wall.sinking(state.factors))
+            lifted = np.pad(gaps > 1e-12 * np.abs(state.data).max(), 1, mode="edge")
+            at = layout.lines[1 - run.along][run.line]
+            for station in stations[~lifted[1:-1] & (lifted[:-2] | lifted[2:])].tolist():
+                x, y = (at, station) if run.along else (station, at)
+                found.append(Spot(x, y, Severity.ROUGH, "end of contact", None, grid.structure.span))
+    return found
+
+
 def _end_side(grid: Grid, run: Run, vertex: Vertex) -> Track:
     """The side of a leaf with which an arm ends at a vertex."""
     return grid.track(run).part(np.array([0 if vertex[run.along] == run.first else -1]))
@@ -164,7 +183,12 @@ def _corner(state: State, vertex: Vertex, arms: list[_Arm]) -> Corner | None:
     layout = state.grid.layout
     lower_left, _, _, upper_right = solid = [panel > VOID for panel in layout.around(*vertex)]
     clamped = any(layout.arm(run.along, run.line, run.first) & CLAMPED for _, run in arms)
-    if sum(solid) != 1 or sorted(arm.run.along for arm in arms) != [0, 1] or clamped:
+    if (
+        sum(solid) != 1
+        or sorted(arm.run.along for arm in arms) != [0, 1]
+        or clamped
+        or any(wall.sense for wall, _ in arms)
+    ):
         return None
     x, y = layout.place(*vertex)
     twist = float(state.at(np.array([x]), np.array([y]))[1][0, COLUMN["mxy"]])

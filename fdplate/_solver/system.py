@@ -15,6 +15,7 @@ from fdplate._solver.ties import Ties
 # Load cases are solved this many at a time, which turns the substitutions into dense products.
 BATCH = 16
 _MAX_CORRECTIONS = 12
+_NEGLIGIBLE_MISS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Solver:
 
     def __init__(self, system: System, rectangle: Rectangle | None = None) -> None:
         self.system, self.iterates = system, rectangle is not None
+        # The largest relative correction that a first solve has needed.
+        self._first_miss: float | None = None
         self.inverse: Factorisation | Preconditioner = (
             Factorisation(system.terms, system.ties, system.free, system.is_force)
             if rectangle is None
@@ -84,7 +87,19 @@ class Solver:
                 steps = self.inverse.inverse(np.array([case.residual[unknowns] for case in batch]).T)
                 for case, step in zip(batch, np.ascontiguousarray(steps.T), strict=True):
                     case.correct(step)
+        self._first_miss = max([self._first_miss or 0.0, *(case.first_miss for case in cases)])
         return [Solved(case.values, case.residual, case.noise) for case in cases]
+
+    def solve_quickly(self, right_sides: list[RightSide]) -> list[Solved]:
+        """As `solve_all` without settlements. If earlier solves needed next to no correction, these get none."""
+        if self.iterates or self._first_miss is None or self._first_miss > _NEGLIGIBLE_MISS:
+            return self.solve_all(right_sides)
+        unknowns, loads, found = self.inverse.unknowns, [each.load for each in right_sides], []
+        for load, step in zip(loads, self.inverse.inverse(np.array(loads)[:, unknowns].T).T, strict=True):
+            values = np.zeros(len(load))
+            values[unknowns] = step
+            found.append(Solved(values, 0 * load if self.system.free.all() else load - self.system.times(values)))
+        return found
 
     def norm(self, values: Floats) -> float:
         return float(np.abs(values / self.inverse.scale).max(initial=0.0))
@@ -124,6 +139,7 @@ class _Case:
         self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
         self.residual = load if prescribed is None else load - solver.system.times(self.values)
         self.done, self.iterate, self.rounds, self.before, self.noise = False, solver.iterates, 0, 1.0, 0.0
+        self.first_miss = 0.0
 
     def correct(self, step: Floats) -> None:
         solver, unknowns = self.solver, self.solver.inverse.unknowns
@@ -135,6 +151,7 @@ class _Case:
         if self.rounds > _MAX_CORRECTIONS or not size < np.inf:
             raise RoundingError
         share = solver.norm(step) / size if size else 0.0
+        self.first_miss = share if self.rounds == 2 else self.first_miss
         # The next step would shrink as this one did.
         self.done = share < 1e-13 or share * share < 1e-11 * self.before
         # A stiff plate on soft supports stalls at the rounding of its large rigid motion.

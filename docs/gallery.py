@@ -1,0 +1,44 @@
+"""Draws the pictures of the gallery, by the commands that it shows, and those of the walk through the floor."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+import fdplate as fp
+
+HERE = Path(__file__).parent.resolve()
+
+
+def gallery() -> None:
+    commands = re.findall(r"^`(fdplate .*)`$", (HERE / "gallery.md").read_text(encoding="utf-8"), re.M)
+    with tempfile.TemporaryDirectory() as folder:
+        for command in commands:
+            name = command.split()[2].removesuffix(".toml")
+            for words in (["example", name, "--copy"], command.split()[1:]):
+                subprocess.run([sys.executable, "-m", "fdplate", *words], cwd=folder, check=True, capture_output=True)
+            (HERE / "images" / f"{name}.png").write_bytes((Path(folder) / f"{name}.png").read_bytes())
+
+
+def floor() -> None:
+    result = fp.solve(fp.example("floor_with_core"))
+    pairs = {
+        "floor_plan": (lambda ax: result.plot("plan", ax=ax), lambda ax: result["G"].plot("plan", ax=ax)),
+        "floor_design": (
+            lambda ax: result.plot("strips_x", ax=ax),
+            lambda ax: result.envelope().plot("mx_top", "min", ax=ax),
+        ),
+    }
+    for name, drawings in pairs.items():
+        figure, axes = plt.subplots(1, 2, figsize=(13, 5.2))
+        for drawing, ax in zip(drawings, axes, strict=True):
+            drawing(ax)
+        figure.savefig(HERE / "images" / f"{name}.png", dpi=100, bbox_inches="tight")
+
+
+if __name__ == "__main__":
+    gallery()
+    floor()

@@ -1,0 +1,53 @@
+"""The rows of the design tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fdplate._design.envelopes import Bounds
+from fdplate._solution.answer import Point
+
+# Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.
+Dimension = tuple[int, ...]
+LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
+PER_LENGTH, PRESSURE, SIZE, AREA, NUMBER = (1, -1), (1, -2), (0, 1, 0), (0, 2), (0, 0)
+
+
+@dataclass(frozen=True)
+class Action:
+    """A `value` with its estimated `error`, and the combination that is `governing`. A length has none."""
+
+    value: float
+    error: float = 0.0
+    governing: str | None = None
+    _dimension: Dimension = field(default=SIZE, repr=False)
+
+    def _per(self, length: float, dimension: Dimension) -> "Action":
+        return Action(self.value / length, self.error / length, self.governing, dimension)
+
+
+def action(bounds: Bounds, bound: str, dimension: Dimension) -> Action:
+    """The "max" or the "min" of some single bounds."""
+    return Action(getattr(bounds, bound) + 0.0, bounds.error, getattr(bounds, f"{bound}_from"), dimension)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The `values` of a `member` at a `place`, in one `group` of combinations. Each is an attribute too.
+
+    `at` is the point that they belong to. A section, a bay or a perimeter also has its ranges `x` and `y`.
+    """
+
+    group: str
+    member: str
+    place: str
+    at: Point | None
+    values: Mapping[str, Action]
+    x: Point | None = None
+    y: Point | None = None
+
+    def __getattr__(self, name: str) -> Action:
+        values = self.__dict__.get("values", {})
+        if name not in values:
+            raise AttributeError(f"this row has no {name!r}. Choose from: {', '.join(values)}.")
+        found: Action = values[name]
+        return found

@@ -1,0 +1,93 @@
+"""The stiffnesses of columns, walls and beams that are given by their sections."""
+
+import math
+from typing import Any
+
+from fdplate._model.fields import FieldError, Table
+from fdplate._model.members import Beam, LineSupport, PointSupport
+from fdplate._model.model import Model
+from fdplate._model.plate import EDGE_NAMES, Taper
+
+_SECTION_KEYS = {"height", "far_end", "E", "nu", "thickness", "width", "depth"}
+
+
+def with_stiffnesses(model: Model) -> Model:
+    """The same model, with every member given by its springs or rigidities."""
+    if not any(support.height for support in model.supports) and not any(beam.depth for beam in model.beams):
+        return model
+    bare = {} if model.plate else {"size": 0.0}
+    supports = [
+        _restated(each, f"supports[{k}]", springs(model, each) | (bare if each.type == "point" else {}))
+        if each.height
+        else each
+        for k, each in enumerate(model.supports)
+    ]
+    beams = [
+        _restated(each, f"beams[{k}]", rigidities(model, each)) if each.depth else each
+        for k, each in enumerate(model.beams)
+    ]
+    # These copies skip the checks: a grillage's self-weight still needs the sections that its beams no longer have.
+    return model.model_copy(update={"supports": tuple(supports), "beams": tuple(beams)})
+
+
+def _restated(member: Table, field: str, derived: dict[str, Any]) -> Any:
+    try:
+        return type(member)(**{key: getattr(member, key) for key in member.model_fields_set - _SECTION_KEYS} | derived)
+    except FieldError as error:
+        raise FieldError(field, f"its section gives a stiffness out of range ({error}) Check the units.") from None
+
+
+def springs(model: Model, support: PointSupport | LineSupport) -> dict[str, Any]:
+    """`k` = EA/h of the storey below, and `k_rotation` = 4EI/h from each storey, or 3EI/h if its far end is pinned."""
+    assert support.height
+    modulus = support.E or getattr(model.plate, "E", 0.0)
+    heights = support.height if isinstance(support.height, tuple) else (support.height,)
+    # What can let go of the slab passes no couple to it.
+    factor = 0 if support._sense else 3 if support.far_end == "pinned" else 4
+    per_inertia = sum(factor * modulus / height for height in heights if height)
+    if support.type == "line":
+        thickness = support.thickness or 0.0
+        return {"k": modulus * thickness / heights[0], "k_rotation": per_inertia * thickness**3 / 12}
+    area = math.prod(support.size)
+    tilts = tuple(per_inertia * area * side**2 / 12 for side in support.size)
+    return {"k": modulus * area / heights[0], "k_rotation": tilts}
+
+
+def rigidities(model: Model, beam: Beam) -> dict[str, float]:
+    """Those of the rectangle below the slab. The slab itself supplies the flange."""
+    assert beam.width and beam.depth
+    plate, area = model.plate, beam.width * beam.depth
+    modulus = beam.E or getattr(plate, "E", 0.0)
+    found = {"EI": modulus * area * beam.depth**2 / 12, "GJ": beam.GJ}
+    if "GJ" not in beam.model_fields_set:
+        nu = getattr(plate, "nu", 0.0) if beam.nu is None else beam.nu
+        found["GJ"] = modulus / (2 * (1 + nu)) * _torsion_constant(beam.width, beam.depth)
+    if plate:
+        found |= {"EA": modulus * area, "offset": (_slab_over(model, beam) + beam.depth) / 2}
+        if plate.density and "mass_per_length" not in beam.model_fields_set:
+            found["mass_per_length"] = plate.density * area
+    return found
+
+
+def _torsion_constant(width: float, depth: float) -> float:
+    """Saint-Venant's series for a rectangle."""
+    short, long = sorted((width, depth))
+    series = sum(math.tanh(n * math.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))
+    return long * short**3 / 3 * (1 - 192 / math.pi**5 * short / long * series)
+
+
+def _slab_over(model: Model, beam: Beam) -> float:
+    """The thickness at the middle of a beam."""
+    plate, middle = model.plate, [(start + end) / 2 for start, end in zip(beam.start, beam.end, strict=True)]
+    assert plate
+    for region in reversed(model.regions):
+        if region.thickness and all(
+            low <= at <= high for at, (low, high) in zip(middle, (region.x, region.y), strict=True)
+        ):
+            return region.thickness
+    if not isinstance(plate.thickness, Taper):
+        return float(plate.thickness)
+    ends = [getattr(plate.thickness, name) for name in EDGE_NAMES[plate.shape]]
+    axis = int(ends[0] is None)
+    (low, high), (first, second) = plate._extent[axis], ends[2 * axis : 2 * axis + 2]
+    return float(first + (second - first) * (middle[axis] - low) / (high - low))

@@ -1,0 +1,89 @@
+"""A JSON Schema of the model file, made from the classes of its tables. It describes the usual spellings."""
+
+import inspect
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from fdplate._model.fields import Table
+from fdplate._model.loads import LOAD_SYNONYMS, PressureField
+from fdplate._model.members import SUPPORT_SYNONYMS
+from fdplate._model.model import Model
+from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, Edge, Edges, InPlane, Taper
+from fdplate._model.schedules import CLASSES
+
+_CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITION_SYNONYMS if len(word) > 2), *"CSFG"]
+# Fields whose annotation says less than their validator accepts.
+_WORDS = {
+    "condition": _CONDITIONS,
+    "shape": list(EDGE_NAMES),
+    "along": ["x", "y"],
+    "far_end": ["fixed", "pinned"],
+    "edge": sorted({name for names in EDGE_NAMES.values() for name in names}),
+}
+_WIDER: dict[str, Any] = {
+    "size": float | tuple[float, float],
+    "unbonded": tuple[float, float] | tuple[tuple[float, float], ...],
+}
+_PLAIN = {float: "number", int: "integer", str: "string", bool: "boolean"}
+
+
+def schema() -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    model = _table(Model, tables)
+    model["properties"]["$schema"] = {"type": "string"}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "fdplate model",
+        **model,
+        "definitions": tables,
+    }
+
+
+def _table(table: type[Table], tables: dict[str, Any]) -> dict[str, Any]:
+    properties = {key: _field(table, key, tables) for key in table.model_fields}
+    required = [key for key, field in table.model_fields.items() if field.is_required() or key == "type"]
+    found: dict[str, Any] = {"required": required} if required else {}
+    if any(table in classes for classes in CLASSES.values()):
+        properties["file"] = {"type": "string", "description": "A CSV table with an entry in each row."}
+        found = {"anyOf": [found, {"required": ["file"]}]}
+    description = " ".join(inspect.cleandoc(table.__doc__ or "").split())
+    return {
+        "type": "object",
+        "description": description,
+        "properties": properties,
+        "additionalProperties": False,
+    } | found
+
+
+def _field(table: type[Table], key: str, tables: dict[str, Any]) -> dict[str, Any]:
+    annotation: Any = table.model_fields[key].annotation
+    if table is Edges:
+        return {"anyOf": [{"enum": _CONDITIONS}, _of(Edge, tables)]}
+    if table is InPlane:
+        return {"enum": ["free", "tangential", "normal", "fixed"]}
+    if key in _WORDS:
+        return {"enum": _WORDS[key]}
+    if annotation is Any:
+        annotation = tuple[tuple[float, ...], ...] if table is PressureField else float | Taper
+    return _of(_WIDER.get(key, annotation), tables)
+
+
+def _of(annotation: Any, tables: dict[str, Any]) -> dict[str, Any]:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _of(parts[0], tables)
+    if origin in (Union, UnionType):
+        choices = [_of(part, tables) for part in parts if part is not NoneType]
+        return {"anyOf": choices} if len(choices) > 1 else choices[0]
+    if origin is Literal:
+        return {"enum": [*parts, *(word for word, same in (LOAD_SYNONYMS | SUPPORT_SYNONYMS).items() if same in parts)]}
+    if origin is tuple:
+        count = {} if parts[-1] is Ellipsis else {"minItems": len(parts), "maxItems": len(parts)}
+        return {"type": "array", "items": _of(parts[0], tables)} | count
+    if origin is dict:
+        return {"type": "object", "additionalProperties": _of(parts[1], tables)}
+    if annotation in _PLAIN:
+        return {"type": _PLAIN[annotation]}
+    if annotation.__name__ not in tables:
+        tables[annotation.__name__] = _table(annotation, tables)
+    return {"$ref": f"#/definitions/{annotation.__name__}"}

@@ -1,0 +1,91 @@
+"""What a model says, before any solve: its total loads, and the stiffnesses that follow from its sections."""
+
+from typing import Any
+
+from fdplate._design import doubts
+from fdplate._equations import totals
+from fdplate._grid.layout import Layout
+from fdplate._grid.structure import Structure
+from fdplate._model.fields import both
+from fdplate._model.model import Model
+from fdplate._output import labels
+from fdplate._output.sheets import Block, Sheet
+
+_COUNTED = ("supports", "beams", "hinges", "openings", "regions", "loads")
+
+
+def derived(layout: Layout) -> dict[str, list[dict[str, Any]]]:
+    found: dict[str, list[dict[str, Any]]] = {"columns": [], "walls": [], "beams": []}
+    for index, (typed, support) in enumerate(zip(layout.typed.supports, layout.model.supports, strict=True)):
+        if typed.height:
+            entry = {"name": support.name or f"supports[{index}]", "k": support.k, "k_rotation": support.k_rotation}
+            found["columns" if support.type == "point" else "walls"].append(entry)
+    for index, (given, beam) in enumerate(zip(layout.typed.beams, layout.model.beams, strict=True)):
+        if given.depth:
+            rigidities = {key: getattr(beam, key) for key in ("EI", "GJ", "EA", "offset")}
+            found["beams"].append({"name": beam.name or f"beams[{index}]"} | rigidities)
+    return found
+
+
+def derived_blocks(layout: Layout) -> list[Block]:
+    """Members that are alike share a row."""
+    columns: dict[str, dict[str, tuple[int, ...]]] = {
+        "columns": {"k": (1, -1), "k_rotation along x": (1, 1), "k_rotation along y": (1, 1)},
+        "walls": {"k": (1, -2), "k_rotation": labels.MOMENT},
+        "beams": {"EI": (1, 2), "GJ": (1, 2), "EA": (1, 0), "offset": (0, 1)},
+    }
+    blocks = []
+    for kind, entries in derived(layout).items():
+        alike: dict[tuple[str, ...], list[str]] = {}
+        for name, *numbers in (entry.values() for entry in entries):
+            numbers = [numbers[0], *both(numbers[1])] if kind == "columns" else numbers
+            alike.setdefault(tuple(f"{each:.6g}" for each in numbers), []).append(name)
+        header = ["", *(labels.with_unit(text, layout.model, unit) for text, unit in columns[kind].items())]
+        rows = [
+            [", ".join(names[first : first + 6]), *cells]
+            for cells, names in alike.items()
+            for first in range(0, len(names), 6)
+        ]
+        blocks += [Block(f"Stiffness of the {kind}, from their sections", header, rows)] if rows else []
+    return blocks
+
+
+def checked(structure: Structure) -> dict[str, Any]:
+    """What ``fdplate check`` finds."""
+    model, loads = structure.model, totals.by_case(structure)
+    by_case = {case.casefold(): total for case, total in loads.items()}
+    return {
+        "title": model.title,
+        "units": dict(model.units) if model.units else None,
+        "counts": {table: len(getattr(model, table)) for table in _COUNTED},
+        "cases": loads,
+        "combinations": {
+            name: sum(factor * by_case[case.casefold()] for case, factor in factors.items())
+            for name, factors in model.combinations.items()
+        },
+        "derived": derived(structure.layout),
+        "warnings": doubts.of_model(structure.layout),
+    }
+
+
+def totals_block(model: Model, data: dict[str, Any]) -> Block:
+    rows = []
+    for case, total in data["cases"].items():
+        count = sum(load.case.casefold() == case.casefold() for load in model.loads)
+        rows.append([case, f"{count} load{'s' * (count != 1)}", f"{total:.7g}"])
+    for name, total in data["combinations"].items():
+        factors = " + ".join(f"{factor:g} {case}" for case, factor in model.combinations[name].items())
+        rows.append([name, factors.replace("+ -", "- "), f"{total:.7g}"])
+    return Block("Total load", ["", "", labels.with_unit("force", model, labels.FORCE)], rows)
+
+
+def sheet(structure: Structure, data: dict[str, Any]) -> Sheet:
+    counts = ", ".join(
+        f"{count} {table[: -1 if count == 1 else None]}" for table, count in data["counts"].items() if count
+    )
+    notes = [
+        f"It has {counts or 'no loads'}, and nothing in it can move freely.",
+        *(f"Warning: {each}" for each in data["warnings"]),
+    ]
+    blocks = [totals_block(structure.model, data), *derived_blocks(structure.layout), Block("Model", notes=notes)]
+    return Sheet(structure.model.title or "Plate model", blocks)

@@ -1,0 +1,164 @@
+"""Straight cuts, as weighted points of one grid. Their totals converge even where the moments are singular."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations import spread
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.layout import Layout
+from fdplate._grid.outlines import Point
+from fdplate._jit import Floats, Ints
+from fdplate._solution import beams, values
+from fdplate._solution.beams import OnBeam
+from fdplate._solution.quantities import wood_armer
+from fdplate._solution.recovery import COLUMN
+from fdplate._solution.state import State
+
+NAMES = (
+    "length",
+    "moment",
+    "twist",
+    "shear",
+    "axial",
+    "bottom",
+    "top",
+    "section_moment",
+    "section_shear",
+    "section_axial",
+)
+SHEARS = [NAMES.index("shear"), NAMES.index("section_shear")]
+
+
+class Line(NamedTuple):
+    """Where it lies on a line of the layout, it is read on its `sides`."""
+
+    start: Point
+    end: Point
+    sides: Sides = (0, 0)
+
+    @property
+    def normal(self) -> Floats:
+        """It points towards +x, or towards +y for a line along x."""
+        normal = np.array([self.end[1] - self.start[1], self.start[0] - self.end[0]], dtype=float)
+        return np.asarray(normal / np.hypot(*normal) * np.sign(normal[0] or normal[1]))
+
+
+def checked_line(layout: Layout, start: Point, end: Point, sides: Sides) -> Line:
+    values.coordinates(layout, *zip(start, end, strict=True))
+    if start == end:
+        raise ModelError("the cut has no length. Give two different points.")
+    if layout.polar and start[0] != end[0] and start[1] != end[1]:
+        raise ModelError("a skew cut is not supported on a sector. Cut along a radius or an arc.")
+    return Line(start, end, sides)
+
+
+class Crossings(NamedTuple):
+    """Where `cuts` cross one `beam`. ``shares[row, name, quantity]`` turn its values `at` each into their totals."""
+
+    beam: int
+    at: OnBeam
+    cuts: Ints
+    shares: Floats
+
+
+class CutGauges:
+    """Each of the `points` belongs to the cut `owner`, and stands for one of its `lengths` or for an edge shear.
+
+    `by_leaf` is as in `spread.along`.
+    """
+
+    def __init__(self, grid: Grid, lines: Sequence[Line], by_leaf: Floats | None = None) -> None:
+        self.count, rows = len(lines), []
+        for number, line in enumerate(lines):
+            stations = spread.along(grid, line.start, line.end, by_leaf=by_leaf)
+            found = [(*_read_at(grid, stations.x, stations.y, stations.shares, line.sides), False)]
+            rows += [(number, *each) for each in found + [(*each, True) for each in _edge_shears(grid, line)]]
+        numbers, points, weights, is_edge = zip(*rows, strict=True)
+        counts, weight = [len(each) for each in weights], np.concatenate(weights)
+        self.points, self.owner = Points.joined(points), np.repeat(numbers, counts)
+        self._twists = weight * np.repeat(is_edge, counts)
+        self.lengths, self._normals = weight - self._twists, np.array([line.normal for line in lines])[self.owner].T
+        crossings = (_crossings(grid, lines, index) for index in range(len(grid.layout.beams)))
+        self.crossings = [each for each in crossings if each]
+
+    def moments(self, table: Floats) -> tuple[Floats, Floats, Floats]:
+        """At each point: the moment across the cut, that along it, and the twist."""
+        (c, s), (mx, my, mxy) = self._normals, (table[:, COLUMN[name]] for name in ("mx", "my", "mxy"))
+        moment = c * c * mx + s * s * my + 2 * c * s * mxy
+        return moment, mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
+
+    def parts(self, table: Floats) -> Floats:
+        """[point, name]: what the slab adds to the totals, from its quantities at the points."""
+        (c, s), (moment, across, twist) = self._normals, self.moments(table)
+        shear, axial = c * table[:, COLUMN["qx"]] + s * table[:, COLUMN["qy"]], np.zeros(len(c))
+        if table.shape[1] > COLUMN["nxy"]:
+            nx, ny, nxy = (table[:, COLUMN[name]] for name in ("nx", "ny", "nxy"))
+            axial = c * c * nx + s * s * ny + 2 * c * s * nxy
+        design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
+        found = self.lengths * np.array([np.ones(len(c)), moment, twist, shear, axial, *design, moment, shear, axial])
+        found[SHEARS] += self._twists * table[:, COLUMN["mxy"]]
+        return np.asarray(found.T)
+
+    def totals(self, state: State, table: Floats | None = None) -> Floats:
+        """[cut, name]. `table` has the quantities at the points, if they are known already."""
+        parts = self.parts(state.evaluate(self.points) if table is None else table)
+        found = np.column_stack([np.bincount(self.owner, each, self.count) for each in parts.T])
+        for beam, at, cuts, shares in self.crossings:
+            np.add.at(found, cuts, np.einsum("pnq,pq->pn", shares, beams.evaluate(state, beam, at)))
+        return np.asarray(found, dtype=float)
+
+
+def _read_at(grid: Grid, x: Floats, y: Floats, weights: Floats, sides: Sides) -> tuple[Points, Floats]:
+    """The leaves that touch each point share its weight."""
+    points = grid.locate(x, y, sides)
+    return points, weights[points.point] / np.bincount(points.point)[points.point]
+
+
+def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats]]:
+    """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
+    layout, (start, end, sides), found = grid.layout, line, []
+    for across, all_lines in enumerate(map(np.array, layout.lines)):
+        low, high = sorted((start[across], end[across]))
+        if high - low <= layout.snap[across]:
+            continue
+        crossed = np.abs(all_lines - (low + high) / 2) <= (high - low) / 2 + layout.snap[across]
+        for sign, outline in ((-1, 0), (1, -1)):
+            lines = all_lines[crossed & (all_lines != all_lines[outline])]
+            t = (lines - start[across]) / (end[across] - start[across])
+            x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
+            weights = np.full(len(t), sign * np.sign(line.normal[1 - across]))
+            found.append(_read_at(grid, x, y, weights, (sides[0], sign) if across else (sign, sides[1])))
+    return found
+
+
+def _crossings(grid: Grid, lines: Sequence[Line], index: int) -> Crossings | None:
+    layout, beam, rows = grid.layout, grid.layout.model.beams[index], []
+    along, across = beam._along, 1 - beam._along
+    for number, line in enumerate(lines):
+        (start, end, sides), snap = line, layout.snap[across]
+        low, high = sorted((start[across], end[across]))
+        if high - low <= snap or not low - snap <= beam._position <= high + snap:
+            continue
+        station = start[along] + (beam._position - start[across]) / (end[across] - start[across]) * (
+            end[along] - start[along]
+        )
+        if beam._range[0] - layout.snap[along] <= station <= beam._range[1] + layout.snap[along]:
+            sign, share = np.sign(line.normal[along]), abs(line.normal[along])
+            shares = np.zeros((len(NAMES), len(beams.NAMES)))
+            for total, quantity, factor in (
+                ("section_moment", "moment", share),
+                ("section_moment", "axial", share * beam.offset),
+                ("section_moment", "torque", sign * line.normal[across]),
+                ("section_shear", "shear", sign),
+                ("section_axial", "axial", share),
+            ):
+                shares[NAMES.index(total), beams.NAMES.index(quantity)] = factor / 2
+            both = beams.both_sides(grid, index, np.array([station]), sides[along])
+            rows += [(station, each.sides[0], number, shares) for each in both]
+    if not rows:
+        return None
+    stations, in_sides, cuts, all_shares = map(np.array, zip(*rows, strict=True))
+    return Crossings(index, OnBeam(stations, in_sides), cuts, all_shares)
