@@ -28,6 +28,7 @@ from fdplate._model.model import Model
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
 from fdplate._model.reader import read_model
 from fdplate._model.tables import Cut, Design, Job, Probe, Strip, Units
+from fdplate._model.tank import Tank
 
 __all__ = [
     "Beam",
@@ -59,6 +60,7 @@ __all__ = [
     "Result",
     "SelfWeight",
     "Strip",
+    "Tank",
     "Taper",
     "TemperatureLoad",
     "UniformLoad",

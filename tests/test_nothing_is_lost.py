@@ -11,9 +11,7 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._analyses.result import answer_of
 from fdplate._cli import commands
-from fdplate._output import summary
 
 
 def cover_slab(load):
@@ -105,7 +103,7 @@ def test_ctrl_c_during_start_up_is_clean():
 def die_or_summarise(model, tol):
     if model.title == "killed":
         os._exit(9)
-    return summary.everything(answer_of(fp.solve(model, tol=tol)))
+    return fp.solve(model, tol=tol).to_dict()
 
 
 def test_a_killed_worker_loses_only_its_own_model(monkeypatch):

@@ -1,45 +1,62 @@
 """What `Result.design` returns."""
 
-from __future__ import annotations
-
 import os
+from collections.abc import Sequence
 from typing import Any
 
-from fdplate._design import tables
+from fdplate._design import tables, tension
+from fdplate._design.rows import Row
+from fdplate._output import subjects
 from fdplate._solution.answer import Answer
+from fdplate._solution.tank_answer import TankAnswer
 
 
-class DesignTables:
-    """The actions to design with, for each group of combinations and with pattern loading.
-
-    `strips`, `columns`, `punching`, `walls`, `beams`, `bearing` and `bays` are lists of rows. Printing it shows them.
-    """
-
-    def __init__(self, answer: Answer) -> None:
-        self._answer, found = answer, tables.of(answer)
-        self.strips, self.columns, self.punching = (list(found[name]) for name in ("strips", "columns", "punching"))
-        self.walls, self.beams, self.bearing, self.bays = (
-            list(found[name]) for name in ("walls", "beams", "bearing", "bays")
-        )
+class _Tables:
+    def __init__(self, subject: subjects.Subject) -> None:
+        self._subject = subject
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fdplate design --json`` prints."""
-        from fdplate._output.design_tables import as_dict
-
-        return as_dict(self._answer)
+        return subjects.design_dict(self._subject)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the tables as .csv, or the whole report as .html."""
-        from fdplate._output.files import save_design
-
-        save_design(self._answer, path)
+        subjects.save_design(self._subject, path)
 
     def __str__(self) -> str:
-        from fdplate._output.design_tables import sheets
-
-        return "\n\n\n".join(sheet.text() for sheet in sheets(self._answer))
+        return "\n\n\n".join(sheet.text() for sheet in subjects.design_sheets(self._subject))
 
     def _repr_html_(self) -> str:
-        from fdplate._output.design_tables import sheets
+        return "".join(sheet.html() for sheet in subjects.design_sheets(self._subject))
 
-        return "".join(sheet.html() for sheet in sheets(self._answer))
+
+class DesignTables(_Tables):
+    """The actions to design with, for each group of combinations and with pattern loading. Printing it shows them.
+
+    `strips`, `columns`, `punching`, `walls`, `beams`, `bearing` and `bays` are lists of rows. So is `tension`,
+    which only a face of a tank has.
+    """
+
+    def __init__(self, answer: Answer, tension: Sequence[Row] = ()) -> None:
+        super().__init__(answer)
+        found = {name: list(rows) for name, rows in tables.of(answer).items()}
+        self.strips, self.columns, self.punching = found["strips"], found["columns"], found["punching"]
+        self.walls, self.beams, self.bearing, self.bays = (
+            found["walls"],
+            found["beams"],
+            found["bearing"],
+            found["bays"],
+        )
+        self.tension = list(tension)
+
+
+class TankTables(_Tables):
+    """The design tables of all faces."""
+
+    def __init__(self, tank: TankAnswer) -> None:
+        super().__init__(tank)
+        self._tank = tank
+        self._faces = {name: DesignTables(face, tension.rows(tank, name)) for name, face in tank.faces.items()}
+
+    def face(self, name: str) -> DesignTables:
+        return self._faces[self._tank.face_name(name)]

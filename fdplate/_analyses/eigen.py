@@ -111,9 +111,13 @@ def buckling(
         nx, ny, nxy = number(nx), number(ny), number(nxy)
     except ValueError as error:
         raise ModelError(f"nx, ny, nxy: {error}") from None
-    for what, present in (("a grillage", not model.plate), ("a sector", model._polar), ("openings", model.openings)):
+    for what, present in (
+        ("a grillage", not model.plate),
+        (f"a {model.plate and model.plate.shape}", model._polar or model._skew),
+        ("openings", model.openings),
+    ):
         if present:
-            raise ModelError(f"buckling is not supported with {what}, where uniform membrane forces do not balance.")
+            raise ModelError(f"buckling is not supported with {what}. Use a rectangle without openings.")
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
         raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
     structure = Structure(model)

@@ -13,7 +13,6 @@ from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.grid import Sides
-from fdplate._grid.joints import point
 from fdplate._grid.layout import Layout
 from fdplate._grid.spots import Ridge, metric, typical_span
 from fdplate._grid.structure import Structure
@@ -67,7 +66,7 @@ class Influence(Surface):
 
     def error_at(self, x: Any, y: Any) -> Any:
         """The estimated absolute error of `at`. It is infinite where the surface is unbounded."""
-        return self._shape.sample(x, y, self._found.errors_at)
+        return self._shape.sample(*values.from_user(self._layout, x, y), self._found.errors_at)
 
     def envelope(
         self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400, size: Any = 0.0
@@ -102,25 +101,30 @@ class Influence(Surface):
 
     def _under(self, wheel: PointLoad, origins: Floats) -> Floats:
         """The ordinates that one wheel meets, and their errors. They are NaN off the deck."""
-        layout, (x, y), found = self._layout, (origins + wheel.at).T, np.full((2, len(origins)), np.nan)
+        layout, found = self._layout, np.full((2, len(origins)), np.nan)
+        x, y = layout.to_grid(*(origins + wheel.at).T)
+        y = y % 360 if layout.closed else y
         if any(wheel.size):
             if not (layout.model.plate and all(wheel.size)):
                 raise ModelError("wheels: a sized wheel needs a plate, and both its sides. Give both, or neither.")
-            on = (x > 0) | (not layout.polar)
+            on = (x > 0) | (not layout.polar) | (layout.disc & (x == 0))
             found[:, on] = self._found.means(x[on], y[on], wheel.size)
             return found
         ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
         on = (x0 - dx <= x) & (x <= x1 + dx) & (y0 - dy <= y) & (y <= y1 + dy) & (wheel.P != 0)
         if on.any():
-            found[:, on] = self.at(x[on], y[on]), self.error_at(x[on], y[on])
+            found[:, on] = self._shape.at(x[on], y[on]), self._shape.sample(x[on], y[on], self._found.errors_at)
         return found
 
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
         """Even steps, and the places where a wheel crosses a line of the layout, since peaks lie there."""
         shares = [np.linspace(0, 1, steps + 1)]
+        first, last, *offsets = (each[:2] - [self._layout.skew * each[1], 0] for each in (start, end, *group))
         for k, lines in enumerate(self._layout.lines):
-            if end[k] != start[k]:
-                shares.append(((np.array(lines)[:, None] - group[:, k] - start[k]) / (end[k] - start[k])).ravel())
+            if last[k] != first[k]:
+                shares.append(
+                    ((np.array(lines)[:, None] - np.array(offsets)[:, k] - first[k]) / (last[k] - first[k])).ravel()
+                )
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 
@@ -165,13 +169,15 @@ def influence(
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
         raise ModelError("at: give either the point of the result, or a cut without a beam.")
     places = [checked_point("at", at)] if cut is None else _ends(model, cut)
-    values.coordinates(layout, *zip(*places, strict=True))
+    asked = values.coordinates(layout, *layout.to_grid(*np.transpose(places)))
     # Loads at the places give them grid lines.
     marks: list[Any] = [PointLoad(P=0.0, at=each) for each in places]
-    marks += _along_cut(layout, places) if cut is not None else []
+    marks += _along_cut(layout, list(zip(asked.x.tolist(), asked.y.tolist(), strict=True))) if cut is not None else []
     structure = Structure(model.replace(loads=marks, combinations={}, envelopes={}, probes=()))
     require_support(structure)
-    sides = values.sides(side)
+    sides, placed = values.sides(side), [each.at for each in structure.layout.model.loads if each.type == "point"]
+    # The angles of a cut say which way round it runs.
+    places = places if layout.closed and cut is not None else placed
     target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(layout, word, places, sides)
     found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
@@ -197,10 +203,12 @@ def _ends(model: Model, cut: Any) -> list[Point]:
 def _along_cut(layout: Layout, ends: list[Point]) -> list[LineLoad]:
     """The surface kinks or jumps at a cut. Lines close to either side keep the error of that to two thin panels."""
     found = []
-    for axis in (axis for axis in (0, 1) if ends[0][axis] == ends[1][axis] and ends[0] != ends[1]):
+    for axis in (
+        axis for axis in (0, 1) if abs(ends[0][axis] - ends[1][axis]) <= layout.snap[axis] and ends[0] != ends[1]
+    ):
         (low, high), gap = layout.extent[axis], _BESIDE_A_CUT * typical_span(layout) / metric(layout)[axis]
         for shift in (shift for shift in (-gap, 0.0, gap) if low <= ends[0][axis] + shift <= high):
-            start, end = np.add(ends, shift * np.eye(2)[axis])
+            start, end = (layout.to_user(*each) for each in np.add(ends, shift * np.eye(2)[axis]))
             found.append(LineLoad(p=0.0, start=start, end=end))
     return found
 
@@ -208,7 +216,7 @@ def _along_cut(layout: Layout, ends: list[Point]) -> list[LineLoad]:
 def _on_cut(layout: Layout, word: str, ends: list[Point], sides: Sides) -> Target:
     start, end = ends
     measure = surfaces.of_cut(checked_line(layout, start, end, sides), word)
-    title = f"{word.replace('_', ' ')} across {point(*start)} to {point(*end)}"
+    title = f"{word.replace('_', ' ')} across {layout.point(*start)} to {layout.point(*end)}"
     # Where a cut ends on the outline, its surface has no singular point.
     inside = [end for end in ends if all(low < at < high for at, (low, high) in zip(end, layout.extent, strict=True))]
     return Target(inside, title, 1, measure, Ridge(start, end, None))
@@ -230,4 +238,4 @@ def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None
             QUANTITIES[key].order,
             surfaces.of_plate(structure, key, at, sides),
         )
-    return Target([at], f"{title} at {point(*at)}", order, measure)
+    return Target([at], f"{title} at {structure.layout.point(*at)}", order, measure)

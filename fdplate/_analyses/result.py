@@ -15,15 +15,17 @@ from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
 from fdplate._grid.joints import point
+from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
+from fdplate._output import files, printout, subjects, summary
 from fdplate._solution import bare_beams, beams
 from fdplate._solution.answer import Accuracy, Answer, BeamValues, Point, Side, SingularPoint
 from fdplate._solution.quantities import canonical
-from fdplate._solution.reactions import LineForce, Reaction, Reactions
-from fdplate._solution.values import Values
+from fdplate._solution.reactions import LineForce, Reaction, Reactions, shift_of
+from fdplate._solution.values import Values, from_user
 
-# The views are imported where they are called, since matplotlib takes long to load.
+# The pictures are imported where they are called, since matplotlib takes long to load.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -35,16 +37,33 @@ def checked_point(name: str, value: Any) -> Point:
         raise ModelError(f"{name}: {error}") from None
 
 
-def answer_of(result: Result) -> Answer:
-    """What lies behind a result, for the command."""
-    return result._answer
+def grid_point(layout: Layout, name: str, value: Any) -> Point:
+    x, y = layout.to_grid(*checked_point(name, value))
+    return float(x), float(y)
+
+
+def _ends(answer: Answer, start: Point, end: Point) -> tuple[Point, Point]:
+    return grid_point(answer.layout, "start", start), grid_point(answer.layout, "end", end)
+
+
+def _shifted(station: Any, shift: float) -> Any:
+    return np.asarray(station, dtype=float) - shift if shift else station
+
+
+def _beam_shift(answer: Answer, index: int) -> float:
+    beam = answer.model.beams[index]
+    return answer.layout.shift_of(beam._along, beam._position)
+
+
+def _extremes(layout: Layout, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
+    return extremes.Extremes(*(extremes.for_user(layout, each) for each in found))
 
 
 class Result:
     """The answer for one loading: all loads together, or ``result[name]`` for a case or a combination.
 
     Deflection and load are positive the same way, reactions are positive against it, and sagging moments
-    are positive. On a sector, x is the radius and y the angle in degrees.
+    are positive. On a sector or a circle, x is the radius and y the angle in degrees.
     """
 
     def __init__(self, answer: Answer) -> None:
@@ -67,7 +86,7 @@ class Result:
         On a line where a quantity jumps, `side` picks "left", "right", "bottom" or "top" (or one for each
         axis). Without it the mean is given, and the error covers both sides.
         """
-        return bare_beams.at(self._answer, x, y, side)
+        return bare_beams.at(self._answer, *from_user(self._answer.layout, x, y), side)
 
     @property
     def nodes(self) -> Values:
@@ -80,7 +99,8 @@ class Result:
     def extremes(self, quantity: str) -> extremes.Extremes:
         """The `max` and `min` of a quantity, each with its place. An unbounded moment is averaged over a width."""
         self._answer.need_plate()
-        return extremes.find(self._answer, canonical(quantity, self._answer.layout.polar))
+        found = extremes.find(self._answer, canonical(quantity, self._answer.layout.polar))
+        return _extremes(self._answer.layout, (found.max, found.min))
 
     @property
     def contact(self) -> float | None:
@@ -95,7 +115,7 @@ class Result:
     def reaction_at(self, x: float, y: float) -> Reaction:
         """The reaction of the point support, or the corner force, at a point."""
         place = checked_point("the point", (x, y))
-        slack = 10 * np.array(self._answer.layout.snap)
+        slack = np.array(self._answer.layout.snap) * (10 + 1e4 * bool(self._answer.layout.skew))
         near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
         if not near:
             raise ModelError(f"there is no point support or held corner at {point(*place)}. See result.reactions.")
@@ -103,7 +123,7 @@ class Result:
 
     def reaction_along(self, name: str, station: Any) -> LineForce:
         """The force per unit length of an edge or line support, at coordinates along it."""
-        return self._answer.reaction_along(name, station)
+        return self._answer.reaction_along(name, _shifted(station, shift_of(self._answer.layout, name)))
 
     def beam(self, which: int | str) -> BeamResult:
         """The beam with this name, or at this place in the model (from 0)."""
@@ -115,7 +135,7 @@ class Result:
 
     def cut(self, start: Point, end: Point, *, side: Side = None) -> cuts.CutForces:
         """Total forces across a straight cut; its `average` gives them per unit length."""
-        return cuts.cut(self._answer, checked_point("start", start), checked_point("end", end), side)
+        return cuts.cut(self._answer, *_ends(self._answer, start, end), side)
 
     def envelope(self, names: Iterable[str] | None = None) -> Envelope:
         """The worst of some cases or combinations, or of a group under [envelopes].
@@ -157,15 +177,14 @@ class Result:
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
         "strips_y", "bays", and the "plan" with its loads.
         """
-        from fdplate._output import pictures
-
-        return pictures.draw(self._answer, quantity, ax=ax)
+        found: Axes = subjects.draw(self._answer, quantity, ax=ax)
+        return found
 
     def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
         """A diagram of a quantity along a line, with the band of its error."""
         from fdplate._output.diagrams import section_diagram
 
-        return section_diagram(self._answer, quantity, checked_point("start", start), checked_point("end", end), ax)
+        return section_diagram(self._answer, quantity, *_ends(self._answer, start, end), ax)
 
     def plot_grid(self, *, ax: Axes | None = None) -> Axes:
         """The leaves of the grid and their cells, on the plan of the model."""
@@ -181,28 +200,20 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``fdplate solve --json`` prints. An unbounded error is None."""
-        from fdplate._output.summary import as_dict
-
-        return as_dict(self._answer)
+        return summary.as_dict(self._answer)
 
     def save(self, path: str | os.PathLike[str], *, beams: bool = False) -> None:
         """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .html (a report), .png, .svg or .pdf.
 
         With `beams`, a .csv file gets the values along the beams instead of those of the plate.
         """
-        from fdplate._output import files
-
-        (files.save_beams if beams else files.save)(self._answer, path)
+        (files.save_beams if beams else subjects.save)(self._answer, path)
 
     def __str__(self) -> str:
-        from fdplate._output.printout import sheet
-
-        return sheet(self._answer).text()
+        return printout.sheet(self._answer).text()
 
     def _repr_html_(self) -> str:
-        from fdplate._output.printout import sheet
-
-        return sheet(self._answer).html()
+        return printout.sheet(self._answer).html()
 
     def __repr__(self) -> str:
         return f"<Result {self.name or 'all loads'!r}, {self.scheme}, {self.unknowns} unknowns>"
@@ -218,7 +229,7 @@ class BeamResult:
     @cached_property
     def stations(self) -> Floats:
         """The nodes of the grid along the beam."""
-        return self._answer.stations(self._index)
+        return self._answer.stations(self._index) + _beam_shift(self._answer, self._index)
 
     def at(self, station: Any, *, side: str | None = None) -> BeamValues:
         """The state at a station or an array of them.
@@ -226,7 +237,7 @@ class BeamResult:
         Where a force jumps, `side` picks "left" or "right" ("bottom" or "top" for a beam along y).
         Without it the mean is given, and the error covers both sides.
         """
-        return self._answer.beam_at(self._index, station, side)
+        return self._answer.beam_at(self._index, _shifted(station, _beam_shift(self._answer, self._index)), side)
 
     def effective_width(self, station: float) -> float:
         """The width of slab that, stressed as it is over this composite beam, would carry the force of its share.
@@ -254,18 +265,19 @@ class Envelope:
         With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
         are not supported.
         """
-        return self._loadings.at(canonical(quantity, self._loadings.first.layout.polar), x, y, side)
+        layout = self._loadings.first.layout
+        return self._loadings.at(canonical(quantity, layout.polar), *from_user(layout, x, y), side)
 
     def extremes(self, quantity: str) -> extremes.Extremes:
         """As `Result.extremes`. Each names the loading that is `governing`."""
         self._loadings.first.need_plate()
         key = canonical(quantity, self._loadings.first.layout.polar)
         wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
-        return extremes.Extremes(*extremes.of_envelope(self._loadings, wanted))
+        return _extremes(self._loadings.first.layout, extremes.of_envelope(self._loadings, wanted))
 
     def cut(self, start: Point, end: Point, *, side: Side = None) -> CutBounds:
         """Bounds of each total of `Result.cut`. Those of `bottom` and `top` are reached by a real pattern."""
-        answer, ends = self._loadings.first, (checked_point("start", start), checked_point("end", end))
+        answer, ends = self._loadings.first, _ends(self._loadings.first, start, end)
         return CutEnvelopes(answer, [cuts.line_of(answer, *ends, side)]).everything(self._loadings, 0)
 
     def reaction(self, name: str) -> Bounds:
@@ -274,8 +286,9 @@ class Envelope:
 
     def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
         """Bounds of a quantity of a beam."""
-        word = beams.quantity_name(quantity)
-        return self._loadings.beam(beams.index_of(self._loadings.first.model, which), word, station, side)
+        answer, word = self._loadings.first, beams.quantity_name(quantity)
+        index = beams.index_of(answer.model, which)
+        return self._loadings.beam(index, word, _shifted(station, _beam_shift(answer, index)), side)
 
     def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
         """Contours of the "max" or the "min" of a quantity."""

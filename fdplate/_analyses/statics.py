@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from fdplate._analyses.result import Result
+from fdplate._analyses.tank import TankResult
 from fdplate._design import doubts
 from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
@@ -15,10 +16,13 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
+from fdplate._output import subjects
+from fdplate._solution import tanks
 from fdplate._solution.analysis import Analysis, refined
 from fdplate._solution.answer import Answer
 from fdplate._solution.cases import CasesAsPrinted, Loading, solve_cases
 from fdplate._solution.refinement import check_options
+from fdplate._solution.tank_answer import TankAnswer
 
 Cells = int | Sequence[int]
 
@@ -32,8 +36,8 @@ def solve(
     scheme: str = "compact",
     max_unknowns: int | None = None,
     progress: Callable[[str], None] | None = None,
-) -> Result:
-    """Solve a model for all its load cases.
+) -> Any:
+    """Solve a model for all its load cases. It returns a `Result`; for a tank, one with a `face` of that kind.
 
     Parameters
     ----------
@@ -67,6 +71,10 @@ def solve(
     """
     check_options(tol, max_unknowns, progress)
     scheme = scheme_name(scheme)
+    if getattr(model, "tank", None):
+        if cells is not None or scheme != "compact":
+            raise ModelError("cells: a fixed grid or another scheme is not supported on a tank. Give tol instead.")
+        return _solve_tank(model, tol, max_unknowns, progress)
     if cells is None and scheme == "compact":
         structure = Structure(model)
         require_support(structure)
@@ -89,6 +97,13 @@ def solve(
     for message in messages:
         warnings.warn(message, PlateWarning, stacklevel=2)
     return Result(answer)
+
+
+def _solve_tank(model: Model, tol: float, most: int | None, progress: Callable[[str], None] | None) -> TankResult:
+    answer = TankAnswer(tanks.refined(model, tol, most, progress))
+    for message in subjects.warnings(answer):
+        warnings.warn(message, PlateWarning, stacklevel=3)
+    return TankResult(answer)
 
 
 def scheme_name(scheme: Any) -> str:

@@ -9,13 +9,12 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._analyses.result import answer_of
+from fdplate._analyses.tank import subject_of
 from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, read, writable
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._design import doubts, envelopes
 from fdplate._model import examples
-from fdplate._output import files, printout, summary
-from fdplate._solution.answer import Answer
+from fdplate._output import files, printout, subjects
+from fdplate._solution import beams
 
 
 def solve(
@@ -50,36 +49,38 @@ def solve(
     if quantity and not plot:
         raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[Answer, Any]:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[subjects.Subject, Any]:
+        for target in targets + beam_targets:
+            files.check_target(target, [target.suffix.lower()], model._sources)
+        if beam_targets:
+            beams.index_of(model, 0)
         result = fp.solve(
             model, tol=tol, cells=cell_counts(cells), scheme=scheme, max_unknowns=max_unknowns, progress=progress
         )
-        answer = answer_of(result[case] if case else result)
+        subject = subject_of(result[case] if case else result)
         progress("collecting the results")
         if as_json:
-            return answer, summary.everything(answer)
-        sheets = [printout.sheet(each, with_members=not k) for k, each in enumerate(summary.reported(answer))]
-        sheets += filter(None, map(printout.envelope_sheet, envelopes.groups(answer)))
-        return answer, "\n\n\n".join(sheet.text() for sheet in sheets)
+            return subject, subjects.everything(subject)
+        return subject, "\n\n\n".join(sheet.text() for sheet in subjects.sheets(subject))
 
-    answer, shown = on_file(file, work)
-    reported = summary.reported(answer)
+    subject, shown = on_file(file, work)
+    first: Any = subjects.reported(subject)[0]
     for target in beam_targets:
-        files.save_beams(reported[0], target)
+        files.save_beams(first, target)
     for target in targets:
-        files.save(answer if target.suffix.lower() in files.REPORTS else reported[0], target, quantity or ())
+        subjects.save(subject if target.suffix.lower() in files.REPORTS else first, target, quantity or ())
     if as_json:
         print_json(shown)
     else:
         print(shown)
-    for warning in dict.fromkeys(w for each in reported for w in doubts.of(each) if as_json or not sys.stdout.isatty()):
+    for warning in subjects.warnings(subject) if as_json or not sys.stdout.isatty() else ():
         tell(f"Warning: {warning}")
     for target in targets + beam_targets:
         tell(f"Wrote {target}")
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
-    return summary.everything(answer_of(fp.solve(model, tol=tol)))
+    return subjects.everything(subject_of(fp.solve(model, tol=tol)))
 
 
 def _solve_all(models: dict[str, fp.Model], jobs: int, tol: float) -> dict[str, Any]:

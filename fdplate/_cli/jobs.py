@@ -10,36 +10,44 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._analyses.design import DesignTables
 from fdplate._cli.options import File, Json, Limit, Plot, Tol, on_file, print_json, writable
 from fdplate._cli.session import tell
 from fdplate._grid.structure import Structure
 from fdplate._model import schema as schemas
-from fdplate._output import files, inputs
+from fdplate._output import files, inputs, tanks
+from fdplate._output.sheets import Block
 
 
 def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
     """Read a model without solving it: its total load by case, its derived stiffnesses, and a labelled plan."""
     targets = writable(file, (plot, files.PICTURES))
 
-    def work(model: fp.Model, _: Any) -> tuple[Structure, dict[str, Any]]:
+    def work(model: fp.Model, _: Any) -> tuple[fp.Model, dict[str, Any], list[Block]]:
+        if model.tank:
+            data = tanks.checked(model)
+            return model, data, tanks.totals_blocks(model, data)
         structure = Structure(model, even=True)
-        return structure, inputs.checked(structure)
+        data = inputs.checked(structure)
+        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(structure.layout)]
 
-    structure, data = on_file(file, work)
+    model, data, blocks = on_file(file, work)
     if as_json:
         print_json(data)
     else:
-        print(inputs.sheet(structure, data).text())
+        print(inputs.sheet(model, data, blocks).text())
     for target in targets:
-        from fdplate._output import plans
-
-        files.check_target(target, files.PICTURES, structure.model._sources)
-        cases = structure.model.cases[: plans.MAX_CASES] if structure.model.loads else ()
-        files.save_panels(
-            target, structure.layout, [partial(plans.draw, structure.layout, each) for each in (None, *cases)]
-        )
+        _save_plans(model, files.check_target(target, files.PICTURES, model._sources))
         tell(f"Wrote {target}")
+
+
+def _save_plans(model: fp.Model, target: Path) -> None:
+    from fdplate._output import plans, unfolded
+
+    if model.tank:
+        files.save_figure(target, unfolded.size_of(model.tank), [partial(unfolded.outline, model.tank, model.title)])
+    else:
+        layout, cases = Structure(model, even=True).layout, model.cases[: plans.MAX_CASES] if model.loads else ()
+        files.save_panels(target, layout, [partial(plans.draw, layout, each) for each in (None, *cases)])
 
 
 def design(
@@ -56,7 +64,7 @@ def design(
     """Solve a model, and list the actions on its strips, columns, walls, beams, soil and bays."""
     targets = writable(file, (report, files.REPORTS), *((path, (".csv", *files.REPORTS)) for path in output or ()))
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> DesignTables:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> Any:
         for target in targets:
             files.check_target(target, [target.suffix.lower()], model._sources)
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)

@@ -84,11 +84,12 @@ def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
 def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:
     """The mean of each shear and its error, from the change of what it is the rate of. That converges far better."""
     starts, ends = answer.beam_at(index, breaks[:-1], "right"), answer.beam_at(index, breaks[1:], "left")
-    offset = answer.model.beams[index].offset
+    beam = answer.model.beams[index]
+    offset, length = beam.offset, np.ptp(breaks) / answer.layout.direction(beam._along)[1]
 
     def integrals(at: BeamValues, lever: float) -> Floats:
         return np.array([np.sum(at.moment + lever * at.axial), np.sum(at.axial)])
 
-    means = (integrals(ends, offset) - integrals(starts, offset)) / np.ptp(breaks)
-    errors = (integrals(ends.error, abs(offset)) + integrals(starts.error, abs(offset))) / np.ptp(breaks)
+    means = (integrals(ends, offset) - integrals(starts, offset)) / length
+    errors = (integrals(ends.error, abs(offset)) + integrals(starts.error, abs(offset))) / length
     return dict(zip(_RATES, np.column_stack([means, errors]), strict=True))

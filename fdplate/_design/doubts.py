@@ -6,7 +6,6 @@ import numpy as np
 
 from fdplate._equations.footprints import covered
 from fdplate._equations.printed import edge_kinds, has_free_corner
-from fdplate._grid.joints import point
 from fdplate._grid.layout import Layout
 from fdplate._grid.spots import typical_span
 from fdplate._solution import zones
@@ -33,10 +32,10 @@ def of_model(layout: Layout, scheme: str = "compact") -> list[str]:
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger."
         )
-    if layout.polar and layout.extent[1][1] == 360:
+    if layout.polar and not layout.closed and layout.extent[1][1] == 360:
         found.append(
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
-            "For a whole ring, model a symmetric part with guided ends."
+            'For a whole ring, give shape = "circle" and its radii.'
         )
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
@@ -113,7 +112,7 @@ def _culprits(answer: Answer) -> list[str]:
             near = [(float(zones.from_spot(grid.layout, spot, x, y)), spot) for spot in answer.roughness.spots]
             distance, spot = min(near, default=(math.inf, None), key=lambda pair: pair[0])
             if spot and distance < 2 * sizes[leaf]:
-                found[spot.at] = f"at the {spot.cause} at {point(*spot.at)}"
+                found[spot.at] = f"at the {spot.cause} at {grid.layout.point(*spot.at)}"
             else:
-                found.setdefault(None, f"around {point(x, y)}")
+                found.setdefault(None, f"around {grid.layout.point(x, y)}")
     return list(found.values())[:_CULPRITS]

@@ -140,18 +140,22 @@ class Loadings:
                 f"quantity: {unsupported[0]} is not supported with patterned loads. Use the Wood-Armer moments."
             )
         plain = [(key, 0.0) for key in keys if key not in twisted]
-        measures = plain + sorted({(key[:2], sign) for key in twisted for sign in (1.0, -1.0)})
+        measures = plain + sorted({(_plain_of(key), sign) for key in twisted for sign in (1.0, -1.0)})
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
             one = read(answer)
-            twist, doubt = one("mxy") if twisted else (0.0, 0.0)
-            pairs = [(one(key), sign) for key, sign in measures]
-            return [(value + sign * twist, error + doubt) if sign else (value, error) for (value, error), sign in pairs]
+            found = []
+            for key, sign in measures:
+                (value, error), (twist, doubt) = one(key), one("mxy" + key[2:]) if sign else (0.0, 0.0)
+                found.append((value + sign * twist, error + doubt) if sign else (value, error))
+            return found
 
         sums = self._sums_on_nodes(read_all, measures) if on_nodes else self._sums(read_all)
         found = dict(zip(measures, self._combined(read_all, sums), strict=True))
         return [
-            _wood_armer(key, wider(found[key[:2], 1.0], found[key[:2], -1.0])) if key in twisted else found[key, 0.0]
+            _wood_armer(key, wider(found[_plain_of(key), 1.0], found[_plain_of(key), -1.0]))
+            if key in twisted
+            else found[key, 0.0]
             for key in keys
         ]
 
@@ -188,6 +192,11 @@ class Loadings:
                 own.append(Bounds(_plain(high), _plain(low), names, names, _plain(error)))
             found = list(map(wider, found, own)) if found else own
         return found
+
+
+def _plain_of(key: str) -> str:
+    """The moment behind a Wood-Armer moment."""
+    return key.rpartition("_")[0]
 
 
 def _plain(value: Any) -> Any:

@@ -19,7 +19,7 @@ from fdplate._design.lines import Means
 from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window
 from fdplate._grid.grid import Points
-from fdplate._grid.layout import HELD
+from fdplate._grid.layout import HELD, Layout
 from fdplate._grid.spots import CLAMPED_FREE, Spot
 from fdplate._jit import Floats
 from fdplate._solution.analysis import Analysis
@@ -81,6 +81,10 @@ def _singularities(answer: Answer) -> Singularities:
     if key not in known:
         known[key] = Singularities(answer.grid, answer.contact_ends)
     return known[key]
+
+
+def for_user(layout: Layout, extreme: Extreme) -> Extreme:
+    return replace(extreme, at=layout.to_user(*extreme.at))
 
 
 def find(answer: Answer, key: str) -> Extremes:

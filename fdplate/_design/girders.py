@@ -12,8 +12,9 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
         raise ModelError("girder_shares needs the section: give x or y, and not both.")
     moments, noise = {}, 0.0
     for index, beam in enumerate(answer.model.beams):
-        if beam._along == along and beam._range[0] <= station <= beam._range[1]:
-            found = answer.beam_at(index, station)
+        own = station - answer.layout.shift_of(along, beam._position)
+        if beam._along == along and beam._range[0] <= own <= beam._range[1]:
+            found = answer.beam_at(index, own)
             moments[name_of(answer.model, index)] = found.moment + beam.offset * found.axial
             noise += found.error.moment + abs(beam.offset) * found.error.axial
     total = sum(moments.values())
@@ -26,6 +27,8 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
     beam, name = answer.model.beams[index], name_of(answer.model, index)
     if not (beam.EA and beam.offset):
         raise ModelError(f"{name} is not composite, so it has no flange. Give it EA and an offset.")
+    if answer.layout.skew:
+        raise ModelError("the effective width is not supported on a parallelogram. Take a cut across the flange.")
     answer.beam_at(index, station)
     across, own = 1 - beam._along, beam._position
     others = [

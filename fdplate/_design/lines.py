@@ -43,17 +43,27 @@ class Means:
 
     def _of(self, state: State) -> Callable[[str], Floats]:
         if state.grid not in self._gauges:
-            self._gauges[state.grid] = self._on(state.grid)
+            self._gauges[state.grid] = self.on(state.grid)
         points, weights = self._gauges[state.grid]
         table = state.evaluate(points)
         return lambda key: weights @ values.quantity(state.grid, key, points, table)
 
-    def _on(self, grid: Grid) -> Gauges:
+    def on(self, grid: Grid) -> Gauges:
         from scipy.sparse import csr_array
 
-        stations = [spread.along(grid, line.start, line.end) for line in self.lines]
+        stations = [_along(grid, line) for line in self.lines]
         line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
         x, y, lengths, leaves = (np.concatenate(each) for each in zip(*stations, strict=True))
         line, x, y, lengths, leaves = (each[grid.solid[leaves]] for each in (line, x, y, lengths, leaves))
         shares, number = lengths / np.bincount(line, lengths)[line], np.arange(len(x))
         return Gauges(Points(number, leaves, x, y), csr_array((shares, (line, number)), (len(stations), len(x))))
+
+
+def _along(grid: Grid, line: Line) -> spread.Stations:
+    """An arc of a circle may run across the angle 0."""
+    (x0, y0), (x1, y1), _ = line
+    if not grid.layout.closed or 0 <= y0 <= y1 <= 360:
+        return spread.along(grid, line.start, line.end)
+    arcs = [np.clip([y0 + turn, y1 + turn], 0, 360) for turn in grid.layout.turns]
+    parts = [spread.along(grid, (x0, low), (x1, high)) for low, high in arcs if high > low]
+    return spread.Stations(*(np.concatenate(each) for each in zip(*parts, strict=True)))

@@ -23,6 +23,7 @@ class Post(NamedTuple):
     name: str
     at: Point
     box: Extent
+    size: Point
     loads: tuple[int, ...] = ()
 
 
@@ -82,7 +83,10 @@ def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
 
 class SettingOut:
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.supports = layout, [Post(each.name, each.support.at, each.box) for each in layout.columns]
+        self.layout, self.supports = (
+            layout,
+            [Post(each.name, each.support.at, each.box, each.support.size) for each in layout.columns],
+        )
         self.column_loads = _column_loads(layout) if layout.bedded else []
         # What the strips are laid out from.
         self.posts = (self.column_loads or self.supports) if layout.square else []
@@ -199,7 +203,7 @@ class SettingOut:
         near = self.off_line / layout.unit_lengths(sum(layout.extent[0]) / 2)[axis]
         lines = [(float(np.mean([places[k] for k in own])), min(own) < len(walls)) for own in clusters(places, near)]
         if not lines or lines[0][0] - first > near:
-            lines.insert(0, (first, False))
+            lines.insert(0, (-lines[0][0] if lines and layout.disc and not axis else first, False))
         if len(lines) == 1 or last - lines[-1][0] > near:
             lines.append((last, False))
         ends = pairwise([first, *(at for at, _ in lines[1:-1]), last])
@@ -222,7 +226,6 @@ def _column_loads(layout: Layout) -> list[Post]:
     for at, indices in together.items():
         loads = [load for index in indices if (load := layout.model.loads[index]).type == "point"]
         name = next((load.name for load in loads if load.name), f"loads[{indices[0]}]")
-        found.append(
-            Post(name, at, outlines.footprint(layout.model, at, max(load.size for load in loads)), tuple(indices))
-        )
+        size = max(load.size for load in loads)
+        found.append(Post(name, at, outlines.footprint(layout.model, at, size), size, tuple(indices)))
     return found

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._design.lines import Gauges
+from fdplate._design.lines import Gauges, Means
 from fdplate._grid.grid import Grid, Points, ragged
 from fdplate._grid.plans import FINE
 from fdplate._grid.segments import gauss
@@ -74,6 +74,7 @@ class Singularities:
         (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes, 0, 2).copy()
         for number, (spot, core) in enumerate(zip(self.spots, self.cores, strict=True)):
             dx, dy = 4 * core / np.array(metric(grid.layout, spot.x))
+            dy = np.inf if grid.layout.closed else dy
             leaves = np.flatnonzero((x1 > spot.x - dx) & (x0 < spot.x + dx) & (y1 > spot.y - dy) & (y0 < spot.y + dy))
             leaf, k = ragged(np.diff(grid.node_starts)[leaves])
             node = grid.node_starts[leaves[leaf]] + k
@@ -138,10 +139,13 @@ class Singularities:
         from scipy.sparse import csr_array, kron
 
         grid, layout, along = self.grid, self.grid.layout, 1 - axis
-        widths = self.width / np.array([1.0, layout.arc(spot.x)])
+        if layout.disc and not spot.x:
+            return self._radii(spot)
+        widths = self.width / np.array(layout.unit_lengths(spot.x))
         # The two lines through the spot lie just to either side of it.
         shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS) * widths[axis], 2.5 * layout.snap[axis])
-        positions = np.unique(np.clip(spot.at[axis] + shifts, *layout.extent[axis]))
+        positions = spot.at[axis] + shifts
+        positions = np.unique(positions % 360 if axis and layout.closed else np.clip(positions, *layout.extent[axis]))
         places = (_BREAKS[:-1, None] + np.diff(_BREAKS)[:, None] * _RULE[0]).ravel()
         lengths = (np.diff(_BREAKS)[:, None] * _RULE[1]).ravel()
         starts = _STEPS[_STEPS <= 0]
@@ -150,7 +154,11 @@ class Singularities:
             each.ravel() for each in np.meshgrid(positions, spot.at[along] + places * widths[along], indexing="ij")
         )
         x, y = (stations, across) if axis else (across, stations)
-        leaves, (low, high) = grid.carriers(x, y), layout.extent[along]
+        y, (low, high) = (
+            y % 360 if layout.closed else y,
+            (-np.inf, np.inf) if along and layout.closed else layout.extent[along],
+        )
+        leaves = grid.carriers(x, y)
         kept = np.flatnonzero(grid.solid[leaves] & (low <= stations) & (stations <= high))
         weights = csr_array(kron(np.eye(len(positions)), in_window))[:, kept]
         covered = weights.sum(axis=1)
@@ -161,6 +169,15 @@ class Singularities:
             windows.append(Window(spot, Line(first, last)))
         points = Points(np.arange(len(kept)), leaves[kept], x[kept], y[kept])
         return windows, Gauges(points, weights[rows] / (covered.max() or 1.0))
+
+    def _radii(self, spot: Spot) -> tuple[list[Window], Gauges]:
+        """At the centre of a disc, a line of the design width is two radii of half that."""
+        ends = [
+            (min(self.width / 2, self.grid.layout.extent[0][1]), angle)
+            for angle in np.arange(10.0, 360.0, 45.0).tolist()
+        ]
+        windows = [Window(spot, Line((0.0, end[1]), end)) for end in ends]
+        return windows, Means([each.line for each in windows]).on(self.grid)
 
 
 def _known_bounded(key: str, spot: Spot) -> bool:

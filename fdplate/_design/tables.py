@@ -1,6 +1,7 @@
 """The design tables: the actions on every member, enveloped for each group of combinations."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from fdplate._design import beam_extremes, bearing, columns, deflections, envelopes, extremes, strips, walls
@@ -8,6 +9,7 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
 from fdplate._design.rows import COUPLE, FORCE, LENGTH, NUMBER, PRESSURE, Action, Dimension, Row
 from fdplate._design.setting_out import SettingOut
+from fdplate._grid.layout import Layout
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer
 from fdplate._solution.beams import name_of
@@ -20,8 +22,18 @@ def of(answer: Answer) -> Tables:
     known = _KNOWN.setdefault(answer.analysis, {})
     if answer.name not in known:
         plan, groups = SettingOut(answer.layout), envelopes.groups(answer)
-        known[answer.name] = {name: rows(plan, groups) for name, rows in _TABLES.items()}
+        known[answer.name] = {
+            name: [_for_user(answer.layout, row) for row in rows(plan, groups)] for name, rows in _TABLES.items()
+        }
     return known[answer.name]
+
+
+def _for_user(layout: Layout, row: Row) -> Row:
+    """On a parallelogram, a range of x is that of its lower side."""
+    if not layout.skew:
+        return row
+    x = row.x and row.y and (layout.to_user(row.x[0], row.y[0])[0], layout.to_user(row.x[1], row.y[0])[0])
+    return replace(row, at=row.at and layout.to_user(*row.at), x=x)
 
 
 def _action(extreme: Extreme, dimension: Dimension) -> Action:

@@ -87,7 +87,9 @@ def _profile(
     at, width = layout.lines[1 - along][line], design_width(grid)
 
     def shifted(x: Floats | float) -> Floats:
-        return np.asarray(at + offset / layout.unit_gaps(x)[1 - along] + 3 * np.sign(offset) * layout.snap[1 - along])
+        gap = layout.unit_gaps(np.maximum(x, layout.snap[0]))[1 - along]
+        found = np.asarray(at + offset / gap + 3 * np.sign(offset) * layout.snap[1 - along])
+        return found % 360 if layout.closed and not along else found
 
     least = Severity.SINGULAR if dimension == MOMENT else Severity.ROUGH
     unit = layout.unit_lengths(at)[along]

@@ -15,8 +15,7 @@ def balanced(
     equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Terms | None = None
 ) -> Solved:
     """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
-    load, is_value = right_side.load, np.zeros(equations.size)
-    is_value[: len(equations.grid.is_value)] = equations.grid.is_value
+    load, is_value = right_side.load, equations.level
     acting = np.abs(load) @ is_value
     if right_side.prescribed is not None:
         acting += np.abs(solved.residual) @ is_value + np.abs(solver.system.times(right_side.prescribed)) @ is_value

@@ -9,10 +9,11 @@ import numpy as np
 from fdplate._equations import energy, footprints, redundancy, terms
 from fdplate._equations.factors import whole_segment
 from fdplate._equations.footprints import DEFLECTION, TILT_X, TILT_Y, Mean
+from fdplate._equations.terms import Share
 from fdplate._errors import ModelError
 from fdplate._grid import joints
 from fdplate._grid.grid import Grid, Track
-from fdplate._grid.layout import BEAM, CLAMPED, ROTATION_SPRING, VOID, Column, Run, Wall
+from fdplate._grid.layout import BEAM, CLAMPED, ROTATION_SPRING, VOID, Column, Layout, Run, Wall
 from fdplate._grid.seams import U
 from fdplate._grid.segments import WEIGHTS
 from fdplate._jit import Floats, Ints
@@ -20,7 +21,7 @@ from fdplate._model.fields import both
 from fdplate._model.members import Beam
 from fdplate._solver.separable import Rectangle
 from fdplate._solver.system import Solved, Solver, System
-from fdplate._solver.terms import JOINING, MEMBRANE, Terms
+from fdplate._solver.terms import Terms
 from fdplate._solver.ties import Ties
 
 # Below this many unknowns a direct solve of a plain rectangle is faster than iterating.
@@ -86,7 +87,7 @@ class Equations:
     def soil(self, chosen: Ints | None = None) -> Terms:
         """k·M⊗M on all pieces of plate, or on those `chosen`."""
         layout = self.grid.layout
-        work = [energy.bedding(section.k, layout.polar) for section in layout.sections]
+        work = [energy.bedding(section.k, layout) for section in layout.sections]
         return terms.over_plate(self.grid, work, chosen=chosen, stored=chosen is None)
 
     def force_of(self, part: Terms, values: Floats) -> float:
@@ -100,13 +101,16 @@ class Equations:
     @cached_property
     def _sunk(self) -> Floats:
         """The weights on the data when the whole plate sinks by one."""
-        level = np.zeros(self.size)
-        level[: len(self.grid.is_value)] = self.grid.is_value
-        return self.system.ties.transposed().data(level)
+        return self.system.ties.transposed().data(self.level)
+
+    @cached_property
+    def level(self) -> Floats:
+        """The unknowns when the whole plate sinks by one."""
+        return np.pad(self.grid.is_value, (0, self.size - len(self.grid.is_value))).astype(float)
 
     def total(self, forces: Floats) -> float:
         """The resultant of forces on the unknowns."""
-        return float(forces[: len(self.grid.is_value)] @ self.grid.is_value)
+        return float(forces @ self.level)
 
     def carried(self, solved: Solved) -> float:
         """The total force of all supports, but for soil and walls on springs that can let go."""
@@ -120,8 +124,7 @@ class Equations:
         parts = [spring.terms for spring in self.springs]
         parts += [self.whole_soil] if layout.bedded and not layout.tensionless else []
         if parts:
-            found[: len(self.grid.is_value)] = self.grid.is_value
-            found = replace(self.system, terms=Terms.joined(parts)).transposed().times(found)
+            found = replace(self.system, terms=Terms.joined(parts)).transposed().times(self.level)
         found[[force.unknown for force, _, _ in self.restraints if force and not force.held]] += 1.0
         return found
 
@@ -137,11 +140,11 @@ class Equations:
     def _add_plate(self) -> None:
         layout = self.grid.layout
         work = [
-            energy.bending(each, layout.polar) + energy.bedding(0.0 if layout.tensionless else each.k, layout.polar)
+            energy.bending(each, layout) + energy.bedding(0.0 if layout.tensionless else each.k, layout)
             for each in layout.sections
         ]
         self._terms.append(terms.over_plate(self.grid, work))
-        stretching = [energy.membrane(section) for section in layout.sections if layout.membrane]
+        stretching = [energy.membrane(section, layout) for section in layout.sections if layout.membrane]
         for fields in stretching[0] if stretching else ():
             # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.
             self._terms.append(
@@ -150,12 +153,19 @@ class Equations:
 
     def _add_beam(self, beam: Beam, run: Run) -> None:
         grid = self.grid
-        w = grid.track(run)
-        self._terms.append(terms.along_line(grid, beam.EI, (2, 2), w, w))
+        # Along the skew, a unit of the coordinate is longer than 1.
+        w, (sin, cos) = grid.track(run), grid.layout.direction(run.along)
+        self._terms.append(terms.of_strain(grid, beam.EI / cos, [Share(cos**2, 2, w)]))
         twist = self._twist(run) if beam.GJ else None
         self.twists.append(twist)
         if twist is not None:
-            self._terms.append(terms.along_line(grid, beam.GJ, (1, 1), twist, twist))
+            self._terms.append(
+                terms.of_strain(
+                    grid,
+                    beam.GJ / cos,
+                    [Share(1.0, 1, twist), Share(cos * grid.layout.slope_across(run.along)[1], 2, w)],
+                )
+            )
         self.slips.append([])
         if not beam.EA or not grid.layout.membrane:
             return
@@ -163,13 +173,12 @@ class Equations:
         loose = [any(first <= k < last for first, last in stretches) for k in run.intervals]
         # The strain of its centroid is u′ - e·w″.
         for part in grid.layout.pieces(run, [not each for each in loose]):
-            w, u, e = grid.track(part), grid.track(part, U + run.along), beam.offset
-            self._terms += [
-                terms.along_line(grid, beam.EA, (1, 1), u, u, layer=MEMBRANE),
-                terms.along_line(grid, beam.EA * e * e, (2, 2), w, w),
-                terms.along_line(grid, -beam.EA * e, (2, 1), u, w, layer=JOINING),
-                terms.along_line(grid, -beam.EA * e, (1, 2), w, u, layer=JOINING),
+            strain = [
+                Share(cos * share, 1, grid.track(part, field), field)
+                for share, field in ((cos, U + run.along), (sin, U))
             ]
+            strain.append(Share(-beam.offset * cos**2, 2, grid.track(part)))
+            self._terms.append(terms.of_strain(grid, beam.EA / cos, strain))
         self.slips[-1] = [self._add_slip(beam, run, part) for part in grid.layout.pieces(run, loose)]
 
     def _add_slip(self, beam: Beam, run: Run, part: Run) -> Slip:
@@ -215,7 +224,7 @@ class Equations:
     def _add_springs(self, wall: Wall, run: Run) -> None:
         grid, layout = self.grid, self.grid.layout
         # On a sector a unit of the angle is a length that grows with the radius.
-        arc = layout.arc(layout.lines[0][run.line] if run.along else 1.0)
+        arc = layout.unit_lengths(layout.lines[0][run.line])[1] if run.along else layout.arc(1.0)
         if wall.k:
             w = grid.track(run)
             self._terms.append(terms.along_line(grid, wall.k * (arc if run.along else 1.0), (0, 0), w, w))
@@ -223,7 +232,9 @@ class Equations:
         if wall.k_rotation:
             slope = grid.track(run, slope=True)
             factor, radius = (arc, 0) if run.along else (arc**-2, -2 * layout.polar)
-            self._terms.append(terms.along_line(grid, wall.k_rotation * factor, (0, 0), slope, slope, radius=radius))
+            across, along = layout.slope_across(run.along)
+            strain = [Share(across, 0, slope), Share(along, 1, grid.track(run))]
+            self._terms.append(terms.of_strain(grid, wall.k_rotation * factor, strain, radius))
             self.rotation_springs.append(Spring(wall, slope, self._terms[-1]))
 
     def _add_columns(self) -> None:
@@ -236,7 +247,7 @@ class Equations:
         for column in layout.columns:
             support, vertex = column.support, column.vertex
             if vertex and max(layout.around(*vertex)) == VOID and not any(arm & BEAM for arm in layout.star(*vertex)):
-                raise _unsupported(column)
+                raise _unsupported(layout, column)
             self.restraints.append([None] * 3)
             for part in (DEFLECTION, *(tilt for tilt in (TILT_X, TILT_Y) if support._holds_tilt(tilt - TILT_X))):
                 stiffness = support.k if part == DEFLECTION else both(support.k_rotation)[part - TILT_X]
@@ -256,7 +267,7 @@ class Equations:
         acting, measured = footprints.weights(grid, means, (WEIGHTS, grid.trial))
         numbers, rows = np.unique(acting.source, return_index=True)
         if len(numbers) < len(means):
-            raise _unsupported(owners[np.setdiff1d(np.arange(len(means)), numbers)[0]])
+            raise _unsupported(layout, owners[np.setdiff1d(np.arange(len(means)), numbers)[0]])
         data = np.array(forces)
         self._terms += [
             terms.links(grid, data[acting.source], acting.pieces, acting.along).transposed(),
@@ -330,5 +341,5 @@ class Equations:
         return Rectangle(unknowns, grid.ties.scale[unknowns], x, y, weights, bedding)
 
 
-def _unsupported(column: Column) -> ModelError:
-    return ModelError(f"{column.field}.at: {joints.point(*column.support.at)} is on neither plate nor beam. Move it.")
+def _unsupported(layout: Layout, column: Column) -> ModelError:
+    return ModelError(f"{column.field}.at: {layout.point(*column.support.at)} is on neither plate nor beam. Move it.")

@@ -125,7 +125,7 @@ class Contact:
         grid, layout = self.equations.grid, self.equations.grid.layout
         (x0, x1), (y0, y1) = layout.extent
         faint = _FAINT / max(x1 - x0, (y1 - y0) * layout.arc(x1)) ** 4
-        work = [energy.bedding(faint * section.Dx, layout.polar) for section in layout.sections]
+        work = [energy.bedding(faint * section.Dx, layout) for section in layout.sections]
         found = [terms.over_plate(grid, work)] if work else []
         for beam, run in zip(layout.model.beams, layout.beams, strict=True):
             found.append(terms.along_line(grid, faint * beam.EI, (0, 0), grid.track(run), grid.track(run)))
@@ -135,16 +135,16 @@ class Contact:
         self, touching: _Touching, found: _Round, factors: Mapping[str, float]
     ) -> tuple[_Touching, float, Bools]:
         """What should touch after a round, by how much that round missed, and which switches were wrong."""
-        grid, solved, on = self.equations.grid, found.solved, touching.switches
+        level, solved, on = self.equations.level, found.solved, touching.switches
         data = self.equations.system.ties.data(solved.values)
         forces, beds, astray = self._switches.forces(solved) * on, [], 0.0
-        total = np.abs(forces).sum() + np.abs(found.right_side.load[: len(grid.is_value)]) @ grid.is_value
+        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ level
         for bed, own in zip(self._beds, touching.beds, strict=True):
             pressed = bed.pressed(data, factors)
             beds.append(pressed > 0)
             pressure = bed.springs * np.abs(pressed)
             astray, total = astray + pressure[own != beds[-1]].sum(), total + pressure[own].sum()
-        largest = np.abs(solved.values[: len(grid.is_value)][grid.is_value]).max()
+        largest = np.abs(solved.values * level).max()
         sunk = self._switches.pressed(solved, found.right_side)
         misses = np.where(on, -forces / (total or 1.0), sunk / (largest or 1.0))
         # A force of the wrong sign would be reported, so only rounding is forgiven there.

@@ -1,8 +1,10 @@
 """The virtual work of a plate, written as products of derivatives."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from fdplate._grid.geometry import Geometry
 from fdplate._grid.seams import U, V
 from fdplate._grid.sections import Section
 
@@ -22,21 +24,24 @@ class Product(NamedTuple):
     taper: int = 0
 
 
-def curvatures(polar: bool) -> tuple[Strain, Strain, Strain]:
-    """w_xx, w_yy and w_xy, or their polar forms for an angle in degrees."""
-    if not polar:
+def curvatures(geometry: Geometry) -> tuple[Strain, Strain, Strain]:
+    """w_xx, w_yy and w_xy, in the plan's axes on a parallelogram, or their polar forms for an angle in degrees."""
+    if skew := geometry.skew:
+        yy = [(1.0, 0, 0, 2), (-2 * skew, 0, 1, 1), (skew**2, 0, 2, 0)]
+        return [(1.0, 0, 2, 0)], yy, [(1.0, 0, 1, 1), (-skew, 0, 2, 0)]
+    if not geometry.polar:
         return [(1.0, 0, 2, 0)], [(1.0, 0, 0, 2)], [(1.0, 0, 1, 1)]
     per = 1 / _DEGREE
     return [(1.0, 0, 2, 0)], [(1.0, -1, 1, 0), (per**2, -2, 0, 2)], [(per, -1, 1, 1), (-per, -2, 0, 1)]
 
 
-def area_element(polar: bool) -> tuple[float, int]:
+def area_element(geometry: Geometry) -> tuple[float, int]:
     """dA / (dx dy) as a factor and a power of r."""
-    return (_DEGREE, 1) if polar else (1.0, 0)
+    return (_DEGREE, 1) if geometry.polar else (1.0, 0)
 
 
-def _work(modulus: float, of_w: Strain, of_v: Strain, polar: bool, taper: int) -> list[Product]:
-    area, radius = area_element(polar)
+def _work(modulus: float, of_w: Strain, of_v: Strain, geometry: Geometry, taper: int) -> list[Product]:
+    area, radius = area_element(geometry)
     return [
         Product(modulus * area * c * d, (a, b), (e, f), radius + m + n, taper)
         for c, m, a, e in of_w
@@ -44,9 +49,9 @@ def _work(modulus: float, of_w: Strain, of_v: Strain, polar: bool, taper: int) -
     ]
 
 
-def bending(section: Section, polar: bool) -> list[Product]:
+def bending(section: Section, geometry: Geometry) -> list[Product]:
     """Dx K4⊗M + Dy M⊗K4 + D1 (C⊗B2 + B2⊗C) + 4 Dxy K2⊗K2, on a rectangle."""
-    xx, yy, xy = curvatures(polar)
+    xx, yy, xy = curvatures(geometry)
     parts = (
         (section.Dx, xx, xx),
         (section.Dy, yy, yy),
@@ -54,26 +59,35 @@ def bending(section: Section, polar: bool) -> list[Product]:
         (section.D1, yy, xx),
         (4 * section.Dxy, xy, xy),
     )
-    return [product for part in parts for product in _work(*part, polar, 3)]
+    return _merged(product for part in parts for product in _work(*part, geometry, 3))
 
 
-def bedding(modulus: float, polar: bool, taper: int = 0) -> list[Product]:
+def _merged(products: Iterable[Product]) -> list[Product]:
+    """Those that differ in their factor alone become one."""
+    factors: dict[Product, float] = {}
+    for each in products:
+        kind = each._replace(factor=0.0)
+        factors[kind] = factors.get(kind, 0.0) + each.factor
+    return [kind._replace(factor=factor) for kind, factor in factors.items()]
+
+
+def bedding(modulus: float, geometry: Geometry, taper: int = 0) -> list[Product]:
     """k M⊗M: soil, and equally mass."""
-    return _work(modulus, _DEFLECTION, _DEFLECTION, polar, taper)
+    return _work(modulus, _DEFLECTION, _DEFLECTION, geometry, taper)
 
 
-def membrane(section: Section) -> dict[tuple[int, int], list[Product]]:
+def membrane(section: Section, geometry: Geometry) -> dict[tuple[int, int], list[Product]]:
     """Plane stress, keyed by the field of the equations and that of the unknowns."""
     stretch, poisson, shear = (12 * d / section.thickness**2 for d in (section.Dx, section.D1, section.Dxy))
     dx: Strain = [(1.0, 0, 1, 0)]
-    dy: Strain = [(1.0, 0, 0, 1)]
+    dy: Strain = [(1.0, 0, 0, 1), *[(-geometry.skew, 0, 1, 0)] * bool(geometry.skew)]
     parts = {
         (U, U): ((stretch, dx, dx), (shear, dy, dy)),
         (V, V): ((stretch, dy, dy), (shear, dx, dx)),
         (U, V): ((poisson, dy, dx), (shear, dx, dy)),
         (V, U): ((poisson, dx, dy), (shear, dy, dx)),
     }
-    return {key: [p for part in pair for p in _work(*part, False, 1)] for key, pair in parts.items()}
+    return {key: _merged(p for part in pair for p in _work(*part, geometry, 1)) for key, pair in parts.items()}
 
 
 def compression(nx: float, ny: float, nxy: float) -> list[Product]:

@@ -8,20 +8,30 @@ import numpy as np
 
 from fdplate._equations import spread
 from fdplate._equations.spread import Area, Range, Weights
+from fdplate._grid import outlines
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import HINGE, VOID, Column, Layout
-from fdplate._grid.outlines import Extent
+from fdplate._grid.outlines import Extent, Point
 
 # What a column restrains: its deflection, or its tilt along an axis.
 DEFLECTION, TILT_X, TILT_Y = range(3)
 
 
 class Mean(NamedTuple):
-    """`factor` times the mean deflection or tilt (`part`) of the plate within a `box`."""
+    """`factor` times the mean deflection or tilt (`part`) of the plate within a `box`.
+
+    A footprint that lies askew in its box is given by its centre and size, as `askew`.
+    """
 
     box: Extent
     part: int
     factor: float = 1.0
+    askew: tuple[Point, Point] | None = None
+
+
+def mean_of(layout: Layout, at: Point, size: Point, part: int, factor: float = 1.0) -> Mean:
+    askew = (at, size) if outlines.askew(layout.model, at, size) else None
+    return Mean(outlines.footprint(layout.model, at, size), part, factor, askew)
 
 
 class Covered(NamedTuple):
@@ -54,9 +64,17 @@ def held_by(grid: Grid, column: Column, part: int) -> list[Mean]:
     """
     layout, support = grid.layout, column.support
     if not column.seats:
-        return [Mean(column.box, part)]
+        return [mean_of(layout, support.at, support.size, part)]
     section, bare = layout.sections[0], spread.has_area(grid, column.box) and not covered(layout, column.box).size
-    means = [Mean(column.box, part, 0.0 if bare else math.sqrt(section.Dx * section.Dy) * max(support.size))]
+    means = [
+        mean_of(
+            layout,
+            support.at,
+            support.size,
+            part,
+            0.0 if bare else math.sqrt(section.Dx * section.Dy) * max(support.size),
+        )
+    ]
     for seat in column.seats:
         if part == DEFLECTION:
             means.append(Mean(seat.box, part, seat.bending))
@@ -67,7 +85,8 @@ def held_by(grid: Grid, column: Column, part: int) -> list[Mean]:
     means = [mean._replace(factor=mean.factor / total) for mean in means if mean.factor]
     for axis in (0, 1) if part == DEFLECTION else ():
         # The head of the column brings the force of beams that lie off its centre back to that.
-        lever = sum(seat.bending / total * (seat.at[axis] - support.at[axis]) for seat in column.seats)
+        offsets = (layout.to_user(*np.subtract(seat.at, support.at))[axis] for seat in column.seats)
+        lever = sum(seat.bending / total * offset for seat, offset in zip(column.seats, offsets, strict=True))
         if abs(lever) > layout.snap[axis]:
             means += [mean._replace(factor=-lever * mean.factor) for mean in held_by(grid, column, TILT_X + axis)]
     return means
@@ -75,14 +94,18 @@ def held_by(grid: Grid, column: Column, part: int) -> list[Mean]:
 
 def weights(grid: Grid, means: Sequence[Mean], kinds: Sequence[int]) -> list[Weights]:
     """For each kind of function, the weights of all the means. Their `source` is the number of the mean."""
-    wide = [k for k, mean in enumerate(means) if spread.has_area(grid, mean.box)]
+    wide = [k for k, mean in enumerate(means) if spread.has_area(grid, mean.box) and not mean.askew]
     plate = {box: covered(grid.layout, box) for box in {means[k].box for k in wide}}
     areas = [_area(grid.layout, means[k], plate[means[k].box]) for k in wide]
-    flat = {k: _stations(grid, mean) for k, mean in enumerate(means) if mean.box not in plate}
+    others = sorted(set(range(len(means))) - set(wide))
+    flat = [(k, *each) for k in others for each in _stations(grid, means[k])]
     found = []
     for kind in kinds:
-        parts = [spread.of_points(grid, points, orders, kind) for points, orders in flat.values()]
-        parts = [part._replace(source=np.full(len(part.source), k)) for k, part in zip(flat, parts, strict=True)]
+        parts = []
+        for k, points, orders in flat:
+            part = spread.of_points(grid, points, orders, kind)
+            part = spread.merged(part) if means[k].askew else part
+            parts.append(part._replace(source=np.full(len(part.source), k)))
         if areas:
             over = spread.of_areas(grid, areas, kind)
             parts.append(over._replace(source=np.array(wide)[over.source]))
@@ -101,14 +124,28 @@ def _area(layout: Layout, mean: Mean, plate: Covered) -> Area:
     return Area(1 / (plate.size * plate.spread[axis] * arc), ranges[0], ranges[1])
 
 
-def _stations(grid: Grid, mean: Mean) -> tuple[spread.Stations, tuple[int, int]]:
-    """The points of a footprint without area, and the derivative that is read at them."""
+def _stations(grid: Grid, mean: Mean) -> list[tuple[spread.Stations, tuple[int, int]]]:
+    """The points of a footprint that has no area or lies askew, each set with the derivative that is read there."""
+    if mean.askew:
+        return [(_over_askew(grid, *mean.askew, mean.part), (0, 0))]
     points = spread.over_flat_box(grid, mean.box)
     if mean.part == DEFLECTION or not points.shares.any():
-        return points, (0, 0)
+        return [(points, (0, 0))]
     axis = mean.part - TILT_X
     coordinate, arc = (points.y, grid.layout.arc(points.shares @ points.x)) if axis else (points.x, 1.0)
+    skewed = [(points._replace(shares=-grid.layout.skew * points.shares), (1, 0))] if axis and grid.layout.skew else []
     if np.ptp(coordinate[points.leaves >= 0]) == 0:
-        return points._replace(shares=points.shares / arc), (1 - axis, axis)
+        return [(points._replace(shares=points.shares / arc), (1 - axis, axis)), *skewed]
     lever = (coordinate - points.shares @ coordinate) * arc
-    return points._replace(shares=points.shares * lever / (points.shares @ lever**2)), (0, 0)
+    return [(points._replace(shares=points.shares * lever / (points.shares @ lever**2)), (0, 0)), *skewed]
+
+
+def _over_askew(grid: Grid, at: Point, size: Point, part: int) -> spread.Stations:
+    """A tilt is that of the plane which fits the footprint best."""
+    points, offsets = spread.over_footprint(grid, at, size)
+    shares = points.shares * grid.solid[points.leaves]
+    shares /= shares.sum() or 1.0
+    if part == DEFLECTION or not shares.any():
+        return points._replace(shares=shares, leaves=np.where(shares > 0, points.leaves, -1))
+    levers = offsets - (offsets @ shares)[:, None]
+    return points._replace(shares=shares * np.linalg.solve((levers * shares) @ levers.T, levers)[part - TILT_X])

@@ -12,7 +12,7 @@ from fdplate._equations import energy, footprints, pressures, spread, tributarie
 from fdplate._equations.compact import Equations, Spring
 from fdplate._equations.spread import Area, Range
 from fdplate._errors import ModelError
-from fdplate._grid import joints, lines, outlines
+from fdplate._grid import lines, outlines
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import HELD, Layout
 from fdplate._grid.outlines import Extent, Point
@@ -106,9 +106,9 @@ def _add(grid: Grid, load: Any, bay: Extent | None, forces: Floats) -> list[Area
             level = load.level or whole[1][1]
             return [_area(layout, load.q, whole)._replace(y=Range(0.0, level, rate=-1 / level))]
         case kinds.SelfWeight():
-            for beam in (beam for beam in layout.typed.beams if beam.width and beam.depth):
-                weight = load.unit_weight * (beam.width or 0.0) * (beam.depth or 0.0)
-                _line(grid, forces, beam.start, beam.end, (weight, weight))
+            for typed, beam in zip(layout.typed.beams, layout.model.beams, strict=True):
+                if weight := load.unit_weight * (typed.width or 0.0) * (typed.depth or 0.0):
+                    _line(grid, forces, beam.start, beam.end, (weight, weight))
             return [_area(layout, load.unit_weight * each.thickness, whole, section=k, taper=1) for k, each in sections]
         case kinds.TemperatureLoad():
             return _temperature(layout, load.alpha * load.difference)
@@ -131,7 +131,7 @@ def _line(grid: Grid, forces: Floats, start: Point, end: Point, amounts: tuple[f
     points = spread.along(grid, start, end)
     if (points.leaves < 0).any():
         first = int(points.leaves.argmin())
-        at = joints.point(points.x[first], points.y[first])
+        at = grid.layout.point(points.x[first], points.y[first])
         raise ModelError(f": at {at} it lies on neither plate nor beam. End it before that point.")
     way = np.hypot(points.x - start[0], points.y - start[1]) / math.dist(start, end)
     shares = (amounts[0] + way * (amounts[1] - amounts[0])) * points.shares
@@ -161,7 +161,7 @@ def _area(
     orders: tuple[int, int] = (0, 0),
 ) -> Area:
     """∫ amount·r^radius·(thickness profile)^taper·(a derivative of v) over a box. A taper needs its section."""
-    element, power = energy.area_element(layout.polar)
+    element, power = energy.area_element(layout)
     x, y = (layout.profiles[section, axis] if taper else (1.0, 0.0) for axis in (0, 1))
     return Area(
         amount * element,
@@ -175,7 +175,7 @@ def _temperature(layout: Layout, strain: float) -> list[Area]:
     """Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t."""
     found = []
     for k, section in enumerate(layout.sections):
-        for rigidity, curvature in zip((section.Dx, section.Dy), energy.curvatures(layout.polar), strict=False):
+        for rigidity, curvature in zip((section.Dx, section.Dy), energy.curvatures(layout), strict=False):
             moment = (rigidity + section.D1) * strain / section.thickness
             for factor, radius, a, b in curvature:
                 found.append(
@@ -202,7 +202,9 @@ def _edge_moment(grid: Grid, forces: Floats, load: kinds.EdgeMoment) -> None:
     for run in layout.on_plate(layout.edge(side)):
         points = spread.along(grid, layout.place(*run.vertex(run.first)), layout.place(*run.vertex(run.last)))
         work = (-load.m if side % 2 else load.m) * points.shares / (1.0 if run.along else layout.arc(points.x))
-        spread.add(grid, spread.of_points(grid, points._replace(shares=work), (run.along, 1 - run.along)), forces)
+        across = run.along, 1 - run.along
+        for share, orders in zip(layout.slope_across(run.along), (across, across[::-1]), strict=True):
+            spread.add(grid, spread.of_points(grid, points._replace(shares=share * work), orders), forces)
 
 
 def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
@@ -210,19 +212,29 @@ def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
     box = outlines.footprint(layout.model, load.at, load.size)
     if any(load.size) and not layout.model.plate:
         return [_area(layout, load.P / math.prod(load.size), box)]
+    if outlines.askew(layout.model, load.at, load.size):
+        points, _ = spread.over_footprint(grid, load.at, load.size)
+        if points.shares.sum() < 1 - 1e-3:
+            raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
+        if not grid.solid[points.leaves].all():
+            raise _over_opening(layout, load)
+        spread.add(
+            grid, spread.of_points(grid, points._replace(shares=load.P * points.shares / points.shares.sum())), forces
+        )
+        return []
     for (low, high), (first, last), snap in zip(box, layout.extent, layout.snap, strict=True):
         if any(load.size) and (low < first - snap or high > last + snap):
             raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
-    stray = ModelError(f".at: {joints.point(*load.at)} is in an opening, or on neither plate nor beam. Move the load.")
+    stray = ModelError(f".at: {layout.point(*load.at)} is in an opening, or on neither plate nor beam. Move the load.")
     if spread.has_area(grid, box):
         size = (box[0][1] - box[0][0]) * (box[1][1] - box[1][0]) * (load.at[0] if layout.polar else 1.0)
         carried = footprints.covered(layout, box).size
         if carried < size * (1 - 1e-5):
-            raise _over_opening(load) if carried else stray
+            raise _over_opening(layout, load) if carried else stray
         return [Area(load.P / carried, Range(*box[0], radius=int(layout.polar)), Range(*box[1]))]
     points = spread.over_flat_box(grid, box)
     if (points.leaves < 0).any():
-        raise _over_opening(load) if (points.leaves >= 0).any() else stray
+        raise _over_opening(layout, load) if (points.leaves >= 0).any() else stray
     spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
     return []
 
@@ -230,9 +242,10 @@ def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
 def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
     """A couple does work on the mean tilt of its footprint, like that of a column."""
     layout = grid.layout
-    box = outlines.footprint(layout.model, load.at, load.size)
     means = [
-        footprints.Mean(box, footprints.TILT_X + axis, couple) for axis, couple in enumerate(load._couples) if couple
+        footprints.mean_of(layout, load.at, load.size, footprints.TILT_X + axis, couple)
+        for axis, couple in enumerate(load._couples)
+        if couple
     ]
     if not means:
         return
@@ -245,9 +258,9 @@ def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
     spread.add(grid, weights, forces)
 
 
-def _over_opening(load: kinds.PointLoad) -> ModelError:
+def _over_opening(layout: Layout, load: kinds.PointLoad) -> ModelError:
     return ModelError(
-        f".size: the load at {joints.point(*load.at)} reaches into an opening. Move it, or make it smaller."
+        f".size: the load at {layout.point(*load.at)} reaches into an opening. Move it, or make it smaller."
     )
 
 

@@ -23,7 +23,9 @@ def pressure_at(layout: Layout, q: Any, x: Floats, y: Floats) -> Floats:
             table = (table[low] + (place - low)[:, None] * (table[low + 1] - table[low])).T
         return table
     try:
-        values = np.broadcast_to(np.asarray(q(*np.meshgrid(x, y, indexing="ij")), dtype=float), (len(x), len(y)))
+        values = np.broadcast_to(
+            np.asarray(q(*layout.to_user(*np.meshgrid(x, y, indexing="ij"))), dtype=float), (len(x), len(y))
+        )
     except Exception as error:
         raise ModelError(f".q: the function failed ({error}). It must take arrays x and y, and return one.") from error
     if not (np.abs(values) <= LARGEST).all():

@@ -52,7 +52,7 @@ def edge_kinds(model: Model, scheme: str) -> str:
     edges = [e.condition if isinstance(e, Edge) and not (e.k or e.k_rotation or e._sense) else e for e in edges]
     beyond: dict[str, object] = {
         "a model without a plate": plate is None,
-        "a sector": model._polar,
+        f"a {plate and plate.shape}": model._polar or model._skew,
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
         "a guided, resting or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._grid import outlines
 from fdplate._grid.grid import Grid, Pieces
 from fdplate._grid.numbering import Leaves
 from fdplate._grid.seams import W
-from fdplate._grid.segments import GAUSS, POLYNOMIAL, WEIGHTS, add_basis, basis, cell_polynomials
+from fdplate._grid.segments import GAUSS, POLYNOMIAL, WEIGHTS, add_basis, basis, cell_polynomials, gauss
 from fdplate._jit import Floats, Index, Ints, kernel
 from fdplate._solver.fronts import longer
 from fdplate._solver.terms import WINDOW
 
 Point = tuple[float, float]
 EVERY_SECTION = -1
+_SHORT = gauss(3)
 
 
 class Weights(NamedTuple):
@@ -87,7 +89,7 @@ def along(grid: Grid, start: Point, end: Point, *, by_leaf: Floats | None = None
     lengths = np.diff(edges)[:, None]
     t = (edges[:-1, None] + lengths * rule[0]).ravel()
     x, y = start[0] + t * dx, start[1] + t * dy
-    return at(grid, x, y, (lengths * rule[1]).ravel() * np.hypot(dx, dy * grid.layout.arc(x)))
+    return at(grid, x, y, (lengths * rule[1]).ravel() * np.hypot(dx + grid.layout.skew * dy, dy * grid.layout.arc(x)))
 
 
 def has_area(grid: Grid, box: Sequence[Point]) -> bool:
@@ -104,6 +106,49 @@ def over_flat_box(grid: Grid, box: Sequence[Point]) -> Stations:
     points = at(grid, np.array(start[:1]), np.array(start[1:]), np.ones(1)) if start == end else along(grid, start, end)
     shares = points.shares * (points.leaves >= 0)
     return points._replace(shares=shares / (shares.sum() or 1.0))
+
+
+def over_footprint(grid: Grid, centre: Point, size: Point, pieces: int | None = None) -> tuple[Stations, Floats]:
+    """Points of a footprint that lies askew, with their shares of its whole area, and their offsets along its sides.
+
+    What is beyond the outline has no points. By default the rule has about as many `pieces` as there are cells.
+    """
+    layout, model = grid.layout, grid.layout.model
+    if pieces is None:
+        x, y = outlines.within(
+            model, centre, size, *(np.indices((3, 3)).reshape(2, -1) - 1) * np.array(size)[:, None] / 2
+        )
+        pieces = int(np.clip(1.5 * max(size) / grid.cell_lengths[grid.carriers(x, y), 0].min(), 8, 40))
+    places, weights = ((np.arange(pieces)[:, None] + _SHORT[0]) / pieces).ravel(), np.tile(_SHORT[1], pieces) / pieces
+    (x0, x1), (y0, y1) = layout.extent
+    x0, y0, y1 = -np.inf if layout.disc else x0, -np.inf if layout.closed else y0, np.inf if layout.closed else y1
+    first, last = np.clip([-size[1] / 2, size[1] / 2], y0 - centre[1], y1 - centre[1])
+    v = (first + (last - first) * places)[:, None]
+    low, high = (
+        np.clip(side, x0 - centre[0] + layout.skew * v, x1 - centre[0] + layout.skew * v)
+        for side in (-size[0] / 2, size[0] / 2)
+    )
+    u, v = np.broadcast_arrays(low + (high - low) * places, v)
+    shares = (
+        (last - first)
+        * (high - low)
+        / (size[0] * size[1])
+        * np.outer(weights, weights)
+        * outlines.area_shares(model, centre, size, u)
+    )
+    x, y = outlines.within(model, centre, size, u.ravel(), v.ravel())
+    return at(grid, x, y, shares.ravel()), np.array([u.ravel(), v.ravel()])
+
+
+def merged(weights: Weights) -> Weights:
+    """The same weights of one source, with at most `WINDOW` rows for a piece."""
+    pieces, place = np.unique(weights.pieces, return_inverse=True)
+    along = np.zeros((len(pieces), WINDOW, 2, WINDOW))
+    along[:, :, 0] = np.eye(WINDOW)
+    np.add.at(along[:, :, 1], place, weights.along[:, 0, :, None] * weights.along[:, 1, None, :])
+    return Weights(
+        np.zeros(len(pieces) * WINDOW, dtype=np.int64), np.repeat(pieces, WINDOW), along.reshape(-1, 2, WINDOW)
+    )
 
 
 def of_points(grid: Grid, points: Stations, orders: tuple[int, int] = (0, 0), kind: int = WEIGHTS) -> Weights:

@@ -137,8 +137,9 @@ class _Bodies:
         labels, count = plate_parts(layout, cut_by_hinges=True)
         self.names = [self._name(labels == part, count) for part in range(count)]
         data = plate_data(grid)
+        data = data[~grid.dependent[data]]
         found, idle = [(data, labels.ravel()[grid.leaves.panels[grid.leaf_of(data)]])], []
-        twisting = set(range(count) if not any(section.Dxy for section in layout.sections) else ())
+        twisting = set(range(count) if not (layout.closed or any(section.Dxy for section in layout.sections)) else ())
         for run in (run for run, beam in zip(layout.beams, layout.model.beams, strict=True) if beam.GJ and twisting):
             twisting -= set(labels.ravel()[grid.leaves.panels[grid.track(run).leaves]].tolist())
         for index, whole in enumerate(layout.beams):
@@ -216,7 +217,7 @@ class _Bodies:
 
     def _plan(self, at: Floats) -> str:
         x, y = np.round(at, 9) * self.size + [low for low, _ in self.layout.extent]
-        return point(np.hypot(x, y), np.degrees(np.arctan2(y, x))) if self.layout.polar else point(x, y)
+        return point(np.hypot(x, y), np.degrees(np.arctan2(y, x))) if self.layout.polar else self.layout.point(x, y)
 
 
 def _between_hinges(layout: Layout, run: Run) -> list[Run]:
@@ -243,7 +244,7 @@ def pin_in_plane(equations: Equations) -> Floats:
     (x, y), (x_value, y_value) = np.where(is_slope, 1.0, grid.place_of(data)).T / size, ~is_slope.T
     shapes = np.zeros((equations.size, 3))
     shapes[ids, 0], shapes[ids, 1] = x_value & y_value & (field == U), x_value & y_value & (field == V)
-    shapes[ids, 2] = np.where(field == U, -1.0 * x_value * y, x * y_value)
+    shapes[ids, 2] = np.where(field == U, -1.0 * x_value * y, x * y_value + layout.skew * x_value * y)
     held = shapes[equations.used & ~equations.system.free]
     shapes = shapes @ null_space(held.T @ held, rcond=1e-13) if held.any() else shapes
     if shapes.size:

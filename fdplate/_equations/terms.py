@@ -1,6 +1,7 @@
 """The virtual work of an area or a line, placed on a grid as terms of its system."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def over_plate(
     for axis in (0, 1):
         integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)
         stretches = Stretches(cells[:, axis], first[:, axis], steps[:, axis], boxes[:, axis, 0], *profiles[:, axis].T)
-        picked.append(pick(stretches, integrals, even=grid.even, stored=stored))
+        picked.append(pick(stretches, integrals, even=grid.even, stored=stored and not grid.layout.skew))
         coefficients *= steps[:, axis, None] ** np.array([1.0 - sum(each.orders) for each in integrals])
     x, y = picked
     picks = np.empty((*coefficients.shape, 2), dtype=np.int64)
@@ -111,3 +112,32 @@ def on_pieces(grid: Grid, pieces: Ints, matrices: Floats) -> Terms:
     both = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
     picks = np.arange(len(factors.matrices))
     return Terms.alike(both, both, of.boxes[pieces], BENDING, np.ones(matrices.shape[:2]), picks, factors)
+
+
+class Share(NamedTuple):
+    """A part of a strain along a line: `factor` times the derivative `order` of the data of a `track` of a `field`."""
+
+    factor: float
+    order: int
+    track: Track
+    field: int = W
+
+
+def of_strain(grid: Grid, stiffness: float, strain: Sequence[Share], radius: int = 0) -> Terms:
+    """`stiffness`·∫ r^radius·(the strain of w)·(the strain of v) along a line."""
+    shares = [each for each in strain if each.factor]
+    return Terms.joined(
+        [
+            along_line(
+                grid,
+                stiffness * v.factor * w.factor,
+                (w.order, v.order),
+                v.track,
+                w.track,
+                radius=radius,
+                layer=layer_of(v.field, w.field),
+            )
+            for v in shares
+            for w in shares
+        ]
+    )

@@ -30,7 +30,7 @@ def cell_counts(layout: Layout, cells: Any) -> tuple[int, int]:
     if len(counts) == 2:
         return int(counts[0]), int(counts[1])
     (x0, x1), (y0, y1) = layout.extent
-    a, b = x1 - x0, (y1 - y0) * layout.arc((x0 + x1) / 2)
+    a, b = x1 - x0, (y1 - y0) * layout.unit_lengths((x0 + x1) / 2)[1]
     return round(counts[0] * a / min(a, b)), round(counts[0] * b / min(a, b))
 
 

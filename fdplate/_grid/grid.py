@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._grid import centre
 from fdplate._grid.lately import Lately
 from fdplate._grid.layout import VOID, Run
 from fdplate._grid.numbering import Leaves, Numbering, number
@@ -119,6 +120,10 @@ class Grid:
         self.field_size = int(self.leaves.starts[-1])
         seams = structure.sides.seams
         fields = [number(tree, self.leaves, each, self._bare_pairs(field)) for field, each in enumerate(seams)]
+        # Which data of w at the centre of a disc follow from its tilt.
+        self.dependent = np.zeros(self.field_size, dtype=bool)
+        if self.layout.disc:
+            fields[W], self.dependent = centre.tied(self.leaves, fields[W])
         self.fields = len(fields)
         self.ties, self.datum_of, self.held, self.is_value, self._leads = _stacked(fields)
         # How many unknowns w has. They come first.
@@ -210,11 +215,16 @@ class Grid:
 
     def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
         around = self.around(x, y, sides)
+        for j, end in enumerate((-1, 1)) if self.layout.closed else ():
+            way = sides[1] or end
+            over = np.flatnonzero(np.abs(y + way * self.layout.snap[1] - 180) > 180)
+            around[over, :, j] = self.around(x[over], y[over] - 360.0 * way, (sides[0], way))[:, :, j]
         keep = self.solid[around]
         keep[:, 1] &= (around[:, 0] != around[:, 1]).any(axis=1)[:, None]
         keep[:, :, 1] &= (around[:, :, 0] != around[:, :, 1]).any(axis=1)[:, None]
-        point = np.nonzero(keep)[0]
-        return Points(point, around[keep], x[point], y[point])
+        point, leaves = np.nonzero(keep)[0], around[keep]
+        turns = np.round((self.leaves.boxes[leaves, 1].mean(axis=1) - y[point]) / 360) if self.layout.closed else 0.0
+        return Points(point, leaves, x[point], y[point] + 360 * turns)
 
     def carriers(self, x: Floats, y: Floats) -> Ints:
         """For each point, a leaf whose plate or beam lies there, or -1."""
@@ -285,7 +295,9 @@ class Grid:
 
     def _find_track(self, run: Run) -> Track:
         leaves, along, across = self.leaves, run.along, 1 - run.along
-        leaf, end = np.nonzero(leaves.boxes[:, across] == self.layout.lines[across][run.line])
+        leaf, end = np.nonzero(
+            self.layout.apart(across, leaves.boxes[:, across], self.layout.lines[across][run.line]) == 0
+        )
         panel = leaves.panels[leaf]
         interval = np.divmod(panel, self.layout.shape[1])[along]
         leads = np.where(
@@ -333,7 +345,7 @@ class Grid:
     def cell_lengths(self) -> Floats:
         """[leaf, axis]: the sides of its cells as lengths, also around a sector."""
         lengths = self.leaves.steps.copy()
-        lengths[:, 1] *= self.layout.arc(self.leaves.boxes[:, 0].mean(axis=1))
+        lengths[:, 1] *= self.layout.unit_lengths(self.leaves.boxes[:, 0].mean(axis=1))[1]
         return lengths
 
     def node_lines(self, axis: int, leaves: Ints | None = None) -> Floats:

@@ -20,10 +20,14 @@ def check(layout: Layout) -> None:
             for j in layout.between(1, opening.y):
                 if [panel == VOID for panel in layout.around(i, j)] in ([1, 0, 0, 1], [0, 1, 1, 0]):
                     raise ModelError(
-                        f"openings: two of them touch at the single point {point(*layout.place(i, j))}. "
+                        f"openings: two of them touch at the single point {layout.point(*layout.place(i, j))}. "
                         "Overlap them, or move them apart."
                     )
     _check_hinges(layout)
+    for table in ("supports", "loads") if not layout.square else ():
+        for index, each in enumerate(getattr(model, table)):
+            if each.type == "point" and outlines.askew(model, each.at, each.size) and not all(each.size):
+                raise ModelError(f"{table}[{index}].size: a flat size is not supported at this place. Give both sides.")
     if model.openings:
         _check_beam_ends(layout)
 
@@ -102,7 +106,7 @@ def _check_columns(layout: Layout) -> None:
 def _check_hinges(layout: Layout) -> None:
     for index, run in enumerate(layout.hinges):
         arms = [layout.arm(run.along, run.line, k) for k in run.intervals]
-        if run.line in (0, layout.shape[1 - run.along]):
+        if run.line in (0, layout.shape[1 - run.along]) and (run.along or not layout.closed):
             raise ModelError(f"hinges[{index}] lies on the outline. Make that edge or support simple instead.")
         if any(arm & (TORSION | ROTATION_SPRING) for arm in arms):
             raise ModelError(
@@ -128,6 +132,6 @@ def _check_beam_ends(layout: Layout) -> None:
             across = layout.crossing(run, end)
             if not (onward & (BEAM | HELD) or across & (TORSION | CLAMPED | HINGE)):
                 raise ModelError(
-                    f"beams[{index}] ends on the side of an opening at {point(*layout.place(*vertex))}, where the "
-                    "plate cannot take its moment. Run it on into the plate, or add a hinge along that side."
+                    f"beams[{index}] ends on the side of an opening at {layout.point(*layout.place(*vertex))}, where "
+                    "the plate cannot take its moment. Run it on into the plate, or add a hinge along that side."
                 )

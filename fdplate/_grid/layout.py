@@ -5,21 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid import lines, outlines
+from fdplate._grid.geometry import Geometry
 from fdplate._grid.sections import Material, Section
 from fdplate._jit import Ints
-from fdplate._model.consistency import SAME_PLACE
+from fdplate._model.coordinates import in_grid
 from fdplate._model.derived import with_stiffnesses
 from fdplate._model.fields import both
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.members import PointSupport, Straight
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, edge_table
+from fdplate._model.plate import EDGE_NAMES, Joined, edge_table
 
 VOID = -1
 MAX_PANELS = 250_000
@@ -57,7 +58,7 @@ class Block(NamedTuple):
 class Wall:
     """An edge condition or a line support, on the `runs` where there is something to hold.
 
-    Its `sense` is the sign of the only force that it can give, or 0.
+    Its `sense` is the sign of the only force that it can give, or 0. An edge of a tank may be `joined` to another face.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Wall:
     settlement: float = 0.0
     case: str = DEFAULT_CASE
     sense: int = 0
+    joined: bool = False
 
     @property
     def is_edge(self) -> bool:
@@ -94,22 +96,21 @@ class Column:
     seats: tuple[outlines.Seat, ...]
 
 
-class Layout:
-    """Lines, panels and arms. In a sector, x is the radius and y the angle in degrees.
+class Layout(Geometry):
+    """Lines, panels and arms. Their coordinates are those of the `Geometry`.
 
     ``panels[i, j]`` is the section between the x lines i and i + 1 and the y lines j and j + 1.
     ``arms[along][line][interval]`` holds the flags of a piece of line that runs along that axis.
     The `model` has every member by its stiffness, and `typed` is the one that its author gave.
     """
 
-    def __init__(self, typed: Model, *, even: bool) -> None:
-        model = with_stiffnesses(typed)
+    def __init__(self, typed: Model, *, even: bool, given_lines: list[list[float]] | None = None) -> None:
+        model = with_stiffnesses(in_grid(typed))
         self.typed, self.model, self.linear = typed, model, model._one_way is None
-        self.polar, self.membrane = model._polar, model._membrane
+        super().__init__(model)
+        self.membrane = model._membrane
         self.tensionless = bool(model.foundation and model.foundation.tensionless)
-        self.extent = outlines.extent(model)
-        self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
-        self.lines = lines.place(model, self.extent, even=even)
+        self.lines = given_lines or lines.place(model, self.extent, even=even)
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(
@@ -125,6 +126,8 @@ class Layout:
         self.profiles = np.array([[section.profile(axis) for axis in (0, 1)] for section in self.sections])
         self._rows: list[list[int]] = self.panels.tolist()
         self.arms = [[[0] * nx for _ in range(ny + 1)], [[0] * ny for _ in range(nx + 1)]]
+        if self.closed:
+            self.arms[0][ny] = self.arms[0][0]
         self.beams = [self._run(beam, f"beams[{index}]") for index, beam in enumerate(model.beams)]
         self.hinges = [self._run(hinge, f"hinges[{index}]") for index, hinge in enumerate(model.hinges)]
         self._mark_members()
@@ -136,7 +139,7 @@ class Layout:
         """Whether the model is one uniform rectangle, held at most by rigid edges and by soil."""
         springs = any(wall.k or wall.k_rotation for wall in self.walls)
         members = self.beams or self.columns or springs or self.membrane or self.model.regions
-        return self.shape == (1, 1) and not (members or self.polar or self.sections[0].rate)
+        return self.shape == (1, 1) and not (members or not self.square or self.sections[0].rate)
 
     def line_at(self, axis: int, value: float) -> int | None:
         """The line that `value` lies on, if any."""
@@ -147,34 +150,19 @@ class Layout:
         i, j = self.line_at(0, x), self.line_at(1, y)
         return None if i is None or j is None else (i, j)
 
+    def end_of(self, run: Run, index: int) -> tuple[int, int]:
+        """A vertex of a run. On a circle, one at 360 degrees is that at 0."""
+        i, j = run.vertex(index)
+        return i, j % self.shape[1] if self.closed else j
+
     def between(self, axis: int, limits: tuple[float, float]) -> tuple[int, int]:
         return lines.nearest(self.lines[axis], limits[0]), lines.nearest(self.lines[axis], limits[1])
 
     def place(self, i: int, j: int) -> tuple[float, float]:
         return self.lines[0][i], self.lines[1][j]
 
-    def arc(self, x: Any) -> Any:
-        """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
-        return self.model._arc(x)
-
-    @property
-    def square(self) -> bool:
-        """Whether the lines run along the plan's x and y."""
-        return not self.polar
-
-    def unit_lengths(self, x: Any) -> tuple[Any, Any]:
-        """How long a unit of each coordinate is, along its own lines."""
-        return 1.0, self.arc(x)
-
-    def unit_gaps(self, x: Any) -> tuple[Any, Any]:
-        """How far apart two lines are that differ by a unit of each coordinate."""
-        return 1.0, self.arc(x)
-
-    def across(self, along: int) -> tuple[dict[str, float], dict[str, float]]:
-        """The shares of the plate's quantities in the moment, and in the shear, across the lines along an axis."""
-        return {"my" if along == 0 else "mx": 1.0}, {"qy" if along == 0 else "qx": 1.0}
-
     def panel(self, i: int, j: int) -> int:
+        j = j % self.shape[1] if self.closed else j
         return self._rows[i][j] if 0 <= i < self.shape[0] and 0 <= j < self.shape[1] else VOID
 
     def around(self, i: int, j: int) -> tuple[int, int, int, int]:
@@ -182,6 +170,7 @@ class Layout:
         return self.panel(i - 1, j - 1), self.panel(i, j - 1), self.panel(i - 1, j), self.panel(i, j)
 
     def arm(self, along: int, line: int, interval: int) -> int:
+        interval = interval % self.shape[1] if along and self.closed else interval
         return self.arms[along][line][interval] if 0 <= interval < self.shape[along] else 0
 
     def star(self, i: int, j: int) -> tuple[int, int, int, int]:
@@ -220,6 +209,11 @@ class Layout:
 
     def bare(self, along: int, line: int, interval: int) -> bool:
         return max(self.beside(along, line, interval)) == VOID
+
+    def sides_of(self, run: Run) -> list[int]:
+        """-1 and +1 for the low and the high side of a line, but not one beyond the outline."""
+        ends = (-1, 0), (1, self.shape[1 - run.along])
+        return [side for side, outline in ends if run.line != outline or (self.closed and not run.along)]
 
     def edge(self, side: int) -> Run:
         """The whole of the edge number `side`: low x, high x, low y or high y."""
@@ -335,7 +329,19 @@ class Layout:
             edge = edge_table(self.model.edges, name)
             rigid, springs = _RIGID[edge._condition], (edge.k, edge.k_rotation)
             if (rigid or any(springs)) and (runs := self.on_plate(self.edge(side))):
-                walls.append(self._wall(Wall(name, f"edges.{name}", runs, rigid, *springs, sense=edge._sense)))
+                walls.append(
+                    self._wall(
+                        Wall(
+                            name,
+                            f"edges.{name}",
+                            runs,
+                            rigid,
+                            *springs,
+                            sense=edge._sense,
+                            joined=isinstance(edge, Joined),
+                        )
+                    )
+                )
         return walls
 
     def _line_supports(self) -> list[Wall]:

@@ -37,6 +37,9 @@ def nearest(lines: list[float], value: float) -> int:
 def place(model: Model, limits: Extent, *, even: bool) -> list[list[float]]:
     """The sorted lines that cut each axis, from edge to edge, for an `even` grid or for a refined one."""
     lines = [_merge(_structure(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
+    if model._closed:
+        # No polynomial follows a rigid tilt much further round.
+        lines[1] = _admit(lines[1], [45.0 * k for k in range(1, 8)], 10.0)
     columns = [support for support in model.supports if support.type == "point"]
     footprints = [footprint(model, column.at, column.size) for column in columns]
     on_beams = [box for column in columns for seat in seats(model, column) for box in (seat.point, seat.box)]
@@ -87,6 +90,11 @@ def on_member(at: Point, member: Straight, slack: Sequence[float]) -> bool:
         abs(at[1 - along] - member._position) <= slack[1 - along]
         and low - slack[along] <= at[along] <= high + slack[along]
     )
+
+
+def shared(each: list[list[float]], gap: float) -> list[float]:
+    """The lines of several plates on an axis that they have in common, at least a `gap` apart."""
+    return _admit([each[0][0], each[0][-1]], sorted({line for own in each for line in own}), gap)
 
 
 def bays(model: Model) -> list[Extent]:

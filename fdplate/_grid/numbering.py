@@ -40,12 +40,14 @@ class Leaves(NamedTuple):
 class Seams(NamedTuple):
     """For one field and each [panel, axis across, end]: the rows that are `shared`, and those that are `held`.
 
-    Bit 0 of `held` is the value and bit 1 the slope. Leaves within a panel share `inside` rows.
+    Bit 0 of `held` is the value and bit 1 the slope. Leaves within a panel share `inside` rows. With a `period`,
+    the two ends of the y axis meet.
     """
 
     shared: Ints
     held: Ints
     inside: int
+    period: float = 0.0
 
 
 class Numbering(NamedTuple):
@@ -106,6 +108,8 @@ def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, 
                 held[start + k * stride] = True
         if shared == APART:
             continue
+        if across and seams.period and at == end * seams.period:
+            at = seams.period - at
         x, y = ((low + high) / 2, at) if across else (at, (low + high) / 2)
         other = leaves.of_node[leaf_at(tree, x, y, end, end)]
         larger = tree.depth[leaves.nodes[leaf], along] - tree.depth[leaves.nodes[other], along]

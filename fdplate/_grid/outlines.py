@@ -1,7 +1,10 @@
 """Where things lie on the plan: the model's outline, the footprint of a force, and the beams on a column."""
 
+import math
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.members import Beam, PointSupport
@@ -58,9 +61,36 @@ def extent(model: Model) -> Extent:
 
 
 def footprint(model: Model, at: Point, size: tuple[float, float]) -> Extent:
-    """The rectangle of a sized load or column. Sizes are lengths, also around a sector."""
-    dx, dy = size[0] / 2, size[1] / 2 / model._arc(at[0])
+    """The rectangle of a sized load or column, or the box around an `askew` one. Sizes are always lengths."""
+    if _near_centre(model, at, size):
+        return (0.0, at[0] + math.hypot(*size) / 2), (0.0, 360.0)
+    dx, dy = (size[0] + abs(model._skew) * size[1]) / 2, size[1] and size[1] / 2 / model._arc(at[0])
     return (at[0] - dx, at[0] + dx), (at[1] - dy, at[1] + dy)
+
+
+def _near_centre(model: Model, at: Point, size: tuple[float, float]) -> bool:
+    return model._disc and at[0] < 2 * max(size)
+
+
+def askew(model: Model, at: Point, size: tuple[float, float]) -> bool:
+    """Whether the sides of a footprint leave the lines of the grid: by the skew, across the angle 0, or at a centre."""
+    if model._closed and any(size):
+        low, high = footprint(model, at, size)[1]
+        return _near_centre(model, at, size) or low < 0 or high > 360
+    return bool(model._skew and size[1])
+
+
+def within(model: Model, at: Point, size: tuple[float, float], u: Any, v: Any) -> tuple[Any, Any]:
+    """The points of a footprint at the distances `u` and `v` from its centre, along its two sides."""
+    if _near_centre(model, at, size):
+        return np.hypot(at[0] + u, v), (at[1] + np.degrees(np.arctan2(v, at[0] + u))) % 360
+    y = at[1] + v / model._arc(at[0]) if size[1] else at[1] + 0 * v
+    return at[0] + u - model._skew * v, y % 360 if model._closed else y
+
+
+def area_shares(model: Model, at: Point, size: tuple[float, float], u: Any) -> Any:
+    """On a sector a footprint widens with the radius."""
+    return 1 + u / at[0] if model._polar and not _near_centre(model, at, size) else 1 + 0 * u
 
 
 def seats(model: Model, column: PointSupport) -> tuple[Seat, ...]:
@@ -68,7 +98,8 @@ def seats(model: Model, column: PointSupport) -> tuple[Seat, ...]:
     if not model.beams or not any(column.size):
         return ()
     lengths = [high - low for low, high in extent(model)]
-    box, found = footprint(model, column.at, column.size), []
+    x, y = ((at - side / 2, at + side / 2) for at, side in zip(column.at, column.size, strict=True))
+    box, found = (x, y), []
     for beams, low, high in _lines_on(model, box, SAME_PLACE * max(lengths)):
         along, position = beams[0]._along, beams[0]._position
         station = min(max(column.at[along], low), high)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._grid import tree as trees
 from fdplate._grid.grid import Grid
-from fdplate._grid.spots import Severity, Spot, metric, soil_length
+from fdplate._grid.spots import Severity, Spot, Step, metric, soil_length
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Ruler, Tree, Wish
 from fdplate._jit import Bools, Floats, Ints
@@ -48,6 +48,16 @@ SLENDER = 0.07
 SLIVER = 1e-3
 # The smallest leaf of the coarse grid, as a share of the span. Rounding grows as its inverse square.
 SMALLEST = 4e-5
+# At a sharp corner w is held, so rounding allows far smaller leaves. The first plan makes their size, to the power of
+# the corner's order, this share.
+SMALLEST_IF_SHARP, SHARP = 1e-8, 0.006
+
+
+def grading_of(spot: Spot) -> Grading:
+    usual = GRADINGS[spot.severity]
+    if spot.order is None:
+        return usual
+    return usual._replace(order=spot.order, size=SHARP ** (1 / spot.order), deeper=math.ceil(2.3 / spot.order))
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,8 @@ class Plan:
     smallest: float
     tree: Tree
     graded: bool = True
+    # A fine tree that has been made to match another's.
+    matched: Tree | None = None
 
     @cached_property
     def coarse_grid(self) -> Grid:
@@ -69,23 +81,46 @@ class Plan:
 
     @cached_property
     def fine_grid(self) -> Grid:
-        return Grid(self.structure, self._fine_tree, self._cells(self._fine_tree, FINE), even=False)
+        return Grid(self.structure, self.fine_tree, self._cells(self.fine_tree, FINE), even=False)
 
     @cached_property
-    def _fine_tree(self) -> Tree:
-        spots = [spot for spot in self.spots if self.graded and GRADINGS[spot.severity].deeper]
-        deeper = [_at(spot, self.smallest / 4, GRADINGS[spot.severity].deeper) for spot in spots]
-        return (trees.refined(self.tree, self._ruler, _table(deeper)) if deeper else None) or self.tree
+    def fine_tree(self) -> Tree:
+        spots = [spot for spot in self.spots if self.graded and grading_of(spot).deeper]
+        deeper = [
+            self._at(spot, self.least_at(spot) / 2 ** max(2, grading_of(spot).deeper), grading_of(spot).deeper)
+            for spot in spots
+        ]
+        return self.matched or (self.grown(self.tree, deeper) if deeper else None) or self.tree
+
+    def least_at(self, spot: Spot) -> float:
+        return self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.order else 1.0)
+
+    def grown(
+        self, tree: Tree, wishes: list[Wish], halve: Bools | None = None, most: int = 10**9, slender_below: float = 0.0
+    ) -> Tree | None:
+        """As `trees.refined`. On a circle, a wish also reaches across the angle 0."""
+        table = np.array(wishes, dtype=float).reshape(-1, len(Wish._fields))
+        is_y = np.isin(Wish._fields, ("low_y", "high_y"))
+        table = np.vstack([table + turn * is_y for turn in self.structure.layout.turns])
+        return trees.refined(tree, self._ruler._replace(slender_below=slender_below), table, halve, most)
+
+    def _at(self, spot: Spot, size: float, levels: int = trees.UNLIMITED) -> Wish:
+        low, high = self.structure.layout.extent[1] if self.structure.layout.disc and not spot.x else (spot.y, spot.y)
+        return Wish(spot.x, spot.x, low, high, size, size, grading_of(spot).growth, levels)
 
     @cached_property
     def size(self) -> int:
         """At least as many as the unknowns of the fine grid."""
-        tree, layout = self._fine_tree, self.structure.layout
+        tree, layout = self.fine_tree, self.structure.layout
         leaves = np.flatnonzero((tree.child < 0) & self.structure.sides.live[tree.panel])
         cells = self._cells(tree, FINE)[leaves]
         # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
         along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
         return int(along_x @ along_y + (2 * (along_x + 1) @ (along_y + 1) if layout.membrane else 0))
+
+    @property
+    def unknowns(self) -> int:
+        return len(self.fine_grid.held)
 
     @property
     def smallest_leaf(self) -> float:
@@ -111,10 +146,12 @@ class Plan:
             around = coarse.around(*np.array([spot.at for spot in self.spots]).T.copy())
             worst = np.append(excess.max(axis=1), 0.0)[around].max(axis=(1, 2))
             for spot, factor in zip(self.spots, worst.tolist(), strict=True):
-                if (levels := math.ceil(math.log2(max(factor, 1)) / GRADINGS[spot.severity].order)) > 1:
-                    wishes.append(_at(spot, self.smallest, levels))
-        tree = trees.refined(self.tree, self._ruler, _table(wishes), halve, most // FINE**2)
-        found = tree and replace(self, tree=tree)
+                # The error of a sharp corner is felt everywhere, and the blame does not trace it back.
+                factor = excess.max() if spot.order else factor
+                if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
+                    wishes.append(self._at(spot, self.least_at(spot), levels))
+        tree = self.grown(self.tree, wishes, halve, most // FINE**2)
+        found = tree and replace(self, tree=tree, matched=None)
         return found if found and found.size <= most else None
 
     def _cells(self, tree: Tree, full: int) -> Ints:
@@ -152,27 +189,18 @@ def first_plan(
     largest = FINE / cells_to_span if cells_to_span else math.inf
     wishes = _ordinary(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, plan.smallest)
     for spot in spots if graded else ():
-        grading = GRADINGS[spot.severity]
-        wishes.append(
-            _at(spot, max(spot.scale * spot.share * grading.size * looser ** (1 / grading.order), plan.smallest))
-        )
+        grading = grading_of(spot)
+        size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
+        wishes.append(plan._at(spot, max(size, plan.least_at(spot))))
     for step in structure.roughness.steps if graded else ():
-        wishes += _across(structure, step.box, ACROSS_A_STEP * math.sqrt(looser))
-    tree = trees.refined(plan.tree, plan._ruler._replace(slender_below=SLENDER), _table(wishes), most=most // FINE**2)
+        wishes += _across(structure, step, ACROSS_A_STEP * math.sqrt(looser))
+    tree = plan.grown(plan.tree, wishes, most=most // FINE**2, slender_below=SLENDER)
     found = tree and replace(plan, tree=tree)
     return found if found and found.size <= most else None
 
 
 def _local_span(structure: Structure) -> float:
     return min(structure.span, 4 * soil_length(structure.layout))
-
-
-def _table(wishes: list[Wish]) -> Floats:
-    return np.array(wishes, dtype=float).reshape(-1, len(Wish._fields))
-
-
-def _at(spot: Spot, size: float, levels: int = trees.UNLIMITED) -> Wish:
-    return Wish(spot.x, spot.x, spot.y, spot.y, size, size, GRADINGS[spot.severity].growth, levels)
 
 
 def _beside(structure: Structure, axis: int, at: float, size: float, reach: tuple[float, float] | None = None) -> Wish:
@@ -192,8 +220,8 @@ def _ordinary(structure: Structure, share: float, largest: float, smallest: floa
         wishes += [_beside(structure, axis, line, size) for line in lines]
     if layout.polar:
         # Coefficients vary fastest near the centre of a sector, and a rigid motion is no polynomial of the angle.
-        inner = layout.extent[0][0]
-        wishes.append(_beside(structure, 0, inner, max(2 * share * inner, smallest)))
+        inner = layout.extent[0][0] or layout.extent[0][1] / 8
+        wishes += [] if layout.disc else [_beside(structure, 0, inner, max(2 * share * inner, smallest))]
         radii = inner * 2.0 ** np.arange(math.ceil(math.log2(layout.extent[0][1] / inner)))
         wishes += [Wish(r, 2 * r, *layout.extent[1], math.inf, 2 * share * r, math.inf) for r in radii.tolist()]
     for section in (section for section in layout.sections[:1] if section.rate):
@@ -204,8 +232,11 @@ def _ordinary(structure: Structure, share: float, largest: float, smallest: floa
     return wishes
 
 
-def _across(structure: Structure, box: tuple[tuple[float, float], ...], share: float) -> list[Wish]:
-    layout, wishes = structure.layout, []
+def _across(structure: Structure, step: Step, share: float) -> list[Wish]:
+    layout, box, wishes = structure.layout, step.box, []
+    if step.askew:
+        size = share * min(np.ptp(box, axis=1) * metric(layout, box[0][1]))
+        return [Wish(*box[0], *box[1], size, size, GROWTH)]
     for axis, (low, high) in enumerate(box):
         size = share * (high - low) * metric(layout, box[0][0])[axis]
         inside = [at for at in (low, high) if layout.extent[axis][0] < at < layout.extent[axis][1]]

@@ -42,11 +42,13 @@ def panel_sides(layout: Layout) -> PanelSides:
     arms = _by_side(along_y[:-1], along_y[1:], along_x[:, :-1], along_x[:, 1:])
     padded = np.zeros((layout.shape[0] + 2, layout.shape[1] + 2), dtype=bool)
     padded[1:-1, 1:-1] = solid
+    if layout.closed:
+        padded[1:-1, [0, -1]] = solid[:, [-1, 0]]
     beyond = _by_side(padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:])
     solid = solid.reshape(-1, 1, 1)
     shared = np.where(arms & HINGE, VALUE, VALUE_AND_SLOPE) * (solid & beyond)
     # The first two flags of an arm are the bits that `Seams.held` wants.
-    seams = [Seams(shared, arms & (HELD | CLAMPED), VALUE_AND_SLOPE)]
+    seams = [Seams(shared, arms & (HELD | CLAMPED), VALUE_AND_SLOPE, 360.0 * layout.closed)]
     if layout.membrane:
         # Membrane strains jump at a girder or a step, so u and v keep a slope for each side.
         seams += [Seams(np.minimum(shared, VALUE), _held_in_plane(layout, field), VALUE) for field in (U, V)]
@@ -55,6 +57,9 @@ def panel_sides(layout: Layout) -> PanelSides:
     by_place = carries.reshape(*layout.shape, 2, 2)
     by_place[:-1, :, 0, 1] = by_place[:, :-1, 1, 1] = False
     momentless = solid & (shared < VALUE_AND_SLOPE) & (arms & (CLAMPED | ROTATION_SPRING | TORSION) == 0)
+    # Across a skew line the moment is not mx, and the centre of a disc is no edge.
+    momentless[:, 0] &= not layout.skew
+    momentless[: layout.shape[1] * layout.disc, 0, 0] = False
     _leave_out_couples(layout, momentless.reshape(by_place.shape))
     return PanelSides(seams, carries, solid.ravel() | carries.any(axis=(1, 2)), _bare_joints(layout), momentless)
 

@@ -31,7 +31,8 @@ class Severity(IntEnum):
 class Spot(NamedTuple):
     """`scale` is the local span. `case` names the load case that causes it, if the structure does not.
 
-    It needs leaves of a `share` of the size that is usual for its severity.
+    It needs leaves of a `share` of the size that is usual for its severity. At a sharp corner, errors fall as
+    only the power `order` of the size of its leaf.
     """
 
     x: float
@@ -41,6 +42,7 @@ class Spot(NamedTuple):
     case: str | None = None
     scale: float = math.inf
     share: float = 1.0
+    order: float | None = None
 
     @property
     def at(self) -> tuple[float, float]:
@@ -60,10 +62,14 @@ class Ridge(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The `box` of a pressure that stops inside panels, because no lines follow its sides."""
+    """The `box` of a pressure that stops inside panels, because no lines follow its sides.
+
+    If the pressure lies `askew` in the box, it may stop anywhere within that.
+    """
 
     box: outlines.Extent
     case: str | None
+    askew: bool = False
 
 
 class Roughness(NamedTuple):
@@ -87,7 +93,8 @@ class Roughness(NamedTuple):
 def metric(layout: Layout, x: Any = None) -> tuple[float, Any]:
     """Lengths of one unit of x and y, stretched so that an orthotropic plate looks isotropic."""
     stretch = (layout.sections[0].Dy / layout.sections[0].Dx) ** 0.125 if layout.sections else 1.0
-    return stretch, layout.arc(sum(layout.extent[0]) / 2 if x is None else x) / stretch
+    x = sum(layout.extent[0]) / 2 if x is None else x
+    return stretch, layout.unit_lengths(np.maximum(x, layout.snap[0]) if layout.disc else x)[1] / stretch
 
 
 def _bearing_lines(layout: Layout) -> list[set[float]]:
@@ -100,7 +107,9 @@ def _bearing_lines(layout: Layout) -> list[set[float]]:
 
 def _widest(layout: Layout, axis: int, places: set[float]) -> float:
     ends = sorted(places.union(layout.extent[axis]))
-    return metric(layout)[axis] * max(high - low for low, high in pairwise(ends))
+    if layout.disc and not axis and 0.0 not in places:
+        ends[0] = -ends[1]  # the bay goes on across the centre
+    return layout.cos * metric(layout)[axis] * max(high - low for low, high in pairwise(ends))
 
 
 def typical_span(layout: Layout, *, carrying: bool = False) -> float:
@@ -130,9 +139,11 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
     spots = [
         Spot(*layout.place(i, j), *found)
         for i in range(layout.shape[0] + 1)
-        for j in range(layout.shape[1] + 1)
+        for j in range(layout.shape[1] + 1 - layout.closed)
         if (found := _at_vertex(layout, i, j))
     ]
+    spots = [_when_skew(layout, spot) for spot in spots] if layout.skew else spots
+    spots = [s._replace(severity=Severity.ROUGH) if _three_faces_meet(layout, s) else s for s in spots]
     # Engineers read moments close to these, and two more levels of leaves cost little.
     spots = [spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot for spot in spots]
     if not layout.linear:
@@ -145,7 +156,7 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
     steps: list[Step] = []
     for column in layout.columns:
         support = column.support
-        steps += _steps(layout, column.box, None)
+        steps += _steps_of(layout, support.at, support.size, None)
         spots += _under(layout, support.at, support.size, "point support", None, couple=support._holds_rotation)
         couple = support._holds_rotation or any(seat.at != support.at for seat in column.seats)
         for seat in column.seats:
@@ -158,13 +169,15 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
             spots += _under_load(layout, load)
             box = outlines.footprint(layout.model, load.at, load.size)
             ridges += _narrow(layout, box, case)
-            steps += _steps(layout, box, case)
+            steps += _steps_of(layout, load.at, load.size, case)
         elif load.type == "patch" and load.q:
             spots += _corners(layout, (load.x, load.y), "patch load", case)
             ridges += _narrow(layout, (load.x, load.y), case)
             steps += _steps(layout, (load.x, load.y), case)
         elif load.type == "line" and any(both(load.p)):
-            spots += [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in (load.start, load.end)]
+            ring = layout.closed and load.start[0] == load.end[0] and abs(load.end[1] - load.start[1]) == 360
+            for end in () if ring and len(set(both(load.p))) == 1 else (load.start, load.end):
+                spots.append(Spot(*end, Severity.ROUGH, "end of a line load", case))
             ends = [[layout.line_at(k, end[k]) for end in (load.start, load.end)] for k in (0, 1)]
             if not any(first is not None and first == second for first, second in ends):
                 ridges.append(Ridge(load.start, load.end, case))
@@ -221,6 +234,30 @@ def _at_vertex(layout: Layout, i: int, j: int) -> tuple[Severity, str] | None:
         severity = Severity.SEVERE if (through[0] | through[1]) & HINGE else Severity.SINGULAR
         return severity, "crossing of a hinge or a beam in torsion"
     return Severity.MILD if through[0] & through[1] & HELD else Severity.ROUGH, "crossing"
+
+
+def _when_skew(layout: Layout, spot: Spot) -> Spot:
+    """Lines that meet at a skew are no lines of symmetry, and an obtuse corner is the worse the blunter it is."""
+    i, j = layout.vertex_at(*spot.at) or (0, 0)
+    (left, right, down, up), panels = layout.star(i, j), layout.around(i, j)
+    solid = [k for k, panel in enumerate(panels) if panel > VOID]
+    obtuse = [k for k in solid if (k in (1, 2)) == (layout.skew > 0)]
+    for k in obtuse:
+        sides = (right if k % 2 else left, panels[k ^ 2]), (up if k > 1 else down, panels[k ^ 1])
+        if all(arm & (HELD | CLAMPED) == HELD and (beyond == VOID or arm & HINGE) for arm, beyond in sides):
+            # Between two simple supports, w grows as r to the power of π over the angle.
+            order = 2 * (math.pi / (math.pi / 2 + math.atan(abs(layout.skew))) - 1)
+            return spot._replace(severity=Severity.SEVERE, cause="obtuse corner", order=order)
+    if len(solid) == 1:
+        return spot._replace(severity=Severity.SEVERE, cause="obtuse corner") if obtuse else spot
+    least = Severity.SEVERE if (left | right | down | up) & HELD else Severity.ROUGH
+    return spot._replace(severity=max(spot.severity, least))
+
+
+def _three_faces_meet(layout: Layout, spot: Spot) -> bool:
+    """At such a corner of a tank the faces hold each other's twist, and their shears are unbounded."""
+    joined = [wall.runs[0] for wall in layout.walls if wall.joined]
+    return sum(layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line for run in joined) == 2
 
 
 def _corner(first: int, second: int) -> tuple[Severity, str]:
@@ -283,6 +320,10 @@ def _under(
     couple: bool = False,
 ) -> list[Spot]:
     """The spots of a concentrated force."""
+    if outlines.askew(layout.model, at, size):
+        u, v = np.array([[-1, 1, -1, 1], [-1, -1, 1, 1]]) * np.array(size)[:, None] / 2
+        corners = np.clip(np.transpose(outlines.within(layout.model, at, size, u, v)), *np.transpose(layout.extent))
+        return [Spot(x, y, Severity.MILD, f"corner of a {cause}", case) for x, y in corners.tolist()]
     if any(size):
         spots = _corners(layout, outlines.footprint(layout.model, at, size), cause, case)
         if couple and not all(size):
@@ -307,6 +348,11 @@ def _resolved(layout: Layout, axis: int, limits: tuple[float, float]) -> bool:
     return limits[1] - limits[0] >= outlines.NARROWEST_OPTIONAL * (layout.extent[axis][1] - layout.extent[axis][0])
 
 
+def _steps_of(layout: Layout, at: tuple[float, float], size: tuple[float, float], case: str | None) -> list[Step]:
+    box = outlines.footprint(layout.model, at, size)
+    return [Step(box, case, askew=True)] if outlines.askew(layout.model, at, size) else _steps(layout, box, case)
+
+
 def _steps(layout: Layout, box: outlines.Extent, case: str | None) -> list[Step]:
     inside = [(k, side) for k, (low, high) in enumerate(layout.extent) for side in box[k] if low < side < high]
     stops_inside = any(_resolved(layout, k, box[k]) and layout.line_at(k, side) is None for k, side in inside)
@@ -319,6 +365,8 @@ def _corners(layout: Layout, box: outlines.Extent, cause: str, case: str | None)
         return [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, f"very small {cause}", case)]
     xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(layout.extent))
     severity = Severity.MILD if resolved == 2 else Severity.ROUGH
+    if layout.closed and box[1] == layout.extent[1]:
+        return []  # a whole ring has no corners
     return [Spot(x, y, severity, f"corner of a {cause}", case) for x in xs for y in ys]
 
 

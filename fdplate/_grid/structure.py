@@ -16,13 +16,16 @@ from fdplate._model.model import Model
 class Structure:
     """The layout of a model, with its span and the places where its solution is not smooth.
 
-    The lines of an `even` grid ignore the loads, so that its results superpose exactly.
+    The lines of an `even` grid ignore the loads, so that its results superpose exactly. The faces of a
+    tank are given the `lines` that they share.
     """
 
-    def __init__(self, model: Model, *, even: bool = False) -> None:
+    def __init__(self, model: Model, *, even: bool = False, lines: list[list[float]] | None = None) -> None:
         if not isinstance(model, Model):
             raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
-        self.layout = Layout(model, even=even)
+        if model.tank:
+            raise ModelError("tank: this analysis is not supported on a tank. Use solve, or model one face as a plate.")
+        self.layout = Layout(model, even=even, given_lines=lines)
         self.model, self.even = model, even
         joints.check(self.layout)
         self.sides = panel_sides(self.layout)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from fdplate._model import faces, shapes
+from fdplate._model.coordinates import in_grid
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.plate import EDGE_NAMES, Plate, edge_table
 from fdplate._model.tables import Tables
@@ -12,14 +14,19 @@ SAME_PLACE = 1e-7
 
 def check(model: Tables) -> None:
     """Raise `ModelError` where the tables of `model` contradict each other."""
-    if model.plate is None:
+    typed, model = model, in_grid(model)
+    shapes.check(model)
+    for table in () if model.tank else ("loads", "probes", "cuts"):
+        for index in (index for index, each in enumerate(getattr(model, table)) if each.on):
+            raise FieldError(f"{table}[{index}].on", "names a face, and only a [tank] has those. Remove it.")
+    if model.tank:
+        faces.check(model, model.tank)
+    elif model.plate is None:
         _check_grillage(model)
     else:
         _check_edges(model, model.plate)
-        _check_places(model, model.plate)
+        _check_places(model, typed, model.plate)
         _check_thickness(model, model.plate)
-        if model._polar:
-            _check_sector(model)
     _check_names(model)
     if model.combinations:
         _check_combinations(model)
@@ -70,7 +77,7 @@ def _check_names(model: Tables) -> None:
 
 def _check_grillage(model: Tables) -> None:
     if not model.beams:
-        raise FieldError("plate", "is missing. Add [plate], or [[beams]] for a grillage.")
+        raise FieldError("plate", "is missing. Add [plate], [tank], or [[beams]] for a grillage.")
     edges = any(value for _, value in model.edges)
     for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts", "strips"):
         if edges if key == "edges" else getattr(model, key):
@@ -105,7 +112,7 @@ def _check_edges(model: Tables, plate: Plate) -> None:
             raise FieldError(f"loads[{index}].edge", f"the {load.edge} edge cannot rotate. Make it simple or free.")
 
 
-def _check_places(model: Tables, plate: Plate) -> None:
+def _check_places(model: Tables, typed: Tables, plate: Plate) -> None:
     extent = plate._extent
     (x0, x1), (y0, y1) = extent
     limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
@@ -115,10 +122,16 @@ def _check_places(model: Tables, plate: Plate) -> None:
             for key, value in item.__dict__.items() if getattr(item, "type", "") != "profile" else ():
                 if key in ("at", "start", "end", "x", "y") and value and not _within(key, value, limits):
                     x, y = ("r", "the angle") if model._polar else ("x", "y")
+                    x, given = (
+                        f"x - {model._skew:.6g}·y" if model._skew else x,
+                        getattr(getattr(typed, table)[index], key),
+                    )
                     raise FieldError(
                         f"{table}[{index}].{key}",
-                        f"[{value[0]:.10g}, {value[1]:.10g}] is off the plate. "
-                        f"Keep {x} within {x0:.10g} to {x1:.10g} and {y} within {y0:.10g} to {y1:.10g}.",
+                        f"[{given[0]:.10g}, {given[1]:.10g}] is off the plate. "
+                        f"Keep {x} within {x0:.10g} to {x1:.10g} and {y} within {y0:.10g} to {y1:.10g}."
+                        + " Split what crosses the angle 0."
+                        * model._closed,
                     )
 
 
@@ -153,14 +166,6 @@ def _check_thickness(model: Tables, plate: Plate) -> None:
             raise FieldError("plate", f"{cause} is not supported on an orthotropic plate. Give E and nu.")
         if not known:
             raise FieldError("plate.thickness", f"{cause} {remedy}")
-
-
-def _check_sector(model: Tables) -> None:
-    for key in ("beams", "in_plane"):
-        if getattr(model, key):
-            raise FieldError(key, "is not supported on a sector. Remove it, or use a rectangle.")
-    if model._membrane:
-        raise FieldError("loads", "a horizontal load is not supported on a sector. Use a rectangle.")
 
 
 def _check_combinations(model: Tables) -> None:

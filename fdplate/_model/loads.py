@@ -24,6 +24,7 @@ from fdplate._model.fields import (
     shown,
 )
 from fdplate._model.plate import EDGE_NAMES
+from fdplate._model.tank import On
 
 DEFAULT_CASE = "default"
 MAX_STATIONS = 200
@@ -36,6 +37,7 @@ SIGN_RULE = (
 class _Load(Table):
     case: Name = DEFAULT_CASE
     name: Name | None = None
+    on: On = None
 
 
 class UniformLoad(_Load):

@@ -27,7 +27,7 @@ _FAR_ENDS = {"clamped": "fixed", "simple": "pinned", "hinged": "pinned"}
 
 
 class Straight(Table):
-    """Something that runs along x or y, from `start` to `end` in either order."""
+    """Something that runs parallel to an edge, from `start` to `end` in either order."""
 
     start: Point
     end: Point
@@ -48,12 +48,9 @@ class Straight(Table):
         return (self.start[1 - self._along] + self.end[1 - self._along]) / 2
 
     @model_validator(mode="after")
-    def _check_direction(self) -> Self:
-        across, along = sorted(abs(self.end[axis] - self.start[axis]) for axis in (0, 1))
-        if along == 0:
+    def _check_length(self) -> Self:
+        if self.start == self.end:
             raise FieldError("end", "is the same point as start. Give two different points.")
-        if across > 1e-9 * along:
-            raise FieldError("end", "the line is skew. Give start and end the same x, or the same y.")
         return self
 
 

@@ -7,8 +7,9 @@ from typing import Any, ClassVar, Self
 from pydantic import model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model import consistency
+from fdplate._model import consistency, faces
 from fdplate._model.fields import FieldError, Table
+from fdplate._model.plate import Joined
 from fdplate._model.tables import FORMAT, Tables
 
 MAX_ENTRIES = {
@@ -28,7 +29,7 @@ MAX_CASES = 1000
 
 
 class Model(Tables):
-    """A plate with its supports and loads; or, without `plate`, a grillage of beams.
+    """A plate with its supports and loads; or a `tank`; or, with neither, a grillage of beams.
 
     Each field takes its class, or a dict of the same shape as the model file.
     A model that cannot be used raises `ModelError`.
@@ -74,12 +75,25 @@ class Model(Tables):
         if len(self.loads) + len(self.supports) > MAX_CASES and len(self.cases) > MAX_CASES:
             raise FieldError("loads", f"has more than {MAX_CASES} cases. Split the model.")
         consistency.check(self)
+        faces_of(self)
         return self
+
+
+def faces_of(model: Model) -> dict[str, Model]:
+    """The faces of a tank as plates."""
+    found = {}
+    for face in model.tank._faces if model.tank else ():
+        try:
+            found[face] = Model(**faces.tables_of(model, face))
+        except FieldError as error:
+            raise faces.at_origin(error, model, face) from None
+        object.__setattr__(found[face], "_files", model._sources)
+    return found
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Table):
-        given = value.model_fields_set | {"type"}
+        given = value.model_fields_set | {"type"} | ({"condition"} if isinstance(value, Joined) else set())
         return {key: _plain(item) for key, item in value if key in given and item is not None}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}

@@ -10,7 +10,14 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from fdplate._model.fields import FieldError, NotNegative, Number, Positive, Range, Table, build, keyword, positive
 
 # In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.
-EDGE_NAMES = {"rectangle": ("left", "right", "bottom", "top"), "sector": ("inner", "outer", "start", "end")}
+EDGE_NAMES: dict[str, tuple[str, ...]] = {
+    "rectangle": ("left", "right", "bottom", "top"),
+    "parallelogram": ("left", "right", "bottom", "top"),
+    "sector": ("inner", "outer", "start", "end"),
+    "circle": ("inner", "outer"),
+}
+_OUTLINES = {"rectangle": ("a", "b"), "parallelogram": ("a", "b", "skew"), "sector": ("radii", "angle")}
+MAX_SKEW = 60
 MAX_ASPECT = 1e4
 
 CONDITION_SYNONYMS = {
@@ -26,7 +33,15 @@ def _condition(value: object) -> str:
 
 
 def _shape(value: object) -> str:
-    return keyword(value, EDGE_NAMES, {"rectangular": "rectangle"})
+    return keyword(
+        value,
+        EDGE_NAMES,
+        {
+            "rectangular": "rectangle",
+            "skew": "parallelogram",
+            **dict.fromkeys(("circular", "disc", "disk", "ring"), "circle"),
+        },
+    )
 
 
 class Taper(Table):
@@ -52,6 +67,8 @@ class Plate(Table):
     """Outline and stiffness, in any consistent units.
 
     A rectangle has `a` and `b`. A sector has ``shape="sector"``, `radii` and `angle` in degrees.
+    A "parallelogram" has `a` along x, the height `b`, and its other edges at `skew` degrees from y towards x.
+    A "circle" has a `radius`, or `radii` for a ring.
     Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
     Natural frequencies need `density` or `mass_per_area`.
     """
@@ -71,11 +88,13 @@ class Plate(Table):
     Dxy: NotNegative | None = None
     density: Positive | None = None
     mass_per_area: Positive | None = None
+    skew: Number | None = None
+    radius: Positive | None = None
 
     @property
     def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        if self.radii and self.angle:
-            return self.radii, (0.0, self.angle)
+        if self.radii or self.radius:
+            return self.radii or (0.0, self.radius or 0.0), (0.0, self.angle or 360.0)
         assert self.a and self.b
         return (0.0, self.a), (0.0, self.b)
 
@@ -91,31 +110,37 @@ class Plate(Table):
         if isinstance(self.thickness, Taper):
             names = EDGE_NAMES[self.shape]
             ends = {key for key, value in self.thickness.__dict__.items() if value is not None}
-            if ends not in (set(names[:2]), set(names[2:])):
-                raise FieldError("thickness", "a taper needs either {} and {}, or {} and {}.".format(*names))
+            pairs = [pair for pair in (names[:2], names[2:]) if pair]
+            if ends not in map(set, pairs):
+                raise FieldError("thickness", f"a taper needs {', or '.join(map(' and '.join, pairs))}.")
             if "E" not in given:
                 raise FieldError("thickness", "a taper conflicts with a fixed rigidity. Give E and nu.")
         return self
 
     def _check_outline(self, given: set[str]) -> None:
-        own, other = ("a", "b"), ("radii", "angle")
-        if self.shape == "sector":
-            own, other = other, own
-        for key in other:
-            if key in given:
-                raise FieldError(key, f"is not for a {self.shape}. Give {own[0]} and {own[1]}, or set shape.")
+        own = _OUTLINES.get(self.shape, ("radii",) if "radii" in given else ("radius",))
+        wanted = " and ".join(own)
+        for key in ("a", "b", "skew", "radius", "radii", "angle"):
+            if key in given and key not in own:
+                raise FieldError(key, f"is not for a {self.shape}. Give {wanted}, or set shape.")
         for key in own:
             if key not in given:
-                raise FieldError(key, f"is missing. A {self.shape} needs {own[0]} and {own[1]}.")
+                raise FieldError(key, f"is missing. A {self.shape} needs {wanted}.")
+        if abs(self.skew or 0.0) > MAX_SKEW:
+            raise FieldError("skew", f"{self.skew:g} is not supported. Give at most {MAX_SKEW} degrees either way.")
         (x0, x1), (_, length) = self._extent
-        if self.shape == "sector":
-            if x0 < x1 / MAX_ASPECT:
-                raise FieldError("radii", f"the inner radius must be at least 1/{MAX_ASPECT:g} of the outer.")
+        if self.radii and x0 < x1 / MAX_ASPECT:
+            raise FieldError(
+                "radii",
+                f"the inner radius must be at least 1/{MAX_ASPECT:g} of the outer. "
+                'For a disc, give shape = "circle" and a radius.',
+            )
+        if self.radii or self.radius:
             if length > 360:
                 raise FieldError("angle", f"{length:g} is more than a full turn. Give at most 360 degrees.")
             length = math.radians(length) * (x0 + x1) / 2
         if not 1 / MAX_ASPECT <= length / (x1 - x0) <= MAX_ASPECT:
-            raise FieldError(own[1], f"one side is over {MAX_ASPECT:g} times the other. Check the units.")
+            raise FieldError(own[:2][-1], f"one side is over {MAX_ASPECT:g} times the other. Check the units.")
 
     def _check_stiffness(self, given: set[str]) -> None:
         remedy = "Give E, nu and thickness; or D and nu; or Dx, Dy, D1 and Dxy."
@@ -181,6 +206,12 @@ class Edge(OneWay):
     def _condition(self) -> str:
         resting = self._sense and not self.k and "condition" not in self.model_fields_set
         return "simple" if resting else self.condition
+
+
+class Joined(Edge):
+    """An edge of a tank's face that is rigidly joined to another. To its own equations it is a clamp that turns."""
+
+    condition: str = "clamped"
 
 
 def _edge(value: object) -> Any:

@@ -22,7 +22,7 @@ CLASSES: dict[str, list[type[Table]]] = {
     "beams": [Beam],
     "openings": [Opening],
 }
-_WORDS = {"name", "case", "type", "condition", "far_end", "edge", "pattern", "tensionless", "tension_only"}
+_WORDS = {"name", "case", "type", "condition", "far_end", "edge", "on", "pattern", "tensionless", "tension_only"}
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 # What a header like G_P may put in a case.
 _AMOUNTS = {"p", "q", "moment_x", "moment_y", "m", "px", "py", "difference"}

@@ -26,6 +26,7 @@ from fdplate._model.fields import (
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region
+from fdplate._model.tank import On, Tank
 
 FORMAT = 1
 
@@ -35,6 +36,7 @@ class Probe(Table):
 
     at: Point
     name: Name | None = None
+    on: On = None
 
 
 class Cut(Table):
@@ -43,6 +45,7 @@ class Cut(Table):
     start: Point
     end: Point
     name: Name | None = None
+    on: On = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -182,6 +185,7 @@ class Tables(Table):
     )
     strips: tuple[Annotated[Strip, _required(Strip)], ...] = ()
     job: Annotated[Job | None, _table(Job)] = None
+    tank: Annotated[Tank | None, _table(Tank)] = None
 
     @property
     def cases(self) -> tuple[str, ...]:
@@ -194,7 +198,21 @@ class Tables(Table):
 
     @property
     def _polar(self) -> bool:
-        return self.plate is not None and self.plate.shape == "sector"
+        return self.plate is not None and self.plate.shape in ("sector", "circle")
+
+    @property
+    def _closed(self) -> bool:
+        """Whether the angles 0 and 360 are joined."""
+        return self.plate is not None and self.plate.shape == "circle"
+
+    @property
+    def _disc(self) -> bool:
+        return self.plate is not None and self.plate.radius is not None
+
+    @property
+    def _skew(self) -> float:
+        """How far x moves along the skew edges for a unit of y."""
+        return math.tan(math.radians(self.plate.skew)) if self.plate and self.plate.skew else 0.0
 
     def _arc(self, x: Any) -> Any:
         """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""

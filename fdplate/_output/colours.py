@@ -1,7 +1,7 @@
 """Filled and labelled contours, on a scale that fits the data."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -13,6 +13,14 @@ from fdplate._jit import Floats
 # A sign that reaches under this share of the other is drawn as zero.
 _NEGLIGIBLE = 2e-3
 _STEPS = [1, 2, 2.5, 5, 10]
+
+
+class Sampled(NamedTuple):
+    """A field on a mesh [i, j] of places on the drawing. It is masked in openings."""
+
+    x: Floats
+    y: Floats
+    values: np.ma.MaskedArray
 
 
 def bar(ax: Axes, colours: Any, **options: Any) -> None:
@@ -34,42 +42,40 @@ def levels_for(low: float, high: float, bands: int = 14) -> Floats:
     return np.concatenate([-sides[0][::-1], [0.0], sides[1]])
 
 
-def fill(ax: Axes, x: Floats, y: Floats, values: Any, caps: Sequence[float | None], noise: float = 0.0) -> None:
-    """Positive values are red and negative ones blue, and both pale towards zero. The scale ends at the `caps`."""
-    reach = np.array([values.min(), values.max()], dtype=float)
-    ends = reach.copy()
-    for end, cap in enumerate(caps):
-        if cap is not None and np.sign(reach[end]) == 2 * end - 1:
+def _ends(values: Floats, caps: Sequence[float | None]) -> Floats:
+    ends = np.array([values.min(), values.max()], dtype=float)
+    for end, (cap, reach) in enumerate(zip(caps, ends.tolist(), strict=True)):
+        if cap is not None and np.sign(reach) == 2 * end - 1:
             # Without a cap of its own, an unbounded field is cut off at what most of it stays within.
-            most = np.quantile(values.compressed(), (0.02, 0.98)[end])
-            limit = cap if np.isfinite(cap) and cap * reach[end] > 0 else most if most * reach[end] > 0 else reach[end]
-            ends[end] = min(limit, reach[end], key=abs)
+            most = np.quantile(values, (0.02, 0.98)[end])
+            limit = cap if np.isfinite(cap) and cap * reach > 0 else most if most * reach > 0 else reach
+            ends[end] = min(limit, reach, key=abs)
+    return ends
+
+
+def fill(ax: Axes, meshes: Sequence[Sampled], caps: Sequence[float | None], noise: float = 0.0) -> None:
+    """Positive values are red and negative ones blue, and both pale towards zero. The scale ends at the `caps`."""
+    every = np.concatenate([each.values.compressed() for each in meshes])
+    ends = _ends(every, caps)
     least = max(_NEGLIGIBLE * np.abs(ends).max(), noise)
     low, high = ends = np.where(np.abs(ends) > least, ends, 0.0)
     if high - low <= 1e-6 * np.abs(ends).max():
-        low, high = (
-            (low - 0.01 * abs(low), high + 0.01 * abs(high)) if low else (-100 * noise or -1.0, 100 * noise or 1.0)
-        )
-        values = values * bool(ends.any())
-    levels = levels_for(low, high, 14 if np.ptp(x) < 3 * np.ptp(y) else 10)
+        low, high = (low - 0.01 * abs(low), high + 0.01 * abs(high)) if low else (-100 * noise or -1, 100 * noise or 1)
+    width, height = (np.ptp(np.concatenate([each[axis].ravel() for each in meshes])) for axis in (0, 1))
+    levels = levels_for(low, high, 14 if width < 3 * height else 10)
     levels[np.abs(levels) < 1e-9 * np.abs(levels).max()] = 0.0
-    beyond = reach[0] < levels[0] - least, reach[1] > levels[-1] + least
-    values = np.ma.clip(values, None if beyond[0] else levels[0], levels[-1] * 2 if beyond[1] else levels[-1])
-    tints = _tints(levels)
+    under, over = int(every.min() < levels[0] - least), int(every.max() > levels[-1] + least)
     # Where there is nothing, as where no bars are needed, the paper shows.
     drawn = np.where(levels == 0, 0.25 * least * (int(levels[0] == 0) - int(levels[-1] == 0)), levels)
-    options: dict[str, Any] = {
-        "extend": ("neither", "min", "max", "both")[beyond[0] + 2 * beyond[1]],
-        "corner_mask": False,
-    }
-    filled = ax.contourf(
-        x, y, values, drawn, colors=tints[:1] * int(beyond[0]) + tints + tints[-1:] * int(beyond[1]), **options
-    )
-    if inner := [level for level in levels[1:-1] if values.min() < level < values.max()]:
-        lines = ax.contour(
-            x, y, values, inner, colors="#00000070", linewidths=0.4, linestyles="solid", corner_mask=False
-        )
-        _label(ax, lines)
+    tints, extend, contours = _tints(levels), ("neither", "min", "max", "both")[under + 2 * over], []
+    for x, y, values in meshes:
+        values = np.ma.clip(values * ends.any(), -np.inf if under else levels[0], np.inf if over else levels[-1])
+        colors = tints[:1] * under + tints + tints[-1:] * over
+        filled = ax.contourf(x, y, values, drawn, colors=colors, extend=extend, corner_mask=False)
+        if inner := [level for level in levels[1:-1] if values.min() + least < level < values.max() - least]:
+            style: dict[str, Any] = {"colors": "#00000070", "linewidths": 0.4, "linestyles": "solid"}
+            contours.append(ax.contour(x, y, values, inner, corner_mask=False, **style))
+    _label(ax, contours, max(width, height) / len(meshes) ** 0.4)
     bar(ax, filled, ticks=drawn, format=lambda _, k: f"{levels[k or 0]:.6g}")
 
 
@@ -82,15 +88,16 @@ def _tints(levels: Floats) -> list[Any]:
     return found
 
 
-def _label(ax: Axes, lines: Any) -> None:
+def _label(ax: Axes, contours: list[Any], size: float) -> None:
     """The longest pieces of each contour get its value, where there is room. Matplotlib's own labels are slow."""
     pieces = [
         (level, piece)
+        for lines in contours
         for level, own in zip(lines.levels, lines.allsegs, strict=True)
         for piece in own
         if len(piece) > 2
     ]
-    size, taken = np.ptp(ax.dataLim.get_points(), axis=0).max(), np.empty((0, 2))
+    taken = np.empty((0, 2))
     for level, piece in sorted(pieces, key=lambda each: -np.ptp(each[1], axis=0).sum()):
         if np.ptp(piece, axis=0).max() < 0.06 * size or len(taken) >= 36:
             break

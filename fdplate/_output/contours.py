@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,8 +14,10 @@ from fdplate._design.extremes import Extreme
 from fdplate._equations.spread import Stations
 from fdplate._grid.grid import Grid, Points
 from fdplate._grid.layout import VOID
+from fdplate._grid.spots import Severity
 from fdplate._jit import Floats
 from fdplate._output import colours, diagrams, labels, sketch
+from fdplate._output.colours import Sampled
 from fdplate._output.sketch import plain
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, canonical
@@ -25,14 +27,6 @@ Field = Callable[[Points], Floats]
 # Along each axis, a picture reads this many even places and at most about as many lines of nodes.
 _PLACES = 110
 _MANY_NODES = 30_000
-
-
-class Sampled(NamedTuple):
-    """A field on a mesh [i, j] of places on the drawing. It is masked in openings."""
-
-    x: Floats
-    y: Floats
-    values: np.ma.MaskedArray
 
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
@@ -61,7 +55,7 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
             return shape.ordinates(Stations(points.x, points.y, np.ones(len(points.x)), points.leaves))
 
         # The spike of an influence surface would take up the whole colour scale.
-        colours.fill(ax, *sample(shape.grid, ordinates), [shape.ceiling and -shape.ceiling, shape.ceiling])
+        colours.fill(ax, [sample(shape.grid, ordinates)], [shape.ceiling and -shape.ceiling, shape.ceiling])
         sketch.legend(ax, sketch.draw(ax, layout))
     else:
 
@@ -84,25 +78,21 @@ def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extre
         unit.factor * marked[bound].value if bound in marked and marked[bound].near_singular else None
         for bound in ("min", "max")
     ]
-    field = _field(loadings, key, next(iter(marked)))
+    field = field_of(loadings, key, next(iter(marked)))
     sampled = sample(answer.grid, lambda points: unit.factor * field(points))
-    colours.fill(ax, *sampled, caps, unit.factor * _noise(loadings, key))
+    colours.fill(ax, [sampled], caps, unit.factor * noise_of(loadings, key))
     handles = sketch.draw(ax, layout) + _lift_off(ax, loadings)
     if QUANTITIES[key].order >= 2:
         style = {"marker": "o", "markersize": 7, "markerfacecolor": "none", "markeredgecolor": "#e08a00"}
-        handles += sketch.mark(ax, layout, (point.at for point in answer.singular_points), "singular point", **style)
+        handles += sketch.mark(
+            ax, layout, (spot.at for spot in answer.roughness.at_least(Severity.SINGULAR)), "singular point", **style
+        )
     for bound, extreme in marked.items():
         # A zero lies at no place in particular.
         if extreme.error < abs(extreme.value) < np.inf:
-            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(extreme.at)}"
+            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(layout.to_user(*extreme.at))}"
             label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
-            style = {
-                "marker": "^" if bound == "max" else "v",
-                "markersize": 8,
-                "color": "white",
-                "markeredgecolor": "black",
-            }
-            handles += sketch.mark(ax, layout, [extreme.at], label, **style)
+            handles += sketch.mark(ax, layout, [extreme.at], label, **marker_of(bound))
     if any(extreme.near_singular and not extreme.width for extreme in marked.values()):
         handles += ax.plot([], [], " ", label="* unbounded at a singular point")
     sketch.legend(ax, handles)
@@ -110,7 +100,11 @@ def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extre
     return ax
 
 
-def _field(loadings: Loadings, key: str, bound: str) -> Field:
+def marker_of(bound: str) -> dict[str, Any]:
+    return {"marker": "^" if bound == "max" else "v", "markersize": 8, "color": "white", "markeredgecolor": "black"}
+
+
+def field_of(loadings: Loadings, key: str, bound: str) -> Field:
     """Where that is fine enough or the only affordable way, it is read between its values on the nodes."""
     grid = loadings.first.grid
     if not loadings.patterned and len(grid.nodes.x) < _MANY_NODES:
@@ -128,7 +122,7 @@ def _between_nodes(grid: Grid, nodal: Floats, points: Points) -> Floats:
     return np.asarray(low + s * (high - low))
 
 
-def _noise(loadings: Loadings, key: str) -> float:
+def noise_of(loadings: Loadings, key: str) -> float:
     """Below this a field counts as zero. It follows from the size of its kind, so no estimate can blank a picture."""
     kinds = {labels.LENGTH: "deflection", labels.MOMENT: "moment", labels.PER_LENGTH: "shear"}
     kind = kinds.get(labels.dimension_of(key)) if key[0] not in "uvn" else None
@@ -140,7 +134,7 @@ def _lift_off(ax: Axes, loadings: Loadings) -> list[Line2D]:
     grid, layout = loadings.first.grid, loadings.first.layout
     if not layout.tensionless:
         return []
-    field = _field(loadings, "w", "min")
+    field = field_of(loadings, "w", "min")
     x, y, w = sample(
         grid, lambda at: np.where(layout.soil_moduli[grid.leaves.sections[at.leaves]] > 0, field(at), np.nan)
     )

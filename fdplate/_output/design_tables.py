@@ -56,7 +56,7 @@ def blocks(answer: Answer, group: Loadings) -> list[Block]:
         if table == "strips":
             parts = {f"Strips with bars along {axis}": [row for row in own if _along(row) == axis] for axis in "xy"}
         for title, part in parts.items():
-            found += [replace(_block(figures, table, part, len(group.names) > 1), title=title)] if part else []
+            found += [replace(block(figures, table, part, len(group.names) > 1), title=title)] if part else []
         if own:
             found[-1].notes += _notes(answer, table, own)
     return found
@@ -67,7 +67,7 @@ def _along(row: Row) -> str:
     return "x" if row.x[0] == row.x[1] else "y"
 
 
-def _block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
+def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
     """With one combination, the title of the sheet names it."""
     shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED}
     header, mixed = ["", "", "at"], table in _MIXED
@@ -147,13 +147,13 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
     return notes
 
 
+def entry(row: Row) -> dict[str, Any]:
+    values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
+    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y")} | values
+
+
 def as_dict(answer: Answer) -> dict[str, Any]:
     """Every value is in the model's own units."""
-
-    def entry(row: Row) -> dict[str, Any]:
-        values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
-        return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y")} | values
-
     found: dict[str, Any] = summary.finite(
         {
             "title": answer.model.title,
@@ -167,10 +167,10 @@ def as_dict(answer: Answer) -> dict[str, Any]:
     return found
 
 
-def csv_rows(answer: Answer) -> Iterator[list[Any]]:
+def csv_rows(answer: Answer, more: tables.Tables | None = None) -> Iterator[list[Any]]:
     """One line for each value, so that a spreadsheet can filter them."""
     yield ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination"]
-    for table, rows in tables.of(answer).items():
+    for table, rows in (tables.of(answer) | (more or {})).items():
         for row in rows:
             for key, each in row.values.items():
                 unit = labels.unit(answer.model, each._dimension)

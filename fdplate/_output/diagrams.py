@@ -66,9 +66,9 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
     t = _steps(breaks)
     x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
     found = answer.at(x, y)
-    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * layout.arc(x[1:])))])
+    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x + layout.skew * y), np.diff(y) * layout.arc(x[1:])))])
     title, sign = labels.describe(model, key)
-    heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
+    heading = f"{title} from {labels.place(layout.to_user(*start))} to {labels.place(layout.to_user(*end))}, {sign}" + (
         f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
@@ -82,6 +82,8 @@ def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Ax
     heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")
     along = labels.with_unit("xy"[answer.layout.beams[index].along], answer.model, labels.LENGTH)
     names = along, labels.with_unit(word.replace("_", " "), answer.model, dimension), heading
+    beam = answer.model.beams[index]
+    s = s + answer.layout.shift_of(beam._along, beam._position)
     return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
 
 
@@ -122,9 +124,11 @@ def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats])
         limits(low - 0.7 * reach, high + 0.7 * reach)
     for beam, s, values in zip(layout.model.beams, stations, found, strict=True):
         scale = reach / largest * (1 if beam._along else -1)
-        fill = ax.fill_betweenx if beam._along else ax.fill_between
         for part, colour in ((np.maximum(values[0], 0), _POSITIVE), (np.minimum(values[1], 0), _NEGATIVE)):
-            fill(s, beam._position, beam._position + scale * part, color=colour, alpha=0.35, linewidth=0)
+            outline = np.array(
+                [np.concatenate([s, s[::-1]]), beam._position + scale * np.concatenate([part, 0 * part])]
+            )
+            ax.fill(*sketch.plan(layout, *outline[:: -1 if beam._along else 1]), color=colour, alpha=0.35, linewidth=0)
         for row, side in ((values[0], 1), (values[1], -1)) if len(found) <= 20 else ():
             if (side * row).max() > 0.15 * largest:
                 k = int((side * row).argmax())
@@ -135,7 +139,7 @@ def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats])
         index = int(np.argmax([(sign * values).max() for values in own]))
         k, beam = int((sign * own[index]).argmax()), layout.model.beams[index]
         at = (beam._position, stations[index][k]) if beam._along else (stations[index][k], beam._position)
-        value = own[index][k] if abs(own[index][k]) > 1e-9 * largest else 0.0
+        value = own[index][k] if abs(own[index][k]) > 1e-4 * largest else 0.0
         style = {"marker": "^" if sign > 0 else "v", "markersize": 8, "color": colour, "markeredgecolor": "black"}
-        handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(at)}", **style)
+        handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(layout.to_user(*at))}", **style)
     sketch.legend(ax, handles)

@@ -8,7 +8,8 @@ from fdplate._output import labels
 from fdplate._output.sheets import Block
 
 _LENGTHS = (
-    "a b radii radius thickness at start end size x y level height width depth perimeter offset unbonded settlement"
+    "a b walls base lid radii radius thickness at start end size x y level height width depth perimeter offset "
+    "unbonded settlement"
 )
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(_LENGTHS.split(), SIZE),
@@ -54,7 +55,9 @@ def _listed(data: dict[str, Any], table: str) -> dict[str, dict[str, Any]]:
 
 def structure(model: Model) -> list[Block]:
     data = model.to_dict()
-    found = [_block(model, key.capitalize(), {"": data[key]}, 2) for key in ("plate", "foundation") if data.get(key)]
+    found = [
+        _block(model, key.capitalize(), {"": data[key]}, 2) for key in ("plate", "tank", "foundation") if data.get(key)
+    ]
     edges = {
         name: each if isinstance(each, dict) else {"condition": each} for name, each in data.get("edges", {}).items()
     }

@@ -3,11 +3,11 @@
 import csv
 import io
 import json
+import math
 import os
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import shown
-from fdplate._output import design_tables, labels, summary
+from fdplate._model.model import Model
+from fdplate._output import labels, summary
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import display_name
@@ -62,40 +63,16 @@ def whole(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def save(answer: Answer, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
-    target = check_target(path, DATA + REPORTS + PICTURES, answer.typed._sources)
-    suffix = target.suffix.lower()
-    if suffix in PICTURES:
-        from fdplate._output import pictures
-
-        names = quantities or (["w", "mx", "my", "mxy"] if answer.model.plate else ["w", "moment", "shear", "torque"])
-        save_panels(target, answer.layout, [partial(pictures.draw, answer, name) for name in names])
-        return
-    with whole(target) as draft:
-        if suffix in REPORTS:
-            from fdplate._output.report import report
-
-            draft.write_text(report(answer), encoding="utf-8")
-        else:
-            {".csv": _csv, ".npz": _npz}.get(suffix, _vtk)(answer, draft)
-
-
-def save_design(answer: Answer, path: str | os.PathLike[str]) -> None:
-    target = check_target(path, (".csv", *REPORTS), answer.typed._sources)
-    if target.suffix.lower() in REPORTS:
-        save(answer, target)
-        return
-    lines = design_tables.csv_rows(answer)
-    with whole(target) as draft:
-        write_rows(
-            draft, ([as_text(cell) if isinstance(cell, str) else f"{cell:.10g}" for cell in each] for each in lines)
-        )
-
-
 def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[..., Any]]) -> None:
-    from fdplate._output.sketch import figure_size, panels
+    from fdplate._output.sketch import figure_size
 
-    figure = panels(figure_size(layout), drawings)
+    save_figure(target, figure_size(layout), drawings)
+
+
+def save_figure(target: Path, size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> None:
+    from fdplate._output.sketch import panels
+
+    figure = panels(size, drawings)
     with whole(target) as draft:
         figure.savefig(draft, dpi=130, bbox_inches="tight")
 
@@ -113,10 +90,11 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
-def _plate_columns(answer: Answer) -> dict[str, np.ndarray]:
+def plate_columns(answer: Answer, like: Model | None = None) -> dict[str, np.ndarray]:
+    """Every quantity that the model can give, or that one `like` it can."""
     nodes, polar = answer.nodes, answer.layout.polar
     found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
-    for key in labels.saved_quantities(answer.model):
+    for key in labels.saved_quantities(like or answer.model):
         found[display_name(key, polar)] = getattr(nodes, key)
         found[display_name(key, polar) + "_error"] = getattr(nodes.error, key)
     return found
@@ -132,8 +110,9 @@ def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
         across = np.full(len(along), beam._position)
         found = {
             "beam": np.full(len(along), index),
-            "x": across if beam._along else along,
-            "y": along if beam._along else across,
+            **dict(
+                zip("xy", answer.layout.to_user(*((across, along) if beam._along else (along, across))), strict=True)
+            ),
         }
         for name in beams.NAMES:
             found[name] = np.stack([getattr(end, name) for end in ends], axis=1).ravel()
@@ -143,15 +122,15 @@ def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
     return {name: np.concatenate(columns) for name, columns in parts.items()}
 
 
-def _rows(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
+def rows_of(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
     case = as_text(answer.label)
     rows = ([case, *(f"{value:.10g}" for value in row)] for row in table[np.isfinite(columns["w"].ravel())].tolist())
     return [["case", *columns], *rows]
 
 
-def _csv(answer: Answer, path: Path) -> None:
-    write_rows(path, _rows(answer, _plate_columns(answer) if answer.model.plate else _beam_columns(answer)))
+def write_csv(answer: Answer, path: Path) -> None:
+    write_rows(path, rows_of(answer, plate_columns(answer) if answer.model.plate else _beam_columns(answer)))
 
 
 def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
@@ -161,33 +140,47 @@ def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
     columns = _beam_columns(answer)
     names = ["name", *(as_text(beams.name_of(answer.model, index)) for index in columns["beam"])]
     with whole(target) as draft:
-        write_rows(draft, ([*row, name] for row, name in zip(_rows(answer, columns), names, strict=True)))
+        write_rows(draft, ([*row, name] for row, name in zip(rows_of(answer, columns), names, strict=True)))
 
 
-def _npz(answer: Answer, path: Path) -> None:
-    arrays: dict[str, Any] = _plate_columns(answer) if answer.model.plate else {}
+def model_text(model: Model) -> str:
+    """Texts are JSON, so that a file opens without pickle. A function load has no text of its own."""
+    return json.dumps(model.to_dict(), default=lambda _: "a Python function")
+
+
+def write_npz(answer: Answer, path: Path) -> None:
+    arrays: dict[str, Any] = plate_columns(answer) if answer.model.plate else {}
     arrays |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
-    # Texts are JSON, so that the file opens without pickle. A function load has no text of its own.
-    model = json.dumps(answer.typed.to_dict(), default=lambda _: "a Python function")
+    model = model_text(answer.typed)
     np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(summary.as_dict(answer)), **arrays)
 
 
-def _vtk(answer: Answer, path: Path) -> None:
+def write_vtk(answer: Answer, path: Path) -> None:
+    from fdplate._output.sketch import plan
+
+    columns = plate_columns(answer) if answer.model.plate else _beam_columns(answer)
+    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
+    x, y = answer.layout.to_grid(x, y)
+    if answer.model.plate:
+        solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
+        cells = ("quad", quads(x.shape)[solid])
+    else:
+        cells = "line", np.arange(x.size).reshape(-1, 2)
+    used, corners = np.unique(cells[1], return_inverse=True)
+    points = np.stack([*(each.ravel()[used] for each in plan(answer.layout, x, y)), np.zeros(len(used))], axis=1)
+    data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
+    write_mesh(path, points, (cells[0], corners.reshape(cells[1].shape)), data)
+
+
+def quads(shape: tuple[int, ...]) -> np.ndarray:
+    """[i, j, corner] of a mesh of nodes."""
+    number = np.arange(math.prod(shape)).reshape(shape)
+    return np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)
+
+
+def write_mesh(path: Path, points: np.ndarray, cells: tuple[str, np.ndarray], data: dict[str, np.ndarray]) -> None:
     try:
         import meshio
     except ImportError:
         raise ModelError('VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.') from None
-    from fdplate._output.sketch import plan
-
-    columns = _plate_columns(answer) if answer.model.plate else _beam_columns(answer)
-    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
-    number = np.arange(x.size).reshape(x.shape)
-    if answer.model.plate:
-        solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
-        cells = ("quad", np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)[solid])
-    else:
-        cells = "line", number.reshape(-1, 2)
-    used, corners = np.unique(cells[1], return_inverse=True)
-    points = np.stack([*(each.ravel()[used] for each in plan(answer.layout, x, y)), np.zeros(len(used))], axis=1)
-    data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
-    meshio.write(path, meshio.Mesh(points, [(cells[0], corners.reshape(cells[1].shape))], point_data=data))
+    meshio.write(path, meshio.Mesh(points, [cells], point_data=data))

@@ -52,7 +52,11 @@ def derived_blocks(layout: Layout) -> list[Block]:
 
 def checked(structure: Structure) -> dict[str, Any]:
     """What ``fdplate check`` finds."""
-    model, loads = structure.model, totals.by_case(structure)
+    found = with_totals(structure.model, totals.by_case(structure))
+    return found | {"derived": derived(structure.layout), "warnings": doubts.of_model(structure.layout)}
+
+
+def with_totals(model: Model, loads: dict[str, float]) -> dict[str, Any]:
     by_case = {case.casefold(): total for case, total in loads.items()}
     return {
         "title": model.title,
@@ -63,8 +67,6 @@ def checked(structure: Structure) -> dict[str, Any]:
             name: sum(factor * by_case[case.casefold()] for case, factor in factors.items())
             for name, factors in model.combinations.items()
         },
-        "derived": derived(structure.layout),
-        "warnings": doubts.of_model(structure.layout),
     }
 
 
@@ -79,7 +81,7 @@ def totals_block(model: Model, data: dict[str, Any]) -> Block:
     return Block("Total load", ["", "", labels.with_unit("force", model, labels.FORCE)], rows)
 
 
-def sheet(structure: Structure, data: dict[str, Any]) -> Sheet:
+def sheet(model: Model, data: dict[str, Any], blocks: list[Block]) -> Sheet:
     counts = ", ".join(
         f"{count} {table[: -1 if count == 1 else None]}" for table, count in data["counts"].items() if count
     )
@@ -87,5 +89,4 @@ def sheet(structure: Structure, data: dict[str, Any]) -> Sheet:
         f"It has {counts or 'no loads'}, and nothing in it can move freely.",
         *(f"Warning: {each}" for each in data["warnings"]),
     ]
-    blocks = [totals_block(structure.model, data), *derived_blocks(structure.layout), Block("Model", notes=notes)]
-    return Sheet(structure.model.title or "Plate model", blocks)
+    return Sheet(model.title or "Model", [*blocks, Block("Model", notes=notes)])

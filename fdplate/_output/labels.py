@@ -91,5 +91,6 @@ def saved_quantities(model: Model) -> list[str]:
     """What a data file holds: everything that the model can give."""
     missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
     stresses = {key for key, each in QUANTITIES.items() if each.dimension == PRESSURE and key != "soil_pressure"}
+    missing |= {key for key in QUANTITIES if "skew" in key and not model._skew}
     missing |= stresses if not model._has_thickness else set()
     return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model._bedded)]

@@ -65,7 +65,7 @@ def _loads(ax: Axes, layout: Layout, loads: list[Any]) -> list[Line2D]:
     for load in loads:
         text = ("\n" if load.type == "point" else ": ").join(filter(None, (load.name, _amount(load))))
         if load.type == "point":
-            points.append(Post(text, load.at, outlines.footprint(model, load.at, load.size)))
+            points.append(Post(text, load.at, outlines.footprint(model, load.at, load.size), load.size))
         elif load.type == "line":
             paths["line load"].append(sketch.path(layout, load.start, load.end))
             if named:

@@ -218,8 +218,11 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
     rows = []
     for name, first in summaries.items():
         data, each = first["envelope"] or first, list(first["combinations"].values()) or [first]
-        pairs = list(data["extremes"].values())
-        w, moments = (pairs[:1], pairs[1:3]) if pairs else ([b[key] for b in data["beams"]] for key in ("w", "moment"))
+        w, moments = [], []
+        for part in data.get("faces", data).values() if "faces" in first else [data]:
+            pairs = list(part["extremes"].values())
+            w += pairs[:1] or [beam["w"] for beam in part["beams"]]
+            moments += pairs[1:3] or [beam["moment"] for beam in part["beams"]]
         cells = []
         for among, bound, pick in ((w, "max", max), (moments, "max", max), (moments, "min", min)):
             worst = pick((pair[bound] for pair in among), key=lambda entry: entry["value"])

@@ -41,7 +41,7 @@ def probe(answer: Answer, index: int) -> dict[str, Any]:
     """A probe on the plate gives the plate's quantities, and one on a bare beam the beam's."""
     model, layout = answer.model, answer.layout
     x, y = at = model.probes[index].at
-    head = {"name": model.probes[index].name or f"probes[{index}]", "at": at}
+    head = {"name": model.probes[index].name or f"probes[{index}]", "at": answer.typed.probes[index].at}
     if model.plate and np.isfinite((point := answer.at([x], [y])).w[0]):
         names = [name for key in labels.shown_quantities(model) for name in (key, display_name(key, model._polar))]
         on_line = layout.line_at(0, x) is not None or layout.line_at(1, y) is not None
@@ -55,7 +55,7 @@ def probe(answer: Answer, index: int) -> dict[str, Any]:
             mean, *sides = (answer.beam_at(k, station, side) for side in (None, "left", "right"))
             return head | {"beam": beams.name_of(model, k)} | _with_jumps(mean, sides, beams.NAMES)
     raise ModelError(
-        f"probes[{index}].at: {labels.place(at)} is in an opening or off the beams, and has no value. Move it."
+        f"probes[{index}].at: {layout.point(*at)} is in an opening or off the beams, and has no value. Move it."
     )
 
 
@@ -65,5 +65,6 @@ def cut(answer: Answer, index: int) -> dict[str, Any]:
     for axis, words in enumerate((("left", "right"), ("bottom", "top"))):
         if given.start[axis] == given.end[axis] and answer.layout.line_at(axis, given.start[axis]) is not None:
             sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
-    head = {"name": given.name or f"cuts[{index}]", "start": given.start, "end": given.end}
+    typed = answer.typed.cuts[index]
+    head = {"name": given.name or f"cuts[{index}]", "start": typed.start, "end": typed.end}
     return head | _with_jumps(mean, [side for side in sides if side.length], gauges.NAMES)

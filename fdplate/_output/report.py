@@ -82,7 +82,7 @@ def _title_block(model: Model) -> str:
 
 
 def _shown(model: Model) -> list[Wanted]:
-    wanted = [Wanted("w", "max"), Wanted("w", "min"), *summary.WOOD_ARMER]
+    wanted = [Wanted("w", "max"), Wanted("w", "min"), *summary.wood_armer(model)]
     return wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else []
 
 
@@ -90,7 +90,7 @@ def governing(answer: Answer, group: Loadings) -> list[Block]:
     figures, rows = Figures(*group.chosen, readable=True), []
     wanted = _shown(answer.model)
     for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
-        entry = vars(each) | {"unbounded": False}
+        entry = vars(extremes.for_user(answer.layout, each)) | {"unbounded": False}
         value, at = figures.extreme(entry, labels.dimension_of(key))
         rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
     design = tables.of(answer)
@@ -167,7 +167,7 @@ def drawn(answer: Answer, drawings: Drawings) -> str:
     return images(sketch.figure_size(answer.layout), drawings)
 
 
-def images(size: tuple[float, float], drawings: Drawings) -> str:
+def images(size: tuple[float, float], drawings: Drawings, *, wide: bool = False) -> str:
     found = []
     for name, drawing in drawings.items():
         buffer = io.BytesIO()
@@ -175,4 +175,4 @@ def images(size: tuple[float, float], drawings: Drawings) -> str:
         found.append(
             f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
         )
-    return f'<div class="pictures">{"".join(found)}</div>'
+    return f'<div class="pictures{" wide" * wide}">{"".join(found)}</div>'

@@ -29,6 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "guided": {"color": _INK, "linewidth": 2.4, "linestyle": (0, (5, 1.2, 1, 1.2))},
     "springs": {"color": _INK, "linewidth": 2.8, "linestyle": (0, (1, 1))},
     "resting": {"color": _INK, "linewidth": 2.4, "linestyle": (0, (1, 1, 3, 1, 1, 2))},
+    "joint": {"color": _INK, "linewidth": 2},
     "wall": {"color": _INK, "linewidth": 3},
     "beam": {"color": "#1d7a46", "linewidth": 2.6},
     "unbonded": {"color": "#b6e3c6", "linewidth": 1.2},
@@ -57,14 +58,16 @@ def new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def plan(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats]:
-    """Where points lie on the drawing: a sector is drawn in its true shape."""
+    """Where points lie on the drawing: every plate is drawn in its true shape."""
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    return (x * np.cos(np.radians(y)), x * np.sin(np.radians(y))) if layout.polar else (x, y)
+    return (x * np.cos(np.radians(y)), x * np.sin(np.radians(y))) if layout.polar else layout.to_user(x, y)
 
 
 def figure_size(layout: Layout) -> tuple[float, float]:
     width, height = np.ptp(box_path(layout, layout.extent), axis=0)
-    return _WIDTH, float(np.clip((_WIDTH - _LEFT - _RIGHT) * height / width, 1.3, 5.5)) + _BELOW + _ABOVE
+    return _WIDTH, float(
+        np.clip((_WIDTH - _LEFT - _RIGHT) * height / width, 1.3 if layout.sections else 2.6, 5.5)
+    ) + _BELOW + _ABOVE
 
 
 def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> Figure:
@@ -89,7 +92,7 @@ def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) ->
 
 def path(layout: Layout, *points: tuple[float, float]) -> Floats:
     corners = np.array(points)
-    steps = 60 if layout.polar else 2
+    steps = 120 if layout.polar else 2
     return np.stack(plan(layout, *np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2).T), axis=1)
 
 
@@ -107,6 +110,8 @@ def _strokes(layout: Layout, set_out: SettingOut) -> dict[str, list[Floats]]:
     for along in (0, 1):
         for line in range(layout.shape[1 - along] + 1):
             run = Run(along, line, 0, layout.shape[along])
+            if layout.disc and along and not line:
+                continue
             sides = [layout.beside(along, line, k) for k in run.intervals]
             held = [layout.arm(along, line, k) & (HELD | CLAMPED) for k in run.intervals]
             free = [(VOID in pair) and max(pair) > VOID and not h for pair, h in zip(sides, held, strict=True)]
@@ -115,7 +120,7 @@ def _strokes(layout: Layout, set_out: SettingOut) -> dict[str, list[Floats]]:
             strokes["region"] += [run_path(layout, piece) for piece in layout.pieces(run, steps)]
     for wall in layout.walls:
         kind = {HELD | CLAMPED: "clamped", HELD: "simple", CLAMPED: "guided"}.get(wall.rigid, "springs")
-        kind = "resting" if wall.sense else "wall" if set_out.thickness_of(wall) else kind
+        kind = "joint" if wall.joined else "resting" if wall.sense else "wall" if set_out.thickness_of(wall) else kind
         strokes[kind] += [run_path(layout, run) for run in wall.runs]
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         strokes["beam"].append(run_path(layout, run))
@@ -141,11 +146,17 @@ def label(ax: Axes, layout: Layout, at: tuple[float, float], text: str, **style:
     ax.annotate(plain(text[:40]), (x, y), offset, textcoords="offset points", fontsize=7, zorder=6, bbox=halo, **style)
 
 
+def _outline(layout: Layout, post: Post) -> Floats:
+    if not outlines.askew(layout.model, post.at, post.size):
+        return box_path(layout, np.clip(post.box, *np.array(layout.extent).T[:, :, None]))
+    u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * np.array(post.size)[:, None] / 2
+    return np.stack(plan(layout, *outlines.within(layout.model, post.at, post.size, u, v)), axis=1)
+
+
 def posts(ax: Axes, layout: Layout, found: Sequence[Post], name: str, colour: str = _INK) -> list[Line2D]:
     """Columns to shape, with the names that they were given."""
     sized = [post for post in found if all(high > low for low, high in post.box)]
-    limits = np.array(layout.extent).T[:, :, None]
-    shapes = [box_path(layout, np.clip(post.box, *limits)) for post in sized]
+    shapes = [_outline(layout, post) for post in sized]
     ax.add_collection(
         PolyCollection(shapes, facecolor=colour, edgecolor="white", linewidth=0.4, zorder=4, clip_on=False)
     )

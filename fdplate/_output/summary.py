@@ -7,14 +7,20 @@ from typing import Any
 from fdplate._design import beam_extremes, bearing, doubts, envelopes, extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
+from fdplate._model.model import Model
 from fdplate._output import inputs, labels, probes
 from fdplate._solution import beams, reactions
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, display_name
 
 FORMAT = 1
-WOOD_ARMER = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
 _PARTS = ("force", "moment_x", "moment_y")
+
+
+def wood_armer(model: Model) -> list[Wanted]:
+    """On a parallelogram, also for bars along its edges."""
+    bars = ["mx", "my"] + ["mx_skew", "my_skew"] * bool(model._skew)
+    return [Wanted(f"{name}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for name in bars]
 
 
 def reported(answer: Answer) -> list[Answer]:
@@ -78,7 +84,7 @@ def _entry(extreme: Extreme, *, is_shear: bool, named: bool) -> dict[str, Any]:
 def _by_quantity(answer: Answer, wanted: list[Wanted], found: list[Extreme], *, named: bool = False) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for (key, bound), extreme in zip(wanted, found, strict=True):
-        entry = _entry(extreme, is_shear=QUANTITIES[key].order == 3, named=named)
+        entry = _entry(extremes.for_user(answer.layout, extreme), is_shear=QUANTITIES[key].order == 3, named=named)
         table.setdefault(display_name(key, answer.layout.polar), {})[bound] = entry
     return table
 
@@ -89,7 +95,8 @@ def _beams(loadings: Loadings, *, named: bool) -> list[dict[str, Any]]:
         entry: dict[str, Any] = {"name": beams.name_of(model, index)}
         for name, pair in beam_extremes.find(loadings, index).items():
             entry[name] = {
-                bound: _entry(each, is_shear=False, named=named) | {"at": each.at[beam._along]}
+                bound: _entry(each, is_shear=False, named=named)
+                | {"at": loadings.first.layout.to_user(*each.at)[beam._along]}
                 for bound, each in pair.items()
             }
         found.append(entry)
@@ -101,7 +108,7 @@ def envelope(found: Loadings) -> dict[str, Any] | None:
     answer, model = found.first, found.first.model
     if len(found.names) == 1 and not found.patterned:
         return None
-    wanted = _both_bounds(labels.shown_quantities(model)) + WOOD_ARMER if model.plate else []
+    wanted = _both_bounds(labels.shown_quantities(model)) + wood_armer(model) if model.plate else []
     wanted += _both_bounds(labels.principal_quantities(model)) if model.plate and not found.patterned else []
     rows = [{"name": r.name} | asdict(found.reaction(r.name)) for r in reactions.rows(found.first.reactions)]
     contacts = [(bearing.contact(each), name) for each, name in zip(found.chosen, found.names, strict=True)]

@@ -7,11 +7,11 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._grid.fixed import better_tolerance
-from fdplate._grid.layout import Layout
 from fdplate._grid.plans import Plan
 from fdplate._grid.spots import Severity, Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
+from fdplate._model.model import Model
 from fdplate._solution.beams import BeamErrors
 from fdplate._solution.cases import Cases, CasesInContact, Loading, solve_cases
 from fdplate._solution.estimate import Estimate, Relative, Surroundings
@@ -83,7 +83,7 @@ class Analysis:
     @cached_property
     def loadings(self) -> dict[str | None, Loading]:
         """What the tolerance applies to, by name. None stands for all loads together."""
-        return _loadings(self.grid.layout)
+        return loadings_of(self.model)
 
     def errors(self, loading: Loading) -> Errors:
         return self._errors.get(loading, lambda: self._estimate(loading))
@@ -142,13 +142,13 @@ def refined(structure: Structure, tol: float, most: int | None, progress: Progre
     return found
 
 
-def _loadings(layout: Layout) -> dict[str | None, Loading]:
-    model = layout.model
+def loadings_of(model: Model) -> dict[str | None, Loading]:
+    linear = model._one_way is None
     found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
     # On supports that can let go, a case alone, such as wind, may well have no answer.
-    if layout.linear or not found:
+    if linear or not found:
         found[None] = Loading.of(model)
-    if layout.linear and len(model.cases) > 1:
+    if linear and len(model.cases) > 1:
         found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
     return found
 
@@ -162,7 +162,7 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     resting = any(wall.sense and wall.rigid for wall in structure.layout.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
         cases = solve_cases(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, cases)
-        found = {spot for each in _loadings(structure.layout).values() for spot in contact_ends(cases.state(each))}
+        found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
-from fdplate._grid.joints import point
 from fdplate._grid.spots import Roughness, Severity, Spot
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
@@ -136,7 +135,7 @@ class Answer:
     @property
     def singular_points(self) -> tuple[SingularPoint, ...]:
         causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
-        return tuple(SingularPoint(at, cause) for at, cause in sorted(causes.items()))
+        return tuple(SingularPoint(self.layout.to_user(*at), cause) for at, cause in sorted(causes.items()))
 
     def need_plate(self) -> None:
         if not self.model.plate:
@@ -147,7 +146,9 @@ class Answer:
         asked = values.coordinates(self.layout, x, y)
         points = self.grid.locate(asked.x, asked.y, values.sides(side))
         if not asked.shape and not len(points.point):
-            raise ModelError(f"the point {point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
+            raise ModelError(
+                f"the point {self.layout.point(asked.x[0], asked.y[0])} is in an opening, and has no value."
+            )
         table = self.state.evaluate(points)
         return Values(self.grid, asked, points, table, partial(self._errors_at, asked, side, points, table))
 

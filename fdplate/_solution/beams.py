@@ -64,14 +64,18 @@ def stencil(equations: Equations, index: int, at: OnBeam) -> tuple[Ints, Floats]
     w, twist, membrane = grid.track(run), equations.twists[index], grid.layout.membrane
     step = w.steps[side]
     first, weights = derivative_weights(w.cells[side], (at.stations - w.bounds[side, 0]) / step, 1)
-    d = weights.transpose(1, 0, 2) / step[:, None] ** np.arange(4)[:, None, None]
+    sin, cos = grid.layout.direction(run.along)
+    # The derivatives by length.
+    d = weights.transpose(1, 0, 2) / (step[:, None] / cos) ** np.arange(4)[:, None, None]
     local = np.minimum(first[:, None] + np.arange(WINDOW), w.cells[side, None] + 2)
-    tracks = w, twist or w, grid.track(run, U + run.along) if membrane else w, w
+    tracks = w, twist or w, *(grid.track(run, field) if membrane else w for field in (U + run.along, U)), w
     data = np.stack([track.starts[side, None] + local * track.strides[side, None] for track in tracks], axis=1)
     found = np.zeros((*data.shape, len(NAMES)))
-    of_w, of_twist, of_u, of_tie = found.transpose(1, 3, 0, 2)
+    of_w, of_twist, of_u, of_other, of_tie = found.transpose(1, 3, 0, 2)
     of_w[_W], of_w[_MOMENT], of_w[_SHEAR] = d[0], -beam.EI * d[2], -beam.EI * d[3]
-    of_twist[_TORQUE] = -beam.GJ * d[1] / (twist or w).scale[side, None]
+    across, along = grid.layout.slope_across(run.along)
+    of_twist[_TORQUE] = -beam.GJ * across * d[1] / (twist or w).scale[side, None]
+    of_w[_TORQUE] = -beam.GJ * along / cos * d[2]
     stretch = np.full((len(side), 1), beam.EA if membrane else 0.0)
     for slip in equations.slips[index]:
         loose = (slip.run.first <= w.intervals[side]) & (w.intervals[side] < slip.run.last)
@@ -79,7 +83,8 @@ def stencil(equations: Equations, index: int, at: OnBeam) -> tuple[Ints, Floats]
         if slip.datum is not None:
             data[loose, -1, 0], of_tie[_AXIAL][loose, 0] = slip.datum, 1.0
     for order, quantity in ((1, _AXIAL), (2, _INTERFACE)):
-        of_u[quantity], of_w[quantity] = stretch * d[order], -stretch * beam.offset * d[order + 1]
+        of_u[quantity], of_other[quantity] = cos * stretch * d[order], sin * stretch * d[order]
+        of_w[quantity] = -stretch * beam.offset * d[order + 1]
     found[..., _SHEAR] += beam.offset * found[..., _INTERFACE]
     return data.reshape(len(side), -1), found.reshape(len(side), -1, len(NAMES))
 

@@ -42,7 +42,7 @@ class Loading(NamedTuple):
         return Loading(tuple(folded.get(case.casefold(), 0.0) for case in model.cases))
 
 
-class _Kept(NamedTuple):
+class Kept(NamedTuple):
     """A solution as it is stored: `reactions` are the residuals of the held unknowns alone."""
 
     values: Floats
@@ -67,7 +67,7 @@ class Cases:
         self._held = np.flatnonzero(~self.equations.system.free)
         self._states: Recent[Loading, State] = Recent(_KEPT_STATES / (100 * self.equations.data_size))
         self._bay_states: Recent[Loading, State] = Recent(_KEPT_STATES / (10 * self.equations.data_size))
-        self._batches: Recent[int, list[_Kept]] = Recent(_KEPT_BAYS / (8 * BATCH * self.equations.size))
+        self._batches: Recent[int, list[Kept]] = Recent(_KEPT_BAYS / (8 * BATCH * self.equations.size))
         self._solver: Solver | None = None
         self._solutions = self._solve(self.parts)
         # An envelope will need the factors again, but large ones are not worth their memory.
@@ -91,9 +91,9 @@ class Cases:
     def state(self, wanted: Loading) -> State:
         return (self._states if wanted.bay is None else self._bay_states).get(wanted, lambda: self._state(wanted))
 
-    def _solve(self, parts: list[Part]) -> list[_Kept]:
+    def _solve(self, parts: list[Part]) -> list[Kept]:
         self._solver = self._solver or self.equations.solver(many=len(parts) > 3)
-        found: list[_Kept] = []
+        found: list[Kept] = []
         for first in range(0, len(parts), BATCH):
             right_sides = [self._right_side(part) for part in parts[first : first + BATCH]]
             solve = self._solver.solve_all if parts[0].bay is None else self._solver.solve_quickly
@@ -110,17 +110,17 @@ class Cases:
             )
         return found
 
-    def _kept(self, right_side: RightSide, solved: Solved) -> _Kept:
-        return _Kept(solved.values, solved.residual[self._held], self.equations.total(right_side.load), solved.noise)
+    def _kept(self, right_side: RightSide, solved: Solved) -> Kept:
+        return Kept(solved.values, solved.residual[self._held], self.equations.total(right_side.load), solved.noise)
 
-    def _of_bay(self, bay: int) -> _Kept:
+    def _of_bay(self, bay: int) -> Kept:
         batch, place = divmod(bay, BATCH)
         found = self._batches.get(batch, lambda: self._solve(self.bays[batch * BATCH : (batch + 1) * BATCH]))
         if len(self._batches) * BATCH >= len(self.bays):
             self._solver = None
         return found[place]
 
-    def _combine(self, factors: tuple[float, ...]) -> _Kept:
+    def _combine(self, factors: tuple[float, ...]) -> Kept:
         acting = [(factor, kept) for factor, kept in zip(factors, self._solutions, strict=True) if factor]
         if len(acting) == 1 and acting[0][0] == 1:
             return acting[0][1]
@@ -130,7 +130,7 @@ class Cases:
             return sum(factor * getattr(kept, field) for factor, kept in acting)
 
         curvatures = None if self._solutions[0].curvatures is None else mixed("curvatures")
-        return _Kept(
+        return Kept(
             mixed("values"), mixed("reactions"), mixed("load"), max(kept.noise for _, kept in acting), curvatures
         )
 
@@ -161,16 +161,16 @@ class CasesInContact(Cases):
         super().__init__(grid)
         self.guide, self._contact = guide, Contact(self.equations)
         self._right_sides = [self._right_side(part) for part in self.parts]
-        self._combinations: dict[tuple[float, ...], _Kept] = {}
+        self._combinations: dict[tuple[float, ...], Kept] = {}
 
-    def _solve(self, parts: list[Part]) -> list[_Kept]:
+    def _solve(self, parts: list[Part]) -> list[Kept]:
         return []
 
     @cached_property
     def _overturning(self) -> Overturning:
         return Overturning(self.grid.structure)
 
-    def _combine(self, factors: tuple[float, ...]) -> _Kept:
+    def _combine(self, factors: tuple[float, ...]) -> Kept:
         if factors not in self._combinations:
             by_case = {part.case: factor for part, factor in zip(self.parts, factors, strict=True)}
             guide = self.guide.state(Loading(factors)) if self.guide else None
@@ -200,7 +200,7 @@ class CasesAsPrinted(Cases):
     def unknowns(self) -> int:
         return int(self.printed.on_plate(self.printed.free).sum())
 
-    def _solve(self, parts: list[Part]) -> list[_Kept]:
+    def _solve(self, parts: list[Part]) -> list[Kept]:
         found, system = [], self.equations.system
         for part in parts:
             right_side, pressures = self._right_side(part), self.printed.load(part)

@@ -137,14 +137,19 @@ class Surroundings:
         return near[found], COLUMN["mx"] + axis
 
     def _touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
-        return _touched(self.grid.leaves.boxes, np.array(boxes, dtype=float).reshape(-1, 4), *self.grid.layout.snap)
+        layout, places = self.grid.layout, np.array(boxes, dtype=float).reshape(-1, 4)
+        if layout.disc:
+            places[places[:, 0] == 0, 2:] = layout.extent[1]
+        places = np.vstack([places + turn * np.array([0, 0, 1, 1]) for turn in layout.turns])
+        return _touched(self.grid.leaves.boxes, places, *layout.snap)
 
     @cached_property
     def rough(self) -> Bools:
         """The leaves that touch a step, a ridge, or a spot with unbounded shears."""
         grid, layout = self.grid, self.grid.layout
         places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
-        for box, _ in self.roughness.steps:
+        for box, _, askew in self.roughness.steps:
+            places += [(*box[0], *box[1])] * askew
             places += [(at, at, *box[1]) for at in box[0] if layout.line_at(0, at) is None]
             places += [(*box[0], at, at) for at in box[1] if layout.line_at(1, at) is None]
         rough = self._touching(places)
@@ -194,6 +199,7 @@ class Estimate:
         ).tolist()
         largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
         w, moment, per_deflection = anywhere[COLUMN["w"]], largest.moment, min(each.Dx for each in sections) / span**2
+        w, moment = max(w, self.fine.least[0]), max(moment, self.fine.least[1])
         if largest.force:
             moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
@@ -279,7 +285,11 @@ class Estimate:
     def _everywhere(self) -> Floats:
         """For each quantity, the difference that may reach any point: half the largest of a displacement, which is
         smooth, and a fifth of the median of a moment or a force. A shear's depends too much on the size of the leaf."""
-        found, orders = self._in_leaves[self.grid.solid[:-1]], _ORDERS[: len(self._by_column)]
+        counted, (x, y) = self.grid.solid[:-1].copy(), self.grid.leaves.boxes.mean(axis=2).T
+        # The many leaves at a sharp corner are not typical.
+        for spot in (spot for spot in self.roughness.spots if spot.order):
+            counted &= zones.from_spot(self.grid.layout, spot, x, y) > spot.zone / 10
+        found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
         return np.where(orders == 0, found.max(axis=0) / 2, np.median(found, axis=0) / 5 * (orders < 3))
 
     def at(self, points: Points) -> Floats:
@@ -294,9 +304,7 @@ class Estimate:
         found += self.floor * self._by_column
         self._add_rounding(found, points, self.fine.on_nodes[near[:, 0], COLUMN["w"]])
         for spot in self.roughness.at_least(Severity.ROUGH):
-            there = (np.abs(points.x - spot.x) <= 2 * grid.layout.snap[0]) & (
-                np.abs(points.y - spot.y) <= 2 * grid.layout.snap[1]
-            )
+            there = zones.at_spot(grid.layout, spot, points.x, points.y)
             found[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
         return found
 

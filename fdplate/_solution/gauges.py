@@ -39,19 +39,21 @@ class Line(NamedTuple):
     end: Point
     sides: Sides = (0, 0)
 
-    @property
-    def normal(self) -> Floats:
-        """It points towards +x, or towards +y for a line along x."""
-        normal = np.array([self.end[1] - self.start[1], self.start[0] - self.end[0]], dtype=float)
+    def normal(self, layout: Layout) -> Floats:
+        """In the user's axes. It points towards +x, or towards +y for a line along x."""
+        dx, dy = layout.to_user(*np.subtract(self.end, self.start, dtype=float))
+        normal = np.array([dy, -dx])
         return np.asarray(normal / np.hypot(*normal) * np.sign(normal[0] or normal[1]))
 
 
 def checked_line(layout: Layout, start: Point, end: Point, sides: Sides) -> Line:
     values.coordinates(layout, *zip(start, end, strict=True))
+    if layout.closed and not 0 <= min(start[1], end[1]) <= max(start[1], end[1]) <= 360:
+        raise ModelError("a cut must keep its angles within 0 to 360. Split one that crosses the angle 0.")
     if start == end:
         raise ModelError("the cut has no length. Give two different points.")
     if layout.polar and start[0] != end[0] and start[1] != end[1]:
-        raise ModelError("a skew cut is not supported on a sector. Cut along a radius or an arc.")
+        raise ModelError("a skew cut is not supported on a sector or a circle. Cut along a radius or an arc.")
     return Line(start, end, sides)
 
 
@@ -74,13 +76,14 @@ class CutGauges:
         self.count, rows = len(lines), []
         for number, line in enumerate(lines):
             stations = spread.along(grid, line.start, line.end, by_leaf=by_leaf)
-            found = [(*_read_at(grid, stations.x, stations.y, stations.shares, line.sides), False)]
-            rows += [(number, *each) for each in found + [(*each, True) for each in _edge_shears(grid, line)]]
-        numbers, points, weights, is_edge = zip(*rows, strict=True)
+            rows.append((number, *_read_at(grid, stations.x, stations.y, stations.shares, line.sides), (0.0, 0.0, 1.0)))
+            rows += [(number, *each) for each in _edge_shears(grid, line)]
+        numbers, points, weights, kinds = zip(*rows, strict=True)
         counts, weight = [len(each) for each in weights], np.concatenate(weights)
         self.points, self.owner = Points.joined(points), np.repeat(numbers, counts)
-        self._twists = weight * np.repeat(is_edge, counts)
-        self.lengths, self._normals = weight - self._twists, np.array([line.normal for line in lines])[self.owner].T
+        # An edge shear has shares of mx - my and of mxy, and no length.
+        *self._twists, self.lengths = weight * np.repeat(kinds, counts, axis=0).T
+        self._normals = np.array([line.normal(grid.layout) for line in lines])[self.owner].T
         crossings = (_crossings(grid, lines, index) for index in range(len(grid.layout.beams)))
         self.crossings = [each for each in crossings if each]
 
@@ -99,7 +102,8 @@ class CutGauges:
             axial = c * c * nx + s * s * ny + 2 * c * s * nxy
         design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
         found = self.lengths * np.array([np.ones(len(c)), moment, twist, shear, axial, *design, moment, shear, axial])
-        found[SHEARS] += self._twists * table[:, COLUMN["mxy"]]
+        mx, my, mxy = (table[:, COLUMN[name]] for name in ("mx", "my", "mxy"))
+        found[SHEARS] += self._twists[0] * (mx - my) + self._twists[1] * mxy
         return np.asarray(found.T)
 
     def totals(self, state: State, table: Floats | None = None) -> Floats:
@@ -117,7 +121,7 @@ def _read_at(grid: Grid, x: Floats, y: Floats, weights: Floats, sides: Sides) ->
     return points, weights[points.point] / np.bincount(points.point)[points.point]
 
 
-def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats]]:
+def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats, tuple[float, float, float]]]:
     """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
     layout, (start, end, sides), found = grid.layout, line, []
     for across, all_lines in enumerate(map(np.array, layout.lines)):
@@ -125,13 +129,20 @@ def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats]]:
         if high - low <= layout.snap[across]:
             continue
         crossed = np.abs(all_lines - (low + high) / 2) <= (high - low) / 2 + layout.snap[across]
+        crossed[0] &= across or not layout.disc
+        (sin, cos), tangent = layout.direction(1 - across), _tangent(layout, 1 - across)
         for sign, outline in ((-1, 0), (1, -1)):
-            lines = all_lines[crossed & (all_lines != all_lines[outline])]
+            lines = all_lines[crossed & ((all_lines != all_lines[outline]) | bool(across and layout.closed))]
             t = (lines - start[across]) / (end[across] - start[across])
             x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
-            weights = np.full(len(t), sign * np.sign(line.normal[1 - across]))
-            found.append(_read_at(grid, x, y, weights, (sides[0], sign) if across else (sign, sides[1])))
+            weights = np.full(len(t), sign * np.sign(line.normal(layout) @ tangent))
+            read = _read_at(grid, x, y, weights, (sides[0], sign) if across else (sign, sides[1]))
+            found.append((*read, (sin * cos, cos**2 - sin**2, 0.0)))
     return found
+
+
+def _tangent(layout: Layout, along: int) -> Floats:
+    return np.array([layout.sin, layout.cos] if along else [1.0, 0.0])
 
 
 def _crossings(grid: Grid, lines: Sequence[Line], index: int) -> Crossings | None:
@@ -146,12 +157,14 @@ def _crossings(grid: Grid, lines: Sequence[Line], index: int) -> Crossings | Non
             end[along] - start[along]
         )
         if beam._range[0] - layout.snap[along] <= station <= beam._range[1] + layout.snap[along]:
-            sign, share = np.sign(line.normal[along]), abs(line.normal[along])
+            normal, tangent = line.normal(layout), _tangent(layout, along)
+            sign, share = np.sign(normal @ tangent), abs(normal @ tangent)
+            sideways = normal @ [tangent[1], -tangent[0]] if along else normal[1]
             shares = np.zeros((len(NAMES), len(beams.NAMES)))
             for total, quantity, factor in (
                 ("section_moment", "moment", share),
                 ("section_moment", "axial", share * beam.offset),
-                ("section_moment", "torque", sign * line.normal[across]),
+                ("section_moment", "torque", sign * sideways),
                 ("section_shear", "shear", sign),
                 ("section_axial", "axial", share),
             ):

@@ -17,7 +17,6 @@ from fdplate._equations.compact import Equations
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.joints import point
 from fdplate._grid.layout import HELD
 from fdplate._grid.plans import Plan
 from fdplate._grid.seams import U, V, W
@@ -26,7 +25,7 @@ from fdplate._grid.spots import Ridge, Severity, Spot, soil_length
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
-from fdplate._solution import beams, estimate, gauges, recovery, values, zones
+from fdplate._solution import beams, centre, estimate, gauges, recovery, values, zones
 from fdplate._solution.gauges import CutGauges, Line
 from fdplate._solution.quantities import QUANTITIES
 from fdplate._solution.recovery import DERIVATIVES
@@ -72,14 +71,14 @@ class Found:
         return None
 
     def errors_at(self, points: Stations) -> Floats:
-        found, (snap_x, snap_y) = self.errors[points.leaves], self.shape.grid.layout.snap
-        for x, y in self.target.places if self.target.order >= 2 else ():
-            found[(np.abs(points.x - x) <= 2 * snap_x) & (np.abs(points.y - y) <= 2 * snap_y)] = np.inf
+        found = self.errors[points.leaves]
+        for at in self.target.places if self.target.order >= 2 else ():
+            found[zones.at_spot(self.shape.grid.layout, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
         return found
 
     def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> tuple[Floats, Floats]:
         """The result under a unit load spread over a `size` about each point, and its error. Off the deck it is NaN."""
-        fine, coarse = self.shape.means(x, y, size), self.coarse.means(x, y, size)
+        fine, coarse = self.shape.means(x, y, size, 8), self.coarse.means(x, y, size, 5)
         return fine, np.abs(fine - coarse) + self.errors.min()
 
 
@@ -126,16 +125,16 @@ def of_reaction(structure: Structure, at: Point, part: int) -> Callable[[Equatio
     slack = 10 * np.array(layout.snap)
     near = [k for k, column in enumerate(layout.columns) if (np.abs(np.subtract(column.support.at, at)) <= slack).all()]
     if not near:
-        raise ModelError(f"at: there is no point support at {point(*at)}. Give the place of one.")
+        raise ModelError(f"at: there is no point support at {layout.point(*at)}. Give the place of one.")
     return partial(_reaction, near[0], at, part)
 
 
 def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightSide:
     restraint = equations.restraints[column][part]
     if restraint is None:
-        raise ModelError(f"the support at {point(*at)} takes no such moment. Clamp it, or ask for the reaction.")
+        raise ModelError(f"the support at {equations.grid.layout.point(*at)} takes no such moment. Clamp it.")
     if restraint.held and equations.grid.layout.flags_at(*at) & HELD and equations.grid.held[restraint.unknown]:
-        raise ModelError(f"the support at {point(*at)} stands on a rigid line, which takes its force. Move it.")
+        raise ModelError(f"the support at {equations.grid.layout.point(*at)} stands on a rigid line. Move it off that.")
     unit = np.zeros(equations.size)
     unit[restraint.unknown] = 1.0
     # For a held unknown this is Müller-Breslau's principle: move the support by one.
@@ -143,10 +142,12 @@ def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightS
 
 
 def of_beam(structure: Structure, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
-    beam = structure.model.beams[index]
+    beam = structure.layout.model.beams[index]
     (low, high), station = beam._range, at[beam._along]
     if max(abs(at[1 - beam._along] - beam._position), low - station, station - high) > 1e-6 * (high - low):
-        raise ModelError(f"at: {point(*at)} is not on that beam. Give a point between its start and end.")
+        raise ModelError(
+            f"at: {structure.layout.point(*at)} is not on that beam. Give a point between its start and end."
+        )
     return partial(_beam, index, word, station, sum(sides))
 
 
@@ -166,7 +167,7 @@ def of_plate(structure: Structure, key: str, at: Point, sides: Sides) -> Callabl
         )
     least = Severity.SINGULAR if quantity.order == 2 else Severity.ROUGH
     for spot in structure.roughness.at_least(least) if quantity.order >= 2 else ():
-        if abs(spot.x - at[0]) <= layout.snap[0] and abs(spot.y - at[1]) <= layout.snap[1]:
+        if zones.at_spot(layout, spot, *at):
             raise ModelError(
                 f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."
             )
@@ -177,7 +178,7 @@ def _plate(key: str, at: Point, sides: Sides, equations: Equations) -> RightSide
     grid = equations.grid
     points = grid.locate(np.array(at[:1]), np.array(at[1:]), sides)
     if not len(points.x):
-        raise ModelError(f"at: {point(*at)} is not on the plate. Move it, or name a beam.")
+        raise ModelError(f"at: {grid.layout.point(*at)} is not on the plate. Move it, or name a beam.")
     on_data = _behind(equations, points, lambda table: values.quantity(grid, key, points, table) / len(points.x))
     return _on_unknowns(equations, on_data)
 
@@ -203,8 +204,23 @@ def _cut(line: Line, name: int, equations: Equations) -> RightSide:
 def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
     """The weights on the data of a sum over some points. `parts` gives its terms from the table of quantities.
 
-    The kernels are linear, so the share of each derivative is their answer to a unit of it.
+    Near the centre of a disc, other points stand in.
     """
+    others, own = centre.stand_ins(equations.grid, points), np.ones((len(points.x), 1))
+
+    def standing_in(other: centre.StandIn, table: Floats) -> Floats:
+        whole = np.zeros((len(points.x), table.shape[1]))
+        whole[other.rows] = other.shares * table
+        return parts(whole)[other.rows]
+
+    for other in others:
+        own[other.rows] = 0.0
+    found = _through_kernels(equations, points, lambda table: parts(own * table))
+    return found + sum(_through_kernels(equations, other.points, partial(standing_in, other)) for other in others)
+
+
+def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
+    """The kernels are linear, so the share of each derivative is their answer to a unit of it."""
     grid, layout, leaves = equations.grid, equations.grid.layout, points.leaves
     place = points.x, points.y, grid.leaves.sections[leaves], layout.section_table
     numbers, weights = [], []
@@ -217,9 +233,9 @@ def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floa
     data, on_data = (rows[:, :, None] + numbers[1][:, None]).ravel(), np.zeros(equations.data_size)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
         table, du, dv = (np.tile(unit * (field == each), (len(leaves), 1)) for each in (W, U, V))
-        recovery.resultants(table, *place, layout.polar, 0.0)
+        recovery.resultants(table, *place, layout.polar, layout.skew, 0.0)
         if layout.membrane:
-            table = np.hstack([table, recovery.membrane(du, dv, *place)])
+            table = np.hstack([table, recovery.membrane(du, dv, *place, layout.skew)])
         shares = np.einsum("p,pi,pj->pij", parts(table), weights[0][:, a], weights[1][:, b])
         on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
     return on_data

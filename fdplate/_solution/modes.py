@@ -102,11 +102,19 @@ def _mass(equations: Equations) -> Terms:
     layout, plate = grid.layout, grid.layout.model.plate
     if plate:
         per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in layout.sections]
-        work = [energy.bedding(each, layout.polar, taper=int(not plate.mass_per_area)) for each in per_area]
+        work = [energy.bedding(each, layout, taper=int(not plate.mass_per_area)) for each in per_area]
         found.append(terms.over_plate(grid, work))
     for beam, run in zip(layout.model.beams, layout.beams, strict=True):
         if beam.mass_per_length:
-            found.append(terms.along_line(grid, beam.mass_per_length, (0, 0), grid.track(run), grid.track(run)))
+            found.append(
+                terms.along_line(
+                    grid,
+                    beam.mass_per_length / layout.direction(run.along)[1],
+                    (0, 0),
+                    grid.track(run),
+                    grid.track(run),
+                )
+            )
     return Terms.joined(found)
 
 
@@ -119,7 +127,7 @@ def _has_mass(motions: stability.Motions) -> bool:
 
 def _shift(structure: Structure) -> float:
     """A squared frequency of the order of the lowest in bending."""
-    model, layout = structure.model, structure.layout
+    model, layout = structure.layout.model, structure.layout
     size = max(
         layout.extent[0][1] - layout.extent[0][0],
         (layout.extent[1][1] - layout.extent[1][0]) * layout.arc(layout.extent[0][1]),

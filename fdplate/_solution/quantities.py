@@ -94,15 +94,46 @@ def wood_armer(own: Any, other: Any, twist: Any) -> Any:
     return np.maximum(own + np.where(other < -twist, relief, twist), 0.0)
 
 
-def _design(axis: str, face: str) -> Quantity:
-    sign, own, other = 1.0 if face == "bottom" else -1.0, "m" + axis, "my" if axis == "x" else "mx"
+def _skew_shares(skew: float) -> dict[str, tuple[float, float, float]]:
+    """Of mx, my and mxy in the components of the moments along the two directions of a parallelogram's edges."""
+    secant = (1 + skew**2) ** 0.5
+    return {"mx": (1, skew**2, -2 * skew), "my": (0, secant**2, 0), "mxy": (0, -skew * secant, secant)}
+
+
+def _component(source: Any, name: str, skew: float) -> Any:
+    if not skew:
+        return getattr(source, name)
+    x, y, xy = _skew_shares(skew)[name]
+    return x * source.mx + y * source.my + xy * source.mxy
+
+
+def _component_error(errors: Any, name: str, skew: float) -> Any:
+    # Those shares are all positive for a negative skew.
+    return _component(errors, name, -abs(skew))
+
+
+def _along_edges(name: str) -> Quantity:
     return Quantity(
-        f"Wood-Armer moment for {face} bars along {axis}",
+        f"Moment {name} in the axes of the edges",
         _SAGGING,
         _MOMENT,
         2,
-        lambda v: sign * wood_armer(sign * getattr(v, own), sign * getattr(v, other), v.mxy) + 0.0,
-        lambda _, e: e.mx + e.my + 2 * e.mxy,
+        lambda v: _component(v, name, v.skew),
+        lambda v, e: _component_error(e, name, v.skew),
+        axis=_AXES.get(name[1:]),
+    )
+
+
+def _design(axis: str, face: str, *, skewed: bool = False) -> Quantity:
+    sign, names = 1.0 if face == "bottom" else -1.0, ("m" + axis, "my" if axis == "x" else "mx", "mxy")
+    direction = {"x": "x, with skew bars", "y": "the skew"}[axis] if skewed else axis
+    return Quantity(
+        f"Wood-Armer moment for {face} bars along {direction}",
+        _SAGGING,
+        _MOMENT,
+        2,
+        lambda v: sign * wood_armer(*(sign * _component(v, name, v.skew * skewed) for name in names)) + 0.0,
+        lambda v, e: sum(_component_error(e, name, v.skew * skewed) for name in (*names, "mxy")),
         False,
         _AXES[axis],
     )
@@ -150,6 +181,8 @@ QUANTITIES: dict[str, Quantity] = {
     "s1": _on_worse_face("Largest principal stress s1", np.maximum, lambda mean, radius: mean + radius),
     "s2": _on_worse_face("Smallest principal stress s2", np.minimum, lambda mean, radius: mean - radius),
     "von_mises": _on_worse_face("Von Mises stress", np.maximum, lambda mean, radius: np.hypot(mean, 3**0.5 * radius)),
+    **{f"{name}_skew": _along_edges(name) for name in ("mx", "my", "mxy")},
+    **{f"m{axis}_skew_{face}": _design(axis, face, skewed=True) for face in ("bottom", "top") for axis in "xy"},
 }
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {

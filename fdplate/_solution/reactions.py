@@ -95,12 +95,24 @@ def find(state: State) -> Reactions:
     held.walls.update({wall: state.bed_forces[wall.name] for wall in layout.walls if wall.name in state.bed_forces})
     items = []
     for wall in (wall for wall in layout.walls if wall.k or wall.rigid & HELD):
-        moment_x, moment_y = (couples[wall], 0.0) if wall.runs[0].along else (0.0, couples[wall])
+        moment_x, moment_y = (
+            (layout.cos * couples[wall], 0.0 - layout.sin * couples[wall])
+            if wall.runs[0].along
+            else (0.0, couples[wall])
+        )
         items.append(
             Reaction(wall.name, "edge" if wall.is_edge else "line", None, held.walls[wall], moment_x, moment_y)
         )
     for column, (force, *moments) in zip(layout.columns, state.column_actions.tolist(), strict=True):
-        items.append(Reaction(column.name, "point", column.support.at, held.columns.get(column.field, force), *moments))
+        items.append(
+            Reaction(
+                column.name,
+                "point",
+                layout.to_user(*column.support.at),
+                held.columns.get(column.field, force),
+                *moments,
+            )
+        )
     items += [Reaction(corner.name, "corner", corner.at, corner.force) for corner in held.corners]
     if layout.bedded:
         force = state.bed_forces[SOIL] if layout.tensionless else equations.force_on(equations.whole_soil, state.data)
@@ -108,6 +120,10 @@ def find(state: State) -> Reactions:
     groups = _groups(layout, state.grid.structure.for_refinement.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
     return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
+
+
+def single(reaction: Reaction, load: float) -> Reactions:
+    return Reactions(reaction.force, load, (reaction,), (), [], [])
 
 
 def _groups(layout: Layout, roughness: Roughness, items: list[Reaction]) -> list[set[str]]:
@@ -170,6 +186,12 @@ def with_errors(reactions: Reactions, compute: Callable[[], Floats]) -> Reaction
     return replace(reactions, _items=items[: len(reactions)], shared=items[len(reactions) :])
 
 
+def shift_of(layout: Layout, name: str) -> float:
+    """By how much the user's stations on a wall exceed the grid's."""
+    runs = (wall.runs[0] for wall in layout.walls if wall.name.casefold() == str(name).casefold())
+    return next((layout.shift_of(run.along, layout.lines[1 - run.along][run.line]) for run in runs), 0.0)
+
+
 def along(layout: Layout, factors: Mapping[str, float], read: Callable[..., Any], name: str, station: Any) -> LineForce:
     """The force per unit length of a wall. `read` gives the values at (x, y) on one side."""
     held = {wall.name.casefold(): wall for wall in layout.walls if wall.k or wall.rigid & HELD}
@@ -198,9 +220,9 @@ def _from_shears(
     x, y = (layout.lines[0][line], s) if along else (s, layout.lines[1][line])
     force, error = np.zeros(s.shape), np.zeros(s.shape)
     shear, words = ("vx", ("left", "right")) if along else ("vy", ("bottom", "top"))
-    for side in (1,) if line == 0 else (0,) if line == layout.shape[1 - along] else (0, 1):
-        point = read(np.atleast_1d(x), np.atleast_1d(y), words[side])
-        force += (2 * side - 1) * np.nan_to_num(getattr(point, shear)).reshape(s.shape)
+    for side in layout.sides_of(wall.runs[0]):
+        point = read(np.atleast_1d(x), np.atleast_1d(y), words[side > 0])
+        force += side * np.nan_to_num(getattr(point, shear)).reshape(s.shape)
         error += np.nan_to_num(getattr(point.error, shear), posinf=np.inf).reshape(s.shape)
     for load in layout.model.loads:
         if load.type == "line" and all(

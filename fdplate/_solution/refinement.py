@@ -25,18 +25,30 @@ MAX_STALLS = 3
 Progress = Callable[[str], None]
 
 
-class Attempt(Protocol):
-    """A solve on a pair of grids."""
-
+class Rated(Protocol):
     @property
     def shortfall(self) -> float:
         """The relative error that is held to the tolerance."""
+
+
+class Attempt(Rated, Protocol):
+    """A solve on a pair of grids."""
 
     def blame(self) -> Floats | None:
         """[leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
 
 
-Outcome = TypeVar("Outcome", bound=Attempt)
+Outcome = TypeVar("Outcome", bound=Rated)
+
+
+class Planning(Protocol):
+    """What `refine` needs of a `Planner`. That of a tank plans all its faces at once."""
+
+    def first(self, tol: float) -> Any: ...
+
+    def following(self, plan: Any, missed: Any, tol: float) -> Any: ...
+
+    def blunter(self, plan: Any, tol: float) -> Any: ...
 
 
 class Planner:
@@ -105,19 +117,19 @@ class Planner:
 
 
 def refine(
-    planner: Planner, solve: Callable[[Plan, Outcome | None], Outcome], tol: float, progress: Progress | None = None
+    planner: Planning, solve: Callable[[Any, Outcome | None], Outcome], tol: float, progress: Progress | None = None
 ) -> Outcome:
     """Plan, solve, estimate and plan again, until the error meets `tol` or cannot fall further.
 
     `solve` takes a plan, and the best outcome so far.
     """
-    plan: Plan | None = planner.first(tol)
+    plan = planner.first(tol)
     best: Outcome | None = None
     stalls = 0
     while plan and stalls < MAX_STALLS:
         if progress:
             so_far = f" (error so far {best.shortfall:.1e})" if best else ""
-            progress(f"solving about {len(plan.fine_grid.held)} unknowns{so_far}")
+            progress(f"solving about {plan.unknowns} unknowns{so_far}")
         try:
             outcome = solve(plan, best)
             error = outcome.shortfall

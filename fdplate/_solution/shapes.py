@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._equations import spread
+from fdplate._equations import energy, spread
 from fdplate._equations.spread import Area, Range, Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._grid.joints import point
 from fdplate._grid.outlines import footprint
 from fdplate._jit import Floats
 from fdplate._solution import recovery, values
@@ -39,8 +38,9 @@ class Shape:
         if not grid.layout.model._has_thickness:
             return np.nan
         found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid))
-        w, slope, along_x, along_y = (found[:, DERIVATIVES.index(each)] for each in ((0, 0), (1, 0), (2, 0), (0, 2)))
-        curvature = along_x + along_y / grid.layout.arc(nodes.x) ** 2 + (slope / nodes.x if grid.layout.polar else 0)
+        w, curvature, r = found[:, 0], np.zeros(len(found)), np.maximum(nodes.x, grid.leaves.steps[nodes.leaves, 0] / 2)
+        for factor, radius, *orders in (each for strain in energy.curvatures(grid.layout)[:2] for each in strain):
+            curvature += factor * r**radius * found[:, DERIVATIVES.index(tuple(orders))]
         t, areas = (
             thickness(grid.layout, nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]),
             node_cells(grid)[0].prod(axis=1),
@@ -57,9 +57,18 @@ class Shape:
             found[first + weights.source] = spread.read(self.grid, weights, self.data)
         return found
 
-    def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> Floats:
-        """Its mean over a `size` about each point. What is off the plate counts as zero, and NaN if that is all."""
+    def means(self, x: Floats, y: Floats, size: tuple[float, float], pieces: int) -> Floats:
+        """Its mean over a `size` about each point. What is off the plate counts as zero, and NaN if that is all.
+
+        Where footprints may lie askew, they are integrated by a rule of so many `pieces`.
+        """
         layout, found = self.grid.layout, np.full(len(x), np.nan)
+        if layout.skew or layout.closed:
+            for k, at in enumerate(zip(x.tolist(), y.tolist(), strict=True)):
+                points, _ = spread.over_footprint(self.grid, at, size, pieces)
+                if (carried := (points.shares > 0) & self.grid.solid[points.leaves]).any():
+                    found[k] = self.ordinates(points)[carried] @ points.shares[carried]
+            return found
         for first in range(0, len(x), 200):
             places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
             boxes = [footprint(layout.model, at, size) for at in places]
@@ -81,7 +90,7 @@ class Shape:
         points = spread.at(self.grid, asked.x, asked.y, np.ones(len(asked.x)))
         if not asked.shape and points.leaves[0] < 0:
             raise ModelError(
-                f"the point {point(asked.x[0], asked.y[0])} is on neither plate nor beam, and has no value."
+                f"the point {self.grid.layout.point(asked.x[0], asked.y[0])} is on neither plate nor beam."
             )
         found = np.where(points.leaves >= 0, read(points), np.nan)
         return found.reshape(asked.shape) if asked.shape else float(found[0])

@@ -11,7 +11,7 @@ from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._grid.layout import Layout
 from fdplate._grid.seams import U, V
 from fdplate._jit import Floats, Ints
-from fdplate._solution import recovery
+from fdplate._solution import centre, recovery
 from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
 
 # The weights of a point take seventy numbers, so no more points than this are read at once.
@@ -36,6 +36,8 @@ class State:
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = field(default_factory=dict)
     noise: float = 0.0
+    # The deflection and the moment that errors are measured against at least.
+    least: tuple[float, float] = (0.0, 0.0)
 
     @property
     def grid(self) -> Grid:
@@ -94,10 +96,16 @@ class State:
             of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
             for orders, nodal in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
                 found[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
-        recovery.resultants(found, points.x, points.y, sections, layout.section_table, layout.polar, self.strain)
+        recovery.resultants(
+            found, points.x, points.y, sections, layout.section_table, layout.polar, layout.skew, self.strain
+        )
+        for k, (rows, others, shares) in enumerate(centre.stand_ins(grid, points)):
+            found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
         if layout.membrane:
             du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in (U, V))
-            found = np.hstack([found, recovery.membrane(du, dv, points.x, points.y, sections, layout.section_table)])
+            found = np.hstack(
+                [found, recovery.membrane(du, dv, points.x, points.y, sections, layout.section_table, layout.skew)]
+            )
             self._add_couples(found, points, meshes, sections)
         return found
 

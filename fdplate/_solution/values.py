@@ -9,7 +9,6 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.joints import point
 from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
@@ -41,6 +40,14 @@ def sides(side: str | Iterable[str] | None) -> Sides:
     return found[0], found[1]
 
 
+def from_user(layout: Layout, x: Any, y: Any) -> tuple[Any, Any]:
+    """Points in the coordinates of the grid. What is not numbers is left for `coordinates` to refuse."""
+    try:
+        return layout.to_grid(np.asarray(x, dtype=float), np.asarray(y, dtype=float)) if layout.skew else (x, y)
+    except (TypeError, ValueError):
+        return x, y
+
+
 def coordinates(layout: Layout, x: Any, y: Any) -> Coordinates:
     """The points that a user asks for, which must lie within the outline."""
     try:
@@ -53,27 +60,32 @@ def coordinates(layout: Layout, x: Any, y: Any) -> Coordinates:
         ) from None
     shape, xs, ys = xs.shape, xs.flatten(), ys.flatten()
     ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
+    if layout.closed and np.isfinite(ys).all():
+        ys = np.where((ys < 0) | (ys > 360), ys % 360, ys)
     inside = (xs >= x0 - dx) & (xs <= x1 + dx) & (ys >= y0 - dy) & (ys <= y1 + dy)
     if not inside.all():
         first = int(inside.argmin())
         raise ModelError(
-            f"the point {point(xs[first], ys[first])} is off the plate. "
-            f"Stay within {point(x0, y0)} and {point(x1, y1)}."
+            f"the point {layout.point(xs[first], ys[first])} is off the plate. "
+            f"Stay within {layout.point(x0, y0)} and {layout.point(x1, y1)}{', along the skew' * bool(layout.skew)}."
         )
     return Coordinates(xs, ys, shape)
 
 
 def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
     """One of the `QUANTITIES`, from the kernel's table [point, quantity]."""
+    if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.layout.walls):
+        raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
     if COLUMN.get(key, table.shape[1]) < table.shape[1]:
         return table[:, COLUMN[key]]
     return np.asarray(QUANTITIES[key].value(_columns(grid, points, table)))
 
 
 def _columns(grid: Grid, points: Points, table: Floats) -> Any:
-    """The kernel's [..., quantity] by name, with the thickness `t` and the soil's `k`."""
+    """The kernel's [..., quantity] by name, with the `skew`, the thickness `t` and the soil's `k`."""
     named, layout = _named(table), grid.layout
     named.t = thickness(layout, points.x, points.y, grid.leaves.sections[points.leaves])
+    named.skew = layout.skew
     named.k, named.tensionless = layout.soil_moduli[grid.leaves.sections[points.leaves]], layout.tensionless
     return named
 
@@ -121,6 +133,8 @@ class Values(_Quantities):
     - `sx_top`, `sy_top`, `sxy_top`, and the same with ``_bottom``: surface stresses, tension positive.
     - `s1`, `s2`, `von_mises`: the largest and smallest principal stress, and the equivalent stress, of both faces.
     - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments.
+    - `mx_skew`, `my_skew`, `mxy_skew`: moments along the edges of a parallelogram. With ``_bottom`` or ``_top``, the
+      first two are the Wood-Armer moments for bars along those edges.
     - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.
     - `soil_pressure`: contact pressure.
 
@@ -132,8 +146,9 @@ class Values(_Quantities):
     ) -> None:
         self._grid, self._polar = grid, grid.layout.polar
         self._points, self._table, self._errors = points, table, errors
+        self._supplied: dict[str, Callable[[], tuple[Any, Any]]] = {}
         self._count, self._shape = len(asked.x), asked.shape
-        self.x, self.y = self._shaped(asked.x), self._shaped(asked.y)
+        self.x, self.y = map(self._shaped, grid.layout.to_user(asked.x, asked.y))
 
     @cached_property
     def error(self) -> Any:
@@ -152,10 +167,17 @@ class Values(_Quantities):
         return np.bincount(self._points.point, values, self._count) / self._readings
 
     def _get(self, key: str) -> Any:
+        if key in self._supplied:
+            return self._supplied[key]()[0]
         return self._shaped(self._mean(self._each_side(key)))
 
     def _shaped(self, flat: Floats) -> Any:
         return flat.reshape(self._shape) if self._shape else float(flat[0])
+
+
+def supply(values: Values, key: str, read: Callable[[], tuple[Any, Any]]) -> None:
+    """Let a quantity and its error come from elsewhere, when they are asked for."""
+    values._supplied[key] = read
 
 
 class Better(NamedTuple):
@@ -172,6 +194,8 @@ class _Errors(_Quantities):
 
     def _get(self, key: str) -> Any:
         values, source = self._values, self._source
+        if key in values._supplied:
+            return values._supplied[key]()[1]
         if isinstance(source, Better):
             distance = abs(getattr(values, key) - getattr(source.values, key))
             return source.margin * distance + getattr(source.values.error, key)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid.grid import Grid, Points, Track
+from fdplate._grid.grid import Grid, Track
 from fdplate._grid.layout import CLAMPED, HELD, VOID, Column, Layout, Run, Wall
 from fdplate._grid.segments import GAUSS, WEIGHTS, basis, piece_number, piece_start
 from fdplate._grid.spots import Severity, Spot, metric
@@ -58,7 +58,7 @@ def _junctions(layout: Layout) -> dict[Vertex, list[_Arm]]:
     found: dict[Vertex, list[_Arm]] = {}
     for arm in _arms(layout):
         for end in (arm.run.first, arm.run.last):
-            found.setdefault(arm.run.vertex(end), []).append(arm)
+            found.setdefault(layout.end_of(arm.run, end), []).append(arm)
     return found
 
 
@@ -115,14 +115,21 @@ def couples(state: State) -> dict[Wall, float]:
     junctions = _junctions(layout)
     for wall, run in clamped:
         across, lines = 1 - run.along, layout.lines[run.along]
-        work = residual[held] * turns[across] * (places[:, across] == layout.lines[across][run.line])
+        work = (
+            residual[held]
+            * turns[across]
+            * (layout.apart(across, places[:, across], layout.lines[across][run.line]) == 0)
+        )
         stations = places[:, run.along]
         found[wall] += float(work[(lines[run.first] < stations) & (stations < lines[run.last])].sum())
         for end, onward in ((run.first, run.first - 1), (run.last, run.last)):
-            vertex, rest = run.vertex(end), float(work[stations == lines[end]].sum())
+            vertex, rest = (
+                layout.end_of(run, end),
+                float(work[layout.apart(run.along, stations, lines[end]) == 0].sum()),
+            )
             # The slope's equation also weighs the shear of the walls that cross here.
             for arm in (arm for arm in junctions.get(vertex, ()) if arm.run.along == across):
-                per_slope = layout.arc(layout.place(*vertex)[0]) if across else 1.0
+                per_slope = layout.arc(layout.place(*vertex)[0]) if across else layout.cos
                 rest -= per_slope * _claim(state, arm.run, vertex, slope=True)
             found[wall] += rest / (2 if layout.arm(run.along, run.line, onward) & CLAMPED else 1)
     return found
@@ -134,7 +141,7 @@ def _turn(grid: Grid, data: Ints, axis: int) -> Floats:
     if axis and layout.polar:
         # A slope by the angle is per degree, so it grows with the radius.
         return np.asarray(is_slope[:, 1] * layout.arc(np.where(is_slope[:, 0], 1.0, grid.place_of(data)[:, 0])))
-    return 1.0 * (is_slope[:, axis] & ~is_slope[:, 1 - axis])
+    return (1.0 if axis else layout.cos) * (is_slope[:, axis] & ~is_slope[:, 1 - axis])
 
 
 def meeting(layout: Layout, spots: list[Spot]) -> list[tuple[Point, set[str]]]:
@@ -187,6 +194,7 @@ def _corner(state: State, vertex: Vertex, arms: list[_Arm]) -> Corner | None:
         sum(solid) != 1
         or sorted(arm.run.along for arm in arms) != [0, 1]
         or clamped
+        or layout.skew
         or any(wall.sense for wall, _ in arms)
     ):
         return None
@@ -205,7 +213,7 @@ def _claim(state: State, run: Run, vertex: Vertex, *, slope: bool = False) -> fl
     places = np.resize(GAUSS[0], len(cells)) + cells.astype(float)
     datum = (1 - slope if at_start else count + 1 + slope) - piece_start(count, piece_number(count, cells[0]))
     weights = basis(WEIGHTS, np.full(len(cells), count), cells, places)[:, datum] * np.resize(GAUSS[1], len(cells))
-    arc = layout.arc(layout.lines[0][run.line]) if run.along else 1.0
+    arc = layout.unit_lengths(layout.lines[0][run.line])[1] if run.along else 1.0
     return float(step ** (1 + slope) * arc * weights @ _line_force(state, run, side.bounds[0, 0] + step * places))
 
 
@@ -214,14 +222,9 @@ def _line_force(state: State, run: Run, stations: Floats) -> Floats:
     grid, across = state.grid, 1 - run.along
     at = np.full(len(stations), grid.layout.lines[across][run.line])
     x, y = (at, stations) if run.along else (stations, at)
-    around, total = np.moveaxis(grid.around(x, y), 1 + across, 0), np.zeros(len(stations))
-    for side, leaves in enumerate(around):
-        # Beyond the outline, the nearest leaf is that on the other side.
-        point, half = np.nonzero(grid.solid[leaves] & (grid.leaves.boxes[leaves, across, 1 - side] == at[:, None]))
-        shears = state.evaluate(Points(point, leaves[point, half], x[point], y[point]))[
-            :, COLUMN["vx" if run.along else "vy"]
-        ]
-        total += (
-            (2 * side - 1) * np.bincount(point, shears, len(total)) / np.bincount(point, minlength=len(total)).clip(1)
-        )
+    total = np.zeros(len(stations))
+    for side in grid.layout.sides_of(run):
+        points, table = state.at(x, y, (0, side) if across else (side, 0))
+        shears, counts = table[:, COLUMN["vx" if run.along else "vy"]], np.bincount(points.point, minlength=len(total))
+        total += side * np.bincount(points.point, shears, len(total)) / counts.clip(1)
     return total

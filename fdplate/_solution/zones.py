@@ -1,5 +1,7 @@
 """The zones around spots and ridges, in which the tolerance does not apply to moments."""
 
+from typing import Any
+
 import numpy as np
 
 from fdplate._grid.grid import Grid, Points
@@ -13,12 +15,8 @@ def around(layout: Layout, points: Points, spots: list[Spot], reaches: list[floa
     if not spots:
         return np.zeros(len(points.x))
     table = np.array([(*spot.at, reach, *metric(layout, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
+    table = np.vstack([table + turn * np.eye(5)[1] for turn in layout.turns])
     return _around(points.leaves, points.x, points.y, table)
-
-
-def of_spots(layout: Layout, points: Points, spots: list[Spot], share: float = 1.0) -> Floats:
-    """As `around`, for the zones of the spots or a `share` of them."""
-    return around(layout, points, spots, [share * spot.zone for spot in spots])
 
 
 def ridge_zone(grid: Grid) -> float:
@@ -37,7 +35,15 @@ def from_ridge(layout: Layout, ridge: Ridge, x: Floats, y: Floats) -> Floats:
 def from_spot(layout: Layout, spot: Spot, x: Floats, y: Floats) -> Floats:
     """The reach of the square about a spot that passes through each point."""
     unit_x, unit_y = metric(layout, spot.x)
-    return np.maximum(np.abs(x - spot.x) * unit_x, np.abs(y - spot.y) * unit_y)
+    return np.maximum(np.abs(x - spot.x) * unit_x, layout.apart(1, y, spot.y) * unit_y)
+
+
+def at_spot(layout: Layout, spot: Spot, x: Any, y: Any) -> Any:
+    """Which points are the spot itself."""
+    whatever_angle = layout.disc and not spot.x
+    return (np.abs(x - spot.x) <= 2 * layout.snap[0]) & (
+        (layout.apart(1, y, spot.y) <= 2 * layout.snap[1]) | whatever_angle
+    )
 
 
 @kernel

@@ -7,6 +7,34 @@ import numpy as np
 from fdplate._jit import Bools, Floats, Index, Ints, kernel
 
 
+class Substitution(NamedTuple):
+    """Each old unknown as a sum of new `unknowns`, in the entries from ``starts[old]`` up to those of the next."""
+
+    starts: Ints
+    unknowns: Ints
+    values: Floats
+    weights: Floats
+
+    @staticmethod
+    def of(
+        count: int, *, rows: Ints, unknowns: Ints, values: Floats, weights: Floats, shift: int = 0
+    ) -> "Substitution":
+        """From entries in any order. An old unknown without any stays itself, with its number moved by `shift`."""
+        kept = np.setdiff1d(np.arange(count), rows)
+        rows, ones = np.concatenate([rows, kept]), np.ones(len(kept))
+        order = np.argsort(rows, kind="stable")
+        parts = (np.concatenate(pair)[order] for pair in ((unknowns, kept + shift), (values, ones), (weights, ones)))
+        return Substitution._make([np.searchsorted(rows[order], np.arange(count + 1)), *parts])
+
+    def old(self, new: Floats) -> Floats:
+        """The values of the old unknowns."""
+        return np.add.reduceat(self.values * new[self.unknowns], self.starts[:-1])
+
+    def equations(self, forces: Floats, count: int) -> Floats:
+        """Forces on the old unknowns, as forces on `count` new ones."""
+        return np.bincount(self.unknowns, self.weights * np.repeat(forces, np.diff(self.starts)), count).astype(float)
+
+
 class Ties(NamedTuple):
     """Two sparse matrices of one pattern, P for values and R for weights. The system's matrix is Rᵀ·K·P.
 
@@ -24,6 +52,14 @@ class Ties(NamedTuple):
 
     def transposed(self) -> "Ties":
         return self._replace(values=self.weights, weights=self.values)
+
+    def substituted(self, change: Substitution) -> "Ties":
+        counts = np.diff(change.starts)[self.unknowns]
+        ends = np.concatenate([[0], np.cumsum(counts)])
+        entry = np.repeat(np.arange(len(counts)), counts)
+        new = change.starts[self.unknowns[entry]] + np.arange(len(entry)) - ends[entry]
+        values, weights = self.values[entry] * change.values[new], self.weights[entry] * change.weights[new]
+        return Ties(ends[self.first], ends[self.last], self.scale, change.unknowns[new], values, weights)
 
     def data(self, unknowns: Floats) -> Floats:
         """P times the unknowns."""

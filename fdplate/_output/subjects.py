@@ -1,0 +1,140 @@
+"""What is printed and saved, whether the subject is a plate or a tank."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fdplate._design import doubts, envelopes
+from fdplate._design.envelopes import Loadings
+from fdplate._model.faces import AXES, outward
+from fdplate._output import design_tables, files, printout, summary, tanks
+from fdplate._output.sheets import Sheet
+from fdplate._solution.answer import Answer
+from fdplate._solution.tank_answer import TankAnswer
+
+Subject = Answer | TankAnswer
+# The pictures and the report are imported where they are called, since matplotlib takes long to load.
+
+
+def reported(subject: Subject) -> Sequence[Subject]:
+    return tanks.reported(subject) if isinstance(subject, TankAnswer) else summary.reported(subject)
+
+
+def warnings(subject: Subject) -> list[str]:
+    """Those of every loading that is reported."""
+    each = (tanks.warnings(own) if isinstance(own, TankAnswer) else doubts.of(own) for own in reported(subject))
+    return list(dict.fromkeys(text for own in each for text in own))
+
+
+def everything(subject: Subject) -> dict[str, Any]:
+    return tanks.everything(subject) if isinstance(subject, TankAnswer) else summary.everything(subject)
+
+
+def sheets(subject: Subject) -> list[Sheet]:
+    if isinstance(subject, TankAnswer):
+        return tanks.sheets(subject)
+    found = [printout.sheet(each, with_members=not k) for k, each in enumerate(summary.reported(subject))]
+    return found + list(filter(None, map(printout.envelope_sheet, envelopes.groups(subject))))
+
+
+def design_sheets(subject: Subject) -> list[Sheet]:
+    return tanks.design_sheets(subject) if isinstance(subject, TankAnswer) else design_tables.sheets(subject)
+
+
+def design_dict(subject: Subject) -> dict[str, Any]:
+    return tanks.design_dict(subject) if isinstance(subject, TankAnswer) else design_tables.as_dict(subject)
+
+
+def draw(subject: Subject, name: str, *, ax: Any = None) -> Any:
+    from fdplate._output import pictures, unfolded
+
+    if isinstance(subject, Answer):
+        return pictures.draw(subject, name, ax=ax)
+    assert subject.typed.tank
+    title = " - ".join(filter(None, (subject.typed.title[:48], subject.label)))
+    faces = {face: Loadings([each], patterns=False) for face, each in subject.faces.items()}
+    return unfolded.plot(subject.typed.tank, title, faces, name, ["max", "min"], ax=ax)
+
+
+def save(subject: Subject, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
+    target = files.check_target(path, files.DATA + files.REPORTS + files.PICTURES, subject.typed._sources)
+    suffix = target.suffix.lower()
+    if suffix in files.PICTURES:
+        _save_picture(subject, target, quantities)
+        return
+    with files.whole(target) as draft:
+        if suffix in files.REPORTS:
+            from fdplate._output import report, tank_report
+
+            text = tank_report.report(subject) if isinstance(subject, TankAnswer) else report.report(subject)
+            draft.write_text(text, encoding="utf-8")
+        elif isinstance(subject, TankAnswer):
+            {".csv": _tank_csv, ".npz": _tank_npz}.get(suffix, _tank_vtk)(subject, draft)
+        else:
+            {".csv": files.write_csv, ".npz": files.write_npz}.get(suffix, files.write_vtk)(subject, draft)
+
+
+def _save_picture(subject: Subject, target: Path, quantities: Sequence[str]) -> None:
+    from fdplate._output import sketch, unfolded
+
+    model = subject.typed
+    names = quantities or (
+        ["w", "mx", "my", "mxy"] if model.plate or model.tank else ["w", "moment", "shear", "torque"]
+    )
+    drawings: list[Callable[..., Any]] = [partial(draw, subject, name) for name in names]
+    if isinstance(subject, Answer):
+        files.save_figure(target, sketch.figure_size(subject.layout), drawings)
+    elif model.tank:
+        files.save_figure(target, unfolded.size_of(model.tank), drawings)
+
+
+def save_design(subject: Subject, path: str | os.PathLike[str]) -> None:
+    target = files.check_target(path, (".csv", *files.REPORTS), subject.typed._sources)
+    if target.suffix.lower() in files.REPORTS:
+        save(subject, target)
+        return
+    rows = tanks.design_rows(subject) if isinstance(subject, TankAnswer) else design_tables.csv_rows(subject)
+    with files.whole(target) as draft:
+        files.write_rows(
+            draft, ([files.as_text(c) if isinstance(c, str) else f"{c:.10g}" for c in row] for row in rows)
+        )
+
+
+def _tank_csv(tank: TankAnswer, path: Path) -> None:
+    tables = {name: files.rows_of(face, _columns(tank, name)) for name, face in tank.faces.items()}
+    files.write_rows(
+        path, [[*tables["south"][0], "face"], *([*row, name] for name, rows in tables.items() for row in rows[1:])]
+    )
+
+
+def _columns(tank: TankAnswer, face: str) -> dict[str, np.ndarray]:
+    """All faces get the same ones."""
+    return files.plate_columns(tank.faces[face], tank.faces.get("base", tank.first).model)
+
+
+def _tank_npz(tank: TankAnswer, path: Path) -> None:
+    arrays: dict[str, Any] = {
+        f"{face}_{name}": each for face in tank.faces for name, each in _columns(tank, face).items()
+    }
+    text = json.dumps(summary.finite(tanks.collect(tank)))
+    np.savez_compressed(path, format=summary.FORMAT, model=files.model_text(tank.typed), summary=text, **arrays)
+
+
+def _tank_vtk(tank: TankAnswer, path: Path) -> None:
+    """The faces stand in their true places."""
+    assert tank.typed.tank
+    sides, parts, cells, count = (tank.typed.tank.a, tank.typed.tank.b, tank.typed.tank.height), [], [], 0
+    for face in tank.faces:
+        columns, (axis, sign) = _columns(tank, face), outward(face)
+        places = np.full((columns["x"].size, 3), sides[axis] * (sign > 0))
+        cells.append(count + files.quads(columns["x"].shape).reshape(-1, 4))
+        places[:, AXES[face]] = np.column_stack([columns.pop("x").ravel(), columns.pop("y").ravel()])
+        parts.append({"places": places} | {name: each.ravel() for name, each in columns.items()})
+        count += len(places)
+    data = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+    files.write_mesh(path, data.pop("places"), ("quad", np.concatenate(cells)), data)
