@@ -335,7 +335,7 @@ def reference_twin(case: dict[str, Any]) -> Twin:
                 found = result.reaction_along("left", y) if x == 0 else result.reaction_along("bottom", x)
                 kind, pair = "shear", (found.force, found.error)
             elif name in KINDS:
-                point = result.at(x, y)
+                point = (result.face(entry["on"]) if "on" in entry else result).at(x, y)
                 kind, pair = KINDS[name], (getattr(point, name), getattr(point.error, name))
             else:
                 found = result.reactions[entry.get("edge", "foundation")] if x is None else result.reaction_at(x, y)
@@ -358,7 +358,7 @@ def on_edges(result: Any) -> Iterator[Comparison]:
 
 
 def reference_cases(name: str = "plates") -> dict[str, dict[str, Any]]:
-    """The cases of "plates", "floors", "random_floors" or "jobs"."""
+    """The cases of "plates", "floors", "random_floors", "jobs", "skew" or "random_shapes"."""
     return {case["id"]: case for case in read(name)["cases"]}
 
 

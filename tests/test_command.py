@@ -26,7 +26,8 @@ def test_every_example_is_listed_printed_and_solved(run, tmp_path, name):
     found = json.loads(run("solve", f"{name}.toml", "--json", "--tol", "1e-2"))
     assert found["converged"]
     assert found["reactions"]["total"] == pytest.approx(found["reactions"]["load"], rel=1e-9)
-    assert 0 <= found["probes"][0]["error"]["w"] < 1e-2 * abs(found["probes"][0]["w"]) + 1e-7
+    probe = (found["faces"]["south"] if name == "tank" else found)["probes"][0]
+    assert 0 <= probe["error"]["w"] < 1e-2 * abs(probe["w"]) + 1e-7
 
 
 def test_summary_and_picture(run, tmp_path):

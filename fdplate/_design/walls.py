@@ -99,7 +99,9 @@ def _profile(
         if abs(spot.at[1 - along] - shifted(spot.x)) * layout.unit_gaps(spot.x)[1 - along] < width / 20
         and not (wall.k and not shares)
     ]
-    averaged = [spot.at[along] for spot in spots if dimension == MOMENT and spot.cause != CLAMPED_FREE]
+    # The reaction of a tank's joint is the direct tension of its neighbour, which sizes bars as a moment does.
+    tension = wall.joined and not shares
+    averaged = [spot.at[along] for spot in spots if tension or (dimension == MOMENT and spot.cause != CLAMPED_FREE)]
     windows = [sorted((station, station + sign * width / unit)) for station in averaged for sign in (-1, 1)]
     parts = []
     for run in wall.runs:
@@ -177,7 +179,9 @@ def _peak(profile: _Profile, bounds: Bounds, bound: str) -> tuple[Action, float,
         return found, float(profile.means[k] @ stations), ", mean over the width"
     k -= count
     shift, gain = _vertex(stations, points, k) if profile.clear[max(k - 1, 0) : k + 2].all() else (0.0, 0.0)
-    beyond = profile.dimension != MOMENT and points.max() > points[k] + found.error + 0.02 * np.abs(points[k])
+    beyond = (
+        count == 1 and profile.dimension != MOMENT and points.max() > points[k] + found.error + 0.02 * np.abs(points[k])
+    )
     found = replace(found, value=found.value + BOUNDS[bound] * gain, error=found.error + gain / 4)
     return found, float(stations[k]) + shift, " *" * bool(beyond)
 

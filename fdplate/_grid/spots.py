@@ -143,7 +143,7 @@ def find_roughness(layout: Layout, typical: float) -> Roughness:
         if (found := _at_vertex(layout, i, j))
     ]
     spots = [_when_skew(layout, spot) for spot in spots] if layout.skew else spots
-    spots = [s._replace(severity=Severity.ROUGH) if _three_faces_meet(layout, s) else s for s in spots]
+    spots = [_three_faces(layout, spot) for spot in spots]
     # Engineers read moments close to these, and two more levels of leaves cost little.
     spots = [spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot for spot in spots]
     if not layout.linear:
@@ -254,10 +254,11 @@ def _when_skew(layout: Layout, spot: Spot) -> Spot:
     return spot._replace(severity=max(spot.severity, least))
 
 
-def _three_faces_meet(layout: Layout, spot: Spot) -> bool:
-    """At such a corner of a tank the faces hold each other's twist, and their shears are unbounded."""
+def _three_faces(layout: Layout, spot: Spot) -> Spot:
+    """Where they meet in a tank, they hold each other's twist. So their shears and direct tensions are unbounded."""
     joined = [wall.runs[0] for wall in layout.walls if wall.joined]
-    return sum(layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line for run in joined) == 2
+    meet = sum(layout.line_at(1 - run.along, spot.at[1 - run.along]) == run.line for run in joined) == 2
+    return spot._replace(severity=Severity.ROUGH, share=1 / 64) if meet else spot
 
 
 def _corner(first: int, second: int) -> tuple[Severity, str]:

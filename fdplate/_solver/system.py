@@ -154,8 +154,9 @@ class _Case:
         self.first_miss = share if self.rounds == 2 else self.first_miss
         # The next step would shrink as this one did.
         self.done = share < 1e-13 or share * share < 1e-11 * self.before
-        # A stiff plate on soft supports stalls at the rounding of its large rigid motion.
-        if self.rounds > 2 and 0.3 * self.before < share < 1e-6:
+        # A stiff plate on soft supports stalls at the rounding of its large rigid motion. A disc that tilts does so
+        # earlier, because large terms cancel at its centre.
+        if self.rounds > 2 and 0.3 * self.before < share < (1e-6 if self.rounds < 8 else 1e-4):
             self.done, self.noise = True, 4 * share
         if self.done:
             # The rounding of the values would unbalance a fresh residual; that of the small step does not.
