@@ -78,6 +78,9 @@ def main() -> None:
     walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
     show(f"The {len(walled)} floors with a wall that ends inside", walled)
     show(f"{options.models} random models, seed {options.seed}", found)
+    shapes = twins.reference_cases("random_shapes").values()
+    found = [measure(twins.reference_twin(case), tol) for case in shapes for tol in (1e-2, 1e-3)]
+    show(f"{len(shapes)} parallelograms, circles and tanks, at tol = 1e-2 and 1e-3", found)
     cases = [case for case in twins.reference_cases().values() if "loads" in case["model"]]
     found = [measure(twins.reference_twin(case), tol) for case in cases for tol in (1e-3, 1e-4)]
     show(f"{len(cases)} reference plates, at tol = 1e-3 and 1e-4", found)

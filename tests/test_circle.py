@@ -134,6 +134,13 @@ def test_an_influence_surface_is_the_effect_of_a_unit_load(at):
         assert fp.influence(circle(), name, at=at).at(0.6, 100) == pytest.approx(getattr(direct, name), rel=3e-3)
 
 
+def test_a_sized_wheel_passes_the_angle_zero():
+    direct = fp.solve(circle(loads=[force(0.5, 0, size=0.1)])).at(0.5, 0).mx
+    surface = fp.influence(circle(), "mx", at=(0.5, 0), tol=1e-4)
+    passage = surface.envelope([(0, 0, 1, 0.1)], [(0.5, -20), (0.5, 20)], steps=10)
+    assert abs(passage.max.value - direct) < min(passage.max.error, 1e-3 * direct)
+
+
 def test_a_sector_points_to_the_circle():
     sector = {"shape": "sector", "radii": (0.3, 1), "angle": 360, "D": 1.0, "nu": NU}
     with pytest.warns(fp.PlateWarning, match="circle"):
@@ -147,6 +154,10 @@ def test_a_sector_points_to_the_circle():
     [
         ({"beams": [{"start": (0.5, 0), "end": (1, 0), "EI": 1}]}, "beams: is not supported on a circle"),
         ({"edges": {"outer": "C", "inner": "C"}}, "edges.inner: a disc has no inner edge"),
+        ({"loads": [fp.PatchLoad(q=1, x=(0.2, 0.5), y=(350, 10))]}, r"loads\[0\]: from 350 to 10 .* either way round"),
+        ({"hinges": [{"start": (0.5, 350), "end": (0.5, 10)}]}, r"hinges\[0\]: .* either way round"),
+        ({"loads": [{"type": "hydrostatic", "q": 1}]}, "not supported on a circle"),
+        ({"plate": {"shape": "circle", "radius": 1, "Dx": 1, "Dy": 2, "D1": 0, "Dxy": 1}}, "plate.Dy: must equal Dx"),
         ({"openings": [{"x": (0, 0.2), "y": (0, 360)}]}, r"openings\[0\].x: .*radii"),
     ],
 )

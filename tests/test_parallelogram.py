@@ -149,6 +149,13 @@ def test_an_influence_surface_is_the_effect_of_a_unit_load(quantity):
     assert surface.at(*there) == pytest.approx(getattr(direct, quantity), rel=3e-3)
 
 
+def test_a_sized_wheel_is_its_load():
+    here = plan(30, 3, 2)
+    direct = fp.solve(skew_plate(30, loads=[{"type": "point", "P": 7.0, "at": here, "size": 0.4}])).at(*here).mx
+    passage = fp.influence(skew_plate(30), "mx", at=here).envelope([(0, 0, 7, 0.4)], [(-1, 2), here], steps=10)
+    assert passage.max.value == pytest.approx(direct, rel=3e-3)
+
+
 def test_an_obtuse_corner_is_singular_and_its_extreme_is_a_mean():
     result = fp.solve(skew_plate(45, "SSSS"))
     corners = sorted(point.at for point in result.singular_points if point.cause == "obtuse corner")

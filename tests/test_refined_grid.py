@@ -8,6 +8,7 @@ from plates import columns, order, rectangle, worst
 import fdplate as fp
 
 FLOORS, JOBS = twins.reference_cases("floors"), twins.reference_cases("jobs")
+SHAPES = twins.reference_cases("random_shapes")
 SLAB = {"E": 30e6, "nu": 0.2}
 
 
@@ -28,6 +29,18 @@ def test_a_floor_is_truly_within_the_tolerance_and_the_estimate(name):
     for each in [*comparisons, *twins.on_edges(result)]:
         on_plate = ~np.isnan(each.value)
         assert np.all((np.abs(each.value - each.exact) - each.doubt <= 2 * each.estimate)[on_plate]), each.kind
+
+
+@pytest.mark.filterwarnings("ignore:.*thickness:fdplate.PlateWarning")
+@pytest.mark.parametrize("name", SHAPES)
+def test_the_estimate_holds_on_parallelograms_circles_and_tanks(name):
+    twin = twins.reference_twin(SHAPES[name])
+    result = fp.solve(twin.model)
+    comparisons = list(twin.compare(result))
+    assert result.converged
+    assert max(worst(comparisons).values()) < 1e-3
+    for each in comparisons:
+        assert np.all(np.abs(each.value - each.exact) - each.doubt <= 2 * each.estimate), each.kind
 
 
 @pytest.mark.parametrize("name", JOBS)

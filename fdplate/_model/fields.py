@@ -105,11 +105,15 @@ def pair(value: Any) -> tuple[float, float]:
     return number(value[0]), number(value[1])
 
 
+class Swapped(tuple[float, float]):
+    """A range that was typed from its high end. Round a circle, its author may have meant the other way."""
+
+
 def _range(value: object) -> tuple[float, float]:
-    low, high = sorted(pair(value))
+    low, high = sorted(typed := pair(value))
     if low == high:
         raise ValueError(f"[{low:g}, {high:g}] has no length. Give two different values.")
-    return low, high
+    return Swapped((low, high)) if typed[0] > typed[1] or isinstance(value, Swapped) else (low, high)
 
 
 def _size(value: Any) -> tuple[float, float]:
@@ -146,7 +150,7 @@ Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[float, BeforeValidator(positive)]
 NotNegative = Annotated[float, BeforeValidator(not_negative)]
 Point = Annotated[tuple[float, float], BeforeValidator(pair)]
-Range = Annotated[tuple[float, float], BeforeValidator(_range)]
+Range = Annotated[tuple[float, float], PlainValidator(_range)]
 Size = Annotated[tuple[float, float], BeforeValidator(_size)]
 Text = Annotated[str, BeforeValidator(text)]
 Name = Annotated[str, BeforeValidator(name)]

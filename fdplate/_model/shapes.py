@@ -1,6 +1,6 @@
 """What each shape of plate cannot take. The model is in the coordinates of its grid."""
 
-from fdplate._model.fields import FieldError
+from fdplate._model.fields import FieldError, Swapped
 from fdplate._model.members import LineSupport, Straight
 from fdplate._model.plate import EDGE_NAMES, edge_table
 from fdplate._model.tables import Tables
@@ -10,6 +10,8 @@ def check(model: Tables) -> None:
     _check_directions(model)
     if model._polar:
         _check_polar(model)
+    if model._closed:
+        _check_circle(model)
     if model._disc:
         _check_disc(model)
     if model._skew:
@@ -43,7 +45,30 @@ def _check_polar(model: Tables) -> None:
         raise FieldError("loads", f"a horizontal load is not supported on a {shape}. Use a rectangle.")
 
 
+def _check_circle(model: Tables) -> None:
+    for table in ("loads", "supports", "hinges", "openings", "regions", "cuts", "strips"):
+        for index, item in enumerate(getattr(model, table)):
+            field, angles = f"{table}[{index}]", getattr(item, "y", None)
+            if getattr(item, "type", "") == "hydrostatic":
+                raise FieldError(field, "a hydrostatic load is not supported on a circle. Give a uniform one.")
+            first, last = angles[::-1] if isinstance(angles, Swapped) else (0, 0)
+            first, last = (item.start[1], item.end[1]) if hasattr(item, "start") else (first, last)
+            if 180 < first - last < 360:
+                raise FieldError(
+                    field,
+                    f"from {first:g} to {last:g} degrees may run either way round. Give the smaller angle first, or "
+                    "split it at the angle 0.",
+                )
+
+
 def _check_disc(model: Tables) -> None:
+    assert model.plate
+    inner = [(f"regions[{k}]", each) for k, each in enumerate(model.regions) if each.x[0] <= 0]
+    for field, each in [("plate", model.plate), *inner]:
+        if getattr(each, "Dx", None) != getattr(each, "Dy", None):
+            raise FieldError(
+                f"{field}.Dy", "must equal Dx at the centre of a disc. Give them to a region around the centre instead."
+            )
     if model.edges.inner is not None:
         raise FieldError("edges.inner", "a disc has no inner edge. Remove it, or give radii for a ring.")
     for field, line in _straights(model):

@@ -124,6 +124,7 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
         "columns": [
             "The values in a row act together. Those of a support oppose the load and a positive slope.",
             *["Those of a column load have the signs that it was typed with."] * layout.bedded,
+            *["Column strips and punching shears are only given for a rectangle."] * (not layout.square),
         ],
         "walls": [f"The shear is read {depth} from the face, and is positive where the slab bears on the wall."]
         * bool(depth),

@@ -34,7 +34,9 @@ def plot_grid(answer: Answer, *, ax: Axes | None = None) -> Axes:
         ]
         handles += sketch.mark(ax, grid.layout, places, "node", marker="o", markersize=3, color="#1f5fa8")
     sketch.legend(ax, handles)
-    ax.set_title(f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns", fontsize=10)
+    ax.set_title(
+        f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns", fontsize=10, y=1.0
+    )
     return ax
 
 

@@ -103,8 +103,8 @@ def _skew_shares(skew: float) -> dict[str, tuple[float, float, float]]:
 def _component(source: Any, name: str, skew: float) -> Any:
     if not skew:
         return getattr(source, name)
-    x, y, xy = _skew_shares(skew)[name]
-    return x * source.mx + y * source.my + xy * source.mxy
+    shares = zip(("mx", "my", "mxy"), _skew_shares(skew)[name], strict=True)
+    return sum(share * getattr(source, key) for key, share in shares if share)
 
 
 def _component_error(errors: Any, name: str, skew: float) -> Any:

@@ -48,7 +48,7 @@ class Shape:
         return float(np.pi * ((areas @ w**2 + 1e-300) / (areas @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
 
     def ordinates(self, points: Stations) -> Floats:
-        """NaN where neither plate nor beam lies."""
+        """Times the points' shares. NaN where neither plate nor beam lies."""
         found = np.full(len(points.x), np.nan)
         # In parts, since each point takes a copy of the data around it.
         for first in range(0, len(found), 20_000):
@@ -67,7 +67,7 @@ class Shape:
             for k, at in enumerate(zip(x.tolist(), y.tolist(), strict=True)):
                 points, _ = spread.over_footprint(self.grid, at, size, pieces)
                 if (carried := (points.shares > 0) & self.grid.solid[points.leaves]).any():
-                    found[k] = self.ordinates(points)[carried] @ points.shares[carried]
+                    found[k] = self.ordinates(points)[carried].sum()
             return found
         for first in range(0, len(x), 200):
             places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
