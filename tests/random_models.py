@@ -114,6 +114,33 @@ def transposed(model):
     return model
 
 
+def skewed(model, skew):
+    """Sheared into a parallelogram. Its guided edges become free."""
+    model, shift = copy.deepcopy(model), float(np.tan(np.radians(skew)))
+    model["plate"] |= {"shape": "parallelogram", "skew": skew}
+    model["edges"] = {name: "free" if edge == "guided" else edge for name, edge in model["edges"].items()}
+    for item in _items(model):
+        if "unbonded" in item:
+            item["unbonded"] = [[end + shift * item["start"][1] for end in stretch] for stretch in item["unbonded"]]
+        item |= {key: [item[key][0] + shift * item[key][1], item[key][1]] for key in PLACES[:3] if key in item}
+        item |= {"x": [end + shift * item["y"][0] for end in item["x"]]} if "x" in item else {}
+    return model
+
+
+def rolled(model, hole):
+    """Rolled up into a disc, or a ring with a `hole`. It loses its beams, its taper and its orthotropy."""
+    model, a, b = copy.deepcopy(model), model["plate"]["a"], model["plate"]["b"]
+    outline = {"radii": [hole, hole + a]} if hole else {"radius": a}
+    model["plate"] = {"shape": "circle", "E": 3e7, "nu": 0.2, "thickness": 0.2} | outline
+    model["edges"] = {"outer": "clamped"} | ({"inner": model["edges"]["right"]} if hole else {})
+    model["beams"] = []
+    for item in _items(model):
+        item |= {key: [item[key][0] + hole, item[key][1] / b * 360] for key in PLACES[:3] if key in item}
+        item |= {"x": [end + hole for end in item["x"]]} if "x" in item else {}
+        item |= {"y": [end / b * 360 for end in item["y"]]} if "y" in item else {}
+    return model
+
+
 # Powers of force and length.
 _DIMENSIONS = {
     **dict.fromkeys((*PLACES, "a", "b", "x", "y", "thickness", "offset", "unbonded", "settlement"), (0, 1)),

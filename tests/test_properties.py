@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import random_models
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from plates import rectangle
 
 import fdplate as fp
@@ -45,6 +46,29 @@ def test_equilibrium(data):
     data["loads"] = [load for load in data["loads"] if load["type"] != "self_weight"]
     for options in ({"cells": (9, 12)}, ROUGH):
         assert solve(data, **options).reactions.total == pytest.approx(total_load(data), rel=1e-9)
+
+
+@settings(max_examples=8)
+@given(random_models.models(), st.integers(-60, 60))
+def test_equilibrium_at_a_skew(data, skew):
+    """Shearing keeps areas, but not the length of a line load."""
+    data["loads"] = [load for load in data["loads"] if load["type"] != "self_weight"]
+    data = random_models.skewed(data, skew)
+    assert solve(data, **ROUGH).reactions.total == pytest.approx(total_load(data), rel=1e-8)
+
+
+@settings(max_examples=6)
+@given(random_models.models(), st.sampled_from([0.0, 1.0]))
+def test_equilibrium_of_a_circle(data, hole):
+    def area(x, y=(0, 360)):
+        return np.radians(np.ptp(y)) * (x[1] ** 2 - x[0] ** 2) / 2
+
+    data["loads"] = data["loads"][:2]
+    a, data = data["plate"]["a"], random_models.rolled(data, hole)
+    uniform, patch = data["loads"]
+    solid = area((hole, hole + a)) - sum(area(each["x"], each["y"]) for each in data["openings"])
+    exact = uniform["q"] * solid + patch["q"] * area(patch["x"], patch["y"])
+    assert solve(data, **ROUGH).reactions.total == pytest.approx(exact, rel=1e-9)
 
 
 @settings(max_examples=8)

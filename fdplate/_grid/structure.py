@@ -7,8 +7,9 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid import joints, tree
 from fdplate._grid.layout import Layout
+from fdplate._grid.roughness import find_roughness
 from fdplate._grid.seams import panel_sides
-from fdplate._grid.spots import Roughness, find_roughness, typical_span
+from fdplate._grid.spots import Roughness, typical_span
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 
