@@ -201,3 +201,11 @@ def test_the_command_writes_tables_and_report(run, tmp_path):
     assert (first["unit"], first["combination"]) == ("kN·m", "ULS")
     report = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert all(text in report for text in ("Contents", "Governing results", "Punching", "deflection [mm]", "size [m]"))
+
+
+def test_no_shear_is_read_in_the_slivers_beside_a_shaft():
+    wall = fp.LineSupport(name="wall", start=(2, 4), end=(6, 4))
+    model = rectangle(a=8, b=7, plate={"E": 3e7, "nu": 0.2, "thickness": 0.25}, supports=[wall])
+    rows = fp.solve(model.replace(openings=[{"x": (2.1, 5.9), "y": (2, 3.9)}]), tol=0.02).design().walls
+    shears = {row.place.split(", ")[1] for row in rows if row.member == "wall" and row.place.startswith("shear")}
+    assert shears == {"upper side"}

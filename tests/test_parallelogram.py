@@ -156,6 +156,17 @@ def test_a_sized_wheel_is_its_load():
     assert passage.max.value == pytest.approx(direct, rel=3e-3)
 
 
+def test_the_peak_reaction_is_a_mean_at_the_obtuse_corner():
+    model = skew_plate(30, design={"width": 0.5})
+    y = np.linspace(1e-9, 4 - 0.5 * math.cos(math.radians(30)), 801)
+    along = fp.solve(model, tol=1e-5).reaction_along("left", y)
+    rest, doubt = np.trapezoid([along.force, along.error], y) / math.cos(math.radians(30))
+    for options in ({}, {"cells": 24}):
+        row = fp.solve(model, **options).design().walls[0]
+        assert (row.member, row.place) == ("left", "reaction, max, mean over the width")
+        assert abs(row.peak.value - (12 - rest) / 0.5) < row.peak.error + doubt / 0.5 < 0.02 * row.peak.value
+
+
 def test_an_obtuse_corner_is_singular_and_its_extreme_is_a_mean():
     result = fp.solve(skew_plate(45, "SSSS"))
     corners = sorted(point.at for point in result.singular_points if point.cause == "obtuse corner")

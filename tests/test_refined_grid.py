@@ -19,28 +19,17 @@ def slab(edges, a, b, thickness, q, **tables):
 PARTIAL_WALL = slab("SSSS", 8, 6, 0.25, 10, supports=[fp.LineSupport(start=(0, 2.45), end=(3.6, 2.45))])
 
 
-@pytest.mark.parametrize("name", FLOORS)
-def test_a_floor_is_truly_within_the_tolerance_and_the_estimate(name):
-    twin = twins.reference_twin(FLOORS[name])
+@pytest.mark.filterwarnings("ignore:.*thickness:fdplate.PlateWarning")
+@pytest.mark.parametrize("name", FLOORS | SHAPES)
+def test_a_reference_is_truly_within_the_tolerance_and_the_estimate(name):
+    twin = twins.reference_twin((FLOORS | SHAPES)[name])
     result = fp.solve(twin.model)
     comparisons = list(twin.compare(result))
     assert result.converged
     assert max(worst(comparisons).values()) < 1e-3
-    for each in [*comparisons, *twins.on_edges(result)]:
+    for each in [*comparisons, *(twins.on_edges(result) if name in FLOORS else ())]:
         on_plate = ~np.isnan(each.value)
         assert np.all((np.abs(each.value - each.exact) - each.doubt <= 2 * each.estimate)[on_plate]), each.kind
-
-
-@pytest.mark.filterwarnings("ignore:.*thickness:fdplate.PlateWarning")
-@pytest.mark.parametrize("name", SHAPES)
-def test_the_estimate_holds_on_parallelograms_circles_and_tanks(name):
-    twin = twins.reference_twin(SHAPES[name])
-    result = fp.solve(twin.model)
-    comparisons = list(twin.compare(result))
-    assert result.converged
-    assert max(worst(comparisons).values()) < 1e-3
-    for each in comparisons:
-        assert np.all(np.abs(each.value - each.exact) - each.doubt <= 2 * each.estimate), each.kind
 
 
 @pytest.mark.parametrize("name", JOBS)

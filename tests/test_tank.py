@@ -100,6 +100,16 @@ def test_the_peak_of_a_direct_tension_is_not_milder_than_the_joint(buried):
     assert peak >= south.tension("left", np.linspace(0.35, 4.15, 20)).force.max()
 
 
+def test_the_tension_at_the_top_of_a_corner_is_resolved():
+    """Its mean over the design width is what the joint below leaves of the total."""
+    tank = OPEN | {"a": 12, "b": 12, "base": "clamped"}
+    result = fp.solve(fp.Model(tank=tank, loads=[{"type": "hydrostatic", "q": 45}]))
+    row, y = result.design().face("south").tension[0], np.linspace(0, 3.8, 761)
+    below = np.trapezoid(fp.solve(result.model, tol=1e-5).face("south").tension("left", y).force, y)
+    assert row.place == "nx from west, max, mean over the width"
+    assert abs(row.peak.value - (row.total.value - below) / 0.7) < row.peak.error < 0.03 * row.peak.value
+
+
 def test_envelopes_cuts_and_tension(buried):
     bounds = buried.envelope().face("south").at("my", 4.5, 0)
     each = sorted(buried[name].face("south").at(4.5, 0).my for name in ("full", "empty"))

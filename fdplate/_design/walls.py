@@ -18,6 +18,7 @@ from fdplate._grid.segments import gauss
 from fdplate._grid.spots import CLAMPED_FREE, Severity
 from fdplate._jit import Bools, Floats
 from fdplate._solution.answer import Answer
+from fdplate._solution.walls import force_up_to
 
 _RULE = gauss(7)
 _SIDES = (("lower", "upper"), ("left", "right"))
@@ -27,7 +28,7 @@ class _Profile(NamedTuple):
     """An action at the points `x`, `y` beside a `wall`. It is `shares` times the plate's quantities.
 
     A reaction has no shares. ``means[k, point]`` weigh it over the whole wall, and then over the design width beside
-    each singular point. Only the points that are `clear` of those may be a peak.
+    each singular point, between the stations ``windows[k - 1]``. Only points that are `clear` of those may be a peak.
     """
 
     wall: Wall
@@ -38,6 +39,7 @@ class _Profile(NamedTuple):
     y: Floats
     means: Floats
     clear: Bools
+    windows: Floats
 
     @property
     def stations(self) -> Floats:
@@ -82,7 +84,7 @@ def _profiles(answer: Answer, wall: Wall, thickness: float) -> list[_Profile]:
 def _profile(
     answer: Answer, wall: Wall, place: str, dimension: Dimension, shares: dict[str, float], offset: float
 ) -> _Profile | None:
-    """`offset` is the distance from the wall. None if there is no plate there."""
+    """`offset` is the distance from the wall. None if there is next to no plate there."""
     grid, layout, (along, line) = answer.grid, answer.layout, wall.runs[0][:2]
     at, width = layout.lines[1 - along][line], design_width(grid)
 
@@ -99,9 +101,9 @@ def _profile(
         if abs(spot.at[1 - along] - shifted(spot.x)) * layout.unit_gaps(spot.x)[1 - along] < width / 20
         and not (wall.k and not shares)
     ]
-    # The reaction of a tank's joint is the direct tension of its neighbour, which sizes bars as a moment does.
-    tension = wall.joined and not shares
-    averaged = [spot.at[along] for spot in spots if tension or (dimension == MOMENT and spot.cause != CLAMPED_FREE)]
+    averaged = [spot.at[along] for spot in spots if dimension == MOMENT and spot.cause != CLAMPED_FREE]
+    if not shares:
+        averaged = [end for end in _ends(answer, wall) if any(spot.at[along] == end for spot in spots)]
     windows = [sorted((station, station + sign * width / unit)) for station in averaged for sign in (-1, 1)]
     parts = []
     for run in wall.runs:
@@ -115,15 +117,27 @@ def _profile(
     x, y = (across, stations) if along else (stations, across)
     first, last = layout.extent[1 - along]
     kept = grid.solid[grid.carriers(x, y)] & (first <= across) & (across <= last)
-    if not kept.any():
+    # What an opening beside the wall leaves of the line may be mere slivers, whose values no member carries.
+    if lengths[kept].sum() < min(width, lengths.sum() / 2):
         return None
     x, y, stations, lengths = x[kept], y[kept], stations[kept], lengths[kept]
     means = np.array([lengths, *(lengths * ((low < stations) & (stations < high)) for low, high in windows)])
-    means, clear = means[means.any(axis=1)], np.ones(len(x), dtype=bool)
+    on_wall, clear = np.asarray(means.any(axis=1)), np.ones(len(x), dtype=bool)
     for spot in spots:
         bounded = dimension == MOMENT and spot.cause == CLAMPED_FREE
         clear &= np.abs(stations - spot.at[along]) * unit > width / (20 if bounded else 1)
-    return _Profile(wall, place, dimension, shares, x, y, means / means.sum(axis=1, keepdims=True), clear)
+    means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
+    windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], low, high)
+    return _Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall)
+
+
+def _ends(answer: Answer, wall: Wall) -> list[float]:
+    """The stations at which the mean of an unbounded reaction can be found."""
+    layout, run = answer.layout, wall.runs[0]
+    plain = len(wall.runs) == 1 and not (wall.sense or layout.closed) and answer.analysis.scheme == "compact"
+    if not plain or any(wall.name in names for names in answer.reactions._groups):
+        return []
+    return [layout.lines[run.along][end] for end in (run.first, run.last)]
 
 
 def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats]]:
@@ -138,8 +152,21 @@ def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats
         else:
             values, errors = vars(answer.reaction_along(profile.wall.name, profile.stations)).values()
         finite = np.where(np.isfinite(errors), errors, np.abs(values))
-        found.append((np.append(profile.means @ values, values), np.append(profile.means @ finite, errors)))
+        means, doubts = profile.means @ values, profile.means @ finite
+        if not profile.shares and len(profile.windows):
+            means[1:], doubts[1:] = _mean_reactions(answer, profile.wall, profile.windows)
+        found.append((np.append(means, values), np.append(doubts, errors)))
     return found
+
+
+def _mean_reactions(answer: Answer, wall: Wall, windows: Floats) -> tuple[Floats, Floats]:
+    """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
+    fine, coarse = (
+        np.diff(force_up_to(each, wall.name, windows))[:, 0] for each in (answer.state, answer.coarse_state)
+    )
+    layout, (along, line) = answer.layout, wall.runs[0][:2]
+    widths = np.diff(windows)[:, 0] * layout.unit_lengths(layout.lines[1 - along][line])[along]
+    return fine / widths, (2 * np.abs(fine - coarse) + answer.reactions[wall.name].error.force) / widths
 
 
 def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> list[Row]:
@@ -179,9 +206,8 @@ def _peak(profile: _Profile, bounds: Bounds, bound: str) -> tuple[Action, float,
         return found, float(profile.means[k] @ stations), ", mean over the width"
     k -= count
     shift, gain = _vertex(stations, points, k) if profile.clear[max(k - 1, 0) : k + 2].all() else (0.0, 0.0)
-    beyond = (
-        count == 1 and profile.dimension != MOMENT and points.max() > points[k] + found.error + 0.02 * np.abs(points[k])
-    )
+    highest = points.max(where=~profile.means[1:].any(axis=0), initial=-np.inf)
+    beyond = profile.dimension != MOMENT and highest > points[k] + found.error + 0.02 * np.abs(points[k])
     found = replace(found, value=found.value + BOUNDS[bound] * gain, error=found.error + gain / 4)
     return found, float(stations[k]) + shift, " *" * bool(beyond)
 

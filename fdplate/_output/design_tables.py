@@ -139,12 +139,18 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
             "openings take or shade.",
             "The shear is net of the loads inside it. It does not include the effect of the column's couples.",
         ]
+    notes += notes_on_peaks(answer, rows)
+    if any(not row.total.error < float("inf") for row in rows if "total" in row.values):
+        notes.append("Rigid walls that meet share a force that cannot be split. Give them a thickness and a height.")
+    return notes
+
+
+def notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
+    notes, length = [], f" {labels.unit(answer.model, SIZE)}".rstrip()
     if any("mean over the width" in row.place for row in rows):
         notes.append(f"The width is {design_width(answer.grid):.3g}{length}. That mean stands for a singular value.")
     if any(row.place.endswith("*") for row in rows):
         notes.append("* The worst value away from a singular point. There it is unbounded.")
-    if any(not row.total.error < float("inf") for row in rows if "total" in row.values):
-        notes.append("Rigid walls that meet share a force that cannot be split. Give them a thickness and a height.")
     return notes
 
 

@@ -42,7 +42,7 @@ def groups(tank: TankAnswer) -> list[dict[str, Loadings]]:
 
 
 def collect(tank: TankAnswer) -> dict[str, Any]:
-    found, (east, north, _), one = tank.reactions, tank.applied.tolist(), _alone(tank)
+    found, (east, north, _) = tank.reactions, tank.applied.tolist()
     first = summary.collect(tank.first)
     return {key: first[key] for key in ("format", "case", "units", "scheme", "tol")} | {
         "title": tank.typed.title,
@@ -58,16 +58,16 @@ def collect(tank: TankAnswer) -> dict[str, Any]:
         },
         "faces": {
             name: summary.collect(face)
-            | {"tension": [design_tables.entry(row) for row in tension.rows(one, name)] if one else []}
+            | {"tension": [design_tables.entry(row) for row in tension.rows(tank, name)] if _alone(tank) else []}
             for name, face in tank.faces.items()
         },
         "warnings": warnings(tank),
     }
 
 
-def _alone(tank: TankAnswer) -> Any:
-    """The tank if its design tables are those of just its own loading. Those of all loads together may be of groups."""
-    return tank if tank.name or not (tank.typed.combinations or tank.typed.envelopes) else None
+def _alone(tank: TankAnswer) -> bool:
+    """Whether its design tables are those of just its own loading. Those of all loads together may be of groups."""
+    return bool(tank.name) or not (tank.typed.combinations or tank.typed.envelopes)
 
 
 def everything(tank: TankAnswer) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def tension_block(tank: TankAnswer, face: str, group: Loadings) -> list[Block]:
         return []
     block = design_tables.block(Figures(*group.chosen), "walls", rows, len(group.names) > 1)
     block.title = "Direct tension"
-    block.notes += ["* The worst value away from a singular point."] * any(row.place.endswith("*") for row in rows)
+    block.notes += design_tables.notes_on_peaks(tank.faces[face], rows)
     return [block]
 
 

@@ -1,6 +1,7 @@
 """The forces and couples of walls. Where they meet, the residual of the vertex is shared out between them."""
 
 import math
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,12 +39,16 @@ class Unclaimed(NamedTuple):
 
 
 class Held(NamedTuple):
-    """The forces of the rigid `walls`, of the `columns` on them by their field, and of the `corners`."""
+    """The forces of the rigid `walls`, of the `columns` on them by their field, and of the `corners`.
+
+    `at_vertices` has the part of each wall's force that it takes at a vertex.
+    """
 
     walls: dict[Wall, float]
     columns: dict[str, float]
     corners: list[Corner]
     unclaimed: list[Unclaimed]
+    at_vertices: dict[tuple[Wall, Vertex], float]
 
 
 def _arms(layout: Layout, flag: int = HELD) -> list[_Arm]:
@@ -68,7 +73,8 @@ def _rigid_columns(layout: Layout) -> dict[Any, Column]:
 
 def forces(state: State) -> Held:
     grid, layout = state.grid, state.grid.layout
-    walls, columns, corners, unclaimed = found = Held(dict.fromkeys(layout.walls, 0.0), {}, [], [])
+    found = Held(dict.fromkeys(layout.walls, 0.0), {}, [], [], defaultdict(float))
+    walls, columns, corners, unclaimed, at_vertices = found
     for wall, run in _arms(layout):
         inner = np.unique(grid.ties.unknown_of(grid.track(run).data()[0][2:-2]))
         walls[wall] += float(state.residual[inner] @ grid.is_value[inner])
@@ -81,7 +87,7 @@ def forces(state: State) -> Held:
         # The vertex's equation also weighs the first two cells of each wall. Each claims its shear there.
         for arm in arms if vertex in rigid or len(names) > 1 else ():
             claim = _claim(state, arm.run, vertex)
-            walls[arm.wall] += claim
+            at_vertices[arm.wall, vertex] += claim
             rest -= claim
         if vertex in rigid:
             columns[rigid[vertex].field] = rest
@@ -90,10 +96,32 @@ def forces(state: State) -> Held:
             corners.append(corner)
             rest -= corner.force
         for arm in arms:
-            walls[arm.wall] += rest / len(arms)
+            at_vertices[arm.wall, vertex] += rest / len(arms)
         if len(names) > 1:
             unclaimed.append(Unclaimed(names, abs(rest) * _lopsided(grid, vertex, [arm.run for arm in arms])))
+    for (wall, _), force in at_vertices.items():
+        walls[wall] += force
     return found
+
+
+def force_up_to(state: State, name: str, stations: Floats) -> Floats:
+    """The force of a rigid wall of one run, from its start. It converges even where the shear is unbounded."""
+    from scipy.interpolate import CubicSpline
+
+    wall = next(each for each in state.grid.layout.walls if each.name == name)
+    grid, (run,) = state.grid, wall.runs
+    track, lines = grid.track(run), grid.layout.lines[run.along]
+    data, side, k = track.data()
+    cells = track.cells[side]
+    is_node = (k > 0) & (k < cells + 2)
+    places, first = np.unique(track.nodes()[0], return_index=True)
+    on_nodes, at_vertices = state.residual[grid.ties.unknown_of(data[is_node][first])], forces(state).at_vertices
+    for line in range(run.first, run.last + 1):
+        on_nodes[np.abs(places - lines[line]).argmin()] = at_vertices[wall, run.vertex(line)]
+    # The weights of the nodes so far fade out around the middle of the next cell, or further in at the ends of a leaf.
+    inset = np.minimum(0.75, cells / 2)
+    reach = (track.bounds[side, 0] + track.steps[side] * np.clip(k - 0.5, inset, cells - inset))[is_node & (k <= cells)]
+    return np.asarray(CubicSpline(np.r_[places[0], reach, places[-1]], np.r_[0, np.cumsum(on_nodes)])(stations))
 
 
 def couples(state: State) -> dict[Wall, float]:
