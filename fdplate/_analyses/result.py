@@ -59,7 +59,28 @@ def _extremes(layout: Layout, found: Iterable[extremes.Extreme]) -> extremes.Ext
     return extremes.Extremes(*(extremes.for_user(layout, each) for each in found))
 
 
-class Result:
+class Solution:
+    """What the results of a plate and of a tank have in common."""
+
+    def __init__(self, subject: subjects.Subject) -> None:
+        self._subject, self.model, self.name = subject, subject.typed, subject.name
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the cases, and then of the combinations."""
+        return iter((*self.model.cases, *self.model.combinations))
+
+    @property
+    def error(self) -> Accuracy:
+        """The estimated relative errors that `tol` bounds. On a tank they are those of the worst face."""
+        return self._subject.error
+
+    @property
+    def converged(self) -> bool:
+        """Whether `error` meets `tol`."""
+        return self._subject.converged
+
+
+class Result(Solution):
     """The answer for one loading: all loads together, or ``result[name]`` for a case or a combination.
 
     Deflection and load are positive the same way, reactions are positive against it, and sagging moments
@@ -67,13 +88,9 @@ class Result:
     """
 
     def __init__(self, answer: Answer) -> None:
+        super().__init__(answer)
         self._answer = answer
-        self.model, self.name = answer.typed, answer.name
         self.scheme, self.tol = answer.analysis.scheme, answer.analysis.tol
-
-    def __iter__(self) -> Iterator[str]:
-        """The names of the cases, and then of the combinations."""
-        return iter((*self.model.cases, *self.model.combinations))
 
     def __getitem__(self, name: str) -> Result:
         return Result(self._answer.named(name))
@@ -151,16 +168,6 @@ class Result:
     @property
     def unknowns(self) -> int:
         return self._answer.analysis.cases.unknowns
-
-    @property
-    def error(self) -> Accuracy:
-        """The estimated relative errors that `tol` bounds."""
-        return self._answer.error
-
-    @property
-    def converged(self) -> bool:
-        """Whether `error` meets `tol`."""
-        return self._answer.converged
 
     @property
     def singular_points(self) -> tuple[SingularPoint, ...]:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fdplate._analyses.design import DesignTables, TankTables
-from fdplate._analyses.result import Envelope, Result
+from fdplate._analyses.result import Envelope, Result, Solution
 from fdplate._design import bearing, envelopes
 from fdplate._errors import ModelError
 from fdplate._output import subjects, summary, tanks
 from fdplate._solution import values
-from fdplate._solution.answer import Accuracy, Side
+from fdplate._solution.answer import Side
 from fdplate._solution.reactions import LineForce, Reactions
 from fdplate._solution.tank_answer import TankAnswer
 
@@ -26,16 +26,12 @@ def subject_of(result: Result | TankResult) -> subjects.Subject:
     return result._answer
 
 
-class TankResult:
+class TankResult(Solution):
     """The answer for one loading of a tank: all loads together, or ``result[name]``. Read it by its faces."""
 
     def __init__(self, answer: TankAnswer) -> None:
-        self._answer, self.model, self.name, self.tol = answer, answer.typed, answer.name, answer.first.analysis.tol
-        self.faces = tuple(answer.faces)
-
-    def __iter__(self) -> Iterator[str]:
-        """The names of the cases, and then of the combinations."""
-        return iter((*self.model.cases, *self.model.combinations))
+        super().__init__(answer)
+        self._answer, self.tol, self.faces = answer, answer.first.analysis.tol, tuple(answer.faces)
 
     def __getitem__(self, name: str) -> TankResult:
         return TankResult(self._answer.named(name))
@@ -59,15 +55,6 @@ class TankResult:
     @property
     def unknowns(self) -> int:
         return self._answer.unknowns
-
-    @property
-    def error(self) -> Accuracy:
-        """That of the worst face."""
-        return self._answer.error
-
-    @property
-    def converged(self) -> bool:
-        return self._answer.converged
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from fdplate._grid.segments import gauss
 from fdplate._grid.spots import CLAMPED_FREE, Severity
 from fdplate._jit import Bools, Floats
 from fdplate._solution.answer import Answer
-from fdplate._solution.walls import force_up_to
+from fdplate._solution.walls import forces_up_to
 
 _RULE = gauss(7)
 _SIDES = (("lower", "upper"), ("left", "right"))
@@ -127,7 +127,8 @@ def _profile(
         bounded = dimension == MOMENT and spot.cause == CLAMPED_FREE
         clear &= np.abs(stations - spot.at[along]) * unit > width / (20 if bounded else 1)
     means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
-    windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], low, high)
+    reach = layout.lines[along][wall.runs[0].first], layout.lines[along][wall.runs[-1].last]
+    windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], *reach)
     return _Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall)
 
 
@@ -144,6 +145,7 @@ def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats
     """For each profile, its means and then its points."""
     x, y = (np.concatenate([getattr(each, key) for each in profiles]) for key in "xy")
     point, found, first = answer.at(x, y), [], 0
+    at_ends = _mean_reactions(answer, [each for each in profiles if not each.shares and len(each.windows)])
     for profile in profiles:
         own = slice(first, first := first + len(profile.x))
         if profile.shares:
@@ -154,19 +156,23 @@ def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats
         finite = np.where(np.isfinite(errors), errors, np.abs(values))
         means, doubts = profile.means @ values, profile.means @ finite
         if not profile.shares and len(profile.windows):
-            means[1:], doubts[1:] = _mean_reactions(answer, profile.wall, profile.windows)
+            means[1:], doubts[1:] = at_ends[profile.wall]
         found.append((np.append(means, values), np.append(doubts, errors)))
     return found
 
 
-def _mean_reactions(answer: Answer, wall: Wall, windows: Floats) -> tuple[Floats, Floats]:
+def _mean_reactions(answer: Answer, profiles: list[_Profile]) -> dict[Wall, tuple[Floats, Floats]]:
     """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
-    fine, coarse = (
-        np.diff(force_up_to(each, wall.name, windows))[:, 0] for each in (answer.state, answer.coarse_state)
-    )
-    layout, (along, line) = answer.layout, wall.runs[0][:2]
-    widths = np.diff(windows)[:, 0] * layout.unit_lengths(layout.lines[1 - along][line])[along]
-    return fine / widths, (2 * np.abs(fine - coarse) + answer.reactions[wall.name].error.force) / widths
+    if not profiles:
+        return {}
+    layout, windows, found = answer.layout, {each.wall.name: each.windows for each in profiles}, {}
+    on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
+    for wall in (each.wall for each in profiles):
+        fine, coarse = (np.diff(each[wall.name])[:, 0] for each in on_grids)
+        along, line = wall.runs[0][:2]
+        widths = np.diff(windows[wall.name])[:, 0] * layout.unit_lengths(layout.lines[1 - along][line])[along]
+        found[wall] = fine / widths, (2 * np.abs(fine - coarse) + answer.reactions[wall.name].error.force) / widths
+    return found
 
 
 def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> list[Row]:

@@ -2,7 +2,7 @@
 
 from fdplate._model.fields import FieldError, Swapped
 from fdplate._model.members import LineSupport, Straight
-from fdplate._model.plate import EDGE_NAMES, edge_table
+from fdplate._model.plate import EDGE_NAMES, Plate, Region, edge_table
 from fdplate._model.tables import Tables
 
 
@@ -63,9 +63,10 @@ def _check_circle(model: Tables) -> None:
 
 def _check_disc(model: Tables) -> None:
     assert model.plate
-    inner = [(f"regions[{k}]", each) for k, each in enumerate(model.regions) if each.x[0] <= 0]
-    for field, each in [("plate", model.plate), *inner]:
-        if getattr(each, "Dx", None) != getattr(each, "Dy", None):
+    at_centre: dict[str, Plate | Region] = {"plate": model.plate}
+    at_centre |= {f"regions[{k}]": each for k, each in enumerate(model.regions) if each.x[0] <= 0}
+    for field, each in at_centre.items():
+        if each.Dx != each.Dy:
             raise FieldError(
                 f"{field}.Dy", "must equal Dx at the centre of a disc. Give them to a region around the centre instead."
             )

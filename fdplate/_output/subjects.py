@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._design import doubts, envelopes
+from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._model.faces import AXES, outward
 from fdplate._output import design_tables, files, printout, summary, tanks
@@ -27,8 +27,7 @@ def reported(subject: Subject) -> Sequence[Subject]:
 
 def warnings(subject: Subject) -> list[str]:
     """Those of every loading that is reported."""
-    each = (tanks.warnings(own) if isinstance(own, TankAnswer) else doubts.of(own) for own in reported(subject))
-    return list(dict.fromkeys(text for own in each for text in own))
+    return tanks.all_warnings(subject) if isinstance(subject, TankAnswer) else design_tables.all_warnings(subject)
 
 
 def everything(subject: Subject) -> dict[str, Any]:

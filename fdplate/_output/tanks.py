@@ -35,6 +35,10 @@ def warnings(tank: TankAnswer) -> tuple[str, ...]:
     )
 
 
+def all_warnings(tank: TankAnswer) -> list[str]:
+    return list(dict.fromkeys(text for each in reported(tank) for text in warnings(each)))
+
+
 def groups(tank: TankAnswer) -> list[dict[str, Loadings]]:
     """For each group of combinations, the loadings of each face."""
     each = zip(*map(envelopes.groups, tank.faces.values()), strict=True)
@@ -145,7 +149,7 @@ def design_sheets(tank: TankAnswer) -> list[Sheet]:
     found = [
         Sheet(f"{title} - {design_tables.heading(own['south'])}", design_blocks(tank, own)) for own in groups(tank)
     ]
-    doubted = dict.fromkeys(f"Warning: {text}" for each in reported(tank) for text in warnings(each))
+    doubted = [f"Warning: {text}" for text in all_warnings(tank)]
     found[-1].blocks.append(Block("The whole tank", notes=[SIGNS, *doubted]))
     return found
 
@@ -160,7 +164,7 @@ def design_dict(tank: TankAnswer) -> dict[str, Any]:
         "title": tank.typed.title,
         "converged": all(each["converged"] for each in faces.values()),
         "faces": faces,
-        "warnings": list(dict.fromkeys(text for each in reported(tank) for text in warnings(each))),
+        "warnings": all_warnings(tank),
     }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,18 +105,22 @@ def forces(state: State) -> Held:
     return found
 
 
-def force_up_to(state: State, name: str, stations: Floats) -> Floats:
-    """The force of a rigid wall of one run, from its start. It converges even where the shear is unbounded."""
+def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floats]:
+    """By name: the force of a rigid wall of one run, from its start. It converges even where the shear is unbounded."""
+    at_vertices, walls = forces(state).at_vertices, {wall.name: wall for wall in state.grid.layout.walls}
+    return {name: _force_up_to(state, walls[name], at_vertices, own) for name, own in stations.items()}
+
+
+def _force_up_to(state: State, wall: Wall, at_vertices: dict[tuple[Wall, Vertex], float], stations: Floats) -> Floats:
     from scipy.interpolate import CubicSpline
 
-    wall = next(each for each in state.grid.layout.walls if each.name == name)
     grid, (run,) = state.grid, wall.runs
     track, lines = grid.track(run), grid.layout.lines[run.along]
     data, side, k = track.data()
     cells = track.cells[side]
     is_node = (k > 0) & (k < cells + 2)
     places, first = np.unique(track.nodes()[0], return_index=True)
-    on_nodes, at_vertices = state.residual[grid.ties.unknown_of(data[is_node][first])], forces(state).at_vertices
+    on_nodes = state.residual[grid.ties.unknown_of(data[is_node][first])]
     for line in range(run.first, run.last + 1):
         on_nodes[np.abs(places - lines[line]).argmin()] = at_vertices[wall, run.vertex(line)]
     # The weights of the nodes so far fade out around the middle of the next cell, or further in at the ends of a leaf.
