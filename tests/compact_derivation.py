@@ -136,3 +136,10 @@ def leaf_factor(n, orders):
     v = [[derivative(p, orders[1]) for p in weights(n, cell)] for cell in range(n)]
     size = range(n + 3)
     return [[sum(integral(times(v[cell][i], w[cell][j])) for cell in range(n)) for j in size] for i in size]
+
+
+def cut_factor(n, orders):
+    """The same on a leaf of the cut grid, where v is such a polynomial too."""
+    w, v = ([[derivative(p, order) for p in polynomials(n, cell)] for cell in range(n)] for order in orders)
+    size = range(n + 3)
+    return [[sum(integral(times(v[cell][i], w[cell][j])) for cell in range(n)) for j in size] for i in size]

@@ -8,8 +8,8 @@ import numpy as np
 
 from fdplate._analyses.statics import Cells, fixed_grid, scheme_name
 from fdplate._equations import loading
+from fdplate._equations.preparing import prepare
 from fdplate._equations.printed import GHOSTS, Printed
-from fdplate._equations.stability import prepare
 from fdplate._grid.grid import Grid
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
@@ -65,7 +65,7 @@ def _roles(held: Bools) -> np.ndarray:
 
 def _printed(grid: Grid, printed: Printed, x: Floats, y: Floats) -> Assembly:
     free = printed.free
-    load = sum(printed.right_side(printed.load(part)) for part in loading.cases(grid.layout.model))
+    load = sum(printed.right_side(printed.load(part)) for part in loading.cases(grid.plan.model))
     nodes = (np.argwhere(free.reshape(printed.shape)) - GHOSTS).tolist()
     nx, ny = printed.cells
     unknowns = tuple(("w" if 0 <= i <= nx and 0 <= j <= ny else "ghost", i, j) for i, j in nodes)
@@ -89,7 +89,7 @@ def _stencil_names(grid: Grid, data: Ints) -> list[str]:
 def _compact(grid: Grid, x: Floats, y: Floats) -> Assembly:
     equations, _ = prepare(grid)
     system, load = equations.system, np.zeros(equations.size)
-    for part in loading.cases(grid.layout.model):
+    for part in loading.cases(grid.plan.model):
         vector, prescribed = loading.right_side(equations, part)
         load += vector if prescribed is None else vector - system.times(prescribed)
     data = grid.datum_of

@@ -113,11 +113,11 @@ def buckling(
         raise ModelError(f"nx, ny, nxy: {error}") from None
     for what, present in (
         ("a grillage", not model.plate),
-        (f"a {model.plate and model.plate.shape}", model._polar or model._skew),
+        (f"a {model.plate and model.plate.shape}", model._polar),
         ("openings", model.openings),
     ):
         if present:
-            raise ModelError(f"buckling is not supported with {what}. Use a rectangle without openings.")
+            raise ModelError(f"buckling is not supported with {what}. Use a plate with straight axes and no openings.")
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
         raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
     structure = Structure(model)
@@ -146,7 +146,7 @@ def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
-    if not Structure(model, even=True).layout.linear:
+    if not Structure(model, even=True).plan.linear:
         raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
     return model.replace(loads=(), combinations={}, envelopes={})
 

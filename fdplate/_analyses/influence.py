@@ -13,17 +13,19 @@ from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.grid import Sides
-from fdplate._grid.layout import Layout
-from fdplate._grid.spots import Ridge, metric, typical_span
+from fdplate._grid.spans import metric, typical_span
+from fdplate._grid.spots import Ridge
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
 from fdplate._model.tables import Cut
+from fdplate._plan.paths import Point, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution import beams, values
 from fdplate._solution import influence as surfaces
-from fdplate._solution.answer import Point, Side
+from fdplate._solution.answer import Side
 from fdplate._solution.gauges import checked_line
 from fdplate._solution.influence import Found, Target
 from fdplate._solution.quantities import QUANTITIES, canonical, display_name
@@ -61,12 +63,12 @@ class Influence(Surface):
 
     def __init__(self, found: Found, tol: float) -> None:
         super().__init__(found.shape)
-        self._found, self._layout = found, found.shape.grid.layout
+        self._found, self._plan = found, found.shape.grid.plan
         self.error, self.converged = found.shortfall, found.shortfall <= tol
 
     def error_at(self, x: Any, y: Any) -> Any:
         """The estimated absolute error of `at`. It is infinite where the surface is unbounded."""
-        return self._shape.sample(*values.from_user(self._layout, x, y), self._found.errors_at)
+        return self._shape.sample(*values.from_user(self._plan, x, y), self._found.errors_at)
 
     def envelope(
         self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400, size: Any = 0.0
@@ -101,30 +103,25 @@ class Influence(Surface):
 
     def _under(self, wheel: PointLoad, origins: Floats) -> Floats:
         """The ordinates that one wheel meets, and their errors. They are NaN off the deck."""
-        layout, found = self._layout, np.full((2, len(origins)), np.nan)
-        x, y = layout.to_grid(*(origins + wheel.at).T)
-        y = y % 360 if layout.closed else y
+        plan, found = self._plan, np.full((2, len(origins)), np.nan)
+        x, y = plan.from_user(*(origins + wheel.at).T)
+        y = y % 360 if plan.closed else y
         if any(wheel.size):
-            if not (layout.model.plate and all(wheel.size)):
+            if not (plan.model.plate and all(wheel.size)):
                 raise ModelError("wheels: a sized wheel needs a plate, and both its sides. Give both, or neither.")
-            on = (x > 0) | (not layout.polar) | (layout.disc & (x == 0))
+            on = (x > 0) | (not plan.polar) | (plan.disc & (x == 0))
             found[:, on] = self._found.means(x[on], y[on], wheel.size)
             return found
-        ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
-        on = (x0 - dx <= x) & (x <= x1 + dx) & (y0 - dy <= y) & (y <= y1 + dy) & (wheel.P != 0)
+        on = plan.within_outline(x, y) & (wheel.P != 0)
         if on.any():
             found[:, on] = self._shape.at(x[on], y[on]), self._shape.sample(x[on], y[on], self._found.errors_at)
         return found
 
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
-        """Even steps, and the places where a wheel crosses a line of the layout, since peaks lie there."""
-        shares = [np.linspace(0, 1, steps + 1)]
-        first, last, *offsets = (each[:2] - [self._layout.skew * each[1], 0] for each in (start, end, *group))
-        for k, lines in enumerate(self._layout.lines):
-            if last[k] != first[k]:
-                shares.append(
-                    ((np.array(lines)[:, None] - np.array(offsets)[:, k] - first[k]) / (last[k] - first[k])).ravel()
-                )
+        """Even steps, and the places where a wheel crosses a line of the plan, since peaks lie there."""
+        plan, shares = self._plan, list[Floats]([np.linspace(0, 1, steps + 1)])
+        for offset in group[:, :2] if (start != end).any() else ():
+            shares += [each.shares for each in plan.crossings(*(plan.from_user(*(at + offset)) for at in (start, end)))]
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 
@@ -163,22 +160,27 @@ def influence(
     With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
     """
     check_options(tol, max_unknowns, progress)
-    word, layout = str(quantity).strip().lower(), Structure(model, even=True).layout
-    if not layout.linear:
+    word, plan = str(quantity).strip().lower(), Structure(model, even=True).plan
+    if not plan.linear:
         raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
         raise ModelError("at: give either the point of the result, or a cut without a beam.")
     places = [checked_point("at", at)] if cut is None else _ends(model, cut)
-    asked = values.coordinates(layout, *layout.to_grid(*np.transpose(places)))
+    x, y = plan.from_user(*np.transpose(places))
+    if cut is None or plan.model._on_axes:
+        x, y, _ = values.coordinates(plan, x, y) if cut is not None else values.coordinates(plan, x[0], y[0])
+    ends = list(zip(x.tolist(), y.tolist(), strict=True))
     # Loads at the places give them grid lines.
-    marks: list[Any] = [PointLoad(P=0.0, at=each) for each in places]
-    marks += _along_cut(layout, list(zip(asked.x.tolist(), asked.y.tolist(), strict=True))) if cut is not None else []
+    marks: list[Any] = [
+        PointLoad(P=0.0, at=each) for each, own in zip(places, ends, strict=True) if plan.within_outline(*own)
+    ]
+    marks += _along_cut(plan, ends) if cut is not None else []
     structure = Structure(model.replace(loads=marks, combinations={}, envelopes={}, probes=()))
     require_support(structure)
-    sides, placed = values.sides(side), [each.at for each in structure.layout.model.loads if each.type == "point"]
+    sides, placed = values.sides(side), [each.at for each in structure.plan.model.loads if each.type == "point"]
     # The angles of a cut say which way round it runs.
-    places = places if layout.closed and cut is not None else placed
-    target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(layout, word, places, sides)
+    places = placed if cut is None else places if plan.closed else ends
+    target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
     found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
         warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=2)
@@ -200,30 +202,32 @@ def _ends(model: Model, cut: Any) -> list[Point]:
     return [checked_point("cut", each) for each in ends]
 
 
-def _along_cut(layout: Layout, ends: list[Point]) -> list[LineLoad]:
+def _along_cut(plan: Plan, ends: list[Point]) -> list[LineLoad]:
     """The surface kinks or jumps at a cut. Lines close to either side keep the error of that to two thin panels."""
-    found = []
-    for axis in (
-        axis for axis in (0, 1) if abs(ends[0][axis] - ends[1][axis]) <= layout.snap[axis] and ends[0] != ends[1]
-    ):
-        (low, high), gap = layout.extent[axis], _BESIDE_A_CUT * typical_span(layout) / metric(layout)[axis]
-        for shift in (shift for shift in (-gap, 0.0, gap) if low <= ends[0][axis] + shift <= high):
-            start, end = (layout.to_user(*each) for each in np.add(ends, shift * np.eye(2)[axis]))
-            found.append(LineLoad(p=0.0, start=start, end=end))
+    start, end = (complex(*each) for each in ends)
+    slanting = all(abs(ends[0][axis] - ends[1][axis]) > plan.snap[axis] for axis in (0, 1))
+    if start == end or (slanting and plan.model._on_axes):
+        return []
+    across, found = 1j * (end - start) / abs(end - start), []
+    gap = _BESIDE_A_CUT * typical_span(plan) / metric(plan)[int(abs(across.imag) > abs(across.real))]
+    for shift in (-gap, 0.0, gap):
+        moved = [as_point(each + shift * across) for each in (start, end)]
+        if not plan.model._on_axes or plan.within_extent(*np.transpose(moved)).all():
+            found.append(LineLoad(p=0.0, start=plan.to_user(*moved[0]), end=plan.to_user(*moved[1])))
     return found
 
 
-def _on_cut(layout: Layout, word: str, ends: list[Point], sides: Sides) -> Target:
+def _on_cut(plan: Plan, word: str, ends: list[Point], sides: Sides) -> Target:
     start, end = ends
-    measure = surfaces.of_cut(checked_line(layout, start, end, sides), word)
-    title = f"{word.replace('_', ' ')} across {layout.point(*start)} to {layout.point(*end)}"
+    measure = surfaces.of_cut(checked_line(plan, start, end, sides), word)
+    title = f"{word.replace('_', ' ')} across {plan.point(*start)} to {plan.point(*end)}"
     # Where a cut ends on the outline, its surface has no singular point.
-    inside = [end for end in ends if all(low < at < high for at, (low, high) in zip(end, layout.extent, strict=True))]
+    inside = [end for end in ends if plan.has_slab_beside(complex(*end), np.array([1, 1j, -1, -1j])).all()]
     return Target(inside, title, 1, measure, Ridge(start, end, None))
 
 
 def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None, sides: Sides) -> Target:
-    model, polar = structure.model, structure.layout.polar
+    model, polar = structure.model, structure.plan.polar
     if word in _REACTIONS:
         title, order, measure = word.replace("_", " "), 0, surfaces.of_reaction(structure, at, _REACTIONS.index(word))
     elif beam is not None:
@@ -238,4 +242,4 @@ def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None
             QUANTITIES[key].order,
             surfaces.of_plate(structure, key, at, sides),
         )
-    return Target([at], f"{title} at {structure.layout.point(*at)}", order, measure)
+    return Target([at], f"{title} at {structure.plan.point(*at)}", order, measure)

@@ -14,15 +14,16 @@ from fdplate._design import bearing, cuts, doubts, envelopes, extremes, girders
 from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
-from fdplate._grid.joints import point
-from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
 from fdplate._output import files, printout, subjects, summary
+from fdplate._plan.paths import Point
+from fdplate._plan.plan import Plan
 from fdplate._solution import bare_beams, beams
-from fdplate._solution.answer import Accuracy, Answer, BeamValues, Point, Side, SingularPoint
+from fdplate._solution.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
+from fdplate._solution.line_reactions import LineForce
 from fdplate._solution.quantities import canonical
-from fdplate._solution.reactions import LineForce, Reaction, Reactions, shift_of
+from fdplate._solution.reactions import Reaction, Reactions
 from fdplate._solution.values import Values, from_user
 
 # The pictures are imported where they are called, since matplotlib takes long to load.
@@ -37,26 +38,17 @@ def checked_point(name: str, value: Any) -> Point:
         raise ModelError(f"{name}: {error}") from None
 
 
-def grid_point(layout: Layout, name: str, value: Any) -> Point:
-    x, y = layout.to_grid(*checked_point(name, value))
+def grid_point(plan: Plan, name: str, value: Any) -> Point:
+    x, y = plan.from_user(*checked_point(name, value))
     return float(x), float(y)
 
 
 def _ends(answer: Answer, start: Point, end: Point) -> tuple[Point, Point]:
-    return grid_point(answer.layout, "start", start), grid_point(answer.layout, "end", end)
+    return grid_point(answer.plan, "start", start), grid_point(answer.plan, "end", end)
 
 
-def _shifted(station: Any, shift: float) -> Any:
-    return np.asarray(station, dtype=float) - shift if shift else station
-
-
-def _beam_shift(answer: Answer, index: int) -> float:
-    beam = answer.model.beams[index]
-    return answer.layout.shift_of(beam._along, beam._position)
-
-
-def _extremes(layout: Layout, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
-    return extremes.Extremes(*(extremes.for_user(layout, each) for each in found))
+def _extremes(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
+    return extremes.Extremes(*(extremes.for_user(plan, each) for each in found))
 
 
 class Solution:
@@ -103,7 +95,7 @@ class Result(Solution):
         On a line where a quantity jumps, `side` picks "left", "right", "bottom" or "top" (or one for each
         axis). Without it the mean is given, and the error covers both sides.
         """
-        return bare_beams.at(self._answer, *from_user(self._answer.layout, x, y), side)
+        return bare_beams.at(self._answer, *from_user(self._answer.plan, x, y), side)
 
     @property
     def nodes(self) -> Values:
@@ -116,8 +108,8 @@ class Result(Solution):
     def extremes(self, quantity: str) -> extremes.Extremes:
         """The `max` and `min` of a quantity, each with its place. An unbounded moment is averaged over a width."""
         self._answer.need_plate()
-        found = extremes.find(self._answer, canonical(quantity, self._answer.layout.polar))
-        return _extremes(self._answer.layout, (found.max, found.min))
+        found = extremes.find(self._answer, canonical(quantity, self._answer.plan.polar))
+        return _extremes(self._answer.plan, (found.max, found.min))
 
     @property
     def contact(self) -> float | None:
@@ -132,15 +124,20 @@ class Result(Solution):
     def reaction_at(self, x: float, y: float) -> Reaction:
         """The reaction of the point support, or the corner force, at a point."""
         place = checked_point("the point", (x, y))
-        slack = np.array(self._answer.layout.snap) * (10 + 1e4 * bool(self._answer.layout.skew))
+        slack = np.maximum(10 * np.array(self._answer.plan.snap), self._answer.plan.slack)
         near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
         if not near:
-            raise ModelError(f"there is no point support or held corner at {point(*place)}. See result.reactions.")
+            raise ModelError(
+                f"there is no point support or held corner at ({place[0]:.10g}, {place[1]:.10g}). See result.reactions."
+            )
         return near[0]
 
     def reaction_along(self, name: str, station: Any) -> LineForce:
-        """The force per unit length of an edge or line support, at coordinates along it."""
-        return self._answer.reaction_along(name, _shifted(station, shift_of(self._answer.layout, name)))
+        """The force per unit length of an edge or line support, at coordinates along it.
+
+        On a line that follows no axis, they are distances from its start.
+        """
+        return self._answer.reaction_along(name, station)
 
     def beam(self, which: int | str) -> BeamResult:
         """The beam with this name, or at this place in the model (from 0)."""
@@ -227,7 +224,7 @@ class Result(Solution):
 
 
 class BeamResult:
-    """One beam of a result. Its stations are coordinates on the axis that it runs along."""
+    """One beam of a result. Its stations are coordinates on the axis that it runs along, or distances from its start."""
 
     def __init__(self, answer: Answer, index: int) -> None:
         self._answer, self._index = answer, index
@@ -236,7 +233,7 @@ class BeamResult:
     @cached_property
     def stations(self) -> Floats:
         """The nodes of the grid along the beam."""
-        return self._answer.stations(self._index) + _beam_shift(self._answer, self._index)
+        return self._answer.stations(self._index)
 
     def at(self, station: Any, *, side: str | None = None) -> BeamValues:
         """The state at a station or an array of them.
@@ -244,7 +241,7 @@ class BeamResult:
         Where a force jumps, `side` picks "left" or "right" ("bottom" or "top" for a beam along y).
         Without it the mean is given, and the error covers both sides.
         """
-        return self._answer.beam_at(self._index, _shifted(station, _beam_shift(self._answer, self._index)), side)
+        return self._answer.beam_at(self._index, station, side)
 
     def effective_width(self, station: float) -> float:
         """The width of slab that, stressed as it is over this composite beam, would carry the force of its share.
@@ -272,15 +269,15 @@ class Envelope:
         With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
         are not supported.
         """
-        layout = self._loadings.first.layout
-        return self._loadings.at(canonical(quantity, layout.polar), *from_user(layout, x, y), side)
+        plan = self._loadings.first.plan
+        return self._loadings.at(canonical(quantity, plan.polar), *from_user(plan, x, y), side)
 
     def extremes(self, quantity: str) -> extremes.Extremes:
         """As `Result.extremes`. Each names the loading that is `governing`."""
         self._loadings.first.need_plate()
-        key = canonical(quantity, self._loadings.first.layout.polar)
+        key = canonical(quantity, self._loadings.first.plan.polar)
         wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
-        return _extremes(self._loadings.first.layout, extremes.of_envelope(self._loadings, wanted))
+        return _extremes(self._loadings.first.plan, extremes.of_envelope(self._loadings, wanted))
 
     def cut(self, start: Point, end: Point, *, side: Side = None) -> CutBounds:
         """Bounds of each total of `Result.cut`. Those of `bottom` and `top` are reached by a real pattern."""
@@ -295,7 +292,7 @@ class Envelope:
         """Bounds of a quantity of a beam."""
         answer, word = self._loadings.first, beams.quantity_name(quantity)
         index = beams.index_of(answer.model, which)
-        return self._loadings.beam(index, word, _shifted(station, _beam_shift(answer, index)), side)
+        return self._loadings.beam(index, word, station, side)
 
     def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
         """Contours of the "max" or the "min" of a quantity."""

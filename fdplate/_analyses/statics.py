@@ -13,6 +13,7 @@ from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid import fixed
 from fdplate._grid.grid import Grid
+from fdplate._grid.layout import Layout
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
@@ -86,12 +87,12 @@ def solve(
             progress(f"solving about {len(grid.held)} unknowns")
         analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_cases(grid), tol, scheme)
     answer = Answer(analysis)
-    messages = doubts.of_model(answer.layout, scheme)
+    messages = doubts.of_model(answer.plan, scheme)
     names: dict[Loading, str | None] = {}
     for name, loading in analysis.loadings.items():
         names.setdefault(loading, name)
     for loading, name in names.items():
-        if not answer.layout.linear:
+        if not answer.plan.linear:
             analysis.cases.state(loading)  # so that an overturning raft is refused here
         messages += doubts.of_loading(Answer(analysis, name, loading))
     for message in messages:
@@ -122,10 +123,11 @@ def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> 
             raise ModelError(
                 f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.'
             )
-    counts = fixed.cell_counts(structure.layout, cells)
+    counts = fixed.cell_counts(structure.plan, cells)
     if not graded:
         grid = fixed.even_grid(structure, counts, direct=scheme != "compact")
-        return grid, None if scheme == "compact" else Printed(structure.layout, counts, scheme)
+        plan = structure.plan
+        return grid, Printed(plan, counts, scheme) if scheme != "compact" and isinstance(plan, Layout) else None
     if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
     return fixed.graded_grid(structure, int(cells)), None

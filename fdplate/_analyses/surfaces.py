@@ -24,7 +24,7 @@ class Surface:
 
     def at(self, x: Any, y: Any) -> Any:
         """The ordinate at a point, or at arrays of points. Off the plate and its beams, an array has NaN."""
-        return self._shape.at(*from_user(self._shape.grid.layout, x, y))
+        return self._shape.at(*from_user(self._shape.grid.plan, x, y))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Contours to scale, or diagrams along the beams of a grillage."""

@@ -14,7 +14,8 @@ from fdplate._errors import ModelError
 from fdplate._output import subjects, summary, tanks
 from fdplate._solution import values
 from fdplate._solution.answer import Side
-from fdplate._solution.reactions import LineForce, Reactions
+from fdplate._solution.line_reactions import LineForce
+from fdplate._solution.reactions import Reactions
 from fdplate._solution.tank_answer import TankAnswer
 
 if TYPE_CHECKING:

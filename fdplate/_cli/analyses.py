@@ -19,7 +19,7 @@ from fdplate._output.sheets import Block, Sheet, with_error
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
     for target in targets:
         drawings = [shape.plot for shape in found.shapes[:12]]
-        files.save_panels(target, shape_of(found.shapes[0]).grid.layout, drawings)
+        files.save_panels(target, shape_of(found.shapes[0]).grid.plan, drawings)
     for warning in found.warnings:
         tell(f"Warning: {warning}")
     if as_json:
@@ -115,7 +115,7 @@ def influence(
     passage = found.envelope(wheels, corners) if wheels or corners else None
     worst = {"max": vars(passage.max), "min": vars(passage.min)} if passage else {}
     for target in targets:
-        files.save_panels(target, shape_of(found).grid.layout, [found.plot])
+        files.save_panels(target, shape_of(found).grid.plan, [found.plot])
     if as_json:
         print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
         return

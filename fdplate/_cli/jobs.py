@@ -28,7 +28,7 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
             return model, data, tanks.totals_blocks(model, data)
         structure = Structure(model, even=True)
         data = inputs.checked(structure)
-        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(structure.layout)]
+        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(structure.plan)]
 
     model, data, blocks = on_file(file, work)
     if as_json:
@@ -46,8 +46,8 @@ def _save_plans(model: fp.Model, target: Path) -> None:
     if model.tank:
         files.save_figure(target, unfolded.size_of(model.tank), [partial(unfolded.outline, model.tank, model.title)])
     else:
-        layout, cases = Structure(model, even=True).layout, model.cases[: plans.MAX_CASES] if model.loads else ()
-        files.save_panels(target, layout, [partial(plans.draw, layout, each) for each in (None, *cases)])
+        plan, cases = Structure(model, even=True).plan, model.cases[: plans.MAX_CASES] if model.loads else ()
+        files.save_panels(target, plan, [partial(plans.draw, plan, each) for each in (None, *cases)])
 
 
 def design(

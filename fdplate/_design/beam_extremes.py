@@ -8,8 +8,10 @@ import numpy as np
 from fdplate._design.envelopes import Bounds, Loadings
 from fdplate._design.extremes import BOUNDS, Extreme
 from fdplate._design.singular import design_width
-from fdplate._grid.spots import Severity
+from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
+from fdplate._plan.corners import Severity
+from fdplate._plan.paths import as_point
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer, BeamValues
 
@@ -28,11 +30,13 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
 
     The slab's singular shear runs into the beam, so beside a singular point the beam's shears are means.
     """
-    nodes, beam = loadings.first.stations(index), loadings.first.model.beams[index]
+    nodes, path = loadings.first.stations(index), loadings.first.plan.beam_paths[index]
     stations, stretches = np.unique(np.linspace(nodes[:-1], nodes[1:], 17)), _stretches(loadings, index)
     averaged = np.zeros(len(stations), dtype=bool)
     for at, breaks in stretches:
-        averaged |= ((breaks[0] < stations) & (stations < breaks[-1])) | np.isclose(stations, at, rtol=1e-9, atol=0)
+        averaged |= ((breaks[0] < stations) & (stations < breaks[-1])) | np.isclose(
+            stations, at, rtol=0, atol=1e-9 * np.ptp(stations)
+        )
 
     def read(answer: Answer) -> list[tuple[Any, Any]]:
         sides = [answer.beam_at(index, stations, side) for side in ("left", "right")]
@@ -52,7 +56,7 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
         k = int(np.where(counted | ~counted.any(), signed, -np.inf).argmax())
         stretch = stretches[k - 2 * len(stations)] if k >= 2 * len(stations) else None
         station, there = stretch.at if stretch else float(stations[k % len(stations)]), bounds.pick(k)
-        at = (beam._position, station) if beam._along else (station, beam._position)
+        at = as_point(path.point(path.share_at(station)))
         beyond = bool(signed.max() > signed[k] + max(there.error, 2e-3 * abs(signed[k])))
         found = Extreme(getattr(there, bound), at, there.error, beyond, governing=getattr(there, f"{bound}_from"))
         return replace(found, near_singular=True, width=float(np.ptp(stretch.breaks))) if stretch else found
@@ -65,12 +69,13 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
 
 def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
     """Each stops at the end of the beam, or at the next point where a force may act on it."""
-    grid, beam = loadings.first.grid, loadings.first.model.beams[index]
-    layout, width, (low, high) = grid.structure.for_refinement.layout, design_width(grid), beam._range
-    spots = {spot for each in loadings.chosen for spot in beams.spots_on(layout, each.roughness, index, Severity.ROUGH)}
-    stops, lines = np.array([low, high, *(spot.at[beam._along] for spot in spots)]), np.array(layout.lines[beam._along])
-    snap, found = 2 * layout.snap[beam._along], []
-    for at in sorted({spot.at[beam._along] for spot in spots if spot.severity >= Severity.SINGULAR}):
+    plan, width = loadings.first.grid.structure.for_refinement.plan, design_width(loadings.first.grid)
+    path, spots = plan.beam_paths[index], dict[Spot, float]()
+    for each in loadings.chosen:
+        spots |= beams.spots_on(plan, each.roughness, index, Severity.ROUGH)
+    (low, high), lines, snap, found = path.stations, plan.stops(path), 2 * plan.snap_along(path), []
+    stops = np.array([low, high, *spots.values()])
+    for at in sorted({station for spot, station in spots.items() if spot.severity >= Severity.SINGULAR}):
         for sign in (-1, 1) if low - snap <= at <= high + snap else ():
             if low < at + sign * snap < high:
                 ahead = sign * (stops - at)
@@ -85,7 +90,7 @@ def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:
     """The mean of each shear and its error, from the change of what it is the rate of. That converges far better."""
     starts, ends = answer.beam_at(index, breaks[:-1], "right"), answer.beam_at(index, breaks[1:], "left")
     beam = answer.model.beams[index]
-    offset, length = beam.offset, np.ptp(breaks) / answer.layout.direction(beam._along)[1]
+    offset, length = beam.offset, np.ptp(breaks) * answer.plan.per_station(answer.plan.beam_paths[index])
 
     def integrals(at: BeamValues, lever: float) -> Floats:
         return np.array([np.sum(at.moment + lever * at.axial), np.sum(at.axial)])

@@ -4,13 +4,12 @@ import numpy as np
 
 from fdplate._solution.answer import Answer
 from fdplate._solution.recovery import COLUMN
-from fdplate._solution.shapes import node_cells
 from fdplate._solution.state import State
 
 
 def contact(answer: Answer) -> float | None:
     """The share of the bedded area that presses on the soil. None without soil."""
-    return _share(answer.state) if answer.layout.bedded else None
+    return _share(answer.state) if answer.plan.bedded else None
 
 
 def contact_with_error(answer: Answer) -> tuple[float, float]:
@@ -22,10 +21,10 @@ def contact_with_error(answer: Answer) -> tuple[float, float]:
 def _share(state: State) -> float:
     grid = state.grid
     w, *slopes = (state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
-    sides, to_middle = node_cells(grid)
+    sides, to_middle = grid.node_cells()
     # Within the cell of each node, the deflection is taken as linear.
-    middle = w + (np.transpose(slopes) * to_middle).sum(axis=1)
+    middle = w + (np.transpose(slopes) * to_middle).sum(axis=1) * grid.regular[grid.nodes.leaves]
     change = np.hypot(*(slopes * sides.T))
     pressing = np.where(np.abs(middle) < change / 2, 0.5 + middle / np.maximum(change, 1e-300), middle >= 0)
-    bedded = grid.layout.soil_moduli[grid.leaves.sections[grid.nodes.leaves]] > 0
-    return float(np.average(pressing, weights=sides.prod(axis=1) * bedded))
+    bedded = grid.plan.soil_moduli[grid.leaves.sections[grid.nodes.leaves]] > 0
+    return float(np.average(pressing, weights=grid.node_areas * bedded))

@@ -11,10 +11,9 @@ from fdplate._design.cut_bounds import CutEnvelopes
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.rows import AREA, COUPLE, FORCE, PER_LENGTH, Action, Row, action
 from fdplate._design.setting_out import Post, SettingOut, effective_depth
-from fdplate._equations.footprints import covered
-from fdplate._grid.layout import Layout
-from fdplate._grid.outlines import Extent
 from fdplate._jit import Floats
+from fdplate._plan.paths import Extent
+from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
 from fdplate._solution.gauges import Line
 
@@ -23,8 +22,8 @@ _PARTS = {"force": FORCE, "moment_x": COUPLE, "moment_y": COUPLE}
 _SHADING_DEPTHS = 6
 
 
-def actions(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
-    posts, read, found = plan.supports + plan.column_loads, remembered(partial(_actions, plan)), []
+def actions(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    posts, read, found = set_out.supports + set_out.column_loads, remembered(partial(_actions, set_out)), []
     for group in groups if posts else ():
         aims = list(product(range(len(_PARTS)), (1, -1)))
         worst = [_concurrent(group, read, part, sign) for part, sign in aims]
@@ -41,13 +40,13 @@ def actions(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _actions(plan: SettingOut, answer: Answer) -> Floats:
+def _actions(set_out: SettingOut, answer: Answer) -> Floats:
     """[value or error, post, part]. A column load is positive down, as it was typed."""
-    found = np.zeros((2, len(plan.supports) + len(plan.column_loads), len(_PARTS)))
-    for number, post in enumerate(plan.supports):
+    found = np.zeros((2, len(set_out.supports) + len(set_out.column_loads), len(_PARTS)))
+    for number, post in enumerate(set_out.supports):
         reaction = answer.reactions[post.name]
         found[:, number] = [[getattr(each, part) for part in _PARTS] for each in (reaction, reaction.error)]
-    for number, post in enumerate(plan.column_loads, len(plan.supports)):
+    for number, post in enumerate(set_out.column_loads, len(set_out.supports)):
         for load in (load for index in post.loads if (load := answer.model.loads[index]).type == "point"):
             found[0, number] += answer.factors[load.case.casefold()] * np.array([load.P, *load._couples])
     return found
@@ -70,21 +69,21 @@ def _concurrent(
     return values, errors, [group.names[k] for k in best]
 
 
-def punching(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
+def punching(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     """The shear is read from the slab, so it is net of all loads, soil and supports inside the perimeter."""
-    layout, design = plan.layout, plan.layout.model.design
-    if not (layout.sections and layout.square):
+    plan, design = set_out.plan, set_out.plan.model.design
+    if not (plan.sections and plan.square):
         return []
-    distance = (design and design.perimeter) or effective_depth(layout)
-    posts = plan.under_slab + plan.column_loads
-    boxes = [_around(layout, post, distance) for post in posts]
-    sides = [(k, line) for k, box in enumerate(boxes) for line in _sides(layout, box)]
+    distance = (design and design.perimeter) or effective_depth(plan)
+    posts = set_out.under_slab + set_out.column_loads
+    boxes = [_around(plan, post, distance) for post in posts]
+    sides = [(k, line) for k, box in enumerate(boxes) for line in _sides(plan, box)]
     if not sides:
         return []
     weights = np.zeros((len(posts), len(sides)))
     for number, (k, line) in enumerate(sides):
         weights[k, number] = sum(line.sides) * (-1 if posts[k].loads else 1)
-    lengths = np.bincount([k for k, _ in sides], [_effective(layout, posts[k], line) for k, line in sides], len(posts))
+    lengths = np.bincount([k for k, _ in sides], [_effective(plan, posts[k], line) for k, line in sides], len(posts))
     cuts, found = CutEnvelopes(groups[0].first, [line for _, line in sides], quick=True), []
     for group in groups:
         bounds = cuts.linear(group, "section_shear", weights)
@@ -94,7 +93,7 @@ def punching(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
             values = {
                 "distance": Action(distance),
                 "perimeter": Action(float(lengths[k])),
-                "area": Action(covered(layout, boxes[k]).size, _dimension=AREA),
+                "area": Action(plan.covered(boxes[k]).area, _dimension=AREA),
                 "shear": shear,
                 "shear_per_length": shear._per(float(lengths[k]), PER_LENGTH),
             }
@@ -103,35 +102,34 @@ def punching(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _around(layout: Layout, post: Post, distance: float) -> Extent:
+def _around(plan: Plan, post: Post, distance: float) -> Extent:
     x, y = (
         (max(low - distance, first), min(high + distance, last))
-        for (low, high), (first, last) in zip(post.box, layout.extent, strict=True)
+        for (low, high), (first, last) in zip(post.box, plan.extent, strict=True)
     )
     return x, y
 
 
-def _sides(layout: Layout, box: Extent) -> list[Line]:
+def _sides(plan: Plan, box: Extent) -> list[Line]:
     """Those that do not lie on the outline, each read from outside."""
     ((x0, x1), (y0, y1)), found = box, []
     for end, sign in ((0, -1), (1, 1)):
         x, y = box[0][end], box[1][end]
-        found += [Line((x, y0), (x, y1), (sign, 0))] if abs(x - layout.extent[0][end]) > layout.snap[0] else []
-        found += [Line((x0, y), (x1, y), (0, sign))] if abs(y - layout.extent[1][end]) > layout.snap[1] else []
+        found += [Line((x, y0), (x, y1), (sign, 0))] if abs(x - plan.extent[0][end]) > plan.snap[0] else []
+        found += [Line((x0, y), (x1, y), (0, sign))] if abs(y - plan.extent[1][end]) > plan.snap[1] else []
     return found
 
 
-def _effective(layout: Layout, post: Post, side: Line) -> float:
+def _effective(plan: Plan, post: Post, side: Line) -> float:
     """The length of a side that no opening takes, nor shades as seen from the column's centre."""
-    across, reach = int(not side.sides[0]), _SHADING_DEPTHS * effective_depth(layout)
+    across, reach = int(not side.sides[0]), _SHADING_DEPTHS * effective_depth(plan)
     start, end = (np.subtract(each, post.at)[[across, 1 - across]] for each in side[:2])
     breaks, openings = [start[1], end[1]], []
-    for opening in layout.model.openings:
+    for opening in plan.model.openings:
         gaps = [
-            max(low - last, first - high, 0)
-            for (low, high), (first, last) in zip((opening.x, opening.y), post.box, strict=True)
+            max(low - last, first - high, 0) for (low, high), (first, last) in zip(opening._box, post.box, strict=True)
         ]
-        box = (np.array([opening.x, opening.y]) - np.array(post.at)[:, None])[[across, 1 - across]]
+        box = (np.array(opening._box) - np.array(post.at)[:, None])[[across, 1 - across]]
         openings.append((box, math.hypot(*gaps) <= reach))
         breaks += [*box[1], *(along * start[0] / out for out, along in product(*box) if out)]
     ends = np.unique(np.clip(breaks, start[1], end[1]))

@@ -11,10 +11,11 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
-from fdplate._grid.spots import Severity
 from fdplate._jit import Bools, Floats
+from fdplate._plan.corners import Severity
+from fdplate._plan.paths import Point
 from fdplate._solution import estimate, values
-from fdplate._solution.answer import Answer, Point, Side
+from fdplate._solution.answer import Answer, Side
 from fdplate._solution.gauges import NAMES, SHEARS, CutGauges, Line, checked_line
 
 
@@ -99,14 +100,14 @@ class Cuts:
         start, end = (np.array([line[k] for line in self.lines]) for k in (0, 1))
         t = np.clip(((spots - start) * (end - start)).sum(axis=2) / ((end - start) ** 2).sum(axis=1), 0, 1)
         gaps = np.abs(start + t[:, :, None] * (end - start) - spots)
-        return np.asarray((gaps <= 2 * np.array(answer.layout.snap)).all(axis=2).any(axis=0))
+        return np.asarray((gaps <= 2 * np.array(answer.plan.snap)).all(axis=2).any(axis=0))
 
 
 def line_of(answer: Answer, start: Point, end: Point, side: Side) -> Line:
     answer.need_plate()
-    line = checked_line(answer.layout, start, end, values.sides(side))
+    line = checked_line(answer.plan, start, end, values.sides(side))
     if not CutGauges(answer.grid, [line._replace(sides=(0, 0))], gauss(1)).lengths.any():
-        raise ModelError("the cut lies wholly in an opening. Move it.")
+        raise ModelError("the cut lies wholly in an opening or off the plate. Move it.")
     return line
 
 

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from fdplate._equations.footprints import covered
 from fdplate._equations.printed import edge_kinds, has_free_corner
-from fdplate._grid.layout import Layout
-from fdplate._grid.spots import typical_span
+from fdplate._grid.spans import typical_span
+from fdplate._plan.plan import Plan
 from fdplate._solution import zones
 from fdplate._solution.answer import Answer
 
@@ -16,23 +15,23 @@ _CULPRITS, _CULPRIT_SHARE = 3, 0.3
 
 
 def of(answer: Answer) -> tuple[str, ...]:
-    return (*of_model(answer.layout, answer.analysis.scheme), *of_loading(answer))
+    return (*of_model(answer.plan, answer.analysis.scheme), *of_loading(answer))
 
 
-def of_model(layout: Layout, scheme: str = "compact") -> list[str]:
-    model, found = layout.model, []
+def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
+    model, found = plan.model, []
     if scheme == "zurmuhl" and has_free_corner(edge_kinds(model, scheme)):
         found.append(
             'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
             '10% or more. Use the default scheme, "compact".'
         )
-    thickness = layout.sections[0].thickness if layout.sections else math.nan
-    if thickness > 0 and (span := typical_span(layout, carrying=True)) < 10 * thickness * (1 - 1e-9):
+    thickness = plan.sections[0].thickness if plan.sections else math.nan
+    if thickness > 0 and (span := typical_span(plan, carrying=True)) < 10 * thickness * (1 - 1e-9):
         found.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger."
         )
-    if layout.polar and not layout.closed and layout.extent[1][1] == 360:
+    if plan.polar and not plan.closed and plan.extent[1][1] == 360:
         found.append(
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
             'For a whole ring, give shape = "circle" and its radii.'
@@ -43,32 +42,35 @@ def of_model(layout: Layout, scheme: str = "compact") -> list[str]:
     grouped = {name.casefold() for names in model.envelopes.values() for name in names}
     if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
         found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
-    return found + _lost_in_openings(layout)
+    return found + _lost_in_openings(plan)
 
 
-def _lost_in_openings(layout: Layout) -> list[str]:
+def _lost_in_openings(plan: Plan) -> list[str]:
     """A patch is typed as a total force, so unlike a pressure on the whole plate it is expected to arrive whole."""
     found = []
-    for index, load in enumerate(layout.model.loads if layout.model.openings else ()):
+    for index, load in enumerate(plan.model.loads if plan.model.openings or not plan.model._on_axes else ()):
         if load.type == "patch" and load.q:
-            (x0, x1), (y0, y1) = load.x, load.y
-            typed = (x1 - x0) * (y1 - y0) * layout.arc((x0 + x1) / 2)
-            lost = typed - covered(layout, (load.x, load.y)).size * layout.arc(1.0)
-            if lost > 1e-6 * typed:
+            shape = plan.polygon_of(load)
+            on_slab = plan.slab.intersection(shape)
+            typed, carried = (each.area and each.area * plan.arc(each.centroid.x) for each in (shape, on_slab))
+            if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length:
+                over = "over an opening" if plan.encloses(shape) else "beyond the slab"
                 found.append(
-                    f"The patch loads[{index}] reaches over an opening, so {load.q * lost:.4g} of its force of "
+                    f"The patch loads[{index}] reaches {over}, so {load.q * lost:.4g} of its force of "
                     f"{load.q * typed:.4g} is removed. If a cover carries that part, add it as line loads on the rim."
                 )
     return found
 
 
 def of_loading(answer: Answer) -> list[str]:
-    layout, found = answer.layout, []
+    plan, found = answer.plan, []
     under = f" under {answer.name}" if answer.name else ""
-    thickness = layout.sections[0].thickness if layout.sections else math.nan
+    thickness = plan.sections[0].thickness if plan.sections else math.nan
     if thickness > 0:
-        grid, own = answer.grid, slice(len(answer.grid.is_value))
-        w = answer.state.values[own][grid.is_value & answer.state.equations.used[own]]
+        w = np.append(
+            answer.state.values[answer.state.equations.in_slab],
+            answer.state.deflections(*answer.grid.inside[:1].T.copy()),
+        )
         # Sinking as a whole does not stretch the plate.
         deflection = float(np.ptp(w) if w.min() * w.max() > 0 else np.abs(w).max())
         if deflection > thickness / 2:
@@ -109,10 +111,10 @@ def _culprits(answer: Answer) -> list[str]:
     for leaf in np.argsort(-blame)[: 10 * _CULPRITS]:
         if blame[leaf] > _CULPRIT_SHARE * blame.max():
             x, y = grid.leaves.boxes[leaf].mean(axis=1)
-            near = [(float(zones.from_spot(grid.layout, spot, x, y)), spot) for spot in answer.roughness.spots]
+            near = [(float(zones.from_spot(grid.plan, spot, x, y)), spot) for spot in answer.roughness.spots]
             distance, spot = min(near, default=(math.inf, None), key=lambda pair: pair[0])
             if spot and distance < 2 * sizes[leaf]:
-                found[spot.at] = f"at the {spot.cause} at {grid.layout.point(*spot.at)}"
+                found[spot.at] = f"at the {spot.cause} at {grid.plan.point(*spot.at)}"
             else:
-                found.setdefault(None, f"around {grid.layout.point(x, y)}")
+                found.setdefault(None, f"around {grid.plan.point(x, y)}")
     return list(found.values())[:_CULPRITS]

@@ -19,11 +19,14 @@ from fdplate._design.lines import Means
 from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window
 from fdplate._grid.grid import Points
-from fdplate._grid.layout import HELD, Layout
-from fdplate._grid.spots import CLAMPED_FREE, Spot
+from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
+from fdplate._plan.corners import CLAMPED_FREE
+from fdplate._plan.members import HELD
+from fdplate._plan.paths import Point
+from fdplate._plan.plan import Plan
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.answer import Answer, Point
+from fdplate._solution.answer import Answer
 from fdplate._solution.cases import Loading
 from fdplate._solution.quantities import QUANTITIES
 
@@ -83,8 +86,8 @@ def _singularities(answer: Answer) -> Singularities:
     return known[key]
 
 
-def for_user(layout: Layout, extreme: Extreme) -> Extreme:
-    return replace(extreme, at=layout.to_user(*extreme.at))
+def for_user(plan: Plan, extreme: Extreme) -> Extreme:
+    return replace(extreme, at=plan.to_user(*extreme.at))
 
 
 def find(answer: Answer, key: str) -> Extremes:
@@ -211,10 +214,11 @@ class _Search:
 
 def _middles_of_walls(answer: Answer) -> tuple[Floats, Floats]:
     """Between two singular ends a wall's shear has no peak, but that at its middle is what it typically carries."""
-    layout = answer.layout
-    runs = [run for wall in layout.walls if wall.rigid & HELD for run in wall.runs]
-    ends = np.array([[layout.place(*run.vertex(end)) for end in (run.first, run.last)] for run in runs])
-    x, y = ends.reshape(-1, 2, 2).mean(axis=1).T.copy()
+    plan = answer.plan
+    walls = [wall for wall in plan.walls if wall.rigid & HELD]
+    x, y = np.reshape(
+        [wall.path.place(sum(reach) / 2) for wall in walls for reach in plan.reaches(wall)], (-1, 2)
+    ).T.copy()
     return x, y
 
 

@@ -1,7 +1,11 @@
 """How the beams of a deck share its moment, and how much slab acts with each."""
 
+import numpy as np
+
 from fdplate._design import cuts
 from fdplate._errors import ModelError
+from fdplate._plan.paths import Point, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
 from fdplate._solution.beams import name_of
 
@@ -11,10 +15,14 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
     if station is None or (x is not None and y is not None):
         raise ModelError("girder_shares needs the section: give x or y, and not both.")
     moments, noise = {}, 0.0
-    for index, beam in enumerate(answer.model.beams):
-        own = station - answer.layout.shift_of(along, beam._position)
-        if beam._along == along and beam._range[0] <= own <= beam._range[1]:
-            found = answer.beam_at(index, own)
+    plan, way = answer.plan, 1j if along == 0 else 1
+    middle, reach = complex(*np.mean(plan.extent, axis=1)), np.ptp(plan.extent, axis=1).max() * way
+    middle += (station - plan.origin[along] - as_point(middle)[along]) * (1j if along else 1)
+    for index, (beam, path) in enumerate(zip(answer.model.beams, plan.beam_paths, strict=True)):
+        # The girders of a skew deck run along one pair of its edges.
+        crossing = path.along in (along, None)
+        for share in path.crossings(middle - reach, middle + reach, plan.snap[along])[:1] if crossing else ():
+            found = answer.beam_at(index, path.station_at(share))
             moments[name_of(answer.model, index)] = found.moment + beam.offset * found.axial
             noise += found.error.moment + abs(beam.offset) * found.error.axial
     total = sum(moments.values())
@@ -27,21 +35,26 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
     beam, name = answer.model.beams[index], name_of(answer.model, index)
     if not (beam.EA and beam.offset):
         raise ModelError(f"{name} is not composite, so it has no flange. Give it EA and an offset.")
-    if answer.layout.skew:
-        raise ModelError("the effective width is not supported on a parallelogram. Take a cut across the flange.")
     answer.beam_at(index, station)
-    across, own = 1 - beam._along, beam._position
-    others = [
-        other._position
-        for other in answer.model.beams
-        if other._along == beam._along and other._range[0] <= station <= other._range[1]
-    ]
-    edges = answer.layout.extent[across]
-    low = max(((own + other) / 2 for other in others if other < own), default=edges[0])
-    high = min(((own + other) / 2 for other in others if other > own), default=edges[1])
-    start, middle, end = ((at, station) if beam._along else (station, at) for at in (low, own, high))
-    force = "ny" if beam._along else "nx"
-    peak = answer.at(*middle)
-    if not abs(getattr(peak, force)) > getattr(peak.error, force):
+    plan, path = answer.plan, answer.plan.beam_paths[index]
+    middle, (t, normal) = (
+        complex(path.point(path.share_at(station))),
+        (complex(way(path.share_at(station))) for way in (path.tangent, path.normal)),
+    )
+    start, end = (_end_of_flange(plan, index, middle, sign * normal) for sign in (-1, 1))
+    peak = answer.at(middle.real, middle.imag)
+    shares = {"nx": t.real**2, "ny": t.imag**2, "nxy": 2 * t.real * t.imag}
+    force = sum(share * getattr(peak, key) for key, share in shares.items() if share)
+    if not abs(force) > sum(abs(share) * getattr(peak.error, key) for key, share in shares.items() if share):
         raise ModelError(f"the slab over {name} carries no clear force at {station:g}. Choose another station.")
-    return float(cuts.cut(answer, start, end).axial / getattr(peak, force))
+    return float(cuts.cut(answer, start, end).axial / force)
+
+
+def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Point:
+    """Half way to the next beam, or else at the edge of the box around the plate."""
+    axes = [(part(way), part(start), ends) for part, ends in zip((np.real, np.imag), plan.extent, strict=True)]
+    end = start + way * min((ends[int(rate > 0)] - at) / rate for rate, at, ends in axes if abs(rate) > 1e-12)
+    others = [path for k, path in enumerate(plan.beam_paths) if k != index and end != start]
+    found = [path.point(share) for path in others for share in path.crossings(start, end, plan.snap[0])]
+    nearest = min((at for at in found if abs(at - start) > plan.snap[0]), key=lambda at: abs(at - start), default=None)
+    return as_point(end if nearest is None else (start + nearest) / 2)

@@ -54,7 +54,9 @@ class Means:
         stations = [_along(grid, line) for line in self.lines]
         line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
         x, y, lengths, leaves = (np.concatenate(each) for each in zip(*stations, strict=True))
-        line, x, y, lengths, leaves = (each[grid.solid[leaves]] for each in (line, x, y, lengths, leaves))
+        line, x, y, lengths, leaves = (
+            each[grid.solid[leaves] & grid.counts_as_slab(x, y)] for each in (line, x, y, lengths, leaves)
+        )
         shares, number = lengths / np.bincount(line, lengths)[line], np.arange(len(x))
         return Gauges(Points(number, leaves, x, y), csr_array((shares, (line, number)), (len(stations), len(x))))
 
@@ -62,8 +64,8 @@ class Means:
 def _along(grid: Grid, line: Line) -> spread.Stations:
     """An arc of a circle may run across the angle 0."""
     (x0, y0), (x1, y1), _ = line
-    if not grid.layout.closed or 0 <= y0 <= y1 <= 360:
+    if not grid.plan.closed or 0 <= y0 <= y1 <= 360:
         return spread.along(grid, line.start, line.end)
-    arcs = [np.clip([y0 + turn, y1 + turn], 0, 360) for turn in grid.layout.turns]
+    arcs = [np.clip([y0 + turn, y1 + turn], 0, 360) for turn in grid.plan.turns]
     parts = [spread.along(grid, (x0, low), (x1, high)) for low, high in arcs if high > low]
     return spread.Stations(*(np.concatenate(each) for each in zip(*parts, strict=True)))

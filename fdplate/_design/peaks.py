@@ -47,10 +47,13 @@ class Climb:
         self._best = np.full(len(found.leaves), -np.inf)
 
     def points(self) -> Points:
-        boxes = self._grid.leaves.boxes[self._leaves]
-        mesh = np.clip(self._places[:, :, None] + self._reach[:, :, None] * _MESH, boxes[:, :, :1], boxes[:, :, 1:])
-        leaves = np.repeat(self._leaves, _MESH.shape[1])
-        return Points(np.arange(len(leaves)), leaves, mesh[:, 0].flatten(), mesh[:, 1].flatten())
+        mesh, leaves = (
+            self._places[:, :, None] + self._reach[:, :, None] * _MESH,
+            np.repeat(self._leaves, _MESH.shape[1]),
+        )
+        return Points(
+            np.arange(len(leaves)), leaves, *self._grid.within(leaves, mesh[:, 0].flatten(), mesh[:, 1].flatten())
+        )
 
     def step(self, points: Points, field: Floats) -> None:
         field = np.where(self._barred(points), -np.inf, field).reshape(-1, _MESH.shape[1])

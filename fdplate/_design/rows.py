@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fdplate._design.envelopes import Bounds
-from fdplate._solution.answer import Point
+from fdplate._plan.paths import Point
 
 # Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.
 Dimension = tuple[int, ...]

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid import outlines
-from fdplate._grid.layout import BEAM, CLAMPED, HELD, Layout, Wall
-from fdplate._grid.outlines import Extent, Point
-from fdplate._grid.spots import typical_span
+from fdplate._grid.spans import span_within, typical_span
+from fdplate._model.outlines import follows_an_axis
+from fdplate._plan import bays as plan_bays
+from fdplate._plan import footprints
+from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import BEAM, CLAMPED, HELD
+from fdplate._plan.paths import Extent, Path, Point, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution.beams import name_of
 
 # Columns belong to one row if they lie within this share of the usual spacing of each other.
@@ -25,6 +29,7 @@ class Post(NamedTuple):
     box: Extent
     size: Point
     loads: tuple[int, ...] = ()
+    footprint: Any = None
 
 
 class Bearer(NamedTuple):
@@ -49,9 +54,12 @@ class Band(NamedTuple):
 
 
 class Bay(NamedTuple):
+    """It is its `box`, unless it has a `polygon` within that."""
+
     name: str
     box: Extent
     span: float
+    polygon: Any = None
 
 
 class _Stretch(NamedTuple):
@@ -60,12 +68,12 @@ class _Stretch(NamedTuple):
     to_wall: bool
 
 
-def effective_depth(layout: Layout) -> float:
+def effective_depth(plan: Plan) -> float:
     """Without a thickness, it is that of a slab with a span of 25 depths."""
-    design, thickness = layout.model.design, layout.sections[0].thickness
+    design, thickness = plan.model.design, plan.sections[0].thickness
     if design and design.depth:
         return design.depth
-    return 0.85 * thickness if thickness > 0 else typical_span(layout) / 25
+    return 0.85 * thickness if thickness > 0 else typical_span(plan) / 25
 
 
 def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
@@ -82,26 +90,26 @@ def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
 
 
 class SettingOut:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.supports = (
-            layout,
-            [Post(each.name, each.support.at, each.box, each.support.size) for each in layout.columns],
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.supports = (
+            plan,
+            [Post(each.name, each.support.at, each.box, each.support.size, (), each.support) for each in plan.columns],
         )
-        self.column_loads = _column_loads(layout) if layout.bedded else []
+        self.column_loads = _column_loads(plan) if plan.bedded else []
         # What the strips are laid out from.
-        self.posts = (self.column_loads or self.supports) if layout.square else []
+        self.posts = (self.column_loads or self.supports) if plan.square else []
         # A column under a beam or in a wall does not bear on the slab itself.
         self.under_slab = [
             post
-            for post, column in zip(self.supports, layout.columns, strict=True)
-            if not (column.seats or layout.flags_at(*post.at) & (BEAM | HELD))
+            for post, column in zip(self.supports, plan.columns, strict=True)
+            if not (column.seats or plan.flags_at(*post.at) & (BEAM | HELD))
         ]
 
     @cached_property
     def spacing(self) -> float:
         """The usual distance from a column to the next."""
         if len(self.posts) < 2:
-            return typical_span(self.layout)
+            return typical_span(self.plan)
         places = np.array([post.at for post in self.posts])
         distances = np.abs(places[:, None] - places).max(axis=2)
         return float(np.median(distances.min(axis=1, where=distances > 0, initial=distances.max()))) or 1.0
@@ -110,35 +118,18 @@ class SettingOut:
     def off_line(self) -> float:
         return _OFF_LINE * self.spacing
 
-    def thickness_of(self, wall: Wall) -> float:
-        typed = (
-            None
-            if wall.is_edge
-            else self.layout.typed.supports[int(wall.field.removeprefix("supports[").removesuffix("]"))]
-        )
-        return getattr(typed, "thickness", None) or 0.0
-
     @cached_property
     def bearers(self) -> list[Bearer]:
-        layout, found = self.layout, []
-        for wall in (wall for wall in layout.walls if wall.k or wall.rigid & HELD):
+        """Those that follow an axis."""
+        plan, found = self.plan, []
+        for wall in (wall for wall in plan.walls if wall.bears):
             moment = not wall.is_edge or bool(wall.rigid & CLAMPED or wall.k_rotation)
-            for along, line, first, last in wall.runs:
-                reach = layout.lines[along][first], layout.lines[along][last]
-                found.append(
-                    Bearer(wall.name, along, layout.lines[1 - along][line], reach, self.thickness_of(wall), moment)
-                )
-        for index, (typed, beam) in enumerate(zip(layout.typed.beams, layout.model.beams, strict=True)):
-            found.append(
-                Bearer(
-                    name_of(layout.model, index),
-                    beam._along,
-                    beam._position,
-                    beam._range,
-                    typed.width or 0.0,
-                    is_wall=False,
-                )
-            )
+            for reach in plan.reaches(wall):
+                if place := _on_an_axis(wall.path.between(*reach)):
+                    found.append(Bearer(wall.name, *place, wall.thickness, moment))
+        for index, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
+            if place := _on_an_axis(path):
+                found.append(Bearer(name_of(plan.model, index), *place, typed.width or 0.0, is_wall=False))
         return found
 
     def rows(self, axis: int) -> list[list[Post]]:
@@ -150,20 +141,20 @@ class SettingOut:
 
     def strips(self, along: int) -> list[Band]:
         """Column and middle strips cover the plate without a gap. The model's own strips follow them."""
-        across, extent, found = 1 - along, self.layout.extent, list[Band]()
+        across, extent, found = 1 - along, self.plan.extent, list[Band]()
         sides = self._column_strips(across) if self.under_slab or self.column_loads else []
         ends = [extent[across][0], *(side for each in sides for side in each), extent[across][1]] if sides else []
         for k, (low, high) in enumerate(pairwise(ends)):
-            if high - low > 100 * self.layout.snap[across]:
+            if high - low > 100 * self.plan.snap[across]:
                 box = ((low, high), extent[1]) if along else (extent[0], (low, high))
                 kind = "column" if k % 2 else "middle"
                 found.append(Band(f"{'xy'[along]}{len(found) + 1} {kind}", along, box, kind))
-        own = [(each.name or f"strips[{k}]", each) for k, each in enumerate(self.layout.model.strips)]
+        own = [(each.name or f"strips[{k}]", each) for k, each in enumerate(self.plan.model.strips)]
         return found + [Band(name, along, (each.x, each.y), "own") for name, each in own if each.along == "xy"[along]]
 
     def _column_strips(self, across: int) -> list[Point]:
         """Each reaches a quarter of the shorter span to either side, and at least over its columns."""
-        rows, (first, last) = self.rows(across), self.layout.extent[across]
+        rows, (first, last) = self.rows(across), self.plan.extent[across]
         centres = [_centre(row, across) for row in rows]
         along = np.diff([_centre(row, 1 - across) for row in self.rows(1 - across)])
         span, found = float(np.median(along)) if len(along) else self.spacing, []
@@ -182,9 +173,11 @@ class SettingOut:
     @cached_property
     def bays(self) -> list[Bay]:
         """They lie between rows of columns and long walls. The span is the shorter to a wall, or else the longer."""
+        if not (self.plan.square or self.plan.polar):
+            return _free_bays(self.plan)
         found = []
         for (i, along_x), (j, along_y) in product(*(enumerate(self._stretches(axis)) for axis in (0, 1))):
-            units = self.layout.unit_gaps(sum(along_x.ends) / 2)
+            units = self.plan.unit_lengths(sum(along_x.ends) / 2)
             spans = [(each.span * unit, each.to_wall) for each, unit in zip((along_x, along_y), units, strict=True)]
             span = min((span for span, to_wall in spans if to_wall), default=max(spans)[0])
             found.append(Bay(f"bay {i + 1}-{j + 1}", (along_x.ends, along_y.ends), float(span)))
@@ -192,18 +185,18 @@ class SettingOut:
 
     def _stretches(self, axis: int) -> list[_Stretch]:
         """Between the lines of support. A short overhang joins its neighbour."""
-        layout, (first, last) = self.layout, self.layout.extent[axis]
+        plan, (first, last) = self.plan, self.plan.extent[axis]
         lengths: dict[float, float] = {}
         for each in (each for each in self.bearers if each.is_wall and each.along != axis):
             lengths[each.position] = lengths.get(each.position, 0.0) + each.reach[1] - each.reach[0]
-        long = np.ptp(layout.extent[1 - axis]) / 2 if self.posts else 0.0
+        long = np.ptp(plan.extent[1 - axis]) / 2 if self.posts else 0.0
         walls = [at for at, length in lengths.items() if length >= long]
         places = walls + [_centre(row, axis) for row in self.rows(axis)]
         places += [post.at[axis] for post in self.supports if not self.posts]
-        near = self.off_line / layout.unit_lengths(sum(layout.extent[0]) / 2)[axis]
+        near = self.off_line / plan.unit_lengths(sum(plan.extent[0]) / 2)[axis]
         lines = [(float(np.mean([places[k] for k in own])), min(own) < len(walls)) for own in clusters(places, near)]
         if not lines or lines[0][0] - first > near:
-            lines.insert(0, (-lines[0][0] if lines and layout.disc and not axis else first, False))
+            lines.insert(0, (-lines[0][0] if lines and plan.disc and not axis else first, False))
         if len(lines) == 1 or last - lines[-1][0] > near:
             lines.append((last, False))
         ends = pairwise([first, *(at for at, _ in lines[1:-1]), last])
@@ -217,15 +210,34 @@ def _centre(row: list[Post], axis: int) -> float:
     return float(np.median([post.at[axis] for post in row]))
 
 
-def _column_loads(layout: Layout) -> list[Post]:
+def _column_loads(plan: Plan) -> list[Post]:
     together: dict[Point, list[int]] = {}
-    for index, load in enumerate(layout.model.loads):
+    for index, load in enumerate(plan.model.loads):
         if load.type == "point":
             together.setdefault(load.at, []).append(index)
     found = []
     for at, indices in together.items():
-        loads = [load for index in indices if (load := layout.model.loads[index]).type == "point"]
+        loads = [load for index in indices if (load := plan.model.loads[index]).type == "point"]
         name = next((load.name for load in loads if load.name), f"loads[{indices[0]}]")
-        size = max(load.size for load in loads)
-        found.append(Post(name, at, outlines.footprint(layout.model, at, size), size, tuple(indices)))
+        largest = max(loads, key=lambda load: load.size)
+        found.append(Post(name, at, footprints.box_of(plan.model, largest), largest.size, tuple(indices), largest))
     return found
+
+
+def _on_an_axis(path: Path) -> tuple[int, float, Point] | None:
+    """The axis that a line runs along, its position and its reach. None if it follows neither."""
+    start, end = as_point(path.start), as_point(path.end)
+    if path.sweep or not follows_an_axis(start, end):
+        return None
+    along = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))
+    return along, start[1 - along], (min(start[along], end[along]), max(start[along], end[along]))
+
+
+def _free_bays(plan: Plan) -> list[Bay]:
+    """On any outline: the slab between the lines of support, which spans as far as it does at its widest."""
+    assert isinstance(plan, DrawnPlan)
+    parts = [plan.slab.intersection(bay.shape) for bay in plan_bays.of(plan)]
+    parts = [part for part in parts if part.area > 1e-6 * plan.slab.area]
+    return [
+        Bay(f"bay {k + 1}", plan_bays.Bay.of(part).box, span_within(plan, part), part) for k, part in enumerate(parts)
+    ]

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._design.lines import Gauges, Means
+from fdplate._grid.divisions import FINE
 from fdplate._grid.grid import Grid, Points, ragged
-from fdplate._grid.plans import FINE
 from fdplate._grid.segments import gauss
-from fdplate._grid.spots import CLAMPED_FREE, Roughness, Severity, Spot, metric
+from fdplate._grid.spans import metric
+from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.corners import CLAMPED_FREE, Severity
 from fdplate._solution import zones
 from fdplate._solution.gauges import Line
 from fdplate._solution.quantities import QUANTITIES
@@ -25,7 +27,7 @@ _RULE = gauss(2)
 
 def design_width(grid: Grid) -> float:
     """The width over which an unbounded value is averaged."""
-    model, sections = grid.layout.model, grid.layout.sections
+    model, sections = grid.plan.model, grid.plan.sections
     if model.design and model.design.width:
         return model.design.width
     return 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.structure.span / 20
@@ -55,8 +57,8 @@ class Singularities:
     def __init__(self, grid: Grid, contact_ends: list[Spot]) -> None:
         self.grid, self.width = grid, design_width(grid)
         self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
-        self._sizes = grid.leaves.steps * metric(grid.layout, 1.0)
-        if grid.layout.polar:
+        self._sizes = grid.leaves.steps * metric(grid.plan, 1.0)
+        if grid.plan.polar:
             self._sizes[:, 1] *= grid.leaves.boxes[:, 0].mean(axis=1)
 
     @cached_property
@@ -73,12 +75,12 @@ class Singularities:
         grid, nodes, parts = self.grid, self.grid.nodes, [(np.empty(0, dtype=np.int64),) * 3]
         (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes, 0, 2).copy()
         for number, (spot, core) in enumerate(zip(self.spots, self.cores, strict=True)):
-            dx, dy = 4 * core / np.array(metric(grid.layout, spot.x))
-            dy = np.inf if grid.layout.closed else dy
+            dx, dy = 4 * core / np.array(metric(grid.plan, spot.x))
+            dy = np.inf if grid.plan.closed else dy
             leaves = np.flatnonzero((x1 > spot.x - dx) & (x0 < spot.x + dx) & (y1 > spot.y - dy) & (y0 < spot.y + dy))
             leaf, k = ragged(np.diff(grid.node_starts)[leaves])
             node = grid.node_starts[leaves[leaf]] + k
-            distance = zones.from_spot(grid.layout, spot, nodes.x[node], nodes.y[node]) / core
+            distance = zones.from_spot(grid.plan, spot, nodes.x[node], nodes.y[node]) / core
             ring = np.searchsorted(np.array([1, 2, 4]) - 1e-6, distance)
             parts.append((np.full((ring < 3).sum(), number), node[ring < 3], ring[ring < 3]))
         return _Rings(*(np.concatenate(each) for each in zip(*parts, strict=True)))
@@ -114,13 +116,13 @@ class Singularities:
         """Which points lie in the squares about the spots."""
         chosen = np.flatnonzero(reaches)
         spots = [self.spots[k] for k in chosen]
-        return zones.around(self.grid.layout, points, spots, reaches[chosen].tolist()) > 0
+        return zones.around(self.grid.plan, points, spots, reaches[chosen].tolist()) > 0
 
     def around(self, at: tuple[float, float], reaches: Floats) -> int | None:
         """A spot whose square holds a point."""
         x, y = np.array(at)[:, None]
         inside = (
-            k for k in np.flatnonzero(reaches) if zones.from_spot(self.grid.layout, self.spots[k], x, y) < reaches[k]
+            k for k in np.flatnonzero(reaches) if zones.from_spot(self.grid.plan, self.spots[k], x, y) < reaches[k]
         )
         return next(map(int, inside), None)
 
@@ -138,14 +140,14 @@ class Singularities:
         """A line keeps its whole width on the plate, or else as much as any can."""
         from scipy.sparse import csr_array, kron
 
-        grid, layout, along = self.grid, self.grid.layout, 1 - axis
-        if layout.disc and not spot.x:
+        grid, plan, along = self.grid, self.grid.plan, 1 - axis
+        if plan.disc and not spot.x:
             return self._radii(spot)
-        widths = self.width / np.array(layout.unit_lengths(spot.x))
+        widths = self.width / np.array(plan.unit_lengths(spot.x))
         # The two lines through the spot lie just to either side of it.
-        shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS) * widths[axis], 2.5 * layout.snap[axis])
+        shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS) * widths[axis], 2.5 * plan.snap[axis])
         positions = spot.at[axis] + shifts
-        positions = np.unique(positions % 360 if axis and layout.closed else np.clip(positions, *layout.extent[axis]))
+        positions = np.unique(positions % 360 if axis and plan.closed else np.clip(positions, *plan.extent[axis]))
         places = (_BREAKS[:-1, None] + np.diff(_BREAKS)[:, None] * _RULE[0]).ravel()
         lengths = (np.diff(_BREAKS)[:, None] * _RULE[1]).ravel()
         starts = _STEPS[_STEPS <= 0]
@@ -155,11 +157,11 @@ class Singularities:
         )
         x, y = (stations, across) if axis else (across, stations)
         y, (low, high) = (
-            y % 360 if layout.closed else y,
-            (-np.inf, np.inf) if along and layout.closed else layout.extent[along],
+            y % 360 if plan.closed else y,
+            (-np.inf, np.inf) if along and plan.closed else plan.extent[along],
         )
         leaves = grid.carriers(x, y)
-        kept = np.flatnonzero(grid.solid[leaves] & (low <= stations) & (stations <= high))
+        kept = np.flatnonzero(grid.solid[leaves] & (low <= stations) & (stations <= high) & grid.counts_as_slab(x, y))
         weights = csr_array(kron(np.eye(len(positions)), in_window))[:, kept]
         covered = weights.sum(axis=1)
         rows, windows = np.flatnonzero(covered > max(covered.max() - 1e-9, 0)), []
@@ -173,8 +175,7 @@ class Singularities:
     def _radii(self, spot: Spot) -> tuple[list[Window], Gauges]:
         """At the centre of a disc, a line of the design width is two radii of half that."""
         ends = [
-            (min(self.width / 2, self.grid.layout.extent[0][1]), angle)
-            for angle in np.arange(10.0, 360.0, 45.0).tolist()
+            (min(self.width / 2, self.grid.plan.extent[0][1]), angle) for angle in np.arange(10.0, 360.0, 45.0).tolist()
         ]
         windows = [Window(spot, Line((0.0, end[1]), end)) for end in ends]
         return windows, Means([each.line for each in windows]).on(self.grid)

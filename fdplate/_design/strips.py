@@ -62,12 +62,12 @@ class _Span(NamedTuple):
         return _Section(self.strip, self.low + (self.high - self.low) * step / _STEPS)
 
 
-def rows(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
-    places = [place for along in (0, 1) for strip in plan.strips(along) for place in _places(plan, strip)]
+def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    places = [place for along in (0, 1) for strip in set_out.strips(along) for place in _places(set_out, strip)]
     if not places:
         return []
     # A raft is a floor upside down.
-    at_faces = "bottom" if plan.column_loads else "top"
+    at_faces = "bottom" if set_out.column_loads else "top"
     steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
     places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
     choices = [
@@ -97,16 +97,16 @@ def _worst(face: str) -> str:
     return "max" if face == "bottom" else "min"
 
 
-def _places(plan: SettingOut, strip: Band) -> list[_Face | _Span]:
+def _places(set_out: SettingOut, strip: Band) -> list[_Face | _Span]:
     """In order along the strip."""
-    along, (first, last), snap = strip.along, strip.box[strip.along], 2 * plan.layout.snap[strip.along]
-    supports = _supports(plan, strip)
-    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * plan.off_line)]
+    along, (first, last), snap = strip.along, strip.box[strip.along], 2 * set_out.plan.snap[strip.along]
+    supports = _supports(set_out, strip)
+    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * set_out.off_line)]
     found: list[_Face | _Span] = []
     for before, after in pairwise([[], *lines, []]):
         low, high = max((s.high for s in before), default=first), min((s.low for s in after), default=last)
         overhang = bool(lines) and not (before and after)
-        if high - low > (plan.spacing / 2 if overhang else 100 * snap):
+        if high - low > (set_out.spacing / 2 if overhang else 100 * snap):
             ends = _names(before) or "start", _names(after) or "end"
             found += [
                 _Span("span {} to {}".format(*ends), strip, max(low, first), min(high, last), face) for face in _FACES
@@ -125,13 +125,13 @@ def _names(supports: list[_Support]) -> str:
     return "/".join(names[:2]) + "/..." * (len(names) > 2)
 
 
-def _supports(plan: SettingOut, strip: Band) -> list[_Support]:
+def _supports(set_out: SettingOut, strip: Band) -> list[_Support]:
     """A column strip has its own columns, and any other strip those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
-    reach = 0.0 if strip.kind == "column" else plan.spacing / 2
-    beside = [post for post in plan.posts if low - reach <= post.at[1 - along] <= high + reach]
+    reach = 0.0 if strip.kind == "column" else set_out.spacing / 2
+    beside = [post for post in set_out.posts if low - reach <= post.at[1 - along] <= high + reach]
     found = [_Support(post.name, *post.box[along]) for post in beside]
-    for each in plan.bearers:
+    for each in set_out.bearers:
         if each.along != along and min(each.reach[1], high) > max(each.reach[0], low):
             faces = each.position - each.thickness / 2, each.position + each.thickness / 2
             found.append(_Support(each.name, *faces, each.moment))

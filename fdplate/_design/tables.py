@@ -9,7 +9,7 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
 from fdplate._design.rows import COUPLE, FORCE, LENGTH, NUMBER, PRESSURE, Action, Dimension, Row
 from fdplate._design.setting_out import SettingOut
-from fdplate._grid.layout import Layout
+from fdplate._plan.plan import Plan
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer
 from fdplate._solution.beams import name_of
@@ -21,27 +21,26 @@ _KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionar
 def of(answer: Answer) -> Tables:
     known = _KNOWN.setdefault(answer.analysis, {})
     if answer.name not in known:
-        plan, groups = SettingOut(answer.layout), envelopes.groups(answer)
+        set_out, groups = SettingOut(answer.plan), envelopes.groups(answer)
         known[answer.name] = {
-            name: [_for_user(answer.layout, row) for row in rows(plan, groups)] for name, rows in _TABLES.items()
+            name: [_for_user(answer.plan, row) for row in rows(set_out, groups)] for name, rows in _TABLES.items()
         }
     return known[answer.name]
 
 
-def _for_user(layout: Layout, row: Row) -> Row:
-    """On a parallelogram, a range of x is that of its lower side."""
-    if not layout.skew:
+def _for_user(plan: Plan, row: Row) -> Row:
+    if not any(plan.origin):
         return row
-    x = row.x and row.y and (layout.to_user(row.x[0], row.y[0])[0], layout.to_user(row.x[1], row.y[0])[0])
-    return replace(row, at=row.at and layout.to_user(*row.at), x=x)
+    x, y = (own and (own[0] + shift, own[1] + shift) for own, shift in zip((row.x, row.y), plan.origin, strict=True))
+    return replace(row, at=row.at and plan.to_user(*row.at), x=x, y=y)
 
 
 def _action(extreme: Extreme, dimension: Dimension) -> Action:
     return Action(extreme.value + 0.0, extreme.error, extreme.governing, dimension)
 
 
-def _beams(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
-    model, found = plan.layout.model, []
+def _beams(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    model, found = set_out.plan.model, []
     for group in groups:
         for index, beam in enumerate(model.beams):
             wanted = {"moment": COUPLE, "shear": FORCE} | ({"torque": COUPLE} if beam.GJ else {})
@@ -56,10 +55,10 @@ def _beams(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _bearing(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
+def _bearing(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     names, found = {"soil_pressure": ("pressure", PRESSURE), "w": ("settlement", LENGTH)}, []
     wanted = [Wanted(key, bound) for key in names for bound in BOUNDS]
-    for group in groups if plan.layout.bedded else ():
+    for group in groups if set_out.plan.bedded else ():
         for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
             name, dimension = names[key]
             found.append(

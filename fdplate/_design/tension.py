@@ -10,7 +10,7 @@ from fdplate._solution.tank_answer import TankAnswer
 
 def rows(tank: TankAnswer, face: str) -> list[Row]:
     """They are the reactions of the neighbours, at the face's own points."""
-    found, extent = [], tank.faces[face].layout.extent
+    found, extent = [], tank.faces[face].plan.extent
     for edge, other in tank.pulling(face).items():
         across, end = divmod(EDGE_NAMES["rectangle"].index(edge), 2)
         for row in tables.of(tank.faces[other.face])["walls"]:

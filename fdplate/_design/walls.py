@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,20 +12,26 @@ from fdplate._design.extremes import BOUNDS
 from fdplate._design.rows import FORCE, MOMENT, PER_LENGTH, Action, Dimension, Row, action
 from fdplate._design.setting_out import SettingOut, effective_depth
 from fdplate._design.singular import design_width
-from fdplate._equations import spread
-from fdplate._grid.layout import CLAMPED, HELD, Wall
+from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
-from fdplate._grid.spots import CLAMPED_FREE, Severity
+from fdplate._grid.spots import Spot
 from fdplate._jit import Bools, Floats
+from fdplate._plan.corners import CLAMPED_FREE, Severity
+from fdplate._plan.members import CLAMPED, HELD, Wall
+from fdplate._plan.paths import Path, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
 from fdplate._solution.walls import forces_up_to
 
 _RULE = gauss(7)
-_SIDES = (("lower", "upper"), ("left", "right"))
+# By the axis that a wall runs along. On any other, they are as seen from its start.
+_SIDES = {0: ("lower", "upper"), 1: ("left", "right"), None: ("right", "left")}
+# In radians.
+_PIECE_OF_AN_ARC = 0.2
 
 
 class _Profile(NamedTuple):
-    """An action at the points `x`, `y` beside a `wall`. It is `shares` times the plate's quantities.
+    """An action at the points `x`, `y` that lie an `offset` beside the `stations` of a `wall`. It is `shares` times the plate's quantities.
 
     A reaction has no shares. ``means[k, point]`` weigh it over the whole wall, and then over the design width beside
     each singular point, between the stations ``windows[k - 1]``. Only points that are `clear` of those may be a peak.
@@ -34,22 +40,20 @@ class _Profile(NamedTuple):
     wall: Wall
     place: str
     dimension: Dimension
-    shares: dict[str, float]
+    shares: dict[str, Any]
     x: Floats
     y: Floats
     means: Floats
     clear: Bools
     windows: Floats
-
-    @property
-    def stations(self) -> Floats:
-        return self.y if self.wall.runs[0].along else self.x
+    stations: Floats
+    offset: float
 
 
-def rows(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
-    answer, layout, found = groups[0].first, plan.layout, []
-    walls = [wall for wall in layout.walls if wall.k or wall.rigid & HELD]
-    profiles = [each for wall in walls if layout.sections for each in _profiles(answer, wall, plan.thickness_of(wall))]
+def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    answer, plan, found = groups[0].first, set_out.plan, []
+    walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
+    profiles = [each for wall in walls if plan.sections for each in _profiles(answer, wall)]
     read = remembered(partial(_read, profiles))
     for group in groups if walls else ():
         bounds = group.bounds(read) if profiles else []
@@ -65,80 +69,94 @@ def rows(plan: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _profiles(answer: Answer, wall: Wall, thickness: float) -> list[_Profile]:
-    layout, along = answer.layout, wall.runs[0].along
-    found = [_profile(answer, wall, "reaction", PER_LENGTH, {}, 0.0)]
-    moment, shear = layout.across(along)
-    for sign, word in zip((-1, 1), _SIDES[along], strict=True):
+def _profiles(answer: Answer, wall: Wall) -> list[_Profile]:
+    found, face = [_profile(answer, wall, "reaction", PER_LENGTH, None)], wall.thickness / 2
+    for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
             place = "moment" if wall.is_edge else f"moment, {word} face"
-            found.append(_profile(answer, wall, place, MOMENT, moment, sign * (thickness / 2 + 1e-300)))
-        towards = {key: sign * share for key, share in shear.items()}
+            found.append(_profile(answer, wall, place, MOMENT, sign * (face + 1e-300)))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
-        found.append(
-            _profile(answer, wall, place, PER_LENGTH, towards, sign * (thickness / 2 + effective_depth(layout)))
-        )
+        found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + effective_depth(answer.plan))))
     return [each for each in found if each]
 
 
-def _profile(
-    answer: Answer, wall: Wall, place: str, dimension: Dimension, shares: dict[str, float], offset: float
-) -> _Profile | None:
-    """`offset` is the distance from the wall. None if there is next to no plate there."""
-    grid, layout, (along, line) = answer.grid, answer.layout, wall.runs[0][:2]
-    at, width = layout.lines[1 - along][line], design_width(grid)
+def _beside(plan: Plan, path: Path, stations: Floats, offset: float) -> Any:
+    """The points x + iy at a distance from a line, along its normal."""
+    places, normals = path.point(path.share_at(stations)), path.normal(path.share_at(stations))
+    found = places + offset * (normals.real + 1j * normals.imag / plan.arc(np.maximum(places.real, plan.snap[0])))
+    return found.real + 1j * (found.imag % 360) if plan.closed and path.along == 0 else found
 
-    def shifted(x: Floats | float) -> Floats:
-        gap = layout.unit_gaps(np.maximum(x, layout.snap[0]))[1 - along]
-        found = np.asarray(at + offset / gap + 3 * np.sign(offset) * layout.snap[1 - along])
-        return found % 360 if layout.closed and not along else found
 
-    least = Severity.SINGULAR if dimension == MOMENT else Severity.ROUGH
-    unit = layout.unit_lengths(at)[along]
-    spots = [
-        spot
-        for spot in grid.structure.for_refinement.roughness.plus(answer.contact_ends).at_least(least)
-        if abs(spot.at[1 - along] - shifted(spot.x)) * layout.unit_gaps(spot.x)[1 - along] < width / 20
-        and not (wall.k and not shares)
-    ]
-    averaged = [spot.at[along] for spot in spots if dimension == MOMENT and spot.cause != CLAMPED_FREE]
-    if not shares:
-        averaged = [end for end in _ends(answer, wall) if any(spot.at[along] == end for spot in spots)]
+def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offset: float | None) -> _Profile | None:
+    """`offset` is the distance from the wall, and None for its reaction. None if there is next to no plate there."""
+    grid, plan, path, width = answer.grid, answer.plan, wall.path, design_width(answer.grid)
+    unit, reaches = plan.per_station(path), plan.reaches(wall)
+    spots = {} if wall.k and offset is None else _spots_beside(answer, path, offset or 0.0, dimension)
+    averaged = [station for spot, station in spots.items() if dimension == MOMENT and spot.cause != CLAMPED_FREE]
+    if offset is None:
+        near = 2 * plan.snap_along(path)
+        averaged = [end for end in _ends(answer, wall) if any(abs(at - end) <= near for at in spots.values())]
     windows = [sorted((station, station + sign * width / unit)) for station in averaged for sign in (-1, 1)]
-    parts = []
-    for run in wall.runs:
-        low, high = layout.lines[along][run.first], layout.lines[along][run.last]
-        for start, end in pairwise(np.unique(np.clip([low, high, *np.ravel(windows)], low, high)).tolist()):
-            beside = float(np.clip(shifted((start + end) / 2), *layout.extent[1 - along]))
-            ends = [(beside, each) if along else (each, beside) for each in (start, end)]
-            parts.append(spread.along(grid, ends[0], ends[1], by_leaf=_RULE))
-    x, y, lengths, _ = (np.concatenate(each) for each in zip(*parts, strict=True))
-    stations, across = y if along else x, np.broadcast_to(shifted(x), x.shape)
-    x, y = (across, stations) if along else (stations, across)
-    first, last = layout.extent[1 - along]
-    kept = grid.solid[grid.carriers(x, y)] & (first <= across) & (across <= last)
+    ends = [np.unique(np.clip([low, high, *np.ravel(windows)], low, high)).tolist() for low, high in reaches]
+    parts = [_rule(grid, path, *pair, offset or 0.0) for own in ends for pair in pairwise(own)]
+    stations, lengths = (np.concatenate(each) for each in zip(*parts, strict=True))
+    normals = path.normal(path.share_at(stations))
+    # The points lie a hair off their line, to be on one side of it.
+    x, y = plan.nudged(_beside(plan, path, stations, offset or 0.0), np.sign(offset or 0.0) * normals)
+    kept = grid.solid[grid.carriers(x, y)] & plan.within_extent(x, y) & (offset is None or plan.on_slab(x, y))
     # What an opening beside the wall leaves of the line may be mere slivers, whose values no member carries.
     if lengths[kept].sum() < min(width, lengths.sum() / 2):
         return None
-    x, y, stations, lengths = x[kept], y[kept], stations[kept], lengths[kept]
+    x, y, stations, lengths, normals = (each[kept] for each in (x, y, stations, lengths, normals))
     means = np.array([lengths, *(lengths * ((low < stations) & (stations < high)) for low, high in windows)])
     on_wall, clear = np.asarray(means.any(axis=1)), np.ones(len(x), dtype=bool)
-    for spot in spots:
+    for spot, station in spots.items():
         bounded = dimension == MOMENT and spot.cause == CLAMPED_FREE
-        clear &= np.abs(stations - spot.at[along]) * unit > width / (20 if bounded else 1)
+        clear &= np.abs(stations - station) * unit > width / (20 if bounded else 1)
     means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
-    reach = layout.lines[along][wall.runs[0].first], layout.lines[along][wall.runs[-1].last]
-    windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], *reach)
-    return _Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall)
+    windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], reaches[0][0], reaches[-1][1])
+    shares = {} if offset is None else _across(normals, dimension, np.sign(offset))
+    return _Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0)
+
+
+def _across(normals: Any, dimension: Dimension, side: float) -> dict[str, Floats]:
+    """The shares of the plate's quantities in the moment across a wall, or in the shear towards it from one side."""
+    c, s = normals.real, normals.imag
+    found = {"mx": c * c, "my": s * s, "mxy": 2 * c * s} if dimension == MOMENT else {"qx": side * c, "qy": side * s}
+    return {key: share for key, share in found.items() if share.any()}
+
+
+def _spots_beside(answer: Answer, path: Path, offset: float, dimension: Dimension) -> dict[Spot, float]:
+    """The spots that leave an action on a line beside a wall without a value, with their stations."""
+    plan, roughness = answer.plan, answer.grid.structure.for_refinement.roughness.plus(answer.contact_ends)
+    spots = roughness.at_least(Severity.SINGULAR if dimension == MOMENT else Severity.ROUGH)
+    x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
+    stations = path.station_of(x, y)
+    gaps = _beside(plan, path, stations, offset) - (x + 1j * y)
+    near = np.hypot(gaps.real, gaps.imag * plan.arc(x)) < design_width(answer.grid) / 20
+    return {spot: station for spot, station, own in zip(spots, stations.tolist(), near, strict=True) if own}
+
+
+def _rule(grid: Grid, path: Path, low: float, high: float, offset: float) -> tuple[Floats, Floats]:
+    """Stations and their lengths, for a line beside a wall. It is split about where it passes from leaf to leaf."""
+    plan = grid.plan
+    joints = np.linspace(low, high, 2 + int(abs(path.sweep * (high - low) / np.ptp(path.stations)) / _PIECE_OF_AN_ARC))
+    corners = _beside(plan, path, joints, offset)
+    if plan.polar or plan.square:
+        corners = np.clip(corners.real, *plan.extent[0]) + 1j * np.clip(corners.imag, *plan.extent[1])
+    if plan.polar and path.along == 0:
+        corners = corners.real + 1j * corners.imag.mean()
+    pieces = zip(pairwise(joints), pairwise(map(as_point, corners)), strict=True)
+    edges = np.unique(np.concatenate([a + (b - a) * grid.breaks(*ends, at_nodes=grid.even) for (a, b), ends in pieces]))
+    steps = np.diff(edges)[:, None]
+    return (edges[:-1, None] + steps * _RULE[0]).ravel(), (steps * _RULE[1]).ravel() * plan.per_station(path)
 
 
 def _ends(answer: Answer, wall: Wall) -> list[float]:
     """The stations at which the mean of an unbounded reaction can be found."""
-    layout, run = answer.layout, wall.runs[0]
-    plain = len(wall.runs) == 1 and not (wall.sense or layout.closed) and answer.analysis.scheme == "compact"
-    if not plain or any(wall.name in names for names in answer.reactions._groups):
-        return []
-    return [layout.lines[run.along][end] for end in (run.first, run.last)]
+    plan, reaches = answer.plan, answer.plan.reaches(wall)
+    plain = len(reaches) == 1 and not (wall.sense or plan.closed) and answer.analysis.scheme == "compact"
+    return list(reaches[0]) if plain and not any(wall.name in names for names in answer.reactions._groups) else []
 
 
 def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats]]:
@@ -150,7 +168,9 @@ def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats
         own = slice(first, first := first + len(profile.x))
         if profile.shares:
             values = sum(share * getattr(point, key)[own] for key, share in profile.shares.items())
-            errors = sum(abs(share) * getattr(point.error, key)[own] for key, share in profile.shares.items())
+            errors = sum(
+                (np.abs(share) + 1e-300) * getattr(point.error, key)[own] for key, share in profile.shares.items()
+            )
         else:
             values, errors = vars(answer.reaction_along(profile.wall.name, profile.stations)).values()
         finite = np.where(np.isfinite(errors), errors, np.abs(values))
@@ -165,34 +185,28 @@ def _mean_reactions(answer: Answer, profiles: list[_Profile]) -> dict[Wall, tupl
     """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
     if not profiles:
         return {}
-    layout, windows, found = answer.layout, {each.wall.name: each.windows for each in profiles}, {}
+    plan, windows, found = answer.plan, {each.wall.name: each.windows for each in profiles}, {}
     on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
     for wall in (each.wall for each in profiles):
         fine, coarse = (np.diff(each[wall.name])[:, 0] for each in on_grids)
-        along, line = wall.runs[0][:2]
-        widths = np.diff(windows[wall.name])[:, 0] * layout.unit_lengths(layout.lines[1 - along][line])[along]
+        widths = np.diff(windows[wall.name])[:, 0] * plan.per_station(wall.path)
         found[wall] = fine / widths, (2 * np.abs(fine - coarse) + answer.reactions[wall.name].error.force) / widths
     return found
 
 
 def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> list[Row]:
     """A row for each sense in which the mean acts, and for that of the worst peak."""
-    layout, along, found = group.first.layout, profile.wall.runs[0].along, []
+    plan, path, found = group.first.plan, profile.wall.path, []
     peaks = {bound: _peak(profile, bounds, bound) for bound in BOUNDS}
     worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
     for bound, sign in BOUNDS.items():
         (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, profile.dimension)
-        # The points lie a hair off their line, to be on one side of it.
-        across = float(np.interp(station, profile.stations, profile.x if along else profile.y))
-        across = next(
-            (line for line in layout.lines[1 - along] if abs(line - across) < 4 * layout.snap[1 - along]), across
-        )
-        at = (across, station) if along else (station, across)
+        at = as_point(_beside(plan, path, np.array([station]), profile.offset * (abs(profile.offset) > 1e-200))[0])
         values = {"peak": peak, "mean": mean}
         if not profile.shares:
-            length = sum(layout.lines[along][run.last] - layout.lines[along][run.first] for run in profile.wall.runs)
+            length = sum(high - low for low, high in plan.reaches(profile.wall))
             values["total"] = action(total, bound, FORCE)
-            values["mean"] = values["total"]._per(length * layout.unit_lengths(profile.x[0])[along], PER_LENGTH)
+            values["mean"] = values["total"]._per(length * plan.per_station(path), PER_LENGTH)
         if bound == worst or sign * values["mean"].value > 0.01 * abs(peaks[worst][0].value):
             found.append(Row(group.group, profile.wall.name, f"{profile.place}, {bound}{note}", at, values))
     return found

@@ -4,15 +4,15 @@ import numpy as np
 
 from fdplate._equations.compact import Equations
 from fdplate._errors import RoundingError
+from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
-from fdplate._solver.terms import Terms
 
 # As shares of the forces that act: an imbalance that is not worth removing, and one that shows a failed solve.
 _NEGLIGIBLE, _FAILED = 1e-11, 1e-4
 
 
 def balanced(
-    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Terms | None = None
+    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Sum | None = None
 ) -> Solved:
     """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
     load, is_value = right_side.load, equations.level

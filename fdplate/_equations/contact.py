@@ -9,13 +9,13 @@ import numpy as np
 
 from fdplate._equations import energy, terms
 from fdplate._equations.balance import balanced
-from fdplate._equations.beds import Deflections, SoilBed, WallBed
+from fdplate._equations.beds import Deflections, beds_of
 from fdplate._equations.compact import Equations
 from fdplate._equations.switches import Switches
 from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
+from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import RightSide, Solved, Solver
-from fdplate._solver.terms import Terms
 
 MAX_ROUNDS = 300
 # The contact has settled when what is wrongly on or off has this share of the forces, or of the deflection.
@@ -50,18 +50,16 @@ class _Round(NamedTuple):
     solved: Solved
     solver: Solver
     right_side: RightSide
-    beds: list[Terms]
+    beds: list[Part]
     pulls: list[Floats]
     propped: bool
 
 
 class Contact:
     def __init__(self, equations: Equations) -> None:
-        self.equations, layout = equations, equations.grid.layout
-        self._beds: list[SoilBed | WallBed] = [SoilBed(equations)] if layout.tensionless and layout.bedded else []
-        self._beds += [WallBed(equations, wall) for wall in layout.walls if wall.sense and wall.k]
+        self.equations, self._beds = equations, beds_of(equations)
         self._switches = Switches(equations)
-        self._all_touching: tuple[list[Terms], Solver] | None = None
+        self._all_touching: tuple[list[Part], Solver] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_all_touching": None}
@@ -85,7 +83,7 @@ class Contact:
                 following = following._replace(switches=touching.switches ^ (np.arange(len(wrong)) == wrong.argmax()))
             touching = following
         raise ModelError(
-            f"{self.equations.grid.layout.model._one_way}: the contact does not settle, so the plate is close to "
+            f"{self.equations.grid.plan.model._one_way}: the contact does not settle, so the plate is close to "
             "overturning. Add weight or an anchor, or move the loads."
         )
 
@@ -108,7 +106,7 @@ class Contact:
             [bed.terms(own) for bed, own in zip(self._beds, touching.beds, strict=True)],
             self.equations.system,
         )
-        system = replace(system, terms=Terms.joined([system.terms, *beds]), free=self._switches.free(touching.switches))
+        system = replace(system, terms=Sum(system.terms, *beds), free=self._switches.free(touching.switches))
         try:
             solver = Solver(system)
             self._all_touching = (beds, solver) if whole else self._all_touching
@@ -121,15 +119,13 @@ class Contact:
         return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=True)
 
     @cached_property
-    def _props(self) -> Terms:
-        grid, layout = self.equations.grid, self.equations.grid.layout
-        (x0, x1), (y0, y1) = layout.extent
-        faint = _FAINT / max(x1 - x0, (y1 - y0) * layout.arc(x1)) ** 4
-        work = [energy.bedding(faint * section.Dx, layout) for section in layout.sections]
-        found = [terms.over_plate(grid, work)] if work else []
-        for beam, run in zip(layout.model.beams, layout.beams, strict=True):
-            found.append(terms.along_line(grid, faint * beam.EI, (0, 0), grid.track(run), grid.track(run)))
-        return Terms.joined(found)
+    def _props(self) -> Sum:
+        grid, plan = self.equations.grid, self.equations.grid.plan
+        (x0, x1), (y0, y1) = plan.extent
+        faint = _FAINT / max(x1 - x0, (y1 - y0) * plan.arc(x1)) ** 4
+        work = [energy.bedding(faint * section.Dx, plan) for section in plan.sections]
+        found: list[Part] = [terms.over_plate(grid, work)] if work else []
+        return Sum(*found, *(self.equations.along_beam(k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)))
 
     def _judge(
         self, touching: _Touching, found: _Round, factors: Mapping[str, float]
@@ -144,7 +140,7 @@ class Contact:
             beds.append(pressed > 0)
             pressure = bed.springs * np.abs(pressed)
             astray, total = astray + pressure[own != beds[-1]].sum(), total + pressure[own].sum()
-        largest = np.abs(solved.values * level).max()
+        largest = np.abs(solved.values).max(where=self.equations.in_slab, initial=0.0)
         sunk = self._switches.pressed(solved, found.right_side)
         misses = np.where(on, -forces / (total or 1.0), sunk / (largest or 1.0))
         # A force of the wrong sign would be reported, so only rounding is forgiven there.
@@ -153,11 +149,10 @@ class Contact:
         return _Touching(beds, on ^ wrong), float(miss), wrong
 
     def _finish(self, found: _Round, touching: _Touching, miss: float) -> tuple[Solved, dict[str, float]]:
-        equations, beds = self.equations, Terms.joined(found.beds) if found.beds else None
+        equations, beds = self.equations, Sum(*found.beds)
         solved = balanced(equations, found.solver, found.right_side, found.solved, beds)
         solved.residual[self._switches.freed(touching.switches)] = 0.0
-        forces = {
-            bed.name: equations.force_of(own, solved.values) - equations.total(pull)
-            for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True)
-        }
+        forces = dict.fromkeys((bed.name for bed in self._beds), 0.0)
+        for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
+            forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)
         return solved._replace(noise=solved.noise + 10 * miss), forces

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fdplate._grid.geometry import Geometry
-from fdplate._grid.seams import U, V
-from fdplate._grid.sections import Section
+from fdplate._grid.grid import U, V
+from fdplate._plan.plan import Plan
+from fdplate._plan.sections import Section
 
 _DEGREE = math.pi / 180
 # A strain is a sum of: a factor, a power of r, and the orders of the derivative in x and in y.
@@ -24,24 +24,21 @@ class Product(NamedTuple):
     taper: int = 0
 
 
-def curvatures(geometry: Geometry) -> tuple[Strain, Strain, Strain]:
-    """w_xx, w_yy and w_xy, in the plan's axes on a parallelogram, or their polar forms for an angle in degrees."""
-    if skew := geometry.skew:
-        yy = [(1.0, 0, 0, 2), (-2 * skew, 0, 1, 1), (skew**2, 0, 2, 0)]
-        return [(1.0, 0, 2, 0)], yy, [(1.0, 0, 1, 1), (-skew, 0, 2, 0)]
-    if not geometry.polar:
+def curvatures(plan: Plan) -> tuple[Strain, Strain, Strain]:
+    """w_xx, w_yy and w_xy, or their polar forms for an angle in degrees."""
+    if not plan.polar:
         return [(1.0, 0, 2, 0)], [(1.0, 0, 0, 2)], [(1.0, 0, 1, 1)]
     per = 1 / _DEGREE
     return [(1.0, 0, 2, 0)], [(1.0, -1, 1, 0), (per**2, -2, 0, 2)], [(per, -1, 1, 1), (-per, -2, 0, 1)]
 
 
-def area_element(geometry: Geometry) -> tuple[float, int]:
+def area_element(plan: Plan) -> tuple[float, int]:
     """dA / (dx dy) as a factor and a power of r."""
-    return (_DEGREE, 1) if geometry.polar else (1.0, 0)
+    return (_DEGREE, 1) if plan.polar else (1.0, 0)
 
 
-def _work(modulus: float, of_w: Strain, of_v: Strain, geometry: Geometry, taper: int) -> list[Product]:
-    area, radius = area_element(geometry)
+def _work(modulus: float, of_w: Strain, of_v: Strain, plan: Plan, taper: int) -> list[Product]:
+    area, radius = area_element(plan)
     return [
         Product(modulus * area * c * d, (a, b), (e, f), radius + m + n, taper)
         for c, m, a, e in of_w
@@ -49,9 +46,9 @@ def _work(modulus: float, of_w: Strain, of_v: Strain, geometry: Geometry, taper:
     ]
 
 
-def bending(section: Section, geometry: Geometry) -> list[Product]:
+def bending(section: Section, plan: Plan) -> list[Product]:
     """Dx K4⊗M + Dy M⊗K4 + D1 (C⊗B2 + B2⊗C) + 4 Dxy K2⊗K2, on a rectangle."""
-    xx, yy, xy = curvatures(geometry)
+    xx, yy, xy = curvatures(plan)
     parts = (
         (section.Dx, xx, xx),
         (section.Dy, yy, yy),
@@ -59,7 +56,7 @@ def bending(section: Section, geometry: Geometry) -> list[Product]:
         (section.D1, yy, xx),
         (4 * section.Dxy, xy, xy),
     )
-    return _merged(product for part in parts for product in _work(*part, geometry, 3))
+    return _merged(product for part in parts for product in _work(*part, plan, 3))
 
 
 def _merged(products: Iterable[Product]) -> list[Product]:
@@ -71,23 +68,23 @@ def _merged(products: Iterable[Product]) -> list[Product]:
     return [kind._replace(factor=factor) for kind, factor in factors.items()]
 
 
-def bedding(modulus: float, geometry: Geometry, taper: int = 0) -> list[Product]:
+def bedding(modulus: float, plan: Plan, taper: int = 0) -> list[Product]:
     """k M⊗M: soil, and equally mass."""
-    return _work(modulus, _DEFLECTION, _DEFLECTION, geometry, taper)
+    return _work(modulus, _DEFLECTION, _DEFLECTION, plan, taper)
 
 
-def membrane(section: Section, geometry: Geometry) -> dict[tuple[int, int], list[Product]]:
+def membrane(section: Section, plan: Plan) -> dict[tuple[int, int], list[Product]]:
     """Plane stress, keyed by the field of the equations and that of the unknowns."""
     stretch, poisson, shear = (12 * d / section.thickness**2 for d in (section.Dx, section.D1, section.Dxy))
     dx: Strain = [(1.0, 0, 1, 0)]
-    dy: Strain = [(1.0, 0, 0, 1), *[(-geometry.skew, 0, 1, 0)] * bool(geometry.skew)]
+    dy: Strain = [(1.0, 0, 0, 1)]
     parts = {
         (U, U): ((stretch, dx, dx), (shear, dy, dy)),
         (V, V): ((stretch, dy, dy), (shear, dx, dx)),
         (U, V): ((poisson, dy, dx), (shear, dx, dy)),
         (V, U): ((poisson, dx, dy), (shear, dy, dx)),
     }
-    return {key: _merged(p for part in pair for p in _work(*part, geometry, 1)) for key, pair in parts.items()}
+    return {key: _merged(p for part in pair for p in _work(*part, plan, 1)) for key, pair in parts.items()}
 
 
 def compression(nx: float, ny: float, nxy: float) -> list[Product]:

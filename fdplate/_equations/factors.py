@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate import stencils
-from fdplate._grid.segments import CUBICS, GAUSS, PIECE, POLYNOMIAL, WEIGHTS, basis, piece_number, piece_start
+from fdplate._grid.grid import Grid
+from fdplate._grid.segments import CUBICS, GAUSS, PIECE, POLYNOMIAL, basis, gauss, piece_number, piece_start
 from fdplate._jit import Floats, Ints
 from fdplate._solver.terms import WINDOW, Factors
 
@@ -48,28 +49,33 @@ class Picked(NamedTuple):
 class _Shape(NamedTuple):
     """A piece, as that from the cell `first` of the shortest segment that gives it the same rows."""
 
-    even: bool
+    trial: int
+    weighting: int
     total: int
     first: int
+
+    @property
+    def even(self) -> bool:
+        return self.trial == CUBICS
 
     @property
     def cells(self) -> int:
         return int(piece_start(self.total, self.first // PIECE + 1)) - self.first
 
 
-def pick(stretches: Stretches, integrals: tuple[Integral, ...], *, even: bool, stored: bool = True) -> Picked:
+def pick(grid: Grid, stretches: Stretches, integrals: tuple[Integral, ...], *, stored: bool = True) -> Picked:
     """The registry's rows where they exist and are `stored`, and otherwise the factors by quadrature."""
-    codes = stretches.total
-    if even:
+    codes, kinds = stretches.total, (grid.trial, grid.weighting)
+    if grid.even:
         codes = np.minimum(codes - stretches.first, PIECE + _FELT) + 2 * PIECE * (stretches.first > 0)
     present = tuple(np.flatnonzero(np.bincount(codes)).tolist())
-    factors, picks, sizes = _constant(even, present, tuple(each.orders for each in integrals), stored)
+    factors, picks, sizes = _constant(kinds, present, tuple(each.orders for each in integrals), stored)
     picks, sizes = picks[codes], sizes[codes]
     tapered = any(each.taper for each in integrals) and stretches.rate.any()
     varying = {each for each in integrals if each.radius or (each.taper and tapered)}
     parts, listed = [factors], len(factors.matrices)
     for code in present if varying else ():
-        shape, chosen = _shape(even, code), np.flatnonzero(codes == code)
+        shape, chosen = _shape(kinds, code), np.flatnonzero(codes == code)
         _, _, step, low, base, rate = (each[chosen, None] for each in stretches)
         sizes[chosen] = shape.cells + 3
         for integral in sorted(varying):
@@ -84,22 +90,22 @@ def pick(stretches: Stretches, integrals: tuple[Integral, ...], *, even: bool, s
     return Picked(Factors.joined(parts) if varying else factors, picks, sizes)
 
 
-def _shape(even: bool, code: int) -> _Shape:
+def _shape(kinds: tuple[int, int], code: int) -> _Shape:
     later, remaining = divmod(code, 2 * PIECE)
-    return _Shape(even, PIECE * later + remaining, PIECE * later)
+    return _Shape(*kinds, PIECE * later + remaining, PIECE * later)
 
 
 @lru_cache(maxsize=500)
-def _constant(even: bool, codes: tuple[int, ...], orders: tuple[Orders, ...], stored: bool) -> Picked:
+def _constant(kinds: tuple[int, int], codes: tuple[int, ...], orders: tuple[Orders, ...], stored: bool) -> Picked:
     """The factors with a constant coefficient. Its picks and sizes are listed by the code of the shape."""
     matrices: list[Floats] = []
     ignored = []
     picks, sizes = np.zeros((codes[-1] + 1, len(orders)), dtype=np.int64), np.zeros(codes[-1] + 1, dtype=np.int64)
     for code in codes:
-        shape = _shape(even, code)
+        shape = _shape(kinds, code)
         for column, pair in enumerate(orders):
             picks[code, column] = len(matrices)
-            in_registry = (stored or not even) and pair in _registry()
+            in_registry = (stored or not shape.even) and pair in _registry()
             matrix = _stored(shape, pair) if in_registry else _quadrature(shape, pair)[1].sum(axis=0)
             matrices.append(matrix.reshape(WINDOW, WINDOW))
             ignored.append(_ignored(shape, pair))
@@ -126,7 +132,9 @@ def whole_segment(count: int, orders: Orders) -> Floats:
 @cache
 def _stored(shape: _Shape, orders: Orders) -> Floats:
     count, first = shape.total, shape.first
-    matrix = whole_segment(count, orders) if shape.even else np.array(_registry()[orders].leaf_rows[count], dtype=float)
+    factor = _registry()[orders]
+    of_leaves = factor.cut_rows if shape.weighting == POLYNOMIAL else factor.leaf_rows
+    matrix = whole_segment(count, orders) if shape.even else np.array(of_leaves[count], dtype=float)
     if count > PIECE:
         # The factor is Δᵀ·Q·Δ, with a difference Δ for each derivative. Sharing out Q keeps that form in each piece.
         of_w, of_v = (_differences(count, order) for order in orders)
@@ -157,13 +165,13 @@ def _ignored(shape: _Shape, orders: Orders) -> Floats:
 def _quadrature(shape: _Shape, orders: Orders) -> tuple[Floats, Floats]:
     """Places in a piece, and for each the weighted products [row·WINDOW + column] of v⁽ᵇ⁾ and w⁽ᵃ⁾ there."""
     own = shape.first + np.arange(shape.cells)
-    trial = CUBICS if shape.even else POLYNOMIAL
+    trial, rule = shape.trial, gauss(WINDOW + 1) if shape.weighting == POLYNOMIAL else GAUSS
 
     def values(kind: int, cells: Ints, places: Floats, order: int) -> Floats:
         return basis(kind, np.full(len(cells), shape.total), cells, places, order)
 
-    cells, places = np.repeat(own, len(GAUSS[0])), (own[:, None] + GAUSS[0]).ravel()
-    of_w = values(trial, cells, places, orders[0]) * np.tile(GAUSS[1], len(own))[:, None]
+    cells, places = np.repeat(own, len(rule[0])), (own[:, None] + rule[0]).ravel()
+    of_w = values(trial, cells, places, orders[0]) * np.tile(rule[1], len(own))[:, None]
     for end, sign in ((0, 1.0), (1, -1.0)) if shape.even and orders[0] == 2 else ():
         # The cubics have kinks at the nodes, which count towards w″. Each cell takes its kink against the chord.
         beside = own[(own + end > 0) & (own + end < shape.total)]
@@ -175,5 +183,5 @@ def _quadrature(shape: _Shape, orders: Orders) -> tuple[Floats, Floats]:
             np.append(places, beside + end),
             np.vstack([of_w, sign * slopes]),
         )
-    of_v = values(WEIGHTS, cells, places, orders[1])
+    of_v = values(shape.weighting, cells, places, orders[1])
     return places - shape.first, (of_v[:, :, None] * of_w[:, None, :]).reshape(len(places), -1)

@@ -1,15 +1,18 @@
 """Loads that no contact can hold, found before any solve."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import shapely
 
-from fdplate._equations import loading, stability
+from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
 from fdplate._equations.switches import Switches
 from fdplate._errors import ModelError
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
+from fdplate._plan.network import strings
+from fdplate._plan.plan import Plan
 
 
 class Overturning:
@@ -58,14 +61,26 @@ def _pressed(equations: Equations, shapes: Floats) -> Floats:
     measured = np.array([equations.system.times(shape.copy()) for shape in shapes.T]).T
     moved = np.where(switches.held[:, None], shapes[switches.unknowns], measured[switches.unknowns])
     found = [switches.sense[:, None] * moved]
-    beds = [(1, stability.plate_data(grid, bedded=True))] if grid.layout.tensionless else []
-    beds += [
-        (wall.sense, grid.track(run).data()[0])
-        for wall in grid.layout.walls
-        if wall.sense and wall.k
-        for run in wall.runs
-    ]
-    for sense, data in beds:
-        unknowns = np.unique(grid.ties.unknown_of(data))
-        found.append(sense * shapes[unknowns[grid.is_value[unknowns]]])
+    data = [equations.system.ties.data(shape.copy()) for shape in shapes.T]
+    for sense, places in _bearing_points(grid.plan):
+        x, y = places.T.copy()
+        weights = spread.of_points(grid, spread.at(grid, x, y, np.ones(len(places))), kind=grid.trial)
+        found.append(sense * np.transpose([spread.read(grid, weights, each) for each in data]))
     return np.concatenate(found)
+
+
+def _bearing_points(plan: Plan) -> Iterator[tuple[int, Floats]]:
+    """For the soil and for each wall that can let go: its sense, and the [point, axis] that bound where it acts."""
+    # On a sector, a side of constant radius is an arc.
+    step = 5.0 if plan.polar else np.inf
+    bedded = [face.polygon for face in plan.faces if plan.sections[face.section].k] if plan.tensionless else []
+    lines = [(1, polygon.boundary) for polygon in bedded]
+    for wall in (wall for wall in plan.walls if wall.sense):
+        parts = (wall.path.between(*reach) for reach in plan.reaches(wall))
+        lines += [(wall.sense, shapely.LineString(part.chords())) for part in parts]
+    hinges = shapely.multilinestrings(strings(plan.hinge_paths)) if plan.hinge_paths else shapely.LineString()
+    for sense, line in lines:
+        yield (
+            sense,
+            shapely.get_coordinates([shapely.segmentize(line, min(step, line.length)), line.intersection(hinges)]),
+        )

@@ -52,7 +52,8 @@ def edge_kinds(model: Model, scheme: str) -> str:
     edges = [e.condition if isinstance(e, Edge) and not (e.k or e.k_rotation or e._sense) else e for e in edges]
     beyond: dict[str, object] = {
         "a model without a plate": plate is None,
-        f"a {plate and plate.shape}": model._polar or model._skew,
+        f"a {plate and plate._kind}": model._polar or model._skew or (plate and plate.outline),
+        str(model._off_axes): model._off_axes,
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
         "a guided, resting or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
@@ -131,7 +132,7 @@ class Printed:
             elif load.type == "hydrostatic":
                 inner += load.q * np.maximum(1 - y / (load.level or y[-1]), 0)
             elif load.type == "patch":
-                inner += load.q * np.outer(self._cover(x, load.x), self._cover(y, load.y))
+                inner += load.q * np.outer(*map(self._cover, (x, y), load._box))
             elif load.type == "field":
                 with naming(layout.model, index):
                     inner += pressure_at(layout, load.q, x, y)

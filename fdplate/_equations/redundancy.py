@@ -7,9 +7,10 @@ import numpy as np
 from fdplate._equations import footprints, spread
 from fdplate._equations.footprints import Mean
 from fdplate._errors import ModelError
+from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import CLAMPED, HELD, Column
 from fdplate._jit import Floats, Ints
+from fdplate._plan.members import CLAMPED, HELD, Column
 from fdplate._solver.system import System
 
 # A restraint repeats others if less than this share of it is its own.
@@ -30,8 +31,8 @@ def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int
     for restraint in _suspects(grid, restraints):
         unknowns, weights = _measured(grid, system, restraint)
         free = system.free[unknowns]
-        if np.linalg.norm(weights[free]) < _OWN_SHARE * np.linalg.norm(weights):
-            if grid.layout.lets_go_at(*restraint.column.support.at):
+        if np.linalg.norm(weights[free]) < _OWN_SHARE * np.linalg.norm(weights) or _on_rigid_springs(grid, restraint):
+            if grid.plan.lets_go_at(*restraint.column.support.at):
                 raise ModelError(f"{restraint.column.field} lies along a wall that can let go. Give it a spring k.")
             idle.append(restraint.unknown)
         else:
@@ -43,16 +44,38 @@ def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int
 
 def _suspects(grid: Grid, restraints: list[Rigid]) -> list[Rigid]:
     """Those of the columns that touch another, or that lie flat on a rigid line."""
-    layout, columns = grid.layout, grid.layout.columns
+    plan, columns = grid.plan, grid.plan.columns
     if not restraints:
         return []
     low, high = np.array([column.box for column in columns]).transpose(2, 0, 1)
-    high, fields = high + 2 * np.array(layout.snap), set()
+    high, fields = high + 2 * np.array(plan.snap), set()
     for k, column in enumerate(columns):
-        flat = not spread.has_area(grid, column.box) and layout.flags_at(*column.support.at) & (HELD | CLAMPED)
+        flat = footprints.mean_of(plan, column.support).ends and plan.flags_at(*column.support.at) & (HELD | CLAMPED)
         if flat or ((low <= high[k]) & (high >= low[k])).all(axis=1).sum() > 1:
             fields.add(column.field)
     return [restraint for restraint in restraints if restraint.column.field in fields]
+
+
+def _on_rigid_springs(grid: Grid, restraint: Rigid) -> bool:
+    """A cut grid holds no unknowns, so it takes the plan to tell whether walls do all that a restraint would."""
+    plan = grid.plan
+
+    def needless(mean: Mean) -> bool:
+        if not mean.ends:
+            return False
+        x, y = np.transpose(mean.ends)
+        walls = [wall for wall in plan.walls if not wall.sense and plan.lies_on(wall.path, x, y).all()]
+        if not mean.tilt:
+            return any(wall.rigid & HELD for wall in walls)
+        ways = [
+            complex(wall.path.tangent(wall.path.share_of(complex(x[0], y[0]))) * turn / mean.tilt)
+            for wall in walls
+            for flag, turn in ((HELD, 1), (CLAMPED, 1j))
+            if wall.rigid & flag
+        ]
+        return any(abs(way.imag) < _OWN_SHARE or abs((way / ways[0]).imag) > _OWN_SHARE for way in ways)
+
+    return isinstance(grid, CutGrid) and all(map(needless, restraint.means))
 
 
 def _measured(grid: Grid, system: System, restraint: Rigid) -> tuple[Ints, Floats]:

@@ -5,22 +5,24 @@ from collections.abc import Callable
 import numpy as np
 
 from fdplate._equations.compact import Equations
-from fdplate._grid.layout import CLAMPED, HELD
+from fdplate._grid.panel_grid import PanelGrid
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.members import CLAMPED, HELD
 from fdplate._solver.system import RightSide, Solved
 
 
 class Switches:
     """A switch that is on holds its deflection or, unless it is `held`, solves for its force.
 
-    It can give forces of the sign `sense` alone. Along a wall every node is a switch.
+    It can give forces of the sign `sense` alone. Along a wall on panels every node is a switch.
     """
 
     def __init__(self, equations: Equations) -> None:
         self._equations, grid = equations, equations.grid
         pushes, pulls = np.zeros((2, equations.size), dtype=bool)
         ties: list[Ints] = [np.empty((2, 0), dtype=np.int64)]
-        for wall in grid.layout.walls:
+        for wall in grid.layout.walls if isinstance(grid, PanelGrid) else ():
+            assert isinstance(grid, PanelGrid)
             for run in wall.runs:
                 for slope in (slope for slope in (0, 1) if wall.rigid & (HELD, CLAMPED)[slope]):
                     data, side, k = (track := grid.track(run, slope=bool(slope))).data()
@@ -31,8 +33,8 @@ class Switches:
                     for ends, way in ((k == 0, 1), (k == track.cells[side] + 2, -1)) if wall.sense else ():
                         ties += [unknowns[np.flatnonzero(ends) + np.array([[0], [way * step]])] for step in (1, 2)]
         self._column_of = np.full(equations.size, -1)
-        for number, (column, restraints) in enumerate(zip(grid.layout.columns, equations.restraints, strict=True)):
-            for each in (each for each in restraints if each and (each.held or equations.system.free[each.unknown])):
+        for number, (column, restraints) in enumerate(zip(grid.plan.columns, equations.restraints, strict=True)):
+            for each in (each for each in restraints if each.held or equations.system.free[each.unknown]):
                 pushes[each.unknown] |= column.support._sense >= 0
                 pulls[each.unknown] |= column.support._sense <= 0
                 self._column_of[each.unknown] = number

@@ -9,12 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
+from fdplate._equations.on_panels import PanelEquations
 from fdplate._errors import ModelError
-from fdplate._grid.layout import CLAMPED
 from fdplate._jit import Floats, Ints
 from fdplate._model import faces as shapes
 from fdplate._model.model import Model
+from fdplate._plan.members import CLAMPED
+from fdplate._solver.sums import Sum
 from fdplate._solver.system import System
 from fdplate._solver.terms import START, Terms
 from fdplate._solver.ties import Substitution, Ties
@@ -22,10 +23,10 @@ from fdplate._solver.ties import Substitution, Ties
 _MOTIONS = 3
 
 
-class TankEquations(Equations):
+class TankEquations(PanelEquations):
     """Its `grid` is that of the first of the `faces`. That is the base, if there is one, so soil needs no new terms."""
 
-    def __init__(self, model: Model, faces: Mapping[str, Equations]) -> None:
+    def __init__(self, model: Model, faces: Mapping[str, PanelEquations]) -> None:
         self.model, self.faces = model, dict(sorted(faces.items(), key=lambda pair: pair[0] != "base"))
         self.grid, self.springs, self.restraints = next(iter(self.faces.values())).grid, [], []
         self.on_soil, sizes = self.grid.layout.bedded, [each.size for each in self.faces.values()]
@@ -37,7 +38,8 @@ class TankEquations(Equations):
         free = np.ones(self.size, dtype=bool)
         free[: sum(sizes)] = np.concatenate([each.system.free for each in self.faces.values()])
         free[self._motions] = self.on_soil
-        self.system = System(self._all_terms(), self._all_ties(), free, np.zeros(self.size, dtype=bool))
+        self.system = System(Sum(self._all_terms()), self._all_ties(), free, np.zeros(self.size, dtype=bool))
+        self.used = np.ones(self.size, dtype=bool)
         self.data_size = len(self.system.ties.first)
 
     def _joined_slopes(self, count: int) -> tuple[Ints, Floats]:
@@ -114,7 +116,7 @@ class TankEquations(Equations):
         """The faces are laid side by side, which is all that the order of elimination needs."""
         parts, data, x = [], 0, 0.0
         for face in self.faces.values():
-            own, moved = face.system.terms, data * (np.arange(4) == START)
+            own, moved = face.system.terms.terms, data * (np.arange(4) == START)
             parts.append(
                 own._replace(rows=own.rows + moved, columns=own.columns + moved, boxes=own.boxes + np.array([[x], [0]]))
             )

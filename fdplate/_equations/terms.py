@@ -7,20 +7,17 @@ import numpy as np
 
 from fdplate._equations.energy import Product
 from fdplate._equations.factors import Integral, Orders, Stretches, pick
-from fdplate._grid.grid import Grid, Track, ragged
-from fdplate._grid.seams import W
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.grid import Grid, W, ragged
+from fdplate._grid.panel_grid import Track
 from fdplate._grid.segments import piece_count, piece_start
 from fdplate._jit import Floats, Ints
-from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms
+from fdplate._solver.areas import Areas
+from fdplate._solver.sums import Part, Sum
+from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms, windows
 
 # The factor across a line, or on a single datum.
 _ONE = Factors.plain(np.eye(1, WINDOW * WINDOW).reshape(1, WINDOW, WINDOW))
-
-
-def windows(starts: Ints, strides: Ints | int, along_x: Ints | int, along_y: Ints | int) -> Ints:
-    found = np.empty((len(starts), 4), dtype=np.int64)
-    found[:, 0], found[:, 1], found[:, 2], found[:, 3] = starts, strides, along_x, along_y
-    return found
 
 
 def layer_of(rows: int, columns: int) -> int:
@@ -36,20 +33,70 @@ def over_plate(
     *,
     chosen: Ints | None = None,
     stored: bool = True,
+    void: float = 0.0,
+) -> Sum:
+    """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field.
+
+    What a cut leaf has beyond its slab keeps the share `void` of the stiffness.
+    """
+    chosen = np.flatnonzero(grid.solid[grid.pieces.leaves]) if chosen is None else chosen
+    if not isinstance(grid, CutGrid):
+        return Sum(_on_whole_pieces(grid, work, rows, columns, chosen, stored))
+    # A taper between the skew edges of a parallelogram is no product of one along x and one along y.
+    whole = ~grid.is_cut[chosen] & ~grid.plan.section_table[grid.leaves.sections[chosen], -2:].all(axis=1)
+    parts: list[Part] = [_on_whole_pieces(grid, work, rows, columns, chosen[whole], stored)] if whole.any() else []
+    for taper in sorted({product.taper for product in work[0]}) if not whole.all() else ():
+        own = [[product for product in each if product.taper == taper] for each in work]
+        if any(product.factor for each in own for product in each):
+            parts.append(_on_cut_leaves(grid, own, rows, columns, chosen[~whole], void * bool(taper)))
+    return Sum(*parts)
+
+
+def _on_cut_leaves(
+    grid: CutGrid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, void: float
+) -> Areas:
+    sections, weights = grid.leaves.sections[chosen], grid.weights(chosen) + void * grid.rule.whole
+    if grid.plan.section_table[:, -2:].any():
+        x, y = grid.gauss_points(chosen)
+        # The profile goes on beyond the slab, but the stiffness must stay positive there.
+        weights *= np.maximum(grid.plan.profile_at(x, y, sections[:, None, None]), 1e-3) ** work[0][0].taper
+    factors = np.array([[product.factor for product in each] for each in work])[sections]
+    return with_weights(grid, chosen, weights, work[0], factors, rows, columns)
+
+
+def with_weights(
+    grid: CutGrid, leaves: Ints, weights: Floats, products: Sequence[Product], factors: Floats, rows: int, columns: int
+) -> Areas:
+    """``factors[leaf, product]`` times the products, summed by ``weights[leaf, i, j]`` at the Gauss points."""
+    steps, starts = grid.leaves.steps[leaves], grid.leaves.starts[leaves]
+    orders = np.array([(product.x[::-1], product.y[::-1]) for product in products])
+    return Areas(
+        rows=starts + rows * grid.field_size,
+        columns=starts + columns * grid.field_size,
+        boxes=grid.tree.boxes[grid.leaves.nodes[leaves]],
+        layers=np.full(len(leaves), layer_of(rows, columns)),
+        weights=weights,
+        coefficients=factors * grid.cells**2 * (steps[:, None] ** (1 - orders.sum(axis=2))).prod(axis=2),
+        orders=np.tile(orders, (len(leaves), 1, 1, 1)),
+        functions=grid.functions,
+        width=grid.cells + 3,
+    )
+
+
+def _on_whole_pieces(
+    grid: Grid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, stored: bool
 ) -> Terms:
-    """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field."""
     pieces, leaves = grid.pieces, grid.leaves
-    chosen = np.flatnonzero(grid.solid[pieces.leaves]) if chosen is None else chosen
     factors_by_section = np.array([[product.factor for product in each] for each in work])
     needed = np.flatnonzero(factors_by_section.any(axis=0))
     leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], [work[0][k] for k in needed.tolist()]
     section, cells, steps, first = leaves.sections[leaf], leaves.cells[leaf], leaves.steps[leaf], pieces.first[chosen]
     coefficients = factors_by_section[:, needed].take(section, axis=0)
-    profiles, picked = grid.layout.profiles[section], []
+    profiles, picked = grid.plan.profiles[section], []
     for axis in (0, 1):
         integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)
         stretches = Stretches(cells[:, axis], first[:, axis], steps[:, axis], boxes[:, axis, 0], *profiles[:, axis].T)
-        picked.append(pick(stretches, integrals, even=grid.even, stored=stored and not grid.layout.skew))
+        picked.append(pick(grid, stretches, integrals, stored=stored))
         coefficients *= steps[:, axis, None] ** np.array([1.0 - sum(each.orders) for each in integrals])
     x, y = picked
     picks = np.empty((*coefficients.shape, 2), dtype=np.int64)
@@ -76,7 +123,7 @@ def along_line(
     cells[:, rows.along], cells[:, across] = first, rows.ends[side] * (grid.leaves.cells[leaf, across] - 1)
     boxes = grid.pieces.boxes[grid.piece_of(leaf, cells)]
     stretches = Stretches(rows.cells[side], first, step, boxes[:, rows.along, 0], np.ones(len(side)), 0 * step)
-    found = pick(stretches, (Integral(orders, radius),), even=grid.even)
+    found = pick(grid, stretches, (Integral(orders, radius),))
     coefficients = factor * step ** (1.0 - sum(orders)) / (rows.scale * columns.scale)[side]
     equations, unknowns = (
         windows(track.starts[side] + first * track.strides[side], track.strides[side], found.sizes, 1)
@@ -101,9 +148,8 @@ def links(grid: Grid, forces: Ints, pieces: Ints, weights: Floats) -> Terms:
     of = grid.pieces
     columns = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
     picks, factors = np.arange(2 * len(forces)), Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
-    return Terms.alike(
-        windows(forces, 1, 1, 1), columns, of.boxes[pieces], BENDING, np.ones((len(forces), 1)), picks, factors
-    )
+    rows, boxes = windows(forces, 1, 1, 1), grid.sites[pieces]
+    return Terms.alike(rows, columns, boxes, BENDING, np.ones((len(forces), 1)), picks, factors)
 
 
 def on_pieces(grid: Grid, pieces: Ints, matrices: Floats) -> Terms:

@@ -3,16 +3,15 @@
 import numpy as np
 
 from fdplate._equations import loading, stability
-from fdplate._equations.compact import Equations
-from fdplate._grid.grid import Grid
+from fdplate._equations.preparing import equations_of
+from fdplate._grid.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
 
 
 def by_case(structure: Structure) -> dict[str, float]:
     """The weights sum to 1, so the coarsest grid gives the exact totals. It also refuses what a solve would."""
     stability.require_support(structure)
-    cells = np.ones((len(structure.panels.boxes), 2), dtype=np.int64)
-    equations, model = Equations(Grid(structure, structure.panels, cells, even=True)), structure.model
+    equations, model = equations_of(coarsest_grid(structure)), structure.model
     forces = [loading.applied(equations, part) for part in loading.cases(model)]
     # The couples of a case must not leave their rounding as its force.
     totals = [equations.total(each) * (abs(equations.total(each)) > 1e-12 * np.abs(each).sum()) for each in forces]

@@ -3,17 +3,19 @@
 import numpy as np
 
 from fdplate._equations import spread
-from fdplate._equations.spread import Area, Range
+from fdplate._equations.areas import Area, Range
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, ragged
-from fdplate._grid.joints import point
-from fdplate._grid.layout import BEAM, Layout
+from fdplate._grid.layout import Layout
+from fdplate._grid.panel_grid import PanelGrid
 from fdplate._grid.segments import GAUSS
 from fdplate._jit import Floats
+from fdplate._plan.members import BEAM
 
 
 def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
     """A pressure that is not `bounded` by its own outline acts only between beams."""
+    assert isinstance(grid, PanelGrid)
     layout, ranges = grid.layout, (area.x, area.y)
     nearest = [_nearest_beams(layout, axis) for axis in (0, 1)]
     # The panels get a ring beyond the outer beams, for a patch that overhangs them.
@@ -24,7 +26,7 @@ def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
         raise ModelError(": no area lies between the beams. Give it as a patch or as line loads.")
     loaded &= between | bounded
     for i, j in np.argwhere(loaded & ~np.isfinite(nearest).any(axis=(0, 1))):
-        at = point(sides[0][i : i + 2].mean(), sides[1][j : j + 2].mean())
+        at = layout.point(sides[0][i : i + 2].mean(), sides[1][j : j + 2].mean())
         raise ModelError(f": at {at} no beam lies along x or y from it. Make it smaller, or add a beam.")
     panels = np.nonzero(loaded)
     boxes = [np.array([each[k], each[k + 1]]) for each, k in zip(sides, panels, strict=True)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdplate._grid.numbering import Leaves, Numbering
+from fdplate._grid.grid import Leaves, Numbering
 from fdplate._jit import Bools
 from fdplate._solver.ties import Substitution
 

@@ -1,27 +1,50 @@
 """The grid: leaves of equal cells, their data, and the unknowns that those follow from."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid import centre
-from fdplate._grid.lately import Lately
-from fdplate._grid.layout import VOID, Run
-from fdplate._grid.numbering import Leaves, Numbering, number
-from fdplate._grid.seams import W
-from fdplate._grid.segments import CUBICS, POLYNOMIAL, piece_count, piece_number, piece_start
+from fdplate._grid.memory import ByPoints
+from fdplate._grid.segments import CUBICS, piece_count, piece_number, piece_start
+from fdplate._grid.spots import Step
 from fdplate._grid.structure import Structure
-from fdplate._grid.tree import Tree, leaves_around
+from fdplate._grid.tree import Tree
 from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._plan.members import VOID
+from fdplate._plan.paths import Point
 from fdplate._solver.ties import Ties
 
-# For each axis: -1 or +1 for the low or the high side of a line, 0 for both.
-Sides = tuple[int, int]
-MESH_LINES = 400
-_NO_PAIRS = np.empty((0, 2), dtype=np.int64)
+# The fields: the deflection, and the displacements in the plane.
+W, U, V = range(3)
+# The direction from which a point on a line is read. (0, 0) is from all sides.
+Sides = tuple[float, float]
+
+
+class Leaves(NamedTuple):
+    """The leaves that carry data, with their `nodes` in the tree.
+
+    ``boxes[leaf, axis, end]`` are coordinates, and ``steps[leaf, axis]`` the sides of its ``cells[leaf, axis]``.
+    Its datum (i, j) is ``starts[leaf] + i·(cells along y + 3) + j``. Its `section` is `VOID` if it only carries a beam.
+    """
+
+    nodes: Ints
+    boxes: Floats
+    cells: Ints
+    steps: Floats
+    starts: Ints
+    sections: Ints
+
+
+class Numbering(NamedTuple):
+    """The unknowns of a field. `datum_of` is a datum that is a copy of each."""
+
+    ties: Ties
+    datum_of: Ints
+    held: Bools
+    is_value: Bools
 
 
 class Pieces(NamedTuple):
@@ -36,44 +59,6 @@ class Pieces(NamedTuple):
     boxes: Floats
     starts: Ints
     strides: Ints
-
-
-class Track(NamedTuple):
-    """The sides of the `leaves` that have the data of a line, in order `along` it. ``ends[side]`` says which side.
-
-    Its `cells` lie within ``bounds[side, end]``, in one of the layout's `intervals`. Datum k of a side is
-    ``starts + k·strides``, and is `scale` times the quantity.
-    """
-
-    along: int
-    leaves: Ints
-    ends: Ints
-    intervals: Ints
-    bounds: Floats
-    cells: Ints
-    starts: Ints
-    strides: Ints
-    scale: Floats
-
-    @property
-    def steps(self) -> Floats:
-        return (self.bounds[:, 1] - self.bounds[:, 0]) / self.cells
-
-    def part(self, keep: Bools) -> "Track":
-        return Track._make([self.along, *(each[keep] for each in self[1:])])
-
-    def data(self) -> tuple[Ints, Ints, Ints]:
-        """Every datum, with its side and its place in that."""
-        side, k = ragged(self.cells + 3)
-        return self.starts[side] + k * self.strides[side], side, k
-
-    def nodes(self) -> tuple[Floats, Ints]:
-        """Every node with its side. A node between two sides comes once for each."""
-        side, k = ragged(self.cells + 1)
-        return between(self.bounds[side], k / self.cells[side]), side
-
-    def side_at(self, stations: Floats) -> Ints:
-        return np.clip(np.searchsorted(self.bounds[:, 0], stations) - 1, 0, len(self.cells) - 1)
 
 
 class Points(NamedTuple):
@@ -94,6 +79,22 @@ class Points(NamedTuple):
         return Points(np.arange(len(x)), leaves, x, y)
 
 
+class Course(NamedTuple):
+    """The way of a beam from leaf to leaf. Each side spans the stations ``bounds[side, end]`` in so many `cells`."""
+
+    bounds: Floats
+    cells: Ints
+    leaves: Ints
+
+    def nodes(self) -> tuple[Floats, Ints]:
+        """Every node with its side. A node between two sides comes once for each."""
+        side, k = ragged(self.cells + 1)
+        return between(self.bounds[side], k / self.cells[side]), side
+
+    def side_at(self, stations: Floats) -> Ints:
+        return np.clip(np.searchsorted(self.bounds[:, 0], stations) - 1, 0, len(self.cells) - 1)
+
+
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """For lists of these lengths laid end to end: the list of each entry, and its place in that."""
     owner = np.repeat(np.arange(len(counts)), counts)
@@ -105,78 +106,77 @@ def between(bounds: Floats, share: Floats) -> Floats:
     return np.where(share == 1, bounds[..., 1], bounds[..., 0] + share * (bounds[..., 1] - bounds[..., 0]))
 
 
-class Grid:
-    """The leaves of a `tree`, which have ``cells[node, axis]``.
+class Grid(ABC):
+    """The data of the `fields` w, u and v follow each other, `field_size` apart.
 
-    The leaves of an `even` grid are whole panels, of any number of cells. Those of a refined one have six at most.
-    The data of the fields w, u and v follow each other, `field_size` apart.
+    w is made of the `trial` functions, and the equations are weighted with those of the `weighting`. The leaves of an
+    `even` grid have any number of cells, and those of any other six at most.
     """
 
-    def __init__(self, structure: Structure, tree: Tree, cells: Ints, *, even: bool) -> None:
-        self.structure, self.layout, self.tree, self.even, self._cells = structure, structure.layout, tree, even, cells
-        # The functions that w is made of.
-        self.trial = CUBICS if even else POLYNOMIAL
-        self.leaves = self._find_leaves()
-        self.field_size = int(self.leaves.starts[-1])
-        seams = structure.sides.seams
-        fields = [number(tree, self.leaves, each, self._bare_pairs(field)) for field, each in enumerate(seams)]
-        # Which data of w at the centre of a disc follow from its tilt.
-        self.dependent = np.zeros(self.field_size, dtype=bool)
-        if self.layout.disc:
-            fields[W], self.dependent = centre.tied(self.leaves, fields[W])
-        self.fields = len(fields)
-        self.ties, self.datum_of, self.held, self.is_value, self._leads = _stacked(fields)
+    MESH_LINES = 400
+
+    def __init__(
+        self, structure: Structure, tree: Tree, leaves: Leaves, fields: list[Numbering], trial: int, weighting: int
+    ) -> None:
+        self.structure, self.plan, self.tree, self.leaves = structure, structure.plan, tree, leaves
+        self.trial, self.weighting, self.even = trial, weighting, trial == CUBICS
+        self.fields, self.field_size = len(fields), int(leaves.starts[-1])
+        self.ties, self.datum_of, self.held, self.is_value = _stacked(fields)
         # How many unknowns w has. They come first.
         self.bending_size = len(fields[W].held)
-        self._tracks: dict[Run, Track] = {}
-        self.lately = Lately()
+        self.by_points = ByPoints()
 
-    def _find_leaves(self) -> Leaves:
-        tree = self.tree
-        nodes = np.flatnonzero((tree.child < 0) & self.structure.sides.live[tree.panel])
-        panels, boxes = tree.panel[nodes], tree.boxes[nodes]
-        cells = self._cells[nodes]
-        starts, of_node = np.zeros(len(nodes) + 1, dtype=np.int64), np.full(len(tree.child), -1)
-        np.cumsum((cells[:, 0] + 3) * (cells[:, 1] + 3), out=starts[1:])
-        of_node[nodes] = np.arange(len(nodes))
-        steps = (boxes[:, :, 1] - boxes[:, :, 0]) / cells
-        return Leaves(nodes, panels, boxes, cells, steps, starts, self.layout.panels.ravel()[panels], of_node)
+    @abstractmethod
+    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
+        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none."""
 
-    def _bare_pairs(self, field: int) -> Ints:
-        """Pairs of data that a beam ties where no plate does."""
-        at, hinged = self.structure.sides.bare_joints
-        if not len(at):
-            return _NO_PAIRS
-        (around, data), pairs = self._at_corners(at), []
-        for first, second in combinations(product((0, 1), repeat=2), 2):
-            (i, j), (m, n) = first, second
-            both = (around[:, i, j] >= 0) & (around[:, m, n] >= 0)
-            copies = np.stack([data[:, i, j], data[:, m, n]], axis=2)
-            pairs.append(copies[both, 0])
-            for axis in (0, 1) if field == W else ():
-                pairs.append(copies[both & (~hinged[:, axis] | (first[axis] == second[axis])), 1 + axis])
-        return np.concatenate(pairs)
+    @abstractmethod
+    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points: ...
 
-    def _at_corners(self, at: Floats) -> tuple[Ints, Ints]:
-        """[vertex, i, j]: the leaves with a corner at each vertex, or -1, and their data of w and its two slopes."""
-        around, upper = self.around(at[:, 0].copy(), at[:, 1].copy()), np.indices((2, 2))
-        for axis in (0, 1):
-            around[self.leaves.boxes[around, axis, 1 - upper[axis]] != at[:, axis, None, None]] = -1
-        cells = self.leaves.cells[around]
-        width = cells[..., 1] + 3
-        value = (
-            self.leaves.starts[around]
-            + (1 + (1 - upper[0]) * cells[..., 0]) * width
-            + 1
-            + (1 - upper[1]) * cells[..., 1]
-        )
-        return around, np.stack([value, value + (1 - 2 * upper[0]) * width, value + 1 - 2 * upper[1]], axis=3)
+    @abstractmethod
+    def carriers(self, x: Floats, y: Floats) -> Ints:
+        """For each point, a leaf whose plate or beam lies there, or -1."""
 
-    def at_vertices(self, vertices: Sequence[tuple[int, int]]) -> Ints:
-        """[vertex, kind]: the data of w and its two slopes at vertices of the layout, from plate if there is any."""
-        around, data = self._at_corners(np.array([self.layout.place(*vertex) for vertex in vertices]).reshape(-1, 2))
-        best = (1 * (around >= 0) + self.solid[around]).reshape(-1, 4).argmax(axis=1)
-        return data.reshape(-1, 4, 3)[np.arange(len(best)), best]
+    @abstractmethod
+    def containing(self, finer: "Grid") -> Ints:
+        """For each leaf of a grid that was refined from this one, the leaf that it lies in."""
+
+    @abstractmethod
+    def within(self, leaves: Ints, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The nearest points of the slab in each of the leaves."""
+
+    @abstractmethod
+    def just_inside(self, points: Points) -> tuple[Floats, Floats]:
+        """The points, moved off the sides of their leaves just enough to count as lying in no other."""
+
+    @abstractmethod
+    def breaks(self, start: Point, end: Point, *, at_nodes: bool) -> Floats:
+        """The shares of its way, from 0 to 1, at which a line passes into another leaf, or about that often a node."""
+
+    @abstractmethod
+    def crossed_by(self, steps: list[Step]) -> Bools:
+        """The leaves within which some pressure stops."""
+
+    @abstractmethod
+    def _course(self, index: int) -> Course: ...
+
+    @cached_property
+    def courses(self) -> list[Course]:
+        """One for each beam."""
+        return [self._course(index) for index in range(len(self.plan.beam_paths))]
+
+    @cached_property
+    def sites(self) -> Floats:
+        """[piece, axis, end]: where it lies for the order of elimination."""
+        return self.pieces.boxes
+
+    def counts_as_slab(self, x: Floats, y: Floats) -> Any:
+        """For integrals along a line. A point just off the slab can be read, but has no weight."""
+        return True
+
+    def momentless(self) -> tuple[Ints, Ints]:
+        """Nodes at which the exact moment along an axis is known to be zero, and that axis."""
+        return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
 
     def leaf_of(self, data: Ints) -> Ints:
         return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1
@@ -201,55 +201,22 @@ class Grid:
         """[datum, axis]"""
         return self.index_of(data) != self.node_of(data) + 1
 
-    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
-        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none."""
-        reach = [[snap * (side or end) for end in (-1, 1)] for snap, side in zip(self.layout.snap, sides, strict=True)]
-        return self.leaves.of_node[leaves_around(self.tree, x, y, np.array(reach))]
-
     def locate(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Points:
         """Every leaf of plate that touches each point. On a line, `sides` keeps one side, unless that is the outline.
 
         Each side of a line gets equally many rows, so that their mean is fair.
         """
-        return self.lately.get(sides, (x, y), lambda: self._locate(x, y, sides))
+        return self.by_points.get(sides, (x, y), lambda: self._locate(x, y, sides))
 
-    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
-        around = self.around(x, y, sides)
-        for j, end in enumerate((-1, 1)) if self.layout.closed else ():
-            way = sides[1] or end
-            over = np.flatnonzero(np.abs(y + way * self.layout.snap[1] - 180) > 180)
-            around[over, :, j] = self.around(x[over], y[over] - 360.0 * way, (sides[0], way))[:, :, j]
-        keep = self.solid[around]
-        keep[:, 1] &= (around[:, 0] != around[:, 1]).any(axis=1)[:, None]
-        keep[:, :, 1] &= (around[:, :, 0] != around[:, :, 1]).any(axis=1)[:, None]
-        point, leaves = np.nonzero(keep)[0], around[keep]
-        turns = np.round((self.leaves.boxes[leaves, 1].mean(axis=1) - y[point]) / 360) if self.layout.closed else 0.0
-        return Points(point, leaves, x[point], y[point] + 360 * turns)
+    @cached_property
+    def inside(self) -> Floats:
+        """[leaf, axis]: a point well within it."""
+        return np.asarray(self.leaves.boxes.mean(axis=2))
 
-    def carriers(self, x: Floats, y: Floats) -> Ints:
-        """For each point, a leaf whose plate or beam lies there, or -1."""
-        around = self.around(x, y).reshape(-1, 4)
-        merit = 2 * self.solid[around]
-        if len(self.structure.sides.bare_joints.at):
-            gaps = np.abs(self.leaves.boxes[around] - np.stack([x, y], axis=1)[:, None, :, None])
-            on_side = gaps <= 1.5 * np.array(self.layout.snap)[:, None]
-            merit += (around >= 0) & (on_side & self.structure.sides.carries[self.leaves.panels[around]]).any(
-                axis=(2, 3)
-            )
-        best = np.arange(len(x)), merit.argmax(axis=1)
-        return np.where(merit[best] > 0, around[best], -1)
-
-    def containing(self, finer: "Grid") -> Ints:
-        """For each leaf of a grid that was refined from this one, the leaf that it lies in."""
-        boxes = finer.leaves.boxes
-        x, y = ((boxes[:, axis, 0] + boxes[:, axis, 1]) / 2 for axis in (0, 1))
-        return self.leaves.of_node[leaves_around(self.tree, x, y, np.zeros((2, 2)))[:, 0, 0]]
-
-    def just_inside(self, points: Points) -> tuple[Floats, Floats]:
-        """The points, moved off the sides of their leaves just enough to count as lying in no other."""
-        boxes, snap = self.leaves.boxes[points.leaves], 2 * np.array(self.layout.snap)
-        x, y = np.clip(np.column_stack([points.x, points.y]), boxes[:, :, 0] + snap, boxes[:, :, 1] - snap).T.copy()
-        return x, y
+    @cached_property
+    def regular(self) -> Bools:
+        """The leaves whose `nodes` all lie where they belong."""
+        return self.solid[:-1]
 
     @cached_property
     def solid(self) -> Bools:
@@ -282,40 +249,12 @@ class Grid:
         along = piece_number(self.leaves.cells[leaves], cells)
         return np.searchsorted(self.pieces.leaves, leaves) + along[:, 0] * self.piece_counts[leaves, 1] + along[:, 1]
 
-    def track(self, run: Run, field: int = W, *, slope: bool = False) -> Track:
-        """The data of a field on a run: its values or, with `slope`, its slopes across."""
-        if run not in self._tracks:
-            self._tracks[run] = self._find_track(run)
-        track, across = self._tracks[run], 1 - run.along
-        starts = track.starts + field * self.field_size
-        if not slope:
-            return track._replace(starts=starts)
-        outwards = (2 * track.ends - 1) * (1 if across else self.leaves.cells[track.leaves, 1] + 3)
-        return track._replace(starts=starts + outwards, scale=self.leaves.steps[track.leaves, across])
-
-    def _find_track(self, run: Run) -> Track:
-        leaves, along, across = self.leaves, run.along, 1 - run.along
-        leaf, end = np.nonzero(
-            self.layout.apart(across, leaves.boxes[:, across], self.layout.lines[across][run.line]) == 0
-        )
-        panel = leaves.panels[leaf]
-        interval = np.divmod(panel, self.layout.shape[1])[along]
-        leads = np.where(
-            self.solid[leaf], self._leads[leaf, across, end], self.structure.sides.carries[panel, across, end]
-        )
-        kept = np.flatnonzero(leads & (run.first <= interval) & (interval < run.last))
-        kept = kept[np.argsort(leaves.boxes[leaf[kept], along, 0])]
-        leaf, end = leaf[kept], end[kept]
-        width, row = leaves.cells[leaf, 1] + 3, 1 + end * leaves.cells[leaf, across]
-        starts, strides = (row, width) if across else (row * width, np.ones_like(width))
-        bounds, cells = leaves.boxes[leaf, along], leaves.cells[leaf, along]
-        return Track(
-            along, leaf, end, interval[kept], bounds, cells, leaves.starts[leaf] + starts, strides, np.ones(len(leaf))
-        )
-
     @cached_property
     def nodes(self) -> Points:
         """The nodes of every leaf of plate, y fastest. A node between leaves comes once for each."""
+        return self._lattice()
+
+    def _lattice(self) -> Points:
         leaf, x, y = _nodes(self.leaves.boxes, self.leaves.cells, self.node_starts)
         return Points(np.arange(len(leaf)), leaf, x, y)
 
@@ -337,6 +276,28 @@ class Grid:
         rows = self.node_starts[points.leaves, None] + near[:, 0] * (cells[:, 1:] + 1)
         return (rows[:, :, None] + near[:, 1, None]).reshape(-1, 9)
 
+    def node_cells(self) -> tuple[Floats, Floats]:
+        """[node, axis]: the sides of the part of its leaf that each node stands for, and the way to its middle."""
+        nodes = self._lattice()
+        places, boxes = np.column_stack([nodes.x, nodes.y]), self.leaves.boxes[nodes.leaves]
+        half = self.leaves.steps[nodes.leaves] / 2
+        low, high = np.maximum(places - half, boxes[:, :, 0]), np.minimum(places + half, boxes[:, :, 1])
+        lengths = np.column_stack(np.broadcast_arrays(np.ones(len(places)), self.plan.arc(nodes.x)))
+        return (high - low) * lengths, ((low + high) / 2 - places) * lengths
+
+    @cached_property
+    def node_areas(self) -> Floats:
+        """The area of slab that each node stands for."""
+        return np.asarray(self.node_cells()[0].prod(axis=1))
+
+    def touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
+        """The leaves that touch any of some boxes, each given as its range of x and then of y."""
+        plan, places = self.plan, np.array(boxes, dtype=float).reshape(-1, 4)
+        if plan.disc:
+            places[places[:, 0] == 0, 2:] = plan.extent[1]
+        places = np.vstack([places + turn * np.array([0, 0, 1, 1]) for turn in plan.turns])
+        return _touched(self.leaves.boxes, places, *plan.snap)
+
     def touches(self, leaves: Ints, at: Floats) -> Bools:
         """Whether each of some leaves touches a point."""
         return np.isin(leaves, self.around(at[:1], at[1:]))
@@ -345,7 +306,7 @@ class Grid:
     def cell_lengths(self) -> Floats:
         """[leaf, axis]: the sides of its cells as lengths, also around a sector."""
         lengths = self.leaves.steps.copy()
-        lengths[:, 1] *= self.layout.unit_lengths(self.leaves.boxes[:, 0].mean(axis=1))[1]
+        lengths[:, 1] *= self.plan.unit_lengths(self.leaves.boxes[:, 0].mean(axis=1))[1]
         return lengths
 
     def node_lines(self, axis: int, leaves: Ints | None = None) -> Floats:
@@ -355,18 +316,14 @@ class Grid:
         leaf, k = ragged(cells + 1)
         found = np.unique(between(bounds[leaf], k / cells[leaf]))
         # Leaves of different sizes round the same node differently.
-        return found[np.diff(found, prepend=-np.inf) > self.layout.snap[axis] / 10]
+        return found[np.diff(found, prepend=-np.inf) > self.plan.snap[axis] / 10]
 
     def mesh_lines(self, axis: int, most: float = MESH_LINES) -> Floats:
         """The coordinates of the nodes and lines along an axis. A refined grid's are thinned to about `most`."""
-        lines = np.array(self.layout.lines[axis])
-        if self.even:
-            counts = np.moveaxis(self._cells.reshape(*self.layout.shape, 2)[:, :, axis], axis, 0)[:, 0]
-            interval, k = ragged(counts)
-            return np.append(lines[interval] + k * (np.diff(lines) / counts)[interval], lines[-1])
-        found = self.node_lines(axis)
+        lines, found = self.plan.coordinates(axis), self.node_lines(axis)
+        found = found[(lines[0] < found) & (found < lines[-1])]
         found = found[
-            np.abs(found - lines[np.searchsorted((lines[1:] + lines[:-1]) / 2, found)]) > self.layout.snap[axis]
+            np.abs(found - lines[np.searchsorted((lines[1:] + lines[:-1]) / 2, found)]) > self.plan.snap[axis]
         ]
         if len(found) > most:
             found = found[np.unique(((found - lines[0]) / np.ptp(lines) * most).astype(int), return_index=True)[1]]
@@ -387,14 +344,27 @@ def _nodes(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floa
     return leaves, x, y
 
 
+@kernel
+def _touched(boxes: Floats, places: Floats, snap_x: float, snap_y: float) -> Bools:
+    found = np.zeros(len(boxes), np.bool_)
+    for leaf in range(len(boxes)):
+        x0, x1 = boxes[leaf, 0, 0] - snap_x, boxes[leaf, 0, 1] + snap_x
+        y0, y1 = boxes[leaf, 1, 0] - snap_y, boxes[leaf, 1, 1] + snap_y
+        for k in range(len(places)):
+            if places[k, 0] <= x1 and places[k, 1] >= x0 and places[k, 2] <= y1 and places[k, 3] >= y0:
+                found[leaf] = True
+                break
+    return found
+
+
 def _stacked(fields: list[Numbering]) -> Numbering:
     """The unknowns of all fields, one field after another. Only the deflections count as values."""
     if len(fields) == 1:
         return fields[W]
     parts, data, entries, unknowns = [], 0, 0, 0
-    for field, (ties, datum_of, held, is_value, _) in enumerate(fields):
+    for field, (ties, datum_of, held, is_value) in enumerate(fields):
         moved = ties._replace(first=ties.first + entries, last=ties.last + entries, unknowns=ties.unknowns + unknowns)
         parts.append((*moved, datum_of + data, held, is_value & (field == W)))
         data, entries, unknowns = data + len(ties.first), entries + len(ties.unknowns), unknowns + len(held)
     *joined, datum_of, held, is_value = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return Numbering(Ties(*joined), datum_of, held, is_value, fields[W].leads)
+    return Numbering(Ties(*joined), datum_of, held, is_value)

@@ -3,10 +3,13 @@
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid import lines, outlines
-from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID, Layout
+from fdplate._grid import lines
+from fdplate._grid.layout import Layout
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES, edge_table
+from fdplate._plan import footprints
+from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID
+from fdplate._plan.paths import Extent
 
 
 def check(layout: Layout) -> None:
@@ -16,8 +19,8 @@ def check(layout: Layout) -> None:
         _check_near_supports(layout)
         _check_columns(layout)
     for opening in model.openings:
-        for i in layout.between(0, opening.x):
-            for j in layout.between(1, opening.y):
+        for i in layout.between(0, opening._box[0]):
+            for j in layout.between(1, opening._box[1]):
                 if [panel == VOID for panel in layout.around(i, j)] in ([1, 0, 0, 1], [0, 1, 1, 0]):
                     raise ModelError(
                         f"openings: two of them touch at the single point {layout.point(*layout.place(i, j))}. "
@@ -26,24 +29,13 @@ def check(layout: Layout) -> None:
     _check_hinges(layout)
     for table in ("supports", "loads") if not layout.square else ():
         for index, each in enumerate(getattr(model, table)):
-            if each.type == "point" and outlines.askew(model, each.at, each.size) and not all(each.size):
+            if each.type == "point" and footprints.askew(model, each.at, each.size) and not all(each.size):
                 raise ModelError(f"{table}[{index}].size: a flat size is not supported at this place. Give both sides.")
     if model.openings:
         _check_beam_ends(layout)
 
 
-def point(x: float, y: float) -> str:
-    return f"({x + 0.0:.6g}, {y + 0.0:.6g})"
-
-
-def takes_couple(layout: Layout, vertex: tuple[int, int], axis: int) -> bool:
-    """Whether a beam can take a couple at a vertex that tilts it along `axis`. A plate alone cannot."""
-    left, right, down, up = layout.star(*vertex)
-    along, across = (left | right, down | up) if axis == 0 else (down | up, left | right)
-    return bool(along & BEAM or across & TORSION)
-
-
-def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, outlines.Extent]]:
+def _holders(model: Model, layout: Layout) -> list[tuple[str, bool, Extent]]:
     """Each support as its field, whether it is a point, and its box."""
     found = []
     for side, name in enumerate(EDGE_NAMES[model.plate.shape] if model.plate else ()):
@@ -74,29 +66,29 @@ def _check_near_supports(layout: Layout) -> None:
     points = np.array([is_point for _, is_point, _ in holders])
     order = np.argsort(boxes[:, 0, 0], kind="stable")
     boxes, points = boxes[order], points[order]
-    reach = np.searchsorted(boxes[:, 0, 0], boxes[:, 0, 1] + outlines.NARROWEST_OPTIONAL)
+    reach = np.searchsorted(boxes[:, 0, 0], boxes[:, 0, 1] + footprints.NARROWEST)
     flat = boxes[:, :, 0] == boxes[:, :, 1]
     for first, last in enumerate(reach):
         others = slice(first + 1, last)
         gaps = np.maximum(boxes[others, :, 0] - boxes[first, :, 1], boxes[first, :, 0] - boxes[others, :, 1])
         # A wall that stops a typing error short of another is meant to meet it.
         side_by_side = (flat[first] & flat[others] & (gaps > rounding)).any(axis=1)
-        limit = np.where(points[first] | points[others], outlines.NARROWEST_OPTIONAL, lines.NARROWEST)
+        limit = np.where(points[first] | points[others], footprints.NARROWEST, lines.NARROWEST)
         close = (gaps.max(axis=1) < limit * (1 - 1e-9)) & (side_by_side | (points[first] & points[others]))
         if close.any():
             names = sorted(holders[order[k]][0] for k in (first, first + 1 + int(close.argmax())))
             raise ModelError(
                 f"{names[0]} and {names[1]} are too close to tell apart. Use one support, clamped if need be, "
-                f"or move them at least {outlines.NARROWEST_OPTIONAL * lengths.max():.2g} apart."
+                f"or move them at least {footprints.NARROWEST * lengths.max():.2g} apart."
             )
 
 
 def _check_columns(layout: Layout) -> None:
     for column in layout.columns:
-        support, vertex = column.support, column.vertex
+        support = column.support
         if any(support.size) or not support._holds_rotation:
             continue
-        if vertex is None or not any(takes_couple(layout, vertex, axis) for axis in (0, 1)):
+        if not layout.tilts_taken(*support.at):
             raise ModelError(
                 f"{column.field}.size is missing. A point cannot hold the rotation of a plate, so a clamped "
                 "column, or one with k_rotation, needs its size."

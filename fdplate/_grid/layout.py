@@ -1,7 +1,7 @@
-"""The model as a chequerboard of panels, with what lies on the lines between them."""
+"""The plan of a model whose lines all follow its axes: a chequerboard of panels, with what lies between them."""
 
+import math
 from bisect import bisect
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -10,24 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid import lines, outlines
-from fdplate._grid.geometry import Geometry
-from fdplate._grid.sections import Material, Section
-from fdplate._jit import Ints
-from fdplate._model.coordinates import in_grid
-from fdplate._model.derived import with_stiffnesses
-from fdplate._model.fields import both
-from fdplate._model.loads import DEFAULT_CASE
-from fdplate._model.members import PointSupport, Straight
+from fdplate._grid import lines
+from fdplate._jit import Floats, Ints
+from fdplate._model.members import Line
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Joined, edge_table
+from fdplate._model.plate import EDGE_NAMES
+from fdplate._plan import corners, shapes
+from fdplate._plan.corners import Junction, Ray
+from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, TORSION, UNBONDED, VOID, Column, Wall
+from fdplate._plan.paths import Extent, Path, Point, with_stations
+from fdplate._plan.plan import Crossing, Face, Plan
+from fdplate._plan.sections import Material, Section
 
-VOID = -1
 MAX_PANELS = 250_000
-
-# What an arm (the piece of a line between two crossings) carries. Beams add their kind above these bits.
-HELD, CLAMPED, SPRING, ROTATION_SPRING, HINGE, BEAM, TORSION, UNBONDED = (1 << bit for bit in range(8))
-_RIGID = {"free": 0, "simple": HELD, "guided": CLAMPED, "clamped": HELD | CLAMPED}
 
 
 class Run(NamedTuple):
@@ -54,63 +49,37 @@ class Block(NamedTuple):
     section: int
 
 
-@dataclass(frozen=True)
-class Wall:
-    """An edge condition or a line support, on the `runs` where there is something to hold.
+@dataclass(frozen=True, eq=False)
+class LinedWall(Wall):
+    """A wall on the `runs` where there is something to hold."""
 
-    Its `sense` is the sign of the only force that it can give, or 0. An edge of a tank may be `joined` to another face.
-    """
-
-    name: str
-    field: str
-    runs: tuple[Run, ...]
-    rigid: int
-    k: float
-    k_rotation: float
-    settlement: float = 0.0
-    case: str = DEFAULT_CASE
-    sense: int = 0
-    joined: bool = False
-
-    @property
-    def is_edge(self) -> bool:
-        return self.field.startswith("edges")
-
-    def sinking(self, factors: Mapping[str, float]) -> float:
-        """Its settlement under the cases with these factors."""
-        return self.settlement * factors.get(self.case.casefold(), 0.0)
+    runs: tuple[Run, ...] = ()
 
 
-@dataclass(frozen=True)
-class Column:
-    """A point support. `vertex` is the crossing of lines that it stands on, if it has one and no size.
+@dataclass(frozen=True, eq=False)
+class LinedColumn(Column):
+    """`vertex` is the crossing of lines that a column stands on, if it has one and no size."""
 
-    With a size it has a `box`, and a seat for each line of beams on it.
-    """
-
-    name: str
-    field: str
-    support: PointSupport
-    vertex: tuple[int, int] | None
-    box: outlines.Extent
-    seats: tuple[outlines.Seat, ...]
+    vertex: tuple[int, int] | None = None
 
 
-class Layout(Geometry):
-    """Lines, panels and arms. Their coordinates are those of the `Geometry`.
+class Layout(Plan):
+    """Lines, panels, and arms, which are the pieces of the lines between their crossings.
 
     ``panels[i, j]`` is the section between the x lines i and i + 1 and the y lines j and j + 1.
     ``arms[along][line][interval]`` holds the flags of a piece of line that runs along that axis.
-    The `model` has every member by its stiffness, and `typed` is the one that its author gave.
     """
 
+    walls: list[LinedWall]
+    columns: list[LinedColumn]
+
     def __init__(self, typed: Model, *, even: bool, given_lines: list[list[float]] | None = None) -> None:
-        model = with_stiffnesses(in_grid(typed))
-        self.typed, self.model, self.linear = typed, model, model._one_way is None
-        super().__init__(model)
-        self.membrane = model._membrane
-        self.tensionless = bool(model.foundation and model.foundation.tensionless)
-        self.lines = given_lines or lines.place(model, self.extent, even=even)
+        super().__init__(typed)
+        model, self.square = self.model, not self.polar
+        self.beam_paths = [self.path_of(beam) for beam in model.beams]
+        self.hinge_paths = [self.path_of(hinge) for hinge in model.hinges]
+        columns = self._find_columns()
+        self.lines = given_lines or lines.place(model, self.extent, columns, even=even)
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(
@@ -119,11 +88,6 @@ class Layout(Geometry):
             )
         self.sections: list[Section] = []
         self.panels = self._fill_panels()
-        self.bedded = any(self.sections[k].k for k in np.unique(self.panels) if k > VOID) if model._bedded else False
-        self.soil_moduli = np.array([section.k for section in self.sections])
-        self.section_table = np.array([section.row() for section in self.sections] or [(np.nan,) * 8])
-        # [section, axis]: the base and the rate of the thickness profile.
-        self.profiles = np.array([[section.profile(axis) for axis in (0, 1)] for section in self.sections])
         self._rows: list[list[int]] = self.panels.tolist()
         self.arms = [[[0] * nx for _ in range(ny + 1)], [[0] * ny for _ in range(nx + 1)]]
         if self.closed:
@@ -132,7 +96,10 @@ class Layout(Geometry):
         self.hinges = [self._run(hinge, f"hinges[{index}]") for index, hinge in enumerate(model.hinges)]
         self._mark_members()
         self.walls = self._edges() + self._line_supports()
-        self.columns = self._columns()
+        self.columns = [
+            LinedColumn(**vars(each), vertex=None if any(each.support.size) else self.vertex_at(*each.support.at))
+            for each in columns
+        ]
 
     @property
     def plain(self) -> bool:
@@ -145,6 +112,23 @@ class Layout(Geometry):
         """The line that `value` lies on, if any."""
         index = lines.nearest(self.lines[axis], value)
         return index if abs(self.lines[axis][index] - value) <= 1.5 * self.snap[axis] else None
+
+    def follows(self, axis: int, value: float) -> bool:
+        return self.line_at(axis, value) is not None
+
+    def on_a_line(self, x: float, y: float) -> bool:
+        return self.follows(0, x) or self.follows(1, y)
+
+    def coordinates(self, axis: int) -> Floats:
+        return np.array(self.lines[axis])
+
+    def stops(self, path: Path) -> Floats:
+        found, (low, high), snap = self.coordinates(path.along or 0), path.stations, 2 * self.snap[path.along or 0]
+        return np.array([low, *found[(low + snap < found) & (found < high - snap)], high])
+
+    def reaches(self, wall: Wall) -> list[tuple[float, float]]:
+        assert isinstance(wall, LinedWall)
+        return [(self.lines[run.along][run.first], self.lines[run.along][run.last]) for run in wall.runs]
 
     def vertex_at(self, x: float, y: float) -> tuple[int, int] | None:
         i, j = self.line_at(0, x), self.line_at(1, y)
@@ -186,16 +170,11 @@ class Layout(Geometry):
                     flags |= self.arm(along, line, bisect(self.lines[along], station + shift * self.snap[along]) - 1)
         return flags
 
-    def lets_go_at(self, x: float, y: float) -> bool:
-        """Whether a point lies on a wall that only pushes or only pulls."""
-        return any(
-            self.line_at(1 - run.along, (y, x)[run.along]) == run.line
-            and self.lines[run.along][run.first] - self.snap[run.along]
-            <= (x, y)[run.along]
-            <= self.lines[run.along][run.last] + self.snap[run.along]
-            for wall in self.walls
-            for run in (wall.runs if wall.sense else ())
-        )
+    def tilts_taken(self, x: float, y: float) -> list[complex]:
+        vertex = self.vertex_at(x, y)
+        left, right, down, up = self.star(*vertex) if vertex else (0, 0, 0, 0)
+        ways = (1, left | right, down | up), (1j, down | up, left | right)
+        return [way for way, along, across in ways if along & BEAM or across & TORSION]
 
     def crossing(self, run: Run, index: int) -> int:
         """The flags of the two arms that meet `run` at right angles, at its vertex `index`."""
@@ -222,12 +201,8 @@ class Layout(Geometry):
 
     def in_plane(self, side: int, interval: int) -> str:
         """What a piece of the edge number `side` prevents in the plane, as a word of `InPlane`."""
-        model, run, name = self.model, self.edge(side), EDGE_NAMES["rectangle"][side]
-        if model.in_plane and name in model.in_plane.model_fields_set:
-            return str(getattr(model.in_plane, name))
-        rigid = self.arm(run.along, run.line, interval) & (HELD | CLAMPED)
-        # A clamp that let the slab slide would not hold a composite section plane.
-        return "normal" if rigid == CLAMPED else "fixed" if rigid == HELD | CLAMPED and model._composite else "free"
+        run = self.edge(side)
+        return self.restraint(EDGE_NAMES["rectangle"][side], self.arm(run.along, run.line, interval))
 
     def pieces(self, run: Run, keep: list[bool]) -> tuple[Run, ...]:
         """The unbroken parts of `run` whose intervals are marked in `keep`."""
@@ -248,7 +223,7 @@ class Layout(Geometry):
         model = self.model
         panels = np.full(self.shape, 0 if model.plate else VOID, dtype=np.int64)
         materials = [Material(model.foundation.k if model.foundation else 0.0)]
-        self.sections += [materials[0].section(model.plate)] if model.plate else []
+        self.sections += [materials[0].section(model.plate, self.extent)] if model.plate else []
         for table in ("regions", "openings"):
             for index, item in enumerate(getattr(model, table)):
                 (i0, i1), (j0, j1) = self.between(0, item.x), self.between(1, item.y)
@@ -270,18 +245,96 @@ class Layout(Geometry):
         assert self.model.plate
         if material not in materials:
             materials.append(material)
-            self.sections.append(material.section(self.model.plate))
+            self.sections.append(material.section(self.model.plate, self.extent))
         return materials.index(material)
 
     @cached_property
-    def _first_as_stiff(self) -> list[int]:
-        """For each section, the first that differs from it in soil at most. An entry at the end is for `VOID`."""
-        first: dict[Section, int] = {}
-        return [first.setdefault(replace(each, k=0.0), k) for k, each in enumerate(self.sections)] + [VOID]
+    def _stiffnesses(self) -> list[Section | None]:
+        """The sections without their soil. An entry at the end is for `VOID`."""
+        return [*(replace(each, k=0.0) for each in self.sections), None]
 
-    def stiffness_around(self, i: int, j: int) -> list[int]:
-        """As `around`, with one number for all sections that are equally stiff."""
-        return [self._first_as_stiff[panel] for panel in self.around(i, j)]
+    @cached_property
+    def junctions(self) -> list[Junction]:
+        found = []
+        for i in range(self.shape[0] + 1):
+            for j in range(self.shape[1] + 1 - self.closed):
+                lower_left, lower_right, upper_left, upper_right = self.around(i, j)
+                left, right, down, up = self.star(i, j)
+                # At most vertices nothing changes along one of the lines, and the other is idle.
+                same_along_x = left == right and lower_left == lower_right and upper_left == upper_right
+                same_along_y = down == up and lower_left == upper_left and lower_right == upper_right
+                if (same_along_x and not down | up) or (same_along_y and not left | right):
+                    continue
+                quarters = (right, upper_right), (up, upper_left), (left, lower_left), (down, lower_right)
+                rays = [Ray(k * math.pi / 2, arm, self._stiffnesses[panel]) for k, (arm, panel) in enumerate(quarters)]
+                found.append(corners.junction(*self.place(i, j), rays))
+        return [each for each in found if each]
+
+    def crossings(self, start: Point, end: Point) -> list[Crossing]:
+        found = []
+        for across, lines_across in enumerate(map(np.array, self.lines)):
+            low, high = sorted((start[across], end[across]))
+            if high - low <= self.snap[across]:
+                continue
+            crossed = np.abs(lines_across - (low + high) / 2) <= (high - low) / 2 + self.snap[across]
+            crossed[0] &= across or not self.disc
+            for sign, outline in ((-1, 0), (1, -1)):
+                own = lines_across[crossed & ((lines_across != lines_across[outline]) | bool(across and self.closed))]
+                shares = (own - start[across]) / (end[across] - start[across])
+                found.append(Crossing(shares, 1 if across else 1j, sign * (1j if across else 1)))
+        return found
+
+    def covered(self, box: Extent) -> shapes.Covered:
+        """On a sector the area is in units of x and y, times r."""
+        inside, powers = [], []
+        for axis, (low, high) in enumerate(box):
+            ends = np.clip(self.lines[axis], low, high) - (low + high) / 2
+            inside.append(ends[1:] > ends[:-1])
+            # ∫ tᵏ over each interval, where t is measured from the middle of the box.
+            plain = np.diff(ends[:, None] ** np.arange(1, 5) / np.arange(1, 5), axis=0)[inside[-1]]
+            powers.append(plain[:, :3] * (low + high) / 2 + plain[:, 1:] if self.polar and axis == 0 else plain[:, :3])
+        moments = powers[0].T @ (self.panels[inside[0]][:, inside[1]] > VOID) @ powers[1]
+        area = float(moments[0, 0])
+        (_, y, yy), (x, xy, _), (xx, _, _) = moments / (area or 1.0)
+        spread = np.array([[xx - x * x, xy - x * y], [xy - x * y, yy - y * y]])
+        return shapes.Covered(area, (sum(box[0]) / 2 + x, sum(box[1]) / 2 + y), spread)
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        boxes = [
+            ([self.lines[0][i] for i in each.x], [self.lines[1][j] for j in each.y], each) for each in self.blocks()
+        ]
+        return [
+            Face(shapes.through_corners(shapes.box_corners(((x0, x1), (y0, y1)))), block.section)
+            for (x0, x1), (y0, y1), block in boxes
+        ]
+
+    def path_along(self, run: Run) -> Path:
+        start, end = (complex(*self.place(*run.vertex(index))) for index in (run.first, run.last))
+        return with_stations(Path(start, end))
+
+    def _whole_lines(self) -> list[Run]:
+        """The centre of a disc is no line."""
+        runs = (Run(along, line, 0, self.shape[along]) for along in (0, 1) for line in range(self.shape[1 - along] + 1))
+        return [run for run in runs if not (self.disc and run.along and not run.line)]
+
+    def outer_edges(self) -> list[Path]:
+        if self.closed:
+            return [self.path_along(run) for run in self.on_plate(self.edge(1))]
+        rings = [shapes.signed_rings(part)[0] @ np.array([1, 1j]) for part in shapes.polygons_in(self.slab)]
+        return [side for corners_of_ring in rings for side in shapes.ring(corners_of_ring[:-1].tolist())]
+
+    def unheld_lines(self) -> tuple[list[Path], list[Path]]:
+        free: list[Run] = []
+        steps: list[Run] = []
+        for run in self._whole_lines():
+            sides = [self.beside(run.along, run.line, k) for k in run.intervals]
+            held = [self.arm(run.along, run.line, k) & (HELD | CLAMPED) for k in run.intervals]
+            free += self.pieces(
+                run, [VOID in pair and max(pair) > VOID and not h for pair, h in zip(sides, held, strict=True)]
+            )
+            steps += self.pieces(run, [VOID not in pair and pair[0] != pair[1] for pair in sides])
+        return [self.path_along(run) for run in free], [self.path_along(run) for run in steps]
 
     def blocks(self) -> list[Block]:
         blocks, i = [], 0
@@ -295,7 +348,7 @@ class Layout(Geometry):
             i += width
         return blocks
 
-    def _run(self, item: Straight, field: str) -> Run:
+    def _run(self, item: Line, field: str) -> Run:
         along = item._along
         line = lines.nearest(self.lines[1 - along], item._position)
         run = Run(along, line, *self.between(along, item._range))
@@ -309,69 +362,30 @@ class Layout(Geometry):
             arms[interval] |= flags
 
     def _mark_members(self) -> None:
-        kinds: dict[tuple[float, ...], int] = {}
-        for beam, run in zip(self.model.beams, self.beams, strict=True):
-            kind = kinds.setdefault((beam.EI, beam.GJ, beam.EA, beam.offset), len(kinds))
-            self._mark(run, BEAM | (TORSION if beam.GJ else 0) | kind << 8)
+        for beam, run, flags in zip(self.model.beams, self.beams, self._beam_flags(), strict=True):
+            self._mark(run, flags)
             for stretch in beam.unbonded if beam.offset else ():
                 self._mark(Run(run.along, run.line, *self.between(run.along, stretch)), UNBONDED)
         for run in self.hinges:
             self._mark(run, HINGE)
 
-    def _wall(self, wall: Wall) -> Wall:
-        for run in wall.runs:
-            self._mark(run, wall.rigid | (SPRING if wall.k else 0) | (ROTATION_SPRING if wall.k_rotation else 0))
-        return wall
+    def _lined(self, wall: Wall, runs: tuple[Run, ...]) -> LinedWall:
+        for run in runs:
+            self._mark(run, wall.flags)
+        return LinedWall(**vars(wall), runs=runs)
 
-    def _edges(self) -> list[Wall]:
-        walls = []
-        for side, name in enumerate(EDGE_NAMES[self.model.plate.shape] if self.model.plate else ()):
-            edge = edge_table(self.model.edges, name)
-            rigid, springs = _RIGID[edge._condition], (edge.k, edge.k_rotation)
-            if (rigid or any(springs)) and (runs := self.on_plate(self.edge(side))):
-                walls.append(
-                    self._wall(
-                        Wall(
-                            name,
-                            f"edges.{name}",
-                            runs,
-                            rigid,
-                            *springs,
-                            sense=edge._sense,
-                            joined=isinstance(edge, Joined),
-                        )
-                    )
-                )
-        return walls
+    def _edges(self) -> list[LinedWall]:
+        names = self.model.plate._edge_names if self.model.plate else ()
+        found = [(wall, self.on_plate(self.edge(names.index(wall.name)))) for wall in self._edge_walls()]
+        return [self._lined(wall, runs) for wall, runs in found if runs]
 
-    def _line_supports(self) -> list[Wall]:
-        walls = []
-        for index, support in enumerate(self.model.supports):
-            if support.type != "line":
-                continue
-            field = f"supports[{index}]"
-            run = self._run(support, field)
+    def _line_supports(self) -> list[LinedWall]:
+        walls, supports = [], [each for each in self.model.supports if each.type == "line"]
+        for wall, support in zip(self._support_walls(), supports, strict=True):
+            run = self._run(support, wall.field)
             arms = self.arms[run.along][run.line]
             runs = self.pieces(run, [bool(arms[k] & BEAM) or not self.bare(*run[:2], k) for k in run.intervals])
             if not runs:
-                raise ModelError(f"{field} touches neither plate nor beam. Move it or remove it.")
-            rigid = _RIGID[support.condition] & ~(HELD if support.k else 0)
-            springs = support.k or 0.0, both(support.k_rotation)[0]
-            wall = Wall(
-                support.name or field, field, runs, rigid, *springs, support.settlement, support.case, support._sense
-            )
-            walls.append(self._wall(wall))
+                raise ModelError(f"{wall.field} touches neither plate nor beam. Move it or remove it.")
+            walls.append(self._lined(wall, runs))
         return walls
-
-    def _columns(self) -> list[Column]:
-        columns = []
-        for index, support in enumerate(self.model.supports):
-            if support.type == "point":
-                field = f"supports[{index}]"
-                vertex = None if any(support.size) else self.vertex_at(*support.at)
-                box, seats = (
-                    outlines.footprint(self.model, support.at, support.size),
-                    outlines.seats(self.model, support),
-                )
-                columns.append(Column(support.name or field, field, support, vertex, box, seats))
-        return columns

@@ -8,15 +8,18 @@ loads and point supports are only a convenience, and are dropped.
 import math
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from itertools import pairwise
 
 from fdplate._errors import ModelError
-from fdplate._grid.outlines import NARROWEST_OPTIONAL, Extent, Point, extent, footprint, seats
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.loads import PointLoad
-from fdplate._model.members import PointSupport, Straight
+from fdplate._model.members import Line, PointSupport
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES
+from fdplate._plan.bays import with_room
+from fdplate._plan.footprints import NARROWEST as NARROWEST_OPTIONAL
+from fdplate._plan.footprints import footprint
+from fdplate._plan.members import Column
+from fdplate._plan.paths import Extent, Point
 
 # As a share of the plate's length.
 NARROWEST = 5e-5
@@ -24,7 +27,6 @@ NARROWEST = 5e-5
 MAX_SUPPORT_LINES, MAX_LOAD_LINES = 250, 80
 # About how many leaves it saves to have lines through a point force, or along the sides of a patch.
 LEAVES_TO_A_POINT, LEAVES_TO_A_PATCH = 8, 120
-MAX_BAYS = 400
 
 
 def nearest(lines: list[float], value: float) -> int:
@@ -34,20 +36,20 @@ def nearest(lines: list[float], value: float) -> int:
     return index
 
 
-def place(model: Model, limits: Extent, *, even: bool) -> list[list[float]]:
+def place(model: Model, limits: Extent, columns: Sequence[Column], *, even: bool) -> list[list[float]]:
     """The sorted lines that cut each axis, from edge to edge, for an `even` grid or for a refined one."""
     lines = [_merge(_structure(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
     if model._closed:
         # No polynomial follows a rigid tilt much further round.
-        lines[1] = _admit(lines[1], [45.0 * k for k in range(1, 8)], 10.0)
-    columns = [support for support in model.supports if support.type == "point"]
-    footprints = [footprint(model, column.at, column.size) for column in columns]
-    on_beams = [box for column in columns for seat in seats(model, column) for box in (seat.point, seat.box)]
+        lines[1] = with_room(lines[1], [45.0 * k for k in range(1, 8)], 10.0)
+    footprints = [column.box for column in columns]
+    seats = [seat for column in columns for seat in column.seats]
+    on_beams = [box for seat in seats for box in (seat._replace(reach=0.0).box, seat.box)]
     if even:
         return _with_sides(lines, footprints + on_beams, MAX_SUPPORT_LINES)
-    on_members = [box for box, column in zip(footprints, columns, strict=True) if _on_a_member(model, column)]
+    on_members = [column.box for column in columns if _on_a_member(model, limits, column.support)]
     lines = _with_sides(lines, on_members + on_beams, MAX_SUPPORT_LINES)
-    lines = [_add(lines[axis], _kinks(model, axis), MAX_LOAD_LINES) for axis in (0, 1)]
+    lines = [_add(lines[axis], _kinks(model, limits, axis), MAX_LOAD_LINES) for axis in (0, 1)]
     # Other forces can be resolved by refinement. They get lines only where those add fewer leaves.
     for boxes in (set(footprints), set(_load_boxes(model))):
         more = _with_sides(lines, boxes, MAX_SUPPORT_LINES)
@@ -67,14 +69,14 @@ def _add(lines: list[float], optional: list[float], most: int) -> list[float]:
     length = lines[-1] - lines[0]
     inside = sorted({value for value in optional if lines[0] < value < lines[-1]})
     crowded = len({round(value / length, 6) for value in inside}) > most
-    return _admit(lines, inside, length * (1 / most if crowded else NARROWEST_OPTIONAL)) if inside else lines
+    return with_room(lines, inside, length * (1 / most if crowded else NARROWEST_OPTIONAL)) if inside else lines
 
 
-def _on_a_member(model: Model, force: PointSupport | PointLoad) -> bool:
+def _on_a_member(model: Model, limits: Extent, force: PointSupport | PointLoad) -> bool:
     """Whether a force without a size stands on a beam, a wall or a held edge, whose shear then jumps."""
     if any(force.size):
         return False
-    slack = [2 * SAME_PLACE * (high - low) for low, high in extent(model)]
+    slack = [2 * SAME_PLACE * (high - low) for low, high in limits]
     if isinstance(force, PointSupport) and model.plate:
         for side, name in enumerate(EDGE_NAMES[model.plate.shape]):
             on_edge = abs(force.at[side // 2] - model.plate._extent[side // 2][side % 2]) <= slack[side // 2]
@@ -84,7 +86,7 @@ def _on_a_member(model: Model, force: PointSupport | PointLoad) -> bool:
     return any(on_member(force.at, member, slack) for member in (*model.beams, *walls))
 
 
-def on_member(at: Point, member: Straight, slack: Sequence[float]) -> bool:
+def on_member(at: Point, member: Line, slack: Sequence[float]) -> bool:
     along, (low, high) = member._along, member._range
     return (
         abs(at[1 - along] - member._position) <= slack[1 - along]
@@ -94,28 +96,7 @@ def on_member(at: Point, member: Straight, slack: Sequence[float]) -> bool:
 
 def shared(each: list[list[float]], gap: float) -> list[float]:
     """The lines of several plates on an axis that they have in common, at least a `gap` apart."""
-    return _admit([each[0][0], each[0][-1]], sorted({line for own in each for line in own}), gap)
-
-
-def bays(model: Model) -> list[Extent]:
-    """The rectangles between the lines of supports, columns and beams."""
-    x, y = (list(pairwise(_bay_lines(model, axis))) for axis in (0, 1))
-    if len(x) * len(y) > MAX_BAYS:
-        raise ModelError(f"loads: a pattern over {len(x) * len(y)} bays is over the limit of {MAX_BAYS}. Use patches.")
-    return [(along_x, along_y) for along_x in x for along_y in y]
-
-
-def _bay_lines(model: Model, axis: int) -> list[float]:
-    low, high = extent(model)[axis]
-    columns = [
-        (each.at[axis], footprint(model, each.at, each.size)[axis]) for each in model.supports if each.type == "point"
-    ]
-    slack = SAME_PLACE * (high - low)
-    found = {at for at, (first, last) in columns if low + slack < first and last < high - slack}
-    straight = [*model.beams, *(support for support in model.supports if support.type == "line")]
-    found |= {item._position for item in straight if item._along != axis}
-    # A column that reaches an edge or stands just inside it, or just off its row, does not start a bay.
-    return _admit([low, high], sorted(found), (high - low) / 50)
+    return with_room([each[0][0], each[0][-1]], sorted({line for own in each for line in own}), gap)
 
 
 def _structure(model: Model, axis: int) -> list[tuple[float, str]]:
@@ -153,11 +134,11 @@ def _merge(found: list[tuple[float, str]], limits: tuple[float, float], name: st
     return [(group[0][0] + group[-1][0]) / 2 for group in groups]
 
 
-def _kinks(model: Model, axis: int) -> list[float]:
+def _kinks(model: Model, limits: Extent, axis: int) -> list[float]:
     """Where a load puts a kink in the moments of the plate or of a beam. No polynomial can follow one."""
     found: list[float] = []
     for load in model.loads:
-        if load.type == "line":
+        if load.type == "line" and load.start and load.end:
             along_an_axis = load.start[axis] == load.end[axis]
             on_a_beam = any(beam._along == axis and beam._position == load.start[1 - axis] for beam in model.beams)
             found += (load.start[axis], load.end[axis]) if along_an_axis or on_a_beam else ()
@@ -165,14 +146,14 @@ def _kinks(model: Model, axis: int) -> list[float]:
             found.append(load.level)
         elif load.type == "profile" and load._axis == axis:
             found += load._stations
-        elif load.type == "point" and model.beams and _on_a_member(model, load):
+        elif load.type == "point" and model.beams and _on_a_member(model, limits, load):
             found.append(load.at[axis])
         elif load.type == "horizontal":
             found += (load.y if axis else load.x) or ()
     for box in _load_boxes(model):
         narrow = [
             high - low < NARROWEST_OPTIONAL * (last - first)
-            for (low, high), (first, last) in zip(box, extent(model), strict=True)
+            for (low, high), (first, last) in zip(box, limits, strict=True)
         ]
         found += box[axis] if narrow[axis] and not narrow[1 - axis] else ()
     return found
@@ -180,20 +161,7 @@ def _kinks(model: Model, axis: int) -> list[float]:
 
 def _load_boxes(model: Model) -> list[Extent]:
     return [
-        footprint(model, load.at, load.size) if load.type == "point" else (load.x, load.y)
+        footprint(model, load.at, load.size) if load.type == "point" else load._box
         for load in model.loads
         if load.type == "point" or load.type == "patch"
     ]
-
-
-def _admit(lines: list[float], optional: list[float], gap: float) -> list[float]:
-    """Add the optional lines that have room. Close ones share their middle, so a mirror image gets the same."""
-    clear = [value for value in optional if abs(value - lines[nearest(lines, value)]) >= gap * (1 - 1e-9)]
-    if not clear:
-        return lines
-    groups = [[clear[0]]]
-    for before, value in pairwise(clear):
-        if value - before >= gap * (1 - 1e-9):
-            groups.append([])
-        groups[-1].append(value)
-    return sorted(lines + [(group[0] + group[-1]) / 2 for group in groups])

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fdplate._grid import lines
-from fdplate._grid.plans import SLIVER, Plan
+from fdplate._grid.divisions import SLIVER, Division
+from fdplate._grid.layout import Layout
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree
 from fdplate._jit import Ints
@@ -20,29 +21,29 @@ def structures(model: Model) -> dict[str, Structure]:
     faces, gap = faces_of(model), 2 * SLIVER * max(model.tank.a, model.tank.b, model.tank.height)
     own: list[list[list[float]]] = [[], [], []]
     for name, face in faces.items():
-        for axis, found in zip(AXES[name], Structure(face).layout.lines, strict=True):
+        for axis, found in zip(AXES[name], Layout(face, even=False).lines, strict=True):
             own[axis].append(found)
     shared = [lines.shared(each, gap) for each in own]
     return {name: Structure(face, lines=[shared[axis] for axis in AXES[name]]) for name, face in faces.items()}
 
 
 @dataclass(frozen=True)
-class TankPlan:
-    faces: dict[str, Plan]
+class TankDivision:
+    faces: dict[str, Division]
 
     @property
     def unknowns(self) -> int:
-        return sum(plan.unknowns for plan in self.faces.values())
+        return sum(division.unknowns for division in self.faces.values())
 
 
-def matched(plans: Mapping[str, Plan], joints: list[Rim]) -> TankPlan:
-    coarse = _matched(plans, {name: plan.tree for name, plan in plans.items()}, joints)
-    plans = {name: replace(plan, tree=coarse[name], matched=None) for name, plan in plans.items()}
-    fine = _matched(plans, {name: plan.fine_tree for name, plan in plans.items()}, joints)
-    return TankPlan({name: replace(plan, matched=fine[name]) for name, plan in plans.items()})
+def matched(divisions: Mapping[str, Division], joints: list[Rim]) -> TankDivision:
+    coarse = _matched(divisions, {name: division.tree for name, division in divisions.items()}, joints)
+    divisions = {name: replace(division, tree=coarse[name], matched=None) for name, division in divisions.items()}
+    fine = _matched(divisions, {name: division.fine_tree for name, division in divisions.items()}, joints)
+    return TankDivision({name: replace(division, matched=fine[name]) for name, division in divisions.items()})
 
 
-def _matched(plans: Mapping[str, Plan], trees: dict[str, Tree], joints: list[Rim]) -> dict[str, Tree]:
+def _matched(divisions: Mapping[str, Division], trees: dict[str, Tree], joints: list[Rim]) -> dict[str, Tree]:
     """A leaf on a joint gets all its cells along that, and is halved while the leaf that it meets is shorter."""
     while True:
         halve = {name: np.zeros(tree.halved.shape, dtype=bool) for name, tree in trees.items()}
@@ -53,7 +54,7 @@ def _matched(plans: Mapping[str, Plan], trees: dict[str, Tree], joints: list[Rim
             halve[rim.face][own, along] |= longer | trees[rim.face].slender[own, along]
         if not any(each.any() for each in halve.values()):
             return trees
-        trees = {name: plans[name].grown(tree, [], halve[name]) or tree for name, tree in trees.items()}
+        trees = {name: divisions[name].grown(tree, [], halve[name]) or tree for name, tree in trees.items()}
 
 
 def _on_rim(tree: Tree, side: int) -> tuple[Ints, np.ndarray]:

@@ -8,64 +8,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._grid.cutting import unite
+from fdplate._grid.grid import Leaves, Numbering
+from fdplate._grid.seams import APART, Seams
 from fdplate._grid.segments import POLYNOMIAL, WEIGHTS, add_basis, cell_polynomials
 from fdplate._grid.tree import Tree, leaf_at
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel
 from fdplate._solver.terms import WINDOW
 from fdplate._solver.ties import Ties
 
-# How many rows of data the two sides of a line share.
-APART, VALUE, VALUE_AND_SLOPE = range(3)
 _KINDS = 61
+# For a datum that hangs: its leaf, its place along the side, the axis along that, the master's leaf, and the first
+# datum and the stride of the master's side. The stride is 0 if it hangs on nothing.
+_LEAF, _PLACE, _ALONG, _MASTER, _START, _STRIDE = range(6)
 
 
-class Leaves(NamedTuple):
-    """The leaves that carry data, with their `nodes` in the tree and their `panels`.
+class Panels(NamedTuple):
+    """``of_leaf[leaf]`` is the panel that a leaf lies in, and ``of_node[node]`` the leaf of a node of the tree, or -1."""
 
-    ``boxes[leaf, axis, end]`` are coordinates, and ``steps[leaf, axis]`` the sides of its ``cells[leaf, axis]``.
-    Its datum (i, j) is ``starts[leaf] + i·(cells along y + 3) + j``. Its `section` is `VOID` if it only carries a beam.
-    ``of_node[node]`` is the leaf of a node of the tree, or -1.
-    """
-
-    nodes: Ints
-    panels: Ints
-    boxes: Floats
-    cells: Ints
-    steps: Floats
-    starts: Ints
-    sections: Ints
+    of_leaf: Ints
     of_node: Ints
 
 
-class Seams(NamedTuple):
-    """For one field and each [panel, axis across, end]: the rows that are `shared`, and those that are `held`.
+def number(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints) -> tuple[Numbering, Bools]:
+    """`pairs` are further data that are one unknown.
 
-    Bit 0 of `held` is the value and bit 1 the slope. Leaves within a panel share `inside` rows. With a `period`,
-    the two ends of the y axis meet.
+    Also marks, as [leaf, axis across, end], one side of each seam: the master, or the only one.
     """
-
-    shared: Ints
-    held: Ints
-    inside: int
-    period: float = 0.0
-
-
-class Numbering(NamedTuple):
-    """`datum_of` is a datum that is a copy of each unknown. ``leads[leaf, axis across, end]`` marks one side of
-    each seam: the master, or the only one."""
-
-    ties: Ties
-    datum_of: Ints
-    held: Bools
-    is_value: Bools
-    leads: Bools
-
-
-def number(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> Numbering:
-    """`pairs` are further data that are one unknown."""
-    same, hangs_on, held, leads = _join(tree, leaves, seams, pairs)
+    same, hangs_on, held, leads = _join(tree, leaves, panels, seams, pairs)
     *ties, datum_of, held, is_value = _resolve(cell_polynomials(), leaves, same, hangs_on, held)
-    return Numbering(Ties._make(ties), datum_of, held, is_value, leads)
+    return Numbering(Ties._make(ties), datum_of, held, is_value), leads
 
 
 @kernel
@@ -76,20 +48,10 @@ def _side_row(leaves: Leaves, leaf: int, across: int, end: int, slope: int) -> t
 
 
 @kernel
-def _unite(same: Ints, first: int, second: int) -> None:
-    while same[first] != first:
-        first = same[first]
-    while same[second] != second:
-        second = same[second]
-    same[max(first, second)] = min(first, second)
-
-
-@kernel
-def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, Ints, Bools, Bools]:
+def _join(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints) -> tuple[Ints, Ints, Bools, Bools]:
     """For each datum, the first that is the same unknown, and whether that is held.
 
-    ``hangs_on[datum]`` is its leaf, its place along the side, the axis along that, the master leaf, and the master's
-    first datum and stride. Its last entry is 0 if it hangs on nothing.
+    ``hangs_on[datum]`` says what it hangs on.
     """
     boxes, cells, size = leaves.boxes, leaves.cells, leaves.starts[-1]
     same, held = np.empty(size, np.int64), np.zeros(size, np.bool_)
@@ -98,7 +60,7 @@ def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, 
         same[datum] = datum
     for side in range(4 * len(boxes)):
         leaf, across, end = side // 4, side // 2 % 2, side % 2
-        along, panel, at = 1 - across, leaves.panels[leaf], boxes[leaf, across, end]
+        along, panel, at = 1 - across, panels.of_leaf[leaf], boxes[leaf, across, end]
         low, high, count = boxes[leaf, along, 0], boxes[leaf, along, 1], cells[leaf, along] + 3
         on_line = at == tree.boxes[panel, across, end]
         shared = seams.shared[panel, across, end] if on_line else seams.inside
@@ -111,7 +73,7 @@ def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, 
         if across and seams.period and at == end * seams.period:
             at = seams.period - at
         x, y = ((low + high) / 2, at) if across else (at, (low + high) / 2)
-        other = leaves.of_node[leaf_at(tree, x, y, end, end)]
+        other = panels.of_node[leaf_at(tree, x, y, end, end)]
         larger = tree.depth[leaves.nodes[leaf], along] - tree.depth[leaves.nodes[other], along]
         # Of two sides of one length, that with fewer cells is the master.
         larger = larger or cells[leaf, along] - cells[other, along]
@@ -124,18 +86,22 @@ def _join(tree: Tree, leaves: Leaves, seams: Seams, pairs: Ints) -> tuple[Ints, 
             for k in range(count):
                 datum = start + k * stride
                 if larger == 0 or (k < 2 and low == boxes[other, along, 0]):
-                    _unite(same, datum, master + k * master_stride)
+                    unite(same, datum, master + k * master_stride)
                 elif k >= count - 2 and high == boxes[other, along, 1]:
-                    _unite(same, datum, master + (k - count + cells[other, along] + 3) * master_stride)
+                    unite(same, datum, master + (k - count + cells[other, along] + 3) * master_stride)
                 else:
-                    hangs_on[datum, 0], hangs_on[datum, 1], hangs_on[datum, 2] = leaf, k, along
-                    hangs_on[datum, 3], hangs_on[datum, 4], hangs_on[datum, 5] = other, master, master_stride
+                    hangs_on[datum, _LEAF], hangs_on[datum, _PLACE], hangs_on[datum, _ALONG] = leaf, k, along
+                    hangs_on[datum, _MASTER], hangs_on[datum, _START], hangs_on[datum, _STRIDE] = (
+                        other,
+                        master,
+                        master_stride,
+                    )
     for k in range(len(pairs)):
-        _unite(same, pairs[k, 0], pairs[k, 1])
+        unite(same, pairs[k, 0], pairs[k, 1])
     for datum in range(size):
         first = same[datum] = same[same[datum]]
         held[first] |= held[datum]
-        for k in range(6 if hangs_on[datum, 5] else 0):
+        for k in range(6 if hangs_on[datum, _STRIDE] else 0):
             hangs_on[first, k] = hangs_on[datum, k]
     return same, hangs_on, held, leads
 
@@ -185,7 +151,7 @@ def _resolve(
             for j in range(cells[leaf, 1] + 3):
                 slope_x, slope_y = i == 0 or i == cells[leaf, 0] + 2, j == 0 or j == cells[leaf, 1] + 2
                 scale[datum] = (steps[leaf, 0] if slope_x else 1.0) * (steps[leaf, 1] if slope_y else 1.0)
-                if same[datum] == datum and hangs_on[datum, 5]:
+                if same[datum] == datum and hangs_on[datum, _STRIDE]:
                     waiting[hanging], hanging = datum, hanging + 1
                 elif same[datum] == datum:
                     first[datum], last[datum] = unknowns_so_far, unknowns_so_far + 1
@@ -202,8 +168,8 @@ def _resolve(
     while hanging:
         still = 0
         for datum in waiting[:hanging]:
-            master, stride = hangs_on[datum, 4], hangs_on[datum, 5]
-            sources, needed = cells[hangs_on[datum, 3], hangs_on[datum, 2]] + 3, 0
+            master, stride = hangs_on[datum, _START], hangs_on[datum, _STRIDE]
+            sources, needed = cells[hangs_on[datum, _MASTER], hangs_on[datum, _ALONG]] + 3, 0
             for j in range(sources):
                 source = same[master + j * stride]
                 needed += last[source] - first[source] if last[source] else -size
@@ -216,7 +182,12 @@ def _resolve(
                 unknowns, shares = np.empty(room, np.int64), np.empty((2, room))
                 for k in range(count):
                     unknowns[k], shares[0, k], shares[1, k] = old_unknowns[k], old_shares[0, k], old_shares[1, k]
-            leaf, k, along, other = hangs_on[datum, 0], hangs_on[datum, 1], hangs_on[datum, 2], hangs_on[datum, 3]
+            leaf, k, along, other = (
+                hangs_on[datum, _LEAF],
+                hangs_on[datum, _PLACE],
+                hangs_on[datum, _ALONG],
+                hangs_on[datum, _MASTER],
+            )
             own, length = cells[leaf, along], steps[leaf, along] * cells[leaf, along]
             parts = round(steps[other, along] * cells[other, along] / length)
             before = round((leaves.boxes[leaf, along, 0] - leaves.boxes[other, along, 0]) / length)

@@ -4,14 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._grid.layout import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID, Layout
-from fdplate._grid.numbering import APART, VALUE, VALUE_AND_SLOPE, Seams
+from fdplate._grid.layout import Layout
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.loads import PointLoad
 from fdplate._model.members import PointSupport
 from fdplate._model.plate import EDGE_NAMES
+from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID
 
-W, U, V = range(3)
+# How many rows of data the two sides of a line share.
+APART, VALUE, VALUE_AND_SLOPE = range(3)
+
+
+class Seams(NamedTuple):
+    """For one field and each [panel, axis across, end]: the rows that are `shared`, and those that are `held`.
+
+    Bit 0 of `held` is the value and bit 1 the slope. Leaves within a panel share `inside` rows. With a `period`,
+    the two ends of the y axis meet.
+    """
+
+    shared: Ints
+    held: Ints
+    inside: int
+    period: float = 0.0
 
 
 class BareJoints(NamedTuple):
@@ -51,14 +65,13 @@ def panel_sides(layout: Layout) -> PanelSides:
     seams = [Seams(shared, arms & (HELD | CLAMPED), VALUE_AND_SLOPE, 360.0 * layout.closed)]
     if layout.membrane:
         # Membrane strains jump at a girder or a step, so u and v keep a slope for each side.
-        seams += [Seams(np.minimum(shared, VALUE), _held_in_plane(layout, field), VALUE) for field in (U, V)]
+        seams += [Seams(np.minimum(shared, VALUE), _held_in_plane(layout, axis), VALUE) for axis in (0, 1)]
     carries = (shared == APART) & ~solid & ~beyond & (arms & BEAM > 0)
     # The panel above a beam carries it, unless there is none.
     by_place = carries.reshape(*layout.shape, 2, 2)
     by_place[:-1, :, 0, 1] = by_place[:, :-1, 1, 1] = False
     momentless = solid & (shared < VALUE_AND_SLOPE) & (arms & (CLAMPED | ROTATION_SPRING | TORSION) == 0)
-    # Across a skew line the moment is not mx, and the centre of a disc is no edge.
-    momentless[:, 0] &= not layout.skew
+    # The centre of a disc is no edge.
     momentless[: layout.shape[1] * layout.disc, 0, 0] = False
     _leave_out_couples(layout, momentless.reshape(by_place.shape))
     return PanelSides(seams, carries, solid.ravel() | carries.any(axis=(1, 2)), _bare_joints(layout), momentless)
@@ -84,11 +97,11 @@ def _by_side(*sides: np.ndarray) -> np.ndarray:
     return np.array(sides).reshape(4, -1).T.reshape(-1, 2, 2).copy()
 
 
-def _held_in_plane(layout: Layout, field: int) -> Ints:
+def _held_in_plane(layout: Layout, axis: int) -> Ints:
     held = np.zeros((*layout.shape, 2, 2), dtype=np.int64)
     for side in range(4):
         across, end = divmod(side, 2)
-        holding = ("fixed", "normal" if field == U + across else "tangential")
+        holding = ("fixed", "normal" if axis == across else "tangential")
         holds = np.array([layout.in_plane(side, k) in holding for k in layout.edge(side).intervals])
         edge = (slice(None), -end) if across else (-end, slice(None))
         held[(*edge, across, end)] = holds & (layout.panels[edge] > VOID)

@@ -22,6 +22,7 @@ WEIGHTS, CUBICS, POLYNOMIAL = range(3)
 _NEAREST = 7
 
 
+@cache
 def gauss(points: int) -> Floats:
     """The points and the weights of Gauss's rule from 0 to 1."""
     roots, weights = np.polynomial.legendre.leggauss(points)
@@ -155,3 +156,29 @@ def derivative_weights(counts: Ints, places: Floats, slopes: int) -> tuple[Ints,
     for p in range(len(places)):
         firsts[p] = interpolate(counts[p], places[p], slopes, table, weights[p])[0]
     return firsts, weights
+
+
+@cache
+def _leaf_powers(cells: int) -> Floats:
+    """[order, power, datum]: the polynomials of a leaf and their derivatives, in powers of the way from its middle."""
+    found = np.zeros((4, WINDOW, WINDOW))
+    powers = np.array(stencils._cut_leaf_polynomials(cells), dtype=float).T
+    for order in range(4):
+        found[order, : len(powers) - order, : cells + 3] = np.polynomial.polynomial.polyder(powers, order)
+    return found
+
+
+def leaf_functions(cells: int, places: Floats, order: int = 0) -> Floats:
+    """[..., datum]: the derivative `order` of the polynomials of a cut leaf, at places that are counted in cells."""
+    found = _horner(_leaf_powers(cells)[order], np.ravel(places) - cells / 2)
+    return found.reshape(*np.shape(places), WINDOW)
+
+
+@kernel
+def _horner(powers: Floats, places: Floats) -> Floats:
+    found = np.zeros((len(places), WINDOW))
+    for p in range(len(places)):
+        for power in range(WINDOW - 1, -1, -1):
+            for k in range(WINDOW):
+                found[p, k] = found[p, k] * places[p] + powers[power, k]
+    return found

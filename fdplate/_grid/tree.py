@@ -1,4 +1,4 @@
-"""The panels of the layout, halved again and again into leaves."""
+"""The panels of the plan, halved again and again, into leaves."""
 
 import math
 from collections.abc import Callable
@@ -14,10 +14,12 @@ from fdplate._jit import Bools, Floats, Ints, Whole, kernel
 # The odd factors here keep a mirrored model from falling on the other side of a tie.
 _ALIKE, _TOO_LONG = 0.7003, 1.0003
 UNLIMITED = 99
+# How far from the middle of an interval it may be split, as a share of its length.
+_OFF_MIDDLE = 0.3003
 
 
 class Tree(NamedTuple):
-    """The first nodes are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
+    """The first nodes, its roots, are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
 
     A node that is `halved` along one axis or both has two or four children from ``child[node]``, y fastest. A leaf
     has the child -1. `panel` is the panel that a node lies in, and ``depth[node, axis]`` how often that was halved.
@@ -34,7 +36,7 @@ class Tree(NamedTuple):
     slender: Bools
 
 
-class Wish(NamedTuple):
+class Limit(NamedTuple):
     """Leaves near a box are halved until they are no larger than `growth` times their distance from it.
 
     They need not get smaller than the lengths `size_x` by `size_y`, nor go more than `levels` below the present ones.
@@ -50,15 +52,20 @@ class Wish(NamedTuple):
     levels: float = UNLIMITED
 
 
-class Ruler(NamedTuple):
-    """How a leaf is measured. `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
+_LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y, _SIZE_X, _SIZE_Y, _GROWTH, _LEVELS = range(len(Limit._fields))
 
-    Only panels marked `live` are halved. A leaf becomes slender below the share `slender_below` of the size wished for.
+
+class Splitting(NamedTuple):
+    """How a leaf is measured, and where it is split. `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
+
+    Only panels marked `live` are halved. A leaf becomes slender below the share `slender_below` of its limit.
+    ``marks[axis, rank]`` are sorted coordinates to split at, rather than in the middle, and end with infinity.
     """
 
     unit: Floats
     polar: bool
     live: Bools
+    marks: Floats
     slender_below: float = 0.0
 
 
@@ -74,20 +81,22 @@ def unrefined(x_lines: Floats, y_lines: Floats) -> Tree:
     )
 
 
-def refined(tree: Tree, ruler: Ruler, wishes: Floats, halve: Bools | None = None, most: int = 10**9) -> Tree | None:
-    """The tree after the `wishes`, and with the leaves marked in ``halve[node, axis]`` halved at least once.
+def grown(
+    tree: Tree, splitting: Splitting, limits: Floats, halve: Bools | None = None, most: int = 10**9
+) -> Tree | None:
+    """The tree after the `limits`, and with the leaves marked in ``halve[node, axis]`` halved at least once.
 
     A slender leaf that is marked gets all its cells instead. Nodes keep their numbers. The tree is None if it would
     have more than about `most` leaves.
     """
-    count, room = len(tree.child), 4 * len(tree.child) + 100 * len(wishes)
+    count, room = len(tree.child), 4 * len(tree.child) + 100 * len(limits)
     while True:
-        grown = _each(tree, partial(_with_room, room=room))
+        found = _each(tree, partial(_with_room, room=room))
         if halve is not None:
-            grown.halved[:count] |= halve & ~tree.slender
-            grown.slender[:count] &= ~halve
-        if total := _grow(grown, count, ruler, wishes):
-            return _each(grown, itemgetter(slice(total)))
+            found.halved[:count] |= halve & ~tree.slender
+            found.slender[:count] &= ~halve
+        if total := _grow(found, count, splitting, limits):
+            return _each(found, itemgetter(slice(total)))
         if room > 3 * most:
             return None
         room *= 4
@@ -106,29 +115,42 @@ def _with_room(values: np.ndarray, room: int) -> np.ndarray:
 
 
 @kernel
-def _grow(tree: Tree, count: int, ruler: Ruler, wishes: Floats) -> int:
+def _split_at(marks: Floats, low: float, high: float) -> float:
+    """It depends on the interval alone, so the sides of neighbouring leaves always nest."""
+    middle = (low + high) / 2
+    for rank in range(len(marks)):
+        above = _interval(marks[rank], middle, Whole(0)) + 1
+        before, after = marks[rank, above - 1], marks[rank, above]
+        nearest = before if middle - before <= after - middle else after
+        if abs(nearest - middle) < _OFF_MIDDLE * (high - low):
+            return float(nearest)
+    return middle
+
+
+@kernel
+def _grow(tree: Tree, count: int, splitting: Splitting, limits: Floats) -> int:
     """Append children to the first `count` nodes. Returns the new count, or 0 if there is no room for them."""
     _, _, boxes, child, halved, panel, depth, slender = tree
     level, node = np.zeros(len(child), np.int64), -1
     while node + 1 < count:
         node += 1
-        if child[node] >= 0 or not ruler.live[panel[node]]:
+        if child[node] >= 0 or not splitting.live[panel[node]]:
             continue
         x0, x1, y0, y1 = boxes[node, 0, 0], boxes[node, 0, 1], boxes[node, 1, 0], boxes[node, 1, 1]
-        unit_x, unit_y = ruler.unit[0], ruler.unit[1] * ((x0 + x1) / 2 if ruler.polar else 1.0)
+        unit_x, unit_y = splitting.unit[0], splitting.unit[1] * ((x0 + x1) / 2 if splitting.polar else 1.0)
         wanted_x = wanted_y = np.inf
-        for k in range(len(wishes)):
-            if level[node] < wishes[k, 7]:
-                gap_x = max(wishes[k, 0] - x1, x0 - wishes[k, 1], 0.0) * unit_x
-                gap_y = max(wishes[k, 2] - y1, y0 - wishes[k, 3], 0.0) * unit_y
-                allowed = wishes[k, 6] * math.sqrt(gap_x * gap_x + gap_y * gap_y)
+        for k in range(len(limits)):
+            if level[node] < limits[k, _LEVELS]:
+                gap_x = max(limits[k, _LOW_X] - x1, x0 - limits[k, _HIGH_X], 0.0) * unit_x
+                gap_y = max(limits[k, _LOW_Y] - y1, y0 - limits[k, _HIGH_Y], 0.0) * unit_y
+                allowed = limits[k, _GROWTH] * math.sqrt(gap_x * gap_x + gap_y * gap_y)
                 wanted_x, wanted_y = (
-                    min(wanted_x, max(wishes[k, 4], allowed)),
-                    min(wanted_y, max(wishes[k, 5], allowed)),
+                    min(wanted_x, max(limits[k, _SIZE_X], allowed)),
+                    min(wanted_y, max(limits[k, _SIZE_Y], allowed)),
                 )
         excess_x, excess_y = (x1 - x0) * unit_x / wanted_x, (y1 - y0) * unit_y / wanted_y
-        slender[node, 0] |= excess_x < ruler.slender_below
-        slender[node, 1] |= excess_y < ruler.slender_below
+        slender[node, 0] |= excess_x < splitting.slender_below
+        slender[node, 1] |= excess_y < splitting.slender_below
         halved[node, 0] |= excess_x > max(_TOO_LONG, _ALIKE * excess_y)
         halved[node, 1] |= excess_y > max(_TOO_LONG, _ALIKE * excess_x)
         if not halved[node, 0] | halved[node, 1]:
@@ -143,7 +165,7 @@ def _grow(tree: Tree, count: int, ruler: Ruler, wishes: Floats) -> int:
                     low, high, upper = boxes[node, axis, 0], boxes[node, axis, 1], j if axis else i
                     boxes[count, axis, 0], boxes[count, axis, 1] = low, high
                     if halved[node, axis]:
-                        boxes[count, axis, 1 - upper] = (low + high) / 2
+                        boxes[count, axis, 1 - upper] = _split_at(splitting.marks[axis], low, high)
                     depth[count, axis] = depth[node, axis] + halved[node, axis]
                     slender[count, axis] = slender[node, axis] and not halved[node, axis]
                 count += 1

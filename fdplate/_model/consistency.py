@@ -3,18 +3,22 @@
 from typing import Any
 
 from fdplate._model import faces, shapes
-from fdplate._model.coordinates import in_grid
+from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.fields import FieldError, suggest
-from fdplate._model.plate import EDGE_NAMES, Plate, edge_table
+from fdplate._model.outlines import MAX_CORNERS, Shaped
+from fdplate._model.plate import Plate, edge_table
 from fdplate._model.tables import Tables
 
 # A coordinate typed to seven digits still counts as being on the edge.
 SAME_PLACE = 1e-7
+MAX_CORNERS_IN_ALL = 5 * MAX_CORNERS
 
 
 def check(model: Tables) -> None:
     """Raise `ModelError` where the tables of `model` contradict each other."""
-    typed, model = model, in_grid(model)
+    shapes.check_directions(model)
+    _check_corner_count(model)
+    typed, model = model, in_plan(model)
     shapes.check(model)
     for table in () if model.tank else ("loads", "probes", "cuts"):
         for index in (index for index, each in enumerate(getattr(model, table)) if each.on):
@@ -25,7 +29,9 @@ def check(model: Tables) -> None:
         _check_grillage(model)
     else:
         _check_edges(model, model.plate)
-        _check_places(model, typed, model.plate)
+        # On other shapes it takes the plan to tell what is off the slab.
+        if not (model.plate.outline or model._skew):
+            _check_places(model, typed, model.plate)
         _check_thickness(model, model.plate)
     _check_names(model)
     if model.combinations:
@@ -38,6 +44,14 @@ def check(model: Tables) -> None:
                 f"loads[{index}].pattern",
                 f"is not supported with {model._one_way}. Write each pattern as a combination of patches.",
             )
+
+
+def _check_corner_count(model: Tables) -> None:
+    count = 0
+    for table in ("openings", "regions", "loads"):
+        count += sum(len(getattr(each, "outline", None) or ()) for each in getattr(model, table))
+        if count > MAX_CORNERS_IN_ALL:
+            raise FieldError(table, f"the outlines have over {MAX_CORNERS_IN_ALL} corners in all. Simplify them.")
 
 
 def _check_envelopes(model: Tables) -> None:
@@ -67,7 +81,7 @@ def _check_materials(model: Tables) -> None:
 
 def _check_names(model: Tables) -> None:
     for table in ("supports", "beams"):
-        taken = {*EDGE_NAMES[model.plate.shape], "foundation"} if model.plate and table == "supports" else set()
+        taken = {*model.plate._edge_names, "foundation"} if model.plate and table == "supports" else set()
         for index, item in enumerate(getattr(model, table)):
             name = (item.name or f"{table}[{index}]").casefold()
             if name in taken:
@@ -83,7 +97,7 @@ def _check_grillage(model: Tables) -> None:
         if edges if key == "edges" else getattr(model, key):
             raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
     for index, load in enumerate(model.loads):
-        if load.type in ("edge_moment", "temperature", "horizontal", "field"):
+        if load.type in ("edge_moment", "temperature", "horizontal", "field") or getattr(load, "along", None):
             raise FieldError(f"loads[{index}]", "needs a plate. Load bare beams with forces and pressures.")
         if load.type == "self_weight" and not all(beam.depth for beam in model.beams):
             raise FieldError(f"loads[{index}]", "needs a plate, or the width and depth of every beam. Give those.")
@@ -98,11 +112,19 @@ def _check_grillage(model: Tables) -> None:
 
 
 def _check_edges(model: Tables, plate: Plate) -> None:
-    names = EDGE_NAMES[plate.shape]
-    remedy = f"is not an edge of a {plate.shape}. Use {', '.join(names)}."
-    for key, value in model.edges.__dict__.items():
-        if value is not None and key not in names:
-            raise FieldError(f"edges.{key}", remedy)
+    names = plate._edge_names
+    listing = f"sides[0] to {names[-1]}" if plate.outline else ", ".join(names)
+    remedy = f"is not an edge of a {plate._kind}. Use {listing}."
+    for table in ("edges", "in_plane"):
+        given = getattr(model, table)
+        for key in (key for key, value in given or () if value is not None and key in given.model_fields_set):
+            if key not in (("sides",) if plate.outline else names):
+                raise FieldError(f"{table}.{key}", remedy.replace(listing, "sides") if plate.outline else remedy)
+        if given and isinstance(given.sides, tuple) and len(given.sides) != len(names):
+            raise FieldError(
+                f"{table}.sides",
+                f"has {len(given.sides)} entries for {len(names)} sides. Give one for each, or just one.",
+            )
     for index, load in enumerate(model.loads):
         if load.type != "edge_moment":
             continue
@@ -116,16 +138,16 @@ def _check_places(model: Tables, typed: Tables, plate: Plate) -> None:
     extent = plate._extent
     (x0, x1), (y0, y1) = extent
     limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
-    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "probes", "cuts", "strips"):
+    for table in PLACED:
         for index, item in enumerate(getattr(model, table)):
             # A profile may go on beyond the plate, as the ground does above a wall.
             for key, value in item.__dict__.items() if getattr(item, "type", "") != "profile" else ():
+                # A round opening may notch an edge from outside.
+                if key == "at" and isinstance(item, Shaped):
+                    continue
                 if key in ("at", "start", "end", "x", "y") and value and not _within(key, value, limits):
                     x, y = ("r", "the angle") if model._polar else ("x", "y")
-                    x, given = (
-                        f"x - {model._skew:.6g}·y" if model._skew else x,
-                        getattr(getattr(typed, table)[index], key),
-                    )
+                    given = getattr(getattr(typed, table)[index], key)
                     raise FieldError(
                         f"{table}[{index}].{key}",
                         f"[{given[0]:.10g}, {given[1]:.10g}] is off the plate. "
@@ -151,7 +173,7 @@ def _check_thickness(model: Tables, plate: Plate) -> None:
     known = model._has_thickness
     remedy = "needs the thickness. Give it for the plate and for every region."
     for index, load in enumerate(model.loads):
-        if load.type == "profile":
+        if load.type == "profile" and not plate.outline:
             low, high = plate._extent[load._axis]
             if max(load._stations) <= low or min(load._stations) >= high:
                 problem = f"is wholly off the plate. Put stations between {low:g} and {high:g}."

@@ -1,68 +1,73 @@
-"""A model in the coordinates of its grid.
+"""A model in the coordinates of its plan.
 
-On a parallelogram x is measured from the left edge, so that lines along the skew keep one x. On a circle every angle of
-a point lies from 0 up to 360.
+An outline that lies far from the origin is moved to it, so that no digits are lost. On a circle every angle of a point
+lies from 0 up to 360. On a parallelogram a range of x is measured from the left edge.
 """
 
 from typing import Any, TypeVar
 
+from fdplate._model.outlines import Through, corners_of
 from fdplate._model.tables import Tables
 
 SomeModel = TypeVar("SomeModel", bound=Tables)
-# Points on a skew line can only be typed to a few digits. Within this share of `a`, they are taken to be on it.
-ROUNDED = 2e-4
-_PLACED = ("supports", "beams", "hinges", "openings", "regions", "loads", "probes", "cuts", "strips")
+Point = tuple[float, float]
+PLACED = ("supports", "beams", "hinges", "openings", "regions", "loads", "probes", "cuts", "strips")
 
 
-def in_grid(model: SomeModel) -> SomeModel:
-    if not (model._skew or model._closed):
+def origin_of(model: Tables) -> Point:
+    """Where the origin of the plan lies for the user."""
+    if not (model.plate and model.plate.outline):
+        return 0.0, 0.0
+    x, y = zip(*corners_of(model.plate.outline), strict=True)
+    size = max(max(x) - min(x), max(y) - min(y))
+    return (min(x), min(y)) if max(map(abs, x + y)) > 4 * size else (0.0, 0.0)
+
+
+def in_plan(model: SomeModel) -> SomeModel:
+    if model._on_axes and not model._closed:
         return model
-    change = _Shear(model).of if model._skew else _within_a_turn
-    # Lines come first, so that points can find them.
-    items = sorted(
-        ((t, k, each) for t in _PLACED for k, each in enumerate(getattr(model, t))), key=lambda e: hasattr(e[2], "at")
-    )
-    tables = {table: list(getattr(model, table)) for table in _PLACED}
-    for table, index, item in items:
-        tables[table][index] = item.model_copy(update=change(item))
-    return model.model_copy(update={table: tuple(each) for table, each in tables.items()})
+    origin = origin_of(model)
+
+    def changed(item: Any) -> Any:
+        if model._closed:
+            return item.model_copy(update=_within_a_turn(item))
+        changes = _moved(item, origin) if any(origin) else {}
+        if model._skew and getattr(item, "x", None) and getattr(item, "y", None):
+            changes["x"] = tuple(x - model._skew * item.y[0] for x in item.x)
+        # So that whatever has an area has a size.
+        if hasattr(item, "size") and item.diameter:
+            changes["size"] = (item.diameter, item.diameter)
+        return item.model_copy(update=changes) if changes else item
+
+    tables = {table: tuple(map(changed, getattr(model, table))) for table in PLACED}
+    return model.model_copy(update=tables | {"plate": changed(model.plate)})
 
 
-class _Shear:
-    def __init__(self, model: Tables) -> None:
-        assert model.plate and model.plate.a
-        self._skew, self._slack, self._lines = model._skew, ROUNDED * model.plate.a, [0.0, model.plate.a]
+def _moved(item: Any, origin: Point) -> dict[str, Any]:
+    def point(at: Any) -> Any:
+        if isinstance(at, Through):
+            return Through(through=point(at.through))
+        return at[0] - origin[0], at[1] - origin[1]
 
-    def of(self, item: Any) -> dict[str, Any]:
-        """The fields of an item that change."""
-        if hasattr(item, "at"):
-            return {"at": (self._on_line(item.at[0] - self._skew * item.at[1], new=False), item.at[1])}
-        if hasattr(item, "start"):
-            (x0, y0), (x1, y1) = ((x - self._skew * y, y) for x, y in (item.start, item.end))
-            if y0 != y1 and abs(x1 - x0) <= 2 * self._slack:
-                x0 = x1 = (x0 + x1) / 2
-            found = {"start": (self._on_line(x0), y0), "end": (self._on_line(x1), y1)}
-            stretches = tuple(self._range(each, y0) for each in getattr(item, "unbonded", ()))
-            return found | ({"unbonded": stretches} if stretches else {})
-        if getattr(item, "x", None) and getattr(item, "y", None):
-            return {"x": self._range(item.x, item.y[0])}
-        return {}
-
-    def _range(self, ends: tuple[float, float], y: float) -> tuple[float, ...]:
-        return tuple(self._on_line(x - self._skew * y) for x in ends)
-
-    def _on_line(self, x: float, *, new: bool = True) -> float:
-        nearest = min(self._lines, key=lambda line: abs(line - x))
-        if abs(nearest - x) <= self._slack:
-            return nearest
-        self._lines += [x] * (new and len(self._lines) < 500)
-        return x
+    found: dict[str, Any] = {}
+    for key, value in item:
+        if value is None:
+            continue
+        if key in ("at", "start", "end", "through"):
+            found[key] = point(value)
+        elif key == "outline":
+            found[key] = tuple(map(point, value))
+        elif key in ("x", "y"):
+            found[key] = tuple(each - origin["xy".index(key)] for each in value)
+        elif key == "level":
+            found[key] = value - origin[1]
+    return found
 
 
 def _within_a_turn(item: Any) -> dict[str, Any]:
-    if hasattr(item, "at"):
+    if getattr(item, "at", None):
         # The centre is one point, whatever its angle.
         return {"at": (item.at[0], item.at[1] % 360 if item.at[0] or any(getattr(item, "size", ())) else 0.0)}
-    if hasattr(item, "start") and item.start[1] == item.end[1]:
+    if getattr(item, "start", None) and item.start[1] == item.end[1]:
         return {key: (getattr(item, key)[0], item.start[1] % 360) for key in ("start", "end")}
     return {}

@@ -58,6 +58,8 @@ def check(model: Tables, tank: Tank) -> None:
     if model.foundation and "base" not in tank._faces:
         raise FieldError("foundation", "needs a base slab. Give tank.base a thickness.")
     for index, load in enumerate(model.loads):
+        if getattr(load, "along", None):
+            raise FieldError(f"loads[{index}].along", "is not supported on a tank. Give start and end.")
         if load.type in ("edge_moment", "horizontal") or getattr(load, "pattern", False):
             what = "a pattern" if getattr(load, "pattern", False) else f"a load of the type {load.type}"
             raise FieldError(f"loads[{index}]", f"{what} is not supported on a tank. Remove it.")

@@ -228,7 +228,7 @@ def _translate(error: ValidationError) -> FieldError:
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{text(part[:60])}" for part in first["loc"])
     cause = first.get("ctx", {}).get("error")
     if isinstance(cause, FieldError):
-        return FieldError(f"{path}.{cause.path}".strip("."), cause.problem)
+        return FieldError(f"{path}.{cause.path}".strip(".").replace(".[", "["), cause.problem)
     problem = str(cause) if cause else _PLAIN_MESSAGES.get(first["type"], first["msg"] + ".")
     return FieldError(path.strip("."), problem)
 

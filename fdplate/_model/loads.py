@@ -1,5 +1,6 @@
 """Loads. All are positive the same way as the deflection ("down")."""
 
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -15,7 +16,6 @@ from fdplate._model.fields import (
     Point,
     Positive,
     Range,
-    Size,
     Table,
     by_type,
     keyword,
@@ -23,6 +23,7 @@ from fdplate._model.fields import (
     one_or_two,
     shown,
 )
+from fdplate._model.outlines import Footprint, Shaped
 from fdplate._model.plate import EDGE_NAMES
 from fdplate._model.tank import On
 
@@ -49,20 +50,21 @@ class UniformLoad(_Load):
 
 
 class HydrostaticLoad(_Load):
-    """A pressure that falls from `q` at y = 0 to zero at y = `level` (by default the top edge)."""
+    """A pressure that falls from `q` at the plate's lowest y to zero at y = `level` (by default the top edge)."""
 
     type: Literal["hydrostatic"] = "hydrostatic"
     q: Number
     level: Positive | None = None
 
 
-class PatchLoad(_Load):
-    """A pressure `q` on the rectangle `x` by `y`. With `pattern`, envelopes load its part in each bay on its own."""
+class PatchLoad(Shaped, _Load):
+    """A pressure `q` on `x` by `y`, on an `outline`, or on a circle `at` a centre with a `diameter`.
+
+    With `pattern`, envelopes load its part in each bay on its own.
+    """
 
     type: Literal["patch"] = "patch"
     q: Number
-    x: Range
-    y: Range
     pattern: bool = False
 
 
@@ -105,9 +107,10 @@ class ProfileLoad(_Load):
         return self
 
 
-class PointLoad(_Load):
+class PointLoad(Footprint, _Load):
     """A force `P`. Spread over `size` (one length, or one for each axis), it gives finite moments.
 
+    An `angle` turns that size anticlockwise, and a round load has a `diameter`.
     The couples `moment_x` and `moment_y` are P·e, for a force that is moved by e along +x or along +y.
     """
 
@@ -115,8 +118,7 @@ class PointLoad(_Load):
 
     type: Literal["point"] = "point"
     P: Number = 0.0
-    at: Point
-    size: Size = (0.0, 0.0)
+
     moment_x: Number = 0.0
     moment_y: Number = 0.0
 
@@ -132,21 +134,36 @@ class PointLoad(_Load):
 
 
 class LineLoad(_Load):
-    """A force `p` per unit length, from `start` to `end` in any direction. A pair is its value at each end."""
+    """A force `p` per unit length, from `start` to `end` in any direction. A pair is its value at each end.
+
+    It is an arc if it goes `through` a point. With ``along="outline"`` in place of its ends, it runs round the slab.
+    """
 
     type: Literal["line"] = "line"
     p: Annotated[float | tuple[float, float], one_or_two(number)]
-    start: Point
-    end: Point
+    start: Point | None = None
+    end: Point | None = None
+    through: Point | None = None
+    along: Annotated[str | None, BeforeValidator(lambda value: value and keyword(value, ("outline",)))] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.along:
+            for key in (key for key in ("start", "end", "through") if getattr(self, key)):
+                raise FieldError(key, "conflicts with along. Keep one.")
+            if isinstance(self.p, tuple):
+                raise FieldError("p", "an outline has no ends for two values. Give one.")
+            return self
+        for key in (key for key in ("start", "end") if not getattr(self, key)):
+            raise FieldError(key, 'is missing. Give start and end, or along = "outline".')
         if self.start == self.end:
             raise FieldError("end", "is the same point as start. Give two points, or use a point load.")
         return self
 
 
 def _edge_name(value: object) -> str:
+    if isinstance(value, str) and (side := re.fullmatch(r"sides?\[(\d{1,9})\]", "".join(value.lower().split()))):
+        return f"sides[{int(side[1])}]"
     return keyword(value, EDGE_NAMES["rectangle"] + EDGE_NAMES["sector"])
 
 

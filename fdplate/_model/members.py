@@ -12,7 +12,6 @@ from fdplate._model.fields import (
     Point,
     Positive,
     Range,
-    Size,
     Table,
     both,
     by_type,
@@ -21,20 +20,26 @@ from fdplate._model.fields import (
     one_or_two,
 )
 from fdplate._model.loads import DEFAULT_CASE
+from fdplate._model.outlines import Footprint, follows_an_axis
 from fdplate._model.plate import CONDITION_SYNONYMS, OneWay
 
 _FAR_ENDS = {"clamped": "fixed", "simple": "pinned", "hinged": "pinned"}
 
 
-class Straight(Table):
-    """Something that runs parallel to an edge, from `start` to `end` in either order."""
+class Line(Table):
+    """Something that runs from `start` to `end`: straight, or as an arc `through` a point."""
 
     start: Point
     end: Point
+    through: Point | None = None
+
+    @property
+    def _on_axis(self) -> bool:
+        return not self.through and follows_an_axis(self.start, self.end)
 
     @property
     def _along(self) -> int:
-        """The axis that it runs along."""
+        """The axis that it runs along, if it is on one."""
         return int(abs(self.end[1] - self.start[1]) > abs(self.end[0] - self.start[0]))
 
     @property
@@ -95,29 +100,28 @@ class _Support(OneWay):
         return self
 
 
-class PointSupport(_Support):
+class PointSupport(Footprint, _Support):
     """A column or point support: rigid, on springs `k` and `k_rotation`, or with the springs of its `height`.
 
     With `size` (one length, or one for each axis) its force is spread over that area and it holds the
-    mean deflection and tilt there. Any part beyond the plate is cut off, and couples are about the centre of
+    mean deflection and tilt there. An `angle` turns it anticlockwise, and a round one has a `diameter`. Any part
+    beyond the plate is cut off, and couples are about the centre of
     the rest. Rotation is held by ``condition="clamped"``, or by `k_rotation`: one value, or one for the tilt along
     each axis. `height` is that of the storey below, or ``[below, above]``.
     `settlement` is positive down, and belongs to the load case `case`.
     """
 
     type: Literal["point"] = "point"
-    at: Point
-    size: Size = (0.0, 0.0)
 
     @model_validator(mode="after")
     def _check_section(self) -> Self:
-        if self.height and not all(self.size):
+        if self.height and not (all(self.size) or self.diameter):
             raise FieldError("size", "a column with a height needs both sides of its section. Give them.")
         return self
 
 
-class LineSupport(_Support, Straight):
-    """A wall along x or y: rigid, on springs `k` and `k_rotation` per unit length, or with a `thickness` and `height`.
+class LineSupport(_Support, Line):
+    """A wall: rigid, on springs `k` and `k_rotation` per unit length, or with a `thickness` and `height`.
 
     `settlement` is positive down, and belongs to the load case `case`.
     """
@@ -143,11 +147,12 @@ def _stretches(value: Any) -> Any:
     return [value] if isinstance(value, list | tuple) and value and isinstance(value[0], int | float) else value
 
 
-class Beam(Straight):
-    """A beam along x or y with bending stiffness `EI` and torsional stiffness `GJ`.
+class Beam(Line):
+    """A beam with bending stiffness `EI` and torsional stiffness `GJ`.
 
     With `EA` it is composite with the slab. Its centroid then lies `offset` below the slab's mid-plane,
-    and it slips freely over the `unbonded` stretches (coordinates on the axis that it runs along).
+    and it slips freely over the `unbonded` stretches (coordinates on the axis that it runs along, or else
+    distances from its start).
 
     Or give its `width` and its `depth` below the slab, from which all four follow. Its `E` and `nu` are then the
     plate's unless given, and a `GJ` that is given is kept.
@@ -186,10 +191,12 @@ class Beam(Straight):
             raise FieldError("EA", "is missing. A beam with an offset or unbonded stretches needs it.")
         low, high = self._range
         slack = 1e-9 * (high - low)
-        if any(start < low - slack or end > high + slack for start, end in self.unbonded):
+        if self.through and self.unbonded:
+            raise FieldError("unbonded", "is not supported on a curved beam. Remove it.")
+        if self._on_axis and any(start < low - slack or end > high + slack for start, end in self.unbonded):
             raise FieldError("unbonded", f"lies beyond the beam. Keep it between {low:g} and {high:g}.")
         return self
 
 
-class Hinge(Straight):
-    """A joint along x or y that passes shear but no moment. It also cuts the beams that cross it."""
+class Hinge(Line):
+    """A joint that passes shear but no moment. It also cuts the beams that cross it."""

@@ -1,13 +1,14 @@
 """The plate itself: outline, stiffness, edges, openings, regions and soil."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from fdplate._model.fields import FieldError, NotNegative, Number, Positive, Range, Table, build, keyword, positive
+from fdplate._model.outlines import Outline, Shaped, corners_of
 
 # In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.
 EDGE_NAMES: dict[str, tuple[str, ...]] = {
@@ -66,7 +67,8 @@ def _thickness(value: object) -> Any:
 class Plate(Table):
     """Outline and stiffness, in any consistent units.
 
-    A rectangle has `a` and `b`. A sector has ``shape="sector"``, `radii` and `angle` in degrees.
+    A rectangle has `a` and `b`. Any other slab has an `outline`: its corners in order, with ``{"through": (x, y)}``
+    after each one that starts an arc. A sector has ``shape="sector"``, `radii` and `angle` in degrees.
     A "parallelogram" has `a` along x, the height `b`, and its other edges at `skew` degrees from y towards x.
     A "circle" has a `radius`, or `radii` for a ring.
     Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
@@ -90,9 +92,21 @@ class Plate(Table):
     mass_per_area: Positive | None = None
     skew: Number | None = None
     radius: Positive | None = None
+    outline: Outline = None
+
+    @property
+    def _kind(self) -> str:
+        return "free outline" if self.outline else self.shape
+
+    @property
+    def _edge_names(self) -> tuple[str, ...]:
+        if self.outline:
+            return tuple(f"sides[{k}]" for k in range(len(corners_of(self.outline))))
+        return EDGE_NAMES[self.shape]
 
     @property
     def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """That of a plate without an outline. On a parallelogram x is measured from the left edge."""
         if self.radii or self.radius:
             return self.radii or (0.0, self.radius or 0.0), (0.0, self.angle or 360.0)
         assert self.a and self.b
@@ -118,6 +132,11 @@ class Plate(Table):
         return self
 
     def _check_outline(self, given: set[str]) -> None:
+        if self.outline:
+            rivals = sorted(given & {"a", "b", "skew", "radius", "radii", "angle"})
+            if rivals or self.shape != "rectangle":
+                raise FieldError(rivals[0] if rivals else "shape", "conflicts with outline. Remove it.")
+            return
         own = _OUTLINES.get(self.shape, ("radii",) if "radii" in given else ("radius",))
         wanted = " and ".join(own)
         for key in ("a", "b", "skew", "radius", "radii", "angle"):
@@ -223,8 +242,37 @@ def _edge(value: object) -> Any:
 _EdgeField = Annotated[Any, PlainValidator(_edge)]
 
 
+def _each_side(read: Callable[[Any], Any]) -> PlainValidator:
+    """A field that takes one value for all sides of an outline, or a list of them."""
+
+    def one(number: int, value: Any) -> Any:
+        try:
+            return read(value)
+        except FieldError as error:
+            raise FieldError(f"[{number}].{error.path}".rstrip("."), error.problem) from None
+        except ValueError as error:
+            raise FieldError(f"[{number}]", str(error)) from None
+
+    def all_sides(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return tuple(one(number, each) for number, each in enumerate(value))
+        return None if value is None else read(value)
+
+    return PlainValidator(all_sides)
+
+
+def _given_for(table: "Edges | InPlane", name: str) -> Any:
+    """What a table says about an edge, or None."""
+    if not name.startswith("sides"):
+        return getattr(table, name) if name in table.model_fields_set else None
+    return table.sides[int(name[6:-1])] if isinstance(table.sides, tuple) else table.sides
+
+
 class Edges(Table):
-    """Each edge is "clamped", "simple", "free" (the default), "guided", or an `Edge` with springs."""
+    """Each edge is "clamped", "simple", "free" (the default), "guided", or an `Edge` with springs.
+
+    An outline has `sides`: one of those for all, or a list. Side k starts at corner k.
+    """
 
     left: _EdgeField = None
     right: _EdgeField = None
@@ -234,14 +282,19 @@ class Edges(Table):
     outer: _EdgeField = None
     start: _EdgeField = None
     end: _EdgeField = None
+    sides: Annotated[Any, _each_side(_edge)] = None
 
 
-_Restraint = Annotated[str, BeforeValidator(lambda v: keyword(v, ("free", "tangential", "normal", "fixed")))]
+def _restraint(value: object) -> str:
+    return keyword(value, ("free", "tangential", "normal", "fixed"))
+
+
+_Restraint = Annotated[str, BeforeValidator(_restraint)]
 
 
 def edge_table(edges: Edges, name: str) -> Edge:
     """An edge as a table, however it was given."""
-    edge = getattr(edges, name) or "free"
+    edge = _given_for(edges, name) or "free"
     return edge if isinstance(edge, Edge) else _plain_edge(edge)
 
 
@@ -260,6 +313,7 @@ class InPlane(Table):
     right: _Restraint = "free"
     bottom: _Restraint = "free"
     top: _Restraint = "free"
+    sides: Annotated[Any, _each_side(_restraint)] = None
 
     def __eq__(self, other: object) -> bool:
         """An edge that is given as free differs from one that is left out."""
@@ -271,25 +325,27 @@ class InPlane(Table):
         return hash(tuple(self))
 
 
-class Opening(Table):
-    """A rectangular hole with free edges. Pressure and edge support inside it are removed."""
+def given_restraint(in_plane: InPlane | None, name: str) -> str | None:
+    return _given_for(in_plane, name) if in_plane else None
 
-    x: Range
-    y: Range
+
+class Opening(Shaped):
+    """A hole with free edges: `x` by `y`, an `outline`, or a circle `at` a centre with a `diameter`.
+
+    Pressure and edge support inside it are removed.
+    """
 
 
 ORTHOTROPIC = ("Dx", "Dy", "D1", "Dxy")
 
 
-class Region(Table):
-    """A rectangle with another `thickness`, modulus `E`, rigidity or soil modulus `k`.
+class Region(Shaped):
+    """An area, given as an `Opening` is, with another `thickness`, modulus `E`, rigidity or soil modulus `k`.
 
     The rigidity is `D`, or `Dx`, `Dy`, `D1` and `Dxy`. `stiffness_factor` scales it, as for cracking. Where two
     regions give the same thing, the later counts.
     """
 
-    x: Range
-    y: Range
     thickness: Positive | None = None
     D: Positive | None = None
     E: Positive | None = None
@@ -306,7 +362,7 @@ class Region(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = {key for key, value in self.__dict__.items() if value is not None} - {"x", "y"}
+        given = {key for key, value in self.__dict__.items() if value is not None} - set(Shaped.model_fields)
         if not given:
             raise FieldError("thickness", "is missing. Give a thickness, E, D, Dx, stiffness_factor or k.")
         if missing := [key for key in ORTHOTROPIC if key not in given and given & set(ORTHOTROPIC)]:

@@ -29,7 +29,9 @@ _AMOUNTS = {"p", "q", "moment_x", "moment_y", "m", "px", "py", "difference"}
 # Headings for one of the two numbers of a field: that field, and which of them it is.
 _HALVES = {
     **{
-        f"{key}_{axis}": (key, k) for key in ("at", "size", "start", "end", "k_rotation") for k, axis in enumerate("xy")
+        f"{key}_{axis}": (key, k)
+        for key in ("at", "size", "start", "end", "through", "k_rotation")
+        for k, axis in enumerate("xy")
     },
     **{f"{axis}_{key}": (key, k) for key in ("start", "end") for k, axis in enumerate("xy")},
     **{f"{axis}{n}": (key, k) for n, key in ((1, "start"), (2, "end")) for k, axis in enumerate("xy")},

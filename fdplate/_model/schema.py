@@ -5,7 +5,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from fdplate._model.fields import Table
-from fdplate._model.loads import LOAD_SYNONYMS, PressureField
+from fdplate._model.loads import LOAD_SYNONYMS, LineLoad, PressureField
 from fdplate._model.members import SUPPORT_SYNONYMS
 from fdplate._model.model import Model
 from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, Edge, Edges, InPlane, Taper
@@ -16,9 +16,7 @@ _CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITI
 _WORDS = {
     "condition": _CONDITIONS,
     "shape": list(EDGE_NAMES),
-    "along": ["x", "y"],
     "far_end": ["fixed", "pinned"],
-    "edge": sorted({name for names in EDGE_NAMES.values() for name in names}),
 }
 _WIDER: dict[str, Any] = {
     "size": float | tuple[float, float],
@@ -57,10 +55,15 @@ def _table(table: type[Table], tables: dict[str, Any]) -> dict[str, Any]:
 
 def _field(table: type[Table], key: str, tables: dict[str, Any]) -> dict[str, Any]:
     annotation: Any = table.model_fields[key].annotation
-    if table is Edges:
-        return {"anyOf": [{"enum": _CONDITIONS}, _of(Edge, tables)]}
-    if table is InPlane:
-        return {"enum": ["free", "tangential", "normal", "fixed"]}
+    if table in (Edges, InPlane):
+        one: dict[str, Any] = {"enum": ["free", "tangential", "normal", "fixed"]}
+        one = {"anyOf": [{"enum": _CONDITIONS}, _of(Edge, tables)]} if table is Edges else one
+        return {"anyOf": [one, {"type": "array", "items": one}]} if key == "sides" else one
+    if key == "along":
+        return {"enum": ["outline"] if table is LineLoad else ["x", "y"]}
+    if key == "edge":
+        named = sorted({name for names in EDGE_NAMES.values() for name in names})
+        return {"anyOf": [{"enum": named}, {"type": "string", "pattern": r"^sides\[[0-9]+\]$"}]}
     if key in _WORDS:
         return {"enum": _WORDS[key]}
     if annotation is Any:

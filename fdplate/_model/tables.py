@@ -11,6 +11,7 @@ from fdplate._errors import ModelError
 from fdplate._model.fields import (
     FieldError,
     Name,
+    Number,
     Point,
     Positive,
     Range,
@@ -25,6 +26,7 @@ from fdplate._model.fields import (
 )
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
+from fdplate._model.outlines import follows_an_axis
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region
 from fdplate._model.tank import On, Tank
 
@@ -65,12 +67,14 @@ class Design(Table):
     """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span.
 
     Shears are read at the effective `depth` from the face of a support: by default 0.85 of the thickness. Punching
-    perimeters lie at the `perimeter` from the face: by default twice that depth.
+    perimeters lie at the `perimeter` from the face: by default twice that depth. The x bars lie at an `angle`, in
+    degrees anticlockwise.
     """
 
     width: Positive | None = None
     depth: Positive | None = None
     perimeter: Positive | None = None
+    angle: Number | None = None
 
 
 class Strip(Table):
@@ -214,6 +218,26 @@ class Tables(Table):
         """How far x moves along the skew edges for a unit of y."""
         return math.tan(math.radians(self.plate.skew)) if self.plate and self.plate.skew else 0.0
 
+    @property
+    def _off_axes(self) -> str | None:
+        """The first field that gives a shape other than a rectangle or a line along the axes."""
+        if self._skew or (self.plate and self.plate.outline):
+            return "plate.skew" if self._skew else "plate.outline"
+        for table in ("supports", "beams", "hinges", "openings", "regions", "loads"):
+            for index, item in enumerate(getattr(self, table)):
+                given = item.__dict__
+                for key in ("outline", "diameter", "angle", "through"):
+                    if given.get(key):
+                        return f"{table}[{index}].{key}"
+                # A slanting line load can be integrated on any grid.
+                if given.get("start") and table != "loads" and not follows_an_axis(item.start, item.end):
+                    return f"{table}[{index}].end"
+        return None
+
+    @property
+    def _on_axes(self) -> bool:
+        return self._off_axes is None
+
     def _arc(self, x: Any) -> Any:
         """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
         return x * (math.pi / 180) if self._polar else 1.0
@@ -235,7 +259,10 @@ class Tables(Table):
         """The field of the first support that only pushes or only pulls. With one, the model is not linear."""
         if self.foundation and self.foundation.tensionless:
             return "foundation.tensionless"
-        holders = [(f"edges.{name}", edge) for name, edge in self.edges.__dict__.items() if isinstance(edge, Edge)]
+        edges = dict(self.edges.__dict__)
+        if isinstance(self.edges.sides, tuple):
+            edges |= {f"sides[{k}]": edge for k, edge in enumerate(self.edges.sides)}
+        holders = [(f"edges.{name}", edge) for name, edge in edges.items() if isinstance(edge, Edge)]
         for field, each in [*holders, *((f"supports[{k}]", each) for k, each in enumerate(self.supports))]:
             if each._sense:
                 return f"{field}.{'tensionless' if each.tensionless else 'tension_only'}"

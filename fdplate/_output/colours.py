@@ -16,16 +16,22 @@ _STEPS = [1, 2, 2.5, 5, 10]
 
 
 class Sampled(NamedTuple):
-    """A field on a mesh [i, j] of places on the drawing. It is masked in openings."""
+    """A field on a mesh [i, j] of places on the drawing. It is masked in openings, and shown only within a `clip`."""
 
     x: Floats
     y: Floats
     values: np.ma.MaskedArray
+    clip: Any = None
 
 
 def bar(ax: Axes, colours: Any, **options: Any) -> None:
     place = ax.inset_axes((1.03, 0.03, 0.03, 0.94))
     ax.figure.colorbar(colours, cax=place, **options).ax.tick_params(labelsize=8)
+
+
+def clip_to(ax: Axes, artist: Any, clip: Any) -> None:
+    if clip is not None:
+        artist.set_clip_path(clip, ax.transData)
 
 
 def levels_for(low: float, high: float, bands: int = 14) -> Floats:
@@ -68,13 +74,15 @@ def fill(ax: Axes, meshes: Sequence[Sampled], caps: Sequence[float | None], nois
     # Where there is nothing, as where no bars are needed, the paper shows.
     drawn = np.where(levels == 0, 0.25 * least * (int(levels[0] == 0) - int(levels[-1] == 0)), levels)
     tints, extend, contours = _tints(levels), ("neither", "min", "max", "both")[under + 2 * over], []
-    for x, y, values in meshes:
+    for x, y, values, clip in meshes:
         values = np.ma.clip(values * ends.any(), -np.inf if under else levels[0], np.inf if over else levels[-1])
         colors = tints[:1] * under + tints + tints[-1:] * over
         filled = ax.contourf(x, y, values, drawn, colors=colors, extend=extend, corner_mask=False)
+        clip_to(ax, filled, clip)
         if inner := [level for level in levels[1:-1] if values.min() + least < level < values.max() - least]:
             style: dict[str, Any] = {"colors": "#00000070", "linewidths": 0.4, "linestyles": "solid"}
             contours.append(ax.contour(x, y, values, inner, corner_mask=False, **style))
+            clip_to(ax, contours[-1], clip)
     _label(ax, contours, max(width, height) / len(meshes) ** 0.4)
     bar(ax, filled, ticks=drawn, format=lambda _, k: f"{levels[k or 0]:.6g}")
 

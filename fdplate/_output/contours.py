@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -12,13 +13,16 @@ from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Extreme
 from fdplate._equations.spread import Stations
+from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import Grid, Points
-from fdplate._grid.layout import VOID
-from fdplate._grid.spots import Severity
-from fdplate._jit import Floats
+from fdplate._grid.panel_grid import PanelGrid
+from fdplate._jit import Bools, Floats, Ints
 from fdplate._output import colours, diagrams, labels, sketch
 from fdplate._output.colours import Sampled
 from fdplate._output.sketch import plain
+from fdplate._plan.corners import Severity
+from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import VOID
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import QUANTITIES, canonical
 from fdplate._solution.shapes import Shape
@@ -31,7 +35,7 @@ _MANY_NODES = 30_000
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
     """If it is to be `readable`, a deflection gets a smaller unit."""
-    key = canonical(quantity, answer.layout.polar)
+    key = canonical(quantity, answer.plan.polar)
     found, loadings = extremes.find(answer, key), Loadings([answer], patterns=False)
     return _draw(ax, loadings, key, {"max": found.max, "min": found.min}, answer.label, readable)
 
@@ -40,37 +44,36 @@ def plot_envelope(
     loadings: Loadings, quantity: str, bound: str, *, ax: Axes | None = None, readable: bool = False
 ) -> Axes:
     loadings.first.need_plate()
-    key = canonical(quantity, loadings.first.layout.polar)
+    key = canonical(quantity, loadings.first.plan.polar)
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
     name = f"{bound} of {', '.join(loadings.names)}{', patterned' * loadings.patterned}"
     return _draw(ax, loadings, key, {bound: worst}, name, readable)
 
 
 def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
-    layout = shape.grid.layout
-    ax = sketch.new_axes(ax, sketch.figure_size(layout))
-    if layout.model.plate:
+    plan = shape.grid.plan
+    ax = sketch.new_axes(ax, sketch.figure_size(plan))
+    if plan.model.plate:
 
         def ordinates(points: Points) -> Floats:
             return shape.ordinates(Stations(points.x, points.y, np.ones(len(points.x)), points.leaves))
 
         # The spike of an influence surface would take up the whole colour scale.
         colours.fill(ax, [sample(shape.grid, ordinates)], [shape.ceiling and -shape.ceiling, shape.ceiling])
-        sketch.legend(ax, sketch.draw(ax, layout))
+        sketch.legend(ax, sketch.draw(ax, plan))
     else:
 
         def read(index: int, s: Floats) -> Any:
-            beam = layout.model.beams[index]
-            return shape.at(beam._position, s) if beam._along else shape.at(s, beam._position)
+            return shape.at(*plan.beam_paths[index].place(s))
 
-        diagrams.along_beams(ax, layout, read)
+        diagrams.along_beams(ax, plan, read)
     ax.set_title(plain(shape.title), fontsize=10)
     return ax
 
 
 def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extreme], name: str, readable: bool) -> Axes:
-    answer, layout = loadings.first, loadings.first.layout
-    ax, (title, sign) = sketch.new_axes(ax, sketch.figure_size(layout)), labels.describe(answer.model, key)
+    answer, plan = loadings.first, loadings.first.plan
+    ax, (title, sign) = sketch.new_axes(ax, sketch.figure_size(plan)), labels.describe(answer.model, key)
     unit = labels.deflection_unit(answer.model, readable=readable and key == "w")
     title = title.replace(f"[{labels.unit(answer.model, labels.LENGTH)}]", f"[{unit.label}]")
     # Peaks at singular points would take up the whole colour scale, so it ends at the reported extremes.
@@ -81,22 +84,22 @@ def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extre
     field = field_of(loadings, key, next(iter(marked)))
     sampled = sample(answer.grid, lambda points: unit.factor * field(points))
     colours.fill(ax, [sampled], caps, unit.factor * noise_of(loadings, key))
-    handles = sketch.draw(ax, layout) + _lift_off(ax, loadings)
+    handles = sketch.draw(ax, plan) + _lift_off(ax, loadings)
     if QUANTITIES[key].order >= 2:
         style = {"marker": "o", "markersize": 7, "markerfacecolor": "none", "markeredgecolor": "#e08a00"}
         handles += sketch.mark(
-            ax, layout, (spot.at for spot in answer.roughness.at_least(Severity.SINGULAR)), "singular point", **style
+            ax, plan, (spot.at for spot in answer.roughness.at_least(Severity.SINGULAR)), "singular point", **style
         )
     for bound, extreme in marked.items():
         # A zero lies at no place in particular.
         if extreme.error < abs(extreme.value) < np.inf:
-            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(layout.to_user(*extreme.at))}"
+            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(plan.to_user(*extreme.at))}"
             label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
-            handles += sketch.mark(ax, layout, [extreme.at], label, **marker_of(bound))
+            handles += sketch.mark(ax, plan, [extreme.at], label, **marker_of(bound))
     if any(extreme.near_singular and not extreme.width for extreme in marked.values()):
         handles += ax.plot([], [], " ", label="* unbounded at a singular point")
     sketch.legend(ax, handles)
-    sketch.title(ax, layout, name, f"{title}, {sign}")
+    sketch.title(ax, plan, name, f"{title}, {sign}")
     return ax
 
 
@@ -115,7 +118,8 @@ def field_of(loadings: Loadings, key: str, bound: str) -> Field:
 def _between_nodes(grid: Grid, nodal: Floats, points: Points) -> Floats:
     leaves, counts = points.leaves, grid.leaves.cells[points.leaves]
     places = (np.column_stack([points.x, points.y]) - grid.leaves.boxes[leaves, :, 0]) / grid.leaves.steps[leaves]
-    cells = np.clip(places.astype(np.int64), 0, counts - 1)
+    places = np.clip(places, 0, counts)
+    cells: Ints = np.minimum(places.astype(np.int64), counts - 1)
     (s, t), stride = (places - cells).T, counts[:, 1] + 1
     first = grid.node_starts[leaves] + cells[:, 0] * stride + cells[:, 1]
     low, high = (nodal[row] + t * (nodal[row + 1] - nodal[row]) for row in (first, first + stride))
@@ -131,23 +135,30 @@ def noise_of(loadings: Loadings, key: str) -> float:
 
 def _lift_off(ax: Axes, loadings: Loadings) -> list[Line2D]:
     """The outline of where any of the loadings leaves tensionless soil."""
-    grid, layout = loadings.first.grid, loadings.first.layout
-    if not layout.tensionless:
+    grid, plan = loadings.first.grid, loadings.first.plan
+    if not plan.tensionless:
         return []
     field = field_of(loadings, "w", "min")
-    x, y, w = sample(
-        grid, lambda at: np.where(layout.soil_moduli[grid.leaves.sections[at.leaves]] > 0, field(at), np.nan)
+    x, y, w, _ = sample(
+        grid, lambda at: np.where(plan.soil_moduli[grid.leaves.sections[at.leaves]] > 0, field(at), np.nan)
     )
     w = np.ma.masked_invalid(w)
     if not w.min() < 0 < w.max():
         return []
-    return sketch.lines(ax, "lifts off", list(ax.contour(x, y, w, [0.0], linewidths=0).allsegs[0]))
+    paths = [each for each in ax.contour(x, y, w, [0.0], linewidths=0).allsegs[0] if len(each) > 1]
+    if isinstance(plan, DrawnPlan):
+        inside = [plan.slab.intersection(shapely.LineString(each - plan.origin)) for each in paths]
+        paths = [shapely.get_coordinates(each) + plan.origin for each in shapely.get_parts(inside) if each.length]
+    return sketch.lines(ax, "lifts off", paths)
 
 
 def sample(grid: Grid, field: Field) -> Sampled:
-    """Each line of the layout is read once from either side, so that a jump shows."""
-    layout, places, inside, intervals = grid.layout, [], [], []
-    for axis, lines in enumerate(map(np.array, layout.lines)):
+    """Each line of the plan is read once from either side, so that a jump shows."""
+    if isinstance(grid, CutGrid):
+        return _sample_cut(grid, field)
+    assert isinstance(grid, PanelGrid)
+    plan, places, inside, intervals = grid.layout, [], [], []
+    for axis, lines in enumerate(map(np.array, plan.lines)):
         inner = np.union1d(
             np.linspace(lines[0], lines[-1], _PLACES),
             grid.mesh_lines(axis, _PLACES)[:: 1 + grid.leaves.cells[:, axis].max() // _PLACES],
@@ -155,14 +166,45 @@ def sample(grid: Grid, field: Field) -> Sampled:
         places.append(np.sort(np.concatenate([np.union1d(inner, lines), lines[1:-1]])))
         interval = np.searchsorted(lines[1:-1], places[-1]) + (np.diff(places[-1], prepend=-np.inf) == 0)
         inside.append(
-            np.clip(places[-1], lines[interval] + 2 * layout.snap[axis], lines[interval + 1] - 2 * layout.snap[axis])
+            np.clip(places[-1], lines[interval] + 2 * plan.snap[axis], lines[interval + 1] - 2 * plan.snap[axis])
         )
         intervals.append(interval)
-    solid = layout.panels[np.ix_(*intervals)] > VOID
+    solid = plan.panels[np.ix_(*intervals)] > VOID
     (x, y), (x_inside, y_inside) = (
         [each[solid] for each in np.meshgrid(*pair, indexing="ij")] for pair in (places, inside)
     )
     values = np.zeros(solid.shape)
-    leaves = grid.lately.get("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
+    leaves = grid.by_points.get("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
     values[solid] = field(Points(np.arange(len(x)), leaves, x, y))
-    return Sampled(*sketch.plan(layout, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
+    return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
+
+
+def _sample_cut(grid: CutGrid, field: Field) -> Sampled:
+    """The mesh covers the box around the slab. Just beyond the slab it takes the nearest value, and is clipped away."""
+    plan, places = grid.plan, []
+    for axis, (low, high) in enumerate(plan.extent):
+        lines = plan.coordinates(axis)[1:-1][:_PLACES, None] + 3 * plan.snap[axis] * np.array([-1, 1])
+        places.append(
+            np.unique([*np.linspace(low, high, 2 * _PLACES), *grid.mesh_lines(axis, _PLACES), *lines.ravel()])
+        )
+    x, y = (each.flatten() for each in np.meshgrid(*places, indexing="ij"))
+    near, points = grid.by_points.get("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
+    values = np.zeros(near.shape)
+    values[near] = field(points)
+    clip = sketch.patch(plan, plan.slab).get_path()
+    return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~near), clip)
+
+
+def _on_slab(grid: CutGrid, x: Floats, y: Floats, shape: tuple[int, int]) -> tuple[Bools, Points]:
+    """Which points of a mesh lie on the slab or close to it, and the nearest points of the slab."""
+    from scipy.ndimage import binary_dilation
+
+    leaves = grid.parts_at(x + 1j * y)
+    near = binary_dilation(leaves.reshape(shape) >= 0, np.ones((3, 3)), iterations=6)
+    beside = np.flatnonzero(near.ravel() & (leaves < 0))
+    feet = shapely.shortest_line(grid.plan.slab, shapely.points(x[beside], y[beside]))
+    x[beside], y[beside] = shapely.get_coordinates(feet)[::2].T
+    leaves[beside] = grid.carriers(x[beside], y[beside])
+    near &= grid.solid[leaves].reshape(shape)
+    own = np.flatnonzero(near)
+    return near, Points(np.arange(len(own)), grid.hosts[leaves[own]], x[own], y[own])

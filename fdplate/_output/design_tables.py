@@ -117,20 +117,20 @@ def _place(table: str, row: Row) -> str:
 
 
 def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
-    layout, length = answer.layout, f" {labels.unit(answer.model, SIZE)}".rstrip()
-    depth = f"{effective_depth(layout):.3g}{length}" if layout.sections else ""
+    plan, length = answer.plan, f" {labels.unit(answer.model, SIZE)}".rstrip()
+    depth = f"{effective_depth(plan):.3g}{length}" if plan.sections else ""
     notes = {
         "strips": ["Top and bottom are the Wood-Armer moments of the slab, summed over the width without openings."],
         "columns": [
             "The values in a row act together. Those of a support oppose the load and a positive slope.",
-            *["Those of a column load have the signs that it was typed with."] * layout.bedded,
-            *["Column strips and punching shears are only given for a rectangle."] * (not layout.square),
+            *["Those of a column load have the signs that it was typed with."] * plan.bedded,
+            *["Column strips and punching shears are only given for a rectangle."] * (not plan.square),
         ],
         "walls": [f"The shear is read {depth} from the face, and is positive where the slab bears on the wall."]
         * bool(depth),
         "bays": [
             "The span is the shorter one that ends at a wall, or else the longer one.",
-            *["A raft's deflection is measured from the corners of its bay."] * layout.bedded,
+            *["A raft's deflection is measured from the corners of its bay."] * plan.bedded,
         ],
     }.get(table, [])
     if table == "punching":

@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fdplate._design.envelopes import Loadings
-from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._output import labels, sketch
 from fdplate._output.sketch import plain
+from fdplate._plan.paths import Point, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer, Point
+from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import canonical
 
 _POSITIVE, _NEGATIVE = "#c0392b", "#2166ac"
@@ -27,10 +28,9 @@ def _steps(breaks: Any, count: int = 300) -> Floats:
     )
 
 
-def _stations(layout: Layout, index: int) -> Floats:
-    beam = layout.model.beams[index]
-    low, high = beam._range
-    return low + (high - low) * _steps((np.array(layout.lines[beam._along]) - low) / (high - low), 150)
+def _stations(plan: Plan, index: int) -> Floats:
+    path = plan.beam_paths[index]
+    return np.asarray(path.station_at(_steps(path.share_at(plan.stops(path)), 150)))
 
 
 def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: tuple[str, str, str]) -> Axes:
@@ -60,15 +60,14 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
 
 
 def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
-    model, layout = answer.model, answer.grid.structure.for_refinement.layout
-    key = canonical(quantity, layout.polar)
-    breaks = [(line - start[k]) / (end[k] - start[k]) for k in (0, 1) if end[k] != start[k] for line in layout.lines[k]]
-    t = _steps(breaks)
+    model, plan = answer.model, answer.grid.structure.for_refinement.plan
+    key = canonical(quantity, plan.polar)
+    t = _steps([share for each in plan.crossings(start, end) for share in each.shares] if start != end else [])
     x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
     found = answer.at(x, y)
-    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x + layout.skew * y), np.diff(y) * layout.arc(x[1:])))])
+    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * plan.arc(x[1:])))])
     title, sign = labels.describe(model, key)
-    heading = f"{title} from {labels.place(layout.to_user(*start))} to {labels.place(layout.to_user(*end))}, {sign}" + (
+    heading = f"{title} from {labels.place(plan.to_user(*start))} to {labels.place(plan.to_user(*end))}, {sign}" + (
         f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
@@ -76,14 +75,14 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
 
 
 def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
-    word, s = beams.quantity_name(quantity), _stations(answer.grid.structure.for_refinement.layout, index)
+    word, s = beams.quantity_name(quantity), _stations(answer.grid.structure.for_refinement.plan, index)
     found = answer.beam_at(index, s)
     title, sign, dimension = labels.BEAM[word]
     heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")
-    along = labels.with_unit("xy"[answer.layout.beams[index].along], answer.model, labels.LENGTH)
+    along = labels.with_unit(
+        {0: "x", 1: "y", None: "distance"}[answer.plan.beam_paths[index].along], answer.model, labels.LENGTH
+    )
     names = along, labels.with_unit(word.replace("_", " "), answer.model, dimension), heading
-    beam = answer.model.beams[index]
-    s = s + answer.layout.shift_of(beam._along, beam._position)
     return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
 
 
@@ -96,50 +95,48 @@ def beams_in_plan(loadings: Loadings, quantity: str, *, ax: Axes | None = None) 
         return np.array([found.max, found.min])
 
     title, sign, dimension = labels.BEAM[word]
-    ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
-    along_beams(ax, answer.layout, read)
+    ax = sketch.new_axes(ax, sketch.figure_size(answer.plan))
+    along_beams(ax, answer.plan, read)
     name = answer.label if len(loadings.names) == 1 and not loadings.patterned else f"envelope of {loadings.group}"
-    sketch.title(
-        ax, answer.layout, name, f"{labels.with_unit(f'{title} of the beams', answer.model, dimension)}, {sign}"
-    )
+    sketch.title(ax, answer.plan, name, f"{labels.with_unit(f'{title} of the beams', answer.model, dimension)}, {sign}")
     return ax
 
 
-def along_beams(ax: Axes, layout: Layout, read: Callable[[int, Floats], Floats]) -> None:
+def along_beams(ax: Axes, plan: Plan, read: Callable[[int, Floats], Floats]) -> None:
     """Each beam's diagram beside it on the plan: positive below a beam along x, and right of one along y.
 
     `read` may give two rows, for the largest and the smallest values.
     """
-    handles = sketch.draw(ax, layout)
-    stations = [_stations(layout, index) for index in range(len(layout.beams))]
+    handles = sketch.draw(ax, plan)
+    stations = [_stations(plan, index) for index in range(len(plan.beam_paths))]
     found = [np.atleast_2d(read(index, s))[[0, -1]] for index, s in enumerate(stations)]
     largest = max(float(np.abs(values).max()) for values in found) or 1.0
     reach = min(
-        0.1 * max(high - low for low, high in layout.extent), 0.45 * min(np.diff(lines).max() for lines in layout.lines)
+        0.1 * max(high - low for low, high in plan.extent),
+        0.45 * min(np.diff(plan.coordinates(axis)).max() for axis in (0, 1)),
     )
-    (x0, x1), (y0, y1) = layout.extent
+    (x0, x1), (y0, y1) = np.add(plan.extent, np.transpose([plan.origin]))
     for limits, low, high in (
-        ((ax.set_xlim, x0, x1), (ax.set_ylim, y0, y1)) if layout.model.plate and layout.square else ()
+        ((ax.set_xlim, x0, x1), (ax.set_ylim, y0, y1)) if plan.model.plate and not plan.polar else ()
     ):
         limits(low - 0.7 * reach, high + 0.7 * reach)
-    for beam, s, values in zip(layout.model.beams, stations, found, strict=True):
-        scale = reach / largest * (1 if beam._along else -1)
+    for path, s, values in zip(plan.beam_paths, stations, found, strict=True):
+        places = path.point(path.share_at(s))
+        outwards = -1j * path.tangent(path.share_at(s)) * reach / largest
         for part, colour in ((np.maximum(values[0], 0), _POSITIVE), (np.minimum(values[1], 0), _NEGATIVE)):
-            outline = np.array(
-                [np.concatenate([s, s[::-1]]), beam._position + scale * np.concatenate([part, 0 * part])]
-            )
-            ax.fill(*sketch.plan(layout, *outline[:: -1 if beam._along else 1]), color=colour, alpha=0.35, linewidth=0)
+            outline = np.concatenate([places + outwards * part, places[::-1]])
+            ax.fill(*sketch.on_paper(plan, outline.real, outline.imag), color=colour, alpha=0.35, linewidth=0)
         for row, side in ((values[0], 1), (values[1], -1)) if len(found) <= 20 else ():
             if (side * row).max() > 0.15 * largest:
                 k = int((side * row).argmax())
-                at = (s[k], beam._position + scale * row[k])[:: -1 if beam._along else 1]
-                sketch.label(ax, layout, at, f"{row[k]:.4g}", offset=(0, 0), ha="center", va="center")
+                at = as_point(places[k] + outwards[k] * row[k])
+                sketch.label(ax, plan, at, f"{row[k]:.4g}", offset=(0, 0), ha="center", va="center")
     for name, sign, colour in (("max", 1, _POSITIVE), ("min", -1, _NEGATIVE)):
         own = [values[int(sign < 0)] for values in found]
         index = int(np.argmax([(sign * values).max() for values in own]))
-        k, beam = int((sign * own[index]).argmax()), layout.model.beams[index]
-        at = (beam._position, stations[index][k]) if beam._along else (stations[index][k], beam._position)
+        k = int((sign * own[index]).argmax())
+        at = plan.beam_paths[index].place(stations[index][k])
         value = own[index][k] if abs(own[index][k]) > 1e-4 * largest else 0.0
         style = {"marker": "^" if sign > 0 else "v", "markersize": 8, "color": colour, "markeredgecolor": "black"}
-        handles += sketch.mark(ax, layout, [at], f"{name} {value:.4g} at {labels.place(layout.to_user(*at))}", **style)
+        handles += sketch.mark(ax, plan, [at], f"{name} {value:.4g} at {labels.place(plan.to_user(*at))}", **style)
     sketch.legend(ax, handles)

@@ -63,10 +63,10 @@ def whole(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def save_panels(target: Path, layout: Any, drawings: Sequence[Callable[..., Any]]) -> None:
+def save_panels(target: Path, plan: Any, drawings: Sequence[Callable[..., Any]]) -> None:
     from fdplate._output.sketch import figure_size
 
-    save_figure(target, figure_size(layout), drawings)
+    save_figure(target, figure_size(plan), drawings)
 
 
 def save_figure(target: Path, size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> None:
@@ -92,7 +92,7 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
 
 def plate_columns(answer: Answer, like: Model | None = None) -> dict[str, np.ndarray]:
     """Every quantity that the model can give, or that one `like` it can."""
-    nodes, polar = answer.nodes, answer.layout.polar
+    nodes, polar = answer.nodes, answer.plan.polar
     found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
     for key in labels.saved_quantities(like or answer.model):
         found[display_name(key, polar)] = getattr(nodes, key)
@@ -103,16 +103,13 @@ def plate_columns(answer: Answer, like: Model | None = None) -> dict[str, np.nda
 def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
     """One row for each end of each cell, so that a jump shows."""
     parts: dict[str, list[np.ndarray]] = {}
-    for index, beam in enumerate(answer.model.beams):
+    for index, path in enumerate(answer.plan.beam_paths):
         s = answer.stations(index)
         ends = answer.beam_at(index, s[:-1], "right"), answer.beam_at(index, s[1:], "left")
         along = np.stack([s[:-1], s[1:]], axis=1).ravel()
-        across = np.full(len(along), beam._position)
         found = {
             "beam": np.full(len(along), index),
-            **dict(
-                zip("xy", answer.layout.to_user(*((across, along) if beam._along else (along, across))), strict=True)
-            ),
+            **dict(zip("xy", answer.plan.to_user(*path.place(along)), strict=True)),
         }
         for name in beams.NAMES:
             found[name] = np.stack([getattr(end, name) for end in ends], axis=1).ravel()
@@ -156,18 +153,19 @@ def write_npz(answer: Answer, path: Path) -> None:
 
 
 def write_vtk(answer: Answer, path: Path) -> None:
-    from fdplate._output.sketch import plan
+    from fdplate._output.sketch import on_paper
 
     columns = plate_columns(answer) if answer.model.plate else _beam_columns(answer)
     x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
-    x, y = answer.layout.to_grid(x, y)
+    x, y = answer.plan.from_user(x, y)
     if answer.model.plate:
         solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
+        solid &= np.isfinite(columns["w"].ravel()[quads(x.shape)]).all(axis=2)
         cells = ("quad", quads(x.shape)[solid])
     else:
         cells = "line", np.arange(x.size).reshape(-1, 2)
     used, corners = np.unique(cells[1], return_inverse=True)
-    points = np.stack([*(each.ravel()[used] for each in plan(answer.layout, x, y)), np.zeros(len(used))], axis=1)
+    points = np.stack([*(each.ravel()[used] for each in on_paper(answer.plan, x, y)), np.zeros(len(used))], axis=1)
     data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
     write_mesh(path, points, (cells[0], corners.reshape(cells[1].shape)), data)
 

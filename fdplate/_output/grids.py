@@ -18,21 +18,21 @@ _DECADES = 4
 
 def plot_grid(answer: Answer, *, ax: Axes | None = None) -> Axes:
     grid = answer.grid
-    ax = sketch.new_axes(ax, sketch.figure_size(grid.layout))
+    ax = sketch.new_axes(ax, sketch.figure_size(grid.plan))
     if answer.model.plate:
         solid = grid.solid[:-1]
-        ax.add_collection(
-            LineCollection(_lines(grid, grid.leaves.cells * solid[:, None]), color="#b9cde3", linewidth=0.25)
-        )
-        ax.add_collection(LineCollection(_lines(grid, np.outer(solid, [1, 1])), color="#1f5fa8", linewidth=0.45))
-    handles = sketch.draw(ax, grid.layout)
+        slab = sketch.patch(grid.plan, grid.plan.slab, transform=ax.transData)
+        for parts, colour, width in (
+            (grid.leaves.cells, "#b9cde3", 0.25),
+            (1 + 0 * grid.leaves.cells, "#1f5fa8", 0.45),
+        ):
+            lines = LineCollection(_lines(grid, parts * solid[:, None]), color=colour, linewidth=width)
+            ax.add_collection(lines).set_clip_path(slab)
+    handles = sketch.draw(ax, grid.plan)
     if not answer.model.plate:
-        places = [
-            (beam._position, station) if beam._along else (station, beam._position)
-            for index, beam in enumerate(answer.model.beams)
-            for station in answer.stations(index)
-        ]
-        handles += sketch.mark(ax, grid.layout, places, "node", marker="o", markersize=3, color="#1f5fa8")
+        paths = enumerate(grid.plan.beam_paths)
+        places = [at for index, path in paths for at in zip(*path.place(answer.stations(index)), strict=True)]
+        handles += sketch.mark(ax, grid.plan, places, "node", marker="o", markersize=3, color="#1f5fa8")
     sketch.legend(ax, handles)
     ax.set_title(
         f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns", fontsize=10, y=1.0
@@ -48,28 +48,29 @@ def _lines(grid: Grid, parts: np.ndarray) -> list[Floats]:
         across = between(grid.leaves.boxes[leaf, axis], k / parts[leaf, axis])[:, None]
         # On a sector, a line of one radius is an arc.
         low, high = grid.leaves.boxes[leaf, 1 - axis].T
-        along = np.linspace(low, high, 24 if grid.layout.polar and not axis else 2, axis=1)
-        found += list(np.stack(sketch.plan(grid.layout, *((along, across) if axis else (across, along))), axis=2))
+        along = np.linspace(low, high, 24 if grid.plan.polar and not axis else 2, axis=1)
+        found += list(np.stack(sketch.on_paper(grid.plan, *((along, across) if axis else (across, along))), axis=2))
     return found
 
 
 def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes:
     answer.need_plate()
-    key, grid = canonical(quantity, answer.layout.polar), answer.grid
+    key, grid = canonical(quantity, answer.plan.polar), answer.grid
 
     def errors(points: Points) -> Floats:
         # From just inside each leaf, so that a true jump at a line does not count as an error.
         return np.asarray(getattr(answer.at(*grid.just_inside(points)).error, key))
 
-    x, y, found = contours.sample(grid, errors)
+    x, y, found, clip = contours.sample(grid, errors)
     finite = found.compressed()[np.isfinite(found.compressed())]
     top = np.ceil(np.log10(max(np.quantile(finite, 0.995), 1e-200)))
     decades = int(np.clip(top - np.floor(np.log10(max(finite.min(), 1e-200))), 1, _DECADES))
     levels = 10 ** np.linspace(top - decades, top, 4 * decades + 1)
-    ax = sketch.new_axes(ax, sketch.figure_size(answer.layout))
+    ax = sketch.new_axes(ax, sketch.figure_size(answer.plan))
     shown = np.ma.clip(found, levels[0] / 2, levels[-1] * 2)
     filled = ax.contourf(x, y, shown, levels, norm=LogNorm(), cmap="YlOrRd", extend="both", corner_mask=False)
+    colours.clip_to(ax, filled, clip)
     colours.bar(ax, filled, ticks=levels[::4], format=LogFormatterSciNotation())
-    sketch.legend(ax, sketch.draw(ax, answer.layout))
-    sketch.title(ax, answer.layout, answer.label, f"Estimated error of {labels.heading(answer.model, key)}, absolute")
+    sketch.legend(ax, sketch.draw(ax, answer.plan))
+    sketch.title(ax, answer.plan, answer.label, f"Estimated error of {labels.heading(answer.model, key)}, absolute")
     return ax

@@ -4,30 +4,30 @@ from typing import Any
 
 from fdplate._design import doubts
 from fdplate._equations import totals
-from fdplate._grid.layout import Layout
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._output import labels
 from fdplate._output.sheets import Block, Sheet
+from fdplate._plan.plan import Plan
 
 _COUNTED = ("supports", "beams", "hinges", "openings", "regions", "loads")
 
 
-def derived(layout: Layout) -> dict[str, list[dict[str, Any]]]:
+def derived(plan: Plan) -> dict[str, list[dict[str, Any]]]:
     found: dict[str, list[dict[str, Any]]] = {"columns": [], "walls": [], "beams": []}
-    for index, (typed, support) in enumerate(zip(layout.typed.supports, layout.model.supports, strict=True)):
+    for index, (typed, support) in enumerate(zip(plan.typed.supports, plan.model.supports, strict=True)):
         if typed.height:
             entry = {"name": support.name or f"supports[{index}]", "k": support.k, "k_rotation": support.k_rotation}
             found["columns" if support.type == "point" else "walls"].append(entry)
-    for index, (given, beam) in enumerate(zip(layout.typed.beams, layout.model.beams, strict=True)):
+    for index, (given, beam) in enumerate(zip(plan.typed.beams, plan.model.beams, strict=True)):
         if given.depth:
             rigidities = {key: getattr(beam, key) for key in ("EI", "GJ", "EA", "offset")}
             found["beams"].append({"name": beam.name or f"beams[{index}]"} | rigidities)
     return found
 
 
-def derived_blocks(layout: Layout) -> list[Block]:
+def derived_blocks(plan: Plan) -> list[Block]:
     """Members that are alike share a row."""
     columns: dict[str, dict[str, tuple[int, ...]]] = {
         "columns": {"k": (1, -1), "k_rotation along x": (1, 1), "k_rotation along y": (1, 1)},
@@ -35,12 +35,12 @@ def derived_blocks(layout: Layout) -> list[Block]:
         "beams": {"EI": (1, 2), "GJ": (1, 2), "EA": (1, 0), "offset": (0, 1)},
     }
     blocks = []
-    for kind, entries in derived(layout).items():
+    for kind, entries in derived(plan).items():
         alike: dict[tuple[str, ...], list[str]] = {}
         for name, *numbers in (entry.values() for entry in entries):
             numbers = [numbers[0], *both(numbers[1])] if kind == "columns" else numbers
             alike.setdefault(tuple(f"{each:.6g}" for each in numbers), []).append(name)
-        header = ["", *(labels.with_unit(text, layout.model, unit) for text, unit in columns[kind].items())]
+        header = ["", *(labels.with_unit(text, plan.model, unit) for text, unit in columns[kind].items())]
         rows = [
             [", ".join(names[first : first + 6]), *cells]
             for cells, names in alike.items()
@@ -53,7 +53,7 @@ def derived_blocks(layout: Layout) -> list[Block]:
 def checked(structure: Structure) -> dict[str, Any]:
     """What ``fdplate check`` finds."""
     found = with_totals(structure.model, totals.by_case(structure))
-    return found | {"derived": derived(structure.layout), "warnings": doubts.of_model(structure.layout)}
+    return found | {"derived": derived(structure.plan), "warnings": doubts.of_model(structure.plan)}
 
 
 def with_totals(model: Model, loads: dict[str, float]) -> dict[str, Any]:

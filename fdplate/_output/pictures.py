@@ -14,35 +14,36 @@ _CROSSES = 650
 
 
 def draw(answer: Answer, name: str, *, ax: Axes | None = None) -> Axes:
-    word, layout = str(name).strip().lower(), answer.layout
+    word, plan = str(name).strip().lower(), answer.plan
     if word == "grid":
         return grids.plot_grid(answer, ax=ax)
     if word == "plan":
-        return plans.draw(layout, answer.name if answer.name in answer.model.cases else None, ax=ax)
+        return plans.draw(plan, answer.name if answer.name in answer.model.cases else None, ax=ax)
     if word.endswith("_error"):
         return grids.plot_error(answer, word.removesuffix("_error"), ax=ax)
     if word.startswith("beam_") or not answer.model.plate:
         return diagrams.beams_in_plan(Loadings([answer], patterns=False), word.removeprefix("beam_"), ax=ax)
     if word in ("strips_x", "strips_y"):
-        return plans.strips(layout, "xy".index(word[-1]), ax=ax)
+        return plans.strips(plan, "xy".index(word[-1]), ax=ax)
     if word == "bays":
-        return plans.bays(layout, ax=ax)
+        return plans.bays(plan, ax=ax)
     return principal(answer, ax=ax) if word == "principal" else contours.plot_answer(answer, name, ax=ax)
 
 
 def principal(answer: Answer, *, ax: Axes | None = None) -> Axes:
     """A cross at each point of a mesh. Its arms lie along the bars that the principal moments would need."""
-    layout, (along_x, along_y) = answer.layout, answer.layout.extent
-    sides = np.ptp(layout.extent, axis=1) * layout.unit_lengths(sum(along_x) / 2)
+    plan, (along_x, along_y) = answer.plan, answer.plan.extent
+    sides = np.ptp(plan.extent, axis=1) * plan.unit_lengths(sum(along_x) / 2)
     gap = float(np.sqrt(sides.prod() / _CROSSES))
     parts = []
     for x in _middles(along_x, sides[0] / gap):
-        y = _middles(along_y, np.ptp(along_y) * layout.unit_lengths(x)[1] / gap)
+        y = _middles(along_y, np.ptp(along_y) * plan.unit_lengths(x)[1] / gap)
         parts.append((np.full(len(y), x), y))
     x, y = np.hstack(parts)
-    point, centres = answer.at(x, y), np.stack(sketch.plan(layout, x, y), axis=1)
+    x, y = (each[plan.on_slab(x, y)] for each in (x, y))
+    point, centres = answer.at(x, y), np.stack(sketch.on_paper(plan, x, y), axis=1)
     moments, angles = np.concatenate([point.m1, point.m2]), np.radians(np.concatenate([point.angle, point.angle + 90]))
-    angles += np.tile(np.radians(y), 2) * layout.polar
+    angles += np.tile(np.radians(y), 2) * plan.polar
     longest = float(np.nanquantile(np.abs(moments), 0.95)) or 1.0
     arms = (
         0.5
@@ -51,14 +52,14 @@ def principal(answer: Answer, *, ax: Axes | None = None) -> Axes:
         * np.column_stack([np.cos(angles), np.sin(angles)])
     )
     crosses = np.tile(centres, (2, 1))[:, None] + arms[:, None] * [[-1], [1]]
-    ax = sketch.new_axes(ax, sketch.figure_size(layout))
-    handles = sketch.draw(ax, layout)
+    ax = sketch.new_axes(ax, sketch.figure_size(plan))
+    handles = sketch.draw(ax, plan)
     for own, name, colour in ((moments > 0, "sagging", "#c0392b"), (moments < 0, "hogging", "#2166ac")):
         ax.add_collection(LineCollection(list(crosses[own]), color=colour, linewidth=0.9))
         handles.append(Line2D([], [], color=colour, label=name))
     sketch.legend(ax, handles)
     scale = f"{longest:.3g} {labels.unit(answer.model, labels.MOMENT)}".rstrip()
-    sketch.title(ax, layout, answer.label, f"Principal moments; a full arm is {scale} or more")
+    sketch.title(ax, plan, answer.label, f"Principal moments; a full arm is {scale} or more")
     return ax
 
 

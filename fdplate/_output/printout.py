@@ -35,7 +35,7 @@ def sheet(answer: Answer, *, with_members: bool = True, readable: bool = False) 
         _beams(figures, data),
         _cuts(figures, data),
         _reactions(figures, data),
-        *(inputs.derived_blocks(answer.layout) if with_members else ()),
+        *(inputs.derived_blocks(answer.plan) if with_members else ()),
     ]
     if data["contact"] is not None:
         blocks[0].notes.append(contact_note(answer, data["contact"]))
@@ -92,7 +92,7 @@ def contact_note(answer: Answer, share: float, under: str = "") -> str:
     if share == 1:
         return "All of the bedded area presses on the soil."
     part = f"{1 - share:.1%}" if share < 0.999 else "Under 0.1%"
-    if answer.layout.tensionless:
+    if answer.plan.tensionless:
         return f"{part} of the bedded area lifts off the soil{under}."
     return f"{part} of the bedded area pulls on the soil{under}. To let it lift off, set foundation.tensionless."
 

@@ -39,32 +39,30 @@ def _with_jumps(mean: Any, sides: list[Any], names: Iterable[str]) -> dict[str, 
 
 def probe(answer: Answer, index: int) -> dict[str, Any]:
     """A probe on the plate gives the plate's quantities, and one on a bare beam the beam's."""
-    model, layout = answer.model, answer.layout
+    model, plan = answer.model, answer.plan
     x, y = at = model.probes[index].at
     head = {"name": model.probes[index].name or f"probes[{index}]", "at": answer.typed.probes[index].at}
     if model.plate and np.isfinite((point := answer.at([x], [y])).w[0]):
         names = [name for key in labels.shown_quantities(model) for name in (key, display_name(key, model._polar))]
-        on_line = layout.line_at(0, x) is not None or layout.line_at(1, y) is not None
+        on_line = plan.on_a_line(x, y)
         return head | _with_jumps(point, [answer.at([x], [y], side) for side in _QUADRANTS if on_line], names)
-    for k, beam in enumerate(model.beams):
-        station = at[beam._along]
-        if (
-            abs(at[1 - beam._along] - beam._position) <= max(layout.snap)
-            and beam._range[0] <= station <= beam._range[1]
-        ):
+    for k, path in enumerate(plan.beam_paths):
+        if plan.lies_on(path, x, y):
+            station = float(np.clip(path.station_of(x, y), *path.stations))
             mean, *sides = (answer.beam_at(k, station, side) for side in (None, "left", "right"))
             return head | {"beam": beams.name_of(model, k)} | _with_jumps(mean, sides, beams.NAMES)
     raise ModelError(
-        f"probes[{index}].at: {layout.point(*at)} is in an opening or off the beams, and has no value. Move it."
+        f"probes[{index}].at: {plan.point(*at)} is in an opening or off the beams, and has no value. Move it."
     )
 
 
 def cut(answer: Answer, index: int) -> dict[str, Any]:
     given = answer.model.cuts[index]
     mean, sides = cuts.cut(answer, given.start, given.end), []
-    for axis, words in enumerate((("left", "right"), ("bottom", "top"))):
-        if given.start[axis] == given.end[axis] and answer.layout.line_at(axis, given.start[axis]) is not None:
-            sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
+    rise = np.abs(np.subtract(given.end, given.start))
+    if all(answer.plan.on_a_line(*at) for at in np.linspace(given.start, given.end, 7)[1:-1]):
+        words = ("left", "right") if rise[1] > rise[0] else ("bottom", "top")
+        sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
     typed = answer.typed.cuts[index]
     head = {"name": given.name or f"cuts[{index}]", "start": typed.start, "end": typed.end}
     return head | _with_jumps(mean, [side for side in sides if side.length], gauges.NAMES)

@@ -90,7 +90,7 @@ def governing(answer: Answer, group: Loadings) -> list[Block]:
     figures, rows = Figures(*group.chosen, readable=True), []
     wanted = _shown(answer.model)
     for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
-        entry = vars(extremes.for_user(answer.layout, each)) | {"unbounded": False}
+        entry = vars(extremes.for_user(answer.plan, each)) | {"unbounded": False}
         value, at = figures.extreme(entry, labels.dimension_of(key))
         rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
     design = tables.of(answer)
@@ -112,12 +112,12 @@ def governing(answer: Answer, group: Loadings) -> list[Block]:
 
 
 def _input(answer: Answer) -> Chapter:
-    model, layout = answer.typed, answer.layout
-    parts = [drawn(answer, {"Plan of the model": partial(plans.draw, layout, None)})]
-    parts += [block.html() for block in (*entries.structure(model), *inputs.derived_blocks(layout))]
+    model, plan = answer.typed, answer.plan
+    parts = [drawn(answer, {"Plan of the model": partial(plans.draw, plan, None)})]
+    parts += [block.html() for block in (*entries.structure(model), *inputs.derived_blocks(plan))]
     parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
     cases = model.cases[: plans.MAX_CASES] if model.loads else ()
-    parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, layout, case) for case in cases}))
+    parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, plan, case) for case in cases}))
     for case in model.cases if model.loads else ():
         parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
     return Chapter("Input", parts)
@@ -125,7 +125,7 @@ def _input(answer: Answer) -> Chapter:
 
 def design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
     """The `first` group also shows where the strips and bays lie."""
-    model, layout, found = answer.model, answer.layout, tables.of(answer)
+    model, plan, found = answer.model, answer.plan, tables.of(answer)
     wanted = _shown(model)
     if wanted:
         # Of the two bounds of the deflection, the larger is drawn.
@@ -138,10 +138,8 @@ def design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
     for along in (
         along for along in (0, 1) if first and any(row.x and (row.x[0] != row.x[1]) == along for row in found["strips"])
     ):
-        drawings[f"Strips along {'xy'[along]}"] = partial(plans.strips, layout, along)
-    drawings |= (
-        {"Bays": partial(plans.bays, layout)} if first and len({row.member for row in found["bays"]}) > 1 else {}
-    )
+        drawings[f"Strips along {'xy'[along]}"] = partial(plans.strips, plan, along)
+    drawings |= {"Bays": partial(plans.bays, plan)} if first and len({row.member for row in found["bays"]}) > 1 else {}
     parts = [
         drawn(answer, drawings),
         '<div class="tight">',
@@ -164,7 +162,7 @@ def _results(answer: Answer) -> Chapter:
 
 
 def drawn(answer: Answer, drawings: Drawings) -> str:
-    return images(sketch.figure_size(answer.layout), drawings)
+    return images(sketch.figure_size(answer.plan), drawings)
 
 
 def images(size: tuple[float, float], drawings: Drawings, *, wide: bool = False) -> str:

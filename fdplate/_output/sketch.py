@@ -5,16 +5,21 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
 
 from fdplate._design.setting_out import Post, SettingOut
-from fdplate._grid import outlines
-from fdplate._grid.layout import CLAMPED, HELD, VOID, Layout, Run
 from fdplate._jit import Floats
 from fdplate._output import labels
+from fdplate._plan import footprints, shapes
+from fdplate._plan.members import CLAMPED, HELD
+from fdplate._plan.paths import Extent, Path
+from fdplate._plan.plan import Plan
 
 _INK, LOAD_COLOUR = "#1c1c1c", "#8a4b08"
 # In inches: the width of a panel, and its margins.
@@ -57,16 +62,16 @@ def new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
-def plan(layout: Layout, x: Any, y: Any) -> tuple[Floats, Floats]:
+def on_paper(plan: Plan, x: Any, y: Any) -> tuple[Floats, Floats]:
     """Where points lie on the drawing: every plate is drawn in its true shape."""
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    return (x * np.cos(np.radians(y)), x * np.sin(np.radians(y))) if layout.polar else layout.to_user(x, y)
+    return (x * np.cos(np.radians(y)), x * np.sin(np.radians(y))) if plan.polar else plan.to_user(x, y)
 
 
-def figure_size(layout: Layout) -> tuple[float, float]:
-    width, height = np.ptp(box_path(layout, layout.extent), axis=0)
+def figure_size(plan: Plan) -> tuple[float, float]:
+    width, height = np.ptp(box_path(plan, plan.extent), axis=0)
     return _WIDTH, float(
-        np.clip((_WIDTH - _LEFT - _RIGHT) * height / width, 1.3 if layout.sections else 2.6, 5.5)
+        np.clip((_WIDTH - _LEFT - _RIGHT) * height / width, 1.3 if plan.sections else 2.6, 5.5)
     ) + _BELOW + _ABOVE
 
 
@@ -90,81 +95,82 @@ def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) ->
     return figure
 
 
-def path(layout: Layout, *points: tuple[float, float]) -> Floats:
+def path(plan: Plan, *points: tuple[float, float]) -> Floats:
     corners = np.array(points)
-    steps = 120 if layout.polar else 2
-    return np.stack(plan(layout, *np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2).T), axis=1)
+    steps = 120 if plan.polar else 2
+    return np.stack(on_paper(plan, *np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2).T), axis=1)
 
 
-def box_path(layout: Layout, box: outlines.Extent) -> Floats:
+def box_path(plan: Plan, box: Extent) -> Floats:
     (x0, x1), (y0, y1) = box
-    return path(layout, (x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))
+    return path(plan, (x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0))
 
 
-def run_path(layout: Layout, run: Run) -> Floats:
-    return path(layout, layout.place(*run.vertex(run.first)), layout.place(*run.vertex(run.last)))
+def stroke(plan: Plan, line: Path) -> Floats:
+    return path(plan, *map(tuple, line.chords().tolist()))
 
 
-def _strokes(layout: Layout, set_out: SettingOut) -> dict[str, list[Floats]]:
-    strokes: dict[str, list[Floats]] = {name: [] for name in _STYLES}
-    for along in (0, 1):
-        for line in range(layout.shape[1 - along] + 1):
-            run = Run(along, line, 0, layout.shape[along])
-            if layout.disc and along and not line:
-                continue
-            sides = [layout.beside(along, line, k) for k in run.intervals]
-            held = [layout.arm(along, line, k) & (HELD | CLAMPED) for k in run.intervals]
-            free = [(VOID in pair) and max(pair) > VOID and not h for pair, h in zip(sides, held, strict=True)]
-            strokes["free edge"] += [run_path(layout, piece) for piece in layout.pieces(run, free)]
-            steps = [VOID not in pair and pair[0] != pair[1] for pair in sides]
-            strokes["region"] += [run_path(layout, piece) for piece in layout.pieces(run, steps)]
-    for wall in layout.walls:
+def rings(plan: Plan, shape: Any) -> list[Floats]:
+    """Those of a polygon, each with the area on its left."""
+    return [path(plan, *map(tuple, ring.tolist())) for ring in shapes.signed_rings(shape)]
+
+
+def patch(plan: Plan, shape: Any, **style: Any) -> PathPatch:
+    outlines = [Outline(ring, closed=True) for ring in rings(plan, shape)]
+    return PathPatch(Outline.make_compound_path(*outlines), **style)
+
+
+def _strokes(plan: Plan) -> dict[str, list[Floats]]:
+    found: dict[str, list[Path]] = {name: [] for name in _STYLES}
+    found["free edge"], found["region"] = plan.unheld_lines()
+    for wall in plan.walls:
         kind = {HELD | CLAMPED: "clamped", HELD: "simple", CLAMPED: "guided"}.get(wall.rigid, "springs")
-        kind = "joint" if wall.joined else "resting" if wall.sense else "wall" if set_out.thickness_of(wall) else kind
-        strokes[kind] += [run_path(layout, run) for run in wall.runs]
-    for beam, run in zip(layout.model.beams, layout.beams, strict=True):
-        strokes["beam"].append(run_path(layout, run))
-        strokes["unbonded"] += [run_path(layout, Run(*run[:2], *layout.between(run.along, s))) for s in beam.unbonded]
-    strokes["hinge"] = [run_path(layout, run) for run in layout.hinges]
-    return strokes
+        kind = "joint" if wall.joined else "resting" if wall.sense else "wall" if wall.thickness else kind
+        found[kind] += [wall.path.between(*reach) for reach in plan.reaches(wall)]
+    found["beam"], found["hinge"] = plan.beam_paths, plan.hinge_paths
+    for beam, line in zip(plan.model.beams, plan.beam_paths, strict=True):
+        found["unbonded"] += [line.between(*stretch) for stretch in beam.unbonded]
+    return {name: [stroke(plan, line) for line in own] for name, own in found.items()}
 
 
-def mark(ax: Axes, layout: Layout, points: Iterable[tuple[float, float]], label: str, **style: Any) -> list[Line2D]:
+def mark(ax: Axes, plan: Plan, points: Iterable[tuple[float, float]], label: str, **style: Any) -> list[Line2D]:
     """Markers at some points; returns their entry for the legend."""
     places = np.array(list(points)).reshape(-1, 2)
     style |= {"linestyle": "none", "clip_on": False, "zorder": 5, "label": label}
-    return ax.plot(*plan(layout, places[:, 0], places[:, 1]), **style) if len(places) else []
+    return ax.plot(*on_paper(plan, places[:, 0], places[:, 1]), **style) if len(places) else []
 
 
-def label(ax: Axes, layout: Layout, at: tuple[float, float], text: str, **style: Any) -> None:
+def label(ax: Axes, plan: Plan, at: tuple[float, float], text: str, **style: Any) -> None:
     """Small print above and to the right of a point, or towards the middle where that is near the far edges."""
-    right, top = (at[k] > low + 0.9 * (high - low) for k, (low, high) in enumerate(layout.extent))
+    right, top = (at[k] > low + 0.9 * (high - low) for k, (low, high) in enumerate(plan.extent))
     offset = style.pop("offset", (-5 if right else 5, -5 if top else 5))
     style = {"ha": "right" if right else "left", "va": "top" if top else "bottom", "color": _INK} | style
     halo = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}
-    x, y = (float(each) for each in plan(layout, *at))
+    x, y = (float(each) for each in on_paper(plan, *at))
     ax.annotate(plain(text[:40]), (x, y), offset, textcoords="offset points", fontsize=7, zorder=6, bbox=halo, **style)
 
 
-def _outline(layout: Layout, post: Post) -> Floats:
-    if not outlines.askew(layout.model, post.at, post.size):
-        return box_path(layout, np.clip(post.box, *np.array(layout.extent).T[:, :, None]))
+def _outline(plan: Plan, post: Post) -> Floats:
+    if post.footprint and (post.footprint.diameter or post.footprint.angle):
+        return path(plan, *map(tuple, shapely.get_coordinates(shapes.footprint_polygon(post.footprint)).tolist()))
+    if not footprints.askew(plan.model, post.at, post.size):
+        return box_path(plan, np.clip(post.box, *np.array(plan.extent).T[:, :, None]))
     u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * np.array(post.size)[:, None] / 2
-    return np.stack(plan(layout, *outlines.within(layout.model, post.at, post.size, u, v)), axis=1)
+    return np.stack(on_paper(plan, *footprints.within(plan.model, post.at, post.size, u, v)), axis=1)
 
 
-def posts(ax: Axes, layout: Layout, found: Sequence[Post], name: str, colour: str = _INK) -> list[Line2D]:
+def posts(ax: Axes, plan: Plan, found: Sequence[Post], name: str, colour: str = _INK) -> list[Line2D]:
     """Columns to shape, with the names that they were given."""
     sized = [post for post in found if all(high > low for low, high in post.box)]
-    shapes = [_outline(layout, post) for post in sized]
+    outlines = [_outline(plan, post) for post in sized]
     ax.add_collection(
-        PolyCollection(shapes, facecolor=colour, edgecolor="white", linewidth=0.4, zorder=4, clip_on=False)
+        PolyCollection(outlines, facecolor=colour, edgecolor="white", linewidth=0.4, zorder=4, clip_on=False)
     )
     for post in found if len(found) <= MAX_NAMES else ():
         if not re.fullmatch(r"(supports|loads)\[\d+\]", post.name):
-            label(ax, layout, post.at, post.name, color=colour)
+            label(ax, plan, post.at, post.name, color=colour)
     style: dict[str, Any] = {"marker": "s", "markersize": 4.5, "color": colour, "linestyle": "none"}
-    mark(ax, layout, (post.at for post in found if post not in sized), name, **style)
+    mark(ax, plan, (post.at for post in found if post not in sized), name, **style)
     return [Line2D([], [], label=name, **style)] if found else []
 
 
@@ -175,19 +181,21 @@ def lines(ax: Axes, name: str, paths: list[Floats]) -> list[Line2D]:
     return [Line2D([], [], label=name, **_STYLES[name])]
 
 
-def draw(ax: Axes, layout: Layout, *, column_loads: bool = True) -> list[Line2D]:
+def draw(ax: Axes, plan: Plan, *, column_loads: bool = True) -> list[Line2D]:
     """Draw the plan and set up the axes. Returns the entries for the legend."""
-    model, set_out = layout.model, SettingOut(layout)
-    strokes = _strokes(layout, set_out)
+    model, set_out = plan.model, SettingOut(plan)
+    strokes = _strokes(plan)
     handles = [handle for name, paths in strokes.items() for handle in lines(ax, name, paths)]
-    handles += posts(ax, layout, set_out.supports, "column" if model.plate else "support")
-    handles += posts(ax, layout, set_out.column_loads * column_loads, "column load", LOAD_COLOUR)
-    outline = box_path(layout, layout.extent) if model.plate else np.concatenate(strokes["beam"])
+    handles += posts(ax, plan, set_out.supports, "column" if model.plate else "support")
+    handles += posts(ax, plan, set_out.column_loads * column_loads, "column load", LOAD_COLOUR)
+    outline = box_path(plan, plan.extent) if model.plate else np.concatenate(strokes["beam"])
     margin = (0.03 if model.plate else 0.12) * np.ptp(outline, axis=0).max()
     (x0, y0), (x1, y1) = outline.min(axis=0) - margin, outline.max(axis=0) + margin
     ax.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal")
     ax.set_xlabel(plain(labels.with_unit("x", model, labels.LENGTH)), labelpad=1)
     ax.set_ylabel(plain(labels.with_unit("y", model, labels.LENGTH)), labelpad=1)
+    if any(plan.origin):
+        ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
     ax.spines[:].set_visible(False)
     ax.tick_params(color="#999999", labelsize=9)
@@ -203,7 +211,7 @@ def legend(ax: Axes, handles: list[Line2D]) -> None:
     ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=3, **options)
 
 
-def title(ax: Axes, layout: Layout, loading: str, subject: str) -> None:
-    name = layout.model.title
+def title(ax: Axes, plan: Plan, loading: str, subject: str) -> None:
+    name = plan.model.title
     head = " - ".join(filter(None, (name if len(name) <= 48 else name[:44].rstrip() + " ...", loading[:60])))
     ax.set_title(plain("\n".join(filter(None, (head, subject)))), fontsize=10, y=1.0)

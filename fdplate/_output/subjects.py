@@ -87,7 +87,7 @@ def _save_picture(subject: Subject, target: Path, quantities: Sequence[str]) -> 
     )
     drawings: list[Callable[..., Any]] = [partial(draw, subject, name) for name in names]
     if isinstance(subject, Answer):
-        files.save_figure(target, sketch.figure_size(subject.layout), drawings)
+        files.save_figure(target, sketch.figure_size(subject.plan), drawings)
     elif model.tank:
         files.save_figure(target, unfolded.size_of(model.tank), drawings)
 

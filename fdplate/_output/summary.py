@@ -64,7 +64,7 @@ def collect(answer: Answer) -> dict[str, Any]:
             "shared": [{"name": r.name, **probes.pick(r, ["force"])} for r in found.shared],
         },
         "beams": _beams(Loadings([answer], patterns=False), named=False),
-        "derived": inputs.derived(answer.layout),
+        "derived": inputs.derived(answer.plan),
         "cuts": [probes.cut(answer, index) for index in range(len(model.cuts))],
         "singular_points": [asdict(point) for point in answer.singular_points],
         "warnings": doubts.of(answer),
@@ -84,19 +84,18 @@ def _entry(extreme: Extreme, *, is_shear: bool, named: bool) -> dict[str, Any]:
 def _by_quantity(answer: Answer, wanted: list[Wanted], found: list[Extreme], *, named: bool = False) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for (key, bound), extreme in zip(wanted, found, strict=True):
-        entry = _entry(extremes.for_user(answer.layout, extreme), is_shear=QUANTITIES[key].order == 3, named=named)
-        table.setdefault(display_name(key, answer.layout.polar), {})[bound] = entry
+        entry = _entry(extremes.for_user(answer.plan, extreme), is_shear=QUANTITIES[key].order == 3, named=named)
+        table.setdefault(display_name(key, answer.plan.polar), {})[bound] = entry
     return table
 
 
 def _beams(loadings: Loadings, *, named: bool) -> list[dict[str, Any]]:
     model, found = loadings.first.model, []
-    for index, beam in enumerate(model.beams):
+    for index, path in enumerate(loadings.first.plan.beam_paths):
         entry: dict[str, Any] = {"name": beams.name_of(model, index)}
         for name, pair in beam_extremes.find(loadings, index).items():
             entry[name] = {
-                bound: _entry(each, is_shear=False, named=named)
-                | {"at": loadings.first.layout.to_user(*each.at)[beam._along]}
+                bound: _entry(each, is_shear=False, named=named) | {"at": float(path.station_of(*each.at))}
                 for bound, each in pair.items()
             }
         found.append(entry)
@@ -117,7 +116,7 @@ def envelope(found: Loadings) -> dict[str, Any] | None:
         "of": found.names,
         "patterned": found.patterned,
         "extremes": _by_quantity(answer, wanted, extremes.of_envelope(found, wanted) if wanted else [], named=True),
-        "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if answer.layout.bedded else None,
+        "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if answer.plan.bedded else None,
         "beams": _beams(found, named=True),
         "reactions": rows[: len(found.first.reactions)],
         "shared": rows[len(found.first.reactions) :],

@@ -184,7 +184,7 @@ def checked(model: Model) -> dict[str, Any]:
         - faces.get("lid", {}).get(case, 0)
         for case in model.cases
     }
-    doubted = dict.fromkeys(text for each in structures.values() for text in doubts.of_model(each.layout))
+    doubted = dict.fromkeys(text for each in structures.values() for text in doubts.of_model(each.plan))
     return inputs.with_totals(model, cases) | {"faces": faces, "warnings": list(doubted)}
 
 

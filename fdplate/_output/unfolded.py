@@ -76,7 +76,7 @@ def plot(
     ax = outline(tank, f"{title}\n{name}, {sign}".strip(), ax=ax)
     meshes, handles, caps = [], [], dict[str, float | None](min=None, max=None)
     for face, loadings in faces.items():
-        x, y, values = contours.sample(loadings.first.grid, contours.field_of(loadings, key, bounds[0]))
+        x, y, values, _ = contours.sample(loadings.first.grid, contours.field_of(loadings, key, bounds[0]))
         meshes.append(colours.Sampled(*_place(tank, face, x, y), unit.factor * values))
     for bound in bounds:
         each = {face: extremes.of_envelope(loadings, [Wanted(key, bound)])[0] for face, loadings in faces.items()}

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import RoundingError
+from fdplate._grid.divisions import Division
 from fdplate._grid.fixed import better_tolerance
-from fdplate._grid.plans import Plan
-from fdplate._grid.spots import Severity, Spot
+from fdplate._grid.memory import Recent
+from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.model import Model
+from fdplate._plan.corners import Severity
 from fdplate._solution.beams import BeamErrors
 from fdplate._solution.cases import Cases, CasesInContact, Loading, solve_cases
 from fdplate._solution.estimate import Estimate, Relative, Surroundings
-from fdplate._solution.memory import Recent
 from fdplate._solution.refinement import Planner, Progress, refine
 from fdplate._solution.walls import contact_ends
 
@@ -30,9 +31,9 @@ _SHEARS_TIGHTEN = 10
 
 
 class Pair(NamedTuple):
-    """The `plan` of a refined grid, and the cases on its `coarse` partner."""
+    """The `division` of a refined grid, and the cases on its `coarse` partner."""
 
-    plan: Plan
+    division: Division
     coarse: Cases
 
 
@@ -55,7 +56,7 @@ class Analysis:
 
     def __init__(self, cases: Cases, tol: float, scheme: str = "compact", pair: Pair | None = None) -> None:
         self.cases, self.tol, self.scheme, self.pair = cases, tol, scheme, pair
-        self.grid, self.model = cases.grid, cases.grid.layout.model
+        self.grid, self.model = cases.grid, cases.grid.plan.model
         self._errors: Recent[Loading, Errors] = Recent(_KEPT_ESTIMATES / (200 * cases.equations.data_size))
         self._surroundings: Recent[tuple[object, ...], Surroundings] = Recent(8)
         self._verdicts: dict[Loading, Verdict] = {}
@@ -70,9 +71,9 @@ class Analysis:
         if self.pair is None:
             most = max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
             found = refined(self.grid.structure.for_refinement, min(self.tol, better_tolerance(self.grid)), most, None)
-        elif plan := self.cases.unknowns <= _MEASURED_UP_TO and self.pair.plan.halved():
+        elif division := self.cases.unknowns <= _MEASURED_UP_TO and self.pair.division.halved():
             try:
-                found = _on_plan(self.tol, None, plan, self)
+                found = _on_division(self.tol, None, division, self)
             except RoundingError:
                 return self
         else:
@@ -90,12 +91,12 @@ class Analysis:
 
     def _estimate(self, loading: Loading) -> Errors:
         assert self.pair
-        (plan, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.structure.roughness
+        (division, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.structure.roughness
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
         ends = contact_ends(fine)
         surroundings = self._surroundings.get(
             (acting, *ends),
-            lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=plan.graded),
+            lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=division.graded),
         )
         plate = Estimate(fine, coarse.state(loading), surroundings)
         return Errors(plate, BeamErrors(plate) if self.model.beams else None)
@@ -135,7 +136,7 @@ class Analysis:
 def refined(structure: Structure, tol: float, most: int | None, progress: Progress | None) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
     guide, ends = _find_contact_ends(structure, tol, most)
-    found = refine(Planner(structure, most, spots=ends), partial(_on_plan, tol, guide), tol, progress)
+    found = refine(Planner(structure, most, spots=ends), partial(_on_division, tol, guide), tol, progress)
     if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
         found.pair.coarse.guide = guide
@@ -159,7 +160,7 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     Coarse solves find it, each closer than the last.
     """
     cases, ends = None, list[Spot]()
-    resting = any(wall.sense and wall.rigid for wall in structure.layout.walls)
+    resting = any(wall.sense and wall.rigid for wall in structure.plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
         cases = solve_cases(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, cases)
         found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
@@ -167,6 +168,6 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     return cases, ends
 
 
-def _on_plan(tol: float, guide: Cases | None, plan: Plan, before: Analysis | None) -> Analysis:
-    coarse = solve_cases(plan.coarse_grid, before.cases if before else guide)
-    return Analysis(solve_cases(plan.fine_grid, coarse), tol, pair=Pair(plan, coarse))
+def _on_division(tol: float, guide: Cases | None, division: Division, before: Analysis | None) -> Analysis:
+    coarse = solve_cases(division.coarse_grid, before.cases if before else guide)
+    return Analysis(solve_cases(division.fine_grid, coarse), tol, pair=Pair(division, coarse))

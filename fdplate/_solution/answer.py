@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Points
-from fdplate._grid.spots import Roughness, Severity, Spot
+from fdplate._grid.grid import Points, Sides
+from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
-from fdplate._solution import beams, reactions, values, walls
+from fdplate._plan.corners import Severity
+from fdplate._plan.paths import Point
+from fdplate._solution import beams, line_reactions, reactions, values, walls
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.cases import Loading
 from fdplate._solution.estimate import Estimate, Relative
-from fdplate._solution.reactions import LineForce, Reactions
+from fdplate._solution.line_reactions import LineForce
+from fdplate._solution.reactions import Reactions
 from fdplate._solution.state import State
 from fdplate._solution.values import Better, Coordinates, Values
 
 Side = str | Iterable[str] | None
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ class Answer:
 
     def __init__(self, analysis: Analysis, name: str | None = None, loading: Loading | None = None) -> None:
         self.analysis, self.name, self.loading = analysis, name, loading or Loading.of(analysis.model)
-        self.model, self.grid, self.layout = analysis.model, analysis.grid, analysis.grid.layout
-        self.typed, self.fixed = self.layout.typed, analysis.pair is None
+        self.model, self.grid, self.plan = analysis.model, analysis.grid, analysis.grid.plan
+        self.typed, self.fixed = self.plan.typed, analysis.pair is None
 
     def named(self, name: str) -> "Answer":
         """The answer for a case or a combination."""
@@ -121,7 +123,7 @@ class Answer:
 
     @cached_property
     def contact_ends(self) -> list[Spot]:
-        return [] if self.layout.linear else walls.contact_ends(self.state)
+        return [] if self.plan.linear else walls.contact_ends(self.state)
 
     @cached_property
     def error(self) -> Accuracy:
@@ -135,7 +137,7 @@ class Answer:
     @property
     def singular_points(self) -> tuple[SingularPoint, ...]:
         causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
-        return tuple(SingularPoint(self.layout.to_user(*at), cause) for at, cause in sorted(causes.items()))
+        return tuple(SingularPoint(self.plan.to_user(*at), cause) for at, cause in sorted(causes.items()))
 
     def need_plate(self) -> None:
         if not self.model.plate:
@@ -143,33 +145,40 @@ class Answer:
 
     def at(self, x: Any, y: Any, side: Side = None) -> Values:
         self.need_plate()
-        asked = values.coordinates(self.layout, x, y)
-        points = self.grid.locate(asked.x, asked.y, values.sides(side))
-        if not asked.shape and not len(points.point):
-            raise ModelError(
-                f"the point {self.layout.point(asked.x[0], asked.y[0])} is in an opening, and has no value."
-            )
-        table = self.state.evaluate(points)
-        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, side, points, table))
+        return self.read(values.coordinates(self.plan, x, y), values.sides(side))
 
-    def _errors_at(self, asked: Coordinates, side: Side, points: Points, table: Floats) -> Floats | Better:
+    def read(self, asked: Coordinates, sides: Sides, across: Any = None) -> Values:
+        """`across` is as in `State.evaluate`, for each point."""
+        points = self.grid.locate(asked.x, asked.y, sides)
+        if not asked.shape and not len(points.point):
+            raise ModelError(f"the point {self.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
+        table = self.state.evaluate(points, None if across is None else across[points.point])
+        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table))
+
+    def _errors_at(
+        self, asked: Coordinates, sides: Sides, across: Any, points: Points, table: Floats
+    ) -> Floats | Better:
         if self.measured:
-            return Better(
-                self.reference.at(asked.x.reshape(asked.shape), asked.y.reshape(asked.shape), side), self.margin
-            )
+            return Better(self.reference.read(asked, sides, across), self.margin)
         if self.loading.bay is None:
-            return self.estimate.at(points)
+            return self.estimate.at(points, slanting=across is not None or bool(self.plan.skew))
         # A bay's error is only ever one of a sum, on top of that of the whole loading. The plain difference will do.
         coarse = self.coarse_state
-        leaves = coarse.grid.lately.get(
+        leaves = coarse.grid.by_points.get(
             "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
         )
-        return np.abs(table - coarse.evaluate(points._replace(leaves=leaves)))
+        return np.abs(
+            table - coarse.evaluate(points._replace(leaves=leaves), None if across is None else across[points.point])
+        )
 
     @property
     def nodes(self) -> Values:
         """The results on the lines of `Grid.mesh_lines`, as arrays [i, j] with i along x."""
-        return self.at(self.grid.mesh_lines(0)[:, None], self.grid.mesh_lines(1))
+        x, y = (self.grid.mesh_lines(axis) for axis in (0, 1))
+        if self.plan.skew:
+            # The lines along y follow the skew.
+            x = np.interp(x, self.plan.extent[0], self.plan.ranges[0])
+        return self.at(x[:, None] + self.plan.skew * y, y)
 
     @cached_property
     def reactions(self) -> Reactions:
@@ -186,19 +195,20 @@ class Answer:
 
     def reaction_along(self, name: str, station: Any) -> LineForce:
         self.need_plate()
-        return reactions.along(self.layout, self.factors, self.at, name, station)
+        return line_reactions.along(self.plan, self.factors, self.read, name, station)
 
     def stations(self, index: int) -> Floats:
         """The nodes of the grid along a beam."""
-        return np.unique(beams.nodes(self.grid, index).stations)
+        return np.unique(self.grid.courses[index].nodes()[0])
 
     def beam_at(self, index: int, station: Any, side: str | None = None) -> BeamValues:
-        run = self.layout.beams[index]
-        low, high = self.model.beams[index]._range
+        low, high = self.plan.beam_paths[index].stations
         stations = np.asarray(station, dtype=float).flatten()
-        if not (np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.layout.snap[run.along]).all():
+        if not (
+            np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.plan.slack_along(self.plan.beam_paths[index])
+        ).all():
             name = beams.name_of(self.model, index)
-            raise ModelError(f"the station {shown(station)} is off {name}. Stay between {low:g} and {high:g}.")
+            raise ModelError(f"the station {shown(station)} is off {name}. Stay between {low:.10g} and {high:.10g}.")
         both = beams.both_sides(self.grid, index, stations, sum(values.sides(side)))
         below, above = (beams.evaluate(self.state, index, each) for each in both)
         mean = (below + above) / 2

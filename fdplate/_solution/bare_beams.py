@@ -26,16 +26,12 @@ def at(answer: Answer, x: Any, y: Any, side: Side) -> Any:
     """As `Answer.at`, with w also on bare beams."""
     if not answer.model.beams:
         return answer.at(x, y, side)
-    asked, layout = values.coordinates(answer.layout, x, y), answer.layout
+    asked, plan = values.coordinates(answer.plan, x, y), answer.plan
     w, errors = np.full((2, len(asked.x)), np.nan)
     bare = np.bincount(answer.grid.locate(asked.x, asked.y).point, minlength=len(w)) == 0
-    for index, beam in enumerate(answer.model.beams if bare.any() else ()):
-        (low, high), along = beam._range, beam._along
-        stations, across = (asked.y, asked.x) if along else (asked.x, asked.y)
-        on = bare & (np.abs(across - beam._position) <= layout.snap[1 - along])
-        on &= np.abs(stations - (low + high) / 2) <= (high - low) / 2 + layout.snap[along]
-        if on.any():
-            found = answer.beam_at(index, stations[on])
+    for index, path in enumerate(plan.beam_paths if bare.any() else ()):
+        if (on := bare & plan.lies_on(path, asked.x, asked.y)).any():
+            found = answer.beam_at(index, np.clip(path.station_of(asked.x[on], asked.y[on]), *path.stations))
             w[on], errors[on] = found.w, found.error.w
     if np.isnan(w).all() and answer.model.plate:
         return answer.at(x, y, side)

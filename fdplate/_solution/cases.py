@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations import loading, stability
+from fdplate._equations import loading
 from fdplate._equations.balance import balanced
 from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.loading import Part
 from fdplate._equations.overturning import Overturning
+from fdplate._equations.preparing import prepare
 from fdplate._equations.printed import Printed
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
+from fdplate._grid.memory import Recent
 from fdplate._grid.segments import derivative_weights
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._solution.memory import Recent
 from fdplate._solution.state import State
 from fdplate._solver.system import BATCH, RightSide, Solved, Solver
 
@@ -55,15 +56,15 @@ class Kept(NamedTuple):
 
 def solve_cases(grid: Grid, guide: "Cases | None" = None) -> "Cases":
     """`guide` is the same model on another grid, which one-way supports take their first guess from."""
-    return Cases(grid) if grid.layout.linear else CasesInContact(grid, guide)
+    return Cases(grid) if grid.plan.linear else CasesInContact(grid, guide)
 
 
 class Cases:
     """The compact scheme. The cases share one factorisation."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.parts = grid, loading.cases(grid.layout.model)
-        self.equations, self._drifts = stability.prepare(grid)
+        self.grid, self.parts = grid, loading.cases(grid.plan.model)
+        self.equations, self._drifts = prepare(grid)
         self._held = np.flatnonzero(~self.equations.system.free)
         self._states: Recent[Loading, State] = Recent(_KEPT_STATES / (100 * self.equations.data_size))
         self._bay_states: Recent[Loading, State] = Recent(_KEPT_STATES / (10 * self.equations.data_size))
@@ -72,7 +73,7 @@ class Cases:
         self._solutions = self._solve(self.parts)
         # An envelope will need the factors again, but large ones are not worth their memory.
         if not (
-            self.equations.size < _KEPT_FACTORS and any(getattr(each, "pattern", 0) for each in grid.layout.model.loads)
+            self.equations.size < _KEPT_FACTORS and any(getattr(each, "pattern", 0) for each in grid.plan.model.loads)
         ):
             self._solver = None
 
@@ -86,7 +87,7 @@ class Cases:
     @cached_property
     def bays(self) -> list[Part]:
         """The patterned loads, bay by bay. They are solved when an envelope first needs them."""
-        return loading.bays(self.grid.layout.model)
+        return loading.bays(self.grid.plan)
 
     def state(self, wanted: Loading) -> State:
         return (self._states if wanted.bay is None else self._bay_states).get(wanted, lambda: self._state(wanted))
@@ -137,7 +138,7 @@ class Cases:
     def _state(self, wanted: Loading) -> State:
         kept = self._combine(wanted.factors) if wanted.bay is None else self._of_bay(wanted.bay)
         factors = {part.case: factor for part, factor in zip(self.parts, wanted.factors, strict=True)}
-        warming = [load for load in self.grid.layout.model.loads if load.type == "temperature"]
+        warming = [load for load in self.grid.plan.model.loads if load.type == "temperature"]
         strain = float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming))
         residual = np.zeros(len(kept.values))
         residual[self._held] = kept.reactions

@@ -5,18 +5,18 @@ weaker, the error that is left is the difference over r - 1. How large r is depe
 the leaf.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._equations.pressures import sampling
+from fdplate._grid.divisions import COARSE, FINE
 from fdplate._grid.grid import Grid, Points
-from fdplate._grid.layout import HELD
-from fdplate._grid.plans import COARSE, FINE
-from fdplate._grid.spots import Roughness, Severity
+from fdplate._grid.spots import Roughness
 from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._plan.corners import Severity
+from fdplate._plan.members import HELD
 from fdplate._solution import zones
 from fdplate._solution.quantities import QUANTITIES
 from fdplate._solution.recovery import COLUMN
@@ -87,13 +87,13 @@ class Surroundings:
     @cached_property
     def clear(self) -> Bools:
         """The nodes outside all zones."""
-        clear = self._zones(np.empty((0, 2))) == 0 if self.grid.layout.model.probes else self.zone == 0
+        clear = self._zones(np.empty((0, 2))) == 0 if self.grid.plan.model.probes else self.zone == 0
         return clear if clear.any() else ~clear
 
     @cached_property
     def zone(self) -> Floats:
         """For each node, the reach of the zone that it lies in. The tolerance applies where that is 0."""
-        return self._zones(np.array([probe.at for probe in self.grid.layout.model.probes]).reshape(-1, 2))
+        return self._zones(np.array([probe.at for probe in self.grid.plan.model.probes]).reshape(-1, 2))
 
     @cached_property
     def counted(self) -> Bools:
@@ -102,16 +102,16 @@ class Surroundings:
 
     def _zones(self, probes: Floats) -> Floats:
         """A zone shrinks to leave the probes well outside it, unless one is at a singular point."""
-        layout, nodes, spots = self.grid.layout, self.grid.nodes, self.roughness.spots
+        plan, nodes, spots = self.grid.plan, self.grid.nodes, self.roughness.spots
         reaches = [spot.zone for spot in spots]
         for k, spot in enumerate(spots if len(probes) else ()):
-            distances = zones.from_spot(layout, spot, *probes.T)
-            counted = (distances > 10 * max(layout.snap)) | (spot.severity < Severity.SINGULAR)
+            distances = zones.from_spot(plan, spot, *probes.T)
+            counted = (distances > 10 * max(plan.snap)) | (spot.severity < Severity.SINGULAR)
             reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
-        found = zones.around(layout, nodes, spots, reaches)
+        found = zones.around(plan, nodes, spots, reaches)
         for ridge in self.roughness.ridges:
             reach = zones.ridge_zone(self.grid)
-            inside = zones.from_ridge(layout, ridge, nodes.x, nodes.y) < reach
+            inside = zones.from_ridge(plan, ridge, nodes.x, nodes.y) < reach
             for probe in probes:
                 inside &= ~self.grid.touches(nodes.leaves, probe)
             found = np.maximum(found, reach * inside)
@@ -122,40 +122,24 @@ class Surroundings:
         """For each leaf, its error as a share of the difference."""
         if not self.graded:
             return np.full(len(self.rough), UNGRADED)
-        mild = self._touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
+        mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
         return np.where(self.rough, ROUGH, np.where(mild | (self.grid.leaves.cells < FINE).any(axis=1), MILD, SMOOTH))
 
     @cached_property
     def momentless(self) -> tuple[Ints, Ints]:
         """The nodes on free and simple edges and on hinges, each with the column of the moment that is zero there."""
-        grid, nodes = self.grid, self.grid.nodes
-        panels = grid.leaves.panels
-        sides = np.where(grid.structure.sides.momentless[panels], grid.tree.boxes[panels], np.nan)
-        near = np.flatnonzero((sides == grid.leaves.boxes).any(axis=(1, 2))[nodes.leaves])
-        places = np.column_stack([nodes.x[near], nodes.y[near]])
-        found, axis, _ = np.nonzero(sides[nodes.leaves[near]] == places[:, :, None])
-        return near[found], COLUMN["mx"] + axis
-
-    def _touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
-        layout, places = self.grid.layout, np.array(boxes, dtype=float).reshape(-1, 4)
-        if layout.disc:
-            places[places[:, 0] == 0, 2:] = layout.extent[1]
-        places = np.vstack([places + turn * np.array([0, 0, 1, 1]) for turn in layout.turns])
-        return _touched(self.grid.leaves.boxes, places, *layout.snap)
+        nodes, axes = self.grid.momentless()
+        return nodes, COLUMN["mx"] + axes
 
     @cached_property
     def rough(self) -> Bools:
         """The leaves that touch a step, a ridge, or a spot with unbounded shears."""
-        grid, layout = self.grid, self.grid.layout
+        grid, plan = self.grid, self.grid.plan
         places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
-        for box, _, askew in self.roughness.steps:
-            places += [(*box[0], *box[1])] * askew
-            places += [(at, at, *box[1]) for at in box[0] if layout.line_at(0, at) is None]
-            places += [(*box[0], at, at) for at in box[1] if layout.line_at(1, at) is None]
-        rough = self._touching(places)
+        rough = grid.touching(places) | grid.crossed_by(self.roughness.steps)
         for ridge in self.roughness.ridges:
             middles = grid.leaves.boxes.mean(axis=2).T
-            rough |= zones.from_ridge(layout, ridge, *middles) < np.hypot(*(grid.cell_lengths * grid.leaves.cells).T)
+            rough |= zones.from_ridge(plan, ridge, *middles) < np.hypot(*(grid.cell_lengths * grid.leaves.cells).T)
         return rough
 
 
@@ -184,14 +168,14 @@ class Estimate:
     @cached_property
     def floor(self) -> float:
         """The relative error that both grids share: rounding, and the sampling of a pressure function."""
-        layout = self.grid.layout
-        functions = [load for load in layout.model.loads if load.type == "field" and callable(load.q)]
-        sampled = sum(sampling(layout, load.q)[1] for load in functions if self.fine.factors.get(load.case.casefold()))
+        plan = self.grid.plan
+        functions = [load for load in plan.model.loads if load.type == "field" and callable(load.q)]
+        sampled = sum(sampling(plan, load.q)[1] for load in functions if self.fine.factors.get(load.case.casefold()))
         return ROUNDING + self.fine.noise + sampled
 
     @cached_property
     def scales(self) -> Scales:
-        sections, span = self.grid.layout.sections, self.grid.structure.span
+        sections, span = self.grid.plan.sections, self.grid.structure.span
         if not sections:
             return Scales()
         clear, anywhere = _largest(
@@ -216,7 +200,7 @@ class Estimate:
 
     @cached_property
     def relative(self) -> Relative:
-        if not self.grid.layout.sections:
+        if not self.grid.plan.sections:
             return Relative()
         return self.shares(self._differences, self.surroundings.safety[self.grid.nodes.leaves])
 
@@ -228,7 +212,7 @@ class Estimate:
     @property
     def rounding(self) -> float:
         """The relative error that rounding may cause at the node with the largest difference in a moment."""
-        if not self.grid.layout.sections:
+        if not self.grid.plan.sections:
             return 0.0
         node = (np.abs(self._differences[:, _COLUMNS["moment"]]).max(axis=1) * self.surroundings.counted).argmax()
         last_digit = self._last_digit(self.grid.nodes.leaves[[node]], self.fine.on_nodes[[node], COLUMN["w"]])
@@ -242,7 +226,7 @@ class Estimate:
         """
         grid, coarse, nodes = self.grid, self.coarse.grid, self.grid.nodes
         found = np.zeros(coarse.leaves.cells.shape)
-        if not grid.layout.sections:
+        if not grid.plan.sections:
             return found
         owner = coarse.containing(grid)
         size = (coarse.cell_lengths * coarse.leaves.cells).max(axis=1)[owner][nodes.leaves]
@@ -258,16 +242,20 @@ class Estimate:
 
     def support_shears(self) -> tuple[Points, Floats]:
         """The middle of each rigid edge, and the relative error of its reaction per unit length."""
-        layout = self.grid.layout
-        runs = [run for wall in layout.walls if wall.rigid & HELD and wall.is_edge for run in wall.runs]
-        ends = np.array([[layout.place(*run.vertex(end)) for end in (run.first, run.last)] for run in runs]).reshape(
-            -1, 2, 2
-        )
-        points = self.grid.locate(*((ends[:, 0] + ends[:, 1]) / 2).T.copy())
+        plan = self.grid.plan
+        edges = [
+            (wall.path, sum(reach) / 2)
+            for wall in plan.walls
+            if wall.rigid & HELD and wall.is_edge
+            for reach in plan.reaches(wall)
+        ]
+        points = self.grid.locate(*np.reshape([path.place(station) for path, station in edges], (-1, 2)).T.copy())
         if not len(points.point):
             return points, np.empty(0)
         nodes = self.grid.nodes_around(points)
-        columns = np.array([COLUMN["vx" if run.along else "vy"] for run in runs])[points.point]
+        columns = np.array(
+            [COLUMN["vx" if abs((path.end - path.start).imag) > path.length / 2 else "vy"] for path, _ in edges]
+        )[points.point]
         errors = (np.abs(self._differences[nodes, columns[:, None]]) * self.surroundings.counted[nodes]).max(axis=1)
         return points, self.surroundings.safety[points.leaves] * errors / max(self.scales.shear, 1e-300)
 
@@ -288,12 +276,12 @@ class Estimate:
         counted, (x, y) = self.grid.solid[:-1].copy(), self.grid.leaves.boxes.mean(axis=2).T
         # The many leaves at a sharp corner are not typical.
         for spot in (spot for spot in self.roughness.spots if spot.order):
-            counted &= zones.from_spot(self.grid.layout, spot, x, y) > spot.zone / 10
+            counted &= zones.from_spot(self.grid.plan, spot, x, y) > spot.zone / 10
         found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
         return np.where(orders == 0, found.max(axis=0) / 2, np.median(found, axis=0) / 5 * (orders < 3))
 
-    def at(self, points: Points) -> Floats:
-        """[point, quantity]: the error, which is infinite at singular points."""
+    def at(self, points: Points, *, slanting: bool = False) -> Floats:
+        """[point, quantity]: the error, which is infinite at singular points. vx may be across a `slanting` line."""
         grid, orders = self.grid, _ORDERS[: len(self._by_column)]
         near = grid.nodes_around(points)
         kindred = np.where(self.surroundings.rough[points.leaves, None], KINDRED_IF_ROUGH, KINDRED)
@@ -301,10 +289,12 @@ class Estimate:
         found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
         # A third derivative gains an order less from the cells.
         found[:, _COLUMNS["shear"]] *= FINE / COARSE
+        if slanting:
+            found[:, COLUMN["vx"]] = np.hypot(found[:, COLUMN["vx"]], found[:, COLUMN["vy"]])
         found += self.floor * self._by_column
         self._add_rounding(found, points, self.fine.on_nodes[near[:, 0], COLUMN["w"]])
         for spot in self.roughness.at_least(Severity.ROUGH):
-            there = zones.at_spot(grid.layout, spot, points.x, points.y)
+            there = zones.at_spot(grid.plan, spot, points.x, points.y)
             found[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
         return found
 
@@ -315,7 +305,7 @@ class Estimate:
 
     def _last_digit(self, leaves: Ints, deflection: Floats) -> Floats:
         """The moment that the last digit of w gives across one cell."""
-        rigidity = self.grid.layout.section_table[self.grid.leaves.sections[leaves], :2].max(axis=1)
+        rigidity = self.grid.plan.section_table[self.grid.leaves.sections[leaves], :2].max(axis=1)
         return np.finfo(float).eps * np.abs(deflection) * rigidity / self.grid.cell_lengths[leaves].min(axis=1) ** 2
 
 
@@ -329,23 +319,6 @@ def _largest(values: Floats, counted: Bools, factors: Floats) -> Floats:
             found[row, k] = max(found[row, k], abs(values[node, k]) * factors[node])
     for k in range(values.shape[1]):
         found[1, k] = max(found[0, k], found[1, k])
-    return found
-
-
-@kernel
-def _touched(boxes: Floats, places: Floats, snap_x: float, snap_y: float) -> Bools:
-    found = np.zeros(len(boxes), np.bool_)
-    for leaf in range(len(boxes)):
-        x0, x1, y0, y1 = (
-            boxes[leaf, 0, 0] - snap_x,
-            boxes[leaf, 0, 1] + snap_x,
-            boxes[leaf, 1, 0] - snap_y,
-            boxes[leaf, 1, 1] + snap_y,
-        )
-        for k in range(len(places)):
-            if places[k, 0] <= x1 and places[k, 1] >= x0 and places[k, 2] <= y1 and places[k, 3] >= y0:
-                found[leaf] = True
-                break
     return found
 
 

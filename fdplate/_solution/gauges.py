@@ -8,9 +8,10 @@ import numpy as np
 from fdplate._equations import spread
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.layout import Layout
-from fdplate._grid.outlines import Point
 from fdplate._jit import Floats, Ints
+from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.paths import Point, as_point
+from fdplate._plan.plan import Plan
 from fdplate._solution import beams, values
 from fdplate._solution.beams import OnBeam
 from fdplate._solution.quantities import wood_armer
@@ -33,26 +34,27 @@ SHEARS = [NAMES.index("shear"), NAMES.index("section_shear")]
 
 
 class Line(NamedTuple):
-    """Where it lies on a line of the layout, it is read on its `sides`."""
+    """Where it lies on a line of the plan, it is read on its `sides`."""
 
     start: Point
     end: Point
     sides: Sides = (0, 0)
 
-    def normal(self, layout: Layout) -> Floats:
+    def normal(self, plan: Plan) -> Floats:
         """In the user's axes. It points towards +x, or towards +y for a line along x."""
-        dx, dy = layout.to_user(*np.subtract(self.end, self.start, dtype=float))
+        dx, dy = np.subtract(self.end, self.start, dtype=float)
         normal = np.array([dy, -dx])
         return np.asarray(normal / np.hypot(*normal) * np.sign(normal[0] or normal[1]))
 
 
-def checked_line(layout: Layout, start: Point, end: Point, sides: Sides) -> Line:
-    values.coordinates(layout, *zip(start, end, strict=True))
-    if layout.closed and not 0 <= min(start[1], end[1]) <= max(start[1], end[1]) <= 360:
+def checked_line(plan: Plan, start: Point, end: Point, sides: Sides) -> Line:
+    if not isinstance(plan, DrawnPlan) or plan.square:
+        values.coordinates(plan, *zip(start, end, strict=True))
+    if plan.closed and not 0 <= min(start[1], end[1]) <= max(start[1], end[1]) <= 360:
         raise ModelError("a cut must keep its angles within 0 to 360. Split one that crosses the angle 0.")
     if start == end:
         raise ModelError("the cut has no length. Give two different points.")
-    if layout.polar and start[0] != end[0] and start[1] != end[1]:
+    if plan.polar and start[0] != end[0] and start[1] != end[1]:
         raise ModelError("a skew cut is not supported on a sector or a circle. Cut along a radius or an arc.")
     return Line(start, end, sides)
 
@@ -76,15 +78,16 @@ class CutGauges:
         self.count, rows = len(lines), []
         for number, line in enumerate(lines):
             stations = spread.along(grid, line.start, line.end, by_leaf=by_leaf)
-            rows.append((number, *_read_at(grid, stations.x, stations.y, stations.shares, line.sides), (0.0, 0.0, 1.0)))
+            lengths = stations.shares * grid.counts_as_slab(stations.x, stations.y)
+            rows.append((number, *_read_at(grid, stations.x, stations.y, lengths, line.sides), (0.0, 0.0, 1.0)))
             rows += [(number, *each) for each in _edge_shears(grid, line)]
         numbers, points, weights, kinds = zip(*rows, strict=True)
         counts, weight = [len(each) for each in weights], np.concatenate(weights)
         self.points, self.owner = Points.joined(points), np.repeat(numbers, counts)
         # An edge shear has shares of mx - my and of mxy, and no length.
         *self._twists, self.lengths = weight * np.repeat(kinds, counts, axis=0).T
-        self._normals = np.array([line.normal(grid.layout) for line in lines])[self.owner].T
-        crossings = (_crossings(grid, lines, index) for index in range(len(grid.layout.beams)))
+        self._normals = np.array([line.normal(grid.plan) for line in lines])[self.owner].T
+        crossings = (_crossings(grid, lines, index) for index in range(len(grid.plan.beam_paths)))
         self.crossings = [each for each in crossings if each]
 
     def moments(self, table: Floats) -> tuple[Floats, Floats, Floats]:
@@ -123,53 +126,34 @@ def _read_at(grid: Grid, x: Floats, y: Floats, weights: Floats, sides: Sides) ->
 
 def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats, tuple[float, float, float]]]:
     """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
-    layout, (start, end, sides), found = grid.layout, line, []
-    for across, all_lines in enumerate(map(np.array, layout.lines)):
-        low, high = sorted((start[across], end[across]))
-        if high - low <= layout.snap[across]:
-            continue
-        crossed = np.abs(all_lines - (low + high) / 2) <= (high - low) / 2 + layout.snap[across]
-        crossed[0] &= across or not layout.disc
-        (sin, cos), tangent = layout.direction(1 - across), _tangent(layout, 1 - across)
-        for sign, outline in ((-1, 0), (1, -1)):
-            lines = all_lines[crossed & ((all_lines != all_lines[outline]) | bool(across and layout.closed))]
-            t = (lines - start[across]) / (end[across] - start[across])
-            x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
-            weights = np.full(len(t), sign * np.sign(line.normal(layout) @ tangent))
-            read = _read_at(grid, x, y, weights, (sides[0], sign) if across else (sign, sides[1]))
-            found.append((*read, (sin * cos, cos**2 - sin**2, 0.0)))
+    (start, end, sides), normal, found = line, complex(*line.normal(grid.plan)), []
+    for shares, tangent, towards, weight in grid.plan.crossings(start, end):
+        x, y = (start[k] + shares * (end[k] - start[k]) for k in (0, 1))
+        weights = np.full(len(shares), weight * np.sign((normal / tangent).real))
+        # On a line of the plan, the cut keeps its own side.
+        way = towards + tangent * np.sign(round((complex(*sides) / tangent).real, 9))
+        twist = complex(towards * tangent)
+        found.append((*_read_at(grid, x, y, weights, as_point(way)), (twist.real / 2, twist.imag, 0.0)))
     return found
 
 
-def _tangent(layout: Layout, along: int) -> Floats:
-    return np.array([layout.sin, layout.cos] if along else [1.0, 0.0])
-
-
 def _crossings(grid: Grid, lines: Sequence[Line], index: int) -> Crossings | None:
-    layout, beam, rows = grid.layout, grid.layout.model.beams[index], []
-    along, across = beam._along, 1 - beam._along
+    plan, beam, path, rows = grid.plan, grid.plan.model.beams[index], grid.plan.beam_paths[index], []
     for number, line in enumerate(lines):
-        (start, end, sides), snap = line, layout.snap[across]
-        low, high = sorted((start[across], end[across]))
-        if high - low <= snap or not low - snap <= beam._position <= high + snap:
-            continue
-        station = start[along] + (beam._position - start[across]) / (end[across] - start[across]) * (
-            end[along] - start[along]
-        )
-        if beam._range[0] - layout.snap[along] <= station <= beam._range[1] + layout.snap[along]:
-            normal, tangent = line.normal(layout), _tangent(layout, along)
-            sign, share = np.sign(normal @ tangent), abs(normal @ tangent)
-            sideways = normal @ [tangent[1], -tangent[0]] if along else normal[1]
+        for at in path.crossings(complex(*line.start), complex(*line.end), plan.slack_along(path)):
+            normal, tangent = complex(*line.normal(plan)), complex(path.tangent(at))
+            along, sideways = (normal / tangent).real, (normal / path.normal(at)).real
             shares = np.zeros((len(NAMES), len(beams.NAMES)))
             for total, quantity, factor in (
-                ("section_moment", "moment", share),
-                ("section_moment", "axial", share * beam.offset),
-                ("section_moment", "torque", sign * sideways),
-                ("section_shear", "shear", sign),
-                ("section_axial", "axial", share),
+                ("section_moment", "moment", abs(along)),
+                ("section_moment", "axial", abs(along) * beam.offset),
+                ("section_moment", "torque", np.sign(along) * sideways),
+                ("section_shear", "shear", np.sign(along)),
+                ("section_axial", "axial", abs(along)),
             ):
                 shares[NAMES.index(total), beams.NAMES.index(quantity)] = factor / 2
-            both = beams.both_sides(grid, index, np.array([station]), sides[along])
+            station, side = float(path.station_at(at)), np.sign(round((complex(*line.sides) / tangent).real, 9))
+            both = beams.both_sides(grid, index, np.array([station]), side)
             rows += [(station, each.sides[0], number, shares) for each in both]
     if not rows:
         return None

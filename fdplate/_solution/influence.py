@@ -1,7 +1,7 @@
 """Influence surfaces, by one transposed solve.
 
 A result is g·w with K·w = f. So it is also z·f with Kᵀ·z = g, and for a unit load f is the weight functions
-at the load. The surface is therefore the spline whose coefficients are z.
+at the load. The surface is therefore the sum of those functions whose coefficients are z.
 """
 
 from collections.abc import Callable
@@ -12,19 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations import spread, stability
+from fdplate._equations import spread
 from fdplate._equations.compact import Equations
+from fdplate._equations.preparing import prepare
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.layout import HELD
-from fdplate._grid.plans import Plan
-from fdplate._grid.seams import U, V, W
-from fdplate._grid.segments import WEIGHTS, derivative_weights
-from fdplate._grid.spots import Ridge, Severity, Spot, soil_length
+from fdplate._grid.divisions import Division
+from fdplate._grid.grid import Grid, Points, Sides, U, V, W
+from fdplate._grid.segments import derivative_weights
+from fdplate._grid.spans import soil_length
+from fdplate._grid.spots import Ridge, Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
+from fdplate._plan.corners import Severity
+from fdplate._plan.members import HELD
+from fdplate._plan.paths import Point
 from fdplate._solution import beams, centre, estimate, gauges, recovery, values, zones
 from fdplate._solution.gauges import CutGauges, Line
 from fdplate._solution.quantities import QUANTITIES
@@ -34,7 +37,6 @@ from fdplate._solution.shapes import Shape, carried_nodes
 from fdplate._solver.system import RightSide, Solver
 from fdplate._solver.terms import WINDOW
 
-Point = tuple[float, float]
 # A spline is of fourth order only, so the fine grid may have up to a third of the coarse one's error.
 _SAFETY = 0.5
 _CELLS_TO_SPAN = 12
@@ -73,7 +75,7 @@ class Found:
     def errors_at(self, points: Stations) -> Floats:
         found = self.errors[points.leaves]
         for at in self.target.places if self.target.order >= 2 else ():
-            found[zones.at_spot(self.shape.grid.layout, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
+            found[zones.at_spot(self.shape.grid.plan, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
         return found
 
     def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> tuple[Floats, Floats]:
@@ -83,25 +85,29 @@ class Found:
 
 
 def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
-    layout = structure.layout
-    scale = min(structure.span, 4 * soil_length(layout))
+    plan = structure.plan
+    scale = min(structure.span, 4 * soil_length(plan))
     spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, scale) for at in target.places]
 
     def on_grid(grid: Grid) -> Shape:
-        equations, _ = stability.prepare(grid)
+        equations, _ = prepare(grid)
         system = equations.system.transposed()
         solution = Solver(system).solve(target.measure(equations)).values
-        return Shape(grid, system.ties.data(solution), WEIGHTS, f"Influence surface of {target.title}")
+        return Shape(grid, system.ties.data(solution), grid.weighting, f"Influence surface of {target.title}")
 
-    def on_pair(plan: Plan, _: Found | None) -> Found:
-        shape, coarse, nodes = on_grid(plan.fine_grid), on_grid(plan.coarse_grid), carried_nodes(plan.fine_grid)
+    def on_pair(division: Division, _: Found | None) -> Found:
+        shape, coarse, nodes = (
+            on_grid(division.fine_grid),
+            on_grid(division.coarse_grid),
+            carried_nodes(division.fine_grid),
+        )
         ordinates = shape.ordinates(nodes)
         difference = np.abs(ordinates - coarse.ordinates(spread.at(coarse.grid, nodes.x, nodes.y, nodes.shares)))
         clear = np.ones(len(nodes.x), dtype=bool)
         for spot in spots if target.order else ():
-            clear &= zones.from_spot(layout, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
+            clear &= zones.from_spot(plan, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
         if target.cut:
-            clear &= zones.from_ridge(layout, target.cut, nodes.x, nodes.y) >= zones.ridge_zone(shape.grid)
+            clear &= zones.from_ridge(plan, target.cut, nodes.x, nodes.y) >= zones.ridge_zone(shape.grid)
         clear |= not clear.any()
         scale, largest = (float(np.abs(each[clear]).max()) for each in (ordinates, difference))
         errors = np.zeros(len(shape.grid.leaves.nodes))
@@ -113,7 +119,7 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
 
     return refine(
-        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(layout.sections), spots=spots),
+        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
         on_pair,
         tol,
         progress,
@@ -121,37 +127,39 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
 
 
 def of_reaction(structure: Structure, at: Point, part: int) -> Callable[[Equations], RightSide]:
-    layout = structure.layout
-    slack = 10 * np.array(layout.snap)
-    near = [k for k, column in enumerate(layout.columns) if (np.abs(np.subtract(column.support.at, at)) <= slack).all()]
+    plan = structure.plan
+    slack = np.maximum(10 * np.array(plan.snap), plan.slack)
+    near = [k for k, column in enumerate(plan.columns) if (np.abs(np.subtract(column.support.at, at)) <= slack).all()]
     if not near:
-        raise ModelError(f"at: there is no point support at {layout.point(*at)}. Give the place of one.")
+        raise ModelError(f"at: there is no point support at {plan.point(*at)}. Give the place of one.")
     return partial(_reaction, near[0], at, part)
 
 
 def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightSide:
-    restraint = equations.restraints[column][part]
-    if restraint is None:
-        raise ModelError(f"the support at {equations.grid.layout.point(*at)} takes no such moment. Clamp it.")
-    if restraint.held and equations.grid.layout.flags_at(*at) & HELD and equations.grid.held[restraint.unknown]:
-        raise ModelError(f"the support at {equations.grid.layout.point(*at)} stands on a rigid line. Move it off that.")
-    unit = np.zeros(equations.size)
-    unit[restraint.unknown] = 1.0
+    plan, unit = equations.grid.plan, np.zeros(equations.size)
+    own = [
+        each
+        for each in equations.restraints[column]
+        if abs((not each.tilt, each.tilt.real, each.tilt.imag)[part]) > 1e-9
+    ]
+    if not own:
+        raise ModelError(f"the support at {plan.point(*at)} takes no such moment. Clamp it.")
+    for unknown, held, tilt in own:
+        if equations.grid.held[unknown] and plan.flags_at(*at) & HELD if held else not equations.system.free[unknown]:
+            raise ModelError(f"the support at {plan.point(*at)} stands on a rigid line. Move it off that.")
+        unit[unknown] = (1.0, tilt.real, tilt.imag)[part]
     # For a held unknown this is Müller-Breslau's principle: move the support by one.
-    return RightSide(np.zeros(equations.size), unit) if restraint.held else RightSide(unit)
+    return RightSide(np.zeros(equations.size), unit) if own[0].held else RightSide(unit)
 
 
 def of_beam(structure: Structure, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
-    beam = structure.layout.model.beams[index]
-    (low, high), station = beam._range, at[beam._along]
-    if max(abs(at[1 - beam._along] - beam._position), low - station, station - high) > 1e-6 * (high - low):
-        raise ModelError(
-            f"at: {structure.layout.point(*at)} is not on that beam. Give a point between its start and end."
-        )
-    return partial(_beam, index, word, station, sum(sides))
+    plan, path = structure.plan, structure.plan.beam_paths[index]
+    if path.distance(complex(*at)) > max(1e-6 * path.length, plan.slack[0]):
+        raise ModelError(f"at: {plan.point(*at)} is not on that beam. Give a point between its start and end.")
+    return partial(_beam, index, word, float(path.station_of(*at)), sum(sides))
 
 
-def _beam(index: int, word: str, station: float, side: int, equations: Equations) -> RightSide:
+def _beam(index: int, word: str, station: float, side: float, equations: Equations) -> RightSide:
     on_data = np.zeros(equations.data_size)
     for each in beams.both_sides(equations.grid, index, np.array([station]), side):
         data, weights = beams.stencil(equations, index, each)
@@ -160,14 +168,14 @@ def _beam(index: int, word: str, station: float, side: int, equations: Equations
 
 
 def of_plate(structure: Structure, key: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
-    layout, quantity = structure.layout, QUANTITIES[key]
+    plan, quantity = structure.plan, QUANTITIES[key]
     if not quantity.linear:
         raise ModelError(
             f"quantity: {key} is not linear in the load, so it has no influence surface. Use mx, my or mxy."
         )
     least = Severity.SINGULAR if quantity.order == 2 else Severity.ROUGH
     for spot in structure.roughness.at_least(least) if quantity.order >= 2 else ():
-        if zones.at_spot(layout, spot, *at):
+        if zones.at_spot(plan, spot, *at):
             raise ModelError(
                 f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."
             )
@@ -178,7 +186,7 @@ def _plate(key: str, at: Point, sides: Sides, equations: Equations) -> RightSide
     grid = equations.grid
     points = grid.locate(np.array(at[:1]), np.array(at[1:]), sides)
     if not len(points.x):
-        raise ModelError(f"at: {grid.layout.point(*at)} is not on the plate. Move it, or name a beam.")
+        raise ModelError(f"at: {grid.plan.point(*at)} is not on the plate. Move it, or name a beam.")
     on_data = _behind(equations, points, lambda table: values.quantity(grid, key, points, table) / len(points.x))
     return _on_unknowns(equations, on_data)
 
@@ -221,8 +229,8 @@ def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floa
 
 def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
     """The kernels are linear, so the share of each derivative is their answer to a unit of it."""
-    grid, layout, leaves = equations.grid, equations.grid.layout, points.leaves
-    place = points.x, points.y, grid.leaves.sections[leaves], layout.section_table
+    grid, plan, leaves = equations.grid, equations.grid.plan, points.leaves
+    place = points.x, points.y, grid.leaves.sections[leaves], plan.section_table
     numbers, weights = [], []
     for axis, at in enumerate((points.x, points.y)):
         cells, steps = grid.leaves.cells[leaves, axis], grid.leaves.steps[leaves, axis]
@@ -233,9 +241,9 @@ def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floa
     data, on_data = (rows[:, :, None] + numbers[1][:, None]).ravel(), np.zeros(equations.data_size)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
         table, du, dv = (np.tile(unit * (field == each), (len(leaves), 1)) for each in (W, U, V))
-        recovery.resultants(table, *place, layout.polar, layout.skew, 0.0)
-        if layout.membrane:
-            table = np.hstack([table, recovery.membrane(du, dv, *place, layout.skew)])
+        recovery.resultants(table, *place, plan.polar, recovery.lines_of(plan, len(leaves)), 0.0)
+        if plan.membrane:
+            table = np.hstack([table, recovery.membrane(du, dv, *place)])
         shares = np.einsum("p,pi,pj->pij", parts(table), weights[0][:, a], weights[1][:, b])
         on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
     return on_data

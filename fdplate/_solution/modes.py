@@ -9,16 +9,17 @@ import numpy as np
 
 from fdplate._equations import energy, stability, terms
 from fdplate._equations.compact import Equations
+from fdplate._equations.preparing import prepare
 from fdplate._errors import ModelError
+from fdplate._grid.divisions import Division
 from fdplate._grid.grid import Grid
-from fdplate._grid.plans import Plan
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
 from fdplate._solution.shapes import Shape, carried_nodes
 from fdplate._solution.spectrum import lowest
-from fdplate._solver.terms import Terms
+from fdplate._solver.sums import Part, Sum
 
 
 class Spectrum(NamedTuple):
@@ -58,7 +59,7 @@ def vibration(structure: Structure, count: int) -> Solve:
         raise ModelError(f"{motions.message} That motion has no mass, so it has no frequency.")
 
     def on_grid(grid: Grid) -> Spectrum:
-        equations, _ = stability.prepare(grid)
+        equations, _ = prepare(grid)
         # A free plate cannot be factorised, so the spectrum is shifted by a fraction of its lowest bending mode.
         squares, vectors = lowest(equations, _mass(equations), count, -_shift(structure) if rigid else None)
         squares[:rigid] = 0.0
@@ -72,8 +73,8 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
     stability.require_support(structure)
 
     def on_grid(grid: Grid) -> Spectrum:
-        equations, _ = stability.prepare(grid)
-        work = terms.over_plate(grid, [energy.compression(nx, ny, nxy)] * len(grid.layout.sections))
+        equations, _ = prepare(grid)
+        work = terms.over_plate(grid, [energy.compression(nx, ny, nxy)] * len(grid.plan.sections))
         factors, vectors = lowest(equations, work, count, None)
         return Spectrum(factors, grid, vectors)
 
@@ -83,39 +84,31 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
 def refined(
     structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
-    def on_pair(plan: Plan, _: Estimated | None) -> Estimated:
-        found = solve(plan.fine_grid)
+    def on_pair(division: Division, _: Estimated | None) -> Estimated:
+        found = solve(division.fine_grid)
         if not np.isfinite(found.values).all():
             return Estimated(found, found.values, np.inf)
-        shares = np.abs(found.values - solve(plan.coarse_grid).values) / np.where(found.values > 0, found.values, 1.0)
+        shares = np.abs(found.values - solve(division.coarse_grid).values) / np.where(
+            found.values > 0, found.values, 1.0
+        )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
         shares = np.maximum(np.maximum.accumulate(shares), estimate.KINDRED * shares.max())
-        shares = shares * (estimate.SMOOTH if plan.graded else estimate.UNGRADED) + 1e-9
+        shares = shares * (estimate.SMOOTH if division.graded else estimate.UNGRADED) + 1e-9
         return Estimated(found, shares * found.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.
     return refine(Planner(structure, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
 
 
-def _mass(equations: Equations) -> Terms:
-    grid, found = equations.grid, []
-    layout, plate = grid.layout, grid.layout.model.plate
+def _mass(equations: Equations) -> Sum:
+    grid, found = equations.grid, list[Part]()
+    plan, plate = grid.plan, grid.plan.model.plate
     if plate:
-        per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in layout.sections]
-        work = [energy.bedding(each, layout, taper=int(not plate.mass_per_area)) for each in per_area]
+        per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in plan.sections]
+        work = [energy.bedding(each, plan, taper=int(not plate.mass_per_area)) for each in per_area]
         found.append(terms.over_plate(grid, work))
-    for beam, run in zip(layout.model.beams, layout.beams, strict=True):
-        if beam.mass_per_length:
-            found.append(
-                terms.along_line(
-                    grid,
-                    beam.mass_per_length / layout.direction(run.along)[1],
-                    (0, 0),
-                    grid.track(run),
-                    grid.track(run),
-                )
-            )
-    return Terms.joined(found)
+    masses = (beam.mass_per_length for beam in plan.model.beams)
+    return Sum(*found, *(equations.along_beam(index, mass) for index, mass in enumerate(masses) if mass))
 
 
 def _has_mass(motions: stability.Motions) -> bool:
@@ -127,13 +120,13 @@ def _has_mass(motions: stability.Motions) -> bool:
 
 def _shift(structure: Structure) -> float:
     """A squared frequency of the order of the lowest in bending."""
-    model, layout = structure.layout.model, structure.layout
+    model, plan = structure.plan.model, structure.plan
     size = max(
-        layout.extent[0][1] - layout.extent[0][0],
-        (layout.extent[1][1] - layout.extent[1][0]) * layout.arc(layout.extent[0][1]),
+        plan.extent[0][1] - plan.extent[0][0],
+        (plan.extent[1][1] - plan.extent[1][0]) * plan.arc(plan.extent[0][1]),
     )
     if model.plate:
-        section = layout.sections[0]
+        section = plan.sections[0]
         return (
             100 * section.Dx / (model.plate.mass_per_area or (model.plate.density or 0.0) * section.thickness) / size**4
         )

@@ -4,13 +4,14 @@ A derivative is that of the polynomial through all the data of a leaf or, on a l
 or eight. So it never reaches across a line, where moments may kink or jump.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid.numbering import Leaves
+from fdplate._grid.grid import Leaves
 from fdplate._grid.segments import interpolate
 from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
+from fdplate._plan.plan import Plan
 from fdplate._solver.terms import WINDOW
 
 BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
@@ -117,12 +118,12 @@ def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
 
 @kernel
 def resultants(
-    d: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats, polar: bool, skew: float, strain: float
+    d: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats, polar: bool, lines: Floats, strain: float
 ) -> None:
     """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place. `of` is each point's section.
 
-    `strain` is the thermal strain of the bottom face less that of the top. With a `skew`, the quantities are in the
-    plan's axes, but vx is across the skew lines.
+    `strain` is the thermal strain of the bottom face less that of the top. If any `lines` are given, vx is the shear across
+    a line in the direction ``lines[point, axis]``, and not across one along y.
     """
     for p in range(len(xs)):
         s = of[p]
@@ -131,16 +132,13 @@ def resultants(
         per = bend * 180 / np.pi if polar else 1.0
         wx, wy, wxx, wxy, wyy = d[p, 1], per * d[p, 2], d[p, 3], per * d[p, 4], per * per * d[p, 5]
         wxxx, wxxy, wxyy, wyyy = d[p, 6], per * d[p, 7], per * per * d[p, 8], per * per * per * d[p, 9]
-        wy, wxy, wyy = wy - skew * wx, wxy - skew * wxx, wyy - skew * (2 * wxy - skew * wxx)
-        wyyy -= skew * (3 * wxyy - skew * (3 * wxxy - skew * wxxx))
-        wxxy, wxyy = wxxy - skew * wxxx, wxyy - skew * (2 * wxxy - skew * wxxx)
         kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
         kx_x, kx_y = wxxx, wxxy
         ky_x, ky_y = wxyy + bend * (wxx - 2 * wyy - bend * wx), wyyy + bend * wxy
         kxy_x, kxy_y = wxxy - 2 * bend * kxy, wxyy - bend * wyy
         profile = sections[s, 5] + sections[s, 6] * xs[p] + sections[s, 7] * ys[p]
         cube, inverse = profile * profile * profile, 1 / profile
-        grow_x, grow_y = sections[s, 6] * inverse, (per * sections[s, 7] - skew * sections[s, 6]) * inverse
+        grow_x, grow_y = sections[s, 6] * inverse, per * sections[s, 7] * inverse
         Dx, Dy, D1, Dxy = sections[s, 0] * cube, sections[s, 1] * cube, sections[s, 2] * cube, sections[s, 3] * cube
         free = strain * inverse / sections[s, 4] if strain != 0 else 0.0
         mx, my, mxy = (-(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy)
@@ -150,21 +148,28 @@ def resultants(
         qx, qy = mx_x + mxy_y + bend * (mx - my), my_y + mxy_x + 2 * bend * mxy
         d[p, 2], d[p, 3], d[p, 4], d[p, 5] = wy, mx, my, mxy
         d[p, 6], d[p, 7], d[p, 8], d[p, 9] = qx, qy, qx + mxy_y, qy + mxy_x
-        if skew != 0:
-            cos = 1 / np.sqrt(1 + skew * skew)
-            sin, grow = skew * cos, cos * (skew * grow_x + grow_y)
-            # The rates along the skew, of mx - my and of mxy, give that of the twisting moment there.
+        if len(lines):
+            sin, cos = lines[p, 0], lines[p, 1]
+            grow = sin * grow_x + cos * grow_y
+            # The rates along the line, of mx - my and of mxy, give that of the twisting moment there.
             of_kx, of_ky = sin * kx_x + cos * kx_y, sin * ky_x + cos * ky_y
             of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * free)
             of_twist = sin * cos * of_difference + (cos * cos - sin * sin) * (sin * mxy_x + cos * mxy_y)
             d[p, 8] = cos * qx - sin * qy + of_twist
 
 
-def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats, skew: float) -> Floats:
+def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats) -> Floats:
     """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
     Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections.T
     stretching = 12 / thickness[of] ** 2 * (base[of] + rate_x[of] * xs + rate_y[of] * ys)
     (u, ex, u_y), (v, v_x, ey) = du[:, :3].T, dv[:, :3].T
-    u_y, ey = u_y - skew * ex, ey - skew * v_x
     forces = Dx[of] * ex + D1[of] * ey, Dx[of] * ey + D1[of] * ex, Dxy[of] * (u_y + v_x)
     return np.column_stack([u, v, *(stretching * force for force in forces)])
+
+
+def lines_of(plan: Plan, count: int, tangents: Any = None) -> Floats:
+    """The `lines` of `resultants`, from directions x + iy. On a parallelogram, vx is by default across the skew."""
+    if tangents is None and not plan.skew:
+        return np.empty((0, 2))
+    ways = np.broadcast_to((plan.skew + 1j) / abs(plan.skew + 1j) if tangents is None else tangents, count)
+    return np.column_stack([ways.real, ways.imag])

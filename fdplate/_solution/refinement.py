@@ -7,19 +7,19 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from fdplate._errors import ModelError, RoundingError
-from fdplate._grid import plans
+from fdplate._grid import divisions
+from fdplate._grid.divisions import Division
 from fdplate._grid.fixed import MAX_UNKNOWNS
-from fdplate._grid.plans import Plan
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown
 
-# Unless a limit is given, it is this, or twice the size of the first plan for an ordinary tolerance.
+# Unless a limit is given, it is this, or twice the size of the first division for an ordinary tolerance.
 USUAL_LIMIT, ORDINARY_TOL = 600_000, 1e-3
-# A plan aims at this share of the tolerance, so that a further miss is rare.
+# A division aims at this share of the tolerance, so that a further miss is rare.
 AIM = 0.5
-# The search ends when this many plans in a row have not clearly lowered the error.
+# The search ends when this many divisions in a row have not clearly lowered the error.
 MAX_STALLS = 3
 
 Progress = Callable[[str], None]
@@ -42,27 +42,27 @@ Outcome = TypeVar("Outcome", bound=Rated)
 
 
 class Planning(Protocol):
-    """What `refine` needs of a `Planner`. That of a tank plans all its faces at once."""
+    """What `refine` needs of a `Planner`. That of a tank divisions all its faces at once."""
 
     def first(self, tol: float) -> Any: ...
 
-    def following(self, plan: Any, missed: Any, tol: float) -> Any: ...
+    def following(self, division: Any, missed: Any, tol: float) -> Any: ...
 
-    def blunter(self, plan: Any, tol: float) -> Any: ...
+    def blunter(self, division: Any, tol: float) -> Any: ...
 
 
 class Planner:
-    """Makes the plans for one search, of at most `most` unknowns. The other options are those of `first_plan`."""
+    """Makes the divisions for one search, of at most `most` unknowns. The other options are those of `first_division`."""
 
     def __init__(
         self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
         self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
-        self.smallest, self.most = plans.SMALLEST, most and int(most)
+        self.smallest, self.most = divisions.SMALLEST, most and int(most)
         self._tol = 1.0
 
-    def first(self, tol: float) -> Plan:
-        """The plan for `tol`, or a coarser one that fits. Grading is given up last."""
+    def first(self, tol: float) -> Division:
+        """The division for `tol`, or a coarser one that fits. Grading is given up last."""
         if self.most is None:
             self._tol = max(tol, ORDINARY_TOL)
             ordinary = self._from_model(self._tol, graded=True)
@@ -72,46 +72,46 @@ class Planner:
         for graded in (True, False):
             self._tol = tol
             while self._tol < (0.1 if graded else 1e6) or self._tol == tol:
-                if plan := self._from_model(self._tol, graded):
-                    return plan
+                if division := self._from_model(self._tol, graded):
+                    return division
                 self._tol *= 4
         raise ModelError(
             f"max_unknowns: even the coarsest grid for this model has more than {self.most} unknowns. Raise the limit, "
             "or line up its walls and openings."
         )
 
-    def following(self, plan: Plan, missed: Attempt, tol: float) -> Plan | None:
-        """The plan that should mend a miss, or the nearest to it that fits. None if no finer one does."""
+    def following(self, division: Division, missed: Attempt, tol: float) -> Division | None:
+        """The division that should mend a miss, or the nearest to it that fits. None if no finer one does."""
         factor, blame = missed.shortfall / (AIM * tol), missed.blame()
         if blame is None or not blame.any():
-            return self._denser(plan, factor)
+            return self._denser(division, factor)
         # Whatever the blame is measured in, its largest must fall by the factor.
         excess = blame / min(AIM * tol, blame.max() / factor)
         # An axis with far less of the blame can wait.
         excess *= excess > excess.max(axis=1, keepdims=True) / 8
         while excess.max() > 1:
-            if found := plan.finer(excess, self.most or MAX_UNKNOWNS):
-                return found if found.size > plan.size else None
+            if found := division.finer(excess, self.most or MAX_UNKNOWNS):
+                return found if found.size > division.size else None
             excess /= 2
         return None
 
-    def blunter(self, plan: Plan, tol: float) -> Plan | None:
-        """The first plan again, without leaves as small as those of `plan`. None if it had no small ones."""
-        self.smallest = max(10 * self.smallest, 4 * plan.smallest_leaf)
+    def blunter(self, division: Division, tol: float) -> Division | None:
+        """The first division again, without leaves as small as those of `division`. None if it had no small ones."""
+        self.smallest = max(10 * self.smallest, 4 * division.smallest_leaf)
         return self.first(tol) if self.smallest < 1 else None
 
-    def _denser(self, plan: Plan, factor: float) -> Plan | None:
+    def _denser(self, division: Division, factor: float) -> Division | None:
         self._tol /= min(factor, 100.0)
         for _ in range(12):
-            found = self._from_model(self._tol, plan.graded)
-            if found is None or found.size > 1.2 * plan.size:
+            found = self._from_model(self._tol, division.graded)
+            if found is None or found.size > 1.2 * division.size:
                 return found
             self._tol, self.cells_to_span = self._tol / 2, 1.15 * self.cells_to_span
         return None
 
-    def _from_model(self, tol: float, graded: bool) -> Plan | None:
+    def _from_model(self, tol: float, graded: bool) -> Division | None:
         cells, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
-        return plans.first_plan(
+        return divisions.first_division(
             self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
         )
 
@@ -119,31 +119,31 @@ class Planner:
 def refine(
     planner: Planning, solve: Callable[[Any, Outcome | None], Outcome], tol: float, progress: Progress | None = None
 ) -> Outcome:
-    """Plan, solve, estimate and plan again, until the error meets `tol` or cannot fall further.
+    """Division, solve, estimate and division again, until the error meets `tol` or cannot fall further.
 
-    `solve` takes a plan, and the best outcome so far.
+    `solve` takes a division, and the best outcome so far.
     """
-    plan = planner.first(tol)
+    division = planner.first(tol)
     best: Outcome | None = None
     stalls = 0
-    while plan and stalls < MAX_STALLS:
+    while division and stalls < MAX_STALLS:
         if progress:
             so_far = f" (error so far {best.shortfall:.1e})" if best else ""
-            progress(f"solving about {plan.unknowns} unknowns{so_far}")
+            progress(f"solving about {division.unknowns} unknowns{so_far}")
         try:
-            outcome = solve(plan, best)
+            outcome = solve(division, best)
             error = outcome.shortfall
         except RoundingError:
             # The smallest leaves are the likely cause.
-            plan = planner.blunter(plan, tol)
-            if plan is None and best is None:
+            division = planner.blunter(division, tol)
+            if division is None and best is None:
                 raise
             continue
         if error <= tol:
             return outcome
         stalls = stalls + 1 if best and np.isfinite(error) and not error < 0.7 * best.shortfall else 0
         best = outcome if best is None or error <= best.shortfall else best
-        plan = planner.following(plan, outcome, tol)
+        division = planner.following(division, outcome, tol)
     assert best
     return best
 

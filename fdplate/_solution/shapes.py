@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._equations import energy, spread
-from fdplate._equations.spread import Area, Range, Stations
+from fdplate._equations import areas, energy, spread
+from fdplate._equations.areas import Area, Range
+from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._grid.outlines import footprint
 from fdplate._jit import Floats
+from fdplate._plan.footprints import footprint
 from fdplate._solution import recovery, values
 from fdplate._solution.recovery import DERIVATIVES
-from fdplate._solution.state import meshes_of, thickness
+from fdplate._solution.state import meshes_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +36,14 @@ class Shape:
     def slenderness(self) -> float:
         """Its half wave over the thickness, from the ratio of its curvature to its deflection. NaN without one."""
         grid, nodes = self.grid, self.grid.nodes
-        if not grid.layout.model._has_thickness:
+        if not grid.plan.model._has_thickness:
             return np.nan
         found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid))
         w, curvature, r = found[:, 0], np.zeros(len(found)), np.maximum(nodes.x, grid.leaves.steps[nodes.leaves, 0] / 2)
-        for factor, radius, *orders in (each for strain in energy.curvatures(grid.layout)[:2] for each in strain):
+        for factor, radius, *orders in (each for strain in energy.curvatures(grid.plan)[:2] for each in strain):
             curvature += factor * r**radius * found[:, DERIVATIVES.index(tuple(orders))]
-        t, areas = (
-            thickness(grid.layout, nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]),
-            node_cells(grid)[0].prod(axis=1),
-        )
-        return float(np.pi * ((areas @ w**2 + 1e-300) / (areas @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
+        t, shares = grid.plan.thickness_at(nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]), grid.node_areas
+        return float(np.pi * ((shares @ w**2 + 1e-300) / (shares @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
 
     def ordinates(self, points: Stations) -> Floats:
         """Times the points' shares. NaN where neither plate nor beam lies."""
@@ -62,8 +60,8 @@ class Shape:
 
         Where footprints may lie askew, they are integrated by a rule of so many `pieces`.
         """
-        layout, found = self.grid.layout, np.full(len(x), np.nan)
-        if layout.skew or layout.closed:
+        plan, found = self.grid.plan, np.full(len(x), np.nan)
+        if plan.closed:
             for k, at in enumerate(zip(x.tolist(), y.tolist(), strict=True)):
                 points, _ = spread.over_footprint(self.grid, at, size, pieces)
                 if (carried := (points.shares > 0) & self.grid.solid[points.leaves]).any():
@@ -71,13 +69,13 @@ class Shape:
             return found
         for first in range(0, len(x), 200):
             places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
-            boxes = [footprint(layout.model, at, size) for at in places]
-            areas = [
-                Area(layout.arc(1.0) / (size[0] * size[1]), Range(*along_x, radius=int(layout.polar)), Range(*along_y))
+            boxes = [footprint(plan.model, at, size) for at in places]
+            wheels = [
+                Area(plan.arc(1.0) / (size[0] * size[1]), Range(*along_x, radius=int(plan.polar)), Range(*along_y))
                 for along_x, along_y in boxes
             ]
-            weights = spread.of_areas(self.grid, areas, self.kind)
-            sums = np.bincount(weights.source, spread.read(self.grid, weights, self.data), len(areas))
+            weights = areas.weights(self.grid, wheels, self.kind)
+            sums = np.bincount(weights.source, spread.read(self.grid, weights, self.data), len(wheels))
             found[first + weights.source] = sums[weights.source]
         return found
 
@@ -86,33 +84,19 @@ class Shape:
 
     def sample(self, x: Any, y: Any, read: Callable[[Stations], Floats]) -> Any:
         """What `read` gives at a point or at arrays of points, in their shape."""
-        asked = values.coordinates(self.grid.layout, x, y)
+        asked = values.coordinates(self.grid.plan, x, y)
         points = spread.at(self.grid, asked.x, asked.y, np.ones(len(asked.x)))
         if not asked.shape and points.leaves[0] < 0:
-            raise ModelError(
-                f"the point {self.grid.layout.point(asked.x[0], asked.y[0])} is on neither plate nor beam."
-            )
+            raise ModelError(f"the point {self.grid.plan.point(asked.x[0], asked.y[0])} is on neither plate nor beam.")
         found = np.where(points.leaves >= 0, read(points), np.nan)
         return found.reshape(asked.shape) if asked.shape else float(found[0])
-
-
-def node_cells(grid: Grid) -> tuple[Floats, Floats]:
-    """[node, axis]: the sides of the part of its leaf that each node stands for, and the way to its middle."""
-    nodes = grid.nodes
-    places, boxes = np.column_stack([nodes.x, nodes.y]), grid.leaves.boxes[nodes.leaves]
-    half = grid.leaves.steps[nodes.leaves] / 2
-    low, high = np.maximum(places - half, boxes[:, :, 0]), np.minimum(places + half, boxes[:, :, 1])
-    lengths = np.column_stack(np.broadcast_arrays(np.ones(len(places)), grid.layout.arc(nodes.x)))
-    return (high - low) * lengths, ((low + high) / 2 - places) * lengths
 
 
 def carried_nodes(grid: Grid) -> Stations:
     """The nodes of the plate, and then those of the beams."""
     parts = [(grid.nodes.x, grid.nodes.y, grid.nodes.leaves)]
-    for run in grid.layout.beams:
-        stations, sides = grid.track(run).nodes()
-        across = np.full(len(stations), grid.layout.lines[1 - run.along][run.line])
-        x, y = (across, stations) if run.along else (stations, across)
-        parts.append((x, y, grid.track(run).leaves[sides]))
+    for path, course in zip(grid.plan.beam_paths, grid.courses, strict=True):
+        stations, sides = course.nodes()
+        parts.append((*path.place(stations), course.leaves[sides]))
     x, y, leaves = (np.concatenate(each) for each in zip(*parts, strict=True))
     return Stations(x, y, np.ones(len(x)), leaves)

@@ -7,11 +7,11 @@ import numpy as np
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
+from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver
-from fdplate._solver.terms import Terms
 
 
-def lowest(equations: Equations, terms: Terms, count: int, shift: float | None) -> tuple[Floats, Floats]:
+def lowest(equations: Equations, terms: Sum, count: int, shift: float | None) -> tuple[Floats, Floats]:
     """The lowest λ above `shift` of K·w = λ·B·w, where B is the sum of `terms`, and the shapes in columns.
 
     Those that the grid cannot hold are infinite. Without a `shift`, the lowest positive ones are found.
@@ -23,7 +23,7 @@ def lowest(equations: Equations, terms: Terms, count: int, shift: float | None) 
     return _above(equations, terms, count, shift, 1e-11)
 
 
-def _above(equations: Equations, terms: Terms, count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
+def _above(equations: Equations, terms: Sum, count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     system, grid = equations.system, equations.grid

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fdplate._equations.compact import Equations
-from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.layout import Layout
-from fdplate._grid.seams import U, V
+from fdplate._grid.grid import Grid, Points, Sides, U, V
 from fdplate._jit import Floats, Ints
 from fdplate._solution import centre, recovery
 from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
@@ -55,12 +54,11 @@ class State:
     @cached_property
     def column_actions(self) -> Floats:
         """[column, part]: the force and the two couples that its restraints take."""
-        found = [
-            0.0 if each is None else (self.residual if each.held else self.values)[each.unknown]
-            for column in self.equations.restraints
-            for each in column
-        ]
-        return np.array(found).reshape(-1, 3)
+        found = np.zeros((len(self.equations.restraints), 3))
+        for row, restraints in zip(found, self.equations.restraints, strict=True):
+            for unknown, held, tilt in restraints:
+                row += (self.residual if held else self.values)[unknown] * np.array([not tilt, tilt.real, tilt.imag])
+        return found
 
     def on_nodes_of(self, finer: Grid) -> Floats:
         """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
@@ -77,68 +75,74 @@ class State:
         points = self.grid.locate(x, y, sides)
         return points, self.evaluate(points)
 
-    def evaluate(self, points: Points) -> Floats:
-        """[point, quantity]"""
+    def evaluate(self, points: Points, across: Any = None) -> Floats:
+        """[point, quantity]. With directions x + iy to go `across`, vx is the shear across lines that have those."""
         if points is self.grid.nodes:
             # Bays are many, so theirs are not kept.
             return self.on_nodes if any(self.factors.values()) else self.on_nodes_of(self.grid)
-        if len(points.x) > _AT_ONCE:
+        if len(points.x) > _AT_ONCE and across is None:
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
             return np.vstack([self.evaluate(points.part(each)) for each in parts])
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
-        meshes = self.grid.lately.get("meshes", places, lambda: Meshes.of_points(leaves, *places))
-        return self._evaluate(points, meshes, leaves.sections[points.leaves])
+        meshes = self.grid.by_points.get("meshes", places, lambda: Meshes.of_points(leaves, *places))
+        return self._evaluate(points, meshes, leaves.sections[points.leaves], across)
 
-    def _evaluate(self, points: Points, meshes: Meshes, sections: Ints) -> Floats:
-        grid, layout = self.grid, self.grid.layout
+    def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
+        """Kirchhoff's shear across lines that have these `normals`, and that curve towards them by `bends`."""
+        table = self.evaluate(points, 1j * normals)
+        return np.asarray(table[:, COLUMN["vx"]] + bends * from_curving(table, normals))
+
+    def _evaluate(self, points: Points, meshes: Meshes, sections: Ints, across: Any = None) -> Floats:
+        grid, plan = self.grid, self.grid.plan
         found = recovery.derivatives(self.data, grid.leaves, meshes)
         if self.curvatures is not None:
             of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
             for orders, nodal in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
                 found[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
-        recovery.resultants(
-            found, points.x, points.y, sections, layout.section_table, layout.polar, layout.skew, self.strain
-        )
+        lines = recovery.lines_of(plan, len(found), across)
+        recovery.resultants(found, points.x, points.y, sections, plan.section_table, plan.polar, lines, self.strain)
         for k, (rows, others, shares) in enumerate(centre.stand_ins(grid, points)):
             found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
-        if layout.membrane:
+        if plan.membrane:
             du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in (U, V))
-            found = np.hstack(
-                [found, recovery.membrane(du, dv, points.x, points.y, sections, layout.section_table, layout.skew)]
-            )
-            self._add_couples(found, points, meshes, sections)
+            found = np.hstack([found, recovery.membrane(du, dv, points.x, points.y, sections, plan.section_table)])
+            self._add_couples(found, points, sections)
         return found
 
-    def _add_couples(self, found: Floats, points: Points, meshes: Meshes, sections: Ints) -> None:
+    def _add_couples(self, found: Floats, points: Points, sections: Ints) -> None:
         """A traction on the top face is also a spread couple, which the shears carry."""
-        layout = self.grid.layout
-        for load in layout.model.loads:
+        plan = self.grid.plan
+        for load in plan.model.loads:
             if load.type != "horizontal":
                 continue
-            boxes = np.repeat(self.grid.leaves.boxes[meshes.leaves], meshes.counts.prod(axis=1), axis=0)
-            lever = thickness(layout, points.x, points.y, sections) / 2 * self.factors.get(load.case.casefold(), 0.0)
-            for axis, (at, limits, snap) in enumerate(
-                zip((points.x, points.y), (load.x, load.y), layout.snap, strict=True)
-            ):
-                # A point on the side of the loaded area counts with the leaf that it is read in.
-                inward = np.clip(at, boxes[:, axis, 0] + 2 * snap, boxes[:, axis, 1] - 2 * snap)
-                lever *= (limits[0] <= inward) & (inward <= limits[1]) if limits else 1.0
+            # A point on the side of the loaded area counts with the leaf that it is read in.
+            x, y = self.grid.just_inside(points)
+            lever = plan.thickness_at(x, y, sections) / 2 * self.factors.get(load.case.casefold(), 0.0)
+            for at, limits in ((x - plan.skew * y, load.x), (y, load.y)):
+                lever *= (limits[0] <= at) & (at <= limits[1]) if limits else 1.0
             for names, traction in ((("qx", "vx"), load.px), (("qy", "vy"), load.py)):
                 found[:, [COLUMN[name] for name in names]] -= (traction * lever)[:, None]
 
 
+def from_curving(table: Floats, normals: Any) -> Floats:
+    """What a unit of a line's curvature adds to the rate of the twisting moment along it."""
+    mx, my, mxy = (table[:, COLUMN[name]] for name in ("mx", "my", "mxy"))
+    return np.asarray(np.real(normals**2) * (mx - my) + 2 * np.imag(normals**2) * mxy)
+
+
 def meshes_of(finer: Grid, grid: Grid) -> Meshes:
-    """The nodes of the `finer` grid, in the leaves of `grid`."""
-    own = np.flatnonzero(finer.solid[:-1])
+    """The nodes of the `finer` grid, in the leaves of `grid`. Each node of a cut leaf is a mesh of its own."""
+    nodes, starts = finer.nodes, np.ones(len(finer.nodes.x), dtype=bool)
+    starts[np.repeat(finer.regular, np.diff(finer.node_starts))] = False
+    starts[finer.node_starts[:-1][finer.regular]] = True
+    node = np.flatnonzero(starts)
+    own = nodes.leaves[node]
     leaves = own if finer is grid else grid.containing(finer)[own]
-    steps = grid.leaves.steps[leaves]
+    counts = np.where(np.diff(node, append=len(starts))[:, None] > 1, finer.leaves.cells[own] + 1, 1)
+    steps, corners = grid.leaves.steps[leaves], np.column_stack([nodes.x[node], nodes.y[node]])
     # Rounded, so that leaves which lie alike share their weights.
-    first = np.round((finer.leaves.boxes[own, :, 0] - grid.leaves.boxes[leaves, :, 0]) / steps * 2**20) / 2**20
-    halvings = finer.tree.depth[finer.leaves.nodes[own]] - grid.tree.depth[grid.leaves.nodes[leaves]]
-    cells = finer.leaves.cells[own]
-    return Meshes.even(grid.leaves, leaves, first, grid.leaves.cells[leaves] / (cells << halvings), cells + 1)
-
-
-def thickness(layout: Layout, x: Floats, y: Floats, sections: Ints) -> Floats:
-    *_, reference, base, rate_x, rate_y = layout.section_table.T
-    return reference[sections] * (base[sections] + rate_x[sections] * x + rate_y[sections] * y)
+    first, apart = (
+        np.round(each / steps * 2.0**36) / 2.0**36
+        for each in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[own])
+    )
+    return Meshes.even(grid.leaves, leaves, first, apart, counts)

@@ -13,7 +13,8 @@ from fdplate._model.plate import EDGE_NAMES
 from fdplate._model.tank import WALLS
 from fdplate._solution import reactions
 from fdplate._solution.answer import Accuracy, Answer
-from fdplate._solution.reactions import LineForce, Reaction, Reactions
+from fdplate._solution.line_reactions import LineForce
+from fdplate._solution.reactions import Reaction, Reactions
 from fdplate._solution.tanks import TankAnalysis
 
 
@@ -64,7 +65,7 @@ class TankAnswer:
     def reactions(self) -> Reactions:
         """The vertical force: of the soil, or else of whatever stands under the walls."""
         load = float(self.applied[2])
-        if "base" in self.faces and self.faces["base"].layout.bedded:
+        if "base" in self.faces and self.faces["base"].plan.bedded:
             return reactions.single(self.faces["base"].reactions["foundation"], load)
         return reactions.single(Reaction("base", "edge", None, load, _errors=partial(np.zeros, 3)), load)
 
@@ -88,5 +89,5 @@ class TankAnswer:
         across, along = (y, x) if axis else (x, y)
         last = self.tension(face, high, along) if high in pulled else LineForce(0 * along, 0 * along)
         first = self.tension(face, low, along) if low in pulled else last
-        share = across / self.faces[face].layout.extent[axis][1]
+        share = across / self.faces[face].plan.extent[axis][1]
         return first.force + share * (last.force - first.force), np.maximum(first.error, last.error)[()]

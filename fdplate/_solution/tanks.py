@@ -12,10 +12,11 @@ from fdplate._equations.balance import balanced
 from fdplate._equations.beds import SOIL, SoilBed
 from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.loading import Part
+from fdplate._equations.on_panels import PanelEquations
 from fdplate._equations.tank import TankEquations
 from fdplate._grid import matching
 from fdplate._grid.grid import Grid
-from fdplate._grid.matching import TankPlan
+from fdplate._grid.matching import TankDivision
 from fdplate._jit import Floats
 from fdplate._model import faces as shapes
 from fdplate._model.model import Model
@@ -54,7 +55,10 @@ class TankCases:
 
     def __init__(self, model: Model, grids: Mapping[str, Grid], guide: "TankCases | None") -> None:
         self.faces, self._guide = {name: FaceCases(grid, name, self) for name, grid in grids.items()}, guide
-        self._equations = TankEquations(model, {name: each.equations for name, each in self.faces.items()})
+        on_panels = {
+            name: each.equations for name, each in self.faces.items() if isinstance(each.equations, PanelEquations)
+        }
+        self._equations = TankEquations(model, on_panels)
         self._weights = list(shapes.wall_weights(model).values())
         self._loads = {
             name: np.array([loading.applied(each.equations, part) for part in each.parts])
@@ -96,7 +100,7 @@ class TankCases:
         """What its own equations leave at its edges is what its neighbours carry."""
         equations, values = self.faces[name].equations, self._equations.changes[name].old(whole)
         system, forces = equations.system, {}
-        if equations.grid.layout.tensionless:
+        if equations.grid.plan.tensionless:
             bed = SoilBed(equations)
             soil = bed.terms(bed.pressed(system.ties.data(values), {}) > 0)
             system, forces = system.plus(soil), {SOIL: equations.force_of(soil, values)}
@@ -111,18 +115,18 @@ class TankCases:
             grid = self.faces[name].grid
             w = kept.values[grid.is_value]
             bent = float(np.ptp(w) + 1e-5 * np.abs(w).max())
-            sizes.append((bent / 10, bent * grid.layout.sections[0].Dx / grid.structure.span**2))
+            sizes.append((bent / 10, bent * grid.plan.sections[0].Dx / grid.structure.span**2))
         return max(w for w, _ in sizes), max(moment for _, moment in sizes)
 
 
 class TankAnalysis:
     """An analysis of each of the `faces`."""
 
-    def __init__(self, model: Model, tol: float, plan: TankPlan, before: "TankAnalysis | None") -> None:
+    def __init__(self, model: Model, tol: float, division: TankDivision, before: "TankAnalysis | None") -> None:
         self.model, self.faces = model, dict[str, Analysis]()
-        coarse = TankCases(model, {name: each.coarse_grid for name, each in plan.faces.items()}, None)
-        fine = TankCases(model, {name: each.fine_grid for name, each in plan.faces.items()}, coarse)
-        for name, own in plan.faces.items():
+        coarse = TankCases(model, {name: each.coarse_grid for name, each in division.faces.items()}, None)
+        fine = TankCases(model, {name: each.fine_grid for name, each in division.faces.items()}, coarse)
+        for name, own in division.faces.items():
             found = self.faces[name] = Analysis(fine.faces[name], tol, pair=Pair(own, coarse.faces[name]))
             # No face can be solved again on its own.
             found.reference, found.loadings = found, loadings_of(model)
@@ -142,19 +146,19 @@ class _TankPlanner:
             name: Planner(each, most and max(most // len(structures), 1)) for name, each in structures.items()
         }
 
-    def first(self, tol: float) -> TankPlan:
+    def first(self, tol: float) -> TankDivision:
         return matching.matched({name: each.first(tol) for name, each in self._faces.items()}, self._joints)
 
-    def following(self, plan: TankPlan, missed: TankAnalysis, tol: float) -> TankPlan | None:
+    def following(self, division: TankDivision, missed: TankAnalysis, tol: float) -> TankDivision | None:
         finer = {
             name: found
             for name, each in missed.faces.items()
-            if each.shortfall > tol and (found := self._faces[name].following(plan.faces[name], each, tol))
+            if each.shortfall > tol and (found := self._faces[name].following(division.faces[name], each, tol))
         }
-        return matching.matched(plan.faces | finer, self._joints) if finer else None
+        return matching.matched(division.faces | finer, self._joints) if finer else None
 
-    def blunter(self, plan: TankPlan, tol: float) -> TankPlan | None:
-        found = {name: own for name, each in self._faces.items() if (own := each.blunter(plan.faces[name], tol))}
+    def blunter(self, division: TankDivision, tol: float) -> TankDivision | None:
+        found = {name: own for name, each in self._faces.items() if (own := each.blunter(division.faces[name], tol))}
         return matching.matched(found, self._joints) if len(found) == len(self._faces) else None
 
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
-from fdplate._grid.layout import Layout
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
+from fdplate._plan.plan import Plan
 from fdplate._solution.quantities import POLAR_NAMES, QUANTITIES, display_name
 from fdplate._solution.recovery import COLUMN
-from fdplate._solution.state import thickness
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
 _SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
@@ -40,16 +39,19 @@ def sides(side: str | Iterable[str] | None) -> Sides:
     return found[0], found[1]
 
 
-def from_user(layout: Layout, x: Any, y: Any) -> tuple[Any, Any]:
-    """Points in the coordinates of the grid. What is not numbers is left for `coordinates` to refuse."""
+def from_user(plan: Plan, x: Any, y: Any) -> tuple[Any, Any]:
+    """Points in the coordinates of the plan. What is not numbers is left for `coordinates` to refuse."""
     try:
-        return layout.to_grid(np.asarray(x, dtype=float), np.asarray(y, dtype=float)) if layout.skew else (x, y)
+        return plan.from_user(np.asarray(x, dtype=float), np.asarray(y, dtype=float)) if any(plan.origin) else (x, y)
     except (TypeError, ValueError):
         return x, y
 
 
-def coordinates(layout: Layout, x: Any, y: Any) -> Coordinates:
-    """The points that a user asks for, which must lie within the outline."""
+def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
+    """The points that a user asks for, which must lie within the outline.
+
+    An array may fill the box around a free outline, since a mesh of points could not follow that.
+    """
     try:
         xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         if xs.shape != ys.shape:
@@ -59,22 +61,23 @@ def coordinates(layout: Layout, x: Any, y: Any) -> Coordinates:
             f"x and y must be numbers, or arrays of matching shape, not {shown(x)} and {shown(y)}."
         ) from None
     shape, xs, ys = xs.shape, xs.flatten(), ys.flatten()
-    ((x0, x1), (y0, y1)), (dx, dy) = layout.extent, layout.snap
-    if layout.closed and np.isfinite(ys).all():
+    if plan.closed and np.isfinite(ys).all():
         ys = np.where((ys < 0) | (ys > 360), ys % 360, ys)
-    inside = (xs >= x0 - dx) & (xs <= x1 + dx) & (ys >= y0 - dy) & (ys <= y1 + dy)
+    free_outline = bool(plan.model.plate and plan.model.plate.outline)
+    inside = plan.within_extent(xs, ys) if shape and free_outline else plan.within_outline(xs, ys)
     if not inside.all():
-        first = int(inside.argmin())
-        raise ModelError(
-            f"the point {layout.point(xs[first], ys[first])} is off the plate. "
-            f"Stay within {layout.point(x0, y0)} and {layout.point(x1, y1)}{', along the skew' * bool(layout.skew)}."
+        first, ((x0, x1), (y0, y1)) = int(inside.argmin()), plan.ranges
+        corners = (
+            f"{plan.point(x0, y0)} and {plan.point(x1 + plan.skew * y1, y1)}{', along the skew' * bool(plan.skew)}"
         )
+        within = f"its outline, which lies between {corners}" if free_outline else corners
+        raise ModelError(f"the point {plan.point(xs[first], ys[first])} is off the plate. Stay within {within}.")
     return Coordinates(xs, ys, shape)
 
 
 def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
     """One of the `QUANTITIES`, from the kernel's table [point, quantity]."""
-    if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.layout.walls):
+    if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.plan.walls):
         raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
     if COLUMN.get(key, table.shape[1]) < table.shape[1]:
         return table[:, COLUMN[key]]
@@ -83,10 +86,10 @@ def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
 
 def _columns(grid: Grid, points: Points, table: Floats) -> Any:
     """The kernel's [..., quantity] by name, with the `skew`, the thickness `t` and the soil's `k`."""
-    named, layout = _named(table), grid.layout
-    named.t = thickness(layout, points.x, points.y, grid.leaves.sections[points.leaves])
-    named.skew = layout.skew
-    named.k, named.tensionless = layout.soil_moduli[grid.leaves.sections[points.leaves]], layout.tensionless
+    named, plan = _named(table), grid.plan
+    named.t = plan.thickness_at(points.x, points.y, grid.leaves.sections[points.leaves])
+    named.skew = plan.skew
+    named.k, named.tensionless = plan.soil_moduli[grid.leaves.sections[points.leaves]], plan.tensionless
     return named
 
 
@@ -144,11 +147,11 @@ class Values(_Quantities):
     def __init__(
         self, grid: Grid, asked: Coordinates, points: Points, table: Floats, errors: "Callable[[], Floats | Better]"
     ) -> None:
-        self._grid, self._polar = grid, grid.layout.polar
+        self._grid, self._polar = grid, grid.plan.polar
         self._points, self._table, self._errors = points, table, errors
         self._supplied: dict[str, Callable[[], tuple[Any, Any]]] = {}
         self._count, self._shape = len(asked.x), asked.shape
-        self.x, self.y = map(self._shaped, grid.layout.to_user(asked.x, asked.y))
+        self.x, self.y = map(self._shaped, grid.plan.to_user(asked.x, asked.y))
 
     @cached_property
     def error(self) -> Any:

@@ -1,263 +1,54 @@
-"""The forces and couples of walls. Where they meet, the residual of the vertex is shared out between them."""
+"""The forces and couples of walls, on either kind of grid."""
 
-import math
-from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from types import ModuleType
 
 import numpy as np
 
-from fdplate._grid.grid import Grid, Track
-from fdplate._grid.layout import CLAMPED, HELD, VOID, Column, Layout, Run, Wall
-from fdplate._grid.segments import GAUSS, WEIGHTS, basis, piece_number, piece_start
-from fdplate._grid.spots import Severity, Spot, metric
-from fdplate._jit import Floats, Ints
-from fdplate._solution.recovery import COLUMN
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.spots import Spot
+from fdplate._jit import Floats
+from fdplate._plan.members import HELD, Wall
+from fdplate._plan.paths import Point
+from fdplate._plan.plan import Plan
+from fdplate._solution import cut_walls, panel_walls
+from fdplate._solution.held import Held
 from fdplate._solution.state import State
 
-Vertex = tuple[int, int]
-Point = tuple[float, float]
 
-
-class _Arm(NamedTuple):
-    """The part of a rigid `wall` between two neighbouring vertices."""
-
-    wall: Wall
-    run: Run
-
-
-class Corner(NamedTuple):
-    name: str
-    at: Point
-    force: float
-
-
-class Unclaimed(NamedTuple):
-    """How much `force` at a junction may belong to another of the walls with these `names`."""
-
-    names: set[str]
-    force: float
-
-
-class Held(NamedTuple):
-    """The forces of the rigid `walls`, of the `columns` on them by their field, and of the `corners`.
-
-    `at_vertices` has the part of each wall's force that it takes at a vertex.
-    """
-
-    walls: dict[Wall, float]
-    columns: dict[str, float]
-    corners: list[Corner]
-    unclaimed: list[Unclaimed]
-    at_vertices: dict[tuple[Wall, Vertex], float]
-
-
-def _arms(layout: Layout, flag: int = HELD) -> list[_Arm]:
-    """Every arm that is held, or clamped. A line support on an edge takes that part of it."""
-    held = [wall for wall in layout.walls if wall.rigid & flag]
-    owners = {Run(run.along, run.line, k, k + 1): wall for wall in held for run in wall.runs for k in run.intervals}
-    return [_Arm(wall, run) for run, wall in owners.items()]
-
-
-def _junctions(layout: Layout) -> dict[Vertex, list[_Arm]]:
-    """For each vertex, the held arms that end there."""
-    found: dict[Vertex, list[_Arm]] = {}
-    for arm in _arms(layout):
-        for end in (arm.run.first, arm.run.last):
-            found.setdefault(layout.end_of(arm.run, end), []).append(arm)
-    return found
-
-
-def _rigid_columns(layout: Layout) -> dict[Any, Column]:
-    return {column.vertex: column for column in layout.columns if column.vertex and not column.support.k}
+def _reader(state: State) -> ModuleType:
+    return cut_walls if isinstance(state.grid, CutGrid) else panel_walls
 
 
 def forces(state: State) -> Held:
-    grid, layout = state.grid, state.grid.layout
-    found = Held(dict.fromkeys(layout.walls, 0.0), {}, [], [], defaultdict(float))
-    walls, columns, corners, unclaimed, at_vertices = found
-    for wall, run in _arms(layout):
-        inner = np.unique(grid.ties.unknown_of(grid.track(run).data()[0][2:-2]))
-        walls[wall] += float(state.residual[inner] @ grid.is_value[inner])
-    rigid, junctions = _rigid_columns(layout), sorted(_junctions(layout).items())
-    residuals = state.residual[grid.ties.unknown_of(grid.at_vertices([vertex for vertex, _ in junctions])[:, 0])]
-    for (vertex, arms), rest in zip(junctions, residuals.tolist(), strict=True):
-        names = {arm.wall.name for arm in arms}
-        if not rest and all(arm.wall.sense for arm in arms):
-            continue  # it has lifted
-        # The vertex's equation also weighs the first two cells of each wall. Each claims its shear there.
-        for arm in arms if vertex in rigid or len(names) > 1 else ():
-            claim = _claim(state, arm.run, vertex)
-            at_vertices[arm.wall, vertex] += claim
-            rest -= claim
-        if vertex in rigid:
-            columns[rigid[vertex].field] = rest
-            continue
-        if corner := _corner(state, vertex, arms):
-            corners.append(corner)
-            rest -= corner.force
-        for arm in arms:
-            at_vertices[arm.wall, vertex] += rest / len(arms)
-        if len(names) > 1:
-            unclaimed.append(Unclaimed(names, abs(rest) * _lopsided(grid, vertex, [arm.run for arm in arms])))
-    for (wall, _), force in at_vertices.items():
-        walls[wall] += force
+    found: Held = _reader(state).forces(state)
     return found
+
+
+def couples(state: State) -> dict[Wall, complex]:
+    """That of each wall about its own line, as x + iy: from its clamp or from its springs."""
+    return dict(_reader(state).couples(state))
 
 
 def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floats]:
-    """By name: the force of a rigid wall of one run, from its start. It converges even where the shear is unbounded."""
-    at_vertices, walls = forces(state).at_vertices, {wall.name: wall for wall in state.grid.layout.walls}
-    return {name: _force_up_to(state, walls[name], at_vertices, own) for name, own in stations.items()}
-
-
-def _force_up_to(state: State, wall: Wall, at_vertices: dict[tuple[Wall, Vertex], float], stations: Floats) -> Floats:
-    from scipy.interpolate import CubicSpline
-
-    grid, (run,) = state.grid, wall.runs
-    track, lines = grid.track(run), grid.layout.lines[run.along]
-    data, side, k = track.data()
-    cells = track.cells[side]
-    is_node = (k > 0) & (k < cells + 2)
-    places, first = np.unique(track.nodes()[0], return_index=True)
-    on_nodes = state.residual[grid.ties.unknown_of(data[is_node][first])]
-    for line in range(run.first, run.last + 1):
-        on_nodes[np.abs(places - lines[line]).argmin()] = at_vertices[wall, run.vertex(line)]
-    # The weights of the nodes so far fade out around the middle of the next cell, or further in at the ends of a leaf.
-    inset = np.minimum(0.75, cells / 2)
-    reach = (track.bounds[side, 0] + track.steps[side] * np.clip(k - 0.5, inset, cells - inset))[is_node & (k <= cells)]
-    return np.asarray(CubicSpline(np.r_[places[0], reach, places[-1]], np.r_[0, np.cumsum(on_nodes)])(stations))
-
-
-def couples(state: State) -> dict[Wall, float]:
-    """The couple of each wall about its own line, from its clamp or from its springs."""
-    grid, layout, equations = state.grid, state.grid.layout, state.equations
-    found = dict.fromkeys(layout.walls, 0.0)
-    for wall, track, terms in equations.rotation_springs:
-        data = track.data()[0]
-        found[wall] += float(
-            terms.times(state.data)[data] @ (grid.ties.scale[data] * _turn(grid, data, 1 - track.along))
-        )
-    clamped = _arms(layout, CLAMPED)
-    if not clamped:
-        return found
-    residual = state.residual.copy()
-    residual[[each.unknown for column in equations.restraints for each in column if each]] = 0.0
-    held = np.flatnonzero(grid.held[: grid.bending_size])
-    places, turns = grid.place_of(grid.datum_of[held]), [_turn(grid, grid.datum_of[held], axis) for axis in (0, 1)]
-    junctions = _junctions(layout)
-    for wall, run in clamped:
-        across, lines = 1 - run.along, layout.lines[run.along]
-        work = (
-            residual[held]
-            * turns[across]
-            * (layout.apart(across, places[:, across], layout.lines[across][run.line]) == 0)
-        )
-        stations = places[:, run.along]
-        found[wall] += float(work[(lines[run.first] < stations) & (stations < lines[run.last])].sum())
-        for end, onward in ((run.first, run.first - 1), (run.last, run.last)):
-            vertex, rest = (
-                layout.end_of(run, end),
-                float(work[layout.apart(run.along, stations, lines[end]) == 0].sum()),
-            )
-            # The slope's equation also weighs the shear of the walls that cross here.
-            for arm in (arm for arm in junctions.get(vertex, ()) if arm.run.along == across):
-                per_slope = layout.arc(layout.place(*vertex)[0]) if across else layout.cos
-                rest -= per_slope * _claim(state, arm.run, vertex, slope=True)
-            found[wall] += rest / (2 if layout.arm(run.along, run.line, onward) & CLAMPED else 1)
-    return found
-
-
-def _turn(grid: Grid, data: Ints, axis: int) -> Floats:
-    """What some data on a line stand for, when that line turns by one so that the plate slopes along `axis`."""
-    layout, is_slope = grid.layout, grid.is_slope(data)
-    if axis and layout.polar:
-        # A slope by the angle is per degree, so it grows with the radius.
-        return np.asarray(is_slope[:, 1] * layout.arc(np.where(is_slope[:, 0], 1.0, grid.place_of(data)[:, 0])))
-    return (1.0 if axis else layout.cos) * (is_slope[:, axis] & ~is_slope[:, 1 - axis])
-
-
-def meeting(layout: Layout, spots: list[Spot]) -> list[tuple[Point, set[str]]]:
-    """The spots at which several rigid supports meet, with their names."""
-    junctions, rigid, found = _junctions(layout), _rigid_columns(layout), []
-    for vertex in (vertex for spot in spots if (vertex := layout.vertex_at(*spot.at)) in junctions):
-        assert vertex
-        names = {arm.wall.name for arm in junctions[vertex]} | ({rigid[vertex].name} if vertex in rigid else set())
-        found += [(layout.place(*vertex), names)] if len(names) > 1 else []
-    return found
+    """By name: the force of an unbroken rigid wall, from its start. It converges even where the shear is unbounded."""
+    return dict(_reader(state).forces_up_to(state, stations))
 
 
 def contact_ends(state: State) -> list[Spot]:
     """Where the plate leaves a rigid wall that can let go. The wall's force per unit length is unbounded there."""
-    grid, layout, found = state.grid, state.grid.layout, []
-    for wall in (wall for wall in layout.walls if wall.sense and wall.rigid):
-        for run in wall.runs:
-            data, side, k = (track := grid.track(run)).data()
-            nodes = data[(k > 0) & (k < track.cells[side] + 2)]
-            stations, first = np.unique(track.nodes()[0], return_index=True)
-            gaps = np.abs(state.data[nodes[first]] - wall.sinking(state.factors))
-            lifted = np.pad(gaps > 1e-12 * np.abs(state.data).max(), 1, mode="edge")
-            at = layout.lines[1 - run.along][run.line]
-            for station in stations[~lifted[1:-1] & (lifted[:-2] | lifted[2:])].tolist():
-                x, y = (at, station) if run.along else (station, at)
-                found.append(Spot(x, y, Severity.ROUGH, "end of contact", None, grid.structure.span))
-    return found
+    return list(_reader(state).contact_ends(state))
 
 
-def _end_side(grid: Grid, run: Run, vertex: Vertex) -> Track:
-    """The side of a leaf with which an arm ends at a vertex."""
-    return grid.track(run).part(np.array([0 if vertex[run.along] == run.first else -1]))
-
-
-def _lopsided(grid: Grid, vertex: Vertex, runs: list[Run]) -> float:
-    """How far the errors of the claims at a junction may differ. Between like arms on square cells they cancel."""
-    if len({grid.layout.arm(run.along, run.line, run.first) for run in runs}) > 1 or len(runs) > 2:
-        return 0.5
-    units = metric(grid.layout, grid.layout.place(*vertex)[0])
-    first, second = (_end_side(grid, run, vertex).steps[0] * units[run.along] for run in runs)
-    return min(0.5, 0.02 + abs(math.log(first / second)))
-
-
-def _corner(state: State, vertex: Vertex, arms: list[_Arm]) -> Corner | None:
-    """Kirchhoff's force 2·mxy, where two simple supports meet in a corner."""
-    layout = state.grid.layout
-    lower_left, _, _, upper_right = solid = [panel > VOID for panel in layout.around(*vertex)]
-    clamped = any(layout.arm(run.along, run.line, run.first) & CLAMPED for _, run in arms)
-    if (
-        sum(solid) != 1
-        or sorted(arm.run.along for arm in arms) != [0, 1]
-        or clamped
-        or layout.skew
-        or any(wall.sense for wall, _ in arms)
-    ):
-        return None
-    x, y = layout.place(*vertex)
-    twist = float(state.at(np.array([x]), np.array([y]))[1][0, COLUMN["mxy"]])
-    name = "-".join(arm.wall.name for arm in sorted(arms, key=lambda arm: arm.run.along))
-    return Corner(name, (x, y), 2 * twist if lower_left or upper_right else -2 * twist)
-
-
-def _claim(state: State, run: Run, vertex: Vertex, *, slope: bool = False) -> float:
-    """The force of an arm, times the weight function of the value, or of the `slope`, at the vertex at its end."""
-    grid, layout = state.grid, state.grid.layout
-    side, at_start = _end_side(grid, run, vertex), vertex[run.along] == run.first
-    count, step = int(side.cells[0]), side.steps[0]
-    cells = np.repeat(np.arange(count)[:2] if at_start else np.arange(count)[-2:], len(GAUSS[0]))
-    places = np.resize(GAUSS[0], len(cells)) + cells.astype(float)
-    datum = (1 - slope if at_start else count + 1 + slope) - piece_start(count, piece_number(count, cells[0]))
-    weights = basis(WEIGHTS, np.full(len(cells), count), cells, places)[:, datum] * np.resize(GAUSS[1], len(cells))
-    arc = layout.unit_lengths(layout.lines[0][run.line])[1] if run.along else 1.0
-    return float(step ** (1 + slope) * arc * weights @ _line_force(state, run, side.bounds[0, 0] + step * places))
-
-
-def _line_force(state: State, run: Run, stations: Floats) -> Floats:
-    """The jump of the Kirchhoff shear across a line, which is what a support there carries."""
-    grid, across = state.grid, 1 - run.along
-    at = np.full(len(stations), grid.layout.lines[across][run.line])
-    x, y = (at, stations) if run.along else (stations, at)
-    total = np.zeros(len(stations))
-    for side in grid.layout.sides_of(run):
-        points, table = state.at(x, y, (0, side) if across else (side, 0))
-        shears, counts = table[:, COLUMN["vx" if run.along else "vy"]], np.bincount(points.point, minlength=len(total))
-        total += side * np.bincount(points.point, shears, len(total)) / counts.clip(1)
-    return total
+def meeting(plan: Plan, spots: list[Spot]) -> list[tuple[Point, set[str]]]:
+    """The spots at which several rigid supports meet, with their names."""
+    x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
+    names: list[set[str]] = [set() for _ in spots]
+    for wall in (wall for wall in plan.walls if wall.rigid & HELD):
+        for reach in plan.reaches(wall):
+            for k in np.flatnonzero(plan.lies_on(wall.path.between(*reach), x, y)):
+                names[k].add(wall.name)
+    for column in (column for column in plan.columns if not (column.support.k or any(column.support.size))):
+        for k in np.flatnonzero(np.hypot(x - column.support.at[0], y - column.support.at[1]) <= 2 * plan.snap[0]):
+            names[k] |= {column.name} if names[k] else set()
+    return [(spot.at, own) for spot, own in zip(spots, names, strict=True) if len(own) > 1]

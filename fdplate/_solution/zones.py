@@ -5,17 +5,19 @@ from typing import Any
 import numpy as np
 
 from fdplate._grid.grid import Grid, Points
-from fdplate._grid.layout import Layout
-from fdplate._grid.spots import ZONES, Ridge, Severity, Spot, metric
+from fdplate._grid.spans import metric
+from fdplate._grid.spots import ZONES, Ridge, Spot
 from fdplate._jit import Floats, Ints, kernel
+from fdplate._plan.corners import Severity
+from fdplate._plan.plan import Plan
 
 
-def around(layout: Layout, points: Points, spots: list[Spot], reaches: list[float]) -> Floats:
+def around(plan: Plan, points: Points, spots: list[Spot], reaches: list[float]) -> Floats:
     """For each point, the reach of the largest square about a spot that it lies in, or 0."""
     if not spots:
         return np.zeros(len(points.x))
-    table = np.array([(*spot.at, reach, *metric(layout, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
-    table = np.vstack([table + turn * np.eye(5)[1] for turn in layout.turns])
+    table = np.array([(*spot.at, reach, *metric(plan, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
+    table = np.vstack([table + turn * np.eye(5)[1] for turn in plan.turns])
     return _around(points.leaves, points.x, points.y, table)
 
 
@@ -23,27 +25,25 @@ def ridge_zone(grid: Grid) -> float:
     return ZONES[Severity.ROUGH] * grid.structure.span
 
 
-def from_ridge(layout: Layout, ridge: Ridge, x: Floats, y: Floats) -> Floats:
+def from_ridge(plan: Plan, ridge: Ridge, x: Floats, y: Floats) -> Floats:
     """The distance of points from a ridge."""
-    arc = layout.arc(x)
+    arc = plan.arc(x)
     x, y = x - ridge.start[0], (y - ridge.start[1]) * arc
     dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
     t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
     return np.asarray(np.hypot(x - t * dx, y - t * dy))
 
 
-def from_spot(layout: Layout, spot: Spot, x: Floats, y: Floats) -> Floats:
+def from_spot(plan: Plan, spot: Spot, x: Floats, y: Floats) -> Floats:
     """The reach of the square about a spot that passes through each point."""
-    unit_x, unit_y = metric(layout, spot.x)
-    return np.maximum(np.abs(x - spot.x) * unit_x, layout.apart(1, y, spot.y) * unit_y)
+    unit_x, unit_y = metric(plan, spot.x)
+    return np.maximum(np.abs(x - spot.x) * unit_x, plan.apart(1, y, spot.y) * unit_y)
 
 
-def at_spot(layout: Layout, spot: Spot, x: Any, y: Any) -> Any:
+def at_spot(plan: Plan, spot: Spot, x: Any, y: Any) -> Any:
     """Which points are the spot itself."""
-    whatever_angle = layout.disc and not spot.x
-    return (np.abs(x - spot.x) <= 2 * layout.snap[0]) & (
-        (layout.apart(1, y, spot.y) <= 2 * layout.snap[1]) | whatever_angle
-    )
+    whatever_angle = plan.disc and not spot.x
+    return (np.abs(x - spot.x) <= 2 * plan.snap[0]) & ((plan.apart(1, y, spot.y) <= 2 * plan.snap[1]) | whatever_angle)
 
 
 @kernel

@@ -12,11 +12,12 @@ from numba import types
 
 from fdplate._jit import Floats, Index, Ints, kernel
 
-_ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dgetrf": 6}
-_dgemm, _dtrsm, _dgetrf = (
+_ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dsyrk": 10, "dgetrf": 6, "dpotrf": 5}
+_dgemm, _dtrsm, _dsyrk, _dgetrf, _dpotrf = (
     types.ExternalFunction(f"fdplate_{name}", types.void(*[types.uintp] * count)) for name, count in _ARGUMENTS.items()
 )
-_LETTERS = b"NRUL"
+_LETTERS = b"NRULT"
+_NO, _RIGHT, _UPPER, _LOWER, _TRANSPOSED = range(len(_LETTERS))
 
 
 class Workspace(NamedTuple):
@@ -38,7 +39,7 @@ def _bind() -> None:
     from numba.extending import get_cython_function_address
 
     for name in _ARGUMENTS:
-        library = "scipy.linalg.cython_lapack" if name == "dgetrf" else "scipy.linalg.cython_blas"
+        library = "scipy.linalg.cython_lapack" if name.endswith("trf") else "scipy.linalg.cython_blas"
         add_symbol(f"fdplate_{name}", get_cython_function_address(library, name))
 
 
@@ -67,7 +68,7 @@ def divide(
         space.numbers.ctypes.data,
         address(matrix, start),
     )
-    no, right, upper, lower = letters, letters + Index(1), letters + Index(2), letters + Index(3)
+    no, right, upper, lower = letters, letters + Index(_RIGHT), letters + Index(_UPPER), letters + Index(_LOWER)
     unit = upper
     _dtrsm(right, upper, no, no, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
     _dtrsm(right, lower, no, unit, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
@@ -78,15 +79,50 @@ def divide(
 
 
 @kernel
-def subtract_product(
-    space: Workspace, shape: tuple[int, int, int], blocks: tuple[int, int, int], strides: tuple[int, int, int]
+def gemm(
+    space: Workspace,
+    turned: int,
+    shape: tuple[int, int, int],
+    blocks: tuple[int, int, int],
+    strides: tuple[int, int, int],
 ) -> None:
-    """C -= A·B. `shape` is A's rows, A's columns and B's columns. `blocks` are the addresses of A, B and C."""
+    """C -= A·B, or Aᵀ·B if it is `turned`. `shape` is the rows of C, the rows of B, and the columns of both.
+
+    `blocks` are the addresses of A, B and C.
+    """
     sizes, at, no, one = space.sizes, space.sizes.ctypes.data, space.letters.ctypes.data, space.numbers.ctypes.data
     sizes[1], sizes[2], sizes[0] = shape
     sizes[4], sizes[3], sizes[5] = strides
     a, b, c = blocks
-    minus = one + Index(8)
+    minus, of_a = one + Index(8), no + Index(_TRANSPOSED * turned)
     _dgemm(
-        no, no, at, at + Index(4), at + Index(8), minus, b, at + Index(12), a, at + Index(16), one, c, at + Index(20)
+        no, of_a, at, at + Index(4), at + Index(8), minus, b, at + Index(12), a, at + Index(16), one, c, at + Index(20)
     )
+
+
+@kernel
+def cholesky(space: Workspace, square: int, size: int, stride: int) -> bool:
+    """Overwrite the upper triangle of a square block with U, where the block is Uᵀ·U. False if there is none."""
+    space.sizes[0], space.sizes[1], at = size, stride, space.sizes.ctypes.data
+    _dpotrf(space.letters.ctypes.data + Index(_LOWER), at, square, at + Index(4), at + Index(8))
+    return bool(space.sizes[2] == 0)
+
+
+@kernel
+def trsm(space: Workspace, turned: int, upper: int, size: int, stride: int, block: int, width: int, row: int) -> None:
+    """Multiply a block by the inverse of U, or of Uᵀ if it is `turned`. It has `width` columns, in rows of `row`."""
+    space.sizes[0], space.sizes[1], space.sizes[2], space.sizes[3] = width, size, stride, row
+    at, no, one = space.sizes.ctypes.data, space.letters.ctypes.data, space.numbers.ctypes.data
+    side, half, of_upper = no + Index(_RIGHT), no + Index(_LOWER), no + Index(_TRANSPOSED * turned)
+    _dtrsm(side, half, of_upper, no, at, at + Index(4), one, upper, at + Index(8), block, at + Index(12))
+
+
+@kernel
+def add_square(
+    space: Workspace, sign: float, block: int, rows: int, row: int, square: int, size: int, stride: int
+) -> None:
+    """Add Bᵀ·B with a sign to the upper triangle of a square block. B has so many `rows`, which lie `row` apart."""
+    space.sizes[0], space.sizes[1], space.sizes[2], space.sizes[3] = size, rows, row, stride
+    at, no, one = space.sizes.ctypes.data, space.letters.ctypes.data, space.numbers.ctypes.data
+    factor = one + Index(8 * (sign < 0))
+    _dsyrk(no + Index(_LOWER), no, at, at + Index(4), factor, block, at + Index(8), one, square, at + Index(12))

@@ -8,8 +8,8 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
-from fdplate._solver.dense import Workspace, address, decompose, divide, subtract_product, workspace
-from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
+from fdplate._solver.dense import Workspace, address, decompose, divide, gemm, workspace
+from fdplate._solver.fronts import Fronts, find_fronts, stack_places, unit_scales
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
 from fdplate._solver.ties import Ties
@@ -79,19 +79,22 @@ def _add_term(terms: Terms, t: int, ties: Ties, scales: Floats, slots: Ints, fro
         for j in range(rows[t, ALONG_Y]):
             datum, source = rows[t, START] + i * rows[t, STRIDE] + j, Index(WINDOW**3 * i + WINDOW * j)
             hanging = last[datum] - first[datum] > 1
-            for k in range(Index(len(line) if hanging else 0)):
-                line[k] = 0.0
-            for k in range(Index(count if hanging else 0)):
-                line[targets[k]] += values[k] * block[source + sources[k]]
+            if hanging:
+                for k in range(Index(len(line))):
+                    line[k] = 0.0
+                for k in range(Index(count)):
+                    line[targets[k]] += values[k] * block[source + sources[k]]
             for entry in range(first[datum], last[datum]):
                 unknown = ties.unknowns[entry]
                 if slots[unknown] < 0:
                     continue
                 row, weight = Index(slots[unknown]), ties.scale[datum] * ties.weights[entry] * scales[unknown]
-                for k in range(Index(len(line) if hanging else 0)):
-                    front[row, k] += weight * line[k]
-                for k in range(Index(0 if hanging else count)):
-                    front[row, targets[k]] += weight * values[k] * block[source + sources[k]]
+                if hanging:
+                    for k in range(Index(len(line))):
+                        front[row, k] += weight * line[k]
+                else:
+                    for k in range(Index(count)):
+                        front[row, targets[k]] += weight * values[k] * block[source + sources[k]]
 
 
 @kernel
@@ -107,21 +110,9 @@ def _factorise(
 ) -> None:
     unknowns, _, starts, border_starts, borders, offsets, children = fronts
     groups, slots = len(children), np.full(len(scales), -1, np.int64)
-    # A front waits in place for its parent. Two stacks are used in turn, so that the parent need not lie on top of it.
-    stack_of, tops, at = np.zeros(groups, np.int64), np.zeros(2, np.int64), np.empty(groups, np.int64)
-    for g in range(groups - 2, -1, -1):
-        stack_of[g] = 1 - stack_of[tree.parents[g]]
-    largest = highest = 0
+    at, highest, largest = stack_places(fronts, tree.parents)
+    stack, where, room = np.empty(highest), np.empty(largest, Index), np.empty(WINDOW**4 + largest)
     for g in range(groups):
-        size = starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g]
-        at[g] = tops[stack_of[g]]
-        tops[stack_of[g]] += size * size
-        largest, highest = max(largest, size), max(highest, tops[stack_of[g]])
-        if children[g, 0] >= 0:
-            tops[1 - stack_of[g]] = at[children[g, 0]]
-    stack, where, room = np.empty(2 * highest), np.empty(largest, Index), np.empty(WINDOW**4 + largest)
-    for g in range(groups):
-        at[g] += highest * stack_of[g]
         own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
         size = own + passed
         for k in range(size):
@@ -131,8 +122,9 @@ def _factorise(
             front[k] = 0.0
         for k in range(tree.first[g], tree.last[g]):
             _add_term(terms, tree.order[k], ties, scales, slots, front.reshape(size, size), room)
-        for k in range(2 if children[g, 0] >= 0 else 0):
-            child = children[g, k]
+        for child in children[g]:
+            if child < 0:
+                continue
             done, count = starts[child + 1] - starts[child], border_starts[child + 1] - border_starts[child]
             for i in range(count):
                 where[i] = slots[unknowns[borders[border_starts[child] + i]]]
@@ -147,7 +139,7 @@ def _factorise(
         divide(space, address(front, Whole(0)), size, own_swaps, front, own, passed, size)
         corner = own * size
         parts = address(front, corner), address(front, own), address(front, corner + own)
-        subtract_product(space, (passed, own, passed), parts, (size, size, size))
+        gemm(space, Whole(0), (passed, own, passed), parts, (size, size, size))
         for k in range(Index(corner)):
             blocks[Index(offsets[g]) + k] = front[k]
         for i in range(passed):
@@ -173,8 +165,8 @@ def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Wo
                 outer[Index(i * cases) + m] = flat[Index(borders[first + i] * cases) + m]
         part, rest = address(flat, starts[g] * cases), address(outer, Whole(0))
         if not forward:
-            subtract_product(
-                space, (own, passed, cases), (address(blocks, stored + own), rest, part), (size, cases, cases)
+            gemm(
+                space, Whole(0), (own, passed, cases), (address(blocks, stored + own), rest, part), (size, cases, cases)
             )
             continue
         divide(
@@ -188,7 +180,7 @@ def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Wo
             cases,
         )
         below = address(blocks, stored + own * size)
-        subtract_product(space, (passed, own, cases), (below, part, rest), (own, cases, cases))
+        gemm(space, Whole(0), (passed, own, cases), (below, part, rest), (own, cases, cases))
         for i in range(passed):
             for m in range(Index(cases)):
                 flat[Index(borders[first + i] * cases) + m] = outer[Index(i * cases) + m]

@@ -6,6 +6,7 @@ import numpy as np
 
 from fdplate._jit import Bools, Floats, Index, Ints, kernel
 from fdplate._solver.ordering import Dissection
+from fdplate._solver.sums import Sites
 from fdplate._solver.terms import Terms
 from fdplate._solver.ties import Ties
 
@@ -26,13 +27,42 @@ class Fronts(NamedTuple):
     children: Ints
 
 
-def find_fronts(terms: Terms, ties: Ties, free: Bools, is_force: Bools, tree: Dissection) -> Fronts:
-    listed, list_starts = _list_unknowns(terms, ties, free, tree)
-    return Fronts(*_fronts(listed, list_starts, tree.parents, is_force))
+def find_fronts(
+    terms: Terms | Sites, ties: Ties, free: Bools, is_force: Bools, tree: Dissection, *, symmetric: bool = False
+) -> Fronts:
+    listed, list_starts = _list_unknowns(terms.rows, terms.columns, ties, free, tree)
+    found = Fronts(*_fronts(listed, list_starts, tree.parents, is_force, symmetric))
+    if not symmetric:
+        return found
+    # With sorted borders, the upper triangle of a front goes to that of its parent.
+    groups = np.repeat(np.arange(len(tree.parents)) * len(free), np.diff(found.border_starts))
+    return found._replace(borders=np.sort(groups + found.borders) - groups)
 
 
 @kernel
-def _list_unknowns(terms: Terms, ties: Ties, free: Bools, tree: Dissection) -> tuple[Ints, Ints]:
+def stack_places(fronts: Fronts, parents: Ints) -> tuple[Ints, int, int]:
+    """Where each front lies while it waits for its parent, the room that all take, and the size of the largest.
+
+    Two stacks are used in turn, so that a parent need not lie on top of its children.
+    """
+    groups, largest, highest = len(parents), 0, 0
+    stack_of, tops, at = np.zeros(groups, np.int64), np.zeros(2, np.int64), np.empty(groups, np.int64)
+    for g in range(groups - 2, -1, -1):
+        stack_of[g] = 1 - stack_of[parents[g]]
+    for g in range(groups):
+        size = fronts.starts[g + 1] - fronts.starts[g] + fronts.border_starts[g + 1] - fronts.border_starts[g]
+        at[g] = tops[stack_of[g]]
+        tops[stack_of[g]] += size * size
+        largest, highest = max(largest, size), max(highest, tops[stack_of[g]])
+        if fronts.children[g, 0] >= 0:
+            tops[1 - stack_of[g]] = at[fronts.children[g, 0]]
+    for g in range(groups):
+        at[g] += highest * stack_of[g]
+    return at, 2 * highest, largest
+
+
+@kernel
+def _list_unknowns(rows: Ints, columns: Ints, ties: Ties, free: Bools, tree: Dissection) -> tuple[Ints, Ints]:
     """For each group, the free unknowns of its own terms."""
     groups, first, last, unknowns = len(tree.parents), ties.first, ties.last, ties.unknowns
     listed, starts = np.empty(2 * len(free) + len(first), np.int64), np.zeros(groups + 1, np.int64)
@@ -41,7 +71,7 @@ def _list_unknowns(terms: Terms, ties: Ties, free: Bools, tree: Dissection) -> t
         if count + len(free) > len(listed):
             listed = longer(listed)
         for k in range(2 * tree.first[g], 2 * tree.last[g]):
-            start, stride, along_x, along_y = (terms.columns if k % 2 else terms.rows)[tree.order[k // 2]]
+            start, stride, along_x, along_y = (columns if k % 2 else rows)[tree.order[k // 2]]
             for i in range(along_x):
                 for datum in range(Index(start + i * stride), Index(start + i * stride + along_y)):
                     for entry in range(Index(first[datum]), Index(last[datum])):
@@ -63,8 +93,19 @@ def longer(values: Ints) -> Ints:
 
 
 @kernel
+def _delay_forces(listed: Ints, list_starts: Ints, is_force: Bools, owner: Ints) -> None:
+    """An unknown force gets its pivot from the unknowns that it acts on, so it must follow them."""
+    for g in range(len(list_starts) - 1):
+        latest = 0
+        for unknown in listed[list_starts[g] : list_starts[g + 1]]:
+            latest = latest if is_force[unknown] else max(latest, owner[unknown])
+        for unknown in listed[list_starts[g] : list_starts[g + 1]]:
+            owner[unknown] = max(owner[unknown], latest) if is_force[unknown] else owner[unknown]
+
+
+@kernel
 def _fronts(
-    listed: Ints, list_starts: Ints, parents: Ints, is_force: Bools
+    listed: Ints, list_starts: Ints, parents: Ints, is_force: Bools, symmetric: bool
 ) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
     groups, size = len(parents), len(is_force)
     # An unknown is eliminated in the lowest group that lies above all its terms.
@@ -74,20 +115,17 @@ def _fronts(
             owner[unknown] = g if owner[unknown] < 0 else owner[unknown]
             while owner[unknown] < g:
                 owner[unknown] = parents[owner[unknown]]
-    # An unknown force gets its pivot from the unknowns that it acts on, so it must follow them.
-    for g in range(groups):
-        latest = 0
-        for unknown in listed[list_starts[g] : list_starts[g + 1]]:
-            latest = latest if is_force[unknown] else max(latest, owner[unknown])
-        for unknown in listed[list_starts[g] : list_starts[g + 1]]:
-            owner[unknown] = max(owner[unknown], latest) if is_force[unknown] else owner[unknown]
+    if not symmetric:
+        _delay_forces(listed, list_starts, is_force, owner)
     starts, place = np.zeros(groups + 2, np.int64), np.full(size, -1, np.int64)
     for unknown in range(size):
         starts[owner[unknown] + 2] += owner[unknown] >= 0
     for g in range(groups):
         starts[g + 2] += starts[g + 1]
     unknowns = np.empty(starts[-1], np.int64)
-    for unknown in range(size):
+    # The forces have the last numbers. A symmetric front takes them first.
+    for turn in range(size):
+        unknown = size - 1 - turn if symmetric else turn
         if owner[unknown] >= 0:
             place[unknown] = starts[owner[unknown] + 1]
             unknowns[place[unknown]] = unknown
@@ -107,7 +145,7 @@ def _fronts(
                     seen[borders[k]], borders[count] = g, borders[k]
                     count += 1
         border_starts[g + 1], own = count, starts[g + 1] - starts[g]
-        offsets[g + 1] = offsets[g] + own * (own + 2 * (count - border_starts[g]))
+        offsets[g + 1] = offsets[g] + own * (own + (1 if symmetric else 2) * (count - border_starts[g]))
         if parents[g] >= 0:
             children[parents[g], 1 if children[parents[g], 0] >= 0 else 0] = g
     return unknowns, place, starts[:-1], border_starts, borders[:count], offsets, children

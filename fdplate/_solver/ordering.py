@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._jit import Ints, kernel
+from fdplate._solver.sums import Sites
 from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE, Terms
 
 # Terms on at most this many data in all are not parted further.
@@ -25,7 +26,7 @@ class Dissection(NamedTuple):
     parents: Ints
 
 
-def dissect(terms: Terms) -> Dissection:
+def dissect(terms: Terms | Sites) -> Dissection:
     ranks = np.empty((len(terms.boxes), 3, 2), dtype=np.int64)
     for axis in (0, 1):
         ends = terms.boxes[:, axis]

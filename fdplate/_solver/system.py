@@ -7,31 +7,42 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats
+from fdplate._solver.cholesky import SymmetricFactorisation
 from fdplate._solver.frontal import Factorisation
 from fdplate._solver.separable import Preconditioner, Rectangle
-from fdplate._solver.terms import Terms
+from fdplate._solver.sums import Part, Sum
 from fdplate._solver.ties import Ties
 
 # Load cases are solved this many at a time, which turns the substitutions into dense products.
 BATCH = 16
 _MAX_CORRECTIONS = 12
+# The following are shares of the solution. A first solve that misses by no more than this needs no correction.
 _NEGLIGIBLE_MISS = 1e-6
+# The corrections stop when the next would be below this.
+_CONVERGED = 1e-11
+# They have stalled when one is over this share of the last, and need GMRES when it is over the second.
+_STALLED, _SLOW = 0.3, 0.02
+# A stall is accepted below this, and after so many rounds also below the second. It then counts as noise.
+_NOISE, _PATIENCE, _LOUD_NOISE = 1e-6, 8, 1e-4
 
 
 @dataclass(frozen=True)
 class System:
     """The matrix Rᵀ·(the sum of the `terms`)·P. Only the unknowns marked `free` are solved for."""
 
-    terms: Terms
+    terms: Sum
     ties: Ties
     free: Bools
     is_force: Bools
+    symmetric: bool = False
 
     def transposed(self) -> "System":
+        if self.symmetric:
+            return self
         return replace(self, terms=self.terms.transposed(), ties=self.ties.transposed())
 
-    def plus(self, terms: Terms) -> "System":
-        return replace(self, terms=Terms.joined([self.terms, terms]))
+    def plus(self, terms: Part) -> "System":
+        return replace(self, terms=Sum(self.terms, terms))
 
     def times(self, values: Floats) -> Floats:
         return self.ties.equations(self.terms.times(self.ties.data(values)), len(values))
@@ -69,11 +80,13 @@ class Solver:
         self.system, self.iterates = system, rectangle is not None
         # The largest relative correction that a first solve has needed.
         self._first_miss: float | None = None
-        self.inverse: Factorisation | Preconditioner = (
-            Factorisation(system.terms, system.ties, system.free, system.is_force)
-            if rectangle is None
-            else Preconditioner(rectangle, system.free)
-        )
+        self.inverse: Factorisation | SymmetricFactorisation | Preconditioner
+        if rectangle is not None:
+            self.inverse = Preconditioner(rectangle, system.free)
+        elif system.symmetric:
+            self.inverse = SymmetricFactorisation(system.terms, system.ties, system.free, system.is_force)
+        else:
+            self.inverse = Factorisation(system.terms.terms, system.ties, system.free, system.is_force)
 
     def solve(self, right_side: RightSide) -> Solved:
         return self.solve_all([right_side])[0]
@@ -153,14 +166,14 @@ class _Case:
         share = solver.norm(step) / size if size else 0.0
         self.first_miss = share if self.rounds == 2 else self.first_miss
         # The next step would shrink as this one did.
-        self.done = share < 1e-13 or share * share < 1e-11 * self.before
+        self.done = share * share <= _CONVERGED * self.before
         # A stiff plate on soft supports stalls at the rounding of its large rigid motion. A disc that tilts does so
         # earlier, because large terms cancel at its centre.
-        if self.rounds > 2 and 0.3 * self.before < share < (1e-6 if self.rounds < 8 else 1e-4):
+        if self.rounds > 2 and _STALLED * self.before < share < (_NOISE if self.rounds < _PATIENCE else _LOUD_NOISE):
             self.done, self.noise = True, 4 * share
         if self.done:
             # The rounding of the values would unbalance a fresh residual; that of the small step does not.
             self.residual = self.residual - solver.times(step)
         else:
-            self.iterate = self.iterate or (self.rounds > 1 and share > 0.02 * self.before)
+            self.iterate = self.iterate or (self.rounds > 1 and share > _SLOW * self.before)
             self.residual, self.before = self.load - solver.system.times(self.values), share

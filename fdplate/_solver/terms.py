@@ -15,6 +15,12 @@ START, STRIDE, ALONG_X, ALONG_Y = range(4)
 BENDING, MEMBRANE, JOINING = range(3)
 
 
+def windows(starts: Ints, strides: Ints | int, along_x: Ints | int, along_y: Ints | int) -> Ints:
+    found = np.empty((len(starts), 4), dtype=np.int64)
+    found[:, START], found[:, STRIDE], found[:, ALONG_X], found[:, ALONG_Y] = starts, strides, along_x, along_y
+    return found
+
+
 class Factors(NamedTuple):
     """One-dimensional `matrices` [factor, row, column], padded with zeros.
 
@@ -62,6 +68,12 @@ class Terms(NamedTuple):
         starts = np.arange(0, (count + 1) * products, products)
         layers = np.full(count, layer)
         return Terms(rows, columns, boxes, layers, starts, coefficients.ravel(), picks.reshape(-1, 2), factors)
+
+    @staticmethod
+    def none() -> "Terms":
+        no_windows, no_factors = np.empty((0, 4), dtype=np.int64), Factors.plain(np.empty((0, WINDOW, WINDOW)))
+        picks = np.empty((0, 1, 2), dtype=np.int64)
+        return Terms.alike(no_windows, no_windows, np.empty((0, 2, 2)), BENDING, np.empty((0, 1)), picks, no_factors)
 
     @staticmethod
     def joined(parts: Sequence["Terms"]) -> "Terms":

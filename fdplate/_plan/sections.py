@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fdplate._model.plate import EDGE_NAMES, Plate, Region, Taper
+from fdplate._plan.paths import Extent
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,22 @@ class Section:
     rate: float = 0.0
     k: float = 0.0
 
+    @staticmethod
+    def of_plate(plate: Plate, ranges: Extent) -> "Section":
+        """A taper runs from end to end of the `ranges`."""
+        return _plate_section(plate, ranges)
+
+    @property
+    def mean_rigidity(self) -> float:
+        return math.sqrt(self.Dx * self.Dy)
+
     def profile(self, axis: int) -> tuple[float, float]:
         """The base and the rate along an axis."""
         return (self.base, self.rate) if axis == self.axis else (1.0, 0.0)
 
-    def row(self) -> tuple[float, ...]:
+    def row(self, skew: float) -> tuple[float, ...]:
         """The section as the moment kernel reads it."""
-        rates = (0.0, self.rate) if self.axis else (self.rate, 0.0)
+        rates = (0.0, self.rate) if self.axis else (self.rate, -skew * self.rate)
         return self.Dx, self.Dy, self.D1, self.Dxy, self.thickness, self.base, *rates
 
 
@@ -53,8 +63,8 @@ class Material(NamedTuple):
             thickness=region.thickness or found.thickness, stiffness=region if region.E else found.stiffness
         )
 
-    def section(self, plate: Plate) -> Section:
-        own, given = _plate_section(plate), self.stiffness
+    def section(self, plate: Plate, ranges: Extent) -> Section:
+        own, given = _plate_section(plate, ranges), self.stiffness
         rigidities, ratio = (own.Dx, own.Dy, own.D1, own.Dxy), self.factor
         if given and given.Dx:
             rigidities = given.Dx, given.Dy or 0.0, given.D1 or 0.0, given.Dxy or 0.0
@@ -69,7 +79,7 @@ class Material(NamedTuple):
         return replace(own, Dx=Dx, Dy=Dy, D1=D1, Dxy=Dxy, k=self.k)
 
 
-def _plate_section(plate: Plate) -> Section:
+def _plate_section(plate: Plate, ranges: Extent) -> Section:
     taper = plate.thickness if isinstance(plate.thickness, Taper) else None
     ends = [getattr(taper, name) for name in EDGE_NAMES[plate.shape]] if taper else []
     thickness = max(filter(None, ends)) if taper else plate.thickness or math.nan
@@ -81,6 +91,6 @@ def _plate_section(plate: Plate) -> Section:
     if not taper:
         return section
     axis = int(ends[0] is None)
-    (low, high), (first, second) = plate._extent[axis], ends[2 * axis : 2 * axis + 2]
+    (low, high), (first, second) = ranges[axis], ends[2 * axis : 2 * axis + 2]
     rate = (second - first) / (high - low) / thickness
     return replace(section, axis=axis, base=first / thickness - rate * low, rate=rate)

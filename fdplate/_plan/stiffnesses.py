@@ -1,17 +1,17 @@
 """The stiffnesses of columns, walls and beams that are given by their sections."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from fdplate._model.fields import FieldError, Table
 from fdplate._model.members import Beam, LineSupport, PointSupport
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Taper
 
 _SECTION_KEYS = {"height", "far_end", "E", "nu", "thickness", "width", "depth"}
 
 
-def with_stiffnesses(model: Model) -> Model:
+def with_stiffnesses(model: Model, thickness_over: Callable[[Beam], float]) -> Model:
     """The same model, with every member given by its springs or rigidities."""
     if not any(support.height for support in model.supports) and not any(beam.depth for beam in model.beams):
         return model
@@ -23,7 +23,7 @@ def with_stiffnesses(model: Model) -> Model:
         for k, each in enumerate(model.supports)
     ]
     beams = [
-        _restated(each, f"beams[{k}]", rigidities(model, each)) if each.depth else each
+        _restated(each, f"beams[{k}]", rigidities(model, each, thickness_over)) if each.depth else each
         for k, each in enumerate(model.beams)
     ]
     # These copies skip the checks: a grillage's self-weight still needs the sections that its beams no longer have.
@@ -31,8 +31,11 @@ def with_stiffnesses(model: Model) -> Model:
 
 
 def _restated(member: Table, field: str, derived: dict[str, Any]) -> Any:
+    given = {key: getattr(member, key) for key in member.model_fields_set - _SECTION_KEYS} | derived
+    # In the plan a round column also has a size, and stretches may lie beyond the moved ends. Neither can be typed.
+    kept: dict[str, Any] = {key: given.pop(key) for key in ("diameter", "unbonded") if key in given}
     try:
-        return type(member)(**{key: getattr(member, key) for key in member.model_fields_set - _SECTION_KEYS} | derived)
+        return type(member)(**given).model_copy(update=kept)
     except FieldError as error:
         raise FieldError(field, f"its section gives a stiffness out of range ({error}) Check the units.") from None
 
@@ -48,12 +51,12 @@ def springs(model: Model, support: PointSupport | LineSupport) -> dict[str, Any]
     if support.type == "line":
         thickness = support.thickness or 0.0
         return {"k": modulus * thickness / heights[0], "k_rotation": per_inertia * thickness**3 / 12}
-    area = math.prod(support.size)
-    tilts = tuple(per_inertia * area * side**2 / 12 for side in support.size)
+    area = math.prod(support.size) * (math.pi / 4 if support.diameter else 1.0)
+    tilts = tuple(per_inertia * area * side**2 / (16 if support.diameter else 12) for side in support.size)
     return {"k": modulus * area / heights[0], "k_rotation": tilts}
 
 
-def rigidities(model: Model, beam: Beam) -> dict[str, float]:
+def rigidities(model: Model, beam: Beam, thickness_over: Callable[[Beam], float]) -> dict[str, float]:
     """Those of the rectangle below the slab. The slab itself supplies the flange."""
     assert beam.width and beam.depth
     plate, area = model.plate, beam.width * beam.depth
@@ -63,7 +66,7 @@ def rigidities(model: Model, beam: Beam) -> dict[str, float]:
         nu = getattr(plate, "nu", 0.0) if beam.nu is None else beam.nu
         found["GJ"] = modulus / (2 * (1 + nu)) * _torsion_constant(beam.width, beam.depth)
     if plate:
-        found |= {"EA": modulus * area, "offset": (_slab_over(model, beam) + beam.depth) / 2}
+        found |= {"EA": modulus * area, "offset": (thickness_over(beam) + beam.depth) / 2}
         if plate.density and "mass_per_length" not in beam.model_fields_set:
             found["mass_per_length"] = plate.density * area
     return found
@@ -74,20 +77,3 @@ def _torsion_constant(width: float, depth: float) -> float:
     short, long = sorted((width, depth))
     series = sum(math.tanh(n * math.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))
     return long * short**3 / 3 * (1 - 192 / math.pi**5 * short / long * series)
-
-
-def _slab_over(model: Model, beam: Beam) -> float:
-    """The thickness at the middle of a beam."""
-    plate, middle = model.plate, [(start + end) / 2 for start, end in zip(beam.start, beam.end, strict=True)]
-    assert plate
-    for region in reversed(model.regions):
-        if region.thickness and all(
-            low <= at <= high for at, (low, high) in zip(middle, (region.x, region.y), strict=True)
-        ):
-            return region.thickness
-    if not isinstance(plate.thickness, Taper):
-        return float(plate.thickness)
-    ends = [getattr(plate.thickness, name) for name in EDGE_NAMES[plate.shape]]
-    axis = int(ends[0] is None)
-    (low, high), (first, second) = plate._extent[axis], ends[2 * axis : 2 * axis + 2]
-    return float(first + (second - first) * (middle[axis] - low) / (high - low))

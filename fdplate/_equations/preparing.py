@@ -1,0 +1,70 @@
+"""The equations of any grid, with the slab kept from drifting in its plane."""
+
+import numpy as np
+import shapely
+
+from fdplate._equations import slits
+from fdplate._equations.compact import Equations
+from fdplate._equations.on_cuts import CutEquations
+from fdplate._equations.on_panels import PanelEquations
+from fdplate._errors import ModelError
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.grid import Grid, U, V
+from fdplate._grid.panel_grid import PanelGrid
+from fdplate._jit import Floats, Ints
+
+
+def equations_of(grid: Grid) -> Equations:
+    return CutEquations(grid) if isinstance(grid, CutGrid) else PanelEquations(grid)
+
+
+def prepare(grid: Grid) -> tuple[Equations, Floats | None]:
+    """The equations of a grid, and the motions in the plane that had to be pinned."""
+    equations = equations_of(grid)
+    return equations, _pin_in_plane(equations) if grid.plan.membrane else None
+
+
+def _pin_in_plane(equations: Equations) -> Floats:
+    """Hold just enough corners to stop the drift. Returns the motions so removed."""
+    from scipy.linalg import null_space, qr
+
+    grid, plan, system = equations.grid, equations.grid.plan, equations.system
+    if plan.slab.geom_type != "Polygon":
+        raise ModelError(
+            "openings: a composite or horizontally loaded slab in separate pieces is not supported. Join them."
+        )
+    size = float(np.abs(plan.extent).max())
+    ids = np.arange(grid.bending_size, len(grid.datum_of))
+    data = grid.datum_of[ids]
+    field, is_slope = data // grid.field_size, grid.is_slope(data)
+    (x, y), (x_value, y_value) = np.where(is_slope, 1.0, grid.place_of(data)).T / size, ~is_slope.T
+    shapes = np.zeros((equations.size, 3))
+    shapes[ids, 0], shapes[ids, 1] = x_value & y_value & (field == U), x_value & y_value & (field == V)
+    shapes[ids, 2] = np.where(field == U, -1.0 * x_value * y, x * y_value)
+    held = [shapes[equations.used & ~system.free]]
+    if isinstance(equations, CutEquations):
+        moved = [system.ties.data(shape.copy()) for shape in shapes.T]
+        held += [np.transpose([anchor.readings.of(each) for each in moved]) for anchor in equations.anchors]
+    rows = np.concatenate(held)
+    free = null_space(rows.T @ rows, rcond=1e-13) if rows.any() else np.eye(3)
+    if not free.size:
+        return shapes @ free
+    corners = np.unique(shapely.get_coordinates(plan.slab), axis=0)
+    # [corner, field]: how far it moves in each free motion.
+    moves = np.array([[[1, 0, -y / size], [0, 1, x / size]] for x, y in corners.tolist()]) @ free
+    corner, axis = np.divmod(qr(moves.reshape(2 * len(corners), -1).T, pivoting=True)[2][: free.shape[1]], 2)
+    _pin(equations, corners[corner], axis)
+    return shapes @ free
+
+
+def _pin(equations: Equations, places: Floats, axes: Ints) -> None:
+    grid = equations.grid
+    if isinstance(grid, PanelGrid):
+        vertices = [vertex for at in places.tolist() if (vertex := grid.layout.vertex_at(*at))]
+        data = grid.at_vertices(vertices)[:, 0] + grid.field_size * (U + axes)
+        equations.system.free[grid.ties.unknown_of(data)] = False
+    elif isinstance(grid, CutGrid):
+        # The loads balance in the plane, so these springs carry nothing.
+        section, moves = grid.plan.sections[0], slits.movement(grid.carriers(*places.T.copy()), 1j**axes)
+        springs = slits.springs(grid, places @ np.array([1, 1j]), moves, 1e3 * section.Dx / section.thickness**2)
+        equations.system = equations.system.plus(springs)

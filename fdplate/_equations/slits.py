@@ -1,0 +1,162 @@
+"""Readings at points on the lines of a cut grid, and the springs that are made of them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.grid import U, V, W, ragged
+from fdplate._grid.segments import gauss, leaf_functions
+from fdplate._jit import Floats, Ints
+from fdplate._solver.springs import Readings, Springs
+from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW
+
+# In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold
+# little energy, and springs of the full tightness would drown the rest of the plate in their rounding.
+_SMALL_LEAF, _SOFTEST = 0.05, 1e-2
+
+
+class Entry(NamedTuple):
+    """For each row: `factors` times a derivative of a `field` in one of the `leaves`, or nothing in the leaf -1."""
+
+    leaves: Ints
+    factors: Any
+    orders: tuple[int, int] = (0, 0)
+    field: int = W
+
+
+def slope(leaves: Ints, direction: Any, field: int = W) -> list[Entry]:
+    """In a direction x + iy, whose length is a factor."""
+    return [Entry(leaves, np.real(direction), (1, 0), field), Entry(leaves, np.imag(direction), (0, 1), field)]
+
+
+def curvature(leaves: Ints, first: Any, second: Any) -> list[Entry]:
+    """The rate in one direction of the slope in another."""
+    a, b, c, d = np.real(first), np.imag(first), np.real(second), np.imag(second)
+    return [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
+
+
+def movement(leaves: Ints, direction: Any) -> list[Entry]:
+    """In the plane."""
+    return [Entry(leaves, np.real(direction), field=U), Entry(leaves, np.imag(direction), field=V)]
+
+
+def readings(grid: CutGrid, places: Any, entries: Sequence[Entry]) -> Readings:
+    """A row at each of the `places` x + iy, which is the sum of the entries."""
+    leaves = np.column_stack([each.leaves for each in entries])
+    factors = np.column_stack([np.broadcast_to(each.factors, len(places)) for each in entries])
+    row, entry = np.nonzero((leaves >= 0) & (factors != 0))
+    leaf, orders = leaves[row, entry], np.array([each.orders for each in entries])[entry]
+    steps = grid.leaves.steps[leaf]
+    cells = (np.column_stack([places.real, places.imag])[row] - grid.leaves.boxes[leaf, :, 0]) / steps
+    along = np.empty((len(row), 2, WINDOW))
+    for order in np.unique(orders).tolist():
+        own = orders == order
+        along[own] = leaf_functions(grid.cells, cells[own], order) / steps[own, None] ** order
+    along[:, 0] *= factors[row, entry, None]
+    starts = grid.leaves.starts[leaf] + grid.field_size * np.array([each.field for each in entries])[entry]
+    return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.cells + 3)
+
+
+def springs(grid: CutGrid, places: Any, entries: Sequence[Entry], stiffness: Any) -> Springs:
+    """A spring on each of those rows. Every row must read some leaf."""
+    leaves, fields = np.column_stack([each.leaves for each in entries]), {each.field for each in entries}
+    first = np.flatnonzero(np.diff(leaves, axis=0, prepend=-2).any(axis=1))
+    layer = BENDING if fields == {W} else JOINING if W in fields else MEMBRANE
+    return Springs(
+        readings(grid, places, entries),
+        np.broadcast_to(stiffness, len(places)).astype(float),
+        np.append(first, len(places)),
+        grid.sites[leaves[first].max(axis=1)],
+        np.full(len(first), layer),
+    )
+
+
+class OnSlits(NamedTuple):
+    """Gauss points x + iy of some `stretches`, with their `lengths`, and the ``banks[point, side]`` of those."""
+
+    places: Any
+    tangents: Any
+    lengths: Floats
+    stretches: Ints
+    banks: Ints
+
+    def part(self, keep: Any) -> "OnSlits":
+        return OnSlits._make(each[keep] for each in self)
+
+    @property
+    def normals(self) -> Any:
+        """Towards the left bank."""
+        return 1j * self.tangents
+
+    def mean(self, read: Callable[[Ints, Any], list[Entry]]) -> list[Entry]:
+        """Over the banks. `read` gives the entries of some leaves, times a factor."""
+        share = 1 / (self.banks >= 0).sum(axis=1)
+        return [entry for leaves in self.banks.T for entry in read(leaves, share)]
+
+    def jump(self, read: Callable[[Ints, Any], list[Entry]]) -> list[Entry]:
+        return [*read(self.banks[:, 0], 1.0), *read(self.banks[:, 1], -1.0)]
+
+    def on_each_bank(self) -> "OnSlits":
+        """The points once for each bank, which is then their only one and has a share of their length."""
+        side, point = np.nonzero(self.banks.T >= 0)
+        banks = np.column_stack([self.banks[point, side], np.full(len(point), -1)])
+        return self.part(point)._replace(lengths=(self.lengths / (self.banks >= 0).sum(axis=1))[point], banks=banks)
+
+
+def deflection(leaves: Ints, factors: Any) -> list[Entry]:
+    return [Entry(leaves, factors)]
+
+
+def on_arms(grid: CutGrid, arms: Any) -> OnSlits:
+    """The rule is exact for the product of two of a leaf's polynomials on a straight line."""
+    plan, stretches = grid.plan, grid.stretches_on(arms)
+    arms = grid.stretches.arms[stretches]
+    rises = np.diff(plan.nodes[plan.ends[arms]])[:, 0]
+    slanting = (rises.real * rises.imag != 0) | (plan.sweeps[arms] != 0)
+    short, long = gauss(grid.cells + 3), gauss(2 * grid.cells + 5)
+    owner, k = ragged(np.array([len(short.T), len(long.T)])[1 * slanting])
+    way, weights = np.hstack([short, long])[:, k + short.shape[1] * slanting[owner]]
+    first, last = grid.stretches.shares[stretches[owner]].T
+    places, tangents = plan.along_arms(arms[owner], first + way * (last - first))
+    lengths = weights * (last - first) * plan.lengths[arms[owner]]
+    return OnSlits(places, tangents, lengths, stretches[owner], grid.stretches.banks[stretches[owner]])
+
+
+def on_route(grid: CutGrid, field: str) -> OnSlits:
+    return on_arms(grid, [step.arm for step in grid.plan.routes[field].steps])
+
+
+def leaves_at(grid: CutGrid, node: int) -> list[int]:
+    """The banks of all arms where they end at a node of the plan."""
+    ends = [own[-end] for arm, end in grid.plan.arms_of_node[node] if len(own := grid.stretches_on([arm]))]
+    return sorted(set(grid.stretches.banks[ends].ravel().tolist()) - {-1})
+
+
+def tightness(grid: CutGrid, sizes: Any) -> Any:
+    """How many times as stiff as leaves of these sizes their springs are."""
+    return grid.tightness * np.clip(sizes / (_SMALL_LEAF * grid.structure.local_span), _SOFTEST, 1.0)
+
+
+class Rigidly(NamedTuple):
+    """The stiffness of springs that stand in for something rigid: against deflection, slope and movement."""
+
+    deflection: Floats
+    slope: Floats
+    movement: Floats
+
+
+def rigidly(grid: CutGrid, points: OnSlits) -> Rigidly:
+    """T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the size of the banks."""
+    plan, arms = grid.plan, grid.stretches.arms[points.stretches]
+    normals = np.column_stack([points.normals.real, points.normals.imag])[:, None]
+    per_size = np.linalg.norm(normals / grid.extents[points.banks], axis=2) * (points.banks >= 0)
+    size, span = 1 / per_size.max(axis=1), grid.structure.span
+    bending = np.array([*(max(each.Dx, each.Dy) for each in plan.sections), 0.0])
+    stretching = np.array([*(12 * each.Dx / each.thickness**2 for each in plan.sections), 0.0])
+    of_beams = plan.beam_rigidities[arms] / span
+    scale = tightness(grid, size) * points.lengths / size
+    rigidity = bending[plan.beside[arms]].max(axis=1) + of_beams[:, 0]
+    axial = stretching[plan.beside[arms]].max(axis=1) + of_beams[:, 1]
+    return Rigidly(scale * rigidity / size**2, scale * rigidity, scale * axial)

@@ -1,0 +1,339 @@
+"""One tree of leaves over the box around the slab, cut by the plan.
+
+A leaf that the outline or a slit crosses is there once for each part of the slab in it, each time with all its data.
+"""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from fdplate._grid import cut_numbering, cutting, quadrature
+from fdplate._grid.cutting import OPEN, THINNEST, Clipped
+from fdplate._grid.grid import Course, Grid, Leaves, Numbering, Points, Sides, between, ragged
+from fdplate._grid.segments import POLYNOMIAL, leaf_functions
+from fdplate._grid.spots import Step
+from fdplate._grid.structure import Structure
+from fdplate._grid.tree import Tree, leaves_around
+from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import BEAM, HINGE, VOID
+from fdplate._plan.paths import Point
+
+# A part that reaches no further from a larger neighbour than this share of that is read in the neighbour.
+_BORROWED = 0.03
+# Around a point, in directions that no ordinary line has.
+_PROBES = np.array([[-1 - 0.62j, -1 + 0.62j], [1 - 0.62j, 1 + 0.62j]])
+_RING = np.exp(2j * np.pi * (np.arange(16) + 0.3) / 16)
+
+
+class Stretches(NamedTuple):
+    """The `arms` of the plan, split where they pass from leaf to leaf, each between two ``shares[stretch, end]``.
+
+    ``banks[stretch]`` are the leaves on its left and its right, or -1. It is `seamless` if they share their data there.
+    A bare beam has its own leaf as its left bank.
+    """
+
+    arms: Ints
+    shares: Floats
+    banks: Ints
+    seamless: Bools
+
+
+class CutGrid(Grid):
+    """Every leaf has the same `cells` each way. Its springs are about `tightness` times as stiff as it is."""
+
+    plan: DrawnPlan
+
+    def __init__(self, structure: Structure, tree: Tree, cells: int, tightness: float) -> None:
+        assert isinstance(structure.plan, DrawnPlan)
+        plan, self.cells, self.tightness = structure.plan, cells, tightness
+        self.plan, self.tree = plan, tree
+        chords, self._arm_of_chord = plan.chords
+        # A beam's torque and the strains in the plane may jump at a line, as the slope may at a hinge.
+        self._parting = (plan.flags & (HINGE | BEAM) > 0) | plan.membrane
+        parts, borders, self._clipped = cutting.cut(tree, chords, self._parting[self._arm_of_chord])
+        boxes = tree.boxes[parts.nodes]
+        sections = plan.section_at(*between(boxes, parts.inside).T.copy())
+        kept = (sections != VOID) & ~cutting.is_sliver(parts, boxes)
+        self.parts = parts.chosen(kept)
+        self._first_part = np.searchsorted(self.parts.nodes, np.arange(len(tree.child) + 1))
+        self._bare_arms = np.flatnonzero(plan.bare & (plan.flags & BEAM > 0))
+        leaves = self._leaves(sections[kept])
+        borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
+        self.contacts = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
+        ties, datum_of, is_value = cut_numbering.number(leaves.boxes, cells, self.contacts.sides)
+        field = Numbering(ties, datum_of, np.zeros(len(datum_of), dtype=bool), is_value)
+        super().__init__(structure, tree, leaves, [field] * (3 if plan.membrane else 1), POLYNOMIAL, POLYNOMIAL)
+
+    def _leaves(self, sections: Ints) -> Leaves:
+        """One for each part of the slab, and then one around each arm of a bare beam, to carry its data."""
+        around = shapely.bounds(self.plan.strings[self._bare_arms]).reshape(-1, 2, 2).transpose(0, 2, 1)
+        reach = np.ptp(around, axis=2).max(axis=1, initial=0.0)[:, None, None] / 2
+        boxes = np.concatenate([self.tree.boxes[self.parts.nodes], around.mean(axis=2)[:, :, None] + reach * [-1, 1]])
+        x, y = around.mean(axis=2).T.copy()
+        nodes = np.append(self.parts.nodes, leaves_around(self.tree, x, y, np.zeros((2, 2)))[:, 0, 0])
+        cells, starts = np.full((len(boxes), 2), self.cells), np.arange(len(boxes) + 1) * (self.cells + 3) ** 2
+        sections = np.append(sections, np.full(len(x), VOID))
+        return Leaves(nodes, boxes, cells, np.ptp(boxes, axis=2) / self.cells, starts, sections)
+
+    @cached_property
+    def is_cut(self) -> Bools:
+        """For each leaf of slab, whether that leaves some of it empty."""
+        return self.parts.areas < 1 - 1e-10
+
+    @cached_property
+    def inside(self) -> Floats:
+        """[leaf, axis]: a point well within its part of the slab, or on its beam."""
+        on_beams = self.plan.along_arms(self._bare_arms, np.full(len(self._bare_arms), 0.5))[0]
+        in_slab = between(self.leaves.boxes[self.solid[:-1]], self.parts.inside)
+        return np.concatenate([in_slab, np.column_stack([on_beams.real, on_beams.imag])])
+
+    @property
+    def rule(self) -> quadrature.Rule:
+        """It is exact for the product of two of a leaf's polynomials, on any part of the leaf."""
+        return quadrature.rule(2 * self.cells + 5)
+
+    @cached_property
+    def functions(self) -> Floats:
+        """[order, point, datum]: the polynomials of a leaf at the points of the `rule`, in units of one cell."""
+        return np.array([leaf_functions(self.cells, self.cells * self.rule.points, order) for order in range(3)])
+
+    def gauss_points(self, leaves: Ints) -> tuple[Floats, Floats]:
+        """x[leaf, i, 1] and y[leaf, 1, j]: those of the `rule`."""
+        places = between(self.leaves.boxes[leaves, :, None], self.rule.points)
+        return places[:, 0, :, None], places[:, 1, None, :]
+
+    @cached_property
+    def sites(self) -> Floats:
+        return self.tree.boxes[self.leaves.nodes]
+
+    @cached_property
+    def extents(self) -> Floats:
+        """[leaf, axis]: its sides."""
+        return self.leaves.steps * self.cells
+
+    def larger_bank(self, stretches: Ints) -> Ints:
+        """The leaf in which each stretch is read best."""
+        banks = self.hosts[self.stretches.banks[stretches]]
+        merit = np.concatenate([self.parts.areas, np.ones(len(self._bare_arms)), [-1.0]])[banks]
+        return np.asarray(banks[np.arange(len(banks)), (merit[:, 1] > merit[:, 0] + 1e-6) * 1])
+
+    def along_route(self, field: str) -> tuple[Ints, Floats]:
+        """The stretches of a line of the plan in its own order, and the ``stations[stretch, end]`` that they span."""
+        (path, steps), found, shares = self.plan.routes[field], [], []
+        for arm, forwards, (first, last) in steps:
+            own = self.stretches_on([arm])
+            way = self.stretches.shares[own]
+            found.append(own if forwards else own[::-1])
+            shares.append(first + (last - first) * (way if forwards else 1 - way[::-1, ::-1]))
+        return np.concatenate(found), path.station_at(np.concatenate(shares))
+
+    def _course(self, index: int) -> Course:
+        stretches, bounds = self.along_route(f"beams[{index}]")
+        return Course(bounds, np.full(len(bounds), self.cells), self.larger_bank(stretches))
+
+    def weights(self, leaves: Ints) -> Floats:
+        """[leaf, i, j]: those of the `rule` for the slab in some leaves, as shares of their areas."""
+        found = np.tile(self.rule.whole, (len(leaves), 1, 1))
+        cut = self.is_cut[leaves]
+        found[cut] = self._cut_weights[np.cumsum(self.is_cut)[leaves[cut]] - 1]
+        return found
+
+    @cached_property
+    def _cut_weights(self) -> Floats:
+        return quadrature.over_parts(self.rule, self.parts, np.flatnonzero(self.is_cut))
+
+    @cached_property
+    def hosts(self) -> Ints:
+        """The leaf that each is read in. A sliver has too little energy for its own curvatures to mean much.
+
+        An entry at the end is for the leaf -1.
+        """
+        pairs = self.contacts.sides[self.contacts.kinds == OPEN] // 4
+        own, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+        own, other = (each[self.parts.areas[own] < 0.25 * self.parts.areas[other]] for each in (own, other))
+        reach, box = between(self.leaves.boxes[own, :, None], self.parts.bounds[own]), self.leaves.boxes[other]
+        beyond = np.maximum(box[:, :, 0] - reach[:, :, 0], reach[:, :, 1] - box[:, :, 1]) / np.ptp(box, axis=2)
+        close = np.flatnonzero(beyond.max(axis=1, initial=0.0) < _BORROWED)
+        close = close[np.argsort(self.parts.areas[other[close]])]
+        found = np.append(np.arange(len(self.leaves.nodes)), -1)
+        found[own[close]] = other[close]
+        return np.asarray(found[found])
+
+    def parts_at(self, places: Any) -> Ints:
+        """The leaf whose slab holds each point x + iy, or -1."""
+        x, y = (np.ascontiguousarray(each).ravel() for each in (places.real, places.imag))
+        return cutting.parts_at(self.tree, self.parts, self._first_part, x, y).reshape(places.shape)
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        """For each node of the tree, how far from a line a point must be to lie on one side of it."""
+        found = np.full(len(self.tree.child), self.plan.snap[0])
+        curved = self._clipped.nodes[self.plan.sweeps[self._arm_of_chord[self._clipped.chords]] != 0]
+        found[curved] = np.clip(np.ptp(self.tree.boxes[curved], axis=2).min(axis=1) / 50, found[0], self.plan.hair)
+        return found
+
+    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
+        towards = complex(*sides)
+        probes = towards / abs(towards) * (1 + 0.02j * np.array([[-1, 1], [-1, 1]])) if towards else _PROBES
+        reach = (
+            self._reaches[leaves_around(self.tree, x, y, np.zeros((2, 2)))[:, 0, 0]]
+            if self.plan.sweeps.any()
+            else self._reaches[:1]
+        )
+        return self.parts_at((x + 1j * y)[:, None, None] + reach[:, None, None] * probes)
+
+    def counts_as_slab(self, x: Floats, y: Floats) -> Any:
+        return self.around(x, y).max(axis=(1, 2), initial=-1) >= 0
+
+    def _nearest(self, places: Any) -> Ints:
+        """A leaf of slab at each point or within the slack of it, or -1."""
+        found = self.parts_at(places)
+        missing, radius = np.flatnonzero(found < 0), self.plan.slack[0]
+        while len(missing) and radius > self.plan.snap[0]:
+            near = self.parts_at(places[missing, None] + radius * _RING).max(axis=1)
+            missing, radius = missing[near >= 0], radius / 8
+            found[missing] = near[near >= 0]
+        return found
+
+    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
+        around = self.around(x, y, sides).reshape(-1, 4)
+        missing = np.flatnonzero(around.max(axis=1, initial=-1) < 0)
+        if any(sides):
+            # Beyond the outline there is just the one side.
+            beside = x[missing] + 1j * y[missing] + self.plan.hair * complex(*sides)
+            missing = missing[~shapely.contains_xy(self.plan.outline, beside.real, beside.imag)]
+        around[missing, 0] = self._nearest(x[missing] + 1j * y[missing])
+        around = np.sort(self.hosts[around], axis=1)
+        keep = np.diff(around, axis=1, prepend=-1) != 0
+        # Each side of a line keeps its share of the probes, so that their mean is fair.
+        uneven = keep.sum(axis=1) == 3
+        keep[uneven] = around[uneven] >= 0
+        point = np.nonzero(keep)[0]
+        return Points(point, around[keep], x[point], y[point])
+
+    def carriers(self, x: Floats, y: Floats) -> Ints:
+        places = x + 1j * y
+        found = self.hosts[self._nearest(places)]
+        for leaf, arm in enumerate(self._bare_arms.tolist(), len(self.parts.nodes)):
+            missing = np.flatnonzero(found < 0)
+            found[missing[self.plan.arms[arm].distance(places[missing]) <= self.plan.slack[0]]] = leaf
+        return found
+
+    def containing(self, finer: Grid) -> Ints:
+        return self.carriers(*finer.inside.T.copy())
+
+    def within(self, leaves: Ints, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        boxes = self.leaves.boxes[leaves]
+        own_x, own_y = np.clip((np.array([x, y]) - boxes[:, :, 0].T) / np.ptp(boxes, axis=2).T, 0, 1)
+        cut = np.flatnonzero(self.is_cut[leaves])
+        moved = own_x[cut], own_y[cut]
+        cutting.move_inside(self.parts, leaves[cut], *moved)
+        own_x[cut], own_y[cut] = moved
+        return between(boxes[:, 0], own_x), between(boxes[:, 1], own_y)
+
+    def just_inside(self, points: Points) -> tuple[Floats, Floats]:
+        places = points.x + 1j * points.y
+        inwards = self.inside[points.leaves] @ np.array([1, 1j]) - places
+        reach = 8 * self._reaches[self.leaves.nodes[points.leaves]]
+        places = places + inwards * reach / np.maximum(np.abs(inwards), reach)
+        return places.real.copy(), places.imag.copy()
+
+    @cached_property
+    def nodes(self) -> Points:
+        """Those of a cut leaf that lie outside its slab are moved to the nearest point of that."""
+        found = self._lattice()
+        cut = np.flatnonzero(self.is_cut[found.leaves])
+        found.x[cut], found.y[cut] = self.within(found.leaves[cut], found.x[cut], found.y[cut])
+        return found._replace(leaves=self.hosts[found.leaves])
+
+    @cached_property
+    def regular(self) -> Bools:
+        return np.append(~self.is_cut, np.zeros(len(self._bare_arms), dtype=bool))
+
+    @cached_property
+    def node_areas(self) -> Floats:
+        """In a cut leaf, all stand for equal shares."""
+        found = super().node_areas.reshape(len(self.is_cut), -1)
+        found[self.is_cut] = (found.mean(axis=1) * self.parts.areas)[self.is_cut, None]
+        return found.ravel()
+
+    def _through(self, start: Point, end: Point, boxes: Floats) -> tuple[Floats, Floats]:
+        """Between which shares of its way a line lies in each box. If it does not, the first is no less."""
+        first, last = np.zeros(len(boxes)), np.ones(len(boxes))
+        for axis in (0, 1):
+            ends = (boxes[:, axis] - start[axis]) / ((end[axis] - start[axis]) or 1e-200)
+            first, last = np.maximum(first, ends.min(axis=1)), np.minimum(last, ends.max(axis=1))
+        return first, last
+
+    def breaks(self, start: Point, end: Point, *, at_nodes: bool) -> Floats:
+        first, last = self._through(start, end, self.leaves.boxes + self.plan.snap[0] * np.array([-1e-3, 1e-3]))
+        crossed = [each.shares for each in self.plan.crossings(start, end)]
+        ends = np.unique(np.concatenate([[0.0, 1.0], first[first < last], last[first < last], *crossed]).clip(0, 1))
+        ends = ends[np.diff(ends, append=np.inf) * np.hypot(*np.subtract(end, start)) > self.plan.snap[0] / 100]
+        ends[0] = 0.0
+        return np.unique(np.linspace(ends[:-1], ends[1:], 4)) if at_nodes else ends
+
+    def crossed_by(self, steps: list[Step]) -> Bools:
+        found = np.zeros(len(self.leaves.nodes), dtype=bool)
+        if steps:
+            (x0, x1), (y0, y1) = np.moveaxis(self.leaves.boxes + self.plan.snap[0] * np.array([1, -1]), 0, 2)
+            sides = [shapely.linestrings(step.outline) for step in steps]
+            found[shapely.STRtree(shapely.box(x0, y0, x1, y1)).query(sides, "intersects")[1]] = True
+        return found
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        found = _stretches(self, self._clipped, self._arm_of_chord)
+        arms, shares, banks, on_side = found
+        seamless = (banks[:, 0] == banks[:, 1]) | (on_side & ~self._parting[arms])
+        count, carriers = len(self._bare_arms), np.arange(len(self.parts.nodes), len(self.leaves.nodes))
+        bare = self._bare_arms, np.tile([0.0, 1.0], (count, 1)), np.column_stack([carriers, np.full(count, -1)])
+        parts = [
+            np.concatenate(each) for each in zip((arms, shares, banks, seamless), (*bare, carriers < 0), strict=True)
+        ]
+        order = np.argsort(parts[0], kind="stable")
+        return Stretches._make(each[order] for each in parts)
+
+    def stretches_on(self, arms: Any) -> Ints:
+        """Those of some arms, in their order."""
+        first, last = (np.searchsorted(self.stretches.arms, arms, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        arm, k = ragged(last - first)
+        return np.asarray(first[arm] + k)
+
+    def banks_of(self, middles: Any, normals: Any, sections: Ints, sizes: Floats) -> Ints:
+        """The leaves of these sections beside some points of a line. A sliver that was dropped is stepped over."""
+        found = np.full(len(middles), -1)
+        for share in THINNEST * np.array([0.1, 3, 30, 1000]):
+            missing = np.flatnonzero((found < 0) & (sections != VOID))
+            near = self.parts_at(
+                middles[missing] + (share * sizes[missing] + self.plan.snap[0] * 1e-7) * normals[missing]
+            )
+            found[missing] = np.where(self.leaves.sections[near] == sections[missing], near, -1)
+        return found
+
+
+def _stretches(grid: CutGrid, clipped: Clipped, arm_of_chord: Ints) -> tuple[Ints, Floats, Ints, Bools]:
+    """The `arms`, `shares` and `banks` of the stretches in the slab, and whether each lies on a side of its banks."""
+    chords = grid.plan.chords[0] @ np.array([1, 1j])
+    # A place on the lines is the number of its chord, plus its share of that.
+    breaks = np.unique(clipped.chords[:, None] + clipped.shares)
+    ends = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > 1e-11]
+    chord = ends.mean(axis=1).astype(np.int64)
+    arms, rise = arm_of_chord[chord], chords[chord, 1] - chords[chord, 0]
+    middles = chords[chord, 0] + (ends.mean(axis=1) - chord) * rise
+    nodes = leaves_around(grid.tree, middles.real.copy(), middles.imag.copy(), np.zeros((2, 2)))[:, 0, 0]
+    sizes, beside = np.ptp(grid.tree.boxes[nodes], axis=2).max(axis=1), grid.plan.beside[arms]
+    banks = np.column_stack(
+        [grid.banks_of(middles, turn * rise / np.abs(rise), beside[:, k], sizes) for k, turn in enumerate((1j, -1j))]
+    )
+    across = (rise.imag == 0) * 1
+    at = np.where(across, middles.imag, middles.real)[:, None, None]
+    on_side = (rise.real * rise.imag == 0) & (grid.leaves.boxes[banks, across[:, None]] == at).any(axis=2).all(axis=1)
+    first = np.flatnonzero(np.diff(np.column_stack([arms, banks]), axis=0, prepend=-2).any(axis=1))
+    ends = np.column_stack([ends[first, 0], ends[np.append(first[1:], len(ends)) - 1, 1]])
+    arms, kept = arms[first], banks[first].max(axis=1) >= 0
+    start, end = (np.searchsorted(arm_of_chord, arms, side)[:, None] for side in ("left", "right"))  # type: ignore[call-overload]
+    return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]

@@ -1,0 +1,186 @@
+"""The unknowns of a cut grid. Two leaves share the data of a side wherever their slab touches across it.
+
+All sides that are joined so make one group, whose longest is the master. The others hang on that: their data are those
+of its polynomial. The same goes for the weights, so the matrix stays symmetric.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid.cutting import PARTED, THINNEST, Borders, unite
+from fdplate._grid.segments import leaf_functions
+from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._solver.ties import Ties
+
+
+class Contacts(NamedTuple):
+    """Pairs of ``sides[pair, 2]`` that touch, each numbered 4·leaf + its side, and the `kinds` of line between."""
+
+    sides: Ints
+    kinds: Ints
+
+
+def contacts(borders: Borders, boxes: Floats) -> Contacts:
+    """The parts of the `borders` are numbered as their `boxes` are."""
+    leaf, side, kind, shares = (each[borders.kinds != PARTED] for each in borders)
+    across, end = np.divmod(side, 2)
+    low, high = boxes[leaf, 1 - across].T
+    ranges = low[:, None] + shares * (high - low)[:, None]
+    lines = np.unique(boxes[leaf, across, end], return_inverse=True)[1] * 2 + across
+    order = np.lexsort((ranges[:, 0], lines))
+    pairs = order[_overlapping(lines[order], end[order], ranges[order], THINNEST * (high - low)[order])]
+    return Contacts((4 * leaf + side)[pairs], kind[pairs].max(axis=1, initial=0))
+
+
+@kernel
+def _overlapping(lines: Ints, ends: Ints, ranges: Floats, least: Floats) -> Ints:
+    """Pairs of ranges on opposite sides of a line. They come sorted by their line and their start."""
+    found, count = np.empty((2 * len(lines), 2), np.int64), 0
+    for first in range(len(lines)):
+        for second in range(first + 1, len(lines)):
+            if lines[second] != lines[first] or ranges[second, 0] >= ranges[first, 1]:
+                break
+            shared = min(ranges[first, 1], ranges[second, 1]) - ranges[second, 0]
+            if ends[first] != ends[second] and shared > min(least[first], least[second]):
+                found[count, 0], found[count, 1], count = first, second, count + 1
+    return found[:count]
+
+
+@kernel
+def sets(count: int, pairs: Ints) -> Ints:
+    """For each of so many things, the first that it is paired with by any chain."""
+    leader = np.arange(count)
+    for k in range(len(pairs)):
+        unite(leader, pairs[k, 0], pairs[k, 1])
+    for k in range(count):
+        leader[k] = leader[leader[k]]
+    return leader
+
+
+class _Joined(NamedTuple):
+    """For each side: its ``ranges[side, end]``, its `master`, and the ``vertices[side, end]`` at its ends."""
+
+    ranges: Floats
+    master: Ints
+    vertices: Ints
+
+
+def _joined(boxes: Floats, pairs: Ints) -> _Joined:
+    leaf, side = np.divmod(np.arange(4 * len(boxes)), 4)
+    ranges = boxes[leaf, 1 - side // 2]
+    # The corner (i, j) of a leaf is numbered 4·leaf + 2·i + j.
+    corners = 4 * leaf[:, None] + np.array([[0, 1], [2, 3], [0, 2], [1, 3]])[side]
+    while True:
+        group = sets(len(side), pairs)
+        order = np.lexsort((ranges[:, 0] - ranges[:, 1], group))
+        master = order[np.searchsorted(group[order], group)]
+        # Within a group, corners at one place are one vertex.
+        groups, places = np.repeat(group, 2), ranges.ravel()
+        order = np.lexsort((places, groups))
+        same = np.flatnonzero((np.diff(groups[order]) == 0) & (np.diff(places[order]) == 0))
+        vertices = sets(len(side), corners.ravel()[order[np.column_stack([same, same + 1])]])[corners]
+        # Beside the tip of a slit, a vertex may hang on two masters. They must then be one.
+        own, end = np.nonzero((ranges != ranges[master, :1]) & (ranges != ranges[master, 1:]))
+        other = np.zeros(len(side), dtype=np.int64)
+        other[vertices[own, end]] = master[own]
+        rivals = np.column_stack([master[own], other[vertices[own, end]]])
+        if (rivals[:, 0] == rivals[:, 1]).all():
+            return _Joined(ranges, master, vertices)
+        pairs = np.concatenate([pairs, rivals])
+
+
+def number(boxes: Floats, cells: int, pairs: Ints) -> tuple[Ties, Ints, Bools]:
+    """The ties of one field, a datum that is a copy of each unknown, and which of those are values."""
+    joined, width = _joined(boxes, pairs), cells + 3
+    shared, on_sides = _shared_data(joined, cells)
+    hanging, sources, shares = _hanging(joined, on_sides, cells)
+    count = int(shared.max()) + 1
+    own = np.ones(count, dtype=bool)
+    own[hanging] = False
+    first, last, unknowns, values = _resolve(own, hanging, sources, shares)
+    is_slope = np.isin(np.arange(width), (0, width - 1))
+    along_x, along_y = np.where(is_slope, np.ptp(boxes, axis=2)[:, :, None] / cells, 1.0).transpose(1, 0, 2)
+    shared, datum_of = shared.ravel(), np.empty(count, dtype=np.int64)
+    datum_of[shared] = np.arange(len(shared))
+    scale, datum_of = (along_x[:, :, None] * along_y[:, None]).ravel(), datum_of[own]
+    is_value = ~(is_slope[:, None] | is_slope).ravel()[datum_of % width**2]
+    return Ties(first[shared], last[shared], scale, unknowns, values, values), datum_of, is_value
+
+
+def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
+    """Numbers that are equal where data are the same: [leaf, i, j], and [side, datum along it, order across it]."""
+    ranges, master, vertices = joined
+    count, inner = len(master) // 4, cells - 1
+    vertices = np.unique(vertices, return_inverse=True)[1].reshape(vertices.shape)
+    order = np.lexsort((*ranges.T, master))
+    is_new = (np.diff(master[order], prepend=-1) != 0) | np.diff(ranges[order], axis=0, prepend=np.nan).any(axis=1)
+    segment = np.empty(len(master), dtype=np.int64)
+    segment[order] = np.cumsum(is_new) - 1
+    after_vertices = 4 * (vertices.max() + 1)
+    # At a vertex the data are numbered 2·(order in x) + (order in y).
+    along_y = (np.arange(len(master)) % 4 < 2)[:, None, None, None]
+    at_ends = 4 * vertices[:, :, None, None] + np.where(along_y, [[0, 2], [1, 3]], [[0, 1], [2, 3]])
+    between = after_vertices + 2 * inner * segment[:, None, None] + np.arange(2 * inner).reshape(inner, 2)
+    on_sides = np.concatenate([at_ends[:, 0, ::-1], between, at_ends[:, 1]], axis=1)
+    found = np.empty((count, cells + 3, cells + 3), dtype=np.int64)
+    after_sides = after_vertices + 2 * inner * int(is_new.sum())
+    found[:, 2:-2, 2:-2] = after_sides + np.arange(count * inner**2).reshape(count, inner, inner)
+    left, right, bottom, top = on_sides.reshape(count, 4, cells + 3, 2).transpose(1, 0, 2, 3)
+    found[:, 1::-1], found[:, -2:] = left.transpose(0, 2, 1), right.transpose(0, 2, 1)
+    found[:, :, 1::-1], found[:, :, -2:] = bottom, top
+    return found, on_sides
+
+
+def _hanging(joined: _Joined, on_sides: Ints, cells: int) -> tuple[Ints, Ints, Floats]:
+    """The data that hang, and for each the ``sources[datum, k]`` on its master with their shares."""
+    ranges, master, _ = joined
+    sides = np.flatnonzero((ranges != ranges[master]).any(axis=1))
+    own, whole = ranges[sides], ranges[master[sides]]
+    step = np.ptp(whole, axis=1, keepdims=True) / cells
+    places = (own[:, :1] - whole[:, :1] + np.ptp(own, axis=1, keepdims=True) * np.linspace(0, 1, cells + 1)) / step
+    values, slopes = leaf_functions(cells, places, 0), leaf_functions(cells, places[:, [0, -1]], 1) / step[:, :, None]
+    shares = np.concatenate([slopes[:, :1], values, slopes[:, 1:]], axis=1)[:, :, : cells + 3]
+    shares[:, :, [0, -1]] *= step[:, :, None]
+    hangs = np.ones((len(sides), cells + 3, 2), dtype=bool)
+    hangs[own[:, 0] == whole[:, 0], :2] = hangs[own[:, 1] == whole[:, 1], -2:] = False
+    hanging, first = np.unique(on_sides[sides][hangs], return_index=True)
+    side, datum, order = (each[first] for each in np.nonzero(hangs))
+    return hanging, on_sides[master[sides[side]], :, order], shares[side, datum]
+
+
+@kernel
+def _resolve(own: Bools, hanging: Ints, sources: Ints, shares: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """Every shared datum as a sum of unknowns, in the form of `Ties`. Those that are their `own` are the unknowns."""
+    first, last, count = np.zeros(len(own), np.int64), np.zeros(len(own), np.int64), 0
+    room = len(own) + 2 * sources.size
+    unknowns, values, slot = np.empty(room, np.int64), np.empty(room), np.zeros(len(own), np.int64)
+    for datum in range(len(own)):
+        if own[datum]:
+            first[datum], last[datum], unknowns[count], values[count] = count, count + 1, count, 1.0
+            count += 1
+    # The end of a master may itself hang, so a datum waits until all its sources are known. The chain always ends.
+    waiting, left = np.arange(len(hanging)), len(hanging)
+    while left:
+        still = 0
+        for row in waiting[:left]:
+            needed, known = 0, True
+            for source in sources[row]:
+                needed, known = needed + last[source] - first[source], known and last[source] > 0
+            if not known:
+                waiting[still], still = row, still + 1
+                continue
+            if count + needed > len(values):
+                unknowns, values = np.concatenate((unknowns, unknowns)), np.concatenate((values, values))
+            start = count
+            for k in range(sources.shape[1]):
+                if shares[row, k] == 0:
+                    continue
+                for entry in range(first[sources[row, k]], last[sources[row, k]]):
+                    unknown = unknowns[entry]
+                    if slot[unknown] < start:
+                        slot[unknown], unknowns[count], values[count], count = count, unknown, 0.0, count + 1
+                    values[slot[unknown]] += shares[row, k] * values[entry]
+            first[hanging[row]], last[hanging[row]] = start, count
+        left = still
+    return first, last, unknowns[:count], values[:count]

@@ -1,0 +1,240 @@
+"""Divisions for a pair of refined grids: a first one from the model, and finer ones from the errors found."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid import limits
+from fdplate._grid import tree as trees
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.grid import Grid
+from fdplate._grid.panel_grid import PanelGrid
+from fdplate._grid.spans import metric
+from fdplate._grid.spots import Spot
+from fdplate._grid.structure import Structure
+from fdplate._grid.tree import Limit, Splitting, Tree
+from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.corners import Severity
+from fdplate._plan.drawn import DrawnPlan
+
+
+class Grading(NamedTuple):
+    """At a spot, errors fall as the power `order` of the size of its leaf.
+
+    The first division for a tolerance of 1e-3 makes that `size` times the local span. The fine grid goes `deeper` by as
+    many levels as leave it with under a fifth of the error. Further off, a leaf may be `growth` times as large as its
+    distance from the spot.
+    """
+
+    order: float
+    size: float
+    deeper: int
+    growth: float
+
+
+# The sizes here affect the cost and not the answer: they make it rare that a second division is needed.
+GRADINGS = {
+    Severity.MILD: Grading(order=4, size=0.65, deeper=0, growth=1.5),
+    Severity.ROUGH: Grading(order=3, size=0.15, deeper=1, growth=2.0),
+    Severity.SINGULAR: Grading(order=2, size=0.12, deeper=1, growth=1.6),
+    Severity.SEVERE: Grading(order=1, size=0.02, deeper=2, growth=1.5),
+}
+# For a tolerance of 1e-3: the largest leaf as a share of the span, and that across a step as a share of its patch.
+LARGEST, ACROSS_A_STEP = 0.36, 0.24
+
+# The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
+COARSE, FINE = 4, 6
+# A leaf is slender below this share of the size that is wished for.
+SLENDER = 0.07
+# Across a panel below this share of the span, rounding allows just a single cell.
+SLIVER = 1e-3
+# The smallest leaf of the coarse grid, as a share of the span. Rounding grows as its inverse square.
+SMALLEST = 4e-5
+# At a sharp corner w is held, so rounding allows smaller leaves. The fine grid goes at most so many levels deeper.
+SMALLEST_IF_SHARP, DEEPEST = 4e-6, 5
+# How many times as stiff as their leaves the springs of a cut grid are, for a tolerance of 1e-3. Those of the coarse
+# grid are softer, so that the estimate covers what they yield.
+TIGHTNESS, SOFTER = 1e6, 4
+
+
+def grading_of(spot: Spot) -> Grading:
+    usual = GRADINGS[spot.severity]
+    if spot.order is None:
+        return usual
+    deeper = min(math.ceil(usual.deeper / spot.order), DEEPEST)
+    return usual._replace(order=spot.order, size=usual.size ** (1 / spot.order), deeper=deeper)
+
+
+@dataclass(frozen=True)
+class Division:
+    """The `tree` of a coarse grid. Its fine partner has more cells in each leaf and, if `graded`, goes deeper at spots.
+
+    `smallest` is a length.
+    """
+
+    structure: Structure
+    spots: list[Spot]
+    smallest: float
+    tree: Tree
+    graded: bool = True
+    tightness: float = TIGHTNESS
+    # A fine tree that has been made to match another's.
+    matched: Tree | None = None
+
+    @cached_property
+    def coarse_grid(self) -> Grid:
+        return self._grid(self.tree, COARSE, self.tightness / SOFTER)
+
+    @cached_property
+    def fine_grid(self) -> Grid:
+        return self._grid(self.fine_tree, FINE, self.tightness)
+
+    def _grid(self, tree: Tree, cells: int, tightness: float) -> Grid:
+        if self.is_cut:
+            return CutGrid(self.structure, tree, cells, tightness)
+        return PanelGrid(self.structure, tree, self._cells(tree, cells), even=False)
+
+    @property
+    def is_cut(self) -> bool:
+        return isinstance(self.structure.plan, DrawnPlan)
+
+    @cached_property
+    def fine_tree(self) -> Tree:
+        spots = [spot for spot in self.spots if self.graded and grading_of(spot).deeper]
+        deeper = [
+            self._at(spot, self.least_at(spot) / 2 ** max(2, grading_of(spot).deeper), grading_of(spot).deeper)
+            for spot in spots
+        ]
+        return self.matched or (self.grown(self.tree, deeper) if deeper else None) or self.tree
+
+    def least_at(self, spot: Spot) -> float:
+        """A point must lie well within a leaf to be told from those on its sides."""
+        least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.order else 1.0)
+        return max(least, 2 ** (2 + grading_of(spot).deeper) * self.structure.plan.snap[0] * self.is_cut)
+
+    def grown(
+        self, tree: Tree, wanted: list[Limit], halve: Bools | None = None, most: int = 10**9, slender_below: float = 0.0
+    ) -> Tree | None:
+        """As `trees.grown`. On a circle, a wish also reaches across the angle 0."""
+        table = np.array(wanted, dtype=float).reshape(-1, len(Limit._fields))
+        is_y = np.isin(Limit._fields, ("low_y", "high_y"))
+        table = np.vstack([table + turn * is_y for turn in self.structure.plan.turns])
+        return trees.grown(tree, self._splitting._replace(slender_below=slender_below), table, halve, most)
+
+    def _at(self, spot: Spot, size: float, levels: int = trees.UNLIMITED) -> Limit:
+        low, high = self.structure.plan.extent[1] if self.structure.plan.disc and not spot.x else (spot.y, spot.y)
+        return Limit(spot.x, spot.x, low, high, size, size, grading_of(spot).growth, levels)
+
+    @cached_property
+    def size(self) -> int:
+        """At least as many as the unknowns of the fine grid."""
+        tree, plan = self.fine_tree, self.structure.plan
+        leaves = np.flatnonzero((tree.child < 0) & self.structure.live[tree.panel])
+        cells = self._cells(tree, FINE)[leaves]
+        # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
+        along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
+        return int(along_x @ along_y + (2 * (along_x + 1) @ (along_y + 1) if plan.membrane else 0))
+
+    @property
+    def unknowns(self) -> int:
+        return len(self.fine_grid.held)
+
+    @property
+    def smallest_leaf(self) -> float:
+        """The longer side of the smallest leaf of the coarse grid, as a share of the span."""
+        grid = self.coarse_grid
+        return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / self.structure.local_span
+
+    def halved(self) -> "Division | None":
+        """The division that has at most a quarter of the error everywhere."""
+        return self.finer(np.full(self.coarse_grid.leaves.cells.shape, 4.0), 10 * self.size)
+
+    def finer(self, excess: Floats, most: int) -> "Division | None":
+        """The division in which each leaf of the coarse grid is halved where its ``excess[leaf, axis]`` is over 1.
+
+        At a spot it is halved as often as that excess needs. It is None if it would have over `most` unknowns.
+        """
+        coarse = self.coarse_grid
+        leaves, plan = coarse.leaves, coarse.plan
+        halve = np.zeros((len(self.tree.child), 2), dtype=bool)
+        np.logical_or.at(halve, leaves.nodes, (excess > 1) & (coarse.cell_lengths * leaves.cells > 2 * self.smallest))
+        wanted = []
+        if self.graded and self.spots and plan.sections:
+            around = coarse.around(*np.array([spot.at for spot in self.spots]).T.copy())
+            worst = np.append(excess.max(axis=1), 0.0)[around].max(axis=(1, 2))
+            for spot, factor in zip(self.spots, worst.tolist(), strict=True):
+                # The error of a sharp corner is felt everywhere, and the blame does not trace it back.
+                factor = excess.max() if spot.order else factor
+                if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
+                    wanted.append(self._at(spot, self.least_at(spot), levels))
+        tree = self.grown(self.tree, wanted, halve, most // FINE**2)
+        found = tree and replace(self, tree=tree, matched=None)
+        return found if found and found.size <= most else None
+
+    def _cells(self, tree: Tree, full: int) -> Ints:
+        """[node, axis]"""
+        return np.where(self._slivers[tree.panel] & (tree.depth == 0), 1, full >> tree.slender)
+
+    @cached_property
+    def _slivers(self) -> Bools:
+        boxes, plan = self.structure.roots.boxes, self.structure.plan
+        return (boxes[:, :, 1] - boxes[:, :, 0]) * metric(plan) < SLIVER * self.structure.local_span
+
+    @cached_property
+    def _splitting(self) -> Splitting:
+        plan = self.structure.plan
+        marks = _marks(self.structure, self.spots) if self.is_cut else np.empty((2, 0, 2))
+        return Splitting(np.array(metric(plan, 1.0)), plan.polar, self.structure.live, marks)
+
+
+def _marks(structure: Structure, spots: list[Spot]) -> Floats:
+    """A cut tree splits at the coordinate of a corner, or else at that of the face of a column or a patch."""
+    corners = [spot.at for spot in spots if spot.severity > Severity.MILD]
+    faces = [step.box for step in structure.roughness.steps]
+    found = [
+        [
+            np.unique([*structure.plan.coordinates(axis), *(at[axis] for at in corners)]),
+            np.unique([box[axis] for box in faces]),
+        ]
+        for axis in (0, 1)
+    ]
+    length = max(len(each) for own in found for each in own) + 1
+    padded = [
+        [np.pad(each, (1, length - len(each)), constant_values=(-np.inf, np.inf)) for each in own] for own in found
+    ]
+    return np.array(padded)
+
+
+def first_division(
+    structure: Structure,
+    tol: float,
+    most: int,
+    *,
+    cells_to_span: float = 0,
+    spots: list[Spot] | None = None,
+    smallest: float = SMALLEST,
+    graded: bool = True,
+) -> Division | None:
+    """The division that is likely to meet `tol`, or None if it has over `most` unknowns.
+
+    The fine grid has at least `cells_to_span`, and no leaf of the coarse one is below `smallest` spans.
+    `spots` are refined towards besides those of the model.
+    """
+    spots = structure.roughness.spots + (spots or [])
+    looser = tol / 1e-3
+    tightness = TIGHTNESS / float(np.clip(looser, 0.01, 1))
+    division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
+    largest = FINE / cells_to_span if cells_to_span else math.inf
+    wanted = limits.everywhere(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, division.smallest)
+    for spot in spots if graded else ():
+        grading = grading_of(spot)
+        size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
+        wanted.append(division._at(spot, max(size, division.least_at(spot))))
+    for step in structure.roughness.steps if graded else ():
+        wanted += limits.across(structure, step, ACROSS_A_STEP * math.sqrt(looser))
+    tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
+    found = tree and replace(division, tree=tree)
+    return found if found and found.size <= most else None

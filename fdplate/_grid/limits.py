@@ -1,0 +1,104 @@
+"""How large the leaves of a first grid may be, near each thing that makes the solution vary."""
+
+import math
+
+import numpy as np
+import shapely
+
+from fdplate._grid.layout import Layout
+from fdplate._grid.spans import metric
+from fdplate._grid.spots import Step
+from fdplate._grid.structure import Structure
+from fdplate._grid.tree import Limit
+from fdplate._jit import Floats
+from fdplate._plan.drawn import DrawnPlan
+
+# A leaf may be this many times as large as its distance from a line.
+GROWTH = 2.0
+# With this growth, a limit holds only for the leaves that its box reaches into.
+_ONLY_INSIDE = 1e12
+# The side of a patch is followed by at most about so many leaves.
+_MOST_ALONG_A_SIDE = 100
+
+
+def everywhere(structure: Structure, share: float, largest: float, smallest: float) -> list[Limit]:
+    """Leaves of a `share` of the local span, and none over the `largest` share of the span."""
+    plan, size = structure.plan, share * structure.local_span
+    found = [Limit(*plan.extent[0], *plan.extent[1], largest * structure.span, largest * structure.span, GROWTH)]
+    if isinstance(plan, DrawnPlan):
+        found += [Limit(*plan.extent[0], *plan.extent[1], size, size, GROWTH), *_along_arcs(plan, share, size)]
+    # Loads at points alone bend a bare beam into cubics, which any leaf holds.
+    elif isinstance(plan, Layout) and plan.sections:
+        # They grow away from the lines, as along a long plate.
+        found += [_beside(structure, axis, line, size) for axis, lines in enumerate(plan.lines) for line in lines]
+    if plan.polar:
+        # Coefficients vary fastest near the centre of a sector, and a rigid motion is no polynomial of the angle.
+        inner = plan.extent[0][0] or plan.extent[0][1] / 8
+        found += [] if plan.disc else [_beside(structure, 0, inner, max(2 * share * inner, smallest))]
+        radii = inner * 2.0 ** np.arange(math.ceil(math.log2(plan.extent[0][1] / inner)))
+        found += [Limit(r, 2 * r, *plan.extent[1], math.inf, 2 * share * r, math.inf) for r in radii.tolist()]
+    for section in (section for section in plan.sections[:1] if section.rate and not plan.skew):
+        apex = -section.base / section.rate
+        edge = min(plan.extent[section.axis], key=lambda end: abs(end - apex))
+        length = abs(edge - apex) * metric(plan)[section.axis]
+        found.append(_beside(structure, section.axis, edge, max(2 * share * length, smallest)))
+    return found
+
+
+def _beside(structure: Structure, axis: int, at: float, size: float, reach: tuple[float, float] | None = None) -> Limit:
+    """Leaves of a `size` across the line where the coordinate on `axis` is `at`."""
+    along = reach or structure.plan.extent[1 - axis]
+    if axis:
+        return Limit(*along, at, at, math.inf, size, GROWTH)
+    return Limit(at, at, *along, size, math.inf, GROWTH)
+
+
+def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
+    """Beside an arc, the solution varies over the length of its radius."""
+    found = []
+    for arm in (plan.arms[k] for k in plan.slits if plan.sweeps[k]):
+        size = max(2 * share / abs(arm.curvature), plan.tolerance)
+        if size < usual:
+            points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
+            found += _along(np.column_stack([points.real, points.imag]), size, GROWTH)
+    return found
+
+
+def _along(points: Floats, size: float, growth: float) -> list[Limit]:
+    low, high = np.minimum(points[:-1], points[1:]).tolist(), np.maximum(points[:-1], points[1:]).tolist()
+    return [Limit(x0, x1, y0, y1, size, size, growth) for (x0, y0), (x1, y1) in zip(low, high, strict=True)]
+
+
+def across(structure: Structure, step: Step, share: float) -> list[Limit]:
+    """Leaves of a `share` of the width of a pressure, where that stops within them."""
+    plan, box, found = structure.plan, step.box, []
+    if step.outline is not None:
+        return _around(step, share, plan.snap[0])
+    if step.askew:
+        size = share * min(np.ptp(box, axis=1) * metric(plan, box[0][1]))
+        return [Limit(*box[0], *box[1], size, size, GROWTH)]
+    for axis, (low, high) in enumerate(box):
+        size = share * (high - low) * metric(plan, box[0][0])[axis]
+        inside = [at for at in (low, high) if plan.extent[axis][0] < at < plan.extent[axis][1]]
+        found += [
+            _beside(structure, axis, at, size, box[1 - axis]) for at in inside if size and not plan.follows(axis, at)
+        ]
+    return found
+
+
+def _around(step: Step, share: float, snap: float) -> list[Limit]:
+    """The tree splits at a side along an axis where it can. No smaller leaves are then needed."""
+    outline, rises = step.outline, np.abs(np.diff(step.outline, axis=0))
+    length = float(np.hypot(*rises.T).sum())
+    size = max(share * step.width, length / (4 * _MOST_ALONG_A_SIDE))
+    if rises.min(axis=1).max() > snap:
+        line = shapely.linestrings(outline)
+        stations = np.linspace(0, length, math.ceil(length / size) + 1)
+        points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
+        return _along(points, size, GROWTH)
+    found = []
+    for side in _along(outline, size, _ONLY_INSIDE):
+        inside = Limit(side.low_x + snap, side.high_x - snap, side.low_y + snap, side.high_y - snap, *side[4:])
+        upright = side.high_x - side.low_x < side.high_y - side.low_y
+        found.append(inside._replace(size_y=math.inf) if upright else inside._replace(size_x=math.inf))
+    return found

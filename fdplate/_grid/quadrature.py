@@ -1,0 +1,145 @@
+"""Weights at the Gauss points of a leaf that integrate a polynomial over just a part of it.
+
+By Green's theorem, the integral of each product of Legendre polynomials over the part is one along its boundary.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._grid.cutting import Parts
+from fdplate._grid.segments import gauss
+from fdplate._jit import Floats, Ints, kernel, loose_kernel
+
+
+class Rule(NamedTuple):
+    """Gauss `points` and `weights` from 0 to 1. ``from_moments[point, degree]`` turns integrals into weights."""
+
+    points: Floats
+    weights: Floats
+    from_moments: Floats
+
+    @property
+    def whole(self) -> Floats:
+        """[i, j]: the weights of a leaf that is not cut."""
+        return np.outer(self.weights, self.weights)
+
+
+@cache
+def rule(count: int) -> Rule:
+    points, weights = gauss(count)
+    legendre = np.polynomial.legendre.legvander(2 * points - 1, count - 1)
+    return Rule(points, weights, weights[:, None] * legendre * (2 * np.arange(count) + 1))
+
+
+def over_parts(own: Rule, parts: Parts, chosen: Ints) -> Floats:
+    """[part, i, j] for some parts, as shares of the area of their leaves."""
+    return np.asarray(own.from_moments @ _part_moments(own, parts, chosen) @ own.from_moments.T)
+
+
+def over_polygon(own: Rule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
+    """The same for what lies within a closed ``ring[corner, axis]`` too. A ring that runs clockwise counts negative."""
+    return np.asarray(own.from_moments @ _polygon_moments(own, parts, chosen, boxes, ring) @ own.from_moments.T)
+
+
+@loose_kernel
+def _add_side(own: Rule, x0: float, y0: float, x1: float, y1: float, room: Floats, moments: Floats) -> None:
+    """Add -∫ Pᵢ(x)·Qⱼ(y) dx along a side, where Qⱼ is the integral of Pⱼ from 0."""
+    count = len(own.points)
+    if x0 == x1 or (y0 == 0 and y1 == 0):
+        return
+    # ``room[axis, degree, point]`` takes the polynomials.
+    for axis in range(2):
+        start, rise = (y0, y1 - y0) if axis else (x0, x1 - x0)
+        for g in range(count):
+            room[axis, 0, g], room[axis, 1, g] = 1.0, 2 * (start + rise * own.points[g]) - 1
+        for n in range(1, count):
+            ahead, behind = (2 * n + 1) / (n + 1), n / (n + 1)
+            for g in range(count):
+                room[axis, n + 1, g] = ahead * room[axis, 1, g] * room[axis, n, g] - behind * room[axis, n - 1, g]
+    for g in range(count):
+        weight = (x0 - x1) * own.weights[g] / 2
+        room[2, g, 0] = weight * (room[1, 1, g] + 1)
+        for j in range(1, count):
+            room[2, g, j] = weight * (room[1, j + 1, g] - room[1, j - 1, g]) / (2 * j + 1)
+    for i in range(count):
+        for g in range(count):
+            for j in range(count):
+                moments[i, j] += room[0, i, g] * room[2, g, j]
+
+
+@kernel
+def _part_moments(own: Rule, parts: Parts, chosen: Ints) -> Floats:
+    count = len(own.points)
+    found, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
+    for row in range(len(chosen)):
+        for k in range(parts.starts[chosen[row]], parts.starts[chosen[row] + 1]):
+            left, right, bottom_left, bottom_right, top_left, top_right = parts.trapezoids[k]
+            _add_side(own, left, bottom_left, right, bottom_right, room, found[row])
+            _add_side(own, right, top_right, left, top_left, room, found[row])
+    return found
+
+
+@kernel
+def _keep_left(ring: Floats, count: int, x: float, y: float, dx: float, dy: float, out: Floats) -> int:
+    """What a ring of `count` corners has on the left of the line through (x, y). Returns the count in `out`."""
+    kept = 0
+    for k in range(count):
+        before = k - 1 if k else count - 1
+        was = dx * (ring[before, 1] - y) - dy * (ring[before, 0] - x)
+        now = dx * (ring[k, 1] - y) - dy * (ring[k, 0] - x)
+        if (was < 0) != (now < 0):
+            for axis in range(2):
+                out[kept, axis] = ring[before, axis] + was / (was - now) * (ring[k, axis] - ring[before, axis])
+            kept += 1
+        if now >= 0:
+            out[kept, 0], out[kept, 1], kept = ring[k, 0], ring[k, 1], kept + 1
+    return kept
+
+
+@kernel
+def _polygon_moments(own: Rule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
+    count = len(own.points)
+    found, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
+    # Each of the four cuts adds at most half as many corners again.
+    whole, first, second = np.empty((3, 6 * len(ring) + 8, 2))
+    for row in range(len(chosen)):
+        for k in range(len(ring)):
+            for axis in range(2):
+                whole[k, axis] = (ring[k, axis] - boxes[row, axis, 0]) / (boxes[row, axis, 1] - boxes[row, axis, 0])
+        for k in range(parts.starts[chosen[row]], parts.starts[chosen[row] + 1]):
+            left, right, bottom_left, bottom_right, top_left, top_right = parts.trapezoids[k]
+            kept = _keep_left(whole, len(ring), left, 0.0, 0.0, -1.0, first)
+            kept = _keep_left(first, kept, right, 0.0, 0.0, 1.0, second)
+            kept = _keep_left(second, kept, left, bottom_left, right - left, bottom_right - bottom_left, first)
+            kept = _keep_left(first, kept, right, top_right, left - right, top_left - top_right, second)
+            for corner in range(kept):
+                before = corner - 1 if corner else kept - 1
+                x0, y0, x1, y1 = second[before, 0], second[before, 1], second[corner, 0], second[corner, 1]
+                _add_side(own, x0, y0, x1, y1, room, found[row])
+    return found
+
+
+def points_inside(parts: Parts, chosen: Ints, across: int) -> tuple[Ints, Floats, Floats]:
+    """A rule with about so many points `across` a leaf, all within the parts, for what is no polynomial.
+
+    For each point: its place among the `chosen`, its coordinates in the leaf, and its share of the leaf's area.
+    """
+    counts = np.diff(parts.starts)[chosen]
+    owners = np.repeat(np.arange(len(chosen)), counts)
+    trapezoids = parts.trapezoids[np.arange(len(owners)) + (parts.starts[chosen] - np.cumsum(counts) + counts)[owners]]
+    # A narrow trapezoid needs few points along x.
+    needed = np.minimum(2 ** np.ceil(np.log2(np.maximum(2 * across * np.ptp(trapezoids[:, :2], axis=1), 2))), across)
+    found = []
+    for count in np.unique(needed):
+        (way, widths), (up, heights) = gauss(int(count)), gauss(across)
+        left, right, bottom_left, bottom_right, top_left, top_right = trapezoids[needed == count].T[:, :, None, None]
+        way = way[:, None]
+        bottom, top = bottom_left + way * (bottom_right - bottom_left), top_left + way * (top_right - top_left)
+        shares = (right - left) * widths[:, None] * (top - bottom) * heights
+        own = owners[needed == count, None, None], left + way * (right - left), bottom + up * (top - bottom), shares
+        found.append([each.ravel() for each in np.broadcast_arrays(*own)])
+    owner, x, y, shares = (np.concatenate(each) for each in zip(*found, strict=True))
+    order = np.argsort(owner, kind="stable")
+    return owner[order], np.column_stack([x, y])[order], shares[order]

@@ -1,0 +1,102 @@
+"""The ways in which a shape is typed: an outline with arcs, ranges, a circle, a footprint or a line."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import PlainValidator, model_validator
+
+from fdplate._model.fields import FieldError, Number, Point, Positive, Range, Size, Table, build, pair, shown
+
+MAX_CORNERS, MAX_ARCS = 1000, 200
+
+
+class Through(Table):
+    """After a corner of an outline, it makes the side from that corner an arc `through` a point."""
+
+    through: Point
+
+
+def _outline(value: Any) -> tuple[tuple[float, float] | Through, ...] | None:
+    if value is None:
+        return None
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
+        raise ValueError(f"{shown(value)} is not a list of corners. Write it like [[0, 0], [6, 0], [0, 4]].")
+    arcs = sum(isinstance(each, Mapping | Through) for each in value)
+    if len(value) - arcs > MAX_CORNERS:
+        raise ValueError(f"has more than {MAX_CORNERS} corners. Give curves as arcs, or leave out small details.")
+    if arcs > MAX_ARCS:
+        raise ValueError(f"has more than {MAX_ARCS} arcs. Join them into longer ones.")
+    found = [_outline_entry(number, each) for number, each in enumerate(value)]
+    # An outline closes itself, but many people repeat the first corner.
+    if len(found) > 1 and found[-1] == found[0]:
+        found.pop()
+    for number, (before, entry) in enumerate(pairwise([None, *found])):
+        if isinstance(entry, Through) and not isinstance(before, tuple):
+            raise FieldError(f"[{number}]", "an arc must follow a corner. Put the corner that it starts from first.")
+    if len(found) - arcs < (2 if arcs else 3):
+        raise ValueError("has too few corners. Give at least three, or two with an arc.")
+    return tuple(found)
+
+
+def _outline_entry(number: int, value: Any) -> Any:
+    try:
+        return build(Through, value) if isinstance(value, Mapping | Through) else pair(value)
+    except ValueError as error:
+        raise FieldError(f"[{number}]", str(error)) from None
+
+
+Outline = Annotated[tuple[tuple[float, float] | Through, ...] | None, PlainValidator(_outline)]
+
+
+def corners_of(outline: tuple[Any, ...]) -> list[tuple[float, float]]:
+    return [each for each in outline if not isinstance(each, Through)]
+
+
+class Shaped(Table):
+    """An area: the rectangle `x` by `y`, an `outline`, or a circle `at` a centre with a `diameter`."""
+
+    x: Range | None = None
+    y: Range | None = None
+    outline: Outline = None
+    at: Point | None = None
+    diameter: Positive | None = None
+
+    @property
+    def _box(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """That of one which is given by ranges."""
+        assert self.x and self.y
+        return self.x, self.y
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        ways = (("x", "y"), ("outline",), ("at", "diameter"))
+        used = [keys for keys in ways if any(getattr(self, key) for key in keys)] or [ways[0]]
+        remedy = "Give x and y; or an outline; or at and diameter."
+        if len(used) > 1:
+            first, second = (next(key for key in keys if getattr(self, key)) for keys in used[:2])
+            raise FieldError(second, f"conflicts with {first}. {remedy}")
+        for key in used[0]:
+            if not getattr(self, key):
+                raise FieldError(key, f"is missing. {remedy}")
+        return self
+
+
+class Footprint(Table):
+    """What a force acts on: a point, a rectangle of a `size` that is turned by an `angle`, or a circle."""
+
+    at: Point
+    size: Size = (0.0, 0.0)
+    diameter: Positive | None = None
+    angle: Number = 0.0
+
+    @model_validator(mode="after")
+    def _check_footprint(self) -> Self:
+        if self.diameter and any(self.size):
+            raise FieldError("diameter", "conflicts with size. Keep one.")
+        return self
+
+
+def follows_an_axis(start: tuple[float, float], end: tuple[float, float]) -> bool:
+    across, along = sorted(abs(end[axis] - start[axis]) for axis in (0, 1))
+    return across <= 1e-9 * along

@@ -1,0 +1,156 @@
+"""Straight lines and arcs. Points are complex numbers here, x + iy, which makes turning a product."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fdplate._errors import ModelError
+from fdplate._jit import Floats
+from fdplate._model.outlines import follows_an_axis
+
+Point = tuple[float, float]
+Extent = tuple[tuple[float, float], tuple[float, float]]
+# The most that a chord turns by, in radians, and that it leaves its arc, as a share of the arc's length or radius.
+CHORD, SAG = 0.01, 1e-5
+# An arc that turns by less than this many radians is a typing error.
+_FLATTEST = 1e-6
+
+
+@dataclass(frozen=True)
+class Path:
+    """It runs from `start` to `end`, and turns anticlockwise by `sweep` radians on the way.
+
+    Its `stations` rise evenly along it. They are coordinates if it runs `along` an axis, and otherwise distances.
+    """
+
+    start: complex
+    end: complex
+    sweep: float = 0.0
+    stations: tuple[float, float] = (0.0, 1.0)
+    along: int | None = None
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start) * (self.sweep / 2 / math.sin(self.sweep / 2) if self.sweep else 1.0)
+
+    @property
+    def curvature(self) -> float:
+        return self.sweep / self.length
+
+    @property
+    def centre(self) -> complex:
+        """That of an arc."""
+        return (self.start + self.end) / 2 + 0.5j * (self.end - self.start) / math.tan(self.sweep / 2)
+
+    def point(self, share: Any) -> Any:
+        """The point at a share of the way. It is exact at both ends."""
+        way = share
+        if self.sweep:
+            way = np.sin(self.sweep * share / 2) / math.sin(self.sweep / 2) * np.exp(0.5j * self.sweep * (share - 1))
+        return np.where(share == 1, self.end, self.start + (self.end - self.start) * way)[()]
+
+    def tangent(self, share: Any) -> Any:
+        chord = self.end - self.start
+        return chord / abs(chord) * np.exp(1j * self.sweep * (np.asarray(share) - 0.5))
+
+    def normal(self, share: Any) -> Any:
+        """To the left. On a line whose stations are values of y it points to the right, which is towards +x."""
+        return self.tangent(share) * (-1j if self.along == 1 else 1j)
+
+    def share_of(self, points: Any) -> Any:
+        """That of the nearest point on the line or circle, which may lie beyond the ends."""
+        if not self.sweep:
+            return np.real((points - self.start) / (self.end - self.start))
+        return 0.5 + np.angle((points - self.centre) / (self.point(0.5) - self.centre)) / self.sweep
+
+    def nearest(self, points: Any) -> Any:
+        return self.point(np.clip(self.share_of(points), 0, 1))
+
+    def distance(self, points: Any) -> Any:
+        return np.abs(points - self.nearest(points))
+
+    def crossings(self, start: complex, end: complex, slack: float) -> list[float]:
+        """The shares of its way at which a straight line crosses it, or stops within the `slack` of it."""
+        length = abs(end - start)
+        way = (end - start) / length
+        if self.sweep:
+            centre = (self.centre - start) / way
+            room = self.curvature**-2 - centre.imag**2
+            steps = [centre.real + sign * math.sqrt(room) for sign in (-1, 1)] if room > 0 else []
+        else:
+            first, last = (self.start - start) / way, (self.end - start) / way
+            rise = (last - first).imag
+            steps = [(first - first.imag / rise * (last - first)).real] if abs(rise) > 1e-6 * self.length else []
+        places = [start + step * way for step in steps if -slack <= step <= length + slack]
+        return [float(np.clip(self.share_of(at), 0, 1)) for at in places if self.distance(at) <= slack]
+
+    def share_at(self, station: Any) -> Any:
+        return (station - self.stations[0]) / (self.stations[1] - self.stations[0])
+
+    def station_at(self, share: Any) -> Any:
+        low, high = self.stations
+        return np.where(share == 1, high, low + share * (high - low))[()]
+
+    def station_of(self, x: Any, y: Any) -> Any:
+        return self.station_at(self.share_of(x + 1j * y))
+
+    def place(self, station: Any) -> tuple[Any, Any]:
+        found = self.point(self.share_at(station))
+        return np.real(found), np.imag(found)
+
+    def part(self, first: float, last: float) -> "Path":
+        """Between two shares of the way."""
+        ends = complex(self.point(first)), complex(self.point(last))
+        stations = float(self.station_at(first)), float(self.station_at(last))
+        return Path(*ends, self.sweep * (last - first), stations, self.along)
+
+    def between(self, first: float, last: float) -> "Path":
+        """Between two stations."""
+        return self.part(self.share_at(first), self.share_at(last))
+
+    def reversed(self) -> "Path":
+        return replace(self, start=self.end, end=self.start, sweep=-self.sweep)
+
+    def chords(self) -> Floats:
+        """[joint, axis]. The inner joints of an arc lie a little outside it, so that the chords keep its area."""
+        if not self.sweep:
+            return np.array([[self.start.real, self.start.imag], [self.end.real, self.end.imag]])
+        count = max(math.ceil(max(abs(self.sweep) / CHORD, math.sqrt(abs(self.sweep) / (12 * SAG)))), 2)
+        shares = np.linspace(0, 1, count + 1)
+        joints = self.point(shares)
+        outwards = self.length * self.sweep / (12 * count * (count - 1))
+        joints[1:-1] -= 1j * outwards * self.tangent(shares[1:-1])
+        return np.column_stack([joints.real, joints.imag])
+
+
+def as_point(at: complex) -> Point:
+    return float(at.real), float(at.imag)
+
+
+def curve(start: Point, end: Point, through: Point | None, field: str, place: Any) -> Path:
+    """`field` names it in a message, in which `place` writes a point."""
+    first, last = complex(*start), complex(*end)
+    if through is None:
+        return Path(first, last)
+    middle = complex(*through)
+    turn = cmath.phase((last - middle) / (middle - first)) if len({first, middle, last}) == 3 else 0.0
+    if not _FLATTEST < abs(turn) < math.pi - _FLATTEST:
+        raise ModelError(
+            f"{field}: {place(*start)}, {place(*through)} and {place(*end)} lie on one straight line, so they make "
+            "no arc. Move the point that it goes through, or leave that out."
+        )
+    return Path(first, last, 2 * turn)
+
+
+def with_stations(path: Path, origin: Point = (0.0, 0.0), along: int | None = None) -> Path:
+    """The path as its user counts along it. `along` makes those coordinates also on a line that follows no axis."""
+    start, end = as_point(path.start), as_point(path.end)
+    if along is None and not path.sweep and follows_an_axis(start, end):
+        along = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))
+    if along is None:
+        return replace(path, stations=(0.0, path.length))
+    low, high = sorted((start[along] + origin[along], end[along] + origin[along]))
+    return replace(path if start[along] < end[along] else path.reversed(), stations=(low, high), along=along)

@@ -1,0 +1,102 @@
+"""The force of a wall per unit length."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdplate._equations.line_loads import amount_at
+from fdplate._errors import ModelError
+from fdplate._grid.grid import Sides
+from fdplate._jit import Floats
+from fdplate._model.fields import shown, suggest
+from fdplate._plan.paths import Path, as_point
+from fdplate._plan.plan import Plan
+from fdplate._solution.values import Coordinates, Values
+
+Reader = Callable[[Coordinates, Sides, Any], Values]
+
+
+@dataclass(frozen=True)
+class LineForce:
+    """A support's `force` per unit length, positive against the load, and its estimated `error`."""
+
+    force: Any
+    error: Any
+
+
+def along(plan: Plan, factors: Mapping[str, float], read: Reader, name: str, station: Any) -> LineForce:
+    """`read` is `Answer.read`."""
+    held = {wall.name.casefold(): wall for wall in plan.walls if wall.bears}
+    if str(name).casefold() not in held:
+        known = [wall.name for wall in held.values()]
+        raise ModelError(f"there is no held edge or line support {shown(name)}. {suggest(str(name), known)}")
+    wall, s = held[name.casefold()], np.asarray(station, dtype=float).flatten()
+    slack, ranges = plan.slack_along(wall.path), plan.reaches(wall)
+    if not np.any([(low - slack <= s) & (s <= high + slack) for low, high in ranges], axis=0).all():
+        raise ModelError(f"the station {shown(station)} is off {wall.name}. It holds {ranges}.")
+    shares = np.clip(wall.path.share_at(s), 0, 1)
+    places = wall.path.point(shares)
+    point = read(Coordinates(places.real.copy(), places.imag.copy(), s.shape), (0, 0), None)
+    sunk = point.w - wall.sinking(factors)
+    if wall.k:
+        force, error = wall.k * sunk, wall.k * point.error.w
+    else:
+        force, error = _from_shears(plan, read, wall.path, shares)
+        force, error = (
+            force + _loads_on(plan, factors, wall.path, places),
+            np.where(np.isinf(point.error.qx), np.inf, error),
+        )
+    if wall.sense:
+        force = np.where((wall.sense * force > 0) & (wall.sense * sunk >= -point.error.w), force, 0.0)
+    shape = np.shape(station)
+    return (
+        LineForce(force.reshape(shape), error.reshape(shape)) if shape else LineForce(float(force[0]), float(error[0]))
+    )
+
+
+def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats) -> tuple[Floats, Floats]:
+    """The sum of Kirchhoff's shears on both sides."""
+    force, error = np.zeros((2, len(shares)))
+    for sign in (1, -1):
+        normals = sign * 1j * path.tangent(shares)
+        # The very ends of a line have slab beside them if the points next to them do.
+        inside = path.point(
+            np.clip(shares, *(np.array([0, 1]) + np.array([3, -3]) * plan.slack_along(path) / path.length))
+        )
+        if not len(own := np.flatnonzero(plan.has_slab_beside(inside, normals))):
+            continue
+        places, normals = path.point(shares[own]), normals[own]
+        x, y = plan.nudged(places, normals) if path.sweep else (places.real.copy(), places.imag.copy())
+        sides = (0.0, 0.0) if path.sweep else as_point(normals[0])
+        if path.along is None or plan.skew:
+            point, turned = read(Coordinates(x, y, x.shape), sides, 1j * normals), normals**2
+            # Along an arc the twisting moment also changes because the line turns.
+            curving = sign * path.curvature * (turned.real * (point.mx - point.my) + 2 * turned.imag * point.mxy)
+            found, doubt = point.vx + curving, point.error.vx
+        else:
+            point, key = read(Coordinates(x, y, x.shape), sides, None), "vx" if path.along else "vy"
+            found, doubt = sum(sides) * getattr(point, key), getattr(point.error, key)
+        force[own] += np.nan_to_num(found)
+        error[own] += np.nan_to_num(doubt, posinf=np.inf)
+    return force, error
+
+
+def _loads_on(plan: Plan, factors: Mapping[str, float], path: Path, places: Any) -> Floats:
+    """The line loads that stand on a wall."""
+    found = np.zeros(len(places))
+    for load in (load for load in plan.model.loads if load.type == "line"):
+        for line in plan.outer_edges() if load.along else [plan.as_typed(load)]:
+            on, ways = (
+                plan.lies_on(line, places.real, places.imag),
+                [each.tangent(each.share_of(places)) for each in (line, path)],
+            )
+            on &= np.abs((ways[0] / ways[1]).imag) < 1e-3
+            # Where two sides of the outline meet in line, each has half.
+            joint = bool(load.along) & (
+                np.abs(np.abs(line.share_of(places) - 0.5) - 0.5) * line.length <= plan.slack[0]
+            )
+            joint &= np.abs(np.abs(path.share_of(places) - 0.5) - 0.5) * path.length > plan.slack[0]
+            found += factors[load.case.casefold()] * on * amount_at(load, line, places) / (1 + joint)
+    return found

@@ -1,0 +1,308 @@
+"""The multifrontal factorisation of a symmetric system, L·S·Lᵀ, at half the work and memory of `frontal`.
+
+S is +1, but -1 for an unknown force. A force is eliminated first in its front, where it then acts as a stiff spring.
+Only the upper triangle of a front is used.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._errors import RoundingError
+from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
+from fdplate._solver.areas import Areas, dense_area
+from fdplate._solver.dense import Workspace, add_square, address, cholesky, gemm, trsm, workspace
+from fdplate._solver.fronts import Fronts, find_fronts, stack_places
+from fdplate._solver.ordering import Dissection, dissect
+from fdplate._solver.springs import Links, Readings, Springs
+from fdplate._solver.sums import AREA, LINK, SPRINGS, TERM, Sites, Sum, sites_of
+from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
+from fdplate._solver.ties import Ties
+
+# A rigid support is factorised as a spring that is the inverse of this times as stiff as what it holds. The
+# corrections of the solution remove the difference.
+_GIVE = 1e-6
+# The springs of a group are added so many at a time.
+_ROWS = 32
+_DATA = WINDOW * WINDOW
+
+
+class _Parts(NamedTuple):
+    sites: Sites
+    terms: Terms
+    areas: Areas
+    springs: Springs
+    links: Links
+
+
+class SymmetricFactorisation:
+    """As `Factorisation`."""
+
+    def __init__(self, whole: Sum, ties: Ties, free: Bools, is_force: Bools) -> None:
+        others = whole.others()
+        parts = _Parts(sites_of(whole.terms, *others), whole.terms, *others)
+        tree = dissect(parts.sites)
+        fronts = self._fronts = find_fronts(parts.sites, ties, free, is_force, tree, symmetric=True)
+        self.unknowns, self._is_force = fronts.unknowns, is_force[fronts.unknowns]
+        # For each group, the rows of its own unknowns in Lᵀ.
+        self._blocks, pivots = np.empty(fronts.offsets[-1]), np.zeros(len(self.unknowns))
+        if not _factorise(parts, ties, tree, fronts, self._is_force, self._blocks, pivots, workspace()):
+            raise RoundingError
+        self.scale = 1 / pivots
+
+    def inverse(self, loads: Floats) -> Floats:
+        """The solution for loads [unknown, case]."""
+        found, space = np.array(loads, order="C"), workspace()
+        for forward in (True, False):
+            if found.shape[1] == 1:
+                _substitute_one(self._fronts, self._blocks, found.reshape(-1), forward)
+            else:
+                _substitute(self._fronts, self._blocks, found, forward, space)
+            found[self._is_force] *= -1 if forward else 1
+        return found
+
+
+@loose_kernel
+def _collect(
+    window: Ints, ties: Ties, slots: Ints, lines: Floats, length: int, local: Ints, found: Ints, out: Floats
+) -> int:
+    """Turn `lines`, one for each datum of a window, into lines `out` for the slots that are `found`. Returns how many.
+
+    `local` is the inverse of `found`, and is -1 before and after.
+    """
+    count = 0
+    for i in range(window[ALONG_X]):
+        for j in range(window[ALONG_Y]):
+            datum, source = window[START] + i * window[STRIDE] + j, Index(i * window[ALONG_Y] + j)
+            for entry in range(ties.first[datum], ties.last[datum]):
+                slot, share = slots[ties.unknowns[entry]], ties.scale[datum] * ties.values[entry]
+                if slot < 0:
+                    continue
+                if local[slot] < 0:
+                    local[slot], found[count] = count, slot
+                    for k in range(Index(length)):
+                        out[Index(count), k] = share * lines[source, k]
+                    count += 1
+                else:
+                    target = Index(local[slot])
+                    for k in range(Index(length)):
+                        out[target, k] += share * lines[source, k]
+    for k in range(count):
+        local[found[k]] = -1
+    return count
+
+
+class _Room(NamedTuple):
+    """To assemble in: a `block` as `dense` gives it, two tables of lines, and three lists of slots."""
+
+    block: Floats
+    lines: Floats
+    collected: Floats
+    slots: Ints
+
+
+@kernel
+def _add_block(rows: Ints, columns: Ints, ties: Ties, slots: Ints, room: _Room, front: Floats) -> None:
+    block, lines, collected, (local, of_rows, of_columns) = room
+    across, length = columns[ALONG_Y], columns[ALONG_X] * columns[ALONG_Y]
+    for i in range(rows[ALONG_X]):
+        for j in range(rows[ALONG_Y]):
+            for k in range(columns[ALONG_X]):
+                line, source, first = Index(i * rows[ALONG_Y] + j), Index(WINDOW * i + k), Index(WINDOW * j)
+                for m in range(Index(across)):
+                    lines[line, Index(k * across) + m] = block[source, first + m]
+    count = _collect(rows, ties, slots, lines, length, local, of_rows, collected)
+    for k in range(Index(length)):
+        for row in range(Index(count)):
+            lines[k, row] = collected[row, k]
+    for column in range(Index(_collect(columns, ties, slots, lines, count, local, of_columns, collected))):
+        target = Index(of_columns[column])
+        for row in range(Index(count)):
+            front[target, Index(of_rows[row])] += collected[column, row]
+
+
+@loose_kernel
+def _add_reading(
+    readings: Readings, row: int, factor: float, ties: Ties, slots: Ints, room: _Room, out: Floats
+) -> None:
+    """Add a row, as weights on the slots of a front. Entries on one leaf are summed first."""
+    row_starts, starts, along, width = readings
+    weights = room.block[0]
+    for entry in range(row_starts[row], row_starts[row + 1]):
+        if entry == row_starts[row] or starts[entry] != starts[entry - 1]:
+            weights[:] = 0.0
+        for i in range(width):
+            for j in range(Index(width)):
+                weights[Index(i * width) + j] += along[entry, 0, i] * along[entry, 1, j]
+        if entry + 1 < row_starts[row + 1] and starts[entry + 1] == starts[entry]:
+            continue
+        for k in range(width * width):
+            datum = Index(starts[entry] + k)
+            weight = factor * weights[k] * ties.scale[datum]
+            for tie in range(Index(ties.first[datum]), Index(ties.last[datum])):
+                if slots[Index(ties.unknowns[tie])] >= 0:
+                    out[Index(slots[Index(ties.unknowns[tie])])] += weight * ties.values[tie]
+
+
+@kernel
+def _add_site(parts: _Parts, site: int, ties: Ties, slots: Ints, room: _Room, front: Floats, space: Workspace) -> None:
+    sites, terms, areas, springs, links = parts
+    kind, number, size = sites.kinds[site], sites.numbers[site], len(front)
+    if kind == TERM:
+        dense(terms, number, room.block)
+    if kind == AREA:
+        dense_area(areas, number, room.block)
+    if kind in (TERM, AREA):
+        _add_block(sites.rows[site], sites.columns[site], ties, slots, room, front)
+    if kind == SPRINGS:
+        count, last = 0, springs.group_starts[number + 1] - 1
+        for row in range(springs.group_starts[number], last + 1):
+            if springs.stiffness[row] > 0:
+                room.lines[count, :size] = 0.0
+                _add_reading(
+                    springs.readings, row, np.sqrt(springs.stiffness[row]), ties, slots, room, room.lines[count]
+                )
+                count += 1
+            if count == _ROWS or (count and row == last):
+                rows, whole = address(room.lines.reshape(-1), Whole(0)), address(front.reshape(-1), Whole(0))
+                add_square(space, 1.0, rows, count, room.lines.shape[1], whole, size, size)
+                count = 0
+    force = slots[ties.unknowns[ties.first[links.forces[number]]]] if kind == LINK else -1
+    if force >= 0:
+        room.lines[0, :size] = 0.0
+        _add_reading(links.readings, number, 1.0, ties, slots, room, room.lines[0])
+        for k in range(size):
+            front[min(k, force), max(k, force)] += room.lines[0, k]
+
+
+@loose_kernel
+def _eliminate_force(front: Floats, force: int, forces: int) -> None:
+    """The first `forces` slots of a front are forces."""
+    size, flexibility = len(front), 0.0
+    for k in range(forces, size):
+        if front[k, k] > 0:
+            flexibility = max(flexibility, front[force, k] ** 2 / front[k, k])
+    pivot = np.sqrt(max(-front[force, force], _GIVE * flexibility))
+    front[force, force] = pivot
+    for k in range(force + 1, size):
+        front[force, k] /= -pivot
+    for row in range(force + 1, size):
+        share = front[force, row]
+        if share != 0:
+            for k in range(Index(row), Index(size)):
+                front[Index(row), k] += share * front[Index(force), k]
+
+
+@kernel
+def _factorise(
+    parts: _Parts,
+    ties: Ties,
+    tree: Dissection,
+    fronts: Fronts,
+    is_force: Bools,
+    blocks: Floats,
+    pivots: Floats,
+    space: Workspace,
+) -> bool:
+    """False if rounding has made a pivot negative."""
+    unknowns, place, starts, border_starts, borders, offsets, children = fronts
+    at, highest, largest = stack_places(fronts, tree.parents)
+    widest = _DATA
+    for g in range(len(children)):
+        if tree.last[g] > tree.first[g]:
+            widest = max(widest, starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g])
+    room = _Room(
+        np.empty((_DATA, _DATA)), np.empty((_DATA, widest)), np.empty((widest, widest)), np.full((3, widest), -1)
+    )
+    stack, where, slots = np.empty(highest), np.empty(largest, Index), np.full(len(place), -1)
+    for g in range(len(children)):
+        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        size = own + passed
+        for k in range(size):
+            slots[unknowns[starts[g] + k if k < own else borders[border_starts[g] + k - own]]] = k
+        flat = stack[at[g] : at[g] + size * size]
+        front = flat.reshape(size, size)
+        for row in range(size):
+            for k in range(Index(row * size + (row if children[g, 0] >= 0 else 0)), Index(row * size + size)):
+                flat[k] = 0.0
+        for k in range(tree.first[g], tree.last[g]):
+            _add_site(parts, tree.order[k], ties, slots, room, front, space)
+        for child in children[g]:
+            if child < 0:
+                continue
+            done, count = starts[child + 1] - starts[child], border_starts[child + 1] - border_starts[child]
+            for i in range(count):
+                where[i] = slots[unknowns[borders[border_starts[child] + i]]]
+            for i in range(count):
+                target, source = where[i] * Index(size), Index(at[child] + (done + i) * (done + count) + done)
+                for j in range(Index(i), Index(count)):
+                    flat[target + where[j]] += stack[source + j]
+        forces = int(is_force[starts[g] : starts[g + 1]].sum())
+        for force in range(forces):
+            _eliminate_force(front, force, forces)
+        if own > forces:
+            square, beside = address(flat, forces * (size + 1)), address(flat, forces * size + own)
+            if not cholesky(space, square, own - forces, size):
+                return False
+            trsm(space, Whole(1), square, own - forces, size, beside, passed, size)
+            add_square(space, -1.0, beside, own - forces, size, address(flat, own * (size + 1)), passed, size)
+        for row in range(own):
+            pivots[starts[g] + row] = front[row, row]
+            for k in range(Index(row * size + row), Index(row * size + size)):
+                blocks[Index(offsets[g]) + k] = flat[k]
+    return bool((pivots > 0).all())
+
+
+@kernel
+def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, space: Workspace) -> None:
+    """Multiply by the inverse of L, or else of its transpose."""
+    _, _, starts, border_starts, borders, offsets, _ = fronts
+    groups, cases = len(starts) - 1, loads.shape[1]
+    flat, outer = loads.reshape(-1), np.empty(loads.size)
+    for step in range(groups):
+        g = step if forward else groups - 1 - step
+        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        if not own:
+            continue
+        size, first = own + passed, border_starts[g]
+        for i in range(passed):
+            for m in range(Index(cases)):
+                outer[Index(i * cases) + m] = flat[Index(borders[first + i] * cases) + m]
+        square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
+        part, rest = address(flat, starts[g] * cases), address(outer, Whole(0))
+        if not forward:
+            gemm(space, Whole(0), (own, passed, cases), (beside, rest, part), (size, cases, cases))
+        trsm(space, Whole(forward), square, own, size, part, cases, cases)
+        if forward:
+            gemm(space, Whole(1), (passed, own, cases), (beside, part, rest), (size, cases, cases))
+            for i in range(passed):
+                for m in range(Index(cases)):
+                    flat[Index(borders[first + i] * cases) + m] = outer[Index(i * cases) + m]
+
+
+@loose_kernel
+def _substitute_one(fronts: Fronts, blocks: Floats, load: Floats, forward: bool) -> None:
+    """As `_substitute` for a single load, for which BLAS would spend its time in packing the blocks."""
+    _, _, starts, border_starts, borders, offsets, _ = fronts
+    groups, values = len(starts) - 1, np.empty(len(load))
+    for step in range(groups):
+        g = step if forward else groups - 1 - step
+        own, size = starts[g + 1] - starts[g], starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g]
+        if not own:
+            continue
+        for k in range(size):
+            values[k] = load[starts[g] + k if k < own else borders[border_starts[g] + k - own]]
+        for turn in range(own):
+            row = turn if forward else own - 1 - turn
+            first, value = Index(offsets[g] + row * size), values[row]
+            if forward:
+                value /= blocks[first + Index(row)]
+                for k in range(Index(row + 1), Index(size)):
+                    values[k] -= value * blocks[first + k]
+            else:
+                for k in range(Index(row + 1), Index(size)):
+                    value -= values[k] * blocks[first + k]
+                value /= blocks[first + Index(row)]
+            values[row] = value
+        for k in range(size if forward else own):
+            load[starts[g] + k if k < own else borders[border_starts[g] + k - own]] = values[k]

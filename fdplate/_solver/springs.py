@@ -1,0 +1,141 @@
+"""Terms that are made of single readings of the data: springs, and links to an unknown force."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._jit import Floats, Ints, loose_kernel
+from fdplate._solver.terms import WINDOW
+
+
+class Readings(NamedTuple):
+    """Each row is a sum over its entries, from ``row_starts[row]`` up to those of the next.
+
+    An entry is ``along[entry, 0] ⊗ along[entry, 1]`` times `width` by `width` data from ``starts[entry]`` on.
+    """
+
+    row_starts: Ints
+    starts: Ints
+    along: Floats
+    width: int
+
+    @staticmethod
+    def joined(parts: Sequence["Readings"]) -> "Readings":
+        starts, along = (np.concatenate([getattr(part, name) for part in parts]) for name in ("starts", "along"))
+        return Readings(_in_turn([part.row_starts for part in parts]), starts, along, parts[-1].width)
+
+    def of(self, data: Floats) -> Floats:
+        return _read(self, data)
+
+    def forces(self, amounts: Floats, size: int) -> Floats:
+        """On so many data, when each row has a force of some amount."""
+        return _spread(self, amounts, size)
+
+    def matrix(self, size: int) -> Any:
+        from scipy.sparse import coo_array
+
+        weights = self.along[:, 0, : self.width, None] * self.along[:, 1, None, : self.width]
+        rows = np.repeat(np.arange(len(self.row_starts) - 1), np.diff(self.row_starts) * self.width**2)
+        columns = (self.starts[:, None] + np.arange(self.width**2)).ravel()
+        return coo_array((weights.ravel(), (rows, columns)), shape=(len(self.row_starts) - 1, size)).tocsr()
+
+
+_NO_READINGS = Readings(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty((0, 2, WINDOW)), 1)
+
+
+def _in_turn(starts: Sequence[Ints]) -> Ints:
+    """The starts of lists that are laid end to end."""
+    return np.concatenate([[0], np.cumsum(np.concatenate([np.diff(each) for each in starts]))])
+
+
+class Springs(NamedTuple):
+    """Each row of the `readings` is the stretch of a spring of some `stiffness`.
+
+    The rows from ``group_starts[group]`` up to those of the next read the same leaves. `boxes` and `layers` are as in
+    `Terms`, for each group.
+    """
+
+    readings: Readings
+    stiffness: Floats
+    group_starts: Ints
+    boxes: Floats
+    layers: Ints
+
+    @staticmethod
+    def joined(parts: Sequence["Springs"]) -> "Springs":
+        none = Springs(_NO_READINGS, np.empty(0), np.zeros(1, dtype=np.int64), np.empty((0, 2, 2)), _NO_READINGS.starts)
+        readings, stiffness, group_starts, boxes, layers = zip(none, *parts, strict=True)
+        joined = np.concatenate
+        return Springs(
+            Readings.joined(readings), joined(stiffness), _in_turn(group_starts), joined(boxes), joined(layers)
+        )
+
+    def scaled(self, factor: Any) -> "Springs":
+        return self._replace(stiffness=factor * self.stiffness)
+
+    def times(self, data: Floats) -> Floats:
+        """The stretch is formed before the force, so that what rounding leaves is in equilibrium."""
+        return self.readings.forces(self.stiffness * self.readings.of(data), len(data))
+
+    def matrix(self, size: int) -> Any:
+        rows = self.readings.matrix(size)
+        return rows.T @ (rows * self.stiffness[:, None]).tocsr()
+
+
+class Links(NamedTuple):
+    """Each row of the `readings` adds to the equation of the datum ``forces[row]``, which acts through it in turn."""
+
+    readings: Readings
+    forces: Ints
+    boxes: Floats
+
+    @staticmethod
+    def joined(parts: Sequence["Links"]) -> "Links":
+        readings, forces, boxes = zip(
+            Links(_NO_READINGS, _NO_READINGS.starts, np.empty((0, 2, 2))), *parts, strict=True
+        )
+        return Links(Readings.joined(readings), np.concatenate(forces), np.concatenate(boxes))
+
+    def scaled(self, factor: float) -> "Links":
+        return self._replace(readings=self.readings._replace(along=self.readings.along * [[factor], [1.0]]))
+
+    def times(self, data: Floats) -> Floats:
+        return self.readings.forces(data[self.forces], len(data)) + np.bincount(
+            self.forces, self.readings.of(data), len(data)
+        )
+
+    def matrix(self, size: int) -> Any:
+        from scipy.sparse import csr_array
+
+        rows = np.arange(len(self.forces))
+        half = csr_array((np.ones(len(rows)), (self.forces, rows)), shape=(size, len(rows))) @ self.readings.matrix(
+            size
+        )
+        return half + half.T
+
+
+@loose_kernel
+def _read(readings: Readings, data: Floats) -> Floats:
+    row_starts, starts, along, width = readings
+    found = np.zeros(len(row_starts) - 1)
+    for row in range(len(found)):
+        for entry in range(row_starts[row], row_starts[row + 1]):
+            for i in range(width):
+                total = 0.0
+                for j in range(width):
+                    total += along[entry, 1, j] * data[starts[entry] + i * width + j]
+                found[row] += along[entry, 0, i] * total
+    return found
+
+
+@loose_kernel
+def _spread(readings: Readings, amounts: Floats, size: int) -> Floats:
+    row_starts, starts, along, width = readings
+    found = np.zeros(size)
+    for row in range(len(amounts)):
+        for entry in range(row_starts[row], row_starts[row + 1]):
+            for i in range(width):
+                for j in range(width):
+                    found[starts[entry] + i * width + j] += amounts[row] * along[entry, 0, i] * along[entry, 1, j]
+    return found

@@ -1,0 +1,104 @@
+"""A sum of terms of any kind, and where each of them lies."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Union
+
+import numpy as np
+
+from fdplate._jit import Floats, Ints
+from fdplate._solver.areas import Areas
+from fdplate._solver.springs import Links, Springs
+from fdplate._solver.terms import BENDING, Terms, windows
+
+Part = Union[Terms, Areas, Springs, Links, "Sum"]
+# The kinds of site. A group of springs has one site for each leaf that it reads, and is assembled at the first.
+TERM, AREA, SPRINGS, LINK, FURTHER = range(5)
+
+
+class Sites(NamedTuple):
+    """All that it takes to order the unknowns, as in `Terms`. Each site is the one of its `kind` with a `number`."""
+
+    rows: Ints
+    columns: Ints
+    boxes: Floats
+    layers: Ints
+    kinds: Ints
+    numbers: Ints
+
+
+class Sum:
+    """Terms of every kind but `Terms` are symmetric."""
+
+    def __init__(self, *parts: Part) -> None:
+        self.parts: list[Any] = [each for part in parts for each in (part.parts if isinstance(part, Sum) else [part])]
+
+    def __bool__(self) -> bool:
+        return bool(self.parts)
+
+    def _of_kind(self, kind: type) -> list[Any]:
+        return [part for part in self.parts if isinstance(part, kind)]
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms.joined(self._of_kind(Terms) or [Terms.none()])
+
+    def others(self) -> tuple[Areas, Springs, Links]:
+        areas = Areas.joined(self._of_kind(Areas) or [Areas.none()])
+        return areas, Springs.joined(self._of_kind(Springs)), Links.joined(self._of_kind(Links))
+
+    def _each(self) -> Iterator[Any]:
+        yield self.terms
+        yield from (part for part in self.parts if not isinstance(part, Terms))
+
+    def scaled(self, factor: float) -> "Sum":
+        return Sum(*(part.scaled(factor) for part in self._each()))
+
+    def transposed(self) -> "Sum":
+        return Sum(*(part.transposed() if isinstance(part, Terms) else part for part in self._each()))
+
+    def times(self, data: Floats) -> Floats:
+        """The forces on the data."""
+        found = self.terms.times(data)
+        for part in self._few:
+            found += part.times(data)
+        return found
+
+    @cached_property
+    def _few(self) -> list[Any]:
+        """The other parts. Many small groups of springs are quicker as one."""
+        springs = self._of_kind(Springs)
+        return [
+            *self._of_kind(Areas),
+            *self._of_kind(Links),
+            *([Springs.joined(springs)] if len(springs) > 4 else springs),
+        ]
+
+    def matrix(self, size: int) -> Any:
+        """The sum on `size` data, as a scipy.sparse array."""
+        return sum((part.matrix(size) for part in self._few), self.terms.matrix(size))
+
+
+def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Sites:
+    def whole(starts: Ints, width: int) -> Ints:
+        return windows(starts, width, width, width)
+
+    def listed(rows: Ints, columns: Ints, boxes: Floats, layers: Any, kinds: Any, numbers: Any = None) -> Sites:
+        numbers = np.arange(len(rows)) if numbers is None else numbers
+        return Sites(
+            rows, columns, boxes, np.broadcast_to(layers, len(rows)), np.broadcast_to(kinds, len(rows)), numbers
+        )
+
+    row_starts, starts, _, width = springs.readings
+    first, last = (row_starts[springs.group_starts[:-1] + end] for end in (0, 1))
+    group = np.repeat(np.arange(len(first)), last - first)
+    group, read = np.unique([group, starts[np.arange(len(group)) + (last - np.cumsum(last - first))[group]]], axis=1)
+    kinds, read = np.where(np.diff(group, prepend=-1), SPRINGS, FURTHER), whole(read, width)
+    linked = whole(links.readings.starts[links.readings.row_starts[:-1]], links.readings.width)
+    parts = (
+        listed(terms.rows, terms.columns, terms.boxes, terms.layers, TERM),
+        listed(whole(areas.rows, areas.width), whole(areas.columns, areas.width), areas.boxes, areas.layers, AREA),
+        listed(read, read, springs.boxes[group], springs.layers[group], kinds, group),
+        listed(windows(links.forces, 1, 1, 1), linked, links.boxes, BENDING, LINK),
+    )
+    return Sites._make(np.concatenate(each) for each in zip(*parts, strict=True))
