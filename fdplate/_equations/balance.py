@@ -9,6 +9,8 @@ from fdplate._solver.system import RightSide, Solved, Solver
 
 # As shares of the forces that act: an imbalance that is not worth removing, and one that shows a failed solve.
 _NEGLIGIBLE, _FAILED = 1e-11, 1e-4
+# Forces below this share of the couples are what rounding left of those.
+_TRACE = 1e-8
 
 
 def balanced(
@@ -20,7 +22,7 @@ def balanced(
     if right_side.prescribed is not None:
         acting += np.abs(solved.residual) @ is_value + np.abs(solver.system.times(right_side.prescribed)) @ is_value
     # Couples and forces in the plane have no resultant to measure against.
-    if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _NEGLIGIBLE >= acting:
+    if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _TRACE >= acting:
         return solved
     missing = equations.total(load) - equations.carried(solved)
     missing -= equations.force_of(beds, solved.values) if beds else 0.0

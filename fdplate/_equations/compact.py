@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,8 +54,9 @@ class Equations(ABC):
     ``restraints[column]`` begins with that of its force. The lines of the plan are the business of each kind of grid.
     """
 
-    # The share of its stiffness that a leaf keeps where it has no slab.
-    void = 0.0
+    # The share of its stiffness that a leaf keeps where it has no slab: in bending, and in its plane.
+    void: Any = 0.0
+    void_in_plane = 0.0
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
@@ -175,7 +176,7 @@ class Equations(ABC):
             # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.
             self._terms.append(
                 terms.over_plate(
-                    self.grid, [each[fields] for each in stretching], *fields, stored=False, void=self.void
+                    self.grid, [each[fields] for each in stretching], *fields, stored=False, void=self.void_in_plane
                 )
             )
 

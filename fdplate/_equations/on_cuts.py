@@ -15,6 +15,7 @@ from fdplate._equations.slits import Entry, OnSlits
 from fdplate._equations.spread import Weights
 from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import U, V, W
+from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Ints
 from fdplate._plan import corners
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, Column, Wall
@@ -22,8 +23,12 @@ from fdplate._plan.paths import as_point
 from fdplate._solver.springs import Links, Readings, Springs
 from fdplate._solver.sums import Part
 
-# A leaf's stiffness beyond its slab, for each unit of tightness. It must stay above the rounding of the springs.
-_VOID = 1e-15
+# The share of its stiffness that a leaf keeps beyond its slab. Moments at the cut err by about its square root.
+_VOID = 1e-11
+# For each unit of the tightness of springs: the stiffness that stays safely above their rounding.
+_ABOVE_ROUNDING = 1e-15
+# A part below this share of its leaf keeps more, since too little of the leaf's own stiffness is left to it.
+_SLIVER = 3e-4
 
 
 class Hold(NamedTuple):
@@ -42,7 +47,9 @@ class CutEquations(Equations):
     grid: CutGrid
 
     def __init__(self, grid: CutGrid) -> None:
-        self.void = _VOID * grid.tightness
+        # A sliver has nothing else to keep its smooth polynomials above the rounding of the springs.
+        in_slivers = _ABOVE_ROUNDING * slits.ground_tightness(grid) * np.minimum(_SLIVER / grid.parts.areas, 1) ** 2
+        self.void, self.void_in_plane = np.maximum(in_slivers, _VOID), _ABOVE_ROUNDING * grid.tightness
         self.holds: list[Hold] = []
         self.clamps: list[Hold] = []
         self.joints: list[Springs] = []
@@ -54,8 +61,10 @@ class CutEquations(Equations):
         return slits.springs(self.grid, points.places, points.mean(slits.deflection), modulus * points.lengths)
 
     def _add_lines(self) -> None:
-        plan = self.grid.plan
+        grid, plan = self.grid, self.grid.plan
         self._close_slits()
+        if grid.is_cut.any():
+            self._smooth_cut_leaves()
         for index in range(len(plan.model.beams)):
             self._add_beam(index)
         for node in np.unique(plan.ends[plan.flags & BEAM > 0]).tolist():
@@ -72,12 +81,27 @@ class CutEquations(Equations):
         self._terms += [*self.joints, *self.anchors, *(each.terms for each in self.springs)]
         self._terms += [each.springs for each in self.clamps]
 
+    def _smooth_cut_leaves(self) -> None:
+        """A rough polynomial can all but vanish on the slab of a leaf, and the rounding of springs would then decide it.
+
+        A little stiffness against fourth differences prevents that, and is next to nothing to a smooth solution.
+        """
+        grid, leaves = self.grid, np.flatnonzero(self.grid.is_cut)
+        places, weights = gauss(grid.cells + 3)
+        functions = [leaf_functions(grid.cells, grid.cells * places, order) for order in (0, 2, 4)]
+        plain, second, fourth = (grid.cells * each.T @ (weights[:, None] * each) for each in functions)
+        matrices = np.tile([[fourth, plain], [second, second], [plain, fourth]], (len(leaves), 1, 1, 1, 1))
+        rigidity = grid.plan.section_table[grid.leaves.sections[leaves], :2].max(axis=1)
+        share = _ABOVE_ROUNDING * slits.ground_tightness(grid)
+        matrices[:, :, 0] *= (share * rigidity / grid.leaves.steps[leaves].prod(axis=1))[:, None, None, None]
+        self._terms.append(terms.on_pieces(grid, leaves, matrices))
+
     def _close_slits(self) -> None:
         grid, stretches = self.grid, self.grid.stretches
         open_ones = ~stretches.seamless & (stretches.banks.min(axis=1) >= 0)
         if not open_ones.any():
             return
-        points = slits.on_arms(grid, np.unique(stretches.arms[open_ones]))
+        points = slits.with_ends(grid, np.unique(stretches.arms[open_ones]))
         points = points.part(open_ones[points.stretches])
         stiff = slits.rigidly(grid, points)
         self.joints.append(slits.springs(grid, points.places, points.jump(slits.deflection), stiff.deflection))
@@ -159,7 +183,7 @@ class CutEquations(Equations):
         grid, stretches = self.grid, self.grid.stretches
         bare = np.flatnonzero(grid.plan.bare[stretches.arms])
         leaves, (bending, axial) = stretches.banks[bare, 0], grid.plan.beam_rigidities[stretches.arms[bare]].T
-        size, weights = grid.extents[leaves, :1], self.void * np.tile(grid.rule.whole, (len(leaves), 1, 1))
+        size, weights = grid.extents[leaves, :1], _ABOVE_ROUNDING * grid.tightness * np.tile(grid.rule.whole, (len(leaves), 1, 1))
         orders = ((2, 0), (0, 2), (1, 1), (1, 0), (0, 1))
         products = [Product(1.0, (x, x), (y, y)) for x, y in orders]
         powers = size ** np.array([2.0 * sum(each) - 5 for each in orders])
@@ -169,8 +193,8 @@ class CutEquations(Equations):
 
     def _add_wall(self, wall: Wall) -> None:
         grid, plan = self.grid, self.grid.plan
-        points = slits.on_arms(grid, [step.arm for step in plan.holding(wall)])
-        arms, stiff = grid.stretches.arms[points.stretches], slits.rigidly(grid, points)
+        points = (slits.on_arms if wall.sense else slits.with_ends)(grid, [step.arm for step in plan.holding(wall)])
+        arms, stiff = grid.stretches.arms[points.stretches], slits.rigidly(grid, points, to_ground=True)
         held, clamped = (
             np.isin(arms, [arm for arm, owner in plan.owners[flag].items() if owner is wall])
             for flag in (HELD, CLAMPED)

@@ -15,6 +15,10 @@ from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW
 # In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold
 # little energy, and springs of the full tightness would drown the rest of the plate in their rounding.
 _SMALL_LEAF, _SOFTEST = 0.05, 1e-2
+# Supports are so many times tighter than joints. They take single forces, as at a corner or the end of a beam.
+_FIRMER = 100
+# The spring at the end of a line is as stiff as those along so many leaves.
+_AT_AN_END = 1.0
 
 
 class Entry(NamedTuple):
@@ -124,6 +128,21 @@ def on_arms(grid: CutGrid, arms: Any) -> OnSlits:
     return OnSlits(places, tangents, lengths, stretches[owner], grid.stretches.banks[stretches[owner]])
 
 
+def with_ends(grid: CutGrid, arms: Any) -> OnSlits:
+    """As `on_arms`, and both ends of each arm as points of no length.
+
+    Single forces act there, as at a corner. Without a spring of their own they would dent the line.
+    """
+    inner, stretches = on_arms(grid, arms), grid.stretches
+    changes = np.diff(stretches.arms, prepend=-1, append=-1) != 0
+    own = np.unique(inner.stretches)
+    row, end = np.nonzero(np.column_stack([changes[own], changes[own + 1]]))
+    places, tangents = grid.plan.along_arms(stretches.arms[own[row]], stretches.shares[own[row], end])
+    ends = OnSlits(places, tangents, np.zeros(len(row)), own[row], stretches.banks[own[row]])
+    both = OnSlits._make(map(np.concatenate, zip(inner, ends, strict=True)))
+    return both.part(np.argsort(both.stretches, kind="stable"))
+
+
 def on_route(grid: CutGrid, field: str) -> OnSlits:
     return on_arms(grid, [step.arm for step in grid.plan.routes[field].steps])
 
@@ -139,6 +158,11 @@ def tightness(grid: CutGrid, sizes: Any) -> Any:
     return grid.tightness * np.clip(sizes / (_SMALL_LEAF * grid.structure.local_span), _SOFTEST, 1.0)
 
 
+def ground_tightness(grid: CutGrid) -> float:
+    """That of a support. It moves with nothing, so its rounding harms no leaf but its own."""
+    return _FIRMER * grid.tightness
+
+
 class Rigidly(NamedTuple):
     """The stiffness of springs that stand in for something rigid: against deflection, slope and movement."""
 
@@ -147,16 +171,18 @@ class Rigidly(NamedTuple):
     movement: Floats
 
 
-def rigidly(grid: CutGrid, points: OnSlits) -> Rigidly:
-    """T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the size of the banks."""
+def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
+    """T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the size of the leaves around.
+
+    That size must not jump from leaf to leaf. The stiffer springs would draw a force to their end, as a punch does.
+    """
     plan, arms = grid.plan, grid.stretches.arms[points.stretches]
-    normals = np.column_stack([points.normals.real, points.normals.imag])[:, None]
-    per_size = np.linalg.norm(normals / grid.extents[points.banks], axis=2) * (points.banks >= 0)
-    size, span = 1 / per_size.max(axis=1), grid.structure.span
+    size, span = grid.smooth_sizes(points.places), grid.structure.span
     bending = np.array([*(max(each.Dx, each.Dy) for each in plan.sections), 0.0])
     stretching = np.array([*(12 * each.Dx / each.thickness**2 for each in plan.sections), 0.0])
     of_beams = plan.beam_rigidities[arms] / span
-    scale = tightness(grid, size) * points.lengths / size
+    shares = np.where(points.lengths > 0, points.lengths / size, _AT_AN_END)
+    scale = (ground_tightness(grid) if to_ground else tightness(grid, size)) * shares
     rigidity = bending[plan.beside[arms]].max(axis=1) + of_beams[:, 0]
     axial = stretching[plan.beside[arms]].max(axis=1) + of_beams[:, 1]
     return Rigidly(scale * rigidity / size**2, scale * rigidity, scale * axial)

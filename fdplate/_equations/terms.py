@@ -1,7 +1,7 @@
 """The virtual work of an area or a line, placed on a grid as terms of its system."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,17 +33,18 @@ def over_plate(
     *,
     chosen: Ints | None = None,
     stored: bool = True,
-    void: float = 0.0,
+    void: Any = 0.0,
 ) -> Sum:
     """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field.
 
-    What a cut leaf has beyond its slab keeps the share `void` of the stiffness.
+    What a cut leaf has beyond its slab keeps the share `void` of the stiffness: one number, or one for each leaf.
     """
     chosen = np.flatnonzero(grid.solid[grid.pieces.leaves]) if chosen is None else chosen
     if not isinstance(grid, CutGrid):
         return Sum(_on_whole_pieces(grid, work, rows, columns, chosen, stored))
     # A taper between the skew edges of a parallelogram is no product of one along x and one along y.
     whole = ~grid.is_cut[chosen] & ~grid.plan.section_table[grid.leaves.sections[chosen], -2:].all(axis=1)
+    void = np.broadcast_to(void, len(grid.is_cut))[chosen[~whole], None, None]
     parts: list[Part] = [_on_whole_pieces(grid, work, rows, columns, chosen[whole], stored)] if whole.any() else []
     for taper in sorted({product.taper for product in work[0]}) if not whole.all() else ():
         own = [[product for product in each if product.taper == taper] for each in work]
@@ -53,7 +54,7 @@ def over_plate(
 
 
 def _on_cut_leaves(
-    grid: CutGrid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, void: float
+    grid: CutGrid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, void: Floats
 ) -> Areas:
     sections, weights = grid.leaves.sections[chosen], grid.weights(chosen) + void * grid.rule.whole
     if grid.plan.section_table[:, -2:].any():

@@ -10,13 +10,13 @@ import numpy as np
 import shapely
 
 from fdplate._grid import cut_numbering, cutting, quadrature
-from fdplate._grid.cutting import OPEN, THINNEST, Clipped
-from fdplate._grid.grid import Course, Grid, Leaves, Numbering, Points, Sides, between, ragged
+from fdplate._grid.cutting import OPEN, SEAM, THINNEST, Clipped
+from fdplate._grid.grid import Course, Grid, Leaves, Points, Sides, between, ragged
 from fdplate._grid.segments import POLYNOMIAL, leaf_functions
 from fdplate._grid.spots import Step
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree, leaves_around
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, HINGE, VOID
 from fdplate._plan.paths import Point
@@ -62,9 +62,8 @@ class CutGrid(Grid):
         self._bare_arms = np.flatnonzero(plan.bare & (plan.flags & BEAM > 0))
         leaves = self._leaves(sections[kept])
         borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
-        self.contacts = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
-        ties, datum_of, is_value = cut_numbering.number(leaves.boxes, cells, self.contacts.sides)
-        field = Numbering(ties, datum_of, np.zeros(len(datum_of), dtype=bool), is_value)
+        touching = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
+        field, self.contacts = cut_numbering.number(leaves.boxes, cells, touching)
         super().__init__(structure, tree, leaves, [field] * (3 if plan.membrane else 1), POLYNOMIAL, POLYNOMIAL)
 
     def _leaves(self, sections: Ints) -> Leaves:
@@ -113,6 +112,17 @@ class CutGrid(Grid):
     def extents(self) -> Floats:
         """[leaf, axis]: its sides."""
         return self.leaves.steps * self.cells
+
+    def smooth_sizes(self, places: Any) -> Floats:
+        """About the size of the leaves at points x + iy. It grows steadily with the distance from the nearest spot."""
+        spots, sizes = self._sizes_at_spots
+        return _least_cone(np.ascontiguousarray(places), spots, sizes, float(self.extents[self.solid[:-1]].max()))
+
+    @cached_property
+    def _sizes_at_spots(self) -> tuple[Any, Floats]:
+        x, y = np.reshape([spot.at for spot in self.structure.roughness.spots], (-1, 2)).T.copy()
+        around = leaves_around(self.tree, x, y, np.zeros((2, 2))).reshape(-1, 4)
+        return x + 1j * y, np.ptp(self.tree.boxes[around], axis=3).max(axis=2).min(axis=1)
 
     def larger_bank(self, stretches: Ints) -> Ints:
         """The leaf in which each stretch is read best."""
@@ -249,6 +259,18 @@ class CutGrid(Grid):
         found.x[cut], found.y[cut] = self.within(found.leaves[cut], found.x[cut], found.y[cut])
         return found._replace(leaves=self.hosts[found.leaves])
 
+    def momentless(self) -> tuple[Ints, Any]:
+        stretches = self.stretches_on(self.plan.momentless_arms)
+        side, stretch = np.nonzero(self.stretches.banks[stretches].T >= 0)
+        leaves, arms = self.stretches.banks[stretches[stretch], side], self.stretches.arms[stretches[stretch]]
+        nodes = self.node_starts[leaves, None] + np.arange((self.cells + 1) ** 2)
+        places, found, normals = self.nodes.x + 1j * self.nodes.y, [np.empty(0, dtype=np.int64)], [np.empty(0, complex)]
+        for arm in np.unique(arms).tolist():
+            path, near = self.plan.arms[arm], nodes[arms == arm].ravel()
+            found.append(near[path.distance(places[near]) <= self.plan.hair])
+            normals.append(1j * path.tangent(path.share_of(places[found[-1]])))
+        return np.concatenate(found), np.concatenate(normals)
+
     @cached_property
     def regular(self) -> Bools:
         return np.append(~self.is_cut, np.zeros(len(self._bare_arms), dtype=bool))
@@ -288,7 +310,9 @@ class CutGrid(Grid):
     def stretches(self) -> Stretches:
         found = _stretches(self, self._clipped, self._arm_of_chord)
         arms, shares, banks, on_side = found
-        seamless = (banks[:, 0] == banks[:, 1]) | (on_side & ~self._parting[arms])
+        seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.nodes), 1]
+        shared = on_side & ~self._parting[arms] & np.isin(np.sort(banks) @ as_one, seams @ as_one)
+        seamless = (banks[:, 0] == banks[:, 1]) | shared
         count, carriers = len(self._bare_arms), np.arange(len(self.parts.nodes), len(self.leaves.nodes))
         bare = self._bare_arms, np.tile([0.0, 1.0], (count, 1)), np.column_stack([carriers, np.full(count, -1)])
         parts = [
@@ -313,6 +337,17 @@ class CutGrid(Grid):
             )
             found[missing] = np.where(self.leaves.sections[near] == sections[missing], near, -1)
         return found
+
+
+@kernel
+def _least_cone(places: Any, tips: Any, heights: Floats, most: float) -> Floats:
+    """At each place, the least of some heights plus the distance from their tips."""
+    found = np.full(len(places), most)
+    for k in range(len(places)):
+        for tip in range(len(tips)):
+            gap = places[k] - tips[tip]
+            found[k] = min(found[k], heights[tip] + np.sqrt(gap.real * gap.real + gap.imag * gap.imag))
+    return found
 
 
 def _stretches(grid: CutGrid, clipped: Clipped, arm_of_chord: Ints) -> tuple[Ints, Floats, Ints, Bools]:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._grid.cutting import PARTED, THINNEST, Borders, unite
+from fdplate._grid.cutting import PARTED, SEAM, THINNEST, Borders, unite
+from fdplate._grid.grid import Numbering
 from fdplate._grid.segments import leaf_functions
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._solver.ties import Ties
@@ -66,13 +67,15 @@ class _Joined(NamedTuple):
     vertices: Ints
 
 
-def _joined(boxes: Floats, pairs: Ints) -> _Joined:
+def _joined(boxes: Floats, touching: Contacts) -> tuple[_Joined, Contacts]:
+    """Also the contacts across which the data are shared."""
+    merged = np.empty((0, 2), dtype=np.int64)
     leaf, side = np.divmod(np.arange(4 * len(boxes)), 4)
     ranges = boxes[leaf, 1 - side // 2]
     # The corner (i, j) of a leaf is numbered 4·leaf + 2·i + j.
     corners = 4 * leaf[:, None] + np.array([[0, 1], [2, 3], [0, 2], [1, 3]])[side]
     while True:
-        group = sets(len(side), pairs)
+        group = sets(len(side), np.concatenate([touching.sides, merged]))
         order = np.lexsort((ranges[:, 0] - ranges[:, 1], group))
         master = order[np.searchsorted(group[order], group)]
         # Within a group, corners at one place are one vertex.
@@ -80,19 +83,25 @@ def _joined(boxes: Floats, pairs: Ints) -> _Joined:
         order = np.lexsort((places, groups))
         same = np.flatnonzero((np.diff(groups[order]) == 0) & (np.diff(places[order]) == 0))
         vertices = sets(len(side), corners.ravel()[order[np.column_stack([same, same + 1])]])[corners]
-        # Beside the tip of a slit, a vertex may hang on two masters. They must then be one.
         own, end = np.nonzero((ranges != ranges[master, :1]) & (ranges != ranges[master, 1:]))
         other = np.zeros(len(side), dtype=np.int64)
         other[vertices[own, end]] = master[own]
         rivals = np.column_stack([master[own], other[vertices[own, end]]])
-        if (rivals[:, 0] == rivals[:, 1]).all():
-            return _Joined(ranges, master, vertices)
-        pairs = np.concatenate([pairs, rivals])
+        torn = vertices[own, end][rivals[:, 0] != rivals[:, 1]]
+        if not len(torn):
+            return _Joined(ranges, master, vertices), touching
+        # Where a seam runs on into a cut leaf, its end would hang on both parts of that. It is left to the springs.
+        opened = (touching.kinds == SEAM) & np.isin(vertices[touching.sides], torn).any(axis=(1, 2))
+        if opened.any():
+            touching = Contacts(touching.sides[~opened], touching.kinds[~opened])
+        else:
+            # Beside the tip of a slit, the two masters must be one.
+            merged = np.concatenate([merged, rivals])
 
 
-def number(boxes: Floats, cells: int, pairs: Ints) -> tuple[Ties, Ints, Bools]:
-    """The ties of one field, a datum that is a copy of each unknown, and which of those are values."""
-    joined, width = _joined(boxes, pairs), cells + 3
+def number(boxes: Floats, cells: int, touching: Contacts) -> tuple[Numbering, Contacts]:
+    """The unknowns of one field, and the contacts across which they are shared."""
+    (joined, touching), width = _joined(boxes, touching), cells + 3
     shared, on_sides = _shared_data(joined, cells)
     hanging, sources, shares = _hanging(joined, on_sides, cells)
     count = int(shared.max()) + 1
@@ -105,7 +114,8 @@ def number(boxes: Floats, cells: int, pairs: Ints) -> tuple[Ties, Ints, Bools]:
     datum_of[shared] = np.arange(len(shared))
     scale, datum_of = (along_x[:, :, None] * along_y[:, None]).ravel(), datum_of[own]
     is_value = ~(is_slope[:, None] | is_slope).ravel()[datum_of % width**2]
-    return Ties(first[shared], last[shared], scale, unknowns, values, values), datum_of, is_value
+    ties = Ties(first[shared], last[shared], scale, unknowns, values, values)
+    return Numbering(ties, datum_of, np.zeros(len(datum_of), dtype=bool), is_value), touching
 
 
 def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:

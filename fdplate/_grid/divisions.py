@@ -104,11 +104,17 @@ class Division:
     @cached_property
     def fine_tree(self) -> Tree:
         spots = [spot for spot in self.spots if self.graded and grading_of(spot).deeper]
-        deeper = [
-            self._at(spot, self.least_at(spot) / 2 ** max(2, grading_of(spot).deeper), grading_of(spot).deeper)
-            for spot in spots
-        ]
+        deeper = [self._deeper_at(spot) for spot in spots]
         return self.matched or (self.grown(self.tree, deeper) if deeper else None) or self.tree
+
+    def _deeper_at(self, spot: Spot) -> Limit:
+        levels = grading_of(spot).deeper
+        least = self.least_at(spot) / 2 ** max(2, levels)
+        if not self.is_cut:
+            return self._at(spot, least, levels)
+        # A cut tree splits off the middle, so a level may gain little.
+        around = trees.leaves_around(self.tree, np.array([spot.x]), np.array([spot.y]), np.zeros((2, 2)))
+        return self._at(spot, max(least, np.ptp(self.tree.boxes[around], axis=-1).mean() / 2**levels))
 
     def least_at(self, spot: Spot) -> float:
         """A point must lie well within a leaf to be told from those on its sides."""
@@ -170,6 +176,9 @@ class Division:
                 factor = excess.max() if spot.order else factor
                 if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
                     wanted.append(self._at(spot, self.least_at(spot), levels))
+        if self.is_cut:
+            # A side that hangs is no better than its master.
+            halve |= trees.masters_of(self.tree, halve.any(axis=1))
         tree = self.grown(self.tree, wanted, halve, most // FINE**2)
         found = tree and replace(self, tree=tree, matched=None)
         return found if found and found.size <= most else None

@@ -174,9 +174,9 @@ class Grid(ABC):
         """For integrals along a line. A point just off the slab can be read, but has no weight."""
         return True
 
-    def momentless(self) -> tuple[Ints, Ints]:
-        """Nodes at which the exact moment along an axis is known to be zero, and that axis."""
-        return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
+    @abstractmethod
+    def momentless(self) -> tuple[Ints, Any]:
+        """Nodes at which the exact moment across a line is known to be zero, and that line's normal x + iy."""
 
     def leaf_of(self, data: Ints) -> Ints:
         return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1

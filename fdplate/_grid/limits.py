@@ -19,6 +19,8 @@ GROWTH = 2.0
 _ONLY_INSIDE = 1e12
 # The side of a patch is followed by at most about so many leaves.
 _MOST_ALONG_A_SIDE = 100
+# The split goes on by this share of the patch's width, so that no corner lies in the middle of a large leaf's side.
+_BEYOND_A_CORNER = 0.3
 
 
 def everywhere(structure: Structure, share: float, largest: float, smallest: float) -> list[Limit]:
@@ -97,8 +99,10 @@ def _around(step: Step, share: float, snap: float) -> list[Limit]:
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         return _along(points, size, GROWTH)
     found = []
+    beyond = _BEYOND_A_CORNER * step.width
     for side in _along(outline, size, _ONLY_INSIDE):
-        inside = Limit(side.low_x + snap, side.high_x - snap, side.low_y + snap, side.high_y - snap, *side[4:])
         upright = side.high_x - side.low_x < side.high_y - side.low_y
-        found.append(inside._replace(size_y=math.inf) if upright else inside._replace(size_x=math.inf))
+        x, y = (-snap, beyond) if upright else (beyond, -snap)
+        box = side.low_x - x, side.high_x + x, side.low_y - y, side.high_y + y
+        found.append(Limit(*box, size if upright else math.inf, math.inf if upright else size, _ONLY_INSIDE))
     return found

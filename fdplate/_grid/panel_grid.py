@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -217,13 +217,13 @@ class PanelGrid(Grid):
             places += [(*x, at, at) for at in y if not self.layout.follows(1, at)]
         return self.touching(places)
 
-    def momentless(self) -> tuple[Ints, Ints]:
+    def momentless(self) -> tuple[Ints, Any]:
         nodes, panels = self.nodes, self.panels.of_leaf
         sides = np.where(self.sides.momentless[panels], self.tree.boxes[panels], np.nan)
         near = np.flatnonzero((sides == self.leaves.boxes).any(axis=(1, 2))[nodes.leaves])
         places = np.column_stack([nodes.x[near], nodes.y[near]])
         found, axis, _ = np.nonzero(sides[nodes.leaves[near]] == places[:, :, None])
-        return near[found], axis
+        return near[found], np.where(axis, 1j, 1)
 
     def mesh_lines(self, axis: int, most: float = Grid.MESH_LINES) -> Floats:
         if not self.even:

@@ -55,7 +55,7 @@ def _spot_at(plan: Plan, junction: Junction) -> Spot:
         # A corner that lifts is a free one.
         spot = spot._replace(severity=max(spot.severity, Severity.ROUGH))
     if isinstance(plan, DrawnPlan) and kink_stiffness(junction) is not None:
-        return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.3), share=0.1)
+        return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.2), share=0.1)
     if isinstance(plan, DrawnPlan) and junction.exponent < _SHARP:
         return spot._replace(order=2 * max(junction.exponent, 0.1))
     # Engineers read moments close to these, and two more levels of leaves cost little.

@@ -161,9 +161,9 @@ def derivative_weights(counts: Ints, places: Floats, slopes: int) -> tuple[Ints,
 @cache
 def _leaf_powers(cells: int) -> Floats:
     """[order, power, datum]: the polynomials of a leaf and their derivatives, in powers of the way from its middle."""
-    found = np.zeros((4, WINDOW, WINDOW))
+    found = np.zeros((5, WINDOW, WINDOW))
     powers = np.array(stencils._cut_leaf_polynomials(cells), dtype=float).T
-    for order in range(4):
+    for order in range(5):
         found[order, : len(powers) - order, : cells + 3] = np.polynomial.polynomial.polyder(powers, order)
     return found
 

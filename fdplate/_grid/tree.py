@@ -205,3 +205,17 @@ def leaves_around(tree: Tree, x: Floats, y: Floats, reach: Floats) -> Ints:
             for j in range(2):
                 found[p, i, j] = leaf_at(tree, x[p] + reach[0, i], y[p] + reach[1, j], Whole(i), Whole(j))
     return found
+
+
+@kernel
+def masters_of(tree: Tree, chosen: Bools) -> Bools:
+    """[node, axis]: the leaves that lie beside a `chosen` one and are longer than it along that axis."""
+    boxes, found = tree.boxes, np.zeros((len(tree.child), 2), np.bool_)
+    for node in range(len(chosen)):
+        for side in range(4 if chosen[node] else 0):
+            across, end = side // 2, side % 2
+            low, high = boxes[node, 1 - across, 0], boxes[node, 1 - across, 1]
+            x, y = ((low + high) / 2, boxes[node, 1, end]) if across else (boxes[node, 0, end], (low + high) / 2)
+            other = leaf_at(tree, x, y, Whole(end), Whole(end))
+            found[other, 1 - across] |= boxes[other, 1 - across, 1] - boxes[other, 1 - across, 0] > high - low
+    return found

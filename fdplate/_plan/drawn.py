@@ -14,7 +14,7 @@ from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
 from fdplate._plan import corners, network, shapes
 from fdplate._plan.corners import Junction, Ray
-from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, TORSION, UNBONDED, VOID, Wall
+from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, UNBONDED, VOID, Wall
 from fdplate._plan.network import Step
 from fdplate._plan.paths import SAG, Extent, Path, Point, as_point
 from fdplate._plan.plan import Crossing, Face, Plan
@@ -355,6 +355,20 @@ class DrawnPlan(Plan):
         free = ((left == VOID) != (right == VOID)) & (self.flags & (HELD | CLAMPED) == 0)
         steps = (left != right) & (np.minimum(left, right) > VOID)
         return [self.arms[k] for k in np.flatnonzero(free)], [self.arms[k] for k in np.flatnonzero(steps)]
+
+    @cached_property
+    def momentless_arms(self) -> Ints:
+        """The free and simple edges and the hinges, but for those on which a load or a column may put a couple."""
+        model, found = self.model, (self.beside.min(axis=1) == VOID) | (self.flags & HINGE > 0)
+        found &= ~self.bare & (self.flags & (CLAMPED | ROTATION_SPRING | TORSION) == 0)
+        for load in model.loads:
+            if load.type == "edge_moment":
+                found[[step.arm for step in self.routes[f"edges.{load.edge}"].steps]] = False
+        turning: list[Any] = [each.support for each in self.columns if each.support._holds_rotation]
+        for each in turning + [load for load in model.loads if load.type == "point" and any(load._couples)]:
+            if not all(each.size):
+                found[self.arms_at(*each.at)] = False
+        return np.flatnonzero(found)
 
     @cached_property
     def owners(self) -> dict[int, dict[int, Wall]]:

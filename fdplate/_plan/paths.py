@@ -14,7 +14,7 @@ from fdplate._model.outlines import follows_an_axis
 Point = tuple[float, float]
 Extent = tuple[tuple[float, float], tuple[float, float]]
 # The most that a chord turns by, in radians, and that it leaves its arc, as a share of the arc's length or radius.
-CHORD, SAG = 0.01, 1e-5
+CHORD, SAG = 0.0025, 1e-6
 # An arc that turns by less than this many radians is a typing error.
 _FLATTEST = 1e-6
 

@@ -126,10 +126,10 @@ class Surroundings:
         return np.where(self.rough, ROUGH, np.where(mild | (self.grid.leaves.cells < FINE).any(axis=1), MILD, SMOOTH))
 
     @cached_property
-    def momentless(self) -> tuple[Ints, Ints]:
-        """The nodes on free and simple edges and on hinges, each with the column of the moment that is zero there."""
-        nodes, axes = self.grid.momentless()
-        return nodes, COLUMN["mx"] + axes
+    def momentless(self) -> tuple[Ints, Floats]:
+        """The nodes on free and simple edges and on hinges, and the mx, my and mxy of a unit moment across those."""
+        nodes, normals = self.grid.momentless()
+        return nodes, np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
 
     @cached_property
     def rough(self) -> Bools:
@@ -156,13 +156,11 @@ class Estimate:
         found = self.coarse.on_nodes_of(self.grid)
         found -= self.fine.on_nodes
         # Where a moment must vanish, its error is known. It stands in if the difference would suggest less.
-        nodes, columns = self.surroundings.momentless
-        known = (
-            _BETWEEN_NODES
-            * self.fine.on_nodes[nodes, columns]
-            / self.surroundings.safety[self.grid.nodes.leaves[nodes]]
-        )
-        found[nodes, columns] = np.where(np.abs(known) > np.abs(found[nodes, columns]), known, found[nodes, columns])
+        (nodes, unit), moments = self.surroundings.momentless, found[:, _COLUMNS["moment"]]
+        across = (self.fine.on_nodes[nodes, _COLUMNS["moment"]] * unit) @ [1, 1, 2]
+        known = unit * (_BETWEEN_NODES * across / self.surroundings.safety[self.grid.nodes.leaves[nodes]])[:, None]
+        row, column = np.nonzero(np.abs(known) > np.abs(moments[nodes]))
+        moments[nodes[row], column] = known[row, column]
         return found
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._equations.compact import Equations
 from fdplate._grid.grid import Grid, Points, Sides, U, V
-from fdplate._jit import Floats, Ints
+from fdplate._jit import Floats
 from fdplate._solution import centre, recovery
 from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
 
@@ -63,7 +63,7 @@ class State:
     def on_nodes_of(self, finer: Grid) -> Floats:
         """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
         meshes = meshes_of(finer, self.grid)
-        return self._evaluate(finer.nodes, meshes, finer.leaves.sections[finer.nodes.leaves])
+        return self._evaluate(finer, finer.nodes, meshes)
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """w at points of the plate."""
@@ -85,15 +85,16 @@ class State:
             return np.vstack([self.evaluate(points.part(each)) for each in parts])
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
         meshes = self.grid.by_points.get("meshes", places, lambda: Meshes.of_points(leaves, *places))
-        return self._evaluate(points, meshes, leaves.sections[points.leaves], across)
+        return self._evaluate(self.grid, points, meshes, across)
 
     def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
         """Kirchhoff's shear across lines that have these `normals`, and that curve towards them by `bends`."""
         table = self.evaluate(points, 1j * normals)
         return np.asarray(table[:, COLUMN["vx"]] + bends * from_curving(table, normals))
 
-    def _evaluate(self, points: Points, meshes: Meshes, sections: Ints, across: Any = None) -> Floats:
-        grid, plan = self.grid, self.grid.plan
+    def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Any = None) -> Floats:
+        """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
+        grid, plan, sections = self.grid, self.grid.plan, home.leaves.sections[points.leaves]
         found = recovery.derivatives(self.data, grid.leaves, meshes)
         if self.curvatures is not None:
             of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
@@ -106,17 +107,17 @@ class State:
         if plan.membrane:
             du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in (U, V))
             found = np.hstack([found, recovery.membrane(du, dv, points.x, points.y, sections, plan.section_table)])
-            self._add_couples(found, points, sections)
+            self._add_couples(found, home, points)
         return found
 
-    def _add_couples(self, found: Floats, points: Points, sections: Ints) -> None:
+    def _add_couples(self, found: Floats, home: Grid, points: Points) -> None:
         """A traction on the top face is also a spread couple, which the shears carry."""
-        plan = self.grid.plan
+        plan, sections = home.plan, home.leaves.sections[points.leaves]
         for load in plan.model.loads:
             if load.type != "horizontal":
                 continue
             # A point on the side of the loaded area counts with the leaf that it is read in.
-            x, y = self.grid.just_inside(points)
+            x, y = home.just_inside(points)
             lever = plan.thickness_at(x, y, sections) / 2 * self.factors.get(load.case.casefold(), 0.0)
             for at, limits in ((x - plan.skew * y, load.x), (y, load.y)):
                 lever *= (limits[0] <= at) & (at <= limits[1]) if limits else 1.0

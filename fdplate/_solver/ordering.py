@@ -12,6 +12,8 @@ from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE, Terms
 SMALLEST_GROUP = 120
 # A term that joins the layers ties all its data, and one beside a cut only the two rows nearest to it.
 JOINING_WEIGHT = 4
+# A cut that goes round a term follows about so many of its sides.
+DETOUR = 1.5
 
 
 class Dissection(NamedTuple):
@@ -67,10 +69,10 @@ def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) 
             opened = closed = 0
             for place in range(lowest, highest + 1):
                 closed += closing[place]
-                # A cut may cross no term. The side with larger leaves has the unknowns on it.
-                if 0 < closed == opened < total:
-                    shared = joining if axis == 2 else min(opening[place], closing[place])
-                    cost = (shared + 0.5) / (closed * (total - closed))
+                if 0 < opened < total:
+                    # The side with larger leaves has the unknowns on the cut, which goes round the terms in its way.
+                    beside = min(opening[place], closing[place]) + DETOUR * (opened - closed)
+                    cost = ((joining if axis == 2 else beside) + 0.5) / (opened * (total - opened))
                     if cost < best:
                         best, best_axis, best_place = cost, axis, place
                 opened += opening[place]
