@@ -61,5 +61,9 @@ class Turn:
             "my": {"mx": s * s, "my": c * c, "mxy": -2 * c * s},
             "mxy": {"mx": -c * s, "my": c * s, "mxy": c * c - s * s},
         }.get(quantity, {quantity: 1.0})
-        parts = [(share * getattr(point, key), abs(share) * getattr(point.error, key)) for key, share in shares.items() if share]
+        parts = [
+            (share * getattr(point, key), abs(share) * getattr(point.error, key))
+            for key, share in shares.items()
+            if share
+        ]
         return tuple(np.sum(parts, axis=0))

@@ -183,7 +183,10 @@ class CutEquations(Equations):
         grid, stretches = self.grid, self.grid.stretches
         bare = np.flatnonzero(grid.plan.bare[stretches.arms])
         leaves, (bending, axial) = stretches.banks[bare, 0], grid.plan.beam_rigidities[stretches.arms[bare]].T
-        size, weights = grid.extents[leaves, :1], _ABOVE_ROUNDING * grid.tightness * np.tile(grid.rule.whole, (len(leaves), 1, 1))
+        size, weights = (
+            grid.extents[leaves, :1],
+            _ABOVE_ROUNDING * grid.tightness * np.tile(grid.rule.whole, (len(leaves), 1, 1)),
+        )
         orders = ((2, 0), (0, 2), (1, 1), (1, 0), (0, 1))
         products = [Product(1.0, (x, x), (y, y)) for x, y in orders]
         powers = size ** np.array([2.0 * sum(each) - 5 for each in orders])

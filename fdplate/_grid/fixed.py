@@ -79,7 +79,8 @@ def coarsest_grid(structure: Structure) -> Grid:
         wanted = [Limit(*plan.extent[0], *plan.extent[1], size, size, 1.0)]
         for path in plan.hinge_paths:
             wanted += [
-                Limit(z.real, z.real, z.imag, z.imag, path.length / 8, path.length / 8, 1.0) for z in (path.start, path.end)
+                Limit(z.real, z.real, z.imag, z.imag, path.length / 8, path.length / 8, 1.0)
+                for z in (path.start, path.end)
             ]
         return replace(division, tree=division.grown(structure.roots, wanted) or structure.roots).coarse_grid
     # A straight motion is exact on any grid. An arc needs a few nodes to show that it is not straight.

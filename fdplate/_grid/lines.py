@@ -38,7 +38,7 @@ def nearest(lines: list[float], value: float) -> int:
 
 def place(model: Model, limits: Extent, columns: Sequence[Column], *, even: bool) -> list[list[float]]:
     """The sorted lines that cut each axis, from edge to edge, for an `even` grid or for a refined one."""
-    lines = [_merge(_structure(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
+    lines = [_merge(of_members(model, axis), limits[axis], "xy"[axis]) for axis in (0, 1)]
     if model._closed:
         # No polynomial follows a rigid tilt much further round.
         lines[1] = with_room(lines[1], [45.0 * k for k in range(1, 8)], 10.0)
@@ -99,7 +99,8 @@ def shared(each: list[list[float]], gap: float) -> list[float]:
     return with_room([each[0][0], each[0][-1]], sorted({line for own in each for line in own}), gap)
 
 
-def _structure(model: Model, axis: int) -> list[tuple[float, str]]:
+def of_members(model: Model, axis: int) -> list[tuple[float, str]]:
+    """The coordinates at which walls, beams, hinges, openings and regions need a line, each with its entry."""
     found = []
     for table in ("supports", "beams", "hinges", "openings", "regions"):
         for index, item in enumerate(getattr(model, table)):

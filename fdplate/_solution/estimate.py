@@ -123,7 +123,8 @@ class Surroundings:
         if not self.graded:
             return np.full(len(self.rough), UNGRADED)
         mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
-        return np.where(self.rough, ROUGH, np.where(mild | (self.grid.leaves.cells < FINE).any(axis=1), MILD, SMOOTH))
+        mild |= (self.grid.leaves.cells < FINE).any(axis=1)
+        return np.where(self.rough, ROUGH, np.where(mild, MILD, SMOOTH))
 
     @cached_property
     def momentless(self) -> tuple[Ints, Floats]:

@@ -42,7 +42,7 @@ Outcome = TypeVar("Outcome", bound=Rated)
 
 
 class Planning(Protocol):
-    """What `refine` needs of a `Planner`. That of a tank divisions all its faces at once."""
+    """What `refine` needs of a `Planner`. That of a tank divides all its faces at once."""
 
     def first(self, tol: float) -> Any: ...
 
@@ -119,7 +119,7 @@ class Planner:
 def refine(
     planner: Planning, solve: Callable[[Any, Outcome | None], Outcome], tol: float, progress: Progress | None = None
 ) -> Outcome:
-    """Division, solve, estimate and division again, until the error meets `tol` or cannot fall further.
+    """Divide, solve, estimate and divide again, until the error meets `tol` or cannot fall further.
 
     `solve` takes a division, and the best outcome so far.
     """
