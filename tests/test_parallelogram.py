@@ -158,7 +158,7 @@ def test_a_sized_wheel_is_its_load():
 
 def test_the_peak_reaction_is_a_mean_at_the_obtuse_corner():
     model = skew_plate(30, design={"width": 0.5})
-    y = np.linspace(1e-9, 4 - 0.5 * math.cos(math.radians(30)), 801)
+    y = np.linspace(1e-5, 4 - 0.5 * math.cos(math.radians(30)), 801)
     along = fp.solve(model, tol=1e-5).reaction_along("left", y)
     rest, doubt = np.trapezoid([along.force, along.error], y) / math.cos(math.radians(30))
     for options in ({}, {"cells": 24}):
@@ -177,8 +177,6 @@ def test_an_obtuse_corner_is_singular_and_its_extreme_is_a_mean():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"edges": {"left": "C", "top": "guided"}}, "edges.top: a guided edge is not supported on a parallelogram"),
-        ({"hinges": [{"start": (3, 0), "end": (3, 4)}]}, r"hinges\[0\].end: the line is parallel to no edge"),
         ({"loads": [{"type": "point", "P": 1, "at": (0.5, 3)}]}, r"loads\[0\].at.*0.5, 3"),
         ({"plate": {"shape": "parallelogram", "a": 1, "b": 1, "skew": 61} | SLAB}, "plate.skew.*60"),
     ],

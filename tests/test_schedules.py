@@ -140,6 +140,6 @@ def test_the_published_schema_is_current_and_fits_the_examples(run):
     assert schema == json.loads((Path(__file__).parents[1] / "docs" / "model.schema.json").read_text())
     for name in examples.names():
         jsonschema.validate(tomllib.loads(examples.path_of(name).read_text(encoding="utf-8")), schema)
-    for wrong in ({"plate": {"aa": 1}}, {"loads": [{"type": "patch", "q": 1}]}, {"edges": {"left": "clampd"}}):
+    for wrong in ({"plate": {"aa": 1}}, {"loads": [{"type": "patch", "x": [0, 1]}]}, {"edges": {"left": "clampd"}}):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(wrong, schema)

@@ -224,7 +224,7 @@ class Result(Solution):
 
 
 class BeamResult:
-    """One beam of a result. Its stations are coordinates on the axis that it runs along, or distances from its start."""
+    """One beam of a result. Its stations are coordinates on the axis that it runs along, or else distances."""
 
     def __init__(self, answer: Answer, index: int) -> None:
         self._answer, self._index = answer, index

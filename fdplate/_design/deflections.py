@@ -43,7 +43,7 @@ def _rows(set_out: SettingOut, group: Loadings) -> list[Row]:
 
 
 def _on_to_slab(set_out: SettingOut, points: Floats) -> Floats:
-    """[bay, axis, point]: a point beside its bay's slab moves to the nearest edge, where the largest deflection often is."""
+    """[bay, axis, point]: a point beside the slab moves to the nearest edge, which often deflects most."""
     plan = set_out.plan
     for bay, own in zip(set_out.bays, points, strict=True) if plan.model.openings or not plan.model._on_axes else ():
         slab = plan.slab.intersection(through_corners(box_corners(bay.box))) if bay.polygon is None else bay.polygon

@@ -31,8 +31,9 @@ _PIECE_OF_AN_ARC = 0.2
 
 
 class _Profile(NamedTuple):
-    """An action at the points `x`, `y` that lie an `offset` beside the `stations` of a `wall`. It is `shares` times the plate's quantities.
+    """An action at the points `x`, `y` that lie an `offset` beside the `stations` of a `wall`.
 
+    It is `shares` times the plate's quantities.
     A reaction has no shares. ``means[k, point]`` weigh it over the whole wall, and then over the design width beside
     each singular point, between the stations ``windows[k - 1]``. Only points that are `clear` of those may be a peak.
     """

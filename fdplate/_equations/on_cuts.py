@@ -16,7 +16,7 @@ from fdplate._equations.spread import Weights
 from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import U, V, W
 from fdplate._grid.segments import gauss, leaf_functions
-from fdplate._jit import Ints
+from fdplate._jit import Floats, Ints
 from fdplate._plan import corners
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, Column, Wall
 from fdplate._plan.paths import as_point
@@ -82,7 +82,7 @@ class CutEquations(Equations):
         self._terms += [each.springs for each in self.clamps]
 
     def _smooth_cut_leaves(self) -> None:
-        """A rough polynomial can all but vanish on the slab of a leaf, and the rounding of springs would then decide it.
+        """A rough polynomial can all but vanish on the slab of a leaf. The rounding of springs would then decide it.
 
         A little stiffness against fourth differences prevents that, and is next to nothing to a smooth solution.
         """
@@ -212,6 +212,19 @@ class CutEquations(Equations):
             turn = points.mean(lambda leaves, share: slits.slope(leaves, share * points.normals))
             stiffness = wall.k_rotation * points.lengths + clamped * stiff.slope
             self.clamps.append(Hold(wall, points, slits.springs(grid, points.places, turn, stiffness)))
+        if not wall.sense:
+            self._level_at_beams(wall, points.part(held), stiff.slope[held])
+
+    def _level_at_beams(self, wall: Wall, points: OnSlits, stiffness: Floats) -> None:
+        """A beam can bring a couple that would tilt the wall along its own line. Springs against w give way to that."""
+        grid, plan = self.grid, self.grid.plan
+        joints = plan.nodes[np.unique(plan.ends[plan.flags & (BEAM | HELD) == BEAM])]
+        at_beam = (np.abs(points.places[:, None] - joints) <= plan.snap[0]).any(axis=1) & (points.lengths == 0)
+        if at_beam.any():
+            # Turned, so that their normals run along the wall.
+            ends = points.part(at_beam)._replace(tangents=1j * points.tangents[at_beam])
+            tilt = ends.mean(lambda leaves, share: slits.slope(leaves, share * ends.normals))
+            self.clamps.append(Hold(wall, ends, slits.springs(grid, ends.places, tilt, stiffness[at_beam])))
 
     @cached_property
     def _kinks(self) -> dict[int, float]:

@@ -114,15 +114,22 @@ class CutGrid(Grid):
         return self.leaves.steps * self.cells
 
     def smooth_sizes(self, places: Any) -> Floats:
-        """About the size of the leaves at points x + iy. It grows steadily with the distance from the nearest spot."""
-        spots, sizes = self._sizes_at_spots
-        return _least_cone(np.ascontiguousarray(places), spots, sizes, float(self.extents[self.solid[:-1]].max()))
+        """About the size of the leaves at points x + iy. It grows steadily with the distance from the smallest."""
+        return _least_cone(np.ascontiguousarray(places), *self._smallest_leaves)
 
     @cached_property
-    def _sizes_at_spots(self) -> tuple[Any, Floats]:
+    def _smallest_leaves(self) -> tuple[Any, Floats, float]:
+        """The places and sizes of those at the spots, and of others on slits that are far smaller than these explain.
+
+        Last comes the size of the largest leaf.
+        """
         x, y = np.reshape([spot.at for spot in self.structure.roughness.spots], (-1, 2)).T.copy()
         around = leaves_around(self.tree, x, y, np.zeros((2, 2))).reshape(-1, 4)
-        return x + 1j * y, np.ptp(self.tree.boxes[around], axis=3).max(axis=2).min(axis=1)
+        sides, largest = np.ptp(self.tree.boxes, axis=2).max(axis=1), float(self.extents[self.solid[:-1]].max())
+        spots, sizes, on_slits = x + 1j * y, sides[around].min(axis=1), np.unique(self._clipped.nodes)
+        middles = self.tree.boxes[on_slits].mean(axis=2) @ np.array([1, 1j])
+        small = 4 * sides[on_slits] < _least_cone(middles, spots, sizes, largest)
+        return np.append(spots, middles[small]), np.append(sizes, sides[on_slits][small]), largest
 
     def larger_bank(self, stretches: Ints) -> Ints:
         """The leaf in which each stretch is read best."""

@@ -51,7 +51,7 @@ class Parts(NamedTuple):
 
 
 class Borders(NamedTuple):
-    """Where `parts` reach the `sides` of their leaves, between ``bounds[row, end]``, and what `kinds` of line lie there.
+    """Where `parts` reach the `sides` of their leaves, between ``bounds[row, end]``, and the `kinds` of line there.
 
     A side is numbered 2·(the axis across it) + its end.
     """

@@ -178,7 +178,7 @@ class Division:
                     wanted.append(self._at(spot, self.least_at(spot), levels))
         if self.is_cut:
             # A side that hangs is no better than its master.
-            halve |= trees.masters_of(self.tree, halve.any(axis=1))
+            halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
         tree = self.grown(self.tree, wanted, halve, most // FINE**2)
         found = tree and replace(self, tree=tree, matched=None)
         return found if found and found.size <= most else None

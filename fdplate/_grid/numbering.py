@@ -24,7 +24,7 @@ _LEAF, _PLACE, _ALONG, _MASTER, _START, _STRIDE = range(6)
 
 
 class Panels(NamedTuple):
-    """``of_leaf[leaf]`` is the panel that a leaf lies in, and ``of_node[node]`` the leaf of a node of the tree, or -1."""
+    """``of_leaf[leaf]`` is the panel of a leaf, and ``of_node[node]`` the leaf of a node of the tree, or -1."""
 
     of_leaf: Ints
     of_node: Ints

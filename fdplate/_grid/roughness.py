@@ -41,8 +41,8 @@ def find_roughness(plan: Plan, span: float) -> Roughness:
             found.spots.extend(Spot(*end, Severity.ROUGH, "corner of a point support") for end in ends)
             if couple or not seat.reach:
                 found.spots.extend(_at_point(plan, seat.at, "point support", None, couple))
-    for load in plan.model.loads:
-        found.extend(_of_load(plan, load))
+    for index, load in enumerate(plan.model.loads):
+        found.extend(_of_load(plan, load, f"loads[{index}]"))
     return found._replace(spots=_with_scales(plan, list(dict.fromkeys(found.spots)), span))
 
 
@@ -88,17 +88,17 @@ def _in_plane(plan: Plan) -> list[Spot]:
     return found
 
 
-def _of_load(plan: Plan, load: Any) -> Roughness:
+def _of_load(plan: Plan, load: Any, field: str) -> Roughness:
     case = load.case.casefold()
     if load.type == "point" and any(load._couples) and not any(load.size):
         severity = Severity.SINGULAR if plan.flags_at(*load.at) & TORSION else Severity.SEVERE
-        return Roughness([Spot(*load.at, severity, "point load", case)], [], [])
+        return Roughness([Spot(load.at[0], load.at[1], severity, "point load", case)], [], [])
     if load.type == "point" and (load.P or any(load._couples)):
         return _of_force(plan, load, "point load", case, couple=any(load._couples))
     if load.type == "patch" and load.q:
         return _of_area(plan, load, "patch load", case)
     if load.type == "line" and any(both(load.p)) and not load.along:
-        return _of_line(plan, load, case)
+        return _of_line(plan, load, case).plus(_across_members(plan, field, case))
     if load.type == "temperature":
         return Roughness(_moment_mismatch(plan, None, "corner under a temperature load", case), [], [])
     if load.type == "edge_moment":
@@ -114,6 +114,15 @@ def _of_line(plan: Plan, load: LineLoad, case: str) -> Roughness:
     along = [k for k in (0, 1) if abs(load.start[k] - load.end[k]) <= 3 * plan.snap[k]]
     followed = isinstance(plan, DrawnPlan) or any(plan.follows(k, load.start[k]) for k in along)
     return Roughness(spots, [] if followed else [Ridge(load.start, load.end, case)], [])
+
+
+def _across_members(plan: Plan, field: str, case: str) -> list[Spot]:
+    """Where a line load crosses a beam, a wall, a hinge or a step."""
+    if not isinstance(plan, DrawnPlan):
+        return []
+    inner = [plan.ends[step.arm, int(step.forwards)] for step in plan.routes[field].steps[:-1]]
+    crossings = [as_point(plan.nodes[node]) for node in inner if node not in plan.junction_of_node]
+    return [Spot(x, y, Severity.ROUGH, "crossing of a line load", case) for x, y in crossings]
 
 
 def _at_point(plan: Plan, at: Point, cause: str, case: str | None, couple: bool) -> list[Spot]:

@@ -19,7 +19,7 @@ _OFF_MIDDLE = 0.3003
 
 
 class Tree(NamedTuple):
-    """The first nodes, its roots, are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
+    """The first nodes are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
 
     A node that is `halved` along one axis or both has two or four children from ``child[node]``, y fastest. A leaf
     has the child -1. `panel` is the panel that a node lies in, and ``depth[node, axis]`` how often that was halved.
@@ -56,8 +56,9 @@ _LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y, _SIZE_X, _SIZE_Y, _GROWTH, _LEVELS = range(len
 
 
 class Splitting(NamedTuple):
-    """How a leaf is measured, and where it is split. `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
+    """How a leaf is measured, and where it is split.
 
+    `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
     Only panels marked `live` are halved. A leaf becomes slender below the share `slender_below` of its limit.
     ``marks[axis, rank]`` are sorted coordinates to split at, rather than in the middle, and end with infinity.
     """

@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -314,7 +315,7 @@ class DrawnPlan(Plan):
             (float(end), int(signs[beside])) for end, beside in ((0, 1), (1, -2)) if not signs[-end] and signs[beside]
         ]
         off = np.flatnonzero(signs)
-        for before, after in zip(off[:-1], off[1:], strict=True):
+        for before, after in pairwise(off):
             if signs[before] != signs[after]:
                 way = heights[before] / (heights[before] - heights[after])
                 found.append((float(shares[before] + way * (shares[after] - shares[before])), 0))

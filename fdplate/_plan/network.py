@@ -13,6 +13,8 @@ from fdplate._plan.paths import Path, as_point
 
 # Coordinates that differ by less than this share of the tolerance are made equal, so that a line stays on its axis.
 _ROUNDING = 1e-5
+# A line that leaves the direction of an axis by less than this share of the tolerance is laid along that.
+_ASKEW = 0.02
 
 
 class Step(NamedTuple):
@@ -50,6 +52,7 @@ def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance:
     ends = np.array([(line.start, line.end) for line in lines]).ravel()
     nodes, of_end = _merged(ends, tolerance)
     of_end = of_end.reshape(-1, 2)
+    nodes = _squared(nodes.real, of_end, tolerance) + 1j * _squared(nodes.imag, of_end, tolerance)
     for _ in range(3):
         before, nodes = nodes, _on_to_lines(nodes, lines, of_end, int(of_end[:fixed].max()) + 1, tolerance)
         if np.abs(nodes - before).max() < _ROUNDING * tolerance:
@@ -99,6 +102,14 @@ def _aligned(values: Any, tolerance: float) -> Any:
     np.minimum.at(earliest, group, order)
     found = np.empty(len(values))
     found[order] = values[earliest[group]]
+    return found
+
+
+def _squared(values: Any, of_end: Ints, tolerance: float) -> Any:
+    """One coordinate of the nodes. A line that is all but parallel to an axis would cut hairs off the leaves."""
+    found, ends = values.copy(), np.unique(of_end[np.ptp(values[of_end], axis=1) < _ASKEW * tolerance])
+    if len(ends):
+        found[ends] = _aligned(values[ends], _ASKEW * tolerance)
     return found
 
 

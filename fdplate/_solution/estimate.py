@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._equations.pressures import sampling
+from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.divisions import COARSE, FINE
 from fdplate._grid.grid import Grid, Points
 from fdplate._grid.spots import Roughness
@@ -123,8 +124,13 @@ class Surroundings:
         if not self.graded:
             return np.full(len(self.rough), UNGRADED)
         mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
-        mild |= (self.grid.leaves.cells < FINE).any(axis=1)
+        mild |= (self.grid.leaves.cells < FINE).any(axis=1) | self.cut
         return np.where(self.rough, ROUGH, np.where(mild, MILD, SMOOTH))
+
+    @property
+    def cut(self) -> Bools:
+        """The leaves that the plan cuts. Their nodes sample the error unevenly, and it is largest on the cut."""
+        return ~self.grid.regular if isinstance(self.grid, CutGrid) else np.zeros(len(self.rough), dtype=bool)
 
     @cached_property
     def momentless(self) -> tuple[Ints, Floats]:
@@ -283,7 +289,8 @@ class Estimate:
         """[point, quantity]: the error, which is infinite at singular points. vx may be across a `slanting` line."""
         grid, orders = self.grid, _ORDERS[: len(self._by_column)]
         near = grid.nodes_around(points)
-        kindred = np.where(self.surroundings.rough[points.leaves, None], KINDRED_IF_ROUGH, KINDRED)
+        uneven = self.surroundings.rough | self.surroundings.cut
+        kindred = np.where(uneven[points.leaves, None], KINDRED_IF_ROUGH, KINDRED)
         found = np.maximum(np.abs(self._differences[near]).max(axis=1), kindred * self._in_leaves[points.leaves])
         found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
         # A third derivative gains an order less from the cells.

@@ -122,8 +122,8 @@ def resultants(
 ) -> None:
     """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place. `of` is each point's section.
 
-    `strain` is the thermal strain of the bottom face less that of the top. If any `lines` are given, vx is the shear across
-    a line in the direction ``lines[point, axis]``, and not across one along y.
+    `strain` is the thermal strain of the bottom face less that of the top. If any `lines` are given, vx is the
+    shear across a line in the direction ``lines[point, axis]``, and not across one along y.
     """
     for p in range(len(xs)):
         s = of[p]

@@ -52,7 +52,7 @@ class Planning(Protocol):
 
 
 class Planner:
-    """Makes the divisions for one search, of at most `most` unknowns. The other options are those of `first_division`."""
+    """Makes the divisions for one search, of at most `most` unknowns. The other options go to `first_division`."""
 
     def __init__(
         self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None

@@ -4,6 +4,7 @@ S is +1, but -1 for an unknown force. A force is eliminated first in its front, 
 Only the upper triangle of a front is used.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,9 @@ from fdplate._solver.ties import Ties
 # A rigid support is factorised as a spring that is the inverse of this times as stiff as what it holds. The
 # corrections of the solution remove the difference.
 _GIVE = 1e-6
+# Rounding can make a pivot negative where stiff springs act on a sliver. The diagonal is then raised by the first of
+# these shares that helps. The corrections remove that difference too.
+_SHIFTS = (0.0, 1e-14, 1e-12)
 # The springs of a group are added so many at a time.
 _ROWS = 32
 _DATA = WINDOW * WINDOW
@@ -46,7 +50,8 @@ class SymmetricFactorisation:
         self.unknowns, self._is_force = fronts.unknowns, is_force[fronts.unknowns]
         # For each group, the rows of its own unknowns in Lᵀ.
         self._blocks, pivots = np.empty(fronts.offsets[-1]), np.zeros(len(self.unknowns))
-        if not _factorise(parts, ties, tree, fronts, self._is_force, self._blocks, pivots, workspace()):
+        factorise = partial(_factorise, parts, ties, tree, fronts, self._is_force, self._blocks, pivots, workspace())
+        if not any(map(factorise, _SHIFTS)):
             raise RoundingError
         self.scale = 1 / pivots
 
@@ -203,6 +208,7 @@ def _factorise(
     blocks: Floats,
     pivots: Floats,
     space: Workspace,
+    shift: float,
 ) -> bool:
     """False if rounding has made a pivot negative."""
     unknowns, place, starts, border_starts, borders, offsets, children = fronts
@@ -227,6 +233,8 @@ def _factorise(
                 flat[k] = 0.0
         for k in range(tree.first[g], tree.last[g]):
             _add_site(parts, tree.order[k], ties, slots, room, front, space)
+        for k in range(size):
+            front[k, k] *= 1 + shift
         for child in children[g]:
             if child < 0:
                 continue
