@@ -17,7 +17,7 @@ from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import U, V, W
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Floats, Ints
-from fdplate._plan import corners
+from fdplate._plan import corners, kinks
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, Column, Wall
 from fdplate._plan.paths import as_point
 from fdplate._solver.springs import Links, Readings, Springs
@@ -228,9 +228,9 @@ class CutEquations(Equations):
 
     @cached_property
     def _kinks(self) -> dict[int, float]:
-        """By node, as `corners.kink_stiffness` gives them. A support that can let go holds no tilt."""
+        """By node, as `kinks.stiffness` gives them. A support that can let go holds no tilt."""
         plan = self.grid.plan
-        found = {node: corners.kink_stiffness(each) for node, each in plan.junction_of_node.items()}
+        found = {node: kinks.stiffness(each) for node, each in plan.junction_of_node.items()}
         return {
             node: stiffness
             for node, stiffness in found.items()

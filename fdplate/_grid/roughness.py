@@ -10,8 +10,8 @@ from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, Ridge, Roughness, Spot, Step
 from fdplate._model.fields import both
 from fdplate._model.loads import LineLoad
-from fdplate._plan import footprints, shapes
-from fdplate._plan.corners import Junction, Severity, kink_stiffness
+from fdplate._plan import footprints, kinks, shapes
+from fdplate._plan.corners import Junction, Severity
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, CLAMPED, HELD, TORSION
 from fdplate._plan.paths import Extent, Point, as_point
@@ -54,7 +54,7 @@ def _spot_at(plan: Plan, junction: Junction) -> Spot:
     if not plan.linear and plan.lets_go_at(*spot.at):
         # A corner that lifts is a free one.
         spot = spot._replace(severity=max(spot.severity, Severity.ROUGH))
-    if isinstance(plan, DrawnPlan) and kink_stiffness(junction) is not None:
+    if isinstance(plan, DrawnPlan) and kinks.stiffness(junction) is not None:
         return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.2), share=0.1)
     if isinstance(plan, DrawnPlan) and junction.exponent < _SHARP:
         return spot._replace(order=2 * max(junction.exponent, 0.1))

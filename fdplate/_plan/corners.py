@@ -7,25 +7,19 @@ on all the lines (Williams, 1952). The smallest says how severe the point is.
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Legendre, Polynomial
 
-from fdplate._jit import Floats
+from fdplate._plan.fans import Sector, least_exponent
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED
 from fdplate._plan.sections import Section
 
 HELD_CORNER, CLAMPED_FREE = "held corner", "clamped-free corner"
 # Lines that turn by less than this many radians run straight on.
 STRAIGHT = 1e-6
-# Two simple supports that turn by less than this make a kink.
-_KINK = math.radians(40)
-# f is a polynomial of degree 7 on sectors of at most this angle. A much narrower one would spoil the matrices.
-_WIDEST, _NARROWEST = math.radians(100), math.radians(3)
-# An exponent this close to a whole number belongs to a polynomial, which is smooth.
-_WHOLE = 2e-3
+# A much narrower sector would spoil the matrices of a fan.
+_NARROWEST = math.radians(3)
 
 
 class Severity(IntEnum):
@@ -62,23 +56,12 @@ class Junction(NamedTuple):
         return _all_flags(self.rays)
 
 
-class _Sector(NamedTuple):
-    """What the rule needs of a ray, and of the slab up to the next. Its `rigidity` is 0 where there is none."""
-
-    held: bool
-    clamped: bool
-    hinged: bool
-    angle: float
-    rigidity: float
-    nu: float
-
-
 def junction(x: float, y: float, rays: Sequence[Ray]) -> Junction | None:
     """None where the lines merely pass. The `rays` come in the order of their angles."""
     rays = [ray for k, ray in enumerate(rays) if _is_a_line(ray, rays[k - 1])]
     if not any(ray.beside for ray in rays) or _passes(rays):
         return None
-    exponent = _least_exponent(_sectors(rays))
+    exponent = least_exponent(sectors_of(rays))
     severity = max(_severity_of(exponent), _least_severity(rays, exponent))
     return Junction(x, y, severity, _cause(rays, severity), exponent, tuple(rays))
 
@@ -169,7 +152,7 @@ def _corner_cause(edges: Sequence[Ray], angle: float, severity: Severity) -> str
     return HELD_CORNER if first & second & HELD else "corner"
 
 
-def _sectors(rays: Sequence[Ray], holding: int = HELD | BEAM) -> tuple[_Sector, ...]:
+def sectors_of(rays: Sequence[Ray], holding: int = HELD | BEAM) -> tuple[Sector, ...]:
     """Close enough to a point a beam is far stiffer than the slab, and holds its line as a wall does."""
     sections = [ray.beside for ray in rays if ray.beside]
     stiffest = max(section.mean_rigidity for section in sections)
@@ -182,126 +165,6 @@ def _sectors(rays: Sequence[Ray], holding: int = HELD | BEAM) -> tuple[_Sector, 
         section, clamping = ray.beside, CLAMPED | (TORSION if holding & BEAM else 0)
         rigidity, nu = (section.mean_rigidity / stiffest, section.D1 / section.mean_rigidity) if section else (0.0, 0.0)
         sizes = round(max(angle, _NARROWEST), 7), max(round(rigidity, 5), 1e-4 * bool(section)), round(nu, 3)
-        found.append(_Sector(bool(ray.flags & holding), bool(ray.flags & clamping), bool(ray.flags & HINGE), *sizes))
+        found.append(Sector(bool(ray.flags & holding), bool(ray.flags & clamping), bool(ray.flags & HINGE), *sizes))
     # Turned copies share one entry of the cache.
     return min(tuple(found[k:] + found[:k]) for k in range(len(found)))
-
-
-@cache
-def _shapes() -> tuple[Floats, Floats, Floats]:
-    """Points from 0 to 1, their weights, and [order, point, function]: four cubics of Hermite, and four bubbles."""
-    roots, weights = np.polynomial.legendre.leggauss(8)
-    cubics = [Polynomial(each) for each in ([1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1])]
-    bubbles = [Legendre.basis(degree, domain=[0, 1]).integ(2, lbnd=0) for degree in range(2, 6)]
-    places = (roots + 1) / 2
-    values = [[each.deriv(order)(places) for each in (*cubics, *bubbles)] for order in range(3)]
-    return places, weights / 2, np.transpose(values, (0, 2, 1))
-
-
-class _Fan(NamedTuple):
-    """Points round a junction at some `angles`, with ``values[order, point, unknown]`` of f and its derivatives.
-
-    ``moduli[point]`` turn the three curvatures into moments, times the `weights` of the points.
-    """
-
-    angles: Floats
-    weights: Floats
-    values: Floats
-    moduli: Floats
-
-    def curvatures(self) -> Floats:
-        """[power of μ, point, kind, unknown]: along r, across it, and the twist."""
-        f, slope, bend = self.values
-        return np.array([[0 * f, f + bend, 0 * f], [f, f, slope], [f, 0 * f, 0 * f]]).transpose(0, 2, 1, 3)
-
-
-def _fan(sectors: tuple[_Sector, ...]) -> _Fan:
-    places, weights, shapes = _shapes()
-    numbers: dict[object, int] = {}
-
-    def unknown(key: object, fixed: bool = False) -> int:
-        return -1 if fixed else numbers.setdefault(key, len(numbers))
-
-    def on_ray(k: int, side: int) -> list[int]:
-        ray = sectors[k % len(sectors)]
-        return [unknown(k % len(sectors), ray.held), unknown((k % len(sectors), side * ray.hinged), ray.clamped)]
-
-    parts, start = [], 0.0
-    for k, sector in enumerate(sectors):
-        count = math.ceil(sector.angle / _WIDEST) if sector.rigidity else 0
-        for part in range(count):
-            first = [unknown((k, part, order)) for order in (0, 1)] if part else on_ray(k, 1)
-            last = [unknown((k, part + 1, order)) for order in (0, 1)] if part + 1 < count else on_ray(k + 1, -1)
-            own = [unknown((k, part, "bubble", n)) for n in range(4)]
-            parts.append((sector, start + part * sector.angle / count, sector.angle / count, first + last + own))
-        start += sector.angle
-    values = np.zeros((3, len(parts), len(places), len(numbers) + 1))
-    for k, (_, _, angle, unknowns) in enumerate(parts):
-        for function, number in enumerate(unknowns):
-            scale = (angle if function in (1, 3) else 1.0) / angle ** np.arange(3)
-            values[:, k, :, number] += scale[:, None] * shapes[:, :, function]
-    moduli = [s.rigidity * np.array([[1, s.nu, 0], [s.nu, 1, 0], [0, 0, 2 - 2 * s.nu]]) for s, _, _, _ in parts]
-    lengths = np.concatenate([angle * weights for _, _, angle, _ in parts])
-    return _Fan(
-        np.concatenate([first + angle * places for _, first, angle, _ in parts]),
-        lengths,
-        values[..., :-1].reshape(3, len(lengths), -1),
-        np.repeat(moduli, len(places), axis=0) * lengths[:, None, None],
-    )
-
-
-def _work(fan: _Fan) -> Floats:
-    """[power of μ]: that of r^(1 + μ)·f on r^(1 - μ)·g. It vanishes for every g at an exponent."""
-    curvatures = fan.curvatures()
-    size = curvatures.shape[-1]
-    moments, found = fan.moduli @ curvatures, np.zeros((5, size, size))
-    for of_g, of_f in np.ndindex(3, 3):
-        found[of_g + of_f] += (-1) ** of_g * curvatures[of_g].reshape(-1, size).T @ moments[of_f].reshape(-1, size)
-    return found
-
-
-def _exponents(work: Floats) -> Any:
-    size = work.shape[1]
-    companion = np.eye(4 * size, k=size)
-    companion[-size:] = -np.linalg.solve(work[4], np.hstack(list(work[:4])))
-    return np.linalg.eigvals(companion)
-
-
-@lru_cache(maxsize=4096)
-def _least_exponent(sectors: tuple[_Sector, ...]) -> float:
-    found = _exponents(_work(_fan(sectors)))
-    rough = (found.real > 0) & (np.abs(found - np.round(found.real)) > _WHOLE)
-    return float(found.real[rough].min(initial=3.0))
-
-
-def kink_stiffness(found: Junction) -> float | None:
-    """Where two simple supports almost run straight on: the stiffness against tilting of the slab at that point.
-
-    The exact slope there is zero, but falls as r^μ with so small a μ that no leaf can follow it. A leaf that held
-    both lines would clamp the point. So the supports stop just short of it, and a spring stores the energy of the
-    exact solution within. That does not depend on how far they stop short. None at any other junction.
-    """
-    held = [ray for ray in found.rays if ray.flags & HELD]
-    if len(held) != 2 or found.flags & CLAMPED:
-        return None
-    if not STRAIGHT < abs(abs(held[0].angle - held[1].angle) - math.pi) < _KINK:
-        return None
-    stiffest = max(ray.beside.mean_rigidity for ray in found.rays if ray.beside)
-    return stiffest * _core_energy(_sectors(found.rays, HELD))
-
-
-@lru_cache(maxsize=4096)
-def _core_energy(sectors: tuple[_Sector, ...]) -> float:
-    fan = _fan(sectors)
-    work = _work(fan)
-    exponents = _exponents(work)
-    exponent = exponents.real[(exponents.real > 0) & (np.abs(exponents.imag) < 1e-9)].min(initial=1.0)
-    if exponent > 0.5:
-        return 0.0
-    powers = exponent ** np.arange(5)
-    f = np.linalg.svd(np.tensordot(powers, work, 1))[2][-1]
-    curvatures = np.tensordot(powers[:3], fan.curvatures(), 1) @ f
-    energy = np.einsum("pi,pij,pj->", curvatures, fan.moduli, curvatures) / (2 * exponent)
-    plane, roots = np.column_stack([np.cos(fan.angles), np.sin(fan.angles)]), np.sqrt(fan.weights)
-    tilt = np.linalg.lstsq(plane * roots[:, None], fan.values[0] @ f * roots)[0]
-    return float(energy / (tilt @ tilt))
