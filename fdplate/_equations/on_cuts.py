@@ -14,6 +14,7 @@ from fdplate._equations.footprints import Mean
 from fdplate._equations.slits import Entry, OnSlits
 from fdplate._equations.spread import Weights
 from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.divisions import COARSE
 from fdplate._grid.grid import U, V, W
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Floats, Ints
@@ -29,6 +30,8 @@ _VOID = 1e-11
 _ABOVE_ROUNDING = 1e-15
 # A part below this share of its leaf keeps more, since too little of the leaf's own stiffness is left to it.
 _SLIVER = 3e-4
+# About the share by which the spring at a kink errs. The coarse grid's is stiffer by it, so that the estimate sees it.
+_KINK_DOUBT = 1e-2
 
 
 class Hold(NamedTuple):
@@ -74,7 +77,7 @@ class CutEquations(Equations):
         for wall in plan.walls:
             self._add_wall(wall)
         for node, stiffness in self._kinks.items():
-            self._add_kink(node, stiffness)
+            self._add_kink(node, stiffness * (1 + _KINK_DOUBT * (self.grid.cells == COARSE)))
         if plan.membrane:
             self._anchor()
         self.springs = [Spring(hold.wall, hold.springs) for hold in self.holds if not hold.wall.sense]
