@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import twins
+from turning import FAR_AWAY, Turn
 
 import fdplate as fp
 
@@ -36,6 +37,14 @@ def floor(case: dict[str, Any]) -> dict[str, np.ndarray]:
     return measure(twin._replace(compare=lambda result: chain(twin.compare(result), twins.on_edges(result))), 1e-3)
 
 
+def outline(case: dict[str, Any]) -> dict[str, np.ndarray]:
+    return measure(twins.reference_twin(case), 1e-3)
+
+
+def turned(case: dict[str, Any], degrees: float) -> dict[str, np.ndarray]:
+    return measure(twins.turned_twin(case, Turn(degrees, FAR_AWAY)), 1e-3)
+
+
 def has_partial_wall(case: dict[str, Any]) -> bool:
     model = case["model"]
     ends = [wall[end] for wall in model.get("supports", []) if wall["type"] == "line" for end in ("start", "end")]
@@ -48,7 +57,8 @@ def figures(table: np.ndarray) -> tuple[float, float, float]:
     ratio = np.maximum(true - doubt, 0) / np.maximum(estimate, 1e-300)
     # Where the error is lost in the doubt of the exact value, there is nothing to divide by.
     clear = true > doubt
-    return float((ratio <= 1).mean()), float(ratio.max()), float(np.median(estimate[clear] / true[clear]))
+    median = np.median(estimate[clear] / true[clear]) if clear.any() else np.nan
+    return float((ratio <= 1).mean()), float(ratio.max()), float(median)
 
 
 def show(title: str, models: list[dict[str, np.ndarray]]) -> None:
@@ -74,6 +84,11 @@ def main() -> None:
         found = list(pool.map(partial(random_model, options.seed), range(options.models)))
         floors = [case for name in ("floors", "random_floors") for case in twins.reference_cases(name).values()]
         on_floors = list(pool.map(floor, floors))
+        outlines = [case for name in ("outlines", "random_outlines") for case in twins.reference_cases(name).values()]
+        rng, turnable = np.random.default_rng(options.seed), twins.turnable_floors().values()
+        turns = [(case, degrees) for case in turnable for degrees in (0.3, 30, 45, rng.uniform(0, 360))]
+        on_cut_grids = [*pool.map(outline, outlines), *pool.map(turned, *zip(*turns, strict=True))]
+    show(f"{len(outlines)} free outlines, and {len(turnable)} floors at four angles, far from the origin", on_cut_grids)
     show(f"{len(floors)} floors", on_floors)
     walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
     show(f"The {len(walled)} floors with a wall that ends inside", walled)

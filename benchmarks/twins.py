@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from turning import Turn
 
 import fdplate as fp
 from fdplate.crosscheck import fukuda, levy, naruoka, navier, okamura, yamasaki
@@ -347,6 +348,30 @@ def reference_twin(case: dict[str, Any]) -> Twin:
     return Twin(fp.Model.from_dict(case["model"]), compare)
 
 
+def turned_twin(case: dict[str, Any], turn: Turn) -> Twin:
+    """A reference floor on a drawing whose axes lie another way."""
+
+    def compare(result: Any) -> Iterator[Comparison]:
+        rows: dict[str, list[tuple[float, ...]]] = {}
+        for entry in case["expected"]:
+            if entry["quantity"] in KINDS:
+                kind, pair = KINDS[entry["quantity"]], turn.read(result, entry["quantity"], entry["at"])
+            else:
+                found = result.reaction_at(*turn.point(entry["at"]))
+                kind, pair = "reaction", (found.force, found.error.force)
+            rows.setdefault(kind, []).append((*pair, entry["value"], entry["uncertainty"]))
+        for kind, table in rows.items():
+            yield Comparison(kind, *np.array(table).T)
+
+    return Twin(fp.Model.from_dict(turn.model(case["model"])), compare)
+
+
+def turnable_floors() -> dict[str, dict[str, Any]]:
+    """The reference floors whose loads do not depend on the axes."""
+    cases = reference_cases("floors").items()
+    return {name: case for name, case in cases if all(load["type"] != "hydrostatic" for load in case["model"]["loads"])}
+
+
 def on_edges(result: Any) -> Iterator[Comparison]:
     """The moment across each simple or free edge of a rectangle, which must be zero."""
     model, shares = result.model, np.linspace(0.013, 0.987, 20)
@@ -358,7 +383,7 @@ def on_edges(result: Any) -> Iterator[Comparison]:
 
 
 def reference_cases(name: str = "plates") -> dict[str, dict[str, Any]]:
-    """The cases of "plates", "floors", "random_floors", "jobs", "skew" or "random_shapes"."""
+    """The cases of a file in `DATA`, such as "floors", "outlines" or "skew"."""
     return {case["id"]: case for case in read(name)["cases"]}
 
 

@@ -56,11 +56,11 @@ def over_plate(
 def _on_cut_leaves(
     grid: CutGrid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, void: Floats
 ) -> Areas:
-    sections, weights = grid.leaves.sections[chosen], grid.weights(chosen) + void * grid.rule.whole
-    if grid.plan.section_table[:, -2:].any():
-        x, y = grid.gauss_points(chosen)
-        # The profile goes on beyond the slab, but the stiffness must stay positive there.
-        weights *= np.maximum(grid.plan.profile_at(x, y, sections[:, None, None]), 1e-3) ** work[0][0].taper
+    sections, profile = grid.leaves.sections[chosen], np.ones(1)
+    if grid.plan.tapered:
+        profile = grid.plan.profile_at(*grid.gauss_points(chosen), sections[:, None, None]) ** work[0][0].taper
+    # The profile goes on beyond the slab, where it may fall below zero.
+    weights = grid.weights(chosen) * profile + void * grid.rule.whole * np.abs(profile)
     factors = np.array([[product.factor for product in each] for each in work])[sections]
     return with_weights(grid, chosen, weights, work[0], factors, rows, columns)
 

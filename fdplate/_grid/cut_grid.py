@@ -91,8 +91,11 @@ class CutGrid(Grid):
 
     @property
     def rule(self) -> quadrature.Rule:
-        """It is exact for the product of two of a leaf's polynomials, on any part of the leaf."""
-        return quadrature.rule(2 * self.cells + 5)
+        """It is exact on any part of a leaf for the product of two of its polynomials and the cube of a taper.
+
+        Some weights of a part are negative, so a lesser rule could give it a negative stiffness.
+        """
+        return quadrature.rule(2 * self.cells + 5 + 3 * self.plan.tapered)
 
     @cached_property
     def functions(self) -> Floats:

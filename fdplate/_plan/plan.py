@@ -288,6 +288,10 @@ class Plan(ABC):
     def soil_moduli(self) -> Floats:
         return np.array([section.k for section in self.sections])
 
+    @property
+    def tapered(self) -> bool:
+        return any(section.rate for section in self.sections)
+
     @cached_property
     def section_table(self) -> Floats:
         return np.array([section.row(self.skew) for section in self.sections] or [(np.nan,) * 8])

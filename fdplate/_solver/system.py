@@ -18,8 +18,8 @@ BATCH = 16
 _MAX_CORRECTIONS = 12
 # The following are shares of the solution. A first solve that misses by no more than this needs no correction.
 _NEGLIGIBLE_MISS = 1e-6
-# The corrections stop when the next would be below this.
-_CONVERGED = 1e-11
+# The corrections stop when the next would be below this. Where that cannot be foreseen, the last must be.
+_CONVERGED, _CONVERGED_IF_RESCUED = 1e-11, 1e-8
 # They have stalled when one is over this share of the last, and need GMRES when it is over the second.
 _STALLED, _SLOW = 0.3, 0.02
 # A stall is accepted below this, and after so many rounds also below the second. It then counts as noise.
@@ -165,8 +165,9 @@ class _Case:
             raise RoundingError
         share = solver.norm(step) / size if size else 0.0
         self.first_miss = share if self.rounds == 2 else self.first_miss
-        # The next step would shrink as this one did.
-        self.done = share * share <= _CONVERGED * self.before
+        # The next step would shrink as this one did, unless GMRES has had to rescue the factors.
+        rescued = self.iterate and not solver.iterates
+        self.done = share <= _CONVERGED_IF_RESCUED if rescued else share * share <= _CONVERGED * self.before
         # A stiff plate on soft supports stalls at the rounding of its large rigid motion. A disc that tilts does so
         # earlier, because large terms cancel at its centre.
         if self.rounds > 2 and _STALLED * self.before < share < (_NOISE if self.rounds < _PATIENCE else _LOUD_NOISE):

@@ -7,6 +7,8 @@ import numpy as np
 
 # In the order of the sides of a rectangle's outline.
 SIDES = ("bottom", "right", "top", "left")
+# 500 km from the origin, as map coordinates are.
+FAR_AWAY = (300e3, 400e3)
 
 
 class Turn:
