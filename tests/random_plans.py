@@ -72,9 +72,11 @@ class Drawing:
             "beams": self.some(lambda: self.line() | {"EI": 2e5, "GJ": self.pick(0, 4e4)}, 1),
             "supports": self.some(lambda: {"type": "line"} | self.line() | self.pick({}, {"k": 1e5}), 2)
             + self.some(lambda: {"type": "point"} | self.footprint(), 2),
-            "loads": [{"type": "uniform", "q": 5.0}]
-            + self.some(lambda: {"type": "line", "p": 8.0} | self.line(), 1)
-            + self.some(lambda: {"type": "patch", "q": 9.0} | self.area(), 1),
+            "loads": [
+                {"type": "uniform", "q": 5.0},
+                *self.some(lambda: {"type": "line", "p": 8.0} | self.line(), 1),
+                *self.some(lambda: {"type": "patch", "q": 9.0} | self.area(), 1),
+            ],
         }
 
 

@@ -1,6 +1,6 @@
 """What a program written against a release can rely on, collected as plain data.
 
-`data/released.json` holds the output of this module for release 0.1.0. Never regenerate it.
+Each `data/released_*.json` holds the output of this module for the commit of a release. Never regenerate one.
 """
 
 import inspect
@@ -9,11 +9,12 @@ import warnings
 
 import numpy as np
 import typer.main
+from typer.testing import CliRunner
 
 import fdplate as fp
 from fdplate import _cli, crosscheck
+from fdplate._model import examples
 
-EXAMPLES = ("composite_deck", "continuous_slab", "curved_slab", "flat_slab", "frame", "raft", "tank_wall")
 SHARES = np.array([[0.13, 0.31, 0.5, 0.71, 0.94], [0.22, 0.87, 0.5, 0.38, 0.61]])
 
 
@@ -36,7 +37,16 @@ def returned_objects():
     slab, wall = fp.solve(fp.example("continuous_slab"), tol=1e-2), fp.example("tank_wall")
     surface = fp.influence(wall, "w", at=(3, 3), tol=1e-2)
     passage = surface.envelope([(0, 0, 1)], [(0, 2), (6, 2)])
+    tables, tank = (fp.solve(fp.example("flat_slab"), tol=1e-2).design(), fp.solve(fp.example("tank"), tol=1e-2))
     return {
+        "tables": tables,
+        **{f"row of {name}": getattr(tables, name)[0] for name in ("strips", "columns", "punching", "bays")},
+        "design value": tables.punching[0].shear,
+        "tank": tank,
+        "tank envelope": tank.envelope(),
+        "tank tables": tank.design(),
+        "face": tank.face("south"),
+        "tension": tank.face("south").tension("left", 1),
         "result": slab,
         "values": slab.at(1, 1),
         "errors": slab.at(1, 1).error,
@@ -92,11 +102,15 @@ def example_values(name):
     result = fp.solve(model)
     result = result[next(iter(model.combinations))] if model.combinations else result
     found = {f"reaction {each.name}": [each.force, each.error.force] for each in result.reactions}
-    if model.plate:
-        nodes = result.nodes
+    if model.plate or model.tank:
+        face = result.face("south") if model.tank else result
+        nodes = face.nodes
         x, y = (each.min() + np.ptp(each) * share for each, share in zip((nodes.x, nodes.y), SHARES, strict=True))
-        points = result.at(x, y)
-        for key in ("w", "mx", "my", "mxy", "qx", "nx"):
+        if model.plate and model.plate.shape == "parallelogram":
+            x = model.plate.a * SHARES[0] + y * np.tan(np.radians(model.plate.skew))
+        points = face.at(x, y)
+        # A face's nx was interpolated between its joints.
+        for key in ("w", "mx", "my", "mxy", "qx", "nx")[: 5 if model.tank else None]:
             found[key] = [getattr(points, key).tolist(), getattr(points.error, key).tolist()]
     for index in range(len(model.beams)):
         beam = result.beam(index)
@@ -106,12 +120,8 @@ def example_values(name):
     return found
 
 
-def example_keys(name):
-    from typer.testing import CliRunner
-
-    from fdplate._model.examples import path_of
-
-    printed = CliRunner().invoke(_cli.app, ["solve", str(path_of(name)), "--json", "--tol", "1e-2"]).stdout
+def example_keys(name, command="solve"):
+    printed = CliRunner().invoke(_cli.app, [command, str(examples.path_of(name)), "--json", "--tol", "1e-2"]).stdout
     return sorted(key_paths(json.loads(printed)))
 
 
@@ -125,8 +135,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", fp.PlateWarning)
     data = {
         "interface": interface(),
-        "keys": {name: example_keys(name) for name in EXAMPLES},
-        "values": {name: example_values(name) for name in EXAMPLES},
-        "even grids": {name: even_grid_values(name) for name in EXAMPLES if name not in ("frame", "raft")},
+        "keys": {name: example_keys(name) for name in examples.names()},
+        "design keys": {name: example_keys(name, "design") for name in ("flat_slab", "raft", "skew_deck", "tank")},
+        "values": {name: example_values(name) for name in examples.names()},
+        "even grids": {name: even_grid_values(name) for name in ("flat_slab", "round_slab", "tank_wall")},
     }
     print(json.dumps(data))

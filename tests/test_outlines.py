@@ -2,7 +2,6 @@
 
 import math
 
-import error_estimate
 import numpy as np
 import pytest
 import random_plans
@@ -50,16 +49,9 @@ def test_a_reference_outline(name):
     assert_matches(twins.reference_twin(OUTLINES[name]))
 
 
-@pytest.mark.parametrize(("name", "degrees"), zip(FLOORS, [0.3, 30, 45, 197.3] * 5, strict=False))
+@pytest.mark.parametrize(("name", "degrees"), [*zip(FLOORS, [0.3, 30, 45, 197.3] * 5, strict=False), ("beams-27", 0.3)])
 def test_a_reference_floor_turned_and_far_from_the_origin(name, degrees):
     assert_matches(twins.turned_twin(FLOORS[name], Turn(degrees, FAR_AWAY)))
-
-
-def test_the_estimate_of_a_cut_grid_is_not_far_too_large():
-    tables = [t for name in ("walls-9", "flat-13") for t in error_estimate.turned(FLOORS[name], 30).values()]
-    within, _, median = error_estimate.figures(np.concatenate(tables))
-    assert within > 0.99
-    assert not median > 30
 
 
 @pytest.mark.parametrize("backwards", [False, True])

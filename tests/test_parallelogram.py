@@ -189,3 +189,23 @@ def test_refusals_name_the_field(change, message):
 def test_a_rectangle_takes_no_skew():
     with pytest.raises(fp.ModelError, match=r"plate\.skew: is not for a rectangle"):
         rectangle(plate={"skew": 20} | SLAB)
+
+
+@pytest.mark.parametrize("skew", [50, 60])
+def test_the_reactions_of_a_very_skew_slab_on_four_walls(skew):
+    plate = {"shape": "parallelogram", "a": 10, "b": 6, "skew": skew, "E": 33e6, "nu": 0.2, "thickness": 0.3}
+    result = fp.solve(fp.Model(plate=plate, edges=dict.fromkeys(EDGES, "simple"), loads=[fp.UniformLoad(q=10)]))
+    assert sum(each.force for each in result.reactions) == pytest.approx(600, rel=1e-5)
+    assert [each.force for each in result.reactions.shared] == pytest.approx([300, 300], rel=1e-5)
+    assert "left" in str(result) and result.design().walls
+
+
+def test_wheels_that_roll_on_and_off_a_skew_deck():
+    plate = {"shape": "parallelogram", "a": 8.12, "b": 8.43, "skew": 25, "E": 25e6, "nu": 0.15, "thickness": 0.6}
+    model, here = fp.Model(plate=plate, edges={"left": "simple", "right": "simple"}), (6.0255, 4.215)
+    wheels = [(0, dy, 350, (4.57, 0.84)) for dy in (-1.02, 1.02)]
+    worst_place = fp.influence(model, "mx", at=here).envelope(wheels, path=[(-3, 3.105), (15, 3.105)]).max
+    x, y = worst_place.at
+    loads = [fp.PointLoad(P=force, at=(x, y + dy), size=size) for _, dy, force, size in wheels]
+    assert worst_place.value == pytest.approx(fp.solve(model.replace(loads=loads)).at(*here).mx, rel=1e-3)
+    assert worst_place.value == pytest.approx(100.836, rel=1e-3)

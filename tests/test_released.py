@@ -6,7 +6,17 @@ import released
 import twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
-THEN = twins.read("released")
+RELEASES = {commit: twins.read(f"released_{commit}") for commit in ("1393682", "b1ad6dc")}
+each_release = pytest.mark.parametrize("commit", RELEASES)
+
+
+def each_example(part):
+    """With the commits whose record of that `part` holds it."""
+    commits = {}
+    for commit, then in RELEASES.items():
+        for name in then.get(part, ()):
+            commits.setdefault(name, []).append(commit)
+    return pytest.mark.parametrize(("name", "commits"), commits.items(), ids=list(commits))
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +24,7 @@ def now():
     return released.interface()
 
 
-# The released values lay outside their own estimates. These are the same release's, on an even grid of 200 × 64 cells.
+# The values of 1393682 lay outside their own estimates. These are its values on an even grid of 200 × 64 cells.
 CORRECTED = {
     ("composite_deck", "beam 0 moment"): {4: (568.43292, 1e-4)},
     ("composite_deck", "beam 0 axial"): {4: (1218.33814, 1e-4)},
@@ -36,16 +46,18 @@ def takes_the_same_calls(old, new):
     )
 
 
-def test_names_fields_and_options_stay(now):
-    then = THEN["interface"]
+@each_release
+def test_names_fields_and_options_stay(now, commit):
+    then = RELEASES[commit]["interface"]
     assert set(then["names"]) <= set(now["names"])
     for kind in ("fields", "options"):
         for name, words in then[kind].items():
             assert set(words) <= set(now[kind][name]), name
 
 
-def test_functions_and_methods_take_the_same_calls(now):
-    then = THEN["interface"]
+@each_release
+def test_functions_and_methods_take_the_same_calls(now, commit):
+    then = RELEASES[commit]["interface"]
     for name, old in then["functions"].items():
         assert takes_the_same_calls(old, now["functions"][name]), name
     for kind, members in then["members"].items():
@@ -54,22 +66,31 @@ def test_functions_and_methods_take_the_same_calls(now):
             assert old is None or takes_the_same_calls(old, now["members"][kind][name]), (kind, name)
 
 
-@pytest.mark.parametrize("name", released.EXAMPLES)
-def test_json_keys_stay(name):
-    assert set(THEN["keys"][name]) <= set(released.example_keys(name))
+@each_example("keys")
+def test_json_keys_stay(name, commits):
+    assert {key for commit in commits for key in RELEASES[commit]["keys"][name]} <= set(released.example_keys(name))
 
 
-@pytest.mark.parametrize("name", released.EXAMPLES)
-def test_the_examples_keep_their_values_within_both_estimates(name):
+@each_example("design keys")
+def test_json_keys_of_the_design_tables_stay(name, commits):
+    then = {key for commit in commits for key in RELEASES[commit]["design keys"][name]}
+    assert then <= set(released.example_keys(name, "design"))
+
+
+@each_example("values")
+def test_the_examples_keep_their_values_within_both_estimates(name, commits):
     found = released.example_values(name)
-    for key, (value, error) in THEN["values"][name].items():
-        for place, right in CORRECTED.get((name, key), {}).items():
-            value[place], error[place] = right
-        assert np.all(np.abs(np.subtract(found[key][0], value)) <= np.add(found[key][1], error)), key
+    for commit in commits:
+        for key, (value, error) in RELEASES[commit]["values"][name].items():
+            for place, right in CORRECTED.get((name, key), {}).items() if commit == "1393682" else ():
+                value[place], error[place] = right
+            close = np.abs(np.subtract(found[key][0], value)) <= np.add(found[key][1], error)
+            assert np.all(close | (np.isnan(value) & np.isnan(found[key][0]))), (commit, key)
 
 
-@pytest.mark.parametrize("name", THEN["even grids"])
-def test_an_even_grid_keeps_its_nodes_and_deflections(name):
+@each_example("even grids")
+def test_an_even_grid_keeps_its_nodes_and_deflections(name, commits):
     found = released.even_grid_values(name)
-    for key, values in THEN["even grids"][name].items():
-        assert np.array(found[key]) == pytest.approx(np.array(values), rel=1e-7, abs=1e-14, nan_ok=True), key
+    for commit in commits:
+        for key, values in RELEASES[commit]["even grids"][name].items():
+            assert np.array(found[key]) == pytest.approx(np.array(values), rel=1e-7, abs=1e-14, nan_ok=True), key

@@ -209,7 +209,9 @@ class _Search:
         # The moments at a clamped-free corner swing ever faster, but stay bounded.
         grows = np.array([spot.cause != CLAMPED_FREE for spot in self.near.spots], dtype=bool)
         beyond = self.unbounded & (self.is_shear | (grows & (self.highest[:, 0] > sign * best.value + best.error)))
-        return replace(best, near_singular=bool(beyond.any() or best.width))
+        # A mean that is less sure might be the true extreme.
+        error = max(sign * (each.value - best.value) + each.error for each in found if each is best or each.width)
+        return replace(best, error=error, near_singular=bool(beyond.any() or best.width))
 
 
 def _middles_of_walls(answer: Answer) -> tuple[Floats, Floats]:

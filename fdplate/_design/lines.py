@@ -6,12 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._equations import spread
+from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import Grid, Points
+from fdplate._grid.roughness import SHARP
 from fdplate._jit import Floats
+from fdplate._plan.paths import Path, as_point
 from fdplate._solution import estimate, values
 from fdplate._solution.answer import Answer
 from fdplate._solution.gauges import Line
 from fdplate._solution.state import State
+
+# So far from a sharp corner, in its smallest leaves, the moments follow their power of the distance.
+_LEAVES_IN_A_CORE = 16
+# The share of a line that does not count at the tip. In theory the slightest kink of a simple edge takes a whole
+# couple, but all of it within a distance that no slab has.
+_LEFT_OUT = 1e-9
 
 
 class Gauges(NamedTuple):
@@ -64,8 +73,37 @@ class Means:
 def _along(grid: Grid, line: Line) -> spread.Stations:
     """An arc of a circle may run across the angle 0."""
     (x0, y0), (x1, y1), _ = line
+    if isinstance(grid, CutGrid):
+        return _past_sharp_corners(grid, Path(complex(x0, y0), complex(x1, y1)))
     if not grid.plan.closed or 0 <= y0 <= y1 <= 360:
         return spread.along(grid, line.start, line.end)
     arcs = [np.clip([y0 + turn, y1 + turn], 0, 360) for turn in grid.plan.turns]
-    parts = [spread.along(grid, (x0, low), (x1, high)) for low, high in arcs if high > low]
+    return _joined([spread.along(grid, (x0, low), (x1, high)) for low, high in arcs if high > low])
+
+
+def _joined(parts: list[spread.Stations]) -> spread.Stations:
     return spread.Stations(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+
+
+def _past_sharp_corners(grid: CutGrid, line: Path) -> spread.Stations:
+    sharp = (each for each in grid.plan.junctions if each.exponent < SHARP)
+    corner = next((each for each in sharp if line.distance(complex(each.x, each.y)) <= 3 * grid.plan.snap[0]), None)
+    if corner is None:
+        return spread.along(grid, as_point(line.start), as_point(line.end))
+    tip = complex(line.point(np.clip(line.share_of(complex(corner.x, corner.y)), 0, 1)))
+    ends = [end for end in (line.start, line.end) if abs(end - tip) > grid.plan.snap[0]]
+    return _joined([part for end in ends for part in _from_corner(grid, tip, end, corner.exponent)])
+
+
+def _from_corner(grid: CutGrid, tip: complex, end: complex, exponent: float) -> list[spread.Stations]:
+    """Much of the integral of a·r^(exponent - 1) + b lies closer to the tip than leaves can follow.
+
+    That part is found from the values at the rim of a core and at twice its distance.
+    """
+    core = min(_LEAVES_IN_A_CORE * float(grid.smooth_sizes(np.array([tip]))[0]), abs(end - tip) / 4)
+    places = tip + (end - tip) / abs(end - tip) * core * np.array([1.0, 2.0])
+    counted = 1 - (_LEFT_OUT * abs(end - tip) / core) ** exponent
+    surplus = (counted / exponent - 1) / (1 - 2 ** (exponent - 1))
+    x, y = places.real.copy(), places.imag.copy()
+    within = spread.Stations(x, y, core * np.array([1 + surplus, -surplus]), grid.carriers(x, y))
+    return [within, spread.along(grid, as_point(places[0]), as_point(end))]

@@ -287,10 +287,11 @@ class CutGrid(Grid):
 
     @cached_property
     def node_areas(self) -> Floats:
-        """In a cut leaf, all stand for equal shares."""
-        found = super().node_areas.reshape(len(self.is_cut), -1)
-        found[self.is_cut] = (found.mean(axis=1) * self.parts.areas)[self.is_cut, None]
-        return found.ravel()
+        """The slab of a cut leaf is shared among the nodes on it. In a sliver, those moved onto it stand in."""
+        whole, lattice = super().node_areas.reshape(len(self.is_cut), -1), self._lattice()
+        moved = np.hypot(self.nodes.x - lattice.x, self.nodes.y - lattice.y).reshape(whole.shape) > self.plan.hair
+        found = whole * (~moved | moved.all(axis=1, keepdims=True))
+        return np.ravel(found * (self.parts.areas * whole.sum(axis=1) / found.sum(axis=1))[:, None])
 
     def _through(self, start: Point, end: Point, boxes: Floats) -> tuple[Floats, Floats]:
         """Between which shares of its way a line lies in each box. If it does not, the first is no less."""

@@ -18,7 +18,7 @@ from fdplate._plan.paths import Extent, Point, as_point
 from fdplate._plan.plan import Plan
 
 # Below this exponent, a junction of a cut grid is refined by its own order and not by that of its severity.
-_SHARP = 0.45
+SHARP = 0.45
 # An outline that turns by less than this many radians has no corner there.
 _BLUNT = 0.2
 
@@ -56,7 +56,7 @@ def _spot_at(plan: Plan, junction: Junction) -> Spot:
         spot = spot._replace(severity=max(spot.severity, Severity.ROUGH))
     if isinstance(plan, DrawnPlan) and kinks.stiffness(junction) is not None:
         return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.2), share=0.1)
-    if isinstance(plan, DrawnPlan) and junction.exponent < _SHARP:
+    if isinstance(plan, DrawnPlan) and junction.exponent < SHARP:
         return spot._replace(order=2 * max(junction.exponent, 0.1))
     # Engineers read moments close to these, and two more levels of leaves cost little.
     return spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot

@@ -4,7 +4,6 @@ import cmath
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import shapely
 from fdplate._errors import ModelError
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
-from fdplate._plan import corners, network, shapes
+from fdplate._plan import corners, crossings, network, shapes
 from fdplate._plan.corners import Junction, Ray
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, UNBONDED, VOID, Wall
 from fdplate._plan.network import Step
@@ -112,7 +111,15 @@ class DrawnPlan(Plan):
         tables: dict[str, list[Any]] = {"supports": list(model.supports), "loads": list(model.loads)}
         for (table, index, item), at in zip(forces, found.marks.tolist(), strict=False):
             tables[table][index] = item.model_copy(update={"at": as_point(at)})
+        tables["loads"] = [self._up_to_skew_edges(load) for load in tables["loads"]]
         self.model = model.model_copy(update={table: tuple(items) for table, items in tables.items()})
+
+    def _up_to_skew_edges(self, load: Any) -> Any:
+        """The range of a lane on a parallelogram cannot be typed without rounding."""
+        if not (self.skew and load.type == "patch" and load.x):
+            return load
+        ends = [next((edge for edge in self.ranges[0] if abs(x - edge) <= self.tolerance), x) for x in load.x]
+        return load.model_copy(update={"x": tuple(ends)}) if ends[0] < ends[1] else load
 
     def _ends_of_bond(self, lines: dict[str, Path]) -> Iterator[complex]:
         for index, beam in enumerate(self.model.beams):
@@ -286,40 +293,10 @@ class DrawnPlan(Plan):
         return bool(len(self.arms_at(x, y)))
 
     def crossings(self, start: Point, end: Point) -> list[Crossing]:
+        near = self._arm_tree.query(shapely.LineString([start, end]), "dwithin", self.tolerance)
+        arms = [(self.arms[arm], self.beside[arm]) for arm in np.intersect1d(near, self.slits)]
         line = Path(complex(*start), complex(*end))
-        direction, rows = complex(line.tangent(0.5)), []
-        for arm in np.intersect1d(
-            self._arm_tree.query(shapely.LineString([start, end]), "dwithin", self.tolerance), self.slits
-        ):
-            for share, side in self._crossed(self.arms[arm], line):
-                own = float(line.share_of(self.arms[arm].point(share)))
-                tangent = complex(self.arms[arm].tangent(share))
-                # A cut may stop short of an edge by the rounding of its ends.
-                reach = (self.tolerance if VOID in self.beside[arm] else self.hair) / line.length
-                if abs(own - 0.5) <= 0.5 + reach and abs((tangent / direction).imag) > 1e-9:
-                    rows.append((own, side, tangent, arm))
-        found = []
-        for own, side, tangent, arm in rows:
-            halved = side and any(abs(own - row[0]) * line.length <= self.hair and row[1] == -side for row in rows)
-            for section, turn in zip(self.beside[arm], (1j, -1j), strict=True):
-                if section != VOID:
-                    found.append(Crossing(np.array([own]), tangent, turn * tangent, 0.5 if halved else 1.0))
-        return found
-
-    def _crossed(self, arm: Path, line: Path) -> list[tuple[float, int]]:
-        """The shares of an arm on an endless line. Where it ends there, with the side that it lies on."""
-        shares = np.linspace(0, 1, len(arm.chords()))
-        heights = np.imag((arm.point(shares) - line.start) / line.tangent(0.5))
-        signs = np.sign(heights) * (np.abs(heights) > self.snap[0])
-        found = [
-            (float(end), int(signs[beside])) for end, beside in ((0, 1), (1, -2)) if not signs[-end] and signs[beside]
-        ]
-        off = np.flatnonzero(signs)
-        for before, after in pairwise(off):
-            if signs[before] != signs[after]:
-                way = heights[before] / (heights[before] - heights[after])
-                found.append((float(shares[before] + way * (shares[after] - shares[before])), 0))
-        return found
+        return crossings.with_arms(line, arms, snap=self.snap[0], hair=self.hair, tolerance=self.tolerance)
 
     @cached_property
     def _reach(self) -> Any:

@@ -150,6 +150,8 @@ def errors(source: Estimate) -> Floats:
     sharing = set().union(*_groups(source.grid.plan, source.roughness, list(reactions)))
     split = np.array([item.name not in sharing for item in rows(reactions)], dtype=bool)
     least = source.floor * (np.abs(fine[split, 0]).sum() + source.scales.moment)
+    # What is out of balance is rounding, and may lie in any support.
+    least += abs(reactions.total - reactions.load)
     found = np.full(fine.shape, np.inf)
     found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least)
     for row, names in enumerate([{item.name} for item in reactions] + reactions._groups):

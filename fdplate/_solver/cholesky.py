@@ -20,9 +20,9 @@ from fdplate._solver.sums import AREA, LINK, SPRINGS, TERM, Sites, Sum, sites_of
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
 from fdplate._solver.ties import Ties
 
-# A rigid support is factorised as a spring that is the inverse of this times as stiff as what it holds. The
-# corrections of the solution remove the difference.
-_GIVE = 1e-6
+# A rigid support is factorised as a spring that is the inverse of this times as stiff as the single data that it holds.
+# The corrections of the solution remove the difference. A stiffer one would drown a sliver in its rounding.
+_GIVE = 1e-2
 # Rounding can make a pivot negative where stiff springs act on a sliver. The diagonal is then raised by the first of
 # these shares that helps. The corrections remove that difference too.
 _SHIFTS = (0.0, 1e-14, 1e-12)
