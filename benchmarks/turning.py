@@ -55,17 +55,19 @@ class Turn:
             found["edge"] = f"sides[{SIDES.index(found['edge'])}]"
         return found
 
-    def read(self, result, quantity, at):
-        """A deflection or a moment in the axes of the unturned model, and its estimated error."""
-        point, c, s = result.at(*self.point(at)), self.factor.real, self.factor.imag
-        shares = {
+    def shares(self, quantity):
+        """What makes up a quantity in the axes of the unturned model, from those in the turned one's."""
+        c, s = self.factor.real, self.factor.imag
+        return {
             "mx": {"mx": c * c, "my": s * s, "mxy": 2 * c * s},
             "my": {"mx": s * s, "my": c * c, "mxy": -2 * c * s},
             "mxy": {"mx": -c * s, "my": c * s, "mxy": c * c - s * s},
         }.get(quantity, {quantity: 1.0})
+
+    def read(self, result, quantity, at):
+        """A deflection or a moment in the axes of the unturned model, and its estimated error."""
+        point, shares = result.at(*self.point(at)), self.shares(quantity).items()
         parts = [
-            (share * getattr(point, key), abs(share) * getattr(point.error, key))
-            for key, share in shares.items()
-            if share
+            (share * getattr(point, key), abs(share) * getattr(point.error, key)) for key, share in shares if share
         ]
         return tuple(np.sum(parts, axis=0))

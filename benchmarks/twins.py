@@ -349,21 +349,17 @@ def reference_twin(case: dict[str, Any]) -> Twin:
 
 
 def turned_twin(case: dict[str, Any], turn: Turn) -> Twin:
-    """A reference floor on a drawing whose axes lie another way."""
-
-    def compare(result: Any) -> Iterator[Comparison]:
-        rows: dict[str, list[tuple[float, ...]]] = {}
-        for entry in case["expected"]:
-            if entry["quantity"] in KINDS:
-                kind, pair = KINDS[entry["quantity"]], turn.read(result, entry["quantity"], entry["at"])
-            else:
-                found = result.reaction_at(*turn.point(entry["at"]))
-                kind, pair = "reaction", (found.force, found.error.force)
-            rows.setdefault(kind, []).append((*pair, entry["value"], entry["uncertainty"]))
-        for kind, table in rows.items():
-            yield Comparison(kind, *np.array(table).T)
-
-    return Twin(fp.Model.from_dict(turn.model(case["model"])), compare)
+    """A reference floor on a drawing whose axes lie another way. Its moments are turned into those axes."""
+    known = {(each["quantity"], *each["at"]): (each["value"], each["uncertainty"]) for each in case["expected"]}
+    expected = []
+    for quantity, *at in known:
+        shares = Turn(-turn.degrees).shares(quantity)
+        if all((name, *at) in known for name in shares):
+            values, doubts = np.transpose([known[name, *at] for name in shares])
+            factors = np.array(list(shares.values()))
+            entry = {"quantity": quantity, "at": turn.point(at)}
+            expected.append(entry | {"value": factors @ values, "uncertainty": np.abs(factors) @ doubts})
+    return reference_twin({"model": turn.model(case["model"]), "expected": expected})
 
 
 def turnable_floors() -> dict[str, dict[str, Any]]:

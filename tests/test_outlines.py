@@ -121,6 +121,12 @@ def test_simple_edges_that_meet_at_a_shallow_angle(outline, at, w, my):
     assert_exact(fp.solve(plate(outline)).at(*at), w=w, my=my)
 
 
+def test_the_design_moment_at_a_kink_fades_with_its_angle():
+    straight, slight, clear = (fp.solve(plate(kinked(each))).extremes("mx").max for each in (0, 0.5, 30))
+    assert slight.value == pytest.approx(straight.value, rel=0.05)
+    assert clear.width and clear.value > 2 * straight.value
+
+
 def assert_same_when_turned(data, places, quantities):
     turn = Turn(33, FAR_AWAY)
     square, turned = (fp.solve(fp.Model.from_dict(each)) for each in (data, turn.model(data)))

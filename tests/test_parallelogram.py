@@ -172,6 +172,8 @@ def test_an_obtuse_corner_is_singular_and_its_extreme_is_a_mean():
     corners = sorted(point.at for point in result.singular_points if point.cause == "obtuse corner")
     assert np.allclose(corners, [(4, 4), (6, 0)])
     assert result.extremes("m2").min.width
+    usual, finer = (each.extremes("mx").max for each in (result, fp.solve(result.model, tol=1e-4)))
+    assert abs(usual.value - finer.value) < usual.error < 0.05 * usual.value
 
 
 @pytest.mark.parametrize(
