@@ -1,4 +1,4 @@
-"""Draws the pictures of the gallery, by the commands that it shows, and those of the walk through the floor."""
+"""Draws the pictures of the gallery, by the commands that it shows, and those of the floor and the method."""
 
 import re
 import subprocess
@@ -39,6 +39,19 @@ def floor() -> None:
         figure.savefig(HERE / "images" / f"{name}.png", dpi=100, bbox_inches="tight")
 
 
+def cut_leaves() -> None:
+    slab = fp.Model(
+        plate=fp.Plate(outline=[(0, 0), (8, 0), {"through": (9.5, 3)}, (8, 6), (2, 6), (0, 3.5)], D=1, nu=0.2),
+        edges={"sides": ["simple", "free", "simple", "free", "free"]},
+        openings=[fp.Opening(at=(7, 3), diameter=1.6)],
+        supports=[fp.LineSupport(start=(2, 2), end=(4.5, 3.7))],
+        loads=[fp.UniformLoad(q=1)],
+    )
+    ax = fp.solve(slab, tol=1e-2).plot_grid()
+    ax.figure.savefig(HERE / "images" / "cut_leaves.png", dpi=110, bbox_inches="tight")
+
+
 if __name__ == "__main__":
     gallery()
+    cut_leaves()
     floor()
