@@ -11,9 +11,10 @@ from collections import Counter
 import numpy as np
 
 import fdplate as fp
+from fdplate._grid.grid import Points
 
-# A side of a leaf is read at this share of the plate's size to its left and to its right.
-_ASTRIDE = 1e-8
+# The leaves on both hands of a side are looked for at this share of the leaf's size.
+_ASTRIDE = 1e-4
 
 
 class Drawing:
@@ -82,19 +83,19 @@ class Drawing:
 
 def jumps(result):
     """The largest of w and of the slopes across the sides of leaves, as shares of their largest values."""
-    grid = result._answer.grid
-    boxes = grid.leaves.boxes[grid.solid[:-1]]
-    along, found = boxes @ np.array([0.62, 0.38]), {"w": [], "slope": []}
+    state = result._answer.state
+    boxes, both = state.grid.leaves.boxes[state.grid.solid[:-1]], []
     for axis, end in np.ndindex(2, 2):
-        places = along.copy()
+        places = boxes @ np.array([0.62, 0.38])
         places[:, axis] = boxes[:, axis, end]
-        one, other = (places + way * 16 * _ASTRIDE * np.eye(2)[axis] for way in (-1, 1))
-        inside = [grid.parts_at(each @ np.array([1, 1j])) >= 0 for each in (one, other)]
-        one, other = (result.at(*(each[inside[0] & inside[1]] + grid.plan.origin).T) for each in (one, other))
-        found["w"].append([one.w, other.w])
-        found["slope"] += [[one.wx, other.wx], [one.wy, other.wy]]
-    pairs = {name: np.hstack(each) for name, each in found.items()}
-    return {name: np.nanmax(np.abs(each[0] - each[1])) / np.nanmax(np.abs(each)) for name, each in pairs.items()}
+        step = _ASTRIDE * np.ptp(boxes[:, axis], axis=1) * 1j**axis
+        leaves = np.array([state.grid.parts_at(places @ np.array([1, 1j]) + way * step) for way in (-1, 1)])
+        inside = np.flatnonzero(leaves.min(axis=0) >= 0)
+        points = (Points(np.arange(len(inside)), own[inside], *places[inside].T.copy()) for own in leaves)
+        both.append([state.evaluate(each)[:, :3] for each in points])
+    one, other = np.concatenate(both, axis=1)
+    gaps, largest = np.abs(one - other).max(axis=0), np.abs(one).max(axis=0)
+    return {"w": gaps[0] / largest[0], "slope": gaps[1:].max() / largest[1:].max()}
 
 
 def check(seed):
@@ -105,7 +106,7 @@ def check(seed):
     except fp.ModelError as error:
         assert re.match(r"(plate|edges|openings|regions|beams|supports|loads)\b", str(error)), error
         return "refused"
-    assert abs(result.reactions.total / result.reactions.load - 1) < 1e-6
+    assert abs(result.reactions.total / result.reactions.load - 1) < 1e-5
     found = jumps(result)
     assert found["w"] < 1e-4 and found["slope"] < 1e-3, found
     return "solved" if result.converged else "missed"

@@ -8,6 +8,7 @@ import pytest
 import fdplate as fp
 
 TRAPEZIUM = [(100, 50), (110, 50), (108, 56), (100, 56)]
+COLUMN = {"type": "point", "at": (104, 53), "diameter": 0.4}
 
 
 def solve(outline=TRAPEZIUM, sides="simple", loads=({"type": "uniform", "q": 1},), **tables):
@@ -38,7 +39,10 @@ def many(count):
         ({"openings": [{"outline": [(101, 51), (103, 53), (103, 51), (101, 53)]}]}, r"openings\[0\].*102, 52"),
         ({"supports": [{"type": "point", "at": (109.5, 55)}]}, r"supports\[0\]\.at.*109\.5, 55"),
         ({"supports": [wall((105, 55), (110, 55))]}, r"supports\[0\].*109\.1.*off the plate"),
-        ({"beams": [{"start": (101, 51), "end": (101, 51.0001), "EI": 1}]}, r"beams\[0\].*too short"),
+        (
+            {"beams": [{"start": (101, 51), "end": (101, 51.0001), "EI": 1}], "supports": [COLUMN]},
+            r"beams\[0\].*too short",
+        ),
     ],
 )
 def test_a_fault_is_named_with_its_place(change, message):

@@ -101,6 +101,11 @@ class DrawnPlan(Plan):
         self.routes = {
             field: Route(found.paths[number], found.steps[number]) for number, field in enumerate(lines, len(sides))
         }
+        for field in (field for field, route in self.routes.items() if not (route.steps or field.startswith("edges"))):
+            raise ModelError(
+                f"{field} at {self.point(*as_point(lines[field].start))} is too short to model. Make it over "
+                f"{self.tolerance:.2g} long, or remove it."
+            )
         # Whether anything was moved by more than rounding.
         typed = np.array([(line.start, line.end) for line in (*sides, *lines.values())])
         moves = np.append(typed - [(path.start, path.end) for path in found.paths], marks - found.marks)

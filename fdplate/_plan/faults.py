@@ -42,15 +42,10 @@ def _check_slab(plan: DrawnPlan) -> None:
 
 
 def _check_lines(plan: DrawnPlan) -> None:
-    for field, (path, steps) in plan.routes.items():
+    for field, (_, steps) in plan.routes.items():
         # A load of zero only marks a line for the grid.
         if field.startswith("edges") or (field.startswith("loads") and not any(both(_load(plan, field).p))):
             continue
-        if not steps:
-            raise ModelError(
-                f"{field} at {plan.point(*as_point(path.start))} is too short to model. Make it over "
-                f"{plan.tolerance:.2g} long, or remove it."
-            )
         for step in (step for step in steps if plan.bare[step.arm]):
             middle = middle_of(plan.arms[step.arm])
             if plan.outline.distance(shapely.Point(middle)) > plan.hair:
