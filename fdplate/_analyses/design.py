@@ -33,20 +33,17 @@ class _Tables:
 class DesignTables(_Tables):
     """The actions to design with, for each group of combinations and with pattern loading. Printing it shows them.
 
-    `strips`, `columns`, `punching`, `walls`, `beams`, `bearing` and `bays` are lists of rows. So is `tension`,
-    which only a face of a tank has.
+    `strips`, `slab`, `columns`, `piles`, `punching`, `walls`, `beams`, `bearing`, `bays` and `not_assessed` are lists
+    of rows. So is `tension`, which only a face of a tank has.
     """
 
     def __init__(self, answer: Answer, tension: Sequence[Row] = ()) -> None:
         super().__init__(answer)
         found = {name: list(rows) for name, rows in tables.of(answer).items()}
         self.strips, self.columns, self.punching = found["strips"], found["columns"], found["punching"]
-        self.walls, self.beams, self.bearing, self.bays = (
-            found["walls"],
-            found["beams"],
-            found["bearing"],
-            found["bays"],
-        )
+        self.walls, self.beams, self.bearing = found["walls"], found["beams"], found["bearing"]
+        self.slab, self.piles, self.bays = found["slab"], found["piles"], found["bays"]
+        self.not_assessed = found["not_assessed"]
         self.tension = list(tension)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from functools import partial
@@ -15,8 +16,9 @@ from fdplate._output import subjects, summary, tanks
 from fdplate._solution import values
 from fdplate._solution.answer import Side
 from fdplate._solution.line_reactions import LineForce
+from fdplate._solution.quantities import STRESSES
 from fdplate._solution.reactions import Reactions
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._solution.tank_answer import TankAnswer, warn_of_no_direct_force
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -107,14 +109,21 @@ class FaceResult(Result):
         return self._tank.tension(self._face, edge, station)
 
     def at(self, x: Any, y: Any, *, side: Side = None) -> values.Values:
-        """As `Result.at`. `nx` and `ny` are the `tension` of two opposite edges, and linear between them."""
+        """As `Result.at`. `nx` and `ny` are the `tension` on a joint. Elsewhere they are NaN, as all stresses are."""
         found = super().at(x, y, side=side)
         for axis, key in enumerate(("nx", "ny")):
             values.supply(found, key, partial(self._tank.direct_force, self._face, axis, found.x, found.y))
+        for key in STRESSES:
+            values.supply(found, key, partial(_no_stress, key, found.x))
         return found
 
     def design(self) -> DesignTables:
         return TankTables(self._tank).face(self._face)
+
+
+def _no_stress(key: str, x: Any) -> tuple[Any, Any]:
+    warn_of_no_direct_force(f"The stress {key}")
+    return math.nan * x, math.nan * x
 
 
 class TankEnvelope:

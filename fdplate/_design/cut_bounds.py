@@ -56,16 +56,14 @@ class CutEnvelopes:
         errors = self._cuts.errors(answer, totals) if self._with_errors else 0 * totals
         return _Reading(totals, errors, np.array(self._gauges.moments(table)))
 
-    def linear(self, loadings: Loadings, name: str, weights: Floats | None = None) -> Bounds:
-        """Of a total of each cut, or of the sums that ``weights[sum, cut]`` make of them."""
+    def totals(self, answer: Answer, name: str) -> tuple[Floats, Floats]:
+        """Of each cut, with their errors."""
+        found = self._read(answer)
+        return found.totals[:, NAMES.index(name)], found.errors[:, NAMES.index(name)]
 
-        def read(answer: Answer) -> list[tuple[Floats, Floats]]:
-            totals, errors = (each[:, NAMES.index(name)] for each in self._read(answer)[:2])
-            if weights is None:
-                return [(totals, errors)]
-            return [(weights @ totals, np.where(weights != 0, errors, 0.0).sum(axis=1))]
-
-        return loadings.bounds(read)[0]
+    def linear(self, loadings: Loadings, name: str) -> Bounds:
+        """Of a total of each cut."""
+        return loadings.bounds(lambda answer: [self.totals(answer, name)])[0]
 
     def wood_armer(self, loadings: Loadings, face: str, *, mildest: bool = False) -> Bounds:
         """Of the total for the "bottom" or the "top" bars. The `mildest` pattern is sought only if it is asked for."""

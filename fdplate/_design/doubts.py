@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from fdplate._design import spans
+from fdplate._design.paper import filled
+from fdplate._design.setting_out import SettingOut
 from fdplate._equations.printed import edge_kinds, has_free_corner
 from fdplate._grid.spans import typical_span
 from fdplate._plan.plan import Plan
@@ -26,7 +29,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             '10% or more. Use the default scheme, "compact".'
         )
     thickness = plan.sections[0].thickness if plan.sections else math.nan
-    if thickness > 0 and (span := typical_span(plan, carrying=True)) < 10 * thickness * (1 - 1e-9):
+    if thickness > 0 and (span := _span_below(plan, 10 * thickness * (1 - 1e-9))):
         found.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger."
@@ -45,15 +48,25 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
     return found + _lost_in_openings(plan)
 
 
+def _span_below(plan: Plan, limit: float) -> float | None:
+    """The longest span, if it is below the limit. The quick measure can be too short, and spares most models the rest."""
+    if typical_span(plan, carrying=True) >= limit:
+        return None
+    longest = max((bay.span for bay in spans.of(SettingOut(plan))), default=limit)
+    return longest if longest < limit else None
+
+
 def _lost_in_openings(plan: Plan) -> list[str]:
-    """A patch is typed as a total force, so unlike a pressure on the whole plate it is expected to arrive whole."""
+    """A patch is expected to arrive whole, unless it is drawn across a notch of the outline to cover a whole floor."""
     found = []
     for index, load in enumerate(plan.model.loads if plan.model.openings or not plan.model._on_axes else ()):
         if load.type == "patch" and load.q:
             shape = plan.polygon_of(load)
             on_slab = plan.slab.intersection(shape)
             typed, carried = (each.area and each.area * plan.arc(each.centroid.x) for each in (shape, on_slab))
-            if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length:
+            notches = plan.slab.oriented_envelope.difference(filled(plan.slab)).intersection(shape).area
+            whole_floor = on_slab.area > plan.slab.area / 2 and notches > 1e-3 * shape.area
+            if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length and not whole_floor:
                 over = "over an opening" if plan.encloses(shape) else "beyond the slab"
                 found.append(
                     f"The patch loads[{index}] reaches {over}, so {load.q * lost:.4g} of its force of "

@@ -196,7 +196,7 @@ class Loadings:
 
 def _plain_of(key: str) -> str:
     """The moment behind a Wood-Armer moment."""
-    return key.rpartition("_")[0]
+    return key.rpartition("_")[0] + "_bars" * ("skew" not in key)
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """The largest and smallest values of a quantity, as values to design with.
 
 A bounded quantity has its true peak. An unbounded moment is averaged over the design width, and an unbounded shear has
-its worst real peak.
+its worst value beyond that width.
 """
 
 import math
@@ -22,7 +22,6 @@ from fdplate._grid.grid import Points
 from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
 from fdplate._plan.corners import CLAMPED_FREE
-from fdplate._plan.members import HELD
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._solution.analysis import Analysis
@@ -42,7 +41,7 @@ class Extreme:
 
     `near_singular` says that the quantity goes further, without bound, at a singular point. With a `width`, the value
     is the worst mean over that width close to the singular point `at`. Otherwise it is a value at a point. An
-    unbounded shear that has no real peak is infinite.
+    unbounded shear that has no clear value beyond the width is infinite.
     """
 
     value: float
@@ -165,15 +164,13 @@ class _Search:
         self.climbs: list[Climb] = []
         self.least = -np.inf
 
-        def climb(starts: tuple[Floats, Floats], reaches: Floats, cells: float = 1.5) -> None:
-            self.climbs.append(Climb(grid, *starts, partial(near.within, reaches=reaches), 1e-9 * largest, cells))
+        def climb(starts: tuple[Floats, Floats], reaches: Floats) -> None:
+            self.climbs.append(Climb(grid, *starts, partial(near.within, reaches=reaches), 1e-9 * largest))
 
         def reaches(widths: float) -> Floats:
             return np.maximum(self.cores, widths * near.width * self.unbounded)
 
-        if self.is_shear and self.unbounded.any():
-            climb(_middles_of_walls(answer), reaches(1), cells=0)
-        elif (beyond := ~near.within(grid.nodes, reaches(1))).any():
+        if (beyond := ~near.within(grid.nodes, reaches(1))).any():
             # Where the field is bounded, or beyond the design width, any point may be the worst.
             self.least = float(field[beyond].max())
             candidates = beyond & (field >= self.least - _BETWEEN_NODES * largest)
@@ -212,16 +209,6 @@ class _Search:
         # A mean that is less sure might be the true extreme.
         error = max(sign * (each.value - best.value) + each.error for each in found if each is best or each.width)
         return replace(best, error=error, near_singular=bool(beyond.any() or best.width))
-
-
-def _middles_of_walls(answer: Answer) -> tuple[Floats, Floats]:
-    """Between two singular ends a wall's shear has no peak, but that at its middle is what it typically carries."""
-    plan = answer.plan
-    walls = [wall for wall in plan.walls if wall.rigid & HELD]
-    x, y = np.reshape(
-        [wall.path.place(sum(reach) / 2) for wall in walls for reach in plan.reaches(wall)], (-1, 2)
-    ).T.copy()
-    return x, y
 
 
 def _least_scale(answer: Answer, key: str) -> float:

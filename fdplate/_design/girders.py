@@ -1,8 +1,10 @@
 """How the beams of a deck share its moment, and how much slab acts with each."""
 
 import numpy as np
+import shapely
 
 from fdplate._design import cuts
+from fdplate._design.paper import as_line, as_points, filled
 from fdplate._errors import ModelError
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
@@ -37,11 +39,8 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
         raise ModelError(f"{name} is not composite, so it has no flange. Give it EA and an offset.")
     answer.beam_at(index, station)
     plan, path = answer.plan, answer.plan.beam_paths[index]
-    middle, (t, normal) = (
-        complex(path.point(path.share_at(station))),
-        (complex(way(path.share_at(station))) for way in (path.tangent, path.normal)),
-    )
-    start, end = (_end_of_flange(plan, index, middle, sign * normal) for sign in (-1, 1))
+    middle, t = complex(path.point(path.share_at(station))), complex(path.tangent(path.share_at(station)))
+    start, end = flange(plan, index, station)
     peak = answer.at(middle.real, middle.imag)
     shares = {"nx": t.real**2, "ny": t.imag**2, "nxy": 2 * t.real * t.imag}
     force = sum(share * getattr(peak, key) for key, share in shares.items() if share)
@@ -50,11 +49,26 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
     return float(cuts.cut(answer, start, end).axial / force)
 
 
+def flange(plan: Plan, index: int, station: float) -> tuple[Point, Point]:
+    """The ends of the slab that acts with a beam, square to that."""
+    path = plan.beam_paths[index]
+    middle, normal = (complex(each(path.share_at(station))) for each in (path.point, path.normal))
+    return _end_of_flange(plan, index, middle, -normal), _end_of_flange(plan, index, middle, normal)
+
+
 def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Point:
-    """Half way to the next beam, or else at the edge of the box around the plate."""
+    """Half way to the next beam or inner wall, or else at the edge of the slab."""
     axes = [(part(way), part(start), ends) for part, ends in zip((np.real, np.imag), plan.extent, strict=True)]
     end = start + way * min((ends[int(rate > 0)] - at) / rate for rate, at, ends in axes if abs(rate) > 1e-12)
-    others = [path for k, path in enumerate(plan.beam_paths) if k != index and end != start]
+    if abs(end - start) <= plan.snap[0]:
+        return as_point(start)
+    # An opening does not end it, but a notch does.
+    line = as_line(np.array([start, end]))
+    air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.snap[0] / 2, join_style="mitre")))
+    end = start + way * min((part.distance(as_points(start)) for part in air if part.length), default=abs(end - start))
+    others = [path for k, path in enumerate(plan.beam_paths) if k != index]
+    others += [wall.path for wall in plan.walls if wall.bears and not wall.is_edge]
+    others *= abs(end - start) > plan.snap[0]
     found = [path.point(share) for path in others for share in path.crossings(start, end, plan.snap[0])]
     nearest = min((at for at in found if abs(at - start) > plan.snap[0]), key=lambda at: abs(at - start), default=None)
     return as_point(end if nearest is None else (start + nearest) / 2)

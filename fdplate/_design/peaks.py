@@ -10,7 +10,7 @@ from fdplate._jit import Bools, Floats
 
 # The best so many peaks of the nodes are looked at closely, and after the first round just the best few.
 _STARTS, _FINALISTS = 16, 4
-_ROUNDS = 5
+_ROUNDS, _CELLS = 5, 1.5
 _MESH = np.indices((7, 7)).reshape(2, -1) / 3 - 1
 
 
@@ -32,18 +32,16 @@ def among_nodes(grid: Grid, field: Floats, candidates: Bools) -> tuple[Floats, F
 
 
 class Climb:
-    """A search on ever finer meshes, for some `cells` around points in each leaf there. It avoids `barred` points.
+    """A search on ever finer meshes, for `_CELLS` around points in each leaf there. It avoids `barred` points.
 
     The caller reads the field, so that one pass over the loadings can serve many searches.
     """
 
-    def __init__(
-        self, grid: Grid, x: Floats, y: Floats, barred: Callable[[Points], Bools], noise: float, cells: float = 1.5
-    ) -> None:
+    def __init__(self, grid: Grid, x: Floats, y: Floats, barred: Callable[[Points], Bools], noise: float) -> None:
         found = grid.locate(x, y)
         self._grid, self._barred, self._noise = grid, barred, noise
         self._leaves, self._places = found.leaves, np.column_stack([found.x, found.y])
-        self._reach = cells * grid.leaves.steps[found.leaves]
+        self._reach = _CELLS * grid.leaves.steps[found.leaves]
         self._best = np.full(len(found.leaves), -np.inf)
 
     def points(self) -> Points:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fdplate._design.envelopes import Bounds
+from fdplate._design.extremes import Extreme
 from fdplate._plan.paths import Point
 
 # Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.
@@ -34,7 +35,8 @@ def action(bounds: Bounds, bound: str, dimension: Dimension) -> Action:
 class Row:
     """The `values` of a `member` at a `place`, in one `group` of combinations. Each is an attribute too.
 
-    `at` is the point that they belong to. A section, a bay or a perimeter also has its ranges `x` and `y`.
+    `at` is the point that they belong to. A section, a bay or a perimeter also has its ranges `x` and `y`. A
+    `note` says what else a reader must know of it.
     """
 
     group: str
@@ -44,6 +46,10 @@ class Row:
     values: Mapping[str, Action]
     x: Point | None = None
     y: Point | None = None
+    note: str = ""
+    # The kind of a column or a strip, and the axis of a strip's bars.
+    _part: str = field(default="", repr=False)
+    _along: int = field(default=0, repr=False)
 
     def __getattr__(self, name: str) -> Action:
         values = self.__dict__.get("values", {})
@@ -51,3 +57,10 @@ class Row:
             raise AttributeError(f"this row has no {name!r}. Choose from: {', '.join(values)}.")
         found: Action = values[name]
         return found
+
+
+def of_extreme(group: str, member: str, subject: str, bound: str, found: Extreme, dimension: Dimension) -> Row:
+    place = f"{subject}, {bound}" + (", mean over the width" if found.width else " *" * found.near_singular)
+    return Row(
+        group, member, place, found.at, {"peak": Action(found.value + 0.0, found.error, found.governing, dimension)}
+    )

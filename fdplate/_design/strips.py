@@ -1,15 +1,21 @@
 """The moments of design strips: at the faces of their supports, and where they are worst in each span."""
 
+import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._design import bands
+from fdplate._design.bands import Band, clusters
 from fdplate._design.cut_bounds import CutEnvelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import COUPLE, MOMENT, Action, Row, action
-from fdplate._design.setting_out import Band, SettingOut, clusters
+from fdplate._design.setting_out import SettingOut
 from fdplate._jit import Floats
+from fdplate._plan import shapes
+from fdplate._plan.paths import as_point
 from fdplate._solution.gauges import Line
 
 # A span is searched at so many even steps, and then by the parabola through the best three.
@@ -18,19 +24,15 @@ _FACES = ("top", "bottom")
 _SIDES = (("left", "right"), ("lower", "upper"))
 
 
-class _Section(NamedTuple):
-    """A cut across a `strip` at a `station`, read on one `side`."""
-
-    strip: Band
-    station: float
-    side: int = 1
-
-    @property
-    def line(self) -> Line:
-        low, high = self.strip.box[1 - self.strip.along]
-        if self.strip.along:
-            return Line((low, self.station), (high, self.station), (0, self.side))
-        return Line((self.station, low), (self.station, high), (self.side, 0))
+def _sections(strip: Band, station: float, side: int = 1) -> list[Line]:
+    """The cuts across a strip, read on one side. A step in thickness parts them."""
+    turn = strip.frame.turn
+    along, across = (1j * turn, turn) if strip.along else (turn, 1j * turn)
+    sides = int(np.sign(side * along.real)), int(np.sign(side * along.imag))
+    return [
+        Line(as_point(station * along + low * across), as_point(station * along + high * across), sides)
+        for low, high in strip.across(station, side)
+    ]
 
 
 class _Support(NamedTuple):
@@ -46,7 +48,8 @@ class _Face(NamedTuple):
     """A middle strip passes the faces of several columns at once. The worst of those `sections` is reported."""
 
     place: str
-    sections: list[_Section]
+    strip: Band
+    sections: list[Line]
 
 
 class _Span(NamedTuple):
@@ -58,38 +61,39 @@ class _Span(NamedTuple):
     high: float
     face: str
 
-    def section(self, step: float) -> _Section:
-        return _Section(self.strip, self.low + (self.high - self.low) * step / _STEPS)
+    def sections(self, step: float) -> list[Line]:
+        return _sections(self.strip, self.low + (self.high - self.low) * step / _STEPS, -1 if step == _STEPS else 1)
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    places = [place for along in (0, 1) for strip in set_out.strips(along) for place in _places(set_out, strip)]
+    places = [place for along in (0, 1) for strip in bands.of(set_out, along) for place in _places(strip)]
     if not places:
         return []
-    # A raft is a floor upside down.
-    at_faces = "bottom" if set_out.column_loads else "top"
+    at_faces = "bottom" if set_out.is_raft else "top"
     steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
     places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
     choices = [
-        [each.sections if isinstance(each, _Face) else [each.section(own[each])] for each in places] for own in steps
+        [each.sections if isinstance(each, _Face) else each.sections(own[each]) for each in places] for own in steps
     ]
     numbers = {each: k for k, each in enumerate(dict.fromkeys(s for own in choices for each in own for s in each))}
-    cuts, found = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True), []
+    cuts, found = CutEnvelopes(groups[0].first, list(numbers), quick=True), []
     for group, own in zip(groups, choices, strict=True):
-        bounds = {face: cuts.wood_armer(group, face) for face in _FACES}
-        plain, severity = cuts.linear(group, "moment"), np.abs(getattr(bounds[at_faces], _worst(at_faces)))
+        bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
         for place, sections in zip(places, own, strict=True):
-            section = max(sections, key=lambda each: severity[numbers[each]] + cuts.lengths[numbers[each]] * 1e-300)
-            if not (width := float(cuts.lengths[k := numbers[section]])):
+            if not (sections := [each for each in sections if cuts.lengths[numbers[each]]]):
                 continue
-            values = {"width": Action(width)}
+            face = at_faces if isinstance(place, _Face) else place.face
+            severity = np.abs(getattr(bounds[face], _worst(face)))
+            section = max(sections, key=lambda each: severity[numbers[each]] / cuts.lengths[numbers[each]])
+            k = numbers[section]
+            values = {"width": Action(width := float(cuts.lengths[k]))}
             for face, each in bounds.items():
                 values[face] = action(each.pick(k), _worst(face), COUPLE)
                 values[f"{face}_per_width"] = values[face]._per(width, MOMENT)
             values |= {f"moment_{bound}": action(plain.pick(k), bound, COUPLE) for bound in ("max", "min")}
-            (x0, y0), (x1, y1), _ = section.line
-            middle = (x0 + x1) / 2, (y0 + y1) / 2
-            found.append(Row(group.group, section.strip.name, place.place, middle, values, (x0, x1), (y0, y1)))
+            ((x0, y0), (x1, y1), _), strip = section, place.strip
+            row = Row(group.group, strip.name, place.place, ((x0 + x1) / 2, (y0 + y1) / 2), values, (x0, x1), (y0, y1))
+            found.append(replace(row, _part=strip.kind, _along=strip.along))
     return found
 
 
@@ -97,27 +101,51 @@ def _worst(face: str) -> str:
     return "max" if face == "bottom" else "min"
 
 
-def _places(set_out: SettingOut, strip: Band) -> list[_Face | _Span]:
-    """In order along the strip."""
-    along, (first, last), snap = strip.along, strip.box[strip.along], 2 * set_out.plan.snap[strip.along]
-    supports = _supports(set_out, strip)
-    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * set_out.off_line)]
+def _places(strip: Band) -> list[_Face | _Span]:
+    """In order along the strip, and then where it meets another thickness."""
+    frame, along, supports = strip.frame, strip.along, _supports(strip)
+    first, last = strip.slab.bounds[along::2]
+    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * frame.off_line)]
     found: list[_Face | _Span] = []
     for before, after in pairwise([[], *lines, []]):
-        low, high = max((s.high for s in before), default=first), min((s.low for s in after), default=last)
+        low, high = _reach(
+            strip, max((s.high for s in before), default=first), min((s.low for s in after), default=last)
+        )
         overhang = bool(lines) and not (before and after)
-        if high - low > (set_out.spacing / 2 if overhang else 100 * snap):
+        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap):
             ends = _names(before) or "start", _names(after) or "end"
-            found += [
-                _Span("span {} to {}".format(*ends), strip, max(low, first), min(high, last), face) for face in _FACES
-            ]
+            found += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
         for side, word in zip((-1, 1), _SIDES[along], strict=True):
-            stations = {s.high if side > 0 else s.low for s in after if s.moment}
+            stations = sorted({s.high if side > 0 else s.low for s in after if s.moment})
+            sections = [_sections(strip, at, side) for at in stations]
             # Beyond columns of which one is flush with the edge there is nothing to design.
-            stations = stations if all(first < at + side * snap < last for at in stations) else set()
-            sections = [_Section(strip, at, side) for at in sorted(stations)]
-            found += [_Face(f"{_names(after)}, {word} face", sections)] if sections else []
+            if sections and (all(sections) or _runs_on(strip, stations, side)):
+                found.append(_Face(f"{_names(after)}, {word} face", strip, [each for own in sections for each in own]))
+    read = {line for each in found if isinstance(each, _Face) for line in each.sections}
+    for station, side in strip.steps():
+        unread = [each for each in _sections(strip, station, side) if not any(_same(each, line) for line in read)]
+        found += [_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread)] * bool(unread)
     return found
+
+
+def _runs_on(strip: Band, stations: list[float], side: int) -> bool:
+    """Whether there is more slab beyond some faces than their own differences leave."""
+    return bool(strip.across((stations[-1] if side > 0 else stations[0]) + side * strip.frame.off_line, side))
+
+
+def _same(one: Line, other: Line) -> bool:
+    return one.sides == other.sides and bool(np.allclose(one[:2], other[:2], rtol=0, atol=1e-6 * math.dist(*one[:2])))
+
+
+def _reach(strip: Band, low: float, high: float) -> tuple[float, float]:
+    """The part of a stretch in which the strip has slab."""
+    across = strip.box[1 - strip.along]
+    box = shapes.through_corners(shapes.box_corners((across, (low, high)) if strip.along else ((low, high), across)))
+    parts = shapes.polygons_in(strip.slab.intersection(box)) if high > low else []
+    ends = [
+        end for part in parts if part.area > strip.frame.snap * part.length for end in part.bounds[strip.along :: 2]
+    ]
+    return (min(ends), max(ends)) if ends else (low, low)
 
 
 def _names(supports: list[_Support]) -> str:
@@ -125,13 +153,13 @@ def _names(supports: list[_Support]) -> str:
     return "/".join(names[:2]) + "/..." * (len(names) > 2)
 
 
-def _supports(set_out: SettingOut, strip: Band) -> list[_Support]:
+def _supports(strip: Band) -> list[_Support]:
     """A column strip has its own columns, and any other strip those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
-    reach = 0.0 if strip.kind == "column" else set_out.spacing / 2
-    beside = [post for post in set_out.posts if low - reach <= post.at[1 - along] <= high + reach]
+    reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
+    beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
     found = [_Support(post.name, *post.box[along]) for post in beside]
-    for each in set_out.bearers:
+    for each in strip.frame.bearers:
         if each.along != along and min(each.reach[1], high) > max(each.reach[0], low):
             faces = each.position - each.thickness / 2, each.position + each.thickness / 2
             found.append(_Support(each.name, *faces, each.moment))
@@ -159,15 +187,14 @@ def _worst_steps(spans: list[_Span], groups: list[Loadings], at_faces: str) -> l
 
 def _totals(spans: list[_Span], groups: list[Loadings], wanted: np.ndarray) -> Floats:
     """[group, span, step]: the size of the total where it is `wanted`. Of equal ones, that nearer midspan wins."""
-    asked = [(spans[span].section(step).line, spans[span].face) for span, step in np.argwhere(wanted).tolist()]
-    numbers = {line: k for k, line in enumerate(dict.fromkeys(line for line, _ in asked))}
-    cuts = CutEnvelopes(groups[0].first, list(numbers), quick=True, errors=False)
-    found = np.full((len(groups), *wanted.shape), np.nan)
+    asked = [(spans[span].sections(step), spans[span].face) for span, step in np.argwhere(wanted).tolist()]
+    numbers = {line: k for k, line in enumerate(dict.fromkeys(line for lines, _ in asked for line in lines))}
+    found = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
+    cuts = CutEnvelopes(groups[0].first, list(numbers), quick=True, errors=False) if numbers else None
     for own, group in zip(found, groups, strict=True):
-        sizes = {
-            face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in {face for _, face in asked}
-        }
-        own[wanted] = [sizes[face][numbers[line]] for line, face in asked]
+        faces = {face for _, face in asked}
+        sizes = {face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in faces} if cuts else {}
+        own[wanted] = [sum(sizes[face][numbers[line]] for line in lines) for lines, face in asked]
     middle = 1 - (2 * np.arange(_STEPS + 1) / _STEPS - 1) ** 2
     return np.asarray(found + 1e-9 * (np.nanmax(found) or 1.0) * middle)
 

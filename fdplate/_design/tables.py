@@ -1,31 +1,59 @@
 """The design tables: the actions on every member, enveloped for each group of combinations."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from fdplate._design import beam_extremes, bearing, columns, deflections, envelopes, extremes, strips, walls
+from fdplate._design import beam_rows, bearing, columns, deflections, envelopes, extremes, punching, strips, walls
+from fdplate._design.controls import Controls
 from fdplate._design.envelopes import Loadings
-from fdplate._design.extremes import BOUNDS, Extreme, Wanted
-from fdplate._design.rows import COUPLE, FORCE, LENGTH, NUMBER, PRESSURE, Action, Dimension, Row
+from fdplate._design.extremes import BOUNDS, Wanted
+from fdplate._design.rows import LENGTH, MOMENT, NUMBER, PER_LENGTH, PRESSURE, Action, Row, of_extreme
 from fdplate._design.setting_out import SettingOut
 from fdplate._plan.plan import Plan
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer
-from fdplate._solution.beams import name_of
+from fdplate._solution.quantities import display_name
 
 Tables = dict[str, list[Row]]
 _KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()
+_CONTROLS: WeakKeyDictionary[Analysis, Controls] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> Tables:
     known = _KNOWN.setdefault(answer.analysis, {})
     if answer.name not in known:
-        set_out, groups = SettingOut(answer.plan), envelopes.groups(answer)
-        known[answer.name] = {
-            name: [_for_user(answer.plan, row) for row in rows(set_out, groups)] for name, rows in _TABLES.items()
-        }
+        found = _tables(controls_of(answer), envelopes.groups(answer))
+        known[answer.name] = {name: [_for_user(answer.plan, row) for row in rows] for name, rows in found.items()}
     return known[answer.name]
+
+
+def controls_of(answer: Answer) -> Controls:
+    if answer.analysis not in _CONTROLS:
+        _CONTROLS[answer.analysis] = Controls(SettingOut(answer.plan))
+    return _CONTROLS[answer.analysis]
+
+
+def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
+    set_out = controls.set_out
+    in_strips = strips.rows(set_out, groups)
+    # On a skew deck, strips across the bearings do not follow its span.
+    has_rows = any(row._part != "own" for row in in_strips) and not set_out.plan.skew
+    return {
+        "strips": in_strips,
+        "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
+        "columns": columns.rows(set_out, groups),
+        "piles": columns.of_piles(set_out, groups),
+        "punching": punching.rows(set_out, controls, groups),
+        "walls": walls.rows(set_out, groups),
+        "beams": beam_rows.rows(set_out, groups),
+        "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
+        "bays": deflections.rows(set_out, groups),
+        "not_assessed": [
+            Row(group.group, post.name, "punching", post.at, {}, note=reason)
+            for group in groups
+            for post, reason in controls.left_out
+        ],
+    }
 
 
 def _for_user(plan: Plan, row: Row) -> Row:
@@ -35,48 +63,23 @@ def _for_user(plan: Plan, row: Row) -> Row:
     return replace(row, at=row.at and plan.to_user(*row.at), x=x, y=y)
 
 
-def _action(extreme: Extreme, dimension: Dimension) -> Action:
-    return Action(extreme.value + 0.0, extreme.error, extreme.governing, dimension)
+def _slab(group: Loadings) -> list[Row]:
+    wanted = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
+    wanted += [Wanted(key, bound) for key in ("qx", "qy") for bound in BOUNDS]
+    found, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.polar
+    return [
+        of_extreme(group.group, "slab", display_name(key, polar), bound, each, MOMENT if key[0] == "m" else PER_LENGTH)
+        for (key, bound), each in found
+    ]
 
 
-def _beams(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    model, found = set_out.plan.model, []
-    for group in groups:
-        for index, beam in enumerate(model.beams):
-            wanted = {"moment": COUPLE, "shear": FORCE} | ({"torque": COUPLE} if beam.GJ else {})
-            wanted |= {"axial": FORCE} if beam.EA and model._membrane else {}
-            along = beam_extremes.find(group, index)
-            for name, dimension in (wanted | {"w": LENGTH}).items():
-                for bound, each in along[name].items():
-                    place = f"{name}, {bound}" + (", mean over the width" if each.width else " *" * each.near_singular)
-                    found.append(
-                        Row(group.group, name_of(model, index), place, each.at, {"peak": _action(each, dimension)})
-                    )
-    return found
-
-
-def _bearing(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    names, found = {"soil_pressure": ("pressure", PRESSURE), "w": ("settlement", LENGTH)}, []
+def _soil(group: Loadings) -> list[Row]:
+    names = {"soil_pressure": ("pressure", PRESSURE), "w": ("settlement", LENGTH)}
     wanted = [Wanted(key, bound) for key in names for bound in BOUNDS]
-    for group in groups if set_out.plan.bedded else ():
-        for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
-            name, dimension = names[key]
-            found.append(
-                Row(group.group, "foundation", f"{name}, {bound}", each.at, {"peak": _action(each, dimension)})
-            )
-        share, error, name = min(
-            (*bearing.contact_with_error(each), name) for each, name in zip(group.chosen, group.names, strict=True)
-        )
-        found.append(Row(group.group, "foundation", "contact, min", None, {"peak": Action(share, error, name, NUMBER)}))
-    return found
-
-
-_TABLES: dict[str, Callable[[SettingOut, list[Loadings]], list[Row]]] = {
-    "strips": strips.rows,
-    "columns": columns.actions,
-    "punching": columns.punching,
-    "walls": walls.rows,
-    "beams": _beams,
-    "bearing": _bearing,
-    "bays": deflections.rows,
-}
+    found = [
+        of_extreme(group.group, "foundation", names[key][0], bound, each, names[key][1])
+        for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True)
+    ]
+    shares = zip(map(bearing.contact_with_error, group.chosen), group.names, strict=True)
+    (share, error), name = min(shares)
+    return [*found, Row(group.group, "foundation", "contact, min", None, {"peak": Action(share, error, name, NUMBER)})]

@@ -6,11 +6,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from fdplate._design.envelopes import Bounds, Loadings, remembered
 from fdplate._design.extremes import BOUNDS
+from fdplate._design.paper import as_line
 from fdplate._design.rows import FORCE, MOMENT, PER_LENGTH, Action, Dimension, Row, action
-from fdplate._design.setting_out import SettingOut, effective_depth
+from fdplate._design.setting_out import SettingOut
 from fdplate._design.singular import design_width
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
@@ -18,6 +20,7 @@ from fdplate._grid.spots import Spot
 from fdplate._jit import Bools, Floats
 from fdplate._plan.corners import CLAMPED_FREE, Severity
 from fdplate._plan.members import CLAMPED, HELD, Wall
+from fdplate._plan.network import strings
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
@@ -54,7 +57,7 @@ class _Profile(NamedTuple):
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     answer, plan, found = groups[0].first, set_out.plan, []
     walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
-    profiles = [each for wall in walls if plan.sections for each in _profiles(answer, wall)]
+    profiles = [each for wall in walls if plan.sections for each in _profiles(set_out, answer, wall)]
     read = remembered(partial(_read, profiles))
     for group in groups if walls else ():
         bounds = group.bounds(read) if profiles else []
@@ -70,14 +73,17 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _profiles(answer: Answer, wall: Wall) -> list[_Profile]:
-    found, face = [_profile(answer, wall, "reaction", PER_LENGTH, None)], wall.thickness / 2
+def _profiles(set_out: SettingOut, answer: Answer, wall: Wall) -> list[_Profile]:
+    found, face, paper = [_profile(answer, wall, "reaction", PER_LENGTH, None)], wall.thickness / 2, set_out.paper
     for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
             place = "moment" if wall.is_edge else f"moment, {word} face"
-            found.append(_profile(answer, wall, place, MOMENT, sign * (face + 1e-300)))
+            found.append(_profile(answer, wall, place, MOMENT, sign * (face * (not wall.is_edge) + 1e-300)))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
-        found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + effective_depth(answer.plan))))
+        stations = np.linspace(*wall.path.stations, 17)[1:-1]
+        beside = paper.of(_beside(answer.plan, wall.path, stations, sign * (face + 100 * paper.hair)))
+        depth = paper.depth(paper.thickness_in(as_line(beside)))
+        found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + depth)))
     return [each for each in found if each]
 
 
@@ -196,8 +202,13 @@ def _mean_reactions(answer: Answer, profiles: list[_Profile]) -> dict[Wall, tupl
 
 
 def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> list[Row]:
-    """A row for each sense in which the mean acts, and for that of the worst peak."""
+    """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
     plan, path, found = group.first.plan, profile.wall.path, []
+    beams = (
+        any(shapely.dwithin(strings([path])[0], each, plan.slack[0]) for each in strings(plan.beam_paths))
+        if plan.beam_paths
+        else False
+    )
     peaks = {bound: _peak(profile, bounds, bound) for bound in BOUNDS}
     worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
     for bound, sign in BOUNDS.items():
@@ -207,9 +218,13 @@ def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> 
         if not profile.shares:
             length = sum(high - low for low, high in plan.reaches(profile.wall))
             values["total"] = action(total, bound, FORCE)
-            values["mean"] = values["total"]._per(length * plan.per_station(path), PER_LENGTH)
-        if bound == worst or sign * values["mean"].value > 0.01 * abs(peaks[worst][0].value):
-            found.append(Row(group.group, profile.wall.name, f"{profile.place}, {bound}{note}", at, values))
+            values["mean"] = mean if beams else values["total"]._per(length * plan.per_station(path), PER_LENGTH)
+        least = 0.01 * abs(peaks[worst][0].value)
+        if bound == worst or sign * values["mean"].value > least or sign * peak.value > max(least, 2 * peak.error):
+            remark = "the total includes beams" * (beams and not profile.shares)
+            found.append(
+                Row(group.group, profile.wall.name, f"{profile.place}, {bound}{note}", at, values, note=remark)
+            )
     return found
 
 

@@ -108,12 +108,25 @@ def _of_load(plan: Plan, load: Any, field: str) -> Roughness:
 
 def _of_line(plan: Plan, load: LineLoad, case: str) -> Roughness:
     assert load.start and load.end
-    ring = plan.closed and load.start[0] == load.end[0] and abs(load.end[1] - load.start[1]) == 360
-    ends = () if ring and len(set(both(load.p))) == 1 else (load.start, load.end)
+    ends = [end for end, rest in ((load.start, 0), (load.end, 1)) if not (plan.closed and _goes_on(plan, load, rest))]
     spots = [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in ends]
     along = [k for k in (0, 1) if abs(load.start[k] - load.end[k]) <= 3 * plan.snap[k]]
     followed = isinstance(plan, DrawnPlan) or any(plan.follows(k, load.start[k]) for k in along)
     return Roughness(spots, [] if followed else [Ridge(load.start, load.end, case)], [])
+
+
+def _goes_on(plan: Plan, load: LineLoad, end: int) -> bool:
+    """Whether a line load on a circle goes on at the same size, as it must where it is typed in two at the angle 0."""
+
+    def leaving(line: Any, end: int) -> tuple[complex, complex]:
+        path = plan.as_typed(line)
+        return complex(path.point(end)), both(line.p)[end] * complex(path.tangent(end)) * (1 - 2 * end)
+
+    at, own = leaving(load, end)
+    others = [each for each in plan.model.loads if each.type == "line" and each.start and each.case == load.case]
+    ends = [leaving(each, k) for each in others if each.start != each.end for k in (0, 1)]
+    meeting = [way for place, way in ends if min(abs(place + 1j * turn - at) for turn in plan.turns) <= plan.snap[0]]
+    return len(meeting) > 1 and abs(sum(meeting)) <= 1e-9 * abs(own)
 
 
 def _across_members(plan: Plan, field: str, case: str) -> list[Spot]:

@@ -84,7 +84,9 @@ def tables_of(model: Tables, face: str) -> dict[str, Any]:
     tank = model.tank
     assert tank
     a, b = ((tank.a, tank.b, tank.height)[axis] for axis in AXES[face])
-    edges: dict[str, Any] = {rim.edge: Joined() for rim in joints(tank) if rim.face == face}
+    edges: dict[str, Any] = {
+        rim.edge: Joined(thickness=_thinnest(tank, rim)) for rim in joints(tank) if rim.face == face
+    }
     listed = {
         table: [
             each.replace(on=None, name=each.name or f"{table}[{index}]")
@@ -101,6 +103,15 @@ def tables_of(model: Tables, face: str) -> dict[str, Any]:
         "loads": [_load_on(load, face, tank) for load in model.loads],
         **{key: getattr(model, key) for key in ("units", "combinations", "envelopes", "design")},
     }
+
+
+def _thinnest(tank: Tank, rim: Rim) -> float:
+    """The least thickness of the neighbour along a joint."""
+    found = getattr(tank, rim.neighbour.face, tank.walls)
+    if not isinstance(found, Taper):
+        return float(found)
+    ends = {"base": [found.bottom], "lid": [found.top]}.get(rim.face, [found.bottom, found.top])
+    return min(each for each in ends if each)
 
 
 def at_origin(error: FieldError, model: Tables, face: str) -> FieldError:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._model.fields import FieldError, NotNegative, Number, Positive, Range, Table, build, keyword, positive
 from fdplate._model.outlines import Outline, Shaped, corners_of
@@ -231,6 +231,8 @@ class Joined(Edge):
     """An edge of a tank's face that is rigidly joined to another. To its own equations it is a clamp that turns."""
 
     condition: str = "clamped"
+    # That of the other face.
+    thickness: float = Field(default=0.0, exclude=True)
 
 
 def _edge(value: object) -> Any:

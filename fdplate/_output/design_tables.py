@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from fdplate._design import doubts, envelopes, tables
+from fdplate._design.deflections import sinks
 from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import AREA, SIZE, Action, Row
-from fdplate._design.setting_out import effective_depth
+from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE
 from fdplate._design.singular import design_width
 from fdplate._output import labels, summary
 from fdplate._output.figures import Figures
@@ -15,20 +16,29 @@ from fdplate._output.sheets import Block, Sheet
 from fdplate._solution.answer import Answer
 
 _TITLES = {
-    "strips": "Strips",
-    "columns": "Columns",
+    "slab": "Governing values of the slab",
     "punching": "Punching",
     "walls": "Walls and edges",
     "beams": "Beams",
     "bearing": "Soil",
     "bays": "Bays",
+    "not_assessed": "Not assessed",
 }
+_POSTS = {COLUMN: "Columns", COLUMN_LOAD: "Column loads", PILE: "Piles with couples", BEARING: "Bearings with couples"}
 # In these tables the unit changes from row to row.
-_MIXED = ("walls", "beams", "bearing")
+_MIXED = ("slab", "walls", "beams", "bearing")
 # These follow from another value of the row, and have its combination.
-_DERIVED = ("top_per_width", "bottom_per_width", "shear_per_length", "span_over_deflection", "total")
+_DERIVED = (
+    "top_per_width",
+    "bottom_per_width",
+    "shear_per_length",
+    "span_over_deflection",
+    "total",
+    "force",
+    "moment_x",
+)
 _HEADINGS = {"top_per_width": "per width", "bottom_per_width": "per width", "span_over_deflection": "span / deflection"}
-_UNPRINTED = ("moment_max", "moment_min", "distance")
+_UNPRINTED = ("moment_max", "moment_min", "area")
 
 
 def heading(group: Loadings) -> str:
@@ -52,19 +62,29 @@ def blocks(answer: Answer, group: Loadings) -> list[Block]:
     figures, found = Figures(*group.chosen, readable=True), []
     for table, rows in tables.of(answer).items():
         own = [row for row in rows if row.group == group.group]
-        parts = {_TITLES[table]: own}
-        if table == "strips":
-            parts = {f"Strips with bars along {axis}": [row for row in own if _along(row) == axis] for axis in "xy"}
-        for title, part in parts.items():
-            found += [replace(block(figures, table, part, len(group.names) > 1), title=title)] if part else []
-        if own:
+        parts = {title: part for title, part in _parts(table, own).items() if part}
+        found += [
+            replace(block(figures, table, part, len(group.names) > 1), title=title) for title, part in parts.items()
+        ]
+        if parts:
             found[-1].notes += _notes(answer, table, own)
     return found
 
 
-def _along(row: Row) -> str:
-    assert row.x
-    return "x" if row.x[0] == row.x[1] else "y"
+def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
+    """The rows by their titles. The force of a pile is printed just once, unless couples act with it."""
+    if table == "strips":
+        return {
+            f"Strips with bars along {axis}": [row for row in rows if row._along == k] for k, axis in enumerate("xy")
+        }
+    if table == "columns":
+        turning = {row.member for row in rows if row.moment_x.value or row.moment_y.value}
+        rows = [row for row in rows if row._part in (COLUMN, COLUMN_LOAD) or row.member in turning]
+        return {title: [row for row in rows if row._part == kind] for kind, title in _POSTS.items()}
+    if table == "piles":
+        kinds = " and ".join(dict.fromkeys(f"{row.place}s" for row in rows if row.at)).capitalize()
+        return {kinds: [row for row in rows if row.at], "Shares of the load": [row for row in rows if not row.at]}
+    return {_TITLES[table]: rows}
 
 
 def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
@@ -75,26 +95,25 @@ def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
         text = _HEADINGS.get(key, key.replace("_", " "))
         header += [text if mixed and key != "total" else figures.with_unit(text, each._dimension)]
         header += ["from"] * (named and _is_named(table, key, each))
-    body = []
+    body, noted = [], any(row.note for row in rows)
     for before, row in zip([None, *rows], rows, strict=False):
-        first = next(iter(row.values.values()))
+        place = figures.with_unit(row.place, next(iter(row.values.values()))._dimension) if mixed else row.place
         cells = [
-            _member(table, row) if not before or before.member != row.member else "",
-            row.place,
-            _place(table, row),
+            row.member if not before or before.member != row.member else "",
+            place,
+            labels.place(row.at) if row.at else "",
         ]
-        cells[1] = figures.with_unit(row.place, first._dimension) if mixed else row.place
         for key, sample in shown.items():
             own = row.values.get(key)
             cells.append(_cell(figures, own) if own else "")
             if named and _is_named(table, key, sample):
                 cells.append(own.governing or "" if own and (cells[-1] != "0" or table == "columns") else "")
-        body.append(cells)
-    return Block("", header, body, text_columns=2)
+        body.append(cells + [row.note] * noted)
+    return Block("", header + ["note"] * noted, body, text_columns=2)
 
 
 def _is_named(table: str, key: str, action: Action) -> bool:
-    return action.governing is not None and key not in _DERIVED and (table != "columns" or key == "moment_y")
+    return action.governing is not None and key not in _DERIVED and (table, key) != ("punching", "moment_y")
 
 
 def _cell(figures: Figures, action: Action) -> str:
@@ -105,40 +124,38 @@ def _cell(figures: Figures, action: Action) -> str:
     return {"singular": "-"}.get(text, text)
 
 
-def _member(table: str, row: Row) -> str:
-    ranges = {"strips": [row.y if table == "strips" and _along(row) == "x" else row.x], "bays": [row.x, row.y]}
-    return ", ".join([row.member, *(f"{each[0]:.4g} to {each[1]:.4g}" for each in ranges.get(table, ()) if each)])
-
-
-def _place(table: str, row: Row) -> str:
-    if table == "strips" and row.at:
-        return f"{_along(row)} = {row.at['xy'.index(_along(row))]:.4g}"
-    return labels.place(row.at) if row.at else ""
-
-
 def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
-    plan, length = answer.plan, f" {labels.unit(answer.model, SIZE)}".rstrip()
-    depth = f"{effective_depth(plan):.3g}{length}" if plan.sections else ""
+    plan, design = answer.plan, answer.model.design
+    turned = [f"The x bars lie at {design.angle:g} degrees."] if design and plan.bars != 1 else []
     notes = {
-        "strips": ["Top and bottom are the Wood-Armer moments of the slab, summed over the width without openings."],
-        "columns": [
-            "The values in a row act together. Those of a support oppose the load and a positive slope.",
-            *["Those of a column load have the signs that it was typed with."] * plan.bedded,
-            *["Column strips and punching shears are only given for a rectangle."] * (not plan.square),
+        "strips": [
+            "Top and bottom are the Wood-Armer moments of the slab, summed over the width without openings.",
+            *turned,
         ],
-        "walls": [f"The shear is read {depth} from the face, and is positive where the slab bears on the wall."]
-        * bool(depth),
+        "slab": ["Top and bottom are the Wood-Armer moments.", *turned],
+        "columns": [
+            "The values in a row act together, and the couples are about the point listed.",
+            "Those of a support oppose the load and a positive slope. Those of a load have the signs it was typed with.",
+        ],
+        "punching": [
+            "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",
+            "The shear is net of all that acts inside it. The force and the couples act with it, and are not in it.",
+        ],
+        "walls": [
+            "The shear is read one effective depth from the face, and is positive where the slab bears on the wall."
+        ]
+        * bool(plan.sections),
+        "beams": [
+            "A whole section is the web with the slab half-way to the next beam or wall, or up to the edge.",
+            "Its moment is about the slab's mid-plane, and the web's own is about its centroid.",
+        ]
+        * any(row.note for row in rows),
         "bays": [
-            "The span is the shorter one that ends at a wall, or else the longer one.",
-            *["A raft's deflection is measured from the corners of its bay."] * plan.bedded,
+            "The span is the longer side between columns, the way to a wall, or the projection of a cantilever.",
+            *["Deflections are measured from the plane through the bay's supports."]
+            * sinks(tables.controls_of(answer).set_out),
         ],
     }.get(table, [])
-    if table == "punching":
-        notes += [
-            f"The perimeter is a rectangle {rows[0].distance.value:.3g}{length} from the faces, less what edges and "
-            "openings take or shade.",
-            "The shear is net of the loads inside it. It does not include the effect of the column's couples.",
-        ]
     notes += notes_on_peaks(answer, rows)
     if any(not row.total.error < float("inf") for row in rows if "total" in row.values):
         notes.append("Rigid walls that meet share a force that cannot be split. Give them a thickness and a height.")
@@ -156,7 +173,7 @@ def notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
 
 def entry(row: Row) -> dict[str, Any]:
     values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
-    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y")} | values
+    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note")} | values
 
 
 def as_dict(answer: Answer) -> dict[str, Any]:
@@ -176,10 +193,12 @@ def as_dict(answer: Answer) -> dict[str, Any]:
 
 def csv_rows(answer: Answer, more: tables.Tables | None = None) -> Iterator[list[Any]]:
     """One line for each value, so that a spreadsheet can filter them."""
-    yield ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination"]
+    yield ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination", "note"]
     for table, rows in (tables.of(answer) | (more or {})).items():
         for row in rows:
+            place = [table, row.group, row.member, row.place, *(row.at or ("", ""))]
             for key, each in row.values.items():
                 unit = labels.unit(answer.model, each._dimension)
-                place = [table, row.group, row.member, row.place, *(row.at or ("", ""))]
-                yield [*place, key, each.value, each.error, unit, each.governing or ""]
+                yield [*place, key, each.value, each.error, unit, each.governing or "", row.note]
+            if not row.values:
+                yield [*place, *[""] * 5, row.note]

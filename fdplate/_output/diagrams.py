@@ -130,7 +130,7 @@ def along_beams(ax: Axes, plan: Plan, read: Callable[[int, Floats], Floats]) -> 
             if (side * row).max() > 0.15 * largest:
                 k = int((side * row).argmax())
                 at = as_point(places[k] + outwards[k] * row[k])
-                sketch.label(ax, plan, at, f"{row[k]:.4g}", offset=(0, 0), ha="center", va="center")
+                sketch.label(ax, plan, at, f"{row[k]:.4g}", offset=(0, 0))
     for name, sign, colour in (("max", 1, _POSITIVE), ("min", -1, _NEGATIVE)):
         own = [values[int(sign < 0)] for values in found]
         index = int(np.argmax([(sign * values).max() for values in own]))

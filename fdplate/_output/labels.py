@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fdplate._design.rows import AREA, COUPLE, FORCE, LENGTH, MOMENT, PER_LENGTH, PRESSURE, SIZE
 from fdplate._model.model import Model
-from fdplate._solution.quantities import QUANTITIES, display_name
+from fdplate._solution.quantities import QUANTITIES, STRESSES, display_name
 
 # Powers of force and length, and the sign, of a beam's quantities.
 BEAM = {
@@ -20,6 +20,7 @@ SIGNS = (
     "Deflection and load are positive the same way (down), and reactions are positive against it. "
     "Sagging moments are positive, and stretch the bottom face."
 )
+COVERED = "It does not cover shears, reactions, direct tensions or values at singular points: each has its own error."
 
 
 def unit(model: Model, dimension: tuple[int, ...]) -> str:
@@ -90,7 +91,7 @@ def principal_quantities(model: Model) -> list[str]:
 def saved_quantities(model: Model) -> list[str]:
     """What a data file holds: everything that the model can give."""
     missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
-    stresses = {key for key, each in QUANTITIES.items() if each.dimension == PRESSURE and key != "soil_pressure"}
+    missing |= {key for key in QUANTITIES if "bars" in key and not (model.design and model.design.angle)}
     missing |= {key for key in QUANTITIES if "skew" in key and not model._skew}
-    missing |= stresses if not model._has_thickness else set()
+    missing |= set(STRESSES) if not model._has_thickness else set()
     return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model._bedded)]

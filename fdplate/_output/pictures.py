@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
-from fdplate._output import contours, diagrams, grids, labels, plans, sketch
+from fdplate._output import contours, diagrams, grids, labels, layouts, plans, sketch
 from fdplate._solution.answer import Answer
 
 # About how many crosses of principal directions a plate gets.
@@ -18,15 +19,16 @@ def draw(answer: Answer, name: str, *, ax: Axes | None = None) -> Axes:
     if word == "grid":
         return grids.plot_grid(answer, ax=ax)
     if word == "plan":
-        return plans.draw(plan, answer.name if answer.name in answer.model.cases else None, ax=ax)
+        is_case = answer.name in answer.model.cases
+        return plans.draw(plan, answer.name, ax=ax) if is_case else layouts.plan_with_perimeters(answer, ax=ax)
     if word.endswith("_error"):
         return grids.plot_error(answer, word.removesuffix("_error"), ax=ax)
     if word.startswith("beam_") or not answer.model.plate:
         return diagrams.beams_in_plan(Loadings([answer], patterns=False), word.removeprefix("beam_"), ax=ax)
     if word in ("strips_x", "strips_y"):
-        return plans.strips(plan, "xy".index(word[-1]), ax=ax)
+        return layouts.strips(answer, envelopes.of(answer), "xy".index(word[-1]), ax=ax)
     if word == "bays":
-        return plans.bays(plan, ax=ax)
+        return layouts.bays(plan, ax=ax)
     return principal(answer, ax=ax) if word == "principal" else contours.plot_answer(answer, name, ax=ax)
 
 

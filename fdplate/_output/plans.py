@@ -1,4 +1,4 @@
-"""Labelled plans: of the members, of the loads of a case, and of the design strips and bays."""
+"""Labelled plans: of the members, and of the loads of a case."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from fdplate._design.setting_out import Post, SettingOut
-from fdplate._errors import ModelError
+from fdplate._design.setting_out import Post
+from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._output import sketch
 from fdplate._output.sketch import LOAD_COLOUR
@@ -18,15 +18,14 @@ from fdplate._plan.plan import Plan
 
 # So many cases get a plan of their own.
 MAX_CASES = 11
-_CENTRED: dict[str, Any] = {"offset": (0, 0), "ha": "center", "va": "center"}
 
 
-def _ground(ax: Axes | None, plan: Plan, *, column_loads: bool = True) -> tuple[Axes, list[Line2D]]:
+def ground(ax: Axes | None, plan: Plan, *, column_loads: bool = True, named: bool = True) -> tuple[Axes, list[Line2D]]:
     ax = sketch.new_axes(ax, sketch.figure_size(plan))
     for face in plan.faces:
         colour = "#d8d8d8" if face.section else "#eeeeee"
         ax.add_patch(sketch.patch(plan, face.polygon, color=colour, linewidth=0, antialiased=False))
-    return ax, sketch.draw(ax, plan, column_loads=column_loads)
+    return ax, sketch.draw(ax, plan, column_loads=column_loads, named=named)
 
 
 def _name_line(ax: Axes, plan: Plan, line: Path, text: str, **style: Any) -> None:
@@ -36,17 +35,18 @@ def _name_line(ax: Axes, plan: Plan, line: Path, text: str, **style: Any) -> Non
     inward = sketch.box_path(plan, plan.extent).mean(axis=0) - np.ravel(sketch.on_paper(plan, *middle))
     offset = 7 * np.array([-dy, dx]) / np.hypot(dx, dy) * (np.sign(inward @ [-dy, dx]) or 1.0)
     turn = (np.degrees(np.arctan2(dy, dx)) + 89) % 180 - 89
-    sketch.label(ax, plan, middle, text, **_CENTRED | {"offset": tuple(offset), "rotation": turn} | style)
+    sketch.label(ax, plan, middle, text, offset=tuple(offset), rotation=turn, **style)
 
 
-def draw(plan: Plan, case: str | None, *, ax: Axes | None = None) -> Axes:
+def draw(plan: Plan, case: str | None, *, ax: Axes | None = None, perimeters: list[Floats] | None = None) -> Axes:
     """The members with their names, or else the loads of a `case` with their sizes."""
     model = plan.model
-    ax, handles = _ground(ax, plan, column_loads=case is None)
+    ax, handles = ground(ax, plan, column_loads=case is None)
     if case is None:
         members: list[Any] = [*model.beams, *(each for each in model.supports if each.type == "line")]
         for each in (each for each in members if each.name and len(members) <= sketch.MAX_NAMES):
             _name_line(ax, plan, plan.path_of(each), each.name)
+        handles += sketch.lines(ax, "punching perimeter", perimeters or [])
         handles += sketch.mark(ax, plan, (each.at for each in model.probes), "probe", marker="+", color="#1f5fa8")
         handles += sketch.lines(ax, "cut", [sketch.path(plan, each.start, each.end) for each in model.cuts])
     else:
@@ -64,7 +64,7 @@ def _loads(ax: Axes, plan: Plan, loads: list[Any]) -> list[Line2D]:
     for load in loads:
         text = ("\n" if load.type == "point" else ": ").join(filter(None, (load.name, _amount(load))))
         if load.type == "point":
-            points.append(Post(text, load.at, footprints.box_of(model, load), load.size, (), load))
+            points.append(Post(text, load.at, footprints.box_of(model, load), load))
         elif load.type == "line":
             lines = plan.outer_edges() if load.along else [plan.path_of(load)]
             paths["line load"] += [sketch.stroke(plan, line) for line in lines]
@@ -75,7 +75,7 @@ def _loads(ax: Axes, plan: Plan, loads: list[Any]) -> list[Line2D]:
             paths["patch load"] += sketch.rings(plan, shape)
             ax.add_patch(sketch.patch(plan, shape, color=LOAD_COLOUR, alpha=0.15, linewidth=0))
             if named:
-                sketch.label(ax, plan, _within(shape), text, color=LOAD_COLOUR, **_CENTRED)
+                sketch.label(ax, plan, within(shape), text, color=LOAD_COLOUR, offset=(0, 0))
         else:
             if load.type == "edge_moment":
                 paths["edge moment"].append(sketch.stroke(plan, plan.edge_path(load.edge)))
@@ -101,42 +101,6 @@ def _amount(load: Any) -> str:
     return load.type.replace("_", " ")
 
 
-def strips(plan: Plan, along: int, *, ax: Axes | None = None) -> Axes:
-    found = SettingOut(plan).strips(along)
-    if not found:
-        raise ModelError("strips: the model has no columns to lay them out from. Add [[strips]] of your own.")
-    ax, handles = _ground(ax, plan)
-    for strip in found:
-        colour = {"column": "#f2b880", "middle": "#b9d5ec", "own": "#9fd3b0"}[strip.kind]
-        ax.fill(*sketch.box_path(plan, strip.box).T, facecolor=colour, edgecolor="#555555", linewidth=0.4, alpha=0.55)
-        at = [sum(each) / 2 for each in strip.box]
-        at[along] = strip.box[along][0] + (0.4 if strip.kind == "own" else 0.2) * np.ptp(strip.box[along])
-        sketch.label(ax, plan, (at[0], at[1]), strip.name, rotation=90 * along, **_CENTRED)
-    sketch.legend(ax, handles)
-    sketch.title(ax, plan, "", f"Strips with bars along {'xy'[along]}")
-    return ax
-
-
-def bays(plan: Plan, *, ax: Axes | None = None) -> Axes:
-    ax, handles = _ground(ax, plan)
-    found = SettingOut(plan).bays
-    handles += sketch.lines(
-        ax,
-        "bay",
-        [
-            ring
-            for bay in found
-            for ring in ([sketch.box_path(plan, bay.box)] if bay.polygon is None else sketch.rings(plan, bay.polygon))
-        ],
-    )
-    for bay in found if len(found) <= sketch.MAX_NAMES else ():
-        at = (sum(bay.box[0]) / 2, sum(bay.box[1]) / 2) if bay.polygon is None else _within(bay.polygon)
-        sketch.label(ax, plan, at, bay.name, **_CENTRED)
-    sketch.legend(ax, handles)
-    sketch.title(ax, plan, "", "Bays")
-    return ax
-
-
-def _within(shape: Any) -> Point:
+def within(shape: Any) -> Point:
     at = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
     return at.x, at.y

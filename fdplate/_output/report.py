@@ -8,11 +8,14 @@ from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fdplate._design import envelopes, extremes, tables
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
+from fdplate._design.setting_out import COLUMN, COLUMN_LOAD
 from fdplate._model.model import Model
-from fdplate._output import design_tables, entries, inputs, labels, pictures, plans, printout, sketch, summary
+from fdplate._output import design_tables, entries, inputs, labels, layouts, pictures, plans, printout, sketch, summary
 from fdplate._output.contours import plot_answer, plot_envelope
 from fdplate._output.diagrams import beams_in_plan
 from fdplate._output.figures import Figures
@@ -58,8 +61,8 @@ def document(
     parts = [
         f"<h1>{title}</h1>{_title_block(model)}<h2>Contents</h2><nav><ol>{links}</ol></nav><h2>Governing results</h2>",
         *(f'<p class="warning">{escape(text)}</p>' for text in warnings),
-        f"<p>The tolerance {answers[0].analysis.tol:g} is {verdict}: the estimated error is at most {worst:.1e} of the "
-        f"largest value of its kind.{' There are no warnings.' * (not warnings)}</p>",
+        f"<p>The tolerance {answers[0].analysis.tol:g} is {verdict}: the estimated error of deflections and moments is "
+        f"at most {worst:.1e} of the largest. {labels.COVERED}{' There are no warnings.' * (not warnings)}</p>",
         *front,
     ]
     for k, chapter in enumerate(chapters, 1):
@@ -94,26 +97,35 @@ def governing(answer: Answer, group: Loadings) -> list[Block]:
         value, at = figures.extreme(entry, labels.dimension_of(key))
         rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
     design = tables.of(answer)
-    for table, key, place, text in (
-        ("columns", "force", "", "column force"),
-        ("punching", "shear_per_length", "", "punching shear"),
-        ("beams", "peak", "moment", "beam moment"),
-        ("beams", "peak", "shear", "beam shear"),
+    of_group = {table: [row for row in own if row.group == group.group] for table, own in design.items()}
+    forces = {kind: [row for row in of_group["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
+    piles = [row for row in of_group["piles"] if row.at]
+    beams = {word: [row for row in of_group["beams"] if row.place.startswith(word)] for word in ("moment", "shear")}
+    kind = piles[0].place if piles else ""
+    for text, own, key, size in (
+        ("column force", forces[COLUMN], "force", np.abs),
+        ("column load", forces[COLUMN_LOAD], "force", np.abs),
+        (f"largest {kind} force", piles, "max", np.positive),
+        (f"least {kind} force", piles, "min", np.negative),
+        ("punching shear", of_group["punching"], "shear_per_length", np.abs),
+        *((f"beam {word}", each, "peak", np.abs) for word, each in beams.items()),
     ):
-        own = [row for row in design[table] if row.group == group.group and row.place.startswith(place)]
-        if row := max(own, key=lambda row: abs(row.values[key].value), default=None):
+        if own:
+            row = own[int(np.argmax([size(each.values[key].value) for each in own]))]
             found = row.values[key]
             value = figures.value(found.value, found.error, found._dimension)
             rows.append([figures.with_unit(text, found._dimension), value, row.member, found.governing or ""])
     notes = printout.mark_notes(rows)
     for row in (row for row in design["bearing"] if row.group == group.group and row.place.startswith("contact")):
         notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
+    if left_out := of_group["not_assessed"]:
+        notes.append(f"No punching perimeter for {len(left_out)} of the members. The table 'Not assessed' says why.")
     return [Block(design_tables.heading(group), ["", "value", "at", "from"], rows, notes)]
 
 
 def _input(answer: Answer) -> Chapter:
     model, plan = answer.typed, answer.plan
-    parts = [drawn(answer, {"Plan of the model": partial(plans.draw, plan, None)})]
+    parts = [drawn(answer, {"Plan of the model": partial(layouts.plan_with_perimeters, answer)})]
     parts += [block.html() for block in (*entries.structure(model), *inputs.derived_blocks(plan))]
     parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
     cases = model.cases[: plans.MAX_CASES] if model.loads else ()
@@ -124,7 +136,7 @@ def _input(answer: Answer) -> Chapter:
 
 
 def design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
-    """The `first` group also shows where the strips and bays lie."""
+    """The `first` group also shows where the bays lie."""
     model, plan, found = answer.model, answer.plan, tables.of(answer)
     wanted = _shown(model)
     if wanted:
@@ -135,11 +147,11 @@ def design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
         f"Envelope of {key}": partial(plot_envelope, group, key, bound, readable=True) for key, bound in wanted
     }
     drawings |= {f"Beam {word}": partial(beams_in_plan, group, word) for word in ("moment", "shear") if model.beams}
-    for along in (
-        along for along in (0, 1) if first and any(row.x and (row.x[0] != row.x[1]) == along for row in found["strips"])
-    ):
-        drawings[f"Strips along {'xy'[along]}"] = partial(plans.strips, plan, along)
-    drawings |= {"Bays": partial(plans.bays, plan)} if first and len({row.member for row in found["bays"]}) > 1 else {}
+    for along in sorted({row._along for row in found["strips"]}):
+        drawings[f"Strips along {'xy'[along]}"] = partial(layouts.strips, answer, group, along)
+    drawings |= (
+        {"Bays": partial(layouts.bays, plan)} if first and len({row.member for row in found["bays"]}) > 1 else {}
+    )
     parts = [
         drawn(answer, drawings),
         '<div class="tight">',

@@ -13,15 +13,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from fdplate._design.setting_out import Post, SettingOut
+from fdplate._design.setting_out import BEARING, COLUMN, PILE, Post, SettingOut
 from fdplate._jit import Floats
-from fdplate._output import labels
+from fdplate._output import labels, lettering
 from fdplate._plan import footprints, shapes
 from fdplate._plan.members import CLAMPED, HELD
 from fdplate._plan.paths import Extent, Path
 from fdplate._plan.plan import Plan
 
-_INK, LOAD_COLOUR = "#1c1c1c", "#8a4b08"
+_INK, _PILE_COLOUR, LOAD_COLOUR = "#1c1c1c", "#5c5c5c", "#8a4b08"
 # In inches: the width of a panel, and its margins.
 _WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE = 7.2, 0.7, 1.05, 1.0, 0.55
 DIAGRAM_SIZE = (_WIDTH, 3.6)
@@ -42,6 +42,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "region": {"color": "#555555", "linewidth": 0.9, "linestyle": (0, (4, 3))},
     "lifts off": {"color": "#00838f", "linewidth": 1.8},
     "cut": {"color": "#1f5fa8", "linewidth": 1.2},
+    "punching perimeter": {"color": "#b2182b", "linewidth": 0.7},
     "bay": {"color": "#1f5fa8", "linewidth": 0.8},
     "line load": {"color": LOAD_COLOUR, "linewidth": 2},
     "patch load": {"color": LOAD_COLOUR, "linewidth": 1},
@@ -141,32 +142,41 @@ def mark(ax: Axes, plan: Plan, points: Iterable[tuple[float, float]], label: str
 
 
 def label(ax: Axes, plan: Plan, at: tuple[float, float], text: str, **style: Any) -> None:
-    """Small print above and to the right of a point, or towards the middle where that is near the far edges."""
-    right, top = (at[k] > low + 0.9 * (high - low) for k, (low, high) in enumerate(plan.extent))
-    offset = style.pop("offset", (-5 if right else 5, -5 if top else 5))
-    style = {"ha": "right" if right else "left", "va": "top" if top else "bottom", "color": _INK} | style
-    halo = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}
+    """As `lettering.write`, at a point of the plan."""
     x, y = (float(each) for each in on_paper(plan, *at))
-    ax.annotate(plain(text[:40]), (x, y), offset, textcoords="offset points", fontsize=7, zorder=6, bbox=halo, **style)
+    lettering.write(ax, (x, y), plain(text[:40]), color=style.pop("color", _INK), **style)
+
+
+def key(name: str, colour: str) -> list[Line2D]:
+    return [Line2D([], [], label=name, color=colour, linewidth=1.2)]
 
 
 def _outline(plan: Plan, post: Post) -> Floats:
-    if post.footprint and (post.footprint.diameter or post.footprint.angle):
+    if post.footprint.diameter or post.footprint.angle:
         return path(plan, *map(tuple, shapely.get_coordinates(shapes.footprint_polygon(post.footprint)).tolist()))
-    if not footprints.askew(plan.model, post.at, post.size):
+    if not footprints.askew(plan.model, post.at, post.footprint.size):
         return box_path(plan, np.clip(post.box, *np.array(plan.extent).T[:, :, None]))
-    u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * np.array(post.size)[:, None] / 2
-    return np.stack(on_paper(plan, *footprints.within(plan.model, post.at, post.size, u, v)), axis=1)
+    u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * np.array(post.footprint.size)[:, None] / 2
+    return np.stack(on_paper(plan, *footprints.within(plan.model, post.at, post.footprint.size, u, v)), axis=1)
 
 
-def posts(ax: Axes, plan: Plan, found: Sequence[Post], name: str, colour: str = _INK) -> list[Line2D]:
+def posts(
+    ax: Axes, plan: Plan, found: Sequence[Post], name: str, colour: str = _INK, *, named: bool = True
+) -> list[Line2D]:
     """Columns to shape, with the names that they were given."""
     sized = [post for post in found if all(high > low for low, high in post.box)]
     outlines = [_outline(plan, post) for post in sized]
     ax.add_collection(
-        PolyCollection(outlines, facecolor=colour, edgecolor="white", linewidth=0.4, zorder=4, clip_on=False)
+        PolyCollection(
+            outlines,
+            facecolor=colour,
+            edgecolor="white",
+            linewidth=0.4,
+            zorder=4 + (colour == LOAD_COLOUR) / 2,
+            clip_on=False,
+        )
     )
-    for post in found if len(found) <= MAX_NAMES else ():
+    for post in found if named and len(found) <= MAX_NAMES else ():
         if not re.fullmatch(r"(supports|loads)\[\d+\]", post.name):
             label(ax, plan, post.at, post.name, color=colour)
     style: dict[str, Any] = {"marker": "s", "markersize": 4.5, "color": colour, "linestyle": "none"}
@@ -181,17 +191,21 @@ def lines(ax: Axes, name: str, paths: list[Floats]) -> list[Line2D]:
     return [Line2D([], [], label=name, **_STYLES[name])]
 
 
-def draw(ax: Axes, plan: Plan, *, column_loads: bool = True) -> list[Line2D]:
+def draw(ax: Axes, plan: Plan, *, column_loads: bool = True, named: bool = True) -> list[Line2D]:
     """Draw the plan and set up the axes. Returns the entries for the legend."""
     model, set_out = plan.model, SettingOut(plan)
     strokes = _strokes(plan)
     handles = [handle for name, paths in strokes.items() for handle in lines(ax, name, paths)]
-    handles += posts(ax, plan, set_out.supports, "column" if model.plate else "support")
-    handles += posts(ax, plan, set_out.column_loads * column_loads, "column load", LOAD_COLOUR)
     outline = box_path(plan, plan.extent) if model.plate else np.concatenate(strokes["beam"])
     margin = (0.03 if model.plate else 0.12) * np.ptp(outline, axis=0).max()
     (x0, y0), (x1, y1) = outline.min(axis=0) - margin, outline.max(axis=0) + margin
     ax.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal")
+    on_soil_or_piles = column_loads and (plan.bedded or set_out.piles)
+    loads = posts(ax, plan, set_out.column_loads, "column load", LOAD_COLOUR, named=named) if on_soil_or_piles else []
+    for kind in (COLUMN, PILE, BEARING):
+        own, colour = [post for post in set_out.supports if post.kind == kind], _PILE_COLOUR if kind == PILE else _INK
+        handles += posts(ax, plan, own, kind if model.plate else "support", colour, named=named)
+    handles += loads
     ax.set_xlabel(plain(labels.with_unit("x", model, labels.LENGTH)), labelpad=1)
     ax.set_ylabel(plain(labels.with_unit("y", model, labels.LENGTH)), labelpad=1)
     if any(plan.origin):

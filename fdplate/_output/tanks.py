@@ -16,7 +16,8 @@ from fdplate._solution.tank_answer import TankAnswer
 
 SIGNS = (
     "On every face, load and deflection are positive outwards. A positive moment stretches the outside, which the "
-    "tables call the bottom. The walls' deflections leave out the sinking and tilting of the tank as a whole."
+    "tables call the bottom. The walls' deflections leave out the sinking and tilting of the tank as a whole. "
+    "Stresses are those of bending alone, without the direct tension."
 )
 
 
@@ -106,7 +107,7 @@ def whole_block(tank: TankAnswer) -> Block:
     verdict = "met" if tank.converged else "NOT met"
     notes += [
         f"Estimated error: {tank.error.deflection:.1e} in deflections, {tank.error.moment:.1e} in moments.",
-        f"Tolerance {tank.first.analysis.tol:g} {verdict}, with {tank.unknowns} unknowns.",
+        f"Tolerance {tank.first.analysis.tol:g} {verdict}, with {tank.unknowns} unknowns. {labels.COVERED}",
     ]
     return Block("The whole tank", notes=notes + [f"Warning: {text}" for text in warnings(tank)])
 
@@ -171,7 +172,7 @@ def design_dict(tank: TankAnswer) -> dict[str, Any]:
 def design_rows(tank: TankAnswer) -> Iterator[list[Any]]:
     for k, (name, face) in enumerate(tank.faces.items()):
         header, *rows = design_tables.csv_rows(face, {"tension": tension.rows(tank, name)})
-        yield from [[*header, "face"]] * (not k) + [[*row, name] for row in rows]
+        yield from [[*header[:-1], "face", header[-1]]] * (not k) + [[*row[:-1], name, row[-1]] for row in rows]
 
 
 def checked(model: Model) -> dict[str, Any]:

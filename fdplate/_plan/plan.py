@@ -56,7 +56,7 @@ class Plan(ABC):
     beam_paths: list[Path]
     hinge_paths: list[Path]
     columns: Sequence[Column]
-    # Whether all of it is made of rectangles and lines along x and y, so that strips can be set out.
+    # Whether all of it is made of rectangles and lines along x and y.
     square: bool
     # How far the chords of an arc may lie from it.
     hair = 0.0
@@ -180,6 +180,21 @@ class Plan(ABC):
         shapely.prepare(found)
         return found
 
+    @cached_property
+    def by_thickness(self) -> dict[int, Any]:
+        """The slab of each thickness, under the number of the first section that has it."""
+        keys, found = [repr((each.thickness, each.rate)) for each in self.sections], dict[int, list[Any]]()
+        for face in self.faces:
+            found.setdefault(keys.index(keys[face.section]), []).append(face.polygon)
+        return {section: shapely.union_all(found[section]) for section in sorted(found)}
+
+    @cached_property
+    def bars(self) -> complex:
+        """The direction x + iy of the x bars."""
+        design = self.model.design
+        angle = math.radians(design.angle) if design and design.angle and not self.polar else 0.0
+        return complex(round(math.cos(angle), 15), round(math.sin(angle), 15))
+
     def encloses(self, shape: Any) -> bool:
         """Whether a shape lies within the plate's outline, openings or not."""
         x0, y0, x1, y1 = shape.bounds
@@ -229,7 +244,8 @@ class Plan(ABC):
         for name in self.model.plate._edge_names if self.model.plate else ():
             edge = edge_table(self.model.edges, name)
             if (rigid := RIGID[edge._condition]) or edge.k or edge.k_rotation:
-                options: dict[str, Any] = {"sense": edge._sense, "joined": isinstance(edge, Joined)}
+                options: dict[str, Any] = {"sense": edge._sense}
+                options |= {"joined": True, "thickness": edge.thickness} if isinstance(edge, Joined) else {}
                 found.append(
                     Wall(name, f"edges.{name}", self.edge_path(name), rigid, edge.k, edge.k_rotation, **options)
                 )

@@ -43,7 +43,7 @@ class Line(NamedTuple):
     def normal(self, plan: Plan) -> Floats:
         """In the user's axes. It points towards +x, or towards +y for a line along x."""
         dx, dy = np.subtract(self.end, self.start, dtype=float)
-        normal = np.array([dy, -dx])
+        normal = np.array([dy * plan.arc(max(self.start[0] + dx / 2, plan.snap[0])), -dx])
         return np.asarray(normal / np.hypot(*normal) * np.sign(normal[0] or normal[1]))
 
 

@@ -100,26 +100,28 @@ def _skew_shares(skew: float) -> dict[str, tuple[float, float, float]]:
     return {"mx": (1, skew**2, -2 * skew), "my": (0, secant**2, 0), "mxy": (0, -skew * secant, secant)}
 
 
-def _component(source: Any, name: str, skew: float) -> Any:
-    if not skew:
-        return getattr(source, name)
-    shares = zip(("mx", "my", "mxy"), _skew_shares(skew)[name], strict=True)
-    return sum(share * getattr(source, key) for key, share in shares if share)
+def _bar_shares(bars: complex) -> dict[str, tuple[float, float, float]]:
+    """The same along bars that are turned."""
+    c, s = bars.real, bars.imag
+    return {"mx": (c * c, s * s, 2 * c * s), "my": (s * s, c * c, -2 * c * s), "mxy": (-c * s, c * s, c * c - s * s)}
 
 
-def _component_error(errors: Any, name: str, skew: float) -> Any:
-    # Those shares are all positive for a negative skew.
-    return _component(errors, name, -abs(skew))
+def _component(v: Any, name: str, skewed: bool, errors: Any = None) -> Any:
+    """Along the skew edges or else along the bars. With `errors`, the error of that."""
+    shares = zip(("mx", "my", "mxy"), (_skew_shares(v.skew) if skewed else _bar_shares(v.bars))[name], strict=True)
+    return sum(
+        abs(share) * getattr(errors, key) if errors else share * getattr(v, key) for key, share in shares if share
+    )
 
 
-def _along_edges(name: str) -> Quantity:
+def _resolved(name: str, *, skewed: bool) -> Quantity:
     return Quantity(
-        f"Moment {name} in the axes of the edges",
+        f"Moment {name} in the axes of the {'edges' if skewed else 'bars'}",
         _SAGGING,
         _MOMENT,
         2,
-        lambda v: _component(v, name, v.skew),
-        lambda v, e: _component_error(e, name, v.skew),
+        lambda v: _component(v, name, skewed),
+        lambda v, e: _component(v, name, skewed, e),
         axis=_AXES.get(name[1:]),
     )
 
@@ -132,8 +134,8 @@ def _design(axis: str, face: str, *, skewed: bool = False) -> Quantity:
         _SAGGING,
         _MOMENT,
         2,
-        lambda v: sign * wood_armer(*(sign * _component(v, name, v.skew * skewed) for name in names)) + 0.0,
-        lambda v, e: sum(_component_error(e, name, v.skew * skewed) for name in (*names, "mxy")),
+        lambda v: sign * wood_armer(*(sign * _component(v, name, skewed) for name in names)) + 0.0,
+        lambda v, e: sum(_component(v, name, skewed, e) for name in (*names, "mxy")),
         False,
         _AXES[axis],
     )
@@ -181,9 +183,11 @@ QUANTITIES: dict[str, Quantity] = {
     "s1": _on_worse_face("Largest principal stress s1", np.maximum, lambda mean, radius: mean + radius),
     "s2": _on_worse_face("Smallest principal stress s2", np.minimum, lambda mean, radius: mean - radius),
     "von_mises": _on_worse_face("Von Mises stress", np.maximum, lambda mean, radius: np.hypot(mean, 3**0.5 * radius)),
-    **{f"{name}_skew": _along_edges(name) for name in ("mx", "my", "mxy")},
+    **{f"{name}_skew": _resolved(name, skewed=True) for name in ("mx", "my", "mxy")},
     **{f"m{axis}_skew_{face}": _design(axis, face, skewed=True) for face in ("bottom", "top") for axis in "xy"},
+    **{f"{name}_bars": _resolved(name, skewed=False) for name in ("mx", "my", "mxy")},
 }
+STRESSES = [key for key, each in QUANTITIES.items() if each.dimension == _STRESS and key != "soil_pressure"]
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {
     "mr": "mx",

@@ -1,11 +1,12 @@
 """One loading of a tank."""
 
+import warnings
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from fdplate._errors import ModelError
+from fdplate._errors import ModelError, PlateWarning
 from fdplate._model import faces as shapes
 from fdplate._model.faces import Rim
 from fdplate._model.fields import keyword
@@ -84,10 +85,23 @@ class TankAnswer:
         return self.faces[other.face].reaction_along(other.edge, station)
 
     def direct_force(self, face: str, axis: int, x: Any, y: Any) -> tuple[Any, Any]:
-        """The tensions at two opposite edges, carried straight across, and the error of that."""
-        (low, high), pulled = EDGE_NAMES["rectangle"][2 * axis : 2 * axis + 2], self.pulling(face)
+        """It is known only on the two edges across it. Elsewhere it and its error are NaN, with a warning."""
+        plan, pulled = self.faces[face].plan, self.pulling(face)
         across, along = (y, x) if axis else (x, y)
-        last = self.tension(face, high, along) if high in pulled else LineForce(0 * along, 0 * along)
-        first = self.tension(face, low, along) if low in pulled else last
-        share = across / self.faces[face].plan.extent[axis][1]
-        return first.force + share * (last.force - first.force), np.maximum(first.error, last.error)[()]
+        found = np.full((2, *np.shape(along)), np.nan)
+        for edge, at in zip(EDGE_NAMES["rectangle"][2 * axis : 2 * axis + 2], plan.extent[axis], strict=True):
+            if edge in pulled and np.any(on_edge := np.abs(across - at) <= plan.snap[axis]):
+                own = self.tension(face, edge, along)
+                found = np.where(on_edge, [own.force, own.error], found)
+        if np.isnan(found).any():
+            warn_of_no_direct_force(f"n{'xy'[axis]} away from a joint")
+        return found[0][()], found[1][()]
+
+
+def warn_of_no_direct_force(subject: str) -> None:
+    warnings.warn(
+        f"{subject} is NaN on a tank, since the forces in the plane of a face are not computed. Design with the "
+        "moments, and with face.tension(edge, station) along the joints.",
+        PlateWarning,
+        stacklevel=6,
+    )

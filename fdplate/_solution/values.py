@@ -85,10 +85,10 @@ def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
 
 
 def _columns(grid: Grid, points: Points, table: Floats) -> Any:
-    """The kernel's [..., quantity] by name, with the `skew`, the thickness `t` and the soil's `k`."""
+    """The kernel's [..., quantity] by name, with the `skew`, the `bars`, the thickness `t` and the soil's `k`."""
     named, plan = _named(table), grid.plan
     named.t = plan.thickness_at(points.x, points.y, grid.leaves.sections[points.leaves])
-    named.skew = plan.skew
+    named.skew, named.bars = plan.skew, plan.bars
     named.k, named.tensionless = plan.soil_moduli[grid.leaves.sections[points.leaves]], plan.tensionless
     return named
 
@@ -135,7 +135,8 @@ class Values(_Quantities):
     - `qx`, `qy`, `vx`, `vy`: shears and Kirchhoff shears per unit length.
     - `sx_top`, `sy_top`, `sxy_top`, and the same with ``_bottom``: surface stresses, tension positive.
     - `s1`, `s2`, `von_mises`: the largest and smallest principal stress, and the equivalent stress, of both faces.
-    - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments.
+    - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments, for bars at ``[design] angle``.
+    - `mx_bars`, `my_bars`, `mxy_bars`: moments in the axes of those bars.
     - `mx_skew`, `my_skew`, `mxy_skew`: moments along the edges of a parallelogram. With ``_bottom`` or ``_top``, the
       first two are the Wood-Armer moments for bars along those edges.
     - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.

@@ -1,0 +1,239 @@
+"""Where the design strips lie: on the rows of columns that an engineer sees, also where those are off line."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from fdplate._design.paper import as_line, places_in
+from fdplate._design.setting_out import SettingOut
+from fdplate._model.outlines import follows_an_axis
+from fdplate._plan import shapes
+from fdplate._plan.members import CLAMPED
+from fdplate._plan.paths import Extent, Path, Point, as_point
+from fdplate._solution.beams import name_of
+
+# Columns belong to one row if they lie within this share of the usual spacing of each other.
+_OFF_LINE = 0.3
+
+
+class Standing(NamedTuple):
+    """A column in the axes of a frame."""
+
+    name: str
+    at: Point
+    box: Extent
+
+
+class Bearer(NamedTuple):
+    """A wall, a held edge or a beam, which runs `along` an axis over a `reach`. A simple edge has no `moment`."""
+
+    name: str
+    along: int
+    position: float
+    reach: Point
+    thickness: float
+    moment: bool = True
+
+
+class Band(NamedTuple):
+    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
+
+    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another.
+    """
+
+    name: str
+    along: int
+    box: Extent
+    kind: str
+    frame: "Frame"
+    slab: Any
+    rest: Any
+
+    def across(self, station: float, side: int) -> list[Point]:
+        """The ranges that it has at a station, on one side of that. They run on over openings, but not over steps."""
+        steps, found = self._ranges(self.rest, station, side), list[Point]()
+        for low, high in self._ranges(self.slab, station, side):
+            joined = found and not any(found[-1][1] < sum(step) / 2 < low for step in steps)
+            found.append((found.pop()[0] if joined else low, high))
+        return found
+
+    def steps(self) -> list[tuple[float, int]]:
+        """The stations at which it meets another thickness, each with the side that it lies on."""
+        parts = [*shapes.polygons_in(self.slab), *shapes.polygons_in(self.rest)] if self.rest.area else []
+        found = []
+        for station in sorted({round(end, 9) for part in parts for end in part.bounds[self.along :: 2]}):
+            for side in (-1, 1):
+                own, behind = self._ranges(self.slab, station, side), self._ranges(self.rest, station, -side)
+                if any(min(a[1], b[1]) - max(a[0], b[0]) > self.frame.snap for a in own for b in behind):
+                    found.append((station, side))
+        return found
+
+    def _ranges(self, shape: Any, station: float, side: int) -> list[Point]:
+        ends = station + side * self.frame.snap + 1j * np.array(self.box[1 - self.along])
+        parts = shapely.get_parts(shape.intersection(as_line(1j * ends.conj() if self.along else ends)))
+        return sorted(part.bounds[1 - self.along :: 2] for part in parts if part.length > self.frame.snap)
+
+
+def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
+    """The numbers of the values, in rising groups. A group that is wider than the `spread` parts at its largest gap."""
+    waiting, found = [sorted(range(len(values)), key=values.__getitem__)] if values else [], []
+    while waiting:
+        group = waiting.pop()
+        gaps = np.diff([values[k] for k in group])
+        if gaps.sum() <= spread:
+            found.append(group)
+        else:
+            waiting += [group[gaps.argmax() + 1 :], group[: gaps.argmax() + 1]]
+    return found
+
+
+def of(set_out: SettingOut, along: int) -> list[Band]:
+    """Column and middle strips cover the slab without a gap. The model's own follow, in the axes they were typed in."""
+    plan, posts = set_out.plan, set_out.spanned_between
+    if not plan.sections:
+        return []
+    found = Frame(set_out, plan.bars).strips(along) if any(not post.bears_on for post in posts) else []
+    typed = Frame(set_out, 1.0)
+    for k, each in enumerate(plan.model.strips):
+        if each.along == "xy"[along]:
+            slab = plan.slab.intersection(_polygon((each.x, each.y)))
+            found.append(
+                Band(each.name or f"strips[{k}]", along, (each.x, each.y), "own", typed, slab, shapely.Polygon())
+            )
+    return found
+
+
+def _polygon(box: Extent) -> shapely.Polygon:
+    return shapes.through_corners(shapes.box_corners(box))
+
+
+class Frame:
+    """The plan in axes whose x has the direction `turn`."""
+
+    def __init__(self, set_out: SettingOut, turn: complex) -> None:
+        self.set_out, self.plan, self.turn = set_out, set_out.plan, turn
+        self.snap = 4 * max(self.plan.snap)
+
+    def turned(self, shape: Any, *, back: bool = False) -> Any:
+        c, s = self.turn.real, self.turn.imag * (-1 if back else 1)
+        return shapely.transform(shape, lambda points: points @ [[c, -s], [s, c]])
+
+    @cached_property
+    def posts(self) -> list[Standing]:
+        found = []
+        for post in self.set_out.spanned_between if not self.plan.polar else ():
+            at, footprint = complex(*post.at) / self.turn, post.footprint
+            corners = np.array(shapes.footprint_corners(footprint)) / self.turn
+            if footprint.diameter:
+                corners = at + footprint.diameter / 2 * np.array([-1 - 1j, 1 + 1j])
+            x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
+            found.append(Standing(post.name, as_point(at), (x, y)))
+        return found
+
+    @cached_property
+    def extent(self) -> Extent:
+        corners = places_in(self.plan.slab) / self.turn
+        x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
+        return x, y
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual distance from a column to the next."""
+        if len(self.posts) < 2:
+            return min(high - low for low, high in self.extent)
+        places = np.array([post.at for post in self.posts])
+        distances = np.abs(places[:, None] - places).max(axis=2)
+        return float(np.median(distances.min(axis=1, where=distances > 0, initial=distances.max()))) or 1.0
+
+    @property
+    def off_line(self) -> float:
+        return _OFF_LINE * self.spacing
+
+    @cached_property
+    def bearers(self) -> list[Bearer]:
+        """Those that follow an axis."""
+        plan, found = self.plan, []
+        for wall in (wall for wall in plan.walls if wall.bears):
+            moment = not wall.is_edge or bool(wall.rigid & CLAMPED or wall.k_rotation)
+            for reach in plan.reaches(wall):
+                if place := self._on_an_axis(wall.path.between(*reach)):
+                    found.append(Bearer(wall.name, *place, 0.0 if wall.is_edge else wall.thickness, moment))
+        for index, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
+            if place := self._on_an_axis(path):
+                found.append(Bearer(name_of(plan.model, index), *place, typed.width or 0.0))
+        return found
+
+    def _on_an_axis(self, path: Path) -> tuple[int, float, Point] | None:
+        """The axis that a line runs along, its position and its reach. None if it follows neither."""
+        start, end = as_point(path.start / self.turn), as_point(path.end / self.turn)
+        along = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))
+        if path.sweep or not (
+            follows_an_axis(start, end) or abs(end[1 - along] - start[1 - along]) <= self.plan.slack[0]
+        ):
+            return None
+        return (
+            along,
+            (start[1 - along] + end[1 - along]) / 2,
+            (min(start[along], end[along]), max(start[along], end[along])),
+        )
+
+    def rows(self, axis: int) -> list[list[Standing]]:
+        """The columns that share about one coordinate on an axis. One that stands alone beside long rows makes none."""
+        groups = clusters([post.at[axis] for post in self.posts], self.off_line)
+        found = [[self.posts[k] for k in each] for each in groups]
+        return [row for row in found if len(row) > 1 or max(map(len, found)) < 3]
+
+    def strips(self, along: int) -> list[Band]:
+        across, found, count = 1 - along, list[Band](), 0
+        sides = self._column_strips(across)
+        ends = [self.extent[across][0], *(side for each in sides for side in each), self.extent[across][1]]
+        parts = {k: self.turned(shape) for k, shape in self.plan.by_thickness.items()}
+        for k, (low, high) in enumerate(pairwise(ends) if sides else ()):
+            if high - low > 100 * self.snap:
+                box = ((low, high), self.extent[1]) if along else (self.extent[0], (low, high))
+                kind, count = "column" if k % 2 else "middle", count + 1
+                within = {
+                    section: _with_area(shape.intersection(_polygon(box)), self.snap)
+                    for section, shape in parts.items()
+                }
+                for section, slab in (each for each in within.items() if each[1].area):
+                    name = (
+                        f"{'xy'[along]}{count} {kind}"
+                        + f", {self.plan.sections[section].thickness:.4g} thick" * bool(section)
+                    )
+                    rest = shapely.union_all(
+                        [shapely.Polygon(), *(each for other, each in within.items() if other != section)]
+                    )
+                    found.append(Band(name, along, box, kind, self, slab, rest))
+        return found
+
+    def _column_strips(self, across: int) -> list[Point]:
+        """Each reaches a quarter of the shorter span to either side, and at least over its columns."""
+        rows, (first, last) = self.rows(across), self.extent[across]
+        centres = [_centre(row, across) for row in rows]
+        along = np.diff([_centre(row, 1 - across) for row in self.rows(1 - across)])
+        span, found = float(np.median(along)) if len(along) else self.spacing, []
+        for k, (row, centre) in enumerate(zip(rows, centres, strict=True)):
+            reaches = []
+            for sign, edge in ((-1, first), (1, last)):
+                inner = 0 <= k + sign < len(rows)
+                room = abs(centres[k + sign] - centre) / 2 if inner else abs(edge - centre)
+                covering = max(sign * (side - centre) for post in row for side in post.box[across])
+                reach = max(min(span / 4, room / 2 if inner else room), covering)
+                # A sliver of a middle strip is of no use.
+                reaches.append(room if reach > 0.7499 * room else reach)
+            found.append((max(centre - reaches[0], first), min(centre + reaches[1], last)))
+        return found
+
+
+def _with_area(shape: Any, snap: float) -> Any:
+    """Without what rounding leaves along a side."""
+    return shapely.MultiPolygon([part for part in shapes.polygons_in(shape) if part.area > snap * part.length])
+
+
+def _centre(row: list[Standing], axis: int) -> float:
+    return float(np.median([post.at[axis] for post in row]))

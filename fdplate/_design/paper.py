@@ -1,0 +1,175 @@
+"""The slab in its true shape, where lengths and angles can be measured. Only a round plate differs from its plan."""
+
+import cmath
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._grid.spans import typical_span
+from fdplate._plan import shapes
+from fdplate._plan.paths import Extent, Path
+from fdplate._plan.plan import Plan
+
+# In degrees: an arc of a round plate is drawn as chords of this angle.
+_CHORD = 0.5
+# The effective depth as a share of the thickness, and without a thickness, of the span.
+_OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
+
+
+def places_in(shape: Any) -> Any:
+    """Its corners, as x + iy."""
+    return shapely.get_coordinates(shape) @ np.array([1, 1j])
+
+
+def as_points(places: Any) -> Any:
+    return shapely.points(np.real(places), np.imag(places))
+
+
+def as_line(places: Any) -> shapely.LineString:
+    return shapely.linestrings(np.real(places), np.imag(places))
+
+
+def hull(places: Any) -> Any:
+    return shapely.multipoints(as_points(np.ravel(places))).convex_hull
+
+
+def filled(shape: Any) -> Any:
+    """Without its holes."""
+    return shapely.union_all([shapely.Polygon(part.exterior) for part in shapes.polygons_in(shape)])
+
+
+class Paper:
+    """`bars` is the direction x + iy of the x bars. Shapes that are closer than a `hair` touch."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.bars = plan, plan.bars
+        self.hair = plan.snap[0] / 4 if plan.polar else min(plan.snap) / 4
+
+    def of(self, places: Any) -> Any:
+        """For points x + iy of the plan."""
+        return np.real(places) * self.axis_at(places) if self.plan.polar else places
+
+    def axis_at(self, places: Any) -> Any:
+        """The direction of the plan's x."""
+        return np.exp(1j * np.radians(np.imag(places) % 360)) if self.plan.polar else 1.0
+
+    def to_plan(self, places: Any) -> Any:
+        if not self.plan.polar:
+            return places
+        (inner, outer), (_, last) = self.plan.extent
+        # What rounding puts just before the start of a sector stays there.
+        angles = (np.degrees(np.angle(places)) + (360 - last) / 2) % 360 - (360 - last) / 2
+        return np.clip(np.abs(places), inner, outer) + 1j * np.clip(angles, 0, last)
+
+    def area(self, shape: Any) -> Any:
+        """One of the plan."""
+        if not self.plan.polar:
+            return shape
+        # A whole ring would overlap itself.
+        halves = (shape.intersection(shapely.box(0, low, self.plan.extent[0][1], low + 180)) for low in (0, 180))
+        parts = [self._bent(part).buffer(0) for half in halves for part in shapes.polygons_in(half)]
+        return shapely.union_all(parts).buffer(self.hair, join_style="mitre").buffer(-self.hair, join_style="mitre")
+
+    def ranges(self, shape: Any) -> Extent:
+        """Those that a shape has on the plan."""
+        places = self.to_plan(places_in(shape))
+        x, y = ((float(each.min()), float(each.max())) for each in (places.real, places.imag))
+        return x, y
+
+    def line(self, path: Path) -> shapely.LineString:
+        found = shapely.linestrings(path.chords())
+        return self._bent(found) if self.plan.polar else found
+
+    def _bent(self, shape: Any) -> Any:
+        scale = np.array([self.plan.extent[0][1] / _CHORD, 1.0])
+
+        def rolled(points: Any) -> Any:
+            places = self.of(points * scale @ np.array([1, 1j]))
+            return np.column_stack([places.real, places.imag])
+
+        return shapely.transform(shapely.transform(shape, lambda points: points / scale).segmentize(_CHORD), rolled)
+
+    @cached_property
+    def slab(self) -> Any:
+        found = self.area(self.plan.slab).simplify(self.hair / 100)
+        shapely.prepare(found)
+        return found
+
+    @cached_property
+    def openings(self) -> list[shapely.Polygon]:
+        """Those inside. One at the outline is a part of that."""
+        return [shapely.Polygon(ring) for part in shapes.polygons_in(self.slab) for ring in part.interiors]
+
+    @cached_property
+    def _free_paths(self) -> list[Path]:
+        return self.plan.unheld_lines()[0]
+
+    @cached_property
+    def free_edges(self) -> Any:
+        return np.array([self.line(path) for path in self._free_paths], dtype=object)
+
+    def facing(self, edge: int, at: complex) -> tuple[complex, complex]:
+        """The point of a free edge that is nearest to one of the slab, and its normal towards the air there."""
+        path, places = self._free_paths[edge], self.to_plan(at) + 1j * np.array(self.plan.turns)
+        shares = np.clip(path.share_of(places), 0, 1)
+        share = shares[np.abs(path.point(shares) - places).argmin()]
+        side = -1j if self.plan.has_slab_beside(path.point(0.5), 1j * path.tangent(0.5)) else 1j
+        foot = path.point(share)
+        return complex(self.of(foot)), complex(side * path.tangent(share) * self.axis_at(foot))
+
+    @cached_property
+    def members(self) -> list[tuple[str, shapely.LineString]]:
+        """The walls that bear, and the beams, with their names."""
+        plan = self.plan
+        walls = [(wall, reach) for wall in plan.walls if wall.bears for reach in plan.reaches(wall)]
+        names = [beam.name or f"beams[{index}]" for index, beam in enumerate(plan.model.beams)]
+        paths = [
+            *((wall.name, wall.path.between(*reach)) for wall, reach in walls),
+            *zip(names, plan.beam_paths, strict=True),
+        ]
+        return [(name, self.line(path)) for name, path in paths]
+
+    @cached_property
+    def by_section(self) -> dict[int, Any]:
+        """The slab of each thickness, under the number of the first section that has it."""
+        return {section: self.area(shape) for section, shape in self.plan.by_thickness.items()}
+
+    def thickness_in(self, shape: Any) -> float:
+        """The least of the slab that a shape overlaps, or else of the nearest. NaN if the model gives none."""
+        gaps = {k: part.buffer(-8 * self.hair).distance(shape) for k, part in self._near(shape).items()}
+        corners = self.to_plan(places_in(shape))
+        sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]
+        return float(min(np.min(self.plan.thickness_at(corners.real, corners.imag, k)) for k in sections))
+
+    def _near(self, shape: Any) -> dict[int, Any]:
+        reach = self.slab.distance(shape) + 1000 * self.hair
+        around = shapely.box(*(np.array(shape.bounds) + reach * np.array([-1, -1, 1, 1])))
+        return {k: part.intersection(around) for k, part in self.by_section.items() if part.intersects(around)}
+
+    def depth(self, thickness: float | None = None) -> float:
+        """The effective depth at a thickness, which is by default the plate's own. A given one keeps its cover."""
+        design, usual = self.plan.model.design, self.plan.sections[0].thickness
+        thickness = usual if thickness is None else thickness
+        if not (design and design.depth):
+            return _OF_THICKNESS * thickness if thickness > 0 else _OF_SPAN * typical_span(self.plan)
+        if not (usual > 0 and thickness > 0):
+            return design.depth
+        # So small a depth was meant for a thinner part, and says nothing of the cover.
+        if design.depth < usual / 2:
+            return min(design.depth, thickness)
+        return max(design.depth + thickness - usual, thickness / 2)
+
+    def footprint(self, force: Any, distance: float = 0.0, sides: int = 24) -> Any:
+        """The corners of a column or a point load that has grown by a distance. A round one keeps its area."""
+        at = complex(*force.at)
+        if force.diameter:
+            step = 2 * math.pi / sides
+            corners = (force.diameter / 2 + distance) * math.sqrt(step / math.sin(step))
+            return self.of(at) + self.bars * corners * np.exp(1j * step * (np.arange(sides) + 0.5))
+        turn = cmath.exp(1j * math.radians(force.angle)) if any(force.size) else self.bars
+        turn = complex(round(turn.real, 15), round(turn.imag, 15)) * self.axis_at(at)
+        a, b = (side / 2 + distance for side in force.size)
+        return self.of(at) + turn * np.array(shapes.box_corners(((-a, a), (-b, b))))

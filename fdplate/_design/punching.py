@@ -1,0 +1,132 @@
+"""The shear through each control perimeter, with the force and the couples that act with it."""
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._design import columns
+from fdplate._design.controls import Control, Controls
+from fdplate._design.cut_bounds import CutEnvelopes
+from fdplate._design.envelopes import Loadings, remembered
+from fdplate._design.paper import Paper, places_in
+from fdplate._design.rows import AREA, FORCE, PER_LENGTH, Action, Row
+from fdplate._design.setting_out import SettingOut
+from fdplate._jit import Floats
+from fdplate._plan.paths import as_point
+from fdplate._solution.answer import Answer
+from fdplate._solution.gauges import Line
+
+# On a round plate a side is read as pieces that are straight in r and the angle. Each is at most this share of its
+# radius long, but no shorter than this share of the perimeter's distance.
+_PIECE = 0.05
+# As a share of its radius: how far the chords of a round plate's edge may lie from that.
+_SAG = 2e-5
+
+
+def rows(set_out: SettingOut, controls: Controls, groups: list[Loadings]) -> list[Row]:
+    """The shear is read from the slab, so it is net of all loads, soil and supports inside the perimeter."""
+    sides = [(k, *side) for k, each in enumerate(controls.found) for side in _sides(set_out.paper, each)]
+    if not sides:
+        return []
+    owners, lines, signs = zip(*sides, strict=True)
+    cuts, found = CutEnvelopes(groups[0].first, lines, quick=True), []
+    shares = np.array([_shares(set_out, each) for each in controls.found])
+
+    @remembered
+    def read(answer: Answer) -> Floats:
+        """[value or error, control, part], where the shear comes before the `columns.PARTS`."""
+        total = partial(np.bincount, owners, minlength=len(shares))
+        shears, errors = cuts.totals(answer, "section_shear")
+        actions, doubts = columns.actions_in(set_out, answer)
+        doubts = np.einsum("cpij,pj->ci", np.abs(shares), np.nan_to_num(doubts, posinf=1e300))
+        with_shears = (total(signs * shears), np.einsum("cpij,pj->ci", shares, actions)), (total(errors), doubts)
+        return np.array([np.column_stack(each) for each in with_shears])
+
+    for group in groups:
+        high, low = (columns.concurrent(group, read, 0, sign) for sign in (1, -1))
+        for k, control in enumerate(controls.found):
+            worst = high if high.values[k, 0] >= -low.values[k, 0] else low
+            found.append(_row(set_out, group, control, worst.actions(k, {"shear": FORCE} | columns.PARTS)))
+    return found
+
+
+def _row(set_out: SettingOut, group: Loadings, control: Control, acting: dict[str, Action]) -> Row:
+    loop, shear = control.loop, acting.pop("shear")
+    values = {
+        "distance": Action(control.distance),
+        "depth": Action(control.depth),
+        "perimeter": Action(loop.length),
+        "area": Action(loop.slab.area, _dimension=AREA),
+        "shear": shear,
+        "shear_per_length": shear._per(loop.length, PER_LENGTH),
+    }
+    values |= acting if control.posts else {}
+    return Row(
+        group.group, control.member, control.place, control.at, values, *set_out.paper.ranges(loop.slab), control.note
+    )
+
+
+def _shares(set_out: SettingOut, control: Control) -> Floats:
+    """[post, part of the sum, part of the post]: the couples are about the control's own point, and in its axes."""
+    paper, found = set_out.paper, np.zeros((len(set_out.posts), 3, 3))
+    centre = complex(*control.at)
+    for k, post in enumerate(set_out.posts):
+        if any(post is each for each in control.posts):
+            at = complex(*post.at)
+            turn, lever = np.array([paper.axis_at(at), paper.of(at) - paper.of(centre)]) / paper.axis_at(centre)
+            found[k] = [[1, 0, 0], [lever.real, turn.real, -turn.imag], [lever.imag, turn.imag, turn.real]]
+    return found
+
+
+def _sides(paper: Paper, control: Control) -> list[tuple[Line, float]]:
+    """Each is read from outside, and has the sign that makes the force of its member positive."""
+    middle, found = places_in(control.loop.outline.centroid)[0], []
+    for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(control.loop.lines))):
+        for start, end in pairwise(places_in(line.simplify(paper.hair / 100))):
+            anticlockwise = (start, end) if np.imag((end - start) * np.conj(middle - start)) < 0 else (end, start)
+            for first, last in _on_plan(paper, *anticlockwise, control.distance):
+                rise = last - first
+                outwards = np.round(
+                    -1j * complex(rise.real, rise.imag * paper.plan.arc(first.real + rise.real / 2)) / control.distance,
+                    9,
+                )
+                side = Line(as_point(first), as_point(last), (int(np.sign(outwards.real)), int(np.sign(outwards.imag))))
+                sign = float(np.sign(side.normal(paper.plan) @ as_point(outwards)))
+                found.append((side, -sign if control.posts and control.posts[0].loads else sign))
+    return [each for each in found if each[1]]
+
+
+def _on_plan(paper: Paper, start: complex, end: complex, distance: float) -> list[tuple[complex, complex]]:
+    plan = paper.plan
+    if not plan.polar:
+        return [(start, end)]
+    count = math.ceil(abs(end - start) / (_PIECE * max(min(abs(start), abs(end), abs(start + end) / 2), distance)))
+    places = np.linspace(start, end, count + 1)
+    # No piece may cross the angle 0.
+    if start.imag * end.imag < 0:
+        seam = (start + (end - start) * start.imag / (start.imag - end.imag)).real
+        places = np.array(sorted([*places[np.abs(places - seam) > paper.hair], seam], key=lambda at: abs(at - start)))
+    found = []
+    for first, last in pairwise(_on_lines(paper, paper.to_plan(places))):
+        if abs(first.imag - last.imag) > 180:
+            first, last = (complex(at.real, 360 - at.imag) if _at_seam(at) else at for at in (first, last))
+        found += [(first, last)] * bool(first != last)
+    return found
+
+
+def _at_seam(at: complex) -> bool:
+    return at.imag in (0.0, 360.0)
+
+
+def _on_lines(paper: Paper, places: Any) -> Any:
+    """The points of a round plan, with those that a chord or rounding keeps off a line moved onto it."""
+    found = []
+    for axis, (own, reach) in enumerate(((places.real, _SAG * places.real), (places.imag, 1e-3))):
+        lines = paper.plan.coordinates(axis)
+        nearest = lines[np.abs(own[:, None] - lines).argmin(axis=1)]
+        found.append(np.where(np.abs(nearest - own) <= reach, nearest, own))
+    return found[0] + 1j * found[1]
