@@ -116,6 +116,10 @@ def test_singular_points_are_listed_and_have_no_converged_moment(model, at, caus
     assert np.isfinite(error.w)
 
 
+def test_a_restrained_edge_that_ends_square_on_a_simple_one_is_smooth():
+    assert not fp.solve(rectangle(("S", "S", {"k": 50.0, "k_rotation": 3.0}, "F"))).singular_points
+
+
 def test_a_peak_at_a_column_is_a_mean_that_does_not_grow_with_refinement():
     results = [fp.solve(rectangle(supports=columns((0.5, 0.5))), tol=tol) for tol in (1e-3, 1e-4)]
     first, second = (result.extremes("mx").min for result in results)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import random_plans
 import twins
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from plates import UNIFORM, worst
 from turning import FAR_AWAY, Turn
@@ -178,5 +178,6 @@ def test_a_floor_of_free_outline_in_every_combination():
 
 @settings(max_examples=15)
 @given(st.integers(0, 1999))
+@example(1160)
 def test_an_awkward_plan_is_in_equilibrium_and_continuous_or_refused_by_name(seed):
     assert random_plans.check(seed) in ("solved", "refused")

@@ -157,7 +157,8 @@ class _Triangles:
             if overhang.span > least * (1 + 1e-6):
                 cantilevers.append(overhang)
             else:
-                found[number] = found[number]._replace(slab=found[number].slab.union(part))
+                joined = found[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
+                found[number] = found[number]._replace(slab=self._solid(joined))
         # Between the walls of a shaft and its opening lies nothing that could sag.
         least = self.step / 2 * bool(self.paper.openings)
         return [each for each in [*found.values(), *cantilevers] if each.slab.buffer(-least * (not each.tip)).area]

@@ -201,15 +201,13 @@ class Division:
 
 def _marks(structure: Structure, spots: list[Spot]) -> Floats:
     """A cut tree splits at the coordinate of a corner, or else at that of the face of a column or a patch."""
-    corners = [spot.at for spot in spots if spot.severity > Severity.MILD]
-    faces = [step.box for step in structure.roughness.steps]
-    found = [
-        [
-            np.unique([*structure.plan.coordinates(axis), *(at[axis] for at in corners)]),
-            np.unique([box[axis] for box in faces]),
-        ]
-        for axis in (0, 1)
-    ]
+    plan, faces, found = structure.plan, [step.box for step in structure.roughness.steps], []
+    corners = np.reshape([spot.at for spot in spots if spot.severity > Severity.MILD], (-1, 2))
+    for axis in (0, 1):
+        lines = plan.coordinates(axis)
+        # A spot may lie where it was typed, a hair from the line that it was joined to.
+        apart = np.abs(corners[:, axis, None] - lines).min(axis=1) > plan.slack[axis]
+        found.append([np.unique([*lines, *corners[apart, axis]]), np.unique([box[axis] for box in faces])])
     length = max(len(each) for own in found for each in own) + 1
     padded = [
         [np.pad(each, (1, length - len(each)), constant_values=(-np.inf, np.inf)) for each in own] for own in found

@@ -104,13 +104,27 @@ def _least_severity(rays: Sequence[Ray], exponent: float) -> Severity:
     changes = [ray.flags ^ other for ray, other in zip(rays, onward, strict=True) if other is not None]
     if any(change & UNBONDED for change in changes):
         return Severity.SEVERE
-    restrains = flags & (TORSION | ROTATION_SPRING) and not all(ray.flags & CLAMPED for ray in rays)
+    restrains = bool(flags & (TORSION | ROTATION_SPRING)) and not all(ray.flags & CLAMPED for ray in rays)
+    if len(rays) == 2 and not curved:
+        restrains = _corner_is_restrained(rays, restrains)
     on_simple_arc = any(ray.curvature and ray.flags & (HELD | CLAMPED | BEAM) in (HELD, BEAM) for ray in rays)
     if restrains or any(change >= BEAM for change in changes) or (on_simple_arc and exponent < 1.5):
         return Severity.SINGULAR
     # A beam that ends square on a simple or guided edge is mirrored by it.
     mirrored = len(rays) == 3 and sum(ray.flags in (HELD, CLAMPED) for ray in rays) == 2
     return Severity.ROUGH if (flags & (BEAM | SPRING) and not mirrored) or curved else Severity.MILD
+
+
+def _corner_is_restrained(edges: Sequence[Ray], by_springs: bool) -> bool:
+    """Whether the moments that two edges ask for at their corner contradict each other."""
+    first, second = sorted(ray.flags for ray in edges)
+    # A beam curves at a clamp, which the moment across a free edge cannot follow.
+    if first == HELD | CLAMPED and second & (BEAM | HELD | CLAMPED) == BEAM:
+        return True
+    angle = sum(angle for ray, angle in zip(edges, _angles(edges), strict=True) if ray.beside)
+    # A simple or a guided edge mirrors one that ends square on it.
+    harmless = bool({first, second} & {HELD, CLAMPED} or first & second & HELD) and not second & TORSION
+    return by_springs and not (harmless and abs(angle - math.pi / 2) < STRAIGHT)
 
 
 def _cause(rays: Sequence[Ray], severity: Severity) -> str:
