@@ -23,7 +23,7 @@ VALUES = {
 
 
 def l_floor(seed):
-    """As a rectangle with notches, and as an outline. It has a thinner balcony, a riser, a wall and columns off line."""
+    """As a rectangle with notches, and as an outline. It has a thin balcony, a riser, a wall and columns off line."""
     rng = np.random.default_rng(seed)
     places = [(0.2, 1.7), (5, 1.7), (9.8, 1.7), (0.3, 6), (5, 6), (9.7, 6.2), (0.25, 10.2), (5.2, 10.2)]
     places[4] = tuple(np.add(places[4], rng.uniform(-0.3, 0, 2)).round(2).tolist())

@@ -216,3 +216,15 @@ def test_every_member_of_a_job_is_in_the_tables(name):
     walls = {each.name or f"supports[{k}]" for k, each in enumerate(model.supports) if each.type == "line"}
     assert walls <= {row.member for row in tables.walls}
     assert len({row.member for row in tables.beams}) == len(model.beams)
+
+
+@pytest.mark.parametrize("notch", [(9, 12), (0, 3)])
+def test_the_slab_beside_a_notch_between_walls_is_no_cantilever(notch):
+    model = fp.Model(
+        plate=fp.Plate(a=12, b=6, E=3e7, nu=0.2, thickness=0.2),
+        edges=fp.Edges(left="simple", right="simple", bottom="simple", top="simple"),
+        openings=[fp.Opening(x=notch, y=(3, 6))],
+        loads=[fp.UniformLoad(q=10)],
+    )
+    bays = fp.solve(model, tol=1e-2).design().bays
+    assert sorted((row.place, row.span.value) for row in bays) == [("", close(3)), ("", close(6))]

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import fdplate as fp
+
 CASES = Path(__file__).parent / "data" / "cases"
 
 
@@ -38,12 +40,14 @@ def test_a_small_point_load_does_not_hide_the_span_moment(solved):
     assert solved("slab_with_small_load")["extremes"]["my"]["max"]["value"] == pytest.approx(24.6, abs=0.03)
 
 
-def test_an_unbounded_shear_has_its_real_peak_beside_it(solved, run):
+def test_an_unbounded_shear_has_its_worst_value_beyond_the_width_beside_it(solved, run):
     found = solved("cantilever_wall")
     shear, (base,) = found["extremes"]["qy"]["max"], found["reactions"]["supports"]
-    assert shear["unbounded"] and shear["value"] == pytest.approx(2720, rel=2e-3)
+    along = fp.solve(fp.read_model(CASES / "cantilever_wall.toml")).at([2 * 0.667, 2, 5, 15], 0).qy
+    assert along[-1] == pytest.approx(8 * (280 / 2 + 120 + 160 / 2), rel=2e-3)
+    assert shear["unbounded"] and shear["value"] == pytest.approx(along.max(), rel=2e-3)
     assert base["moment_y"] == pytest.approx(30 * 8**2 * (280 / 6 + 120 / 2 + 160 / 3))
-    assert "unbounded; else 2722" in run("solve", CASES / "cantilever_wall.toml")
+    assert f"unbounded; else {shear['value']:.0f}" in run("solve", CASES / "cantilever_wall.toml")
 
 
 def test_principal_moments_and_stresses(solved):

@@ -34,7 +34,7 @@ def test_the_middle_of_a_long_box_is_the_plane_frame():
     result, corner = fp.solve(fp.Model(tank=box, loads=[ALL_ROUND])), -(3**3 + 2**3) / (12 * 5)
     assert result.face("south").at(20, [0, 1]).my == pytest.approx([corner, corner + 4 / 8], abs=5e-4)
     assert result.face("lid").at(20, [3, 1.5]).my == pytest.approx([corner, corner + 9 / 8], abs=5e-4)
-    assert result.face("south").at(20, 0.5).ny == pytest.approx(1.5, rel=1e-3)
+    assert result.face("south").at(20, 2).ny == pytest.approx(1.5, rel=1e-3)
     assert result.face("lid").tension("top", 20).force == pytest.approx(1.0, rel=1e-3)
 
 

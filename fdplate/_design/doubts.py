@@ -49,7 +49,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
 
 
 def _span_below(plan: Plan, limit: float) -> float | None:
-    """The longest span, if it is below the limit. The quick measure can be too short, and spares most models the rest."""
+    """The longest span, if it is below the limit. The quick measure errs short, and spares most models the rest."""
     if typical_span(plan, carrying=True) >= limit:
         return None
     longest = max((bay.span for bay in spans.of(SettingOut(plan))), default=limit)

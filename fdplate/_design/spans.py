@@ -26,6 +26,8 @@ _FLAT = 120
 _CURVING = 20
 # An overhang belongs to the bay behind it up to this share of that one's span, or up to so many thicknesses.
 _SHORT_OVERHANG, _STUB = 0.125, 3
+# So does one in a nook, which hangs from bays along more than this share of its rim. A cantilever has half at most.
+_NOOK = 0.6
 
 
 class Bay(NamedTuple):
@@ -150,11 +152,12 @@ class _Triangles:
         for number in np.unique(numbers).tolist():
             own, slab = numbers == number, self._solid(shapely.union_all(polygons[numbers == number]))
             found[number] = Bay("", slab, self._span(own), self.points[np.unique(self.corners[own])])
-        cantilevers = []
-        for number, part in self._overhangs(numbers, spanned):
+        cantilevers, rest = [], self._solid(self.slab.difference(spanned))
+        nooks = self._nooks(rest, spanned)
+        for number, part in self._overhangs(numbers, rest, spanned):
             overhang = self._cantilever(part, spanned, found[number].supports)
             least = np.fmax(_SHORT_OVERHANG * found[number].span, _STUB * self.paper.thickness_in(part))
-            if overhang.span > least * (1 + 1e-6):
+            if overhang.span > least * (1 + 1e-6) and not nooks.intersects(part.representative_point()):
                 cantilevers.append(overhang)
             else:
                 joined = found[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
@@ -187,15 +190,22 @@ class _Triangles:
         clear = shapely.distance(as_points(self.centres[own]), self.supports).max()
         return float(min(longer_side, max(to_wall, math.sqrt(2) * clear)))
 
-    def _overhangs(self, numbers: Any, spanned: Any) -> list[tuple[int, Any]]:
-        """The slab beyond the triangles, in parts that each lie square to one bay or off its corner."""
-        rest, found = self._solid(self.slab.difference(spanned)), list[tuple[int, Any]]()
+    def _nooks(self, rest: Any, spanned: Any) -> Any:
+        near = spanned.buffer(100 * self.paper.hair, join_style="mitre")
+        parts = shapes.polygons_in(rest)
+        return shapely.MultiPolygon(
+            [part for part in parts if part.exterior.intersection(near).length > _NOOK * part.exterior.length]
+        )
+
+    def _overhangs(self, numbers: Any, rest: Any, spanned: Any) -> list[tuple[int, Any]]:
+        """The `rest` of the slab, beyond the triangles, in parts that each lie square to one bay or off its corner."""
+        found = list[tuple[int, Any]]()
         if not rest.area:
             return []
         triangle, corner = np.nonzero(_neighbours(self.corners) < 0)
-        ends = [self.points[self.corners[triangle, (corner + k) % 3]] for k in (1, 2)]
-        rims, bays = shapely.linestrings(np.stack([np.real(ends).T, np.imag(ends).T], axis=2)), numbers[triangle]
-        beside = _beside(*ends, reach=1.01 * self._projection(rest, spanned))
+        starts, ends = (self.points[self.corners[triangle, (corner + k) % 3]] for k in (1, 2))
+        rims, bays = shapely.shortest_line(as_points(starts), as_points(ends)), numbers[triangle]
+        beside = _beside(starts, ends, reach=1.01 * self._projection(rest, spanned))
         for number in np.unique(bays).tolist():
             own = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
             for part in self._parts(rest.intersection(own)):

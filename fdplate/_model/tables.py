@@ -67,7 +67,7 @@ class Design(Table):
     """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span.
 
     Shears are read at the effective `depth` from the face of a support: by default 0.85 of the thickness. Punching
-    perimeters lie at the `perimeter` from the face: by default twice that depth. The x bars lie at an `angle`, in
+    perimeters lie at the `perimeter` from the face: by default that depth. The x bars lie at an `angle`, in
     degrees anticlockwise.
     """
 

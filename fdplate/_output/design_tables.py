@@ -135,7 +135,7 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
         "slab": ["Top and bottom are the Wood-Armer moments.", *turned],
         "columns": [
             "The values in a row act together, and the couples are about the point listed.",
-            "Those of a support oppose the load and a positive slope. Those of a load have the signs it was typed with.",
+            "Those of a support oppose the load and a positive slope. Those of a load keep the signs typed.",
         ],
         "punching": [
             "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",

@@ -59,7 +59,7 @@ def mark_notes(rows: list[list[str]]) -> list[str]:
     cells = [cell for row in rows for cell in row[1:]]
     notes = {
         ", mean over ": "A mean stands for a value that is singular at that point. [design] width sets its width.",
-        "; else": "Beside an unbounded shear stands its worst value that is [design] width or more from the singular points.",
+        "; else": "Beside an unbounded shear stands its worst value beyond [design] width of a singular point.",
         " *": "* The worst value away from a singular point. There it is unbounded, but its mean is milder than this.",
     }
     return [note for mark, note in notes.items() if any(mark in cell for cell in cells)]
