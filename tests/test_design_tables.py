@@ -177,7 +177,7 @@ def test_groups_are_never_mixed(run, tmp_path):
 
 def test_columns_off_line_share_their_strips():
     tables = fp.solve(fp.example("floor_with_core"), tol=0.05)["QP"].design()
-    assert len({row.member for row in tables.strips}) == 7 + 9
+    assert len({row.member for row in tables.strips} - {"y over X1"}) == 7 + 9
     (face,) = (row for row in tables.strips if (row.member, row.place) == ("x3 column", "B2, left face"))
     assert face.at[0] == pytest.approx(7.85 - 0.225) and face.y[0] < 6.45 - 0.225 and face.y[1] > 7.15 + 0.35
 
@@ -209,3 +209,22 @@ def test_no_shear_is_read_in_the_slivers_beside_a_shaft():
     rows = fp.solve(model.replace(openings=[{"x": (2.1, 5.9), "y": (2, 3.9)}]), tol=0.02).design().walls
     shears = {row.place.split(", ")[1] for row in rows if row.member == "wall" and row.place.startswith("shear")}
     assert shears == {"upper side"}
+
+
+@pytest.mark.parametrize("x", [2.6, 13.4])
+def test_a_column_in_no_row_has_a_strip_of_its_own(x):
+    model = floor([fp.UniformLoad(q=10)])
+    lone = fp.PointSupport(name="X", at=(x, 5), size=0.4, height=3)
+    result = fp.solve(model.replace(supports=[*model.supports, lone]), tol=1e-2)
+    rows = [row for row in result.design().strips if "X" in row.place and row.member.startswith("y")]
+    own = [row for row in rows if row.member == "y over X"]
+    assert [row.place for row in own] == ["X, lower face", "X, upper face"]
+    cut = result.cut(*zip(own[0].x, own[0].y, strict=True), side="bottom")
+    assert own[0].top.value == pytest.approx(cut.top, rel=1e-2) and own[0].at == pytest.approx((x, 4.8))
+
+
+def test_a_place_on_a_site_is_printed_to_the_centimetre():
+    corners = [(500_000 + x, 4_000_000 + y) for x, y in ((0, 0), (6.5, 0), (6.5, 4.5), (0, 4.5))]
+    posts = [fp.PointSupport(at=at, size=0.4) for at in corners]
+    model = fp.Model(plate={"outline": corners, **CONCRETE}, supports=posts, loads=[fp.UniformLoad(q=10)])
+    assert "(500006.5, 4000004.5)" in str(fp.solve(model, tol=1e-2).design())

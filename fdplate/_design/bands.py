@@ -40,9 +40,10 @@ class Bearer(NamedTuple):
 
 
 class Band(NamedTuple):
-    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
+    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle", "own" or "local".
 
-    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another.
+    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local one lies over a
+    single `post`.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Band(NamedTuple):
     frame: "Frame"
     slab: Any
     rest: Any
+    post: Standing | None = None
 
     def across(self, station: float, side: int) -> list[Point]:
         """The ranges that it has at a station, on one side of that. They run on over openings, but not over steps."""
@@ -191,32 +193,45 @@ class Frame:
         across, found, count = 1 - along, list[Band](), 0
         sides = self._column_strips(across)
         ends = [self.extent[across][0], *(side for each in sides for side in each), self.extent[across][1]]
-        parts = {k: self.turned(shape) for k, shape in self.plan.by_thickness.items()}
         for k, (low, high) in enumerate(pairwise(ends) if sides else ()):
             if high - low > 100 * self.snap:
                 box = ((low, high), self.extent[1]) if along else (self.extent[0], (low, high))
                 kind, count = "column" if k % 2 else "middle", count + 1
-                within = {
-                    section: _with_area(shape.intersection(_polygon(box)), self.snap)
-                    for section, shape in parts.items()
-                }
-                for section, slab in (each for each in within.items() if each[1].area):
-                    name = (
-                        f"{'xy'[along]}{count} {kind}"
-                        + f", {self.plan.sections[section].thickness:.4g} thick" * bool(section)
-                    )
-                    rest = shapely.union_all(
-                        [shapely.Polygon(), *(each for other, each in within.items() if other != section)]
-                    )
-                    found.append(Band(name, along, box, kind, self, slab, rest))
+                found += self._by_thickness(f"{'xy'[along]}{count} {kind}", along, box, kind)
+        return found + self._local_strips(along, sides)
+
+    @cached_property
+    def _parts(self) -> dict[int, Any]:
+        return {section: self.turned(shape) for section, shape in self.plan.by_thickness.items()}
+
+    def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[Band]:
+        within = {k: _with_area(shape.intersection(_polygon(box)), self.snap) for k, shape in self._parts.items()}
+        found = []
+        for section, slab in (each for each in within.items() if each[1].area):
+            thick = f", {self.plan.sections[section].thickness:.4g} thick" if section else ""
+            rest = shapely.union_all([shapely.Polygon(), *(each for other, each in within.items() if other != section)])
+            found.append(Band(name + thick, along, box, kind, self, slab, rest))
         return found
+
+    def _local_strips(self, along: int, sides: list[Point]) -> list[Band]:
+        """A middle strip would spread the moment over a column that is in no row far too widely."""
+        in_rows, found = [post for row in self.rows(1 - along) for post in row], []
+        for post in (post for post in self.posts if sides and post not in in_rows):
+            reaches = [max(min(self._span(along), self.spacing) / 4, high - low) for low, high in post.box]
+            x, y = ((at - reach, at + reach) for at, reach in zip(post.at, reaches, strict=True))
+            strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "local")
+            found += [strip._replace(post=post) for strip in strips]
+        return found
+
+    def _span(self, along: int) -> float:
+        spans = np.diff([_centre(row, along) for row in self.rows(along)])
+        return float(np.median(spans)) if len(spans) else self.spacing
 
     def _column_strips(self, across: int) -> list[Point]:
         """Each reaches a quarter of the shorter span to either side, and at least over its columns."""
         rows, (first, last) = self.rows(across), self.extent[across]
         centres = [_centre(row, across) for row in rows]
-        along = np.diff([_centre(row, 1 - across) for row in self.rows(1 - across)])
-        span, found = float(np.median(along)) if len(along) else self.spacing, []
+        span, found = self._span(1 - across), []
         for k, (row, centre) in enumerate(zip(rows, centres, strict=True)):
             reaches = []
             for sign, edge in ((-1, first), (1, last)):

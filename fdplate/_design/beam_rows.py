@@ -30,15 +30,15 @@ _BESIDE = 5e-3
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     model, found = set_out.plan.model, []
     for index, beam in enumerate(model.beams):
-        composite, name = bool(beam.EA and beam.offset and model._membrane), beams.name_of(model, index)
+        name = beams.name_of(model, index)
         wanted = {"moment": COUPLE, "shear": FORCE} | ({"torque": COUPLE} if beam.GJ else {})
         wanted |= {"axial": FORCE} if beam.EA and model._membrane else {}
-        whole = _worst_sections(groups, index) if composite else None
+        whole = _worst_sections(groups, index) if beams.is_composite(model, index) else None
         for group in groups:
             found += whole.rows(group, name) if whole else []
             along = beam_extremes.find(group, index)
             for word, dimension in (wanted | {"w": LENGTH}).items():
-                subject = "web " * (composite and word in ("moment", "shear", "axial")) + word
+                subject = beams.subject_of(model, index, word)
                 found += [of_extreme(group.group, name, subject, *each, dimension) for each in along[word].items()]
     return found
 

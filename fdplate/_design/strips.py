@@ -112,7 +112,7 @@ def _places(strip: Band) -> list[_Face | _Span]:
             strip, max((s.high for s in before), default=first), min((s.low for s in after), default=last)
         )
         overhang = bool(lines) and not (before and after)
-        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap):
+        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap) and not strip.post:
             ends = _names(before) or "start", _names(after) or "end"
             found += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
         for side, word in zip((-1, 1), _SIDES[along], strict=True):
@@ -122,7 +122,7 @@ def _places(strip: Band) -> list[_Face | _Span]:
             if sections and (all(sections) or _runs_on(strip, stations, side)):
                 found.append(_Face(f"{_names(after)}, {word} face", strip, [each for own in sections for each in own]))
     read = {line for each in found if isinstance(each, _Face) for line in each.sections}
-    for station, side in strip.steps():
+    for station, side in () if strip.post else strip.steps():
         unread = [each for each in _sections(strip, station, side) if not any(_same(each, line) for line in read)]
         found += [_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread)] * bool(unread)
     return found
@@ -156,6 +156,8 @@ def _names(supports: list[_Support]) -> str:
 def _supports(strip: Band) -> list[_Support]:
     """A column strip has its own columns, and any other strip those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
+    if strip.post:
+        return [_Support(strip.post.name, *strip.post.box[along])]
     reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
     beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
     found = [_Support(post.name, *post.box[along]) for post in beside]

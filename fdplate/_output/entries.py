@@ -53,7 +53,8 @@ def _listed(data: dict[str, Any], table: str) -> dict[str, dict[str, Any]]:
     return {f"{table}[{index}]": each for index, each in enumerate(data.get(table, ()))}
 
 
-def structure(model: Model) -> list[Block]:
+def structure(model: Model, posts: str = "Columns") -> list[Block]:
+    """`posts` is the title of the point supports."""
     data = model.to_dict()
     found = [
         _block(model, key.capitalize(), {"": data[key]}, 2) for key in ("plate", "tank", "foundation") if data.get(key)
@@ -62,7 +63,7 @@ def structure(model: Model) -> list[Block]:
         name: each if isinstance(each, dict) else {"condition": each} for name, each in data.get("edges", {}).items()
     }
     found += [_block(model, "Edges", edges, 1), _block(model, "In the plane", {"": data.get("in_plane", {})}, 1)]
-    for spread, (kind, title) in enumerate((("point", "Columns"), ("line", "Walls"))):
+    for spread, (kind, title) in enumerate((("point", posts), ("line", "Walls"))):
         own = {name: each for name, each in _listed(data, "supports").items() if each["type"] == kind}
         found.append(_block(model, title, own, spread))
     for table in ("beams", "hinges", "openings", "regions", "strips"):

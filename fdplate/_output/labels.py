@@ -73,7 +73,9 @@ def _polar_word(match: re.Match[str]) -> str:
 
 
 def place(at: tuple[float, float]) -> str:
-    return f"({at[0] + 0.0:.4g}, {at[1] + 0.0:.4g})"
+    """A site's coordinates keep their centimetres, and what rounding leaves of a zero is dropped."""
+    x, y = (each if abs(each) > 1e-9 * max(map(abs, at)) else 0.0 for each in at)
+    return "({}, {})".format(*(f"{each:.4g}" if abs(each) < 1000 else f"{round(each, 2):.12g}" for each in (x, y)))
 
 
 def shown_quantities(model: Model) -> list[str]:

@@ -119,13 +119,14 @@ def _probes(figures: Figures, data: dict[str, Any]) -> list[Block]:
 
 def _beams(figures: Figures, data: dict[str, Any]) -> Block:
     model, named, rows = figures.model, "of" in data, []
-    for beam, entry in zip(model.beams, data["beams"], strict=True):
+    for index, (beam, entry) in enumerate(zip(model.beams, data["beams"], strict=True)):
         names = ["w", "moment", "shear"] + ["torque"] * bool(beam.GJ)
         for name in names + ["axial", "interface_shear"] * bool(beam.EA and model._membrane):
             dimension = labels.BEAM[name][2]
-            label = figures.with_unit(name.replace("_", " "), dimension)
+            label = figures.with_unit(beams.subject_of(model, index, name).replace("_", " "), dimension)
             rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
-    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows))
+    webs = ["A web carries only a part of its section's actions. The design tables have the whole."] * model._membrane
+    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows) + webs)
 
 
 def _cuts(figures: Figures, data: dict[str, Any]) -> Block:

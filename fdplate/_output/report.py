@@ -126,7 +126,9 @@ def governing(answer: Answer, group: Loadings) -> list[Block]:
 def _input(answer: Answer) -> Chapter:
     model, plan = answer.typed, answer.plan
     parts = [drawn(answer, {"Plan of the model": partial(layouts.plan_with_perimeters, answer)})]
-    parts += [block.html() for block in (*entries.structure(model), *inputs.derived_blocks(plan))]
+    kinds = dict.fromkeys(f"{post.kind}s" for post in tables.controls_of(answer).set_out.supports)
+    structure = entries.structure(model, " and ".join(kinds).capitalize())
+    parts += [block.html() for block in (*structure, *inputs.derived_blocks(plan))]
     parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
     cases = model.cases[: plans.MAX_CASES] if model.loads else ()
     parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, plan, case) for case in cases}))

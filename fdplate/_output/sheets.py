@@ -73,6 +73,8 @@ class Block:
                 re.sub(r"(?:± )?-?\d[\d.]*e[-+]\d+|± [\d.]+", r"<span>\g<0></span>", escape(cell)) for cell in cells
             )
             opening = [f'<{tag} class="words">'] * self.text_columns + [f"<{tag}>"] * len(cells)
+            if self.header[-1:] == ["note"]:
+                opening[len(cells) - 1] = f'<{tag} class="words note">'
             return (
                 "<tr>"
                 + "".join(f"{start}{cell}</{tag}>" for start, cell in zip(opening, marked, strict=False))

@@ -166,3 +166,13 @@ class BeamErrors:
         for station in self._singular_spots(index).values():
             found[np.ix_(np.abs(at.stations - station) <= 2 * snap, [SHEAR, INTERFACE])] = np.inf
         return found
+
+
+def is_composite(model: Model, index: int) -> bool:
+    beam = model.beams[index]
+    return bool(beam.EA and beam.offset and model._membrane)
+
+
+def subject_of(model: Model, index: int, quantity: str) -> str:
+    """The actions of a composite beam leave out its slab's, so they are named as the web's."""
+    return "web " * (is_composite(model, index) and quantity in ("moment", "shear", "axial")) + quantity
