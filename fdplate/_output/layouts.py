@@ -28,7 +28,8 @@ def strips(answer: Answer, group: Loadings, along: int, *, ax: Axes | None = Non
     for strip in (strip for strip in found if strip.name in slabs):
         style = {"facecolor": _STRIP_COLOURS[strip.kind], "edgecolor": "#555555", "linewidth": 0.4, "alpha": 0.55}
         ax.add_patch(sketch.patch(plan, slabs[strip.name], **style))
-        for face in _FACE_COLOURS:
+        # A local strip has no span, so it says nothing of the bars there.
+        for face in ["bottom" if strip.frame.set_out.is_raft else "top"] if strip.post else _FACE_COLOURS:
             _governing(ax, plan, [row for row in rows if row.member == strip.name], face)
     for name, slab in slabs.items():
         largest = max(shapes.polygons_in(slab), key=lambda part: part.area)

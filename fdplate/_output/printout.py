@@ -125,8 +125,8 @@ def _beams(figures: Figures, data: dict[str, Any]) -> Block:
             dimension = labels.BEAM[name][2]
             label = figures.with_unit(beams.subject_of(model, index, name).replace("_", " "), dimension)
             rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
-    webs = ["A web carries only a part of its section's actions. The design tables have the whole."] * model._membrane
-    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows) + webs)
+    webs = ["A web carries only a part of its section's actions. The design tables have the whole."]
+    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows) + webs * model._composite)
 
 
 def _cuts(figures: Figures, data: dict[str, Any]) -> Block:
