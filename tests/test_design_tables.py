@@ -177,7 +177,8 @@ def test_groups_are_never_mixed(run, tmp_path):
 
 def test_columns_off_line_share_their_strips():
     tables = fp.solve(fp.example("floor_with_core"), tol=0.05)["QP"].design()
-    assert len({row.member for row in tables.strips} - {"y over X1"}) == 7 + 9
+    names = {row.member for row in tables.strips}
+    assert "y over X1" in names and len(names - {"y over X1"}) == 7 + 9
     (face,) = (row for row in tables.strips if (row.member, row.place) == ("x3 column", "B2, left face"))
     assert face.at[0] == pytest.approx(7.85 - 0.225) and face.y[0] < 6.45 - 0.225 and face.y[1] > 7.15 + 0.35
 

@@ -40,10 +40,10 @@ class Bearer(NamedTuple):
 
 
 class Band(NamedTuple):
-    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle", "own" or "local".
+    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
 
-    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local one lies over a
-    single `post`.
+    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local column strip lies
+    over a single `post`.
     """
 
     name: str
@@ -198,7 +198,7 @@ class Frame:
                 box = ((low, high), self.extent[1]) if along else (self.extent[0], (low, high))
                 kind, count = "column" if k % 2 else "middle", count + 1
                 found += self._by_thickness(f"{'xy'[along]}{count} {kind}", along, box, kind)
-        return found + self._local_strips(along, sides)
+        return found + self._local_strips(along)
 
     @cached_property
     def _parts(self) -> dict[int, Any]:
@@ -213,13 +213,14 @@ class Frame:
             found.append(Band(name + thick, along, box, kind, self, slab, rest))
         return found
 
-    def _local_strips(self, along: int, sides: list[Point]) -> list[Band]:
+    def _local_strips(self, along: int) -> list[Band]:
         """A middle strip would spread the moment over a column that is in no row far too widely."""
         in_rows, found = [post for row in self.rows(1 - along) for post in row], []
-        for post in (post for post in self.posts if sides and post not in in_rows):
-            reaches = [max(min(self._span(along), self.spacing) / 4, high - low) for low, high in post.box]
+        usual_reach = min(self._span(along), self.spacing) / 4
+        for post in (post for post in self.posts if post not in in_rows):
+            reaches = [max(usual_reach, high - low) for low, high in post.box]
             x, y = ((at - reach, at + reach) for at, reach in zip(post.at, reaches, strict=True))
-            strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "local")
+            strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "column")
             found += [strip._replace(post=post) for strip in strips]
         return found
 

@@ -1,6 +1,7 @@
 """Reasons to doubt an answer."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from fdplate._solution.answer import Answer
 
 # A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
 _CULPRITS, _CULPRIT_SHARE = 3, 0.3
+# Every combination asks for it, and finding the bays is slow.
+_LONGEST_SPANS: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> tuple[str, ...]:
@@ -52,8 +55,9 @@ def _span_below(plan: Plan, limit: float) -> float | None:
     """The longest span, if it is below the limit. The quick measure errs short, and spares most models the rest."""
     if typical_span(plan, carrying=True) >= limit:
         return None
-    longest = max((bay.span for bay in spans.of(SettingOut(plan))), default=limit)
-    return longest if longest < limit else None
+    if plan not in _LONGEST_SPANS:
+        _LONGEST_SPANS[plan] = max((bay.span for bay in spans.of(SettingOut(plan))), default=math.inf)
+    return _LONGEST_SPANS[plan] if _LONGEST_SPANS[plan] < limit else None
 
 
 def _lost_in_openings(plan: Plan) -> list[str]:

@@ -9,7 +9,7 @@ from fdplate._errors import ModelError
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
-from fdplate._solution.beams import name_of
+from fdplate._solution.beams import is_composite, name_of
 
 
 def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]:
@@ -34,8 +34,8 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
 
 
 def effective_width(answer: Answer, index: int, station: float) -> float:
-    beam, name = answer.model.beams[index], name_of(answer.model, index)
-    if not (beam.EA and beam.offset):
+    name = name_of(answer.model, index)
+    if not is_composite(answer.model, index):
         raise ModelError(f"{name} is not composite, so it has no flange. Give it EA and an offset.")
     answer.beam_at(index, station)
     plan, path = answer.plan, answer.plan.beam_paths[index]

@@ -59,6 +59,11 @@ class SettingOut:
         return self.plan.bedded and bool(self.column_loads)
 
     @property
+    def bars_at_columns(self) -> str:
+        """The face that is in tension there."""
+        return "bottom" if self.is_raft else "top"
+
+    @property
     def spanned_between(self) -> list[Post]:
         return self.column_loads if self.is_raft else self.supports
 

@@ -69,7 +69,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     places = [place for along in (0, 1) for strip in bands.of(set_out, along) for place in _places(strip)]
     if not places:
         return []
-    at_faces = "bottom" if set_out.is_raft else "top"
+    at_faces = set_out.bars_at_columns
     steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
     places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
     choices = [

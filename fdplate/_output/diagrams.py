@@ -98,7 +98,8 @@ def beams_in_plan(loadings: Loadings, quantity: str, *, ax: Axes | None = None) 
     ax = sketch.new_axes(ax, sketch.figure_size(answer.plan))
     along_beams(ax, answer.plan, read)
     name = answer.label if len(loadings.names) == 1 and not loadings.patterned else f"envelope of {loadings.group}"
-    whose = "webs alone" if answer.model._composite and word in ("moment", "shear", "axial") else "beams"
+    of_webs = any(beams.is_of_web(answer.model, index, word) for index in range(len(answer.model.beams)))
+    whose = "webs alone" if of_webs else "beams"
     subject = labels.with_unit(f"{title} of the {whose}", answer.model, dimension)
     sketch.title(ax, answer.plan, name, f"{subject}, {sign}")
     return ax

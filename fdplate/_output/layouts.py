@@ -13,7 +13,7 @@ from fdplate._plan import shapes
 from fdplate._plan.plan import Plan
 from fdplate._solution.answer import Answer
 
-_STRIP_COLOURS = {"column": "#f2b880", "local": "#f2b880", "middle": "#b9d5ec", "own": "#9fd3b0"}
+_STRIP_COLOURS = {"column": "#f2b880", "middle": "#b9d5ec", "own": "#9fd3b0"}
 _FACE_COLOURS = {"top": "#1f5fa8", "bottom": "#b2182b"}
 
 
@@ -29,7 +29,7 @@ def strips(answer: Answer, group: Loadings, along: int, *, ax: Axes | None = Non
         style = {"facecolor": _STRIP_COLOURS[strip.kind], "edgecolor": "#555555", "linewidth": 0.4, "alpha": 0.55}
         ax.add_patch(sketch.patch(plan, slabs[strip.name], **style))
         # A local strip has no span, so it says nothing of the bars there.
-        for face in ["bottom" if strip.frame.set_out.is_raft else "top"] if strip.post else _FACE_COLOURS:
+        for face in [strip.frame.set_out.bars_at_columns] if strip.post else _FACE_COLOURS:
             _governing(ax, plan, [row for row in rows if row.member == strip.name], face)
     for name, slab in slabs.items():
         largest = max(shapes.polygons_in(slab), key=lambda part: part.area)

@@ -170,9 +170,14 @@ class BeamErrors:
 
 def is_composite(model: Model, index: int) -> bool:
     beam = model.beams[index]
-    return bool(beam.EA and beam.offset and model._membrane)
+    return bool(beam.EA and beam.offset)
+
+
+def is_of_web(model: Model, index: int, quantity: str) -> bool:
+    """The actions of a composite beam leave out its slab's, so they are named as the web's."""
+    return is_composite(model, index) and quantity in ("moment", "shear", "axial")
 
 
 def subject_of(model: Model, index: int, quantity: str) -> str:
-    """The actions of a composite beam leave out its slab's, so they are named as the web's."""
-    return "web " * (is_composite(model, index) and quantity in ("moment", "shear", "axial")) + quantity
+    """Its name in a table."""
+    return "web " * is_of_web(model, index, quantity) + quantity
