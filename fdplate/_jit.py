@@ -8,13 +8,13 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from fdplate._kernel_cache import KernelCache
-
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+# With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger.
+INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
 # An unsigned index needs no check for a negative value, so a loop over one can be vectorised.
-Index: Any = np.uint64
+Index: Any = int if INTERPRETED else np.uint64
 # Numba compiles a callee anew for each literal that it is given, unless the literal is wrapped in this.
 Whole: Any = np.int64
 
@@ -23,9 +23,20 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function, **options: Any) -> _Function:
     """Compile `function` on first use. A read-only install caches in the user's cache folder."""
+    if INTERPRETED:
+        return cast(_Function, np.errstate(all="ignore")(function))
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError):  # no folder at all is writable
-        compiled._cache = KernelCache(function)  # type: ignore[no-untyped-call]
+    try:
+        from fdplate._kernel_cache import KernelCache
+
+        if not hasattr(compiled._cache, "load_overload"):
+            raise AttributeError("load_overload")
+        compiled._cache = KernelCache(function, options)
+    except RuntimeError:  # no folder at all is writable
+        pass
+    except (ImportError, AttributeError, TypeError):  # Numba has changed its private parts
+        with suppress(RuntimeError):
+            compiled = numba.njit(nogil=True, error_model="numpy", cache=True, **options)(function)
     return cast(_Function, compiled)
 
 

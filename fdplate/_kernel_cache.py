@@ -1,34 +1,71 @@
-"""Numba's disk cache, made safe against stale and damaged files."""
+"""A disk cache for Numba's kernels that never gives a stale or a wrong one. It builds on private parts of Numba."""
 
 import hashlib
+import os
+import pickle
+import secrets
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
+
+# In seconds. When a kernel is compiled anew, its files that are older than this go.
+_KEPT = 30 * 24 * 3600
 
 
 class KernelCache(FunctionCache):
-    """Numba watches only a kernel's own file, but compiles in the constants and kernels of others too."""
+    """Each compiled kernel is one file, named by a hash of all that went into it.
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        used = "\n".join(_ingredients(self._py_func, set()))
-        return *super()._index_key(sig, codegen), hashlib.sha256(used.encode()).hexdigest()  # type: ignore[no-untyped-call]
+    Numba's own cache has numbered files and an index, which a failed write or a second process can put out of step.
+    It also watches only a kernel's own file, though it compiles in the constants and kernels of others.
+    """
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        self._function = function
+        self._options = sorted((key, sorted(each) if isinstance(each, set) else each) for key, each in options.items())
+        self._rebuild, self._reduce, self._stem = self._impl.rebuild, self._impl.reduce, self._impl.filename_base
+        self._can_keep = self._impl.check_cachable
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        versions = numba.__version__, np.__version__, numba.config.BOUNDSCHECK
+        key = (signature, codegen.magic_tuple(), versions, self._options, *_ingredients(self._function, set()))
+        return Path(self.cache_path, f"{self._stem}.{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.nbc")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
         try:
-            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()  # type: ignore[no-untyped-call]
-            return None
+            content = self._file(sig, target_context.codegen()).read_bytes()
+            checksum, packed = content[:32], content[32:]
+            if checksum == hashlib.sha256(packed).digest():
+                signature, code = pickle.loads(packed)
+                # Two types can print alike.
+                return self._rebuild(target_context, code) if signature == sig else None
+        except Exception:  # whatever is wrong with the file, compiling mends it
+            pass
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        # The kernel is compiled and works. A full disk, or a damaged index that cannot be replaced, only costs time.
+        draft = Path(self.cache_path, f"{secrets.token_hex(8)}.tmp")
+        # The kernel is compiled and works. A full disk only costs time.
         with suppress(Exception):
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+            if self._can_keep(data):
+                packed = dumps((sig, self._reduce(data)))  # type: ignore[no-untyped-call]
+                draft.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(hashlib.sha256(packed).digest() + packed)
+                os.replace(draft, self._file(sig, data.codegen))
+                for each in draft.parent.glob(f"{self._stem}.*.nbc"):
+                    if each.stat().st_mtime < time.time() - _KEPT:
+                        each.unlink()
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
 
 
 def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[str]:

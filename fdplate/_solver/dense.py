@@ -4,17 +4,36 @@ Numba's own products copy a block that is part of a larger matrix, which would t
 The routines take every argument by address, and store by columns, so to them each of our matrices is transposed.
 """
 
+import ctypes
+import re
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._errors import ModelError
+from fdplate._jit import INTERPRETED, Floats, Index, Ints, kernel
 
 _ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dsyrk": 10, "dgetrf": 6, "dpotrf": 5}
+
+
+def _library(name: str) -> Any:
+    from scipy.linalg import cython_blas, cython_lapack
+
+    return cython_lapack if name.endswith("trf") else cython_blas
+
+
+def _from_python(name: str) -> Any:
+    from numba.extending import get_cython_function_address
+
+    prototype = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * _ARGUMENTS[name])
+    return prototype(get_cython_function_address(_library(name).__name__, name))
+
+
 _dgemm, _dtrsm, _dsyrk, _dgetrf, _dpotrf = (
-    types.ExternalFunction(f"fdplate_{name}", types.void(*[types.uintp] * count)) for name, count in _ARGUMENTS.items()
+    _from_python(name) if INTERPRETED else types.ExternalFunction(f"fdplate_{name}", types.void(*[types.uintp] * count))
+    for name, count in _ARGUMENTS.items()
 )
 _LETTERS = b"NRULT"
 _NO, _RIGHT, _UPPER, _LOWER, _TRANSPOSED = range(len(_LETTERS))
@@ -36,11 +55,30 @@ def workspace() -> Workspace:
 @cache
 def _bind() -> None:
     from llvmlite.binding import add_symbol
-    from numba.extending import get_cython_function_address
 
     for name in _ARGUMENTS:
-        library = "scipy.linalg.cython_lapack" if name.endswith("trf") else "scipy.linalg.cython_blas"
-        add_symbol(f"fdplate_{name}", get_cython_function_address(library, name))
+        check_signature(name, repr(_library(name).__pyx_capi__[name]))
+        add_symbol(f"fdplate_{name}", ctypes.cast(_from_python(name), ctypes.c_void_p).value)
+
+
+def check_signature(name: str, exported: str) -> None:
+    """A call with integers of the wrong width would end the process."""
+    arguments = [each.strip(" *") for each in re.findall(r"[(,]([^,()]*)", exported)]
+    integers = {each for each in arguments if not re.fullmatch(r"char|double|\w+_d", each)}
+    if len(arguments) != _ARGUMENTS[name] or not all(map(_has_32_bits, integers)):
+        raise ModelError(
+            f"this SciPy's {name} does not take 32-bit integers, and fdplate cannot call it. Install the usual (LP64) "
+            "build of SciPy."
+        )
+
+
+def _has_32_bits(integer: str) -> bool:
+    if not integer.endswith("blas_int"):
+        return integer == "int"
+    # That name hides the width, so see how many bytes a pivot takes. Zeroed words are safe with either.
+    one, matrix, pivot, status = np.array([1]), np.array([1.0]), np.array([-1, -1], dtype=np.int32), np.array([0])
+    _from_python("dgetrf")(*(each.ctypes.data for each in (one, one, matrix, one, pivot, status)))
+    return bool(pivot[1] == -1)
 
 
 @kernel
