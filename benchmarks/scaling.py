@@ -17,7 +17,7 @@ import twins
 from scipy.sparse.linalg import splu
 
 import fdplate as fp
-from fdplate._model import examples
+from fdplate._reading import examples
 
 FLOOR_CELLS = 300
 

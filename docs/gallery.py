@@ -24,7 +24,7 @@ def gallery() -> None:
 
 
 def floor() -> None:
-    result = fp.solve(fp.example("floor_with_core"))
+    result = fp.solve(fp.example("drawn_floor"))
     pairs = {
         "floor_plan": (lambda ax: result.plot("plan", ax=ax), lambda ax: result["G"].plot("plan", ax=ax)),
         "floor_design": (

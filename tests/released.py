@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import fdplate as fp
 from fdplate import _cli, crosscheck
-from fdplate._model import examples
+from fdplate._reading import examples
 
 SHARES = np.array([[0.13, 0.31, 0.5, 0.71, 0.94], [0.22, 0.87, 0.5, 0.38, 0.61]])
 

@@ -3,13 +3,15 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._model import examples
+from fdplate._cli import main
+from fdplate._reading import examples
 
 
 def write(path, model):
@@ -148,3 +150,39 @@ def test_the_envelope_reaches_the_json_and_the_sweep(run, tmp_path):
     assert "-0.11667" in run("sweep", path)
     assert "-0.11667" in run("solve", path, "--report", "m.html")
     assert "-0.11667" in (tmp_path / "m.html").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def wall(tmp_path):
+    (tmp_path / "wall.toml").write_text(examples.path_of("tank_wall").read_text(encoding="utf-8"), encoding="utf-8")
+    return tmp_path / "wall.toml"
+
+
+def test_a_file_that_fails_stops_neither_the_others_nor_the_result(wall, capsys, monkeypatch):
+    def fail(*_):
+        raise OSError("the disk went away")
+
+    monkeypatch.chdir(wall.parent)
+    monkeypatch.setattr("meshio.write", fail)
+    monkeypatch.setattr(sys, "argv", ["fdplate", "solve", "wall.toml", "--output", "a.vtk", "--output", "b.csv"])
+    with warnings.catch_warnings(), pytest.raises(SystemExit, match="2"):
+        main()
+    printed, told = capsys.readouterr()
+    assert "Tolerance" in printed and "Wrote b.csv" in told and "a.vtk: cannot be written (the disk went away)" in told
+
+
+def test_a_picture_needs_no_latex_and_warns_of_letters_without_a_font(wall, monkeypatch):
+    import matplotlib
+
+    monkeypatch.setitem(matplotlib.rcParams, "text.usetex", True)
+    # No font has the first, and of those that come with matplotlib only a fallback has the second.
+    model = fp.read_model(wall).replace(title="\U0002b8b8 \u2a0c\u2af4")
+    with pytest.warns(fp.PlateWarning, match="No installed font has the letters \U0002b8b8,"):
+        fp.solve(model, cells=4).save(wall.with_suffix(".png"))
+
+
+def test_spawned_workers_print_no_raw_warnings(wall):
+    wall.write_text(wall.read_text(encoding="utf-8").replace("E = 30e6", "E = 30"), encoding="utf-8")
+    code = "import multiprocessing as m; m.set_start_method('spawn'); from fdplate._cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", code, "sweep", wall, "--jobs", "2", "--json"], capture_output=True)
+    assert b"over half the thickness" in done.stdout and b"PlateWarning" not in done.stderr

@@ -234,7 +234,11 @@ def test_docstring_example(method):
     assert doctest.testmod(method).failed == 0
 
 
-def test_the_manual_runs():
+def test_the_manual_runs(capsys):
     manual = (Path(__file__).parents[1] / "docs" / "crosschecks-slabs.md").read_text(encoding="utf-8")
-    for snippet in re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL):
+    snippets = re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL)
+    assert snippets
+    for snippet in snippets:
         exec(snippet, {})
+        printed = capsys.readouterr().out
+        assert re.search(r"\d", printed) and not re.search(r"\b(nan|inf)\b", printed)

@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 
 import fdplate as fp
 from fdplate._analyses import statics
-from fdplate._model import examples
+from fdplate._reading import examples
 from fdplate.crosscheck import yamasaki
 
 ROOT = Path(__file__).parent.parent

@@ -4,6 +4,7 @@ import codecs
 import copy
 import json
 import warnings
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._model import examples
+from fdplate._reading import examples
 
 WALL = """title = "Behälter für Wasser"  # Maß in m
 
@@ -72,6 +73,8 @@ def test_the_same_model_however_it_is_saved(read, content):
     [
         ("Стенка резервуара", "cp1251"),
         ("水池壁板", "gbk"),
+        *((title, "gbk") for title in ("楼板", "筏板", "底板", "二层楼板", "基础", "桥面板", "挡墙")),
+        *((title, "cp949") for title in ("슬래브", "기초", "옹벽", "바닥판", "교량 상판")),
         ("水槽表", "cp932"),
         ("수조 벽체", "cp949"),
     ],
@@ -252,23 +255,42 @@ def mutated_files(draw):
         else:
             parent[key] = copy.deepcopy(draw(st.sampled_from(ODD)))
     text = json.dumps(data)
-    cut = draw(st.integers(0, 10 * len(text)))
+    cut = 10 * len(text) - draw(st.integers(0, 10 * len(text)))
     return text[:cut] + text[cut + 1 :]
 
 
-@settings(max_examples=300)
-@given(mutated_files())
-def test_a_mutated_file_gives_a_result_or_a_model_error(tmp_path, text):
-    (tmp_path / "model.json").write_text(text)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            warnings.simplefilter("ignore", fp.PlateWarning)
-            summary = fp.solve(fp.read_model(tmp_path / "model.json"), tol=0.5, max_unknowns=15_000).to_dict()
-    except fp.ModelError as error:
-        assert len(str(error)) > 20
-    else:
-        values = [
-            each["value"] for pair in summary["extremes"].values() for each in pair.values() if not each["unbounded"]
-        ]
-        assert np.isfinite([*values, summary["reactions"]["total"], *summary["error"].values()]).all()
+def test_a_mutated_file_gives_a_result_or_a_model_error(tmp_path):
+    outcomes = Counter()
+
+    @settings(max_examples=150)
+    @given(mutated_files())
+    def attempt(text):
+        (tmp_path / "model.json").write_text(text)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                warnings.simplefilter("ignore", fp.PlateWarning)
+                summary = fp.solve(fp.read_model(tmp_path / "model.json"), tol=0.5, max_unknowns=15_000).to_dict()
+        except fp.ModelError as error:
+            assert len(str(error)) > 20
+            outcomes["refused"] += 1
+        else:
+            faces = summary.get("faces", {"": summary}).values()
+            extremes = (each for face in faces for pair in face["extremes"].values() for each in pair.values())
+            values = [each["value"] for each in extremes if not each["unbounded"]]
+            assert np.isfinite([*values, summary["reactions"]["total"], *summary["error"].values()]).all()
+            outcomes["solved"] += 1
+
+    attempt()
+    assert outcomes["solved"] >= 10 and outcomes["refused"] >= 50
+
+
+def test_only_a_near_miss_gets_a_hint():
+    with pytest.raises(fp.ModelError, match=r"unknown key 'diameter'. Choose from"):
+        fp.Probe(at=(0, 0), diameter=1)
+
+
+def test_a_tank_refuses_a_wall_before_it_reads_it():
+    wall = {"type": "line", "start": (0, 0), "end": (1, 0), "thickness": 0.2}
+    with pytest.raises(fp.ModelError, match="supports: is not supported on a tank"):
+        fp.example("tank").replace(supports=[wall])

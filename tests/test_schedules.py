@@ -1,7 +1,10 @@
 """Entries from CSV tables, as spreadsheets save them; the check command; and the schema."""
 
+import copy
 import json
 import os
+import pickle
+import re
 import tomllib
 from pathlib import Path
 
@@ -11,7 +14,8 @@ import pytest
 import twins
 
 import fdplate as fp
-from fdplate._model import examples
+from fdplate._model import units
+from fdplate._reading import examples
 
 PLATE = 'units = {length="m", force="kN"}\nplate = {a=9, b=6, D=1, nu=0.2}\nedges = {left="C"}\n'
 LOADS = 'loads = [{type="uniform", q=1}, {type="point", file="table.csv", size=0.4}]'
@@ -47,6 +51,24 @@ FORMS = {
     "sep line": "sep=;\n" + GERMAN,
     "headings": CLEAN.replace("name,x,y,G_P", " NAME , X [m],Y (m),G p [kN]"),
     "remarks": CLEAN.replace("Q_P", "Q_P,Notes").replace("300", '300,"see 1,200"'),
+    "units row": CLEAN.replace("Q_P\n", "Q_P\n,m,m,kN,kN-m,kN\n"),
+    "other units": "name,x [mm],y (cm),G_P [N],G_moment_x [kNm],Q_P MN\n"
+    "Stütze 1,1500,225,1200500,-40,0.3\n7,4000,300,8e5",
+    "units in cells": CLEAN.replace("1200.5", "1.2005 MN").replace("800", "800kN"),
+    "brackets and dashes": CLEAN.replace("-40", "(40)").replace("800,,", "800,-,–"),
+    "totals": CLEAN + "Total,,,2000.5,-40,300\n",
+    "bare totals": CLEAN + ",,,2000.5,-40,300\n",
+    "totals first": CLEAN.replace("Q_P\n", "Q_P\nSumme,,,2000.5,-40,300\n"),
+    "total column": CLEAN.replace("Q_P", "Q_P,Total P").replace("300", "300,1500.5").replace("800,,", "800,,,800"),
+    "two blocks": "Edge\n" + CLEAN.replace("7,4,3,800,,", "\nInner columns\nG_P,name,y,x,Q_P,W_P,note\n800,7,3,4"),
+    "ditto": CLEAN.replace("Q_P", "Q_P,note").replace("300", '300,"').replace("800,,", '800,,,"'),
+    "open quote": CLEAN.replace("Q_P", "Q_P,note").replace("300", '300,"12 pile').replace("800,,", '800,,,6"'),
+    "note on two lines": CLEAN.replace("Q_P", "Q_P,note").replace("300", '300,"see\nsheet 2"'),
+    "cases above": CLEAN.replace("name,x,y,G_P,G_moment_x,Q_P", ",,,G,,Q\nname,x,y,P,moment_x,P"),
+    "merged members": "name,x,y,case,P,moment_x\nStütze 1,1.5,2.25,G,1200.5,-40\n,,,Q,300\n7,4,3,G,800\n,,,Q,-",
+    "cases in titles": "name,x,y,P,moment_x\nCase: G\nStütze 1,1.5,2.25,1200.5,-40\nLoad case Q\n"
+    "Stütze 1,1.5,2.25,300\nCase G\n7,4,3,800",
+    "footer": CLEAN + "\nChecked,AB\nUnfactored\n",
     "empty first column": "".join("," + row + "\n" for row in CLEAN.splitlines()),
 }
 
@@ -55,6 +77,115 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_clean_model(read, form):
     assert list(read(FORMS[form]).loads[1:]) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("table", "warning", "totals"),
+    [
+        ("name,x,y,P\nC1,2,3,100\n#C2,8,3,200", "starting with #: row 3", {"default": 300}),
+        ("case,x,y,P\nG,2,3,100\n,8,3,-30\nQ,2,3,40\n,8,3,10", "rows 3 and 5, and is filled", {"G": 70, "Q": 50}),
+        ("name,x,y,P\nC1,2,3,100\nTotal,,,150", "row 3 .* is not the sum", {"default": 100}),
+        ("name,x,y,P\nC1,2,3,100\nTotal station,4,4,7", "Loaded, since .* row 3", {"default": 107}),
+        ("x,y,P,note\n2,3,1,250\n4,3,2,100", "as in 1,250: rows 2 to 3", {"default": 3}),
+        ("name,x,y,P\nC1,2,3,100\nC2\nC3,4,4,7", "a name but no numbers: row 3", {"default": 107}),
+        ("Dead\nx,y,P\n2,3,100\nLive\nx,y,P\n2,3,40", "Rows 3 and 6, in two blocks", {"default": 140}),
+    ],
+)
+def test_a_guess_is_warned_of_and_reaches_the_result(read, run, tmp_path, table, warning, totals):
+    with pytest.warns(fp.PlateWarning, match=warning):
+        model = read(table)
+    assert {case: sum(each.P for each in model.loads[1:] if each.case == case) for case in totals} == totals
+    assert re.search(warning, fp.solve(model, cells=2).warnings[0])
+
+
+def test_a_total_of_pressures_is_left_out_with_a_note(read, run):
+    table, entry = (
+        "name,case,q\nScreed,G,1.5\nServices,G,0.5\nCeiling,G,0.25\nTotal,G,2.25",
+        'loads=[{type="udl", file="table.csv"}]',
+    )
+    assert [each.q for each in read(table, entry).loads] == [1.5, 0.5, 0.25]
+    (found,) = json.loads(run("check", "model.toml", "--json"))["files"]
+    assert (found["rows"], found["totals"], found["notes"]) == (3, {"G": {"q": 2.25}}, ["Left out as a total: row 5."])
+    run("solve", "model.toml", "--cells", 2, "--report", "report.html")
+    assert "Left out as a total: row 5." in Path("report.html").read_text(encoding="utf-8")
+    with pytest.raises(fp.ModelError, match=r"row 5 .* is not the sum"):
+        read(table.replace("2.25", "3.25"), entry)
+    assert len(read(table.replace("Total,G", "Total imposed,Q"), entry).loads) == 4
+
+
+def test_a_case_in_a_heading_may_not_contradict_the_entry(read):
+    entry = 'loads = [{type="point", case="G", file="table.csv"}]'
+    with pytest.raises(fp.ModelError, match="names the case 'Axial', but the entry has case = 'G'"):
+        read("x,y,Axial P\n2,3,1000", entry)
+    assert read("x,y,Axial P\n2,3,1000", entry.replace("}", ', headings={P="Axial P"}}')).loads[0].case == "G"
+
+
+def test_mixed_units_need_those_of_the_model(tmp_path):
+    (tmp_path / "model.toml").write_text(PLATE.partition("\n")[2] + LOADS)
+    (tmp_path / "table.csv").write_text("x (m),y (m),G_P (kN),Q_P (kN),Q_moment_x (kNm)\n2,3,1250,400,5")
+    assert fp.read_model(tmp_path / "model.toml").loads[2].P == 400
+    (tmp_path / "table.csv").write_text("x (m),y (m),G_P (kN),Q_P (N)\n2,3,1250,400000")
+    with pytest.raises(fp.ModelError, match="m, kN and N are mixed"):
+        fp.read_model(tmp_path / "model.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "size"),
+    [
+        ("kip-ft", 1355.818),
+        ("ft-lb", 1.355818),
+        ("psf", 47.88026),
+        ("ksi", 6.894757e6),
+        ("N/mm²", 1e6),
+        ("tonf", 9806.65),
+    ],
+)
+def test_units_have_their_published_sizes(text, size):
+    assert units.parse(text).size == pytest.approx(size, rel=1e-6)
+
+
+def test_the_line_that_a_refusal_proposes_reads_the_table(read):
+    table = "Col. ref,Level,Easting (mm),Northing (mm),Load case,Axial (kN),Size\nC1,B1,2000,3000,G,900,400x400"
+    with pytest.raises(fp.ModelError, match=r"The headings are Col. ref, Level, Easting") as refusal:
+        read(table)
+    line = re.search(r"headings = \{.*\}", str(refusal.value))[0]
+    load = read(table, LOADS.replace("size=0.4", f"size=0.4, origin=[1, -1], {line}")).loads[1]
+    assert load == fp.PointLoad(name="C1", at=(3, 2), size=0.4, P=900, case="G")
+
+
+def test_a_column_of_loads_that_headings_leaves_out_is_warned_of(read):
+    with pytest.warns(fp.PlateWarning, match="ignored: the column case"):
+        read("x,y,case,Axial\n2,3,Q,900", LOADS.replace("size=0.4", 'headings={P="Axial"}'))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "x,y," + ",".join(f"C{k}_P" for k in range(497)) + "\n" + ("1,2" + ",1" * 497 + "\n") * 900,
+        "x,y,P\n" + "1,2,3\n" * 160_000,
+    ],
+    ids=["wide", "long"],
+)
+def test_a_huge_table_is_refused_before_its_rows_are_read(read, monkeypatch, table):
+    monkeypatch.setattr("fdplate._reading.schedule.lines.line_of", None)
+    with pytest.raises(fp.ModelError, match=r"more than 10000 loads|over 30000 rows"):
+        read(table)
+
+
+def test_a_later_refusal_names_the_row(read):
+    model = read("name,x,y,P\nC1,1,1,5\nC2,4,3,5", LOADS + "\nopenings = [{at=[4, 3], diameter=2}]")
+    with pytest.raises(fp.ModelError, match=r"loads\[1\]\S* \('C2', table.csv, row 3\)"):
+        fp.solve(model)
+    with pytest.raises(fp.ModelError, match=r"loads\[0\]\S* \('C2'\)"):
+        fp.solve(model.replace(loads=model.loads[2:]))
+
+
+@pytest.mark.parametrize(
+    "copied", [copy.copy, copy.deepcopy, fp.Model.model_copy, lambda m: pickle.loads(pickle.dumps(m))]
+)
+def test_a_copy_of_the_model_spares_the_table_too(read, tmp_path, copied):
+    with pytest.raises(fp.ModelError, match="will not be overwritten"):
+        fp.solve(copied(read(CLEAN)), cells=2).save(tmp_path / "table.csv")
 
 
 def test_supports_beams_and_openings(read):
@@ -81,7 +212,16 @@ def test_supports_beams_and_openings(read):
         ("x,y,G_Pz\n1,2,3", "row 1, column 'G_Pz': is not a field"),
         ("x,y,P,G_P\n1,2,3,4", "row 1, column P: is ambiguous"),
         ("x,y,P,p\n1,2,3,4", "row 1, column 'p': means the same"),
-        ("x [mm],y,P\n1,2,3", "row 1, column 'x .mm.': is not in the model's units"),
+        ("x [rod],y,P\n1,2,3", "row 2, column x .rod.: 'rod' cannot be converted to kN and m"),
+        ("x,y,P [kN/m]\n1,2,3", "row 2, column P .kN/m.: 'kN/m' is not a unit for p"),
+        ("x\ty\tP\n1\t2\t1.250\n2\t2\t900", "row 2, column P: '1.250' may be 1.25 or 1250"),
+        ("x,y,P,note\n1,2,1,250\n2,2,900", "row 2, column P: '1,250' may be one number or two cells"),
+        ("x,y,G_P,Q_P\n1,2,1,250\n2,2,900", "row 2, column G_P: '1,250' may be one number or two cells"),
+        ("All loads in kip\nx,y,P\n1,2,3", "row 1: speaks of kip"),
+        ("Mark,E,N,Load\nC1,1,2,3\nname,x,y,P\nC2,2,2,3", "row 2: has numbers, but no header above it"),
+        ("name,x,y,P\nC1,1,2,3\nC2;2;2;3", "row 3: its numbers are all in one cell"),
+        ("name,x,y,P\nC1,1,2,3\nC2,TBC,TBC,TBC", "row 3, column x: 'TBC' is not a number"),
+        ("Case G\nx,y,P\n1,2,3\nCase Q\n1,2,4\nRoof\n1,3,4", "row 7: its case is not clear"),
         ("1,2,3", "has no header"),
         ("x,y,P\n", "has no rows"),
         ("x,y,P\n" + "1,2,3\n" * 10_001, "more than 10000 loads"),
@@ -106,7 +246,7 @@ def test_tables_come_only_from_the_models_folder(tmp_path):
         (tmp_path / "job" / "model.toml").write_text(PLATE + LOADS.replace("table.csv", name))
         with pytest.raises(fp.ModelError, match="outside the model's folder"):
             fp.read_model(tmp_path / "job" / "model.toml")
-    with pytest.raises(fp.ModelError, match="only read_model reads tables"):
+    with pytest.raises(fp.ModelError, match="only read_model reads"):
         fp.Model.from_dict(tomllib.loads(PLATE + LOADS))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid, scheme_name
 from fdplate._equations import loading
 from fdplate._equations.preparing import prepare
@@ -42,6 +43,7 @@ class Assembly:
         return f"<Assembly of {len(self.unknowns)} unknowns on {len(self.x)} by {len(self.y)} nodes>"
 
 
+@naming_entries
 def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = "compact") -> Assembly:
     """Build the equations that `solve` would solve with the same options.
 

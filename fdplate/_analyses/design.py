@@ -20,7 +20,7 @@ class _Tables:
         return subjects.design_dict(self._subject)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the tables as .csv, or the whole report as .html."""
+        """Write the tables as .csv, the whole report as .html, or contours and values on the plan as .dxf."""
         subjects.save_design(self._subject, path)
 
     def __str__(self) -> str:

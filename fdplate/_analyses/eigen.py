@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid
 from fdplate._analyses.surfaces import Surface, shape_of
 from fdplate._errors import ModelError, PlateWarning
@@ -62,6 +63,7 @@ class Buckling(_Shapes):
     factors: Floats
 
 
+@naming_entries
 def modes(
     model: Model,
     count: int = 6,
@@ -89,6 +91,7 @@ def modes(
     return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
 
 
+@naming_entries
 def buckling(
     model: Model,
     *,
@@ -139,7 +142,7 @@ def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
         f"{min(short.values()):.1f} times. Thin-plate theory leaves out shear deformation, so the real {values} "
         "are lower."
     )
-    warnings.warn(message, PlateWarning, stacklevel=3)
+    warnings.warn(message, PlateWarning, stacklevel=4)
     return (message,)
 
 
@@ -171,5 +174,5 @@ def _find(
 def _met(found: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:
     reached = float((errors / np.where(found > 0, found, 1.0)).max())
     if reached > tol and cells is None:
-        warnings.warn(not_met(tol, reached), PlateWarning, stacklevel=3)
+        warnings.warn(not_met(tol, reached), PlateWarning, stacklevel=4)
     return reached <= tol

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import checked_point
 from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
@@ -141,6 +142,7 @@ def _wheels(wheels: Any, size: Any) -> list[PointLoad]:
     return found
 
 
+@naming_entries
 def influence(
     model: Model,
     quantity: str,
@@ -183,7 +185,7 @@ def influence(
     target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
     found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
-        warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=2)
+        warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=3)
     return found
 
 

@@ -207,7 +207,7 @@ class Result(Solution):
         return summary.as_dict(self._answer)
 
     def save(self, path: str | os.PathLike[str], *, beams: bool = False) -> None:
-        """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .html (a report), .png, .svg or .pdf.
+        """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .dxf, .html (a report), .png, .svg or .pdf.
 
         With `beams`, a .csv file gets the values along the beams instead of those of the plate.
         """

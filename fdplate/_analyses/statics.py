@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import Any
 
+from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
 from fdplate._analyses.tank import TankResult
 from fdplate._design import doubts
@@ -28,6 +29,7 @@ from fdplate._solution.tank_answer import TankAnswer
 Cells = int | Sequence[int]
 
 
+@naming_entries
 def solve(
     model: Model,
     *,
@@ -96,14 +98,14 @@ def solve(
             analysis.cases.state(loading)  # so that an overturning raft is refused here
         messages += doubts.of_loading(Answer(analysis, name, loading))
     for message in messages:
-        warnings.warn(message, PlateWarning, stacklevel=2)
+        warnings.warn(message, PlateWarning, stacklevel=3)
     return Result(answer)
 
 
 def _solve_tank(model: Model, tol: float, most: int | None, progress: Callable[[str], None] | None) -> TankResult:
     answer = TankAnswer(tanks.refined(model, tol, most, progress))
     for message in subjects.warnings(answer):
-        warnings.warn(message, PlateWarning, stacklevel=3)
+        warnings.warn(message, PlateWarning, stacklevel=4)
     return TankResult(answer)
 
 

@@ -9,17 +9,33 @@ import typer
 import fdplate as fp
 from fdplate._analyses.surfaces import shape_of
 from fdplate._analyses.tables import sheet_of
-from fdplate._cli.options import Count, File, Json, Limit, Plot, Tol, numbers, on_file, print_json, writable
+from fdplate._cli.options import (
+    Count,
+    File,
+    Json,
+    Limit,
+    Plot,
+    Tol,
+    numbers,
+    on_file,
+    print_json,
+    telling_warnings,
+    writable,
+)
 from fdplate._cli.session import tell, watched
 from fdplate._output import files
 from fdplate._output.labels import place
 from fdplate._output.sheets import Block, Sheet, with_error
 
 
+def _draw(shapes: list[Any], targets: list[Path]) -> None:
+    with telling_warnings():
+        for target in targets:
+            files.save_panels(target, shape_of(shapes[0]).grid.plan, [shape.plot for shape in shapes])
+
+
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
-    for target in targets:
-        drawings = [shape.plot for shape in found.shapes[:12]]
-        files.save_panels(target, shape_of(found.shapes[0]).grid.plan, drawings)
+    _draw(found.shapes[:12], targets)
     for warning in found.warnings:
         tell(f"Warning: {warning}")
     if as_json:
@@ -114,8 +130,7 @@ def influence(
     probes = [{"at": p.at, "value": found.at(*p.at), "error": found.error_at(*p.at)} for p in model.probes]
     passage = found.envelope(wheels, corners) if wheels or corners else None
     worst = {"max": vars(passage.max), "min": vars(passage.min)} if passage else {}
-    for target in targets:
-        files.save_panels(target, shape_of(found).grid.plan, [found.plot])
+    _draw([found], targets)
     if as_json:
         print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
         return

@@ -1,7 +1,6 @@
 """The commands that solve model files, and those that list what ships with fdplate."""
 
 import os
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,10 +9,23 @@ import typer
 
 import fdplate as fp
 from fdplate._analyses.tank import subject_of
-from fdplate._cli.options import File, Json, Limit, Plot, Tol, cell_counts, on_file, print_json, read, writable
+from fdplate._cli.options import (
+    File,
+    Json,
+    Limit,
+    Plot,
+    Tol,
+    cell_counts,
+    on_file,
+    print_json,
+    read,
+    repeat_warnings,
+    writable,
+    write_all,
+)
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._model import examples
 from fdplate._output import files, printout, subjects
+from fdplate._reading import examples
 from fdplate._solution import beams
 
 
@@ -34,7 +46,8 @@ def solve(
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
     output: Annotated[
-        list[Path] | None, typer.Option(help="Write nodal values: .csv, .npz, .vtu or .vtk; may be repeated.")
+        list[Path] | None,
+        typer.Option(help="Write nodal values as .csv, .npz, .vtu or .vtk, or contours as .dxf; may be repeated."),
     ] = None,
     max_unknowns: Limit = None,
     beam_output: Annotated[Path | None, typer.Option(help="Write the values along the beams: .csv.")] = None,
@@ -51,7 +64,7 @@ def solve(
 
     def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[subjects.Subject, Any]:
         for target in targets + beam_targets:
-            files.check_target(target, [target.suffix.lower()], model._sources)
+            files.check_target(target, [target.suffix.lower()], model._sources.files)
         if beam_targets:
             beams.index_of(model, 0)
         result = fp.solve(
@@ -65,18 +78,17 @@ def solve(
 
     subject, shown = on_file(file, work)
     first: Any = subjects.reported(subject)[0]
-    for target in beam_targets:
-        files.save_beams(first, target)
-    for target in targets:
-        subjects.save(subject if target.suffix.lower() in files.REPORTS else first, target, quantity or ())
-    if as_json:
-        print_json(shown)
-    else:
-        print(shown)
-    for warning in subjects.warnings(subject) if as_json or not sys.stdout.isatty() else ():
-        tell(f"Warning: {warning}")
-    for target in targets + beam_targets:
-        tell(f"Wrote {target}")
+
+    def write(target: Path) -> None:
+        if target in beam_targets:
+            files.save_beams(first, target)
+        else:
+            has_all_loadings = target.suffix.lower() in (*files.REPORTS, ".dxf")
+            subjects.save(subject if has_all_loadings else first, target, quantity or ())
+
+    with write_all(targets + beam_targets, write):
+        (print_json if as_json else print)(shown)
+        repeat_warnings(subjects.warnings(subject), subject.typed, as_json=as_json)
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
@@ -137,11 +149,13 @@ def sweep(
 
 def example(
     name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
-    copy: Annotated[bool, typer.Option("--copy", help="Write its model file and its tables into this folder.")] = False,
+    copy: Annotated[
+        bool, typer.Option("--copy", help="Write its model file and the files that it reads into this folder.")
+    ] = False,
 ) -> None:
     """List the examples, or print the model file of one."""
     if name and copy:
-        sources = fp.example(name)._sources
+        sources = fp.example(name)._sources.files
         for taken in (each.name for each in sources if os.path.lexists(each.name)):
             raise fp.ModelError(f"{taken}: exists already, and will not be overwritten. Copy into another folder.")
         for source in sources:
@@ -150,8 +164,8 @@ def example(
             tell(f"Wrote {source.name}")
     elif name:
         print(examples.path_of(name).read_text(encoding="utf-8"), end="")
-        for table in fp.example(name)._sources[1:]:
-            tell(f"It reads the table {table.name}. Add --copy to get both files.")
+        for table in fp.example(name)._sources.files[1:]:
+            tell(f"It reads {table.name}. Add --copy to get both files.")
     else:
         print("\n".join(f"{each:18}{fp.example(each).title}" for each in examples.names()))
 

@@ -1,7 +1,6 @@
 """The commands that come before and after a solve: checking a model, and designing with it."""
 
 import json
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,17 +9,25 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._cli.options import File, Json, Limit, Plot, Tol, on_file, print_json, writable
-from fdplate._cli.session import tell
+from fdplate._analyses.naming import naming_entries
+from fdplate._cli.options import File, Json, Limit, Plot, Tol, on_file, print_json, repeat_warnings, writable, write_all
 from fdplate._grid.structure import Structure
-from fdplate._model import schema as schemas
 from fdplate._output import files, inputs, tanks
 from fdplate._output.sheets import Block
+from fdplate._reading import schema as schemas
 
 
 def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
-    """Read a model without solving it: its total load by case, its derived stiffnesses, and a labelled plan."""
+    """Read a model without solving it: its total load by case, its derived stiffnesses, and a labelled plan.
+
+    For a .dxf file, list the layers and print a model to start from.
+    """
     targets = writable(file, (plot, files.PICTURES))
+    if file.suffix.lower() in (".dxf", ".dwg"):
+        from fdplate._cli import drawings
+
+        drawings.check(file, as_json, targets)
+        return
 
     def work(model: fp.Model, _: Any) -> tuple[fp.Model, dict[str, Any], list[Block]]:
         if model.tank:
@@ -30,14 +37,14 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
         data = inputs.checked(structure)
         return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(structure.plan)]
 
-    model, data, blocks = on_file(file, work)
-    if as_json:
-        print_json(data)
-    else:
-        print(inputs.sheet(model, data, blocks).text())
-    for target in targets:
-        _save_plans(model, files.check_target(target, files.PICTURES, model._sources))
-        tell(f"Wrote {target}")
+    model, data, blocks = on_file(file, naming_entries(work))
+    with write_all(
+        targets, lambda path: _save_plans(model, files.check_target(path, files.PICTURES, model._sources.files))
+    ):
+        if as_json:
+            print_json(data)
+        else:
+            print(inputs.sheet(model, data, blocks).text())
 
 
 def _save_plans(model: fp.Model, target: Path) -> None:
@@ -56,33 +63,30 @@ def design(
     case: Annotated[str | None, typer.Option(help="One case or combination, instead of every group.")] = None,
     as_json: Json = False,
     output: Annotated[
-        list[Path] | None, typer.Option(help="Write the tables as .csv, or the report as .html; may be repeated.")
+        list[Path] | None,
+        typer.Option(help="Write the tables as .csv or .dxf, or the report as .html; may be repeated."),
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
     max_unknowns: Limit = None,
 ) -> None:
     """Solve a model, and list the actions on its strips, columns, walls, beams, soil and bays."""
-    targets = writable(file, (report, files.REPORTS), *((path, (".csv", *files.REPORTS)) for path in output or ()))
+    targets = writable(file, (report, files.REPORTS), *((path, files.DESIGN) for path in output or ()))
 
     def work(model: fp.Model, progress: Callable[[str], None]) -> Any:
         for target in targets:
-            files.check_target(target, [target.suffix.lower()], model._sources)
+            files.check_target(target, [target.suffix.lower()], model._sources.files)
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)
         progress("making the design tables")
         return (result[case] if case else result).design()
 
     tables = on_file(file, work)
-    for target in targets:
-        tables.save(target)
     data = tables.to_dict()
-    if as_json:
-        print_json(data)
-    else:
-        print(tables)
-    for warning in data["warnings"] if as_json or not sys.stdout.isatty() else ():
-        tell(f"Warning: {warning}")
-    for target in targets:
-        tell(f"Wrote {target}")
+    with write_all(targets, tables.save):
+        if as_json:
+            print_json(data)
+        else:
+            print(tables)
+        repeat_warnings(data["warnings"], tables._subject.typed, as_json=as_json)
 
 
 def schema() -> None:

@@ -2,15 +2,18 @@
 
 import json
 import re
+import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import fdplate as fp
-from fdplate._cli.session import tell, watched
+from fdplate._cli.session import REFUSED, tell, watched
+from fdplate._design import doubts
 from fdplate._model.fields import number
 from fdplate._output import files, summary
 
@@ -22,14 +25,47 @@ Plot = Annotated[Path | None, typer.Option(help="Write a picture: .png, .svg or 
 Count = Annotated[int, typer.Option(help="How many modes.")]
 
 
-def read(path: Path) -> fp.Model:
-    """The model of a file. What reading it warns of is told at once."""
+@contextmanager
+def telling_warnings() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", fp.PlateWarning)
-        model = fp.read_model(path)
-    for warning in caught:
-        tell(f"Warning: {warning.message}")
-    return model
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        tell(f"Warning: {message}")
+
+
+def read(path: Path) -> fp.Model:
+    """The model of a file. What reading it warns of is told at once."""
+    with telling_warnings():
+        return fp.read_model(path)
+
+
+def repeat_warnings(found: Iterable[str], model: fp.Model, *, as_json: bool) -> None:
+    """On standard error, where the output that has them is not being watched."""
+    told = doubts.of_files(model)
+    for message in found if as_json or not sys.stdout.isatty() else ():
+        if message not in told:
+            tell(f"Warning: {message}")
+
+
+@contextmanager
+def write_all(targets: Iterable[Path], write: Callable[[Path], None]) -> Iterator[None]:
+    """Write files before the result is printed in the block. One that fails stops neither the others nor that."""
+    outcomes = []
+    with telling_warnings():
+        for target in targets:
+            try:
+                write(target)
+                outcomes.append(f"Wrote {target}")
+            except fp.ModelError as error:
+                outcomes.append(f"Error: {error}")
+    try:
+        yield
+    finally:
+        for outcome in outcomes:
+            tell(outcome)
+    if any(outcome.startswith("Error") for outcome in outcomes):
+        raise typer.Exit(REFUSED)
 
 
 def on_file(path: Path, work: Callable[[fp.Model, Callable[[str], None]], Any]) -> Any:

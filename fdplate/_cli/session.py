@@ -38,9 +38,17 @@ class _CompileNotice(event.Listener):
 
 def announce_compiling() -> None:
     event.register("numba:compile", _CompileNotice())
-    # Commands print these themselves, with the results that they belong to.
+    _hide_warnings()
+
+
+def _hide_warnings() -> None:
+    """Commands print these themselves, with the results that they belong to."""
     warnings.simplefilter("ignore", PlateWarning)
-    warnings.filterwarnings("ignore", "Glyph .* missing from")
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _hide_warnings()
 
 
 def watched(work: Callable[[Callable[[str], None]], Outcome]) -> Outcome:
@@ -76,11 +84,7 @@ def workers(count: int) -> Iterator[Any]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    pool = (
-        ProcessPoolExecutor(count, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-        if count > 1
-        else None
-    )
+    pool = ProcessPoolExecutor(count, initializer=_start_worker) if count > 1 else None
     try:
         yield pool
     except KeyboardInterrupt:

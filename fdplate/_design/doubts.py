@@ -10,6 +10,7 @@ from fdplate._design.paper import filled
 from fdplate._design.setting_out import SettingOut
 from fdplate._equations.printed import edge_kinds, has_free_corner
 from fdplate._grid.spans import typical_span
+from fdplate._model.model import Model
 from fdplate._plan.plan import Plan
 from fdplate._solution import zones
 from fdplate._solution.answer import Answer
@@ -21,7 +22,11 @@ _LONGEST_SPANS: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> tuple[str, ...]:
-    return (*of_model(answer.plan, answer.analysis.scheme), *of_loading(answer))
+    return (*of_files(answer.typed), *of_model(answer.plan, answer.analysis.scheme), *of_loading(answer))
+
+
+def of_files(model: Model) -> list[str]:
+    return [text for receipt in model._receipts for text in receipt.warnings]
 
 
 def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
@@ -48,7 +53,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
     grouped = {name.casefold() for names in model.envelopes.values() for name in names}
     if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
         found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
-    return found + _lost_in_openings(plan)
+    return found + [plan.typed._explained(text) for text in _lost_in_openings(plan)]
 
 
 def _span_below(plan: Plan, limit: float) -> float | None:

@@ -28,9 +28,10 @@ _RULE = gauss(2)
 def design_width(grid: Grid) -> float:
     """The width over which an unbounded value is averaged."""
     model, sections = grid.plan.model, grid.plan.sections
-    if model.design and model.design.width:
-        return model.design.width
-    return 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.structure.span / 20
+    width = 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.structure.span / 20
+    width = model.design.width if model.design and model.design.width else width
+    # Beyond these bounds there is no line to average over.
+    return float(np.clip(width, 1e-5 * grid.structure.span, 10 * grid.structure.span))
 
 
 class Window(NamedTuple):

@@ -17,7 +17,8 @@ from fdplate._model.tank import WALLS, Tank
 AXES = {"south": (0, 2), "north": (0, 2), "west": (1, 2), "east": (1, 2), "base": (0, 1), "lid": (0, 1)}
 # The axis that each face looks along, and the end of that at which it stands.
 _STANDS = {"west": (0, 0), "east": (0, 1), "south": (1, 0), "north": (1, 1), "base": (2, 0), "lid": (2, 1)}
-_NOT_ON_A_TANK = ("plate", "in_plane", "supports", "beams", "hinges", "openings", "regions", "strips")
+REMEDY = "is not supported on a tank. Remove it, or model that face as a plate."
+NOT_ON_A_TANK = ("plate", "in_plane", "supports", "beams", "hinges", "openings", "regions", "strips")
 
 
 class Rim(NamedTuple):
@@ -52,9 +53,8 @@ def outward(face: str) -> tuple[int, int]:
 
 
 def check(model: Tables, tank: Tank) -> None:
-    edges = ["edges"] * any(value for _, value in model.edges)
-    for key in [key for key in _NOT_ON_A_TANK if getattr(model, key)] + edges:
-        raise FieldError(key, "is not supported on a tank. Remove it, or model that face as a plate.")
+    if any(value for _, value in model.edges):
+        raise FieldError("edges", REMEDY)
     if model.foundation and "base" not in tank._faces:
         raise FieldError("foundation", "needs a base slab. Give tank.base a thickness.")
     for index, load in enumerate(model.loads):

@@ -30,7 +30,7 @@ def shown(value: object) -> str:
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest choice, and the list."""
     known = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(word.casefold()[:60], known, n=1, cutoff=0.5)
+    near = difflib.get_close_matches(word.casefold()[:60], known, n=1, cutoff=0.7)
     listing = f"Choose from: {', '.join(known.values())}."
     return f"Did you mean {known[near[0]]!r}? {listing}" if near else listing
 
@@ -246,7 +246,7 @@ def build(table: type[Table], value: object) -> Any:
 def refuse_file(entry: Mapping[str, Any]) -> None:
     if "file" in entry:
         raise FieldError(
-            "file", "only read_model reads tables, and only for loads, supports, beams and openings. List the entries."
+            "file", "only read_model reads tables and drawings, and not for every table. List the entries."
         )
 
 

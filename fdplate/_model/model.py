@@ -1,15 +1,15 @@
 """The whole model."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from fdplate._errors import ModelError
 from fdplate._model import consistency, faces
 from fdplate._model.fields import FieldError, Table
 from fdplate._model.plate import Joined
+from fdplate._model.sources import Receipt, Sources, explained
 from fdplate._model.tables import FORMAT, Tables
 
 MAX_ENTRIES = {
@@ -37,8 +37,14 @@ class Model(Tables):
 
     _synonyms: ClassVar[Mapping[str, str]] = {}
 
-    # The files that it was read from, which output must never replace. They are no part of the model's value.
-    __slots__ = ("_files",)
+    _sources: Sources = PrivateAttr(default_factory=Sources)
+
+    def __init__(self, /, **data: Any) -> None:
+        try:
+            super().__init__(**data)
+        except FieldError as error:
+            error.args = (explained(str(error), data, {}),)
+            raise
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
@@ -52,17 +58,27 @@ class Model(Tables):
         return {"format": FORMAT, **_plain(self)}
 
     def replace(self, **changes: Any) -> Self:
-        changed = super().replace(**changes)
-        object.__setattr__(changed, "_files", self._sources)
-        return changed
+        return super().replace(**changes)._from(self._sources)
+
+    def _from(self, sources: Sources) -> Self:
+        assert self.__pydantic_private__
+        self.__pydantic_private__["_sources"] = sources
+        return self
 
     @property
-    def _sources(self) -> tuple[Path, ...]:
-        return getattr(self, "_files", ())
+    def _receipts(self) -> list[Receipt]:
+        return self._sources.receipts_for(self)
+
+    def _explained(self, message: str) -> str:
+        return self._sources.explained(message, self)
 
     @model_validator(mode="before")
     @classmethod
     def _check_counts(cls, data: Any) -> Any:
+        # Before the entries are read, lest their author be asked to mend what a tank cannot have at all.
+        for key in faces.NOT_ON_A_TANK if data.get("tank") else ():
+            if data.get(key):
+                raise FieldError(key, faces.REMEDY)
         for key, value in data.items():
             if key in MAX_ENTRIES and isinstance(value, Table):
                 raise FieldError(key, "must be a list. Put it in square brackets.")
@@ -84,10 +100,9 @@ def faces_of(model: Model) -> dict[str, Model]:
     found = {}
     for face in model.tank._faces if model.tank else ():
         try:
-            found[face] = Model(**faces.tables_of(model, face))
+            found[face] = Model(**faces.tables_of(model, face))._from(Sources(model._sources.files))
         except FieldError as error:
             raise faces.at_origin(error, model, face) from None
-        object.__setattr__(found[face], "_files", model._sources)
     return found
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._errors import ModelError
+from fdplate._model import units
 from fdplate._model.fields import (
     FieldError,
     Name,
@@ -57,10 +58,30 @@ class Cut(Table):
 
 
 class Units(Table):
-    """Labels for the output. Nothing is converted."""
+    """The model's units, to which those of its schedules and drawings are converted. The rest is taken as typed.
+
+    `drawing` is the unit of a drawing whose header has none, or a wrong one.
+    """
 
     length: Name
     force: Name
+    drawing: Name | None = None
+
+    @property
+    def _system(self) -> units.System:
+        return units.System(self.force, self.length)
+
+    @property
+    def _labels(self) -> dict[str, str]:
+        return {"length": self.length, "force": self.force}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.drawing and not units.size_of(self.drawing, units.LENGTH):
+            raise FieldError(
+                "drawing", f'{shown(self.drawing)} is not a unit of length. Give one such as "mm" or "in".'
+            )
+        return self
 
 
 class Design(Table):

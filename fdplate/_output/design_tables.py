@@ -181,7 +181,7 @@ def as_dict(answer: Answer) -> dict[str, Any]:
     found: dict[str, Any] = summary.finite(
         {
             "title": answer.model.title,
-            "units": dict(answer.model.units) if answer.model.units else None,
+            "units": answer.model.units._labels if answer.model.units else None,
             "groups": {each.group: each.names for each in envelopes.groups(answer)},
             "converged": all(each.converged for each in summary.reported(answer)),
             **{table: [entry(row) for row in rows] for table, rows in tables.of(answer).items()},

@@ -22,8 +22,9 @@ from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import display_name
 
 PICTURES = (".png", ".svg", ".pdf")
-DATA = (".csv", ".npz", ".vtu", ".vtk")
+DATA = (".csv", ".npz", ".vtu", ".vtk", ".dxf")
 REPORTS = (".html", ".htm")
+DESIGN = (".csv", ".dxf", *REPORTS)
 
 
 def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources: Iterable[Path] = ()) -> Path:
@@ -33,7 +34,7 @@ def check_target(path: str | os.PathLike[str], suffixes: Sequence[str], sources:
         raise ModelError(f"{shown(str(target))} is not a possible file name. Shorten it.")
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
         raise ModelError(
-            f"{target}: this is the model file or its table, and will not be overwritten. Choose another name."
+            f"{target}: this is the model file or one that it reads, and will not be overwritten. Choose another name."
         )
     if target.suffix.lower() not in suffixes:
         raise ModelError(f"{target}: this kind of file cannot be written. End the name with {', '.join(suffixes)}.")
@@ -58,7 +59,7 @@ def whole(target: Path) -> Iterator[Path]:
             draft.chmod(real.stat().st_mode)
         draft.replace(real)
     except OSError as error:
-        raise ModelError(f"{target}: cannot be written ({error.strerror}). Choose another place.") from error
+        raise ModelError(f"{target}: cannot be written ({error.strerror or error}). Choose another place.") from error
     finally:
         draft.unlink(missing_ok=True)
 
@@ -70,11 +71,10 @@ def save_panels(target: Path, plan: Any, drawings: Sequence[Callable[..., Any]])
 
 
 def save_figure(target: Path, size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> None:
-    from fdplate._output.sketch import panels
+    from fdplate._output.sketch import render
 
-    figure = panels(size, drawings)
     with whole(target) as draft:
-        figure.savefig(draft, dpi=130, bbox_inches="tight")
+        render(size, drawings, draft, dpi=130, bbox_inches="tight")
 
 
 def as_text(text: str) -> str:
@@ -132,7 +132,7 @@ def write_csv(answer: Answer, path: Path) -> None:
 
 def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
     """The rows of a grillage's CSV file, each with the name of its beam at the end."""
-    target = check_target(path, [".csv"], answer.typed._sources)
+    target = check_target(path, [".csv"], answer.typed._sources.files)
     beams.index_of(answer.model, 0)
     columns = _beam_columns(answer)
     names = ["name", *(as_text(beams.name_of(answer.model, index)) for index in columns["beam"])]

@@ -7,11 +7,17 @@ from fdplate._equations import totals
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import both
 from fdplate._model.model import Model
+from fdplate._model.sources import Receipt
 from fdplate._output import labels
 from fdplate._output.sheets import Block, Sheet
 from fdplate._plan.plan import Plan
 
 _COUNTED = ("supports", "beams", "hinges", "openings", "regions", "loads")
+_SUMMED = {
+    **dict.fromkeys(("P", "FX", "FY", "FZ"), labels.FORCE),
+    **dict.fromkeys(("moment_x", "moment_y"), labels.COUPLE),
+    **{"p": labels.PER_LENGTH, "m": labels.MOMENT},
+}
 
 
 def derived(plan: Plan) -> dict[str, list[dict[str, Any]]]:
@@ -52,22 +58,53 @@ def derived_blocks(plan: Plan) -> list[Block]:
 
 def checked(structure: Structure) -> dict[str, Any]:
     """What ``fdplate check`` finds."""
-    found = with_totals(structure.model, totals.by_case(structure))
-    return found | {"derived": derived(structure.plan), "warnings": doubts.of_model(structure.plan)}
+    found = with_totals(structure.plan.typed, totals.by_case(structure))
+    warnings = [*doubts.of_files(structure.plan.typed), *doubts.of_model(structure.plan)]
+    return found | {"derived": derived(structure.plan), "warnings": warnings}
 
 
 def with_totals(model: Model, loads: dict[str, float]) -> dict[str, Any]:
     by_case = {case.casefold(): total for case, total in loads.items()}
     return {
         "title": model.title,
-        "units": dict(model.units) if model.units else None,
+        "units": model.units._labels if model.units else None,
         "counts": {table: len(getattr(model, table)) for table in _COUNTED},
+        "files": [_receipt(each) for each in model._receipts],
         "cases": loads,
         "combinations": {
             name: sum(factor * by_case[case.casefold()] for case, factor in factors.items())
             for name, factors in model.combinations.items()
         },
     }
+
+
+def _receipt(receipt: Receipt) -> dict[str, Any]:
+    totals: dict[str, dict[str, float]] = {}
+    for each in receipt.totals:
+        totals.setdefault(each.case, {})[each.field] = each.sum
+    notes = [*receipt.notes, *receipt.doubts]
+    return {"entry": receipt.entry, "file": receipt.file, "rows": receipt.rows, "totals": totals, "notes": notes}
+
+
+def file_blocks(model: Model) -> list[Block]:
+    """What was read from each schedule and drawing, for a checker to compare."""
+    blocks = []
+    for receipt in model._receipts:
+        data, counts = _receipt(receipt), dict[str, int]()
+        for each in receipt.totals:
+            counts[each.case] = max(each.rows, counts.get(each.case, 0))
+        fields = list(dict.fromkeys(each.field for each in receipt.totals))
+        header = [labels.with_unit(f"sum of {key}", model, _SUMMED.get(key, labels.PRESSURE)) for key in fields]
+        header = [
+            "sum of difference" if key == "difference" else text for key, text in zip(fields, header, strict=True)
+        ]
+        rows = [
+            [case, str(counts[case]), *(f"{own[key]:.8g}" if key in own else "" for key in fields)]
+            for case, own in data["totals"].items()
+        ]
+        title = f"From {receipt.file}, for {receipt.entry}: {receipt.read}"
+        blocks.append(Block(title, ["case", "rows", *header], rows, data["notes"]))
+    return blocks
 
 
 def totals_block(model: Model, data: dict[str, Any]) -> Block:
@@ -87,6 +124,6 @@ def sheet(model: Model, data: dict[str, Any], blocks: list[Block]) -> Sheet:
     )
     notes = [
         f"It has {counts or 'no loads'}, and nothing in it can move freely.",
-        *(f"Warning: {each}" for each in data["warnings"]),
+        *(f"Warning: {each}" for each in data["warnings"] if each not in doubts.of_files(model)),
     ]
-    return Sheet(model.title or "Model", [*blocks, Block("Model", notes=notes)])
+    return Sheet(model.title or "Model", [*file_blocks(model), *blocks, Block("Model", notes=notes)])

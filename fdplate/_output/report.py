@@ -128,7 +128,7 @@ def _input(answer: Answer) -> Chapter:
     parts = [drawn(answer, {"Plan of the model": partial(layouts.plan_with_perimeters, answer)})]
     kinds = dict.fromkeys(f"{post.kind}s" for post in tables.controls_of(answer).set_out.supports)
     structure = entries.structure(model, " and ".join(kinds).capitalize())
-    parts += [block.html() for block in (*structure, *inputs.derived_blocks(plan))]
+    parts += [block.html() for block in (*inputs.file_blocks(model), *structure, *inputs.derived_blocks(plan))]
     parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
     cases = model.cases[: plans.MAX_CASES] if model.loads else ()
     parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, plan, case) for case in cases}))
@@ -183,7 +183,7 @@ def images(size: tuple[float, float], drawings: Drawings, *, wide: bool = False)
     found = []
     for name, drawing in drawings.items():
         buffer = io.BytesIO()
-        sketch.panels(size, [drawing]).savefig(buffer, format="png", dpi=125, pil_kwargs={"compress_level": 3})
+        sketch.render(size, [drawing], buffer, format="png", dpi=125, pil_kwargs={"compress_level": 3})
         found.append(
             f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
         )

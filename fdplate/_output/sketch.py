@@ -1,11 +1,13 @@
 """The plan of a model, to scale: outline, supports, beams, hinges and regions."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -15,7 +17,7 @@ from matplotlib.path import Path as Outline
 
 from fdplate._design.setting_out import BEARING, COLUMN, PILE, Post, SettingOut
 from fdplate._jit import Floats
-from fdplate._output import labels, lettering
+from fdplate._output import fonts, labels, lettering
 from fdplate._plan import footprints, shapes
 from fdplate._plan.members import CLAMPED, HELD
 from fdplate._plan.paths import Extent, Path
@@ -96,6 +98,15 @@ def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) ->
     return figure
 
 
+def render(size: tuple[float, float], drawings: Sequence[Callable[..., Any]], file: Any, **options: Any) -> None:
+    """Save `panels`. Their labels are plain text, whatever the user's settings say of LaTeX."""
+    with rc_context({"text.usetex": False}), warnings.catch_warnings():
+        figure = panels(size, drawings)
+        fonts.supply(figure)
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(file, **options)
+
+
 def path(plan: Plan, *points: tuple[float, float]) -> Floats:
     corners = np.array(points)
     steps = 120 if plan.polar else 2
@@ -151,7 +162,7 @@ def key(name: str, colour: str) -> list[Line2D]:
     return [Line2D([], [], label=name, color=colour, linewidth=1.2)]
 
 
-def _outline(plan: Plan, post: Post) -> Floats:
+def outline_of(plan: Plan, post: Post) -> Floats:
     if post.footprint.diameter or post.footprint.angle:
         return path(plan, *map(tuple, shapely.get_coordinates(shapes.footprint_polygon(post.footprint)).tolist()))
     if not footprints.askew(plan.model, post.at, post.footprint.size):
@@ -165,7 +176,7 @@ def posts(
 ) -> list[Line2D]:
     """Columns to shape, with the names that they were given."""
     sized = [post for post in found if all(high > low for low, high in post.box)]
-    outlines = [_outline(plan, post) for post in sized]
+    outlines = [outline_of(plan, post) for post in sized]
     ax.add_collection(
         PolyCollection(
             outlines,

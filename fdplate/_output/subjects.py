@@ -11,6 +11,7 @@ import numpy as np
 
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
+from fdplate._errors import ModelError
 from fdplate._model.faces import AXES, outward
 from fdplate._output import design_tables, files, printout, summary, tanks
 from fdplate._output.sheets import Sheet
@@ -61,7 +62,7 @@ def draw(subject: Subject, name: str, *, ax: Any = None) -> Any:
 
 
 def save(subject: Subject, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
-    target = files.check_target(path, files.DATA + files.REPORTS + files.PICTURES, subject.typed._sources)
+    target = files.check_target(path, files.DATA + files.REPORTS + files.PICTURES, subject.typed._sources.files)
     suffix = target.suffix.lower()
     if suffix in files.PICTURES:
         _save_picture(subject, target, quantities)
@@ -72,10 +73,20 @@ def save(subject: Subject, path: str | os.PathLike[str], quantities: Sequence[st
 
             text = tank_report.report(subject) if isinstance(subject, TankAnswer) else report.report(subject)
             draft.write_text(text, encoding="utf-8")
+        elif suffix == ".dxf":
+            _drawing(subject, draft)
         elif isinstance(subject, TankAnswer):
             {".csv": _tank_csv, ".npz": _tank_npz}.get(suffix, _tank_vtk)(subject, draft)
         else:
             {".csv": files.write_csv, ".npz": files.write_npz}.get(suffix, files.write_vtk)(subject, draft)
+
+
+def _drawing(subject: Subject, path: Path) -> None:
+    from fdplate._output import cad
+
+    if isinstance(subject, TankAnswer):
+        raise ModelError("a tank has no plan to write as .dxf. Save one of its faces, or a .vtu file.")
+    cad.write(subject, envelopes.groups(subject), path)
 
 
 def _save_picture(subject: Subject, target: Path, quantities: Sequence[str]) -> None:
@@ -93,8 +104,8 @@ def _save_picture(subject: Subject, target: Path, quantities: Sequence[str]) -> 
 
 
 def save_design(subject: Subject, path: str | os.PathLike[str]) -> None:
-    target = files.check_target(path, (".csv", *files.REPORTS), subject.typed._sources)
-    if target.suffix.lower() in files.REPORTS:
+    target = files.check_target(path, files.DESIGN, subject.typed._sources.files)
+    if target.suffix.lower() != ".csv":
         save(subject, target)
         return
     rows = tanks.design_rows(subject) if isinstance(subject, TankAnswer) else design_tables.csv_rows(subject)

@@ -48,7 +48,7 @@ def collect(answer: Answer) -> dict[str, Any]:
         "format": FORMAT,
         "title": model.title,
         "case": answer.name,
-        "units": dict(model.units) if model.units else None,
+        "units": model.units._labels if model.units else None,
         "scheme": answer.analysis.scheme,
         "unknowns": answer.analysis.cases.unknowns,
         "tol": answer.analysis.tol,

@@ -6,7 +6,7 @@ from html import escape
 from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
-from fdplate._output import design_tables, entries, labels, printout, summary, tanks, unfolded
+from fdplate._output import design_tables, entries, inputs, labels, printout, summary, tanks, unfolded
 from fdplate._output.figures import Figures
 from fdplate._output.report import Chapter, document, images
 from fdplate._output.sheets import Block
@@ -49,6 +49,7 @@ def _input(tank: TankAnswer) -> Chapter:
             wide=True,
         )
     ]
+    parts += [block.html() for block in inputs.file_blocks(model)]
     parts += [block.html() for block in (*entries.structure(model), *tanks.totals_blocks(model, tanks.checked(model)))]
     for case in model.cases if model.loads else ():
         parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]

@@ -31,9 +31,8 @@ def warnings(tank: TankAnswer) -> tuple[str, ...]:
     for name, face in tank.faces.items():
         for text in doubts.of(face):
             faces.setdefault(text, []).append(name)
-    return tuple(
-        text if len(names) == len(tank.faces) else f"{', '.join(names)}: {text}" for text, names in faces.items()
-    )
+    own = [text if len(names) == len(tank.faces) else f"{', '.join(names)}: {text}" for text, names in faces.items()]
+    return (*doubts.of_files(tank.typed), *own)
 
 
 def all_warnings(tank: TankAnswer) -> list[str]:
@@ -186,7 +185,7 @@ def checked(model: Model) -> dict[str, Any]:
         for case in model.cases
     }
     doubted = dict.fromkeys(text for each in structures.values() for text in doubts.of_model(each.plan))
-    return inputs.with_totals(model, cases) | {"faces": faces, "warnings": list(doubted)}
+    return inputs.with_totals(model, cases) | {"faces": faces, "warnings": [*doubts.of_files(model), *doubted]}
 
 
 def totals_blocks(model: Model, data: dict[str, Any]) -> list[Block]:

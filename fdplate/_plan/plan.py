@@ -224,14 +224,17 @@ class Plan(ABC):
 
     def _thickness_over(self, beam: Line) -> float:
         """That of the slab at the middle of a beam."""
+        return self.typed_thickness(complex(self.path_of(beam, f"beams[{self.model.beams.index(beam)}]").point(0.5)))
+
+    def typed_thickness(self, place: complex) -> float:
+        """As the plate and its regions give it, and so also in an opening."""
         assert self.model.plate
-        middle = complex(self.path_of(beam, f"beams[{self.model.beams.index(beam)}]").point(0.5))
-        at = shapely.Point(middle.real, middle.imag)
+        at = shapely.Point(place.real, place.imag)
         for index, region in reversed(list(enumerate(self.model.regions))):
             if region.thickness and self.polygon_of(region, f"regions[{index}]").distance(at) <= self.snap[0]:
                 return region.thickness
         section = Section.of_plate(self.model.plate, self.ranges)
-        coordinate = middle.imag if section.axis else middle.real - self.skew * middle.imag
+        coordinate = place.imag if section.axis else place.real - self.skew * place.imag
         return section.thickness * (section.base + section.rate * coordinate)
 
     def follows(self, axis: int, value: float) -> bool:

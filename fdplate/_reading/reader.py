@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from fdplate._errors import ModelError, PlateWarning
-from fdplate._model.encodings import Reading, readings
-from fdplate._model.fields import FieldError, shown
+from fdplate._model.fields import shown
 from fdplate._model.model import Model
-from fdplate._model.schedules import Schedules
+from fdplate._reading import expansion, folder
+from fdplate._reading.encodings import Reading, readings
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 8
@@ -33,31 +33,31 @@ _HINTS = (
 
 
 def read_model(path: str | os.PathLike[str]) -> Model:
-    """Read a TOML or JSON model file, with the CSV tables that it names.
+    """Read a TOML or JSON model file, with the schedules and drawings that it names.
 
     Any fault raises `ModelError`, naming the file and the field.
     """
     try:
         with Path(path).open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
+        kind = folder.kind_of(Path(path)) if Path(path).is_file() else None
     except OSError as error:
         raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     try:
+        if kind == folder.DRAWING:
+            raise ModelError(f"is a drawing, not a model. For a model to start from, run: fdplate check {path}")
+        if kind:
+            raise ModelError(f'is a {kind}, not a model. Name it in an entry of one, with file = "{Path(path).name}".')
         if len(raw) > MAX_BYTES:
             raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
         data, reading = _load(raw)
-        schedules = Schedules(Path(path).absolute().parent)
-        try:
-            model = Model.from_dict(schedules.expand(data))
-        except FieldError as error:
-            raise schedules.at_origin(error) from None
+        model = expansion.model_of(data, Path(path).absolute())
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
     if reading.guessed and not repr(data).isascii():
-        warnings.warn(reading.warning(path), PlateWarning, stacklevel=2)
-    for message in schedules.warnings:
+        warnings.warn(f"{path}: {reading.warning}", PlateWarning, stacklevel=2)
+    for message in dict.fromkeys(text for receipt in model._receipts for text in receipt.warnings):
         warnings.warn(message, PlateWarning, stacklevel=2)
-    object.__setattr__(model, "_files", (Path(path).absolute(), *schedules.files))
     return model
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from fdplate._errors import ModelError
 from fdplate._model.fields import plain_word, shown, suggest
 from fdplate._model.model import Model
-from fdplate._model.reader import read_model
+from fdplate._reading.reader import read_model
 
 FOLDER = Path(__file__).parent.parent / "examples"
 

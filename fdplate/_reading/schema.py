@@ -8,8 +8,8 @@ from fdplate._model.fields import Table
 from fdplate._model.loads import LOAD_SYNONYMS, LineLoad, PressureField
 from fdplate._model.members import SUPPORT_SYNONYMS
 from fdplate._model.model import Model
-from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, Edge, Edges, InPlane, Taper
-from fdplate._model.schedules import CLASSES
+from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, Edge, Edges, InPlane, Plate, Taper
+from fdplate._reading.entries import CLASSES
 
 _CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITION_SYNONYMS if len(word) > 2), *"CSFG"]
 # Fields whose annotation says less than their validator accepts.
@@ -21,6 +21,18 @@ _WORDS = {
 _WIDER: dict[str, Any] = {
     "size": float | tuple[float, float],
     "unbonded": tuple[float, float] | tuple[tuple[float, float], ...],
+}
+_TEXT = {"type": "string"}
+_OF_A_DRAWING: dict[str, Any] = {
+    "file": _TEXT | {"description": "A drawing with an entry for each shape, or a table with one in each row."},
+    "layer": {"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]},
+    "origin": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2},
+}
+_OF_A_TABLE: dict[str, Any] = {
+    "sheet": _TEXT,
+    "headings": {"type": "object", "additionalProperties": _TEXT},
+    "reactions": {"type": "boolean"},
+    "positions": _TEXT,
 }
 _PLAIN = {float: "number", int: "integer", str: "string", bool: "boolean"}
 
@@ -41,8 +53,8 @@ def _table(table: type[Table], tables: dict[str, Any]) -> dict[str, Any]:
     properties = {key: _field(table, key, tables) for key in table.model_fields}
     required = [key for key, field in table.model_fields.items() if field.is_required() or key == "type"]
     found: dict[str, Any] = {"required": required} if required else {}
-    if any(table in classes for classes in CLASSES.values()):
-        properties["file"] = {"type": "string", "description": "A CSV table with an entry in each row."}
+    if table is Plate or any(table in classes for classes in CLASSES.values()):
+        properties |= _OF_A_DRAWING if table is Plate else _OF_A_DRAWING | _OF_A_TABLE
         found = {"anyOf": [found, {"required": ["file"]}]}
     description = " ".join(inspect.cleandoc(table.__doc__ or "").split())
     return {

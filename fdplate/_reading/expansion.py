@@ -1,0 +1,248 @@
+"""The data of a model file, with an entry for each row or shape of the files that it names."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fdplate._errors import ModelError
+from fdplate._grid.routing import plan_of
+from fdplate._model.fields import FieldError, build, pair, plain_word, shown, text
+from fdplate._model.model import MAX_ENTRIES, Model
+from fdplate._model.sources import Frame, Origin, Receipt, Sources, explained
+from fdplate._model.tables import Units
+from fdplate._model.units import tidy
+from fdplate._reading.entries import CLASSES, DrawingRequest, Entry, fields_of
+from fdplate._reading.folder import DRAWING, File, Folder
+from fdplate._reading.schedule import reactions, records, schedules
+from fdplate._reading.schedule.blocks import Block
+from fdplate._reading.schedule.conversion import Converter
+from fdplate._reading.schedule.headings import PLACES, Exported, Headings, Mapped
+from fdplate._reading.schedule.positions import Positions
+from fdplate._reading.schedule.records import Request
+
+if TYPE_CHECKING:
+    from fdplate._reading.drawing.drawings import Drawings
+
+MAX_USES = 200
+OF_A_DRAWING = ("file", "layer", "origin")
+OF_A_TABLE = ("file", "sheet", "headings", "reactions", "positions", "origin")
+
+
+def model_of(data: Any, path: Path) -> Model:
+    """From the parsed `data` of the model file at a `path`."""
+    if not isinstance(data, dict):
+        return Model.from_dict(data)
+    expansion = _Expansion(data, Folder(path.parent))
+    model = expansion.model()
+    as_read = {table: getattr(model, table) for table in ("plate", *CLASSES)}
+    files = (path, *expansion.folder.files)
+    return model._from(Sources(files, as_read, expansion.origins, tuple(expansion.receipts), expansion.frame))
+
+
+def _plain(table: Any) -> dict[str, Any]:
+    return {plain_word(key): value for key, value in table.items()} if isinstance(table, dict) else {}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
+class _Expansion:
+    def __init__(self, data: dict[str, Any], folder: Folder) -> None:
+        self.folder, self._data, self._tables = folder, dict(data), _plain(data)
+        self.origins: dict[str, list[Origin]] = {}
+        self.receipts: list[Receipt] = []
+        self.frame: Frame | None = None
+        self._drawings: Drawings | None = None
+        self._shears: dict[int, tuple[float, float]] = {}
+        try:
+            self._units: Units | None = build(Units, self._tables["units"]) if self._tables.get("units") else None
+        except ValueError:
+            # The model names the fault in its usual words.
+            self._units = Model(units=self._tables["units"]).units
+        plate = _plain(self._tables.get("plate"))
+        self._converter = Converter(
+            self._units._system if self._units else None, polar=bool({"radius", "radii"} & set(plate))
+        )
+
+    def model(self) -> Model:
+        keys = {plain_word(key): key for key in self._data}
+        holes = self._expand_plate(keys["plate"]) if "file" in _plain(self._tables.get("plate")) else []
+        for table in CLASSES:
+            typed = self._tables.get(table, [])
+            if isinstance(typed, list) and (typed or (holes and table == "openings")):
+                self._data[keys.get(table, table)] = self._expand(table, typed, holes if table == "openings" else [])
+        try:
+            return self._with_shears(Model.from_dict(self._data))
+        except FieldError as error:
+            raise self._at_origin(error) from None
+
+    def _at_origin(self, error: FieldError) -> ModelError:
+        """A fault of the expanded model, at the place where its author typed it."""
+        found = re.fullmatch(r"(\w+)\[(\d+)\]\.?(\w*).*", error.path)
+        origin = self.origins[found[1]][int(found[2])] if found and found[1] in self.origins else None
+        if not (found and origin and origin.place):
+            return ModelError(
+                explained(f"{error.path}: {error.problem}".lstrip(": "), _plain(self._data), self.origins)
+            )
+        column = origin.headings.get(found[3].casefold())
+        where = f", column {column}" if column else f", {found[3]}" * bool(found[3])
+        return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
+
+    @contextmanager
+    def _reading(self, field: str, name: Any) -> Iterator[Receipt]:
+        """What goes wrong is named by the entry and the file."""
+        self.receipts.append(receipt := Receipt(field, text(name[:200]) if isinstance(name, str) else shown(name)))
+        try:
+            if len(self.receipts) > MAX_USES:
+                raise ModelError(f"at most {MAX_USES} entries may name a file. Join some of them.")
+            yield receipt
+        except ModelError as error:
+            joint = ", " if str(error).startswith(("row ", "layer ")) else ": "
+            raise ModelError(f"{field}.file: {receipt.file}{joint}{error}") from None
+
+    def _expand_plate(self, key: str) -> list[tuple[Entry, str]]:
+        """Gives the openings that are drawn inside the outline, each with its file."""
+        given = _plain(self._data[key])
+        with self._reading("plate", given["file"]) as receipt:
+            file = self.folder.open(given["file"])
+            if file.kind != DRAWING:
+                raise ModelError("is not a drawing. Name a .dxf file, or give the outline.")
+            plate, *holes = self._from_drawing("plate", file, given, receipt)
+        self._data[key] = plate.fields
+        return [(hole, receipt.file) for hole in holes]
+
+    def _expand(self, table: str, typed: list[Any], holes: list[tuple[Entry, str]]) -> list[Any]:
+        found: list[Any] = []
+        origins = self.origins[table] = []
+        for index, given in enumerate(map(_plain, typed)):
+            if "file" not in given:
+                found.append(typed[index])
+                origins.append(Origin(index))
+                continue
+            with self._reading(f"{table}[{index}]", given["file"]) as receipt:
+                file = self.folder.open(given["file"])
+                if len(given) < len(typed[index]):
+                    raise ModelError("a key of this entry is given twice, in two spellings. Keep one.")
+                room = MAX_ENTRIES[table] - len(found)
+                if file.kind == DRAWING:
+                    entries = self._from_drawing(table, file, given, receipt)
+                else:
+                    entries = self._from_table(table, file, given, receipt, room)
+                _check_count(table, len(entries), room)
+            for entry in entries:
+                if any(entry.shear):
+                    self._shears[len(found)] = entry.shear
+                found.append(entry.fields)
+                origins.append(Origin(index, f"{receipt.file}, {entry.place}", entry.headings))
+        for hole, file_name in [(hole, name) for hole, name in holes if hole.fields not in found]:
+            found.append(hole.fields)
+            origins.append(Origin(len(typed), f"{file_name}, {hole.place}"))
+        return found
+
+    def _from_drawing(self, table: str, file: File, given: dict[str, Any], receipt: Receipt) -> list[Entry]:
+        # Loading ezdxf takes a while.
+        from fdplate._reading.drawing.drawings import Drawings
+
+        defaults = _defaults(given, OF_A_DRAWING, "a drawing")
+        self._drawings = self._drawings or Drawings(self._units, self._names_in_use())
+        frame = self._drawings.frame(file, _origin(given))
+        self.frame = self.frame or frame
+        request = DrawingRequest(table, given.get("layer"), defaults)
+        return self._drawings.entries(file, frame, request, list(self._requests_of(file, given)), receipt)
+
+    def _requests_of(self, file: File, besides: dict[str, Any]) -> Iterator[DrawingRequest]:
+        """What the other entries ask of a drawing."""
+        for table in ("plate", "openings", "regions", "supports"):
+            for given in map(_plain, _listed(self._tables.get(table)) or [self._tables.get(table)]):
+                if given.get("file") == besides["file"] and given != besides:
+                    yield DrawingRequest(table, given.get("layer"), given)
+
+    def _names_in_use(self) -> set[str]:
+        typed = (_plain(each) for table in ("supports", "beams") for each in _listed(self._tables.get(table)))
+        return {str(each["name"]).casefold() for each in typed if "name" in each and "file" not in each}
+
+    def _from_table(self, table: str, file: File, given: dict[str, Any], receipt: Receipt, room: int) -> list[Entry]:
+        defaults, exported = _defaults(given, OF_A_TABLE, "a table"), given.get("reactions", False)
+        if not isinstance(exported, bool) or not isinstance(given.get("sheet", ""), str):
+            raise ModelError("reactions must be true or false, and sheet a name in quotes.")
+        if exported:
+            if table != "loads" or plain_word(str(defaults.setdefault("type", "point"))) != "point":
+                raise ModelError('reactions become point loads. Put the entry under loads, with type = "point".')
+            headings: Headings = Exported(given.get("headings", {}))
+        elif "headings" in given:
+            placed = "positions" in given or PLACES & set(defaults)
+            headings = Mapped(fields_of(table), given["headings"], ("name",) if placed else PLACES)
+        else:
+            headings = Headings(fields_of(table))
+
+        def count(blocks: list[Block]) -> None:
+            entries = sum(reactions.count(block) if exported else block.entries for block in blocks)
+            # Some may yet be left out as totals.
+            _check_count(table, entries * 10 // 11, room)
+
+        positions = self._positions(given["positions"], receipt) if "positions" in given else None
+        sheet = text(given.get("sheet", "")[:200]) or None
+        request = Request(table, headings, defaults, sheet, self._cases_named(), bool(positions), count)
+        rows = records.read(file, request, self._converter, receipt)
+        found = (reactions if exported else schedules).entries(rows, request, _origin(given), positions, receipt)
+        receipt.read = f"{receipt.rows} row{'s' * (receipt.rows != 1)}"
+        return found
+
+    def _positions(self, name: Any, receipt: Receipt) -> Positions:
+        own = Receipt("", text(name[:200]) if isinstance(name, str) else shown(name))
+        try:
+            request = Request("positions", Exported({}, joints=True), {})
+            found = records.read(self.folder.open(name), request, self._converter, own)
+        except ModelError as error:
+            raise ModelError(f"its positions, {own.file}: {error}") from None
+        receipt.notes += [f"Positions are from {own.file}.", *(f"There: {note}" for note in own.notes)]
+        receipt.doubts += own.warnings
+        return Positions(found, own.file)
+
+    def _cases_named(self) -> frozenset[str]:
+        """Those that the model file itself speaks of."""
+        names = [_plain(load).get("case", "") for load in _listed(self._tables.get("loads"))]
+        for table in ("combinations", "envelopes"):
+            for members in _plain(self._tables.get(table)).values():
+                names += list(members) if isinstance(members, list | Mapping) else [members]
+        return frozenset(" ".join(str(name).casefold().split()) for name in names)
+
+    def _with_shears(self, model: Model) -> Model:
+        """A horizontal reaction acts on the top face, half a thickness above the mid-plane."""
+        if not self._shears:
+            return model
+        loads: list[Any] = list(model.loads)
+        if not model._has_thickness:
+            raise FieldError(f"loads[{min(self._shears)}]", "FX and FY need the thickness of the slab. Give it.")
+        if model._polar:
+            raise FieldError(
+                f"loads[{min(self._shears)}]", "X and Y are no radius and angle. Give the slab an outline."
+            )
+        plan = plan_of(model.replace(loads=(), combinations={}, envelopes={}), even=True, given_lines=None)
+        for index, (along_x, along_y) in self._shears.items():
+            load = loads[index]
+            lever = plan.typed_thickness(complex(*plan.from_user(*load.at))) / 2
+            couples = {"moment_x": load.moment_x - along_x * lever, "moment_y": load.moment_y - along_y * lever}
+            loads[index] = load.replace(**{key: tidy(value) for key, value in couples.items()})
+        return model.replace(loads=loads)
+
+
+def _check_count(table: str, count: int, room: int) -> None:
+    if count > room:
+        raise ModelError(f"makes more than {MAX_ENTRIES[table]} {table}. Split the model.")
+
+
+def _defaults(given: dict[str, Any], options: tuple[str, ...], kind: str) -> dict[str, Any]:
+    for key in (key for key in (*OF_A_DRAWING, *OF_A_TABLE) if key in given and key not in options):
+        raise ModelError(f"is {kind}, which takes no {key}. Remove it.")
+    return {key: value for key, value in given.items() if key not in options}
+
+
+def _origin(given: dict[str, Any]) -> tuple[float, float]:
+    try:
+        return pair(given.get("origin", (0, 0)))
+    except ValueError as error:
+        raise ModelError(f"origin: {error}") from None

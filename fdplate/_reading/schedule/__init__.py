@@ -1,0 +1,1 @@
+"""Schedules: CSV files and workbooks with an entry in each row."""

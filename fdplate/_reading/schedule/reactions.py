@@ -1,0 +1,125 @@
+"""The support reactions that a building program exports, as loads on the slab below.
+
+They are the forces on the building, with z up. The slab gets their opposite, on its top face.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from fdplate._errors import ModelError
+from fdplate._model.fields import shown
+from fdplate._model.loads import DEFAULT_CASE
+from fdplate._model.sources import Receipt, Total
+from fdplate._model.units import tidy
+from fdplate._reading.entries import Entry
+from fdplate._reading.schedule.blocks import Block
+from fdplate._reading.schedule.cells import in_words, listed
+from fdplate._reading.schedule.headings import ACTIONS, Column
+from fdplate._reading.schedule.positions import Positions
+from fdplate._reading.schedule.records import Record, Request
+
+# Types of case that are no loads of their own.
+_DERIVED = re.compile(r"comb|modal|buckl|envelope", re.IGNORECASE)
+# Robot marks a combination so.
+_COMBINED = re.compile(r"\s*\(C\)$")
+
+
+def count(block: Block) -> int:
+    """At least so many loads come from a block."""
+    return sum(not (_DERIVED.search(words := " ".join(row.cells)) or "(C)" in words) for row in block.rows)
+
+
+def entries(
+    records: list[Record], request: Request, origin: tuple[float, float], positions: Positions | None, receipt: Receipt
+) -> list[Entry]:
+    found, rows = [], dict[tuple[object, ...], int]()
+    by_case: dict[str, list[Record]] = defaultdict(list)
+    for record, case in _loads(list(map(_with_name_and_case, records)), request, receipt):
+        row = record.line.row
+        if positions and not record.line.place:
+            record.values.update(positions.of(record))
+        if (x := record.get("x")) is None or (y := record.get("y")) is None:
+            raise ModelError(
+                f'row {row}: has no X and Y. Give the table of joints too, as in positions = "joints.csv".'
+            )
+        forces = {key: record.get(key, 0.0) for key in ACTIONS}
+        if not all(isinstance(each, float) for each in (x, y, *forces.values())):
+            raise ModelError(f"row {row}: has a list in place of a number. Give one number in each cell.")
+        name = record.get("name") or record.get("unique_name")
+        if (first := rows.setdefault((name, x, y, case.casefold()), row)) != row:
+            raise ModelError(f"row {row}: has the support and the case of row {first}, and would add to it. Keep one.")
+        by_case[case].append(record)
+        fields = {"case": case, "at": [tidy(x + origin[0]), tidy(y + origin[1])], "p": forces["FZ"]}
+        fields |= {"moment_x": 0.0 - forces["MY"], "moment_y": forces["MX"]} | ({"name": name} if name else {})
+        found.append(Entry(request.defaults | fields, f"row {row}", {"at": "X and Y"}, (forces["FX"], forces["FY"])))
+    receipt.rows = len(found)
+    receipt.totals = [
+        Total(case, key, len(own), round(tidy(sum(record.get(key, 0.0) for record in own)), 9) + 0.0)
+        for case, own in by_case.items()
+        for key in ("FX", "FY", "FZ")
+    ]
+    _check_upwards(receipt)
+    receipt.notes.append("FX and FY add to the couples, as forces on the top face. They and MZ are otherwise left out.")
+    return found
+
+
+def _with_name_and_case(record: Record) -> Record:
+    name, slash, case = record.get("name_and_case", "").partition("/")
+    own = {Column("", "name"): name.strip(), Column("", "case"): case.strip()} if slash else {}
+    return record._replace(values=record.values | own)
+
+
+def _case_of(record: Record, request: Request) -> str:
+    """Each step of a case, such as the maximum of an earthquake, is a case of its own."""
+    case = record.get("case") or record.case or str(request.defaults.get("case", DEFAULT_CASE))
+    step = record.get("step_number") or record.get("step", "")
+    return f"{_COMBINED.sub('', case)} {step}".strip()
+
+
+def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterator[tuple[Record, str]]:
+    """The program's own combinations would repeat its cases, so they count only if the model asks for them."""
+    cases = [_case_of(record, request) for record in records]
+    if "case" in request.defaults and str(request.defaults["case"]).casefold() not in map(str.casefold, cases):
+        raise ModelError(f"has the case {shown(cases[0])}, but the entry has another. Remove the entry's case.")
+    derived = [
+        bool(_DERIVED.search(each.get("case_type", "")) or _COMBINED.search(each.get("case", ""))) for each in records
+    ]
+    left_out: dict[str, list[int]] = defaultdict(list)
+    unloaded, only_derived = [], all(derived)
+    for record, case, is_derived in zip(records, cases, derived, strict=True):
+        if is_derived and not only_derived and case.casefold() not in request.cases:
+            left_out[case].append(record.line.row)
+        elif record.get("FZ") is None and not any(each.field == "FZ" for each in record.line.dashes):
+            raise ModelError(f"row {record.line.row}, column FZ: is empty. Give a number, even if it is 0.")
+        elif any(column.has_amounts for column in record.values):
+            yield record, case
+        else:
+            unloaded.append(record.line.row)
+    if left_out:
+        names = [*list(left_out)[:8], *["others"] * (len(left_out) > 8)]
+        rows = [row for own in left_out.values() for row in own]
+        receipt.notes.append(
+            f"Left out, as combinations or modes that no combination of the model names: {in_words(names)}, in "
+            f"{listed(rows)}."
+        )
+    if unloaded:
+        receipt.notes.append(f"Left out, with no load: {listed(unloaded)}.")
+
+
+def _check_upwards(receipt: Receipt) -> None:
+    """A building's largest total is its weight. In a table of wind or earthquake alone, FZ adds up to nothing."""
+    largest = max(receipt.totals, key=lambda total: abs(total.sum), default=None)
+    if not largest or not largest.sum:
+        return
+    if largest.field == "FZ" and largest.sum < 0:
+        receipt.doubts.append(
+            f"The largest total, FZ of {largest.case}, lifts the slab. If the table has z down, or the forces on the "
+            'supports, turn its signs, as in headings = { FZ = "-FZ" }.'
+        )
+    upwards = max(abs(total.sum) for total in receipt.totals if total.field == "FZ")
+    if largest.field == "FY" and largest.sum > 2 * upwards:
+        receipt.doubts.append(
+            f"The largest total is FY of {largest.case}, which is taken as horizontal. If the table has y up, add "
+            'headings = { y = "-Z", FZ = "FY", FY = "-FZ", MY = "-MZ", MZ = "MY" }.'
+        )
