@@ -4,16 +4,22 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from fdplate._design import tables, tension
+from fdplate._checks import tables, verdict
+from fdplate._design import tension
 from fdplate._design.rows import Row
 from fdplate._output import subjects
+from fdplate._output.faces import Subject
 from fdplate._solution.answer import Answer
 from fdplate._solution.tank_answer import TankAnswer
 
 
 class _Tables:
-    def __init__(self, subject: subjects.Subject) -> None:
-        self._subject = subject
+    """With a code, `checks` has a row for each check, and `passed` says whether all pass. Without, that is None."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._subject, found = subject, verdict.of(subject)
+        self.checks = found.checks if found else []
+        self.passed = found.passed if found else None
 
     def to_dict(self) -> dict[str, Any]:
         """What ``fdplate design --json`` prints."""

@@ -17,6 +17,7 @@ from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
 from fdplate._output import files, printout, subjects, summary
+from fdplate._output.faces import Subject
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._solution import bare_beams, beams
@@ -54,7 +55,7 @@ def _extremes(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extreme
 class Solution:
     """What the results of a plate and of a tank have in common."""
 
-    def __init__(self, subject: subjects.Subject) -> None:
+    def __init__(self, subject: Subject) -> None:
         self._subject, self.model, self.name = subject, subject.typed, subject.name
 
     def __iter__(self) -> Iterator[str]:
@@ -179,7 +180,7 @@ class Result(Solution):
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
-        "strips_y", "bays", and the "plan" with its loads.
+        "strips_y", "bays", the "utilisation" of a code's checks, and the "plan" with its loads.
         """
         found: Axes = subjects.draw(self._answer, quantity, ax=ax)
         return found

@@ -13,6 +13,7 @@ from fdplate._analyses.result import Envelope, Result, Solution
 from fdplate._design import bearing, envelopes
 from fdplate._errors import ModelError
 from fdplate._output import subjects, summary, tanks
+from fdplate._output.faces import Subject
 from fdplate._solution import values
 from fdplate._solution.answer import Side
 from fdplate._solution.line_reactions import LineForce
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def subject_of(result: Result | TankResult) -> subjects.Subject:
+def subject_of(result: Result | TankResult) -> Subject:
     """What lies behind a result, for the command."""
     return result._answer
 

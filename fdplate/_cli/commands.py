@@ -11,6 +11,7 @@ import fdplate as fp
 from fdplate._analyses.tank import subject_of
 from fdplate._cli.options import (
     File,
+    Full,
     Json,
     Limit,
     Plot,
@@ -24,7 +25,8 @@ from fdplate._cli.options import (
     write_all,
 )
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._output import files, printout, subjects
+from fdplate._output import brief, files, printout, subjects
+from fdplate._output.faces import Subject, reported
 from fdplate._reading import examples
 from fdplate._solution import beams
 
@@ -51,6 +53,7 @@ def solve(
     ] = None,
     max_unknowns: Limit = None,
     beam_output: Annotated[Path | None, typer.Option(help="Write the values along the beams: .csv.")] = None,
+    full: Full = False,
 ) -> None:
     """Solve a model: extremes, probes, reactions and the error estimate."""
     targets = writable(
@@ -62,7 +65,7 @@ def solve(
     if quantity and not plot:
         raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[subjects.Subject, Any]:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[Subject, Any]:
         for target in targets + beam_targets:
             files.check_target(target, [target.suffix.lower()], model._sources.files)
         if beam_targets:
@@ -74,10 +77,10 @@ def solve(
         progress("collecting the results")
         if as_json:
             return subject, subjects.everything(subject)
-        return subject, "\n\n\n".join(sheet.text() for sheet in subjects.sheets(subject))
+        return subject, brief.of_solution(subject, full=full)
 
     subject, shown = on_file(file, work)
-    first: Any = subjects.reported(subject)[0]
+    first: Any = reported(subject)[0]
 
     def write(target: Path) -> None:
         if target in beam_targets:

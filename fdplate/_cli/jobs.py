@@ -10,9 +10,21 @@ import typer
 
 import fdplate as fp
 from fdplate._analyses.naming import naming_entries
-from fdplate._cli.options import File, Json, Limit, Plot, Tol, on_file, print_json, repeat_warnings, writable, write_all
+from fdplate._cli.options import (
+    File,
+    Full,
+    Json,
+    Limit,
+    Plot,
+    Tol,
+    on_file,
+    print_json,
+    repeat_warnings,
+    writable,
+    write_all,
+)
 from fdplate._grid.structure import Structure
-from fdplate._output import files, inputs, tanks
+from fdplate._output import brief, files, inputs, tanks
 from fdplate._output.sheets import Block
 from fdplate._reading import schema as schemas
 
@@ -68,8 +80,9 @@ def design(
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
     max_unknowns: Limit = None,
+    full: Full = False,
 ) -> None:
-    """Solve a model, and list the actions on its strips, columns, walls, beams, soil and bays."""
+    """Solve a model, and find the actions on its members. With [design] code, find the steel and check it."""
     targets = writable(file, (report, files.REPORTS), *((path, files.DESIGN) for path in output or ()))
 
     def work(model: fp.Model, progress: Callable[[str], None]) -> Any:
@@ -85,7 +98,7 @@ def design(
         if as_json:
             print_json(data)
         else:
-            print(tables)
+            print(brief.of_design(tables._subject, full=full))
         repeat_warnings(data["warnings"], tables._subject.typed, as_json=as_json)
 
 

@@ -21,6 +21,7 @@ File = Annotated[Path, typer.Argument(help="A TOML or JSON model file.", show_de
 Tol = Annotated[float, typer.Option(help="The relative error to reach.")]
 Limit = Annotated[int | None, typer.Option(help="Refinement stops at this size. By default it suits the model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+Full = Annotated[bool, typer.Option("--full", help="Print every table, and not just one screen.")]
 Plot = Annotated[Path | None, typer.Option(help="Write a picture: .png, .svg or .pdf.")]
 Count = Annotated[int, typer.Option(help="How many modes.")]
 

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from fdplate._design.paper import as_points, hull, places_in
+from fdplate._design.paper import CHORDS_OF_A_CORNER, as_line, as_points, hull, places_in
 from fdplate._design.perimeters import Around, Loop
 from fdplate._design.setting_out import COLUMN, Post, SettingOut
+from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.members import Wall
 from fdplate._plan.paths import Point, as_point
@@ -25,10 +26,15 @@ _LEAST_TURN = math.radians(20)
 _LEAST_CLEARANCE = 0.1
 # A thicker part that covers more than this share of the slab is no drop panel.
 _LARGEST_PANEL = 0.25
+NEXT_FACE, DROP_PANEL = ", up to the next face", ", outside the drop panel"
+NO_PERIMETER = "no perimeter round it lies on the slab"
 
 
 class Control(NamedTuple):
-    """A perimeter at a `distance` from the faces of some `posts`, or of a wall. `depth` is the least on it."""
+    """A perimeter at a `distance` from the faces of some `posts`, or of a wall. `depth` is the least on it.
+
+    It lies round the `loaded` area.
+    """
 
     member: str
     place: str
@@ -38,6 +44,11 @@ class Control(NamedTuple):
     distance: float
     depth: float
     note: str
+    loaded: Any
+
+    @property
+    def kind(self) -> str:
+        return self.place.partition(",")[0]
 
 
 class _Leg(NamedTuple):
@@ -54,6 +65,9 @@ class Controls:
 
     def __init__(self, set_out: SettingOut) -> None:
         self.set_out, self.paper, self.plan = set_out, set_out.paper, set_out.plan
+        own = reinforcement.of(self.plan.model)
+        self._code = own.code if own else None
+        self._rounded = bool(self._code and self._code.ROUNDED)
         self.found: list[Control] = []
         self.left_out: list[tuple[Post, str]] = []
         if not self.plan.sections:
@@ -90,11 +104,13 @@ class Controls:
 
     def _distance(self, depth: float) -> float:
         """A given one keeps its ratio to the depth."""
+        if self._code:
+            return float(self._code.PERIMETER * depth)
         design = self.plan.model.design
         return depth * (design.perimeter / self.paper.depth() if design and design.perimeter else 1.0)
 
-    def _depth_in(self, shape: Any) -> float:
-        return self.paper.depth(self.paper.thickness_in(shape))
+    def _depth_in(self, shape: Any, posts: list[Post]) -> float:
+        return self.paper.depth(self.paper.thickness_in(shape), tension_face(posts))
 
     def _groups(self, posts: list[Post]) -> list[list[Post]]:
         """Posts share a perimeter if their own overlap, and they are under two of their sides apart.
@@ -105,7 +121,7 @@ class Controls:
         groups = [{k} for k in range(len(posts))]
         for k, post in enumerate(posts):
             own = self._footprints[_key(post)]
-            depth = self._depth_in(own)
+            depth = self._depth_in(own, [post])
             reach = 2 * min(self._distance(depth), max(post.footprint.size) or depth) - 100 * self.paper.hair
             for other in (numbers[_key(each)] for each in self._near(own, reach) if _key(each) in numbers):
                 if other != k and own.distance(self._footprints[_key(posts[other])]) < self._distance(depth):
@@ -118,37 +134,48 @@ class Controls:
             found += [[posts[member] for member in sorted(group)]] * (len(group) > 1 and k == max(group))
         return found
 
+    def _grown(self, posts: list[Post], distance: float) -> Any:
+        return np.concatenate([self.paper.footprint(post.footprint, distance, rounded=self._rounded) for post in posts])
+
     def _add_posts(self, posts: list[Post]) -> None:
         loaded = shapely.union_all([self._footprints[_key(post)] for post in posts]).convex_hull
-        depth, count = self._depth_in(loaded), len(self.found)
+        depth = self._depth_in(loaded, posts)
         distance = self._distance(depth)
-
-        def grown(by: float) -> Any:
-            return np.concatenate([self.paper.footprint(post.footprint, by) for post in posts])
-
-        self._add(posts, Around(self.paper, loaded, grown(distance), depth), distance, "")
-        if (clear := self._clear_distance(posts, grown, distance)) > _LEAST_CLEARANCE * depth:
-            self._add(posts, Around(self.paper, loaded, grown(clear), depth), clear, ", up to the next face")
+        found = [self.round(posts, loaded, distance, "")]
+        if (clear := self._clear_distance(posts, partial(self._grown, posts), distance)) > _LEAST_CLEARANCE * depth:
+            found.append(self.round(posts, loaded, clear, NEXT_FACE))
         for panel, depth in self._drop_panels(loaded, posts):
-            outside = panel.buffer(self._distance(depth), join_style="mitre", mitre_limit=2).simplify(depth / 100)
-            self._add(
-                posts,
-                Around(self.paper, panel, places_in(outside), depth),
-                self._distance(depth),
-                ", outside the drop panel",
-            )
-        if len(self.found) == count:
-            self.left_out += [(post, "no perimeter round it lies on the slab") for post in posts]
+            corners = {"quad_segs": CHORDS_OF_A_CORNER} if self._rounded else {"join_style": "mitre", "mitre_limit": 2}
+            outside = panel.buffer(self._distance(depth), **corners).simplify(depth / 100)
+            around = Around(self.paper, panel, places_in(outside), depth)
+            found.append(self._shortest(posts, around, self._distance(depth), DROP_PANEL))
+        self.found += filter(None, found)
+        if not any(found):
+            self.left_out += [(post, NO_PERIMETER) for post in posts]
 
-    def _add(self, posts: list[Post], around: Around, distance: float, remark: str) -> None:
+    def round(self, posts: list[Post], loaded: Any, distance: float, remark: str) -> Control | None:
+        """The perimeter at a distance from some posts, whose area is `loaded`."""
+        around = Around(self.paper, loaded, self._grown(posts, distance), self._depth_in(loaded, posts))
+        return self._shortest(posts, around, distance, remark)
+
+    def _shortest(self, posts: list[Post], around: Around, distance: float, remark: str) -> Control | None:
         loop = around.shortest(shapely.centroid(self._tree.geometries))
-        if loop.length:
-            is_round = all(post.footprint.diameter for post in posts) and "panel" not in remark
-            name, place = " + ".join(post.name for post in posts), around.kind_of(loop) + remark
-            centre = np.mean([self.paper.of(complex(*post.at)) for post in posts])
-            at = as_point(self.paper.to_plan(centre)) if len(posts) > 1 else posts[0].at
-            loop = loop._replace(length=loop.length * (_ROUND if is_round else 1))
-            self.found.append(self._control(name, place, at, posts, loop, around.depth, distance))
+        if not loop.length:
+            return None
+        is_round = all(post.footprint.diameter for post in posts) and remark != DROP_PANEL
+        name, place = " + ".join(post.name for post in posts), around.kind_of(loop) + remark
+        centre = np.mean([self.paper.of(complex(*post.at)) for post in posts])
+        at = as_point(self.paper.to_plan(centre)) if len(posts) > 1 else posts[0].at
+        loop = loop._replace(length=loop.length * (_ROUND if is_round else 1))
+        return self._control(name, place, at, posts, loop, around, distance)
+
+    def covered_by(self, control: Control) -> list[Post]:
+        """The posts that stand right over or under its own, and oppose them."""
+        near = self._near(control.loaded) if control.posts and DROP_PANEL not in control.place else []
+        opposed = (post for post in near if bool(post.loads) != bool(control.posts[0].loads))
+        return [
+            post for post in opposed if control.loaded.dwithin(self._footprints[_key(post)].centroid, self.paper.hair)
+        ]
 
     def _clear_distance(self, posts: list[Post], grown: Callable[[float], Any], distance: float) -> float:
         """On a pile cap, a perimeter takes in what opposes its member. This is the widest that does not, or else 0."""
@@ -175,21 +202,24 @@ class Controls:
                     bool(each.loads) == bool(posts[0].loads) and each not in posts for each in self._near(panel)
                 )
                 if not shared and panel.area < _LARGEST_PANEL * self.paper.slab.area:
-                    yield panel.convex_hull, self._depth_in(panel.buffer(100 * self.paper.hair, join_style="mitre"))
+                    yield (
+                        panel.convex_hull,
+                        self._depth_in(panel.buffer(100 * self.paper.hair, join_style="mitre"), posts),
+                    )
 
     def _control(
-        self, member: str, place: str, at: Point, posts: list[Post], loop: Loop, depth: float, distance: float
+        self, member: str, place: str, at: Point, posts: list[Post], loop: Loop, around: Around, distance: float
     ) -> Control:
-        hair, own = 10 * self.paper.hair, set(member.split(" + "))
+        hair, own, depth = 10 * self.paper.hair, set(member.split(" + ")), around.depth
         names = [post.name for post in self._near(loop.slab) if post not in posts]
         names += [name for name, line in self.paper.members if name not in own and line.dwithin(loop.slab, hair)]
         names = list(dict.fromkeys(names))
         more = f" and {len(names) - 3} more" * (len(names) > 3)
-        least = min(depth, self._depth_in(shapely.MultiLineString(loop.lines)))
+        least = min(depth, self._depth_in(shapely.MultiLineString(loop.lines), posts))
         notes = [f"takes in {', '.join(names[:3])}{more}"] * bool(names) + ["crosses thinner slab"] * (
             least < 0.99 * depth
         )
-        return Control(member, place, at, posts, loop, distance, least, "; ".join(notes))
+        return Control(member, place, at, posts, loop, distance, least, "; ".join(notes), around.loaded)
 
     def _joints(self) -> list[list[_Leg]]:
         """For each point where a wall ends, the legs of all that meet there."""
@@ -232,15 +262,19 @@ class Controls:
         if angle < math.pi + _LEAST_TURN or (is_end and first.wall.is_edge):
             return None
         at, thickness = (first.at + last.at) / 2, max(first.wall.thickness, last.wall.thickness)
-        depth = self._depth_in(as_points(at).buffer(thickness / 2 + 100 * self.paper.hair))
+        depth = self._depth_in(as_points(at).buffer(thickness / 2 + 100 * self.paper.hair), [])
         back, distance = min(_END_OF_A_WALL * depth, first.length / 2, last.length / 2), self._distance(depth)
         faces, corners = (_round_legs(first, last, at, angle, back, each) for each in (100 * self.paper.hair, distance))
-        loop = Around(self.paper, hull([at, *faces]), corners, depth).along(corners)
+        if self._rounded:
+            # The legs run anticlockwise, so the slab is on their right.
+            corners = places_in(as_line(faces).offset_curve(-distance, quad_segs=CHORDS_OF_A_CORNER))
+        around = Around(self.paper, hull([at, *faces]), corners, depth)
+        loop = around.along(corners)
         if not loop.length:
             return None
         name = " + ".join(dict.fromkeys(leg.wall.name for leg in sorted(legs, key=lambda leg: leg.wall.name)))
         return self._control(
-            name, "wall end" if is_end else "wall corner", as_point(self.paper.to_plan(at)), [], loop, depth, distance
+            name, "wall end" if is_end else "wall corner", as_point(self.paper.to_plan(at)), [], loop, around, distance
         )
 
 
@@ -257,6 +291,11 @@ def _round_legs(first: _Leg, last: _Leg, at: complex, angle: float, back: float,
             + first.direction * np.imag((end - start) / last.direction) / np.imag(first.direction / last.direction)
         ]
     return np.array([start + back * first.direction, *middle, end + back * last.direction])
+
+
+def tension_face(posts: list[Post]) -> str:
+    """Where some posts, or else a wall, act the usual way."""
+    return "bottom" if posts and posts[0].loads else "top"
 
 
 def _key(post: Post) -> str:

@@ -47,6 +47,10 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
             'For a whole ring, give shape = "circle" and its radii.'
         )
+    if model.design and model.design.code and not model.combinations and not model.design.ultimate:
+        found.append("There are no combinations, so the checks take the loads as factored already.")
+    if not (model.design and model.design.code) and any(getattr(each, "capacity", None) for each in model.supports):
+        found.append("A capacity is checked only with [design] code.")
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
         found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")

@@ -11,13 +11,15 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
 from fdplate._jit import Floats
-from fdplate._solution import reactions, values
+from fdplate._model import reinforcement
+from fdplate._solution import reactions, steel, values
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.answer import Answer, Side
 from fdplate._solution.cases import Loading
 from fdplate._solution.quantities import QUANTITIES
 
 ALL_LOADS = "all loads"
+_DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
 # For one loading: a value and its error, for each of some measures.
 Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
 Reading = TypeVar("Reading")
@@ -55,11 +57,34 @@ def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
 
 
 def groups(answer: Answer) -> list["Loadings"]:
-    """A chosen loading; or else the model's groups; or else all combinations; or else all loads together."""
-    if answer.name or not (answer.model.envelopes or answer.model.combinations):
+    """A chosen loading; or else the model's groups; or else all combinations; or else all loads together.
+
+    The loadings that [design] names for strength and for service are groups too.
+    """
+    model = answer.model
+    if answer.name:
         return [Loadings([answer])]
-    named = [of(answer, group) for group in answer.model.envelopes]
-    return named or [Loadings([answer.named(name) for name in answer.model.combinations])]
+    named = [of(answer, group) for group in model.envelopes]
+    for name in filter(None, (getattr(model.design, key, None) for key in ("ultimate", "service"))):
+        named += [of(answer, name)] * all(each.group.casefold() != name.casefold() for each in named)
+    if not model.envelopes and set(model.combinations) - {each.group for each in named}:
+        named.append(Loadings([answer.named(name) for name in model.combinations]))
+    return named or [Loadings([answer])]
+
+
+def purposes(group: "Loadings") -> set[str]:
+    """Whether a group serves as the "ultimate" one, or for "service". A chosen loading serves as its group does."""
+    model, found = group.first.model, set()
+    for key in ("ultimate", "service") if model.design else ():
+        name = getattr(model.design, key)
+        if not name and key == "ultimate" and model.design and model.design.code:
+            name = next(iter(model.envelopes or model.combinations or [ALL_LOADS]))
+        members = next(
+            (each for own, each in model.envelopes.items() if name and own.casefold() == name.casefold()), ()
+        )
+        chosen = group.group not in model.envelopes and group.group.casefold() in map(str.casefold, members)
+        found |= {key} if name and (group.group.casefold() == name.casefold() or chosen) else set()
+    return found
 
 
 def remembered(read: Callable[[Answer], Reading]) -> Callable[[Answer], Reading]:
@@ -106,7 +131,9 @@ class Loadings:
         """Bounds without errors: at the points, or of the sums that ``weights[sum, point]`` make of them."""
 
         def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
-            field = partial(values.quantity, answer.grid, points=points, table=answer.state.evaluate(points))
+            field = partial(
+                values.quantity, answer.grid, points=points, table=answer.state.evaluate(points), pull=answer.pull
+            )
             return lambda key: (field(key) if weights is None else weights @ field(key), 0.0)
 
         return self.of_plate(keys, read, on_nodes=points is self.first.grid.nodes and weights is None)
@@ -135,12 +162,14 @@ class Loadings:
     ) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
-        if unsupported := [key for key in twisted if not key.endswith(("_top", "_bottom"))]:
+        if unsupported := [key for key in twisted if not (key.endswith(("_top", "_bottom")) or key in steel.KEYS)]:
             raise ModelError(
                 f"quantity: {unsupported[0]} is not supported with patterned loads. Use the Wood-Armer moments."
             )
         plain = [(key, 0.0) for key in keys if key not in twisted]
-        measures = plain + sorted({(_plain_of(key), sign) for key in twisted for sign in (1.0, -1.0)})
+        for_steel = any(key in steel.KEYS for key in twisted)
+        plain += [(key, 0.0) for key in _DIRECT if for_steel and self.first.model._membrane and key not in keys]
+        measures = plain + sorted({(each, sign) for key in twisted for each in _plain_of(key) for sign in (1.0, -1.0)})
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
             one = read(answer)
@@ -152,12 +181,17 @@ class Loadings:
 
         sums = self._sums_on_nodes(read_all, measures) if on_nodes else self._sums(read_all)
         found = dict(zip(measures, self._combined(read_all, sums), strict=True))
-        return [
-            _wood_armer(key, wider(found[_plain_of(key), 1.0], found[_plain_of(key), -1.0]))
-            if key in twisted
-            else found[key, 0.0]
-            for key in keys
-        ]
+        moments = {each: wider(found[each, 1.0], found[each, -1.0]) for key in twisted for each in _plain_of(key)}
+
+        def of_twisted(key: str) -> Bounds:
+            if key not in steel.KEYS:
+                return _wood_armer(key, moments[_plain_of(key)[0]])
+            # On a step, the thinner side counts.
+            thickness, step = read(self.first)("_thickness")
+            forces = [found[each, 0.0] for each in _DIRECT if (each, 0.0) in found]
+            return _steel(self.first, key, moments, forces, thickness - step)
+
+        return [of_twisted(key) if key in twisted else found[key, 0.0] for key in keys]
 
     def bounds(self, read: Reader) -> list[Bounds]:
         """The bounds of each measure that `read` gives."""
@@ -194,9 +228,29 @@ class Loadings:
         return found
 
 
-def _plain_of(key: str) -> str:
-    """The moment behind a Wood-Armer moment."""
-    return key.rpartition("_")[0] + "_bars" * ("skew" not in key)
+def _plain_of(key: str) -> list[str]:
+    """The moments behind a Wood-Armer moment, or behind steel."""
+    if key in steel.KEYS:
+        return [f"m{'xy'[layer.axis]}_bars" for layer in steel.KEYS[key]]
+    return [key.rpartition("_")[0] + "_bars" * ("skew" not in key)]
+
+
+def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bounds], thickness: Any) -> Bounds:
+    """For the worst moment with the worst tension. `forces` are those that are `_DIRECT`, if there are any."""
+    own = reinforcement.required(answer.model)
+
+    def of_layer(layer: steel.Layer, margin: float) -> Any:
+        moment, tension = moments[f"m{'xy'[layer.axis]}_bars"], 0.0
+        if forces:
+            along, shear = forces[layer.axis], forces[2]
+            tension = along.max + np.maximum(shear.max, -shear.min) + margin * (along.error + shear.error)
+        stretching = (moment.max if layer.sign > 0 else -moment.min) + margin * moment.error
+        return own.bending(stretching, tension, thickness, *layer)
+
+    value, worse = (steel.pick(key, partial(of_layer, margin=margin)) for margin in (0.0, 1.0))
+    first, moment = steel.KEYS[key][0], moments[_plain_of(key)[0]]
+    names = moment.max_from if first.sign > 0 else moment.min_from
+    return Bounds(_plain(value), _plain(0 * value), names, names, _plain(worse - value))
 
 
 def _plain(value: Any) -> Any:

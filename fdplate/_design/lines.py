@@ -39,8 +39,8 @@ class Means:
 
     def read(self, answer: Answer) -> Callable[[str], tuple[Floats, Floats]]:
         """For a quantity, its means and their errors."""
-        own, coarse = self._of(answer.state), self._of(answer.coarse_state)
-        fine = self._of(answer.reference.state) if answer.measured else own
+        own, coarse = self._of(answer, answer.state), self._of(answer, answer.coarse_state)
+        fine = self._of(answer, answer.reference.state) if answer.measured else own
         floor = answer.estimate.floor if answer.loading.bay is None else 0.0
 
         def with_errors(key: str) -> tuple[Floats, Floats]:
@@ -50,12 +50,12 @@ class Means:
 
         return with_errors
 
-    def _of(self, state: State) -> Callable[[str], Floats]:
+    def _of(self, answer: Answer, state: State) -> Callable[[str], Floats]:
         if state.grid not in self._gauges:
             self._gauges[state.grid] = self.on(state.grid)
         points, weights = self._gauges[state.grid]
         table = state.evaluate(points)
-        return lambda key: weights @ values.quantity(state.grid, key, points, table)
+        return lambda key: weights @ values.quantity(state.grid, key, points, table, answer.pull)
 
     def on(self, grid: Grid) -> Gauges:
         from scipy.sparse import csr_array

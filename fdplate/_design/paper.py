@@ -9,12 +9,14 @@ import numpy as np
 import shapely
 
 from fdplate._grid.spans import typical_span
+from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.paths import Extent, Path
 from fdplate._plan.plan import Plan
 
 # In degrees: an arc of a round plate is drawn as chords of this angle.
 _CHORD = 0.5
+CHORDS_OF_A_CORNER = 6
 # The effective depth as a share of the thickness, and without a thickness, of the span.
 _OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
 
@@ -149,10 +151,15 @@ class Paper:
         around = shapely.box(*(np.array(shape.bounds) + reach * np.array([-1, -1, 1, 1])))
         return {k: part.intersection(around) for k, part in self.by_section.items() if part.intersects(around)}
 
-    def depth(self, thickness: float | None = None) -> float:
-        """The effective depth at a thickness, which is by default the plate's own. A given one keeps its cover."""
+    def depth(self, thickness: float | None = None, face: str | None = None) -> float:
+        """The effective depth at a thickness, which is by default the plate's own. A given one keeps its cover.
+
+        With a code, it is the mean of the layers in a `face`.
+        """
         design, usual = self.plan.model.design, self.plan.sections[0].thickness
         thickness = usual if thickness is None else thickness
+        if own := reinforcement.of(self.plan.model):
+            return float(own.depth(thickness, face))
         if not (design and design.depth):
             return _OF_THICKNESS * thickness if thickness > 0 else _OF_SPAN * typical_span(self.plan)
         if not (usual > 0 and thickness > 0):
@@ -162,14 +169,21 @@ class Paper:
             return min(design.depth, thickness)
         return max(design.depth + thickness - usual, thickness / 2)
 
-    def footprint(self, force: Any, distance: float = 0.0, sides: int = 24) -> Any:
-        """The corners of a column or a point load that has grown by a distance. A round one keeps its area."""
-        at = complex(*force.at)
+    def footprint(self, force: Any, distance: float = 0.0, *, rounded: bool = False) -> Any:
+        """The corners of a column or a point load that has grown by a distance.
+
+        A round one keeps its area, and corners that are `rounded` keep their length.
+        """
+        at, sides = complex(*force.at), 4 * CHORDS_OF_A_CORNER
+        step = 2 * math.pi / sides
         if force.diameter:
-            step = 2 * math.pi / sides
             corners = (force.diameter / 2 + distance) * math.sqrt(step / math.sin(step))
             return self.of(at) + self.bars * corners * np.exp(1j * step * (np.arange(sides) + 0.5))
         turn = cmath.exp(1j * math.radians(force.angle)) if any(force.size) else self.bars
         turn = complex(round(turn.real, 15), round(turn.imag, 15)) * self.axis_at(at)
-        a, b = (side / 2 + distance for side in force.size)
-        return self.of(at) + turn * np.array(shapes.box_corners(((-a, a), (-b, b))))
+        a, b = (side / 2 + distance * (not rounded) for side in force.size)
+        corners = np.array(shapes.box_corners(((-a, a), (-b, b))))
+        if rounded and distance:
+            angles = math.pi * (1 + np.arange(4)[:, None] / 2) + step * np.arange(CHORDS_OF_A_CORNER + 1)
+            corners = np.ravel(corners[:, None] + distance * step / 2 / math.sin(step / 2) * np.exp(1j * angles))
+        return self.of(at) + turn * corners

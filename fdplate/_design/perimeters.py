@@ -22,12 +22,16 @@ _TURNS = {"inner": 300.0, "edge": 135.0, "corner": -1.0}
 
 
 class Loop(NamedTuple):
-    """The `lines` of a perimeter on the slab, and the `slab` within them. Its `length` is what no opening shades."""
+    """The `lines` of a perimeter on the slab, and the `slab` within them. Its `length` is what no opening shades.
+
+    `parts` are pieces of the lines, each with the share of it that counts.
+    """
 
     lines: list[shapely.LineString]
     slab: Any
     length: float
     outline: shapely.Polygon
+    parts: list[tuple[Any, float]]
 
 
 class _Shadow(NamedTuple):
@@ -104,11 +108,13 @@ class Around:
         lines = [part for part in shapely.get_parts(line.intersection(self.slab)) if part.length > 10 * self.paper.hair]
         lines = [part for part in lines if slab.dwithin(part.interpolate(0.5, normalized=True), self.paper.hair)]
         lit = shapely.MultiLineString(lines)
-        length = lit.length
+        parts = []
         for shadow in shadows:
-            length -= shadow.share * lit.intersection(shadow.wedge).length
+            parts.append((lit.intersection(shadow.wedge), 1 - shadow.share))
             lit = lit.difference(shadow.wedge)
-        return Loop(lines, slab, length * (length > 100 * self.paper.hair), outline)
+        parts.append((lit, 1.0))
+        length = sum(part.length * share for part, share in parts)
+        return Loop(lines, slab, length * (length > 100 * self.paper.hair), outline, parts)
 
     def _own(self, slab: Any) -> Any:
         """Without what lies beyond a slot."""

@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from fdplate._design import columns
-from fdplate._design.controls import Control, Controls
+from fdplate._design.controls import Control
 from fdplate._design.cut_bounds import CutEnvelopes
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.paper import Paper, places_in
 from fdplate._design.rows import AREA, FORCE, PER_LENGTH, Action, Row
-from fdplate._design.setting_out import SettingOut
+from fdplate._design.setting_out import Post, SettingOut
 from fdplate._jit import Floats
-from fdplate._plan.paths import as_point
+from fdplate._plan.paths import Point, as_point
 from fdplate._solution.answer import Answer
 from fdplate._solution.gauges import Line
 
@@ -25,36 +25,53 @@ from fdplate._solution.gauges import Line
 _PIECE = 0.05
 # As a share of its radius: how far the chords of a round plate's edge may lie from that.
 _SAG = 2e-5
+PARTS = {"shear": FORCE} | columns.PARTS
+# A shear the other way counts from this share of the larger one.
+LEAST_REVERSAL, REVERSED = 0.05, ", the other way"
 
 
-def rows(set_out: SettingOut, controls: Controls, groups: list[Loadings]) -> list[Row]:
-    """The shear is read from the slab, so it is net of all loads, soil and supports inside the perimeter."""
-    sides = [(k, *side) for k, each in enumerate(controls.found) for side in _sides(set_out.paper, each)]
-    if not sides:
-        return []
-    owners, lines, signs = zip(*sides, strict=True)
-    cuts, found = CutEnvelopes(groups[0].first, lines, quick=True), []
-    shares = np.array([_shares(set_out, each) for each in controls.found])
+class Shears:
+    """What acts through some `controls`. The shear is read from the slab, so it is net of all that acts inside."""
 
-    @remembered
-    def read(answer: Answer) -> Floats:
+    def __init__(self, set_out: SettingOut, controls: list[Control], answer: Answer) -> None:
+        self.set_out, self.controls = set_out, controls
+        sides = [(k, *side) for k, each in enumerate(controls) for side in _sides(set_out.paper, each)]
+        self._owners, lines, self._signs = zip(*sides, strict=True)
+        self._cuts = CutEnvelopes(answer, lines, quick=True)
+        self._shares = np.array([shares_of(set_out, each.at, each.posts) for each in controls])
+        self.read = remembered(self._read)
+
+    def _read(self, answer: Answer) -> Floats:
         """[value or error, control, part], where the shear comes before the `columns.PARTS`."""
-        total = partial(np.bincount, owners, minlength=len(shares))
-        shears, errors = cuts.totals(answer, "section_shear")
-        actions, doubts = columns.actions_in(set_out, answer)
-        doubts = np.einsum("cpij,pj->ci", np.abs(shares), np.nan_to_num(doubts, posinf=1e300))
-        with_shears = (total(signs * shears), np.einsum("cpij,pj->ci", shares, actions)), (total(errors), doubts)
-        return np.array([np.column_stack(each) for each in with_shears])
+        total = partial(np.bincount, self._owners, minlength=len(self.controls))
+        shears, errors = self._cuts.totals(answer, "section_shear")
+        actions, doubts = summed(self.set_out, self._shares, answer)
+        return np.array(
+            [np.column_stack([total(self._signs * shears), actions]), np.column_stack([total(errors), doubts])]
+        )
 
-    for group in groups:
-        high, low = (columns.concurrent(group, read, 0, sign) for sign in (1, -1))
-        for k, control in enumerate(controls.found):
-            worst = high if high.values[k, 0] >= -low.values[k, 0] else low
-            found.append(_row(set_out, group, control, worst.actions(k, {"shear": FORCE} | columns.PARTS)))
+
+def summed(set_out: SettingOut, shares: Floats, answer: Answer) -> Floats:
+    """[value or error, control, part]: the actions of the posts, by each control's `shares_of` them."""
+    actions, doubts = columns.actions_in(set_out, answer)
+    doubts = np.einsum("cpij,pj->ci", np.abs(shares), np.nan_to_num(doubts, posinf=1e300))
+    return np.array([np.einsum("cpij,pj->ci", shares, actions), doubts])
+
+
+def rows(shears: Shears, group: Loadings) -> list[Row]:
+    """The larger shear of each control. One that also goes clearly the other way gets a second row."""
+    high, low = (columns.concurrent(group, shears.read, 0, sign) for sign in (1, -1))
+    found = []
+    for k, control in enumerate(shears.controls):
+        worst, other = (high, low) if high.values[k, 0] >= -low.values[k, 0] else (low, high)
+        found.append(row_of(shears.set_out, group, control, worst.actions(k, PARTS)))
+        if other.values[k, 0] * worst.values[k, 0] < -LEAST_REVERSAL * worst.values[k, 0] ** 2:
+            turned = control._replace(place=control.place + REVERSED)
+            found.append(row_of(shears.set_out, group, turned, other.actions(k, PARTS)))
     return found
 
 
-def _row(set_out: SettingOut, group: Loadings, control: Control, acting: dict[str, Action]) -> Row:
+def row_of(set_out: SettingOut, group: Loadings, control: Control, acting: dict[str, Action]) -> Row:
     loop, shear = control.loop, acting.pop("shear")
     values = {
         "distance": Action(control.distance),
@@ -70,12 +87,12 @@ def _row(set_out: SettingOut, group: Loadings, control: Control, acting: dict[st
     )
 
 
-def _shares(set_out: SettingOut, control: Control) -> Floats:
-    """[post, part of the sum, part of the post]: the couples are about the control's own point, and in its axes."""
+def shares_of(set_out: SettingOut, point: Point, posts: list[Post]) -> Floats:
+    """[post, part of the sum, part of the post]: the couples are about a point, and in its axes."""
     paper, found = set_out.paper, np.zeros((len(set_out.posts), 3, 3))
-    centre = complex(*control.at)
+    centre = complex(*point)
     for k, post in enumerate(set_out.posts):
-        if any(post is each for each in control.posts):
+        if any(post is each for each in posts):
             at = complex(*post.at)
             turn, lever = np.array([paper.axis_at(at), paper.of(at) - paper.of(centre)]) / paper.axis_at(centre)
             found[k] = [[1, 0, 0], [lever.real, turn.real, -turn.imag], [lever.imag, turn.imag, turn.real]]

@@ -11,6 +11,8 @@ from fdplate._plan.paths import Point
 Dimension = tuple[int, ...]
 LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
 PER_LENGTH, PRESSURE, SIZE, AREA, NUMBER = (1, -1), (1, -2), (0, 1, 0), (0, 2), (0, 0)
+# These print in the small units of detailing, such as mm²/m and MPa.
+STEEL, BARS, DETAIL, STRENGTH, LINK_RATIO, INERTIA = (0, 1, 1), (0, 2, 1), (0, 1, 2), (1, -2, 1), (0, 0, 1), (0, 4)
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Row:
     # The kind of a column or a strip, and the axis of a strip's bars.
     _part: str = field(default="", repr=False)
     _along: int = field(default=0, repr=False)
+    # That of a strip's section, if a code needs it.
+    _thickness: float = field(default=0.0, repr=False)
 
     def __getattr__(self, name: str) -> Action:
         values = self.__dict__.get("values", {})

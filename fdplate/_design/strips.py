@@ -11,9 +11,11 @@ from fdplate._design import bands
 from fdplate._design.bands import Band, clusters
 from fdplate._design.cut_bounds import CutEnvelopes
 from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import COUPLE, MOMENT, Action, Row, action
+from fdplate._design.paper import as_line
+from fdplate._design.rows import COUPLE, FORCE, MOMENT, PER_LENGTH, Action, Row, action
 from fdplate._design.setting_out import SettingOut
 from fdplate._jit import Floats
+from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.paths import as_point
 from fdplate._solution.gauges import Line
@@ -69,7 +71,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     places = [place for along in (0, 1) for strip in bands.of(set_out, along) for place in _places(strip)]
     if not places:
         return []
-    at_faces = set_out.bars_at_columns
+    at_faces, has_code = set_out.bars_at_columns, bool(reinforcement.of(set_out.plan.model))
     steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
     places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
     choices = [
@@ -79,6 +81,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     cuts, found = CutEnvelopes(groups[0].first, list(numbers), quick=True), []
     for group, own in zip(groups, choices, strict=True):
         bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
+        tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
         for place, sections in zip(places, own, strict=True):
             if not (sections := [each for each in sections if cuts.lengths[numbers[each]]]):
                 continue
@@ -91,10 +94,21 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
                 values[face] = action(each.pick(k), _worst(face), COUPLE)
                 values[f"{face}_per_width"] = values[face]._per(width, MOMENT)
             values |= {f"moment_{bound}": action(plain.pick(k), bound, COUPLE) for bound in ("max", "min")}
+            if tensions:
+                values["tension_per_width"] = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH)
             ((x0, y0), (x1, y1), _), strip = section, place.strip
             row = Row(group.group, strip.name, place.place, ((x0 + x1) / 2, (y0 + y1) / 2), values, (x0, x1), (y0, y1))
-            found.append(replace(row, _part=strip.kind, _along=strip.along))
+            found.append(
+                replace(row, _part=strip.kind, _along=strip.along, _thickness=has_code and _thickness(set_out, section))
+            )
     return found
+
+
+def _thickness(set_out: SettingOut, section: Line) -> float:
+    """The least on the side that it is read from."""
+    paper = set_out.paper
+    places = np.linspace(complex(*section.start), complex(*section.end), 9)
+    return paper.thickness_in(as_line(paper.of(places + 100 * paper.hair * complex(*section.sides))))
 
 
 def _worst(face: str) -> str:

@@ -17,14 +17,22 @@ from fdplate._solution.quantities import display_name
 Tables = dict[str, list[Row]]
 _KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()
 _CONTROLS: WeakKeyDictionary[Analysis, Controls] = WeakKeyDictionary()
+_SHEARS: WeakKeyDictionary[Analysis, punching.Shears | None] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> Tables:
+    """In the coordinates of the plan."""
     known = _KNOWN.setdefault(answer.analysis, {})
     if answer.name not in known:
-        found = _tables(controls_of(answer), envelopes.groups(answer))
-        known[answer.name] = {name: [_for_user(answer.plan, row) for row in rows] for name, rows in found.items()}
+        known[answer.name] = _tables(controls_of(answer), envelopes.groups(answer))
     return known[answer.name]
+
+
+def shears_of(answer: Answer) -> punching.Shears | None:
+    controls = controls_of(answer)
+    if answer.analysis not in _SHEARS:
+        _SHEARS[answer.analysis] = punching.Shears(controls.set_out, controls.found, answer) if controls.found else None
+    return _SHEARS[answer.analysis]
 
 
 def controls_of(answer: Answer) -> Controls:
@@ -34,7 +42,7 @@ def controls_of(answer: Answer) -> Controls:
 
 
 def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
-    set_out = controls.set_out
+    set_out, shears = controls.set_out, shears_of(groups[0].first)
     in_strips = strips.rows(set_out, groups)
     # On a skew deck, strips across the bearings do not follow its span.
     has_rows = any(row._part != "own" for row in in_strips) and not set_out.plan.skew
@@ -43,7 +51,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
         "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
         "columns": columns.rows(set_out, groups),
         "piles": columns.of_piles(set_out, groups),
-        "punching": punching.rows(set_out, controls, groups),
+        "punching": [row for group in groups if shears for row in punching.rows(shears, group)],
         "walls": walls.rows(set_out, groups),
         "beams": beam_rows.rows(set_out, groups),
         "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
@@ -56,7 +64,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     }
 
 
-def _for_user(plan: Plan, row: Row) -> Row:
+def for_user(plan: Plan, row: Row) -> Row:
     if not any(plan.origin):
         return row
     x, y = (own and (own[0] + shift, own[1] + shift) for own, shift in zip((row.x, row.y), plan.origin, strict=True))

@@ -33,7 +33,7 @@ _SIDES = {0: ("lower", "upper"), 1: ("left", "right"), None: ("right", "left")}
 _PIECE_OF_AN_ARC = 0.2
 
 
-class _Profile(NamedTuple):
+class Profile(NamedTuple):
     """An action at the points `x`, `y` that lie an `offset` beside the `stations` of a `wall`.
 
     It is `shares` times the plate's quantities.
@@ -57,8 +57,8 @@ class _Profile(NamedTuple):
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     answer, plan, found = groups[0].first, set_out.plan, []
     walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
-    profiles = [each for wall in walls if plan.sections for each in _profiles(set_out, answer, wall)]
-    read = remembered(partial(_read, profiles))
+    profiles = [each for wall in walls if plan.sections for each in profiles_of(set_out, answer, wall)]
+    read = remembered(partial(read_along, profiles))
     for group in groups if walls else ():
         bounds = group.bounds(read) if profiles else []
         for wall in walls:
@@ -73,7 +73,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _profiles(set_out: SettingOut, answer: Answer, wall: Wall) -> list[_Profile]:
+def profiles_of(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Profile]:
     found, face, paper = [_profile(answer, wall, "reaction", PER_LENGTH, None)], wall.thickness / 2, set_out.paper
     for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
@@ -94,7 +94,7 @@ def _beside(plan: Plan, path: Path, stations: Floats, offset: float) -> Any:
     return found.real + 1j * (found.imag % 360) if plan.closed and path.along == 0 else found
 
 
-def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offset: float | None) -> _Profile | None:
+def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offset: float | None) -> Profile | None:
     """`offset` is the distance from the wall, and None for its reaction. None if there is next to no plate there."""
     grid, plan, path, width = answer.grid, answer.plan, wall.path, design_width(answer.grid)
     unit, reaches = plan.per_station(path), plan.reaches(wall)
@@ -123,7 +123,7 @@ def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offse
     means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
     windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], reaches[0][0], reaches[-1][1])
     shares = {} if offset is None else _across(normals, dimension, np.sign(offset))
-    return _Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0)
+    return Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0)
 
 
 def _across(normals: Any, dimension: Dimension, side: float) -> dict[str, Floats]:
@@ -166,7 +166,7 @@ def _ends(answer: Answer, wall: Wall) -> list[float]:
     return list(reaches[0]) if plain and not any(wall.name in names for names in answer.reactions._groups) else []
 
 
-def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats]]:
+def read_along(profiles: list[Profile], answer: Answer) -> list[tuple[Floats, Floats]]:
     """For each profile, its means and then its points."""
     x, y = (np.concatenate([getattr(each, key) for each in profiles]) for key in "xy")
     point, found, first = answer.at(x, y), [], 0
@@ -188,7 +188,7 @@ def _read(profiles: list[_Profile], answer: Answer) -> list[tuple[Floats, Floats
     return found
 
 
-def _mean_reactions(answer: Answer, profiles: list[_Profile]) -> dict[Wall, tuple[Floats, Floats]]:
+def _mean_reactions(answer: Answer, profiles: list[Profile]) -> dict[Wall, tuple[Floats, Floats]]:
     """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
     if not profiles:
         return {}
@@ -201,7 +201,7 @@ def _mean_reactions(answer: Answer, profiles: list[_Profile]) -> dict[Wall, tupl
     return found
 
 
-def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> list[Row]:
+def _rows(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds) -> list[Row]:
     """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
     plan, path, found = group.first.plan, profile.wall.path, []
     beams = (
@@ -209,7 +209,7 @@ def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> 
         if plan.beam_paths
         else False
     )
-    peaks = {bound: _peak(profile, bounds, bound) for bound in BOUNDS}
+    peaks = {bound: peak_of(profile, bounds, bound) for bound in BOUNDS}
     worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
     for bound, sign in BOUNDS.items():
         (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, profile.dimension)
@@ -228,7 +228,7 @@ def _rows(group: Loadings, profile: _Profile, bounds: Bounds, total: Bounds) -> 
     return found
 
 
-def _peak(profile: _Profile, bounds: Bounds, bound: str) -> tuple[Action, float, str]:
+def peak_of(profile: Profile, bounds: Bounds, bound: str) -> tuple[Action, float, str]:
     """The worst real peak or mean over the width, its station, and a note. A slope up to a singular point is none."""
     count, stations = len(profile.means), profile.stations
     signed = BOUNDS[bound] * getattr(bounds, bound)

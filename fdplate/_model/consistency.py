@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fdplate._model import faces, shapes
+from fdplate._model import faces, reinforcement, shapes
 from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.outlines import MAX_CORNERS, Shaped
@@ -38,6 +38,7 @@ def check(model: Tables) -> None:
         _check_combinations(model)
     _check_materials(model)
     _check_envelopes(model)
+    reinforcement.check(typed)
     for index, load in enumerate(model.loads if model._one_way else ()):
         if getattr(load, "pattern", False):
             raise FieldError(
@@ -57,6 +58,10 @@ def _check_corner_count(model: Tables) -> None:
 def _check_envelopes(model: Tables) -> None:
     loadings = [*model.combinations, *model.cases]
     known = {each.casefold() for each in loadings}
+    for key in ("ultimate", "service"):
+        name, choices = getattr(model.design, key, None), [*model.envelopes, *loadings]
+        if name and name.casefold() not in map(str.casefold, choices):
+            raise FieldError(f"design.{key}", f"there is no group or combination {name!r}. {suggest(name, choices)}")
     for group, names in model.envelopes.items():
         for name in (name for name in names if name.casefold() not in known):
             raise FieldError(f"envelopes.{group}", f"there is no combination {name!r}. {suggest(name, loadings)}")

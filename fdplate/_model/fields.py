@@ -265,3 +265,35 @@ def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], valu
     except ValueError as error:
         raise FieldError("type", str(error)) from None
     return build(tables[kind], {**value, keys[0]: kind})
+
+
+class Frozen(dict[str, Any]):
+    """A dict that cannot be changed behind the model's validation."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise ModelError("a model is frozen. Make a changed copy, such as with .replace(combinations=...).")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frozen, (dict(self),)
+
+
+def frozen_names(value: object, read: Callable[[Any], Any]) -> Frozen:
+    if not isinstance(value, Mapping):
+        raise ValueError(
+            f"{shown(value)} must be a table of names, such as [combinations] with ULS = {{ dead = 1.35 }}."
+        )
+    found: dict[str, tuple[str, Any]] = {}
+    for key, item in value.items():
+        try:
+            if name(key).casefold() in found:
+                raise ValueError("is given twice, in two spellings. Keep one.")
+            found[name(key).casefold()] = name(key), read(item)
+        except ValueError as error:
+            path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
+            raise FieldError(text(str(key)[:60]) + path, problem) from None
+    return Frozen(found.values())

@@ -108,10 +108,12 @@ class PointSupport(Footprint, _Support):
     beyond the plate is cut off, and couples are about the centre of
     the rest. Rotation is held by ``condition="clamped"``, or by `k_rotation`: one value, or one for the tilt along
     each axis. `height` is that of the storey below, or ``[below, above]``.
-    `settlement` is positive down, and belongs to the load case `case`.
+    `settlement` is positive down, and belongs to the load case `case`. With a code, its force in service is checked
+    against its `capacity`.
     """
 
     type: Literal["point"] = "point"
+    capacity: Positive | None = None
 
     @model_validator(mode="after")
     def _check_section(self) -> Self:

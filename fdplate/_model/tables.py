@@ -2,23 +2,23 @@
 
 import datetime
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from fdplate._errors import ModelError
 from fdplate._model import units
+from fdplate._model.design import Design
 from fdplate._model.fields import (
     FieldError,
+    Frozen,
     Name,
-    Number,
     Point,
-    Positive,
     Range,
     Table,
     Text,
     build,
+    frozen_names,
     keyword,
     name,
     number,
@@ -84,20 +84,6 @@ class Units(Table):
         return self
 
 
-class Design(Table):
-    """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span.
-
-    Shears are read at the effective `depth` from the face of a support: by default 0.85 of the thickness. Punching
-    perimeters lie at the `perimeter` from the face: by default that depth. The x bars lie at an `angle`, in
-    degrees anticlockwise.
-    """
-
-    width: Positive | None = None
-    depth: Positive | None = None
-    perimeter: Positive | None = None
-    angle: Number | None = None
-
-
 class Strip(Table):
     """A design strip of your own: the rectangle `x` by `y`, whose bars run `along` "x" or "y"."""
 
@@ -127,46 +113,14 @@ def _format(value: object) -> int:
     return FORMAT
 
 
-class _Frozen(dict[str, Any]):
-    """A dict that cannot be changed behind the model's validation."""
-
-    def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise ModelError("a model is frozen. Make a changed copy, such as with .replace(combinations=...).")
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        return hash(frozenset(self.items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Frozen, (dict(self),)
-
-
-def _named(value: object, read: Callable[[Any], Any]) -> _Frozen:
-    if not isinstance(value, Mapping):
-        raise ValueError(
-            f"{shown(value)} must be a table of names, such as [combinations] with ULS = {{ dead = 1.35 }}."
-        )
-    found: dict[str, tuple[str, Any]] = {}
-    for key, item in value.items():
-        try:
-            if name(key).casefold() in found:
-                raise ValueError("is given twice, in two spellings. Keep one.")
-            found[name(key).casefold()] = name(key), read(item)
-        except ValueError as error:
-            path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
-            raise FieldError(text(str(key)[:60]) + path, problem) from None
-    return _Frozen(found.values())
-
-
 def _factor(value: object) -> float:
     if isinstance(value, Mapping):
         raise ValueError('is a table, not a factor. Put a name that has a dot in quotes, such as "1.4F".')
     return number(value)
 
 
-def _combinations(value: object) -> _Frozen:
-    return _named(value, lambda factors: _named(factors, _factor))
+def _combinations(value: object) -> Frozen:
+    return frozen_names(value, lambda factors: frozen_names(factors, _factor))
 
 
 def _names(value: object) -> tuple[str, ...]:
@@ -200,13 +154,13 @@ class Tables(Table):
     openings: tuple[Annotated[Opening, _required(Opening)], ...] = ()
     regions: tuple[Annotated[Region, _required(Region)], ...] = ()
     combinations: Annotated[dict[str, dict[str, float]], PlainValidator(_combinations)] = Field(
-        default_factory=lambda: _Frozen()
+        default_factory=lambda: Frozen()
     )
     probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
     cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
     design: Annotated[Design | None, _table(Design)] = None
-    envelopes: Annotated[dict[str, tuple[str, ...]], PlainValidator(lambda value: _named(value, _names))] = Field(
-        default_factory=lambda: _Frozen()
+    envelopes: Annotated[dict[str, tuple[str, ...]], PlainValidator(lambda value: frozen_names(value, _names))] = Field(
+        default_factory=lambda: Frozen()
     )
     strips: tuple[Annotated[Strip, _required(Strip)], ...] = ()
     job: Annotated[Job | None, _table(Job)] = None

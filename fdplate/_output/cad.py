@@ -12,18 +12,21 @@ import shapely
 from ezdxf.enums import TextEntityAlignment
 from matplotlib.figure import Figure
 
-from fdplate._design import extremes, tables
+from fdplate._checks import tables
+from fdplate._design import envelopes, extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import places_in
-from fdplate._design.rows import Action, Row
+from fdplate._design.rows import Row
 from fdplate._design.setting_out import SettingOut
+from fdplate._design.tables import controls_of
 from fdplate._jit import Floats
-from fdplate._model import units
+from fdplate._model import reinforcement, units
 from fdplate._model.sources import Frame
 from fdplate._output import colours, contours, design_tables, labels, sketch, summary
 from fdplate._output.figures import Figures
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import canonical, display_name
+from fdplate._solution.steel import AREAS
 
 # The codes of $INSUNITS, by the unit's size in metres.
 _UNIT_CODES = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6, 0.9144: 10, 0.1: 14}
@@ -33,10 +36,10 @@ _RED, _GREEN, _BLUE, _MAGENTA, _INK = 1, 3, 5, 6, 7
 _LETTER = 1 / 220
 # What is written beside the place of a row, for each design table.
 _SHOWN = {
-    "strips": ("top_per_width", "bottom_per_width"),
+    "strips": (),
     "columns": ("force", "moment_x", "moment_y"),
     "piles": ("max", "min"),
-    "punching": ("shear", "shear_per_length"),
+    "punching": ("shear", "shear_per_length", "utilisation"),
     "walls": ("peak",),
     "beams": ("peak",),
     "bays": ("deflection",),
@@ -88,6 +91,8 @@ def write(answer: Answer, groups: Sequence[Loadings], path: Path) -> None:
     _plan(paper, answer)
     bounded = summary.wood_armer(answer.model) + [extremes.Wanted("soil_pressure", "max")] * answer.model._bedded
     for number, group in enumerate(groups):
+        has_steel = reinforcement.of(answer.model) and "ultimate" in envelopes.purposes(group)
+        steel = [extremes.Wanted(key, "max") for key in AREAS if has_steel]
         high, low = (
             extremes.of_envelope(group, [extremes.Wanted("w", bound) for bound in extremes.BOUNDS])
             if answer.model.plate
@@ -95,7 +100,7 @@ def write(answer: Answer, groups: Sequence[Loadings], path: Path) -> None:
         )
         if high and low:
             deflection = extremes.Wanted("w", "max" if high.value >= -low.value else "min")
-            for k, wanted in enumerate([*bounded, deflection]):
+            for k, wanted in enumerate([*steel, *bounded, deflection]):
                 _contours(paper, group, wanted, shown=not (number or k))
         _design_values(paper, answer, group)
     paper.document.saveas(path)
@@ -114,7 +119,7 @@ def _plan(paper: _Paper, answer: Answer) -> None:
             paper.line(paper.layer(_INK, "walls"), sketch.stroke(plan, wall.path.between(*reach)))
     for path in plan.beam_paths:
         paper.line(paper.layer(_GREEN, "beams"), sketch.stroke(plan, path))
-    for line in (line for each in tables.controls_of(answer).found for line in each.loop.lines):
+    for line in (line for each in controls_of(answer).found for line in each.loop.lines):
         points = places_in(line) + complex(*plan.origin)
         paper.line(paper.layer(_MAGENTA, "perimeters", shown=False), points.view(float).reshape(-1, 2))
 
@@ -123,7 +128,7 @@ def _contours(paper: _Paper, group: Loadings, wanted: extremes.Wanted, *, shown:
     answer, (key, bound) = group.first, wanted
     plan, figures = answer.plan, Figures(*group.chosen, readable=True)
     key = canonical(key, plan.polar)
-    factor = labels.deflection_unit(answer.model, readable=key == "w").factor
+    factor = labels.printed_unit(answer.model, labels.dimension_of(key), readable=True).factor
     (worst,) = extremes.of_envelope(group, [wanted])
     value, _ = figures.extreme(vars(worst) | {"unbounded": False}, labels.dimension_of(key))
     note = " (away from a singular point, where it is unbounded)" * value.endswith("*")
@@ -178,12 +183,15 @@ def _design_values(paper: _Paper, answer: Answer, group: Loadings) -> None:
 def _section(paper: _Paper, answer: Answer, figures: Figures, row: Row) -> None:
     """That of a strip, with its values written along it."""
     assert row.x and row.y
-    plan, unit = answer.plan, labels.unit(answer.model, labels.MOMENT)
-    legend = f"mean moments over each section for the top (T) and bottom (B) bars{f', in {unit}' * bool(unit)}"
+    has_steel = "steel_min" in row.values
+    plan, unit = answer.plan, figures.unit(labels.STEEL if has_steel else labels.MOMENT)
+    subject = ("steel" if has_steel else "mean moments") + f" in {unit}" * bool(unit)
+    legend = f"{subject} over each section, for the top (T) and bottom (B) bars"
     layer = paper.layer(_GREEN, row.group, f"strips_{'xy'[row._along]}", legend=legend, shown=False)
     line = sketch.path(plan, *(plan.from_user(*end) for end in zip(row.x, row.y, strict=True)))
     paper.line(layer, line)
-    values = {key[0].upper(): _printed(figures, row.values[key]) for key in _SHOWN["strips"] if key in row.values}
+    keys = {face[0].upper(): f"steel_{face}" if has_steel else f"{face}_per_width" for face in ("top", "bottom")}
+    values = {letter: figures.of(row.values[key], 3) for letter, key in keys.items()}
     words = "  ".join(f"{face} {value}" for face, value in values.items() if value != "0")
     paper.text(layer, (line[0] + line[-1]) / 2, [words] * bool(words), angle=_upright(line[-1] - line[0]))
 
@@ -192,14 +200,10 @@ def _upright(way: Floats) -> float:
     return (math.degrees(math.atan2(way[1], way[0])) + 89) % 180 - 89
 
 
-def _printed(figures: Figures, action: Action) -> str:
-    return figures.value(action.value, action.error, action._dimension, digits=3)
-
-
 def _words(figures: Figures, table: str, row: Row, keys: Sequence[str]) -> list[str]:
     found = []
     for key, action in ((key, row.values[key]) for key in keys if key in row.values):
-        label, value = row.place if key == "peak" else key.replace("_", " "), _printed(figures, action)
+        label, value = row.place if key == "peak" else key.replace("_", " "), figures.of(action, 3)
         found += [f"{figures.with_unit(label, action._dimension)} {value}"] * (value != "0")
     # The couples of a column act with its force.
     return [", ".join(found)] if table == "columns" else found

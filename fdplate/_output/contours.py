@@ -73,9 +73,8 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
 
 def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extreme], name: str, readable: bool) -> Axes:
     answer, plan = loadings.first, loadings.first.plan
-    ax, (title, sign) = sketch.new_axes(ax, sketch.figure_size(plan)), labels.describe(answer.model, key)
-    unit = labels.deflection_unit(answer.model, readable=readable and key == "w")
-    title = title.replace(f"[{labels.unit(answer.model, labels.LENGTH)}]", f"[{unit.label}]")
+    unit = labels.printed_unit(answer.model, labels.dimension_of(key), readable=readable and key == "w")
+    ax, (title, sign) = sketch.new_axes(ax, sketch.figure_size(plan)), labels.describe(answer.model, key, unit.label)
     # Peaks at singular points would take up the whole colour scale, so it ends at the reported extremes.
     caps = [
         unit.factor * marked[bound].value if bound in marked and marked[bound].near_singular else None

@@ -1,19 +1,23 @@
 """The design tables, for people and as plain data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fdplate._design import doubts, envelopes, tables
+from fdplate._checks import tables, verdict
+from fdplate._checks.rows import Check, joined
+from fdplate._design import doubts, envelopes
 from fdplate._design.deflections import sinks
 from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import AREA, SIZE, Action, Row
+from fdplate._design.rows import SIZE, Action, Row
 from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE
 from fdplate._design.singular import design_width
+from fdplate._design.tables import Tables, controls_of
 from fdplate._output import labels, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
 from fdplate._solution.answer import Answer
+from fdplate._solution.tank_answer import TankAnswer
 
 _TITLES = {
     "slab": "Governing values of the slab",
@@ -39,6 +43,13 @@ _DERIVED = (
 )
 _HEADINGS = {"top_per_width": "per width", "bottom_per_width": "per width", "span_over_deflection": "span / deflection"}
 _UNPRINTED = ("moment_max", "moment_min", "area")
+_IN_SERVICE = ("piles", "bearing", "bays")
+# A strip that has its steel shows just these.
+_WITH_STEEL = {
+    **{"width": "width", "tension_per_width": "tension", "top_per_width": "top", "steel_top": "steel"},
+    **{"spacing_top": "spacing", "bottom_per_width": "bottom", "steel_bottom": "steel", "spacing_bottom": "spacing"},
+    "steel_min": "least",
+}
 
 
 def heading(group: Loadings) -> str:
@@ -58,10 +69,22 @@ def all_warnings(answer: Answer) -> list[str]:
     return list(dict.fromkeys(text for each in summary.reported(answer) for text in doubts.of(each)))
 
 
-def blocks(answer: Answer, group: Loadings) -> list[Block]:
-    figures, found = Figures(*group.chosen, readable=True), []
-    for table, rows in tables.of(answer).items():
-        own = [row for row in rows if row.group == group.group]
+def shown_for(answer: Answer, group: Loadings) -> Tables:
+    """The rows of a group that a reader needs: those for strength, or those for service. Checks print apart."""
+    purposes, design = envelopes.purposes(group), answer.model.design
+    found = {name: [row for row in rows if row.group == group.group] for name, rows in tables.of(answer).items()}
+    hidden = set(found) - set(_IN_SERVICE) if purposes == {"service"} else {"checks"}
+    hidden |= (
+        {"bays"} if design and design.service and purposes and (design.code or "service" not in purposes) else set()
+    )
+    hidden |= {"punching"} if design and design.code and "ultimate" in purposes else set()
+    return {name: [] if name in hidden else rows for name, rows in found.items()}
+
+
+def blocks(answer: Answer, group: Loadings, names: Sequence[str] | None = None) -> list[Block]:
+    """For the tables that have some `names`, or for all."""
+    figures, found = Figures(*group.chosen, readable=True, digits=4), []
+    for table, own in (each for each in shown_for(answer, group).items() if each[1] and each[0] in (names or each[:1])):
         parts = {title: part for title, part in _parts(table, own).items() if part}
         found += [
             replace(block(figures, table, part, len(group.names) > 1), title=title) for title, part in parts.items()
@@ -90,9 +113,11 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
 def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
     """With one combination, the title of the sheet names it."""
     shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED}
-    header, mixed = ["", "", "at"], table in _MIXED
+    header, mixed, headings = ["", "", "at"], table in _MIXED, _HEADINGS
+    if "steel_min" in shown:
+        shown, headings, named = {key: shown[key] for key in _WITH_STEEL if key in shown}, _WITH_STEEL, False
     for key, each in shown.items():
-        text = _HEADINGS.get(key, key.replace("_", " "))
+        text = headings.get(key, key.replace("_", " "))
         header += [text if mixed and key != "total" else figures.with_unit(text, each._dimension)]
         header += ["from"] * (named and _is_named(table, key, each))
     body, noted = [], any(row.note for row in rows)
@@ -105,7 +130,7 @@ def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
         ]
         for key, sample in shown.items():
             own = row.values.get(key)
-            cells.append(_cell(figures, own) if own else "")
+            cells.append(figures.of(own) if own else "")
             if named and _is_named(table, key, sample):
                 cells.append(own.governing or "" if own and (cells[-1] != "0" or table == "columns") else "")
         body.append(cells + [row.note] * noted)
@@ -116,20 +141,15 @@ def _is_named(table: str, key: str, action: Action) -> bool:
     return action.governing is not None and key not in _DERIVED and (table, key) != ("punching", "moment_y")
 
 
-def _cell(figures: Figures, action: Action) -> str:
-    if action._dimension in (SIZE, AREA):
-        return f"{action.value:.4g}"
-    # A design needs four digits at most.
-    text = figures.value(action.value, action.error, action._dimension, digits=4)
-    return {"singular": "-"}.get(text, text)
-
-
 def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
     plan, design = answer.plan, answer.model.design
     turned = [f"The x bars lie at {design.angle:g} degrees."] if design and plan.bars != 1 else []
     notes = {
         "strips": [
-            "Top and bottom are the Wood-Armer moments of the slab, summed over the width without openings.",
+            "Top and bottom are the Wood-Armer moments of the slab, "
+            f"{'as means' if 'steel_min' in rows[0].values else 'summed'} over the width without openings.",
+            *["Steel is what strength needs, and the spacing provides the least steel too."]
+            * ("steel_min" in rows[0].values),
             *turned,
         ],
         "slab": ["Top and bottom are the Wood-Armer moments.", *turned],
@@ -153,7 +173,7 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
         "bays": [
             "The span is the longer side between columns, the way to a wall, or the projection of a cantilever.",
             *["Deflections are measured from the plane through the bay's supports."]
-            * sinks(tables.controls_of(answer).set_out),
+            * sinks(controls_of(answer).set_out),
         ],
     }.get(table, [])
     notes += notes_on_peaks(answer, rows)
@@ -173,7 +193,17 @@ def notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
 
 def entry(row: Row) -> dict[str, Any]:
     values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
-    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note")} | values
+    words = ("check", "clause", "verdict") if isinstance(row, Check) else ()
+    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note", *words)} | values
+
+
+def verdict_entries(subject: Answer | TankAnswer) -> dict[str, Any]:
+    found = verdict.of(subject)
+    return {
+        "checks": summary.finite([entry(each) for each in found.checks]) if found else [],
+        "passed": found.passed if found else None,
+        "not_checked": found.not_checked if found else [],
+    }
 
 
 def as_dict(answer: Answer) -> dict[str, Any]:
@@ -188,17 +218,20 @@ def as_dict(answer: Answer) -> dict[str, Any]:
             "warnings": all_warnings(answer),
         }
     )
-    return found
+    return found | verdict_entries(answer)
 
 
-def csv_rows(answer: Answer, more: tables.Tables | None = None) -> Iterator[list[Any]]:
+def csv_rows(answer: Answer, more: Tables | None = None) -> Iterator[list[Any]]:
     """One line for each value, so that a spreadsheet can filter them."""
     yield ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination", "note"]
     for table, rows in (tables.of(answer) | (more or {})).items():
         for row in rows:
-            place = [table, row.group, row.member, row.place, *(row.at or ("", ""))]
+            where, note = row.place, row.note
+            if isinstance(row, Check) and table == "checks":
+                where, note = f"{row.check}: {where}".strip(": "), joined(row.verdict, row.clause, note)
+            place = [table, row.group, row.member, where, *(row.at or ("", ""))]
             for key, each in row.values.items():
                 unit = labels.unit(answer.model, each._dimension)
-                yield [*place, key, each.value, each.error, unit, each.governing or "", row.note]
+                yield [*place, key, each.value, each.error, unit, each.governing or "", note]
             if not row.values:
                 yield [*place, *[""] * 5, row.note]

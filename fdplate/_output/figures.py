@@ -1,40 +1,63 @@
 """Values with their errors, as the cells of a table."""
 
 import math
+from functools import cache, partial
 from typing import Any
 
-from fdplate._design.rows import Dimension
+from fdplate._design.rows import Action, Dimension
+from fdplate._model import reinforcement
 from fdplate._output import labels
-from fdplate._output.sheets import with_error
+from fdplate._output.sheets import rounded_up, with_error
 from fdplate._solution import beams
 from fdplate._solution.answer import Answer
 from fdplate._solution.quantities import display_name
 
 Entry = dict[str, Any]
+# The digits of a value that is as large as the scale of its kind.
+_EVENLY = {labels.MOMENT: 4, labels.STEEL: 4, labels.STRENGTH: 4}
+# In mm²/mm and MPa.
+_USUAL_STEEL, _USUAL_STRESS = 3.0, 2.0
 
 
 class Figures:
     """Writes values beside the largest of their kind in some answers, which tells a zero from an unresolved value.
 
-    If they are to be `readable`, deflections get a smaller unit.
+    If they are to be `readable`, deflections get a smaller unit. No value has more than so many `digits`.
     """
 
-    def __init__(self, *answers: Answer, readable: bool = False) -> None:
-        self.model = answers[0].model
-        self._deflection = labels.deflection_unit(self.model, readable=readable)
+    def __init__(self, *answers: Answer, readable: bool = False, digits: int = 5) -> None:
+        self.model, self._digits = answers[0].model, digits
+        self._unit = cache(partial(labels.printed_unit, self.model, readable=readable))
         self._scales: dict[Dimension, float] = {}
         for answer in answers:
             for dimension, scale in _scales(answer).items():
                 self._scales[dimension] = max(scale, self._scales.get(dimension, 0.0))
 
-    def value(self, value: float, error: float, dimension: Dimension, digits: int = 5) -> str:
-        factor = self._deflection.factor if dimension == labels.LENGTH else 1.0
-        return with_error(factor * value, factor * error, factor * self._scales.get(dimension, 0.0), digits)
+    def value(self, value: float, error: float, dimension: Dimension, digits: int = 0) -> str:
+        factor = self._unit(dimension).factor
+        return with_error(
+            factor * value, factor * error, factor * self._scales.get(dimension, 0.0), digits or self._digits
+        )
 
     def with_unit(self, text: str, dimension: Dimension) -> str:
-        if dimension == labels.LENGTH and self.model.units:
-            return f"{text} [{self._deflection.label}]"
-        return labels.with_unit(text, self.model, dimension)
+        return f"{text} [{label}]" if (label := self._unit(dimension).label) else text
+
+    def unit(self, dimension: Dimension) -> str:
+        return self._unit(dimension).label
+
+    def of(self, action: Action, digits: int = 4) -> str:
+        """Moments, steel and stresses print no finer than the largest of their kind does, and sizes as they are."""
+        factor, scale = self._unit(action._dimension).factor, self._scales.get(action._dimension, 0.0)
+        if action._dimension in _EVENLY and scale and math.isfinite(action.value + action.error):
+            decimals = _EVENLY[action._dimension] - 1 - math.floor(math.log10(factor * scale))
+            if 0 <= decimals < 7:
+                value, error = round(factor * action.value, decimals), factor * action.error
+                text = f"{value:.{decimals}f}" if value else "0"
+                return f"{text} ± {rounded_up(error)}" if error >= 10.0**-decimals else text
+        if not action.error and not action.governing:
+            return f"{float(f'{action.value * factor:.{digits}g}'):g}"
+        text = self.value(action.value, action.error, action._dimension, digits)
+        return "-" if text == "singular" else text
 
     def heading(self, key: str) -> str:
         return self.with_unit(display_name(key, self.model._polar), labels.dimension_of(key))
@@ -65,7 +88,10 @@ def _scales(answer: Answer) -> dict[Dimension, float]:
     w, couple = max(scales.deflection, largest.get("w", 0.0)), max(scales.moment * span / 2, largest.get("moment", 0.0))
     force = max(8 * couple / span, largest.get("axial", 0.0))
     stress = 6 * scales.moment / sections[0].thickness ** 2 if sections and answer.model._has_thickness else 0.0
+    own = reinforcement.of(answer.model) if sections else None
     return {
+        labels.STEEL: own.in_model_units(_USUAL_STEEL, 0, 1) if own else 0.0,
+        labels.STRENGTH: own.in_model_units(_USUAL_STRESS, 1, -2) if own else 0.0,
         labels.LENGTH: w,
         labels.MOMENT: scales.moment,
         labels.PER_LENGTH: max(scales.shear, scales.force, force / span),

@@ -3,9 +3,27 @@
 import re
 from typing import NamedTuple
 
-from fdplate._design.rows import AREA, COUPLE, FORCE, LENGTH, MOMENT, PER_LENGTH, PRESSURE, SIZE
+from fdplate._design.rows import (
+    AREA,
+    BARS,
+    COUPLE,
+    DETAIL,
+    FORCE,
+    INERTIA,
+    LENGTH,
+    LINK_RATIO,
+    MOMENT,
+    PER_LENGTH,
+    PRESSURE,
+    SIZE,
+    STEEL,
+    STRENGTH,
+    Dimension,
+)
+from fdplate._model import reinforcement
 from fdplate._model.model import Model
-from fdplate._solution.quantities import QUANTITIES, STRESSES, display_name
+from fdplate._solution import steel
+from fdplate._solution.quantities import PUBLIC, QUANTITIES, STRESSES, display_name
 
 # Powers of force and length, and the sign, of a beam's quantities.
 BEAM = {
@@ -31,6 +49,13 @@ def unit(model: Model, dimension: tuple[int, ...]) -> str:
     known: dict[tuple[int, ...], str] = {LENGTH: length, FORCE: force, COUPLE: f"{force}·{length}"}
     known |= {MOMENT: f"{force}·{length}/{length}", PER_LENGTH: f"{force}/{length}", PRESSURE: f"{force}/{length}²"}
     known |= {SIZE: length, AREA: f"{length}²", (1, 2): f"{force}·{length}²", (1, -3): f"{force}/{length}³"}
+    known |= {
+        STEEL: f"{length}²/{length}",
+        BARS: known[AREA],
+        DETAIL: length,
+        STRENGTH: known[PRESSURE],
+        INERTIA: f"{length}⁴",
+    }
     return known.get(dimension, "")
 
 
@@ -41,10 +66,27 @@ class Unit(NamedTuple):
     factor: float = 1.0
 
 
-def deflection_unit(model: Model, *, readable: bool) -> Unit:
-    length = unit(model, LENGTH)
-    smaller = {"m": Unit("mm", 1000.0), "cm": Unit("mm", 10.0), "ft": Unit("in", 12.0)}
-    return smaller.get(length.casefold(), Unit(length)) if readable else Unit(length)
+# From newtons and millimetres, to metric and to US units.
+_DETAILING: dict[Dimension, tuple[Unit, Unit]] = {
+    STEEL: (Unit("mm²/m", 1e3), Unit("in²/ft", 12 / 25.4)),
+    BARS: (Unit("mm²"), Unit("in²", 25.4**-2)),
+    DETAIL: (Unit("mm"), Unit("in", 1 / 25.4)),
+    STRENGTH: (Unit("MPa"), Unit("psi", 25.4**2 / 4.4482216152605)),
+    LINK_RATIO: (Unit("mm²/m²", 1e6), Unit("in²/ft²", 144)),
+    INERTIA: (Unit("m⁴", 1e-12), Unit("in⁴", 25.4**-4)),
+}
+
+
+def printed_unit(model: Model, dimension: Dimension, *, readable: bool) -> Unit:
+    """Steel and strengths print in the units of detailing. So do deflections, if they are to be `readable`."""
+    label = unit(model, dimension)
+    if dimension == LENGTH and readable:
+        smaller = {"m": Unit("mm", 1000.0), "cm": Unit("mm", 10.0), "ft": Unit("in", 12.0)}
+        return smaller.get(label.casefold(), Unit(label))
+    if dimension in _DETAILING and (own := reinforcement.of(model)):
+        small = _DETAILING[dimension][own.is_us]
+        return small._replace(factor=own.in_code_units(small.factor, *dimension[:2]))
+    return Unit(label)
 
 
 def with_unit(text: str, model: Model, dimension: tuple[int, ...]) -> str:
@@ -53,19 +95,19 @@ def with_unit(text: str, model: Model, dimension: tuple[int, ...]) -> str:
 
 def dimension_of(key: str) -> tuple[int, ...]:
     dimension = QUANTITIES[key].dimension
-    return MOMENT if dimension == FORCE else dimension
+    return STEEL if key in steel.AREAS else MOMENT if dimension == FORCE else dimension
 
 
 def heading(model: Model, key: str) -> str:
     return with_unit(display_name(key, model._polar), model, dimension_of(key))
 
 
-def describe(model: Model, key: str) -> tuple[str, str]:
-    """The title of a quantity with its unit, and its sign."""
+def describe(model: Model, key: str, label: str | None = None) -> tuple[str, str]:
+    """The title of a quantity with its unit, or with another `label` for that; and its sign."""
     title, sign = QUANTITIES[key][:2]
     if model._polar:
         title, sign = (re.sub(r"\w+", _polar_word, text) for text in (title, sign))
-    return with_unit(title, model, dimension_of(key)), sign
+    return f"{title} [{label}]" if label else with_unit(title, model, dimension_of(key)), sign
 
 
 def _polar_word(match: re.Match[str]) -> str:
@@ -96,4 +138,5 @@ def saved_quantities(model: Model) -> list[str]:
     missing |= {key for key in QUANTITIES if "bars" in key and not (model.design and model.design.angle)}
     missing |= {key for key in QUANTITIES if "skew" in key and not model._skew}
     missing |= set(STRESSES) if not model._has_thickness else set()
-    return [key for key in QUANTITIES if key not in missing and (key != "soil_pressure" or model._bedded)]
+    missing |= set() if reinforcement.of(model) else set(steel.AREAS)
+    return [key for key in PUBLIC if key not in missing and (key != "soil_pressure" or model._bedded)]

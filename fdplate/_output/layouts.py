@@ -2,11 +2,13 @@
 
 from matplotlib.axes import Axes
 
-from fdplate._design import bands, spans, tables
+from fdplate._checks import tables
+from fdplate._design import bands, spans
 from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import places_in
 from fdplate._design.rows import MOMENT, Row
 from fdplate._design.setting_out import SettingOut
+from fdplate._design.tables import controls_of
 from fdplate._errors import ModelError
 from fdplate._output import labels, lettering, plans, sketch
 from fdplate._plan import shapes
@@ -57,9 +59,7 @@ def _governing(ax: Axes, plan: Plan, rows: list[Row], face: str) -> None:
 
 def plan_with_perimeters(answer: Answer, *, ax: Axes | None = None) -> Axes:
     plan = answer.plan
-    lines = [
-        places_in(line) + complex(*plan.origin) for each in tables.controls_of(answer).found for line in each.loop.lines
-    ]
+    lines = [places_in(line) + complex(*plan.origin) for each in controls_of(answer).found for line in each.loop.lines]
     return plans.draw(plan, None, ax=ax, perimeters=[each.view(float).reshape(-1, 2) for each in lines])
 
 

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
-from fdplate._output import contours, diagrams, grids, labels, layouts, plans, sketch
+from fdplate._output import contours, diagrams, grids, labels, layouts, plans, sketch, utilisation
 from fdplate._solution.answer import Answer
 
 # About how many crosses of principal directions a plate gets.
@@ -27,6 +27,8 @@ def draw(answer: Answer, name: str, *, ax: Axes | None = None) -> Axes:
         return diagrams.beams_in_plan(Loadings([answer], patterns=False), word.removeprefix("beam_"), ax=ax)
     if word in ("strips_x", "strips_y"):
         return layouts.strips(answer, envelopes.of(answer), "xy".index(word[-1]), ax=ax)
+    if word == "utilisation":
+        return utilisation.plot(answer, ax=ax)
     if word == "bays":
         return layouts.bays(plan, ax=ax)
     return principal(answer, ax=ax) if word == "principal" else contours.plot_answer(answer, name, ax=ax)

@@ -36,10 +36,10 @@ def with_error(value: float, error: float, scale: float = 0.0, digits: int = 5) 
     size = math.floor(math.log10(abs(value)))
     last = max(math.floor(math.log10(error)) if error else -400, size + 1 - digits)
     text = f"{value:.{max(-last, 0)}f}" if -5 <= size < 7 else f"{value:.{size - last}e}"
-    return f"{text} ± {_up(max(error, 10.0**last / 2))}" if error > 10.0**last / 2 else text
+    return f"{text} ± {rounded_up(error)}" if error >= 10.0**last else text
 
 
-def _up(error: float) -> str:
+def rounded_up(error: float) -> str:
     unit = 10.0 ** math.floor(math.log10(error))
     return f"{math.ceil(error / unit - 1e-9) * unit:g}"
 

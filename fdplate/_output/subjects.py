@@ -3,27 +3,26 @@
 import json
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fdplate._checks import verdict
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._errors import ModelError
 from fdplate._model.faces import AXES, outward
-from fdplate._output import design_tables, files, printout, summary, tanks
+from fdplate._output import checks, design_tables, files, printout, summary, tanks
+from fdplate._output.faces import Subject, figures_of
 from fdplate._output.sheets import Sheet
+from fdplate._solution import steel
 from fdplate._solution.answer import Answer
 from fdplate._solution.tank_answer import TankAnswer
 
-Subject = Answer | TankAnswer
 # The pictures and the report are imported where they are called, since matplotlib takes long to load.
-
-
-def reported(subject: Subject) -> Sequence[Subject]:
-    return tanks.reported(subject) if isinstance(subject, TankAnswer) else summary.reported(subject)
 
 
 def warnings(subject: Subject) -> list[str]:
@@ -42,8 +41,19 @@ def sheets(subject: Subject) -> list[Sheet]:
     return found + list(filter(None, map(printout.envelope_sheet, envelopes.groups(subject))))
 
 
+def check_sheets(subject: Subject) -> list[Sheet]:
+    """Without a code there are none."""
+    if not (found := verdict.of(subject)):
+        return []
+    model, figures = subject.typed, figures_of(subject)
+    blocks = [replace(checks.summary(found, model), title=checks.headline(found)), checks.not_checked(found)]
+    blocks += [checks.basis(model, figures), *checks.blocks(found, model, figures)]
+    return [Sheet(f"{model.title or 'Design'} - checks", blocks)]
+
+
 def design_sheets(subject: Subject) -> list[Sheet]:
-    return tanks.design_sheets(subject) if isinstance(subject, TankAnswer) else design_tables.sheets(subject)
+    found = tanks.design_sheets(subject) if isinstance(subject, TankAnswer) else design_tables.sheets(subject)
+    return check_sheets(subject) + [each for each in found if each.blocks]
 
 
 def design_dict(subject: Subject) -> dict[str, Any]:
@@ -56,6 +66,7 @@ def draw(subject: Subject, name: str, *, ax: Any = None) -> Any:
     if isinstance(subject, Answer):
         return pictures.draw(subject, name, ax=ax)
     assert subject.typed.tank
+    name = steel.WORST_UTILISATION if name == "utilisation" else name
     title = " - ".join(filter(None, (subject.typed.title[:48], subject.label)))
     faces = {face: Loadings([each], patterns=False) for face, each in subject.faces.items()}
     return unfolded.plot(subject.typed.tank, title, faces, name, ["max", "min"], ax=ax)

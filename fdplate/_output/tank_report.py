@@ -3,40 +3,75 @@
 from functools import partial
 from html import escape
 
-from fdplate._design import extremes
+from fdplate._checks import verdict
+from fdplate._checks.verdict import Verdict
+from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
-from fdplate._output import design_tables, entries, inputs, labels, printout, summary, tanks, unfolded
-from fdplate._output.figures import Figures
-from fdplate._output.report import Chapter, document, images
+from fdplate._output import (
+    checked_report,
+    design_tables,
+    entries,
+    governing,
+    inputs,
+    tanks,
+    unfolded,
+)
+from fdplate._output.pages import Chapter, document, images, tight
 from fdplate._output.sheets import Block
+from fdplate._solution import steel
 from fdplate._solution.tank_answer import TankAnswer
 
 
 def report(tank: TankAnswer) -> str:
-    model, groups, loadings = tank.typed, tanks.groups(tank), tanks.reported(tank)
-    results = []
+    groups, loadings, found = tanks.groups(tank), tanks.reported(tank), verdict.of(tank)
+    if found:
+        front, chapters = _checked(tank, found, groups)
+    else:
+        front = ["<h2>Governing results</h2>", *(governing.of_tank(group).html() for group in groups)]
+        chapters = [*(_design(tank, group) for group in groups), _results(loadings)]
+    front.append(Block("", notes=[tanks.SIGNS]).html())
+    faces = [face for each in loadings for face in each.faces.values()]
+    return document(tank.typed, front, tanks.all_warnings(tank), faces, [_input(tank), *chapters])
+
+
+def _results(loadings: list[TankAnswer]) -> Chapter:
+    parts = []
     for each in loadings:
-        results += [f"<h3>Results: {escape(each.name or 'all loads')}</h3>"]
-        results += [block.html() for block in tanks.sheet(each, readable=True).blocks]
-    chapters = [_input(tank), *(_design(tank, group) for group in groups), Chapter("Results of each loading", results)]
-    front = [Block("", notes=[tanks.SIGNS]).html(), *(_governing(group).html() for group in groups)]
-    warnings = list(dict.fromkeys(text for each in loadings for text in tanks.warnings(each)))
-    return document(model, front, warnings, [face for each in loadings for face in each.faces.values()], chapters)
+        parts += [f"<h3>Results: {escape(each.name or 'all loads')}</h3>"]
+        parts += [block.html() for block in tanks.sheet(each, readable=True).blocks]
+    return Chapter("Results of each loading", parts)
 
 
-def _governing(group: dict[str, Loadings]) -> Block:
-    wanted, rows = summary.wood_armer(group["south"].first.model), []
-    for name, own in group.items():
-        figures = Figures(*own.chosen, readable=True)
-        found = [vars(each) | {"unbounded": False} for each in extremes.of_envelope(own, wanted)]
-        rows.append([name, *(figures.extreme(each, labels.MOMENT)[0] for each in found)])
-    header = [
-        "",
-        *(figures.heading(key).replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted),
+def _pictures(tank: TankAnswer, group: dict[str, Loadings] | None, wanted: list[Wanted]) -> str:
+    own = tank.typed.tank
+    if not (own and group):
+        return ""
+    heading = design_tables.heading(group["south"])[:70]
+    drawings = {
+        f"{bound} of {key}": partial(unfolded.plot, own, f"{bound} of {heading}", group, key, [bound], readable=True)
+        for key, bound in wanted
+    }
+    return images(unfolded.size_of(own), drawings, style="wide")
+
+
+def _checked(tank: TankAnswer, found: Verdict, groups: list[dict[str, Loadings]]) -> tuple[list[str], list[Chapter]]:
+    serving = {purpose: group for group in groups for purpose in envelopes.purposes(group["south"])}
+    plan = _pictures(tank, serving.get("ultimate"), [Wanted(steel.WORST_UTILISATION, "max")])
+    maps = _pictures(tank, serving.get("ultimate"), [Wanted(key, "max") for key in steel.AREAS])
+    chapters = checked_report.chapters(
+        tank, found, [maps], lambda: [_pictures(tank, serving.get("service"), [Wanted("w", "max")])]
+    )
+    actions = [
+        f"<h3>{escape(design_tables.heading(group['south']))}</h3>{tight(blocks)}"
+        for group in groups
+        if (blocks := tanks.design_blocks(tank, group))
     ]
-    notes = ["These are the largest Wood-Armer moments.", *printout.mark_notes(rows)]
-    return Block(design_tables.heading(group["south"]), header, rows, notes)
+    return checked_report.front(tank, found, plan), [
+        *chapters,
+        Chapter("Actions", actions),
+        checked_report.equilibrium(tank),
+    ]
 
 
 def _input(tank: TankAnswer) -> Chapter:
@@ -46,7 +81,7 @@ def _input(tank: TankAnswer) -> Chapter:
         images(
             unfolded.size_of(model.tank),
             {"The faces": partial(unfolded.outline, model.tank, "The faces, unfolded")},
-            wide=True,
+            style="wide",
         )
     ]
     parts += [block.html() for block in inputs.file_blocks(model)]
@@ -57,19 +92,9 @@ def _input(tank: TankAnswer) -> Chapter:
 
 
 def _design(tank: TankAnswer, group: dict[str, Loadings]) -> Chapter:
-    model, heading = tank.typed, design_tables.heading(group["south"])
-    assert model.tank
-    wanted = [*summary.wood_armer(model), Wanted("w", "max"), Wanted("w", "min")] + [
-        Wanted("soil_pressure", "max")
-    ] * model._bedded
-    drawings = {
-        f"{bound} of {key}": partial(
-            unfolded.plot, model.tank, f"{bound} of {heading[:70]}", group, key, [bound], readable=True
-        )
-        for key, bound in wanted
-    }
-    tables = "".join(block.html() for block in tanks.design_blocks(tank, group))
-    return Chapter(
-        f"Design values: {heading}",
-        [images(unfolded.size_of(model.tank), drawings, wide=True), f'<div class="tight">{tables}</div>'],
-    )
+    wanted = governing.wanted_of(group.get("base", group["south"]))
+    parts = [
+        _pictures(tank, group, sorted(wanted, key=lambda each: each.key[0] != "m")),
+        tight(tanks.design_blocks(tank, group)),
+    ]
+    return Chapter(f"Design values: {design_tables.heading(group['south'])}", parts)

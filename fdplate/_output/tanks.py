@@ -88,7 +88,7 @@ def everything(tank: TankAnswer) -> dict[str, Any]:
 
 def tension_block(tank: TankAnswer, face: str, group: Loadings) -> list[Block]:
     rows = [row for row in tension.rows(tank, face) if row.group == group.group]
-    if not rows:
+    if not rows or envelopes.purposes(group) == {"service"}:
         return []
     block = design_tables.block(Figures(*group.chosen), "walls", rows, len(group.names) > 1)
     block.title = "Direct tension"
@@ -160,12 +160,16 @@ def design_dict(tank: TankAnswer) -> dict[str, Any]:
         | {"tension": summary.finite([design_tables.entry(row) for row in tension.rows(tank, name)])}
         for name, face in tank.faces.items()
     }
-    return {key: faces["south"][key] for key in ("units", "groups")} | {
-        "title": tank.typed.title,
-        "converged": all(each["converged"] for each in faces.values()),
-        "faces": faces,
-        "warnings": all_warnings(tank),
-    }
+    return (
+        {key: faces["south"][key] for key in ("units", "groups")}
+        | {
+            "title": tank.typed.title,
+            "converged": all(each["converged"] for each in faces.values()),
+            "faces": faces,
+            "warnings": all_warnings(tank),
+        }
+        | design_tables.verdict_entries(tank)
+    )
 
 
 def design_rows(tank: TankAnswer) -> Iterator[list[Any]]:

@@ -68,8 +68,9 @@ def plot(
 ) -> Axes:
     """All faces share one scale. The extremes are marked for the `bounds`, and the first of those is drawn."""
     key, model = canonical(quantity, False), faces["south"].first.model
-    unit, (name, sign) = labels.deflection_unit(model, readable=readable and key == "w"), labels.describe(model, key)
-    name = name.replace(f"[{labels.unit(model, labels.LENGTH)}]", f"[{unit.label}]")
+    unit = labels.printed_unit(model, labels.dimension_of(key), readable=readable and key == "w")
+    name, sign = labels.describe(model, key, unit.label)
+    name = name.replace("bottom bars", "outer bars").replace("top bars", "inner bars")
     sign = {"sagging positive": "positive with tension outside", "positive with the load": "positive outwards"}.get(
         sign, sign
     )

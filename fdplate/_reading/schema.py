@@ -16,6 +16,7 @@ _CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITI
 _WORDS = {
     "condition": _CONDITIONS,
     "shape": list(EDGE_NAMES),
+    "code": ["EC2", "ACI"],
     "far_end": ["fixed", "pinned"],
 }
 _WIDER: dict[str, Any] = {

@@ -1,5 +1,6 @@
 """One call of `solve`: the grids that it used, shared by the results of all its cases."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -60,6 +61,8 @@ class Analysis:
         self._errors: Recent[Loading, Errors] = Recent(_KEPT_ESTIMATES / (200 * cases.equations.data_size))
         self._surroundings: Recent[tuple[object, ...], Surroundings] = Recent(8)
         self._verdicts: dict[Loading, Verdict] = {}
+        # On a face of a tank: its direct forces under a loading, at some points.
+        self.pull: Callable[[Loading, Floats, Floats], list[Floats]] | None = None
 
     @cached_property
     def reference(self) -> "Analysis":

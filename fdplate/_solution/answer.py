@@ -139,6 +139,10 @@ class Answer:
         causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
         return tuple(SingularPoint(self.plan.to_user(*at), cause) for at, cause in sorted(causes.items()))
 
+    @property
+    def pull(self) -> values.Pull | None:
+        return partial(self.analysis.pull, self.loading) if self.analysis.pull else None
+
     def need_plate(self) -> None:
         if not self.model.plate:
             raise ModelError("the model has no plate. Read its beams with result.beam(0).at(station).")
@@ -153,7 +157,9 @@ class Answer:
         if not asked.shape and not len(points.point):
             raise ModelError(f"the point {self.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
         table = self.state.evaluate(points, None if across is None else across[points.point])
-        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table))
+        return Values(
+            self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table), self.pull
+        )
 
     def _errors_at(
         self, asked: Coordinates, sides: Sides, across: Any, points: Points, table: Floats

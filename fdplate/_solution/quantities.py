@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._errors import ModelError
+from fdplate._model import reinforcement
 from fdplate._model.fields import shown, suggest
+from fdplate._solution import steel
+from fdplate._solution.steel import Layer
 
 
 class Quantity(NamedTuple):
@@ -141,6 +144,41 @@ def _design(axis: str, face: str, *, skewed: bool = False) -> Quantity:
     )
 
 
+def _direct(v: Any, name: str, errors: Any = None) -> Any:
+    """A membrane force along the bars, or with `errors` the error of that."""
+    shares = zip(("nx", "ny", "nxy"), _bar_shares(v.bars)["m" + name[1:]], strict=True)
+    return sum(abs(share) * getattr(errors, key) if errors else share * getattr(v, key) for key, share in shares)
+
+
+def _bending(v: Any, layer: Layer, errors: Any = None) -> Any:
+    """With `errors`, for actions that are worse by those."""
+    names = ("mx", "my", "mxy") if layer.axis == 0 else ("my", "mx", "mxy")
+    own, other, twist = (layer.sign * _component(v, name, False) for name in names)
+    # A moment that compresses the face relieves its bars of a part of the tension.
+    moment = wood_armer(own, other, twist) + np.minimum(own + np.abs(twist), 0.0)
+    tension = _direct(v, "n" + names[0][1:]) + np.abs(_direct(v, "nxy"))
+    if errors:
+        moment = moment + sum(_component(v, name, False, errors) for name in (*names, "mxy"))
+        tension = tension + sum(_direct(v, name, errors) for name in ("n" + names[0][1:], "nxy"))
+    return reinforcement.required(v.model).bending(moment, tension, v.t, *layer)
+
+
+def _steel(key: str) -> Quantity:
+    def value(v: Any, errors: Any = None) -> Any:
+        return steel.pick(key, lambda layer: _bending(v, layer, errors))
+
+    (face, axis), *others = steel.KEYS[key]
+    title = f"Steel for the {face} bars along {'xy'[axis]}" if key in steel.AREAS else "Utilisation in bending"
+    sign, dimension = ("for strength alone", _LENGTH) if key in steel.AREAS else ("without compression steel", _SLOPE)
+    return Quantity(
+        title, sign, dimension, 2, value, lambda v, e: value(v, e) - value(v), False, None if others else axis
+    )
+
+
+def _along_bars(name: str) -> Quantity:
+    return Quantity(name, _TENSION, _FORCE, 2, lambda v: _direct(v, name), lambda v, e: _direct(v, name, e))
+
+
 def _soil(v: Any) -> Any:
     return v.k * (np.maximum(v.w, 0.0) if v.tensionless else v.w)
 
@@ -186,7 +224,11 @@ QUANTITIES: dict[str, Quantity] = {
     **{f"{name}_skew": _resolved(name, skewed=True) for name in ("mx", "my", "mxy")},
     **{f"m{axis}_skew_{face}": _design(axis, face, skewed=True) for face in ("bottom", "top") for axis in "xy"},
     **{f"{name}_bars": _resolved(name, skewed=False) for name in ("mx", "my", "mxy")},
+    **{key: _steel(key) for key in steel.KEYS},
+    **{f"_{name}_bars": _along_bars(name) for name in ("nx", "ny", "nxy")},
+    "_thickness": Quantity("Thickness", "", _LENGTH, 0, lambda v: v.t, lambda v, _: 0 * v.t),
 }
+PUBLIC = [key for key in QUANTITIES if not key.startswith("_")]
 STRESSES = [key for key, each in QUANTITIES.items() if each.dimension == _STRESS and key != "soil_pressure"]
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {
@@ -195,6 +237,7 @@ POLAR_NAMES = {
     "mrt": "mxy",
     "qr": "qx",
     "qt": "qy",
+    **{f"as_{polar}_{face}": f"as_{axis}_{face}" for polar, axis in ("rx", "ty") for face in ("bottom", "top")},
     **{f"m{polar}_{face}": f"m{axis}_{face}" for polar, axis in ("rx", "ty") for face in ("bottom", "top")},
 }
 
@@ -204,7 +247,7 @@ def canonical(name: object, polar: bool) -> str:
     word = name.strip().lower() if isinstance(name, str) else ""
     word = POLAR_NAMES.get(word, word) if polar else word
     if word not in QUANTITIES:
-        choices = [display_name(key, polar) for key in QUANTITIES]
+        choices = [display_name(key, polar) for key in PUBLIC]
         raise ModelError(f"quantity: {shown(name)} is not known. {suggest(word, choices)}")
     return word
 

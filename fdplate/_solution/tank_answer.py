@@ -15,6 +15,7 @@ from fdplate._model.tank import WALLS
 from fdplate._solution import reactions
 from fdplate._solution.answer import Accuracy, Answer
 from fdplate._solution.line_reactions import LineForce
+from fdplate._solution.pull import Pull
 from fdplate._solution.reactions import Reaction, Reactions
 from fdplate._solution.tanks import TankAnalysis
 
@@ -29,6 +30,8 @@ class TankAnswer:
         }
         self.first = self.faces[WALLS[0]]
         self.name, self.label = self.first.name, self.first.label
+        for face, each in analysis.faces.items():
+            each.pull = each.pull or Pull(analysis.faces, face, self.pulling(face))
 
     def named(self, name: str) -> "TankAnswer":
         return TankAnswer(self.analysis, name)

@@ -12,11 +12,14 @@ from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
 from fdplate._plan.plan import Plan
-from fdplate._solution.quantities import POLAR_NAMES, QUANTITIES, display_name
+from fdplate._solution import steel
+from fdplate._solution.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
 from fdplate._solution.recovery import COLUMN
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
 _SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
+# For a face of a tank: nx and ny at some points x, y.
+Pull = Callable[[Floats, Floats], list[Floats]]
 
 
 class Coordinates(NamedTuple):
@@ -75,20 +78,22 @@ def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
     return Coordinates(xs, ys, shape)
 
 
-def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
+def quantity(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | None = None) -> Floats:
     """One of the `QUANTITIES`, from the kernel's table [point, quantity]."""
     if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.plan.walls):
         raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
     if COLUMN.get(key, table.shape[1]) < table.shape[1]:
         return table[:, COLUMN[key]]
-    return np.asarray(QUANTITIES[key].value(_columns(grid, points, table)))
+    return np.asarray(QUANTITIES[key].value(_columns(grid, key, points, table, pull)))
 
 
-def _columns(grid: Grid, points: Points, table: Floats) -> Any:
+def _columns(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | None) -> Any:
     """The kernel's [..., quantity] by name, with the `skew`, the `bars`, the thickness `t` and the soil's `k`."""
     named, plan = _named(table), grid.plan
     named.t = plan.thickness_at(points.x, points.y, grid.leaves.sections[points.leaves])
-    named.skew, named.bars = plan.skew, plan.bars
+    named.skew, named.bars, named.model = plan.skew, plan.bars, plan.model
+    if pull and (key in steel.KEYS or key.startswith("_n")):
+        named.nx, named.ny = pull(points.x, points.y)
     named.k, named.tensionless = plan.soil_moduli[grid.leaves.sections[points.leaves]], plan.tensionless
     return named
 
@@ -114,7 +119,7 @@ class _Quantities:
         return value
 
     def _names(self) -> list[str]:
-        return [display_name(key, self.__dict__.get("_polar", False)) for key in QUANTITIES]
+        return [display_name(key, self.__dict__.get("_polar", False)) for key in PUBLIC]
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self._names()})
@@ -141,15 +146,22 @@ class Values(_Quantities):
       first two are the Wood-Armer moments for bars along those edges.
     - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.
     - `soil_pressure`: contact pressure.
+    - `as_x_bottom`, `as_y_bottom`, `as_x_top`, `as_y_top`: with a code, the steel area per width that strength needs.
 
     `error` has the same attributes, and gives the estimated absolute errors.
     """
 
     def __init__(
-        self, grid: Grid, asked: Coordinates, points: Points, table: Floats, errors: "Callable[[], Floats | Better]"
+        self,
+        grid: Grid,
+        asked: Coordinates,
+        points: Points,
+        table: Floats,
+        errors: "Callable[[], Floats | Better]",
+        pull: Pull | None = None,
     ) -> None:
         self._grid, self._polar = grid, grid.plan.polar
-        self._points, self._table, self._errors = points, table, errors
+        self._points, self._table, self._errors, self._pull = points, table, errors, pull
         self._supplied: dict[str, Callable[[], tuple[Any, Any]]] = {}
         self._count, self._shape = len(asked.x), asked.shape
         self.x, self.y = map(self._shaped, grid.plan.to_user(asked.x, asked.y))
@@ -165,7 +177,7 @@ class Values(_Quantities):
         return np.where(count > 0, count, np.nan)
 
     def _each_side(self, key: str) -> Floats:
-        return quantity(self._grid, key, self._points, self._table)
+        return quantity(self._grid, key, self._points, self._table, self._pull)
 
     def _mean(self, values: Floats) -> Floats:
         return np.bincount(self._points.point, values, self._count) / self._readings
@@ -205,7 +217,7 @@ class _Errors(_Quantities):
             return source.margin * distance + getattr(source.values.error, key)
         each, at = values._each_side(key), values._points.point
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
-        columns = _columns(values._grid, values._points, values._table)
+        columns = _columns(values._grid, key, values._points, values._table, values._pull)
         errors = QUANTITIES[key].error(columns, _named(source)) + np.abs(each - values._mean(each)[at])
         largest = np.full(values._count, np.nan)
         np.fmax.at(largest, at, errors)

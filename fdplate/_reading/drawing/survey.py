@@ -125,6 +125,8 @@ def starter(survey: Survey) -> str:
         '  { type = "uniform", name = "finishes", q = 1.5, case = "G" },',
         '  { type = "uniform", name = "imposed", q = 3.0, case = "Q", pattern = true },',
         "]",
-        "combinations = { ULS = { G = 1.35, Q = 1.5 }, SLS = { G = 1.0, Q = 1.0 } }",
+        "combinations = { ULS = { G = 1.35, Q = 1.5 }, SLS = { G = 1.0, Q = 0.3 } }",
+        'design = { code = "EC2", fc = "C30/37", fy = "500 MPa", cover = 0.03, bar = 0.016, ultimate = "ULS", '
+        'service = "SLS", long_term = 6.0 }',
     ]
     return "\n".join(lines)

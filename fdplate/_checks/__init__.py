@@ -1,0 +1,1 @@
+"""The design values of a slab, checked against a code."""

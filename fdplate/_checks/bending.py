@@ -1,0 +1,173 @@
+"""The steel of strips, of walls' faces, and of a slab that has no strips."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._checks import rows
+from fdplate._checks.rows import BENDING, FAILS, Check
+from fdplate._design import extremes
+from fdplate._design.envelopes import Loadings
+from fdplate._design.extremes import Wanted
+from fdplate._design.paper import Paper, as_line, as_points
+from fdplate._design.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
+from fdplate._model import reinforcement
+from fdplate._model.reinforcement import FACES, Reinforcement
+from fdplate._solution.quantities import display_name
+from fdplate._solution.steel import AREAS, LAYERS, UTILISATIONS, Layer
+
+NEEDS_MORE = "needs compression steel"
+# In millimetres: spacings are rounded down to these steps, and bars need this much room between them.
+_METRIC_STEP, _US_STEP, _CLEAR = 10.0, 12.7, 25.0
+
+
+def tension_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
+    """The largest direct tension across some lines, or else the mean of both directions. It is never negative."""
+    if not (group.first.model._membrane or group.first.pull):
+        return np.zeros(len(x))
+    along_x, along_y, shear = group.all_at(["_nx_bars", "_ny_bars", "_nxy_bars"], x, y)
+    if normals is None:
+        return np.maximum(np.nan_to_num(along_x.max + along_y.max) / 2, 0.0)
+    c, s = np.real(normals / group.first.plan.bars), np.imag(normals / group.first.plan.bars)
+    found = c * c * along_x.max + s * s * along_y.max + 2 * np.maximum(c * s * shear.max, c * s * shear.min)
+    return np.maximum(np.nan_to_num(found), 0.0)
+
+
+def spacing(own: Reinforcement, steel: float, thickness: float) -> Action:
+    """That of the model's bar, for a steel area per width that is at least the code's least."""
+    most = min(math.pi * own.bar**2 / 4 / steel * own.mm, own.code.widest_spacing(thickness * own.mm))
+    step = _US_STEP if own.is_us else _METRIC_STEP
+    return Action((math.floor(most / step + 1e-9) * step or most) / own.mm, _dimension=DETAIL)
+
+
+def _crowding(own: Reinforcement, spaced: Action) -> str:
+    return "use larger bars or two layers" * ((spaced.value - own.bar) * own.mm < max(_CLEAR, own.bar * own.mm))
+
+
+def _section(own: Reinforcement, row: Row, moment: Action, tension: Action, thickness: float, layer: Layer) -> Check:
+    """The check of one layer, for a moment per width."""
+    found, worse = (
+        own.bending(
+            layer.sign * moment.value + margin * moment.error, tension.value + margin * tension.error, thickness, *layer
+        )
+        for margin in (0, 1)
+    )
+    steel = Action(float(found.steel), float(worse.steel - found.steel), moment.governing, STEEL)
+    use = Action(float(found.utilisation), abs(float(worse.utilisation - found.utilisation)), moment.governing, NUMBER)
+    return _with_steel(own, row, steel, use, moment, tension, thickness, layer)
+
+
+def _with_steel(
+    own: Reinforcement,
+    row: Row,
+    steel: Action,
+    use: Action,
+    moment: Action,
+    tension: Action,
+    thickness: float,
+    layer: Layer,
+) -> Check:
+    least = float(own.least(thickness, *layer))
+    values = {"moment": moment} | ({"tension": tension} if tension.value > 0 else {})
+    values |= {"depth": Action(float(own.depth(thickness, *layer)), _dimension=DETAIL), "steel": steel}
+    values |= {
+        "steel_min": Action(least, _dimension=STEEL),
+        "spacing": spacing(own, max(steel.value, least), thickness),
+    }
+    found = rows.checked(replace(row, values={}), BENDING, own.code.CLAUSES["bending"], use, values, _part=layer.name)
+    return replace(
+        found, note=rows.joined(row.note, NEEDS_MORE * (found.verdict == FAILS), _crowding(own, values["spacing"]))
+    )
+
+
+def _line_of(paper: Paper, row: Row) -> Any:
+    """The section of a strip's row."""
+    assert row.x and row.y
+    start, end = (complex(*each) for each in zip(row.x, row.y, strict=True))
+    return as_line(paper.of(np.linspace(start, end, 9 if paper.plan.polar else 2)))
+
+
+def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
+    """The rows with their steel, and for each strip and face the check of its worst section."""
+    own, found, worst = reinforcement.required(paper.plan.model), [], dict[tuple[str, str], Check]()
+    for row in strips:
+        values, notes = dict(row.values), []
+        tension = values.get("tension_per_width", Action(0.0, _dimension=PER_LENGTH))
+        for face in reversed(FACES):
+            named = replace(row, place=f"{face}, {row.place}")
+            check = _section(own, named, values[f"{face}_per_width"], tension, row._thickness, Layer(face, row._along))
+            values[f"steel_{face}"] = check.steel
+            if check.steel.value > max(check.steel.error, 1e-3 * check.steel_min.value):
+                values[f"spacing_{face}"] = check.spacing
+                rival = worst.get((row.member, face))
+                if not rival or check.utilisation.value > rival.utilisation.value:
+                    worst[row.member, face] = replace(check, _shape=_line_of(paper, row))
+            notes += [f"{face}: {check.note}"] * bool(check.note)
+        values["steel_min"] = Action(
+            max(float(own.least(row._thickness, face, row._along)) for face in FACES), _dimension=STEEL
+        )
+        found.append(replace(row, values=values, note=rows.joined(row.note, *notes)))
+    return found, list(worst.values())
+
+
+def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
+    """A strip spreads a wall's moment over its own width. These bars lie square to the wall, in the inner layer."""
+    own, found = reinforcement.required(paper.plan.model), []
+    for row in (row for row in walls if row.place.startswith("moment") and row.at):
+        assert row.at
+        face = "bottom" if ", max" in row.place else "top"
+        if Layer(face, 1).sign * row.peak.value > row.peak.error:
+            thickness = paper.thickness_in(as_points(paper.of(complex(*row.at))).buffer(100 * paper.hair))
+            wall = next(each for each in paper.plan.walls if each.name == row.member)
+            normal = wall.path.normal(np.clip(wall.path.share_of(complex(*row.at)), 0, 1))
+            tension = Action(
+                float(tension_at(group, np.array(row.at[:1]), np.array(row.at[1:]), normal)[0]), _dimension=PER_LENGTH
+            )
+            place = row.place.replace("moment", face).replace(", max", "").replace(", min", "")
+            check = _section(own, replace(row, place=place), row.peak, tension, thickness, Layer(face, 1))
+            found.append(replace(check, _part=""))
+    return found
+
+
+def of_slab(paper: Paper, group: Loadings) -> list[Check]:
+    """For each layer, the point that needs most steel. Its utilisation is the layer's worst anywhere."""
+    own, plan, found = reinforcement.required(paper.plan.model), paper.plan, []
+    moments = [Wanted(f"m{layer.name}", "max" if layer.sign > 0 else "min") for layer in LAYERS]
+    every = extremes.of_envelope(group, [*(Wanted(key, "max") for key in (*AREAS, *UTILISATIONS)), *moments])
+    for layer, wanted, steel, use, worst in zip(LAYERS, moments, every[:4], every[4:8], every[8:], strict=True):
+        x, y = np.array(steel.at)[:, None]
+        thickness = paper.thickness_in(as_points(paper.of(complex(*steel.at))).buffer(100 * paper.hair))
+        # Under the loading that needs the steel, so that the numbers act together.
+        chosen = [each for each, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
+        alone = Loadings(chosen or group.chosen)
+        moment = action(alone.at(wanted.key, x, y).pick(0), wanted.bound, MOMENT)
+        if steel.width or not math.isfinite(moment.value + moment.error):
+            moment = Action(worst.value, worst.error, worst.governing, MOMENT)
+        tension = Action(float(tension_at(alone, x, y, plan.bars * 1j**layer.axis)[0]), _dimension=PER_LENGTH)
+        place = f"{layer.face} bars along {display_name('q' + 'xy'[layer.axis], plan.polar)[1]}"
+        row = Row(group.group, "slab", place + ", mean over the width" * bool(steel.width), steel.at, {})
+        actions = (
+            Action(each.value, each.error, each.governing, kind) for each, kind in ((steel, STEEL), (use, NUMBER))
+        )
+        check = _with_steel(own, row, next(actions), next(actions), moment, tension, thickness, layer)
+        found += [check] * (steel.value > 1e-3 * check.steel_min.value)
+    return found
+
+
+def ratio_found(paper: Paper, strips: list[Row], loaded: Any, face: str, depth: float) -> tuple[float, bool]:
+    """The mean ratio of both directions in the strips over a loaded area, and whether one is of the least steel."""
+    own, ratios, is_least = reinforcement.required(paper.plan.model), [], False
+    thickness, centre = paper.thickness_in(loaded), loaded.centroid
+    for axis in (0, 1):
+        found = [0.0]
+        for row in (row for row in strips if row._along == axis):
+            section = _line_of(paper, row)
+            if 0 < section.project(centre, normalized=True) < 1 and shapely.dwithin(section, loaded, 3 * depth):
+                found.append(row.values[f"steel_{face}"].value / own.depth(max(row._thickness, thickness), face, axis))
+        least = own.least(thickness, face, axis) / own.depth(thickness, face, axis)
+        ratios.append(max(*found, least))
+        is_least |= least > max(found)
+    return math.sqrt(math.prod(ratios)), is_least

@@ -1,0 +1,81 @@
+"""What the codes share: materials, a section in bending, and the outcome of a check in shear."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Materials(NamedTuple):
+    """The specified strengths `fc` and `fy`, and all of the code's `factors`."""
+
+    fc: float
+    fy: float
+    factors: Mapping[str, float]
+
+
+class StressBlock(NamedTuple):
+    """The design stresses of `concrete` and `steel`. Beyond the `deepest` share of d, it needs compression steel."""
+
+    concrete: float
+    steel: float
+    deepest: float
+
+
+class Section(NamedTuple):
+    """The steel of the face in question lies at the `depth` from the other face, and that of the other at `back`.
+
+    A flange of some thickness may stand out from the compressed face, by `outstand` on both sides together.
+    """
+
+    width: Any
+    height: Any
+    depth: Any
+    back: Any
+    outstand: float = 0.0
+    flange: float = 0.0
+
+
+class Bending(NamedTuple):
+    """The area of tension `steel`, and the moment over the `limit` for a section without compression steel."""
+
+    steel: Any
+    utilisation: Any
+    limit: Any
+
+
+class Shear(NamedTuple):
+    """A `stress` against the `resistance` without links, and the `limit` with them. That is 0 if none can be placed.
+
+    `numbers` went into the `clause`, and `links` describes those that the stress would need.
+    """
+
+    clause: str
+    stress: float
+    resistance: float
+    limit: float
+    numbers: dict[str, float]
+    links: dict[str, float]
+    note: str = ""
+
+
+def bending(block: StressBlock, section: Section, moment: Any, tension: Any = 0.0) -> Bending:
+    """For a `moment` that is positive where it stretches the face, and a direct `tension` at mid-height."""
+    width, height, depth, back, outstand, flange = section
+    about_steel = np.maximum(moment - tension * (depth - height / 2), 0.0)
+    deepest = block.deepest * depth
+    in_flange = np.minimum(flange, deepest)
+    limit = block.concrete * (width * deepest * (depth - deepest / 2) + outstand * in_flange * (depth - in_flange / 2))
+    by_concrete = np.minimum(about_steel, limit)
+
+    def block_depth(moment: Any, width: Any) -> Any:
+        return depth - np.sqrt(np.maximum(depth**2 - 2 * moment / (block.concrete * width), 0.0))
+
+    # The outstands carry down to the block's own depth, or else through their whole thickness.
+    in_flange = np.minimum(block_depth(by_concrete, width + outstand), flange)
+    in_web = block_depth(by_concrete - block.concrete * outstand * in_flange * (depth - in_flange / 2), width)
+    between_bars = np.maximum(depth - back, 1e-3 * height)
+    force = block.concrete * (width * in_web + outstand * in_flange) + (about_steel - by_concrete) / between_bars
+    # Where no concrete is compressed, the two layers share the tension.
+    shared = np.maximum(moment + tension * (height / 2 - back), 0.0) / between_bars
+    return Bending(np.where(about_steel > 0, force + tension, shared) / block.steel, about_steel / limit, limit)

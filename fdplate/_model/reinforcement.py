@@ -1,0 +1,112 @@
+"""The code of a model, applied to its slab: depths, and the steel for a moment. All is in the model's units."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from fdplate._codes import sections
+from fdplate._codes.known import CODES
+from fdplate._codes.sections import Bending, Materials, Section
+from fdplate._errors import ModelError
+from fdplate._model.design import Design
+from fdplate._model.fields import FieldError
+from fdplate._model.plate import Taper
+from fdplate._model.tables import Tables
+from fdplate._model.units import FORCE, LENGTH, System
+
+FACES = ("bottom", "top")
+
+
+def other_face(face: str) -> str:
+    return FACES[face == "bottom"]
+
+
+class Reinforcement:
+    """The x bars lie outermost in both faces. A given `depth` holds for all four layers, at the `usual` thickness."""
+
+    def __init__(self, design: Design, system: System, usual: float) -> None:
+        assert design.code
+        self.design, self.code, sizes = design, CODES[design.code], design._sizes(system)
+        self.mm, self.newtons = 1000 * (system.size(LENGTH) or np.nan), system.size(FORCE) or np.nan
+        self.is_us = round(self.mm / 25.4, 6) in (1, 12, 36)
+        self.materials = Materials(sizes["fc"], sizes["fy"], design._factors())
+        self.block = self.code.stress_block(self.materials)
+        self.bar = sizes.get("bar", self.code.USUAL_BAR) / self.mm
+        # From each face to the middle of its x bars and of its y bars.
+        self._insets = {
+            face: (usual - design.depth,) * 2 if design.depth else (cover + self.bar / 2, cover + 1.5 * self.bar)
+            for face, cover in ((face, sizes.get(face, 0.0) / self.mm) for face in FACES)
+        }
+
+    def in_code_units(self, value: Any, force: int, length: int) -> Any:
+        return value * self.newtons**force * self.mm**length
+
+    def in_model_units(self, value: Any, force: int, length: int) -> Any:
+        return self.in_code_units(value, -force, -length)
+
+    def depth(self, thickness: Any, face: str | None = None, axis: int | None = None) -> Any:
+        """Without an axis it is the mean of both layers, and without a face the lesser of both."""
+        insets = [self._insets[each] for each in ([face] if face else FACES)]
+        return thickness - max(sum(each) / 2 if axis is None else each[axis] for each in insets)
+
+    def section(self, thickness: Any, face: str, axis: int | None) -> Section:
+        """One millimetre of width, in the code's units."""
+        depth, back = self.depth(thickness, face, axis), thickness - self.depth(thickness, other_face(face), axis)
+        return Section(1.0, self.mm * thickness, self.mm * depth, self.mm * back)
+
+    def bending(self, moment: Any, tension: Any, thickness: Any, face: str, axis: int) -> Bending:
+        """Per unit width, for a `moment` that is positive where it stretches the face. Compression is ignored."""
+        actions = self.in_code_units(moment, 1, 0), self.in_code_units(np.maximum(tension, 0.0), 1, -1)
+        found = sections.bending(self.block, self.section(thickness, face, axis), *actions)
+        return Bending(found.steel / self.mm, found.utilisation, self.in_model_units(found.limit, 1, 0))
+
+    def least(self, thickness: Any, face: str, axis: int | None) -> Any:
+        return self.code.least_steel(self.materials, self.section(thickness, face, axis)) / self.mm
+
+
+def _thicknesses(model: Tables) -> list[float]:
+    """The plate's own comes first."""
+    given = [model.plate.thickness] if model.plate else []
+    given += [getattr(model.tank, key) for key in ("walls", "base", "lid")] if model.tank else []
+    found: list[Any] = []
+    for each in [*given, *(region.thickness for region in model.regions)]:
+        found += sorted(filter(None, dict(each).values()), reverse=True) if isinstance(each, Taper) else [each]
+    return [each for each in found if isinstance(each, float)]
+
+
+_cached = lru_cache(maxsize=64)(Reinforcement)
+
+
+def of(model: Tables) -> Reinforcement | None:
+    if not (model.design and model.design.code and model.units):
+        return None
+    return _cached(model.design, model.units._system, next(iter(_thicknesses(model)), np.nan))
+
+
+def required(model: Tables) -> Reinforcement:
+    if not (found := of(model)):
+        raise ModelError("design.code is missing, and steel needs it. Add it, with fc, fy, cover and bar.")
+    return found
+
+
+def check(model: Tables) -> None:
+    """Raise `ModelError` unless the model has all that its code needs."""
+    design = model.design
+    if not (design and design.code):
+        return
+    if not (model.units and model.units._system.size(FORCE) and model.units._system.size(LENGTH)):
+        raise FieldError("units", 'a code needs known ones, such as units = { length = "m", force = "kN" }.')
+    if model.plate and not model._has_thickness:
+        raise FieldError("plate.thickness", "is missing, and the code needs it. Give it there and for every region.")
+    own, thicknesses = required(model), _thicknesses(model)
+    if design.depth and not (thicknesses and design.depth < thicknesses[0]):
+        raise FieldError("design.depth", "is not less than the slab's thickness. Check it, or give cover and bar.")
+    if thicknesses and min(own.depth(min(thicknesses), None, 1), own.depth(min(thicknesses))) < 0.4 * min(thicknesses):
+        key = "depth" if design.depth else "cover"
+        raise FieldError(
+            f"design.{key}", f"leaves too little depth where the slab is {min(thicknesses):g} thick. Check it."
+        )
+    if not design.ultimate and len(model.envelopes or model.combinations) > 1:
+        choices = ", ".join(model.envelopes or model.combinations)
+        raise FieldError("design.ultimate", f"is missing. Name the group or combination for strength: {choices}.")

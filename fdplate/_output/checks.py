@@ -1,0 +1,200 @@
+"""The checks of a code as tables: the verdict, its basis, and each kind with the numbers that went in."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from fdplate._checks.rows import (
+    BENDING,
+    DEFLECTION,
+    KINDS,
+    NEEDS_LINKS,
+    NOT_CHECKED,
+    PASSES,
+    VERDICTS,
+    Check,
+)
+from fdplate._checks.verdict import Verdict, severity
+from fdplate._design.rows import DETAIL, STRENGTH, Action
+from fdplate._model import reinforcement
+from fdplate._model.model import Model
+from fdplate._output import labels
+from fdplate._output.figures import Figures
+from fdplate._output.sheets import Block
+
+# The columns of the tables, in their order and with their headings.
+_HEADINGS = {
+    **{"span": "span", "force": "force", "shear": "shear", "moment": "moment", "moment_x": "moment x"},
+    **{"moment_y": "moment y", "tension": "tension", "width": "width", "depth": "d", "distance": "a", "perimeter": "u"},
+    **{
+        "reduced_perimeter": "u*",
+        "beta": "β",
+        "gamma_v_x": "γv x",
+        "gamma_v_y": "γv y",
+        "jc_x": "Jc x",
+        "jc_y": "Jc y",
+    },
+    **{"coefficient": "c", "rho": "ρ", "size_factor": "size factor", "stress": "stress", "resistance": "resistance"},
+    **{"steel": "steel", "steel_min": "least", "spacing": "spacing", "bars": "bars", "links_per_length": "links"},
+    **{
+        "elastic": "elastic",
+        "multiplier": "times",
+        "deflection": "deflection",
+        "limit": "limit",
+        "capacity": "capacity",
+    },
+}
+_LINKS = {
+    "links": "links per perimeter",
+    "link_spacing": "between perimeters",
+    "outer_perimeter": "none needed beyond u",
+    "link_ratio": "links per area",
+    "cot_theta": "cot θ",
+}
+_METHODS = {
+    BENDING: "Steel is for the Wood-Armer moment, by the rectangular stress block. Utilisation is the moment "
+    "over the most that the section takes without compression steel. The spacing provides the least steel too.",
+    "beam bending": "The moment is that of the whole section. In sagging, the width includes a flange.",
+    "capacity": "The largest force under the service loading.",
+    DEFLECTION: "These are elastic deflections of the uncracked slab, times the multiplier that the model gives.",
+}
+_PLURALS = {"passes": "pass", "needs links": "need links", "fails": "fail", "not checked": "not checked"}
+
+
+def utilisation(check: Check) -> str:
+    value, error = check.utilisation.value, check.utilisation.error
+    if not math.isfinite(value):
+        return "-"
+    # Rounding must not hide that a check is just over its limit.
+    text = f"{value:.0f}" if value >= 100 else f"{max(value, 1.01) if value > 1 else value:.2f}"
+    return text + f" ± {error:.2f}" * (error >= 0.01 or value < 1 < value + error)
+
+
+def _counted(checks: Sequence[Check]) -> str:
+    counts = Counter(each.verdict for each in checks)
+    return ", ".join(
+        f"{counts[each]} {each if counts[each] == 1 else _PLURALS[each]}" for each in VERDICTS if counts[each]
+    )
+
+
+def headline(verdict: Verdict) -> str:
+    if verdict.passed:
+        return f"PASSES the {len(verdict.checks)} checks made to {verdict.code}."
+    worst = min(map(severity, verdict.checks), default=(VERDICTS.index(NOT_CHECKED), 0))[0]
+    word = "INCOMPLETE" if VERDICTS[worst] in (NOT_CHECKED, PASSES) else VERDICTS[worst].upper()
+    part = " This is one loading, not all." * verdict.part
+    return f"{word} to {verdict.code}. Of {len(verdict.checks)} checks: {_counted(verdict.checks) or 'none'}.{part}"
+
+
+def _where(check: Check) -> str:
+    return check.member if check.place in check.member else f"{check.member}, {check.place}"
+
+
+def _name(kind: str, model: Model) -> str:
+    return f"deflection, elastic × {getattr(model.design, 'long_term', None) or 1:g}" if kind == DEFLECTION else kind
+
+
+def summary(verdict: Verdict, model: Model) -> Block:
+    rows = []
+    for kind in KINDS:
+        if own := [each for each in verdict.checks if each.check == kind]:
+            worst = max(own, key=lambda each: each.utilisation.value if each.verdict != NOT_CHECKED else -1)
+            rows.append([_name(kind, model), _counted(own), _where(worst), utilisation(worst)])
+    return Block("", ["check", "verdicts", "worst", "utilisation"], rows, text_columns=3)
+
+
+def _remedy(figures: Figures, check: Check) -> str:
+    if check.verdict != NEEDS_LINKS:
+        return check.note.rpartition("; ")[2]
+    key = "links" if "links" in check.values else "link_ratio"
+    amount = f"{figures.of(check.values[key], 3)} {figures.unit(check.values[key]._dimension)}"
+    return f"{amount} per perimeter" if key == "links" else amount
+
+
+def shortfalls(verdict: Verdict, figures: Figures, most: int) -> list[Block]:
+    """At `most` so many of the checks that do not pass."""
+    found = sorted((each for each in verdict.checks if each.verdict != PASSES), key=severity)
+    rows = [
+        [each.check, _where(each), each.verdict, _remedy(figures, each), utilisation(each)] for each in found[:most]
+    ]
+    rest = [f"And {len(found) - most} more: {_counted(found[most:])}."] * (len(found) > most)
+    return [Block("What does not pass", [], rows, rest, text_columns=4)] * bool(rows)
+
+
+def not_checked(verdict: Verdict) -> Block:
+    return Block("Not checked", notes=[(text := "; ".join(verdict.not_checked))[0].upper() + text[1:] + "."])
+
+
+def basis(model: Model, figures: Figures) -> Block:
+    own = reinforcement.required(model)
+
+    def shown(value: float, dimension: tuple[int, ...]) -> str:
+        action = Action(own.in_model_units(value, *dimension[:2]), _dimension=dimension)
+        return f"{float(figures.of(action)):.4g} {figures.unit(dimension)}"
+
+    fc, fy, factors = own.materials
+    sizes = own.design._sizes(model.units._system) if model.units else {}
+    rows = [
+        ["Strengths", f"concrete {shown(fc, STRENGTH)}, steel {shown(fy, STRENGTH)}"],
+        ["Factors", ", ".join(f"{key} = {value:g}" for key, value in factors.items() if value)],
+        [
+            "In bending",
+            f"concrete {shown(own.block.concrete, STRENGTH)} over at most {own.block.deepest:.3g} d, "
+            f"steel {shown(own.block.steel, STRENGTH)}",
+        ],
+        [
+            "Bars",
+            shown(own.bar * own.mm, DETAIL)
+            + ", assumed" * (not own.design.bar)
+            + "; those along x lie outermost" * (not own.design.depth),
+        ],
+        ["Depth", f"{shown(own.design.depth * own.mm, DETAIL)} for all layers"]
+        if own.design.depth
+        else ["Cover", f"{shown(sizes['bottom'], DETAIL)} at the bottom, {shown(sizes['top'], DETAIL)} at the top"],
+        ["Steel ratio for shear", f"{own.design.rho:g}, as given" if own.design.rho else "that of the steel found"],
+    ]
+    return Block(f"Basis: {own.code.NAME}", [], rows, text_columns=2)
+
+
+def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str] = KINDS) -> list[Block]:
+    """A table for each of some kinds of check, and one for the links that it needs."""
+    method, found = reinforcement.required(model).code.METHODS, []
+    for kind in kinds:
+        if own := [each for each in verdict.checks if each.check == kind]:
+            title = _name(kind, model).capitalize() + ", at the worst sections" * (kind == BENDING)
+            found.append(_table(figures, title, own, _HEADINGS, verdicts=True))
+            found[-1].notes += [method.get(kind) or _METHODS[kind]]
+            if linked := [each for each in own if each.verdict == NEEDS_LINKS]:
+                found.append(_table(figures, f"Links for {kind}", linked, _LINKS, verdicts=False))
+                found[-1].notes += [method[f"links for {kind}"]]
+    return found
+
+
+def _table(figures: Figures, title: str, checks: list[Check], headings: dict[str, str], *, verdicts: bool) -> Block:
+    shown = {key: each for key in headings if (each := next((c.values[key] for c in checks if key in c.values), None))}
+    # A depth prints as a detail, whichever table it came from.
+    kinds = {key: DETAIL if key in ("depth", "distance") else each._dimension for key, each in shown.items()}
+    texts = {
+        "from": [each.utilisation.governing or "" for each in checks],
+        "clause": [each.clause for each in checks],
+    }
+    texts = texts if verdicts else {}
+    common = {key: own[0] for key, own in texts.items() if len(set(own)) == 1}
+    texts = {key: own for key, own in texts.items() if key not in common}
+    remarks = [note for each in checks if verdicts for note in each.note.split("; ") if note]
+    numbers = {note: k for k, note in enumerate(dict.fromkeys(remarks), 1)}
+    header = ["", "", *texts, *(figures.with_unit(headings[key], kind) for key, kind in kinds.items())]
+    rows = []
+    for k, check in enumerate(checks):
+        values = (check.values.get(key) for key in kinds)
+        cells = [
+            figures.of(each._per(1, kind), 3) if each else "" for each, kind in zip(values, kinds.values(), strict=True)
+        ]
+        at = f" at {labels.place(check.at)}" if check.at and check._shape is None and check.check == BENDING else ""
+        rows.append([check.member, check.place + at, *(own[k] for own in texts.values()), *cells])
+        rows[-1] += [utilisation(check), check.verdict] * verdicts
+        rows[-1] += [", ".join(str(numbers[note]) for note in check.note.split("; ") if note)] if numbers else []
+    notes = [" ".join(f"{key.capitalize()}: {text}." for key, text in common.items() if text not in ("", "as given"))]
+    notes.append(" ".join(f"Note {k}: {note}." for note, k in numbers.items()))
+    header += ["utilisation", "verdict"] * verdicts + ["notes"] * bool(numbers)
+    return Block(title, header, rows, list(filter(None, notes)), text_columns=2 + len(texts))

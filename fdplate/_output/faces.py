@@ -1,0 +1,22 @@
+"""A plate or a tank, as its faces under the loadings that are reported."""
+
+from collections.abc import Sequence
+
+from fdplate._output import summary, tanks
+from fdplate._output.figures import Figures
+from fdplate._solution.answer import Answer
+from fdplate._solution.tank_answer import TankAnswer
+
+Subject = Answer | TankAnswer
+
+
+def reported(subject: Subject) -> Sequence[Subject]:
+    return tanks.reported(subject) if isinstance(subject, TankAnswer) else summary.reported(subject)
+
+
+def faces_of(subject: Subject) -> dict[str, Answer]:
+    return subject.faces if isinstance(subject, TankAnswer) else {"": subject}
+
+
+def figures_of(subject: Subject) -> Figures:
+    return Figures(*(face for each in reported(subject) for face in faces_of(each).values()), readable=True, digits=4)

@@ -1,0 +1,150 @@
+"""The few values that govern a design."""
+
+from itertools import product
+
+import numpy as np
+
+from fdplate._checks import tables
+from fdplate._checks.rows import BENDING
+from fdplate._design import beam_extremes, envelopes, extremes
+from fdplate._design.envelopes import Loadings
+from fdplate._design.extremes import Wanted
+from fdplate._design.rows import Row
+from fdplate._design.setting_out import COLUMN, COLUMN_LOAD
+from fdplate._model.model import Model
+from fdplate._output import design_tables, labels, printout, summary
+from fdplate._output.figures import Figures
+from fdplate._output.sheets import Block
+from fdplate._solution import beams, reactions
+from fdplate._solution.answer import Answer
+from fdplate._solution.steel import LAYERS
+
+_HEADER = ["", "value", "at", "from"]
+
+
+def wanted_of(group: Loadings) -> list[Wanted]:
+    """Strength needs the moments, and service the deflections."""
+    model, purposes = group.first.model, envelopes.purposes(group)
+    wanted = [Wanted("w", "max"), Wanted("w", "min")] * (purposes != {"ultimate"} or not _has_service(model))
+    wanted += summary.wood_armer(model) * (purposes != {"service"})
+    return wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else []
+
+
+def _has_service(model: Model) -> bool:
+    return bool(model.design and model.design.service)
+
+
+def _extremes(figures: Figures, group: Loadings) -> list[list[str]]:
+    wanted, rows = wanted_of(group), []
+    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
+        entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": False}
+        value, at = figures.extreme(entry, labels.dimension_of(key))
+        rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
+    return rows
+
+
+def of_solution(group: Loadings) -> Block:
+    """What needs no design tables."""
+    figures = Figures(*group.chosen, readable=True, digits=4)
+    rows = _extremes(figures, group)
+    forces = [(each.name, group.reaction(each.name)) for each in reactions.rows(group.first.reactions)]
+    forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
+    for bound, sign in extremes.BOUNDS.items() if forces else ():
+        name, found = forces[int(np.argmax([sign * getattr(each, bound) for _, each in forces]))]
+        value = figures.value(getattr(found, bound), found.error, labels.FORCE)
+        rows.append(
+            [f"{figures.with_unit('reaction', labels.FORCE)}, {bound}", value, name, getattr(found, f"{bound}_from")]
+        )
+    return Block(design_tables.heading(group), _HEADER, rows, printout.mark_notes(rows))
+
+
+def of_beams(group: Loadings) -> list[list[str]]:
+    """The worst of all beams."""
+    figures, model, rows = Figures(*group.chosen, readable=True, digits=4), group.first.model, []
+    found = {beams.name_of(model, index): beam_extremes.find(group, index) for index in range(len(model.beams))}
+    for word, bound in product(("w", "moment", "shear"), extremes.BOUNDS):
+        worst = extremes.worst([each[word][bound] for each in found.values()], bound)
+        name, dimension = (
+            next(key for key, each in found.items() if each[word][bound].value == worst.value),
+            labels.BEAM[word][2],
+        )
+        rows.append(
+            [
+                f"{figures.with_unit(word, dimension)}, {bound}",
+                figures.value(worst.value, worst.error, dimension),
+                name,
+                worst.governing or "",
+            ]
+        )
+    return rows
+
+
+def of_design(answer: Answer, group: Loadings) -> Block:
+    figures = Figures(*group.chosen, readable=True, digits=4)
+    rows, shown = _extremes(figures, group), design_tables.shown_for(answer, group)
+    forces = {kind: [row for row in shown["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
+    piles = [row for row in shown["piles"] if row.at]
+    of_beams = {word: [row for row in shown["beams"] if row.place.startswith(word)] for word in ("moment", "shear")}
+    kind = piles[0].place if piles else ""
+    for text, own, key, size in (
+        ("column force", forces[COLUMN], "force", np.abs),
+        ("column load", forces[COLUMN_LOAD], "force", np.abs),
+        (f"largest {kind} force", piles, "max", np.positive),
+        (f"least {kind} force", piles, "min", np.negative),
+        ("punching shear", shown["punching"], "shear_per_length", np.abs),
+        *((f"beam {word}", each, "peak", np.abs) for word, each in of_beams.items()),
+    ):
+        if own:
+            row = own[int(np.argmax([size(each.values[key].value) for each in own]))]
+            found = row.values[key]
+            rows.append(
+                [figures.with_unit(text, found._dimension), figures.of(found), row.member, found.governing or ""]
+            )
+    notes = printout.mark_notes(rows)
+    for row in (row for row in shown["bearing"] if row.place.startswith("contact")):
+        notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
+    if left_out := shown["not_assessed"]:
+        notes.append(f"No punching perimeter for {len(left_out)} of the members. The table 'Not assessed' says why.")
+    return Block(design_tables.heading(group), _HEADER, rows, notes)
+
+
+def of_tank(group: dict[str, Loadings]) -> Block:
+    wanted, rows = summary.wood_armer(group["south"].first.model), []
+    for name, own in group.items():
+        figures = Figures(*own.chosen, readable=True, digits=4)
+        found = [vars(each) | {"unbounded": False} for each in extremes.of_envelope(own, wanted)]
+        rows.append([name, *(figures.extreme(each, labels.MOMENT)[0].partition(", mean")[0] for each in found)])
+    header = ["", *(key.replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted)]
+    notes = [figures.with_unit("The largest Wood-Armer moments", labels.MOMENT) + ". At a singular point, a mean."]
+    return Block(design_tables.heading(group["south"]), header, rows, notes + printout.mark_notes(rows))
+
+
+def most_steel(faces: dict[str, Answer], figures: Figures) -> list[Block]:
+    """For each layer, the strip or the point that needs most."""
+    rows = []
+    for layer in LAYERS:
+        own: list[tuple[str, Row]] = [
+            (face, each)
+            for face, answer in faces.items()
+            for each in tables.checks_of(answer)
+            if each.check == BENDING and each._part == layer.name
+        ]
+        if own:
+            face, row = max(own, key=lambda pair: pair[1].steel.value)
+            where = f"{face or row.member} at {labels.place(row.at)}" if row.at else row.member
+            rows.append(
+                [
+                    f"{layer.face}, along {'xy'[layer.axis]}",
+                    where,
+                    *(figures.of(row.values[key]) for key in ("steel", "steel_min", "spacing")),
+                ]
+            )
+    header = [
+        "",
+        "",
+        *(
+            figures.with_unit(*each)
+            for each in (("most", labels.STEEL), ("least", labels.STEEL), ("spacing", labels.DETAIL))
+        ),
+    ]
+    return [Block("Bending steel", header, rows, text_columns=2)] * bool(rows)

@@ -1,0 +1,84 @@
+"""The frame of a report: one HTML file that needs nothing else."""
+
+import base64
+import io
+from collections.abc import Callable, Iterable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fdplate._model.model import Model
+from fdplate._output import labels, sketch
+from fdplate._output.sheets import Block
+from fdplate._solution.answer import Answer
+from fdplate._version import __version__
+
+Drawings = Mapping[str, Callable[..., Any]]
+_FORMULAS = "mx = -(Dx wxx + D1 wyy), my = -(Dy wyy + D1 wxx) and mxy = -2 Dxy wxy, per unit length."
+_ERRORS = (
+    "A value is followed by ± its estimated error where that affects the digits shown. The estimate compares two "
+    "grids, and covers the numerical solution of thin-plate theory, not that theory itself."
+)
+
+
+class Chapter(NamedTuple):
+    """`parts` are HTML."""
+
+    title: str
+    parts: list[str]
+    new_page: bool = True
+
+
+def document(
+    model: Model, front: list[str], warnings: list[str], answers: list[Answer], chapters: list[Chapter]
+) -> str:
+    """The first page has the title block, the governing results in `front`, the warnings and the contents."""
+    title = escape(model.title or "Plate analysis")
+    chapters = [
+        *chapters,
+        Chapter("Signs and errors", [Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()], False),
+    ]
+    links = "".join(f'<li><a href="#chapter-{k}">{escape(each.title)}</a></li>' for k, each in enumerate(chapters, 1))
+    worst = max(max(each.error.deflection, each.error.moment) for each in answers)
+    verdict = "met" if all(each.converged for each in answers) else "NOT met"
+    parts = [
+        f"<h1>{title}</h1>{_title_block(model)}",
+        *front,
+        *(f'<p class="warning">{escape(text)}</p>' for text in warnings),
+        f"<p>The tolerance {answers[0].analysis.tol:g} is {verdict}: the estimated error of deflections and moments is "
+        f"at most {worst:.1e} of the largest. {labels.COVERED}{' There are no warnings.' * (not warnings)}</p>",
+        f"<h4>Contents</h4><nav><ol>{links}</ol></nav>",
+    ]
+    for k, chapter in enumerate(chapters, 1):
+        page = ' class="page"' * chapter.new_page
+        parts += [f'<h2 id="chapter-{k}"{page}>{k}. {escape(chapter.title)}</h2>', *chapter.parts]
+    style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
+    body = "\n".join(parts)
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{style}</style></head><body>\n{body}\n</body></html>\n'
+
+
+def _title_block(model: Model) -> str:
+    """What the model does not give is left blank, to be filled in by hand."""
+    job = model.job
+    fields = {"Job": " ".join(filter(None, (job.number, job.name))) if job else ""}
+    fields |= {key.capitalize(): getattr(job, key, "") for key in ("author", "checker", "date")}
+    fields["Method"] = f"Thin plates, fdplate {__version__}"
+    cells = "".join(f"<div><small>{key}</small>{escape(value)}</div>" for key, value in fields.items())
+    return f'<div class="block">{cells}</div>'
+
+
+def images(size: tuple[float, float], drawings: Drawings, *, style: str = "") -> str:
+    """Their `style` is "wide", or "paired" for two to a row."""
+    found = []
+    for name, drawing in drawings.items():
+        buffer = io.BytesIO()
+        sketch.render(size, [drawing], buffer, format="png", dpi=125, pil_kwargs={"compress_level": 3})
+        found.append(
+            f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
+        )
+    return f'<div class="pictures {style}">{"".join(found)}</div>'
+
+
+def tight(blocks: Iterable[Block]) -> str:
+    return f'<div class="tight">{"".join(block.html() for block in blocks)}</div>'

@@ -1,0 +1,91 @@
+"""A plan that is coloured by the utilisation of its checks."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from fdplate._checks import tables
+from fdplate._checks.rows import AT_THE_FACE, BENDING, CAPACITY, DEFLECTION, NOT_CHECKED, PUNCHING, Check
+from fdplate._checks.verdict import severity
+from fdplate._design.paper import places_in
+from fdplate._model import reinforcement
+from fdplate._output import checks, colours, lettering, plans, sketch
+from fdplate._plan import shapes
+from fdplate._solution.answer import Answer
+
+_LEVELS = [0, 0.5, 0.8, 1, 1.25, 1.5]
+_COLOURS = ListedColormap(["#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b"]).with_extremes(over="#c1121f")
+_SCALE = ScalarMappable(BoundaryNorm(_LEVELS, len(_LEVELS) - 1), _COLOURS)
+_MOST_LABELS = 60
+
+
+def _colour(check: Check) -> Any:
+    return "#888888" if check.verdict == NOT_CHECKED else _SCALE.to_rgba(np.array(check.utilisation.value))
+
+
+def plot(answer: Answer, *, ax: Axes | None = None) -> Axes:
+    """Bays show their deflection, perimeters their punching, and lines the bending or the shear across them."""
+    plan = answer.plan
+    reinforcement.required(answer.model)
+    ax, _ = plans.ground(ax, plan, named=False)
+    found, shift = sorted(tables.checks_of(answer), key=severity), complex(*plan.origin)
+    for check in reversed([each for each in found if each._shape is not None]):
+        if check.check in (DEFLECTION, PUNCHING):
+            rings = [Path(ring + plan.origin, closed=True) for ring in shapes.signed_rings(check._shape)]
+            edge, layer = ("white", 1.5) if check.check == DEFLECTION else ("#1c1c1c", 3.5)
+            style = {"facecolor": _colour(check), "edgecolor": edge, "linewidth": 0.6, "zorder": layer}
+            ax.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
+        else:
+            places, width = places_in(check._shape) + shift, 1.6 if check.check == BENDING else 3.2
+            for colour, more in (("#555555", 0.7), (_colour(check), 0)):
+                ax.plot(
+                    places.real, places.imag, color=colour, linewidth=width + more, zorder=3.2, solid_capstyle="butt"
+                )
+    for check in reversed([each for each in found if each._shape is None and each.at and each.check != AT_THE_FACE]):
+        style = {
+            "marker": "o" if check.check == CAPACITY else "D",
+            "markersize": 7,
+            "markeredgecolor": "#1c1c1c",
+            "zorder": 5,
+        }
+        ax.plot(*_on_paper(answer, check), color=_colour(check), **style)
+    _label(ax, answer, found)
+    colours.bar(ax, _SCALE, extend="max", ticks=_LEVELS)
+    kinds = {each.check for each in found}
+    handles: list[Any] = [Patch(facecolor="#d6e6f2", label="bay: deflection")] * (DEFLECTION in kinds)
+    handles += [Patch(facecolor="#d6e6f2", edgecolor="#1c1c1c", label="perimeter: punching")] * (PUNCHING in kinds)
+    handles += [Line2D([], [], color="#92c5de", linewidth=2.5, label="section: bending or shear")]
+    handles += [Line2D([], [], color="#92c5de", marker="o", linestyle="none", label="capacity")] * (CAPACITY in kinds)
+    sketch.legend(ax, handles)
+    sketch.title(ax, plan, "", "Utilisation")
+    return ax
+
+
+def _label(ax: Axes, answer: Answer, found: list[Check]) -> None:
+    """Each member with its worst check, if that is worth reading."""
+    worst: dict[str, Check] = {}
+    for check in found:
+        if check.at and check.utilisation.value >= {DEFLECTION: 0.0, BENDING: 0.8}.get(check.check, 0.5):
+            worst.setdefault(check.member, check)
+    for check in list(worst.values())[:_MOST_LABELS]:
+        number = checks.utilisation(check).partition(" ")[0]
+        if check.check == DEFLECTION:
+            x, y = np.add(plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.origin)
+            lettering.write(ax, (x, y), number, (0, 0), color="#1c1c1c")
+        else:
+            lettering.write(
+                ax, _on_paper(answer, check), f"{sketch.plain(check.member[:14])} {number}", color="#1c1c1c"
+            )
+
+
+def _on_paper(answer: Answer, check: Check) -> tuple[float, float]:
+    assert check.at
+    x, y = sketch.on_paper(answer.plan, *answer.plan.from_user(*check.at))
+    return float(x), float(y)
