@@ -28,8 +28,8 @@ def floor() -> None:
     pairs = {
         "floor_plan": (lambda ax: result.plot("plan", ax=ax), lambda ax: result["G"].plot("plan", ax=ax)),
         "floor_design": (
-            lambda ax: result.plot("strips_x", ax=ax),
-            lambda ax: result.envelope().plot("mx_top", "min", ax=ax),
+            lambda ax: result.plot("utilisation", ax=ax),
+            lambda ax: result.envelope().plot("as_x_top", ax=ax),
         ),
     }
     for name, drawings in pairs.items():

@@ -3,32 +3,26 @@
 import cmath
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from fdplate._checks import bending, rows
+from fdplate._checks import bending, perimeters, rows
 from fdplate._checks.rows import AT_THE_FACE, FAILS, PUNCHING, Check
-from fdplate._codes.perimeters import AT_WALLS, Actions, Perimeter
+from fdplate._codes.perimeters import Actions, Perimeter
 from fdplate._design import punching, tables
 from fdplate._design.controls import DROP_PANEL, NEXT_FACE, NO_PERIMETER, Control, Controls, tension_face
 from fdplate._design.envelopes import Loadings, remembered
-from fdplate._design.paper import Paper, places_in
 from fdplate._design.punching import LEAST_REVERSAL, PARTS, REVERSED, Shears
 from fdplate._design.rows import Action, Row
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._model.reinforcement import Reinforcement, other_face
+from fdplate._model.reinforcement import other_face
 from fdplate._solution.answer import Answer
 
-# A perimeter is integrated in pieces of this share of its length.
-_PIECE = 1 / 400
 # Patterns are sought for the shear alone, and with a couple in each of eight directions. A couple counts as a shear
 # of these many times itself over the perimeter's length, which brackets what the codes make of it.
 _COUPLE_WEIGHTS = (4.0, 10.0)
-# In depths: a column stands at a free edge that is this near to its face, and which its perimeter passes by no more.
-_AT_AN_EDGE, _PAST_AN_EDGE = 1.0, 0.25
 # The milder direction of a shear gets no row below this utilisation.
 _NEGLIGIBLE = 0.1
 
@@ -44,41 +38,70 @@ class _Case(NamedTuple):
 def checks(group: Loadings, strips: list[Row]) -> list[Check]:
     controls, shears = tables.controls_of(group.first), tables.shears_of(group.first)
     found = _Checker(controls, shears, group, strips).checks() if shears else []
-    if shears and reinforcement.required(controls.plan.model).code.NEARER_ON_SOIL and controls.plan.bedded:
-        found = _with_nearer(controls, shears, group, strips, found)
+    if shears and (controls.plan.bedded or controls.set_out.piles):
+        _Search(controls, shears.controls, group, strips).improve(found)
     missing = (Row(group.group, post.name, "", post.at, {}) for post, why in controls.left_out if why == NO_PERIMETER)
-    return [each for own in found for each in own] + [rows.unchecked(row, PUNCHING, NO_PERIMETER) for row in missing]
+    flat = [each for own in found for each in own]
+    crushed = {each.member for each in flat if each.check == AT_THE_FACE and each.verdict == FAILS}
+    flat = [_crushed(each) if each.check == PUNCHING and each.member in crushed else each for each in flat]
+    return flat + [rows.unchecked(row, PUNCHING, NO_PERIMETER) for row in missing]
 
 
-def _with_nearer(
-    controls: Controls, shears: Shears, group: Loadings, strips: list[Row], found: list[list[Check]]
-) -> list[list[Check]]:
-    """On soil, a nearer perimeter has more shear, but also more resistance. The worst takes the place of the usual."""
+def _crushed(check: Check) -> Check:
+    """No links can help."""
+    values = {
+        key: each for key, each in check.values.items() if key not in ("links", "link_spacing", "outer_perimeter")
+    }
+    return replace(check, values=values, verdict=FAILS, note=rows.joined(check.note, "the face crushes"))
 
-    def at(distances: dict[int, float]) -> dict[int, list[Check]]:
-        nearer = {
-            k: controls.round(shears.controls[k].posts, shears.controls[k].loaded, a, "") for k, a in distances.items()
+
+class _Search:
+    """Under a column load, the shortest perimeter need not be the worst, since it takes in more soil or piles."""
+
+    def __init__(self, controls: Controls, usual: list[Control], group: Loadings, strips: list[Row]) -> None:
+        self._controls, self._usual, self._group, self._strips = controls, usual, group, strips
+
+    def improve(self, found: list[list[Check]]) -> None:
+        """The worst takes the place of the usual one. With `NEARER_ON_SOIL` it is sought at any lesser distance."""
+        cut_short = {each.member for each in self._usual if NEXT_FACE in each.place}
+        loads = {k: each for k, each in enumerate(self._usual) if each.posts and each.posts[0].loads}
+        # Each try is the number of a control, and whether its perimeter is plain.
+        full = {
+            (k, plain): each.distance
+            for k, each in loads.items()
+            for plain in (False, True)
+            if DROP_PANEL not in each.place and (not plain or each.kind != "inner")
         }
-        own = {k: each._replace(place=shears.controls[k].place) for k, each in nearer.items() if each}
-        checker = own and _Checker(controls, Shears(controls.set_out, list(own.values()), group.first), group, strips)
-        return dict(zip(own, checker.checks(), strict=True)) if checker else {}
+        tried = [
+            {(k, plain): found[k][0] for k, plain in full if not plain}
+            | self._at({key: a for key, a in full.items() if key[1]})
+        ]
+        plan = self._controls.plan
+        if plan.bedded and reinforcement.required(plan.model).code.NEARER_ON_SOIL:
+            nearest = {
+                key: a
+                for key, a in full.items()
+                if (loads[key[0]].member in cut_short) == (NEXT_FACE in loads[key[0]].place)
+            }
+            tried.append(self._at({key: a / 2 for key, a in nearest.items()}))
+            worst = {key: _worst_distance(tried[0][key], half) for key, half in tried[1].items() if key in tried[0]}
+            tried.append(self._at({key: a for key, a in worst.items() if a}))
+        for (k, _), check in (each for own in tried for each in own.items()):
+            if check.utilisation.value > found[k][0].utilisation.value:
+                found[k][0] = check
 
-    cut_short = {each.member for each in shears.controls if each.place.endswith(NEXT_FACE)}
-    searched = [
-        k
-        for k, each in enumerate(shears.controls)
-        if each.posts
-        and each.posts[0].loads
-        and DROP_PANEL not in each.place
-        and (each.member in cut_short) == (NEXT_FACE in each.place)
-    ]
-    halves = at({k: shears.controls[k].distance / 2 for k in searched})
-    worst = {k: _worst_distance(found[k][0], own[0]) for k, own in halves.items()}
-    thirds = at({k: distance for k, distance in worst.items() if distance})
-    for k, half in halves.items():
-        governing = max([found[k], half, thirds.get(k, half)], key=lambda own: np.nan_to_num(own[0].utilisation.value))
-        found[k] = [governing[0], *found[k][1:]]
-    return found
+    def _at(self, distances: dict[tuple[int, bool], float]) -> dict[tuple[int, bool], Check]:
+        own = {}
+        for (k, plain), distance in distances.items():
+            usual = self._usual[k]
+            remark = NEXT_FACE * (NEXT_FACE in usual.place and distance == usual.distance)
+            if control := self._controls.round(usual.posts, usual.loaded, distance, remark, plain=plain):
+                own[k, plain] = control
+        if not own:
+            return {}
+        shears = Shears(self._controls.set_out, list(own.values()), self._group.first)
+        checked = _Checker(self._controls, shears, self._group, self._strips).checks()
+        return {key: each[0] for key, each in zip(own, checked, strict=True)}
 
 
 def _worst_distance(outer: Check, inner: Check) -> float | None:
@@ -122,7 +145,7 @@ class _Checker:
 
     def _checks(self, k: int, control: Control) -> list[Check]:
         axis = self._axis(control)
-        perimeter = _perimeter(self._own, self._paper, control, axis)
+        perimeter = perimeters.of(self._own, self._paper, control, axis)
         cases = {sign: self._worst(k, perimeter, axis, sign) for sign in (1, -1)}
         most = max(abs(each.values[0]) for each in cases.values())
         signs = [sign for sign, each in cases.items() if sign * each.values[0] > LEAST_REVERSAL * most] or [1]
@@ -217,64 +240,4 @@ class _Checker:
         at_face = rows.in_shear(
             own, bare, AT_THE_FACE, crushing, crushing.stress * doubt / max(shear.stress, 1e-9), case.name
         )
-        if at_face.verdict == FAILS:
-            values = {key: each for key, each in found.values.items() if key not in shear.links}
-            found = replace(found, values=values, verdict=FAILS, note=rows.joined(row.note, "the face crushes"))
         return [found, at_face]
-
-
-def _perimeter(own: Reinforcement, paper: Paper, control: Control, axis: complex) -> Perimeter:
-    centre, loop = paper.of(complex(*control.at)), control.loop
-    turn = axis * paper.axis_at(complex(*control.at))
-
-    def local(places: Any) -> Any:
-        return (places - centre) / turn * own.mm
-
-    lines = [
-        (local(places_in(line.segmentize(_PIECE * loop.length))), share)
-        for part, share in loop.parts
-        for line in shapely.get_parts(part)
-        if share and line.length > paper.hair
-    ]
-    starts, ends = (np.concatenate([places[part] for places, _ in lines]) for part in (np.s_[:-1], np.s_[1:]))
-    lengths = np.concatenate([share * np.abs(np.diff(places)) for places, share in lines])
-    starts, ends, lengths = (each[lengths > 1e-9] for each in (starts, ends, lengths))
-    is_round = (
-        bool(control.posts) and all(post.footprint.diameter for post in control.posts[:1]) and len(control.posts) == 1
-    )
-    outline = places_in(control.loaded.intersection(paper.slab).convex_hull if not is_round else control.loaded)
-    return Perimeter(
-        starts,
-        ends,
-        lengths * loop.length * own.mm / lengths.sum(),
-        control.depth * own.mm,
-        control.distance * own.mm,
-        control.kind,
-        local(outline if len(outline) else np.array([centre])),
-        is_round and DROP_PANEL not in control.place,
-        tuple(normal / turn for normal in _edges(paper, control)),
-        complex(local(places_in(loop.slab.centroid)[0])),
-    )
-
-
-def _edges(paper: Paper, control: Control) -> list[complex]:
-    """The outward normals of the free edges that a column stands at. Beside a notch it has none."""
-    if control.kind in (*AT_WALLS, "inner"):
-        return []
-    centre, places = (
-        complex(places_in(control.loaded.centroid)[0]),
-        np.concatenate([places_in(each) for each in control.loop.lines]),
-    )
-    found: list[complex] = []
-    for edge in np.flatnonzero(shapely.dwithin(paper.free_edges, control.loaded, _AT_AN_EDGE * control.depth)):
-        foot, normal = paper.facing(int(edge), centre)
-        if np.real((places - foot) / normal).max() > _PAST_AN_EDGE * control.depth:
-            return []
-        found += [normal] * all(abs(normal - each) > 1e-3 for each in found)
-    # Between two opposite edges it is a column under a beam of slab.
-    is_usual = (
-        len(found) == 2 and abs(sum(found)) > 0.5
-        if control.kind == "corner"
-        else 0 < len(found) < 3 and abs(sum(found)) > 0.9
-    )
-    return found if is_usual else []

@@ -55,7 +55,7 @@ def unchecked(row: Row, check: str, reason: str) -> Check:
 
 
 def ratio(action: Action, limit: float) -> Action:
-    return Action(abs(action.value) / limit, action.error / limit, action.governing, NUMBER)
+    return Action(float(abs(action.value) / limit), float(action.error / limit), action.governing, NUMBER)
 
 
 def joined(*notes: str) -> str:

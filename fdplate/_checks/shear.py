@@ -92,6 +92,16 @@ def _with_windows(paper: Paper, profile: Profile) -> Profile:
     edges, starts = np.append(0, np.cumsum(shares)), np.linspace(0, 1 - width, min(int(4 / width), 400))[:, None]
     means = np.diff(np.clip(edges, starts, starts + width), axis=1) / width
     from_ends = np.abs(profile.stations[:, None] - np.ravel(reaches)).min(axis=1) * unit
+    # The shear may still be rising there, so the first place that counts is read too, between its neighbours.
+    limits = [
+        end + sign * _SPREAD * depth / 2 / unit
+        for own in reaches
+        for end, sign in zip(own, (1, -1), strict=True)
+        if np.ptp(own) * unit > _SPREAD * depth
+    ]
+    numbers = np.interp(limits, profile.stations, np.arange(len(shares)))[:, None]
+    between = np.maximum(1 - np.abs(np.arange(len(shares)) - numbers), 0.0)
+    means = np.vstack([means, between[between @ profile.clear > 1 - 1e-9]])
     return profile._replace(means=means, clear=profile.clear & (from_ends > _SPREAD * depth / 2))
 
 
@@ -124,7 +134,13 @@ def _along(
     likely = np.flatnonzero(counted & (stresses >= (0.3 if tensions.any() else 0.6) * stresses.max()))
     for k in sorted({*likely[:: 1 + len(likely) // 60].tolist(), *likely[np.argsort(-stresses[likely])[:1]].tolist()}):
         place = profile.place.replace("shear at depth", "").strip(", ") or "edge"
-        row = Row(group.group, profile.wall.name, place + ", mean over 4 d" * (k < count), as_point(places[k]), {})
+        row = Row(
+            group.group,
+            profile.wall.name,
+            place + ", mean over 4 d" * bool(k < count and np.count_nonzero(profile.means[k]) > 2),
+            as_point(places[k]),
+            {},
+        )
         section = _Section(_size(bounds, k), float(hogging[k]), float(tensions[k]), float(thicknesses[k]))
         yield replace(_check(own, row, section), _shape=shape)
 

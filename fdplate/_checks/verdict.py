@@ -37,14 +37,17 @@ def of(subject: Answer | TankAnswer) -> Verdict | None:
         return None
     faces = subject.faces if isinstance(subject, TankAnswer) else {"": subject}
     checks = [
-        replace(each, member=face if each.member == "slab" else f"{face}, {each.member}") if face else each
-        for face, answer in faces.items()
-        for each in tables.checks_of(answer)
+        _on_face(each, face) if face else each for face, answer in faces.items() for each in tables.checks_of(answer)
     ]
     topics = dict.fromkeys(topic for answer in faces.values() for topic in _not_checked(answer))
     first = next(iter(faces.values()))
     ultimate = envelopes.of(Answer(first.analysis), own.design.ultimate)
     return Verdict(own.code.NAME, checks, list(topics), bool(subject.name) and ultimate.names != (subject.name,))
+
+
+def _on_face(check: Check, face: str) -> Check:
+    place = check.place.replace("bottom bars", "outer bars").replace("top bars", "inner bars")
+    return replace(check, member=face if check.member == "slab" else f"{face}, {check.member}", place=place)
 
 
 def _not_checked(answer: Answer) -> list[str]:
@@ -62,7 +65,8 @@ def _not_checked(answer: Answer) -> list[str]:
         and not design.long_term,
         "the deflection of bare beams": design.service and not model.plate,
         "torsion and direct force in beams, and the slab's shear beside them": bool(model.beams),
-        "one-way shear beside line loads": any(each.type == "line" and not each.along for each in model.loads),
+        "shear along free edges and beside line loads": bool(model.plate and len(set_out.paper.free_edges))
+        or any(each.type == "line" for each in model.loads),
         "one-way shear across a round slab": model._polar and bool(set_out.piles or set_out.column_loads),
         "the pressure that the soil may take, settlement, sliding and uplift": model._bedded,
         "struts and ties, where a load stands within two depths of a pile": any(

@@ -1,6 +1,7 @@
 """EN 1992-1-1:2004 with its corrigenda, and with the recommended national values."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -183,16 +184,16 @@ def punching(
 
 def punching_at_face(materials: Materials, perimeter: Perimeter, actions: Actions) -> Shear | None:
     """(6.53). All of the member's force passes there, with the β that it would have on the perimeter."""
-    depth, outline, edges = perimeter.depth, perimeter.outline, perimeter.edges
-    length = float(np.abs(outline - np.roll(outline, 1)).sum())
+    depth, length = perimeter.depth, perimeter.face
     if perimeter.kind in AT_WALLS or not length:
         return None
-    if perimeter.kind != "inner":
-        normal = edges[0] if edges else -perimeter.centroid / abs(perimeter.centroid or 1.0) or 1.0
-        c1, c2 = perimeter.side(normal), perimeter.side(1j * normal)
+    if perimeter.edges:
+        c1, c2 = perimeter.side(perimeter.edges[0]), perimeter.side(1j * perimeter.edges[0])
         rule = min(c2 + 3 * depth, c2 + 2 * c1) if perimeter.kind == "edge" else min(3 * depth, c1 + c2)
-        length = min(rule, length * (0.75 if perimeter.kind == "edge" else 0.5)) if perimeter.is_round else rule
+        length = min(rule, math.pi * c1 * (0.75 if perimeter.kind == "edge" else 0.5)) if perimeter.is_round else rule
     force = max(float(actions.force), 1e-9)
+    # A column that stands back from the edges is an inner one at its own face, wherever its perimeter runs.
+    perimeter = perimeter if perimeter.edges else replace(perimeter, kind="inner")
     beta = float(_uneven(perimeter, actions._replace(shear=force, force=force)).shear) / force
     resistance = materials.factors["v_max"] * _crushing(materials)
     return Shear("6.4.5(3)", beta * force / (length * depth), resistance, 0.0, {"beta": beta, "perimeter": length}, {})

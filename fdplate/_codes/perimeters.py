@@ -15,7 +15,8 @@ class Perimeter:
     """Short pieces from `starts` to `ends`, of which the `lengths` count. It lies at a `distance` from the member.
 
     `kind` is "inner", "edge", "corner", or one of those `AT_WALLS`. `outline` has the corners of the member, and
-    `edges` the outward normals of the free edges that it stands at. The slab within has its centre at `inside`.
+    `edges` the outward normals of the free edges that it stands at. The slab within has its centre at `inside`,
+    and meets the member over the length of its `face`.
     """
 
     starts: Any
@@ -28,6 +29,7 @@ class Perimeter:
     is_round: bool = False
     edges: tuple[complex, ...] = ()
     inside: complex = 0j
+    face: float = 0.0
 
     @cached_property
     def length(self) -> float:

@@ -153,13 +153,17 @@ class Controls:
         if not any(found):
             self.left_out += [(post, NO_PERIMETER) for post in posts]
 
-    def round(self, posts: list[Post], loaded: Any, distance: float, remark: str) -> Control | None:
-        """The perimeter at a distance from some posts, whose area is `loaded`."""
+    def round(
+        self, posts: list[Post], loaded: Any, distance: float, remark: str, *, plain: bool = False
+    ) -> Control | None:
+        """The perimeter at a distance from some posts, whose area is `loaded`. A `plain` one runs out to no edge."""
         around = Around(self.paper, loaded, self._grown(posts, distance), self._depth_in(loaded, posts))
-        return self._shortest(posts, around, distance, remark)
+        return self._shortest(posts, around, distance, remark, plain=plain)
 
-    def _shortest(self, posts: list[Post], around: Around, distance: float, remark: str) -> Control | None:
-        loop = around.shortest(shapely.centroid(self._tree.geometries))
+    def _shortest(
+        self, posts: list[Post], around: Around, distance: float, remark: str, *, plain: bool = False
+    ) -> Control | None:
+        loop = around.as_it_is() if plain else around.shortest(shapely.centroid(self._tree.geometries))
         if not loop.length:
             return None
         is_round = all(post.footprint.diameter for post in posts) and remark != DROP_PANEL

@@ -58,6 +58,10 @@ class Around:
         self.slab = near.buffer(-paper.hair, join_style="mitre")
         self.shadows = sorted(self._shadows(depth), key=lambda each: -each.share)
 
+    def as_it_is(self) -> Loop:
+        """The plain one, where that lies on the slab."""
+        return self._loop(())
+
     def shortest(self, others: Any) -> Loop:
         """It does not run out over the centres of `others`."""
         by_edge = self._ways_out()

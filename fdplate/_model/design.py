@@ -151,7 +151,9 @@ def _plausible(key: str, value: Any, dimension: Dimension, limits: tuple[float, 
     if low <= found <= high:
         return float(units.tidy(found))
     names = ("MPa", "ksi", "psi", "kPa", "Pa", "ksf", "psf") if dimension == STRESS else ("mm", "m", "in", "cm", "ft")
-    said = f"{shown(value)} is {found:.4g} {names[0]}, and not within {limits[0]:g} to {limits[1]:g}."
+    said = (
+        f"{shown(value).removesuffix('.0')} is {found:.4g} {names[0]}, and not within {limits[0]:g} to {limits[1]:g}."
+    )
     for name in () if isinstance(value, str) else names:
         if low <= (meant := value * (_in_text(f"1 {name}", dimension) or math.nan)) <= high:
             raise FieldError(

@@ -20,6 +20,7 @@ from fdplate._solution.answer import Answer
 from fdplate._solution.steel import LAYERS
 
 _HEADER = ["", "value", "at", "from"]
+_ON_A_TANK = {"bottom": "outside", "top": "inside"}
 
 
 def wanted_of(group: Loadings) -> list[Wanted]:
@@ -134,7 +135,7 @@ def most_steel(faces: dict[str, Answer], figures: Figures) -> list[Block]:
             where = f"{face or row.member} at {labels.place(row.at)}" if row.at else row.member
             rows.append(
                 [
-                    f"{layer.face}, along {'xy'[layer.axis]}",
+                    f"{_ON_A_TANK[layer.face] if face else layer.face}, along {'xy'[layer.axis]}",
                     where,
                     *(figures.of(row.values[key]) for key in ("steel", "steel_min", "spacing")),
                 ]

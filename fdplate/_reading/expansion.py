@@ -221,7 +221,7 @@ class _Expansion:
             raise FieldError(
                 f"loads[{min(self._shears)}]", "X and Y are no radius and angle. Give the slab an outline."
             )
-        plan = plan_of(model.replace(loads=(), combinations={}, envelopes={}), even=True, given_lines=None)
+        plan = plan_of(model.replace(loads=(), combinations={}, envelopes={}, design=None), even=True, given_lines=None)
         for index, (along_x, along_y) in self._shears.items():
             load = loads[index]
             lever = plan.typed_thickness(complex(*plan.from_user(*load.at))) / 2
