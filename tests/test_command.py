@@ -35,7 +35,7 @@ def test_every_example_is_listed_printed_and_solved(run, tmp_path, name):
 
 
 def test_summary_and_picture(run, tmp_path):
-    text = run("solve", examples.path_of("tank_wall"), "--plot", "wall.png", "--quantity", "my")
+    text = run("solve", examples.path_of("tank_wall"), "--plot", "wall.png", "--quantity", "my", "--full")
     assert all(
         word in text for word in ("Extremes", "-29.30", "Probes", "reactions 367.5, load 367.5", "Tolerance 0.001 met")
     )
@@ -149,7 +149,7 @@ def test_the_envelope_reaches_the_json_and_the_sweep(run, tmp_path):
     )
     assert "-0.11667" in run("sweep", path)
     assert "-0.11667" in run("solve", path, "--report", "m.html")
-    assert "-0.11667" in (tmp_path / "m.html").read_text(encoding="utf-8")
+    assert "-0.1167" in (tmp_path / "m.html").read_text(encoding="utf-8")
 
 
 @pytest.fixture

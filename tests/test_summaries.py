@@ -32,7 +32,7 @@ def test_hogging_over_a_point_column_is_worse_than_its_strip(solved, run):
     found = solved("slab_on_point_columns")
     peak, strip = found["extremes"]["mx"]["min"], found["cuts"][0]
     assert peak["width"] == 1 and peak["value"] < 2 * strip["moment"] / strip["length"] < 0
-    text = run("solve", CASES / "slab_on_point_columns.toml")
+    text = run("solve", CASES / "slab_on_point_columns.toml", "--full")
     assert "mean over 1" in text and "such as size = 1" in text
 
 
@@ -47,7 +47,7 @@ def test_an_unbounded_shear_has_its_worst_value_beyond_the_width_beside_it(solve
     assert along[-1] == pytest.approx(8 * (280 / 2 + 120 + 160 / 2), rel=2e-3)
     assert shear["unbounded"] and shear["value"] == pytest.approx(along.max(), rel=2e-3)
     assert base["moment_y"] == pytest.approx(30 * 8**2 * (280 / 6 + 120 / 2 + 160 / 3))
-    assert f"unbounded; else {shear['value']:.0f}" in run("solve", CASES / "cantilever_wall.toml")
+    assert f"unbounded; else {shear['value']:.0f}" in run("solve", CASES / "cantilever_wall.toml", "--full")
 
 
 def test_principal_moments_and_stresses(solved):
@@ -98,5 +98,5 @@ def test_a_slab_without_twisting_stiffness(solved):
 
 @pytest.mark.parametrize("name", ["fixed_tee_beam", "cantilever_wall", "beams_on_columns", "basement_wall"])
 def test_no_printed_value_is_swamped_by_its_error(run, name):
-    pairs = re.findall(r"(-?[\d.e+-]+) ± ([\d.e+-]+)", run("solve", CASES / f"{name}.toml"))
+    pairs = re.findall(r"(-?[\d.e+-]+) ± ([\d.e+-]+)", run("solve", CASES / f"{name}.toml", "--full"))
     assert pairs and all(abs(float(value)) > float(error) for value, error in pairs)

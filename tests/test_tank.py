@@ -128,7 +128,7 @@ def test_the_command_and_the_files(run, tmp_path):
     with open(tmp_path / "a.csv", newline="") as file:
         assert {row["face"] for row in csv.DictReader(file)} == set(found["faces"])
     assert "north" in (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert "nx from west" in run("design", model)
+    assert "nx from west" in run("design", model, "--full")
     assert "water" in run("check", model, "--plot", tmp_path / "a.png")
 
 

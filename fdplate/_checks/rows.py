@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fdplate._codes.sections import Shear
-from fdplate._design.rows import BARS, DETAIL, INERTIA, LINK_RATIO, NUMBER, SIZE, STRENGTH, Action, Dimension, Row
+from fdplate._design.rows import AREA, BARS, DETAIL, INERTIA, LINK_RATIO, NUMBER, SIZE, STRENGTH, Action, Dimension, Row
 from fdplate._model.reinforcement import Reinforcement
 
 PASSES, NEEDS_LINKS, FAILS, NOT_CHECKED = "passes", "needs links", "fails", "not checked"
@@ -18,7 +18,9 @@ KINDS = (BENDING, PUNCHING, AT_THE_FACE, SHEAR, BEAM_BENDING, BEAM_SHEAR, CAPACI
 # Of the numbers that a code gives back. Any other has none.
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(("perimeter", "reduced_perimeter", "outer_perimeter"), SIZE),
-    **dict.fromkeys(("jc_x", "jc_y"), INERTIA),
+    **dict.fromkeys(("jc_x", "jc_y", "jc_xy"), INERTIA),
+    **{f"{name}_{axis}": DETAIL for name in ("eccentricity", "extent") for axis in "xy"},
+    **dict.fromkeys(("modulus_x", "modulus_y"), AREA),
     **{"links": BARS, "link_spacing": DETAIL, "link_ratio": LINK_RATIO},
 }
 # A section whose tension leaves it no resistance gets this many MPa, so that its utilisation is a number.

@@ -20,11 +20,12 @@ PERIMETER, ROUNDED, NEARER_ON_SOIL = 0.5, False, False
 USUAL_BAR, LINK = 0.625 * _INCH, 0.5 * _INCH
 NOT_CHECKED = "moment transfer by flexure (8.4.2.2), least steel over columns (8.6.1.2)"
 METHODS = {
-    "punching": "Stress = shear/(u·d) + γv·M·e/Jc for both axes, at the worst corner of the section u, with M "
-    "about its centroid. Resistance = φ·c·λs·λ·√fc, where λs is the size factor. The shear is net of what is inside u.",
+    "punching": "Stress = shear/(u·d) + γv·M·c/Jc for both axes, at the worst corner of the section u, with M "
+    "about its centroid. Resistance = φ·C·λs·λ·√fc, where λs is the size factor. The shear is net of what is inside u.",
     "one-way shear": "Stress = shear/d, at d from the face. Resistance = φ·(8·λs·λ·ρ^(1/3)·√fc - N/6Ag), "
     "where λs is the size factor.",
     "beam shear": "Stress = shear/(web·d), at the centre of the support. The resistance is φ·(2λ + 8)·√fc.",
+    "couples": "In the column's own axes. M is the shear times e, from the centroid of the section of bx by by.",
     "links for punching": "From 22.6.7.2, with the concrete at 2·λs·λ·√fc.",
     "links for one-way shear": "From 22.5.8.5.3, with the concrete at 2·λ·√fc, and at least 9.6.3.4.",
 }
@@ -121,6 +122,9 @@ def punching(
     numbers = {"coefficient": coefficient, "size_factor": size}
     if not at_wall:
         numbers |= {"gamma_v_x": _by_shear(perimeter, 1), "gamma_v_y": _by_shear(perimeter, 1j)}
+        eccentricity = complex(actions.about_centroid(perimeter)) / max(float(actions.shear), 1e-9)
+        numbers |= {"eccentricity_x": eccentricity.real, "eccentricity_y": eccentricity.imag}
+        numbers |= {"extent_x": perimeter.extent(1), "extent_y": perimeter.extent(1j), "jc_xy": float(inertia[0, 1])}
         numbers |= {"jc_x": float(inertia[0, 0]), "jc_y": float(inertia[1, 1])}
     # With stirrups: 22.6.6.1, 22.6.6.3 and 22.6.7.
     concrete = max(2 * size * root - pull / 6, 1e-3)

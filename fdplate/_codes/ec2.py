@@ -21,13 +21,15 @@ PERIMETER, ROUNDED, NEARER_ON_SOIL = 2.0, True, True
 USUAL_BAR, LINK = 16.0, 10.0
 NOT_CHECKED = "moment transfer at edge columns (Annex I)"
 METHODS = {
-    "punching": "Stress = β·shear/(u·d), on the perimeter u at a from the face. At an edge or a corner β has u/u*. "
+    "punching": "Stress = β·shear/(u·d), on the perimeter u at a from the face. "
     "Resistance = CRd,c·k·(100·ρ·fck)^(1/3), at least 0.035·k^1.5·√fck, times 2d/a; k is the size factor. The shear is "
     "net of all that acts inside u.",
     "punching at the face": "Stress = β·force/(u·d), with u at the face. Resistance = v_max·0.6·(1 - fck/250)·fcd.",
     "one-way shear": "Stress = shear/d, at d from the face. Resistance = CRd,c·k·(100·ρ·fck)^(1/3), at least "
     "0.035·k^1.5·√fck, less 0.15 of the direct stress; k is the size factor.",
     "beam shear": "Stress = shear/(web·d), at the centre of the support. The resistance is that of struts at 45°.",
+    "couples": "In the column's own axes. β = 1 + Σ k·e·u/W in (6.39), where an inner column takes the larger term; "
+    "1 + √Σ (k·e·u/W)² in (6.42); 1 + 1.8·√((ex/by)² + (ey/bx)²) in (6.43); u/u* + k·e·u/W in (6.44); and u/u* in (6.46).",
     "links for punching": "From (6.52), with upright links at 250 + 0.25·d MPa, and (6.54).",
     "links for one-way shear": "From (6.8), with a lever arm of 0.9·d, and at least (9.5N).",
 }
@@ -97,21 +99,52 @@ def one_way_shear(
 
 
 class _Uneven(NamedTuple):
-    """The shear times β, the `equation` behind that, and the `reduced` perimeter if it has one."""
+    """The shear times β, and the `equation` behind that."""
 
     shear: Any
     equation: Any
-    reduced: float = 0.0
+
+
+def _share_and_modulus(perimeter: Perimeter, way: complex, ratio: float | None = None) -> tuple[float, float]:
+    """k and W for an eccentricity along a direction: Table 6.1 and (6.40). `ratio` is by default c1/c2."""
+    along, across = perimeter.side(way), perimeter.side(1j * way)
+    ratio = ratio or (along / across if along and across else 1.0)
+    modulus = perimeter.lengths @ np.abs(np.real((perimeter.middles - perimeter.centroid) / way))
+    return float(np.interp(ratio, (0.5, 1, 2, 3), (0.45, 0.6, 0.7, 0.8))), float(modulus)
 
 
 def _per_couple(perimeter: Perimeter, way: complex, ratio: float | None = None) -> float:
-    """k·u/W for an eccentricity along a direction: Table 6.1 and (6.40). `ratio` is by default c1/c2."""
-    along, across = perimeter.side(way), perimeter.side(1j * way)
-    ratio = ratio or (along / across if along and across else 1.0)
-    share = float(np.interp(ratio, (0.5, 1, 2, 3), (0.45, 0.6, 0.7, 0.8)))
-    modulus = perimeter.lengths @ np.abs(np.real((perimeter.middles - perimeter.centroid) / way))
-    # A straight line has none about itself, and passes such a couple by bending.
-    return float(share * perimeter.length / modulus) if modulus > 1e-3 * perimeter.length**2 else 0.0
+    """k·u/W. A straight line has no W about itself, and passes such a couple by bending."""
+    share, modulus = _share_and_modulus(perimeter, way, ratio)
+    return share * perimeter.length / modulus if modulus > 1e-3 * perimeter.length**2 else 0.0
+
+
+def _couple(perimeter: Perimeter, actions: Actions) -> Any:
+    """An opening shortens the perimeter of an inner column, and does no more: 6.4.2(3)."""
+    return actions.couple if perimeter.kind == "inner" else actions.about_centroid(perimeter)
+
+
+def _parallel(perimeter: Perimeter) -> tuple[complex, float]:
+    """The direction of the edge that a column stands at, and c1/2c2."""
+    normal = sum(perimeter.edges) / abs(sum(perimeter.edges))
+    return 1j * normal, perimeter.side(normal) / (2 * perimeter.side(1j * normal) or 1.0) or 1.0
+
+
+def _behind_beta(perimeter: Perimeter, actions: Actions, equation: str) -> dict[str, float]:
+    """The numbers of its equation, for each direction that counts in it."""
+    couple, found = complex(_couple(perimeter, actions)) / max(float(actions.shear), 1e-9), {}
+    ways: dict[str, tuple[complex, float | None]] = {"x": (1, None), "y": (1j, None)}
+    if equation in ("(6.44)", "(6.46)"):
+        found["reduced_perimeter"] = _reduced(perimeter)
+        way, ratio = _parallel(perimeter)
+        ways = {"xy"[abs(way.imag) > abs(way.real)]: (way, ratio)} if equation == "(6.44)" else {}
+    for axis, (way, ratio_given) in ways.items() if perimeter.kind not in AT_WALLS else ():
+        found[f"eccentricity_{axis}"] = abs((couple / way).real)
+        if equation == "(6.43)":
+            found[f"extent_{axis}"] = perimeter.extent(way)
+        else:
+            found[f"k_{axis}"], found[f"modulus_{axis}"] = _share_and_modulus(perimeter, way, ratio_given)
+    return found
 
 
 def _reduced(perimeter: Perimeter) -> float:
@@ -127,8 +160,7 @@ def _reduced(perimeter: Perimeter) -> float:
 def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
     if perimeter.kind in AT_WALLS:
         return _Uneven(AT_WALLS[perimeter.kind] * actions.shear, "β assumed")
-    # An opening shortens the perimeter of an inner column, and does no more: 6.4.2(3).
-    shear, couple = actions.shear, actions.couple if perimeter.kind == "inner" else actions.about_centroid(perimeter)
+    shear, couple = actions.shear, _couple(perimeter, actions)
     along_x, along_y = (np.abs(np.real(couple / way)) * _per_couple(perimeter, way) for way in (1, 1j))
     if perimeter.kind == "inner" and perimeter.is_round:
         return _Uneven(shear + np.hypot(along_x, along_y), "(6.42)")
@@ -144,11 +176,10 @@ def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
     outwards = np.max([np.real(actions.couple / each) for each in perimeter.edges], axis=0)
     inwards, simple = outwards <= _CENTRIC * perimeter.depth * np.abs(actions.force), shear * perimeter.length / reduced
     if perimeter.kind == "edge":
-        normal = sum(perimeter.edges) / abs(sum(perimeter.edges))
-        ratio = perimeter.side(normal) / (2 * perimeter.side(1j * normal) or 1.0)
-        simple = simple + np.abs(np.real(couple / (1j * normal))) * _per_couple(perimeter, 1j * normal, ratio or 1.0)
+        way, ratio = _parallel(perimeter)
+        simple = simple + np.abs(np.real(couple / way)) * _per_couple(perimeter, way, ratio)
     equation = np.where(inwards, "(6.44)" if perimeter.kind == "edge" else "(6.46)", "(6.39)")
-    return _Uneven(np.where(inwards, simple, general), equation, reduced)
+    return _Uneven(np.where(inwards, simple, general), equation)
 
 
 def punching_stress(perimeter: Perimeter, actions: Actions) -> Any:
@@ -170,7 +201,7 @@ def punching(
         "rho": min(rho, 0.02),
         "size_factor": _size_factor(depth),
     }
-    numbers |= {"reduced_perimeter": uneven.reduced} if equation in ("(6.44)", "(6.46)") else {}
+    numbers |= _behind_beta(perimeter, actions, equation)
     spacing, strength = 0.75 * depth, min(250 + 0.25 * depth, _fyd(materials))
     links = {
         "links": (stress - 0.75 * resistance) * perimeter.length * spacing / (1.5 * strength),

@@ -66,13 +66,22 @@ def _governing(subject: Subject, with_tables: bool) -> list[Block]:
         own = envelopes.groups(subject)
         groups, found = [{"": each} for each in own], []
         for group in own[:_GROUPS]:
-            found.append(governing.of_design(subject, group) if with_tables else governing.of_solution(group))
-            found[-1].rows += [] if subject.model.plate or with_tables else governing.of_beams(group)
+            found.append(
+                governing.of_design(subject, group)
+                if with_tables
+                else governing.of_solution(group, with_shears=len(own) == 1)
+            )
+            found[-1].rows += (
+                []
+                if subject.model.plate or with_tables
+                else [row[: len(found[-1].header)] for row in governing.of_beams(group)]
+            )
     for later, earlier in zip(found[1:], found, strict=False):
         earlier.notes = [note for note in earlier.notes if note not in later.notes]
     others = [next(iter(each.values())).group for each in groups[_GROUPS:]]
     found[-1].notes += [f"Further groups, not shown: {', '.join(others)}."] * bool(others)
-    return found
+    first = reported(subject)[0]
+    return found + ([] if with_tables or isinstance(first, TankAnswer) else governing.asked_for(first))
 
 
 def _closing(subject: Subject) -> Block:

@@ -26,15 +26,8 @@ from fdplate._output.sheets import Block
 _HEADINGS = {
     **{"span": "span", "force": "force", "shear": "shear", "moment": "moment", "moment_x": "moment x"},
     **{"moment_y": "moment y", "tension": "tension", "width": "width", "depth": "d", "distance": "a", "perimeter": "u"},
-    **{
-        "reduced_perimeter": "u*",
-        "beta": "β",
-        "gamma_v_x": "γv x",
-        "gamma_v_y": "γv y",
-        "jc_x": "Jc x",
-        "jc_y": "Jc y",
-    },
-    **{"coefficient": "c", "rho": "ρ", "size_factor": "size factor", "stress": "stress", "resistance": "resistance"},
+    **{"beta": "β", "coefficient": "C", "rho": "ρ", "size_factor": "size factor"},
+    **{"stress": "stress", "resistance": "resistance"},
     **{"steel": "steel", "steel_min": "least", "spacing": "spacing", "bars": "bars", "links_per_length": "links"},
     **{
         "elastic": "elastic",
@@ -43,6 +36,11 @@ _HEADINGS = {
         "limit": "limit",
         "capacity": "capacity",
     },
+}
+_COUPLES = {
+    **{"reduced_perimeter": "u*", "eccentricity_x": "ex", "eccentricity_y": "ey", "extent_x": "bx", "extent_y": "by"},
+    **{"k_x": "kx", "k_y": "ky", "modulus_x": "Wx", "modulus_y": "Wy", "gamma_v_x": "γv x", "gamma_v_y": "γv y"},
+    **{"jc_x": "Jc x", "jc_y": "Jc y", "jc_xy": "Jc xy"},
 }
 _LINKS = {
     "links": "links per perimeter",
@@ -164,6 +162,9 @@ def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str
             title = _name(kind, model).capitalize() + ", at the worst sections" * (kind == BENDING)
             found.append(_table(figures, title, own, _HEADINGS, verdicts=True))
             found[-1].notes += [method.get(kind) or _METHODS[kind]]
+            if turned := [each for each in own if _COUPLES.keys() & each.values.keys()]:
+                found.append(_table(figures, "The couples in punching", turned, _COUPLES, verdicts=False))
+                found[-1].notes += [method["couples"]]
             if linked := [each for each in own if each.verdict == NEEDS_LINKS]:
                 found.append(_table(figures, f"Links for {kind}", linked, _LINKS, verdicts=False))
                 found[-1].notes += [method[f"links for {kind}"]]

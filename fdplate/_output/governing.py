@@ -12,7 +12,7 @@ from fdplate._design.extremes import Wanted
 from fdplate._design.rows import Row
 from fdplate._design.setting_out import COLUMN, COLUMN_LOAD
 from fdplate._model.model import Model
-from fdplate._output import design_tables, labels, printout, summary
+from fdplate._output import design_tables, labels, printout, probes, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block
 from fdplate._solution import beams, reactions
@@ -20,6 +20,7 @@ from fdplate._solution.answer import Answer
 from fdplate._solution.steel import LAYERS
 
 _HEADER = ["", "value", "at", "from"]
+_ASKED = 3
 _ON_A_TANK = {"bottom": "outside", "top": "inside"}
 
 
@@ -35,19 +36,23 @@ def _has_service(model: Model) -> bool:
     return bool(model.design and model.design.service)
 
 
-def _extremes(figures: Figures, group: Loadings) -> list[list[str]]:
-    wanted, rows = wanted_of(group), []
+def _extremes(figures: Figures, group: Loadings, wanted: list[Wanted]) -> list[list[str]]:
+    rows = []
     for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
-        entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": False}
+        entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": key[0] == "q" and each.near_singular}
         value, at = figures.extreme(entry, labels.dimension_of(key))
         rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
     return rows
 
 
-def of_solution(group: Loadings) -> Block:
+def of_solution(group: Loadings, *, with_shears: bool) -> Block:
     """What needs no design tables."""
     figures = Figures(*group.chosen, readable=True, digits=4)
-    rows = _extremes(figures, group)
+    model = group.first.model
+    wanted = [
+        Wanted(key, bound) for key in ("w", "mx", "my", "mxy", *("qx", "qy") * with_shears) for bound in extremes.BOUNDS
+    ]
+    rows = _extremes(figures, group, wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else [])
     forces = [(each.name, group.reaction(each.name)) for each in reactions.rows(group.first.reactions)]
     forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
     for bound, sign in extremes.BOUNDS.items() if forces else ():
@@ -56,7 +61,34 @@ def of_solution(group: Loadings) -> Block:
         rows.append(
             [f"{figures.with_unit('reaction', labels.FORCE)}, {bound}", value, name, getattr(found, f"{bound}_from")]
         )
-    return Block(design_tables.heading(group), _HEADER, rows, printout.mark_notes(rows))
+    return _titled(group, rows, printout.mark_notes(rows))
+
+
+def _titled(group: Loadings, rows: list[list[str]], notes: list[str]) -> Block:
+    """With one loading, the title names it."""
+    count = len(_HEADER) - (len(group.names) == 1)
+    return Block(design_tables.heading(group), _HEADER[:count], [row[:count] for row in rows], notes)
+
+
+def asked_for(answer: Answer) -> list[Block]:
+    """The first few probes and cuts, under one loading."""
+    figures, model, found = Figures(answer, readable=True, digits=4), answer.model, []
+    points = [each for k in range(len(model.probes))[:_ASKED] if "beam" not in (each := probes.probe(answer, k))]
+    cuts = [probes.cut(answer, k) for k in range(len(model.cuts))[:_ASKED]]
+    at_points = {key: (figures.heading(key), labels.dimension_of(key)) for key in ("w", "mx", "my", "mxy")}
+    across = {
+        key: (figures.with_unit(key, kind), kind) for key, kind in (("moment", labels.COUPLE), ("shear", labels.FORCE))
+    }
+    for title, entries, columns, count in (
+        ("Probes", points, at_points, len(model.probes)),
+        ("Cuts", cuts, across, len(model.cuts)),
+    ):
+        rows = [
+            [each["name"], *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())] for each in entries
+        ]
+        title += f", under {answer.label}" * bool(answer.label) + f" ({len(rows)} of {count})" * (count > len(rows))
+        found += [Block(title, ["", *(text for text, _ in columns.values())], rows)] * bool(rows)
+    return found
 
 
 def of_beams(group: Loadings) -> list[list[str]]:
@@ -82,7 +114,7 @@ def of_beams(group: Loadings) -> list[list[str]]:
 
 def of_design(answer: Answer, group: Loadings) -> Block:
     figures = Figures(*group.chosen, readable=True, digits=4)
-    rows, shown = _extremes(figures, group), design_tables.shown_for(answer, group)
+    rows, shown = _extremes(figures, group, wanted_of(group)), design_tables.shown_for(answer, group)
     forces = {kind: [row for row in shown["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
     piles = [row for row in shown["piles"] if row.at]
     of_beams = {word: [row for row in shown["beams"] if row.place.startswith(word)] for word in ("moment", "shear")}
@@ -106,7 +138,7 @@ def of_design(answer: Answer, group: Loadings) -> Block:
         notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
     if left_out := shown["not_assessed"]:
         notes.append(f"No punching perimeter for {len(left_out)} of the members. The table 'Not assessed' says why.")
-    return Block(design_tables.heading(group), _HEADER, rows, notes)
+    return _titled(group, rows, notes)
 
 
 def of_tank(group: dict[str, Loadings]) -> Block:

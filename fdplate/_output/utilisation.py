@@ -42,7 +42,7 @@ def plot(answer: Answer, *, ax: Axes | None = None) -> Axes:
             edge, layer = ("white", 1.5) if check.check == DEFLECTION else ("#1c1c1c", 3.5)
             style = {"facecolor": _colour(check), "edgecolor": edge, "linewidth": 0.6, "zorder": layer}
             ax.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
-        else:
+        elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
             places, width = places_in(check._shape) + shift, 1.6 if check.check == BENDING else 3.2
             for colour, more in (("#555555", 0.7), (_colour(check), 0)):
                 ax.plot(

@@ -44,13 +44,12 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     except OSError as error:
         raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     try:
-        if kind == folder.DRAWING:
-            raise ModelError(f"is a drawing, not a model. For a model to start from, run: fdplate check {path}")
-        if kind:
-            raise ModelError(f'is a {kind}, not a model. Name it in an entry of one, with file = "{Path(path).name}".')
-        if len(raw) > MAX_BYTES:
-            raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
-        data, reading = _load(raw)
+        try:
+            if len(raw) > MAX_BYTES:
+                raise ModelError(f"is larger than {MAX_BYTES // 10**6} MB. Build so large a model in Python.")
+            data, reading = _load(raw)
+        except ModelError as error:
+            raise _no_model(Path(path), kind) if kind else error from None
         model = expansion.model_of(data, Path(path).absolute())
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
@@ -59,6 +58,12 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     for message in dict.fromkeys(text for receipt in model._receipts for text in receipt.warnings):
         warnings.warn(message, PlateWarning, stacklevel=2)
     return model
+
+
+def _no_model(path: Path, kind: str) -> ModelError:
+    if kind == folder.DRAWING:
+        return ModelError(f"is a drawing, not a model. For a model to start from, run: fdplate check {path}")
+    return ModelError(f'is a {kind}, not a model. Name it in an entry of one, with file = "{path.name}".')
 
 
 def _load(raw: bytes) -> tuple[Any, Reading]:
