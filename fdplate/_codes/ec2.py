@@ -29,7 +29,8 @@ METHODS = {
     "0.035·k^1.5·√fck, less 0.15 of the direct stress; k is the size factor.",
     "beam shear": "Stress = shear/(web·d), at the centre of the support. The resistance is that of struts at 45°.",
     "couples": "In the column's own axes. β = 1 + Σ k·e·u/W in (6.39), where an inner column takes the larger term; "
-    "1 + √Σ (k·e·u/W)² in (6.42); 1 + 1.8·√((ex/by)² + (ey/bx)²) in (6.43); u/u* + k·e·u/W in (6.44); and u/u* in (6.46).",
+    "1 + √Σ (k·e·u/W)² in (6.42); 1 + 1.8·√((ex/by)² + (ey/bx)²) in (6.43); "
+    "u/u* + k·e·u/W in (6.44); and u/u* in (6.46).",
     "links for punching": "From (6.52), with upright links at 250 + 0.25·d MPa, and (6.54).",
     "links for one-way shear": "From (6.8), with a lever arm of 0.9·d, and at least (9.5N).",
 }
