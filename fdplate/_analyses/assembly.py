@@ -15,7 +15,7 @@ from fdplate._grid.grid import Grid
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
 
-_KINDS = np.array([[field, field + "x", field + "y", field + "xy"] for field in "wuv"], dtype=object)
+_RATES = np.array(["", "x", "y", "xy"], dtype=object)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +96,9 @@ def _compact(grid: Grid, x: Floats, y: Floats) -> Assembly:
         load += vector if prescribed is None else vector - system.times(prescribed)
     data = grid.datum_of
     added = np.where(system.is_force[len(data) :], "force", "wxy")
-    kinds = np.append(_KINDS[data // grid.field_size, grid.is_slope(data) @ [1, 2]], added.astype(object))
+    fields = np.array(["w", *["u", "v"] * grid.plan.membrane, "γx", "γy"], dtype=object)
+    own = fields[data // grid.field_size] + _RATES[grid.is_slope(data) @ [1, 2]]
+    kinds = np.append(own, added.astype(object))
     i, j = _nearest(x, y, np.vstack([grid.place_of(data), np.reshape(equations.places, (-1, 2))]))
     names, own = np.full((len(x), len(y)), "", dtype=object), np.flatnonzero((kinds == "w") & equations.used)
     names[_nearest(x, y, np.column_stack([grid.nodes.x, grid.nodes.y]))] = "tied"

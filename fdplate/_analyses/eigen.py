@@ -12,6 +12,7 @@ import numpy as np
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid
 from fdplate._analyses.surfaces import Surface, shape_of
+from fdplate._design.doubts import thick_option
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
@@ -87,7 +88,7 @@ def modes(
     structure = Structure(model)
     found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
     shapes = [Surface(found.shape(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
-    doubts = _too_thick(shapes, "frequencies")
+    doubts = _too_thick(structure, shapes, "frequencies")
     return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
 
 
@@ -128,19 +129,19 @@ def buckling(
     found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
     titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
     shapes = [Surface(found.shape(k, title)) for k, title in enumerate(titles)]
-    doubts = _too_thick(shapes, "buckling factors")
+    doubts = _too_thick(structure, shapes, "buckling factors")
     return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
 
 
-def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
+def _too_thick(structure: Structure, shapes: list[Surface], values: str) -> tuple[str, ...]:
     """Shear deformation matters by the length of a mode's wave, which may be far below the span."""
     short = {k + 1: ratio for k, shape in enumerate(shapes) if (ratio := shape_of(shape).slenderness) < 10}
-    if not short:
+    if structure.plan.thick or not short:
         return ()
     message = (
         f"The half wave of mode {', '.join(map(str, short))} is under ten times the thickness, and as little as "
         f"{min(short.values()):.1f} times. Thin-plate theory leaves out shear deformation, so the real {values} "
-        "are lower."
+        "are lower." + thick_option(structure.plan)
     )
     warnings.warn(message, PlateWarning, stacklevel=4)
     return (message,)

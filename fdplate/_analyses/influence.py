@@ -241,7 +241,8 @@ def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None
         key = canonical(word, polar)
         title, order, measure = (
             display_name(key, polar),
-            QUANTITIES[key].order,
+            # A thick plate sinks without limit under a unit force.
+            max(QUANTITIES[key].order, 2 * model._thick),
             surfaces.of_plate(structure, key, at, sides),
         )
     return Target([at], f"{title} at {structure.plan.point(*at)}", order, measure)

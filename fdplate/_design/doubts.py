@@ -37,10 +37,10 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             '10% or more. Use the default scheme, "compact".'
         )
     thickness = plan.sections[0].thickness if plan.sections else math.nan
-    if thickness > 0 and (span := _span_below(plan, 10 * thickness * (1 - 1e-9))):
+    if thickness > 0 and not plan.thick and (span := _span_below(plan, 10 * thickness * (1 - 1e-9))):
         found.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
-            "shear deformation, so the real deflections are larger."
+            "shear deformation, so the real deflections are larger." + thick_option(plan)
         )
     if plan.polar and not plan.closed and plan.extent[1][1] == 360:
         found.append(
@@ -144,3 +144,10 @@ def _culprits(answer: Answer) -> list[str]:
             else:
                 found.setdefault(None, f"around {grid.plan.point(x, y)}")
     return list(found.values())[:_CULPRITS]
+
+
+def thick_option(plan: Plan) -> str:
+    """The end of a warning about thin-plate theory."""
+    if any(wall.joined for wall in plan.walls):
+        return ""
+    return f' Give the plate {"an outline and " * plan.polar}theory = "mindlin".'

@@ -171,6 +171,10 @@ class Equations(ABC):
             for each in plan.sections
         ]
         self._terms.append(terms.over_plate(self.grid, work, void=self.void))
+        shearing = [energy.in_shear(section, plan, self.grid.shear) for section in plan.sections if plan.thick]
+        for fields in shearing[0] if shearing else ():
+            work = [each[fields] for each in shearing]
+            self._terms.append(terms.over_plate(self.grid, work, *fields, void=self.void))
         stretching = [energy.membrane(section, plan) for section in plan.sections if plan.membrane]
         for fields in stretching[0] if stretching else ():
             # Moments in the plane balance only if all four membrane terms use one rule, and two of them have no rows.

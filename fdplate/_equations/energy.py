@@ -1,10 +1,10 @@
 """The virtual work of a plate, written as products of derivatives."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from fdplate._grid.grid import U, V
+from fdplate._grid.grid import U, V, W
 from fdplate._plan.plan import Plan
 from fdplate._plan.sections import Section
 
@@ -12,6 +12,8 @@ _DEGREE = math.pi / 180
 # A strain is a sum of: a factor, a power of r, and the orders of the derivative in x and in y.
 Strain = list[tuple[float, int, int, int]]
 _DEFLECTION: Strain = [(1.0, 0, 0, 0)]
+# The field of the equations, and that of the unknowns.
+Fields = tuple[int, int]
 
 
 class Product(NamedTuple):
@@ -85,6 +87,38 @@ def membrane(section: Section, plan: Plan) -> dict[tuple[int, int], list[Product
         (V, U): ((poisson, dx, dy), (shear, dy, dx)),
     }
     return {key: _merged(p for part in pair for p in _work(*part, plan, 1)) for key, pair in parts.items()}
+
+
+def in_shear(section: Section, plan: Plan, shear: Sequence[int]) -> dict[Fields, list[Product]]:
+    """What the fields of `shear` strains add to `bending`."""
+    (gx, gy), (xx, yy, xy) = shear, curvatures(plan)
+    kx: dict[int, Strain] = {W: xx, gx: [(-1.0, 0, 1, 0)]}
+    ky: dict[int, Strain] = {W: yy, gy: [(-1.0, 0, 0, 1)]}
+    twist: dict[int, Strain] = {W: xy, gx: [(-0.5, 0, 0, 1)], gy: [(-0.5, 0, 1, 0)]}
+    parts = [(section.Dx, kx, kx, 3), (section.Dy, ky, ky, 3), (section.D1, kx, ky, 3), (section.D1, ky, kx, 3)]
+    parts += [(4 * section.Dxy, twist, twist, 3)]
+    parts += [(section.shear_rigidity, {field: _DEFLECTION}, {field: _DEFLECTION}, 1) for field in shear]
+    return {fields: work for fields, work in _by_fields(parts, plan).items() if fields != (W, W)}
+
+
+def rotary_inertia(inertia: float, plan: Plan, shear: Sequence[int], taper: int) -> dict[Fields, list[Product]]:
+    """That of the turns of a thick plate's section."""
+    turns: list[dict[int, Strain]] = [
+        {W: [(1.0, 0, 1 - axis, axis)], field: [(-1.0, 0, 0, 0)]} for axis, field in enumerate(shear)
+    ]
+    return _by_fields([(inertia, turn, turn, taper) for turn in turns], plan)
+
+
+def _by_fields(
+    parts: Iterable[tuple[float, dict[int, Strain], dict[int, Strain], int]], plan: Plan
+) -> dict[Fields, list[Product]]:
+    """Each part has a modulus, the strains of the unknowns and of the weights by their fields, and a taper."""
+    found: dict[Fields, list[Product]] = {}
+    for modulus, of_unknowns, of_weights, taper in parts:
+        for column, of_w in of_unknowns.items():
+            for row, of_v in of_weights.items():
+                found.setdefault((row, column), []).extend(_work(modulus, of_w, of_v, plan, taper))
+    return {fields: _merged(work) for fields, work in found.items()}
 
 
 def compression(nx: float, ny: float, nxy: float) -> list[Product]:

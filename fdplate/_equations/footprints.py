@@ -117,6 +117,18 @@ def weights(grid: Grid, means: Sequence[Mean], kinds: Sequence[int]) -> list[Wei
     return found
 
 
+def shear_weights(grid: Grid, means: Sequence[Mean]) -> dict[int, Weights]:
+    """By field, what a thick plate adds to `weights`: the tilt at a point is the slope less the shear strain."""
+    found: dict[int, list[Weights]] = {}
+    for k, mean in enumerate(means):
+        for points, orders in _stations(grid, mean) if grid.shear and mean.ends else ():
+            if any(orders):
+                part = spread.of_points(grid, points._replace(shares=-mean.factor * points.shares))
+                part = part._replace(source=np.full(len(part.source), k))
+                found.setdefault(grid.shear[orders.index(1)], []).append(part)
+    return {field: Weights.joined(parts) for field, parts in found.items()}
+
+
 def _areas(plan: Plan, mean: Mean) -> list[Area]:
     """A tilt is that of the plane which fits the footprint best."""
     slab = slab_under(plan, mean)

@@ -58,10 +58,10 @@ def _stray(plan: Plan, x: float, y: float) -> ModelError:
 
 
 def add_edge_moment(grid: Grid, forces: Floats, load: EdgeMoment) -> None:
-    """It does work on the slope into the slab."""
+    """It does work on the turn into the slab."""
     if isinstance(grid, CutGrid):
         points = slits.on_route(grid, f"edges.{load.edge}")
-        inwards = points.jump(lambda leaves, sign: slits.slope(leaves, sign * points.normals))
+        inwards = points.jump(lambda leaves, sign: slits.turn(grid, leaves, sign * points.normals))
         forces += slits.readings(grid, points.places, inwards).forces(load.m * points.lengths, len(forces))
         return
     assert isinstance(grid, PanelGrid) and grid.plan.model.plate

@@ -123,9 +123,9 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
                     )
             return [_area(plan, load.unit_weight * each.thickness, whole, section=k, taper=1) for k, each in sections]
         case kinds.TemperatureLoad():
-            return _temperature(plan, load.alpha * load.difference)
+            return _on_turns(grid, forces, _temperature(plan, load.alpha * load.difference))
         case kinds.HorizontalLoad():
-            return _traction(grid, forces, load)
+            return _on_turns(grid, forces, _traction(grid, forces, load))
         case kinds.PointLoad():
             found = _point(grid, forces, load)
             _couples(grid, forces, load)
@@ -183,6 +183,16 @@ def _area(
     return found
 
 
+def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
+    """Each of the `works` is on a slope of w along one axis, or on its rate. Add its twin on the shear strain."""
+    for work in works if grid.shear else ():
+        axis = int(work.y.order > 0)
+        x, y = (each._replace(order=max(each.order - 1, 0)) for each in (work.x, work.y))
+        twin = work._replace(amount=-work.amount, x=x, y=y)
+        spread.add(grid, areas.weights(grid, [twin]), forces, grid.shear[axis])
+    return works
+
+
 def _temperature(plan: Plan, strain: float) -> list[Area]:
     """Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t."""
     found, whole = [], Bay(plan.extent)
@@ -195,7 +205,7 @@ def _temperature(plan: Plan, strain: float) -> list[Area]:
 
 
 def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Area]:
-    """The top face moves by u + (t/2)·∂w/∂x."""
+    """The top face moves by u, and by t/2 times the turn of the section."""
     plan, couples = grid.plan, []
     zone = _zone(plan, (load.x or plan.ranges[0], load.y or plan.ranges[1]))
     for traction, field, orders in ((load.px, U, (1, 0)), (load.py, V, (0, 1))):
@@ -255,6 +265,8 @@ def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
             key = "moment_y" if load.moment_y and (not ways or ways[0].real) else "moment_x"
             raise ModelError(f".{key}: it twists a bare beam that has no GJ. Give the beam one.")
     spread.add(grid, weights, forces)
+    for field, own in footprints.shear_weights(grid, [mean]).items():
+        spread.add(grid, own, forces, field)
 
 
 def _over_opening(plan: Plan, load: kinds.PointLoad) -> ModelError:

@@ -22,7 +22,7 @@ from fdplate._plan import corners, kinks
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, Column, Wall
 from fdplate._plan.paths import as_point
 from fdplate._solver.springs import Links, Readings, Springs
-from fdplate._solver.sums import Part
+from fdplate._solver.sums import Part, Sum
 
 # The share of its stiffness that a leaf keeps beyond its slab. Moments at the cut err by about its square root.
 _VOID = 1e-11
@@ -98,6 +98,11 @@ class CutEquations(Equations):
         share = _ABOVE_ROUNDING * slits.ground_tightness(grid)
         matrices[:, :, 0] *= (share * rigidity / grid.leaves.steps[leaves].prod(axis=1))[:, None, None, None]
         self._terms.append(terms.on_pieces(grid, leaves, matrices))
+        for field in grid.shear:
+            # A strain counts as the deflection that it gives across a cell.
+            own = matrices.copy()
+            own[:, :, 0] *= grid.leaves.steps[leaves].prod(axis=1)[:, None, None, None]
+            self._terms.append(terms.on_pieces(grid, leaves, own, field))
 
     def _close_slits(self) -> None:
         grid, stretches = self.grid, self.grid.stretches
@@ -108,9 +113,12 @@ class CutEquations(Equations):
         points = points.part(open_ones[points.stretches])
         stiff = slits.rigidly(grid, points)
         self.joints.append(slits.springs(grid, points.places, points.jump(slits.deflection), stiff.deflection))
-        kink = points.jump(lambda leaves, sign: slits.slope(leaves, sign * points.normals))
+        kink = points.jump(lambda leaves, sign: slits.turn(grid, leaves, sign * points.normals))
         unhinged = grid.plan.flags[stretches.arms[points.stretches]] & HINGE == 0
         self.joints.append(slits.springs(grid, points.places, kink, stiff.slope * unhinged))
+        if grid.plan.thick:
+            slip = points.jump(lambda leaves, sign: slits.turn(grid, leaves, sign * points.tangents))
+            self.joints.append(slits.springs(grid, points.places, slip, stiff.slope))
         for field in (U, V) if grid.plan.membrane else ():
             gap = [entry._replace(field=field) for entry in points.jump(slits.deflection)]
             self.joints.append(slits.springs(grid, points.places, gap, stiff.movement))
@@ -122,8 +130,8 @@ class CutEquations(Equations):
         points = slits.on_route(grid, f"beams[{index}]").on_each_bank()
         leaves, t = points.banks[:, 0], points.tangents
         strains: list[tuple[list[Entry], Any]] = [
-            (slits.curvature(leaves, t, t), beam.EI),
-            (slits.curvature(leaves, t, 1j * t), beam.GJ),
+            (slits.curvature(grid, leaves, t, t), beam.EI),
+            (slits.curvature(grid, leaves, t, 1j * t), beam.GJ),
         ]
         self.slips.append([])
         if beam.EA and plan.membrane:
@@ -131,11 +139,23 @@ class CutEquations(Equations):
             stretch = [*slits.slope(leaves, t.real * t, U), *slits.slope(leaves, t.imag * t, V)]
             loose = [step.arm for step, each in zip(steps, plan.unbonded(index), strict=True) if each]
             bonded = ~np.isin(grid.stretches.arms[points.stretches], loose)
-            strains.append(([*stretch, *slits.curvature(leaves, -beam.offset * t, t)], beam.EA * bonded))
+            strains.append(([*stretch, *slits.curvature(grid, leaves, -beam.offset * t, t)], beam.EA * bonded))
             self._add_slips(index)
         for strain, rigidity in strains:
             if np.any(rigidity):
                 self._terms.append(slits.springs(grid, points.places, strain, rigidity * points.lengths))
+        if plan.thick:
+            self._stiffen_in_shear(points)
+
+    def _stiffen_in_shear(self, points: OnSlits) -> None:
+        """A beam does not deform in shear. On a hard wall it has none to carry, and a bare one has none across it."""
+        grid, plan, leaves = self.grid, self.grid.plan, points.banks[:, 0]
+        arms, stiffness = grid.stretches.arms[points.stretches], slits.rigidly(grid, points).slope
+        on_wall = np.isin(arms, [arm for arm, wall in plan.owners[HELD].items() if not wall.sense])
+        for ways, acts in ((points.tangents, ~on_wall), (points.normals, plan.bare[arms])):
+            if acts.any():
+                strain = slits.shear_strain(grid, leaves, ways)
+                self._terms.append(slits.springs(grid, points.places, strain, stiffness * acts))
 
     def _add_slips(self, index: int) -> None:
         """An unbonded stretch is a tie between its two ends, which move by u - e·w′."""
@@ -153,10 +173,8 @@ class CutEquations(Equations):
             _, datum = self._new_force(as_point(places[0]))
             forces, sites = np.full(2, datum), grid.sites[leaves]
             # A link reads one field of one leaf.
-            for entries in (
-                *([each] for each in slits.movement(leaves, ways)),
-                slits.slope(leaves, -beam.offset * ways),
-            ):
+            moves = [*slits.movement(leaves, ways), *slits.turn(grid, leaves, -beam.offset * ways)]
+            for entries in ([each for each in moves if each.field == field] for field in range(grid.fields)):
                 if np.any([each.factors for each in entries]):
                     self._terms.append(Links(slits.readings(grid, places, entries), forces, sites))
             compliance = np.diff(shares) * path.length / beam.EA
@@ -176,7 +194,7 @@ class CutEquations(Equations):
         hinges = [cmath.exp(1j * ray.angle) for ray in plan.rays_at(node) if ray.flags & HINGE]
         ways = hinges[:1] * all(abs((way / hinges[0]).imag) < corners.STRAIGHT for way in hinges) if hinges else [1, 1j]
         gaps = [([Entry(first, 1.0), Entry(others, -1.0)], bending / size**2)]
-        gaps += [([*slits.slope(first, way), *slits.slope(others, -way)], bending) for way in ways]
+        gaps += [([*slits.turn(grid, first, way), *slits.turn(grid, others, -way)], bending) for way in ways]
         for field in (U, V) if plan.membrane else ():
             gaps.append(([Entry(first, 1.0, field=field), Entry(others, -1.0, field=field)], axial))
         self.joints += [slits.springs(grid, np.full(len(first), plan.nodes[node]), *gap) for gap in gaps]
@@ -194,7 +212,8 @@ class CutEquations(Equations):
         products = [Product(1.0, (x, x), (y, y)) for x, y in orders]
         powers = size ** np.array([2.0 * sum(each) - 5 for each in orders])
         for field in range(grid.fields):
-            factors = powers * (bending[:, None] if field == W else axial[:, None] * size**2)
+            rigidity = bending if field == W or field in grid.shear else axial
+            factors = powers * (rigidity[:, None] * (1.0 if field == W else size**2))
             self._terms.append(terms.with_weights(grid, leaves, weights, products, factors, field, field))
 
     def _add_wall(self, wall: Wall) -> None:
@@ -212,10 +231,15 @@ class CutEquations(Equations):
             springs = slits.springs(grid, points.places, points.mean(slits.deflection), stiffness)
             self.holds.append(Hold(wall, points, springs))
         if wall.rigid & CLAMPED or wall.k_rotation:
-            turn = points.mean(lambda leaves, share: slits.slope(leaves, share * points.normals))
+            turn = points.mean(lambda leaves, share: slits.turn(grid, leaves, share * points.normals))
             stiffness = wall.k_rotation * points.lengths + clamped * stiff.slope
             self.clamps.append(Hold(wall, points, slits.springs(grid, points.places, turn, stiffness)))
-        if not wall.sense:
+        if plan.thick and not wall.sense and held.any():
+            # A hard support: the section cannot turn along it either.
+            along = points._replace(tangents=1j * points.tangents)
+            turn = along.mean(lambda leaves, share: slits.turn(grid, leaves, share * along.normals))
+            self.clamps.append(Hold(wall, along, slits.springs(grid, along.places, turn, held * stiff.slope)))
+        elif not wall.sense:
             self._level_at_beams(wall, points.part(held), stiff.slope[held])
 
     def _level_at_beams(self, wall: Wall, points: OnSlits, stiffness: Floats) -> None:
@@ -226,7 +250,7 @@ class CutEquations(Equations):
         if at_beam.any():
             # Turned, so that their normals run along the wall.
             ends = points.part(at_beam)._replace(tangents=1j * points.tangents[at_beam])
-            tilt = ends.mean(lambda leaves, share: slits.slope(leaves, share * ends.normals))
+            tilt = ends.mean(lambda leaves, share: slits.turn(grid, leaves, share * ends.normals))
             self.clamps.append(Hold(wall, ends, slits.springs(grid, ends.places, tilt, stiffness[at_beam])))
 
     @cached_property
@@ -253,7 +277,7 @@ class CutEquations(Equations):
         leaves = grid.parts_at(places)
         places, leaves = places[leaves >= 0], leaves[leaves >= 0]
         for way in (1, 1j) if len(leaves) else ():
-            each = slits.springs(grid, places, slits.slope(leaves, way / len(leaves)), stiffness)
+            each = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness)
             mean = each.readings._replace(row_starts=each.readings.row_starts[[0, -1]])
             self._terms.append(Springs(mean, each.stiffness[:1], np.arange(2), each.boxes[:1], each.layers[:1]))
 
@@ -272,11 +296,15 @@ class CutEquations(Equations):
         return None
 
     def _links(self, means: list[Mean], forces: Ints) -> tuple[Part, Weights]:
-        grid = self.grid
-        (weights,) = footprints.weights(grid, means, (grid.trial,))
-        data = forces[weights.source]
+        (weights,) = footprints.weights(self.grid, means, (self.grid.trial,))
+        by_field = {W: weights, **footprints.shear_weights(self.grid, means)}
+        return Sum(*(self._links_to(field, own, forces) for field, own in by_field.items())), weights
+
+    def _links_to(self, field: int, weights: Weights, forces: Ints) -> Links:
+        grid, data = self.grid, forces[weights.source]
         order = np.lexsort((weights.pieces, data))
         data, leaves = data[order], weights.pieces[order]
         first = np.flatnonzero(np.diff(data, prepend=-1) | np.diff(leaves, prepend=-1))
-        rows = Readings(np.append(first, len(data)), grid.leaves.starts[leaves], weights.along[order], grid.cells + 3)
-        return Links(rows, data[first], grid.sites[leaves[first]]), weights
+        starts = grid.leaves.starts[leaves] + field * grid.field_size
+        rows = Readings(np.append(first, len(data)), starts, weights.along[order], grid.cells + 3)
+        return Links(rows, data[first], grid.sites[leaves[first]])

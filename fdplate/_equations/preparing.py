@@ -34,7 +34,7 @@ def _pin_in_plane(equations: Equations) -> Floats:
             "openings: a composite or horizontally loaded slab in separate pieces is not supported. Join them."
         )
     size = float(np.abs(plan.extent).max())
-    ids = np.arange(grid.bending_size, len(grid.datum_of))
+    ids = np.flatnonzero(np.isin(grid.datum_of // grid.field_size, (U, V)))
     data = grid.datum_of[ids]
     field, is_slope = data // grid.field_size, grid.is_slope(data)
     (x, y), (x_value, y_value) = np.where(is_slope, 1.0, grid.place_of(data)).T / size, ~is_slope.T

@@ -54,6 +54,7 @@ def edge_kinds(model: Model, scheme: str) -> str:
         "a model without a plate": plate is None,
         f"a {plate and plate._kind}": model._polar or model._skew or (plate and plate.outline),
         str(model._off_axes): model._off_axes,
+        "a thick plate": model._thick,
         "an orthotropic plate": plate and plate.nu is None,
         "a taper": plate and isinstance(plate.thickness, Taper),
         "a guided, resting or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._equations.terms import layer_of
 from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import U, V, W, ragged
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Floats, Ints
 from fdplate._solver.springs import Readings, Springs
-from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW
+from fdplate._solver.terms import WINDOW
 
 # In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold
 # little energy, and springs of the full tightness would drown the rest of the plate in their rounding.
@@ -35,10 +36,24 @@ def slope(leaves: Ints, direction: Any, field: int = W) -> list[Entry]:
     return [Entry(leaves, np.real(direction), (1, 0), field), Entry(leaves, np.imag(direction), (0, 1), field)]
 
 
-def curvature(leaves: Ints, first: Any, second: Any) -> list[Entry]:
-    """The rate in one direction of the slope in another."""
+def shear_strain(grid: CutGrid, leaves: Ints, direction: Any) -> list[Entry]:
+    """A thin plate has none."""
+    parts = np.real(direction), np.imag(direction)
+    return [Entry(leaves, part, field=field) for field, part in zip(grid.shear, parts, strict=False)]
+
+
+def turn(grid: CutGrid, leaves: Ints, direction: Any) -> list[Entry]:
+    """That of the section: the slope, less the shear strain."""
+    return [*slope(leaves, direction), *shear_strain(grid, leaves, -direction)]
+
+
+def curvature(grid: CutGrid, leaves: Ints, first: Any, second: Any) -> list[Entry]:
+    """The rate in one direction of the turn in another."""
     a, b, c, d = np.real(first), np.imag(first), np.real(second), np.imag(second)
-    return [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
+    found = [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
+    for field, part in zip(grid.shear, (c, d), strict=False):
+        found += slope(leaves, -part * first, field)
+    return found
 
 
 def movement(leaves: Ints, direction: Any) -> list[Entry]:
@@ -67,13 +82,12 @@ def springs(grid: CutGrid, places: Any, entries: Sequence[Entry], stiffness: Any
     """A spring on each of those rows. Every row must read some leaf."""
     leaves, fields = np.column_stack([each.leaves for each in entries]), {each.field for each in entries}
     first = np.flatnonzero(np.diff(leaves, axis=0, prepend=-2).any(axis=1))
-    layer = BENDING if fields == {W} else JOINING if W in fields else MEMBRANE
     return Springs(
         readings(grid, places, entries),
         np.broadcast_to(stiffness, len(places)).astype(float),
         np.append(first, len(places)),
         grid.sites[leaves[first].max(axis=1)],
-        np.full(len(first), layer),
+        np.full(len(first), layer_of(grid, *fields)),
     )
 
 
@@ -185,4 +199,9 @@ def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigid
     scale = (ground_tightness(grid) if to_ground else tightness(grid, size)) * shares
     rigidity = bending[plan.beside[arms]].max(axis=1) + of_beams[:, 0]
     axial = stretching[plan.beside[arms]].max(axis=1) + of_beams[:, 1]
-    return Rigidly(scale * rigidity / size**2, scale * rigidity, scale * axial)
+    against_sinking = rigidity / size**2
+    if plan.thick:
+        # A leaf much smaller than the thickness gives way in shear, and far more easily.
+        shear = np.array([*(each.shear_rigidity for each in plan.sections), np.inf])[plan.beside[arms]].min(axis=1)
+        against_sinking = np.where(of_beams[:, 0] > 0, against_sinking, np.minimum(against_sinking, shear))
+    return Rigidly(scale * against_sinking, scale * rigidity, scale * axial)

@@ -20,9 +20,10 @@ from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, T
 _ONE = Factors.plain(np.eye(1, WINDOW * WINDOW).reshape(1, WINDOW, WINDOW))
 
 
-def layer_of(rows: int, columns: int) -> int:
-    """The layer of a term between two fields."""
-    return BENDING if rows == columns == W else MEMBRANE if W not in (rows, columns) else JOINING
+def layer_of(grid: Grid, *fields: int) -> int:
+    """The layer of a term between some fields."""
+    bending = [field == W or field in grid.shear for field in fields]
+    return BENDING if all(bending) else JOINING if any(bending) else MEMBRANE
 
 
 def over_plate(
@@ -75,7 +76,7 @@ def with_weights(
         rows=starts + rows * grid.field_size,
         columns=starts + columns * grid.field_size,
         boxes=grid.tree.boxes[grid.leaves.nodes[leaves]],
-        layers=np.full(len(leaves), layer_of(rows, columns)),
+        layers=np.full(len(leaves), layer_of(grid, rows, columns)),
         weights=weights,
         coefficients=factors * grid.cells**2 * (steps[:, None] ** (1 - orders.sum(axis=2))).prod(axis=2),
         orders=np.tile(orders, (len(leaves), 1, 1, 1)),
@@ -106,7 +107,7 @@ def _on_whole_pieces(
     equations = windows(starts + rows * grid.field_size, strides, x.sizes, y.sizes)
     unknowns = equations if rows == columns else windows(starts + columns * grid.field_size, strides, x.sizes, y.sizes)
     factors = Factors.joined([x.factors, y.factors])
-    return Terms.alike(equations, unknowns, boxes, layer_of(rows, columns), coefficients, picks, factors)
+    return Terms.alike(equations, unknowns, boxes, layer_of(grid, rows, columns), coefficients, picks, factors)
 
 
 def along_line(
@@ -153,10 +154,10 @@ def links(grid: Grid, forces: Ints, pieces: Ints, weights: Floats) -> Terms:
     return Terms.alike(rows, columns, boxes, BENDING, np.ones((len(forces), 1)), picks, factors)
 
 
-def on_pieces(grid: Grid, pieces: Ints, matrices: Floats) -> Terms:
+def on_pieces(grid: Grid, pieces: Ints, matrices: Floats, field: int = W) -> Terms:
     """For each piece, the sum of the products ``matrices[piece, product, 0] ⊗ matrices[piece, product, 1]``."""
     of, factors = grid.pieces, Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
-    both = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
+    both = windows(of.starts[pieces] + field * grid.field_size, of.strides[pieces], *(of.cells[pieces].T + 3))
     picks = np.arange(len(factors.matrices))
     return Terms.alike(both, both, of.boxes[pieces], BENDING, np.ones(matrices.shape[:2]), picks, factors)
 
@@ -182,7 +183,7 @@ def of_strain(grid: Grid, stiffness: float, strain: Sequence[Share], radius: int
                 v.track,
                 w.track,
                 radius=radius,
-                layer=layer_of(v.field, w.field),
+                layer=layer_of(grid, v.field, w.field),
             )
             for v in shares
             for w in shares

@@ -51,8 +51,8 @@ class CutGrid(Grid):
         plan, self.cells, self.tightness = structure.plan, cells, tightness
         self.plan, self.tree = plan, tree
         chords, self._arm_of_chord = plan.chords
-        # A beam's torque and the strains in the plane may jump at a line, as the slope may at a hinge.
-        self._parting = (plan.flags & (HINGE | BEAM) > 0) | plan.membrane
+        # A beam's torque and strains in the plane or in shear may jump at a line, as the slope may at a hinge.
+        self._parting = (plan.flags & (HINGE | BEAM) > 0) | (plan.field_count > 1)
         parts, borders, self._clipped = cutting.cut(tree, chords, self._parting[self._arm_of_chord])
         boxes = tree.boxes[parts.nodes]
         sections = plan.section_at(*between(boxes, parts.inside).T.copy())
@@ -64,7 +64,7 @@ class CutGrid(Grid):
         borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
         touching = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
         field, self.contacts = cut_numbering.number(leaves.boxes, cells, touching)
-        super().__init__(structure, tree, leaves, [field] * (3 if plan.membrane else 1), POLYNOMIAL, POLYNOMIAL)
+        super().__init__(structure, tree, leaves, [field] * plan.field_count, POLYNOMIAL, POLYNOMIAL)
 
     def _leaves(self, sections: Ints) -> Leaves:
         """One for each part of the slab, and then one around each arm of a bare beam, to carry its data."""

@@ -142,7 +142,7 @@ class Division:
         cells = self._cells(tree, FINE)[leaves]
         # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
         along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
-        return int(along_x @ along_y + (2 * (along_x + 1) @ (along_y + 1) if plan.membrane else 0))
+        return int(along_x @ along_y + (plan.field_count - 1) * (along_x + 1) @ (along_y + 1))
 
     @property
     def unknowns(self) -> int:

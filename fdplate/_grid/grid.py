@@ -107,7 +107,7 @@ def between(bounds: Floats, share: Floats) -> Floats:
 
 
 class Grid(ABC):
-    """The data of the `fields` w, u and v follow each other, `field_size` apart.
+    """The data of the `fields` follow each other, `field_size` apart: w, then any u and v, then any `shear` strains.
 
     w is made of the `trial` functions, and the equations are weighted with those of the `weighting`. The leaves of an
     `even` grid have any number of cells, and those of any other six at most.
@@ -122,6 +122,8 @@ class Grid(ABC):
         self.trial, self.weighting, self.even = trial, weighting, trial == CUBICS
         self.fields, self.field_size = len(fields), int(leaves.starts[-1])
         self.ties, self.datum_of, self.held, self.is_value = _stacked(fields)
+        # The fields of γx and γy. A thick plate's section turns by the slope of w less those.
+        self.shear = tuple(range(self.fields - 2 * self.plan.thick, self.fields))
         # How many unknowns w has. They come first.
         self.bending_size = len(fields[W].held)
         self.by_points = ByPoints()

@@ -16,7 +16,7 @@ MOST_CROSSINGS = 400
 
 
 def plan_of(model: Model, *, even: bool, given_lines: list[list[float]] | None) -> Plan:
-    if not model._on_axes:
+    if model._thick or not model._on_axes:
         return _drawn(model)
     if not (even or given_lines) and _is_irregular(model):
         # A rectangle takes each length as typed, and its panels know more cases than a drawing does.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fdplate._model import faces, reinforcement, shapes
+from fdplate._model import faces, reinforcement, shapes, thick
 from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.outlines import MAX_CORNERS, Shaped
@@ -33,6 +33,8 @@ def check(model: Tables) -> None:
         if not (model.plate.outline or model._skew):
             _check_places(model, typed, model.plate)
         _check_thickness(model, model.plate)
+        if model._thick:
+            thick.check(model, model.plate)
     _check_names(model)
     if model.combinations:
         _check_combinations(model)

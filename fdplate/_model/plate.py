@@ -45,6 +45,13 @@ def _shape(value: object) -> str:
     )
 
 
+THEORIES = ("kirchhoff", "mindlin")
+
+
+def _theory(value: object) -> str:
+    return keyword(value, THEORIES, {"thin": "kirchhoff", "thick": "mindlin"})
+
+
 class Taper(Table):
     """A thickness that varies linearly between two opposite edges."""
 
@@ -72,7 +79,7 @@ class Plate(Table):
     A "parallelogram" has `a` along x, the height `b`, and its other edges at `skew` degrees from y towards x.
     A "circle" has a `radius`, or `radii` for a ring.
     Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
-    Natural frequencies need `density` or `mass_per_area`.
+    Natural frequencies need `density` or `mass_per_area`. With ``theory="mindlin"`` it also deforms in shear.
     """
 
     shape: Annotated[str, BeforeValidator(_shape)] = "rectangle"
@@ -93,6 +100,7 @@ class Plate(Table):
     skew: Number | None = None
     radius: Positive | None = None
     outline: Outline = None
+    theory: Annotated[str, BeforeValidator(_theory)] = "kirchhoff"
 
     @property
     def _kind(self) -> str:

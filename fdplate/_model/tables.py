@@ -244,6 +244,11 @@ class Tables(Table):
         return None
 
     @property
+    def _thick(self) -> bool:
+        """Whether the slab deforms in shear."""
+        return bool(self.plate and self.plate.theory == "mindlin")
+
+    @property
     def _membrane(self) -> bool:
         """Whether the slab is stretched as well as bent."""
         return self._composite or any(load.type == "horizontal" for load in self.loads)

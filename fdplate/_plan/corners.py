@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._plan import thick_fans
 from fdplate._plan.fans import Sector, least_exponent
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED
 from fdplate._plan.sections import Section
@@ -56,13 +57,18 @@ class Junction(NamedTuple):
         return _all_flags(self.rays)
 
 
-def junction(x: float, y: float, rays: Sequence[Ray]) -> Junction | None:
+def junction(x: float, y: float, rays: Sequence[Ray], *, thick: bool = False) -> Junction | None:
     """None where the lines merely pass. The `rays` come in the order of their angles."""
     rays = [ray for k, ray in enumerate(rays) if _is_a_line(ray, rays[k - 1])]
     if not any(ray.beside for ray in rays) or _passes(rays):
         return None
     exponent = least_exponent(sectors_of(rays))
     severity = max(_severity_of(exponent), _least_severity(rays, exponent))
+    if thick:
+        # The thin plate's exponent still rules beyond about a thickness from the point.
+        of_turns, of_deflection = thick_fans.exponents(sectors_of(rays))
+        exponent = min(exponent, of_turns)
+        severity = max(severity, _severity_of(of_turns), Severity.ROUGH if of_deflection < 1 else Severity.MILD)
     return Junction(x, y, severity, _cause(rays, severity), exponent, tuple(rays))
 
 

@@ -390,7 +390,8 @@ class DrawnPlan(Plan):
     @cached_property
     def junction_of_node(self) -> dict[int, Junction]:
         found = {
-            node: corners.junction(*as_point(at), self.rays_at(node)) for node, at in enumerate(self.nodes.tolist())
+            node: corners.junction(*as_point(at), self.rays_at(node), thick=self.thick)
+            for node, at in enumerate(self.nodes.tolist())
         }
         return {node: each for node, each in found.items() if each}
 

@@ -111,6 +111,10 @@ def exponents_of(work: Floats) -> Any:
 
 @lru_cache(maxsize=4096)
 def least_exponent(sectors: tuple[Sector, ...]) -> float:
-    found = exponents_of(work_in(fan_of(sectors)))
+    return least_rough(exponents_of(work_in(fan_of(sectors))))
+
+
+def least_rough(found: Any) -> float:
+    """Of some exponents, the least that belongs to no polynomial and keeps the energy finite."""
     rough = (found.real > 0) & (np.abs(found - np.round(found.real)) > _WHOLE)
     return float(found.real[rough].min(initial=3.0))

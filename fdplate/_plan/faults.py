@@ -21,6 +21,27 @@ def check(plan: DrawnPlan) -> None:
     _check_hinges(plan)
     _check_beam_ends(plan)
     _check_columns(plan)
+    if plan.thick:
+        _check_single_forces(plan)
+
+
+def _check_single_forces(plan: DrawnPlan) -> None:
+    """A force at a point would shear through a thick slab without limit. A beam spreads it."""
+    for table in ("supports", "loads"):
+        for index, item in enumerate(getattr(plan.model, table)):
+            if item.type == "point" and not all(item.size) and (any(item.size) or not plan.flags_at(*item.at) & BEAM):
+                raise ModelError(
+                    f"{table}[{index}].size: a thick plate sinks without limit under a force at a point, as at "
+                    f"{plan.point(*item.at)}. Give it a size both ways, or a diameter."
+                )
+    for arm in np.flatnonzero(plan.bare & (plan.flags & BEAM > 0)):
+        for node in plan.ends[arm]:
+            in_slab = [other for other, _ in plan.arms_of_node[node] if not plan.bare[other]]
+            if in_slab and not (plan.flags[in_slab] & (BEAM | HELD)).any():
+                raise ModelError(
+                    f"beams: a thick plate sinks without limit where one bears on it at the single point "
+                    f"{plan.point(*as_point(plan.nodes[node]))}. Run the beam on into the slab."
+                )
 
 
 def _check_slab(plan: DrawnPlan) -> None:

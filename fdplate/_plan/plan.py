@@ -69,7 +69,7 @@ class Plan(ABC):
         self.snap = [SAME_PLACE * (high - low) for low, high in self.extent]
         self.slack = self.snap
         self.model = model = with_stiffnesses(model, self._thickness_over)
-        self.linear, self.membrane = model._one_way is None, model._membrane
+        self.linear, self.membrane, self.thick = model._one_way is None, model._membrane, model._thick
         self.tensionless = bool(model.foundation and model.foundation.tensionless)
 
     @property
@@ -306,6 +306,11 @@ class Plan(ABC):
     @cached_property
     def soil_moduli(self) -> Floats:
         return np.array([section.k for section in self.sections])
+
+    @property
+    def field_count(self) -> int:
+        """The deflection, two displacements in the plane if it stretches, and two shear strains if it is thick."""
+        return 1 + 2 * self.membrane + 2 * self.thick
 
     @property
     def tapered(self) -> bool:

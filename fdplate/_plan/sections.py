@@ -34,6 +34,11 @@ class Section:
     def mean_rigidity(self) -> float:
         return math.sqrt(self.Dx * self.Dy)
 
+    @property
+    def shear_rigidity(self) -> float:
+        """5/6·G·t, where Dxy is G·t³/12."""
+        return 10 * self.Dxy / self.thickness**2
+
     def profile(self, axis: int) -> tuple[float, float]:
         """The base and the rate along an axis."""
         return (self.base, self.rate) if axis == self.axis else (1.0, 0.0)

@@ -8,7 +8,7 @@ from fdplate._model.fields import Table
 from fdplate._model.loads import LOAD_SYNONYMS, LineLoad, PressureField
 from fdplate._model.members import SUPPORT_SYNONYMS
 from fdplate._model.model import Model
-from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, Edge, Edges, InPlane, Plate, Taper
+from fdplate._model.plate import CONDITION_SYNONYMS, EDGE_NAMES, THEORIES, Edge, Edges, InPlane, Plate, Taper
 from fdplate._reading.entries import CLASSES
 
 _CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITION_SYNONYMS if len(word) > 2), *"CSFG"]
@@ -16,6 +16,7 @@ _CONDITIONS = ["clamped", "simple", "free", "guided", *(word for word in CONDITI
 _WORDS = {
     "condition": _CONDITIONS,
     "shape": list(EDGE_NAMES),
+    "theory": list(THEORIES),
     "code": ["EC2", "ACI"],
     "far_end": ["fixed", "pinned"],
 }

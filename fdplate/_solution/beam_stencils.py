@@ -1,7 +1,7 @@
 """The deflection and the forces of a beam, as weights on the data."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from fdplate._equations.compact import Equations
 from fdplate._equations.on_panels import PanelEquations
 from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import U
+from fdplate._grid.grid import U, V, W
 from fdplate._grid.segments import derivative_weights, leaf_functions
 from fdplate._jit import Floats, Ints
 from fdplate._solver.terms import WINDOW
@@ -66,14 +66,22 @@ def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) 
                 found += share * partial_derivative(len(axes) - sum(axes), sum(axes))
         return found
 
+    def by_shear(part: Any, *directions: Any) -> Floats:
+        """What one `part` of the shear strain adds to the turn in the last direction, derived in the others."""
+        return np.asarray(-part(directions[-1]) * rate(*directions[:-1]))
+
     found = np.zeros((len(stations), grid.fields, width**2, len(NAMES)))
-    of_w, *in_plane = found.transpose(1, 3, 0, 2)
-    curving, growing = rate(t, t), rate(t, t, t) + 2 * bend * rate(t, 1j * t)
-    of_w[DEFLECTION], of_w[MOMENT], of_w[TORQUE] = rate(), -beam.EI * curving, -beam.GJ * rate(t, n)
-    # On a curve, the torque turns into bending moment too.
-    of_w[SHEAR] = -beam.EI * growing + beam.GJ * bend * rate(t, 1j * t)
-    stretch, tie = _bond(equations, index, side)
-    of_w[AXIAL], of_w[INTERFACE] = -stretch * beam.offset * curving, -stretch * beam.offset * growing
+    of_fields, (stretch, tie) = found.transpose(1, 3, 0, 2), _bond(equations, index, side)
+    of_fields[W, DEFLECTION] = rate()
+    turns = [rate, partial(by_shear, np.real), partial(by_shear, np.imag)]
+    for field, turn in zip((W, *grid.shear), turns, strict=False):
+        own, twisting = of_fields[field], turn(t, 1j * t)
+        curving, growing = turn(t, t), turn(t, t, t) + bend * (twisting + turn(1j * t, t))
+        own[MOMENT], own[TORQUE] = -beam.EI * curving, -beam.GJ * turn(t, n)
+        # On a curve, the torque turns into bending moment too.
+        own[SHEAR] = -beam.EI * growing + beam.GJ * bend * twisting
+        own[AXIAL], own[INTERFACE] = -stretch * beam.offset * curving, -stretch * beam.offset * growing
+    in_plane = [of_fields[U], of_fields[V]] if grid.plan.membrane else []
     for own, part in zip(in_plane, (np.real, np.imag), strict=False):
         own[AXIAL] = stretch * part(t) * rate(t)
         own[INTERFACE] = stretch * (part(t) * rate(t, t) + bend * (part(1j * t) * rate(t) + part(t) * rate(1j * t)))

@@ -109,11 +109,11 @@ def _line_forces(state: State, points: slits.OnSlits, curvature: float) -> Float
 
 
 def _corner(state: State, node: int, walls: list[Wall]) -> Corner | None:
-    """Kirchhoff's force 2·mxy, where two simple supports meet at a right angle."""
+    """Kirchhoff's force 2·mxy, where two simple supports meet at a right angle. A thick plate has none."""
     plan = _equations(state).grid.plan
     rays = [ray for ray in plan.rays_at(node) if ray.beside or ray.flags & HELD]
     opening = [ray for ray in rays if ray.beside]
-    if len(walls) != 2 or len(rays) != 2 or len(opening) != 1 or any(ray.flags & CLAMPED for ray in rays):
+    if plan.thick or len(walls) != 2 or len(rays) != 2 or len(opening) != 1 or any(ray.flags & CLAMPED for ray in rays):
         return None
     first, second = (cmath.exp(1j * ray.angle) for ray in sorted(rays, key=lambda ray: not ray.beside))
     if abs(second - 1j * first) > STRAIGHT:

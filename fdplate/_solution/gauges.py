@@ -10,6 +10,7 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._jit import Floats, Ints
 from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import BEAM
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._solution import beams, values
@@ -130,6 +131,9 @@ def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats, tuple[flo
     for shares, tangent, towards, weight in grid.plan.crossings(start, end):
         x, y = (start[k] + shares * (end[k] - start[k]) for k in (0, 1))
         weights = np.full(len(shares), weight * np.sign((normal / tangent).real))
+        if grid.plan.thick:
+            # The slab's own shears hold it, unless a beam takes it over.
+            weights *= [bool(grid.plan.flags_at(*at) & BEAM) for at in zip(x, y, strict=True)]
         # On a line of the plan, the cut keeps its own side.
         way = towards + tangent * np.sign(round((complex(*sides) / tangent).real, 9))
         twist = complex(towards * tangent)

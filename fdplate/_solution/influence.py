@@ -18,7 +18,7 @@ from fdplate._equations.preparing import prepare
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.divisions import Division
-from fdplate._grid.grid import Grid, Points, Sides, U, V, W
+from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._grid.segments import derivative_weights
 from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import Ridge, Spot
@@ -230,7 +230,6 @@ def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floa
 def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
     """The kernels are linear, so the share of each derivative is their answer to a unit of it."""
     grid, plan, leaves = equations.grid, equations.grid.plan, points.leaves
-    place = points.x, points.y, grid.leaves.sections[leaves], plan.section_table
     numbers, weights = [], []
     for axis, at in enumerate((points.x, points.y)):
         cells, steps = grid.leaves.cells[leaves, axis], grid.leaves.steps[leaves, axis]
@@ -240,10 +239,8 @@ def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floa
     rows = grid.leaves.starts[leaves, None] + numbers[0] * (grid.leaves.cells[leaves, 1:] + 3)
     data, on_data = (rows[:, :, None] + numbers[1][:, None]).ravel(), np.zeros(equations.data_size)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
-        table, du, dv = (np.tile(unit * (field == each), (len(leaves), 1)) for each in (W, U, V))
-        recovery.resultants(table, *place, plan.polar, recovery.lines_of(plan, len(leaves)), 0.0)
-        if plan.membrane:
-            table = np.hstack([table, recovery.membrane(du, dv, *place)])
+        fields = [np.tile(unit * (field == each), (len(leaves), 1)) for each in range(grid.fields)]
+        table = recovery.table_of(plan, fields, points.x, points.y, grid.leaves.sections[leaves])
         shares = np.einsum("p,pi,pj->pij", parts(table), weights[0][:, a], weights[1][:, b])
         on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
     return on_data

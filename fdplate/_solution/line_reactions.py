@@ -74,7 +74,7 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats) -> tuple[
             point, turned = read(Coordinates(x, y, x.shape), sides, 1j * normals), normals**2
             # Along an arc the twisting moment also changes because the line turns.
             curving = sign * path.curvature * (turned.real * (point.mx - point.my) + 2 * turned.imag * point.mxy)
-            found, doubt = point.vx + curving, point.error.vx
+            found, doubt = point.vx + (0.0 if plan.thick else curving), point.error.vx
         else:
             point, key = read(Coordinates(x, y, x.shape), sides, None), "vx" if path.along else "vy"
             found, doubt = sum(sides) * getattr(point, key), getattr(point.error, key)

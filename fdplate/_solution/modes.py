@@ -107,6 +107,11 @@ def _mass(equations: Equations) -> Sum:
         per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in plan.sections]
         work = [energy.bedding(each, plan, taper=int(not plate.mass_per_area)) for each in per_area]
         found.append(terms.over_plate(grid, work))
+        turning = [
+            energy.rotary_inertia(mass * section.thickness**2 / 12, plan, grid.shear, 2 + (not plate.mass_per_area))
+            for mass, section in zip(per_area, plan.sections, strict=True)
+        ]
+        found += [terms.over_plate(grid, [each[fields] for each in turning], *fields) for fields in turning[0]]
     masses = (beam.mass_per_length for beam in plan.model.beams)
     return Sum(*found, *(equations.along_beam(index, mass) for index, mass in enumerate(masses) if mass))
 

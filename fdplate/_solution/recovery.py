@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid.grid import Leaves
+from fdplate._grid.grid import Leaves, U, V, W
 from fdplate._grid.segments import interpolate
 from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
 from fdplate._plan.plan import Plan
@@ -158,7 +158,28 @@ def resultants(
             d[p, 8] = cos * qx - sin * qy + of_twist
 
 
-def membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats) -> Floats:
+def table_of(
+    plan: Plan, fields: list[Floats], xs: Floats, ys: Floats, of: Ints, across: Any = None, strain: float = 0.0
+) -> Floats:
+    """[point, quantity], from the `DERIVATIVES` of all fields. It overwrites those of w."""
+    found, lines = fields[W], lines_of(plan, len(xs), across)
+    if plan.thick:
+        (gx, gx_x, gx_y), (gy, gy_x, gy_y) = (each[:, :3].T for each in fields[-2:])
+        for orders, strained in (((2, 0), gx_x), ((0, 2), gy_y), ((1, 1), (gx_y + gy_x) / 2)):
+            found[:, DERIVATIVES.index(orders)] -= strained
+    resultants(found, xs, ys, of, plan.section_table, plan.polar, lines, strain)
+    if plan.thick:
+        # Its edges take the twist as a moment, so vx and vy are the plain shears.
+        rigidity = np.array([each.shear_rigidity for each in plan.sections])[of] * plan.profile_at(xs, ys, of)
+        qx, qy = rigidity * gx, rigidity * gy
+        vx = lines[:, 1] * qx - lines[:, 0] * qy if len(lines) else qx
+        found[:, COLUMN["qx"] : COLUMN["vy"] + 1] = np.column_stack([qx, qy, vx, qy])
+    if plan.membrane:
+        return np.hstack([found, _membrane(fields[U], fields[V], xs, ys, of, plan.section_table)])
+    return found
+
+
+def _membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats) -> Floats:
     """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
     Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections.T
     stretching = 12 / thickness[of] ** 2 * (base[of] + rate_x[of] * xs + rate_y[of] * ys)

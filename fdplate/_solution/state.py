@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._equations.compact import Equations
-from fdplate._grid.grid import Grid, Points, Sides, U, V
+from fdplate._grid.grid import Grid, Points, Sides, W
 from fdplate._jit import Floats
 from fdplate._solution import centre, recovery
 from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
@@ -88,25 +88,24 @@ class State:
         return self._evaluate(self.grid, points, meshes, across)
 
     def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
-        """Kirchhoff's shear across lines that have these `normals`, and that curve towards them by `bends`."""
+        """What a support takes across lines that have these `normals`, and that curve towards them by `bends`."""
         table = self.evaluate(points, 1j * normals)
-        return np.asarray(table[:, COLUMN["vx"]] + bends * from_curving(table, normals))
+        return np.asarray(table[:, COLUMN["vx"]] + bends * (not self.grid.plan.thick) * from_curving(table, normals))
 
     def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Any = None) -> Floats:
         """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
         grid, plan, sections = self.grid, self.grid.plan, home.leaves.sections[points.leaves]
-        found = recovery.derivatives(self.data, grid.leaves, meshes)
+        fields = [
+            recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
+        ]
         if self.curvatures is not None:
             of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
             for orders, nodal in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
-                found[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
-        lines = recovery.lines_of(plan, len(found), across)
-        recovery.resultants(found, points.x, points.y, sections, plan.section_table, plan.polar, lines, self.strain)
+                fields[W][:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
+        found = recovery.table_of(plan, fields, points.x, points.y, sections, across, self.strain)
         for k, (rows, others, shares) in enumerate(centre.stand_ins(grid, points)):
             found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
-        if plan.membrane:
-            du, dv = (recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in (U, V))
-            found = np.hstack([found, recovery.membrane(du, dv, points.x, points.y, sections, plan.section_table)])
+        if plan.membrane and not plan.thick:
             self._add_couples(found, home, points)
         return found
 
