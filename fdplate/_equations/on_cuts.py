@@ -151,7 +151,7 @@ class CutEquations(Equations):
         """A beam does not deform in shear. On a hard wall it has none to carry, and a bare one has none across it."""
         grid, plan, leaves = self.grid, self.grid.plan, points.banks[:, 0]
         arms, stiffness = grid.stretches.arms[points.stretches], slits.rigidly(grid, points).slope
-        on_wall = np.isin(arms, [arm for arm, wall in plan.owners[HELD].items() if not wall.sense])
+        on_wall = np.isin(arms, plan.hard_arms)
         for ways, acts in ((points.tangents, ~on_wall), (points.normals, plan.bare[arms])):
             if acts.any():
                 strain = slits.shear_strain(grid, leaves, ways)

@@ -270,7 +270,11 @@ class CutGrid(Grid):
         return found._replace(leaves=self.hosts[found.leaves])
 
     def momentless(self) -> tuple[Ints, Any]:
-        stretches = self.stretches_on(self.plan.momentless_arms)
+        return self.nodes_on(self.plan.momentless_arms)
+
+    def nodes_on(self, chosen: Ints) -> tuple[Ints, Any]:
+        """The nodes on some arms, and the normals x + iy of those."""
+        stretches = self.stretches_on(chosen)
         side, stretch = np.nonzero(self.stretches.banks[stretches].T >= 0)
         leaves, arms = self.stretches.banks[stretches[stretch], side], self.stretches.arms[stretches[stretch]]
         nodes = self.node_starts[leaves, None] + np.arange((self.cells + 1) ** 2)

@@ -12,6 +12,7 @@ from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
 from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import VOID
 
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0
@@ -21,6 +22,12 @@ _ONLY_INSIDE = 1e12
 _MOST_ALONG_A_SIDE = 100
 # The split goes on by this share of the patch's width, so that no corner lies in the middle of a large leaf's side.
 _BEYOND_A_CORNER = 0.3
+# A thick plate's twist changes within a third of a thickness of some lines. Leaves of so many thicknesses follow that.
+_ACROSS_A_LAYER = 9.0
+# Across a kink of its shear strain, leaves may be so many times as large as those that a step cuts.
+_AT_A_KINK = 2.5
+# Layers that lie askew are followed by at most about so many leaves at first.
+_MOST_ALONG_LAYERS = 200
 
 
 def everywhere(structure: Structure, share: float, largest: float, smallest: float) -> list[Limit]:
@@ -29,6 +36,7 @@ def everywhere(structure: Structure, share: float, largest: float, smallest: flo
     found = [Limit(*plan.extent[0], *plan.extent[1], largest * structure.span, largest * structure.span, GROWTH)]
     if isinstance(plan, DrawnPlan):
         found += [Limit(*plan.extent[0], *plan.extent[1], size, size, GROWTH), *_along_arcs(plan, share, size)]
+        found += _in_layers(structure, plan, share) if plan.thick else []
     # Loads at points alone bend a bare beam into cubics, which any leaf holds.
     elif isinstance(plan, Layout) and plan.sections:
         # They grow away from the lines, as along a long plate.
@@ -66,6 +74,26 @@ def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
     return found
 
 
+def _in_layers(structure: Structure, plan: DrawnPlan, share: float) -> list[Limit]:
+    """Beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
+    left, right = plan.beside.T
+    steps = [k for k in np.flatnonzero(np.minimum(left, right) > VOID) if plan.is_step(k)]
+    arms, found = [*plan.twistless_arms, *steps], []
+    for k in arms:
+        arm, (start, end) = plan.arms[k], plan.nodes[plan.ends[k]]
+        thickness = min(plan.thickness_at(z.real, z.imag, s) for z in (start, end) for s in plan.beside[k] if s != VOID)
+        size = max(_ACROSS_A_LAYER * share * thickness, plan.tolerance)
+        if not arm.sweep and (start.real == end.real or start.imag == end.imag):
+            x, y = sorted((start.real, end.real)), sorted((start.imag, end.imag))
+            axis, (at, _), (low, high) = (0, x, y) if x[0] == x[1] else (1, y, x)
+            found.append(_beside(structure, axis, at, size, (low, high)))
+        else:
+            size = max(size, plan.lengths[arms].sum() / _MOST_ALONG_LAYERS)
+            points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
+            found += _along(np.column_stack([points.real, points.imag]), size, GROWTH)
+    return found
+
+
 def _along(points: Floats, size: float, growth: float) -> list[Limit]:
     low, high = np.minimum(points[:-1], points[1:]).tolist(), np.maximum(points[:-1], points[1:]).tolist()
     return [Limit(x0, x1, y0, y1, size, size, growth) for (x0, y0), (x1, y1) in zip(low, high, strict=True)]
@@ -75,7 +103,7 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     """Leaves of a `share` of the width of a pressure, where that stops within them."""
     plan, box, found = structure.plan, step.box, []
     if step.outline is not None:
-        return _around(step, share, plan.snap[0])
+        return _around(step, share, plan.snap[0], thick=plan.thick)
     if step.askew:
         size = share * min(np.ptp(box, axis=1) * metric(plan, box[0][1]))
         return [Limit(*box[0], *box[1], size, size, GROWTH)]
@@ -88,8 +116,11 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     return found
 
 
-def _around(step: Step, share: float, snap: float) -> list[Limit]:
-    """The tree splits at a side along an axis where it can. No smaller leaves are then needed."""
+def _around(step: Step, share: float, snap: float, *, thick: bool) -> list[Limit]:
+    """The tree splits at a side along an axis where it can. No smaller leaves are then needed.
+
+    But a `thick` plate's shear strain kinks there, and the leaves on both sides must smooth that over.
+    """
     outline, rises = step.outline, np.abs(np.diff(step.outline, axis=0))
     length = float(np.hypot(*rises.T).sum())
     size = max(share * step.width, length / (4 * _MOST_ALONG_A_SIDE))
@@ -99,10 +130,10 @@ def _around(step: Step, share: float, snap: float) -> list[Limit]:
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         return _along(points, size, GROWTH)
     found = []
-    beyond = _BEYOND_A_CORNER * step.width
+    beyond, reach, size = _BEYOND_A_CORNER * step.width, snap if thick else -snap, size * (_AT_A_KINK if thick else 1)
     for side in _along(outline, size, _ONLY_INSIDE):
         upright = side.high_x - side.low_x < side.high_y - side.low_y
-        x, y = (-snap, beyond) if upright else (beyond, -snap)
+        x, y = (reach, beyond) if upright else (beyond, reach)
         box = side.low_x - x, side.high_x + x, side.low_y - y, side.high_y + y
         found.append(Limit(*box, size if upright else math.inf, math.inf if upright else size, _ONLY_INSIDE))
     return found

@@ -58,6 +58,9 @@ def _spot_at(plan: Plan, junction: Junction) -> Spot:
         return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.2), share=0.1)
     if isinstance(plan, DrawnPlan) and junction.exponent < SHARP:
         return spot._replace(order=2 * max(junction.exponent, 0.1))
+    if plan.thick and spot.severity == Severity.SEVERE:
+        # The shear is singular too, and its error is felt in the deflection far off.
+        return spot._replace(share=0.25)
     # Engineers read moments close to these, and two more levels of leaves cost little.
     return spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot
 

@@ -32,6 +32,8 @@ KINDRED, KINDRED_IF_ROUGH = 0.1, 0.4
 _BETWEEN_NODES = 1.3
 # An error in a leaf at the tip of a wall falls off as (leaf / distance)^1.5, and starts from about this share.
 FELT_AT_RIM = 0.05
+# The share of a zone whose leaves are not typical, even of the deflection.
+_AT_A_TIP = 0.1
 # Both grids share what rounding leaves, as a share of the largest value.
 ROUNDING = 1e-10
 # Rounding in a moment, as a multiple of what the last digit of w gives: as a rule, and where leaves hang on others.
@@ -134,9 +136,26 @@ class Surroundings:
 
     @cached_property
     def momentless(self) -> tuple[Ints, Floats]:
-        """The nodes on free and simple edges and on hinges, and the mx, my and mxy of a unit moment across those."""
+        """The nodes on free and simple edges and on hinges, and the mx, my and mxy of a unit moment across those.
+
+        Those on the free edges of a thick plate follow once more, with a twist.
+        """
         nodes, normals = self.grid.momentless()
-        return nodes, np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
+        units = np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
+        if isinstance(self.grid, CutGrid) and self.grid.plan.thick:
+            on_edges, normals = self.grid.nodes_on(self.grid.plan.twistless_arms)
+            twists = np.column_stack([-(normals**2).imag, (normals**2).imag, (normals**2).real]) / np.sqrt(2)
+            return np.append(nodes, on_edges), np.vstack([units, twists])
+        return nodes, units
+
+    @cached_property
+    def off_tips(self) -> Bools:
+        """The nodes whose deflection the tolerance applies to.
+
+        Close to the end of a wall or a like point, a thick plate's varies as a root of the distance.
+        """
+        tips = self.roughness.at_least(Severity.SEVERE) if self.grid.plan.thick else []
+        return zones.around(self.grid.plan, self.grid.nodes, tips, [_AT_A_TIP * spot.zone for spot in tips]) == 0
 
     @cached_property
     def rough(self) -> Bools:
@@ -212,7 +231,9 @@ class Estimate:
     def shares(self, errors: Floats, factors: Floats) -> Relative:
         """The largest of some errors [node, quantity] times the `factors` of their nodes, relative to the scales."""
         counted, anywhere = (_largest(errors, self.surroundings.counted, factors) / self._by_column).tolist()
-        return Relative(anywhere[COLUMN["w"]], max(counted[_COLUMNS["moment"]] + counted[_COLUMNS["force"]]))
+        if self.grid.plan.thick:
+            anywhere = _largest(errors, self.surroundings.off_tips, factors)[0] / self._by_column
+        return Relative(float(anywhere[COLUMN["w"]]), max(counted[_COLUMNS["moment"]] + counted[_COLUMNS["force"]]))
 
     @property
     def rounding(self) -> float:
@@ -279,9 +300,12 @@ class Estimate:
         """For each quantity, the difference that may reach any point: half the largest of a displacement, which is
         smooth, and a fifth of the median of a moment or a force. A shear's depends too much on the size of the leaf."""
         counted, (x, y) = self.grid.solid[:-1].copy(), self.grid.leaves.boxes.mean(axis=2).T
+        thick = self.grid.plan.thick
         # The many leaves at a sharp corner are not typical.
-        for spot in (spot for spot in self.roughness.spots if spot.order):
-            counted &= zones.from_spot(self.grid.plan, spot, x, y) > spot.zone / 10
+        for spot in (
+            spot for spot in self.roughness.spots if spot.order or (thick and spot.severity == Severity.SEVERE)
+        ):
+            counted &= zones.from_spot(self.grid.plan, spot, x, y) > _AT_A_TIP * spot.zone
         found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
         return np.where(orders == 0, found.max(axis=0) / 2, np.median(found, axis=0) / 5 * (orders < 3))
 
