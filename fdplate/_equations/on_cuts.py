@@ -68,6 +68,8 @@ class CutEquations(Equations):
         self._close_slits()
         if grid.is_cut.any():
             self._smooth_cut_leaves()
+        if plan.thick:
+            self._steady_shear()
         for index in range(len(plan.model.beams)):
             self._add_beam(index)
         for node in np.unique(plan.ends[plan.flags & BEAM > 0]).tolist():
@@ -103,6 +105,17 @@ class CutEquations(Equations):
             own = matrices.copy()
             own[:, :, 0] *= grid.leaves.steps[leaves].prod(axis=1)[:, None, None, None]
             self._terms.append(terms.on_pieces(grid, leaves, own, field))
+
+    def _steady_shear(self) -> None:
+        """A leaf far smaller than the thickness shears so easily that the rounding of springs would decide how."""
+        grid, solid = self.grid, np.flatnonzero(self.grid.solid[:-1])
+        sections, share = grid.leaves.sections[solid], _ABOVE_ROUNDING * slits.ground_tightness(grid)
+        bending, shear = np.transpose([(each.Dx, each.shear_rigidity) for each in grid.plan.sections])[:, sections]
+        lacking = share * bending / grid.leaves.steps[solid].min(axis=1) ** 2 - shear * grid.parts.areas
+        leaves, factors = solid[lacking > 0], lacking[lacking > 0, None]
+        weights, product = np.tile(grid.rule.whole, (len(leaves), 1, 1)), Product(1.0, (0, 0), (0, 0))
+        for field in grid.shear if len(leaves) else ():
+            self._terms.append(terms.with_weights(grid, leaves, weights, [product], factors, field, field))
 
     def _close_slits(self) -> None:
         grid, stretches = self.grid, self.grid.stretches

@@ -199,9 +199,11 @@ def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigid
     scale = (ground_tightness(grid) if to_ground else tightness(grid, size)) * shares
     rigidity = bending[plan.beside[arms]].max(axis=1) + of_beams[:, 0]
     axial = stretching[plan.beside[arms]].max(axis=1) + of_beams[:, 1]
-    against_sinking = rigidity / size**2
+    against_sinking, against_turning = rigidity / size**2, scale * rigidity
     if plan.thick:
         # A leaf much smaller than the thickness gives way in shear, and far more easily.
         shear = np.array([*(each.shear_rigidity for each in plan.sections), np.inf])[plan.beside[arms]].min(axis=1)
         against_sinking = np.where(of_beams[:, 0] > 0, against_sinking, np.minimum(against_sinking, shear))
-    return Rigidly(scale * against_sinking, scale * rigidity, scale * axial)
+        # So its supports hold the turn no tighter than joints do, or their rounding would drown that.
+        against_turning = tightness(grid, size) * shares * rigidity
+    return Rigidly(scale * against_sinking, against_turning, scale * axial)

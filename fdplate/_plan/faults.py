@@ -29,7 +29,10 @@ def _check_single_forces(plan: DrawnPlan) -> None:
     """A force at a point would shear through a thick slab without limit. A beam spreads it."""
     for table in ("supports", "loads"):
         for index, item in enumerate(getattr(plan.model, table)):
-            if item.type == "point" and not all(item.size) and (any(item.size) or not plan.flags_at(*item.at) & BEAM):
+            # A load of zero only marks a point for the grid.
+            if item.type != "point" or (table == "loads" and not (item.P or any(item._couples))):
+                continue
+            if not all(item.size) and (any(item.size) or not plan.flags_at(*item.at) & BEAM):
                 raise ModelError(
                     f"{table}[{index}].size: a thick plate sinks without limit under a force at a point, as at "
                     f"{plan.point(*item.at)}. Give it a size both ways, or a diameter."
