@@ -85,10 +85,13 @@ def main() -> None:
         floors = [case for name in ("floors", "random_floors") for case in twins.reference_cases(name).values()]
         on_floors = list(pool.map(floor, floors))
         outlines = [case for name in ("outlines", "random_outlines") for case in twins.reference_cases(name).values()]
+        thick = [case for name in ("thick_outlines", "random_thick") for case in twins.reference_cases(name).values()]
+        on_thick = list(pool.map(outline, thick))
         rng, turnable = np.random.default_rng(options.seed), twins.turnable_floors().values()
         turns = [(case, degrees) for case in turnable for degrees in (0.3, 30, 45, rng.uniform(0, 360))]
         on_cut_grids = [*pool.map(outline, outlines), *pool.map(turned, *zip(*turns, strict=True))]
     show(f"{len(outlines)} free outlines, and {len(turnable)} floors at four angles, far from the origin", on_cut_grids)
+    show(f"{len(thick)} thick plates of free outline", on_thick)
     show(f"{len(floors)} floors", on_floors)
     walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
     show(f"The {len(walled)} floors with a wall that ends inside", walled)

@@ -36,6 +36,7 @@ def floor() -> None:
         figure, axes = plt.subplots(1, 2, figsize=(13, 5.2))
         for drawing, ax in zip(drawings, axes, strict=True):
             drawing(ax)
+        axes[1].set_ylabel("")
         figure.savefig(HERE / "images" / f"{name}.png", dpi=100, bbox_inches="tight")
 
 

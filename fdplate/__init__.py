@@ -1,4 +1,4 @@
-"""Finite-difference analysis of thin plates, with an error estimate on every result.
+"""Finite-difference analysis of plates, with an error estimate on every result.
 
 Deflection and load are positive the same way, reactions are positive against it, and sagging moments are
 positive. Any consistent units work. Only the names in `__all__` and the modules `fdplate.stencils` and

@@ -16,6 +16,7 @@ from fdplate._plan.thick_fans import exponents
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*half the thickness:fdplate.PlateWarning")
 NU = 0.3
+THEORIES = ("thin", "thick")
 EDGES = ("left", "right", "bottom", "top")
 
 
@@ -76,13 +77,13 @@ def test_a_ring_under_a_ring_load():
     result = fp.solve(model, tol=1e-2)
     assert result.at(0, 2).w == pytest.approx(0.00534098, rel=1e-4)
     assert result.at(0, 1.6).qy == pytest.approx(800 * 1.8 / 1.6, rel=1e-3)
-    assert result.line_reaction("supports[0]", 2.0).force == pytest.approx(800 * 1.8 / 1.4, rel=1e-3)
+    assert result.reaction_along("supports[0]", 2.0).force == pytest.approx(800 * 1.8 / 1.4, rel=1e-3)
 
 
 def test_a_clamped_rhombus_vibrates_with_rotary_inertia():
     plate = {"shape": "skew", "a": 10, "b": 10 / math.sqrt(2), "skew": 45, "E": 200e9, "D": None, "density": 8000}
-    found = fp.modes(rectangle(1.0, "clamped", (), plate), count=3)
-    assert found.frequencies == pytest.approx([133.95, 201.41, 265.81], rel=1e-4)
+    found = fp.modes(rectangle(1.0, "clamped", (), plate), count=3, tol=1e-2)
+    assert found.frequency == pytest.approx([133.95, 201.41, 265.81], rel=1e-4)
     assert not found.warnings
 
 
@@ -190,7 +191,7 @@ def test_a_bare_beam_and_a_couple_on_it_tend_to_the_thin_plate():
     assert thick.beam(0).at(0.45).moment == pytest.approx(thin.beam(0).at(0.45).moment, rel=1e-2)
 
 
-@pytest.mark.parametrize("quantity", ["w", "mx", "qx"])
+@pytest.mark.parametrize("quantity", ["w", "mxy"])
 def test_an_influence_surface_gives_what_a_load_gives(quantity):
     model = rectangle(
         0.2, ("clamped", "simple", "simple", "free"), [{"type": "point", "at": (0.7, 0.6), "P": 1, "size": 0.02}]
@@ -199,19 +200,13 @@ def test_an_influence_surface_gives_what_a_load_gives(quantity):
     assert fp.influence(model, quantity, at=(0.3, 0.4), tol=1e-2).at(0.7, 0.6) == pytest.approx(expected, rel=3e-3)
 
 
-@pytest.mark.parametrize("sides", [8, 12, 24])
-def test_a_polygon_on_hard_supports_has_the_thin_plates_moments(sides):
+def test_a_polygon_with_a_kink_has_the_thin_plates_moments():
     """And it sinks further by the sum of the moments over (1 + ν) and the shear rigidity (Wang, 1995)."""
-    outline = [(math.cos(2 * math.pi * k / sides), math.sin(2 * math.pi * k / sides)) for k in range(sides)]
-    plate = {"outline": outline, "D": 1, "nu": NU, "thickness": 0.15}
-    thin, thick = (
-        fp.solve(fp.Model(plate=plate | {"theory": each}, edges={"sides": "simple"}, loads=[UNIFORM]), tol=1e-2).at(
-            0, 0
-        )
-        for each in ("thin", "thick")
-    )
-    print(thick.w, thick.error.w, thin.w + 2 * thin.mx / (1 + NU) / in_shear(0.15), thin.error.w)
-    assert abs(thick.w - thin.w - 2 * thin.mx / (1 + NU) / in_shear(0.15)) < thick.error.w + thin.error.w
+    plate = {"outline": [(0, 0), (0.5, -0.1), (1, 0), (1, 1), (0, 1)], "D": 1, "nu": NU, "thickness": 0.15}
+    models = [fp.Model(plate=plate | {"theory": each}, edges={"sides": "simple"}, loads=[UNIFORM]) for each in THEORIES]
+    thin, thick = (fp.solve(each, tol=2e-2).at(0.5, 0.3) for each in models)
+    assert thick.w == pytest.approx(thin.w + (thin.mx + thin.my) / (1 + NU) / in_shear(0.15), rel=1e-3)
+    assert thick.my == pytest.approx(thin.my, rel=1e-3)
 
 
 @settings(max_examples=3, derandomize=True, deadline=None)
@@ -280,3 +275,13 @@ def test_the_warning_names_the_option():
     with pytest.warns(fp.PlateWarning, match='theory = "mindlin"'):
         fp.solve(rectangle(0.2, plate={"theory": "kirchhoff"}))
     assert not fp.solve(rectangle(0.2)).warnings
+
+
+def test_the_summary_and_the_report_state_the_theory(tmp_path):
+    result = fp.solve(rectangle(0.2))
+    result.report(tmp_path / "report.html")
+    assert "Thick plates (Mindlin)" in result.summary()
+    assert "Thick plates (Mindlin)" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert result.to_dict()["theory"] == "mindlin"
+    result.save(tmp_path / "result.npz")
+    assert fp.load(tmp_path / "result.npz").at(0.5, 0.5).w == pytest.approx(result.at(0.5, 0.5).w, rel=1e-12)

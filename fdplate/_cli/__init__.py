@@ -56,4 +56,4 @@ def _about(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Moments, deflections and reactions of thin plates, with an estimate of their error."""
+    """Moments, deflections and reactions of plates, with an estimate of their error."""

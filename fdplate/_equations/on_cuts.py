@@ -18,7 +18,7 @@ from fdplate._grid.divisions import COARSE
 from fdplate._grid.grid import U, V, W
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Floats, Ints
-from fdplate._plan import corners, kinks
+from fdplate._plan import corners, kinks, thick
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, Column, Wall
 from fdplate._plan.paths import as_point
 from fdplate._solver.springs import Links, Readings, Springs
@@ -109,7 +109,8 @@ class CutEquations(Equations):
     def _steady_shear(self) -> None:
         """A leaf far smaller than the thickness shears so easily that the rounding of springs would decide how."""
         grid, solid = self.grid, np.flatnonzero(self.grid.solid[:-1])
-        sections, share = grid.leaves.sections[solid], _ABOVE_ROUNDING * slits.ground_tightness(grid)
+        sections = grid.leaves.sections[solid]
+        share = _ABOVE_ROUNDING * slits.tightness(grid, grid.extents[solid].max(axis=1))
         bending, shear = np.transpose([(each.Dx, each.shear_rigidity) for each in grid.plan.sections])[:, sections]
         lacking = share * bending / grid.leaves.steps[solid].min(axis=1) ** 2 - shear * grid.parts.areas
         leaves, factors = solid[lacking > 0], lacking[lacking > 0, None]
@@ -164,7 +165,7 @@ class CutEquations(Equations):
         """A beam does not deform in shear. On a hard wall it has none to carry, and a bare one has none across it."""
         grid, plan, leaves = self.grid, self.grid.plan, points.banks[:, 0]
         arms, stiffness = grid.stretches.arms[points.stretches], slits.rigidly(grid, points).slope
-        on_wall = np.isin(arms, plan.hard_arms)
+        on_wall = np.isin(arms, thick.hard_arms(plan))
         for ways, acts in ((points.tangents, ~on_wall), (points.normals, plan.bare[arms])):
             if acts.any():
                 strain = slits.shear_strain(grid, leaves, ways)

@@ -11,6 +11,7 @@ from fdplate._grid.spots import Step
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
+from fdplate._plan import thick
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import VOID
 
@@ -76,9 +77,7 @@ def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
 
 def _in_layers(structure: Structure, plan: DrawnPlan, share: float) -> list[Limit]:
     """Beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
-    left, right = plan.beside.T
-    steps = [k for k in np.flatnonzero(np.minimum(left, right) > VOID) if plan.is_step(k)]
-    arms, found = [*plan.twistless_arms, *steps], []
+    arms, found = [*thick.twistless_arms(plan), *thick.steps(plan)], []
     for k in arms:
         arm, (start, end) = plan.arms[k], plan.nodes[plan.ends[k]]
         thickness = min(plan.thickness_at(z.real, z.imag, s) for z in (start, end) for s in plan.beside[k] if s != VOID)
@@ -103,7 +102,7 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     """Leaves of a `share` of the width of a pressure, where that stops within them."""
     plan, box, found = structure.plan, step.box, []
     if step.outline is not None:
-        return _around(step, share, plan.snap[0], thick=plan.thick)
+        return _around(step, share, plan.snap[0], kinked=plan.thick)
     if step.askew:
         size = share * min(np.ptp(box, axis=1) * metric(plan, box[0][1]))
         return [Limit(*box[0], *box[1], size, size, GROWTH)]
@@ -116,10 +115,10 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     return found
 
 
-def _around(step: Step, share: float, snap: float, *, thick: bool) -> list[Limit]:
+def _around(step: Step, share: float, snap: float, *, kinked: bool) -> list[Limit]:
     """The tree splits at a side along an axis where it can. No smaller leaves are then needed.
 
-    But a `thick` plate's shear strain kinks there, and the leaves on both sides must smooth that over.
+    But a thick plate's shear strain is `kinked` there, and the leaves on both sides must smooth that over.
     """
     outline, rises = step.outline, np.abs(np.diff(step.outline, axis=0))
     length = float(np.hypot(*rises.T).sum())
@@ -130,7 +129,7 @@ def _around(step: Step, share: float, snap: float, *, thick: bool) -> list[Limit
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         return _along(points, size, GROWTH)
     found = []
-    beyond, reach, size = _BEYOND_A_CORNER * step.width, snap if thick else -snap, size * (_AT_A_KINK if thick else 1)
+    beyond, reach, size = _BEYOND_A_CORNER * step.width, snap if kinked else -snap, size * (_AT_A_KINK if kinked else 1)
     for side in _along(outline, size, _ONLY_INSIDE):
         upright = side.high_x - side.low_x < side.high_y - side.low_y
         x, y = (reach, beyond) if upright else (beyond, reach)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fdplate._checks import verdict as verdicts
 from fdplate._design import envelopes
-from fdplate._output import checks, governing, subjects, tanks
+from fdplate._output import checks, governing, labels, subjects, tanks
 from fdplate._output.faces import Subject, faces_of, figures_of, reported
 from fdplate._output.sheets import Block, Sheet
 from fdplate._solution.tank_answer import TankAnswer
@@ -91,6 +91,7 @@ def _closing(subject: Subject) -> Block:
     tol = next(iter(faces_of(subject).values())).analysis.tol
     notes = [f"Warning: {each}" for each in warnings[:_WARNINGS]]
     notes += [f"There are {len(warnings) - _WARNINGS} more warnings."] * (len(warnings) > _WARNINGS)
+    notes.append(f"{labels.theory_of(subject.typed)}, elastic.")
     notes.append(f"Tolerance {tol:g} {met}: the estimated error is at most {worst:.1e} of the largest value.")
     return Block("", notes=[*notes, "For every table add --full, and for a report --report FILE.html."])
 

@@ -140,3 +140,7 @@ def saved_quantities(model: Model) -> list[str]:
     missing |= set(STRESSES) if not model._has_thickness else set()
     missing |= set() if reinforcement.of(model) else set(steel.AREAS)
     return [key for key in PUBLIC if key not in missing and (key != "soil_pressure" or model._bedded)]
+
+
+def theory_of(model: Model) -> str:
+    return "Thick plates (Mindlin)" if model._thick else "Thin plates (Kirchhoff)"

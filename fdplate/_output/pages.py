@@ -15,9 +15,13 @@ from fdplate._version import __version__
 
 Drawings = Mapping[str, Callable[..., Any]]
 _FORMULAS = "mx = -(Dx wxx + D1 wyy), my = -(Dy wyy + D1 wxx) and mxy = -2 Dxy wxy, per unit length."
+_IF_THICK = (
+    "Here the curvatures are those of the turn of the section, which is the slope less the shear strain. The shear "
+    "factor is 5/6. A rigid support also holds the turn along its line, and vx and vy equal qx and qy."
+)
 _ERRORS = (
     "A value is followed by ± its estimated error where that affects the digits shown. The estimate compares two "
-    "grids, and covers the numerical solution of thin-plate theory, not that theory itself."
+    "grids, and covers the numerical solution of the plate theory, not that theory itself."
 )
 
 
@@ -36,7 +40,11 @@ def document(
     title = escape(model.title or "Plate analysis")
     chapters = [
         *chapters,
-        Chapter("Signs and errors", [Block("", notes=[labels.SIGNS, _FORMULAS, _ERRORS]).html()], False),
+        Chapter(
+            "Signs and errors",
+            [Block("", notes=[labels.SIGNS, _FORMULAS, *[_IF_THICK] * model._thick, _ERRORS]).html()],
+            False,
+        ),
     ]
     links = "".join(f'<li><a href="#chapter-{k}">{escape(each.title)}</a></li>' for k, each in enumerate(chapters, 1))
     worst = max(max(each.error.deflection, each.error.moment) for each in answers)
@@ -63,7 +71,7 @@ def _title_block(model: Model) -> str:
     job = model.job
     fields = {"Job": " ".join(filter(None, (job.number, job.name))) if job else ""}
     fields |= {key.capitalize(): getattr(job, key, "") for key in ("author", "checker", "date")}
-    fields["Method"] = f"Thin plates, fdplate {__version__}"
+    fields["Method"] = f"{labels.theory_of(model)}, fdplate {__version__}"
     cells = "".join(f"<div><small>{key}</small>{escape(value)}</div>" for key, value in fields.items())
     return f'<div class="block">{cells}</div>'
 

@@ -50,6 +50,7 @@ def collect(answer: Answer) -> dict[str, Any]:
         "case": answer.name,
         "units": model.units._labels if model.units else None,
         "scheme": answer.analysis.scheme,
+        "theory": "mindlin" if model._thick else "kirchhoff",
         "unknowns": answer.analysis.cases.unknowns,
         "tol": answer.analysis.tol,
         "converged": answer.converged,

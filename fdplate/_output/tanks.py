@@ -48,7 +48,7 @@ def groups(tank: TankAnswer) -> list[dict[str, Loadings]]:
 def collect(tank: TankAnswer) -> dict[str, Any]:
     found, (east, north, _) = tank.reactions, tank.applied.tolist()
     first = summary.collect(tank.first)
-    return {key: first[key] for key in ("format", "case", "units", "scheme", "tol")} | {
+    return {key: first[key] for key in ("format", "case", "units", "scheme", "theory", "tol")} | {
         "title": tank.typed.title,
         "unknowns": tank.unknowns,
         "converged": tank.converged,

@@ -354,23 +354,6 @@ class DrawnPlan(Plan):
         return np.flatnonzero(found)
 
     @cached_property
-    def twistless_arms(self) -> Ints:
-        """The edges of a thick plate on which neither a hard support nor a beam takes a twisting moment."""
-        found = (self.beside.min(axis=1) == VOID) & ~self.bare & (self.flags & BEAM == 0) & self.thick
-        found[self.hard_arms] = False
-        return np.flatnonzero(found)
-
-    @cached_property
-    def hard_arms(self) -> list[int]:
-        """Those on a rigid wall that cannot let go. It holds a thick plate's turn along its line."""
-        return [arm for arm, wall in self.owners[HELD].items() if not wall.sense]
-
-    def is_step(self, arm: int) -> bool:
-        """Whether the stiffness differs on the two sides of an arm within the slab."""
-        left, right = self.beside[arm]
-        return bool(self._stiffnesses[left] != self._stiffnesses[right])
-
-    @cached_property
     def owners(self) -> dict[int, dict[int, Wall]]:
         """For `HELD` and `CLAMPED`, the wall that does that to each arm. A line support takes its part of an edge."""
         return {

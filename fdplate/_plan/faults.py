@@ -7,7 +7,7 @@ import shapely
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import both
-from fdplate._plan import footprints, shapes
+from fdplate._plan import footprints, shapes, thick
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID
 from fdplate._plan.network import middle_of
@@ -22,29 +22,7 @@ def check(plan: DrawnPlan) -> None:
     _check_beam_ends(plan)
     _check_columns(plan)
     if plan.thick:
-        _check_single_forces(plan)
-
-
-def _check_single_forces(plan: DrawnPlan) -> None:
-    """A force at a point would shear through a thick slab without limit. A beam spreads it."""
-    for table in ("supports", "loads"):
-        for index, item in enumerate(getattr(plan.model, table)):
-            # A load of zero only marks a point for the grid.
-            if item.type != "point" or (table == "loads" and not (item.P or any(item._couples))):
-                continue
-            if not all(item.size) and (any(item.size) or not plan.flags_at(*item.at) & BEAM):
-                raise ModelError(
-                    f"{table}[{index}].size: a thick plate sinks without limit under a force at a point, as at "
-                    f"{plan.point(*item.at)}. Give it a size both ways, or a diameter."
-                )
-    for arm in np.flatnonzero(plan.bare & (plan.flags & BEAM > 0)):
-        for node in plan.ends[arm]:
-            in_slab = [other for other, _ in plan.arms_of_node[node] if not plan.bare[other]]
-            if in_slab and not (plan.flags[in_slab] & (BEAM | HELD)).any():
-                raise ModelError(
-                    f"beams: a thick plate sinks without limit where one bears on it at the single point "
-                    f"{plan.point(*as_point(plan.nodes[node]))}. Run the beam on into the slab."
-                )
+        thick.check_single_forces(plan)
 
 
 def _check_slab(plan: DrawnPlan) -> None:

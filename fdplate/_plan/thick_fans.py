@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Legendre, Polynomial
+from numpy.polynomial import Legendre
 
 from fdplate._jit import Floats
 from fdplate._plan.fans import Sector, least_rough
@@ -36,7 +36,8 @@ def exponents(sectors: tuple[Sector, ...]) -> Exponents:
     work, free = np.zeros((3, unknowns.size, unknowns.size)), np.zeros(unknowns.size, dtype=bool)
     for own, sector in zip(unknowns.reshape(len(sectors), -1), sectors, strict=True):
         if sector.rigidity:
-            np.add.at(work, (slice(None), own[:, None], own), _work_in(sector))
+            for total, part in zip(work, _work_in(sector), strict=True):
+                np.add.at(total, (own[:, None], own), part)
             free[own] = True
     for k, sector in enumerate(sectors):
         held = [_ALONG_RAY, _DEFLECTION] * sector.held + [_ROUND] * sector.clamped
@@ -54,7 +55,7 @@ def exponents(sectors: tuple[Sector, ...]) -> Exponents:
 def _work_in(sector: Sector) -> Floats:
     """[power of μ, row, column]: the work of a solution with r^μ on a weight with r^-μ."""
     roots, weights = np.polynomial.legendre.leggauss(_DEGREE + 1)
-    functions = [Polynomial([0.5, -0.5]), Polynomial([0.5, 0.5])]
+    functions = [Legendre([0.5, -0.5]), Legendre([0.5, 0.5])]
     functions += [Legendre.basis(degree).integ(lbnd=-1) for degree in range(1, _DEGREE)]
     values = np.transpose([each(roots) for each in functions])
     rates = np.transpose([each.deriv()(roots) for each in functions]) * 2 / sector.angle

@@ -39,7 +39,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class SingularPoint:
-    """A point where thin-plate theory gives no finite or no unique moment."""
+    """A point where plate theory gives no finite or no unique moment."""
 
     at: Point
     cause: str

@@ -1,6 +1,7 @@
 """The deflection and the forces of a beam, as weights on the data."""
 
 import math
+from collections.abc import Callable
 from functools import cache, partial
 from itertools import product
 from typing import Any
@@ -73,7 +74,7 @@ def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) 
     found = np.zeros((len(stations), grid.fields, width**2, len(NAMES)))
     of_fields, (stretch, tie) = found.transpose(1, 3, 0, 2), _bond(equations, index, side)
     of_fields[W, DEFLECTION] = rate()
-    turns = [rate, partial(by_shear, np.real), partial(by_shear, np.imag)]
+    turns: list[Callable[..., Floats]] = [rate, partial(by_shear, np.real), partial(by_shear, np.imag)]
     for field, turn in zip((W, *grid.shear), turns, strict=False):
         own, twisting = of_fields[field], turn(t, 1j * t)
         curving, growing = turn(t, t), turn(t, t, t) + bend * (twisting + turn(1j * t, t))

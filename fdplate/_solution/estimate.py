@@ -18,6 +18,7 @@ from fdplate._grid.spots import Roughness
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.corners import Severity
 from fdplate._plan.members import HELD
+from fdplate._plan.thick import twistless_arms
 from fdplate._solution import zones
 from fdplate._solution.quantities import QUANTITIES
 from fdplate._solution.recovery import COLUMN
@@ -143,7 +144,7 @@ class Surroundings:
         nodes, normals = self.grid.momentless()
         units = np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
         if isinstance(self.grid, CutGrid) and self.grid.plan.thick:
-            on_edges, normals = self.grid.nodes_on(self.grid.plan.twistless_arms)
+            on_edges, normals = self.grid.nodes_on(twistless_arms(self.grid.plan))
             twists = np.column_stack([-(normals**2).imag, (normals**2).imag, (normals**2).real]) / np.sqrt(2)
             return np.append(nodes, on_edges), np.vstack([units, twists])
         return nodes, units

@@ -4,6 +4,7 @@ A derivative is that of the polynomial through all the data of a leaf or, on a l
 or eight. So it never reaches across a line, where moments may kink or jump.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -159,7 +160,7 @@ def resultants(
 
 
 def table_of(
-    plan: Plan, fields: list[Floats], xs: Floats, ys: Floats, of: Ints, across: Any = None, strain: float = 0.0
+    plan: Plan, fields: Sequence[Floats], xs: Floats, ys: Floats, of: Ints, across: Any = None, strain: float = 0.0
 ) -> Floats:
     """[point, quantity], from the `DERIVATIVES` of all fields. It overwrites those of w."""
     found, lines = fields[W], lines_of(plan, len(xs), across)
