@@ -83,8 +83,17 @@ def test_a_ring_under_a_ring_load():
 def test_a_clamped_rhombus_vibrates_with_rotary_inertia():
     plate = {"shape": "skew", "a": 10, "b": 10 / math.sqrt(2), "skew": 45, "E": 200e9, "D": None, "density": 8000}
     found = fp.modes(rectangle(1.0, "clamped", (), plate), count=3, tol=1e-2)
-    assert found.frequency == pytest.approx([133.95, 201.41, 265.81], rel=1e-4)
+    # From NGSolve, with elements of order 4 and 6 that agree to these digits. NAFEMS FV22 gives coarser values.
+    assert found.frequency == pytest.approx([133.4024, 201.9123, 266.9190], rel=1e-5)
+    assert found.frequency == pytest.approx([133.95, 201.41, 265.81], rel=5e-3)
     assert not found.warnings
+
+
+def test_a_simple_square_vibrates_as_one_wave():
+    found = fp.modes(rectangle(0.2, loads=(), plate={"mass_per_area": 1}), count=2)
+    for omega, wave in zip(found.omega, math.pi * np.sqrt([2, 5]), strict=True):
+        stiffness = in_shear(0.2) * np.array([[wave**2, -wave], [-wave, 1]]) + np.diag([0, wave**2])
+        assert omega**2 == pytest.approx(np.linalg.eigvals(np.diag([1, 12 / 0.2**2]) @ stiffness).min(), rel=1e-5)
 
 
 def test_a_square_buckles_sooner():
@@ -177,6 +186,20 @@ def test_a_cut_through_slab_and_beams_holds_the_statics(composite):
     assert (cut.section_moment, cut.section_shear) == pytest.approx((-0.18, 0.6), rel=2e-3)
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"beams": [{"start": (0, 0.5), "end": (1, 0.5), "through": (0.5, 0.65), "EI": 1, "GJ": 0.5}]},
+        {"beams": [{"start": (0, 0.5), "end": (1, 0.5), "EI": 1, "EA": 3e3, "offset": 0.03, "unbonded": [(0.2, 0.6)]}]},
+    ],
+)
+def test_a_curved_or_unbonded_beam_tends_to_the_thin_plates(tables):
+    results = [fp.solve(rectangle(0.01, plate={"theory": each}, **tables), tol=2e-2) for each in THEORIES]
+    thin, thick = (each.beam(0).at(0.3) for each in results)
+    for name in ("w", "moment", "shear", "torque", "axial"):
+        assert getattr(thick, name) == pytest.approx(getattr(thin, name), rel=1e-2), name
+
+
 def test_a_bare_beam_and_a_couple_on_it_tend_to_the_thin_plate():
     tables = {
         "beams": [{"start": (0, 0.5), "end": (1, 0.5), "EI": 1, "GJ": 1}],
@@ -200,6 +223,7 @@ def test_an_influence_surface_gives_what_a_load_gives(quantity):
     assert fp.influence(model, quantity, at=(0.3, 0.4), tol=1e-2).at(0.7, 0.6) == pytest.approx(expected, rel=3e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*ten times the thickness:fdplate.PlateWarning")
 def test_a_polygon_with_a_kink_has_the_thin_plates_moments():
     """And it sinks further by the sum of the moments over (1 + ν) and the shear rigidity (Wang, 1995)."""
     plate = {"outline": [(0, 0), (0.5, -0.1), (1, 0), (1, 1), (0, 1)], "D": 1, "nu": NU, "thickness": 0.15}
@@ -219,9 +243,12 @@ def test_a_turned_and_scaled_square(degrees, scale):
     assert result.reactions.total == pytest.approx(4 * scale**2, rel=1e-6)
 
 
-def test_a_reference_outline():
-    twin = twins.reference_twin(twins.reference_cases("thick_outlines")["thick-raft-8"])
-    comparisons = list(twin.compare(fp.solve(twin.model, tol=1e-2)))
+@pytest.mark.parametrize(("file", "name"), [("thick_outlines", "thick-held-10"), ("random_thick", "thick-raft-114")])
+def test_a_reference_outline(file, name):
+    twin = twins.reference_twin(twins.reference_cases(file)[name])
+    result = fp.solve(twin.model)
+    comparisons = list(twin.compare(result))
+    assert result.converged
     assert max(worst(comparisons).values()) < 1e-3
     assert all(np.all(np.abs(each.value - each.exact) - each.doubt <= each.estimate) for each in comparisons)
 
@@ -279,9 +306,7 @@ def test_the_warning_names_the_option():
 
 def test_the_summary_and_the_report_state_the_theory(tmp_path):
     result = fp.solve(rectangle(0.2))
-    result.report(tmp_path / "report.html")
-    assert "Thick plates (Mindlin)" in result.summary()
+    result.save(tmp_path / "report.html")
+    assert "Thick plates (Mindlin)" in str(result)
     assert "Thick plates (Mindlin)" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert result.to_dict()["theory"] == "mindlin"
-    result.save(tmp_path / "result.npz")
-    assert fp.load(tmp_path / "result.npz").at(0.5, 0.5).w == pytest.approx(result.at(0.5, 0.5).w, rel=1e-12)

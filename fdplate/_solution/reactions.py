@@ -30,7 +30,8 @@ class Reaction:
 
     `kind` is "edge", "line", "point", "corner", "foundation" or "shared". Points and corners have a place `at`.
     The couples `moment_x` and `moment_y` are positive when they oppose a positive slope along that axis. An edge
-    or a wall has just the one about its own line. `error` has the estimated absolute errors of all three.
+    or a wall of a thin plate has just the one about its own line.
+    `error` has the estimated absolute errors of all three.
     """
 
     name: str

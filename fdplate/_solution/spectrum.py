@@ -6,6 +6,7 @@ import numpy as np
 
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
+from fdplate._grid.grid import W
 from fdplate._jit import Floats
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver
@@ -29,9 +30,10 @@ def _above(equations: Equations, terms: Sum, count: int, shift: float, tol: floa
     system, grid = equations.system, equations.grid
     right = replace(system, terms=terms)
     solver = Solver(system.plus(terms.scaled(-shift)) if shift else system)
-    # B acts only on deflections and slopes, so the iteration runs on those, scaled to lengths.
-    ids = np.flatnonzero(system.free[: grid.bending_size])
-    lengths = grid.ties.scale[grid.datum_of[ids]]
+    # B acts only on the fields of bending, so the iteration runs on those, scaled to lengths.
+    fields = grid.datum_of // grid.field_size
+    ids = np.flatnonzero(system.free[: len(fields)] & np.isin(fields, (W, *grid.shear)))
+    lengths = grid.ties.scale[grid.datum_of[ids]] * np.where(fields[ids] == W, 1.0, grid.structure.span)
 
     def respond(scaled: Floats) -> Floats:
         whole = np.zeros(equations.size)
