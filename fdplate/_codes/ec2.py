@@ -120,6 +120,11 @@ def _per_couple(perimeter: Perimeter, way: complex, ratio: float | None = None) 
     return share * perimeter.length / modulus if modulus > 1e-3 * perimeter.length**2 else 0.0
 
 
+def _extent(perimeter: Perimeter, way: complex) -> float:
+    """b of (6.43). A perimeter that runs straight from edge to edge has none across itself, so the member's counts."""
+    return max(perimeter.extent(way), perimeter.side(way))
+
+
 def _couple(perimeter: Perimeter, actions: Actions) -> Any:
     """An opening shortens the perimeter of an inner column, and does no more: 6.4.2(3)."""
     return actions.couple if perimeter.kind == "inner" else actions.about_centroid(perimeter)
@@ -142,7 +147,7 @@ def _behind_beta(perimeter: Perimeter, actions: Actions, equation: str) -> dict[
     for axis, (way, ratio_given) in ways.items() if perimeter.kind not in AT_WALLS else ():
         found[f"eccentricity_{axis}"] = abs((couple / way).real)
         if equation == "(6.43)":
-            found[f"extent_{axis}"] = perimeter.extent(way)
+            found[f"extent_{axis}"] = _extent(perimeter, way)
         else:
             found[f"k_{axis}"], found[f"modulus_{axis}"] = _share_and_modulus(perimeter, way, ratio_given)
     return found
@@ -167,7 +172,7 @@ def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
         return _Uneven(shear + np.hypot(along_x, along_y), "(6.42)")
     if perimeter.kind == "inner":
         x, y, worse = np.abs(couple.real), np.abs(couple.imag), np.maximum(along_x, along_y)
-        both = 1.8 * np.hypot(x / perimeter.extent(1j), y / perimeter.extent(1))
+        both = 1.8 * np.hypot(x / _extent(perimeter, 1j), y / _extent(perimeter, 1))
         share = np.minimum(np.minimum(x, y) / np.maximum(_BIAXIAL * np.maximum(x, y), 1e-9), 1) ** 2
         gain = share * np.maximum(both - worse, 0)
         return _Uneven(shear + worse + gain, np.where(gain > 1e-3 * worse, "(6.43)", "(6.39)"))

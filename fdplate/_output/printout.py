@@ -183,7 +183,7 @@ def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
     notes = [
         f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, "
         f"{data['error']['moment']:.1e} of the largest moment.",
-        f"Tolerance {data['tol']:g} {verdict}, with {data['unknowns']} unknowns (scheme {data['scheme']}).",
+        f"Tolerance {data['tol']:g} {verdict}, with {data['unknowns']} unknowns (scheme {data['scheme']}). "
         f"{labels.theory_of(answer.model)}, elastic.",
     ]
     causes: dict[str, list[str]] = {}
