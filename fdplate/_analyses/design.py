@@ -9,8 +9,8 @@ from fdplate._design import tension
 from fdplate._design.rows import Row
 from fdplate._output import subjects
 from fdplate._output.faces import Subject
-from fdplate._solution.answer import Answer
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 
 
 class _Tables:

@@ -12,15 +12,15 @@ import numpy as np
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid
 from fdplate._analyses.surfaces import Surface, shape_of
-from fdplate._design.doubts import thick_option
+from fdplate._design.validity import thick_option
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
-from fdplate._solution import modes as spectra
-from fdplate._solution.modes import Solve, Spectrum
 from fdplate._solution.refinement import Progress, check_options, not_met
+from fdplate._surfaces import modes as spectra
+from fdplate._surfaces.modes import Solve, Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -165,11 +165,11 @@ def _find(
     progress: Progress | None,
 ) -> tuple[Spectrum, Floats]:
     """The spectrum and its errors. That of a fixed grid is measured against the refined one."""
-    refined = spectra.refined(structure, solve, count, tol, most, progress)
-    found = refined.spectrum if cells is None else solve(fixed_grid(structure.model, cells, False, "compact")[0])
+    estimated = spectra.solve_spectrum(structure, solve, count, tol, most, progress)
+    found = estimated.spectrum if cells is None else solve(fixed_grid(structure.model, cells, False, "compact")[0])
     if not np.isfinite(found.values).all():
         raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
-    return found, refined.errors + np.abs(found.values - refined.spectrum.values)
+    return found, estimated.errors + np.abs(found.values - estimated.spectrum.values)
 
 
 def _met(found: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:

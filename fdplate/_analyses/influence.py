@@ -24,13 +24,14 @@ from fdplate._model.model import Model
 from fdplate._model.tables import Cut
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
-from fdplate._solution import beams, values
-from fdplate._solution import influence as surfaces
-from fdplate._solution.answer import Side
-from fdplate._solution.gauges import checked_line
-from fdplate._solution.influence import Found, Target
-from fdplate._solution.quantities import QUANTITIES, canonical, display_name
+from fdplate._results import values
+from fdplate._results.answer import Side
+from fdplate._results.gauges import checked_line
+from fdplate._results.quantities import QUANTITIES, canonical, display_name
+from fdplate._solution import beams
 from fdplate._solution.refinement import Progress, check_options, not_met
+from fdplate._surfaces import influence as surfaces
+from fdplate._surfaces.influence import Found, Target
 
 _REACTIONS = ("reaction", "reaction_moment_x", "reaction_moment_y")
 # As a share of the span.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fdplate._analyses.design import DesignTables
-from fdplate._design import bearing, cuts, doubts, envelopes, extremes, girders
+from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
 from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
@@ -20,12 +20,13 @@ from fdplate._output import files, printout, subjects, summary
 from fdplate._output.faces import Subject
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
-from fdplate._solution import bare_beams, beams
-from fdplate._solution.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
-from fdplate._solution.line_reactions import LineForce
-from fdplate._solution.quantities import canonical
-from fdplate._solution.reactions import Reaction, Reactions
-from fdplate._solution.values import Values, from_user
+from fdplate._results import bare_beams
+from fdplate._results.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
+from fdplate._results.line_reactions import LineForce
+from fdplate._results.quantities import canonical
+from fdplate._results.reactions import Reaction, Reactions
+from fdplate._results.values import Values, from_user
+from fdplate._solution import beams
 
 # The pictures are imported where they are called, since matplotlib takes long to load.
 if TYPE_CHECKING:
@@ -174,7 +175,7 @@ class Result(Solution):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the answer, in words."""
-        return doubts.of(self._answer)
+        return validity.warnings_of(self._answer)
 
     def plot(self, quantity: str = "w", *, ax: Axes | None = None) -> Axes:
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.

@@ -8,7 +8,7 @@ from typing import Any
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
 from fdplate._analyses.tank import TankResult
-from fdplate._design import doubts
+from fdplate._design import validity
 from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
@@ -19,12 +19,13 @@ from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
 from fdplate._output import subjects
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 from fdplate._solution import tanks
-from fdplate._solution.analysis import Analysis, refined
-from fdplate._solution.answer import Answer
-from fdplate._solution.cases import CasesAsPrinted, Loading, solve_cases
+from fdplate._solution.analysis import Analysis, solve_on, solve_to_tolerance
+from fdplate._solution.cases import Loading
+from fdplate._solution.printed_cases import CasesAsPrinted
 from fdplate._solution.refinement import check_options
-from fdplate._solution.tank_answer import TankAnswer
 
 Cells = int | Sequence[int]
 
@@ -77,36 +78,37 @@ def solve(
     if getattr(model, "tank", None):
         if cells is not None or scheme != "compact":
             raise ModelError("cells: a fixed grid or another scheme is not supported on a tank. Give tol instead.")
-        return _solve_tank(model, tol, max_unknowns, progress)
+        tank = TankAnswer(tanks.solve_tank(model, tol, max_unknowns, progress))
+        _warn(subjects.warnings(tank))
+        return TankResult(tank)
     if cells is None and scheme == "compact":
         structure = Structure(model)
         require_support(structure)
-        analysis = refined(structure, tol, max_unknowns, progress)
+        analysis = solve_to_tolerance(structure, tol, max_unknowns, progress)
     else:
         grid, printed = fixed_grid(model, cells, graded, scheme)
         require_support(grid.structure)
         if progress:
             progress(f"solving about {len(grid.held)} unknowns")
-        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_cases(grid), tol, scheme)
-    answer = Answer(analysis)
-    messages = doubts.of_model(answer.plan, scheme)
+        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid)[0], tol, scheme)
+    _warn(_warnings_of(analysis))
+    return Result(Answer(analysis))
+
+
+def _warnings_of(analysis: Analysis) -> list[str]:
+    """A loading that has several names is warned of under the first."""
     names: dict[Loading, str | None] = {}
     for name, loading in analysis.loadings.items():
         names.setdefault(loading, name)
+    found = validity.of_model(analysis.grid.plan, analysis.scheme)
     for loading, name in names.items():
-        if not answer.plan.linear:
-            analysis.cases.state(loading)  # so that an overturning raft is refused here
-        messages += doubts.of_loading(Answer(analysis, name, loading))
+        found += validity.of_loading(Answer(analysis, name, loading))
+    return found
+
+
+def _warn(messages: list[str]) -> None:
     for message in messages:
-        warnings.warn(message, PlateWarning, stacklevel=3)
-    return Result(answer)
-
-
-def _solve_tank(model: Model, tol: float, most: int | None, progress: Callable[[str], None] | None) -> TankResult:
-    answer = TankAnswer(tanks.refined(model, tol, most, progress))
-    for message in subjects.warnings(answer):
         warnings.warn(message, PlateWarning, stacklevel=4)
-    return TankResult(answer)
 
 
 def scheme_name(scheme: Any) -> str:

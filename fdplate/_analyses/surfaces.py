@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from fdplate._solution.shapes import Shape
-from fdplate._solution.values import from_user
+from fdplate._results.values import from_user
+from fdplate._surfaces.shapes import Shape
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

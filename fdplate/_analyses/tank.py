@@ -14,12 +14,12 @@ from fdplate._design import bearing, envelopes
 from fdplate._errors import ModelError
 from fdplate._output import subjects, summary, tanks
 from fdplate._output.faces import Subject
-from fdplate._solution import values
-from fdplate._solution.answer import Side
-from fdplate._solution.line_reactions import LineForce
-from fdplate._solution.quantities import STRESSES
-from fdplate._solution.reactions import Reactions
-from fdplate._solution.tank_answer import TankAnswer, warn_of_no_direct_force
+from fdplate._results import values
+from fdplate._results.answer import Side
+from fdplate._results.line_reactions import LineForce
+from fdplate._results.quantities import STRESSES
+from fdplate._results.reactions import Reactions
+from fdplate._results.tank_answer import TankAnswer, warn_of_no_direct_force
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

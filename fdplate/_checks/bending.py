@@ -16,8 +16,8 @@ from fdplate._design.paper import Paper, as_line, as_points
 from fdplate._design.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
-from fdplate._solution.quantities import display_name
-from fdplate._solution.steel import AREAS, LAYERS, UTILISATIONS, Layer
+from fdplate._results.quantities import display_name
+from fdplate._results.steel import AREAS, LAYERS, UTILISATIONS, Layer
 
 NEEDS_MORE = "needs compression steel"
 # In millimetres: spacings are rounded down to these steps, and bars need this much room between them.

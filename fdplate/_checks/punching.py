@@ -18,7 +18,7 @@ from fdplate._design.rows import Action, Row
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 # Patterns are sought for the shear alone, and with a couple in each of eight directions. A couple counts as a shear
 # of these many times itself over the perimeter's length, which brackets what the codes make of it.

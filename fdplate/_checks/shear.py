@@ -23,7 +23,7 @@ from fdplate._model import reinforcement
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._plan.members import HELD
 from fdplate._plan.paths import as_point
-from fdplate._solution.gauges import Line
+from fdplate._results.gauges import Line
 
 # In depths. Near the end of a wall the shear peaks, and is punching. There it counts as a mean over this width.
 _SPREAD = 4.0

@@ -10,8 +10,8 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import Row
 from fdplate._design.tables import Tables
 from fdplate._model import reinforcement
+from fdplate._results.answer import Answer
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.answer import Answer
 
 _KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()
 

@@ -9,8 +9,8 @@ from fdplate._checks.rows import PASSES, VERDICTS, Check
 from fdplate._design import envelopes
 from fdplate._design import tables as design_values
 from fdplate._model import reinforcement
-from fdplate._solution.answer import Answer
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 
 
 class Verdict(NamedTuple):

@@ -13,7 +13,7 @@ import typer
 
 import fdplate as fp
 from fdplate._cli.session import REFUSED, tell, watched
-from fdplate._design import doubts
+from fdplate._design import validity
 from fdplate._model.fields import number
 from fdplate._output import files, summary
 
@@ -43,7 +43,7 @@ def read(path: Path) -> fp.Model:
 
 def repeat_warnings(found: Iterable[str], model: fp.Model, *, as_json: bool) -> None:
     """On standard error, where the output that has them is not being watched."""
-    told = doubts.of_files(model)
+    told = validity.of_files(model)
     for message in found if as_json or not sys.stdout.isatty() else ():
         if message not in told:
             tell(f"Warning: {message}")

@@ -12,8 +12,8 @@ from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import as_point
+from fdplate._results.answer import Answer, BeamValues
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer, BeamValues
 
 _RATES = ("shear", "interface_shear")
 

@@ -16,9 +16,9 @@ from fdplate._design.setting_out import SettingOut
 from fdplate._jit import Floats
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import as_point
+from fdplate._results.answer import Answer
+from fdplate._results.gauges import Line
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer
-from fdplate._solution.gauges import Line
 
 # The moment is sought at so many steps between two supports, and then at steps so many times finer around the best.
 _STEPS, _FINER = 8, 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -21,7 +21,7 @@ def contact_with_error(answer: Answer) -> tuple[float, float]:
 def _share(state: State) -> float:
     grid = state.grid
     w, *slopes = (state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
-    sides, to_middle = grid.node_cells()
+    sides, to_middle = grid.node_cells
     # Within the cell of each node, the deflection is taken as linear.
     middle = w + (np.transpose(slopes) * to_middle).sum(axis=1) * grid.regular[grid.nodes.leaves]
     change = np.hypot(*(slopes * sides.T))

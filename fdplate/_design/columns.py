@@ -12,7 +12,7 @@ from fdplate._design.rows import COUPLE, FORCE, NUMBER, Action, Dimension, Row, 
 from fdplate._design.setting_out import SettingOut
 from fdplate._equations.beds import SOIL
 from fdplate._jit import Floats
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 PARTS: dict[str, Dimension] = {"force": FORCE, "moment_x": COUPLE, "moment_y": COUPLE}
 

@@ -10,9 +10,9 @@ import numpy as np
 from fdplate._design.cuts import Cuts
 from fdplate._design.envelopes import Bounds, Loadings, remembered, wider
 from fdplate._jit import Floats
-from fdplate._solution.answer import Answer
-from fdplate._solution.gauges import NAMES, CutGauges, Line
-from fdplate._solution.quantities import wood_armer
+from fdplate._results.answer import Answer
+from fdplate._results.gauges import NAMES, CutGauges, Line
+from fdplate._results.quantities import wood_armer
 
 _FACES = {"bottom": 1.0, "top": -1.0}
 

@@ -14,9 +14,10 @@ from fdplate._grid.segments import gauss
 from fdplate._jit import Bools, Floats
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import Point
-from fdplate._solution import estimate, values
-from fdplate._solution.answer import Answer, Side
-from fdplate._solution.gauges import NAMES, SHEARS, CutGauges, Line, checked_line
+from fdplate._results import values
+from fdplate._results.answer import Answer, Side
+from fdplate._results.gauges import NAMES, SHEARS, CutGauges, Line, checked_line
+from fdplate._solution import estimate
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,8 @@ class Cuts:
             answer.margin * np.abs(found - fine),
         )
         for kind in (_MOMENTS, _FORCES):
-            kindred = estimate.KINDRED * difference[:, kind].max(axis=1, keepdims=True)
-            errors[:, kind] += estimate.UNGRADED * (difference[:, kind] + kindred)
+            of_its_kind = estimate.SHARE_OF_ITS_KIND * difference[:, kind].max(axis=1, keepdims=True)
+            errors[:, kind] += estimate.UNGRADED * (difference[:, kind] + of_its_kind)
         if answer.loading.bay is None:
             source = answer.estimate
             errors[:, _MOMENTS] += source.floor * source.scales.moment * found[:, :1]

@@ -13,7 +13,7 @@ from fdplate._design.setting_out import SettingOut
 from fdplate._design.spans import Bay
 from fdplate._jit import Floats
 from fdplate._plan.paths import as_point
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 # A bay is searched on meshes of so many points each way. Each is a quarter as large as the last.
 _POINTS, _ROUNDS = 9, 4

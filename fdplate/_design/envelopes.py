@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -12,11 +12,11 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._solution import reactions, steel, values
+from fdplate._results import reactions, steel, values
+from fdplate._results.answer import Answer, Side
+from fdplate._results.quantities import QUANTITIES
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.answer import Answer, Side
 from fdplate._solution.cases import Loading
-from fdplate._solution.quantities import QUANTITIES
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
@@ -25,6 +25,7 @@ Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
 Reading = TypeVar("Reading")
 # For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
 _Sums = dict[str, list[Any]]
+_RISING, _FALLING, _ERRORS = range(3)
 # Those sums on the nodes, by case and measure. Extremes and pictures of every group share them.
 _ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, tuple[str, float]], Floats]] = WeakKeyDictionary()
 
@@ -172,7 +173,7 @@ class Loadings:
         measures = plain + sorted({(each, sign) for key in twisted for each in _plain_of(key) for sign in (1.0, -1.0)})
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
-            one = read(answer)
+            one = cache(read(answer))
             found = []
             for key, sign in measures:
                 (value, error), (twist, doubt) = one(key), one("mxy" + key[2:]) if sign else (0.0, 0.0)
@@ -207,25 +208,53 @@ class Loadings:
     def _sums(self, read: Reader) -> _Sums:
         sums: _Sums = {}
         for case, bay in self.bays:
-            parts = [np.array(np.broadcast_arrays(np.maximum(v, 0), np.minimum(v, 0), e)) for v, e in read(bay)]
-            sums[case] = [a + b for a, b in zip(sums[case], parts, strict=True)] if case in sums else parts
+            measures = read(bay)
+            if case not in sums:
+                sums[case] = [np.zeros((3, *np.shape(value))) for value, _ in measures]
+            for total, (value, error) in zip(sums[case], measures, strict=True):
+                total[_RISING] += np.maximum(value, 0)
+                total[_FALLING] += np.minimum(value, 0)
+                if np.any(error):
+                    total[_ERRORS] += error
         return sums
 
     def _combined(self, read: Reader, sums: _Sums) -> list[Bounds]:
-        found: list[Bounds] = []
-        for name, answer in zip(self.names, self.chosen, strict=True):
-            own = []
+        found: list[_Widening] = []
+        for number, answer in enumerate(self.chosen):
             for measure, (value, error) in enumerate(read(answer)):
                 high = low = value
                 # The loading has all its bays loaded. Each bound leaves out those that work against it.
                 for case, each in sums.items():
                     if factor := answer.factors[case]:
-                        rising, falling = factor * each[measure][:2] if factor > 0 else factor * each[measure][1::-1]
-                        high, low, error = high - falling, low - rising, error + abs(factor) * each[measure][2]
-                names = _plain(np.broadcast_to(np.array(name, dtype=object), np.shape(value)))
-                own.append(Bounds(_plain(high), _plain(low), names, names, _plain(error)))
-            found = list(map(wider, found, own)) if found else own
-        return found
+                        rising, falling = (_RISING, _FALLING) if factor > 0 else (_FALLING, _RISING)
+                        high, low = high - factor * each[measure][falling], low - factor * each[measure][rising]
+                        error = error + abs(factor) * each[measure][_ERRORS]
+                if number:
+                    found[measure].widen(number, high, low, error)
+                else:
+                    found.append(_Widening(high, low, error))
+        return [each.bounds(self.names) for each in found]
+
+
+class _Widening:
+    """The bounds over the loadings so far, with the numbers of those that govern."""
+
+    def __init__(self, high: Any, low: Any, error: Any) -> None:
+        self._high, self._low, self._error = high, low, error
+        self._high_from, self._low_from = np.zeros((2, *np.shape(high)), dtype=np.intp)
+
+    def widen(self, number: int, high: Any, low: Any, error: Any) -> None:
+        self._high_from = np.where(high > self._high, number, self._high_from)
+        self._low_from = np.where(low < self._low, number, self._low_from)
+        self._high, self._low = np.maximum(self._high, high), np.minimum(self._low, low)
+        self._error = np.maximum(self._error, error)
+
+    def bounds(self, names: Sequence[str]) -> Bounds:
+        def named(numbers: Any) -> Any:
+            words = np.array(names, dtype=object)
+            return words[numbers] if len(names) > 1 else np.broadcast_to(words[0:1].reshape(()), np.shape(numbers))
+
+        return Bounds(*map(_plain, (self._high, self._low, named(self._high_from), named(self._low_from), self._error)))
 
 
 def _plain_of(key: str) -> list[str]:

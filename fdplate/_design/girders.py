@@ -8,7 +8,7 @@ from fdplate._design.paper import as_line, as_points, filled
 from fdplate._errors import ModelError
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 from fdplate._solution.beams import is_composite, name_of
 
 

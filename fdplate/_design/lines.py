@@ -11,9 +11,10 @@ from fdplate._grid.grid import Grid, Points
 from fdplate._grid.roughness import SHARP
 from fdplate._jit import Floats
 from fdplate._plan.paths import Path, as_point
-from fdplate._solution import estimate, values
-from fdplate._solution.answer import Answer
-from fdplate._solution.gauges import Line
+from fdplate._results import values
+from fdplate._results.answer import Answer
+from fdplate._results.gauges import Line
+from fdplate._solution import estimate
 from fdplate._solution.state import State
 
 # So far from a sharp corner, in its smallest leaves, the moments follow their power of the distance.

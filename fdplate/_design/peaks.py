@@ -23,6 +23,13 @@ class Peak(NamedTuple):
 def among_nodes(grid: Grid, field: Floats, candidates: Bools) -> tuple[Floats, Floats]:
     """The best of the candidates that no node next to them exceeds, in their own leaf or in another."""
     chosen = np.flatnonzero(candidates)
+    # Most lie on a slope, which the next node of the same row shows at little cost.
+    nodes = grid.nodes
+    for step in (1, -1):
+        other = np.clip(chosen + step, 0, len(field) - 1)
+        in_row = grid.regular[nodes.leaves[chosen]] & (nodes.leaves[other] == nodes.leaves[chosen])
+        in_row &= (nodes.x[other] == nodes.x[chosen]) & (nodes.y[other] != nodes.y[chosen])
+        chosen = chosen[~(in_row & (field[other] > field[chosen]))]
     chosen = chosen[field[grid.nodes_around(grid.nodes.part(chosen))].max(axis=1) <= field[chosen]]
     touching = grid.locate(grid.nodes.x[chosen], grid.nodes.y[chosen])
     beaten = field[grid.nodes_around(touching)].max(axis=1) > field[chosen[touching.point]]

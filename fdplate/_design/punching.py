@@ -17,8 +17,8 @@ from fdplate._design.rows import AREA, FORCE, PER_LENGTH, Action, Row
 from fdplate._design.setting_out import Post, SettingOut
 from fdplate._jit import Floats
 from fdplate._plan.paths import Point, as_point
-from fdplate._solution.answer import Answer
-from fdplate._solution.gauges import Line
+from fdplate._results.answer import Answer
+from fdplate._results.gauges import Line
 
 # On a round plate a side is read as pieces that are straight in r and the angle. Each is at most this share of its
 # radius long, but no shorter than this share of the perimeter's distance.

@@ -1,10 +1,11 @@
 """What a grid shows around its singular points: where a quantity is unbounded, and the lines to average it over."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._caches import Cache
 from fdplate._design.lines import Gauges, Means
 from fdplate._grid.divisions import FINE
 from fdplate._grid.grid import Grid, Points, ragged
@@ -13,9 +14,9 @@ from fdplate._grid.spans import metric
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.corners import CLAMPED_FREE, Severity
+from fdplate._results.gauges import Line
+from fdplate._results.quantities import QUANTITIES
 from fdplate._solution import zones
-from fdplate._solution.gauges import Line
-from fdplate._solution.quantities import QUANTITIES
 
 # In widths from a singular point: the lines that are tried, and the steps in which a mean moves along each.
 _OFFSETS = np.array([-1 / 2, -1 / 4, -1 / 8, -1e-12, 1e-12, 1 / 8, 1 / 4, 1 / 2])
@@ -59,6 +60,9 @@ class Singularities:
         self.grid, self.width = grid, design_width(grid)
         self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
         self._sizes = grid.leaves.steps * metric(grid.plan, 1.0)
+        # The searches of all quantities and loadings ask much the same.
+        self._nodes_within: Cache[Bools] = Cache(32, in_turn=False)
+        self._windows_at = cache(self._windows)
         if grid.plan.polar:
             self._sizes[:, 1] *= grid.leaves.boxes[:, 0].mean(axis=1)
 
@@ -94,9 +98,9 @@ class Singularities:
 
     def highest(self, on_nodes: Floats) -> Floats:
         """[spot, ring]: the largest value of a field."""
-        found = np.full((len(self.spots), 3), -np.inf)
-        np.maximum.at(found, (self._rings.spot, self._rings.ring), on_nodes[self._rings.node])
-        return found
+        found, rings = np.full(3 * len(self.spots), -np.inf), self._rings
+        np.maximum.at(found, 3 * rings.spot + rings.ring, on_nodes[rings.node])
+        return found.reshape(-1, 3)
 
     def rising(self, key: str, highest: Floats, noise: float) -> Bools:
         """Towards which spots a field grows without bound, from its `highest` values."""
@@ -115,6 +119,11 @@ class Singularities:
 
     def within(self, points: Points, reaches: Floats) -> Bools:
         """Which points lie in the squares about the spots."""
+        if points is self.grid.nodes:
+            return self._nodes_within.get(reaches.tobytes(), lambda: self._within(points, reaches))
+        return self._within(points, reaches)
+
+    def _within(self, points: Points, reaches: Floats) -> Bools:
         chosen = np.flatnonzero(reaches)
         spots = [self.spots[k] for k in chosen]
         return zones.around(self.grid.plan, points, spots, reaches[chosen].tolist()) > 0
@@ -131,7 +140,7 @@ class Singularities:
         """The lines to try at each spot for the moment along an axis, whose they are, and their rough means."""
         from scipy.sparse import block_diag
 
-        found = [self._windows(spot, axis) for spot, axis in wanted]
+        found = [self._windows_at(spot, axis) for spot, axis in wanted]
         owner = np.repeat(np.arange(len(found)), [len(windows) for windows, _ in found])
         points = Points.joined([gauges.points for _, gauges in found])
         weights = block_diag([gauges.weights for _, gauges in found], format="csr")

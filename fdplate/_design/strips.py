@@ -18,7 +18,7 @@ from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.paths import as_point
-from fdplate._solution.gauges import Line
+from fdplate._results.gauges import Line
 
 # A span is searched at so many even steps, and then by the parabola through the best three.
 _STEPS = 24

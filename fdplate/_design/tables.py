@@ -10,9 +10,9 @@ from fdplate._design.extremes import BOUNDS, Wanted
 from fdplate._design.rows import LENGTH, MOMENT, NUMBER, PER_LENGTH, PRESSURE, Action, Row, of_extreme
 from fdplate._design.setting_out import SettingOut
 from fdplate._plan.plan import Plan
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import display_name
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import display_name
 
 Tables = dict[str, list[Row]]
 _KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()

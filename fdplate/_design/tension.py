@@ -5,7 +5,7 @@ from dataclasses import replace
 from fdplate._design import tables
 from fdplate._design.rows import Row
 from fdplate._model.plate import EDGE_NAMES
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.tank_answer import TankAnswer
 
 
 def rows(tank: TankAnswer, face: str) -> list[Row]:

@@ -23,8 +23,8 @@ from fdplate._plan.members import CLAMPED, HELD, Wall
 from fdplate._plan.network import strings
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
-from fdplate._solution.answer import Answer
-from fdplate._solution.walls import forces_up_to
+from fdplate._results.answer import Answer
+from fdplate._results.walls import forces_up_to
 
 _RULE = gauss(7)
 # By the axis that a wall runs along. On any other, they are as seen from its start.

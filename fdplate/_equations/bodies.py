@@ -7,7 +7,7 @@ import numpy as np
 from fdplate._equations.compact import Equations
 from fdplate._equations.on_cuts import CutEquations
 from fdplate._equations.on_panels import PanelEquations
-from fdplate._equations.switches import Switches
+from fdplate._equations.one_way import OneWaySupports
 from fdplate._grid.cut_numbering import sets
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout, Run
@@ -136,7 +136,7 @@ def _restrained(equations: PanelEquations, on_soil: bool, let_go: bool) -> Bools
     grid = equations.grid
     restrained = equations.used & ~equations.system.free
     if let_go:
-        restrained[Switches(equations).freed()] = False
+        restrained[OneWaySupports(equations).freed()] = False
     for wall in grid.layout.walls:
         for run in () if let_go and wall.sense else wall.runs:
             for slope, stiffness in enumerate((wall.k, wall.k_rotation)):

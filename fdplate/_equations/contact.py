@@ -1,22 +1,24 @@
 """Soil and supports that only push or only pull. The solve is repeated until what touches has settled."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._caches import cached_property
 from fdplate._equations import energy, terms
 from fdplate._equations.balance import balanced
 from fdplate._equations.beds import Deflections, beds_of
 from fdplate._equations.compact import Equations
-from fdplate._equations.switches import Switches
+from fdplate._equations.one_way import OneWaySupports
 from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
+Factors = Mapping[str, float]
 MAX_ROUNDS = 300
 # The contact has settled when what is wrongly on or off has this share of the forces, or of the deflection.
 SETTLED = 1e-7
@@ -34,41 +36,63 @@ class Guess(NamedTuple):
 
 
 class _Touching(NamedTuple):
-    """Which springs of each of the `beds` touch, and which `switches` are on."""
+    """Which springs of each of the `beds` touch, and which of the one-way `supports` bear."""
 
     beds: list[Bools]
-    switches: Bools
+    supports: Bools
 
     @property
     def key(self) -> int:
-        return hash(b"".join(np.packbits(each).tobytes() for each in (*self.beds, self.switches)))
+        return hash(b"".join(np.packbits(each).tobytes() for each in (*self.beds, self.supports)))
+
+    @property
+    def everywhere(self) -> bool:
+        return all(each.all() for each in (*self.beds, self.supports))
 
 
 class _Round(NamedTuple):
-    """One solve. `pulls` are the forces of settlements through each bed. A `propped` one needed faint springs."""
+    """One solve, with the terms of the `beds` that touch. `pulls` are the forces of settlements through each bed.
+
+    A sum of the cases has no `solver` of its own. A `propped` round needed faint springs.
+    """
 
     solved: Solved
-    solver: Solver
     right_side: RightSide
     beds: list[Part]
     pulls: list[Floats]
-    propped: bool
+    solver: Solver | None = None
+    propped: bool = False
+
+
+class _Judgement(NamedTuple):
+    """What `should_touch` after a round, by what share that round missed, and which one-way supports were `wrong`."""
+
+    should_touch: _Touching
+    miss: float
+    wrong: Bools
 
 
 class Contact:
-    def __init__(self, equations: Equations) -> None:
-        self.equations, self._beds = equations, beds_of(equations)
-        self._switches = Switches(equations)
-        self._all_touching: tuple[list[Part], Solver] | None = None
+    """The `equations` with their one-way supports, under the right sides of some `cases`. Threads may share it."""
+
+    def __init__(self, equations: Equations, cases: Mapping[str, RightSide]) -> None:
+        self.equations, self._cases = equations, cases
+        self._beds, self._supports = beds_of(equations), OneWaySupports(equations)
+        beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
+        self._everywhere = _Touching(beds, np.ones(len(self._supports.unknowns), dtype=bool))
+        self._lock = threading.Lock()
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_all_touching": None}
+        return self.__dict__ | {"_lock": None}
 
-    def solve(
-        self, right_side: RightSide, factors: Mapping[str, float], guess: Guess | None
-    ) -> tuple[Solved, dict[str, float]]:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ |= state | {"_lock": threading.Lock()}
+
+    def solve(self, factors: Factors, guess: Guess | None) -> tuple[Solved, dict[str, float]]:
         """Newton's method, under the cases with these `factors`. Returns the total force of each bed too."""
-        touching, seen, careful = self._start(right_side, factors, guess), set[int](), False
+        right_side = self._right_side(factors)
+        touching = self._guessed(guess, right_side, factors) if guess else self._everywhere
+        seen, one_by_one = set[int](), False
         for _ in range(MAX_ROUNDS):
             found = self._round(touching, right_side, factors)
             following, miss, wrong = self._judge(touching, found, factors)
@@ -78,45 +102,61 @@ class Contact:
                 return self._finish(found, touching, miss)
             if found.propped and following.key == touching.key:
                 break
-            if (careful := careful or circling) and wrong.any():
-                # Changing just the first wrong switch is slow, but cannot go in a circle.
-                following = following._replace(switches=touching.switches ^ (np.arange(len(wrong)) == wrong.argmax()))
+            # Its factors make way for the next.
+            del found
+            # Changing just the first wrong support is slow, but cannot go in a circle.
+            one_by_one |= circling
+            if one_by_one and wrong.any():
+                following = following._replace(supports=touching.supports ^ (np.arange(len(wrong)) == wrong.argmax()))
             touching = following
         raise ModelError(
             f"{self.equations.grid.plan.model._one_way}: the contact does not settle, so the plate is close to "
             "overturning. Add weight or an anchor, or move the loads."
         )
 
-    def _start(self, right_side: RightSide, factors: Mapping[str, float], guess: Guess | None) -> _Touching:
-        if guess is None:
-            beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
-            return _Touching(beds, np.ones(len(self._switches.unknowns), dtype=bool))
-        beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
-        return _Touching(beds, self._switches.guessed(*guess, right_side))
+    def _right_side(self, factors: Factors) -> RightSide:
+        cases = [(factors[case], each) for case, each in self._cases.items()]
+        sinking = [factor * each.prescribed for factor, each in cases if each.prescribed is not None]
+        load = np.sum([factor * each.load for factor, each in cases], axis=0)
+        return RightSide(load, np.sum(sinking, axis=0) if sinking else None)
 
-    def _round(self, touching: _Touching, right_side: RightSide, factors: Mapping[str, float]) -> _Round:
-        """Loadings that leave everything in contact share one factorisation."""
-        pulls = [bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True)]
+    def _guessed(self, guess: Guess, right_side: RightSide, factors: Factors) -> _Touching:
+        beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
+        return _Touching(beds, self._supports.guessed(*guess, right_side))
+
+    def _pulls(self, touching: _Touching, factors: Factors) -> list[Floats]:
+        return [bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True)]
+
+    def _terms(self, touching: _Touching) -> list[Part]:
+        return [bed.terms(own) for bed, own in zip(self._beds, touching.beds, strict=True)]
+
+    def _round(self, touching: _Touching, right_side: RightSide, factors: Factors) -> _Round:
+        pulls = self._pulls(touching, factors)
         right_side = right_side._replace(load=right_side.load + sum(pulls))
-        whole = all(each.all() for each in (*touching.beds, touching.switches))
-        if whole and self._all_touching:
-            beds, solver = self._all_touching
-            return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=False)
-        beds, system = (
-            [bed.terms(own) for bed, own in zip(self._beds, touching.beds, strict=True)],
-            self.equations.system,
-        )
-        system = replace(system, terms=Sum(system.terms, *beds), free=self._switches.free(touching.switches))
+        if touching.everywhere:
+            with self._lock:
+                beds, of_cases = self._in_full_contact
+            return _Round(_superposed(factors, of_cases), right_side, beds, pulls)
+        beds, system = self._terms(touching), self.equations.system
+        system = replace(system, terms=Sum(system.terms, *beds), free=self._supports.free(touching.supports))
         try:
             solver = Solver(system)
-            self._all_touching = (beds, solver) if whole else self._all_touching
-            return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=False)
+            return _Round(solver.solve(right_side), right_side, beds, pulls, solver)
         except RoundingError:
-            if whole:
-                raise
-        # Too little touches to hold the plate. Faint springs show which way it falls, and so what it will land on.
-        solver = Solver(system.plus(self._props))
-        return _Round(solver.solve(right_side), solver, right_side, beds, pulls, propped=True)
+            # Too little touches to hold the plate. Faint springs show which way it falls, and so what it will land on.
+            solver = Solver(system.plus(self._props))
+        return _Round(solver.solve(right_side), right_side, beds, pulls, solver, propped=True)
+
+    @cached_property
+    def _in_full_contact(self) -> tuple[list[Part], dict[str, Solved]]:
+        """The terms of the beds, and the solution of each case. While nothing lifts, a loading is the sum of those."""
+        beds, right_sides = self._terms(self._everywhere), []
+        for case, own in self._cases.items():
+            alone = {each: float(each == case) for each in self._cases}
+            right_sides.append(own._replace(load=own.load + sum(self._pulls(self._everywhere, alone))))
+        solver = Solver(self.equations.system.plus(Sum(*beds)))
+        solutions = zip(self._cases, right_sides, solver.solve_all(right_sides), strict=True)
+        return beds, {case: balanced(self.equations, solver, own, found, Sum(*beds)) for case, own, found in solutions}
 
     @cached_property
     def _props(self) -> Sum:
@@ -127,32 +167,40 @@ class Contact:
         found: list[Part] = [terms.over_plate(grid, work)] if work else []
         return Sum(*found, *(self.equations.along_beam(k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)))
 
-    def _judge(
-        self, touching: _Touching, found: _Round, factors: Mapping[str, float]
-    ) -> tuple[_Touching, float, Bools]:
-        """What should touch after a round, by how much that round missed, and which switches were wrong."""
-        level, solved, on = self.equations.level, found.solved, touching.switches
+    def _judge(self, touching: _Touching, found: _Round, factors: Factors) -> _Judgement:
+        solved, bears = found.solved, touching.supports
         data = self.equations.system.ties.data(solved.values)
-        forces, beds, astray = self._switches.forces(solved) * on, [], 0.0
-        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ level
+        forces, beds, astray = self._supports.forces(solved) * bears, [], 0.0
+        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ self.equations.level
         for bed, own in zip(self._beds, touching.beds, strict=True):
             pressed = bed.pressed(data, factors)
             beds.append(pressed > 0)
-            pressure = bed.springs * np.abs(pressed)
-            astray, total = astray + pressure[own != beds[-1]].sum(), total + pressure[own].sum()
+            pressure = np.multiply(bed.springs, np.abs(pressed, out=pressed), out=pressed)
+            astray += pressure[own != beds[-1]].sum()
+            total += np.einsum("i,i", pressure.ravel(), own.ravel())
         largest = np.abs(solved.values).max(where=self.equations.in_slab, initial=0.0)
-        sunk = self._switches.pressed(solved, found.right_side)
-        misses = np.where(on, -forces / (total or 1.0), sunk / (largest or 1.0))
+        sunk = self._supports.pressed(solved, found.right_side)
+        misses = np.where(bears, -forces / (total or 1.0), sunk / (largest or 1.0))
         # A force of the wrong sign would be reported, so only rounding is forgiven there.
-        wrong = misses > np.where(on, 1e-12, SETTLED / 100)
+        wrong = misses > np.where(bears, 1e-12, SETTLED / 100)
         miss = 2 * astray / (total or 1.0) + misses[wrong].max(initial=0.0)
-        return _Touching(beds, on ^ wrong), float(miss), wrong
+        return _Judgement(_Touching(beds, bears ^ wrong), float(miss), wrong)
 
     def _finish(self, found: _Round, touching: _Touching, miss: float) -> tuple[Solved, dict[str, float]]:
-        equations, beds = self.equations, Sum(*found.beds)
-        solved = balanced(equations, found.solver, found.right_side, found.solved, beds)
-        solved.residual[self._switches.freed(touching.switches)] = 0.0
+        equations, solved = self.equations, found.solved
+        if found.solver:
+            solved = balanced(equations, found.solver, found.right_side, solved, Sum(*found.beds))
+        solved.residual[self._supports.freed(touching.supports)] = 0.0
         forces = dict.fromkeys((bed.name for bed in self._beds), 0.0)
         for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
             forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)
         return solved._replace(noise=solved.noise + 10 * miss), forces
+
+
+def _superposed(factors: Factors, of_cases: Mapping[str, Solved]) -> Solved:
+    cases = [(factors[case], each) for case, each in of_cases.items()]
+    return Solved(
+        np.sum([factor * each.values for factor, each in cases], axis=0),
+        np.sum([factor * each.residual for factor, each in cases], axis=0),
+        max((each.noise for factor, each in cases if factor), default=0.0),
+    )

@@ -7,7 +7,7 @@ import shapely
 
 from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
-from fdplate._equations.switches import Switches
+from fdplate._equations.one_way import OneWaySupports
 from fdplate._errors import ModelError
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
@@ -31,11 +31,11 @@ class Overturning:
 
     def check(self, factors: Mapping[str, float]) -> None:
         """Refuse a loading that drives, or does not resist, a motion which leaves all those supports."""
+        work = np.sum([factors[case] * each for case, each in self._work.items()], axis=0)
+        if not work.any() or _clearly_rests(self._pressed, work):
+            return
         from scipy.optimize import linprog
 
-        work = np.sum([factors[case] * each for case, each in self._work.items()], axis=0)
-        if not work.any():
-            return
         pressed = self._pressed
         best = linprog(
             -work / np.abs(work).max(),
@@ -54,13 +54,26 @@ class Overturning:
             )
 
 
+def _clearly_rests(pressed: Floats, work: Floats) -> bool:
+    """Whether a rigid plate on springs comes to rest on a wide base. It spares the slow import of the optimiser."""
+    touching = np.ones(len(pressed), dtype=bool)
+    for _ in range(10):
+        if np.linalg.cond(stiffness := pressed[touching].T @ pressed[touching]) > 1e6:
+            return False
+        sunk = pressed @ np.linalg.solve(stiffness, work)
+        if (sunk[touching] > 1e-6 * sunk.max()).all():
+            return True
+        touching &= sunk > 1e-6 * sunk.max()
+    return False
+
+
 def _pressed(equations: Equations, shapes: Floats) -> Floats:
     """[place, motion]: how far it moves into each one-way support."""
-    grid, switches = equations.grid, Switches(equations)
+    grid, supports = equations.grid, OneWaySupports(equations)
     # The equation of a column's force is the motion that it measures.
     measured = np.array([equations.system.times(shape.copy()) for shape in shapes.T]).T
-    moved = np.where(switches.held[:, None], shapes[switches.unknowns], measured[switches.unknowns])
-    found = [switches.sense[:, None] * moved]
+    moved = np.where(supports.held[:, None], shapes[supports.unknowns], measured[supports.unknowns])
+    found = [supports.sense[:, None] * moved]
     data = [equations.system.ties.data(shape.copy()) for shape in shapes.T]
     for sense, places in _bearing_points(grid.plan):
         x, y = places.T.copy()

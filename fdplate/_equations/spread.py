@@ -55,8 +55,15 @@ def at(grid: Grid, x: Floats, y: Floats, shares: Floats) -> Stations:
     return Stations(x, y, shares, grid.carriers(x, y))
 
 
-def along(grid: Grid, start: Point, end: Point, *, by_leaf: Floats | None = None) -> Stations:
-    """Gauss points of a line, whose shares sum to its length. It is split wherever it crosses a node.
+def along(grid: Grid, start: Point, end: Point) -> Stations:
+    """The `gauss_points` of a line, in their leaves."""
+    return at(grid, *gauss_points(grid, start, end))
+
+
+def gauss_points(
+    grid: Grid, start: Point, end: Point, *, by_leaf: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Their x, y and lengths. The line is split wherever it crosses a node.
 
     The solution on a refined grid is smooth in each leaf. For reading it, a rule can be used `by_leaf` instead.
     """
@@ -65,7 +72,7 @@ def along(grid: Grid, start: Point, end: Point, *, by_leaf: Floats | None = None
     lengths, (dx, dy) = np.diff(edges)[:, None], np.subtract(end, start)
     t = (edges[:-1, None] + lengths * rule[0]).ravel()
     x, y = start[0] + t * dx, start[1] + t * dy
-    return at(grid, x, y, (lengths * rule[1]).ravel() * np.hypot(dx, dy * grid.plan.arc(x)))
+    return x, y, (lengths * rule[1]).ravel() * np.hypot(dx, dy * grid.plan.arc(x))
 
 
 def has_area(plan: Plan, box: Extent) -> bool:

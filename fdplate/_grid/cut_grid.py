@@ -297,18 +297,10 @@ class CutGrid(Grid):
         found = whole * (~moved | moved.all(axis=1, keepdims=True))
         return np.ravel(found * (self.parts.areas * whole.sum(axis=1) / found.sum(axis=1))[:, None])
 
-    def _through(self, start: Point, end: Point, boxes: Floats) -> tuple[Floats, Floats]:
-        """Between which shares of its way a line lies in each box. If it does not, the first is no less."""
-        first, last = np.zeros(len(boxes)), np.ones(len(boxes))
-        for axis in (0, 1):
-            ends = (boxes[:, axis] - start[axis]) / ((end[axis] - start[axis]) or 1e-200)
-            first, last = np.maximum(first, ends.min(axis=1)), np.minimum(last, ends.max(axis=1))
-        return first, last
-
     def breaks(self, start: Point, end: Point, *, at_nodes: bool) -> Floats:
-        first, last = self._through(start, end, self.leaves.boxes + self.plan.snap[0] * np.array([-1e-3, 1e-3]))
+        through = _through(self.leaves.boxes, np.array([start, end], dtype=float), 1e-3 * self.plan.snap[0])
         crossed = [each.shares for each in self.plan.crossings(start, end)]
-        ends = np.unique(np.concatenate([[0.0, 1.0], first[first < last], last[first < last], *crossed]).clip(0, 1))
+        ends = np.unique(np.concatenate([[0.0, 1.0], through, *crossed]).clip(0, 1))
         ends = ends[np.diff(ends, append=np.inf) * np.hypot(*np.subtract(end, start)) > self.plan.snap[0] / 100]
         ends[0] = 0.0
         return np.unique(np.linspace(ends[:-1], ends[1:], 4)) if at_nodes else ends
@@ -352,6 +344,22 @@ class CutGrid(Grid):
             )
             found[missing] = np.where(self.leaves.sections[near] == sections[missing], near, -1)
         return found
+
+
+@kernel
+def _through(boxes: Floats, ends: Floats, margin: float) -> Floats:
+    """The shares of its way at which a line enters and leaves each box that it meets."""
+    found, count = np.empty(2 * len(boxes)), 0
+    for box in range(len(boxes)):
+        first, last = 0.0, 1.0
+        for axis in range(2):
+            rise = ends[1, axis] - ends[0, axis] if ends[1, axis] != ends[0, axis] else 1e-200
+            low = (boxes[box, axis, 0] - margin - ends[0, axis]) / rise
+            high = (boxes[box, axis, 1] + margin - ends[0, axis]) / rise
+            first, last = max(first, min(low, high)), min(last, max(low, high))
+        if first < last:
+            found[count], found[count + 1], count = first, last, count + 2
+    return found[:count]
 
 
 @kernel

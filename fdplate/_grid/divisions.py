@@ -44,6 +44,8 @@ GRADINGS = {
 }
 # For a tolerance of 1e-3: the largest leaf as a share of the span, and that across a step as a share of its patch.
 LARGEST, ACROSS_A_STEP = 0.36, 0.24
+# Even beyond its zone, the moments of a sharp corner may be many times the usual. So its leaves grow more slowly there.
+_GROWTH_IF_SHARP = 0.9
 
 # The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
 COARSE, FINE = 4, 6
@@ -240,8 +242,11 @@ def first_division(
         grading = grading_of(spot)
         size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
         wanted.append(division._at(spot, max(size, division.least_at(spot))))
+        if spot.order:
+            rim = max(spot.zone / 2 * looser ** (1 / COARSE), division.least_at(spot))
+            wanted.append(division._at(spot, rim)._replace(growth=_GROWTH_IF_SHARP * max(looser, 1) ** (1 / COARSE)))
     for step in structure.roughness.steps if graded else ():
-        wanted += limits.across(structure, step, ACROSS_A_STEP * math.sqrt(looser))
+        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * math.sqrt(looser))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

@@ -1,18 +1,19 @@
 """The grid: leaves of equal cells, their data, and the unknowns that those follow from."""
 
+import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fdplate._grid.memory import ByPoints
+from fdplate._caches import Cache
 from fdplate._grid.segments import CUBICS, piece_count, piece_number, piece_start
 from fdplate._grid.spots import Step
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import Bools, Floats, Ints, Whole, kernel
 from fdplate._plan.members import VOID
 from fdplate._plan.paths import Point
 from fdplate._solver.ties import Ties
@@ -21,6 +22,9 @@ from fdplate._solver.ties import Ties
 W, U, V = range(3)
 # The direction from which a point on a line is read. (0, 0) is from all sides.
 Sides = tuple[float, float]
+Value = TypeVar("Value")
+# What was worked out for so many points is kept. For very few, it is quicker to work it out again.
+_KEPT_POINTS, _FEWEST_POINTS = 120_000, 30
 
 
 class Leaves(NamedTuple):
@@ -126,7 +130,8 @@ class Grid(ABC):
         self.shear = tuple(range(self.fields - 2 * self.plan.thick, self.fields))
         # How many unknowns w has. They come first.
         self.bending_size = len(fields[W].held)
-        self.by_points = ByPoints()
+        self._for_points: Cache[Any] = Cache(_KEPT_POINTS, in_turn=False)
+        self._for_nodes: Cache[Any] = Cache(2)
 
     @abstractmethod
     def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
@@ -180,6 +185,19 @@ class Grid(ABC):
     def momentless(self) -> tuple[Ints, Any]:
         """Nodes at which the exact moment across a line is known to be zero, and that line's normal x + iy."""
 
+    def kept_for(self, kind: Hashable, points: Sequence[np.ndarray], make: Callable[[], Value]) -> Value:
+        """What `make` gives for these arrays over some points, which every bay asks for. It must not be changed."""
+        count = len(points[0])
+        if not _FEWEST_POINTS <= count <= _KEPT_POINTS:
+            return make()
+        found: Value = self._for_points.get((kind, *(each.tobytes() for each in points)), make, count)
+        return found
+
+    def kept_for_nodes(self, read_in: "Grid", make: Callable[[], Value]) -> Value:
+        """What `make` gives for the `nodes`, when they are read in a grid."""
+        found: Value = self._for_nodes.get(weakref.ref(read_in), make)
+        return found
+
     def leaf_of(self, data: Ints) -> Ints:
         return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1
 
@@ -208,7 +226,7 @@ class Grid(ABC):
 
         Each side of a line gets equally many rows, so that their mean is fair.
         """
-        return self.by_points.get(sides, (x, y), lambda: self._locate(x, y, sides))
+        return self.kept_for(sides, (x, y), lambda: self._locate(x, y, sides))
 
     @cached_property
     def inside(self) -> Floats:
@@ -268,16 +286,9 @@ class Grid(ABC):
 
     def nodes_around(self, points: Points) -> Ints:
         """[point, k]: the `nodes` at the corners of its cell. On a line of nodes, those on either side of it too."""
-        leaves = self.leaves
-        cells = leaves.cells[points.leaves]
-        places = (np.column_stack([points.x, points.y]) - leaves.boxes[points.leaves, :, 0]) / leaves.steps[
-            points.leaves
-        ]
-        near = np.clip(np.floor(places[:, :, None] + [-1e-6, 1e-6, 1 + 1e-6]), 0, cells[:, :, None]).astype(np.int64)
-        near[:, :, 0] = np.minimum(near[:, :, 0], cells - 1)
-        rows = self.node_starts[points.leaves, None] + near[:, 0] * (cells[:, 1:] + 1)
-        return (rows[:, :, None] + near[:, 1, None]).reshape(-1, 9)
+        return _nodes_around(self.leaves, self.node_starts, points.leaves, points.x, points.y)
 
+    @cached_property
     def node_cells(self) -> tuple[Floats, Floats]:
         """[node, axis]: the sides of the part of its leaf that each node stands for, and the way to its middle."""
         nodes = self._lattice()
@@ -290,7 +301,7 @@ class Grid(ABC):
     @cached_property
     def node_areas(self) -> Floats:
         """The area of slab that each node stands for."""
-        return np.asarray(self.node_cells()[0].prod(axis=1))
+        return np.asarray(self.node_cells[0].prod(axis=1))
 
     def touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
         """The leaves that touch any of some boxes, each given as its range of x and then of y."""
@@ -344,6 +355,24 @@ def _nodes(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floa
                 y[node] = y1 if j == along_y else y0 + j / along_y * (y1 - y0)
                 leaves[node], node = leaf, node + 1
     return leaves, x, y
+
+
+@kernel
+def _lines_around(leaves: Leaves, leaf: int, axis: int, at: float) -> tuple[int, int, int]:
+    """Three lines of nodes. Within a cell, the first two are the same."""
+    place, cells = (at - leaves.boxes[leaf, axis, 0]) / leaves.steps[leaf, axis], leaves.cells[leaf, axis]
+    below, on = int(np.floor(place - 1e-6)), int(np.floor(place + 1e-6))
+    return min(max(below, 0), cells - 1), min(max(on, 0), cells), min(max(on + 1, 0), cells)
+
+
+@kernel
+def _nodes_around(leaves: Leaves, starts: Ints, of_points: Ints, x: Floats, y: Floats) -> Ints:
+    found = np.empty((len(x), 9), np.int64)
+    for p, leaf in enumerate(of_points):
+        along_x, along_y = _lines_around(leaves, leaf, Whole(0), x[p]), _lines_around(leaves, leaf, Whole(1), y[p])
+        for k in range(9):
+            found[p, k] = starts[leaf] + along_x[k // 3] * (leaves.cells[leaf, 1] + 1) + along_y[k % 3]
+    return found
 
 
 @kernel

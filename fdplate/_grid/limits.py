@@ -68,7 +68,7 @@ def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
     """Beside an arc, the solution varies over the length of its radius."""
     found = []
     for arm in (plan.arms[k] for k in plan.slits if plan.sweeps[k]):
-        size = max(2 * share / abs(arm.curvature), plan.tolerance)
+        size = max(share / abs(arm.curvature), plan.tolerance)
         if size < usual:
             points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
             found += _along(np.column_stack([points.real, points.imag]), size, GROWTH)

@@ -8,6 +8,7 @@ import shapely
 
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, Ridge, Roughness, Spot, Step
+from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._model.loads import LineLoad
 from fdplate._plan import footprints, kinks, shapes
@@ -21,6 +22,8 @@ from fdplate._plan.plan import Plan
 SHARP = 0.45
 # An outline that turns by less than this many radians has no corner there.
 _BLUNT = 0.2
+# Several piles share the load of a column, so each bends the raft less. Its leaves may be so many times as large.
+_AT_A_PILE = 2.1
 
 
 def find_roughness(plan: Plan, span: float) -> Roughness:
@@ -34,7 +37,9 @@ def find_roughness(plan: Plan, span: float) -> Roughness:
         found.spots.extend(_of_area(plan, region, "region of soil", None).spots)
     for column in plan.columns:
         support = column.support
-        found.extend(_of_force(plan, support, "point support", None, couple=support._holds_rotation))
+        own = _of_force(plan, support, "point support", None, couple=support._holds_rotation)
+        share = _AT_A_PILE if _shares_a_load(plan, support) else 1.0
+        found.extend(own._replace(steps=[step._replace(share=share) for step in own.steps]))
         couple = support._holds_rotation or any(math.dist(seat.at, support.at) > plan.snap[0] for seat in column.seats)
         for seat in column.seats:
             ends = seat.ends if seat.reach else ()
@@ -44,6 +49,12 @@ def find_roughness(plan: Plan, span: float) -> Roughness:
     for index, load in enumerate(plan.model.loads):
         found.extend(_of_load(plan, load, f"loads[{index}]"))
     return found._replace(spots=_with_scales(plan, list(dict.fromkeys(found.spots)), span))
+
+
+def _shares_a_load(plan: Plan, support: Any) -> bool:
+    """Whether it is a pile under a raft that carries columns, none of which stands over it."""
+    columns = [load for load in plan.model.loads if load.type == "point"] if support.k else []
+    return bool(columns) and all(math.dist(load.at, support.at) > max(support.size) for load in columns)
 
 
 def _spot_at(plan: Plan, junction: Junction) -> Spot:
@@ -191,7 +202,7 @@ def _of_polygon(plan: DrawnPlan, polygon: shapely.Polygon, cause: str, case: str
     # The side of a square, and twice the width of a long strip.
     width = 4 * polygon.area / polygon.length
     severity = Severity.MILD if width > narrowest else Severity.ROUGH
-    spots = [Spot(*as_point(corner), severity, f"corner of a {cause}", case) for corner in corners[turns > _BLUNT]]
+    spots = _corners([as_point(corner) for corner in corners[turns > _BLUNT]], severity, cause, case, plan)
     x0, y0, x1, y1 = polygon.bounds
     return Roughness(spots, [], [Step(((x0, x1), (y0, y1)), case, outline=outline, width=width)])
 
@@ -208,13 +219,30 @@ def _of_box(plan: Plan, box: Extent, cause: str, case: str | None) -> Roughness:
         )
     xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(plan.extent))
     severity, whole_ring = Severity.MILD if all(wide) else Severity.ROUGH, plan.closed and box[1] == plan.extent[1]
-    spots = [Spot(x, y, severity, f"corner of a {cause}", case) for x in xs for y in ys if not whole_ring]
+    spots = _corners([(x, y) for x in xs for y in ys if not whole_ring], severity, cause, case, plan)
     astray = [[side for side in box[k] if not plan.follows(k, side)] for k in (0, 1)]
     stops_inside = any(wide[k] and low < side < high for k, (low, high) in enumerate(plan.extent) for side in astray[k])
     # A patch too narrow for a cell of its own acts as a line load beside the grid line.
     narrow = not all(wide) and astray[wide.index(False)]
     ridges = [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), case)] if narrow else []
     return Roughness(spots, ridges, [Step(box, case)] * stops_inside)
+
+
+def _corners(places: list[Point], severity: Severity, cause: str, case: str | None, plan: Plan) -> list[Spot]:
+    """Those of a pressure. Mild ones take their scale from each other, however near those of other pressures lie."""
+    spots = [Spot(x, y, severity, f"corner of a {cause}", case) for x, y in places]
+    if severity > Severity.MILD or not 1 < len(spots) <= MAX_SPOTS:
+        return spots
+    points = np.array([complex(*at) for at in places])
+    distances = _distances(plan, points, points)
+    nearest = distances.min(axis=1, where=distances > 0, initial=math.inf)
+    return [spot._replace(scale=2 * near) for spot, near in zip(spots, nearest.tolist(), strict=True)]
+
+
+def _distances(plan: Plan, points: Any, others: Any) -> Floats:
+    """[point, other]"""
+    gaps, (unit_x, unit_y) = others - points[:, None], metric(plan, points.real[:, None])
+    return np.asarray(np.sqrt((gaps.real * unit_x) ** 2 + (gaps.imag * unit_y) ** 2))
 
 
 def _moment_mismatch(plan: Plan, edge: str | None, cause: str, case: str) -> list[Spot]:
@@ -237,8 +265,10 @@ def _with_scales(plan: Plan, spots: list[Spot], typical: float) -> list[Spot]:
         return [spot._replace(scale=typical / math.sqrt(len(spots))) for spot in spots]
     points = np.array([complex(*spot.at) for spot in spots])
     feet = [wall.path.nearest(points)[:, None] for wall in plan.walls if wall.rigid & HELD]
-    gaps = np.hstack([np.broadcast_to(points, (len(points),) * 2), *feet]) - points[:, None]
-    unit_x, unit_y = metric(plan, points.real[:, None])
-    squares = (gaps.real * unit_x) ** 2 + (gaps.imag * unit_y) ** 2
-    nearest = np.sqrt(squares.min(axis=1, where=squares > (1e-3 * typical) ** 2, initial=math.inf))
-    return [spot._replace(scale=min(typical, 2 * near)) for spot, near in zip(spots, nearest.tolist(), strict=True)]
+    distances = _distances(plan, points, np.hstack([np.broadcast_to(points, (len(points),) * 2), *feet]))
+    own = np.array([spot.scale for spot in spots])
+    counted = distances > 1e-3 * typical
+    counted[np.ix_(np.isfinite(own), np.flatnonzero(np.isfinite(own)))] = False
+    nearest = distances.min(axis=1, where=counted, initial=math.inf)
+    scales = np.minimum(np.minimum(own, typical), 2 * nearest).tolist()
+    return [spot._replace(scale=scale) for spot, scale in zip(spots, scales, strict=True)]

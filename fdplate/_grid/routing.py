@@ -12,7 +12,7 @@ from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.plan import Plan
 
 # Lines through the members of a rectangle cross the whole plate. With more crossings than this, cutting is cheaper.
-MOST_CROSSINGS = 400
+MOST_CROSSINGS = 200
 
 
 def plan_of(model: Model, *, even: bool, given_lines: list[list[float]] | None) -> Plan:

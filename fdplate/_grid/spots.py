@@ -51,7 +51,7 @@ class Step(NamedTuple):
     """The `box` of a pressure that may stop inside leaves, because no lines follow its sides.
 
     If the pressure lies `askew` in the box, it may stop anywhere within that. On a cut grid it has an
-    ``outline[corner, axis]``, and a `width`.
+    ``outline[corner, axis]``, and a `width`. `share` is as in `Spot`.
     """
 
     box: Extent
@@ -59,6 +59,7 @@ class Step(NamedTuple):
     askew: bool = False
     outline: Any = None
     width: float = 0.0
+    share: float = 1.0
 
 
 class Roughness(NamedTuple):

@@ -8,7 +8,7 @@ from fdplate._design import envelopes
 from fdplate._output import checks, governing, labels, subjects, tanks
 from fdplate._output.faces import Subject, faces_of, figures_of, reported
 from fdplate._output.sheets import Block, Sheet
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.tank_answer import TankAnswer
 
 _WIDTH, _HEIGHT = 100, 50
 _SHORTFALLS, _GROUPS, _WARNINGS = 8, 2, 4

@@ -24,9 +24,9 @@ from fdplate._model import reinforcement, units
 from fdplate._model.sources import Frame
 from fdplate._output import colours, contours, design_tables, labels, sketch, summary
 from fdplate._output.figures import Figures
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import canonical, display_name
-from fdplate._solution.steel import AREAS
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import canonical, display_name
+from fdplate._results.steel import AREAS
 
 # The codes of $INSUNITS, by the unit's size in metres.
 _UNIT_CODES = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6, 0.9144: 10, 0.1: 14}

@@ -23,14 +23,17 @@ from fdplate._output.sketch import plain
 from fdplate._plan.corners import Severity
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import VOID
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import QUANTITIES, canonical
-from fdplate._solution.shapes import Shape
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import QUANTITIES, canonical
+from fdplate._surfaces.shapes import Shape
 
 Field = Callable[[Points], Floats]
 # Along each axis, a picture reads this many even places and at most about as many lines of nodes.
 _PLACES = 110
+# With more nodes than this, lines between them are as good as the leaves' own polynomials.
 _MANY_NODES = 30_000
+# So many places beyond the slab are read too, so that the contours reach its outline.
+_BEYOND = 6
 
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
@@ -173,7 +176,7 @@ def sample(grid: Grid, field: Field) -> Sampled:
         [each[solid] for each in np.meshgrid(*pair, indexing="ij")] for pair in (places, inside)
     )
     values = np.zeros(solid.shape)
-    leaves = grid.by_points.get("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
+    leaves = grid.kept_for("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
     values[solid] = field(Points(np.arange(len(x)), leaves, x, y))
     return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
 
@@ -187,7 +190,7 @@ def _sample_cut(grid: CutGrid, field: Field) -> Sampled:
             np.unique([*np.linspace(low, high, 2 * _PLACES), *grid.mesh_lines(axis, _PLACES), *lines.ravel()])
         )
     x, y = (each.flatten() for each in np.meshgrid(*places, indexing="ij"))
-    near, points = grid.by_points.get("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
+    near, points = grid.kept_for("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
     values = np.zeros(near.shape)
     values[near] = field(points)
     clip = sketch.patch(plan, plan.slab).get_path()
@@ -196,10 +199,10 @@ def _sample_cut(grid: CutGrid, field: Field) -> Sampled:
 
 def _on_slab(grid: CutGrid, x: Floats, y: Floats, shape: tuple[int, int]) -> tuple[Bools, Points]:
     """Which points of a mesh lie on the slab or close to it, and the nearest points of the slab."""
-    from scipy.ndimage import binary_dilation
-
     leaves = grid.parts_at(x + 1j * y)
-    near = binary_dilation(leaves.reshape(shape) >= 0, np.ones((3, 3)), iterations=6)
+    near = np.pad(leaves.reshape(shape) >= 0, _BEYOND)
+    for axis in (0, 1):
+        near = np.asarray(np.lib.stride_tricks.sliding_window_view(near, 2 * _BEYOND + 1, axis).any(axis=-1))
     beside = np.flatnonzero(near.ravel() & (leaves < 0))
     feet = shapely.shortest_line(grid.plan.slab, shapely.points(x[beside], y[beside]))
     x[beside], y[beside] = shapely.get_coordinates(feet)[::2].T

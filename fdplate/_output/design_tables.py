@@ -6,7 +6,7 @@ from typing import Any
 
 from fdplate._checks import tables, verdict
 from fdplate._checks.rows import Check, joined
-from fdplate._design import doubts, envelopes
+from fdplate._design import envelopes, validity
 from fdplate._design.deflections import sinks
 from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import SIZE, Action, Row
@@ -16,8 +16,8 @@ from fdplate._design.tables import Tables, controls_of
 from fdplate._output import labels, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
-from fdplate._solution.answer import Answer
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 
 _TITLES = {
     "slab": "Governing values of the slab",
@@ -66,7 +66,7 @@ def sheets(answer: Answer) -> list[Sheet]:
 
 
 def all_warnings(answer: Answer) -> list[str]:
-    return list(dict.fromkeys(text for each in summary.reported(answer) for text in doubts.of(each)))
+    return list(dict.fromkeys(text for each in summary.reported(answer) for text in validity.warnings_of(each)))
 
 
 def shown_for(answer: Answer, group: Loadings) -> Tables:

@@ -12,9 +12,9 @@ from fdplate._output import labels, sketch
 from fdplate._output.sketch import plain
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import canonical
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import canonical
 
 _POSITIVE, _NEGATIVE = "#c0392b", "#2166ac"
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from fdplate._output import summary, tanks
 from fdplate._output.figures import Figures
-from fdplate._solution.answer import Answer
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 
 Subject = Answer | TankAnswer
 

@@ -8,9 +8,9 @@ from fdplate._design.rows import Action, Dimension
 from fdplate._model import reinforcement
 from fdplate._output import labels
 from fdplate._output.sheets import rounded_up, with_error
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import display_name
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import display_name
 
 Entry = dict[str, Any]
 # The digits of a value that is as large as the scale of its kind.

@@ -17,9 +17,9 @@ from fdplate._errors import ModelError
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
 from fdplate._output import labels, summary
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import display_name
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import display_name
 
 PICTURES = (".png", ".svg", ".pdf")
 DATA = (".csv", ".npz", ".vtu", ".vtk", ".dxf")

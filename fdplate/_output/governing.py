@@ -15,9 +15,10 @@ from fdplate._model.model import Model
 from fdplate._output import design_tables, labels, printout, probes, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block
-from fdplate._solution import beams, reactions
-from fdplate._solution.answer import Answer
-from fdplate._solution.steel import LAYERS
+from fdplate._results import reactions
+from fdplate._results.answer import Answer
+from fdplate._results.steel import LAYERS
+from fdplate._solution import beams
 
 _HEADER = ["", "value", "at", "from"]
 _ASKED = 3

@@ -9,8 +9,8 @@ from matplotlib.ticker import LogFormatterSciNotation
 from fdplate._grid.grid import Grid, Points, between, ragged
 from fdplate._jit import Floats
 from fdplate._output import colours, contours, labels, sketch
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import canonical
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import canonical
 
 # The colours of an error map span this many powers of ten.
 _DECADES = 4

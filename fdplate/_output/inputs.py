@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fdplate._design import doubts
+from fdplate._design import validity
 from fdplate._equations import totals
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import both
@@ -59,7 +59,7 @@ def derived_blocks(plan: Plan) -> list[Block]:
 def checked(structure: Structure) -> dict[str, Any]:
     """What ``fdplate check`` finds."""
     found = with_totals(structure.plan.typed, totals.by_case(structure))
-    warnings = [*doubts.of_files(structure.plan.typed), *doubts.of_model(structure.plan)]
+    warnings = [*validity.of_files(structure.plan.typed), *validity.of_model(structure.plan)]
     return found | {"derived": derived(structure.plan), "warnings": warnings}
 
 
@@ -124,6 +124,6 @@ def sheet(model: Model, data: dict[str, Any], blocks: list[Block]) -> Sheet:
     )
     notes = [
         f"It has {counts or 'no loads'}, and nothing in it can move freely.",
-        *(f"Warning: {each}" for each in data["warnings"] if each not in doubts.of_files(model)),
+        *(f"Warning: {each}" for each in data["warnings"] if each not in validity.of_files(model)),
     ]
     return Sheet(model.title or "Model", [*file_blocks(model), *blocks, Block("Model", notes=notes)])

@@ -22,8 +22,8 @@ from fdplate._design.rows import (
 )
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
-from fdplate._solution import steel
-from fdplate._solution.quantities import PUBLIC, QUANTITIES, STRESSES, display_name
+from fdplate._results import steel
+from fdplate._results.quantities import PUBLIC, QUANTITIES, STRESSES, display_name
 
 # Powers of force and length, and the sign, of a beam's quantities.
 BEAM = {

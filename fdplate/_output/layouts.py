@@ -13,7 +13,7 @@ from fdplate._errors import ModelError
 from fdplate._output import labels, lettering, plans, sketch
 from fdplate._plan import shapes
 from fdplate._plan.plan import Plan
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 _STRIP_COLOURS = {"column": "#f2b880", "middle": "#b9d5ec", "own": "#9fd3b0"}
 _FACE_COLOURS = {"top": "#1f5fa8", "bottom": "#b2182b"}

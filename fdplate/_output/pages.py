@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fdplate._model.model import Model
 from fdplate._output import labels, sketch
 from fdplate._output.sheets import Block
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 from fdplate._version import __version__
 
 Drawings = Mapping[str, Callable[..., Any]]

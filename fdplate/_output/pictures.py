@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._output import contours, diagrams, grids, labels, layouts, plans, sketch, utilisation
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 # About how many crosses of principal directions a plate gets.
 _CROSSES = 650

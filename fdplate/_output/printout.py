@@ -9,9 +9,9 @@ from fdplate._output import inputs, labels, summary
 from fdplate._output.figures import Entry, Figures
 from fdplate._output.labels import place, with_unit
 from fdplate._output.sheets import Block, Sheet, with_error
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import canonical
 from fdplate._solution import beams
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import canonical
 
 # Of these, one bound is all that a design needs.
 _ONE_BOUND = {"m1": "max", "m2": "min", "s1": "max", "s2": "min", "von_mises": "max"}

@@ -8,9 +8,10 @@ import numpy as np
 from fdplate._design import cuts
 from fdplate._errors import ModelError
 from fdplate._output import labels
-from fdplate._solution import beams, gauges
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import display_name
+from fdplate._results import gauges
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import display_name
+from fdplate._solution import beams
 
 _QUADRANTS = [(x, y) for x in ("left", "right") for y in ("bottom", "top")]
 

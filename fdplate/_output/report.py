@@ -29,8 +29,8 @@ from fdplate._output import (
 from fdplate._output.contours import plot_answer, plot_envelope
 from fdplate._output.diagrams import beams_in_plan
 from fdplate._output.pages import Chapter, Drawings, document, images, tight
-from fdplate._solution.answer import Answer
-from fdplate._solution.steel import AREAS
+from fdplate._results.answer import Answer
+from fdplate._results.steel import AREAS
 
 
 def report(answer: Answer) -> str:

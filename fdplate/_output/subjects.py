@@ -18,9 +18,9 @@ from fdplate._model.faces import AXES, outward
 from fdplate._output import checks, design_tables, files, printout, summary, tanks
 from fdplate._output.faces import Subject, figures_of
 from fdplate._output.sheets import Sheet
-from fdplate._solution import steel
-from fdplate._solution.answer import Answer
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results import steel
+from fdplate._results.answer import Answer
+from fdplate._results.tank_answer import TankAnswer
 
 # The pictures and the report are imported where they are called, since matplotlib takes long to load.
 

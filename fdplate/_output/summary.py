@@ -4,14 +4,15 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from fdplate._design import beam_extremes, bearing, doubts, envelopes, extremes
+from fdplate._design import beam_extremes, bearing, envelopes, extremes, validity
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
 from fdplate._model.model import Model
 from fdplate._output import inputs, labels, probes
-from fdplate._solution import beams, reactions
-from fdplate._solution.answer import Answer
-from fdplate._solution.quantities import QUANTITIES, display_name
+from fdplate._results import reactions
+from fdplate._results.answer import Answer
+from fdplate._results.quantities import QUANTITIES, display_name
+from fdplate._solution import beams
 
 FORMAT = 1
 _PARTS = ("force", "moment_x", "moment_y")
@@ -68,7 +69,7 @@ def collect(answer: Answer) -> dict[str, Any]:
         "derived": inputs.derived(answer.plan),
         "cuts": [probes.cut(answer, index) for index in range(len(model.cuts))],
         "singular_points": [asdict(point) for point in answer.singular_points],
-        "warnings": doubts.of(answer),
+        "warnings": validity.warnings_of(answer),
     }
 
 

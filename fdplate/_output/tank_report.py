@@ -19,8 +19,8 @@ from fdplate._output import (
 )
 from fdplate._output.pages import Chapter, document, images, tight
 from fdplate._output.sheets import Block
-from fdplate._solution import steel
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results import steel
+from fdplate._results.tank_answer import TankAnswer
 
 
 def report(tank: TankAnswer) -> str:

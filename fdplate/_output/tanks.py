@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fdplate._design import bearing, doubts, envelopes, tension
+from fdplate._design import bearing, envelopes, tension, validity
 from fdplate._design.envelopes import Loadings
 from fdplate._equations import totals
 from fdplate._grid import matching
@@ -12,7 +12,7 @@ from fdplate._model.model import Model
 from fdplate._output import design_tables, inputs, labels, printout, probes, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
-from fdplate._solution.tank_answer import TankAnswer
+from fdplate._results.tank_answer import TankAnswer
 
 SIGNS = (
     "On every face, load and deflection are positive outwards. A positive moment stretches the outside, which the "
@@ -29,10 +29,10 @@ def warnings(tank: TankAnswer) -> tuple[str, ...]:
     """One that every face gives is said once."""
     faces: dict[str, list[str]] = {}
     for name, face in tank.faces.items():
-        for text in doubts.of(face):
+        for text in validity.warnings_of(face):
             faces.setdefault(text, []).append(name)
     own = [text if len(names) == len(tank.faces) else f"{', '.join(names)}: {text}" for text, names in faces.items()]
-    return (*doubts.of_files(tank.typed), *own)
+    return (*validity.of_files(tank.typed), *own)
 
 
 def all_warnings(tank: TankAnswer) -> list[str]:
@@ -188,8 +188,8 @@ def checked(model: Model) -> dict[str, Any]:
         - faces.get("lid", {}).get(case, 0)
         for case in model.cases
     }
-    doubted = dict.fromkeys(text for each in structures.values() for text in doubts.of_model(each.plan))
-    return inputs.with_totals(model, cases) | {"faces": faces, "warnings": [*doubts.of_files(model), *doubted]}
+    doubted = dict.fromkeys(text for each in structures.values() for text in validity.of_model(each.plan))
+    return inputs.with_totals(model, cases) | {"faces": faces, "warnings": [*validity.of_files(model), *doubted]}
 
 
 def totals_blocks(model: Model, data: dict[str, Any]) -> list[Block]:

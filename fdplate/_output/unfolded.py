@@ -12,7 +12,7 @@ from fdplate._jit import Floats
 from fdplate._model.faces import AXES
 from fdplate._model.tank import Tank
 from fdplate._output import colours, contours, labels, sketch
-from fdplate._solution.quantities import canonical
+from fdplate._results.quantities import canonical
 
 _WIDTH = 10.0
 

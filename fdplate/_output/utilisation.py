@@ -18,7 +18,7 @@ from fdplate._design.paper import places_in
 from fdplate._model import reinforcement
 from fdplate._output import checks, colours, lettering, plans, sketch
 from fdplate._plan import shapes
-from fdplate._solution.answer import Answer
+from fdplate._results.answer import Answer
 
 _LEVELS = [0, 0.5, 0.8, 1, 1.25, 1.5]
 _COLOURS = ListedColormap(["#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b"]).with_extremes(over="#c1121f")

@@ -8,12 +8,9 @@ has a length of its own, so it is the same for any gap.
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import brentq
-from scipy.sparse.linalg import spsolve
 
 from fdplate._jit import Floats
 from fdplate._plan import fans
@@ -50,6 +47,9 @@ def stiffness(found: Junction) -> float | None:
 
 @lru_cache(maxsize=4096)
 def _spring(sectors: tuple[Sector, ...]) -> float:
+    from scipy.optimize import brentq
+    from scipy.sparse.linalg import spsolve
+
     fan = fans.fan_of(sectors)
     if not (exact := _exact(fan)):
         return 0.0
@@ -84,8 +84,10 @@ def _exact(fan: Fan) -> _Exact | None:
     return _Exact(exponent, f, np.einsum("pi,pij,pj->", curvatures, fan.moduli, curvatures) / (2 * exponent))
 
 
-def _stiffness_matrix(fan: Fan) -> sparse.csc_array:
+def _stiffness_matrix(fan: Fan) -> Any:
     """With w = r·u, the curvatures are those of the fan over r, where μ stands for r·∂/∂r."""
+    from scipy import sparse
+
     places, weights, shapes = fans.polynomials()
     widths = np.diff(_RINGS)
     radii = _RINGS[:-1, None] + widths[:, None] * places

@@ -1,1 +1,1 @@
-"""Solving, and what follows from a solution: fields, reactions and their errors."""
+"""Solving: the load cases on a pair of grids, the estimate of their error, and refinement."""

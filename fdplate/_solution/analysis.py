@@ -6,29 +6,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate import _threads
+from fdplate._caches import Cache
 from fdplate._errors import RoundingError
 from fdplate._grid.divisions import Division
 from fdplate._grid.fixed import better_tolerance
-from fdplate._grid.memory import Recent
+from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._plan.corners import Severity
 from fdplate._solution.beams import BeamErrors
-from fdplate._solution.cases import Cases, CasesInContact, Loading, solve_cases
+from fdplate._solution.cases import Cases, CasesInContact, LinearCases, Loading, cases_on
 from fdplate._solution.estimate import Estimate, Relative, Surroundings
+from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.refinement import Planner, Progress, refine
-from fdplate._solution.walls import contact_ends
 
-# The bytes of the estimates that are kept for the loadings last read.
-_KEPT_ESTIMATES = 3e8
+# The bytes of the estimates that are kept for the loadings last read, and about those of one for each datum.
+_KEPT_ESTIMATES, _BYTES_OF_AN_ESTIMATE = 5e8, 130
 # The grid that measures a fixed one has at most this many unknowns, or as many as that has.
 _REFERENCE_UNKNOWNS = 300_000
 # A refined grid of up to this many unknowns is measured against a finer one too.
 _MEASURED_UP_TO = 12_000
 # Shears converge slowly, so they may tighten the tolerance only by this factor.
 _SHEARS_TIGHTEN = 10
+# Further loadings that miss the tolerance seldom blame other leaves.
+_MOST_BLAMED = 20
 
 
 class Pair(NamedTuple):
@@ -45,22 +49,36 @@ class Errors(NamedTuple):
     beams: BeamErrors | None
 
 
-class Verdict(NamedTuple):
-    """The `relative` errors of one loading, and the `shortfall` that refinement works on."""
+class ErrorLevel(NamedTuple):
+    """The `relative` errors of one loading, and the `shortfall`: the one error that is held to the tolerance."""
 
     relative: Relative
     shortfall: float
 
 
 class Analysis:
-    """`cases` are on the grid whose values are reported. Without a `pair` that is a fixed grid."""
+    """`cases` are on the grid whose values are reported. Without a `pair` that is a fixed grid.
 
-    def __init__(self, cases: Cases, tol: float, scheme: str = "compact", pair: Pair | None = None) -> None:
-        self.cases, self.tol, self.scheme, self.pair = cases, tol, scheme, pair
+    The tolerance applies to the `loadings`, by default those of the model. Unless it is `final`, the errors of single
+    values may be measured against a better grid.
+    """
+
+    def __init__(
+        self,
+        cases: Cases,
+        tol: float,
+        scheme: str = "compact",
+        pair: Pair | None = None,
+        *,
+        loadings: dict[str | None, Loading] | None = None,
+        final: bool = False,
+    ) -> None:
+        self.cases, self.tol, self.scheme, self.pair, self.final = cases, tol, scheme, pair, final
         self.grid, self.model = cases.grid, cases.grid.plan.model
-        self._errors: Recent[Loading, Errors] = Recent(_KEPT_ESTIMATES / (200 * cases.equations.data_size))
-        self._surroundings: Recent[tuple[object, ...], Surroundings] = Recent(8)
-        self._verdicts: dict[Loading, Verdict] = {}
+        self.loadings = loadings or loadings_of(self.model)
+        self._errors: Cache[Errors] = Cache(_KEPT_ESTIMATES / (_BYTES_OF_AN_ESTIMATE * cases.equations.data_size))
+        self._surroundings: Cache[Surroundings] = Cache(8)
+        self._levels: dict[Loading, ErrorLevel] = {}
         # On a face of a tank: its direct forces under a loading, at some points.
         self.pull: Callable[[Loading, Floats, Floats], list[Floats]] | None = None
 
@@ -72,22 +90,13 @@ class Analysis:
         is much sharper than its own estimate. A large one is its own reference.
         """
         if self.pair is None:
-            most = max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
-            found = refined(self.grid.structure.for_refinement, min(self.tol, better_tolerance(self.grid)), most, None)
-        elif division := self.cases.unknowns <= _MEASURED_UP_TO and self.pair.division.halved():
-            try:
-                found = _on_division(self.tol, None, division, self)
-            except RoundingError:
-                return self
-        else:
+            tol, most = min(self.tol, better_tolerance(self.grid)), max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
+            return solve_to_tolerance(self.grid.structure.for_refinement, tol, most, None, final=True)
+        halved = None if self.final or self.cases.unknowns > _MEASURED_UP_TO else self.pair.division.halved()
+        try:
+            return _solve_pair(halved, self, tol=self.tol, final=True) if halved else self
+        except RoundingError:
             return self
-        found.reference = found
-        return found
-
-    @cached_property
-    def loadings(self) -> dict[str | None, Loading]:
-        """What the tolerance applies to, by name. None stands for all loads together."""
-        return loadings_of(self.model)
 
     def errors(self, loading: Loading) -> Errors:
         return self._errors.get(loading, lambda: self._estimate(loading))
@@ -98,32 +107,35 @@ class Analysis:
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
         ends = contact_ends(fine)
         surroundings = self._surroundings.get(
-            (acting, *ends),
+            (acting, tuple(ends)),
             lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=division.graded),
         )
         plate = Estimate(fine, coarse.state(loading), surroundings)
         return Errors(plate, BeamErrors(plate) if self.model.beams else None)
 
-    def verdict(self, loading: Loading) -> Verdict:
-        if loading not in self._verdicts:
+    def error_level(self, loading: Loading) -> ErrorLevel:
+        if loading not in self._levels:
             plate, beams = self.errors(loading)
             relative = plate.relative.worse(beams.relative) if beams else plate.relative
             error = max(relative)
             # Shears matter only where they would tip the balance.
             shear = plate.support_shears()[1].max(initial=0.0) if _SHEARS_TIGHTEN * error > self.tol else 0.0
             with_floor = Relative(*(each + plate.floor for each in relative))
-            self._verdicts[loading] = Verdict(with_floor, max(error, min(float(shear), _SHEARS_TIGHTEN * error)))
-        return self._verdicts[loading]
+            self._levels[loading] = ErrorLevel(with_floor, max(error, min(float(shear), _SHEARS_TIGHTEN * error)))
+        return self._levels[loading]
 
     @cached_property
     def shortfall(self) -> float:
-        return max(self.verdict(loading).shortfall for loading in self.loadings.values())
+        first, *others = _distinct(self.loadings)
+        # The first works out all that they share.
+        levels = [self.error_level(first), *_threads.each(self.error_level, others, unknowns=self.cases.unknowns)]
+        return max(each.shortfall for each in levels)
 
     def blame(self) -> Floats:
         """As `Estimate.blame`, for the loadings that miss the tolerance or come close to."""
-        loadings = sorted(set(self.loadings.values()), key=lambda each: -self.verdict(each).shortfall)
-        close = [each for each in loadings if self.verdict(each).shortfall > self.tol / 2]
-        return np.maximum.reduce([self.blame_for(each) for each in close[:20]])
+        loadings = sorted(_distinct(self.loadings), key=lambda each: -self.error_level(each).shortfall)
+        close = [each for each in loadings if self.error_level(each).shortfall > self.tol / 2]
+        return np.maximum.reduce([self.blame_for(each) for each in close[:_MOST_BLAMED]])
 
     def blame_for(self, loading: Loading) -> Floats:
         plate, beams = self.errors(loading)
@@ -132,21 +144,54 @@ class Analysis:
             beams.add_blame(blame)
         points, shears = plate.support_shears()
         owners = plate.coarse.grid.containing(self.grid)[points.leaves]
-        np.maximum.at(blame, owners, np.minimum(shears, self.verdict(loading).shortfall)[:, None])
+        np.maximum.at(blame, owners, np.minimum(shears, self.error_level(loading).shortfall)[:, None])
         return blame
 
 
-def refined(structure: Structure, tol: float, most: int | None, progress: Progress | None) -> Analysis:
+def solve_to_tolerance(
+    structure: Structure, tol: float, most: int | None, progress: Progress | None, *, final: bool = False
+) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
     guide, ends = _find_contact_ends(structure, tol, most)
-    found = refine(Planner(structure, most, spots=ends), partial(_on_division, tol, guide), tol, progress)
+    solve = partial(_solve_pair, tol=tol, guide=guide, final=final)
+    found = refine(Planner(structure, most, spots=ends), solve, tol, progress)
     if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
         found.pair.coarse.guide = guide
     return found
 
 
+def solve_on(*grids: Grid, guide: Cases | None = None) -> list[Cases]:
+    """The cases of a model on some grids. Where supports can let go, each grid guides the next."""
+    found: list[Cases] = []
+    for grid in grids:
+        found.append(cases_on(grid, found[-1] if found else guide))
+    if isinstance(found[-1], CasesInContact):
+        found[-1].solve(_distinct(loadings_of(grids[-1].plan.model)))
+    linear = [each for each in reversed(found) if isinstance(each, LinearCases)]
+    _threads.each(LinearCases.solve, linear, unknowns=found[-1].unknowns)
+    return found
+
+
+def _solve_pair(
+    division: Division, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
+) -> Analysis:
+    """`before` is the best analysis so far."""
+    if before:
+        guide = before.cases
+        for cases in (before.cases, before.pair and before.pair.coarse):
+            if isinstance(cases, LinearCases):
+                cases.forget_factors()
+    coarse, fine = solve_on(division.coarse_grid, division.fine_grid, guide=guide)
+    return Analysis(fine, tol, pair=Pair(division, coarse), final=final)
+
+
+def _distinct(loadings: dict[str | None, Loading]) -> list[Loading]:
+    return list(dict.fromkeys(loadings.values()))
+
+
 def loadings_of(model: Model) -> dict[str | None, Loading]:
+    """What the tolerance applies to, by name. None stands for all loads together."""
     linear = model._one_way is None
     found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
     # On supports that can let go, a case alone, such as wind, may well have no answer.
@@ -165,12 +210,7 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     cases, ends = None, list[Spot]()
     resting = any(wall.sense and wall.rigid for wall in structure.plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
-        cases = solve_cases(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, cases)
+        (cases,) = solve_on(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, guide=cases)
         found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends
-
-
-def _on_division(tol: float, guide: Cases | None, division: Division, before: Analysis | None) -> Analysis:
-    coarse = solve_cases(division.coarse_grid, before.cases if before else guide)
-    return Analysis(solve_cases(division.fine_grid, coarse), tol, pair=Pair(division, coarse))

@@ -17,7 +17,7 @@ from fdplate._plan.corners import Severity
 from fdplate._plan.plan import Plan
 from fdplate._solution import beam_stencils
 from fdplate._solution.beam_stencils import AXIAL, DEFLECTION, INTERFACE, MOMENT, NAMES, SHEAR, TORQUE
-from fdplate._solution.estimate import KINDRED, Estimate, Relative
+from fdplate._solution.estimate import SHARE_OF_ITS_KIND, Estimate, Relative
 from fdplate._solution.state import State
 
 
@@ -63,7 +63,7 @@ def stencil(equations: Equations, index: int, at: OnBeam) -> tuple[Ints, Floats]
 
 def evaluate(state: State, index: int, at: OnBeam) -> Floats:
     """[station, quantity]"""
-    data, weights = state.grid.by_points.get(("beam", index), at, lambda: stencil(state.equations, index, at))
+    data, weights = state.grid.kept_for(("beam", index), at, lambda: stencil(state.equations, index, at))
     return np.asarray((state.data[data][:, None] @ weights)[:, 0])
 
 
@@ -159,10 +159,9 @@ class BeamErrors:
         in_side = np.maximum.reduceat(errors, np.flatnonzero(np.diff(sides, prepend=-1)))
         # A line has few nodes to cover a difference that vanishes by chance, so the sides next to it count too.
         padded = np.pad(in_side, ((1, 1), (0, 0)))
-        found = (in_side + KINDRED * np.maximum(padded[2:], padded[:-2]))[at.sides]
-        found += (
-            KINDRED**2 * errors[self._zones[index] == 0].max(axis=0, initial=0.0) + self.source.floor * self.largest
-        )
+        found = (in_side + SHARE_OF_ITS_KIND * np.maximum(padded[2:], padded[:-2]))[at.sides]
+        found += SHARE_OF_ITS_KIND**2 * errors[self._zones[index] == 0].max(axis=0, initial=0.0)
+        found += self.source.floor * self.largest
         for station in self._singular_spots(index).values():
             found[np.ix_(np.abs(at.stations - station) <= 2 * snap, [SHEAR, INTERFACE])] = np.inf
         return found

@@ -1,31 +1,34 @@
-"""All load cases solved on one grid, from which any combination of them is formed."""
+"""The load cases on one grid, from which the state under any loading is formed."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate import _threads
+from fdplate._caches import Cache, cached_property
 from fdplate._equations import loading
 from fdplate._equations.balance import balanced
 from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.loading import Part
 from fdplate._equations.overturning import Overturning
 from fdplate._equations.preparing import prepare
-from fdplate._equations.printed import Printed
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._grid.memory import Recent
-from fdplate._grid.segments import derivative_weights
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._solution.state import State
+from fdplate._solution.state import LeastScales, State
 from fdplate._solver.system import BATCH, RightSide, Solved, Solver
 
 # The bytes that one grid may keep: of the solutions for bays, and of the states that were last read.
-_KEPT_BAYS, _KEPT_STATES = 8e8, 1.5e8
-# In unknowns.
+_KEPT_BAYS, _KEPT_STATES = 3e8, 3e8
+# For each datum, a state has about so many bytes: with its quantities on the nodes, and a bay's without.
+_BYTES_OF_A_STATE, _BYTES_OF_A_BAY = 70, 10
+# In unknowns. Larger factors are not worth their memory until a bay needs them.
 _KEPT_FACTORS = 300_000
+# In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
+_FACTORISED_AT_ONCE = 1_000_000
 
 
 class Loading(NamedTuple):
@@ -43,8 +46,8 @@ class Loading(NamedTuple):
         return Loading(tuple(folded.get(case.casefold(), 0.0) for case in model.cases))
 
 
-class Kept(NamedTuple):
-    """A solution as it is stored: `reactions` are the residuals of the held unknowns alone."""
+class Stored(NamedTuple):
+    """A solution in little room: `reactions` are the residuals of the held unknowns alone. See `State` for the rest."""
 
     values: Floats
     reactions: Floats
@@ -52,33 +55,26 @@ class Kept(NamedTuple):
     noise: float
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = {}
+    least: LeastScales = LeastScales()
 
 
-def solve_cases(grid: Grid, guide: "Cases | None" = None) -> "Cases":
+def cases_on(grid: Grid, guide: "Cases | None" = None) -> "LinearCases | CasesInContact":
     """`guide` is the same model on another grid, which one-way supports take their first guess from."""
-    return Cases(grid) if grid.plan.linear else CasesInContact(grid, guide)
+    return LinearCases(grid) if grid.plan.linear else CasesInContact(grid, guide)
 
 
-class Cases:
-    """The compact scheme. The cases share one factorisation."""
+class Cases(ABC):
+    """The `equations` of a grid. Each kind has its own way to solve them for a loading."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.parts = grid, loading.cases(grid.plan.model)
         self.equations, self._drifts = prepare(grid)
         self._held = np.flatnonzero(~self.equations.system.free)
-        self._states: Recent[Loading, State] = Recent(_KEPT_STATES / (100 * self.equations.data_size))
-        self._bay_states: Recent[Loading, State] = Recent(_KEPT_STATES / (10 * self.equations.data_size))
-        self._batches: Recent[int, list[Kept]] = Recent(_KEPT_BAYS / (8 * BATCH * self.equations.size))
-        self._solver: Solver | None = None
-        self._solutions = self._solve(self.parts)
-        # An envelope will need the factors again, but large ones are not worth their memory.
-        if not (
-            self.equations.size < _KEPT_FACTORS and any(getattr(each, "pattern", 0) for each in grid.plan.model.loads)
-        ):
-            self._solver = None
+        self._states: Cache[State] = Cache(_KEPT_STATES / (_BYTES_OF_A_STATE * self.equations.data_size))
+        self._bay_states: Cache[State] = Cache(_KEPT_STATES / 2 / (_BYTES_OF_A_BAY * self.equations.data_size))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_solver": None}
+    @abstractmethod
+    def _solution(self, wanted: Loading) -> Stored: ...
 
     @property
     def unknowns(self) -> int:
@@ -86,21 +82,32 @@ class Cases:
 
     @cached_property
     def bays(self) -> list[Part]:
-        """The patterned loads, bay by bay. They are solved when an envelope first needs them."""
+        """The patterned loads, bay by bay."""
         return loading.bays(self.grid.plan)
+
+    def factors_of(self, wanted: Loading) -> dict[str, float]:
+        return {part.case: factor for part, factor in zip(self.parts, wanted.factors, strict=True)}
 
     def state(self, wanted: Loading) -> State:
         return (self._states if wanted.bay is None else self._bay_states).get(wanted, lambda: self._state(wanted))
 
-    def _solve(self, parts: list[Part]) -> list[Kept]:
-        self._solver = self._solver or self.equations.solver(many=len(parts) > 3)
-        found: list[Kept] = []
-        for first in range(0, len(parts), BATCH):
-            right_sides = [self._right_side(part) for part in parts[first : first + BATCH]]
-            solve = self._solver.solve_all if parts[0].bay is None else self._solver.solve_quickly
-            for right_side, solved in zip(right_sides, solve(right_sides), strict=True):
-                found.append(self._kept(right_side, balanced(self.equations, self._solver, right_side, solved)))
-        return found
+    def _state(self, wanted: Loading) -> State:
+        stored, factors = self._solution(wanted), self.factors_of(wanted)
+        warming = [load for load in self.grid.plan.model.loads if load.type == "temperature"]
+        residual = np.zeros(len(stored.values))
+        residual[self._held] = stored.reactions
+        return State(
+            self.equations,
+            stored.values,
+            residual,
+            factors,
+            load=stored.load,
+            strain=float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming)),
+            curvatures=stored.curvatures,
+            bed_forces=stored.bed_forces,
+            noise=stored.noise,
+            least=stored.least,
+        )
 
     def _right_side(self, part: Part) -> RightSide:
         found, drifts = loading.right_side(self.equations, part), self._drifts
@@ -111,131 +118,88 @@ class Cases:
             )
         return found
 
-    def _kept(self, right_side: RightSide, solved: Solved) -> Kept:
-        return Kept(solved.values, solved.residual[self._held], self.equations.total(right_side.load), solved.noise)
+    def _stored(self, load: float, solved: Solved) -> Stored:
+        return Stored(solved.values, solved.residual[self._held], load, solved.noise)
 
-    def _of_bay(self, bay: int) -> Kept:
+
+class LinearCases(Cases):
+    """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
+
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(grid)
+        self._unsolved = [self._right_side(part) for part in self.parts]
+        self._of_cases: list[Stored] = []
+        self._batches: Cache[list[Stored]] = Cache(_KEPT_BAYS / (8 * BATCH * self.equations.size))
+        self._solver: Solver | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_solver": None}
+
+    def solve(self) -> None:
+        self._of_cases, self._unsolved = self._solve(self._unsolved), []
+        patterned = any(getattr(load, "pattern", False) for load in self.grid.plan.model.loads)
+        if not patterned or self.equations.size > _KEPT_FACTORS:
+            self.forget_factors()
+
+    def forget_factors(self) -> None:
+        self._solver = None
+
+    def _solve(self, right_sides: list[RightSide], *, of_bays: bool = False) -> list[Stored]:
+        solver = self._solver = self._solver or self.equations.solver(many=len(right_sides) > 3)
+        solutions = solver.solve_bays(right_sides) if of_bays else solver.solve_all(right_sides)
+        return [
+            self._stored(self.equations.total(right_side.load), balanced(self.equations, solver, right_side, solved))
+            for right_side, solved in zip(right_sides, solutions, strict=True)
+        ]
+
+    def _solution(self, wanted: Loading) -> Stored:
+        return superposed(wanted.factors, self._of_cases) if wanted.bay is None else self._of_bay(wanted.bay)
+
+    def _of_bay(self, bay: int) -> Stored:
         batch, place = divmod(bay, BATCH)
-        found = self._batches.get(batch, lambda: self._solve(self.bays[batch * BATCH : (batch + 1) * BATCH]))
+        bays = self.bays[batch * BATCH : (batch + 1) * BATCH]
+        found = self._batches.get(batch, lambda: self._solve([self._right_side(each) for each in bays], of_bays=True))
         if len(self._batches) * BATCH >= len(self.bays):
-            self._solver = None
+            self.forget_factors()
         return found[place]
 
-    def _combine(self, factors: tuple[float, ...]) -> Kept:
-        acting = [(factor, kept) for factor, kept in zip(factors, self._solutions, strict=True) if factor]
-        if len(acting) == 1 and acting[0][0] == 1:
-            return acting[0][1]
-        acting = acting or [(0.0, self._solutions[0])]
 
-        def mixed(field: str) -> Any:
-            return sum(factor * getattr(kept, field) for factor, kept in acting)
+def superposed(factors: Sequence[float], of_cases: list[Stored]) -> Stored:
+    acting = [(factor, stored) for factor, stored in zip(factors, of_cases, strict=True) if factor]
+    if len(acting) == 1 and sum(factors) == 1:
+        return of_cases[factors.index(1)]
+    acting = acting or [(0.0, of_cases[0])]
 
-        curvatures = None if self._solutions[0].curvatures is None else mixed("curvatures")
-        return Kept(
-            mixed("values"), mixed("reactions"), mixed("load"), max(kept.noise for _, kept in acting), curvatures
-        )
+    def mixed(field: str) -> Any:
+        return sum(factor * getattr(stored, field) for factor, stored in acting)
 
-    def _state(self, wanted: Loading) -> State:
-        kept = self._combine(wanted.factors) if wanted.bay is None else self._of_bay(wanted.bay)
-        factors = {part.case: factor for part, factor in zip(self.parts, wanted.factors, strict=True)}
-        warming = [load for load in self.grid.plan.model.loads if load.type == "temperature"]
-        strain = float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming))
-        residual = np.zeros(len(kept.values))
-        residual[self._held] = kept.reactions
-        return State(
-            self.equations,
-            kept.values,
-            residual,
-            factors,
-            kept.load,
-            strain,
-            kept.curvatures,
-            kept.bed_forces,
-            kept.noise,
-        )
+    noise = max(stored.noise for _, stored in acting)
+    curvatures = None if of_cases[0].curvatures is None else mixed("curvatures")
+    return Stored(mixed("values"), mixed("reactions"), mixed("load"), noise, curvatures)
 
 
 class CasesInContact(Cases):
-    """Supports that can let go: nothing can be superposed, so each combination is solved when it is asked for."""
+    """Supports that can let go, so that each loading has a solve of its own. `guide` is as in `cases_on`."""
 
     def __init__(self, grid: Grid, guide: Cases | None) -> None:
         super().__init__(grid)
-        self.guide, self._contact = guide, Contact(self.equations)
-        self._right_sides = [self._right_side(part) for part in self.parts]
-        self._combinations: dict[tuple[float, ...], Kept] = {}
+        self._right_sides = {part.case: self._right_side(part) for part in self.parts}
+        self.guide, self._contact = guide, Contact(self.equations, self._right_sides)
+        self._solved: dict[Loading, Stored] = {}
+        self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(grid.structure)
 
-    def _solve(self, parts: list[Part]) -> list[Kept]:
-        return []
+    def solve(self, loadings: Sequence[Loading]) -> None:
+        """Any other loading is solved when it is asked for."""
+        size = self.equations.size
+        _threads.each(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
 
-    @cached_property
-    def _overturning(self) -> Overturning:
-        return Overturning(self.grid.structure)
-
-    def _combine(self, factors: tuple[float, ...]) -> Kept:
-        if factors not in self._combinations:
-            by_case = {part.case: factor for part, factor in zip(self.parts, factors, strict=True)}
-            guide = self.guide.state(Loading(factors)) if self.guide else None
+    def _solution(self, wanted: Loading) -> Stored:
+        if wanted not in self._solved:
+            factors, guide = self.factors_of(wanted), self.guide.state(wanted) if self.guide else None
             if not guide:
-                self._overturning.check(by_case)
-            sinking = [
-                f * each.prescribed
-                for f, each in zip(factors, self._right_sides, strict=True)
-                if each.prescribed is not None
-            ]
-            load = np.dot(factors, [each.load for each in self._right_sides])
-            right_side = RightSide(load, np.sum(sinking, axis=0) if sinking else None)
+                self._overturning.check(factors)
             guess = Guess(guide.deflections, guide.column_actions[:, 0]) if guide else None
-            solved, forces = self._contact.solve(right_side, by_case, guess)
-            self._combinations[factors] = self._kept(right_side, solved)._replace(bed_forces=forces)
-        return self._combinations[factors]
-
-
-class CasesAsPrinted(Cases):
-    """A scheme of the paper. Its nodal deflections and curvatures are laid on the one leaf of an even grid."""
-
-    def __init__(self, grid: Grid, printed: Printed) -> None:
-        self.printed = printed
-        super().__init__(grid)
-
-    @property
-    def unknowns(self) -> int:
-        return int(self.printed.on_plate(self.printed.free).sum())
-
-    def _solve(self, parts: list[Part]) -> list[Kept]:
-        found, system = [], self.equations.system
-        for part in parts:
-            right_side, pressures = self._right_side(part), self.printed.load(part)
-            nodal = self.printed.solve(pressures)
-            values = _with_slopes(self.printed.on_plate(nodal)).ravel() / system.ties.scale * system.free
-            curvatures = np.pad(self.printed.curvatures(nodal, pressures), ((0, 0), (1, 1), (1, 1))).reshape(2, -1)
-            residual = self._tributary(right_side.load - system.times(values))
-            found.append(self._kept(right_side, Solved(values, residual))._replace(curvatures=curvatures))
-        return found
-
-    def _tributary(self, residual: Floats) -> Floats:
-        """These schemes do not conserve force node by node. So each held node takes the balance of the
-        part of the plate that is nearest to it: its load, less the shear that leaves it."""
-        out = np.zeros(self.grid.leaves.cells[0] + 3)
-        # The residuals of the slopes are the couples of the edges.
-        out[[0, -1]], out[:, [0, -1]] = residual.reshape(out.shape)[[0, -1]], residual.reshape(out.shape)[:, [0, -1]]
-        forces = residual.reshape(out.shape)[1:-1, 1:-1]
-        i, j = np.indices(forces.shape)
-        last_i, last_j = i.max(), j.max()
-        feet = [(0 * i, j), (0 * i + last_i, j), (i, 0 * j), (i, 0 * j + last_j)]
-        feet = [foot for foot, kind in zip(feet, self.printed.kinds, strict=True) if kind != "F"]
-        distances = np.array([abs(i - a) + abs(j - b) for a, b in feet])
-        nearest = distances == distances.min(axis=0)
-        for (a, b), mine in zip(feet, nearest, strict=True):
-            np.add.at(out, (a + 1, b + 1), forces * mine / nearest.sum(axis=0))
-        return out.ravel()
-
-
-def _with_slopes(nodal: Floats) -> Floats:
-    """The data of a leaf from its nodal values alone."""
-    for _ in range(2):
-        count, padded = len(nodal) - 1, np.pad(nodal, ((1, 1), (0, 0)))
-        firsts, weights = derivative_weights(np.full(2, count), np.array([0.0, count]), 0)
-        near = np.minimum(firsts[:, None] + np.arange(weights.shape[2]), count + 1)
-        padded[[0, -1]] = np.einsum("ek,ekj->ej", weights[:, 1], padded[near])
-        nodal = padded.T
-    return nodal
+            solved, bed_forces = self._contact.solve(factors, guess)
+            load = sum(factors[case] * self.equations.total(each.load) for case, each in self._right_sides.items())
+            self._solved[wanted] = self._stored(load, solved)._replace(bed_forces=bed_forces)
+        return self._solved[wanted]

@@ -5,11 +5,11 @@ weaker, the error that is left is the difference over r - 1. How large r is depe
 the leaf.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._caches import cached_property
 from fdplate._equations.pressures import sampling
 from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.divisions import COARSE, FINE
@@ -20,7 +20,6 @@ from fdplate._plan.corners import Severity
 from fdplate._plan.members import HELD
 from fdplate._plan.thick import twistless_arms
 from fdplate._solution import zones
-from fdplate._solution.quantities import QUANTITIES
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -28,7 +27,7 @@ from fdplate._solution.state import State
 # a grid that could not be graded, where it can be 6/4. benchmarks/error_estimate.py measures how well they hold.
 SMOOTH, MILD, ROUGH, UNGRADED = 0.3, 0.55, 0.85, 2.0
 # A difference can vanish by chance, so it counts as at least this share of those of its kind further off.
-KINDRED, KINDRED_IF_ROUGH = 0.1, 0.4
+SHARE_OF_ITS_KIND, SHARE_OF_ITS_KIND_IF_ROUGH = 0.1, 0.4
 # An error that is known at the nodes can be this much larger between them.
 _BETWEEN_NODES = 1.3
 # An error in a leaf at the tip of a wall falls off as (leaf / distance)^1.5, and starts from about this share.
@@ -49,7 +48,9 @@ KINDS = {
     "force": ("nx", "ny", "nxy"),
 }
 _COLUMNS = {kind: slice(COLUMN[names[0]], COLUMN[names[-1]] + 1) for kind, names in KINDS.items()}
-_ORDERS = np.array([QUANTITIES[name].order for name in COLUMN])
+# The order of the derivative behind each quantity. A force in the plane is as rough as a moment.
+_ORDER_OF_KIND = {"deflection": 0, "slope": 1, "moment": 2, "shear": 3, "displacement": 0, "force": 2}
+_ORDERS = np.array([_ORDER_OF_KIND[kind] for kind, names in KINDS.items() for _ in names])
 
 
 class Scales(NamedTuple):
@@ -76,7 +77,7 @@ class Relative(NamedTuple):
 def of_totals(fine: Floats, coarse: Floats, least: float, safety: float = ROUGH) -> Floats:
     """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
     difference = np.abs(fine - coarse)
-    return safety * (difference + KINDRED * difference.max(initial=0.0)) + least
+    return safety * (difference + SHARE_OF_ITS_KIND * difference.max(initial=0.0)) + least
 
 
 class Surroundings:
@@ -208,7 +209,7 @@ class Estimate:
         ).tolist()
         largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
         w, moment, per_deflection = anywhere[COLUMN["w"]], largest.moment, min(each.Dx for each in sections) / span**2
-        w, moment = max(w, self.fine.least[0]), max(moment, self.fine.least[1])
+        w, moment = max(w, self.fine.least.deflection), max(moment, self.fine.least.moment)
         if largest.force:
             moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
@@ -315,8 +316,8 @@ class Estimate:
         grid, orders = self.grid, _ORDERS[: len(self._by_column)]
         near = grid.nodes_around(points)
         uneven = self.surroundings.rough | self.surroundings.cut
-        kindred = np.where(uneven[points.leaves, None], KINDRED_IF_ROUGH, KINDRED)
-        found = np.maximum(np.abs(self._differences[near]).max(axis=1), kindred * self._in_leaves[points.leaves])
+        of_its_kind = np.where(uneven[points.leaves, None], SHARE_OF_ITS_KIND_IF_ROUGH, SHARE_OF_ITS_KIND)
+        found = np.maximum(np.abs(self._differences[near]).max(axis=1), of_its_kind * self._in_leaves[points.leaves])
         found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
         # A third derivative gains an order less from the cells.
         found[:, _COLUMNS["shear"]] *= FINE / COARSE

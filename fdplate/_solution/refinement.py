@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from fdplate import _threads
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import divisions
 from fdplate._grid.divisions import Division
@@ -116,6 +117,7 @@ class Planner:
         )
 
 
+@_threads.cores()
 def refine(
     planner: Planning, solve: Callable[[Any, Outcome | None], Outcome], tol: float, progress: Progress | None = None
 ) -> Outcome:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._caches import cached_property
 from fdplate._equations.compact import Equations
 from fdplate._grid.grid import Grid, Points, Sides, W
 from fdplate._jit import Floats
@@ -15,6 +15,13 @@ from fdplate._solution.recovery import COLUMN, DERIVATIVES, Meshes
 
 # The weights of a point take seventy numbers, so no more points than this are read at once.
 _AT_ONCE = 60_000
+
+
+class LeastScales(NamedTuple):
+    """What errors are measured against at least."""
+
+    deflection: float = 0.0
+    moment: float = 0.0
 
 
 @dataclass
@@ -35,8 +42,7 @@ class State:
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = field(default_factory=dict)
     noise: float = 0.0
-    # The deflection and the moment that errors are measured against at least.
-    least: tuple[float, float] = (0.0, 0.0)
+    least: LeastScales = field(default_factory=LeastScales)
 
     @property
     def grid(self) -> Grid:
@@ -62,8 +68,7 @@ class State:
 
     def on_nodes_of(self, finer: Grid) -> Floats:
         """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
-        meshes = meshes_of(finer, self.grid)
-        return self._evaluate(finer, finer.nodes, meshes)
+        return self._evaluate(finer, finer.nodes, meshes_of(finer, self.grid))
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """w at points of the plate."""
@@ -84,7 +89,7 @@ class State:
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
             return np.vstack([self.evaluate(points.part(each)) for each in parts])
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
-        meshes = self.grid.by_points.get("meshes", places, lambda: Meshes.of_points(leaves, *places))
+        meshes = self.grid.kept_for("meshes", places, lambda: Meshes.of_points(leaves, *places))
         return self._evaluate(self.grid, points, meshes, across)
 
     def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
@@ -132,6 +137,10 @@ def from_curving(table: Floats, normals: Any) -> Floats:
 
 def meshes_of(finer: Grid, grid: Grid) -> Meshes:
     """The nodes of the `finer` grid, in the leaves of `grid`. Each node of a cut leaf is a mesh of its own."""
+    return finer.kept_for_nodes(grid, lambda: _meshes_of(finer, grid))
+
+
+def _meshes_of(finer: Grid, grid: Grid) -> Meshes:
     nodes, starts = finer.nodes, np.ones(len(finer.nodes.x), dtype=bool)
     starts[np.repeat(finer.regular, np.diff(finer.node_starts))] = False
     starts[finer.node_starts[:-1][finer.regular]] = True

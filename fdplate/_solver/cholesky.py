@@ -4,7 +4,6 @@ S is +1, but -1 for an unknown force. A force is eliminated first in its front, 
 Only the upper triangle of a front is used.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,10 @@ import numpy as np
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
 from fdplate._solver.areas import Areas, dense_area
-from fdplate._solver.dense import Workspace, add_square, address, cholesky, gemm, trsm, workspace
-from fdplate._solver.fronts import Fronts, find_fronts, stack_places
+from fdplate._solver.dense import FEW_CASES, Workspace, add_square, address, cholesky, gemm, trsm, workspace
+from fdplate._solver.fronts import Fronts, find_fronts
 from fdplate._solver.ordering import Dissection, dissect
+from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.springs import Links, Readings, Springs
 from fdplate._solver.sums import AREA, LINK, SPRINGS, TERM, Sites, Sum, sites_of
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
@@ -39,6 +39,14 @@ class _Parts(NamedTuple):
     links: Links
 
 
+class _Factors(NamedTuple):
+    """The `blocks` and their `pivots`, of the matrix whose diagonal is raised by the share `shift`."""
+
+    blocks: Floats
+    pivots: Floats
+    shift: float
+
+
 class SymmetricFactorisation:
     """As `Factorisation`."""
 
@@ -50,17 +58,25 @@ class SymmetricFactorisation:
         self.unknowns, self._is_force = fronts.unknowns, is_force[fronts.unknowns]
         # For each group, the rows of its own unknowns in Lᵀ.
         self._blocks, pivots = np.empty(fronts.offsets[-1]), np.zeros(len(self.unknowns))
-        factorise = partial(_factorise, parts, ties, tree, fronts, self._is_force, self._blocks, pivots, workspace())
-        if not any(map(factorise, _SHIFTS)):
+
+        def factorised(shift: float) -> bool:
+            def eliminate(stack: Stack, first: int, last: int) -> bool:
+                factors = _Factors(self._blocks, pivots, shift)
+                return _factorise(parts, ties, tree, fronts, self._is_force, factors, stack, first, last, workspace())
+
+            return eliminate_all(fronts, tree.parents, eliminate) and bool((pivots > 0).all())
+
+        if not any(map(factorised, _SHIFTS)):
             raise RoundingError
         self.scale = 1 / pivots
 
     def inverse(self, loads: Floats) -> Floats:
         """The solution for loads [unknown, case]."""
-        found, space = np.array(loads, order="C"), workspace()
+        few, space = loads.shape[1] <= FEW_CASES, workspace()
+        found = np.array(loads, order="F" if few else "C")
         for forward in (True, False):
-            if found.shape[1] == 1:
-                _substitute_one(self._fronts, self._blocks, found.reshape(-1), forward)
+            if few:
+                _substitute_few(self._fronts, self._blocks, found.T, forward)
             else:
                 _substitute(self._fronts, self._blocks, found, forward, space)
             found[self._is_force] *= -1 if forward else 1
@@ -205,23 +221,23 @@ def _factorise(
     tree: Dissection,
     fronts: Fronts,
     is_force: Bools,
-    blocks: Floats,
-    pivots: Floats,
+    factors: _Factors,
+    waiting: Stack,
+    first: int,
+    last: int,
     space: Workspace,
-    shift: float,
 ) -> bool:
-    """False if rounding has made a pivot negative."""
+    """Eliminate the groups from `first` up to `last`. False if rounding has made a pivot negative."""
     unknowns, place, starts, border_starts, borders, offsets, children = fronts
-    at, highest, largest = stack_places(fronts, tree.parents)
-    widest = _DATA
-    for g in range(len(children)):
+    (blocks, pivots, shift), (stack, at, largest), widest = factors, waiting, _DATA
+    for g in range(first, last):
         if tree.last[g] > tree.first[g]:
             widest = max(widest, starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g])
     room = _Room(
         np.empty((_DATA, _DATA)), np.empty((_DATA, widest)), np.empty((widest, widest)), np.full((3, widest), -1)
     )
-    stack, where, slots = np.empty(highest), np.empty(largest, Index), np.full(len(place), -1)
-    for g in range(len(children)):
+    where, slots = np.empty(largest, Index), np.full(len(place), -1)
+    for g in range(first, last):
         own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
         size = own + passed
         for k in range(size):
@@ -258,7 +274,7 @@ def _factorise(
             pivots[starts[g] + row] = front[row, row]
             for k in range(Index(row * size + row), Index(row * size + size)):
                 blocks[Index(offsets[g]) + k] = flat[k]
-    return bool((pivots > 0).all())
+    return True
 
 
 @kernel
@@ -289,28 +305,29 @@ def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, sp
 
 
 @loose_kernel
-def _substitute_one(fronts: Fronts, blocks: Floats, load: Floats, forward: bool) -> None:
-    """As `_substitute` for a single load, for which BLAS would spend its time in packing the blocks."""
+def _substitute_few(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool) -> None:
+    """As `_substitute`, for a few loads [case, unknown]. Each block is read from memory once for all of them."""
     _, _, starts, border_starts, borders, offsets, _ = fronts
-    groups, values = len(starts) - 1, np.empty(len(load))
+    groups, values = len(starts) - 1, np.empty(loads.shape[1])
     for step in range(groups):
         g = step if forward else groups - 1 - step
         own, size = starts[g + 1] - starts[g], starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g]
         if not own:
             continue
-        for k in range(size):
-            values[k] = load[starts[g] + k if k < own else borders[border_starts[g] + k - own]]
-        for turn in range(own):
-            row = turn if forward else own - 1 - turn
-            first, value = Index(offsets[g] + row * size), values[row]
-            if forward:
-                value /= blocks[first + Index(row)]
-                for k in range(Index(row + 1), Index(size)):
-                    values[k] -= value * blocks[first + k]
-            else:
-                for k in range(Index(row + 1), Index(size)):
-                    value -= values[k] * blocks[first + k]
-                value /= blocks[first + Index(row)]
-            values[row] = value
-        for k in range(size if forward else own):
-            load[starts[g] + k if k < own else borders[border_starts[g] + k - own]] = values[k]
+        for case in range(len(loads)):
+            for k in range(size):
+                values[k] = loads[case, starts[g] + k if k < own else borders[border_starts[g] + k - own]]
+            for turn in range(own):
+                row = turn if forward else own - 1 - turn
+                first, value = Index(offsets[g] + row * size), values[row]
+                if forward:
+                    value /= blocks[first + Index(row)]
+                    for k in range(Index(row + 1), Index(size)):
+                        values[k] -= value * blocks[first + k]
+                else:
+                    for k in range(Index(row + 1), Index(size)):
+                        value -= values[k] * blocks[first + k]
+                    value /= blocks[first + Index(row)]
+                values[row] = value
+            for k in range(size if forward else own):
+                loads[case, starts[g] + k if k < own else borders[border_starts[g] + k - own]] = values[k]

@@ -15,6 +15,8 @@ from numba import types
 from fdplate._errors import ModelError
 from fdplate._jit import INTERPRETED, Floats, Index, Ints, kernel
 
+# For up to so many load cases, BLAS would spend its time in packing the blocks, and plain loops are quicker.
+FEW_CASES = 6
 _ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dsyrk": 10, "dgetrf": 6, "dpotrf": 5}
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
-from fdplate._solver.dense import Workspace, address, decompose, divide, gemm, workspace
-from fdplate._solver.fronts import Fronts, find_fronts, stack_places, unit_scales
+from fdplate._solver.dense import FEW_CASES, Workspace, address, decompose, divide, gemm, workspace
+from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
 from fdplate._solver.ordering import Dissection, dissect
+from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
 from fdplate._solver.ties import Ties
 
@@ -29,7 +30,12 @@ class Factorisation:
         # For each group: the rows of its own unknowns, then the block below them. The square block is kept as its LU
         # factors, and the block to the right is divided by it.
         self._blocks, self._swaps = np.empty(fronts.offsets[-1]), np.empty(len(self.unknowns), np.int32)
-        _factorise(terms, ties, scales, tree, fronts, self._blocks, self._swaps, workspace())
+
+        def eliminate(stack: Stack, first: int, last: int) -> bool:
+            _factorise(terms, ties, scales, tree, fronts, self._blocks, self._swaps, stack, first, last, workspace())
+            return True
+
+        eliminate_all(fronts, tree.parents, eliminate)
         if not self._least_pivot() > LEAST_PIVOT:
             raise RoundingError
 
@@ -44,9 +50,10 @@ class Factorisation:
     def inverse(self, loads: Floats) -> Floats:
         """The solution for loads [unknown, case]."""
         column = self.scale[:, None]
-        found = np.multiply(column, loads, order="C")
-        if found.shape[1] == 1:
-            _solve_one(self._fronts, self._blocks, self._swaps, found.reshape(-1))
+        few = loads.shape[1] <= FEW_CASES
+        found = np.multiply(column, loads, order="F" if few else "C")
+        if few:
+            _solve_few(self._fronts, self._blocks, self._swaps, found.T)
         else:
             _solve(self._fronts, self._blocks, self._swaps, found, workspace())
         found *= column
@@ -106,13 +113,16 @@ def _factorise(
     fronts: Fronts,
     blocks: Floats,
     swaps: Ints,
+    waiting: Stack,
+    first: int,
+    last: int,
     space: Workspace,
 ) -> None:
+    """Eliminate the groups from `first` up to `last`."""
     unknowns, _, starts, border_starts, borders, offsets, children = fronts
-    groups, slots = len(children), np.full(len(scales), -1, np.int64)
-    at, highest, largest = stack_places(fronts, tree.parents)
-    stack, where, room = np.empty(highest), np.empty(largest, Index), np.empty(WINDOW**4 + largest)
-    for g in range(groups):
+    (stack, at, largest), slots = waiting, np.full(len(scales), -1, np.int64)
+    where, room = np.empty(largest, Index), np.empty(WINDOW**4 + largest)
+    for g in range(first, last):
         own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
         size = own + passed
         for k in range(size):
@@ -187,28 +197,33 @@ def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Wo
 
 
 @loose_kernel
-def _solve_one(fronts: Fronts, blocks: Floats, swaps: Ints, load: Floats) -> None:
-    """As `_solve` for a single load, for which BLAS would spend its time in packing the blocks."""
+def _solve_few(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats) -> None:
+    """As `_solve`, for a few loads [case, unknown]. Each block is read from memory once for all of them."""
     _, _, starts, border_starts, borders, offsets, _ = fronts
-    groups, outer = len(starts) - 1, np.empty(len(load))
+    groups, outer = len(starts) - 1, np.empty(loads.shape[1])
     for g in range(groups):
         start, own, passed = starts[g], starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
-        for i in range(own):
-            row = offsets[g] + i * (own + passed)
-            load[start + i] = (load[start + i] - _dot(blocks, row, load, start, i)) / blocks[row + i]
-        for i in range(own - 1, -1, -1):
-            load[start + i] -= _dot(blocks, offsets[g] + i * (own + passed + 1) + 1, load, start + i + 1, own - i - 1)
-        for i in range(own - 1, -1, -1):
-            other = start + swaps[start + i] - 1
-            load[start + i], load[other] = load[other], load[start + i]
-        for i in range(passed):
-            load[borders[border_starts[g] + i]] -= _dot(blocks, offsets[g] + own * (own + passed + i), load, start, own)
+        for case in range(len(loads)):
+            load, below = loads[case], offsets[g] + own * (own + passed)
+            for i in range(own):
+                row = offsets[g] + i * (own + passed)
+                load[start + i] = (load[start + i] - _dot(blocks, row, load, start, i)) / blocks[row + i]
+            for i in range(own - 1, -1, -1):
+                beside = offsets[g] + i * (own + passed + 1) + 1
+                load[start + i] -= _dot(blocks, beside, load, start + i + 1, own - i - 1)
+            for i in range(own - 1, -1, -1):
+                other = start + swaps[start + i] - 1
+                load[start + i], load[other] = load[other], load[start + i]
+            for i in range(passed):
+                load[borders[border_starts[g] + i]] -= _dot(blocks, below + own * i, load, start, own)
     for g in range(groups - 1, -1, -1):
         own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
-        for i in range(passed):
-            outer[i] = load[borders[border_starts[g] + i]]
-        for i in range(own):
-            load[starts[g] + i] -= _dot(blocks, offsets[g] + i * (own + passed) + own, outer, Whole(0), passed)
+        for case in range(len(loads)):
+            for i in range(passed):
+                outer[i] = loads[case, borders[border_starts[g] + i]]
+            for i in range(own):
+                beside = offsets[g] + i * (own + passed) + own
+                loads[case, starts[g] + i] -= _dot(blocks, beside, outer, Whole(0), passed)
 
 
 @loose_kernel

@@ -40,28 +40,6 @@ def find_fronts(
 
 
 @kernel
-def stack_places(fronts: Fronts, parents: Ints) -> tuple[Ints, int, int]:
-    """Where each front lies while it waits for its parent, the room that all take, and the size of the largest.
-
-    Two stacks are used in turn, so that a parent need not lie on top of its children.
-    """
-    groups, largest, highest = len(parents), 0, 0
-    stack_of, tops, at = np.zeros(groups, np.int64), np.zeros(2, np.int64), np.empty(groups, np.int64)
-    for g in range(groups - 2, -1, -1):
-        stack_of[g] = 1 - stack_of[parents[g]]
-    for g in range(groups):
-        size = fronts.starts[g + 1] - fronts.starts[g] + fronts.border_starts[g + 1] - fronts.border_starts[g]
-        at[g] = tops[stack_of[g]]
-        tops[stack_of[g]] += size * size
-        largest, highest = max(largest, size), max(highest, tops[stack_of[g]])
-        if fronts.children[g, 0] >= 0:
-            tops[1 - stack_of[g]] = at[fronts.children[g, 0]]
-    for g in range(groups):
-        at[g] += highest * stack_of[g]
-    return at, 2 * highest, largest
-
-
-@kernel
 def _list_unknowns(rows: Ints, columns: Ints, ties: Ties, free: Bools, tree: Dissection) -> tuple[Ints, Ints]:
     """For each group, the free unknowns of its own terms."""
     groups, first, last, unknowns = len(tree.parents), ties.first, ties.last, ties.unknowns

@@ -15,15 +15,24 @@ from fdplate._solver.ties import Ties
 
 # Load cases are solved this many at a time, which turns the substitutions into dense products.
 BATCH = 16
-_MAX_CORRECTIONS = 12
-# The following are shares of the solution. A first solve that misses by no more than this needs no correction.
-_NEGLIGIBLE_MISS = 1e-6
-# The corrections stop when the next would be below this. Where that cannot be foreseen, the last must be.
-_CONVERGED, _CONVERGED_IF_RESCUED = 1e-11, 1e-8
-# They have stalled when one is over this share of the last, and need GMRES when it is over the second.
-_STALLED, _SLOW = 0.3, 0.02
-# A stall is accepted below this, and after so many rounds also below the second. It then counts as noise.
-_NOISE, _PATIENCE, _LOUD_NOISE = 1e-6, 8, 1e-4
+
+
+class _Corrections:
+    """When the corrections of a solution stop. A size is a share of the solution, and a rate one of the last size."""
+
+    # The next would be lost in the rounding of a moment.
+    NEGLIGIBLE_SIZE = 1e-11
+    # After GMRES the next cannot be foreseen, so the last one must be small.
+    NEGLIGIBLE_SIZE_AFTER_GMRES = 1e-8
+    # A bay is a small part of an envelope, and so is its error.
+    NEGLIGIBLE_SIZE_FOR_A_BAY = 1e-6
+    # Above this rate, GMRES takes fewer products.
+    SLOW_RATE = 0.02
+    # Above this rate, they only follow rounding. That is accepted as noise if it is small: at once, or after patience.
+    STALLED_RATE = 0.3
+    NOISE, LOUD_NOISE, PATIENCE = 1e-6, 1e-4, 8
+    # Anything that converges has done so by then.
+    MOST = 12
 
 
 @dataclass(frozen=True)
@@ -91,8 +100,8 @@ class Solver:
     def solve(self, right_side: RightSide) -> Solved:
         return self.solve_all([right_side])[0]
 
-    def solve_all(self, right_sides: list[RightSide]) -> list[Solved]:
-        cases = [_Case(self, each) for each in right_sides]
+    def solve_all(self, right_sides: list[RightSide], negligible: float = _Corrections.NEGLIGIBLE_SIZE) -> list[Solved]:
+        cases = [_Case(self, each, negligible) for each in right_sides]
         unknowns = self.inverse.unknowns
         for first in range(0, len(cases), BATCH):
             batch = cases[first : first + BATCH]
@@ -103,10 +112,10 @@ class Solver:
         self._first_miss = max([self._first_miss or 0.0, *(case.first_miss for case in cases)])
         return [Solved(case.values, case.residual, case.noise) for case in cases]
 
-    def solve_quickly(self, right_sides: list[RightSide]) -> list[Solved]:
-        """As `solve_all` without settlements. If earlier solves needed next to no correction, these get none."""
-        if self.iterates or self._first_miss is None or self._first_miss > _NEGLIGIBLE_MISS:
-            return self.solve_all(right_sides)
+    def solve_bays(self, right_sides: list[RightSide]) -> list[Solved]:
+        """As `solve_all`, without settlements. If earlier solves needed next to no correction, these get none."""
+        if self.iterates or self._first_miss is None or self._first_miss > _Corrections.NEGLIGIBLE_SIZE_FOR_A_BAY:
+            return self.solve_all(right_sides, _Corrections.NEGLIGIBLE_SIZE_FOR_A_BAY)
         unknowns, loads, found = self.inverse.unknowns, [each.load for each in right_sides], []
         for load, step in zip(loads, self.inverse.inverse(np.array(loads)[:, unknowns].T).T, strict=True):
             values = np.zeros(len(load))
@@ -146,35 +155,48 @@ class _Case:
     Rounding in the factors grows as h⁻⁴. Correcting again and again with exact residuals removes it.
     """
 
-    def __init__(self, solver: Solver, right_side: RightSide) -> None:
+    def __init__(self, solver: Solver, right_side: RightSide, negligible: float) -> None:
         load, prescribed = right_side
-        self.solver, self.load = solver, load
+        self.solver, self.load, self.negligible = solver, load, negligible
         self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
         self.residual = load if prescribed is None else load - solver.system.times(self.values)
-        self.done, self.iterate, self.rounds, self.before, self.noise = False, solver.iterates, 0, 1.0, 0.0
-        self.first_miss = 0.0
+        self.done, self.with_gmres, self.rounds = False, solver.iterates, 0
+        self.last_size, self.first_miss, self.noise = 1.0, 0.0, 0.0
 
     def correct(self, step: Floats) -> None:
         solver, unknowns = self.solver, self.solver.inverse.unknowns
-        if self.iterate:
+        if self.with_gmres:
             step = solver.accelerate(step)
         free = self.values[unknowns] + step
         self.values[unknowns] = free
-        size, self.rounds = solver.norm(free), self.rounds + 1
-        if self.rounds > _MAX_CORRECTIONS or not size < np.inf:
+        whole, self.rounds = solver.norm(free), self.rounds + 1
+        if self.rounds > _Corrections.MOST or not whole < np.inf:
             raise RoundingError
-        share = solver.norm(step) / size if size else 0.0
-        self.first_miss = share if self.rounds == 2 else self.first_miss
-        # The next step would shrink as this one did, unless GMRES has had to rescue the factors.
-        rescued = self.iterate and not solver.iterates
-        self.done = share <= _CONVERGED_IF_RESCUED if rescued else share * share <= _CONVERGED * self.before
-        # A stiff plate on soft supports stalls at the rounding of its large rigid motion. A disc that tilts does so
-        # earlier, because large terms cancel at its centre.
-        if self.rounds > 2 and _STALLED * self.before < share < (_NOISE if self.rounds < _PATIENCE else _LOUD_NOISE):
-            self.done, self.noise = True, 4 * share
-        if self.done:
+        size = solver.norm(step) / whole if whole else 0.0
+        if self.rounds == 2:
+            self.first_miss = size
+        if self._has_stalled(size):
+            self.noise = 4 * size
+        self.done = bool(self.noise) or self._has_converged(size)
+        if not self.done:
+            self.with_gmres |= self.rounds > 1 and size > _Corrections.SLOW_RATE * self.last_size
+            self.residual, self.last_size = self.load - solver.system.times(self.values), size
+        elif solver.system.free.all():
+            self.residual = np.zeros(len(self.load))
+        else:
             # The rounding of the values would unbalance a fresh residual; that of the small step does not.
             self.residual = self.residual - solver.times(step)
-        else:
-            self.iterate = self.iterate or (self.rounds > 1 and share > _SLOW * self.before)
-            self.residual, self.before = self.load - solver.system.times(self.values), share
+
+    def _has_converged(self, size: float) -> bool:
+        """The next correction would shrink as this one did, unless GMRES has had to rescue the factors."""
+        if self.with_gmres and not self.solver.iterates:
+            return size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
+        return size * size <= self.negligible * self.last_size
+
+    def _has_stalled(self, size: float) -> bool:
+        """A stiff plate on soft supports stalls at the rounding of its large rigid motion.
+
+        A disc that tilts does so earlier, because large terms cancel at its centre.
+        """
+        accepted = _Corrections.NOISE if self.rounds < _Corrections.PATIENCE else _Corrections.LOUD_NOISE
+        return self.rounds > 2 and _Corrections.STALLED_RATE * self.last_size < size < accepted

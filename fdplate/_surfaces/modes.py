@@ -17,9 +17,9 @@ from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
-from fdplate._solution.shapes import Shape, carried_nodes
-from fdplate._solution.spectrum import lowest
 from fdplate._solver.sums import Part, Sum
+from fdplate._surfaces.shapes import Shape, carried_nodes
+from fdplate._surfaces.spectrum import lowest
 
 
 class Spectrum(NamedTuple):
@@ -81,7 +81,7 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
     return on_grid
 
 
-def refined(
+def solve_spectrum(
     structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
     def on_pair(division: Division, _: Estimated | None) -> Estimated:
@@ -92,7 +92,7 @@ def refined(
             found.values > 0, found.values, 1.0
         )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
-        shares = np.maximum(np.maximum.accumulate(shares), estimate.KINDRED * shares.max())
+        shares = np.maximum(np.maximum.accumulate(shares), estimate.SHARE_OF_ITS_KIND * shares.max())
         shares = shares * (estimate.SMOOTH if division.graded else estimate.UNGRADED) + 1e-9
         return Estimated(found, shares * found.values, float(shares.max()))
 

@@ -13,7 +13,7 @@ from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
-from fdplate._solution.values import Coordinates, Values
+from fdplate._results.values import Coordinates, Values
 
 Reader = Callable[[Coordinates, Sides, Any], Values]
 

@@ -1,4 +1,4 @@
-"""Columns and rigid walls that can let go. Each is on or off by whether one unknown is solved for."""
+"""Columns and rigid walls that can let go. Whether each bears is a matter of solving for one unknown or not."""
 
 from collections.abc import Callable
 
@@ -11,10 +11,10 @@ from fdplate._plan.members import CLAMPED, HELD
 from fdplate._solver.system import RightSide, Solved
 
 
-class Switches:
-    """A switch that is on holds its deflection or, unless it is `held`, solves for its force.
+class OneWaySupports:
+    """One that bears holds its deflection or, unless it is `held`, solves for its force.
 
-    It can give forces of the sign `sense` alone. Along a wall on panels every node is a switch.
+    It can give forces of the sign `sense` alone. Along a wall on panels every node is such a support.
     """
 
     def __init__(self, equations: Equations) -> None:
@@ -46,15 +46,15 @@ class Switches:
         self.sense = np.where(pushes[self.unknowns], 1, -1)
         self.held = ~equations.system.is_force[self.unknowns]
 
-    def freed(self, on: Bools | None = None) -> Ints:
-        """The deflections and slopes that are no longer held. By default all switches are off."""
-        off = self.unknowns[self.held if on is None else self.held & ~on]
+    def freed(self, bears: Bools | None = None) -> Ints:
+        """The deflections and slopes that are no longer held. By default none bears."""
+        off = self.unknowns[self.held if bears is None else self.held & ~bears]
         return np.concatenate([off, self._slopes[np.isin(self._nodes, off)]])
 
-    def free(self, on: Bools) -> Bools:
+    def free(self, bears: Bools) -> Bools:
         """Which unknowns are solved for."""
         free = self._equations.system.free.copy()
-        free[self.freed(on)], free[self.unknowns[~self.held & ~on]] = True, False
+        free[self.freed(bears)], free[self.unknowns[~self.held & ~bears]] = True, False
         return free
 
     def forces(self, solved: Solved) -> Floats:
@@ -62,19 +62,19 @@ class Switches:
         return self.sense * np.where(self.held, solved.residual[self.unknowns], solved.values[self.unknowns])
 
     def pressed(self, solved: Solved, right_side: RightSide) -> Floats:
-        """How far the plate has moved into each support that is off."""
+        """How far the plate has moved into each support that does not bear."""
         sunk = solved.values if right_side.prescribed is None else solved.values - right_side.prescribed
         return self.sense * np.where(self.held, sunk[self.unknowns], -solved.residual[self.unknowns])
 
     def guessed(
         self, deflections: Callable[[Floats, Floats], Floats], column_forces: Floats, right_side: RightSide
     ) -> Bools:
-        """Which are on, from the solution on another grid."""
+        """Which bear, from the solution on another grid."""
         grid, column = self._equations.grid, self._column_of[self.unknowns]
-        on, nodes = np.ones(len(column), dtype=bool), self.unknowns[column < 0]
-        on[column >= 0] = column_forces[column[column >= 0]] != 0
+        bears, nodes = np.ones(len(column), dtype=bool), self.unknowns[column < 0]
+        bears[column >= 0] = column_forces[column[column >= 0]] != 0
         if len(nodes):
             sunk = deflections(*grid.place_of(grid.datum_of[nodes]).T.copy())
             sunk = sunk - (0.0 if right_side.prescribed is None else right_side.prescribed[nodes])
-            on[column < 0] = self.sense[column < 0] * sunk >= -1e-6 * np.abs(sunk).max()
-        return on
+            bears[column < 0] = self.sense[column < 0] * sunk >= -1e-6 * np.abs(sunk).max()
+        return bears

@@ -14,14 +14,16 @@ from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import Point
-from fdplate._solution import beams, line_reactions, reactions, values, walls
+from fdplate._results import line_reactions, reactions, values
+from fdplate._results.line_reactions import LineForce
+from fdplate._results.reactions import Reactions
+from fdplate._results.values import Better, Coordinates, Values
+from fdplate._solution import beams
 from fdplate._solution.analysis import Analysis
 from fdplate._solution.cases import Loading
 from fdplate._solution.estimate import Estimate, Relative
-from fdplate._solution.line_reactions import LineForce
-from fdplate._solution.reactions import Reactions
+from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.state import State
-from fdplate._solution.values import Better, Coordinates, Values
 
 Side = str | Iterable[str] | None
 
@@ -115,7 +117,7 @@ class Answer:
 
     @cached_property
     def factors(self) -> dict[str, float]:
-        return {part.case: factor for part, factor in zip(self.analysis.cases.parts, self.loading.factors, strict=True)}
+        return self.analysis.cases.factors_of(self.loading)
 
     @cached_property
     def roughness(self) -> Roughness:
@@ -123,11 +125,11 @@ class Answer:
 
     @cached_property
     def contact_ends(self) -> list[Spot]:
-        return [] if self.plan.linear else walls.contact_ends(self.state)
+        return [] if self.plan.linear else contact_ends(self.state)
 
     @cached_property
     def error(self) -> Accuracy:
-        found = self._against_reference() if self.fixed else self.analysis.verdict(self.loading).relative
+        found = self._against_reference() if self.fixed else self.analysis.error_level(self.loading).relative
         return Accuracy(*map(float, found))
 
     @property
@@ -170,7 +172,7 @@ class Answer:
             return self.estimate.at(points, slanting=across is not None or bool(self.plan.skew))
         # A bay's error is only ever one of a sum, on top of that of the whole loading. The plain difference will do.
         coarse = self.coarse_state
-        leaves = coarse.grid.by_points.get(
+        leaves = coarse.grid.kept_for(
             "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
         )
         return np.abs(

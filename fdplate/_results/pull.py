@@ -7,9 +7,9 @@ import numpy as np
 from fdplate._jit import Floats
 from fdplate._model.faces import Rim
 from fdplate._model.plate import EDGE_NAMES
-from fdplate._solution import walls
+from fdplate._results import walls
+from fdplate._results.answer import Answer
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.answer import Answer
 from fdplate._solution.cases import Loading
 
 _STATIONS = 200

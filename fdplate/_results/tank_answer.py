@@ -12,11 +12,11 @@ from fdplate._model.faces import Rim
 from fdplate._model.fields import keyword
 from fdplate._model.plate import EDGE_NAMES
 from fdplate._model.tank import WALLS
-from fdplate._solution import reactions
-from fdplate._solution.answer import Accuracy, Answer
-from fdplate._solution.line_reactions import LineForce
-from fdplate._solution.pull import Pull
-from fdplate._solution.reactions import Reaction, Reactions
+from fdplate._results import reactions
+from fdplate._results.answer import Accuracy, Answer
+from fdplate._results.line_reactions import LineForce
+from fdplate._results.pull import Pull
+from fdplate._results.reactions import Reaction, Reactions
 from fdplate._solution.tanks import TankAnalysis
 
 

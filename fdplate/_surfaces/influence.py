@@ -28,14 +28,15 @@ from fdplate._model.fields import shown, suggest
 from fdplate._plan.corners import Severity
 from fdplate._plan.members import HELD
 from fdplate._plan.paths import Point
-from fdplate._solution import beams, centre, estimate, gauges, recovery, values, zones
-from fdplate._solution.gauges import CutGauges, Line
-from fdplate._solution.quantities import QUANTITIES
+from fdplate._results import gauges, values
+from fdplate._results.gauges import CutGauges, Line
+from fdplate._results.quantities import QUANTITIES
+from fdplate._solution import beams, centre, estimate, recovery, zones
 from fdplate._solution.recovery import DERIVATIVES
 from fdplate._solution.refinement import Planner, Progress, refine
-from fdplate._solution.shapes import Shape, carried_nodes
 from fdplate._solver.system import RightSide, Solver
 from fdplate._solver.terms import WINDOW
+from fdplate._surfaces.shapes import Shape, carried_nodes
 
 # A spline is of fourth order only, so the fine grid may have up to a third of the coarse one's error.
 _SAFETY = 0.5
@@ -114,8 +115,8 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         np.maximum.at(errors, nodes.leaves, difference)
         # Beside a cut the error falls slowly, or not at all, as the cells shrink.
         errors *= estimate.UNGRADED / _SAFETY if target.cut else 1.0
-        errors = _SAFETY * (errors + estimate.KINDRED * largest) + estimate.ROUNDING * scale
-        relative = _SAFETY * (1 + estimate.KINDRED) * largest / (scale or 1.0)
+        errors = _SAFETY * (errors + estimate.SHARE_OF_ITS_KIND * largest) + estimate.ROUNDING * scale
+        relative = _SAFETY * (1 + estimate.SHARE_OF_ITS_KIND) * largest / (scale or 1.0)
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
 
     return refine(

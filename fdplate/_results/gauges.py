@@ -1,7 +1,7 @@
 """Straight cuts, as weighted points of one grid. Their totals converge even where the moments are singular."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM
 from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
-from fdplate._solution import beams, values
+from fdplate._results import values
+from fdplate._results.quantities import wood_armer
+from fdplate._solution import beams
 from fdplate._solution.beams import OnBeam
-from fdplate._solution.quantities import wood_armer
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -72,21 +73,19 @@ class Crossings(NamedTuple):
 class CutGauges:
     """Each of the `points` belongs to the cut `owner`, and stands for one of its `lengths` or for an edge shear.
 
-    `by_leaf` is as in `spread.along`.
+    `by_leaf` is as in `spread.gauss_points`.
     """
 
     def __init__(self, grid: Grid, lines: Sequence[Line], by_leaf: Floats | None = None) -> None:
-        self.count, rows = len(lines), []
+        self.count, asked = len(lines), dict[Sides, list[_Weighted]]()
         for number, line in enumerate(lines):
-            stations = spread.along(grid, line.start, line.end, by_leaf=by_leaf)
-            lengths = stations.shares * grid.counts_as_slab(stations.x, stations.y)
-            rows.append((number, *_read_at(grid, stations.x, stations.y, lengths, line.sides), (0.0, 0.0, 1.0)))
-            rows += [(number, *each) for each in _edge_shears(grid, line)]
-        numbers, points, weights, kinds = zip(*rows, strict=True)
-        counts, weight = [len(each) for each in weights], np.concatenate(weights)
-        self.points, self.owner = Points.joined(points), np.repeat(numbers, counts)
-        # An edge shear has shares of mx - my and of mxy, and no length.
-        *self._twists, self.lengths = weight * np.repeat(kinds, counts, axis=0).T
+            x, y, lengths = spread.gauss_points(grid, line.start, line.end, by_leaf=by_leaf)
+            asked.setdefault(line.sides, []).append(_weighted(number, x, y, lengths=lengths))
+            for sides, each in _edge_shears(grid, number, line):
+                asked.setdefault(sides, []).append(each)
+        points, found = zip(*(_located(grid, sides, own) for sides, own in asked.items()), strict=True)
+        self.owner, self.lengths, *self._twists = (np.concatenate(each) for each in zip(*found, strict=True))
+        self.points = Points.joined(points)
         self._normals = np.array([line.normal(grid.plan) for line in lines])[self.owner].T
         crossings = (_crossings(grid, lines, index) for index in range(len(grid.plan.beam_paths)))
         self.crossings = [each for each in crossings if each]
@@ -119,13 +118,33 @@ class CutGauges:
         return np.asarray(found, dtype=float)
 
 
-def _read_at(grid: Grid, x: Floats, y: Floats, weights: Floats, sides: Sides) -> tuple[Points, Floats]:
-    """The leaves that touch each point share its weight."""
-    points = grid.locate(x, y, sides)
-    return points, weights[points.point] / np.bincount(points.point)[points.point]
+class _Weighted(NamedTuple):
+    """Points of the cuts `owner`. Each has a length, or else it is an edge shear, with shares of mx - my and of mxy."""
+
+    owner: Ints
+    x: Floats
+    y: Floats
+    lengths: Floats
+    of_difference: Floats
+    of_twist: Floats
 
 
-def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats, tuple[float, float, float]]]:
+def _weighted(
+    owner: int, x: Floats, y: Floats, lengths: Any = None, twists: tuple[Any, Any] | None = None
+) -> _Weighted:
+    none = np.zeros(len(x))
+    return _Weighted(np.full(len(x), owner), x, y, none if lengths is None else lengths, *(twists or (none, none)))
+
+
+def _located(grid: Grid, sides: Sides, parts: list[_Weighted]) -> tuple[Points, list[Any]]:
+    """The leaves that touch each point, which share its weights. Then come their owners, and those weights."""
+    owner, x, y, lengths, *twists = (np.concatenate(each) for each in zip(*parts, strict=True))
+    points, weights = grid.locate(x, y, sides), (lengths * grid.counts_as_slab(x, y), *twists)
+    sharing = np.bincount(points.point)[points.point]
+    return points, [owner[points.point], *(each[points.point] / sharing for each in weights)]
+
+
+def _edge_shears(grid: Grid, number: int, line: Line) -> list[tuple[Sides, _Weighted]]:
     """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
     (start, end, sides), normal, found = line, complex(*line.normal(grid.plan)), []
     for shares, tangent, towards, weight in grid.plan.crossings(start, end):
@@ -137,7 +156,7 @@ def _edge_shears(grid: Grid, line: Line) -> list[tuple[Points, Floats, tuple[flo
         # On a line of the plan, the cut keeps its own side.
         way = towards + tangent * np.sign(round((complex(*sides) / tangent).real, 9))
         twist = complex(towards * tangent)
-        found.append((*_read_at(grid, x, y, weights, as_point(way)), (twist.real / 2, twist.imag, 0.0)))
+        found.append((as_point(way), _weighted(number, x, y, twists=(weights * twist.real / 2, weights * twist.imag))))
     return found
 
 

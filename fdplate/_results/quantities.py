@@ -8,8 +8,8 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._model import reinforcement
 from fdplate._model.fields import shown, suggest
-from fdplate._solution import steel
-from fdplate._solution.steel import Layer
+from fdplate._results import steel
+from fdplate._results.steel import Layer
 
 
 class Quantity(NamedTuple):
@@ -111,6 +111,8 @@ def _bar_shares(bars: complex) -> dict[str, tuple[float, float, float]]:
 
 def _component(v: Any, name: str, skewed: bool, errors: Any = None) -> Any:
     """Along the skew edges or else along the bars. With `errors`, the error of that."""
+    if not skewed and v.bars == 1:
+        return getattr(errors or v, name)
     shares = zip(("mx", "my", "mxy"), (_skew_shares(v.skew) if skewed else _bar_shares(v.bars))[name], strict=True)
     return sum(
         abs(share) * getattr(errors, key) if errors else share * getattr(v, key) for key, share in shares if share

@@ -16,17 +16,14 @@ from fdplate._equations import slits
 from fdplate._equations.on_cuts import CutEquations, Hold
 from fdplate._grid.grid import Points
 from fdplate._grid.segments import gauss
-from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
-from fdplate._plan.corners import STRAIGHT, Severity
+from fdplate._plan.corners import STRAIGHT
 from fdplate._plan.members import CLAMPED, HELD, Wall
 from fdplate._plan.paths import as_point
-from fdplate._solution.held import Corner, Held, Unclaimed
+from fdplate._results.held import Corner, Held, Unclaimed
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
-# A gap below this share of the largest deflection is what the springs of a wall leave.
-_TOUCHING = 1e-6
 _RULE = gauss(6)
 
 
@@ -157,15 +154,3 @@ def _force_up_to(state: State, hold: Hold, station: float) -> float:
     return float(
         forces @ _fade(((stations - station) / reach + 1) / 2) + carried @ ((steps < 0) - _fade((steps + 1) / 2))
     )
-
-
-def contact_ends(state: State) -> list[Spot]:
-    grid, found = state.grid, []
-    for wall, points, springs in (hold for hold in _equations(state).holds if hold.wall.sense and hold.wall.rigid):
-        order = np.argsort(wall.path.share_of(points.places))
-        gaps = wall.sense * (wall.sinking(state.factors) - springs.readings.of(state.data)[order])
-        lifted = gaps > _TOUCHING * np.abs(state.values).max(where=state.equations.in_slab, initial=0.0)
-        for k in np.flatnonzero(np.diff(lifted)):
-            at = as_point(points.places[order[k + lifted[k]]])
-            found.append(Spot(*at, Severity.ROUGH, "end of contact", None, grid.structure.span))
-    return found

@@ -12,11 +12,9 @@ from fdplate._grid.layout import Layout, LinedColumn, LinedWall, Run
 from fdplate._grid.panel_grid import PanelGrid, Track
 from fdplate._grid.segments import GAUSS, WEIGHTS, basis, piece_number, piece_start
 from fdplate._grid.spans import metric
-from fdplate._grid.spots import Spot
 from fdplate._jit import Floats, Ints
-from fdplate._plan.corners import Severity
 from fdplate._plan.members import CLAMPED, HELD, VOID, Wall
-from fdplate._solution.held import Corner, Held, Unclaimed
+from fdplate._results.held import Corner, Held, Unclaimed
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -172,22 +170,6 @@ def _turn(grid: PanelGrid, data: Ints, axis: int) -> Floats:
         # A slope by the angle is per degree, so it grows with the radius.
         return np.asarray(is_slope[:, 1] * layout.arc(np.where(is_slope[:, 0], 1.0, grid.place_of(data)[:, 0])))
     return 1.0 * (is_slope[:, axis] & ~is_slope[:, 1 - axis])
-
-
-def contact_ends(state: State) -> list[Spot]:
-    grid, layout, found = _grid_of(state), _grid_of(state).layout, []
-    for wall in (wall for wall in layout.walls if wall.sense and wall.rigid):
-        for run in wall.runs:
-            data, side, k = (track := grid.track(run)).data()
-            nodes = data[(k > 0) & (k < track.cells[side] + 2)]
-            stations, first = np.unique(track.course.nodes()[0], return_index=True)
-            gaps = np.abs(state.data[nodes[first]] - wall.sinking(state.factors))
-            lifted = np.pad(gaps > 1e-12 * np.abs(state.data).max(), 1, mode="edge")
-            at = layout.lines[1 - run.along][run.line]
-            for station in stations[~lifted[1:-1] & (lifted[:-2] | lifted[2:])].tolist():
-                x, y = (at, station) if run.along else (station, at)
-                found.append(Spot(x, y, Severity.ROUGH, "end of contact", None, grid.structure.span))
-    return found
 
 
 def _end_side(grid: PanelGrid, run: Run, vertex: Vertex) -> Track:

@@ -11,8 +11,8 @@ from fdplate._jit import Floats
 from fdplate._plan.members import HELD, Wall
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
-from fdplate._solution import cut_walls, panel_walls
-from fdplate._solution.held import Held
+from fdplate._results import cut_walls, panel_walls
+from fdplate._results.held import Held
 from fdplate._solution.state import State
 
 
@@ -33,11 +33,6 @@ def couples(state: State) -> dict[Wall, complex]:
 def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floats]:
     """By name: the force of an unbroken rigid wall, from its start. It converges even where the shear is unbounded."""
     return dict(_reader(state).forces_up_to(state, stations))
-
-
-def contact_ends(state: State) -> list[Spot]:
-    """Where the plate leaves a rigid wall that can let go. The wall's force per unit length is unbounded there."""
-    return list(_reader(state).contact_ends(state))
 
 
 def meeting(plan: Plan, spots: list[Spot]) -> list[tuple[Point, set[str]]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +11,8 @@ from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
 from fdplate._plan.plan import Plan
-from fdplate._solution import steel
-from fdplate._solution.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
+from fdplate._results import steel
+from fdplate._results.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
 from fdplate._solution.recovery import COLUMN
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
@@ -84,23 +83,47 @@ def quantity(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | N
         raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
     if COLUMN.get(key, table.shape[1]) < table.shape[1]:
         return table[:, COLUMN[key]]
-    return np.asarray(QUANTITIES[key].value(_columns(grid, key, points, table, pull)))
+    return np.asarray(QUANTITIES[key].value(_AtPoints(table, grid, points, _pull_for(key, pull))))
 
 
-def _columns(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | None) -> Any:
-    """The kernel's [..., quantity] by name, with the `skew`, the `bars`, the thickness `t` and the soil's `k`."""
-    named, plan = _named(table), grid.plan
-    named.t = plan.thickness_at(points.x, points.y, grid.leaves.sections[points.leaves])
-    named.skew, named.bars, named.model = plan.skew, plan.bars, plan.model
-    if pull and (key in steel.KEYS or key.startswith("_n")):
-        named.nx, named.ny = pull(points.x, points.y)
-    named.k, named.tensionless = plan.soil_moduli[grid.leaves.sections[points.leaves]], plan.tensionless
-    return named
+def _pull_for(key: str, pull: Pull | None) -> Pull | None:
+    """The direct forces of a tank serve its steel alone."""
+    return pull if key in steel.KEYS or key.startswith("_n") else None
 
 
-def _named(table: Floats) -> Any:
-    zero = np.zeros(table.shape[:-1])
-    return SimpleNamespace(**{name: table[..., k] if k < table.shape[-1] else zero for name, k in COLUMN.items()})
+class _Columns:
+    """The kernel's `table` [point, quantity] by name. What a plate does not have is zero."""
+
+    def __init__(self, table: Floats) -> None:
+        self._table = table
+
+    def __getattr__(self, name: str) -> Floats:
+        if name not in COLUMN:
+            raise AttributeError(name)
+        table = self._table
+        return table[:, COLUMN[name]] if COLUMN[name] < table.shape[1] else np.zeros(len(table))
+
+
+class _AtPoints(_Columns):
+    """All that the formulas of the `QUANTITIES` read."""
+
+    def __init__(self, table: Floats, grid: Grid, points: Points, pull: Pull | None) -> None:
+        super().__init__(table)
+        plan, self._grid, self._points = grid.plan, grid, points
+        self.skew, self.bars, self.model, self.tensionless = plan.skew, plan.bars, plan.model, plan.tensionless
+        if pull:
+            self.nx, self.ny = pull(points.x, points.y)
+
+    @cached_property
+    def t(self) -> Floats:
+        """The thickness."""
+        grid, points = self._grid, self._points
+        return np.asarray(grid.plan.thickness_at(points.x, points.y, grid.leaves.sections[points.leaves]))
+
+    @property
+    def k(self) -> Floats:
+        """The modulus of the soil."""
+        return self._grid.plan.soil_moduli[self._grid.leaves.sections[self._points.leaves]]
 
 
 class _Quantities:
@@ -217,8 +240,8 @@ class _Errors(_Quantities):
             return source.margin * distance + getattr(source.values.error, key)
         each, at = values._each_side(key), values._points.point
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
-        columns = _columns(values._grid, key, values._points, values._table, values._pull)
-        errors = QUANTITIES[key].error(columns, _named(source)) + np.abs(each - values._mean(each)[at])
+        columns = _AtPoints(values._table, values._grid, values._points, _pull_for(key, values._pull))
+        errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(each - values._mean(each)[at])
         largest = np.full(values._count, np.nan)
         np.fmax.at(largest, at, errors)
         return values._shaped(largest)

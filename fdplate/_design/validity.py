@@ -1,4 +1,4 @@
-"""Reasons to doubt an answer."""
+"""The limits of the theory and of the grid, as warnings."""
 
 import math
 from weakref import WeakKeyDictionary
@@ -12,8 +12,8 @@ from fdplate._equations.printed import edge_kinds, has_free_corner
 from fdplate._grid.spans import typical_span
 from fdplate._model.model import Model
 from fdplate._plan.plan import Plan
+from fdplate._results.answer import Answer
 from fdplate._solution import zones
-from fdplate._solution.answer import Answer
 
 # A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
 _CULPRITS, _CULPRIT_SHARE = 3, 0.3
@@ -21,7 +21,7 @@ _CULPRITS, _CULPRIT_SHARE = 3, 0.3
 _LONGEST_SPANS: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
 
 
-def of(answer: Answer) -> tuple[str, ...]:
+def warnings_of(answer: Answer) -> tuple[str, ...]:
     return (*of_files(answer.typed), *of_model(answer.plan, answer.analysis.scheme), *of_loading(answer))
 
 

@@ -18,9 +18,10 @@ from fdplate._model.fields import shown, suggest
 from fdplate._plan.corners import Severity
 from fdplate._plan.members import HELD
 from fdplate._plan.plan import Plan
-from fdplate._solution import estimate, walls
+from fdplate._results import walls
+from fdplate._results.held import Unclaimed
+from fdplate._solution import estimate
 from fdplate._solution.estimate import Estimate
-from fdplate._solution.held import Unclaimed
 from fdplate._solution.state import State
 
 

@@ -13,7 +13,8 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._plan.footprints import footprint
-from fdplate._solution import recovery, values
+from fdplate._results import values
+from fdplate._solution import recovery
 from fdplate._solution.recovery import DERIVATIVES
 from fdplate._solution.state import meshes_of
 

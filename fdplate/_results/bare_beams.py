@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._solution import values
-from fdplate._solution.answer import Answer, Side
+from fdplate._results import values
+from fdplate._results.answer import Answer, Side
 
 
 class OnBareBeam:

@@ -1,0 +1,1 @@
+"""Mode shapes and influence surfaces."""
