@@ -17,6 +17,7 @@ INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
 Index: Any = int if INTERPRETED else np.uint64
 # Numba compiles a callee anew for each literal that it is given, unless the literal is wrapped in this.
 Whole: Any = np.int64
+_LOOSE = {"contract", "reassoc", "arcp"}
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -25,6 +26,8 @@ def kernel(function: _Function, **options: Any) -> _Function:
     """Compile `function` on first use. A read-only install caches in the user's cache folder."""
     if INTERPRETED:
         return cast(_Function, np.errstate(all="ignore")(function))
+    # A kernel would otherwise take `_nrt` from its first caller.
+    options = {"no_cfunc_wrapper": True, "_nrt": True} | options
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     try:
         from fdplate._kernel_cache import KernelCache
@@ -42,4 +45,13 @@ def kernel(function: _Function, **options: Any) -> _Function:
 
 def loose_kernel(function: _Function) -> _Function:
     """A `kernel` that may reorder its sums. It must not rely on exact cancellation."""
-    return kernel(function, fastmath={"contract", "reassoc", "arcp"})
+    return kernel(function, fastmath=_LOOSE)
+
+
+def inner_kernel(function: _Function, **options: Any) -> _Function:
+    """One that only kernels call, and that makes no arrays. It need not count the references to its arguments."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True, **options)
+
+
+def loose_inner_kernel(function: _Function) -> _Function:
+    return inner_kernel(function, fastmath=_LOOSE)

@@ -76,5 +76,6 @@ def each(
             return [work(task) for task in tasks]
         from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(count) as pool:
+        # Some builds of BLAS keep a limit for each thread.
+        with ThreadPoolExecutor(count, initializer=lambda: _blas().limit(limits=1)) as pool:
             return list(pool.map(work, tasks))

@@ -33,6 +33,7 @@ class SoilBed:
         self._equations, grid = equations, equations.grid
         moduli = (grid.plan.soil_moduli[grid.leaves.sections] * grid.regular)[grid.pieces.leaves]
         self._pieces = np.flatnonzero(moduli)
+        self._data = spread.data_of_pieces(grid, self._pieces)
         leaf, first, cells = (each[self._pieces] for each in grid.pieces[:3])
         self._places: list[Floats] = []
         self._weights: list[Floats] = []
@@ -53,8 +54,15 @@ class SoilBed:
 
     def pressed(self, data: Floats, factors: Mapping[str, float]) -> Floats:
         """How far each spring is strained in the sense that it resists."""
-        in_pieces = spread.in_pieces(self._equations.grid, data, self._pieces)
-        return np.asarray(self._trials[0] @ in_pieces @ self._trials[1].transpose(0, 2, 1))
+        return np.asarray(self._trials[0] @ data[self._data] @ self._trials[1].transpose(0, 2, 1))
+
+    def tension(self, data: Floats) -> Floats:
+        """The forces on the data of the springs that these would stretch."""
+        pressed = self.pressed(data, {})
+        lifted = np.flatnonzero(pressed.min(axis=(1, 2)) < 0)
+        along_x, along_y = (each[lifted] for each in self._weights)
+        forces = along_x.transpose(0, 2, 1) @ (self.springs[lifted] * np.minimum(pressed[lifted], 0)) @ along_y
+        return np.bincount(self._data[lifted].ravel(), forces.ravel(), len(data)).astype(float)
 
     def guessed(self, guess: Deflections, factors: Mapping[str, float]) -> Bools:
         """A piece that sinks, or lifts, at its corners and its middle is taken to do so all over."""
@@ -131,6 +139,9 @@ class PointBed:
 
     def pressed(self, data: Floats, factors: Mapping[str, float]) -> Floats:
         return self._sense * (self._springs.readings.of(data) - self._sinking(factors))
+
+    def tension(self, data: Floats) -> Floats:
+        return self._springs.readings.forces(self.springs * np.minimum(self.pressed(data, {}), 0), len(data))
 
     def guessed(self, guess: Deflections, factors: Mapping[str, float]) -> Bools:
         sunk = guess(self._places.real.copy(), self._places.imag.copy())

@@ -10,8 +10,9 @@ import numpy as np
 from fdplate._caches import cached_property
 from fdplate._equations import energy, terms
 from fdplate._equations.balance import balanced
-from fdplate._equations.beds import Deflections, beds_of
+from fdplate._equations.beds import SOIL, Deflections, WallBed, beds_of
 from fdplate._equations.compact import Equations
+from fdplate._equations.lifting import without_tension
 from fdplate._equations.one_way import OneWaySupports
 from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
@@ -33,6 +34,13 @@ class Guess(NamedTuple):
 
     deflections: Deflections
     column_forces: Floats
+
+
+class Settled(NamedTuple):
+    """A solution, and the total force of each bed by its name."""
+
+    solved: Solved
+    bed_forces: dict[str, float]
 
 
 class _Touching(NamedTuple):
@@ -80,16 +88,46 @@ class Contact:
         self._beds, self._supports = beds_of(equations), OneWaySupports(equations)
         beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
         self._everywhere = _Touching(beds, np.ones(len(self._supports.unknowns), dtype=bool))
+        self._soil = [bed for bed in self._beds if bed.name == SOIL and not isinstance(bed, WallBed)]
+        self._soil_alone = len(self._soil) == len(self._beds) and not len(self._supports.unknowns)
+        # That of the plate in full contact.
+        self._solver: Solver | None = None
         self._lock = threading.Lock()
 
+    def forget_factors(self) -> None:
+        self._solver = None
+
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_lock": None}
+        return self.__dict__ | {"_lock": None, "_solver": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ |= state | {"_lock": threading.Lock()}
 
-    def solve(self, factors: Factors, guess: Guess | None) -> tuple[Solved, dict[str, float]]:
-        """Newton's method, under the cases with these `factors`. Returns the total force of each bed too."""
+    def solve(self, factors: Factors, guess: Guess | None) -> Settled:
+        """Under the cases with these `factors`."""
+        # From a guess, Newton's method needs about one factorisation.
+        found = self._with_shared_factors(factors, only_if_quick=bool(guess)) if self._soil_alone else None
+        return found or self._by_newton(factors, guess)
+
+    def _with_shared_factors(self, factors: Factors, *, only_if_quick: bool) -> Settled | None:
+        """None if too much lifts for that, or if the factors are gone."""
+        with self._lock:
+            beds, of_cases = self._in_full_contact
+        equations, solver, solved = self.equations, self._solver, _superposed(factors, of_cases)
+        total = float(np.abs(self._right_side(factors).load) @ equations.level)
+        lifted = without_tension(
+            equations, solver, self._soil, solved.values, SETTLED * total, only_if_quick=only_if_quick
+        )
+        if lifted is None:
+            return None
+        if solver and lifted.load.any():
+            change = balanced(equations, solver, RightSide(lifted.load), lifted.change, Sum(*beds))
+            noise = max(solved.noise, change.noise) + 10 * lifted.miss / total
+            solved = Solved(solved.values + change.values, solved.residual + change.residual, noise)
+        return Settled(solved, {SOIL: equations.force_of(Sum(*beds), solved.values) - equations.total(lifted.load)})
+
+    def _by_newton(self, factors: Factors, guess: Guess | None) -> Settled:
+        """Each round is factorised with what touched in the last."""
         right_side = self._right_side(factors)
         touching = self._guessed(guess, right_side, factors) if guess else self._everywhere
         seen, one_by_one = set[int](), False
@@ -155,6 +193,7 @@ class Contact:
             alone = {each: float(each == case) for each in self._cases}
             right_sides.append(own._replace(load=own.load + sum(self._pulls(self._everywhere, alone))))
         solver = Solver(self.equations.system.plus(Sum(*beds)))
+        self._solver = solver if self._soil_alone else None
         solutions = zip(self._cases, right_sides, solver.solve_all(right_sides), strict=True)
         return beds, {case: balanced(self.equations, solver, own, found, Sum(*beds)) for case, own, found in solutions}
 
@@ -186,7 +225,7 @@ class Contact:
         miss = 2 * astray / (total or 1.0) + misses[wrong].max(initial=0.0)
         return _Judgement(_Touching(beds, bears ^ wrong), float(miss), wrong)
 
-    def _finish(self, found: _Round, touching: _Touching, miss: float) -> tuple[Solved, dict[str, float]]:
+    def _finish(self, found: _Round, touching: _Touching, miss: float) -> Settled:
         equations, solved = self.equations, found.solved
         if found.solver:
             solved = balanced(equations, found.solver, found.right_side, solved, Sum(*found.beds))
@@ -194,7 +233,7 @@ class Contact:
         forces = dict.fromkeys((bed.name for bed in self._beds), 0.0)
         for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
             forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)
-        return solved._replace(noise=solved.noise + 10 * miss), forces
+        return Settled(solved._replace(noise=solved.noise + 10 * miss), forces)
 
 
 def _superposed(factors: Factors, of_cases: Mapping[str, Solved]) -> Solved:

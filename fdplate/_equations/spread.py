@@ -155,16 +155,16 @@ def add(grid: Grid, weights: Weights, forces: Floats, field: int = W) -> None:
 def read(grid: Grid, weights: Weights, data: Floats) -> Floats:
     """Each row of the weights times the data of w."""
     return np.asarray(
-        np.einsum("pi,pij,pj->p", weights.along[:, 0], in_pieces(grid, data, weights.pieces), weights.along[:, 1])
+        np.einsum("pi,pij,pj->p", weights.along[:, 0], data[data_of_pieces(grid, weights.pieces)], weights.along[:, 1])
     )
 
 
-def in_pieces(grid: Grid, data: Floats, chosen: Ints) -> Floats:
-    """[piece, i, j]: the data of some pieces. Beyond a piece's own, the last are repeated."""
+def data_of_pieces(grid: Grid, chosen: Ints) -> Ints:
+    """[piece, i, j]: the numbers of their data. Beyond a piece's own, the last are repeated."""
     pieces = grid.pieces
     i, j = (np.minimum(np.arange(WINDOW), pieces.cells[chosen, axis, None] + 2) for axis in (0, 1))
     rows = pieces.starts[chosen, None] + i * pieces.strides[chosen, None]
-    return data[np.add(rows[:, :, None], j[:, None], dtype=np.int64)]
+    return np.asarray(np.add(rows[:, :, None], j[:, None], dtype=np.int64))
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.tree import Tree, leaf_at
-from fdplate._jit import Bools, Floats, Ints, Whole, kernel
+from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
 
 # The columns of a trapezoid: its range of x, then the height of its bottom and its top at either end.
 LEFT, RIGHT, BOTTOM_LEFT, BOTTOM_RIGHT, TOP_LEFT, TOP_RIGHT = range(6)
@@ -82,7 +82,7 @@ def is_sliver(parts: Parts, boxes: Floats) -> Bools:
     return np.asarray(parts.areas <= np.maximum(THINNEST, rounding) * np.ptp(parts.bounds, axis=2).max(axis=1))
 
 
-@kernel
+@inner_kernel
 def shares_in_box(chord: Floats, box: Floats) -> tuple[float, float]:
     """Between which shares of its way a chord lies in a box or on its sides. If it does not, the first is no less."""
     first, last = 0.0, 1.0
@@ -135,7 +135,7 @@ def _in_leaf(box: Floats, chords: Floats, clipped: Clipped, first: int, last: in
     return found
 
 
-@kernel
+@inner_kernel
 def _height(chord: Floats, x: float) -> float:
     if x == chord[1, 0]:
         return chord[1, 1]
@@ -198,7 +198,7 @@ def _slice(chords: Floats) -> Floats:
     return found[:total]
 
 
-@kernel
+@inner_kernel
 def _open_length(chords: Floats, x: float, low: float, high: float) -> float:
     """How much of an upright line no chord lies on."""
     found = high - low
@@ -227,7 +227,7 @@ def _join(trapezoids: Floats, chords: Floats) -> tuple[Ints, int]:
     return leader, count
 
 
-@kernel
+@inner_kernel
 def unite(leader: Ints, first: int, second: int) -> None:
     """Make two sets one. Each member of a set leads on to an earlier one, and the earliest to itself."""
     while leader[first] != first:
@@ -307,7 +307,7 @@ def _measure(trapezoids: Floats, starts: Ints) -> tuple[Floats, Floats, Floats]:
     return np.add.reduceat(areas, first), np.stack([low, high], axis=2), inside
 
 
-@kernel
+@inner_kernel
 def part_at(tree: Tree, parts: Parts, first: Ints, x: float, y: float) -> int:
     """The part that holds a point, or -1. Those of a node begin at ``first[node]``."""
     node = leaf_at(tree, x, y, Whole(1), Whole(1))

@@ -13,7 +13,7 @@ from fdplate._grid.segments import CUBICS, piece_count, piece_number, piece_star
 from fdplate._grid.spots import Step
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree
-from fdplate._jit import Bools, Floats, Ints, Whole, kernel
+from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
 from fdplate._plan.members import VOID
 from fdplate._plan.paths import Point
 from fdplate._solver.ties import Ties
@@ -357,7 +357,7 @@ def _nodes(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floa
     return leaves, x, y
 
 
-@kernel
+@inner_kernel
 def _lines_around(leaves: Leaves, leaf: int, axis: int, at: float) -> tuple[int, int, int]:
     """Three lines of nodes. Within a cell, the first two are the same."""
     place, cells = (at - leaves.boxes[leaf, axis, 0]) / leaves.steps[leaf, axis], leaves.cells[leaf, axis]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fdplate import stencils
-from fdplate._jit import Floats, Ints, Whole, kernel
+from fdplate._jit import Floats, Ints, Whole, inner_kernel, kernel
 from fdplate._solver.terms import WINDOW
 
 # The cells of a piece, which are also the most that a leaf of the refined grid has.
@@ -71,7 +71,7 @@ def _basis(table: Floats, kind: int, counts: Ints, cells: Ints, places: Floats, 
     return found
 
 
-@kernel
+@inner_kernel
 def add_basis(
     table: Floats, kind: int, count: int, cell: int, t: float, order: int, weight: float, space: Floats, out: Floats
 ) -> None:
@@ -95,7 +95,7 @@ def add_basis(
         out[datum + k] += weight * value
 
 
-@kernel
+@inner_kernel
 def _nearest_nodes(count: int, t: float, slopes: int) -> tuple[int, int]:
     """The first and the last node of the data that give derivatives at t."""
     if count <= PIECE:
@@ -108,7 +108,7 @@ def _nearest_nodes(count: int, t: float, slopes: int) -> tuple[int, int]:
     return low, high
 
 
-@kernel
+@inner_kernel
 def interpolate(count: int, t: float, slopes: int, table: Floats, out: Floats) -> tuple[int, int]:
     """``out[order, k]``: the weight of datum first + k in the derivatives 0 to 3 at t. Returns first, and how many.
 

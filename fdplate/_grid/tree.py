@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Ints, Whole, kernel
+from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
 
 # Of two sides that are both too long, the less excessive is halved too if it has this share of the other's excess.
 # The odd factors here keep a mirrored model from falling on the other side of a tie.
@@ -115,7 +115,7 @@ def _with_room(values: np.ndarray, room: int) -> np.ndarray:
     return found
 
 
-@kernel
+@inner_kernel
 def _split_at(marks: Floats, low: float, high: float) -> float:
     """It depends on the interval alone, so the sides of neighbouring leaves always nest."""
     middle = (low + high) / 2
@@ -173,7 +173,7 @@ def _grow(tree: Tree, count: int, splitting: Splitting, limits: Floats) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def _interval(lines: Floats, value: float, upper: int) -> int:
     low, high = 0, len(lines) - 1
     while high - low > 1:
@@ -182,7 +182,7 @@ def _interval(lines: Floats, value: float, upper: int) -> int:
     return low
 
 
-@kernel
+@inner_kernel
 def leaf_at(tree: Tree, x: float, y: float, upper_x: int, upper_y: int) -> int:
     """The node of the leaf at a point, or the nearest. Exactly between two, `upper_x` and `upper_y` choose."""
     node = _interval(tree.x_lines, x, upper_x) * (len(tree.y_lines) - 1) + _interval(tree.y_lines, y, upper_y)

@@ -166,8 +166,8 @@ def solve_on(*grids: Grid, guide: Cases | None = None) -> list[Cases]:
     found: list[Cases] = []
     for grid in grids:
         found.append(cases_on(grid, found[-1] if found else guide))
-    if isinstance(found[-1], CasesInContact):
-        found[-1].solve(_distinct(loadings_of(grids[-1].plan.model)))
+        if isinstance(found[-1], CasesInContact):
+            found[-1].solve(_distinct(loadings_of(grid.plan.model)))
     linear = [each for each in reversed(found) if isinstance(each, LinearCases)]
     _threads.each(LinearCases.solve, linear, unknowns=found[-1].unknowns)
     return found

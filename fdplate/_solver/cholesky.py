@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import RoundingError
-from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
+from fdplate._jit import Bools, Floats, Index, Ints, Whole, inner_kernel, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.areas import Areas, dense_area
 from fdplate._solver.dense import FEW_CASES, Workspace, add_square, address, cholesky, gemm, trsm, workspace
 from fdplate._solver.fronts import Fronts, find_fronts
@@ -83,7 +83,7 @@ class SymmetricFactorisation:
         return found
 
 
-@loose_kernel
+@loose_inner_kernel
 def _collect(
     window: Ints, ties: Ties, slots: Ints, lines: Floats, length: int, local: Ints, found: Ints, out: Floats
 ) -> int:
@@ -122,7 +122,7 @@ class _Room(NamedTuple):
     slots: Ints
 
 
-@kernel
+@inner_kernel
 def _add_block(rows: Ints, columns: Ints, ties: Ties, slots: Ints, room: _Room, front: Floats) -> None:
     block, lines, collected, (local, of_rows, of_columns) = room
     across, length = columns[ALONG_Y], columns[ALONG_X] * columns[ALONG_Y]
@@ -142,7 +142,7 @@ def _add_block(rows: Ints, columns: Ints, ties: Ties, slots: Ints, room: _Room, 
             front[target, Index(of_rows[row])] += collected[column, row]
 
 
-@loose_kernel
+@loose_inner_kernel
 def _add_reading(
     readings: Readings, row: int, factor: float, ties: Ties, slots: Ints, room: _Room, out: Floats
 ) -> None:
@@ -165,7 +165,7 @@ def _add_reading(
                     out[Index(slots[Index(ties.unknowns[tie])])] += weight * ties.values[tie]
 
 
-@kernel
+@inner_kernel
 def _add_site(parts: _Parts, site: int, ties: Ties, slots: Ints, room: _Room, front: Floats, space: Workspace) -> None:
     sites, terms, areas, springs, links = parts
     kind, number, size = sites.kinds[site], sites.numbers[site], len(front)
@@ -196,7 +196,7 @@ def _add_site(parts: _Parts, site: int, ties: Ties, slots: Ints, room: _Room, fr
             front[min(k, force), max(k, force)] += room.lines[0, k]
 
 
-@loose_kernel
+@loose_inner_kernel
 def _eliminate_force(front: Floats, force: int, forces: int) -> None:
     """The first `forces` slots of a front are forces."""
     size, flexibility = len(front), 0.0

@@ -13,7 +13,7 @@ import numpy as np
 from numba import types
 
 from fdplate._errors import ModelError
-from fdplate._jit import INTERPRETED, Floats, Index, Ints, kernel
+from fdplate._jit import INTERPRETED, Floats, Index, Ints, inner_kernel
 
 # For up to so many load cases, BLAS would spend its time in packing the blocks, and plain loops are quicker.
 FEW_CASES = 6
@@ -83,19 +83,19 @@ def _has_32_bits(integer: str) -> bool:
     return bool(pivot[1] == -1)
 
 
-@kernel
+@inner_kernel
 def address(values: Floats, index: int) -> int:
     return values.ctypes.data + Index(8 * index)
 
 
-@kernel
+@inner_kernel
 def decompose(space: Workspace, square: int, size: int, stride: int, swaps: int) -> None:
     """Overwrite the square block at an address with its LU factors. `stride` is the length of the matrix's rows."""
     space.sizes[0], space.sizes[1], at = size, stride, space.sizes.ctypes.data
     _dgetrf(at, at, square, at + Index(4), swaps, at + Index(8))
 
 
-@kernel
+@inner_kernel
 def divide(
     space: Workspace, square: int, stride: int, swaps: Ints, matrix: Floats, start: int, width: int, row: int
 ) -> None:
@@ -118,7 +118,7 @@ def divide(
             matrix[here + j], matrix[there + j] = matrix[there + j], matrix[here + j]
 
 
-@kernel
+@inner_kernel
 def gemm(
     space: Workspace,
     turned: int,
@@ -140,7 +140,7 @@ def gemm(
     )
 
 
-@kernel
+@inner_kernel
 def cholesky(space: Workspace, square: int, size: int, stride: int) -> bool:
     """Overwrite the upper triangle of a square block with U, where the block is Uᵀ·U. False if there is none."""
     space.sizes[0], space.sizes[1], at = size, stride, space.sizes.ctypes.data
@@ -148,7 +148,7 @@ def cholesky(space: Workspace, square: int, size: int, stride: int) -> bool:
     return bool(space.sizes[2] == 0)
 
 
-@kernel
+@inner_kernel
 def trsm(space: Workspace, turned: int, upper: int, size: int, stride: int, block: int, width: int, row: int) -> None:
     """Multiply a block by the inverse of U, or of Uᵀ if it is `turned`. It has `width` columns, in rows of `row`."""
     space.sizes[0], space.sizes[1], space.sizes[2], space.sizes[3] = width, size, stride, row
@@ -157,7 +157,7 @@ def trsm(space: Workspace, turned: int, upper: int, size: int, stride: int, bloc
     _dtrsm(side, half, of_upper, no, at, at + Index(4), one, upper, at + Index(8), block, at + Index(12))
 
 
-@kernel
+@inner_kernel
 def add_square(
     space: Workspace, sign: float, block: int, rows: int, row: int, square: int, size: int, stride: int
 ) -> None:

@@ -7,7 +7,7 @@ it several times faster than SuperLU (benchmarks/scaling.py), which is why it is
 import numpy as np
 
 from fdplate._errors import RoundingError
-from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_kernel
+from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.dense import FEW_CASES, Workspace, address, decompose, divide, gemm, workspace
 from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
 from fdplate._solver.ordering import Dissection, dissect
@@ -226,7 +226,7 @@ def _solve_few(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats) -> No
                 loads[case, starts[g] + i] -= _dot(blocks, beside, outer, Whole(0), passed)
 
 
-@loose_kernel
+@loose_inner_kernel
 def _dot(first: Floats, first_start: int, second: Floats, second_start: int, count: int) -> float:
     total = 0.0
     for k in range(Index(count)):

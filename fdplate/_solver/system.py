@@ -123,6 +123,12 @@ class Solver:
             found.append(Solved(values, 0 * load if self.system.free.all() else load - self.system.times(values)))
         return found
 
+    def roughly(self, load: Floats) -> Floats:
+        """The values for a load, with all the error that the factors leave."""
+        values, unknowns = np.zeros(len(load)), self.inverse.unknowns
+        values[unknowns] = self.inverse.inverse(load[unknowns, None])[:, 0]
+        return values
+
     def norm(self, values: Floats) -> float:
         return float(np.abs(values / self.inverse.scale).max(initial=0.0))
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Index, Ints, kernel, loose_kernel
+from fdplate._jit import Bools, Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
 
 # A term acts on at most this many data each way.
 WINDOW = 9
@@ -138,7 +138,7 @@ class Terms(NamedTuple):
         return found
 
 
-@kernel
+@inner_kernel
 def _apply(factors: Factors, pick: int, data: Floats, lines: int, rows: int, out: Floats) -> None:
     """out[i, line] = Σₖ factor[i, k]·data[line, k].
 
@@ -181,7 +181,7 @@ def _times(terms: Terms, data: Floats) -> Floats:
     return forces
 
 
-@loose_kernel
+@loose_inner_kernel
 def dense(terms: Terms, t: int, out: Floats) -> None:
     """The matrix of term t, as ``out[WINDOW·i + k, WINDOW·j + l]`` for the row (i, j) and the column (k, l)."""
     matrices = terms.factors.matrices.reshape(-1, WINDOW * WINDOW)

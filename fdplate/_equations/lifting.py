@@ -1,0 +1,77 @@
+"""Lift-off from soil without new factors: the tension of the plate in full contact is put back on it as a load.
+
+That load changes the tension in turn. Anderson's method finds the one that agrees with itself.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdplate._equations.beds import PointBed, SoilBed
+from fdplate._equations.compact import Equations
+from fdplate._jit import Floats
+from fdplate._solver.system import RightSide, Solved, Solver
+
+# Newton's method from full contact takes about as long as so many rounds.
+_MOST_ROUNDS = 40
+# If the first round adds less than this share to the tension, all take less than one factorisation.
+_QUICK = 0.7
+# The rounds that are mixed. Earlier ones had another area of contact.
+_MIXED = 5
+
+
+class Lifted(NamedTuple):
+    """The `load` that cancels the tension but for a force of `miss`, and the `change` that it makes."""
+
+    load: Floats
+    change: Solved
+    miss: float
+
+
+def without_tension(
+    equations: Equations,
+    solver: Solver | None,
+    soil: Sequence[SoilBed | PointBed],
+    values: Floats,
+    allowed: float,
+    *,
+    only_if_quick: bool,
+) -> Lifted | None:
+    """`solver` and `values` are those of full contact. None if the miss does not fall to what is `allowed`."""
+    ties, none = equations.system.ties, np.zeros(equations.size)
+
+    def tension_after(change: Floats) -> Floats:
+        data = ties.data(values + change)
+        return ties.equations(np.sum([bed.tension(data) for bed in soil], axis=0), equations.size)
+
+    def force(load: Floats) -> float:
+        return float(np.abs(load) @ equations.level)
+
+    load = tension_after(none)
+    if not load.any():
+        return Lifted(none, Solved(none, none), 0.0)
+    if solver is None:
+        return None
+    tensions, misses = [load], [load * equations.level]
+    for done in range(_MOST_ROUNDS):
+        tensions.append(tension_after(solver.roughly(load)))
+        misses.append((tensions[-1] - load) * equations.level)
+        if only_if_quick and not done and force(misses[-1]) > _QUICK * force(load):
+            return None
+        load = _mixed(tensions[-_MIXED:], misses[-_MIXED:])
+        del tensions[:-_MIXED], misses[:-_MIXED]
+        if force(misses[-1]) <= allowed:
+            change = solver.solve(RightSide(load))
+            miss = force(tension_after(change.values) - load)
+            return Lifted(load, change, miss) if miss <= allowed else None
+    return None
+
+
+def _mixed(tensions: Sequence[Floats], misses: Sequence[Floats]) -> Floats:
+    """The mean of the tensions with the weights that make the mean of their misses least."""
+    changes = np.diff(misses, axis=0)
+    sizes = np.maximum(np.linalg.norm(changes, axis=1), 1e-300)
+    changes /= sizes[:, None]
+    shares = np.linalg.lstsq(changes @ changes.T, changes @ misses[-1], rcond=1e-12)[0] / sizes
+    return np.asarray(tensions[-1] - shares @ np.diff(tensions, axis=0))
