@@ -46,6 +46,11 @@ GRADINGS = {
 LARGEST, ACROSS_A_STEP = 0.36, 0.24
 # Even beyond its zone, the moments of a sharp corner may be many times the usual. So its leaves grow more slowly there.
 _GROWTH_IF_SHARP = 0.9
+# The leaf beside that of a singular point errs by some per cent. It must lie well within the zone, unless that will do.
+_LEAVES_IN_A_ZONE, _VERY_LOOSE = 4, 0.05
+# Of many spots one is likely to miss, as are the steps of a thick plate.
+# Aiming lower costs a twentieth, and a second division would cost as much again.
+_MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
 # The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
 COARSE, FINE = 4, 6
@@ -235,12 +240,15 @@ def first_division(
     spots = structure.roughness.spots + (spots or [])
     looser = tol / 1e-3
     tightness = TIGHTNESS / float(np.clip(looser, 0.01, 1))
+    looser *= _AIM_IF_MANY if len(spots) > _MANY_SPOTS or structure.plan.thick else 1.0
     division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
     largest = FINE / cells_to_span if cells_to_span else math.inf
     wanted = limits.everywhere(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
         grading = grading_of(spot)
         size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
+        if spot.severity >= Severity.SINGULAR and tol < _VERY_LOOSE:
+            size = min(size, spot.zone / _LEAVES_IN_A_ZONE)
         wanted.append(division._at(spot, max(size, division.least_at(spot))))
         if spot.order:
             rim = max(spot.zone / 2 * looser ** (1 / COARSE), division.least_at(spot))

@@ -266,6 +266,10 @@ class Estimate:
         weights = np.isin(_ORDERS, (0, 2))[: len(self._by_column)] / self._by_column
         solid = np.flatnonzero(grid.solid[:-1])
         np.maximum.at(found, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
+        # But where a pressure stops inside a leaf, all of its error is its own.
+        own = np.flatnonzero(grid.crossed_by(self.roughness.steps)[nodes.leaves] & (zone == 0))
+        errors = np.abs(self._differences[own, _COLUMNS["moment"]]).max(axis=1) * felt[own]
+        np.maximum.at(found, owner[nodes.leaves[own]], errors[:, None] / max(self.scales.moment, 1e-300))
         return found
 
     def support_shears(self) -> tuple[Points, Floats]:
