@@ -1,4 +1,4 @@
-"""Large models and start-up: time and peak memory, each measured in a process of its own. Needs a Unix."""
+"""How time and memory grow: with size, cores, tolerance and theory. Also the start-up. Needs a Unix."""
 
 import timing  # isort: skip
 
@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -15,6 +16,8 @@ from typing import Any, NamedTuple
 import large_models
 import twins
 from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_limits
+from turning import Turn
 
 import fdplate as fp
 from fdplate._reading import examples
@@ -83,6 +86,55 @@ def apart(name: str) -> Run:
         return pool.submit(_with_memory, name).result()
 
 
+def _ratio(slow: Callable[[], float], quick: Callable[[], float], count: int) -> str:
+    """Both times, and the first over the second."""
+    first, second = zip(*((slow(), quick()) for _ in range(count)), strict=True)
+    return f"{timing.seconds(first)} | {timing.seconds(second)} | {timing.spread(timing.ratios(first, second))}"
+
+
+def _warm(model: fp.Model, **options: Any) -> Callable[[], float]:
+    fp.solve(model, **options)
+    return lambda: timing.typical(lambda: fp.solve(model, **options))
+
+
+def _case(file: str, name: str) -> fp.Model:
+    return fp.Model.from_dict(twins.reference_cases(file)[name]["model"])
+
+
+def cores(count: int) -> None:
+    def on(threads: int, model: fp.Model) -> float:
+        with threadpool_limits(threads):
+            return timing.once(lambda: fp.solve(model))[0]
+
+    print("\n| Model | One core | Two cores | Gain |\n|---|---|---|---|")
+    models = {
+        "200 columns": large_models.irregular_floor(20, 10, 30, 1),
+        "piled raft": _case("large_jobs", "piled_raft"),
+    }
+    for name, model in models.items():
+        fp.solve(model, tol=0.1)
+        print(f"| {name} | {_ratio(partial(on, 1, model), partial(on, 2, model), count)} |", flush=True)
+
+
+def tolerance(count: int) -> None:
+    print("\n| Model | `tol=1e-2` | Default | Share |\n|---|---|---|---|")
+    for name, model in (("floor-20", _case("floors", "floor-20")), ("free outline", _case("outlines", "floor-1"))):
+        print(f"| {name} | {_ratio(_warm(model, tol=1e-2), _warm(model), count)} |", flush=True)
+
+
+def thick(count: int) -> None:
+    print("\n| Model | Thick | Thin | Thick / thin |\n|---|---|---|---|")
+    for name, case in twins.reference_cases("thick_outlines").items():
+        thin = case["model"] | {"plate": case["model"]["plate"] | {"theory": "kirchhoff"}}
+        print(f"| {name} | {_ratio(*(_warm(fp.Model.from_dict(each)) for each in (case['model'], thin)), count)} |")
+
+
+def turned(count: int) -> None:
+    square = twins.reference_cases("floors")["floor-20"]["model"]
+    both = (_warm(fp.Model.from_dict(each)) for each in (Turn(30).model(square), square))
+    print(f"\n| Model | Turned by 30° | Square | Ratio |\n|---|---|---|---|\n| floor-20 | {_ratio(*both, count)} |")
+
+
 def start_up() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
@@ -116,9 +168,12 @@ def envelopes() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--part", choices=("growth", "envelopes", "start-up"), help="run just this part")
+    timed = {"growth": growth, "cores": cores, "tolerance": tolerance, "thick": thick, "turned": turned}
+    parser.add_argument("--part", choices=(*timed, "envelopes", "start-up"), help="run just this part")
     options = parser.parse_args()
-    parts = {"growth": partial(growth, options.rounds), "envelopes": envelopes, "start-up": start_up}
+    parts: dict[str, Callable[[], None]] = {name: partial(part, options.rounds) for name, part in timed.items()}
+    parts |= {"envelopes": envelopes, "start-up": start_up}
+    warnings.simplefilter("ignore", fp.PlateWarning)
     for name, part in parts.items():
         if options.part in (None, name):
             part()

@@ -17,9 +17,28 @@ from . import Probe
 ng.SetNumThreads(1)
 
 _COMPONENT = {"mx": 0, "mxy": 1, "my": 3}
-_KEYS = ("order", "size", "grading", "layers", "ratio")
+_KEYS = ("order", "size", "at_columns", "grading", "to_a_radius", "layers")
 # From a search with the answers known, for the cases "floor-1" and "thick-9".
-_LADDERS = {"floor-1": [], "thick-9": []}
+_LADDERS = {
+    "floor-1": [
+        (4, 1, 0.3, 0.6, 2, 3),
+        (4, 1, 0.12, 0.6, 2, 3),
+        (4, 2, 0.12, 0.35, 2, 3),
+        (5, 1, 0.12, 0.6, 2, 3),
+        (5, 2, 0.12, 0.35, 2, 3),
+        (6, 1, 0.12, 0.6, 2, 3),
+        (6, 2, 0.12, 0.35, 2, 3),
+    ],
+    "thick-9": [
+        (4, 1, 0.3, 0.6, 2, 3),
+        (5, 1, 0.3, 0.6, 2, 3),
+        (5, 2, 0.3, 0.35, 2, 3),
+        (6, 1, 0.3, 0.6, 2, 3),
+        (7, 1.5, 0.15, 0.5, 2, 4),
+        (7, 1, 0.15, 0.4, 3, 4),
+        (8, 1.5, 0.15, 0.5, 2, 4),
+    ],
+}
 SETTINGS = {name: [dict(zip(_KEYS, row, strict=True)) for row in rows] for name, rows in _LADDERS.items()}
 
 
@@ -37,7 +56,7 @@ def solve(model: dict[str, Any], probes: list[Probe], *, order: int, **meshing: 
         ng.HDivDiv(mesh, order=order, discontinuous=True),
         ng.NormalFacetFESpace(mesh, order=order),
     ]
-    space = ng.FESpace(spaces + [ng.HCurl(mesh, order=order, dirichlet="wall")] if thick else spaces)
+    space = ng.FESpace([*spaces, ng.HCurl(mesh, order=order, dirichlet="wall")] if thick else spaces)
     (w, m, slope, *turns), (v, tau, test_slope, *test_turns) = space.TnT()
     turn, test_turn = (turns[0], test_turns[0]) if thick else (ng.grad(w), ng.grad(v))
     n, t = ng.specialcf.normal(2), ng.specialcf.tangential(2)
@@ -59,11 +78,20 @@ def solve(model: dict[str, Any], probes: list[Probe], *, order: int, **meshing: 
     names = sorted({each["name"] for each in regions} - {"slab"})
     columns = [ng.LinearForm(v * ng.dx(name)).Assemble() for name in names]
     deflection, moments, *_ = _solve_on_columns(stiffness, load, columns).components
-    points = mesh(np.array([x for _, x, _ in probes], float), np.array([y for _, _, y in probes], float))
+    points = _located(mesh, np.array([complex(x, y) for _, x, y in probes]))
     return [
         float(w_here[0] if quantity == "w" else m_here[_COMPONENT[quantity]])
         for (quantity, _, _), w_here, m_here in zip(probes, deflection(points), moments(points), strict=True)
     ]
+
+
+def _located(mesh: ng.Mesh, places: Any) -> Any:
+    """A point on a curved edge may lie just off the mesh, and is then moved onto it."""
+    points = mesh(places.real.copy(), places.imag.copy())
+    for shift in (reach * way for reach in (1e-5, 1e-4, 1e-3, 1e-2) for way in (1, -1, 1j, -1j)):
+        if len(off := np.flatnonzero(points["nr"] < 0)):
+            points[off] = mesh((places[off] + shift).real.copy(), (places[off] + shift).imag.copy())
+    return points
 
 
 def _solve_on_columns(stiffness: ng.BilinearForm, load: ng.LinearForm, columns: list[ng.LinearForm]) -> ng.GridFunction:
@@ -92,8 +120,13 @@ def _solve_on_columns(stiffness: ng.BilinearForm, load: ng.LinearForm, columns: 
     return solution
 
 
-def _mesh(model: dict[str, Any], *, size: float, grading: float, layers: int, ratio: float) -> tuple[ng.Mesh, list[Any]]:
-    """Elements of at most a `size`, with so many `layers` at sharp corners. Also what each region of the mesh is."""
+def _mesh(
+    model: dict[str, Any], *, size: float, at_columns: float, grading: float, to_a_radius: float, layers: int
+) -> tuple[ng.Mesh, list[Any]]:
+    """The mesh, and what each of its regions is.
+
+    Elements have at most a `size`, or that `at_columns`. So many go `to_a_radius`, and sharp corners get `layers`.
+    """
     slab = _face(model["plate"])
     for opening in model.get("openings", []):
         slab -= _face(opening)
@@ -106,21 +139,20 @@ def _mesh(model: dict[str, Any], *, size: float, grading: float, layers: int, ra
         line.name = "wall"
     pieces = [(slab, [])]
     for item, area in areas:
-        parts = [
-            (part, own + inside) for piece, own in pieces for part, inside in _parted(piece, area, item) if part.faces
-        ]
-        pieces = parts
+        parts = ((part, own + inside) for piece, own in pieces for part, inside in _parted(piece, area, item))
+        pieces = [(part, own) for part, own in parts if part.faces]
     regions = {}
     for number, (piece, items) in enumerate(pieces):
         piece.faces.name = str(number)
         regions[str(number)] = _region(model, items, columns)
+        piece.faces.maxh = size if regions[str(number)]["name"] == "slab" else at_columns
     shape = occ.Glue([piece for piece, _ in pieces] + lines)
     sharp = np.array([*(each[end] for each in walls for end in ("start", "end")), *_corners(model)])
     for vertex in shape.vertices:
         vertex.hpref = float(np.abs(sharp - [vertex.p.x, vertex.p.y]).max(axis=1).min() < 1e-6)
-    mesh = ng.Mesh(occ.OCCGeometry(shape, dim=2).GenerateMesh(maxh=size, grading=grading, curvaturesafety=1))
+    mesh = ng.Mesh(occ.OCCGeometry(shape, dim=2).GenerateMesh(maxh=size, grading=grading, curvaturesafety=to_a_radius))
     if layers:
-        mesh.RefineHP(layers, ratio)
+        mesh.RefineHP(layers, 0.2)
     found = [regions[name] for name in mesh.GetMaterials()]
     for number, region in enumerate(found, 1):
         mesh.ngmesh.SetMaterial(number, region["name"])
@@ -147,9 +179,14 @@ def _region(model: dict[str, Any], items: list[Any], columns: list[Any]) -> dict
 def _corners(model: dict[str, Any]) -> list[Any]:
     """Those of the openings and regions, and the re-entrant ones of an outline that runs anticlockwise."""
     inner = [each.get("outline", []) for each in (*model.get("openings", []), *model.get("regions", []))]
-    outer = np.array([complex(*(at["through"] if "through" in at else at)) for at in model["plate"]["outline"]])
+    outer = _ring(model["plate"]["outline"])
     turns = np.imag((np.roll(outer, -1) - outer) / (outer - np.roll(outer, 1)))
     return [at for outline in inner for at in outline] + [[z.real, z.imag] for z in outer[turns < 0]]
+
+
+def _ring(outline: list[Any]) -> Any:
+    """Its corners and the points on its arcs, as x + iy."""
+    return np.array([complex(*(at["through"] if isinstance(at, dict) else at)) for at in outline])
 
 
 def _face(item: dict[str, Any]) -> Any:
@@ -167,7 +204,7 @@ def _face(item: dict[str, Any]) -> Any:
         else:
             edges.append(_edge(start, through, at))
             through, start = None, at
-    ring = np.array([complex(*(at["through"] if "through" in at else at)) for at in outline])
+    ring = _ring(outline)
     face = occ.Face(occ.Wire(edges))
     return face if np.imag(ring.conj() @ np.roll(ring, -1)) > 0 else face.Reversed()
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -100,22 +100,25 @@ def _search_patterns(gauges: CutGauges, loaded: Floats, bays: list[Floats], aim:
     """
     owner, lengths, count = gauges.owner, gauges.lengths, gauges.count
 
-    def total(moments: Floats) -> Floats:
-        return aim * np.bincount(owner, lengths * wood_armer(*moments), count)
+    def total(moments: Floats, points: Any = slice(None)) -> Floats:
+        return aim * np.bincount(owner[points], lengths[points] * wood_armer(*moments), count)
 
     best = total(loaded)
     for twist in (1.0, -1.0) if bays else ():
-        on = [aim * np.bincount(owner, lengths * (bay[0] + twist * bay[2]), count) > 0 for bay in bays]
+        on = np.array([aim * np.bincount(owner, lengths * (bay[0] + twist * bay[2]), count) > 0 for bay in bays])
         moments = loaded - sum(bay * ~own[owner] for bay, own in zip(bays, on, strict=True))
-        reached, improved = total(moments), True
-        while improved:
-            improved = False
+        reached, improving = total(moments), np.ones(count, dtype=bool)
+        least = 1e-10 * np.abs(reached).max()
+        while len(points := np.flatnonzero(improving[owner])):
+            cuts, own_moments, improving = owner[points], moments[:, points], np.zeros(count, dtype=bool)
             for bay, own in zip(bays, on, strict=True):
-                change = np.where(own, -1.0, 1.0)[owner] * bay
-                tried = total(moments + change)
-                if (better := tried > reached + 1e-10 * np.abs(reached).max()).any():
-                    moments += change * better[owner]
-                    own ^= better
-                    reached, improved = np.where(better, tried, reached), True
+                change = np.where(own, -1.0, 1.0)[cuts] * bay[:, points]
+                tried = total(own_moments + change, points)
+                better = np.zeros(count, dtype=bool)
+                better[cuts] = (tried > reached + least)[cuts]
+                own_moments += change * better[cuts]
+                own ^= better
+                reached, improving = np.where(better, tried, reached), improving | better
+            moments[:, points] = own_moments
         best = np.maximum(best, reached)
     return aim * best

@@ -129,7 +129,10 @@ class Loadings:
         return self.of_plate(keys, read)
 
     def in_leaves(self, keys: Sequence[str], points: Points, weights: Any = None) -> list[Bounds]:
-        """Bounds without errors: at the points, or of the sums that ``weights[sum, point]`` make of them."""
+        """Bounds without errors: at the points, or of the sums that ``weights[sum, point]`` make of them.
+
+        On the nodes they do not say which loading governs.
+        """
 
         def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
             field = partial(
@@ -181,7 +184,7 @@ class Loadings:
             return found
 
         sums = self._sums_on_nodes(read_all, measures) if on_nodes else self._sums(read_all)
-        found = dict(zip(measures, self._combined(read_all, sums), strict=True))
+        found = dict(zip(measures, self._combined(read_all, sums, named=not on_nodes), strict=True))
         moments = {each: wider(found[each, 1.0], found[each, -1.0]) for key in twisted for each in _plain_of(key)}
 
         def of_twisted(key: str) -> Bounds:
@@ -218,7 +221,7 @@ class Loadings:
                     total[_ERRORS] += error
         return sums
 
-    def _combined(self, read: Reader, sums: _Sums) -> list[Bounds]:
+    def _combined(self, read: Reader, sums: _Sums, *, named: bool = True) -> list[Bounds]:
         found: list[_Widening] = []
         for number, answer in enumerate(self.chosen):
             for measure, (value, error) in enumerate(read(answer)):
@@ -232,29 +235,27 @@ class Loadings:
                 if number:
                     found[measure].widen(number, high, low, error)
                 else:
-                    found.append(_Widening(high, low, error))
-        return [each.bounds(self.names) for each in found]
+                    found.append(_Widening(high, low, error, self.names if named else ()))
+        return [each.bounds() for each in found]
 
 
 class _Widening:
-    """The bounds over the loadings so far, with the numbers of those that govern."""
+    """The bounds over the loadings so far. Without their `names`, it does not note which govern."""
 
-    def __init__(self, high: Any, low: Any, error: Any) -> None:
-        self._high, self._low, self._error = high, low, error
-        self._high_from, self._low_from = np.zeros((2, *np.shape(high)), dtype=np.intp)
+    def __init__(self, high: Any, low: Any, error: Any, names: Sequence[str]) -> None:
+        self._high, self._low, self._error, self._names = high, low, error, names
+        self._high_from = self._low_from = np.zeros(np.shape(high) if names else (), dtype=np.intp)
 
     def widen(self, number: int, high: Any, low: Any, error: Any) -> None:
-        self._high_from = np.where(high > self._high, number, self._high_from)
-        self._low_from = np.where(low < self._low, number, self._low_from)
+        if self._names:
+            self._high_from = np.where(high > self._high, number, self._high_from)
+            self._low_from = np.where(low < self._low, number, self._low_from)
         self._high, self._low = np.maximum(self._high, high), np.minimum(self._low, low)
         self._error = np.maximum(self._error, error)
 
-    def bounds(self, names: Sequence[str]) -> Bounds:
-        def named(numbers: Any) -> Any:
-            words = np.array(names, dtype=object)
-            return words[numbers] if len(names) > 1 else np.broadcast_to(words[0:1].reshape(()), np.shape(numbers))
-
-        return Bounds(*map(_plain, (self._high, self._low, named(self._high_from), named(self._low_from), self._error)))
+    def bounds(self) -> Bounds:
+        names = np.array(list(self._names) if self._names else [None], dtype=object)
+        return Bounds(*map(_plain, (self._high, self._low, names[self._high_from], names[self._low_from], self._error)))
 
 
 def _plain_of(key: str) -> list[str]:
@@ -288,7 +289,7 @@ def _plain(value: Any) -> Any:
 
 def wider(first: Bounds, second: Bounds) -> Bounds:
     names = (
-        np.where(wins, np.asarray(new, dtype=object), np.asarray(old, dtype=object))
+        None if old is None else np.where(wins, np.asarray(new, dtype=object), np.asarray(old, dtype=object))
         for wins, new, old in (
             (second.max > first.max, second.max_from, first.max_from),
             (second.min < first.min, second.min_from, first.min_from),

@@ -43,11 +43,14 @@ class Window(NamedTuple):
 
 
 class _Rings(NamedTuple):
-    """Pairs of a spot and a node near it. `ring` is 0 in its core, 1 out to twice that, and 2 out to four times."""
+    """The `nodes` near the spots, ring by ring from the `starts`.
 
-    spot: Ints
-    node: Ints
-    ring: Ints
+    The `numbers` of those are 3·spot in its core, one more out to twice that, and two more out to four times.
+    """
+
+    nodes: Ints
+    starts: Ints
+    numbers: Ints
 
 
 class Singularities:
@@ -77,7 +80,7 @@ class Singularities:
 
     @cached_property
     def _rings(self) -> _Rings:
-        grid, nodes, parts = self.grid, self.grid.nodes, [(np.empty(0, dtype=np.int64),) * 3]
+        grid, nodes, parts = self.grid, self.grid.nodes, [(np.empty(0, dtype=np.int64),) * 2]
         (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes, 0, 2).copy()
         for number, (spot, core) in enumerate(zip(self.spots, self.cores, strict=True)):
             dx, dy = 4 * core / np.array(metric(grid.plan, spot.x))
@@ -87,8 +90,11 @@ class Singularities:
             node = grid.node_starts[leaves[leaf]] + k
             distance = zones.from_spot(grid.plan, spot, nodes.x[node], nodes.y[node]) / core
             ring = np.searchsorted(np.array([1, 2, 4]) - 1e-6, distance)
-            parts.append((np.full((ring < 3).sum(), number), node[ring < 3], ring[ring < 3]))
-        return _Rings(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+            parts.append((node[ring < 3], 3 * number + ring[ring < 3]))
+        near, rings = (np.concatenate(each) for each in zip(*parts, strict=True))
+        order = np.argsort(rings)
+        numbers, starts = np.unique(rings[order], return_index=True)
+        return _Rings(near[order], starts, numbers)
 
     def affecting(self, key: str, roughness: Roughness) -> Bools:
         """Which spots leave a quantity without a value, under a loading."""
@@ -99,7 +105,8 @@ class Singularities:
     def highest(self, on_nodes: Floats) -> Floats:
         """[spot, ring]: the largest value of a field."""
         found, rings = np.full(3 * len(self.spots), -np.inf), self._rings
-        np.maximum.at(found, 3 * rings.spot + rings.ring, on_nodes[rings.node])
+        if len(rings.nodes):
+            found[rings.numbers] = np.maximum.reduceat(on_nodes[rings.nodes], rings.starts)
         return found.reshape(-1, 3)
 
     def rising(self, key: str, highest: Floats, noise: float) -> Bools:

@@ -141,7 +141,9 @@ def _integrate(
             reach = cells if kind == POLYNOMIAL else 1
             for cell in range(first, first + cells, reach):
                 start, end = max(low, cell), min(high, cell + reach)
-                for g in range(rule.shape[1] if end > start else 0):
+                if end <= start:
+                    continue
+                for g in range(rule.shape[1]):
                     t = start + (end - start) * rule[0, g]
                     x = origin + step * t
                     weight = (end - start) * rule[1, g] * (base + rate * x) ** int(power) * x ** int(radius)

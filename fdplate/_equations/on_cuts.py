@@ -96,7 +96,7 @@ class CutEquations(Equations):
         functions = [leaf_functions(grid.cells, grid.cells * places, order) for order in (0, 2, 4)]
         plain, second, fourth = (grid.cells * each.T @ (weights[:, None] * each) for each in functions)
         matrices = np.tile([[fourth, plain], [second, second], [plain, fourth]], (len(leaves), 1, 1, 1, 1))
-        rigidity = grid.plan.section_table[grid.leaves.sections[leaves], :2].max(axis=1)
+        rigidity = grid.plan.rigidities[grid.leaves.sections[leaves]]
         share = _ABOVE_ROUNDING * slits.ground_tightness(grid)
         matrices[:, :, 0] *= (share * rigidity / grid.leaves.steps[leaves].prod(axis=1))[:, None, None, None]
         self._terms.append(terms.on_pieces(grid, leaves, matrices))

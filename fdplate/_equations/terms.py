@@ -12,6 +12,7 @@ from fdplate._grid.grid import Grid, W, ragged
 from fdplate._grid.panel_grid import Track
 from fdplate._grid.segments import piece_count, piece_start
 from fdplate._jit import Floats, Ints
+from fdplate._plan.sections import RATE_X
 from fdplate._solver.areas import Areas
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms, windows
@@ -44,7 +45,7 @@ def over_plate(
     if not isinstance(grid, CutGrid):
         return Sum(_on_whole_pieces(grid, work, rows, columns, chosen, stored))
     # A taper between the skew edges of a parallelogram is no product of one along x and one along y.
-    whole = ~grid.is_cut[chosen] & ~grid.plan.section_table[grid.leaves.sections[chosen], -2:].all(axis=1)
+    whole = ~grid.is_cut[chosen] & ~grid.plan.section_table[grid.leaves.sections[chosen], RATE_X:].all(axis=1)
     void = np.broadcast_to(void, len(grid.is_cut))[chosen[~whole], None, None]
     parts: list[Part] = [_on_whole_pieces(grid, work, rows, columns, chosen[whole], stored)] if whole.any() else []
     for taper in sorted({product.taper for product in work[0]}) if not whole.all() else ():

@@ -64,7 +64,11 @@ class CutGrid(Grid):
         borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
         touching = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
         field, self.contacts = cut_numbering.number(leaves.boxes, cells, touching)
-        super().__init__(structure, tree, leaves, [field] * plan.field_count, POLYNOMIAL, POLYNOMIAL)
+        fields = [field] * plan.field_count
+        if plan.thick:
+            # A shear strain kinks where a pressure stops. Left free to, it also halves the work of the factors.
+            fields[-2:] = [cut_numbering.number(leaves.boxes, cells, touching, smooth=False)[0]] * 2
+        super().__init__(structure, tree, leaves, fields, POLYNOMIAL, POLYNOMIAL)
 
     def _leaves(self, sections: Ints) -> Leaves:
         """One for each part of the slab, and then one around each arm of a bare beam, to carry its data."""

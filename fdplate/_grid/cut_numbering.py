@@ -99,10 +99,10 @@ def _joined(boxes: Floats, touching: Contacts) -> tuple[_Joined, Contacts]:
             merged = np.concatenate([merged, rivals])
 
 
-def number(boxes: Floats, cells: int, touching: Contacts) -> tuple[Numbering, Contacts]:
-    """The unknowns of one field, and the contacts across which they are shared."""
+def number(boxes: Floats, cells: int, touching: Contacts, *, smooth: bool = True) -> tuple[Numbering, Contacts]:
+    """The unknowns of one field, and the contacts across which they are shared. Unless it is `smooth`, it may kink."""
     (joined, touching), width = _joined(boxes, touching), cells + 3
-    shared, on_sides = _shared_data(joined, cells)
+    shared, on_sides = (_shared_data if smooth else _shared_values)(joined, cells)
     hanging, sources, shares = _hanging(joined, on_sides, cells)
     count = int(shared.max()) + 1
     own = np.ones(count, dtype=bool)
@@ -118,15 +118,33 @@ def number(boxes: Floats, cells: int, touching: Contacts) -> tuple[Numbering, Co
     return Numbering(ties, datum_of, np.zeros(len(datum_of), dtype=bool), is_value), touching
 
 
-def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
-    """Numbers that are equal where data are the same: [leaf, i, j], and [side, datum along it, order across it]."""
+def _vertices_and_segments(joined: _Joined) -> tuple[Ints, Ints]:
+    """Numbers from 0: of the vertices [side, end], and of each side, which it shares with those that coincide."""
     ranges, master, vertices = joined
-    count, inner = len(master) // 4, cells - 1
-    vertices = np.unique(vertices, return_inverse=True)[1].reshape(vertices.shape)
     order = np.lexsort((*ranges.T, master))
     is_new = (np.diff(master[order], prepend=-1) != 0) | np.diff(ranges[order], axis=0, prepend=np.nan).any(axis=1)
     segment = np.empty(len(master), dtype=np.int64)
     segment[order] = np.cumsum(is_new) - 1
+    return np.unique(vertices, return_inverse=True)[1].reshape(vertices.shape), segment
+
+
+def _shared_values(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
+    """As `_shared_data`, where each leaf has its own slopes across its sides."""
+    (vertices, segment), count, width = _vertices_and_segments(joined), len(joined.master) // 4, cells + 3
+    on_sides = vertices.max() + 1 + width * segment[:, None] + np.arange(width)
+    on_sides[:, [1, -2]] = vertices
+    found = on_sides.max() + 1 + np.arange(count * width**2).reshape(count, width, width)
+    found[:, 1], found[:, -2], found[:, :, 1], found[:, :, -2] = on_sides.reshape(count, 4, width).transpose(1, 0, 2)
+    used = np.zeros(found.max() + 1, dtype=bool)
+    used[found] = True
+    closed_up = np.cumsum(used) - 1
+    return closed_up[found], closed_up[on_sides][:, :, None]
+
+
+def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
+    """Numbers that are equal where data are the same: [leaf, i, j], and [side, datum along it, order across it]."""
+    master, (vertices, segment) = joined.master, _vertices_and_segments(joined)
+    count, inner = len(master) // 4, cells - 1
     after_vertices = 4 * (vertices.max() + 1)
     # At a vertex the data are numbered 2·(order in x) + (order in y).
     along_y = (np.arange(len(master)) % 4 < 2)[:, None, None, None]
@@ -134,7 +152,7 @@ def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
     between = after_vertices + 2 * inner * segment[:, None, None] + np.arange(2 * inner).reshape(inner, 2)
     on_sides = np.concatenate([at_ends[:, 0, ::-1], between, at_ends[:, 1]], axis=1)
     found = np.empty((count, cells + 3, cells + 3), dtype=np.int64)
-    after_sides = after_vertices + 2 * inner * int(is_new.sum())
+    after_sides = after_vertices + 2 * inner * (int(segment.max()) + 1)
     found[:, 2:-2, 2:-2] = after_sides + np.arange(count * inner**2).reshape(count, inner, inner)
     left, right, bottom, top = on_sides.reshape(count, 4, cells + 3, 2).transpose(1, 0, 2, 3)
     found[:, 1::-1], found[:, -2:] = left.transpose(0, 2, 1), right.transpose(0, 2, 1)
@@ -152,8 +170,8 @@ def _hanging(joined: _Joined, on_sides: Ints, cells: int) -> tuple[Ints, Ints, F
     values, slopes = leaf_functions(cells, places, 0), leaf_functions(cells, places[:, [0, -1]], 1) / step[:, :, None]
     shares = np.concatenate([slopes[:, :1], values, slopes[:, 1:]], axis=1)[:, :, : cells + 3]
     shares[:, :, [0, -1]] *= step[:, :, None]
-    hangs = np.ones((len(sides), cells + 3, 2), dtype=bool)
-    hangs[own[:, 0] == whole[:, 0], :2] = hangs[own[:, 1] == whole[:, 1], -2:] = False
+    # At an end of its master, a side may have the very same data.
+    hangs = (on_sides[sides, :, None] != on_sides[master[sides]][:, None, [0, 1, -2, -1]]).all(axis=2)
     hanging, first = np.unique(on_sides[sides][hangs], return_index=True)
     side, datum, order = (each[first] for each in np.nonzero(hangs))
     return hanging, on_sides[master[sides[side]], :, order], shares[side, datum]

@@ -48,8 +48,7 @@ LARGEST, ACROSS_A_STEP = 0.36, 0.24
 _GROWTH_IF_SHARP = 0.9
 # The leaf beside that of a singular point errs by some per cent. It must lie well within the zone, unless that will do.
 _LEAVES_IN_A_ZONE, _VERY_LOOSE = 4, 0.05
-# Of many spots one is likely to miss, as are the steps of a thick plate.
-# Aiming lower costs a twentieth, and a second division would cost as much again.
+# Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
 # The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
@@ -240,7 +239,7 @@ def first_division(
     spots = structure.roughness.spots + (spots or [])
     looser = tol / 1e-3
     tightness = TIGHTNESS / float(np.clip(looser, 0.01, 1))
-    looser *= _AIM_IF_MANY if len(spots) > _MANY_SPOTS or structure.plan.thick else 1.0
+    looser *= _AIM_IF_MANY if len(spots) > _MANY_SPOTS else 1.0
     division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
     largest = FINE / cells_to_span if cells_to_span else math.inf
     wanted = limits.everywhere(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, division.smallest)

@@ -349,7 +349,9 @@ def _nodes(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floa
     for leaf in range(len(boxes)):
         node, along_x, along_y = starts[leaf], cells[leaf, 0], cells[leaf, 1]
         x0, x1, y0, y1 = boxes[leaf, 0, 0], boxes[leaf, 0, 1], boxes[leaf, 1, 0], boxes[leaf, 1, 1]
-        for i in range(along_x + 1 if starts[leaf + 1] > node else 0):
+        if starts[leaf + 1] == node:
+            continue
+        for i in range(along_x + 1):
             for j in range(along_y + 1):
                 x[node] = x1 if i == along_x else x0 + i / along_x * (x1 - x0)
                 y[node] = y1 if j == along_y else y0 + j / along_y * (y1 - y0)

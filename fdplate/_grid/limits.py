@@ -25,8 +25,6 @@ _MOST_ALONG_A_SIDE = 100
 _BEYOND_A_CORNER = 0.3
 # A thick plate's twist changes within a third of a thickness of some lines. Leaves of so many thicknesses follow that.
 _ACROSS_A_LAYER = 9.0
-# Across a kink of its shear strain, leaves may be so many times as large as those that a step cuts.
-_AT_A_KINK = 2.5
 # Layers that lie askew are followed by at most about so many leaves at first.
 _MOST_ALONG_LAYERS = 200
 
@@ -102,7 +100,7 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     """Leaves of a `share` of the width of a pressure, where that stops within them."""
     plan, box, found = structure.plan, step.box, []
     if step.outline is not None:
-        return _around(step, share, plan.snap[0], kinked=plan.thick)
+        return _around(step, share, plan.snap[0])
     if step.askew:
         size = share * min(np.ptp(box, axis=1) * metric(plan, box[0][1]))
         return [Limit(*box[0], *box[1], size, size, GROWTH)]
@@ -115,11 +113,8 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     return found
 
 
-def _around(step: Step, share: float, snap: float, *, kinked: bool) -> list[Limit]:
-    """The tree splits at a side along an axis where it can. No smaller leaves are then needed.
-
-    But a thick plate's shear strain is `kinked` there, and the leaves on both sides must smooth that over.
-    """
+def _around(step: Step, share: float, snap: float) -> list[Limit]:
+    """The tree splits at a side along an axis where it can. No smaller leaves are then needed."""
     outline, rises = step.outline, np.abs(np.diff(step.outline, axis=0))
     length = float(np.hypot(*rises.T).sum())
     size = max(share * step.width, length / (4 * _MOST_ALONG_A_SIDE))
@@ -129,7 +124,7 @@ def _around(step: Step, share: float, snap: float, *, kinked: bool) -> list[Limi
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         return _along(points, size, GROWTH)
     found = []
-    beyond, reach, size = _BEYOND_A_CORNER * step.width, snap if kinked else -snap, size * (_AT_A_KINK if kinked else 1)
+    beyond, reach = _BEYOND_A_CORNER * step.width, -snap
     for side in _along(outline, size, _ONLY_INSIDE):
         upright = side.high_x - side.low_x < side.high_y - side.low_y
         x, y = (reach, beyond) if upright else (beyond, reach)

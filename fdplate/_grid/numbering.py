@@ -64,10 +64,11 @@ def _join(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints)
         low, high, count = boxes[leaf, along, 0], boxes[leaf, along, 1], cells[leaf, along] + 3
         on_line = at == tree.boxes[panel, across, end]
         shared = seams.shared[panel, across, end] if on_line else seams.inside
-        for slope in range(2 if on_line else 0):
-            start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
-            for k in range(count if seams.held[panel, across, end] >> slope & 1 else 0):
-                held[start + k * stride] = True
+        for slope in range(2):
+            if on_line and seams.held[panel, across, end] >> slope & 1:
+                start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
+                for k in range(count):
+                    held[start + k * stride] = True
         if shared == APART:
             continue
         if across and seams.period and at == end * seams.period:
@@ -101,8 +102,9 @@ def _join(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints)
     for datum in range(size):
         first = same[datum] = same[same[datum]]
         held[first] |= held[datum]
-        for k in range(6 if hangs_on[datum, _STRIDE] else 0):
-            hangs_on[first, k] = hangs_on[datum, k]
+        if hangs_on[datum, _STRIDE]:
+            for k in range(hangs_on.shape[1]):
+                hangs_on[first, k] = hangs_on[datum, k]
     return same, hangs_on, held, leads
 
 
@@ -203,7 +205,9 @@ def _resolve(
                 source = same[master + j * stride]
                 unit = per_cell * (steps[other, along] if j == 0 or j == sources - 1 else 1.0)
                 value, weight = unit * remembered[kind, 0, j], unit * remembered[kind, 1, j]
-                for entry in range(first[source], last[source] if value != 0 or weight != 0 else 0):
+                if value == 0 and weight == 0:
+                    continue
+                for entry in range(first[source], last[source]):
                     unknown = Index(unknowns[entry])
                     if slot[unknown] < first[datum]:
                         slot[unknown], unknowns[count], shares[0, count], shares[1, count] = count, unknown, 0.0, 0.0

@@ -213,7 +213,9 @@ def masters_of(tree: Tree, chosen: Bools) -> Bools:
     """[node, axis]: the leaves that lie beside a `chosen` one and are longer than it along that axis."""
     boxes, found = tree.boxes, np.zeros((len(tree.child), 2), np.bool_)
     for node in range(len(chosen)):
-        for side in range(4 if chosen[node] else 0):
+        if not chosen[node]:
+            continue
+        for side in range(4):
             across, end = side // 2, side % 2
             low, high = boxes[node, 1 - across, 0], boxes[node, 1 - across, 1]
             x, y = ((low + high) / 2, boxes[node, 1, end]) if across else (boxes[node, 0, end], (low + high) / 2)

@@ -20,12 +20,13 @@ from fdplate._plan.plan import Plan
 MAX_CASES = 11
 
 
-def ground(ax: Axes | None, plan: Plan, *, column_loads: bool = True, named: bool = True) -> tuple[Axes, list[Line2D]]:
+def ground(ax: Axes | None, plan: Plan, **options: bool) -> tuple[Axes, list[Line2D]]:
+    """The slab in grey, under the plan. The `options` are those of `sketch.draw`."""
     ax = sketch.new_axes(ax, sketch.figure_size(plan))
     for face in plan.faces:
         colour = "#d8d8d8" if face.section else "#eeeeee"
         ax.add_patch(sketch.patch(plan, face.polygon, color=colour, linewidth=0, antialiased=False))
-    return ax, sketch.draw(ax, plan, column_loads=column_loads, named=named)
+    return ax, sketch.draw(ax, plan, **options)
 
 
 def _name_line(ax: Axes, plan: Plan, line: Path, text: str, **style: Any) -> None:
@@ -41,7 +42,7 @@ def _name_line(ax: Axes, plan: Plan, line: Path, text: str, **style: Any) -> Non
 def draw(plan: Plan, case: str | None, *, ax: Axes | None = None, perimeters: list[Floats] | None = None) -> Axes:
     """The members with their names, or else the loads of a `case` with their sizes."""
     model = plan.model
-    ax, handles = ground(ax, plan, column_loads=case is None)
+    ax, handles = ground(ax, plan, column_loads=case is None, piles_named=case is None)
     if case is None:
         members: list[Any] = [*model.beams, *(each for each in model.supports if each.type == "line")]
         for each in (each for each in members if each.name and len(members) <= sketch.MAX_NAMES):

@@ -29,6 +29,8 @@ _WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE = 7.2, 0.7, 1.05, 1.0, 0.55
 DIAGRAM_SIZE = (_WIDTH, 3.6)
 # More things than this are drawn without their names.
 MAX_NAMES = 80
+# More piles than this are named on the plan alone.
+_FEW_PILES = 20
 _STYLES: dict[str, dict[str, Any]] = {
     "free edge": {"color": "#555555", "linewidth": 0.9},
     "clamped": {"color": _INK, "linewidth": 5},
@@ -202,8 +204,13 @@ def lines(ax: Axes, name: str, paths: list[Floats]) -> list[Line2D]:
     return [Line2D([], [], label=name, **_STYLES[name])]
 
 
-def draw(ax: Axes, plan: Plan, *, column_loads: bool = True, named: bool = True) -> list[Line2D]:
-    """Draw the plan and set up the axes. Returns the entries for the legend."""
+def draw(
+    ax: Axes, plan: Plan, *, column_loads: bool = True, named: bool = True, piles_named: bool = False
+) -> list[Line2D]:
+    """Draw the plan and set up the axes. The names of many piles would hide a picture.
+
+    Returns the entries for the legend.
+    """
     model, set_out = plan.model, SettingOut(plan)
     strokes = _strokes(plan)
     handles = [handle for name, paths in strokes.items() for handle in lines(ax, name, paths)]
@@ -215,7 +222,8 @@ def draw(ax: Axes, plan: Plan, *, column_loads: bool = True, named: bool = True)
     loads = posts(ax, plan, set_out.column_loads, "column load", LOAD_COLOUR, named=named) if on_soil_or_piles else []
     for kind in (COLUMN, PILE, BEARING):
         own, colour = [post for post in set_out.supports if post.kind == kind], _PILE_COLOUR if kind == PILE else _INK
-        handles += posts(ax, plan, own, kind if model.plate else "support", colour, named=named)
+        with_names = named and (kind != PILE or piles_named or len(own) <= _FEW_PILES)
+        handles += posts(ax, plan, own, kind if model.plate else "support", colour, named=with_names)
     handles += loads
     ax.set_xlabel(plain(labels.with_unit("x", model, labels.LENGTH)), labelpad=1)
     ax.set_ylabel(plain(labels.with_unit("y", model, labels.LENGTH)), labelpad=1)

@@ -149,8 +149,9 @@ def _crossings(paths: list[Path], tree: shapely.STRtree) -> Any:
     found = places @ np.array([1, 1j])
     for k, (one, other) in enumerate(zip(first[pair].tolist(), second[pair].tolist(), strict=True)):
         # The chords cross a little beside the arcs.
-        for _ in range(8 if paths[one].sweep or paths[other].sweep else 0):
-            found[k] = paths[one].nearest(paths[other].nearest(found[k]))
+        if paths[one].sweep or paths[other].sweep:
+            for _ in range(8):
+                found[k] = paths[one].nearest(paths[other].nearest(found[k]))
     return found
 
 

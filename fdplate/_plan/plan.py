@@ -321,6 +321,11 @@ class Plan(ABC):
         return np.array([section.row(self.skew) for section in self.sections] or [(np.nan,) * 8])
 
     @cached_property
+    def rigidities(self) -> Floats:
+        """For each section, the larger of its two."""
+        return np.array([max(section.Dx, section.Dy) for section in self.sections] or [np.nan])
+
+    @cached_property
     def profiles(self) -> Floats:
         """[section, axis]: the base and the rate of the thickness profile."""
         return np.array([[section.profile(axis) for axis in (0, 1)] for section in self.sections])

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from fdplate._model.plate import EDGE_NAMES, Plate, Region, Taper
 from fdplate._plan.paths import Extent
 
+# The columns of a table of sections. The thickness is times ``BASE + RATE_X·x + RATE_Y·y``.
+DX, DY, COUPLING, DXY, THICKNESS, BASE, RATE_X, RATE_Y = range(8)
+
 
 @dataclass(frozen=True)
 class Section:
@@ -44,7 +47,7 @@ class Section:
         return (self.base, self.rate) if axis == self.axis else (1.0, 0.0)
 
     def row(self, skew: float) -> tuple[float, ...]:
-        """The section as the moment kernel reads it."""
+        """The section as the moment kernel reads it, in the columns `DX` to `RATE_Y`."""
         rates = (0.0, self.rate) if self.axis else (self.rate, -skew * self.rate)
         return self.Dx, self.Dy, self.D1, self.Dxy, self.thickness, self.base, *rates
 

@@ -40,8 +40,13 @@ def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: 
     return name, found._replace(axis=_AXES.get(name[1:]))
 
 
+def _hypot(first: Any, second: Any) -> Any:
+    """NumPy's own takes several times as long."""
+    return np.sqrt(first * first + second * second)
+
+
 def _radius(v: Any) -> Any:
-    return np.hypot((v.mx - v.my) / 2, v.mxy)
+    return _hypot((v.mx - v.my) / 2, v.mxy)
 
 
 def _mohr_error(_: Any, e: Any) -> Any:
@@ -80,7 +85,7 @@ def _on_worse_face(title: str, worse: Callable[[Any, Any], Any], of_circle: Call
 
     def value(v: Any) -> Any:
         faces = [[_on_face(v, part, v.t, factor) for part in ("x", "y", "xy")] for factor in _FACES.values()]
-        return worse(*(of_circle((sx + sy) / 2, np.hypot((sx - sy) / 2, sxy)) for sx, sy, sxy in faces))
+        return worse(*(of_circle((sx + sy) / 2, _hypot((sx - sy) / 2, sxy)) for sx, sy, sxy in faces))
 
     def error(v: Any, e: Any) -> Any:
         sx, sy, sxy = (_on_face(e, part, v.t, 6.0) for part in ("x", "y", "xy"))
@@ -93,8 +98,7 @@ def wood_armer(own: Any, other: Any, twist: Any) -> Any:
     """The sagging design moment for bars along one axis, from the moments along it and across it."""
     twist = np.abs(twist)
     # Where the bars across are not needed, more of the twist can go that way.
-    relief = twist * twist / np.maximum(-other, 1e-300, where=other < -twist, out=np.ones_like(twist))
-    return np.maximum(own + np.where(other < -twist, relief, twist), 0.0)
+    return np.maximum(own + twist * (twist / np.maximum(np.maximum(-other, twist), 1e-300)), 0.0)
 
 
 def _skew_shares(skew: float) -> dict[str, tuple[float, float, float]]:
@@ -222,7 +226,7 @@ QUANTITIES: dict[str, Quantity] = {
     "soil_pressure": Quantity("Contact pressure", "compression positive", _STRESS, 0, _soil, lambda v, e: v.k * e.w),
     "s1": _on_worse_face("Largest principal stress s1", np.maximum, lambda mean, radius: mean + radius),
     "s2": _on_worse_face("Smallest principal stress s2", np.minimum, lambda mean, radius: mean - radius),
-    "von_mises": _on_worse_face("Von Mises stress", np.maximum, lambda mean, radius: np.hypot(mean, 3**0.5 * radius)),
+    "von_mises": _on_worse_face("Von Mises stress", np.maximum, lambda mean, radius: _hypot(mean, 3**0.5 * radius)),
     **{f"{name}_skew": _resolved(name, skewed=True) for name in ("mx", "my", "mxy")},
     **{f"m{axis}_skew_{face}": _design(axis, face, skewed=True) for face in ("bottom", "top") for axis in "xy"},
     **{f"{name}_bars": _resolved(name, skewed=False) for name in ("mx", "my", "mxy")},

@@ -19,7 +19,7 @@ from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._solution.state import LeastScales, State
-from fdplate._solver.system import BATCH, RightSide, Solved, Solver
+from fdplate._solver.system import RightSide, Solved, Solver, batch_size
 
 # The bytes that one grid may keep: of the solutions for bays, and of the states that were last read.
 _KEPT_BAYS, _KEPT_STATES = 3e8, 3e8
@@ -129,7 +129,8 @@ class LinearCases(Cases):
         super().__init__(grid)
         self._unsolved = [self._right_side(part) for part in self.parts]
         self._of_cases: list[Stored] = []
-        self._batches: Cache[list[Stored]] = Cache(_KEPT_BAYS / (8 * BATCH * self.equations.size))
+        self._batch = batch_size(self.equations.size)
+        self._batches: Cache[list[Stored]] = Cache(_KEPT_BAYS / (8 * self._batch * self.equations.size))
         self._solver: Solver | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -156,10 +157,10 @@ class LinearCases(Cases):
         return superposed(wanted.factors, self._of_cases) if wanted.bay is None else self._of_bay(wanted.bay)
 
     def _of_bay(self, bay: int) -> Stored:
-        batch, place = divmod(bay, BATCH)
-        bays = self.bays[batch * BATCH : (batch + 1) * BATCH]
+        batch, place = divmod(bay, self._batch)
+        bays = self.bays[batch * self._batch : (batch + 1) * self._batch]
         found = self._batches.get(batch, lambda: self._solve([self._right_side(each) for each in bays], of_bays=True))
-        if len(self._batches) * BATCH >= len(self.bays):
+        if len(self._batches) * self._batch >= len(self.bays):
             self.forget_factors()
         return found[place]
 

@@ -341,7 +341,7 @@ class Estimate:
 
     def _last_digit(self, leaves: Ints, deflection: Floats) -> Floats:
         """The moment that the last digit of w gives across one cell."""
-        rigidity = self.grid.plan.section_table[self.grid.leaves.sections[leaves], :2].max(axis=1)
+        rigidity = self.grid.plan.rigidities[self.grid.leaves.sections[leaves]]
         return np.finfo(float).eps * np.abs(deflection) * rigidity / self.grid.cell_lengths[leaves].min(axis=1) ** 2
 
 
@@ -367,7 +367,9 @@ def _unevenness(values: Floats, weights: Floats, felt: Floats, cells: Ints) -> F
             for j in range(cells[leaf, 1] + 1):
                 for axis in range(2):
                     step, place = (1, j) if axis else (cells[leaf, 1] + 1, i)
-                    for k in range(len(weights) if 0 < place < cells[leaf, axis] else 0):
+                    if not 0 < place < cells[leaf, axis]:
+                        continue
+                    for k in range(len(weights)):
                         second = values[node - step, k] - 2 * values[node, k] + values[node + step, k]
                         reach = max(felt[node - step], felt[node], felt[node + step])
                         found[leaf, axis] = max(found[leaf, axis], abs(second) * weights[k] * reach / 2)

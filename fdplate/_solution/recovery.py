@@ -13,6 +13,7 @@ from fdplate._grid.grid import Leaves, U, V, W
 from fdplate._grid.segments import interpolate
 from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
 from fdplate._plan.plan import Plan
+from fdplate._plan.sections import BASE, COUPLING, DX, DXY, DY, RATE_X, RATE_Y, THICKNESS
 from fdplate._solver.terms import WINDOW
 
 BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
@@ -21,6 +22,8 @@ MEMBRANE = ("u", "v", "nx", "ny", "nxy")
 COLUMN = {name: k for k, name in enumerate(BENDING + MEMBRANE)}
 # The columns of a table of derivatives, as their orders along x and along y.
 DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
+_W, _WX, _WY, _WXX, _WXY, _WYY, _WXXX, _WXXY, _WXYY, _WYYY = range(len(DERIVATIVES))
+_MX, _MY, _MXY, _QX, _QY, _VX, _VY = (COLUMN[name] for name in BENDING[3:])
 
 
 class Meshes(NamedTuple):
@@ -63,7 +66,9 @@ def _weights(cells: Ints, first: Floats, apart: Floats, counts: Ints, slopes: in
     table = np.empty((WINDOW, WINDOW))
     for mesh in range(len(cells)):
         for axis in range(2):
-            for k in range(counts[mesh, axis] if mesh == 0 or rows[mesh, axis] != rows[mesh - 1, axis] else 0):
+            if mesh > 0 and rows[mesh, axis] == rows[mesh - 1, axis]:
+                continue
+            for k in range(counts[mesh, axis]):
                 row, place = rows[mesh, axis] + k, first[mesh, axis] + k * apart[mesh, axis]
                 starts[row], sizes[row] = interpolate(cells[mesh, axis], place, slopes, table, weights[row])
     return rows, starts, sizes, weights
@@ -106,13 +111,10 @@ def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
                     d02, d03 = d02 + along[0, at] * w2, d03 + along[0, at] * w3
                     d10, d11, d12 = d10 + along[1, at] * w0, d11 + along[1, at] * w1, d12 + along[1, at] * w2
                     d20, d21, d30 = d20 + along[2, at] * w0, d21 + along[2, at] * w1, d30 + along[3, at] * w0
-                out[point, 0], out[point, 1], out[point, 2], out[point, 3] = d00 + level, d10, d01 * per_y, d20
-                out[point, 4], out[point, 5], out[point, 6] = d11 * per_y, d02 * per_y * per_y, d30
-                out[point, 7], out[point, 8], out[point, 9] = (
-                    d21 * per_y,
-                    d12 * per_y * per_y,
-                    d03 * per_y * per_y * per_y,
-                )
+                out[point, _W], out[point, _WX], out[point, _WY] = d00 + level, d10, d01 * per_y
+                out[point, _WXX], out[point, _WXY], out[point, _WYY] = d20, d11 * per_y, d02 * per_y * per_y
+                out[point, _WXXX], out[point, _WXXY] = d30, d21 * per_y
+                out[point, _WXYY], out[point, _WYYY] = d12 * per_y * per_y, d03 * per_y * per_y * per_y
                 point += 1
     return out
 
@@ -131,24 +133,25 @@ def resultants(
         # On a sector, `bend` is 1/r and `per` turns a derivative by degrees into one by length.
         bend = 1 / max(xs[p], 1e-30) if polar else 0.0
         per = bend * 180 / np.pi if polar else 1.0
-        wx, wy, wxx, wxy, wyy = d[p, 1], per * d[p, 2], d[p, 3], per * d[p, 4], per * per * d[p, 5]
-        wxxx, wxxy, wxyy, wyyy = d[p, 6], per * d[p, 7], per * per * d[p, 8], per * per * per * d[p, 9]
+        wx, wy, wxx, wxy, wyy = d[p, _WX], per * d[p, _WY], d[p, _WXX], per * d[p, _WXY], per * per * d[p, _WYY]
+        wxxx, wxxy, wxyy, wyyy = d[p, _WXXX], per * d[p, _WXXY], per * per * d[p, _WXYY], per * per * per * d[p, _WYYY]
         kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
         kx_x, kx_y = wxxx, wxxy
         ky_x, ky_y = wxyy + bend * (wxx - 2 * wyy - bend * wx), wyyy + bend * wxy
         kxy_x, kxy_y = wxxy - 2 * bend * kxy, wxyy - bend * wyy
-        profile = sections[s, 5] + sections[s, 6] * xs[p] + sections[s, 7] * ys[p]
+        profile = sections[s, BASE] + sections[s, RATE_X] * xs[p] + sections[s, RATE_Y] * ys[p]
         cube, inverse = profile * profile * profile, 1 / profile
-        grow_x, grow_y = sections[s, 6] * inverse, per * sections[s, 7] * inverse
-        Dx, Dy, D1, Dxy = sections[s, 0] * cube, sections[s, 1] * cube, sections[s, 2] * cube, sections[s, 3] * cube
-        free = strain * inverse / sections[s, 4] if strain != 0 else 0.0
+        grow_x, grow_y = sections[s, RATE_X] * inverse, per * sections[s, RATE_Y] * inverse
+        Dx, Dy = sections[s, DX] * cube, sections[s, DY] * cube
+        D1, Dxy = sections[s, COUPLING] * cube, sections[s, DXY] * cube
+        free = strain * inverse / sections[s, THICKNESS] if strain != 0 else 0.0
         mx, my, mxy = (-(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy)
         mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * free)
         my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * free)
         mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
         qx, qy = mx_x + mxy_y + bend * (mx - my), my_y + mxy_x + 2 * bend * mxy
-        d[p, 2], d[p, 3], d[p, 4], d[p, 5] = wy, mx, my, mxy
-        d[p, 6], d[p, 7], d[p, 8], d[p, 9] = qx, qy, qx + mxy_y, qy + mxy_x
+        d[p, _WY], d[p, _MX], d[p, _MY], d[p, _MXY] = wy, mx, my, mxy
+        d[p, _QX], d[p, _QY], d[p, _VX], d[p, _VY] = qx, qy, qx + mxy_y, qy + mxy_x
         if len(lines):
             sin, cos = lines[p, 0], lines[p, 1]
             grow = sin * grow_x + cos * grow_y
@@ -156,7 +159,7 @@ def resultants(
             of_kx, of_ky = sin * kx_x + cos * kx_y, sin * ky_x + cos * ky_y
             of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * free)
             of_twist = sin * cos * of_difference + (cos * cos - sin * sin) * (sin * mxy_x + cos * mxy_y)
-            d[p, 8] = cos * qx - sin * qy + of_twist
+            d[p, _VX] = cos * qx - sin * qy + of_twist
 
 
 def table_of(

@@ -11,13 +11,16 @@ from fdplate._jit import Floats, Ints, kernel
 from fdplate._plan.corners import Severity
 from fdplate._plan.plan import Plan
 
+# The columns of a table of spots.
+_X, _Y, _REACH, _UNIT_X, _UNIT_Y = range(5)
+
 
 def around(plan: Plan, points: Points, spots: list[Spot], reaches: list[float]) -> Floats:
     """For each point, the reach of the largest square about a spot that it lies in, or 0."""
     if not spots:
         return np.zeros(len(points.x))
     table = np.array([(*spot.at, reach, *metric(plan, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
-    table = np.vstack([table + turn * np.eye(5)[1] for turn in plan.turns])
+    table = np.vstack([table + turn * np.eye(5)[_Y] for turn in plan.turns])
     return _around(points.leaves, points.x, points.y, table)
 
 
@@ -55,8 +58,8 @@ def _around(leaves: Ints, x: Floats, y: Floats, spots: Floats) -> Floats:
         while last < len(x) and leaves[last] == leaves[first]:
             x0, x1, y0, y1, last = min(x0, x[last]), max(x1, x[last]), min(y0, y[last]), max(y1, y[last]), last + 1
         for k in range(len(spots)):
-            at_x, at_y, reach = spots[k, 0], spots[k, 1], spots[k, 2]
-            dx, dy = reach * (1 - 1e-9) / spots[k, 3], reach * (1 - 1e-9) / spots[k, 4]
+            at_x, at_y, reach = spots[k, _X], spots[k, _Y], spots[k, _REACH]
+            dx, dy = reach * (1 - 1e-9) / spots[k, _UNIT_X], reach * (1 - 1e-9) / spots[k, _UNIT_Y]
             if x1 > at_x - dx and x0 < at_x + dx and y1 > at_y - dy and y0 < at_y + dy:
                 for p in range(first, last):
                     if abs(x[p] - at_x) < dx and abs(y[p] - at_y) < dy:

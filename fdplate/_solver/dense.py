@@ -114,8 +114,9 @@ def divide(
     _dtrsm(right, lower, no, unit, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
     for k in range(len(swaps) - 1, -1, -1):
         here, there = Index(start + k * row), Index(start + (swaps[k] - 1) * row)
-        for j in range(Index(width if here != there else 0)):
-            matrix[here + j], matrix[there + j] = matrix[there + j], matrix[here + j]
+        if here != there:
+            for j in range(Index(width)):
+                matrix[here + j], matrix[there + j] = matrix[there + j], matrix[here + j]
 
 
 @inner_kernel

@@ -118,7 +118,9 @@ def _fronts(
             borders[count] = place[unknown]
             count += owner[unknown] != g
         for child in children[g]:
-            for k in range(border_starts[child], border_starts[child + 1] if child >= 0 else 0):
+            if child < 0:
+                continue
+            for k in range(border_starts[child], border_starts[child + 1]):
                 if borders[k] >= starts[g + 1] and seen[borders[k]] != g:
                     seen[borders[k]], borders[count] = g, borders[k]
                     count += 1

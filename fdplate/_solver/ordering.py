@@ -59,7 +59,10 @@ def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) 
             total += sizes[order[k]]
             joining += JOINING_WEIGHT * sizes[order[k]] if layers[order[k]] == JOINING else 0
         best, best_axis, best_place = np.inf, -1, 0
-        for axis in range(3 if total > SMALLEST_GROUP else 0):
+        if total <= SMALLEST_GROUP:
+            first[group], last[group] = low, high
+            continue
+        for axis in range(3):
             lowest, highest = places, 0
             for k in range(low, high):
                 start, end = ranks[order[k], axis, 0], ranks[order[k], axis, 1]

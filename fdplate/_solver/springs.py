@@ -101,9 +101,9 @@ class Links(NamedTuple):
         return self._replace(readings=self.readings._replace(along=self.readings.along * [[factor], [1.0]]))
 
     def times(self, data: Floats) -> Floats:
-        return self.readings.forces(data[self.forces], len(data)) + np.bincount(
-            self.forces, self.readings.of(data), len(data)
-        )
+        found = self.readings.forces(data[self.forces], len(data))
+        np.add.at(found, self.forces, self.readings.of(data))
+        return found
 
     def matrix(self, size: int) -> Any:
         from scipy.sparse import csr_array

@@ -13,8 +13,13 @@ from fdplate._solver.separable import Preconditioner, Rectangle
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.ties import Ties
 
-# Load cases are solved this many at a time, which turns the substitutions into dense products.
-BATCH = 16
+# Load cases are solved this many at a time, which turns the substitutions into dense products. Each takes several
+# copies of the unknowns, so a batch has no more of those than the second number, or else it has four cases.
+_BATCH, _UNKNOWNS_IN_A_BATCH = 16, 5_000_000
+
+
+def batch_size(unknowns: int) -> int:
+    return _BATCH if _BATCH * unknowns <= _UNKNOWNS_IN_A_BATCH else 4
 
 
 class _Corrections:
@@ -103,8 +108,9 @@ class Solver:
     def solve_all(self, right_sides: list[RightSide], negligible: float = _Corrections.NEGLIGIBLE_SIZE) -> list[Solved]:
         cases = [_Case(self, each, negligible) for each in right_sides]
         unknowns = self.inverse.unknowns
-        for first in range(0, len(cases), BATCH):
-            batch = cases[first : first + BATCH]
+        size = batch_size(len(unknowns))
+        for first in range(0, len(cases), size):
+            batch = cases[first : first + size]
             while batch := [case for case in batch if not case.done]:
                 steps = self.inverse.inverse(np.array([case.residual[unknowns] for case in batch]).T)
                 for case, step in zip(batch, np.ascontiguousarray(steps.T), strict=True):

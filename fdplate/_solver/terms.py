@@ -192,5 +192,6 @@ def dense(terms: Terms, t: int, out: Floats) -> None:
                 out[at, m] = 0.0
             for p in range(terms.starts[t], terms.starts[t + 1]):
                 weight, y = terms.coefficients[p] * matrices[terms.picks[p, 0], at], Index(terms.picks[p, 1])
-                for m in range(length if weight != 0 else Index(0)):
-                    out[at, m] += weight * matrices[y, m]
+                if weight != 0:
+                    for m in range(length):
+                        out[at, m] += weight * matrices[y, m]
