@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import twins
@@ -22,10 +23,8 @@ JOBS = (("design", "floor_with_core"), ("solve", "floor_with_core"), ("design", 
 
 def seconds(checkout: Path, *words: object) -> float:
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    command = [sys.executable, *map(str, words)]
-    return timing.once(lambda: subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True))[
-        0
-    ]
+    run = partial(subprocess.run, [sys.executable, *map(str, words)], check=True, capture_output=True)
+    return timing.once(partial(run, cwd=checkout, env=environment))[0]
 
 
 def row(command: str, file: Path, report: Path, other: Path | None, count: int) -> str:

@@ -11,6 +11,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+import twins
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -432,3 +433,10 @@ def test_results_go_back_in_the_drawings_coordinates(tmp_path):
     for label in contours:
         r = abs(complex(*label.get_placement()[1].vec2) / 1000 - sheet.origin)
         assert float(label.dxf.text) == pytest.approx(10 * (9 - r**2) * (5.3 / 1.3 * 9 - r**2) / 640, abs=0.01)
+
+
+def test_an_architects_drawing_gives_the_floor_as_typed():
+    drawn = fp.solve(fp.read_model(Path(__file__).parent / "data" / "drawings" / "architect_floor.toml"), tol=0.03)
+    typed = fp.solve(fp.Model.from_dict(twins.reference_cases("large_jobs")["architect_floor"]["model"]), tol=0.03)
+    for column in (each for each in typed.reactions if each.kind == "point"):
+        assert drawn.reactions[column.name].force == pytest.approx(column.force, rel=1e-4)

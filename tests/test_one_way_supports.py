@@ -117,3 +117,21 @@ def test_what_needs_a_linear_model_names_the_support():
     ):
         with pytest.raises(fp.ModelError, match=r"supports\[0\].tensionless"):
             refused()
+
+
+def corner_loaded_raft(P, **changes):
+    loads = [fp.UniformLoad(q=10, case="G"), fp.PointLoad(P=P, at=(1, 1), size=0.5, case="Q")]
+    plate, combinations = {"a": 12, "b": 9, "E": 3e7, "nu": 0.2, "thickness": 0.6}, {"A": {"G": 1, "Q": 1}}
+    soil = {"k": 2e4, "tensionless": True}
+    return fp.Model(plate=plate, foundation=soil, loads=loads, combinations=combinations).replace(**changes)
+
+
+@pytest.mark.parametrize("P", [1500, 6000])
+def test_lift_off_is_the_same_with_shared_factors_and_with_new_ones(P):
+    """A loading that is first asked for after the solve has factors of its own."""
+    planned = fp.solve(corner_loaded_raft(P), cells=24)["A"]
+    later = fp.solve(corner_loaded_raft(P, combinations={"G alone": {"G": 1}}), cells=24)
+    x, y = np.meshgrid(np.linspace(0, 12, 7), np.linspace(0, 9, 7))
+    assert 0.2 < planned.contact < 0.98
+    assert planned.at(x, y).w == pytest.approx(later.at(x, y).w, abs=1e-5 * planned.at(0, 0).w)
+    assert planned.reactions.total == pytest.approx(1080 + P, rel=1e-9)

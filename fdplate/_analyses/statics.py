@@ -90,7 +90,7 @@ def solve(
         require_support(grid.structure)
         if progress:
             progress(f"solving about {len(grid.held)} unknowns")
-        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid)[0], tol, scheme)
+        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol=tol)[0], tol, scheme)
     _warn(_warnings_of(analysis))
     return Result(Answer(analysis))
 

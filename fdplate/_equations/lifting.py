@@ -55,7 +55,7 @@ def without_tension(
         return None
     tensions, misses = [load], [load * equations.level]
     for done in range(_MOST_ROUNDS):
-        tensions.append(tension_after(solver.roughly(load)))
+        tensions.append(tension_after(solver.rough_values([load])[0]))
         misses.append((tensions[-1] - load) * equations.level)
         if only_if_quick and not done and force(misses[-1]) > _QUICK * force(load):
             return None

@@ -126,8 +126,13 @@ def interpolate(count: int, t: float, slopes: int, table: Floats, out: Floats) -
     for level in range(1, size):
         for k in range(size - 1, level - 1, -1):
             apart = min(k - before, high - low) - max(k - level - before, 0)
-            for j in range(WINDOW):
-                table[k, j] = (table[k, j] - table[k - 1, j]) / apart if apart else j == (k if k > 1 else 0)
+            if apart:
+                per = 1 / apart
+                for j in range(WINDOW):
+                    table[k, j] = (table[k, j] - table[k - 1, j]) * per
+            else:
+                for j in range(WINDOW):
+                    table[k, j] = j == (k if k > 1 else 0)
     for order in range(4):
         for j in range(WINDOW):
             out[order, j] = 0.0

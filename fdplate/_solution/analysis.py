@@ -161,11 +161,11 @@ def solve_to_tolerance(
     return found
 
 
-def solve_on(*grids: Grid, guide: Cases | None = None) -> list[Cases]:
+def solve_on(*grids: Grid, tol: float, guide: Cases | None = None) -> list[Cases]:
     """The cases of a model on some grids. Where supports can let go, each grid guides the next."""
     found: list[Cases] = []
     for grid in grids:
-        found.append(cases_on(grid, found[-1] if found else guide))
+        found.append(cases_on(grid, tol, found[-1] if found else guide))
         if isinstance(found[-1], CasesInContact):
             found[-1].solve(_distinct(loadings_of(grid.plan.model)))
     linear = [each for each in reversed(found) if isinstance(each, LinearCases)]
@@ -182,7 +182,7 @@ def _solve_pair(
         for cases in (before.cases, before.pair and before.pair.coarse):
             if isinstance(cases, LinearCases):
                 cases.forget_factors()
-    coarse, fine = solve_on(division.coarse_grid, division.fine_grid, guide=guide)
+    coarse, fine = solve_on(division.coarse_grid, division.fine_grid, tol=tol, guide=guide)
     return Analysis(fine, tol, pair=Pair(division, coarse), final=final)
 
 
@@ -210,7 +210,8 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     cases, ends = None, list[Spot]()
     resting = any(wall.sense and wall.rigid for wall in structure.plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
-        (cases,) = solve_on(Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid, guide=cases)
+        grid = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid
+        (cases,) = solve_on(grid, tol=tol, guide=cases)
         found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

@@ -29,6 +29,8 @@ _BYTES_OF_A_STATE, _BYTES_OF_A_BAY = 70, 10
 _KEPT_FACTORS = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
 _FACTORISED_AT_ONCE = 1_000_000
+# As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
+_ROUGH_ENOUGH = 1e-3
 
 
 class Loading(NamedTuple):
@@ -58,9 +60,9 @@ class Stored(NamedTuple):
     least: LeastScales = LeastScales()
 
 
-def cases_on(grid: Grid, guide: "Cases | None" = None) -> "LinearCases | CasesInContact":
+def cases_on(grid: Grid, tol: float, guide: "Cases | None" = None) -> "LinearCases | CasesInContact":
     """`guide` is the same model on another grid, which one-way supports take their first guess from."""
-    return LinearCases(grid) if grid.plan.linear else CasesInContact(grid, guide)
+    return LinearCases(grid, tol) if grid.plan.linear else CasesInContact(grid, guide)
 
 
 class Cases(ABC):
@@ -125,8 +127,9 @@ class Cases(ABC):
 class LinearCases(Cases):
     """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, tol: float) -> None:
         super().__init__(grid)
+        self._tol = tol
         self._unsolved = [self._right_side(part) for part in self.parts]
         self._of_cases: list[Stored] = []
         self._batch = batch_size(self.equations.size)
@@ -137,7 +140,8 @@ class LinearCases(Cases):
         return self.__dict__ | {"_solver": None}
 
     def solve(self) -> None:
-        self._of_cases, self._unsolved = self._solve(self._unsolved), []
+        right_sides, self._unsolved = self._unsolved, []
+        self._of_cases = self._checked(right_sides, self._factorised(len(right_sides)).solve_all(right_sides))
         patterned = any(getattr(load, "pattern", False) for load in self.grid.plan.model.loads)
         if not patterned or self.equations.size > _KEPT_FACTORS:
             self.forget_factors()
@@ -145,9 +149,12 @@ class LinearCases(Cases):
     def forget_factors(self) -> None:
         self._solver = None
 
-    def _solve(self, right_sides: list[RightSide], *, of_bays: bool = False) -> list[Stored]:
-        solver = self._solver = self._solver or self.equations.solver(many=len(right_sides) > 3)
-        solutions = solver.solve_bays(right_sides) if of_bays else solver.solve_all(right_sides)
+    def _factorised(self, cases: int) -> Solver:
+        self._solver = self._solver or self.equations.solver(many=cases > 3)
+        return self._solver
+
+    def _checked(self, right_sides: list[RightSide], solutions: list[Solved]) -> list[Stored]:
+        solver = self._factorised(len(right_sides))
         return [
             self._stored(self.equations.total(right_side.load), balanced(self.equations, solver, right_side, solved))
             for right_side, solved in zip(right_sides, solutions, strict=True)
@@ -158,11 +165,26 @@ class LinearCases(Cases):
 
     def _of_bay(self, bay: int) -> Stored:
         batch, place = divmod(bay, self._batch)
-        bays = self.bays[batch * self._batch : (batch + 1) * self._batch]
-        found = self._batches.get(batch, lambda: self._solve([self._right_side(each) for each in bays], of_bays=True))
+        found = self._batches.get(batch, lambda: self._solve_bays(self.bays[batch * self._batch :][: self._batch]))
         if len(self._batches) * self._batch >= len(self.bays):
             self.forget_factors()
         return found[place]
+
+    def _solve_bays(self, bays: list[Part]) -> list[Stored]:
+        solver, right_sides = self._factorised(len(self.bays)), [self._right_side(each) for each in bays]
+        if self._bays_need_corrections:
+            return self._checked(right_sides, solver.solve_all(right_sides))
+        return self._checked(right_sides, solver.solve_roughly([each.load for each in right_sides]))
+
+    @cached_property
+    def _bays_need_corrections(self) -> bool:
+        """Those take most of a bay's time, so one bay shows whether they matter."""
+        solver, right_side = self._factorised(len(self.bays)), self._right_side(self.bays[len(self.bays) // 2])
+        if solver.iterates:
+            return True
+        in_slab = self.equations.in_slab
+        exact, rough = solver.solve(right_side).values[in_slab], solver.rough_values([right_side.load])[0, in_slab]
+        return bool(np.abs(rough - exact).max() > _ROUGH_ENOUGH * min(self._tol, 1e-3) * np.abs(exact).max())
 
 
 def superposed(factors: Sequence[float], of_cases: list[Stored]) -> Stored:

@@ -29,8 +29,6 @@ class _Corrections:
     NEGLIGIBLE_SIZE = 1e-11
     # After GMRES the next cannot be foreseen, so the last one must be small.
     NEGLIGIBLE_SIZE_AFTER_GMRES = 1e-8
-    # A bay is a small part of an envelope, and so is its error.
-    NEGLIGIBLE_SIZE_FOR_A_BAY = 1e-6
     # Above this rate, GMRES takes fewer products.
     SLOW_RATE = 0.02
     # Above this rate, they only follow rounding. That is accepted as noise if it is small: at once, or after patience.
@@ -92,8 +90,6 @@ class Solver:
 
     def __init__(self, system: System, rectangle: Rectangle | None = None) -> None:
         self.system, self.iterates = system, rectangle is not None
-        # The largest relative correction that a first solve has needed.
-        self._first_miss: float | None = None
         self.inverse: Factorisation | SymmetricFactorisation | Preconditioner
         if rectangle is not None:
             self.inverse = Preconditioner(rectangle, system.free)
@@ -105,8 +101,8 @@ class Solver:
     def solve(self, right_side: RightSide) -> Solved:
         return self.solve_all([right_side])[0]
 
-    def solve_all(self, right_sides: list[RightSide], negligible: float = _Corrections.NEGLIGIBLE_SIZE) -> list[Solved]:
-        cases = [_Case(self, each, negligible) for each in right_sides]
+    def solve_all(self, right_sides: list[RightSide]) -> list[Solved]:
+        cases = [_Case(self, each) for each in right_sides]
         unknowns = self.inverse.unknowns
         size = batch_size(len(unknowns))
         for first in range(0, len(cases), size):
@@ -115,25 +111,22 @@ class Solver:
                 steps = self.inverse.inverse(np.array([case.residual[unknowns] for case in batch]).T)
                 for case, step in zip(batch, np.ascontiguousarray(steps.T), strict=True):
                     case.correct(step)
-        self._first_miss = max([self._first_miss or 0.0, *(case.first_miss for case in cases)])
         return [Solved(case.values, case.residual, case.noise) for case in cases]
 
-    def solve_bays(self, right_sides: list[RightSide]) -> list[Solved]:
-        """As `solve_all`, without settlements. If earlier solves needed next to no correction, these get none."""
-        if self.iterates or self._first_miss is None or self._first_miss > _Corrections.NEGLIGIBLE_SIZE_FOR_A_BAY:
-            return self.solve_all(right_sides, _Corrections.NEGLIGIBLE_SIZE_FOR_A_BAY)
-        unknowns, loads, found = self.inverse.unknowns, [each.load for each in right_sides], []
-        for load, step in zip(loads, self.inverse.inverse(np.array(loads)[:, unknowns].T).T, strict=True):
-            values = np.zeros(len(load))
-            values[unknowns] = step
-            found.append(Solved(values, 0 * load if self.system.free.all() else load - self.system.times(values)))
+    def solve_roughly(self, loads: list[Floats]) -> list[Solved]:
+        """Without corrections, and so with all the error that the factors leave."""
+        all_free, found = self.system.free.all(), []
+        for load, values in zip(loads, self.rough_values(loads), strict=True):
+            found.append(Solved(values, np.zeros(len(load)) if all_free else load - self.system.times(values)))
         return found
 
-    def roughly(self, load: Floats) -> Floats:
-        """The values for a load, with all the error that the factors leave."""
-        values, unknowns = np.zeros(len(load)), self.inverse.unknowns
-        values[unknowns] = self.inverse.inverse(load[unknowns, None])[:, 0]
-        return values
+    def rough_values(self, loads: list[Floats]) -> Floats:
+        """[case, unknown]"""
+        found, unknowns = np.zeros((len(loads), len(self.system.free))), self.inverse.unknowns
+        steps = self.inverse.inverse(np.array([load[unknowns] for load in loads]).T)
+        for values, step in zip(found, np.ascontiguousarray(steps.T), strict=True):
+            values[unknowns] = step
+        return found
 
     def norm(self, values: Floats) -> float:
         return float(np.abs(values / self.inverse.scale).max(initial=0.0))
@@ -167,13 +160,13 @@ class _Case:
     Rounding in the factors grows as h⁻⁴. Correcting again and again with exact residuals removes it.
     """
 
-    def __init__(self, solver: Solver, right_side: RightSide, negligible: float) -> None:
+    def __init__(self, solver: Solver, right_side: RightSide) -> None:
         load, prescribed = right_side
-        self.solver, self.load, self.negligible = solver, load, negligible
+        self.solver, self.load = solver, load
         self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
         self.residual = load if prescribed is None else load - solver.system.times(self.values)
         self.done, self.with_gmres, self.rounds = False, solver.iterates, 0
-        self.last_size, self.first_miss, self.noise = 1.0, 0.0, 0.0
+        self.last_size, self.noise = 1.0, 0.0
 
     def correct(self, step: Floats) -> None:
         solver, unknowns = self.solver, self.solver.inverse.unknowns
@@ -185,8 +178,6 @@ class _Case:
         if self.rounds > _Corrections.MOST or not whole < np.inf:
             raise RoundingError
         size = solver.norm(step) / whole if whole else 0.0
-        if self.rounds == 2:
-            self.first_miss = size
         if self._has_stalled(size):
             self.noise = 4 * size
         self.done = bool(self.noise) or self._has_converged(size)
@@ -203,7 +194,7 @@ class _Case:
         """The next correction would shrink as this one did, unless GMRES has had to rescue the factors."""
         if self.with_gmres and not self.solver.iterates:
             return size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
-        return size * size <= self.negligible * self.last_size
+        return size * size <= _Corrections.NEGLIGIBLE_SIZE * self.last_size
 
     def _has_stalled(self, size: float) -> bool:
         """A stiff plate on soft supports stalls at the rounding of its large rigid motion.
