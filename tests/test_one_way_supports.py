@@ -130,7 +130,7 @@ def corner_loaded_raft(P, **changes):
 def test_lift_off_is_the_same_with_shared_factors_and_with_new_ones(P):
     """A loading that is first asked for after the solve has factors of its own."""
     planned = fp.solve(corner_loaded_raft(P), cells=24)["A"]
-    later = fp.solve(corner_loaded_raft(P, combinations={"G alone": {"G": 1}}), cells=24)
+    later = fp.solve(corner_loaded_raft(P, combinations={"B": {"G": 1, "Q": 0.1}}), cells=24)
     x, y = np.meshgrid(np.linspace(0, 12, 7), np.linspace(0, 9, 7))
     assert 0.2 < planned.contact < 0.98
     assert planned.at(x, y).w == pytest.approx(later.at(x, y).w, abs=1e-5 * planned.at(0, 0).w)
