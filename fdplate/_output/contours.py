@@ -34,6 +34,8 @@ _PLACES = 110
 _MANY_NODES = 30_000
 # So many places beyond the slab are read too, so that the contours reach its outline.
 _BEYOND = 6
+# In letters. A title has no room for a longer list of loadings.
+_LONGEST_LIST = 40
 
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
@@ -49,7 +51,12 @@ def plot_envelope(
     loadings.first.need_plate()
     key = canonical(quantity, loadings.first.plan.polar)
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
-    name = f"{bound} of {', '.join(loadings.names)}{', patterned' * loadings.patterned}"
+    listed = ", ".join(loadings.names)
+    if len(listed) > _LONGEST_LIST:
+        listed = (
+            loadings.group if loadings.group in loadings.first.model.envelopes else f"{len(loadings.names)} loadings"
+        )
+    name = f"{bound} of {listed}{', patterned' * loadings.patterned}"
     return _draw(ax, loadings, key, {bound: worst}, name, readable)
 
 
