@@ -53,9 +53,8 @@ def plot_envelope(
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
     listed = ", ".join(loadings.names)
     if len(listed) > _LONGEST_LIST:
-        listed = (
-            loadings.group if loadings.group in loadings.first.model.envelopes else f"{len(loadings.names)} loadings"
-        )
+        is_named = loadings.group in loadings.first.model.envelopes
+        listed = loadings.group if is_named else f"{len(loadings.names)} loadings"
     name = f"{bound} of {listed}{', patterned' * loadings.patterned}"
     return _draw(ax, loadings, key, {bound: worst}, name, readable)
 
