@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._design.cuts import Cuts
 from fdplate._design.envelopes import Bounds, Loadings, remembered, wider
-from fdplate._jit import Floats
+from fdplate._jit import Floats, Ints, inner_kernel, kernel
 from fdplate._results.answer import Answer
 from fdplate._results.gauges import NAMES, CutGauges, Line
 from fdplate._results.quantities import wood_armer
 
 _FACES = {"bottom": 1.0, "top": -1.0}
+# The moments at the points of a cut.
+_ACROSS, _ALONG, _TWIST = range(3)
+_wood_armer = inner_kernel(wood_armer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,27 +101,60 @@ def _search_patterns(gauges: CutGauges, loaded: Floats, bays: list[Floats], aim:
     That total is not linear in the load. So bays are switched one by one while that helps, starting from the
     patterns that are worst for the moment with either sign of the twist.
     """
-    owner, lengths, count = gauges.owner, gauges.lengths, gauges.count
+    order = np.argsort(gauges.owner, kind="stable")
+    starts = np.searchsorted(gauges.owner[order], np.arange(gauges.count + 1))
+    return _best_totals(np.array([loaded, *bays]), order, starts, gauges.lengths, aim)
 
-    def total(moments: Floats, points: Any = slice(None)) -> Floats:
-        return aim * np.bincount(owner[points], lengths[points] * wood_armer(*moments), count)
 
-    best = total(loaded)
-    for twist in (1.0, -1.0) if bays else ():
-        on = np.array([aim * np.bincount(owner, lengths * (bay[0] + twist * bay[2]), count) > 0 for bay in bays])
-        moments = loaded - sum(bay * ~own[owner] for bay, own in zip(bays, on, strict=True))
-        reached, improving = total(moments), np.ones(count, dtype=bool)
-        least = 1e-10 * np.abs(reached).max()
-        while len(points := np.flatnonzero(improving[owner])):
-            cuts, own_moments, improving = owner[points], moments[:, points], np.zeros(count, dtype=bool)
-            for bay, own in zip(bays, on, strict=True):
-                change = np.where(own, -1.0, 1.0)[cuts] * bay[:, points]
-                tried = total(own_moments + change, points)
-                better = np.zeros(count, dtype=bool)
-                better[cuts] = (tried > reached + least)[cuts]
-                own_moments += change * better[cuts]
-                own ^= better
-                reached, improving = np.where(better, tried, reached), improving | better
-            moments[:, points] = own_moments
-        best = np.maximum(best, reached)
-    return aim * best
+@kernel
+def _best_totals(moments: Floats, points: Ints, starts: Ints, lengths: Floats, aim: float) -> Floats:
+    """``moments[0]`` are those with all bays loaded, and then come those of each bay. See `_Reading` for their axes.
+
+    The `points` of each cut follow each other, from its `starts`.
+    """
+    found, is_on = np.empty(len(starts) - 1), np.empty(len(moments), np.bool_)
+    pattern = np.empty(moments.shape[1:])
+    for cut in range(len(found)):
+        own = points[starts[cut] : starts[cut + 1]]
+        best = aim * _total(moments[0], moments[0], 0.0, own, lengths)
+        for twist in (1.0, -1.0):
+            for point in own:
+                for k in range(len(pattern)):
+                    pattern[k, point] = moments[0, k, point]
+            for bay in range(1, len(moments)):
+                harm = 0.0
+                for point in own:
+                    harm += lengths[point] * (moments[bay, _ACROSS, point] + twist * moments[bay, _TWIST, point])
+                is_on[bay] = aim * harm > 0
+                if not is_on[bay]:
+                    _add(pattern, moments[bay], -1.0, own)
+            reached, improved = aim * _total(pattern, pattern, 0.0, own, lengths), True
+            while improved:
+                improved = False
+                for bay in range(1, len(moments)):
+                    sign = -1.0 if is_on[bay] else 1.0
+                    tried = aim * _total(pattern, moments[bay], sign, own, lengths)
+                    if tried > reached + 1e-10 * abs(reached):
+                        _add(pattern, moments[bay], sign, own)
+                        is_on[bay], reached, improved = not is_on[bay], tried, True
+            best = max(best, reached)
+        found[cut] = aim * best
+    return found
+
+
+@inner_kernel
+def _add(pattern: Floats, bay: Floats, sign: float, points: Ints) -> None:
+    for point in points:
+        for k in range(len(pattern)):
+            pattern[k, point] += sign * bay[k, point]
+
+
+@inner_kernel
+def _total(pattern: Floats, bay: Floats, sign: float, points: Ints, lengths: Floats) -> float:
+    """Of the Wood-Armer moment, under a pattern and `sign` times a bay."""
+    total = 0.0
+    for point in points:
+        across = pattern[_ACROSS, point] + sign * bay[_ACROSS, point]
+        along = pattern[_ALONG, point] + sign * bay[_ALONG, point]
+        total += lengths[point] * _wood_armer(across, along, pattern[_TWIST, point] + sign * bay[_TWIST, point])
+    return total

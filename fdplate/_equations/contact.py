@@ -105,19 +105,16 @@ class Contact:
 
     def solve(self, factors: Factors, guess: Guess | None) -> Settled:
         """Under the cases with these `factors`."""
-        # From a guess, Newton's method needs about one factorisation.
-        found = self._with_shared_factors(factors, only_if_quick=bool(guess)) if self._soil_alone else None
+        found = self._with_shared_factors(factors) if self._soil_alone else None
         return found or self._by_newton(factors, guess)
 
-    def _with_shared_factors(self, factors: Factors, *, only_if_quick: bool) -> Settled | None:
+    def _with_shared_factors(self, factors: Factors) -> Settled | None:
         """None if too much lifts for that, or if the factors are gone."""
         with self._lock:
             beds, of_cases = self._in_full_contact
         equations, solver, solved = self.equations, self._solver, _superposed(factors, of_cases)
         total = float(np.abs(self._right_side(factors).load) @ equations.level)
-        lifted = without_tension(
-            equations, solver, self._soil, solved.values, SETTLED * total, only_if_quick=only_if_quick
-        )
+        lifted = without_tension(equations, solver, self._soil, solved.values, SETTLED * total)
         if lifted is None:
             return None
         if solver and lifted.load.any():

@@ -15,8 +15,6 @@ from fdplate._solver.system import RightSide, Solved, Solver
 
 # Newton's method from full contact takes about as long as so many rounds.
 _MOST_ROUNDS = 40
-# If the first round adds less than this share to the tension, all take less than one factorisation.
-_QUICK = 0.7
 # The rounds that are mixed. Earlier ones had another area of contact.
 _MIXED = 5
 
@@ -30,13 +28,7 @@ class Lifted(NamedTuple):
 
 
 def without_tension(
-    equations: Equations,
-    solver: Solver | None,
-    soil: Sequence[SoilBed | PointBed],
-    values: Floats,
-    allowed: float,
-    *,
-    only_if_quick: bool,
+    equations: Equations, solver: Solver | None, soil: Sequence[SoilBed | PointBed], values: Floats, allowed: float
 ) -> Lifted | None:
     """`solver` and `values` are those of full contact. None if the miss does not fall to what is `allowed`."""
     ties, none = equations.system.ties, np.zeros(equations.size)
@@ -54,11 +46,9 @@ def without_tension(
     if solver is None:
         return None
     tensions, misses = [load], [load * equations.level]
-    for done in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         tensions.append(tension_after(solver.rough_values([load])[0]))
         misses.append((tensions[-1] - load) * equations.level)
-        if only_if_quick and not done and force(misses[-1]) > _QUICK * force(load):
-            return None
         load = _mixed(tensions[-_MIXED:], misses[-_MIXED:])
         del tensions[:-_MIXED], misses[:-_MIXED]
         if force(misses[-1]) <= allowed:

@@ -308,9 +308,7 @@ def _measure(trapezoids: Floats, starts: Ints) -> tuple[Floats, Floats, Floats]:
 
 
 @inner_kernel
-def part_at(tree: Tree, parts: Parts, first: Ints, x: float, y: float) -> int:
-    """The part that holds a point, or -1. Those of a node begin at ``first[node]``."""
-    node = leaf_at(tree, x, y, Whole(1), Whole(1))
+def _part_at(tree: Tree, parts: Parts, first: Ints, node: int, x: float, y: float) -> int:
     box, slack = tree.boxes[node], 100 * _LATTICE
     x, y = (x - box[0, 0]) / (box[0, 1] - box[0, 0]), (y - box[1, 0]) / (box[1, 1] - box[1, 0])
     for part in range(first[node], first[node + 1]):
@@ -326,9 +324,14 @@ def part_at(tree: Tree, parts: Parts, first: Ints, x: float, y: float) -> int:
 
 @kernel
 def parts_at(tree: Tree, parts: Parts, first: Ints, x: Floats, y: Floats) -> Ints:
-    found = np.empty(len(x), np.int64)
+    """The part that holds each point, or -1. Those of a node begin at ``first[node]``."""
+    found, boxes, node = np.empty(len(x), np.int64), tree.boxes, -1
     for p in range(len(x)):
-        found[p] = part_at(tree, parts, first, x[p], y[p])
+        # Most points lie in the leaf of the one before.
+        along_x, along_y = boxes[node, 0, 0] <= x[p] < boxes[node, 0, 1], boxes[node, 1, 0] <= y[p] < boxes[node, 1, 1]
+        if node < 0 or not (along_x and along_y):
+            node = leaf_at(tree, x[p], y[p], Whole(1), Whole(1))
+        found[p] = _part_at(tree, parts, first, node, x[p], y[p])
     return found
 
 

@@ -24,6 +24,8 @@ SHARP = 0.45
 _BLUNT = 0.2
 # Several piles share the load of a column, so each bends the raft less. Its leaves may be so many times as large.
 _AT_A_PILE = 2.1
+# The moments of a raft are mostly those of the whole. Where lines follow a patch, its leaves may be larger by this.
+_ON_A_RAFT = 1.45
 
 
 def find_roughness(plan: Plan, span: float) -> Roughness:
@@ -178,7 +180,7 @@ def _of_force(plan: Plan, force: Any, cause: str, case: str | None, *, couple: b
         changes: dict[str, Any] = {"severity": Severity.SINGULAR, "cause": f"end of the face of a {cause}"}
     else:
         # A couple presses hardest at the corners.
-        changes = {"share": 0.5} if couple else {}
+        changes = {"share": 0.5 * found.spots[0].share} if couple and found.spots else {}
     return found._replace(spots=[spot._replace(**changes) for spot in found.spots], ridges=found.ridges * bool(case))
 
 
@@ -222,6 +224,8 @@ def _of_box(plan: Plan, box: Extent, cause: str, case: str | None) -> Roughness:
     spots = _corners([(x, y) for x in xs for y in ys if not whole_ring], severity, cause, case, plan)
     astray = [[side for side in box[k] if not plan.follows(k, side)] for k in (0, 1)]
     stops_inside = any(wide[k] and low < side < high for k, (low, high) in enumerate(plan.extent) for side in astray[k])
+    if plan.bedded and all(wide) and not stops_inside:
+        spots = [spot._replace(share=_ON_A_RAFT) for spot in spots]
     # A patch too narrow for a cell of its own acts as a line load beside the grid line.
     narrow = not all(wide) and astray[wide.index(False)]
     ridges = [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), case)] if narrow else []

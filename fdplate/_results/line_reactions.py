@@ -86,7 +86,7 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats) -> tuple[
 def _loads_on(plan: Plan, factors: Mapping[str, float], path: Path, places: Any) -> Floats:
     """The line loads that stand on a wall."""
     found = np.zeros(len(places))
-    for load in (load for load in plan.model.loads if load.type == "line"):
+    for load in (load for load in plan.model.loads if load.type == "line" and factors[load.case.casefold()]):
         for line in plan.outer_edges() if load.along else [plan.as_typed(load)]:
             on, ways = (
                 plan.lies_on(line, places.real, places.imag),
