@@ -142,7 +142,9 @@ def start_up() -> None:
         return timing.once(lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True))[0]
 
     wall = str(examples.path_of("tank_wall"))
-    rounds = [(seconds("-m", "fdplate", "solve", wall), seconds("-c", "import scipy.sparse.linalg")) for _ in range(9)]
+    runs = (("-m", "fdplate", "solve", wall), ("-c", "import scipy.sparse.linalg"))
+    # The first round fills the caches of the kernels.
+    _, *rounds = ([seconds(*words) for words in runs] for _ in range(10))
     command, imports = zip(*rounds, strict=True)
     print(
         f"\nfdplate solve on the tank wall: {timing.seconds(command)}, "

@@ -68,10 +68,14 @@ class System:
 
 
 class RightSide(NamedTuple):
-    """The `load` on every equation, and the values that are `prescribed` for held unknowns, if any."""
+    """The `load` on every equation, and the values that are `prescribed` for held unknowns, if any.
+
+    A solution that will be only a small `share` of another needs so many digits fewer.
+    """
 
     load: Floats
     prescribed: Floats | None = None
+    share: float = 1.0
 
 
 class Solved(NamedTuple):
@@ -161,8 +165,8 @@ class _Case:
     """
 
     def __init__(self, solver: Solver, right_side: RightSide) -> None:
-        load, prescribed = right_side
-        self.solver, self.load = solver, load
+        load, prescribed = right_side.load, right_side.prescribed
+        self.solver, self.load, self.share = solver, load, right_side.share
         self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
         self.residual = load if prescribed is None else load - solver.system.times(self.values)
         self.done, self.with_gmres, self.rounds = False, solver.iterates, 0
@@ -193,8 +197,8 @@ class _Case:
     def _has_converged(self, size: float) -> bool:
         """The next correction would shrink as this one did, unless GMRES has had to rescue the factors."""
         if self.with_gmres and not self.solver.iterates:
-            return size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
-        return size * size <= _Corrections.NEGLIGIBLE_SIZE * self.last_size
+            return self.share * size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
+        return self.share * size * size <= _Corrections.NEGLIGIBLE_SIZE * self.last_size
 
     def _has_stalled(self, size: float) -> bool:
         """A stiff plate on soft supports stalls at the rounding of its large rigid motion.
