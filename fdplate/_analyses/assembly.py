@@ -92,8 +92,8 @@ def _compact(grid: Grid, x: Floats, y: Floats) -> Assembly:
     equations, _ = prepare(grid)
     system, load = equations.system, np.zeros(equations.size)
     for part in loading.cases(grid.plan.model):
-        vector, prescribed = loading.right_side(equations, part)
-        load += vector if prescribed is None else vector - system.times(prescribed)
+        side = loading.right_side(equations, part)
+        load += side.load if side.prescribed is None else side.load - system.times(side.prescribed)
     data = grid.datum_of
     added = np.where(system.is_force[len(data) :], "force", "wxy")
     fields = np.array(["w", *["u", "v"] * grid.plan.membrane, "γx", "γy"], dtype=object)

@@ -32,5 +32,5 @@ def balanced(
     if not solved.noise or abs(missing) <= _NEGLIGIBLE * acting or not spread.any():
         return solved
     # A stiff plate on soft supports loses force in the rounding of its rigid motion. It is put back as a load.
-    step = solver.solve(RightSide(missing * spread / spread.sum(), share=abs(missing) / acting))
+    step = solver.solve(RightSide(missing * spread / spread.sum(), share=float(abs(missing) / acting)))
     return Solved(solved.values + step.values, solved.residual + step.residual, solved.noise)
