@@ -23,6 +23,8 @@ import fdplate as fp
 from fdplate._reading import examples
 
 FLOOR_CELLS = 300
+# It gives its seconds and its unknowns.
+Work = Callable[[], tuple[float, int]]
 
 
 class Run(NamedTuple):
@@ -77,13 +79,16 @@ WORK = {
 }
 
 
-def _with_memory(name: str) -> Run:
-    return Run(*(WORK | ENVELOPES)[name](), timing.peak_gigabytes())
+def _with_memory(work: Work, threads: int) -> Run:
+    warnings.simplefilter("ignore", fp.PlateWarning)
+    with threadpool_limits(threads):
+        return Run(*work(), timing.peak_gigabytes())
 
 
-def apart(name: str) -> Run:
+def apart(work: Work, threads: int = 1) -> Run:
+    """In a new process, so that no run gains from the memory that the one before has touched."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_with_memory, name).result()
+        return pool.submit(_with_memory, work, threads).result()
 
 
 def _ratio(slow: Callable[[], float], quick: Callable[[], float], count: int) -> str:
@@ -102,18 +107,16 @@ def _case(file: str, name: str) -> fp.Model:
 
 
 def cores(count: int) -> None:
-    def on(threads: int, model: fp.Model) -> float:
-        with threadpool_limits(threads):
-            return timing.once(lambda: fp.solve(model))[0]
+    def on(threads: int, make: Callable[[], fp.Model]) -> float:
+        return apart(partial(solve, make), threads).seconds
 
     print("\n| Model | One core | Two cores | Gain |\n|---|---|---|---|")
     models = {
-        "200 columns": large_models.irregular_floor(20, 10, 30, 1),
-        "piled raft": _case("large_jobs", "piled_raft"),
+        "200 columns": partial(large_models.irregular_floor, 20, 10, 30, 1),
+        "piled raft": partial(_case, "large_jobs", "piled_raft"),
     }
-    for name, model in models.items():
-        fp.solve(model, tol=0.1)
-        print(f"| {name} | {_ratio(partial(on, 1, model), partial(on, 2, model), count)} |", flush=True)
+    for name, make in models.items():
+        print(f"| {name} | {_ratio(partial(on, 1, make), partial(on, 2, make), count)} |", flush=True)
 
 
 def tolerance(count: int) -> None:
@@ -153,7 +156,7 @@ def start_up() -> None:
 
 
 def growth(count: int) -> None:
-    rounds = [{name: apart(name) for name in WORK} for _ in range(count)]
+    rounds = [{name: apart(work) for name, work in WORK.items()} for _ in range(count)]
     first = [each[next(iter(WORK))].seconds for each in rounds]
     print("| Model | Unknowns | Time | Time / first row | Peak memory |\n|---|---|---|---|---|")
     for name in WORK:
@@ -163,8 +166,8 @@ def growth(count: int) -> None:
 
 
 def envelopes() -> None:
-    for name in ENVELOPES:
-        print(f"\n{name}, with an envelope: {apart(name).gigabytes:.1f} GB", flush=True)
+    for name, work in ENVELOPES.items():
+        print(f"\n{name}, with an envelope: {apart(work).gigabytes:.1f} GB", flush=True)
 
 
 def main() -> None:

@@ -169,6 +169,9 @@ def solve_on(*grids: Grid, tol: float, guide: Cases | None = None) -> list[Cases
         if isinstance(found[-1], CasesInContact):
             found[-1].solve(_distinct(loadings_of(grid.plan.model)))
     linear = [each for each in reversed(found) if isinstance(each, LinearCases)]
+    if linear:
+        # The finest is factorised on all cores. Its substitutions need just one, so the others go beside those.
+        linear[0].factorise()
     _threads.each(LinearCases.solve, linear, unknowns=found[-1].unknowns)
     return found
 

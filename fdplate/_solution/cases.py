@@ -139,6 +139,9 @@ class LinearCases(Cases):
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_solver": None}
 
+    def factorise(self) -> None:
+        self._factorised(len(self._unsolved))
+
     def solve(self) -> None:
         right_sides, self._unsolved = self._unsolved, []
         self._of_cases = self._checked(right_sides, self._factorised(len(right_sides)).solve_all(right_sides))

@@ -9,9 +9,6 @@ from fdplate import _threads
 from fdplate._jit import Floats, Ints, kernel
 from fdplate._solver.fronts import Fronts
 
-# Subtrees differ in their work, so each thread should find several.
-_SUBTREES_TO_A_THREAD = 4
-
 
 class Stack(NamedTuple):
     """The front of group g waits for its parent in `room`, from ``at[g]`` on. None is over `largest` rows."""
@@ -38,13 +35,16 @@ def eliminate_all(fronts: Fronts, parents: Ints, eliminate: Callable[[Stack, int
 
 
 def _subtrees(fronts: Fronts, threads: int) -> tuple[list[range], list[range]]:
-    """Subtrees, of which the largest comes first, and then the groups above them one by one."""
+    """Subtrees, of which the largest comes first, and then the groups above them one by one.
+
+    Each takes memory of its own, so they are split only until none is over one thread's share.
+    """
 
     def work(groups: range) -> int:
         return int(fronts.offsets[groups.stop] - fronts.offsets[groups.start])
 
     subtrees, above = [range(len(fronts.children))], []
-    enough = work(subtrees[0]) / (_SUBTREES_TO_A_THREAD * threads)
+    enough = work(subtrees[0]) / threads
     while threads > 1 and len(subtrees[0]) > 1 and work(subtrees[0]) > enough:
         first, root = subtrees[0][0], subtrees[0][-1]
         middle = int(fronts.children[root, 0]) + 1
