@@ -97,7 +97,10 @@ class Result(Solution):
         On a line where a quantity jumps, `side` picks "left", "right", "bottom" or "top" (or one for each
         axis). Without it the mean is given, and the error covers both sides.
         """
-        return bare_beams.at(self._answer, *from_user(self._answer.plan, x, y), side)
+        x, y = from_user(self._answer.plan, x, y)
+        if self._answer.model.beams:
+            return bare_beams.at(self._answer, x, y, side)
+        return self._answer.at(x, y, side)
 
     @property
     def nodes(self) -> Values:

@@ -18,7 +18,7 @@ from fdplate._grid.layout import Layout
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
-from fdplate._output import subjects
+from fdplate._output.faces import warnings_of
 from fdplate._results.answer import Answer
 from fdplate._results.tank_answer import TankAnswer
 from fdplate._solution import tanks
@@ -79,7 +79,7 @@ def solve(
         if cells is not None or scheme != "compact":
             raise ModelError("cells: a fixed grid or another scheme is not supported on a tank. Give tol instead.")
         tank = TankAnswer(tanks.solve_tank(model, tol, max_unknowns, progress))
-        _warn(subjects.warnings(tank))
+        _warn(warnings_of(tank))
         return TankResult(tank)
     if cells is None and scheme == "compact":
         structure = Structure(model)

@@ -26,7 +26,7 @@ from fdplate._cli.options import (
 )
 from fdplate._cli.session import REFUSED, tell, workers
 from fdplate._output import brief, files, printout, subjects
-from fdplate._output.faces import Subject, reported
+from fdplate._output.faces import Subject, reported, warnings_of
 from fdplate._reading import examples
 from fdplate._solution import beams
 
@@ -91,7 +91,7 @@ def solve(
 
     with write_all(targets + beam_targets, write):
         (print_json if as_json else print)(shown)
-        repeat_warnings(subjects.warnings(subject), subject.typed, as_json=as_json)
+        repeat_warnings(warnings_of(subject), subject.typed, as_json=as_json)
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:

@@ -19,7 +19,6 @@ from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import Solved, Solver, System
-from fdplate._solver.ties import Ties
 
 
 class Restraint(NamedTuple):
@@ -232,9 +231,9 @@ class Equations(ABC):
     def _system(self) -> System:
         grid, whole, ties = self.grid, Sum(*self._terms), self.grid.ties
         if self._ties:
-            added = np.arange(len(grid.held), self.size), *np.ones((2, len(self.places)))
-            rows = (np.concatenate(each) for each in zip(ties[:3], *self._ties, strict=True))
-            ties = Ties(*rows, *(np.concatenate(each) for each in zip(ties[3:], added, strict=True)))
+            first, last, scale = map(np.concatenate, zip(*self._ties, strict=True))
+            ties = ties.extended(first, last, scale, unknowns=np.arange(len(grid.held), self.size))
+        # Panels are weighted with other functions than their own, so their matrix is not symmetric.
         symmetric = grid.trial == grid.weighting
         self.used = np.ones(self.size, dtype=bool)
         if not (symmetric or grid.solid[:-1].all()):

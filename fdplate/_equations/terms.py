@@ -89,12 +89,16 @@ def with_weights(
 def _on_whole_pieces(
     grid: Grid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, stored: bool
 ) -> Terms:
+    """The block of each `chosen` piece is a sum of coefficient·X⊗Y, with a summand for each product of the `work`.
+
+    X and Y are the 1-D matrices of the stencils along each axis. Few of them differ, so the pieces `pick` from a list.
+    """
     pieces, leaves = grid.pieces, grid.leaves
-    factors_by_section = np.array([[product.factor for product in each] for each in work])
-    needed = np.flatnonzero(factors_by_section.any(axis=0))
+    moduli = np.array([[product.factor for product in each] for each in work])
+    needed = np.flatnonzero(moduli.any(axis=0))
     leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], [work[0][k] for k in needed.tolist()]
     section, cells, steps, first = leaves.sections[leaf], leaves.cells[leaf], leaves.steps[leaf], pieces.first[chosen]
-    coefficients = factors_by_section[:, needed].take(section, axis=0)
+    coefficients = moduli[:, needed].take(section, axis=0)
     profiles, picked = grid.plan.profiles[section], []
     for axis in (0, 1):
         integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)

@@ -124,7 +124,7 @@ class Division:
 
     def least_at(self, spot: Spot) -> float:
         """A point must lie well within a leaf to be told from those on its sides."""
-        least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.order else 1.0)
+        least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.is_sharp else 1.0)
         return max(least, 2 ** (2 + grading_of(spot).deeper) * self.structure.plan.snap[0] * self.is_cut)
 
     def grown(
@@ -179,7 +179,7 @@ class Division:
             worst = np.append(excess.max(axis=1), 0.0)[around].max(axis=(1, 2))
             for spot, factor in zip(self.spots, worst.tolist(), strict=True):
                 # The error of a sharp corner is felt everywhere, and the blame does not trace it back.
-                factor = excess.max() if spot.order else factor
+                factor = excess.max() if spot.is_sharp else factor
                 if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
                     wanted.append(self._at(spot, self.least_at(spot), levels))
         if self.is_cut:
@@ -221,6 +221,19 @@ def _marks(structure: Structure, spots: list[Spot]) -> Floats:
     return np.array(padded)
 
 
+def _limits_at(division: Division, spot: Spot, looser: float, *, within_zone: bool) -> list[Limit]:
+    """On the leaves at a spot and, around a sharp corner, on those at the rim of its zone."""
+    grading, least = grading_of(spot), division.least_at(spot)
+    size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
+    if within_zone and spot.severity >= Severity.SINGULAR:
+        size = min(size, spot.zone / _LEAVES_IN_A_ZONE)
+    found = [division._at(spot, max(size, least))]
+    if spot.is_sharp:
+        at_rim = max(spot.zone / 2 * looser ** (1 / COARSE), least)
+        found.append(division._at(spot, at_rim)._replace(growth=_GROWTH_IF_SHARP * max(looser, 1) ** (1 / COARSE)))
+    return found
+
+
 def first_division(
     structure: Structure,
     tol: float,
@@ -237,21 +250,14 @@ def first_division(
     `spots` are refined towards besides those of the model.
     """
     spots = structure.roughness.spots + (spots or [])
-    looser = tol / 1e-3
-    tightness = TIGHTNESS / float(np.clip(looser, 0.01, 1))
-    looser *= _AIM_IF_MANY if len(spots) > _MANY_SPOTS else 1.0
+    tightness = TIGHTNESS / float(np.clip(tol / 1e-3, 0.01, 1))
     division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
+    # The sizes in this module are for 1e-3. The aim is so many times that.
+    looser = tol / 1e-3 * (_AIM_IF_MANY if len(spots) > _MANY_SPOTS else 1.0)
     largest = FINE / cells_to_span if cells_to_span else math.inf
     wanted = limits.everywhere(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
-        grading = grading_of(spot)
-        size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
-        if spot.severity >= Severity.SINGULAR and tol < _VERY_LOOSE:
-            size = min(size, spot.zone / _LEAVES_IN_A_ZONE)
-        wanted.append(division._at(spot, max(size, division.least_at(spot))))
-        if spot.order:
-            rim = max(spot.zone / 2 * looser ** (1 / COARSE), division.least_at(spot))
-            wanted.append(division._at(spot, rim)._replace(growth=_GROWTH_IF_SHARP * max(looser, 1) ** (1 / COARSE)))
+        wanted += _limits_at(division, spot, looser, within_zone=tol < _VERY_LOOSE)
     for step in structure.roughness.steps if graded else ():
         wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * math.sqrt(looser))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))

@@ -130,16 +130,26 @@ class PanelGrid(Grid):
 
     def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
         around = self.around(x, y, sides)
-        for j, end in enumerate((-1, 1)) if self.layout.closed else ():
-            way = sides[1] or end
-            over = np.flatnonzero(np.abs(y + way * self.layout.snap[1] - 180) > 180)
-            around[over, :, j] = self.around(x[over], y[over] - 360.0 * way, (sides[0], way))[:, :, j]
+        if self.layout.closed:
+            self._look_across_zero(around, x, y, sides)
+        # Of the four leaves around a point, a pair is dropped only if it repeats the other pair. So at a T the large
+        # leaf stays twice, and both sides of the line weigh the same in a mean.
         keep = self.solid[around]
         keep[:, 1] &= (around[:, 0] != around[:, 1]).any(axis=1)[:, None]
         keep[:, :, 1] &= (around[:, :, 0] != around[:, :, 1]).any(axis=1)[:, None]
         point, leaves = np.nonzero(keep)[0], around[keep]
-        turns = np.round((self.leaves.boxes[leaves, 1].mean(axis=1) - y[point]) / 360) if self.layout.closed else 0.0
-        return Points(point, leaves, x[point], y[point] + 360 * turns)
+        x, y = x[point], y[point]
+        if self.layout.closed:
+            # Each leaf reads the angle within its own range.
+            y = y + 360 * np.round((self.leaves.boxes[leaves, 1].mean(axis=1) - y) / 360)
+        return Points(point, leaves, x, y)
+
+    def _look_across_zero(self, around: Ints, x: Floats, y: Floats, sides: Sides) -> None:
+        """On a whole circle, put in the leaves that lie beyond the angle 0 or 360."""
+        for j, end in enumerate((-1, 1)):
+            way = sides[1] or end
+            over = np.flatnonzero(np.abs(y + way * self.layout.snap[1] - 180) > 180)
+            around[over, :, j] = self.around(x[over], y[over] - 360.0 * way, (sides[0], way))[:, :, j]
 
     def carriers(self, x: Floats, y: Floats) -> Ints:
         around = self.around(x, y).reshape(-1, 4)

@@ -263,7 +263,9 @@ def _moment_mismatch(plan: Plan, edge: str | None, cause: str, case: str) -> lis
 
 def _with_scales(plan: Plan, spots: list[Spot], typical: float) -> list[Spot]:
     """A spot's scale is the span, or less if another spot or a support is near."""
-    if len(spots) == 4 and plan.model._on_axes and not plan.model.supports and not plan.model.openings:
+    plain_rectangle = plan.model._on_axes and not plan.model.supports and not plan.model.openings
+    if plain_rectangle and len(spots) == 4:
+        # Those are its corners, which are a span apart.
         return [spot._replace(scale=typical) for spot in spots]
     if len(spots) > MAX_SPOTS:
         return [spot._replace(scale=typical / math.sqrt(len(spots))) for spot in spots]
@@ -272,7 +274,9 @@ def _with_scales(plan: Plan, spots: list[Spot], typical: float) -> list[Spot]:
     distances = _distances(plan, points, np.hstack([np.broadcast_to(points, (len(points),) * 2), *feet]))
     own = np.array([spot.scale for spot in spots])
     counted = distances > 1e-3 * typical
-    counted[np.ix_(np.isfinite(own), np.flatnonzero(np.isfinite(own)))] = False
+    # Spots that bring a scale of their own do not shrink each other's.
+    with_own = np.flatnonzero(np.isfinite(own))
+    counted[np.ix_(with_own, with_own)] = False
     nearest = distances.min(axis=1, where=counted, initial=math.inf)
     scales = np.minimum(np.minimum(own, typical), 2 * nearest).tolist()
     return [spot._replace(scale=scale) for spot, scale in zip(spots, scales, strict=True)]

@@ -35,6 +35,10 @@ class Spot(NamedTuple):
         return self.x, self.y
 
     @property
+    def is_sharp(self) -> bool:
+        return self.order is not None
+
+    @property
     def zone(self) -> float:
         return ZONES[self.severity] * self.scale
 

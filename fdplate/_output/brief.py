@@ -6,7 +6,7 @@ from dataclasses import replace
 from fdplate._checks import verdict as verdicts
 from fdplate._design import envelopes
 from fdplate._output import checks, governing, labels, subjects, tanks
-from fdplate._output.faces import Subject, faces_of, figures_of, reported
+from fdplate._output.faces import Subject, faces_of, figures_of, reported, warnings_of
 from fdplate._output.sheets import Block, Sheet
 from fdplate._results.tank_answer import TankAnswer
 
@@ -85,7 +85,7 @@ def _governing(subject: Subject, with_tables: bool) -> list[Block]:
 
 
 def _closing(subject: Subject) -> Block:
-    loadings, warnings = reported(subject), subjects.warnings(subject)
+    loadings, warnings = reported(subject), warnings_of(subject)
     worst = max(max(each.error.deflection, each.error.moment) for each in loadings)
     met = "met" if all(each.converged for each in loadings) else "NOT met"
     tol = next(iter(faces_of(subject).values())).analysis.tol

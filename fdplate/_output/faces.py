@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fdplate._output import summary, tanks
+from fdplate._output import design_tables, summary, tanks
 from fdplate._output.figures import Figures
 from fdplate._results.answer import Answer
 from fdplate._results.tank_answer import TankAnswer
@@ -12,6 +12,11 @@ Subject = Answer | TankAnswer
 
 def reported(subject: Subject) -> Sequence[Subject]:
     return tanks.reported(subject) if isinstance(subject, TankAnswer) else summary.reported(subject)
+
+
+def warnings_of(subject: Subject) -> list[str]:
+    """Those of every loading that is reported."""
+    return tanks.all_warnings(subject) if isinstance(subject, TankAnswer) else design_tables.all_warnings(subject)
 
 
 def faces_of(subject: Subject) -> dict[str, Answer]:

@@ -1,140 +1,145 @@
-"""The calculation report of a plate."""
+"""The calculation report: its first page and its chapters, in one order for a plate and for a tank."""
 
-from collections.abc import Callable
-from functools import partial
 from html import escape
-from typing import Any
+from typing import Protocol, TypeVar
 
-from fdplate._checks import tables, verdict
+from fdplate._checks import rows, verdict
 from fdplate._checks.verdict import Verdict
-from fdplate._design import envelopes, extremes
+from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
-from fdplate._design.extremes import Wanted
-from fdplate._design.tables import controls_of
-from fdplate._output import (
-    checked_report,
-    design_tables,
-    entries,
-    governing,
-    inputs,
-    labels,
-    layouts,
-    pictures,
-    plans,
-    printout,
-    sketch,
-    summary,
-    utilisation,
-)
-from fdplate._output.contours import plot_answer, plot_envelope
-from fdplate._output.diagrams import beams_in_plan
-from fdplate._output.pages import Chapter, Drawings, document, images, tight
-from fdplate._results.answer import Answer
-from fdplate._results.steel import AREAS
+from fdplate._model.model import Model
+from fdplate._output import checks, design_tables, entries, governing, labels
+from fdplate._output.faces import Subject, faces_of, figures_of, reported, warnings_of
+from fdplate._output.pages import Chapter, document, tight
+from fdplate._output.plate_views import PlateViews
+from fdplate._output.sheets import Block
+from fdplate._output.tank_views import TankViews
+from fdplate._results.tank_answer import TankAnswer
+
+_SHORTFALLS = 8
+Group = TypeVar("Group")
 
 
-def report(answer: Answer) -> str:
-    groups, found = envelopes.groups(answer), verdict.of(answer)
-    if found:
-        front = checked_report.front(answer, found, drawn(answer, {"Utilisation": partial(utilisation.plot, answer)}))
-        chapters = [_input(answer, "paired"), *_checked(answer, found, groups), checked_report.equilibrium(answer)]
+class Views(Protocol[Group]):
+    """What a plate and a tank show differently. Strings are HTML. Each of the `groups` is one of combinations."""
+
+    groups: list[Group]
+    front_notes: list[str]
+
+    def loadings(self, group: Group) -> Loadings:
+        """Those of one face, which say what the group is."""
+
+    def governing(self, group: Group) -> Block: ...
+
+    def structure(self, *, paired: bool) -> list[str]:
+        """The structure and the totals of its loads. Pictures of the loads may be `paired` to save pages."""
+
+    def envelopes(self, group: Group) -> str: ...
+
+    def utilisation(self, ultimate: Group | None) -> str: ...
+
+    def steel(self, ultimate: Group) -> list[str]: ...
+
+    def deflections(self, service: Group | None) -> str: ...
+
+    def tables(self, group: Group, *, steel_shown: bool = False) -> list[Block]: ...
+
+    def results(self) -> list[list[str]]:
+        """For each loading that is reported."""
+
+
+def report(subject: Subject) -> str:
+    if isinstance(subject, TankAnswer):
+        return _report(subject, TankViews(subject))
+    return _report(subject, PlateViews(subject))
+
+
+def _report(subject: Subject, views: Views[Group]) -> str:
+    if found := verdict.of(subject):
+        ultimate = _serving(views, "ultimate")
+        front = _verdict(subject, found, views.utilisation(ultimate))
+        chapters = [*_checks(subject, found, views), _actions(views), _equilibrium(subject)]
     else:
-        front = ["<h2>Governing results</h2>", *(governing.of_design(answer, group).html() for group in groups)]
-        chapters = [
-            _input(answer),
-            *(_design(answer, each, first=not k) for k, each in enumerate(groups)),
-            _results(answer),
-        ]
-    return document(answer.typed, front, design_tables.all_warnings(answer), summary.reported(answer), chapters)
+        front = ["<h2>Governing results</h2>", *(views.governing(group).html() for group in views.groups)]
+        chapters = [*(_design_values(views, group) for group in views.groups), _results(subject, views)]
+    chapters.insert(0, _input(subject.typed, views.structure(paired=bool(found))))
+    faces = [face for each in reported(subject) for face in faces_of(each).values()]
+    filled = [each for each in chapters if each.parts]
+    return document(subject.typed, front + views.front_notes, warnings_of(subject), faces, filled)
 
 
-def _checked(answer: Answer, found: Verdict, groups: list[Loadings]) -> list[Chapter]:
-    """The checks come first, and then the actions that other members are designed for."""
-    serving = {purpose: group for group in groups for purpose in envelopes.purposes(group)}
-    steel, actions = [], []
-    if ultimate := serving.get("ultimate"):
-        drawings = {f"Steel {key}": partial(plot_envelope, ultimate, key, "max") for key in AREAS if answer.model.plate}
-        steel = [
-            drawn(answer, drawings | _layouts(answer, ultimate), "paired"),
-            tight(design_tables.blocks(answer, ultimate, ["strips"])),
-        ]
-    for group in groups:
-        others = [name for name in tables.of(answer) if name != "strips" or group is not ultimate]
-        if blocks := design_tables.blocks(answer, group, others):
-            actions += [f"<h3>{escape(design_tables.heading(group))}</h3>", tight(blocks)]
+def _serving(views: Views[Group], purpose: str) -> Group | None:
+    serving = [group for group in views.groups if purpose in envelopes.purposes(views.loadings(group))]
+    return serving[-1] if serving else None
 
-    def in_service() -> list[str]:
-        group = serving.get("service")
-        drawings = (
-            _contours(group, [each for each in governing.wanted_of(group) if each.key[0] != "m"]) if group else {}
-        )
-        return [drawn(answer, drawings | _bays(answer), "paired")]
 
+def _verdict(subject: Subject, found: Verdict, picture: str) -> list[str]:
+    shortfalls = checks.shortfalls(found, figures_of(subject), _SHORTFALLS)
     return [
-        *checked_report.chapters(answer, found, steel, in_service),
-        *[Chapter("Actions", actions, False)] * bool(actions),
+        f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
+        checks.summary(found, subject.typed).html(),
+        f'<div class="front">{picture}</div>',
+        *(block.html() for block in (*shortfalls, checks.not_checked(found))),
     ]
 
 
-def _input(answer: Answer, style: str = "") -> Chapter:
-    model, plan = answer.typed, answer.plan
-    parts = [drawn(answer, {"Plan of the model": partial(layouts.plan_with_perimeters, answer)})]
-    kinds = dict.fromkeys(f"{post.kind}s" for post in controls_of(answer).set_out.supports)
-    structure = entries.structure(model, " and ".join(kinds).capitalize())
-    parts += [block.html() for block in (*inputs.file_blocks(model), *structure, *inputs.derived_blocks(plan))]
-    parts += ["<h3>Loads</h3>", inputs.totals_block(model, inputs.checked(answer.grid.structure)).html()]
-    cases = model.cases[: plans.MAX_CASES] if model.loads else ()
-    parts.append(drawn(answer, {f"Loads of case {case}": partial(plans.draw, plan, case) for case in cases}, style))
+def _input(model: Model, structure: list[str]) -> Chapter:
+    parts = list(structure)
     for case in model.cases if model.loads else ():
         parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
     return Chapter("Input", parts)
 
 
-def _contours(group: Loadings, wanted: list[Wanted]) -> dict[str, Callable[..., Any]]:
-    """Of the two bounds of the deflection, the larger is drawn."""
-    if wanted and wanted[0].key == "w":
-        high, low = (abs(each.value) for each in extremes.of_envelope(group, wanted[:2]))
-        wanted = [wanted[high < low], *wanted[2:]]
-    return {f"Envelope of {key}": partial(plot_envelope, group, key, bound, readable=True) for key, bound in wanted}
+def _checks(subject: Subject, found: Verdict, views: Views[Group]) -> list[Chapter]:
+    model, figures = subject.typed, figures_of(subject)
+
+    def tables(*kinds: str) -> list[str]:
+        blocks = checks.blocks(found, model, figures, kinds)
+        return [tight(blocks)] if blocks else []
+
+    steel = [each.html() for each in (checks.basis(model, figures), *governing.most_steel(faces_of(subject), figures))]
+    if ultimate := _serving(views, "ultimate"):
+        steel += views.steel(ultimate)
+    shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR)
+    if service := tables(rows.CAPACITY, rows.DEFLECTION):
+        service.insert(0, views.deflections(_serving(views, "service")))
+    return [
+        Chapter("Bending steel", steel + tables(rows.BENDING, rows.BEAM_BENDING)),
+        Chapter("Punching and shear", shear, new_page=False),
+        Chapter("In service", service, new_page=False),
+    ]
 
 
-def _layouts(answer: Answer, group: Loadings) -> dict[str, Callable[..., Any]]:
-    """Of the beams and the strips."""
-    shown = design_tables.shown_for(answer, group)
-    found: dict[str, Callable[..., Any]] = {
-        f"Beam {word}": partial(beams_in_plan, group, word) for word in ("moment", "shear") if shown["beams"]
-    }
-    for along in sorted({row._along for row in shown["strips"]}):
-        found[f"Strips along {'xy'[along]}"] = partial(layouts.strips, answer, group, along)
-    return found
+def _actions(views: Views[Group]) -> Chapter:
+    """Those that other members are designed for."""
+    parts, ultimate = [], _serving(views, "ultimate")
+    for group in views.groups:
+        if blocks := views.tables(group, steel_shown=group is ultimate):
+            parts += [f"<h3>{escape(design_tables.heading(views.loadings(group)))}</h3>", tight(blocks)]
+    return Chapter("Actions", parts, new_page=False)
 
 
-def _bays(answer: Answer) -> dict[str, Callable[..., Any]]:
-    return (
-        {"Bays": partial(layouts.bays, answer.plan)}
-        if len({row.member for row in tables.of(answer)["bays"]}) > 1
-        else {}
-    )
+def _equilibrium(subject: Subject) -> Chapter:
+    table = [
+        [
+            each.name or envelopes.ALL_LOADS,
+            *(f"{total:.7g}" for total in (each.reactions.load, each.reactions.total)),
+            *(f"{error:.1e}" for error in (each.error.deflection, each.error.moment)),
+        ]
+        for each in reported(subject)
+    ]
+    forces = (labels.with_unit(word, subject.typed, labels.FORCE) for word in ("load", "reactions"))
+    block = Block("", ["", *forces, "error of deflections", "error of moments"], table)
+    return Chapter("Equilibrium and accuracy", [block.html()], new_page=False)
 
 
-def _design(answer: Answer, group: Loadings, *, first: bool) -> Chapter:
-    """The `first` group also shows where the bays lie."""
-    drawings = _contours(group, governing.wanted_of(group)) | _layouts(answer, group) | (_bays(answer) if first else {})
-    parts = [drawn(answer, drawings), tight(design_tables.blocks(answer, group))]
-    return Chapter(f"Design values: {design_tables.heading(group)}", parts)
+def _design_values(views: Views[Group], group: Group) -> Chapter:
+    title = f"Design values: {design_tables.heading(views.loadings(group))}"
+    return Chapter(title, [views.envelopes(group), tight(views.tables(group))])
 
 
-def _results(answer: Answer) -> Chapter:
-    parts, answers = [], summary.reported(answer)
-    for each in answers:
-        parts.append(f"<h3>Results: {escape(each.name or 'all loads')}</h3>")
-        parts += [block.html() for block in printout.sheet(each, with_members=False, readable=True).blocks]
-        if len(answers) == 1 and answer.model.plate:
-            keys = ["mx", "my", "mxy"] + ["nx", "ny"] * answer.model._membrane
-            drawings = {labels.describe(answer.model, key)[0]: partial(plot_answer, each, key) for key in keys}
-            parts.append(drawn(answer, drawings | {"Principal moments": partial(pictures.principal, each)}))
+def _results(subject: Subject, views: Views[Group]) -> Chapter:
+    parts: list[str] = []
+    for each, own in zip(reported(subject), views.results(), strict=True):
+        parts += [f"<h3>Results: {escape(each.name or envelopes.ALL_LOADS)}</h3>", *own]
     return Chapter("Results of each loading", parts)
-
-
-def drawn(answer: Answer, drawings: Drawings, style: str = "") -> str:
-    return images(sketch.figure_size(answer.plan), drawings, style=style)

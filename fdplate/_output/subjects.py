@@ -25,11 +25,6 @@ from fdplate._results.tank_answer import TankAnswer
 # The pictures and the report are imported where they are called, since matplotlib takes long to load.
 
 
-def warnings(subject: Subject) -> list[str]:
-    """Those of every loading that is reported."""
-    return tanks.all_warnings(subject) if isinstance(subject, TankAnswer) else design_tables.all_warnings(subject)
-
-
 def everything(subject: Subject) -> dict[str, Any]:
     return tanks.everything(subject) if isinstance(subject, TankAnswer) else summary.everything(subject)
 
@@ -80,10 +75,9 @@ def save(subject: Subject, path: str | os.PathLike[str], quantities: Sequence[st
         return
     with files.whole(target) as draft:
         if suffix in files.REPORTS:
-            from fdplate._output import report, tank_report
+            from fdplate._output import report
 
-            text = tank_report.report(subject) if isinstance(subject, TankAnswer) else report.report(subject)
-            draft.write_text(text, encoding="utf-8")
+            draft.write_text(report.report(subject), encoding="utf-8")
         elif suffix == ".dxf":
             _drawing(subject, draft)
         elif isinstance(subject, TankAnswer):

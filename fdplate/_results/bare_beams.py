@@ -24,8 +24,6 @@ class OnBareBeam:
 
 def at(answer: Answer, x: Any, y: Any, side: Side) -> Any:
     """As `Answer.at`, with w also on bare beams."""
-    if not answer.model.beams:
-        return answer.at(x, y, side)
     asked, plan = values.coordinates(answer.plan, x, y), answer.plan
     w, errors = np.full((2, len(asked.x)), np.nan)
     bare = np.bincount(answer.grid.locate(asked.x, asked.y).point, minlength=len(w)) == 0

@@ -120,8 +120,9 @@ class Analysis:
             error = max(relative)
             # Shears matter only where they would tip the balance.
             shear = plate.support_shears()[1].max(initial=0.0) if _SHEARS_TIGHTEN * error > self.tol else 0.0
+            # Refining cannot lower the floor, so the shortfall leaves it out.
             with_floor = Relative(*(each + plate.floor for each in relative))
-            self._levels[loading] = ErrorLevel(with_floor, max(error, min(float(shear), _SHEARS_TIGHTEN * error)))
+            self._levels[loading] = ErrorLevel(with_floor, float(np.clip(shear, error, _SHEARS_TIGHTEN * error)))
         return self._levels[loading]
 
     @cached_property

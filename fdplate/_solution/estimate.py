@@ -183,13 +183,19 @@ class Estimate:
         """[node, quantity]"""
         found = self.coarse.on_nodes_of(self.grid)
         found -= self.fine.on_nodes
-        # Where a moment must vanish, its error is known. It stands in if the difference would suggest less.
-        (nodes, unit), moments = self.surroundings.momentless, found[:, _COLUMNS["moment"]]
-        across = (self.fine.on_nodes[nodes, _COLUMNS["moment"]] * unit) @ [1, 1, 2]
-        known = unit * (_BETWEEN_NODES * across / self.surroundings.safety[self.grid.nodes.leaves[nodes]])[:, None]
-        row, column = np.nonzero(np.abs(known) > np.abs(moments[nodes]))
-        moments[nodes[row], column] = known[row, column]
+        self._put_in_known_errors(found[:, _COLUMNS["moment"]])
         return found
+
+    def _put_in_known_errors(self, differences: Floats) -> None:
+        """Where a moment must vanish, its error is known. It replaces any of the `differences` that suggest less."""
+        nodes, unit = self.surroundings.momentless
+        # The moment across the line is mx·cos² + my·sin² + 2·mxy·sin·cos.
+        across = (self.fine.on_nodes[nodes, _COLUMNS["moment"]] * unit) @ [1, 1, 2]
+        # Every difference is later multiplied by its safety.
+        as_difference = _BETWEEN_NODES * across / self.surroundings.safety[self.grid.nodes.leaves[nodes]]
+        known = unit * as_difference[:, None]
+        row, column = np.nonzero(np.abs(known) > np.abs(differences[nodes]))
+        differences[nodes[row], column] = known[row, column]
 
     @cached_property
     def floor(self) -> float:
@@ -309,7 +315,7 @@ class Estimate:
         thick = self.grid.plan.thick
         # The many leaves at a sharp corner are not typical.
         for spot in (
-            spot for spot in self.roughness.spots if spot.order or (thick and spot.severity == Severity.SEVERE)
+            spot for spot in self.roughness.spots if spot.is_sharp or (thick and spot.severity == Severity.SEVERE)
         ):
             counted &= zones.from_spot(self.grid.plan, spot, x, y) > _AT_A_TIP * spot.zone
         found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]

@@ -121,35 +121,40 @@ def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
 
 @kernel
 def resultants(
-    d: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats, polar: bool, lines: Floats, strain: float
+    d: Floats, xs: Floats, ys: Floats, section_of: Ints, sections: Floats, polar: bool, lines: Floats, strain: float
 ) -> None:
-    """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place. `of` is each point's section.
+    """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place.
+
+    On a plain slab mx = -(Dx·wxx + D1·wyy). The terms in `inv_r` are for sectors, and those in `grow` for tapers.
 
     `strain` is the thermal strain of the bottom face less that of the top. If any `lines` are given, vx is the
     shear across a line in the direction ``lines[point, axis]``, and not across one along y.
     """
     for p in range(len(xs)):
-        s = of[p]
-        # On a sector, `bend` is 1/r and `per` turns a derivative by degrees into one by length.
-        bend = 1 / max(xs[p], 1e-30) if polar else 0.0
-        per = bend * 180 / np.pi if polar else 1.0
+        s = section_of[p]
+        # On a sector, `inv_r` is 1/r and `per` turns a derivative by degrees into one by length.
+        inv_r = 1 / max(xs[p], 1e-30) if polar else 0.0
+        per = inv_r * 180 / np.pi if polar else 1.0
         wx, wy, wxx, wxy, wyy = d[p, _WX], per * d[p, _WY], d[p, _WXX], per * d[p, _WXY], per * per * d[p, _WYY]
         wxxx, wxxy, wxyy, wyyy = d[p, _WXXX], per * d[p, _WXXY], per * per * d[p, _WXYY], per * per * per * d[p, _WYYY]
-        kx, ky, kxy = wxx, wyy + bend * wx, wxy - bend * wy
+        kx, ky, kxy = wxx, wyy + inv_r * wx, wxy - inv_r * wy
         kx_x, kx_y = wxxx, wxxy
-        ky_x, ky_y = wxyy + bend * (wxx - 2 * wyy - bend * wx), wyyy + bend * wxy
-        kxy_x, kxy_y = wxxy - 2 * bend * kxy, wxyy - bend * wyy
+        ky_x, ky_y = wxyy + inv_r * (wxx - 2 * wyy - inv_r * wx), wyyy + inv_r * wxy
+        kxy_x, kxy_y = wxxy - 2 * inv_r * kxy, wxyy - inv_r * wyy
         profile = sections[s, BASE] + sections[s, RATE_X] * xs[p] + sections[s, RATE_Y] * ys[p]
         cube, inverse = profile * profile * profile, 1 / profile
         grow_x, grow_y = sections[s, RATE_X] * inverse, per * sections[s, RATE_Y] * inverse
         Dx, Dy = sections[s, DX] * cube, sections[s, DY] * cube
         D1, Dxy = sections[s, COUPLING] * cube, sections[s, DXY] * cube
-        free = strain * inverse / sections[s, THICKNESS] if strain != 0 else 0.0
-        mx, my, mxy = (-(Dx * kx + D1 * ky + (Dx + D1) * free), -(Dy * ky + D1 * kx + (Dy + D1) * free), -2 * Dxy * kxy)
-        mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * free)
-        my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * free)
+        # The curvature that the temperature alone would give.
+        thermal = strain * inverse / sections[s, THICKNESS] if strain != 0 else 0.0
+        mx = -(Dx * kx + D1 * ky + (Dx + D1) * thermal)
+        my = -(Dy * ky + D1 * kx + (Dy + D1) * thermal)
+        mxy = -2 * Dxy * kxy
+        mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * thermal)
+        my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * thermal)
         mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
-        qx, qy = mx_x + mxy_y + bend * (mx - my), my_y + mxy_x + 2 * bend * mxy
+        qx, qy = mx_x + mxy_y + inv_r * (mx - my), my_y + mxy_x + 2 * inv_r * mxy
         d[p, _WY], d[p, _MX], d[p, _MY], d[p, _MXY] = wy, mx, my, mxy
         d[p, _QX], d[p, _QY], d[p, _VX], d[p, _VY] = qx, qy, qx + mxy_y, qy + mxy_x
         if len(lines):
@@ -157,13 +162,19 @@ def resultants(
             grow = sin * grow_x + cos * grow_y
             # The rates along the line, of mx - my and of mxy, give that of the twisting moment there.
             of_kx, of_ky = sin * kx_x + cos * kx_y, sin * ky_x + cos * ky_y
-            of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * free)
+            of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * thermal)
             of_twist = sin * cos * of_difference + (cos * cos - sin * sin) * (sin * mxy_x + cos * mxy_y)
             d[p, _VX] = cos * qx - sin * qy + of_twist
 
 
 def table_of(
-    plan: Plan, fields: Sequence[Floats], xs: Floats, ys: Floats, of: Ints, across: Any = None, strain: float = 0.0
+    plan: Plan,
+    fields: Sequence[Floats],
+    xs: Floats,
+    ys: Floats,
+    section_of: Ints,
+    across: Any = None,
+    strain: float = 0.0,
 ) -> Floats:
     """[point, quantity], from the `DERIVATIVES` of all fields. It overwrites those of w."""
     found, lines = fields[W], lines_of(plan, len(xs), across)
@@ -171,24 +182,25 @@ def table_of(
         (gx, gx_x, gx_y), (gy, gy_x, gy_y) = (each[:, :3].T for each in fields[-2:])
         for orders, strained in (((2, 0), gx_x), ((0, 2), gy_y), ((1, 1), (gx_y + gy_x) / 2)):
             found[:, DERIVATIVES.index(orders)] -= strained
-    resultants(found, xs, ys, of, plan.section_table, plan.polar, lines, strain)
+    resultants(found, xs, ys, section_of, plan.section_table, plan.polar, lines, strain)
     if plan.thick:
         # Its edges take the twist as a moment, so vx and vy are the plain shears.
-        rigidity = np.array([each.shear_rigidity for each in plan.sections])[of] * plan.profile_at(xs, ys, of)
+        rigidities = np.array([each.shear_rigidity for each in plan.sections])
+        rigidity = rigidities[section_of] * plan.profile_at(xs, ys, section_of)
         qx, qy = rigidity * gx, rigidity * gy
         vx = lines[:, 1] * qx - lines[:, 0] * qy if len(lines) else qx
         found[:, COLUMN["qx"] : COLUMN["vy"] + 1] = np.column_stack([qx, qy, vx, qy])
     if plan.membrane:
-        return np.hstack([found, _membrane(fields[U], fields[V], xs, ys, of, plan.section_table)])
+        return np.hstack([found, _membrane(fields[U], fields[V], xs, ys, section_of, plan.section_table)])
     return found
 
 
-def _membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, of: Ints, sections: Floats) -> Floats:
+def _membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, section_of: Ints, sections: Floats) -> Floats:
     """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
-    Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections.T
-    stretching = 12 / thickness[of] ** 2 * (base[of] + rate_x[of] * xs + rate_y[of] * ys)
+    Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections[section_of].T
+    stretching = 12 / thickness**2 * (base + rate_x * xs + rate_y * ys)
     (u, ex, u_y), (v, v_x, ey) = du[:, :3].T, dv[:, :3].T
-    forces = Dx[of] * ex + D1[of] * ey, Dx[of] * ey + D1[of] * ex, Dxy[of] * (u_y + v_x)
+    forces = Dx * ex + D1 * ey, Dx * ey + D1 * ex, Dxy * (u_y + v_x)
     return np.column_stack([u, v, *(stretching * force for force in forces)])
 
 

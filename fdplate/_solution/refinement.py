@@ -1,7 +1,7 @@
 """The search for a grid that is fine enough."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -22,6 +22,8 @@ USUAL_LIMIT, ORDINARY_TOL = 600_000, 1e-3
 AIM = 0.5
 # The search ends when this many divisions in a row have not clearly lowered the error.
 MAX_STALLS = 3
+# Sizing for a looser tolerance than these saves no more unknowns: with grading, and without.
+_LOOSEST_IF_GRADED, _LOOSEST = 0.1, 1e6
 
 Progress = Callable[[str], None]
 
@@ -60,22 +62,22 @@ class Planner:
     ) -> None:
         self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
         self.smallest, self.most = divisions.SMALLEST, most and int(most)
-        self._tol = 1.0
+        # The tolerance that the leaves of the last division from the model were sized for.
+        self._sized_for = 1.0
 
     def first(self, tol: float) -> Division:
         """The division for `tol`, or a coarser one that fits. Grading is given up last."""
         if self.most is None:
-            self._tol = max(tol, ORDINARY_TOL)
-            ordinary = self._from_model(self._tol, graded=True)
-            self.most = min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_UNKNOWNS) if ordinary else MAX_UNKNOWNS
-            if ordinary and self._tol == tol:
+            self._sized_for = max(tol, ORDINARY_TOL)
+            ordinary = self._from_model(self._sized_for, graded=True)
+            self.most = _usual_limit(ordinary)
+            if ordinary and tol >= ORDINARY_TOL:
                 return ordinary
-        for graded in (True, False):
-            self._tol = tol
-            while self._tol < (0.1 if graded else 1e6) or self._tol == tol:
-                if division := self._from_model(self._tol, graded):
+        for graded, loosest in ((True, _LOOSEST_IF_GRADED), (False, _LOOSEST)):
+            for looser in _loosened(tol, loosest):
+                if division := self._from_model(looser, graded):
+                    self._sized_for = looser
                     return division
-                self._tol *= 4
         raise ModelError(
             f"max_unknowns: even the coarsest grid for this model has more than {self.most} unknowns. Raise the limit, "
             "or line up its walls and openings."
@@ -89,10 +91,11 @@ class Planner:
         # Whatever the blame is measured in, its largest must fall by the factor.
         excess = blame / min(AIM * tol, blame.max() / factor)
         # An axis with far less of the blame can wait.
-        excess *= excess > excess.max(axis=1, keepdims=True) / 8
+        excess = np.where(excess > excess.max(axis=1, keepdims=True) / 8, excess, 0.0)
         while excess.max() > 1:
             if found := division.finer(excess, self.most or MAX_UNKNOWNS):
                 return found if found.size > division.size else None
+            # That had too many unknowns, so only the worse leaves are split.
             excess /= 2
         return None
 
@@ -102,12 +105,12 @@ class Planner:
         return self.first(tol) if self.smallest < 1 else None
 
     def _denser(self, division: Division, factor: float) -> Division | None:
-        self._tol /= min(factor, 100.0)
+        self._sized_for /= min(factor, 100.0)
         for _ in range(12):
-            found = self._from_model(self._tol, division.graded)
+            found = self._from_model(self._sized_for, division.graded)
             if found is None or found.size > 1.2 * division.size:
                 return found
-            self._tol, self.cells_to_span = self._tol / 2, 1.15 * self.cells_to_span
+            self._sized_for, self.cells_to_span = self._sized_for / 2, 1.15 * self.cells_to_span
         return None
 
     def _from_model(self, tol: float, graded: bool) -> Division | None:
@@ -115,6 +118,17 @@ class Planner:
         return divisions.first_division(
             self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
         )
+
+
+def _usual_limit(ordinary: Division | None) -> int:
+    return min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_UNKNOWNS) if ordinary else MAX_UNKNOWNS
+
+
+def _loosened(tol: float, loosest: float) -> Iterator[float]:
+    """`tol`, and then looser and looser ones."""
+    yield tol
+    while (tol := 4 * tol) < loosest:
+        yield tol
 
 
 @_threads.cores()

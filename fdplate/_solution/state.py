@@ -104,15 +104,25 @@ class State:
             recovery.derivatives(self.data[k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
         ]
         if self.curvatures is not None:
-            of_nodal = Meshes.of_points(grid.leaves, 0 * sections, points.x, points.y, slopes=0)
-            for orders, nodal in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
-                fields[W][:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, grid.leaves, of_nodal)[:, 0]
+            self._put_in_printed_curvatures(fields[W], self.curvatures, points)
         found = recovery.table_of(plan, fields, points.x, points.y, sections, across, self.strain)
-        for k, (rows, others, shares) in enumerate(centre.stand_ins(grid, points)):
-            found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
+        if plan.disc:
+            self._interpolate_at_centre(found, points)
         if plan.membrane and not plan.thick:
             self._add_couples(found, home, points)
         return found
+
+    def _put_in_printed_curvatures(self, derivatives: Floats, curvatures: Floats, points: Points) -> None:
+        """The paper's schemes have a single leaf."""
+        leaves = self.grid.leaves
+        meshes = Meshes.of_points(leaves, np.zeros_like(points.leaves), points.x, points.y, slopes=0)
+        for orders, nodal in zip(((2, 0), (0, 2)), curvatures, strict=True):
+            derivatives[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, leaves, meshes)[:, 0]
+
+    def _interpolate_at_centre(self, found: Floats, points: Points) -> None:
+        """Close to the centre of a disc, a value is a weighted sum of those further out."""
+        for k, (rows, others, shares) in enumerate(centre.stand_ins(self.grid, points)):
+            found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
 
     def _add_couples(self, found: Floats, home: Grid, points: Points) -> None:
         """A traction on the top face is also a spread couple, which the shears carry."""

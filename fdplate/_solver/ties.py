@@ -53,6 +53,18 @@ class Ties(NamedTuple):
     def transposed(self) -> "Ties":
         return self._replace(values=self.weights, weights=self.values)
 
+    def extended(self, first: Ints, last: Ints, scale: Floats, *, unknowns: Ints) -> "Ties":
+        """With further data, and a further entry for each of some new `unknowns`."""
+        ones = np.ones(len(unknowns))
+        return Ties(
+            first=np.concatenate([self.first, first]),
+            last=np.concatenate([self.last, last]),
+            scale=np.concatenate([self.scale, scale]),
+            unknowns=np.concatenate([self.unknowns, unknowns]),
+            values=np.concatenate([self.values, ones]),
+            weights=np.concatenate([self.weights, ones]),
+        )
+
     def substituted(self, change: Substitution) -> "Ties":
         counts = np.diff(change.starts)[self.unknowns]
         ends = np.concatenate([[0], np.cumsum(counts)])
@@ -105,6 +117,9 @@ def collect(ties: Ties, forces: Floats, count: int) -> Floats:
     first, last, scale, targets, _, weights = ties
     found = np.zeros(count)
     for datum in range(len(forces)):
+        # The load of a bay leaves most data alone.
+        if forces[datum] == 0:
+            continue
         force = scale[datum] * forces[datum]
         for entry in range(Index(first[datum]), Index(last[datum])):
             found[Index(targets[entry])] += weights[entry] * force
