@@ -23,7 +23,8 @@ class StandIn(NamedTuple):
 
 
 def stand_ins(grid: Grid, points: Points) -> list[StandIn]:
-    """For the points of a disc that are close to its centre."""
+    if not grid.plan.disc:
+        return []
     radius = grid.leaves.steps[grid.leaves.boxes[:, 0, 0] == 0, 0].min() / 2
     rows, found = np.flatnonzero(points.x < radius * (1 - 1e-9)), []
     for station in _STATIONS if len(rows) else ():

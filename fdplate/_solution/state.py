@@ -106,8 +106,7 @@ class State:
         if self.curvatures is not None:
             self._put_in_printed_curvatures(fields[W], self.curvatures, points)
         found = recovery.table_of(plan, fields, points.x, points.y, sections, across, self.strain)
-        if plan.disc:
-            self._interpolate_at_centre(found, points)
+        self._interpolate_at_centre_of_disc(found, points)
         if plan.membrane and not plan.thick:
             self._add_couples(found, home, points)
         return found
@@ -119,8 +118,8 @@ class State:
         for orders, nodal in zip(((2, 0), (0, 2)), curvatures, strict=True):
             derivatives[:, DERIVATIVES.index(orders)] = recovery.derivatives(nodal, leaves, meshes)[:, 0]
 
-    def _interpolate_at_centre(self, found: Floats, points: Points) -> None:
-        """Close to the centre of a disc, a value is a weighted sum of those further out."""
+    def _interpolate_at_centre_of_disc(self, found: Floats, points: Points) -> None:
+        """There a value is a weighted sum of those further out. Other plates have no such points."""
         for k, (rows, others, shares) in enumerate(centre.stand_ins(self.grid, points)):
             found[rows] = (found[rows] if k else 0.0) + shares * self.evaluate(others)
 
