@@ -7,11 +7,7 @@ import timing  # isort: skip
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-from functools import partial
 from pathlib import Path
 
 import twins
@@ -21,17 +17,11 @@ DRAWN = HERE / "tests" / "data" / "drawings" / "architect_floor.toml"
 JOBS = (("design", "floor_with_core"), ("solve", "floor_with_core"), ("design", "raft"), ("design", "piled_raft"))
 
 
-def seconds(checkout: Path, *words: object) -> float:
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-    run = partial(subprocess.run, [sys.executable, *map(str, words)], check=True, capture_output=True)
-    return timing.once(partial(run, cwd=checkout, env=environment))[0]
-
-
 def row(command: str, file: Path, report: Path, other: Path | None, count: int) -> str:
     job = ["-m", "fdplate", command, file, *(["--report", report] if command == "design" else [])]
     runs = [(HERE, job), (HERE, ["-c", "import numba, scipy.linalg, matplotlib.figure"])] + [(other, job)] * bool(other)
     # The first round fills the caches of the kernels.
-    _, *rounds = ([seconds(checkout, *words) for checkout, words in runs] for _ in range(count + 1))
+    _, *rounds = ([timing.python(*words, folder=checkout) for checkout, words in runs] for _ in range(count + 1))
     ours, imports, *theirs = zip(*rounds, strict=True)
     cells = [file.stem, command, timing.seconds(ours), timing.spread(timing.ratios(ours, imports))]
     cells += [f"{timing.seconds(each)} | {timing.spread(timing.ratios(each, ours))}" for each in theirs]

@@ -4,9 +4,6 @@ import timing  # isort: skip
 
 import argparse
 import multiprocessing
-import os
-import subprocess
-import sys
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -139,15 +136,10 @@ def turned(count: int) -> None:
 
 
 def start_up() -> None:
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-
-    def seconds(*words: str) -> float:
-        return timing.once(lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True))[0]
-
     wall = str(examples.path_of("tank_wall"))
     runs = (("-m", "fdplate", "solve", wall), ("-c", "import scipy.sparse.linalg"))
     # The first round fills the caches of the kernels.
-    _, *rounds = ([seconds(*words) for words in runs] for _ in range(10))
+    _, *rounds = ([timing.python(*words) for words in runs] for _ in range(10))
     command, imports = zip(*rounds, strict=True)
     print(
         f"\nfdplate solve on the tank wall: {timing.seconds(command)}, "

@@ -2,9 +2,11 @@
 
 import os
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -25,6 +27,13 @@ def typical(work: Callable[[], Any], budget: float = 0.1) -> float:
     while sum(times) < budget:
         times.append(once(work)[0])
     return statistics.median(times)
+
+
+def python(*words: object, folder: Path | None = None) -> float:
+    """The seconds that a new Python takes with these arguments. It may keep bytecode, as an installed package does."""
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    command = [sys.executable, *map(str, words)]
+    return once(lambda: subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment))[0]
 
 
 def peak_gigabytes() -> float:

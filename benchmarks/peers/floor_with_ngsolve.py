@@ -16,10 +16,10 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
 from . import Probe
+from .with_ngsolve import COMPONENT
 
 ng.SetNumThreads(1)
 
-_COMPONENT = {"mx": 0, "mxy": 1, "my": 3}
 _FIRST_COLUMN = 2  # mesh regions count from 1, and the first is the rest of the slab
 
 Array = NDArray[np.float64]
@@ -93,7 +93,7 @@ def solve(model: dict[str, Any], probes: list[Probe], *, order: int, **spacing: 
     deflection, moments, _ = solution.components
     points = mesh(np.array([x for _, x, _ in probes], float), np.array([y for _, _, y in probes], float))
     return [
-        float(w_here[0] if quantity == "w" else m_here[_COMPONENT[quantity]])
+        float(w_here[0] if quantity == "w" else m_here[COMPONENT[quantity]])
         for (quantity, _, _), w_here, m_here in zip(probes, deflection(points), moments(points), strict=True)
     ]
 

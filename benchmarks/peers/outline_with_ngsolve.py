@@ -13,10 +13,10 @@ import numpy as np
 from netgen import occ
 
 from . import Probe
+from .with_ngsolve import COMPONENT
 
 ng.SetNumThreads(1)
 
-_COMPONENT = {"mx": 0, "mxy": 1, "my": 3}
 _KEYS = ("order", "size", "at_columns", "grading", "to_a_radius", "layers")
 # From a search with the answers known, for the cases "floor-1" and "thick-9".
 _LADDERS = {
@@ -80,7 +80,7 @@ def solve(model: dict[str, Any], probes: list[Probe], *, order: int, **meshing: 
     deflection, moments, *_ = _solve_on_columns(stiffness, load, columns).components
     points = _located(mesh, np.array([complex(x, y) for _, x, y in probes]))
     return [
-        float(w_here[0] if quantity == "w" else m_here[_COMPONENT[quantity]])
+        float(w_here[0] if quantity == "w" else m_here[COMPONENT[quantity]])
         for (quantity, _, _), w_here, m_here in zip(probes, deflection(points), moments(points), strict=True)
     ]
 

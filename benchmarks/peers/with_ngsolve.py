@@ -48,7 +48,7 @@ SETTINGS: dict[str, list[dict[str, Any]]] = {
     ],
 }
 
-_COMPONENT = {"mx": 0, "mxy": 1, "my": 3}
+COMPONENT = {"mx": 0, "mxy": 1, "my": 3}
 
 
 def solve(
@@ -109,7 +109,7 @@ def solve(
 
     deflection, moments, _ = solution.components
     return [
-        deflection(mesh(x, y)) if quantity == "w" else moments(mesh(x, y))[_COMPONENT[quantity]]
+        deflection(mesh(x, y)) if quantity == "w" else moments(mesh(x, y))[COMPONENT[quantity]]
         for quantity, x, y in probes
     ]
 

@@ -91,11 +91,11 @@ def solve(
         if progress:
             progress(f"solving about {len(grid.held)} unknowns")
         analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol=tol)[0], tol, scheme)
-    _warn(_warnings_of(analysis))
+    _warn(_plate_warnings(analysis))
     return Result(Answer(analysis))
 
 
-def _warnings_of(analysis: Analysis) -> list[str]:
+def _plate_warnings(analysis: Analysis) -> list[str]:
     """A loading that has several names is warned of under the first."""
     names: dict[Loading, str | None] = {}
     for name, loading in analysis.loadings.items():

@@ -4,16 +4,17 @@ A leaf that the outline or a slit crosses is there once for each part of the sla
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 
 from fdplate._grid import cut_numbering, cutting, quadrature
-from fdplate._grid.cutting import OPEN, SEAM, THINNEST, Clipped
+from fdplate._grid.cutting import OPEN, SEAM
 from fdplate._grid.grid import Course, Grid, Leaves, Points, Sides, between, ragged
 from fdplate._grid.segments import POLYNOMIAL, leaf_functions
 from fdplate._grid.spots import Step
+from fdplate._grid.stretches import Stretches, stretches_in_slab
 from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints, kernel
@@ -26,19 +27,6 @@ _BORROWED = 0.03
 # Around a point, in directions that no ordinary line has.
 _PROBES = np.array([[-1 - 0.62j, -1 + 0.62j], [1 - 0.62j, 1 + 0.62j]])
 _RING = np.exp(2j * np.pi * (np.arange(16) + 0.3) / 16)
-
-
-class Stretches(NamedTuple):
-    """The `arms` of the plan, split where they pass from leaf to leaf, each between two ``shares[stretch, end]``.
-
-    ``banks[stretch]`` are the leaves on its left and its right, or -1. It is `seamless` if they share their data there.
-    A bare beam has its own leaf as its left bank.
-    """
-
-    arms: Ints
-    shares: Floats
-    banks: Ints
-    seamless: Bools
 
 
 class CutGrid(Grid):
@@ -319,8 +307,9 @@ class CutGrid(Grid):
 
     @cached_property
     def stretches(self) -> Stretches:
-        found = _stretches(self, self._clipped, self._arm_of_chord)
-        arms, shares, banks, on_side = found
+        arms, shares, banks, on_side = stretches_in_slab(
+            self.plan, self.tree, self.leaves, self._clipped, self.parts_at
+        )
         seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.nodes), 1]
         shared = on_side & ~self._parting[arms] & np.isin(np.sort(banks) @ as_one, seams @ as_one)
         seamless = (banks[:, 0] == banks[:, 1]) | shared
@@ -338,29 +327,15 @@ class CutGrid(Grid):
         arm, k = ragged(last - first)
         return np.asarray(first[arm] + k)
 
-    def banks_of(self, middles: Any, normals: Any, sections: Ints, sizes: Floats) -> Ints:
-        """The leaves of these sections beside some points of a line. A sliver that was dropped is stepped over."""
-        found = np.full(len(middles), -1)
-        for share in THINNEST * np.array([0.1, 3, 30, 1000]):
-            missing = np.flatnonzero((found < 0) & (sections != VOID))
-            near = self.parts_at(
-                middles[missing] + (share * sizes[missing] + self.plan.snap[0] * 1e-7) * normals[missing]
-            )
-            found[missing] = np.where(self.leaves.sections[near] == sections[missing], near, -1)
-        return found
-
 
 @kernel
 def _through(boxes: Floats, ends: Floats, margin: float) -> Floats:
     """The shares of its way at which a line enters and leaves each box that it meets."""
-    found, count = np.empty(2 * len(boxes)), 0
+    found, widened, count = np.empty(2 * len(boxes)), np.empty((2, 2)), 0
     for box in range(len(boxes)):
-        first, last = 0.0, 1.0
         for axis in range(2):
-            rise = ends[1, axis] - ends[0, axis] if ends[1, axis] != ends[0, axis] else 1e-200
-            low = (boxes[box, axis, 0] - margin - ends[0, axis]) / rise
-            high = (boxes[box, axis, 1] + margin - ends[0, axis]) / rise
-            first, last = max(first, min(low, high)), min(last, max(low, high))
+            widened[axis, 0], widened[axis, 1] = boxes[box, axis, 0] - margin, boxes[box, axis, 1] + margin
+        first, last = cutting.shares_in_box(ends, widened)
         if first < last:
             found[count], found[count + 1], count = first, last, count + 2
     return found[:count]
@@ -375,27 +350,3 @@ def _least_cone(places: Any, tips: Any, heights: Floats, most: float) -> Floats:
             gap = places[k] - tips[tip]
             found[k] = min(found[k], heights[tip] + np.sqrt(gap.real * gap.real + gap.imag * gap.imag))
     return found
-
-
-def _stretches(grid: CutGrid, clipped: Clipped, arm_of_chord: Ints) -> tuple[Ints, Floats, Ints, Bools]:
-    """The `arms`, `shares` and `banks` of the stretches in the slab, and whether each lies on a side of its banks."""
-    chords = grid.plan.chords[0] @ np.array([1, 1j])
-    # A place on the lines is the number of its chord, plus its share of that.
-    breaks = np.unique(clipped.chords[:, None] + clipped.shares)
-    ends = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > 1e-11]
-    chord = ends.mean(axis=1).astype(np.int64)
-    arms, rise = arm_of_chord[chord], chords[chord, 1] - chords[chord, 0]
-    middles = chords[chord, 0] + (ends.mean(axis=1) - chord) * rise
-    nodes = leaves_around(grid.tree, middles.real.copy(), middles.imag.copy(), np.zeros((2, 2)))[:, 0, 0]
-    sizes, beside = np.ptp(grid.tree.boxes[nodes], axis=2).max(axis=1), grid.plan.beside[arms]
-    banks = np.column_stack(
-        [grid.banks_of(middles, turn * rise / np.abs(rise), beside[:, k], sizes) for k, turn in enumerate((1j, -1j))]
-    )
-    across = (rise.imag == 0) * 1
-    at = np.where(across, middles.imag, middles.real)[:, None, None]
-    on_side = (rise.real * rise.imag == 0) & (grid.leaves.boxes[banks, across[:, None]] == at).any(axis=2).all(axis=1)
-    first = np.flatnonzero(np.diff(np.column_stack([arms, banks]), axis=0, prepend=-2).any(axis=1))
-    ends = np.column_stack([ends[first, 0], ends[np.append(first[1:], len(ends)) - 1, 1]])
-    arms, kept = arms[first], banks[first].max(axis=1) >= 0
-    start, end = (np.searchsorted(arm_of_chord, arms, side)[:, None] for side in ("left", "right"))  # type: ignore[call-overload]
-    return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]

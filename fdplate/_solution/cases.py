@@ -218,9 +218,6 @@ class CasesInContact(Cases):
         """Any other loading is solved when it is asked for."""
         size = self.equations.size
         _threads.each(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
-        self.forget_factors()
-
-    def forget_factors(self) -> None:
         self._contact.forget_factors()
 
     def _solution(self, wanted: Loading) -> Stored:

@@ -4,6 +4,7 @@ S is +1, but -1 for an unknown force. A force is eliminated first in its front, 
 Only the upper triangle of a front is used.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -59,14 +60,14 @@ class SymmetricFactorisation:
         # For each group, the rows of its own unknowns in Lᵀ.
         self._blocks, pivots = np.empty(fronts.offsets[-1]), np.zeros(len(self.unknowns))
 
-        def factorised(shift: float) -> bool:
-            def eliminate(stack: Stack, first: int, last: int) -> bool:
-                factors = _Factors(self._blocks, pivots, shift)
-                return _factorise(parts, ties, tree, fronts, self._is_force, factors, stack, first, last, workspace())
+        def eliminate(shift: float, stack: Stack, first: int, last: int) -> bool:
+            factors = _Factors(self._blocks, pivots, shift)
+            return _factorise(parts, ties, tree, fronts, self._is_force, factors, stack, first, last, workspace())
 
-            return eliminate_all(fronts, tree.parents, eliminate) and bool((pivots > 0).all())
-
-        if not any(map(factorised, _SHIFTS)):
+        for shift in _SHIFTS:
+            if eliminate_all(fronts, tree.parents, partial(eliminate, shift)) and (pivots > 0).all():
+                break
+        else:
             raise RoundingError
         self.scale = 1 / pivots
 
