@@ -20,8 +20,9 @@ class Cache(Generic[Value]):
         self._values: dict[Hashable, Value] = {}
         self._sizes: dict[Hashable, float] = {}
 
-    def __len__(self) -> int:
-        return len(self._values)
+    @property
+    def size(self) -> float:
+        return sum(self._sizes.values())
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_values": {}, "_sizes": {}}
@@ -37,7 +38,7 @@ class Cache(Generic[Value]):
 
     def _make_room(self, size: float) -> None:
         with _LOCK:
-            while len(self._values) > 1 and sum(self._sizes.values()) + size > self._room:
+            while len(self._values) > 1 and self.size + size > self._room:
                 key = next(reversed(self._values) if self._in_turn else iter(self._values))
                 del self._values[key], self._sizes[key]
 

@@ -132,12 +132,13 @@ class _Checker:
         def read(answer: Answer) -> Floats:
             """A member that stands right over or under a control's own takes its force and couples directly."""
             found, (actions, doubts) = shears.read(answer).copy(), punching.summed(self._set_out, covered, answer)
-            found[:, :, 1:] += np.array([-actions, doubts])
+            found[..., 1:] += np.array([-actions, doubts])
             return found
 
         self._loaded = np.array([read(each) for each in group.chosen])
-        self._bays = np.array([read(bay) for _, bay in group.bays]).reshape(-1, *self._loaded.shape[1:])
-        self._factors = np.array([[each.factors[case] for case, _ in group.bays] for each in group.chosen])
+        of_blocks = [read(block).swapaxes(0, 1) for _, block in group.blocks]
+        self._bays = np.concatenate([self._loaded[:0], *of_blocks])
+        self._factors = np.array([group.factors_on_bays(each) for each in group.chosen])
 
     def checks(self) -> list[list[Check]]:
         """For each control: that of its worse direction, and then any others."""

@@ -44,8 +44,8 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
         found = []
         for name in beams.NAMES:
             parts = [np.array([getattr(each, name), getattr(each.error, name)]) for each in sides]
-            parts += [each[name][:, None] for each in means if name in _RATES]
-            values, errors = np.hstack(parts)
+            parts += [each[name][..., None] for each in means if name in _RATES]
+            values, errors = np.concatenate(parts, axis=-1)
             found.append((values, errors))
         return found
 
@@ -93,8 +93,8 @@ def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:
     offset, length = beam.offset, np.ptp(breaks) * answer.plan.per_station(answer.plan.beam_paths[index])
 
     def integrals(at: BeamValues, lever: float) -> Floats:
-        return np.array([np.sum(at.moment + lever * at.axial), np.sum(at.axial)])
+        return np.array([at.moment + lever * at.axial, at.axial]).sum(axis=-1)
 
     means = (integrals(ends, offset) - integrals(starts, offset)) / length
     errors = (integrals(ends.error, abs(offset)) + integrals(starts.error, abs(offset))) / length
-    return dict(zip(_RATES, np.column_stack([means, errors]), strict=True))
+    return dict(zip(_RATES, np.stack([means, errors], axis=1), strict=True))

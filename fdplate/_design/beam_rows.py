@@ -68,8 +68,8 @@ class _Sections:
         def read(answer: Answer) -> Iterator[tuple[Floats, Floats]]:
             for name, signs in (("section_moment", 1.0), ("section_shear", self._signs)):
                 totals, errors = self._cuts.totals(answer, name)
-                totals = signs * totals
-                yield 2 * totals[near] - totals[far], errors[near] + (errors[near] + errors[far]) * (near != far)
+                totals, own = signs * totals, errors[..., near]
+                yield 2 * totals[..., near] - totals[..., far], own + (own + errors[..., far]) * (near != far)
 
         return dict(zip(("moment", "shear"), group.bounds(lambda answer: list(read(answer))), strict=True))
 

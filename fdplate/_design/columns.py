@@ -52,17 +52,18 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
 
 
 def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
-    """[value or error, post, part], about the axis of each. A column load is positive down, as it was typed."""
-    found = np.zeros((2, len(set_out.posts), len(PARTS)))
+    """[value or error, ..., post, part], about the axis of each. A column load is positive down, as it was typed."""
+    found = np.zeros((2, *np.shape(answer.reactions.load), len(set_out.posts), len(PARTS)))
+    values, errors = found
     for number, post in enumerate(set_out.supports):
         reaction = answer.reactions[post.name]
-        found[:, number] = [[getattr(each, part) for part in PARTS] for each in (reaction, reaction.error)]
-        if lever := set_out.levers[number]:
-            found[0, number, 1:] += reaction.force * np.array([lever.real, lever.imag])
-            found[1, number, 1:] += min(reaction.error.force, 1e300) * np.abs([lever.real, lever.imag])
+        error, lever = reaction.error, set_out.levers[number]
+        for part, (name, arm) in enumerate(zip(PARTS, (0.0, lever.real, lever.imag), strict=True)):
+            values[..., number, part] = getattr(reaction, name) + arm * reaction.force
+            errors[..., number, part] = getattr(error, name) + abs(arm) * np.minimum(error.force, 1e300)
     for number, post in enumerate(set_out.column_loads, len(set_out.supports)):
         for load in (load for index in post.loads if (load := answer.model.loads[index]).type == "point"):
-            found[0, number] += answer.factors[load.case.casefold()] * np.array([load.P, *load._couples])
+            values[..., number, :] += answer.factors[load.case.casefold()] * np.array([load.P, *load._couples])
     return found
 
 
@@ -71,10 +72,11 @@ def concurrent(group: Loadings, read: Callable[[Answer], Floats], part: int, sig
     rivals = []
     for answer in group.chosen:
         values, errors = read(answer)
-        for case, bay in group.bays:
+        for case, block in group.blocks:
             if factor := answer.factors[case]:
-                own, doubt = factor * read(bay)
-                values, errors = values - own * (sign * own[:, part, None] < 0), errors + np.abs(doubt)
+                own, doubts = factor * read(block)
+                relieving = sign * own[..., part, None] < 0
+                values, errors = values - (own * relieving).sum(axis=0), errors + np.abs(doubts).sum(axis=0)
         rivals.append((values, errors))
     table = np.array(rivals)
     best = (sign * table[:, 0, :, part]).argmax(axis=0)

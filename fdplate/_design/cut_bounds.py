@@ -37,7 +37,7 @@ class CutBounds:
 
 
 class _Reading(NamedTuple):
-    """``totals[cut, name]`` with their `errors`, and the three `CutGauges.moments` at the points."""
+    """``totals[..., cut, name]`` with their `errors`, and ``moments[..., kind, point]`` as in `CutGauges.moments`."""
 
     totals: Floats
     errors: Floats
@@ -57,12 +57,12 @@ class CutEnvelopes:
         table = answer.state.evaluate(self._gauges.points)
         totals = self._gauges.totals(answer.state, table)
         errors = self._cuts.errors(answer, totals) if self._with_errors else 0 * totals
-        return _Reading(totals, errors, np.array(self._gauges.moments(table)))
+        return _Reading(totals, errors, np.stack(self._gauges.moments(table), axis=-2))
 
     def totals(self, answer: Answer, name: str) -> tuple[Floats, Floats]:
         """Of each cut, with their errors."""
         found = self._read(answer)
-        return found.totals[:, NAMES.index(name)], found.errors[:, NAMES.index(name)]
+        return found.totals[..., NAMES.index(name)], found.errors[..., NAMES.index(name)]
 
     def linear(self, loadings: Loadings, name: str) -> Bounds:
         """Of a total of each cut."""
@@ -76,8 +76,8 @@ class CutEnvelopes:
         each = []
         for name, answer in zip(loadings.names, loadings.chosen, strict=True):
             bays = [
-                sign * answer.factors[case] * self._read(bay).moments
-                for case, bay in loadings.bays
+                sign * answer.factors[case] * self._read(block).moments
+                for case, block in loadings.blocks
                 if answer.factors[case]
             ]
             loaded = sign * self._read(answer).moments
@@ -103,7 +103,7 @@ def _search_patterns(gauges: CutGauges, loaded: Floats, bays: list[Floats], aim:
     """
     order = np.argsort(gauges.owner, kind="stable")
     starts = np.searchsorted(gauges.owner[order], np.arange(gauges.count + 1))
-    return _best_totals(np.array([loaded, *bays]), order, starts, gauges.lengths, aim)
+    return _best_totals(np.ascontiguousarray(np.concatenate([[loaded], *bays])), order, starts, gauges.lengths, aim)
 
 
 @kernel

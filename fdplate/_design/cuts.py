@@ -75,7 +75,7 @@ class Cuts:
         return self._gauges[grid, high_side]
 
     def errors(self, answer: Answer, found: Floats) -> Floats:
-        """[cut, name]: the errors of the totals that were `found`."""
+        """[..., cut, name]: the errors of the totals that were `found`."""
         reference = answer.analysis.reference
         states = answer.reference.state, answer.coarse_state
         fine = self.on(reference.grid).totals(states[0]) if answer.measured else found
@@ -84,15 +84,15 @@ class Cuts:
             answer.margin * np.abs(found - fine),
         )
         for kind in (_MOMENTS, _FORCES):
-            of_its_kind = estimate.SHARE_OF_ITS_KIND * difference[:, kind].max(axis=1, keepdims=True)
-            errors[:, kind] += estimate.UNGRADED * (difference[:, kind] + of_its_kind)
-        if answer.loading.bay is None:
+            of_its_kind = estimate.SHARE_OF_ITS_KIND * difference[..., kind].max(axis=-1, keepdims=True)
+            errors[..., kind] += estimate.UNGRADED * (difference[..., kind] + of_its_kind)
+        if not answer.is_block:
             source = answer.estimate
             errors[:, _MOMENTS] += source.floor * source.scales.moment * found[:, :1]
             errors[:, _FORCES] += source.floor * source.scales.shear * found[:, :1]
         if not all(any(line.sides) for line in self.lines):
             errors += np.abs(self.on(reference.grid, high_side=True).totals(states[0]) - fine)
-        errors[np.flatnonzero(self._singular(answer))[:, None], SHEARS] = np.inf
+        errors[..., np.flatnonzero(self._singular(answer))[:, None], SHEARS] = np.inf
         return np.asarray(errors)
 
     def _singular(self, answer: Answer) -> Bools:

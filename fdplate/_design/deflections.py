@@ -67,14 +67,12 @@ def _bounds(set_out: SettingOut, bays: list[Bay], group: Loadings, points: Any, 
 
     def read(answer: Answer) -> list[tuple[Floats, Floats | float]]:
         point = answer.at(places.real, places.imag)
-        w, *under = np.split(point.w, ends)
-        level = (
-            np.array([weights @ np.nan_to_num(own) for weights, own in zip(levels, under, strict=True)])
-            if under
-            else 0.0
-        )
-        doubt = (1 + bool(under)) * point.error.w[: points.size].reshape(points.shape) if errors else 0.0
-        return [(w.reshape(points.shape) - level, doubt)]
+        w, *under = np.split(point.w, ends, axis=-1)
+        shape, level = w.shape[:-1] + points.shape, np.zeros(())
+        if under:
+            level = np.stack([np.nan_to_num(own) @ weights.T for weights, own in zip(levels, under, strict=True)], -2)
+        doubt = (1 + bool(under)) * point.error.w[..., : points.size].reshape(shape) if errors else 0.0
+        return [(w.reshape(shape) - level, doubt)]
 
     return group.bounds(read)[0]
 

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fdplate._blocks import plain, stacked, weighted
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
-from fdplate._jit import Floats
+from fdplate._jit import Floats, loose_kernel
 from fdplate._model import reinforcement
 from fdplate._results import reactions, steel, values
 from fdplate._results.answer import Answer, Side
@@ -23,11 +24,22 @@ _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
 # For one loading: a value and its error, for each of some measures.
 Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
 Reading = TypeVar("Reading")
+# For one loading: the value and the error of any of the `QUANTITIES`.
+Quantities = Callable[[str], tuple[Any, Any]]
+
+
+class Measure(NamedTuple):
+    """One of the `QUANTITIES`. To a moment, the twist in the same axes may be added with a sign."""
+
+    key: str
+    twist: float = 0.0
+
+
 # For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
 _Sums = dict[str, list[Any]]
 _RISING, _FALLING, _ERRORS = range(3)
 # Those sums on the nodes, by case and measure. Extremes and pictures of every group share them.
-_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, tuple[str, float]], Floats]] = WeakKeyDictionary()
+_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, Measure], Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +53,7 @@ class Bounds:
     error: Any
 
     def pick(self, index: Any) -> "Bounds":
-        return Bounds(*(_plain(np.asarray(each)[index]) for each in vars(self).values()))
+        return Bounds(*(plain(np.asarray(each)[index]) for each in vars(self).values()))
 
 
 def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
@@ -110,19 +122,23 @@ class Loadings:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
-        analysis, none = self.first.analysis, (0.0,) * len(self.first.factors)
-        self.bays = [
-            (bay.case, Answer(analysis, None, Loading(none, number)))
-            for number, bay in enumerate(analysis.cases.bays if patterns else ())
-            if any(each.factors[bay.case] for each in chosen)
+        analysis = self.first.analysis
+        self.blocks = [
+            (case, Answer(analysis, None, block))
+            for case, block in (analysis.cases.blocks if patterns else ())
+            if any(each.factors[case] for each in chosen)
         ]
-        self.patterned = bool(self.bays)
+        self.patterned = bool(self.blocks)
+
+    def factors_on_bays(self, answer: Answer) -> list[float]:
+        """The factor of a loading on each bay of the `blocks`."""
+        return [answer.factors[case] for case, block in self.blocks for _ in block.loading.bays or ()]
 
     def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
 
     def all_at(self, keys: Sequence[str], x: Any, y: Any, side: Side = None) -> list[Bounds]:
-        def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
+        def read(answer: Answer) -> Quantities:
             point = answer.at(x, y, side)
             return lambda key: (getattr(point, key), getattr(point.error, key))
 
@@ -134,11 +150,8 @@ class Loadings:
         On the nodes they do not say which loading governs.
         """
 
-        def read(answer: Answer) -> Callable[[str], tuple[Any, Any]]:
-            field = partial(
-                values.quantity, answer.grid, points=points, table=answer.state.evaluate(points), pull=answer.pull
-            )
-            return lambda key: (field(key) if weights is None else weights @ field(key), 0.0)
+        def read(answer: Answer) -> Quantities:
+            return _fields(answer, points, answer.state.evaluate(points), weights)
 
         return self.of_plate(keys, read, on_nodes=points is self.first.grid.nodes and weights is None)
 
@@ -150,7 +163,7 @@ class Loadings:
     def _reactions(self) -> Bounds:
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
             rows = reactions.rows(answer.reactions)
-            return [(np.array([each.force for each in rows]), np.array([each.error.force for each in rows]))]
+            return [(stacked([each.force for each in rows]), stacked([each.error.force for each in rows]))]
 
         return self.bounds(read)[0]
 
@@ -162,7 +175,7 @@ class Loadings:
         return self.bounds(read)[0]
 
     def of_plate(
-        self, keys: Sequence[str], read: Callable[[Answer], Callable[[str], tuple[Any, Any]]], *, on_nodes: bool = False
+        self, keys: Sequence[str], read: Callable[[Answer], Quantities], *, on_nodes: bool = False
     ) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
@@ -170,55 +183,55 @@ class Loadings:
             raise ModelError(
                 f"quantity: {unsupported[0]} is not supported with patterned loads. Use the Wood-Armer moments."
             )
-        plain = [(key, 0.0) for key in keys if key not in twisted]
-        for_steel = any(key in steel.KEYS for key in twisted)
-        plain += [(key, 0.0) for key in _DIRECT if for_steel and self.first.model._membrane and key not in keys]
-        measures = plain + sorted({(each, sign) for key in twisted for each in _plain_of(key) for sign in (1.0, -1.0)})
+        measures = [Measure(key) for key in keys if key not in twisted]
+        if any(key in steel.KEYS for key in twisted) and self.first.model._membrane:
+            measures += [Measure(key) for key in _DIRECT if key not in keys]
+        behind = sorted({each for key in twisted for each in _plain_of(key)})
+        measures += [Measure(each, sign) for each in behind for sign in (-1.0, 1.0)]
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
-            one = cache(read(answer))
-            found = []
-            for key, sign in measures:
-                (value, error), (twist, doubt) = one(key), one("mxy" + key[2:]) if sign else (0.0, 0.0)
-                found.append((value + sign * twist, error + doubt) if sign else (value, error))
-            return found
+            return _measured(measures, read(answer))
 
-        sums = self._sums_on_nodes(read_all, measures) if on_nodes else self._sums(read_all)
+        sums = self._sums_on_nodes(measures) if on_nodes else self._sums(read_all)
         found = dict(zip(measures, self._combined(read_all, sums, named=not on_nodes), strict=True))
-        moments = {each: wider(found[each, 1.0], found[each, -1.0]) for key in twisted for each in _plain_of(key)}
+        moments = {each: wider(found[Measure(each, 1.0)], found[Measure(each, -1.0)]) for each in behind}
 
         def of_twisted(key: str) -> Bounds:
             if key not in steel.KEYS:
                 return _wood_armer(key, moments[_plain_of(key)[0]])
             # On a step, the thinner side counts.
             thickness, step = read(self.first)("_thickness")
-            forces = [found[each, 0.0] for each in _DIRECT if (each, 0.0) in found]
+            forces = [found[Measure(each)] for each in _DIRECT if Measure(each) in found]
             return _steel(self.first, key, moments, forces, thickness - step)
 
-        return [of_twisted(key) if key in twisted else found[key, 0.0] for key in keys]
+        return [of_twisted(key) if key in twisted else found[Measure(key)] for key in keys]
 
     def bounds(self, read: Reader) -> list[Bounds]:
         """The bounds of each measure that `read` gives."""
         return self._combined(read, self._sums(read))
 
-    def _sums_on_nodes(self, read: Reader, measures: list[tuple[str, float]]) -> _Sums:
-        known, cases = _ON_NODES.setdefault(self.first.analysis, {}), {case for case, _ in self.bays}
-        if any((case, measure) not in known for case in cases for measure in measures):
-            for case, sums in self._sums(read).items():
-                known |= {(case, measure): each for measure, each in zip(measures, sums, strict=True)}
-        return {case: [known[case, measure] for measure in measures] for case in sorted(cases)}
+    def _sums_on_nodes(self, measures: list[Measure]) -> _Sums:
+        known, grid = _ON_NODES.setdefault(self.first.analysis, {}), self.first.grid
+        cases = sorted({case for case, _ in self.blocks})
+        for case in cases:
+            if not (missing := [measure for measure in measures if (case, measure) not in known]):
+                continue
+            sums = [np.zeros((3, len(grid.nodes.x))) for _ in missing]
+            for block in (block for own, block in self.blocks if own == case):
+                for rows, nodes, table in block.state.on_nodes_in_parts():
+                    for total, (value, _) in zip(sums, _measured(missing, _fields(block, nodes, table)), strict=True):
+                        _add_bays(total[:, rows], value, 0.0)
+            known |= {(case, measure): total for measure, total in zip(missing, sums, strict=True)}
+        return {case: [known[case, measure] for measure in measures] for case in cases}
 
     def _sums(self, read: Reader) -> _Sums:
         sums: _Sums = {}
-        for case, bay in self.bays:
-            measures = read(bay)
+        for case, block in self.blocks:
+            measures = read(block)
             if case not in sums:
-                sums[case] = [np.zeros((3, *np.shape(value))) for value, _ in measures]
+                sums[case] = [np.zeros((3, *np.shape(value)[1:])) for value, _ in measures]
             for total, (value, error) in zip(sums[case], measures, strict=True):
-                total[_RISING] += np.maximum(value, 0)
-                total[_FALLING] += np.minimum(value, 0)
-                if np.any(error):
-                    total[_ERRORS] += error
+                _add_bays(total, value, error)
         return sums
 
     def _combined(self, read: Reader, sums: _Sums, *, named: bool = True) -> list[Bounds]:
@@ -239,6 +252,50 @@ class Loadings:
         return [each.bounds() for each in found]
 
 
+def _fields(answer: Answer, points: Points, table: Floats, weights: Any = None) -> Quantities:
+    """Without errors."""
+
+    def read(key: str) -> tuple[Floats, float]:
+        found = values.quantity(answer.grid, key, points, table, answer.pull)
+        return found if weights is None else weighted(weights, found), 0.0
+
+    return read
+
+
+def _measured(measures: list[Measure], quantities: Quantities) -> list[tuple[Any, Any]]:
+    read, found = cache(quantities), []
+    for key, sign in measures:
+        value, error = read(key)
+        if sign:
+            twist, doubt = read("mxy" + key[2:])
+            value, error = value + twist if sign > 0 else value - twist, error + doubt
+        found.append((value, error))
+    return found
+
+
+def _add_bays(sums: Floats, values: Floats, errors: Any) -> None:
+    """Add the ``values[bay, ...]`` of a block, and their errors."""
+    by_point = np.ascontiguousarray(values.T)
+    signed = _by_sign(by_point.reshape(-1, len(values)))
+    sums[_RISING] += signed[_RISING].reshape(by_point.shape[:-1]).T
+    sums[_FALLING] += signed[_FALLING].reshape(by_point.shape[:-1]).T
+    if np.ndim(errors):
+        sums[_ERRORS] += errors.sum(axis=0)
+
+
+@loose_kernel
+def _by_sign(values: Floats) -> Floats:
+    """The sums of the positive ``values[point, bay]`` at each point, and those of the negative ones."""
+    found = np.empty((2, len(values)))
+    for point in range(len(values)):
+        rising = falling = 0.0
+        for bay in range(values.shape[1]):
+            size = abs(values[point, bay])
+            rising, falling = rising + (values[point, bay] + size), falling + (values[point, bay] - size)
+        found[_RISING, point], found[_FALLING, point] = rising / 2, falling / 2
+    return found
+
+
 class _Widening:
     """The bounds over the loadings so far. Without their `names`, it does not note which govern."""
 
@@ -255,7 +312,7 @@ class _Widening:
 
     def bounds(self) -> Bounds:
         names = np.array(list(self._names) if self._names else [None], dtype=object)
-        return Bounds(*map(_plain, (self._high, self._low, names[self._high_from], names[self._low_from], self._error)))
+        return Bounds(*map(plain, (self._high, self._low, names[self._high_from], names[self._low_from], self._error)))
 
 
 def _plain_of(key: str) -> list[str]:
@@ -280,11 +337,7 @@ def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bo
     value, worse = (steel.pick(key, partial(of_layer, margin=margin)) for margin in (0.0, 1.0))
     first, moment = steel.KEYS[key][0], moments[_plain_of(key)[0]]
     names = moment.max_from if first.sign > 0 else moment.min_from
-    return Bounds(_plain(value), _plain(0 * value), names, names, _plain(worse - value))
-
-
-def _plain(value: Any) -> Any:
-    return value if np.ndim(value) else np.asarray(value).item()
+    return Bounds(plain(value), plain(0 * value), names, names, plain(worse - value))
 
 
 def wider(first: Bounds, second: Bounds) -> Bounds:
@@ -301,12 +354,12 @@ def wider(first: Bounds, second: Bounds) -> Bounds:
         *names,
         np.maximum(first.error, second.error),
     )
-    return Bounds(*map(_plain, found))
+    return Bounds(*map(plain, found))
 
 
 def _wood_armer(key: str, found: Bounds) -> Bounds:
     """A face with no demand has a design moment of zero, and some pattern may give that."""
     zero = 0.0 * found.max
     if key.endswith("bottom"):
-        return replace(found, max=_plain(np.maximum(found.max, 0.0)), min=zero)
-    return replace(found, max=zero, min=_plain(np.minimum(found.min, 0.0)))
+        return replace(found, max=plain(np.maximum(found.max, 0.0)), min=zero)
+    return replace(found, max=zero, min=plain(np.minimum(found.min, 0.0)))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import weighted
 from fdplate._equations import spread
 from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import Grid, Points
@@ -42,7 +43,7 @@ class Means:
         """For a quantity, its means and their errors."""
         own, coarse = self._of(answer, answer.state), self._of(answer, answer.coarse_state)
         fine = self._of(answer, answer.reference.state) if answer.measured else own
-        floor = answer.estimate.floor if answer.loading.bay is None else 0.0
+        floor = 0.0 if answer.is_block else answer.estimate.floor
 
         def with_errors(key: str) -> tuple[Floats, Floats]:
             found, better = own(key), fine(key)
@@ -56,7 +57,7 @@ class Means:
             self._gauges[state.grid] = self.on(state.grid)
         points, weights = self._gauges[state.grid]
         table = state.evaluate(points)
-        return lambda key: weights @ values.quantity(state.grid, key, points, table, answer.pull)
+        return lambda key: weighted(weights, values.quantity(state.grid, key, points, table, answer.pull))
 
     def on(self, grid: Grid) -> Gauges:
         from scipy.sparse import csr_array

@@ -1,13 +1,13 @@
 """The shear through each control perimeter, with the force and the couples that act with it."""
 
 import math
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 
+from fdplate._blocks import sums_by
 from fdplate._design import columns
 from fdplate._design.controls import Control
 from fdplate._design.cut_bounds import CutEnvelopes
@@ -36,26 +36,24 @@ class Shears:
     def __init__(self, set_out: SettingOut, controls: list[Control], answer: Answer) -> None:
         self.set_out, self.controls = set_out, controls
         sides = [(k, *side) for k, each in enumerate(controls) for side in _sides(set_out.paper, each)]
-        self._owners, lines, self._signs = zip(*sides, strict=True)
+        owners, lines, signs = zip(*sides, strict=True)
+        self._owners, self._signs = np.array(owners), np.array(signs)
         self._cuts = CutEnvelopes(answer, lines, quick=True)
         self._shares = np.array([shares_of(set_out, each.at, each.posts) for each in controls])
         self.read = remembered(self._read)
 
     def _read(self, answer: Answer) -> Floats:
-        """[value or error, control, part], where the shear comes before the `columns.PARTS`."""
-        total = partial(np.bincount, self._owners, minlength=len(self.controls))
+        """[value or error, ..., control, part], where the shear comes before the `columns.PARTS`."""
         shears, errors = self._cuts.totals(answer, "section_shear")
-        actions, doubts = summed(self.set_out, self._shares, answer)
-        return np.array(
-            [np.column_stack([total(self._signs * shears), actions]), np.column_stack([total(errors), doubts])]
-        )
+        through = np.array([sums_by(self._owners, each, len(self.controls)) for each in (self._signs * shears, errors)])
+        return np.concatenate([through[..., None], summed(self.set_out, self._shares, answer)], axis=-1)
 
 
 def summed(set_out: SettingOut, shares: Floats, answer: Answer) -> Floats:
-    """[value or error, control, part]: the actions of the posts, by each control's `shares_of` them."""
+    """[value or error, ..., control, part]: the actions of the posts, by each control's `shares_of` them."""
     actions, doubts = columns.actions_in(set_out, answer)
-    doubts = np.einsum("cpij,pj->ci", np.abs(shares), np.nan_to_num(doubts, posinf=1e300))
-    return np.array([np.einsum("cpij,pj->ci", shares, actions), doubts])
+    doubts = np.tensordot(np.nan_to_num(doubts, posinf=1e300), np.abs(shares), ((-2, -1), (1, 3)))
+    return np.array([np.tensordot(actions, shares, ((-2, -1), (1, 3))), doubts])
 
 
 def rows(shears: Shears, group: Loadings) -> list[Row]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from fdplate._blocks import weighted
 from fdplate._design.envelopes import Bounds, Loadings, remembered
 from fdplate._design.extremes import BOUNDS
 from fdplate._design.paper import as_line
@@ -174,17 +175,17 @@ def read_along(profiles: list[Profile], answer: Answer) -> list[tuple[Floats, Fl
     for profile in profiles:
         own = slice(first, first := first + len(profile.x))
         if profile.shares:
-            values = sum(share * getattr(point, key)[own] for key, share in profile.shares.items())
+            values = sum(share * getattr(point, key)[..., own] for key, share in profile.shares.items())
             errors = sum(
-                (np.abs(share) + 1e-300) * getattr(point.error, key)[own] for key, share in profile.shares.items()
+                (np.abs(share) + 1e-300) * getattr(point.error, key)[..., own] for key, share in profile.shares.items()
             )
         else:
             values, errors = vars(answer.reaction_along(profile.wall.name, profile.stations)).values()
         finite = np.where(np.isfinite(errors), errors, np.abs(values))
-        means, doubts = profile.means @ values, profile.means @ finite
+        means, doubts = weighted(profile.means, values), weighted(profile.means, finite)
         if not profile.shares and len(profile.windows):
-            means[1:], doubts[1:] = at_ends[profile.wall]
-        found.append((np.append(means, values), np.append(doubts, errors)))
+            means[..., 1:], doubts[..., 1:] = at_ends[profile.wall]
+        found.append((np.append(means, values, axis=-1), np.append(doubts, errors, axis=-1)))
     return found
 
 
@@ -195,9 +196,10 @@ def _mean_reactions(answer: Answer, profiles: list[Profile]) -> dict[Wall, tuple
     plan, windows, found = answer.plan, {each.wall.name: each.windows for each in profiles}, {}
     on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
     for wall in (each.wall for each in profiles):
-        fine, coarse = (np.diff(each[wall.name])[:, 0] for each in on_grids)
+        fine, coarse = (np.diff(each[wall.name])[..., 0] for each in on_grids)
         widths = np.diff(windows[wall.name])[:, 0] * plan.per_station(wall.path)
-        found[wall] = fine / widths, (2 * np.abs(fine - coarse) + answer.reactions[wall.name].error.force) / widths
+        of_total = np.expand_dims(answer.reactions[wall.name].error.force, -1)
+        found[wall] = fine / widths, (2 * np.abs(fine - coarse) + of_total) / widths
     return found
 
 

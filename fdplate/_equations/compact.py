@@ -17,7 +17,7 @@ from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.members import Column, Wall
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
-from fdplate._solver.sums import Part, Sum
+from fdplate._solver.sums import Part, Sum, work_of
 from fdplate._solver.system import Solved, Solver, System
 
 
@@ -108,11 +108,16 @@ class Equations(ABC):
 
     def force_of(self, part: Part, values: Floats) -> float:
         """The total force with which some terms resist the `values` of the unknowns."""
-        return self.force_on(part, self.system.ties.data(values))
+        return float(self.force_on(part, self.system.ties.data(values)))
 
-    def force_on(self, part: Part, data: Floats) -> float:
-        """The same for the `data` that follow from those."""
-        return float(part.times(data) @ self._sunk)
+    def force_on(self, part: Part, data: Floats) -> Any:
+        """The same for the ``data[..., datum]`` that follow from those."""
+        return work_of(part, data, self._sunk)
+
+    @cached_property
+    def tie_matrix(self) -> Any:
+        """The sparse matrix [datum, unknown], for many loadings at once."""
+        return self.system.ties.matrix(self.size)
 
     @cached_property
     def _sunk(self) -> Floats:

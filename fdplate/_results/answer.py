@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._blocks import plain, stacked
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points, Sides
 from fdplate._grid.spots import Roughness, Spot
@@ -85,6 +86,14 @@ class Answer:
         """What every output calls this loading. A model with one case and no combination needs no name for it."""
         several = len(self.model.cases) > 1 or self.model.combinations
         return self.name or ("all loads, unfactored" if several else "")
+
+    @property
+    def is_block(self) -> bool:
+        """Whether it is a block of bays. A bay's error is only ever one of a sum, on top of that of a whole loading.
+
+        So the plain difference from the coarse grid will do for it.
+        """
+        return self.loading.bays is not None
 
     @property
     def state(self) -> State:
@@ -168,9 +177,8 @@ class Answer:
     ) -> Floats | Better:
         if self.measured:
             return Better(self.reference.read(asked, sides, across), self.margin)
-        if self.loading.bay is None:
+        if not self.is_block:
             return self.estimate.at(points, slanting=across is not None or bool(self.plan.skew))
-        # A bay's error is only ever one of a sum, on top of that of the whole loading. The plain difference will do.
         coarse = self.coarse_state
         leaves = coarse.grid.kept_for(
             "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
@@ -193,7 +201,7 @@ class Answer:
         return reactions.with_errors(reactions.find(self.state), self._reaction_errors)
 
     def _reaction_errors(self) -> Floats:
-        if not self.measured and self.loading.bay is not None:
+        if not self.measured and self.is_block:
             return np.abs(reactions.table(self.reactions) - reactions.table(reactions.find(self.coarse_state)))
         if not self.measured:
             return reactions.errors(self.estimate)
@@ -224,14 +232,23 @@ class Answer:
             better = self.reference.beam_at(index, stations, side)
             errors = self.margin * np.abs(mean - _table(better)) + _table(better.error)
         else:
-            estimate = self.analysis.errors(self.loading).beams
-            assert estimate
-            errors = np.maximum(*(estimate.at(index, each) for each in both)) + np.abs(above - below) / 2
+            errors = np.maximum(*(self._errors_on_beam(index, each) for each in both)) + np.abs(above - below) / 2
 
         def shaped(table: Floats) -> list[Any]:
-            return [column.reshape(np.shape(station)) if np.ndim(station) else float(column[0]) for column in table.T]
+            return [
+                plain(column.reshape(column.shape[:-1] + np.shape(station))) for column in np.moveaxis(table, -1, 0)
+            ]
 
         return replace(BeamValues(*shaped(mean)), error=BeamValues(*shaped(errors)))
+
+    def _errors_on_beam(self, index: int, at: beams.OnBeam) -> Floats:
+        if self.is_block:
+            coarse = self.coarse_state
+            there = beams.in_sides_of(self.grid, coarse.grid, index, at)
+            return np.abs(beams.evaluate(self.state, index, at) - beams.evaluate(coarse, index, there))
+        estimate = self.analysis.errors(self.loading).beams
+        assert estimate
+        return estimate.at(index, at)
 
     def _against_reference(self) -> Relative:
         """The relative errors of a fixed grid: its distance from a better one, plus the error of that."""
@@ -253,4 +270,4 @@ class Answer:
 
 
 def _table(found: BeamValues) -> Floats:
-    return np.column_stack([getattr(found, field.name) for field in fields(found)[:-1]])
+    return stacked([getattr(found, field.name) for field in fields(found)[:-1]])

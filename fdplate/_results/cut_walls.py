@@ -7,11 +7,11 @@ the shear across the wall makes up for the difference.
 
 import cmath
 from collections.abc import Mapping
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import stacked
 from fdplate._equations import slits
 from fdplate._equations.on_cuts import CutEquations, Hold
 from fdplate._grid.grid import Points
@@ -71,7 +71,7 @@ def forces(state: State) -> Held:
             found.columns[idle[node].field], rest = rest, 0.0
         elif corner := _corner(state, node, walls):
             found.corners.append(corner)
-            rest -= corner.force
+            rest = rest - corner.force
         for wall, own in zip(walls, excess, strict=True):
             found.walls[wall] += rest / len(walls) - own
         found.unclaimed.append(Unclaimed(names, abs(rest) / 2))
@@ -79,7 +79,7 @@ def forces(state: State) -> Held:
     return found
 
 
-def _beyond_its_shear(state: State, own: _Arm) -> float:
+def _beyond_its_shear(state: State, own: _Arm) -> Any:
     """What the springs of an arm carry close to its end, less the shear that reaches them there."""
     grid, (hold, arm, end) = _equations(state).grid, own
     path, stretch = grid.plan.arms[arm], grid.stretches_on([arm])[[-end]]
@@ -92,16 +92,16 @@ def _beyond_its_shear(state: State, own: _Arm) -> float:
     near = np.flatnonzero((grid.stretches.arms[hold.points.stretches] == arm) & (fading > 0))
     points = hold.points.part(near)
     carried = _line_forces(state, points, path.curvature) * points.lengths
-    return float(fading[near] @ (_spring_forces(state, hold)[near] - carried))
+    return (_spring_forces(state, hold)[..., near] - carried) @ fading[near]
 
 
 def _line_forces(state: State, points: slits.OnSlits, curvature: float) -> Floats:
     """The jump of the Kirchhoff shear across a line, which is what a support there carries."""
-    grid, total = _equations(state).grid, np.zeros(len(points.places))
+    grid, total = _equations(state).grid, np.zeros((*np.shape(state.load), len(points.places)))
     for banks, sign in zip(grid.hosts[points.banks].T, (1, -1), strict=True):
         own = np.flatnonzero(grid.solid[banks])
         at = Points(own, banks[own], points.places[own].real.copy(), points.places[own].imag.copy())
-        total[own] += state.edge_shears(at, sign * points.normals[own], sign * curvature)
+        total[..., own] += state.edge_shears(at, sign * points.normals[own], sign * curvature)
     return total
 
 
@@ -116,29 +116,33 @@ def _corner(state: State, node: int, walls: list[Wall]) -> Corner | None:
     if abs(second - 1j * first) > STRAIGHT:
         return None
     x, y = as_point(plan.nodes[node])
-    mx, my, mxy = state.at(np.array([x]), np.array([y]))[1][0, [COLUMN[name] for name in ("mx", "my", "mxy")]]
+    mx, my, mxy = state.at(np.array([x]), np.array([y]))[1][..., 0, [COLUMN[name] for name in ("mx", "my", "mxy")]].T
     name = "-".join(wall.name for wall in sorted(walls, key=lambda wall: (wall.path.along == 1, wall.field)))
-    return Corner(name, plan.to_user(x, y), float((first**2).imag * (my - mx) + 2 * (first**2).real * mxy))
+    return Corner(name, plan.to_user(x, y), (first**2).imag * (my - mx) + 2 * (first**2).real * mxy)
 
 
-def couples(state: State) -> dict[Wall, complex]:
-    found = dict.fromkeys(state.grid.plan.walls, 0j)
+def couples(state: State) -> dict[Wall, Any]:
+    found: dict[Wall, Any] = dict.fromkeys(state.grid.plan.walls, 0j)
     for wall, points, springs in _equations(state).clamps:
-        found[wall] += complex(springs.stiffness * springs.readings.of(state.data) @ points.normals)
+        found[wall] += springs.stiffness * springs.readings.of(state.data) @ points.normals
     return found
 
 
 def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floats]:
     holds = {hold.wall.name: hold for hold in _equations(state).holds}
-    return {name: np.vectorize(partial(_force_up_to, state, holds[name]))(own) for name, own in stations.items()}
+    found = {}
+    for name, own in stations.items():
+        up_to = stacked([_force_up_to(state, holds[name], station) for station in own.flat])
+        found[name] = up_to.reshape(up_to.shape[:-1] + own.shape)
+    return found
 
 
-def _force_up_to(state: State, hold: Hold, station: float) -> float:
+def _force_up_to(state: State, hold: Hold, station: float) -> Any:
     grid, path = _equations(state).grid, hold.wall.path
     (low, high), stations = grid.plan.reaches(hold.wall)[0], path.station_at(path.share_of(hold.points.places))
     room, forces = min(station - low, high - station), _spring_forces(state, hold)
     if room <= grid.plan.snap[0]:
-        return float(forces.sum()) * (station > (low + high) / 2)
+        return forces.sum(axis=-1) * (station > (low + high) / 2)
     nearest = hold.points.stretches[[np.abs(stations - station).argmin()]]
     reach = min(grid.extents[grid.larger_bank(nearest)].max(), room)
     # Either side of the station, the shear makes up for what the fading weight lacks or has too much.
@@ -151,6 +155,4 @@ def _force_up_to(state: State, hold: Hold, station: float) -> float:
     carried = (
         _line_forces(state, slits.OnSlits(places, tangents, lengths, banks[:, 0], banks), path.curvature) * lengths
     )
-    return float(
-        forces @ _fade(((stations - station) / reach + 1) / 2) + carried @ ((steps < 0) - _fade((steps + 1) / 2))
-    )
+    return forces @ _fade(((stations - station) / reach + 1) / 2) + carried @ ((steps < 0) - _fade((steps + 1) / 2))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import sums_by
 from fdplate._equations import spread
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
@@ -92,30 +93,31 @@ class CutGauges:
 
     def moments(self, table: Floats) -> tuple[Floats, Floats, Floats]:
         """At each point: the moment across the cut, that along it, and the twist."""
-        (c, s), (mx, my, mxy) = self._normals, (table[:, COLUMN[name]] for name in ("mx", "my", "mxy"))
+        (c, s), (mx, my, mxy) = self._normals, (table[..., COLUMN[name]] for name in ("mx", "my", "mxy"))
         moment = c * c * mx + s * s * my + 2 * c * s * mxy
         return moment, mx + my - moment, c * s * (my - mx) + (c * c - s * s) * mxy
 
-    def parts(self, table: Floats) -> Floats:
-        """[point, name]: what the slab adds to the totals, from its quantities at the points."""
-        (c, s), (moment, across, twist) = self._normals, self.moments(table)
-        shear, axial = c * table[:, COLUMN["qx"]] + s * table[:, COLUMN["qy"]], np.zeros(len(c))
-        if table.shape[1] > COLUMN["nxy"]:
-            nx, ny, nxy = (table[:, COLUMN[name]] for name in ("nx", "ny", "nxy"))
-            axial = c * c * nx + s * s * ny + 2 * c * s * nxy
-        design = wood_armer(moment, across, twist), -wood_armer(-moment, -across, twist)
-        found = self.lengths * np.array([np.ones(len(c)), moment, twist, shear, axial, *design, moment, shear, axial])
-        mx, my, mxy = (table[:, COLUMN[name]] for name in ("mx", "my", "mxy"))
-        found[SHEARS] += self._twists[0] * (mx - my) + self._twists[1] * mxy
-        return np.asarray(found.T)
+    def parts(self, table: Floats) -> list[Floats]:
+        """For each of the `NAMES`: what the slab adds to the totals at each point, from its quantities there."""
+        (c, s), (moment, across, twist), lengths = self._normals, self.moments(table), self.lengths
+        mx, my, mxy, qx, qy = (table[..., COLUMN[name]] for name in ("mx", "my", "mxy", "qx", "qy"))
+        shear = lengths * c * qx + lengths * s * qy + self._twists[0] * (mx - my) + self._twists[1] * mxy
+        axial = none = np.zeros_like(mx)
+        if table.shape[-1] > COLUMN["nxy"]:
+            nx, ny, nxy = (table[..., COLUMN[name]] for name in ("nx", "ny", "nxy"))
+            axial = lengths * (c * c * nx + s * s * ny + 2 * c * s * nxy)
+        bottom, top = lengths * wood_armer(moment, across, twist), -lengths * wood_armer(-moment, -across, twist)
+        moment = lengths * moment
+        return [lengths + none, moment, lengths * twist, shear, axial, bottom, top, moment, shear, axial]
 
     def totals(self, state: State, table: Floats | None = None) -> Floats:
-        """[cut, name]. `table` has the quantities at the points, if they are known already."""
+        """[..., cut, name]. `table` has the quantities at the points, if they are known already."""
         parts = self.parts(state.evaluate(self.points) if table is None else table)
-        found = np.column_stack([np.bincount(self.owner, each, self.count) for each in parts.T])
+        found = np.stack([sums_by(self.owner, each, self.count) for each in parts], axis=-1)
         for beam, at, cuts, shares in self.crossings:
-            np.add.at(found, cuts, np.einsum("pnq,pq->pn", shares, beams.evaluate(state, beam, at)))
-        return np.asarray(found, dtype=float)
+            of_beam = np.einsum("pnq,...pq->...pn", shares, beams.evaluate(state, beam, at))
+            np.add.at(found, (..., cuts, slice(None)), of_beam)
+        return found
 
 
 class _Weighted(NamedTuple):

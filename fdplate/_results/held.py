@@ -1,6 +1,6 @@
-"""What the rigid supports of a plate carry."""
+"""What the rigid supports of a plate carry. A force is a number, or an array for a block of bays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fdplate._plan.members import Wall
 from fdplate._plan.paths import Point
@@ -9,14 +9,14 @@ from fdplate._plan.paths import Point
 class Corner(NamedTuple):
     name: str
     at: Point
-    force: float
+    force: Any
 
 
 class Unclaimed(NamedTuple):
     """How much `force` at a junction may belong to another of the walls with these `names`."""
 
     names: set[str]
-    force: float
+    force: Any
 
 
 class Held(NamedTuple):
@@ -25,7 +25,7 @@ class Held(NamedTuple):
     A wall's force is that beyond what its springs carry.
     """
 
-    walls: dict[Wall, float]
-    columns: dict[str, float]
+    walls: dict[Wall, Any]
+    columns: dict[str, Any]
     corners: list[Corner]
     unclaimed: list[Unclaimed]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._blocks import plain
 from fdplate._equations.line_loads import amount_at
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Sides
@@ -43,22 +44,20 @@ def along(plan: Plan, factors: Mapping[str, float], read: Reader, name: str, sta
     if wall.k:
         force, error = wall.k * sunk, wall.k * point.error.w
     else:
-        force, error = _from_shears(plan, read, wall.path, shares)
+        force, error = _from_shears(plan, read, wall.path, shares, sunk.shape)
         force, error = (
             force + _loads_on(plan, factors, wall.path, places),
             np.where(np.isinf(point.error.qx), np.inf, error),
         )
     if wall.sense:
         force = np.where((wall.sense * force > 0) & (wall.sense * sunk >= -point.error.w), force, 0.0)
-    shape = np.shape(station)
-    return (
-        LineForce(force.reshape(shape), error.reshape(shape)) if shape else LineForce(float(force[0]), float(error[0]))
-    )
+    shape = force.shape[:-1] + np.shape(station)
+    return LineForce(plain(force.reshape(shape)), plain(error.reshape(shape)))
 
 
-def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats) -> tuple[Floats, Floats]:
-    """The sum of Kirchhoff's shears on both sides."""
-    force, error = np.zeros((2, len(shares)))
+def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: Any) -> tuple[Floats, Floats]:
+    """The sum of Kirchhoff's shears on both sides, and its error."""
+    force, error = np.zeros((2, *shape))
     for sign in (1, -1):
         normals = sign * 1j * path.tangent(shares)
         # The very ends of a line have slab beside them if the points next to them do.
@@ -78,8 +77,8 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats) -> tuple[
         else:
             point, key = read(Coordinates(x, y, x.shape), sides, None), "vx" if path.along else "vy"
             found, doubt = sum(sides) * getattr(point, key), getattr(point.error, key)
-        force[own] += np.nan_to_num(found)
-        error[own] += np.nan_to_num(doubt, posinf=np.inf)
+        force[..., own] += np.nan_to_num(found)
+        error[..., own] += np.nan_to_num(doubt, posinf=np.inf)
     return force, error
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import sums_by
 from fdplate._equations.on_panels import PanelEquations
 from fdplate._grid.layout import Layout, LinedColumn, LinedWall, Run
 from fdplate._grid.panel_grid import PanelGrid, Track
@@ -17,6 +18,7 @@ from fdplate._plan.members import CLAMPED, HELD, VOID, Wall
 from fdplate._results.held import Corner, Held, Unclaimed
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
+from fdplate._solver.sums import work_of
 
 Vertex = tuple[int, int]
 
@@ -57,34 +59,34 @@ def forces(state: State) -> Held:
     return _forces(state)[0]
 
 
-def _forces(state: State) -> tuple[Held, dict[tuple[Wall, Vertex], float]]:
+def _forces(state: State) -> tuple[Held, dict[tuple[Wall, Vertex], Any]]:
     """Also the part of each wall's force that it takes at a vertex."""
     grid, layout = _grid_of(state), _grid_of(state).layout
     found, at_vertices = (
         Held(dict.fromkeys(layout.walls, 0.0), {}, [], []),
-        defaultdict[tuple[Wall, Vertex], float](float),
+        defaultdict[tuple[Wall, Vertex], Any](float),
     )
     walls, columns, corners, unclaimed = found
     for wall, run in _arms(layout):
         inner = np.unique(grid.ties.unknown_of(grid.track(run).data()[0][2:-2]))
-        walls[wall] += float(state.residual[inner] @ grid.is_value[inner])
+        walls[wall] += state.residual[..., inner] @ grid.is_value[inner]
     rigid, junctions = _rigid_columns(layout), sorted(_junctions(layout).items())
-    residuals = state.residual[grid.ties.unknown_of(grid.at_vertices([vertex for vertex, _ in junctions])[:, 0])]
-    for (vertex, arms), rest in zip(junctions, residuals.tolist(), strict=True):
+    residuals = state.residual[..., grid.ties.unknown_of(grid.at_vertices([vertex for vertex, _ in junctions])[:, 0])]
+    for (vertex, arms), rest in zip(junctions, residuals.T, strict=True):
         names = {arm.wall.name for arm in arms}
-        if not rest and all(arm.wall.sense for arm in arms):
+        if all(arm.wall.sense for arm in arms) and not rest:
             continue  # it has lifted
         # The vertex's equation also weighs the first two cells of each wall. Each claims its shear there.
         for arm in arms if vertex in rigid or len(names) > 1 else ():
             claim = _claim(state, arm.run, vertex)
             at_vertices[arm.wall, vertex] += claim
-            rest -= claim
+            rest = rest - claim
         if vertex in rigid:
             columns[rigid[vertex].field] = rest
             continue
         if corner := _corner(state, vertex, arms):
             corners.append(corner)
-            rest -= corner.force
+            rest = rest - corner.force
         for arm in arms:
             at_vertices[arm.wall, vertex] += rest / len(arms)
         if len(names) > 1:
@@ -100,7 +102,7 @@ def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floa
 
 
 def _force_up_to(
-    state: State, wall: LinedWall, at_vertices: dict[tuple[Wall, Vertex], float], stations: Floats
+    state: State, wall: LinedWall, at_vertices: dict[tuple[Wall, Vertex], Any], stations: Floats
 ) -> Floats:
     from scipy.interpolate import CubicSpline
 
@@ -110,51 +112,46 @@ def _force_up_to(
     cells = track.cells[side]
     is_node = (k > 0) & (k < cells + 2)
     places, first = np.unique(track.course.nodes()[0], return_index=True)
-    on_nodes = state.residual[grid.ties.unknown_of(data[is_node][first])]
+    on_nodes = state.residual[..., grid.ties.unknown_of(data[is_node][first])]
     for line in range(run.first, run.last + 1):
-        on_nodes[np.abs(places - lines[line]).argmin()] = at_vertices[wall, run.vertex(line)]
+        on_nodes[..., np.abs(places - lines[line]).argmin()] = at_vertices[wall, run.vertex(line)]
     # The weights of the nodes so far fade out around the middle of the next cell, or further in at the ends of a leaf.
     inset = np.minimum(0.75, cells / 2)
     reach = (track.bounds[side, 0] + track.steps[side] * np.clip(k - 0.5, inset, cells - inset))[is_node & (k <= cells)]
-    return np.asarray(CubicSpline(np.r_[places[0], reach, places[-1]], np.r_[0, np.cumsum(on_nodes)])(stations))
+    so_far = np.insert(np.cumsum(on_nodes, axis=-1), 0, 0.0, axis=-1)
+    return np.asarray(CubicSpline(np.r_[places[0], reach, places[-1]], so_far, axis=-1)(stations))
 
 
-def couples(state: State) -> dict[Wall, complex]:
+def couples(state: State) -> dict[Wall, Any]:
     return {wall: couple * (1 if wall.path.along else 1j) for wall, couple in _couples(state).items()}
 
 
-def _couples(state: State) -> dict[Wall, float]:
+def _couples(state: State) -> dict[Wall, Any]:
     """The couple of each wall about its own line, from its clamp or from its springs."""
     grid, layout, equations = _grid_of(state), _grid_of(state).layout, state.equations
     assert isinstance(equations, PanelEquations)
-    found: dict[Wall, float] = dict.fromkeys(layout.walls, 0.0)
+    found: dict[Wall, Any] = dict.fromkeys(layout.walls, 0.0)
     for wall, track, terms in equations.rotation_springs:
-        data = track.data()[0]
-        found[wall] += float(
-            terms.times(state.data)[data] @ (grid.ties.scale[data] * _turn(grid, data, 1 - track.along))
-        )
+        data, turn = track.data()[0], np.zeros(equations.data_size)
+        np.add.at(turn, data, grid.ties.scale[data] * _turn(grid, data, 1 - track.along))
+        found[wall] += work_of(terms, state.data, turn)
     clamped = _arms(layout, CLAMPED)
     if not clamped:
         return found
-    residual = state.residual.copy()
-    residual[[each.unknown for column in equations.restraints for each in column]] = 0.0
+    of_columns = [each.unknown for column in equations.restraints for each in column]
     held = np.flatnonzero(grid.held[: grid.bending_size])
+    residual = state.residual[..., held] * ~np.isin(held, of_columns)
     places, turns = grid.place_of(grid.datum_of[held]), [_turn(grid, grid.datum_of[held], axis) for axis in (0, 1)]
     junctions = _junctions(layout)
     for wall, run in clamped:
         across, lines = 1 - run.along, layout.lines[run.along]
-        work = (
-            residual[held]
-            * turns[across]
-            * (layout.apart(across, places[:, across], layout.lines[across][run.line]) == 0)
-        )
+        on_line = layout.apart(across, places[:, across], layout.lines[across][run.line]) == 0
+        work = residual * turns[across] * on_line
         stations = places[:, run.along]
-        found[wall] += float(work[(lines[run.first] < stations) & (stations < lines[run.last])].sum())
+        found[wall] += work[..., (lines[run.first] < stations) & (stations < lines[run.last])].sum(axis=-1)
         for end, onward in ((run.first, run.first - 1), (run.last, run.last)):
-            vertex, rest = (
-                layout.end_of(run, end),
-                float(work[layout.apart(run.along, stations, lines[end]) == 0].sum()),
-            )
+            vertex = layout.end_of(run, end)
+            rest = work[..., layout.apart(run.along, stations, lines[end]) == 0].sum(axis=-1)
             # The slope's equation also weighs the shear of the walls that cross here.
             for arm in (arm for arm in junctions.get(vertex, ()) if arm.run.along == across):
                 per_slope = layout.arc(layout.place(*vertex)[0]) if across else 1.0
@@ -199,12 +196,12 @@ def _corner(state: State, vertex: Vertex, arms: list[_Arm]) -> Corner | None:
     ):
         return None
     x, y = layout.place(*vertex)
-    twist = float(state.at(np.array([x]), np.array([y]))[1][0, COLUMN["mxy"]])
+    twist = state.at(np.array([x]), np.array([y]))[1][..., 0, COLUMN["mxy"]]
     name = "-".join(arm.wall.name for arm in sorted(arms, key=lambda arm: arm.run.along))
     return Corner(name, (x, y), 2 * twist if lower_left or upper_right else -2 * twist)
 
 
-def _claim(state: State, run: Run, vertex: Vertex, *, slope: bool = False) -> float:
+def _claim(state: State, run: Run, vertex: Vertex, *, slope: bool = False) -> Any:
     """The force of an arm, times the weight function of the value, or of the `slope`, at the vertex at its end."""
     grid, layout = _grid_of(state), _grid_of(state).layout
     side, at_start = _end_side(grid, run, vertex), vertex[run.along] == run.first
@@ -214,7 +211,7 @@ def _claim(state: State, run: Run, vertex: Vertex, *, slope: bool = False) -> fl
     datum = (1 - slope if at_start else count + 1 + slope) - piece_start(count, piece_number(count, cells[0]))
     weights = basis(WEIGHTS, np.full(len(cells), count), cells, places)[:, datum] * np.resize(GAUSS[1], len(cells))
     arc = layout.unit_lengths(layout.lines[0][run.line])[1] if run.along else 1.0
-    return float(step ** (1 + slope) * arc * weights @ _line_force(state, run, side.bounds[0, 0] + step * places))
+    return _line_force(state, run, side.bounds[0, 0] + step * places) @ (step ** (1 + slope) * arc * weights)
 
 
 def _line_force(state: State, run: Run, stations: Floats) -> Floats:
@@ -222,9 +219,9 @@ def _line_force(state: State, run: Run, stations: Floats) -> Floats:
     grid, across = _grid_of(state), 1 - run.along
     at = np.full(len(stations), grid.layout.lines[across][run.line])
     x, y = (at, stations) if run.along else (stations, at)
-    total = np.zeros(len(stations))
+    total = np.zeros((*np.shape(state.load), len(x)))
     for side in grid.layout.sides_of(run):
         points, table = state.at(x, y, (0, side) if across else (side, 0))
-        shears, counts = table[:, COLUMN["vx" if run.along else "vy"]], np.bincount(points.point, minlength=len(total))
-        total += side * np.bincount(points.point, shears, len(total)) / counts.clip(1)
+        shears, counts = table[..., COLUMN["vx" if run.along else "vy"]], np.bincount(points.point, minlength=len(x))
+        total += side * sums_by(points.point, shears, len(x)) / counts.clip(1)
     return total

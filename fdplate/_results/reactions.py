@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._blocks import plain
 from fdplate._equations.beds import SOIL
 from fdplate._errors import ModelError
 from fdplate._grid.spots import Roughness
@@ -45,7 +46,7 @@ class Reaction:
 
     @property
     def error(self) -> Reaction:
-        return Reaction(self.name, self.kind, self.at, *self._errors().tolist())
+        return Reaction(self.name, self.kind, self.at, *map(plain, self._errors().T))
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Reactions:
 
 def find(state: State) -> Reactions:
     """The reactions of a state, without errors."""
-    equations, plan = state.equations, state.grid.plan
+    equations, plan, none = state.equations, state.grid.plan, np.zeros(np.shape(state.load))
     held, couples, load = walls.forces(state), walls.couples(state), state.load
     for spring in equations.springs:
         sinking = spring.wall.sinking(state.factors)
@@ -91,25 +92,22 @@ def find(state: State) -> Reactions:
         load = (load - pull) * (abs(load - pull) > 1e-13 * abs(pull))
     held.walls.update({wall: state.bed_forces[wall.name] for wall in plan.walls if wall.name in state.bed_forces})
     items = []
+
+    def add(name: str, kind: str, at: tuple[float, float] | None, *actions: Any) -> None:
+        items.append(Reaction(name, kind, at, *(plain(each + none) for each in actions)))
+
     for wall in (wall for wall in plan.walls if wall.k or wall.rigid & HELD):
-        moment_x, moment_y = couples[wall].real + 0.0, couples[wall].imag + 0.0
-        items.append(
-            Reaction(wall.name, "edge" if wall.is_edge else "line", None, held.walls[wall], moment_x, moment_y)
-        )
-    for column, (force, *moments) in zip(plan.columns, state.column_actions.tolist(), strict=True):
-        items.append(
-            Reaction(
-                column.name,
-                "point",
-                plan.to_user(*column.support.at),
-                held.columns.get(column.field, force),
-                *moments,
-            )
-        )
-    items += [Reaction(corner.name, "corner", corner.at, corner.force) for corner in held.corners]
+        kind = "edge" if wall.is_edge else "line"
+        add(wall.name, kind, None, held.walls[wall], couples[wall].real, couples[wall].imag)
+    for column, (force, *moments) in zip(
+        plan.columns, np.moveaxis(state.column_actions, (-2, -1), (0, 1)), strict=True
+    ):
+        add(column.name, "point", plan.to_user(*column.support.at), held.columns.get(column.field, force), *moments)
+    for corner in held.corners:
+        add(corner.name, "corner", corner.at, corner.force)
     if plan.bedded:
         force = state.bed_forces[SOIL] if plan.tensionless else equations.force_on(equations.whole_soil, state.data)
-        items.append(Reaction(SOIL, "foundation", None, force))
+        add(SOIL, "foundation", None, force)
     groups = _groups(plan, state.grid.structure.for_refinement.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
     return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
@@ -142,7 +140,11 @@ def rows(reactions: Reactions) -> tuple[Reaction, ...]:
 
 
 def table(reactions: Reactions) -> Floats:
-    return np.array([(item.force, item.moment_x, item.moment_y) for item in rows(reactions)]).reshape(-1, 3)
+    """[..., row, part]: the force and the two couples."""
+    found = np.empty((*np.shape(reactions.load), len(rows(reactions)), 3))
+    for row, item in enumerate(rows(reactions)):
+        found[..., row, 0], found[..., row, 1], found[..., row, 2] = item.force, item.moment_x, item.moment_y
+    return found
 
 
 def errors(source: Estimate) -> Floats:
@@ -176,7 +178,7 @@ class _Once:
     def row(self, index: int) -> Floats:
         if self._table is None:
             self._table = self._compute()
-        return np.asarray(self._table[index])
+        return np.asarray(self._table[..., index, :])
 
 
 def with_errors(reactions: Reactions, compute: Callable[[], Floats]) -> Reactions:

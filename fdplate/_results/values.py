@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import largest_by, plain, sums_by
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._jit import Floats
@@ -78,11 +79,11 @@ def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
 
 
 def quantity(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | None = None) -> Floats:
-    """One of the `QUANTITIES`, from the kernel's table [point, quantity]."""
+    """One of the `QUANTITIES`, from the kernel's table [..., point, quantity]."""
     if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.plan.walls):
         raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
-    if COLUMN.get(key, table.shape[1]) < table.shape[1]:
-        return table[:, COLUMN[key]]
+    if COLUMN.get(key, table.shape[-1]) < table.shape[-1]:
+        return table[..., COLUMN[key]]
     return np.asarray(QUANTITIES[key].value(_AtPoints(table, grid, points, _pull_for(key, pull))))
 
 
@@ -92,7 +93,7 @@ def _pull_for(key: str, pull: Pull | None) -> Pull | None:
 
 
 class _Columns:
-    """The kernel's `table` [point, quantity] by name. What a plate does not have is zero."""
+    """The kernel's `table` by name. What a plate does not have is zero."""
 
     def __init__(self, table: Floats) -> None:
         self._table = table
@@ -101,7 +102,7 @@ class _Columns:
         if name not in COLUMN:
             raise AttributeError(name)
         table = self._table
-        return table[:, COLUMN[name]] if COLUMN[name] < table.shape[1] else np.zeros(len(table))
+        return table[..., COLUMN[name]] if COLUMN[name] < table.shape[-1] else np.zeros_like(table[..., 0])
 
 
 class _AtPoints(_Columns):
@@ -203,7 +204,7 @@ class Values(_Quantities):
         return quantity(self._grid, key, self._points, self._table, self._pull)
 
     def _mean(self, values: Floats) -> Floats:
-        return np.bincount(self._points.point, values, self._count) / self._readings
+        return sums_by(self._points.point, values, self._count) / self._readings
 
     def _get(self, key: str) -> Any:
         if key in self._supplied:
@@ -211,7 +212,7 @@ class Values(_Quantities):
         return self._shaped(self._mean(self._each_side(key)))
 
     def _shaped(self, flat: Floats) -> Any:
-        return flat.reshape(self._shape) if self._shape else float(flat[0])
+        return plain(flat.reshape(flat.shape[:-1] + self._shape))
 
 
 def supply(values: Values, key: str, read: Callable[[], tuple[Any, Any]]) -> None:
@@ -241,7 +242,5 @@ class _Errors(_Quantities):
         each, at = values._each_side(key), values._points.point
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
         columns = _AtPoints(values._table, values._grid, values._points, _pull_for(key, values._pull))
-        errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(each - values._mean(each)[at])
-        largest = np.full(values._count, np.nan)
-        np.fmax.at(largest, at, errors)
-        return values._shaped(largest)
+        errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(each - values._mean(each)[..., at])
+        return values._shaped(largest_by(at, errors, values._count))

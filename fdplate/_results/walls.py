@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def forces(state: State) -> Held:
     return found
 
 
-def couples(state: State) -> dict[Wall, complex]:
+def couples(state: State) -> dict[Wall, Any]:
     """That of each wall about its own line, as x + iy: from its clamp or from its springs."""
     return dict(_reader(state).couples(state))
 

@@ -62,14 +62,19 @@ def stencil(equations: Equations, index: int, at: OnBeam) -> tuple[Ints, Floats]
 
 
 def evaluate(state: State, index: int, at: OnBeam) -> Floats:
-    """[station, quantity]"""
+    """[..., station, quantity]"""
     data, weights = state.grid.kept_for(("beam", index), at, lambda: stencil(state.equations, index, at))
-    return np.asarray((state.data[data][:, None] @ weights)[:, 0])
+    return np.asarray((state.data[..., data][..., None, :] @ weights)[..., 0, :])
 
 
 def nodes_of(source: Grid, target: Grid, index: int) -> OnBeam:
     """The nodes of one grid along a beam, in the sides of another."""
-    (stations, sides), snap = source.courses[index].nodes(), 2 * source.plan.snap_along(source.plan.beam_paths[index])
+    return in_sides_of(source, target, index, OnBeam(*source.courses[index].nodes()))
+
+
+def in_sides_of(source: Grid, target: Grid, index: int, at: OnBeam) -> OnBeam:
+    """Stations that lie in the sides of the `source`, in those of the `target`."""
+    (stations, sides), snap = at, 2 * source.plan.snap_along(source.plan.beam_paths[index])
     low, high = source.courses[index].bounds[sides].T
     return OnBeam(stations, target.courses[index].side_at(np.clip(stations, low + snap, high - snap)))
 

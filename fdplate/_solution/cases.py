@@ -1,7 +1,9 @@
 """The load cases on one grid, from which the state under any loading is formed."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,12 +21,14 @@ from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._solution.state import LeastScales, State
-from fdplate._solver.system import RightSide, Solved, Solver, batch_size
+from fdplate._solver.system import RightSide, Solved, Solver
 
 # The bytes that one grid may keep: of the solutions for bays, and of the states that were last read.
 _KEPT_BAYS, _KEPT_STATES = 3e8, 3e8
 # For each datum, a state has about so many bytes: with its quantities on the nodes, and a bay's without.
 _BYTES_OF_A_STATE, _BYTES_OF_A_BAY = 70, 10
+# A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
+_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 8_000_000, 8
 # In unknowns. Larger factors are not worth their memory until a bay needs them.
 _KEPT_FACTORS = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
@@ -34,10 +38,10 @@ _ROUGH_ENOUGH = 1e-3
 
 
 class Loading(NamedTuple):
-    """The factor on each case of the model. With a `bay`, instead just that one of `Cases.bays`."""
+    """The factor on each case of the model. With `bays`, instead a block of `Cases.bays`, each by itself."""
 
     factors: tuple[float, ...]
-    bay: int | None = None
+    bays: range | None = None
 
     @staticmethod
     def of(model: Model, factors: Mapping[str, float] | None = None) -> "Loading":
@@ -53,7 +57,7 @@ class Stored(NamedTuple):
 
     values: Floats
     reactions: Floats
-    load: float
+    load: Any
     noise: float
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = {}
@@ -87,17 +91,30 @@ class Cases(ABC):
         """The patterned loads, bay by bay."""
         return loading.bays(self.grid.plan)
 
+    @cached_property
+    def blocks(self) -> list[tuple[str, Loading]]:
+        """The bays that are solved and read together, with their case."""
+        most = np.clip(_VALUES_IN_A_BLOCK // self.equations.size, _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK)
+        found, no_case = [], (0.0,) * len(self.parts)
+        for case, members in groupby(range(len(self.bays)), key=lambda bay: self.bays[bay].case):
+            numbers = list(members)
+            for own in np.array_split(numbers, math.ceil(len(numbers) / most)):
+                found.append((case, Loading(no_case, range(own[0], own[-1] + 1))))
+        return found
+
     def factors_of(self, wanted: Loading) -> dict[str, float]:
         return {part.case: factor for part, factor in zip(self.parts, wanted.factors, strict=True)}
 
     def state(self, wanted: Loading) -> State:
-        return (self._states if wanted.bay is None else self._bay_states).get(wanted, lambda: self._state(wanted))
+        if wanted.bays is None:
+            return self._states.get(wanted, lambda: self._state(wanted))
+        return self._bay_states.get(wanted, lambda: self._state(wanted), len(wanted.bays))
 
     def _state(self, wanted: Loading) -> State:
         stored, factors = self._solution(wanted), self.factors_of(wanted)
         warming = [load for load in self.grid.plan.model.loads if load.type == "temperature"]
-        residual = np.zeros(len(stored.values))
-        residual[self._held] = stored.reactions
+        residual = np.zeros(stored.values.shape, order="F")
+        residual[..., self._held] = stored.reactions
         return State(
             self.equations,
             stored.values,
@@ -132,8 +149,7 @@ class LinearCases(Cases):
         self._tol = tol
         self._unsolved = [self._right_side(part) for part in self.parts]
         self._of_cases: list[Stored] = []
-        self._batch = batch_size(self.equations.size)
-        self._batches: Cache[list[Stored]] = Cache(_KEPT_BAYS / (8 * self._batch * self.equations.size))
+        self._blocks: Cache[Stored] = Cache(_KEPT_BAYS / (8 * self.equations.size))
         self._solver: Solver | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -164,20 +180,18 @@ class LinearCases(Cases):
         ]
 
     def _solution(self, wanted: Loading) -> Stored:
-        return superposed(wanted.factors, self._of_cases) if wanted.bay is None else self._of_bay(wanted.bay)
-
-    def _of_bay(self, bay: int) -> Stored:
-        batch, place = divmod(bay, self._batch)
-        found = self._batches.get(batch, lambda: self._solve_bays(self.bays[batch * self._batch :][: self._batch]))
-        if len(self._batches) * self._batch >= len(self.bays):
+        if (bays := wanted.bays) is None:
+            return superposed(wanted.factors, self._of_cases)
+        found = self._blocks.get(bays, lambda: self._solve_bays([self.bays[k] for k in bays]), len(bays))
+        if self._blocks.size >= len(self.bays):
             self.forget_factors()
-        return found[place]
+        return found
 
-    def _solve_bays(self, bays: list[Part]) -> list[Stored]:
+    def _solve_bays(self, bays: list[Part]) -> Stored:
         solver, right_sides = self._factorised(len(self.bays)), [self._right_side(each) for each in bays]
         if self._bays_need_corrections:
-            return self._checked(right_sides, solver.solve_all(right_sides))
-        return self._checked(right_sides, solver.solve_roughly([each.load for each in right_sides]))
+            return as_block(self._checked(right_sides, solver.solve_all(right_sides)))
+        return as_block(self._checked(right_sides, solver.solve_roughly([each.load for each in right_sides])))
 
     @cached_property
     def _bays_need_corrections(self) -> bool:
@@ -188,6 +202,15 @@ class LinearCases(Cases):
         in_slab = self.equations.in_slab
         exact, rough = solver.solve(right_side).values[in_slab], solver.rough_values([right_side.load])[0, in_slab]
         return bool(np.abs(rough - exact).max() > _ROUGH_ENOUGH * min(self._tol, 1e-3) * np.abs(exact).max())
+
+
+def as_block(of_bays: list[Stored]) -> Stored:
+    def block(field: str) -> Floats:
+        return np.asfortranarray([getattr(stored, field) for stored in of_bays])
+
+    noise = max(stored.noise for stored in of_bays)
+    curvatures = None if of_bays[0].curvatures is None else block("curvatures")
+    return Stored(block("values"), block("reactions"), block("load"), noise, curvatures)
 
 
 def superposed(factors: Sequence[float], of_cases: list[Stored]) -> Stored:

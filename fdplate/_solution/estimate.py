@@ -355,12 +355,12 @@ class Estimate:
 def _largest(values: Floats, counted: Bools, factors: Floats) -> Floats:
     """The largest size of each quantity of [node, quantity] times `factors`: where `counted`, and anywhere."""
     found = np.zeros((2, values.shape[1]))
-    for node in range(len(values)):
-        row = 0 if counted[node] else 1
-        for k in range(values.shape[1]):
-            found[row, k] = max(found[row, k], abs(values[node, k]) * factors[node])
     for k in range(values.shape[1]):
-        found[1, k] = max(found[0, k], found[1, k])
+        where_counted = anywhere = 0.0
+        for node in range(len(values)):
+            size = abs(values[node, k]) * factors[node]
+            where_counted, anywhere = max(where_counted, size if counted[node] else 0.0), max(anywhere, size)
+        found[0, k], found[1, k] = where_counted, anywhere
     return found
 
 

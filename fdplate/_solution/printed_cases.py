@@ -7,7 +7,7 @@ from fdplate._equations.printed import Printed
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import derivative_weights
 from fdplate._jit import Floats
-from fdplate._solution.cases import Cases, Loading, Stored, superposed
+from fdplate._solution.cases import Cases, Loading, Stored, as_block, superposed
 from fdplate._solver.system import Solved
 
 
@@ -24,7 +24,9 @@ class CasesAsPrinted(Cases):
         return int(self.printed.on_plate(self.printed.free).sum())
 
     def _solution(self, wanted: Loading) -> Stored:
-        return superposed(wanted.factors, self._of_cases) if wanted.bay is None else self._solve(self.bays[wanted.bay])
+        if wanted.bays is None:
+            return superposed(wanted.factors, self._of_cases)
+        return as_block([self._solve(self.bays[k]) for k in wanted.bays])
 
     def _solve(self, part: Part) -> Stored:
         system, load, pressures = self.equations.system, self._right_side(part).load, self.printed.load(part)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fdplate._grid.grid import Leaves, U, V, W
 from fdplate._grid.segments import interpolate
-from fdplate._jit import Floats, Index, Ints, kernel, loose_kernel
+from fdplate._jit import Floats, Index, Ints, Whole, kernel, loose_inner_kernel, loose_kernel
 from fdplate._plan.plan import Plan
 from fdplate._plan.sections import BASE, COUPLING, DX, DXY, DY, RATE_X, RATE_Y, THICKNESS
 from fdplate._solver.terms import WINDOW
@@ -49,6 +49,9 @@ class Meshes(NamedTuple):
         first = (np.column_stack([x, y]) - all_leaves.boxes[leaves, :, 0]) / all_leaves.steps[leaves]
         return Meshes.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64), slopes)
 
+    def part(self, chosen: slice) -> "Meshes":
+        return self._replace(leaves=self.leaves[chosen], counts=self.counts[chosen], rows=self.rows[chosen])
+
 
 @kernel
 def _weights(cells: Ints, first: Floats, apart: Floats, counts: Ints, slopes: int) -> tuple[Ints, Ints, Ints, Floats]:
@@ -74,14 +77,19 @@ def _weights(cells: Ints, first: Floats, apart: Floats, counts: Ints, slopes: in
     return rows, starts, sizes, weights
 
 
-@loose_kernel
 def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
-    """[point, column]: the `DERIVATIVES` of one field."""
-    which, counts, rows, starts, sizes, weights = meshes
-    total = most = 0
-    for mesh in range(len(which)):
-        total, most = total + counts[mesh, 0] * counts[mesh, 1], max(most, counts[mesh, 0], counts[mesh, 1])
-    out, point, along = np.empty((total, 10)), 0, np.zeros((4, most + 3 * WINDOW))
+    """[..., point, column]: the `DERIVATIVES` of one field, from its ``data[..., datum]``."""
+    bays = data.shape[:-1]
+    found = np.empty((len(DERIVATIVES), int(meshes.counts[:, 0] @ meshes.counts[:, 1]), *bays))
+    along = np.zeros((4, meshes.counts.max(initial=0) + 3 * WINDOW, *bays))
+    (_of_block if bays else _of_one)(np.ascontiguousarray(data.T), leaves, meshes, along, found)
+    return found.T
+
+
+@loose_kernel
+def _of_one(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Floats) -> None:
+    """Each row of a mesh is first differentiated `along` x, at every datum across, and then along y."""
+    (which, counts, rows, starts, sizes, weights), point = meshes, 0
     for mesh in range(len(which)):
         leaf = which[mesh]
         width, last = leaves.cells[leaf, 1] + 3, rows[mesh, 1] + counts[mesh, 1] - 1
@@ -111,36 +119,67 @@ def derivatives(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
                     d02, d03 = d02 + along[0, at] * w2, d03 + along[0, at] * w3
                     d10, d11, d12 = d10 + along[1, at] * w0, d11 + along[1, at] * w1, d12 + along[1, at] * w2
                     d20, d21, d30 = d20 + along[2, at] * w0, d21 + along[2, at] * w1, d30 + along[3, at] * w0
-                out[point, _W], out[point, _WX], out[point, _WY] = d00 + level, d10, d01 * per_y
-                out[point, _WXX], out[point, _WXY], out[point, _WYY] = d20, d11 * per_y, d02 * per_y * per_y
-                out[point, _WXXX], out[point, _WXXY] = d30, d21 * per_y
-                out[point, _WXYY], out[point, _WYYY] = d12 * per_y * per_y, d03 * per_y * per_y * per_y
+                out[_W, point], out[_WX, point], out[_WY, point] = d00 + level, d10, d01 * per_y
+                out[_WXX, point], out[_WXY, point], out[_WYY, point] = d20, d11 * per_y, d02 * per_y * per_y
+                out[_WXXX, point], out[_WXXY, point] = d30, d21 * per_y
+                out[_WXYY, point], out[_WYYY, point] = d12 * per_y * per_y, d03 * per_y * per_y * per_y
                 point += 1
-    return out
+
+
+@loose_kernel
+def _of_block(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Floats) -> None:
+    """As `_of_one`, with the bay as the last axis of every array. A bay's load causes no large rigid motion."""
+    (which, counts, rows, starts, sizes, weights), point = meshes, 0
+    per_x, per_y = np.ones(4), np.ones(4)
+    for mesh in range(len(which)):
+        leaf = which[mesh]
+        width, last = leaves.cells[leaf, 1] + 3, rows[mesh, 1] + counts[mesh, 1] - 1
+        low, high = starts[rows[mesh, 1]], starts[last] + sizes[last]
+        for order in range(1, 4):
+            per_x[order], per_y[order] = (
+                per_x[order - 1] / leaves.steps[leaf, 0],
+                per_y[order - 1] / leaves.steps[leaf, 1],
+            )
+        for i in range(rows[mesh, 0], rows[mesh, 0] + counts[mesh, 0]):
+            corner = leaves.starts[leaf] + starts[i] * width
+            for m in range(low, high):
+                for order in range(4):
+                    _mix(weights[i, order], per_x[order], data, corner + m, width, sizes[i], along[order, m - low])
+            for j in range(rows[mesh, 1], last + 1):
+                for column in range(len(DERIVATIVES)):
+                    in_x, in_y = DERIVATIVES[column]
+                    first = starts[j] - low
+                    _mix(weights[j, in_y], per_y[in_y], along[in_x], first, Whole(1), sizes[j], out[column, point])
+                point += 1
+
+
+@loose_inner_kernel
+def _mix(weights: Floats, factor: float, rows: Floats, first: int, apart: int, count: int, out: Floats) -> None:
+    """`factor` times a weighted sum of `count` rows. The further `weights` are zero, so the loop has a fixed length."""
+    for bay in range(Index(len(out))):
+        total = 0.0
+        for k in range(WINDOW):
+            total += weights[k] * rows[Index(first + apart * min(k, count - 1)), bay]
+        out[bay] = factor * total
 
 
 @kernel
 def resultants(
     d: Floats, xs: Floats, ys: Floats, section_of: Ints, sections: Floats, polar: bool, lines: Floats, strain: float
 ) -> None:
-    """Turn the `DERIVATIVES` at each point into the `BENDING` quantities, in place.
+    """Turn the `DERIVATIVES` ``d[column, point, bay]`` into the `BENDING` quantities, in place.
 
     On a plain slab mx = -(Dx·wxx + D1·wyy). The terms in `inv_r` are for sectors, and those in `grow` for tapers.
 
     `strain` is the thermal strain of the bottom face less that of the top. If any `lines` are given, vx is the
     shear across a line in the direction ``lines[point, axis]``, and not across one along y.
     """
-    for p in range(len(xs)):
-        s = section_of[p]
+    slanting = len(lines) > 0
+    for p in range(Index(len(xs))):
+        s = Index(section_of[p])
         # On a sector, `inv_r` is 1/r and `per` turns a derivative by degrees into one by length.
         inv_r = 1 / max(xs[p], 1e-30) if polar else 0.0
         per = inv_r * 180 / np.pi if polar else 1.0
-        wx, wy, wxx, wxy, wyy = d[p, _WX], per * d[p, _WY], d[p, _WXX], per * d[p, _WXY], per * per * d[p, _WYY]
-        wxxx, wxxy, wxyy, wyyy = d[p, _WXXX], per * d[p, _WXXY], per * per * d[p, _WXYY], per * per * per * d[p, _WYYY]
-        kx, ky, kxy = wxx, wyy + inv_r * wx, wxy - inv_r * wy
-        kx_x, kx_y = wxxx, wxxy
-        ky_x, ky_y = wxyy + inv_r * (wxx - 2 * wyy - inv_r * wx), wyyy + inv_r * wxy
-        kxy_x, kxy_y = wxxy - 2 * inv_r * kxy, wxyy - inv_r * wyy
         profile = sections[s, BASE] + sections[s, RATE_X] * xs[p] + sections[s, RATE_Y] * ys[p]
         cube, inverse = profile * profile * profile, 1 / profile
         grow_x, grow_y = sections[s, RATE_X] * inverse, per * sections[s, RATE_Y] * inverse
@@ -148,23 +187,32 @@ def resultants(
         D1, Dxy = sections[s, COUPLING] * cube, sections[s, DXY] * cube
         # The curvature that the temperature alone would give.
         thermal = strain * inverse / sections[s, THICKNESS] if strain != 0 else 0.0
-        mx = -(Dx * kx + D1 * ky + (Dx + D1) * thermal)
-        my = -(Dy * ky + D1 * kx + (Dy + D1) * thermal)
-        mxy = -2 * Dxy * kxy
-        mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * thermal)
-        my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * thermal)
-        mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
-        qx, qy = mx_x + mxy_y + inv_r * (mx - my), my_y + mxy_x + 2 * inv_r * mxy
-        d[p, _WY], d[p, _MX], d[p, _MY], d[p, _MXY] = wy, mx, my, mxy
-        d[p, _QX], d[p, _QY], d[p, _VX], d[p, _VY] = qx, qy, qx + mxy_y, qy + mxy_x
-        if len(lines):
-            sin, cos = lines[p, 0], lines[p, 1]
-            grow = sin * grow_x + cos * grow_y
-            # The rates along the line, of mx - my and of mxy, give that of the twisting moment there.
-            of_kx, of_ky = sin * kx_x + cos * kx_y, sin * ky_x + cos * ky_y
-            of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * thermal)
-            of_twist = sin * cos * of_difference + (cos * cos - sin * sin) * (sin * mxy_x + cos * mxy_y)
-            d[p, _VX] = cos * qx - sin * qy + of_twist
+        sin, cos = (lines[p, 0], lines[p, 1]) if slanting else (0.0, 1.0)
+        for bay in range(Index(d.shape[2])):
+            wx, wy, wxx = d[_WX, p, bay], per * d[_WY, p, bay], d[_WXX, p, bay]
+            wxy, wyy = per * d[_WXY, p, bay], per * per * d[_WYY, p, bay]
+            wxxx, wxxy = d[_WXXX, p, bay], per * d[_WXXY, p, bay]
+            wxyy, wyyy = per * per * d[_WXYY, p, bay], per * per * per * d[_WYYY, p, bay]
+            kx, ky, kxy = wxx, wyy + inv_r * wx, wxy - inv_r * wy
+            kx_x, kx_y = wxxx, wxxy
+            ky_x, ky_y = wxyy + inv_r * (wxx - 2 * wyy - inv_r * wx), wyyy + inv_r * wxy
+            kxy_x, kxy_y = wxxy - 2 * inv_r * kxy, wxyy - inv_r * wyy
+            mx = -(Dx * kx + D1 * ky + (Dx + D1) * thermal)
+            my = -(Dy * ky + D1 * kx + (Dy + D1) * thermal)
+            mxy = -2 * Dxy * kxy
+            mx_x = -(Dx * kx_x + D1 * ky_x) + grow_x * (3 * mx + (Dx + D1) * thermal)
+            my_y = -(Dy * ky_y + D1 * kx_y) + grow_y * (3 * my + (Dy + D1) * thermal)
+            mxy_x, mxy_y = -2 * Dxy * kxy_x + 3 * grow_x * mxy, -2 * Dxy * kxy_y + 3 * grow_y * mxy
+            qx, qy = mx_x + mxy_y + inv_r * (mx - my), my_y + mxy_x + 2 * inv_r * mxy
+            vx = qx + mxy_y
+            if slanting:
+                # The rates along the line, of mx - my and of mxy, give that of the twisting moment there.
+                grow, of_kx, of_ky = sin * grow_x + cos * grow_y, sin * kx_x + cos * kx_y, sin * ky_x + cos * ky_y
+                of_difference = (D1 - Dx) * of_kx + (Dy - D1) * of_ky + grow * (3 * (mx - my) + (Dx - Dy) * thermal)
+                of_twist = sin * cos * of_difference + (cos * cos - sin * sin) * (sin * mxy_x + cos * mxy_y)
+                vx = cos * qx - sin * qy + of_twist
+            d[_WY, p, bay], d[_MX, p, bay], d[_MY, p, bay], d[_MXY, p, bay] = wy, mx, my, mxy
+            d[_QX, p, bay], d[_QY, p, bay], d[_VX, p, bay], d[_VY, p, bay] = qx, qy, vx, qy + mxy_x
 
 
 def table_of(
@@ -176,32 +224,38 @@ def table_of(
     across: Any = None,
     strain: float = 0.0,
 ) -> Floats:
-    """[point, quantity], from the `DERIVATIVES` of all fields. It overwrites those of w."""
-    found, lines = fields[W], lines_of(plan, len(xs), across)
+    """[..., point, quantity], from the `derivatives` of all fields. It overwrites those of w."""
+    found, lines = np.asfortranarray(fields[W]), lines_of(plan, len(xs), across)
     if plan.thick:
-        (gx, gx_x, gx_y), (gy, gy_x, gy_y) = (each[:, :3].T for each in fields[-2:])
-        for orders, strained in (((2, 0), gx_x), ((0, 2), gy_y), ((1, 1), (gx_y + gy_x) / 2)):
-            found[:, DERIVATIVES.index(orders)] -= strained
-    resultants(found, xs, ys, section_of, plan.section_table, plan.polar, lines, strain)
+        (gx, gx_x, gx_y), (gy, gy_x, gy_y) = map(_with_slopes, fields[-2:])
+        for column, strained in ((_WXX, gx_x), (_WYY, gy_y), (_WXY, (gx_y + gy_x) / 2)):
+            found[..., column] -= strained
+    by_bay = found.T if found.ndim > 2 else found.T.reshape(*found.T.shape, 1)
+    resultants(by_bay, xs, ys, section_of, plan.section_table, plan.polar, lines, strain)
     if plan.thick:
         # Its edges take the twist as a moment, so vx and vy are the plain shears.
         rigidities = np.array([each.shear_rigidity for each in plan.sections])
         rigidity = rigidities[section_of] * plan.profile_at(xs, ys, section_of)
         qx, qy = rigidity * gx, rigidity * gy
         vx = lines[:, 1] * qx - lines[:, 0] * qy if len(lines) else qx
-        found[:, COLUMN["qx"] : COLUMN["vy"] + 1] = np.column_stack([qx, qy, vx, qy])
+        found[..., _QX], found[..., _QY], found[..., _VX], found[..., _VY] = qx, qy, vx, qy
     if plan.membrane:
-        return np.hstack([found, _membrane(fields[U], fields[V], xs, ys, section_of, plan.section_table)])
+        in_plane = _membrane(fields[U], fields[V], xs, ys, section_of, plan.section_table)
+        return np.concatenate([found.T, [each.T for each in in_plane]]).T
     return found
 
 
-def _membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, section_of: Ints, sections: Floats) -> Floats:
+def _with_slopes(field: Floats) -> tuple[Floats, Floats, Floats]:
+    return field[..., _W], field[..., _WX], field[..., _WY]
+
+
+def _membrane(du: Floats, dv: Floats, xs: Floats, ys: Floats, section_of: Ints, sections: Floats) -> list[Floats]:
     """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
     Dx, _, D1, Dxy, thickness, base, rate_x, rate_y = sections[section_of].T
     stretching = 12 / thickness**2 * (base + rate_x * xs + rate_y * ys)
-    (u, ex, u_y), (v, v_x, ey) = du[:, :3].T, dv[:, :3].T
+    (u, ex, u_y), (v, v_x, ey) = _with_slopes(du), _with_slopes(dv)
     forces = Dx * ex + D1 * ey, Dx * ey + D1 * ex, Dxy * (u_y + v_x)
-    return np.column_stack([u, v, *(stretching * force for force in forces)])
+    return [u, v, *(stretching * force for force in forces)]
 
 
 def lines_of(plan: Plan, count: int, tangents: Any = None) -> Floats:

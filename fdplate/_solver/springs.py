@@ -26,7 +26,8 @@ class Readings(NamedTuple):
         return Readings(_in_turn([part.row_starts for part in parts]), starts, along, parts[-1].width)
 
     def of(self, data: Floats) -> Floats:
-        return _read(self, data)
+        """[..., row], from ``data[..., datum]``."""
+        return _read(self, data) if data.ndim == 1 else _read_block(self, np.ascontiguousarray(data.T)).T
 
     def forces(self, amounts: Floats, size: int) -> Floats:
         """On so many data, when each row has a force of some amount."""
@@ -126,6 +127,19 @@ def _read(readings: Readings, data: Floats) -> Floats:
                 for j in range(width):
                     total += along[entry, 1, j] * data[starts[entry] + i * width + j]
                 found[row] += along[entry, 0, i] * total
+    return found
+
+
+@loose_kernel
+def _read_block(readings: Readings, data: Floats) -> Floats:
+    row_starts, starts, along, width = readings
+    found = np.zeros((len(row_starts) - 1, data.shape[1]))
+    for row in range(len(found)):
+        for entry in range(row_starts[row], row_starts[row + 1]):
+            for k in range(width * width):
+                weight = along[entry, 0, k // width] * along[entry, 1, k % width]
+                for case in range(data.shape[1]):
+                    found[row, case] += weight * data[starts[entry] + k, case]
     return found
 
 

@@ -79,6 +79,16 @@ class Sum:
         return sum((part.matrix(size) for part in self._few), self.terms.matrix(size))
 
 
+def work_of(part: Part, data: Floats, motion: Floats) -> Any:
+    """The work on a `motion` of the forces with which a part resists ``data[..., datum]``."""
+    if data.ndim == 1:
+        # Forces that are formed first are in equilibrium to the last digit.
+        return float(part.times(data) @ motion)
+    weights = Sum(part).transposed().times(motion)
+    acting = np.flatnonzero(weights)
+    return data[:, acting] @ weights[acting]
+
+
 def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Sites:
     def whole(starts: Ints, width: int) -> Ints:
         return windows(starts, width, width, width)

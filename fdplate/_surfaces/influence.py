@@ -203,7 +203,7 @@ def _cut(line: Line, name: int, equations: Equations) -> RightSide:
     cut = CutGauges(equations.grid, [line])
     if not cut.lengths.any():
         raise ModelError("cut: it lies wholly in an opening. Move it.")
-    on_data = _behind(equations, cut.points, lambda table: cut.parts(table)[:, name])
+    on_data = _behind(equations, cut.points, lambda table: cut.parts(table)[name])
     for crossing in cut.crossings:
         data, weights = beams.stencil(equations, crossing.beam, crossing.at)
         np.add.at(on_data, data, np.einsum("pkq,pq->pk", weights, crossing.shares[:, name]))

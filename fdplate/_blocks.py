@@ -1,0 +1,52 @@
+"""Arithmetic that is the same for one loading and for a block of bays.
+
+Whatever is read from a block has the bay as its first axis, so readers index from the end: ``table[..., column]``.
+In memory the bay varies fastest, which lets every kernel work on many bays at a step.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from fdplate._jit import Floats, Index, Ints, kernel
+
+
+def plain(value: Any) -> Any:
+    """A single value as one of Python's own. Arrays stay as they are."""
+    return value if np.ndim(value) else np.asarray(value).item()
+
+
+def stacked(parts: Any) -> Floats:
+    """The parts along a new last axis. One that is the same for all bays need not have their axis."""
+    return np.moveaxis(np.array(np.broadcast_arrays(*parts), dtype=float), 0, -1)
+
+
+def weighted(weights: Any, values: Floats) -> Floats:
+    """The sums that ``weights[sum, point]`` make of ``values[..., point]``. The weights may be sparse."""
+    return np.asarray(weights @ values.T).T
+
+
+def sums_by(owner: Ints, values: Floats, count: int) -> Floats:
+    """The sum of the ``values[..., row]`` of each of `count` owners."""
+    if values.ndim == 1:
+        return np.bincount(owner, values, count).astype(float, copy=False)
+    return _gathered(owner, np.ascontiguousarray(values.T), count, False).T
+
+
+def largest_by(owner: Ints, values: Floats, count: int) -> Floats:
+    """As `sums_by`. An owner without any gets NaN."""
+    if values.ndim == 1:
+        found = np.full(count, np.nan)
+        np.fmax.at(found, owner, values)
+        return found
+    return _gathered(owner, np.ascontiguousarray(values.T), count, True).T
+
+
+@kernel
+def _gathered(owner: Ints, values: Floats, count: int, largest: bool) -> Floats:
+    found = np.full((count, values.shape[1]), np.nan if largest else 0.0)
+    for row in range(len(owner)):
+        for bay in range(values.shape[1]):
+            old, new = found[Index(owner[row]), bay], values[row, bay]
+            found[Index(owner[row]), bay] = (new if new > old or old != old else old) if largest else old + new
+    return found
