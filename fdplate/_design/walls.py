@@ -174,6 +174,8 @@ def read_along(profiles: list[Profile], answer: Answer) -> list[tuple[Floats, Fl
     at_ends = _mean_reactions(answer, [each for each in profiles if not each.shares and len(each.windows)])
     for profile in profiles:
         own = slice(first, first := first + len(profile.x))
+        values: Any
+        errors: Any
         if profile.shares:
             values = sum(share * getattr(point, key)[..., own] for key, share in profile.shares.items())
             errors = sum(

@@ -48,6 +48,9 @@ LARGEST, ACROSS_A_STEP = 0.36, 0.24
 _GROWTH_IF_SHARP = 0.9
 # The leaf beside that of a singular point errs by some per cent. It must lie well within the zone, unless that will do.
 _LEAVES_IN_A_ZONE, _VERY_LOOSE = 4, 0.05
+# Leaves and their growth go as this power of the tolerance. The orders alone would suggest a fourth or a fifth, but then
+# a tight tolerance mostly needs a second division, and a loose one saves little.
+_SPREAD = 0.3
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
@@ -221,17 +224,38 @@ def _marks(structure: Structure, spots: list[Spot]) -> Floats:
     return np.array(padded)
 
 
-def _limits_at(division: Division, spot: Spot, looser: float, *, within_zone: bool) -> list[Limit]:
-    """On the leaves at a spot and, around a sharp corner, on those at the rim of its zone."""
+class _Aim(NamedTuple):
+    """The sizes in this module are for an error of 1e-3. The aim is `looser` by a factor, and leaves `spread` by one."""
+
+    looser: float
+    spread: float
+
+    @staticmethod
+    def of(tol: float, spots: int) -> "_Aim":
+        return _Aim(tol / 1e-3 * (_AIM_IF_MANY if spots > _MANY_SPOTS else 1.0), (tol / 1e-3) ** _SPREAD)
+
+    def factor(self, order: float) -> float:
+        """On the size of leaves whose errors fall as the power `order` of that."""
+        return float(self.looser ** (1 / order))
+
+
+def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) -> list[Limit]:
+    """On the leaves at a spot, and on those from the rim of its zone outwards."""
     grading, least = grading_of(spot), division.least_at(spot)
-    size = spot.scale * spot.share * grading.size * looser ** (1 / grading.order)
+    size = spot.scale * spot.share * grading.size * aim.factor(grading.order)
     if within_zone and spot.severity >= Severity.SINGULAR:
-        size = min(size, spot.zone / _LEAVES_IN_A_ZONE)
-    found = [division._at(spot, max(size, least))]
+        size = min(size, spot.zone / _LEAVES_IN_A_ZONE * max(aim.spread, 1))
+    size, growth = max(size, least), grading.growth * aim.spread
+    # Within the zone the tolerance does not apply, so a tight one leaves the growth there alone.
+    at_spot = division._at(spot, size)._replace(growth=max(growth, grading.growth))
     if spot.is_sharp:
-        at_rim = max(spot.zone / 2 * looser ** (1 / COARSE), least)
-        found.append(division._at(spot, at_rim)._replace(growth=_GROWTH_IF_SHARP * max(looser, 1) ** (1 / COARSE)))
-    return found
+        at_rim = max(spot.zone / 2 * aim.factor(COARSE), least)
+        growth = _GROWTH_IF_SHARP * max(aim.factor(COARSE), 1)
+    elif aim.spread < 1:
+        at_rim = max(growth * spot.zone, size)
+    else:
+        return [at_spot]
+    return [at_spot, division._at(spot, at_rim)._replace(growth=growth)]
 
 
 def first_division(
@@ -252,14 +276,12 @@ def first_division(
     spots = structure.roughness.spots + (spots or [])
     tightness = TIGHTNESS / float(np.clip(tol / 1e-3, 0.01, 1))
     division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
-    # The sizes in this module are for 1e-3. The aim is so many times that.
-    looser = tol / 1e-3 * (_AIM_IF_MANY if len(spots) > _MANY_SPOTS else 1.0)
-    largest = FINE / cells_to_span if cells_to_span else math.inf
-    wanted = limits.everywhere(structure, LARGEST * looser ** (1 / (COARSE + 1)), largest, division.smallest)
+    aim, largest = _Aim.of(tol, len(spots)), FINE / cells_to_span if cells_to_span else math.inf
+    wanted = limits.everywhere(structure, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
-        wanted += _limits_at(division, spot, looser, within_zone=tol < _VERY_LOOSE)
+        wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
     for step in structure.roughness.steps if graded else ():
-        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * math.sqrt(looser))
+        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

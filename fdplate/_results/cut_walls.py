@@ -132,7 +132,7 @@ def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floa
     holds = {hold.wall.name: hold for hold in _equations(state).holds}
     found = {}
     for name, own in stations.items():
-        up_to = stacked([_force_up_to(state, holds[name], station) for station in own.flat])
+        up_to = stacked([_force_up_to(state, holds[name], station) for station in own.ravel().tolist()])
         found[name] = up_to.reshape(up_to.shape[:-1] + own.shape)
     return found
 

@@ -115,8 +115,8 @@ class CutGauges:
         parts = self.parts(state.evaluate(self.points) if table is None else table)
         found = np.stack([sums_by(self.owner, each, self.count) for each in parts], axis=-1)
         for beam, at, cuts, shares in self.crossings:
-            of_beam = np.einsum("pnq,...pq->...pn", shares, beams.evaluate(state, beam, at))
-            np.add.at(found, (..., cuts, slice(None)), of_beam)
+            of_beam = np.einsum("pnq,...pq->p...n", shares, beams.evaluate(state, beam, at))
+            np.add.at(np.moveaxis(found, -2, 0), cuts, of_beam)
         return found
 
 
