@@ -48,6 +48,11 @@ def loose_kernel(function: _Function) -> _Function:
     return kernel(function, fastmath=_LOOSE)
 
 
+def lean_kernel(function: _Function) -> _Function:
+    """A `loose_kernel` that makes no arrays. It can take rows of its arguments without counting references."""
+    return kernel(function, fastmath=_LOOSE, _nrt=False)
+
+
 def inner_kernel(function: _Function, **options: Any) -> _Function:
     """One that only kernels call, and that makes no arrays. It need not count the references to its arguments."""
     return kernel(function, _nrt=False, no_cpython_wrapper=True, **options)

@@ -14,6 +14,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 # In seconds. When a kernel is compiled anew, its files that are older than this go.
@@ -40,8 +41,9 @@ class KernelCache(FunctionCache):
         return Path(self.cache_path, f"{self._stem}.{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.nbc")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         try:
+            # Compiled code needs Numba's runtime alone. Its own cache also loads all that compiling needs, which is slow.
+            rtsys.initialize(target_context)
             content = self._file(sig, target_context.codegen()).read_bytes()
             checksum, packed = content[:32], content[32:]
             if checksum == hashlib.sha256(packed).digest():

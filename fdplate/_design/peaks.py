@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.grid import Grid, Points
-from fdplate._jit import Bools, Floats
+from fdplate._jit import Bools, Floats, Ints
 
 # The best so many peaks of the nodes are looked at closely, and after the first round just the best few.
 _STARTS, _FINALISTS = 16, 4
+# So many nodes are tested for a peak at first. It affects only the time.
+_FIRST_TRIED = 1000
+# Each round makes the mesh three times as fine. The first reaches so many cells around a node.
 _ROUNDS, _CELLS = 5, 1.5
 _MESH = np.indices((7, 7)).reshape(2, -1) / 3 - 1
 
@@ -22,20 +25,24 @@ class Peak(NamedTuple):
 
 def among_nodes(grid: Grid, field: Floats, candidates: Bools) -> tuple[Floats, Floats]:
     """The best of the candidates that no node next to them exceeds, in their own leaf or in another."""
-    chosen = np.flatnonzero(candidates)
     # Most lie on a slope, which the next node of the same row shows at little cost.
-    nodes = grid.nodes
-    for step in (1, -1):
-        other = np.clip(chosen + step, 0, len(field) - 1)
-        in_row = grid.regular[nodes.leaves[chosen]] & (nodes.leaves[other] == nodes.leaves[chosen])
-        in_row &= (nodes.x[other] == nodes.x[chosen]) & (nodes.y[other] != nodes.y[chosen])
-        chosen = chosen[~(in_row & (field[other] > field[chosen]))]
+    on_crest = candidates.copy()
+    on_crest[:-1] &= ~(grid.followed_in_row & (field[1:] > field[:-1]))
+    on_crest[1:] &= ~(grid.followed_in_row & (field[:-1] > field[1:]))
+    waiting = np.flatnonzero(on_crest)
+    waiting = waiting[np.argsort(-field[waiting], kind="stable")]
+    # On a flat field every node is a peak, so the highest are tried first.
+    best, count = waiting[:0], _FIRST_TRIED
+    while len(waiting) and len(best) < _STARTS:
+        best, waiting, count = np.append(best, _unbeaten(grid, field, waiting[:count])), waiting[count:], 8 * count
+    return grid.nodes.x[best[:_STARTS]], grid.nodes.y[best[:_STARTS]]
+
+
+def _unbeaten(grid: Grid, field: Floats, chosen: Ints) -> Ints:
     chosen = chosen[field[grid.nodes_around(grid.nodes.part(chosen))].max(axis=1) <= field[chosen]]
     touching = grid.locate(grid.nodes.x[chosen], grid.nodes.y[chosen])
     beaten = field[grid.nodes_around(touching)].max(axis=1) > field[chosen[touching.point]]
-    chosen = np.delete(chosen, touching.point[beaten])
-    best = chosen[np.argsort(-field[chosen], kind="stable")[:_STARTS]]
-    return grid.nodes.x[best], grid.nodes.y[best]
+    return np.delete(chosen, touching.point[beaten])
 
 
 class Climb:

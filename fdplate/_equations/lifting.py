@@ -11,7 +11,7 @@ import numpy as np
 from fdplate._equations.beds import PointBed, SoilBed
 from fdplate._equations.compact import Equations
 from fdplate._jit import Floats
-from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._solver.system import RightSide, Solved, Solver, SparseLoad
 
 # Newton's method from full contact takes about as long as so many rounds.
 _MOST_ROUNDS = 40
@@ -47,7 +47,7 @@ def without_tension(
         return None
     tensions, misses = [load], [load * equations.level]
     for _ in range(_MOST_ROUNDS):
-        tensions.append(tension_after(solver.rough_values([load])[0]))
+        tensions.append(tension_after(solver.solve_roughly([SparseLoad.of(load)])[0]))
         misses.append((tensions[-1] - load) * equations.level)
         load = _mixed(tensions[-_MIXED:], misses[-_MIXED:])
         del tensions[:-_MIXED], misses[:-_MIXED]

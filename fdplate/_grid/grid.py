@@ -284,6 +284,12 @@ class Grid(ABC):
         cells = self.leaves.cells
         return np.concatenate([[0], np.cumsum((cells[:, 0] + 1) * (cells[:, 1] + 1) * self.solid[:-1])])
 
+    @cached_property
+    def followed_in_row(self) -> Bools:
+        """For each node but the last: whether the next is its neighbour along y, in the same regular leaf."""
+        _, leaves, x, y = self.nodes
+        return np.asarray(self.regular[leaves[1:]] & (np.diff(leaves) == 0) & (np.diff(x) == 0) & (np.diff(y) != 0))
+
     def nodes_around(self, points: Points) -> Ints:
         """[point, k]: the `nodes` at the corners of its cell. On a line of nodes, those on either side of it too."""
         return _nodes_around(self.leaves, self.node_starts, points.leaves, points.x, points.y)

@@ -1,14 +1,13 @@
 """The frame of a report: one HTML file that needs nothing else."""
 
 import base64
-import io
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fdplate._model.model import Model
-from fdplate._output import labels, sketch
+from fdplate._output import labels, raster, sketch
 from fdplate._output.sheets import Block
 from fdplate._results.answer import Answer
 from fdplate._version import __version__
@@ -80,11 +79,9 @@ def images(size: tuple[float, float], drawings: Drawings, *, style: str = "") ->
     """Their `style` is "wide", or "paired" for two to a row."""
     found = []
     for name, drawing in drawings.items():
-        buffer = io.BytesIO()
-        sketch.render(size, [drawing], buffer, format="png", dpi=125, pil_kwargs={"compress_level": 3})
-        found.append(
-            f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
-        )
+        with sketch.lettered(size, [drawing]) as figure:
+            encoded = base64.b64encode(raster.png_of(figure)).decode()
+        found.append(f'<img alt="{escape(name)}" src="data:image/png;base64,{encoded}">')
     return f'<div class="pictures {style}">{"".join(found)}</div>'
 
 

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -100,12 +101,18 @@ def panels(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) ->
     return figure
 
 
-def render(size: tuple[float, float], drawings: Sequence[Callable[..., Any]], file: Any, **options: Any) -> None:
-    """Save `panels`. Their labels are plain text, whatever the user's settings say of LaTeX."""
+@contextmanager
+def lettered(size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> Iterator[Figure]:
+    """`panels`, to be saved within this context. Their labels are plain text, whatever the user's settings say."""
     with rc_context({"text.usetex": False}), warnings.catch_warnings():
         figure = panels(size, drawings)
         fonts.supply(figure)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield figure
+
+
+def render(size: tuple[float, float], drawings: Sequence[Callable[..., Any]], file: Any, **options: Any) -> None:
+    with lettered(size, drawings) as figure:
         figure.savefig(file, **options)
 
 

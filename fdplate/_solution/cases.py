@@ -21,14 +21,14 @@ from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._solution.state import LeastScales, State
-from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._solver.system import RightSide, Solved, Solver, SparseLoad
 
 # The bytes that one grid may keep: of the solutions for bays, and of the states that were last read.
 _KEPT_BAYS, _KEPT_STATES = 3e8, 3e8
 # For each datum, a state has about so many bytes: with its quantities on the nodes, and a bay's without.
 _BYTES_OF_A_STATE, _BYTES_OF_A_BAY = 70, 10
 # A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
-_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 8_000_000, 8
+_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 10_000_000, 8
 # In unknowns. Larger factors are not worth their memory until a bay needs them.
 _KEPT_FACTORS = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
@@ -151,6 +151,7 @@ class LinearCases(Cases):
         self._of_cases: list[Stored] = []
         self._blocks: Cache[Stored] = Cache(_KEPT_BAYS / (8 * self.equations.size))
         self._solver: Solver | None = None
+        self._rough_will_do: bool | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_solver": None}
@@ -188,20 +189,29 @@ class LinearCases(Cases):
         return found
 
     def _solve_bays(self, bays: list[Part]) -> Stored:
-        solver, right_sides = self._factorised(len(self.bays)), [self._right_side(each) for each in bays]
-        if self._bays_need_corrections:
-            return as_block(self._checked(right_sides, solver.solve_all(right_sides)))
-        return as_block(self._checked(right_sides, solver.solve_roughly([each.load for each in right_sides])))
+        """Corrections take most of a bay's time. One bay of the first block shows whether they matter."""
+        solver, size = self._factorised(len(self.bays)), self.equations.size
+        loads = [SparseLoad.of(self._right_side(each).load) for each in bays]
+        if not solver.iterates and self._rough_will_do is not False:
+            values, middle = solver.solve_roughly(loads), len(bays) // 2
+            if self._rough_will_do is None:
+                self._rough_will_do = self._is_close(loads[middle].dense(size), values[middle].copy())
+            if self._rough_will_do:
+                return self._rough_block(loads, values)
+        right_sides = [RightSide(each.dense(size)) for each in loads]
+        return as_block(self._checked(right_sides, solver.solve_all(right_sides)))
 
-    @cached_property
-    def _bays_need_corrections(self) -> bool:
-        """Those take most of a bay's time, so one bay shows whether they matter."""
-        solver, right_side = self._factorised(len(self.bays)), self._right_side(self.bays[len(self.bays) // 2])
-        if solver.iterates:
-            return True
-        in_slab = self.equations.in_slab
-        exact, rough = solver.solve(right_side).values[in_slab], solver.rough_values([right_side.load])[0, in_slab]
-        return bool(np.abs(rough - exact).max() > _ROUGH_ENOUGH * min(self._tol, 1e-3) * np.abs(exact).max())
+    def _is_close(self, load: Floats, values: Floats) -> bool:
+        lacking, in_slab = self._factorised(len(self.bays)).correction(load, values), self.equations.in_slab
+        allowed = _ROUGH_ENOUGH * min(self._tol, 1e-3) * np.abs(values[in_slab]).max()
+        return bool(np.abs(lacking[in_slab]).max() <= allowed)
+
+    def _rough_block(self, loads: list[SparseLoad], values: Floats) -> Stored:
+        equations, reactions = self.equations, np.empty((len(loads), len(self._held)))
+        for bay, load in enumerate(loads if len(self._held) else ()):
+            reactions[bay] = (load.dense(equations.size) - equations.system.times(values[bay].copy()))[self._held]
+        totals = np.array([each.amounts @ equations.level[each.loaded] for each in loads])
+        return Stored(values, reactions, totals, noise=0.0)
 
 
 def as_block(of_bays: list[Stored]) -> Stored:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fdplate._grid.grid import Leaves, U, V, W
 from fdplate._grid.segments import interpolate
-from fdplate._jit import Floats, Index, Ints, Whole, kernel, loose_inner_kernel, loose_kernel
+from fdplate._jit import Floats, Index, Ints, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
 from fdplate._plan.plan import Plan
 from fdplate._plan.sections import BASE, COUPLING, DX, DXY, DY, RATE_X, RATE_Y, THICKNESS
 from fdplate._solver.terms import WINDOW
@@ -126,20 +126,15 @@ def _of_one(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Fl
                 point += 1
 
 
-@loose_kernel
+@lean_kernel
 def _of_block(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Floats) -> None:
     """As `_of_one`, with the bay as the last axis of every array. A bay's load causes no large rigid motion."""
     (which, counts, rows, starts, sizes, weights), point = meshes, 0
-    per_x, per_y = np.ones(4), np.ones(4)
     for mesh in range(len(which)):
         leaf = which[mesh]
         width, last = leaves.cells[leaf, 1] + 3, rows[mesh, 1] + counts[mesh, 1] - 1
         low, high = starts[rows[mesh, 1]], starts[last] + sizes[last]
-        for order in range(1, 4):
-            per_x[order], per_y[order] = (
-                per_x[order - 1] / leaves.steps[leaf, 0],
-                per_y[order - 1] / leaves.steps[leaf, 1],
-            )
+        per_x, per_y = _powers(1 / leaves.steps[leaf, 0]), _powers(1 / leaves.steps[leaf, 1])
         for i in range(rows[mesh, 0], rows[mesh, 0] + counts[mesh, 0]):
             corner = leaves.starts[leaf] + starts[i] * width
             for m in range(low, high):
@@ -154,12 +149,19 @@ def _of_block(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: 
 
 
 @loose_inner_kernel
+def _powers(base: float) -> tuple[float, float, float, float]:
+    return 1.0, base, base * base, base * base * base
+
+
+@loose_inner_kernel
 def _mix(weights: Floats, factor: float, rows: Floats, first: int, apart: int, count: int, out: Floats) -> None:
     """`factor` times a weighted sum of `count` rows. The further `weights` are zero, so the loop has a fixed length."""
+    # In a tuple, the weights need not be read again for every bay.
+    w = weights[0], weights[1], weights[2], weights[3], weights[4], weights[5], weights[6], weights[7], weights[8]
     for bay in range(Index(len(out))):
         total = 0.0
         for k in range(WINDOW):
-            total += weights[k] * rows[Index(first + apart * min(k, count - 1)), bay]
+            total += w[k] * rows[Index(first + apart * min(k, count - 1)), bay]
         out[bay] = factor * total
 
 

@@ -13,7 +13,7 @@ from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, inner_kernel, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.areas import Areas, dense_area
 from fdplate._solver.dense import FEW_CASES, Workspace, add_square, address, cholesky, gemm, trsm, workspace
-from fdplate._solver.fronts import Fronts, find_fronts
+from fdplate._solver.fronts import Fronts, copy_border, find_fronts, loaded_cases
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.springs import Links, Readings, Springs
@@ -72,9 +72,9 @@ class SymmetricFactorisation:
         self.scale = 1 / pivots
 
     def inverse(self, loads: Floats) -> Floats:
-        """The solution for loads [unknown, case]."""
+        """The solution for loads [unknown, case], which it may overwrite."""
         few, space = loads.shape[1] <= FEW_CASES, workspace()
-        found = np.array(loads, order="F" if few else "C")
+        found = np.asarray(loads, order="F" if few else "C")
         for forward in (True, False):
             if few:
                 _substitute_few(self._fronts, self._blocks, found.T, forward)
@@ -286,23 +286,20 @@ def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, sp
     flat, outer = loads.reshape(-1), np.empty(loads.size)
     for step in range(groups):
         g = step if forward else groups - 1 - step
-        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
-        if not own:
+        own, border = starts[g + 1] - starts[g], borders[border_starts[g] : border_starts[g + 1]]
+        low, count = loaded_cases(loads, starts[g], starts[g + 1]) if forward else (0, cases)
+        if not (own and count):
             continue
-        size, first = own + passed, border_starts[g]
-        for i in range(passed):
-            for m in range(Index(cases)):
-                outer[Index(i * cases) + m] = flat[Index(borders[first + i] * cases) + m]
+        size, passed = own + len(border), len(border)
+        copy_border(loads, border, low, count, outer, np.bool_(False))
         square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
-        part, rest = address(flat, starts[g] * cases), address(outer, Whole(0))
+        part, rest = address(flat, starts[g] * cases + low), address(outer, Whole(0))
         if not forward:
-            gemm(space, Whole(0), (own, passed, cases), (beside, rest, part), (size, cases, cases))
-        trsm(space, Whole(forward), square, own, size, part, cases, cases)
+            gemm(space, Whole(0), (own, passed, count), (beside, rest, part), (size, count, cases))
+        trsm(space, Whole(forward), square, own, size, part, count, cases)
         if forward:
-            gemm(space, Whole(1), (passed, own, cases), (beside, part, rest), (size, cases, cases))
-            for i in range(passed):
-                for m in range(Index(cases)):
-                    flat[Index(borders[first + i] * cases) + m] = outer[Index(i * cases) + m]
+            gemm(space, Whole(1), (passed, own, count), (beside, part, rest), (size, cases, count))
+            copy_border(loads, border, low, count, outer, forward)
 
 
 @loose_kernel

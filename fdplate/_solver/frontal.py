@@ -9,7 +9,7 @@ import numpy as np
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.dense import FEW_CASES, Workspace, address, decompose, divide, gemm, workspace
-from fdplate._solver.fronts import Fronts, find_fronts, unit_scales
+from fdplate._solver.fronts import Fronts, copy_border, find_fronts, loaded_cases, unit_scales
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
@@ -166,34 +166,20 @@ def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Wo
     for step in range(2 * groups):
         forward = step < groups
         g = step if forward else 2 * groups - 1 - step
-        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
-        if not own:
+        own, border = starts[g + 1] - starts[g], borders[border_starts[g] : border_starts[g + 1]]
+        low, count = loaded_cases(loads, starts[g], starts[g + 1]) if forward else (0, cases)
+        if not (own and count):
             continue
-        size, first, stored = own + passed, border_starts[g], offsets[g]
-        for i in range(passed):
-            for m in range(Index(cases)):
-                outer[Index(i * cases) + m] = flat[Index(borders[first + i] * cases) + m]
-        part, rest = address(flat, starts[g] * cases), address(outer, Whole(0))
-        if not forward:
-            gemm(
-                space, Whole(0), (own, passed, cases), (address(blocks, stored + own), rest, part), (size, cases, cases)
-            )
-            continue
-        divide(
-            space,
-            address(blocks, stored),
-            size,
-            swaps[starts[g] : starts[g + 1]],
-            flat,
-            starts[g] * cases,
-            cases,
-            cases,
-        )
-        below = address(blocks, stored + own * size)
-        gemm(space, Whole(0), (passed, own, cases), (below, part, rest), (own, cases, cases))
-        for i in range(passed):
-            for m in range(Index(cases)):
-                flat[Index(borders[first + i] * cases) + m] = outer[Index(i * cases) + m]
+        size, passed, start = own + len(border), len(border), starts[g] * cases + low
+        copy_border(loads, border, low, count, outer, np.bool_(False))
+        square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
+        below, part, rest = address(blocks, offsets[g] + own * size), address(flat, start), address(outer, Whole(0))
+        if forward:
+            divide(space, square, size, swaps[starts[g] : starts[g + 1]], flat, start, count, cases)
+            gemm(space, Whole(0), (passed, own, count), (below, part, rest), (own, cases, count))
+            copy_border(loads, border, low, count, outer, forward)
+        else:
+            gemm(space, Whole(0), (own, passed, count), (beside, rest, part), (size, count, cases))
 
 
 @loose_kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Index, Ints, kernel
+from fdplate._jit import Bools, Floats, Index, Ints, inner_kernel, kernel
 from fdplate._solver.ordering import Dissection
 from fdplate._solver.sums import Sites
 from fdplate._solver.terms import Terms
@@ -129,6 +129,38 @@ def _fronts(
         if parents[g] >= 0:
             children[parents[g], 1 if children[parents[g], 0] >= 0 else 0] = g
     return unknowns, place, starts[:-1], border_starts, borders[:count], offsets, children
+
+
+@inner_kernel
+def loaded_cases(loads: Floats, first: int, last: int) -> tuple[int, int]:
+    """The first case that has any ``loads[place, case]`` on some places, and how many follow up to the last that has.
+
+    A bay loads few fronts, so most of the way forward can be left out.
+    """
+    low, high = loads.shape[1], 0
+    for place in range(first, last):
+        for case in range(low):
+            if loads[place, case] != 0:
+                low = case
+                break
+        for case in range(loads.shape[1] - 1, high - 1, -1):
+            if loads[place, case] != 0:
+                high = case + 1
+                break
+    return low, max(high - low, 0)
+
+
+@inner_kernel
+def copy_border(loads: Floats, border: Ints, low: int, count: int, outer: Floats, back: bool) -> None:
+    """Copy `count` cases from `low` on, at the places of a `border`: into `outer` row by row, or `back` from it."""
+    for i in range(len(border)):
+        place, row = Index(border[i]), Index(i * count)
+        if back:
+            for case in range(Index(count)):
+                loads[place, Index(low) + case] = outer[row + case]
+        else:
+            for case in range(Index(count)):
+                outer[row + case] = loads[place, Index(low) + case]
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._errors import RoundingError
-from fdplate._jit import Bools, Floats
+from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.cholesky import SymmetricFactorisation
 from fdplate._solver.frontal import Factorisation
 from fdplate._solver.separable import Preconditioner, Rectangle
@@ -18,7 +18,7 @@ from fdplate._solver.ties import Ties
 _BATCH, _UNKNOWNS_IN_A_BATCH = 16, 5_000_000
 
 
-def batch_size(unknowns: int) -> int:
+def _batch_size(unknowns: int) -> int:
     return _BATCH if _BATCH * unknowns <= _UNKNOWNS_IN_A_BATCH else 4
 
 
@@ -78,6 +78,21 @@ class RightSide(NamedTuple):
     share: float = 1.0
 
 
+class SparseLoad(NamedTuple):
+    """The `amounts` on the few equations that are `loaded`."""
+
+    loaded: Ints
+    amounts: Floats
+
+    @staticmethod
+    def of(load: Floats) -> "SparseLoad":
+        loaded = np.flatnonzero(load)
+        return SparseLoad(loaded, load[loaded])
+
+    def dense(self, size: int) -> Floats:
+        return np.bincount(self.loaded, self.amounts, size).astype(float, copy=False)
+
+
 class Solved(NamedTuple):
     """The `values` of all unknowns, and the `residual` of every equation, which at a held unknown is its reaction.
 
@@ -108,7 +123,7 @@ class Solver:
     def solve_all(self, right_sides: list[RightSide]) -> list[Solved]:
         cases = [_Case(self, each) for each in right_sides]
         unknowns = self.inverse.unknowns
-        size = batch_size(len(unknowns))
+        size = _batch_size(len(unknowns))
         for first in range(0, len(cases), size):
             batch = cases[first : first + size]
             while batch := [case for case in batch if not case.done]:
@@ -117,19 +132,21 @@ class Solver:
                     case.correct(step)
         return [Solved(case.values, case.residual, case.noise) for case in cases]
 
-    def solve_roughly(self, loads: list[Floats]) -> list[Solved]:
-        """Without corrections, and so with all the error that the factors leave."""
-        all_free, found = self.system.free.all(), []
-        for load, values in zip(loads, self.rough_values(loads), strict=True):
-            found.append(Solved(values, np.zeros(len(load)) if all_free else load - self.system.times(values)))
-        return found
+    def solve_roughly(self, loads: list[SparseLoad]) -> Floats:
+        """[case, unknown], without corrections, and so with all the error that the factors leave."""
+        size, unknowns = len(self.system.free), self.inverse.unknowns
+        # The held unknowns share a spare row.
+        rows, block = np.full(size, len(unknowns)), np.zeros((len(unknowns) + 1, len(loads)))
+        rows[unknowns] = np.arange(len(unknowns))
+        for case, (loaded, amounts) in enumerate(loads):
+            block[rows[loaded], case] = amounts
+        block[:-1], block[-1] = self.inverse.inverse(block[:-1]), 0.0
+        return block.take(rows, axis=0).T
 
-    def rough_values(self, loads: list[Floats]) -> Floats:
-        """[case, unknown]"""
-        found, unknowns = np.zeros((len(loads), len(self.system.free))), self.inverse.unknowns
-        steps = self.inverse.inverse(np.array([load[unknowns] for load in loads]).T)
-        for values, step in zip(found, np.ascontiguousarray(steps.T), strict=True):
-            values[unknowns] = step
+    def correction(self, load: Floats, values: Floats) -> Floats:
+        """About what some `values` lack of the solution."""
+        found, unknowns = np.zeros(len(values)), self.inverse.unknowns
+        found[unknowns] = self.inverse.inverse((load - self.system.times(values))[unknowns, None])[:, 0]
         return found
 
     def norm(self, values: Floats) -> float:
