@@ -42,7 +42,7 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            # Compiled code needs Numba's runtime alone. Its own cache also loads all that compiling needs, which is slow.
+            # Compiled code needs Numba's runtime alone. Loading all that compiling needs would be slow.
             rtsys.initialize(target_context)
             content = self._file(sig, target_context.codegen()).read_bytes()
             checksum, packed = content[:32], content[32:]

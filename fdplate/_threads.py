@@ -61,6 +61,12 @@ def _unlimited() -> int:
     return max(int(asked), 1) if asked.isdecimal() else os.cpu_count() or 1
 
 
+def both(first: Callable[[], Task], second: Callable[[], Outcome], *, unknowns: int) -> tuple[Task, Outcome]:
+    """As `each`, for two different pieces of work. One of them may use shapely."""
+    found: list[Any] = each(lambda work: work(), [first, second], unknowns=unknowns)
+    return found[0], found[1]
+
+
 def each(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], *, unknowns: int, at_once: int | None = None
 ) -> list[Outcome]:

@@ -23,7 +23,7 @@ from fdplate._results.answer import Answer
 from fdplate._results.tank_answer import TankAnswer
 from fdplate._solution import tanks
 from fdplate._solution.analysis import Analysis, solve_on, solve_to_tolerance
-from fdplate._solution.cases import Loading
+from fdplate._solution.loadings import Loading
 from fdplate._solution.printed_cases import CasesAsPrinted
 from fdplate._solution.refinement import check_options
 
@@ -90,7 +90,7 @@ def solve(
         require_support(grid.structure)
         if progress:
             progress(f"solving about {len(grid.held)} unknowns")
-        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol=tol)[0], tol, scheme)
+        analysis = Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol), tol, scheme)
     _warn(_plate_warnings(analysis))
     return Result(Answer(analysis))
 

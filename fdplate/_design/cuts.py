@@ -18,6 +18,7 @@ from fdplate._results import values
 from fdplate._results.answer import Answer, Side
 from fdplate._results.gauges import NAMES, SHEARS, CutGauges, Line, checked_line
 from fdplate._solution import estimate
+from fdplate._solution.surroundings import UNGRADED
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Cuts:
         )
         for kind in (_MOMENTS, _FORCES):
             of_its_kind = estimate.SHARE_OF_ITS_KIND * difference[..., kind].max(axis=-1, keepdims=True)
-            errors[..., kind] += estimate.UNGRADED * (difference[..., kind] + of_its_kind)
+            errors[..., kind] += UNGRADED * (difference[..., kind] + of_its_kind)
         if not answer.is_block:
             source = answer.estimate
             errors[:, _MOMENTS] += source.floor * source.scales.moment * found[:, :1]

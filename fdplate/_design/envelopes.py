@@ -17,7 +17,7 @@ from fdplate._results import reactions, steel, values
 from fdplate._results.answer import Answer, Side
 from fdplate._results.quantities import QUANTITIES
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.cases import Loading
+from fdplate._solution.loadings import Loading
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")

@@ -27,7 +27,7 @@ from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import QUANTITIES
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.cases import Loading
+from fdplate._solution.loadings import Loading
 
 BOUNDS = {"max": 1.0, "min": -1.0}
 # As shares of a field's largest value: the least growth towards a spot that counts, and the most that the field can

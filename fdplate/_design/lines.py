@@ -15,8 +15,8 @@ from fdplate._plan.paths import Path, as_point
 from fdplate._results import values
 from fdplate._results.answer import Answer
 from fdplate._results.gauges import Line
-from fdplate._solution import estimate
 from fdplate._solution.state import State
+from fdplate._solution.surroundings import UNGRADED
 
 # So far from a sharp corner, in its smallest leaves, the moments follow their power of the distance.
 _LEAVES_IN_A_CORE = 16
@@ -47,7 +47,7 @@ class Means:
 
         def with_errors(key: str) -> tuple[Floats, Floats]:
             found, better = own(key), fine(key)
-            errors = estimate.UNGRADED * np.abs(better - coarse(key)) + floor * np.abs(found)
+            errors = UNGRADED * np.abs(better - coarse(key)) + floor * np.abs(found)
             return found, errors + answer.margin * np.abs(found - better)
 
         return with_errors

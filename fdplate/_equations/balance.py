@@ -17,6 +17,8 @@ def balanced(
     equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Sum | None = None
 ) -> Solved:
     """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
+    if not equations.adds_up:
+        return solved
     load, is_value = right_side.load, equations.level
     acting = np.abs(load) @ is_value
     if right_side.prescribed is not None:

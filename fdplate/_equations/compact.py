@@ -56,6 +56,8 @@ class Equations(ABC):
     # The share of its stiffness that a leaf keeps where it has no slab: in bending, and in its plane.
     void: Any = 0.0
     void_in_plane = 0.0
+    # Whether all loads and supports act in one direction, so that their totals can be compared.
+    adds_up = True
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid

@@ -14,15 +14,17 @@ from fdplate._equations.beds import SOIL, Deflections, WallBed, beds_of
 from fdplate._equations.compact import Equations
 from fdplate._equations.lifting import without_tension
 from fdplate._equations.one_way import OneWaySupports
+from fdplate._equations.superposition import Factors, Superposition
 from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
-Factors = Mapping[str, float]
 MAX_ROUNDS = 300
 # The contact has settled when what is wrongly on or off has this share of the forces, or of the deflection.
 SETTLED = 1e-7
+# Soil that lifts gains a digit only every few rounds, so there a share of the tolerance will do, up to `_CLOSE`.
+_OF_THE_TOLERANCE = 1e-3
 # Where the rounds go in a circle, so much of a miss is accepted, and added to the error.
 _CLOSE = 1e-5
 # The springs that keep a round solvable, as a share of the stiffness of the whole structure.
@@ -58,6 +60,13 @@ class _Touching(NamedTuple):
         return all(each.all() for each in (*self.beds, self.supports))
 
 
+class _FullContact(NamedTuple):
+    """The terms of the `beds`, and the `cases` on them."""
+
+    beds: list[Part]
+    cases: Superposition
+
+
 class _Round(NamedTuple):
     """One solve, with the terms of the `beds` that touch. `pulls` are the forces of settlements through each bed.
 
@@ -83,22 +92,23 @@ class _Judgement(NamedTuple):
 class Contact:
     """The `equations` with their one-way supports, under the right sides of some `cases`. Threads may share it."""
 
-    def __init__(self, equations: Equations, cases: Mapping[str, RightSide]) -> None:
+    def __init__(self, equations: Equations, cases: Mapping[str, RightSide], tol: float) -> None:
         self.equations, self._cases = equations, cases
+        self._settled_on_soil = float(np.clip(_OF_THE_TOLERANCE * tol, SETTLED, _CLOSE))
         self._beds, self._supports = beds_of(equations), OneWaySupports(equations)
         beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
         self._everywhere = _Touching(beds, np.ones(len(self._supports.unknowns), dtype=bool))
         self._soil = [bed for bed in self._beds if bed.name == SOIL and not isinstance(bed, WallBed)]
         self._soil_alone = len(self._soil) == len(self._beds) and not len(self._supports.unknowns)
-        # That of the plate in full contact.
-        self._solver: Solver | None = None
+        self._full_contact: _FullContact | None = None
         self._lock = threading.Lock()
 
     def forget_factors(self) -> None:
-        self._solver = None
+        if self._full_contact:
+            self._full_contact.cases.solver = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_lock": None, "_solver": None}
+        return self.__dict__ | {"_lock": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ |= state | {"_lock": threading.Lock()}
@@ -110,11 +120,10 @@ class Contact:
 
     def _with_shared_factors(self, factors: Factors) -> Settled | None:
         """None if too much lifts for that, or if the factors are gone."""
-        with self._lock:
-            beds, of_cases = self._in_full_contact
-        equations, solver, solved = self.equations, self._solver, _superposed(factors, of_cases)
+        beds, cases = self._in_full_contact()
+        equations, solver, solved = self.equations, cases.solver, cases.of(factors)
         total = float(np.abs(self._right_side(factors).load) @ equations.level)
-        lifted = without_tension(equations, solver, self._soil, solved.values, SETTLED * total)
+        lifted = without_tension(equations, solver, self._soil, solved.values, total, self._settled_on_soil)
         if lifted is None:
             return None
         if solver and lifted.load.any():
@@ -169,9 +178,8 @@ class Contact:
         pulls = self._pulls(touching, factors)
         right_side = right_side._replace(load=right_side.load + sum(pulls))
         if touching.everywhere:
-            with self._lock:
-                beds, of_cases = self._in_full_contact
-            return _Round(_superposed(factors, of_cases), right_side, beds, pulls)
+            beds, cases = self._in_full_contact()
+            return _Round(cases.of(factors), right_side, beds, pulls)
         beds, system = self._terms(touching), self.equations.system
         system = replace(system, terms=Sum(system.terms, *beds), free=self._supports.free(touching.supports))
         try:
@@ -182,17 +190,22 @@ class Contact:
             solver = Solver(system.plus(self._props))
         return _Round(solver.solve(right_side), right_side, beds, pulls, solver, propped=True)
 
-    @cached_property
-    def _in_full_contact(self) -> tuple[list[Part], dict[str, Solved]]:
-        """The terms of the beds, and the solution of each case. While nothing lifts, a loading is the sum of those."""
-        beds, right_sides = self._terms(self._everywhere), []
+    def _in_full_contact(self) -> _FullContact:
+        """While nothing lifts, a loading is the sum of the cases. The first thread that asks solves those."""
+        with self._lock:
+            self._full_contact = self._full_contact or self._solve_in_full_contact()
+            return self._full_contact
+
+    def _solve_in_full_contact(self) -> _FullContact:
+        beds, right_sides = self._terms(self._everywhere), {}
         for case, own in self._cases.items():
             alone = {each: float(each == case) for each in self._cases}
-            right_sides.append(own._replace(load=own.load + sum(self._pulls(self._everywhere, alone))))
-        solver = Solver(self.equations.system.plus(Sum(*beds)))
-        self._solver = solver if self._soil_alone else None
-        solutions = zip(self._cases, right_sides, solver.solve_all(right_sides), strict=True)
-        return beds, {case: balanced(self.equations, solver, own, found, Sum(*beds)) for case, own, found in solutions}
+            right_sides[case] = own._replace(load=own.load + sum(self._pulls(self._everywhere, alone)))
+        cases = Superposition(self.equations, right_sides, Sum(*beds))
+        cases.solve_cases()
+        if not self._soil_alone:
+            cases.solver = None
+        return _FullContact(beds, cases)
 
     @cached_property
     def _props(self) -> Sum:
@@ -231,12 +244,3 @@ class Contact:
         for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
             forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)
         return Settled(solved._replace(noise=solved.noise + 10 * miss), forces)
-
-
-def _superposed(factors: Factors, of_cases: Mapping[str, Solved]) -> Solved:
-    cases = [(factors[case], each) for case, each in of_cases.items()]
-    return Solved(
-        np.sum([factor * each.values for factor, each in cases], axis=0),
-        np.sum([factor * each.residual for factor, each in cases], axis=0),
-        max((each.noise for factor, each in cases if factor), default=0.0),
-    )

@@ -28,10 +28,18 @@ class Lifted(NamedTuple):
 
 
 def without_tension(
-    equations: Equations, solver: Solver | None, soil: Sequence[SoilBed | PointBed], values: Floats, allowed: float
+    equations: Equations,
+    solver: Solver | None,
+    soil: Sequence[SoilBed | PointBed],
+    values: Floats,
+    total: float,
+    settled: float,
 ) -> Lifted | None:
-    """`solver` and `values` are those of full contact. None if the miss does not fall to what is `allowed`."""
-    ties, none = equations.system.ties, np.zeros(equations.size)
+    """`solver` and `values` are those of full contact.
+
+    None if the miss stays above the share `settled` of the `total` load.
+    """
+    ties, none, allowed = equations.system.ties, np.zeros(equations.size), settled * total
 
     def tension_after(change: Floats) -> Floats:
         data = ties.data(values + change)
@@ -52,7 +60,7 @@ def without_tension(
         load = _mixed(tensions[-_MIXED:], misses[-_MIXED:])
         del tensions[:-_MIXED], misses[:-_MIXED]
         if force(misses[-1]) <= allowed:
-            change = solver.solve(RightSide(load))
+            change = solver.solve(RightSide(load, share=min(force(load) / total, 1.0)))
             miss = force(tension_after(change.values) - load)
             return Lifted(load, change, miss) if miss <= allowed else None
     return None

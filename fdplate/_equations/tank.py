@@ -16,7 +16,7 @@ from fdplate._model import faces as shapes
 from fdplate._model.model import Model
 from fdplate._plan.members import CLAMPED
 from fdplate._solver.sums import Sum
-from fdplate._solver.system import System
+from fdplate._solver.system import Solver, System
 from fdplate._solver.terms import START, Terms
 from fdplate._solver.ties import Substitution, Ties
 
@@ -30,6 +30,7 @@ class TankEquations(PanelEquations):
         self.model, self.faces = model, dict(sorted(faces.items(), key=lambda pair: pair[0] != "base"))
         self.grid, self.springs, self.restraints = next(iter(self.faces.values())).grid, [], []
         self.on_soil, sizes = self.grid.layout.bedded, [each.size for each in self.faces.values()]
+        self.adds_up = self.on_soil
         self._shifts = dict(zip(self.faces, np.cumsum([0, *sizes]).tolist(), strict=False))
         joint, sign = self._joined_slopes(sum(sizes))
         self.size = int(max(joint.max() + 1, sum(sizes))) + _MOTIONS
@@ -41,6 +42,9 @@ class TankEquations(PanelEquations):
         self.system = System(Sum(self._all_terms()), self._all_ties(), free, np.zeros(self.size, dtype=bool))
         self.used = np.ones(self.size, dtype=bool)
         self.data_size = len(self.system.ties.first)
+
+    def solver(self, *, many: bool = False) -> Solver:
+        return Solver(self.system)
 
     def _joined_slopes(self, count: int) -> tuple[Ints, Floats]:
         """For each unknown of the faces: the new one that it is `sign` times, or -1."""

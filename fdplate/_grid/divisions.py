@@ -48,8 +48,8 @@ LARGEST, ACROSS_A_STEP = 0.36, 0.24
 _GROWTH_IF_SHARP = 0.9
 # The leaf beside that of a singular point errs by some per cent. It must lie well within the zone, unless that will do.
 _LEAVES_IN_A_ZONE, _VERY_LOOSE = 4, 0.05
-# Leaves and their growth go as this power of the tolerance. The orders alone would suggest a fourth or a fifth, but then
-# a tight tolerance mostly needs a second division, and a loose one saves little.
+# Leaves and their growth go as this power of the tolerance. The orders alone would suggest a fourth or a fifth. But
+# then a tight tolerance mostly needs a second division, and a loose one saves little.
 _SPREAD = 0.3
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
@@ -225,7 +225,7 @@ def _marks(structure: Structure, spots: list[Spot]) -> Floats:
 
 
 class _Aim(NamedTuple):
-    """The sizes in this module are for an error of 1e-3. The aim is `looser` by a factor, and leaves `spread` by one."""
+    """The sizes in this module are for 1e-3. The error may be `looser` times that, and leaves `spread` times those."""
 
     looser: float
     spread: float

@@ -21,9 +21,9 @@ from fdplate._results.reactions import Reactions
 from fdplate._results.values import Better, Coordinates, Values
 from fdplate._solution import beams
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.cases import Loading
 from fdplate._solution.estimate import Estimate, Relative
 from fdplate._solution.lift_off import contact_ends
+from fdplate._solution.loadings import Loading
 from fdplate._solution.state import State
 
 Side = str | Iterable[str] | None

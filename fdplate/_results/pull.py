@@ -10,7 +10,7 @@ from fdplate._model.plate import EDGE_NAMES
 from fdplate._results import walls
 from fdplate._results.answer import Answer
 from fdplate._solution.analysis import Analysis
-from fdplate._solution.cases import Loading
+from fdplate._solution.loadings import Loading
 
 _STATIONS = 200
 # In thicknesses. At the end of a joint the force may be unbounded, so it is averaged over this length.

@@ -15,16 +15,17 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._model.model import Model
 from fdplate._plan.corners import Severity
 from fdplate._solution.beams import BeamErrors
-from fdplate._solution.cases import Cases, CasesInContact, LinearCases, Loading, cases_on
-from fdplate._solution.estimate import Estimate, Relative, Surroundings
+from fdplate._solution.cases import Cases, CasesInContact, LinearCases
+from fdplate._solution.estimate import Estimate, Relative
 from fdplate._solution.lift_off import contact_ends
+from fdplate._solution.loadings import Loading, distinct, loadings_of
 from fdplate._solution.refinement import Planner, Progress, refine
+from fdplate._solution.surroundings import Surroundings
 
-# The bytes of the estimates that are kept for the loadings last read, and about those of one for each datum.
-_KEPT_ESTIMATES, _BYTES_OF_AN_ESTIMATE = 5e8, 130
+# The estimates of so many loadings are kept, and so many of the surroundings that they share.
+_KEPT_ESTIMATES, _KEPT_SURROUNDINGS = 200, 8
 # The grid that measures a fixed one has at most this many unknowns, or as many as that has.
 _REFERENCE_UNKNOWNS = 300_000
 # A refined grid of up to this many unknowns is measured against a finer one too.
@@ -76,8 +77,9 @@ class Analysis:
         self.cases, self.tol, self.scheme, self.pair, self.final = cases, tol, scheme, pair, final
         self.grid, self.model = cases.grid, cases.grid.plan.model
         self.loadings = loadings or loadings_of(self.model)
-        self._errors: Cache[Errors] = Cache(_KEPT_ESTIMATES / (_BYTES_OF_AN_ESTIMATE * cases.equations.data_size))
-        self._surroundings: Cache[Surroundings] = Cache(8)
+        self._errors: Cache[Errors] = Cache(_KEPT_ESTIMATES)
+        self._differences: Cache[Floats] = Cache(cases.loadings_kept)
+        self._surroundings: Cache[Surroundings] = Cache(_KEPT_SURROUNDINGS)
         self._levels: dict[Loading, ErrorLevel] = {}
         # On a face of a tank: its direct forces under a loading, at some points.
         self.pull: Callable[[Loading, Floats, Floats], list[Floats]] | None = None
@@ -110,7 +112,7 @@ class Analysis:
             (acting, tuple(ends)),
             lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=division.graded),
         )
-        plate = Estimate(fine, coarse.state(loading), surroundings)
+        plate = Estimate(self.cases, coarse, loading, surroundings, self._differences)
         return Errors(plate, BeamErrors(plate) if self.model.beams else None)
 
     def error_level(self, loading: Loading) -> ErrorLevel:
@@ -127,14 +129,14 @@ class Analysis:
 
     @cached_property
     def shortfall(self) -> float:
-        first, *others = _distinct(self.loadings)
+        first, *others = distinct(self.loadings)
         # The first works out all that they share.
         levels = [self.error_level(first), *_threads.each(self.error_level, others, unknowns=self.cases.unknowns)]
         return max(each.shortfall for each in levels)
 
     def blame(self) -> Floats:
         """As `Estimate.blame`, for the loadings that miss the tolerance or come close to."""
-        loadings = sorted(_distinct(self.loadings), key=lambda each: -self.error_level(each).shortfall)
+        loadings = sorted(distinct(self.loadings), key=lambda each: -self.error_level(each).shortfall)
         close = [each for each in loadings if self.error_level(each).shortfall > self.tol / 2]
         return np.maximum.reduce([self.blame_for(each) for each in close[:_MOST_BLAMED]])
 
@@ -162,48 +164,38 @@ def solve_to_tolerance(
     return found
 
 
-def solve_on(*grids: Grid, tol: float, guide: Cases | None = None) -> list[Cases]:
-    """The cases of a model on some grids. Where supports can let go, each grid guides the next."""
-    found: list[Cases] = []
-    for grid in grids:
-        found.append(cases_on(grid, tol, found[-1] if found else guide))
-        if isinstance(found[-1], CasesInContact):
-            found[-1].solve(_distinct(loadings_of(grid.plan.model)))
-    linear = [each for each in reversed(found) if isinstance(each, LinearCases)]
-    if linear:
-        # The finest is factorised on all cores. Its substitutions need just one, so the others go beside those.
-        linear[0].factorise()
-    _threads.each(LinearCases.solve, linear, unknowns=found[-1].unknowns)
-    return found
+def solve_on(grid: Grid, tol: float, guide: Cases | None = None) -> Cases:
+    """The cases of a model on one grid. `guide` is as in `CasesInContact`."""
+    if grid.plan.linear:
+        linear = LinearCases(grid, tol)
+        linear.solve()
+        return linear
+    in_contact = CasesInContact(grid, tol, guide)
+    in_contact.solve(distinct(loadings_of(grid.plan.model)))
+    return in_contact
 
 
 def _solve_pair(
     division: Division, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
 ) -> Analysis:
     """`before` is the best analysis so far."""
-    if before:
-        guide = before.cases
-        for cases in (before.cases, before.pair and before.pair.coarse):
-            if isinstance(cases, LinearCases):
-                cases.forget_factors()
-    coarse, fine = solve_on(division.coarse_grid, division.fine_grid, tol=tol, guide=guide)
+    for cases in (before.cases, before.pair and before.pair.coarse) if before else ():
+        if isinstance(cases, LinearCases):
+            cases.forget_factors()
+    if division.structure.plan.linear:
+        coarse, fine = _solve_side_by_side(division, tol)
+    else:
+        coarse = solve_on(division.coarse_grid, tol, before.cases if before else guide)
+        fine = solve_on(division.fine_grid, tol, coarse)
     return Analysis(fine, tol, pair=Pair(division, coarse), final=final)
 
 
-def _distinct(loadings: dict[str | None, Loading]) -> list[Loading]:
-    return list(dict.fromkeys(loadings.values()))
-
-
-def loadings_of(model: Model) -> dict[str | None, Loading]:
-    """What the tolerance applies to, by name. None stands for all loads together."""
-    linear = model._one_way is None
-    found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
-    # On supports that can let go, a case alone, such as wind, may well have no answer.
-    if linear or not found:
-        found[None] = Loading.of(model)
-    if linear and len(model.cases) > 1:
-        found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
-    return found
+def _solve_side_by_side(division: Division, tol: float) -> tuple[Cases, Cases]:
+    """The coarse grid is laid while the fine one is factorised, and solved during its substitutions."""
+    fine = LinearCases(division.fine_grid, tol)
+    _, coarse = _threads.both(fine.factorise, lambda: LinearCases(division.coarse_grid, tol), unknowns=fine.unknowns)
+    _threads.both(fine.solve, coarse.solve, unknowns=fine.unknowns)
+    return coarse, fine
 
 
 def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
@@ -215,7 +207,7 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     resting = any(wall.sense and wall.rigid for wall in structure.plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
         grid = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid
-        (cases,) = solve_on(grid, tol=tol, guide=cases)
+        cases = solve_on(grid, tol, cases)
         found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

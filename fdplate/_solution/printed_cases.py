@@ -1,14 +1,24 @@
 """The load cases under a scheme of the paper."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fdplate._equations.loading import Part
 from fdplate._equations.printed import Printed
+from fdplate._equations.superposition import superposed
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import derivative_weights
 from fdplate._jit import Floats
-from fdplate._solution.cases import Cases, Loading, Stored, as_block, superposed
+from fdplate._solution.cases import Cases
+from fdplate._solution.loadings import Loading, Stored
 from fdplate._solver.system import Solved
+
+
+class _AsPrinted(NamedTuple):
+    solved: Solved
+    load: float
+    curvatures: Floats
 
 
 class CasesAsPrinted(Cases):
@@ -24,17 +34,22 @@ class CasesAsPrinted(Cases):
         return int(self.printed.on_plate(self.printed.free).sum())
 
     def _solution(self, wanted: Loading) -> Stored:
-        if wanted.bays is None:
-            return superposed(wanted.factors, self._of_cases)
-        return as_block([self._solve(self.bays[k]) for k in wanted.bays])
+        if wanted.bays is not None:
+            return Stored.block([self._stored(self._solve(self.bays[k])) for k in wanted.bays])
+        solutions, loads, curvatures = zip(*self._of_cases, strict=True)
+        solved, load = superposed(wanted.factors, solutions), float(np.dot(wanted.factors, loads))
+        return self._stored(_AsPrinted(solved, load, np.tensordot(wanted.factors, curvatures, 1)))
 
-    def _solve(self, part: Part) -> Stored:
+    def _stored(self, found: _AsPrinted) -> Stored:
+        return Stored.of(self.equations, found.solved, found.load)._replace(curvatures=found.curvatures)
+
+    def _solve(self, part: Part) -> _AsPrinted:
         system, load, pressures = self.equations.system, self._right_side(part).load, self.printed.load(part)
         nodal = self.printed.solve(pressures)
         values = _with_slopes(self.printed.on_plate(nodal)).ravel() / system.ties.scale * system.free
         curvatures = np.pad(self.printed.curvatures(nodal, pressures), ((0, 0), (1, 1), (1, 1))).reshape(2, -1)
         solved = Solved(values, self._tributary(load - system.times(values)))
-        return self._stored(self.equations.total(load), solved)._replace(curvatures=curvatures)
+        return _AsPrinted(solved, self.equations.total(load), curvatures)
 
     def _tributary(self, residual: Floats) -> Floats:
         """These schemes do not conserve force node by node. So each held node takes the balance of the

@@ -6,10 +6,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from fdplate._equations import loading
-from fdplate._equations.balance import balanced
 from fdplate._equations.beds import SOIL, SoilBed
 from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.on_panels import PanelEquations
+from fdplate._equations.superposition import Superposition
 from fdplate._equations.tank import TankEquations
 from fdplate._grid import matching
 from fdplate._grid.grid import Grid
@@ -18,11 +18,12 @@ from fdplate._jit import Floats
 from fdplate._model import faces as shapes
 from fdplate._model.model import Model
 from fdplate._model.tank import WALLS
-from fdplate._solution.analysis import Analysis, Pair, loadings_of
-from fdplate._solution.cases import Cases, Loading, Stored
+from fdplate._solution.analysis import Analysis, Pair
+from fdplate._solution.cases import Cases
+from fdplate._solution.loadings import Loading, Stored, loadings_of
 from fdplate._solution.refinement import Planner, Progress, refine
 from fdplate._solution.state import LeastScales
-from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._solver.system import RightSide, Solved
 
 
 class FaceCases(Cases):
@@ -37,9 +38,9 @@ class FaceCases(Cases):
 
 
 class TankCases:
-    """All load cases on one grid for each face. `guide` is as in `cases_on`."""
+    """All load cases on one grid for each face. `guide` is as in `CasesInContact`."""
 
-    def __init__(self, model: Model, grids: Mapping[str, Grid], guide: "TankCases | None") -> None:
+    def __init__(self, model: Model, grids: Mapping[str, Grid], tol: float, guide: "TankCases | None") -> None:
         self.faces, self._guide = {name: FaceCases(grid, name, self) for name, grid in grids.items()}, guide
         on_panels = {
             name: each.equations for name, each in self.faces.items() if isinstance(each.equations, PanelEquations)
@@ -53,15 +54,13 @@ class TankCases:
         self._known: dict[Loading, dict[str, Stored]] = {}
         right_sides = [RightSide(self._equations.load(*self._acting(each))) for each in np.eye(len(self._weights))]
         cases = dict(zip((case.casefold() for case in model.cases), right_sides, strict=True))
-        self._contact = None if model._one_way is None else Contact(self._equations, cases)
-        self._of_cases = [] if self._contact else self._solve(right_sides)
-
-    def _solve(self, right_sides: list[RightSide]) -> list[Solved]:
-        solver = Solver(self._equations.system)
-        found = solver.solve_all(right_sides)
-        if self._equations.on_soil:
-            return [balanced(self._equations, solver, *each) for each in zip(right_sides, found, strict=True)]
-        return found
+        self._cases: Superposition | Contact
+        if model._one_way is None:
+            self._cases = Superposition(self._equations, cases)
+            self._cases.solve_cases()
+            self._cases.solver = None
+        else:
+            self._cases = Contact(self._equations, cases, tol)
 
     def _acting(self, factors: Floats) -> tuple[dict[str, Floats], dict[str, float]]:
         """The forces on the unknowns of each face, and the weight of each wall."""
@@ -71,19 +70,19 @@ class TankCases:
     def solution(self, wanted: Loading) -> dict[str, Stored]:
         """That of each face."""
         if wanted not in self._known:
-            loads, weights = self._acting(np.array(wanted.factors))
-            if self._contact:
-                self._equations.require_bearing(loads, weights)
-                guide = self._guide.faces["base"].state(wanted) if self._guide else None
-                guess = Guess(guide.deflections, np.empty(0)) if guide else None
-                (values, _, noise), _ = self._contact.solve(self.faces["base"].factors_of(wanted), guess)
-            else:
-                values = np.dot(wanted.factors, [each.values for each in self._of_cases])
-                noise = max(each.noise for each in self._of_cases)
-            faces = {name: self._on_face(name, values, load, noise) for name, load in loads.items()}
+            whole, (loads, _) = self._whole(wanted), self._acting(np.array(wanted.factors))
+            faces = {name: self._on_face(name, whole.values, load, whole.noise) for name, load in loads.items()}
             least = self._least(faces)
             self._known[wanted] = {name: each._replace(least=least) for name, each in faces.items()}
         return self._known[wanted]
+
+    def _whole(self, wanted: Loading) -> Solved:
+        factors = self.faces[WALLS[0]].factors_of(wanted)
+        if isinstance(self._cases, Superposition):
+            return self._cases.of(factors)
+        self._equations.require_bearing(*self._acting(np.array(wanted.factors)))
+        guess = Guess(self._guide.faces["base"].state(wanted).deflections, np.empty(0)) if self._guide else None
+        return self._cases.solve(factors, guess).solved
 
     def _on_face(self, name: str, whole: Floats, load: Floats, noise: float) -> Stored:
         """What its own equations leave at its edges is what its neighbours carry."""
@@ -113,8 +112,8 @@ class TankAnalysis:
 
     def __init__(self, model: Model, tol: float, division: TankDivision, before: "TankAnalysis | None") -> None:
         self.model, self.faces = model, dict[str, Analysis]()
-        coarse = TankCases(model, {name: each.coarse_grid for name, each in division.faces.items()}, None)
-        fine = TankCases(model, {name: each.fine_grid for name, each in division.faces.items()}, coarse)
+        coarse = TankCases(model, {name: each.coarse_grid for name, each in division.faces.items()}, tol, None)
+        fine = TankCases(model, {name: each.fine_grid for name, each in division.faces.items()}, tol, coarse)
         for name, own in division.faces.items():
             # No face can be solved again on its own.
             pair = Pair(own, coarse.faces[name])

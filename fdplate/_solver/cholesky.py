@@ -13,7 +13,7 @@ from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, inner_kernel, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.areas import Areas, dense_area
 from fdplate._solver.dense import FEW_CASES, Workspace, add_square, address, cholesky, gemm, trsm, workspace
-from fdplate._solver.fronts import Fronts, copy_border, find_fronts, loaded_cases
+from fdplate._solver.fronts import Fronts, find_fronts, loaded_cases, read_border, write_border
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.springs import Links, Readings, Springs
@@ -291,7 +291,7 @@ def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, sp
         if not (own and count):
             continue
         size, passed = own + len(border), len(border)
-        copy_border(loads, border, low, count, outer, np.bool_(False))
+        read_border(loads, border, low, count, outer)
         square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
         part, rest = address(flat, starts[g] * cases + low), address(outer, Whole(0))
         if not forward:
@@ -299,7 +299,7 @@ def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, sp
         trsm(space, Whole(forward), square, own, size, part, count, cases)
         if forward:
             gemm(space, Whole(1), (passed, own, count), (beside, part, rest), (size, cases, count))
-            copy_border(loads, border, low, count, outer, forward)
+            write_border(loads, border, low, count, outer)
 
 
 @loose_kernel

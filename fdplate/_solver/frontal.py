@@ -9,7 +9,7 @@ import numpy as np
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.dense import FEW_CASES, Workspace, address, decompose, divide, gemm, workspace
-from fdplate._solver.fronts import Fronts, copy_border, find_fronts, loaded_cases, unit_scales
+from fdplate._solver.fronts import Fronts, find_fronts, loaded_cases, read_border, unit_scales, write_border
 from fdplate._solver.ordering import Dissection, dissect
 from fdplate._solver.schedule import Stack, eliminate_all
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
@@ -171,13 +171,13 @@ def _solve(fronts: Fronts, blocks: Floats, swaps: Ints, loads: Floats, space: Wo
         if not (own and count):
             continue
         size, passed, start = own + len(border), len(border), starts[g] * cases + low
-        copy_border(loads, border, low, count, outer, np.bool_(False))
+        read_border(loads, border, low, count, outer)
         square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
         below, part, rest = address(blocks, offsets[g] + own * size), address(flat, start), address(outer, Whole(0))
         if forward:
             divide(space, square, size, swaps[starts[g] : starts[g + 1]], flat, start, count, cases)
             gemm(space, Whole(0), (passed, own, count), (below, part, rest), (own, cases, count))
-            copy_border(loads, border, low, count, outer, forward)
+            write_border(loads, border, low, count, outer)
         else:
             gemm(space, Whole(0), (own, passed, count), (beside, rest, part), (size, count, cases))
 

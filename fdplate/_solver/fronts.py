@@ -151,16 +151,19 @@ def loaded_cases(loads: Floats, first: int, last: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def copy_border(loads: Floats, border: Ints, low: int, count: int, outer: Floats, back: bool) -> None:
-    """Copy `count` cases from `low` on, at the places of a `border`: into `outer` row by row, or `back` from it."""
+def read_border(loads: Floats, border: Ints, low: int, count: int, outer: Floats) -> None:
+    """Copy `count` cases from `low` on, at the places of a `border`, into `outer` row by row."""
     for i in range(len(border)):
-        place, row = Index(border[i]), Index(i * count)
-        if back:
-            for case in range(Index(count)):
-                loads[place, Index(low) + case] = outer[row + case]
-        else:
-            for case in range(Index(count)):
-                outer[row + case] = loads[place, Index(low) + case]
+        for case in range(Index(count)):
+            outer[Index(i * count) + case] = loads[Index(border[i]), Index(low) + case]
+
+
+@inner_kernel
+def write_border(loads: Floats, border: Ints, low: int, count: int, outer: Floats) -> None:
+    """Copy back what `read_border` took."""
+    for i in range(len(border)):
+        for case in range(Index(count)):
+            loads[Index(border[i]), Index(low) + case] = outer[Index(i * count) + case]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The order in which the fronts are eliminated, and where each lies meanwhile. Subtrees can go side by side."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ import numpy as np
 from fdplate import _threads
 from fdplate._jit import Floats, Ints, kernel
 from fdplate._solver.fronts import Fronts
+
+# With fewer, one thread would often wait for the last of another. Each takes memory of its own.
+_SUBTREES_FOR_A_THREAD = 2
 
 
 class Stack(NamedTuple):
@@ -21,36 +25,39 @@ class Stack(NamedTuple):
 def eliminate_all(fronts: Fronts, parents: Ints, eliminate: Callable[[Stack, int, int], bool]) -> bool:
     """`eliminate` works through the groups from a first up to a last, and says whether it could."""
     with _threads.cores() as count:
-        subtrees, above = _subtrees(fronts, count)
+        waves = _waves(fronts, count)
         sizes = np.diff(fronts.starts) + np.diff(fronts.border_starts)
         at, used = np.empty(len(parents), dtype=np.int64), 0
-        for groups in (*subtrees, *above):
+        for groups in chain(*waves):
             used += _place(sizes, parents, fronts.children, groups.start, groups.stop, used, at)
         stack = Stack(np.empty(used), at, int(sizes.max(initial=0)))
 
         def run(groups: range) -> bool:
             return eliminate(stack, groups.start, groups.stop)
 
-        return all(_threads.each(run, subtrees, unknowns=len(fronts.unknowns))) and all(map(run, above))
+        return all(all(_threads.each(run, wave, unknowns=len(fronts.unknowns))) for wave in waves)
 
 
-def _subtrees(fronts: Fronts, threads: int) -> tuple[list[range], list[range]]:
-    """Subtrees, of which the largest comes first, and then the groups above them one by one.
-
-    Each takes memory of its own, so they are split only until none is over one thread's share.
-    """
+def _waves(fronts: Fronts, threads: int) -> list[list[range]]:
+    """The groups that can go side by side: subtrees, the largest first, and then those above them level by level."""
 
     def work(groups: range) -> int:
         return int(fronts.offsets[groups.stop] - fronts.offsets[groups.start])
 
     subtrees, above = [range(len(fronts.children))], []
-    enough = work(subtrees[0]) / threads
+    enough = work(subtrees[0]) / (threads * _SUBTREES_FOR_A_THREAD)
     while threads > 1 and len(subtrees[0]) > 1 and work(subtrees[0]) > enough:
         first, root = subtrees[0][0], subtrees[0][-1]
         middle = int(fronts.children[root, 0]) + 1
         subtrees = sorted([range(first, middle), range(middle, root), *subtrees[1:]], key=work, reverse=True)
         above.append(root)
-    return subtrees, [range(root, root + 1) for root in sorted(above)]
+    waves, wave_of = [subtrees], {groups[-1]: 0 for groups in subtrees}
+    for root in sorted(above):
+        wave = wave_of[root] = 1 + max(wave_of[child] for child in fronts.children[root].tolist())
+        if wave == len(waves):
+            waves.append([])
+        waves[wave].append(range(root, root + 1))
+    return waves
 
 
 @kernel

@@ -34,6 +34,7 @@ from fdplate._results.quantities import QUANTITIES
 from fdplate._solution import beams, centre, estimate, recovery, zones
 from fdplate._solution.recovery import DERIVATIVES
 from fdplate._solution.refinement import Planner, Progress, refine
+from fdplate._solution.surroundings import UNGRADED
 from fdplate._solver.system import RightSide, Solver
 from fdplate._solver.terms import WINDOW
 from fdplate._surfaces.shapes import Shape, carried_nodes
@@ -114,7 +115,7 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         errors = np.zeros(len(shape.grid.leaves.nodes))
         np.maximum.at(errors, nodes.leaves, difference)
         # Beside a cut the error falls slowly, or not at all, as the cells shrink.
-        errors *= estimate.UNGRADED / _SAFETY if target.cut else 1.0
+        errors *= UNGRADED / _SAFETY if target.cut else 1.0
         errors = _SAFETY * (errors + estimate.SHARE_OF_ITS_KIND * largest) + estimate.ROUNDING * scale
         relative = _SAFETY * (1 + estimate.SHARE_OF_ITS_KIND) * largest / (scale or 1.0)
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)

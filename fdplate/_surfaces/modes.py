@@ -17,6 +17,7 @@ from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
+from fdplate._solution.surroundings import SMOOTH, UNGRADED
 from fdplate._solver.sums import Part, Sum
 from fdplate._surfaces.shapes import Shape, carried_nodes
 from fdplate._surfaces.spectrum import lowest
@@ -93,7 +94,7 @@ def solve_spectrum(
         )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
         shares = np.maximum(np.maximum.accumulate(shares), estimate.SHARE_OF_ITS_KIND * shares.max())
-        shares = shares * (estimate.SMOOTH if division.graded else estimate.UNGRADED) + 1e-9
+        shares = shares * (SMOOTH if division.graded else UNGRADED) + 1e-9
         return Estimated(found, shares * found.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.

@@ -1,0 +1,76 @@
+"""The patterned loads, solved bay by bay in blocks."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from fdplate._caches import Cache
+from fdplate._equations import loading
+from fdplate._equations.loading import Part
+from fdplate._equations.superposition import Superposition
+from fdplate._jit import Floats
+from fdplate._solution.loadings import Stored
+from fdplate._solver.system import RightSide, Solver, SparseLoad
+
+# The bytes of solutions that one grid may keep.
+_KEPT = 3e8
+# A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
+_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 10_000_000, 8
+# As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
+_ROUGH_ENOUGH = 1e-3
+
+
+def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
+    """The numbers of the bays that are solved and read together. Those of one block have the same case."""
+    most, found = np.clip(_VALUES_IN_A_BLOCK // unknowns, _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
+    for _, members in groupby(range(len(bays)), key=lambda bay: bays[bay].case):
+        numbers = list(members)
+        found += [range(own[0], own[-1] + 1) for own in np.array_split(numbers, math.ceil(len(numbers) / most))]
+    return found
+
+
+class BaySolutions:
+    """Those of some `bays`, with the factors of the `cases`. A block is solved when it is first asked for."""
+
+    def __init__(self, cases: Superposition, bays: Sequence[Part], tol: float) -> None:
+        self._cases, self._bays, self._equations = cases, bays, cases.equations
+        self._allowed = _ROUGH_ENOUGH * min(tol, 1e-3)
+        self._blocks: Cache[Stored] = Cache(_KEPT / (8 * cases.equations.size))
+        # Corrections take most of a bay's time. One bay of the first block shows whether they matter.
+        self._need_corrections: bool | None = None
+
+    def of(self, numbers: range) -> Stored:
+        found = self._blocks.get(numbers, lambda: self._solve([self._bays[k] for k in numbers]), len(numbers))
+        if self._blocks.size >= len(self._bays):
+            self._cases.solver = None
+        return found
+
+    def _solve(self, bays: list[Part]) -> Stored:
+        solver = self._cases.factorised(len(self._bays))
+        loads = [SparseLoad.of(loading.right_side(self._equations, each).load) for each in bays]
+        if solver.iterates or self._need_corrections:
+            return self._corrected(loads)
+        values, middle = solver.solve_roughly(loads), len(bays) // 2
+        if self._need_corrections is None:
+            self._need_corrections = not self._is_close(solver, loads[middle], values[middle].copy())
+        return self._corrected(loads) if self._need_corrections else self._with_reactions(loads, values)
+
+    def _is_close(self, solver: Solver, load: SparseLoad, values: Floats) -> bool:
+        lacking, in_slab = solver.correction(load.dense(len(values)), values), self._equations.in_slab
+        return bool(np.abs(lacking[in_slab]).max() <= self._allowed * np.abs(values[in_slab]).max())
+
+    def _corrected(self, loads: list[SparseLoad]) -> Stored:
+        equations = self._equations
+        right_sides = [RightSide(each.dense(equations.size)) for each in loads]
+        found = zip(self._cases.solve(right_sides), right_sides, strict=True)
+        return Stored.block([Stored.of(equations, solved, equations.total(own.load)) for solved, own in found])
+
+    def _with_reactions(self, loads: list[SparseLoad], values: Floats) -> Stored:
+        equations, held = self._equations, np.flatnonzero(~self._equations.system.free)
+        reactions = np.empty((len(loads), len(held)))
+        for bay, load in enumerate(loads if len(held) else ()):
+            reactions[bay] = (load.dense(equations.size) - equations.system.times(values[bay].copy()))[held]
+        totals = np.array([each.amounts @ equations.level[each.loaded] for each in loads])
+        return Stored(values, reactions, totals, noise=0.0)

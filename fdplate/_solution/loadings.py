@@ -1,0 +1,68 @@
+"""What a solution is asked for, and how one is kept."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._equations.compact import Equations
+from fdplate._jit import Floats
+from fdplate._model.model import Model
+from fdplate._solution.state import LeastScales
+from fdplate._solver.system import Solved
+
+
+class Loading(NamedTuple):
+    """The factor on each case of the model. With `bays`, instead a block of `Cases.bays`, each by itself."""
+
+    factors: tuple[float, ...]
+    bays: range | None = None
+
+    @staticmethod
+    def of(model: Model, factors: Mapping[str, float] | None = None) -> "Loading":
+        """Without `factors`, all loads together."""
+        if factors is None:
+            return Loading((1.0,) * len(model.cases))
+        folded = {case.casefold(): factor for case, factor in factors.items()}
+        return Loading(tuple(folded.get(case.casefold(), 0.0) for case in model.cases))
+
+
+def loadings_of(model: Model) -> dict[str | None, Loading]:
+    """What the tolerance applies to, by name. None stands for all loads together."""
+    linear = model._one_way is None
+    found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
+    # On supports that can let go, a case alone, such as wind, may well have no answer.
+    if linear or not found:
+        found[None] = Loading.of(model)
+    if linear and len(model.cases) > 1:
+        found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
+    return found
+
+
+def distinct(loadings: Mapping[str | None, Loading]) -> list[Loading]:
+    return list(dict.fromkeys(loadings.values()))
+
+
+class Stored(NamedTuple):
+    """A solution in little room: `reactions` are the residuals of the held unknowns alone. See `State` for the rest."""
+
+    values: Floats
+    reactions: Floats
+    load: Any
+    noise: float
+    curvatures: Floats | None = None
+    bed_forces: Mapping[str, float] = {}
+    least: LeastScales = LeastScales()
+
+    @staticmethod
+    def of(equations: Equations, solved: Solved, load: float) -> "Stored":
+        return Stored(solved.values, solved.residual[~equations.system.free], load, solved.noise)
+
+    @staticmethod
+    def block(of_bays: Sequence["Stored"]) -> "Stored":
+        def joined(field: str) -> Floats:
+            return np.asfortranarray([getattr(stored, field) for stored in of_bays])
+
+        noise = max(stored.noise for stored in of_bays)
+        curvatures = None if of_bays[0].curvatures is None else joined("curvatures")
+        return Stored(joined("values"), joined("reactions"), joined("load"), noise, curvatures)

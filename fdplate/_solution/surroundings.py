@@ -1,0 +1,115 @@
+"""Where on a fine grid the tolerance applies, and how much of the difference from the coarse grid is error.
+
+The fine grid has more cells in every leaf, and goes deeper at the spots. If that makes a source of error r times
+weaker, the error that is left is the difference over r - 1. How large r is depends on how smooth the solution is in
+the leaf.
+"""
+
+import numpy as np
+
+from fdplate._caches import cached_property
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.divisions import FINE
+from fdplate._grid.grid import Grid
+from fdplate._grid.spots import Roughness
+from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.corners import Severity
+from fdplate._plan.thick import twistless_arms
+from fdplate._solution import zones
+
+# 1/(r - 1) in a smooth leaf; in one that is slender or has a mild corner; in a rough one, where r is (6/4)²; and on
+# a grid that could not be graded, where it can be 6/4. benchmarks/error_estimate.py measures how well they hold.
+SMOOTH, MILD, ROUGH, UNGRADED = 0.3, 0.55, 0.85, 2.0
+# The share of a zone whose leaves are not typical, even of the deflection.
+AT_A_TIP = 0.1
+
+
+class Surroundings:
+    """What the `roughness` of a loading means for the nodes and leaves of a fine grid. Loadings can share it.
+
+    If the grid is not `graded` towards the spots, they spoil its order everywhere.
+    """
+
+    def __init__(self, grid: Grid, roughness: Roughness, *, graded: bool) -> None:
+        self.grid, self.roughness, self.graded = grid, roughness, graded
+
+    @cached_property
+    def clear(self) -> Bools:
+        """The nodes outside all zones."""
+        clear = self._zones(np.empty((0, 2))) == 0 if self.grid.plan.model.probes else self.zone == 0
+        return clear if clear.any() else ~clear
+
+    @cached_property
+    def zone(self) -> Floats:
+        """For each node, the reach of the zone that it lies in. The tolerance applies where that is 0."""
+        return self._zones(np.array([probe.at for probe in self.grid.plan.model.probes]).reshape(-1, 2))
+
+    @cached_property
+    def counted(self) -> Bools:
+        counted = self.zone == 0
+        return counted if counted.any() else ~counted
+
+    def _zones(self, probes: Floats) -> Floats:
+        """A zone shrinks to leave the probes well outside it, unless one is at a singular point."""
+        plan, nodes, spots = self.grid.plan, self.grid.nodes, self.roughness.spots
+        reaches = [spot.zone for spot in spots]
+        for k, spot in enumerate(spots if len(probes) else ()):
+            distances = zones.from_spot(plan, spot, *probes.T)
+            counted = (distances > 10 * max(plan.snap)) | (spot.severity < Severity.SINGULAR)
+            reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
+        found = zones.around(plan, nodes, spots, reaches)
+        for ridge in self.roughness.ridges:
+            reach = zones.ridge_zone(self.grid)
+            inside = zones.from_ridge(plan, ridge, nodes.x, nodes.y) < reach
+            for probe in probes:
+                inside &= ~self.grid.touches(nodes.leaves, probe)
+            found = np.maximum(found, reach * inside)
+        return found
+
+    @cached_property
+    def safety(self) -> Floats:
+        """For each leaf, its error as a share of the difference."""
+        if not self.graded:
+            return np.full(len(self.rough), UNGRADED)
+        mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
+        mild |= (self.grid.leaves.cells < FINE).any(axis=1) | self.cut
+        return np.where(self.rough, ROUGH, np.where(mild, MILD, SMOOTH))
+
+    @property
+    def cut(self) -> Bools:
+        """The leaves that the plan cuts. Their nodes sample the error unevenly, and it is largest on the cut."""
+        return ~self.grid.regular if isinstance(self.grid, CutGrid) else np.zeros(len(self.rough), dtype=bool)
+
+    @cached_property
+    def momentless(self) -> tuple[Ints, Floats]:
+        """The nodes on free and simple edges and on hinges, and the mx, my and mxy of a unit moment across those.
+
+        Those on the free edges of a thick plate follow once more, with a twist.
+        """
+        nodes, normals = self.grid.momentless()
+        units = np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
+        if isinstance(self.grid, CutGrid) and self.grid.plan.thick:
+            on_edges, normals = self.grid.nodes_on(twistless_arms(self.grid.plan))
+            twists = np.column_stack([-(normals**2).imag, (normals**2).imag, (normals**2).real]) / np.sqrt(2)
+            return np.append(nodes, on_edges), np.vstack([units, twists])
+        return nodes, units
+
+    @cached_property
+    def off_tips(self) -> Bools:
+        """The nodes whose deflection the tolerance applies to.
+
+        Close to the end of a wall or a like point, a thick plate's varies as a root of the distance.
+        """
+        tips = self.roughness.at_least(Severity.SEVERE) if self.grid.plan.thick else []
+        return zones.around(self.grid.plan, self.grid.nodes, tips, [AT_A_TIP * spot.zone for spot in tips]) == 0
+
+    @cached_property
+    def rough(self) -> Bools:
+        """The leaves that touch a step, a ridge, or a spot with unbounded shears."""
+        grid, plan = self.grid, self.grid.plan
+        places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
+        rough = grid.touching(places) | grid.crossed_by(self.roughness.steps)
+        for ridge in self.roughness.ridges:
+            middles = grid.leaves.boxes.mean(axis=2).T
+            rough |= zones.from_ridge(plan, ridge, *middles) < np.hypot(*(grid.cell_lengths * grid.leaves.cells).T)
+        return rough
