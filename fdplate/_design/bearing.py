@@ -6,6 +6,9 @@ from fdplate._results.answer import Answer
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
+# With all its nodes sunk by this share of the most, no part of a raft between them can lift.
+_CLEARLY = 0.1
+
 
 def contact(answer: Answer) -> float | None:
     """The share of the bedded area that presses on the soil. None without soil."""
@@ -14,13 +17,15 @@ def contact(answer: Answer) -> float | None:
 
 def contact_with_error(answer: Answer) -> tuple[float, float]:
     own, source = _share(answer.state), answer.estimate
-    fine = _share(source.fine)
+    fine = _share(source.fine) if answer.measured else own
     return own, abs(own - fine) + abs(fine - _share(source.coarse))
 
 
 def _share(state: State) -> float:
     grid = state.grid
     w, *slopes = (state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
+    if w.min() > _CLEARLY * w.max():
+        return 1.0
     sides, to_middle = grid.node_cells
     # Within the cell of each node, the deflection is taken as linear.
     middle = w + (np.transpose(slopes) * to_middle).sum(axis=1) * grid.regular[grid.nodes.leaves]

@@ -62,9 +62,13 @@ def _angle_error(v: Any, e: Any) -> Any:
     return np.where(error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0)
 
 
-def _on_face(source: Any, part: str, t: Any, factor: float) -> Any:
+def _require_thickness(t: Any) -> None:
     if np.isnan(t).any():
         raise ModelError("plate.thickness is missing, and stresses need it. Give it for the plate and every region.")
+
+
+def _on_face(source: Any, part: str, t: Any, factor: float) -> Any:
+    _require_thickness(t)
     return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
 
 
@@ -80,12 +84,21 @@ def _stress(part: str, face: str) -> Quantity:
     )
 
 
+def _circle_on_face(v: Any, factor: float) -> tuple[Any, Any]:
+    sx, sy, sxy = (_on_face(v, part, v.t, factor) for part in ("x", "y", "xy"))
+    return (sx + sy) / 2, _hypot((sx - sy) / 2, sxy)
+
+
 def _on_worse_face(title: str, worse: Callable[[Any, Any], Any], of_circle: Callable[[Any, Any], Any]) -> Quantity:
     """A stress from the centre and the radius of Mohr's circle."""
 
     def value(v: Any) -> Any:
-        faces = [[_on_face(v, part, v.t, factor) for part in ("x", "y", "xy")] for factor in _FACES.values()]
-        return worse(*(of_circle((sx + sy) / 2, _hypot((sx - sy) / 2, sxy)) for sx, sy, sxy in faces))
+        if v.in_plane:
+            return worse(*(of_circle(*_circle_on_face(v, factor)) for factor in _FACES.values()))
+        # In bending alone, the two faces have opposite stresses.
+        _require_thickness(v.t)
+        mean, radius = (v.mx + v.my) / 2, _radius(v)
+        return worse(of_circle(mean, radius), of_circle(-mean, radius)) * (_FACES["bottom"] / v.t**2)
 
     def error(v: Any, e: Any) -> Any:
         sx, sy, sxy = (_on_face(e, part, v.t, 6.0) for part in ("x", "y", "xy"))

@@ -112,6 +112,7 @@ class _AtPoints(_Columns):
         super().__init__(table)
         plan, self._grid, self._points = grid.plan, grid, points
         self.skew, self.bars, self.model, self.tensionless = plan.skew, plan.bars, plan.model, plan.tensionless
+        self.in_plane = plan.membrane or bool(pull)
         if pull:
             self.nx, self.ny = pull(points.x, points.y)
 

@@ -193,7 +193,11 @@ def _solve_pair(
 def _solve_side_by_side(division: Division, tol: float) -> tuple[Cases, Cases]:
     """The coarse grid is laid while the fine one is factorised, and solved during its substitutions."""
     fine = LinearCases(division.fine_grid, tol)
-    _, coarse = _threads.both(fine.factorise, lambda: LinearCases(division.coarse_grid, tol), unknowns=fine.unknowns)
+
+    def lay_coarse() -> LinearCases:
+        return LinearCases(division.coarse_grid, tol, coarse=True)
+
+    _, coarse = _threads.both(fine.factorise, lay_coarse, unknowns=fine.unknowns)
     _threads.both(fine.solve, coarse.solve, unknowns=fine.unknowns)
     return coarse, fine
 

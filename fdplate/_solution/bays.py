@@ -6,20 +6,20 @@ from itertools import groupby
 
 import numpy as np
 
-from fdplate._caches import Cache
+from fdplate._caches import Cache, cached_property
 from fdplate._equations import loading
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
 from fdplate._jit import Floats
 from fdplate._solution.loadings import Stored
-from fdplate._solver.system import RightSide, Solver, SparseLoad
+from fdplate._solver.system import RightSide, Solver, SparseLoad, System
 
 # The bytes of solutions that one grid may keep.
 _KEPT = 3e8
 # A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
 _MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 10_000_000, 8
-# As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
-_ROUGH_ENOUGH = 1e-3
+# A bay that needs corrections is solved as if it were this share of a loading. One correction is then the rule.
+_SHARE = 1e-3
 
 
 def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
@@ -32,11 +32,14 @@ def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
 
 
 class BaySolutions:
-    """Those of some `bays`, with the factors of the `cases`. A block is solved when it is first asked for."""
+    """Those of some `bays`, with the factors of the `cases`. A block is solved when it is first asked for.
 
-    def __init__(self, cases: Superposition, bays: Sequence[Part], tol: float) -> None:
+    Their deflections may lack the share `allowed`.
+    """
+
+    def __init__(self, cases: Superposition, bays: Sequence[Part], allowed: float) -> None:
         self._cases, self._bays, self._equations = cases, bays, cases.equations
-        self._allowed = _ROUGH_ENOUGH * min(tol, 1e-3)
+        self._allowed = allowed
         self._blocks: Cache[Stored] = Cache(_KEPT / (8 * cases.equations.size))
         # Corrections take most of a bay's time. One bay of the first block shows whether they matter.
         self._need_corrections: bool | None = None
@@ -63,14 +66,18 @@ class BaySolutions:
 
     def _corrected(self, loads: list[SparseLoad]) -> Stored:
         equations = self._equations
-        right_sides = [RightSide(each.dense(equations.size)) for each in loads]
+        right_sides = [RightSide(each.dense(equations.size), share=_SHARE) for each in loads]
         found = zip(self._cases.solve(right_sides), right_sides, strict=True)
         return Stored.block([Stored.of(equations, solved, equations.total(own.load)) for solved, own in found])
+
+    @cached_property
+    def _at_held(self) -> System:
+        return self._equations.system.at_held()
 
     def _with_reactions(self, loads: list[SparseLoad], values: Floats) -> Stored:
         equations, held = self._equations, np.flatnonzero(~self._equations.system.free)
         reactions = np.empty((len(loads), len(held)))
         for bay, load in enumerate(loads if len(held) else ()):
-            reactions[bay] = (load.dense(equations.size) - equations.system.times(values[bay].copy()))[held]
+            reactions[bay] = (load.dense(equations.size) - self._at_held.times(values[bay].copy()))[held]
         totals = np.array([each.amounts @ equations.level[each.loaded] for each in loads])
         return Stored(values, reactions, totals, noise=0.0)

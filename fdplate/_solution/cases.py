@@ -18,6 +18,7 @@ from fdplate._grid.grid import Grid
 from fdplate._solution.bays import BaySolutions, in_blocks
 from fdplate._solution.loadings import Loading, Stored
 from fdplate._solution.recovery import COLUMN
+from fdplate._solution.refinement import ORDINARY_TOL
 from fdplate._solution.state import State
 from fdplate._solver.system import RightSide
 
@@ -25,6 +26,9 @@ from fdplate._solver.system import RightSide
 _KEPT_STATES, _KEPT_FOR_AN_UNKNOWN = 3e8, 1200
 # The bytes of the states of bays that a grid keeps, and about those of one bay for each datum.
 _KEPT_BAY_STATES, _BYTES_OF_A_BAY = 1.5e8, 10
+# As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
+# What a coarse grid lacks only adds to the estimate.
+_BAYS_LACK, _BAYS_LACK_IF_COARSE = 1e-3, 1e-2
 # In unknowns. Larger factors are not worth their memory until a bay needs them.
 _KEPT_FACTORS = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
@@ -105,11 +109,12 @@ class Cases(ABC):
 class LinearCases(Cases):
     """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
 
-    def __init__(self, grid: Grid, tol: float) -> None:
+    def __init__(self, grid: Grid, tol: float, *, coarse: bool = False) -> None:
         super().__init__(grid)
         right_sides = {part.case: self._right_side(part) for part in self.parts}
         self._totals = np.array([self.equations.total(each.load) for each in right_sides.values()])
-        self._tol, self._cases = tol, Superposition(self.equations, right_sides)
+        self._cases = Superposition(self.equations, right_sides)
+        self._bays_lack = (_BAYS_LACK_IF_COARSE if coarse else _BAYS_LACK) * min(tol, ORDINARY_TOL)
 
     def factorise(self) -> None:
         self._cases.factorised()
@@ -125,7 +130,7 @@ class LinearCases(Cases):
 
     @cached_property
     def _of_bays(self) -> BaySolutions:
-        return BaySolutions(self._cases, self.bays, self._tol)
+        return BaySolutions(self._cases, self.bays, self._bays_lack)
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted.bays is not None:

@@ -11,6 +11,7 @@ from fdplate._solver.cholesky import SymmetricFactorisation
 from fdplate._solver.frontal import Factorisation
 from fdplate._solver.separable import Preconditioner, Rectangle
 from fdplate._solver.sums import Part, Sum
+from fdplate._solver.terms import Terms
 from fdplate._solver.ties import Ties
 
 # Load cases are solved this many at a time, which turns the substitutions into dense products. Each takes several
@@ -55,6 +56,12 @@ class System:
 
     def plus(self, terms: Part) -> "System":
         return replace(self, terms=Sum(self.terms, terms))
+
+    def at_held(self) -> "System":
+        """A system with far fewer terms, whose equations at the held unknowns are the same."""
+        weights = self.ties._replace(values=np.abs(self.ties.weights))
+        near = self.terms.terms.reaching(weights.data((~self.free).astype(float)) != 0)
+        return replace(self, terms=Sum(near, *(part for part in self.terms.parts if not isinstance(part, Terms))))
 
     def times(self, values: Floats) -> Floats:
         return self.ties.equations(self.terms.times(self.ties.data(values)), len(values))

@@ -1,6 +1,6 @@
 """Terms of the equations: sums of products X ⊗ Y of small one-dimensional matrices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -114,10 +114,24 @@ class Terms(NamedTuple):
 
     def data(self, size: int) -> Bools:
         """Which of `size` data have an equation in some term."""
-        marked, rows = np.zeros(size, dtype=bool), self.rows
-        for i, j in np.ndindex(WINDOW, WINDOW):
-            marked[(rows[:, START] + i * rows[:, STRIDE] + j)[(i < rows[:, ALONG_X]) & (j < rows[:, ALONG_Y])]] = True
+        marked = np.zeros(size, dtype=bool)
+        for data in self._equations():
+            marked[data] = True
         return marked
+
+    def reaching(self, marked: Bools) -> "Terms":
+        """Those that have the equation of some `marked` datum."""
+        chosen, counts = np.any([marked[data] for data in self._equations()], axis=0), np.diff(self.starts)
+        products = np.repeat(chosen, counts)
+        places = (each[chosen] for each in (self.rows, self.columns, self.boxes, self.layers))
+        starts = np.append(0, np.cumsum(counts[chosen]))
+        return Terms._make([*places, starts, self.coefficients[products], self.picks[products], self.factors])
+
+    def _equations(self) -> Iterator[Ints]:
+        """One datum of each term's rows at a time. A small window repeats its last."""
+        start, stride, along_x, along_y = self.rows.T
+        for i, j in np.ndindex(WINDOW, WINDOW):
+            yield start + np.minimum(i, along_x - 1) * stride + np.minimum(j, along_y - 1)
 
     def matrix(self, size: int) -> Any:
         """The sum of the terms on `size` data, as a scipy.sparse array."""
