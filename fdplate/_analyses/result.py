@@ -11,8 +11,8 @@ import numpy as np
 
 from fdplate._analyses.design import DesignTables
 from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
+from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
-from fdplate._design.envelopes import Bounds
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model.fields import pair

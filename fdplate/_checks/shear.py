@@ -13,8 +13,9 @@ from fdplate._checks import bending, rows
 from fdplate._checks.rows import SHEAR, Check
 from fdplate._design import walls
 from fdplate._design.bands import clusters
+from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutEnvelopes
-from fdplate._design.envelopes import Bounds, Loadings, remembered
+from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.paper import Paper, as_line, as_points, places_in
 from fdplate._design.rows import DETAIL, MOMENT, PER_LENGTH, Action, Row
 from fdplate._design.setting_out import BEARING, PILE, Post, SettingOut

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._design.envelopes import Bounds, Loadings
+from fdplate._design.bounds import Bounds
+from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Extreme
 from fdplate._design.singular import design_width
 from fdplate._grid.spots import Spot

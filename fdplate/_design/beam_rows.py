@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._design import beam_extremes, girders
+from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutEnvelopes
-from fdplate._design.envelopes import Bounds, Loadings
+from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS
 from fdplate._design.rows import COUPLE, FORCE, LENGTH, Row, action, of_extreme
 from fdplate._design.setting_out import SettingOut

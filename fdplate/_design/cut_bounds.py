@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._design.bounds import Bounds, under, wider
 from fdplate._design.cuts import Cuts
-from fdplate._design.envelopes import Bounds, Loadings, remembered, wider
+from fdplate._design.envelopes import Loadings, remembered
 from fdplate._jit import Floats, Ints, inner_kernel, kernel
 from fdplate._results.answer import Answer
 from fdplate._results.gauges import NAMES, CutGauges, Line
@@ -83,8 +84,7 @@ class CutEnvelopes:
             loaded = sign * self._read(answer).moments
             worst = sign * _search_patterns(self._gauges, loaded, bays, 1.0)
             other = sign * _search_patterns(self._gauges, loaded, bays, -1.0) if mildest else worst
-            names = np.full(len(worst), name, dtype=object)
-            each.append(Bounds(np.maximum(worst, other) + 0.0, np.minimum(worst, other) + 0.0, names, names, 0 * worst))
+            each.append(under(name, np.maximum(worst, other) + 0.0, np.minimum(worst, other) + 0.0, 0 * worst))
         return replace(reduce(wider, each), error=found.error)
 
     def everything(self, loadings: Loadings, cut: int) -> CutBounds:

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from fdplate._design import spans
-from fdplate._design.envelopes import Bounds, Loadings
+from fdplate._design.bounds import Bounds
+from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import as_points, places_in
 from fdplate._design.rows import LENGTH, NUMBER, Action, Row, action
 from fdplate._design.setting_out import SettingOut

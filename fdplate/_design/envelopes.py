@@ -1,59 +1,27 @@
 """The worst of several loadings, with patterned loads only on the bays where they do harm."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
-from fdplate._blocks import plain, stacked, weighted
+from fdplate._blocks import plain, stacked
+from fdplate._design.bounds import Bounds, under, wider
+from fdplate._design.patterns import BaySums, Measure, Quantities, Reader, fields_of, measured, sums_of, sums_on_nodes
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Points
-from fdplate._jit import Floats, loose_kernel
+from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._results import reactions, steel, values
+from fdplate._results import reactions, steel
 from fdplate._results.answer import Answer, Side
 from fdplate._results.quantities import QUANTITIES
-from fdplate._solution.analysis import Analysis
 from fdplate._solution.loadings import Loading
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
-# For one loading: a value and its error, for each of some measures.
-Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
 Reading = TypeVar("Reading")
-# For one loading: the value and the error of any of the `QUANTITIES`.
-Quantities = Callable[[str], tuple[Any, Any]]
-
-
-class Measure(NamedTuple):
-    """One of the `QUANTITIES`. To a moment, the twist in the same axes may be added with a sign."""
-
-    key: str
-    twist: float = 0.0
-
-
-# For each case and measure: the sums over its bays of the positive values, the negative ones and the errors.
-_Sums = dict[str, list[Any]]
-_RISING, _FALLING, _ERRORS = range(3)
-# Those sums on the nodes, by case and measure. Extremes and pictures of every group share them.
-_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, Measure], Floats]] = WeakKeyDictionary()
-
-
-@dataclass(frozen=True, eq=False)
-class Bounds:
-    """The `max` and `min` over the loadings, the names of those that govern, and the estimated `error`."""
-
-    max: Any
-    min: Any
-    max_from: Any
-    min_from: Any
-    error: Any
-
-    def pick(self, index: Any) -> "Bounds":
-        return Bounds(*(plain(np.asarray(each)[index]) for each in vars(self).values()))
 
 
 def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
@@ -122,12 +90,12 @@ class Loadings:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
-        analysis = self.first.analysis
-        self.blocks = [
-            (case, Answer(analysis, None, block))
-            for case, block in (analysis.cases.blocks if patterns else ())
-            if any(each.factors[case] for each in chosen)
-        ]
+        # For each patterned case that acts, its bays in blocks.
+        self._bays: dict[str, list[Answer]] = {}
+        for case, block in self.first.analysis.cases.blocks if patterns else ():
+            if any(each.factors[case] for each in chosen):
+                self._bays.setdefault(case, []).append(Answer(self.first.analysis, None, block))
+        self.blocks = [(case, block) for case, own in self._bays.items() for block in own]
         self.patterned = bool(self.blocks)
 
     def factors_on_bays(self, answer: Answer) -> list[float]:
@@ -151,7 +119,7 @@ class Loadings:
         """
 
         def read(answer: Answer) -> Quantities:
-            return _fields(answer, points, answer.state.evaluate(points), weights)
+            return fields_of(answer, points, answer.state.evaluate(points), weights)
 
         return self.of_plate(keys, read, on_nodes=points is self.first.grid.nodes and weights is None)
 
@@ -190,10 +158,13 @@ class Loadings:
         measures += [Measure(each, sign) for each in behind for sign in (-1.0, 1.0)]
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
-            return _measured(measures, read(answer))
+            return measured(measures, read(answer))
 
-        sums = self._sums_on_nodes(measures) if on_nodes else self._sums(read_all)
-        found = dict(zip(measures, self._combined(read_all, sums, named=not on_nodes), strict=True))
+        if on_nodes:
+            sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self._bays.items()}
+            found = dict(zip(measures, self._combined(read_all, sums, named=False), strict=True))
+        else:
+            found = dict(zip(measures, self.bounds(read_all), strict=True))
         moments = {each: wider(found[Measure(each, 1.0)], found[Measure(each, -1.0)]) for each in behind}
 
         def of_twisted(key: str) -> Bounds:
@@ -208,111 +179,25 @@ class Loadings:
 
     def bounds(self, read: Reader) -> list[Bounds]:
         """The bounds of each measure that `read` gives."""
-        return self._combined(read, self._sums(read))
+        return self._combined(read, {case: sums_of(blocks, read) for case, blocks in self._bays.items()}, named=True)
 
-    def _sums_on_nodes(self, measures: list[Measure]) -> _Sums:
-        known, grid = _ON_NODES.setdefault(self.first.analysis, {}), self.first.grid
-        cases = sorted({case for case, _ in self.blocks})
-        for case in cases:
-            if not (missing := [measure for measure in measures if (case, measure) not in known]):
-                continue
-            sums = [np.zeros((3, len(grid.nodes.x))) for _ in missing]
-            for block in (block for own, block in self.blocks if own == case):
-                for rows, nodes, table in block.state.on_nodes_in_parts():
-                    for total, (value, _) in zip(sums, _measured(missing, _fields(block, nodes, table)), strict=True):
-                        _add_bays(total[:, rows], value, 0.0)
-            known |= {(case, measure): total for measure, total in zip(missing, sums, strict=True)}
-        return {case: [known[case, measure] for measure in measures] for case in cases}
+    def _combined(self, read: Reader, sums: dict[str, list[BaySums]], *, named: bool) -> list[Bounds]:
+        """`sums` are those of each case, for each measure."""
 
-    def _sums(self, read: Reader) -> _Sums:
-        sums: _Sums = {}
-        for case, block in self.blocks:
-            measures = read(block)
-            if case not in sums:
-                sums[case] = [np.zeros((3, *np.shape(value)[1:])) for value, _ in measures]
-            for total, (value, error) in zip(sums[case], measures, strict=True):
-                _add_bays(total, value, error)
-        return sums
-
-    def _combined(self, read: Reader, sums: _Sums, *, named: bool = True) -> list[Bounds]:
-        found: list[_Widening] = []
-        for number, answer in enumerate(self.chosen):
+        def of_loading(name: str, answer: Answer) -> Iterator[Bounds]:
             for measure, (value, error) in enumerate(read(answer)):
                 high = low = value
                 # The loading has all its bays loaded. Each bound leaves out those that work against it.
-                for case, each in sums.items():
-                    if factor := answer.factors[case]:
-                        rising, falling = (_RISING, _FALLING) if factor > 0 else (_FALLING, _RISING)
-                        high, low = high - factor * each[measure][falling], low - factor * each[measure][rising]
-                        error = error + abs(factor) * each[measure][_ERRORS]
-                if number:
-                    found[measure].widen(number, high, low, error)
-                else:
-                    found.append(_Widening(high, low, error, self.names if named else ()))
-        return [each.bounds() for each in found]
+                for bays in (
+                    own[measure].times(factor) for case, own in sums.items() if (factor := answer.factors[case])
+                ):
+                    high, low, error = high - bays.falling, low - bays.rising, error + bays.errors
+                yield under(name if named else None, high, low, error)
 
-
-def _fields(answer: Answer, points: Points, table: Floats, weights: Any = None) -> Quantities:
-    """Without errors."""
-
-    def read(key: str) -> tuple[Floats, float]:
-        found = values.quantity(answer.grid, key, points, table, answer.pull)
-        return found if weights is None else weighted(weights, found), 0.0
-
-    return read
-
-
-def _measured(measures: list[Measure], quantities: Quantities) -> list[tuple[Any, Any]]:
-    read, found = cache(quantities), []
-    for key, sign in measures:
-        value, error = read(key)
-        if sign:
-            twist, doubt = read("mxy" + key[2:])
-            value, error = value + twist if sign > 0 else value - twist, error + doubt
-        found.append((value, error))
-    return found
-
-
-def _add_bays(sums: Floats, values: Floats, errors: Any) -> None:
-    """Add the ``values[bay, ...]`` of a block, and their errors."""
-    by_point = np.ascontiguousarray(values.T)
-    signed = _by_sign(by_point.reshape(-1, len(values)))
-    sums[_RISING] += signed[_RISING].reshape(by_point.shape[:-1]).T
-    sums[_FALLING] += signed[_FALLING].reshape(by_point.shape[:-1]).T
-    if np.ndim(errors):
-        sums[_ERRORS] += errors.sum(axis=0)
-
-
-@loose_kernel
-def _by_sign(values: Floats) -> Floats:
-    """The sums of the positive ``values[point, bay]`` at each point, and those of the negative ones."""
-    found = np.empty((2, len(values)))
-    for point in range(len(values)):
-        rising = falling = 0.0
-        for bay in range(values.shape[1]):
-            size = abs(values[point, bay])
-            rising, falling = rising + (values[point, bay] + size), falling + (values[point, bay] - size)
-        found[_RISING, point], found[_FALLING, point] = rising / 2, falling / 2
-    return found
-
-
-class _Widening:
-    """The bounds over the loadings so far. Without their `names`, it does not note which govern."""
-
-    def __init__(self, high: Any, low: Any, error: Any, names: Sequence[str]) -> None:
-        self._high, self._low, self._error, self._names = high, low, error, names
-        self._high_from = self._low_from = np.zeros(np.shape(high) if names else (), dtype=np.intp)
-
-    def widen(self, number: int, high: Any, low: Any, error: Any) -> None:
-        if self._names:
-            self._high_from = np.where(high > self._high, number, self._high_from)
-            self._low_from = np.where(low < self._low, number, self._low_from)
-        self._high, self._low = np.maximum(self._high, high), np.minimum(self._low, low)
-        self._error = np.maximum(self._error, error)
-
-    def bounds(self) -> Bounds:
-        names = np.array(list(self._names) if self._names else [None], dtype=object)
-        return Bounds(*map(plain, (self._high, self._low, names[self._high_from], names[self._low_from], self._error)))
+        found = list(of_loading(self.names[0], self.first))
+        for name, answer in zip(self.names[1:], self.chosen[1:], strict=True):
+            found = [wider(*pair) for pair in zip(found, of_loading(name, answer), strict=True)]
+        return found
 
 
 def _plain_of(key: str) -> list[str]:
@@ -338,23 +223,6 @@ def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bo
     first, moment = steel.KEYS[key][0], moments[_plain_of(key)[0]]
     names = moment.max_from if first.sign > 0 else moment.min_from
     return Bounds(plain(value), plain(0 * value), names, names, plain(worse - value))
-
-
-def wider(first: Bounds, second: Bounds) -> Bounds:
-    names = (
-        None if old is None else np.where(wins, np.asarray(new, dtype=object), np.asarray(old, dtype=object))
-        for wins, new, old in (
-            (second.max > first.max, second.max_from, first.max_from),
-            (second.min < first.min, second.min_from, first.min_from),
-        )
-    )
-    found = (
-        np.maximum(first.max, second.max),
-        np.minimum(first.min, second.min),
-        *names,
-        np.maximum(first.error, second.error),
-    )
-    return Bounds(*map(plain, found))
 
 
 def _wood_armer(key: str, found: Bounds) -> Bounds:

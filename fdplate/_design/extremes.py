@@ -14,7 +14,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fdplate._design import peaks
-from fdplate._design.envelopes import Bounds, Loadings
+from fdplate._design.bounds import Bounds
+from fdplate._design.envelopes import Loadings
 from fdplate._design.lines import Means
 from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window

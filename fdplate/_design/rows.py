@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fdplate._design.envelopes import Bounds
+from fdplate._design.bounds import Bounds
 from fdplate._design.extremes import Extreme
 from fdplate._plan.paths import Point
 

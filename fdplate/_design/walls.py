@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from fdplate._blocks import weighted
-from fdplate._design.envelopes import Bounds, Loadings, remembered
+from fdplate._design.bounds import Bounds
+from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.extremes import BOUNDS
 from fdplate._design.paper import as_line
 from fdplate._design.rows import FORCE, MOMENT, PER_LENGTH, Action, Dimension, Row, action

@@ -9,7 +9,8 @@ import shapely
 from fdplate._equations.spread import Weights
 from fdplate._grid import quadrature
 from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid, Leaves, Pieces
+from fdplate._grid.grid import Grid, Pieces
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import GAUSS, POLYNOMIAL, add_basis, cell_polynomials
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan import shapes

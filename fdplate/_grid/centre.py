@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fdplate._grid.grid import Leaves, Numbering
+from fdplate._grid.grid import Numbering
+from fdplate._grid.leaves import Leaves
 from fdplate._jit import Bools
 from fdplate._solver.ties import Substitution
 

@@ -11,7 +11,8 @@ import shapely
 
 from fdplate._grid import cut_numbering, cutting, quadrature
 from fdplate._grid.cutting import OPEN, SEAM
-from fdplate._grid.grid import Course, Grid, Leaves, Points, Sides, between, ragged
+from fdplate._grid.grid import Course, Grid, Points, Sides, between, ragged
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import POLYNOMIAL, leaf_functions
 from fdplate._grid.spots import Step
 from fdplate._grid.stretches import Stretches, stretches_in_slab

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.cutting import unite
-from fdplate._grid.grid import Leaves, Numbering
+from fdplate._grid.grid import Numbering
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.seams import APART, Seams
 from fdplate._grid.segments import POLYNOMIAL, WEIGHTS, add_basis, cell_polynomials
 from fdplate._grid.tree import Tree, leaf_at

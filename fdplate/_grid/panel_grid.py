@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._grid import centre
-from fdplate._grid.grid import Course, Grid, Leaves, Points, Sides, W, ragged
+from fdplate._grid.grid import Course, Grid, Points, Sides, W, ragged
 from fdplate._grid.layout import Layout, Run
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.numbering import Panels, number
 from fdplate._grid.seams import PanelSides
 from fdplate._grid.segments import CUBICS, POLYNOMIAL, WEIGHTS

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._grid.cutting import THINNEST, Clipped
-from fdplate._grid.grid import Leaves
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.drawn import DrawnPlan

@@ -40,6 +40,7 @@ class Cases(ABC):
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.parts = grid, loading.cases(grid.plan.model)
+        self.patterned = any(getattr(load, "pattern", False) for load in grid.plan.model.loads)
         self.equations, self._drifts = prepare(grid)
         self._held = np.flatnonzero(~self.equations.system.free)
         self._states: Cache[State] = Cache(self.loadings_kept)
@@ -56,8 +57,10 @@ class Cases(ABC):
     def loadings_kept(self) -> float:
         """For how many the state is kept, with its quantities on the nodes."""
         equations = self.equations
+        # Bays need the factors again, so those leave no room.
+        spare = 0 if self.patterned else _KEPT_FOR_AN_UNKNOWN * equations.size
         numbers = equations.size + equations.data_size + len(COLUMN) * int(self.grid.node_starts[-1])
-        return max(_KEPT_STATES, _KEPT_FOR_AN_UNKNOWN * equations.size) / (8 * numbers)
+        return max(_KEPT_STATES, spare) / (8 * numbers)
 
     @cached_property
     def bays(self) -> list[Part]:
@@ -121,8 +124,7 @@ class LinearCases(Cases):
 
     def solve(self) -> None:
         self._cases.solve_cases()
-        patterned = any(getattr(load, "pattern", False) for load in self.grid.plan.model.loads)
-        if not patterned or self.equations.size > _KEPT_FACTORS:
+        if not self.patterned or self.equations.size > _KEPT_FACTORS:
             self.forget_factors()
 
     def forget_factors(self) -> None:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid.grid import Leaves, U, V, W
+from fdplate._grid.grid import U, V, W
+from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import interpolate
 from fdplate._jit import Floats, Index, Ints, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
 from fdplate._plan.plan import Plan

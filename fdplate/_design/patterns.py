@@ -1,0 +1,110 @@
+"""What the bays of a patterned load add to a value, and what they take from it."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fdplate._blocks import weighted
+from fdplate._grid.grid import Points
+from fdplate._jit import Floats, loose_kernel
+from fdplate._results import values
+from fdplate._results.answer import Answer
+from fdplate._solution.analysis import Analysis
+
+# For a loading or a block of bays: a value and its error, for each of some measures.
+Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
+# The value and the error of any of the `QUANTITIES`.
+Quantities = Callable[[str], tuple[Any, Any]]
+
+
+class Measure(NamedTuple):
+    """One of the `QUANTITIES`. To a moment, the `twist` in the same axes may be added with a sign."""
+
+    key: str
+    twist: float = 0.0
+
+
+class BaySums(NamedTuple):
+    """Over the bays of one case: the sums of the positive values, of the negative ones, and of their errors."""
+
+    rising: Any
+    falling: Any
+    errors: Any = 0.0
+
+    @staticmethod
+    def of(block: Floats, errors: Any = 0.0) -> "BaySums":
+        """From the values ``block[bay, ...]``."""
+        by_point = np.ascontiguousarray(block.T)
+        rising, falling = (each.reshape(by_point.shape[:-1]).T for each in _by_sign(by_point.reshape(-1, len(block))))
+        return BaySums(rising, falling, errors.sum(axis=0) if np.ndim(errors) else 0.0)
+
+    def plus(self, other: "BaySums") -> "BaySums":
+        return BaySums(self.rising + other.rising, self.falling + other.falling, self.errors + other.errors)
+
+    def times(self, factor: float) -> "BaySums":
+        rising, falling = (self.rising, self.falling) if factor > 0 else (self.falling, self.rising)
+        return BaySums(factor * rising, factor * falling, abs(factor) * self.errors)
+
+
+# Extremes and pictures of every group share the sums on the nodes. They are kept by case and measure.
+_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, Measure], BaySums]] = WeakKeyDictionary()
+
+
+def sums_of(blocks: Sequence[Answer], read: Reader) -> list[BaySums]:
+    """For each measure that `read` gives, over the `blocks` of one case."""
+    found = [BaySums.of(*each) for each in read(blocks[0])]
+    for block in blocks[1:]:
+        found = [so_far.plus(BaySums.of(*each)) for so_far, each in zip(found, read(block), strict=True)]
+    return found
+
+
+def sums_on_nodes(case: str, blocks: Sequence[Answer], measures: Sequence[Measure]) -> list[BaySums]:
+    """As `sums_of`, on all nodes and without errors."""
+    known, count = _ON_NODES.setdefault(blocks[0].analysis, {}), len(blocks[0].grid.nodes.x)
+    missing = {each: BaySums(np.zeros(count), np.zeros(count)) for each in measures if (case, each) not in known}
+    for block in blocks if missing else ():
+        for rows, nodes, table in block.state.on_nodes_in_parts():
+            readings = measured(list(missing), fields_of(block, nodes, table))
+            for total, (value, _) in zip(missing.values(), readings, strict=True):
+                own = BaySums.of(value)
+                total.rising[rows] += own.rising
+                total.falling[rows] += own.falling
+    known |= {(case, measure): total for measure, total in missing.items()}
+    return [known[case, measure] for measure in measures]
+
+
+def fields_of(answer: Answer, points: Points, table: Floats, weights: Any = None) -> Quantities:
+    """Without errors: at the `points` of a `table`, or the sums that ``weights[sum, point]`` make of them."""
+
+    def read(key: str) -> tuple[Floats, float]:
+        found = values.quantity(answer.grid, key, points, table, answer.pull)
+        return found if weights is None else weighted(weights, found), 0.0
+
+    return read
+
+
+def measured(measures: Sequence[Measure], quantities: Quantities) -> list[tuple[Any, Any]]:
+    read, found = cache(quantities), []
+    for key, sign in measures:
+        value, error = read(key)
+        if sign:
+            twist, doubt = read("mxy" + key[2:])
+            value, error = value + twist if sign > 0 else value - twist, error + doubt
+        found.append((value, error))
+    return found
+
+
+@loose_kernel
+def _by_sign(values: Floats) -> Floats:
+    """The sums of the positive ``values[point, bay]`` at each point, and those of the negative ones."""
+    found = np.empty((2, len(values)))
+    for point in range(len(values)):
+        rising = falling = 0.0
+        for bay in range(values.shape[1]):
+            size = abs(values[point, bay])
+            rising, falling = rising + (values[point, bay] + size), falling + (values[point, bay] - size)
+        found[0, point], found[1, point] = rising / 2, falling / 2
+    return found
