@@ -24,6 +24,9 @@ SETTINGS: dict[str, list[dict[str, Any]]] = {
         {"order": 4, "cells": (7, 7), "quads": False},
         {"order": 3, "cells": (7, 7)},
         {"order": 5, "cells": (7, 7), "quads": False},
+        {"order": 6, "cells": (5, 5), "quads": False},
+        {"order": 7, "cells": (5, 5), "quads": False},
+        {"order": 5, "cells": (9, 9), "layers": 1},
     ],
     "P02": [
         {"order": 2, "cells": (3, 3)},
@@ -35,6 +38,9 @@ SETTINGS: dict[str, list[dict[str, Any]]] = {
         {"order": 5, "cells": (3, 4), "grading": 1.25, "layers": 1},
         {"order": 4, "cells": (5, 5), "layers": 1},
         {"order": 4, "cells": (5, 7), "layers": 2},
+        {"order": 5, "cells": (5, 5), "layers": 3},
+        {"order": 7, "cells": (5, 7), "quads": False, "layers": 2},
+        {"order": 8, "cells": (5, 7), "quads": False, "layers": 3},
     ],
     "P08": [
         {"order": 2, "cells": (3, 3), "grading": 1.5},
@@ -45,6 +51,7 @@ SETTINGS: dict[str, list[dict[str, Any]]] = {
         {"order": 5, "cells": (5, 5), "quads": False, "grading": 1.3, "layers": 2, "ratio": 0.3},
         {"order": 4, "cells": (7, 7), "quads": False, "layers": 2, "ratio": 0.3},
         {"order": 6, "cells": (5, 5), "quads": False, "grading": 1.15, "layers": 3, "ratio": 0.3},
+        {"order": 6, "cells": (7, 7), "quads": False, "grading": 1.15, "layers": 4, "ratio": 0.3},
     ],
 }
 

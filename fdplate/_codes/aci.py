@@ -123,7 +123,7 @@ def punching(
     if not at_wall:
         numbers |= {"gamma_v_x": _by_shear(perimeter, 1), "gamma_v_y": _by_shear(perimeter, 1j)}
         eccentricity = complex(actions.about_centroid(perimeter)) / max(float(actions.shear), 1e-9)
-        numbers |= {"eccentricity_x": eccentricity.real, "eccentricity_y": eccentricity.imag}
+        numbers |= {"eccentricity_x": round(eccentricity.real, 6), "eccentricity_y": round(eccentricity.imag, 6)}
         numbers |= {"extent_x": perimeter.extent(1), "extent_y": perimeter.extent(1j), "jc_xy": float(inertia[0, 1])}
         numbers |= {"jc_x": float(inertia[0, 0]), "jc_y": float(inertia[1, 1])}
     # With stirrups: 22.6.6.1, 22.6.6.3 and 22.6.7.

@@ -145,7 +145,8 @@ def _behind_beta(perimeter: Perimeter, actions: Actions, equation: str) -> dict[
         way, ratio = _parallel(perimeter)
         ways = {"xy"[abs(way.imag) > abs(way.real)]: (way, ratio)} if equation == "(6.44)" else {}
     for axis, (way, ratio_given) in ways.items() if perimeter.kind not in AT_WALLS else ():
-        found[f"eccentricity_{axis}"] = abs((couple / way).real)
+        # A symmetric member is left with some 1e-13 mm, which would be printed.
+        found[f"eccentricity_{axis}"] = round(abs((couple / way).real), 6)
         if equation == "(6.43)":
             found[f"extent_{axis}"] = _extent(perimeter, way)
         else:

@@ -1,5 +1,7 @@
 """The check after every solve that the supports carry the load."""
 
+from typing import Any
+
 import numpy as np
 
 from fdplate._equations.compact import Equations
@@ -11,6 +13,12 @@ from fdplate._solver.system import RightSide, Solved, Solver
 _NEGLIGIBLE, _FAILED = 1e-11, 1e-4
 # Forces below this share of the couples are what rounding left of those.
 _TRACE = 1e-8
+
+
+def require_balance(missing: Any, acting: Any) -> None:
+    """`missing` is the force that no support carries, and `acting` the sum of the sizes of all forces."""
+    if not np.all(np.abs(missing) <= _FAILED * acting):
+        raise RoundingError
 
 
 def balanced(
@@ -26,10 +34,9 @@ def balanced(
     # Couples and forces in the plane have no resultant to measure against.
     if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _TRACE >= acting:
         return solved
-    missing = equations.total(load) - equations.carried(solved)
+    missing = equations.total(load) - equations.carried(solved.values, solved.residual[~equations.system.free])
     missing -= equations.force_of(beds, solved.values) if beds else 0.0
-    if not abs(missing) <= _FAILED * acting:
-        raise RoundingError
+    require_balance(missing, acting)
     spread = is_value * solver.system.free
     if not solved.noise or abs(missing) <= _NEGLIGIBLE * acting or not spread.any():
         return solved

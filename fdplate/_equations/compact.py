@@ -18,7 +18,7 @@ from fdplate._plan.members import Column, Wall
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._solver.sums import Part, Sum, work_of
-from fdplate._solver.system import Solved, Solver, System
+from fdplate._solver.system import Solver, System
 
 
 class Restraint(NamedTuple):
@@ -146,9 +146,12 @@ class Equations(ABC):
         """The resultant of forces on the unknowns."""
         return float(forces @ self.level)
 
-    def carried(self, solved: Solved) -> float:
-        """The total force of all supports, but for soil and walls on springs that can let go."""
-        return self.total(solved.residual * ~self.system.free) + float(self._yielding @ solved.values)
+    def carried(self, values: Floats, reactions: Floats) -> Any:
+        """The total force of all supports, but for soil and walls on springs that can let go.
+
+        `reactions` are the residuals of the held unknowns.
+        """
+        return reactions @ self.level[~self.system.free] + values @ self._yielding
 
     @cached_property
     def _yielding(self) -> Floats:

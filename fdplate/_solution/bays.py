@@ -8,6 +8,7 @@ import numpy as np
 
 from fdplate._caches import Cache, cached_property
 from fdplate._equations import loading
+from fdplate._equations.balance import require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
 from fdplate._jit import Floats
@@ -79,5 +80,7 @@ class BaySolutions:
         reactions = np.empty((len(loads), len(held)))
         for bay, load in enumerate(loads if len(held) else ()):
             reactions[bay] = (load.dense(equations.size) - self._at_held.times(values[bay].copy()))[held]
-        totals = np.array([each.amounts @ equations.level[each.loaded] for each in loads])
+        forces = [each.amounts * equations.level[each.loaded] for each in loads]
+        totals, acting = np.array([[each.sum(), np.abs(each).sum()] for each in forces]).T
+        require_balance(totals - equations.carried(values, reactions), acting)
         return Stored(values, reactions, totals, noise=0.0)
