@@ -76,3 +76,11 @@ def test_the_tables_do_not_depend_on_the_size_of_a_block(name, monkeypatch):
     singly = solved(name).design().to_dict()
     assert len(numbers(together)) > 50
     assert numbers(singly) == pytest.approx(numbers(together), rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["clamped walls", "free_outline"])
+def test_bays_with_corrections_give_the_same(name, monkeypatch):
+    rough = solved(name).design().to_dict()
+    monkeypatch.setattr(bays.BaySolutions, "_is_close", lambda *_: False)
+    corrected = solved(name).design().to_dict()
+    assert numbers(corrected) == pytest.approx(numbers(rough), rel=1e-4, abs=1e-3)

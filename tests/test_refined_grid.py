@@ -132,3 +132,20 @@ def test_the_grid_and_the_error_can_be_plotted():
     shortest = lines[np.hypot(*(lines[:, 1] - lines[:, 0]).T).argmin()]
     assert shortest[0] == pytest.approx((3.6, 2.45), abs=0.05)
     assert "error of my" in result.plot_error("my").get_title().lower()
+
+
+def grids_of(model, tol):
+    stages = []
+    return fp.solve(model, tol=tol, progress=stages.append).unknowns, len(stages)
+
+
+def test_a_loose_tolerance_takes_one_smaller_grid():
+    """Columns at an edge that hold a couple are the likeliest to need a second."""
+    model = fp.example("floor_with_core")
+    (loose, stages), (usual, _) = grids_of(model, 1e-2), grids_of(model, 1e-3)
+    assert stages == 1
+    assert loose < 0.7 * usual
+
+
+def test_a_tight_tolerance_takes_one_grid():
+    assert grids_of(fp.example("tank_wall"), 1e-5)[1] == 1

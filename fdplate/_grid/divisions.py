@@ -51,6 +51,8 @@ _LEAVES_IN_A_ZONE, _VERY_LOOSE = 4, 0.05
 # Leaves and their growth go as this power of the tolerance. The orders alone would suggest a fourth or a fifth. But
 # then a tight tolerance mostly needs a second division, and a loose one saves little.
 _SPREAD = 0.3
+# A faster growth saves next to no leaves, and puts large ones against the faces of columns.
+_MOST_GROWTH = 2.5
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
@@ -247,7 +249,7 @@ def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) 
         size = min(size, spot.zone / _LEAVES_IN_A_ZONE * max(aim.spread, 1))
     size, growth = max(size, least), grading.growth * aim.spread
     # Within the zone the tolerance does not apply, so a tight one leaves the growth there alone.
-    at_spot = division._at(spot, size)._replace(growth=max(growth, grading.growth))
+    at_spot = division._at(spot, size)._replace(growth=min(max(growth, grading.growth), _MOST_GROWTH))
     if spot.is_sharp:
         at_rim = max(spot.zone / 2 * aim.factor(COARSE), least)
         growth = _GROWTH_IF_SHARP * max(aim.factor(COARSE), 1)

@@ -42,7 +42,7 @@ class BaySolutions:
         self._cases, self._bays, self._equations = cases, bays, cases.equations
         self._allowed = allowed
         self._blocks: Cache[Stored] = Cache(_KEPT / (8 * cases.equations.size))
-        # Corrections take most of a bay's time. One bay of the first block shows whether they matter.
+        # Corrections take most of a bay's time. The first block that has a load shows whether they matter.
         self._need_corrections: bool | None = None
 
     def of(self, numbers: range) -> Stored:
@@ -56,9 +56,9 @@ class BaySolutions:
         loads = [SparseLoad.of(loading.right_side(self._equations, each).load) for each in bays]
         if solver.iterates or self._need_corrections:
             return self._corrected(loads)
-        values, middle = solver.solve_roughly(loads), len(bays) // 2
-        if self._need_corrections is None:
-            self._need_corrections = not self._is_close(solver, loads[middle], values[middle].copy())
+        values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(each.amounts).sum() for each in loads])
+        if self._need_corrections is None and len(loads[heaviest].loaded):
+            self._need_corrections = not self._is_close(solver, loads[heaviest], values[heaviest].copy())
         return self._corrected(loads) if self._need_corrections else self._with_reactions(loads, values)
 
     def _is_close(self, solver: Solver, load: SparseLoad, values: Floats) -> bool:
