@@ -89,6 +89,12 @@ def test_the_estimate_holds_on_random_models():
     assert 2 < median <= 20
 
 
+def test_a_tight_tolerance_keeps_the_sharper_estimate():
+    """Far from a patch on soil, the two grids of this plate agree by chance where leaves hang."""
+    found = error_estimate.measure(twins.random_twin(8, 69), 1e-4)
+    assert error_estimate.figures(np.concatenate(list(found.values())))[1] <= 1
+
+
 def test_a_missed_tolerance_is_reported():
     with pytest.warns(fp.PlateWarning, match="tolerance 1e-07 was not met.*estimated errors"):
         result = fp.solve(rectangle("CCCF"), tol=1e-7, max_unknowns=2000)

@@ -21,15 +21,16 @@ from fdplate._solution.cases import Cases, CasesInContact, LinearCases
 from fdplate._solution.estimate import Estimate, Relative
 from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.loadings import Loading, distinct, loadings_of
-from fdplate._solution.refinement import Planner, Progress, refine
+from fdplate._solution.refinement import ORDINARY_TOL, Planner, Progress, refine
 from fdplate._solution.surroundings import Surroundings
 
 # The estimates of so many loadings are kept, and so many of the surroundings that they share.
 _KEPT_ESTIMATES, _KEPT_SURROUNDINGS = 200, 8
 # The grid that measures a fixed one has at most this many unknowns, or as many as that has.
 _REFERENCE_UNKNOWNS = 300_000
-# A refined grid of up to this many unknowns is measured against a finer one too.
-_MEASURED_UP_TO = 12_000
+# A refined grid of up to this many unknowns is measured against a finer one too. A tight tolerance gives the same
+# plate a grid of up to twice the size.
+_MEASURED_UP_TO, _MEASURED_IF_TIGHT = 12_000, 24_000
 # Shears converge slowly, so they may tighten the tolerance only by this factor.
 _SHEARS_TIGHTEN = 10
 # Further loadings that miss the tolerance seldom blame other leaves.
@@ -94,7 +95,8 @@ class Analysis:
         if self.pair is None:
             tol, most = min(self.tol, better_tolerance(self.grid)), max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
             return solve_to_tolerance(self.grid.structure.for_refinement, tol, most, None, final=True)
-        halved = None if self.final or self.cases.unknowns > _MEASURED_UP_TO else self.pair.division.halved()
+        small = self.cases.unknowns <= (_MEASURED_IF_TIGHT if self.tol < ORDINARY_TOL else _MEASURED_UP_TO)
+        halved = None if self.final or not small else self.pair.division.halved()
         try:
             return _solve_pair(halved, self, tol=self.tol, final=True) if halved else self
         except RoundingError:
