@@ -113,15 +113,12 @@ class Loadings:
         return self.of_plate(keys, read)
 
     def in_leaves(self, keys: Sequence[str], points: Points, weights: Any = None) -> list[Bounds]:
-        """Bounds without errors: at the points, or of the sums that ``weights[sum, point]`` make of them.
-
-        On the nodes they do not say which loading governs.
-        """
+        """Bounds without errors or names: at the points, or of the sums that ``weights[sum, point]`` make of them."""
 
         def read(answer: Answer) -> Quantities:
             return fields_of(answer, points, answer.state.evaluate(points), weights)
 
-        return self.of_plate(keys, read, on_nodes=points is self.first.grid.nodes and weights is None)
+        return self.of_plate(keys, read, named=False, on_nodes=points is self.first.grid.nodes and weights is None)
 
     def reaction(self, name: str) -> Bounds:
         listed = [each.name for each in reactions.rows(self.first.reactions)]
@@ -143,7 +140,7 @@ class Loadings:
         return self.bounds(read)[0]
 
     def of_plate(
-        self, keys: Sequence[str], read: Callable[[Answer], Quantities], *, on_nodes: bool = False
+        self, keys: Sequence[str], read: Callable[[Answer], Quantities], *, named: bool = True, on_nodes: bool = False
     ) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
@@ -162,9 +159,9 @@ class Loadings:
 
         if on_nodes:
             sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self._bays.items()}
-            found = dict(zip(measures, self._combined(read_all, sums, named=False), strict=True))
         else:
-            found = dict(zip(measures, self.bounds(read_all), strict=True))
+            sums = {case: sums_of(blocks, read_all) for case, blocks in self._bays.items()}
+        found = dict(zip(measures, self._combined(read_all, sums, named=named), strict=True))
         moments = {each: wider(found[Measure(each, 1.0)], found[Measure(each, -1.0)]) for each in behind}
 
         def of_twisted(key: str) -> Bounds:

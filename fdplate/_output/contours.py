@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -36,6 +37,8 @@ _MANY_NODES = 30_000
 _BEYOND = 6
 # In letters. A title has no room for a longer list of loadings.
 _LONGEST_LIST = 40
+# Every picture of a group shows the same outline.
+_LIFT_OFF: WeakKeyDictionary[Loadings, list[Floats]] = WeakKeyDictionary()
 
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
@@ -143,10 +146,15 @@ def noise_of(loadings: Loadings, key: str) -> float:
 
 def _lift_off(ax: Axes, loadings: Loadings) -> list[Line2D]:
     """The outline of where any of the loadings leaves tensionless soil."""
-    grid, plan = loadings.first.grid, loadings.first.plan
-    if not plan.tensionless:
+    if not loadings.first.plan.tensionless:
         return []
-    field = field_of(loadings, "w", "min")
+    if loadings not in _LIFT_OFF:
+        _LIFT_OFF[loadings] = _trace_lift_off(ax, loadings)
+    return sketch.lines(ax, "lifts off", _LIFT_OFF[loadings])
+
+
+def _trace_lift_off(ax: Axes, loadings: Loadings) -> list[Floats]:
+    grid, plan, field = loadings.first.grid, loadings.first.plan, field_of(loadings, "w", "min")
     x, y, w, _ = sample(
         grid, lambda at: np.where(plan.soil_moduli[grid.leaves.sections[at.leaves]] > 0, field(at), np.nan)
     )
@@ -157,7 +165,7 @@ def _lift_off(ax: Axes, loadings: Loadings) -> list[Line2D]:
     if isinstance(plan, DrawnPlan):
         inside = [plan.slab.intersection(shapely.LineString(each - plan.origin)) for each in paths]
         paths = [shapely.get_coordinates(each) + plan.origin for each in shapely.get_parts(inside) if each.length]
-    return sketch.lines(ax, "lifts off", paths)
+    return paths
 
 
 def sample(grid: Grid, field: Field) -> Sampled:
