@@ -283,7 +283,7 @@ def first_division(
     for spot in spots if graded else ():
         wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
     for step in structure.roughness.steps if graded else ():
-        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
+        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * aim.factor(2))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None
