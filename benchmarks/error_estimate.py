@@ -37,8 +37,8 @@ def floor(case: dict[str, Any]) -> dict[str, np.ndarray]:
     return measure(twin._replace(compare=lambda result: chain(twin.compare(result), twins.on_edges(result))), 1e-3)
 
 
-def outline(case: dict[str, Any]) -> dict[str, np.ndarray]:
-    return measure(twins.reference_twin(case), 1e-3)
+def at_probes(case: dict[str, Any], tol: float = 1e-3) -> dict[str, np.ndarray]:
+    return measure(twins.reference_twin(case), tol)
 
 
 def turned(case: dict[str, Any], degrees: float) -> dict[str, np.ndarray]:
@@ -84,23 +84,25 @@ def main() -> None:
         found = list(pool.map(partial(random_model, options.seed), range(options.models)))
         floors = [case for name in ("floors", "random_floors") for case in twins.reference_cases(name).values()]
         on_floors = list(pool.map(floor, floors))
+        on_loose_floors = list(pool.map(partial(at_probes, tol=1e-2), floors))
         outlines = [case for name in ("outlines", "random_outlines") for case in twins.reference_cases(name).values()]
         thick = [case for name in ("thick_outlines", "random_thick") for case in twins.reference_cases(name).values()]
-        on_thick = list(pool.map(outline, thick))
+        on_thick = list(pool.map(at_probes, thick))
         rng, turnable = np.random.default_rng(options.seed), twins.turnable_floors().values()
         turns = [(case, degrees) for case in turnable for degrees in (0.3, 30, 45, rng.uniform(0, 360))]
-        on_cut_grids = [*pool.map(outline, outlines), *pool.map(turned, *zip(*turns, strict=True))]
+        on_cut_grids = [*pool.map(at_probes, outlines), *pool.map(turned, *zip(*turns, strict=True))]
     show(f"{len(outlines)} free outlines, and {len(turnable)} floors at four angles, far from the origin", on_cut_grids)
     show(f"{len(thick)} thick plates of free outline", on_thick)
     show(f"{len(floors)} floors", on_floors)
     walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
     show(f"The {len(walled)} floors with a wall that ends inside", walled)
+    show(f"{len(floors)} floors at tol = 1e-2", on_loose_floors)
     show(f"{options.models} random models, seed {options.seed}", found)
     shapes = twins.reference_cases("random_shapes").values()
-    found = [measure(twins.reference_twin(case), tol) for case in shapes for tol in (1e-2, 1e-3)]
+    found = [at_probes(case, tol) for case in shapes for tol in (1e-2, 1e-3)]
     show(f"{len(shapes)} parallelograms, circles and tanks, at tol = 1e-2 and 1e-3", found)
     cases = [case for case in twins.reference_cases().values() if "loads" in case["model"]]
-    found = [measure(twins.reference_twin(case), tol) for case in cases for tol in (1e-3, 1e-4)]
+    found = [at_probes(case, tol) for case in cases for tol in (1e-3, 1e-4)]
     show(f"{len(cases)} reference plates, at tol = 1e-3 and 1e-4", found)
 
 
