@@ -159,9 +159,10 @@ class Loadings:
 
         if on_nodes:
             sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self._bays.items()}
+            bounds = self._combined(read_all, sums, named=named)
         else:
-            sums = {case: sums_of(blocks, read_all) for case, blocks in self._bays.items()}
-        found = dict(zip(measures, self._combined(read_all, sums, named=named), strict=True))
+            bounds = self.bounds(read_all, named=named)
+        found = dict(zip(measures, bounds, strict=True))
         moments = {each: wider(found[Measure(each, 1.0)], found[Measure(each, -1.0)]) for each in behind}
 
         def of_twisted(key: str) -> Bounds:
@@ -174,9 +175,9 @@ class Loadings:
 
         return [of_twisted(key) if key in twisted else found[Measure(key)] for key in keys]
 
-    def bounds(self, read: Reader) -> list[Bounds]:
-        """The bounds of each measure that `read` gives."""
-        return self._combined(read, {case: sums_of(blocks, read) for case, blocks in self._bays.items()}, named=True)
+    def bounds(self, read: Reader, *, named: bool = True) -> list[Bounds]:
+        """The bounds of each measure that `read` gives. If `named`, they say which loading governs."""
+        return self._combined(read, {case: sums_of(blocks, read) for case, blocks in self._bays.items()}, named=named)
 
     def _combined(self, read: Reader, sums: dict[str, list[BaySums]], *, named: bool) -> list[Bounds]:
         """`sums` are those of each case, for each measure."""

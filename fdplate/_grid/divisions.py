@@ -282,8 +282,8 @@ def first_division(
     wanted = limits.everywhere(structure, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
         wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
-    # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
     for step in structure.roughness.steps if graded else ():
+        # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
         wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
     found = tree and replace(division, tree=tree)
