@@ -8,18 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import FieldError, build, lookup_key, pair, plain_word, shown, text
-from fdplate._model.model import MAX_ENTRIES, Model
-from fdplate._model.sources import Frame, Origin, Receipt, Sources, explained
+from fdplate._model.model import Model
+from fdplate._model.sources import Origin, Receipt, Sources, explained
 from fdplate._model.tables import Units
 from fdplate._model.units import LENGTH, size_of
 from fdplate._reading.entries import CLASSES, DrawingRequest, Entry, fields_of
 from fdplate._reading.folder import DRAWING, File, Folder
-from fdplate._reading.schedule import reactions, records, schedules, wall_joints
-from fdplate._reading.schedule.blocks import Block
+from fdplate._reading.schedule import positions, reactions, records, schedules, wall_joints
 from fdplate._reading.schedule.conversion import Converter
 from fdplate._reading.schedule.headings import PLACES, Exported, Headings, Mapped
-from fdplate._reading.schedule.positions import Positions
-from fdplate._reading.schedule.records import Request
+from fdplate._reading.schedule.records import Record, Request
 
 if TYPE_CHECKING:
     from fdplate._reading.drawing.drawings import Drawings
@@ -36,8 +34,8 @@ def model_of(data: Any, path: Path) -> Model:
     expansion = _Expansion(data, Folder(path.parent))
     model = expansion.model()
     as_read = {table: getattr(model, table) for table in ("plate", *CLASSES)}
-    files = (path, *expansion.folder.files)
-    return model._from(Sources(files, as_read, expansion.origins, tuple(expansion.receipts), expansion.frame))
+    files, frame = (path, *expansion.folder.files), expansion.drawings.frames[0] if expansion.drawings else None
+    return model._from(Sources(files, as_read, expansion.origins, tuple(expansion.receipts), frame))
 
 
 def _plain(table: Any) -> dict[str, Any]:
@@ -53,8 +51,7 @@ class _Expansion:
         self.folder, self._data, self._tables = folder, dict(data), _plain(data)
         self.origins: dict[str, list[Origin]] = {}
         self.receipts: list[Receipt] = []
-        self.frame: Frame | None = None
-        self._drawings: Drawings | None = None
+        self.drawings: Drawings | None = None
         self._shears: dict[int, tuple[float, float]] = {}
         # By the number of each entry of reactions: its receipt, and the numbers of its loads.
         self._joints: dict[int, tuple[Receipt, list[int]]] = {}
@@ -85,9 +82,7 @@ class _Expansion:
         found = re.fullmatch(r"(\w+)\[(\d+)\]\.?(\w*).*", error.path)
         origin = self.origins[found[1]][int(found[2])] if found and found[1] in self.origins else None
         if not (found and origin and origin.place):
-            return ModelError(
-                explained(f"{error.path}: {error.problem}".lstrip(": "), _plain(self._data), self.origins)
-            )
+            return ModelError(explained(str(error), _plain(self._data), self.origins))
         column = origin.headings.get(found[3].casefold())
         where = f", column {column}" if column else f", {found[3]}" * bool(found[3])
         return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
@@ -127,12 +122,11 @@ class _Expansion:
                 file = self.folder.open(given["file"])
                 if len(given) < len(typed[index]):
                     raise ModelError("a key of this entry is given twice, in two spellings. Keep one.")
-                room = MAX_ENTRIES[table] - len(found)
                 if file.kind == DRAWING:
                     entries = self._from_drawing(table, file, given, receipt)
                 else:
-                    entries = self._from_table(table, file, given, receipt, room)
-                _check_count(table, len(entries), room)
+                    entries = self._from_table(table, file, given, receipt)
+                records.check_count(table, len(found) + len(entries))
             for entry in entries:
                 if any(entry.shear):
                     self._shears[len(found)] = entry.shear
@@ -150,11 +144,8 @@ class _Expansion:
         from fdplate._reading.drawing.drawings import Drawings
 
         thickness = _plain(self._tables.get("plate")).get("thickness")
-        self._drawings = self._drawings or Drawings(self._units, self._names_in_use(), thickness)
-        request = _drawing_request(table, given)
-        frame = self._drawings.frame(file, request.origin)
-        self.frame = self.frame or frame
-        return self._drawings.entries(file, frame, request, list(self._requests_to(file)), receipt)
+        self.drawings = self.drawings or Drawings(self._units, self._names_in_use(), thickness)
+        return self.drawings.entries(file, _drawing_request(table, given), list(self._requests_to(file)), receipt)
 
     def _requests_to(self, file: File) -> Iterator[DrawingRequest]:
         """What all entries ask of a drawing. One that is at fault is refused in its turn."""
@@ -168,11 +159,11 @@ class _Expansion:
         typed = (_plain(each) for table in ("supports", "beams") for each in _listed(self._tables.get(table)))
         return {lookup_key(each["name"]) for each in typed if "name" in each and "file" not in each}
 
-    def _from_table(self, table: str, file: File, given: dict[str, Any], receipt: Receipt, room: int) -> list[Entry]:
+    def _from_table(self, table: str, file: File, given: dict[str, Any], receipt: Receipt) -> list[Entry]:
         defaults, exported = _defaults(given, OF_A_TABLE, "a table"), given.get("reactions", False)
         if not isinstance(exported, bool) or not isinstance(given.get("on_supports", False), bool):
             raise ModelError("reactions and on_supports must each be true or false.")
-        positions, named = None, given.get("headings", {})
+        named = given.get("headings", {})
         if exported:
             if table != "loads" or plain_word(str(defaults.setdefault("type", "point"))) != "point":
                 raise ModelError('reactions become point loads. Put the entry under loads, with type = "point".')
@@ -184,21 +175,15 @@ class _Expansion:
             headings = Mapped(fields_of(table), named, ("name",) if placed else PLACES)
         else:
             headings = Headings(fields_of(table))
+        request = Request(table, headings, defaults, given, self._cases_named())
+        rows = records.read(file, request, self._converter, receipt)
         if "positions" in given:
-            positions = self._positions(given["positions"], headings, receipt)
-
-        def count(blocks: list[Block]) -> None:
-            entries = sum(reactions.count(block) if exported else block.entries for block in blocks)
-            # Some may yet be left out as totals.
-            _check_count(table, entries * 10 // 11, room)
-
-        request = Request(table, headings, defaults, given, self._cases_named(), bool(positions), count)
-        rows, reader = records.read(file, request, self._converter, receipt), reactions if exported else schedules
-        found = reader.entries(rows, request, _point(given, "origin"), positions, receipt)
+            positions.place(rows, *self._positions(given["positions"], headings, receipt), "xyz" if exported else "xy")
+        found = (reactions if exported else schedules).entries(rows, request, _point(given, "origin"), receipt)
         receipt.read = f"{receipt.rows} row{'s' * (receipt.rows != 1)}"
         return found
 
-    def _positions(self, typed: Any, of_entry: Headings, receipt: Receipt) -> Positions:
+    def _positions(self, typed: Any, of_entry: Headings, receipt: Receipt) -> tuple[list[Record], str]:
         given = _plain(typed) or {"file": typed}
         own = Receipt("", text(str(given.get("file"))[:200]))
         try:
@@ -210,7 +195,7 @@ class _Expansion:
             raise ModelError(f"its positions, {own.file}: {error}") from None
         receipt.notes += [f"Positions are from {own.file}.", *(f"There: {note}" for note in own.notes)]
         receipt.doubts += own.warnings
-        return Positions(found, own.file)
+        return found, own.file
 
     def _cases_named(self) -> frozenset[str]:
         """Those that the model file itself speaks of."""
@@ -231,11 +216,6 @@ class _Expansion:
         pairs = [(new, k) for k, load in enumerate(loads) for new in in_place.get(k, [load])]
         self.origins["loads"] = [self.origins["loads"][k] for _, k in pairs]
         return model.replace(loads=[load for load, _ in pairs])
-
-
-def _check_count(table: str, count: int, room: int) -> None:
-    if count > room:
-        raise ModelError(f"makes more than {MAX_ENTRIES[table]} {table}. Split the model.")
 
 
 def _defaults(given: dict[str, Any], options: tuple[str, ...], kind: str) -> dict[str, Any]:

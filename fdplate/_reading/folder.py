@@ -45,9 +45,8 @@ def load(path: Path) -> File:
     try:
         kind = kind_of(path) or TABLE
         if path.stat().st_size > _MAX_BYTES[kind]:
-            raise ModelError(
-                f"is over {_MAX_BYTES[kind] // 10**6} MB, the limit for a {kind}. Save just what is needed."
-            )
+            megabytes = _MAX_BYTES[kind] // 10**6
+            raise ModelError(f"is over {megabytes} MB, the limit for a {kind}. Save just what is needed.")
         return File(path, kind, path.read_bytes())
     except OSError as error:
         raise ModelError(f"cannot be read ({error.strerror}). Check the name.") from None

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 import warnings
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -95,12 +96,8 @@ def _parse(text: str) -> Any:
 
 def _check_depth(bare: str) -> None:
     """Both parsers recurse, and a long dotted key takes quadratic time."""
-    depth = 0
-    for bracket in re.findall(r"[\[\]{}]", bare):
-        depth += 1 if bracket in "[{" else -1
-        if depth > MAX_DEPTH:
-            break
-    if depth > MAX_DEPTH or re.search(rf"(\.[\w -]*+){{{MAX_DEPTH}}}", bare):
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[\[\]{}]", bare))
+    if max(depths, default=0) > MAX_DEPTH or re.search(rf"(\.[\w -]*+){{{MAX_DEPTH}}}", bare):
         raise ModelError(f"is nested more than {MAX_DEPTH} deep. Check the brackets and dotted keys.")
 
 

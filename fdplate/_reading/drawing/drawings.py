@@ -1,6 +1,8 @@
 """Entries that stand for the shapes on a layer of a drawing, as far as those lie on the slab."""
 
 import re
+from collections import Counter
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,15 +40,14 @@ class Drawings:
     """The drawings of one model. Its typed members have `taken` some names, and its slab may have a `thickness`."""
 
     def __init__(self, own: Units | None, taken: set[str], thickness: object) -> None:
-        self._units, self._taken, self._thickness = own, taken, thickness
-        self._open: dict[Path, Drawing] = {}
+        self._units, self._taken, self._thickness = own, Counter(taken), thickness
+        self._open = cache(Drawing)
+        self.frames: list[Frame] = []
         self._storeys: dict[Path, Storey] = {}
         self._slab: _Slab | None = None
 
-    def frame(self, file: File, origin: tuple[float, float]) -> Frame:
-        if file.path not in self._open:
-            self._open[file.path] = Drawing(file)
-        unit = (self._units and self._units.drawing) or self._open[file.path].unit
+    def _frame(self, drawing: Drawing, origin: tuple[float, float]) -> Frame:
+        unit = (self._units and self._units.drawing) or drawing.unit
         if not (self._units and (length := units.size_of(self._units.length, units.LENGTH))):
             raise ModelError(
                 'cannot be scaled without units. Add a line such as units = { length = "m", force = "kN" }.'
@@ -56,10 +57,12 @@ class Drawings:
         return Frame(unit, (units.size_of(unit, units.LENGTH) or 1.0) / length, origin)
 
     def entries(
-        self, file: File, frame: Frame, request: DrawingRequest, requests: list[DrawingRequest], receipt: Receipt
+        self, file: File, request: DrawingRequest, requests: list[DrawingRequest], receipt: Receipt
     ) -> list[Entry]:
         """The entries for one of the `requests` to a file. That of the plate is followed by those of its holes."""
-        drawing, scale = self._open[file.path], Scale(frame)
+        drawing = self._open(file)
+        self.frames.append(self._frame(drawing, request.origin))
+        scale = Scale(self.frames[-1])
         if not (role := role_of(request)):
             raise ModelError(f"its shapes need a type. Choose from: {', '.join(BY_TYPE[request.table])}.")
         layers = drawing.matching(request.layer)
@@ -72,9 +75,8 @@ class Drawings:
                 raise ModelError(" Also, ".join(faults))
             notes, doubts = (remarks.sentences(level, scale.place) for level in (NOTE, DOUBT))
             if not found:
-                raise ModelError(
-                    " ".join([f"nothing is drawn that gives any {role}. Check the layer.", *doubts, *notes])
-                )
+                problem = f"nothing is drawn that gives any {role}. Check the layer."
+                raise ModelError(" ".join([problem, *doubts, *notes]))
         except ModelError as error:
             raise ModelError(f"{label}: {error}") from None
         if request.table in ("supports", "beams", "loads"):
@@ -91,12 +93,8 @@ class Drawings:
             # The section that is drawn overrides one that is typed, and a hole takes nothing from the plate.
             overridden = ("size", "diameter", "angle") if {"size", "diameter"} & set(drawn) else ()
             typed = {key: value for key, value in request.defaults.items() if key not in overridden}
-            entries.append(
-                Entry(
-                    drawn if role == SLAB and entries else typed | drawn,
-                    f"{label}, at {scale.place(strokes.inside(geometry))}",
-                )
-            )
+            place = f"{label}, at {scale.place(strokes.inside(geometry))}"
+            entries.append(Entry(drawn if role == SLAB and entries else typed | drawn, place))
         return entries
 
     def _plate(
@@ -163,10 +161,9 @@ class Drawings:
     def _name(self, found: list[Found], request: DrawingRequest, drawn: list[str | None]) -> None:
         if isinstance(typed := request.defaults.get("name"), str) and len(found) > 1:
             drawn = [name or f"{typed} {k}" for k, name in enumerate(drawn, 1)]
-        distinct = drawn if request.table == "loads" else names.distinct(drawn, self._taken)
-        for each, name in zip(found, distinct, strict=True):
+        for each, name in zip(found, drawn, strict=True):
             if name:
-                each.fields["name"] = name
+                each.fields["name"] = name if request.table == "loads" else names.distinct(name, self._taken)
         if all(drawn):
             found.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(9), each.fields["name"]))
 

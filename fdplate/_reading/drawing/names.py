@@ -1,6 +1,7 @@
 """What the name of a layer says of it, and the names that members take from the text beside them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -66,15 +67,11 @@ def beside(members: Sequence[Any], texts: list[Text], layers: list[str], use: st
     return names
 
 
-def distinct(names: Sequence[str | None], taken: set[str]) -> list[str | None]:
-    """Drawings often give one mark to all members of a type. The names found join those that are `taken`."""
-    found: list[str | None] = []
-    counts: dict[str, int] = {}
-    for name in names:
-        own = name
-        while name and own and own.casefold() in taken:
-            counts[name] = counts.get(name, 1) + 1
-            own = f"{name} ({counts[name]})"
-        taken |= {own.casefold()} if own else set()
-        found.append(own)
-    return found
+def distinct(name: str, taken: Counter[str]) -> str:
+    """A name that is not yet `taken`, and joins those. Drawings often give one mark to all members of a type."""
+    free = name
+    while taken[free.casefold()]:
+        taken[name.casefold()] += 1
+        free = f"{name} ({taken[name.casefold()]})"
+    taken[free.casefold()] += 1
+    return free

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import shapely
@@ -46,6 +47,7 @@ class Storey:
     def __init__(self, drawing: Drawing, metres: float, requests: list[DrawingRequest]) -> None:
         self.drawing, self._metres, self._requests = drawing, metres, requests
         self._readings: dict[int, Reading] = {}
+        self._slab_lines = cache(self._outlines_of_slab)
 
     def read(self, request: DrawingRequest) -> Reading:
         number = self._requests.index(request)
@@ -98,7 +100,7 @@ class Storey:
         gap, sharing = contents.gap, self._sharing(request)
         posts: list[Section] = [post for read in self._others(request, "supports", POINT) for post in read.things]
         if POINT in sharing:
-            taken = [post.area for post in posts] + (self._slab_lines(request) if SLAB in sharing else [])
+            taken = [post.area for post in posts] + (self._slab_lines(request.origin) if SLAB in sharing else [])
             of_others = closing.covered(strokes.strings(contents.strokes), taken, gap)
             contents = replace(contents, strokes=[s for k, s in enumerate(contents.strokes) if k not in of_others])
         if request.table not in ("supports", "beams"):
@@ -110,12 +112,12 @@ class Storey:
         walls: list[Leg] = [wall for read in under for wall in read.things]
         supports = [post.area.exterior for post in posts if post.reach] + [wall.line for wall in walls]
         supports += [ring for read in under for ring in shapely.get_rings(shapely.get_parts(read.body))]
-        found, body = strips.members(contents, [supports, supports + self._slab_lines(request)], remarks)
+        found, body = strips.members(contents, [supports, supports + self._slab_lines(request.origin)], remarks)
         # A wall ends at the face of a column, since both are supports.
         return Reading(legs.run_on(found, body, walls, posts if is_beam else [], gap), remarks, contents, body)
 
-    def _slab_lines(self, request: DrawingRequest) -> list[Geometry]:
-        for plate in (other for other in self._requests if (other.table, other.origin) == ("plate", request.origin)):
+    def _outlines_of_slab(self, origin: tuple[float, float]) -> list[Geometry]:
+        for plate in (other for other in self._requests if (other.table, other.origin) == ("plate", origin)):
             contents = self.drawing.contents(plate.layer, self._metres)
             return [panel.exterior for panel in areas.panels(contents, Remarks())[0]]
         return []

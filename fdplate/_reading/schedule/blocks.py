@@ -118,18 +118,15 @@ def _take_units(block: Block, body: list[Row], before: Block | None) -> None:
     """From a row of units, which leaves the `body`; or from the same header, where it is repeated."""
     given = [cell.strip("[]() ") for cell in body[0].cells] if body and _is_text(body[0]) else []
     own = [unit for unit, column in zip(given, block.columns, strict=False) if column and column.has_numbers and unit]
-    if 2 * sum(bool(units.parse(unit)) or is_dash(unit) or plain_word(unit) in _OTHER_UNITS for unit in own) <= len(
-        own
-    ):
-        given = []
-    if given and any(not is_dash(unit) for unit in own):
+    known = sum(bool(units.parse(unit)) or is_dash(unit) or plain_word(unit) in _OTHER_UNITS for unit in own)
+    if 2 * known > len(own) and not all(map(is_dash, own)):
         number = body.pop(0).number
     else:
         number, given = block.header.number, []
     earlier = {each.heading: each.unit for each in before.columns if each} if before else {}
     for k, (column, unit) in enumerate(zip_longest(block.columns, given[: len(block.columns)], fillvalue="")):
         if isinstance(column, Column) and column.has_numbers:
-            unit = str(unit) * (not is_dash(str(unit)))
+            unit = "" if is_dash(str(unit)) else str(unit)
             if unit and column.unit and units.parse(unit) != units.parse(column.unit):
                 raise ModelError(f"row {number}, column {column.heading}: {shown(unit)} is another unit. Keep one.")
             block.columns[k] = column._replace(unit=column.unit or unit or earlier.get(column.heading, ""))
@@ -153,11 +150,11 @@ def _trailing_text(body: list[Row], block: Block, *, last: bool) -> list[Row]:
 
 def _sort_rows(block: Block, body: list[Row]) -> None:
     for row in body:
-        comment = row.filled[0].startswith("#") and (len(row.cells) == 1 or _is_text(row))
-        lone = len(row.filled) == 1 < len(block.header.filled) and _is_text(row)
-        (block.subtitles if (comment and not row.filled[0].endswith(("!", "?", "/A"))) or lone else block.rows).append(
-            row
-        )
+        # A cell such as #REF! is a failed formula.
+        is_marked = row.filled[0].startswith("#") and not row.filled[0].endswith(("!", "?", "/A"))
+        is_lone = len(row.filled) == 1 < len(block.header.filled) and _is_text(row)
+        is_subtitle = is_lone or (is_marked and (len(row.cells) == 1 or _is_text(row)))
+        (block.subtitles if is_subtitle else block.rows).append(row)
 
 
 def _note_text(rows: list[Row], blocks: list[Block], receipt: Receipt) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ class Converter:
 
     def __init__(self, system: System | None, *, polar: bool) -> None:
         self.system, self._polar = system, polar
-        self._factors: dict[tuple[str, str, str], float] = {}
+        self._known_factor = cache(self._factor)
         self._met: dict[units.Unit, str] = {}
 
     def value(self, cell: str, column: Column, kind: str, numerals: Numerals, receipt: Receipt) -> Any:
@@ -60,16 +61,11 @@ class Converter:
         if own and is_number(own[1]) and units.parse(own[2]):
             cell, unit = own.groups()
         number = column.sign * numerals.read(cell) + 0.0
-        if (factor := self.factor(unit, column, kind)) == 1:
+        if (factor := units.tidy(self._known_factor(unit, column.field, kind))) == 1:
             return number
-        note = f"Converted from {unit}: the column {column.heading}."
-        receipt.notes += [note] * (note not in receipt.notes)
+        if (note := f"Converted from {unit}: the column {column.heading}.") not in receipt.notes:
+            receipt.notes.append(note)
         return units.tidy(factor * number)
-
-    def factor(self, unit: str, column: Column, kind: str) -> float:
-        if (unit, column.field, kind) not in self._factors:
-            self._factors[unit, column.field, kind] = units.tidy(self._factor(unit, column.field, kind))
-        return self._factors[unit, column.field, kind]
 
     def _factor(self, unit: str, field: str, kind: str) -> float:
         word, known = plain_word(unit), units.parse(unit)
@@ -86,9 +82,8 @@ class Converter:
             return 1.0
         if known and dimension and (size := self.system.size(dimension)):
             return known.size / size
-        if _is_made_of(unit, self.system) or (
-            field in ("difference", "alpha") and word.strip("1/°") in ("k", "c", "f")
-        ):
+        is_temperature = field in ("difference", "alpha") and word.strip("1/°") in ("k", "c", "f")
+        if is_temperature or _is_made_of(unit, self.system):
             return 1.0
         raise ValueError(f"{shown(unit)} cannot be converted to {in_words(self.system)}. Convert the column.")
 

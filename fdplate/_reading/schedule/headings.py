@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from fdplate._errors import ModelError
@@ -122,12 +123,7 @@ class Headings:
 
     def __init__(self, fields: Mapping[str, str]) -> None:
         self.fields = fields
-        self._known: dict[str, Column | None] = {}
-
-    def column(self, heading: str) -> Column | None:
-        if heading not in self._known:
-            self._known[heading] = self._meaning(text(heading[:200])) if not is_number(heading) else None
-        return self._known[heading]
+        self.column = cache(lambda heading: None if is_number(heading) else self._meaning(text(heading[:200])))
 
     def _meaning(self, heading: str) -> Column | None:
         readings = _readings(heading)

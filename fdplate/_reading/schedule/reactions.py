@@ -16,34 +16,21 @@ from fdplate._model.model import Model
 from fdplate._model.sources import Receipt, Total
 from fdplate._model.units import tidy
 from fdplate._reading.entries import Entry
-from fdplate._reading.schedule.blocks import Block
 from fdplate._reading.schedule.cells import in_words, listed
-from fdplate._reading.schedule.headings import ACTIONS, Column
-from fdplate._reading.schedule.positions import Positions
-from fdplate._reading.schedule.records import Record, Request
+from fdplate._reading.schedule.headings import ACTIONS
+from fdplate._reading.schedule.records import DERIVED, Record, Request
 
-# Types of case that are no loads of their own.
-_DERIVED = re.compile(r"comb|modal|buckl|envelope", re.IGNORECASE)
 # Robot marks a combination so. Other programs say it in the name.
 _MARKED = re.compile(r"\s*\(C\)$")
 _COMBINED = re.compile(r"\(C\)$|(?i:\bcomb(o|ination)?\d*\b)")
 _SPECTRUM = re.compile(r"resp\w* ?spec|spectr", re.IGNORECASE)
 
 
-def count(block: Block) -> int:
-    """At least so many loads come from a block."""
-    return sum(not (_DERIVED.search(words := " ".join(row.cells)) or "(C)" in words) for row in block.rows)
-
-
-def entries(
-    records: list[Record], request: Request, origin: tuple[float, float], positions: Positions | None, receipt: Receipt
-) -> list[Entry]:
+def entries(records: list[Record], request: Request, origin: tuple[float, float], receipt: Receipt) -> list[Entry]:
     found, rows = [], dict[tuple[object, ...], int]()
     by_case: dict[str, list[Record]] = defaultdict(list)
-    for record, case in _loads(list(map(_with_name_and_case, records)), request, receipt):
+    for record, case in _loads(records, request, receipt):
         row = record.line.row
-        if positions and not record.line.place:
-            record.values.update(positions.of(record, "xyz"))
         if (x := record.get("x")) is None or (y := record.get("y")) is None:
             raise ModelError(
                 f'row {row}: has no X and Y. Give the table of joints too, as in positions = "joints.csv".'
@@ -65,12 +52,7 @@ def entries(
         for key in ("FX", "FY", "FZ")
     ]
     if found:
-        _check_axes(
-            [record for own in by_case.values() for record in own],
-            request.headings,
-            receipt,
-            says_up="up" in request.given,
-        )
+        _check_axes([record for own in by_case.values() for record in own], request, receipt)
     receipt.notes.append("FX and FY add to the couples, as forces on the top face. They and MZ are otherwise left out.")
     return found
 
@@ -89,12 +71,6 @@ def with_levers(model: Model, shears: dict[int, tuple[float, float]]) -> list[An
     return loads
 
 
-def _with_name_and_case(record: Record) -> Record:
-    name, slash, case = record.get("name_and_case", "").partition("/")
-    own = {Column("", "name"): name.strip(), Column("", "case"): case.strip()} if slash else {}
-    return record._replace(values=record.values | own)
-
-
 def _case_of(record: Record, request: Request) -> str:
     """Each step of a case, such as the maximum of an earthquake, is a case of its own."""
     case = record.get("case") or record.case or str(request.defaults.get("case", DEFAULT_CASE))
@@ -108,7 +84,7 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
     if "case" in request.defaults and str(request.defaults["case"]).casefold() not in map(str.casefold, cases):
         raise ModelError(f"has the case {shown(cases[0])}, but the entry has another. Remove the entry's case.")
     derived = [
-        bool(_DERIVED.search(each.get("case_type", "")) or _COMBINED.search(each.get("case", ""))) for each in records
+        bool(DERIVED.search(each.get("case_type", "")) or _COMBINED.search(each.get("case", ""))) for each in records
     ]
     if spectra := [each for each in records if _SPECTRUM.search(each.get("case_type", "") or each.get("case", ""))]:
         raise ModelError(
@@ -137,10 +113,11 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
         receipt.notes.append(f"Left out, with no load: {listed(unloaded)}.")
 
 
-def _check_axes(records: list[Record], headings: Any, receipt: Receipt, *, says_up: bool) -> None:
+def _check_axes(records: list[Record], request: Request, receipt: Receipt) -> None:
     """A building's largest total is its weight. In a table of wind or earthquake alone, FZ adds up to nothing."""
+    headings: Any = request.headings
     places = {axis: {record.get(axis) for record in records} for axis in "yz"}
-    if len(places["z"]) > 1 and (len(places["y"]) == 1 or headings.turns_forces_alone) and not says_up:
+    if len(places["z"]) > 1 and (len(places["y"]) == 1 or headings.turns_forces_alone) and "up" not in request.given:
         raise ModelError(
             'its joints differ in Z, as if y were up. If so, write up = "y" in '
             'place of any turned headings. Otherwise add up = "z".'

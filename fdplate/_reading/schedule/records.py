@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import shown, text
+from fdplate._model.model import MAX_ENTRIES
 from fdplate._model.sources import Receipt
 from fdplate._reading import folder
 from fdplate._reading.entries import kind_of
@@ -21,6 +20,8 @@ from fdplate._reading.schedule.numerals import Numerals, is_number
 
 # So many titles at the top speak for all blocks.
 _TITLES_OF_THE_SHEET = 10
+# Types of case that are no loads of their own.
+DERIVED = re.compile(r"comb|modal|buckl|envelope|\(C\)", re.IGNORECASE)
 
 
 class Record(NamedTuple):
@@ -35,8 +36,7 @@ class Record(NamedTuple):
         return next((value for column, value in self.values.items() if column.field == field), default)
 
 
-@dataclass
-class Request:
+class Request(NamedTuple):
     """What an entry asks of a file. It has `given` options and `defaults` for fields. The model names `cases`."""
 
     table: str
@@ -44,15 +44,14 @@ class Request:
     defaults: dict[str, Any]
     given: dict[str, Any]
     cases: frozenset[str] = frozenset()
-    placed_by_name: bool = False
-    # Sees the blocks before the slow work on their rows, to refuse too many.
-    check_count: Callable[[list[blocks.Block]], None] = lambda _: None
 
 
 def read(file: File, request: Request, converter: Converter, receipt: Receipt) -> list[Record]:
     sheet = _sheet(file, request, receipt)
     own_blocks = blocks.of(sheet.rows, request.headings, receipt)
-    request.check_count(own_blocks)
+    # Too many are refused before the slow work on their rows. Some may yet be left out, as totals or combinations.
+    derived = sum(bool(DERIVED.search(" ".join(row.cells))) for block in own_blocks for row in block.rows)
+    check_count(request.table, (sum(block.entries for block in own_blocks) - derived) * 10 // 11)
     found: list[Line] = []
     for block in own_blocks:
         found += _lines(block, found[-1].section + 1 if found else 0)
@@ -61,13 +60,11 @@ def read(file: File, request: Request, converter: Converter, receipt: Receipt) -
             lines.refuse_split_numbers(block.rows, block.header, block.columns)
             lines.doubt_split_numbers(block.rows, block.columns, receipt)
         columns, kind = list(filter(None, block.columns)), _kind("", request)
-        for row in {
-            row.number: row for row in (*own_blocks[0].titles[:_TITLES_OF_THE_SHEET], *block.titles, *block.subtitles)
-        }.values():
+        for row in (*own_blocks[0].titles[:_TITLES_OF_THE_SHEET], *block.titles, *block.subtitles):
             converter.check_title(row.number, ", ".join(row.filled), columns, kind)
     numeric = (cell for line in found for column, cell in line.cells.items() if column.has_numbers)
     numerals = Numerals(numeric, sheet.delimiter)
-    found = totals.without(found, numerals, receipt, placed_by_name=request.placed_by_name)
+    found = totals.without(found, numerals, receipt, placed_by_name="positions" in request.given)
     titled = _cases_in_titles(found, request, receipt) if request.table == "loads" else {}
     _fill_down(found, request, receipt)
     records = []
@@ -83,8 +80,16 @@ def read(file: File, request: Request, converter: Converter, receipt: Receipt) -
                 values[column] = converter.value(cell, column, kind, numerals, receipt) if column.has_numbers else cell
             except ValueError as error:
                 raise ModelError(f"row {line.row}, column {column.heading}: {error}") from None
+        name, slash, case = line.word("name_and_case").partition("/")
+        if slash:
+            values |= {Column("", "name"): name.strip(), Column("", "case"): case.strip()}
         records.append(Record(line, kind, values, titled.get(line.section)))
     return records
+
+
+def check_count(table: str, count: int) -> None:
+    if count > MAX_ENTRIES.get(table, count):
+        raise ModelError(f"makes more than {MAX_ENTRIES[table]} {table}. Split the model.")
 
 
 def _kind(typed: str, request: Request) -> str:
@@ -187,7 +192,7 @@ def _fill_down(found: list[Line], request: Request, receipt: Receipt) -> None:
     for line in found:
         if above and above.columns is line.columns and request.table == "loads":
             case, anonymous = line.word("case"), not (line.place or line.word("name") or line.word("unique_name"))
-            if case and anonymous and not placed_by_entry and (above.place or request.placed_by_name):
+            if case and anonymous and not placed_by_entry and (above.place or "positions" in request.given):
                 if case != above.word("case"):
                     shared = {key: cell for key, cell in above.cells.items() if not key.has_amounts}
                     line.cells = {key: shared[key] for key in shared if not key.field.startswith("step")} | line.cells

@@ -11,26 +11,22 @@ from fdplate._model.units import tidy
 from fdplate._reading.entries import Entry
 from fdplate._reading.schedule.cells import in_words, listed
 from fdplate._reading.schedule.headings import AMOUNTS, PLACES, Column
-from fdplate._reading.schedule.positions import Positions
 from fdplate._reading.schedule.records import Record, Request
 
 Point = tuple[float, float]
 
 
-def entries(
-    records: list[Record], request: Request, origin: Point, positions: Positions | None, receipt: Receipt
-) -> list[Entry]:
+def entries(records: list[Record], request: Request, origin: Point, receipt: Receipt) -> list[Entry]:
     found, unloaded, spellings = [], [], dict[str, str]()
-    _check_case(records, request.defaults)
+    if "case" in request.defaults:
+        _check_case(records, request.defaults)
     for record in records:
-        line = record.line
-        if positions and not line.place:
-            record.values.update(positions.of(record))
         own = list(_by_case(record, spellings))
         for values, case in own:
             defaults = request.defaults | ({"case": case} if case else {})
             found.append(_entry(request.table, record, values, defaults, origin))
-        unloaded += [] if own else [line]
+        if not own:
+            unloaded.append(record.line)
     if unloaded:
         # A dash says that there is none. An empty row may be an oversight.
         said = receipt.notes if all(line.dashes for line in unloaded) else receipt.doubts
@@ -41,9 +37,7 @@ def entries(
 
 
 def _check_case(records: list[Record], defaults: dict[str, Any]) -> None:
-    for columns in (
-        {id(each.line.columns): each.line.columns for each in records}.values() if "case" in defaults else ()
-    ):
+    for columns in {id(each.line.columns): each.line.columns for each in records}.values():
         named = [column for column in columns if column.case]
         if named and str(defaults["case"]).strip().casefold() not in {str(each.case).casefold() for each in named}:
             raise ModelError(

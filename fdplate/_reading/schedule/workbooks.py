@@ -21,9 +21,8 @@ _MOST_LAID_OUT, _MOST_UNPACKED = 10**7, 5 * 10**7
 def sheets_of(content: bytes, wanted: str | None, receipt: Receipt) -> list[Sheet]:
     """The sheet that is `wanted`, or else all that show and are not empty."""
     try:
-        return [sheet for sheet in _sheets(content, wanted and lookup_key(wanted), receipt) if sheet.rows] or [
-            Sheet([])
-        ]
+        sheets = _sheets(content, wanted and lookup_key(wanted), receipt)
+        return [sheet for sheet in sheets if sheet.rows] or [Sheet([])]
     except ModelError:
         raise
     except Exception as error:  # a damaged file can raise anything
@@ -74,8 +73,8 @@ def _sheet(sheet: Any, merged: Any, more: unseen.Unseen) -> Sheet:
     # A word that is merged downwards holds for each row. A number might be their sum, so it stays in the first.
     for (top, column), (bottom, _) in merged:
         word = "".join(table[top][column : column + 1]) if top < len(table) else ""
-        for below in table[top + 1 : bottom + 1] if word and not is_number(word) else ():
-            if any(map(is_number, below)):
+        for below in table[top + 1 : bottom + 1]:
+            if word and not is_number(word) and any(map(is_number, below)):
                 below[column] = word
     rows = (cells.row_of(number, row) for number, row in enumerate(table, 1))
     return Sheet([row for row in rows if row.cells], name=text(sheet.name), hidden=frozenset(more.hidden))
