@@ -10,7 +10,7 @@ import fdplate as fp
 from fdplate._design.controls import Controls
 from fdplate._design.groups import Forces
 from fdplate._design.setting_out import SettingOut
-from fdplate._grid.structure import Structure
+from fdplate._grid.face import Face
 
 CONCRETE = {"E": 3e7, "nu": 0.2, "thickness": 0.25}
 # What each table is compared by. A couple is one of the plan's axes, so only its size counts.
@@ -119,7 +119,7 @@ def test_a_perimeter_changes_smoothly_as_a_column_moves(section, start, end, kin
     places, stair = np.linspace(start, end, 81), [{"x": (5, 7), "y": (4, 7)}]
     found = []
     for at in places.tolist():
-        set_out = SettingOut(Structure(one_column(tuple(at), section=section, openings=stair)).plan)
+        set_out = SettingOut(Face(one_column(tuple(at), section=section, openings=stair)).plan)
         found.append(Controls(set_out, Forces(set_out, np.ones((1, 1)))).found[0])
     step = np.hypot(*(places[1] - places[0]))
     assert np.abs(np.diff([each.loop.length for each in found])).max() < 5 * step

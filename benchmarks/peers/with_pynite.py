@@ -55,29 +55,29 @@ def solve(
     """
     problem = Problem.from_model(model)
     xs, ys = problem.grid(cells, grading)
-    structure = FEModel3D()
+    face = FEModel3D()
     # The quad deforms in shear too. A very thin plate of the same rigidity leaves only bending.
     thickness = 1e-4 * min(problem.a, problem.b)
     modulus = 12 * (1 - problem.nu**2) * problem.D / thickness**3
-    structure.add_material("plate", modulus, modulus / (2 * (1 + problem.nu)), problem.nu, 0.0)
+    face.add_material("plate", modulus, modulus / (2 * (1 + problem.nu)), problem.nu, 0.0)
 
     for (i, x), (j, y) in product(enumerate(xs), enumerate(ys)):
-        node = structure.add_node(f"{i},{j}", x, y, 0.0)
+        node = face.add_node(f"{i},{j}", x, y, 0.0)
         on_edge = {"left": x == 0, "right": x == problem.a, "bottom": y == 0, "top": y == problem.b}
         clamped = any(on_edge[edge] for edge in problem.clamped)
         # Holding the three in-plane unknowns everywhere halves the system.
-        structure.def_support(node, True, True, clamped or (x, y) in problem.columns, clamped, clamped, True)
+        face.def_support(node, True, True, clamped or (x, y) in problem.columns, clamped, clamped, True)
 
     if rectangles:
-        add, press, elements = structure.add_plate, structure.add_plate_surface_pressure, structure.plates
+        add, press, elements = face.add_plate, face.add_plate_surface_pressure, face.plates
     else:
-        add, press, elements = structure.add_quad, structure.add_quad_surface_pressure, structure.quads
+        add, press, elements = face.add_quad, face.add_quad_surface_pressure, face.quads
     for i, (j, (y0, y1)) in product(range(len(xs) - 1), enumerate(pairwise(ys))):
         corners = f"{i},{j}", f"{i + 1},{j}", f"{i + 1},{j + 1}", f"{i},{j + 1}"
         name = add(f"{i},{j}", *corners, thickness, "plate")
         press(name, problem.pressure((y0 + y1) / 2))
 
-    structure.analyze_linear(check_stability=False)
+    face.analyze_linear(check_stability=False)
 
     values = []
     for quantity, x, y in probes:

@@ -13,10 +13,10 @@ from fdplate._analyses.result import checked_point
 from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Sides
 from fdplate._grid.spans import metric, typical_span
 from fdplate._grid.spots import Ridge
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
@@ -163,7 +163,7 @@ def influence(
     With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
     """
     check_options(tol, max_unknowns, progress)
-    word, plan = str(quantity).strip().lower(), Structure(model, even=True).plan
+    word, plan = str(quantity).strip().lower(), Face(model, even=True).plan
     if not plan.linear:
         raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
@@ -178,13 +178,13 @@ def influence(
         PointLoad(P=0.0, at=each) for each, own in zip(places, ends, strict=True) if plan.within_outline(*own)
     ]
     marks += _along_cut(plan, ends) if cut is not None else []
-    structure = Structure(model._with_loads(marks, probes=()))
-    require_support(structure)
-    sides, placed = values.sides(side), [each.at for each in structure.plan.model.loads if each.type == "point"]
+    face = Face(model._with_loads(marks, probes=()))
+    require_support(face)
+    sides, placed = values.sides(side), [each.at for each in face.plan.model.loads if each.type == "point"]
     # The angles of a cut say which way round it runs.
     places = placed if cut is None else places if plan.closed else ends
-    target = _at_point(structure, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
-    found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
+    target = _at_point(face, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
+    found = Influence(surfaces.surface(face, target, tol, max_unknowns, progress), tol)
     if not found.converged:
         warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=3)
     return found
@@ -229,21 +229,21 @@ def _on_cut(plan: Plan, word: str, ends: list[Point], sides: Sides) -> Target:
     return Target(inside, title, 1, measure, Ridge(start, end, None))
 
 
-def _at_point(structure: Structure, word: str, at: Point, beam: int | str | None, sides: Sides) -> Target:
-    model, polar = structure.model, structure.plan.polar
+def _at_point(face: Face, word: str, at: Point, beam: int | str | None, sides: Sides) -> Target:
+    model, polar = face.model, face.plan.polar
     if word in _REACTIONS:
-        title, order, measure = word.replace("_", " "), 0, surfaces.of_reaction(structure, at, _REACTIONS.index(word))
+        title, order, measure = word.replace("_", " "), 0, surfaces.of_reaction(face, at, _REACTIONS.index(word))
     elif beam is not None:
         index, word = beams.index_of(model, beam), beams.quantity_name(word)
         # A beam keeps every ordinate bounded.
         title, order = f"{word} of {beams.name_of(model, index)}", 1
-        measure = surfaces.of_beam(structure, index, word, at, sides)
+        measure = surfaces.of_beam(face, index, word, at, sides)
     else:
         key = canonical(word, polar)
         title, order, measure = (
             display_name(key, polar),
             # A thick plate sinks without limit under a unit force.
             max(QUANTITIES[key].order, 2 * model._thick),
-            surfaces.of_plate(structure, key, at, sides),
+            surfaces.of_plate(face, key, at, sides),
         )
-    return Target([at], f"{title} at {structure.plan.point(*at)}", order, measure)
+    return Target([at], f"{title} at {face.plan.point(*at)}", order, measure)

@@ -14,9 +14,9 @@ from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid import fixed
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout
-from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
 from fdplate._model.plate import Foundation
@@ -103,11 +103,11 @@ def _solved(
             raise ModelError("cells: a fixed grid or another scheme is not supported on a tank. Give tol instead.")
         return TankAnswer(tanks.solve_tank(model, tol, most, progress))
     if cells is None and scheme == "compact":
-        structure = Structure(model)
-        require_support(structure)
-        return Answer(solve_to_tolerance(structure, tol, most, progress))
+        face = Face(model)
+        require_support(face)
+        return Answer(solve_to_tolerance(face, tol, most, progress))
     grid, printed = fixed_grid(model, cells, graded, scheme)
-    require_support(grid.structure)
+    require_support(grid.face)
     if progress:
         progress(f"solving about {len(grid.held)} unknowns")
     return Answer(Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol), tol, scheme))
@@ -160,18 +160,18 @@ def scheme_name(scheme: Any) -> str:
 
 def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Grid, Printed | None]:
     """The grid that `cells` asks for, and the equations on it of a printed scheme."""
-    structure = Structure(model, even=not graded)
+    face = Face(model, even=not graded)
     if scheme != "compact":
         edge_kinds(model, scheme)
         if cells is None or graded:
             raise ModelError(
                 f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.'
             )
-    counts = fixed.cell_counts(structure.plan, cells)
+    counts = fixed.cell_counts(face.plan, cells)
     if not graded:
-        grid = fixed.even_grid(structure, counts, direct=scheme != "compact")
-        plan = structure.plan
+        grid = fixed.even_grid(face, counts, direct=scheme != "compact")
+        plan = face.plan
         return grid, Printed(plan, counts, scheme) if scheme != "compact" and isinstance(plan, Layout) else None
     if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
-    return fixed.graded_grid(structure, int(cells)), None
+    return fixed.graded_grid(face, int(cells)), None

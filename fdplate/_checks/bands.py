@@ -131,7 +131,7 @@ def _face_over(controls: Controls, control: Control) -> str:
 def over_columns(controls: Controls, group: Loadings) -> list[Check]:
     """The bands over the posts that the slab spans between, for the moments at their faces."""
     paper, own, bands = controls.paper, reinforcement.required(controls.plan.model), []
-    spanned_between, span = controls.set_out.spanned_between, group.first.grid.structure.span
+    spanned_between, span = controls.set_out.spanned_between, group.first.grid.face.span
     for control in (each for each in _columns(controls) if controls.posts(each.numbers)[0] in spanned_between):
         thickness, face = controls.thickness_under(control.numbers), _face_over(controls, control)
         for axis in (0, 1):
@@ -161,7 +161,7 @@ class _Transfer(NamedTuple):
 def at_columns(controls: Controls, group: Loadings, punching: list[Check]) -> list[Check]:
     """The bars that pass a column's moment into the slab, with any least steel that the code asks for over it."""
     paper, own, found = controls.paper, reinforcement.required(controls.plan.model), list[Check]()
-    span = group.first.grid.structure.span
+    span = group.first.grid.face.span
     transfers = [each for control in _columns(controls) for each in _transfers(controls, control, span)]
     if not transfers:
         return []
@@ -245,7 +245,7 @@ def at_peaks(paper: Paper, group: Loadings, steel: SteelMap, placed: list[Check]
     over columns, which stay a reserve in shear.
     """
     lattice, depth = steel.lattice, paper.depth()
-    width = float(np.clip(_OF_SPAN * group.first.grid.structure.span, _NARROWEST * depth, _WIDEST * depth))
+    width = float(np.clip(_OF_SPAN * group.first.grid.face.span, _NARROWEST * depth, _WIDEST * depth))
     places, bands, given = lattice.places[lattice.in_slab], list[_Band](), {}
     thickness = paper.thickness_at(places)
     for layer in LAYERS:

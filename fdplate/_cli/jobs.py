@@ -25,7 +25,7 @@ from fdplate._cli.options import (
 )
 from fdplate._cli.session import NOT_PASSED
 from fdplate._equations import loading
-from fdplate._grid.structure import Structure
+from fdplate._grid.face import Face
 from fdplate._output import brief, files, inputs, tanks
 from fdplate._output.sheets import Block
 from fdplate._reading import schema as schemas
@@ -47,9 +47,9 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
         if model.tank:
             data = tanks.checked(model)
             return model, data, tanks.totals_blocks(model, data)
-        structure = Structure(model, even=True)
-        data = inputs.checked(structure)
-        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(structure.plan)]
+        face = Face(model, even=True)
+        data = inputs.checked(face)
+        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(face.plan)]
 
     model, data, blocks = on_file(file, naming_entries(work))
     with write_all(
@@ -67,7 +67,7 @@ def _save_plans(model: fp.Model, target: Path) -> None:
     if model.tank:
         files.save_figure(target, unfolded.size_of(model.tank), [partial(unfolded.outline, model.tank, model.title)])
     else:
-        plan, cases = Structure(model, even=True).plan, model.cases[: plans.MAX_CASES] if model.loads else ()
+        plan, cases = Face(model, even=True).plan, model.cases[: plans.MAX_CASES] if model.loads else ()
         backdrop = None
         if frame := model._sources.frame:
             from fdplate._reading.drawing import survey
@@ -102,7 +102,7 @@ def design(
             files.check_target(target, [target.suffix.lower()], model._sources.files)
         if not model.tank:
             # A pattern over too many bays is refused before the solve.
-            loading.bays(Structure(model).plan)
+            loading.bays(Face(model).plan)
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)
         progress("making the design tables")
         return (result[case] if case else result).design()

@@ -70,7 +70,7 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
 
 def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
     """Each stops at the end of the beam, or at the next point where a force may act on it."""
-    plan, width = loadings.first.grid.structure.for_refinement.plan, design_width(loadings.first.grid)
+    plan, width = loadings.first.grid.face.for_refinement.plan, design_width(loadings.first.grid)
     path, spots = plan.beam_paths[index], dict[Spot, float]()
     for each in loadings.chosen:
         spots |= beams.spots_on(plan, each.roughness, index, Severity.ROUGH)

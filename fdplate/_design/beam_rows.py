@@ -102,8 +102,8 @@ class BeamSections:
 
     def _first_places(self, answer: Answer) -> list[_Place]:
         """To both sides of all that acts on each span, evenly between, and over the middle of each support."""
-        structure, found = answer.grid.structure.for_refinement, []
-        spots = beams.spots_on(structure.plan, structure.roughness, self._index, Severity.ROUGH).values()
+        face, found = answer.grid.face.for_refinement, []
+        spots = beams.spots_on(face.plan, face.roughness, self._index, Severity.ROUGH).values()
         for number, (low, high, first, last, _) in enumerate(self._spans):
             stops = np.unique([low, high, *(at for at in spots if abs(2 * at - low - high) < 0.998 * (high - low))])
             for start, end in (pair for pair in pairwise(stops.tolist()) if pair[1] - pair[0] > 1e-3 * (high - low)):

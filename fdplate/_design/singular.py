@@ -29,10 +29,10 @@ _RULE = gauss(2)
 def design_width(grid: Grid) -> float:
     """The width over which an unbounded value is averaged."""
     model, sections = grid.plan.model, grid.plan.sections
-    width = 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.structure.span / 20
+    width = 2 * sections[0].thickness if sections and sections[0].thickness > 0 else grid.face.span / 20
     width = model.design.width if model.design and model.design.width else width
     # Beyond these bounds there is no line to average over.
-    return float(np.clip(width, 1e-5 * grid.structure.span, 10 * grid.structure.span))
+    return float(np.clip(width, 1e-5 * grid.face.span, 10 * grid.face.span))
 
 
 class Window(NamedTuple):
@@ -61,7 +61,7 @@ class Singularities:
 
     def __init__(self, grid: Grid, contact_ends: list[Spot]) -> None:
         self.grid, self.width = grid, design_width(grid)
-        self.spots = grid.structure.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
+        self.spots = grid.face.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
         self._sizes = grid.leaves.steps * metric(grid.plan, 1.0)
         # The searches of all quantities and loadings ask much the same.
         self._nodes_within: Cache[Bools] = Cache(32, in_turn=False)

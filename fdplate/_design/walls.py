@@ -138,7 +138,7 @@ def _across(normals: Any, dimension: Dimension, side: float) -> dict[str, Floats
 
 def _spots_beside(answer: Answer, path: Path, offset: float, dimension: Dimension) -> dict[Spot, float]:
     """The spots that leave an action on a line beside a wall without a value, with their stations."""
-    plan, roughness = answer.plan, answer.grid.structure.for_refinement.roughness.plus(answer.contact_ends)
+    plan, roughness = answer.plan, answer.grid.face.for_refinement.roughness.plus(answer.contact_ends)
     spots = roughness.at_least(Severity.SINGULAR if dimension == MOMENT else Severity.ROUGH)
     x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
     stations = path.station_of(x, y)

@@ -9,7 +9,7 @@ from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
 from fdplate._equations.one_way import OneWaySupports
 from fdplate._errors import ModelError
-from fdplate._grid.structure import Structure
+from fdplate._grid.face import Face
 from fdplate._jit import Floats
 from fdplate._plan.network import strings
 from fdplate._plan.plan import Plan
@@ -18,15 +18,13 @@ from fdplate._plan.plan import Plan
 class Overturning:
     """The rigid motions that only one-way supports prevent."""
 
-    def __init__(self, structure: Structure) -> None:
-        self._field, motions = structure.model._one_way, stability.free_motions(structure, let_go=True)
+    def __init__(self, face: Face) -> None:
+        self._field, motions = face.model._one_way, stability.free_motions(face, let_go=True)
         # For each case, its work in each motion.
         self._work: dict[str, Floats] = {}
         if motions:
             equations, shapes, _ = motions
-            self._work = {
-                part.case: loading.applied(equations, part) @ shapes for part in loading.cases(structure.model)
-            }
+            self._work = {part.case: loading.applied(equations, part) @ shapes for part in loading.cases(face.model)}
             self._pressed = _pressed(equations, shapes)
 
     def check(self, factors: Mapping[str, float]) -> None:
@@ -86,7 +84,7 @@ def _bearing_points(plan: Plan) -> Iterator[tuple[int, Floats]]:
     """For the soil and for each wall that can let go: its sense, and the [point, axis] that bound where it acts."""
     # On a sector, a side of constant radius is an arc.
     step = 5.0 if plan.polar else np.inf
-    bedded = [face.polygon for face in plan.faces if plan.sections[face.section].k] if plan.tensionless else []
+    bedded = [face.polygon for face in plan.slab_parts if plan.sections[face.section].k] if plan.tensionless else []
     lines = [(1, polygon.boundary) for polygon in bedded]
     for wall in (wall for wall in plan.walls if wall.sense):
         parts = (wall.path.between(*reach) for reach in plan.reaches(wall))

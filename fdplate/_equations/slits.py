@@ -169,7 +169,7 @@ def leaves_at(grid: CutGrid, node: int) -> list[int]:
 
 def tightness(grid: CutGrid, sizes: Any) -> Any:
     """How many times as stiff as leaves of these sizes their springs are."""
-    return grid.tightness * np.clip(sizes / (_SMALL_LEAF * grid.structure.local_span), _SOFTEST, 1.0)
+    return grid.tightness * np.clip(sizes / (_SMALL_LEAF * grid.face.local_span), _SOFTEST, 1.0)
 
 
 def ground_tightness(grid: CutGrid) -> float:
@@ -191,7 +191,7 @@ def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigid
     That size must not jump from leaf to leaf. The stiffer springs would draw a force to their end, as a punch does.
     """
     plan, arms = grid.plan, grid.stretches.arms[points.stretches]
-    size, span = grid.smooth_sizes(points.places), grid.structure.span
+    size, span = grid.smooth_sizes(points.places), grid.face.span
     bending = np.array([*(max(each.Dx, each.Dy) for each in plan.sections), 0.0])
     stretching = np.array([*(12 * each.Dx / each.thickness**2 for each in plan.sections), 0.0])
     of_beams = plan.beam_rigidities[arms] / span

@@ -8,8 +8,8 @@ from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
 from fdplate._equations.compact import Equations
 from fdplate._equations.preparing import equations_of
 from fdplate._errors import ModelError
+from fdplate._grid.face import Face
 from fdplate._grid.fixed import coarsest_grid
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, CLAMPED, HELD
@@ -26,18 +26,18 @@ class Motions(NamedTuple):
     message: str
 
 
-def require_support(structure: Structure) -> None:
-    if motions := free_motions(structure):
+def require_support(face: Face) -> None:
+    if motions := free_motions(face):
         raise ModelError(motions.message)
 
 
-def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | None:
+def free_motions(face: Face, *, let_go: bool = False) -> Motions | None:
     """The motions that cost no work, or None. With `let_go`, supports that only push or only pull do not count."""
-    plan = structure.plan
+    plan = face.plan
     on_soil = plan.bedded and not (let_go and plan.tensionless)
     if not let_go and _plainly_held(plan, on_soil):
         return None
-    equations = equations_of(coarsest_grid(structure))
+    equations = equations_of(coarsest_grid(face))
     bodies = bodies_of(equations, on_soil=on_soil, let_go=let_go)
     # The equation of a column's force is the motion that it measures.
     holding = zip(plan.columns, equations.restraints, strict=True)

@@ -11,12 +11,12 @@ import shapely
 
 from fdplate._grid import cut_numbering, cutting, quadrature
 from fdplate._grid.cutting import OPEN, SEAM
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Course, Grid, Points, Sides, between, ragged
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import POLYNOMIAL, leaf_functions
 from fdplate._grid.spots import Step
 from fdplate._grid.stretches import Stretches, stretches_in_slab
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.drawn import DrawnPlan
@@ -35,9 +35,9 @@ class CutGrid(Grid):
 
     plan: DrawnPlan
 
-    def __init__(self, structure: Structure, tree: Tree, cells: int, tightness: float) -> None:
-        assert isinstance(structure.plan, DrawnPlan)
-        plan, self.cells, self.tightness = structure.plan, cells, tightness
+    def __init__(self, face: Face, tree: Tree, cells: int, tightness: float) -> None:
+        assert isinstance(face.plan, DrawnPlan)
+        plan, self.cells, self.tightness = face.plan, cells, tightness
         self.plan, self.tree = plan, tree
         chords, self._arm_of_chord = plan.chords
         # A beam's torque and strains in the plane or in shear may jump at a line, as the slope may at a hinge.
@@ -57,7 +57,7 @@ class CutGrid(Grid):
         if plan.thick:
             # A shear strain kinks where a pressure stops. Left free to, it also halves the work of the factors.
             fields[-2:] = [cut_numbering.number(leaves.boxes, cells, touching, smooth=False)[0]] * 2
-        super().__init__(structure, tree, leaves, fields, POLYNOMIAL, POLYNOMIAL)
+        super().__init__(face, tree, leaves, fields, POLYNOMIAL, POLYNOMIAL)
 
     def _leaves(self, sections: Ints) -> Leaves:
         """One for each part of the slab, and then one around each arm of a bare beam, to carry its data."""
@@ -119,7 +119,7 @@ class CutGrid(Grid):
 
         Last comes the size of the largest leaf.
         """
-        x, y = np.reshape([spot.at for spot in self.structure.roughness.spots], (-1, 2)).T.copy()
+        x, y = np.reshape([spot.at for spot in self.face.roughness.spots], (-1, 2)).T.copy()
         around = leaves_around(self.tree, x, y, np.zeros((2, 2))).reshape(-1, 4)
         sides, largest = np.ptp(self.tree.boxes, axis=2).max(axis=1), float(self.extents[self.solid[:-1]].max())
         spots, sizes, on_slits = x + 1j * y, sides[around].min(axis=1), np.unique(self._clipped.nodes)

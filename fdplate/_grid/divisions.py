@@ -10,11 +10,11 @@ import numpy as np
 from fdplate._grid import limits
 from fdplate._grid import tree as trees
 from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.panel_grid import PanelGrid
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Limit, Splitting, Tree
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.corners import Severity
@@ -86,7 +86,7 @@ class Division:
     `smallest` is a length.
     """
 
-    structure: Structure
+    face: Face
     spots: list[Spot]
     smallest: float
     tree: Tree
@@ -105,12 +105,12 @@ class Division:
 
     def _grid(self, tree: Tree, cells: int, tightness: float) -> Grid:
         if self.is_cut:
-            return CutGrid(self.structure, tree, cells, tightness)
-        return PanelGrid(self.structure, tree, self._cells(tree, cells), even=False)
+            return CutGrid(self.face, tree, cells, tightness)
+        return PanelGrid(self.face, tree, self._cells(tree, cells), even=False)
 
     @property
     def is_cut(self) -> bool:
-        return isinstance(self.structure.plan, DrawnPlan)
+        return isinstance(self.face.plan, DrawnPlan)
 
     @cached_property
     def fine_tree(self) -> Tree:
@@ -130,7 +130,7 @@ class Division:
     def least_at(self, spot: Spot) -> float:
         """A point must lie well within a leaf to be told from those on its sides."""
         least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.is_sharp else 1.0)
-        return max(least, 2 ** (2 + grading_of(spot).deeper) * self.structure.plan.snap[0] * self.is_cut)
+        return max(least, 2 ** (2 + grading_of(spot).deeper) * self.face.plan.snap[0] * self.is_cut)
 
     def grown(
         self, tree: Tree, wanted: list[Limit], halve: Bools | None = None, most: int = 10**9, slender_below: float = 0.0
@@ -138,18 +138,18 @@ class Division:
         """As `trees.grown`. On a circle, a wish also reaches across the angle 0."""
         table = np.array(wanted, dtype=float).reshape(-1, len(Limit._fields))
         is_y = np.isin(Limit._fields, ("low_y", "high_y"))
-        table = np.vstack([table + turn * is_y for turn in self.structure.plan.turns])
+        table = np.vstack([table + turn * is_y for turn in self.face.plan.turns])
         return trees.grown(tree, self._splitting._replace(slender_below=slender_below), table, halve, most)
 
     def _at(self, spot: Spot, size: float, levels: int = trees.UNLIMITED) -> Limit:
-        low, high = self.structure.plan.extent[1] if self.structure.plan.disc and not spot.x else (spot.y, spot.y)
+        low, high = self.face.plan.extent[1] if self.face.plan.disc and not spot.x else (spot.y, spot.y)
         return Limit(spot.x, spot.x, low, high, size, size, grading_of(spot).growth, levels)
 
     @cached_property
     def size(self) -> int:
         """At least as many as the unknowns of the fine grid."""
-        tree, plan = self.fine_tree, self.structure.plan
-        leaves = np.flatnonzero((tree.child < 0) & self.structure.live[tree.panel])
+        tree, plan = self.fine_tree, self.face.plan
+        leaves = np.flatnonzero((tree.child < 0) & self.face.live[tree.panel])
         cells = self._cells(tree, FINE)[leaves]
         # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
         along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
@@ -163,7 +163,7 @@ class Division:
     def smallest_leaf(self) -> float:
         """The longer side of the smallest leaf of the coarse grid, as a share of the span."""
         grid = self.coarse_grid
-        return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / self.structure.local_span
+        return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / self.face.local_span
 
     def halved(self) -> "Division | None":
         """The division that has at most a quarter of the error everywhere."""
@@ -200,19 +200,19 @@ class Division:
 
     @cached_property
     def _slivers(self) -> Bools:
-        boxes, plan = self.structure.roots.boxes, self.structure.plan
-        return (boxes[:, :, 1] - boxes[:, :, 0]) * metric(plan) < SLIVER * self.structure.local_span
+        boxes, plan = self.face.roots.boxes, self.face.plan
+        return (boxes[:, :, 1] - boxes[:, :, 0]) * metric(plan) < SLIVER * self.face.local_span
 
     @cached_property
     def _splitting(self) -> Splitting:
-        plan = self.structure.plan
-        marks = _marks(self.structure, self.spots) if self.is_cut else np.empty((2, 0, 2))
-        return Splitting(np.array(metric(plan, 1.0)), plan.polar, self.structure.live, marks)
+        plan = self.face.plan
+        marks = _marks(self.face, self.spots) if self.is_cut else np.empty((2, 0, 2))
+        return Splitting(np.array(metric(plan, 1.0)), plan.polar, self.face.live, marks)
 
 
-def _marks(structure: Structure, spots: list[Spot]) -> Floats:
+def _marks(face: Face, spots: list[Spot]) -> Floats:
     """A cut tree splits at the coordinate of a corner, or else at that of the face of a column or a patch."""
-    plan, faces, found = structure.plan, [step.box for step in structure.roughness.steps], []
+    plan, faces, found = face.plan, [step.box for step in face.roughness.steps], []
     corners = np.reshape([spot.at for spot in spots if spot.severity > Severity.MILD], (-1, 2))
     for axis in (0, 1):
         lines = plan.coordinates(axis)
@@ -261,7 +261,7 @@ def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) 
 
 
 def first_division(
-    structure: Structure,
+    face: Face,
     tol: float,
     most: int,
     *,
@@ -275,16 +275,16 @@ def first_division(
     The fine grid has at least `cells_to_span`, and no leaf of the coarse one is below `smallest` spans.
     `spots` are refined towards besides those of the model.
     """
-    spots = structure.roughness.spots + (spots or [])
+    spots = face.roughness.spots + (spots or [])
     tightness = TIGHTNESS / float(np.clip(tol / 1e-3, 0.01, 1))
-    division = Division(structure, spots, smallest * structure.local_span, structure.roots, graded, tightness)
+    division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness)
     aim, largest = _Aim.of(tol, len(spots)), FINE / cells_to_span if cells_to_span else math.inf
-    wanted = limits.everywhere(structure, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
+    wanted = limits.everywhere(face, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
         wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
-    for step in structure.roughness.steps if graded else ():
+    for step in face.roughness.steps if graded else ():
         # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
-        wanted += limits.across(structure, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
+        wanted += limits.across(face, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
     tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

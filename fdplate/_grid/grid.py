@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from fdplate._caches import Cache
+from fdplate._grid.face import Face
 from fdplate._grid.leaves import Leaves, node_places, nodes_around, touched
 from fdplate._grid.segments import CUBICS, piece_count, piece_number, piece_start
 from fdplate._grid.spots import Step
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.members import VOID
@@ -106,9 +106,9 @@ class Grid(ABC):
     MESH_LINES = 400
 
     def __init__(
-        self, structure: Structure, tree: Tree, leaves: Leaves, fields: list[Numbering], trial: int, weighting: int
+        self, face: Face, tree: Tree, leaves: Leaves, fields: list[Numbering], trial: int, weighting: int
     ) -> None:
-        self.structure, self.plan, self.tree, self.leaves = structure, structure.plan, tree, leaves
+        self.face, self.plan, self.tree, self.leaves = face, face.plan, tree, leaves
         self.trial, self.weighting, self.even = trial, weighting, trial == CUBICS
         self.fields, self.field_size = len(fields), int(leaves.starts[-1])
         self.ties, self.datum_of, self.held, self.is_value = _stacked(fields)

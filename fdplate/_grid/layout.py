@@ -19,7 +19,7 @@ from fdplate._plan import corners, shapes
 from fdplate._plan.corners import Junction, Ray
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, TORSION, UNBONDED, VOID, Column, Wall
 from fdplate._plan.paths import Extent, Path, Point, with_stations
-from fdplate._plan.plan import Crossing, Face, Plan
+from fdplate._plan.plan import Crossing, Plan, SlabPart
 from fdplate._plan.sections import Material, Section
 
 MAX_PANELS = 250_000
@@ -300,12 +300,12 @@ class Layout(Plan):
         return shapes.Covered(area, (sum(box[0]) / 2 + x, sum(box[1]) / 2 + y), spread)
 
     @cached_property
-    def faces(self) -> list[Face]:
+    def slab_parts(self) -> list[SlabPart]:
         boxes = [
             ([self.lines[0][i] for i in each.x], [self.lines[1][j] for j in each.y], each) for each in self.blocks()
         ]
         return [
-            Face(shapes.through_corners(shapes.box_corners(((x0, x1), (y0, y1)))), block.section)
+            SlabPart(shapes.through_corners(shapes.box_corners(((x0, x1), (y0, y1)))), block.section)
             for (x0, x1), (y0, y1), block in boxes
         ]
 

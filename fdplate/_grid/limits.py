@@ -5,10 +5,10 @@ import math
 import numpy as np
 import shapely
 
+from fdplate._grid.face import Face
 from fdplate._grid.layout import Layout
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Step
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
 from fdplate._plan import thick
@@ -29,34 +29,34 @@ _ACROSS_A_LAYER = 9.0
 _MOST_ALONG_LAYERS = 200
 
 
-def everywhere(structure: Structure, share: float, largest: float, smallest: float) -> list[Limit]:
+def everywhere(face: Face, share: float, largest: float, smallest: float) -> list[Limit]:
     """Leaves of a `share` of the local span, and none over the `largest` share of the span."""
-    plan, size = structure.plan, share * structure.local_span
-    found = [Limit(*plan.extent[0], *plan.extent[1], largest * structure.span, largest * structure.span, GROWTH)]
+    plan, size = face.plan, share * face.local_span
+    found = [Limit(*plan.extent[0], *plan.extent[1], largest * face.span, largest * face.span, GROWTH)]
     if isinstance(plan, DrawnPlan):
         found += [Limit(*plan.extent[0], *plan.extent[1], size, size, GROWTH), *_along_arcs(plan, share, size)]
-        found += _in_layers(structure, plan, share) if plan.thick else []
+        found += _in_layers(face, plan, share) if plan.thick else []
     # Loads at points alone bend a bare beam into cubics, which any leaf holds.
     elif isinstance(plan, Layout) and plan.sections:
         # They grow away from the lines, as along a long plate.
-        found += [_beside(structure, axis, line, size) for axis, lines in enumerate(plan.lines) for line in lines]
+        found += [_beside(face, axis, line, size) for axis, lines in enumerate(plan.lines) for line in lines]
     if plan.polar:
         # Coefficients vary fastest near the centre of a sector, and a rigid motion is no polynomial of the angle.
         inner = plan.extent[0][0] or plan.extent[0][1] / 8
-        found += [] if plan.disc else [_beside(structure, 0, inner, max(2 * share * inner, smallest))]
+        found += [] if plan.disc else [_beside(face, 0, inner, max(2 * share * inner, smallest))]
         radii = inner * 2.0 ** np.arange(math.ceil(math.log2(plan.extent[0][1] / inner)))
         found += [Limit(r, 2 * r, *plan.extent[1], math.inf, 2 * share * r, math.inf) for r in radii.tolist()]
     for section in (section for section in plan.sections[:1] if section.rate and not plan.skew):
         apex = -section.base / section.rate
         edge = min(plan.extent[section.axis], key=lambda end: abs(end - apex))
         length = abs(edge - apex) * metric(plan)[section.axis]
-        found.append(_beside(structure, section.axis, edge, max(2 * share * length, smallest)))
+        found.append(_beside(face, section.axis, edge, max(2 * share * length, smallest)))
     return found
 
 
-def _beside(structure: Structure, axis: int, at: float, size: float, reach: tuple[float, float] | None = None) -> Limit:
+def _beside(face: Face, axis: int, at: float, size: float, reach: tuple[float, float] | None = None) -> Limit:
     """Leaves of a `size` across the line where the coordinate on `axis` is `at`."""
-    along = reach or structure.plan.extent[1 - axis]
+    along = reach or face.plan.extent[1 - axis]
     if axis:
         return Limit(*along, at, at, math.inf, size, GROWTH)
     return Limit(at, at, *along, size, math.inf, GROWTH)
@@ -73,7 +73,7 @@ def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
     return found
 
 
-def _in_layers(structure: Structure, plan: DrawnPlan, share: float) -> list[Limit]:
+def _in_layers(face: Face, plan: DrawnPlan, share: float) -> list[Limit]:
     """Beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
     arms, found = [*thick.twistless_arms(plan), *thick.steps(plan)], []
     for k in arms:
@@ -83,7 +83,7 @@ def _in_layers(structure: Structure, plan: DrawnPlan, share: float) -> list[Limi
         if not arm.sweep and (start.real == end.real or start.imag == end.imag):
             x, y = sorted((start.real, end.real)), sorted((start.imag, end.imag))
             axis, (at, _), (low, high) = (0, x, y) if x[0] == x[1] else (1, y, x)
-            found.append(_beside(structure, axis, at, size, (low, high)))
+            found.append(_beside(face, axis, at, size, (low, high)))
         else:
             size = max(size, plan.lengths[arms].sum() / _MOST_ALONG_LAYERS)
             points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
@@ -96,9 +96,9 @@ def _along(points: Floats, size: float, growth: float) -> list[Limit]:
     return [Limit(x0, x1, y0, y1, size, size, growth) for (x0, y0), (x1, y1) in zip(low, high, strict=True)]
 
 
-def across(structure: Structure, step: Step, share: float) -> list[Limit]:
+def across(face: Face, step: Step, share: float) -> list[Limit]:
     """Leaves of a `share` of the width of a pressure, where that stops within them."""
-    plan, box, found = structure.plan, step.box, []
+    plan, box, found = face.plan, step.box, []
     if step.outline is not None:
         return _around(step, share, plan.snap[0])
     if step.askew:
@@ -107,9 +107,7 @@ def across(structure: Structure, step: Step, share: float) -> list[Limit]:
     for axis, (low, high) in enumerate(box):
         size = share * (high - low) * metric(plan, box[0][0])[axis]
         inside = [at for at in (low, high) if plan.extent[axis][0] < at < plan.extent[axis][1]]
-        found += [
-            _beside(structure, axis, at, size, box[1 - axis]) for at in inside if size and not plan.follows(axis, at)
-        ]
+        found += [_beside(face, axis, at, size, box[1 - axis]) for at in inside if size and not plan.follows(axis, at)]
     return found
 
 

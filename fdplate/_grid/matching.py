@@ -7,15 +7,15 @@ import numpy as np
 
 from fdplate._grid import lines
 from fdplate._grid.divisions import SLIVER, Division
+from fdplate._grid.face import Face
 from fdplate._grid.layout import Layout
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree
 from fdplate._jit import Ints
 from fdplate._model.faces import AXES, Rim
 from fdplate._model.model import Model, faces_of
 
 
-def structures(model: Model) -> dict[str, Structure]:
+def structures(model: Model) -> dict[str, Face]:
     """The faces share their lines on each of the tank's axes."""
     assert model.tank
     faces, gap = faces_of(model), 2 * SLIVER * max(model.tank.a, model.tank.b, model.tank.height)
@@ -24,7 +24,7 @@ def structures(model: Model) -> dict[str, Structure]:
         for axis, found in zip(AXES[name], Layout(face, even=False).lines, strict=True):
             own[axis].append(found)
     shared = [lines.shared(each, gap) for each in own]
-    return {name: Structure(face, lines=[shared[axis] for axis in AXES[name]]) for name, face in faces.items()}
+    return {name: Face(face, lines=[shared[axis] for axis in AXES[name]]) for name, face in faces.items()}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._grid import centre
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Course, Grid, Points, Sides, W, ragged
 from fdplate._grid.layout import Layout, Run
 from fdplate._grid.leaves import Leaves
@@ -14,7 +15,6 @@ from fdplate._grid.numbering import Panels, number
 from fdplate._grid.seams import PanelSides
 from fdplate._grid.segments import CUBICS, POLYNOMIAL, WEIGHTS
 from fdplate._grid.spots import Step
-from fdplate._grid.structure import Structure
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.paths import Point
@@ -59,10 +59,10 @@ class Track(NamedTuple):
 class PanelGrid(Grid):
     """The leaves of a `tree`, which have ``cells[node, axis]``. Those of an `even` grid are whole panels."""
 
-    def __init__(self, structure: Structure, tree: Tree, cells: Ints, *, even: bool) -> None:
-        assert isinstance(structure.plan, Layout)
-        self.layout: Layout = structure.plan
-        self.sides: PanelSides = structure.sides
+    def __init__(self, face: Face, tree: Tree, cells: Ints, *, even: bool) -> None:
+        assert isinstance(face.plan, Layout)
+        self.layout: Layout = face.plan
+        self.sides: PanelSides = face.sides
         self.tree, self._cells = tree, cells
         self.leaves, self.panels = self._find_leaves()
         self.field_size = int(self.leaves.starts[-1])
@@ -75,7 +75,7 @@ class PanelGrid(Grid):
         self.dependent = np.zeros(self.field_size, dtype=bool)
         if self.layout.disc:
             fields[W], self.dependent = centre.tied(self.leaves, fields[W])
-        super().__init__(structure, tree, self.leaves, fields, CUBICS if even else POLYNOMIAL, WEIGHTS)
+        super().__init__(face, tree, self.leaves, fields, CUBICS if even else POLYNOMIAL, WEIGHTS)
         self._tracks: dict[Run, Track] = {}
 
     def _find_leaves(self) -> tuple[Leaves, Panels]:

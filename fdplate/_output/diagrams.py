@@ -60,7 +60,7 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
 
 
 def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
-    model, plan = answer.model, answer.grid.structure.for_refinement.plan
+    model, plan = answer.model, answer.grid.face.for_refinement.plan
     key = canonical(quantity, plan.polar)
     t = _steps([share for each in plan.crossings(start, end) for share in each.shares] if start != end else [])
     x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
@@ -75,7 +75,7 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
 
 
 def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
-    word, s = beams.quantity_name(quantity), _stations(answer.grid.structure.for_refinement.plan, index)
+    word, s = beams.quantity_name(quantity), _stations(answer.grid.face.for_refinement.plan, index)
     found = answer.beam_at(index, s)
     title, sign, dimension = labels.BEAM[word]
     heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")

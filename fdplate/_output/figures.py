@@ -83,7 +83,7 @@ class Figures:
 
 def _scales(answer: Answer) -> dict[Dimension, float]:
     plate, on_beams = answer.analysis.reference.errors(answer.loading)
-    scales, span, sections = plate.scales, answer.grid.structure.span, answer.plan.sections
+    scales, span, sections = plate.scales, answer.grid.face.span, answer.plan.sections
     largest = dict(zip(beams.NAMES, on_beams.largest.tolist(), strict=True)) if on_beams else {}
     w, couple = max(scales.deflection, largest.get("w", 0.0)), max(scales.moment * span / 2, largest.get("moment", 0.0))
     force = max(8 * couple / span, largest.get("axial", 0.0))

@@ -5,7 +5,7 @@ from typing import Any
 
 from fdplate._design import validity
 from fdplate._equations import loading, totals
-from fdplate._grid.structure import Structure
+from fdplate._grid.face import Face
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._model.sources import Receipt
@@ -57,12 +57,12 @@ def derived_blocks(plan: Plan) -> list[Block]:
     return blocks
 
 
-def checked(structure: Structure) -> dict[str, Any]:
+def checked(face: Face) -> dict[str, Any]:
     """What ``fdplate check`` finds. A pattern over too many bays is refused."""
-    loading.bays(structure.plan)
-    found = with_totals(structure.plan.typed, totals.by_case(structure))
-    warnings = [*validity.of_files(structure.plan.typed), *validity.of_model(structure.plan)]
-    return found | {"derived": derived(structure.plan), "warnings": warnings}
+    loading.bays(face.plan)
+    found = with_totals(face.plan.typed, totals.by_case(face))
+    warnings = [*validity.of_files(face.plan.typed), *validity.of_model(face.plan)]
+    return found | {"derived": derived(face.plan), "warnings": warnings}
 
 
 def with_totals(model: Model, loads: dict[str, float]) -> dict[str, Any]:

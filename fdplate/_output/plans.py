@@ -23,7 +23,7 @@ MAX_CASES = 11
 def ground(ax: Axes | None, plan: Plan, **options: bool) -> tuple[Axes, list[Line2D]]:
     """The slab in grey, under the plan. The `options` are those of `sketch.draw`."""
     ax = sketch.new_axes(ax, sketch.figure_size(plan))
-    for face in plan.faces:
+    for face in plan.slab_parts:
         colour = "#d8d8d8" if face.section else "#eeeeee"
         ax.add_patch(sketch.patch(plan, face.polygon, color=colour, linewidth=0, antialiased=False))
     return ax, sketch.draw(ax, plan, **options)

@@ -54,7 +54,7 @@ class PlateViews:
             self._drawn({"Plan of the model": partial(layouts.plan_with_perimeters, answer)}),
             *(block.html() for block in (*inputs.file_blocks(model), *members, *inputs.derived_blocks(plan))),
             "<h3>Loads</h3>",
-            inputs.totals_block(model, inputs.checked(answer.grid.structure)).html(),
+            inputs.totals_block(model, inputs.checked(answer.grid.face)).html(),
             self._drawn(loads, "paired" if paired else ""),
         ]
 

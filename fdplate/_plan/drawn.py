@@ -17,7 +17,7 @@ from fdplate._plan.corners import Junction, Ray
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, UNBONDED, VOID, Wall
 from fdplate._plan.network import Step
 from fdplate._plan.paths import SAG, Extent, Path, Point, as_point
-from fdplate._plan.plan import Crossing, Face, Plan
+from fdplate._plan.plan import Crossing, Plan, SlabPart
 from fdplate._plan.sections import Material, Section
 
 # Ends that miss each other by this share of the shorter side of the box around the slab are joined.
@@ -170,11 +170,11 @@ class DrawnPlan(Plan):
             raise ModelError("openings: they remove the whole plate. Make them smaller.")
         kinds = list(dict.fromkeys([plain, *materials]))
         self.sections = [each.section(plate, self.ranges) for each in kinds]
-        self._faces = [Face(polygons[k], kinds.index(materials[k])) for k in np.flatnonzero(solid)]
+        self._slab_parts = [SlabPart(polygons[k], kinds.index(materials[k])) for k in np.flatnonzero(solid)]
 
     @property
-    def faces(self) -> list[Face]:
-        return self._faces
+    def slab_parts(self) -> list[SlabPart]:
+        return self._slab_parts
 
     @cached_property
     def strings(self) -> Any:
@@ -205,7 +205,7 @@ class DrawnPlan(Plan):
 
     @cached_property
     def _face_tree(self) -> shapely.STRtree:
-        return shapely.STRtree([face.polygon for face in self.faces])
+        return shapely.STRtree([face.polygon for face in self.slab_parts])
 
     def section_at(self, x: Floats, y: Floats) -> Ints:
         """For points that lie on no line."""
@@ -213,7 +213,7 @@ class DrawnPlan(Plan):
         shapely.prepare(polygons)
         point, face = self._face_tree.query(shapely.points(x, y))
         inside = shapely.contains_xy(polygons[face], x[point], y[point])
-        found[point[inside]] = np.array([each.section for each in self.faces])[face[inside]]
+        found[point[inside]] = np.array([each.section for each in self.slab_parts])[face[inside]]
         return found
 
     def _sections_beside(self) -> Ints:

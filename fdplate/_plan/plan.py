@@ -37,7 +37,7 @@ class Crossing(NamedTuple):
     weight: float = 1.0
 
 
-class Face(NamedTuple):
+class SlabPart(NamedTuple):
     """A part of the slab that has one `section`."""
 
     polygon: shapely.Polygon
@@ -74,7 +74,7 @@ class Plan(ABC):
 
     @property
     @abstractmethod
-    def faces(self) -> list[Face]: ...
+    def slab_parts(self) -> list[SlabPart]: ...
 
     @property
     @abstractmethod
@@ -176,7 +176,7 @@ class Plan(ABC):
 
     @cached_property
     def slab(self) -> Any:
-        found = shapely.union_all([face.polygon for face in self.faces])
+        found = shapely.union_all([face.polygon for face in self.slab_parts])
         shapely.prepare(found)
         return found
 
@@ -184,7 +184,7 @@ class Plan(ABC):
     def by_thickness(self) -> dict[int, Any]:
         """The slab of each thickness, under the number of the first section that has it."""
         keys, found = [repr((each.thickness, each.rate)) for each in self.sections], dict[int, list[Any]]()
-        for face in self.faces:
+        for face in self.slab_parts:
             found.setdefault(keys.index(keys[face.section]), []).append(face.polygon)
         return {section: shapely.union_all(found[section]) for section in sorted(found)}
 
@@ -301,7 +301,7 @@ class Plan(ABC):
 
     @cached_property
     def bedded(self) -> bool:
-        return self.model._bedded and any(self.sections[face.section].k for face in self.faces)
+        return self.model._bedded and any(self.sections[face.section].k for face in self.slab_parts)
 
     @cached_property
     def soil_moduli(self) -> Floats:

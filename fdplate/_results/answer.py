@@ -130,7 +130,7 @@ class Answer:
 
     @cached_property
     def roughness(self) -> Roughness:
-        return self.grid.structure.for_refinement.roughness.under(self.factors).plus(self.contact_ends)
+        return self.grid.face.for_refinement.roughness.under(self.factors).plus(self.contact_ends)
 
     @cached_property
     def contact_ends(self) -> list[Spot]:

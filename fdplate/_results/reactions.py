@@ -108,7 +108,7 @@ def find(state: State) -> Reactions:
     if plan.bedded:
         force = state.bed_forces[SOIL] if plan.tensionless else equations.force_on(equations.whole_soil, state.data)
         add(SOIL, "foundation", None, force)
-    groups = _groups(plan, state.grid.structure.for_refinement.roughness, items)
+    groups = _groups(plan, state.grid.face.for_refinement.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
     return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
 
@@ -162,9 +162,7 @@ def errors(source: Estimate) -> Floats:
         found[row, 0] += sum(each.force for each in reactions._unclaimed if each.names & names and each.names - names)
     # A difference of two sums can vanish by chance, but a force is seldom much better than the deflections.
     found[:, 0] += np.abs(fine[:, 0]) * source.relative.deflection / 20
-    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.grid.structure.span) * (
-        fine[:, 1:] != 0
-    )
+    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.grid.face.span) * (fine[:, 1:] != 0)
     return found
 
 

@@ -10,10 +10,10 @@ from fdplate import _threads
 from fdplate._caches import Cache
 from fdplate._errors import RoundingError
 from fdplate._grid.divisions import Division
+from fdplate._grid.face import Face
 from fdplate._grid.fixed import MAX_UNKNOWNS, better_tolerance
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._plan.corners import Severity
 from fdplate._solution.beams import BeamErrors
@@ -118,7 +118,7 @@ class Analysis:
         """
         if self.pair is None:
             tol, most = min(self.tol, better_tolerance(self.grid)), max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
-            return solve_to_tolerance(self.grid.structure.for_refinement, tol, most, None, final=True)
+            return solve_to_tolerance(self.grid.face.for_refinement, tol, most, None, final=True)
         small = self.cases.unknowns <= (_MEASURED_IF_TIGHT if self.tol < ORDINARY_TOL else _MEASURED_UP_TO)
         halved = None if self.final or not small else self.pair.division.halved()
         try:
@@ -131,7 +131,7 @@ class Analysis:
 
     def _estimate(self, loading: Loading) -> Errors:
         assert self.pair
-        (division, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.structure.roughness
+        (division, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.face.roughness
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
         ends = contact_ends(fine)
         surroundings = self._surroundings.get(
@@ -178,12 +178,12 @@ class Analysis:
 
 
 def solve_to_tolerance(
-    structure: Structure, tol: float, most: int | None, progress: Progress | None, *, final: bool = False
+    face: Face, tol: float, most: int | None, progress: Progress | None, *, final: bool = False
 ) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
-    guide, ends = _find_contact_ends(structure, tol, most)
+    guide, ends = _find_contact_ends(face, tol, most)
     solve = partial(_solve_pair, tol=tol, guide=guide, final=final)
-    found = refine(Planner(structure, most, spots=ends), solve, tol, progress)
+    found = refine(Planner(face, most, spots=ends), solve, tol, progress)
     found.most = most and int(most)
     if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
@@ -209,7 +209,7 @@ def _solve_pair(
     for cases in (before.cases, before.pair and before.pair.coarse) if before else ():
         if isinstance(cases, LinearCases):
             cases.forget_factors()
-    if division.structure.plan.linear:
+    if division.face.plan.linear:
         coarse, fine = _solve_side_by_side(division, tol)
     else:
         coarse = solve_on(division.coarse_grid, tol, before.cases if before else guide)
@@ -229,16 +229,16 @@ def _solve_side_by_side(division: Division, tol: float) -> tuple[Cases, Cases]:
     return coarse, fine
 
 
-def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
+def _find_contact_ends(face: Face, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
     """Two grids that share a node could agree on a wrong end of contact, so both are graded towards it.
 
     Coarse solves find it, each closer than the last.
     """
     cases, ends = None, list[Spot]()
-    resting = any(wall.sense and wall.rigid for wall in structure.plan.walls)
+    resting = any(wall.sense and wall.rigid for wall in face.plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
-        grid = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grid
+        grid = Planner(face, most, spots=ends).first(max(rough, tol)).coarse_grid
         cases = solve_on(grid, tol, cases)
-        found = {spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each))}
+        found = {spot for each in loadings_of(face.model).values() for spot in contact_ends(cases.state(each))}
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

@@ -123,7 +123,7 @@ class BeamErrors:
     @cached_property
     def _weights(self) -> Floats:
         """The inverse of each scale that the tolerance applies to. Moments count against the largest of any beam."""
-        beams, span, plate = self.source.grid.plan.model.beams, self.source.grid.structure.span, self.source.scales
+        beams, span, plate = self.source.grid.plan.model.beams, self.source.grid.face.span, self.source.scales
         w = max(self.largest[DEFLECTION], plate.deflection, 1e-300)
         least = 1e-6 * w * min(beam.EI for beam in beams) / span**2
         # Beams that carry next to nothing are judged against the slab beside them.

@@ -152,7 +152,7 @@ class CasesInContact(Cases):
         self._totals = np.array([self.equations.total(each.load) for each in right_sides.values()])
         self.guide, self._contact = guide, Contact(self.equations, right_sides, tol)
         self._solved: dict[Loading, Stored] = {}
-        self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(grid.structure)
+        self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(grid.face)
 
     def solve(self, loadings: Sequence[Loading]) -> None:
         """Any other loading is solved when it is asked for."""

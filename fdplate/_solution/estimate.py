@@ -122,7 +122,7 @@ class Estimate:
 
     @cached_property
     def scales(self) -> Scales:
-        sections, span = self.grid.plan.sections, self.grid.structure.span
+        sections, span = self.grid.plan.sections, self.grid.face.span
         if not sections:
             return Scales()
         clear, anywhere = _largest(

@@ -18,7 +18,7 @@ def contact_ends(state: State) -> list[Spot]:
     equations = state.equations
     assert isinstance(equations, CutEquations | PanelEquations)
     found = _on_springs(state, equations) if isinstance(equations, CutEquations) else _on_panels(state, equations.grid)
-    return [Spot(x, y, Severity.ROUGH, "end of contact", None, state.grid.structure.span) for x, y in found]
+    return [Spot(x, y, Severity.ROUGH, "end of contact", None, state.grid.face.span) for x, y in found]
 
 
 def _on_panels(state: State, grid: PanelGrid) -> list[Point]:

@@ -10,9 +10,9 @@ from fdplate import _threads
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import divisions
 from fdplate._grid.divisions import Division
+from fdplate._grid.face import Face
 from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.spots import Spot
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown
 
@@ -58,9 +58,9 @@ class Planner:
     """Makes the divisions for one search, of at most `most` unknowns. The other options go to `first_division`."""
 
     def __init__(
-        self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
+        self, face: Face, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
-        self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
+        self.face, self.cells_to_span, self.spots = face, cells_to_span, spots
         self.smallest, self.most = divisions.SMALLEST, most and int(most)
         # The tolerance that the leaves of the last division from the model were sized for.
         self._sized_for = 1.0
@@ -116,7 +116,7 @@ class Planner:
     def _from_model(self, tol: float, graded: bool) -> Division | None:
         cells, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
         return divisions.first_division(
-            self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
+            self.face, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
         )
 
 

@@ -104,7 +104,7 @@ class TankCases:
             grid = self.faces[name].grid
             w = stored.values[grid.is_value]
             bent = float(np.ptp(w) + 1e-5 * np.abs(w).max())
-            sizes.append((bent / 10, bent * grid.plan.sections[0].Dx / grid.structure.span**2))
+            sizes.append((bent / 10, bent * grid.plan.sections[0].Dx / grid.face.span**2))
         return LeastScales(*np.max(sizes, axis=0).tolist())
 
 

@@ -25,7 +25,7 @@ def around(plan: Plan, points: Points, spots: list[Spot], reaches: list[float]) 
 
 
 def ridge_zone(grid: Grid) -> float:
-    return ZONES[Severity.ROUGH] * grid.structure.span
+    return ZONES[Severity.ROUGH] * grid.face.span
 
 
 def from_ridge(plan: Plan, ridge: Ridge, x: Floats, y: Floats) -> Floats:

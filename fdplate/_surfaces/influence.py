@@ -18,11 +18,11 @@ from fdplate._equations.preparing import prepare
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.divisions import Division
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._grid.segments import derivative_weights
 from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import Ridge, Spot
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._plan.corners import Severity
@@ -86,9 +86,9 @@ class Found:
         return fine, np.abs(fine - coarse) + self.errors.min()
 
 
-def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
-    plan = structure.plan
-    scale = min(structure.span, 4 * soil_length(plan))
+def surface(face: Face, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
+    plan = face.plan
+    scale = min(face.span, 4 * soil_length(plan))
     spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, scale) for at in target.places]
 
     def on_grid(grid: Grid) -> Shape:
@@ -121,15 +121,15 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
 
     return refine(
-        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
+        Planner(face, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
         on_pair,
         tol,
         progress,
     )
 
 
-def of_reaction(structure: Structure, at: Point, part: int) -> Callable[[Equations], RightSide]:
-    plan = structure.plan
+def of_reaction(face: Face, at: Point, part: int) -> Callable[[Equations], RightSide]:
+    plan = face.plan
     slack = np.maximum(10 * np.array(plan.snap), plan.slack)
     near = [k for k, column in enumerate(plan.columns) if (np.abs(np.subtract(column.support.at, at)) <= slack).all()]
     if not near:
@@ -154,8 +154,8 @@ def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightS
     return RightSide(np.zeros(equations.size), unit) if own[0].held else RightSide(unit)
 
 
-def of_beam(structure: Structure, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
-    plan, path = structure.plan, structure.plan.beam_paths[index]
+def of_beam(face: Face, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
+    plan, path = face.plan, face.plan.beam_paths[index]
     if path.distance(complex(*at)) > max(1e-6 * path.length, plan.slack[0]):
         raise ModelError(f"at: {plan.point(*at)} is not on that beam. Give a point between its start and end.")
     return partial(_beam, index, word, float(path.station_of(*at)), sum(sides))
@@ -169,14 +169,14 @@ def _beam(index: int, word: str, station: float, side: float, equations: Equatio
     return _on_unknowns(equations, on_data)
 
 
-def of_plate(structure: Structure, key: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
-    plan, quantity = structure.plan, QUANTITIES[key]
+def of_plate(face: Face, key: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
+    plan, quantity = face.plan, QUANTITIES[key]
     if not quantity.linear:
         raise ModelError(
             f"quantity: {key} is not linear in the load, so it has no influence surface. Use mx, my or mxy."
         )
     least = Severity.SINGULAR if quantity.order == 2 else Severity.ROUGH
-    for spot in structure.roughness.at_least(least) if quantity.order >= 2 else ():
+    for spot in face.roughness.at_least(least) if quantity.order >= 2 else ():
         if zones.at_spot(plan, spot, *at):
             raise ModelError(
                 f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."

@@ -12,8 +12,8 @@ from fdplate._equations.compact import Equations
 from fdplate._equations.preparing import prepare
 from fdplate._errors import ModelError
 from fdplate._grid.divisions import Division
+from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
-from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
@@ -52,9 +52,9 @@ class Estimated:
 Solve = Callable[[Grid], Spectrum]
 
 
-def vibration(structure: Structure, count: int) -> Solve:
+def vibration(face: Face, count: int) -> Solve:
     """How to find the circular frequencies on a grid."""
-    motions = stability.free_motions(structure)
+    motions = stability.free_motions(face)
     rigid = motions.shapes.shape[1] if motions else 0
     if motions and not _has_mass(motions):
         raise ModelError(f"{motions.message} That motion has no mass, so it has no frequency.")
@@ -62,16 +62,16 @@ def vibration(structure: Structure, count: int) -> Solve:
     def on_grid(grid: Grid) -> Spectrum:
         equations, _ = prepare(grid)
         # A free plate cannot be factorised, so the spectrum is shifted by a fraction of its lowest bending mode.
-        squares, vectors = lowest(equations, _mass(equations), count, -_shift(structure) if rigid else None)
+        squares, vectors = lowest(equations, _mass(equations), count, -_shift(face) if rigid else None)
         squares[:rigid] = 0.0
         return Spectrum(np.sqrt(np.maximum(squares, 0.0)), grid, vectors)
 
     return on_grid
 
 
-def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float) -> Solve:
+def buckling(face: Face, count: int, nx: float, ny: float, nxy: float) -> Solve:
     """How to find the buckling factors on a grid."""
-    stability.require_support(structure)
+    stability.require_support(face)
 
     def on_grid(grid: Grid) -> Spectrum:
         equations, _ = prepare(grid)
@@ -83,7 +83,7 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
 
 
 def solve_spectrum(
-    structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
+    face: Face, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
     def on_pair(division: Division, _: Estimated | None) -> Estimated:
         found = solve(division.fine_grid)
@@ -98,7 +98,7 @@ def solve_spectrum(
         return Estimated(found, shares * found.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.
-    return refine(Planner(structure, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
+    return refine(Planner(face, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
 
 
 def _mass(equations: Equations) -> Sum:
@@ -124,9 +124,9 @@ def _has_mass(motions: stability.Motions) -> bool:
     return bool(strengths[-1] > 1e-12 * strengths[0])
 
 
-def _shift(structure: Structure) -> float:
+def _shift(face: Face) -> float:
     """A squared frequency of the order of the lowest in bending."""
-    model, plan = structure.plan.model, structure.plan
+    model, plan = face.plan.model, face.plan
     size = max(
         plan.extent[0][1] - plan.extent[0][0],
         (plan.extent[1][1] - plan.extent[1][0]) * plan.arc(plan.extent[0][1]),

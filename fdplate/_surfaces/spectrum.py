@@ -33,7 +33,7 @@ def _above(equations: Equations, terms: Sum, count: int, shift: float, tol: floa
     # B acts only on the fields of bending, so the iteration runs on those, scaled to lengths.
     fields = grid.datum_of // grid.field_size
     ids = np.flatnonzero(system.free[: len(fields)] & np.isin(fields, (W, *grid.shear)))
-    lengths = grid.ties.scale[grid.datum_of[ids]] * np.where(fields[ids] == W, 1.0, grid.structure.span)
+    lengths = grid.ties.scale[grid.datum_of[ids]] * np.where(fields[ids] == W, 1.0, grid.face.span)
 
     def respond(scaled: Floats) -> Floats:
         whole = np.zeros(equations.size)

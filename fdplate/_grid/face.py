@@ -17,7 +17,7 @@ from fdplate._model.model import Model
 from fdplate._plan.plan import Plan
 
 
-class Structure:
+class Face:
     """The `plan` of a model, with its span and the places where its solution is not smooth.
 
     The lines of an `even` grid ignore the loads, so that its results superpose exactly. The faces of a
@@ -57,6 +57,6 @@ class Structure:
         return find_roughness(self.plan, self.local_span)
 
     @cached_property
-    def for_refinement(self) -> "Structure":
+    def for_refinement(self) -> "Face":
         """The same model with the lines of a refined grid."""
-        return Structure(self.model) if self.even else self
+        return Face(self.model) if self.even else self
