@@ -27,12 +27,14 @@ from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
 from fdplate._model.model import Model
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
 from fdplate._model.tables import Cut, Job, Probe, Strip, Units
-from fdplate._model.tank import Tank
+from fdplate._model.tank import CrossWall, CrossWalls, Tank
 from fdplate._reading.examples import example
 from fdplate._reading.reader import read_model
 
 __all__ = [
     "Beam",
+    "CrossWall",
+    "CrossWalls",
     "Cut",
     "Design",
     "Edge",

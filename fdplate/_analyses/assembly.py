@@ -8,8 +8,8 @@ import numpy as np
 
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid, scheme_name
-from fdplate._equations import loading
-from fdplate._equations.preparing import prepare
+from fdplate._equations import assembly, loading
+from fdplate._equations.compact import Equations
 from fdplate._equations.printed import GHOSTS, Printed
 from fdplate._grid.grid import Grid
 from fdplate._jit import Bools, Floats, Ints
@@ -53,9 +53,11 @@ def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = 
     A node that hangs on a larger leaf is "tied", and where lines of nodes cross without a node the name is empty.
     Tensionless soil depends on the answer, and is left out.
     """
-    grid, printed = fixed_grid(model, cells, graded, scheme_name(scheme))
+    structure, grid, printed = fixed_grid(model, cells, graded, scheme_name(scheme))
     x, y = (grid.mesh_lines(axis, math.inf) for axis in (0, 1))
-    return _printed(grid, printed, x, y) if printed else _compact(grid, x, y)
+    return (
+        _printed(grid, printed, x, y) if printed else _compact(assembly.Assembly(structure, {"": grid}).bearing, x, y)
+    )
 
 
 def _roles(held: Bools) -> np.ndarray:
@@ -88,9 +90,8 @@ def _stencil_names(grid: Grid, data: Ints) -> list[str]:
     return ["A" if along_x == along_y == "inner" else f"{along_x}×{along_y}" for along_x, along_y in rows.tolist()]
 
 
-def _compact(grid: Grid, x: Floats, y: Floats) -> Assembly:
-    equations, _ = prepare(grid)
-    system, load = equations.system, np.zeros(equations.size)
+def _compact(equations: Equations, x: Floats, y: Floats) -> Assembly:
+    grid, system, load = equations.grid, equations.system, np.zeros(equations.size)
     for part in loading.cases(grid.plan.model):
         side = loading.right_side(equations, part)
         load += side.load if side.prescribed is None else side.load - system.times(side.prescribed)

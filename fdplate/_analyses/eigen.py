@@ -11,10 +11,10 @@ import numpy as np
 
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.statics import Cells, fixed_grid
-from fdplate._analyses.surfaces import Surface, shape_of
+from fdplate._analyses.surfaces import Surface
 from fdplate._design.validity import thick_option
 from fdplate._errors import ModelError, PlateWarning
-from fdplate._grid.face import Face
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
@@ -77,19 +77,27 @@ def modes(
     """The lowest `count` natural frequencies, each to the relative error `tol`. Loads play no part.
 
     Mass comes from the plate's `density` or `mass_per_area` and the beams' `mass_per_length`. It must be
-    in units that match the forces: tonnes with kN and m. Only the inertia of the deflection counts.
+    in units that match the forces: tonnes with kN and m. On a plate, only the inertia of the deflection counts.
+    The faces of a tank have inertia in their planes too, but its contents have none.
     """
     check_options(tol, max_unknowns, progress)
     model = _unloaded(model, count, "natural frequencies")
     plate = model.plate
-    if not (plate.density or plate.mass_per_area if plate else any(beam.mass_per_length for beam in model.beams)):
-        missing = "plate.density (or mass_per_area)" if plate else "beams.mass_per_length"
-        raise ModelError(f"{missing} is missing, and natural frequencies need the mass. Add it.")
-    face = Face(model)
-    found, errors = _find(face, spectra.vibration(face, count), count, tol, cells, max_unknowns, progress)
-    shapes = [Surface(found.shape(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
-    doubts = _too_thick(face, shapes, "frequencies")
+    if plate and not (plate.density or plate.mass_per_area):
+        _refuse_without_mass("plate.density (or mass_per_area)")
+    if model.tank and not model.tank.density:
+        _refuse_without_mass("tank.density")
+    if not (plate or model.tank or any(beam.mass_per_length for beam in model.beams)):
+        _refuse_without_mass("beams.mass_per_length")
+    structure = Structure(model)
+    found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
+    shapes = [Surface(found.shapes(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
+    doubts = _too_thick(shapes, "frequencies")
     return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+
+
+def _refuse_without_mass(field: str) -> None:
+    raise ModelError(f"{field} is missing, and natural frequencies need the mass. Add it.")
 
 
 @naming_entries
@@ -116,6 +124,7 @@ def buckling(
     except ValueError as error:
         raise ModelError(f"nx, ny, nxy: {error}") from None
     for what, present in (
+        ("a tank", model.tank),
         ("a grillage", not model.plate),
         (f"a {model.plate and model.plate.shape}", model._polar),
         ("openings", model.openings),
@@ -124,24 +133,26 @@ def buckling(
             raise ModelError(f"buckling is not supported with {what}. Use a plate with straight axes and no openings.")
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
         raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
-    face = Face(model)
-    solve = spectra.buckling(face, count, nx, ny, nxy)
-    found, errors = _find(face, solve, count, tol, cells, max_unknowns, progress)
+    structure = Structure(model)
+    solve = spectra.buckling(structure, count, nx, ny, nxy)
+    found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
     titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
-    shapes = [Surface(found.shape(k, title)) for k, title in enumerate(titles)]
-    doubts = _too_thick(face, shapes, "buckling factors")
+    shapes = [Surface(found.shapes(k, title)) for k, title in enumerate(titles)]
+    doubts = _too_thick(shapes, "buckling factors")
     return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
 
 
-def _too_thick(face: Face, shapes: list[Surface], values: str) -> tuple[str, ...]:
+def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
     """Shear deformation matters by the length of a mode's wave, which may be far below the span."""
-    short = {k + 1: ratio for k, shape in enumerate(shapes) if (ratio := shape_of(shape).slenderness) < 10}
-    if face.plan.thick or not short:
+    moving = [max(surface._shapes.values(), key=lambda shape: shape.largest) for surface in shapes]
+    short = {k + 1: ratio for k, shape in enumerate(moving) if (ratio := shape.slenderness) < 10}
+    plan = moving[0].grid.plan
+    if plan.thick or not short:
         return ()
     message = (
         f"The half wave of mode {', '.join(map(str, short))} is under ten times the thickness, and as little as "
         f"{min(short.values()):.1f} times. Thin-plate theory leaves out shear deformation, so the real {values} "
-        "are lower." + thick_option(face.plan)
+        "are lower." + thick_option(plan)
     )
     warnings.warn(message, PlateWarning, stacklevel=4)
     return (message,)
@@ -150,13 +161,13 @@ def _too_thick(face: Face, shapes: list[Surface], values: str) -> tuple[str, ...
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
-    if not Face(model, even=True).plan.linear:
+    if Structure(model, even=True).model._one_way:
         raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
     return model._with_loads(())
 
 
 def _find(
-    face: Face,
+    structure: Structure,
     solve: Solve,
     count: int,
     tol: float,
@@ -165,8 +176,10 @@ def _find(
     progress: Progress | None,
 ) -> tuple[Spectrum, Floats]:
     """The spectrum and its errors. That of a fixed grid is measured against the refined one."""
-    estimated = spectra.solve_spectrum(face, solve, count, tol, most, progress)
-    found = estimated.spectrum if cells is None else solve(fixed_grid(face.model, cells, False, "compact")[0])
+    estimated = spectra.solve_spectrum(structure, solve, count, tol, most, progress)
+    found = (
+        estimated.spectrum if cells is None else solve({"": fixed_grid(structure.model, cells, False, "compact")[1]})
+    )
     if not np.isfinite(found.values).all():
         raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
     return found, estimated.errors + np.abs(found.values - estimated.spectrum.values)

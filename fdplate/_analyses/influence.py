@@ -17,6 +17,7 @@ from fdplate._grid.face import Face
 from fdplate._grid.grid import Sides
 from fdplate._grid.spans import metric, typical_span
 from fdplate._grid.spots import Ridge
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
@@ -64,7 +65,7 @@ class Influence(Surface):
     """
 
     def __init__(self, found: Found, tol: float) -> None:
-        super().__init__(found.shape)
+        super().__init__({"": found.shape})
         self._found, self._plan = found, found.shape.grid.plan
         self.error, self.converged = found.shortfall, found.shortfall <= tol
 
@@ -122,8 +123,10 @@ class Influence(Surface):
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
         """Even steps, and the places where a wheel crosses a line of the plan, since peaks lie there."""
         plan, shares = self._plan, list[Floats]([np.linspace(0, 1, steps + 1)])
-        for offset in group[:, :2] if (start != end).any() else ():
-            shares += [each.shares for each in plan.crossings(*(plan.from_user(*(at + offset)) for at in (start, end)))]
+        if (start != end).any():
+            for offset in group[:, :2]:
+                ends = (plan.from_user(*(at + offset)) for at in (start, end))
+                shares += [crossing.shares for crossing in plan.crossings(*ends)]
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 
@@ -163,7 +166,7 @@ def influence(
     With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
     """
     check_options(tol, max_unknowns, progress)
-    word, plan = str(quantity).strip().lower(), Face(model, even=True).plan
+    word, plan = str(quantity).strip().lower(), Structure(model, even=True).plate("an influence surface").plan
     if not plan.linear:
         raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
@@ -178,13 +181,14 @@ def influence(
         PointLoad(P=0.0, at=each) for each, own in zip(places, ends, strict=True) if plan.within_outline(*own)
     ]
     marks += _along_cut(plan, ends) if cut is not None else []
-    face = Face(model._with_loads(marks, probes=()))
-    require_support(face)
+    structure = Structure(model._with_loads(marks, probes=()))
+    require_support(structure)
+    face = structure.faces[""]
     sides, placed = values.sides(side), [each.at for each in face.plan.model.loads if each.type == "point"]
     # The angles of a cut say which way round it runs.
     places = placed if cut is None else places if plan.closed else ends
     target = _at_point(face, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
-    found = Influence(surfaces.surface(face, target, tol, max_unknowns, progress), tol)
+    found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
         warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=3)
     return found

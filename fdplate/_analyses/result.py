@@ -17,11 +17,11 @@ from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
 from fdplate._output import files, printout, subjects, summary
-from fdplate._output.faces import Subject
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._results import bare_beams
 from fdplate._results.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
+from fdplate._results.answers import Answers
 from fdplate._results.line_reactions import LineForce
 from fdplate._results.quantities import canonical
 from fdplate._results.reactions import Reaction, Reactions
@@ -53,15 +53,39 @@ def _extremes(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extreme
     return extremes.Extremes(*(extremes.for_user(plan, each) for each in found))
 
 
-class Solution:
-    """What the results of a plate and of a tank have in common."""
+def subject_of(result: Result) -> Answers:
+    """What lies behind a result, for the command."""
+    return result._subject
 
-    def __init__(self, subject: Subject) -> None:
+
+class Result:
+    """The answer for one loading: all loads together, or ``result[name]`` for a case or a combination.
+
+    Deflection and load are positive the same way, reactions are positive against it, and sagging moments
+    are positive. On a sector or a circle, x is the radius and y the angle in degrees.
+
+    A tank has the names of its `faces`. Its values at points are read from a `face`, which is a result too.
+    """
+
+    def __init__(self, subject: Answers) -> None:
         self._subject, self.model, self.name = subject, subject.typed, subject.name
+        self.scheme, self.tol = subject.analysis.scheme, subject.analysis.tol
+        self.faces = tuple(filter(None, subject.faces))
+
+    @property
+    def _answer(self) -> Answer:
+        return self._subject.single
 
     def __iter__(self) -> Iterator[str]:
         """The names of the cases, and then of the combinations."""
         return iter((*self.model.cases, *self.model.combinations))
+
+    def __getitem__(self, name: str) -> Result:
+        return Result(self._subject.named(name))
+
+    def face(self, name: str) -> Result:
+        """One of the `faces` of a tank. The reactions of its joints are what its neighbours carry."""
+        return Result(self._subject.alone(name))
 
     @property
     def error(self) -> Accuracy:
@@ -72,22 +96,6 @@ class Solution:
     def converged(self) -> bool:
         """Whether `error` meets `tol`."""
         return self._subject.converged
-
-
-class Result(Solution):
-    """The answer for one loading: all loads together, or ``result[name]`` for a case or a combination.
-
-    Deflection and load are positive the same way, reactions are positive against it, and sagging moments
-    are positive. On a sector or a circle, x is the radius and y the angle in degrees.
-    """
-
-    def __init__(self, answer: Answer) -> None:
-        super().__init__(answer)
-        self._answer = answer
-        self.scheme, self.tol = answer.analysis.scheme, answer.analysis.tol
-
-    def __getitem__(self, name: str) -> Result:
-        return Result(self._answer.named(name))
 
     def at(self, x: Any, y: Any, *, side: Side = None) -> Values:
         """The results at a point, or at arrays of points. One point in an opening raises `ModelError`.
@@ -119,12 +127,12 @@ class Result(Solution):
     @property
     def contact(self) -> float | None:
         """The share of the bedded area that presses on the soil, or None without soil."""
-        return bearing.contact(self._answer)
+        return bearing.contact(self._subject.bearing)
 
     @property
     def reactions(self) -> Reactions:
-        """The force of every edge, support and corner, and of the soil."""
-        return self._answer.reactions
+        """The force of every edge, support and corner, and of the soil. A tank has the upward ones of the ground."""
+        return self._subject.reactions
 
     def reaction_at(self, x: float, y: float) -> Reaction:
         """The reaction of the point support, or the corner force, at a point."""
@@ -144,9 +152,16 @@ class Result(Solution):
         """
         return self._answer.reaction_along(name, station)
 
+    def tension(self, edge: str, station: Any, *, side: Side = None) -> LineForce:
+        """The direct tension per unit length in a face of a tank, across a joint and at coordinates along it.
+
+        The joint with an outer face has the name of that `edge`, and any other the name of the inner wall.
+        """
+        return self._answer.tension(edge, station, side)
+
     def beam(self, which: int | str) -> BeamResult:
         """The beam with this name, or at this place in the model (from 0)."""
-        return BeamResult(self._answer, beams.index_of(self.model, which))
+        return BeamResult(self._answer, beams.index_of(self._answer.model, which))
 
     def girder_shares(self, *, x: float | None = None, y: float | None = None) -> dict[str, float]:
         """Each beam's share of the moment that the beams carry across the section at `x`, or at `y`."""
@@ -161,15 +176,18 @@ class Result(Solution):
 
         By default it is the first group, or else all combinations, or else all loads together.
         """
-        return Envelope(envelopes.of(self._answer, names))
+        chosen = names if names is None or isinstance(names, str) else list(names)
+        return Envelope(
+            self._subject, {name: envelopes.of(answer, chosen) for name, answer in self._subject.faces.items()}
+        )
 
     def design(self) -> DesignTables:
         """The actions on strips, columns, walls, beams, soil and bays, for each group of combinations."""
-        return DesignTables(self._answer)
+        return DesignTables(self._subject)
 
     @property
     def unknowns(self) -> int:
-        return self._answer.analysis.cases.unknowns
+        return self._subject.analysis.cases.unknowns
 
     @property
     def singular_points(self) -> tuple[SingularPoint, ...]:
@@ -178,16 +196,17 @@ class Result(Solution):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the answer, in words."""
-        return validity.warnings_of(self._answer)
+        return validity.warnings_of(self._subject)
 
     def plot(self, quantity: str = "w", *, ax: Axes | None = None) -> Axes:
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
-        "strips_y", "bays", the "utilisation" of a code's checks, and the "plan" with its loads.
+        "strips_y", "bays", the "utilisation" of a code's checks, and the "plan" with its loads. A tank is unfolded.
         """
-        found: Axes = subjects.draw(self._answer, quantity, ax=ax)
-        return found
+        from fdplate._output import pictures
+
+        return pictures.draw(self._subject, quantity, ax=ax)
 
     def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
         """A diagram of a quantity along a line, with the band of its error."""
@@ -209,20 +228,23 @@ class Result(Solution):
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``fdplate solve --json`` prints. An unbounded error is None."""
-        return summary.as_dict(self._answer)
+        return summary.as_dict(self._subject)
 
     def save(self, path: str | os.PathLike[str], *, beams: bool = False) -> None:
         """Write a file, whole or not at all: .csv, .npz, .vtu, .vtk, .dxf, .html (a report), .png, .svg or .pdf.
 
         With `beams`, a .csv file gets the values along the beams instead of those of the plate.
         """
-        (files.save_beams if beams else subjects.save)(self._answer, path)
+        if beams:
+            files.save_beams(self._answer, path)
+        else:
+            subjects.save(self._subject, path)
 
     def __str__(self) -> str:
-        return printout.sheet(self._answer).text()
+        return printout.sheet(self._subject).text()
 
     def _repr_html_(self) -> str:
-        return printout.sheet(self._answer).html()
+        return printout.sheet(self._subject).html()
 
     def __repr__(self) -> str:
         return f"<Result {self.name or 'all loads'!r}, {self.scheme}, {self.unknowns} unknowns>"
@@ -265,8 +287,16 @@ class BeamResult:
 class Envelope:
     """Bounds over the loadings `names`."""
 
-    def __init__(self, loadings: envelopes.Loadings) -> None:
-        self._loadings, self.names = loadings, loadings.names
+    def __init__(self, subject: Answers, group: envelopes.Group) -> None:
+        self._subject, self._group, self.names = subject, group, envelopes.any_face(group).names
+
+    @property
+    def _loadings(self) -> envelopes.Loadings:
+        return self._group.get(self._subject.single.face) or self._group[""]
+
+    def face(self, name: str) -> Envelope:
+        """The bounds on one face of a tank."""
+        return Envelope(self._subject.alone(name), {"": self._group[self._subject.face_name(name)]})
 
     def at(self, quantity: str, x: Any, y: Any, *, side: Side = None) -> Bounds:
         """Bounds of a quantity of `Result.at`.
@@ -301,8 +331,8 @@ class Envelope:
 
     def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
         """Contours of the "max" or the "min" of a quantity."""
-        from fdplate._output.contours import plot_envelope
+        from fdplate._output import pictures
 
         if bound not in ("max", "min"):
             raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
-        return plot_envelope(self._loadings, quantity, bound, ax=ax)
+        return pictures.envelope(self._subject.typed, self._group, quantity, bound, ax=ax)

@@ -8,22 +8,18 @@ from typing import Any
 
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
-from fdplate._analyses.tank import TankResult
 from fdplate._design import bearing, validity
 from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid import fixed
-from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.layout import Layout
+from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
 from fdplate._model.plate import Foundation
-from fdplate._output.faces import Subject, warnings_of
-from fdplate._results.answer import Answer
-from fdplate._results.tank_answer import TankAnswer
-from fdplate._solution import tanks
+from fdplate._results.answers import Answers
 from fdplate._solution.analysis import Analysis, solve_on, solve_to_tolerance
 from fdplate._solution.loadings import Loading
 from fdplate._solution.printed_cases import CasesAsPrinted
@@ -42,8 +38,8 @@ def solve(
     scheme: str = "compact",
     max_unknowns: int | None = None,
     progress: Callable[[str], None] | None = None,
-) -> Any:
-    """Solve a model for all its load cases. It returns a `Result`; for a tank, one with a `face` of that kind.
+) -> Result:
+    """Solve a model for all its load cases.
 
     Parameters
     ----------
@@ -81,10 +77,9 @@ def solve(
     subject = solved(model)
     if lifted := _lifted_by_default(subject):
         subject = solved(_letting_go(model, lifted))
-    if isinstance(subject, TankAnswer):
-        _warn(warnings_of(subject))
-        return TankResult(subject)
-    _warn(_plate_warnings(subject.analysis))
+    _refuse_floating(subject)
+    for message in _warnings(subject):
+        warnings.warn(message, PlateWarning, stacklevel=3)
     return Result(subject)
 
 
@@ -97,23 +92,20 @@ def _solved(
     scheme: str,
     most: int | None,
     progress: Progress | None,
-) -> Subject:
-    if getattr(model, "tank", None):
-        if cells is not None or scheme != "compact":
-            raise ModelError("cells: a fixed grid or another scheme is not supported on a tank. Give tol instead.")
-        return TankAnswer(tanks.solve_tank(model, tol, most, progress))
+) -> Answers:
     if cells is None and scheme == "compact":
-        face = Face(model)
-        require_support(face)
-        return Answer(solve_to_tolerance(face, tol, most, progress))
-    grid, printed = fixed_grid(model, cells, graded, scheme)
-    require_support(grid.face)
+        structure = Structure(model)
+        require_support(structure)
+        return Answers.of(solve_to_tolerance(structure, tol, most, progress))
+    structure, grid, printed = fixed_grid(model, cells, graded, scheme)
+    require_support(structure)
     if progress:
         progress(f"solving about {len(grid.held)} unknowns")
-    return Answer(Analysis(CasesAsPrinted(grid, printed) if printed else solve_on(grid, tol), tol, scheme))
+    cases = CasesAsPrinted(structure, grid, printed) if printed else solve_on(structure, {"": grid}, tol)
+    return Answers.of(Analysis(cases, tol, scheme))
 
 
-def _lifted_by_default(subject: Subject) -> str | None:
+def _lifted_by_default(subject: Answers) -> str | None:
     """With a code, soil lets go unless the model says otherwise. This is a loading under which it then would.
 
     Where nothing lifts the model stays linear, and so keeps its patterns and its single cases.
@@ -122,7 +114,7 @@ def _lifted_by_default(subject: Subject) -> str | None:
     is_typed = model.foundation and "tensionless" in model.foundation.model_fields_set
     if is_typed or not (model._bedded and model.design and model.design.code):
         return None
-    return bearing.lifting(subject.faces["base"] if isinstance(subject, TankAnswer) else subject)
+    return bearing.lifting(subject.bearing)
 
 
 def _letting_go(model: Model, lifted: str) -> Model:
@@ -135,20 +127,21 @@ def _letting_go(model: Model, lifted: str) -> Model:
     return model.replace(foundation=(model.foundation or Foundation()).replace(tensionless=True))
 
 
-def _plate_warnings(analysis: Analysis) -> list[str]:
+def _refuse_floating(subject: Answers) -> None:
+    """The concrete as it is built may float where its centre lines just rest."""
+    if subject.bearing.plan.tensionless:
+        for message in filter(None, map(bearing.floating, subject.reported())):
+            raise ModelError(f"foundation.tensionless: {message[0].lower()}{message[1:]}")
+
+
+def _warnings(subject: Answers) -> list[str]:
     """A loading that has several names is warned of under the first."""
-    names: dict[Loading, str | None] = {}
+    analysis, names = subject.analysis, dict[Loading, str | None]()
     for name, loading in analysis.loadings.items():
         names.setdefault(loading, name)
-    found = validity.of_model(analysis.grid.plan, analysis.scheme)
-    for loading, name in names.items():
-        found += validity.of_loading(Answer(analysis, name, loading))
-    return found
-
-
-def _warn(messages: list[str]) -> None:
-    for message in messages:
-        warnings.warn(message, PlateWarning, stacklevel=4)
+    found = [text for loading, name in names.items() for text in validity.of_faces(Answers.of(analysis, name, loading))]
+    found += [text for loading in subject.reported() for text in validity.of_whole(loading)]
+    return list(dict.fromkeys(found))
 
 
 def scheme_name(scheme: Any) -> str:
@@ -158,9 +151,10 @@ def scheme_name(scheme: Any) -> str:
         raise ModelError(f"scheme: {error}") from None
 
 
-def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Grid, Printed | None]:
-    """The grid that `cells` asks for, and the equations on it of a printed scheme."""
-    face = Face(model, even=not graded)
+def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Structure, Grid, Printed | None]:
+    """The structure of a plate, the grid that `cells` asks for, and the equations on it of a printed scheme."""
+    structure = Structure(model, even=not graded)
+    face = structure.plate("cells: a fixed grid or another scheme")
     if scheme != "compact":
         edge_kinds(model, scheme)
         if cells is None or graded:
@@ -171,7 +165,11 @@ def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> 
     if not graded:
         grid = fixed.even_grid(face, counts, direct=scheme != "compact")
         plan = face.plan
-        return grid, Printed(plan, counts, scheme) if scheme != "compact" and isinstance(plan, Layout) else None
+        return (
+            structure,
+            grid,
+            Printed(plan, counts, scheme) if scheme != "compact" and isinstance(plan, Layout) else None,
+        )
     if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
-    return fixed.graded_grid(face, int(cells)), None
+    return structure, fixed.graded_grid(face, int(cells)), None

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from fdplate._errors import ModelError
+from fdplate._model.fields import keyword
 from fdplate._results.values import from_user
 from fdplate._surfaces.shapes import Shape
 
@@ -12,22 +15,39 @@ if TYPE_CHECKING:
 
 
 def shape_of(surface: Surface) -> Shape:
-    """What lies behind a surface, for the command."""
-    return surface._shape
+    """What lies behind a surface, or behind its first face, for the command."""
+    return next(iter(surface._shapes.values()))
 
 
 class Surface:
-    """A deflected shape."""
+    """A deflected shape. That of a tank is read by its `face`."""
 
-    def __init__(self, shape: Shape) -> None:
-        self._shape, self.title = shape, shape.title
+    def __init__(self, shapes: Mapping[str, Shape]) -> None:
+        self._shapes = dict(shapes)
+        self.title = shape_of(self).title
+
+    @property
+    def _shape(self) -> Shape:
+        if "" not in self._shapes:
+            raise ModelError(f'a tank is read by its faces, such as shape.face("{next(iter(self._shapes))}").at(x, y).')
+        return self._shapes[""]
+
+    def face(self, name: str) -> Surface:
+        """The deflection of one face of a tank."""
+        try:
+            return Surface({"": self._shapes[keyword(name, list(filter(None, self._shapes)))]})
+        except ValueError as error:
+            raise ModelError(f"face: {error}") from None
 
     def at(self, x: Any, y: Any) -> Any:
         """The ordinate at a point, or at arrays of points. Off the plate and its beams, an array has NaN."""
         return self._shape.at(*from_user(self._shape.grid.plan, x, y))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Contours to scale, or diagrams along the beams of a grillage."""
-        from fdplate._output.contours import plot_shape
+        """Contours to scale, or diagrams along the beams of a grillage. A tank is unfolded."""
+        from fdplate._output import contours, unfolded
 
-        return plot_shape(self._shape, ax=ax)
+        tank = shape_of(self).grid.plan.model._whole.tank
+        if tank and "" not in self._shapes:
+            return unfolded.plot_shape(tank, self._shapes, ax=ax)
+        return contours.plot_shape(self._shape, ax=ax)

@@ -25,14 +25,14 @@ _METRIC_STEP, _US_STEP, _CLEAR = 10.0, 12.7, 25.0
 
 def pull_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
     """The direct tension that lessens the resistance in shear. That in a beam's flange is bending, and does not."""
-    if group.first.pull or any(load.type == "horizontal" for load in group.first.model.loads):
+    if group.first.model._joints or any(load.type == "horizontal" for load in group.first.model.loads):
         return tension_at(group, x, y, normals)
     return np.zeros(len(x))
 
 
 def tension_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
     """The largest direct tension across some lines, or else the mean of both directions. It is never negative."""
-    if not (group.first.model._membrane or group.first.pull):
+    if not group.first.model._membrane:
         return np.zeros(len(x))
     along_x, along_y, shear = group.all_at(["_nx_bars", "_ny_bars", "_nxy_bars"], x, y)
     if normals is None:

@@ -10,7 +10,6 @@ from fdplate._checks.rows import Check
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import Paper, places_in
-from fdplate._results.answer import Answer
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4
@@ -41,12 +40,11 @@ def _given_up(check: Check) -> Check:
 def _finer(paper: Paper, group: Loadings, doubtful: list[Check]) -> Loadings | None:
     """The same loadings on a grid that is finer at the sections of some checks. One without needs it everywhere."""
     everywhere = not paper.plan.sections or any(check._section is None for check in doubtful)
-    analysis = group.first.analysis.finer_in(
-        None if everywhere else [box for each in doubtful for box in _boxes(paper, each)]
-    )
+    boxes = None if everywhere else [box for check in doubtful for box in _boxes(paper, check)]
+    analysis = group.first.analysis.finer_in({group.first.face: boxes})
     if analysis is None:
         return None
-    return envelopes.Loadings([Answer(analysis, each.name, each.loading) for each in group.chosen], group=group.group)
+    return envelopes.Loadings([answer.within(analysis) for answer in group.chosen], group=group.group)
 
 
 def _boxes(paper: Paper, check: Check) -> list[tuple[float, ...]]:

@@ -15,8 +15,20 @@ ELSEWHERE = "checked elsewhere"
 VERDICTS = (FAILS, NOT_CHECKED, NEEDS_LINKS, ELSEWHERE, PASSES)
 BENDING, PUNCHING, AT_THE_FACE, SHEAR = "bending", "punching", "punching at the face", "one-way shear"
 BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION = "beam bending", "beam shear", "beam torsion"
-CAPACITY, DEFLECTION, LOADING = "capacity", "deflection", "loading"
-KINDS = (BENDING, PUNCHING, AT_THE_FACE, SHEAR, BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION, CAPACITY, DEFLECTION, LOADING)
+CAPACITY, DEFLECTION, FLOTATION, LOADING = "capacity", "deflection", "flotation", "loading"
+KINDS = (
+    BENDING,
+    PUNCHING,
+    AT_THE_FACE,
+    SHEAR,
+    BEAM_BENDING,
+    BEAM_SHEAR,
+    BEAM_TORSION,
+    CAPACITY,
+    DEFLECTION,
+    FLOTATION,
+    LOADING,
+)
 UNRESOLVED = "its error could change the verdict"
 # Of the numbers that a code gives back. Any other has none.
 _DIMENSIONS: dict[str, Dimension] = {

@@ -7,7 +7,7 @@ from fdplate._checks.rows import CAPACITY, DEFLECTION, FAILS, Check
 from fdplate._design import spans
 from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import FORCE, LENGTH, NUMBER, Action, Row, action
-from fdplate._design.setting_out import SettingOut
+from fdplate._design.setting_out import Post, SettingOut
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
 
@@ -22,12 +22,19 @@ def capacities(set_out: SettingOut, group: Loadings) -> list[Check]:
     found = []
     for post in (post for post in set_out.supports if post.footprint.capacity):
         support = post.footprint
-        force = action(group.reaction(post.name), "min" if support.tension_only else "max", FORCE)
+        force = _pushes(set_out, group, post)["min" if support.tension_only else "max"]
         row = Row(group.group, post.name, post.kind, post.at, {"force": force})
         capacity = {"capacity": Action(support.capacity, _dimension=FORCE)}
         if support.tension_only or force.value > 0:
             found.append(rows.checked(row, CAPACITY, "as given", rows.ratio(force, support.capacity), capacity))
     return found
+
+
+def _pushes(set_out: SettingOut, group: Loadings, post: Post) -> dict[str, Action]:
+    """The "min" and the "max" of the compression in a support."""
+    forces = [action(group.reaction(post.name), bound, FORCE) for bound in ("min", "max")]
+    least, most = (replace(force, value=set_out.pushing * force.value) for force in forces[:: set_out.pushing])
+    return {"min": least, "max": most}
 
 
 def in_tension(set_out: SettingOut, group: Loadings) -> list[Check]:
@@ -36,9 +43,9 @@ def in_tension(set_out: SettingOut, group: Loadings) -> list[Check]:
     for post in set_out.supports:
         support = post.footprint
         if (post in set_out.piles or support.capacity) and not (support.tension_only and support.capacity):
-            bounds = group.reaction(post.name)
-            if bounds.min < -max(bounds.error, _NO_PULL * bounds.max):
-                row = Row(group.group, post.name, post.kind, post.at, {"force": action(bounds, "min", FORCE)})
+            least, most = _pushes(set_out, group, post).values()
+            if least.value < -max(least.error, _NO_PULL * most.value):
+                row = Row(group.group, post.name, post.kind, post.at, {"force": least})
                 found.append(rows.unchecked(row, CAPACITY, "it is in tension"))
     return found
 
@@ -50,7 +57,7 @@ def without_service(set_out: SettingOut) -> list[Check]:
     if any(post.footprint.capacity for post in set_out.supports):
         found.append(rows.unchecked(Row("", "supports", "", None, {}), CAPACITY, _NO_SERVICE))
     on_piles = set_out.piles == set_out.supports and set_out.column_loads and not any(w.bears for w in plan.walls)
-    is_suspended = not (plan.bedded or (on_piles and not plan.beam_paths) or any(w.joined for w in plan.walls))
+    is_suspended = not (plan.bedded or (on_piles and not plan.beam_paths) or any(w.joint for w in plan.walls))
     if is_suspended or design.deflection_limit or design.long_term:
         member = "slab" if plan.sections else "beams"
         found.append(rows.unchecked(Row("", member, "", None, {}), DEFLECTION, _NO_SERVICE))

@@ -15,15 +15,15 @@ from fdplate._model import reinforcement
 from fdplate._results.answer import Answer
 from fdplate._solution.analysis import Analysis
 
-_KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> Tables:
-    known = _KNOWN.setdefault(answer.analysis, {})
-    if answer.name not in known:
+    known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
+    if key not in known:
         found = _checked(answer) if reinforcement.of(answer.model) else tables.of(answer) | {"checks": []}
-        known[answer.name] = {name: [tables.for_user(answer.plan, row) for row in own] for name, own in found.items()}
-    return known[answer.name]
+        known[key] = {name: [tables.for_user(answer.plan, row) for row in own] for name, own in found.items()}
+    return known[key]
 
 
 def checks_of(answer: Answer) -> list[Check]:

@@ -7,6 +7,7 @@ and in rows over all the rest.
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,9 +154,16 @@ class Tracks:
                     self._depth_across(face, "bottom" if is_simple else "top"),
                 )
 
+    def _pushing(self, bearer: Bearer) -> tuple[float, ...]:
+        """The senses in which a bearer may push. A neighbouring face pushes against a load towards its side."""
+        if not (bearer.wall and bearer.wall.joint):
+            return (self._controls.set_out.pushing,)
+        # An inner wall has its neighbour on both sides, so a load either way also pulls on that.
+        return (-1.0, 1.0) if self._plan.model._placement.is_inner else (-1.0,)
+
     def _beside_bearer(self, bearer: Bearer) -> Iterator[Track]:
-        code, sense = self._own.code, -1.0 if bearer.wall and bearer.wall.joined else 1.0
-        for side, face, depth in self._faces(bearer):
+        code = self._own.code
+        for sense, (side, face, depth) in product(self._pushing(bearer), self._faces(bearer)):
             for line in beside(face, depth):
                 track = Track(bearer.name, side, line, self._of_supports, _BESIDE, Support(sense, depth))
                 yield track

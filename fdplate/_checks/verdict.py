@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fdplate._checks import rows, tables
+from fdplate._checks import flotation, rows, tables
 from fdplate._checks.rows import ELSEWHERE, LOADING, PASSES, VERDICTS, Check
 from fdplate._design import envelopes
 from fdplate._design import tables as design_values
@@ -13,8 +13,7 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import Row
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
-from fdplate._results.answer import Answer
-from fdplate._results.tank_answer import TankAnswer
+from fdplate._results.answers import Answers
 
 
 class Verdict(NamedTuple):
@@ -35,22 +34,31 @@ def severity(check: Check) -> tuple[int, float]:
     return VERDICTS.index(check.verdict), -check.utilisation.value if math.isfinite(check.utilisation.value) else 0.0
 
 
-def of(subject: Answer | TankAnswer) -> Verdict | None:
-    """None without a code. On a tank each member is named with its face."""
+def of(subject: Answers) -> Verdict | None:
+    """None without a code. Where faces are joined, each member is named with its face."""
     if not (own := reinforcement.of(subject.typed)):
         return None
-    faces = subject.faces if isinstance(subject, TankAnswer) else {"": subject}
     checks = [
-        _on_face(each, face, own.design.checked_elsewhere) if face else each
-        for face, answer in faces.items()
-        for each in tables.checks_of(answer)
+        _on_face(check, face, own.design.checked_elsewhere) if face else check
+        for face, answer in subject.faces.items()
+        for check in tables.checks_of(answer)
     ]
-    topics = dict.fromkeys(topic for answer in faces.values() for topic in _not_checked(answer))
-    first = next(iter(faces.values()))
-    ultimate = envelopes.of(Answer(first.analysis), own.design.ultimate)
-    set_out = design_values.controls_of(first).set_out
-    checks += [tables.answered_for(set_out, each) for each in _unused_cases(subject.typed, ultimate)]
-    return Verdict(own.code.NAME, checks, list(topics), bool(subject.name) and ultimate.names != (subject.name,))
+    checks += of_whole(subject)
+    is_part = bool(subject.name) and _ultimate(subject).names != (subject.name,)
+    return Verdict(own.code.NAME, checks, _not_checked(subject, checks), is_part)
+
+
+def of_whole(subject: Answers) -> list[Check]:
+    """The checks that belong to no face. Without a code there are none."""
+    if not reinforcement.of(subject.typed):
+        return []
+    ultimate, set_out = _ultimate(subject), design_values.controls_of(subject.first).set_out
+    checks = flotation.checks(subject, ultimate) + _unused_cases(subject.typed, ultimate)
+    return [tables.answered_for(set_out, check) for check in checks]
+
+
+def _ultimate(subject: Answers) -> Loadings:
+    return envelopes.of(subject.first.under(), reinforcement.required(subject.typed).design.ultimate)
 
 
 def _unused_cases(model: Model, ultimate: Loadings) -> list[Check]:
@@ -62,31 +70,32 @@ def _unused_cases(model: Model, ultimate: Loadings) -> list[Check]:
 
 def _on_face(check: Check, face: str, named: Sequence[str]) -> Check:
     """A check as one of a tank. The engineer answers for the faces that are `named`."""
-    place = check.place.replace("bottom bars", "outer bars").replace("top bars", "inner bars")
     if face in (name.casefold() for name in named):
         check = replace(check, verdict=ELSEWHERE)
-    return replace(check, member=face if check.member == "slab" else f"{face}, {check.member}", place=place)
+    return check._on_face(face)
 
 
-def _not_checked(answer: Answer) -> list[str]:
-    model, set_out = answer.model, design_values.controls_of(answer).set_out
-    groups = envelopes.groups(answer)
+def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
+    model, groups = subject.typed, envelopes.groups(subject.first)
+    controls = [design_values.controls_of(answer) for answer in subject.faces.values()]
+    kinds = {check.check for check in checks}
+    of_soil = "settlement and sliding" if rows.FLOTATION in kinds else "settlement, sliding and uplift"
     used = {name for group in groups if envelopes.purposes(group) for name in group.names}
     unused = [name for name in model.combinations if name not in used]
     subjects = {
         "cracking, fire, fatigue and vibration": True,
         "detailing, anchorage, robustness and the layout of links": True,
         "the columns, walls and piles themselves": bool(model.supports),
-        "deflection": not any(each.check == rows.DEFLECTION for each in tables.checks_of(answer)),
+        "deflection": rows.DEFLECTION not in kinds,
         "direct force in beams": bool(model.beams),
-        "the pressure that the soil may take, settlement, sliding and uplift": model._bedded,
+        f"the pressure that the soil may take, {of_soil}": model._bedded,
         "struts and ties, where a load stands within two depths of a pile": any(
-            "next face" in each.place for each in design_values.controls_of(answer).found
+            "next face" in control.place for own in controls for control in own.found
         ),
         "the forces of piles or bearings that have no capacity": any(
-            not post.footprint.capacity for post in set_out.piles
+            not post.footprint.capacity for own in controls for post in own.set_out.piles
         ),
-        "compression and shear in the plane of a tank's faces": bool(answer.pull),
+        "crushing and buckling under the forces in the plane of a face": subject.first.model._joints is not None,
         f"the combination{'s' * (len(unused) > 1)} {', '.join(unused[:8])}{', ...' * (len(unused) > 8)}": bool(unused),
     }
     return [subject for subject, applies in subjects.items() if applies]

@@ -29,9 +29,12 @@ from fdplate._output.sheets import Block, Sheet, with_error
 
 
 def _draw(shapes: list[Any], targets: list[Path]) -> None:
-    with telling_warnings():
-        for target in targets:
-            files.save_panels(target, shape_of(shapes[0]).grid.plan, [shape.plot for shape in shapes])
+    for target in targets:
+        from fdplate._output import pictures
+
+        plan = shape_of(shapes[0]).grid.plan
+        with telling_warnings():
+            files.save_figure(target, pictures.size_of(plan.model._whole, plan), [shape.plot for shape in shapes])
 
 
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:

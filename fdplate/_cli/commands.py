@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._analyses.tank import subject_of
+from fdplate._analyses.result import subject_of
 from fdplate._cli.options import (
     File,
     Full,
@@ -25,9 +25,10 @@ from fdplate._cli.options import (
     write_all,
 )
 from fdplate._cli.session import REFUSED, tell, workers
-from fdplate._output import brief, files, printout, subjects
-from fdplate._output.faces import Subject, reported, warnings_of
+from fdplate._design import validity
+from fdplate._output import brief, files, printout, subjects, summary
 from fdplate._reading import examples
+from fdplate._results.answers import Answers
 from fdplate._solution import beams
 
 
@@ -65,7 +66,7 @@ def solve(
     if quantity and not plot:
         raise fp.ModelError("--quantity chooses what --plot draws. Add --plot with a file name.")
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[Subject, Any]:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> tuple[Answers, Any]:
         for target in targets + beam_targets:
             files.check_target(target, [target.suffix.lower()], model._sources.files)
         if beam_targets:
@@ -76,26 +77,26 @@ def solve(
         subject = subject_of(result[case] if case else result)
         progress("collecting the results")
         if as_json:
-            return subject, subjects.everything(subject)
+            return subject, summary.everything(subject)
         return subject, brief.of_solution(subject, full=full)
 
     subject, shown = on_file(file, work)
-    first: Any = reported(subject)[0]
+    first = subject.reported()[0]
 
     def write(target: Path) -> None:
         if target in beam_targets:
-            files.save_beams(first, target)
+            files.save_beams(first.single, target)
         else:
             has_all_loadings = target.suffix.lower() in (*files.REPORTS, ".dxf")
             subjects.save(subject if has_all_loadings else first, target, quantity or ())
 
     with write_all(targets + beam_targets, write):
         (print_json if as_json else print)(shown)
-        repeat_warnings(warnings_of(subject), subject.typed, as_json=as_json)
+        repeat_warnings(validity.of_reported(subject), subject.typed, as_json=as_json)
 
 
 def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
-    return subjects.everything(subject_of(fp.solve(model, tol=tol)))
+    return summary.everything(subject_of(fp.solve(model, tol=tol)))
 
 
 def _solve_all(models: dict[str, fp.Model], jobs: int, tol: float) -> dict[str, Any]:

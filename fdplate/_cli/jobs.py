@@ -25,9 +25,8 @@ from fdplate._cli.options import (
 )
 from fdplate._cli.session import NOT_PASSED
 from fdplate._equations import loading
-from fdplate._grid.face import Face
-from fdplate._output import brief, files, inputs, tanks
-from fdplate._output.sheets import Block
+from fdplate._grid.structure import Structure
+from fdplate._output import brief, files, inputs
 from fdplate._reading import schema as schemas
 
 
@@ -43,39 +42,39 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
         drawings.check(file, as_json, targets)
         return
 
-    def work(model: fp.Model, _: Any) -> tuple[fp.Model, dict[str, Any], list[Block]]:
-        if model.tank:
-            data = tanks.checked(model)
-            return model, data, tanks.totals_blocks(model, data)
-        face = Face(model, even=True)
-        data = inputs.checked(face)
-        return model, data, [inputs.totals_block(model, data), *inputs.derived_blocks(face.plan)]
+    def work(model: fp.Model, _: Any) -> tuple[Structure, dict[str, Any]]:
+        structure = Structure(model, even=True)
+        return structure, inputs.checked(structure)
 
-    model, data, blocks = on_file(file, naming_entries(work))
+    structure, data = on_file(file, naming_entries(work))
+    model = structure.model
     with write_all(
-        targets, lambda path: _save_plans(model, files.check_target(path, files.PICTURES, model._sources.files))
+        targets, lambda path: _save_plans(structure, files.check_target(path, files.PICTURES, model._sources.files))
     ):
         if as_json:
             print_json(data)
         else:
+            blocks = [*inputs.totals_blocks(model, data), *inputs.stiffness_blocks(structure)]
             print(inputs.sheet(model, data, blocks).text())
 
 
-def _save_plans(model: fp.Model, target: Path) -> None:
-    from fdplate._output import plans, unfolded
+def _save_plans(structure: Structure, target: Path) -> None:
+    """The members, and the loads of each case."""
+    from fdplate._output import pictures, plans, unfolded, whole_view
 
+    model, faces = structure.model, {name: face.plan for name, face in structure.faces.items()}
+    cases = model.cases[: plans.MAX_CASES] if model.loads else ()
     if model.tank:
-        files.save_figure(target, unfolded.size_of(model.tank), [partial(unfolded.outline, model.tank, model.title)])
-    else:
-        plan, cases = Face(model, even=True).plan, model.cases[: plans.MAX_CASES] if model.loads else ()
-        backdrop = None
-        if frame := model._sources.frame:
-            from fdplate._reading.drawing import survey
+        loads = [partial(whole_view.draw, model, faces, case) for case in cases]
+        files.save_figure(target, whole_view.SIZE, [partial(unfolded.draw, model.tank, faces, model.title), *loads])
+        return
+    backdrop = None
+    if frame := model._sources.frame:
+        from fdplate._reading.drawing import survey
 
-            backdrop = survey.backdrop(
-                next(path for path in model._sources.files if path.suffix.lower() == ".dxf"), frame
-            )
-        files.save_panels(target, plan, [partial(plans.draw, plan, each, backdrop=backdrop) for each in (None, *cases)])
+        backdrop = survey.backdrop(next(path for path in model._sources.files if path.suffix.lower() == ".dxf"), frame)
+    drawings = [partial(plans.draw, faces[""], case, backdrop=backdrop) for case in (None, *cases)]
+    files.save_figure(target, pictures.size_of(model, faces[""]), drawings)
 
 
 def design(
@@ -100,9 +99,8 @@ def design(
     def work(model: fp.Model, progress: Callable[[str], None]) -> Any:
         for target in targets:
             files.check_target(target, [target.suffix.lower()], model._sources.files)
-        if not model.tank:
-            # A pattern over too many bays is refused before the solve.
-            loading.bays(Face(model).plan)
+        # A pattern over too many bays is refused before the solve.
+        loading.bays(Structure(model))
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)
         progress("making the design tables")
         return (result[case] if case else result).design()

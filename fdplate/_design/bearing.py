@@ -3,7 +3,9 @@
 import numpy as np
 
 from fdplate._design import envelopes
+from fdplate._model import flotation
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -26,6 +28,28 @@ def lifting(answer: Answer) -> str | None:
         if pressure.min.min() < -_NO_PULL * np.abs(pressure.max).max():
             return loadings.group
     return None
+
+
+def as_built(subject: Answers) -> dict[str, float] | None:
+    """By folded case: the downward load on a tank to its outer faces. None unless soil alone holds one down."""
+    if not subject.joined or [item.kind for item in subject.reactions] != ["foundation"]:
+        return None
+    corrections = flotation.corrections(subject.typed)
+    totals = {case.casefold(): own.resultant.down for case, own in subject.analysis.totals.items()}
+    return {case: total + corrections[case] for case, total in totals.items()}
+
+
+def floating(subject: Answers) -> str | None:
+    """The words for a loading under which a tank as it is built would float."""
+    loads = as_built(subject) or {}
+    parts = [subject.first.factors[case] * load for case, load in loads.items()]
+    if sum(parts) >= -1e-9 * sum(map(abs, parts)):
+        return None
+    under = subject.name or "these loads"
+    return (
+        f"Under {under} the tank floats: taken to the outer faces of its concrete, the net downward load is "
+        f"{sum(parts):.4g}. Add weight, a wider toe with earth on it, or anchors."
+    )
 
 
 def contact_with_error(answer: Answer) -> tuple[float, float]:

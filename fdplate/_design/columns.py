@@ -67,7 +67,7 @@ def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
         for index, whole in zip(post.loads, set_out.resultants[number], strict=True):
             load = answer.model.loads[index]
             values[..., number, :] += answer.factors[load.case.casefold()] * whole
-            for k in (k for k, bay in enumerate(bays) if index in bay.loads):
+            for k in (k for k, bay in enumerate(bays) if bay.face == answer.face and index in bay.loads):
                 values[k, number] += concentrated.resultant(set_out.paper, load, post.at, bays[k].bay)
     return found
 

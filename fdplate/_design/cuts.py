@@ -78,7 +78,7 @@ class Cuts:
 
     def errors(self, answer: Answer, found: Floats) -> Floats:
         """[..., cut, name]: the errors of the totals that were `found`."""
-        reference = answer.analysis.reference
+        reference = answer.reference
         states = answer.reference.state, answer.coarse_state
         fine = self.on(reference.grid).totals(states[0]) if answer.measured else found
         difference, errors = (

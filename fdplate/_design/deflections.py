@@ -67,7 +67,7 @@ def _on_to(slab: Any, places: Any) -> Any:
 
 def sinks(set_out: SettingOut) -> bool:
     """Whether the supports of a bay settle, so that it is measured from them."""
-    return set_out.plan.bedded or bool(set_out.piles)
+    return set_out.plan.bedded or bool(set_out.piles or set_out.plan.model._joints)
 
 
 def _bounds(

@@ -17,6 +17,7 @@ from fdplate._model import reinforcement
 from fdplate._model.fields import lookup_key
 from fdplate._results import reactions, steel
 from fdplate._results.answer import Answer, Side
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import QUANTITIES
 from fdplate._solution.loadings import Loading
 
@@ -52,6 +53,17 @@ def groups(answer: Answer) -> list["Loadings"]:
     if not model.envelopes and set(model.combinations) - {each.group for each in named}:
         named.append(Loadings([answer.named(name) for name in model.combinations]))
     return named or [Loadings([answer])]
+
+
+def groups_of(subject: Answers) -> list["Group"]:
+    """The `groups`, each for all faces."""
+    on_faces = zip(*map(groups, subject.faces.values()), strict=True)
+    return [dict(zip(subject.faces, own, strict=True)) for own in on_faces]
+
+
+def any_face(group: "Group") -> "Loadings":
+    """The loadings of one face, which say what the group is."""
+    return next(iter(group.values()))
 
 
 def purposes(group: "Loadings") -> set[str]:
@@ -95,7 +107,7 @@ class Loadings:
         self._bays: dict[str, list[Answer]] = {}
         for case, block in self.first.analysis.cases.blocks if patterns else ():
             if any(each.factors[case] for each in chosen):
-                self._bays.setdefault(case, []).append(Answer(self.first.analysis, None, block))
+                self._bays.setdefault(case, []).append(self.first.under(block))
         self.blocks = [(case, block) for case, own in self._bays.items() for block in own]
         self.patterned = bool(self.blocks)
 
@@ -197,6 +209,10 @@ class Loadings:
         for name, answer in zip(self.names[1:], self.chosen[1:], strict=True):
             found = [wider(*pair) for pair in zip(found, of_loading(name, answer), strict=True)]
         return found
+
+
+# One group of loadings, by face.
+Group = dict[str, Loadings]
 
 
 def _plain_of(key: str) -> list[str]:

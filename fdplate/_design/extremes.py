@@ -72,15 +72,15 @@ class _Known(NamedTuple):
     envelopes: dict[tuple[object, Wanted], Extreme]
 
 
-_KNOWN: WeakKeyDictionary[Analysis, _Known] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Analysis, dict[str, _Known]] = WeakKeyDictionary()
 
 
-def _known(analysis: Analysis) -> _Known:
-    return _KNOWN.setdefault(analysis, _Known({}, {}, {}))
+def _known(answer: Answer) -> _Known:
+    return _KNOWN.setdefault(answer.analysis, {}).setdefault(answer.face, _Known({}, {}, {}))
 
 
 def _singularities(answer: Answer) -> Singularities:
-    known, key = _known(answer.analysis).singularities, tuple(answer.contact_ends)
+    known, key = _known(answer).singularities, tuple(answer.contact_ends)
     if key not in known:
         known[key] = Singularities(answer.grid, answer.contact_ends)
     return known[key]
@@ -95,7 +95,7 @@ def find(answer: Answer, key: str) -> Extremes:
 
 
 def of_answer(answer: Answer, wanted: Sequence[Wanted]) -> list[Extreme]:
-    known = _known(answer.analysis).extremes
+    known = _known(answer).extremes
     if missing := [each for each in wanted if (answer.loading, each) not in known]:
         for each, found in zip(missing, _measured([answer], missing, patterns=False), strict=True):
             known[answer.loading, each] = replace(found, governing=None)
@@ -104,7 +104,7 @@ def of_answer(answer: Answer, wanted: Sequence[Wanted]) -> list[Extreme]:
 
 def of_envelope(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
     """The worst of the loadings' own extremes, and of those under their patterns."""
-    known, key = _known(loadings.first.analysis).envelopes, (loadings.names, loadings.patterned)
+    known, key = _known(loadings.first).envelopes, (loadings.names, loadings.patterned)
     if missing := [each for each in wanted if (key, each) not in known]:
         known |= {(key, each): found for each, found in zip(missing, _worst_of(loadings, missing), strict=True)}
     return [known[key, each] for each in wanted]

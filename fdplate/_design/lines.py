@@ -57,7 +57,7 @@ class Means:
             self._gauges[state.grid] = self.on(state.grid)
         points, weights = self._gauges[state.grid]
         table = state.evaluate(points)
-        return lambda key: weighted(weights, values.quantity(state.grid, key, points, table, answer.pull))
+        return lambda key: weighted(weights, values.quantity(state.grid, key, points, table))
 
     def on(self, grid: Grid) -> Gauges:
         from scipy.sparse import csr_array

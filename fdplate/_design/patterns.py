@@ -49,8 +49,8 @@ class BaySums(NamedTuple):
         return BaySums(factor * rising, factor * falling, abs(factor) * self.errors)
 
 
-# Extremes and pictures of every group share the sums on the nodes. They are kept by case and measure.
-_ON_NODES: WeakKeyDictionary[Analysis, dict[tuple[str, Measure], BaySums]] = WeakKeyDictionary()
+# Extremes and pictures of every group share the sums on the nodes. They are kept by face, case and measure.
+_ON_NODES: WeakKeyDictionary[Analysis, dict[str, dict[tuple[str, Measure], BaySums]]] = WeakKeyDictionary()
 
 
 def sums_of(blocks: Sequence[Answer], read: Reader) -> list[BaySums]:
@@ -63,7 +63,8 @@ def sums_of(blocks: Sequence[Answer], read: Reader) -> list[BaySums]:
 
 def sums_on_nodes(case: str, blocks: Sequence[Answer], measures: Sequence[Measure]) -> list[BaySums]:
     """As `sums_of`, on all nodes and without errors."""
-    known, count = _ON_NODES.setdefault(blocks[0].analysis, {}), len(blocks[0].grid.nodes.x)
+    known = _ON_NODES.setdefault(blocks[0].analysis, {}).setdefault(blocks[0].face, {})
+    count = len(blocks[0].grid.nodes.x)
     missing = {each: BaySums(np.zeros(count), np.zeros(count)) for each in measures if (case, each) not in known}
     for block in blocks if missing else ():
         for rows, nodes, table in block.state.on_nodes_in_parts():
@@ -80,7 +81,7 @@ def fields_of(answer: Answer, points: Points, table: Floats, weights: Any = None
     """Without errors: at the `points` of a `table`, or the sums that ``weights[sum, point]`` make of them."""
 
     def read(key: str) -> tuple[Floats, float]:
-        found = values.quantity(answer.grid, key, points, table, answer.pull)
+        found = values.quantity(answer.grid, key, points, table)
         return found if weights is None else weighted(weights, found), 0.0
 
     return read

@@ -1,11 +1,12 @@
 """The rows of the design tables."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from fdplate._design.bounds import Bounds
 from fdplate._design.extremes import Extreme
+from fdplate._model.faces import sides_of
 from fdplate._plan.paths import Point
 
 # Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.
@@ -57,6 +58,14 @@ class Row:
     _thickness: float = field(default=0.0, repr=False)
     # The slab in which the bars of the row lie, if a code needs it.
     _covers: Any = field(default=None, repr=False, compare=False)
+
+    def _on_face(self, face: str) -> Self:
+        """The row with the name of its face, if that has one."""
+        if not face:
+            return self
+        place = self.place.replace("bottom bars", f"{sides_of(face)[0]} bars")
+        place = place.replace("top bars", f"{sides_of(face)[1]} bars")
+        return replace(self, member=face if self.member == "slab" else f"{face}, {self.member}", place=place)
 
     def __getattr__(self, name: str) -> Action:
         values = self.__dict__.get("values", {})

@@ -11,6 +11,7 @@ from fdplate._design import concentrated
 from fdplate._design.paper import Paper, hull
 from fdplate._equations.footprints import mean_of, slab_under
 from fdplate._jit import Floats
+from fdplate._model.members import ColumnFoot
 from fdplate._plan import footprints, shapes
 from fdplate._plan.members import BEAM, HELD, Column
 from fdplate._plan.paths import Extent, Point
@@ -86,12 +87,14 @@ class SettingOut:
     @cached_property
     def plain_names(self) -> dict[str, str]:
         """What a report calls each entry that has no name: "column 3" for the third column, say, and not its field."""
-        model, kinds = self.plan.typed, {post.name: post.kind for post in self.supports}
+        model, kinds = self.plan.typed._whole, {post.name: post.kind for post in self.supports}
         counts, found, texts = Counter[str](), {}, repr(model.to_dict()).casefold()
         for table in _NAMED_TABLES:
             for index, entry in enumerate(getattr(model, table)):
                 field, name = f"{table}[{index}]", getattr(entry, "name", None)
-                kind = kinds.get(name or field, "wall") if table == "supports" else table.removesuffix("s")
+                kind = table.removesuffix("s")
+                if table == "supports" and not model.tank:
+                    kind = kinds.get(name or field, "wall")
                 counts[kind] += 1
                 # What the author typed anywhere is neither replaced nor given to another.
                 if not name and field not in texts and f"'{kind} {counts[kind]}'" not in texts:
@@ -110,7 +113,13 @@ class SettingOut:
     @property
     def bars_at_columns(self) -> str:
         """The face that is in tension there."""
-        return "bottom" if self.is_raft else "top"
+        hangs_down = any(isinstance(post.footprint, ColumnFoot) for post in self.supports)
+        return "bottom" if self.is_raft or hangs_down or self.pushing < 0 else "top"
+
+    @property
+    def pushing(self) -> int:
+        """The sign of the reaction of a support that is in compression. A lid's loads are positive upwards."""
+        return -1 if self.plan.model._placement.name == "lid" else 1
 
     @property
     def spanned_between(self) -> list[Post]:
@@ -124,7 +133,7 @@ def _support(plan: Plan, column: Column) -> Post:
     """A support that gives or lets go, and has no storey height, is a bearing under a deck and a pile elsewhere."""
     support, typed = column.support, plan.typed.supports[int(column.field.removeprefix("supports[")[:-1])]
     kind = COLUMN
-    if not typed.height and (support.k or support._sense or plan.bedded):
+    if not typed.height and not isinstance(support, ColumnFoot) and (support.k or support._sense or plan.bedded):
         kind = BEARING if (plan.skew or plan.beam_paths) and not plan.bedded else PILE
     bears_on = "beam" if column.seats else _line_at(plan, support.at)
     return Post(column.name, support.at, column.box, support, kind, bears_on=bears_on)

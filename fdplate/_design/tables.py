@@ -3,7 +3,18 @@
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from fdplate._design import beam_rows, bearing, columns, deflections, envelopes, extremes, punching, strips, walls
+from fdplate._design import (
+    beam_rows,
+    bearing,
+    columns,
+    deflections,
+    envelopes,
+    extremes,
+    punching,
+    strips,
+    tension,
+    walls,
+)
 from fdplate._design.controls import Controls
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import BOUNDS, Wanted
@@ -17,16 +28,16 @@ from fdplate._results.quantities import display_name
 from fdplate._solution.analysis import Analysis
 
 Tables = dict[str, list[Row]]
-_KNOWN: WeakKeyDictionary[Analysis, dict[str | None, Tables]] = WeakKeyDictionary()
-_CONTROLS: WeakKeyDictionary[Analysis, Controls] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()
+_CONTROLS: WeakKeyDictionary[Analysis, dict[str, Controls]] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> Tables:
     """In the coordinates of the plan."""
-    known = _KNOWN.setdefault(answer.analysis, {})
-    if answer.name not in known:
-        known[answer.name] = _tables(controls_of(answer), envelopes.groups(answer))
-    return known[answer.name]
+    known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
+    if key not in known:
+        known[key] = _tables(controls_of(answer), envelopes.groups(answer))
+    return known[key]
 
 
 def of_group(found: Tables, group: Loadings) -> Tables:
@@ -35,10 +46,11 @@ def of_group(found: Tables, group: Loadings) -> Tables:
 
 
 def controls_of(answer: Answer) -> Controls:
-    if answer.analysis not in _CONTROLS:
+    known = _CONTROLS.setdefault(answer.analysis, {})
+    if answer.face not in known:
         set_out = SettingOut(answer.plan)
-        _CONTROLS[answer.analysis] = Controls(set_out, Forces(set_out, upward_forces(set_out, answer)))
-    return _CONTROLS[answer.analysis]
+        known[answer.face] = Controls(set_out, Forces(set_out, upward_forces(set_out, answer)))
+    return known[answer.face]
 
 
 def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
@@ -53,6 +65,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
         "piles": columns.of_piles(set_out, groups),
         "punching": _punching(controls, groups),
         "walls": walls.rows(set_out, groups),
+        "tension": tension.rows(set_out, groups),
         "beams": beam_rows.rows(set_out, groups),
         "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
         "bays": deflections.rows(set_out, groups),

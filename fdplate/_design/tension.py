@@ -1,22 +1,24 @@
-"""The direct tension that the faces of a tank take from each other, as rows of a design table."""
+"""The direct tension that a face takes across its joints, as rows of a design table."""
 
 from dataclasses import replace
+from functools import partial
 
-from fdplate._design import tables
-from fdplate._design.rows import Row
-from fdplate._model.plate import EDGE_NAMES
-from fdplate._results.tank_answer import TankAnswer
+from fdplate._design import walls
+from fdplate._design.envelopes import Loadings, remembered
+from fdplate._design.rows import FORCE, Row
+from fdplate._design.setting_out import SettingOut
 
 
-def rows(tank: TankAnswer, face: str) -> list[Row]:
-    """They are the reactions of the neighbours, at the face's own points."""
-    found, extent = [], tank.faces[face].plan.extent
-    for edge, other in tank.pulling(face).items():
-        across, end = divmod(EDGE_NAMES["rectangle"].index(edge), 2)
-        for row in tables.of(tank.faces[other.face])["walls"]:
-            if row.member == other.edge and row.place.startswith("reaction") and row.at:
-                station, position = row.at[1 - other.side // 2], extent[across][end]
-                at = (station, position) if across else (position, station)
-                place = row.place.replace("reaction", f"n{'xy'[across]} from {other.face}")
-                found.append(replace(row, member=edge, place=place, at=at))
+def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    """For each joint and each side of it that has a face to pull: the peak, the mean and the total."""
+    joints = [wall for wall in set_out.plan.walls if wall.joint]
+    profiles = [profile for wall in joints for profile in walls.tension_profiles(set_out, groups[0].first, wall)]
+    if not profiles:
+        return []
+    read, found = remembered(partial(walls.read_along, profiles)), []
+    for group in groups:
+        for profile, bounds in zip(profiles, group.bounds(read), strict=True):
+            for row in walls.rows_of(group, profile, bounds):
+                total = row.mean._per(1 / profile.length, FORCE)
+                found.append(replace(row, values={**row.values, "total": total}))
     return found

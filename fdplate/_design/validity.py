@@ -1,11 +1,12 @@
 """The limits of the theory and of the grid, as warnings."""
 
 import math
+from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fdplate._design import spans
+from fdplate._design import bearing, spans
 from fdplate._design.paper import filled
 from fdplate._design.setting_out import SettingOut
 from fdplate._equations.printed import edge_kinds, has_free_corner
@@ -13,6 +14,7 @@ from fdplate._grid.spans import typical_span
 from fdplate._model.model import Model
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._solution import zones
 
 # A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
@@ -21,8 +23,44 @@ _CULPRITS, _CULPRIT_SHARE = 3, 0.3
 _LONGEST_SPANS: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
 
 
-def warnings_of(answer: Answer) -> tuple[str, ...]:
-    return (*of_files(answer.typed), *of_model(answer.plan, answer.analysis.scheme), *of_loading(answer))
+def warnings_of(subject: Answers) -> tuple[str, ...]:
+    """All warnings for one loading."""
+    return (*of_files(subject.typed), *of_faces(subject), *of_whole(subject))
+
+
+def of_reported(subject: Answers) -> list[str]:
+    """The warnings for every loading that is reported, each once."""
+    return list(dict.fromkeys(text for loading in subject.reported() for text in warnings_of(loading)))
+
+
+def of_faces(subject: Answers) -> list[str]:
+    scheme = subject.analysis.scheme
+    return by_face({name: of_model(answer.plan, scheme) + of_loading(answer) for name, answer in subject.faces.items()})
+
+
+def by_face(warnings: Mapping[str, list[str]]) -> list[str]:
+    """Each warning once, after the names of its faces unless all have it."""
+    faces: dict[str, list[str]] = {}
+    for name, texts in warnings.items():
+        for text in dict.fromkeys(texts):
+            faces.setdefault(text, []).append(name)
+    return [text if len(names) == len(warnings) else f"{', '.join(names)}: {text}" for text, names in faces.items()]
+
+
+def of_whole(subject: Answers) -> list[str]:
+    """The warnings that joined faces float, or that their loads leave a horizontal force to the ground."""
+    if not subject.joined:
+        return []
+    found, (_, east, north) = list(filter(None, [bearing.floating(subject)])), subject.applied
+    if east or north:
+        size = f"{math.hypot(east, north):.0f}" if math.hypot(east, north) >= 10 else f"{math.hypot(east, north):.2g}"
+        force = f"{size} {subject.typed.units.force}" if subject.typed.units else size
+        under = f" under {subject.name}" if subject.name else ""
+        found.append(
+            f"The loads{under} leave a horizontal force of {force} unbalanced. Friction under the base, or a prop, is "
+            "taken to resist it. Sliding is not checked."
+        )
+    return found
 
 
 def of_files(model: Model) -> list[str]:
@@ -49,9 +87,10 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
         )
     if model.design and model.design.code and not model.combinations and not model.design.ultimate:
         found.append("There are no combinations, so the checks take the loads as factored already.")
-    # The faces of a tank have their weight as a pressure.
-    if not any(wall.joined for wall in plan.walls):
-        found += of_weight(model)
+    if model.design and model.design.code and not any(load.type == "self_weight" for load in model.loads):
+        found.append(
+            'There is no self-weight. Add a load of the type "self_weight", unless the other loads include it.'
+        )
     if not (model.design and model.design.code) and any(getattr(each, "capacity", None) for each in model.supports):
         found.append("A capacity is checked only with [design] code.")
     combined = {case.casefold() for factors in model.combinations.values() for case in factors}
@@ -61,13 +100,6 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
     if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
         found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
     return found + [plan.typed._explained(text) for text in _lost_in_openings(plan)]
-
-
-def of_weight(model: Model) -> list[str]:
-    """The warning for a model that has a code, and may have left out its own weight."""
-    if not (model.design and model.design.code) or any(load.type == "self_weight" for load in model.loads):
-        return []
-    return ['There is no self-weight. Add a load of the type "self_weight", unless the other loads include it.']
 
 
 def _span_below(plan: Plan, limit: float) -> float | None:
@@ -125,12 +157,12 @@ def _not_met(answer: Answer, under: str) -> str:
         f"The tolerance {analysis.tol:g} was not met{under}. With {analysis.cases.unknowns} unknowns the estimated "
         f"errors are {error.deflection:.1e} in deflections and {error.moment:.1e} in moments."
     )
-    if analysis.errors(answer.loading).plate.floor > analysis.tol / 2 > 1e-9:
+    if analysis.errors(answer.loading, answer.face).plate.floor > analysis.tol / 2 > 1e-9:
         stepped = any(load.type == "field" and callable(load.q) for load in answer.model.loads)
         return f"{reached} " + (
             "A pressure function has steps: give them as patches." if stepped else "Rounding allows no better."
         )
-    if analysis.errors(answer.loading).plate.rounding > error.moment > error.deflection:
+    if analysis.errors(answer.loading, answer.face).plate.rounding > error.moment > error.deflection:
         return f"{reached} Rounding allows no better."
     culprits = _culprits(answer)
     return reached + f" They arise mostly {', '.join(culprits)}." * bool(culprits) + " Raise max_unknowns or tol."
@@ -139,8 +171,8 @@ def _not_met(answer: Answer, under: str) -> str:
 def _culprits(answer: Answer) -> list[str]:
     """The places with most of the blame, each with the feature that it lies at."""
     grid, blame = (
-        answer.analysis.errors(answer.loading).plate.coarse.grid,
-        answer.analysis.blame_for(answer.loading).max(axis=1),
+        answer.analysis.errors(answer.loading, answer.face).plate.coarse.grid,
+        answer.analysis.blame_for(answer.loading, answer.face).max(axis=1),
     )
     sizes = (grid.cell_lengths * grid.leaves.cells).max(axis=1)
     found: dict[tuple[float, float] | None, str] = {}
@@ -158,6 +190,6 @@ def _culprits(answer: Answer) -> list[str]:
 
 def thick_option(plan: Plan) -> str:
     """The end of a warning about thin-plate theory."""
-    if any(wall.joined for wall in plan.walls):
-        return ""
+    if plan.model._joints is not None:
+        return ' Give the tank theory = "mindlin".'
     return f' Give the plate {"an outline and " * plan.polar}theory = "mindlin".'

@@ -12,7 +12,7 @@ from fdplate._blocks import weighted
 from fdplate._design.bounds import Bounds
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.extremes import BOUNDS
-from fdplate._design.paper import as_line
+from fdplate._design.paper import as_line, as_points, filled
 from fdplate._design.rows import FORCE, MOMENT, PER_LENGTH, Action, Dimension, Row, action
 from fdplate._design.setting_out import SettingOut
 from fdplate._design.singular import design_width
@@ -54,6 +54,7 @@ class Profile(NamedTuple):
     windows: Floats
     stations: Floats
     offset: float
+    length: float
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
@@ -66,7 +67,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
         for wall in walls:
             total = group.reaction(wall.name)
             for profile, own in zip(profiles, bounds, strict=True):
-                found += _rows(group, profile, own, total) if profile.wall is wall else []
+                found += rows_of(group, profile, own, total) if profile.wall is wall else []
             if not profiles:
                 found += [
                     Row(group.group, wall.name, f"reaction, {b}", None, {"total": action(total, b, FORCE)})
@@ -76,17 +77,35 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
 
 
 def profiles_of(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Profile]:
-    found, face, paper = [_profile(answer, wall, "reaction", PER_LENGTH, None)], wall.thickness / 2, set_out.paper
+    found, face, paper = [_profile(answer, wall, "reaction", PER_LENGTH, None, "q")], wall.thickness / 2, set_out.paper
     for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
             place = "moment" if wall.is_edge else f"moment, {word} face"
-            found.append(_profile(answer, wall, place, MOMENT, sign * (face * (not wall.is_edge) + 1e-300)))
+            found.append(_profile(answer, wall, place, MOMENT, sign * (face * (not wall.is_edge) + 1e-300), "m"))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
         stations = np.linspace(*wall.path.stations, 17)[1:-1]
         beside = paper.of(_beside(answer.plan, wall.path, stations, sign * (face + 100 * paper.hair)))
         depth = paper.depth(paper.thickness_in(as_line(beside)))
-        found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + depth)))
+        found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + depth), "q"))
     return [each for each in found if each]
+
+
+def tension_profiles(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Profile]:
+    """The direct force across a joint, on each side that has more slab than the joint's own thickness."""
+    assert wall.joint
+    found, place = [], f"n{'yx'[wall.path.along or 0]} from {wall.joint.neighbour.name}"
+    middle = np.mean(wall.path.stations, keepdims=True)
+    sides = {
+        word: sign
+        for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True)
+        if filled(set_out.paper.slab).contains(
+            as_points(_beside(answer.plan, wall.path, middle, sign * wall.thickness)[0])
+        )
+    }
+    for word, sign in sides.items():
+        own_place = place if len(sides) == 1 else f"{place}, {word} side"
+        found.append(_profile(answer, wall, own_place, PER_LENGTH, sign * 1e-300, "n"))
+    return [profile for profile in found if profile]
 
 
 def _beside(plan: Plan, path: Path, stations: Floats, offset: float) -> Any:
@@ -96,12 +115,17 @@ def _beside(plan: Plan, path: Path, stations: Floats, offset: float) -> Any:
     return found.real + 1j * (found.imag % 360) if plan.closed and path.along == 0 else found
 
 
-def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offset: float | None) -> Profile | None:
-    """`offset` is the distance from the wall, and None for its reaction. None if there is next to no plate there."""
+def _profile(
+    answer: Answer, wall: Wall, place: str, dimension: Dimension, offset: float | None, letter: str
+) -> Profile | None:
+    """The profile of the moment "m", the shear "q" or the direct force "n". None if there is next to no plate there.
+
+    `offset` is the distance from the wall, and None for its reaction.
+    """
     grid, plan, path, width = answer.grid, answer.plan, wall.path, design_width(answer.grid)
     unit, reaches = plan.per_station(path), plan.reaches(wall)
-    spots = {} if wall.k and offset is None else _spots_beside(answer, path, offset or 0.0, dimension)
-    averaged = [station for spot, station in spots.items() if dimension == MOMENT and spot.cause != CLAMPED_FREE]
+    spots = {} if wall.k and offset is None else _spots_beside(answer, path, offset or 0.0, letter)
+    averaged = [station for spot, station in spots.items() if letter != "q" and spot.cause != CLAMPED_FREE]
     if offset is None:
         near = 2 * plan.snap_along(path)
         averaged = [end for end in _ends(answer, wall) if any(abs(at - end) <= near for at in spots.values())]
@@ -125,21 +149,26 @@ def _profile(answer: Answer, wall: Wall, place: str, dimension: Dimension, offse
         clear &= np.abs(stations - station) * unit > width / (20 if bounded else 1)
     means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
     windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], reaches[0][0], reaches[-1][1])
-    shares = {} if offset is None else _across(normals, dimension, np.sign(offset))
-    return Profile(wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0)
+    shares = {} if offset is None else _across(normals, letter, np.sign(offset))
+    return Profile(
+        wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0, lengths.sum()
+    )
 
 
-def _across(normals: Any, dimension: Dimension, side: float) -> dict[str, Floats]:
-    """The shares of the plate's quantities in the moment across a wall, or in the shear towards it from one side."""
+def _across(normals: Any, letter: str, side: float) -> dict[str, Floats]:
+    """The shares of the plate's quantities in a moment or a force across a wall, or in the shear from one side."""
     c, s = normals.real, normals.imag
-    found = {"mx": c * c, "my": s * s, "mxy": 2 * c * s} if dimension == MOMENT else {"qx": side * c, "qy": side * s}
+    if letter == "q":
+        found = {"qx": side * c, "qy": side * s}
+    else:
+        found = {f"{letter}x": c * c, f"{letter}y": s * s, f"{letter}xy": 2 * c * s}
     return {key: share for key, share in found.items() if share.any()}
 
 
-def _spots_beside(answer: Answer, path: Path, offset: float, dimension: Dimension) -> dict[Spot, float]:
+def _spots_beside(answer: Answer, path: Path, offset: float, letter: str) -> dict[Spot, float]:
     """The spots that leave an action on a line beside a wall without a value, with their stations."""
     plan, roughness = answer.plan, answer.grid.face.for_refinement.roughness.plus(answer.contact_ends)
-    spots = roughness.at_least(Severity.SINGULAR if dimension == MOMENT else Severity.ROUGH)
+    spots = roughness.at_least(Severity.ROUGH if letter == "q" else Severity.SINGULAR)
     x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
     stations = path.station_of(x, y)
     gaps = _beside(plan, path, stations, offset) - (x + 1j * y)
@@ -207,7 +236,7 @@ def _mean_reactions(answer: Answer, profiles: list[Profile]) -> dict[Wall, tuple
     return found
 
 
-def _rows(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds) -> list[Row]:
+def rows_of(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds | None = None) -> list[Row]:
     """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
     plan, path, found = group.first.plan, profile.wall.path, []
     beams = (
@@ -221,7 +250,7 @@ def _rows(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds) -> l
         (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, profile.dimension)
         at = as_point(_beside(plan, path, np.array([station]), profile.offset * (abs(profile.offset) > 1e-200))[0])
         values = {"peak": peak, "mean": mean}
-        if not profile.shares:
+        if total and not profile.shares:
             length = sum(high - low for low, high in plan.reaches(profile.wall))
             values["total"] = action(total, bound, FORCE)
             values["mean"] = mean if beams else values["total"]._per(length * plan.per_station(path), PER_LENGTH)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
+from fdplate._equations.assembly import Assembly
 from fdplate._errors import RoundingError
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
@@ -22,12 +22,10 @@ def require_balance(missing: Any, acting: Any) -> None:
 
 
 def balanced(
-    equations: Equations, solver: Solver, right_side: RightSide, solved: Solved, beds: Sum | None = None
+    equations: Assembly, solver: Solver, right_side: RightSide, solved: Solved, beds: Sum | None = None
 ) -> Solved:
     """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
-    if not equations.adds_up:
-        return solved
-    load, is_value = right_side.load, equations.level
+    load, is_value = right_side.load, equations.movements
     acting = np.abs(load) @ is_value
     if right_side.prescribed is not None:
         acting += np.abs(solved.residual) @ is_value + np.abs(solver.system.times(right_side.prescribed)) @ is_value
@@ -37,9 +35,9 @@ def balanced(
     missing = equations.total(load) - equations.carried(solved.values, solved.residual[~equations.system.free])
     missing -= equations.force_of(beds, solved.values) if beds else 0.0
     require_balance(missing, acting)
-    spread = is_value * solver.system.free
+    spread = equations.level * solver.system.free
     if not solved.noise or abs(missing) <= _NEGLIGIBLE * acting or not spread.any():
         return solved
     # A stiff plate on soft supports loses force in the rounding of its rigid motion. It is put back as a load.
-    step = solver.solve(RightSide(missing * spread / spread.sum(), share=float(abs(missing) / acting)))
+    step = solver.solve(RightSide(missing * spread / np.abs(spread).sum(), share=float(abs(missing) / acting)))
     return Solved(solved.values + step.values, solved.residual + step.residual, solved.noise)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.on_cuts import CutEquations
 from fdplate._equations.on_panels import PanelEquations
 from fdplate._equations.one_way import OneWaySupports
@@ -36,11 +36,34 @@ def size_of(plan: Plan) -> float:
     return max(high - low for low, high in plan.extent[: 2 - plan.polar])
 
 
-def bodies_of(equations: Equations, *, on_soil: bool, let_go: bool) -> Bodies:
-    if isinstance(equations, CutEquations):
-        return _on_cut_grid(equations, on_soil, let_go)
-    assert isinstance(equations, PanelEquations)
-    return _on_panels(equations, on_soil, let_go)
+def bodies_of(whole: Assembly, *, on_soil: bool, let_go: bool) -> Bodies:
+    if not whole.is_plate:
+        return _in_space(whole, on_soil, let_go)
+    if isinstance(whole.bearing, CutEquations):
+        return _on_cut_grid(whole.bearing, on_soil, let_go)
+    assert isinstance(whole.bearing, PanelEquations)
+    return _on_panels(whole.bearing, on_soil, let_go)
+
+
+def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
+    """Faces that are joined make one body, which has three shifts and three turns as its coefficients."""
+    names = list(whole.faces)
+    pairs = np.array([[names.index(side.name) for side in sides] for sides in whole.structure.joints], dtype=np.int64)
+    leaders, body = np.unique(sets(len(names), pairs.reshape(-1, 2)), return_inverse=True)
+    size = max(size_of(face.grid.plan) for face in whole.faces.values())
+    shapes, rows = {}, list[Floats]([np.empty((0, 6 * len(leaders)))])
+    for (name, face), number in zip(whole.faces.items(), body, strict=True):
+        assert isinstance(face, CutEquations)
+        of_body = np.eye(6, 6 * len(leaders), 6 * number)
+        shapes[name] = whole.rigid_motions[name] / np.repeat([1.0, size], 3) @ of_body
+        moved = [face.system.ties.data(shape.copy()) for shape in shapes[name].T]
+        walls = [each for each in (*face.holds, *face.clamps) if not (each.wall.joint or (let_go and each.wall.sense))]
+        for springs in (*(each.springs for each in walls), *face.anchors):
+            rows.append(np.transpose([springs.readings.of(data) for data in moved])[springs.stiffness > 0])
+        if on_soil and face is whole.bearing:
+            rows.append(of_body[2:5])
+    subjects = ["the tank"] if len(leaders) == 1 else [f"the wall {names[leader]}" for leader in leaders]
+    return Bodies(subjects, whole.gathered(shapes), np.concatenate(rows))
 
 
 def _on_cut_grid(equations: CutEquations, on_soil: bool, let_go: bool) -> Bodies:

@@ -1,7 +1,6 @@
 """The compact scheme: every part of the model as terms of one sparse system."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,8 +11,9 @@ from fdplate._equations.footprints import Mean
 from fdplate._equations.spread import Weights
 from fdplate._errors import ModelError
 from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid
+from fdplate._grid.grid import Grid, W
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._model.members import ColumnFoot
 from fdplate._plan.members import Column, Wall
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
@@ -56,8 +56,6 @@ class Equations(ABC):
     # The share of its stiffness that a leaf keeps where it has no slab: in bending, and in its plane.
     void: Any = 0.0
     void_in_plane = 0.0
-    # Whether all loads and supports act in one direction, so that their totals can be compared.
-    adds_up = True
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
@@ -65,6 +63,8 @@ class Equations(ABC):
         self.springs: list[Spring] = []
         self.slips: list[list[Slip]] = []
         self.restraints: list[list[Restraint]] = []
+        # The unknown forces with which the ground holds a base in its plane: along x, along y, and against turning.
+        self.friction: list[int] = []
         # For each added unknown, a point where it lies.
         self.places: list[Point] = []
         self._terms: list[Part] = []
@@ -94,8 +94,8 @@ class Equations(ABC):
         """The terms by which the data `forces` act on the means and measure them, and the weights that they act by."""
 
     @abstractmethod
-    def along_beam(self, index: int, modulus: float) -> Part:
-        """`modulus`·∫ w·v: a bed under a beam, and equally its mass."""
+    def along_beam(self, index: int, modulus: float, field: int = W) -> Part:
+        """`modulus`·∫ w·v in one field: a bed under a beam, and equally its mass."""
 
     def soil(self, chosen: Ints | None = None) -> Sum:
         """k·M⊗M on all pieces of plate, or on those `chosen`."""
@@ -108,18 +108,9 @@ class Equations(ABC):
         ties = self.system.ties
         return sinking * ties.equations(spring.times(ties.data(self.level)), self.size)
 
-    def force_of(self, part: Part, values: Floats) -> float:
-        """The total force with which some terms resist the `values` of the unknowns."""
-        return float(self.force_on(part, self.system.ties.data(values)))
-
     def force_on(self, part: Part, data: Floats) -> Any:
-        """The same for the ``data[..., datum]`` that follow from those."""
+        """The total force with which some terms resist the ``data[..., datum]``."""
         return work_of(part, data, self._sunk)
-
-    @cached_property
-    def tie_matrix(self) -> Any:
-        """The sparse matrix [datum, unknown], for many loadings at once."""
-        return self.system.ties.matrix(self.size)
 
     @cached_property
     def _sunk(self) -> Floats:
@@ -146,24 +137,12 @@ class Equations(ABC):
         """The resultant of forces on the unknowns."""
         return float(forces @ self.level)
 
-    def carried(self, values: Floats, reactions: Floats) -> Any:
-        """The total force of all supports, but for soil and walls on springs that can let go.
-
-        `reactions` are the residuals of the held unknowns.
-        """
-        return reactions @ self.level[~self.system.free] + values @ self._yielding
-
-    @cached_property
-    def _yielding(self) -> Floats:
-        """For a unit of each unknown: the total force of the columns that have an unknown, of springs and of soil."""
+    @property
+    def grounded(self) -> list[Part]:
+        """The terms of springs and soil that hold the face to the ground, and cannot let go."""
         plan = self.grid.plan
-        found: Floats = np.zeros(self.size)
-        parts = [spring.terms for spring in self.springs]
-        parts += [self.whole_soil] if plan.bedded and not plan.tensionless else []
-        if parts:
-            found = replace(self.system, terms=Sum(*parts)).transposed().times(self.level)
-        found[[force.unknown for force, *_ in self.restraints if not force.held]] += 1.0
-        return found
+        soil = [self.whole_soil] if plan.bedded and not plan.tensionless else []
+        return [*(spring.terms for spring in self.springs), *soil]
 
     @cached_property
     def whole_soil(self) -> Sum:
@@ -206,7 +185,8 @@ class Equations(ABC):
                 if held := footprints.held_by(plan, column, tilt):
                     unknown, datum = self._new_force(column.support.at)
                     self.restraints[-1].append(Restraint(unknown, held=False, tilt=tilt))
-                    self._rigid += [] if compliance else [redundancy.Rigid(column, held, unknown)]
+                    if not (compliance or isinstance(column.support, ColumnFoot)):
+                        self._rigid.append(redundancy.Rigid(column, held, unknown))
                     means += held
                     owners += [column] * len(held)
                     forces += [datum] * len(held)

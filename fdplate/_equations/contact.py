@@ -9,9 +9,9 @@ import numpy as np
 
 from fdplate._caches import cached_property
 from fdplate._equations import energy, terms
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.balance import balanced
 from fdplate._equations.beds import SOIL, Deflections, WallBed, beds_of
-from fdplate._equations.compact import Equations
 from fdplate._equations.lifting import without_tension
 from fdplate._equations.one_way import OneWaySupports
 from fdplate._equations.superposition import Factors, Superposition
@@ -92,10 +92,10 @@ class _Judgement(NamedTuple):
 class Contact:
     """The `equations` with their one-way supports, under the right sides of some `cases`. Threads may share it."""
 
-    def __init__(self, equations: Equations, cases: Mapping[str, RightSide], tol: float) -> None:
+    def __init__(self, equations: Assembly, cases: Mapping[str, RightSide], tol: float) -> None:
         self.equations, self._cases = equations, cases
         self._settled_on_soil = float(np.clip(_OF_THE_TOLERANCE * tol, SETTLED, _CLOSE))
-        self._beds, self._supports = beds_of(equations), OneWaySupports(equations)
+        self._beds, self._supports = beds_of(equations.bearing), OneWaySupports(equations.bearing)
         beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
         self._everywhere = _Touching(beds, np.ones(len(self._supports.unknowns), dtype=bool))
         self._soil = [bed for bed in self._beds if bed.name == SOIL and not isinstance(bed, WallBed)]
@@ -122,7 +122,7 @@ class Contact:
         """None if too much lifts for that, or if the factors are gone."""
         beds, cases = self._in_full_contact()
         equations, solver, solved = self.equations, cases.solver, cases.of(factors)
-        total = float(np.abs(self._right_side(factors).load) @ equations.level)
+        total = float(np.abs(self._right_side(factors).load) @ equations.movements)
         lifted = without_tension(equations, solver, self._soil, solved.values, total, self._settled_on_soil)
         if lifted is None:
             return None
@@ -153,8 +153,9 @@ class Contact:
             if one_by_one and wrong.any():
                 following = following._replace(supports=touching.supports ^ (np.arange(len(wrong)) == wrong.argmax()))
             touching = following
+        structure = self.equations.structure
         raise ModelError(
-            f"{self.equations.grid.plan.model._one_way}: the contact does not settle, so the plate is close to "
+            f"{structure.model._one_way}: the contact does not settle, so the {structure.noun} is close to "
             "overturning. Add weight or an anchor, or move the loads."
         )
 
@@ -169,10 +170,14 @@ class Contact:
         return _Touching(beds, self._supports.guessed(*guess, right_side))
 
     def _pulls(self, touching: _Touching, factors: Factors) -> list[Floats]:
-        return [bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True)]
+        pulls = (bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True))
+        return [np.pad(pull, (0, self.equations.size - len(pull))) for pull in pulls]
 
     def _terms(self, touching: _Touching) -> list[Part]:
-        return [bed.terms(own) for bed, own in zip(self._beds, touching.beds, strict=True)]
+        return [self._placed(bed.terms(own)) for bed, own in zip(self._beds, touching.beds, strict=True)]
+
+    def _placed(self, part: Part) -> Part:
+        return self.equations.placed(self.equations.structure.bearing, part)
 
     def _round(self, touching: _Touching, right_side: RightSide, factors: Factors) -> _Round:
         pulls = self._pulls(touching, factors)
@@ -181,7 +186,9 @@ class Contact:
             beds, cases = self._in_full_contact()
             return _Round(cases.of(factors), right_side, beds, pulls)
         beds, system = self._terms(touching), self.equations.system
-        system = replace(system, terms=Sum(system.terms, *beds), free=self._supports.free(touching.supports))
+        system = replace(
+            system, terms=Sum(system.terms, *beds), free=self._supports.free(system.free, touching.supports)
+        )
         try:
             solver = Solver(system)
             return _Round(solver.solve(right_side), right_side, beds, pulls, solver)
@@ -208,19 +215,21 @@ class Contact:
         return _FullContact(beds, cases)
 
     @cached_property
-    def _props(self) -> Sum:
-        grid, plan = self.equations.grid, self.equations.grid.plan
+    def _props(self) -> Part:
+        face = self.equations.bearing
+        grid, plan = face.grid, face.grid.plan
         (x0, x1), (y0, y1) = plan.extent
         faint = _FAINT / max(x1 - x0, (y1 - y0) * plan.arc(x1)) ** 4
         work = [energy.bedding(faint * section.Dx, plan) for section in plan.sections]
         found: list[Part] = [terms.over_plate(grid, work)] if work else []
-        return Sum(*found, *(self.equations.along_beam(k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)))
+        found += [face.along_beam(k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
+        return self._placed(Sum(*found))
 
     def _judge(self, touching: _Touching, found: _Round, factors: Factors) -> _Judgement:
         solved, bears = found.solved, touching.supports
         data = self.equations.system.ties.data(solved.values)
         forces, beds, astray = self._supports.forces(solved) * bears, [], 0.0
-        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ self.equations.level
+        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ self.equations.movements
         for bed, own in zip(self._beds, touching.beds, strict=True):
             pressed = bed.pressed(data, factors)
             beds.append(pressed > 0)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.beds import PointBed, SoilBed
-from fdplate._equations.compact import Equations
 from fdplate._jit import Floats
 from fdplate._solver.system import RightSide, Solved, Solver, SparseLoad
 
@@ -28,7 +28,7 @@ class Lifted(NamedTuple):
 
 
 def without_tension(
-    equations: Equations,
+    equations: Assembly,
     solver: Solver | None,
     soil: Sequence[SoilBed | PointBed],
     values: Floats,
@@ -46,17 +46,17 @@ def without_tension(
         return ties.equations(np.sum([bed.tension(data) for bed in soil], axis=0), equations.size)
 
     def force(load: Floats) -> float:
-        return float(np.abs(load) @ equations.level)
+        return float(np.abs(load) @ equations.movements)
 
     load = tension_after(none)
     if not load.any():
         return Lifted(none, Solved(none, none), 0.0)
     if solver is None:
         return None
-    tensions, misses = [load], [load * equations.level]
+    tensions, misses = [load], [load * equations.movements]
     for _ in range(_MOST_ROUNDS):
         tensions.append(tension_after(solver.solve_roughly([SparseLoad.of(load)])[0]))
-        misses.append((tensions[-1] - load) * equations.level)
+        misses.append((tensions[-1] - load) * equations.movements)
         load = _mixed(tensions[-_MIXED:], misses[-_MIXED:])
         del tensions[:-_MIXED], misses[:-_MIXED]
         if force(misses[-1]) <= allowed:

@@ -1,7 +1,7 @@
 """The right-hand side of the compact scheme: ∫ p·v for each weight function v."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
@@ -14,7 +14,8 @@ from fdplate._equations import areas, energy, footprints, line_loads, pressures,
 from fdplate._equations.areas import Area, Range
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Grid, U, V
+from fdplate._grid.grid import Grid, U, V, W
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model import loads as kinds
 from fdplate._model.fields import both
@@ -28,28 +29,38 @@ from fdplate._solver.system import RightSide
 
 
 class Part(NamedTuple):
-    """Loads that are solved for together: all those of a `case`, or its patterned ones on one `bay`."""
+    """Loads on a `face` that are solved for together: all those of a `case`, or its patterned ones on one `bay`."""
 
+    face: str
     case: str
     loads: tuple[int, ...]
     bay: Bay | None = None
 
 
 def cases(model: Model) -> list[Part]:
+    """The loads of one face, case by case."""
     found: dict[str, list[int]] = {case.casefold(): [] for case in model.cases}
     for index, load in enumerate(model.loads):
         found[load.case.casefold()].append(index)
-    return [Part(case, tuple(loads)) for case, loads in found.items()]
+    return [Part(model._placement.name, case, tuple(loads)) for case, loads in found.items()]
 
 
-def bays(plan: Plan) -> list[Part]:
+def by_case(structure: Structure) -> dict[str, Sequence[Part]]:
+    """The loads of each case, face by face."""
+    on_faces = (cases(face.plan.model) for face in structure.faces.values())
+    return {parts[0].case: parts for parts in zip(*on_faces, strict=True)}
+
+
+def bays(structure: Structure) -> list[Part]:
     """The patterned loads of each case, bay by bay."""
-    model, found = plan.model, []
-    for case, loads, _ in cases(model):
-        patterned = tuple(index for index in loads if getattr(model.loads[index], "pattern", False))
+    found = []
+    for part in (part for parts in by_case(structure).values() for part in parts):
+        plan = structure.faces[part.face].plan
+        loads = plan.model.loads
+        patterned = tuple(index for index in part.loads if getattr(loads[index], "pattern", False))
         for bay in plan_bays.of(plan) if patterned else ():
-            if inside := tuple(index for index in patterned if _part_in(plan, model.loads[index], bay)):
-                found.append(Part(case, inside, bay))
+            if inside := tuple(index for index in patterned if _part_in(plan, loads[index], bay)):
+                found.append(part._replace(loads=inside, bay=bay))
     return found
 
 
@@ -106,7 +117,7 @@ def applied(equations: Equations, part: Part) -> Floats:
 def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
     """Add a load to the forces on the data. Its pressures are returned instead, to be integrated all at once."""
     plan = grid.plan
-    load, whole, sections = plan.model.loads[index], Bay(plan.extent), list(enumerate(plan.sections))
+    load, whole = plan.model.loads[index], Bay(plan.extent)
     match load:
         case kinds.UniformLoad() | kinds.PatchLoad():
             return [_area(plan, load.q, _part_in(plan, load, bay) or whole)]
@@ -116,12 +127,7 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
             low, level = plan.extent[1][0], plan.extent[1][1] if load.level is None else load.level
             return [_area(plan, load.q / (level - low), whole)._replace(y=Range(low, level, base=level, rate=-1.0))]
         case kinds.SelfWeight():
-            for number, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
-                if weight := load.unit_weight * (typed.width or 0.0) * (typed.depth or 0.0):
-                    line_loads.add(
-                        grid, forces, f"beams[{number}]", path, partial(np.full_like, fill_value=weight, dtype=float)
-                    )
-            return [_area(plan, load.unit_weight * each.thickness, whole, section=k, taper=1) for k, each in sections]
+            return _weight(grid, forces, load.unit_weight)
         case kinds.TemperatureLoad():
             return _on_turns(grid, forces, _temperature(plan, load.alpha * load.difference))
         case kinds.HorizontalLoad():
@@ -142,8 +148,26 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
     return []
 
 
+def _weight(grid: Grid, forces: Floats, unit_weight: float) -> list[Area]:
+    """That of the slab and of its beams. On a wall it acts in the plane, and so is no pressure."""
+    plan, placement = grid.plan, grid.plan.model._placement
+    field, downwards = (V, -unit_weight) if placement.is_wall else (W, -placement.sign * unit_weight)
+    for number, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
+        if weight := downwards * (typed.width or 0.0) * (typed.depth or 0.0):
+            amounts = partial(np.full_like, fill_value=weight, dtype=float)
+            line_loads.add(grid, forces[field * grid.field_size :], f"beams[{number}]", path, amounts)
+    slab = [
+        _area(plan, downwards * section.thickness, Bay(plan.extent), section=number, taper=1)
+        for number, section in enumerate(plan.sections)
+    ]
+    if not placement.is_wall:
+        return slab
+    spread.add(grid, areas.weights(grid, slab), forces, field)
+    return []
+
+
 def _profile(plan: Plan, load: kinds.ProfileLoad) -> list[Area]:
-    whole, found = _area(plan, 1.0, Bay(plan.extent)), []
+    whole, found = _area(plan, 1.0, Bay((getattr(load, "across", plan.extent[0]), plan.extent[1]))), []
     for (low, first), (high, second) in map(sorted, pairwise(zip(load._stations, load.q, strict=True))):
         if high <= low:
             continue

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations import footprints, slits, terms
+from fdplate._equations import areas, footprints, slits, terms
+from fdplate._equations.areas import Area, Range
 from fdplate._equations.compact import Equations, Slip, Spring
 from fdplate._equations.energy import Product
 from fdplate._equations.footprints import Mean
@@ -59,9 +60,14 @@ class CutEquations(Equations):
         self.anchors: list[Springs] = []
         super().__init__(grid)
 
-    def along_beam(self, index: int, modulus: float) -> Part:
+    @property
+    def grounded(self) -> list[Part]:
+        return [*super().grounded, *self.anchors]
+
+    def along_beam(self, index: int, modulus: float, field: int = W) -> Part:
         points = slits.on_route(self.grid, f"beams[{index}]")
-        return slits.springs(self.grid, points.places, points.mean(slits.deflection), modulus * points.lengths)
+        moves = [entry._replace(field=field) for entry in points.mean(slits.deflection)]
+        return slits.springs(self.grid, points.places, moves, modulus * points.lengths)
 
     def _add_lines(self) -> None:
         grid, plan = self.grid, self.grid.plan
@@ -76,12 +82,15 @@ class CutEquations(Equations):
             self._join_beams(node)
         if not self.grid.solid[:-1].all():
             self._steady_bare_beams()
-        for wall in plan.walls:
+        # A joint is tied once all faces have their equations.
+        for wall in (wall for wall in plan.walls if not wall.joint):
             self._add_wall(wall)
         for node, stiffness in self._kinks.items():
             self._add_kink(node, stiffness * (1 + _KINK_DOUBT * (self.grid.cells == COARSE)))
         if plan.membrane:
             self._anchor()
+        if plan.model._placement.name == "base":
+            self._add_friction()
         self.springs = [Spring(hold.wall, hold.springs) for hold in self.holds if not hold.wall.sense]
         self._terms += [*self.joints, *self.anchors, *(each.terms for each in self.springs)]
         self._terms += [each.springs for each in self.clamps]
@@ -190,7 +199,8 @@ class CutEquations(Equations):
             moves = [*slits.movement(leaves, ways), *slits.turn(grid, leaves, -beam.offset * ways)]
             for entries in ([each for each in moves if each.field == field] for field in range(grid.fields)):
                 if np.any([each.factors for each in entries]):
-                    self._terms.append(Links(slits.readings(grid, places, entries), forces, sites))
+                    layers = np.full(2, terms.layer_of(grid, entries[0].field))
+                    self._terms.append(Links(slits.readings(grid, places, entries), forces, sites, layers))
             compliance = np.diff(shares) * path.length / beam.EA
             self._terms.append(terms.on_data(forces[:1], forces[:1], -compliance, sites[:1]))
             self.slips[-1].append(Slip((low, high), datum))
@@ -306,6 +316,20 @@ class CutEquations(Equations):
                     moves = slits.movement(points.banks.max(axis=1), turn * points.tangents)
                     self.anchors.append(slits.springs(grid, points.places, moves, slits.rigidly(grid, points).movement))
 
+    def _add_friction(self) -> None:
+        """The ground keeps the slab as a whole from sliding and from turning. Its forces are spread evenly."""
+        grid, slab = self.grid, self.grid.plan.covered(self.grid.plan.extent)
+        x, y = (Range(*ends) for ends in grid.plan.extent)
+        mean, (middle_x, middle_y), polar = 1 / slab.area, slab.centre, slab.area * np.trace(slab.spread)
+        self.friction, data = map(list, zip(*(self._new_force(slab.centre) for _ in range(3)), strict=True))
+        of_turn = {
+            U: Area(-1 / polar, x, y._replace(base=-middle_y, rate=1.0)),
+            V: Area(1 / polar, x._replace(base=-middle_x, rate=1.0), y),
+        }
+        for field, sliding in zip((U, V), data, strict=False):
+            weights = areas.weights(grid, [Area(mean, x, y), of_turn[field]])
+            self._terms.append(self._links_to(field, weights, np.array([sliding, data[2]])))
+
     def _at_vertex(self, column: Column) -> None:
         return None
 
@@ -321,4 +345,4 @@ class CutEquations(Equations):
         first = np.flatnonzero(np.diff(data, prepend=-1) | np.diff(leaves, prepend=-1))
         starts = grid.leaves.starts[leaves] + field * grid.field_size
         rows = Readings(np.append(first, len(data)), starts, weights.along[order], grid.cells + 3)
-        return Links(rows, data[first], grid.sites[leaves[first]])
+        return Links(rows, data[first], grid.sites[leaves[first]], np.full(len(first), terms.layer_of(grid, field)))

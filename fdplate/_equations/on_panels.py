@@ -13,6 +13,7 @@ from fdplate._equations.spread import Weights
 from fdplate._equations.terms import Share
 from fdplate._grid.grid import U
 from fdplate._grid.layout import LinedColumn, Run
+from fdplate._grid.grid import W
 from fdplate._grid.panel_grid import PanelGrid, Track
 from fdplate._jit import Floats, Ints
 from fdplate._model.members import Beam
@@ -41,7 +42,8 @@ class PanelEquations(Equations):
         large = self.size >= _ITERATE_FROM * (10 if many else 1)
         return Solver(self.system, self._rectangle() if large and self.grid.even and self.grid.layout.plain else None)
 
-    def along_beam(self, index: int, modulus: float) -> Part:
+    def along_beam(self, index: int, modulus: float, field: int = W) -> Part:
+        assert field == W
         track = self.grid.track(self.grid.layout.beams[index])
         return terms.along_line(self.grid, modulus, (0, 0), track, track)
 

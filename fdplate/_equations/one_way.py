@@ -51,9 +51,9 @@ class OneWaySupports:
         off = self.unknowns[self.held if bears is None else self.held & ~bears]
         return np.concatenate([off, self._slopes[np.isin(self._nodes, off)]])
 
-    def free(self, bears: Bools) -> Bools:
+    def free(self, if_all_bear: Bools, bears: Bools) -> Bools:
         """Which unknowns are solved for."""
-        free = self._equations.system.free.copy()
+        free = if_all_bear.copy()
         free[self.freed(bears)], free[self.unknowns[~self.held & ~bears]] = True, False
         return free
 

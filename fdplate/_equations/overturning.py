@@ -9,7 +9,7 @@ from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
 from fdplate._equations.one_way import OneWaySupports
 from fdplate._errors import ModelError
-from fdplate._grid.face import Face
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._plan.network import strings
 from fdplate._plan.plan import Plan
@@ -18,14 +18,19 @@ from fdplate._plan.plan import Plan
 class Overturning:
     """The rigid motions that only one-way supports prevent."""
 
-    def __init__(self, face: Face) -> None:
-        self._field, motions = face.model._one_way, stability.free_motions(face, let_go=True)
-        # For each case, its work in each motion.
+    def __init__(self, structure: Structure) -> None:
+        self._structure, motions = structure, stability.free_motions(structure, let_go=True)
+        # For each case, its work in each motion, and its downward force.
         self._work: dict[str, Floats] = {}
+        self._weights: dict[str, float] = {}
         if motions:
             equations, shapes, _ = motions
-            self._work = {part.case: loading.applied(equations, part) @ shapes for part in loading.cases(face.model)}
-            self._pressed = _pressed(equations, shapes)
+            for case, parts in loading.by_case(structure).items():
+                load = equations.gathered(
+                    {part.face: loading.applied(equations.faces[part.face], part) for part in parts}
+                )
+                self._work[case], self._weights[case] = load @ shapes, equations.total(load)
+            self._pressed = _pressed(equations.bearing, shapes[: equations.bearing.size])
 
     def check(self, factors: Mapping[str, float]) -> None:
         """Refuse a loading that drives, or does not resist, a motion which leaves all those supports."""
@@ -45,10 +50,13 @@ class Overturning:
         )
         if best.status != 2 and (best.status != 0 or best.fun < 1e-9):
             label = " + ".join(f"{factor:g} × {case}" for case, factor in factors.items() if factor)
+            is_upward = sum(factors[case] * weight for case, weight in self._weights.items()) <= 0
+            structure = self._structure
+            fate = "floats" if structure.model.tank and is_upward else "overturns or lifts off"
             raise ModelError(
-                f"{self._field}: under {label if len(factors) > 1 else 'these loads'} the plate overturns or lifts "
-                "off, because the resultant of the loads does not press it on to its supports. Add weight or an "
-                "anchor, or move the loads."
+                f"{structure.model._one_way}: under {label if len(factors) > 1 else 'these loads'} the "
+                f"{structure.noun} {fate}, because the resultant of the loads does not press it on to its supports. "
+                "Add weight or an anchor, or move the loads."
             )
 
 

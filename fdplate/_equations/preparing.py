@@ -18,13 +18,7 @@ def equations_of(grid: Grid) -> Equations:
     return CutEquations(grid) if isinstance(grid, CutGrid) else PanelEquations(grid)
 
 
-def prepare(grid: Grid) -> tuple[Equations, Floats | None]:
-    """The equations of a grid, and the motions in the plane that had to be pinned."""
-    equations = equations_of(grid)
-    return equations, _pin_in_plane(equations) if grid.plan.membrane else None
-
-
-def _pin_in_plane(equations: Equations) -> Floats:
+def pin_in_plane(equations: Equations) -> Floats:
     """Hold just enough corners to stop the drift. Returns the motions so removed."""
     from scipy.linalg import null_space, qr
 

@@ -20,6 +20,8 @@ _SMALL_LEAF, _SOFTEST = 0.05, 1e-2
 _FIRMER = 100
 # The spring at the end of a line is as stiff as those along so many leaves.
 _AT_AN_END = 1.0
+# As a share of the distance at which two coordinates of a plan are the same: the rounding of a point on a line.
+_ON_A_SIDE = 1e-6
 
 
 class Entry(NamedTuple):
@@ -69,10 +71,16 @@ def readings(grid: CutGrid, places: Any, entries: Sequence[Entry]) -> Readings:
     leaf, orders = leaves[row, entry], np.array([each.orders for each in entries])[entry]
     steps = grid.leaves.steps[leaf]
     cells = (np.column_stack([places.real, places.imag])[row] - grid.leaves.boxes[leaf, :, 0]) / steps
+    ends = grid.cells * (cells > grid.cells / 2)
+    on_side = np.abs(cells - ends) * steps <= _ON_A_SIDE * grid.plan.snap[0]
     along = np.empty((len(row), 2, WINDOW))
     for order in np.unique(orders).tolist():
         own = orders == order
         along[own] = leaf_functions(grid.cells, cells[own], order) / steps[own, None] ** order
+    # On a side of its leaf, a value or a slope is one datum. Rounding would give the others a weight too.
+    on_side &= orders < 2
+    datum = np.where(ends[on_side] > 0, grid.cells + 1 + orders[on_side], 1 - orders[on_side])
+    along[on_side] = np.eye(WINDOW)[datum] / (steps[on_side] ** orders[on_side])[:, None]
     along[:, 0] *= factors[row, entry, None]
     starts = grid.leaves.starts[leaf] + grid.field_size * np.array([each.field for each in entries])[entry]
     return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.cells + 3)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
 from fdplate._equations.compact import Equations
-from fdplate._equations.preparing import equations_of
 from fdplate._errors import ModelError
-from fdplate._grid.face import Face
 from fdplate._grid.fixed import coarsest_grid
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, CLAMPED, HELD
@@ -21,37 +21,52 @@ _REMEDY = "Add a support, or clamp one."
 class Motions(NamedTuple):
     """``shapes[:, k]`` is a free motion on the unknowns of `equations`; `message` describes the first."""
 
-    equations: Equations
+    equations: Assembly
     shapes: Floats
     message: str
 
 
-def require_support(face: Face) -> None:
-    if motions := free_motions(face):
+def coarsest(structure: Structure) -> Assembly:
+    """The equations on grids that just hold every rigid motion, and give the exact total of every load."""
+    return Assembly(structure, {name: coarsest_grid(face) for name, face in structure.faces.items()})
+
+
+def require_support(structure: Structure) -> None:
+    if motions := free_motions(structure):
         raise ModelError(motions.message)
 
 
-def free_motions(face: Face, *, let_go: bool = False) -> Motions | None:
+def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | None:
     """The motions that cost no work, or None. With `let_go`, supports that only push or only pull do not count."""
-    plan = face.plan
+    plan = structure.faces[structure.bearing].plan
     on_soil = plan.bedded and not (let_go and plan.tensionless)
-    if not let_go and _plainly_held(plan, on_soil):
+    if not let_go and (on_soil if structure.model.tank else _plainly_held(plan, on_soil)):
         return None
-    equations = equations_of(coarsest_grid(face))
+    equations = coarsest(structure)
     bodies = bodies_of(equations, on_soil=on_soil, let_go=let_go)
     # The equation of a column's force is the motion that it measures.
-    holding = zip(plan.columns, equations.restraints, strict=True)
-    forces = [
-        each.unknown for column, own in holding for each in own if not (each.held or (let_go and column.support._sense))
-    ]
+    is_holding = equations.gathered({name: _holding(face, let_go) for name, face in equations.faces.items()}) == 1
     rows = [bodies.constraints]
-    if forces:
-        rows.append(np.transpose([equations.system.times(shape.copy())[forces] for shape in bodies.shapes.T]))
+    if is_holding.any():
+        rows.append(np.transpose([equations.system.times(shape.copy())[is_holding] for shape in bodies.shapes.T]))
     matrix = np.concatenate(rows)
     matrix /= np.maximum(np.abs(matrix).max(axis=1, initial=0.0), 1e-300)[:, None]
     strength, vectors = np.linalg.eigh(matrix.T @ matrix)
     free = vectors[:, strength <= 1e-13 * max(strength[-1], 1.0)]
-    return Motions(equations, bodies.shapes @ free, _described(plan, bodies.names, free)) if free.size else None
+    if not free.size:
+        return None
+    message = _described(plan, bodies.names, free) if equations.is_plate else _described_in_space(bodies.names, free)
+    return Motions(equations, bodies.shapes @ free, message)
+
+
+def _holding(face: Equations, let_go: bool) -> Floats:
+    """1 for each unknown force that holds a face. One that two faces share holds neither to the ground."""
+    found = np.zeros(face.size)
+    found[face.friction] = 1
+    for column, restraints in zip(face.grid.plan.columns, face.restraints, strict=True):
+        if not (let_go and column.support._sense):
+            found[[restraint.unknown for restraint in restraints if not restraint.held]] = 1
+    return found
 
 
 def _plainly_held(plan: Plan, on_soil: bool) -> bool:
@@ -100,6 +115,17 @@ def _described(plan: Plan, names: list[str], free: Floats) -> str:
     others = [name.rstrip(",") for k, name in enumerate(names) if k != body and amounts[k] > 1e-6 * amounts[body]]
     also = f" Free to move too: {'; '.join(others[:4])}{'; and more' if len(others) > 4 else ''}." if others else ""
     return f"{names[body]} can move freely: {motion}.{also} {_REMEDY}"
+
+
+def _described_in_space(names: list[str], free: Floats) -> str:
+    amounts = np.linalg.norm(free, axis=1).reshape(len(names), -1)
+    body = int(amounts.sum(axis=1).argmax())
+    is_free = amounts[body] > 1e-6 * amounts.max()
+    if free.shape[1] >= 3 and is_free[2:5].all():
+        return f"{names[body]} can move freely: nothing holds it up. {_REMEDY}"
+    lines = [line for line, turns in zip(("along x", "along y", "upright"), is_free[3:], strict=True) if turns]
+    motion = f"turn about a line {lines[0] if len(lines) == 1 else 'through its supports'}" if lines else "slide"
+    return f"{names[body]} can move freely: it can {motion}. {_REMEDY}"
 
 
 def _place(plan: Plan, at: Floats) -> str:

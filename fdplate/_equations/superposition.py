@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.balance import balanced
-from fdplate._equations.compact import Equations
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
@@ -16,7 +16,7 @@ _MANY = 4
 class Superposition:
     """The `equations` under some `cases`. `beds` are springs that could let go, but here touch all over."""
 
-    def __init__(self, equations: Equations, cases: Mapping[str, RightSide], beds: Sum | None = None) -> None:
+    def __init__(self, equations: Assembly, cases: Mapping[str, RightSide], beds: Sum | None = None) -> None:
         self.equations, self._beds, self._unsolved = equations, beds, dict(cases)
         self._of_cases: dict[str, Solved] = {}
         self.solver: Solver | None = None

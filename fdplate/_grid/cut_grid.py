@@ -53,10 +53,10 @@ class CutGrid(Grid):
         borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
         touching = cut_numbering.contacts(borders._replace(parts=np.cumsum(kept)[borders.parts] - 1), leaves.boxes)
         field, self.contacts = cut_numbering.number(leaves.boxes, cells, touching)
-        fields = [field] * plan.field_count
-        if plan.thick:
-            # A shear strain kinks where a pressure stops. Left free to, it also halves the work of the factors.
-            fields[-2:] = [cut_numbering.number(leaves.boxes, cells, touching, smooth=False)[0]] * 2
+        fields = [field]
+        if plan.field_count > 1:
+            # The other fields may kink from leaf to leaf, which makes their factors far cheaper. A shear strain must.
+            fields += [cut_numbering.number(leaves.boxes, cells, touching, smooth=False)[0]] * (plan.field_count - 1)
         super().__init__(face, tree, leaves, fields, POLYNOMIAL, POLYNOMIAL)
 
     def _leaves(self, sections: Ints) -> Leaves:
@@ -88,7 +88,9 @@ class CutGrid(Grid):
 
         Some weights of a part are negative, so a lesser rule could give it a negative stiffness.
         """
-        return quadrature.rule(2 * self.cells + 5 + 3 * self.plan.tapered)
+        # The faces of a structure all need the same rule.
+        may_taper = self.plan.tapered or bool(self.plan.model._joints)
+        return quadrature.rule(2 * self.cells + 5 + 3 * may_taper)
 
     @cached_property
     def functions(self) -> Floats:

@@ -99,9 +99,12 @@ def shares_in_box(chord: Floats, box: Floats) -> tuple[float, float]:
 @kernel
 def _clip_all(tree: Tree, chords: Floats) -> list[float]:
     """The rows of `Clipped`, laid end to end."""
-    found, waiting = [0.0][:0], np.empty(400, np.int64)
+    roots = (len(tree.x_lines) - 1) * (len(tree.y_lines) - 1)
+    found, waiting = [0.0][:0], np.empty(400 + roots, np.int64)
     for chord in range(len(chords)):
-        waiting[0], count = 0, 1
+        for root in range(roots):
+            waiting[root] = root
+        count = roots
         while count:
             count -= 1
             node = waiting[count]

@@ -10,7 +10,7 @@ import numpy as np
 from fdplate._grid import limits
 from fdplate._grid import tree as trees
 from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.face import Face
+from fdplate._grid.face import Face, Marks
 from fdplate._grid.grid import Grid
 from fdplate._grid.panel_grid import PanelGrid
 from fdplate._grid.spans import metric
@@ -92,8 +92,6 @@ class Division:
     tree: Tree
     graded: bool = True
     tightness: float = TIGHTNESS
-    # A fine tree that has been made to match another's.
-    matched: Tree | None = None
 
     @cached_property
     def coarse_grid(self) -> Grid:
@@ -116,7 +114,7 @@ class Division:
     def fine_tree(self) -> Tree:
         spots = [spot for spot in self.spots if self.graded and grading_of(spot).deeper]
         deeper = [self._deeper_at(spot) for spot in spots]
-        return self.matched or (self.grown(self.tree, deeper) if deeper else None) or self.tree
+        return (self.grown(self.tree, deeper) if deeper else None) or self.tree
 
     def _deeper_at(self, spot: Spot) -> Limit:
         levels = grading_of(spot).deeper
@@ -165,10 +163,6 @@ class Division:
         grid = self.coarse_grid
         return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / self.face.local_span
 
-    def halved(self) -> "Division | None":
-        """The division that has at most a quarter of the error everywhere."""
-        return self.finer(np.full(self.coarse_grid.leaves.cells.shape, 4.0), 10 * self.size)
-
     def finer(self, excess: Floats, most: int) -> "Division | None":
         """The division in which each leaf of the coarse grid is halved where its ``excess[leaf, axis]`` is over 1.
 
@@ -191,7 +185,7 @@ class Division:
             # A side that hangs is no better than its master.
             halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
         tree = self.grown(self.tree, wanted, halve, most // FINE**2)
-        found = tree and replace(self, tree=tree, matched=None)
+        found = tree and replace(self, tree=tree)
         return found if found and found.size <= most else None
 
     def _cells(self, tree: Tree, full: int) -> Ints:
@@ -206,19 +200,12 @@ class Division:
     @cached_property
     def _splitting(self) -> Splitting:
         plan = self.face.plan
-        marks = _marks(self.face, self.spots) if self.is_cut else np.empty((2, 0, 2))
+        marks = _padded(self.face.marks(self.spots)) if self.is_cut else np.empty((2, 0, 2))
         return Splitting(np.array(metric(plan, 1.0)), plan.polar, self.face.live, marks)
 
 
-def _marks(face: Face, spots: list[Spot]) -> Floats:
-    """A cut tree splits at the coordinate of a corner, or else at that of the face of a column or a patch."""
-    plan, faces, found = face.plan, [step.box for step in face.roughness.steps], []
-    corners = np.reshape([spot.at for spot in spots if spot.severity > Severity.MILD], (-1, 2))
-    for axis in (0, 1):
-        lines = plan.coordinates(axis)
-        # A spot may lie where it was typed, a hair from the line that it was joined to.
-        apart = np.abs(corners[:, axis, None] - lines).min(axis=1) > plan.slack[axis]
-        found.append([np.unique([*lines, *corners[apart, axis]]), np.unique([box[axis] for box in faces])])
+def _padded(found: Marks) -> Floats:
+    """The marks as `Splitting` takes them."""
     length = max(len(each) for own in found for each in own) + 1
     padded = [
         [np.pad(each, (1, length - len(each)), constant_values=(-np.inf, np.inf)) for each in own] for own in found

@@ -1,37 +1,57 @@
-"""A model made ready for gridding."""
+"""One flat face of a structure, made ready for gridding."""
 
 from functools import cached_property
 
 import numpy as np
 
-from fdplate._errors import ModelError
 from fdplate._grid import routing, tree
 from fdplate._grid.layout import Layout
 from fdplate._grid.roughness import find_roughness
 from fdplate._grid.seams import PanelSides, panel_sides
 from fdplate._grid.spans import soil_length, typical_span
-from fdplate._grid.spots import Roughness
-from fdplate._jit import Bools
-from fdplate._model.fields import shown
+from fdplate._grid.spots import Roughness, Spot
+from fdplate._jit import Bools, Floats
 from fdplate._model.model import Model
+from fdplate._plan.corners import Severity
 from fdplate._plan.plan import Plan
+
+# By axis and by rank: the coordinates at which a cut tree would rather split its leaves than in their middle.
+Marks = list[list[Floats]]
 
 
 class Face:
-    """The `plan` of a model, with its span and the places where its solution is not smooth.
+    """The `plan` of a plate or a grillage, with its span and the places where its solution is not smooth.
 
-    The lines of an `even` grid ignore the loads, so that its results superpose exactly. The faces of a
-    tank are given the `lines` that they share. Every tree of leaves grows from the `roots`.
+    The lines of an `even` grid ignore the loads, so that its results superpose exactly. Every tree of leaves grows
+    from the `roots`. Faces that are joined have `shared_marks`.
     """
 
-    def __init__(self, model: Model, *, even: bool = False, lines: list[list[float]] | None = None) -> None:
-        if not isinstance(model, Model):
-            raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
-        if model.tank:
-            raise ModelError("tank: this analysis is not supported on a tank. Use solve, or model one face as a plate.")
-        self.plan: Plan = routing.plan_of(model, even=even, given_lines=lines)
+    def __init__(self, model: Model, *, even: bool = False) -> None:
+        self.plan: Plan = routing.plan_of(model, even=even)
         self.model, self.even = model, even and isinstance(self.plan, Layout)
-        self.roots = tree.unrefined(*map(np.array, getattr(self.plan, "lines", self.plan.extent)))
+        self.roots = tree.unrefined(*map(self._root_lines, (0, 1)))
+        self.shared_marks: Marks | None = None
+
+    def _root_lines(self, axis: int) -> Floats:
+        if isinstance(self.plan, Layout):
+            return np.array(self.plan.lines[axis])
+        ends = [end[axis] for joint in self.model._joints or () for end in (joint.start, joint.end)]
+        return np.unique([*self.plan.extent[axis], *ends])
+
+    def marks(self, spots: list[Spot]) -> Marks:
+        """First the coordinates of corners, and then those at which a pressure stops or kinks."""
+        if self.shared_marks:
+            return self.shared_marks
+        plan, found = self.plan, []
+        corners = np.reshape([spot.at for spot in spots if spot.severity > Severity.MILD], (-1, 2))
+        for axis in (0, 1):
+            lines = plan.coordinates(axis)
+            # A spot may lie where it was typed, a hair from the line that it was joined to.
+            apart = np.abs(corners[:, axis, None] - lines).min(axis=1) > plan.slack[axis]
+            sides = [side for step in self.roughness.steps for side in step.box[axis]]
+            sides += [at for load in plan.model.loads for at in load._kinks(axis)]
+            found.append([np.unique([*lines, *corners[apart, axis]]), np.unique(sides)])
+        return found
 
     @cached_property
     def sides(self) -> PanelSides:
@@ -41,7 +61,7 @@ class Face:
     @property
     def live(self) -> Bools:
         """The roots that hold slab or a beam."""
-        return self.sides.live if isinstance(self.plan, Layout) else np.ones(1, dtype=bool)
+        return self.sides.live if isinstance(self.plan, Layout) else np.ones(len(self.roots.boxes), dtype=bool)
 
     @cached_property
     def span(self) -> float:

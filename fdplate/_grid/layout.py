@@ -73,13 +73,13 @@ class Layout(Plan):
     walls: list[LinedWall]
     columns: list[LinedColumn]
 
-    def __init__(self, typed: Model, *, even: bool, given_lines: list[list[float]] | None = None) -> None:
+    def __init__(self, typed: Model, *, even: bool) -> None:
         super().__init__(typed)
         model, self.square = self.model, not self.polar
         self.beam_paths = [self.path_of(beam) for beam in model.beams]
         self.hinge_paths = [self.path_of(hinge) for hinge in model.hinges]
         columns = self._find_columns()
-        self.lines = given_lines or lines.place(model, self.extent, columns, even=even)
+        self.lines = lines.place(model, self.extent, columns, even=even)
         self.shape = nx, ny = len(self.lines[0]) - 1, len(self.lines[1]) - 1
         if nx * ny > MAX_PANELS:
             raise ModelError(

@@ -94,11 +94,6 @@ def on_member(at: Point, member: Line, slack: Sequence[float]) -> bool:
     )
 
 
-def shared(each: list[list[float]], gap: float) -> list[float]:
-    """The lines of several plates on an axis that they have in common, at least a `gap` apart."""
-    return with_room([each[0][0], each[0][-1]], sorted({line for own in each for line in own}), gap)
-
-
 def of_members(model: Model, axis: int) -> list[tuple[float, str]]:
     """The coordinates at which walls, beams, hinges, openings and regions need a line, each with its entry."""
     found = []
@@ -139,14 +134,11 @@ def _kinks(model: Model, limits: Extent, axis: int) -> list[float]:
     """Where a load puts a kink in the moments of the plate or of a beam. No polynomial can follow one."""
     found: list[float] = []
     for load in model.loads:
+        found += load._kinks(axis)
         if load.type == "line" and load.start and load.end:
             along_an_axis = load.start[axis] == load.end[axis]
             on_a_beam = any(beam._along == axis and beam._position == load.start[1 - axis] for beam in model.beams)
             found += (load.start[axis], load.end[axis]) if along_an_axis or on_a_beam else ()
-        elif load.type == "hydrostatic" and load.level and axis:
-            found.append(load.level)
-        elif load.type == "profile" and load._axis == axis:
-            found += load._stations
         elif load.type == "point" and model.beams and _on_a_member(model, limits, load):
             found.append(load.at[axis])
         elif load.type == "horizontal":

@@ -1,6 +1,7 @@
 """Finds all that makes a solution rough: the junctions of the plan, its columns, and the loads."""
 
 import math
+import operator
 from typing import Any
 
 import numpy as np
@@ -26,13 +27,16 @@ _BLUNT = 0.2
 _AT_A_PILE = 2.1
 # The moments of a raft are mostly those of the whole. Where lines follow a patch, its leaves may be larger by this.
 _ON_A_RAFT = 1.45
+# As shares of the usual size: the leaves at the end of a joint, and at the corner of a toe. With these, most of the
+# random boxes of the tests meet the default tolerance on their first grid.
+_AT_A_JOINT, _AT_A_TOE = {Severity.SINGULAR: 1.0, Severity.SEVERE: 3.0}, 8.0
 
 
 def find_roughness(plan: Plan, span: float) -> Roughness:
     """`span` is the length over which moments typically vary."""
     if not plan.model.plate:
         return Roughness([], [], [])
-    found = Roughness([_spot_at(plan, each) for each in plan.junctions], [], [])
+    found = Roughness([_spot_at(plan, each, span) for each in plan.junctions], [], [])
     if plan.membrane:
         found.spots.extend(_in_plane(plan))
     for region in (region for region in plan.model.regions if region.k is not None):
@@ -59,11 +63,16 @@ def _shares_a_load(plan: Plan, support: Any) -> bool:
     return bool(columns) and all(math.dist(load.at, support.at) > max(support.size) for load in columns)
 
 
-def _spot_at(plan: Plan, junction: Junction) -> Spot:
+def _spot_at(plan: Plan, junction: Junction, span: float) -> Spot:
     spot = Spot(junction.x, junction.y, junction.severity, junction.cause)
-    if sum(bool(plan.lies_on(wall.path, *spot.at)) for wall in plan.walls if wall.joined) == 2:
-        # Three faces of a tank hold each other's twist, so their shears and direct tensions are unbounded.
-        return spot._replace(severity=Severity.ROUGH, share=1 / 64)
+    if _joints_at(plan, spot.at):
+        # Each face pulls at the plane of the next, so the forces in that are unbounded wherever a joint ends.
+        cause = "corner of three faces" if _joints_at(plan, spot.at) > 1 else spot.cause
+        severity = max(spot.severity, Severity.SINGULAR)
+        return spot._replace(severity=severity, cause=cause, scale=span, share=_AT_A_JOINT[severity])
+    if plan.model._joints and spot.severity < Severity.SINGULAR and all(map(operator.contains, plan.extent, spot.at)):
+        # The corner of a toe is too close to the walls to bend much, and must not shrink the zone at their corner.
+        return spot._replace(scale=span, share=_AT_A_TOE)
     if not plan.linear and plan.lets_go_at(*spot.at):
         # A corner that lifts is a free one.
         spot = spot._replace(severity=max(spot.severity, Severity.ROUGH))
@@ -76,6 +85,10 @@ def _spot_at(plan: Plan, junction: Junction) -> Spot:
         return spot._replace(share=0.25)
     # Engineers read moments close to these, and two more levels of leaves cost little.
     return spot._replace(share=0.25) if spot.severity == Severity.SINGULAR else spot
+
+
+def _joints_at(plan: Plan, at: Point) -> int:
+    return sum(bool(plan.lies_on(wall.path, *at)) for wall in plan.walls if wall.joint)
 
 
 def _restraints_at(plan: Plan, at: Point) -> set[str]:
@@ -99,7 +112,8 @@ def _in_plane(plan: Plan) -> list[Spot]:
             if not _restraints_at(plan, as_point(end)) & {"normal", "tangential"}:
                 found.append(Spot(end.real, end.imag, Severity.SINGULAR, "end of a composite beam"))
     for junction in plan.junctions:
-        if _restraints_at(plan, (junction.x, junction.y)) == {"free", "fixed"}:
+        at = junction.x, junction.y
+        if _restraints_at(plan, at) == {"free", "fixed"} and not _joints_at(plan, at):
             found.append(Spot(junction.x, junction.y, Severity.SEVERE, "corner that is fixed in the plane"))
     return found
 

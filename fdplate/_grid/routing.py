@@ -15,15 +15,15 @@ from fdplate._plan.plan import Plan
 MOST_CROSSINGS = 200
 
 
-def plan_of(model: Model, *, even: bool, given_lines: list[list[float]] | None) -> Plan:
-    if model._thick or not model._on_axes:
+def plan_of(model: Model, *, even: bool) -> Plan:
+    if model._thick or model._joints is not None or not model._on_axes:
         return _drawn(model)
-    if not (even or given_lines) and _is_irregular(model):
+    if not even and _is_irregular(model):
         # A rectangle takes each length as typed, and its panels know more cases than a drawing does.
         with suppress(ModelError):
             if not (plan := _drawn(model)).mended:
                 return plan
-    layout = Layout(model, even=even, given_lines=given_lines)
+    layout = Layout(model, even=even)
     joints.check(layout)
     return layout
 

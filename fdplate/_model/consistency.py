@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fdplate._model import faces, reinforcement, shapes, thick
+from fdplate._model import face_tables, reinforcement, shapes, thick
 from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.outlines import MAX_CORNERS, Shaped
@@ -16,15 +16,16 @@ MAX_CORNERS_IN_ALL = 5 * MAX_CORNERS
 
 def check(model: Tables) -> None:
     """Raise `ModelError` where the tables of `model` contradict each other."""
-    shapes.check_directions(model)
     _check_corner_count(model)
-    typed, model = model, in_plan(model)
+    typed = model
+    if not model.tank:
+        shapes.check_directions(model)
+        model = in_plan(model)
     shapes.check(model)
-    for table in () if model.tank else ("loads", "probes", "cuts"):
-        for index in (index for index, each in enumerate(getattr(model, table)) if each.on):
-            raise FieldError(f"{table}[{index}].on", "names a face, and only a [tank] has those. Remove it.")
+    if not model.tank:
+        _refuse_faces(model)
     if model.tank:
-        faces.check(model, model.tank)
+        face_tables.check(model, model.tank)
     elif model.plate is None:
         _check_grillage(model)
     else:
@@ -47,6 +48,16 @@ def check(model: Tables) -> None:
                 f"loads[{index}].pattern",
                 f"is not supported with {model._one_way}. Write each pattern as a combination of patches.",
             )
+
+
+def _refuse_faces(model: Tables) -> None:
+    for table in face_tables.ON_A_FACE:
+        for index, item in enumerate(getattr(model, table)):
+            for key, thing in (("on", "face"), ("cell", "cell")):
+                if getattr(item, key, None):
+                    raise FieldError(
+                        f"{table}[{index}].{key}", f"names a {thing}, and only a [tank] has those. Remove it."
+                    )
 
 
 def _check_corner_count(model: Tables) -> None:
@@ -73,7 +84,7 @@ def _check_envelopes(model: Tables) -> None:
 
 def _check_materials(model: Tables) -> None:
     """Members that are given by their section take the plate's material, unless they have their own."""
-    plate = model.plate
+    plate = model.plate or model.tank
     needs: list[tuple[str, int, Any, list[str]]]
     needs = [("supports", k, each, ["E"]) for k, each in enumerate(model.supports) if each.height]
     for k, beam in enumerate(model.beams):

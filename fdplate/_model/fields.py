@@ -169,6 +169,14 @@ def name(value: object) -> str:
     return result
 
 
+def _faces(value: Any) -> str | tuple[str, ...] | None:
+    if value is None or isinstance(value, str):
+        return value and plain_word(text(value))
+    if not isinstance(value, list | tuple) or not value:
+        raise ValueError(f'{shown(value)} is not a face. Give one, such as "south", or a list of them.')
+    return tuple(plain_word(text(each)) for each in value)
+
+
 Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[float, BeforeValidator(positive)]
 NotNegative = Annotated[float, BeforeValidator(not_negative)]
@@ -177,6 +185,8 @@ Range = Annotated[tuple[float, float], plain(_range, tuple[float, float])]
 Size = Annotated[tuple[float, float], plain(_size, float | tuple[float, float])]
 Text = Annotated[str, BeforeValidator(text)]
 Name = Annotated[str, BeforeValidator(name)]
+# The faces of a tank that an entry is for.
+On = Annotated[str | tuple[str, ...] | None, plain(_faces, str | list[str])]
 
 
 class FieldError(ModelError):
@@ -275,7 +285,7 @@ def refuse_file(entry: Mapping[str, Any]) -> None:
 
 def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], value: object) -> Any:
     """Build the table that the ``type`` key names."""
-    if type(value) in tables.values():
+    if isinstance(value, tuple(tables.values())):
         return value
     if not isinstance(value, Mapping):
         raise ValueError(f"{shown(value)} must be a table with a type.")

@@ -13,6 +13,7 @@ from fdplate._model.fields import (
     FieldError,
     Name,
     Number,
+    On,
     Point,
     Positive,
     Range,
@@ -21,16 +22,17 @@ from fdplate._model.fields import (
     keyword,
     number,
     one_or_two,
+    pair,
     plain,
     shown,
     words,
 )
 from fdplate._model.outlines import Footprint, Shaped
 from fdplate._model.plate import EDGE_NAMES
-from fdplate._model.tank import On
 
 DEFAULT_CASE = "default"
 MAX_STATIONS = 200
+OUTSIDE = "outside"
 SIGN_RULE = (
     "programs disagree on the axis and sign of Mx and My, so they are not accepted. Give moment_x and moment_y: the "
     "couple P·e of a downward force that is moved by e along +x, or along +y."
@@ -42,8 +44,24 @@ class _Load(Table):
     name: Name | None = None
     on: On = None
 
+    def _kinks(self, axis: int) -> tuple[float, ...]:
+        """The coordinates on an axis at which its pressure kinks or stops, right across the plate."""
+        return ()
 
-class UniformLoad(_Load):
+
+def _cell(value: Any) -> Any:
+    if value is None:
+        return None
+    return keyword(value, (OUTSIDE,)) if isinstance(value, str) else pair(value)
+
+
+class _Pressure(_Load):
+    """On a tank it may press on all faces of the `cell` round a point, or on all that is "outside"."""
+
+    cell: Annotated[tuple[float, float] | str | None, plain(_cell, tuple[float, float] | words(OUTSIDE))] = None
+
+
+class UniformLoad(_Pressure):
     """A pressure `q` on the whole plate. With `pattern`, envelopes load each bay only where that is worse."""
 
     type: Literal["uniform"] = "uniform"
@@ -51,12 +69,15 @@ class UniformLoad(_Load):
     pattern: bool = False
 
 
-class HydrostaticLoad(_Load):
+class HydrostaticLoad(_Pressure):
     """A pressure that falls from `q` at the plate's lowest y to zero at y = `level` (by default the top edge)."""
 
     type: Literal["hydrostatic"] = "hydrostatic"
     q: Number
     level: Positive | None = None
+
+    def _kinks(self, axis: int) -> tuple[float, ...]:
+        return (self.level,) if self.level and axis else ()
 
 
 class PatchLoad(Shaped, _Load):
@@ -79,7 +100,7 @@ def _numbers(value: Any) -> tuple[float, ...]:
 _Numbers = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
 
 
-class ProfileLoad(_Load):
+class ProfileLoad(_Pressure):
     """Pressures `q` at the stations `y`, or at the stations `x`: linear between them, and zero beyond.
 
     A repeated station is a step.
@@ -98,6 +119,9 @@ class ProfileLoad(_Load):
     def _stations(self) -> tuple[float, ...]:
         return self.x or self.y or ()
 
+    def _kinks(self, axis: int) -> tuple[float, ...]:
+        return self._stations if axis == self._axis else ()
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.x is None) == (self.y is None):
@@ -107,6 +131,15 @@ class ProfileLoad(_Load):
         if len({second > first for first, second in pairwise(self._stations) if second != first}) != 1:
             raise FieldError("xy"[self._axis], "the stations neither rise nor fall. Put them in order.")
         return self
+
+
+class Band(ProfileLoad):
+    """A profile along y that acts only `across` a range of x: the share of a face in the pressure of a cell."""
+
+    across: Range
+
+    def _kinks(self, axis: int) -> tuple[float, ...]:
+        return self._stations if axis else self.across
 
 
 class PointLoad(Footprint, _Load):

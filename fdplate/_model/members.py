@@ -9,6 +9,7 @@ from fdplate._model.fields import (
     Name,
     NotNegative,
     Number,
+    On,
     Point,
     Positive,
     Range,
@@ -77,6 +78,7 @@ class _Support(OneWay):
         "fixed"
     )
     E: Positive | None = None
+    on: On = None
 
     @property
     def _holds_rotation(self) -> bool:
@@ -124,6 +126,10 @@ class PointSupport(Footprint, _Support):
         if self.height and not (all(self.size) or self.diameter):
             raise FieldError("size", "a column with a height needs both sides of its section. Give them.")
         return self
+
+
+class ColumnFoot(PointSupport):
+    """The lower end of a column under a lid. It has the force of the column with its name, and moves with that."""
 
 
 class LineSupport(_Support, Line):
@@ -177,6 +183,7 @@ class Beam(Line):
     depth: Positive | None = None
     E: Positive | None = None
     nu: Number | None = None
+    on: On = None
 
     @model_validator(mode="after")
     def _check_section(self) -> Self:

@@ -1,15 +1,16 @@
 """The whole model."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 from pydantic import PrivateAttr, model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model import consistency, faces
+from fdplate._model import consistency, face_tables, faces
+from fdplate._model.faces import Joint, Placement
 from fdplate._model.fields import FieldError, Table
-from fdplate._model.plate import Joined
-from fdplate._model.sources import Receipt, Sources, explained
+from fdplate._model.sources import Origin, Receipt, Sources, explained
 from fdplate._model.tables import FORMAT, Tables
 
 MAX_ENTRIES = {
@@ -74,6 +75,15 @@ class Model(Tables):
     def _receipts(self) -> list[Receipt]:
         return self._sources.receipts_for(self)
 
+    @property
+    def _whole(self) -> "Model":
+        """The model that its author typed."""
+        return self
+
+    def _as_typed(self, message: str) -> str:
+        """A refusal of this plate, in the terms of the model that its author typed."""
+        return message
+
     def _explained(self, message: str) -> str:
         return self._sources.explained(message, self)
 
@@ -81,9 +91,9 @@ class Model(Tables):
     @classmethod
     def _check_counts(cls, data: Any) -> Any:
         # Before the entries are read, lest their author be asked to mend what a tank cannot have at all.
-        for key in faces.NOT_ON_A_TANK if data.get("tank") else ():
+        for key in face_tables.NOT_ON_A_TANK if data.get("tank") else ():
             if data.get(key):
-                raise FieldError(key, faces.REMEDY)
+                raise FieldError(key, face_tables.REMEDY)
         for key, value in data.items():
             if key in MAX_ENTRIES and isinstance(value, Table):
                 raise FieldError(key, "must be a list. Put it in square brackets.")
@@ -100,20 +110,74 @@ class Model(Tables):
         return self
 
 
+class FaceModel(Model):
+    """A face of a tank, as a plate that has a `placement` and some `joints`. Its cases are those of the `whole`."""
+
+    whole: Any
+    placement: Any
+    joints: Any
+
+    @property
+    def cases(self) -> tuple[str, ...]:
+        return tuple(self.whole.cases)
+
+    @property
+    def _whole(self) -> Model:
+        whole: Model = self.whole
+        return whole
+
+    @property
+    def _placement(self) -> Placement:
+        placement: Placement = self.placement
+        return placement
+
+    @property
+    def _joints(self) -> tuple[Joint, ...]:
+        return tuple(self.joints)
+
+    @property
+    def _one_way(self) -> str | None:
+        field: str | None = self.whole._one_way
+        return field
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole tank, since a face means nothing without its neighbours."""
+        return dict(self.whole.to_dict())
+
+    def _as_typed(self, message: str) -> str:
+        """A message of this face, with its entries numbered as those of the whole."""
+        return f"{_renumbered(message, self._sources.origins)} That is on the face {self.placement.name}."
+
+    def _explained(self, message: str) -> str:
+        return str(self.whole._explained(_renumbered(message, self._sources.origins)))
+
+
 def faces_of(model: Model) -> dict[str, Model]:
-    """The faces of a tank as plates."""
-    found = {}
-    for face in model.tank._faces if model.tank else ():
+    """The faces of a tank by their names. A plate or a grillage is a single face, whose name is empty."""
+    if not model.tank:
+        return {"": model}
+    found: dict[str, Model] = {}
+    for name, placement in faces.placements(model.tank).items():
+        tables, origins = face_tables.tables_of(model, placement)
         try:
-            found[face] = Model(**faces.tables_of(model, face))._from(Sources(model._sources.files))
+            found[name] = FaceModel(whole=model, **tables)._from(Sources(model._sources.files, origins=origins))
         except FieldError as error:
-            raise faces.at_origin(error, model, face) from None
+            raise FieldError(_renumbered(error.path, origins), f"on the face {name}, {error.problem}") from None
     return found
+
+
+def _renumbered(message: str, origins: Mapping[str, list[Origin]]) -> str:
+    def as_typed(field: re.Match[str]) -> str:
+        own, index = origins.get(field[1], []), int(field[2])
+        return f"{field[1]}[{own[index].entry}]" if index < len(own) else field[0]
+
+    # A name in quotes has its number as typed already.
+    return re.sub(r"(?<!['\w])(\w+)\[(\d+)\]", as_typed, message)
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Table):
-        given = value.model_fields_set | {"type"} | ({"condition"} if isinstance(value, Joined) else set())
+        given = value.model_fields_set | {"type"}
         return {key: _plain(item) for key, item in value if key in given and item is not None}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}

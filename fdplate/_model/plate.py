@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import PlainValidator, model_validator
 
 from fdplate._model.fields import (
     FieldError,
     NotNegative,
     Number,
+    On,
     Positive,
     Range,
     Table,
@@ -66,6 +67,9 @@ def _theory(value: object) -> str:
     return keyword(value, THEORIES, {"thin": "kirchhoff", "thick": "mindlin"})
 
 
+Theory = Annotated[str, plain(_theory, words(*THEORIES))]
+
+
 class Taper(Table):
     """A thickness that varies linearly between two opposite edges."""
 
@@ -114,7 +118,7 @@ class Plate(Table):
     skew: Number | None = None
     radius: Positive | None = None
     outline: Outline = None
-    theory: Annotated[str, plain(_theory, words(*THEORIES))] = "kirchhoff"
+    theory: Theory = "kirchhoff"
 
     @property
     def _kind(self) -> str:
@@ -200,6 +204,16 @@ class Plate(Table):
         _check_poisson_effect(self)
 
 
+class FacePlate(Plate):
+    """The rectangle of a face of a tank. With a toe, its `extent` begins below zero."""
+
+    extent: tuple[Range, Range]
+
+    @property
+    def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        return self.extent
+
+
 class OneWay(Table):
     """A support that only pushes if it is `tensionless`, and only pulls if it is `tension_only`."""
 
@@ -247,14 +261,6 @@ class Edge(OneWay):
     def _condition(self) -> str:
         resting = self._sense and not self.k and "condition" not in self.model_fields_set
         return "simple" if resting else self.condition
-
-
-class Joined(Edge):
-    """An edge of a tank's face that is rigidly joined to another. To its own equations it is a clamp that turns."""
-
-    condition: str = "clamped"
-    # That of the other face.
-    thickness: float = Field(default=0.0, exclude=True)
 
 
 def _edge(value: object) -> Any:
@@ -359,6 +365,8 @@ class Opening(Shaped):
     Pressure and edge support inside it are removed.
     """
 
+    on: On = None
+
 
 ORTHOTROPIC = ("Dx", "Dy", "D1", "Dxy")
 
@@ -379,6 +387,7 @@ class Region(Shaped):
     Dxy: NotNegative | None = None
     stiffness_factor: Positive | None = None
     k: NotNegative | None = None
+    on: On = None
 
     @property
     def _hides_thickness(self) -> bool:
@@ -386,7 +395,7 @@ class Region(Shaped):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = {key for key, value in self.__dict__.items() if value is not None} - set(Shaped.model_fields)
+        given = {key for key, value in self.__dict__.items() if value is not None} - set(Opening.model_fields)
         if not given:
             raise FieldError("thickness", "is missing. Give a thickness, E, D, Dx, stiffness_factor or k.")
         if missing := [key for key in ORTHOTROPIC if key not in given and given & set(ORTHOTROPIC)]:

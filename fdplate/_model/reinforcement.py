@@ -9,6 +9,7 @@ from fdplate._codes import sections
 from fdplate._codes.known import CODES
 from fdplate._codes.sections import Bending, Materials, Section
 from fdplate._errors import ModelError
+from fdplate._model import faces
 from fdplate._model.design import Design
 from fdplate._model.fields import FieldError
 from fdplate._model.plate import Taper
@@ -68,7 +69,8 @@ class Reinforcement:
 def _thicknesses(model: Tables) -> list[float]:
     """The plate's own comes first."""
     given = [model.plate.thickness] if model.plate else []
-    given += [getattr(model.tank, key) for key in ("walls", "base", "lid")] if model.tank else []
+    if model.tank:
+        given += [face.thickness for face in faces.placements(model.tank).values()]
     found: list[Any] = []
     for each in [*given, *(region.thickness for region in model.regions)]:
         found += sorted(filter(None, dict(each).values()), reverse=True) if isinstance(each, Taper) else [each]

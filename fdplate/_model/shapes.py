@@ -18,14 +18,14 @@ def check(model: Tables) -> None:
 
 
 def check_directions(model: Tables) -> None:
-    """Sectors, circles, tanks and grillages take only what follows their axes."""
+    """Sectors, circles and grillages take only what follows their axes."""
     if (model.plate and not model._polar) or not (field := model._off_axes):
         return
     if field.endswith(".end"):
         raise FieldError(field, "the line is skew. Give start and end the same x, or the same y.")
     if model.plate:
         raise FieldError(field, f"is not supported on a {model.plate.shape}. Give the plate as an outline with arcs.")
-    raise FieldError(field, f"is not supported {'on a tank' if model.tank else 'without a plate'}. Remove it.")
+    raise FieldError(field, "is not supported without a plate. Remove it.")
 
 
 def _lines(model: Tables) -> list[tuple[str, Line]]:

@@ -9,10 +9,12 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._model import units
 from fdplate._model.design import Design
+from fdplate._model.faces import FLAT, Joint, Placement
 from fdplate._model.fields import (
     FieldError,
     Frozen,
     Name,
+    On,
     Point,
     Range,
     Table,
@@ -31,7 +33,7 @@ from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
 from fdplate._model.outlines import follows_an_axis
 from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region
-from fdplate._model.tank import On, Tank
+from fdplate._model.tank import Tank
 
 FORMAT = 1
 
@@ -178,6 +180,16 @@ class Tables(Table):
         return tuple(first.values()) or (DEFAULT_CASE,)
 
     @property
+    def _placement(self) -> Placement:
+        """Where the plate stands in its structure."""
+        return FLAT
+
+    @property
+    def _joints(self) -> tuple[Joint, ...] | None:
+        """Those with other faces, or None if the plate is no face of a tank."""
+        return None
+
+    @property
     def _polar(self) -> bool:
         return self.plate is not None and self.plate.shape in ("sector", "circle")
 
@@ -248,9 +260,9 @@ class Tables(Table):
     @property
     def _thick(self) -> bool:
         """Whether the slab deforms in shear."""
-        return bool(self.plate and self.plate.theory == "mindlin")
+        return getattr(self.plate or self.tank, "theory", None) == "mindlin"
 
     @property
     def _membrane(self) -> bool:
         """Whether the slab is stretched as well as bent."""
-        return self._composite or any(load.type == "horizontal" for load in self.loads)
+        return self._joints is not None or self._composite or any(load.type == "horizontal" for load in self.loads)

@@ -4,26 +4,27 @@ import textwrap
 from dataclasses import replace
 
 from fdplate._checks import verdict as verdicts
-from fdplate._design import envelopes
-from fdplate._output import checks, governing, labels, subjects, tanks
-from fdplate._output.faces import Subject, faces_of, figures_of, plainly, reported, warnings_of
+from fdplate._design import envelopes, validity
+from fdplate._output import checks, governing, labels, subjects
+from fdplate._output.design_tables import plainly
+from fdplate._output.figures import figures_of
 from fdplate._output.sheets import Block, Sheet, as_percentage
-from fdplate._results.tank_answer import TankAnswer
+from fdplate._results.answers import Answers
 
 _WIDTH, _HEIGHT = 100, 50
 _SHORTFALLS, _GROUPS, _WARNINGS = 8, 2, 4
 
 
-def of_solution(subject: Subject, *, full: bool) -> str:
+def of_solution(subject: Answers, *, full: bool) -> str:
     """A single loading prints whole if it fits."""
-    if full or (len(reported(subject)) == 1 and not verdicts.of(subject)):
+    if full or (len(subject.reported()) == 1 and not verdicts.of(subject)):
         whole = _joined([*subjects.check_sheets(subject), *subjects.sheets(subject)])
         if full or _fits(whole):
             return whole
     return _brief(subject, with_tables=False)
 
 
-def of_design(subject: Subject, *, full: bool) -> str:
+def of_design(subject: Answers, *, full: bool) -> str:
     whole = _joined(subjects.design_sheets(subject))
     return whole if full or _fits(whole) else _brief(subject, with_tables=True)
 
@@ -41,16 +42,16 @@ def _fits(text: str) -> bool:
     return len(lines) <= _HEIGHT and max(map(len, lines)) <= _WIDTH
 
 
-def _brief(subject: Subject, *, with_tables: bool) -> str:
+def _brief(subject: Answers, *, with_tables: bool) -> str:
     """Without a code and without the design tables, it has just extremes and reactions."""
     model, verdict = subject.typed, verdicts.of(subject)
-    title = " - ".join(filter(None, (model.title or "Plate analysis", subject.name)))
+    title = " - ".join(filter(None, (labels.title_of(model), subject.name)))
     if verdict:
         figures = figures_of(subject)
         blocks = [replace(checks.summary(verdict, model), title=checks.headline(verdict))]
         blocks += [
             *checks.shortfalls(verdict, figures, _SHORTFALLS),
-            *governing.most_steel(faces_of(subject), figures),
+            *governing.most_steel(subject.faces, figures),
         ]
         blocks.append(checks.not_checked(verdict))
     else:
@@ -60,37 +61,30 @@ def _brief(subject: Subject, *, with_tables: bool) -> str:
     return "\n\n".join([_wrapped(title), *(_fitted(each).text() for each in (*blocks, _closing(subject)))])
 
 
-def _governing(subject: Subject, with_tables: bool) -> list[Block]:
-    if isinstance(subject, TankAnswer):
-        groups = tanks.groups(subject)
-        found = list(map(governing.of_tank, groups[:_GROUPS]))
-    else:
-        own = envelopes.groups(subject)
-        groups, found = [{"": each} for each in own], []
-        for group in own[:_GROUPS]:
-            found.append(
-                governing.of_design(subject, group)
-                if with_tables
-                else governing.of_solution(group, with_shears=len(own) == 1)
-            )
-            found[-1].rows += (
-                []
-                if subject.model.plate or with_tables
-                else [row[: len(found[-1].header)] for row in governing.of_beams(group)]
-            )
+def _governing(subject: Answers, with_tables: bool) -> list[Block]:
+    groups, found = envelopes.groups_of(subject), []
+    for group in groups[:_GROUPS]:
+        if with_tables or subject.joined:
+            found.append(governing.of_design(subject, group))
+            continue
+        found.append(block := governing.of_solution(group[""], with_shears=len(groups) == 1))
+        if not subject.first.model.plate:
+            block.rows += [row[: len(block.header)] for row in governing.of_beams(group[""])]
     for later, earlier in zip(found[1:], found, strict=False):
         earlier.notes = [note for note in earlier.notes if note not in later.notes]
-    others = [next(iter(each.values())).group for each in groups[_GROUPS:]]
-    found[-1].notes += [f"Further groups, not shown: {', '.join(others)}."] * bool(others)
-    first = reported(subject)[0]
-    return found + ([] if with_tables or isinstance(first, TankAnswer) else governing.asked_for(first))
+    if others := [envelopes.any_face(group).group for group in groups[_GROUPS:]]:
+        found[-1].notes.append(f"Further groups, not shown: {', '.join(others)}.")
+    if not with_tables:
+        faces = subject.reported()[0].faces
+        found += [block.on_face(name) for name, answer in faces.items() for block in governing.asked_for(answer)]
+    return found
 
 
-def _closing(subject: Subject) -> Block:
-    loadings, warnings = reported(subject), warnings_of(subject)
+def _closing(subject: Answers) -> Block:
+    loadings, warnings = subject.reported(), validity.of_reported(subject)
     worst = max(max(each.error.deflection, each.error.moment) for each in loadings)
     met = "met" if all(each.converged for each in loadings) else "NOT met"
-    tol = next(iter(faces_of(subject).values())).analysis.tol
+    tol = subject.analysis.tol
     notes = [f"Warning: {each}" for each in warnings[:_WARNINGS]]
     notes += [f"There are {len(warnings) - _WARNINGS} more warnings."] * (len(warnings) > _WARNINGS)
     notes.append(f"{labels.theory_of(subject.typed)}, elastic.")

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fdplate._checks.flotation import ON_UPLIFT, ON_WEIGHT
 from fdplate._checks.rows import (
     BENDING,
     DEFLECTION,
     ELSEWHERE,
+    FLOTATION,
     KINDS,
     LOADING,
     NEEDS_LINKS,
@@ -55,6 +57,8 @@ _HEADINGS = {
         "deflection": "deflection",
         "limit": "limit",
         "capacity": "capacity",
+        "uplift": "uplift",
+        "weight": "weight",
     },
 }
 _COUPLES = {
@@ -77,6 +81,9 @@ _METHODS = {
     "capacity": "The largest force under the service loading.",
     DEFLECTION: "These are elastic deflections of the uncracked slab, times the multiplier that the model gives. "
     "A cantilever is measured from its root.",
+    FLOTATION: f"The uplift is {ON_UPLIFT:g} times the cases that lift, and the weight {ON_WEIGHT:g} times those that "
+    "press in every ultimate combination. Both reach to the outer faces of the concrete. "
+    "Friction on the walls is left out.",
     LOADING: "Every load case must act in a combination for strength.",
 }
 _PLURALS = {

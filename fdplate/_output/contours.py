@@ -54,24 +54,24 @@ def plot_envelope(
     loadings.first.need_plate()
     key = canonical(quantity, loadings.first.plan.polar)
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
+    return _draw(ax, loadings, key, {bound: worst}, name_of(loadings, bound), readable)
+
+
+def name_of(loadings: Loadings, bound: str) -> str:
+    """What the title of a picture calls a bound of some loadings."""
     listed = ", ".join(loadings.names)
     if len(listed) > _LONGEST_LIST:
         is_named = loadings.group in loadings.first.model.envelopes
         listed = loadings.group if is_named else f"{len(loadings.names)} loadings"
-    name = f"{bound} of {listed}{', patterned' * loadings.patterned}"
-    return _draw(ax, loadings, key, {bound: worst}, name, readable)
+    return f"{bound} of {listed}, patterned" if loadings.patterned else f"{bound} of {listed}"
 
 
 def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
     plan = shape.grid.plan
     ax = sketch.new_axes(ax, sketch.figure_size(plan))
     if plan.model.plate:
-
-        def ordinates(points: Points) -> Floats:
-            return shape.ordinates(Stations(points.x, points.y, np.ones(len(points.x)), points.leaves))
-
         # The spike of an influence surface would take up the whole colour scale.
-        colours.fill(ax, [sample(shape.grid, ordinates)], [shape.ceiling and -shape.ceiling, shape.ceiling])
+        colours.fill(ax, [sample_shape(shape)], [shape.ceiling and -shape.ceiling, shape.ceiling])
         sketch.legend(ax, sketch.draw(ax, plan))
     else:
 
@@ -81,6 +81,13 @@ def plot_shape(shape: Shape, *, ax: Axes | None = None) -> Axes:
         diagrams.along_beams(ax, plan, read)
     ax.set_title(plain(shape.title), fontsize=10)
     return ax
+
+
+def sample_shape(shape: Shape) -> Sampled:
+    def ordinates(points: Points) -> Floats:
+        return shape.ordinates(Stations(points.x, points.y, np.ones(len(points.x)), points.leaves))
+
+    return sample(shape.grid, ordinates)
 
 
 def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extreme], name: str, readable: bool) -> Axes:
@@ -168,10 +175,10 @@ def _trace_lift_off(ax: Axes, loadings: Loadings) -> list[Floats]:
     return paths
 
 
-def sample(grid: Grid, field: Field) -> Sampled:
-    """Each line of the plan is read once from either side, so that a jump shows."""
+def sample(grid: Grid, field: Field, share: float = 1.0) -> Sampled:
+    """Each line of the plan is read once from either side, so that a jump shows. It fills a `share` of the width."""
     if isinstance(grid, CutGrid):
-        return _sample_cut(grid, field)
+        return _sample_cut(grid, field, round(share * _PLACES))
     assert isinstance(grid, PanelGrid)
     plan, places, inside, intervals = grid.layout, [], [], []
     for axis, lines in enumerate(map(np.array, plan.lines)):
@@ -195,14 +202,12 @@ def sample(grid: Grid, field: Field) -> Sampled:
     return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
 
 
-def _sample_cut(grid: CutGrid, field: Field) -> Sampled:
+def _sample_cut(grid: CutGrid, field: Field, count: int) -> Sampled:
     """The mesh covers the box around the slab. Just beyond the slab it takes the nearest value, and is clipped away."""
     plan, places = grid.plan, []
     for axis, (low, high) in enumerate(plan.extent):
         lines = plan.coordinates(axis)[1:-1][:_PLACES, None] + 3 * plan.snap[axis] * np.array([-1, 1])
-        places.append(
-            np.unique([*np.linspace(low, high, 2 * _PLACES), *grid.mesh_lines(axis, _PLACES), *lines.ravel()])
-        )
+        places.append(np.unique([*np.linspace(low, high, 2 * count), *grid.mesh_lines(axis, count), *lines.ravel()]))
     x, y = (each.flatten() for each in np.meshgrid(*places, indexing="ij"))
     near, points = grid.kept_for("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
     values = np.zeros(near.shape)

@@ -1,28 +1,29 @@
 """The design tables, for people and as plain data."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fdplate._checks import tables, verdict
 from fdplate._checks.rows import Check, joined
 from fdplate._design import envelopes, validity
 from fdplate._design.deflections import sinks
-from fdplate._design.envelopes import Loadings
+from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.rows import SIZE, Action, Row
 from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE
 from fdplate._design.singular import design_width
 from fdplate._design.tables import Tables, controls_of, of_group
+from fdplate._model.model import Model
 from fdplate._output import labels, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
 from fdplate._results.answer import Answer
-from fdplate._results.tank_answer import TankAnswer
+from fdplate._results.answers import Answers
 
 _TITLES = {
     "slab": "Governing values of the slab",
     "punching": "Punching",
     "walls": "Walls and edges",
+    "tension": "Direct tension",
     "beams": "Beams",
     "bearing": "Soil",
     "bays": "Bays",
@@ -30,7 +31,7 @@ _TITLES = {
 }
 _POSTS = {COLUMN: "Columns", COLUMN_LOAD: "Column loads", PILE: "Piles with couples", BEARING: "Bearings with couples"}
 # In these tables the unit changes from row to row.
-_MIXED = ("slab", "walls", "beams", "bearing")
+_MIXED = ("slab", "walls", "tension", "beams", "bearing")
 # These follow from another value of the row, and have its combination.
 _DERIVED = (
     "top_per_width",
@@ -57,16 +58,22 @@ def heading(group: Loadings) -> str:
     return f"{group.group}{members}{', with pattern loading' * group.patterned}"
 
 
-def sheets(answer: Answer) -> list[Sheet]:
-    title = answer.model.title or "Design tables"
-    found = [Sheet(f"{title} - {heading(group)}", blocks(answer, group)) for group in envelopes.groups(answer)]
-    if warnings := all_warnings(answer):
+def plainly(subject: Answers) -> Callable[[str], str]:
+    """What puts the names that a reader knows in place of the fields of unnamed entries."""
+    return controls_of(subject.first).set_out.plainly
+
+
+def sheets(subject: Answers) -> list[Sheet]:
+    title = subject.typed.title or "Design tables"
+    found = [
+        Sheet(f"{title} - {heading(envelopes.any_face(group))}", blocks(subject, group))
+        for group in envelopes.groups_of(subject)
+    ]
+    if subject.joined:
+        found[-1].blocks.append(Block("Signs", notes=[labels.SIGNS_OF_FACES]))
+    if warnings := validity.of_reported(subject):
         found[-1].blocks.append(Block("Warnings", notes=warnings))
     return found
-
-
-def all_warnings(answer: Answer) -> list[str]:
-    return list(dict.fromkeys(text for each in summary.reported(answer) for text in validity.warnings_of(each)))
 
 
 def shown_for(answer: Answer, group: Loadings) -> Tables:
@@ -81,16 +88,24 @@ def shown_for(answer: Answer, group: Loadings) -> Tables:
     return {name: [] if name in hidden else rows for name, rows in found.items()}
 
 
-def blocks(answer: Answer, group: Loadings, names: Sequence[str] | None = None) -> list[Block]:
-    """For the tables that have some `names`, or for all."""
-    figures, found = Figures(*group.chosen, readable=True, digits=4), []
-    for table, own in (each for each in shown_for(answer, group).items() if each[1] and each[0] in (names or each[:1])):
-        parts = {title: part for title, part in _parts(table, own).items() if part}
-        found += [
-            replace(block(figures, table, part, len(group.names) > 1), title=title) for title, part in parts.items()
-        ]
-        if parts:
-            found[-1].notes += _notes(answer, table, own)
+def blocks(subject: Answers, group: Group, *, only: Sequence[str] = (), without: Sequence[str] = ()) -> list[Block]:
+    """All tables or `only` some, `without` some others. Each lists its faces in turn."""
+    figures = Figures(*(answer for loadings in group.values() for answer in loadings.chosen), readable=True, digits=4)
+    parts: dict[tuple[str, str], list[Row]] = {}
+    notes: dict[str, list[str]] = {}
+    for face, answer in subject.faces.items():
+        for table, own in shown_for(answer, group[face]).items():
+            if own and table in (only or [table]) and table not in without:
+                notes.setdefault(table, []).extend(_notes(answer, table, own))
+                for title, rows in _parts(table, own).items():
+                    parts.setdefault((table, title), []).extend(row._on_face(face) for row in rows)
+    found, named = [], len(envelopes.any_face(group).names) > 1
+    for table in tables.of(subject.first):
+        if own_blocks := [
+            block(figures, table, rows, named, title) for (of, title), rows in parts.items() if of == table and rows
+        ]:
+            own_blocks[-1].notes += dict.fromkeys(notes[table])
+            found += own_blocks
     return found
 
 
@@ -110,7 +125,7 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
     return {_TITLES[table]: rows}
 
 
-def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
+def block(figures: Figures, table: str, rows: list[Row], named: bool, title: str = "") -> Block:
     """With one combination, the title of the sheet names it."""
     shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED}
     header, mixed, headings = ["", "", "at"], table in _MIXED, _HEADINGS
@@ -134,7 +149,7 @@ def block(figures: Figures, table: str, rows: list[Row], named: bool) -> Block:
             if named and _is_named(table, key, sample):
                 cells.append(own.governing or "" if own and (cells[-1] != "0" or table == "columns") else "")
         body.append(cells + [row.note] * noted)
-    return Block("", header + ["note"] * noted, body, text_columns=2)
+    return Block(title or _TITLES[table], header + ["note"] * noted, body, text_columns=2)
 
 
 def _is_named(table: str, key: str, action: Action) -> bool:
@@ -176,13 +191,13 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
             * sinks(controls_of(answer).set_out),
         ],
     }.get(table, [])
-    notes += notes_on_peaks(answer, rows)
+    notes += _notes_on_peaks(answer, rows)
     if any(not row.total.error < float("inf") for row in rows if "total" in row.values):
         notes.append("Rigid walls that meet share a force that cannot be split. Give them a thickness and a height.")
     return notes
 
 
-def notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
+def _notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
     notes, length = [], f" {labels.unit(answer.model, SIZE)}".rstrip()
     if any("mean over the width" in row.place for row in rows):
         notes.append(f"The width is {design_width(answer.grid):.3g}{length}. That mean stands for a singular value.")
@@ -191,47 +206,55 @@ def notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
     return notes
 
 
-def entry(row: Row) -> dict[str, Any]:
-    values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
-    words = ("check", "clause", "verdict") if isinstance(row, Check) else ()
-    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note", *words)} | values
-
-
-def verdict_entries(subject: Answer | TankAnswer) -> dict[str, Any]:
-    found = verdict.of(subject)
-    return {
-        "checks": summary.finite([entry(each) for each in found.checks]) if found else [],
+def as_dict(subject: Answers) -> dict[str, Any]:
+    """Every value is in the model's own units. Joined faces each have their tables under "faces"."""
+    model, found = subject.typed, verdict.of(subject)
+    data: dict[str, Any] = {
+        "title": model.title,
+        "units": model.units._labels if model.units else None,
+        "groups": {group.group: group.names for group in envelopes.groups(subject.first)},
+        "converged": all(loading.converged for loading in subject.reported()),
+    }
+    if subject.joined:
+        data["faces"] = {name: as_dict(subject.alone(name)) for name in subject.faces}
+    else:
+        data |= {table: list(map(summary.row_entry, rows)) for table, rows in tables.of(subject.first).items()}
+    data |= {
+        "warnings": validity.of_reported(subject),
+        "checks": list(map(summary.row_entry, found.checks)) if found else [],
         "passed": found.passed if found else None,
         "not_checked": found.not_checked if found else [],
     }
+    return dict(summary.finite(data))
 
 
-def as_dict(answer: Answer) -> dict[str, Any]:
-    """Every value is in the model's own units."""
-    found: dict[str, Any] = summary.finite(
-        {
-            "title": answer.model.title,
-            "units": answer.model.units._labels if answer.model.units else None,
-            "groups": {each.group: each.names for each in envelopes.groups(answer)},
-            "converged": all(each.converged for each in summary.reported(answer)),
-            **{table: [entry(row) for row in rows] for table, rows in tables.of(answer).items()},
-            "warnings": all_warnings(answer),
-        }
-    )
-    return found | verdict_entries(answer)
+def csv_rows(subject: Answers) -> Iterator[list[Any]]:
+    """One line for each value, so that a spreadsheet can filter them. Joined faces add a column before the note."""
+    header = ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination"]
+    yield [*header, "face", "note"] if subject.joined else [*header, "note"]
+    by_face = {face: tables.of(answer) for face, answer in subject.faces.items()}
+    by_face[""] = by_face.get("", {}) | {"checks": [*by_face.get("", {}).get("checks", ()), *verdict.of_whole(subject)]}
+    for face, own in by_face.items():
+        for *cells, note in (
+            line for table, rows in own.items() for row in rows for line in _lines(subject.typed, table, row)
+        ):
+            yield [*cells, face, note] if subject.joined else [*cells, note]
 
 
-def csv_rows(answer: Answer, more: Tables | None = None) -> Iterator[list[Any]]:
-    """One line for each value, so that a spreadsheet can filter them."""
-    yield ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination", "note"]
-    for table, rows in (tables.of(answer) | (more or {})).items():
-        for row in rows:
-            where, note = row.place, row.note
-            if isinstance(row, Check) and table == "checks":
-                where, note = f"{row.check}: {where}".strip(": "), joined(row.verdict, row.clause, note)
-            place = [table, row.group, row.member, where, *(row.at or ("", ""))]
-            for key, each in row.values.items():
-                unit = labels.unit(answer.model, each._dimension)
-                yield [*place, key, each.value, each.error, unit, each.governing or "", note]
-            if not row.values:
-                yield [*place, *[""] * 5, row.note]
+def _lines(model: Model, table: str, row: Row) -> Iterator[list[Any]]:
+    where, note = row.place, row.note
+    if isinstance(row, Check) and table == "checks":
+        where, note = f"{row.check}: {where}".strip(": "), joined(row.verdict, row.clause, note)
+    place = [table, row.group, row.member, where, *(row.at or ("", ""))]
+    for key, action in row.values.items():
+        yield [
+            *place,
+            key,
+            action.value,
+            action.error,
+            labels.unit(model, action._dimension),
+            action.governing or "",
+            note,
+        ]
+    if not row.values:
+        yield [*place, *[""] * 5, row.note]

@@ -9,6 +9,7 @@ from fdplate._model import reinforcement
 from fdplate._output import labels
 from fdplate._output.sheets import rounded_up, with_error, written_out
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import display_name
 from fdplate._solution import beams
 
@@ -81,8 +82,14 @@ class Figures:
         return [text + " *" * entry["near_singular"], at if known else ""]
 
 
+def figures_of(subject: Answers) -> Figures:
+    """The figures for all faces under all loadings that are reported."""
+    answers = (answer for loading in subject.reported() for answer in loading.faces.values())
+    return Figures(*answers, readable=True, digits=4)
+
+
 def _scales(answer: Answer) -> dict[Dimension, float]:
-    plate, on_beams = answer.analysis.reference.errors(answer.loading)
+    plate, on_beams = answer.estimates
     scales, span, sections = plate.scales, answer.grid.face.span, answer.plan.sections
     largest = dict(zip(beams.NAMES, on_beams.largest.tolist(), strict=True)) if on_beams else {}
     w, couple = max(scales.deflection, largest.get("w", 0.0)), max(scales.moment * span / 2, largest.get("moment", 0.0))

@@ -18,6 +18,7 @@ from fdplate._model.fields import shown
 from fdplate._model.model import Model
 from fdplate._output import labels, summary
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import display_name
 from fdplate._solution import beams
 
@@ -64,12 +65,6 @@ def whole(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def save_panels(target: Path, plan: Any, drawings: Sequence[Callable[..., Any]]) -> None:
-    from fdplate._output.sketch import figure_size
-
-    save_figure(target, figure_size(plan), drawings)
-
-
 def save_figure(target: Path, size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> None:
     from fdplate._output.sketch import render
 
@@ -90,11 +85,11 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
-def plate_columns(answer: Answer, like: Model | None = None) -> dict[str, np.ndarray]:
-    """Every quantity that the model can give, or that one `like` it can."""
+def _plate_columns(answer: Answer, like: Model) -> dict[str, np.ndarray]:
+    """Every quantity that a model `like` its own can give."""
     nodes, polar = answer.nodes, answer.plan.polar
     found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
-    for key in labels.saved_quantities(like or answer.model):
+    for key in labels.saved_quantities(like):
         found[display_name(key, polar)] = getattr(nodes, key)
         found[display_name(key, polar) + "_error"] = getattr(nodes.error, key)
     return found
@@ -119,15 +114,28 @@ def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
     return {name: np.concatenate(columns) for name, columns in parts.items()}
 
 
-def rows_of(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
+def _columns(subject: Answers) -> dict[str, dict[str, np.ndarray]]:
+    """By face: the values on its nodes, or along the beams of a grillage. All faces get the same quantities."""
+    return {
+        name: _plate_columns(answer, subject.bearing.model) if answer.model.plate else _beam_columns(answer)
+        for name, answer in subject.faces.items()
+    }
+
+
+def _rows_of(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
     table = np.stack([column.ravel() for column in columns.values()], axis=1)
     case = as_text(answer.label)
     rows = ([case, *(f"{value:.10g}" for value in row)] for row in table[np.isfinite(columns["w"].ravel())].tolist())
     return [["case", *columns], *rows]
 
 
-def write_csv(answer: Answer, path: Path) -> None:
-    write_rows(path, rows_of(answer, plate_columns(answer) if answer.model.plate else _beam_columns(answer)))
+def write_csv(subject: Answers, path: Path) -> None:
+    """Joined faces add a last column with their names."""
+    table = []
+    for name, columns in _columns(subject).items():
+        header, *rows = _rows_of(subject.faces[name], columns)
+        table += [[*row, name] for row in rows] if name else rows
+    write_rows(path, [[*header, "face"] if subject.joined else header, *table])
 
 
 def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
@@ -137,7 +145,7 @@ def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
     columns = _beam_columns(answer)
     names = ["name", *(as_text(beams.name_of(answer.model, index)) for index in columns["beam"])]
     with whole(target) as draft:
-        write_rows(draft, ([*row, name] for row, name in zip(rows_of(answer, columns), names, strict=True)))
+        write_rows(draft, ([*row, name] for row, name in zip(_rows_of(answer, columns), names, strict=True)))
 
 
 def model_text(model: Model) -> str:
@@ -145,40 +153,55 @@ def model_text(model: Model) -> str:
     return json.dumps(model.to_dict(), default=lambda _: "a Python function")
 
 
-def write_npz(answer: Answer, path: Path) -> None:
-    arrays: dict[str, Any] = plate_columns(answer) if answer.model.plate else {}
-    arrays |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
-    model = model_text(answer.typed)
-    np.savez_compressed(path, format=summary.FORMAT, model=model, summary=json.dumps(summary.as_dict(answer)), **arrays)
+def write_npz(subject: Answers, path: Path) -> None:
+    """The arrays of a face begin with its name."""
+    arrays: dict[str, Any] = {}
+    for face, answer in subject.faces.items():
+        own = _plate_columns(answer, subject.bearing.model) if answer.model.plate else {}
+        own |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
+        arrays |= {f"{face}_{name}" if face else name: column for name, column in own.items()}
+    text = json.dumps(summary.as_dict(subject))
+    np.savez_compressed(path, format=summary.FORMAT, model=model_text(subject.typed), summary=text, **arrays)
 
 
-def write_vtk(answer: Answer, path: Path) -> None:
-    from fdplate._output.sketch import on_paper
-
-    columns = plate_columns(answer) if answer.model.plate else _beam_columns(answer)
-    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
-    x, y = answer.plan.from_user(x, y)
-    if answer.model.plate:
-        solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
-        solid &= np.isfinite(columns["w"].ravel()[quads(x.shape)]).all(axis=2)
-        cells = ("quad", quads(x.shape)[solid])
-    else:
-        cells = "line", np.arange(x.size).reshape(-1, 2)
-    used, corners = np.unique(cells[1], return_inverse=True)
-    points = np.stack([*(each.ravel()[used] for each in on_paper(answer.plan, x, y)), np.zeros(len(used))], axis=1)
-    data = {name: column.ravel()[used].astype(float) for name, column in columns.items()}
-    write_mesh(path, points, (cells[0], corners.reshape(cells[1].shape)), data)
-
-
-def quads(shape: tuple[int, ...]) -> np.ndarray:
-    """[i, j, corner] of a mesh of nodes."""
-    number = np.arange(math.prod(shape)).reshape(shape)
-    return np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)
-
-
-def write_mesh(path: Path, points: np.ndarray, cells: tuple[str, np.ndarray], data: dict[str, np.ndarray]) -> None:
+def write_vtk(subject: Answers, path: Path) -> None:
+    """The faces stand in their true places."""
     try:
         import meshio
     except ImportError:
         raise ModelError('VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.') from None
-    meshio.write(path, meshio.Mesh(points, [cells], point_data=data))
+    points, cells, data = zip(*map(_mesh, subject.faces.values(), _columns(subject).values()), strict=True)
+    starts = np.cumsum([0, *map(len, points)])
+    corners = np.concatenate([own + start for own, start in zip(cells, starts, strict=False)])
+    values = {name: np.concatenate([own[name] for own in data]) for name in data[0]}
+    kind = "quad" if subject.first.model.plate else "line"
+    meshio.write(path, meshio.Mesh(np.concatenate(points), [(kind, corners)], point_data=values))
+
+
+def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+    """The points of one face in space, the corners of its cells, and the values at the points."""
+    from fdplate._output.sketch import on_paper
+
+    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
+    x, y = answer.plan.from_user(x, y)
+    if answer.model.plate:
+        solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
+        solid &= np.isfinite(columns["w"].ravel()[_quads(x.shape)]).all(axis=2)
+        cells = _quads(x.shape)[solid]
+    else:
+        cells = np.arange(x.size).reshape(-1, 2)
+    used, corners = np.unique(cells, return_inverse=True)
+    placement = answer.model._placement
+    points = np.full((len(used), 3), placement.level)
+    points[:, placement.axes] = np.column_stack([each.ravel()[used] for each in on_paper(answer.plan, x, y)])
+    return (
+        points,
+        corners.reshape(cells.shape),
+        {name: own.ravel()[used].astype(float) for name, own in columns.items()},
+    )
+
+
+def _quads(shape: tuple[int, ...]) -> np.ndarray:
+    """[i, j, corner] of a mesh of nodes."""
+    number = np.arange(math.prod(shape)).reshape(shape)
+    return np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=2)

@@ -7,22 +7,23 @@ import numpy as np
 from fdplate._checks import tables
 from fdplate._checks.rows import BENDING
 from fdplate._design import beam_extremes, envelopes, extremes
-from fdplate._design.envelopes import Loadings
+from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.extremes import Wanted
 from fdplate._design.rows import Row
 from fdplate._design.setting_out import COLUMN, COLUMN_LOAD
+from fdplate._model.faces import sides_of
 from fdplate._model.model import Model
 from fdplate._output import design_tables, labels, printout, probes, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block
 from fdplate._results import reactions
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.steel import LAYERS
 from fdplate._solution import beams
 
 _HEADER = ["", "value", "at", "from"]
 _ASKED = 3
-_ON_A_TANK = {"bottom": "outside", "top": "inside"}
 
 
 def wanted_of(group: Loadings) -> list[Wanted]:
@@ -113,7 +114,11 @@ def of_beams(group: Loadings) -> list[list[str]]:
     return rows
 
 
-def of_design(answer: Answer, group: Loadings) -> Block:
+def of_design(subject: Answers, group: Group) -> Block:
+    return _of_faces(group) if subject.joined else _of_plate(subject.first, group[""])
+
+
+def _of_plate(answer: Answer, group: Loadings) -> Block:
     figures = Figures(*group.chosen, readable=True, digits=4)
     rows, shown = _extremes(figures, group, wanted_of(group)), design_tables.shown_for(answer, group)
     forces = {kind: [row for row in shown["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
@@ -142,15 +147,16 @@ def of_design(answer: Answer, group: Loadings) -> Block:
     return _titled(group, rows, notes)
 
 
-def of_tank(group: dict[str, Loadings]) -> Block:
-    wanted, rows = summary.wood_armer(group["south"].first.model), []
+def _of_faces(group: Group) -> Block:
+    """A line for each face."""
+    wanted, rows = summary.wood_armer(envelopes.any_face(group).first.model), []
     for name, own in group.items():
         figures = Figures(*own.chosen, readable=True, digits=4)
         found = [vars(each) | {"unbounded": False} for each in extremes.of_envelope(own, wanted)]
         rows.append([name, *(figures.extreme(each, labels.MOMENT)[0].partition(", mean")[0] for each in found)])
     header = ["", *(key.replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted)]
     notes = [figures.with_unit("The largest Wood-Armer moments", labels.MOMENT) + ". At a singular point, a mean."]
-    return Block(design_tables.heading(group["south"]), header, rows, notes + printout.mark_notes(rows))
+    return Block(design_tables.heading(envelopes.any_face(group)), header, rows, notes + printout.mark_notes(rows))
 
 
 def most_steel(faces: dict[str, Answer], figures: Figures) -> list[Block]:
@@ -168,7 +174,7 @@ def most_steel(faces: dict[str, Answer], figures: Figures) -> list[Block]:
             where = f"{face or row.member} at {labels.place(row.at)}" if row.at else row.member
             rows.append(
                 [
-                    f"{_ON_A_TANK[layer.face] if face else layer.face}, along {'xy'[layer.axis]}",
+                    f"{sides_of(face)[layer.face == 'top']}, along {'xy'[layer.axis]}",
                     where,
                     *(figures.of(row.values[key]) for key in ("steel", "steel_min", "spacing")),
                 ]

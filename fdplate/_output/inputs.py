@@ -5,7 +5,7 @@ from typing import Any
 
 from fdplate._design import validity
 from fdplate._equations import loading, totals
-from fdplate._grid.face import Face
+from fdplate._grid.structure import Structure
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._model.sources import Receipt
@@ -57,27 +57,33 @@ def derived_blocks(plan: Plan) -> list[Block]:
     return blocks
 
 
-def checked(face: Face) -> dict[str, Any]:
-    """What ``fdplate check`` finds. A pattern over too many bays is refused."""
-    loading.bays(face.plan)
-    found = with_totals(face.plan.typed, totals.by_case(face))
-    warnings = [*validity.of_files(face.plan.typed), *validity.of_model(face.plan)]
-    return found | {"derived": derived(face.plan), "warnings": warnings}
-
-
-def with_totals(model: Model, loads: dict[str, float]) -> dict[str, Any]:
-    by_case = {case.casefold(): total for case, total in loads.items()}
-    return {
+def checked(structure: Structure) -> dict[str, Any]:
+    """What ``fdplate check`` finds. `cases` and `combinations` have the downward load. Too many bays are refused."""
+    loading.bays(structure)
+    model, by_case = structure.model, totals.by_case(structure)
+    down = {case.casefold(): own.resultant.down for case, own in by_case.items()}
+    doubts = validity.by_face({name: validity.of_model(face.plan) for name, face in structure.faces.items()})
+    data = {
         "title": model.title,
         "units": model.units._labels if model.units else None,
         "counts": {table: len(getattr(model, table)) for table in _COUNTED},
         "files": [_receipt(each) for each in model._receipts],
-        "cases": loads,
+        "cases": {case: own.resultant.down for case, own in by_case.items()},
         "combinations": {
-            name: sum(factor * by_case[case.casefold()] for case, factor in factors.items())
+            name: sum(factor * down[case.casefold()] for case, factor in factors.items())
             for name, factors in model.combinations.items()
         },
+        "warnings": [*validity.of_files(model), *doubts],
     }
+    if not model.tank:
+        return data | {"derived": derived(structure.faces[""].plan)}
+    return data | {
+        "faces": {face: {case: own.faces[face] for case, own in by_case.items()} for face in structure.faces}
+    }
+
+
+def stiffness_blocks(structure: Structure) -> list[Block]:
+    return [block.on_face(name) for name, face in structure.faces.items() for block in derived_blocks(face.plan)]
 
 
 def _receipt(receipt: Receipt) -> dict[str, Any]:
@@ -109,7 +115,7 @@ def file_blocks(model: Model) -> list[Block]:
     return blocks
 
 
-def totals_block(model: Model, data: dict[str, Any]) -> Block:
+def totals_blocks(model: Model, data: dict[str, Any]) -> list[Block]:
     rows = []
     for case, total in data["cases"].items():
         count = sum(load.case.casefold() == case.casefold() for load in model.loads)
@@ -117,7 +123,14 @@ def totals_block(model: Model, data: dict[str, Any]) -> Block:
     for name, total in data["combinations"].items():
         factors = " + ".join(f"{factor:g} {case}" for case, factor in model.combinations[name].items())
         rows.append([name, factors.replace("+ -", "- "), f"{total:.7g}"])
-    return Block("Total load", ["", "", labels.with_unit("force", model, labels.FORCE)], rows)
+    header = ["", "", labels.with_unit("force", model, labels.FORCE)]
+    if "faces" not in data:
+        return [Block("Total load", header, rows)]
+    on_faces = [[face, *(f"{total:.7g}" for total in own.values())] for face, own in data["faces"].items()]
+    return [
+        Block("Total vertical load", header, rows),
+        Block(labels.with_unit("Load across each face", model, labels.FORCE), ["", *model.cases], on_faces),
+    ]
 
 
 def sheet(model: Model, data: dict[str, Any], blocks: list[Block]) -> Sheet:

@@ -38,7 +38,12 @@ SIGNS = (
     "Deflection and load are positive the same way (down), and reactions are positive against it. "
     "Sagging moments are positive, and stretch the bottom face."
 )
-COVERED = "It does not cover shears, reactions, direct tensions or values at singular points: each has its own error."
+SIGNS_OF_FACES = (
+    "Load and deflection are positive outwards on the outer faces, and towards the east or the north on inner walls. "
+    "A positive moment stretches that side, which the tables call the bottom. Deflections include the movement of the "
+    "tank as a whole. Forces in the plane are positive in tension."
+)
+COVERED = "It does not cover shears, reactions or values at singular points: each has its own error."
 
 
 def unit(model: Model, dimension: tuple[int, ...]) -> str:
@@ -140,6 +145,14 @@ def saved_quantities(model: Model) -> list[str]:
     missing |= set(STRESSES) if not model._has_thickness else set()
     missing |= set() if reinforcement.of(model) else set(steel.AREAS)
     return [key for key in PUBLIC if key not in missing and (key != "soil_pressure" or model._bedded)]
+
+
+def title_of(model: Model) -> str:
+    return model.title or ("Tank" if model.tank else "Plate analysis")
+
+
+def signs_of(model: Model) -> str:
+    return SIGNS_OF_FACES if model._whole.tank else SIGNS
 
 
 def theory_of(model: Model) -> str:

@@ -38,12 +38,12 @@ def document(
 
     No page break is forced, since the page before could be left with a single line.
     """
-    title = escape(model.title or "Plate analysis")
+    title = escape(labels.title_of(model))
     chapters = [
         *chapters,
         Chapter(
             "Signs and errors",
-            [Block("", notes=[labels.SIGNS, _FORMULAS, *[_IF_THICK] * model._thick, _ERRORS]).html()],
+            [Block("", notes=[labels.signs_of(model), _FORMULAS, *[_IF_THICK] * model._thick, _ERRORS]).html()],
         ),
     ]
     links = "".join(f'<li><a href="#chapter-{k}">{escape(each.title)}</a></li>' for k, each in enumerate(chapters, 1))

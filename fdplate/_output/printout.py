@@ -3,13 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fdplate._design.envelopes import Loadings
+from fdplate._design import envelopes
+from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.rows import Dimension
-from fdplate._output import inputs, labels, summary
+from fdplate._model.model import Model
+from fdplate._output import design_tables, inputs, labels, summary
 from fdplate._output.figures import Entry, Figures
 from fdplate._output.labels import place, with_unit
 from fdplate._output.sheets import Block, Sheet, with_error
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import canonical
 from fdplate._solution import beams
 
@@ -22,24 +25,31 @@ _SHARED = (
 )
 
 
-def title(answer: Answer) -> str:
-    return " - ".join(filter(None, (answer.model.title or "Plate analysis", answer.label)))
-
-
-def sheet(answer: Answer, *, with_members: bool = True, readable: bool = False) -> Sheet:
+def sheet(subject: Answers, *, with_members: bool = True, readable: bool = False) -> Sheet:
     """A series of sheets needs the stiffnesses of the members just once. `readable` is as in `Figures`."""
-    data, figures = summary.collect(answer), Figures(answer, readable=readable)
+    data, figures = summary.collect(subject), Figures(*subject.faces.values(), readable=readable)
+    blocks, derived = [], []
+    for name, answer in subject.faces.items():
+        own = data["faces"][name] if name else data
+        blocks += [block.on_face(name) for block in _of_face(figures, own, answer)]
+        derived += [block.on_face(name) for block in inputs.derived_blocks(answer.plan)]
+    blocks += [_reactions(figures, data, subject), *(derived if with_members else ())]
+    title = " - ".join(filter(None, (labels.title_of(subject.typed), subject.label)))
+    return Sheet(title, [block for block in blocks if block.rows] + [_accuracy(subject, data)])
+
+
+def _of_face(figures: Figures, data: dict[str, Any], answer: Answer) -> list[Block]:
     blocks = [
         _extremes(figures, data, [answer]),
-        *_probes(figures, data),
-        _beams(figures, data),
-        _cuts(figures, data),
-        _reactions(figures, data),
-        *(inputs.derived_blocks(answer.plan) if with_members else ()),
+        *_probes(figures, data, answer.model),
+        _beams(figures, data, answer.model),
+        _cuts(figures, data, answer.model),
     ]
     if data["contact"] is not None:
         blocks[0].notes.append(contact_note(answer, data["contact"]))
-    return Sheet(title(answer), [block for block in blocks if block.rows] + [_accuracy(answer, data)])
+    if rows := summary.tension_rows(answer):
+        blocks.append(design_tables.block(figures, "tension", rows, named=False))
+    return blocks
 
 
 def _pair(figures: Figures, pair: dict[str, Entry], dimension: Dimension, named: bool) -> list[str]:
@@ -83,7 +93,7 @@ def _extremes(figures: Figures, data: dict[str, Any], answers: list[Answer]) -> 
         shown = {bound: entry for bound, entry in pair.items() if _ONE_BOUND.get(key, bound) == bound}
         rows.append([figures.heading(key), *_pair(figures, shown, labels.dimension_of(key), named)])
         entries += shown.values()
-    notes = ["Sagging moments are positive. Deflections are positive with the load."]
+    notes = [] if model._whole.tank else ["Sagging moments are positive. Deflections are positive with the load."]
     notes += ["Bottom and top are the Wood-Armer moments."] * named
     return Block("Extremes", ["", *_header(named)], rows, notes + mark_notes(rows) + _size_hints(entries, answers))
 
@@ -101,8 +111,8 @@ def _jump_note(entries: list[Entry], names: Iterable[str]) -> list[str]:
     return [_JUMP] * any(name in entry["jumps"] for entry in entries for name in names)
 
 
-def _probes(figures: Figures, data: dict[str, Any]) -> list[Block]:
-    model, found = figures.model, []
+def _probes(figures: Figures, data: dict[str, Any], model: Model) -> list[Block]:
+    found = []
     on_plate = {key: (figures.heading(key), labels.dimension_of(key)) for key in labels.shown_quantities(model)}
     on_beams = {name: (figures.with_unit(name, labels.BEAM[name][2]), labels.BEAM[name][2]) for name in beams.NAMES[:4]}
     for heading, columns in (("Probes", on_plate), ("Probes on beams", on_beams)):
@@ -117,8 +127,8 @@ def _probes(figures: Figures, data: dict[str, Any]) -> list[Block]:
     return found
 
 
-def _beams(figures: Figures, data: dict[str, Any]) -> Block:
-    model, named, rows = figures.model, "of" in data, []
+def _beams(figures: Figures, data: dict[str, Any], model: Model) -> Block:
+    named, rows = "of" in data, []
     for index, (beam, entry) in enumerate(zip(model.beams, data["beams"], strict=True)):
         names = ["w", "moment", "shear"] + ["torque"] * bool(beam.GJ)
         for name in names + ["axial", "interface_shear"] * bool(beam.EA and model._membrane):
@@ -129,8 +139,7 @@ def _beams(figures: Figures, data: dict[str, Any]) -> Block:
     return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows) + webs * model._composite)
 
 
-def _cuts(figures: Figures, data: dict[str, Any]) -> Block:
-    model = figures.model
+def _cuts(figures: Figures, data: dict[str, Any], model: Model) -> Block:
     columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
     columns |= {"section_moment": labels.COUPLE, "section_shear": labels.FORCE} if model.beams else {}
     rows = []
@@ -153,7 +162,7 @@ def _as_shared(cell: str) -> str:
     return "shared" if cell == "singular" else cell
 
 
-def _reactions(figures: Figures, data: dict[str, Any]) -> Block:
+def _reactions(figures: Figures, data: dict[str, Any], subject: Answers) -> Block:
     found, model = data["reactions"], figures.model
     couples = ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
     rows = [
@@ -170,35 +179,51 @@ def _reactions(figures: Figures, data: dict[str, Any]) -> Block:
     header = [with_unit(name.replace("_", " "), model, labels.COUPLE) for name in couples]
     difference = abs(found["total"] - found["load"])
     notes = [f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."]
+    if any(horizontal := found.get("horizontal", ())):
+        notes.append(
+            "The ground, or a prop, also takes {:.6g} towards the east and {:.6g} towards the north.".format(
+                *horizontal
+            )
+        )
     return Block(
-        "Reactions, positive against the load",
+        "Reactions, positive upwards" if subject.joined else "Reactions, positive against the load",
         ["", "", with_unit("force", model, labels.FORCE), *header],
         rows,
         notes + [_SHARED] * bool(sums),
     )
 
 
-def _accuracy(answer: Answer, data: dict[str, Any]) -> Block:
+def _accuracy(subject: Answers, data: dict[str, Any]) -> Block:
     verdict = "met" if data["converged"] else "NOT met"
     notes = [
         f"Estimated error: {data['error']['deflection']:.1e} of the largest deflection, "
         f"{data['error']['moment']:.1e} of the largest moment.",
         f"Tolerance {data['tol']:g} {verdict}, with {data['unknowns']} unknowns (scheme {data['scheme']}). "
-        f"{labels.theory_of(answer.model)}, elastic.",
+        f"{labels.theory_of(subject.typed)}, elastic.",
     ]
     causes: dict[str, list[str]] = {}
-    for point in data["singular_points"]:
-        causes.setdefault(point["cause"], []).append(place(point["at"]))
+    for name, answer in subject.faces.items():
+        for point in answer.singular_points:
+            causes.setdefault(point.cause, []).append(f"{name} {place(point.at)}".lstrip())
     for cause, places in causes.items():
         more = f" and {len(places) - 6} more" if len(places) > 6 else ""
         notes.append(f"Singular, without a converged moment: {cause} at {', '.join(places[:6])}{more}.")
+    if subject.typed._whole.tank:
+        notes.append(labels.SIGNS_OF_FACES)
     return Block("Accuracy", notes=notes + [f"Warning: {warning}" for warning in data["warnings"]])
 
 
-def envelope_sheet(loadings: Loadings) -> Sheet | None:
+def envelope_sheet(group: Group) -> Sheet | None:
+    blocks = [block.on_face(name) for name, loadings in group.items() for block in _envelope_blocks(loadings)]
+    loadings = envelopes.any_face(group)
+    patterned = ", with pattern loading" if loadings.patterned else ""
+    return Sheet(f"Envelope of {', '.join(loadings.names)}{patterned}", blocks) if blocks else None
+
+
+def _envelope_blocks(loadings: Loadings) -> list[Block]:
     data, chosen, answer = summary.envelope(loadings), loadings.chosen, loadings.first
     if data is None:
-        return None
+        return []
     figures, forces = Figures(*chosen), []
     for r in data["reactions"] + data["shared"]:
         high, low = (_as_shared(figures.value(r[bound], r["error"], labels.FORCE)) for bound in ("max", "min"))
@@ -206,13 +231,12 @@ def envelope_sheet(loadings: Loadings) -> Sheet | None:
     heading = with_unit("Reactions", answer.model, labels.FORCE)
     blocks = [
         _extremes(figures, data, chosen),
-        _beams(figures, data),
+        _beams(figures, data, answer.model),
         Block(heading, ["", "max", "from", "min", "from"], forces, [_SHARED] * bool(data["shared"])),
     ]
     if data["contact"]:
         blocks[0].notes.append(contact_note(answer, data["contact"]["min"], f" under {data['contact']['min_from']}"))
-    patterned = ", with pattern loading" if data["patterned"] else ""
-    return Sheet(f"Envelope of {', '.join(data['of'])}{patterned}", [block for block in blocks if block.rows])
+    return [block for block in blocks if block.rows]
 
 
 def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:

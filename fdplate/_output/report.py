@@ -1,81 +1,47 @@
-"""The calculation report: its first page and its chapters, in one order for a plate and for a tank."""
+"""The calculation report: its first page and its chapters."""
 
 from html import escape
-from typing import Protocol, TypeVar
 
 from fdplate._checks import rows, verdict
 from fdplate._checks.verdict import Verdict
-from fdplate._design import envelopes
-from fdplate._design.envelopes import Loadings
-from fdplate._model.model import Model
-from fdplate._output import checks, design_tables, entries, governing, labels
-from fdplate._output.faces import Subject, faces_of, figures_of, plainly, reported, warnings_of
+from fdplate._design import envelopes, validity
+from fdplate._design.envelopes import Group, any_face
+from fdplate._design.tables import controls_of
+from fdplate._output import checks, design_tables, entries, governing, inputs, labels, printout
+from fdplate._output.figures import figures_of
 from fdplate._output.pages import Chapter, document, tight
-from fdplate._output.plate_views import PlateViews
 from fdplate._output.sheets import Block, as_percentage
-from fdplate._output.tank_views import TankViews
-from fdplate._results.tank_answer import TankAnswer
+from fdplate._output.views import Views
+from fdplate._results.answers import Answers
 
 _SHORTFALLS = 8
-Group = TypeVar("Group")
 
 
-class Views(Protocol[Group]):
-    """What a plate and a tank show differently. Strings are HTML. Each of the `groups` is one of combinations."""
-
-    groups: list[Group]
-    front_notes: list[str]
-
-    def loadings(self, group: Group) -> Loadings:
-        """Those of one face, which say what the group is."""
-
-    def governing(self, group: Group) -> Block: ...
-
-    def structure(self, *, paired: bool) -> list[str]:
-        """The structure and the totals of its loads. Pictures of the loads may be `paired` to save pages."""
-
-    def envelopes(self, group: Group) -> str: ...
-
-    def utilisation(self, ultimate: Group | None) -> str: ...
-
-    def steel(self, ultimate: Group) -> list[str]: ...
-
-    def deflections(self, service: Group | None) -> str: ...
-
-    def tables(self, group: Group, *, steel_shown: bool = False) -> list[Block]: ...
-
-    def results(self) -> list[list[str]]:
-        """For each loading that is reported."""
-
-
-def report(subject: Subject) -> str:
-    if isinstance(subject, TankAnswer):
-        return _report(subject, TankViews(subject))
-    return _report(subject, PlateViews(subject))
-
-
-def _report(subject: Subject, views: Views[Group]) -> str:
+def report(subject: Answers) -> str:
+    views, groups = Views(subject), envelopes.groups_of(subject)
     if found := verdict.of(subject):
-        ultimate = _serving(views, "ultimate")
-        front = _verdict(subject, found, views.utilisation(ultimate))
-        chapters = [*_checks(subject, found, views), _actions(views), _equilibrium(subject)]
+        front = _verdict(subject, found, views.utilisation())
+        chapters = [*_checks(subject, found, groups, views), _actions(subject, groups), _equilibrium(subject)]
     else:
-        front = ["<h2>Governing results</h2>", *(views.governing(group).html() for group in views.groups)]
-        chapters = [*(_design_values(views, group) for group in views.groups), _results(subject, views)]
-    chapters.insert(0, _input(subject.typed, views.structure(paired=bool(found))))
-    faces = [face for each in reported(subject) for face in faces_of(each).values()]
-    named = plainly(subject)
+        front = ["<h2>Governing results</h2>", *(governing.of_design(subject, group).html() for group in groups)]
+        chapters = [
+            *(_design_values(subject, group, views, group is groups[0]) for group in groups),
+            _results(subject, views),
+        ]
+    chapters.insert(0, _input(subject, views, paired=bool(found)))
+    answers = [answer for loading in subject.reported() for answer in loading.faces.values()]
+    named = design_tables.plainly(subject)
     filled = [each._replace(parts=list(map(named, each.parts))) for each in chapters if each.parts]
-    front, warnings = (list(map(named, each)) for each in (front + views.front_notes, warnings_of(subject)))
-    return document(subject.typed, front, warnings, faces, filled)
+    front, warnings = (list(map(named, texts)) for texts in (front, validity.of_reported(subject)))
+    return document(subject.typed, front, warnings, answers, filled)
 
 
-def _serving(views: Views[Group], purpose: str) -> Group | None:
-    serving = [group for group in views.groups if purpose in envelopes.purposes(views.loadings(group))]
+def _serving(groups: list[Group], purpose: str) -> Group | None:
+    serving = [group for group in groups if purpose in envelopes.purposes(any_face(group))]
     return serving[-1] if serving else None
 
 
-def _verdict(subject: Subject, found: Verdict, picture: str) -> list[str]:
+def _verdict(subject: Answers, found: Verdict, picture: str) -> list[str]:
     shortfalls = checks.shortfalls(found, figures_of(subject), _SHORTFALLS)
     return [
         f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
@@ -85,64 +51,79 @@ def _verdict(subject: Subject, found: Verdict, picture: str) -> list[str]:
     ]
 
 
-def _input(model: Model, structure: list[str]) -> Chapter:
-    parts = list(structure)
+def _input(subject: Answers, views: Views, *, paired: bool) -> Chapter:
+    model, structure = subject.typed._whole, subject.analysis.structure
+    posts = (post for answer in subject.faces.values() for post in controls_of(answer).set_out.supports)
+    members = entries.structure(model, " and ".join(dict.fromkeys(f"{post.kind}s" for post in posts)).capitalize())
+    parts = [
+        views.plan(),
+        *(block.html() for block in (*inputs.file_blocks(model), *members, *inputs.stiffness_blocks(structure))),
+        "<h3>Loads</h3>",
+        *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure))),
+        views.loads(paired=paired),
+    ]
     for case in model.cases if model.loads else ():
         parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
     return Chapter("Input", parts)
 
 
-def _checks(subject: Subject, found: Verdict, views: Views[Group]) -> list[Chapter]:
+def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views) -> list[Chapter]:
     model, figures = subject.typed, figures_of(subject)
 
     def tables(*kinds: str) -> list[str]:
         blocks = checks.blocks(found, model, figures, kinds)
         return [tight(blocks)] if blocks else []
 
-    steel = [each.html() for each in (checks.basis(model, figures), *governing.most_steel(faces_of(subject), figures))]
-    if ultimate := _serving(views, "ultimate"):
-        steel += views.steel(ultimate)
+    steel = [each.html() for each in (checks.basis(model, figures), *governing.most_steel(subject.faces, figures))]
+    if ultimate := _serving(groups, "ultimate"):
+        steel += [views.steel(ultimate), tight(design_tables.blocks(subject, ultimate, only=["strips"]))]
     shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR, rows.BEAM_TORSION)
     shear += tables(rows.LOADING)
     if service := tables(rows.CAPACITY, rows.DEFLECTION):
-        service.insert(0, views.deflections(_serving(views, "service")))
+        service.insert(0, views.deflections(_serving(groups, "service")))
     return [
         Chapter("Bending steel", steel + tables(rows.BENDING, rows.BEAM_BENDING)),
         Chapter("Punching and shear", shear),
         Chapter("In service", service),
+        Chapter("Flotation", tables(rows.FLOTATION)),
     ]
 
 
-def _actions(views: Views[Group]) -> Chapter:
-    """Those that other members are designed for."""
-    parts, ultimate = [], _serving(views, "ultimate")
-    for group in views.groups:
-        if blocks := views.tables(group, steel_shown=group is ultimate):
-            parts += [f"<h3>{escape(design_tables.heading(views.loadings(group)))}</h3>", tight(blocks)]
+def _actions(subject: Answers, groups: list[Group]) -> Chapter:
+    """The actions that other members are designed for. The strips are shown with the steel."""
+    parts, ultimate = [], _serving(groups, "ultimate")
+    for group in groups:
+        if blocks := design_tables.blocks(subject, group, without=["strips"] if group is ultimate else []):
+            parts += [f"<h3>{escape(design_tables.heading(any_face(group)))}</h3>", tight(blocks)]
     return Chapter("Actions", parts)
 
 
-def _equilibrium(subject: Subject) -> Chapter:
-    table = [
-        [
-            each.name or envelopes.ALL_LOADS,
-            *(f"{total:.7g}" for total in (each.reactions.load, each.reactions.total)),
-            *(as_percentage(error) for error in (each.error.deflection, each.error.moment)),
-        ]
-        for each in reported(subject)
-    ]
-    forces = (labels.with_unit(word, subject.typed, labels.FORCE) for word in ("load", "reactions"))
-    block = Block("", ["", *forces, "error of deflections", "error of moments"], table)
+def _equilibrium(subject: Answers) -> Chapter:
+    table, words = [], ["load", "reactions"]
+    if subject.joined:
+        words += ["to the ground, east", "north"]
+    for loading in subject.reported():
+        forces = [loading.reactions.load, loading.reactions.total]
+        if subject.joined:
+            forces += [loading.applied.east, loading.applied.north]
+        errors = map(as_percentage, (loading.error.deflection, loading.error.moment))
+        table.append([loading.name or envelopes.ALL_LOADS, *(f"{force:.7g}" for force in forces), *errors])
+    header = [labels.with_unit(word, subject.typed, labels.FORCE) for word in words]
+    block = Block("", ["", *header, "error of deflections", "error of moments"], table)
     return Chapter("Equilibrium and accuracy", [block.html()])
 
 
-def _design_values(views: Views[Group], group: Group) -> Chapter:
-    title = f"Design values: {design_tables.heading(views.loadings(group))}"
-    return Chapter(title, [views.envelopes(group), tight(views.tables(group))])
+def _design_values(subject: Answers, group: Group, views: Views, with_bays: bool) -> Chapter:
+    title = f"Design values: {design_tables.heading(any_face(group))}"
+    return Chapter(title, [views.envelopes(group, with_bays=with_bays), tight(design_tables.blocks(subject, group))])
 
 
-def _results(subject: Subject, views: Views[Group]) -> Chapter:
-    parts: list[str] = []
-    for each, own in zip(reported(subject), views.results(), strict=True):
-        parts += [f"<h3>Results: {escape(each.name or envelopes.ALL_LOADS)}</h3>", *own]
+def _results(subject: Answers, views: Views) -> Chapter:
+    """A loading that is alone also gets pictures."""
+    parts, loadings = [], subject.reported()
+    for loading in loadings:
+        parts.append(f"<h3>Results: {escape(loading.name or envelopes.ALL_LOADS)}</h3>")
+        parts += [block.html() for block in printout.sheet(loading, with_members=False, readable=True).blocks]
+    if len(loadings) == 1:
+        parts.append(views.results(loadings[0]))
     return Chapter("Results of each loading", parts)

@@ -73,6 +73,10 @@ class Block:
         """The same with a change to each cell and each note."""
         return replace(self, rows=[list(map(change, row)) for row in self.rows], notes=list(map(change, self.notes)))
 
+    def on_face(self, face: str) -> "Block":
+        """The same under a title that names a face, if that has a name."""
+        return replace(self, title=f"{face.capitalize()}: {self.title.lower()}") if face else self
+
     def text(self) -> str:
         rows = ([self.header] if self.header and self.rows else []) + self.rows
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

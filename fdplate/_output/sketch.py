@@ -140,12 +140,12 @@ def patch(plan: Plan, shape: Any, **style: Any) -> PathPatch:
     return PathPatch(Outline.make_compound_path(*outlines), **style)
 
 
-def _strokes(plan: Plan) -> dict[str, list[Floats]]:
+def strokes_of(plan: Plan) -> dict[str, list[Floats]]:
     found: dict[str, list[Path]] = {name: [] for name in _STYLES}
     found["free edge"], found["region"] = plan.unheld_lines()
     for wall in plan.walls:
         kind = {HELD | CLAMPED: "clamped", HELD: "simple", CLAMPED: "guided"}.get(wall.rigid, "springs")
-        kind = "joint" if wall.joined else "resting" if wall.sense else "wall" if wall.thickness else kind
+        kind = "joint" if wall.joint else "resting" if wall.sense else "wall" if wall.thickness else kind
         found[kind] += [wall.path.between(*reach) for reach in plan.reaches(wall)]
     found["beam"], found["hinge"] = plan.beam_paths, plan.hinge_paths
     for beam, line in zip(plan.model.beams, plan.beam_paths, strict=True):
@@ -212,11 +212,13 @@ def _plainly_named(set_out: SettingOut, found: Sequence[Post]) -> list[Post]:
     ]
 
 
-def lines(ax: Axes, name: str, paths: list[Floats]) -> list[Line2D]:
+def lines(ax: Axes, name: str, paths: list[Floats], *, thinner: float = 1.0) -> list[Line2D]:
+    """Draw some paths in the style with that name, with its width times `thinner`."""
     if not paths:
         return []
-    ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **_STYLES[name]))
-    return [Line2D([], [], label=name, **_STYLES[name])]
+    style = _STYLES[name] | {"linewidth": thinner * _STYLES[name]["linewidth"]}
+    ax.add_collection(LineCollection(paths, clip_on=False, zorder=3, **style))
+    return [Line2D([], [], label=name, **style)]
 
 
 def drawing(ax: Axes, shown: Sequence[Any], left_out: Sequence[Any]) -> list[Line2D]:
@@ -237,7 +239,7 @@ def draw(
     Returns the entries for the legend.
     """
     model, set_out = plan.model, SettingOut(plan)
-    strokes = _strokes(plan)
+    strokes = strokes_of(plan)
     handles = [handle for name, paths in strokes.items() for handle in lines(ax, name, paths)]
     outline = box_path(plan, plan.extent) if model.plate else np.concatenate(strokes["beam"])
     margin = (0.03 if model.plate else 0.12) * np.ptp(outline, axis=0).max()

@@ -4,13 +4,17 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from fdplate._design import beam_extremes, bearing, envelopes, extremes, validity
-from fdplate._design.envelopes import Loadings
+from fdplate._checks.rows import Check
+from fdplate._design import beam_extremes, bearing, envelopes, extremes, tension, validity
+from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
+from fdplate._design.rows import Row
+from fdplate._design.setting_out import SettingOut
 from fdplate._model.model import Model
 from fdplate._output import inputs, labels, probes
 from fdplate._results import reactions
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import QUANTITIES, display_name
 from fdplate._solution import beams
 
@@ -24,13 +28,8 @@ def wood_armer(model: Model) -> list[Wanted]:
     return [Wanted(f"{name}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for name in bars]
 
 
-def reported(answer: Answer) -> list[Answer]:
-    """What a full report covers: a chosen loading, or else every combination, or else all loads together."""
-    return [answer] if answer.name else [answer.named(name) for name in answer.model.combinations] or [answer]
-
-
-def as_dict(answer: Answer) -> dict[str, Any]:
-    found: dict[str, Any] = finite(collect(answer))
+def as_dict(subject: Answers) -> dict[str, Any]:
+    found: dict[str, Any] = finite(collect(subject))
     return found
 
 
@@ -42,35 +41,61 @@ def finite(value: Any) -> Any:
     return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
 
 
-def collect(answer: Answer) -> dict[str, Any]:
-    model, found = answer.model, answer.reactions
-    wanted = _both_bounds(labels.shown_quantities(model) + labels.principal_quantities(model)) if model.plate else []
-    return {
+def collect(subject: Answers) -> dict[str, Any]:
+    """Joined faces each have a summary of their own, under "faces"."""
+    model, analysis, found = subject.typed, subject.analysis, subject.reactions
+    data: dict[str, Any] = {
         "format": FORMAT,
         "title": model.title,
-        "case": answer.name,
+        "case": subject.name,
         "units": model.units._labels if model.units else None,
-        "scheme": answer.analysis.scheme,
+        "scheme": analysis.scheme,
         "theory": "mindlin" if model._thick else "kirchhoff",
-        "unknowns": answer.analysis.cases.unknowns,
-        "tol": answer.analysis.tol,
-        "converged": answer.converged,
-        "error": asdict(answer.error),
-        "extremes": _by_quantity(answer, wanted, extremes.of_answer(answer, wanted)),
-        "contact": bearing.contact(answer),
-        "probes": [probes.probe(answer, index) for index in range(len(model.probes))],
+        "unknowns": analysis.cases.unknowns,
+        "tol": analysis.tol,
+        "converged": subject.converged,
+        "error": asdict(subject.error),
+        "contact": bearing.contact(subject.bearing),
         "reactions": {
             "total": found.total,
             "load": found.load,
             "supports": [{"name": r.name, "kind": r.kind, "at": r.at, **probes.pick(r, _PARTS)} for r in found],
             "shared": [{"name": r.name, **probes.pick(r, ["force"])} for r in found.shared],
         },
-        "beams": _beams(Loadings([answer], patterns=False), named=False),
+        "warnings": validity.warnings_of(subject),
+    }
+    if not subject.joined:
+        return data | _of_face(subject.first)
+    data["reactions"]["horizontal"] = subject.applied.east, subject.applied.north
+    return data | {"faces": {name: collect(subject.alone(name)) for name in subject.faces}}
+
+
+def _of_face(answer: Answer) -> dict[str, Any]:
+    model, alone = answer.model, Loadings([answer], patterns=False)
+    wanted = _both_bounds(labels.shown_quantities(model) + labels.principal_quantities(model)) if model.plate else []
+    data = {
+        "extremes": _by_quantity(answer, wanted, extremes.of_answer(answer, wanted)),
+        "probes": [probes.probe(answer, index) for index in range(len(model.probes))],
+        "beams": _beams(alone, named=False),
         "derived": inputs.derived(answer.plan),
         "cuts": [probes.cut(answer, index) for index in range(len(model.cuts))],
         "singular_points": [asdict(point) for point in answer.singular_points],
-        "warnings": validity.warnings_of(answer),
     }
+    if model._joints is not None:
+        data["tension"] = [row_entry(row) for row in tension_rows(answer)]
+    return data
+
+
+def tension_rows(answer: Answer) -> list[Row]:
+    """The forces across the joints of a face, under one loading."""
+    return tension.rows(SettingOut(answer.plan), [Loadings([answer], patterns=False)])
+
+
+def row_entry(row: Row) -> dict[str, Any]:
+    """A row of a design table."""
+    values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
+    words = ("check", "clause", "verdict") if isinstance(row, Check) else ()
+    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note", *words)} | values
 
 
 def _both_bounds(keys: list[str]) -> list[Wanted]:
@@ -125,11 +150,19 @@ def envelope(found: Loadings) -> dict[str, Any] | None:
     }
 
 
-def everything(answer: Answer) -> dict[str, Any]:
+def _envelopes(group: Group) -> dict[str, Any] | None:
+    """The `envelope` of a plate, or that of each face by its name."""
+    by_face = {name: envelope(loadings) for name, loadings in group.items()}
+    if "" in by_face:
+        return by_face[""]
+    return by_face if any(by_face.values()) else None
+
+
+def everything(subject: Answers) -> dict[str, Any]:
     """The first loading of a report, with every combination and the envelope under it."""
-    found = [collect(each) for each in reported(answer)]
-    combinations = {each["case"]: each for each in found if each["case"] in answer.model.combinations}
-    by_group = {each.group: envelope(each) for each in envelopes.groups(answer)}
+    found = [collect(loading) for loading in subject.reported()]
+    combinations = {each["case"]: each for each in found if each["case"] in subject.typed.combinations}
+    by_group = {envelopes.any_face(group).group: _envelopes(group) for group in envelopes.groups_of(subject)}
     return found[0] | {
         "combinations": combinations,
         "envelope": next(iter(by_group.values())),

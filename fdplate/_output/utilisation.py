@@ -17,9 +17,12 @@ from fdplate._checks.verdict import severity
 from fdplate._design.paper import places_in
 from fdplate._design.tables import controls_of
 from fdplate._model import reinforcement
-from fdplate._output import checks, colours, lettering, plans, sketch
+from fdplate._output import checks, colours, lettering, plans, sketch, unfolded
+from fdplate._output.unfolded import Place
 from fdplate._plan import shapes
+from fdplate._plan.paths import as_point
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 
 _LEVELS = [0, 0.5, 0.8, 1, 1.25, 1.5]
 _COLOURS = ListedColormap(["#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b"]).with_extremes(over="#c1121f")
@@ -31,23 +34,47 @@ def _colour(check: Check) -> Any:
     return "#888888" if check.verdict in (NOT_CHECKED, ELSEWHERE) else _SCALE.to_rgba(np.array(check.utilisation.value))
 
 
-def plot(answer: Answer, *, ax: Axes | None = None) -> Axes:
+def plot(subject: Answers, *, ax: Axes | None = None) -> Axes:
     """Bays show their deflection, perimeters their punching, and lines the bending or the shear across them."""
-    plan = answer.plan
-    reinforcement.required(answer.model)
-    ax, _ = plans.ground(ax, plan, named=False)
-    found, shift = sorted(tables.checks_of(answer), key=severity), complex(*plan.origin)
+    reinforcement.required(subject.typed)
+    if tank := subject.typed.tank:
+        ax, places = sketch.new_axes(ax, unfolded.size_of(tank)), unfolded.places_of(tank)
+        unfolded.frame(ax, tank, {name: answer.plan for name, answer in subject.faces.items()}, "Utilisation")
+    else:
+        ax, places = plans.ground(ax, subject.first.plan, named=False)[0], {"": Place(0.0, 0.0)}
+        sketch.title(ax, subject.first.plan, "", "Utilisation")
+    for name, answer in subject.faces.items():
+        _mark(ax, answer, places[name])
+    colours.bar(ax, _SCALE, extend="max", ticks=_LEVELS)
+    kinds = {check.check for answer in subject.faces.values() for check in tables.checks_of(answer)}
+    keys: dict[str, Any] = {
+        DEFLECTION: Patch(facecolor="#d6e6f2", label="bay: deflection"),
+        PUNCHING: Patch(facecolor="#d6e6f2", edgecolor="#1c1c1c", label="perimeter: punching"),
+        BENDING: Line2D([], [], color="#92c5de", linewidth=2.5, label="section: bending or shear"),
+        CAPACITY: Line2D([], [], color="#92c5de", marker="o", linestyle="none", label="capacity"),
+    }
+    sketch.legend(ax, [key for kind, key in keys.items() if kind in kinds or kind == BENDING])
+    return ax
+
+
+def _mark(ax: Axes, answer: Answer, place: Place) -> None:
+    """Draw the checks of one face at its `place`."""
+    plan, found = answer.plan, sorted(tables.checks_of(answer), key=severity)
     for check in reversed([each for each in found if each._shape is not None]):
         if check.check in (DEFLECTION, PUNCHING):
-            rings = [Path(ring + plan.origin, closed=True) for ring in shapes.signed_rings(check._shape)]
+            rings = [Path(place.of(ring + plan.origin), closed=True) for ring in shapes.signed_rings(check._shape)]
             edge, layer = ("white", 1.5) if check.check == DEFLECTION else ("#1c1c1c", 3.5)
             style = {"facecolor": _colour(check), "edgecolor": edge, "linewidth": 0.6, "zorder": layer}
             ax.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
         elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
-            places, width = places_in(check._shape) + shift, 1.6 if check.check == BENDING else 3.2
+            places, width = places_in(check._shape) + complex(*plan.origin), 1.6 if check.check == BENDING else 3.2
             for colour, more in (("#555555", 0.7), (_colour(check), 0)):
                 ax.plot(
-                    places.real, places.imag, color=colour, linewidth=width + more, zorder=3.2, solid_capstyle="butt"
+                    *place(places.real, places.imag),
+                    color=colour,
+                    linewidth=width + more,
+                    zorder=3.2,
+                    solid_capstyle="butt",
                 )
     for check in reversed([each for each in found if each._shape is None and each.at and each.check != AT_THE_FACE]):
         style = {
@@ -56,20 +83,11 @@ def plot(answer: Answer, *, ax: Axes | None = None) -> Axes:
             "markeredgecolor": "#1c1c1c",
             "zorder": 5,
         }
-        ax.plot(*_on_paper(answer, check), color=_colour(check), **style)
-    _label(ax, answer, found)
-    colours.bar(ax, _SCALE, extend="max", ticks=_LEVELS)
-    kinds = {each.check for each in found}
-    handles: list[Any] = [Patch(facecolor="#d6e6f2", label="bay: deflection")] * (DEFLECTION in kinds)
-    handles += [Patch(facecolor="#d6e6f2", edgecolor="#1c1c1c", label="perimeter: punching")] * (PUNCHING in kinds)
-    handles += [Line2D([], [], color="#92c5de", linewidth=2.5, label="section: bending or shear")]
-    handles += [Line2D([], [], color="#92c5de", marker="o", linestyle="none", label="capacity")] * (CAPACITY in kinds)
-    sketch.legend(ax, handles)
-    sketch.title(ax, plan, "", "Utilisation")
-    return ax
+        ax.plot(*_on_paper(answer, check, place), color=_colour(check), **style)
+    _label(ax, answer, found, place)
 
 
-def _label(ax: Axes, answer: Answer, found: list[Check]) -> None:
+def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
     """Each member with its worst check, if that is worth reading."""
     worst: dict[str, Check] = {}
     plainly = controls_of(answer).set_out.plainly
@@ -80,14 +98,17 @@ def _label(ax: Axes, answer: Answer, found: list[Check]) -> None:
         number = checks.utilisation(check).partition(" ")[0]
         if check.check == DEFLECTION:
             x, y = np.add(plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.origin)
-            lettering.write(ax, (x, y), number, (0, 0), color="#1c1c1c")
+            lettering.write(ax, as_point(complex(*place(x, y))), number, (0, 0), color="#1c1c1c")
         else:
             lettering.write(
-                ax, _on_paper(answer, check), f"{sketch.plain(plainly(check.member)[:14])} {number}", color="#1c1c1c"
+                ax,
+                _on_paper(answer, check, place),
+                f"{sketch.plain(plainly(check.member)[:14])} {number}",
+                color="#1c1c1c",
             )
 
 
-def _on_paper(answer: Answer, check: Check) -> tuple[float, float]:
+def _on_paper(answer: Answer, check: Check, place: Place) -> tuple[float, float]:
     assert check.at
-    x, y = sketch.on_paper(answer.plan, *answer.plan.from_user(*check.at))
+    x, y = place(*sketch.on_paper(answer.plan, *answer.plan.from_user(*check.at)))
     return float(x), float(y)

@@ -45,7 +45,7 @@ class DrawnPlan(Plan):
             JOINED * min(high - low for low, high in self.extent), JOINED * self.ranges[0][1] * bool(self.skew)
         )
         self.snap, self.slack = [max(self.snap)] * 2, [self.tolerance] * 2
-        walls = self._edge_walls() + self._support_walls()
+        walls = self._joint_walls() + self._edge_walls() + self._support_walls()
         rings, lines = self._rings(), self._lines(walls)
         self._join(rings, lines)
         self.sweeps = np.array([arm.sweep for arm in self.arms])

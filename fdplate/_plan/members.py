@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fdplate._model.faces import Joint
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.members import PointSupport
 from fdplate._plan.paths import Extent, Path, Point
@@ -19,7 +20,7 @@ RIGID = {"free": 0, "simple": HELD, "guided": CLAMPED, "clamped": HELD | CLAMPED
 class Wall:
     """An edge condition or a line support, which lies on a `path`.
 
-    Its `sense` is the sign of the only force that it can give, or 0. An edge of a tank may be `joined` to another face.
+    Its `sense` is the sign of the only force that it can give, or 0. On a tank it may stand for a `joint`.
     """
 
     name: str
@@ -32,7 +33,7 @@ class Wall:
     settlement: float = 0.0
     case: str = DEFAULT_CASE
     sense: int = 0
-    joined: bool = False
+    joint: Joint | None = None
 
     @property
     def is_edge(self) -> bool:

@@ -15,7 +15,7 @@ from fdplate._model.coordinates import in_plan, origin_of
 from fdplate._model.fields import both
 from fdplate._model.members import Line
 from fdplate._model.model import Model
-from fdplate._model.plate import Joined, edge_table, given_restraint
+from fdplate._model.plate import edge_table, given_restraint
 from fdplate._plan import footprints, shapes
 from fdplate._plan.corners import Junction
 from fdplate._plan.members import BEAM, CLAMPED, HELD, RIGID, TORSION, Column, Wall
@@ -247,11 +247,16 @@ class Plan(ABC):
         for name in self.model.plate._edge_names if self.model.plate else ():
             edge = edge_table(self.model.edges, name)
             if (rigid := RIGID[edge._condition]) or edge.k or edge.k_rotation:
-                options: dict[str, Any] = {"sense": edge._sense}
-                options |= {"joined": True, "thickness": edge.thickness} if isinstance(edge, Joined) else {}
-                found.append(
-                    Wall(name, f"edges.{name}", self.edge_path(name), rigid, edge.k, edge.k_rotation, **options)
-                )
+                path = self.edge_path(name)
+                found.append(Wall(name, f"edges.{name}", path, rigid, edge.k, edge.k_rotation, sense=edge._sense))
+        return found
+
+    def _joint_walls(self) -> list[Wall]:
+        """To the slab beside it, a joint with another face is like a clamp."""
+        found = []
+        for joint in self.model._joints or ():
+            path = self._counted(Path(complex(*joint.start), complex(*joint.end)))
+            found.append(Wall(joint.name, joint.field, path, HELD | CLAMPED, 0.0, 0.0, joint.thickness, joint=joint))
         return found
 
     def _support_walls(self) -> list[Wall]:
@@ -293,6 +298,8 @@ class Plan(ABC):
         """What a part of an edge with these flags prevents in the plane, as a word of `InPlane`."""
         if given := given_restraint(self.model.in_plane, edge):
             return given
+        if self.model._joints is not None:
+            return "free"
         rigid = flags & (HELD | CLAMPED)
         # A clamp that let the slab slide would not hold a composite section plane.
         return (

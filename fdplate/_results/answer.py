@@ -12,7 +12,7 @@ from fdplate._errors import ModelError
 from fdplate._grid.grid import Points, Sides
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Floats
-from fdplate._model.fields import lookup_key, shown, suggest
+from fdplate._model.fields import keyword, lookup_key, shown, suggest
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import Point
 from fdplate._results import line_reactions, reactions, values
@@ -20,7 +20,7 @@ from fdplate._results.line_reactions import LineForce
 from fdplate._results.reactions import Reactions
 from fdplate._results.values import Better, Coordinates, Values
 from fdplate._solution import beams
-from fdplate._solution.analysis import Analysis
+from fdplate._solution.analysis import Analysis, Errors
 from fdplate._solution.estimate import Estimate, Relative
 from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.loadings import Loading
@@ -66,19 +66,28 @@ class BeamValues:
 
 
 class Answer:
-    """The `loading` of an analysis that is called `name`. By default all loads together, which have no name."""
+    """One `face` of an analysis, under the `loading` that is called `name`. By default all loads, which have none."""
 
-    def __init__(self, analysis: Analysis, name: str | None = None, loading: Loading | None = None) -> None:
-        self.analysis, self.name, self.loading = analysis, name, loading or Loading.of(analysis.model)
-        self.model, self.grid, self.plan = analysis.model, analysis.grid, analysis.grid.plan
+    def __init__(self, analysis: Analysis, face: str, name: str | None = None, loading: Loading | None = None) -> None:
+        self.analysis, self.face, self.name = analysis, face, name
+        self.loading, self.grid = loading or Loading.of(analysis.model), analysis.cases.grids[face]
+        self.plan, self.model = self.grid.plan, self.grid.plan.model
         self.typed, self.fixed = self.plan.typed, analysis.pair is None
+
+    def under(self, loading: Loading | None = None, name: str | None = None) -> "Answer":
+        """The same face under another loading. By default all loads together."""
+        return Answer(self.analysis, self.face, name, loading)
+
+    def within(self, analysis: Analysis) -> "Answer":
+        """The same face and loading in another analysis of the model."""
+        return Answer(analysis, self.face, self.name, self.loading)
 
     def named(self, name: str) -> "Answer":
         """The answer for a case or a combination."""
         loadings = {case: {case: 1.0} for case in self.model.cases} | self.model.combinations
         for known, factors in loadings.items():
             if known.casefold() == lookup_key(name):
-                return Answer(self.analysis, known, Loading.of(self.model, factors))
+                return self.under(Loading.of(self.model, factors), known)
         raise ModelError(f"there is no case or combination {shown(name)}. {suggest(str(name), loadings)}")
 
     @property
@@ -97,7 +106,7 @@ class Answer:
 
     @property
     def state(self) -> State:
-        return self.analysis.cases.state(self.loading)
+        return self.analysis.cases.state(self.loading, self.face)
 
     @property
     def measured(self) -> bool:
@@ -111,18 +120,22 @@ class Answer:
 
     @cached_property
     def reference(self) -> "Answer":
-        return Answer(self.analysis.reference, self.name, self.loading) if self.measured else self
+        return self.within(self.analysis.reference) if self.measured else self
+
+    @property
+    def estimates(self) -> Errors:
+        """Those of the `reference`."""
+        return self.analysis.reference.errors(self.loading, self.face)
 
     @property
     def estimate(self) -> Estimate:
-        """That of the `reference`."""
-        return self.analysis.reference.errors(self.loading).plate
+        return self.estimates.plate
 
     @property
     def coarse_state(self) -> State:
         """That on the coarse grid of the `reference`."""
         assert self.analysis.reference.pair
-        return self.analysis.reference.pair.coarse.state(self.loading)
+        return self.analysis.reference.pair.coarse.state(self.loading, self.face)
 
     @cached_property
     def factors(self) -> dict[str, float]:
@@ -138,7 +151,7 @@ class Answer:
 
     @cached_property
     def error(self) -> Accuracy:
-        found = self._against_reference() if self.fixed else self.analysis.error_level(self.loading).relative
+        found = self._against_reference() if self.fixed else self.analysis.error_level(self.loading, self.face).relative
         return Accuracy(*map(float, found))
 
     @property
@@ -149,10 +162,6 @@ class Answer:
     def singular_points(self) -> tuple[SingularPoint, ...]:
         causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
         return tuple(SingularPoint(self.plan.to_user(*at), cause) for at, cause in sorted(causes.items()))
-
-    @property
-    def pull(self) -> values.Pull | None:
-        return partial(self.analysis.pull, self.loading) if self.analysis.pull else None
 
     def need_plate(self) -> None:
         if not self.model.plate:
@@ -168,9 +177,7 @@ class Answer:
         if not asked.shape and not len(points.point):
             raise ModelError(f"the point {self.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
         table = self.state.evaluate(points, None if across is None else across[points.point])
-        return Values(
-            self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table), self.pull
-        )
+        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table))
 
     def _errors_at(
         self, asked: Coordinates, sides: Sides, across: Any, points: Points, table: Floats
@@ -213,6 +220,22 @@ class Answer:
         self.need_plate()
         return line_reactions.along(self.plan, self.factors, self.read, name, station)
 
+    def tension(self, name: str, station: Any, side: Side = None) -> LineForce:
+        """The direct force across a joint. On a toe's joint it is read on the side of the cells."""
+        joints = {joint.name: joint for joint in self.model._joints or ()}
+        if not joints:
+            raise ModelError("edge: only a face of a tank has joints. Read nx or ny instead.")
+        try:
+            joint = joints[keyword(name, joints)]
+        except ValueError as error:
+            raise ModelError(f"edge: no other face is joined there. {error}") from None
+        inwards = {"left": "right", "right": "left", "bottom": "top", "top": "bottom"}.get(joint.name)
+        if joint.start[0] == joint.end[0]:
+            point = self.at(joint.start[0], station, side or inwards)
+            return LineForce(point.nx, point.error.nx)
+        point = self.at(station, joint.start[1], side or inwards)
+        return LineForce(point.ny, point.error.ny)
+
     def stations(self, index: int) -> Floats:
         """The nodes of the grid along a beam."""
         return np.unique(self.grid.courses[index].nodes()[0])
@@ -246,14 +269,14 @@ class Answer:
             coarse = self.coarse_state
             there = beams.in_sides_of(self.grid, coarse.grid, index, at)
             return np.abs(beams.evaluate(self.state, index, at) - beams.evaluate(coarse, index, there))
-        estimate = self.analysis.errors(self.loading).beams
+        estimate = self.estimates.beams
         assert estimate
         return estimate.at(index, at)
 
     def _against_reference(self) -> Relative:
         """The relative errors of a fixed grid: its distance from a better one, plus the error of that."""
         better = self.reference
-        (plate, on_beams), distance = better.analysis.errors(self.loading), Relative()
+        (plate, on_beams), distance = self.estimates, Relative()
         if self.model.plate:
             nodes = plate.grid.nodes
             own = nodes._replace(leaves=self.grid.carriers(*plate.grid.just_inside(nodes)))

@@ -41,7 +41,12 @@ def _equations(state: State) -> CutEquations:
 
 
 def _spring_forces(state: State, hold: Hold) -> Floats:
-    return hold.springs.stiffness * (hold.springs.readings.of(state.data) - hold.wall.sinking(state.factors))
+    return hold.springs.stiffness * (_stretch(state, hold) - hold.wall.sinking(state.factors))
+
+
+def _stretch(state: State, hold: Hold) -> Floats:
+    """The springs of a joint read both its faces."""
+    return hold.springs.readings.of(state.all_data if hold.wall.joint else state.data)
 
 
 def _fade(way: Floats) -> Floats:
@@ -54,6 +59,8 @@ def forces(state: State) -> Held:
     equations = _equations(state)
     plan, holds = equations.grid.plan, {hold.wall: hold for hold in equations.holds if not hold.wall.sense}
     found = Held(dict.fromkeys(plan.walls, 0.0), {}, [], [])
+    for wall in (wall for wall in holds if wall.joint):
+        found.walls[wall] = _spring_forces(state, holds[wall]).sum(axis=-1)
     idle = {
         plan.node_at(*column.support.at): column
         for column, (force, *_) in zip(plan.columns, equations.restraints, strict=True)
@@ -123,8 +130,8 @@ def _corner(state: State, node: int, walls: list[Wall]) -> Corner | None:
 
 def couples(state: State) -> dict[Wall, Any]:
     found: dict[Wall, Any] = dict.fromkeys(state.grid.plan.walls, 0j)
-    for wall, points, springs in _equations(state).clamps:
-        found[wall] += springs.stiffness * springs.readings.of(state.data) @ points.normals
+    for clamp in _equations(state).clamps:
+        found[clamp.wall] += clamp.springs.stiffness * _stretch(state, clamp) @ clamp.points.normals
     return found
 
 

@@ -48,6 +48,9 @@ class Reaction:
     def error(self) -> Reaction:
         return Reaction(self.name, self.kind, self.at, *map(plain, self._errors().T))
 
+    def _times(self, sign: int) -> Reaction:
+        return replace(self, force=sign * self.force, moment_x=sign * self.moment_x, moment_y=sign * self.moment_y)
+
 
 @dataclass(frozen=True)
 class Reactions:
@@ -111,10 +114,6 @@ def find(state: State) -> Reactions:
     groups = _groups(plan, state.grid.face.for_refinement.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
     return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
-
-
-def single(reaction: Reaction, load: float) -> Reactions:
-    return Reactions(reaction.force, load, (reaction,), (), [], [])
 
 
 def _groups(plan: Plan, roughness: Roughness, items: list[Reaction]) -> list[set[str]]:

@@ -12,14 +12,11 @@ from fdplate._grid.grid import Grid, Points, Sides
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
 from fdplate._plan.plan import Plan
-from fdplate._results import steel
 from fdplate._results.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
 from fdplate._solution.recovery import COLUMN
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
 _SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
-# For a face of a tank: nx and ny at some points x, y.
-Pull = Callable[[Floats, Floats], list[Floats]]
 
 
 class Coordinates(NamedTuple):
@@ -78,18 +75,11 @@ def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
     return Coordinates(xs, ys, shape)
 
 
-def quantity(grid: Grid, key: str, points: Points, table: Floats, pull: Pull | None = None) -> Floats:
+def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
     """One of the `QUANTITIES`, from the kernel's table [..., point, quantity]."""
-    if key in ("nx", "ny", "nxy") and any(wall.joined for wall in grid.plan.walls):
-        raise ModelError(f"quantity: {key} is not supported here on a tank. Use face.tension, or nx and ny of face.at.")
     if COLUMN.get(key, table.shape[-1]) < table.shape[-1]:
         return table[..., COLUMN[key]]
-    return np.asarray(QUANTITIES[key].value(_AtPoints(table, grid, points, _pull_for(key, pull))))
-
-
-def _pull_for(key: str, pull: Pull | None) -> Pull | None:
-    """The direct forces of a tank serve its steel alone."""
-    return pull if key in steel.KEYS or key.startswith("_n") else None
+    return np.asarray(QUANTITIES[key].value(_AtPoints(table, grid, points)))
 
 
 class _Columns:
@@ -108,13 +98,11 @@ class _Columns:
 class _AtPoints(_Columns):
     """All that the formulas of the `QUANTITIES` read."""
 
-    def __init__(self, table: Floats, grid: Grid, points: Points, pull: Pull | None) -> None:
+    def __init__(self, table: Floats, grid: Grid, points: Points) -> None:
         super().__init__(table)
         plan, self._grid, self._points = grid.plan, grid, points
         self.skew, self.bars, self.model, self.tensionless = plan.skew, plan.bars, plan.model, plan.tensionless
-        self.in_plane = plan.membrane or bool(pull)
-        if pull:
-            self.nx, self.ny = pull(points.x, points.y)
+        self.in_plane = plan.membrane
 
     @cached_property
     def t(self) -> Floats:
@@ -183,11 +171,9 @@ class Values(_Quantities):
         points: Points,
         table: Floats,
         errors: "Callable[[], Floats | Better]",
-        pull: Pull | None = None,
     ) -> None:
         self._grid, self._polar = grid, grid.plan.polar
-        self._points, self._table, self._errors, self._pull = points, table, errors, pull
-        self._supplied: dict[str, Callable[[], tuple[Any, Any]]] = {}
+        self._points, self._table, self._errors = points, table, errors
         self._count, self._shape = len(asked.x), asked.shape
         self.x, self.y = map(self._shaped, grid.plan.to_user(asked.x, asked.y))
 
@@ -202,23 +188,16 @@ class Values(_Quantities):
         return np.where(count > 0, count, np.nan)
 
     def _each_side(self, key: str) -> Floats:
-        return quantity(self._grid, key, self._points, self._table, self._pull)
+        return quantity(self._grid, key, self._points, self._table)
 
     def _mean(self, values: Floats) -> Floats:
         return sums_by(self._points.point, values, self._count) / self._readings
 
     def _get(self, key: str) -> Any:
-        if key in self._supplied:
-            return self._supplied[key]()[0]
         return self._shaped(self._mean(self._each_side(key)))
 
     def _shaped(self, flat: Floats) -> Any:
         return plain(flat.reshape(flat.shape[:-1] + self._shape))
-
-
-def supply(values: Values, key: str, read: Callable[[], tuple[Any, Any]]) -> None:
-    """Let a quantity and its error come from elsewhere, when they are asked for."""
-    values._supplied[key] = read
 
 
 class Better(NamedTuple):
@@ -235,13 +214,11 @@ class _Errors(_Quantities):
 
     def _get(self, key: str) -> Any:
         values, source = self._values, self._source
-        if key in values._supplied:
-            return values._supplied[key]()[1]
         if isinstance(source, Better):
             distance = abs(getattr(values, key) - getattr(source.values, key))
             return source.margin * distance + getattr(source.values.error, key)
         each, at = values._each_side(key), values._points.point
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
-        columns = _AtPoints(values._table, values._grid, values._points, _pull_for(key, values._pull))
+        columns = _AtPoints(values._table, values._grid, values._points)
         errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(each - values._mean(each)[..., at])
         return values._shaped(largest_by(at, errors, values._count))

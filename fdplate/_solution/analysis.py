@@ -1,6 +1,6 @@
 """One call of `solve`: the grids that it used, shared by the results of all its cases."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -8,17 +8,18 @@ import numpy as np
 
 from fdplate import _threads
 from fdplate._caches import Cache
+from fdplate._equations import totals
 from fdplate._errors import RoundingError
-from fdplate._grid.divisions import Division
-from fdplate._grid.face import Face
 from fdplate._grid.fixed import MAX_UNKNOWNS, better_tolerance
 from fdplate._grid.grid import Grid
+from fdplate._grid.partitions import Partition
 from fdplate._grid.spots import Spot
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._plan.corners import Severity
 from fdplate._solution.beams import BeamErrors
 from fdplate._solution.cases import Cases, CasesInContact, LinearCases
-from fdplate._solution.estimate import Estimate, Relative
+from fdplate._solution.estimate import Estimate, Relative, Scales
 from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.loadings import Loading, distinct, loadings_of
 from fdplate._solution.refinement import ORDINARY_TOL, USUAL_LIMIT, Planner, Progress, refine
@@ -38,14 +39,14 @@ _MOST_BLAMED = 20
 
 
 class Pair(NamedTuple):
-    """The `division` of a refined grid, and the cases on its `coarse` partner."""
+    """The `partition` of a refined grid, and the cases on its `coarse` partner."""
 
-    division: Division
+    partition: Partition
     coarse: Cases
 
 
 class Errors(NamedTuple):
-    """The estimates for one loading."""
+    """The estimates for one loading of one face."""
 
     plate: Estimate
     beams: BeamErrors | None
@@ -61,7 +62,7 @@ class ErrorLevel(NamedTuple):
 class Analysis:
     """`cases` are on the grid whose values are reported. Without a `pair` that is a fixed grid.
 
-    The tolerance applies to the `loadings`, by default those of the model. Unless it is `final`, the errors of single
+    The tolerance applies to the `loadings` of the model. Unless it is `final`, the errors of single
     values may be measured against a better grid.
     """
 
@@ -72,42 +73,46 @@ class Analysis:
         scheme: str = "compact",
         pair: Pair | None = None,
         *,
-        loadings: dict[str | None, Loading] | None = None,
         final: bool = False,
     ) -> None:
         self.cases, self.tol, self.scheme, self.pair, self.final = cases, tol, scheme, pair, final
-        self.grid, self.model = cases.grid, cases.grid.plan.model
-        self.loadings = loadings or loadings_of(self.model)
-        self._errors: Cache[Errors] = Cache(_KEPT_ESTIMATES)
-        self._differences: Cache[Floats] = Cache(cases.loadings_kept)
-        self._surroundings: Cache[Surroundings] = Cache(_KEPT_SURROUNDINGS)
-        self._levels: dict[Loading, ErrorLevel] = {}
-        # On a face of a tank: its direct forces under a loading, at some points.
-        self.pull: Callable[[Loading, Floats, Floats], list[Floats]] | None = None
-        # The limit on unknowns that the user gave, and how a face of a tank is solved on another division.
+        self.structure, self.model = cases.structure, cases.structure.model
+        self.loadings = loadings_of(self.model)
+        self._errors: Cache[dict[str, Errors]] = Cache(_KEPT_ESTIMATES)
+        self._differences: Cache[Floats] = Cache(cases.loadings_kept * len(cases.grids))
+        self._surroundings: Cache[Surroundings] = Cache(_KEPT_SURROUNDINGS * len(cases.grids))
+        self._levels: dict[tuple[Loading, str], ErrorLevel] = {}
+        # The limit on unknowns that the user gave.
         self.most: int | None = None
-        self.solve_tank: Callable[[Division], Analysis] | None = None
 
-    def finer_in(self, boxes: Sequence[tuple[float, ...]] | None) -> "Analysis | None":
-        """The same on a grid whose leaves are halved in some boxes, or everywhere. None if no such grid can be solved.
+    def finer_in(self, boxes: Mapping[str, Sequence[tuple[float, ...]] | None]) -> "Analysis | None":
+        """The same with the leaves of some faces halved: in some boxes, or everywhere. None if that cannot be solved.
 
         A fixed grid gives way to the one that measures it.
         """
         if self.pair is None:
             return self.reference
-        coarse = self.pair.division.coarse_grid
-        chosen = np.ones(len(coarse.leaves.cells), dtype=bool) if boxes is None else coarse.touching(boxes)
-        most = self.most or min(max(USUAL_LIMIT, 2 * self.pair.division.size), MAX_UNKNOWNS)
-        division = self.pair.division.finer(np.repeat(4.0 * chosen[:, None], 2, axis=1), most)
-        if division is None or division.size == self.pair.division.size:
+        excess = {}
+        for face, own in boxes.items():
+            coarse = self.pair.coarse.grids[face]
+            chosen = np.ones(len(coarse.leaves.cells), dtype=bool) if own is None else coarse.touching(own)
+            excess[face] = np.repeat(4.0 * chosen[:, None], 2, axis=1)
+        size = self.pair.partition.size
+        partition = self.pair.partition.finer(excess, self.most or min(max(USUAL_LIMIT, 2 * size), MAX_UNKNOWNS))
+        if partition is None or partition.size == size:
             return None
         try:
             with _threads.cores():
-                found = self.solve_tank(division) if self.solve_tank else _solve_pair(division, self, tol=self.tol)
+                found = _solve_pair(partition, self, tol=self.tol)
         except RoundingError:
             return None
-        found.most, found.pull = self.most, self.pull
+        found.most = self.most
         return found
+
+    @cached_property
+    def totals(self) -> dict[str, totals.Totals]:
+        """The total loads of each case."""
+        return totals.by_case(self.structure)
 
     @cached_property
     def reference(self) -> "Analysis":
@@ -117,73 +122,89 @@ class Analysis:
         is much sharper than its own estimate. A large one is its own reference.
         """
         if self.pair is None:
-            tol, most = min(self.tol, better_tolerance(self.grid)), max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
-            return solve_to_tolerance(self.grid.face.for_refinement, tol, most, None, final=True)
+            tol = min(self.tol, *map(better_tolerance, self.cases.grids.values()))
+            most = max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
+            return solve_to_tolerance(self.structure.for_refinement, tol, most, None, final=True)
         small = self.cases.unknowns <= (_MEASURED_IF_TIGHT if self.tol < ORDINARY_TOL else _MEASURED_UP_TO)
-        halved = None if self.final or not small else self.pair.division.halved()
+        halved = None if self.final or not small else self.pair.partition.halved()
         try:
             return _solve_pair(halved, self, tol=self.tol, final=True) if halved else self
         except RoundingError:
             return self
 
-    def errors(self, loading: Loading) -> Errors:
-        return self._errors.get(loading, lambda: self._estimate(loading))
+    def errors(self, loading: Loading, face: str) -> Errors:
+        return self._errors.get(loading, lambda: self._estimates(loading))[face]
 
-    def _estimate(self, loading: Loading) -> Errors:
+    def _estimates(self, loading: Loading) -> dict[str, Errors]:
+        """A face that all but rests is judged against the others, and not against its own noise."""
+        estimates = {face: self._estimate(loading, face) for face in self.cases.grids}
+        scales = Scales(*np.max([estimate.own_scales for estimate in estimates.values()], axis=0).tolist())
+        for estimate in estimates.values():
+            estimate.scales = scales
+        return {
+            face: Errors(own, BeamErrors(own) if own.grid.plan.model.beams else None) for face, own in estimates.items()
+        }
+
+    def _estimate(self, loading: Loading, face: str) -> Estimate:
         assert self.pair
-        (division, coarse), fine, roughness = self.pair, self.cases.state(loading), self.grid.face.roughness
+        (partition, coarse), fine = self.pair, self.cases.state(loading, face)
+        roughness, ends = fine.grid.face.roughness, contact_ends(fine)
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
-        ends = contact_ends(fine)
         surroundings = self._surroundings.get(
-            (acting, tuple(ends)),
-            lambda: Surroundings(self.grid, roughness.under(fine.factors).plus(ends), graded=division.graded),
+            (face, acting, tuple(ends)),
+            lambda: Surroundings(fine.grid, roughness.under(fine.factors).plus(ends), graded=partition.graded),
         )
-        plate = Estimate(self.cases, coarse, loading, surroundings, self._differences)
-        return Errors(plate, BeamErrors(plate) if self.model.beams else None)
+        return Estimate(self.cases, coarse, loading, surroundings, self._differences)
 
-    def error_level(self, loading: Loading) -> ErrorLevel:
-        if loading not in self._levels:
-            plate, beams = self.errors(loading)
+    def error_level(self, loading: Loading, face: str) -> ErrorLevel:
+        if (loading, face) not in self._levels:
+            plate, beams = self.errors(loading, face)
             relative = plate.relative.worse(beams.relative) if beams else plate.relative
             error = max(relative)
             # Shears matter only where they would tip the balance.
             shear = plate.support_shears()[1].max(initial=0.0) if _SHEARS_TIGHTEN * error > self.tol else 0.0
             # Refining cannot lower the floor, so the shortfall leaves it out.
             with_floor = Relative(*(each + plate.floor for each in relative))
-            self._levels[loading] = ErrorLevel(with_floor, float(np.clip(shear, error, _SHEARS_TIGHTEN * error)))
-        return self._levels[loading]
+            self._levels[loading, face] = ErrorLevel(with_floor, float(np.clip(shear, error, _SHEARS_TIGHTEN * error)))
+        return self._levels[loading, face]
+
+    def _shortfall_of(self, loading: Loading) -> float:
+        return max(self.error_level(loading, face).shortfall for face in self.cases.grids)
 
     @cached_property
     def shortfall(self) -> float:
         first, *others = distinct(self.loadings)
         # The first works out all that they share.
-        levels = [self.error_level(first), *_threads.each(self.error_level, others, unknowns=self.cases.unknowns)]
-        return max(each.shortfall for each in levels)
+        return max(
+            [self._shortfall_of(first), *_threads.each(self._shortfall_of, others, unknowns=self.cases.unknowns)]
+        )
 
-    def blame(self) -> Floats:
-        """As `Estimate.blame`, for the loadings that miss the tolerance or come close to."""
-        loadings = sorted(distinct(self.loadings), key=lambda each: -self.error_level(each).shortfall)
-        close = [each for each in loadings if self.error_level(each).shortfall > self.tol / 2]
-        return np.maximum.reduce([self.blame_for(each) for each in close[:_MOST_BLAMED]])
+    def blame(self) -> dict[str, Floats]:
+        """As `Estimate.blame` for each face, under the loadings that miss the tolerance or come close to."""
+        loadings = sorted(distinct(self.loadings), key=self._shortfall_of, reverse=True)
+        close = [loading for loading in loadings if self._shortfall_of(loading) > self.tol / 2][:_MOST_BLAMED]
+        return {
+            face: np.maximum.reduce([self.blame_for(loading, face) for loading in close]) for face in self.cases.grids
+        }
 
-    def blame_for(self, loading: Loading) -> Floats:
-        plate, beams = self.errors(loading)
+    def blame_for(self, loading: Loading, face: str) -> Floats:
+        plate, beams = self.errors(loading, face)
         blame = plate.blame()
         if beams:
             beams.add_blame(blame)
         points, shears = plate.support_shears()
-        owners = plate.coarse.grid.containing(self.grid)[points.leaves]
-        np.maximum.at(blame, owners, np.minimum(shears, self.error_level(loading).shortfall)[:, None])
+        owners = plate.coarse.grid.containing(plate.grid)[points.leaves]
+        np.maximum.at(blame, owners, np.minimum(shears, self.error_level(loading, face).shortfall)[:, None])
         return blame
 
 
 def solve_to_tolerance(
-    face: Face, tol: float, most: int | None, progress: Progress | None, *, final: bool = False
+    structure: Structure, tol: float, most: int | None, progress: Progress | None, *, final: bool = False
 ) -> Analysis:
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
-    guide, ends = _find_contact_ends(face, tol, most)
+    guide, ends = _find_contact_ends(structure, tol, most)
     solve = partial(_solve_pair, tol=tol, guide=guide, final=final)
-    found = refine(Planner(face, most, spots=ends), solve, tol, progress)
+    found = refine(Planner(structure, most, spots=ends), solve, tol, progress)
     found.most = most and int(most)
     if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
@@ -191,54 +212,57 @@ def solve_to_tolerance(
     return found
 
 
-def solve_on(grid: Grid, tol: float, guide: Cases | None = None) -> Cases:
-    """The cases of a model on one grid. `guide` is as in `CasesInContact`."""
-    if grid.plan.linear:
-        linear = LinearCases(grid, tol)
+def solve_on(structure: Structure, grids: Mapping[str, Grid], tol: float, guide: Cases | None = None) -> Cases:
+    """The cases of a model on one grid for each face. `guide` is as in `CasesInContact`."""
+    if not structure.model._one_way:
+        linear = LinearCases(structure, grids, tol)
         linear.solve()
         return linear
-    in_contact = CasesInContact(grid, tol, guide)
-    in_contact.solve(distinct(loadings_of(grid.plan.model)))
+    in_contact = CasesInContact(structure, grids, tol, guide)
+    in_contact.solve(distinct(loadings_of(structure.model)))
     return in_contact
 
 
 def _solve_pair(
-    division: Division, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
+    partition: Partition, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
 ) -> Analysis:
     """`before` is the best analysis so far."""
     for cases in (before.cases, before.pair and before.pair.coarse) if before else ():
         if isinstance(cases, LinearCases):
             cases.forget_factors()
-    if division.face.plan.linear:
-        coarse, fine = _solve_side_by_side(division, tol)
+    structure = partition.structure
+    if structure.model._one_way:
+        coarse = solve_on(structure, partition.coarse_grids, tol, before.cases if before else guide)
+        fine = solve_on(structure, partition.fine_grids, tol, coarse)
     else:
-        coarse = solve_on(division.coarse_grid, tol, before.cases if before else guide)
-        fine = solve_on(division.fine_grid, tol, coarse)
-    return Analysis(fine, tol, pair=Pair(division, coarse), final=final)
+        coarse, fine = _solve_side_by_side(partition, tol)
+    return Analysis(fine, tol, pair=Pair(partition, coarse), final=final)
 
 
-def _solve_side_by_side(division: Division, tol: float) -> tuple[Cases, Cases]:
+def _solve_side_by_side(partition: Partition, tol: float) -> tuple[Cases, Cases]:
     """The coarse grid is laid while the fine one is factorised, and solved during its substitutions."""
-    fine = LinearCases(division.fine_grid, tol)
+    fine = LinearCases(partition.structure, partition.fine_grids, tol)
 
     def lay_coarse() -> LinearCases:
-        return LinearCases(division.coarse_grid, tol, coarse=True)
+        return LinearCases(partition.structure, partition.coarse_grids, tol, coarse=True)
 
     _, coarse = _threads.both(fine.factorise, lay_coarse, unknowns=fine.unknowns)
     _threads.both(fine.solve, coarse.solve, unknowns=fine.unknowns)
     return coarse, fine
 
 
-def _find_contact_ends(face: Face, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
+def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
     """Two grids that share a node could agree on a wrong end of contact, so both are graded towards it.
 
     Coarse solves find it, each closer than the last.
     """
-    cases, ends = None, list[Spot]()
-    resting = any(wall.sense and wall.rigid for wall in face.plan.walls)
+    cases, ends, face = None, list[Spot](), structure.bearing
+    resting = any(wall.sense and wall.rigid for wall in structure.faces[face].plan.walls)
     for rough in (0.03, 0.01, tol) if resting else ():
-        grid = Planner(face, most, spots=ends).first(max(rough, tol)).coarse_grid
-        cases = solve_on(grid, tol, cases)
-        found = {spot for each in loadings_of(face.model).values() for spot in contact_ends(cases.state(each))}
+        grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
+        cases = solve_on(structure, grids, tol, cases)
+        found = {
+            spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each, face))
+        }
         ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

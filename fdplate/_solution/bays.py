@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 
 from fdplate._caches import Cache, cached_property
-from fdplate._equations import loading
 from fdplate._equations.balance import require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
@@ -54,40 +53,43 @@ class BaySolutions:
 
     def _solve(self, bays: list[Part]) -> Stored:
         solver = self._cases.factorised(len(self._bays))
-        loads = [SparseLoad.of(loading.right_side(self._equations, each).load) for each in bays]
+        loads, totals = [], np.empty((len(bays), len(self._equations.faces)))
+        for number, bay in enumerate(bays):
+            right_side, totals[number] = self._equations.right_side([bay])
+            loads.append(SparseLoad.of(right_side.load))
         if solver.iterates or self._need_corrections:
-            return self._corrected(loads)
+            return self._corrected(loads, totals)
         values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(each.amounts).sum() for each in loads])
         if self._need_corrections is None and len(loads[heaviest].loaded):
             self._need_corrections = not self._is_close(solver, loads[heaviest], values[heaviest].copy())
         if not self._need_corrections:
             try:
-                return self._with_reactions(loads, values)
+                return self._with_reactions(loads, totals, values)
             except RoundingError:
                 # The deflections were close, but the reactions do not balance.
                 self._need_corrections = True
-        return self._corrected(loads)
+        return self._corrected(loads, totals)
 
     def _is_close(self, solver: Solver, load: SparseLoad, values: Floats) -> bool:
         lacking, in_slab = solver.correction(load.dense(len(values)), values), self._equations.in_slab
         return bool(np.abs(lacking[in_slab]).max() <= self._allowed * np.abs(values[in_slab]).max())
 
-    def _corrected(self, loads: list[SparseLoad]) -> Stored:
+    def _corrected(self, loads: list[SparseLoad], totals: Floats) -> Stored:
         equations = self._equations
         right_sides = [RightSide(each.dense(equations.size), share=_SHARE) for each in loads]
-        found = zip(self._cases.solve(right_sides), right_sides, strict=True)
-        return Stored.block([Stored.of(equations, solved, equations.total(own.load)) for solved, own in found])
+        found = zip(self._cases.solve(right_sides), totals, strict=True)
+        return Stored.block([Stored.of(equations, solved, total) for solved, total in found])
 
     @cached_property
     def _at_held(self) -> System:
         return self._equations.system.at_held()
 
-    def _with_reactions(self, loads: list[SparseLoad], values: Floats) -> Stored:
+    def _with_reactions(self, loads: list[SparseLoad], totals: Floats, values: Floats) -> Stored:
         equations, held = self._equations, np.flatnonzero(~self._equations.system.free)
         reactions = np.empty((len(loads), len(held)))
         for bay, load in enumerate(loads if len(held) else ()):
             reactions[bay] = (load.dense(equations.size) - self._at_held.times(values[bay].copy()))[held]
-        forces = [each.amounts * equations.level[each.loaded] for each in loads]
-        totals, acting = np.array([[each.sum(), np.abs(each).sum()] for each in forces]).T
-        require_balance(totals - equations.carried(values, reactions), acting)
+        downwards = np.array([load.amounts @ equations.level[load.loaded] for load in loads])
+        acting = np.array([np.abs(load.amounts) @ equations.movements[load.loaded] for load in loads])
+        require_balance(downwards - equations.carried(values, reactions), acting)
         return Stored(values, reactions, totals, noise=0.0)

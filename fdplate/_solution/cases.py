@@ -1,20 +1,22 @@
 """The load cases on one grid, from which the state under any loading is formed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fdplate import _threads
+from fdplate._blocks import plain, weighted
 from fdplate._caches import Cache, cached_property
 from fdplate._equations import loading
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.contact import Contact, Guess
 from fdplate._equations.loading import Part
 from fdplate._equations.overturning import Overturning
-from fdplate._equations.preparing import prepare
 from fdplate._equations.superposition import Superposition
-from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
+from fdplate._grid.structure import Structure
+from fdplate._jit import Floats
 from fdplate._solution.bays import BaySolutions, in_blocks
 from fdplate._solution.loadings import Loading, Stored
 from fdplate._solution.recovery import COLUMN
@@ -36,15 +38,17 @@ _FACTORISED_AT_ONCE = 1_000_000
 
 
 class Cases(ABC):
-    """The `equations` of a grid. Each kind has its own way to solve them for a loading."""
+    """The `equations` of a structure on one grid for each face. Each kind has its own way to solve a loading."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.parts = grid, loading.cases(grid.plan.model)
-        self.patterned = any(getattr(load, "pattern", False) for load in grid.plan.model.loads)
-        self.equations, self._drifts = prepare(grid)
+    def __init__(self, structure: Structure, grids: Mapping[str, Grid]) -> None:
+        self.structure, self.grids, self.parts = structure, grids, loading.by_case(structure)
+        self.patterned = any(getattr(load, "pattern", False) for load in structure.model.loads)
+        self.equations = Assembly(structure, grids)
         self._held = np.flatnonzero(~self.equations.system.free)
-        self._states: Cache[State] = Cache(self.loadings_kept)
-        self._bay_states: Cache[State] = Cache(_KEPT_BAY_STATES / (_BYTES_OF_A_BAY * self.equations.data_size))
+        self._states: Cache[dict[str, State]] = Cache(self.loadings_kept)
+        self._bay_states: Cache[dict[str, State]] = Cache(
+            _KEPT_BAY_STATES / (_BYTES_OF_A_BAY * self.equations.data_size)
+        )
 
     @abstractmethod
     def _solution(self, wanted: Loading) -> Stored: ...
@@ -56,16 +60,15 @@ class Cases(ABC):
     @property
     def loadings_kept(self) -> float:
         """For how many the state is kept, with its quantities on the nodes."""
-        equations = self.equations
+        equations, nodes = self.equations, sum(int(grid.node_starts[-1]) for grid in self.grids.values())
         # Bays need the factors again, so those leave no room.
         spare = 0 if self.patterned else _KEPT_FOR_AN_UNKNOWN * equations.size
-        numbers = equations.size + equations.data_size + len(COLUMN) * int(self.grid.node_starts[-1])
-        return max(_KEPT_STATES, spare) / (8 * numbers)
+        return max(_KEPT_STATES, spare) / (8 * (equations.size + equations.data_size + len(COLUMN) * nodes))
 
     @cached_property
     def bays(self) -> list[Part]:
         """The patterned loads, bay by bay."""
-        return loading.bays(self.grid.plan)
+        return loading.bays(self.structure)
 
     @cached_property
     def blocks(self) -> list[tuple[str, Loading]]:
@@ -74,48 +77,49 @@ class Cases(ABC):
         return [(self.bays[own[0]].case, Loading(no_case, own)) for own in in_blocks(self.bays, self.equations.size)]
 
     def factors_of(self, wanted: Loading) -> dict[str, float]:
-        return {part.case: factor for part, factor in zip(self.parts, wanted.factors, strict=True)}
+        return dict(zip(self.parts, wanted.factors, strict=True))
 
-    def state(self, wanted: Loading) -> State:
+    def state(self, wanted: Loading, face: str) -> State:
         if wanted.bays is None:
-            return self._states.get(wanted, lambda: self._state(wanted))
-        return self._bay_states.get(wanted, lambda: self._state(wanted), len(wanted.bays))
+            return self._states.get(wanted, lambda: self._on_faces(wanted))[face]
+        return self._bay_states.get(wanted, lambda: self._on_faces(wanted), len(wanted.bays))[face]
 
-    def _state(self, wanted: Loading) -> State:
-        stored, factors = self._solution(wanted), self.factors_of(wanted)
-        warming = [load for load in self.grid.plan.model.loads if load.type == "temperature"]
+    def _on_faces(self, wanted: Loading) -> dict[str, State]:
+        whole, stored, factors, states = self.equations, self._solution(wanted), self.factors_of(wanted), {}
         residual = np.zeros(stored.values.shape, order="F")
         residual[..., self._held] = stored.reactions
-        return State(
-            self.equations,
-            stored.values,
-            residual,
-            factors,
-            load=stored.load,
-            strain=float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming)),
-            curvatures=stored.curvatures,
-            bed_forces=stored.bed_forces,
-            noise=stored.noise,
-            least=stored.least,
+        data = (
+            whole.system.ties.data(stored.values) if wanted.bays is None else weighted(whole.tie_matrix, stored.values)
         )
-
-    def _right_side(self, part: Part) -> RightSide:
-        found, drifts = loading.right_side(self.equations, part), self._drifts
-        if drifts is not None and (np.abs(found.load @ drifts) > 1e-9 * (np.abs(found.load) @ np.abs(drifts))).any():
-            raise ModelError(
-                f"in_plane: nothing resists the horizontal load of case {part.case!r}, so the slab can move freely "
-                'in its plane. Make an edge "fixed" under [in_plane].'
+        for number, (name, face) in enumerate(whole.faces.items()):
+            warming = [load for load in face.grid.plan.model.loads if load.type == "temperature"]
+            states[name] = State(
+                face,
+                stored.values[..., whole.unknowns_of[name]],
+                residual[..., whole.unknowns_of[name]],
+                data[..., whole.data_of[name]],
+                data,
+                factors,
+                load=plain(stored.load[..., number]),
+                strain=float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming)),
+                curvatures=stored.curvatures,
+                bed_forces=stored.bed_forces if face is whole.bearing else {},
+                noise=stored.noise,
             )
-        return found
+        return states
+
+    def _right_sides(self) -> tuple[dict[str, RightSide], Floats]:
+        """That of each case, and the totals [case, face]."""
+        right_sides, totals = zip(*map(self.equations.right_side, self.parts.values()), strict=True)
+        return dict(zip(self.parts, right_sides, strict=True)), np.array(totals)
 
 
 class LinearCases(Cases):
     """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
 
-    def __init__(self, grid: Grid, tol: float, *, coarse: bool = False) -> None:
-        super().__init__(grid)
-        right_sides = {part.case: self._right_side(part) for part in self.parts}
-        self._totals = np.array([self.equations.total(each.load) for each in right_sides.values()])
+    def __init__(self, structure: Structure, grids: Mapping[str, Grid], tol: float, *, coarse: bool = False) -> None:
+        super().__init__(structure, grids)
+        right_sides, self._totals = self._right_sides()
         self._cases = Superposition(self.equations, right_sides)
         self._bays_lack = (_BAYS_LACK_IF_COARSE if coarse else _BAYS_LACK) * min(tol, ORDINARY_TOL)
 
@@ -137,7 +141,7 @@ class LinearCases(Cases):
     def _solution(self, wanted: Loading) -> Stored:
         if wanted.bays is not None:
             return self._of_bays.of(wanted.bays)
-        return Stored.of(self.equations, self._cases.of(self.factors_of(wanted)), float(self._totals @ wanted.factors))
+        return Stored.of(self.equations, self._cases.of(self.factors_of(wanted)), wanted.factors @ self._totals)
 
 
 class CasesInContact(Cases):
@@ -146,13 +150,12 @@ class CasesInContact(Cases):
     `guide` is the same model on another grid, which gives the first guess of what touches.
     """
 
-    def __init__(self, grid: Grid, tol: float, guide: Cases | None) -> None:
-        super().__init__(grid)
-        right_sides = {part.case: self._right_side(part) for part in self.parts}
-        self._totals = np.array([self.equations.total(each.load) for each in right_sides.values()])
+    def __init__(self, structure: Structure, grids: Mapping[str, Grid], tol: float, guide: Cases | None) -> None:
+        super().__init__(structure, grids)
+        right_sides, self._totals = self._right_sides()
         self.guide, self._contact = guide, Contact(self.equations, right_sides, tol)
         self._solved: dict[Loading, Stored] = {}
-        self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(grid.face)
+        self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(structure)
 
     def solve(self, loadings: Sequence[Loading]) -> None:
         """Any other loading is solved when it is asked for."""
@@ -162,11 +165,14 @@ class CasesInContact(Cases):
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted not in self._solved:
-            factors, guide = self.factors_of(wanted), self.guide.state(wanted) if self.guide else None
+            factors, guide = (
+                self.factors_of(wanted),
+                self.guide.state(wanted, self.structure.bearing) if self.guide else None,
+            )
             if not guide:
                 self._overturning.check(factors)
             guess = Guess(guide.deflections, guide.column_actions[:, 0]) if guide else None
             solved, bed_forces = self._contact.solve(factors, guess)
-            stored = Stored.of(self.equations, solved, float(self._totals @ wanted.factors))
+            stored = Stored.of(self.equations, solved, wanted.factors @ self._totals)
             self._solved[wanted] = stored._replace(bed_forces=bed_forces)
         return self._solved[wanted]

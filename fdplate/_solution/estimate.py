@@ -71,29 +71,32 @@ def of_totals(fine: Floats, coarse: Floats, least: float, safety: float = ROUGH)
 
 
 class Estimate:
-    """The error of one loading on the `fine` grid.
+    """The error of one loading on the `fine` grid of one face.
 
     It holds nothing large, so many can be kept. Its table of differences lies in a cache that all loadings share.
+    Errors are measured against the `scales`: its `own_scales`, unless another face of the structure has larger ones.
     """
 
     def __init__(
         self, fine: Cases, coarse: Cases, loading: Loading, surroundings: Surroundings, differences: Cache[Floats]
     ) -> None:
         self._fine, self._coarse, self._loading, self._kept_differences = fine, coarse, loading, differences
-        self.grid, self.surroundings, self.roughness = fine.grid, surroundings, surroundings.roughness
+        self.grid, self.surroundings, self.roughness = surroundings.grid, surroundings, surroundings.roughness
+        self._face = self.grid.plan.model._placement.name
+        self.scales = self.own_scales
 
     @property
     def fine(self) -> State:
-        return self._fine.state(self._loading)
+        return self._fine.state(self._loading, self._face)
 
     @property
     def coarse(self) -> State:
-        return self._coarse.state(self._loading)
+        return self._coarse.state(self._loading, self._face)
 
     @property
     def _differences(self) -> Floats:
         """[node, quantity]"""
-        return self._kept_differences.get(self._loading, self._find_differences)
+        return self._kept_differences.get((self._loading, self._face), self._find_differences)
 
     def _find_differences(self) -> Floats:
         found = self.coarse.on_nodes_of(self.grid)
@@ -121,7 +124,7 @@ class Estimate:
         return ROUNDING + self.fine.noise + sampled
 
     @cached_property
-    def scales(self) -> Scales:
+    def own_scales(self) -> Scales:
         sections, span = self.grid.plan.sections, self.grid.face.span
         if not sections:
             return Scales()
@@ -130,7 +133,6 @@ class Estimate:
         ).tolist()
         largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
         w, moment, per_deflection = anywhere[COLUMN["w"]], largest.moment, min(each.Dx for each in sections) / span**2
-        w, moment = max(w, self.fine.least.deflection), max(moment, self.fine.least.moment)
         if largest.force:
             moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.

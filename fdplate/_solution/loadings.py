@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
+from fdplate._equations.assembly import Assembly
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._solution.state import LeastScales
 from fdplate._solver.system import Solved
 
 
@@ -44,7 +43,10 @@ def distinct(loadings: Mapping[str | None, Loading]) -> list[Loading]:
 
 
 class Stored(NamedTuple):
-    """A solution in little room: `reactions` are the residuals of the held unknowns alone. See `State` for the rest."""
+    """A solution of the whole structure, in little room. See `State`.
+
+    `reactions` are the residuals of the held unknowns alone, and ``load[..., face]`` is the total on each face.
+    """
 
     values: Floats
     reactions: Floats
@@ -52,10 +54,9 @@ class Stored(NamedTuple):
     noise: float
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = {}
-    least: LeastScales = LeastScales()
 
     @staticmethod
-    def of(equations: Equations, solved: Solved, load: float) -> "Stored":
+    def of(equations: Assembly, solved: Solved, load: Floats) -> "Stored":
         return Stored(solved.values, solved.residual[~equations.system.free], load, solved.noise)
 
     @staticmethod

@@ -9,6 +9,7 @@ from fdplate._equations.printed import Printed
 from fdplate._equations.superposition import superposed
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import derivative_weights
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution.cases import Cases
 from fdplate._solution.loadings import Loading, Stored
@@ -24,10 +25,10 @@ class _AsPrinted(NamedTuple):
 class CasesAsPrinted(Cases):
     """A scheme of the paper. Its nodal deflections and curvatures are laid on the one leaf of an even grid."""
 
-    def __init__(self, grid: Grid, printed: Printed) -> None:
-        super().__init__(grid)
-        self.printed = printed
-        self._of_cases = [self._solve(part) for part in self.parts]
+    def __init__(self, structure: Structure, grid: Grid, printed: Printed) -> None:
+        super().__init__(structure, {structure.bearing: grid})
+        self.grid, self.printed = grid, printed
+        self._of_cases = [self._solve(part) for (part,) in self.parts.values()]
 
     @property
     def unknowns(self) -> int:
@@ -41,10 +42,14 @@ class CasesAsPrinted(Cases):
         return self._stored(_AsPrinted(solved, load, np.tensordot(wanted.factors, curvatures, 1)))
 
     def _stored(self, found: _AsPrinted) -> Stored:
-        return Stored.of(self.equations, found.solved, found.load)._replace(curvatures=found.curvatures)
+        return Stored.of(self.equations, found.solved, np.array([found.load]))._replace(curvatures=found.curvatures)
 
     def _solve(self, part: Part) -> _AsPrinted:
-        system, load, pressures = self.equations.system, self._right_side(part).load, self.printed.load(part)
+        system, load, pressures = (
+            self.equations.system,
+            self.equations.right_side([part])[0].load,
+            self.printed.load(part),
+        )
         nodal = self.printed.solve(pressures)
         values = _with_slopes(self.printed.on_plate(nodal)).ravel() / system.ties.scale * system.free
         curvatures = np.pad(self.printed.curvatures(nodal, pressures), ((0, 0), (1, 1), (1, 1))).reshape(2, -1)

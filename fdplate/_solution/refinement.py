@@ -9,18 +9,18 @@ import numpy as np
 from fdplate import _threads
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import divisions
-from fdplate._grid.divisions import Division
-from fdplate._grid.face import Face
 from fdplate._grid.fixed import MAX_UNKNOWNS
+from fdplate._grid.partitions import Partition, first_partition
 from fdplate._grid.spots import Spot
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown
 
-# Unless a limit is given, it is this, or twice the size of the first division for an ordinary tolerance.
+# Unless a limit is given, it is this, or twice the size of the first partition for an ordinary tolerance.
 USUAL_LIMIT, ORDINARY_TOL = 600_000, 1e-3
-# A division aims at this share of the tolerance, so that a further miss is rare.
+# A partition aims at this share of the tolerance, so that a further miss is rare.
 AIM = 0.5
-# The search ends when this many divisions in a row have not clearly lowered the error.
+# The search ends when this many partitions in a row have not clearly lowered the error.
 MAX_STALLS = 3
 # Sizing for a looser tolerance than these saves no more unknowns: with grading, and without.
 _LOOSEST_IF_GRADED, _LOOSEST = 0.1, 1e6
@@ -28,45 +28,33 @@ _LOOSEST_IF_GRADED, _LOOSEST = 0.1, 1e6
 Progress = Callable[[str], None]
 
 
-class Rated(Protocol):
+class Attempt(Protocol):
+    """A solve on a pair of grids."""
+
     @property
     def shortfall(self) -> float:
         """The relative error that is held to the tolerance."""
 
-
-class Attempt(Rated, Protocol):
-    """A solve on a pair of grids."""
-
-    def blame(self) -> Floats | None:
-        """[leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
+    def blame(self) -> dict[str, Floats] | None:
+        """By face, [leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
 
 
-Outcome = TypeVar("Outcome", bound=Rated)
-
-
-class Planning(Protocol):
-    """What `refine` needs of a `Planner`. That of a tank divides all its faces at once."""
-
-    def first(self, tol: float) -> Any: ...
-
-    def following(self, division: Any, missed: Any, tol: float) -> Any: ...
-
-    def blunter(self, division: Any, tol: float) -> Any: ...
+Outcome = TypeVar("Outcome", bound=Attempt)
 
 
 class Planner:
-    """Makes the divisions for one search, of at most `most` unknowns. The other options go to `first_division`."""
+    """Makes the partitions for one search, of at most `most` unknowns. The other options go to `first_partition`."""
 
     def __init__(
-        self, face: Face, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
+        self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
     ) -> None:
-        self.face, self.cells_to_span, self.spots = face, cells_to_span, spots
+        self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
         self.smallest, self.most = divisions.SMALLEST, most and int(most)
-        # The tolerance that the leaves of the last division from the model were sized for.
+        # The tolerance that the leaves of the last partition from the model were sized for.
         self._sized_for = 1.0
 
-    def first(self, tol: float) -> Division:
-        """The division for `tol`, or a coarser one that fits. Grading is given up last."""
+    def first(self, tol: float) -> Partition:
+        """The partition for `tol`, or a coarser one that fits. Grading is given up last."""
         if self.most is None:
             self._sized_for = max(tol, ORDINARY_TOL)
             ordinary = self._from_model(self._sized_for, graded=True)
@@ -75,52 +63,54 @@ class Planner:
                 return ordinary
         for graded, loosest in ((True, _LOOSEST_IF_GRADED), (False, _LOOSEST)):
             for looser in _loosened(tol, loosest):
-                if division := self._from_model(looser, graded):
+                if partition := self._from_model(looser, graded):
                     self._sized_for = looser
-                    return division
+                    return partition
         raise ModelError(
             f"max_unknowns: even the coarsest grid for this model has more than {self.most} unknowns. Raise the limit, "
             "or line up its walls and openings."
         )
 
-    def following(self, division: Division, missed: Attempt, tol: float) -> Division | None:
-        """The division that should mend a miss, or the nearest to it that fits. None if no finer one does."""
+    def following(self, partition: Partition, missed: Attempt, tol: float) -> Partition | None:
+        """The partition that should mend a miss, or the nearest to it that fits. None if no finer one does."""
         factor, blame = missed.shortfall / (AIM * tol), missed.blame()
-        if blame is None or not blame.any():
-            return self._denser(division, factor)
+        largest = max((float(own.max()) for own in (blame or {}).values()), default=0.0)
+        if not (blame and largest):
+            return self._denser(partition, factor)
         # Whatever the blame is measured in, its largest must fall by the factor.
-        excess = blame / min(AIM * tol, blame.max() / factor)
+        allowed = min(AIM * tol, largest / factor)
         # An axis with far less of the blame can wait.
-        excess = np.where(excess > excess.max(axis=1, keepdims=True) / 8, excess, 0.0)
-        while excess.max() > 1:
-            if found := division.finer(excess, self.most or MAX_UNKNOWNS):
-                return found if found.size > division.size else None
+        blame = {face: np.where(own > own.max(axis=1, keepdims=True) / 8, own, 0.0) for face, own in blame.items()}
+        while largest > allowed:
+            excess = {face: own / allowed for face, own in blame.items()}
+            if found := partition.finer(excess, self.most or MAX_UNKNOWNS):
+                return found if found.size > partition.size else None
             # That had too many unknowns, so only the worse leaves are split.
-            excess /= 2
+            allowed *= 2
         return None
 
-    def blunter(self, division: Division, tol: float) -> Division | None:
-        """The first division again, without leaves as small as those of `division`. None if it had no small ones."""
-        self.smallest = max(10 * self.smallest, 4 * division.smallest_leaf)
+    def blunter(self, partition: Partition, tol: float) -> Partition | None:
+        """The first partition again, without leaves as small as those of `partition`. None if it had no small ones."""
+        self.smallest = max(10 * self.smallest, 4 * partition.smallest_leaf)
         return self.first(tol) if self.smallest < 1 else None
 
-    def _denser(self, division: Division, factor: float) -> Division | None:
+    def _denser(self, partition: Partition, factor: float) -> Partition | None:
         self._sized_for /= min(factor, 100.0)
         for _ in range(12):
-            found = self._from_model(self._sized_for, division.graded)
-            if found is None or found.size > 1.2 * division.size:
+            found = self._from_model(self._sized_for, partition.graded)
+            if found is None or found.size > 1.2 * partition.size:
                 return found
             self._sized_for, self.cells_to_span = self._sized_for / 2, 1.15 * self.cells_to_span
         return None
 
-    def _from_model(self, tol: float, graded: bool) -> Division | None:
+    def _from_model(self, tol: float, graded: bool) -> Partition | None:
         cells, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
-        return divisions.first_division(
-            self.face, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
+        return first_partition(
+            self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
         )
 
 
-def _usual_limit(ordinary: Division | None) -> int:
+def _usual_limit(ordinary: Partition | None) -> int:
     return min(max(USUAL_LIMIT, 2 * ordinary.size), MAX_UNKNOWNS) if ordinary else MAX_UNKNOWNS
 
 
@@ -133,33 +123,36 @@ def _loosened(tol: float, loosest: float) -> Iterator[float]:
 
 @_threads.cores()
 def refine(
-    planner: Planning, solve: Callable[[Any, Outcome | None], Outcome], tol: float, progress: Progress | None = None
+    planner: Planner,
+    solve: Callable[[Partition, Outcome | None], Outcome],
+    tol: float,
+    progress: Progress | None = None,
 ) -> Outcome:
     """Divide, solve, estimate and divide again, until the error meets `tol` or cannot fall further.
 
-    `solve` takes a division, and the best outcome so far.
+    `solve` takes a partition, and the best outcome so far.
     """
-    division = planner.first(tol)
+    partition: Partition | None = planner.first(tol)
     best: Outcome | None = None
     stalls = 0
-    while division and stalls < MAX_STALLS:
+    while partition and stalls < MAX_STALLS:
         if progress:
             so_far = f" (error so far {best.shortfall:.1e})" if best else ""
-            progress(f"solving about {division.unknowns} unknowns{so_far}")
+            progress(f"solving about {partition.unknowns} unknowns{so_far}")
         try:
-            outcome = solve(division, best)
+            outcome = solve(partition, best)
             error = outcome.shortfall
         except RoundingError:
             # The smallest leaves are the likely cause.
-            division = planner.blunter(division, tol)
-            if division is None and best is None:
+            partition = planner.blunter(partition, tol)
+            if partition is None and best is None:
                 raise
             continue
         if error <= tol:
             return outcome
         stalls = stalls + 1 if best and np.isfinite(error) and not error < 0.7 * best.shortfall else 0
         best = outcome if best is None or error <= best.shortfall else best
-        division = planner.following(division, outcome, tol)
+        partition = planner.following(partition, outcome, tol)
     assert best
     return best
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fdplate._blocks import weighted
 from fdplate._caches import cached_property
 from fdplate._equations.compact import Equations
 from fdplate._grid.grid import Grid, Points, Sides, W
@@ -21,16 +20,11 @@ _AT_ONCE = 60_000
 _IN_CACHE = 60_000
 
 
-class LeastScales(NamedTuple):
-    """What errors are measured against at least."""
-
-    deflection: float = 0.0
-    moment: float = 0.0
-
-
 @dataclass
 class State:
-    """The `values` of the unknowns of `equations`, and the residuals that are the reactions.
+    """The `values` of the unknowns of a face's `equations`, the residuals that are its reactions, and its `data`.
+
+    Its joints read `all_data`, which are those of the whole structure.
 
     `factors` scale the load cases, `load` is the total applied force, and `strain` is thermal. The paper's schemes
     bring their own nodal `curvatures`. `bed_forces` are those of soil and springs that can let go, by name. `noise`
@@ -42,23 +36,18 @@ class State:
     equations: Equations
     values: Floats
     residual: Floats
+    data: Floats
+    all_data: Floats
     factors: Mapping[str, float]
     load: Any = 0.0
     strain: float = 0.0
     curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = field(default_factory=dict)
     noise: float = 0.0
-    least: LeastScales = field(default_factory=LeastScales)
 
     @property
     def grid(self) -> Grid:
         return self.equations.grid
-
-    @cached_property
-    def data(self) -> Floats:
-        if self.values.ndim == 1:
-            return self.equations.system.ties.data(self.values)
-        return weighted(self.equations.tie_matrix, self.values)
 
     @cached_property
     def on_nodes(self) -> Floats:

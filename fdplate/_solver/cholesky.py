@@ -159,6 +159,9 @@ def _add_reading(
         if entry + 1 < row_starts[row + 1] and starts[entry + 1] == starts[entry]:
             continue
         for k in range(width * width):
+            # A datum without a weight may lie outside the front.
+            if weights[k] == 0:
+                continue
             datum = Index(starts[entry] + k)
             weight = factor * weights[k] * ties.scale[datum]
             for tie in range(Index(ties.first[datum]), Index(ties.last[datum])):

@@ -101,10 +101,11 @@ def _fronts(
     for g in range(groups):
         starts[g + 2] += starts[g + 1]
     unknowns = np.empty(starts[-1], np.int64)
-    # The forces have the last numbers. A symmetric front takes them first.
-    for turn in range(size):
-        unknown = size - 1 - turn if symmetric else turn
-        if owner[unknown] >= 0:
+    # A symmetric front takes its forces first, and any other takes them last.
+    for turn in range(2 * size):
+        unknown = size - 1 - turn % size if symmetric else turn % size
+        is_due = is_force[unknown] == (symmetric == (turn < size))
+        if is_due and owner[unknown] >= 0:
             place[unknown] = starts[owner[unknown] + 1]
             unknowns[place[unknown]] = unknown
             starts[owner[unknown] + 1] += 1

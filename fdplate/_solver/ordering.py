@@ -29,19 +29,20 @@ class Dissection(NamedTuple):
 
 
 def dissect(terms: Terms | Sites) -> Dissection:
-    ranks = np.empty((len(terms.boxes), 3, 2), dtype=np.int64)
-    for axis in (0, 1):
+    """The boxes of the terms may lie in a plane or in space."""
+    ranks = np.empty((len(terms.boxes), terms.boxes.shape[1] + 1, 2), dtype=np.int64)
+    for axis in range(terms.boxes.shape[1]):
         ends = terms.boxes[:, axis]
         ranks[:, axis] = np.searchsorted(np.unique(ends), ends)
-    # The layers are parted like a third axis.
-    ranks[:, 2, 0] = terms.layers == MEMBRANE
-    ranks[:, 2, 1] = ranks[:, 2, 0] + 1
+    # The layers are parted like a further axis.
+    ranks[:, -1, 0] = terms.layers == MEMBRANE
+    ranks[:, -1, 1] = ranks[:, -1, 0] + 1
     return Dissection(*_dissect(ranks, terms.rows, terms.columns, terms.layers, int(ranks.max()) + 1))
 
 
 @kernel
 def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) -> tuple[Ints, Ints, Ints, Ints]:
-    count = len(ranks)
+    count, axes = ranks.shape[:2]
     order, sizes = np.empty(count, np.int64), np.empty(count, np.int64)
     for t in range(count):
         order[t] = t
@@ -62,7 +63,7 @@ def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) 
         if total <= SMALLEST_GROUP:
             first[group], last[group] = low, high
             continue
-        for axis in range(3):
+        for axis in range(axes):
             lowest, highest = places, 0
             for k in range(low, high):
                 start, end = ranks[order[k], axis, 0], ranks[order[k], axis, 1]
@@ -75,7 +76,7 @@ def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) 
                 if 0 < opened < total:
                     # The side with larger leaves has the unknowns on the cut, which goes round the terms in its way.
                     beside = min(opening[place], closing[place]) + DETOUR * (opened - closed)
-                    cost = ((joining if axis == 2 else beside) + 0.5) / (opened * (total - opened))
+                    cost = ((joining if axis == axes - 1 else beside) + 0.5) / (opened * (total - opened))
                     if cost < best:
                         best, best_axis, best_place = cost, axis, place
                 opened += opening[place]

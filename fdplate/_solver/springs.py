@@ -25,6 +25,12 @@ class Readings(NamedTuple):
         starts, along = (np.concatenate([getattr(part, name) for part in parts]) for name in ("starts", "along"))
         return Readings(_in_turn([part.row_starts for part in parts]), starts, along, parts[-1].width)
 
+    def plus(self, other: "Readings") -> "Readings":
+        """The sum of each row and the same row of the other."""
+        rows = [np.repeat(np.arange(len(own.row_starts) - 1), np.diff(own.row_starts)) for own in (self, other)]
+        order, both = np.argsort(np.concatenate(rows), kind="stable"), Readings.joined([self, other])
+        return Readings(self.row_starts + other.row_starts, both.starts[order], both.along[order], self.width)
+
     def of(self, data: Floats) -> Floats:
         """[..., row], from ``data[..., datum]``."""
         return _read(self, data) if data.ndim == 1 else _read_block(self, np.ascontiguousarray(data.T)).T
@@ -66,10 +72,18 @@ class Springs(NamedTuple):
     @staticmethod
     def joined(parts: Sequence["Springs"]) -> "Springs":
         none = Springs(_NO_READINGS, np.empty(0), np.zeros(1, dtype=np.int64), np.empty((0, 2, 2)), _NO_READINGS.starts)
-        readings, stiffness, group_starts, boxes, layers = zip(none, *parts, strict=True)
+        readings, stiffness, group_starts, boxes, layers = zip(*parts or [none], strict=True)
         joined = np.concatenate
         return Springs(
             Readings.joined(readings), joined(stiffness), _in_turn(group_starts), joined(boxes), joined(layers)
+        )
+
+    def plus(self, other: "Springs", layer: int) -> "Springs":
+        """Each of these springs is also stretched by what the same row of the other reads."""
+        group_starts = np.union1d(self.group_starts, other.group_starts)
+        boxes = self.boxes[np.searchsorted(self.group_starts, group_starts[:-1], side="right") - 1]
+        return Springs(
+            self.readings.plus(other.readings), self.stiffness, group_starts, boxes, np.full(len(boxes), layer)
         )
 
     def scaled(self, factor: Any) -> "Springs":
@@ -90,13 +104,13 @@ class Links(NamedTuple):
     readings: Readings
     forces: Ints
     boxes: Floats
+    layers: Ints
 
     @staticmethod
     def joined(parts: Sequence["Links"]) -> "Links":
-        readings, forces, boxes = zip(
-            Links(_NO_READINGS, _NO_READINGS.starts, np.empty((0, 2, 2))), *parts, strict=True
-        )
-        return Links(Readings.joined(readings), np.concatenate(forces), np.concatenate(boxes))
+        none = Links(_NO_READINGS, _NO_READINGS.starts, np.empty((0, 2, 2)), _NO_READINGS.starts)
+        readings, *arrays = zip(*parts or [none], strict=True)
+        return Links(Readings.joined(readings), *map(np.concatenate, arrays))
 
     def scaled(self, factor: float) -> "Links":
         return self._replace(readings=self.readings._replace(along=self.readings.along * [[factor], [1.0]]))

@@ -1,6 +1,6 @@
 """A sum of terms of any kind, and where each of them lies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, Union
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from fdplate._jit import Floats, Ints
 from fdplate._solver.areas import Areas
-from fdplate._solver.springs import Links, Springs
-from fdplate._solver.terms import BENDING, Terms, windows
+from fdplate._solver.springs import Links, Readings, Springs
+from fdplate._solver.terms import START, Terms, windows
 
 Part = Union[Terms, Areas, Springs, Links, "Sum"]
 # The kinds of site. A group of springs has one site for each leaf that it reads, and is assembled at the first.
@@ -89,6 +89,17 @@ def work_of(part: Part, data: Floats, motion: Floats) -> Any:
     return data[:, acting] @ weights[acting]
 
 
+def moved(part: Part, shift: int, place: Callable[[Floats], Floats]) -> Part:
+    """The same terms on data that lie `shift` further on. `place` gives them new boxes."""
+    if isinstance(part, Sum):
+        return Sum(*(moved(each, shift, place) for each in part._each()))
+    if isinstance(part, Terms | Areas):
+        step = shift * (np.arange(4) == START) if isinstance(part, Terms) else shift
+        return part._replace(rows=part.rows + step, columns=part.columns + step, boxes=place(part.boxes))
+    part = part._replace(readings=part.readings._replace(starts=part.readings.starts + shift), boxes=place(part.boxes))
+    return part._replace(forces=part.forces + shift) if isinstance(part, Links) else part
+
+
 def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Sites:
     def whole(starts: Ints, width: int) -> Ints:
         return windows(starts, width, width, width)
@@ -99,16 +110,30 @@ def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Site
             rows, columns, boxes, np.broadcast_to(layers, len(rows)), np.broadcast_to(kinds, len(rows)), numbers
         )
 
-    row_starts, starts, _, width = springs.readings
-    first, last = (row_starts[springs.group_starts[:-1] + end] for end in (0, 1))
-    group = np.repeat(np.arange(len(first)), last - first)
-    group, read = np.unique([group, starts[np.arange(len(group)) + (last - np.cumsum(last - first))[group]]], axis=1)
-    kinds, read = np.where(np.diff(group, prepend=-1), SPRINGS, FURTHER), whole(read, width)
+    group, read = _read_by_groups(springs.readings, springs.group_starts)
+    kinds = np.where(np.diff(group, prepend=-1), SPRINGS, FURTHER)
     linked = whole(links.readings.starts[links.readings.row_starts[:-1]], links.readings.width)
     parts = (
         listed(terms.rows, terms.columns, terms.boxes, terms.layers, TERM),
         listed(whole(areas.rows, areas.width), whole(areas.columns, areas.width), areas.boxes, areas.layers, AREA),
         listed(read, read, springs.boxes[group], springs.layers[group], kinds, group),
-        listed(windows(links.forces, 1, 1, 1), linked, links.boxes, BENDING, LINK),
+        listed(windows(links.forces, 1, 1, 1), linked, links.boxes, links.layers, LINK),
     )
-    return Sites._make(np.concatenate(each) for each in zip(*parts, strict=True))
+    return Sites._make(np.concatenate(each) for each in zip(*(own for own in parts if len(own.rows)), strict=True))
+
+
+def _read_by_groups(readings: Readings, group_starts: Ints) -> tuple[Ints, Ints]:
+    """For each leaf that a group of rows reads: that group, and the window of the data that have any weight.
+
+    On the side of a leaf that is only one or two rows, so the inside of the leaf can be eliminated without them.
+    """
+    if not len(readings.starts):
+        return readings.starts, np.empty((0, 4), dtype=np.int64)
+    group = np.repeat(np.arange(len(group_starts) - 1), np.diff(readings.row_starts[group_starts]))
+    order = np.lexsort((readings.starts, group))
+    group, starts = group[order], readings.starts[order]
+    first = np.flatnonzero(np.diff(group, prepend=-1) | np.diff(starts, prepend=-1))
+    is_read = np.logical_or.reduceat(readings.along[order] != 0, first)
+    low, high = is_read.argmax(axis=2), is_read.shape[2] - is_read[:, :, ::-1].argmax(axis=2)
+    sizes = np.minimum(high, readings.width) - low
+    return group[first], windows(starts[first] + low @ [readings.width, 1], readings.width, *sizes.T)

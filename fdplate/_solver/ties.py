@@ -1,5 +1,6 @@
 """How the data of the leaves follow from the unknowns."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,23 +17,13 @@ class Substitution(NamedTuple):
     weights: Floats
 
     @staticmethod
-    def of(
-        count: int, *, rows: Ints, unknowns: Ints, values: Floats, weights: Floats, shift: int = 0
-    ) -> "Substitution":
-        """From entries in any order. An old unknown without any stays itself, with its number moved by `shift`."""
+    def of(count: int, *, rows: Ints, unknowns: Ints, values: Floats, weights: Floats) -> "Substitution":
+        """From entries in any order. An old unknown without any stays itself."""
         kept = np.setdiff1d(np.arange(count), rows)
         rows, ones = np.concatenate([rows, kept]), np.ones(len(kept))
         order = np.argsort(rows, kind="stable")
-        parts = (np.concatenate(pair)[order] for pair in ((unknowns, kept + shift), (values, ones), (weights, ones)))
+        parts = (np.concatenate(pair)[order] for pair in ((unknowns, kept), (values, ones), (weights, ones)))
         return Substitution._make([np.searchsorted(rows[order], np.arange(count + 1)), *parts])
-
-    def old(self, new: Floats) -> Floats:
-        """The values of the old unknowns."""
-        return np.add.reduceat(self.values * new[self.unknowns], self.starts[:-1])
-
-    def equations(self, forces: Floats, count: int) -> Floats:
-        """Forces on the old unknowns, as forces on `count` new ones."""
-        return np.bincount(self.unknowns, self.weights * np.repeat(forces, np.diff(self.starts)), count).astype(float)
 
 
 class Ties(NamedTuple):
@@ -49,6 +40,17 @@ class Ties(NamedTuple):
     unknowns: Ints
     values: Floats
     weights: Floats
+
+    @staticmethod
+    def joined(parts: Sequence["Ties"]) -> "Ties":
+        """The data of one after those of the other. Their unknowns keep their numbers."""
+        entries = np.cumsum([0, *(len(part.unknowns) for part in parts)])
+        shifted = (own._replace(first=own.first + k, last=own.last + k) for own, k in zip(parts, entries, strict=False))
+        return Ties._make(np.concatenate(arrays) for arrays in zip(*shifted, strict=True))
+
+    def renumbered(self, numbers: Ints) -> "Ties":
+        """With a new number for each unknown."""
+        return self._replace(unknowns=numbers[self.unknowns])
 
     def transposed(self) -> "Ties":
         return self._replace(values=self.weights, weights=self.values)

@@ -13,16 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._equations import spread
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
-from fdplate._equations.preparing import prepare
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
-from fdplate._grid.divisions import Division
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.partitions import Partition
 from fdplate._grid.segments import derivative_weights
 from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import Ridge, Spot
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._plan.corners import Severity
@@ -86,18 +87,20 @@ class Found:
         return fine, np.abs(fine - coarse) + self.errors.min()
 
 
-def surface(face: Face, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
+def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
+    face = structure.faces[""]
     plan = face.plan
     scale = min(face.span, 4 * soil_length(plan))
     spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, scale) for at in target.places]
 
     def on_grid(grid: Grid) -> Shape:
-        equations, _ = prepare(grid)
+        equations = Assembly(structure, {"": grid}).bearing
         system = equations.system.transposed()
         solution = Solver(system).solve(target.measure(equations)).values
         return Shape(grid, system.ties.data(solution), grid.weighting, f"Influence surface of {target.title}")
 
-    def on_pair(division: Division, _: Found | None) -> Found:
+    def on_pair(partition: Partition, _: Found | None) -> Found:
+        division = partition.faces[""]
         shape, coarse, nodes = (
             on_grid(division.fine_grid),
             on_grid(division.coarse_grid),
@@ -121,7 +124,7 @@ def surface(face: Face, target: Target, tol: float, most: int | None, progress: 
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
 
     return refine(
-        Planner(face, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
+        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
         on_pair,
         tol,
         progress,

@@ -1,40 +1,50 @@
 """Natural frequencies and buckling: the same stiffness, against mass or against membrane forces."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._equations import energy, stability, terms
+from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
-from fdplate._equations.preparing import prepare
 from fdplate._errors import ModelError
-from fdplate._grid.divisions import Division
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
+from fdplate._grid.partitions import Partition
+from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
 from fdplate._solution.surroundings import SMOOTH, UNGRADED
 from fdplate._solver.sums import Part, Sum
 from fdplate._surfaces.shapes import Shape, carried_nodes
-from fdplate._surfaces.spectrum import lowest
+from fdplate._surfaces.spectrum import lowest, moving_fields
 
 
 class Spectrum(NamedTuple):
-    """The `values` of one grid in rising order, with ``vectors[unknown, value]``."""
+    """The `values` on some `grids` in rising order, with the ``vectors[unknown, value]`` of each face."""
 
     values: Floats
-    grid: Grid
-    vectors: Floats
+    grids: Mapping[str, Grid]
+    vectors: dict[str, Floats]
 
-    def shape(self, index: int, title: str) -> Shape:
-        """It is scaled so that its largest nodal deflection is +1."""
-        shape = Shape(self.grid, self.grid.ties.data(self.vectors[:, index].copy()), self.grid.trial, title)
-        nodal = shape.ordinates(carried_nodes(self.grid))
-        return replace(shape, data=shape.data / (nodal[np.abs(nodal).argmax()] or 1.0))
+    @classmethod
+    def of(cls, whole: Assembly, values: Floats, vectors: Floats) -> "Spectrum":
+        grids = {name: face.grid for name, face in whole.faces.items()}
+        return cls(values, grids, {name: vectors[whole.unknowns_of[name]] for name in grids})
+
+    def shapes(self, index: int, title: str) -> dict[str, Shape]:
+        """One mode on each face. It is scaled so that its largest nodal deflection is +1."""
+        shapes = {
+            name: Shape(grid, grid.ties.data(self.vectors[name][:, index].copy()), grid.trial, title)
+            for name, grid in self.grids.items()
+        }
+        nodal = np.concatenate([shape.ordinates(carried_nodes(shape.grid)) for shape in shapes.values()])
+        largest = nodal[np.abs(nodal).argmax()] or 1.0
+        return {name: replace(shape, data=shape.data / largest) for name, shape in shapes.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,72 +59,78 @@ class Estimated:
         return None
 
 
-Solve = Callable[[Grid], Spectrum]
+Solve = Callable[[Mapping[str, Grid]], Spectrum]
 
 
-def vibration(face: Face, count: int) -> Solve:
-    """How to find the circular frequencies on a grid."""
-    motions = stability.free_motions(face)
+def vibration(structure: Structure, count: int) -> Solve:
+    """How to find the circular frequencies on a grid for each face."""
+    motions = stability.free_motions(structure)
     rigid = motions.shapes.shape[1] if motions else 0
     if motions and not _has_mass(motions):
         raise ModelError(f"{motions.message} That motion has no mass, so it has no frequency.")
+    # A free plate cannot be factorised, so the spectrum is shifted by a fraction of its lowest bending mode.
+    shift = -min(map(_shift, structure.faces.values())) if rigid else None
 
-    def on_grid(grid: Grid) -> Spectrum:
-        equations, _ = prepare(grid)
-        # A free plate cannot be factorised, so the spectrum is shifted by a fraction of its lowest bending mode.
-        squares, vectors = lowest(equations, _mass(equations), count, -_shift(face) if rigid else None)
+    def on_grids(grids: Mapping[str, Grid]) -> Spectrum:
+        whole = Assembly(structure, grids)
+        squares, vectors = lowest(whole, _mass(whole), count, shift)
         squares[:rigid] = 0.0
-        return Spectrum(np.sqrt(np.maximum(squares, 0.0)), grid, vectors)
+        return Spectrum.of(whole, np.sqrt(np.maximum(squares, 0.0)), vectors)
 
-    return on_grid
+    return on_grids
 
 
-def buckling(face: Face, count: int, nx: float, ny: float, nxy: float) -> Solve:
-    """How to find the buckling factors on a grid."""
-    stability.require_support(face)
+def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float) -> Solve:
+    """How to find the buckling factors of a plate on a grid."""
+    stability.require_support(structure)
 
-    def on_grid(grid: Grid) -> Spectrum:
-        equations, _ = prepare(grid)
+    def on_grids(grids: Mapping[str, Grid]) -> Spectrum:
+        whole, grid = Assembly(structure, grids), grids[""]
         work = terms.over_plate(grid, [energy.compression(nx, ny, nxy)] * len(grid.plan.sections))
-        factors, vectors = lowest(equations, work, count, None)
-        return Spectrum(factors, grid, vectors)
+        return Spectrum.of(whole, *lowest(whole, work, count, None))
 
-    return on_grid
+    return on_grids
 
 
 def solve_spectrum(
-    face: Face, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
+    structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
-    def on_pair(division: Division, _: Estimated | None) -> Estimated:
-        found = solve(division.fine_grid)
+    def on_pair(partition: Partition, _: Estimated | None) -> Estimated:
+        found = solve(partition.fine_grids)
         if not np.isfinite(found.values).all():
             return Estimated(found, found.values, np.inf)
-        shares = np.abs(found.values - solve(division.coarse_grid).values) / np.where(
+        shares = np.abs(found.values - solve(partition.coarse_grids).values) / np.where(
             found.values > 0, found.values, 1.0
         )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
         shares = np.maximum(np.maximum.accumulate(shares), estimate.SHARE_OF_ITS_KIND * shares.max())
-        shares = shares * (SMOOTH if division.graded else UNGRADED) + 1e-9
+        shares = shares * (SMOOTH if partition.graded else UNGRADED) + 1e-9
         return Estimated(found, shares * found.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.
-    return refine(Planner(face, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
+    return refine(Planner(structure, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
 
 
-def _mass(equations: Equations) -> Sum:
+def _mass(whole: Assembly) -> Sum:
+    return Sum(*(whole.placed(name, _mass_of_face(face)) for name, face in whole.faces.items()))
+
+
+def _mass_of_face(equations: Equations) -> Sum:
     grid, found = equations.grid, list[Part]()
     plan, plate = grid.plan, grid.plan.model.plate
     if plate:
         per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in plan.sections]
         work = [energy.bedding(each, plan, taper=int(not plate.mass_per_area)) for each in per_area]
-        found.append(terms.over_plate(grid, work))
+        found += [terms.over_plate(grid, work, field, field) for field in moving_fields(grid)]
         turning = [
             energy.rotary_inertia(mass * section.thickness**2 / 12, plan, grid.shear, 2 + (not plate.mass_per_area))
             for mass, section in zip(per_area, plan.sections, strict=True)
         ]
         found += [terms.over_plate(grid, [each[fields] for each in turning], *fields) for fields in turning[0]]
-    masses = (beam.mass_per_length for beam in plan.model.beams)
-    return Sum(*found, *(equations.along_beam(index, mass) for index, mass in enumerate(masses) if mass))
+    for index, beam in enumerate(plan.model.beams):
+        if beam.mass_per_length:
+            found += [equations.along_beam(index, beam.mass_per_length, field) for field in moving_fields(grid)]
+    return Sum(*found)
 
 
 def _has_mass(motions: stability.Motions) -> bool:

@@ -4,15 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
+from fdplate._equations.assembly import Assembly
 from fdplate._errors import ModelError
-from fdplate._grid.grid import W
+from fdplate._grid.grid import Grid, U, V, W
 from fdplate._jit import Floats
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver
 
 
-def lowest(equations: Equations, terms: Sum, count: int, shift: float | None) -> tuple[Floats, Floats]:
+def moving_fields(grid: Grid) -> tuple[int, ...]:
+    """The movements that have inertia. What one face of a tank moves in its plane is a deflection to the next."""
+    return (W,) if grid.plan.model._joints is None else (W, U, V)
+
+
+def _lengths(grid: Grid, size: int) -> Floats:
+    """For each unknown of a face, what turns it into a length. It is 0 for those that B does not act on."""
+    fields, moving = grid.datum_of // grid.field_size, moving_fields(grid)
+    of_field = np.select([np.isin(fields, moving), np.isin(fields, grid.shear)], [1.0, grid.face.span])
+    return np.pad(grid.ties.scale[grid.datum_of] * of_field, (0, size - len(fields)))
+
+
+def lowest(equations: Assembly, terms: Sum, count: int, shift: float | None) -> tuple[Floats, Floats]:
     """The lowest λ above `shift` of K·w = λ·B·w, where B is the sum of `terms`, and the shapes in columns.
 
     Those that the grid cannot hold are infinite. Without a `shift`, the lowest positive ones are found.
@@ -24,16 +36,16 @@ def lowest(equations: Equations, terms: Sum, count: int, shift: float | None) ->
     return _above(equations, terms, count, shift, 1e-11)
 
 
-def _above(equations: Equations, terms: Sum, count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
+def _above(equations: Assembly, terms: Sum, count: int, shift: float, tol: float) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-    system, grid = equations.system, equations.grid
+    system = equations.system
     right = replace(system, terms=terms)
     solver = Solver(system.plus(terms.scaled(-shift)) if shift else system)
-    # B acts only on the fields of bending, so the iteration runs on those, scaled to lengths.
-    fields = grid.datum_of // grid.field_size
-    ids = np.flatnonzero(system.free[: len(fields)] & np.isin(fields, (W, *grid.shear)))
-    lengths = grid.ties.scale[grid.datum_of[ids]] * np.where(fields[ids] == W, 1.0, grid.face.span)
+    # The iteration runs on the unknowns that B acts on, scaled to lengths.
+    lengths = equations.gathered({name: _lengths(face.grid, face.size) for name, face in equations.faces.items()})
+    ids = np.flatnonzero(system.free & (lengths != 0))
+    lengths = lengths[ids]
 
     def respond(scaled: Floats) -> Floats:
         whole = np.zeros(equations.size)

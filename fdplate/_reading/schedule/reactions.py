@@ -62,7 +62,7 @@ def with_levers(model: Model, shears: dict[int, tuple[float, float]]) -> list[An
     if shears and (model._polar or not model._has_thickness):
         raise FieldError(f"loads[{min(shears)}]", "FX and FY need a slab with a thickness, and with X and Y as axes.")
     loads: list[Any] = list(model.loads)
-    plan = plan_of(model._with_loads(()), even=True, given_lines=None)
+    plan = plan_of(model._with_loads(()), even=True)
     for index, (along_x, along_y) in shears.items():
         load = loads[index]
         lever = plan.typed_thickness(complex(*plan.from_user(*load.at))) / 2

@@ -1,0 +1,122 @@
+"""Stiff springs along a joint. They tie the three movements of its two faces, and their turn about it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._equations import slits
+from fdplate._equations.on_cuts import CutEquations, Hold
+from fdplate._equations.slits import Entry, OnSlits
+from fdplate._grid.cut_grid import CutGrid
+from fdplate._grid.grid import U, V, W
+from fdplate._grid.segments import gauss
+from fdplate._grid.structure import Side
+from fdplate._jit import Floats, Ints
+from fdplate._model.faces import Placement
+from fdplate._solver.springs import Springs
+from fdplate._solver.terms import JOINING
+
+
+class Bank(NamedTuple):
+    """One `side` of a joint, with the `equations` of its face. `place` moves springs from those to the whole."""
+
+    side: Side
+    equations: CutEquations
+    place: Callable[[Springs], Any]
+
+    @property
+    def grid(self) -> CutGrid:
+        return self.equations.grid
+
+    @property
+    def placement(self) -> Placement:
+        return self.grid.plan.model._placement
+
+
+def tie(first: Bank, second: Bank) -> list[Springs]:
+    """The springs of a joint. Each face also gets them as the holds of its wall, which give that wall's reactions."""
+    banks, points = (first, second), _points(first, second)
+    rigid = [slits.rigidly(bank.grid, own) for bank, own in zip(banks, points, strict=True)]
+    along = 3 - first.placement.normal - second.placement.normal
+
+    def gaps(read: Callable[[Bank, OnSlits], list[Entry]], signs: tuple[Any, Any], stiffness: Floats) -> Springs:
+        """Springs on what is `read` in the first face, times its sign, plus the same in the second."""
+        parts = []
+        for bank, own, sign in zip(banks, points, signs, strict=True):
+            entries = [entry._replace(factors=sign * entry.factors) for entry in read(bank, own)]
+            parts.append(bank.place(slits.springs(bank.grid, own.places, entries, stiffness)))
+        return parts[0].plus(parts[1], JOINING)
+
+    def moving(axis: int) -> Callable[[Bank, OnSlits], list[Entry]]:
+        return lambda bank, own: _movement(bank.placement, own, axis)
+
+    # A spring need only be far stiffer than the softer of the two things that it joins.
+    springs = [gaps(moving(along), (1, -1), np.minimum(rigid[0].movement, rigid[1].movement))]
+    against_turning = np.minimum(rigid[0].slope, rigid[1].slope)
+    for own, other in ((0, 1), (1, 0)):
+        (side, equations, _), placement = banks[own], banks[own].placement
+        signs = (placement.sign, -placement.sign) if own == 0 else (-placement.sign, placement.sign)
+        springs.append(gaps(moving(placement.normal), signs, np.minimum(rigid[own].deflection, rigid[other].movement)))
+        equations.holds.append(Hold(side.wall, points[own], springs[-1]))
+        # Signed so that it reads this face's slope towards its left bank.
+        leftwards = placement.sign * np.real(points[own].normals / _across(side))
+        equations.clamps.append(Hold(side.wall, points[own], gaps(_turn, (leftwards, leftwards), against_turning)))
+        if banks[own].grid.plan.thick:
+            # The neighbour's plane holds the section's turn along the joint, as a hard support does.
+            grid, at = banks[own].grid, points[own]
+            strain = at.mean(lambda leaves, share: slits.shear_strain(grid, leaves, share * at.tangents))  # noqa: B023
+            springs.append(banks[own].place(slits.springs(grid, at.places, strain, rigid[own].slope)))
+    return [*springs, first.equations.clamps[-1].springs]
+
+
+def _across(side: Side) -> complex:
+    """The direction x + iy in a face of the axis that crosses a joint."""
+    return 1.0 if side.along else 1j
+
+
+def _movement(placement: Placement, points: OnSlits, axis: int) -> list[Entry]:
+    """That of a face along an axis of the structure."""
+    field, sign = (W, placement.sign) if axis == placement.normal else ((U, V)[placement.axes.index(axis)], 1)
+    return points.mean(lambda leaves, share: [Entry(leaves, sign * share, field=field)])
+
+
+def _turn(bank: Bank, points: OnSlits) -> list[Entry]:
+    """The slope of a face across a joint, in the structure's axes. Those of two faces that turn as one are opposite."""
+    way = bank.placement.sign * _across(bank.side)
+    return points.mean(lambda leaves, share: slits.turn(bank.grid, leaves, share * way))
+
+
+def _points(first: Bank, second: Bank) -> list[OnSlits]:
+    """The same Gauss points in both faces, wherever both have slab. The ends of arms are points of no length."""
+    routes = [_route(bank) for bank in (first, second)]
+    breaks = np.unique(np.concatenate([stations.ravel() for _, stations in routes]))
+    slack = first.grid.plan.snap[0] / 100
+    pieces = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > slack]
+    middles = pieces.mean(axis=1)
+    numbers = [np.searchsorted(stations[:, 0], middles) - 1 for _, stations in routes]
+    in_both = np.logical_and.reduce([(k >= 0) & (middles < own[k, 1]) for k, (_, own) in zip(numbers, routes, strict=True)])
+    pieces, stretches = pieces[in_both], [own[k[in_both]] for k, (own, _) in zip(numbers, routes, strict=True)]
+    arms = np.column_stack(
+        [bank.grid.stretches.arms[own] for bank, own in zip((first, second), stretches, strict=True)]
+    )
+    ends_arm = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
+    way, weights = gauss(first.grid.cells + 3)
+    used = np.column_stack([ends_arm[:-1], np.ones((len(pieces), len(way)), dtype=bool), ends_arm[1:]])
+    piece, k = np.nonzero(used)
+    lengths = pieces[piece, 1] - pieces[piece, 0]
+    stations = pieces[piece, 0] + lengths * np.concatenate([[0.0], way, [1.0]])[k]
+    found = []
+    for bank, own in zip((first, second), stretches, strict=True):
+        grid, path = bank.grid, bank.side.wall.path
+        _, tangents = grid.plan.along_arms(grid.stretches.arms[own[piece]], np.full(len(piece), 0.5))
+        places, banks = path.point(path.share_at(stations)), grid.stretches.banks[own[piece]]
+        found.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], own[piece], banks))
+    return found
+
+
+def _route(bank: Bank) -> tuple[Ints, Floats]:
+    """The stretches of a joint that have slab beside them, and their ``stations[stretch, end]``."""
+    stretches, stations = bank.grid.along_route(bank.side.wall.field)
+    in_slab = ~bank.grid.plan.bare[bank.grid.stretches.arms[stretches]]
+    return stretches[in_slab], stations[in_slab]
