@@ -100,7 +100,10 @@ def main() -> None:
     show(f"{options.models} random models, seed {options.seed}", found)
     shapes = twins.reference_cases("random_shapes").values()
     found = [at_probes(case, tol) for case in shapes for tol in (1e-2, 1e-3)]
-    show(f"{len(shapes)} parallelograms, circles and tanks, at tol = 1e-2 and 1e-3", found)
+    show(f"{len(shapes)} parallelograms and circles, at tol = 1e-2 and 1e-3", found)
+    boxes = twins.reference_cases("random_boxes").values()
+    found = [at_probes(case, tol) for case in boxes for tol in (1e-2, 1e-3)]
+    show(f"{len(boxes)} tanks, caissons and culverts, at tol = 1e-2 and 1e-3", found)
     cases = [case for case in twins.reference_cases().values() if "loads" in case["model"]]
     found = [at_probes(case, tol) for case in cases for tol in (1e-3, 1e-4)]
     show(f"{len(cases)} reference plates, at tol = 1e-3 and 1e-4", found)

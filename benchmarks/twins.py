@@ -21,6 +21,7 @@ DATA = Path(__file__).parent.parent / "tests" / "data"
 CLEARANCE = 0.05
 POINTS = 12
 KINDS = {"w": "deflection", "mx": "moment", "my": "moment", "mxy": "moment", "qx": "shear", "qy": "shear"}
+AT_POINTS = KINDS | dict.fromkeys(("nx", "ny", "nxy"), "membrane force")
 
 
 class Comparison(NamedTuple):
@@ -335,9 +336,9 @@ def reference_twin(case: dict[str, Any]) -> Twin:
             if name == "edge_reaction":
                 found = result.reaction_along("left", y) if x == 0 else result.reaction_along("bottom", x)
                 kind, pair = "shear", (found.force, found.error)
-            elif name in KINDS:
+            elif name in AT_POINTS:
                 point = (result.face(entry["on"]) if "on" in entry else result).at(x, y)
-                kind, pair = KINDS[name], (getattr(point, name), getattr(point.error, name))
+                kind, pair = AT_POINTS[name], (getattr(point, name), getattr(point.error, name))
             else:
                 found = result.reactions[entry.get("edge", "foundation")] if x is None else result.reaction_at(x, y)
                 kind, pair = "reaction", (found.force, found.error.force)

@@ -182,17 +182,16 @@ def test_a_ring_load_that_is_typed_in_two_has_a_finite_shear():
 
 
 def test_the_base_of_a_tank_lists_its_tension_and_reads_its_shear_from_the_face():
+    """The tension is from the solver behind data/boxes.json."""
     tables = solved("tank_base_tension_row_missing").design().face("base")
     (row,) = (row for row in tables.tension if (row.member, row.place) == ("bottom", "ny from south, max"))
-    assert (row.peak.value, *row.at) == close((61.1, 3, 0), 1e-2)
+    assert (row.peak.value, *row.at) == pytest.approx((64.81, 3, 0), abs=0.05)
     assert {round(row.at[1], 3) for row in tables.walls if row.member == "bottom" and "shear" in row.place} == {0.465}
 
 
-@pytest.mark.parametrize("key", ["nx", "sx_bottom"])
-def test_a_tank_gives_no_direct_force_that_it_has_not_computed(key):
+def test_a_tank_has_its_direct_force_inside_a_face():
     south = solved("tank_nx_inside_face").face("south")
-    with pytest.warns(fp.PlateWarning, match="not computed.*face.tension"):
-        assert math.isnan(getattr(south.at(4, 1), key))
+    assert south.at(4, 1).nx == close(10.472, 1e-3)
     assert south.at(0, 2).nx == south.tension("left", 2).force
 
 

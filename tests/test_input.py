@@ -280,7 +280,6 @@ def test_only_a_near_miss_gets_a_hint():
         fp.Probe(at=(0, 0), diameter=1)
 
 
-def test_a_tank_refuses_a_wall_before_it_reads_it():
-    wall = {"type": "line", "start": (0, 0), "end": (1, 0), "thickness": 0.2}
-    with pytest.raises(fp.ModelError, match="supports: is not supported on a tank"):
-        fp.example("tank").replace(supports=[wall])
+def test_a_tank_refuses_a_hinge_before_it_reads_it():
+    with pytest.raises(fp.ModelError, match="hinges: is not supported on a tank"):
+        fp.example("tank").replace(hinges=[{"start": (0, 0)}])

@@ -14,7 +14,7 @@ from ezdxf.xclip import XClip
 
 import fdplate as fp
 from fdplate._equations import totals
-from fdplate._grid.face import Face
+from fdplate._grid.structure import Structure
 from fdplate._reading.drawing import survey
 
 ENTRIES = (
@@ -147,7 +147,10 @@ def test_a_framed_floor_is_read_back(tmp_path, seed):
         # A round column may leave a chord of under a millimetre in an outline, which is finer than the reader sees.
         assert misses.min() < 1e-3 and members[misses.argmin()][2] == pytest.approx(width, abs=1e-3)
     floor = model.replace(loads=[fp.UniformLoad(q=1)])
-    assert totals.by_case(Face(floor))["default"] == pytest.approx(area, rel=1e-4) and not model.openings
+    assert (
+        totals.by_case(Structure(floor))["default"].resultant.down == pytest.approx(area, rel=1e-4)
+        and not model.openings
+    )
 
 
 def scribble(folder, seed):

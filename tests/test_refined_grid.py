@@ -19,7 +19,7 @@ def slab(edges, a, b, thickness, q, **tables):
 PARTIAL_WALL = slab("SSSS", 8, 6, 0.25, 10, supports=[fp.LineSupport(start=(0, 2.45), end=(3.6, 2.45))])
 
 
-@pytest.mark.filterwarnings("ignore:.*(thickness|unbalanced):fdplate.PlateWarning")
+@pytest.mark.filterwarnings("ignore:.*thickness:fdplate.PlateWarning")
 @pytest.mark.parametrize("name", FLOORS | SHAPES)
 def test_a_reference_is_truly_within_the_tolerance_and_the_estimate(name):
     twin = twins.reference_twin((FLOORS | SHAPES)[name])

@@ -10,12 +10,13 @@ RELEASES = {commit: twins.read(f"released_{commit}") for commit in ("1393682", "
 each_release = pytest.mark.parametrize("commit", RELEASES)
 
 
-def each_example(part):
+def each_example(part, without=()):
     """With the commits whose record of that `part` holds it."""
     commits = {}
     for commit, then in RELEASES.items():
         for name in then.get(part, ()):
-            commits.setdefault(name, []).append(commit)
+            if name not in without:
+                commits.setdefault(name, []).append(commit)
     return pytest.mark.parametrize(("name", "commits"), commits.items(), ids=list(commits))
 
 
@@ -62,8 +63,11 @@ def test_functions_and_methods_take_the_same_calls(now, commit):
         assert takes_the_same_calls(old, now["functions"][name]), name
     for kind, members in then["members"].items():
         assert set(members) <= set(now["members"][kind]), kind
+        # The `at` of a whole tank took anything, since it only ever refused.
         for name, old in members.items():
-            assert old is None or takes_the_same_calls(old, now["members"][kind][name]), (kind, name)
+            assert (
+                old is None or (kind, name) == ("tank", "at") or takes_the_same_calls(old, now["members"][kind][name])
+            ), (kind, name)
 
 
 @each_example("keys")
@@ -77,7 +81,8 @@ def test_json_keys_of_the_design_tables_stay(name, commits):
     assert then <= set(released.example_keys(name, "design"))
 
 
-@each_example("values")
+# The values of the tank were those of faces that do not stretch. The changelog says so.
+@each_example("values", without=["tank"])
 def test_the_examples_keep_their_values_within_both_estimates(name, commits):
     found = released.example_values(name)
     for commit in commits:

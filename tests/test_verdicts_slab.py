@@ -20,8 +20,11 @@ def test_aci_checks_one_way_shear_across_the_bays_of_a_slab_on_columns():
 
 
 def test_aci_reads_shear_at_the_face_of_a_wall_that_is_pulled():
+    """The shear is from the solver behind data/boxes.json. Faces that do not stretch would give 114."""
     row = worst(tables_of("aci_tank_shear_at_d"), SHEAR)
-    assert (row.shear.value, row.utilisation.value) == approx((114, 1.18), rel=0.04) and "face" in row.note
+    assert (row.shear.value, row.utilisation.value) == approx(
+        (110.8, 1.18 * 110.8 / 114), rel=0.02
+    ) and "face" in row.note
 
 
 def test_a_line_load_within_d_of_its_support_counts():

@@ -9,6 +9,7 @@ from typing import Any
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
 from fdplate._design import bearing, validity
+from fdplate._equations import totals
 from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
@@ -21,7 +22,7 @@ from fdplate._model.model import Model
 from fdplate._model.plate import Foundation
 from fdplate._results.answers import Answers
 from fdplate._solution.analysis import Analysis, solve_on, solve_to_tolerance
-from fdplate._solution.loadings import Loading
+from fdplate._solution.loadings import Loading, loadings_of
 from fdplate._solution.printed_cases import CasesAsPrinted
 from fdplate._solution.refinement import Progress, check_options
 
@@ -77,7 +78,6 @@ def solve(
     subject = solved(model)
     if lifted := _lifted_by_default(subject):
         subject = solved(_letting_go(model, lifted))
-    _refuse_floating(subject)
     for message in _warnings(subject):
         warnings.warn(message, PlateWarning, stacklevel=3)
     return Result(subject)
@@ -96,6 +96,7 @@ def _solved(
     if cells is None and scheme == "compact":
         structure = Structure(model)
         require_support(structure)
+        _refuse_floating(structure)
         return Answers.of(solve_to_tolerance(structure, tol, most, progress))
     structure, grid, printed = fixed_grid(model, cells, graded, scheme)
     require_support(structure)
@@ -127,10 +128,14 @@ def _letting_go(model: Model, lifted: str) -> Model:
     return model.replace(foundation=(model.foundation or Foundation()).replace(tensionless=True))
 
 
-def _refuse_floating(subject: Answers) -> None:
-    """The concrete as it is built may float where its centre lines just rest."""
-    if subject.bearing.plan.tensionless:
-        for message in filter(None, map(bearing.floating, subject.reported())):
+def _refuse_floating(structure: Structure) -> None:
+    """The concrete as it is built may float where its centre lines would just rest."""
+    model = structure.model
+    if not (model.tank and model._one_way == "foundation.tensionless"):
+        return
+    loads = bearing.as_built(model, totals.by_case(structure))
+    for name, loading in loadings_of(model).items():
+        if message := bearing.floating(loads, name, loading):
             raise ModelError(f"foundation.tensionless: {message[0].lower()}{message[1:]}")
 
 

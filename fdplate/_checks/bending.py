@@ -13,8 +13,10 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
 from fdplate._design.paper import Paper, as_line, as_points
 from fdplate._design.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
+from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
+from fdplate._plan.paths import Point
 from fdplate._results.quantities import display_name
 from fdplate._results.steel import AREAS, LAYERS, UTILISATIONS, Layer
 
@@ -111,7 +113,8 @@ def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
                 rival = worst.get((row.member, face))
                 if not rival or rows.gravity(check) > rows.gravity(rival):
                     worst[row.member, face] = replace(check, _shape=_line_of(paper, row))
-            notes += [f"{face}: {check.note}"] * bool(check.note)
+            if check.note:
+                notes.append(f"{face}: {check.note}")
         values["steel_min"] = Action(
             max(float(own.least(row._thickness, face, row._along)) for face in FACES), _dimension=STEEL
         )
@@ -138,26 +141,37 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
     return found
 
 
+def _worst_side(group: Loadings, key: str, at: Point) -> Floats:
+    """[axis, 1]: a point just beside another, on the side of any line through it where a quantity is largest."""
+    plan = group.first.plan
+    beside = np.array(at)[:, None] + 3 * np.array(plan.snap)[:, None] * [[-1, -1, 1, 1], [-1, 1, -1, 1]]
+    beside = beside[:, plan.on_slab(*beside)]
+    if not beside.size:
+        return np.array(at)[:, None]
+    return beside[:, [np.nan_to_num(group.at(key, *beside).max).argmax()]]
+
+
 def of_slab(paper: Paper, group: Loadings) -> list[Check]:
     """For each layer, the point that needs most steel. Its utilisation is the layer's worst anywhere."""
     own, plan, found = reinforcement.required(paper.plan.model), paper.plan, []
     moments = [Wanted(f"m{layer.name}", "max" if layer.sign > 0 else "min") for layer in LAYERS]
     every = extremes.of_envelope(group, [*(Wanted(key, "max") for key in (*AREAS, *UTILISATIONS)), *moments])
     for layer, wanted, steel, use, worst in zip(LAYERS, moments, every[:4], every[4:8], every[8:], strict=True):
-        x, y = np.array(steel.at)[:, None]
         thickness = paper.thickness_in(as_points(paper.of(complex(*steel.at))).buffer(100 * paper.hair))
         # Under the loading that needs the steel, so that the numbers act together.
         chosen = [each for each, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
         alone = Loadings(chosen or group.chosen)
+        x, y = _worst_side(alone, f"as_{layer.name}", steel.at)
         moment = action(alone.at(wanted.key, x, y).pick(0), wanted.bound, MOMENT)
         if steel.width or not math.isfinite(moment.value + moment.error):
             moment = Action(worst.value, worst.error, worst.governing, MOMENT)
         tension = Action(float(tension_at(alone, x, y, plan.bars * 1j**layer.axis)[0]), _dimension=PER_LENGTH)
         place = f"{layer.face} bars along {display_name('q' + 'xy'[layer.axis], plan.polar)[1]}"
-        row = Row(group.group, "slab", place + ", mean over the width" * bool(steel.width), steel.at, {})
+        row = Row(group.group, "slab", f"{place}, mean over the width" if steel.width else place, steel.at, {})
         actions = (
             Action(each.value, each.error, each.governing, kind) for each, kind in ((steel, STEEL), (use, NUMBER))
         )
         check = _with_steel(own, row, next(actions), next(actions), moment, tension, thickness, layer)
-        found += [check] * (steel.value > 1e-3 * check.steel_min.value)
+        if steel.value > 1e-3 * check.steel_min.value:
+            found.append(check)
     return found

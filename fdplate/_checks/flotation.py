@@ -13,8 +13,8 @@ ON_WEIGHT, ON_UPLIFT = 0.9, 1.1
 
 def checks(subject: Answers, ultimate: Loadings) -> list[Check]:
     """The check for the `ultimate` combination that lifts most. Only what acts in all of them counts as weight."""
-    loads = bearing.as_built(subject)
-    if loads is None:
+    loads = bearing.as_built(subject.typed, subject.analysis.totals) if subject.joined else {}
+    if not loads:
         return []
     lasting = [case for case in loads if all(answer.factors[case] > 0 for answer in ultimate.chosen)]
     weight = ON_WEIGHT * sum(max(loads[case], 0.0) for case in lasting)

@@ -1,11 +1,15 @@
 """How much of a raft bears on its soil."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from fdplate._design import envelopes
+from fdplate._equations.totals import Totals
 from fdplate._model import flotation
+from fdplate._model.model import Model
 from fdplate._results.answer import Answer
-from fdplate._results.answers import Answers
+from fdplate._solution.loadings import Loading
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
 
@@ -30,25 +34,22 @@ def lifting(answer: Answer) -> str | None:
     return None
 
 
-def as_built(subject: Answers) -> dict[str, float] | None:
-    """By folded case: the downward load on a tank to its outer faces. None unless soil alone holds one down."""
-    if not subject.joined or [item.kind for item in subject.reactions] != ["foundation"]:
-        return None
-    corrections = flotation.corrections(subject.typed)
-    totals = {case.casefold(): own.resultant.down for case, own in subject.analysis.totals.items()}
-    return {case: total + corrections[case] for case, total in totals.items()}
+def as_built(model: Model, totals: Mapping[str, Totals]) -> dict[str, float]:
+    """By folded case: the downward load on a tank to its outer faces. It is empty unless soil alone holds one down."""
+    if not (model.tank and model._bedded) or any(support.on in ("base", ("base",)) for support in model.supports):
+        return {}
+    corrections = flotation.corrections(model)
+    return {case.casefold(): own.resultant.down + corrections[case.casefold()] for case, own in totals.items()}
 
 
-def floating(subject: Answers) -> str | None:
-    """The words for a loading under which a tank as it is built would float."""
-    loads = as_built(subject) or {}
-    parts = [subject.first.factors[case] * load for case, load in loads.items()]
+def floating(loads: Mapping[str, float], name: str | None, loading: Loading) -> str | None:
+    """The words for a loading under which the `loads` of a tank as it is built would float it."""
+    parts = [factor * load for factor, load in zip(loading.factors, loads.values(), strict=False)]
     if sum(parts) >= -1e-9 * sum(map(abs, parts)):
         return None
-    under = subject.name or "these loads"
     return (
-        f"Under {under} the tank floats: taken to the outer faces of its concrete, the net downward load is "
-        f"{sum(parts):.4g}. Add weight, a wider toe with earth on it, or anchors."
+        f"The tank floats under {name or 'these loads'}: to the outer faces of its concrete, the net downward load is "
+        f"{sum(parts):.4g}. Add weight or anchors."
     )
 
 

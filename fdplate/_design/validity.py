@@ -51,7 +51,9 @@ def of_whole(subject: Answers) -> list[str]:
     """The warnings that joined faces float, or that their loads leave a horizontal force to the ground."""
     if not subject.joined:
         return []
-    found, (_, east, north) = list(filter(None, [bearing.floating(subject)])), subject.applied
+    loads, (_, east, north) = bearing.as_built(subject.typed, subject.analysis.totals), subject.applied
+    floating = bearing.floating(loads, subject.name, subject.first.loading)
+    found = [floating] if floating else []
     if east or north:
         size = f"{math.hypot(east, north):.0f}" if math.hypot(east, north) >= 10 else f"{math.hypot(east, north):.2g}"
         force = f"{size} {subject.typed.units.force}" if subject.typed.units else size

@@ -17,6 +17,10 @@ from fdplate._model.faces import Placement
 from fdplate._solver.springs import Springs
 from fdplate._solver.terms import JOINING
 
+# A spring against a thin face's deflection has at least this share of the stiffness of one in its neighbour's plane.
+# The forces of a softer one ripple along the joint, and the plane shows that.
+_LEAST_OF_THE_PLANE = 1e-2
+
 
 class Bank(NamedTuple):
     """One `side` of a joint, with the `equations` of its face. `place` moves springs from those to the whole."""
@@ -57,7 +61,9 @@ def tie(first: Bank, second: Bank) -> list[Springs]:
     for own, other in ((0, 1), (1, 0)):
         (side, equations, _), placement = banks[own], banks[own].placement
         signs = (placement.sign, -placement.sign) if own == 0 else (-placement.sign, placement.sign)
-        springs.append(gaps(moving(placement.normal), signs, np.minimum(rigid[own].deflection, rigid[other].movement)))
+        in_plane = rigid[other].movement
+        stiffness = np.clip(rigid[own].deflection, _LEAST_OF_THE_PLANE * in_plane, in_plane)
+        springs.append(gaps(moving(placement.normal), signs, stiffness))
         equations.holds.append(Hold(side.wall, points[own], springs[-1]))
         # Signed so that it reads this face's slope towards its left bank.
         leftwards = placement.sign * np.real(points[own].normals / _across(side))
@@ -95,12 +101,14 @@ def _points(first: Bank, second: Bank) -> list[OnSlits]:
     pieces = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > slack]
     middles = pieces.mean(axis=1)
     numbers = [np.searchsorted(stations[:, 0], middles) - 1 for _, stations in routes]
-    in_both = np.logical_and.reduce([(k >= 0) & (middles < own[k, 1]) for k, (_, own) in zip(numbers, routes, strict=True)])
+    in_both: Any = np.logical_and.reduce(
+        [(k >= 0) & (middles < own[k, 1]) for k, (_, own) in zip(numbers, routes, strict=True)]
+    )
     pieces, stretches = pieces[in_both], [own[k[in_both]] for k, (own, _) in zip(numbers, routes, strict=True)]
     arms = np.column_stack(
         [bank.grid.stretches.arms[own] for bank, own in zip((first, second), stretches, strict=True)]
     )
-    ends_arm = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
+    ends_arm: Any = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
     way, weights = gauss(first.grid.cells + 3)
     used = np.column_stack([ends_arm[:-1], np.ones((len(pieces), len(way)), dtype=bool), ends_arm[1:]])
     piece, k = np.nonzero(used)

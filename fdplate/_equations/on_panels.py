@@ -11,9 +11,8 @@ from fdplate._equations.factors import whole_segment
 from fdplate._equations.footprints import Mean
 from fdplate._equations.spread import Weights
 from fdplate._equations.terms import Share
-from fdplate._grid.grid import U
+from fdplate._grid.grid import U, W
 from fdplate._grid.layout import LinedColumn, Run
-from fdplate._grid.grid import W
 from fdplate._grid.panel_grid import PanelGrid, Track
 from fdplate._jit import Floats, Ints
 from fdplate._model.members import Beam

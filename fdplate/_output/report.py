@@ -90,10 +90,16 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
 
 
 def _actions(subject: Answers, groups: list[Group]) -> Chapter:
-    """The actions that other members are designed for. The strips are shown with the steel."""
+    """The actions that other members are designed for. The strips are shown with the steel.
+
+    What joined faces pass to each other is in their own checks.
+    """
     parts, ultimate = [], _serving(groups, "ultimate")
     for group in groups:
-        if blocks := design_tables.blocks(subject, group, without=["strips"] if group is ultimate else []):
+        left_out = ["slab", "walls"] if subject.joined else []
+        if group is ultimate:
+            left_out.append("strips")
+        if blocks := design_tables.blocks(subject, group, without=left_out):
             parts += [f"<h3>{escape(design_tables.heading(any_face(group)))}</h3>", tight(blocks)]
     return Chapter("Actions", parts)
 

@@ -65,7 +65,7 @@ def size_of(tank: Tank) -> tuple[float, float]:
     faces = placements(tank)
     corners = np.hstack([place(*faces[name].extent) for name, place in places_of(tank).items()])
     width, height = np.ptp(corners, axis=1)
-    return _WIDTH, float(np.clip((_WIDTH - 1.75) * height / width, 1.3, 6.5)) + 1.55
+    return _WIDTH, float(np.clip((_WIDTH - 1.75) * height / width, 1.3, 6.5)) + 1.75
 
 
 def draw(tank: Tank, plans: Mapping[str, Plan], title: str, *, ax: Axes | None = None) -> Axes:
@@ -90,10 +90,12 @@ def frame(ax: Axes, tank: Tank, plans: Mapping[str, Plan], title: str, *, named:
                 ax.annotate(text, place(*post.at), (3, 3), textcoords="offset points", fontsize=6.5)
         _name_face(ax, name, plan, place, 0.18 * min(tank._sides))
     handles = [handle for kind, paths in strokes.items() for handle in sketch.lines(ax, kind, paths, thinner=0.6)]
+    ax.use_sticky_edges = False
+    ax.margins(0.01)
     ax.autoscale_view()
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
-    ax.set_title(sketch.plain(title), fontsize=10)
+    ax.set_title(sketch.plain(title), fontsize=10, pad=14)
     return handles + posts
 
 
@@ -160,8 +162,8 @@ def plot(
 
 def _in_a_tank_s_words(text: str) -> str:
     words = {
-        "bottom bars": "outer bars (east or north in inner walls)",
-        "top bars": "inner bars (west or south in inner walls)",
+        "bottom bars": "outer (or east, north) bars",
+        "top bars": "inner (or west, south) bars",
         "sagging positive": "positive with tension outside",
         "positive with the load": "positive outwards",
     }

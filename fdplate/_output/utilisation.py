@@ -31,7 +31,7 @@ _MOST_LABELS = 60
 
 
 def _colour(check: Check) -> Any:
-    return "#888888" if check.verdict in (NOT_CHECKED, ELSEWHERE) else _SCALE.to_rgba(np.array(check.utilisation.value))
+    return "#cccccc" if check.verdict in (NOT_CHECKED, ELSEWHERE) else _SCALE.to_rgba(np.array(check.utilisation.value))
 
 
 def plot(subject: Answers, *, ax: Axes | None = None) -> Axes:
@@ -91,6 +91,8 @@ def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
     """Each member with its worst check, if that is worth reading."""
     worst: dict[str, Check] = {}
     plainly = controls_of(answer).set_out.plainly
+    # A number says enough beside a joint, or in the open on a face.
+    nameless = {"slab", *(joint.name for joint in answer.model._joints)} if answer.model._joints else set()
     for check in found:
         if check.at and check.utilisation.value >= {DEFLECTION: 0.0, BENDING: 0.8}.get(check.check, 0.5):
             worst.setdefault(check.member, check)
@@ -99,6 +101,8 @@ def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
         if check.check == DEFLECTION:
             x, y = np.add(plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.origin)
             lettering.write(ax, as_point(complex(*place(x, y))), number, (0, 0), color="#1c1c1c")
+        elif check.member in nameless:
+            lettering.write(ax, _on_paper(answer, check, place), number, color="#1c1c1c")
         else:
             lettering.write(
                 ax,

@@ -100,7 +100,7 @@ def _pressure_rows(ax: Axes, plan: Plan, load: Any) -> list[tuple[Floats, Floats
     tint = PolyCollection([_on_paper(plan, ring) for ring in outlines], facecolor=LOAD_COLOUR, alpha=0.1, linewidth=0)
     ax.add_collection(tint)
     points = np.tile(np.mean(ranges, axis=1), (_ARROWS_IN_A_ROW, 1))
-    points[:, axis] = np.linspace(*ranges[axis], _ARROWS_IN_A_ROW)
+    points[:, axis] = np.linspace(ranges[axis][0], ranges[axis][1], _ARROWS_IN_A_ROW)
     return [(points, np.interp(points[:, axis], stations, amounts))]
 
 
@@ -118,7 +118,14 @@ def _draw_force(ax: Axes, plan: Plan, load: Any, length: float) -> None:
 def _arrows(ax: Axes, plan: Plan, points: Floats, lengths: Floats, text: str) -> None:
     """Arrows whose heads lie on a face. The `text` stands at the longest."""
     tails, heads = _on_paper(plan, points, -lengths), _on_paper(plan, points)
-    options: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.0022, "headwidth": 4.5, "minlength": 0}
+    options: dict[str, Any] = {
+        "angles": "xy",
+        "scale_units": "xy",
+        "scale": 1,
+        "width": 0.0022,
+        "headwidth": 4.5,
+        "minlength": 0,
+    }
     ax.quiver(*tails.T, *(heads - tails).T, color=LOAD_COLOUR, zorder=4, **options)
     ax.plot(*tails.T, color=LOAD_COLOUR, linewidth=0.8)
     halo = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
