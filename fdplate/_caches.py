@@ -1,62 +1,37 @@
-"""What is kept for later use. Threads may share it: at worst, two of them work out the same value."""
+"""The caches of cachetools, made fit to be shared by threads and left out of pickles."""
 
 import threading
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from operator import itemgetter
+from typing import Any, Generic, TypeVar
+
+import cachetools
 
 Value = TypeVar("Value")
 _LOCK = threading.Lock()
 
 
 class Cache(Generic[Value]):
-    """Keeps values whose sizes add up to about `room`, and two at least. A pickle keeps none.
+    """Keeps values whose sizes add up to about `room`, and two at least. Two threads may work out the same value.
 
-    The oldest makes way for a new one. But passes that take all keys `in_turn` would then never find theirs, so there
-    it is the newest.
+    The least recently used makes way for a new one. But passes that take all keys `in_turn` would then never find
+    theirs, so there it is the newest.
     """
 
-    def __init__(self, room: float, *, in_turn: bool = True) -> None:
+    def __init__(self, room: float, in_turn: bool = True) -> None:
         self._room, self._in_turn = room, in_turn
-        self._values: dict[Hashable, Value] = {}
-        self._sizes: dict[Hashable, float] = {}
+        self.entries: cachetools.Cache[Hashable, tuple[Value, float]] = cachetools.LRUCache(room, itemgetter(1))
+        if in_turn:
+            self.entries = cachetools.RRCache(room, choice=itemgetter(-1), getsizeof=itemgetter(1))
 
-    @property
-    def size(self) -> float:
-        return sum(self._sizes.values())
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_values": {}, "_sizes": {}}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cache, (self._room, self._in_turn)
 
     def get(self, key: Hashable, make: Callable[[], Value], size: float = 1) -> Value:
-        found = self._values.get(key)
-        if found is None:
-            self._make_room(size)
-            found = make()
-            with _LOCK:
-                self._values[key], self._sizes[key] = found, size
-        return found
-
-    def _make_room(self, size: float) -> None:
         with _LOCK:
-            while len(self._values) > 1 and self.size + size > self._room:
-                key = next(reversed(self._values) if self._in_turn else iter(self._values))
-                del self._values[key], self._sizes[key]
-
-
-if TYPE_CHECKING:
-    from functools import cached_property
-else:
-
-    class cached_property:
-        """That of Python 3.11 has one lock for all instances, so threads would wait for each other."""
-
-        def __init__(self, function: Callable[[Any], Any]) -> None:
-            self._function, self.__doc__ = function, function.__doc__
-
-        def __get__(self, instance: Any, owner: Any = None) -> Any:
-            if instance is None:
-                return self
-            return instance.__dict__.setdefault(self._function.__name__, self._function(instance))
-
-
-__all__ = ["Cache", "cached_property"]
+            entry = self.entries.get(key)
+        if entry is None:
+            entry = make(), min(size, self._room / 2)
+            with _LOCK:
+                self.entries[key] = entry
+        return entry[0]

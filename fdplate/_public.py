@@ -10,6 +10,7 @@ from fdplate._analyses.sweeps import sweep
 from fdplate._analyses.tables import table
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._model.design import Design
+from fdplate._model.edges import Edge, Edges, InPlane
 from fdplate._model.loads import (
     EdgeMoment,
     HorizontalLoad,
@@ -25,7 +26,7 @@ from fdplate._model.loads import (
 )
 from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
 from fdplate._model.model import Model
-from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region, Taper
+from fdplate._model.plate import Foundation, Opening, Plate, Region, Taper
 from fdplate._model.tables import Cut, Job, Probe, Strip, Units
 from fdplate._model.tank import CrossWall, CrossWalls, Tank
 from fdplate._reading.examples import example

@@ -79,8 +79,7 @@ class Factor:
 
     ``rows[n]`` is the matrix of a segment of n = 1 to 4 cells. Its rows (weights v) and columns (data of w)
     run: slope at the start, nodes 0 to n, slope at the end. Longer segments repeat the middle row of 4.
-    ``leaf_rows[n]`` is the same for a leaf of a refined panel, with n = 1 to 6 cells. ``cut_rows[n]`` is that for a
-    leaf of the cut grid, whose weights are its own polynomials.
+    ``leaf_rows[n]`` is the same for a leaf of n = 1 to 6 cells, whose weights are its own polynomials.
     """
 
     name: str
@@ -88,16 +87,10 @@ class Factor:
     orders: tuple[int, int]
     rows: Mapping[int, _Rows]
     leaf_rows: Mapping[int, _Rows] = field(default_factory=dict)
-    cut_rows: Mapping[int, _Rows] = field(default_factory=dict)
 
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.role}."]
-        kinds = {
-            "Cells": self.rows,
-            "Cells of a leaf": self.leaf_rows,
-            "Cells of a leaf of the cut grid": self.cut_rows,
-        }
-        for title, tables in kinds.items():
+        for title, tables in {"Cells": self.rows, "Cells of a leaf": self.leaf_rows}.items():
             for cells, rows in tables.items():
                 labels = ["w0'", *(f"w{i}" for i in range(cells + 1)), f"w{cells}'"]
                 body = [[label, *(v or "." for v in row)] for label, row in zip(labels, rows, strict=True)]
@@ -173,7 +166,7 @@ def _stencils(scheme: str) -> dict[str, Any]:
     data = _read(scheme)
     found: dict[str, Any] = {name: _formula(name, entry) for name, entry in data.get("formulas", {}).items()}
     for name, entry in data.get("factors", {}).items():
-        rows = (_by_cells(each) for each in (entry, _file("leaves")[name], _file("cut_leaves")[name]))
+        rows = (_by_cells(each) for each in (entry, _file("leaves")[name]))
         found[name] = Factor(name, entry["role"], tuple(entry["orders"]), *rows)
     return found
 
@@ -182,14 +175,9 @@ def _by_cells(entry: dict[str, Any]) -> Mapping[int, _Rows]:
     return MappingProxyType({int(key[-1]): _table(text) for key, text in entry.items() if key.startswith("cells_")})
 
 
-def _polynomials(kind: str) -> dict[int, list[_Rows]]:
-    """The compact scheme's "weights" or "cubics": for segments of 1 to 5 cells, one table for each cell."""
-    return {int(key[-1]): [_table(text) for text in cells] for key, cells in _read("compact")[kind].items()}
-
-
-def _cut_leaf_polynomials(cells: int) -> _Rows:
+def _leaf_polynomials(cells: int) -> _Rows:
     """[datum, power]: in powers of the way from the middle of the leaf."""
-    return _table(_file("cut_leaves")["polynomials"][f"cells_{cells}"])
+    return _table(_file("leaves")["polynomials"][f"cells_{cells}"])
 
 
 def _aligned(rows: list[list[Any]]) -> str:

@@ -69,13 +69,6 @@ def weights(n, cell):
     return first + s[2:-2] + last
 
 
-def cubics(n, cell):
-    """For each datum, the cubic that is 1 for it and 0 for the other three nearest the cell."""
-    near = range(cell, cell + 4)
-    matrix = [[datum(n, i, p, cell) for p in range(4)] for i in near]
-    return [solve(matrix, [i == j for i in near]) for j in range(n + 3)]
-
-
 def rule(n, pieces, data):
     """Weights on `data` that integrate w times a piecewise polynomial, exact to the highest degree."""
     powers = range(len(data))
@@ -131,15 +124,7 @@ def derivative(p, order):
 
 
 def leaf_factor(n, orders):
-    """∫ w⁽ᵃ⁾·v⁽ᵇ⁾ over a leaf's segment, where w is the polynomial through all its data."""
-    w = [[derivative(p, orders[0]) for p in polynomials(n, cell)] for cell in range(n)]
-    v = [[derivative(p, orders[1]) for p in weights(n, cell)] for cell in range(n)]
-    size = range(n + 3)
-    return [[sum(integral(times(v[cell][i], w[cell][j])) for cell in range(n)) for j in size] for i in size]
-
-
-def cut_factor(n, orders):
-    """The same on a leaf of the cut grid, where v is such a polynomial too."""
+    """∫ w⁽ᵃ⁾·v⁽ᵇ⁾ over the side of a leaf, where w and v are polynomials through all its data."""
     w, v = ([[derivative(p, order) for p in polynomials(n, cell)] for cell in range(n)] for order in orders)
     size = range(n + 3)
     return [[sum(integral(times(v[cell][i], w[cell][j])) for cell in range(n)) for j in size] for i in size]

@@ -48,10 +48,15 @@ def solved(name):
     return fp.solve(patterned(model), tol=2e-2, **options)
 
 
-def numbers(value):
-    if isinstance(value, dict | list):
-        return [each for part in (value.values() if isinstance(value, dict) else value) for each in numbers(part)]
-    return [value] if isinstance(value, float) else []
+def numbers(value, *, errors=False):
+    """All values of a result's plain data, or all their errors."""
+    if isinstance(value, dict) and errors and "error" in value:
+        return numbers(value["error"])
+    if isinstance(value, dict):
+        value = [part for key, part in value.items() if key != "error"]
+    if isinstance(value, list):
+        return [each for part in value for each in numbers(part, errors=errors)]
+    return [value] if isinstance(value, float) and not errors else []
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -62,7 +67,9 @@ def test_the_bays_add_up_to_the_whole_load(name):
     at = whole.extremes("w").max.at
     for key in ("w", "mx", "my", "qx"):
         bounds, expected = envelope.at(key, *at), getattr(whole.at(*at), key) + 1.35 * getattr(dead.at(*at), key)
-        assert bounds.max + bounds.min == pytest.approx(expected, abs=1e-3 * (bounds.max - bounds.min) + 1e-9), key
+        # A shear that vanishes by symmetry is all rounding.
+        allowed = 1e-3 * (bounds.max - bounds.min) + getattr(whole.at(*at).error, key) / 100
+        assert bounds.max + bounds.min == pytest.approx(expected, abs=allowed), key
     for reaction in whole.reactions:
         bounds, expected = envelope.reaction(reaction.name), reaction.force + 1.35 * dead.reactions[reaction.name].force
         assert bounds.max + bounds.min == pytest.approx(expected, abs=1e-4 * whole.reactions.load), reaction.name
@@ -76,6 +83,8 @@ def test_the_tables_do_not_depend_on_the_size_of_a_block(name, monkeypatch):
     singly = solved(name).design().to_dict()
     assert len(numbers(together)) > 50
     assert numbers(singly) == pytest.approx(numbers(together), rel=1e-5, abs=1e-6)
+    # The bays of the coarse grid go without corrections, so an error that is next to nothing has their rounding.
+    assert numbers(singly, errors=True) == pytest.approx(numbers(together, errors=True), rel=1e-3, abs=0.05)
 
 
 @pytest.mark.parametrize("name", ["clamped walls", "free_outline"])

@@ -79,7 +79,10 @@ def test_a_ring_support_carries_the_overhang():
     result = fp.solve(circle("F", supports=[wall]))
     ring = ((1 - NU) * (1 - 0.49) - 2 * (1 + NU) * math.log(0.7)) / 8
     agrees(result.at(0, 0), "mx", (3 + NU) / 16 - ring)
-    assert result.reaction_along("wall", [0, 100]).force == pytest.approx(1 / 1.4, rel=1e-3)
+    along = result.reaction_along("wall", np.arange(0, 360, 7.0))
+    assert along.force == pytest.approx(1 / 1.4, rel=0.01)
+    assert (np.abs(along.force - 1 / 1.4) <= along.error).mean() > 0.95
+    assert result.reactions["wall"].force == pytest.approx(math.pi, rel=1e-7)
 
 
 def test_a_wide_disc_on_soil_is_the_endless_plate():
@@ -152,13 +155,10 @@ def test_a_sector_points_to_the_circle():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"beams": [{"start": (0.5, 0), "end": (1, 0), "EI": 1}]}, "beams: is not supported on a circle"),
         ({"edges": {"outer": "C", "inner": "C"}}, "edges.inner: a disc has no inner edge"),
         ({"loads": [fp.PatchLoad(q=1, x=(0.2, 0.5), y=(350, 10))]}, r"loads\[0\]: from 350 to 10 .* either way round"),
         ({"hinges": [{"start": (0.5, 350), "end": (0.5, 10)}]}, r"hinges\[0\]: .* either way round"),
         ({"loads": [{"type": "hydrostatic", "q": 1}]}, "not supported on a circle"),
-        ({"plate": {"shape": "circle", "radius": 1, "Dx": 1, "Dy": 2, "D1": 0, "Dxy": 1}}, "plate.Dy: must equal Dx"),
-        ({"openings": [{"x": (0, 0.2), "y": (0, 360)}]}, r"openings\[0\].x: .*radii"),
     ],
 )
 def test_refusals_name_the_field(change, message):

@@ -4,7 +4,7 @@ import numpy as np
 import paper_models
 import pytest
 import twins
-from plates import UNIFORM, corners, order, rectangle
+from plates import UNIFORM, corners, rectangle
 
 import fdplate as fp
 from fdplate.crosscheck import okamura
@@ -51,15 +51,14 @@ def deck(beams=(GIRDER,), loads=(UNIFORM,), **tables):
     return rectangle("SSFF", loads, a=10, b=2, plate=SLAB, beams=beams, **tables)
 
 
-def test_a_bonded_deck_converges_at_fourth_order():
+def test_a_bonded_deck_is_exact_on_even_leaves():
     girder = okamura.Girder(y=1, EI=1e5, EA=4e6, offset=0.5)
     exact = (
         okamura.solve(span=10, width=2, girders=[girder], loads=[okamura.Patch(q=1)], harmonics=20000, **SLAB)
         .at(5, 1)
         .w
     )
-    cells = [32, 48, 64]
-    assert 3.5 < order(cells, [abs(fp.solve(deck(), cells=(n, n)).at(5, 1).w - exact) for n in cells]) < 4.5
+    assert fp.solve(deck(), cells=(32, 32)).at(5, 1).w == pytest.approx(exact, rel=1e-7)
 
 
 def test_no_offset_is_not_composite():

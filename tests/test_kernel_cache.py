@@ -83,12 +83,12 @@ def test_the_kernels_run_uncompiled():
 
 
 def test_a_blas_with_other_integers_is_refused():
-    usual = "void (int *, int *, __pyx_t_5scipy_6linalg_13cython_lapack_d *, int *, int *, int *)"
-    dense.check_signature("dgetrf", usual)
-    dense.check_signature("dgetrf", usual.replace("int *", "__pyx_t_blas_int *"))
+    usual = "void (char *, int *, __pyx_t_5scipy_6linalg_13cython_lapack_d *, int *, int *)"
+    dense.check_signature("dpotrf", usual)
+    dense.check_signature("dpotrf", usual.replace("int *", "__pyx_t_blas_int *"))
     for other in (usual.replace("int *", "int64_t *"), usual.replace("(", "(int *, ")):
         with pytest.raises(fp.ModelError, match="32-bit"):
-            dense.check_signature("dgetrf", other)
+            dense.check_signature("dpotrf", other)
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(run, tmp_path):

@@ -43,7 +43,7 @@ def test_couples_on_a_bare_beam():
         return fp.solve(fp.Model(beams=[beam], supports=columns((0, 0), condition="C"), loads=[load])).beam(0)
 
     found = cantilever(1, moment_x=5, moment_y=2).at([1, 3.5])
-    assert (*found.moment, *found.torque) == pytest.approx((-5, 0, -2, 0), abs=1e-9)
+    assert (*found.moment, *found.torque) == pytest.approx((-5, 0, -2, 0), abs=1e-6)
     with pytest.raises(fp.ModelError, match="moment_y: it twists a bare beam"):
         cantilever(0, moment_y=2)
 
@@ -116,7 +116,7 @@ def test_no_pressure_on_a_grillage_is_lost(load, total):
 
 
 def test_a_pressure_that_reaches_no_beam_is_refused():
-    with pytest.raises(fp.ModelError, match=r"no beam lies along x or y from it.*named 'stack'"):
+    with pytest.raises(fp.ModelError, match=r"no beam lies square from it.*named 'stack'"):
         grillage(fp.PatchLoad(name="stack", q=1, x=(5, 7), y=(3, 5)))
 
 

@@ -68,7 +68,8 @@ def test_a_beam_lifts_off_its_far_support(options):
         model = rectangle("FFGG", loads, a=2, supports=supports, **beam)
     else:
         model = fp.Model(supports=supports, loads=loads, **beam)
-    assert [each.force for each in fp.solve(model, tol=0.02).reactions] == pytest.approx([0.75, 0.25, 0], abs=1e-9)
+    for found, exact in zip(fp.solve(model, tol=0.02).reactions, (0.75, 0.25, 0), strict=True):
+        assert abs(found.force - exact) <= min(found.error.force, 1e-7)
 
 
 @pytest.mark.parametrize("k", [None, 1e3])

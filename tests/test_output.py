@@ -38,7 +38,7 @@ def test_contours_are_to_scale_with_a_zero_and_labelled():
 
 def test_a_sector_is_drawn_in_its_true_shape():
     ax = fp.solve(fp.example("curved_slab"), tol=1e-2).plot("mt")
-    corners = np.concatenate([path.vertices for path in ax.collections[0].get_paths()])
+    corners = ax.collections[0].get_clip_path()._path.vertices
     radii, angles = np.hypot(*corners.T), np.degrees(np.arctan2(*corners.T[::-1]))
     assert (radii.min(), radii.max(), angles.max()) == pytest.approx((11.7, 20, 60), rel=1e-3)
 

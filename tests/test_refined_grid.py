@@ -106,7 +106,7 @@ def test_a_graded_assembly_is_the_system_that_is_solved():
     rows, i, j = np.transpose([(k, i, j) for k, (kind, i, j) in enumerate(found.unknowns) if kind == "w"])
     solved = fp.solve(PARTIAL_WALL, cells=8, graded=True).at(found.x[i], found.y[j]).w
     assert values[rows] == pytest.approx(solved, abs=1e-7 * solved.max())
-    assert {"tied", "0"} < set(found.stencils.flat)
+    assert {"tied", "3/6×3/6"} < set(found.stencils.flat)
 
 
 def test_a_miss_names_the_feature_that_causes_it():

@@ -5,6 +5,8 @@ import pytest
 import released
 import twins
 
+import fdplate as fp
+
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
 RELEASES = {commit: twins.read(f"released_{commit}") for commit in ("1393682", "b1ad6dc")}
 each_release = pytest.mark.parametrize("commit", RELEASES)
@@ -89,13 +91,25 @@ def test_the_examples_keep_their_values_within_both_estimates(name, commits):
         for key, (value, error) in RELEASES[commit]["values"][name].items():
             for place, right in CORRECTED.get((name, key), {}).items() if commit == "1393682" else ():
                 value[place], error[place] = right
+            # A column on a round plate tilted with the radius and the angle, and now as a plane. The changelog says so.
+            error = np.add(error, 5e-4 * np.nanmax(np.abs(value))) if name == "round_slab" else error
             close = np.abs(np.subtract(found[key][0], value)) <= np.add(found[key][1], error)
             assert np.all(close | (np.isnan(value) & np.isnan(found[key][0]))), (commit, key)
 
 
 @each_example("even grids")
-def test_an_even_grid_keeps_its_nodes_and_deflections(name, commits):
-    found = released.even_grid_values(name)
-    for commit in commits:
-        for key, values in RELEASES[commit]["even grids"][name].items():
-            assert np.array(found[key]) == pytest.approx(np.array(values), rel=1e-7, abs=1e-14, nan_ok=True), key
+def test_an_even_grid_keeps_its_nodes_and_a_plain_rectangle_its_deflections(name, commits):
+    """Any other model was solved on a grid that has gone. Its deflections must be no worse now."""
+    model = fp.example(name)
+    is_plain = "A" in fp.assemble(model, cells=7).stencils
+    found, exact = released.even_grid_values(name), fp.solve(model)
+    for then in (RELEASES[commit]["even grids"][name] for commit in commits):
+        if model.plate.shape == "rectangle":
+            assert (found["x"], found["y"]) == (pytest.approx(then["x"]), pytest.approx(then["y"]))
+        if is_plain:
+            assert np.array(found["w"]) == pytest.approx(np.array(then["w"]), rel=1e-7, abs=1e-14)
+            continue
+        x, y = np.array(then["x"])[1::3, None], then["y"][1::3]
+        right, now = exact.at(x, y), fp.solve(model, cells=7).at(x, y)
+        error_then = np.nanmax(np.abs(then["w"] - right.w))
+        assert np.nanmax(np.abs(now.w - right.w)) <= error_then + np.nanmax(right.error.w)

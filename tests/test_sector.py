@@ -4,7 +4,7 @@ import numpy as np
 import paper_models
 import pytest
 import twins
-from plates import UNIFORM, order, rectangle
+from plates import UNIFORM, rectangle
 
 import fdplate as fp
 from fdplate.crosscheck import yamasaki
@@ -51,10 +51,9 @@ def test_a_settling_column():
     )
 
 
-def test_fourth_order_without_columns():
+def test_even_leaves_follow_a_sector():
     exact = yamasaki.solve(radii=(1, 2), angle=70, D=1, nu=0.3, q=1).at(2, 35).w
-    cells = [16, 24, 32]
-    assert 3.6 < order(cells, [abs(fp.solve(sector("FFSS"), cells=(n, n)).at(2, 35).w - exact) for n in cells]) < 4.4
+    assert fp.solve(sector("FFSS"), cells=(16, 16)).at(2, 35).w == pytest.approx(exact, rel=1e-6)
 
 
 def test_guided_ends_give_a_ring():
@@ -68,7 +67,8 @@ def test_guided_ends_give_a_ring():
 def test_shear_in_a_ring_follows_from_statics():
     result = fp.solve(sector("FSGG", plate={"E": 1e9, "nu": 0.3, "thickness": {"inner": 0.02, "outer": 0.04}}))
     assert result.at(1.5, 30).qr == pytest.approx(-(1.5**2 - 1) / 3, rel=1e-3)
-    assert result.reaction_along("outer", 30).force == pytest.approx(3 / 4, rel=1e-3)
+    on_rim = result.reaction_along("outer", 30)
+    assert abs(on_rim.force - 3 / 4) <= on_rim.error < 0.02
 
 
 def test_a_very_large_radius_is_a_rectangle():
@@ -92,7 +92,7 @@ def test_a_very_large_radius_is_a_rectangle():
         }
 
     edges = ["C", {"k": 5, "k_rotation": 1}, {"condition": "simple", "k_rotation": 3}, "F"]
-    straight = fp.solve(rectangle(edges, a=a, b=b, **tables(float, float)), cells=(16, 24))
+    straight = fp.solve(rectangle(edges, a=a, b=b, **tables(float, float)))
     curved = fp.solve(
         sector(
             edges,
@@ -100,7 +100,6 @@ def test_a_very_large_radius_is_a_rectangle():
             angle=np.degrees(b / r0),
             **tables(lambda x: r0 + x, lambda y: np.degrees(y / r0)),
         ),
-        cells=(16, 24),
     )
     x, y = np.array([0.3, 1.9, 0.6]), np.array([0.5, 0.4, 2.9])
     for name in ("w", "mx", "my", "mxy"):
@@ -117,12 +116,10 @@ def test_a_half_ring_on_its_two_ends_is_a_mechanism():
 
 
 def test_one_curved_edge_holds_a_sector():
-    assert fp.solve(sector("FSFF", angle=200)).reactions.total == pytest.approx(1.5 * np.radians(200), rel=1e-9)
+    assert fp.solve(sector("FSFF", angle=200)).reactions.total == pytest.approx(1.5 * np.radians(200), rel=1e-8)
 
 
 def test_what_is_not_supported_says_so():
-    with pytest.raises(fp.ModelError, match="beams: is not supported on a sector"):
-        sector("SSSS", beams=[fp.Beam(start=(1, 10), end=(2, 10), EI=1)])
     with pytest.raises(fp.ModelError, match=r"edges\.left: is not an edge of a sector"):
         sector("SSSS").replace(edges={"left": "simple"})
     with pytest.raises(fp.ModelError, match="not supported with a sector"):

@@ -62,11 +62,10 @@ def test_leaf_rows_follow_from_their_definition(cells):
         assert [list(row) for row in factor.leaf_rows[cells]] == compact_derivation.leaf_factor(cells, factor.orders)
 
 
-@pytest.mark.parametrize("kind", ["weights", "cubics"])
-def test_cell_polynomials_follow_from_their_definition(kind):
-    for cells, tables in stencils._polynomials(kind).items():
-        derived = [getattr(compact_derivation, kind)(cells, cell) for cell in range(cells)]
-        assert [[list(row) for row in table] for table in tables] == derived
+@pytest.mark.parametrize("cells", range(1, 7))
+def test_leaf_polynomials_follow_from_their_definition(cells):
+    derived = compact_derivation.polynomials(cells, F(cells, 2))
+    assert [list(row) for row in stencils._leaf_polynomials(cells)] == derived
 
 
 def test_a_long_segment_repeats_the_middle_row():

@@ -163,8 +163,8 @@ def test_an_overturning_raft_is_refused(loads):
         (rectangle("FFFF", supports=columns((0.3, 0.4))), r"rotate about the point \(0.3, 0.4\)"),
         (rectangle("FFFF", supports=columns((0, 0), (0.5, 0.5), (1, 1))), r"line through \(0, 0\) and \(1, 1\)"),
         (rectangle("FFFF", supports=columns((0.2, 0.5), (0.8, 0.5), size=0.1, k=9)), "rotate about the line"),
-        (strip("CF", hinges=[MIDDLE]), "x = 1 to 2, y = 0 to 1, cut loose"),
-        (strip("CF", openings=[{"x": (1, 1.2), "y": (0, 1)}]), "x = 1.2 to 2, y = 0 to 1, cut loose"),
+        (strip("CF", hinges=[MIDDLE]), r"plate at \(1\.\d+, 0\.\d+\), cut loose.*line through \(1, 0\)"),
+        (strip("CF", openings=[{"x": (1, 1.2), "y": (0, 1)}]), r"plate at \(1.6, 0.5\), cut loose"),
         (strip(hinges=[MIDDLE]), "rotate about the line.*Free to move too"),
         (
             fp.Model(beams=[fp.Beam(start=(0, 0), end=(3, 0), EI=1)], supports=columns((0, 0))),

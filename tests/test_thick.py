@@ -291,11 +291,9 @@ def test_what_has_no_meaning_is_refused(changes, message):
         fp.solve(rectangle(**({"thickness": 0.1} | changes)))
 
 
-def test_the_papers_schemes_and_polar_grids_are_for_thin_plates():
+def test_the_papers_schemes_are_for_thin_plates():
     with pytest.raises(fp.ModelError, match="a thick plate"):
         fp.solve(rectangle(0.1), scheme="zurmuhl", cells=8)
-    with pytest.raises(fp.ModelError, match=r"plate\.theory.*outline with arcs"):
-        fp.Model(plate={"shape": "circle", "radius": 1, "D": 1, "nu": NU, "thickness": 0.1, "theory": "thick"})
 
 
 def test_the_warning_names_the_option():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fdplate._analyses.naming import naming_entries
-from fdplate._analyses.statics import Cells, fixed_grid
+from fdplate._analyses.statics import Cells, fixed_leaves
 from fdplate._analyses.surfaces import Surface
 from fdplate._design.validity import thick_option
 from fdplate._errors import ModelError, PlateWarning
@@ -89,7 +89,7 @@ def modes(
         _refuse_without_mass("tank.density")
     if not (plate or model.tank or any(beam.mass_per_length for beam in model.beams)):
         _refuse_without_mass("beams.mass_per_length")
-    structure = Structure(model)
+    structure = Structure(model, tol)
     found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
     shapes = [Surface(found.shapes(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
     doubts = _too_thick(shapes, "frequencies")
@@ -126,14 +126,17 @@ def buckling(
     for what, present in (
         ("a tank", model.tank),
         ("a grillage", not model.plate),
-        (f"a {model.plate and model.plate.shape}", model._polar),
+        (
+            f"a {model.plate and model.plate.shape}, unless nx equals ny and nxy is 0",
+            model._polar and (nx != ny or nxy),
+        ),
         ("openings", model.openings),
     ):
         if present:
             raise ModelError(f"buckling is not supported with {what}. Use a plate with straight axes and no openings.")
     if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
         raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
-    structure = Structure(model)
+    structure = Structure(model, tol)
     solve = spectra.buckling(structure, count, nx, ny, nxy)
     found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
     titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
@@ -161,7 +164,7 @@ def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
-    if Structure(model, even=True).model._one_way:
+    if Structure(model).model._one_way:
         raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
     return model._with_loads(())
 
@@ -177,9 +180,7 @@ def _find(
 ) -> tuple[Spectrum, Floats]:
     """The spectrum and its errors. That of a fixed grid is measured against the refined one."""
     estimated = spectra.solve_spectrum(structure, solve, count, tol, most, progress)
-    found = (
-        estimated.spectrum if cells is None else solve({"": fixed_grid(structure.model, cells, False, "compact")[1]})
-    )
+    found = estimated.spectrum if cells is None else solve({"": fixed_leaves(structure, cells, graded=False)})
     if not np.isfinite(found.values).all():
         raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
     return found, estimated.errors + np.abs(found.values - estimated.spectrum.values)

@@ -14,20 +14,19 @@ from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.face import Face
-from fdplate._grid.grid import Sides
+from fdplate._grid.points import Sides
 from fdplate._grid.spans import metric, typical_span
-from fdplate._grid.spots import Ridge
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
 from fdplate._model.tables import Cut
-from fdplate._plan.paths import Point, as_point
+from fdplate._plan.paths import Path, Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results import values
 from fdplate._results.answer import Side
-from fdplate._results.gauges import checked_line
+from fdplate._results.gauges import Line, checked_line
 from fdplate._results.quantities import QUANTITIES, canonical, display_name
 from fdplate._solution import beams
 from fdplate._solution.refinement import Progress, check_options, not_met
@@ -107,13 +106,12 @@ class Influence(Surface):
     def _under(self, wheel: PointLoad, origins: Floats) -> Floats:
         """The ordinates that one wheel meets, and their errors. They are NaN off the deck."""
         plan, found = self._plan, np.full((2, len(origins)), np.nan)
-        x, y = plan.from_user(*(origins + wheel.at).T)
-        y = y % 360 if plan.closed else y
+        x, y = plan.axes.from_user(*(origins + wheel.at).T)
         if any(wheel.size):
             if not (plan.model.plate and all(wheel.size)):
                 raise ModelError("wheels: a sized wheel needs a plate, and both its sides. Give both, or neither.")
-            on = (x > 0) | (not plan.polar) | (plan.disc & (x == 0))
-            found[:, on] = self._found.means(x[on], y[on], wheel.size)
+            on = np.isfinite(x)
+            found[:, on] = self._found.means(x[on], y[on], wheel)
             return found
         on = plan.within_outline(x, y) & (wheel.P != 0)
         if on.any():
@@ -125,8 +123,9 @@ class Influence(Surface):
         plan, shares = self._plan, list[Floats]([np.linspace(0, 1, steps + 1)])
         if (start != end).any():
             for offset in group[:, :2]:
-                ends = (plan.from_user(*(at + offset)) for at in (start, end))
-                shares += [crossing.shares for crossing in plan.crossings(*ends)]
+                line = plan.axes.line(tuple(start + offset), tuple(end + offset))
+                if line.length > 0:
+                    shares.append(np.array([crossing.share for crossing in plan.crossings(line)]))
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 
@@ -166,28 +165,31 @@ def influence(
     With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
     """
     check_options(tol, max_unknowns, progress)
-    word, plan = str(quantity).strip().lower(), Structure(model, even=True).plate("an influence surface").plan
+    word, plan = str(quantity).strip().lower(), Structure(model).plate("an influence surface").plan
     if not plan.linear:
         raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
         raise ModelError("at: give either the point of the result, or a cut without a beam.")
     places = [checked_point("at", at)] if cut is None else _ends(model, cut)
-    x, y = plan.from_user(*np.transpose(places))
-    if cut is None or plan.model._on_axes:
-        x, y, _ = values.coordinates(plan, x, y) if cut is not None else values.coordinates(plan, x[0], y[0])
-    ends = list(zip(x.tolist(), y.tolist(), strict=True))
-    # Loads at the places give them grid lines.
+    sides, (x, y) = values.sides(side), values.from_user(plan, *np.transpose(places))
+    if cut is None:
+        values.coordinates(plan, x[0], y[0])
+    # Loads at the places give them nodes.
     marks: list[Any] = [
-        PointLoad(P=0.0, at=each) for each, own in zip(places, ends, strict=True) if plan.within_outline(*own)
+        PointLoad(P=0.0, at=each) for each, on in zip(places, plan.within_outline(x, y), strict=True) if on
     ]
-    marks += _along_cut(plan, ends) if cut is not None else []
-    structure = Structure(model._with_loads(marks, probes=()))
+    if cut is not None:
+        line = checked_line(plan, places[0], places[1], sides)
+        marks += _along_cut(plan, line.path, places)
+    structure = Structure(model._with_loads(marks, probes=()), tol)
     require_support(structure)
     face = structure.faces[""]
-    sides, placed = values.sides(side), [each.at for each in face.plan.model.loads if each.type == "point"]
-    # The angles of a cut say which way round it runs.
-    places = placed if cut is None else places if plan.closed else ends
-    target = _at_point(face, word, places[0], beam, sides) if cut is None else _on_cut(plan, word, places, sides)
+    if cut is None:
+        target = _at_point(
+            face, word, next(load.at for load in face.plan.model.loads if load.type == "point"), beam, sides
+        )
+    else:
+        target = _on_cut(plan, word, line, places)
     found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
     if not found.converged:
         warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=3)
@@ -209,32 +211,30 @@ def _ends(model: Model, cut: Any) -> list[Point]:
     return [checked_point("cut", each) for each in ends]
 
 
-def _along_cut(plan: Plan, ends: list[Point]) -> list[LineLoad]:
-    """The surface kinks or jumps at a cut. Lines close to either side keep the error of that to two thin panels."""
-    start, end = (complex(*each) for each in ends)
-    slanting = all(abs(ends[0][axis] - ends[1][axis]) > plan.snap[axis] for axis in (0, 1))
-    if start == end or (slanting and plan.model._on_axes):
-        return []
-    across, found = 1j * (end - start) / abs(end - start), []
+def _along_cut(plan: Plan, path: Path, typed: list[Point]) -> list[LineLoad]:
+    """The surface kinks or jumps at a cut. Lines close to either side keep the error of that between them."""
+    across, lines = 1j * complex(path.tangent(0.5)), []
     gap = _BESIDE_A_CUT * typical_span(plan) / metric(plan)[int(abs(across.imag) > abs(across.real))]
     for shift in (-gap, 0.0, gap):
-        moved = [as_point(each + shift * across) for each in (start, end)]
-        if not plan.model._on_axes or plan.within_extent(*np.transpose(moved)).all():
-            found.append(LineLoad(p=0.0, start=plan.to_user(*moved[0]), end=plan.to_user(*moved[1])))
-    return found
+        if path.sweep:
+            start, end = ((radius + shift, angle) for radius, angle in typed)
+        else:
+            start, end = (plan.axes.to_user(*as_point(each + shift * across)) for each in (path.start, path.end))
+        if not plan.typed._on_axes or plan.within_outline(*plan.axes.from_user(*np.transpose([start, end]))).all():
+            lines.append(LineLoad(p=0.0, start=start, end=end))
+    return lines
 
 
-def _on_cut(plan: Plan, word: str, ends: list[Point], sides: Sides) -> Target:
-    start, end = ends
-    measure = surfaces.of_cut(checked_line(plan, start, end, sides), word)
-    title = f"{word.replace('_', ' ')} across {plan.point(*start)} to {plan.point(*end)}"
+def _on_cut(plan: Plan, word: str, line: Line, typed: list[Point]) -> Target:
+    title = "{} across ({:g}, {:g}) to ({:g}, {:g})".format(word.replace("_", " "), *typed[0], *typed[1])
     # Where a cut ends on the outline, its surface has no singular point.
-    inside = [end for end in ends if plan.has_slab_beside(complex(*end), np.array([1, 1j, -1, -1j])).all()]
-    return Target(inside, title, 1, measure, Ridge(start, end, None))
+    ends, around = (line.path.start, line.path.end), np.array([1, 1j, -1, -1j])
+    inside = [as_point(end) for end in ends if plan.has_slab_beside(end, around).all()]
+    return Target(inside, title, 1, surfaces.of_cut(line, word), line.path)
 
 
 def _at_point(face: Face, word: str, at: Point, beam: int | str | None, sides: Sides) -> Target:
-    model, polar = face.model, face.plan.polar
+    model, polar = face.model, face.plan.axes.turning
     if word in _REACTIONS:
         title, order, measure = word.replace("_", " "), 0, surfaces.of_reaction(face, at, _REACTIONS.index(word))
     elif beam is not None:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from fdplate._analyses.design import DesignTables
 from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
@@ -40,13 +39,8 @@ def checked_point(name: str, value: Any) -> Point:
         raise ModelError(f"{name}: {error}") from None
 
 
-def grid_point(plan: Plan, name: str, value: Any) -> Point:
-    x, y = plan.from_user(*checked_point(name, value))
-    return float(x), float(y)
-
-
-def _ends(answer: Answer, start: Point, end: Point) -> tuple[Point, Point]:
-    return grid_point(answer.plan, "start", start), grid_point(answer.plan, "end", end)
+def _ends(start: Point, end: Point) -> tuple[Point, Point]:
+    return checked_point("start", start), checked_point("end", end)
 
 
 def _extremes(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
@@ -121,7 +115,7 @@ class Result:
     def extremes(self, quantity: str) -> extremes.Extremes:
         """The `max` and `min` of a quantity, each with its place. An unbounded moment is averaged over a width."""
         self._answer.need_plate()
-        found = extremes.find(self._answer, canonical(quantity, self._answer.plan.polar))
+        found = extremes.find(self._answer, canonical(quantity, self._answer.plan.axes.turning))
         return _extremes(self._answer.plan, (found.max, found.min))
 
     @property
@@ -137,8 +131,9 @@ class Result:
     def reaction_at(self, x: float, y: float) -> Reaction:
         """The reaction of the point support, or the corner force, at a point."""
         place = checked_point("the point", (x, y))
-        slack = np.maximum(10 * np.array(self._answer.plan.snap), self._answer.plan.slack)
-        near = [r for r in self.reactions if r.at and (np.abs(np.subtract(r.at, place)) <= slack).all()]
+        plan = self._answer.plan
+        asked = plan.axes.from_user(*place)
+        near = [r for r in self.reactions if r.at and math.dist(plan.axes.from_user(*r.at), asked) <= 1.5 * plan.slack]
         if not near:
             raise ModelError(
                 f"there is no point support or held corner at ({place[0]:.10g}, {place[1]:.10g}). See result.reactions."
@@ -168,8 +163,11 @@ class Result:
         return girders.shares(self._answer, x, y)
 
     def cut(self, start: Point, end: Point, *, side: Side = None) -> cuts.CutForces:
-        """Total forces across a straight cut; its `average` gives them per unit length."""
-        return cuts.cut(self._answer, *_ends(self._answer, start, end), side)
+        """Total forces across a cut; its `average` gives them per unit length.
+
+        The cut is straight, but on a round plate two points at one radius give an arc.
+        """
+        return cuts.cut(self._answer, *_ends(start, end), side)
 
     def envelope(self, names: Iterable[str] | None = None) -> Envelope:
         """The worst of some cases or combinations, or of a group under [envelopes].
@@ -212,7 +210,7 @@ class Result:
         """A diagram of a quantity along a line, with the band of its error."""
         from fdplate._output.diagrams import section_diagram
 
-        return section_diagram(self._answer, quantity, *_ends(self._answer, start, end), ax)
+        return section_diagram(self._answer, quantity, *_ends(start, end), ax)
 
     def plot_grid(self, *, ax: Axes | None = None) -> Axes:
         """The leaves of the grid and their cells, on the plan of the model."""
@@ -305,18 +303,18 @@ class Envelope:
         are not supported.
         """
         plan = self._loadings.first.plan
-        return self._loadings.at(canonical(quantity, plan.polar), *from_user(plan, x, y), side)
+        return self._loadings.at(canonical(quantity, plan.axes.turning), *from_user(plan, x, y), side)
 
     def extremes(self, quantity: str) -> extremes.Extremes:
         """As `Result.extremes`. Each names the loading that is `governing`."""
         self._loadings.first.need_plate()
-        key = canonical(quantity, self._loadings.first.plan.polar)
+        key = canonical(quantity, self._loadings.first.plan.axes.turning)
         wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
         return _extremes(self._loadings.first.plan, extremes.of_envelope(self._loadings, wanted))
 
     def cut(self, start: Point, end: Point, *, side: Side = None) -> CutBounds:
         """Bounds of each total of `Result.cut`. Those of `bottom` and `top` are reached by a real pattern."""
-        answer, ends = self._loadings.first, _ends(self._loadings.first, start, end)
+        answer, ends = self._loadings.first, _ends(start, end)
         return CutEnvelopes(answer, [cuts.line_of(answer, *ends, side)]).everything(self._loadings, 0)
 
     def reaction(self, name: str) -> Bounds:

@@ -10,23 +10,25 @@ from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
 from fdplate._design import bearing, validity
 from fdplate._equations import totals
-from fdplate._equations.printed import Printed, edge_kinds
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._even.compact import Compact
+from fdplate._even.mesh import Mesh, is_plain, require_printable
+from fdplate._even.printed import Printed
 from fdplate._grid import fixed
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import Layout
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
 from fdplate._model.plate import Foundation
 from fdplate._results.answers import Answers
 from fdplate._solution.analysis import Analysis, solve_on, solve_to_tolerance
+from fdplate._solution.even_cases import EvenCases
 from fdplate._solution.loadings import Loading, loadings_of
-from fdplate._solution.printed_cases import CasesAsPrinted
 from fdplate._solution.refinement import Progress, check_options
 
 Cells = int | Sequence[int]
+_FIXED = "cells: a fixed grid or another scheme"
 
 
 @naming_entries
@@ -93,16 +95,17 @@ def _solved(
     most: int | None,
     progress: Progress | None,
 ) -> Answers:
+    structure = Structure(model, tol)
     if cells is None and scheme == "compact":
-        structure = Structure(model)
         require_support(structure)
         _refuse_floating(structure)
         return Answers.of(solve_to_tolerance(structure, tol, most, progress))
-    structure, grid, printed = fixed_grid(model, cells, graded, scheme)
+    even = even_scheme(structure, cells, graded, scheme)
+    grid = fixed_leaves(structure, cells, graded=graded, most=fixed.MAX_UNKNOWNS if even else fixed.MAX_EVEN_DIRECT)
     require_support(structure)
     if progress:
-        progress(f"solving about {len(grid.held)} unknowns")
-    cases = CasesAsPrinted(structure, grid, printed) if printed else solve_on(structure, {"": grid}, tol)
+        progress(f"solving about {even.unknowns if even else len(grid.datum_of)} unknowns")
+    cases = EvenCases(structure, grid, even) if even else solve_on(structure, {"": grid}, tol)
     return Answers.of(Analysis(cases, tol, scheme))
 
 
@@ -156,25 +159,28 @@ def scheme_name(scheme: Any) -> str:
         raise ModelError(f"scheme: {error}") from None
 
 
-def fixed_grid(model: Model, cells: Cells | None, graded: bool, scheme: str) -> tuple[Structure, Grid, Printed | None]:
-    """The structure of a plate, the grid that `cells` asks for, and the equations on it of a printed scheme."""
-    structure = Structure(model, even=not graded)
-    face = structure.plate("cells: a fixed grid or another scheme")
-    if scheme != "compact":
-        edge_kinds(model, scheme)
-        if cells is None or graded:
-            raise ModelError(
-                f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.'
-            )
+def even_scheme(structure: Structure, cells: Cells | None, graded: bool, scheme: str) -> Compact | Printed | None:
+    """The equations of a plain rectangle on the even mesh that `cells` asks for. None if the model needs leaves."""
+    plan, is_printed = structure.plate(_FIXED).plan, scheme != "compact"
+    if is_printed:
+        require_printable(plan, scheme)
+    if is_printed and (cells is None or graded):
+        raise ModelError(f'cells: scheme "{scheme}" needs a fixed, even grid. Give cells, such as 8, and no grading.')
+    if graded or not is_plain(plan):
+        return None
+    counts = fixed.cell_counts(plan, cells)
+    fixed.require_room(
+        counts, (counts[0] + 1) * (counts[1] + 1), fixed.MAX_EVEN_DIRECT if is_printed else fixed.MAX_UNKNOWNS
+    )
+    return Printed(Mesh(plan, counts), scheme) if is_printed else Compact(Mesh(plan, counts))
+
+
+def fixed_leaves(structure: Structure, cells: Cells | None, *, graded: bool, most: int = fixed.MAX_EVEN_DIRECT) -> Grid:
+    """The leaves that `cells` asks for, with at `most` so many unknowns."""
+    face = structure.plate(_FIXED)
     counts = fixed.cell_counts(face.plan, cells)
     if not graded:
-        grid = fixed.even_grid(face, counts, direct=scheme != "compact")
-        plan = face.plan
-        return (
-            structure,
-            grid,
-            Printed(plan, counts, scheme) if scheme != "compact" and isinstance(plan, Layout) else None,
-        )
+        return fixed.even_leaves(face, counts, most)
     if not isinstance(cells, Integral):
         raise ModelError("cells: a graded grid takes one number, the cells to a span.")
-    return structure, fixed.graded_grid(face, int(cells)), None
+    return fixed.graded_grid(face, int(cells))

@@ -9,9 +9,10 @@ import numpy as np
 from fdplate._analyses.statics import solve
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
+from fdplate._model.edges import Edges
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Edges
+from fdplate._model.plate import EDGE_NAMES
 from fdplate._output.sheets import Block, Sheet, converged_digits
 from fdplate._solution.refinement import check_options
 

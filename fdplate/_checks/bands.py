@@ -62,12 +62,12 @@ def _sections(paper: Paper, centres: Any, way: complex, width: float) -> list[Li
     sides, found = (int(np.sign(round(way.real, 9))), int(np.sign(round(way.imag, 9)))), []
     for centre in centres:
         aside = 100 * paper.hair * way
-        slab = min(paper.by_section.values(), key=as_points(centre + aside).distance)
+        slab = min(paper.plan.by_thickness.values(), key=as_points(centre + aside).distance)
         within = slab.intersection(as_line(centre + aside + 0.5j * way * width * np.array([-1, 1])))
         if within.length > width / 4:
             across = np.imag((places_in(within) - centre) / way)
             start, end = (as_point(centre + 1j * way * each) for each in (across.min(), across.max()))
-            found.append(Line(start, end, sides))
+            found.append(Line.straight(start, end, sides))
     return found
 
 
@@ -96,13 +96,13 @@ def _checked(paper: Paper, group: Loadings, bands: list[_Band]) -> list[Check]:
     for band in bands:
         rivals, layer = [], band.layer
         for k in [next(numbers) for _ in band.sections]:
-            ends = np.array([complex(*lines[k].start), complex(*lines[k].end)])
+            ends = np.array([lines[k].path.start, lines[k].path.end])
             if width := float(cuts.lengths[k]):
                 moment = action(moments[layer.face].pick(k), "max" if layer.sign > 0 else "min", MOMENT)._per(
                     width, MOMENT
                 )
                 tension = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH) if tensions else Action(0.0)
-                thickness = paper.thickness_along(*(complex(*each) for each in lines[k]))
+                thickness = paper.thickness_along(*lines[k])
                 row = Row(group.group, band.member, _named(layer, band.place), as_point(ends.mean()), {})
                 check = bending.section(own, row, moment, tension, thickness, layer, band.least)
                 rivals.append(replace(_with_area(paper, check, band.area, width), _shape=as_line(ends)))
@@ -199,7 +199,7 @@ def _transfers(controls: Controls, control: Control, span: float) -> Iterator[_T
     thickness, face = controls.thickness_under(control.numbers), controls.tension_face(control.numbers)
     around, at = shapely.MultiLineString(control.loop.lines), complex(*control.at)
     for axis in (0, 1):
-        way = _way(paper, axis) * paper.axis_at(at)
+        way = _way(paper, axis) * paper.plan.axes.direction(at)
         centre, length, side = _sides(control, way)
         facing = {normal: gap for normal, gap in control.edges.items() if abs((normal / way).real) > _ACROSS_THE_EDGE}
         inwards = -way if (sum(facing) / way).real > 0 else way
@@ -221,9 +221,9 @@ def _transfers(controls: Controls, control: Control, span: float) -> Iterator[_T
             about = centre + direction * length / 2 if is_reversed else about
             layer, lever = (
                 Layer(other_face(face) if is_reversed else face, axis),
-                ((about - paper.of(at)) / direction).real,
+                ((about - at) / direction).real,
             )
-            yield _Transfer(control, layer, direction / paper.axis_at(at), lever, share, width, area)
+            yield _Transfer(control, layer, direction / paper.plan.axes.direction(at), lever, share, width, area)
 
 
 def _least_over(controls: Controls, control: Control, punching: list[Check]) -> float:

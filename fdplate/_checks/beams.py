@@ -55,9 +55,7 @@ def deflections(set_out: SettingOut, group: Loadings) -> list[Check]:
                 (rest.low + rest.high) / 2 if rest else end for rest, end in zip(span[2:4], span[:2], strict=True)
             ]
             row = Row(group.group, name_of(plan.model, index), span.name, at, {})
-            found.append(
-                service.deflection(plan.model, row, elastic, (centres[1] - centres[0]) * plan.per_station(path))
-            )
+            found.append(service.deflection(plan.model, row, elastic, (centres[1] - centres[0]) * path.per_station))
     return found
 
 

@@ -11,7 +11,7 @@ from fdplate._checks.rows import BENDING, FAILS, Check
 from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
-from fdplate._design.paper import Paper, as_line, as_points
+from fdplate._design.paper import Paper, as_points
 from fdplate._design.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
@@ -94,8 +94,7 @@ def _with_steel(
 def _line_of(paper: Paper, row: Row) -> Any:
     """The section of a strip's row."""
     assert row.x and row.y
-    start, end = (complex(*each) for each in zip(row.x, row.y, strict=True))
-    return as_line(paper.of(np.linspace(start, end, 9 if paper.plan.polar else 2)))
+    return paper.line(paper.plan.axes.line(*zip(row.x, row.y, strict=True)))
 
 
 def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
@@ -129,7 +128,7 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
         assert row.at
         face = "bottom" if ", max" in row.place else "top"
         if Layer(face, 1).sign * row.peak.value > row.peak.error:
-            thickness = paper.thickness_in(as_points(paper.of(complex(*row.at))).buffer(100 * paper.hair))
+            thickness = paper.thickness_in(as_points(complex(*row.at)).buffer(100 * paper.hair))
             wall = next(each for each in paper.plan.walls if each.name == row.member)
             normal = wall.path.normal(np.clip(wall.path.share_of(complex(*row.at)), 0, 1))
             tension = Action(
@@ -144,7 +143,7 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
 def _worst_side(group: Loadings, key: str, at: Point) -> Floats:
     """[axis, 1]: a point just beside another, on the side of any line through it where a quantity is largest."""
     plan = group.first.plan
-    beside = np.array(at)[:, None] + 3 * np.array(plan.snap)[:, None] * [[-1, -1, 1, 1], [-1, 1, -1, 1]]
+    beside = np.array(at)[:, None] + 3 * plan.snap * np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]])
     beside = beside[:, plan.on_slab(*beside)]
     if not beside.size:
         return np.array(at)[:, None]
@@ -157,7 +156,7 @@ def of_slab(paper: Paper, group: Loadings) -> list[Check]:
     moments = [Wanted(f"m{layer.name}", "max" if layer.sign > 0 else "min") for layer in LAYERS]
     every = extremes.of_envelope(group, [*(Wanted(key, "max") for key in (*AREAS, *UTILISATIONS)), *moments])
     for layer, wanted, steel, use, worst in zip(LAYERS, moments, every[:4], every[4:8], every[8:], strict=True):
-        thickness = paper.thickness_in(as_points(paper.of(complex(*steel.at))).buffer(100 * paper.hair))
+        thickness = paper.thickness_in(as_points(complex(*steel.at)).buffer(100 * paper.hair))
         # Under the loading that needs the steel, so that the numbers act together.
         chosen = [each for each, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
         alone = Loadings(chosen or group.chosen)
@@ -166,7 +165,7 @@ def of_slab(paper: Paper, group: Loadings) -> list[Check]:
         if steel.width or not math.isfinite(moment.value + moment.error):
             moment = Action(worst.value, worst.error, worst.governing, MOMENT)
         tension = Action(float(tension_at(alone, x, y, plan.bars * 1j**layer.axis)[0]), _dimension=PER_LENGTH)
-        place = f"{layer.face} bars along {display_name('q' + 'xy'[layer.axis], plan.polar)[1]}"
+        place = f"{layer.face} bars along {display_name('q' + 'xy'[layer.axis], plan.axes.turning)[1]}"
         row = Row(group.group, "slab", f"{place}, mean over the width" if steel.width else place, steel.at, {})
         actions = (
             Action(each.value, each.error, each.governing, kind) for each, kind in ((steel, STEEL), (use, NUMBER))

@@ -83,7 +83,7 @@ class NearLoads:
             count = math.ceil(_TO_A_DEPTH * length / self._paper.depth())
             on_plan, sizes = path.point((np.arange(count) + 0.5) / count), np.full(count, length / count)
             amounts = both(load.p)[0] if load.along else amount_at(load, path, on_plan)
-            found.append(_Parts(self._paper.of(on_plan), amounts * sizes, sizes, np.full(count, self._posts + number)))
+            found.append(_Parts(on_plan, amounts * sizes, sizes, np.full(count, self._posts + number)))
         return found
 
     def forces(self, answer: Answer) -> tuple[Floats, Floats]:

@@ -27,8 +27,8 @@ def axis_of(controls: Controls, control: Control) -> complex:
 
 def of(own: Reinforcement, controls: Controls, control: Control, depth: float) -> Perimeter:
     paper, axis, posts = controls.paper, axis_of(controls, control), controls.posts(control.numbers)
-    centre, loop = paper.of(complex(*control.at)), control.loop
-    turn = axis * paper.axis_at(complex(*control.at))
+    centre, loop = complex(*control.at), control.loop
+    turn = axis * paper.plan.axes.direction(complex(*control.at))
 
     def local(places: Any) -> Any:
         return (places - centre) / turn * own.mm

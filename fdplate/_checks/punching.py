@@ -281,7 +281,7 @@ class _Checker:
         lines, shares = shapely.MultiLineString(control.loop.lines), (np.arange(_POINTS) + 0.5) / _POINTS
         places = places_in(shapely.line_interpolate_point(lines, shares, normalized=True))
         rho = own.design.rho or self._steel_ratio(places, control.thickness, self._face_of(control, sign))
-        on_plan = self._paper.to_plan(places)
+        on_plan = places
         tension = float(bending.pull_at(self._group, on_plan.real, on_plan.imag).mean())
         rest = rho, control.thickness * own.mm, own.in_code_units(tension / control.thickness, 1, -2)
         shear = own.code.punching(own.materials, perimeter, actions, *rest)

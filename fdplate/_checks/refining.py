@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from fdplate._checks import rows
 from fdplate._checks.rows import Check
 from fdplate._design import envelopes
@@ -50,6 +48,5 @@ def _finer(paper: Paper, group: Loadings, doubtful: list[Check]) -> Loadings | N
 def _boxes(paper: Paper, check: Check) -> list[tuple[float, ...]]:
     """Small boxes of the plan along the section of a check, each as its range of x and then of y."""
     reach = _AROUND * paper.depth()
-    places = paper.to_plan(places_in(check._section.segmentize(reach)))
-    across = reach / paper.plan.arc(np.maximum(places.real, reach))
-    return list(zip(places.real - reach, places.real + reach, places.imag - across, places.imag + across, strict=True))
+    places = places_in(check._section.segmentize(reach))
+    return list(zip(places.real - reach, places.real + reach, places.imag - reach, places.imag + reach, strict=True))

@@ -111,15 +111,14 @@ class OneWayShear:
     def _concrete(self, group: Loadings) -> _Concrete:
         """Each direction of the bars counts by the square of its cosine, in the face that is in tension."""
         own, paper, places, normals = self._own, self._paper, self._sweep.middles, self._sweep.normals
-        on_plan = paper.to_plan(places)
-        normals = normals / paper.axis_at(on_plan)
+        normals = normals / paper.plan.axes.direction(places)
         along_x, thickness = np.real(normals / paper.bars) ** 2, paper.thickness_at(places)
         sags, depth, steel = self._steel.sags(places, along_x), np.zeros(len(places)), np.zeros(len(places))
         for face, in_tension in (("bottom", sags), ("top", ~sags)):
             for axis, shares in enumerate((along_x, 1 - along_x)):
                 depth += in_tension * shares * own.depth(thickness, face, axis)
                 steel += in_tension * shares * self._steel.at(Layer(face, axis), places, thickness)
-        tension = bending.pull_at(group, on_plan.real, on_plan.imag, normals)
+        tension = bending.pull_at(group, places.real, places.imag, normals)
         thickness, depth, steel, tension = (self._sweep.means @ each for each in (thickness, depth, steel, tension))
         return _Concrete(
             thickness, depth, np.full(len(depth), own.design.rho) if own.design.rho else steel / depth, tension
@@ -160,7 +159,7 @@ class OneWayShear:
             "loads near the support count in part": shears.relieved[k],
             "at the face, which it pulls from": section.track.only_pulled,
         }
-        at = as_point(self._paper.to_plan(places_in(section.line.interpolate(0.5, normalized=True))[0]))
+        at = as_point(places_in(section.line.interpolate(0.5, normalized=True))[0])
         row = Row(group.group, section.track.member, section.track.place, at, values)
         row = replace(row, note=rows.joined(*(note for note, applies in notes.items() if applies)))
         return replace(rows.in_shear(own, row, SHEAR, found, doubt, shear.governing), _shape=section.line)
@@ -187,7 +186,7 @@ class OneWayShear:
             places = places[gaps > reach]
         found = []
         for area in shapes.polygons_in(shapely.union_all(shapely.buffer(as_points(places), lattice.step, quad_segs=1))):
-            at = as_point(paper.to_plan(places_in(area.point_on_surface())[0]))
+            at = as_point(places_in(area.point_on_surface())[0])
             row = Row(group.group, SLAB, "", at, {}, *paper.ranges(area))
             found.append(rows.unchecked(row, SHEAR, "no section could be laid here"))
         return found

@@ -42,7 +42,7 @@ class Lattice:
         beyond = ~self.in_slab & shapely.contains_xy(clear.buffer(self.step), self.places.real, self.places.imag)
         read, counted = self.places.copy(), self.in_slab | beyond
         read[beyond] = places_in(shapely.shortest_line(clear, as_points(read[beyond])))[::2]
-        on_plan = paper.to_plan(read[counted])
+        on_plan = read[counted]
         points = group.first.grid.locate(on_plan.real.copy(), on_plan.imag.copy())
         for layer, bounds in zip(LAYERS, group.in_leaves(list(AREAS), points), strict=True):
             np.fmax.at(self.needed[layer].ravel(), np.flatnonzero(counted)[points.point], bounds.max)

@@ -81,6 +81,6 @@ def _place_beam_bars(paper: Paper, steel: SteelMap, of_beams: list[Check]) -> No
         beam, ends = bodies[check.member], places_in(check._shape)
         way = (ends[-1] - ends[0]) / paper.bars
         assert check.at
-        near = as_points(paper.of(complex(*check.at))).buffer(check._shape.length / 4)
+        near = as_points(complex(*check.at)).buffer(check._shape.length / 4)
         layer = Layer(check._part, int(abs(way.imag) > abs(way.real)))
         steel.place(layer, beam.body.intersection(near), check.steel.value / beam.width)

@@ -132,7 +132,9 @@ class Tracks:
     def _depth_across(self, line: shapely.LineString, face: str | None) -> float:
         """The depth of the bars that cross a line, in the thinnest slab just to its right."""
         ways = np.diff(places_in(line)) / self._paper.bars
-        along_y = 0.0 if self._plan.polar else float(np.average((ways.real / np.abs(ways)) ** 2, weights=np.abs(ways)))
+        along_y = (
+            0.0 if self._plan.axes.turning else float(np.average((ways.real / np.abs(ways)) ** 2, weights=np.abs(ways)))
+        )
         thickness = self._paper.thickness_in(shapely.MultiLineString(beside(line, 100 * self._paper.hair)))
         depths = [self._own.depth(thickness, face, axis) for axis in (0, 1)]
         return float(depths[0] + along_y * (depths[1] - depths[0]))
@@ -307,7 +309,7 @@ class Tracks:
     def _directions(self, number: int, peers: list[int], depth: float) -> list[complex]:
         """Those of the bars, and that across a row of bearings or of other posts that stand close together."""
         post, centre = self._controls.set_out.posts[number], self._centres[number]
-        axes = [self._paper.bars * complex(self._paper.axis_at(complex(*post.at)))]
+        axes = [self._paper.bars * complex(self._paper.plan.axes.direction(complex(*post.at)))]
         axes.append(1j * axes[0])
         offsets = self._centres[peers] - centre
         offsets = offsets[np.abs(offsets) > self._paper.hair]
@@ -321,7 +323,7 @@ class Tracks:
         """The section that lies one `way` from a post, and its distance from the face."""
         paper, centre, footprint = self._paper, self._centres[number], self._controls.set_out.shapes[number]
         face = centre + way * np.real((places_in(footprint) - centre) / way).max()
-        along_x = 0.5 if self._plan.polar else (way / paper.bars).real ** 2
+        along_x = 0.5 if self._plan.axes.turning else (way / paper.bars).real ** 2
         thickness, tension = (
             paper.thickness_in(footprint),
             "top" if self._controls.forces.senses[number] > 0 else "bottom",

@@ -43,7 +43,7 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
         return
 
     def work(model: fp.Model, _: Any) -> tuple[Structure, dict[str, Any]]:
-        structure = Structure(model, even=True)
+        structure = Structure(model)
         return structure, inputs.checked(structure)
 
     structure, data = on_file(file, naming_entries(work))

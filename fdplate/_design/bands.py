@@ -7,17 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+import shapely.affinity
 
-from fdplate._design.paper import as_line, places_in
+from fdplate._design.paper import as_line
 from fdplate._design.setting_out import SettingOut
 from fdplate._model.outlines import follows_an_axis
-from fdplate._plan import shapes
+from fdplate._plan import footprints, shapes
 from fdplate._plan.members import CLAMPED
 from fdplate._plan.paths import Extent, Path, Point, as_point
 from fdplate._solution.beams import name_of
 
 # Columns belong to one row if they lie within this share of the usual spacing of each other.
 _OFF_LINE = 0.3
+# In degrees: an arc of a strip is drawn as chords of this angle.
+_CHORD = 0.5
 
 
 class Standing(NamedTuple):
@@ -99,19 +102,18 @@ def of(set_out: SettingOut, along: int) -> list[Band]:
     if not plan.sections:
         return []
     on_columns = any(post.bears_on != "wall" for post in set_out.spanned_between)
-    found = Frame(set_out, plan.bars).strips(along) if (on_columns or plan.beam_paths) and not plan.polar else []
-    typed = Frame(set_out, 1.0)
+    # The worst section of a strip is sought by its moment alone, which could miss the thin end of a haunch.
+    has_strips = (on_columns or plan.beam_paths) and not (
+        plan.axes.turning or (plan.model.plate and plan.model.plate._has_haunches)
+    )
+    found = Frame(set_out, plan.bars).strips(along) if has_strips else []
+    typed = RoundFrame(set_out, 1.0) if plan.axes.turning else Frame(set_out, 1.0)
     for k, each in enumerate(plan.model.strips):
         if each.along == "xy"[along]:
-            slab = plan.slab.intersection(_polygon((each.x, each.y)))
-            found.append(
-                Band(each.name or f"strips[{k}]", along, (each.x, each.y), "own", typed, slab, shapely.Polygon())
-            )
+            box = each.x, each.y
+            slab = typed.slab.intersection(shapes.box_polygon(box))
+            found.append(Band(each.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
     return found
-
-
-def _polygon(box: Extent) -> shapely.Polygon:
-    return shapes.through_corners(shapes.box_corners(box))
 
 
 class Frame:
@@ -119,18 +121,32 @@ class Frame:
 
     def __init__(self, set_out: SettingOut, turn: complex) -> None:
         self.set_out, self.plan, self.turn = set_out, set_out.plan, turn
-        self.snap = 4 * max(self.plan.snap)
+        self.snap = 4 * self.plan.snap
 
     def turned(self, shape: Any, *, back: bool = False) -> Any:
         c, s = self.turn.real, self.turn.imag * (-1 if back else 1)
         return shapely.transform(shape, lambda points: points @ [[c, -s], [s, c]])
 
     @cached_property
+    def slab(self) -> Any:
+        return self.turned(self.plan.slab)
+
+    def line(self, start: complex, end: complex) -> Path:
+        """The line of the plan between two points of the frame."""
+        return Path(start * self.turn, end * self.turn)
+
+    def to_user(self, place: complex) -> Point:
+        return self.plan.axes.to_user(*as_point(place * self.turn))
+
+    @cached_property
     def posts(self) -> list[Standing]:
         found = []
-        for post in self.set_out.spanned_between if not self.plan.polar else ():
+        for post in self.set_out.spanned_between:
             at, footprint = complex(*post.at) / self.turn, post.footprint
-            corners = np.array(shapes.footprint_corners(footprint)) / self.turn
+            corners = (
+                np.array(footprints.corners_of(self.plan.axes, complex(*post.at), footprint.size, footprint.angle))
+                / self.turn
+            )
             if footprint.diameter:
                 corners = at + footprint.diameter / 2 * np.array([-1 - 1j, 1 + 1j])
             x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
@@ -139,9 +155,7 @@ class Frame:
 
     @cached_property
     def extent(self) -> Extent:
-        corners = places_in(self.plan.slab) / self.turn
-        x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
-        return x, y
+        return shapes.box_around(self.slab)
 
     @cached_property
     def spacing(self) -> float:
@@ -174,9 +188,7 @@ class Frame:
         """The axis that a line runs along, its position and its reach. None if it follows neither."""
         start, end = as_point(path.start / self.turn), as_point(path.end / self.turn)
         along = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))
-        if path.sweep or not (
-            follows_an_axis(start, end) or abs(end[1 - along] - start[1 - along]) <= self.plan.slack[0]
-        ):
+        if path.sweep or not (follows_an_axis(start, end) or abs(end[1 - along] - start[1 - along]) <= self.plan.slack):
             return None
         return (
             along,
@@ -209,7 +221,9 @@ class Frame:
         return {section: self.turned(shape) for section, shape in self.plan.by_thickness.items()}
 
     def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[Band]:
-        within = {k: _with_area(shape.intersection(_polygon(box)), self.snap) for k, shape in self._parts.items()}
+        within = {
+            k: _with_area(shape.intersection(shapes.box_polygon(box)), self.snap) for k, shape in self._parts.items()
+        }
         found = []
         for section, slab in (each for each in within.items() if each[1].area):
             thick = f", {self.plan.sections[section].thickness:.4g} thick" if section else ""
@@ -249,6 +263,48 @@ class Frame:
                 reaches.append(room if reach > 0.7499 * room else reach)
             found.append((max(centre - reaches[0], first), min(centre + reaches[1], last)))
         return found
+
+
+class RoundFrame(Frame):
+    """A round plate unrolled, with its radius as x and its angle in degrees as y. Its columns make no rows."""
+
+    @cached_property
+    def posts(self) -> list[Standing]:
+        return []
+
+    @cached_property
+    def slab(self) -> Any:
+        plan, holes = self.plan, []
+        for opening in plan.model.openings:
+            hole = shapes.box_polygon(opening._box) if opening.x else self.turned(plan.polygon_of(opening))
+            holes += [shapely.affinity.translate(hole, yoff=turn) for turn in (-360, 0, 360)]
+        return shapes.box_polygon(plan.ranges).difference(shapely.union_all([shapely.Polygon(), *holes]))
+
+    def turned(self, shape: Any, *, back: bool = False) -> Any:
+        if back:
+            rolled = shapely.transform(
+                shape.segmentize(_CHORD), lambda at: np.column_stack(self.plan.axes.from_ranges(*at.T))
+            )
+            return shapely.MultiPolygon(shapes.polygons_in(shapely.make_valid(rolled)))
+        radii, angles = self.plan.axes.to_ranges(
+            *shapely.get_coordinates(shape.exterior.segmentize(shape.length / 360)).T
+        )
+        corners = radii + 1j * np.unwrap(angles, period=360)
+        if abs(corners[-1] - corners[0]) > 180:
+            # It lies around the centre.
+            corners = np.append(corners, 1j * corners.imag[[-1, 0]])
+        return shapes.through_corners(corners).buffer(0)
+
+    def line(self, start: complex, end: complex) -> Path:
+        return self.plan.axes.line(as_point(start), as_point(end))
+
+    def to_user(self, place: complex) -> Point:
+        return as_point(place)
+
+    def _on_an_axis(self, path: Path) -> tuple[int, float, Point] | None:
+        if path.along is None:
+            return None
+        return path.along, self.plan.axes.to_user(*as_point(path.point(0.5)))[1 - path.along], path.stations
 
 
 def _with_area(shape: Any, snap: float) -> Any:

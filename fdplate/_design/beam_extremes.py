@@ -70,11 +70,11 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
 
 def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
     """Each stops at the end of the beam, or at the next point where a force may act on it."""
-    plan, width = loadings.first.grid.face.for_refinement.plan, design_width(loadings.first.grid)
+    plan, width = loadings.first.grid.face.plan, design_width(loadings.first.grid)
     path, spots = plan.beam_paths[index], dict[Spot, float]()
     for each in loadings.chosen:
         spots |= beams.spots_on(plan, each.roughness, index, Severity.ROUGH)
-    (low, high), lines, snap, found = path.stations, plan.stops(path), 2 * plan.snap_along(path), []
+    (low, high), lines, snap, found = path.stations, plan.stops(path), 2 * plan.snap / path.per_station, []
     stops = np.array([low, high, *spots.values()])
     for at in sorted({station for spot, station in spots.items() if spot.severity >= Severity.SINGULAR}):
         for sign in (-1, 1) if low - snap <= at <= high + snap else ():
@@ -91,7 +91,7 @@ def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:
     """The mean of each shear and its error, from the change of what it is the rate of. That converges far better."""
     starts, ends = answer.beam_at(index, breaks[:-1], "right"), answer.beam_at(index, breaks[1:], "left")
     beam = answer.model.beams[index]
-    offset, length = beam.offset, np.ptp(breaks) * answer.plan.per_station(answer.plan.beam_paths[index])
+    offset, length = beam.offset, np.ptp(breaks) * answer.plan.beam_paths[index].per_station
 
     def integrals(at: BeamValues, lever: float) -> Floats:
         return np.array([at.moment + lever * at.axial, at.axial]).sum(axis=-1)

@@ -102,7 +102,7 @@ class BeamSections:
 
     def _first_places(self, answer: Answer) -> list[_Place]:
         """To both sides of all that acts on each span, evenly between, and over the middle of each support."""
-        face, found = answer.grid.face.for_refinement, []
+        face, found = answer.grid.face, []
         spots = beams.spots_on(face.plan, face.roughness, self._index, Severity.ROUGH).values()
         for number, (low, high, first, last, _) in enumerate(self._spans):
             stops = np.unique([low, high, *(at for at in spots if abs(2 * at - low - high) < 0.998 * (high - low))])
@@ -149,10 +149,11 @@ class BeamSections:
         stations, cuts = np.array([station for _, station in asked]), None
         if beams.is_composite(self._plan.model, self._index):
             lines = [
-                Line(*girders.flange(self._plan, self._index, at, self._spans[k].reaches), (1, 1)) for k, at in asked
+                Line.straight(*girders.flange(self._plan, self._index, at, self._spans[k].reaches), (1, 1))
+                for k, at in asked
             ]
             cuts = CutEnvelopes(answer, lines, quick=True, errors=errors)
-            normals = np.array([complex(*line.normal(self._plan)) for line in lines])
+            normals = np.array([line.normal(self._plan) for line in lines])
             # The shear is positive where the moment grows along the beam.
             signs = np.sign(np.real(normals / self._path.tangent(self._path.share_at(stations))))
 

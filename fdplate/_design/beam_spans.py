@@ -1,6 +1,7 @@
 """The spans of a beam, between the faces of the columns, walls and other beams that it rests on."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -61,8 +62,7 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
         """The support that covers a part of the beam's line. One without a `width` is a point."""
         parts = shapely.get_parts(line.intersection(shape.buffer(near, join_style="mitre")))
         found = []
-        for part in (part for part in parts if not part.is_empty):
-            first, last = sorted(shapely.line_locate_point(line, as_points(places_in(part)[[0, -1]])))
+        for part, first, last in _stretches_of(line, parts):
             inside = [
                 min(first + near, last) if first > near / 2 else 0.0,
                 max(last - near, first) if last < line.length - near / 2 else line.length,
@@ -91,6 +91,16 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
         else:
             joined.append(each)
     return joined
+
+
+def _stretches_of(line: shapely.LineString, parts: Any) -> Iterator[tuple[Any, float, float]]:
+    """Each part of a line with the distances to its ends. One that passes the start of a ring comes in two halves."""
+    for part in (part for part in parts if not part.is_empty):
+        first, last = sorted(shapely.line_locate_point(line, as_points(places_in(part)[[0, -1]])))
+        if last - first > 2 * part.length + line.length / 4:
+            yield from ((part, 0.0, first), (part, last, line.length))
+        else:
+            yield part, first, last
 
 
 def _reaches(set_out: SettingOut, index: int, span: Span) -> Point:

@@ -66,7 +66,7 @@ def _share(state: State) -> float:
         return 1.0
     sides, to_middle = grid.node_cells
     # Within the cell of each node, the deflection is taken as linear.
-    middle = w + (np.transpose(slopes) * to_middle).sum(axis=1) * grid.regular[grid.nodes.leaves]
+    middle = w + (np.transpose(slopes) * to_middle).sum(axis=1) * grid.is_whole[grid.nodes.leaves]
     change = np.sqrt(((slopes * sides.T) ** 2).sum(axis=0))
     pressing = np.where(np.abs(middle) < change / 2, 0.5 + middle / np.maximum(change, 1e-300), middle >= 0)
     bedded = grid.plan.soil_moduli[grid.leaves.sections[grid.nodes.leaves]] > 0

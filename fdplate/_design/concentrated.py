@@ -92,7 +92,7 @@ def shape_of(paper: Paper, load: Any) -> Any:
     """The slab under a patch, or the line of a line load that has ends."""
     if load.type == "line":
         return paper.line(paper.plan.as_typed(load))
-    return paper.area(paper.plan.polygon_of(load)).intersection(paper.slab).buffer(0)
+    return paper.plan.polygon_of(load).intersection(paper.slab).buffer(0)
 
 
 def _footprint_of(paper: Paper, load: Any, shape: Any) -> Footprint:
@@ -102,8 +102,8 @@ def _footprint_of(paper: Paper, load: Any, shape: Any) -> Footprint:
     corners = places_in(shape.oriented_envelope)
     along, across = corners[1] - corners[0], abs(corners[2] - corners[1]) if len(corners) > 2 else 0.0
     shrunk = shape.convex_hull.length / (2 * (abs(along) + across)) if across else 1.0
-    centre = paper.to_plan(places_in(shape.centroid)[0])
-    quarters, angle = divmod(round(math.degrees(np.angle(along / paper.axis_at(centre))), 6), 90)
+    centre = places_in(shape.centroid)[0]
+    quarters, angle = divmod(round(math.degrees(np.angle(along / paper.plan.axes.direction(centre))), 6), 90)
     sides = (across, abs(along)) if quarters % 2 else (abs(along), across)
     size = round(shrunk * sides[0], 12), round(shrunk * sides[1], 12)
     return Footprint(at=as_point(np.round(centre, 12)), size=size, angle=angle)
@@ -113,16 +113,16 @@ def resultant(paper: Paper, load: Any, about: Point, bay: Bay | None = None) -> 
     """The force of a load, and its couples along x and y `about` a point. Of a patch, just the part in a `bay`."""
     couple = 0j
     if load.type == "point":
-        force, centre, couple = load.P, paper.of(complex(*load.at)), complex(*load._couples)
+        force, centre, couple = load.P, complex(*load.at), complex(*load._couples)
     elif load.type == "line":
         line, (first, last) = shape_of(paper, load), both(load.p)
         force, centre = (first + last) / 2 * line.length, places_in(line.centroid)[0]
         start, end = places_in(line)[[0, -1]]
-        couple = (last - first) * line.length * (end - start) / 12 / paper.axis_at(complex(*about))
+        couple = (last - first) * line.length * (end - start) / 12 / paper.plan.axes.direction(complex(*about))
     else:
-        shape = shape_of(paper, load).intersection(paper.area(bay.shape)) if bay else shape_of(paper, load)
+        shape = shape_of(paper, load).intersection(bay.shape) if bay else shape_of(paper, load)
         force, centre = load.q * shape.area, places_in(shape.centroid)[0] if shape.area else 0j
-    lever = (centre - paper.of(complex(*about))) / paper.axis_at(complex(*about))
+    lever = (centre - complex(*about)) / paper.plan.axes.direction(complex(*about))
     if abs(lever) > paper.hair:
         couple += force * lever
     return np.array([force, couple.real, couple.imag])

@@ -82,7 +82,7 @@ class Controls:
         for numbers in sorted([[k] for k in on_slab] + groups, key=lambda each: (max(each), len(each))):
             self._add(numbers)
         for end in wall_ends.find(self.paper, self._depths, rounded=self._rounded):
-            at = as_point(self.paper.to_plan(end.at))
+            at = as_point(end.at)
             control = Control(end.name, end.kind, "", at, [], end.loop, end.distance, 0.0, "", end.around.loaded)
             self.found.append(self._described(control))
         self._choose_listed()
@@ -173,7 +173,7 @@ class Controls:
         loops = [around.as_it_is()] if plain else around.loops(self._centres[others])
         is_round = all(post.footprint.diameter for post in posts) and remark != DROP_PANEL
         name, centre = " + ".join(post.name for post in posts), places_in(self._loaded(numbers).centroid)[0]
-        at = as_point(self.paper.to_plan(centre)) if len(posts) > 1 else posts[0].at
+        at = as_point(centre) if len(posts) > 1 else posts[0].at
         for loop in (loop for loop in loops if loop.length):
             exact = loop._replace(length=loop.length * _ROUND) if is_round else loop
             kind, edges, across = around.ends_of(loop, around.kind_of(loop))
@@ -228,7 +228,7 @@ class Controls:
     def _drop_panels(self, numbers: list[int]) -> Iterator[tuple[Any, float]]:
         """The thicker parts round some posts, from the thickest, each with the depth outside it."""
         forces, centre = self.forces, self._loaded(numbers).centroid
-        parts = {self.plan.sections[k].thickness: shape for k, shape in self.paper.by_section.items()}
+        parts = {self.plan.sections[k].thickness: shape for k, shape in self.paper.plan.by_thickness.items()}
         for least in sorted(parts, reverse=True)[:-1]:
             thick = shapely.union_all([shape for thickness, shape in parts.items() if thickness >= least])
             for panel in (part for part in shapes.polygons_in(thick) if part.dwithin(centre, self.paper.hair)):

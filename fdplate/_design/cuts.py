@@ -1,4 +1,4 @@
-"""Totals of the forces across a straight cut. They converge even where the moments are singular."""
+"""Totals of the forces across a cut. They converge even where the moments are singular."""
 
 from __future__ import annotations
 
@@ -70,10 +70,7 @@ class Cuts:
         if (grid, high_side) not in self._gauges:
             lines = [line._replace(sides=(1, 1)) if high_side and not any(line.sides) else line for line in self.lines]
             # The two grids of a pair get different rules, so that the estimate covers the rule too.
-            quick = self._quick and not grid.even
-            self._gauges[grid, high_side] = CutGauges(
-                grid, lines, gauss(grid.leaves.cells.max() + 1) if quick else None
-            )
+            self._gauges[grid, high_side] = CutGauges(grid, lines, gauss(grid.most_cells + 1) if self._quick else None)
         return self._gauges[grid, high_side]
 
     def errors(self, answer: Answer, found: Floats) -> Floats:
@@ -100,14 +97,12 @@ class Cuts:
 
     def _singular(self, answer: Answer) -> Bools:
         """Which cuts pass through a singular point."""
-        spots = np.array([spot.at for spot in answer.roughness.at_least(Severity.SINGULAR)]).reshape(-1, 1, 2)
-        start, end = (np.array([line[k] for line in self.lines]) for k in (0, 1))
-        t = np.clip(((spots - start) * (end - start)).sum(axis=2) / ((end - start) ** 2).sum(axis=1), 0, 1)
-        gaps = np.abs(start + t[:, :, None] * (end - start) - spots)
-        return np.asarray((gaps <= 2 * np.array(answer.plan.snap)).all(axis=2).any(axis=0))
+        spots = np.array([complex(*spot.at) for spot in answer.roughness.at_least(Severity.SINGULAR)], dtype=complex)
+        return np.array([(line.path.distance(spots) <= 3 * answer.plan.snap).any() for line in self.lines])
 
 
 def line_of(answer: Answer, start: Point, end: Point, side: Side) -> Line:
+    """The cut between two points in the user's coordinates."""
     answer.need_plate()
     line = checked_line(answer.plan, start, end, values.sides(side))
     if not CutGauges(answer.grid, [line._replace(sides=(0, 0))], gauss(1)).lengths.any():

@@ -34,7 +34,7 @@ def _rows(set_out: SettingOut, bays: list[Bay], group: Loadings) -> list[Row]:
         values = {"span": Action(bay.span), "deflection": w, "span_over_deflection": over}
         if bay.tip:
             values["from_root"], _ = from_roots.pop(0)
-        kind, at = "cantilever" if bay.tip else "", as_point(paper.to_plan(place))
+        kind, at = "cantilever" if bay.tip else "", as_point(place)
         rows.append(Row(group.group, bay.name, kind, at, values, *paper.ranges(bay.slab)))
     return rows
 
@@ -80,7 +80,7 @@ def _bounds(
         points = np.hstack([points, roots])
     supports = [_on_to(set_out.paper.slab, bay.supports) for bay in bays] if sinks(set_out) else []
     levels = [_level(*each) for each in zip(supports, points, strict=False)]
-    places = set_out.paper.to_plan(np.concatenate([points.ravel(), *supports]))
+    places = np.concatenate([points.ravel(), *supports])
     ends = np.cumsum([points.size, *map(len, supports)])[:-1]
 
     def read(answer: Answer) -> list[tuple[Floats, Floats | float]]:

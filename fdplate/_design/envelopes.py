@@ -11,7 +11,7 @@ from fdplate._blocks import plain, stacked
 from fdplate._design.bounds import Bounds, under, wider
 from fdplate._design.patterns import BaySums, Measure, Quantities, Reader, fields_of, measured, sums_of, sums_on_nodes
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Points
+from fdplate._grid.points import Points
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.fields import lookup_key

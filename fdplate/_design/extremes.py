@@ -19,7 +19,7 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.lines import Means
 from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window
-from fdplate._grid.grid import Points
+from fdplate._grid.points import Points
 from fdplate._grid.spots import Spot
 from fdplate._jit import Floats
 from fdplate._plan.corners import CLAMPED_FREE
@@ -87,7 +87,7 @@ def _singularities(answer: Answer) -> Singularities:
 
 
 def for_user(plan: Plan, extreme: Extreme) -> Extreme:
-    return replace(extreme, at=plan.to_user(*extreme.at))
+    return replace(extreme, at=plan.axes.to_user(*extreme.at))
 
 
 def find(answer: Answer, key: str) -> Extremes:

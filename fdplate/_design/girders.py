@@ -5,12 +5,12 @@ import math
 import numpy as np
 import shapely
 
-from fdplate._design import cuts
 from fdplate._design.paper import as_line, as_points, filled
 from fdplate._errors import ModelError
-from fdplate._plan.paths import Point, as_point
+from fdplate._plan.paths import Path, Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
+from fdplate._results.gauges import NAMES, CutGauges, Line
 from fdplate._solution.beams import is_composite, name_of
 
 
@@ -19,13 +19,14 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
     if station is None or (x is not None and y is not None):
         raise ModelError("girder_shares needs the section: give x or y, and not both.")
     moments, noise = {}, 0.0
-    plan, way = answer.plan, 1j if along == 0 else 1
-    middle, reach = complex(*np.mean(plan.extent, axis=1)), np.ptp(plan.extent, axis=1).max() * way
-    middle += (station - plan.origin[along] - as_point(middle)[along]) * (1j if along else 1)
+    plan = answer.plan
+    ranges = plan.ranges if plan.axes.turning else np.add(plan.extent, np.transpose([plan.axes.origin]))
+    start, end = ((other, station) if along else (station, other) for other in ranges[1 - along])
+    section = plan.axes.line(start, end)
     for index, (beam, path) in enumerate(zip(answer.model.beams, plan.beam_paths, strict=True)):
         # The girders of a skew deck run along one pair of its edges.
         crossing = path.along in (along, None)
-        for share in path.crossings(middle - reach, middle + reach, plan.snap[along])[:1] if crossing else ():
+        for share in path.crossings(section, plan.snap)[:1] if crossing else ():
             found = answer.beam_at(index, path.station_at(share))
             moments[name_of(answer.model, index)] = found.moment + beam.offset * found.axial
             noise += found.error.moment + abs(beam.offset) * found.error.axial
@@ -43,12 +44,13 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
     plan, path = answer.plan, answer.plan.beam_paths[index]
     middle, t = complex(path.point(path.share_at(station))), complex(path.tangent(path.share_at(station)))
     start, end = flange(plan, index, station)
-    peak = answer.at(middle.real, middle.imag)
+    peak, t = answer.at(middle.real, middle.imag), t / plan.axes.direction(middle)
     shares = {"nx": t.real**2, "ny": t.imag**2, "nxy": 2 * t.real * t.imag}
     force = sum(share * getattr(peak, key) for key, share in shares.items() if share)
     if not abs(force) > sum(abs(share) * getattr(peak.error, key) for key, share in shares.items() if share):
         raise ModelError(f"the slab over {name} carries no clear force at {station:g}. Choose another station.")
-    return float(cuts.cut(answer, start, end).axial / force)
+    axial = CutGauges(answer.grid, [Line.straight(start, end)]).totals(answer.state)[0, NAMES.index("axial")]
+    return float(axial / force)
 
 
 def flange(plan: Plan, index: int, station: float, reaches: Point = (math.inf, math.inf)) -> tuple[Point, Point]:
@@ -66,18 +68,19 @@ def flange(plan: Plan, index: int, station: float, reaches: Point = (math.inf, m
 
 
 def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Point:
-    """Half way to the next beam or inner wall, or else at the edge of the slab."""
+    """Half way to the next beam or inner wall, or else at the edge of the slab. A ring beam may meet itself."""
     axes = [(part(way), part(start), ends) for part, ends in zip((np.real, np.imag), plan.extent, strict=True)]
     end = start + way * min((ends[int(rate > 0)] - at) / rate for rate, at, ends in axes if abs(rate) > 1e-12)
-    if abs(end - start) <= plan.snap[0]:
+    if abs(end - start) <= plan.snap:
         return as_point(start)
     # An opening does not end it, but a notch does.
     line = as_line(np.array([start, end]))
-    air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.snap[0] / 2, join_style="mitre")))
+    air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.hair, join_style="mitre")))
     end = start + way * min((part.distance(as_points(start)) for part in air if part.length), default=abs(end - start))
-    others = [path for k, path in enumerate(plan.beam_paths) if k != index]
+    others = [path for k, path in enumerate(plan.beam_paths) if k != index or path.sweep]
     others += [wall.path for wall in plan.walls if wall.bears and not wall.is_edge]
-    others *= abs(end - start) > plan.snap[0]
-    found = [path.point(share) for path in others for share in path.crossings(start, end, plan.snap[0])]
-    nearest = min((at for at in found if abs(at - start) > plan.snap[0]), key=lambda at: abs(at - start), default=None)
+    if abs(end - start) <= 2 * plan.hair:
+        return as_point(start)
+    found = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.snap)]
+    nearest = min((at for at in found if abs(at - start) > plan.hair), key=lambda at: abs(at - start), default=None)
     return as_point(end if nearest is None else (start + nearest) / 2)

@@ -1,4 +1,4 @@
-"""The slab in its true shape, where lengths and angles can be measured. Only a round plate differs from its plan."""
+"""The slab and what bears it, as shapes that can be measured and cut."""
 
 import cmath
 import math
@@ -12,14 +12,14 @@ from fdplate._grid.spans import typical_span
 from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.members import Wall
-from fdplate._plan.paths import Extent, Path
+from fdplate._plan.paths import Extent, Path, Point
 from fdplate._plan.plan import Plan
 
-# In degrees: an arc of a round plate is drawn as chords of this angle.
-_CHORD = 0.5
 CHORDS_OF_A_CORNER = 6
 # In hairs. A cut that stops this far from a line does not take in what acts along it.
 _THINNEST_BODY = 1000
+# A thickness that varies freely is read at so many points across a shape.
+_SAMPLES = 12
 # The effective depth as a share of the thickness, and without a thickness, of the span.
 _OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
 
@@ -65,55 +65,21 @@ class Paper:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.bars = plan, plan.bars
-        self.hair = plan.snap[0] / 4 if plan.polar else min(plan.snap) / 4
-
-    def of(self, places: Any) -> Any:
-        """For points x + iy of the plan."""
-        return np.real(places) * self.axis_at(places) if self.plan.polar else places
-
-    def axis_at(self, places: Any) -> Any:
-        """The direction of the plan's x."""
-        return np.exp(1j * np.radians(np.imag(places) % 360)) if self.plan.polar else 1.0
-
-    def to_plan(self, places: Any) -> Any:
-        if not self.plan.polar:
-            return places
-        (inner, outer), (_, last) = self.plan.extent
-        # What rounding puts just before the start of a sector stays there.
-        angles = (np.degrees(np.angle(places)) + (360 - last) / 2) % 360 - (360 - last) / 2
-        return np.clip(np.abs(places), inner, outer) + 1j * np.clip(angles, 0, last)
-
-    def area(self, shape: Any) -> Any:
-        """One of the plan."""
-        if not self.plan.polar:
-            return shape
-        # A whole ring would overlap itself.
-        halves = (shape.intersection(shapely.box(0, low, self.plan.extent[0][1], low + 180)) for low in (0, 180))
-        parts = [self._bent(part).buffer(0) for half in halves for part in shapes.polygons_in(half)]
-        return shapely.union_all(parts).buffer(self.hair, join_style="mitre").buffer(-self.hair, join_style="mitre")
+        self.hair = plan.snap / 4
 
     def ranges(self, shape: Any) -> Extent:
-        """Those that a shape has on the plan."""
-        places = self.to_plan(places_in(shape))
-        x, y = ((float(each.min()), float(each.max())) for each in (places.real, places.imag))
+        """Those that a shape has in the user's coordinates."""
+        x, y = (
+            (float(each.min()), float(each.max())) for each in self.plan.axes.to_user(*shapely.get_coordinates(shape).T)
+        )
         return x, y
 
     def line(self, path: Path) -> shapely.LineString:
-        found = shapely.linestrings(path.chords())
-        return self._bent(found) if self.plan.polar else found
-
-    def _bent(self, shape: Any) -> Any:
-        scale = np.array([self.plan.extent[0][1] / _CHORD, 1.0])
-
-        def rolled(points: Any) -> Any:
-            places = self.of(points * scale @ np.array([1, 1j]))
-            return np.column_stack([places.real, places.imag])
-
-        return shapely.transform(shapely.transform(shape, lambda points: points / scale).segmentize(_CHORD), rolled)
+        return shapely.linestrings(path.chords())
 
     @cached_property
     def slab(self) -> Any:
-        found = self.area(self.plan.slab).simplify(self.hair / 100)
+        found = self.plan.slab.simplify(self.hair / 100)
         shapely.prepare(found)
         return found
 
@@ -132,12 +98,10 @@ class Paper:
 
     def facing(self, edge: int, at: complex) -> tuple[complex, complex]:
         """The point of a free edge that is nearest to one of the slab, and its normal towards the air there."""
-        path, places = self._free_paths[edge], self.to_plan(at) + 1j * np.array(self.plan.turns)
-        shares = np.clip(path.share_of(places), 0, 1)
-        share = shares[np.abs(path.point(shares) - places).argmin()]
+        path = self._free_paths[edge]
+        share = np.clip(path.share_of(at), 0, 1)
         side = -1j if self.plan.has_slab_beside(path.point(0.5), 1j * path.tangent(0.5)) else 1j
-        foot = path.point(share)
-        return complex(self.of(foot)), complex(side * path.tangent(share) * self.axis_at(foot))
+        return complex(path.point(share)), complex(side * path.tangent(share))
 
     @cached_property
     def bearers(self) -> list[Bearer]:
@@ -168,22 +132,33 @@ class Paper:
         """The slab without the `bodies`."""
         return self.slab.difference(self.bodies)
 
-    @cached_property
-    def by_section(self) -> dict[int, Any]:
-        """The slab of each thickness, under the number of the first section that has it."""
-        return {section: self.area(shape) for section, shape in self.plan.by_thickness.items()}
-
     def thickness_in(self, shape: Any) -> float:
         """The least of the slab that a shape overlaps, or else of the nearest. NaN if the model gives none."""
         gaps = {k: part.buffer(-8 * self.hair).distance(shape) for k, part in self._near(shape).items()}
-        corners = self.to_plan(places_in(shape))
+        corners = self._samples(shape)
         sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]
         return float(min(np.min(self.plan.thickness_at(corners.real, corners.imag, k)) for k in sections))
 
-    def thickness_along(self, start: complex, end: complex, aside: complex) -> float:
-        """The least just to one side of a line of the plan. What its very ends touch does not count."""
-        places = start + (end - start) * np.linspace(0.01, 0.99, 9) + 100 * self.hair * aside
-        return self.thickness_in(as_line(self.of(places)))
+    def _samples(self, shape: Any) -> Any:
+        """The points of a shape at which the least thickness is sought. On a plain taper, that is at a corner."""
+        plate = self.plan.model.plate
+        if not (plate and plate._has_haunches and shape.length):
+            return places_in(shape)
+        (x0, x1), (y0, y1) = shapes.box_around(shape)
+        within = (np.linspace(x0, x1, _SAMPLES)[:, None] + 1j * np.linspace(y0, y1, _SAMPLES)).ravel()
+        within = within[shapely.intersects_xy(shape, within.real, within.imag)]
+        on_kinks = places_in(shapely.intersection(shape, self.plan.strings))
+        places = np.concatenate([places_in(shape.segmentize(shape.length / _SAMPLES**2)), within, on_kinks])
+        on_slab = self.on_slab(places)
+        return places[on_slab] if on_slab.any() else places_in(shapely.shortest_line(self.slab, shape))[:1]
+
+    def thickness_along(self, line: Path, sides: Point) -> float:
+        """The least just to one side of a line, given in the user's axes. What its very ends touch does not count."""
+        places = line.point(np.linspace(0.01, 0.99, 9))
+        aside = (
+            (100 * self.hair + self.plan.hair * bool(line.sweep)) * complex(*sides) * self.plan.axes.direction(places)
+        )
+        return self.thickness_in(as_line(places + aside))
 
     def on_slab(self, places: Any) -> Any:
         """Which points x + iy lie on the slab."""
@@ -191,17 +166,17 @@ class Paper:
 
     def thickness_at(self, places: Any) -> Any:
         """For an array of points x + iy: the thickness of the slab there, or of the nearest slab."""
-        sections, on_plan = np.array(list(self.by_section)), self.to_plan(places)
+        sections = np.array(list(self.plan.by_thickness))
         nearest = np.zeros(len(places), dtype=int)
         if len(sections) > 1:
             points = as_points(places)
-            nearest = np.argmin([shapely.distance(part, points) for part in self.by_section.values()], axis=0)
-        return self.plan.thickness_at(on_plan.real, on_plan.imag, sections[nearest])
+            nearest = np.argmin([shapely.distance(part, points) for part in self.plan.by_thickness.values()], axis=0)
+        return self.plan.thickness_at(places.real, places.imag, sections[nearest])
 
     def _near(self, shape: Any) -> dict[int, Any]:
         reach = self.slab.distance(shape) + 1000 * self.hair
         around = shapely.box(*(np.array(shape.bounds) + reach * np.array([-1, -1, 1, 1])))
-        return {k: part.intersection(around) for k, part in self.by_section.items() if part.intersects(around)}
+        return {k: part.intersection(around) for k, part in self.plan.by_thickness.items() if part.intersects(around)}
 
     def depth(self, thickness: float | None = None, face: str | None = None) -> float:
         """The effective depth at a thickness, which is by default the plate's own. A given one keeps its cover.
@@ -230,12 +205,12 @@ class Paper:
         step = 2 * math.pi / sides
         if force.diameter:
             corners = (force.diameter / 2 + distance) * math.sqrt(step / math.sin(step))
-            return self.of(at) + self.bars * corners * np.exp(1j * step * (np.arange(sides) + 0.5))
+            return at + self.bars * corners * np.exp(1j * step * (np.arange(sides) + 0.5))
         turn = cmath.exp(1j * math.radians(force.angle)) if any(force.size) else self.bars
-        turn = complex(round(turn.real, 15), round(turn.imag, 15)) * self.axis_at(at)
+        turn = complex(round(turn.real, 15), round(turn.imag, 15)) * self.plan.axes.direction(at)
         a, b = (side / 2 + distance * (not rounded) for side in force.size)
         corners = np.array(shapes.box_corners(((-a, a), (-b, b))))
         if rounded and distance:
             angles = math.pi * (1 + np.arange(4)[:, None] / 2) + step * np.arange(CHORDS_OF_A_CORNER + 1)
             corners = np.ravel(corners[:, None] + distance * step / 2 / math.sin(step / 2) * np.exp(1j * angles))
-        return self.of(at) + turn * corners
+        return at + turn * corners

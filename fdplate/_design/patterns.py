@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fdplate._blocks import weighted
-from fdplate._grid.grid import Points
+from fdplate._grid.points import Points
 from fdplate._jit import Floats, loose_kernel
 from fdplate._results import values
 from fdplate._results.answer import Answer

@@ -122,7 +122,7 @@ def _covered_shares(controls: Controls, control: Control) -> Floats:
 def _moved(set_out: SettingOut, number: int, control: Control) -> Floats:
     """[part of the sum, part of the post]: its actions about the centre of a control, in that one's axes and sign."""
     paper, at, centre = set_out.paper, complex(*set_out.posts[number].at), complex(*control.at)
-    turn, lever = np.array([paper.axis_at(at), paper.of(at) - paper.of(centre)]) / paper.axis_at(centre)
+    turn, lever = np.array([paper.plan.axes.direction(at), at - centre]) / paper.plan.axes.direction(centre)
     shares = np.array([[1, 0, 0], [lever.real, turn.real, -turn.imag], [lever.imag, turn.imag, turn.real]])
     return np.asarray(set_out.upwards[number] * _upwards(set_out, control) * shares)
 
@@ -136,7 +136,7 @@ def _force_within(set_out: SettingOut, number: int, area: Any) -> Floats:
     whole, part = shapes.covered(shape), shapes.covered(shape.intersection(area))
     # The pressure under a footprint is linear.
     along_x, along_y = np.linalg.solve(whole.spread, np.subtract(part.centre, whole.centre))
-    of_couples = complex(along_x, along_y) / set_out.paper.axis_at(complex(*post.at))
+    of_couples = complex(along_x, along_y) / set_out.paper.plan.axes.direction(complex(*post.at))
     return part.area / whole.area * np.array([1.0, of_couples.real, of_couples.imag])
 
 

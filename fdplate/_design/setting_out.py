@@ -9,10 +9,8 @@ import numpy as np
 
 from fdplate._design import concentrated
 from fdplate._design.paper import Paper, hull
-from fdplate._equations.footprints import mean_of, slab_under
 from fdplate._jit import Floats
 from fdplate._model.members import ColumnFoot
-from fdplate._plan import footprints, shapes
 from fdplate._plan.members import BEAM, HELD, Column
 from fdplate._plan.paths import Extent, Point
 from fdplate._plan.plan import Plan
@@ -71,13 +69,11 @@ class SettingOut:
         """From the axis of each support to where its force acts, which is the centre of the slab over it."""
         plan, found = self.plan, []
         for post in self.supports:
-            under = mean_of(plan, post.footprint)
-            whole = post.bears_on or under.ends or under.askew or not plan.sections
-            cut_off = not whole and not plan.slab.contains(
-                under.polygon or shapes.through_corners(shapes.box_corners(post.box))
-            )
-            lever = complex(*slab_under(plan, under).centre) - complex(*post.at) if cut_off else 0j
-            found.append(complex(lever.real, lever.imag * plan.arc(post.at[0])) * (abs(lever) > 10 * plan.snap[0]))
+            under, lever = plan.footprint(post.footprint), 0j
+            if plan.sections and not (post.bears_on or under.line or plan.slab.contains(under.shape)):
+                at = complex(*post.at)
+                lever = (complex(*plan.covered(under.shape).centre) - at) / plan.axes.direction(at)
+            found.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.hair else 0j)
         return found
 
     @cached_property
@@ -134,7 +130,7 @@ def _support(plan: Plan, column: Column) -> Post:
     support, typed = column.support, plan.typed.supports[int(column.field.removeprefix("supports[")[:-1])]
     kind = COLUMN
     if not typed.height and not isinstance(support, ColumnFoot) and (support.k or support._sense or plan.bedded):
-        kind = BEARING if (plan.skew or plan.beam_paths) and not plan.bedded else PILE
+        kind = BEARING if (plan.axes.skew or plan.beam_paths) and not plan.bedded else PILE
     bears_on = "beam" if column.seats else _line_at(plan, support.at)
     return Post(column.name, support.at, column.box, support, kind, bears_on=bears_on)
 
@@ -147,5 +143,5 @@ def _line_at(plan: Plan, at: Point) -> str:
 def _column_load(plan: Plan, stack: concentrated.Stack) -> Post:
     footprint, indices = stack.footprint, tuple(sorted(stack.loads))
     names = (plan.model.loads[index].name for index in stack.loads)
-    name, box = next(filter(None, names), f"loads[{indices[0]}]"), footprints.box_of(plan.model, footprint)
+    name, box = next(filter(None, names), f"loads[{indices[0]}]"), plan.footprint(footprint).box
     return Post(name, footprint.at, box, footprint, COLUMN_LOAD, indices, _line_at(plan, footprint.at), stack.weight)

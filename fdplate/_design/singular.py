@@ -1,18 +1,21 @@
 """What a grid shows around its singular points: where a quantity is unbounded, and the lines to average it over."""
 
+import math
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._caches import Cache
-from fdplate._design.lines import Gauges, Means
+from fdplate._design.lines import Gauges
 from fdplate._grid.divisions import FINE
-from fdplate._grid.grid import Grid, Points, ragged
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points, ragged
 from fdplate._grid.segments import gauss
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.axes import Axes
 from fdplate._plan.corners import CLAMPED_FREE, Severity
 from fdplate._results.gauges import Line
 from fdplate._results.quantities import QUANTITIES
@@ -61,13 +64,11 @@ class Singularities:
 
     def __init__(self, grid: Grid, contact_ends: list[Spot]) -> None:
         self.grid, self.width = grid, design_width(grid)
-        self.spots = grid.face.for_refinement.roughness.at_least(Severity.ROUGH) + contact_ends
-        self._sizes = grid.leaves.steps * metric(grid.plan, 1.0)
+        self.spots = grid.face.roughness.at_least(Severity.ROUGH) + contact_ends
+        self._sizes = grid.leaves.steps * metric(grid.plan)
         # The searches of all quantities and loadings ask much the same.
         self._nodes_within: Cache[Bools] = Cache(32, in_turn=False)
         self._windows_at = cache(self._windows)
-        if grid.plan.polar:
-            self._sizes[:, 1] *= grid.leaves.boxes[:, 0].mean(axis=1)
 
     @cached_property
     def cores(self) -> Floats:
@@ -83,8 +84,7 @@ class Singularities:
         grid, nodes, parts = self.grid, self.grid.nodes, [(np.empty(0, dtype=np.int64),) * 2]
         (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes, 0, 2).copy()
         for number, (spot, core) in enumerate(zip(self.spots, self.cores, strict=True)):
-            dx, dy = 4 * core / np.array(metric(grid.plan, spot.x))
-            dy = np.inf if grid.plan.closed else dy
+            dx, dy = 4 * core / np.array(metric(grid.plan))
             leaves = np.flatnonzero((x1 > spot.x - dx) & (x0 < spot.x + dx) & (y1 > spot.y - dy) & (y0 < spot.y + dy))
             leaf, k = ragged(np.diff(grid.node_starts)[leaves])
             node = grid.node_starts[leaves[leaf]] + k
@@ -158,44 +158,36 @@ class Singularities:
         from scipy.sparse import csr_array, kron
 
         grid, plan, along = self.grid, self.grid.plan, 1 - axis
-        if plan.disc and not spot.x:
-            return self._radii(spot)
-        widths = self.width / np.array(plan.unit_lengths(spot.x))
+        # On a round plate the lines follow its radii and arcs, except at its centre.
+        is_round = plan.axes.turning and math.hypot(*spot.at) > self.width
+        axes, limits = (plan.axes, np.array(plan.ranges)) if is_round else (Axes(), np.array(plan.extent))
+        if is_round and plan.model._closed:
+            limits[1] = -np.inf, np.inf
+        centre = axes.to_ranges(*spot.at)
+        widths = self.width / np.array(axes.lengths(((centre[0] - 0.5, centre[0] + 0.5), (0.0, 1.0))))
         # The two lines through the spot lie just to either side of it.
-        shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS) * widths[axis], 2.5 * plan.snap[axis])
-        positions = spot.at[axis] + shifts
-        positions = np.unique(positions % 360 if axis and plan.closed else np.clip(positions, *plan.extent[axis]))
+        least = 2.5 * (plan.hair if is_round else plan.snap) / self.width
+        shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS), least) * widths[axis]
+        positions = np.unique(np.clip(centre[axis] + shifts, *limits[axis]))
         places = (_BREAKS[:-1, None] + np.diff(_BREAKS)[:, None] * _RULE[0]).ravel()
         lengths = (np.diff(_BREAKS)[:, None] * _RULE[1]).ravel()
         starts = _STEPS[_STEPS <= 0]
         in_window = lengths * ((places > starts[:, None]) & (places < starts[:, None] + 1))
         across, stations = (
-            each.ravel() for each in np.meshgrid(positions, spot.at[along] + places * widths[along], indexing="ij")
+            each.ravel() for each in np.meshgrid(positions, centre[along] + places * widths[along], indexing="ij")
         )
-        x, y = (stations, across) if axis else (across, stations)
-        y, (low, high) = (
-            y % 360 if plan.closed else y,
-            (-np.inf, np.inf) if along and plan.closed else plan.extent[along],
-        )
+        (x, y), (low, high) = axes.from_ranges(*((stations, across) if axis else (across, stations))), limits[along]
         leaves = grid.carriers(x, y)
         kept = np.flatnonzero(grid.solid[leaves] & (low <= stations) & (stations <= high) & grid.counts_as_slab(x, y))
         weights = csr_array(kron(csr_array(np.eye(len(positions))), csr_array(in_window)))[:, kept]
         covered = weights.sum(axis=1)
         rows, windows = np.flatnonzero(covered > max(covered.max() - 1e-9, 0)), []
         for position, start in zip(positions[rows // len(starts)].tolist(), starts[rows % len(starts)], strict=True):
-            ends = np.clip(spot.at[along] + np.array([start, start + 1]) * widths[along], low, high).tolist()
+            ends = np.clip(centre[along] + np.array([start, start + 1]) * widths[along], low, high).tolist()
             first, last = ((end, position) if axis else (position, end) for end in ends)
-            windows.append(Window(spot, Line(first, last)))
+            windows.append(Window(spot, Line(axes.line(first, last))))
         points = Points(np.arange(len(kept)), leaves[kept], x[kept], y[kept])
         return windows, Gauges(points, weights[rows] / (covered.max() or 1.0))
-
-    def _radii(self, spot: Spot) -> tuple[list[Window], Gauges]:
-        """At the centre of a disc, a line of the design width is two radii of half that."""
-        ends = [
-            (min(self.width / 2, self.grid.plan.extent[0][1]), angle) for angle in np.arange(10.0, 360.0, 45.0).tolist()
-        ]
-        windows = [Window(spot, Line((0.0, end[1]), end)) for end in ends]
-        return windows, Means([each.line for each in windows]).on(self.grid)
 
 
 def _known_bounded(key: str, spot: Spot) -> bool:

@@ -63,7 +63,7 @@ class _Triangles:
         paper, plan = set_out.paper, set_out.plan
         self.paper, self.slab = paper, paper.slab
         walls = [each.line for each in paper.bearers if each.wall]
-        posts = paper.of(np.array([complex(*post.at) for post in set_out.spanned_between], dtype=complex))
+        posts = np.array([complex(*post.at) for post in set_out.spanned_between], dtype=complex)
         if not (walls or len(posts)):
             # On soil alone, it is measured from its own corners.
             posts = places_in(self.slab.convex_hull.simplify(math.sqrt(self.slab.area) / 100))[:-1]
@@ -71,7 +71,7 @@ class _Triangles:
         self.outline = filled(self.slab)
         # A guided edge is a line of symmetry.
         for edge in (wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears):
-            if not (edge.sweep or plan.polar):
+            if not (edge.sweep or plan.axes.turning):
                 walls += [_mirrored(each, edge) for each in walls]
                 posts = np.append(posts, places_in(_mirrored(as_points(posts), edge)))
                 self.outline = shapely.union_all([self.outline, _mirrored(self.outline, edge)])

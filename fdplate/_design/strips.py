@@ -1,6 +1,5 @@
 """The moments of design strips: at the faces of their supports, and where they are worst in each span."""
 
-import math
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -27,15 +26,23 @@ _FACES = ("top", "bottom")
 _SIDES = (("left", "right"), ("lower", "upper"))
 
 
-def _sections(strip: Band, station: float, side: int = 1) -> list[Line]:
+class _Section(NamedTuple):
+    """A cut across a strip. Its `line` runs between two `ends`, as x + iy in the strip's frame."""
+
+    ends: tuple[complex, complex]
+    line: Line
+
+
+def _sections(strip: Band, station: float, side: int = 1) -> list[_Section]:
     """The cuts across a strip, read on one side. A step in thickness parts them."""
-    turn = strip.frame.turn
-    along, across = (1j * turn, turn) if strip.along else (turn, 1j * turn)
-    sides = int(np.sign(side * along.real)), int(np.sign(side * along.imag))
-    return [
-        Line(as_point(station * along + low * across), as_point(station * along + high * across), sides)
-        for low, high in strip.across(station, side)
-    ]
+    along, across = (1j, 1) if strip.along else (1, 1j)
+    way = side * along * complex(strip.frame.turn)
+    sides, sections = (int(np.sign(way.real)), int(np.sign(way.imag))), []
+    for low, high in strip.across(station, side):
+        ends = station * along + low * across + 0j, station * along + high * across + 0j
+        if (path := strip.frame.line(*ends)).length > strip.frame.snap:
+            sections.append(_Section(ends, Line(path, sides)))
+    return sections
 
 
 class _Support(NamedTuple):
@@ -52,7 +59,7 @@ class _Face(NamedTuple):
 
     place: str
     strip: Band
-    sections: list[Line]
+    sections: list[_Section]
 
 
 class _Span(NamedTuple):
@@ -64,7 +71,7 @@ class _Span(NamedTuple):
     high: float
     face: str
 
-    def sections(self, step: float) -> list[Line]:
+    def sections(self, step: float) -> list[_Section]:
         return _sections(self.strip, self.low + (self.high - self.low) * step / _STEPS, -1 if step == _STEPS else 1)
 
 
@@ -79,7 +86,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
         [each.sections if isinstance(each, _Face) else each.sections(own[each]) for each in places] for own in steps
     ]
     numbers = {each: k for k, each in enumerate(dict.fromkeys(s for own in choices for each in own for s in each))}
-    cuts, found = CutEnvelopes(groups[0].first, list(numbers), quick=True), []
+    cuts, found = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True), []
     for group, own in zip(groups, choices, strict=True):
         bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
         tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
@@ -97,23 +104,24 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             values |= {f"moment_{bound}": action(plain.pick(k), bound, COUPLE) for bound in ("max", "min")}
             if tensions:
                 values["tension_per_width"] = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH)
-            ((x0, y0), (x1, y1), _), strip = section, place.strip
-            row = Row(group.group, strip.name, place.place, ((x0 + x1) / 2, (y0 + y1) / 2), values, (x0, x1), (y0, y1))
+            strip, middle = place.strip, as_point(section.line.path.point(0.5))
+            x, y = zip(*map(strip.frame.to_user, section.ends), strict=True)
+            row = Row(group.group, strip.name, place.place, middle, values, x, y)
             if has_code:
-                thickness = set_out.paper.thickness_along(*(complex(*each) for each in section))
+                thickness = set_out.paper.thickness_along(*section.line)
                 row = replace(row, _thickness=thickness, _covers=_covered(place, section))
             found.append(replace(row, _part=strip.kind, _along=strip.along))
     return found
 
 
-def _covered(place: _Face | _Span, section: Line) -> Any:
+def _covered(place: _Face | _Span, section: _Section) -> Any:
     """The part of a strip in which the bars of a row lie: all of a span, or a stretch to both sides of a face."""
     strip, frame = place.strip, place.strip.frame
     if isinstance(place, _Span):
         stretch = place.low, place.high
     else:
         station, reach = (
-            as_point(complex(*section.start) / frame.turn)[strip.along],
+            as_point(section.ends[0])[strip.along],
             _BEYOND_A_FACE * frame.span(strip.along),
         )
         stretch = station - reach, station + reach
@@ -158,8 +166,9 @@ def _runs_on(strip: Band, stations: list[float], side: int) -> bool:
     return bool(strip.across((stations[-1] if side > 0 else stations[0]) + side * strip.frame.off_line, side))
 
 
-def _same(one: Line, other: Line) -> bool:
-    return one.sides == other.sides and bool(np.allclose(one[:2], other[:2], rtol=0, atol=1e-6 * math.dist(*one[:2])))
+def _same(one: _Section, other: _Section) -> bool:
+    reach = 1e-6 * abs(one.ends[1] - one.ends[0])
+    return one.line.sides == other.line.sides and bool(np.allclose(one.ends, other.ends, rtol=0, atol=reach))
 
 
 def _reach(strip: Band, low: float, high: float) -> tuple[float, float]:
@@ -217,7 +226,7 @@ def _totals(spans: list[_Span], groups: list[Loadings], wanted: np.ndarray) -> F
     asked = [(spans[span].sections(step), spans[span].face) for span, step in np.argwhere(wanted).tolist()]
     numbers = {line: k for k, line in enumerate(dict.fromkeys(line for lines, _ in asked for line in lines))}
     found = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
-    cuts = CutEnvelopes(groups[0].first, list(numbers), quick=True, errors=False) if numbers else None
+    cuts = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True, errors=False) if numbers else None
     for own, group in zip(found, groups, strict=True):
         faces = {face for _, face in asked}
         sizes = {face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in faces} if cuts else {}

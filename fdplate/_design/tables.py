@@ -33,7 +33,7 @@ _CONTROLS: WeakKeyDictionary[Analysis, dict[str, Controls]] = WeakKeyDictionary(
 
 
 def of(answer: Answer) -> Tables:
-    """In the coordinates of the plan."""
+    """The `at` of each row is in the coordinates of the plan."""
     known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
     if key not in known:
         known[key] = _tables(controls_of(answer), envelopes.groups(answer))
@@ -57,7 +57,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     set_out = controls.set_out
     in_strips = strips.rows(set_out, groups)
     # On a skew deck, strips across the bearings do not follow its span.
-    has_rows = any(row._part != "own" for row in in_strips) and not set_out.plan.skew
+    has_rows = any(row._part != "own" for row in in_strips) and not set_out.plan.axes.skew
     return {
         "strips": in_strips,
         "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
@@ -88,16 +88,13 @@ def _punching(controls: Controls, groups: list[Loadings]) -> list[Row]:
 
 
 def for_user(plan: Plan, row: Row) -> Row:
-    if not any(plan.origin):
-        return row
-    x, y = (own and (own[0] + shift, own[1] + shift) for own, shift in zip((row.x, row.y), plan.origin, strict=True))
-    return replace(row, at=row.at and plan.to_user(*row.at), x=x, y=y)
+    return replace(row, at=row.at and plan.axes.to_user(*row.at))
 
 
 def _slab(group: Loadings) -> list[Row]:
     wanted = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
     wanted += [Wanted(key, bound) for key in ("qx", "qy") for bound in BOUNDS]
-    found, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.polar
+    found, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.axes.turning
     return [
         of_extreme(group.group, "slab", display_name(key, polar), bound, each, MOMENT if key[0] == "m" else PER_LENGTH)
         for (key, bound), each in found

@@ -9,13 +9,15 @@ import numpy as np
 from fdplate._design import bearing, spans
 from fdplate._design.paper import filled
 from fdplate._design.setting_out import SettingOut
-from fdplate._equations.printed import edge_kinds, has_free_corner
+from fdplate._even.mesh import edge_kinds
+from fdplate._even.printed import has_free_corner
 from fdplate._grid.spans import typical_span
 from fdplate._model.model import Model
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
 from fdplate._solution import zones
+from fdplate._solution.recovery import COLUMN
 
 # A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
 _CULPRITS, _CULPRIT_SHARE = 3, 0.3
@@ -71,7 +73,7 @@ def of_files(model: Model) -> list[str]:
 
 def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
     model, found = plan.model, []
-    if scheme == "zurmuhl" and has_free_corner(edge_kinds(model, scheme)):
+    if scheme == "zurmuhl" and has_free_corner(edge_kinds(plan)):
         found.append(
             'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
             '10% or more. Use the default scheme, "compact".'
@@ -82,7 +84,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger." + thick_option(plan)
         )
-    if plan.polar and not plan.closed and plan.extent[1][1] == 360:
+    if plan.axes.turning and not model._closed and plan.ranges[1][1] == 360:
         found.append(
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
             'For a whole ring, give shape = "circle" and its radii.'
@@ -120,7 +122,7 @@ def _lost_in_openings(plan: Plan) -> list[str]:
         if load.type == "patch" and load.q:
             shape = plan.polygon_of(load)
             on_slab = plan.slab.intersection(shape)
-            typed, carried = (each.area and each.area * plan.arc(each.centroid.x) for each in (shape, on_slab))
+            typed, carried = shape.area, on_slab.area
             notches = plan.slab.oriented_envelope.difference(filled(plan.slab)).intersection(shape).area
             whole_floor = on_slab.area > plan.slab.area / 2 and notches > 1e-3 * shape.area
             if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length and not whole_floor:
@@ -137,10 +139,7 @@ def of_loading(answer: Answer) -> list[str]:
     under = f" under {answer.name}" if answer.name else ""
     thickness = plan.sections[0].thickness if plan.sections else math.nan
     if thickness > 0:
-        w = np.append(
-            answer.state.values[answer.state.equations.in_slab],
-            answer.state.deflections(*answer.grid.inside[:1].T.copy()),
-        )
+        w = answer.state.on_nodes[:, COLUMN["w"]]
         # Sinking as a whole does not stretch the plate.
         deflection = float(np.ptp(w) if w.min() * w.max() > 0 else np.abs(w).max())
         if deflection > thickness / 2:
@@ -176,7 +175,7 @@ def _culprits(answer: Answer) -> list[str]:
         answer.analysis.errors(answer.loading, answer.face).plate.coarse.grid,
         answer.analysis.blame_for(answer.loading, answer.face).max(axis=1),
     )
-    sizes = (grid.cell_lengths * grid.leaves.cells).max(axis=1)
+    sizes = grid.extents.max(axis=1)
     found: dict[tuple[float, float] | None, str] = {}
     for leaf in np.argsort(-blame)[: 10 * _CULPRITS]:
         if blame[leaf] > _CULPRIT_SHARE * blame.max():
@@ -194,4 +193,4 @@ def thick_option(plan: Plan) -> str:
     """The end of a warning about thin-plate theory."""
     if plan.model._joints is not None:
         return ' Give the tank theory = "mindlin".'
-    return f' Give the plate {"an outline and " * plan.polar}theory = "mindlin".'
+    return ' Give the plate theory = "mindlin".'

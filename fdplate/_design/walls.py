@@ -24,15 +24,12 @@ from fdplate._plan.corners import CLAMPED_FREE, Severity
 from fdplate._plan.members import CLAMPED, HELD, Wall
 from fdplate._plan.network import strings
 from fdplate._plan.paths import Path, as_point
-from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
 from fdplate._results.walls import forces_up_to
 
 _RULE = gauss(7)
 # By the axis that a wall runs along. On any other, they are as seen from its start.
 _SIDES = {0: ("lower", "upper"), 1: ("left", "right"), None: ("right", "left")}
-# In radians.
-_PIECE_OF_AN_ARC = 0.2
 
 
 class Profile(NamedTuple):
@@ -84,7 +81,7 @@ def profiles_of(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Profile
             found.append(_profile(answer, wall, place, MOMENT, sign * (face * (not wall.is_edge) + 1e-300), "m"))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
         stations = np.linspace(*wall.path.stations, 17)[1:-1]
-        beside = paper.of(_beside(answer.plan, wall.path, stations, sign * (face + 100 * paper.hair)))
+        beside = _beside(wall.path, stations, sign * (face + 100 * paper.hair))
         depth = paper.depth(paper.thickness_in(as_line(beside)))
         found.append(_profile(answer, wall, place, PER_LENGTH, sign * (face + depth), "q"))
     return [each for each in found if each]
@@ -98,9 +95,7 @@ def tension_profiles(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Pr
     sides = {
         word: sign
         for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True)
-        if filled(set_out.paper.slab).contains(
-            as_points(_beside(answer.plan, wall.path, middle, sign * wall.thickness)[0])
-        )
+        if filled(set_out.paper.slab).contains(as_points(_beside(wall.path, middle, sign * wall.thickness)[0]))
     }
     for word, sign in sides.items():
         own_place = place if len(sides) == 1 else f"{place}, {word} side"
@@ -108,11 +103,10 @@ def tension_profiles(set_out: SettingOut, answer: Answer, wall: Wall) -> list[Pr
     return [profile for profile in found if profile]
 
 
-def _beside(plan: Plan, path: Path, stations: Floats, offset: float) -> Any:
+def _beside(path: Path, stations: Floats, offset: float) -> Any:
     """The points x + iy at a distance from a line, along its normal."""
     places, normals = path.point(path.share_at(stations)), path.normal(path.share_at(stations))
-    found = places + offset * (normals.real + 1j * normals.imag / plan.arc(np.maximum(places.real, plan.snap[0])))
-    return found.real + 1j * (found.imag % 360) if plan.closed and path.along == 0 else found
+    return places + offset * normals
 
 
 def _profile(
@@ -123,20 +117,22 @@ def _profile(
     `offset` is the distance from the wall, and None for its reaction.
     """
     grid, plan, path, width = answer.grid, answer.plan, wall.path, design_width(answer.grid)
-    unit, reaches = plan.per_station(path), plan.reaches(wall)
+    unit, reaches = path.per_station, plan.reaches(wall)
     spots = {} if wall.k and offset is None else _spots_beside(answer, path, offset or 0.0, letter)
     averaged = [station for spot, station in spots.items() if letter != "q" and spot.cause != CLAMPED_FREE]
     if offset is None:
-        near = 2 * plan.snap_along(path)
+        near = 2 * plan.snap / path.per_station
         averaged = [end for end in _ends(answer, wall) if any(abs(at - end) <= near for at in spots.values())]
     windows = [sorted((station, station + sign * width / unit)) for station in averaged for sign in (-1, 1)]
     ends = [np.unique(np.clip([low, high, *np.ravel(windows)], low, high)).tolist() for low, high in reaches]
-    stretches = [(low, high) for own in ends for low, high in pairwise(own) if high - low > plan.snap_along(path)]
+    stretches = [
+        (low, high) for own in ends for low, high in pairwise(own) if high - low > plan.snap / path.per_station
+    ]
     parts = [_rule(grid, path, low, high, offset or 0.0) for low, high in stretches]
     stations, lengths = (np.concatenate(each) for each in zip(*parts, strict=True))
     normals = path.normal(path.share_at(stations))
     # The points lie a hair off their line, to be on one side of it.
-    x, y = plan.nudged(_beside(plan, path, stations, offset or 0.0), np.sign(offset or 0.0) * normals)
+    x, y = plan.nudged(_beside(path, stations, offset or 0.0), np.sign(offset or 0.0) * normals)
     kept = grid.solid[grid.carriers(x, y)] & plan.within_extent(x, y) & (offset is None or plan.on_slab(x, y))
     # What an opening beside the wall leaves of the line may be mere slivers, whose values no member carries.
     if lengths[kept].sum() < min(width, lengths.sum() / 2):
@@ -149,7 +145,7 @@ def _profile(
         clear &= np.abs(stations - station) * unit > width / (20 if bounded else 1)
     means = means[on_wall] / means[on_wall].sum(axis=1, keepdims=True)
     windows_on_wall = np.clip(np.reshape(windows, (-1, 2))[on_wall[1:]], reaches[0][0], reaches[-1][1])
-    shares = {} if offset is None else _across(normals, letter, np.sign(offset))
+    shares = {} if offset is None else _across(normals / plan.axes.direction(x + 1j * y), letter, np.sign(offset))
     return Profile(
         wall, place, dimension, shares, x, y, means, clear, windows_on_wall, stations, offset or 0.0, lengths.sum()
     )
@@ -167,34 +163,34 @@ def _across(normals: Any, letter: str, side: float) -> dict[str, Floats]:
 
 def _spots_beside(answer: Answer, path: Path, offset: float, letter: str) -> dict[Spot, float]:
     """The spots that leave an action on a line beside a wall without a value, with their stations."""
-    plan, roughness = answer.plan, answer.grid.face.for_refinement.roughness.plus(answer.contact_ends)
+    roughness = answer.grid.face.roughness.plus(answer.contact_ends)
     spots = roughness.at_least(Severity.ROUGH if letter == "q" else Severity.SINGULAR)
     x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
     stations = path.station_of(x, y)
-    gaps = _beside(plan, path, stations, offset) - (x + 1j * y)
-    near = np.hypot(gaps.real, gaps.imag * plan.arc(x)) < design_width(answer.grid) / 20
+    gaps = _beside(path, stations, offset) - (x + 1j * y)
+    near = np.abs(gaps) < design_width(answer.grid) / 20
     return {spot: station for spot, station, own in zip(spots, stations.tolist(), near, strict=True) if own}
 
 
 def _rule(grid: Grid, path: Path, low: float, high: float, offset: float) -> tuple[Floats, Floats]:
     """Stations and their lengths, for a line beside a wall. It is split about where it passes from leaf to leaf."""
-    plan = grid.plan
-    joints = np.linspace(low, high, 2 + int(abs(path.sweep * (high - low) / np.ptp(path.stations)) / _PIECE_OF_AN_ARC))
-    corners = _beside(plan, path, joints, offset)
-    if plan.polar or plan.square:
-        corners = np.clip(corners.real, *plan.extent[0]) + 1j * np.clip(corners.imag, *plan.extent[1])
-    if plan.polar and path.along == 0:
-        corners = corners.real + 1j * corners.imag.mean()
-    pieces = zip(pairwise(joints), pairwise(map(as_point, corners)), strict=True)
-    edges = np.unique(np.concatenate([a + (b - a) * grid.breaks(*ends, at_nodes=grid.even) for (a, b), ends in pieces]))
+    start, middle, end = _beside(path, np.array([low, (low + high) / 2, high]), offset).tolist()
+    part = path.between(low, high)
+    beside = replace(part, start=start, end=end, middle=None if part.middle is None else middle)
+    edges = low + (high - low) * (grid.breaks(beside, at_nodes=False) if beside.length else np.arange(2))
     steps = np.diff(edges)[:, None]
-    return (edges[:-1, None] + steps * _RULE[0]).ravel(), (steps * _RULE[1]).ravel() * plan.per_station(path)
+    return (edges[:-1, None] + steps * _RULE[0]).ravel(), (steps * _RULE[1]).ravel() * path.per_station
 
 
 def _ends(answer: Answer, wall: Wall) -> list[float]:
     """The stations at which the mean of an unbounded reaction can be found."""
-    plan, reaches = answer.plan, answer.plan.reaches(wall)
-    plain = len(reaches) == 1 and not (wall.sense or plan.closed) and answer.analysis.scheme == "compact"
+    reaches = answer.plan.reaches(wall)
+    plain = (
+        len(reaches) == 1
+        and not wall.sense
+        and wall.path.start != wall.path.end
+        and answer.analysis.scheme == "compact"
+    )
     return list(reaches[0]) if plain and not any(wall.name in names for names in answer.reactions._groups) else []
 
 
@@ -226,11 +222,11 @@ def _mean_reactions(answer: Answer, profiles: list[Profile]) -> dict[Wall, tuple
     """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
     if not profiles:
         return {}
-    plan, windows, found = answer.plan, {each.wall.name: each.windows for each in profiles}, {}
+    windows, found = {each.wall.name: each.windows for each in profiles}, {}
     on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
     for wall in (each.wall for each in profiles):
         fine, coarse = (np.diff(each[wall.name])[..., 0] for each in on_grids)
-        widths = np.diff(windows[wall.name])[:, 0] * plan.per_station(wall.path)
+        widths = np.diff(windows[wall.name])[:, 0] * wall.path.per_station
         of_total = np.expand_dims(answer.reactions[wall.name].error.force, -1)
         found[wall] = fine / widths, (2 * np.abs(fine - coarse) + of_total) / widths
     return found
@@ -240,7 +236,7 @@ def rows_of(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds | N
     """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
     plan, path, found = group.first.plan, profile.wall.path, []
     beams = (
-        any(shapely.dwithin(strings([path])[0], each, plan.slack[0]) for each in strings(plan.beam_paths))
+        any(shapely.dwithin(strings([path])[0], each, plan.slack) for each in strings(plan.beam_paths))
         if plan.beam_paths
         else False
     )
@@ -248,12 +244,12 @@ def rows_of(group: Loadings, profile: Profile, bounds: Bounds, total: Bounds | N
     worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
     for bound, sign in BOUNDS.items():
         (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, profile.dimension)
-        at = as_point(_beside(plan, path, np.array([station]), profile.offset * (abs(profile.offset) > 1e-200))[0])
+        at = as_point(_beside(path, np.array([station]), profile.offset * (abs(profile.offset) > 1e-200))[0])
         values = {"peak": peak, "mean": mean}
         if total and not profile.shares:
             length = sum(high - low for low, high in plan.reaches(profile.wall))
             values["total"] = action(total, bound, FORCE)
-            values["mean"] = mean if beams else values["total"]._per(length * plan.per_station(path), PER_LENGTH)
+            values["mean"] = mean if beams else values["total"]._per(length * path.per_station, PER_LENGTH)
         least = 0.01 * abs(peaks[worst][0].value)
         if bound == worst or sign * values["mean"].value > least or sign * peak.value > max(least, 2 * peak.error):
             remark = "the total includes beams" * (beams and not profile.shares)

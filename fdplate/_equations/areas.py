@@ -8,34 +8,37 @@ import shapely
 
 from fdplate._equations.spread import Weights
 from fdplate._grid import quadrature
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid, Pieces
+from fdplate._grid.grid import Grid
 from fdplate._grid.leaves import Leaves
-from fdplate._grid.segments import GAUSS, POLYNOMIAL, add_basis, cell_polynomials
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._grid.points import between
+from fdplate._grid.segments import GAUSS, at_place, leaf_functions, leaf_powers
+from fdplate._jit import Floats, Ints, kernel
 from fdplate._plan import shapes
 from fdplate._solver.fronts import longer
 from fdplate._solver.terms import WINDOW
 
 EVERY_SECTION = -1
+# A density is read at so many points across each of its details, within these bounds for a leaf.
+_POINTS_TO_A_DETAIL, _FEWEST_POINTS, _MOST_POINTS = 4, 24, 120
+# So many leaves at a time, which bounds the memory for their points.
+_LEAVES_AT_ONCE = 100
 
 
 class Range(NamedTuple):
-    """∫ (`base` + `rate`·x)^`power` · x^`radius` · (the derivative `order` of a function), from `low` to `high`."""
+    """∫ (`base` + `rate`·x)·(the derivative `order` of a function), from `low` to `high`."""
 
     low: float
     high: float
     order: int = 0
-    radius: int = 0
     base: float = 1.0
     rate: float = 0.0
-    power: int = 1
 
 
 class Area(NamedTuple):
     """`amount` times an integral along `x` times one along `y`, on the plate of one `section` or of all.
 
-    On a cut grid it may act within a `polygon` alone, and be multiplied by a polynomial `density` of x and y.
+    It may act within a `polygon` alone. Or it has a `density`, which is any function of x and y that is smooth between
+    the lines of the plan, and over the length of a `detail`. Its polygon must then follow those lines.
     """
 
     amount: float
@@ -44,43 +47,34 @@ class Area(NamedTuple):
     section: int = EVERY_SECTION
     polygon: Any = None
     density: Callable[[Floats, Floats], Floats] | None = None
+    detail: float = np.inf
 
 
-def weights(grid: Grid, areas: Sequence[Area], kind: int | None = None) -> Weights:
-    """For functions of one `kind`, and by default for those that weight the equations."""
-    ranges, pieces = np.array([(area.x, area.y) for area in areas], dtype=float), grid.pieces
+def weights(grid: Grid, areas: Sequence[Area]) -> Weights:
+    """Their `source` is the number of the area."""
+    ranges = np.array([(area.x, area.y) for area in areas], dtype=float)
     sections = np.array([area.section for area in areas])
-    pairs = _overlaps(pieces.boxes, grid.leaves.sections[pieces.leaves], ranges, sections).reshape(-1, 2)
-    parts = []
-    if isinstance(grid, CutGrid):
-        separable = np.ones(len(pairs), dtype=bool)
-        for area, own in zip(
-            areas, np.split(np.arange(len(pairs)), np.searchsorted(pairs[:, 0], np.arange(1, len(areas)))), strict=True
-        ):
-            separable[own] = _is_separable(grid, area, pairs[own, 1])
-            if len(leaves := pairs[own[~separable[own]], 1]):
-                parts.append(_by_gauss_points(grid, area, int(pairs[own[0], 0]), leaves))
-        pairs = pairs[separable]
-    kind = grid.weighting if kind is None else kind
-    found = _integrate(cell_polynomials(), GAUSS, kind, grid.leaves, pieces, ranges, pairs)
-    source, chosen = pairs.T.copy()
-    orders = np.array([(area.x.order, area.y.order) for area in areas])
-    scales = (grid.leaves.steps[pieces.leaves[chosen]] ** (1 - orders[source])).prod(axis=1)
-    found[:, 0] *= (np.array([area.amount for area in areas])[source] * scales)[:, None]
-    return Weights.joined([Weights(source, chosen, found), *parts]) if parts else Weights(source, chosen, found)
+    pairs = _overlaps(grid.leaves.boxes, grid.leaves.sections, ranges, sections).reshape(-1, 2)
+    is_separable, parts = ~grid.is_cut[pairs[:, 1]], []
+    for number, own in enumerate(np.split(np.arange(len(pairs)), np.searchsorted(pairs[:, 0], range(1, len(areas))))):
+        area, leaves = areas[number], pairs[own, 1]
+        if area.density:
+            is_separable[own] = False
+            parts += with_density(grid, area, number, leaves)
+            continue
+        if area.polygon is not None:
+            (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes[leaves], 0, 2)
+            shapely.prepare(area.polygon)
+            is_separable[own] &= shapely.covers(area.polygon, shapely.box(x0, y0, x1, y1))
+        if not is_separable[own].all():
+            parts.append(_by_gauss_points(grid, area, number, leaves[~is_separable[own]]))
+    source, leaves = pairs[is_separable].T.copy()
+    along = _integrate(leaf_powers(), GAUSS, grid.leaves, ranges, source, leaves)
+    along[:, 0] *= np.array([area.amount for area in areas])[source, None]
+    return Weights.joined([Weights(source, leaves, along), *parts]) if parts else Weights(source, leaves, along)
 
 
-def _is_separable(grid: CutGrid, area: Area, leaves: Ints) -> Bools:
-    """In which leaves an integral is one along x times one along y."""
-    found = ~grid.is_cut[leaves] & (area.density is None)
-    if area.polygon is not None:
-        (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes[leaves], 0, 2)
-        shapely.prepare(area.polygon)
-        found &= shapely.covers(area.polygon, shapely.box(x0, y0, x1, y1))
-    return found
-
-
-def _by_gauss_points(grid: CutGrid, area: Area, number: int, leaves: Ints) -> Weights:
+def _by_gauss_points(grid: Grid, area: Area, number: int, leaves: Ints) -> Weights:
     boxes, box = grid.leaves.boxes[leaves], ((area.x.low, area.x.high), (area.y.low, area.y.high))
     if area.polygon is not None:
         rings = shapes.signed_rings(area.polygon)
@@ -92,61 +86,67 @@ def _by_gauss_points(grid: CutGrid, area: Area, number: int, leaves: Ints) -> We
     reached = shares.any(axis=(1, 2))
     leaves, shares = leaves[reached], shares[reached]
     x, y = grid.gauss_points(leaves)
-    for own, at in ((area.x, x), (area.y, y)):
-        shares *= (own.base + own.rate * at) ** own.power
-    shares *= area.density(x, y) if area.density else 1.0
-    scales = (
-        area.amount * grid.cells**2 * (grid.leaves.steps[leaves] ** [1 - area.x.order, 1 - area.y.order]).prod(axis=1)
-    )
-    blocks = grid.functions[area.x.order, :, : grid.cells + 3].T @ shares @ grid.functions[area.y.order]
+    shares *= (area.x.base + area.x.rate * x) * (area.y.base + area.y.rate * y)
+    cells, functions = grid.leaves.cells[leaves], grid.rule.functions
+    blocks = functions[cells[:, 0], area.x.order].transpose(0, 2, 1) @ shares @ functions[cells[:, 1], area.y.order]
+    return _of_blocks(grid, area, number, leaves, blocks)
+
+
+def with_density(grid: Grid, area: Area, number: int, leaves: Ints) -> list[Weights]:
+    """The weights of an area in some leaves, by points that all lie on the slab."""
+    assert area.density
+    if area.polygon is not None:
+        leaves = leaves[shapely.intersects_xy(area.polygon, *grid.inside[leaves].T)]
+    details = grid.extents[leaves].max(axis=1) / area.detail
+    needed, parts = np.clip(_POINTS_TO_A_DETAIL * details, _FEWEST_POINTS, _MOST_POINTS).astype(int), []
+    for count in np.unique(needed).tolist():
+        alike = leaves[needed == count]
+        for own in np.array_split(alike, 1 + len(alike) // _LEAVES_AT_ONCE):
+            owners, places, shares = quadrature.points_inside(grid.parts, own, count)
+            shares *= area.density(*between(grid.leaves.boxes[own[owners]], places).T)
+            cells = grid.leaves.cells[own[owners]]
+            functions = leaf_functions(cells, cells * places, [area.x.order, area.y.order])
+            blocks = quadrature.sum_of_products(owners, functions[:, 0] * shares[:, None], functions[:, 1])
+            parts.append(_of_blocks(grid, area, number, own, blocks))
+    return parts
+
+
+def _of_blocks(grid: Grid, area: Area, number: int, leaves: Ints, blocks: Floats) -> Weights:
+    """From integrals [leaf, i, j] as shares of the areas of the leaves, with derivatives in units of one cell."""
+    per_cell = grid.leaves.steps[leaves] ** [-area.x.order, -area.y.order]
+    scales = area.amount * (grid.extents[leaves] * per_cell).prod(axis=1)
     return Weights.of_blocks(np.full(len(leaves), number), leaves, scales[:, None, None] * blocks)
 
 
 @kernel
-def _overlaps(boxes: Floats, of_piece: Ints, ranges: Floats, sections: Ints) -> Ints:
-    """Pairs of an area and a piece of its plate, laid end to end. `of_piece` are the sections of the pieces."""
+def _overlaps(boxes: Floats, of_leaf: Ints, ranges: Floats, sections: Ints) -> Ints:
+    """Pairs of an area and a leaf of its plate, laid end to end. `of_leaf` are the sections of the leaves."""
     found, count = np.empty(2 * len(boxes), np.int64), 0
     for area in range(len(ranges)):
         x0, x1, y0, y1 = ranges[area, 0, 0], ranges[area, 0, 1], ranges[area, 1, 0], ranges[area, 1, 1]
         if count + 2 * len(boxes) > len(found):
             found = longer(found)
-        for piece in range(len(boxes)):
-            inside = boxes[piece, 0, 1] > x0 and boxes[piece, 0, 0] < x1 and boxes[piece, 1, 1] > y0
-            if inside and boxes[piece, 1, 0] < y1 and of_piece[piece] >= 0:
-                found[count], found[count + 1] = area, piece
-                count += 2 * (sections[area] == EVERY_SECTION or sections[area] == of_piece[piece])
+        for leaf in range(len(boxes)):
+            inside = boxes[leaf, 0, 1] > x0 and boxes[leaf, 0, 0] < x1 and boxes[leaf, 1, 1] > y0
+            if inside and boxes[leaf, 1, 0] < y1 and of_leaf[leaf] >= 0:
+                found[count], found[count + 1] = area, leaf
+                count += 2 * (sections[area] == EVERY_SECTION or sections[area] == of_leaf[leaf])
     return found[:count]
 
 
 @kernel
-def _integrate(
-    table: Floats, rule: Floats, kind: int, leaves: Leaves, pieces: Pieces, ranges: Floats, pairs: Ints
-) -> Floats:
-    along, space = np.zeros((len(pairs), 2, WINDOW)), np.empty((2, WINDOW, WINDOW))
-    for axis in range(2):
-        last = -1.0, -1.0, -1, -1
-        for pair in range(len(pairs)):
-            piece, leaf = pairs[pair, 1], pieces.leaves[pairs[pair, 1]]
-            low, high, order, radius, base, rate, power = ranges[pairs[pair, 0], axis]
-            origin, step, count = leaves.boxes[leaf, axis, 0], leaves.steps[leaf, axis], leaves.cells[leaf, axis]
-            first, cells = pieces.first[piece, axis], pieces.cells[piece, axis]
-            low, high = max((low - origin) / step, float(first)), min((high - origin) / step, float(first + cells))
-            # Most pieces are wholly covered, and differ from the one before in size at most.
-            this = low, high, count, pairs[pair, 0]
-            if this == last and not (radius or rate):
+def _integrate(table: Floats, rule: Floats, leaves: Leaves, ranges: Floats, areas: Ints, chosen: Ints) -> Floats:
+    """[pair, axis, datum]: the integral over each range of an area, within a whole leaf."""
+    along, values = np.zeros((len(areas), 2, WINDOW)), np.empty(WINDOW)
+    for pair in range(len(areas)):
+        for axis in range(2):
+            low, high, order, base, rate = ranges[areas[pair], axis]
+            (origin, end), step = leaves.boxes[chosen[pair], axis], leaves.steps[chosen[pair], axis]
+            low, high = max(low, origin), min(high, end)
+            for g in range(rule.shape[1]):
+                x = low + (high - low) * rule[0, g]
+                at_place(table, leaves.cells[chosen[pair], axis], (x - origin) / step, int(order), values)
+                weight = (high - low) * rule[1, g] * (base + rate * x) / step ** int(order)
                 for k in range(WINDOW):
-                    along[pair, axis, k] = along[pair - 1, axis, k]
-                continue
-            last = this
-            # A leaf's polynomial is smooth over all its cells.
-            reach = cells if kind == POLYNOMIAL else 1
-            for cell in range(first, first + cells, reach):
-                start, end = max(low, cell), min(high, cell + reach)
-                if end <= start:
-                    continue
-                for g in range(rule.shape[1]):
-                    t = start + (end - start) * rule[0, g]
-                    x = origin + step * t
-                    weight = (end - start) * rule[1, g] * (base + rate * x) ** int(power) * x ** int(radius)
-                    add_basis(table, kind, count, cell, t, int(order), weight, space, along[pair, axis])
+                    along[pair, axis, k] += weight * values[k]
     return along

@@ -9,16 +9,15 @@ import numpy as np
 
 from fdplate._equations import joints, loading
 from fdplate._equations.compact import Equations
+from fdplate._equations.drift import pin_in_plane
 from fdplate._equations.joints import Bank
-from fdplate._equations.on_cuts import CutEquations
-from fdplate._equations.preparing import equations_of, pin_in_plane
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import Side, Structure, in_terms_of_the_whole
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.members import ColumnFoot
 from fdplate._solver.sums import Part, Sum, moved, work_of
-from fdplate._solver.system import RightSide, Solver, System
+from fdplate._solver.system import RightSide, System
 from fdplate._solver.ties import Ties
 
 
@@ -32,7 +31,7 @@ class Assembly:
         self.structure, self.faces = structure, dict[str, Equations]()
         for name, grid in grids.items():
             with in_terms_of_the_whole(grid.face.model):
-                self.faces[name] = equations_of(grid)
+                self.faces[name] = Equations(grid)
         self.bearing, self.is_plate = self.faces[structure.bearing], not structure.model.tank
         # The motions in the plane of a plate that nothing resists, and that had to be pinned.
         self._drifts = pin_in_plane(self.bearing) if self.is_plate and self.bearing.grid.plan.membrane else None
@@ -48,9 +47,7 @@ class Assembly:
 
     def _joined(self) -> System:
         def bank(side: Side) -> Bank:
-            equations = self.faces[side.name]
-            assert isinstance(equations, CutEquations)
-            return Bank(side, equations, partial(self.placed, side.name))
+            return Bank(side, self.faces[side.name], partial(self.placed, side.name))
 
         self._stand_columns_on_their_feet()
         parts = [self.placed(name, face.system.terms) for name, face in self.faces.items()]
@@ -60,7 +57,7 @@ class Assembly:
             [self.faces[name].system.ties.renumbered(numbers[own]) for name, own in self.unknowns_of.items()]
         )
         free = self._each(lambda face: face.system.free)
-        return System(Sum(*parts), ties, free > 0, self._each(lambda face: face.system.is_force) > 0, symmetric=True)
+        return System(Sum(*parts), ties, free > 0, self._each(lambda face: face.system.is_force) > 0)
 
     def _stand_columns_on_their_feet(self) -> None:
         """A column under the lid and its foot on the base have one unknown force."""
@@ -98,26 +95,19 @@ class Assembly:
     def _each(self, of_face: Any) -> Floats:
         return self.gathered({name: of_face(face) for name, face in self.faces.items()})
 
-    def solver(self, *, many: bool = False) -> Solver:
-        """`many` says that a factorisation will be used often enough to pay, even on a plain rectangle."""
-        return self.bearing.solver(many=many) if self.is_plate else Solver(self.system)
-
     def right_side(self, parts: Sequence[loading.Part]) -> tuple[RightSide, Floats]:
         """That of some loads together, and the total that each face has of them along its deflection."""
-        own = {}
+        loads, totals = {}, dict.fromkeys(self.faces, 0.0)
         for part in parts:
             with in_terms_of_the_whole(self.faces[part.face].grid.face.model):
-                own[part.face] = loading.right_side(self.faces[part.face], part)
-        load = self.gathered({name: side.load for name, side in own.items()})
-        sinking = {name: side.prescribed for name, side in own.items() if side.prescribed is not None}
-        drifts = self._drifts
+                loads[part.face], totals[part.face] = loading.right_side(self.faces[part.face], part)
+        load, drifts = self.gathered(loads), self._drifts
         if drifts is not None and (np.abs(load @ drifts) > 1e-9 * (np.abs(load) @ np.abs(drifts))).any():
             raise ModelError(
                 f"in_plane: nothing resists the horizontal load of case {parts[0].case!r}, so the slab can move freely "
                 'in its plane. Make an edge "fixed" under [in_plane].'
             )
-        totals = [face.total(own[name].load) if name in own else 0.0 for name, face in self.faces.items()]
-        return RightSide(load, self.gathered(sinking) if sinking else None), np.array(totals)
+        return RightSide(load), np.array(list(totals.values()))
 
     @cached_property
     def rigid_motions(self) -> dict[str, Floats]:
@@ -158,36 +148,28 @@ class Assembly:
 
     def under_walls(self, data: Floats) -> float | None:
         """The upward force of rigid ground on the feet of the walls. None if they stand on none."""
-        anchors = [
-            self.placed(name, anchor)
-            for name, face in self.faces.items()
-            if isinstance(face, CutEquations)
-            for anchor in face.anchors
-        ]
+        anchors = [self.placed(name, anchor) for name, face in self.faces.items() for anchor in face.anchors]
         return float(work_of(Sum(*anchors), data, self._sunk)) if anchors else None
 
     @cached_property
     def _sunk(self) -> Floats:
-        return self.system.ties.transposed().data(self.level)
+        return self.system.ties.data(self.level)
 
-    def carried(self, values: Floats, reactions: Floats) -> Any:
-        """The total upward force of all supports, but for soil and walls on springs that can let go.
-
-        `reactions` are the residuals of the held unknowns.
-        """
-        return reactions @ self.level[~self.system.free] + values @ self._yielding
+    def carried(self, values: Floats) -> Any:
+        """The total upward force of all supports, but for soil and walls that can let go."""
+        return values @ self._yielding
 
     @cached_property
     def _yielding(self) -> Floats:
-        """For a unit of each unknown: the upward force of the columns that have an unknown, of springs and of soil."""
+        """For a unit of each unknown: the upward force of the columns, of springs and of soil."""
         of_columns = {}
         for name, face in self.faces.items():
             placement, of_columns[name] = face.grid.plan.model._placement, np.zeros(face.size)
             if not placement.is_wall:
-                of_columns[name][[force.unknown for force, *_ in face.restraints if not force.held]] = -placement.sign
+                of_columns[name][[force.unknown for force, *_ in face.restraints]] = -placement.sign
         found = self.gathered(of_columns)
         if parts := [self.placed(name, part) for name, face in self.faces.items() for part in face.grounded]:
-            found += replace(self.system, terms=Sum(*parts)).transposed().times(self.level)
+            found += replace(self.system, terms=Sum(*parts)).times(self.level)
         return found
 
 

@@ -27,12 +27,10 @@ def balanced(
     """The solution with what rounding left of an imbalance removed. `beds` are the one-way springs in contact."""
     load, is_value = right_side.load, equations.movements
     acting = np.abs(load) @ is_value
-    if right_side.prescribed is not None:
-        acting += np.abs(solved.residual) @ is_value + np.abs(solver.system.times(right_side.prescribed)) @ is_value
     # Couples and forces in the plane have no resultant to measure against.
     if np.abs(load * equations.system.free * (1 - is_value)).max(initial=0.0) * _TRACE >= acting:
         return solved
-    missing = equations.total(load) - equations.carried(solved.values, solved.residual[~equations.system.free])
+    missing = equations.total(load) - equations.carried(solved.values)
     missing -= equations.force_of(beds, solved.values) if beds else 0.0
     require_balance(missing, acting)
     spread = equations.level * solver.system.free
@@ -40,4 +38,4 @@ def balanced(
         return solved
     # A stiff plate on soft supports loses force in the rounding of its rigid motion. It is put back as a load.
     step = solver.solve(RightSide(missing * spread / np.abs(spread).sum(), share=float(abs(missing) / acting)))
-    return Solved(solved.values + step.values, solved.residual + step.residual, solved.noise)
+    return Solved(solved.values + step.values, solved.noise)

@@ -1,19 +1,15 @@
 """The parts of a structure that can move as rigid bodies, and what the lines and the soil allow them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.on_cuts import CutEquations
-from fdplate._equations.on_panels import PanelEquations
-from fdplate._equations.one_way import OneWaySupports
-from fdplate._grid.cut_numbering import sets
+from fdplate._equations.compact import Equations
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import Layout, Run
+from fdplate._grid.numbering import sets
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import HINGE, TORSION, VOID
+from fdplate._plan.members import HINGE, TORSION
 from fdplate._plan.plan import Plan
 
 # A body may sink, tilt in two ways and, if it has no torsional stiffness, twist.
@@ -21,39 +17,38 @@ FREEDOMS, TWIST = 4, 3
 
 
 class Bodies(NamedTuple):
-    """The parts of the plate and the bare beams. Each moves as c₀ + c₁·X + c₂·Y + c₃·X·Y, in plan coordinates.
+    """The parts of the plate and the bare beams. Each moves as c₀ + c₁·X + c₂·Y + c₃·(a twist), in plan coordinates.
 
-    ``shapes[unknown]`` and the rows of `constraints`, which must vanish, are linear in the coefficients of all.
+    ``shapes[unknown]`` and the rows of `constraints`, which must vanish, are linear in the coefficients of all. A beam
+    without torsion may turn about its own line, which is no motion. `visible` leaves that out of the coefficients.
+    All three are sparse.
     """
 
     names: list[str]
-    shapes: Floats
-    constraints: Floats
+    shapes: Any
+    constraints: Any
+    visible: Any
 
 
 def size_of(plan: Plan) -> float:
     """The unit of X and Y."""
-    return max(high - low for low, high in plan.extent[: 2 - plan.polar])
+    return max(high - low for low, high in plan.extent)
 
 
 def bodies_of(whole: Assembly, *, on_soil: bool, let_go: bool) -> Bodies:
-    if not whole.is_plate:
-        return _in_space(whole, on_soil, let_go)
-    if isinstance(whole.bearing, CutEquations):
-        return _on_cut_grid(whole.bearing, on_soil, let_go)
-    assert isinstance(whole.bearing, PanelEquations)
-    return _on_panels(whole.bearing, on_soil, let_go)
+    return _in_plan(whole.bearing, on_soil, let_go) if whole.is_plate else _in_space(whole, on_soil, let_go)
 
 
 def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
     """Faces that are joined make one body, which has three shifts and three turns as its coefficients."""
+    from scipy.sparse import csr_array
+
     names = list(whole.faces)
     pairs = np.array([[names.index(side.name) for side in sides] for sides in whole.structure.joints], dtype=np.int64)
     leaders, body = np.unique(sets(len(names), pairs.reshape(-1, 2)), return_inverse=True)
     size = max(size_of(face.grid.plan) for face in whole.faces.values())
     shapes, rows = {}, list[Floats]([np.empty((0, 6 * len(leaders)))])
     for (name, face), number in zip(whole.faces.items(), body, strict=True):
-        assert isinstance(face, CutEquations)
         of_body = np.eye(6, 6 * len(leaders), 6 * number)
         shapes[name] = whole.rigid_motions[name] / np.repeat([1.0, size], 3) @ of_body
         moved = [face.system.ties.data(shape.copy()) for shape in shapes[name].T]
@@ -63,166 +58,99 @@ def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
         if on_soil and face is whole.bearing:
             rows.append(of_body[2:5])
     subjects = ["the tank"] if len(leaders) == 1 else [f"the wall {names[leader]}" for leader in leaders]
-    return Bodies(subjects, whole.gathered(shapes), np.concatenate(rows))
+    matrices = whole.gathered(shapes), np.concatenate(rows), np.eye(6 * len(leaders))
+    return Bodies(subjects, *map(csr_array, matrices))
 
 
-def _on_cut_grid(equations: CutEquations, on_soil: bool, let_go: bool) -> Bodies:
-    grid, plan, stretches = equations.grid, equations.grid.plan, equations.grid.stretches
-    closed = (stretches.banks.min(axis=1) >= 0) & (plan.flags[stretches.arms] & HINGE == 0)
-    pairs = np.concatenate([grid.contacts.sides // 4, stretches.banks[closed]])
-    leaders, body = np.unique(sets(len(grid.leaves.nodes), pairs), return_inverse=True)
-    names, idle = [], []
-    for number, leaf in enumerate(leaders.tolist()):
-        beside = np.isin(stretches.banks, np.flatnonzero(body == number)).any(axis=1)
-        flags, at = np.bitwise_or.reduce(plan.flags[stretches.arms[beside]]), plan.point(*grid.inside[leaf])
-        if grid.solid[leaf]:
-            alone = grid.solid[leaders].sum() == 1
-            names.append("the plate" if alone else f"the part of the plate at {at}, cut loose by a hinge,")
-        else:
-            names.append(f"the beam at {at}")
-        if flags & TORSION or not grid.solid[leaf] or any(section.Dxy for section in plan.sections):
-            idle.append(np.eye(1, FREEDOMS * len(leaders), FREEDOMS * number + TWIST))
-    data = np.arange(grid.field_size)
-    moved = np.zeros((equations.data_size, FREEDOMS * len(names)))
-    moved[data] = _expanded(_basis(grid, data), body[grid.leaf_of(data)], len(names)) * grid.ties.scale[data, None]
+def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
+    from scipy import sparse
+
+    grid, plan = equations.grid, equations.grid.plan
+    # The arm of each bare beam that has no torsion, and -1 for all other leaves.
+    slack_arms = np.append(np.full(len(grid.parts.nodes), -1), grid.bare.arms)
+    slack_arms[plan.flags[slack_arms] & TORSION > 0] = -1
+    leaders, body = np.unique(sets(len(slack_arms), _rigid_pairs(equations, slack_arms)), return_inverse=True)
+    data, count = np.arange(grid.field_size), FREEDOMS * len(leaders)
+    basis = _basis(grid, data, slack_arms[grid.leaf_of(data)]) * grid.ties.scale[data, None]
+    columns = FREEDOMS * body[grid.leaf_of(data), None] + np.arange(FREEDOMS)
+    moved = sparse.csr_array((basis.ravel(), (data.repeat(FREEDOMS), columns.ravel())), (equations.data_size, count))
+    is_held = np.zeros((len(leaders), FREEDOMS), dtype=bool)
+    is_held[:, TWIST] = (slack_arms[leaders] < 0) & ~_twist_freely(grid, body)
+    is_held[body[grid.solid[:-1] & (plan.soil_moduli[grid.leaves.sections] > 0) & on_soil]] = True
+    rows = [sparse.eye_array(count, format="csr")[np.flatnonzero(is_held)]]
     holds = [each.springs for each in (*equations.holds, *equations.clamps) if not (let_go and each.wall.sense)]
-    rows: list[Floats] = [*idle]
     for springs in (*equations.joints, *holds):
-        found = np.transpose([springs.readings.of(each.copy()) for each in moved.T])[springs.stiffness > 0]
+        read = springs.readings.matrix(equations.data_size) @ moved
         # Across a joint within one body, only rounding is left.
-        rows.append(found[np.abs(found).max(axis=1, initial=0.0) > 1e-7 * min(1.0, 1 / size_of(plan))])
-    bedded = body[grid.solid[:-1] & (plan.soil_moduli[grid.leaves.sections] > 0) & on_soil]
-    rows.append(np.eye(moved.shape[1])[np.repeat(np.isin(np.arange(len(names)), bedded), FREEDOMS)])
-    for bare in np.flatnonzero(plan.bare[stretches.arms] & (plan.flags[stretches.arms] & TORSION == 0)):
-        rows += _untwisted(plan, int(stretches.arms[bare]), int(body[stretches.banks[bare, 0]]), len(names))
-    shapes = np.zeros((equations.size, moved.shape[1]))
-    own = grid.datum_of[: grid.bending_size]
-    shapes[: len(own)] = moved[own] / grid.ties.scale[own, None]
-    return Bodies(names, shapes, np.concatenate(rows))
+        is_real = abs(read).sum(axis=1) > 1e-7 * min(1.0, 1 / size_of(plan))
+        rows.append(read[np.flatnonzero(is_real & (springs.stiffness > 0))])
+    copies = 1 / grid.ties.scale[grid.datum_of], (np.arange(len(grid.datum_of)), grid.datum_of)
+    shapes = sparse.csr_array(copies, (equations.size, equations.data_size)) @ moved
+    visible = sparse.block_diag([_visible(plan, arm) for arm in slack_arms[leaders].tolist()], format="csr")
+    return Bodies([_name(grid, leaf, leaders) for leaf in leaders.tolist()], shapes, sparse.vstack(rows), visible)
 
 
-def _untwisted(plan: DrawnPlan, arm: int, body: int, count: int) -> list[Floats]:
-    """The turn of a bare beam about its own line is no motion, unless another line shares its slopes."""
-    if any(len(plan.arms_of_node[node]) > 1 for node in plan.ends[arm]):
-        return []
-    across, row = 1j * plan.arms[arm].tangent(0.5), np.zeros((1, count, FREEDOMS))
-    row[0, body, 1:TWIST] = across.real, across.imag
-    return [row.reshape(1, -1)]
+def _rigid_pairs(equations: Equations, slack_arms: Ints) -> Ints:
+    """The leaves that move as one."""
+    grid, stretches, joints = equations.grid, equations.grid.stretches, equations.beam_joints
+    closed = (stretches.banks.min(axis=1) >= 0) & (grid.plan.flags[stretches.arms] & HINGE == 0)
+    alike = slack_arms[joints.leaves[:, 0]] == slack_arms[joints.leaves[:, 1]]
+    # Two parts of a slab that meet at a point may still twist apart.
+    rigid = joints.ways.all(axis=1) & alike & ~grid.solid[joints.leaves].any(axis=1)
+    return np.concatenate([grid.contacts.sides // 4, stretches.banks[closed], joints.leaves[rigid]])
 
 
-def _on_panels(equations: PanelEquations, on_soil: bool, let_go: bool) -> Bodies:
-    grid, layout = equations.grid, equations.grid.layout
-    labels, count = _plate_parts(layout)
-    names = [_name(layout, labels == part, count) for part in range(count)]
-    of_leaf, data = labels.ravel()[grid.panels.of_leaf], _plate_data(grid)
-    data = data[~grid.dependent[data]]
-    found, idle = [(data, of_leaf[grid.leaf_of(data)])], []
-    twisting = set(range(count) if not (layout.closed or any(section.Dxy for section in layout.sections)) else ())
-    for run in (run for run, beam in zip(layout.beams, layout.model.beams, strict=True) if beam.GJ and twisting):
-        twisting -= set(of_leaf[grid.track(run).leaves].tolist())
-    for index, whole in enumerate(layout.beams):
-        bare = [layout.bare(whole.along, whole.line, k) for k in whole.intervals]
-        for run in (part for piece in layout.pieces(whole, bare) for part in _between_hinges(layout, piece)):
-            data = grid.track(run).data()[0]
-            if layout.model.beams[index].GJ:
-                across = grid.track(run, slope=True).data()[0]
-                data = np.append(data, across[~grid.is_slope(across)[:, run.along]])
-            else:
-                idle.append(FREEDOMS * len(names) + 2 - run.along)
-            found.append((data, np.full(len(data), len(names))))
-            names.append(f"beams[{index}]")
-    data, body = (np.concatenate(each) for each in zip(*found, strict=True))
-    ids, basis = grid.ties.unknown_of(data), _basis(grid, data)
-    idle += [FREEDOMS * number + TWIST for number in range(len(names)) if number not in twisting]
-
-    def motion(copies: Ints) -> Floats:
-        return _expanded(basis[copies], body[copies], len(names))
-
-    # Each copy of an unknown moves like its first copy, and a restrained one stays put.
-    _, first, slot = np.unique(ids, return_index=True, return_inverse=True)
-    shared = np.flatnonzero(body != body[first[slot]])
-    still = first[_restrained(equations, on_soil, let_go)[ids[first]]]
-    rows = [motion(shared) - motion(first[slot][shared]), motion(still), np.eye(FREEDOMS * len(names))[idle]]
-    shapes = np.zeros((equations.size, FREEDOMS * len(names)))
-    shapes[ids[first]] = motion(first)
-    return Bodies(names, shapes, np.concatenate(rows))
+def _twist_freely(grid: Grid, body: Ints) -> Bools:
+    """For each body, whether it is slab that has no stiffness against X·Y: neither its own, nor a beam's."""
+    plan, twists = grid.plan, np.zeros(body.max() + 1, dtype=bool)
+    if plan.axes.turning or any(section.Dxy for section in plan.sections):
+        return twists
+    twists[body[grid.solid[:-1]]] = True
+    banks = grid.stretches.banks[plan.flags[grid.stretches.arms] & TORSION > 0]
+    twists[body[banks[banks >= 0]]] = False
+    return twists
 
 
-def _expanded(basis: Floats, body: Ints, count: int) -> Floats:
-    """The motions of some data, as rows over the coefficients of all bodies."""
-    rows = np.zeros((len(body), count, FREEDOMS))
-    rows[np.arange(len(body)), body] = basis
-    return rows.reshape(len(body), FREEDOMS * count)
-
-
-def _restrained(equations: PanelEquations, on_soil: bool, let_go: bool) -> Bools:
-    grid = equations.grid
-    restrained = equations.used & ~equations.system.free
-    if let_go:
-        restrained[OneWaySupports(equations).freed()] = False
-    for wall in grid.layout.walls:
-        for run in () if let_go and wall.sense else wall.runs:
-            for slope, stiffness in enumerate((wall.k, wall.k_rotation)):
-                restrained[grid.ties.unknown_of(grid.track(run, slope=bool(slope)).data()[0])] |= stiffness > 0
-    if on_soil:
-        restrained[grid.ties.unknown_of(_plate_data(grid, bedded=True))] = True
-    return restrained
-
-
-def _plate_data(grid: Grid, *, bedded: bool = False) -> Ints:
-    """The data of w on the plate, or on the part of it that is `bedded`."""
-    chosen = grid.solid[:-1] & (grid.plan.soil_moduli[grid.leaves.sections] > 0 if bedded else True)
-    return np.flatnonzero(np.repeat(chosen, np.diff(grid.leaves.starts)))
-
-
-def _plate_parts(layout: Layout) -> tuple[Ints, int]:
-    """The number of the connected part that each panel belongs to (-1 in openings), and the count."""
-    solid = layout.panels > VOID
-    if solid.all() and not layout.hinges:
-        return np.zeros(layout.shape, dtype=np.int64), 1
-    from scipy.ndimage import label
-
-    joined = np.zeros((2 * layout.shape[0] - 1, 2 * layout.shape[1] - 1), dtype=bool)
-    joined[::2, ::2] = solid
-    whole = [np.array(arms)[1:-1] & HINGE == 0 for arms in layout.arms]
-    joined[1::2, ::2] = solid[1:] & solid[:-1] & whole[1]
-    joined[::2, 1::2] = solid[:, 1:] & solid[:, :-1] & whole[0].T
-    labels, count = label(joined)
-    return labels[::2, ::2] - 1, count
-
-
-def _basis(grid: Grid, data: Ints) -> Floats:
-    """[datum, k]: its value in the motions 1, X, Y and X·Y, in units of the plate's size.
-
-    A sector twists by sinking in proportion to the angle.
-    """
-    (x0, _), (y0, _) = grid.plan.extent
-    (x, y), (x_value, y_value) = grid.place_of(data).T, ~grid.is_slope(data).T
-    one = x_value & y_value
-    if grid.plan.polar:
-        radius, angle = np.where(x_value, x, 1.0) / size_of(grid.plan), np.radians(y)
-        cos = np.where(y_value, np.cos(angle), -np.sin(angle) * np.pi / 180)
-        sin = np.where(y_value, np.sin(angle), np.cos(angle) * np.pi / 180)
-        twist = x_value * np.where(y_value, angle, np.pi / 180)
-        return np.column_stack([one, radius * cos - one * x0 / size_of(grid.plan), radius * sin, twist])
-    along_x, along_y = (
-        np.where(x_value, x - x0, 1.0) / size_of(grid.plan),
-        np.where(y_value, y - y0, 1.0) / size_of(grid.plan),
+def _frames(plan: Plan, arms: Any) -> tuple[Any, Any]:
+    """The origin and the direction of the axes that a body twists in: those of its arm, or else those of the plan."""
+    start, end = plan.nodes[plan.ends[arms]].T
+    corner = complex(plan.extent[0][0], plan.extent[1][0])
+    return np.where(arms < 0, 0, start - corner) / size_of(plan), np.where(
+        arms < 0, 1, (end - start) / abs(end - start)
     )
-    return np.column_stack([one, along_x * y_value, x_value * along_y, along_x * along_y])
 
 
-def _name(layout: Layout, panels: np.ndarray, count: int) -> str:
-    if count == 1:
+def _basis(grid: Grid, data: Ints, arms: Ints) -> Floats:
+    """[datum, k]: its value in the motions 1, X, Y and the twist, in units of the plate's size."""
+    size, (origin, way) = size_of(grid.plan), _frames(grid.plan, arms)
+    at = (grid.place_of(data) - np.array(grid.plan.extent)[:, 0]) @ np.array([1, 1j]) / size
+    local, zero = (at - origin) / way, np.zeros(len(data))
+    # The twist is the imaginary part of local²/2.
+    values = [zero + 1, at.real, at.imag, (local**2).imag / 2]
+    along_x = [zero, zero + 1, zero, (local / way).imag]
+    along_y = [zero, zero, zero + 1, (local / way).real]
+    both_ways = [zero, zero, zero, (way**-2).real]
+    kinds = grid.is_slope(data) @ [1, 2]
+    return np.array([values, along_x, along_y, both_ways])[kinds, :, np.arange(len(data))] / size ** (
+        (kinds[:, None] + 1) // 2
+    )
+
+
+def _visible(plan: Plan, arm: int) -> Floats:
+    """What is left of a body's coefficients when the plane through its own line is kept level across that."""
+    if arm < 0:
+        return np.eye(FREEDOMS)
+    origin, way = _frames(plan, np.array(arm))
+    across = np.array([-(origin / way).imag, -way.imag, way.real, 0.0])
+    return np.diag([1.0, 1.0, 1.0, 0.0]) - np.outer(across, [0.0, -way.imag, way.real, 0.0])
+
+
+def _name(grid: Grid, leaf: int, leaders: Ints) -> str:
+    plan = grid.plan
+    if not grid.solid[leaf]:
+        arm = grid.bare.arms[leaf - len(grid.parts.nodes)]
+        beams = (f"beams[{index}]" for index in range(len(plan.beam_paths)))
+        return next(field for field in beams if any(step.arm == arm for step in plan.routes[field].steps))
+    if grid.solid[leaders].sum() == 1:
         return "the plate"
-    i, j = np.nonzero(panels)
-    (x0, y0), (x1, y1) = layout.place(i.min(), j.min()), layout.place(i.max() + 1, j.max() + 1)
-    return f"the part of the plate at x = {x0:g} to {x1:g}, y = {y0:g} to {y1:g}, cut loose by an opening or hinge,"
-
-
-def _between_hinges(layout: Layout, run: Run) -> list[Run]:
-    ends = [run.first]
-    for k in run.intervals[1:]:
-        if layout.crossing(run, k) & HINGE:
-            ends.append(k)
-    return [run._replace(first=first, last=last) for first, last in zip(ends, [*ends[1:], run.last], strict=True)]
+    return f"the part of the plate at {plan.point(*grid.inside[leaf])}, cut loose by an opening or hinge,"

@@ -3,17 +3,18 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._caches import cached_property
-from fdplate._equations import energy, terms
+from fdplate._equations import beams, energy, terms
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.balance import balanced
-from fdplate._equations.beds import SOIL, Deflections, WallBed, beds_of
+from fdplate._equations.beds import SOIL, Deflections, beds_of
+from fdplate._equations.descent import Strained
 from fdplate._equations.lifting import without_tension
-from fdplate._equations.one_way import OneWaySupports
+from fdplate._equations.one_way import OneWayColumns
 from fdplate._equations.superposition import Factors, Superposition
 from fdplate._errors import ModelError, RoundingError
 from fdplate._jit import Bools, Floats
@@ -95,10 +96,10 @@ class Contact:
     def __init__(self, equations: Assembly, cases: Mapping[str, RightSide], tol: float) -> None:
         self.equations, self._cases = equations, cases
         self._settled_on_soil = float(np.clip(_OF_THE_TOLERANCE * tol, SETTLED, _CLOSE))
-        self._beds, self._supports = beds_of(equations.bearing), OneWaySupports(equations.bearing)
+        self._beds, self._supports = beds_of(equations.bearing), OneWayColumns(equations.bearing)
         beds = [np.ones(bed.springs.shape, dtype=bool) for bed in self._beds]
         self._everywhere = _Touching(beds, np.ones(len(self._supports.unknowns), dtype=bool))
-        self._soil = [bed for bed in self._beds if bed.name == SOIL and not isinstance(bed, WallBed)]
+        self._soil = [bed for bed in self._beds if bed.name == SOIL]
         self._soil_alone = len(self._soil) == len(self._beds) and not len(self._supports.unknowns)
         self._full_contact: _FullContact | None = None
         self._lock = threading.Lock()
@@ -129,27 +130,31 @@ class Contact:
         if solver and lifted.load.any():
             change = balanced(equations, solver, RightSide(lifted.load), lifted.change, Sum(*beds))
             noise = max(solved.noise, change.noise) + 10 * lifted.miss / total
-            solved = Solved(solved.values + change.values, solved.residual + change.residual, noise)
+            solved = Solved(solved.values + change.values, noise)
         return Settled(solved, {SOIL: equations.force_of(Sum(*beds), solved.values) - equations.total(lifted.load)})
 
     def _by_newton(self, factors: Factors, guess: Guess | None) -> Settled:
         """Each round is factorised with what touched in the last."""
         right_side = self._right_side(factors)
-        touching = self._guessed(guess, right_side, factors) if guess else self._everywhere
+        touching = self._guessed(guess, factors) if guess else self._everywhere
         seen, one_by_one = set[int](), False
+        strained: Strained | None = None
         for _ in range(MAX_ROUNDS):
             found = self._round(touching, right_side, factors)
             following, miss, wrong = self._judge(touching, found, factors)
             seen.add(touching.key)
             circling = following.key in seen
             if not found.propped and miss <= (_CLOSE if circling else SETTLED):
-                return self._finish(found, touching, miss)
+                return self._finish(found, miss)
             if found.propped and following.key == touching.key:
                 break
+            one_by_one |= circling
+            if one_by_one and self._beds:
+                strained, beds = self._descend(strained, found, touching, factors)
+                following = following._replace(beds=beds)
             # Its factors make way for the next.
             del found
             # Changing just the first wrong support is slow, but cannot go in a circle.
-            one_by_one |= circling
             if one_by_one and wrong.any():
                 following = following._replace(supports=touching.supports ^ (np.arange(len(wrong)) == wrong.argmax()))
             touching = following
@@ -159,15 +164,23 @@ class Contact:
             "overturning. Add weight or an anchor, or move the loads."
         )
 
-    def _right_side(self, factors: Factors) -> RightSide:
-        cases = [(factors[case], each) for case, each in self._cases.items()]
-        sinking = [factor * each.prescribed for factor, each in cases if each.prescribed is not None]
-        load = np.sum([factor * each.load for factor, each in cases], axis=0)
-        return RightSide(load, np.sum(sinking, axis=0) if sinking else None)
+    def _descend(
+        self, before: Strained | None, found: _Round, touching: _Touching, factors: Factors
+    ) -> tuple[Strained, list[Bools]]:
+        """The best solution between the one `before` and that of a round, and the springs that touch in it."""
+        data = self.equations.system.ties.data(found.solved.values)
+        stiffness = np.concatenate([bed.springs.ravel() for bed in self._beds])
+        strained = Strained.of(stiffness, [bed.pressed(data, factors) for bed in self._beds], touching.beds)
+        strained = before.towards(strained, stiffness) if before else strained
+        flat = np.split(strained.pressed > 0, np.cumsum([bed.springs.size for bed in self._beds]))
+        return strained, [own.reshape(bed.springs.shape) for own, bed in zip(flat, self._beds, strict=False)]
 
-    def _guessed(self, guess: Guess, right_side: RightSide, factors: Factors) -> _Touching:
+    def _right_side(self, factors: Factors) -> RightSide:
+        return RightSide(np.sum([factors[case] * each.load for case, each in self._cases.items()], axis=0))
+
+    def _guessed(self, guess: Guess, factors: Factors) -> _Touching:
         beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
-        return _Touching(beds, self._supports.guessed(*guess, right_side))
+        return _Touching(beds, self._supports.guessed(guess.column_forces))
 
     def _pulls(self, touching: _Touching, factors: Factors) -> list[Floats]:
         pulls = (bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True))
@@ -216,20 +229,18 @@ class Contact:
 
     @cached_property
     def _props(self) -> Part:
-        face = self.equations.bearing
-        grid, plan = face.grid, face.grid.plan
-        (x0, x1), (y0, y1) = plan.extent
-        faint = _FAINT / max(x1 - x0, (y1 - y0) * plan.arc(x1)) ** 4
-        work = [energy.bedding(faint * section.Dx, plan) for section in plan.sections]
-        found: list[Part] = [terms.over_plate(grid, work)] if work else []
-        found += [face.along_beam(k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
+        grid = self.equations.bearing.grid
+        plan, faint = grid.plan, _FAINT / np.ptp(grid.plan.extent, axis=1).max() ** 4
+        found: list[Part] = [beams.bedding(grid, k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
+        if plan.sections:
+            found.append(terms.over_plate(grid, energy.bedding([faint * section.Dx for section in plan.sections])))
         return self._placed(Sum(*found))
 
     def _judge(self, touching: _Touching, found: _Round, factors: Factors) -> _Judgement:
-        solved, bears = found.solved, touching.supports
+        solved, bears, columns = found.solved, touching.supports, self._supports
         data = self.equations.system.ties.data(solved.values)
-        forces, beds, astray = self._supports.forces(solved) * bears, [], 0.0
-        total = np.abs(forces).sum() + np.abs(found.right_side.load) @ self.equations.movements
+        forces, beds, astray = columns.sense * solved.values[columns.unknowns] * bears, [], 0.0
+        total = np.abs(forces).sum() + np.abs(found.right_side.load - sum(found.pulls)) @ self.equations.movements
         for bed, own in zip(self._beds, touching.beds, strict=True):
             pressed = bed.pressed(data, factors)
             beds.append(pressed > 0)
@@ -237,18 +248,22 @@ class Contact:
             astray += pressure[own != beds[-1]].sum()
             total += np.einsum("i,i", pressure.ravel(), own.ravel())
         largest = np.abs(solved.values).max(where=self.equations.in_slab, initial=0.0)
-        sunk = self._supports.pressed(solved, found.right_side)
+        sunk = np.zeros(len(bears))
+        if not bears.all():
+            # The equation of a column's force says how far the plate has moved into it.
+            sunk = (
+                columns.sense * (self.equations.system.times(solved.values) - found.right_side.load)[columns.unknowns]
+            )
         misses = np.where(bears, -forces / (total or 1.0), sunk / (largest or 1.0))
         # A force of the wrong sign would be reported, so only rounding is forgiven there.
         wrong = misses > np.where(bears, 1e-12, SETTLED / 100)
         miss = 2 * astray / (total or 1.0) + misses[wrong].max(initial=0.0)
         return _Judgement(_Touching(beds, bears ^ wrong), float(miss), wrong)
 
-    def _finish(self, found: _Round, touching: _Touching, miss: float) -> Settled:
+    def _finish(self, found: _Round, miss: float) -> Settled:
         equations, solved = self.equations, found.solved
         if found.solver:
             solved = balanced(equations, found.solver, found.right_side, solved, Sum(*found.beds))
-        solved.residual[self._supports.freed(touching.supports)] = 0.0
         forces = dict.fromkeys((bed.name for bed in self._beds), 0.0)
         for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
             forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)

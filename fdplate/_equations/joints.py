@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._equations import slits
-from fdplate._equations.on_cuts import CutEquations, Hold
+from fdplate._equations.compact import Equations
 from fdplate._equations.slits import Entry, OnSlits
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import U, V, W
+from fdplate._equations.walls import Hold
+from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.segments import gauss
 from fdplate._grid.structure import Side
 from fdplate._jit import Floats, Ints
@@ -26,11 +26,11 @@ class Bank(NamedTuple):
     """One `side` of a joint, with the `equations` of its face. `place` moves springs from those to the whole."""
 
     side: Side
-    equations: CutEquations
+    equations: Equations
     place: Callable[[Springs], Any]
 
     @property
-    def grid(self) -> CutGrid:
+    def grid(self) -> Grid:
         return self.equations.grid
 
     @property
@@ -97,7 +97,7 @@ def _points(first: Bank, second: Bank) -> list[OnSlits]:
     """The same Gauss points in both faces, wherever both have slab. The ends of arms are points of no length."""
     routes = [_route(bank) for bank in (first, second)]
     breaks = np.unique(np.concatenate([stations.ravel() for _, stations in routes]))
-    slack = first.grid.plan.snap[0] / 100
+    slack = first.grid.plan.snap / 100
     pieces = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > slack]
     middles = pieces.mean(axis=1)
     numbers = [np.searchsorted(stations[:, 0], middles) - 1 for _, stations in routes]
@@ -109,7 +109,7 @@ def _points(first: Bank, second: Bank) -> list[OnSlits]:
         [bank.grid.stretches.arms[own] for bank, own in zip((first, second), stretches, strict=True)]
     )
     ends_arm: Any = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
-    way, weights = gauss(first.grid.cells + 3)
+    way, weights = gauss(first.grid.most_cells + 3)
     used = np.column_stack([ends_arm[:-1], np.ones((len(pieces), len(way)), dtype=bool), ends_arm[1:]])
     piece, k = np.nonzero(used)
     lengths = pieces[piece, 1] - pieces[piece, 0]

@@ -50,7 +50,7 @@ def without_tension(
 
     load = tension_after(none)
     if not load.any():
-        return Lifted(none, Solved(none, none), 0.0)
+        return Lifted(none, Solved(none), 0.0)
     if solver is None:
         return None
     tensions, misses = [load], [load * equations.movements]

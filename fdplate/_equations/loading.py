@@ -1,16 +1,14 @@
 """The right-hand side of the compact scheme: ∫ p·v for each weight function v."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from fdplate._equations import areas, energy, footprints, line_loads, pressures, settlements, spread, tributaries
+from fdplate._equations import areas, footprints, line_loads, pressures, settlements, spread, tributaries
 from fdplate._equations.areas import Area, Range
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
@@ -23,9 +21,8 @@ from fdplate._model.model import Model
 from fdplate._plan import bays as plan_bays
 from fdplate._plan import shapes
 from fdplate._plan.bays import Bay
-from fdplate._plan.paths import Extent
+from fdplate._plan.paths import Extent, Point
 from fdplate._plan.plan import Plan
-from fdplate._solver.system import RightSide
 
 
 class Part(NamedTuple):
@@ -79,8 +76,8 @@ def _part_in(plan: Plan, load: Any, bay: Bay | None) -> Bay | None:
 
 
 def _zone(plan: Plan, box: Extent) -> Bay:
-    """The area between two ranges. On a parallelogram it follows the skew."""
-    return Bay.of(shapes.through_corners(shapes.box_corners(box, plan.skew))) if plan.skew else Bay(box)
+    """The area between two ranges."""
+    return Bay(box) if plan.axes.is_plain(0) else Bay.of(shapes.polygon(plan.axes.rings(box)))
 
 
 @contextmanager
@@ -90,13 +87,17 @@ def naming(model: Model, index: int) -> Iterator[None]:
         yield
     except ModelError as error:
         name = model.loads[index].name
-        raise ModelError(f"loads[{index}]{error}" + f" The load is named {name!r}." * bool(name)) from error.__cause__
+        named = f" The load is named {name!r}." if name else ""
+        raise ModelError(f"loads[{index}]{error}{named}") from error.__cause__
 
 
-def right_side(equations: Equations, part: Part) -> RightSide:
+def right_side(equations: Equations, part: Part) -> tuple[Floats, float]:
+    """That of the loads and the settlements, and the total of the loads alone."""
     load = applied(equations, part)
-    settles = part.bay is None and any(support.settlement for support in equations.grid.plan.model.supports)
-    return RightSide(load, settlements.prescribed(equations, part.case, load) if settles else None)
+    total = equations.total(load)
+    if part.bay is None and any(support.settlement for support in equations.grid.plan.model.supports):
+        load += settlements.load_of(equations, part.case)
+    return load, total
 
 
 def applied(equations: Equations, part: Part) -> Floats:
@@ -120,12 +121,12 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
     load, whole = plan.model.loads[index], Bay(plan.extent)
     match load:
         case kinds.UniformLoad() | kinds.PatchLoad():
-            return [_area(plan, load.q, _part_in(plan, load, bay) or whole)]
+            return [_area(load.q, _part_in(plan, load, bay) or whole)]
         case kinds.ProfileLoad():
-            return _profile(plan, load)
+            return _profile(plan, load._axis, load._stations, load.q, getattr(load, "across", None))
         case kinds.HydrostaticLoad():
-            low, level = plan.extent[1][0], plan.extent[1][1] if load.level is None else load.level
-            return [_area(plan, load.q / (level - low), whole)._replace(y=Range(low, level, base=level, rate=-1.0))]
+            low, high = plan.ranges[1]
+            return _profile(plan, 1, (low, high if load.level is None else load.level), (load.q, 0.0))
         case kinds.SelfWeight():
             return _weight(grid, forces, load.unit_weight)
         case kinds.TemperatureLoad():
@@ -143,8 +144,7 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
         case kinds.LineLoad() if load.along:
             line_loads.add_round_outline(grid, forces, both(load.p)[0])
         case kinds.LineLoad() if any(both(load.p)):
-            line = plan.as_typed(load)
-            line_loads.add(grid, forces, f"loads[{index}]", line, partial(line_loads.amount_at, load, line))
+            line_loads.add(grid, forces, f"loads[{index}]", partial(line_loads.amount_at, load, plan.as_typed(load)))
     return []
 
 
@@ -152,12 +152,12 @@ def _weight(grid: Grid, forces: Floats, unit_weight: float) -> list[Area]:
     """That of the slab and of its beams. On a wall it acts in the plane, and so is no pressure."""
     plan, placement = grid.plan, grid.plan.model._placement
     field, downwards = (V, -unit_weight) if placement.is_wall else (W, -placement.sign * unit_weight)
-    for number, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
+    for number, typed in enumerate(plan.typed.beams):
         if weight := downwards * (typed.width or 0.0) * (typed.depth or 0.0):
             amounts = partial(np.full_like, fill_value=weight, dtype=float)
-            line_loads.add(grid, forces[field * grid.field_size :], f"beams[{number}]", path, amounts)
+            line_loads.add(grid, forces[field * grid.field_size :], f"beams[{number}]", amounts)
     slab = [
-        _area(plan, downwards * section.thickness, Bay(plan.extent), section=number, taper=1)
+        _on_section(plan, number, _area(downwards * section.thickness, Bay(plan.extent)), power=1)
         for number, section in enumerate(plan.sections)
     ]
     if not placement.is_wall:
@@ -166,45 +166,54 @@ def _weight(grid: Grid, forces: Floats, unit_weight: float) -> list[Area]:
     return []
 
 
-def _profile(plan: Plan, load: kinds.ProfileLoad) -> list[Area]:
-    whole, found = _area(plan, 1.0, Bay((getattr(load, "across", plan.extent[0]), plan.extent[1]))), []
-    for (low, first), (high, second) in map(sorted, pairwise(zip(load._stations, load.q, strict=True))):
-        if high <= low:
-            continue
-        rate = (second - first) / (high - low)
-        piece = (whole.y if load._axis else whole.x)._replace(
-            low=low, high=high, power=1, base=first - rate * low, rate=rate
-        )
-        if plan.skew and not load._axis:
-            band = _area(plan, 1.0, _zone(plan, ((low, high), plan.extent[1])))
-            found.append(band._replace(density=partial(_across_the_skew, piece, plan.skew)))
-        else:
-            found.append(whole._replace(y=piece) if load._axis else whole._replace(x=piece))
+def _profile(
+    plan: Plan, axis: int, stations: Sequence[float], pressures: Sequence[float], across: Point | None = None
+) -> list[Area]:
+    """Pressures that are linear between stations in the range of an axis. They may act `across` a range of x alone."""
+    whole, found = _area(1.0, Bay((across or plan.extent[0], plan.extent[1]))), []
+    if stations[0] > stations[-1]:
+        stations, pressures = stations[::-1], pressures[::-1]
+    if not plan.axes.is_plain(axis):
+
+        def density(x: Floats, y: Floats) -> Floats:
+            # Chords put a few points just beyond the ends of the range, where the pressure must not stop.
+            places = np.clip(plan.axes.to_ranges(x, y)[axis], *plan.ranges[axis])
+            return np.interp(places, stations, pressures, left=0.0, right=0.0)
+
+        return [whole._replace(density=density)]
+    for (low, first), (high, second) in pairwise(zip(stations, pressures, strict=True)):
+        if high > low:
+            rate = (second - first) / (high - low)
+            piece = Range(low, high, base=first - rate * low, rate=rate)
+            found.append(whole._replace(y=piece) if axis else whole._replace(x=piece))
     return found
 
 
-def _across_the_skew(along: Range, skew: float, x: Floats, y: Floats) -> Floats:
-    return (along.base + along.rate * (x - skew * y)) ** along.power
+def _area(amount: float, zone: Bay, orders: tuple[int, int] = (0, 0)) -> Area:
+    """∫ amount·(a derivative of v) over a zone."""
+    return Area(amount, Range(*zone.box[0], orders[0]), Range(*zone.box[1], orders[1]), polygon=zone.polygon)
 
 
-def _area(
-    plan: Plan,
-    amount: float,
-    zone: Bay,
-    *,
-    section: int = areas.EVERY_SECTION,
-    taper: int = 0,
-    radius: int = 0,
-    orders: tuple[int, int] = (0, 0),
-) -> Area:
-    """∫ amount·r^radius·(thickness profile)^taper·(a derivative of v) over a zone. A taper needs its section."""
-    element, power = energy.area_element(plan)
-    x, y = (plan.profiles[section, axis] if taper else (1.0, 0.0) for axis in (0, 1))
-    along_x = Range(*zone.box[0], orders[0], power + radius, x[0], x[1], taper)
-    found = Area(amount * element, along_x, Range(*zone.box[1], orders[1], 0, y[0], y[1], taper), section, zone.polygon)
-    if plan.skew and along_x.rate:
-        return found._replace(x=along_x._replace(power=0), density=partial(_across_the_skew, along_x, plan.skew))
-    return found
+def _on_section(plan: Plan, section: int, area: Area, *, power: int) -> Area:
+    """The part of an area on one section. Where the thickness of that varies, the amount goes as its `power`."""
+    if not plan.varies[section]:
+        return area._replace(section=section)
+
+    def density(x: Floats, y: Floats) -> Floats:
+        return np.asarray(plan.profile_at(x, y, section) ** power * (area.density(x, y) if area.density else 1.0))
+
+    return area._replace(section=section, density=density, polygon=area.polygon or _box_of(area))
+
+
+def _box_of(area: Area) -> Any:
+    return shapes.box_polygon(((area.x.low, area.x.high), (area.y.low, area.y.high)))
+
+
+def _turned(plan: Plan, area: Area, share_of: Callable[[Any], Any]) -> Area:
+    """An area whose amount is times a share that depends on the direction x + iy of the user's x."""
+    if not plan.axes.turning:
+        return area._replace(amount=area.amount * share_of(1 + 0j))
+    return area._replace(density=lambda x, y: share_of(plan.axes.direction(x + 1j * y)))
 
 
 def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
@@ -220,56 +229,50 @@ def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
 def _temperature(plan: Plan, strain: float) -> list[Area]:
     """Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t."""
     found, whole = [], Bay(plan.extent)
-    for k, section in enumerate(plan.sections):
-        for rigidity, curvature in zip((section.Dx, section.Dy), energy.curvatures(plan), strict=False):
-            moment = (rigidity + section.D1) * strain / section.thickness
-            for factor, radius, a, b in curvature:
-                found.append(_area(plan, -moment * factor, whole, section=k, taper=2, radius=radius, orders=(a, b)))
+    for number, section in enumerate(plan.sections):
+        along_x, along_y = ((each + section.D1) * -strain / section.thickness for each in (section.Dx, section.Dy))
+        works = [_area((along_x + along_y) / 2, whole, orders) for orders in ((2, 0), (0, 2))]
+        if excess := (along_x - along_y) / 2:
+            works += [
+                _turned(plan, _area(excess, whole, (2, 0)), lambda way: (way**2).real),
+                _turned(plan, _area(-excess, whole, (0, 2)), lambda way: (way**2).real),
+                _turned(plan, _area(2 * excess, whole, (1, 1)), lambda way: (way**2).imag),
+            ]
+        found += [_on_section(plan, number, work, power=2) for work in works]
     return found
 
 
 def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Area]:
     """The top face moves by u, and by t/2 times the turn of the section."""
-    plan, couples = grid.plan, []
+    plan, couples, traction = grid.plan, [], complex(load.px, load.py)
     zone = _zone(plan, (load.x or plan.ranges[0], load.y or plan.ranges[1]))
-    for traction, field, orders in ((load.px, U, (1, 0)), (load.py, V, (0, 1))):
-        spread.add(grid, areas.weights(grid, [_area(plan, traction, zone)]), forces, field)
-        for k, section in enumerate(plan.sections):
-            couples.append(_area(plan, traction * section.thickness / 2, zone, section=k, taper=1, orders=orders))
+    shares = {U: lambda way: (traction * way).real, V: lambda way: (traction * way).imag}
+    for field, orders in ((U, (1, 0)), (V, (0, 1))):
+        spread.add(grid, areas.weights(grid, [_turned(plan, _area(1.0, zone), shares[field])]), forces, field)
+        for number, section in enumerate(plan.sections):
+            couple = _turned(plan, _area(section.thickness / 2, zone, orders), shares[field])
+            couples.append(_on_section(plan, number, couple, power=1))
     return couples
 
 
 def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
-    plan, mean = grid.plan, footprints.mean_of(grid.plan, load)
-    off_plate = ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
-    stray = ModelError(f".at: {plan.point(*load.at)} is in an opening, or on neither plate nor beam. Move the load.")
+    plan, footprint = grid.plan, grid.plan.footprint(load)
+    zone = Bay(footprint.box, footprint.polygon)
     if any(load.size) and not plan.model.plate:
-        return [_area(plan, load.P / math.prod(load.size), Bay(mean.box))]
-    if mean.askew:
-        points, _ = spread.over_footprint(grid, load.at, load.size)
-        if points.shares.sum() < 1 - 1e-3:
-            raise off_plate
-        if not grid.solid[points.leaves].all():
-            raise _over_opening(plan, load)
-        points = points._replace(shares=points.shares / points.shares.sum())
-    elif any(load.size) and not plan.encloses(
-        shapely.LineString(mean.ends) if mean.ends else Bay(mean.box, mean.polygon).shape
-    ):
-        raise off_plate
-    elif mean.ends:
-        points = spread.between_ends(grid, *mean.ends)
+        return [_area(load.P / footprint.shape.area, zone)]
+    if any(load.size) and not plan.encloses(footprint.shape):
+        raise ModelError(".size: the load reaches off the plate. Move it, or make it smaller.")
+    if footprint.line:
+        points = spread.evenly_along(grid, footprint.line)
         if (points.leaves < 0).any():
-            raise _over_opening(plan, load) if (points.leaves >= 0).any() else stray
-    else:
-        zone, carried = Bay(mean.box, mean.polygon), footprints.slab_under(plan, mean).area
-        if (
-            carried
-            < zone.shape.area * (load.at[0] if plan.polar else 1.0) * (1 - 1e-5) - zone.shape.length * plan.slack[0] / 4
-        ):
-            raise _over_opening(plan, load) if carried else stray
-        return [_area(plan, load.P / carried / plan.arc(1.0), zone)]
-    spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
-    return []
+            raise _not_carried(plan, load, in_part=bool((points.leaves >= 0).any()))
+        spread.add(grid, spread.of_points(grid, points._replace(shares=load.P * points.shares)), forces)
+        return []
+    shape = footprint.shape
+    carried = plan.covered(shape).area
+    if carried < shape.area * (1 - 1e-5) - shape.length * plan.slack / 4:
+        raise _not_carried(plan, load, in_part=carried > 0)
+    return [_area(load.P / carried, zone)]
 
 
 def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
@@ -277,9 +280,10 @@ def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
     plan, couple = grid.plan, complex(*load._couples)
     if not couple:
         return
-    mean = footprints.mean_of(plan, load)._replace(tilt=couple / abs(couple), factor=abs(couple))
-    (weights,) = footprints.weights(grid, [mean], (grid.weighting,))
-    if not grid.solid[grid.pieces.leaves[weights.pieces]].all():
+    tilt = complex(couple / abs(couple) * plan.axes.direction(complex(*load.at)))
+    mean = footprints.Mean(plan.footprint(load), tilt, abs(couple))
+    weights = footprints.weights(grid, [mean])
+    if not grid.solid[weights.leaves].all():
         under = [
             pair for pair in zip(plan.model.beams, plan.beam_paths, strict=True) if plan.lies_on(pair[1], *load.at)
         ]
@@ -293,7 +297,8 @@ def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
         spread.add(grid, own, forces, field)
 
 
-def _over_opening(plan: Plan, load: kinds.PointLoad) -> ModelError:
-    return ModelError(
-        f".size: the load at {plan.point(*load.at)} reaches into an opening. Move it, or make it smaller."
-    )
+def _not_carried(plan: Plan, load: kinds.PointLoad, *, in_part: bool) -> ModelError:
+    at = plan.point(*load.at)
+    if in_part:
+        return ModelError(f".size: the load at {at} reaches into an opening. Move it, or make it smaller.")
+    return ModelError(f".at: {at} is in an opening, or on neither plate nor beam. Move the load.")

@@ -7,7 +7,7 @@ import shapely
 
 from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
-from fdplate._equations.one_way import OneWaySupports
+from fdplate._equations.one_way import OneWayColumns
 from fdplate._errors import ModelError
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
@@ -75,23 +75,18 @@ def _clearly_rests(pressed: Floats, work: Floats) -> bool:
 
 def _pressed(equations: Equations, shapes: Floats) -> Floats:
     """[place, motion]: how far it moves into each one-way support."""
-    grid, supports = equations.grid, OneWaySupports(equations)
-    # The equation of a column's force is the motion that it measures.
-    measured = np.array([equations.system.times(shape.copy()) for shape in shapes.T]).T
-    moved = np.where(supports.held[:, None], shapes[supports.unknowns], measured[supports.unknowns])
-    found = [supports.sense[:, None] * moved]
+    grid, supports = equations.grid, OneWayColumns(equations)
+    found = [supports.sense[:, None] * equations.system.measured(shapes)[supports.unknowns]]
     data = [equations.system.ties.data(shape.copy()) for shape in shapes.T]
     for sense, places in _bearing_points(grid.plan):
         x, y = places.T.copy()
-        weights = spread.of_points(grid, spread.at(grid, x, y, np.ones(len(places))), kind=grid.trial)
+        weights = spread.of_points(grid, spread.at(grid, x, y, np.ones(len(places))))
         found.append(sense * np.transpose([spread.read(grid, weights, each) for each in data]))
     return np.concatenate(found)
 
 
 def _bearing_points(plan: Plan) -> Iterator[tuple[int, Floats]]:
     """For the soil and for each wall that can let go: its sense, and the [point, axis] that bound where it acts."""
-    # On a sector, a side of constant radius is an arc.
-    step = 5.0 if plan.polar else np.inf
     bedded = [face.polygon for face in plan.slab_parts if plan.sections[face.section].k] if plan.tensionless else []
     lines = [(1, polygon.boundary) for polygon in bedded]
     for wall in (wall for wall in plan.walls if wall.sense):
@@ -99,7 +94,4 @@ def _bearing_points(plan: Plan) -> Iterator[tuple[int, Floats]]:
         lines += [(wall.sense, shapely.LineString(part.chords())) for part in parts]
     hinges = shapely.multilinestrings(strings(plan.hinge_paths)) if plan.hinge_paths else shapely.LineString()
     for sense, line in lines:
-        yield (
-            sense,
-            shapely.get_coordinates([shapely.segmentize(line, min(step, line.length)), line.intersection(hinges)]),
-        )
+        yield sense, shapely.get_coordinates([line, line.intersection(hinges)])

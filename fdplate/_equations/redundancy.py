@@ -7,10 +7,11 @@ import numpy as np
 from fdplate._equations import footprints, spread
 from fdplate._equations.footprints import Mean
 from fdplate._errors import ModelError
-from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats, Ints
 from fdplate._plan.members import CLAMPED, HELD, Column
+from fdplate._plan.paths import as_point
+from fdplate._plan.plan import Plan
 from fdplate._solver.system import System
 
 # A restraint repeats others if less than this share of it is its own.
@@ -29,16 +30,14 @@ def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int
     """The unknowns of the restraints that walls make needless. Columns that repeat each other are refused."""
     idle, acting = [], []
     for restraint in _suspects(grid, restraints):
-        unknowns, weights = _measured(grid, system, restraint)
-        free = system.free[unknowns]
-        if np.linalg.norm(weights[free]) < _OWN_SHARE * np.linalg.norm(weights) or _on_rigid_springs(grid, restraint):
+        if _is_needless(grid.plan, restraint):
             if grid.plan.lets_go_at(*restraint.column.support.at):
                 raise ModelError(f"{restraint.column.field} lies along a wall that can let go. Give it a spring k.")
             idle.append(restraint.unknown)
         else:
-            acting.append((restraint.column, unknowns[free], weights[free]))
+            acting.append(restraint)
     if len(acting) > 1:
-        _refuse_repeats(acting)
+        _refuse_repeats([(each.column, *_measured(grid, system, each)) for each in acting])
     return idle
 
 
@@ -48,22 +47,21 @@ def _suspects(grid: Grid, restraints: list[Rigid]) -> list[Rigid]:
     if not restraints:
         return []
     low, high = np.array([column.box for column in columns]).transpose(2, 0, 1)
-    high, fields = high + 2 * np.array(plan.snap), set()
+    high, fields = high + 2 * plan.snap, set()
     for k, column in enumerate(columns):
-        flat = footprints.mean_of(plan, column.support).ends and plan.flags_at(*column.support.at) & (HELD | CLAMPED)
+        flat = plan.footprint(column.support).line and plan.flags_at(*column.support.at) & (HELD | CLAMPED)
         if flat or ((low <= high[k]) & (high >= low[k])).all(axis=1).sum() > 1:
             fields.add(column.field)
     return [restraint for restraint in restraints if restraint.column.field in fields]
 
 
-def _on_rigid_springs(grid: Grid, restraint: Rigid) -> bool:
-    """A cut grid holds no unknowns, so it takes the plan to tell whether walls do all that a restraint would."""
-    plan = grid.plan
+def _is_needless(plan: Plan, restraint: Rigid) -> bool:
+    """Whether rigid walls do all that a restraint would."""
 
     def needless(mean: Mean) -> bool:
-        if not mean.ends:
+        if not (line := mean.footprint.line):
             return False
-        x, y = np.transpose(mean.ends)
+        x, y = np.transpose([as_point(line.point(share)) for share in (0.0, 0.5, 1.0)])
         walls = [wall for wall in plan.walls if not wall.sense and plan.lies_on(wall.path, x, y).all()]
         if not mean.tilt:
             return any(wall.rigid & HELD for wall in walls)
@@ -75,14 +73,14 @@ def _on_rigid_springs(grid: Grid, restraint: Rigid) -> bool:
         ]
         return any(abs(way.imag) < _OWN_SHARE or abs((way / ways[0]).imag) > _OWN_SHARE for way in ways)
 
-    return isinstance(grid, CutGrid) and all(map(needless, restraint.means))
+    return all(map(needless, restraint.means))
 
 
 def _measured(grid: Grid, system: System, restraint: Rigid) -> tuple[Ints, Floats]:
     """What a restraint holds, as weights on some unknowns."""
     on_data = np.zeros(len(system.ties.first))
-    spread.add(grid, footprints.weights(grid, restraint.means, (grid.trial,))[0], on_data)
-    weights = system.ties.transposed().equations(on_data, len(system.free))
+    spread.add(grid, footprints.weights(grid, restraint.means), on_data)
+    weights = system.ties.equations(on_data, len(system.free))
     unknowns = np.flatnonzero(weights)
     # Slopes count by the deflection that they give over a cell, so that the units do not matter.
     return unknowns, weights[unknowns] / grid.ties.scale[grid.datum_of[unknowns]]

@@ -1,27 +1,24 @@
-"""Readings at points on the lines of a cut grid, and the springs that are made of them."""
+"""Readings at points on the lines of a grid, and the springs that are made of them."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._equations.spread import functions_at
 from fdplate._equations.terms import layer_of
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import U, V, W, ragged
-from fdplate._grid.segments import gauss, leaf_functions
+from fdplate._grid.grid import Grid, U, V, W
+from fdplate._grid.points import ragged
+from fdplate._grid.segments import gauss
 from fdplate._jit import Floats, Ints
+from fdplate._plan.members import HINGE
 from fdplate._solver.springs import Readings, Springs
-from fdplate._solver.terms import WINDOW
 
 # In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold
 # little energy, and springs of the full tightness would drown the rest of the plate in their rounding.
 _SMALL_LEAF, _SOFTEST = 0.05, 1e-2
-# Supports are so many times tighter than joints. They take single forces, as at a corner or the end of a beam.
-_FIRMER = 100
 # The spring at the end of a line is as stiff as those along so many leaves.
 _AT_AN_END = 1.0
-# As a share of the distance at which two coordinates of a plan are the same: the rounding of a point on a line.
-_ON_A_SIDE = 1e-6
 
 
 class Entry(NamedTuple):
@@ -38,18 +35,18 @@ def slope(leaves: Ints, direction: Any, field: int = W) -> list[Entry]:
     return [Entry(leaves, np.real(direction), (1, 0), field), Entry(leaves, np.imag(direction), (0, 1), field)]
 
 
-def shear_strain(grid: CutGrid, leaves: Ints, direction: Any) -> list[Entry]:
+def shear_strain(grid: Grid, leaves: Ints, direction: Any) -> list[Entry]:
     """A thin plate has none."""
     parts = np.real(direction), np.imag(direction)
     return [Entry(leaves, part, field=field) for field, part in zip(grid.shear, parts, strict=False)]
 
 
-def turn(grid: CutGrid, leaves: Ints, direction: Any) -> list[Entry]:
+def turn(grid: Grid, leaves: Ints, direction: Any) -> list[Entry]:
     """That of the section: the slope, less the shear strain."""
     return [*slope(leaves, direction), *shear_strain(grid, leaves, -direction)]
 
 
-def curvature(grid: CutGrid, leaves: Ints, first: Any, second: Any) -> list[Entry]:
+def curvature(grid: Grid, leaves: Ints, first: Any, second: Any) -> list[Entry]:
     """The rate in one direction of the turn in another."""
     a, b, c, d = np.real(first), np.imag(first), np.real(second), np.imag(second)
     found = [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
@@ -63,36 +60,28 @@ def movement(leaves: Ints, direction: Any) -> list[Entry]:
     return [Entry(leaves, np.real(direction), field=U), Entry(leaves, np.imag(direction), field=V)]
 
 
-def readings(grid: CutGrid, places: Any, entries: Sequence[Entry]) -> Readings:
+def readings(grid: Grid, places: Any, entries: Sequence[Entry]) -> Readings:
     """A row at each of the `places` x + iy, which is the sum of the entries."""
-    leaves = np.column_stack([each.leaves for each in entries])
-    factors = np.column_stack([np.broadcast_to(each.factors, len(places)) for each in entries])
+    leaves, factors = np.array([each.leaves for each in entries]).T, np.empty((len(places), len(entries)))
+    for number, each in enumerate(entries):
+        factors[:, number] = each.factors
     row, entry = np.nonzero((leaves >= 0) & (factors != 0))
     leaf, orders = leaves[row, entry], np.array([each.orders for each in entries])[entry]
-    steps = grid.leaves.steps[leaf]
-    cells = (np.column_stack([places.real, places.imag])[row] - grid.leaves.boxes[leaf, :, 0]) / steps
-    ends = grid.cells * (cells > grid.cells / 2)
-    on_side = np.abs(cells - ends) * steps <= _ON_A_SIDE * grid.plan.snap[0]
-    along = np.empty((len(row), 2, WINDOW))
-    for order in np.unique(orders).tolist():
-        own = orders == order
-        along[own] = leaf_functions(grid.cells, cells[own], order) / steps[own, None] ** order
-    # On a side of its leaf, a value or a slope is one datum. Rounding would give the others a weight too.
-    on_side &= orders < 2
-    datum = np.where(ends[on_side] > 0, grid.cells + 1 + orders[on_side], 1 - orders[on_side])
-    along[on_side] = np.eye(WINDOW)[datum] / (steps[on_side] ** orders[on_side])[:, None]
+    along = functions_at(grid, leaf, places.real[row], places.imag[row], orders)
     along[:, 0] *= factors[row, entry, None]
     starts = grid.leaves.starts[leaf] + grid.field_size * np.array([each.field for each in entries])[entry]
-    return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.cells + 3)
+    return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.leaves.cells[leaf] + 3)
 
 
-def springs(grid: CutGrid, places: Any, entries: Sequence[Entry], stiffness: Any) -> Springs:
+def springs(grid: Grid, places: Any, entries: Sequence[Entry], stiffness: Any) -> Springs:
     """A spring on each of those rows. Every row must read some leaf."""
-    leaves, fields = np.column_stack([each.leaves for each in entries]), {each.field for each in entries}
-    first = np.flatnonzero(np.diff(leaves, axis=0, prepend=-2).any(axis=1))
+    leaves, fields = np.array([each.leaves for each in entries]).T, {each.field for each in entries}
+    is_first = np.ones(len(places), dtype=bool)
+    is_first[1:] = (leaves[1:] != leaves[:-1]).any(axis=1)
+    first = np.flatnonzero(is_first)
     return Springs(
         readings(grid, places, entries),
-        np.broadcast_to(stiffness, len(places)).astype(float),
+        np.full(len(places), stiffness, dtype=float),
         np.append(first, len(places)),
         grid.sites[leaves[first].max(axis=1)],
         np.full(len(first), layer_of(grid, *fields)),
@@ -135,13 +124,13 @@ def deflection(leaves: Ints, factors: Any) -> list[Entry]:
     return [Entry(leaves, factors)]
 
 
-def on_arms(grid: CutGrid, arms: Any) -> OnSlits:
+def on_arms(grid: Grid, arms: Any) -> OnSlits:
     """The rule is exact for the product of two of a leaf's polynomials on a straight line."""
     plan, stretches = grid.plan, grid.stretches_on(arms)
     arms = grid.stretches.arms[stretches]
     rises = np.diff(plan.nodes[plan.ends[arms]])[:, 0]
     slanting = (rises.real * rises.imag != 0) | (plan.sweeps[arms] != 0)
-    short, long = gauss(grid.cells + 3), gauss(2 * grid.cells + 5)
+    short, long = gauss(grid.most_cells + 3), gauss(2 * grid.most_cells + 5)
     owner, k = ragged(np.array([len(short.T), len(long.T)])[1 * slanting])
     way, weights = np.hstack([short, long])[:, k + short.shape[1] * slanting[owner]]
     first, last = grid.stretches.shares[stretches[owner]].T
@@ -150,7 +139,7 @@ def on_arms(grid: CutGrid, arms: Any) -> OnSlits:
     return OnSlits(places, tangents, lengths, stretches[owner], grid.stretches.banks[stretches[owner]])
 
 
-def with_ends(grid: CutGrid, arms: Any) -> OnSlits:
+def with_ends(grid: Grid, arms: Any) -> OnSlits:
     """As `on_arms`, and both ends of each arm as points of no length.
 
     Single forces act there, as at a corner. Without a spring of their own they would dent the line.
@@ -165,24 +154,19 @@ def with_ends(grid: CutGrid, arms: Any) -> OnSlits:
     return both.part(np.argsort(both.stretches, kind="stable"))
 
 
-def on_route(grid: CutGrid, field: str) -> OnSlits:
+def on_route(grid: Grid, field: str) -> OnSlits:
     return on_arms(grid, [step.arm for step in grid.plan.routes[field].steps])
 
 
-def leaves_at(grid: CutGrid, node: int) -> list[int]:
+def leaves_at(grid: Grid, node: int) -> list[int]:
     """The banks of all arms where they end at a node of the plan."""
     ends = [own[-end] for arm, end in grid.plan.arms_of_node[node] if len(own := grid.stretches_on([arm]))]
     return sorted(set(grid.stretches.banks[ends].ravel().tolist()) - {-1})
 
 
-def tightness(grid: CutGrid, sizes: Any) -> Any:
+def tightness(grid: Grid, sizes: Any) -> Any:
     """How many times as stiff as leaves of these sizes their springs are."""
-    return grid.tightness * np.clip(sizes / (_SMALL_LEAF * grid.face.local_span), _SOFTEST, 1.0)
-
-
-def ground_tightness(grid: CutGrid) -> float:
-    """That of a support. It moves with nothing, so its rounding harms no leaf but its own."""
-    return _FIRMER * grid.tightness
+    return grid.tightness.joints * np.clip(sizes / (_SMALL_LEAF * grid.face.local_span), _SOFTEST, 1.0)
 
 
 class Rigidly(NamedTuple):
@@ -193,7 +177,7 @@ class Rigidly(NamedTuple):
     movement: Floats
 
 
-def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
+def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
     """T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the size of the leaves around.
 
     That size must not jump from leaf to leaf. The stiffer springs would draw a force to their end, as a punch does.
@@ -204,7 +188,7 @@ def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigid
     stretching = np.array([*(12 * each.Dx / each.thickness**2 for each in plan.sections), 0.0])
     of_beams = plan.beam_rigidities[arms] / span
     shares = np.where(points.lengths > 0, points.lengths / size, _AT_AN_END)
-    scale = (ground_tightness(grid) if to_ground else tightness(grid, size)) * shares
+    scale = (grid.tightness.supports if to_ground else tightness(grid, size)) * shares
     rigidity = bending[plan.beside[arms]].max(axis=1) + of_beams[:, 0]
     axial = stretching[plan.beside[arms]].max(axis=1) + of_beams[:, 1]
     against_sinking, against_turning = rigidity / size**2, scale * rigidity
@@ -215,3 +199,21 @@ def rigidly(grid: CutGrid, points: OnSlits, *, to_ground: bool = False) -> Rigid
         # So its supports hold the turn no tighter than joints do, or their rounding would drown that.
         against_turning = tightness(grid, size) * shares * rigidity
     return Rigidly(scale * against_sinking, against_turning, scale * axial)
+
+
+def closed(grid: Grid) -> list[Springs]:
+    """The springs that tie the two banks of a slit, wherever those do not share their data."""
+    plan, stretches = grid.plan, grid.stretches
+    is_open = ~stretches.seamless & (stretches.banks.min(axis=1) >= 0)
+    if not is_open.any():
+        return []
+    points = with_ends(grid, np.unique(stretches.arms[is_open]))
+    points = points.part(is_open[points.stretches])
+    stiff, unhinged = rigidly(grid, points), plan.flags[stretches.arms[points.stretches]] & HINGE == 0
+    gaps = [(points.jump(deflection), stiff.deflection)]
+    gaps.append((points.jump(lambda leaves, sign: turn(grid, leaves, sign * points.normals)), stiff.slope * unhinged))
+    if plan.thick:
+        gaps.append((points.jump(lambda leaves, sign: turn(grid, leaves, sign * points.tangents)), stiff.slope))
+    for field in (U, V) if plan.membrane else ():
+        gaps.append(([entry._replace(field=field) for entry in points.jump(deflection)], stiff.movement))
+    return [springs(grid, points.places, *gap) for gap in gaps]

@@ -11,8 +11,7 @@ from fdplate._errors import ModelError
 from fdplate._grid.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import BEAM, CLAMPED, HELD
+from fdplate._plan.members import BEAM, CLAMPED, HELD, SPRING
 from fdplate._plan.plan import Plan
 
 _REMEDY = "Add a support, or clamp one."
@@ -38,25 +37,26 @@ def require_support(structure: Structure) -> None:
 
 def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | None:
     """The motions that cost no work, or None. With `let_go`, supports that only push or only pull do not count."""
+    from scipy import sparse
+
     plan = structure.faces[structure.bearing].plan
     on_soil = plan.bedded and not (let_go and plan.tensionless)
     if not let_go and (on_soil if structure.model.tank else _plainly_held(plan, on_soil)):
         return None
     equations = coarsest(structure)
     bodies = bodies_of(equations, on_soil=on_soil, let_go=let_go)
-    # The equation of a column's force is the motion that it measures.
     is_holding = equations.gathered({name: _holding(face, let_go) for name, face in equations.faces.items()}) == 1
-    rows = [bodies.constraints]
-    if is_holding.any():
-        rows.append(np.transpose([equations.system.times(shape.copy())[is_holding] for shape in bodies.shapes.T]))
-    matrix = np.concatenate(rows)
-    matrix /= np.maximum(np.abs(matrix).max(axis=1, initial=0.0), 1e-300)[:, None]
-    strength, vectors = np.linalg.eigh(matrix.T @ matrix)
-    free = vectors[:, strength <= 1e-13 * max(strength[-1], 1.0)]
-    if not free.size:
+    of_forces = sparse.csr_array(equations.system.measured(bodies.shapes))[np.flatnonzero(is_holding)]
+    matrix = sparse.csr_array(sparse.vstack([bodies.constraints, of_forces]))
+    matrix = matrix * (1 / np.maximum(abs(matrix).sum(axis=1), 1e-300))[:, None]
+    strength, vectors = np.linalg.eigh((matrix.T @ matrix).toarray())
+    unresisted = vectors[:, strength <= 1e-13 * max(strength[-1], 1.0)]
+    free, sizes, mixes = np.linalg.svd(bodies.visible @ unresisted, full_matrices=False)
+    if not (is_motion := sizes > 1e-6).any():
         return None
+    free, coefficients = free[:, is_motion], unresisted @ (mixes[is_motion].T / sizes[is_motion])
     message = _described(plan, bodies.names, free) if equations.is_plate else _described_in_space(bodies.names, free)
-    return Motions(equations, bodies.shapes @ free, message)
+    return Motions(equations, bodies.shapes @ coefficients, message)
 
 
 def _holding(face: Equations, let_go: bool) -> Floats:
@@ -65,30 +65,48 @@ def _holding(face: Equations, let_go: bool) -> Floats:
     found[face.friction] = 1
     for column, restraints in zip(face.grid.plan.columns, face.restraints, strict=True):
         if not (let_go and column.support._sense):
-            found[[restraint.unknown for restraint in restraints if not restraint.held]] = 1
+            found[[restraint.unknown for restraint in restraints]] = 1
     return found
 
 
 def _plainly_held(plan: Plan, on_soil: bool) -> bool:
-    """Whether a plate in one piece has soil, a clamp, two walls, or columns that are far from being in a row."""
-    model = plan.model
-    in_one_piece = (
-        not (plan.bare & (plan.flags & BEAM > 0)).any() if isinstance(plan, DrawnPlan) else not model.openings
-    )
-    if not model.plate or model.hinges or not in_one_piece:
+    """Whether the slab and the bare beams are held in one of the usual ways. It spares most models a grid."""
+    if plan.model.hinges or (plan.sections and not _slab_is_held(plan, on_soil)):
         return False
-    if on_soil or any(wall.rigid == HELD | CLAMPED for wall in plan.walls):
+    bare_beams = plan.bare & (plan.flags & BEAM > 0)
+    return not bare_beams.any() or (not plan.sweeps[bare_beams].any() and _beams_are_held(plan))
+
+
+def _beams_are_held(plan: Plan) -> bool:
+    """Whether every beam is clamped, or rests at two nodes: on supports, the slab, or beams that are held in turn."""
+    clamps = (column.support for column in plan.columns if all(map(column.support._holds_tilt, (0, 1))))
+    clamped = {plan.node_at(*support.at) for support in clamps}
+    held: set[int | None] = set(plan.ends[~plan.bare | (plan.flags & (HELD | SPRING) > 0)].ravel().tolist())
+    held |= {plan.node_at(*column.support.at) for column in plan.columns}
+    routes = (plan.routes[f"beams[{index}]"] for index in range(len(plan.beam_paths)))
+    waiting = [set(plan.ends[[step.arm for step in route.steps]].ravel().tolist()) for route in routes]
+    while resting := [nodes for nodes in waiting if len(nodes & held) > 1 or nodes & clamped]:
+        waiting = [nodes for nodes in waiting if nodes not in resting]
+        held = held.union(*resting)
+    return not waiting
+
+
+def _slab_is_held(plan: Plan, on_soil: bool) -> bool:
+    """Whether it is in one piece, and has soil, a clamp, or supports that are far from being in a row."""
+    if plan.slab.geom_type != "Polygon":
+        return False
+    if on_soil or (plan.flags[~plan.bare] & (HELD | CLAMPED) == HELD | CLAMPED).any():
         return True
-    if plan.polar or not all(section.Dxy for section in plan.sections):
+    if not all(section.Dxy for section in plan.sections):
         return False
-    held = [wall.path.place(np.ravel(plan.reaches(wall))) for wall in plan.walls if wall.rigid & HELD]
-    places = np.concatenate(
-        [np.reshape([column.support.at for column in plan.columns], (-1, 2)), *map(np.transpose, held)]
-    )
+    held = np.flatnonzero(~plan.bare & (plan.flags & HELD > 0))
+    on_walls = np.append(plan.nodes[plan.ends[held]], plan.along_arms(held, np.full(len(held), 0.5))[0])
+    columns = np.reshape([column.support.at for column in plan.columns], (-1, 2))
+    places = np.concatenate([columns[plan.on_slab(*columns.T)], np.column_stack([on_walls.real, on_walls.imag])])
     if len(places) < 3:
         return False
     off_line = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] / np.sqrt(len(places))
-    return bool(off_line > max([1e4 * max(plan.snap), *(max(column.support.size) for column in plan.columns)]))
+    return bool(off_line > max([1e4 * plan.snap, *(max(column.support.size) for column in plan.columns)]))
 
 
 def _described(plan: Plan, names: list[str], free: Floats) -> str:
@@ -112,7 +130,8 @@ def _described(plan: Plan, names: list[str], free: Floats) -> str:
         foot, along = -lift * tilt / (tilt @ tilt), np.array([-tilt[1], tilt[0]]) / np.abs(tilt).max()
         along *= np.sign(along[np.abs(along).argmax()])
         motion = f"it can rotate about the line through {_place(plan, foot)} and {_place(plan, foot + along)}"
-    others = [name.rstrip(",") for k, name in enumerate(names) if k != body and amounts[k] > 1e-6 * amounts[body]]
+    moving = (name for name, amount in zip(names, amounts, strict=True) if amount > 1e-6 * amounts[body])
+    others = [name.rstrip(",") for name in dict.fromkeys(moving) if name != names[body]]
     also = f" Free to move too: {'; '.join(others[:4])}{'; and more' if len(others) > 4 else ''}." if others else ""
     return f"{names[body]} can move freely: {motion}.{also} {_REMEDY}"
 
@@ -130,4 +149,4 @@ def _described_in_space(names: list[str], free: Floats) -> str:
 
 def _place(plan: Plan, at: Floats) -> str:
     x, y = np.round(at, 9) * size_of(plan) + [low for low, _ in plan.extent]
-    return plan.point(np.hypot(x, y), np.degrees(np.arctan2(y, x))) if plan.polar else plan.point(x, y)
+    return plan.point(x, y)

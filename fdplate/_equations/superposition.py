@@ -9,8 +9,6 @@ from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
 Factors = Mapping[str, float]
-# From so many loads on, a factorisation pays even where one load would be iterated.
-_MANY = 4
 
 
 class Superposition:
@@ -24,14 +22,11 @@ class Superposition:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"solver": None}
 
-    def factorised(self, loads: int = 0) -> Solver:
-        """The `solver`, made anew if it has been dropped. It is to serve so many `loads` besides the cases."""
-        if self.solver:
-            return self.solver
-        if self._beds is None:
-            self.solver = self.equations.solver(many=loads + len(self._unsolved) >= _MANY)
-        else:
-            self.solver = Solver(self.equations.system.plus(self._beds))
+    def factorised(self) -> Solver:
+        """The `solver`, made anew if it has been dropped."""
+        if not self.solver:
+            system = self.equations.system
+            self.solver = Solver(system if self._beds is None else system.plus(self._beds))
         return self.solver
 
     def solve_cases(self) -> None:
@@ -50,8 +45,7 @@ class Superposition:
 def superposed(factors: Sequence[float], of_cases: Sequence[Solved]) -> Solved:
     acting = [(factor, solved) for factor, solved in zip(factors, of_cases, strict=True) if factor]
     (factor, first), *others = acting or [(0.0, of_cases[0])]
-    values, residual = factor * first.values, factor * first.residual
+    values = factor * first.values
     for factor, solved in others:
         values += factor * solved.values
-        residual += factor * solved.residual
-    return Solved(values, residual, max((solved.noise for _, solved in acting), default=0.0))
+    return Solved(values, max((solved.noise for _, solved in acting), default=0.0))

@@ -1,24 +1,39 @@
-"""The virtual work of an area or a line, placed on a grid as terms of its system."""
+"""The virtual work of the slab, placed on a grid as terms of its system.
 
-from collections.abc import Sequence
+A leaf that is whole and constant takes its rows from the registry. Any other has moduli at its Gauss points.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._equations.energy import Product
-from fdplate._equations.factors import Integral, Orders, Stretches, pick
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid, W, ragged
-from fdplate._grid.panel_grid import Track
-from fdplate._grid.segments import piece_count, piece_start
+from fdplate._equations import factors
+from fdplate._equations.energy import Work
+from fdplate._grid import quadrature
+from fdplate._grid.grid import Grid, W
+from fdplate._grid.points import between
 from fdplate._jit import Floats, Ints
-from fdplate._plan.sections import RATE_X
 from fdplate._solver.areas import Areas
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms, windows
 
-# The factor across a line, or on a single datum.
+# The field of the weight v, whose equations a term adds to, and that of the unknowns w.
+Fields = tuple[int, int]
+# Along x and along y: the orders of the derivatives of v and of w.
+Orders = tuple[tuple[int, int], tuple[int, int]]
+# The factor on a single datum.
 _ONE = Factors.plain(np.eye(1, WINDOW * WINDOW).reshape(1, WINDOW, WINDOW))
+
+
+class _Product(NamedTuple):
+    """`factor` times a derivative of v times one of w. It goes with the modulus between two `strains`."""
+
+    fields: Fields
+    orders: Orders
+    factor: float
+    strains: tuple[int, int]
 
 
 def layer_of(grid: Grid, *fields: int) -> int:
@@ -27,118 +42,125 @@ def layer_of(grid: Grid, *fields: int) -> int:
     return BENDING if all(bending) else JOINING if any(bending) else MEMBRANE
 
 
-def over_plate(
-    grid: Grid,
-    work: Sequence[Sequence[Product]],
-    rows: int = W,
-    columns: int = W,
-    *,
-    chosen: Ints | None = None,
-    stored: bool = True,
-    void: Any = 0.0,
-) -> Sum:
-    """The products ``work[section]`` on every piece of plate, or on those `chosen`, in the equations of a field.
+def over_plate(grid: Grid, *works: Work, chosen: Ints | None = None, void: float = 0.0) -> Sum:
+    """The works in every leaf of slab, or in those `chosen`.
 
-    What a cut leaf has beyond its slab keeps the share `void` of the stiffness: one number, or one for each leaf.
+    What a cut leaf has beyond its slab keeps the share `void` of the first work.
     """
-    chosen = np.flatnonzero(grid.solid[grid.pieces.leaves]) if chosen is None else chosen
-    if not isinstance(grid, CutGrid):
-        return Sum(_on_whole_pieces(grid, work, rows, columns, chosen, stored))
-    # A taper between the skew edges of a parallelogram is no product of one along x and one along y.
-    whole = ~grid.is_cut[chosen] & ~grid.plan.section_table[grid.leaves.sections[chosen], RATE_X:].all(axis=1)
-    void = np.broadcast_to(void, len(grid.is_cut))[chosen[~whole], None, None]
-    parts: list[Part] = [_on_whole_pieces(grid, work, rows, columns, chosen[whole], stored)] if whole.any() else []
-    for taper in sorted({product.taper for product in work[0]}) if not whole.all() else ():
-        own = [[product for product in each if product.taper == taper] for each in work]
-        if any(product.factor for each in own for product in each):
-            parts.append(_on_cut_leaves(grid, own, rows, columns, chosen[~whole], void * bool(taper)))
+    plan, leaves = grid.plan, np.flatnonzero(grid.solid[:-1]) if chosen is None else chosen
+    turns = [plan.axes.turning and not section.is_isotropic for section in plan.sections]
+    is_varying, is_cut = (plan.varies | turns)[grid.leaves.sections[leaves]], grid.is_cut[leaves]
+    whole, cut, varying = leaves[~is_varying & ~is_cut], leaves[~is_varying & is_cut], leaves[is_varying]
+    parts: list[Part] = []
+    if len(whole):
+        parts += [_on_whole_leaves(grid, whole, *each) for each in _constant_moduli(works).items()]
+    for number, work in enumerate(works):
+        kept = 0.0 if number else void
+        if len(cut):
+            parts += _on_cut_leaves(grid, cut, work, kept)
+        if len(varying):
+            parts += _on_varying_leaves(grid, varying, work, kept)
     return Sum(*parts)
 
 
-def _on_cut_leaves(
-    grid: CutGrid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, void: Floats
-) -> Areas:
-    sections, profile = grid.leaves.sections[chosen], np.ones(1)
-    if grid.plan.tapered:
-        profile = grid.plan.profile_at(*grid.gauss_points(chosen), sections[:, None, None]) ** work[0][0].taper
-    # The profile goes on beyond the slab, where it may fall below zero.
-    weights = grid.weights(chosen) * profile + void * grid.rule.whole * np.abs(profile)
-    factors = np.array([[product.factor for product in each] for each in work])[sections]
-    return with_weights(grid, chosen, weights, work[0], factors, rows, columns)
+def _products(work: Work) -> Iterator[_Product]:
+    for (row, of_v), (column, of_w) in product(enumerate(work.strains), repeat=2):
+        for v, w in product(of_v, of_w):
+            yield _Product((v.field, w.field), ((v.x, w.x), (v.y, w.y)), v.factor * w.factor, (row, column))
+
+
+def _constant_moduli(works: Sequence[Work]) -> dict[Fields, dict[Orders, Floats]]:
+    """For each product of derivatives that has any, its modulus in each section."""
+    moduli: dict[Fields, dict[Orders, Floats]] = {}
+    for work in works:
+        for fields, orders, factor, (row, column) in _products(work):
+            if work.moduli[:, row, column].any():
+                of_fields = moduli.setdefault(fields, {})
+                of_fields[orders] = of_fields.get(orders, 0.0) + factor * work.moduli[:, row, column]
+    return moduli
+
+
+def _in_units_of_cells(grid: Grid, leaves: Ints, orders: Ints) -> Floats:
+    """[leaf, product]: what an integral over cells of unit length must be multiplied by."""
+    steps, powers = grid.leaves.steps[leaves], 1 - orders.sum(axis=2)
+    return np.asarray(steps[:, :1] ** powers[:, 0] * steps[:, 1:] ** powers[:, 1])
+
+
+def _on_whole_leaves(grid: Grid, leaves: Ints, fields: Fields, moduli: dict[Orders, Floats]) -> Terms:
+    """The block of each is a sum of coefficient·X⊗Y, where X and Y are the factors along each axis."""
+    orders, cells = np.array(list(moduli)), grid.leaves.cells[leaves]
+    coefficients = np.transpose(list(moduli.values()))[grid.leaves.sections[leaves]]
+    coefficients *= _in_units_of_cells(grid, leaves, orders)
+    picks = factors.number_of(cells[:, None], orders[:, :, 0], orders[:, :, 1])
+    rows, columns = (_windows(grid, leaves, field) for field in fields)
+    layer = layer_of(grid, *fields)
+    return Terms.alike(rows, columns, grid.sites[leaves], layer, coefficients, picks, factors.all_factors())
+
+
+def _on_cut_leaves(grid: Grid, leaves: Ints, work: Work, void: float) -> Iterator[Areas]:
+    weights = grid.weights(leaves) + void * grid.rule.whole
+    for fields, moduli in _constant_moduli([work]).items():
+        coefficients = np.transpose(list(moduli.values()))[grid.leaves.sections[leaves]]
+        yield with_weights(grid, leaves, fields, list(moduli), coefficients, weights[:, None])
+
+
+def _on_varying_leaves(grid: Grid, leaves: Ints, work: Work, void: float) -> Iterator[Areas]:
+    weights, count = _weighted_moduli(grid, leaves, work, void), len(work.strains)
+    is_needed = np.asarray(weights.any(axis=(0, 2, 3)))
+    by_fields: dict[Fields, list[_Product]] = {}
+    for each in _products(work):
+        if is_needed[count * each.strains[0] + each.strains[1]]:
+            by_fields.setdefault(each.fields, []).append(each)
+    for fields, products in by_fields.items():
+        needed, picks = np.unique([count * row + column for *_, (row, column) in products], return_inverse=True)
+        orders, shares = [each.orders for each in products], np.array([each.factor for each in products])
+        yield with_weights(grid, leaves, fields, orders, shares, weights[:, needed], picks)
+
+
+def _weighted_moduli(grid: Grid, leaves: Ints, work: Work, void: float) -> Floats:
+    """[leaf, pair of strains, i, j]: the moduli at the Gauss points, times the weights of those."""
+    rule, is_cut, count = grid.rule, grid.is_cut[leaves], len(grid.rule.points)
+
+    def moduli_at(x: Floats, y: Floats, in_leaves: Ints) -> Floats:
+        x, y, in_leaves = (each.ravel() for each in np.broadcast_arrays(x, y, in_leaves))
+        return work.moduli_at(grid.plan, x, y, grid.leaves.sections[in_leaves]).reshape(-1, len(work.strains) ** 2)
+
+    weights = np.empty((len(leaves), len(work.strains) ** 2, count, count))
+    whole, cut = leaves[~is_cut], leaves[is_cut]
+    at_points = moduli_at(*grid.gauss_points(whole), whole[:, None, None])
+    weights[~is_cut] = np.moveaxis(at_points.reshape(len(whole), count, count, weights.shape[1]), 3, 1) * rule.whole
+    if len(cut):
+        owners, places, shares = quadrature.points_inside(grid.parts, cut, count)
+        x, y = between(grid.leaves.boxes[cut[owners]], places).T
+        inside = moduli_at(x, y, cut[owners])
+        beyond = void * moduli_at(grid.inside[cut, 0], grid.inside[cut, 1], cut)
+        weights[is_cut] = quadrature.at_gauss_points(rule, owners, places, shares[:, None] * inside)
+        weights[is_cut] += beyond[:, :, None, None] * rule.whole
+    return weights
 
 
 def with_weights(
-    grid: CutGrid, leaves: Ints, weights: Floats, products: Sequence[Product], factors: Floats, rows: int, columns: int
+    grid: Grid,
+    leaves: Ints,
+    fields: Fields,
+    products: Sequence[Orders],
+    coefficients: Floats,
+    weights: Floats,
+    picks: Any = 0,
 ) -> Areas:
-    """``factors[leaf, product]`` times the products, summed by ``weights[leaf, i, j]`` at the Gauss points."""
-    steps, starts = grid.leaves.steps[leaves], grid.leaves.starts[leaves]
-    orders = np.array([(product.x[::-1], product.y[::-1]) for product in products])
+    """``coefficients[leaf, product]`` times the products, each summed by ``weights[leaf, picks[product], i, j]``."""
+    starts, cells, orders = grid.leaves.starts[leaves], grid.leaves.cells[leaves], np.array(products)
     return Areas(
-        rows=starts + rows * grid.field_size,
-        columns=starts + columns * grid.field_size,
-        boxes=grid.tree.boxes[grid.leaves.nodes[leaves]],
-        layers=np.full(len(leaves), layer_of(grid, rows, columns)),
-        weights=weights,
-        coefficients=factors * grid.cells**2 * (steps[:, None] ** (1 - orders.sum(axis=2))).prod(axis=2),
+        rows=starts + fields[0] * grid.field_size,
+        columns=starts + fields[1] * grid.field_size,
+        boxes=grid.sites[leaves],
+        layers=np.full(len(leaves), layer_of(grid, *fields)),
+        cells=cells,
+        coefficients=coefficients * cells.prod(axis=1, keepdims=True) * _in_units_of_cells(grid, leaves, orders),
         orders=np.tile(orders, (len(leaves), 1, 1, 1)),
-        functions=grid.functions,
-        width=grid.cells + 3,
-    )
-
-
-def _on_whole_pieces(
-    grid: Grid, work: Sequence[Sequence[Product]], rows: int, columns: int, chosen: Ints, stored: bool
-) -> Terms:
-    """The block of each `chosen` piece is a sum of coefficient·X⊗Y, with a summand for each product of the `work`.
-
-    X and Y are the 1-D matrices of the stencils along each axis. Few of them differ, so the pieces `pick` from a list.
-    """
-    pieces, leaves = grid.pieces, grid.leaves
-    moduli = np.array([[product.factor for product in each] for each in work])
-    needed = np.flatnonzero(moduli.any(axis=0))
-    leaf, boxes, products = pieces.leaves[chosen], pieces.boxes[chosen], [work[0][k] for k in needed.tolist()]
-    section, cells, steps, first = leaves.sections[leaf], leaves.cells[leaf], leaves.steps[leaf], pieces.first[chosen]
-    coefficients = moduli[:, needed].take(section, axis=0)
-    profiles, picked = grid.plan.profiles[section], []
-    for axis in (0, 1):
-        integrals = tuple(Integral(p.y, 0, p.taper) if axis else Integral(p.x, p.radius, p.taper) for p in products)
-        stretches = Stretches(cells[:, axis], first[:, axis], steps[:, axis], boxes[:, axis, 0], *profiles[:, axis].T)
-        picked.append(pick(grid, stretches, integrals, stored=stored))
-        coefficients *= steps[:, axis, None] ** np.array([1.0 - sum(each.orders) for each in integrals])
-    x, y = picked
-    picks = np.empty((*coefficients.shape, 2), dtype=np.int64)
-    picks[:, :, 0], picks[:, :, 1] = x.picks, y.picks + len(x.factors.matrices)
-    starts, strides = pieces.starts[chosen], pieces.strides[chosen]
-    equations = windows(starts + rows * grid.field_size, strides, x.sizes, y.sizes)
-    unknowns = equations if rows == columns else windows(starts + columns * grid.field_size, strides, x.sizes, y.sizes)
-    factors = Factors.joined([x.factors, y.factors])
-    return Terms.alike(equations, unknowns, boxes, layer_of(grid, rows, columns), coefficients, picks, factors)
-
-
-def along_line(
-    grid: Grid, factor: float, orders: Orders, rows: Track, columns: Track, *, radius: int = 0, layer: int = BENDING
-) -> Terms:
-    """`factor`·∫ r^radius·w⁽ᵃ⁾·v⁽ᵇ⁾ along a line, with w from the track `columns` and v from the track `rows`."""
-    side, number = ragged(piece_count(rows.cells))
-    leaf, first, step, across = (
-        rows.leaves[side],
-        piece_start(rows.cells[side], number),
-        rows.steps[side],
-        1 - rows.along,
-    )
-    cells = np.empty((len(side), 2), dtype=np.int64)
-    cells[:, rows.along], cells[:, across] = first, rows.ends[side] * (grid.leaves.cells[leaf, across] - 1)
-    boxes = grid.pieces.boxes[grid.piece_of(leaf, cells)]
-    stretches = Stretches(rows.cells[side], first, step, boxes[:, rows.along, 0], np.ones(len(side)), 0 * step)
-    found = pick(grid, stretches, (Integral(orders, radius),))
-    coefficients = factor * step ** (1.0 - sum(orders)) / (rows.scale * columns.scale)[side]
-    equations, unknowns = (
-        windows(track.starts[side] + first * track.strides[side], track.strides[side], found.sizes, 1)
-        for track in (rows, columns)
-    )
-    picks = np.column_stack([found.picks + 1, 0 * side])
-    return Terms.alike(
-        equations, unknowns, boxes, layer, coefficients[:, None], picks, Factors.joined([_ONE, found.factors])
+        picks=weights.shape[1] * np.arange(len(leaves))[:, None] + np.broadcast_to(picks, len(orders)),
+        weights=np.ascontiguousarray(weights.reshape(-1, *weights.shape[2:])),
+        functions=grid.rule.functions,
     )
 
 
@@ -148,49 +170,13 @@ def on_data(rows: Ints, columns: Ints, entries: Floats, boxes: Floats) -> Terms:
     return Terms.alike(windows(rows, 1, 1, 1), windows(columns, 1, 1, 1), boxes, BENDING, entries[:, None], picks, _ONE)
 
 
-def links(grid: Grid, forces: Ints, pieces: Ints, weights: Floats) -> Terms:
-    """The equation of each datum in `forces` gets ``weights[link, 0] ⊗ weights[link, 1]`` times the data of a piece."""
-    matrices = np.zeros((len(forces), 2, WINDOW, WINDOW))
-    matrices[:, :, 0] = weights
-    of = grid.pieces
-    columns = windows(of.starts[pieces], of.strides[pieces], *(of.cells[pieces].T + 3))
-    picks, factors = np.arange(2 * len(forces)), Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
-    rows, boxes = windows(forces, 1, 1, 1), grid.sites[pieces]
-    return Terms.alike(rows, columns, boxes, BENDING, np.ones((len(forces), 1)), picks, factors)
+def on_leaves(grid: Grid, leaves: Ints, matrices: Floats, field: int = W) -> Terms:
+    """For each leaf, the sum of the products ``matrices[leaf, product, 0] ⊗ matrices[leaf, product, 1]``."""
+    own, data = Factors.plain(matrices.reshape(-1, WINDOW, WINDOW)), _windows(grid, leaves, field)
+    picks = np.arange(len(own.matrices))
+    return Terms.alike(data, data, grid.sites[leaves], BENDING, np.ones(matrices.shape[:2]), picks, own)
 
 
-def on_pieces(grid: Grid, pieces: Ints, matrices: Floats, field: int = W) -> Terms:
-    """For each piece, the sum of the products ``matrices[piece, product, 0] ⊗ matrices[piece, product, 1]``."""
-    of, factors = grid.pieces, Factors.plain(matrices.reshape(-1, WINDOW, WINDOW))
-    both = windows(of.starts[pieces] + field * grid.field_size, of.strides[pieces], *(of.cells[pieces].T + 3))
-    picks = np.arange(len(factors.matrices))
-    return Terms.alike(both, both, of.boxes[pieces], BENDING, np.ones(matrices.shape[:2]), picks, factors)
-
-
-class Share(NamedTuple):
-    """A part of a strain along a line: `factor` times the derivative `order` of the data of a `track` of a `field`."""
-
-    factor: float
-    order: int
-    track: Track
-    field: int = W
-
-
-def of_strain(grid: Grid, stiffness: float, strain: Sequence[Share], radius: int = 0) -> Terms:
-    """`stiffness`·∫ r^radius·(the strain of w)·(the strain of v) along a line."""
-    shares = [each for each in strain if each.factor]
-    return Terms.joined(
-        [
-            along_line(
-                grid,
-                stiffness * v.factor * w.factor,
-                (w.order, v.order),
-                v.track,
-                w.track,
-                radius=radius,
-                layer=layer_of(grid, v.field, w.field),
-            )
-            for v in shares
-            for w in shares
-        ]
-    )
+def _windows(grid: Grid, leaves: Ints, field: int) -> Ints:
+    along_x, along_y = grid.leaves.cells[leaves].T + 3
+    return windows(grid.leaves.starts[leaves] + field * grid.field_size, along_y, along_x, along_y)

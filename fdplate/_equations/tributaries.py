@@ -1,83 +1,144 @@
 """A pressure on a grillage. Each point passes its share square-on to the nearest beam."""
 
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
 import numpy as np
+import shapely
 
 from fdplate._equations import spread
-from fdplate._equations.areas import Area, Range
+from fdplate._equations.areas import Area
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Grid, ragged
-from fdplate._grid.layout import Layout
-from fdplate._grid.panel_grid import PanelGrid
-from fdplate._grid.segments import GAUSS
-from fdplate._jit import Floats
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import ragged
+from fdplate._grid.segments import GAUSS, gauss
+from fdplate._jit import Floats, Ints
+from fdplate._plan import shapes
 from fdplate._plan.members import BEAM
+from fdplate._plan.plan import Plan
+
+# A patch may overhang the beams by so many times their extent.
+_OVERHANG = 4
+
+
+class _Tributaries(NamedTuple):
+    """The `areas` that load each of some `arms`, and the part of them all that lies `between` beams."""
+
+    arms: Ints
+    areas: Any
+    between: Any
+
+
+_KNOWN: WeakKeyDictionary[Plan, _Tributaries] = WeakKeyDictionary()
 
 
 def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
     """A pressure that is not `bounded` by its own outline acts only between beams."""
-    assert isinstance(grid, PanelGrid)
-    layout, ranges = grid.layout, (area.x, area.y)
-    nearest = [_nearest_beams(layout, axis) for axis in (0, 1)]
-    # The panels get a ring beyond the outer beams, for a patch that overhangs them.
-    sides = [np.clip([-np.inf, *layout.lines[k], np.inf], ranges[k].low, ranges[k].high) for k in (0, 1)]
-    loaded = np.outer(*(np.diff(each) > snap for each, snap in zip(sides, layout.snap, strict=True)))
-    between = np.isfinite(nearest).all(axis=1).any(axis=0)
-    if not (bounded or between.any()):
+    plan = grid.plan
+    if plan not in _KNOWN:
+        _KNOWN[plan] = _tributaries(plan)
+    arms, tributaries, between = _KNOWN[plan]
+    zone = area.polygon or shapes.box_polygon(((area.x.low, area.x.high), (area.y.low, area.y.high)))
+    if not (bounded or between.area):
         raise ModelError(": no area lies between the beams. Give it as a patch or as line loads.")
-    loaded &= between | bounded
-    for i, j in np.argwhere(loaded & ~np.isfinite(nearest).any(axis=(0, 1))):
-        at = layout.point(sides[0][i : i + 2].mean(), sides[1][j : j + 2].mean())
-        raise ModelError(f": at {at} no beam lies along x or y from it. Make it smaller, or add a beam.")
-    panels = np.nonzero(loaded)
-    boxes = [np.array([each[k], each[k + 1]]) for each, k in zip(sides, panels, strict=True)]
-    beams = [each[:, panels[0], panels[1]] for each in nearest]
-    for across in (0, 1):
-        for end in (0, 1):
-            own = np.isfinite(beams[across][end])
-            parts = ([each[k][:, own] for k in (across, 1 - across)] for each in (boxes, beams))
-            spread.add(grid, spread.of_points(grid, _on_beams(grid, area, across, end, *parts)), forces)
+    zone = zone if bounded else zone.intersection(between)
+    loaded = shapely.intersection(tributaries, zone)
+    if shapely.area(loaded).sum() < zone.area - plan.slack * zone.length:
+        stray = max(shapes.polygons_in(zone.difference(shapely.union_all(loaded))), key=shapely.area)
+        at = plan.point(*shapely.get_coordinates(stray.point_on_surface())[0])
+        raise ModelError(f": at {at} no beam lies square from it. Make it smaller, or add a beam.")
+    rings = [(arm, ring @ [1, 1j]) for arm, own in zip(arms, loaded, strict=True) for ring in shapes.signed_rings(own)]
+    if rings:
+        owners = np.concatenate([np.full(len(ring) - 1, arm) for arm, ring in rings])
+        sides = np.concatenate([np.column_stack([ring[:-1], ring[1:]]) for _, ring in rings])
+        spread.add(grid, spread.of_points(grid, _on_beams(grid, area, owners, sides)), forces)
 
 
-def _nearest_beams(layout: Layout, axis: int) -> Floats:
-    """[end, i, j]: the coordinate of the next beam below and above each panel along an axis, or infinity."""
-    there = np.pad(np.array(layout.arms[1 - axis]) & BEAM > 0, 1)
-    lines = np.pad(layout.lines[axis], 1)[:, None]
-    below = np.maximum.accumulate(np.where(there, lines, -np.inf))[:-1]
-    above = np.minimum.accumulate(np.where(there, lines, np.inf)[::-1])[::-1][1:]
-    return np.array([below.T, above.T] if axis else [below, above])
+def _tributaries(plan: Plan) -> _Tributaries:
+    """The beams part the plane into faces. The points of a face load the arms that bound it, or reach into it."""
+    arms = np.flatnonzero(plan.flags & BEAM)
+    if plan.sweeps[arms].any():
+        raise ModelError(": a pressure is not supported on a grillage with curved beams. Give it as line loads.")
+    reach = _OVERHANG * np.ptp(plan.extent, axis=1).max()
+    frame = shapes.box_polygon(plan.extent).buffer(reach, join_style="mitre").boundary
+    faces = shapely.get_parts(shapely.polygonize([*plan.strings[arms], frame]))
+    middles = shapely.STRtree(shapely.centroid(plan.strings[arms]))
+    owners, areas, between = [], [], [shapely.Polygon()]
+    for face in faces:
+        own = arms[middles.query(face, "dwithin", plan.snap)]
+        # Each arm comes once for each direction, and is loaded from its left.
+        starts, ends = plan.nodes[np.concatenate([plan.ends[own], plan.ends[own, ::-1]])].T
+        strips = _half_strips(starts, ends, 4 * reach)
+        in_face = shapely.intersection(strips, face)
+        beside = np.flatnonzero(shapely.dwithin(in_face, _points((starts + ends) / 2), plan.snap))
+        beside = beside[shapely.area(in_face[beside]) > plan.snap * np.abs(ends - starts)[beside]]
+        starts, ends, strips, in_face = (each[beside] for each in (starts, ends, strips, in_face))
+        owners += np.tile(own, 2)[beside].tolist()
+        areas += _nearest_parts(starts, ends, strips, in_face, 8 * reach)
+        if face.intersects(frame):
+            ways = (ends - starts) / np.abs(ends - starts)
+            first, second = np.nonzero(np.triu((ways[:, None] / ways).real < -1e-6))
+            between += shapely.intersection(in_face[first], strips[second]).tolist()
+        else:
+            between.append(face)
+    return _Tributaries(np.array(owners), np.array(areas), _with_area(shapely.union_all(between)))
 
 
-def _on_beams(
-    grid: Grid, area: Area, across: int, end: int, boxes: list[Floats], beams: list[Floats]
-) -> spread.Stations:
-    """The forces that panels pass to their beam at one `end` of an axis. Both lists are across, then along."""
-    (depths, (first, last)), (facing, (before, after)) = boxes, beams
-    at, sign = facing[end], 1 - 2 * end
-    near, far = np.sort(np.maximum(sign * (depths - at), 0.0), axis=0)
-    far = np.clip((facing[1] - facing[0]) / 2, near, far)
-    # The loaded depth rises at 45 degrees from the beams to either side, so it has kinks at these stations.
-    middle = (np.maximum(before, -1e300) + np.minimum(after, 1e300)) / 2
-    kinks = [first, last, middle, before + near, before + far, after - near, after - far]
-    breaks = np.sort(np.clip(kinks, first, last), axis=0)
-    piece, panel = np.nonzero(np.diff(breaks, axis=0) > 0)
-    owner, stations, lengths = _gauss_points(
-        breaks[piece, panel], breaks[piece + 1, panel], grid.node_lines(1 - across)
-    )
-    at, near, far, before, after = (each[panel[owner]] for each in (at, near, far, before, after))
-    reach = np.clip(np.minimum(stations - before, after - stations), near, far)
-    normal, along = (area.y, area.x) if across else (area.x, area.y)
-    pressure = area.amount * _linear(normal, at + sign * (near + reach) / 2) * _linear(along, stations)
-    x, y = (stations, at) if across else (at, stations)
-    return spread.at(grid, x, y, pressure * (reach - near) * lengths)
+def _points(places: Any) -> Any:
+    return shapely.points(places.real, places.imag)
 
 
-def _linear(of: Range, at: Floats) -> Floats:
-    return of.base + of.rate * at
+def _with_area(shape: Any) -> Any:
+    return shapely.MultiPolygon(shapes.polygons_in(shape))
 
 
-def _gauss_points(lows: Floats, highs: Floats, nodes: Floats) -> tuple[np.ndarray, Floats, Floats]:
-    """For stretches that are split at the nodes: each point's stretch, its station and its length."""
-    first, padded = np.searchsorted(nodes, lows, side="right"), np.concatenate([[-np.inf], nodes, [np.inf]])
-    owner, k = ragged(np.searchsorted(nodes, highs) - first + 1)
-    low, high = (np.clip(padded[first[owner] + k + step], lows[owner], highs[owner])[:, None] for step in (0, 1))
-    return np.repeat(owner, len(GAUSS[0])), (low + (high - low) * GAUSS[0]).ravel(), ((high - low) * GAUSS[1]).ravel()
+def _half_strips(starts: Any, ends: Any, depth: float) -> Any:
+    """What lies square to the left of each line."""
+    aside = 1j * depth * (ends - starts) / np.abs(ends - starts)
+    corners = np.column_stack([starts, ends, ends + aside, starts + aside])
+    return shapely.polygons(np.stack([corners.real, corners.imag], axis=2))
+
+
+def _nearest_parts(starts: Any, ends: Any, strips: Any, in_face: Any, size: float) -> list[Any]:
+    """For each line, what its strip has of a face, less all that another strip holds and lies nearer to."""
+    normals, parts = 1j * (ends - starts) / np.abs(ends - starts), []
+    offsets, middle = (starts * normals.conj()).real, starts.mean()
+    for line, own in enumerate(in_face):
+        rivals = np.flatnonzero(shapely.intersects(strips, own) & (np.arange(len(strips)) != line))
+        # The distance from this line less that from a rival grows in one direction, unless the two are parallel.
+        rises, lead = normals[line] - normals[rivals], offsets[line] - offsets[rivals]
+        is_parallel = np.abs(rises) < 1e-9
+        nearer = strips[rivals[is_parallel & (lead < 0)]].tolist()
+        rivals, rises, lead = (each[~is_parallel] for each in (rivals, rises, lead))
+        feet = middle + (lead - (middle * rises.conj()).real) / rises.conj()
+        along = -1j * size * rises / np.abs(rises)
+        nearer += shapely.intersection(strips[rivals], _half_strips(feet - along, feet + along, size)).tolist()
+        parts.append(
+            _with_area(own.difference(shapely.union_all([_with_area(each) for each in nearer] or [shapely.Polygon()])))
+        )
+    return parts
+
+
+def _on_beams(grid: Grid, area: Area, arms: Ints, sides: Any) -> spread.Stations:
+    """The forces on some arms from the areas that have the ``sides[side, end]``, with the area on their left.
+
+    By Green's theorem, each side brings the pressure between itself and its arm, with the sign of its direction.
+    """
+    plan, stretches = grid.plan, grid.stretches
+    first, last = np.searchsorted(stretches.arms, arms), np.searchsorted(stretches.arms, arms, "right")
+    side, k = ragged(last - first)
+    stretch, (start, end) = first[side] + k, plan.nodes[plan.ends[arms[side]]].T
+    # In the axes of the arm, and in units of its length.
+    local = (sides[side] - start[:, None]) / (end - start)[:, None]
+    shares = np.clip(local.real, *stretches.shares[stretch].T[:, :, None])
+    kept = np.abs(shares[:, 1] - shares[:, 0]) > 1e-12
+    local, shares, stretch, start, end = (each[kept] for each in (local, shares, stretch, start[:, None], end[:, None]))
+    along = shares[:, :1] + np.diff(shares) * GAUSS[0]
+    heights = local[:, :1].imag + (along - local[:, :1].real) * np.diff(local.imag) / np.diff(local.real)
+    pressure = 0.0
+    for way, weight in gauss(2).T:
+        at = start + (end - start) * (along + 1j * way * heights)
+        pressure += weight * (area.x.base + area.x.rate * at.real) * (area.y.base + area.y.rate * at.imag)
+    amounts = -area.amount * pressure * heights * np.diff(shares) * GAUSS[1] * np.abs(end - start) ** 2
+    places = (start + (end - start) * along).ravel()
+    return spread.Stations(places.real, places.imag, amounts.ravel(), stretches.banks[stretch, 0].repeat(len(GAUSS[0])))

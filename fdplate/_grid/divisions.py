@@ -9,16 +9,13 @@ import numpy as np
 
 from fdplate._grid import limits
 from fdplate._grid import tree as trees
-from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.face import Face, Marks
-from fdplate._grid.grid import Grid
-from fdplate._grid.panel_grid import PanelGrid
+from fdplate._grid.grid import Grid, Tightness
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
 from fdplate._grid.tree import Limit, Splitting, Tree
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._jit import Bools, Floats
 from fdplate._plan.corners import Severity
-from fdplate._plan.drawn import DrawnPlan
 
 
 class Grading(NamedTuple):
@@ -56,19 +53,26 @@ _MOST_GROWTH = 2.5
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
-# The cells of a leaf each way. A slender one has half as many, so the splines of two neighbours are always nested.
+# The cells of a leaf each way.
 COARSE, FINE = 4, 6
-# A leaf is slender below this share of the size that is wished for.
-SLENDER = 0.07
-# Across a panel below this share of the span, rounding allows just a single cell.
-SLIVER = 1e-3
+# A leaf that is so many times as long as it is wide has one cell across. More would only add rounding.
+_SLENDER = 200
 # The smallest leaf of the coarse grid, as a share of the span. Rounding grows as its inverse square.
 SMALLEST = 4e-5
 # At a sharp corner w is held, so rounding allows smaller leaves. The fine grid goes at most so many levels deeper.
 SMALLEST_IF_SHARP, DEEPEST = 4e-6, 5
-# How many times as stiff as their leaves the springs of a cut grid are, for a tolerance of 1e-3. Those of the coarse
-# grid are softer, so that the estimate covers what they yield.
-TIGHTNESS, SOFTER = 1e6, 4
+# For a tolerance of 1e-3. Supports are the tighter, since they take single forces, as at a corner or the end of a beam.
+_TIGHTNESS = Tightness(joints=1e6, supports=1e8)
+# The springs of the coarse grid are so many times softer, so that the estimate covers what they yield.
+_SOFTER = 4
+# The leaves of a grillage are exact, so its joints are all its error. On Fukuda's frame that is least here, at 3e-7.
+_JOINTS_OF_A_GRILLAGE = 3e7
+
+
+def tightness_for(face: Face, tol: float = 1e-3) -> Tightness:
+    """A tight tolerance brings the joints up to the supports. Beyond that, rounding would cost more than it gains."""
+    joints = _TIGHTNESS.joints * max(1e-3 / tol, 1.0) if face.plan.sections else _JOINTS_OF_A_GRILLAGE
+    return _TIGHTNESS._replace(joints=min(joints, _TIGHTNESS.supports))
 
 
 def grading_of(spot: Spot) -> Grading:
@@ -91,24 +95,19 @@ class Division:
     smallest: float
     tree: Tree
     graded: bool = True
-    tightness: float = TIGHTNESS
+    tightness: Tightness = _TIGHTNESS
 
     @cached_property
     def coarse_grid(self) -> Grid:
-        return self._grid(self.tree, COARSE, self.tightness / SOFTER)
+        return self._grid(self.tree, COARSE, Tightness._make(each / _SOFTER for each in self.tightness))
 
     @cached_property
     def fine_grid(self) -> Grid:
         return self._grid(self.fine_tree, FINE, self.tightness)
 
-    def _grid(self, tree: Tree, cells: int, tightness: float) -> Grid:
-        if self.is_cut:
-            return CutGrid(self.face, tree, cells, tightness)
-        return PanelGrid(self.face, tree, self._cells(tree, cells), even=False)
-
-    @property
-    def is_cut(self) -> bool:
-        return isinstance(self.face.plan, DrawnPlan)
+    def _grid(self, tree: Tree, cells: int, tightness: Tightness) -> Grid:
+        sides = tree.boxes[:, :, 1] - tree.boxes[:, :, 0]
+        return Grid(self.face, tree, np.where(_SLENDER * sides < sides[:, ::-1], 1, cells), tightness)
 
     @cached_property
     def fine_tree(self) -> Tree:
@@ -119,49 +118,40 @@ class Division:
     def _deeper_at(self, spot: Spot) -> Limit:
         levels = grading_of(spot).deeper
         least = self.least_at(spot) / 2 ** max(2, levels)
-        if not self.is_cut:
-            return self._at(spot, least, levels)
-        # A cut tree splits off the middle, so a level may gain little.
-        around = trees.leaves_around(self.tree, np.array([spot.x]), np.array([spot.y]), np.zeros((2, 2)))
+        # The tree splits off the middle, so a level may gain little.
+        around = trees.leaves_around(self.tree, np.array([spot.x]), np.array([spot.y]), self.face.plan.snap)
         return self._at(spot, max(least, np.ptp(self.tree.boxes[around], axis=-1).mean() / 2**levels))
 
     def least_at(self, spot: Spot) -> float:
         """A point must lie well within a leaf to be told from those on its sides."""
         least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.is_sharp else 1.0)
-        return max(least, 2 ** (2 + grading_of(spot).deeper) * self.face.plan.snap[0] * self.is_cut)
+        return max(least, 2 ** (2 + grading_of(spot).deeper) * self.face.plan.snap)
 
-    def grown(
-        self, tree: Tree, wanted: list[Limit], halve: Bools | None = None, most: int = 10**9, slender_below: float = 0.0
-    ) -> Tree | None:
-        """As `trees.grown`. On a circle, a wish also reaches across the angle 0."""
+    def grown(self, tree: Tree, wanted: list[Limit], halve: Bools | None = None, most: int = 10**9) -> Tree | None:
+        """As `trees.grown`."""
         table = np.array(wanted, dtype=float).reshape(-1, len(Limit._fields))
-        is_y = np.isin(Limit._fields, ("low_y", "high_y"))
-        table = np.vstack([table + turn * is_y for turn in self.face.plan.turns])
-        return trees.grown(tree, self._splitting._replace(slender_below=slender_below), table, halve, most)
+        return trees.grown(tree, self._splitting, table, halve, most)
 
     def _at(self, spot: Spot, size: float, levels: int = trees.UNLIMITED) -> Limit:
-        low, high = self.face.plan.extent[1] if self.face.plan.disc and not spot.x else (spot.y, spot.y)
-        return Limit(spot.x, spot.x, low, high, size, size, grading_of(spot).growth, levels)
+        return Limit(spot.x, spot.x, spot.y, spot.y, size, size, grading_of(spot).growth, levels)
 
     @cached_property
     def size(self) -> int:
-        """At least as many as the unknowns of the fine grid."""
-        tree, plan = self.fine_tree, self.face.plan
-        leaves = np.flatnonzero((tree.child < 0) & self.face.live[tree.panel])
-        cells = self._cells(tree, FINE)[leaves]
+        """About as many as the unknowns of the fine grid, and seldom fewer."""
+        tree = self.fine_tree
+        corners = tree.boxes[tree.child < 0, :, 0]
         # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
-        along_x, along_y = (cells + 1 + 2 * (tree.boxes[leaves, :, 0] == tree.boxes[tree.panel[leaves], :, 0])).T
-        return int(along_x @ along_y + (plan.field_count - 1) * (along_x + 1) @ (along_y + 1))
+        along_x, along_y = (FINE + 1 + 2 * np.isin(corners[:, axis], tree[axis]) for axis in (0, 1))
+        return int(along_x @ along_y + (self.face.plan.field_count - 1) * (along_x + 1) @ (along_y + 1))
 
     @property
     def unknowns(self) -> int:
-        return len(self.fine_grid.held)
+        return len(self.fine_grid.datum_of)
 
     @property
     def smallest_leaf(self) -> float:
         """The longer side of the smallest leaf of the coarse grid, as a share of the span."""
-        grid = self.coarse_grid
-        return float((grid.cell_lengths * grid.leaves.cells).max(axis=1).min()) / self.face.local_span
+        return float(self.coarse_grid.extents.max(axis=1).min()) / self.face.local_span
 
     def finer(self, excess: Floats, most: int) -> "Division | None":
         """The division in which each leaf of the coarse grid is halved where its ``excess[leaf, axis]`` is over 1.
@@ -171,7 +161,7 @@ class Division:
         coarse = self.coarse_grid
         leaves, plan = coarse.leaves, coarse.plan
         halve = np.zeros((len(self.tree.child), 2), dtype=bool)
-        np.logical_or.at(halve, leaves.nodes, (excess > 1) & (coarse.cell_lengths * leaves.cells > 2 * self.smallest))
+        np.logical_or.at(halve, leaves.nodes, (excess > 1) & (coarse.extents > 2 * self.smallest))
         wanted = []
         if self.graded and self.spots and plan.sections:
             around = coarse.around(*np.array([spot.at for spot in self.spots]).T.copy())
@@ -181,27 +171,15 @@ class Division:
                 factor = excess.max() if spot.is_sharp else factor
                 if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
                     wanted.append(self._at(spot, self.least_at(spot), levels))
-        if self.is_cut:
-            # A side that hangs is no better than its master.
-            halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
+        # A side that hangs is no better than its master.
+        halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
         tree = self.grown(self.tree, wanted, halve, most // FINE**2)
         found = tree and replace(self, tree=tree)
         return found if found and found.size <= most else None
 
-    def _cells(self, tree: Tree, full: int) -> Ints:
-        """[node, axis]"""
-        return np.where(self._slivers[tree.panel] & (tree.depth == 0), 1, full >> tree.slender)
-
-    @cached_property
-    def _slivers(self) -> Bools:
-        boxes, plan = self.face.roots.boxes, self.face.plan
-        return (boxes[:, :, 1] - boxes[:, :, 0]) * metric(plan) < SLIVER * self.face.local_span
-
     @cached_property
     def _splitting(self) -> Splitting:
-        plan = self.face.plan
-        marks = _padded(self.face.marks(self.spots)) if self.is_cut else np.empty((2, 0, 2))
-        return Splitting(np.array(metric(plan, 1.0)), plan.polar, self.face.live, marks)
+        return Splitting(np.array(metric(self.face.plan)), _padded(self.face.marks(self.spots)), self.face.crests)
 
 
 def _padded(found: Marks) -> Floats:
@@ -263,15 +241,14 @@ def first_division(
     `spots` are refined towards besides those of the model.
     """
     spots = face.roughness.spots + (spots or [])
-    tightness = TIGHTNESS / float(np.clip(tol / 1e-3, 0.01, 1))
-    division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness)
+    division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness_for(face, tol))
     aim, largest = _Aim.of(tol, len(spots)), FINE / cells_to_span if cells_to_span else math.inf
     wanted = limits.everywhere(face, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
     for spot in spots if graded else ():
         wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
     for step in face.roughness.steps if graded else ():
         # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
-        wanted += limits.across(face, step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)))
-    tree = division.grown(division.tree, wanted, most=most // FINE**2, slender_below=SLENDER * (not division.is_cut))
+        wanted += limits.around(step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)), face.plan.snap)
+    tree = division.grown(division.tree, wanted, most=most // FINE**2)
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

@@ -1,5 +1,6 @@
-"""The grids that the option `cells` asks for."""
+"""The grids that the option `cells` asks for, and the coarsest that will do."""
 
+import math
 import numbers
 from dataclasses import replace
 from typing import Any
@@ -7,22 +8,24 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._grid import divisions
+from fdplate._grid import divisions, limits, tree
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
-from fdplate._grid.layout import Layout
-from fdplate._grid.panel_grid import PanelGrid
+from fdplate._grid.segments import MOST_CELLS
 from fdplate._grid.spans import metric
-from fdplate._grid.tree import Limit
-from fdplate._jit import Floats
+from fdplate._grid.tree import Limit, Tree
+from fdplate._jit import Floats, Ints
 from fdplate._model.fields import shown
-from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.bays import with_room
+from fdplate._plan.footprints import NARROWEST
 from fdplate._plan.plan import Plan
 
-# An even grid fills its factors more than a refined one. On a plain rectangle it is iterated, and needs none.
+# Even leaves fill their factors more than refined ones. A plain rectangle is iterated, and needs none.
 MAX_UNKNOWNS, MAX_EVEN_DIRECT = 2_500_000, 1_000_000
 # The relative error of a graded grid with one cell to the span. It falls as the fourth power of the cells.
 _ERROR_OF_ONE_CELL = 10.0
+# Columns add at most about so many lines of nodes to an axis.
+_MOST_COLUMN_LINES = 250
 
 
 def cell_counts(plan: Plan, cells: Any) -> tuple[int, int]:
@@ -35,59 +38,103 @@ def cell_counts(plan: Plan, cells: Any) -> tuple[int, int]:
         raise ModelError(f"cells: {shown(cells)} is over the limit of {MAX_UNKNOWNS} unknowns. Use fewer.")
     if len(counts) == 2:
         return int(counts[0]), int(counts[1])
-    (x0, x1), (y0, y1) = plan.ranges
-    a, b = x1 - x0, (y1 - y0) * plan.unit_lengths((x0 + x1) / 2)[1]
+    a, b = plan.axes.lengths(plan.ranges)
     return round(counts[0] * a / min(a, b)), round(counts[0] * b / min(a, b))
 
 
-def even_grid(face: Face, cells: tuple[int, int], *, direct: bool = False) -> Grid:
-    """About `cells` cells along each axis, as equal as the lines allow. `direct` says that it will be factorised."""
-    plan, boxes = face.plan, face.roots.boxes
-    steps = np.array([(high - low) / count for (low, high), count in zip(plan.ranges, cells, strict=True)])
-    if isinstance(plan, DrawnPlan):
-        return _evenly_cut(face, cells, steps)
-    counts = np.maximum((boxes[:, :, 1] - boxes[:, :, 0]) / steps + 0.5 + 1e-9, 1).astype(np.int64)
-    live = counts[face.sides.live] + 1.0
-    size = int(live[:, 0] @ live[:, 1]) * (3 if plan.membrane else 1)
-    assert isinstance(plan, Layout)
-    limit = MAX_UNKNOWNS if plan.plain and not direct else MAX_EVEN_DIRECT
-    if size > limit:
-        raise ModelError(f"cells: {cells[0]} by {cells[1]} give {size} unknowns, over the limit of {limit}. Use fewer.")
-    return PanelGrid(face, face.roots, counts, even=True)
+def require_room(cells: tuple[int, int], size: int, most: int) -> None:
+    if size > most:
+        raise ModelError(f"cells: {cells[0]} by {cells[1]} give {size} unknowns, over the limit of {most}. Use fewer.")
 
 
-def _evenly_cut(face: Face, cells: tuple[int, int], steps: Floats) -> Grid:
-    """No line of cells fits a free outline, so it is cut from leaves whose cells are at most these `steps`."""
-    size_x, size_y = divisions.FINE * steps * metric(face.plan)
+def even_leaves(face: Face, cells: tuple[int, int], most: int = MAX_EVEN_DIRECT) -> Grid:
+    """A grid of about `cells` cells along each axis, as equal as the members allow, and at `most` so many unknowns."""
+    plan = face.plan
+    intervals = [_intervals(plan, axis, count) for axis, count in enumerate(cells)]
+    lattice = [_nodes(*each) for each in intervals] if plan.typed._on_axes else None
+    if plan.square:
+        require_room(cells, math.prod(int(counts.sum()) + 1 for _, counts in intervals) * plan.field_count, most)
+        (x_lines, along_x), (y_lines, along_y) = (_as_leaves(*each) for each in intervals)
+        leaves = tree.unrefined(x_lines, y_lines)
+        counts = np.column_stack([np.repeat(along_x, len(along_y)), np.tile(along_y, len(along_x))])
+    else:
+        leaves = _halved_evenly(face, cells, most)
+        counts = np.full(leaves.halved.shape, divisions.FINE)
+    return Grid(face, leaves, counts, divisions.tightness_for(face), lattice)
+
+
+def _intervals(plan: Plan, axis: int, count: int) -> tuple[Floats, Ints]:
+    """The places in the range of an axis at which members end or run across it, and the cells between them."""
+    typed, (low, high) = plan.typed, plan.ranges[axis]
+    of_members, of_columns = list[float](), list[float]()
+    if typed._on_axes:
+        members: tuple[Any, ...] = (*typed.supports, *typed.beams, *typed.hinges)
+        for member in members:
+            if hasattr(member, "start"):
+                of_members += [member.start[axis], member.end[axis]]
+                if member._along == axis:
+                    of_members += [end for stretch in getattr(member, "unbonded", ()) for end in stretch]
+        of_members += [end for area in (*typed.openings, *typed.regions) for end in area._box[axis]]
+        for column in plan.columns:
+            of_columns += column.box[axis] if plan.square else [plan.axes.to_user(*column.support.at)[axis]]
+            of_columns += [end for seat in column.seats if plan.square for end in (seat.at[axis], *seat.box[axis])]
+    lines = _with_lines([low, high], of_members, plan.slack / plan.axes.lengths(plan.ranges)[axis])
+    is_crowded = len({round(place / (high - low), 6) for place in of_columns}) > _MOST_COLUMN_LINES
+    lines = _with_lines(lines, of_columns, 1 / _MOST_COLUMN_LINES if is_crowded else NARROWEST)
+    return np.array(lines), np.maximum(np.diff(lines) / (high - low) * count + 0.5 + 1e-9, 1).astype(np.int64)
+
+
+def _with_lines(lines: list[float], places: list[float], least: float) -> list[float]:
+    """Add the places that lie at `least` a share of the whole length from the lines."""
+    inside = sorted({place for place in places if lines[0] < place < lines[-1]})
+    return with_room(lines, inside, least * (lines[-1] - lines[0])) if inside else lines
+
+
+def _halved_evenly(face: Face, cells: tuple[int, int], most: int) -> Tree:
+    """No line of cells fits what is round or slants, so its box is halved until the cells are no larger than asked."""
+    plan, steps = face.plan, np.divide(face.plan.axes.lengths(face.plan.ranges), cells)
+    size_x, size_y = divisions.FINE * (steps.min() if plan.axes.turning else steps) * np.array(metric(plan))
     division = divisions.Division(face, [], 0.0, face.roots, graded=False)
-    everywhere = Limit(*face.plan.extent[0], *face.plan.extent[1], size_x, size_y, 1.0)
-    tree = division.grown(face.roots, [everywhere], most=MAX_EVEN_DIRECT // divisions.FINE**2)
-    if tree is None or (division := replace(division, tree=tree)).size > MAX_EVEN_DIRECT:
-        raise ModelError(
-            f"cells: {cells[0]} by {cells[1]} are over the limit of {MAX_EVEN_DIRECT} unknowns. Use fewer."
-        )
-    return division.fine_grid
+    everywhere = Limit(*plan.extent[0], *plan.extent[1], size_x, size_y, 1.0)
+    halved = division.grown(face.roots, [everywhere], most=most // divisions.FINE**2)
+    if halved is None or replace(division, tree=halved).size > most:
+        raise ModelError(f"cells: {cells[0]} by {cells[1]} are over the limit of {most} unknowns. Use fewer.")
+    return halved
+
+
+def _nodes(lines: Floats, counts: Ints) -> Floats:
+    return np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), lines)
+
+
+def _as_leaves(lines: Floats, counts: Ints) -> tuple[Floats, Ints]:
+    """The same nodes, in intervals of no more cells than a leaf takes."""
+    cells = np.concatenate([_symmetric_parts(count) for count in counts.tolist()])
+    return _nodes(lines, counts)[np.append(0, np.cumsum(cells))], cells
+
+
+def _symmetric_parts(count: int) -> Ints:
+    """Parts of a count of cells that are as equal as can be, and the same from either end."""
+    parts = math.ceil(count / MOST_CELLS)
+    if count % 2 and not parts % 2:
+        parts += 1
+    cells, (pairs, single) = np.full(parts, count // parts), divmod(count % parts, 2)
+    cells[:pairs] += 1
+    cells[parts - pairs :] += 1
+    cells[parts // 2] += single
+    return cells
 
 
 def coarsest_grid(face: Face) -> Grid:
     """It holds every rigid motion, and gives the exact total of every load."""
     plan = face.plan
-    if isinstance(plan, DrawnPlan):
-        size = max(face.span, np.ptp(plan.extent, axis=1).max() / 16)
-        division = divisions.Division(face, [], 0.0, face.roots, graded=False)
-        # A hinge parts the slab only in leaves that it crosses from side to side.
-        wanted = [Limit(*plan.extent[0], *plan.extent[1], size, size, 1.0)]
-        for path in plan.hinge_paths:
-            wanted += [
-                Limit(z.real, z.real, z.imag, z.imag, path.length / 8, path.length / 8, 1.0)
-                for z in (path.start, path.end)
-            ]
-        return replace(division, tree=division.grown(face.roots, wanted) or face.roots).coarse_grid
-    # A straight motion is exact on any grid. An arc needs a few nodes to show that it is not straight.
-    cells = np.ones((len(face.roots.boxes), 2), dtype=np.int64)
-    if plan.polar:
-        cells[:, 1] = np.ceil(8 * np.ptp(face.roots.boxes[:, 1], axis=1) / plan.extent[1][1])
-    return PanelGrid(face, face.roots, cells, even=True)
+    size = max(face.span, np.ptp(plan.extent, axis=1).max() / 16)
+    division = divisions.Division(face, [], 0.0, face.roots, graded=False)
+    wanted = limits.over_structure(plan, size)
+    # A hinge parts the slab only in leaves that it crosses from side to side.
+    for path in plan.hinge_paths:
+        size = path.length / 8
+        wanted += [Limit(end.real, end.real, end.imag, end.imag, size, size, 1.0) for end in (path.start, path.end)]
+    return replace(division, tree=division.grown(face.roots, wanted) or face.roots).coarse_grid
 
 
 def graded_grid(face: Face, cells: int) -> Grid:

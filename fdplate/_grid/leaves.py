@@ -57,11 +57,11 @@ def nodes_around(leaves: Leaves, starts: Ints, of_points: Ints, x: Floats, y: Fl
 
 
 @kernel
-def touched(boxes: Floats, places: Floats, snap_x: float, snap_y: float) -> Bools:
+def touched(boxes: Floats, places: Floats, snap: float) -> Bools:
     found = np.zeros(len(boxes), np.bool_)
     for leaf in range(len(boxes)):
-        x0, x1 = boxes[leaf, 0, 0] - snap_x, boxes[leaf, 0, 1] + snap_x
-        y0, y1 = boxes[leaf, 1, 0] - snap_y, boxes[leaf, 1, 1] + snap_y
+        x0, x1 = boxes[leaf, 0, 0] - snap, boxes[leaf, 0, 1] + snap
+        y0, y1 = boxes[leaf, 1, 0] - snap, boxes[leaf, 1, 1] + snap
         for k in range(len(places)):
             if places[k, 0] <= x1 and places[k, 1] >= x0 and places[k, 2] <= y1 and places[k, 3] >= y0:
                 found[leaf] = True

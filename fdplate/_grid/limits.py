@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 
 from fdplate._grid.face import Face
-from fdplate._grid.layout import Layout
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
 from fdplate._plan import thick
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import VOID
+from fdplate._plan.members import BEAM, VOID
+from fdplate._plan.paths import Path
+from fdplate._plan.plan import Plan
 
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0
@@ -27,31 +27,75 @@ _BEYOND_A_CORNER = 0.3
 _ACROSS_A_LAYER = 9.0
 # Layers that lie askew are followed by at most about so many leaves at first.
 _MOST_ALONG_LAYERS = 200
+# The boxes that cover a slab reach beyond it by at most so many leaves.
+_BEYOND_THE_SLAB = 4
 
 
 def everywhere(face: Face, share: float, largest: float, smallest: float) -> list[Limit]:
     """Leaves of a `share` of the local span, and none over the `largest` share of the span."""
     plan, size = face.plan, share * face.local_span
-    found = [Limit(*plan.extent[0], *plan.extent[1], largest * face.span, largest * face.span, GROWTH)]
-    if isinstance(plan, DrawnPlan):
-        found += [Limit(*plan.extent[0], *plan.extent[1], size, size, GROWTH), *_along_arcs(plan, share, size)]
-        found += _in_layers(face, plan, share) if plan.thick else []
-    # Loads at points alone bend a bare beam into cubics, which any leaf holds.
-    elif isinstance(plan, Layout) and plan.sections:
+    if not plan.sections:
+        # Loads at points alone bend a bare beam into cubics, which any leaf holds.
+        return over_structure(plan, min(largest, 1.0) * face.span)
+    if plan.square:
         # They grow away from the lines, as along a long plate.
-        found += [_beside(face, axis, line, size) for axis, lines in enumerate(plan.lines) for line in lines]
-    if plan.polar:
-        # Coefficients vary fastest near the centre of a sector, and a rigid motion is no polynomial of the angle.
-        inner = plan.extent[0][0] or plan.extent[0][1] / 8
-        found += [] if plan.disc else [_beside(face, 0, inner, max(2 * share * inner, smallest))]
-        radii = inner * 2.0 ** np.arange(math.ceil(math.log2(plan.extent[0][1] / inner)))
-        found += [Limit(r, 2 * r, *plan.extent[1], math.inf, 2 * share * r, math.inf) for r in radii.tolist()]
-    for section in (section for section in plan.sections[:1] if section.rate and not plan.skew):
-        apex = -section.base / section.rate
-        edge = min(plan.extent[section.axis], key=lambda end: abs(end - apex))
-        length = abs(edge - apex) * metric(plan)[section.axis]
-        found.append(_beside(face, section.axis, edge, max(2 * share * length, smallest)))
-    return found
+        lines = [
+            np.union1d(plan.coordinates(axis), [each.support.at[axis] for each in plan.columns]) for axis in (0, 1)
+        ]
+        wanted = [_beside(face, axis, line, size) for axis in (0, 1) for line in lines[axis].tolist()]
+        wanted += over_structure(plan, largest * face.span)
+    else:
+        wanted = over_structure(plan, min(size, largest * face.span))
+    wanted += _along_arcs(plan, share, size) + _at_thin_ends(face, share, smallest)
+    return wanted + _in_layers(face, plan, share) if plan.thick else wanted
+
+
+def over_structure(plan: Plan, size: float) -> list[Limit]:
+    """Leaves of a size wherever there is slab or beam. A ring or a curved deck leaves most of its box empty."""
+    boxes, covering = np.array([plan.extent]), []
+    if not plan.square or not plan.sections:
+        beams = plan.strings[plan.bare & (plan.flags & BEAM > 0)]
+        structure = shapely.STRtree([plan.slab, *beams])
+        while len(boxes) and np.ptp(boxes[0], axis=1).max() > _BEYOND_THE_SLAB * size:
+            boxes = _halves(boxes)
+            polygons = shapely.box(boxes[:, 0, 0], boxes[:, 1, 0], boxes[:, 0, 1], boxes[:, 1, 1])
+            is_full = shapely.covers(plan.slab, polygons)
+            covering += boxes[is_full].tolist()
+            boxes = boxes[np.setdiff1d(structure.query(polygons, "intersects")[0], np.flatnonzero(is_full))]
+    return [Limit(x0, x1, y0, y1, size, size, GROWTH) for (x0, x1), (y0, y1) in covering + boxes.tolist()]
+
+
+def _halves(boxes: Floats) -> Floats:
+    """Boxes of one size, halved along their longer side."""
+    axis, (lower, upper) = np.ptp(boxes[0], axis=1).argmax(), np.array([boxes, boxes])
+    lower[:, axis, 1] = upper[:, axis, 0] = boxes[:, axis].mean(axis=1)
+    return np.concatenate([lower, upper])
+
+
+def _at_thin_ends(face: Face, share: float, smallest: float) -> list[Limit]:
+    """Where a taper is thinnest, the solution varies over the length in which it would taper to nothing."""
+    plan, wanted = face.plan, list[Limit]()
+    if not (plan.thickness_field and plan.thickness_is_followed):
+        return wanted
+    for axis, table in enumerate((plan.thickness_field.table, plan.thickness_field.table.T)):
+        places = np.linspace(*plan.ranges[axis], len(table))
+        step = plan.axes.lengths(plan.ranges)[axis] / (len(table) - 1) * metric(plan)[axis]
+        slopes = np.pad(np.diff(table, axis=0), ((1, 1), (0, 0))) / step
+        growth = (np.maximum(slopes[1:], -slopes[:-1]) / table).max(axis=1)
+        for row in np.flatnonzero(growth * face.local_span > 2):
+            size = max(2 * share / growth[row], smallest)
+            wanted += _beside_line(face, plan.axes.across(axis, places[row], plan.ranges), size, least=0.0)
+    return wanted
+
+
+def _beside_line(face: Face, line: Path, size: float, *, least: float) -> list[Limit]:
+    """Leaves of a `size` across a line. Unless it follows an axis they are as short along it, but not below `least`."""
+    start, end = line.start, line.end
+    if line.sweep or (start.real != end.real and start.imag != end.imag):
+        return _along_path(line, max(size, least, line.length / _MOST_ALONG_LAYERS))
+    x, y = sorted((start.real, end.real)), sorted((start.imag, end.imag))
+    axis, (at, _), (low, high) = (0, x, y) if x[0] == x[1] else (1, y, x)
+    return [_beside(face, axis, at, size, (low, high))]
 
 
 def _beside(face: Face, axis: int, at: float, size: float, reach: tuple[float, float] | None = None) -> Limit:
@@ -62,33 +106,30 @@ def _beside(face: Face, axis: int, at: float, size: float, reach: tuple[float, f
     return Limit(at, at, *along, size, math.inf, GROWTH)
 
 
-def _along_arcs(plan: DrawnPlan, share: float, usual: float) -> list[Limit]:
+def _along_arcs(plan: Plan, share: float, usual: float) -> list[Limit]:
     """Beside an arc, the solution varies over the length of its radius."""
-    found = []
+    wanted = []
     for arm in (plan.arms[k] for k in plan.slits if plan.sweeps[k]):
-        size = max(share / abs(arm.curvature), plan.tolerance)
+        size = max(share / abs(arm.curvature), plan.slack)
         if size < usual:
-            points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
-            found += _along(np.column_stack([points.real, points.imag]), size, GROWTH)
-    return found
+            wanted += _along_path(arm, size)
+    return wanted
 
 
-def _in_layers(face: Face, plan: DrawnPlan, share: float) -> list[Limit]:
+def _in_layers(face: Face, plan: Plan, share: float) -> list[Limit]:
     """Beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
-    arms, found = [*thick.twistless_arms(plan), *thick.steps(plan)], []
+    arms, wanted = [*thick.twistless_arms(plan), *thick.steps(plan)], []
     for k in arms:
-        arm, (start, end) = plan.arms[k], plan.nodes[plan.ends[k]]
-        thickness = min(plan.thickness_at(z.real, z.imag, s) for z in (start, end) for s in plan.beside[k] if s != VOID)
-        size = max(_ACROSS_A_LAYER * share * thickness, plan.tolerance)
-        if not arm.sweep and (start.real == end.real or start.imag == end.imag):
-            x, y = sorted((start.real, end.real)), sorted((start.imag, end.imag))
-            axis, (at, _), (low, high) = (0, x, y) if x[0] == x[1] else (1, y, x)
-            found.append(_beside(face, axis, at, size, (low, high)))
-        else:
-            size = max(size, plan.lengths[arms].sum() / _MOST_ALONG_LAYERS)
-            points = arm.point(np.linspace(0, 1, math.ceil(2 * arm.length / size) + 1))
-            found += _along(np.column_stack([points.real, points.imag]), size, GROWTH)
-    return found
+        ends = plan.nodes[plan.ends[k]]
+        thickness = min(plan.thickness_at(ends.real, ends.imag, each).min() for each in plan.beside[k] if each != VOID)
+        size = max(_ACROSS_A_LAYER * share * thickness, plan.slack)
+        wanted += _beside_line(face, plan.arms[k], size, least=plan.lengths[arms].sum() / _MOST_ALONG_LAYERS)
+    return wanted
+
+
+def _along_path(path: Path, size: float) -> list[Limit]:
+    points = path.point(np.linspace(0, 1, math.ceil(2 * path.length / size) + 1))
+    return _along(np.column_stack([points.real, points.imag]), size, GROWTH)
 
 
 def _along(points: Floats, size: float, growth: float) -> list[Limit]:
@@ -96,23 +137,11 @@ def _along(points: Floats, size: float, growth: float) -> list[Limit]:
     return [Limit(x0, x1, y0, y1, size, size, growth) for (x0, y0), (x1, y1) in zip(low, high, strict=True)]
 
 
-def across(face: Face, step: Step, share: float) -> list[Limit]:
-    """Leaves of a `share` of the width of a pressure, where that stops within them."""
-    plan, box, found = face.plan, step.box, []
-    if step.outline is not None:
-        return _around(step, share, plan.snap[0])
-    if step.askew:
-        size = share * min(np.ptp(box, axis=1) * metric(plan, box[0][1]))
-        return [Limit(*box[0], *box[1], size, size, GROWTH)]
-    for axis, (low, high) in enumerate(box):
-        size = share * (high - low) * metric(plan, box[0][0])[axis]
-        inside = [at for at in (low, high) if plan.extent[axis][0] < at < plan.extent[axis][1]]
-        found += [_beside(face, axis, at, size, box[1 - axis]) for at in inside if size and not plan.follows(axis, at)]
-    return found
+def around(step: Step, share: float, snap: float) -> list[Limit]:
+    """Leaves of a `share` of the width of a pressure, where that stops within them.
 
-
-def _around(step: Step, share: float, snap: float) -> list[Limit]:
-    """The tree splits at a side along an axis where it can. No smaller leaves are then needed."""
+    The tree splits at a side along an axis where it can. No smaller leaves are then needed.
+    """
     outline, rises = step.outline, np.abs(np.diff(step.outline, axis=0))
     length = float(np.hypot(*rises.T).sum())
     size = max(share * step.width, length / (4 * _MOST_ALONG_A_SIDE))

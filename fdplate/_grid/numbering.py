@@ -1,225 +1,270 @@
-"""The unknowns of one field: which data of neighbouring leaves are the same, and which hang on a larger leaf.
+"""The unknowns of a grid. Two leaves share the data of a side wherever their slab touches across it.
 
-Where a large leaf meets small ones, its side is the master. The values of a small side are interpolated from the
-master's data. Its weights are the master's B-splines, written exactly in the finer ones.
+All sides that are joined so make one group, whose longest is the master. The others hang on that: their data are those
+of its polynomial. That has the degree of the side with the fewest cells, so that all of them can follow it.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._grid.cutting import unite
-from fdplate._grid.grid import Numbering
+from fdplate._grid.cutting import PARTED, SEAM, THINNEST, Borders, unite
 from fdplate._grid.leaves import Leaves
-from fdplate._grid.seams import APART, Seams
-from fdplate._grid.segments import POLYNOMIAL, WEIGHTS, add_basis, cell_polynomials
-from fdplate._grid.tree import Tree, leaf_at
-from fdplate._jit import Bools, Floats, Index, Ints, Whole, kernel
-from fdplate._solver.terms import WINDOW
+from fdplate._grid.segments import leaf_functions
+from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._solver.ties import Ties
 
-_KINDS = 61
-# For a datum that hangs: its leaf, its place along the side, the axis along that, the master's leaf, and the first
-# datum and the stride of the master's side. The stride is 0 if it hangs on nothing.
-_LEAF, _PLACE, _ALONG, _MASTER, _START, _STRIDE = range(6)
+
+class Numbering(NamedTuple):
+    """The unknowns of a field. `datum_of` has a datum that copies each, and `is_value` says that it is no slope."""
+
+    ties: Ties
+    datum_of: Ints
+    is_value: Bools
+
+    @staticmethod
+    def stacked(fields: Sequence["Numbering"]) -> "Numbering":
+        """The unknowns of several fields, one field after another. Only those of the first count as values."""
+        ties, datum_of, data, unknowns = [], [], 0, 0
+        for field in fields:
+            ties.append(field.ties._replace(unknowns=field.ties.unknowns + unknowns))
+            datum_of.append(field.datum_of + data)
+            data, unknowns = data + len(field.ties.first), unknowns + len(field.datum_of)
+        is_value = np.pad(fields[0].is_value, (0, unknowns - len(fields[0].is_value)))
+        return Numbering(Ties.joined(ties), np.concatenate(datum_of), is_value)
 
 
-class Panels(NamedTuple):
-    """``of_leaf[leaf]`` is the panel of a leaf, and ``of_node[node]`` the leaf of a node of the tree, or -1."""
+class Contacts(NamedTuple):
+    """Pairs of ``sides[pair, 2]`` that touch, each numbered 4·leaf + its side, and the `kinds` of line between."""
 
-    of_leaf: Ints
-    of_node: Ints
+    sides: Ints
+    kinds: Ints
 
 
-def number(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints) -> tuple[Numbering, Bools]:
-    """`pairs` are further data that are one unknown.
-
-    Also marks, as [leaf, axis across, end], one side of each seam: the master, or the only one.
-    """
-    same, hangs_on, held, leads = _join(tree, leaves, panels, seams, pairs)
-    *ties, datum_of, held, is_value = _resolve(cell_polynomials(), leaves, same, hangs_on, held)
-    return Numbering(Ties._make(ties), datum_of, held, is_value), leads
+def contacts(borders: Borders, boxes: Floats) -> Contacts:
+    """The parts of the `borders` are numbered as their `boxes` are."""
+    leaf, side, kind, shares = (each[borders.kinds != PARTED] for each in borders)
+    across, end = np.divmod(side, 2)
+    low, high = boxes[leaf, 1 - across].T
+    ranges = low[:, None] + shares * (high - low)[:, None]
+    lines = np.unique(boxes[leaf, across, end], return_inverse=True)[1] * 2 + across
+    order = np.lexsort((ranges[:, 0], lines))
+    pairs = order[_overlapping(lines[order], end[order], ranges[order], THINNEST * (high - low)[order])]
+    return Contacts((4 * leaf + side)[pairs], kind[pairs].max(axis=1, initial=0))
 
 
 @kernel
-def _side_row(leaves: Leaves, leaf: int, across: int, end: int, slope: int) -> tuple[int, int]:
-    """The first datum, and the stride, of the values or the slopes on a side."""
-    row, width = leaves.cells[leaf, across] + 1 + slope if end else 1 - slope, leaves.cells[leaf, 1] + 3
-    return (leaves.starts[leaf] + row, width) if across else (leaves.starts[leaf] + row * width, Whole(1))
+def _overlapping(lines: Ints, ends: Ints, ranges: Floats, least: Floats) -> Ints:
+    """Pairs of ranges on opposite sides of a line. They come sorted by their line and their start."""
+    found, count = np.empty((2 * len(lines), 2), np.int64), 0
+    for first in range(len(lines)):
+        for second in range(first + 1, len(lines)):
+            if lines[second] != lines[first] or ranges[second, 0] >= ranges[first, 1]:
+                break
+            shared = min(ranges[first, 1], ranges[second, 1]) - ranges[second, 0]
+            if ends[first] != ends[second] and shared > min(least[first], least[second]):
+                found[count, 0], found[count, 1], count = first, second, count + 1
+    return found[:count]
 
 
 @kernel
-def _join(tree: Tree, leaves: Leaves, panels: Panels, seams: Seams, pairs: Ints) -> tuple[Ints, Ints, Bools, Bools]:
-    """For each datum, the first that is the same unknown, and whether that is held.
-
-    ``hangs_on[datum]`` says what it hangs on.
-    """
-    boxes, cells, size = leaves.boxes, leaves.cells, leaves.starts[-1]
-    same, held = np.empty(size, np.int64), np.zeros(size, np.bool_)
-    hangs_on, leads = np.zeros((size, 6), np.int32), np.ones((len(boxes), 2, 2), np.bool_)
-    for datum in range(size):
-        same[datum] = datum
-    for side in range(4 * len(boxes)):
-        leaf, across, end = side // 4, side // 2 % 2, side % 2
-        along, panel, at = 1 - across, panels.of_leaf[leaf], boxes[leaf, across, end]
-        low, high, count = boxes[leaf, along, 0], boxes[leaf, along, 1], cells[leaf, along] + 3
-        on_line = at == tree.boxes[panel, across, end]
-        shared = seams.shared[panel, across, end] if on_line else seams.inside
-        for slope in range(2):
-            if on_line and seams.held[panel, across, end] >> slope & 1:
-                start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
-                for k in range(count):
-                    held[start + k * stride] = True
-        if shared == APART:
-            continue
-        if across and seams.period and at == end * seams.period:
-            at = seams.period - at
-        x, y = ((low + high) / 2, at) if across else (at, (low + high) / 2)
-        other = panels.of_node[leaf_at(tree, x, y, end, end)]
-        larger = tree.depth[leaves.nodes[leaf], along] - tree.depth[leaves.nodes[other], along]
-        # Of two sides of one length, that with fewer cells is the master.
-        larger = larger or cells[leaf, along] - cells[other, along]
-        if larger < 0 or (larger == 0 and end == 0):
-            continue
-        leads[leaf, across, end] = False
-        for slope in range(shared):
-            start, stride = _side_row(leaves, leaf, across, end, Whole(slope))
-            master, master_stride = _side_row(leaves, other, across, 1 - end, Whole(slope))
-            for k in range(count):
-                datum = start + k * stride
-                if larger == 0 or (k < 2 and low == boxes[other, along, 0]):
-                    unite(same, datum, master + k * master_stride)
-                elif k >= count - 2 and high == boxes[other, along, 1]:
-                    unite(same, datum, master + (k - count + cells[other, along] + 3) * master_stride)
-                else:
-                    hangs_on[datum, _LEAF], hangs_on[datum, _PLACE], hangs_on[datum, _ALONG] = leaf, k, along
-                    hangs_on[datum, _MASTER], hangs_on[datum, _START], hangs_on[datum, _STRIDE] = (
-                        other,
-                        master,
-                        master_stride,
-                    )
+def sets(count: int, pairs: Ints) -> Ints:
+    """For each of so many things, the first that it is paired with by any chain."""
+    leader = np.arange(count)
     for k in range(len(pairs)):
-        unite(same, pairs[k, 0], pairs[k, 1])
-    for datum in range(size):
-        first = same[datum] = same[same[datum]]
-        held[first] |= held[datum]
-        if hangs_on[datum, _STRIDE]:
-            for k in range(hangs_on.shape[1]):
-                hangs_on[first, k] = hangs_on[datum, k]
-    return same, hangs_on, held, leads
+        unite(leader, pairs[k, 0], pairs[k, 1])
+    for k in range(count):
+        leader[k] = leader[leader[k]]
+    return leader
 
 
-@kernel
-def _from_master(table: Floats, master_count: int, count: int, parts: int, before: int, k: int, out: Floats) -> None:
-    """The shares of a master's data in datum k of a side that hangs on it, in units of the master's cells.
+class _Joined(NamedTuple):
+    """For each side: its ``ranges[side, end]``, its `cells`, its `master`, and the ``vertices[side, end]``."""
 
-    The side is the one after `before` of `parts` equal ones. ``out[0]`` is for its value, ``out[1]`` for its weight.
+    ranges: Floats
+    cells: Ints
+    master: Ints
+    vertices: Ints
+
+
+def _joined(leaves: Leaves, touching: Contacts) -> tuple[_Joined, Contacts]:
+    """Also the contacts across which the data are shared."""
+    merged = np.empty((0, 2), dtype=np.int64)
+    leaf, side = np.divmod(np.arange(4 * len(leaves.boxes)), 4)
+    ranges, cells = leaves.boxes[leaf, 1 - side // 2], leaves.cells[leaf, 1 - side // 2]
+    # The corner (i, j) of a leaf is numbered 4·leaf + 2·i + j.
+    corners = 4 * leaf[:, None] + np.array([[0, 1], [2, 3], [0, 2], [1, 3]])[side]
+    while True:
+        group = sets(len(side), np.concatenate([touching.sides, merged]))
+        order = np.lexsort((cells, ranges[:, 0] - ranges[:, 1], group))
+        master = order[np.searchsorted(group[order], group)]
+        # Within a group, corners at one place are one vertex.
+        groups, places = np.repeat(group, 2), ranges.ravel()
+        order = np.lexsort((places, groups))
+        same = np.flatnonzero((np.diff(groups[order]) == 0) & (np.diff(places[order]) == 0))
+        vertices = sets(len(side), corners.ravel()[order[np.column_stack([same, same + 1])]])[corners]
+        own, end = np.nonzero((ranges != ranges[master, :1]) & (ranges != ranges[master, 1:]))
+        other = np.zeros(len(side), dtype=np.int64)
+        other[vertices[own, end]] = master[own]
+        rivals = np.column_stack([master[own], other[vertices[own, end]]])
+        torn = vertices[own, end][rivals[:, 0] != rivals[:, 1]]
+        if not len(torn):
+            return _Joined(ranges, cells, master, vertices), touching
+        # Where a seam runs on into a cut leaf, its end would hang on both parts of that. It is left to the springs.
+        opened = (touching.kinds == SEAM) & np.isin(vertices[touching.sides], torn).any(axis=(1, 2))
+        if opened.any():
+            touching = Contacts(touching.sides[~opened], touching.kinds[~opened])
+        else:
+            # Beside the tip of a slit, the two masters must be one.
+            merged = np.concatenate([merged, rivals])
+
+
+def number(leaves: Leaves, touching: Contacts, *, smooth: bool = True) -> tuple[Numbering, Contacts]:
+    """The unknowns of one field, and the contacts across which they are shared. Unless it is `smooth`, it may kink.
+
+    All leaves are numbered as if they had the most cells. One with fewer then leaves out some nodes before its last.
     """
-    step, space = master_count / (parts * count), np.empty((2, WINDOW, WINDOW))
-    t = (before * count + min(max(k - 1, 0), count)) * master_count / (parts * count)
-    order, cell = Whole(k == 0 or k == count + 2), min(int(t), master_count - 1)
-    for j in range(WINDOW):
-        out[0, j] = out[1, j] = 0.0
-    add_basis(table, Whole(POLYNOMIAL), master_count, cell, t, order, 1.0, space, out[0])
-    add_basis(table, Whole(WEIGHTS), master_count, cell, t, order, 1.0, space, out[1])
-    if 1 < k <= count:
-        # The coefficient of an inner B-spline is v - h²·v″/6 at its node.
-        add_basis(table, Whole(WEIGHTS), master_count, cell, t, Whole(2), -step * step / 6, space, out[1])
-    for j in range(2 * WINDOW):
-        out[j // WINDOW, j % WINDOW] *= abs(out[j // WINDOW, j % WINDOW]) > 1e-14
+    (joined, touching), most = _joined(leaves, touching), int(leaves.cells.max())
+    padded, on_sides = (_shared_data if smooth else _shared_values)(joined, most)
+    position = np.arange(most + 3)
+    exists = (position <= leaves.cells[:, :, None]) | (position > most)
+    exists = exists[:, 0, :, None] & exists[:, 1, None, :]
+    shared, is_used = padded[exists], np.zeros(max(padded.max(), on_sides.max()) + 1, dtype=bool)
+    is_used[shared] = True
+    closed_up = np.cumsum(is_used) - 1
+    shared, (hanging, sources, shares) = closed_up[shared], _hanging(joined, closed_up[on_sides])
+    is_unknown = np.ones(closed_up[-1] + 1, dtype=bool)
+    is_unknown[hanging] = False
+    first, last, unknowns, values = _resolve(is_unknown, hanging, sources, shares)
+    is_slope = (position == 0) | (position == most + 2)
+    along_x, along_y = np.where(is_slope, leaves.steps[:, :, None], 1.0).transpose(1, 0, 2)
+    datum_of = np.empty(len(is_unknown), dtype=np.int64)
+    datum_of[shared] = np.arange(len(shared))
+    scale, datum_of = (along_x[:, :, None] * along_y[:, None])[exists], datum_of[is_unknown]
+    is_value = np.broadcast_to(~(is_slope[:, None] | is_slope), exists.shape)[exists][datum_of]
+    return Numbering(Ties(first[shared], last[shared], scale, unknowns, values), datum_of, is_value), touching
+
+
+def _vertices_and_segments(joined: _Joined) -> tuple[Ints, Ints]:
+    """Numbers from 0: of the vertices [side, end], and of each side, which it shares with those that are the same."""
+    ranges, cells, master, vertices = joined
+    keys = np.column_stack([cells, ranges, master])
+    order = np.lexsort(keys.T)
+    segment = np.empty(len(master), dtype=np.int64)
+    segment[order] = np.cumsum(np.diff(keys[order], axis=0, prepend=np.nan).any(axis=1)) - 1
+    return np.unique(vertices, return_inverse=True)[1].reshape(vertices.shape), segment
+
+
+def _shared_values(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
+    """As `_shared_data`, where each leaf has its own slopes across its sides."""
+    (vertices, segment), count, width = _vertices_and_segments(joined), len(joined.master) // 4, cells + 3
+    on_sides = vertices.max() + 1 + width * segment[:, None] + np.arange(width)
+    on_sides[:, [1, -2]] = vertices
+    found = on_sides.max() + 1 + np.arange(count * width**2).reshape(count, width, width)
+    found[:, 1], found[:, -2], found[:, :, 1], found[:, :, -2] = on_sides.reshape(count, 4, width).transpose(1, 0, 2)
+    return found, on_sides[:, :, None]
+
+
+def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
+    """Numbers that are equal where data are the same: [leaf, i, j], and [side, datum along it, order across it]."""
+    master, (vertices, segment) = joined.master, _vertices_and_segments(joined)
+    count, inner = len(master) // 4, cells - 1
+    after_vertices = 4 * (vertices.max() + 1)
+    # At a vertex the data are numbered 2·(order in x) + (order in y).
+    along_y = (np.arange(len(master)) % 4 < 2)[:, None, None, None]
+    at_ends = 4 * vertices[:, :, None, None] + np.where(along_y, [[0, 2], [1, 3]], [[0, 1], [2, 3]])
+    between = after_vertices + 2 * inner * segment[:, None, None] + np.arange(2 * inner).reshape(inner, 2)
+    on_sides = np.concatenate([at_ends[:, 0, ::-1], between, at_ends[:, 1]], axis=1)
+    found = np.empty((count, cells + 3, cells + 3), dtype=np.int64)
+    after_sides = after_vertices + 2 * inner * (int(segment.max()) + 1)
+    found[:, 2:-2, 2:-2] = after_sides + np.arange(count * inner**2).reshape(count, inner, inner)
+    left, right, bottom, top = on_sides.reshape(count, 4, cells + 3, 2).transpose(1, 0, 2, 3)
+    found[:, 1::-1], found[:, -2:] = left.transpose(0, 2, 1), right.transpose(0, 2, 1)
+    found[:, :, 1::-1], found[:, :, -2:] = bottom, top
+    return found, on_sides
+
+
+def _hanging(joined: _Joined, on_sides: Ints) -> tuple[Ints, Ints, Floats]:
+    """The data that hang, and for each the ``sources[datum, k]`` on its master with their shares."""
+    (ranges, cells, master, _), width = joined, on_sides.shape[1]
+    fewest = cells.copy()
+    np.minimum.at(fewest, master, cells)
+    sides = np.flatnonzero((ranges != ranges[master]).any(axis=1) | (cells != fewest[master]))
+    kinds = np.column_stack([cells, cells[master], fewest[master]])[sides] @ [width**2, width, 1]
+    parts: list[tuple[Ints, Ints, Floats]] = [(sides[:0], np.empty((0, width), dtype=np.int64), np.empty((0, width)))]
+    for kind in np.unique(kinds):
+        alike = sides[kinds == kind]
+        parts.append(_hanging_alike(joined, on_sides, alike, int(fewest[master[alike[0]]])))
+    hanging, sources, shares = (np.concatenate(each) for each in zip(*parts, strict=True))
+    hanging, first = np.unique(hanging, return_index=True)
+    return hanging, sources[first], shares[first]
+
+
+def _hanging_alike(joined: _Joined, on_sides: Ints, sides: Ints, fewest: int) -> tuple[Ints, Ints, Floats]:
+    """The same for sides that have equally many cells, as have their masters. The `fewest` set the degree."""
+    masters, width = joined.master[sides], on_sides.shape[1]
+    cells, master_cells = int(joined.cells[sides[0]]), int(joined.cells[masters[0]])
+    own, whole = joined.ranges[sides], joined.ranges[masters]
+    step = np.ptp(whole, axis=1, keepdims=True) / fewest
+    places = (own[:, :1] - whole[:, :1] + np.ptp(own, axis=1, keepdims=True) * np.linspace(0, 1, cells + 1)) / step
+    shares = _data_of_polynomials(fewest, places)
+    # A master with more cells than the fewest hangs on some of its own nodes.
+    nodes = np.round(np.linspace(0, master_cells, fewest + 1)).astype(np.int64)
+    if master_cells > fewest:
+        shares = shares @ np.linalg.inv(_data_of_polynomials(fewest, nodes * fewest / master_cells))
+    shares[:, [0, -1]] /= step[:, :, None]
+    shares[:, :, [0, -1]] *= step[:, :, None]
+    data = on_sides[sides][:, [*range(cells + 1), -2, -1]]
+    sources = on_sides[masters][:, [0, *nodes[:-1] + 1, -2, -1]]
+    # At an end of its master, a side may have the very same data.
+    side, datum, order = np.nonzero((data[:, :, None] != sources[:, None]).all(axis=2))
+    padding = (0, 0), (0, width - fewest - 3)
+    return (
+        data[side, datum, order],
+        np.pad(sources[side, :, order], padding, "edge"),
+        np.pad(shares[side, datum], padding),
+    )
+
+
+def _data_of_polynomials(cells: int, places: Floats) -> Floats:
+    """[..., datum, polynomial]: the values at some places, between the slopes at the first and at the last."""
+    values, slopes = leaf_functions(cells, places), leaf_functions(cells, places[..., [0, -1]], 1)
+    return np.concatenate([slopes[..., :1, :], values, slopes[..., 1:, :]], axis=-2)[..., : cells + 3]
 
 
 @kernel
-def _keep_level(shares: Floats, unknowns: Ints, is_value: Bools, first: int, last: int) -> None:
-    """Make the shares of the values sum to 1 or 0 to the last digit, or a plate that sinks would seem to bend."""
-    total, largest = 0.0, -1
-    for entry in range(first, last):
-        if is_value[unknowns[entry]]:
-            total += shares[entry]
-            largest = entry if largest < 0 or abs(shares[entry]) > abs(shares[largest]) else largest
-    if largest >= 0:
-        shares[largest] -= total - round(total)
-
-
-@kernel
-def _resolve(
-    table: Floats, leaves: Leaves, same: Ints, hangs_on: Ints, held: Bools
-) -> tuple[Ints, Ints, Floats, Ints, Floats, Floats, Ints, Bools, Bools]:
-    size, cells, steps = len(same), leaves.cells, leaves.steps
-    first, last, scale = np.zeros(size, np.int64), np.zeros(size, np.int64), np.empty(size)
-    datum_of, is_held, is_value = np.empty(size, np.int64), np.empty(size, np.bool_), np.empty(size, np.bool_)
-    waiting, unknowns_so_far, hanging, datum = np.empty(size, np.int64), 0, 0, 0
-    for leaf in range(len(cells)):
-        for i in range(cells[leaf, 0] + 3):
-            for j in range(cells[leaf, 1] + 3):
-                slope_x, slope_y = i == 0 or i == cells[leaf, 0] + 2, j == 0 or j == cells[leaf, 1] + 2
-                scale[datum] = (steps[leaf, 0] if slope_x else 1.0) * (steps[leaf, 1] if slope_y else 1.0)
-                if same[datum] == datum and hangs_on[datum, _STRIDE]:
-                    waiting[hanging], hanging = datum, hanging + 1
-                elif same[datum] == datum:
-                    first[datum], last[datum] = unknowns_so_far, unknowns_so_far + 1
-                    datum_of[unknowns_so_far], is_held[unknowns_so_far] = datum, held[datum]
-                    is_value[unknowns_so_far], unknowns_so_far = not (slope_x or slope_y), unknowns_so_far + 1
-                datum += 1
-    count = unknowns_so_far
-    unknowns, shares = np.empty(count, np.int64), np.empty((2, count))
-    remembered, known = np.empty((_KINDS * WINDOW, 2, WINDOW)), np.zeros(_KINDS * WINDOW, np.int64)
-    slot = np.zeros(count, np.int64)
-    for unknown in range(count):
-        unknowns[unknown], shares[0, unknown], shares[1, unknown] = unknown, 1.0, 1.0
-    # A master's end may itself hang, so a datum waits until all that it hangs on are known. The chain always ends.
-    while hanging:
+def _resolve(own: Bools, hanging: Ints, sources: Ints, shares: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """Every shared datum as a sum of unknowns, in the form of `Ties`. Those that are their `own` are the unknowns."""
+    first, last, count = np.zeros(len(own), np.int64), np.zeros(len(own), np.int64), 0
+    room = len(own) + 2 * sources.size
+    unknowns, values, slot = np.empty(room, np.int64), np.empty(room), np.zeros(len(own), np.int64)
+    for datum in range(len(own)):
+        if own[datum]:
+            first[datum], last[datum], unknowns[count], values[count] = count, count + 1, count, 1.0
+            count += 1
+    # The end of a master may itself hang, so a datum waits until all its sources are known. The chain always ends.
+    waiting, left = np.arange(len(hanging)), len(hanging)
+    while left:
         still = 0
-        for datum in waiting[:hanging]:
-            master, stride = hangs_on[datum, _START], hangs_on[datum, _STRIDE]
-            sources, needed = cells[hangs_on[datum, _MASTER], hangs_on[datum, _ALONG]] + 3, 0
-            for j in range(sources):
-                source = same[master + j * stride]
-                needed += last[source] - first[source] if last[source] else -size
-            if needed < 0:
-                waiting[still], still = datum, still + 1
+        for row in waiting[:left]:
+            needed, known = 0, True
+            for source in sources[row]:
+                needed, known = needed + last[source] - first[source], known and last[source] > 0
+            if not known:
+                waiting[still], still = row, still + 1
                 continue
-            if count + needed > len(unknowns):
-                room = count + needed + 12 * hanging + count // 4
-                old_unknowns, old_shares = unknowns, shares
-                unknowns, shares = np.empty(room, np.int64), np.empty((2, room))
-                for k in range(count):
-                    unknowns[k], shares[0, k], shares[1, k] = old_unknowns[k], old_shares[0, k], old_shares[1, k]
-            leaf, k, along, other = (
-                hangs_on[datum, _LEAF],
-                hangs_on[datum, _PLACE],
-                hangs_on[datum, _ALONG],
-                hangs_on[datum, _MASTER],
-            )
-            own, length = cells[leaf, along], steps[leaf, along] * cells[leaf, along]
-            parts = round(steps[other, along] * cells[other, along] / length)
-            before = round((leaves.boxes[leaf, along, 0] - leaves.boxes[other, along, 0]) / length)
-            # Few kinds of hanging side are common, so their shares are remembered.
-            key = ((parts + before) * WINDOW + own) * WINDOW + sources - 3
-            kind = key % _KINDS * WINDOW + k
-            if known[kind] != key:
-                _from_master(table, sources - 3, own, parts, before, Whole(k), remembered[kind])
-                known[kind] = key
-            per_cell = 1 / steps[other, along] if k == 0 or k == own + 2 else 1.0
-            first[datum] = count
-            for j in range(sources):
-                source = same[master + j * stride]
-                unit = per_cell * (steps[other, along] if j == 0 or j == sources - 1 else 1.0)
-                value, weight = unit * remembered[kind, 0, j], unit * remembered[kind, 1, j]
-                if value == 0 and weight == 0:
+            if count + needed > len(values):
+                unknowns, values = np.concatenate((unknowns, unknowns)), np.concatenate((values, values))
+            start = count
+            for k in range(sources.shape[1]):
+                if shares[row, k] == 0:
                     continue
-                for entry in range(first[source], last[source]):
-                    unknown = Index(unknowns[entry])
-                    if slot[unknown] < first[datum]:
-                        slot[unknown], unknowns[count], shares[0, count], shares[1, count] = count, unknown, 0.0, 0.0
-                        count += 1
-                    shares[0, slot[unknown]] += value * shares[0, entry]
-                    shares[1, slot[unknown]] += weight * shares[1, entry]
-            last[datum] = count
-            _keep_level(shares[0], unknowns, is_value, first[datum], count)
-        hanging = still
-    for datum in range(size):
-        first[datum], last[datum] = first[same[datum]], last[same[datum]]
-    own = Whole(unknowns_so_far)
-    values, weights = shares[0, :count], shares[1, :count]
-    return first, last, scale, unknowns[:count], values, weights, datum_of[:own], is_held[:own], is_value[:own]
+                for entry in range(first[sources[row, k]], last[sources[row, k]]):
+                    unknown = unknowns[entry]
+                    if slot[unknown] < start:
+                        slot[unknown], unknowns[count], values[count], count = count, unknown, 0.0, count + 1
+                    values[slot[unknown]] += shares[row, k] * values[entry]
+            first[hanging[row]], last[hanging[row]] = start, count
+        left = still
+    return first, last, unknowns[:count], values[:count]

@@ -9,16 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.cutting import Parts
-from fdplate._grid.segments import gauss
+from fdplate._grid.segments import MOST_CELLS, gauss, leaf_functions
 from fdplate._jit import Floats, Ints, kernel, loose_kernel
 
 
 class Rule(NamedTuple):
-    """Gauss `points` and `weights` from 0 to 1. ``from_moments[point, degree]`` turns integrals into weights."""
+    """Gauss `points` and `weights` from 0 to 1. ``from_moments[point, degree]`` turns integrals into weights.
+
+    ``functions[cells, order, point, datum]`` are the polynomials of a leaf at the points, in units of one cell.
+    """
 
     points: Floats
     weights: Floats
     from_moments: Floats
+    functions: Floats
 
     @property
     def whole(self) -> Floats:
@@ -30,7 +34,9 @@ class Rule(NamedTuple):
 def rule(count: int) -> Rule:
     points, weights = gauss(count)
     legendre = np.polynomial.legendre.legvander(2 * points - 1, count - 1)
-    return Rule(points, weights, weights[:, None] * legendre * (2 * np.arange(count) + 1))
+    cells = np.arange(MOST_CELLS + 1)[:, None, None]
+    functions = leaf_functions(cells, cells * points, np.arange(3)[:, None])
+    return Rule(points, weights, weights[:, None] * legendre * (2 * np.arange(count) + 1), functions)
 
 
 def over_parts(own: Rule, parts: Parts, chosen: Ints) -> Floats:
@@ -143,3 +149,28 @@ def points_inside(parts: Parts, chosen: Ints, across: int) -> tuple[Ints, Floats
     owner, x, y, shares = (np.concatenate(each) for each in zip(*found, strict=True))
     order = np.argsort(owner, kind="stable")
     return owner[order], np.column_stack([x, y])[order], shares[order]
+
+
+def at_gauss_points(own: Rule, owners: Ints, places: Floats, amounts: Floats) -> Floats:
+    """[part, kind, i, j]: weights at the Gauss points that sum any polynomial as ``amounts[point, kind]`` do.
+
+    The points are those of `points_inside`. So a coefficient is never read beyond the slab, where it may mean nothing.
+    """
+    along_x, along_y = np.polynomial.legendre.legvander(2 * places.T - 1, len(own.points) - 1)
+    moments = [sum_of_products(owners, along_x * kind[:, None], along_y) for kind in amounts.T]
+    return np.asarray(own.from_moments @ np.stack(moments, axis=1) @ own.from_moments.T)
+
+
+def sum_of_products(owners: Ints, first: Floats, second: Floats) -> Floats:
+    """[owner, i, j]: the sum of ``first[point, i]·second[point, j]`` over the points of each owner."""
+    return _sum_of_products(owners, np.ascontiguousarray(first), np.ascontiguousarray(second))
+
+
+@loose_kernel
+def _sum_of_products(owners: Ints, first: Floats, second: Floats) -> Floats:
+    sums = np.zeros((owners[-1] + 1, first.shape[1], second.shape[1]))
+    for point in range(len(owners)):
+        for i in range(first.shape[1]):
+            for j in range(second.shape[1]):
+                sums[owners[point], i, j] += first[point, i] * second[point, j]
+    return sums

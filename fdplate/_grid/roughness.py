@@ -8,25 +8,21 @@ import numpy as np
 import shapely
 
 from fdplate._grid.spans import metric
-from fdplate._grid.spots import MAX_SPOTS, Ridge, Roughness, Spot, Step
+from fdplate._grid.spots import MAX_SPOTS, Roughness, Spot, Step
 from fdplate._jit import Floats
 from fdplate._model.fields import both
-from fdplate._model.loads import LineLoad
 from fdplate._plan import footprints, kinks, shapes
 from fdplate._plan.corners import Junction, Severity
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import BEAM, CLAMPED, HELD, TORSION
-from fdplate._plan.paths import Extent, Point, as_point
+from fdplate._plan.members import BEAM, CLAMPED, HELD, TORSION, VOID
+from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
 
-# Below this exponent, a junction of a cut grid is refined by its own order and not by that of its severity.
+# Below this exponent, a junction is refined by its own order and not by that of its severity.
 SHARP = 0.45
 # An outline that turns by less than this many radians has no corner there.
 _BLUNT = 0.2
 # Several piles share the load of a column, so each bends the raft less. Its leaves may be so many times as large.
 _AT_A_PILE = 2.1
-# The moments of a raft are mostly those of the whole. Where lines follow a patch, its leaves may be larger by this.
-_ON_A_RAFT = 1.45
 # As shares of the usual size: the leaves at the end of a joint, and at the corner of a toe. With these, most of the
 # random boxes of the tests meet the default tolerance on their first grid.
 _AT_A_JOINT, _AT_A_TOE = {Severity.SINGULAR: 1.0, Severity.SEVERE: 3.0}, 8.0
@@ -35,26 +31,39 @@ _AT_A_JOINT, _AT_A_TOE = {Severity.SINGULAR: 1.0, Severity.SEVERE: 3.0}, 8.0
 def find_roughness(plan: Plan, span: float) -> Roughness:
     """`span` is the length over which moments typically vary."""
     if not plan.model.plate:
-        return Roughness([], [], [])
-    found = Roughness([_spot_at(plan, each, span) for each in plan.junctions], [], [])
+        return Roughness([], [])
+    found = Roughness([_spot_at(plan, each, span) for each in plan.junctions], [])
+    found.spots.extend(_at_centre(plan))
     if plan.membrane:
         found.spots.extend(_in_plane(plan))
     for region in (region for region in plan.model.regions if region.k is not None):
-        found.spots.extend(_of_area(plan, region, "region of soil", None).spots)
+        found.spots.extend(_of_polygon(plan, plan.polygon_of(region), "region of soil", None).spots)
     for column in plan.columns:
         support = column.support
         own = _of_force(plan, support, "point support", None, couple=support._holds_rotation)
         share = _AT_A_PILE if _shares_a_load(plan, support) else 1.0
         found.extend(own._replace(steps=[step._replace(share=share) for step in own.steps]))
-        couple = support._holds_rotation or any(math.dist(seat.at, support.at) > plan.snap[0] for seat in column.seats)
+        couple = support._holds_rotation or any(math.dist(seat.at, support.at) > plan.snap for seat in column.seats)
         for seat in column.seats:
             ends = seat.ends if seat.reach else ()
             found.spots.extend(Spot(*end, Severity.ROUGH, "corner of a point support") for end in ends)
             if couple or not seat.reach:
                 found.spots.extend(_at_point(plan, seat.at, "point support", None, couple))
-    for index, load in enumerate(plan.model.loads):
-        found.extend(_of_load(plan, load, f"loads[{index}]"))
+    for load in plan.model.loads:
+        found.extend(_of_load(plan, load))
+    found.spots.extend(_of_line_loads(plan))
     return found._replace(spots=_with_scales(plan, list(dict.fromkeys(found.spots)), span))
+
+
+def _at_centre(plan: Plan) -> list[Spot]:
+    """At the centre of a disc, what is given along its radii and arcs has no one direction."""
+    number = plan.section_at(*np.full((2, 1), plan.snap))[0] if plan.axes.turning else VOID
+    if number == VOID:
+        return []
+    section = plan.sections[number]
+    if not section.is_isotropic:
+        return [Spot(0.0, 0.0, Severity.SEVERE, "centre of an orthotropic disc")]
+    return [Spot(0.0, 0.0, Severity.ROUGH, "centre of a tapered disc")] if section.varies else []
 
 
 def _shares_a_load(plan: Plan, support: Any) -> bool:
@@ -76,9 +85,9 @@ def _spot_at(plan: Plan, junction: Junction, span: float) -> Spot:
     if not plan.linear and plan.lets_go_at(*spot.at):
         # A corner that lifts is a free one.
         spot = spot._replace(severity=max(spot.severity, Severity.ROUGH))
-    if isinstance(plan, DrawnPlan) and kinks.stiffness(junction) is not None:
+    if kinks.stiffness(junction) is not None:
         return spot._replace(severity=Severity.SEVERE, order=2 * max(junction.exponent, 0.2), share=0.1)
-    if isinstance(plan, DrawnPlan) and junction.exponent < SHARP:
+    if junction.exponent < SHARP:
         return spot._replace(order=2 * max(junction.exponent, 0.1))
     if plan.thick and spot.severity == Severity.SEVERE:
         # The shear is singular too, and its error is felt in the deflection far off.
@@ -93,10 +102,8 @@ def _joints_at(plan: Plan, at: Point) -> int:
 
 def _restraints_at(plan: Plan, at: Point) -> set[str]:
     """What the edges through a point prevent in the plane."""
-    assert plan.model.plate
-    paths = {name: plan.edge_path(name) for name in plan.model.plate._edge_names}
     found = set()
-    for name, path in paths.items():
+    for name, path in plan.edges.items():
         if plan.lies_on(path, *at):
             inside = np.clip(path.share_of(complex(*at)), 1e-3, 1 - 1e-3)
             found.add(plan.restraint(name, plan.flags_at(*as_point(path.point(inside)))))
@@ -118,54 +125,41 @@ def _in_plane(plan: Plan) -> list[Spot]:
     return found
 
 
-def _of_load(plan: Plan, load: Any, field: str) -> Roughness:
+def _of_load(plan: Plan, load: Any) -> Roughness:
     case = load.case.casefold()
     if load.type == "point" and any(load._couples) and not any(load.size):
         severity = Severity.SINGULAR if plan.flags_at(*load.at) & TORSION else Severity.SEVERE
-        return Roughness([Spot(load.at[0], load.at[1], severity, "point load", case)], [], [])
+        return Roughness([Spot(load.at[0], load.at[1], severity, "point load", case)], [])
     if load.type == "point" and (load.P or any(load._couples)):
         return _of_force(plan, load, "point load", case, couple=any(load._couples))
     if load.type == "patch" and load.q:
-        return _of_area(plan, load, "patch load", case)
-    if load.type == "line" and any(both(load.p)) and not load.along:
-        return _of_line(plan, load, case).plus(_across_members(plan, field, case))
+        return _of_polygon(plan, plan.polygon_of(load), "patch load", case)
     if load.type == "temperature":
-        return Roughness(_moment_mismatch(plan, None, "corner under a temperature load", case), [], [])
+        return Roughness(_moment_mismatch(plan, None, "corner under a temperature load", case), [])
     if load.type == "edge_moment":
-        return Roughness(_moment_mismatch(plan, load.edge, "end of an edge moment", case), [], [])
-    return Roughness([], [], [])
+        return Roughness(_moment_mismatch(plan, load.edge, "end of an edge moment", case), [])
+    return Roughness([], [])
 
 
-def _of_line(plan: Plan, load: LineLoad, case: str) -> Roughness:
-    assert load.start and load.end
-    ends = [end for end, rest in ((load.start, 0), (load.end, 1)) if not (plan.closed and _goes_on(plan, load, rest))]
-    spots = [Spot(*end, Severity.ROUGH, "end of a line load", case) for end in ends]
-    along = [k for k in (0, 1) if abs(load.start[k] - load.end[k]) <= 3 * plan.snap[k]]
-    followed = isinstance(plan, DrawnPlan) or any(plan.follows(k, load.start[k]) for k in along)
-    return Roughness(spots, [] if followed else [Ridge(load.start, load.end, case)], [])
-
-
-def _goes_on(plan: Plan, load: LineLoad, end: int) -> bool:
-    """Whether a line load on a circle goes on at the same size, as it must where it is typed in two at the angle 0."""
-
-    def leaving(line: Any, end: int) -> tuple[complex, complex]:
-        path = plan.as_typed(line)
-        return complex(path.point(end)), both(line.p)[end] * complex(path.tangent(end)) * (1 - 2 * end)
-
-    at, own = leaving(load, end)
-    others = [each for each in plan.model.loads if each.type == "line" and each.start and each.case == load.case]
-    ends = [leaving(each, k) for each in others if each.start != each.end for k in (0, 1)]
-    meeting = [way for place, way in ends if min(abs(place + 1j * turn - at) for turn in plan.turns) <= plan.snap[0]]
-    return len(meeting) > 1 and abs(sum(meeting)) <= 1e-9 * abs(own)
-
-
-def _across_members(plan: Plan, field: str, case: str) -> list[Spot]:
-    """Where a line load crosses a beam, a wall, a hinge or a step."""
-    if not isinstance(plan, DrawnPlan):
-        return []
-    inner = [plan.ends[step.arm, int(step.forwards)] for step in plan.routes[field].steps[:-1]]
-    crossings = [as_point(plan.nodes[node]) for node in inner if node not in plan.junction_of_node]
-    return [Spot(x, y, Severity.ROUGH, "crossing of a line load", case) for x, y in crossings]
+def _of_line_loads(plan: Plan) -> list[Spot]:
+    """Where one ends, unless another goes straight on at the same size, and where it crosses a line."""
+    spots, leaving = [], dict[tuple[str, int], list[complex]]()
+    for index, load in enumerate(plan.model.loads):
+        if load.type != "line" or load.along or not any(both(load.p)):
+            continue
+        case, typed, steps = load.case.casefold(), plan.as_typed(load), plan.routes[f"loads[{index}]"].steps
+        nodes = [plan.ends[steps[0].arm, int(not steps[0].forwards)]]
+        nodes += [plan.ends[step.arm, int(step.forwards)] for step in steps]
+        for node in nodes[1:-1]:
+            if len(plan.arms_of_node[node]) > 2 and node not in plan.junction_of_node:
+                spots.append(Spot(*as_point(plan.nodes[node]), Severity.ROUGH, "crossing of a line load", case))
+        for end, amount in enumerate(both(load.p)):
+            node = min((nodes[0], nodes[-1]), key=lambda node: abs(plan.nodes[node] - typed.point(end)))
+            leaving.setdefault((case, node), []).append(amount * complex(typed.tangent(end)) * (1 - 2 * end))
+    for (case, node), ways in leaving.items():
+        if len(ways) == 1 or abs(sum(ways)) > 1e-9 * abs(ways[0]):
+            spots.append(Spot(*as_point(plan.nodes[node]), Severity.ROUGH, "end of a line load", case))
+    return spots
 
 
 def _at_point(plan: Plan, at: Point, cause: str, case: str | None, couple: bool) -> list[Spot]:
@@ -178,72 +172,42 @@ def _at_point(plan: Plan, at: Point, cause: str, case: str | None, couple: bool)
 
 def _of_force(plan: Plan, force: Any, cause: str, case: str | None, *, couple: bool) -> Roughness:
     """A column or a point load."""
-    at, size, box = force.at, force.size, footprints.box_of(plan.model, force)
-    if not any(size):
-        return Roughness(_at_point(plan, at, cause, case, couple), [], [])
-    if footprints.askew(plan.model, at, size):
-        u, v = np.array([[-1, 1, -1, 1], [-1, -1, 1, 1]]) * np.array(size)[:, None] / 2
-        corners = np.clip(np.transpose(footprints.within(plan.model, at, size, u, v)), *np.transpose(plan.extent))
-        spots = [Spot(x, y, Severity.MILD, f"corner of a {cause}", case) for x, y in corners.tolist()]
-        return Roughness(spots, [], [Step(box, case, askew=True)])
-    if isinstance(plan, DrawnPlan):
-        found = _of_polygon(plan, shapes.footprint_polygon(force), cause, case)
-    else:
-        found = _of_box(plan, box, cause, case)
-    if couple and not all(size):
-        changes: dict[str, Any] = {"severity": Severity.SINGULAR, "cause": f"end of the face of a {cause}"}
-    else:
-        # A couple presses hardest at the corners.
-        changes = {"share": 0.5 * found.spots[0].share} if couple and found.spots else {}
-    return found._replace(spots=[spot._replace(**changes) for spot in found.spots], ridges=found.ridges * bool(case))
+    footprint = plan.footprint(force)
+    if not any(force.size):
+        return Roughness(_at_point(plan, force.at, cause, case, couple), [])
+    if footprint.shape.length < 2 * _narrowest(plan):
+        return Roughness([Spot(force.at[0], force.at[1], Severity.SINGULAR, f"very small {cause}", case)], [])
+    if line := footprint.line:
+        ends = [as_point(line.start), as_point(line.end)]
+        if couple:
+            return Roughness(
+                [Spot(x, y, Severity.SINGULAR, f"end of the face of a {cause}", case) for x, y in ends], []
+            )
+        return Roughness(_corners(ends, Severity.ROUGH, cause, case, plan), [])
+    found = _of_polygon(plan, footprint.shape, cause, case)
+    # A couple presses hardest at the corners.
+    return found._replace(spots=[spot._replace(share=0.5) for spot in found.spots]) if couple else found
 
 
-def _of_area(plan: Plan, item: Any, cause: str, case: str | None) -> Roughness:
-    if isinstance(plan, DrawnPlan):
-        return _of_polygon(plan, plan.polygon_of(item), cause, case)
-    return _of_box(plan, item._box, cause, case)
+def _narrowest(plan: Plan) -> float:
+    return footprints.NARROWEST * min(high - low for low, high in plan.extent)
 
 
-def _of_polygon(plan: DrawnPlan, polygon: shapely.Polygon, cause: str, case: str | None) -> Roughness:
-    """A pressure on it, which no line of a cut grid need follow."""
-    outline, narrowest = shapely.get_coordinates(polygon), footprints.NARROWEST * np.ptp(plan.extent, axis=1).min()
-    if polygon.length < 4 * narrowest:
-        return Roughness(
-            [Spot(*as_point(outline[:-1].mean(axis=0) @ [1, 1j]), Severity.SINGULAR, f"very small {cause}", case)],
-            [],
-            [],
-        )
-    corners = outline[np.any(np.diff(outline, axis=0, append=outline[-1:]), axis=1)] @ np.array([1, 1j])
-    turns = np.abs(np.angle((np.roll(corners, -1) - corners) / (corners - np.roll(corners, 1))))
+def _of_polygon(plan: Plan, polygon: shapely.Polygon, cause: str, case: str | None) -> Roughness:
+    """A pressure on it, which no side of a leaf need follow."""
+    if polygon.length < 4 * _narrowest(plan):
+        x, y = shapely.get_coordinates(polygon)[:-1].mean(axis=0).tolist()
+        return Roughness([Spot(x, y, Severity.SINGULAR, f"very small {cause}", case)], [])
     # The side of a square, and twice the width of a long strip.
-    width = 4 * polygon.area / polygon.length
-    severity = Severity.MILD if width > narrowest else Severity.ROUGH
-    spots = _corners([as_point(corner) for corner in corners[turns > _BLUNT]], severity, cause, case, plan)
-    x0, y0, x1, y1 = polygon.bounds
-    return Roughness(spots, [], [Step(((x0, x1), (y0, y1)), case, outline=outline, width=width)])
-
-
-def _of_box(plan: Plan, box: Extent, cause: str, case: str | None) -> Roughness:
-    """A pressure on it, on a plan of panels."""
-    wide = [
-        high - low >= footprints.NARROWEST * (last - first)
-        for (low, high), (first, last) in zip(box, plan.extent, strict=True)
-    ]
-    if not any(wide):
-        return Roughness(
-            [Spot(sum(box[0]) / 2, sum(box[1]) / 2, Severity.SINGULAR, f"very small {cause}", case)], [], []
-        )
-    xs, ys = ({min(max(value, low), high) for value in box[k]} for k, (low, high) in enumerate(plan.extent))
-    severity, whole_ring = Severity.MILD if all(wide) else Severity.ROUGH, plan.closed and box[1] == plan.extent[1]
-    spots = _corners([(x, y) for x in xs for y in ys if not whole_ring], severity, cause, case, plan)
-    astray = [[side for side in box[k] if not plan.follows(k, side)] for k in (0, 1)]
-    stops_inside = any(wide[k] and low < side < high for k, (low, high) in enumerate(plan.extent) for side in astray[k])
-    if plan.bedded and all(wide) and not stops_inside:
-        spots = [spot._replace(share=_ON_A_RAFT) for spot in spots]
-    # A patch too narrow for a cell of its own acts as a line load beside the grid line.
-    narrow = not all(wide) and astray[wide.index(False)]
-    ridges = [Ridge((box[0][0], box[1][0]), (box[0][1], box[1][1]), case)] if narrow else []
-    return Roughness(spots, ridges, [Step(box, case)] * stops_inside)
+    width, found = 4 * polygon.area / polygon.length, Roughness([], [])
+    severity = Severity.MILD if width > _narrowest(plan) else Severity.ROUGH
+    for ring in shapely.get_rings(polygon):
+        outline = shapely.get_coordinates(ring)
+        corners = outline[np.any(np.diff(outline, axis=0, append=outline[-1:]), axis=1)] @ np.array([1, 1j])
+        turns = np.abs(np.angle((np.roll(corners, -1) - corners) / (corners - np.roll(corners, 1))))
+        found.spots.extend(_corners([as_point(at) for at in corners[turns > _BLUNT]], severity, cause, case, plan))
+        found.steps.append(Step(shapes.box_around(ring), outline, width, case))
+    return found
 
 
 def _corners(places: list[Point], severity: Severity, cause: str, case: str | None, plan: Plan) -> list[Spot]:
@@ -259,7 +223,7 @@ def _corners(places: list[Point], severity: Severity, cause: str, case: str | No
 
 def _distances(plan: Plan, points: Any, others: Any) -> Floats:
     """[point, other]"""
-    gaps, (unit_x, unit_y) = others - points[:, None], metric(plan, points.real[:, None])
+    gaps, (unit_x, unit_y) = others - points[:, None], metric(plan)
     return np.asarray(np.sqrt((gaps.real * unit_x) ** 2 + (gaps.imag * unit_y) ** 2))
 
 
@@ -267,7 +231,7 @@ def _moment_mismatch(plan: Plan, edge: str | None, cause: str, case: str) -> lis
     """Where a prescribed edge moment meets a support that cannot curve with it."""
     found = []
     for each in plan.junctions:
-        if each.severity >= Severity.SINGULAR or (edge and not plan.lies_on(plan.edge_path(edge), each.x, each.y)):
+        if each.severity >= Severity.SINGULAR or (edge and not plan.lies_on(plan.edges[edge], each.x, each.y)):
             continue
         clamped = {round(ray.angle % math.pi, 5) for ray in each.rays if ray.flags & CLAMPED}
         if each.flags & (HELD | BEAM) and len(clamped) < 2:
@@ -277,7 +241,7 @@ def _moment_mismatch(plan: Plan, edge: str | None, cause: str, case: str) -> lis
 
 def _with_scales(plan: Plan, spots: list[Spot], typical: float) -> list[Spot]:
     """A spot's scale is the span, or less if another spot or a support is near."""
-    plain_rectangle = plan.model._on_axes and not plan.model.supports and not plan.model.openings
+    plain_rectangle = plan.square and not plan.model.supports and not plan.model.openings
     if plain_rectangle and len(spots) == 4:
         # Those are its corners, which are a span apart.
         return [spot._replace(scale=typical) for spot in spots]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._plan.drawn import DrawnPlan
+from fdplate._plan.members import BEAM
 from fdplate._plan.network import strings
 from fdplate._plan.plan import Plan
 
@@ -15,11 +15,12 @@ from fdplate._plan.plan import Plan
 _LATTICE, _BEST, _ROUNDS = 500, 6, 4
 
 
-def metric(plan: Plan, x: Any = None) -> tuple[float, Any]:
-    """Lengths of one unit of x and y, stretched so that an orthotropic plate looks isotropic."""
-    stretch = (plan.sections[0].Dy / plan.sections[0].Dx) ** 0.125 if plan.sections else 1.0
-    x = sum(plan.extent[0]) / 2 if x is None else x
-    return stretch, plan.arc(np.maximum(x, plan.snap[0]) if plan.disc else x) / stretch
+def metric(plan: Plan) -> tuple[float, float]:
+    """What a unit of x and of y counts as, so that an orthotropic plate looks isotropic."""
+    if not plan.sections or plan.axes.turning:
+        return 1.0, 1.0
+    stretch = (plan.sections[0].Dy / plan.sections[0].Dx) ** 0.125
+    return stretch, 1 / stretch
 
 
 def soil_length(plan: Plan) -> float:
@@ -30,7 +31,9 @@ def soil_length(plan: Plan) -> float:
 def typical_span(plan: Plan, *, carrying: bool = False) -> float:
     """The short side of a bay. With `carrying`, a direction counts only if something holds the plate across it."""
     bearers = [*plan.beam_paths, *(wall.path for wall in plan.walls if wall.bears)]
-    if isinstance(plan, DrawnPlan) and not plan.square:
+    if not plan.sections:
+        return float(plan.lengths[plan.flags & BEAM > 0].max())
+    if not plan.square:
         return span_within(plan, plan.slab, carrying=carrying)
     bearing = [{(path.start.real, path.start.imag)[axis] for path in bearers if path.along != axis} for axis in (0, 1)]
     axes = [axis for axis in (0, 1) if bearing[axis] or plan.columns or not carrying] or [0, 1]
@@ -44,18 +47,19 @@ def typical_span(plan: Plan, *, carrying: bool = False) -> float:
 
 def _widest(plan: Plan, axis: int, places: set[float]) -> float:
     ends = sorted(places.union(plan.extent[axis]))
-    if plan.disc and not axis and 0.0 not in places:
-        ends[0] = -ends[1]  # the bay goes on across the centre
     return float(metric(plan)[axis] * max(high - low for low, high in pairwise(ends)))
 
 
-def span_within(plan: DrawnPlan, area: Any, *, carrying: bool = True) -> float:
+def span_within(plan: Plan, area: Any, *, carrying: bool = True) -> float:
     """The middle of a bay lies half its span from a line that bears it, and 1/√2 of it from a column."""
     bearers = [*plan.beam_paths, *(wall.path for wall in plan.walls if wall.bears)]
     lines = [*strings(bearers)] if bearers else []
     # Nothing spans further than across the slab.
     lines += [] if carrying and (bearers or plan.columns) else [plan.outline.boundary]
-    all_lines, columns = shapely.geometrycollections(lines), np.array([each.support.at for each in plan.columns])
+    all_lines, columns = (
+        shapely.geometrycollections(lines).simplify(plan.slack, preserve_topology=False),
+        np.array([each.support.at for each in plan.columns]),
+    )
     shapely.prepare(all_lines)
 
     def spans(places: Any) -> Any:

@@ -43,26 +43,16 @@ class Spot(NamedTuple):
         return ZONES[self.severity] * self.scale
 
 
-class Ridge(NamedTuple):
-    """A line load that no grid line follows. The kink that it puts in the moments is not resolved."""
-
-    start: tuple[float, float]
-    end: tuple[float, float]
-    case: str | None
-
-
 class Step(NamedTuple):
-    """The `box` of a pressure that may stop inside leaves, because no lines follow its sides.
+    """The closed ``outline[corner, axis]`` of a pressure that may stop inside leaves, with its `box` and its `width`.
 
-    If the pressure lies `askew` in the box, it may stop anywhere within that. On a cut grid it has an
-    ``outline[corner, axis]``, and a `width`. `share` is as in `Spot`.
+    `case` and `share` are as in `Spot`.
     """
 
     box: Extent
+    outline: Any
+    width: float
     case: str | None
-    askew: bool = False
-    outline: Any = None
-    width: float = 0.0
     share: float = 1.0
 
 
@@ -70,7 +60,6 @@ class Roughness(NamedTuple):
     """Where the exact solution is not smooth, other than along the lines of the plan."""
 
     spots: list[Spot]
-    ridges: list[Ridge]
     steps: list[Step]
 
     def under(self, factors: Mapping[str, float]) -> "Roughness":
@@ -79,7 +68,6 @@ class Roughness(NamedTuple):
 
     def extend(self, other: "Roughness") -> None:
         self.spots.extend(other.spots)
-        self.ridges.extend(other.ridges)
         self.steps.extend(other.steps)
 
     def plus(self, spots: list[Spot]) -> "Roughness":

@@ -1,19 +1,14 @@
-"""The lines of a plan on a cut grid: their piece in each leaf, and the leaves on either side of that."""
+"""The lines of a plan on a grid: their piece in each leaf, and the leaves on either side of that."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._grid.cutting import THINNEST, Clipped
-from fdplate._grid.leaves import Leaves
-from fdplate._grid.tree import Tree, leaves_around
+from fdplate._grid.cutting import THINNEST
+from fdplate._grid.tiling import Tiling
+from fdplate._grid.tree import leaves_around
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import VOID
-
-# The leaf whose slab holds each point x + iy, or -1.
-PartsAt = Callable[[Any], Ints]
 
 
 class Stretches(NamedTuple):
@@ -29,11 +24,12 @@ class Stretches(NamedTuple):
     seamless: Bools
 
 
-def stretches_in_slab(
-    plan: DrawnPlan, tree: Tree, leaves: Leaves, clipped: Clipped, parts_at: PartsAt
-) -> tuple[Ints, Floats, Ints, Bools]:
+def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
     """The `arms`, `shares` and `banks` of the stretches in the slab, and whether each lies on a side of its banks."""
+    plan, tree, leaves, clipped = grid.plan, grid.tree, grid.leaves, grid.clipped
     chord_ends, arm_of_chord = plan.chords
+    if not len(arm_of_chord):
+        return arm_of_chord, np.empty((0, 2)), np.empty((0, 2), dtype=np.int64), arm_of_chord < 0
     chords = chord_ends @ np.array([1, 1j])
     # A place on the lines is the number of its chord, plus its share of that.
     breaks = np.unique(clipped.chords[:, None] + clipped.shares)
@@ -41,10 +37,10 @@ def stretches_in_slab(
     chord = ends.mean(axis=1).astype(np.int64)
     arms, rise = arm_of_chord[chord], chords[chord, 1] - chords[chord, 0]
     middles = chords[chord, 0] + (ends.mean(axis=1) - chord) * rise
-    nodes = leaves_around(tree, middles.real.copy(), middles.imag.copy(), np.zeros((2, 2)))[:, 0, 0]
+    nodes = leaves_around(tree, middles.real.copy(), middles.imag.copy(), 0.0)[:, 0, 0]
     sizes, beside = np.ptp(tree.boxes[nodes], axis=2).max(axis=1), plan.beside[arms]
     sides = [(turn * rise / np.abs(rise), beside[:, k]) for k, turn in enumerate((1j, -1j))]
-    banks = np.column_stack([_banks(plan, leaves, parts_at, middles, *side, sizes) for side in sides])
+    banks = np.column_stack([_banks(grid, middles, *side, sizes) for side in sides])
     across = (rise.imag == 0) * 1
     at = np.where(across, middles.imag, middles.real)[:, None, None]
     on_side = (rise.real * rise.imag == 0) & (leaves.boxes[banks, across[:, None]] == at).any(axis=2).all(axis=1)
@@ -55,13 +51,13 @@ def stretches_in_slab(
     return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]
 
 
-def _banks(
-    plan: DrawnPlan, leaves: Leaves, parts_at: PartsAt, middles: Any, normals: Any, sections: Ints, sizes: Floats
-) -> Ints:
+def _banks(grid: Tiling, middles: Any, normals: Any, sections: Ints, sizes: Floats) -> Ints:
     """The leaves of these sections beside some points of a line. A sliver that was dropped is stepped over."""
     found = np.full(len(middles), -1)
     for share in THINNEST * np.array([0.1, 3, 30, 1000]):
         missing = np.flatnonzero((found < 0) & (sections != VOID))
-        near = parts_at(middles[missing] + (share * sizes[missing] + plan.snap[0] * 1e-7) * normals[missing])
-        found[missing] = np.where(leaves.sections[near] == sections[missing], near, -1)
+        if not len(missing):
+            break
+        near = grid.parts_at(middles[missing] + (share * sizes[missing] + grid.plan.snap * 1e-7) * normals[missing])
+        found[missing] = np.where(grid.leaves.sections[near] == sections[missing], near, -1)
     return found

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,18 +34,18 @@ class Side(NamedTuple):
 
 
 class Structure:
-    """The `faces` of a model by their names, and its `joints`, each as its two sides. `even` is as for a `Face`.
+    """The `faces` of a model by their names, and its `joints`, each as its two sides.
 
     All faces split their leaves at the same coordinates, so that the leaves on either side of a joint nest.
     """
 
-    def __init__(self, model: Model, *, even: bool = False) -> None:
+    def __init__(self, model: Model, tol: float = 1e-3) -> None:
         if not isinstance(model, Model):
             raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
         self.model, self.faces = model, dict[str, Face]()
         for name, own in faces_of(model).items():
             with in_terms_of_the_whole(own):
-                self.faces[name] = Face(own, even=even)
+                self.faces[name] = Face(own, tol)
         sides = {
             (name, wall.joint.neighbour.name): Side(name, wall)
             for name, face in self.faces.items()
@@ -73,11 +72,6 @@ class Structure:
             raise ModelError(f"{purpose} is not supported on a tank. Model one face as a plate.")
         return self.faces[""]
 
-    @cached_property
-    def for_refinement(self) -> "Structure":
-        """The same model with the lines of a refined grid."""
-        return Structure(self.model) if any(face.even for face in self.faces.values()) else self
-
     def _share_spots(self) -> None:
         """What is rough on one side of a joint, such as the end of a beam, is so on the other."""
         own_spots = {name: face.roughness.at_least(Severity.ROUGH) for name, face in self.faces.items()}
@@ -86,7 +80,7 @@ class Structure:
             for spot in own_spots[source.name]:
                 if plan.lies_on(source.wall.path, *spot.at):
                     x, y = map(float, target.wall.path.place(spot.at[source.along]))
-                    if not any(_covers(known, spot._replace(x=x, y=y), max(plan.slack)) for known in spots):
+                    if not any(_covers(known, spot._replace(x=x, y=y), plan.slack) for known in spots):
                         spots.append(spot._replace(x=x, y=y))
 
     def _share_marks(self) -> None:

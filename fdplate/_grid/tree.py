@@ -1,4 +1,4 @@
-"""The panels of the plan, halved again and again, into leaves."""
+"""A few boxes over the plan, halved again and again, into leaves."""
 
 import math
 from collections.abc import Callable
@@ -16,14 +16,16 @@ _ALIKE, _TOO_LONG = 0.7003, 1.0003
 UNLIMITED = 99
 # How far from the middle of an interval it may be split, as a share of its length.
 _OFF_MIDDLE = 0.3003
+# A side that all but touches an arc leaves a cusp between them, in which shears mean little. A split that comes within
+# the first share of its interval of doing so cuts into the arc by the second instead.
+_GRAZING, _INTO_AN_ARC = 0.1003, 0.15
 
 
 class Tree(NamedTuple):
-    """The first nodes are the panels between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
+    """The first nodes are the roots, between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
 
     A node that is `halved` along one axis or both has two or four children from ``child[node]``, y fastest. A leaf
-    has the child -1. `panel` is the panel that a node lies in, and ``depth[node, axis]`` how often that was halved.
-    A leaf is `slender` along an axis if it is so much smaller than it need be that half the cells will do.
+    has the child -1.
     """
 
     x_lines: Floats
@@ -31,9 +33,6 @@ class Tree(NamedTuple):
     boxes: Floats
     child: Ints
     halved: Ints
-    panel: Ints
-    depth: Ints
-    slender: Bools
 
 
 class Limit(NamedTuple):
@@ -58,16 +57,14 @@ _LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y, _SIZE_X, _SIZE_Y, _GROWTH, _LEVELS = range(len
 class Splitting(NamedTuple):
     """How a leaf is measured, and where it is split.
 
-    `unit` is the length of a unit of x and of y; on a sector, y's is times the radius.
-    Only panels marked `live` are halved. A leaf becomes slender below the share `slender_below` of its limit.
+    `unit` is the length that a unit of x and of y counts as.
     ``marks[axis, rank]`` are sorted coordinates to split at, rather than in the middle, and end with infinity.
+    ``crests[k]`` is where an arc turns back: the axis, the coordinate on that, and the way from there to its centre.
     """
 
     unit: Floats
-    polar: bool
-    live: Bools
     marks: Floats
-    slender_below: float = 0.0
+    crests: Floats
 
 
 def unrefined(x_lines: Floats, y_lines: Floats) -> Tree:
@@ -76,10 +73,7 @@ def unrefined(x_lines: Floats, y_lines: Floats) -> Tree:
     boxes[:, :, 0, 0], boxes[:, :, 0, 1] = x_lines[:-1, None], x_lines[1:, None]
     boxes[:, :, 1, 0], boxes[:, :, 1, 1] = y_lines[:-1], y_lines[1:]
     count = math.prod(shape)
-    none = np.zeros((count, 2), dtype=np.int64)
-    return Tree(
-        x_lines, y_lines, boxes.reshape(count, 2, 2), np.full(count, -1), none, np.arange(count), none, none > 0
-    )
+    return Tree(x_lines, y_lines, boxes.reshape(count, 2, 2), np.full(count, -1), np.zeros((count, 2), dtype=np.int64))
 
 
 def grown(
@@ -87,15 +81,13 @@ def grown(
 ) -> Tree | None:
     """The tree after the `limits`, and with the leaves marked in ``halve[node, axis]`` halved at least once.
 
-    A slender leaf that is marked gets all its cells instead. Nodes keep their numbers. The tree is None if it would
-    have more than about `most` leaves.
+    Nodes keep their numbers. The tree is None if it would have more than about `most` leaves.
     """
     count, room = len(tree.child), 4 * len(tree.child) + 100 * len(limits)
     while True:
         found = _each(tree, partial(_with_room, room=room))
         if halve is not None:
-            found.halved[:count] |= halve & ~tree.slender
-            found.slender[:count] &= ~halve
+            found.halved[:count] |= halve
         if total := _grow(found, count, splitting, limits):
             return _each(found, itemgetter(slice(total)))
         if room > 3 * most:
@@ -116,29 +108,33 @@ def _with_room(values: np.ndarray, room: int) -> np.ndarray:
 
 
 @inner_kernel
-def _split_at(marks: Floats, low: float, high: float) -> float:
+def _split_at(splitting: Splitting, axis: int, low: float, high: float) -> float:
     """It depends on the interval alone, so the sides of neighbouring leaves always nest."""
-    middle = (low + high) / 2
+    middle, marks, crests = (low + high) / 2, splitting.marks[axis], splitting.crests
     for rank in range(len(marks)):
         above = _interval(marks[rank], middle, Whole(0)) + 1
         before, after = marks[rank, above - 1], marks[rank, above]
         nearest = before if middle - before <= after - middle else after
         if abs(nearest - middle) < _OFF_MIDDLE * (high - low):
             return float(nearest)
-    return middle
+    split, gap, depth = middle, _GRAZING * (high - low), _INTO_AN_ARC * (high - low)
+    for k in range(len(crests)):
+        if crests[k, 0] == axis and abs(crests[k, 1] - middle) < gap:
+            split, gap = crests[k, 1] + min(max(crests[k, 2], -depth), depth), abs(crests[k, 1] - middle)
+    return split
 
 
 @kernel
 def _grow(tree: Tree, count: int, splitting: Splitting, limits: Floats) -> int:
     """Append children to the first `count` nodes. Returns the new count, or 0 if there is no room for them."""
-    _, _, boxes, child, halved, panel, depth, slender = tree
+    _, _, boxes, child, halved = tree
+    unit_x, unit_y = splitting.unit
     level, node = np.zeros(len(child), np.int64), -1
     while node + 1 < count:
         node += 1
-        if child[node] >= 0 or not splitting.live[panel[node]]:
+        if child[node] >= 0:
             continue
         x0, x1, y0, y1 = boxes[node, 0, 0], boxes[node, 0, 1], boxes[node, 1, 0], boxes[node, 1, 1]
-        unit_x, unit_y = splitting.unit[0], splitting.unit[1] * ((x0 + x1) / 2 if splitting.polar else 1.0)
         wanted_x = wanted_y = np.inf
         for k in range(len(limits)):
             if level[node] < limits[k, _LEVELS]:
@@ -150,8 +146,6 @@ def _grow(tree: Tree, count: int, splitting: Splitting, limits: Floats) -> int:
                     min(wanted_y, max(limits[k, _SIZE_Y], allowed)),
                 )
         excess_x, excess_y = (x1 - x0) * unit_x / wanted_x, (y1 - y0) * unit_y / wanted_y
-        slender[node, 0] |= excess_x < splitting.slender_below
-        slender[node, 1] |= excess_y < splitting.slender_below
         halved[node, 0] |= excess_x > max(_TOO_LONG, _ALIKE * excess_y)
         halved[node, 1] |= excess_y > max(_TOO_LONG, _ALIKE * excess_x)
         if not halved[node, 0] | halved[node, 1]:
@@ -161,14 +155,12 @@ def _grow(tree: Tree, count: int, splitting: Splitting, limits: Floats) -> int:
         child[node] = count
         for i in range(1 + halved[node, 0]):
             for j in range(1 + halved[node, 1]):
-                child[count], panel[count], level[count] = -1, panel[node], level[node] + 1
+                child[count], level[count] = -1, level[node] + 1
                 for axis in range(2):
                     low, high, upper = boxes[node, axis, 0], boxes[node, axis, 1], j if axis else i
                     boxes[count, axis, 0], boxes[count, axis, 1] = low, high
                     if halved[node, axis]:
-                        boxes[count, axis, 1 - upper] = _split_at(splitting.marks[axis], low, high)
-                    depth[count, axis] = depth[node, axis] + halved[node, axis]
-                    slender[count, axis] = slender[node, axis] and not halved[node, axis]
+                        boxes[count, axis, 1 - upper] = _split_at(splitting, axis, low, high)
                 count += 1
     return count
 
@@ -198,13 +190,15 @@ def leaf_at(tree: Tree, x: float, y: float, upper_x: int, upper_y: int) -> int:
 
 
 @kernel
-def leaves_around(tree: Tree, x: Floats, y: Floats, reach: Floats) -> Ints:
-    """[point, i, j]: the node of the leaf at (x + ``reach[0, i]``, y + ``reach[1, j]``)."""
+def leaves_around(tree: Tree, x: Floats, y: Floats, reach: float) -> Ints:
+    """[point, i, j]: the nodes of the leaves that lie a `reach` below and above each point along x and y."""
     found = np.empty((len(x), 2, 2), np.int64)
     for p in range(len(x)):
         for i in range(2):
             for j in range(2):
-                found[p, i, j] = leaf_at(tree, x[p] + reach[0, i], y[p] + reach[1, j], Whole(i), Whole(j))
+                found[p, i, j] = leaf_at(
+                    tree, x[p] + (2 * i - 1) * reach, y[p] + (2 * j - 1) * reach, Whole(i), Whole(j)
+                )
     return found
 
 

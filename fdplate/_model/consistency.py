@@ -4,9 +4,10 @@ from typing import Any
 
 from fdplate._model import face_tables, reinforcement, shapes, thick
 from fdplate._model.coordinates import PLACED, in_plan
+from fdplate._model.edges import edge_table
 from fdplate._model.fields import FieldError, suggest
 from fdplate._model.outlines import MAX_CORNERS, Shaped
-from fdplate._model.plate import Plate, edge_table
+from fdplate._model.plate import Plate
 from fdplate._model.tables import Tables
 
 # A coordinate typed to seven digits still counts as being on the edge.
@@ -19,7 +20,6 @@ def check(model: Tables) -> None:
     _check_corner_count(model)
     typed = model
     if not model.tank:
-        shapes.check_directions(model)
         model = in_plan(model)
     shapes.check(model)
     if not model.tank:
@@ -200,7 +200,7 @@ def _check_thickness(model: Tables, plate: Plate) -> None:
             raise FieldError(f"loads[{index}]", f"a {load.type} load {remedy}")
     if plate.density and not known:
         raise FieldError("plate.density", remedy)
-    if model._membrane and not model._polar:
+    if model._membrane:
         cause = "a composite beam or a horizontal load"
         if plate.nu is None or any(region.Dx for region in model.regions):
             raise FieldError("plate", f"{cause} is not supported on an orthotropic plate. Give E and nu.")

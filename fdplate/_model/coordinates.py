@@ -29,9 +29,9 @@ def in_plan(model: SomeModel) -> SomeModel:
     origin = origin_of(model)
 
     def changed(item: Any) -> Any:
-        if model._closed:
-            return item.model_copy(update=_within_a_turn(item))
         changes = _moved(item, origin) if any(origin) else {}
+        if model._closed:
+            changes = _within_a_turn(item)
         if model._skew and getattr(item, "x", None) and getattr(item, "y", None):
             changes["x"] = tuple(x - model._skew * item.y[0] for x in item.x)
         # So that whatever has an area has a size.
@@ -40,7 +40,7 @@ def in_plan(model: SomeModel) -> SomeModel:
         return item.model_copy(update=changes) if changes else item
 
     tables = {table: tuple(map(changed, getattr(model, table))) for table in PLACED}
-    return model.model_copy(update=tables | {"plate": changed(model.plate)})
+    return model.model_copy(update=tables | {"plate": model.plate and changed(model.plate)})
 
 
 def _moved(item: Any, origin: Point) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from fdplate._errors import ModelError
@@ -330,3 +331,14 @@ def frozen_names(value: object, read: Callable[[Any], Any]) -> Frozen:
             path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
             raise FieldError(text(str(key)[:60]) + path, problem) from None
     return Frozen(found.values())
+
+
+def table_of_numbers(value: Any, other_forms: str) -> tuple[tuple[float, ...], ...]:
+    """Rows of finite numbers. A refusal also offers the `other_forms` that the field takes."""
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        array = np.empty(0)
+    if array.ndim != 2 or min(array.shape) < 2 or not (np.abs(array) <= LARGEST).all():
+        raise ValueError(f"give {other_forms}, or finite numbers in at least 2 rows and 2 columns.")
+    return tuple(map(tuple, array.tolist()))

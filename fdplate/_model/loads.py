@@ -5,11 +5,9 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from fdplate._model.fields import (
-    LARGEST,
     FieldError,
     Name,
     Number,
@@ -25,6 +23,7 @@ from fdplate._model.fields import (
     pair,
     plain,
     shown,
+    table_of_numbers,
     words,
 )
 from fdplate._model.outlines import Footprint, Shaped
@@ -242,15 +241,7 @@ class HorizontalLoad(_Load):
 
 
 def _pressures(value: Any) -> Any:
-    if callable(value):
-        return value
-    try:
-        array = np.array(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        array = np.empty(0)
-    if array.ndim != 2 or min(array.shape) < 2 or not (np.abs(array) <= LARGEST).all():
-        raise ValueError("give a function q(x, y), or finite numbers in at least 2 rows and 2 columns.")
-    return tuple(map(tuple, array.tolist()))
+    return value if callable(value) else table_of_numbers(value, "a function q(x, y)")
 
 
 class PressureField(_Load):

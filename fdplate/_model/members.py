@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from fdplate._model.edges import CONDITION_SYNONYMS, CONDITIONS, OneWay
 from fdplate._model.fields import (
     FieldError,
     Name,
@@ -24,7 +25,6 @@ from fdplate._model.fields import (
 )
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.outlines import Footprint, follows_an_axis
-from fdplate._model.plate import CONDITION_SYNONYMS, CONDITIONS, OneWay
 
 _FAR_ENDS = {"clamped": "fixed", "simple": "pinned", "hinged": "pinned"}
 

@@ -1,11 +1,11 @@
-"""The plate itself: outline, stiffness, edges, openings, regions and soil."""
+"""The plate itself: outline, stiffness, openings, regions and soil."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator, model_validator
+import numpy as np
+from pydantic import model_validator
 
 from fdplate._model.fields import (
     FieldError,
@@ -19,6 +19,7 @@ from fdplate._model.fields import (
     keyword,
     plain,
     positive,
+    table_of_numbers,
     words,
 )
 from fdplate._model.outlines import Outline, Shaped, corners_of
@@ -33,19 +34,8 @@ EDGE_NAMES: dict[str, tuple[str, ...]] = {
 _OUTLINES = {"rectangle": ("a", "b"), "parallelogram": ("a", "b", "skew"), "sector": ("radii", "angle")}
 MAX_SKEW = 60
 MAX_ASPECT = 1e4
-
-CONDITION_SYNONYMS = {
-    **dict.fromkeys(("c", "fixed", "built_in", "encastre", "encastré"), "clamped"),
-    **dict.fromkeys(("s", "ss", "pinned", "hinged", "simply_supported", "supported"), "simple"),
-    **dict.fromkeys(("g", "sliding", "symmetry"), "guided"),
-    "f": "free",
-}
-CONDITIONS = words("clamped", "simple", "free", "guided", *(word for word in CONDITION_SYNONYMS if word[2:]), *"CSFG")
-_RESTRAINTS = ("free", "tangential", "normal", "fixed")
-
-
-def _read_condition(value: object) -> str:
-    return keyword(value, ("clamped", "simple", "free", "guided"), CONDITION_SYNONYMS)
+# A function for the thickness is tried at so many points each way.
+_SAMPLES = 33
 
 
 def _shape(value: object) -> str:
@@ -84,9 +74,16 @@ class Taper(Table):
 
 
 def _thickness(value: object) -> Any:
-    if value is None:
-        return None
-    return build(Taper, value) if isinstance(value, Mapping | Taper) else positive(value)
+    if value is None or callable(value):
+        return value
+    if isinstance(value, Mapping | Taper):
+        return build(Taper, value)
+    if isinstance(value, str) or not (isinstance(value, list | tuple) or np.ndim(value)):  # type: ignore[arg-type]
+        return positive(value)
+    table = table_of_numbers(value, "a number, a taper, a function of x and y")
+    if min(map(min, table)) <= 0:
+        raise ValueError("the table has a thickness that is not positive. Give a hole as an opening.")
+    return table
 
 
 class Plate(Table):
@@ -97,6 +94,7 @@ class Plate(Table):
     A "parallelogram" has `a` along x, the height `b`, and its other edges at `skew` degrees from y towards x.
     A "circle" has a `radius`, or `radii` for a ring.
     Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
+    The `thickness` may vary: as a `Taper`, or as a function or a table like that of a `PressureField`.
     Natural frequencies need `density` or `mass_per_area`. With ``theory="mindlin"`` it also deforms in shear.
     """
 
@@ -107,7 +105,7 @@ class Plate(Table):
     angle: Positive | None = None
     E: Positive | None = None
     nu: Number | None = None
-    thickness: Annotated[Any, plain(_thickness, float | Taper)] = None
+    thickness: Annotated[Any, plain(_thickness, float | Taper | list[list[float]])] = None
     D: Positive | None = None
     Dx: Positive | None = None
     Dy: Positive | None = None
@@ -138,6 +136,50 @@ class Plate(Table):
         assert self.a and self.b
         return (0.0, self.a), (0.0, self.b)
 
+    @property
+    def _has_haunches(self) -> bool:
+        """Whether the thickness varies otherwise than as a plain taper."""
+        return self._varying_thickness is not None and not isinstance(self.thickness, Taper)
+
+    @property
+    def _varying_thickness(self) -> Any:
+        """The thickness as a function or a table, or None if it is even. A taper is a table of its four corners."""
+        if isinstance(self.thickness, Taper):
+            low_x, high_x, *along_y = (getattr(self.thickness, name) for name in EDGE_NAMES[self.shape])
+            return ((low_x, low_x), (high_x, high_x)) if low_x else (tuple(along_y),) * 2
+        return None if isinstance(self.thickness, float) else self.thickness
+
+    @property
+    def _thicknesses(self) -> list[float]:
+        """The values that the thickness takes. A function is tried on a lattice of points."""
+        varying = self._varying_thickness
+        if varying is None:
+            return [self.thickness] if self.thickness else []
+        if not callable(varying):
+            return [value for row in varying for value in row]
+        x, y = self._lattice()
+        try:
+            values = np.broadcast_to(np.asarray(varying(x, y), dtype=float), x.shape)
+        except Exception as error:
+            raise FieldError("thickness", f"the function failed ({error}). It must take arrays x and y.") from error
+        if not (np.isfinite(values) & (values > 0)).all():
+            raise FieldError("thickness", "the function is not positive everywhere. Give a hole as an opening.")
+        return list(values.tolist())
+
+    def _lattice(self) -> tuple[Any, Any]:
+        """Points all over the plate, in the user's coordinates."""
+        along_x, along_y = np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1) / (_SAMPLES - 1)
+        if not self.outline:
+            (x0, x1), (y0, y1) = self._extent
+            y = y0 + along_y * (y1 - y0)
+            return x0 + along_x * (x1 - x0) + math.tan(math.radians(self.skew or 0.0)) * y, y
+        import shapely
+
+        corners = np.array([getattr(entry, "through", entry) for entry in self.outline])
+        x, y = corners.min(axis=0)[:, None] + np.ptp(corners, axis=0)[:, None] * [along_x, along_y]
+        inside = shapely.intersects_xy(shapely.Polygon(corners), x, y)
+        return np.append(x[inside], corners[:, 0]), np.append(y[inside], corners[:, 1])
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         given = {key for key, value in self.__dict__.items() if value is not None}
@@ -153,8 +195,9 @@ class Plate(Table):
             pairs = [pair for pair in (names[:2], names[2:]) if pair]
             if ends not in map(set, pairs):
                 raise FieldError("thickness", f"a taper needs {', or '.join(map(' and '.join, pairs))}.")
-            if "E" not in given:
-                raise FieldError("thickness", "a taper conflicts with a fixed rigidity. Give E and nu.")
+        if self._varying_thickness and self._thicknesses and "E" not in given:
+            kind = "a taper" if isinstance(self.thickness, Taper) else "one that varies"
+            raise FieldError("thickness", f"{kind} conflicts with a fixed rigidity. Give E and nu.")
         return self
 
     def _check_outline(self, given: set[str]) -> None:
@@ -212,151 +255,6 @@ class FacePlate(Plate):
     @property
     def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
         return self.extent
-
-
-class OneWay(Table):
-    """A support that only pushes if it is `tensionless`, and only pulls if it is `tension_only`."""
-
-    tensionless: bool = False
-    tension_only: bool = False
-
-    @property
-    def _sense(self) -> int:
-        """The sign of the only force that it can give, or 0."""
-        return self.tensionless - self.tension_only
-
-    def _check_sense(self, *, holds_rotation: bool) -> None:
-        if self.tensionless and self.tension_only:
-            raise FieldError("tension_only", "conflicts with tensionless. Keep one.")
-        if self._sense and holds_rotation:
-            raise FieldError(
-                "tensionless" if self.tensionless else "tension_only",
-                "a support that can let go cannot hold a rotation. Make it simple, without k_rotation.",
-            )
-
-
-class Edge(OneWay):
-    """An edge on springs, per unit length: `k` against deflection, `k_rotation` against rotation.
-
-    The springs add to `condition`, so a simple edge with `k_rotation` is partly clamped. A `tensionless` edge
-    only rests on its support, and is simple unless it has `k`.
-    """
-
-    condition: Annotated[str, plain(_read_condition, CONDITIONS)] = "free"
-    k: NotNegative = 0.0
-    k_rotation: NotNegative = 0.0
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.k and self.condition in ("clamped", "simple"):
-            raise FieldError("k", f"conflicts with a {self.condition} edge, which cannot sink. Remove one.")
-        if self.k_rotation and self.condition in ("clamped", "guided"):
-            raise FieldError("k_rotation", f"conflicts with a {self.condition} edge. Remove one.")
-        self._check_sense(holds_rotation=bool(self.k_rotation) or self.condition in ("clamped", "guided"))
-        if self._sense and self._condition == "free" and not self.k:
-            raise FieldError("condition", "a free edge has no support to let go of. Make it simple, or give it k.")
-        return self
-
-    @property
-    def _condition(self) -> str:
-        resting = self._sense and not self.k and "condition" not in self.model_fields_set
-        return "simple" if resting else self.condition
-
-
-def _edge(value: object) -> Any:
-    if value is None:
-        return None
-    return build(Edge, value) if isinstance(value, Mapping | Edge) else _read_condition(value)
-
-
-_EdgeField = Annotated[Any, plain(_edge, CONDITIONS | Edge)]
-
-
-def _each_side(read: Callable[[Any], Any], typed: Any) -> PlainValidator:
-    """A field that takes one value for all sides of an outline, or a list of them."""
-
-    def one(number: int, value: Any) -> Any:
-        try:
-            return read(value)
-        except FieldError as error:
-            raise FieldError(f"[{number}].{error.path}".rstrip("."), error.problem) from None
-        except ValueError as error:
-            raise FieldError(f"[{number}]", str(error)) from None
-
-    def all_sides(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return tuple(one(number, each) for number, each in enumerate(value))
-        return None if value is None else read(value)
-
-    return plain(all_sides, typed | list[typed])
-
-
-def _given_for(table: "Edges | InPlane", name: str) -> Any:
-    """What a table says about an edge, or None."""
-    if not name.startswith("sides"):
-        return getattr(table, name) if name in table.model_fields_set else None
-    return table.sides[int(name[6:-1])] if isinstance(table.sides, tuple) else table.sides
-
-
-class Edges(Table):
-    """Each edge is "clamped", "simple", "free" (the default), "guided", or an `Edge` with springs.
-
-    An outline has `sides`: one of those for all, or a list. Side k starts at corner k.
-    """
-
-    left: _EdgeField = None
-    right: _EdgeField = None
-    bottom: _EdgeField = None
-    top: _EdgeField = None
-    inner: _EdgeField = None
-    outer: _EdgeField = None
-    start: _EdgeField = None
-    end: _EdgeField = None
-    sides: Annotated[Any, _each_side(_edge, CONDITIONS | Edge)] = None
-
-
-def _restraint(value: object) -> str:
-    return keyword(value, _RESTRAINTS)
-
-
-_Restraint = Annotated[str, plain(_restraint, words(*_RESTRAINTS))]
-
-
-def edge_table(edges: Edges, name: str) -> Edge:
-    """An edge as a table, however it was given."""
-    edge = _given_for(edges, name) or "free"
-    return edge if isinstance(edge, Edge) else _plain_edge(edge)
-
-
-@cache
-def _plain_edge(condition: str) -> Edge:
-    return Edge(condition=condition)
-
-
-class InPlane(Table):
-    """Which displacement in the plane each edge prevents: "free", "tangential", "normal" or "fixed".
-
-    An edge that is left out is "normal" if it is guided, "fixed" if it clamps a composite slab, and otherwise "free".
-    """
-
-    left: _Restraint = "free"
-    right: _Restraint = "free"
-    bottom: _Restraint = "free"
-    top: _Restraint = "free"
-    sides: Annotated[Any, _each_side(_restraint, words(*_RESTRAINTS))] = None
-
-    def __eq__(self, other: object) -> bool:
-        """An edge that is given as free differs from one that is left out."""
-        return isinstance(other, InPlane) and self.model_dump(exclude_unset=True) == other.model_dump(
-            exclude_unset=True
-        )
-
-    def __hash__(self) -> int:
-        return hash(tuple(self))
-
-
-def given_restraint(in_plane: InPlane | None, name: str) -> str | None:
-    return _given_for(in_plane, name) if in_plane else None
 
 
 class Opening(Shaped):

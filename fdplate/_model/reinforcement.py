@@ -68,10 +68,9 @@ class Reinforcement:
 
 def _thicknesses(model: Tables) -> list[float]:
     """The plate's own comes first."""
-    given = [model.plate.thickness] if model.plate else []
-    if model.tank:
-        given += [face.thickness for face in faces.placements(model.tank).values()]
-    found: list[Any] = []
+    of_plate = sorted(model.plate._thicknesses, reverse=True) if model.plate else []
+    given = [face.thickness for face in faces.placements(model.tank).values()] if model.tank else []
+    found: list[Any] = [*of_plate[:1], *of_plate[-1:]]
     for each in [*given, *(region.thickness for region in model.regions)]:
         found += sorted(filter(None, dict(each).values()), reverse=True) if isinstance(each, Taper) else [each]
     return [each for each in found if isinstance(each, float)]

@@ -3,12 +3,13 @@
 import datetime
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._model import units
 from fdplate._model.design import Design
+from fdplate._model.edges import Edge, Edges, InPlane
 from fdplate._model.faces import FLAT, Joint, Placement
 from fdplate._model.fields import (
     FieldError,
@@ -32,7 +33,7 @@ from fdplate._model.fields import (
 from fdplate._model.loads import DEFAULT_CASE, Load
 from fdplate._model.members import Beam, Hinge, Support
 from fdplate._model.outlines import follows_an_axis
-from fdplate._model.plate import Edge, Edges, Foundation, InPlane, Opening, Plate, Region
+from fdplate._model.plate import Foundation, Opening, Plate, Region
 from fdplate._model.tank import Tank
 
 FORMAT = 1
@@ -218,7 +219,6 @@ class Tables(Table):
                 for key in ("outline", "diameter", "angle", "through"):
                     if given.get(key):
                         return f"{table}[{index}].{key}"
-                # A slanting line load can be integrated on any grid.
                 if given.get("start") and table != "loads" and not follows_an_axis(item.start, item.end):
                     return f"{table}[{index}].end"
         return None
@@ -226,10 +226,6 @@ class Tables(Table):
     @property
     def _on_axes(self) -> bool:
         return self._off_axes is None
-
-    def _arc(self, x: Any) -> Any:
-        """The length of one unit of y at `x`: one degree of arc on a sector, otherwise 1."""
-        return x * (math.pi / 180) if self._polar else 1.0
 
     @property
     def _has_thickness(self) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from fdplate._model.edges import CONDITION_SYNONYMS
 from fdplate._model.fields import (
     FieldError,
     NotNegative,
@@ -19,7 +20,7 @@ from fdplate._model.fields import (
     positive,
     words,
 )
-from fdplate._model.plate import CONDITION_SYNONYMS, Taper, Theory
+from fdplate._model.plate import Taper, Theory
 
 WALLS = ("south", "east", "north", "west")
 MAX_CELLS = 40

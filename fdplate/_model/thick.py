@@ -8,10 +8,6 @@ _NEEDS = 'conflicts with theory = "mindlin", which needs a stiffness in shear.'
 
 
 def check(model: Tables, plate: Plate) -> None:
-    if model._polar:
-        raise FieldError(
-            "plate.theory", f'"mindlin" is not supported on a {plate.shape}. Give the plate as an outline with arcs.'
-        )
     if plate.nu is None:
         raise FieldError("plate.Dx", f"{_NEEDS} Give E, nu and thickness.")
     if plate.thickness is None:

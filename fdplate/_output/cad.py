@@ -133,21 +133,21 @@ def _plan(paper: _Paper, answer: Answer) -> None:
     for path in plan.beam_paths:
         paper.line(paper.layer(_GREEN, "beams"), sketch.stroke(plan, path))
     for line in (line for each in controls_of(answer).listed for line in each.loop.lines):
-        points = places_in(line) + complex(*plan.origin)
+        points = places_in(line) + complex(*plan.axes.origin)
         paper.line(paper.layer(_MAGENTA, "perimeters", shown=False), points.view(float).reshape(-1, 2))
 
 
 def _contours(paper: _Paper, group: Loadings, wanted: extremes.Wanted, *, shown: bool) -> None:
     answer, (key, bound) = group.first, wanted
     plan, figures = answer.plan, Figures(*group.chosen, readable=True)
-    key = canonical(key, plan.polar)
+    key = canonical(key, plan.axes.turning)
     factor = labels.printed_unit(answer.model, labels.dimension_of(key), readable=True).factor
     (worst,) = extremes.of_envelope(group, [wanted])
     value, _ = figures.extreme(vars(worst) | {"unbounded": False}, labels.dimension_of(key))
     note = " (away from a singular point, where it is unbounded)" * value.endswith("*")
     legend = f"{figures.heading(key)}, {bound} of {design_tables.heading(group)}; the worst is {value}{note}"
     layer = paper.layer(
-        _RED if bound == "max" else _BLUE, group.group, display_name(key, plan.polar), legend=legend, shown=shown
+        _RED if bound == "max" else _BLUE, group.group, display_name(key, plan.axes.turning), legend=legend, shown=shown
     )
     if not worst.error < abs(worst.value) < math.inf:
         return
@@ -173,8 +173,10 @@ def _on_the_slab(answer: Answer, path: Floats, clip: Any) -> Iterator[Floats]:
     if clip is None:
         yield path
         return
-    inside = shapely.line_merge(answer.plan.slab.intersection(shapely.LineString(path - answer.plan.origin)))
-    yield from (shapely.get_coordinates(part) + answer.plan.origin for part in shapely.get_parts(inside) if part.length)
+    inside = shapely.line_merge(answer.plan.slab.intersection(shapely.LineString(path - answer.plan.axes.origin)))
+    yield from (
+        shapely.get_coordinates(part) + answer.plan.axes.origin for part in shapely.get_parts(inside) if part.length
+    )
 
 
 def _design_values(paper: _Paper, answer: Answer, group: Loadings) -> None:
@@ -190,7 +192,7 @@ def _design_values(paper: _Paper, answer: Answer, group: Loadings) -> None:
                 lines = at_places.setdefault((layer, row.at), [row.member])
                 lines += [words for words in _words(figures, table, row, keys) if words not in lines]
         for (layer, at), lines in at_places.items():
-            paper.text(layer, np.ravel(sketch.on_paper(plan, *plan.from_user(*at))), lines, centred=False)
+            paper.text(layer, np.ravel(sketch.on_paper(plan, *plan.axes.from_user(*at))), lines, centred=False)
 
 
 def _section(paper: _Paper, answer: Answer, figures: Figures, row: Row) -> None:
@@ -201,7 +203,7 @@ def _section(paper: _Paper, answer: Answer, figures: Figures, row: Row) -> None:
     subject = ("steel" if has_steel else "mean moments") + f" in {unit}" * bool(unit)
     legend = f"{subject} over each section, for the top (T) and bottom (B) bars"
     layer = paper.layer(_GREEN, row.group, f"strips_{'xy'[row._along]}", legend=legend, shown=False)
-    line = sketch.path(plan, *(plan.from_user(*end) for end in zip(row.x, row.y, strict=True)))
+    line = sketch.typed_line(plan, row.x, row.y)
     paper.line(layer, line)
     keys = {face[0].upper(): f"steel_{face}" if has_steel else f"{face}_per_width" for face in ("top", "bottom")}
     values = {letter: figures.of(row.values[key], 3) for letter, key in keys.items()}

@@ -14,16 +14,13 @@ from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Extreme
 from fdplate._equations.spread import Stations
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid, Points
-from fdplate._grid.panel_grid import PanelGrid
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._output import colours, diagrams, labels, sketch
 from fdplate._output.colours import Sampled
 from fdplate._output.sketch import plain
 from fdplate._plan.corners import Severity
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import VOID
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import QUANTITIES, canonical
 from fdplate._surfaces.shapes import Shape
@@ -43,7 +40,7 @@ _LIFT_OFF: WeakKeyDictionary[Loadings, list[Floats]] = WeakKeyDictionary()
 
 def plot_answer(answer: Answer, quantity: str, *, ax: Axes | None = None, readable: bool = False) -> Axes:
     """If it is to be `readable`, a deflection gets a smaller unit."""
-    key = canonical(quantity, answer.plan.polar)
+    key = canonical(quantity, answer.plan.axes.turning)
     found, loadings = extremes.find(answer, key), Loadings([answer], patterns=False)
     return _draw(ax, loadings, key, {"max": found.max, "min": found.min}, answer.label, readable)
 
@@ -52,7 +49,7 @@ def plot_envelope(
     loadings: Loadings, quantity: str, bound: str, *, ax: Axes | None = None, readable: bool = False
 ) -> Axes:
     loadings.first.need_plate()
-    key = canonical(quantity, loadings.first.plan.polar)
+    key = canonical(quantity, loadings.first.plan.axes.turning)
     (worst,) = extremes.of_envelope(loadings, [extremes.Wanted(key, bound)])
     return _draw(ax, loadings, key, {bound: worst}, name_of(loadings, bound), readable)
 
@@ -111,7 +108,7 @@ def _draw(ax: Axes | None, loadings: Loadings, key: str, marked: dict[str, Extre
     for bound, extreme in marked.items():
         # A zero lies at no place in particular.
         if extreme.error < abs(extreme.value) < np.inf:
-            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(plan.to_user(*extreme.at))}"
+            label = f"{bound} {unit.factor * extreme.value:.4g} at {labels.place(plan.axes.to_user(*extreme.at))}"
             label += f", mean over {extreme.width:.3g}" if extreme.width else " *" * extreme.near_singular
             handles += sketch.mark(ax, plan, [extreme.at], label, **marker_of(bound))
     if any(extreme.near_singular and not extreme.width for extreme in marked.values()):
@@ -169,45 +166,28 @@ def _trace_lift_off(ax: Axes, loadings: Loadings) -> list[Floats]:
     if not w.min() < 0 < w.max():
         return []
     paths = [each for each in ax.contour(x, y, w, [0.0], linewidths=0).allsegs[0] if len(each) > 1]
-    if isinstance(plan, DrawnPlan):
-        inside = [plan.slab.intersection(shapely.LineString(each - plan.origin)) for each in paths]
-        paths = [shapely.get_coordinates(each) + plan.origin for each in shapely.get_parts(inside) if each.length]
-    return paths
+    inside = [plan.slab.intersection(shapely.LineString(each - plan.axes.origin)) for each in paths]
+    return [shapely.get_coordinates(each) + plan.axes.origin for each in shapely.get_parts(inside) if each.length]
 
 
 def sample(grid: Grid, field: Field, share: float = 1.0) -> Sampled:
-    """Each line of the plan is read once from either side, so that a jump shows. It fills a `share` of the width."""
-    if isinstance(grid, CutGrid):
-        return _sample_cut(grid, field, round(share * _PLACES))
-    assert isinstance(grid, PanelGrid)
-    plan, places, inside, intervals = grid.layout, [], [], []
-    for axis, lines in enumerate(map(np.array, plan.lines)):
-        inner = np.union1d(
-            np.linspace(lines[0], lines[-1], _PLACES),
-            grid.mesh_lines(axis, _PLACES)[:: 1 + grid.leaves.cells[:, axis].max() // _PLACES],
-        )
-        places.append(np.sort(np.concatenate([np.union1d(inner, lines), lines[1:-1]])))
-        interval = np.searchsorted(lines[1:-1], places[-1]) + (np.diff(places[-1], prepend=-np.inf) == 0)
-        inside.append(
-            np.clip(places[-1], lines[interval] + 2 * plan.snap[axis], lines[interval + 1] - 2 * plan.snap[axis])
-        )
-        intervals.append(interval)
-    solid = plan.panels[np.ix_(*intervals)] > VOID
-    (x, y), (x_inside, y_inside) = (
-        [each[solid] for each in np.meshgrid(*pair, indexing="ij")] for pair in (places, inside)
-    )
-    values = np.zeros(solid.shape)
-    leaves = grid.kept_for("picture", (x_inside, y_inside), lambda: grid.carriers(x_inside, y_inside))
-    values[solid] = field(Points(np.arange(len(x)), leaves, x, y))
-    return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~solid))
+    """A field on a mesh over the box around the slab, for a picture that fills a `share` of the width.
 
-
-def _sample_cut(grid: CutGrid, field: Field, count: int) -> Sampled:
-    """The mesh covers the box around the slab. Just beyond the slab it takes the nearest value, and is clipped away."""
-    plan, places = grid.plan, []
+    Each line along an axis is read from either side, so that a jump shows. Just beyond the slab the mesh takes the
+    nearest value, and is clipped away.
+    """
+    plan, places, count = grid.plan, [], round(share * _PLACES)
     for axis, (low, high) in enumerate(plan.extent):
-        lines = plan.coordinates(axis)[1:-1][:_PLACES, None] + 3 * plan.snap[axis] * np.array([-1, 1])
-        places.append(np.unique([*np.linspace(low, high, 2 * count), *grid.mesh_lines(axis, count), *lines.ravel()]))
+        lines = plan.coordinates(axis)[1:-1][:_PLACES, None] + 3 * plan.snap * np.array([-1, 1])
+        places.append(
+            np.unique(
+                [
+                    *np.linspace(low, high, count if plan.square else 2 * count),
+                    *grid.mesh_lines(axis, count),
+                    *lines.ravel(),
+                ]
+            )
+        )
     x, y = (each.flatten() for each in np.meshgrid(*places, indexing="ij"))
     near, points = grid.kept_for("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
     values = np.zeros(near.shape)
@@ -216,7 +196,7 @@ def _sample_cut(grid: CutGrid, field: Field, count: int) -> Sampled:
     return Sampled(*sketch.on_paper(plan, places[0][:, None], places[1]), np.ma.masked_array(values, ~near), clip)
 
 
-def _on_slab(grid: CutGrid, x: Floats, y: Floats, shape: tuple[int, int]) -> tuple[Bools, Points]:
+def _on_slab(grid: Grid, x: Floats, y: Floats, shape: tuple[int, int]) -> tuple[Bools, Points]:
     """Which points of a mesh lie on the slab or close to it, and the nearest points of the slab."""
     leaves = grid.parts_at(x + 1j * y)
     near = np.pad(leaves.reshape(shape) >= 0, _BEYOND)

@@ -14,6 +14,7 @@ from fdplate._plan.paths import Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import canonical
+from fdplate._results.values import coordinates, from_user
 from fdplate._solution import beams
 
 _POSITIVE, _NEGATIVE = "#c0392b", "#2166ac"
@@ -60,14 +61,15 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
 
 
 def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
-    model, plan = answer.model, answer.grid.face.for_refinement.plan
-    key = canonical(quantity, plan.polar)
-    t = _steps([share for each in plan.crossings(start, end) for share in each.shares] if start != end else [])
-    x, y = (start[k] + t * (end[k] - start[k]) for k in (0, 1))
-    found = answer.at(x, y)
-    distance = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(y) * plan.arc(x[1:])))])
+    model, plan = answer.model, answer.grid.face.plan
+    key = canonical(quantity, plan.axes.turning)
+    coordinates(plan, *from_user(plan, *zip(start, end, strict=True)))
+    line = plan.axes.line(start, end)
+    shares = _steps([each.share for each in plan.crossings(line)] if line.length else [])
+    places, distance = line.point(shares), shares * line.length
+    found = answer.at(places.real, places.imag)
     title, sign = labels.describe(model, key)
-    heading = f"{title} from {labels.place(plan.to_user(*start))} to {labels.place(plan.to_user(*end))}, {sign}" + (
+    heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
         f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
@@ -75,7 +77,7 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
 
 
 def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
-    word, s = beams.quantity_name(quantity), _stations(answer.grid.face.for_refinement.plan, index)
+    word, s = beams.quantity_name(quantity), _stations(answer.grid.face.plan, index)
     found = answer.beam_at(index, s)
     title, sign, dimension = labels.BEAM[word]
     heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")
@@ -118,10 +120,8 @@ def along_beams(ax: Axes, plan: Plan, read: Callable[[int, Floats], Floats]) -> 
         0.1 * max(high - low for low, high in plan.extent),
         0.45 * min(np.diff(plan.coordinates(axis)).max() for axis in (0, 1)),
     )
-    (x0, x1), (y0, y1) = np.add(plan.extent, np.transpose([plan.origin]))
-    for limits, low, high in (
-        ((ax.set_xlim, x0, x1), (ax.set_ylim, y0, y1)) if plan.model.plate and not plan.polar else ()
-    ):
+    (x0, x1), (y0, y1) = np.add(plan.extent, np.transpose([plan.axes.origin]))
+    for limits, low, high in ((ax.set_xlim, x0, x1), (ax.set_ylim, y0, y1)) if plan.model.plate else ():
         limits(low - 0.7 * reach, high + 0.7 * reach)
     for path, s, values in zip(plan.beam_paths, stations, found, strict=True):
         places = path.point(path.share_at(s))
@@ -141,5 +141,5 @@ def along_beams(ax: Axes, plan: Plan, read: Callable[[int, Floats], Floats]) -> 
         at = plan.beam_paths[index].place(stations[index][k])
         value = own[index][k] if abs(own[index][k]) > 1e-4 * largest else 0.0
         style = {"marker": "^" if sign > 0 else "v", "markersize": 8, "color": colour, "markeredgecolor": "black"}
-        handles += sketch.mark(ax, plan, [at], f"{name} {value:.4g} at {labels.place(plan.to_user(*at))}", **style)
+        handles += sketch.mark(ax, plan, [at], f"{name} {value:.4g} at {labels.place(plan.axes.to_user(*at))}", **style)
     sketch.legend(ax, handles)

@@ -87,7 +87,7 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
 
 def _plate_columns(answer: Answer, like: Model) -> dict[str, np.ndarray]:
     """Every quantity that a model `like` its own can give."""
-    nodes, polar = answer.nodes, answer.plan.polar
+    nodes, polar = answer.nodes, answer.plan.axes.turning
     found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
     for key in labels.saved_quantities(like):
         found[display_name(key, polar)] = getattr(nodes, key)
@@ -104,7 +104,7 @@ def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
         along = np.stack([s[:-1], s[1:]], axis=1).ravel()
         found = {
             "beam": np.full(len(along), index),
-            **dict(zip("xy", answer.plan.to_user(*path.place(along)), strict=True)),
+            **dict(zip("xy", answer.plan.axes.to_user(*path.place(along)), strict=True)),
         }
         for name in beams.NAMES:
             found[name] = np.stack([getattr(end, name) for end in ends], axis=1).ravel()
@@ -183,7 +183,7 @@ def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, n
     from fdplate._output.sketch import on_paper
 
     x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
-    x, y = answer.plan.from_user(x, y)
+    x, y = answer.plan.axes.from_user(x, y)
     if answer.model.plate:
         solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
         solid &= np.isfinite(columns["w"].ravel()[_quads(x.shape)]).all(axis=2)

@@ -6,7 +6,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogFormatterSciNotation
 
-from fdplate._grid.grid import Grid, Points, between, ragged
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points, between, ragged
 from fdplate._jit import Floats
 from fdplate._output import colours, contours, labels, sketch
 from fdplate._results.answer import Answer
@@ -46,16 +47,14 @@ def _lines(grid: Grid, parts: np.ndarray) -> list[Floats]:
     for axis in (0, 1):
         leaf, k = ragged((parts[:, axis] + 1) * (parts[:, axis] > 0))
         across = between(grid.leaves.boxes[leaf, axis], k / parts[leaf, axis])[:, None]
-        # On a sector, a line of one radius is an arc.
-        low, high = grid.leaves.boxes[leaf, 1 - axis].T
-        along = np.linspace(low, high, 24 if grid.plan.polar and not axis else 2, axis=1)
+        along = grid.leaves.boxes[leaf, 1 - axis]
         found += list(np.stack(sketch.on_paper(grid.plan, *((along, across) if axis else (across, along))), axis=2))
     return found
 
 
 def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes:
     answer.need_plate()
-    key, grid = canonical(quantity, answer.plan.polar), answer.grid
+    key, grid = canonical(quantity, answer.plan.axes.turning), answer.grid
 
     def errors(points: Points) -> Floats:
         # From just inside each leaf, so that a true jump at a line does not count as an error.

@@ -52,24 +52,27 @@ def _governing(ax: Axes, plan: Plan, rows: list[Row], face: str) -> None:
         and worst.y
         and abs((found := worst.values[f"{face}_per_width"]).value) > found.error
     ):
-        ends = [plan.from_user(*end) for end in zip(worst.x, worst.y, strict=True)]
-        ax.plot(*sketch.path(plan, *ends).T, color=_FACE_COLOURS[face], linewidth=1.2, zorder=5)
-        sketch.label(ax, plan, plan.from_user(*worst.at), f"{found.value:.4g}", color=_FACE_COLOURS[face])
+        ax.plot(*sketch.typed_line(plan, worst.x, worst.y).T, color=_FACE_COLOURS[face], linewidth=1.2, zorder=5)
+        sketch.label(ax, plan, plan.axes.from_user(*worst.at), f"{found.value:.4g}", color=_FACE_COLOURS[face])
 
 
 def plan_with_perimeters(answer: Answer, *, ax: Axes | None = None) -> Axes:
     plan = answer.plan
-    lines = [places_in(line) + complex(*plan.origin) for each in controls_of(answer).listed for line in each.loop.lines]
+    lines = [
+        places_in(line) + complex(*plan.axes.origin) for each in controls_of(answer).listed for line in each.loop.lines
+    ]
     return plans.draw(plan, None, ax=ax, perimeters=[each.view(float).reshape(-1, 2) for each in lines])
 
 
 def bays(plan: Plan, *, ax: Axes | None = None) -> Axes:
     ax, handles = plans.ground(ax, plan, named=False)
     found = spans.of(SettingOut(plan))
-    handles += sketch.lines(ax, "bay", [ring + plan.origin for bay in found for ring in shapes.signed_rings(bay.slab)])
+    handles += sketch.lines(
+        ax, "bay", [ring + plan.axes.origin for bay in found for ring in shapes.signed_rings(bay.slab)]
+    )
     for bay in found:
         x, y = plans.within(max(shapes.polygons_in(bay.slab), key=lambda part: part.area))
-        lettering.write(ax, plan.to_user(x, y), bay.name, (0, 0))
+        lettering.write(ax, plan.axes.on_paper(x, y), bay.name, (0, 0))
     sketch.legend(ax, handles)
     sketch.title(ax, plan, "", "Bays")
     return ax

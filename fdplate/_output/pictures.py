@@ -75,17 +75,13 @@ def draw(subject: Answers, name: str, *, ax: Axes | None = None) -> Axes:
 def principal(answer: Answer, *, ax: Axes | None = None) -> Axes:
     """A cross at each point of a mesh. Its arms lie along the bars that the principal moments would need."""
     plan, (along_x, along_y) = answer.plan, answer.plan.extent
-    sides = np.ptp(plan.extent, axis=1) * plan.unit_lengths(sum(along_x) / 2)
+    sides = np.ptp(plan.extent, axis=1)
     gap = float(np.sqrt(sides.prod() / _CROSSES))
-    parts = []
-    for x in _middles(along_x, sides[0] / gap):
-        y = _middles(along_y, np.ptp(along_y) * plan.unit_lengths(x)[1] / gap)
-        parts.append((np.full(len(y), x), y))
-    x, y = np.hstack(parts)
+    x, y = np.meshgrid(_middles(along_x, sides[0] / gap), _middles(along_y, sides[1] / gap), indexing="ij")
     x, y = (each[plan.on_slab(x, y)] for each in (x, y))
     point, centres = answer.at(x, y), np.stack(sketch.on_paper(plan, x, y), axis=1)
     moments, angles = np.concatenate([point.m1, point.m2]), np.radians(np.concatenate([point.angle, point.angle + 90]))
-    angles += np.tile(np.radians(y), 2) * plan.polar
+    angles += np.angle(plan.axes.direction(np.tile(x + 1j * y, 2)))
     longest = float(np.nanquantile(np.abs(moments), 0.95)) or 1.0
     arms = (
         0.5

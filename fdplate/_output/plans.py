@@ -11,7 +11,6 @@ from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._output import sketch
 from fdplate._output.sketch import LOAD_COLOUR
-from fdplate._plan import footprints
 from fdplate._plan.network import middle_of
 from fdplate._plan.paths import Path, Point
 from fdplate._plan.plan import Plan
@@ -59,12 +58,13 @@ def draw(
         if len(members) <= sketch.MAX_NAMES:
             set_out = SettingOut(plan)
             for field, each in members.items():
-                _name_line(ax, plan, plan.path_of(each), each.name or set_out.plainly(field))
+                _name_line(ax, plan, plan.routes[field].path, each.name or set_out.plainly(field))
         if backdrop:
             handles += sketch.drawing(ax, backdrop, [line for each in plan.typed._receipts for line in each.left_out])
         handles += sketch.lines(ax, "punching perimeter", perimeters or [])
         handles += sketch.mark(ax, plan, (each.at for each in model.probes), "probe", marker="+", color="#1f5fa8")
-        handles += sketch.lines(ax, "cut", [sketch.path(plan, each.start, each.end) for each in model.cuts])
+        cuts = [sketch.stroke(plan, plan.axes.line(each.start, each.end)) for each in plan.typed.cuts]
+        handles += sketch.lines(ax, "cut", cuts)
     else:
         handles += _loads(ax, plan, [load for load in model.loads if load.case.casefold() == case.casefold()])
     sketch.legend(ax, handles)
@@ -74,15 +74,15 @@ def draw(
 
 
 def _loads(ax: Axes, plan: Plan, loads: list[Any]) -> list[Line2D]:
-    model, named = plan.model, len(loads) <= sketch.MAX_NAMES
+    named = len(loads) <= sketch.MAX_NAMES
     paths: dict[str, list[Any]] = {"line load": [], "patch load": [], "edge moment": []}
     points, everywhere = [], []
     for load in loads:
         text = ("\n" if load.type == "point" else ": ").join(filter(None, (load.name, _amount(load))))
         if load.type == "point":
-            points.append(Post(text, load.at, footprints.box_of(model, load), load))
+            points.append(Post(text, load.at, plan.footprint(load).box, load))
         elif load.type == "line":
-            lines = plan.outer_edges() if load.along else [plan.path_of(load)]
+            lines = plan.outer_edges() if load.along else [plan.as_typed(load)]
             paths["line load"] += [sketch.stroke(plan, line) for line in lines]
             if named:
                 _name_line(ax, plan, max(lines, key=lambda line: line.length), text, color=LOAD_COLOUR)
@@ -94,7 +94,7 @@ def _loads(ax: Axes, plan: Plan, loads: list[Any]) -> list[Line2D]:
                 sketch.label(ax, plan, within(shape), text, color=LOAD_COLOUR, offset=(0, 0))
         else:
             if load.type == "edge_moment":
-                paths["edge moment"].append(sketch.stroke(plan, plan.edge_path(load.edge)))
+                paths["edge moment"].append(sketch.stroke(plan, plan.edges[load.edge]))
             everywhere.append(Line2D([], [], linestyle="none", label=sketch.plain(text[:44])))
     handles = [handle for name, own in paths.items() for handle in sketch.lines(ax, name, own)]
     return handles + sketch.posts(ax, plan, points, "point load", LOAD_COLOUR) + everywhere[:6]

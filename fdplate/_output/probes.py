@@ -58,12 +58,12 @@ def probe(answer: Answer, index: int) -> dict[str, Any]:
 
 
 def cut(answer: Answer, index: int) -> dict[str, Any]:
-    given = answer.model.cuts[index]
+    given, plan = answer.typed.cuts[index], answer.plan
     mean, sides = cuts.cut(answer, given.start, given.end), []
-    rise = np.abs(np.subtract(given.end, given.start))
-    if all(answer.plan.on_a_line(*at) for at in np.linspace(given.start, given.end, 7)[1:-1]):
-        words = ("left", "right") if rise[1] > rise[0] else ("bottom", "top")
+    line = gauges.Line(plan.axes.line(given.start, given.end))
+    if all(plan.on_a_line(at.real, at.imag) for at in line.path.point(np.arange(1, 6) / 6)):
+        normal = line.normal(plan) / plan.axes.direction(line.path.point(0.5))
+        words = ("left", "right") if abs(normal.real) > abs(normal.imag) else ("bottom", "top")
         sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
-    typed = answer.typed.cuts[index]
-    head = {"name": given.name or f"cuts[{index}]", "start": typed.start, "end": typed.end}
+    head = {"name": given.name or f"cuts[{index}]", "start": given.start, "end": given.end}
     return head | _with_jumps(mean, [side for side in sides if side.length], gauges.NAMES)

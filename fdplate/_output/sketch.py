@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -18,7 +17,7 @@ from matplotlib.path import Path as Outline
 from fdplate._design.setting_out import BEARING, COLUMN, PILE, Post, SettingOut
 from fdplate._jit import Floats
 from fdplate._output import fonts, labels, lettering
-from fdplate._plan import footprints, shapes
+from fdplate._plan import shapes
 from fdplate._plan.members import CLAMPED, HELD
 from fdplate._plan.paths import Extent, Path
 from fdplate._plan.plan import Plan
@@ -68,9 +67,9 @@ def new_axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def on_paper(plan: Plan, x: Any, y: Any) -> tuple[Floats, Floats]:
-    """Where points lie on the drawing: every plate is drawn in its true shape."""
+    """Where points lie on the drawing."""
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    return (x * np.cos(np.radians(y)), x * np.sin(np.radians(y))) if plan.polar else plan.to_user(x, y)
+    return plan.axes.on_paper(x, y)
 
 
 def figure_size(plan: Plan) -> tuple[float, float]:
@@ -116,9 +115,7 @@ def render(size: tuple[float, float], drawings: Sequence[Callable[..., Any]], fi
 
 
 def path(plan: Plan, *points: tuple[float, float]) -> Floats:
-    corners = np.array(points)
-    steps = 120 if plan.polar else 2
-    return np.stack(on_paper(plan, *np.linspace(corners[:-1], corners[1:], steps, axis=1).reshape(-1, 2).T), axis=1)
+    return np.stack(on_paper(plan, *np.transpose(points)), axis=1)
 
 
 def box_path(plan: Plan, box: Extent) -> Floats:
@@ -128,6 +125,11 @@ def box_path(plan: Plan, box: Extent) -> Floats:
 
 def stroke(plan: Plan, line: Path) -> Floats:
     return path(plan, *map(tuple, line.chords().tolist()))
+
+
+def typed_line(plan: Plan, x: tuple[float, float], y: tuple[float, float]) -> Floats:
+    """The line between two points in the user's coordinates."""
+    return stroke(plan, plan.axes.line(*zip(x, y, strict=True)))
 
 
 def rings(plan: Plan, shape: Any) -> list[Floats]:
@@ -171,19 +173,17 @@ def key(name: str, colour: str) -> list[Line2D]:
 
 
 def outline_of(plan: Plan, post: Post) -> Floats:
-    if post.footprint.diameter or post.footprint.angle:
-        return path(plan, *map(tuple, shapely.get_coordinates(shapes.footprint_polygon(post.footprint)).tolist()))
-    if not footprints.askew(plan.model, post.at, post.footprint.size):
+    footprint = plan.footprint(post.footprint)
+    if footprint.polygon is None:
         return box_path(plan, np.clip(post.box, *np.array(plan.extent).T[:, :, None]))
-    u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) * np.array(post.footprint.size)[:, None] / 2
-    return np.stack(on_paper(plan, *footprints.within(plan.model, post.at, post.footprint.size, u, v)), axis=1)
+    return rings(plan, footprint.polygon)[0]
 
 
 def posts(
     ax: Axes, plan: Plan, found: Sequence[Post], name: str, colour: str = _INK, *, named: bool = True
 ) -> list[Line2D]:
     """Columns to shape, with their names. One whose name is empty gets none."""
-    sized = [post for post in found if all(high > low for low, high in post.box)]
+    sized = [post for post in found if not plan.footprint(post.footprint).line]
     outlines = [outline_of(plan, post) for post in sized]
     ax.add_collection(
         PolyCollection(
@@ -260,7 +260,7 @@ def draw(
     handles += loads
     ax.set_xlabel(plain(labels.with_unit("x", model, labels.LENGTH)), labelpad=1)
     ax.set_ylabel(plain(labels.with_unit("y", model, labels.LENGTH)), labelpad=1)
-    if any(plan.origin):
+    if any(plan.axes.origin):
         ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
     ax.spines[:].set_visible(False)

@@ -112,7 +112,7 @@ def _by_quantity(answer: Answer, wanted: list[Wanted], found: list[Extreme], *, 
     table: dict[str, Any] = {}
     for (key, bound), extreme in zip(wanted, found, strict=True):
         entry = _entry(extremes.for_user(answer.plan, extreme), is_shear=QUANTITIES[key].order == 3, named=named)
-        table.setdefault(display_name(key, answer.plan.polar), {})[bound] = entry
+        table.setdefault(display_name(key, answer.plan.axes.turning), {})[bound] = entry
     return table
 
 

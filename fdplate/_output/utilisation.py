@@ -62,12 +62,12 @@ def _mark(ax: Axes, answer: Answer, place: Place) -> None:
     plan, found = answer.plan, sorted(tables.checks_of(answer), key=severity)
     for check in reversed([each for each in found if each._shape is not None]):
         if check.check in (DEFLECTION, PUNCHING):
-            rings = [Path(place.of(ring + plan.origin), closed=True) for ring in shapes.signed_rings(check._shape)]
+            rings = [Path(place.of(ring + plan.axes.origin), closed=True) for ring in shapes.signed_rings(check._shape)]
             edge, layer = ("white", 1.5) if check.check == DEFLECTION else ("#1c1c1c", 3.5)
             style = {"facecolor": _colour(check), "edgecolor": edge, "linewidth": 0.6, "zorder": layer}
             ax.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
         elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
-            places, width = places_in(check._shape) + complex(*plan.origin), 1.6 if check.check == BENDING else 3.2
+            places, width = places_in(check._shape) + complex(*plan.axes.origin), 1.6 if check.check == BENDING else 3.2
             for colour, more in (("#555555", 0.7), (_colour(check), 0)):
                 ax.plot(
                     *place(places.real, places.imag),
@@ -99,7 +99,9 @@ def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
     for check in list(worst.values())[:_MOST_LABELS]:
         number = checks.utilisation(check).partition(" ")[0]
         if check.check == DEFLECTION:
-            x, y = np.add(plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.origin)
+            x, y = np.add(
+                plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.axes.origin
+            )
             lettering.write(ax, as_point(complex(*place(x, y))), number, (0, 0), color="#1c1c1c")
         elif check.member in nameless:
             lettering.write(ax, _on_paper(answer, check, place), number, color="#1c1c1c")
@@ -114,5 +116,5 @@ def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
 
 def _on_paper(answer: Answer, check: Check, place: Place) -> tuple[float, float]:
     assert check.at
-    x, y = place(*sketch.on_paper(answer.plan, *answer.plan.from_user(*check.at)))
+    x, y = place(*sketch.on_paper(answer.plan, *answer.plan.axes.from_user(*check.at)))
     return float(x), float(y)

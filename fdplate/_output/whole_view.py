@@ -109,7 +109,7 @@ def _draw_force(ax: Axes, plan: Plan, load: Any, length: float) -> None:
     if load.type == "point" and load.P:
         _arrows(ax, plan, np.array([load.at]), np.sign([load.P]) * length, f"P = {abs(load.P):.4g}")
     elif load.type == "line" and any(both(load.p)):
-        places = plan.path_of(load).point(np.linspace(0, 1, _ARROWS_IN_A_ROW))
+        places = plan.as_typed(load).point(np.linspace(0, 1, _ARROWS_IN_A_ROW))
         amounts = np.linspace(*both(load.p), _ARROWS_IN_A_ROW)
         largest = np.abs(amounts).max()
         _arrows(ax, plan, np.column_stack([places.real, places.imag]), length * amounts / largest, f"p = {largest:.4g}")

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from fdplate._errors import ModelError
-from fdplate._plan import network, shapes
+from fdplate._plan import footprints, network, shapes
 from fdplate._plan.paths import Extent, Path, as_point
 from fdplate._plan.plan import Plan
 
@@ -28,12 +28,11 @@ class Bay(NamedTuple):
 
     @staticmethod
     def of(polygon: Any) -> "Bay":
-        x0, y0, x1, y1 = polygon.bounds
-        return Bay(((x0, x1), (y0, y1)), polygon)
+        return Bay(shapes.box_around(polygon), polygon)
 
     @property
     def shape(self) -> Any:
-        return shapes.through_corners(shapes.box_corners(self.box)) if self.polygon is None else self.polygon
+        return shapes.box_polygon(self.box) if self.polygon is None else self.polygon
 
 
 class _Axes(NamedTuple):
@@ -49,13 +48,15 @@ class _Axes(NamedTuple):
 
 def of(plan: Plan) -> list[Bay]:
     axes, bearers = _axes(plan), [*plan.beam_paths, *(wall.path for wall in plan.walls if not wall.is_edge)]
-    plain = plan.square or plan.polar
-    outline = np.array(shapes.box_corners(plan.extent)) if plain else shapely.get_coordinates(plan.slab) @ [1, 1j]
+    if plan.axes.turning:
+        return _round_bays(plan, bearers)
+    slab = plan.slab if plan.sections else shapely.multilinestrings(plan.strings).convex_hull
+    outline = np.array(shapes.box_corners(plan.extent)) if plan.square else shapely.get_coordinates(slab) @ [1, 1j]
     x, y = (list(pairwise(_lines(plan, axes, axis, outline, bearers))) for axis in (0, 1))
-    if len(x) * len(y) > MAX_BAYS * (1 if plain else 10):
+    if len(x) * len(y) > MAX_BAYS * (1 if plan.square else 10):
         raise _too_many(len(x) * len(y))
     boxes = [(along_x, along_y) for along_x in x for along_y in y]
-    if plain:
+    if plan.square:
         return [Bay(box) for box in boxes]
     slanting = [path for path in bearers if not any(_follows(path, direction) for direction in axes)]
     cells = [
@@ -63,14 +64,30 @@ def of(plan: Plan) -> list[Bay]:
         for box in boxes
     ]
     parts = [
-        part
-        for cell in cells
-        for part in _parted(cell, slanting)
-        if plan.slab.intersection(part).area > 1e-9 * cell.area
+        part for cell in cells for part in _parted(cell, slanting) if slab.intersection(part).area > 1e-9 * cell.area
     ]
     if len(parts) > MAX_BAYS:
         raise _too_many(len(parts))
     return [Bay.of(part) for part in parts]
+
+
+def _round_bays(plan: Plan, bearers: list[Path]) -> list[Bay]:
+    """Those between the radii and the angles of the columns, walls and beams."""
+    lines = []
+    for axis, (low, high) in enumerate(plan.ranges):
+        places = [plan.axes.to_user(*as_point(path.point(0.5)))[axis] for path in bearers if path.along == 1 - axis]
+        for column in plan.columns:
+            radius, centre = abs(complex(*column.support.at)), plan.axes.to_user(*column.support.at)[axis]
+            reach = column.support.size[axis] / 2 + plan.snap
+            reach = math.degrees(reach / max(radius, plan.snap)) if axis else reach
+            # A column that reaches an edge does not start a bay.
+            if low < centre - reach and centre + reach < high:
+                places.append(centre)
+        lines.append(with_room([low, high], sorted(set(places)), _CLOSEST * (high - low)))
+    boxes = [(radii, angles) for radii in pairwise(lines[0]) for angles in pairwise(lines[1])]
+    if len(boxes) > MAX_BAYS:
+        raise _too_many(len(boxes))
+    return [Bay.of(shapes.polygon(plan.axes.rings(box))) for box in boxes]
 
 
 def _too_many(count: int) -> ModelError:
@@ -80,11 +97,11 @@ def _too_many(count: int) -> ModelError:
 def _axes(plan: Plan) -> _Axes:
     """Those of the bars, or else those that most of the straight outline follows."""
     design = plan.model.design
-    if design and design.angle is not None and not plan.polar:
+    if design and design.angle is not None:
         turn = cmath.exp(1j * math.radians(design.angle))
         return _Axes(turn, 1j * turn)
-    if plan.skew:
-        return _Axes(1, plan.skew + 1j)
+    if plan.axes.skew:
+        return _Axes(1, plan.axes.skew + 1j)
     straight = [side for side in plan.sides if not side.sweep and side.start != side.end]
     turns = np.array([1.0, *(side.tangent(0.5) for side in straight)])
     following = np.abs(np.angle((turns[:, None] / turns) ** 4)) < 4e-6
@@ -100,10 +117,11 @@ def _lines(plan: Plan, axes: _Axes, axis: int, outline: Any, bearers: list[Path]
     ends = axes.coordinates(outline)[axis]
     low, high, found = float(ends.min()), float(ends.max()), []
     for column in plan.columns:
-        corners = shapes.box_corners(column.box) if plan.polar else shapes.footprint_corners(column.support)
+        support = column.support
+        corners = footprints.corners_of(plan.axes, complex(*support.at), support.size, support.angle)
         centre, *faces = axes.coordinates([complex(*column.support.at), *corners])[axis]
         # A column that reaches an edge does not start a bay.
-        found += [centre] if low + plan.snap[axis] < min(faces) and max(faces) < high - plan.snap[axis] else []
+        found += [centre] if low + plan.snap < min(faces) and max(faces) < high - plan.snap else []
     found += [axes.coordinates(path.point(0.5))[axis] for path in bearers if _follows(path, axes[1 - axis])]
     # Nor does one that stands just inside an edge, or just off its row.
     return with_room([low, high], sorted(map(float, set(found))), _CLOSEST * (high - low))

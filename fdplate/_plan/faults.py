@@ -8,34 +8,40 @@ import shapely
 from fdplate._errors import ModelError
 from fdplate._model.fields import both
 from fdplate._plan import footprints, shapes, thick
-from fdplate._plan.drawn import DrawnPlan
-from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, TORSION, VOID
+from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, RIGID, ROTATION_SPRING, TORSION, VOID
 from fdplate._plan.network import middle_of
-from fdplate._plan.paths import as_point
+from fdplate._plan.paths import Path, as_point
+from fdplate._plan.plan import Plan
+
+# As a share of the plate's size: what arithmetic on a coordinate may leave.
+_ROUNDING = 1e-13
 
 
-def check(plan: DrawnPlan) -> None:
+def check(plan: Plan) -> None:
     _check_slab(plan)
     _check_lines(plan)
     _check_points(plan)
     _check_hinges(plan)
     _check_beam_ends(plan)
     _check_columns(plan)
+    if plan.square:
+        _check_walls_side_by_side(plan)
     if plan.thick:
         thick.check_single_forces(plan)
 
 
-def _check_slab(plan: DrawnPlan) -> None:
+def _check_slab(plan: Plan) -> None:
     field = "openings" if plan.model.openings else "plate.outline"
     for node, at in enumerate(plan.nodes.tolist()):
         solid = [plan.beside[arm, end] != VOID for arm, end in plan.arms_of_node[node]]
         if sum(now and not before for now, before in zip(solid, solid[-1:] + solid, strict=False)) > 1:
             raise ModelError(
                 f"{field}: two edges touch at the single point {plan.point(*as_point(at))}. Overlap them, or move "
-                f"them over {plan.tolerance:.2g} apart."
+                f"them over {plan.slack:.2g} apart."
             )
     parts = sorted(shapes.polygons_in(plan.slab), key=lambda part: part.area)
-    if len(parts) > 1:
+    # Openings may part a rectangle on purpose. In a drawing, loose parts are mostly a slip.
+    if len(parts) > 1 and ((plan.model.plate and plan.model.plate.outline) or plan.model._joints):
         at = plan.point(*shapely.get_coordinates(parts[0].point_on_surface())[0])
         raise ModelError(
             f"{field}: the slab is cut into {len(parts)} loose parts, one of them at {at}. Join them, or model each "
@@ -43,30 +49,34 @@ def _check_slab(plan: DrawnPlan) -> None:
         )
 
 
-def _check_lines(plan: DrawnPlan) -> None:
+def _check_lines(plan: Plan) -> None:
     for field, (_, steps) in plan.routes.items():
         # A load of zero only marks a line for the grid.
         if field.startswith("edges") or (field.startswith("loads") and not any(both(_load(plan, field).p))):
             continue
         for step in (step for step in steps if plan.bare[step.arm]):
             middle = middle_of(plan.arms[step.arm])
-            if plan.outline.distance(shapely.Point(middle)) > plan.hair:
+            if plan.sections and plan.outline.distance(shapely.Point(middle)) > plan.hair:
                 raise ModelError(
                     f"{field}: at {plan.point(*middle)} it is off the plate. End it at the edge, or move it."
                 )
+    for index, (beam, path) in enumerate(zip(plan.model.beams, plan.beam_paths, strict=True)):
+        if path.sweep and not beam.GJ and any(plan.bare[step.arm] for step in plan.routes[f"beams[{index}]"].steps):
+            raise ModelError(f"beams[{index}].GJ is missing. Without slab beside it, a curved beam stands by torsion.")
     for wall in plan.walls:
         if not plan.holding(wall):
             raise ModelError(f"{wall.field} touches neither plate nor beam. Move it or remove it.")
 
 
-def _load(plan: DrawnPlan, field: str) -> Any:
+def _load(plan: Plan, field: str) -> Any:
     return plan.model.loads[int(field.removeprefix("loads[").removesuffix("]"))]
 
 
-def _check_points(plan: DrawnPlan) -> None:
+def _check_points(plan: Plan) -> None:
     model = plan.model
     placed = {"supports": ("at",), "loads": ("at",), "probes": ("at",), "cuts": ("start", "end")}
-    for table, keys in placed.items():
+    # A grillage has no outline, and the grid tells what lies on none of its beams.
+    for table, keys in placed.items() if model.plate else ():
         for index, item in enumerate(getattr(model, table)):
             field = f"{table}[{index}]"
             if getattr(item, "type", "") == "patch":
@@ -82,14 +92,14 @@ def _check_points(plan: DrawnPlan) -> None:
         if load.type == "profile":
             low, high = plan.ranges[load._axis]
             if max(load._stations) <= low or min(load._stations) >= high:
-                low, high = np.add((low, high), plan.origin[load._axis])
+                low, high = np.add((low, high), plan.axes.origin[load._axis])
                 problem = f"is wholly off the plate. Put stations between {low:.10g} and {high:.10g}."
                 raise ModelError(f"loads[{index}].{'xy'[load._axis]}: {problem}")
-        if load.type == "hydrostatic" and load.level is not None and load.level <= plan.extent[1][0]:
+        if load.type == "hydrostatic" and load.level is not None and load.level <= plan.ranges[1][0]:
             raise ModelError(f"loads[{index}].level: lies below the plate. Give it as a value of y.")
 
 
-def _check_hinges(plan: DrawnPlan) -> None:
+def _check_hinges(plan: Plan) -> None:
     for index in range(len(plan.model.hinges)):
         arms = [step.arm for step in plan.routes[f"hinges[{index}]"].steps]
         if set(arms) <= set(plan.outer_arms):
@@ -101,7 +111,7 @@ def _check_hinges(plan: DrawnPlan) -> None:
             )
 
 
-def _check_beam_ends(plan: DrawnPlan) -> None:
+def _check_beam_ends(plan: Plan) -> None:
     for index in range(len(plan.model.beams)):
         steps = plan.routes[f"beams[{index}]"].steps
         for step, last in ((steps[0], False), (steps[-1], True)):
@@ -120,7 +130,23 @@ def _check_beam_ends(plan: DrawnPlan) -> None:
                 )
 
 
-def _check_columns(plan: DrawnPlan) -> None:
+def _check_walls_side_by_side(plan: Plan) -> None:
+    """Two rigid walls clamp the slab however close they are, so they must not be joined into one."""
+    first_on: dict[int, tuple[str, Path]] = {}
+    for index, support in enumerate(plan.model.supports):
+        if support.type != "line" or support.k or not RIGID[support.condition] & HELD:
+            continue
+        field, typed = f"supports[{index}]", plan.as_typed(support)
+        for step in plan.routes[field].steps:
+            other, path = first_on.setdefault(step.arm, (field, typed))
+            if abs(path.height_of(typed.start)) > _ROUNDING * np.abs(plan.extent).max():
+                raise ModelError(
+                    f"{other} and {field} are too close to tell apart. Put them on one line, or move them over "
+                    f"{plan.slack:.2g} apart."
+                )
+
+
+def _check_columns(plan: Plan) -> None:
     rigid = [column for column in plan.columns if not column.support.k]
     if len(rigid) > 1:
         points = shapely.points([column.support.at for column in rigid])

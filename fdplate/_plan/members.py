@@ -1,13 +1,16 @@
 """Walls and columns as they stand on the plan."""
 
+import cmath
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from fdplate._model.faces import Joint
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.members import PointSupport
-from fdplate._plan.paths import Extent, Path, Point
+from fdplate._plan.paths import Extent, Path, Point, as_point
 
 # The section where there is no slab.
 VOID = -1
@@ -55,7 +58,7 @@ class Wall:
 class Seat(NamedTuple):
     """Where a line of beams rests on a sized column: `at` a point, and for a `reach` either way along the beams.
 
-    They run in the `direction` x + iy, and `bending` and `torsion` are their rigidities.
+    They run in the `direction` x + iy with a `curvature`, and `bending` and `torsion` are their rigidities.
     """
 
     at: Point
@@ -63,11 +66,18 @@ class Seat(NamedTuple):
     reach: float
     bending: float
     torsion: float
+    curvature: float
+
+    @property
+    def line(self) -> Path:
+        """The axis of the beams, as far as they rest on the column."""
+        at, half_turn = complex(*self.at), self.reach * self.curvature / 2
+        chord = self.reach * self.direction * float(np.sinc(half_turn / np.pi))
+        return Path(at - chord * cmath.exp(-1j * half_turn), at + chord * cmath.exp(1j * half_turn), 4 * half_turn)
 
     @property
     def ends(self) -> tuple[Point, Point]:
-        (x, y), way = self.at, self.reach * self.direction
-        return (x - way.real, y - way.imag), (x + way.real, y + way.imag)
+        return as_point(self.line.start), as_point(self.line.end)
 
     @property
     def box(self) -> Extent:

@@ -54,13 +54,15 @@ def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance:
     of_end = of_end.reshape(-1, 2)
     nodes = _squared(nodes.real, of_end, tolerance) + 1j * _squared(nodes.imag, of_end, tolerance)
     for _ in range(3):
-        before, nodes = nodes, _on_to_lines(nodes, lines, of_end, int(of_end[:fixed].max()) + 1, tolerance)
+        before, nodes = nodes, _on_to_lines(nodes, lines, of_end, int(of_end[:fixed].max(initial=-1)) + 1, tolerance)
         if np.abs(nodes - before).max() < _ROUNDING * tolerance:
             break
     paths = _between(nodes, lines, of_end)
     tree = shapely.STRtree(strings(paths))
     marked, on_lines = _marks_on_lines(np.array(marks, dtype=complex), paths, tree, tolerance)
-    nodes, number = _merged(np.concatenate([nodes, _crossings(paths, tree), marked[on_lines]]), tolerance)
+    # An arm must have two different ends, so an arc that closes gets a node in its middle.
+    middles = [path.middle for path in paths if path.middle is not None]
+    nodes, number = _merged(np.concatenate([nodes, _crossings(paths, tree), middles, marked[on_lines]]), tolerance)
     nodes = _aligned(nodes.real, _ROUNDING * tolerance) + 1j * _aligned(nodes.imag, _ROUNDING * tolerance)
     marked[on_lines] = nodes[number[len(number) - len(on_lines) :]]
     of_end = number[of_end]
@@ -116,7 +118,7 @@ def _squared(values: Any, of_end: Ints, tolerance: float) -> Any:
 def _between(nodes: Any, lines: Sequence[Path], of_end: Ints) -> list[Path]:
     ends = nodes[of_end].tolist()
     return [
-        replace(line, start=start, end=end, sweep=line.sweep * (start != end))
+        replace(line, start=start, end=end, sweep=0.0 if start == end and line.middle is None else line.sweep)
         for line, (start, end) in zip(lines, ends, strict=True)
     ]
 
@@ -125,7 +127,7 @@ def _on_to_lines(nodes: Any, lines: Sequence[Path], of_end: Ints, fixed: int, to
     """Each end that almost lies on another line is moved on to the first such line."""
     paths, moved, done = _between(nodes, lines, of_end), nodes.copy(), set(range(fixed))
     for node, line in _near(nodes, shapely.STRtree(strings(paths)), tolerance).tolist():
-        if node not in done and node not in of_end[line] and paths[line].start != paths[line].end:
+        if node not in done and node not in of_end[line] and paths[line].length:
             moved[node] = paths[line].nearest(nodes[node])
             done.add(node)
     return moved
@@ -166,7 +168,7 @@ def _split(
     between: dict[frozenset[int], list[int]] = {}
     for path, (first, last), own in zip(paths, of_end.tolist(), passed, strict=True):
         steps.append([])
-        if first == last:
+        if not path.length:
             continue
         inner = [(float(path.share_of(nodes[node])), node) for node in own if node not in (first, last)]
         stops = [(0.0, first), *sorted(stop for stop in inner if 0 < stop[0] < 1), (1.0, last)]

@@ -4,18 +4,17 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fdplate._model.plate import EDGE_NAMES, Plate, Region, Taper
-from fdplate._plan.paths import Extent
+from fdplate._model.plate import Plate, Region
 
-# The columns of a table of sections. The thickness is times ``BASE + RATE_X·x + RATE_Y·y``.
-DX, DY, COUPLING, DXY, THICKNESS, BASE, RATE_X, RATE_Y = range(8)
+# The columns of a table of sections.
+DX, DY, COUPLING, DXY, THICKNESS = range(5)
 
 
 @dataclass(frozen=True)
 class Section:
-    """Rigidities at the reference `thickness` (NaN if not given).
+    """Rigidities at a `thickness`, which is NaN if none is given. `k` is the modulus of the soil.
 
-    The local thickness is the reference times ``base + rate * coordinate`` along `axis`. `k` is the soil's modulus.
+    If it `varies`, that thickness is the greatest, and the plan gives the share of it at each point.
     """
 
     Dx: float
@@ -23,15 +22,12 @@ class Section:
     D1: float
     Dxy: float
     thickness: float
-    axis: int = 0
-    base: float = 1.0
-    rate: float = 0.0
+    varies: bool = False
     k: float = 0.0
 
-    @staticmethod
-    def of_plate(plate: Plate, ranges: Extent) -> "Section":
-        """A taper runs from end to end of the `ranges`."""
-        return _plate_section(plate, ranges)
+    @property
+    def is_isotropic(self) -> bool:
+        return math.isclose(self.Dx, self.Dy) and math.isclose(self.Dx, self.D1 + 2 * self.Dxy)
 
     @property
     def mean_rigidity(self) -> float:
@@ -41,15 +37,6 @@ class Section:
     def shear_rigidity(self) -> float:
         """5/6·G·t, where Dxy is G·t³/12."""
         return 10 * self.Dxy / self.thickness**2
-
-    def profile(self, axis: int) -> tuple[float, float]:
-        """The base and the rate along an axis."""
-        return (self.base, self.rate) if axis == self.axis else (1.0, 0.0)
-
-    def row(self, skew: float) -> tuple[float, ...]:
-        """The section as the moment kernel reads it, in the columns `DX` to `RATE_Y`."""
-        rates = (0.0, self.rate) if self.axis else (self.rate, -skew * self.rate)
-        return self.Dx, self.Dy, self.D1, self.Dxy, self.thickness, self.base, *rates
 
 
 class Material(NamedTuple):
@@ -71,8 +58,8 @@ class Material(NamedTuple):
             thickness=region.thickness or found.thickness, stiffness=region if region.E else found.stiffness
         )
 
-    def section(self, plate: Plate, ranges: Extent) -> Section:
-        own, given = _plate_section(plate, ranges), self.stiffness
+    def section(self, plate: Plate) -> Section:
+        own, given = _plate_section(plate), self.stiffness
         rigidities, ratio = (own.Dx, own.Dy, own.D1, own.Dxy), self.factor
         if given and given.Dx:
             rigidities = given.Dx, given.Dy or 0.0, given.D1 or 0.0, given.Dxy or 0.0
@@ -87,18 +74,11 @@ class Material(NamedTuple):
         return replace(own, Dx=Dx, Dy=Dy, D1=D1, Dxy=Dxy, k=self.k)
 
 
-def _plate_section(plate: Plate, ranges: Extent) -> Section:
-    taper = plate.thickness if isinstance(plate.thickness, Taper) else None
-    ends = [getattr(taper, name) for name in EDGE_NAMES[plate.shape]] if taper else []
-    thickness = max(filter(None, ends)) if taper else plate.thickness or math.nan
+def _plate_section(plate: Plate) -> Section:
+    thickness = max(plate._thicknesses, default=math.nan)
     if plate.nu is None:
         assert plate.Dx and plate.Dy and plate.Dxy is not None and plate.D1 is not None
         return Section(plate.Dx, plate.Dy, plate.D1, plate.Dxy, thickness)
     rigidity = plate.D or (plate.E or 0.0) * thickness**3 / (12 * (1 - plate.nu**2))
-    section = Section(rigidity, rigidity, plate.nu * rigidity, (1 - plate.nu) * rigidity / 2, thickness)
-    if not taper:
-        return section
-    axis = int(ends[0] is None)
-    (low, high), (first, second) = ranges[axis], ends[2 * axis : 2 * axis + 2]
-    rate = (second - first) / (high - low) / thickness
-    return replace(section, axis=axis, base=first / thickness - rate * low, rate=rate)
+    varies = plate._varying_thickness is not None
+    return Section(rigidity, rigidity, plate.nu * rigidity, (1 - plate.nu) * rigidity / 2, thickness, varies)

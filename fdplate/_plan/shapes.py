@@ -1,9 +1,8 @@
 """The sides of whatever has an area, however it was typed, and the polygons that they make."""
 
-import cmath
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,8 @@ from fdplate._model.outlines import Through
 from fdplate._plan.paths import Extent, Path, Point, curve
 
 Place = Callable[[float, float], str]
-# A footprint only spreads a force, so its circle needs far fewer chords than a side of the slab.
-_CHORD_OF_A_FOOTPRINT = math.pi / 24
+# The sides of an area: those of its outline, and then those of any hole.
+Rings = list[list[Path]]
 
 
 class Covered(NamedTuple):
@@ -53,42 +52,27 @@ def outline_sides(outline: Sequence[Any], field: str, place: Place) -> list[Path
     return found
 
 
-def sides_of(item: Any, field: str, skew: float, place: Place) -> list[Path]:
-    """Those of an opening, a region or a patch."""
-    if item.outline:
-        return outline_sides(item.outline, field, place)
-    return circle(item.at, item.diameter) if item.diameter else ring(box_corners(item._box, skew))
+def box_polygon(box: Extent) -> shapely.Polygon:
+    return through_corners(box_corners(box))
 
 
-def footprint_corners(force: Any) -> list[complex]:
-    """Those of a column or a point load that is not round. They coincide if it lacks a side."""
-    (a, b), turn = force.size, cmath.exp(1j * math.radians(force.angle % 360))
-    turn = complex(round(turn.real, 15), round(turn.imag, 15))
-    return [complex(*force.at) + turn * corner for corner in box_corners(((-a / 2, a / 2), (-b / 2, b / 2)))]
-
-
-def footprint_polygon(force: Any) -> shapely.Polygon:
-    if force.diameter:
-        count = round(2 * math.pi / _CHORD_OF_A_FOOTPRINT)
-        # Its corners lie outside the circle by as much as keeps the area.
-        radius = force.diameter / 2 * math.sqrt(_CHORD_OF_A_FOOTPRINT / math.sin(_CHORD_OF_A_FOOTPRINT))
-        corners = complex(*force.at) + radius * np.exp(1j * _CHORD_OF_A_FOOTPRINT * (np.arange(count) + 0.5))
-        return through_corners(corners)
-    return through_corners(footprint_corners(force))
+def box_around(shape: Any) -> Extent:
+    x0, y0, x1, y1 = shape.bounds
+    return (x0, x1), (y0, y1)
 
 
 def through_corners(corners: Any) -> shapely.Polygon:
     return shapely.polygons(np.column_stack([np.real(corners), np.imag(corners)]))
 
 
-def polygon(sides: Iterable[Path]) -> shapely.Polygon:
-    joints = np.concatenate([side.chords()[:-1] for side in sides])
-    return shapely.polygons(joints if len(joints) > 2 else np.resize(joints, (3, 2)))
+def polygon(rings: Rings) -> shapely.Polygon:
+    outline, *holes = (np.concatenate([side.chords()[:-1] for side in sides]) for sides in rings if sides)
+    return shapely.Polygon(outline if len(outline) > 2 else np.resize(outline, (3, 2)), holes)
 
 
-def simple_polygon(sides: Iterable[Path], field: str, place: Place) -> shapely.Polygon:
+def simple_polygon(rings: Rings, field: str, place: Place) -> shapely.Polygon:
     """One that neither crosses nor touches itself."""
-    found = polygon(sides)
+    found = polygon(rings)
     if found.is_valid:
         return found
     if not found.convex_hull.area:

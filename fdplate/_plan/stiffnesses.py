@@ -32,8 +32,11 @@ def with_stiffnesses(model: Model, thickness_over: Callable[[Beam], float]) -> M
 
 def _restated(member: Table, field: str, derived: dict[str, Any]) -> Any:
     given = {key: getattr(member, key) for key in member.model_fields_set - _SECTION_KEYS} | derived
-    # In the plan a round column also has a size, and stretches may lie beyond the moved ends. Neither can be typed.
-    kept: dict[str, Any] = {key: given.pop(key) for key in ("diameter", "unbonded") if key in given}
+    # In the plan a round column also has a size, stretches may lie beyond the moved ends, and a line may close. None
+    # of that can be typed.
+    kept: dict[str, Any] = {key: given.pop(key) for key in ("diameter", "unbonded", "through") if key in given}
+    if "end" in given:
+        kept["end"], given["end"] = given["end"], (2 * abs(given["start"][0]) + 1, 0.0)
     try:
         return type(member)(**given).model_copy(update=kept)
     except FieldError as error:

@@ -6,31 +6,31 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._jit import Ints
-from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM, HELD, VOID
 from fdplate._plan.paths import as_point
+from fdplate._plan.plan import Plan
 
 
-def hard_arms(plan: DrawnPlan) -> list[int]:
+def hard_arms(plan: Plan) -> list[int]:
     """Those on a rigid wall that cannot let go. It also holds the turn along its line."""
     return [arm for arm, wall in plan.owners[HELD].items() if not wall.sense]
 
 
-def twistless_arms(plan: DrawnPlan) -> Ints:
+def twistless_arms(plan: Plan) -> Ints:
     """The edges on which neither a hard support nor a beam takes a twisting moment."""
     found = (plan.beside.min(axis=1) == VOID) & ~plan.bare & (plan.flags & BEAM == 0)
     found[hard_arms(plan)] = False
     return np.flatnonzero(found)
 
 
-def steps(plan: DrawnPlan) -> list[int]:
+def steps(plan: Plan) -> list[int]:
     """The arms across which the stiffness of the slab changes."""
     stiffnesses = [replace(section, k=0.0) for section in plan.sections]
     inner = ((arm, left, right) for arm, (left, right) in enumerate(plan.beside.tolist()) if VOID not in (left, right))
     return [arm for arm, left, right in inner if stiffnesses[left] != stiffnesses[right]]
 
 
-def check_single_forces(plan: DrawnPlan) -> None:
+def check_single_forces(plan: Plan) -> None:
     """A force at a point would shear through a thick slab without limit. A beam spreads it."""
     for table in ("supports", "loads"):
         for index, item in enumerate(getattr(plan.model, table)):

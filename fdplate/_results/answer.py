@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._blocks import plain, stacked
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Points, Sides
+from fdplate._grid.points import Points, Sides
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, lookup_key, shown, suggest
@@ -143,7 +143,7 @@ class Answer:
 
     @cached_property
     def roughness(self) -> Roughness:
-        return self.grid.face.for_refinement.roughness.under(self.factors).plus(self.contact_ends)
+        return self.grid.face.roughness.under(self.factors).plus(self.contact_ends)
 
     @cached_property
     def contact_ends(self) -> list[Spot]:
@@ -161,7 +161,7 @@ class Answer:
     @property
     def singular_points(self) -> tuple[SingularPoint, ...]:
         causes = {spot.at: spot.cause for spot in self.roughness.at_least(Severity.SINGULAR)}
-        return tuple(SingularPoint(self.plan.to_user(*at), cause) for at, cause in sorted(causes.items()))
+        return tuple(SingularPoint(self.plan.axes.to_user(*at), cause) for at, cause in sorted(causes.items()))
 
     def need_plate(self) -> None:
         if not self.model.plate:
@@ -185,7 +185,7 @@ class Answer:
         if self.measured:
             return Better(self.reference.read(asked, sides, across), self.margin)
         if not self.is_block:
-            return self.estimate.at(points, slanting=across is not None or bool(self.plan.skew))
+            return self.estimate.at(points, slanting=across is not None or bool(self.plan.axes.skew))
         coarse = self.coarse_state
         leaves = coarse.grid.kept_for(
             "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
@@ -196,12 +196,13 @@ class Answer:
 
     @property
     def nodes(self) -> Values:
-        """The results on the lines of `Grid.mesh_lines`, as arrays [i, j] with i along x."""
-        x, y = (self.grid.mesh_lines(axis) for axis in (0, 1))
-        if self.plan.skew:
-            # The lines along y follow the skew.
-            x = np.interp(x, self.plan.extent[0], self.plan.ranges[0])
-        return self.at(x[:, None] + self.plan.skew * y, y)
+        """The results on the `Grid.lattice`, as arrays [i, j] with i along x."""
+        x, y = self.grid.lattice
+        nodes = self.at(*self.plan.axes.from_ranges(x[:, None], y))
+        if self.plan.axes.turning:
+            # The last line of a circle keeps its angle of 360.
+            nodes.x, nodes.y = np.meshgrid(x, y, indexing="ij")
+        return nodes
 
     @cached_property
     def reactions(self) -> Reactions:
@@ -241,11 +242,9 @@ class Answer:
         return np.unique(self.grid.courses[index].nodes()[0])
 
     def beam_at(self, index: int, station: Any, side: str | None = None) -> BeamValues:
-        low, high = self.plan.beam_paths[index].stations
-        stations = np.asarray(station, dtype=float).flatten()
-        if not (
-            np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.plan.slack_along(self.plan.beam_paths[index])
-        ).all():
+        path, stations = self.plan.beam_paths[index], np.asarray(station, dtype=float).flatten()
+        low, high = path.stations
+        if not (np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.plan.slack / path.per_station).all():
             name = beams.name_of(self.model, index)
             raise ModelError(f"the station {shown(station)} is off {name}. Stay between {low:.10g} and {high:.10g}.")
         both = beams.both_sides(self.grid, index, stations, sum(values.sides(side)))

@@ -92,7 +92,7 @@ class Answers:
         if not self.joined:
             return self.first.reactions
         items = self._under_slabs()
-        if (under_walls := self.analysis.cases.equations.under_walls(self.first.state.all_data)) is not None:
+        if (under_walls := self.analysis.cases.under_walls(self.first.loading)) is not None:
             doubt = abs(under_walls + sum(item.force for item in items) - self.applied.down)
             doubt += sum(item.error.force for item in items)
             items.append(Reaction("base", "edge", None, under_walls, _errors=partial(np.array, [doubt, 0.0, 0.0])))

@@ -1,4 +1,4 @@
-"""Straight cuts, as weighted points of one grid. Their totals converge even where the moments are singular."""
+"""Cuts, as weighted points of one grid. Their totals converge even where the moments are singular."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -8,9 +8,9 @@ import numpy as np
 from fdplate._blocks import sums_by
 from fdplate._equations import spread
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points, Sides
 from fdplate._jit import Floats, Ints
-from fdplate._plan.drawn import DrawnPlan
 from fdplate._plan.members import BEAM
 from fdplate._plan.paths import Path, Point, as_point
 from fdplate._plan.plan import Plan
@@ -37,29 +37,37 @@ SHEARS = [NAMES.index("shear"), NAMES.index("section_shear")]
 
 
 class Line(NamedTuple):
-    """Where it lies on a line of the plan, it is read on its `sides`."""
+    """A cut along a `path`. Where that lies on a line of the plan, it is read on its `sides`."""
 
-    start: Point
-    end: Point
+    path: Path
     sides: Sides = (0, 0)
 
-    def normal(self, plan: Plan) -> Floats:
-        """In the user's axes. It points towards +x, or towards +y for a line along x."""
-        dx, dy = np.subtract(self.end, self.start, dtype=float)
-        normal = np.array([dy * plan.arc(max(self.start[0] + dx / 2, plan.snap[0])), -dx])
-        return np.asarray(normal / np.hypot(*normal) * np.sign(normal[0] or normal[1]))
+    @staticmethod
+    def straight(start: Point, end: Point, sides: Sides = (0, 0)) -> "Line":
+        return Line(Path(complex(*start), complex(*end)), sides)
+
+    def turn_to_normal(self, plan: Plan) -> complex:
+        """What turns a tangent into the normal, which points towards the user's +x, or +y for a line along x."""
+        right = -1j * self.path.tangent(0.5) / plan.axes.direction(self.path.point(0.5))
+        return -1j if (round(right.real, 9) or right.imag) > 0 else 1j
+
+    def normal(self, plan: Plan, shares: Any = 0.5) -> Any:
+        """As x + iy in the plan."""
+        return self.turn_to_normal(plan) * self.path.tangent(shares)
+
+    def side_along(self, plan: Plan, place: complex, way: complex) -> float:
+        """1 if it is read on the side that a direction of the plan points to, -1 if on the other, and 0 if on both."""
+        return float(np.sign(round((complex(*self.sides) * plan.axes.direction(place) / way).real, 9)))
 
 
 def checked_line(plan: Plan, start: Point, end: Point, sides: Sides) -> Line:
-    if not isinstance(plan, DrawnPlan) or plan.square:
-        values.coordinates(plan, *zip(start, end, strict=True))
-    if plan.closed and not 0 <= min(start[1], end[1]) <= max(start[1], end[1]) <= 360:
-        raise ModelError("a cut must keep its angles within 0 to 360. Split one that crosses the angle 0.")
-    if start == end:
+    """The cut between two points in the user's coordinates."""
+    x, y = values.from_user(plan, *zip(start, end, strict=True))
+    if plan.typed._on_axes:
+        values.coordinates(plan, x, y)
+    if start == end or not (path := plan.axes.line(start, end)).length > plan.snap / 1000:
         raise ModelError("the cut has no length. Give two different points.")
-    if plan.polar and start[0] != end[0] and start[1] != end[1]:
-        raise ModelError("a skew cut is not supported on a sector or a circle. Cut along a radius or an arc.")
-    return Line(start, end, sides)
+    return Line(path, sides)
 
 
 class Crossings(NamedTuple):
@@ -91,7 +99,7 @@ class CutGauges:
         self.count, asked = int(counts.sum()), dict[Sides, list[_Weighted]]()
         joints = joints or [()] * len(lines)
         for number, line in enumerate(lines):
-            x, y, lengths = spread.gauss_points(grid, line.start, line.end, by_leaf=by_leaf, cells=counts[number])
+            x, y, lengths = spread.gauss_points(grid, line.path, by_leaf=by_leaf, cells=counts[number])
             for sides, each in [
                 (line.sides, _weighted(x, y, lengths=lengths)),
                 *_edge_shears(grid, line, joints[number]),
@@ -100,7 +108,7 @@ class CutGauges:
         points, found = zip(*(_located(grid, sides, own) for sides, own in asked.items()), strict=True)
         self.owner, self.lengths, *self._twists = (np.concatenate(each) for each in zip(*found, strict=True))
         self.points = Points.joined(points)
-        self._normals = np.repeat([line.normal(grid.plan) for line in lines], counts, axis=0)[self.owner].T
+        self._normals = self._find_normals(grid.plan)
         crossings = (
             _crossings(grid, lines, joints, index, self._cuts_at) for index in range(len(grid.plan.beam_paths))
         )
@@ -111,8 +119,20 @@ class CutGauges:
         count, first = self._counts[number], self._firsts[number]
         if count == 1:
             return np.full(len(places), first)
-        start, end = (complex(*each) for each in self._lines[number][:2])
-        return np.asarray(first + np.clip(count * np.real((places - start) / (end - start)), 0, count - 1).astype(int))
+        return np.asarray(first + np.clip(count * self._lines[number].path.share_of(places), 0, count - 1).astype(int))
+
+    def _find_normals(self, plan: Plan) -> tuple[Floats, Floats]:
+        """The cosine and the sine of the normal at each point, in the user's axes."""
+        places, of_line = (
+            self.points.x + 1j * self.points.y,
+            np.arange(len(self._lines)).repeat(self._counts)[self.owner],
+        )
+        normals = np.array([line.normal(plan) for line in self._lines])[of_line]
+        for number, line in enumerate(self._lines):
+            if line.path.sweep:
+                normals[of_line == number] = line.normal(plan, line.path.share_of(places[of_line == number]))
+        normals /= plan.axes.direction(places)
+        return normals.real.copy(), normals.imag.copy()
 
     def moments(self, table: Floats) -> tuple[Floats, Floats, Floats]:
         """At each point: the moment across the cut, that along it, and the twist."""
@@ -182,19 +202,20 @@ def _located(grid: Grid, sides: Sides, parts: list[_Weighted]) -> tuple[Points, 
 
 def _edge_shears(grid: Grid, line: Line, joints: Sequence[complex]) -> list[tuple[Sides, _Weighted]]:
     """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
-    (start, end, sides), normal, found = line, complex(*line.normal(grid.plan)), []
-    for shares, tangent, towards, weight in grid.plan.crossings(start, end):
-        x, y = (start[k] + shares * (end[k] - start[k]) for k in (0, 1))
-        weights = np.full(len(shares), weight * np.sign((normal / tangent).real))
-        for joint in joints:
-            weights[np.abs(x + 1j * y - joint) <= max(grid.plan.slack)] /= 2
-        if grid.plan.thick:
+    plan, found = grid.plan, []
+    for share, tangent, towards, weight in plan.crossings(line.path):
+        place = complex(line.path.point(share))
+        weight *= np.sign((line.normal(plan, share) / tangent).real)
+        if any(abs(place - joint) <= plan.slack for joint in joints):
+            weight /= 2
+        if plan.thick and not plan.flags_at(*as_point(place)) & BEAM:
             # The slab's own shears hold it, unless a beam takes it over.
-            weights *= [bool(grid.plan.flags_at(*at) & BEAM) for at in zip(x, y, strict=True)]
+            continue
         # On a line of the plan, the cut keeps its own side.
-        way = towards + tangent * np.sign(round((complex(*sides) / tangent).real, 9))
-        twist = complex(towards * tangent)
-        found.append((as_point(way), _weighted(x, y, twists=(weights * twist.real / 2, weights * twist.imag))))
+        direction, way = plan.axes.direction(place), towards + tangent * line.side_along(plan, place, tangent)
+        twist = np.array([weight * towards * tangent / direction**2])
+        x, y = np.array([as_point(place)]).T
+        found.append((as_point(way / direction), _weighted(x, y, twists=(twist.real / 2, twist.imag))))
     return found
 
 
@@ -207,11 +228,12 @@ def _crossings(
 ) -> Crossings | None:
     plan, beam, path, rows = grid.plan, grid.plan.model.beams[index], grid.plan.beam_paths[index], []
     for number, line in enumerate(lines):
-        for at in path.crossings(complex(*line.start), complex(*line.end), plan.slack_along(path)):
-            normal, tangent = complex(*line.normal(plan)), complex(path.tangent(at))
+        for at in path.crossings(line.path, plan.slack):
+            place, tangent = complex(path.point(at)), complex(path.tangent(at))
+            normal = line.normal(plan, line.path.share_of(place))
             along, sideways = (normal / tangent).real, (normal / path.normal(at)).real
             shares, counted = np.zeros((len(NAMES), len(beams.NAMES))), _share_at_joint(plan, line, index, at)
-            if any(abs(path.point(at) - joint) <= plan.slack_along(path) for joint in joints[number]):
+            if any(abs(place - joint) <= plan.slack for joint in joints[number]):
                 counted /= 2
             for total, quantity, factor in (
                 ("section_moment", "moment", abs(along)),
@@ -221,9 +243,9 @@ def _crossings(
                 ("section_axial", "axial", abs(along)),
             ):
                 shares[NAMES.index(total), beams.NAMES.index(quantity)] = counted * factor / 2
-            station, side = float(path.station_at(at)), np.sign(round((complex(*line.sides) / tangent).real, 9))
+            station, side = float(path.station_at(at)), line.side_along(plan, place, tangent)
             both = beams.both_sides(grid, index, np.array([station]), side)
-            (cut,) = cuts_at(number, np.array([path.point(at)]))
+            (cut,) = cuts_at(number, np.array([place]))
             rows += [(station, each.sides[0], cut, shares) for each in both]
     if not rows:
         return None
@@ -237,10 +259,11 @@ def _share_at_joint(plan: Plan, line: Line, index: int, at: float) -> float:
     Where it ends and another beam goes on, both touch the cut. Only the one on the cut's own side counts then.
     """
     path = plan.beam_paths[index]
-    slack, end = plan.slack_along(path), round(at)
+    slack, end = plan.slack, round(at)
     if abs(at - end) * path.length > slack:
         return 1.0
-    joint, normal = complex(path.point(end)), complex(*line.normal(plan))
+    joint = complex(path.point(end))
+    normal = line.normal(plan, line.path.share_of(joint))
 
     def side_of(leaving: Path, own_end: int) -> float:
         return float(np.sign(round((leaving.tangent(own_end) * (1 - 2 * own_end) / normal).real, 6)))
@@ -253,7 +276,7 @@ def _share_at_joint(plan: Plan, line: Line, index: int, at: float) -> float:
     )
     if not goes_on:
         return 1.0
-    beyond_joint = ((complex(*line.start) - joint) / normal).real
-    if abs(beyond_joint) <= plan.snap_along(path):
-        beyond_joint = round((complex(*line.sides) / normal).real, 9)
+    beyond_joint = ((line.path.nearest(joint) - joint) / normal).real
+    if abs(beyond_joint) <= plan.snap:
+        beyond_joint = line.side_along(plan, joint, normal)
     return (1 + own_side * float(np.sign(beyond_joint))) / 2

@@ -9,12 +9,13 @@ import numpy as np
 from fdplate._blocks import plain
 from fdplate._equations.line_loads import amount_at
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Sides
+from fdplate._grid.points import Sides
 from fdplate._jit import Floats
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results.values import Coordinates, Values
+from fdplate._solution.state import from_curving
 
 Reader = Callable[[Coordinates, Sides, Any], Values]
 
@@ -34,7 +35,7 @@ def along(plan: Plan, factors: Mapping[str, float], read: Reader, name: str, sta
         known = [wall.name for wall in held.values()]
         raise ModelError(f"there is no held edge or line support {shown(name)}. {suggest(str(name), known)}")
     wall, s = held[lookup_key(name)], np.asarray(station, dtype=float).flatten()
-    slack, ranges = plan.slack_along(wall.path), plan.reaches(wall)
+    slack, ranges = plan.slack / wall.path.per_station, plan.reaches(wall)
     if not np.any([(low - slack <= s) & (s <= high + slack) for low, high in ranges], axis=0).all():
         raise ModelError(f"the station {shown(station)} is off {wall.name}. It holds {ranges}.")
     shares = np.clip(wall.path.share_at(s), 0, 1)
@@ -61,18 +62,18 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: An
     for sign in (1, -1):
         normals = sign * 1j * path.tangent(shares)
         # The very ends of a line have slab beside them if the points next to them do.
-        inside = path.point(
-            np.clip(shares, *(np.array([0, 1]) + np.array([3, -3]) * plan.slack_along(path) / path.length))
-        )
+        margin = 3 * plan.slack / path.length
+        inside = path.point(np.clip(shares, margin, 1 - margin))
         if not len(own := np.flatnonzero(plan.has_slab_beside(inside, normals))):
             continue
         places, normals = path.point(shares[own]), normals[own]
         x, y = plan.nudged(places, normals) if path.sweep else (places.real.copy(), places.imag.copy())
-        sides = (0.0, 0.0) if path.sweep else as_point(normals[0])
-        if path.along is None or plan.skew:
-            point, turned = read(Coordinates(x, y, x.shape), sides, 1j * normals), normals**2
+        own_normals = normals / plan.axes.direction(places)
+        sides = (0.0, 0.0) if path.sweep else as_point(own_normals[-1])
+        if path.along is None or not plan.axes.is_plain(0):
+            point = read(Coordinates(x, y, x.shape), sides, 1j * normals)
             # Along an arc the twisting moment also changes because the line turns.
-            curving = sign * path.curvature * (turned.real * (point.mx - point.my) + 2 * turned.imag * point.mxy)
+            curving = sign * path.curvature * from_curving(point.mx, point.my, point.mxy, own_normals)
             found, doubt = point.vx + (0.0 if plan.thick else curving), point.error.vx
         else:
             point, key = read(Coordinates(x, y, x.shape), sides, None), "vx" if path.along else "vy"
@@ -93,9 +94,7 @@ def _loads_on(plan: Plan, factors: Mapping[str, float], path: Path, places: Any)
             )
             on &= np.abs((ways[0] / ways[1]).imag) < 1e-3
             # Where two sides of the outline meet in line, each has half.
-            joint = bool(load.along) & (
-                np.abs(np.abs(line.share_of(places) - 0.5) - 0.5) * line.length <= plan.slack[0]
-            )
-            joint &= np.abs(np.abs(path.share_of(places) - 0.5) - 0.5) * path.length > plan.slack[0]
+            joint = bool(load.along) & (np.abs(np.abs(line.share_of(places) - 0.5) - 0.5) * line.length <= plan.slack)
+            joint &= np.abs(np.abs(path.share_of(places) - 0.5) - 0.5) * path.length > plan.slack
             found += factors[load.case.casefold()] * on * amount_at(load, line, places) / (1 + joint)
     return found

@@ -17,10 +17,9 @@ from fdplate._grid.spots import Roughness
 from fdplate._jit import Floats
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._plan.corners import Severity
-from fdplate._plan.members import HELD
 from fdplate._plan.plan import Plan
 from fdplate._results import walls
-from fdplate._results.held import Unclaimed
+from fdplate._results.walls import Unclaimed
 from fdplate._solution import estimate
 from fdplate._solution.estimate import Estimate
 from fdplate._solution.state import State
@@ -86,34 +85,27 @@ class Reactions:
 
 def find(state: State) -> Reactions:
     """The reactions of a state, without errors."""
-    equations, plan, none = state.equations, state.grid.plan, np.zeros(np.shape(state.load))
-    held, couples, load = walls.forces(state), walls.couples(state), state.load
-    for spring in equations.springs:
-        sinking = spring.wall.sinking(state.factors)
-        pull = equations.total(equations.pull(spring.terms, sinking)) if sinking else 0.0
-        held.walls[spring.wall] += equations.force_on(spring.terms, state.data) - pull
-        load = (load - pull) * (abs(load - pull) > 1e-13 * abs(pull))
-    held.walls.update({wall: state.bed_forces[wall.name] for wall in plan.walls if wall.name in state.bed_forces})
+    plan, none, held = state.grid.plan, np.zeros(np.shape(state.load)), walls.forces(state)
     items = []
 
     def add(name: str, kind: str, at: tuple[float, float] | None, *actions: Any) -> None:
         items.append(Reaction(name, kind, at, *(plain(each + none) for each in actions)))
 
-    for wall in (wall for wall in plan.walls if wall.k or wall.rigid & HELD):
-        kind = "edge" if wall.is_edge else "line"
-        add(wall.name, kind, None, held.walls[wall], couples[wall].real, couples[wall].imag)
-    for column, (force, *moments) in zip(
-        plan.columns, np.moveaxis(state.column_actions, (-2, -1), (0, 1)), strict=True
-    ):
-        add(column.name, "point", plan.to_user(*column.support.at), held.columns.get(column.field, force), *moments)
+    for wall, force in held.walls.items():
+        couple = state.wall_couple(wall)
+        add(wall.name, "edge" if wall.is_edge else "line", None, force, couple.real, couple.imag)
+    of_columns = np.moveaxis(state.column_actions(), (-2, -1), (0, 1))
+    for column, (force, *moments) in zip(plan.columns, of_columns, strict=True):
+        add(
+            column.name, "point", plan.axes.to_user(*column.support.at), held.columns.get(column.field, force), *moments
+        )
     for corner in held.corners:
         add(corner.name, "corner", corner.at, corner.force)
     if plan.bedded:
-        force = state.bed_forces[SOIL] if plan.tensionless else equations.force_on(equations.whole_soil, state.data)
-        add(SOIL, "foundation", None, force)
-    groups = _groups(plan, state.grid.face.for_refinement.roughness, items)
+        add(SOIL, "foundation", None, state.soil_force())
+    groups = _groups(plan, state.grid.face.roughness, items)
     shared = tuple(_sum([item for item in items if item.name in names]) for names in groups)
-    return Reactions(sum(item.force for item in items), load, tuple(items), shared, groups, held.unclaimed)
+    return Reactions(sum(item.force for item in items), state.load, tuple(items), shared, groups, held.unclaimed)
 
 
 def _groups(plan: Plan, roughness: Roughness, items: list[Reaction]) -> list[set[str]]:
@@ -123,7 +115,7 @@ def _groups(plan: Plan, roughness: Roughness, items: list[Reaction]) -> list[set
         names |= {
             item.name
             for item in items
-            if item.kind == "corner" and item.at and math.dist(item.at, plan.to_user(*at)) <= 2 * plan.snap[0]
+            if item.kind == "corner" and item.at and math.dist(item.at, plan.axes.to_user(*at)) <= 2 * plan.snap
         }
         found = [group for group in found if not group & names] + [names.union(*(g for g in found if g & names))]
     return sorted(found, key=sorted)

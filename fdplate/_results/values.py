@@ -8,7 +8,8 @@ import numpy as np
 
 from fdplate._blocks import largest_by, plain, sums_by
 from fdplate._errors import ModelError
-from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points, Sides
 from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
 from fdplate._plan.plan import Plan
@@ -42,9 +43,14 @@ def sides(side: str | Iterable[str] | None) -> Sides:
 def from_user(plan: Plan, x: Any, y: Any) -> tuple[Any, Any]:
     """Points in the coordinates of the plan. What is not numbers is left for `coordinates` to refuse."""
     try:
-        return plan.from_user(np.asarray(x, dtype=float), np.asarray(y, dtype=float)) if any(plan.origin) else (x, y)
+        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
     except (TypeError, ValueError):
         return x, y
+    with np.errstate(invalid="ignore"):
+        in_plan = plan.axes.from_user(xs, ys)
+    if (lost := np.isnan(in_plan[0] + in_plan[1])).any():
+        raise _off_the_plate(plan, f"({xs[lost][0]:g}, {ys[lost][0]:g})")
+    return in_plan
 
 
 def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
@@ -61,18 +67,24 @@ def coordinates(plan: Plan, x: Any, y: Any) -> Coordinates:
             f"x and y must be numbers, or arrays of matching shape, not {shown(x)} and {shown(y)}."
         ) from None
     shape, xs, ys = xs.shape, xs.flatten(), ys.flatten()
-    if plan.closed and np.isfinite(ys).all():
-        ys = np.where((ys < 0) | (ys > 360), ys % 360, ys)
     free_outline = bool(plan.model.plate and plan.model.plate.outline)
     inside = plan.within_extent(xs, ys) if shape and free_outline else plan.within_outline(xs, ys)
     if not inside.all():
-        first, ((x0, x1), (y0, y1)) = int(inside.argmin()), plan.ranges
-        corners = (
-            f"{plan.point(x0, y0)} and {plan.point(x1 + plan.skew * y1, y1)}{', along the skew' * bool(plan.skew)}"
-        )
-        within = f"its outline, which lies between {corners}" if free_outline else corners
-        raise ModelError(f"the point {plan.point(xs[first], ys[first])} is off the plate. Stay within {within}.")
+        raise _off_the_plate(plan, plan.point(xs[inside.argmin()], ys[inside.argmin()]))
     return Coordinates(xs, ys, shape)
+
+
+def _off_the_plate(plan: Plan, point: str) -> ModelError:
+    (x0, x1), (y0, y1) = plan.ranges
+    if plan.axes.turning:
+        within = f"({x0:g}, {y0:g}) and ({x1:g}, {y1:g})"
+    else:
+        within = f"{plan.point(x0, y0)} and {plan.point(*plan.axes.from_ranges(x1, y1))}"
+    if plan.axes.skew:
+        within += ", along the skew"
+    if plan.model.plate and plan.model.plate.outline:
+        within = f"its outline, which lies between {within}"
+    return ModelError(f"the point {point} is off the plate. Stay within {within}.")
 
 
 def quantity(grid: Grid, key: str, points: Points, table: Floats) -> Floats:
@@ -101,7 +113,7 @@ class _AtPoints(_Columns):
     def __init__(self, table: Floats, grid: Grid, points: Points) -> None:
         super().__init__(table)
         plan, self._grid, self._points = grid.plan, grid, points
-        self.skew, self.bars, self.model, self.tensionless = plan.skew, plan.bars, plan.model, plan.tensionless
+        self.skew, self.bars, self.model, self.tensionless = plan.axes.skew, plan.bars, plan.model, plan.tensionless
         self.in_plane = plan.membrane
 
     @cached_property
@@ -172,10 +184,10 @@ class Values(_Quantities):
         table: Floats,
         errors: "Callable[[], Floats | Better]",
     ) -> None:
-        self._grid, self._polar = grid, grid.plan.polar
+        self._grid, self._polar = grid, grid.plan.axes.turning
         self._points, self._table, self._errors = points, table, errors
         self._count, self._shape = len(asked.x), asked.shape
-        self.x, self.y = map(self._shaped, grid.plan.to_user(asked.x, asked.y))
+        self.x, self.y = map(self._shaped, grid.plan.axes.to_user(asked.x, asked.y))
 
     @cached_property
     def error(self) -> Any:

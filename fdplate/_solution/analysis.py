@@ -124,7 +124,7 @@ class Analysis:
         if self.pair is None:
             tol = min(self.tol, *map(better_tolerance, self.cases.grids.values()))
             most = max(_REFERENCE_UNKNOWNS, self.cases.unknowns)
-            return solve_to_tolerance(self.structure.for_refinement, tol, most, None, final=True)
+            return solve_to_tolerance(self.structure, tol, most, None, final=True)
         small = self.cases.unknowns <= (_MEASURED_IF_TIGHT if self.tol < ORDINARY_TOL else _MEASURED_UP_TO)
         halved = None if self.final or not small else self.pair.partition.halved()
         try:

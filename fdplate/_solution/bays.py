@@ -6,14 +6,14 @@ from itertools import groupby
 
 import numpy as np
 
-from fdplate._caches import Cache, cached_property
+from fdplate._caches import Cache
 from fdplate._equations.balance import require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
 from fdplate._errors import RoundingError
 from fdplate._jit import Floats
 from fdplate._solution.loadings import Stored
-from fdplate._solver.system import RightSide, Solver, SparseLoad, System
+from fdplate._solver.system import RightSide, Solver, SparseLoad
 
 # The bytes of solutions that one grid may keep.
 _KEPT = 3e8
@@ -25,7 +25,7 @@ _SHARE = 1e-3
 
 def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
     """The numbers of the bays that are solved and read together. Those of one block have the same case."""
-    most, found = np.clip(_VALUES_IN_A_BLOCK // unknowns, _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
+    most, found = np.clip(_VALUES_IN_A_BLOCK // max(unknowns, 1), _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
     for _, members in groupby(range(len(bays)), key=lambda bay: bays[bay].case):
         numbers = list(members)
         found += [range(own[0], own[-1] + 1) for own in np.array_split(numbers, math.ceil(len(numbers) / most))]
@@ -47,24 +47,25 @@ class BaySolutions:
 
     def of(self, numbers: range) -> Stored:
         found = self._blocks.get(numbers, lambda: self._solve([self._bays[k] for k in numbers]), len(numbers))
-        if self._blocks.size >= len(self._bays):
+        if self._blocks.entries.currsize >= len(self._bays):
             self._cases.solver = None
         return found
 
     def _solve(self, bays: list[Part]) -> Stored:
-        solver = self._cases.factorised(len(self._bays))
+        solver = self._cases.factorised()
         loads, totals = [], np.empty((len(bays), len(self._equations.faces)))
         for number, bay in enumerate(bays):
             right_side, totals[number] = self._equations.right_side([bay])
             loads.append(SparseLoad.of(right_side.load))
-        if solver.iterates or self._need_corrections:
+        if self._need_corrections:
             return self._corrected(loads, totals)
         values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(each.amounts).sum() for each in loads])
         if self._need_corrections is None and len(loads[heaviest].loaded):
             self._need_corrections = not self._is_close(solver, loads[heaviest], values[heaviest].copy())
         if not self._need_corrections:
             try:
-                return self._with_reactions(loads, totals, values)
+                self._check_balance(loads, values)
+                return Stored(values, totals, noise=0.0)
             except RoundingError:
                 # The deflections were close, but the reactions do not balance.
                 self._need_corrections = True
@@ -77,19 +78,11 @@ class BaySolutions:
     def _corrected(self, loads: list[SparseLoad], totals: Floats) -> Stored:
         equations = self._equations
         right_sides = [RightSide(each.dense(equations.size), share=_SHARE) for each in loads]
-        found = zip(self._cases.solve(right_sides), totals, strict=True)
-        return Stored.block([Stored.of(equations, solved, total) for solved, total in found])
+        values, noise = zip(*self._cases.solve(right_sides), strict=True)
+        return Stored(np.asfortranarray(values), totals, max(noise))
 
-    @cached_property
-    def _at_held(self) -> System:
-        return self._equations.system.at_held()
-
-    def _with_reactions(self, loads: list[SparseLoad], totals: Floats, values: Floats) -> Stored:
-        equations, held = self._equations, np.flatnonzero(~self._equations.system.free)
-        reactions = np.empty((len(loads), len(held)))
-        for bay, load in enumerate(loads if len(held) else ()):
-            reactions[bay] = (load.dense(equations.size) - self._at_held.times(values[bay].copy()))[held]
+    def _check_balance(self, loads: list[SparseLoad], values: Floats) -> None:
+        equations = self._equations
         downwards = np.array([load.amounts @ equations.level[load.loaded] for load in loads])
         acting = np.array([np.abs(load.amounts) @ equations.movements[load.loaded] for load in loads])
-        require_balance(downwards - equations.carried(values, reactions), acting)
-        return Stored(values, reactions, totals, noise=0.0)
+        require_balance(downwards - equations.carried(values), acting)

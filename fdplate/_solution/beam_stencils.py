@@ -1,58 +1,30 @@
 """The deflection and the forces of a beam, as weights on the data."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
-from fdplate._equations.on_panels import PanelEquations
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import U, V, W
-from fdplate._grid.segments import derivative_weights, leaf_functions
+from fdplate._equations import spread
+from fdplate._equations.beams import Slip
+from fdplate._grid.grid import Grid, U, V, W
 from fdplate._jit import Floats, Ints
-from fdplate._solver.terms import WINDOW
 
 NAMES = ("w", "moment", "shear", "torque", "axial", "interface_shear")
 DEFLECTION, MOMENT, SHEAR, TORQUE, AXIAL, INTERFACE = range(len(NAMES))
 
 
-def on_panels(equations: PanelEquations, index: int, stations: Floats, side: Ints) -> tuple[Ints, Floats]:
-    """The data [station, datum], and their weights [station, datum, quantity]. The shear is that of the beam alone."""
-    grid = equations.grid
-    beam, run = grid.plan.model.beams[index], grid.layout.beams[index]
-    w, twist, membrane = grid.track(run), equations.twists[index], grid.plan.membrane
-    step = w.steps[side]
-    first, weights = derivative_weights(w.cells[side], (stations - w.bounds[side, 0]) / step, 1)
-    # The derivatives by length.
-    d = weights.transpose(1, 0, 2) / step[:, None] ** np.arange(4)[:, None, None]
-    local = np.minimum(first[:, None] + np.arange(WINDOW), w.cells[side, None] + 2)
-    tracks = w, twist or w, grid.track(run, U + run.along) if membrane else w
-    data = np.stack([track.starts[side, None] + local * track.strides[side, None] for track in tracks], axis=1)
-    found = np.zeros((*data.shape, len(NAMES)))
-    of_w, of_twist, of_u = found.transpose(1, 3, 0, 2)
-    of_w[DEFLECTION], of_w[MOMENT], of_w[SHEAR] = d[0], -beam.EI * d[2], -beam.EI * d[3]
-    of_twist[TORQUE] = -beam.GJ * d[1] / (twist or w).scale[side, None]
-    stretch, tie = _bond(equations, index, side)
-    for order, quantity in ((1, AXIAL), (2, INTERFACE)):
-        of_u[quantity], of_w[quantity] = stretch * d[order], -stretch * beam.offset * d[order + 1]
-    return _with_ties(data, found, tie)
-
-
-def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) -> tuple[Ints, Floats]:
-    """As `on_panels`."""
-    grid = equations.grid
-    assert isinstance(grid, CutGrid)
+def weights_of(grid: Grid, slips: Sequence[Slip], index: int, stations: Floats, side: Ints) -> tuple[Ints, Floats]:
+    """The data [station, datum], and their weights [station, datum, quantity]. `slips` are those of this beam."""
     beam, path, leaves = grid.plan.model.beams[index], grid.plan.beam_paths[index], grid.courses[index].leaves[side]
-    shares, width = path.share_at(stations), grid.cells + 3
+    shares, width = path.share_at(stations), grid.most_cells + 3
     t, n, bend = path.tangent(shares)[:, None], path.normal(shares)[:, None], path.curvature
-    steps = grid.leaves.steps[leaves]
-    cells = (np.column_stack(path.place(stations)) - grid.leaves.boxes[leaves, :, 0]) / steps
+    x, y = path.place(stations)
     # [order, station, axis, datum]
-    functions = [leaf_functions(grid.cells, cells, k)[..., :width] / steps[..., None] ** k for k in range(4)]
+    functions = [spread.functions_at(grid, leaves, x, y, k)[..., :width] for k in range(4)]
 
     @cache
     def partial_derivative(along_x: int, along_y: int) -> Floats:
@@ -62,8 +34,8 @@ def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) 
         """The derivative in each of some directions in turn."""
         found = np.zeros((len(stations), width**2))
         for axes in product((0, 1), repeat=len(directions)):
-            share = math.prod((way.imag if axis else way.real for way, axis in zip(directions, axes, strict=True)))
-            if np.any(share):
+            share: Any = math.prod((way.imag if axis else way.real for way, axis in zip(directions, axes, strict=True)))
+            if not directions or share.any():
                 found += share * partial_derivative(len(axes) - sum(axes), sum(axes))
         return found
 
@@ -72,7 +44,7 @@ def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) 
         return np.asarray(-part(directions[-1]) * rate(*directions[:-1]))
 
     found = np.zeros((len(stations), grid.fields, width**2, len(NAMES)))
-    of_fields, (stretch, tie) = found.transpose(1, 3, 0, 2), _bond(equations, index, side)
+    of_fields, (stretch, tie) = found.transpose(1, 3, 0, 2), _bond(grid, slips, index, side)
     of_fields[W, DEFLECTION] = rate()
     turns: list[Callable[..., Floats]] = [rate, partial(by_shear, np.real), partial(by_shear, np.imag)]
     for field, turn in zip((W, *grid.shear), turns, strict=False):
@@ -86,17 +58,17 @@ def on_cut_grid(equations: Equations, index: int, stations: Floats, side: Ints) 
     for own, part in zip(in_plane, (np.real, np.imag), strict=False):
         own[AXIAL] = stretch * part(t) * rate(t)
         own[INTERFACE] = stretch * (part(t) * rate(t, t) + bend * (part(1j * t) * rate(t) + part(t) * rate(1j * t)))
-    data = (
-        grid.leaves.starts[leaves, None, None] + grid.field_size * np.arange(grid.fields)[:, None] + np.arange(width**2)
-    )
+    found[..., SHEAR] += beam.offset * found[..., INTERFACE]
+    of_leaves = spread.data_of_leaves(grid, leaves)[:, :width, :width].reshape(len(leaves), 1, -1)
+    data = of_leaves + grid.field_size * np.arange(grid.fields)[:, None]
     return _with_ties(data, found, tie)
 
 
-def _bond(equations: Equations, index: int, side: Ints) -> tuple[Floats, Ints]:
+def _bond(grid: Grid, slips: Sequence[Slip], index: int, side: Ints) -> tuple[Floats, Ints]:
     """[station, 1]: EA where the beam is bonded to the slab. And the datum of its force where it is a tie, or -1."""
-    plan, middles = equations.grid.plan, equations.grid.courses[index].bounds[side].mean(axis=1)
+    plan, middles = grid.plan, grid.courses[index].bounds[side].mean(axis=1)
     stretch, tie = np.full((len(side), 1), plan.model.beams[index].EA * plan.membrane), np.full(len(side), -1)
-    for (low, high), datum in equations.slips[index]:
+    for (low, high), datum in slips:
         loose = (low < middles) & (middles < high)
         stretch[loose], tie[loose] = 0.0, -1 if datum is None else datum
     return stretch, tie

@@ -1,12 +1,10 @@
 """Deflections and forces along a beam, and their errors."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations.compact import Equations
-from fdplate._equations.on_panels import PanelEquations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness, Spot
@@ -51,19 +49,10 @@ def quantity_name(name: object) -> str:
     return word
 
 
-def stencil(equations: Equations, index: int, at: OnBeam) -> tuple[Ints, Floats]:
-    """For each station: the data near it, and their weights [station, datum, quantity]."""
-    if isinstance(equations, PanelEquations):
-        data, weights = beam_stencils.on_panels(equations, index, *at)
-    else:
-        data, weights = beam_stencils.on_cut_grid(equations, index, *at)
-    weights[..., SHEAR] += equations.grid.plan.model.beams[index].offset * weights[..., INTERFACE]
-    return data, weights
-
-
 def evaluate(state: State, index: int, at: OnBeam) -> Floats:
     """[..., station, quantity]"""
-    data, weights = state.grid.kept_for(("beam", index), at, lambda: stencil(state.equations, index, at))
+    stencil = partial(beam_stencils.weights_of, state.grid, state.slips[index], index, *at)
+    data, weights = state.grid.kept_for(("beam", index), at, stencil)
     return np.asarray((state.data[..., data][..., None, :] @ weights)[..., 0, :])
 
 
@@ -74,14 +63,14 @@ def nodes_of(source: Grid, target: Grid, index: int) -> OnBeam:
 
 def in_sides_of(source: Grid, target: Grid, index: int, at: OnBeam) -> OnBeam:
     """Stations that lie in the sides of the `source`, in those of the `target`."""
-    (stations, sides), snap = at, 2 * source.plan.snap_along(source.plan.beam_paths[index])
+    (stations, sides), snap = at, 2 * source.plan.snap / source.plan.beam_paths[index].per_station
     low, high = source.courses[index].bounds[sides].T
     return OnBeam(stations, target.courses[index].side_at(np.clip(stations, low + snap, high - snap)))
 
 
 def both_sides(grid: Grid, index: int, stations: Floats, side: float) -> list[OnBeam]:
     """The stations as read from below and from above. `side` is -1 or +1 to read both from there."""
-    course, snap = grid.courses[index], grid.plan.snap_along(grid.plan.beam_paths[index])
+    course, snap = grid.courses[index], grid.plan.snap / grid.plan.beam_paths[index].per_station
     return [OnBeam(stations, course.side_at(stations + (side or end) * snap)) for end in (-1, 1)]
 
 
@@ -93,11 +82,11 @@ def spots_on(plan: Plan, roughness: Roughness, index: int, least: Severity) -> d
     return {spot: station for spot, station, on_beam in found if on_beam}
 
 
-def _zones(spots: dict[Spot, float], stations: Floats) -> Floats:
+def _zones(spots: dict[Spot, float], stations: Floats, per_station: float) -> Floats:
     """For each station, the reach of the largest zone that it lies in. Outside, 0."""
     found = np.zeros(len(stations))
     for spot, station in spots.items():
-        found = np.maximum(found, spot.zone * (np.abs(stations - station) < spot.zone * (1 - 1e-9)))
+        found = np.maximum(found, spot.zone * (np.abs(stations - station) * per_station < spot.zone * (1 - 1e-9)))
     return found
 
 
@@ -112,7 +101,9 @@ class BeamErrors:
         self._zones, self._errors = [], []
         for index, (at, values) in enumerate(zip(self.nodes, self.values, strict=True)):
             coarse = evaluate(source.coarse, index, nodes_of(grid, source.coarse.grid, index))
-            self._zones.append(_zones(self._singular_spots(index), at.stations))
+            self._zones.append(
+                _zones(self._singular_spots(index), at.stations, grid.plan.beam_paths[index].per_station)
+            )
             self._errors.append(
                 np.abs(values - coarse) * source.surroundings.safety[grid.courses[index].leaves[at.sides], None]
             )
@@ -148,19 +139,20 @@ class BeamErrors:
         for index, (zone, errors) in enumerate(zip(self._zones, self._errors, strict=True)):
             path, sides = grid.plan.beam_paths[index], nodes_of(grid, coarse, index).sides
             bounds = coarse.courses[index].bounds[sides]
-            size = np.ptp(bounds, axis=1)
+            size = np.ptp(bounds, axis=1) * path.per_station
             felt = (errors * self._weights).max(axis=1) * (size / np.maximum(zone, size)) ** 1.5
             # The side of a leaf follows the larger of the two leaves beside it.
             middles = np.clip(self.nodes[index].stations, *(bounds @ [[0.75, 0.25], [0.25, 0.75]]).T)
             around = coarse.around(*(each.copy() for each in path.place(middles))).reshape(-1, 4)
-            for axis in (0, 1) if path.along is None or grid.plan.skew else (path.along,):
+            around = np.column_stack([around, coarse.courses[index].leaves[sides]])
+            for axis in (0, 1) if path.along is None or not grid.plan.axes.is_plain(0) else (path.along,):
                 large = (around >= 0) & (np.ptp(coarse.leaves.boxes[around, axis], axis=2) > 0.6 * size[:, None])
                 np.maximum.at(blame[:, axis], around[large], np.broadcast_to(felt[:, None], large.shape)[large])
 
     def at(self, index: int, at: OnBeam) -> Floats:
         """[station, quantity]"""
         plan, errors = self.source.grid.plan, self._errors[index]
-        snap, sides = plan.snap_along(plan.beam_paths[index]), self.nodes[index].sides
+        snap, sides = plan.snap / plan.beam_paths[index].per_station, self.nodes[index].sides
         in_side = np.maximum.reduceat(errors, np.flatnonzero(np.diff(sides, prepend=-1)))
         # A line has few nodes to cover a difference that vanishes by chance, so the sides next to it count too.
         padded = np.pad(in_side, ((1, 1), (0, 0)))

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from fdplate import _threads
 from fdplate._blocks import plain, weighted
-from fdplate._caches import Cache, cached_property
+from fdplate._caches import Cache
 from fdplate._equations import loading
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.contact import Contact, Guess
@@ -22,10 +23,11 @@ from fdplate._solution.loadings import Loading, Stored
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.refinement import ORDINARY_TOL
 from fdplate._solution.state import State
+from fdplate._solution.tree_state import TreeState
 from fdplate._solver.system import RightSide
 
-# The bytes of the states that a grid keeps: so many, or so many for each unknown, which its factors took before.
-_KEPT_STATES, _KEPT_FOR_AN_UNKNOWN = 3e8, 1200
+# The bytes of the states that a grid keeps: so many, or so many for each datum, which its factors took before.
+_KEPT_STATES, _KEPT_FOR_A_DATUM = 3e8, 700
 # The bytes of the states of bays that a grid keeps, and about those of one bay for each datum.
 _KEPT_BAY_STATES, _BYTES_OF_A_BAY = 1.5e8, 10
 # As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
@@ -38,32 +40,33 @@ _FACTORISED_AT_ONCE = 1_000_000
 
 
 class Cases(ABC):
-    """The `equations` of a structure on one grid for each face. Each kind has its own way to solve a loading."""
+    """The load cases of a structure, on one grid for each face. Each kind has its own way to solve a loading."""
 
     def __init__(self, structure: Structure, grids: Mapping[str, Grid]) -> None:
         self.structure, self.grids, self.parts = structure, grids, loading.by_case(structure)
         self.patterned = any(getattr(load, "pattern", False) for load in structure.model.loads)
-        self.equations = Assembly(structure, grids)
-        self._held = np.flatnonzero(~self.equations.system.free)
+        self._data_size = sum(grid.fields * grid.field_size for grid in grids.values())
         self._states: Cache[dict[str, State]] = Cache(self.loadings_kept)
-        self._bay_states: Cache[dict[str, State]] = Cache(
-            _KEPT_BAY_STATES / (_BYTES_OF_A_BAY * self.equations.data_size)
-        )
-
-    @abstractmethod
-    def _solution(self, wanted: Loading) -> Stored: ...
+        self._bay_states: Cache[dict[str, State]] = Cache(_KEPT_BAY_STATES / (_BYTES_OF_A_BAY * self._data_size))
 
     @property
-    def unknowns(self) -> int:
-        return self.equations.size - len(self._held)
+    @abstractmethod
+    def unknowns(self) -> int: ...
+
+    @abstractmethod
+    def _on_faces(self, wanted: Loading) -> dict[str, State]: ...
+
+    def under_walls(self, wanted: Loading) -> float | None:
+        """The upward force of rigid ground on the feet of a tank's walls. None if they stand on none."""
+        return None
 
     @property
     def loadings_kept(self) -> float:
         """For how many the state is kept, with its quantities on the nodes."""
-        equations, nodes = self.equations, sum(int(grid.node_starts[-1]) for grid in self.grids.values())
+        nodes = sum(int(grid.node_starts[-1]) for grid in self.grids.values())
         # Bays need the factors again, so those leave no room.
-        spare = 0 if self.patterned else _KEPT_FOR_AN_UNKNOWN * equations.size
-        return max(_KEPT_STATES, spare) / (8 * (equations.size + equations.data_size + len(COLUMN) * nodes))
+        spare = 0 if self.patterned else _KEPT_FOR_A_DATUM * self._data_size
+        return max(_KEPT_STATES, spare) / (8 * (1.6 * self._data_size + len(COLUMN) * nodes))
 
     @cached_property
     def bays(self) -> list[Part]:
@@ -74,7 +77,7 @@ class Cases(ABC):
     def blocks(self) -> list[tuple[str, Loading]]:
         """The bays that are solved and read together, with their case."""
         no_case = (0.0,) * len(self.parts)
-        return [(self.bays[own[0]].case, Loading(no_case, own)) for own in in_blocks(self.bays, self.equations.size)]
+        return [(self.bays[own[0]].case, Loading(no_case, own)) for own in in_blocks(self.bays, self.unknowns)]
 
     def factors_of(self, wanted: Loading) -> dict[str, float]:
         return dict(zip(self.parts, wanted.factors, strict=True))
@@ -84,25 +87,38 @@ class Cases(ABC):
             return self._states.get(wanted, lambda: self._on_faces(wanted))[face]
         return self._bay_states.get(wanted, lambda: self._on_faces(wanted), len(wanted.bays))[face]
 
+
+class TreeCases(Cases):
+    """Cases on trees of leaves, with the `equations` of the whole structure."""
+
+    def __init__(self, structure: Structure, grids: Mapping[str, Grid]) -> None:
+        super().__init__(structure, grids)
+        self.equations = Assembly(structure, grids)
+
+    @abstractmethod
+    def _solution(self, wanted: Loading) -> Stored: ...
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.equations.system.free.sum())
+
+    def under_walls(self, wanted: Loading) -> float | None:
+        return self.equations.under_walls(self.equations.system.ties.data(self._solution(wanted).values))
+
     def _on_faces(self, wanted: Loading) -> dict[str, State]:
-        whole, stored, factors, states = self.equations, self._solution(wanted), self.factors_of(wanted), {}
-        residual = np.zeros(stored.values.shape, order="F")
-        residual[..., self._held] = stored.reactions
-        data = (
-            whole.system.ties.data(stored.values) if wanted.bays is None else weighted(whole.tie_matrix, stored.values)
-        )
+        whole, stored, factors = self.equations, self._solution(wanted), self.factors_of(wanted)
+        is_block, states = wanted.bays is not None, dict[str, State]()
+        data = weighted(whole.tie_matrix, stored.values) if is_block else whole.system.ties.data(stored.values)
         for number, (name, face) in enumerate(whole.faces.items()):
             warming = [load for load in face.grid.plan.model.loads if load.type == "temperature"]
-            states[name] = State(
+            states[name] = TreeState.of(
                 face,
-                stored.values[..., whole.unknowns_of[name]],
-                residual[..., whole.unknowns_of[name]],
-                data[..., whole.data_of[name]],
-                data,
-                factors,
+                values=stored.values[..., whole.unknowns_of[name]],
+                data=data[..., whole.data_of[name]],
+                all_data=data,
+                factors=factors,
                 load=plain(stored.load[..., number]),
                 strain=float(sum(factors[load.case.casefold()] * load.alpha * load.difference for load in warming)),
-                curvatures=stored.curvatures,
                 bed_forces=stored.bed_forces if face is whole.bearing else {},
                 noise=stored.noise,
             )
@@ -114,7 +130,7 @@ class Cases(ABC):
         return dict(zip(self.parts, right_sides, strict=True)), np.array(totals)
 
 
-class LinearCases(Cases):
+class LinearCases(TreeCases):
     """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
 
     def __init__(self, structure: Structure, grids: Mapping[str, Grid], tol: float, *, coarse: bool = False) -> None:
@@ -141,10 +157,11 @@ class LinearCases(Cases):
     def _solution(self, wanted: Loading) -> Stored:
         if wanted.bays is not None:
             return self._of_bays.of(wanted.bays)
-        return Stored.of(self.equations, self._cases.of(self.factors_of(wanted)), wanted.factors @ self._totals)
+        values, noise = self._cases.of(self.factors_of(wanted))
+        return Stored(values, wanted.factors @ self._totals, noise)
 
 
-class CasesInContact(Cases):
+class CasesInContact(TreeCases):
     """Supports that can let go, so that each loading has a solve of its own.
 
     `guide` is the same model on another grid, which gives the first guess of what touches.
@@ -171,8 +188,7 @@ class CasesInContact(Cases):
             )
             if not guide:
                 self._overturning.check(factors)
-            guess = Guess(guide.deflections, guide.column_actions[:, 0]) if guide else None
+            guess = Guess(guide.deflections, guide.column_actions()[:, 0]) if guide else None
             solved, bed_forces = self._contact.solve(factors, guess)
-            stored = Stored.of(self.equations, solved, wanted.factors @ self._totals)
-            self._solved[wanted] = stored._replace(bed_forces=bed_forces)
+            self._solved[wanted] = Stored(solved.values, wanted.factors @ self._totals, solved.noise, bed_forces)
         return self._solved[wanted]

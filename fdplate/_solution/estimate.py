@@ -1,16 +1,19 @@
 """The error of a fine grid, estimated from its difference to a coarse one."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._caches import Cache, cached_property
-from fdplate._equations.pressures import sampling
+from fdplate._caches import Cache
+from fdplate._equations import steadying
+from fdplate._equations.pressures import field_of
 from fdplate._grid.divisions import COARSE, FINE
-from fdplate._grid.grid import Points
+from fdplate._grid.points import Points
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.corners import Severity
 from fdplate._plan.members import HELD
+from fdplate._plan.paths import SAG
 from fdplate._solution import zones
 from fdplate._solution.cases import Cases
 from fdplate._solution.loadings import Loading
@@ -26,6 +29,9 @@ _BETWEEN_NODES = 1.3
 FELT_AT_RIM = 0.05
 # Both grids share what rounding leaves, as a share of the largest value.
 ROUNDING = 1e-10
+# They also share the chords that stand for arcs. At the edge those err by about their sag. On sectors with a series
+# answer, even the finest err by up to a third of this.
+_BY_CHORDS = 2e-8
 # Rounding in a moment, as a multiple of what the last digit of w gives: as a rule, and where leaves hang on others.
 _USUAL_ROUNDING, _WORST_ROUNDING = 30, 3000
 
@@ -117,11 +123,13 @@ class Estimate:
 
     @cached_property
     def floor(self) -> float:
-        """The relative error that both grids share: rounding, and the sampling of a pressure function."""
+        """The relative error that both grids share: rounding, chords, springs, and the sampling of a function."""
         plan = self.grid.plan
         functions = [load for load in plan.model.loads if load.type == "field" and callable(load.q)]
-        sampled = sum(sampling(plan, load.q)[1] for load in functions if self.fine.factors.get(load.case.casefold()))
-        return ROUNDING + self.fine.noise + sampled
+        acting = [load for load in functions if self.fine.factors.get(load.case.casefold())]
+        sampled = sum(field_of(plan, load.q).sampling()[1] for load in acting)
+        by_chords = max((_BY_CHORDS + SAG / arm.fineness**2 for arm in plan.arms if arm.sweep), default=0.0)
+        return ROUNDING + by_chords + steadying.error_of_bare_beams(self.grid) + self.fine.noise + sampled
 
     @cached_property
     def own_scales(self) -> Scales:
@@ -180,7 +188,7 @@ class Estimate:
         if not grid.plan.sections:
             return found
         owner = coarse.containing(grid)
-        size = (coarse.cell_lengths * coarse.leaves.cells).max(axis=1)[owner][nodes.leaves]
+        size = coarse.extents.max(axis=1)[owner][nodes.leaves]
         zone = self.surroundings.zone
         felt = (
             np.where(zone > 0, FELT_AT_RIM * (size / np.maximum(zone, size)) ** 1.5, 1.0)
@@ -208,9 +216,9 @@ class Estimate:
         if not len(points.point):
             return points, np.empty(0)
         nodes = self.grid.nodes_around(points)
-        columns = np.array(
-            [COLUMN["vx" if abs((path.end - path.start).imag) > path.length / 2 else "vy"] for path, _ in edges]
-        )[points.point]
+        shares = [(path, path.share_at(station)) for path, station in edges]
+        ways = np.array([path.tangent(share) / plan.axes.direction(path.point(share)) for path, share in shares])
+        columns = np.where(np.abs(ways.imag) > 0.5, COLUMN["vx"], COLUMN["vy"])[points.point]
         errors = (np.abs(self._differences[nodes, columns[:, None]]) * self.surroundings.counted[nodes]).max(axis=1)
         return points, self.surroundings.safety[points.leaves] * errors / max(self.scales.shear, 1e-300)
 
@@ -260,12 +268,12 @@ class Estimate:
     def _add_rounding(self, errors: Floats, points: Points, deflection: Floats) -> None:
         rounding = _USUAL_ROUNDING * self._last_digit(points.leaves, deflection)
         errors[:, _COLUMNS["moment"]] += rounding[:, None]
-        errors[:, _COLUMNS["shear"]] += (4 * rounding / self.grid.cell_lengths[points.leaves].min(axis=1))[:, None]
+        errors[:, _COLUMNS["shear"]] += (4 * rounding / self.grid.leaves.steps[points.leaves].min(axis=1))[:, None]
 
     def _last_digit(self, leaves: Ints, deflection: Floats) -> Floats:
         """The moment that the last digit of w gives across one cell."""
         rigidity = self.grid.plan.rigidities[self.grid.leaves.sections[leaves]]
-        return np.finfo(float).eps * np.abs(deflection) * rigidity / self.grid.cell_lengths[leaves].min(axis=1) ** 2
+        return np.finfo(float).eps * np.abs(deflection) * rigidity / self.grid.leaves.steps[leaves].min(axis=1) ** 2
 
 
 @kernel

@@ -1,14 +1,10 @@
 """What a solution is asked for, and how one is kept."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from fdplate._equations.assembly import Assembly
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._solver.system import Solved
 
 
 class Loading(NamedTuple):
@@ -43,27 +39,9 @@ def distinct(loadings: Mapping[str | None, Loading]) -> list[Loading]:
 
 
 class Stored(NamedTuple):
-    """A solution of the whole structure, in little room. See `State`.
-
-    `reactions` are the residuals of the held unknowns alone, and ``load[..., face]`` is the total on each face.
-    """
+    """A solution of the whole structure, in little room: as in `TreeState`, with the total ``load[..., face]``."""
 
     values: Floats
-    reactions: Floats
     load: Any
     noise: float
-    curvatures: Floats | None = None
     bed_forces: Mapping[str, float] = {}
-
-    @staticmethod
-    def of(equations: Assembly, solved: Solved, load: Floats) -> "Stored":
-        return Stored(solved.values, solved.residual[~equations.system.free], load, solved.noise)
-
-    @staticmethod
-    def block(of_bays: Sequence["Stored"]) -> "Stored":
-        def joined(field: str) -> Floats:
-            return np.asfortranarray([getattr(stored, field) for stored in of_bays])
-
-        noise = max(stored.noise for stored in of_bays)
-        curvatures = None if of_bays[0].curvatures is None else joined("curvatures")
-        return Stored(joined("values"), joined("reactions"), joined("load"), noise, curvatures)

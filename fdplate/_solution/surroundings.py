@@ -5,10 +5,11 @@ weaker, the error that is left is the difference over r - 1. How large r is depe
 the leaf.
 """
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
-from fdplate._caches import cached_property
-from fdplate._grid.cut_grid import CutGrid
 from fdplate._grid.divisions import FINE
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness
@@ -55,21 +56,14 @@ class Surroundings:
         reaches = [spot.zone for spot in spots]
         for k, spot in enumerate(spots if len(probes) else ()):
             distances = zones.from_spot(plan, spot, *probes.T)
-            counted = (distances > 10 * max(plan.snap)) | (spot.severity < Severity.SINGULAR)
+            counted = (distances > 10 * plan.snap) | (spot.severity < Severity.SINGULAR)
             reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
-        found = zones.around(plan, nodes, spots, reaches)
-        for ridge in self.roughness.ridges:
-            reach = zones.ridge_zone(self.grid)
-            inside = zones.from_ridge(plan, ridge, nodes.x, nodes.y) < reach
-            for probe in probes:
-                inside &= ~self.grid.touches(nodes.leaves, probe)
-            found = np.maximum(found, reach * inside)
-        return found
+        return zones.around(plan, nodes, spots, reaches)
 
     @cached_property
     def safety(self) -> Floats:
         """For each leaf, its error as a share of the difference."""
-        if not self.graded:
+        if not (self.graded and self.grid.plan.thickness_is_followed):
             return np.full(len(self.rough), UNGRADED)
         mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
         mild |= (self.grid.leaves.cells < FINE).any(axis=1) | self.cut
@@ -78,7 +72,7 @@ class Surroundings:
     @property
     def cut(self) -> Bools:
         """The leaves that the plan cuts. Their nodes sample the error unevenly, and it is largest on the cut."""
-        return ~self.grid.regular if isinstance(self.grid, CutGrid) else np.zeros(len(self.rough), dtype=bool)
+        return ~self.grid.is_whole
 
     @cached_property
     def momentless(self) -> tuple[Ints, Floats]:
@@ -86,13 +80,19 @@ class Surroundings:
 
         Those on the free edges of a thick plate follow once more, with a twist.
         """
-        nodes, normals = self.grid.momentless()
+        plan = self.grid.plan
+        nodes, normals = self._nodes_on(plan.momentless_arms)
         units = np.column_stack([normals.real**2, normals.imag**2, normals.real * normals.imag])
-        if isinstance(self.grid, CutGrid) and self.grid.plan.thick:
-            on_edges, normals = self.grid.nodes_on(twistless_arms(self.grid.plan))
+        if plan.thick:
+            on_edges, normals = self._nodes_on(twistless_arms(plan))
             twists = np.column_stack([-(normals**2).imag, (normals**2).imag, (normals**2).real]) / np.sqrt(2)
             return np.append(nodes, on_edges), np.vstack([units, twists])
         return nodes, units
+
+    def _nodes_on(self, arms: Ints) -> tuple[Ints, Any]:
+        """With the normals of the arms in the user's axes."""
+        (nodes, normals), (_, _, x, y) = self.grid.nodes_on(arms), self.grid.nodes
+        return nodes, normals / self.grid.plan.axes.direction(x[nodes] + 1j * y[nodes])
 
     @cached_property
     def off_tips(self) -> Bools:
@@ -105,11 +105,6 @@ class Surroundings:
 
     @cached_property
     def rough(self) -> Bools:
-        """The leaves that touch a step, a ridge, or a spot with unbounded shears."""
-        grid, plan = self.grid, self.grid.plan
+        """The leaves that touch a step, or a spot with unbounded shears."""
         places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
-        rough = grid.touching(places) | grid.crossed_by(self.roughness.steps)
-        for ridge in self.roughness.ridges:
-            middles = grid.leaves.boxes.mean(axis=2).T
-            rough |= zones.from_ridge(plan, ridge, *middles) < np.hypot(*(grid.cell_lengths * grid.leaves.cells).T)
-        return rough
+        return self.grid.touching(places) | self.grid.crossed_by(self.roughness.steps)

@@ -1,14 +1,13 @@
-"""The zones around spots and ridges, in which the tolerance does not apply to moments."""
+"""The zones around spots, in which the tolerance does not apply to moments."""
 
 from typing import Any
 
 import numpy as np
 
-from fdplate._grid.grid import Grid, Points
+from fdplate._grid.points import Points
 from fdplate._grid.spans import metric
-from fdplate._grid.spots import ZONES, Ridge, Spot
+from fdplate._grid.spots import Spot
 from fdplate._jit import Floats, Ints, kernel
-from fdplate._plan.corners import Severity
 from fdplate._plan.plan import Plan
 
 # The columns of a table of spots.
@@ -19,34 +18,19 @@ def around(plan: Plan, points: Points, spots: list[Spot], reaches: list[float]) 
     """For each point, the reach of the largest square about a spot that it lies in, or 0."""
     if not spots:
         return np.zeros(len(points.x))
-    table = np.array([(*spot.at, reach, *metric(plan, spot.x)) for spot, reach in zip(spots, reaches, strict=True)])
-    table = np.vstack([table + turn * np.eye(5)[_Y] for turn in plan.turns])
+    table = np.array([(*spot.at, reach, *metric(plan)) for spot, reach in zip(spots, reaches, strict=True)])
     return _around(points.leaves, points.x, points.y, table)
-
-
-def ridge_zone(grid: Grid) -> float:
-    return ZONES[Severity.ROUGH] * grid.face.span
-
-
-def from_ridge(plan: Plan, ridge: Ridge, x: Floats, y: Floats) -> Floats:
-    """The distance of points from a ridge."""
-    arc = plan.arc(x)
-    x, y = x - ridge.start[0], (y - ridge.start[1]) * arc
-    dx, dy = ridge.end[0] - ridge.start[0], (ridge.end[1] - ridge.start[1]) * arc
-    t = np.clip((x * dx + y * dy) / (dx * dx + dy * dy), 0, 1)
-    return np.asarray(np.hypot(x - t * dx, y - t * dy))
 
 
 def from_spot(plan: Plan, spot: Spot, x: Floats, y: Floats) -> Floats:
     """The reach of the square about a spot that passes through each point."""
-    unit_x, unit_y = metric(plan, spot.x)
-    return np.maximum(np.abs(x - spot.x) * unit_x, plan.apart(1, y, spot.y) * unit_y)
+    unit_x, unit_y = metric(plan)
+    return np.maximum(np.abs(x - spot.x) * unit_x, np.abs(y - spot.y) * unit_y)
 
 
 def at_spot(plan: Plan, spot: Spot, x: Any, y: Any) -> Any:
     """Which points are the spot itself."""
-    whatever_angle = plan.disc and not spot.x
-    return (np.abs(x - spot.x) <= 2 * plan.snap[0]) & ((plan.apart(1, y, spot.y) <= 2 * plan.snap[1]) | whatever_angle)
+    return (np.abs(x - spot.x) <= 2 * plan.snap) & (np.abs(y - spot.y) <= 2 * plan.snap)
 
 
 @kernel

@@ -10,22 +10,23 @@ from fdplate._solver.terms import WINDOW
 
 
 class Areas(NamedTuple):
-    """Term t is Σ ``weights[t, i, j]``·``coefficients[t, p]``·(a derivative of v)·(one of w) over points and products.
+    """Term t is the sum of ``coefficients[t, p]``·(a derivative of v)·(one of w) over its products p and its points.
 
-    ``orders[t, p, axis]`` are the orders for v and then for w. ``functions[order, point, datum]`` are the same along
-    both axes. The data of v begin at ``rows[t]`` and those of w at ``columns[t]``, and both are `width` by `width`.
-    `boxes` and `layers` are as in `Terms`.
+    At the point (i, j) a product has the weight ``weights[picks[t, p], i, j]``. ``orders[t, p, axis]`` are the orders
+    for v and then for w, of ``functions[cells[t, axis], order, point, datum]``. The data of v begin at ``rows[t]``, and
+    those of w at ``columns[t]``. `boxes` and `layers` are as in `Terms`.
     """
 
     rows: Ints
     columns: Ints
     boxes: Floats
     layers: Ints
-    weights: Floats
+    cells: Ints
     coefficients: Floats
     orders: Ints
+    picks: Ints
+    weights: Floats
     functions: Floats
-    width: int
 
     @staticmethod
     def joined(parts: Sequence["Areas"]) -> "Areas":
@@ -36,13 +37,22 @@ class Areas(NamedTuple):
         def padded(values: np.ndarray) -> np.ndarray:
             return np.pad(values, [(0, (axis == 1) * (most - size)) for axis, size in enumerate(values.shape)])
 
-        arrays = [(*part[:5], padded(part.coefficients), padded(part.orders)) for part in parts]
-        return Areas._make([*map(np.concatenate, zip(*arrays, strict=True)), parts[0].functions, parts[0].width])
+        firsts = np.cumsum([0, *(len(part.weights) for part in parts)])
+        arrays = [
+            (*part[:5], padded(part.coefficients), padded(part.orders), padded(part.picks + first), part.weights)
+            for part, first in zip(parts, firsts, strict=False)
+        ]
+        return Areas._make([*map(np.concatenate, zip(*arrays, strict=True)), parts[0].functions])
 
     @staticmethod
     def none() -> "Areas":
-        whole, cube = np.empty(0, dtype=np.int64), np.empty((0, 2, 2))
-        return Areas(whole, whole, cube, whole, cube, np.empty((0, 1)), np.empty((0, 1, 2, 2), dtype=np.int64), cube, 1)
+        def empty(*shape: int) -> Ints:
+            return np.empty((0, *shape), dtype=np.int64)
+
+        boxes, coefficients, functions = np.empty((0, 2, 2)), np.empty((0, 1)), np.empty((0, 0, 0, 0))
+        return Areas(
+            empty(), empty(), boxes, empty(), empty(2), coefficients, empty(1, 2, 2), empty(1), boxes, functions
+        )
 
     def scaled(self, factor: float) -> "Areas":
         return self._replace(coefficients=factor * self.coefficients)
@@ -53,66 +63,71 @@ class Areas(NamedTuple):
     def matrix(self, size: int) -> Any:
         from scipy.sparse import coo_array
 
-        blocks, own = np.zeros((len(self.rows), WINDOW**2, WINDOW**2)), slice(self.width)
+        blocks = np.zeros((len(self.rows), WINDOW**2, WINDOW**2))
         for t, block in enumerate(blocks):
             dense_area(self, t, block)
-        entries = blocks.reshape(-1, *[WINDOW] * 4)[:, own, own, own, own].transpose(0, 1, 3, 2, 4)
-        within = np.arange(self.width**2)
-        rows, columns = np.broadcast_arrays(
-            self.rows[:, None, None] + within[:, None], self.columns[:, None, None] + within
-        )
-        return coo_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)).tocsr()
+        blocks = blocks.reshape(-1, *[WINDOW] * 4)
+        term, row_x, column_x, row_y, column_y = at = np.nonzero(blocks)
+        width = self.cells[term, 1] + 3
+        places = self.rows[term] + row_x * width + row_y, self.columns[term] + column_x * width + column_y
+        return coo_array((blocks[at], places), shape=(size, size)).tocsr()
 
 
 @loose_kernel
 def _times(areas: Areas, data: Floats) -> Floats:
     """Strains are formed before forces, so that what rounding leaves is in equilibrium."""
-    functions, width, points = areas.functions, areas.width, areas.functions.shape[1]
-    across = np.ascontiguousarray(functions.transpose(0, 2, 1))
+    functions, points = areas.functions, areas.functions.shape[2]
+    across = np.ascontiguousarray(functions.transpose(0, 1, 3, 2))
     forces, line, strains, back = np.zeros(len(data)), np.empty(WINDOW), np.empty(points), np.empty(WINDOW)
     for t in range(len(areas.rows)):
+        along_x, along_y = functions[areas.cells[t, 0]], across[areas.cells[t, 1]]
+        length, width = areas.cells[t, 0] + 3, areas.cells[t, 1] + 3
         for p in range(areas.coefficients.shape[1]):
-            (v_x, w_x), (v_y, w_y) = areas.orders[t, p, 0], areas.orders[t, p, 1]
+            (v_x, w_x), (v_y, w_y), weights = (
+                areas.orders[t, p, 0],
+                areas.orders[t, p, 1],
+                areas.weights[areas.picks[t, p]],
+            )
             if areas.coefficients[t, p] == 0:
                 continue
             for i in range(points):
                 for m in range(width):
                     total = 0.0
-                    for k in range(width):
-                        total += functions[w_x, i, k] * data[areas.columns[t] + k * width + m]
+                    for k in range(length):
+                        total += along_x[w_x, i, k] * data[areas.columns[t] + k * width + m]
                     line[m] = total
                 strains[:] = 0.0
                 for m in range(width):
                     for j in range(points):
-                        strains[j] += line[m] * across[w_y, m, j]
+                        strains[j] += line[m] * along_y[w_y, m, j]
                 for m in range(width):
                     total = 0.0
                     for j in range(points):
-                        total += strains[j] * areas.weights[t, i, j] * across[v_y, m, j]
+                        total += strains[j] * weights[i, j] * along_y[v_y, m, j]
                     back[m] = total * areas.coefficients[t, p]
-                for k in range(width):
+                for k in range(length):
                     for m in range(width):
-                        forces[areas.rows[t] + k * width + m] += functions[v_x, i, k] * back[m]
+                        forces[areas.rows[t] + k * width + m] += along_x[v_x, i, k] * back[m]
     return forces
 
 
 @loose_kernel
 def dense_area(areas: Areas, t: int, out: Floats) -> None:
     """The matrix of term t, laid out as `dense` does."""
-    functions, points = areas.functions, areas.functions.shape[1]
+    points = areas.functions.shape[2]
     products = np.empty((2, points, WINDOW * WINDOW))
     out[:] = 0.0
     for p in range(areas.coefficients.shape[1]):
         if areas.coefficients[t, p] == 0:
             continue
         for axis in range(2):
-            of_v, of_w = areas.orders[t, p, axis]
+            (of_v, of_w), functions = areas.orders[t, p, axis], areas.functions[areas.cells[t, axis]]
             factor = 1.0 if axis else areas.coefficients[t, p]
             for g in range(points):
                 for i in range(WINDOW):
                     for k in range(WINDOW):
                         products[axis, g, WINDOW * i + k] = factor * functions[of_v, g, i] * functions[of_w, g, k]
-        block = np.dot(products[0].T, np.dot(areas.weights[t], products[1]))
+        block = np.dot(products[0].T, np.dot(areas.weights[areas.picks[t, p]], products[1]))
         for row in range(WINDOW * WINDOW):
             for column in range(WINDOW * WINDOW):
                 out[row, column] += block[row, column]

@@ -1,4 +1,7 @@
-"""The multifrontal factorisation of a symmetric system, L·S·Lᵀ, at half the work and memory of `frontal`.
+"""The multifrontal factorisation L·S·Lᵀ: each group of unknowns is eliminated in one dense matrix, its front.
+
+The terms are dense blocks and the order comes from the grid, so nearly all the work is in dense products. That makes
+it several times faster than SuperLU (benchmarks/scaling.py), which is why it is written out here.
 
 S is +1, but -1 for an unknown force. A force is eliminated first in its front, where it then acts as a stiff spring.
 Only the upper triangle of a front is used.
@@ -48,14 +51,14 @@ class _Factors(NamedTuple):
     shift: float
 
 
-class SymmetricFactorisation:
-    """As `Factorisation`."""
+class Factorisation:
+    """The inverse of Pᵀ·(the sum of the terms)·P, on the free `unknowns`. `scale` is their natural size."""
 
     def __init__(self, whole: Sum, ties: Ties, free: Bools, is_force: Bools) -> None:
         others = whole.others()
         parts = _Parts(sites_of(whole.terms, *others), whole.terms, *others)
         tree = dissect(parts.sites)
-        fronts = self._fronts = find_fronts(parts.sites, ties, free, is_force, tree, symmetric=True)
+        fronts = self._fronts = find_fronts(parts.sites, ties, free, is_force, tree)
         self.unknowns, self._is_force = fronts.unknowns, is_force[fronts.unknowns]
         # For each group, the rows of its own unknowns in Lᵀ.
         self._blocks, pivots = np.empty(fronts.offsets[-1]), np.zeros(len(self.unknowns))
@@ -148,17 +151,18 @@ def _add_reading(
     readings: Readings, row: int, factor: float, ties: Ties, slots: Ints, room: _Room, out: Floats
 ) -> None:
     """Add a row, as weights on the slots of a front. Entries on one leaf are summed first."""
-    row_starts, starts, along, width = readings
+    row_starts, starts, along, widths = readings
     weights = room.block[0]
     for entry in range(row_starts[row], row_starts[row + 1]):
         if entry == row_starts[row] or starts[entry] != starts[entry - 1]:
             weights[:] = 0.0
-        for i in range(width):
+        length, width = widths[entry, 0], widths[entry, 1]
+        for i in range(length):
             for j in range(Index(width)):
                 weights[Index(i * width) + j] += along[entry, 0, i] * along[entry, 1, j]
         if entry + 1 < row_starts[row + 1] and starts[entry + 1] == starts[entry]:
             continue
-        for k in range(width * width):
+        for k in range(length * width):
             # A datum without a weight may lie outside the front.
             if weights[k] == 0:
                 continue

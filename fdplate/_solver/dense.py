@@ -17,7 +17,7 @@ from fdplate._jit import INTERPRETED, Floats, Index, Ints, inner_kernel
 
 # For up to so many load cases, BLAS would spend its time in packing the blocks, and plain loops are quicker.
 FEW_CASES = 6
-_ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dsyrk": 10, "dgetrf": 6, "dpotrf": 5}
+_ARGUMENTS = {"dgemm": 13, "dtrsm": 11, "dsyrk": 10, "dpotrf": 5}
 
 
 def _library(name: str) -> Any:
@@ -33,12 +33,12 @@ def _from_python(name: str) -> Any:
     return prototype(get_cython_function_address(_library(name).__name__, name))
 
 
-_dgemm, _dtrsm, _dsyrk, _dgetrf, _dpotrf = (
+_dgemm, _dtrsm, _dsyrk, _dpotrf = (
     _from_python(name) if INTERPRETED else types.ExternalFunction(f"fdplate_{name}", types.void(*[types.uintp] * count))
     for name, count in _ARGUMENTS.items()
 )
-_LETTERS = b"NRULT"
-_NO, _RIGHT, _UPPER, _LOWER, _TRANSPOSED = range(len(_LETTERS))
+_LETTERS = b"NRLT"
+_NO, _RIGHT, _LOWER, _TRANSPOSED = range(len(_LETTERS))
 
 
 class Workspace(NamedTuple):
@@ -77,46 +77,16 @@ def check_signature(name: str, exported: str) -> None:
 def _has_32_bits(integer: str) -> bool:
     if not integer.endswith("blas_int"):
         return integer == "int"
-    # That name hides the width, so see how many bytes a pivot takes. Zeroed words are safe with either.
-    one, matrix, pivot, status = np.array([1]), np.array([1.0]), np.array([-1, -1], dtype=np.int32), np.array([0])
-    _from_python("dgetrf")(*(each.ctypes.data for each in (one, one, matrix, one, pivot, status)))
-    return bool(pivot[1] == -1)
+    # That name hides the width, so see how many bytes the status takes. Zeroed words are safe with either.
+    lower, one, matrix = np.frombuffer(b"L", dtype=np.int8), np.array([1]), np.array([1.0])
+    status = np.array([-1, -1], dtype=np.int32)
+    _from_python("dpotrf")(*(each.ctypes.data for each in (lower, one, matrix, one, status)))
+    return bool(status[1] == -1)
 
 
 @inner_kernel
 def address(values: Floats, index: int) -> int:
     return values.ctypes.data + Index(8 * index)
-
-
-@inner_kernel
-def decompose(space: Workspace, square: int, size: int, stride: int, swaps: int) -> None:
-    """Overwrite the square block at an address with its LU factors. `stride` is the length of the matrix's rows."""
-    space.sizes[0], space.sizes[1], at = size, stride, space.sizes.ctypes.data
-    _dgetrf(at, at, square, at + Index(4), swaps, at + Index(8))
-
-
-@inner_kernel
-def divide(
-    space: Workspace, square: int, stride: int, swaps: Ints, matrix: Floats, start: int, width: int, row: int
-) -> None:
-    """Multiply a block by the inverse of a decomposed one. It has `width` columns from ``matrix[start]``, in rows of
-    length `row`."""
-    space.sizes[0], space.sizes[1], space.sizes[2], space.sizes[3] = width, len(swaps), stride, row
-    at, letters, one, block = (
-        space.sizes.ctypes.data,
-        space.letters.ctypes.data,
-        space.numbers.ctypes.data,
-        address(matrix, start),
-    )
-    no, right, upper, lower = letters, letters + Index(_RIGHT), letters + Index(_UPPER), letters + Index(_LOWER)
-    unit = upper
-    _dtrsm(right, upper, no, no, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
-    _dtrsm(right, lower, no, unit, at, at + Index(4), one, square, at + Index(8), block, at + Index(12))
-    for k in range(len(swaps) - 1, -1, -1):
-        here, there = Index(start + k * row), Index(start + (swaps[k] - 1) * row)
-        if here != there:
-            for j in range(Index(width)):
-                matrix[here + j], matrix[there + j] = matrix[there + j], matrix[here + j]
 
 
 @inner_kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._jit import Ints, kernel
 from fdplate._solver.sums import Sites
-from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE, Terms
+from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE
 
 # Terms on at most this many data in all are not parted further.
 SMALLEST_GROUP = 120
@@ -28,7 +28,7 @@ class Dissection(NamedTuple):
     parents: Ints
 
 
-def dissect(terms: Terms | Sites) -> Dissection:
+def dissect(terms: Sites) -> Dissection:
     """The boxes of the terms may lie in a plane or in space."""
     ranks = np.empty((len(terms.boxes), terms.boxes.shape[1] + 1, 2), dtype=np.int64)
     for axis in range(terms.boxes.shape[1]):

@@ -12,24 +12,25 @@ from fdplate._solver.terms import WINDOW
 class Readings(NamedTuple):
     """Each row is a sum over its entries, from ``row_starts[row]`` up to those of the next.
 
-    An entry is ``along[entry, 0] ⊗ along[entry, 1]`` times `width` by `width` data from ``starts[entry]`` on.
+    An entry is ``along[entry, 0] ⊗ along[entry, 1]`` times the data of a leaf. Those begin at ``starts[entry]``,
+    and are ``widths[entry, axis]`` each way.
     """
 
     row_starts: Ints
     starts: Ints
     along: Floats
-    width: int
+    widths: Ints
 
     @staticmethod
     def joined(parts: Sequence["Readings"]) -> "Readings":
-        starts, along = (np.concatenate([getattr(part, name) for part in parts]) for name in ("starts", "along"))
-        return Readings(_in_turn([part.row_starts for part in parts]), starts, along, parts[-1].width)
+        row_starts, *entries = zip(*parts, strict=True)
+        return Readings(_in_turn(row_starts), *map(np.concatenate, entries))
 
     def plus(self, other: "Readings") -> "Readings":
         """The sum of each row and the same row of the other."""
         rows = [np.repeat(np.arange(len(own.row_starts) - 1), np.diff(own.row_starts)) for own in (self, other)]
         order, both = np.argsort(np.concatenate(rows), kind="stable"), Readings.joined([self, other])
-        return Readings(self.row_starts + other.row_starts, both.starts[order], both.along[order], self.width)
+        return Readings(self.row_starts + other.row_starts, both.starts[order], both.along[order], both.widths[order])
 
     def of(self, data: Floats) -> Floats:
         """[..., row], from ``data[..., datum]``."""
@@ -42,13 +43,16 @@ class Readings(NamedTuple):
     def matrix(self, size: int) -> Any:
         from scipy.sparse import coo_array
 
-        weights = self.along[:, 0, : self.width, None] * self.along[:, 1, None, : self.width]
-        rows = np.repeat(np.arange(len(self.row_starts) - 1), np.diff(self.row_starts) * self.width**2)
-        columns = (self.starts[:, None] + np.arange(self.width**2)).ravel()
-        return coo_array((weights.ravel(), (rows, columns)), shape=(len(self.row_starts) - 1, size)).tocsr()
+        weights = self.along[:, 0, :, None] * self.along[:, 1, None, :]
+        entry, i, j = np.nonzero(weights)
+        rows = np.repeat(np.arange(len(self.row_starts) - 1), np.diff(self.row_starts))[entry]
+        columns = self.starts[entry] + i * self.widths[entry, 1] + j
+        return coo_array((weights[entry, i, j], (rows, columns)), shape=(len(self.row_starts) - 1, size)).tocsr()
 
 
-_NO_READINGS = Readings(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty((0, 2, WINDOW)), 1)
+_NO_READINGS = Readings(
+    np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty((0, 2, WINDOW)), np.empty((0, 2), dtype=np.int64)
+)
 
 
 def _in_turn(starts: Sequence[Ints]) -> Ints:
@@ -132,11 +136,12 @@ class Links(NamedTuple):
 
 @loose_kernel
 def _read(readings: Readings, data: Floats) -> Floats:
-    row_starts, starts, along, width = readings
+    row_starts, starts, along, widths = readings
     found = np.zeros(len(row_starts) - 1)
     for row in range(len(found)):
         for entry in range(row_starts[row], row_starts[row + 1]):
-            for i in range(width):
+            width = widths[entry, 1]
+            for i in range(widths[entry, 0]):
                 total = 0.0
                 for j in range(width):
                     total += along[entry, 1, j] * data[starts[entry] + i * width + j]
@@ -146,11 +151,12 @@ def _read(readings: Readings, data: Floats) -> Floats:
 
 @loose_kernel
 def _read_block(readings: Readings, data: Floats) -> Floats:
-    row_starts, starts, along, width = readings
+    row_starts, starts, along, widths = readings
     found = np.zeros((len(row_starts) - 1, data.shape[1]))
     for row in range(len(found)):
         for entry in range(row_starts[row], row_starts[row + 1]):
-            for k in range(width * width):
+            width = widths[entry, 1]
+            for k in range(widths[entry, 0] * width):
                 weight = along[entry, 0, k // width] * along[entry, 1, k % width]
                 for case in range(data.shape[1]):
                     found[row, case] += weight * data[starts[entry] + k, case]
@@ -159,11 +165,12 @@ def _read_block(readings: Readings, data: Floats) -> Floats:
 
 @loose_kernel
 def _spread(readings: Readings, amounts: Floats, size: int) -> Floats:
-    row_starts, starts, along, width = readings
+    row_starts, starts, along, widths = readings
     found = np.zeros(size)
     for row in range(len(amounts)):
         for entry in range(row_starts[row], row_starts[row + 1]):
-            for i in range(width):
+            width = widths[entry, 1]
+            for i in range(widths[entry, 0]):
                 for j in range(width):
                     found[starts[entry] + i * width + j] += amounts[row] * along[entry, 0, i] * along[entry, 1, j]
     return found

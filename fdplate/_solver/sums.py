@@ -28,7 +28,7 @@ class Sites(NamedTuple):
 
 
 class Sum:
-    """Terms of every kind but `Terms` are symmetric."""
+    """The `parts` together make a symmetric matrix."""
 
     def __init__(self, *parts: Part) -> None:
         self.parts: list[Any] = [each for part in parts for each in (part.parts if isinstance(part, Sum) else [part])]
@@ -43,9 +43,13 @@ class Sum:
     def terms(self) -> Terms:
         return Terms.joined(self._of_kind(Terms) or [Terms.none()])
 
+    @property
+    def links(self) -> Links:
+        return Links.joined(self._of_kind(Links))
+
     def others(self) -> tuple[Areas, Springs, Links]:
         areas = Areas.joined(self._of_kind(Areas) or [Areas.none()])
-        return areas, Springs.joined(self._of_kind(Springs)), Links.joined(self._of_kind(Links))
+        return areas, Springs.joined(self._of_kind(Springs)), self.links
 
     def _each(self) -> Iterator[Any]:
         yield self.terms
@@ -53,9 +57,6 @@ class Sum:
 
     def scaled(self, factor: float) -> "Sum":
         return Sum(*(part.scaled(factor) for part in self._each()))
-
-    def transposed(self) -> "Sum":
-        return Sum(*(part.transposed() if isinstance(part, Terms) else part for part in self._each()))
 
     def times(self, data: Floats) -> Floats:
         """The forces on the data."""
@@ -84,7 +85,7 @@ def work_of(part: Part, data: Floats, motion: Floats) -> Any:
     if data.ndim == 1:
         # Forces that are formed first are in equilibrium to the last digit.
         return float(part.times(data) @ motion)
-    weights = Sum(part).transposed().times(motion)
+    weights = part.times(motion)
     acting = np.flatnonzero(weights)
     return data[:, acting] @ weights[acting]
 
@@ -101,8 +102,8 @@ def moved(part: Part, shift: int, place: Callable[[Floats], Floats]) -> Part:
 
 
 def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Sites:
-    def whole(starts: Ints, width: int) -> Ints:
-        return windows(starts, width, width, width)
+    def whole(starts: Ints, widths: Ints) -> Ints:
+        return windows(starts, widths[:, 1], *widths.T)
 
     def listed(rows: Ints, columns: Ints, boxes: Floats, layers: Any, kinds: Any, numbers: Any = None) -> Sites:
         numbers = np.arange(len(rows)) if numbers is None else numbers
@@ -112,10 +113,11 @@ def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Site
 
     group, read = _read_by_groups(springs.readings, springs.group_starts)
     kinds = np.where(np.diff(group, prepend=-1), SPRINGS, FURTHER)
-    linked = whole(links.readings.starts[links.readings.row_starts[:-1]], links.readings.width)
+    first_entries, widths = links.readings.row_starts[:-1], areas.cells + 3
+    linked = whole(links.readings.starts[first_entries], links.readings.widths[first_entries])
     parts = (
         listed(terms.rows, terms.columns, terms.boxes, terms.layers, TERM),
-        listed(whole(areas.rows, areas.width), whole(areas.columns, areas.width), areas.boxes, areas.layers, AREA),
+        listed(whole(areas.rows, widths), whole(areas.columns, widths), areas.boxes, areas.layers, AREA),
         listed(read, read, springs.boxes[group], springs.layers[group], kinds, group),
         listed(windows(links.forces, 1, 1, 1), linked, links.boxes, links.layers, LINK),
     )
@@ -135,5 +137,6 @@ def _read_by_groups(readings: Readings, group_starts: Ints) -> tuple[Ints, Ints]
     first = np.flatnonzero(np.diff(group, prepend=-1) | np.diff(starts, prepend=-1))
     is_read = np.logical_or.reduceat(readings.along[order] != 0, first)
     low, high = is_read.argmax(axis=2), is_read.shape[2] - is_read[:, :, ::-1].argmax(axis=2)
-    sizes = np.minimum(high, readings.width) - low
-    return group[first], windows(starts[first] + low @ [readings.width, 1], readings.width, *sizes.T)
+    widths = readings.widths[order[first]]
+    strides, sizes = widths[:, 1], np.minimum(high, widths) - low
+    return group[first], windows(starts[first] + low[:, 0] * strides + low[:, 1], strides, *sizes.T)

@@ -7,11 +7,8 @@ import numpy as np
 
 from fdplate._errors import RoundingError
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._solver.cholesky import SymmetricFactorisation
-from fdplate._solver.frontal import Factorisation
-from fdplate._solver.separable import Preconditioner, Rectangle
+from fdplate._solver.cholesky import Factorisation
 from fdplate._solver.sums import Part, Sum
-from fdplate._solver.terms import Terms
 from fdplate._solver.ties import Ties
 
 # Load cases are solved this many at a time, which turns the substitutions into dense products. Each takes several
@@ -41,47 +38,39 @@ class _Corrections:
 
 @dataclass(frozen=True)
 class System:
-    """The matrix Rᵀ·(the sum of the `terms`)·P. Only the unknowns marked `free` are solved for."""
+    """The matrix Pᵀ·(the sum of the `terms`)·P. The unknowns that are not `free` are forces that stay at zero."""
 
     terms: Sum
     ties: Ties
     free: Bools
     is_force: Bools
-    symmetric: bool = False
-
-    def transposed(self) -> "System":
-        if self.symmetric:
-            return self
-        return replace(self, terms=self.terms.transposed(), ties=self.ties.transposed())
 
     def plus(self, terms: Part) -> "System":
         return replace(self, terms=Sum(self.terms, terms))
 
-    def at_held(self) -> "System":
-        """A system with far fewer terms, whose equations at the held unknowns are the same."""
-        weights = self.ties._replace(values=np.abs(self.ties.weights))
-        near = self.terms.terms.reaching(weights.data((~self.free).astype(float)) != 0)
-        return replace(self, terms=Sum(near, *(part for part in self.terms.parts if not isinstance(part, Terms))))
-
     def times(self, values: Floats) -> Floats:
         return self.ties.equations(self.terms.times(self.ties.data(values)), len(values))
 
+    def measured(self, shapes: Any) -> Any:
+        """[unknown, shape]: the motion that the equation of each force measures, for ``shapes[unknown, shape]``."""
+        ties = self.ties.matrix(len(self.free))
+        return ties.T @ (self.terms.links.matrix(len(self.ties.first)) @ (ties @ shapes))
+
     def matrix(self) -> Any:
         """The scipy.sparse matrix of the free unknowns."""
-        values, weights = (ties.matrix(len(self.free))[:, self.free] for ties in (self.ties, self.ties.transposed()))
-        found = (weights.T @ self.terms.matrix(len(self.ties.first)) @ values).tocsr()
+        ties = self.ties.matrix(len(self.free))[:, self.free]
+        found = (ties.T @ self.terms.matrix(len(self.ties.first)) @ ties).tocsr()
         found.eliminate_zeros()
         return found
 
 
 class RightSide(NamedTuple):
-    """The `load` on every equation, and the values that are `prescribed` for held unknowns, if any.
+    """The `load` on every equation.
 
     A solution that will be only a small `share` of another needs so many digits fewer.
     """
 
     load: Floats
-    prescribed: Floats | None = None
     share: float = 1.0
 
 
@@ -101,28 +90,17 @@ class SparseLoad(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """The `values` of all unknowns, and the `residual` of every equation, which at a held unknown is its reaction.
-
-    `noise` is the relative error that the corrections could not remove.
-    """
+    """The `values` of all unknowns, and the `noise`: the relative error that the corrections could not remove."""
 
     values: Floats
-    residual: Floats
     noise: float = 0.0
 
 
 class Solver:
-    """Factorises a system once, and solves it for any number of loads. A plain `rectangle` is iterated instead."""
+    """Factorises a system once, and solves it for any number of loads."""
 
-    def __init__(self, system: System, rectangle: Rectangle | None = None) -> None:
-        self.system, self.iterates = system, rectangle is not None
-        self.inverse: Factorisation | SymmetricFactorisation | Preconditioner
-        if rectangle is not None:
-            self.inverse = Preconditioner(rectangle, system.free)
-        elif system.symmetric:
-            self.inverse = SymmetricFactorisation(system.terms, system.ties, system.free, system.is_force)
-        else:
-            self.inverse = Factorisation(system.terms.terms, system.ties, system.free, system.is_force)
+    def __init__(self, system: System) -> None:
+        self.system, self.inverse = system, Factorisation(system.terms, system.ties, system.free, system.is_force)
 
     def solve(self, right_side: RightSide) -> Solved:
         return self.solve_all([right_side])[0]
@@ -137,12 +115,12 @@ class Solver:
                 steps = self.inverse.inverse(np.array([case.residual[unknowns] for case in batch]).T)
                 for case, step in zip(batch, np.ascontiguousarray(steps.T), strict=True):
                     case.correct(step)
-        return [Solved(case.values, case.residual, case.noise) for case in cases]
+        return [Solved(case.values, case.noise) for case in cases]
 
     def solve_roughly(self, loads: list[SparseLoad]) -> Floats:
         """[case, unknown], without corrections, and so with all the error that the factors leave."""
         size, unknowns = len(self.system.free), self.inverse.unknowns
-        # The held unknowns share a spare row.
+        # The unknowns that stay at zero share a spare row.
         rows, block = np.full(size, len(unknowns)), np.zeros((len(unknowns) + 1, len(loads)))
         rows[unknowns] = np.arange(len(unknowns))
         for case, (loaded, amounts) in enumerate(loads):
@@ -189,11 +167,9 @@ class _Case:
     """
 
     def __init__(self, solver: Solver, right_side: RightSide) -> None:
-        load, prescribed = right_side.load, right_side.prescribed
-        self.solver, self.load, self.share = solver, load, right_side.share
-        self.values = np.zeros(len(load)) if prescribed is None else prescribed.copy()
-        self.residual = load if prescribed is None else load - solver.system.times(self.values)
-        self.done, self.with_gmres, self.rounds = False, solver.iterates, 0
+        self.solver, self.load, self.share = solver, right_side.load, right_side.share
+        self.values, self.residual = np.zeros(len(self.load)), self.load
+        self.done, self.with_gmres, self.rounds = False, False, 0
         self.last_size, self.noise = 1.0, 0.0
 
     def correct(self, step: Floats) -> None:
@@ -212,22 +188,14 @@ class _Case:
         if not self.done:
             self.with_gmres |= self.rounds > 1 and size > _Corrections.SLOW_RATE * self.last_size
             self.residual, self.last_size = self.load - solver.system.times(self.values), size
-        elif solver.system.free.all():
-            self.residual = np.zeros(len(self.load))
-        else:
-            # The rounding of the values would unbalance a fresh residual; that of the small step does not.
-            self.residual = self.residual - solver.times(step)
 
     def _has_converged(self, size: float) -> bool:
         """The next correction would shrink as this one did, unless GMRES has had to rescue the factors."""
-        if self.with_gmres and not self.solver.iterates:
+        if self.with_gmres:
             return self.share * size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
         return self.share * size * size <= _Corrections.NEGLIGIBLE_SIZE * self.last_size
 
     def _has_stalled(self, size: float) -> bool:
-        """A stiff plate on soft supports stalls at the rounding of its large rigid motion.
-
-        A disc that tilts does so earlier, because large terms cancel at its centre.
-        """
+        """A stiff plate on soft supports stalls at the rounding of its large rigid motion."""
         accepted = _Corrections.NOISE if self.rounds < _Corrections.PATIENCE else _Corrections.LOUD_NOISE
         return self.rounds > 2 and _Corrections.STALLED_RATE * self.last_size < size < accepted

@@ -1,11 +1,11 @@
 """Terms of the equations: sums of products X ⊗ Y of small one-dimensional matrices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
+from fdplate._jit import Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
 
 # A term acts on at most this many data each way.
 WINDOW = 9
@@ -24,9 +24,9 @@ def windows(starts: Ints, strides: Ints | int, along_x: Ints | int, along_y: Int
 class Factors(NamedTuple):
     """One-dimensional `matrices` [factor, row, column], padded with zeros.
 
-    A derivative ignores constant data, and a second derivative also linear data. ``ignored[factor, 0]`` holds
-    those two patterns for the columns, or zeros, and ``ignored[factor, 1]`` those for the rows. The constant is 1
-    at datum 1, and the linear pattern is 0 there and 1 at datum 2.
+    A derivative ignores constant data, and a second derivative also linear data. ``ignored[factor]`` holds
+    those two patterns for the columns, or zeros. The constant is 1 at datum 1, and the linear pattern is 0 there
+    and 1 at datum 2.
     """
 
     matrices: Floats
@@ -35,7 +35,7 @@ class Factors(NamedTuple):
     @staticmethod
     def plain(matrices: Floats) -> "Factors":
         """Factors that ignore nothing."""
-        return Factors(matrices, np.zeros((len(matrices), 2, 2, WINDOW)))
+        return Factors(matrices, np.zeros((len(matrices), 2, WINDOW)))
 
     @staticmethod
     def joined(parts: Sequence["Factors"]) -> "Factors":
@@ -104,34 +104,9 @@ class Terms(NamedTuple):
     def scaled(self, factor: float) -> "Terms":
         return self._replace(coefficients=factor * self.coefficients)
 
-    def transposed(self) -> "Terms":
-        factors = Factors(self.factors.matrices.transpose(0, 2, 1).copy(), self.factors.ignored[:, ::-1].copy())
-        return self._replace(rows=self.columns, columns=self.rows, factors=factors)
-
     def times(self, data: Floats) -> Floats:
         """The forces on the data, free of the rounding that a plain product would have."""
         return _times(self, data)
-
-    def data(self, size: int) -> Bools:
-        """Which of `size` data have an equation in some term."""
-        marked = np.zeros(size, dtype=bool)
-        for data in self._equations():
-            marked[data] = True
-        return marked
-
-    def reaching(self, marked: Bools) -> "Terms":
-        """Those that have the equation of some `marked` datum."""
-        chosen, counts = np.any([marked[data] for data in self._equations()], axis=0), np.diff(self.starts)
-        products = np.repeat(chosen, counts)
-        places = (each[chosen] for each in (self.rows, self.columns, self.boxes, self.layers))
-        starts = np.append(0, np.cumsum(counts[chosen]))
-        return Terms._make([*places, starts, self.coefficients[products], self.picks[products], self.factors])
-
-    def _equations(self) -> Iterator[Ints]:
-        """One datum of each term's rows at a time. A small window repeats its last."""
-        start, stride, along_x, along_y = self.rows.T
-        for i, j in np.ndindex(WINDOW, WINDOW):
-            yield start + np.minimum(i, along_x - 1) * stride + np.minimum(j, along_y - 1)
 
     def matrix(self, size: int) -> Any:
         """The sum of the terms on `size` data, as a scipy.sparse array."""
@@ -159,7 +134,7 @@ def _apply(factors: Factors, pick: int, data: Floats, lines: int, rows: int, out
     A plain product loses digits as h⁻⁴, because weights of that size cancel. So differences are taken first: each
     line of data is relieved of the part that the factor ignores.
     """
-    matrix, ignored = factors.matrices[pick], factors.ignored[pick, 0]
+    matrix, ignored = factors.matrices[pick], factors.ignored[pick]
     rest = out[WINDOW]
     for line in range(Index(lines)):
         level, rise = data[line, 1], data[line, 2] - data[line, 1]

@@ -1,7 +1,7 @@
-"""Influence surfaces, by one transposed solve.
+"""Influence surfaces, by one solve.
 
-A result is g·w with K·w = f. So it is also z·f with Kᵀ·z = g, and for a unit load f is the weight functions
-at the load. The surface is therefore the sum of those functions whose coefficients are z.
+A result is g·w with K·w = f. K is symmetric, so the result is also z·f with K·z = g. For a unit load, z·f is the
+deflection z at the load.
 """
 
 from collections.abc import Callable
@@ -18,29 +18,28 @@ from fdplate._equations.compact import Equations
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.face import Face
-from fdplate._grid.grid import Grid, Points, Sides
+from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
-from fdplate._grid.segments import derivative_weights
+from fdplate._grid.points import Points, Sides
 from fdplate._grid.spans import soil_length
-from fdplate._grid.spots import Ridge, Spot
+from fdplate._grid.spots import ZONES, Spot
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
+from fdplate._model.loads import PointLoad
 from fdplate._plan.corners import Severity
-from fdplate._plan.members import HELD
-from fdplate._plan.paths import Point
+from fdplate._plan.paths import Path, Point
 from fdplate._results import gauges, values
 from fdplate._results.gauges import CutGauges, Line
 from fdplate._results.quantities import QUANTITIES
-from fdplate._solution import beams, centre, estimate, recovery, zones
-from fdplate._solution.recovery import DERIVATIVES
+from fdplate._solution import beam_stencils, beams, estimate, recovery, zones
+from fdplate._solution.derivatives import DERIVATIVES
 from fdplate._solution.refinement import Planner, Progress, refine
 from fdplate._solution.surroundings import UNGRADED
 from fdplate._solver.system import RightSide, Solver
-from fdplate._solver.terms import WINDOW
 from fdplate._surfaces.shapes import Shape, carried_nodes
 
-# A spline is of fourth order only, so the fine grid may have up to a third of the coarse one's error.
+# A surface is rough at its own point, so the fine grid may have up to a third of the coarse one's error.
 _SAFETY = 0.5
 _CELLS_TO_SPAN = 12
 
@@ -56,7 +55,7 @@ class Target(NamedTuple):
     order: int
     measure: Callable[[Equations], RightSide]
     # Along its cut a surface kinks or jumps, so the tolerance applies only away from that.
-    cut: Ridge | None = None
+    cut: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +80,9 @@ class Found:
             found[zones.at_spot(self.shape.grid.plan, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
         return found
 
-    def means(self, x: Floats, y: Floats, size: tuple[float, float]) -> tuple[Floats, Floats]:
-        """The result under a unit load spread over a `size` about each point, and its error. Off the deck it is NaN."""
-        fine, coarse = self.shape.means(x, y, size, 8), self.coarse.means(x, y, size, 5)
+    def means(self, x: Floats, y: Floats, wheel: PointLoad) -> tuple[Floats, Floats]:
+        """The result under a unit load spread like a wheel at each point, and its error. Off the deck it is NaN."""
+        fine, coarse = self.shape.means(x, y, wheel), self.coarse.means(x, y, wheel)
         return fine, np.abs(fine - coarse) + self.errors.min()
 
 
@@ -95,9 +94,9 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
 
     def on_grid(grid: Grid) -> Shape:
         equations = Assembly(structure, {"": grid}).bearing
-        system = equations.system.transposed()
+        system = equations.system
         solution = Solver(system).solve(target.measure(equations)).values
-        return Shape(grid, system.ties.data(solution), grid.weighting, f"Influence surface of {target.title}")
+        return Shape(grid, system.ties.data(solution), f"Influence surface of {target.title}")
 
     def on_pair(partition: Partition, _: Found | None) -> Found:
         division = partition.faces[""]
@@ -112,7 +111,7 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         for spot in spots if target.order else ():
             clear &= zones.from_spot(plan, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
         if target.cut:
-            clear &= zones.from_ridge(plan, target.cut, nodes.x, nodes.y) >= zones.ridge_zone(shape.grid)
+            clear &= target.cut.distance(nodes.x + 1j * nodes.y) >= ZONES[Severity.ROUGH] * face.span
         clear |= not clear.any()
         scale, largest = (float(np.abs(each[clear]).max()) for each in (ordinates, difference))
         errors = np.zeros(len(shape.grid.leaves.nodes))
@@ -133,8 +132,9 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
 
 def of_reaction(face: Face, at: Point, part: int) -> Callable[[Equations], RightSide]:
     plan = face.plan
-    slack = np.maximum(10 * np.array(plan.snap), plan.slack)
-    near = [k for k, column in enumerate(plan.columns) if (np.abs(np.subtract(column.support.at, at)) <= slack).all()]
+    near = [
+        k for k, column in enumerate(plan.columns) if (np.abs(np.subtract(column.support.at, at)) <= plan.slack).all()
+    ]
     if not near:
         raise ModelError(f"at: there is no point support at {plan.point(*at)}. Give the place of one.")
     return partial(_reaction, near[0], at, part)
@@ -149,17 +149,17 @@ def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightS
     ]
     if not own:
         raise ModelError(f"the support at {plan.point(*at)} takes no such moment. Clamp it.")
-    for unknown, held, tilt in own:
-        if equations.grid.held[unknown] and plan.flags_at(*at) & HELD if held else not equations.system.free[unknown]:
+    for unknown, tilt in own:
+        if not equations.system.free[unknown]:
             raise ModelError(f"the support at {plan.point(*at)} stands on a rigid line. Move it off that.")
         unit[unknown] = (1.0, tilt.real, tilt.imag)[part]
-    # For a held unknown this is Müller-Breslau's principle: move the support by one.
-    return RightSide(np.zeros(equations.size), unit) if own[0].held else RightSide(unit)
+    # This is Müller-Breslau's principle: move the support by one.
+    return RightSide(unit)
 
 
 def of_beam(face: Face, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
     plan, path = face.plan, face.plan.beam_paths[index]
-    if path.distance(complex(*at)) > max(1e-6 * path.length, plan.slack[0]):
+    if path.distance(complex(*at)) > max(1e-6 * path.length, plan.slack):
         raise ModelError(f"at: {plan.point(*at)} is not on that beam. Give a point between its start and end.")
     return partial(_beam, index, word, float(path.station_of(*at)), sum(sides))
 
@@ -167,7 +167,7 @@ def of_beam(face: Face, index: int, word: str, at: Point, sides: Sides) -> Calla
 def _beam(index: int, word: str, station: float, side: float, equations: Equations) -> RightSide:
     on_data = np.zeros(equations.data_size)
     for each in beams.both_sides(equations.grid, index, np.array([station]), side):
-        data, weights = beams.stencil(equations, index, each)
+        data, weights = beam_stencils.weights_of(equations.grid, equations.slips[index], index, *each)
         np.add.at(on_data, data[0], weights[0, :, beams.NAMES.index(word)] / 2)
     return _on_unknowns(equations, on_data)
 
@@ -209,7 +209,9 @@ def _cut(line: Line, name: int, equations: Equations) -> RightSide:
         raise ModelError("cut: it lies wholly in an opening. Move it.")
     on_data = _behind(equations, cut.points, lambda table: cut.parts(table)[name])
     for crossing in cut.crossings:
-        data, weights = beams.stencil(equations, crossing.beam, crossing.at)
+        data, weights = beam_stencils.weights_of(
+            equations.grid, equations.slips[crossing.beam], crossing.beam, *crossing.at
+        )
         np.add.at(on_data, data, np.einsum("pkq,pq->pk", weights, crossing.shares[:, name]))
     return _on_unknowns(equations, on_data)
 
@@ -217,39 +219,18 @@ def _cut(line: Line, name: int, equations: Equations) -> RightSide:
 def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
     """The weights on the data of a sum over some points. `parts` gives its terms from the table of quantities.
 
-    Near the centre of a disc, other points stand in.
+    The kernels are linear, so the share of each derivative is their answer to a unit of it.
     """
-    others, own = centre.stand_ins(equations.grid, points), np.ones((len(points.x), 1))
-
-    def standing_in(other: centre.StandIn, table: Floats) -> Floats:
-        whole = np.zeros((len(points.x), table.shape[1]))
-        whole[other.rows] = other.shares * table
-        return parts(whole)[other.rows]
-
-    for other in others:
-        own[other.rows] = 0.0
-    found = _through_kernels(equations, points, lambda table: parts(own * table))
-    return found + sum(_through_kernels(equations, other.points, partial(standing_in, other)) for other in others)
-
-
-def _through_kernels(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
-    """The kernels are linear, so the share of each derivative is their answer to a unit of it."""
-    grid, plan, leaves = equations.grid, equations.grid.plan, points.leaves
-    numbers, weights = [], []
-    for axis, at in enumerate((points.x, points.y)):
-        cells, steps = grid.leaves.cells[leaves, axis], grid.leaves.steps[leaves, axis]
-        first, found = derivative_weights(cells, (at - grid.leaves.boxes[leaves, axis, 0]) / steps, 1)
-        numbers.append(np.minimum(first[:, None] + np.arange(WINDOW), cells[:, None] + 2))
-        weights.append(found / (steps[:, None] ** np.arange(4))[:, :, None])
-    rows = grid.leaves.starts[leaves, None] + numbers[0] * (grid.leaves.cells[leaves, 1:] + 3)
-    data, on_data = (rows[:, :, None] + numbers[1][:, None]).ravel(), np.zeros(equations.data_size)
+    grid, leaves, on_data = equations.grid, points.leaves, np.zeros(equations.data_size)
+    functions = [spread.functions_at(grid, leaves, points.x, points.y, order) for order in range(4)]
+    data, setting = spread.data_of_leaves(grid, leaves).ravel(), recovery.setting_of(grid, points)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
         fields = [np.tile(unit * (field == each), (len(leaves), 1)) for each in range(grid.fields)]
-        table = recovery.table_of(plan, fields, points.x, points.y, grid.leaves.sections[leaves])
-        shares = np.einsum("p,pi,pj->pij", parts(table), weights[0][:, a], weights[1][:, b])
+        table = recovery.table_of(grid.plan, fields, setting)
+        shares = np.einsum("p,pi,pj->pij", parts(table), functions[a][:, 0], functions[b][:, 1])
         on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
     return on_data
 
 
 def _on_unknowns(equations: Equations, on_data: Floats) -> RightSide:
-    return RightSide(equations.system.ties.transposed().equations(on_data, equations.size))
+    return RightSide(equations.system.ties.equations(on_data, equations.size))

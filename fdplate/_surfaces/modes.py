@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations import energy, stability, terms
+from fdplate._equations import beams, energy, stability, terms
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
@@ -39,7 +39,7 @@ class Spectrum(NamedTuple):
     def shapes(self, index: int, title: str) -> dict[str, Shape]:
         """One mode on each face. It is scaled so that its largest nodal deflection is +1."""
         shapes = {
-            name: Shape(grid, grid.ties.data(self.vectors[name][:, index].copy()), grid.trial, title)
+            name: Shape(grid, grid.ties.data(self.vectors[name][:, index].copy()), title)
             for name, grid in self.grids.items()
         }
         nodal = np.concatenate([shape.ordinates(carried_nodes(shape.grid)) for shape in shapes.values()])
@@ -86,7 +86,7 @@ def buckling(structure: Structure, count: int, nx: float, ny: float, nxy: float)
 
     def on_grids(grids: Mapping[str, Grid]) -> Spectrum:
         whole, grid = Assembly(structure, grids), grids[""]
-        work = terms.over_plate(grid, [energy.compression(nx, ny, nxy)] * len(grid.plan.sections))
+        work = terms.over_plate(grid, energy.compression(grid.plan, nx, ny, nxy))
         return Spectrum.of(whole, *lowest(whole, work, count, None))
 
     return on_grids
@@ -120,16 +120,14 @@ def _mass_of_face(equations: Equations) -> Sum:
     plan, plate = grid.plan, grid.plan.model.plate
     if plate:
         per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in plan.sections]
-        work = [energy.bedding(each, plan, taper=int(not plate.mass_per_area)) for each in per_area]
-        found += [terms.over_plate(grid, work, field, field) for field in moving_fields(grid)]
-        turning = [
-            energy.rotary_inertia(mass * section.thickness**2 / 12, plan, grid.shear, 2 + (not plate.mass_per_area))
-            for mass, section in zip(per_area, plan.sections, strict=True)
-        ]
-        found += [terms.over_plate(grid, [each[fields] for each in turning], *fields) for fields in turning[0]]
+        power = 0 if plate.mass_per_area else 1
+        found.append(terms.over_plate(grid, energy.bedding(per_area, power, tuple(moving_fields(grid)))))
+        if plan.thick:
+            inertias = [mass * section.thickness**2 / 12 for mass, section in zip(per_area, plan.sections, strict=True)]
+            found.append(terms.over_plate(grid, energy.rotary_inertia(grid, inertias, power + 2)))
     for index, beam in enumerate(plan.model.beams):
         if beam.mass_per_length:
-            found += [equations.along_beam(index, beam.mass_per_length, field) for field in moving_fields(grid)]
+            found += [beams.bedding(grid, index, beam.mass_per_length, field) for field in moving_fields(grid)]
     return Sum(*found)
 
 
@@ -143,10 +141,7 @@ def _has_mass(motions: stability.Motions) -> bool:
 def _shift(face: Face) -> float:
     """A squared frequency of the order of the lowest in bending."""
     model, plan = face.plan.model, face.plan
-    size = max(
-        plan.extent[0][1] - plan.extent[0][0],
-        (plan.extent[1][1] - plan.extent[1][0]) * plan.arc(plan.extent[0][1]),
-    )
+    size = float(np.ptp(plan.extent, axis=1).max())
     if model.plate:
         section = plan.sections[0]
         return (

@@ -1,31 +1,31 @@
 """A deflection that is only looked at: a mode shape or an influence surface."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from fdplate._equations import areas, energy, spread
+from fdplate._equations import areas, spread
 from fdplate._equations.areas import Area, Range
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
-from fdplate._plan.footprints import footprint
+from fdplate._model.loads import PointLoad
 from fdplate._results import values
-from fdplate._solution import recovery
-from fdplate._solution.recovery import DERIVATIVES
+from fdplate._solution import derivatives
+from fdplate._solution.derivatives import DERIVATIVES
 from fdplate._solution.state import meshes_of
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """The sum of the functions of one `kind`, times the `data`. A picture's colours end at the `ceiling`, if any."""
+    """The `data` of a deflection on a `grid`. A picture's colours end at the `ceiling`, if any."""
 
     grid: Grid
     data: Floats
-    kind: int
     title: str
     ceiling: float | None = None
 
@@ -39,10 +39,8 @@ class Shape:
         grid, nodes = self.grid, self.grid.nodes
         if not grid.plan.model._has_thickness:
             return np.nan
-        found = recovery.derivatives(self.data, grid.leaves, meshes_of(grid, grid))
-        w, curvature, r = found[:, 0], np.zeros(len(found)), np.maximum(nodes.x, grid.leaves.steps[nodes.leaves, 0] / 2)
-        for factor, radius, *orders in (each for strain in energy.curvatures(grid.plan)[:2] for each in strain):
-            curvature += factor * r**radius * found[:, DERIVATIVES.index(tuple(orders))]
+        table = derivatives.of_field(self.data, grid.leaves, meshes_of(grid, grid))
+        w, curvature = table[:, 0], table[:, DERIVATIVES.index((2, 0))] + table[:, DERIVATIVES.index((0, 2))]
         t, shares = grid.plan.thickness_at(nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]), grid.node_areas
         return float(np.pi * ((shares @ w**2 + 1e-300) / (shares @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
 
@@ -51,31 +49,22 @@ class Shape:
         found = np.full(len(points.x), np.nan)
         # In parts, since each point takes a copy of the data around it.
         for first in range(0, len(found), 20_000):
-            part = points.part(slice(first, first + 20_000))
-            weights = spread.of_points(self.grid, part, kind=self.kind)
+            part = Stations._make(each[first : first + 20_000] for each in points)
+            weights = spread.of_points(self.grid, part)
             found[first + weights.source] = spread.read(self.grid, weights, self.data)
         return found
 
-    def means(self, x: Floats, y: Floats, size: tuple[float, float], pieces: int) -> Floats:
-        """Its mean over a `size` about each point. What is off the plate counts as zero, and NaN if that is all.
-
-        Where footprints may lie askew, they are integrated by a rule of so many `pieces`.
-        """
+    def means(self, x: Floats, y: Floats, wheel: PointLoad) -> Floats:
+        """Its mean under a sized wheel at each point. What is off the plate counts as zero, and NaN if that is all."""
         plan, found = self.grid.plan, np.full(len(x), np.nan)
-        if plan.closed:
-            for k, at in enumerate(zip(x.tolist(), y.tolist(), strict=True)):
-                points, _ = spread.over_footprint(self.grid, at, size, pieces)
-                if (carried := (points.shares > 0) & self.grid.solid[points.leaves]).any():
-                    found[k] = self.ordinates(points)[carried].sum()
-            return found
         for first in range(0, len(x), 200):
             places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
-            boxes = [footprint(plan.model, at, size) for at in places]
+            footprints = (plan.footprint(wheel.model_copy(update={"at": at})) for at in places)
             wheels = [
-                Area(plan.arc(1.0) / (size[0] * size[1]), Range(*along_x, radius=int(plan.polar)), Range(*along_y))
-                for along_x, along_y in boxes
+                Area(1 / math.prod(wheel.size), Range(*box[0]), Range(*box[1]), polygon=polygon)
+                for box, polygon, _ in footprints
             ]
-            weights = areas.weights(self.grid, wheels, self.kind)
+            weights = areas.weights(self.grid, wheels)
             sums = np.bincount(weights.source, spread.read(self.grid, weights, self.data), len(wheels))
             found[first + weights.source] = sums[weights.source]
         return found

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from fdplate._errors import ModelError
-from fdplate._grid.routing import plan_of
 from fdplate._model.fields import FieldError, shown
 from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.model import Model
 from fdplate._model.sources import Receipt, Total
 from fdplate._model.units import tidy
+from fdplate._plan.plan import Plan
 from fdplate._reading.entries import Entry
 from fdplate._reading.schedule.cells import in_words, listed
 from fdplate._reading.schedule.headings import ACTIONS
@@ -62,10 +62,10 @@ def with_levers(model: Model, shears: dict[int, tuple[float, float]]) -> list[An
     if shears and (model._polar or not model._has_thickness):
         raise FieldError(f"loads[{min(shears)}]", "FX and FY need a slab with a thickness, and with X and Y as axes.")
     loads: list[Any] = list(model.loads)
-    plan = plan_of(model._with_loads(()), even=True)
+    plan = Plan(model._with_loads(()))
     for index, (along_x, along_y) in shears.items():
         load = loads[index]
-        lever = plan.typed_thickness(complex(*plan.from_user(*load.at))) / 2
+        lever = plan.typed_thickness(complex(*plan.axes.from_user(*load.at))) / 2
         couples = {"moment_x": load.moment_x - along_x * lever, "moment_y": load.moment_y - along_y * lever}
         loads[index] = load.replace(**{key: tidy(value) for key, value in couples.items()})
     return loads

@@ -1,21 +1,13 @@
-"""The equations of any grid, with the slab kept from drifting in its plane."""
+"""A slab that nothing holds in its plane is pinned, so that it cannot drift."""
 
 import numpy as np
 import shapely
 
 from fdplate._equations import slits
 from fdplate._equations.compact import Equations
-from fdplate._equations.on_cuts import CutEquations
-from fdplate._equations.on_panels import PanelEquations
 from fdplate._errors import ModelError
-from fdplate._grid.cut_grid import CutGrid
-from fdplate._grid.grid import Grid, U, V
-from fdplate._grid.panel_grid import PanelGrid
+from fdplate._grid.grid import U, V
 from fdplate._jit import Floats, Ints
-
-
-def equations_of(grid: Grid) -> Equations:
-    return CutEquations(grid) if isinstance(grid, CutGrid) else PanelEquations(grid)
 
 
 def pin_in_plane(equations: Equations) -> Floats:
@@ -35,11 +27,9 @@ def pin_in_plane(equations: Equations) -> Floats:
     shapes = np.zeros((equations.size, 3))
     shapes[ids, 0], shapes[ids, 1] = x_value & y_value & (field == U), x_value & y_value & (field == V)
     shapes[ids, 2] = np.where(field == U, -1.0 * x_value * y, x * y_value)
-    held = [shapes[equations.used & ~system.free]]
-    if isinstance(equations, CutEquations):
-        moved = [system.ties.data(shape.copy()) for shape in shapes.T]
-        held += [np.transpose([anchor.readings.of(each) for each in moved]) for anchor in equations.anchors]
-    rows = np.concatenate(held)
+    moved = [system.ties.data(shape.copy()) for shape in shapes.T]
+    held = [np.transpose([anchor.readings.of(each) for each in moved]) for anchor in equations.anchors]
+    rows = np.concatenate([np.empty((0, 3)), *held])
     free = null_space(rows.T @ rows, rcond=1e-13) if rows.any() else np.eye(3)
     if not free.size:
         return shapes @ free
@@ -52,13 +42,8 @@ def pin_in_plane(equations: Equations) -> Floats:
 
 
 def _pin(equations: Equations, places: Floats, axes: Ints) -> None:
+    """The loads balance in the plane, so these springs carry nothing."""
     grid = equations.grid
-    if isinstance(grid, PanelGrid):
-        vertices = [vertex for at in places.tolist() if (vertex := grid.layout.vertex_at(*at))]
-        data = grid.at_vertices(vertices)[:, 0] + grid.field_size * (U + axes)
-        equations.system.free[grid.ties.unknown_of(data)] = False
-    elif isinstance(grid, CutGrid):
-        # The loads balance in the plane, so these springs carry nothing.
-        section, moves = grid.plan.sections[0], slits.movement(grid.carriers(*places.T.copy()), 1j**axes)
-        springs = slits.springs(grid, places @ np.array([1, 1j]), moves, 1e3 * section.Dx / section.thickness**2)
-        equations.system = equations.system.plus(springs)
+    section, moves = grid.plan.sections[0], slits.movement(grid.carriers(*places.T.copy()), 1j**axes)
+    springs = slits.springs(grid, places @ np.array([1, 1j]), moves, 1e3 * section.Dx / section.thickness**2)
+    equations.system = equations.system.plus(springs)

@@ -10,12 +10,13 @@ import numpy as np
 
 from fdplate import stencils
 from fdplate._equations.loading import Part, naming
-from fdplate._equations.pressures import pressure_at
+from fdplate._equations.pressures import field_of
 from fdplate._errors import ModelError
-from fdplate._grid.layout import Layout
+from fdplate._even import differences, loads
+from fdplate._even.compact import Compact
+from fdplate._even.mesh import Mesh, edge_kinds
+from fdplate._even.solution import Solution
 from fdplate._jit import Floats, Ints
-from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES, Edge, Taper
 
 GHOSTS = 2
 # Rows, columns and weights.
@@ -45,32 +46,6 @@ class Choice(NamedTuple):
     origin: tuple[int, int]
 
 
-def edge_kinds(model: Model, scheme: str) -> str:
-    """C, S or F for the left, right, bottom and top edge. Anything beyond the scheme's scope is refused."""
-    plate = model.plate
-    edges = [getattr(model.edges, name) or "free" for name in EDGE_NAMES["rectangle"]]
-    edges = [e.condition if isinstance(e, Edge) and not (e.k or e.k_rotation or e._sense) else e for e in edges]
-    beyond: dict[str, object] = {
-        "a model without a plate": plate is None,
-        f"a {plate and plate._kind}": model._polar or model._skew or (plate and plate.outline),
-        str(model._off_axes): model._off_axes,
-        "a thick plate": model._thick,
-        "an orthotropic plate": plate and plate.nu is None,
-        "a taper": plate and isinstance(plate.thickness, Taper),
-        "a guided, resting or spring edge": any(edge not in ("clamped", "simple", "free") for edge in edges),
-        **{key: getattr(model, key) for key in ("supports", "beams", "hinges", "openings", "regions", "foundation")},
-        **{
-            f"loads[{index}], a {load.type} load": load.type
-            not in ("uniform", "hydrostatic", "patch", "field", "self_weight")
-            for index, load in enumerate(model.loads)
-        },
-    }
-    for what, present in beyond.items():
-        if present:
-            raise ModelError(f'scheme "{scheme}" cannot handle {what}. Use the default scheme, "compact".')
-    return "".join(edge[0].upper() for edge in edges)
-
-
 def has_free_corner(kinds: str) -> bool:
     return "F" in kinds[:2] and "F" in kinds[2:]
 
@@ -78,13 +53,12 @@ def has_free_corner(kinds: str) -> bool:
 class Printed:
     """One equation for each node, ghost nodes included, on a mesh of square cells."""
 
-    def __init__(self, layout: Layout, cells: tuple[int, int], scheme: str) -> None:
+    def __init__(self, mesh: Mesh, scheme: str) -> None:
         from scipy.sparse import csr_array
 
-        plate = layout.model.plate
-        self.kinds = edge_kinds(layout.model, scheme)
+        plate, cells = mesh.plan.model.plate, mesh.cells
         assert plate and plate.a and plate.b and plate.nu is not None
-        self.layout, self.cells, self.scheme, self.nu = layout, cells, scheme, plate.nu
+        self.mesh, self.kinds, self.cells, self.scheme, self.nu = mesh, edge_kinds(mesh.plan), cells, scheme, plate.nu
         self.h = plate.a / cells[0]
         if abs(self.h * cells[1] / plate.b - 1) > 1e-9:
             raise ModelError(
@@ -104,6 +78,7 @@ class Printed:
         rows, columns, weights = _joined([entries for placed, _ in self._equations for entries in placed])[0]
         self.matrix = csr_array((weights, (rows, columns)), shape=(self.free.size,) * 2)[self.free][:, self.free]
         self.matrix.eliminate_zeros()
+        self.unknowns = int(self.on_plate(self.free).sum())
 
     @cached_property
     def _factors(self) -> Any:
@@ -115,29 +90,48 @@ class Printed:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_factors"}
 
-    def solve(self, load: Floats) -> Floats:
-        values = np.zeros(len(load))
-        values[self.free] = self._factors.solve(self.right_side(load)[self.free])
-        return values
+    def solve(self, part: Part) -> Solution:
+        pressures, values = self.load(part), np.zeros(len(self.free))
+        values[self.free] = self._factors.solve(self.right_side(pressures)[self.free])
+        data, load = differences.with_slopes(self.on_plate(values)) * self.mesh.free, loads.of_part(self.mesh, part)
+        reactions = self._reactions(load - Compact(self.mesh).times(data))
+        return Solution(data, self.curvatures(values, pressures), reactions, load[1:-1, 1:-1].sum())
+
+    def _reactions(self, residual: Floats) -> Floats:
+        """These schemes do not conserve force node by node, and so leave a `residual` in the compact equations.
+
+        Each held node takes that of the part of the plate that is nearest to it.
+        """
+        forces, reactions = residual[1:-1, 1:-1], residual.copy()
+        reactions[1:-1, 1:-1] = 0.0
+        i, j = np.indices(forces.shape)
+        feet = [(0 * i, j), (0 * i + i.max(), j), (i, 0 * j), (i, 0 * j + j.max())]
+        feet = [foot for foot, kind in zip(feet, self.kinds, strict=True) if kind != "F"]
+        distances = np.array([abs(i - a) + abs(j - b) for a, b in feet])
+        nearest = distances == distances.min(axis=0)
+        for (a, b), mine in zip(feet, nearest, strict=True):
+            np.add.at(reactions, (a + 1, b + 1), forces * mine / nearest.sum(axis=0))
+        return reactions
 
     def load(self, part: Part) -> Floats:
         """h⁴·p/D at every node."""
-        layout, inner = self.layout, np.zeros((self.cells[0] + 1, self.cells[1] + 1))
+        plan, inner = self.mesh.plan, np.zeros((self.cells[0] + 1, self.cells[1] + 1))
         x, y = (np.arange(count + 1) * self.h for count in self.cells)
         for index in part.loads:
-            load = layout.model.loads[index]
-            if load.type == "uniform":
-                inner += load.q
+            load = plan.model.loads[index]
+            if load.type in ("uniform", "patch"):
+                box = np.array(load._box if load.type == "patch" else plan.extent)
+                if part.bay:
+                    box = np.clip(box, *np.transpose(part.bay.box)[:, :, None])
+                inner += load.q * np.outer(*map(self._cover, (x, y), box))
             elif load.type == "self_weight":
-                inner += load.unit_weight * layout.sections[0].thickness
+                inner += load.unit_weight * self.mesh.section.thickness
             elif load.type == "hydrostatic":
                 inner += load.q * np.maximum(1 - y / (load.level or y[-1]), 0)
-            elif load.type == "patch":
-                inner += load.q * np.outer(*map(self._cover, (x, y), load._box))
             elif load.type == "field":
-                with naming(layout.model, index):
-                    inner += pressure_at(layout, load.q, x, y)
-        return np.pad(inner, GHOSTS).ravel() * self.h**4 / layout.sections[0].Dx
+                with naming(plan.model, index):
+                    inner += field_of(plan, load.q).at(x[:, None], y)
+        return np.pad(inner, GHOSTS).ravel() * self.h**4 / self.mesh.section.Dx
 
     def right_side(self, load: Floats) -> Floats:
         return sum((_times(placed, load) for _, placed in self._equations), np.zeros(len(load)))
@@ -160,7 +154,7 @@ class Printed:
     def on_plate(self, values: Any) -> Any:
         return values.reshape(*values.shape[:-1], *self.shape)[..., GHOSTS:-GHOSTS, GHOSTS:-GHOSTS]
 
-    def _cover(self, nodes: Floats, limits: tuple[float, float]) -> Floats:
+    def _cover(self, nodes: Floats, limits: Floats) -> Floats:
         """The share of the strip around each node that a patch covers."""
         low, high = np.maximum(nodes - self.h / 2, 0), np.minimum(nodes + self.h / 2, nodes[-1])
         return np.maximum(np.minimum(high, limits[1]) - np.maximum(low, limits[0]), 0) / (high - low)

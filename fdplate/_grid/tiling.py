@@ -1,0 +1,298 @@
+"""One tree of leaves over the box around the slab, cut by the plan.
+
+A leaf that the outline or a slit crosses is there once for each part of the slab in it, each time with all its data.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._grid import cutting, numbering, quadrature
+from fdplate._grid.bare import BarePieces
+from fdplate._grid.cutting import OPEN
+from fdplate._grid.face import Face
+from fdplate._grid.leaves import Leaves, touched
+from fdplate._grid.points import Points, Sides, between
+from fdplate._grid.spots import Step
+from fdplate._grid.tree import Tree, leaves_around
+from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._plan.members import BEAM, HINGE, VOID
+from fdplate._plan.paths import Path
+
+# A part that reaches no further from a larger neighbour than this share of that is read in the neighbour.
+BORROWED = 0.03
+# Around a point, in directions that no ordinary line has.
+_PROBES = np.array([[-1 - 0.62j, -1 + 0.62j], [1 - 0.62j, 1 + 0.62j]])
+_RING = np.exp(2j * np.pi * (np.arange(16) + 0.3) / 16)
+# In radians: an arc is followed from leaf to leaf by chords that turn by this much.
+_CHORD = 0.02
+
+
+class Tiling:
+    """The `leaves` of a `tree` whose nodes have ``cells[node, axis]``, and where points lie in them.
+
+    First comes a leaf for each of the `parts` of the slab, and then one for each of the `bare` pieces of beams.
+    """
+
+    def __init__(self, face: Face, tree: Tree, cells: Ints) -> None:
+        self.face, self.plan, self.tree, self.most_cells = face, face.plan, tree, int(cells.max())
+        plan, (chords, self.arm_of_chord) = face.plan, face.plan.chords
+        # A beam's torque and strains in the plane or in shear may jump at a line, as the slope may at a hinge.
+        self.parting = (plan.flags & (HINGE | BEAM) > 0) | (plan.field_count > 1)
+        parts, borders, self.clipped = cutting.cut(tree, chords, self.parting[self.arm_of_chord])
+        boxes = tree.boxes[parts.nodes]
+        sections = plan.section_at(*between(boxes, parts.inside).T.copy())
+        kept = (sections != VOID) & ~cutting.is_sliver(parts, boxes)
+        self.parts, self.bare = parts.chosen(kept), BarePieces(plan, tree)
+        self._first_part = np.searchsorted(self.parts.nodes, np.arange(len(tree.child) + 1))
+        self.leaves = self._leaves(sections[kept], cells)
+        borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
+        self._borders = borders._replace(parts=np.cumsum(kept)[borders.parts] - 1)
+
+    def _leaves(self, sections: Ints, cells_of_nodes: Ints) -> Leaves:
+        bare_boxes, bare_cells = self.bare.leaves(cells_of_nodes)
+        boxes = np.concatenate([self.tree.boxes[self.parts.nodes], bare_boxes])
+        cells = np.concatenate([cells_of_nodes[self.parts.nodes], bare_cells])
+        starts = np.append(0, np.cumsum((cells[:, 0] + 3) * (cells[:, 1] + 3)))
+        sections = np.append(sections, np.full(len(bare_cells), VOID))
+        steps = (boxes[:, :, 1] - boxes[:, :, 0]) / cells
+        return Leaves(np.append(self.parts.nodes, self.bare.nodes), boxes, cells, steps, starts, sections)
+
+    @cached_property
+    def touching_sides(self) -> numbering.Contacts:
+        """The sides of leaves across which their slab touches."""
+        return numbering.contacts(self._borders, self.leaves.boxes)
+
+    @cached_property
+    def solid(self) -> Bools:
+        """Whether each leaf has slab. An entry at the end answers no for the leaf -1."""
+        return np.append(self.leaves.sections > VOID, False)
+
+    @cached_property
+    def is_cut(self) -> Bools:
+        """For each leaf, whether its slab leaves some of it empty."""
+        return np.append(self.parts.areas < 1 - 1e-10, np.zeros(len(self.bare.arms), dtype=bool))
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """For each leaf, whether its slab fills it."""
+        return self.solid[:-1] & ~self.is_cut
+
+    @cached_property
+    def inside(self) -> Floats:
+        """[leaf, axis]: a point well within its part of the slab, or on its beam."""
+        on_beams = self.bare.places(0.5)
+        in_slab = between(self.leaves.boxes[self.solid[:-1]], self.parts.inside)
+        return np.concatenate([in_slab, np.column_stack([on_beams.real, on_beams.imag])])
+
+    @cached_property
+    def sites(self) -> Floats:
+        """[leaf, axis, end]: where it lies for the order of elimination."""
+        return self.tree.boxes[self.leaves.nodes]
+
+    @cached_property
+    def extents(self) -> Floats:
+        """[leaf, axis]: its sides."""
+        return self.leaves.steps * self.leaves.cells
+
+    @property
+    def rule(self) -> quadrature.Rule:
+        """It is exact on any part of a leaf for the product of two of its polynomials.
+
+        Some weights of a part are negative, so a lesser rule could give it a negative stiffness.
+        """
+        return quadrature.rule(2 * self.most_cells + 5)
+
+    def gauss_points(self, leaves: Ints) -> tuple[Floats, Floats]:
+        """x[leaf, i, 1] and y[leaf, 1, j]: those of the `rule`."""
+        places = between(self.leaves.boxes[leaves, :, None], self.rule.points)
+        return places[:, 0, :, None], places[:, 1, None, :]
+
+    def weights(self, leaves: Ints) -> Floats:
+        """[leaf, i, j]: those of the `rule` for the slab in some leaves, as shares of their areas."""
+        weights = np.tile(self.rule.whole, (len(leaves), 1, 1))
+        cut = self.is_cut[leaves]
+        weights[cut] = self._cut_weights[np.cumsum(self.is_cut)[leaves[cut]] - 1]
+        return weights
+
+    @cached_property
+    def _cut_weights(self) -> Floats:
+        return quadrature.over_parts(self.rule, self.parts, np.flatnonzero(self.is_cut))
+
+    @cached_property
+    def hosts(self) -> Ints:
+        """The leaf that each is read in. A sliver has too little energy for its own curvatures to mean much.
+
+        An entry at the end is for the leaf -1.
+        """
+        hosts = np.append(np.arange(len(self.leaves.nodes)), -1)
+        if not self.is_cut.any():
+            return hosts
+        pairs = self.touching_sides.sides[self.touching_sides.kinds == OPEN] // 4
+        own, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+        own, other = (each[self.parts.areas[own] < 0.25 * self.parts.areas[other]] for each in (own, other))
+        reach, box = between(self.leaves.boxes[own, :, None], self.parts.bounds[own]), self.leaves.boxes[other]
+        beyond = np.maximum(box[:, :, 0] - reach[:, :, 0], reach[:, :, 1] - box[:, :, 1]) / np.ptp(box, axis=2)
+        close = np.flatnonzero(beyond.max(axis=1, initial=0.0) < BORROWED)
+        close = close[np.argsort(self.parts.areas[other[close]])]
+        hosts[own[close]] = other[close]
+        return np.asarray(hosts[hosts])
+
+    def smooth_sizes(self, places: Any) -> Floats:
+        """About the size of the leaves at points x + iy. It grows steadily with the distance from the smallest."""
+        return _least_cone(np.ascontiguousarray(places), *self._smallest_leaves)
+
+    @cached_property
+    def _smallest_leaves(self) -> tuple[Any, Floats, float]:
+        """The places and sizes of those at the spots, and of others on slits that are far smaller than these explain.
+
+        Last comes the size of the largest leaf. Along a long plate, a leaf bends only over the span.
+        """
+        x, y = np.reshape([spot.at for spot in self.face.roughness.spots], (-1, 2)).T.copy()
+        around = leaves_around(self.tree, x, y, self.plan.snap).reshape(-1, 4)
+        sides = np.ptp(self.tree.boxes, axis=2).max(axis=1)
+        largest = min(float(sides[self.leaves.nodes].max()), self.face.span)
+        spots, sizes, on_slits = x + 1j * y, sides[around].min(axis=1), np.unique(self.clipped.nodes)
+        middles = self.tree.boxes[on_slits].mean(axis=2) @ np.array([1, 1j])
+        small = 4 * sides[on_slits] < _least_cone(middles, spots, sizes, largest)
+        return np.append(spots, middles[small]), np.append(sizes, sides[on_slits][small]), largest
+
+    def parts_at(self, places: Any) -> Ints:
+        """The leaf whose slab holds each point x + iy, or -1."""
+        x, y = (np.ascontiguousarray(each).ravel() for each in (places.real, places.imag))
+        return cutting.parts_at(self.tree, self.parts, self._first_part, x, y).reshape(places.shape)
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        """For each node of the tree, how far from a line a point must be to lie on one side of it."""
+        reaches = np.full(len(self.tree.child), self.plan.snap)
+        curved = self.clipped.nodes[self.plan.sweeps[self.arm_of_chord[self.clipped.chords]] != 0]
+        sizes = np.ptp(self.tree.boxes[curved], axis=2).min(axis=1)
+        reaches[curved] = np.clip(sizes / 50, self.plan.snap, self.plan.hair)
+        return reaches
+
+    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
+        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none."""
+        places, towards, reach = (x + 1j * y)[:, None, None], complex(*sides), self._reaches[:1]
+        probes = towards / abs(towards) * (1 + 0.02j * np.array([[-1, 1], [-1, 1]])) if towards else _PROBES
+        if self.plan.sweeps.any():
+            reach = self._reaches[leaves_around(self.tree, x, y, self.plan.snap)[:, 0, 0]]
+        return self.parts_at(places + reach[:, None, None] * probes * self.plan.axes.direction(places))
+
+    def counts_as_slab(self, x: Floats, y: Floats) -> Any:
+        """For integrals along a line. A point just off the slab can be read, but has no weight."""
+        return self.around(x, y).max(axis=(1, 2), initial=-1) >= 0
+
+    def _nearest(self, places: Any) -> Ints:
+        """A leaf of slab at each point or within the slack of it, or -1."""
+        leaves = self.parts_at(places)
+        missing, radius = np.flatnonzero(leaves < 0), self.plan.slack
+        while len(missing) and radius > self.plan.snap:
+            near = self.parts_at(places[missing, None] + radius * _RING).max(axis=1)
+            missing, radius = missing[near >= 0], radius / 8
+            leaves[missing] = near[near >= 0]
+        return leaves
+
+    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
+        around = self.around(x, y, sides).reshape(-1, 4)
+        missing = np.flatnonzero(around.max(axis=1, initial=-1) < 0)
+        if any(sides):
+            # Beyond the outline there is just the one side.
+            places = x[missing] + 1j * y[missing]
+            beside = places + self.plan.hair * complex(*sides) * self.plan.axes.direction(places)
+            missing = missing[~shapely.contains_xy(self.plan.outline, beside.real, beside.imag)]
+        around[missing, 0] = self._nearest(x[missing] + 1j * y[missing])
+        around = np.sort(self.hosts[around], axis=1)
+        keep = np.diff(around, axis=1, prepend=-1) != 0
+        # Each side of a line keeps its share of the probes, so that their mean is fair.
+        uneven = keep.sum(axis=1) == 3
+        keep[uneven] = around[uneven] >= 0
+        point = np.nonzero(keep)[0]
+        return Points(point, around[keep], x[point], y[point])
+
+    def carriers(self, x: Floats, y: Floats) -> Ints:
+        """For each point, a leaf whose slab or beam lies there, or -1."""
+        places = x + 1j * y
+        leaves = self.hosts[self._nearest(places)]
+        if len(self.bare.arms):
+            missing = np.flatnonzero(leaves < 0)
+            pieces = self.bare.at(places[missing])
+            leaves[missing[pieces >= 0]] = len(self.parts.nodes) + pieces[pieces >= 0]
+        return leaves
+
+    def containing(self, finer: "Tiling") -> Ints:
+        """For each leaf of a grid that was refined from this one, the leaf that it lies in."""
+        return self.carriers(*finer.inside.T.copy())
+
+    def within(self, leaves: Ints, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The nearest points of the slab in each of the leaves."""
+        boxes = self.leaves.boxes[leaves]
+        own_x, own_y = np.clip((np.array([x, y]) - boxes[:, :, 0].T) / np.ptp(boxes, axis=2).T, 0, 1)
+        cut = np.flatnonzero(self.is_cut[leaves])
+        moved = own_x[cut], own_y[cut]
+        cutting.move_inside(self.parts, leaves[cut], *moved)
+        own_x[cut], own_y[cut] = moved
+        return between(boxes[:, 0], own_x), between(boxes[:, 1], own_y)
+
+    def inwards(self, points: Points) -> Any:
+        """The way x + iy from each point to the `inside` of its leaf."""
+        return self.inside[points.leaves] @ np.array([1, 1j]) - (points.x + 1j * points.y)
+
+    def just_inside(self, points: Points) -> tuple[Floats, Floats]:
+        """The points, moved off the sides of their leaves just enough to count as lying in no other."""
+        inwards, reach = self.inwards(points), 8 * self._reaches[self.leaves.nodes[points.leaves]]
+        moves = inwards * reach / np.maximum(np.abs(inwards), reach)
+        return points.x + moves.real, points.y + moves.imag
+
+    def touching(self, boxes: Sequence[tuple[float, ...]]) -> Bools:
+        """The leaves that touch any of some boxes, each given as its range of x and then of y."""
+        return touched(self.leaves.boxes, np.array(boxes, dtype=float).reshape(-1, 4), self.plan.snap)
+
+    def crossed_by(self, steps: list[Step]) -> Bools:
+        """The leaves within which some pressure stops."""
+        crossed = np.zeros(len(self.leaves.nodes), dtype=bool)
+        if steps:
+            (x0, x1), (y0, y1) = np.moveaxis(self.leaves.boxes + self.plan.snap * np.array([1, -1]), 0, 2)
+            sides = [shapely.linestrings(step.outline) for step in steps]
+            crossed[shapely.STRtree(shapely.box(x0, y0, x1, y1)).query(sides, "intersects")[1]] = True
+        return crossed
+
+    def breaks(self, line: Path, *, at_nodes: bool) -> Floats:
+        """The shares of its way, from 0 to 1, at which a line passes into another leaf, or about that often a node."""
+        chords = 1 + int(abs(line.sweep) / _CHORD)
+        joints = line.point(np.arange(chords + 1) / chords)
+        through = _through(self.leaves.boxes, np.column_stack([joints.real, joints.imag]), 1e-3 * self.plan.snap)
+        crossed = [crossing.share for crossing in self.plan.crossings(line)]
+        ends = np.unique(np.concatenate([[0.0, 1.0], through, crossed]).clip(0, 1))
+        ends = ends[np.diff(ends, append=np.inf) * line.length > self.plan.snap / 100]
+        ends[0] = 0.0
+        return np.unique(np.linspace(ends[:-1], ends[1:], 4)) if at_nodes else ends
+
+
+@kernel
+def _through(boxes: Floats, joints: Floats, margin: float) -> Floats:
+    """The shares of its way at which a chain of equal chords enters or leaves a box."""
+    shares, widened, chords = [0.0][:0], np.empty((2, 2)), len(joints) - 1
+    for box in range(len(boxes)):
+        for axis in range(2):
+            widened[axis, 0], widened[axis, 1] = boxes[box, axis, 0] - margin, boxes[box, axis, 1] + margin
+        for chord in range(chords):
+            first, last = cutting.shares_in_box(joints[chord : chord + 2], widened)
+            for share in (first, last):
+                if first < last and 0 < share < 1:
+                    shares.append((chord + share) / chords)
+    return np.array(shares)
+
+
+@kernel
+def _least_cone(places: Any, tips: Any, heights: Floats, most: float) -> Floats:
+    """At each place, the least of some heights plus the distance from their tips."""
+    least = np.full(len(places), most)
+    for k in range(len(places)):
+        for tip in range(len(tips)):
+            gap = places[k] - tips[tip]
+            least[k] = min(least[k], heights[tip] + np.sqrt(gap.real * gap.real + gap.imag * gap.imag))
+    return least
