@@ -12,10 +12,11 @@ from fdplate._analyses.design import DesignTables
 from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
 from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
+from fdplate._drawing.picture import Picture
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
-from fdplate._output import files, printout, subjects, summary
+from fdplate._output import files, grids, pictures, printout, subjects, summary
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
 from fdplate._results import bare_beams
@@ -27,9 +28,15 @@ from fdplate._results.reactions import Reaction, Reactions
 from fdplate._results.values import Values, from_user
 from fdplate._solution import beams
 
-# The pictures are imported where they are called, since matplotlib takes long to load.
+# What needs matplotlib is imported where it is called, since that takes long to load.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def on_axes(picture: Picture, ax: Axes | None) -> Axes:
+    from fdplate._drawing.on_axes import draw
+
+    return draw(picture, ax)
 
 
 def checked_point(name: str, value: Any) -> Point:
@@ -202,27 +209,21 @@ class Result:
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
         "strips_y", "bays", the "utilisation" of a code's checks, and the "plan" with its loads. A tank is unfolded.
         """
-        from fdplate._output import pictures
-
-        return pictures.draw(self._subject, quantity, ax=ax)
+        return on_axes(pictures.named(self._subject, quantity), ax)
 
     def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
         """A diagram of a quantity along a line, with the band of its error."""
-        from fdplate._output.diagrams import section_diagram
+        from fdplate._output.charts import section_diagram
 
         return section_diagram(self._answer, quantity, *_ends(start, end), ax)
 
     def plot_grid(self, *, ax: Axes | None = None) -> Axes:
         """The leaves of the grid and their cells, on the plan of the model."""
-        from fdplate._output.grids import plot_grid
-
-        return plot_grid(self._answer, ax=ax)
+        return on_axes(grids.of_grid(self._answer), ax)
 
     def plot_error(self, quantity: str = "mx", *, ax: Axes | None = None) -> Axes:
         """A map of the estimated error of a quantity, on a logarithmic scale."""
-        from fdplate._output.grids import plot_error
-
-        return plot_error(self._answer, quantity, ax=ax)
+        return on_axes(grids.of_error(self._answer, quantity), ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``fdplate solve --json`` prints. An unbounded error is None."""
@@ -277,7 +278,7 @@ class BeamResult:
 
     def plot(self, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
         """A diagram of `w`, `moment`, `shear`, `torque`, `axial` or `interface_shear` along the beam."""
-        from fdplate._output.diagrams import beam_diagram
+        from fdplate._output.charts import beam_diagram
 
         return beam_diagram(self._answer, self._index, quantity, ax=ax)
 
@@ -329,8 +330,6 @@ class Envelope:
 
     def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
         """Contours of the "max" or the "min" of a quantity."""
-        from fdplate._output import pictures
-
         if bound not in ("max", "min"):
             raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
-        return pictures.envelope(self._subject.typed, self._group, quantity, bound, ax=ax)
+        return on_axes(pictures.envelope(self._group, quantity, bound), ax)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from fdplate._analyses.result import on_axes
+from fdplate._drawing.picture import Picture
 from fdplate._errors import ModelError
 from fdplate._model.fields import keyword
+from fdplate._output import maps
 from fdplate._results.values import from_user
 from fdplate._surfaces.shapes import Shape
 
@@ -17,6 +20,10 @@ if TYPE_CHECKING:
 def shape_of(surface: Surface) -> Shape:
     """What lies behind a surface, or behind its first face, for the command."""
     return next(iter(surface._shapes.values()))
+
+
+def picture_of(surface: Surface) -> Picture:
+    return maps.of_shapes(surface._shapes)
 
 
 class Surface:
@@ -45,9 +52,4 @@ class Surface:
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Contours to scale, or diagrams along the beams of a grillage. A tank is unfolded."""
-        from fdplate._output import contours, unfolded
-
-        tank = shape_of(self).grid.plan.model._whole.tank
-        if tank and "" not in self._shapes:
-            return unfolded.plot_shape(tank, self._shapes, ax=ax)
-        return contours.plot_shape(self._shape, ax=ax)
+        return on_axes(picture_of(self), ax)

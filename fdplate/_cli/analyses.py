@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
-from fdplate._analyses.surfaces import shape_of
+from fdplate._analyses.surfaces import picture_of, shape_of
 from fdplate._analyses.tables import sheet_of
 from fdplate._cli.options import (
     Count,
@@ -30,11 +30,8 @@ from fdplate._output.sheets import Block, Sheet, with_error
 
 def _draw(shapes: list[Any], targets: list[Path]) -> None:
     for target in targets:
-        from fdplate._output import pictures
-
-        plan = shape_of(shapes[0]).grid.plan
         with telling_warnings():
-            files.save_figure(target, pictures.size_of(plan.model._whole, plan), [shape.plot for shape in shapes])
+            files.save_figure(target, list(map(picture_of, shapes)))
 
 
 def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:

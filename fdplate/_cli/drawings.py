@@ -1,20 +1,20 @@
 """What ``fdplate check`` says of a drawing."""
 
 from pathlib import Path
-from typing import Any
 
 import shapely
 
 from fdplate._cli import starter
 from fdplate._cli.options import print_json, write_all
+from fdplate._drawing.picture import Pen, Picture, Shape
 from fdplate._model.sources import Frame
-from fdplate._output import files
+from fdplate._output import files, plans
 from fdplate._output.sheets import Block
 from fdplate._reading.drawing import survey
 from fdplate._reading.drawing.fields import Scale
 
 # None is red, which is for what is left out.
-_COLOURS = {"slab": "black", "columns": "C0", "walls": "C4", "beams": "C2", "openings": "C9"}
+_COLOURS = {"slab": "#000000", "columns": "#1f77b4", "walls": "#9467bd", "beams": "#2ca02c", "openings": "#17becf"}
 
 
 def check(file: Path, as_json: bool, targets: list[Path]) -> None:
@@ -24,7 +24,7 @@ def check(file: Path, as_json: bool, targets: list[Path]) -> None:
         {"name": each.name, "entities": each.entities, "shapes": len(each.shapes), "use": _use_of(each)}
         for each in found.layers
     ]
-    with write_all(targets, lambda target: files.save_figure(target, (9.0, 7.0), [lambda ax: _draw(found, ax)])):
+    with write_all(targets, lambda target: files.save_figure(target, [_picture_of(found)])):
         if as_json:
             print_json({"file": found.file, "unit": found.unit, "layers": layers, "model": starter.text_of(found)})
             return
@@ -42,23 +42,14 @@ def _said_of(layer: survey.Layer) -> str:
     return " and ".join(layer.uses) + ("?" if layer.uses and not layer.sure else "")
 
 
-def _draw(found: survey.Survey, ax: Any) -> None:
-    from matplotlib.collections import LineCollection
-
-    from fdplate._output import sketch
-
-    unused, handles = [], []
+def _picture_of(found: survey.Survey) -> Picture:
+    picture, unused = Picture(found.file, ("x [m]", "y [m]")), []
     for layer in found.layers:
         lines = [shapely.get_coordinates(stroke.line) for stroke in layer.contents.strokes]
         if layer.sure:
-            colour = _COLOURS[layer.uses[0]]
-            ax.add_collection(LineCollection(lines, color=colour, linewidth=1.2, zorder=2))
-            handles += sketch.key(sketch.plain(f"{layer.name[:30]}: {_said_of(layer)}"), colour)
+            picture.add(Shape(lines, Pen(_COLOURS[layer.uses[0]], 1.2)), f"{layer.name[:30]}: {_said_of(layer)}")
         else:
             unused += lines
     scale = Scale(Frame("m", 1.0, (0.0, 0.0)))
-    handles += sketch.drawing(ax, unused, [line for shape in found.left_out for line in scale.lines(shape)])
-    ax.autoscale()
-    ax.set(aspect="equal", xlabel="x [m]", ylabel="y [m]", title=sketch.plain(found.file))
-    ax.ticklabel_format(useOffset=False, style="plain")
-    sketch.legend(ax, handles)
+    plans.over_drawing(picture, unused, [line for shape in found.left_out for line in scale.lines(shape)])
+    return picture

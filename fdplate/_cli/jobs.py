@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,9 +23,10 @@ from fdplate._cli.options import (
     write_all,
 )
 from fdplate._cli.session import NOT_PASSED
+from fdplate._drawing.picture import Place
 from fdplate._equations import loading
 from fdplate._grid.structure import Structure
-from fdplate._output import brief, files, inputs
+from fdplate._output import brief, files, inputs, pictures, plans, unfolded
 from fdplate._reading import schema as schemas
 
 
@@ -60,21 +60,15 @@ def check(file: File, as_json: Json = False, plot: Plot = None) -> None:
 
 def _save_plans(structure: Structure, target: Path) -> None:
     """The members, and the loads of each case."""
-    from fdplate._output import pictures, plans, unfolded, whole_view
-
     model, faces = structure.model, {name: face.plan for name, face in structure.faces.items()}
-    cases = model.cases[: plans.MAX_CASES] if model.loads else ()
-    if model.tank:
-        loads = [partial(whole_view.draw, model, faces, case) for case in cases]
-        files.save_figure(target, whole_view.SIZE, [partial(unfolded.draw, model.tank, faces, model.title), *loads])
-        return
-    backdrop = None
+    members = unfolded.of_members(model.tank, faces, model.title) if model.tank else plans.of_members(faces[""])
     if frame := model._sources.frame:
         from fdplate._reading.drawing import survey
 
-        backdrop = survey.backdrop(next(path for path in model._sources.files if path.suffix.lower() == ".dxf"), frame)
-    drawings = [partial(plans.draw, faces[""], case, backdrop=backdrop) for case in (None, *cases)]
-    files.save_figure(target, pictures.size_of(model, faces[""]), drawings)
+        shown = survey.backdrop(next(path for path in model._sources.files if path.suffix.lower() == ".dxf"), frame)
+        left_out = [line for receipt in model._receipts for line in receipt.left_out]
+        plans.over_drawing(members.part(Place()), shown, left_out)
+    files.save_figure(target, [members, *pictures.loads_of(model, faces)])
 
 
 def design(

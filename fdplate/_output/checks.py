@@ -1,6 +1,7 @@
 """The checks of a code as tables: the verdict, its basis, and each kind with the numbers that went in."""
 
 import math
+import zlib
 from collections import Counter
 from collections.abc import Sequence
 
@@ -102,6 +103,11 @@ def utilisation(check: Check) -> str:
     # Rounding must not hide that a check is just over its limit.
     text = f"{value:.0f}" if value >= 100 else f"{max(value, 1.01) if value > 1 else value:.2f}"
     return text + f" ± {error:.2f}" * bool(error >= 0.01 or value < 1 < value + error)
+
+
+def anchor_of(check: Check) -> str:
+    """The id of its row in a report."""
+    return f"check-{zlib.crc32(repr((check.check, check.member, check.place, check.at)).encode()):x}"
 
 
 def _counted(checks: Sequence[Check]) -> str:
@@ -261,4 +267,5 @@ def _table(figures: Figures, title: str, checks: list[Check], headings: dict[str
     notes = [" ".join(f"{key.capitalize()}: {text}." for key, text in common.items() if text not in ("", "as given"))]
     notes.append(" ".join(f"Note {k}: {note}." for note, k in numbers.items()))
     header += ["utilisation", "verdict"] * verdicts + ["notes"] * bool(numbers)
-    return Block(title, header, rows, list(filter(None, notes)), text_columns=2 + len(texts))
+    anchors = list(map(anchor_of, checks)) if verdicts else []
+    return Block(title, header, rows, list(filter(None, notes)), text_columns=2 + len(texts), anchors=anchors)

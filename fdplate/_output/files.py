@@ -6,13 +6,14 @@ import json
 import math
 import os
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fdplate._drawing.picture import Picture
 from fdplate._errors import ModelError
 from fdplate._model.fields import shown
 from fdplate._model.model import Model
@@ -65,11 +66,11 @@ def whole(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def save_figure(target: Path, size: tuple[float, float], drawings: Sequence[Callable[..., Any]]) -> None:
-    from fdplate._output.sketch import render
+def save_figure(target: Path, pictures: Sequence[Picture]) -> None:
+    from fdplate._drawing import on_axes
 
     with whole(target) as draft:
-        render(size, drawings, draft, dpi=130, bbox_inches="tight")
+        on_axes.save(pictures, draft)
 
 
 def as_text(text: str) -> str:
@@ -180,8 +181,6 @@ def write_vtk(subject: Answers, path: Path) -> None:
 
 def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """The points of one face in space, the corners of its cells, and the values at the points."""
-    from fdplate._output.sketch import on_paper
-
     x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
     x, y = answer.plan.axes.from_user(x, y)
     if answer.model.plate:
@@ -193,7 +192,7 @@ def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, n
     used, corners = np.unique(cells, return_inverse=True)
     placement = answer.model._placement
     points = np.full((len(used), 3), placement.level)
-    points[:, placement.axes] = np.column_stack([each.ravel()[used] for each in on_paper(answer.plan, x, y)])
+    points[:, placement.axes] = np.column_stack([each.ravel()[used] for each in answer.plan.axes.on_paper(x, y)])
     return (
         points,
         corners.reshape(cells.shape),

@@ -34,6 +34,24 @@ def wanted_of(group: Loadings) -> list[Wanted]:
     return wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else []
 
 
+def bearing_of(group: Group) -> Loadings:
+    """The loadings of the face that may rest on soil."""
+    return group.get("base") or envelopes.any_face(group)
+
+
+def settlement(group: Group | None) -> list[str]:
+    """A sentence on the greatest settlement under a group of loadings, if there is one."""
+    if not (group and bearing_of(group).first.model.plate):
+        return []
+    loadings = bearing_of(group)
+    plan, figures = loadings.first.plan, Figures(*loadings.chosen, readable=True, digits=3)
+    downwards = -plan.model._placement.sign
+    (worst,) = extremes.of_envelope(loadings, [Wanted("w", "max" if downwards > 0 else "min")])
+    amount = f"{figures.value(downwards * worst.value, worst.error, labels.LENGTH)} {figures.unit(labels.LENGTH)}"
+    where = labels.place(plan.axes.to_user(*worst.at))
+    return [f"The greatest settlement is {amount.rstrip()} at {where}, under {worst.governing}. It is not checked."]
+
+
 def _has_service(model: Model) -> bool:
     return bool(model.design and model.design.service)
 

@@ -1,75 +1,65 @@
 """Pictures of the grid itself, and of its error."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
-from matplotlib.ticker import LogFormatterSciNotation
 
+from fdplate._drawing import contours, scales
+from fdplate._drawing.picture import TINTS, ColourScale, Marker, Pen, Picture, Shape
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, between, ragged
-from fdplate._jit import Floats
-from fdplate._output import colours, contours, labels, sketch
+from fdplate._jit import Floats, Ints
+from fdplate._output import labels, sampling, sketch
+from fdplate._plan import shapes
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import canonical
 
-# The colours of an error map span this many powers of ten.
-_DECADES = 4
+# The colours of an error map span at most this many powers of ten, each in so many bands.
+_DECADES, _BANDS = 4, 4
 
 
-def plot_grid(answer: Answer, *, ax: Axes | None = None) -> Axes:
-    grid = answer.grid
-    ax = sketch.new_axes(ax, sketch.figure_size(grid.plan))
+def of_grid(answer: Answer) -> Picture:
+    grid, plan = answer.grid, answer.plan
+    picture = sketch.on_plan(plan, "", "")
+    picture.title = f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns"
+    sketch.members(picture, plan)
     if answer.model.plate:
-        solid = grid.solid[:-1]
-        slab = sketch.patch(grid.plan, grid.plan.slab, transform=ax.transData)
-        for parts, colour, width in (
-            (grid.leaves.cells, "#b9cde3", 0.25),
-            (1 + 0 * grid.leaves.cells, "#1f5fa8", 0.45),
-        ):
-            lines = LineCollection(_lines(grid, parts * solid[:, None]), color=colour, linewidth=width)
-            ax.add_collection(lines).set_clip_path(slab)
-    handles = sketch.draw(ax, grid.plan)
-    if not answer.model.plate:
-        paths = enumerate(grid.plan.beam_paths)
-        places = [at for index, path in paths for at in zip(*path.place(answer.stations(index)), strict=True)]
-        handles += sketch.mark(ax, grid.plan, places, "node", marker="o", markersize=3, color="#1f5fa8")
-    sketch.legend(ax, handles)
-    ax.set_title(
-        f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns", fontsize=10, y=1.0
-    )
-    return ax
+        solid, clip = grid.solid[:-1, None], shapes.signed_rings(plan.slab)
+        picture.add(Shape(_lines(grid, grid.leaves.cells * solid), Pen("#b9cde3", 0.25), level=TINTS, clip=clip))
+        picture.add(Shape(_lines(grid, np.tile(solid, 2) * 1), Pen("#1f5fa8", 0.45), level=TINTS, clip=clip))
+    else:
+        for index, path in enumerate(plan.beam_paths):
+            picture.mark(np.column_stack(path.place(answer.stations(index))), Marker("circle", 3, "#1f5fa8"), "node")
+    return picture
 
 
-def _lines(grid: Grid, parts: np.ndarray) -> list[Floats]:
+def _lines(grid: Grid, parts: Ints) -> list[Floats]:
     """The paths that cut each leaf into ``parts[leaf, axis]``, with its sides. A leaf with none is left out."""
-    found: list[Floats] = []
+    paths: list[Floats] = []
     for axis in (0, 1):
         leaf, k = ragged((parts[:, axis] + 1) * (parts[:, axis] > 0))
-        across = between(grid.leaves.boxes[leaf, axis], k / parts[leaf, axis])[:, None]
-        along = grid.leaves.boxes[leaf, 1 - axis]
-        found += list(np.stack(sketch.on_paper(grid.plan, *((along, across) if axis else (across, along))), axis=2))
-    return found
+        ends = grid.leaves.boxes[leaf].transpose(0, 2, 1).copy()
+        ends[:, :, axis] = between(grid.leaves.boxes[leaf, axis], k / parts[leaf, axis])[:, None]
+        paths += list(ends)
+    return paths
 
 
-def plot_error(answer: Answer, quantity: str, *, ax: Axes | None = None) -> Axes:
+def of_error(answer: Answer, quantity: str) -> Picture:
     answer.need_plate()
     key, grid = canonical(quantity, answer.plan.axes.turning), answer.grid
+    subject = f"Estimated error of {labels.heading(answer.model, key)}, absolute"
+    picture = sketch.on_plan(answer.plan, answer.label, subject)
+    sketch.members(picture, answer.plan)
 
     def errors(points: Points) -> Floats:
         # From just inside each leaf, so that a true jump at a line does not count as an error.
-        return np.asarray(getattr(answer.at(*grid.just_inside(points)).error, key))
+        return np.clip(getattr(answer.at(*grid.just_inside(points)).error, key), 1e-200, 1e200)
 
-    x, y, found, clip = contours.sample(grid, errors)
-    finite = found.compressed()[np.isfinite(found.compressed())]
-    top = np.ceil(np.log10(max(np.quantile(finite, 0.995), 1e-200)))
-    decades = int(np.clip(top - np.floor(np.log10(max(finite.min(), 1e-200))), 1, _DECADES))
-    levels = 10 ** np.linspace(top - decades, top, 4 * decades + 1)
-    ax = sketch.new_axes(ax, sketch.figure_size(answer.plan))
-    shown = np.ma.clip(found, levels[0] / 2, levels[-1] * 2)
-    filled = ax.contourf(x, y, shown, levels, norm=LogNorm(), cmap="YlOrRd", extend="both", corner_mask=False)
-    colours.clip_to(ax, filled, clip)
-    colours.bar(ax, filled, ticks=levels[::4], format=LogFormatterSciNotation())
-    sketch.legend(ax, sketch.draw(ax, answer.plan))
-    sketch.title(ax, answer.plan, answer.label, f"Estimated error of {labels.heading(answer.model, key)}, absolute")
-    return ax
+    sampled = sampling.sample(grid, errors, picture.place)
+    powers = np.log10(sampled.values.compressed())
+    top = np.ceil(np.quantile(powers[powers < 200], 0.995))
+    decades = int(np.clip(top - np.floor(powers.min()), 1, _DECADES))
+    levels = 10 ** np.linspace(top - decades, top, _BANDS * decades + 1)
+    colours = scales.shades(scales.YELLOW_TO_RED, np.linspace(0, 1, len(levels) - 1))
+    contours.paint(picture, sampled, levels, colours)
+    texts = ["" if k % _BANDS else f"{level:.0e}" for k, level in enumerate(levels)]
+    picture.scale = ColourScale(texts, colours, (True, True))
+    return picture

@@ -1,18 +1,16 @@
 """The frame of a report: one HTML file that needs nothing else."""
 
-import base64
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fdplate._model.model import Model
-from fdplate._output import labels, raster, sketch
+from fdplate._output import labels
 from fdplate._output.sheets import Block, as_percentage
 from fdplate._results.answer import Answer
 from fdplate._version import __version__
 
-Drawings = Mapping[str, Callable[..., Any]]
 _FORMULAS = "mx = -(Dx wxx + D1 wyy), my = -(Dy wyy + D1 wxx) and mxy = -2 Dxy wxy, per unit length."
 _IF_THICK = (
     "Here the curvatures are those of the turn of the section, which is the slope less the shear strain. The shear "
@@ -74,16 +72,6 @@ def _title_block(model: Model) -> str:
     fields["Method"] = f"{labels.theory_of(model)}, fdplate {__version__}"
     cells = "".join(f"<div><small>{key}</small>{escape(value)}</div>" for key, value in fields.items())
     return f'<div class="block">{cells}</div>'
-
-
-def images(size: tuple[float, float], drawings: Drawings, *, style: str = "") -> str:
-    """Their `style` is "wide", or "paired" for two to a row."""
-    found = []
-    for name, drawing in drawings.items():
-        with sketch.lettered(size, [drawing]) as figure:
-            encoded = base64.b64encode(raster.png_of(figure)).decode()
-        found.append(f'<img alt="{escape(name)}" src="data:image/png;base64,{encoded}">')
-    return f'<div class="pictures {style}">{"".join(found)}</div>'
 
 
 def tight(blocks: Iterable[Block]) -> str:

@@ -1,109 +1,116 @@
 """Labelled plans: of the members, and of the loads of a case."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
-from fdplate._design.setting_out import Post, SettingOut
+from fdplate._design.setting_out import SettingOut
+from fdplate._drawing.picture import INK, OVERLAY, TINTS, Label, Marker, Pen, Picture, Shape, upright
 from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._output import sketch
 from fdplate._output.sketch import LOAD_COLOUR
-from fdplate._plan.network import middle_of
-from fdplate._plan.paths import Path, Point
+from fdplate._plan import shapes
+from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
 
 # So many cases get a plan of their own.
 MAX_CASES = 11
+# More things of one kind than this are drawn without their names, and a longer name is cut.
+_MOST_NAMES, _LONGEST_NAME = 250, 40
+# The legend lists so many of the loads that act all over.
+_MOST_LISTED = 6
 
 
-def ground(ax: Axes | None, plan: Plan, **options: bool) -> tuple[Axes, list[Line2D]]:
-    """The slab in grey, under the plan. The `options` are those of `sketch.draw`."""
-    ax = sketch.new_axes(ax, sketch.figure_size(plan))
-    for face in plan.slab_parts:
-        colour = "#d8d8d8" if face.section else "#eeeeee"
-        ax.add_patch(sketch.patch(plan, face.polygon, color=colour, linewidth=0, antialiased=False))
-    return ax, sketch.draw(ax, plan, **options)
+def bare(plan: Plan, loading: str, subject: str, *, column_loads: bool = True) -> Picture:
+    """The slab in grey with its members, to draw on."""
+    picture = sketch.on_plan(plan, loading, subject)
+    sketch.ground(picture, plan)
+    sketch.members(picture, plan, column_loads=column_loads)
+    return picture
 
 
-def _name_line(ax: Axes, plan: Plan, line: Path, text: str, **style: Any) -> None:
+def of_members(plan: Plan, perimeters: Sequence[Floats] = ()) -> Picture:
+    """The members with their names."""
+    picture = bare(plan, "", "Plan")
+    name_members(picture, plan)
+    sketch.lines(picture, "punching perimeter", perimeters)
+    picture.mark([probe.at for probe in plan.model.probes], Marker("plus", 7, None, "#1f5fa8"), "probe")
+    sketch.lines(picture, "cut", [plan.axes.line(cut.start, cut.end).chords() for cut in plan.typed.cuts])
+    return picture
+
+
+def name_members(picture: Picture, plan: Plan) -> None:
+    """A post that has no name gets one only if a code's checks refer to it."""
+    model, set_out = plan.model, SettingOut(plan)
+    has_code, posts = bool(model.design and model.design.code), sketch.shown_posts(set_out)
+    if len(posts) <= _MOST_NAMES:
+        for post in (post for post in posts if has_code or post.name not in set_out.plain_names):
+            picture.write(Label(post.at, set_out.plainly(post.name)[:_LONGEST_NAME], sketch.POST_COLOURS[post.kind]))
+    lines: dict[str, Any] = {f"beams[{k}]": beam for k, beam in enumerate(model.beams)}
+    lines |= {f"supports[{k}]": wall for k, wall in enumerate(model.supports) if wall.type == "line"}
+    if len(lines) <= _MOST_NAMES and model._joints is None:
+        for field, line in lines.items():
+            _name_line(picture, plan, plan.routes[field].path, line.name or set_out.plainly(field), INK)
+
+
+def _name_line(picture: Picture, plan: Plan, line: Path, text: str, colour: str) -> None:
     """Beside its middle and along it, on the side of the plate's centre."""
-    middle, points = middle_of(line), sketch.stroke(plan, line)
-    dx, dy = points[len(points) // 2] - points[len(points) // 2 - 1]
-    inward = sketch.box_path(plan, plan.extent).mean(axis=0) - np.ravel(sketch.on_paper(plan, *middle))
-    offset = 7 * np.array([-dy, dx]) / np.hypot(dx, dy) * (np.sign(inward @ [-dy, dx]) or 1.0)
-    turn = (np.degrees(np.arctan2(dy, dx)) + 89) % 180 - 89
-    sketch.label(ax, plan, middle, text, offset=tuple(offset), rotation=turn, **style)
+    middle, way = complex(line.point(0.5)), complex(line.tangent(0.5))
+    inwards = (complex(*np.mean(plan.extent, axis=1)) - middle) / way
+    offset = 7j * way if inwards.imag >= 0 else -7j * way
+    picture.write(Label(as_point(middle), text[:_LONGEST_NAME], colour, as_point(offset), upright(as_point(way))))
 
 
-def draw(
-    plan: Plan,
-    case: str | None,
-    *,
-    ax: Axes | None = None,
-    perimeters: list[Floats] | None = None,
-    backdrop: list[Any] | None = None,
-) -> Axes:
-    """The members with their names, or else the loads of a `case` with their sizes.
+def over_drawing(picture: Picture, shown: Sequence[Any], left_out: Sequence[Any]) -> None:
+    """Add the lines that a drawing has `shown` in grey, and those that were `left_out` of the model in red."""
+    red = Pen("#e00000", 1.5)
+    picture.add(Shape(shown, Pen("#a8a8a8", 0.5), level=TINTS), "drawing")
+    picture.add(Shape(left_out, red, level=OVERLAY), "left out")
+    picture.mark([line[0] for line in left_out if len(line) == 1], Marker("cross", 6, None, red.colour))
 
-    The members may lie over a `backdrop`: the lines of the drawing that they were read from.
-    """
+
+def of_loads(plan: Plan, case: str) -> Picture:
+    """The loads of a case with their sizes."""
     model = plan.model
-    ax, handles = ground(ax, plan, column_loads=case is None, piles_named=case is None)
-    if case is None:
-        members: dict[str, Any] = {f"beams[{k}]": each for k, each in enumerate(model.beams)}
-        members |= {f"supports[{k}]": each for k, each in enumerate(model.supports) if each.type == "line"}
-        if len(members) <= sketch.MAX_NAMES:
-            set_out = SettingOut(plan)
-            for field, each in members.items():
-                _name_line(ax, plan, plan.routes[field].path, each.name or set_out.plainly(field))
-        if backdrop:
-            handles += sketch.drawing(ax, backdrop, [line for each in plan.typed._receipts for line in each.left_out])
-        handles += sketch.lines(ax, "punching perimeter", perimeters or [])
-        handles += sketch.mark(ax, plan, (each.at for each in model.probes), "probe", marker="+", color="#1f5fa8")
-        cuts = [sketch.stroke(plan, plan.axes.line(each.start, each.end)) for each in plan.typed.cuts]
-        handles += sketch.lines(ax, "cut", cuts)
-    else:
-        handles += _loads(ax, plan, [load for load in model.loads if load.case.casefold() == case.casefold()])
-    sketch.legend(ax, handles)
     units = f" [{model.units.force}, {model.units.length}]" if model.units else ""
-    sketch.title(ax, plan, "", f"Loads of case {case}{units}" if case else "Plan")
-    return ax
-
-
-def _loads(ax: Axes, plan: Plan, loads: list[Any]) -> list[Line2D]:
-    named = len(loads) <= sketch.MAX_NAMES
-    paths: dict[str, list[Any]] = {"line load": [], "patch load": [], "edge moment": []}
-    points, everywhere = [], []
+    picture = bare(plan, "", f"Loads of case {case}{units}", column_loads=False)
+    loads = [load for load in model.loads if load.case.casefold() == case.casefold()]
     for load in loads:
-        text = ("\n" if load.type == "point" else ": ").join(filter(None, (load.name, _amount(load))))
-        if load.type == "point":
-            points.append(Post(text, load.at, plan.footprint(load).box, load))
-        elif load.type == "line":
-            lines = plan.outer_edges() if load.along else [plan.as_typed(load)]
-            paths["line load"] += [sketch.stroke(plan, line) for line in lines]
-            if named:
-                _name_line(ax, plan, max(lines, key=lambda line: line.length), text, color=LOAD_COLOUR)
-        elif load.type == "patch":
-            shape = plan.polygon_of(load)
-            paths["patch load"] += sketch.rings(plan, shape)
-            ax.add_patch(sketch.patch(plan, shape, color=LOAD_COLOUR, alpha=0.15, linewidth=0))
-            if named:
-                sketch.label(ax, plan, within(shape), text, color=LOAD_COLOUR, offset=(0, 0))
-        else:
-            if load.type == "edge_moment":
-                paths["edge moment"].append(sketch.stroke(plan, plan.edges[load.edge]))
-            everywhere.append(Line2D([], [], linestyle="none", label=sketch.plain(text[:44])))
-    handles = [handle for name, own in paths.items() for handle in sketch.lines(ax, name, own)]
-    return handles + sketch.posts(ax, plan, points, "point load", LOAD_COLOUR) + everywhere[:6]
+        _draw_load(picture, plan, load)
+    if len(loads) > _MOST_NAMES:
+        picture.labels.clear()
+    for load in [load for load in loads if load.type not in ("point", "line", "patch")][:_MOST_LISTED]:
+        picture.explain(_words(load, ": "))
+    return picture
+
+
+def _draw_load(picture: Picture, plan: Plan, load: Any) -> None:
+    if load.type == "point":
+        picture.add(sketch.footprint_of(plan, load, LOAD_COLOUR), "point load")
+        picture.write(Label(load.at, _words(load, "\n"), LOAD_COLOUR))
+    elif load.type == "line":
+        lines = plan.outer_edges() if load.along else [plan.as_typed(load)]
+        sketch.lines(picture, "line load", [line.chords() for line in lines])
+        _name_line(picture, plan, max(lines, key=lambda line: line.length), _words(load, ": "), LOAD_COLOUR)
+    elif load.type == "patch":
+        area = plan.polygon_of(load)
+        picture.add(Shape(shapes.signed_rings(area), Pen(LOAD_COLOUR), LOAD_COLOUR + "26", level=TINTS), "patch load")
+        picture.write(Label(sketch.within(area), _words(load, ": "), LOAD_COLOUR, (0, 0)))
+    elif load.type == "edge_moment":
+        sketch.lines(picture, "edge moment", [plan.edges[load.edge].chords()])
+
+
+def _words(load: Any, between: str) -> str:
+    """Its name, if it has one, and its size."""
+    return between.join(filter(None, ((load.name or "")[:_LONGEST_NAME], _amount(load))))
 
 
 def _amount(load: Any) -> str:
     match load.type:
         case "point":
-            return f"{load.P:.5g}" + "\n+ couple" * any(load._couples)
+            return f"{load.P:.5g}\n+ couple" if any(load._couples) else f"{load.P:.5g}"
         case "line":
             return " to ".join(dict.fromkeys(f"{each:.4g}" for each in both(load.p)))
         case "patch":
@@ -114,9 +121,4 @@ def _amount(load: Any) -> str:
             return f"{load.q:.4g} falling to 0" + (f" at {load.level:.4g}" if load.level else "")
         case "profile":
             return f"profile, {load.q[0]:.4g} to {load.q[-1]:.4g}"
-    return load.type.replace("_", " ")
-
-
-def within(shape: Any) -> Point:
-    at = shape.centroid if shape.contains(shape.centroid) else shape.point_on_surface()
-    return at.x, at.y
+    return str(load.type).replace("_", " ")

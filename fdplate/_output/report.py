@@ -6,6 +6,7 @@ from fdplate._checks import rows, verdict
 from fdplate._checks.verdict import Verdict
 from fdplate._design import envelopes, validity
 from fdplate._design.envelopes import Group, any_face
+from fdplate._design.setting_out import PILE
 from fdplate._design.tables import controls_of
 from fdplate._output import checks, design_tables, entries, governing, inputs, labels, printout
 from fdplate._output.figures import figures_of
@@ -20,7 +21,7 @@ _SHORTFALLS = 8
 def report(subject: Answers) -> str:
     views, groups = Views(subject), envelopes.groups_of(subject)
     if found := verdict.of(subject):
-        front = _verdict(subject, found, views.utilisation())
+        front = _verdict(subject, found, groups, views.utilisation())
         chapters = [*_checks(subject, found, groups, views), _actions(subject, groups), _equilibrium(subject)]
     else:
         front = ["<h2>Governing results</h2>", *(governing.of_design(subject, group).html() for group in groups)]
@@ -28,7 +29,7 @@ def report(subject: Answers) -> str:
             *(_design_values(subject, group, views, group is groups[0]) for group in groups),
             _results(subject, views),
         ]
-    chapters.insert(0, _input(subject, views, paired=bool(found)))
+    chapters.insert(0, _input(subject, views))
     answers = [answer for loading in subject.reported() for answer in loading.faces.values()]
     named = design_tables.plainly(subject)
     filled = [each._replace(parts=list(map(named, each.parts))) for each in chapters if each.parts]
@@ -41,17 +42,26 @@ def _serving(groups: list[Group], purpose: str) -> Group | None:
     return serving[-1] if serving else None
 
 
-def _verdict(subject: Answers, found: Verdict, picture: str) -> list[str]:
+def _settling(subject: Answers, groups: list[Group]) -> Group | None:
+    """The loadings under which a raft's settlement is shown: those for service, or else the last that there are."""
+    set_out = controls_of(subject.bearing).set_out
+    if not (set_out.plan.bedded or any(post.kind == PILE for post in set_out.piles)):
+        return None
+    return _serving(groups, "service") or groups[-1]
+
+
+def _verdict(subject: Answers, found: Verdict, groups: list[Group], picture: str) -> list[str]:
     shortfalls = checks.shortfalls(found, figures_of(subject), _SHORTFALLS)
     return [
         f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
         checks.summary(found, subject.typed).html(),
-        f'<div class="front">{picture}</div>',
+        *(f"<p>{escape(text)}</p>" for text in governing.settlement(_settling(subject, groups))),
+        picture,
         *(block.html() for block in (*shortfalls, checks.not_checked(found))),
     ]
 
 
-def _input(subject: Answers, views: Views, *, paired: bool) -> Chapter:
+def _input(subject: Answers, views: Views) -> Chapter:
     model, structure = subject.typed._whole, subject.analysis.structure
     posts = (post for answer in subject.faces.values() for post in controls_of(answer).set_out.supports)
     members = entries.structure(model, " and ".join(dict.fromkeys(f"{post.kind}s" for post in posts)).capitalize())
@@ -60,7 +70,7 @@ def _input(subject: Answers, views: Views, *, paired: bool) -> Chapter:
         *(block.html() for block in (*inputs.file_blocks(model), *members, *inputs.stiffness_blocks(structure))),
         "<h3>Loads</h3>",
         *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure))),
-        views.loads(paired=paired),
+        views.loads(),
     ]
     for case in model.cases if model.loads else ():
         parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
@@ -79,8 +89,9 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
         steel += [views.steel(ultimate), tight(design_tables.blocks(subject, ultimate, only=["strips"]))]
     shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR, rows.BEAM_TORSION)
     shear += tables(rows.LOADING)
-    if service := tables(rows.CAPACITY, rows.DEFLECTION):
-        service.insert(0, views.deflections(_serving(groups, "service")))
+    service, settling = tables(rows.CAPACITY, rows.DEFLECTION), _settling(subject, groups)
+    if service or settling:
+        service.insert(0, views.deflections(settling or _serving(groups, "service")))
     return [
         Chapter("Bending steel", steel + tables(rows.BENDING, rows.BEAM_BENDING)),
         Chapter("Punching and shear", shear),

@@ -68,6 +68,8 @@ class Block:
     notes: list[str] = field(default_factory=list)
     # So many columns hold words, and are set flush left.
     text_columns: int = 1
+    # The ids of the rows, if a page links to them.
+    anchors: list[str] = field(default_factory=list)
 
     def reworded(self, change: Callable[[str], str]) -> "Block":
         """The same with a change to each cell and each note."""
@@ -91,7 +93,7 @@ class Block:
         return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
 
     def html(self) -> str:
-        def row(cells: list[str], tag: str) -> str:
+        def row(cells: list[str], tag: str, anchor: str = "") -> str:
             # A narrow column may break a line before an error, but never within a number.
             marked = (
                 re.sub(r"(?:± )?-?\d[\d.]*e[-+]\d+|± [\d.]+", r"<span>\g<0></span>", escape(cell)) for cell in cells
@@ -101,7 +103,7 @@ class Block:
                 if self.header[k : k + 1] == ["note"] or len(cell) > _LONGEST_UNBROKEN:
                     opening[k] = f'<{tag} class="words note">'
             return (
-                "<tr>"
+                (f'<tr id="{anchor}">' if anchor else "<tr>")
                 + "".join(f"{start}{cell}</{tag}>" for start, cell in zip(opening, marked, strict=False))
                 + "</tr>"
             )
@@ -109,7 +111,8 @@ class Block:
         parts = [f"<h4>{escape(self.title)}</h4>"] if self.title else []
         if self.rows:
             head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
-            parts.append(f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in self.rows)}</tbody></table>")
+            body = (row(cells, "td", self.anchors[k] if self.anchors else "") for k, cells in enumerate(self.rows))
+            parts.append(f"<table>{head}<tbody>{''.join(body)}</tbody></table>")
         # A long table may run over the end of a page.
         start = '<section class="short">' if len(self.rows) < 16 else "<section>"
         return start + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"

@@ -3,19 +3,16 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from fdplate._checks import verdict
 from fdplate._design import envelopes
 from fdplate._errors import ModelError
-from fdplate._output import checks, design_tables, files, printout
+from fdplate._output import checks, design_tables, files, pictures, printout, report
 from fdplate._output.design_tables import plainly
 from fdplate._output.figures import figures_of
 from fdplate._output.sheets import Sheet
 from fdplate._results.answers import Answers
-
-# The pictures and the report are imported where they are called, since matplotlib takes long to load.
 
 
 def sheets(subject: Answers) -> list[Sheet]:
@@ -47,8 +44,6 @@ def save(subject: Answers, path: str | os.PathLike[str], quantities: Sequence[st
         return
     with files.whole(target) as draft:
         if suffix in files.REPORTS:
-            from fdplate._output import report
-
             draft.write_text(report.report(subject), encoding="utf-8")
         elif suffix == ".dxf":
             _drawing(subject, draft)
@@ -65,11 +60,8 @@ def _drawing(subject: Answers, path: Path) -> None:
 
 
 def _save_picture(subject: Answers, target: Path, quantities: Sequence[str]) -> None:
-    from fdplate._output import pictures
-
     usual = ["w", "mx", "my", "mxy"] if subject.first.model.plate else ["w", "moment", "shear", "torque"]
-    drawings = [partial(pictures.draw, subject, name) for name in quantities or usual]
-    files.save_figure(target, pictures.size_of(subject.typed, subject.first.plan), drawings)
+    files.save_figure(target, [pictures.named(subject, name) for name in quantities or usual])
 
 
 def save_design(subject: Answers, path: str | os.PathLike[str]) -> None:

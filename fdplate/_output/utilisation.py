@@ -1,120 +1,101 @@
 """A plan that is coloured by the utilisation of its checks."""
 
-from typing import Any
+from bisect import bisect_left
 
 import numpy as np
-import shapely
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
 
 from fdplate._checks import tables
 from fdplate._checks.rows import AT_THE_FACE, BENDING, CAPACITY, DEFLECTION, ELSEWHERE, NOT_CHECKED, PUNCHING, Check
 from fdplate._checks.verdict import severity
 from fdplate._design.paper import places_in
 from fdplate._design.tables import controls_of
+from fdplate._drawing.picture import INK, OVERLAY, TINTS, ColourScale, Label, Marker, Pen, Picture, Shape
 from fdplate._model import reinforcement
-from fdplate._output import checks, colours, lettering, plans, sketch, unfolded
-from fdplate._output.unfolded import Place
+from fdplate._output import checks, plans, sketch, unfolded
+from fdplate._output.sketch import Member
 from fdplate._plan import shapes
-from fdplate._plan.paths import as_point
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
 
-_LEVELS = [0, 0.5, 0.8, 1, 1.25, 1.5]
-_COLOURS = ListedColormap(["#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b"]).with_extremes(over="#c1121f")
-_SCALE = ScalarMappable(BoundaryNorm(_LEVELS, len(_LEVELS) - 1), _COLOURS)
-_MOST_LABELS = 60
+_LEVELS = (0, 0.5, 0.8, 1, 1.25, 1.5)
+_COLOURS = ("#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b", "#c1121f")
+_SAMPLES = {
+    DEFLECTION: ("bay: deflection", Shape((), fill=_COLOURS[0])),
+    PUNCHING: ("perimeter: punching", Shape((), Pen(INK, 0.6), _COLOURS[0])),
+    BENDING: ("section: bending or shear", Shape((), Pen(_COLOURS[1], 2.5))),
+    CAPACITY: ("capacity", Shape((), marker=Marker("circle", 6, _COLOURS[1], INK))),
+}
+# A check gets a label from this utilisation on, or else from the usual.
+_WORTH_A_LABEL, _USUALLY_WORTH_A_LABEL = {DEFLECTION: 0.0, BENDING: 0.8}, 0.5
 
 
-def _colour(check: Check) -> Any:
-    return "#cccccc" if check.verdict in (NOT_CHECKED, ELSEWHERE) else _SCALE.to_rgba(np.array(check.utilisation.value))
-
-
-def plot(subject: Answers, *, ax: Axes | None = None) -> Axes:
+def of(subject: Answers) -> Picture:
     """Bays show their deflection, perimeters their punching, and lines the bending or the shear across them."""
     reinforcement.required(subject.typed)
     if tank := subject.typed.tank:
-        ax, places = sketch.new_axes(ax, unfolded.size_of(tank)), unfolded.places_of(tank)
-        unfolded.frame(ax, tank, {name: answer.plan for name, answer in subject.faces.items()}, "Utilisation")
+        picture = unfolded.with_members(tank, subject.plans, "Utilisation")
+        parts = {name: picture.part(place) for name, place in unfolded.places_of(tank).items()}
     else:
-        ax, places = plans.ground(ax, subject.first.plan, named=False)[0], {"": Place(0.0, 0.0)}
-        sketch.title(ax, subject.first.plan, "", "Utilisation")
+        picture = plans.bare(subject.first.plan, "", "Utilisation")
+        parts = {"": picture}
+    picture.legend.clear()
+    kinds = {BENDING}
     for name, answer in subject.faces.items():
-        _mark(ax, answer, places[name])
-    colours.bar(ax, _SCALE, extend="max", ticks=_LEVELS)
-    kinds = {check.check for answer in subject.faces.values() for check in tables.checks_of(answer)}
-    keys: dict[str, Any] = {
-        DEFLECTION: Patch(facecolor="#d6e6f2", label="bay: deflection"),
-        PUNCHING: Patch(facecolor="#d6e6f2", edgecolor="#1c1c1c", label="perimeter: punching"),
-        BENDING: Line2D([], [], color="#92c5de", linewidth=2.5, label="section: bending or shear"),
-        CAPACITY: Line2D([], [], color="#92c5de", marker="o", linestyle="none", label="capacity"),
-    }
-    sketch.legend(ax, [key for kind, key in keys.items() if kind in kinds or kind == BENDING])
-    return ax
+        worst_first = sorted(tables.checks_of(answer), key=severity)
+        for check in reversed(worst_first):
+            _draw(parts[name], answer, check)
+        _label(parts[name], answer, worst_first)
+        kinds |= {check.check for check in worst_first}
+    picture.scale = ColourScale([*(f"{level:g}" for level in _LEVELS), ""], _COLOURS, (False, True))
+    for kind, (name, sample) in _SAMPLES.items():
+        if kind in kinds:
+            picture.explain(name, sample)
+    return picture
 
 
-def _mark(ax: Axes, answer: Answer, place: Place) -> None:
-    """Draw the checks of one face at its `place`."""
-    plan, found = answer.plan, sorted(tables.checks_of(answer), key=severity)
-    for check in reversed([each for each in found if each._shape is not None]):
-        if check.check in (DEFLECTION, PUNCHING):
-            rings = [Path(place.of(ring + plan.axes.origin), closed=True) for ring in shapes.signed_rings(check._shape)]
-            edge, layer = ("white", 1.5) if check.check == DEFLECTION else ("#1c1c1c", 3.5)
-            style = {"facecolor": _colour(check), "edgecolor": edge, "linewidth": 0.6, "zorder": layer}
-            ax.add_patch(PathPatch(Path.make_compound_path(*rings), **style))
-        elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
-            places, width = places_in(check._shape) + complex(*plan.axes.origin), 1.6 if check.check == BENDING else 3.2
-            for colour, more in (("#555555", 0.7), (_colour(check), 0)):
-                ax.plot(
-                    *place(places.real, places.imag),
-                    color=colour,
-                    linewidth=width + more,
-                    zorder=3.2,
-                    solid_capstyle="butt",
-                )
-    for check in reversed([each for each in found if each._shape is None and each.at and each.check != AT_THE_FACE]):
-        style = {
-            "marker": "o" if check.check == CAPACITY else "D",
-            "markersize": 7,
-            "markeredgecolor": "#1c1c1c",
-            "zorder": 5,
-        }
-        ax.plot(*_on_paper(answer, check, place), color=_colour(check), **style)
-    _label(ax, answer, found, place)
+def subject_of(answer: Answer, check: Check) -> Member:
+    """What the shape of a check stands for."""
+    return Member.of(answer.plan, checks.anchor_of(check))
 
 
-def _label(ax: Axes, answer: Answer, found: list[Check], place: Place) -> None:
+def _colour(check: Check) -> str:
+    if check.verdict in (NOT_CHECKED, ELSEWHERE):
+        return "#cccccc"
+    return _COLOURS[bisect_left(_LEVELS[1:], np.nan_to_num(check.utilisation.value, nan=np.inf))]
+
+
+def _draw(picture: Picture, answer: Answer, check: Check) -> None:
+    colour, subject = _colour(check), subject_of(answer, check)
+    if check._shape is None:
+        if check.at and check.check != AT_THE_FACE:
+            marker = Marker("circle" if check.check == CAPACITY else "diamond", 6, colour, INK)
+            picture.mark(answer.plan.axes.from_user(*check.at), marker, subject=subject)
+    elif check.check == DEFLECTION:
+        rings = shapes.signed_rings(check._shape)
+        picture.add(Shape(rings, Pen("#ffffff", 0.6), colour, level=TINTS, subject=subject))
+    elif check.check == PUNCHING:
+        picture.add(Shape(shapes.signed_rings(check._shape), Pen(INK, 0.6), colour, level=OVERLAY, subject=subject))
+    elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
+        line, width = sketch.as_path(places_in(check._shape)), 1.4 if check.check == BENDING else 2.6
+        for pen in (Pen("#555555", width + 0.7), Pen(colour, width)):
+            picture.add(Shape([line], pen, level=OVERLAY, subject=subject))
+
+
+def _label(picture: Picture, answer: Answer, worst_first: list[Check]) -> None:
     """Each member with its worst check, if that is worth reading."""
-    worst: dict[str, Check] = {}
-    plainly = controls_of(answer).set_out.plainly
+    plainly, labelled = controls_of(answer).set_out.plainly, set[str]()
     # A number says enough beside a joint, or in the open on a face.
     nameless = {"slab", *(joint.name for joint in answer.model._joints)} if answer.model._joints else set()
-    for check in found:
-        if check.at and check.utilisation.value >= {DEFLECTION: 0.0, BENDING: 0.8}.get(check.check, 0.5):
-            worst.setdefault(check.member, check)
-    for check in list(worst.values())[:_MOST_LABELS]:
-        number = checks.utilisation(check).partition(" ")[0]
-        if check.check == DEFLECTION:
-            x, y = np.add(
-                plans.within(max(shapes.polygons_in(check._shape), key=shapely.area)), answer.plan.axes.origin
-            )
-            lettering.write(ax, as_point(complex(*place(x, y))), number, (0, 0), color="#1c1c1c")
+    for check in worst_first:
+        is_worth = check.utilisation.value >= _WORTH_A_LABEL.get(check.check, _USUALLY_WORTH_A_LABEL)
+        if check.member in labelled or not (check.at and is_worth):
+            continue
+        labelled.add(check.member)
+        number, at = checks.utilisation(check).partition(" ")[0], answer.plan.axes.from_user(*check.at)
+        if check.check == DEFLECTION and check._shape.area:
+            picture.write(Label(sketch.within(check._shape), number, offset=(0, 0)))
         elif check.member in nameless:
-            lettering.write(ax, _on_paper(answer, check, place), number, color="#1c1c1c")
+            picture.write(Label(at, number))
         else:
-            lettering.write(
-                ax,
-                _on_paper(answer, check, place),
-                f"{sketch.plain(plainly(check.member)[:14])} {number}",
-                color="#1c1c1c",
-            )
-
-
-def _on_paper(answer: Answer, check: Check, place: Place) -> tuple[float, float]:
-    assert check.at
-    x, y = place(*sketch.on_paper(answer.plan, *answer.plan.axes.from_user(*check.at)))
-    return float(x), float(y)
+            first, *others = plainly(check.member).split(" + ")
+            picture.write(Label(at, f"{first[:14]}{' +' if others else ''} {number}"))

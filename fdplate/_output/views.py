@@ -1,114 +1,120 @@
 """The pictures of a report, as HTML. A plate is drawn in plan, and joined faces are unfolded."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Hashable
+from itertools import count
 
 from fdplate._checks import tables
+from fdplate._checks.rows import Check
+from fdplate._checks.verdict import severity
 from fdplate._design import extremes
-from fdplate._design.envelopes import Group, Loadings
+from fdplate._design.envelopes import Group
 from fdplate._design.extremes import Wanted
-from fdplate._output import (
-    design_tables,
-    governing,
-    labels,
-    layouts,
-    pictures,
-    plans,
-    sketch,
-    unfolded,
-    utilisation,
-    whole_view,
-)
-from fdplate._output.diagrams import beams_in_plan
-from fdplate._output.pages import Drawings, images
+from fdplate._design.tables import controls_of
+from fdplate._drawing import svg
+from fdplate._drawing.picture import Picture
+from fdplate._drawing.svg import Tip
+from fdplate._output import checks, design_tables, diagrams, governing, layouts, pictures, utilisation
+from fdplate._output.sketch import Member
 from fdplate._results.answers import Answers
 from fdplate._results.steel import AREAS
+from fdplate._solution.beams import name_of
 
-_Drawings = dict[str, Callable[..., Any]]
+# In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
+_TALLEST_PLAN, _TALLEST_MAP = 600.0, 285.0
+# That of the plan on the first page, which leaves room for the verdict.
+_TALLEST_IN_FRONT = 420.0
 
 
 class Views:
     def __init__(self, subject: Answers) -> None:
-        self._subject, self._answer, self._model = subject, subject.first, subject.typed
-        self._plans = {name: answer.plan for name, answer in subject.faces.items()}
+        self._subject, self._answer, self._tips, self._numbers = subject, subject.first, _tips_of(subject), count(1)
 
     def plan(self) -> str:
-        return self._drawn({"Plan of the model": partial(pictures.plan_of, self._subject)})
+        return self._written([pictures.plan_of(self._subject)], _TALLEST_PLAN)
 
-    def loads(self, *, paired: bool) -> str:
-        """One picture for each case. They may be `paired` to save pages."""
-        cases = self._model.cases[: plans.MAX_CASES] if self._model.loads else ()
-        drawings = {
-            f"Loads of case {case}": partial(pictures.loads_of, self._model, self._plans, case) for case in cases
-        }
-        if self._subject.joined:
-            return images(whole_view.SIZE, drawings, style="paired")
-        return self._drawn(drawings, "paired" if paired else "")
-
-    def envelopes(self, group: Group, *, with_bays: bool) -> str:
-        bays = self._bays() if with_bays else {}
-        return self._drawn(
-            self._contours(group, governing.wanted_of(self._bearing(group))) | self._layouts(group) | bays
+    def loads(self) -> str:
+        """One picture for each case. It is as large as a plan if it has many values."""
+        drawn = pictures.loads_of(self._subject.typed, self._subject.plans)
+        return "".join(
+            self._written([each], _TALLEST_PLAN if len(each.labels) > 20 else _TALLEST_MAP) for each in drawn
         )
 
+    def envelopes(self, group: Group, *, with_bays: bool) -> str:
+        maps = self._maps(group, governing.wanted_of(governing.bearing_of(group)))
+        return maps + self._layouts(group) + (self._bays() if with_bays else "")
+
     def utilisation(self) -> str:
-        return self._drawn({"Utilisation": partial(utilisation.plot, self._subject)})
+        return self._written([utilisation.of(self._subject)], _TALLEST_IN_FRONT)
 
     def steel(self, ultimate: Group) -> str:
-        areas = AREAS if self._answer.model.plate else ()
-        maps = {f"Steel {key}": partial(pictures.envelope, self._model, ultimate, key, "max") for key in areas}
-        return self._drawn(maps | self._layouts(ultimate), "paired")
+        wanted = [Wanted(key, "max") for key in AREAS] if self._answer.model.plate else []
+        return self._maps(ultimate, wanted) + self._layouts(ultimate)
 
-    def deflections(self, service: Group | None) -> str:
-        maps = {}
-        if service:
-            wanted = governing.wanted_of(self._bearing(service))
-            maps = self._contours(service, [each for each in wanted if each.key[0] != "m"])
-        return self._drawn(maps | self._bays(), "paired")
+    def deflections(self, group: Group | None) -> str:
+        """With the pressure on any soil."""
+        if not (group and self._answer.model.plate):
+            return self._bays()
+        wanted = [Wanted("w", "max"), Wanted("w", "min")]
+        if governing.bearing_of(group).first.plan.bedded:
+            wanted.append(Wanted("soil_pressure", "max"))
+        return self._maps(group, wanted) + self._bays()
 
     def results(self, loading: Answers) -> str:
         """The moments and the forces under one loading."""
         model = self._answer.model
         if not model.plate:
             return ""
-        keys = ["mx", "my", "mxy", "nx", "ny"] if model._membrane else ["mx", "my", "mxy"]
-        maps = {labels.describe(model, key)[0]: partial(pictures.draw, loading, key) for key in keys}
+        names = ["mx", "my", "mxy", "nx", "ny"] if model._membrane else ["mx", "my", "mxy"]
         if not loading.joined:
-            maps["Principal moments"] = partial(pictures.principal, loading.first)
-        return self._drawn(maps)
+            names.append("principal")
+        return self._written([pictures.named(loading, name) for name in names], _TALLEST_MAP)
 
-    def _bearing(self, group: Group) -> Loadings:
-        return group.get("base") or next(iter(group.values()))
-
-    def _contours(self, group: Group, wanted: list[Wanted]) -> _Drawings:
+    def _maps(self, group: Group, wanted: list[Wanted]) -> str:
         """Of the two bounds of the deflection, the larger is drawn."""
         if wanted and wanted[0].key == "w":
             sizes = [[abs(each.value) for each in extremes.of_envelope(own, wanted[:2])] for own in group.values()]
             high, low = map(max, zip(*sizes, strict=True))
             wanted = [wanted[1] if high < low else wanted[0], *wanted[2:]]
-        plot = partial(pictures.envelope, self._model, group, readable=True)
-        return {f"Envelope of {key}": partial(plot, key, bound) for key, bound in wanted}
+        for loadings in group.values():
+            # One search finds the extremes of all maps.
+            extremes.of_envelope(loadings, wanted)
+        return self._written([pictures.envelope(group, *each, readable=True) for each in wanted], _TALLEST_MAP)
 
-    def _layouts(self, group: Group) -> _Drawings:
+    def _layouts(self, group: Group) -> str:
         """The beams and the strips of each face that has any."""
-        found: _Drawings = {}
+        drawn = []
         for name, answer in self._subject.faces.items():
-            shown, of_face = design_tables.shown_for(answer, group[name]), f" of {name}" if name else ""
+            shown = design_tables.shown_for(answer, group[name])
             if shown["beams"]:
-                found |= {
-                    f"Beam {word}{of_face}": partial(beams_in_plan, group[name], word) for word in ("moment", "shear")
-                }
+                drawn += [diagrams.beams_in_plan(group[name], word) for word in ("moment", "shear")]
             for along in sorted({row._along for row in shown["strips"]}):
-                found[f"Strips along {'xy'[along]}{of_face}"] = partial(layouts.strips, answer, group[name], along)
-        return found
+                drawn.append(layouts.strips(answer, group[name], along))
+        return self._written(drawn, _TALLEST_MAP)
 
-    def _bays(self) -> _Drawings:
+    def _bays(self) -> str:
         if self._subject.joined or len({row.member for row in tables.of(self._answer)["bays"]}) < 2:
-            return {}
-        return {"Bays": partial(layouts.bays, self._answer.plan)}
+            return ""
+        return self._written([layouts.bays(self._answer)], _TALLEST_MAP)
 
-    def _drawn(self, drawings: Drawings, style: str = "") -> str:
-        if self._model.tank:
-            return images(unfolded.size_of(self._model.tank), drawings, style="wide")
-        return images(sketch.figure_size(self._answer.plan), drawings, style=style)
+    def _written(self, drawn: list[Picture], tallest: float) -> str:
+        return "".join(svg.written(each, f"picture-{next(self._numbers)}", self._tips, tallest) for each in drawn)
+
+
+def _tips_of(subject: Answers) -> dict[Hashable, Tip]:
+    """What each shape says. A member gives its name, and its worst check if it has any."""
+    tips: dict[Hashable, Tip] = {}
+    for face, answer in subject.faces.items():
+        plan = answer.plan
+        names = [post.name for post in controls_of(answer).set_out.posts] + [wall.name for wall in plan.walls]
+        names += [name_of(plan.model, index) for index in range(len(plan.beam_paths))]
+        tips |= {Member.of(plan, name): Tip(name) for name in names}
+        for check in sorted(tables.checks_of(answer), key=severity, reverse=True):
+            tip = _tip_of(check._on_face(face))
+            tips[utilisation.subject_of(answer, check)] = tip
+            tips |= {Member.of(plan, name): tip for name in (check.member, *check.member.split(" + "))}
+    return tips
+
+
+def _tip_of(check: Check) -> Tip:
+    where = ", ".join(filter(None, (check.member, check.place)))
+    return Tip(f"{where}\n{check.check}: {checks.utilisation(check)}, {check.verdict}", checks.anchor_of(check))

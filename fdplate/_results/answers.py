@@ -9,6 +9,7 @@ from fdplate._equations.totals import Resultant
 from fdplate._errors import ModelError
 from fdplate._model.fields import keyword
 from fdplate._model.members import ColumnFoot
+from fdplate._plan.plan import Plan
 from fdplate._results.answer import Accuracy, Answer
 from fdplate._results.reactions import Reaction, Reactions
 from fdplate._solution.analysis import Analysis
@@ -54,6 +55,10 @@ class Answers:
     def alone(self, word: object) -> "Answers":
         """One face, as if it were a plate."""
         return Answers({"": self.faces[self.face_name(word)]})
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        return {name: answer.plan for name, answer in self.faces.items()}
 
     @property
     def single(self) -> Answer:
