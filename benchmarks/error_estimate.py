@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import chain
@@ -13,7 +14,8 @@ from turning import FAR_AWAY, Turn
 
 import fdplate as fp
 
-TOLERANCES = (1e-3, 1e-2, 1e-3, 1e-4, 1e-3, 1e-3, 1e-4)
+LOOSE, DEFAULT, TIGHT = 1e-2, 1e-3, 1e-4
+Measured = dict[str, np.ndarray]
 
 
 def measure(twin: twins.Twin, tol: float) -> dict[str, np.ndarray]:
@@ -27,28 +29,22 @@ def measure(twin: twins.Twin, tol: float) -> dict[str, np.ndarray]:
     return {kind: np.concatenate(tables) for kind, tables in rows.items()}
 
 
-def random_model(seed: int, number: int) -> dict[str, np.ndarray]:
-    return measure(twins.random_twin(seed, number), TOLERANCES[number % len(TOLERANCES)])
+def random_model(seed: int, number: int, tol: float) -> Measured:
+    return measure(twins.random_twin(seed, number), tol)
 
 
-def floor(case: dict[str, Any]) -> dict[str, np.ndarray]:
+def floor(case: dict[str, Any], tol: float = DEFAULT) -> Measured:
     """As `measure`, with the moments that must vanish on the outline as a kind of their own."""
     twin = twins.reference_twin(case)
-    return measure(twin._replace(compare=lambda result: chain(twin.compare(result), twins.on_edges(result))), 1e-3)
+    return measure(twin._replace(compare=lambda result: chain(twin.compare(result), twins.on_edges(result))), tol)
 
 
-def at_probes(case: dict[str, Any], tol: float = 1e-3) -> dict[str, np.ndarray]:
+def at_probes(case: dict[str, Any], tol: float = DEFAULT) -> Measured:
     return measure(twins.reference_twin(case), tol)
 
 
-def turned(case: dict[str, Any], degrees: float) -> dict[str, np.ndarray]:
-    return measure(twins.turned_twin(case, Turn(degrees, FAR_AWAY)), 1e-3)
-
-
-def has_partial_wall(case: dict[str, Any]) -> bool:
-    model = case["model"]
-    ends = [wall[end] for wall in model.get("supports", []) if wall["type"] == "line" for end in ("start", "end")]
-    return any(0 < x < model["plate"]["a"] and 0 < y < model["plate"]["b"] for x, y in ends)
+def turned(case: dict[str, Any], degrees: float, tol: float = DEFAULT) -> Measured:
+    return measure(twins.turned_twin(case, Turn(degrees, FAR_AWAY)), tol)
 
 
 def figures(table: np.ndarray) -> tuple[float, float, float]:
@@ -61,17 +57,31 @@ def figures(table: np.ndarray) -> tuple[float, float, float]:
     return float((ratio <= 1).mean()), float(ratio.max()), float(median)
 
 
-def show(title: str, models: list[dict[str, np.ndarray]]) -> None:
-    print(
-        f"\n{title}\n\n| Values | Count | Beyond doubt | Within the estimate | Worst error / estimate "
-        f"| Median estimate / error |\n|---|---|---|---|---|---|"
-    )
-    kinds = list(dict.fromkeys(kind for model in models for kind in model))
-    for name, chosen in [*((kind, [kind]) for kind in kinds), ("all", kinds)]:
-        table = np.concatenate([model[kind] for model in models for kind in chosen if kind in model])
-        within, worst, median = figures(table)
-        sure = (table[:, 0] > table[:, 2]).sum()
-        print(f"| {name} | {len(table)} | {sure} | {within:.2%} | {worst:.2f} | {median:.1f} |")
+def print_row(title: str, tol: float, models: list[Measured]) -> None:
+    table = np.concatenate([rows for model in models for rows in model.values()])
+    within, worst, median = figures(table)
+    print(f"| {title} | {tol:g} | {len(table):,} | {within:.2%} | {worst:.2f} | {median:.0f} |", flush=True)
+
+
+def sets_of_models(count: int, seed: int) -> dict[str, list[Callable[[float], Measured]]]:
+    """By their title, what measures each model at a tolerance."""
+
+    def of_files(*names: str, measuring: Callable[..., Measured] = at_probes) -> list[Callable[[float], Measured]]:
+        cases = [case for name in names for case in twins.reference_cases(name).values()]
+        return [partial(measuring, case) for case in cases if "loads" in case["model"]]
+
+    rng, turnable = np.random.default_rng(seed), twins.turnable_floors().values()
+    turns = [partial(turned, case, degrees) for case in turnable for degrees in (0.3, 30, 45, rng.uniform(0, 360))]
+    return {
+        "floors": of_files("floors", "random_floors", measuring=floor),
+        "free outlines": of_files("outlines", "random_outlines"),
+        "turned floors": turns,
+        "thick plates": of_files("thick_outlines", "random_thick"),
+        "parallelograms and circles": of_files("random_shapes"),
+        "tanks, caissons and culverts": of_files("random_boxes"),
+        "reference plates": of_files("plates"),
+        "random models": [partial(random_model, seed, number) for number in range(count)],
+    }
 
 
 def main() -> None:
@@ -80,33 +90,19 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=8)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
+    print("| Models | `tol` | Values | Within the estimate | Worst error / estimate | Median estimate / error |")
+    print("|---|---|---|---|---|---|")
+    sets = sets_of_models(options.models, options.seed)
     with ProcessPoolExecutor(options.jobs) as pool:
-        found = list(pool.map(partial(random_model, options.seed), range(options.models)))
-        floors = [case for name in ("floors", "random_floors") for case in twins.reference_cases(name).values()]
-        on_floors = list(pool.map(floor, floors))
-        on_loose_floors = list(pool.map(partial(at_probes, tol=1e-2), floors))
-        outlines = [case for name in ("outlines", "random_outlines") for case in twins.reference_cases(name).values()]
-        thick = [case for name in ("thick_outlines", "random_thick") for case in twins.reference_cases(name).values()]
-        on_thick = list(pool.map(at_probes, thick))
-        rng, turnable = np.random.default_rng(options.seed), twins.turnable_floors().values()
-        turns = [(case, degrees) for case in turnable for degrees in (0.3, 30, 45, rng.uniform(0, 360))]
-        on_cut_grids = [*pool.map(at_probes, outlines), *pool.map(turned, *zip(*turns, strict=True))]
-    show(f"{len(outlines)} free outlines, and {len(turnable)} floors at four angles, far from the origin", on_cut_grids)
-    show(f"{len(thick)} thick plates of free outline", on_thick)
-    show(f"{len(floors)} floors", on_floors)
-    walled = [each for each, case in zip(on_floors, floors, strict=True) if has_partial_wall(case)]
-    show(f"The {len(walled)} floors with a wall that ends inside", walled)
-    show(f"{len(floors)} floors at tol = 1e-2", on_loose_floors)
-    show(f"{options.models} random models, seed {options.seed}", found)
-    shapes = twins.reference_cases("random_shapes").values()
-    found = [at_probes(case, tol) for case in shapes for tol in (1e-2, 1e-3)]
-    show(f"{len(shapes)} parallelograms and circles, at tol = 1e-2 and 1e-3", found)
-    boxes = twins.reference_cases("random_boxes").values()
-    found = [at_probes(case, tol) for case in boxes for tol in (1e-2, 1e-3)]
-    show(f"{len(boxes)} tanks, caissons and culverts, at tol = 1e-2 and 1e-3", found)
-    cases = [case for case in twins.reference_cases().values() if "loads" in case["model"]]
-    found = [at_probes(case, tol) for case in cases for tol in (1e-3, 1e-4)]
-    show(f"{len(cases)} reference plates, at tol = 1e-3 and 1e-4", found)
+        for tol in (LOOSE, DEFAULT):
+            everything = []
+            for title, models in sets.items():
+                measured = [each.result() for each in [pool.submit(model, tol) for model in models]]
+                print_row(f"{len(models)} {title}", tol, measured)
+                everything += measured
+            print_row("**All**", tol, everything)
+        models = sets["reference plates"] + sets["random models"][::4]
+        print_row(f"{len(models)} plates and random models", TIGHT, [pool.submit(m, TIGHT).result() for m in models])
 
 
 if __name__ == "__main__":

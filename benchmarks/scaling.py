@@ -61,10 +61,18 @@ def square() -> fp.Model:
     return fp.Model.from_dict(twins.reference_cases()["P01"]["model"])
 
 
+def design(make: Callable[[], fp.Model]) -> tuple[float, int]:
+    """At the tolerance of the command."""
+    result = fp.solve(make(), tol=1e-2)
+    return timing.once(result.design)[0], result.unknowns
+
+
 # These take minutes each, so they run once, and only their memory is reported.
 ENVELOPES = {
-    "20 columns, 500 combinations": partial(solve, partial(large_models.combinations, 500), envelope=True),
-    "441 columns, 400 patterned bays": partial(solve, partial(large_models.patterned_bays, 20), envelope=True),
+    "An envelope of 500 combinations on 20 columns": partial(
+        solve, partial(large_models.combinations, 500), envelope=True
+    ),
+    "The design of 400 patterned bays on 441 columns": partial(design, partial(large_models.patterned_bays, 20)),
 }
 WORK = {
     "20 columns, 3 openings": partial(solve, partial(large_models.irregular_floor, 5, 4, 3, 1)),
@@ -159,7 +167,7 @@ def growth(count: int) -> None:
 
 def envelopes() -> None:
     for name, work in ENVELOPES.items():
-        print(f"\n{name}, with an envelope: {apart(work).gigabytes:.1f} GB", flush=True)
+        print(f"\n{name}: {apart(work).gigabytes:.1f} GB", flush=True)
 
 
 def main() -> None:

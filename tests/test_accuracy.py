@@ -82,7 +82,10 @@ def test_deflection_is_smooth_over_all_cell_counts():
 
 
 def test_the_estimate_holds_on_random_models():
-    found = [error_estimate.random_model(7, number) for number in range(59) if number % 20 != 19]
+    tolerances = (1e-3, 1e-2, 1e-3, 1e-4, 1e-3, 1e-3, 1e-4)
+    found = [
+        error_estimate.random_model(7, number, tolerances[number % 7]) for number in range(59) if number % 20 != 19
+    ]
     within, largest, median = error_estimate.figures(np.concatenate([t for model in found for t in model.values()]))
     assert within >= 0.99
     assert largest <= 3

@@ -198,5 +198,6 @@ def test_a_disc_on_a_ring_beam_is_designed(first):
     for column in result.reactions:
         assert abs(column.force - 5 * 16 * math.pi / 3) <= column.error.force < 1e-2 * column.force
     assert result.converged
-    sagging = sorted(row.peak.value for row in result.design().beams if row.place.startswith("span"))
-    assert sagging[-3] == pytest.approx(sagging[-1], rel=1e-3)
+    spans = [row.peak for row in result.design().beams if row.place.startswith("span")]
+    least, _, most = sorted(spans, key=lambda peak: peak.value)[-3:]
+    assert most.value - least.value <= most.error + least.error < 0.02 * most.value

@@ -311,7 +311,7 @@ def test_the_command_leads_with_the_verdict(run):
     ).splitlines()
     assert re.match("FAILS to", lines[2]) and len(lines) <= 50 and max(map(len, lines)) <= 100
     front, _, rest = Path("floor.html").read_text(encoding="utf-8").partition('id="chapter-1"')
-    assert all(words in front for words in (lines[2], 'alt="Utilisation"', "Cracking, fire", "elastic × 6"))
+    assert all(words in front for words in (lines[2], ">Utilisation</text>", "Cracking, fire", "elastic × 6"))
     assert "(6.44)" in rest and "Results of each loading" not in rest
     assert "\nchecks,ULS,C2,punching: inner," in Path("floor.csv").read_text(encoding="utf-8-sig").replace("\r", "")
 

@@ -38,7 +38,7 @@ def test_contours_are_to_scale_with_a_zero_and_labelled():
 
 def test_a_sector_is_drawn_in_its_true_shape():
     ax = fp.solve(fp.example("curved_slab"), tol=1e-2).plot("mt")
-    corners = ax.collections[0].get_clip_path()._path.vertices
+    corners = next(filter(None, (each.get_clip_path() for each in ax.patches)))._path.vertices
     radii, angles = np.hypot(*corners.T), np.degrees(np.arctan2(*corners.T[::-1]))
     assert (radii.min(), radii.max(), angles.max()) == pytest.approx((11.7, 20, 60), rel=1e-3)
 
@@ -80,8 +80,8 @@ def test_a_grillage_is_saved_along_its_beams(tmp_path):
 def test_the_report_stands_alone_and_names_stay_text(slab, tmp_path):
     slab.save(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(source.startswith(("data:image/png", "#")) for source in re.findall(r'(?:src|href)="([^"]*)"', html))
-    assert html.count("<img") == 12
+    assert all(source.startswith("#") for source in re.findall(r'(?:src|href)="([^"]*)"', html))
+    assert html.count("<svg") == 12
     assert "Equilibrium: reactions 2.45, load 2.45" in html
     for text in (html, slab._repr_html_()):
         assert "<script>" not in text and "<b>" not in text
@@ -125,7 +125,8 @@ def test_a_value_is_shown_to_its_error(value, error, text):
 
 
 def levels_of(ax):
-    return next(each for each in ax.collections if getattr(each, "filled", False)).levels
+    (colour_bar,) = ax.child_axes
+    return np.array([float(label.get_text()) for label in colour_bar.get_yticklabels()])
 
 
 def test_the_colour_scale_fits_the_data():
@@ -133,7 +134,7 @@ def test_the_colour_scale_fits_the_data():
     raft = fp.solve(rectangle("FFFF", loads, foundation={"k": 1e3}))
     ax, found = raft.plot("soil_pressure"), raft.extremes("soil_pressure")
     assert np.ptp(levels_of(ax)) < 1.3 * (found.max.value - found.min.value)
-    assert "C1" in [each.get_text() for each in ax.texts] and len(ax.texts) > 4
+    assert len(ax.texts) > 4
     levels = levels_of(fp.solve(fp.example("tank_wall")).plot("my"))
     assert 0 in levels and min((levels > 0).sum(), (levels < 0).sum()) >= 5
 

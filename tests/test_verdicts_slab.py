@@ -9,6 +9,8 @@ import twins
 from pytest import approx
 from verdicts import EC2, SI, SIMPLE, checks, designed, solved, stored, strength_verdicts, tables_of, worst
 
+import fdplate as fp
+
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning", "error::RuntimeWarning")
 SHEAR = "one-way shear"
 
@@ -118,7 +120,7 @@ def test_a_beams_forces_over_a_column_are_those_of_a_cut(is_one_beam):
     data = stored("beam_over_column")
     if is_one_beam:
         data["beams"] = [data["beams"][0] | {"end": [12.2, 0.2]}]
-    result = solved(data)
+    result = fp.solve(fp.Model.from_dict(data))
     tables = result.design()
     for x, side in ((5.499, "left"), (5.901, "right")):
         cut = result.cut((x, 0), (x, 3.2))

@@ -22,11 +22,12 @@ from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
 from fdplate._model.tables import Cut
+from fdplate._plan.bundles import Bundle
 from fdplate._plan.paths import Path, Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results import values
 from fdplate._results.answer import Side
-from fdplate._results.gauges import Line, checked_line
+from fdplate._results.cut_lines import Line, checked_line
 from fdplate._results.quantities import QUANTITIES, canonical, display_name
 from fdplate._solution import beams
 from fdplate._solution.refinement import Progress, check_options, not_met
@@ -125,7 +126,7 @@ class Influence(Surface):
             for offset in group[:, :2]:
                 line = plan.axes.line(tuple(start + offset), tuple(end + offset))
                 if line.length > 0:
-                    shares.append(np.array([crossing.share for crossing in plan.crossings(line)]))
+                    shares.append(plan.crossings(Bundle([line])).shares)
         return np.asarray(start + np.unique(np.clip(np.concatenate(shares), 0, 1))[:, None] * (end - start))
 
 

@@ -23,7 +23,7 @@ from fdplate._model.reinforcement import other_face
 from fdplate._plan import shapes
 from fdplate._plan.paths import as_point
 from fdplate._results.answer import Answer
-from fdplate._results.gauges import Line
+from fdplate._results.cut_lines import Line
 from fdplate._results.steel import LAYERS, Layer
 
 # A peak is a mean over this share of the span, within so many depths.
@@ -102,7 +102,7 @@ def _checked(paper: Paper, group: Loadings, bands: list[_Band]) -> list[Check]:
                     width, MOMENT
                 )
                 tension = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH) if tensions else Action(0.0)
-                thickness = paper.thickness_along(*lines[k])
+                thickness = paper.thickness_along(lines[k].path, lines[k].sides)
                 row = Row(group.group, band.member, _named(layer, band.place), as_point(ends.mean()), {})
                 check = bending.section(own, row, moment, tension, thickness, layer, band.least)
                 rivals.append(replace(_with_area(paper, check, band.area, width), _shape=as_line(ends)))

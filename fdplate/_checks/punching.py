@@ -16,7 +16,7 @@ from fdplate._design import punching
 from fdplate._design.controls import DROP_PANEL, NEXT_FACE, NO_PERIMETER, Control, Controls
 from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import places_in
-from fdplate._design.punching import LEAST_REVERSAL, PARTS, REVERSED, Shears
+from fdplate._design.punching import LEAST_REVERSAL, PARTS, REVERSED, acting_directly, acting_through
 from fdplate._design.rows import FORCE, Action, Row
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
@@ -188,12 +188,12 @@ class _Checker:
     def trials(self, chosen: list[Control]) -> list[Trial]:
         if not chosen:
             return []
-        shears = Shears(self._controls, chosen)
+        through, directly = acting_through(self._controls, chosen), acting_directly(self._controls, chosen)
 
         def read(answer: Answer) -> Floats:
             """A member that stands right over or under a control's own takes its force and couples directly."""
-            found = shears.read(answer)
-            return np.concatenate([found[..., :1], found[..., 1:] + shears.covered(answer), found[..., 1:2]], axis=-1)
+            found = through(answer)
+            return np.concatenate([found[..., :1], found[..., 1:] + directly(answer), found[..., 1:2]], axis=-1)
 
         # [loading or bay, value or error, control, part]
         loaded = np.array([read(each) for each in self._group.chosen])

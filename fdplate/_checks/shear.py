@@ -93,7 +93,7 @@ class OneWayShear:
 
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
             """The shear, as positive where the slab bears on the support; and the same with the relief."""
-            (shears, errors), (forces, doubts) = sweep.shears.read(answer), self._near.forces(answer)
+            (shears, errors), (forces, doubts) = sweep.shears(answer), self._near.forces(answer)
             whole = senses * shears + weighted(sweep.behind, forces)
             errors = errors + weighted(abs(sweep.behind) + abs(sweep.relief), doubts)
             return [(whole, errors), (whole - weighted(sweep.relief, forces), errors)]

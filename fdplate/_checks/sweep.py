@@ -10,8 +10,9 @@ from shapely.ops import substring
 
 from fdplate._checks.near_loads import NearLoads
 from fdplate._checks.tracks import SECTION, Track, pieces_of
+from fdplate._design import shear_sums
 from fdplate._design.paper import Paper, as_points, places_in
-from fdplate._design.shear_sums import Segment, ShearSums
+from fdplate._design.shear_sums import Segment
 from fdplate._jit import Floats
 
 # In depths: a shorter piece of a track is only what rounding has left.
@@ -32,7 +33,7 @@ class Section(NamedTuple):
 
 
 class Sweep:
-    """The `sections` of some tracks, whose `shears` can be read.
+    """The `sections` of some tracks, whose `shears` are read for an answer.
 
     The cells have their `middles` x + iy and their `normals`. ``means[section, cell]`` average what is known of them.
     ``behind[section, source]`` and `relief` are the shares of the forces of `NearLoads` that count in the shear.
@@ -49,7 +50,7 @@ class Sweep:
             return
         weights = csr_array(block_diag([each[0] for each in laid]))
         self.behind, self.relief = (csr_array(vstack([each[k] for each in laid])) for k in (1, 2))
-        self.shears = ShearSums(paper, self._segments, weights)
+        self.shears = shear_sums.across(paper.plan, self._segments, weights)
         joints = [np.linspace(each.start, each.end, each.cells + 1) for each in self._segments]
         steps = np.concatenate([np.diff(each) for each in joints])
         self.middles = np.concatenate([each[:-1] for each in joints]) + steps / 2

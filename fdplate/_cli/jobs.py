@@ -73,7 +73,7 @@ def _save_plans(structure: Structure, target: Path) -> None:
 
 def design(
     file: File,
-    tol: Tol = 1e-3,
+    tol: Tol = 1e-2,
     case: Annotated[str | None, typer.Option(help="One case or combination, instead of every group.")] = None,
     as_json: Json = False,
     output: Annotated[

@@ -1,6 +1,7 @@
 """The table of beams, span by span. One that is composite with the slab has the actions of its whole section."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,13 +13,14 @@ from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutEnvelopes
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.extremes import BOUNDS
+from fdplate._design.peaks import vertex
 from fdplate._design.rows import COUPLE, FORCE, LENGTH, Action, Row, action, of_extreme
 from fdplate._design.setting_out import SettingOut
 from fdplate._jit import Floats
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import Point, as_point
 from fdplate._results.answer import Answer
-from fdplate._results.gauges import Line
+from fdplate._results.cut_lines import Line
 from fdplate._solution import beams
 
 # The moment is sought at so many steps in a span, and then at steps so many times finer around the best.
@@ -134,6 +136,7 @@ class BeamSections:
                 np.maximum(found["w"].max, -found["w"].min)[own],
             ):
                 best = int(values.argmax())
+                chosen.add(places[own[best]])
                 around = (
                     [places[k].station for k in own[max(best - 1, 0) : best + 2]] if 0 < best < len(own) - 1 else []
                 )
@@ -161,8 +164,8 @@ class BeamSections:
             on_beam = answer.beam_at(self._index, stations)
             found = {word: (getattr(on_beam, word), getattr(on_beam.error, word)) for word in _DIMENSIONS}
             if cuts:
-                shears, doubts = cuts.totals(answer, "section_shear")
-                found |= {"moment": cuts.totals(answer, "section_moment"), "shear": (signs * shears, doubts)}
+                moments, (shears, doubts) = cuts.totals(answer, "section_moment", "section_shear")
+                found |= {"moment": moments, "shear": (signs * shears, doubts)}
             return [
                 (
                     2 * values[..., near] - values[..., far],
@@ -178,7 +181,19 @@ class BeamSections:
         rivals = [(BOUNDS[bound] * getattr(found[word], bound)[k], -k, bound) for bound in bounds for k in numbers]
         _, k, bound = max(rivals)
         at = as_point(self._path.point(self._path.share_at(self._places[-k].station)))
-        return Peak(action(found[word].pick(-k), bound, _DIMENSIONS[word]), at)
+        worst, gain = action(found[word].pick(-k), bound, _DIMENSIONS[word]), self._gain(found[word], bound, -k)
+        return Peak(replace(worst, value=worst.value + BOUNDS[bound] * gain, error=worst.error + gain / 4), at)
+
+    def _gain(self, bounds: Bounds, bound: str, k: int) -> float:
+        """How much worse a smooth peak is between the finer steps than at the place `k`."""
+        around = self._places[max(k - 1, 0) : k + 2]
+        low, high = self._spans[self._places[k].span][:2]
+        stations = np.array([place.station for place in around])
+        steps = np.diff(stations) * _STEPS * _FINER / (high - low)
+        are_close = len(around) == 3 and ((steps > 0.1) & (steps < 1.5)).all()
+        if not are_close or any(place.step or place.span != around[0].span for place in around):
+            return 0.0
+        return vertex(stations, BOUNDS[bound] * getattr(bounds, bound)[k - 1 : k + 2], 1)[1]
 
     def overall(self, group: Loadings) -> dict[str, Peak]:
         """The bounds of the moment along the whole beam, and those of the shear between its supports."""

@@ -62,7 +62,10 @@ def _largest(set_out: SettingOut, bays: list[Bay], group: Loadings, *, from_root
 
 def _on_to(slab: Any, places: Any) -> Any:
     """A point beside the slab moves to the nearest edge, which often deflects most."""
-    return places_in(shapely.shortest_line(slab, as_points(places)))[::2]
+    shapely.prepare(slab)
+    moved, is_beside = np.array(places), ~shapely.intersects_xy(slab, places.real, places.imag)
+    moved[is_beside] = places_in(shapely.shortest_line(slab, as_points(places[is_beside])))[::2]
+    return moved
 
 
 def sinks(set_out: SettingOut) -> bool:

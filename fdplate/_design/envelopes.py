@@ -9,7 +9,17 @@ import numpy as np
 
 from fdplate._blocks import plain, stacked
 from fdplate._design.bounds import Bounds, under, wider
-from fdplate._design.patterns import BaySums, Measure, Quantities, Reader, fields_of, measured, sums_of, sums_on_nodes
+from fdplate._design.patterns import (
+    BaySums,
+    Measure,
+    Reader,
+    ReaderOf,
+    fields_of,
+    keys_of,
+    measured,
+    sums_of,
+    sums_on_nodes,
+)
 from fdplate._errors import ModelError
 from fdplate._grid.points import Points
 from fdplate._jit import Floats
@@ -19,11 +29,12 @@ from fdplate._results import reactions, steel
 from fdplate._results.answer import Answer, Side
 from fdplate._results.answers import Answers
 from fdplate._results.quantities import QUANTITIES
+from fdplate._results.reading import Rows
 from fdplate._solution.loadings import Loading
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
-Reading = TypeVar("Reading")
+Value = TypeVar("Value")
 
 
 def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
@@ -81,11 +92,11 @@ def purposes(group: "Loadings") -> set[str]:
     return found
 
 
-def remembered(read: Callable[[Answer], Reading]) -> Callable[[Answer], Reading]:
+def remembered(read: Callable[[Answer], Value]) -> Callable[[Answer], Value]:
     """A reader that reads each loading once, however many groups ask for it."""
-    known: dict[Loading, Reading] = {}
+    known: dict[Loading, Value] = {}
 
-    def once(answer: Answer) -> Reading:
+    def once(answer: Answer) -> Value:
         if answer.loading not in known:
             known[answer.loading] = read(answer)
         return known[answer.loading]
@@ -104,11 +115,11 @@ class Loadings:
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
         # For each patterned case that acts, its bays in blocks.
-        self._bays: dict[str, list[Answer]] = {}
+        self.bays: dict[str, list[Answer]] = {}
         for case, block in self.first.analysis.cases.blocks if patterns else ():
             if any(each.factors[case] for each in chosen):
-                self._bays.setdefault(case, []).append(self.first.under(block))
-        self.blocks = [(case, block) for case, own in self._bays.items() for block in own]
+                self.bays.setdefault(case, []).append(self.first.under(block))
+        self.blocks = [(case, block) for case, own in self.bays.items() for block in own]
         self.patterned = bool(self.blocks)
 
     def factors_on_bays(self, answer: Answer) -> list[float]:
@@ -119,19 +130,29 @@ class Loadings:
         return self.all_at([key], x, y, side)[0]
 
     def all_at(self, keys: Sequence[str], x: Any, y: Any, side: Side = None) -> list[Bounds]:
-        def read(answer: Answer) -> Quantities:
+        def read(wanted: Sequence[str], answer: Answer) -> list[tuple[Any, Any]]:
             point = answer.at(x, y, side)
-            return lambda key: (getattr(point, key), getattr(point.error, key))
+            return [(getattr(point, key), getattr(point.error, key)) for key in wanted]
 
-        return self.of_plate(keys, read)
+        return self.of_plate(keys, lambda wanted: partial(read, wanted))
 
-    def in_leaves(self, keys: Sequence[str], points: Points, weights: Any = None) -> list[Bounds]:
-        """Bounds without errors or names: at the points, or of the sums that ``weights[sum, point]`` make of them."""
+    def in_leaves(self, keys: Sequence[str], points: Points) -> list[Bounds]:
+        """Bounds at some points, without errors or names."""
 
-        def read(answer: Answer) -> Quantities:
-            return fields_of(answer, points, answer.state.evaluate(points), weights)
+        def read(wanted: Sequence[str], answer: Answer) -> list[tuple[Floats, float]]:
+            return fields_of(answer, wanted, points, answer.state.evaluate(points))
 
-        return self.of_plate(keys, read, named=False, on_nodes=points is self.first.grid.nodes and weights is None)
+        on_nodes = points is self.first.grid.nodes
+        return self.of_plate(keys, lambda wanted: partial(read, wanted), named=False, on_nodes=on_nodes)
+
+    def summed(self, keys: Sequence[str], points: Points, weights: Any) -> list[Bounds]:
+        """As `in_leaves`, for the sums that the sparse ``weights[sum, point]`` make."""
+
+        def reader_of(wanted: Sequence[str]) -> Reader:
+            rows = Rows.alike(self.first.grid, points, wanted, weights)
+            return lambda answer: [(each, 0.0) for each in np.split(rows.of(answer.state), len(wanted), axis=-1)]
+
+        return self.of_plate(keys, reader_of, named=False)
 
     def reaction(self, name: str) -> Bounds:
         listed = [each.name for each in reactions.rows(self.first.reactions)]
@@ -153,7 +174,7 @@ class Loadings:
         return self.bounds(read)[0]
 
     def of_plate(
-        self, keys: Sequence[str], read: Callable[[Answer], Quantities], *, named: bool = True, on_nodes: bool = False
+        self, keys: Sequence[str], reader_of: ReaderOf, *, named: bool = True, on_nodes: bool = False
     ) -> list[Bounds]:
         """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
@@ -166,13 +187,14 @@ class Loadings:
             measures += [Measure(key) for key in _DIRECT if key not in keys]
         behind = sorted({each for key in twisted for each in _plain_of(key)})
         measures += [Measure(each, sign) for each in behind for sign in (-1.0, 1.0)]
+        read = reader_of(keys_of(measures))
 
         def read_all(answer: Answer) -> list[tuple[Any, Any]]:
             return measured(measures, read(answer))
 
         if on_nodes:
-            sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self._bays.items()}
-            bounds = self._combined(read_all, sums, named=named)
+            sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self.bays.items()}
+            bounds = self.with_sums(read_all, sums, named=named)
         else:
             bounds = self.bounds(read_all, named=named)
         found = dict(zip(measures, bounds, strict=True))
@@ -182,7 +204,7 @@ class Loadings:
             if key not in steel.KEYS:
                 return _wood_armer(key, moments[_plain_of(key)[0]])
             # On a step, the thinner side counts.
-            thickness, step = read(self.first)("_thickness")
+            ((thickness, step),) = reader_of(["_thickness"])(self.first)
             forces = [found[Measure(each)] for each in _DIRECT if Measure(each) in found]
             return _steel(self.first, key, moments, forces, thickness - step)
 
@@ -190,10 +212,10 @@ class Loadings:
 
     def bounds(self, read: Reader, *, named: bool = True) -> list[Bounds]:
         """The bounds of each measure that `read` gives. If `named`, they say which loading governs."""
-        return self._combined(read, {case: sums_of(blocks, read) for case, blocks in self._bays.items()}, named=named)
+        return self.with_sums(read, {case: sums_of(blocks, read) for case, blocks in self.bays.items()}, named=named)
 
-    def _combined(self, read: Reader, sums: dict[str, list[BaySums]], *, named: bool) -> list[Bounds]:
-        """`sums` are those of each case, for each measure."""
+    def with_sums(self, read: Reader, sums: dict[str, list[BaySums]], *, named: bool = True) -> list[Bounds]:
+        """As `bounds`, where the `sums` over the bays of each case are known for each measure."""
 
         def of_loading(name: str, answer: Answer) -> Iterator[Bounds]:
             for measure, (value, error) in enumerate(read(answer)):

@@ -13,10 +13,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fdplate._design import peaks
+from fdplate._design import lines, peaks
 from fdplate._design.bounds import Bounds
 from fdplate._design.envelopes import Loadings
-from fdplate._design.lines import Means
 from fdplate._design.peaks import Climb
 from fdplate._design.singular import Singularities, Window
 from fdplate._grid.points import Points
@@ -257,8 +256,8 @@ def _means(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict
     places = sorted({place for each in asked.values() for place in each})
     if not places:
         return found
-    windows, owner, gauges = near.windows([(near.spots[spot], axis) for spot, axis in places])
-    rough = dict(zip(keys, loadings.in_leaves(keys, *gauges), strict=True))
+    (windows, points, weights), owner = near.windows([(near.spots[spot], axis) for spot, axis in places])
+    rough = dict(zip(keys, loadings.summed(keys, points, weights), strict=True))
     chosen: dict[_Search, Window] = {}
     for search, own in asked.items():
         rows = np.flatnonzero(np.isin(owner, [places.index(place) for place in own]))
@@ -267,7 +266,8 @@ def _means(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict
             chosen[search] = windows[rows[np.argmax(means >= means.max() - 1e-7 * abs(means.max()))]]
     if not chosen:
         return found
-    exact = dict(zip(keys, loadings.of_plate(keys, Means([each.line for each in chosen.values()]).read), strict=True))
+    along = partial(lines.means, [window.line for window in chosen.values()])
+    exact = dict(zip(keys, loadings.of_plate(keys, along), strict=True))
     for k, (search, window) in enumerate(chosen.items()):
         there, bound = exact[search.wanted.key].pick(k), search.wanted.bound
         governing = getattr(there, f"{bound}_from")

@@ -5,12 +5,13 @@ import math
 import numpy as np
 import shapely
 
+from fdplate._design.cuts import NAMES, Cuts
 from fdplate._design.paper import as_line, as_points, filled
 from fdplate._errors import ModelError
 from fdplate._plan.paths import Path, Point, as_point
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
-from fdplate._results.gauges import NAMES, CutGauges, Line
+from fdplate._results.cut_lines import Line
 from fdplate._solution.beams import is_composite, name_of
 
 
@@ -49,7 +50,7 @@ def effective_width(answer: Answer, index: int, station: float) -> float:
     force = sum(share * getattr(peak, key) for key, share in shares.items() if share)
     if not abs(force) > sum(abs(share) * getattr(peak.error, key) for key, share in shares.items() if share):
         raise ModelError(f"the slab over {name} carries no clear force at {station:g}. Choose another station.")
-    axial = CutGauges(answer.grid, [Line.straight(start, end)]).totals(answer.state)[0, NAMES.index("axial")]
+    axial = Cuts(plan, [Line.straight(start, end)]).read(answer).totals[0, NAMES.index("axial")]
     return float(axial / force)
 
 
@@ -81,6 +82,6 @@ def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Poin
     others += [wall.path for wall in plan.walls if wall.bears and not wall.is_edge]
     if abs(end - start) <= 2 * plan.hair:
         return as_point(start)
-    found = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.snap)]
+    found = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.slack)]
     nearest = min((at for at in found if abs(at - start) > plan.hair), key=lambda at: abs(at - start), default=None)
     return as_point(end if nearest is None else (start + nearest) / 2)

@@ -36,7 +36,8 @@ class Forces:
         self._set_out, self.upward = set_out, upward
         largest = self.upward[np.abs(self.upward).argmax(axis=0), np.arange(len(set_out.posts))]
         self.sizes, self.senses = np.abs(largest), np.where(largest, np.sign(largest), set_out.upwards)
-        self._tree = shapely.STRtree(set_out.shapes)
+        self._tree, self._centres = shapely.STRtree(set_out.shapes), places_in(shapely.centroid(set_out.shapes))
+        self._corners = [places_in(shape) for shape in set_out.shapes]
 
     def near(self, shape: shapely.Geometry, distance: float = 0.0) -> list[int]:
         """The numbers of the posts within a distance of a shape."""
@@ -84,15 +85,17 @@ class Forces:
 
         It is 0 for a group that does not punch: one that is over the `longest`, or that surrounds a heavier force.
         """
-        paper, shapes, sense = self._set_out.paper, self._set_out.shapes, self.senses[group[0]]
-        corners = np.concatenate([places_in(shapes[k]) for k in group])
-        within = hull(corners).buffer(distance, quad_segs=4)
-        length, area = within.length, within.area
-        if not paper.slab.contains(within):
-            length, area = paper.slab.intersection(within.exterior).length, paper.slab.intersection(within).area
-        opposing = [k for k in self.near(within) if self.senses[k] != sense and within.contains(shapes[k].centroid)]
+        paper, sense = self._set_out.paper, self.senses[group[0]]
+        loaded = hull(np.concatenate([self._corners[k] for k in group]))
+        corners, within = places_in(loaded), loaded.buffer(distance, quad_segs=4)
+        shapely.prepare(within)
+        is_within = shapely.contains_xy(within, self._centres.real, self._centres.imag)
+        opposing = np.flatnonzero(is_within & (self.senses != sense)).tolist()
         surrounds = self.sizes[opposing].max(initial=0.0) > self.sizes[group].max()
         if len(group) > 1 and (surrounds or np.abs(corners[:, None] - corners).max() > longest):
             return 0.0
+        length, area = within.length, within.area
+        if not paper.slab.contains(within):
+            length, area = paper.slab.intersection(within.exterior).length, paper.slab.intersection(within).area
         net = self.upward[:, group + opposing].sum(axis=1) - self.upward.sum(axis=1) * area / paper.slab.area
         return float((sense * net).max() / length) if length else 0.0

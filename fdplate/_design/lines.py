@@ -1,22 +1,20 @@
 """Integrals along lines, which converge even where the integrand is singular."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from fdplate._blocks import weighted
+from fdplate._design.patterns import Reader
 from fdplate._equations import spread
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points
 from fdplate._grid.roughness import SHARP
 from fdplate._jit import Floats
 from fdplate._plan.paths import Path
-from fdplate._results import values
 from fdplate._results.answer import Answer
-from fdplate._results.gauges import Line
-from fdplate._solution.state import State
-from fdplate._solution.surroundings import UNGRADED
+from fdplate._results.cut_lines import Line
+from fdplate._results.reading import Reading, Rows
 
 # So far from a sharp corner, in its smallest leaves, the moments follow their power of the distance.
 _LEAVES_IN_A_CORE = 16
@@ -25,51 +23,29 @@ _LEAVES_IN_A_CORE = 16
 _LEFT_OUT = 1e-9
 
 
-class Gauges(NamedTuple):
-    """Each gauge reads a weighted sum of the values at the `points`: ``weights[gauge, point]`` is sparse."""
+def means(lines: Sequence[Line], keys: Sequence[str]) -> Reader:
+    """What reads the means of some quantities over the slab that lies along each line, with their errors."""
+    reading = Reading(partial(_rows, lines, keys))
 
-    points: Points
-    weights: Any
+    def read(answer: Answer) -> list[tuple[Floats, Floats]]:
+        values, errors = (np.split(each, len(keys), axis=-1) for each in reading.with_errors(answer))
+        return list(zip(values, errors, strict=True))
+
+    return read
 
 
-class Means:
-    """The means of quantities over the plate that lies along some lines."""
+def _rows(lines: Sequence[Line], keys: Sequence[str], grid: Grid) -> Rows:
+    from scipy.sparse import coo_array
 
-    def __init__(self, lines: Sequence[Line]) -> None:
-        self.lines = lines
-        self._gauges: dict[Grid, Gauges] = {}
-
-    def read(self, answer: Answer) -> Callable[[str], tuple[Floats, Floats]]:
-        """For a quantity, its means and their errors."""
-        own, coarse = self._of(answer, answer.state), self._of(answer, answer.coarse_state)
-        fine = self._of(answer, answer.reference.state) if answer.measured else own
-        floor = 0.0 if answer.is_block else answer.estimate.floor
-
-        def with_errors(key: str) -> tuple[Floats, Floats]:
-            found, better = own(key), fine(key)
-            errors = UNGRADED * np.abs(better - coarse(key)) + floor * np.abs(found)
-            return found, errors + answer.margin * np.abs(found - better)
-
-        return with_errors
-
-    def _of(self, answer: Answer, state: State) -> Callable[[str], Floats]:
-        if state.grid not in self._gauges:
-            self._gauges[state.grid] = self.on(state.grid)
-        points, weights = self._gauges[state.grid]
-        table = state.evaluate(points)
-        return lambda key: weighted(weights, values.quantity(state.grid, key, points, table))
-
-    def on(self, grid: Grid) -> Gauges:
-        from scipy.sparse import csr_array
-
-        stations = [_past_sharp_corners(grid, line.path) for line in self.lines]
-        line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
-        x, y, lengths, leaves = (np.concatenate(each) for each in zip(*stations, strict=True))
-        line, x, y, lengths, leaves = (
-            each[grid.solid[leaves] & grid.counts_as_slab(x, y)] for each in (line, x, y, lengths, leaves)
-        )
-        shares, number = lengths / np.bincount(line, lengths)[line], np.arange(len(x))
-        return Gauges(Points(number, leaves, x, y), csr_array((shares, (line, number)), (len(stations), len(x))))
+    stations = [_past_sharp_corners(grid, line.path) for line in lines]
+    line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
+    x, y, lengths, leaves = _joined(stations)
+    on_slab = grid.solid[leaves] & grid.counts_as_slab(x, y)
+    line, x, y, lengths, leaves = (each[on_slab] for each in (line, x, y, lengths, leaves))
+    shares, number = lengths / np.bincount(line, lengths)[line], np.arange(len(x))
+    return Rows.alike(
+        grid, Points(number, leaves, x, y), keys, coo_array((shares, (line, number)), (len(lines), len(x)))
+    )
 
 
 def _joined(parts: list[spread.Stations]) -> spread.Stations:

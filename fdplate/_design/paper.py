@@ -26,7 +26,7 @@ _OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
 
 def places_in(shape: Any) -> Any:
     """Its corners, as x + iy."""
-    return shapely.get_coordinates(shape) @ np.array([1, 1j])
+    return shapely.get_coordinates(shape).view(complex)[:, 0]
 
 
 def as_points(places: Any) -> Any:
@@ -38,7 +38,9 @@ def as_line(places: Any) -> shapely.LineString:
 
 
 def hull(places: Any) -> Any:
-    return shapely.multipoints(as_points(np.ravel(places))).convex_hull
+    places = np.ravel(places)
+    # A line through the places has their hull, and is far quicker to make than as many points.
+    return as_line(np.append(places, places[0])).convex_hull
 
 
 def filled(shape: Any) -> Any:
@@ -134,6 +136,8 @@ class Paper:
 
     def thickness_in(self, shape: Any) -> float:
         """The least of the slab that a shape overlaps, or else of the nearest. NaN if the model gives none."""
+        if len(self.plan.by_thickness) == 1 and not self.plan.thickness_field:
+            return self.plan.sections[next(iter(self.plan.by_thickness))].thickness
         gaps = {k: part.buffer(-8 * self.hair).distance(shape) for k, part in self._near(shape).items()}
         corners = self._samples(shape)
         sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]

@@ -1,13 +1,11 @@
 """What the bays of a patterned load add to a value, and what they take from it."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fdplate._blocks import weighted
 from fdplate._grid.points import Points
 from fdplate._jit import Floats, loose_kernel
 from fdplate._results import values
@@ -16,8 +14,8 @@ from fdplate._solution.analysis import Analysis
 
 # For a loading or a block of bays: a value and its error, for each of some measures.
 Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
-# The value and the error of any of the `QUANTITIES`.
-Quantities = Callable[[str], tuple[Any, Any]]
+# What gives a reader whose measures are some of the `QUANTITIES`, by their keys.
+ReaderOf = Callable[[Sequence[str]], Reader]
 
 
 class Measure(NamedTuple):
@@ -25,6 +23,10 @@ class Measure(NamedTuple):
 
     key: str
     twist: float = 0.0
+
+    @property
+    def twist_key(self) -> str:
+        return "mxy" + self.key[2:]
 
 
 class BaySums(NamedTuple):
@@ -68,7 +70,7 @@ def sums_on_nodes(case: str, blocks: Sequence[Answer], measures: Sequence[Measur
     missing = {each: BaySums(np.zeros(count), np.zeros(count)) for each in measures if (case, each) not in known}
     for block in blocks if missing else ():
         for rows, nodes, table in block.state.on_nodes_in_parts():
-            readings = measured(list(missing), fields_of(block, nodes, table))
+            readings = measured(list(missing), fields_of(block, keys_of(missing), nodes, table))
             for total, (value, _) in zip(missing.values(), readings, strict=True):
                 own = BaySums.of(value)
                 total.rising[rows] += own.rising
@@ -77,23 +79,27 @@ def sums_on_nodes(case: str, blocks: Sequence[Answer], measures: Sequence[Measur
     return [known[case, measure] for measure in measures]
 
 
-def fields_of(answer: Answer, points: Points, table: Floats, weights: Any = None) -> Quantities:
-    """Without errors: at the `points` of a `table`, or the sums that ``weights[sum, point]`` make of them."""
-
-    def read(key: str) -> tuple[Floats, float]:
-        found = values.quantity(answer.grid, key, points, table)
-        return found if weights is None else weighted(weights, found), 0.0
-
-    return read
+def fields_of(answer: Answer, keys: Sequence[str], points: Points, table: Floats) -> list[tuple[Floats, float]]:
+    """Some quantities at the `points` of a `table`, without errors."""
+    return [(values.quantity(answer.grid, key, points, table), 0.0) for key in keys]
 
 
-def measured(measures: Sequence[Measure], quantities: Quantities) -> list[tuple[Any, Any]]:
-    read, found = cache(quantities), []
-    for key, sign in measures:
-        value, error = read(key)
-        if sign:
-            twist, doubt = read("mxy" + key[2:])
-            value, error = value + twist if sign > 0 else value - twist, error + doubt
+def keys_of(measures: Iterable[Measure]) -> list[str]:
+    """The quantities that some measures are made of."""
+    keys = []
+    for measure in measures:
+        keys += [measure.key, measure.twist_key] if measure.twist else [measure.key]
+    return list(dict.fromkeys(keys))
+
+
+def measured(measures: Sequence[Measure], quantities: Sequence[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """The values and errors of some measures, from those of their `keys_of`."""
+    by_key, found = dict(zip(keys_of(measures), quantities, strict=True)), []
+    for measure in measures:
+        value, error = by_key[measure.key]
+        if measure.twist:
+            twist, doubt = by_key[measure.twist_key]
+            value, error = value + twist if measure.twist > 0 else value - twist, error + doubt
         found.append((value, error))
     return found
 

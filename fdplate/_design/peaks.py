@@ -94,3 +94,13 @@ def climb_all(climbs: list[Climb], read: Callable[[Points], list[Floats]]) -> No
         for climb, points, field in zip(climbs, parts, fields, strict=True):
             climb.step(points, field[first : first + len(points.x)])
             first += len(points.x)
+
+
+def vertex(stations: Floats, values: Floats, k: int) -> tuple[float, float]:
+    """How far the top of the parabola through a crest and its neighbours lies from it, and above it."""
+    if not 0 < k < len(values) - 1 or values[k] < max(values[k - 1], values[k + 1]):
+        return 0.0, 0.0
+    (back, ahead), (lower, upper) = stations[[k - 1, k + 1]] - stations[k], values[[k - 1, k + 1]] - values[k]
+    bend = (upper / ahead - lower / back) / (ahead - back)
+    slope = upper / ahead - bend * ahead
+    return (float(-slope / (2 * bend)), float(-(slope**2) / (4 * bend))) if bend < 0 else (0.0, 0.0)

@@ -1,19 +1,21 @@
 """The shear through each control perimeter, with the force and the couples that act with it."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 
+from fdplate._blocks import weighted
 from fdplate._codes.perimeters import BESIDE_A_BEAM
-from fdplate._design import columns
+from fdplate._design import columns, shear_sums
 from fdplate._design.controls import Control, Controls
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.paper import Paper, places_in
 from fdplate._design.rows import AREA, FORCE, PER_LENGTH, Action, Row
 from fdplate._design.setting_out import SettingOut
-from fdplate._design.shear_sums import Segment, ShearSums
+from fdplate._design.shear_sums import Segment
 from fdplate._jit import Floats
 from fdplate._plan import shapes
 from fdplate._results.answer import Answer
@@ -23,52 +25,59 @@ PARTS = {"shear": FORCE} | columns.PARTS
 LEAST_REVERSAL, REVERSED = 0.05, ", the other way"
 
 
-class Shears:
-    """What acts through the `chosen` controls. The shear is read from the slab, so it is net of what acts inside.
+def acting_through(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+    """What reads [value or error, ..., control, part] for the `PARTS`. The shear is net of all that acts inside.
 
     But a heavy neighbour that acts the same way is left out: the perimeter round both is a control of its own.
     """
+    from scipy.sparse import csr_array
 
-    def __init__(self, controls: Controls, chosen: list[Control]) -> None:
-        from scipy.sparse import csr_array
+    sides = [(k, side) for k, each in enumerate(chosen) for side in _sides(controls.paper, each)]
+    owners, segments = zip(*sides, strict=True)
+    signs = np.array([_upwards(controls.set_out, each) for each in chosen])[list(owners)]
+    weights = csr_array((signs, (owners, range(len(owners)))), (len(chosen), len(owners)))
+    shears = shear_sums.across(controls.plan, segments, weights)
+    of_posts = _summing_posts(controls.set_out, [_own_shares(controls, each) for each in chosen])
 
-        self.controls, self.chosen, self._set_out = controls, chosen, controls.set_out
-        sides = [(k, side) for k, each in enumerate(chosen) for side in _sides(controls.paper, each)]
-        owners, segments = zip(*sides, strict=True)
-        signs = np.array([_upwards(self._set_out, each) for each in chosen])[list(owners)]
-        weights = csr_array((signs, (owners, range(len(owners)))), (len(chosen), len(owners)))
-        self._sums = ShearSums(controls.paper, segments, weights)
-        self._shares = np.array([_own_shares(controls, each) for each in chosen])
-        self._covered = np.array([_covered_shares(controls, each) for each in chosen])
-        self.read = remembered(self._read)
+    def read(answer: Answer) -> Floats:
+        parts = of_posts(answer)
+        parts[..., 0] += np.array(shears(answer))
+        return parts
 
-    def _read(self, answer: Answer) -> Floats:
-        """[value or error, ..., control, part], for the `PARTS`."""
-        found = self._summed(self._shares, answer)
-        found[..., 0] += np.array(self._sums.read(answer))
-        return found
-
-    def covered(self, answer: Answer) -> Floats:
-        """As `read`, for the `columns.PARTS` of the other posts that act right over or under each control's own."""
-        return self._summed(self._covered, answer)
-
-    def _summed(self, shares: Floats, answer: Answer) -> Floats:
-        actions, doubts = columns.actions_in(self._set_out, answer)
-        doubts = np.tensordot(np.nan_to_num(doubts, posinf=1e300), np.abs(shares), ((-2, -1), (1, 3)))
-        return np.array([np.tensordot(actions, shares, ((-2, -1), (1, 3))), doubts])
+    return remembered(read)
 
 
-def rows(shears: Shears, group: Loadings) -> list[Row]:
-    """The larger shear of each control. One that also goes clearly the other way gets a second row."""
-    high, low = (columns.concurrent(group, shears.read, 0, sign) for sign in (1, -1))
+def acting_directly(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+    """As `acting_through`, for the `columns.PARTS` of the other posts right over or under each control's own."""
+    return _summing_posts(controls.set_out, [_covered_shares(controls, each) for each in chosen])
+
+
+def _summing_posts(set_out: SettingOut, shares: list[Floats]) -> Callable[[Answer], Floats]:
+    """Each control has the shares [post, part of the sum, part of the post] of the posts' actions."""
+    from scipy.sparse import csr_array
+
+    parts = shares[0].shape[1]
+    matrix = csr_array(np.moveaxis(np.array(shares), 2, 1).reshape(len(shares) * parts, -1))
+
+    def read(answer: Answer) -> Floats:
+        actions, doubts = (each.reshape(*each.shape[:-2], -1) for each in columns.actions_in(set_out, answer))
+        sums = np.array([weighted(matrix, actions), weighted(abs(matrix), np.nan_to_num(doubts, posinf=1e300))])
+        return sums.reshape(*sums.shape[:-1], len(shares), parts)
+
+    return read
+
+
+def rows(controls: Controls, read: Callable[[Answer], Floats], group: Loadings) -> list[Row]:
+    """The larger shear of each listed control. One that also goes clearly the other way gets a second row."""
+    high, low = (columns.concurrent(group, read, 0, sign) for sign in (1, -1))
     found = []
-    for k, control in enumerate(shears.chosen):
+    for k, control in enumerate(controls.listed):
         worst, other = (high, low) if high.values[k, 0] >= -low.values[k, 0] else (low, high)
-        depth = shears.controls.paper.depth(control.thickness, shears.controls.tension_face(control.numbers))
-        found.append(row_of(shears.controls.paper, group, control, depth, worst.actions(k, PARTS)))
+        depth = controls.paper.depth(control.thickness, controls.tension_face(control.numbers))
+        found.append(row_of(controls.paper, group, control, depth, worst.actions(k, PARTS)))
         if other.values[k, 0] * worst.values[k, 0] < -LEAST_REVERSAL * worst.values[k, 0] ** 2:
             turned = control._replace(remark=control.remark + REVERSED)
-            found.append(row_of(shears.controls.paper, group, turned, depth, other.actions(k, PARTS)))
+            found.append(row_of(controls.paper, group, turned, depth, other.actions(k, PARTS)))
     return found
 
 

@@ -2,22 +2,21 @@
 
 import math
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdplate._caches import Cache
-from fdplate._design.lines import Gauges
-from fdplate._grid.divisions import FINE
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points, ragged
+from fdplate._grid.points import Points
 from fdplate._grid.segments import gauss
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._plan.axes import Axes
+from fdplate._plan.bundles import ragged
 from fdplate._plan.corners import CLAMPED_FREE, Severity
-from fdplate._results.gauges import Line
+from fdplate._results.cut_lines import Line
 from fdplate._results.quantities import QUANTITIES
 from fdplate._solution import zones
 
@@ -45,6 +44,14 @@ class Window(NamedTuple):
     line: Line
 
 
+class Windows(NamedTuple):
+    """Some `windows`, and the sparse ``weights[window, point]`` that give their rough means from some `points`."""
+
+    windows: list[Window]
+    points: Points
+    weights: Any
+
+
 class _Rings(NamedTuple):
     """The `nodes` near the spots, ring by ring from the `starts`.
 
@@ -65,7 +72,6 @@ class Singularities:
     def __init__(self, grid: Grid, contact_ends: list[Spot]) -> None:
         self.grid, self.width = grid, design_width(grid)
         self.spots = grid.face.roughness.at_least(Severity.ROUGH) + contact_ends
-        self._sizes = grid.leaves.steps * metric(grid.plan)
         # The searches of all quantities and loadings ask much the same.
         self._nodes_within: Cache[Bools] = Cache(32, in_turn=False)
         self._windows_at = cache(self._windows)
@@ -73,9 +79,13 @@ class Singularities:
     @cached_property
     def cores(self) -> Floats:
         places = np.array([spot.at for spot in self.spots]).reshape(-1, 2)
-        cell = np.append(self._sizes.max(axis=1), 0.0)[self.grid.around(*places.T.copy())].max(axis=(1, 2), initial=0.0)
+        around = self.grid.around(*places.T.copy())
+        cell, leaf = (
+            np.append((sides * metric(self.grid.plan)).max(axis=1), 0.0)[around].max(axis=(1, 2), initial=0.0)
+            for sides in (self.grid.leaves.steps, self.grid.extents)
+        )
         # The true peak beside a clamped-free corner lies very close to it.
-        leaf = cell * [FINE / 2 if spot.cause == CLAMPED_FREE else FINE for spot in self.spots]
+        leaf = leaf * [0.5 if spot.cause == CLAMPED_FREE else 1.0 for spot in self.spots]
         # What happens within a small part of the width is of no use to a design, however well a grid resolves it.
         return np.maximum(cell, np.minimum(np.maximum(leaf, self.width / 20), [spot.zone / 4 for spot in self.spots]))
 
@@ -143,17 +153,16 @@ class Singularities:
         )
         return next(map(int, inside), None)
 
-    def windows(self, wanted: list[tuple[Spot, int]]) -> tuple[list[Window], Ints, Gauges]:
-        """The lines to try at each spot for the moment along an axis, whose they are, and their rough means."""
+    def windows(self, wanted: list[tuple[Spot, int]]) -> tuple[Windows, Ints]:
+        """The lines to try at each spot for the moment along an axis, and the number of the spot that each serves."""
         from scipy.sparse import block_diag
 
-        found = [self._windows_at(spot, axis) for spot, axis in wanted]
-        owner = np.repeat(np.arange(len(found)), [len(windows) for windows, _ in found])
-        points = Points.joined([gauges.points for _, gauges in found])
-        weights = block_diag([gauges.weights for _, gauges in found], format="csr")
-        return [w for windows, _ in found for w in windows], owner, Gauges(points, weights)
+        windows, points, weights = zip(*(self._windows_at(spot, axis) for spot, axis in wanted), strict=True)
+        every = [window for own in windows for window in own]
+        owners = np.repeat(np.arange(len(windows)), list(map(len, windows)))
+        return Windows(every, Points.joined(points), block_diag(weights)), owners
 
-    def _windows(self, spot: Spot, axis: int) -> tuple[list[Window], Gauges]:
+    def _windows(self, spot: Spot, axis: int) -> Windows:
         """A line keeps its whole width on the plate, or else as much as any can."""
         from scipy.sparse import csr_array, kron
 
@@ -187,7 +196,7 @@ class Singularities:
             first, last = ((end, position) if axis else (position, end) for end in ends)
             windows.append(Window(spot, Line(axes.line(first, last))))
         points = Points(np.arange(len(kept)), leaves[kept], x[kept], y[kept])
-        return windows, Gauges(points, weights[rows] / (covered.max() or 1.0))
+        return Windows(windows, points, weights[rows] / (covered.max() or 1.0))
 
 
 def _known_bounded(key: str, spot: Spot) -> bool:

@@ -7,6 +7,7 @@ as long as they are wide. That joins the halves of a bay on four columns, and pa
 import math
 from functools import cached_property
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -15,6 +16,7 @@ from fdplate._design.paper import as_points, filled, places_in
 from fdplate._design.setting_out import SettingOut
 from fdplate._plan import shapes
 from fdplate._plan.paths import Path
+from fdplate._plan.plan import Plan
 
 # A wall counts as points, so many to the side of a typical bay.
 _POINTS_TO_A_BAY = 16
@@ -43,9 +45,16 @@ class Bay(NamedTuple):
     root: Any = None
 
 
+_KNOWN: WeakKeyDictionary[Plan, list[Bay]] = WeakKeyDictionary()
+
+
 def of(set_out: SettingOut) -> list[Bay]:
-    if not set_out.plan.sections:
-        return []
+    if set_out.plan not in _KNOWN:
+        _KNOWN[set_out.plan] = _named_bays(set_out) if set_out.plan.sections else []
+    return _KNOWN[set_out.plan]
+
+
+def _named_bays(set_out: SettingOut) -> list[Bay]:
     found, named = _Triangles(set_out).bays(), []
     for kind in ("bay", "cantilever"):
         own = [each for each in found if bool(each.tip) == (kind == "cantilever")]

@@ -16,7 +16,7 @@ from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.paths import as_point
-from fdplate._results.gauges import Line
+from fdplate._results.cut_lines import Line
 
 # A span is searched at so many even steps, and then by the parabola through the best three.
 _STEPS = 24
@@ -108,7 +108,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             x, y = zip(*map(strip.frame.to_user, section.ends), strict=True)
             row = Row(group.group, strip.name, place.place, middle, values, x, y)
             if has_code:
-                thickness = set_out.paper.thickness_along(*section.line)
+                thickness = set_out.paper.thickness_along(section.line.path, section.line.sides)
                 row = replace(row, _thickness=thickness, _covers=_covered(place, section))
             found.append(replace(row, _part=strip.kind, _along=strip.along))
     return found

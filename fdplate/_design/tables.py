@@ -83,8 +83,8 @@ def _punching(controls: Controls, groups: list[Loadings]) -> list[Row]:
     unchecked = [group for group in groups if not has_code or "ultimate" not in envelopes.purposes(group)]
     if not (controls.listed and unchecked):
         return []
-    shears = punching.Shears(controls, controls.listed)
-    return [row for group in unchecked for row in punching.rows(shears, group)]
+    read = punching.acting_through(controls, controls.listed)
+    return [row for group in unchecked for row in punching.rows(controls, read, group)]
 
 
 def for_user(plan: Plan, row: Row) -> Row:

@@ -8,9 +8,9 @@ import numpy as np
 from fdplate._equations.spread import functions_at
 from fdplate._equations.terms import layer_of
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._grid.points import ragged
 from fdplate._grid.segments import gauss
 from fdplate._jit import Floats, Ints
+from fdplate._plan.bundles import ragged
 from fdplate._plan.members import HINGE
 from fdplate._solver.springs import Readings, Springs
 

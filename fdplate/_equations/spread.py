@@ -9,12 +9,16 @@ from fdplate._grid.grid import Grid, W
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import GAUSS, at_place, leaf_powers
 from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._plan.bundles import Bundle, ragged
+from fdplate._plan.crossings import Crossings
 from fdplate._plan.paths import Path
 from fdplate._solver.springs import Readings
 from fdplate._solver.terms import WINDOW
 
 # As a share of the distance at which two coordinates of a plan are the same: the rounding of a point on a line.
 _ON_A_SIDE = 1e-6
+# Gauss's rule on each third of a piece.
+_IN_THIRDS = np.array([(np.arange(3)[:, None] + GAUSS[0]).ravel(), np.tile(GAUSS[1], 3)]) / 3
 
 
 class Weights(NamedTuple):
@@ -55,23 +59,29 @@ def at(grid: Grid, x: Floats, y: Floats, shares: Floats) -> Stations:
 
 def along(grid: Grid, line: Path) -> Stations:
     """The `gauss_points` of a line, in their leaves."""
-    return at(grid, *gauss_points(grid, line))
+    lines = Bundle([line])
+    _, shares, lengths = gauss_points(grid, lines, grid.plan.crossings(lines))
+    places = line.point(shares)
+    return at(grid, places.real.copy(), places.imag.copy(), lengths)
 
 
 def gauss_points(
-    grid: Grid, line: Path, *, by_leaf: Floats | None = None, cells: int = 1
-) -> tuple[Floats, Floats, Floats]:
-    """Their x, y and lengths. The line is split about wherever it crosses a node.
+    grid: Grid, lines: Bundle, crossings: Crossings, by_leaf: Floats | None = None, cells: Ints | None = None
+) -> tuple[Ints, Floats, Floats]:
+    """For points on some lines: the line of each, its share of the way, and the length that it stands for.
 
+    A line is split at its `crossings`, between so many equal `cells`, and about wherever it passes a node.
     The solution is smooth in each leaf. For reading it, a rule can be used `by_leaf` instead.
-    The line is also split between so many equal `cells`.
     """
-    rule, edges = GAUSS if by_leaf is None else by_leaf, grid.breaks(line, at_nodes=by_leaf is None)
-    if cells > 1:
-        edges = np.union1d(edges, np.arange(1, cells) / cells)
-    lengths = np.diff(edges)[:, None]
-    places = line.point((edges[:-1, None] + lengths * rule[0]).ravel())
-    return places.real.copy(), places.imag.copy(), (lengths * rule[1]).ravel() * line.length
+    broken, breaks = crossings.lines, crossings.shares
+    if cells is not None:
+        line, cell = ragged(cells - 1)
+        broken, breaks = np.append(broken, line), np.append(breaks, (cell + 1) / cells[line])
+    which, ends = grid.pieces(lines, (broken, breaks))
+    points, weights = _IN_THIRDS if by_leaf is None else by_leaf
+    sizes = ends[:, 1:] - ends[:, :1]
+    lengths = sizes * weights * lines.lengths[which, None]
+    return which.repeat(len(points)), (ends[:, :1] + sizes * points).ravel(), lengths.ravel()
 
 
 def evenly_along(grid: Grid, line: Path) -> Stations:

@@ -10,10 +10,10 @@ from fdplate._equations import spread
 from fdplate._equations.areas import Area
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import ragged
 from fdplate._grid.segments import GAUSS, gauss
 from fdplate._jit import Floats, Ints
 from fdplate._plan import shapes
+from fdplate._plan.bundles import ragged
 from fdplate._plan.members import BEAM
 from fdplate._plan.plan import Plan
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from fdplate._equations import slits
 from fdplate._equations.slits import OnSlits, Rigidly
-from fdplate._grid.divisions import COARSE
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._plan import kinks
@@ -16,8 +15,6 @@ from fdplate._plan.paths import as_point
 from fdplate._plan.plan import Plan
 from fdplate._solver.springs import Springs
 
-# About the share by which the spring at a kink errs. The coarse grid's is stiffer by it, so that the estimate sees it.
-_KINK_DOUBT = 1e-2
 # Springs that hold whole sides of leaves are so many times stiffer, which makes them exact but for rounding.
 _ON_WHOLE_SIDES = 1e6
 # For each word of `InPlane`, the directions that it holds, as turns from that of the edge.
@@ -118,9 +115,9 @@ def kinks_of(grid: Grid) -> Iterator[Springs]:
         places = grid.plan.nodes[node] + _gap_at(grid, node) * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
         leaves = grid.parts_at(places)
         places, leaves = places[leaves >= 0], leaves[leaves >= 0]
-        doubt = _KINK_DOUBT if grid.most_cells == COARSE else 0.0
+        stiffness *= grid.tightness.kinks
         for way in (1, 1j) if len(leaves) else ():
-            each = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness * (1 + doubt))
+            each = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness)
             mean = each.readings._replace(row_starts=each.readings.row_starts[[0, -1]])
             yield Springs(mean, each.stiffness[:1], np.arange(2), each.boxes[:1], each.layers[:1])
 

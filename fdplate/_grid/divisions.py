@@ -9,12 +9,13 @@ import numpy as np
 
 from fdplate._grid import limits
 from fdplate._grid import tree as trees
+from fdplate._grid.cells import UNIFORM, Cells
 from fdplate._grid.face import Face, Marks
 from fdplate._grid.grid import Grid, Tightness
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
 from fdplate._grid.tree import Limit, Splitting, Tree
-from fdplate._jit import Bools, Floats
+from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.corners import Severity
 
 
@@ -53,8 +54,8 @@ _MOST_GROWTH = 2.5
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
-# The cells of a leaf each way.
-COARSE, FINE = 4, 6
+# The share of a singular point's zone in which leaves have fewer cells. No first division missed more often with it.
+_CORE = 0.4
 # A leaf that is so many times as long as it is wide has one cell across. More would only add rounding.
 _SLENDER = 200
 # The smallest leaf of the coarse grid, as a share of the span. Rounding grows as its inverse square.
@@ -65,6 +66,8 @@ SMALLEST_IF_SHARP, DEEPEST = 4e-6, 5
 _TIGHTNESS = Tightness(joints=1e6, supports=1e8)
 # The springs of the coarse grid are so many times softer, so that the estimate covers what they yield.
 _SOFTER = 4
+# About the share by which the spring at a kink errs. The coarse grid's is stiffer by it, so that the estimate sees it.
+_KINK_DOUBT = 1e-2
 # The leaves of a grillage are exact, so its joints are all its error. On Fukuda's frame that is least here, at 3e-7.
 _JOINTS_OF_A_GRILLAGE = 3e7
 
@@ -96,18 +99,40 @@ class Division:
     tree: Tree
     graded: bool = True
     tightness: Tightness = _TIGHTNESS
+    cells: Cells = UNIFORM
 
     @cached_property
     def coarse_grid(self) -> Grid:
-        return self._grid(self.tree, COARSE, Tightness._make(each / _SOFTER for each in self.tightness))
+        joints, supports, _ = self.tightness
+        tightness = Tightness(joints / _SOFTER, supports / _SOFTER, 1 + _KINK_DOUBT)
+        return Grid(
+            self.face, self.tree, self._cells_of(self.tree, self.cells.coarse, self.cells.at_spots[0]), tightness
+        )
 
     @cached_property
     def fine_grid(self) -> Grid:
-        return self._grid(self.fine_tree, FINE, self.tightness)
+        return Grid(self.face, self.fine_tree, self._fine_cells, self.tightness)
 
-    def _grid(self, tree: Tree, cells: int, tightness: Tightness) -> Grid:
+    @cached_property
+    def _fine_cells(self) -> Ints:
+        return self._cells_of(self.fine_tree, self.cells.fine, self.cells.at_spots[1])
+
+    def _cells_of(self, tree: Tree, usual: int, at_spots: int) -> Ints:
+        """[node, axis]"""
         sides = tree.boxes[:, :, 1] - tree.boxes[:, :, 0]
-        return Grid(self.face, tree, np.where(_SLENDER * sides < sides[:, ::-1], 1, cells), tightness)
+        cells = np.where(_lie_within(tree.boxes, self._cores), at_spots, usual)
+        return np.where(_SLENDER * sides < sides[:, ::-1], 1, cells[:, None])
+
+    @cached_property
+    def _cores(self) -> Floats:
+        """[spot, axis, end]: the boxes in which leaves have fewer cells. A spot with a probe near it has none."""
+        probes = np.array([probe.at for probe in self.face.plan.model.probes]).reshape(-1, 2)
+        cores = []
+        for spot in self.spots if self.graded else ():
+            reaches = spot.zone / np.array(metric(self.face.plan))
+            if spot.severity >= Severity.SINGULAR and not (np.abs(probes - spot.at) < reaches).all(axis=1).any():
+                cores.append(np.array(spot.at)[:, None] + _CORE * reaches[:, None] * [-1, 1])
+        return np.reshape(cores, (-1, 2, 2))
 
     @cached_property
     def fine_tree(self) -> Tree:
@@ -139,9 +164,9 @@ class Division:
     def size(self) -> int:
         """About as many as the unknowns of the fine grid, and seldom fewer."""
         tree = self.fine_tree
-        corners = tree.boxes[tree.child < 0, :, 0]
+        corners, cells = tree.boxes[tree.child < 0, :, 0], self._fine_cells[tree.child < 0]
         # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
-        along_x, along_y = (FINE + 1 + 2 * np.isin(corners[:, axis], tree[axis]) for axis in (0, 1))
+        along_x, along_y = (cells[:, axis] + 1 + 2 * np.isin(corners[:, axis], tree[axis]) for axis in (0, 1))
         return int(along_x @ along_y + (self.face.plan.field_count - 1) * (along_x + 1) @ (along_y + 1))
 
     @property
@@ -173,13 +198,26 @@ class Division:
                     wanted.append(self._at(spot, self.least_at(spot), levels))
         # A side that hangs is no better than its master.
         halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
-        tree = self.grown(self.tree, wanted, halve, most // FINE**2)
+        tree = self.grown(self.tree, wanted, halve, most // self.cells.fine**2)
         found = tree and replace(self, tree=tree)
         return found if found and found.size <= most else None
 
     @cached_property
     def _splitting(self) -> Splitting:
         return Splitting(np.array(metric(self.face.plan)), _padded(self.face.marks(self.spots)), self.face.crests)
+
+
+@kernel
+def _lie_within(boxes: Floats, others: Floats) -> Bools:
+    """Which ``boxes[box, axis, end]`` lie wholly in one of some others."""
+    is_within = np.zeros(len(boxes), np.bool_)
+    for box in range(len(boxes)):
+        (x0, x1), (y0, y1) = boxes[box, 0], boxes[box, 1]
+        for k in range(len(others)):
+            if others[k, 0, 0] <= x0 and x1 <= others[k, 0, 1] and others[k, 1, 0] <= y0 and y1 <= others[k, 1, 1]:
+                is_within[box] = True
+                break
+    return is_within
 
 
 def _padded(found: Marks) -> Floats:
@@ -216,8 +254,8 @@ def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) 
     # Within the zone the tolerance does not apply, so a tight one leaves the growth there alone.
     at_spot = division._at(spot, size)._replace(growth=min(max(growth, grading.growth), _MOST_GROWTH))
     if spot.is_sharp:
-        at_rim = max(spot.zone / 2 * aim.factor(COARSE), least)
-        growth = _GROWTH_IF_SHARP * max(aim.factor(COARSE), 1)
+        at_rim = max(spot.zone / 2 * aim.factor(4), least)
+        growth = _GROWTH_IF_SHARP * max(aim.factor(4), 1)
     elif aim.spread < 1:
         at_rim = max(growth * spot.zone, size)
     else:
@@ -234,6 +272,7 @@ def first_division(
     spots: list[Spot] | None = None,
     smallest: float = SMALLEST,
     graded: bool = True,
+    cells: Cells = UNIFORM,
 ) -> Division | None:
     """The division that is likely to meet `tol`, or None if it has over `most` unknowns.
 
@@ -241,14 +280,17 @@ def first_division(
     `spots` are refined towards besides those of the model.
     """
     spots = face.roughness.spots + (spots or [])
-    division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness_for(face, tol))
-    aim, largest = _Aim.of(tol, len(spots)), FINE / cells_to_span if cells_to_span else math.inf
-    wanted = limits.everywhere(face, LARGEST * min(aim.spread, aim.factor(COARSE + 1)), largest, division.smallest)
+    division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness_for(face, tol), cells)
+    aim, largest = _Aim.of(tol, len(spots)), cells.fine / cells_to_span if cells_to_span else math.inf
+    wanted = limits.everywhere(face, LARGEST * min(aim.spread, aim.factor(5)), largest, division.smallest)
+    at_footprints = cells.on_soil if face.plan.bedded else 1.0
     for spot in spots if graded else ():
-        wanted += _limits_at(division, spot, aim, within_zone=tol < _VERY_LOOSE)
+        eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot
+        wanted += _limits_at(division, eased, aim, within_zone=tol < _VERY_LOOSE)
     for step in face.roughness.steps if graded else ():
         # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
-        wanted += limits.around(step, ACROSS_A_STEP * step.share * min(aim.spread, aim.factor(2)), face.plan.snap)
-    tree = division.grown(division.tree, wanted, most=most // FINE**2)
+        share = ACROSS_A_STEP * at_footprints * step.share * min(aim.spread, aim.factor(2))
+        wanted += limits.around(step, share, face.plan.snap)
+    tree = division.grown(division.tree, wanted, most=most // cells.fine**2)
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

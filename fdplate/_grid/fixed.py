@@ -9,6 +9,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._grid import divisions, limits, tree
+from fdplate._grid.cells import UNIFORM
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import MOST_CELLS
@@ -59,7 +60,7 @@ def even_leaves(face: Face, cells: tuple[int, int], most: int = MAX_EVEN_DIRECT)
         counts = np.column_stack([np.repeat(along_x, len(along_y)), np.tile(along_y, len(along_x))])
     else:
         leaves = _halved_evenly(face, cells, most)
-        counts = np.full(leaves.halved.shape, divisions.FINE)
+        counts = np.full(leaves.halved.shape, UNIFORM.fine)
     return Grid(face, leaves, counts, divisions.tightness_for(face), lattice)
 
 
@@ -93,10 +94,10 @@ def _with_lines(lines: list[float], places: list[float], least: float) -> list[f
 def _halved_evenly(face: Face, cells: tuple[int, int], most: int) -> Tree:
     """No line of cells fits what is round or slants, so its box is halved until the cells are no larger than asked."""
     plan, steps = face.plan, np.divide(face.plan.axes.lengths(face.plan.ranges), cells)
-    size_x, size_y = divisions.FINE * (steps.min() if plan.axes.turning else steps) * np.array(metric(plan))
+    size_x, size_y = UNIFORM.fine * (steps.min() if plan.axes.turning else steps) * np.array(metric(plan))
     division = divisions.Division(face, [], 0.0, face.roots, graded=False)
     everywhere = Limit(*plan.extent[0], *plan.extent[1], size_x, size_y, 1.0)
-    halved = division.grown(face.roots, [everywhere], most=most // divisions.FINE**2)
+    halved = division.grown(face.roots, [everywhere], most=most // UNIFORM.fine**2)
     if halved is None or replace(division, tree=halved).size > most:
         raise ModelError(f"cells: {cells[0]} by {cells[1]} are over the limit of {most} unknowns. Use fewer.")
     return halved

@@ -13,11 +13,12 @@ from fdplate._grid.cutting import SEAM
 from fdplate._grid.face import Face
 from fdplate._grid.leaves import node_places, nodes_around
 from fdplate._grid.numbering import Contacts, Numbering
-from fdplate._grid.points import Course, Points, Sides, between, ragged
+from fdplate._grid.points import Course, Points, Sides, between
 from fdplate._grid.stretches import Stretches, stretches_in_slab
 from fdplate._grid.tiling import BORROWED, Tiling
 from fdplate._grid.tree import Tree
 from fdplate._jit import Bools, Floats, Ints
+from fdplate._plan.bundles import ragged
 from fdplate._solver.ties import Ties
 
 # The fields: the deflection, and the displacements in the plane.
@@ -30,10 +31,14 @@ _MESH_LINES = 400
 
 
 class Tightness(NamedTuple):
-    """How many times as stiff as their leaves the springs are: those of `joints` between leaves, and of `supports`."""
+    """How many times as stiff as their leaves the springs are: those of `joints` between leaves, and of `supports`.
+
+    Those at `kinks` are so many times as stiff as theory has them.
+    """
 
     joints: float
     supports: float
+    kinks: float = 1.0
 
 
 class Grid(Tiling):
@@ -103,7 +108,7 @@ class Grid(Tiling):
 
         Each side of a line gets equally many rows, so that their mean is fair.
         """
-        return self.kept_for(sides, (x, y), lambda: self._locate(x, y, sides))
+        return self.kept_for(sides, (x, y), lambda: self.locate_towards(x, y, complex(*sides)))
 
     def leaf_of(self, data: Ints) -> Ints:
         return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1

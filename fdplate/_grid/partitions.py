@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._grid import divisions
+from fdplate._grid.cells import Cells
 from fdplate._grid.divisions import Division
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
@@ -38,6 +39,10 @@ class Partition:
     @property
     def unknowns(self) -> int:
         return sum(division.unknowns for division in self.faces.values())
+
+    @property
+    def cells(self) -> Cells:
+        return next(iter(self.faces.values())).cells
 
     @property
     def graded(self) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._jit import Floats, Ints
+from fdplate._plan.bundles import ragged
 
 # The direction from which a point on a line is read, in the user's axes. (0, 0) is from all sides.
 Sides = tuple[float, float]
@@ -43,12 +44,6 @@ class Course(NamedTuple):
 
     def side_at(self, stations: Floats) -> Ints:
         return np.clip(np.searchsorted(self.bounds[:, 0], stations) - 1, 0, len(self.cells) - 1)
-
-
-def ragged(counts: Ints) -> tuple[Ints, Ints]:
-    """For lists of these lengths laid end to end: the list of each entry, and its place in that."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def between(bounds: Floats, share: Floats) -> Floats:

@@ -15,17 +15,18 @@ from fdplate._grid.bare import BarePieces
 from fdplate._grid.cutting import OPEN
 from fdplate._grid.face import Face
 from fdplate._grid.leaves import Leaves, touched
-from fdplate._grid.points import Points, Sides, between
+from fdplate._grid.points import Points, between
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._plan.bundles import Bundle, ragged
 from fdplate._plan.members import BEAM, HINGE, VOID
-from fdplate._plan.paths import Path
 
 # A part that reaches no further from a larger neighbour than this share of that is read in the neighbour.
 BORROWED = 0.03
 # Around a point, in directions that no ordinary line has.
 _PROBES = np.array([[-1 - 0.62j, -1 + 0.62j], [1 - 0.62j, 1 + 0.62j]])
+_PROBES_TO_ONE_SIDE = 1 + 0.02j * np.array([[-1, 1], [-1, 1]])
 _RING = np.exp(2j * np.pi * (np.arange(16) + 0.3) / 16)
 # In radians: an arc is followed from leaf to leaf by chords that turn by this much.
 _CHORD = 0.02
@@ -174,10 +175,15 @@ class Tiling:
         reaches[curved] = np.clip(sizes / 50, self.plan.snap, self.plan.hair)
         return reaches
 
-    def around(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> Ints:
-        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none."""
-        places, towards, reach = (x + 1j * y)[:, None, None], complex(*sides), self._reaches[:1]
-        probes = towards / abs(towards) * (1 + 0.02j * np.array([[-1, 1], [-1, 1]])) if towards else _PROBES
+    def around(self, x: Floats, y: Floats, towards: Any = 0j) -> Ints:
+        """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none.
+
+        A point that is read `towards` a direction x + iy of the user's axes has all four on that side.
+        """
+        places, reach, probes = (x + 1j * y)[:, None, None], self._reaches[:1], _PROBES
+        if np.any(towards):
+            ways = np.reshape(towards, (-1, 1, 1))
+            probes = np.where(ways, ways / np.maximum(np.abs(ways), 1e-300) * _PROBES_TO_ONE_SIDE, _PROBES)
         if self.plan.sweeps.any():
             reach = self._reaches[leaves_around(self.tree, x, y, self.plan.snap)[:, 0, 0]]
         return self.parts_at(places + reach[:, None, None] * probes * self.plan.axes.direction(places))
@@ -196,14 +202,15 @@ class Tiling:
             leaves[missing] = near[near >= 0]
         return leaves
 
-    def _locate(self, x: Floats, y: Floats, sides: Sides) -> Points:
-        around = self.around(x, y, sides).reshape(-1, 4)
+    def locate_towards(self, x: Floats, y: Floats, towards: Any) -> Points:
+        """As `Grid.locate`, with the side of each point as a direction x + iy."""
+        around = self.around(x, y, towards).reshape(-1, 4)
         missing = np.flatnonzero(around.max(axis=1, initial=-1) < 0)
-        if any(sides):
+        if len(missing) and np.any(towards):
             # Beyond the outline there is just the one side.
-            places = x[missing] + 1j * y[missing]
-            beside = places + self.plan.hair * complex(*sides) * self.plan.axes.direction(places)
-            missing = missing[~shapely.contains_xy(self.plan.outline, beside.real, beside.imag)]
+            places, ways = x[missing] + 1j * y[missing], np.broadcast_to(towards, x.shape)[missing]
+            beside = places + self.plan.hair * ways * self.plan.axes.direction(places)
+            missing = missing[(ways == 0) | ~shapely.contains_xy(self.plan.outline, beside.real, beside.imag)]
         around[missing, 0] = self._nearest(x[missing] + 1j * y[missing])
         around = np.sort(self.hosts[around], axis=1)
         keep = np.diff(around, axis=1, prepend=-1) != 0
@@ -229,13 +236,13 @@ class Tiling:
 
     def within(self, leaves: Ints, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The nearest points of the slab in each of the leaves."""
-        boxes = self.leaves.boxes[leaves]
-        own_x, own_y = np.clip((np.array([x, y]) - boxes[:, :, 0].T) / np.ptp(boxes, axis=2).T, 0, 1)
-        cut = np.flatnonzero(self.is_cut[leaves])
-        moved = own_x[cut], own_y[cut]
-        cutting.move_inside(self.parts, leaves[cut], *moved)
-        own_x[cut], own_y[cut] = moved
-        return between(boxes[:, 0], own_x), between(boxes[:, 1], own_y)
+        x, y = (np.clip(at, *self.leaves.boxes[leaves, axis].T) for axis, at in enumerate((x, y)))
+        if len(cut := np.flatnonzero(self.is_cut[leaves])):
+            boxes = self.leaves.boxes[leaves[cut]]
+            own_x, own_y = (np.array([x[cut], y[cut]]) - boxes[:, :, 0].T) / (boxes[:, :, 1] - boxes[:, :, 0]).T
+            cutting.move_inside(self.parts, leaves[cut], own_x, own_y)
+            x[cut], y[cut] = between(boxes[:, 0], own_x), between(boxes[:, 1], own_y)
+        return x, y
 
     def inwards(self, points: Points) -> Any:
         """The way x + iy from each point to the `inside` of its leaf."""
@@ -260,31 +267,47 @@ class Tiling:
             crossed[shapely.STRtree(shapely.box(x0, y0, x1, y1)).query(sides, "intersects")[1]] = True
         return crossed
 
-    def breaks(self, line: Path, *, at_nodes: bool) -> Floats:
-        """The shares of its way, from 0 to 1, at which a line passes into another leaf, or about that often a node."""
-        chords = 1 + int(abs(line.sweep) / _CHORD)
-        joints = line.point(np.arange(chords + 1) / chords)
-        through = _through(self.leaves.boxes, np.column_stack([joints.real, joints.imag]), 1e-3 * self.plan.snap)
-        crossed = [crossing.share for crossing in self.plan.crossings(line)]
-        ends = np.unique(np.concatenate([[0.0, 1.0], through, crossed]).clip(0, 1))
-        ends = ends[np.diff(ends, append=np.inf) * line.length > self.plan.snap / 100]
-        ends[0] = 0.0
-        return np.unique(np.linspace(ends[:-1], ends[1:], 4)) if at_nodes else ends
+    def pieces(self, lines: Bundle, breaks: tuple[Ints, Floats]) -> tuple[Ints, Floats]:
+        """Some lines, split where they pass into another leaf: the line of each piece, and its ``shares[piece, end]``.
+
+        They are also split at the `breaks`, which are given as lines and shares of their way.
+        """
+        counts = 1 + (np.abs(lines.sweeps) / _CHORD).astype(np.int64)
+        line, chord = ragged(counts)
+        ends = np.column_stack([lines.point(line, (chord + end) / counts[line]) for end in (0, 1)])
+        through = _through(self.leaves.boxes, np.stack([ends.real, ends.imag], axis=2), 1e-3 * self.plan.snap)
+        number, every = through[::2].astype(np.int64), np.arange(len(lines))
+        which = np.concatenate([every, every, line[number], breaks[0]])
+        on_chords = (chord[number] + through[1::2]) / counts[line[number]]
+        shares = np.concatenate([np.zeros(len(lines)), np.ones(len(lines)), on_chords, breaks[1].clip(0, 1)])
+        order = np.lexsort((shares, which))
+        which, shares = which[order], shares[order]
+        is_last = np.diff(which, append=-1) != 0
+        kept = is_last | (np.diff(shares, append=0.0) * lines.lengths[which] > self.plan.snap / 100)
+        which, shares = which[kept], shares[kept]
+        shares[np.diff(which, prepend=-1) != 0] = 0.0
+        starts = np.flatnonzero(~is_last[kept])
+        return which[starts], np.column_stack([shares[starts], shares[starts + 1]])
 
 
 @kernel
-def _through(boxes: Floats, joints: Floats, margin: float) -> Floats:
-    """The shares of its way at which a chain of equal chords enters or leaves a box."""
-    shares, widened, chords = [0.0][:0], np.empty((2, 2)), len(joints) - 1
-    for box in range(len(boxes)):
-        for axis in range(2):
-            widened[axis, 0], widened[axis, 1] = boxes[box, axis, 0] - margin, boxes[box, axis, 1] + margin
-        for chord in range(chords):
-            first, last = cutting.shares_in_box(joints[chord : chord + 2], widened)
+def _through(boxes: Floats, chords: Floats, margin: float) -> Floats:
+    """Where ``chords[chord, end, axis]`` enter or leave a box: in turn a chord's number and a share of its way."""
+    found, widened = [0.0][:0], np.empty((2, 2))
+    for chord in range(len(chords)):
+        (x0, y0), (x1, y1) = chords[chord, 0], chords[chord, 1]
+        left, right, low, high = min(x0, x1) - margin, max(x0, x1) + margin, min(y0, y1) - margin, max(y0, y1) + margin
+        for box in range(len(boxes)):
+            if boxes[box, 0, 0] > right or boxes[box, 0, 1] < left or boxes[box, 1, 0] > high or boxes[box, 1, 1] < low:
+                continue
+            for axis in range(2):
+                widened[axis, 0], widened[axis, 1] = boxes[box, axis, 0] - margin, boxes[box, axis, 1] + margin
+            first, last = cutting.shares_in_box(chords[chord], widened)
             for share in (first, last):
                 if first < last and 0 < share < 1:
-                    shares.append((chord + share) / chords)
-    return np.array(shares)
+                    found.append(float(chord))
+                    found.append(share)
+    return np.array(found)
 
 
 @kernel

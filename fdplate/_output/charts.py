@@ -8,6 +8,7 @@ from fdplate._drawing.on_axes import plain
 from fdplate._jit import Floats
 from fdplate._output import labels
 from fdplate._output.diagrams import NEGATIVE, POSITIVE, stations_of, steps_around
+from fdplate._plan.bundles import Bundle
 from fdplate._plan.paths import Point
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import canonical
@@ -50,7 +51,7 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
     key = canonical(quantity, plan.axes.turning)
     coordinates(plan, *from_user(plan, *zip(start, end, strict=True)))
     line = plan.axes.line(start, end)
-    shares = steps_around([each.share for each in plan.crossings(line)] if line.length else [])
+    shares = steps_around(plan.crossings(Bundle([line])).shares if line.length else [])
     places, distance = line.point(shares), shares * line.length
     found = answer.at(places.real, places.imag)
     title, sign = labels.describe(model, key)

@@ -28,6 +28,7 @@ from fdplate._model.model import Model
 from fdplate._output import labels
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, written_out
+from fdplate._output.tables import Column, Table
 
 # The columns of the tables, in their order and with their headings.
 _HEADINGS = {
@@ -222,50 +223,64 @@ def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str
     """A table for each of some kinds of check, and one for the links that it needs."""
     method, found = reinforcement.required(model).code.METHODS, []
     for kind in kinds:
-        if own := [each for each in verdict.checks if each.check == kind]:
-            title = _name(kind, model).capitalize() + ", at the worst sections" * (kind == BENDING)
-            found.append(_table(figures, title, own, _HEADINGS, verdicts=True))
-            found[-1].notes += [method.get(kind) or _METHODS[kind]]
-            if turned := [each for each in own if _COUPLES.keys() & each.values.keys()]:
-                found.append(_table(figures, "The couples in punching", turned, _COUPLES, verdicts=False))
-                found[-1].notes += [method["couples"]]
-            if linked := [each for each in own if each.verdict == NEEDS_LINKS]:
-                found.append(_table(figures, f"Links for {kind}", linked, _LINKS, verdicts=False))
-                found[-1].notes += [method[f"links for {kind}"]]
-    return found
+        if not (own := [each for each in verdict.checks if each.check == kind]):
+            continue
+        title = _name(kind, model).capitalize() + (", at the worst sections" if kind == BENDING else "")
+        found.append(_with_verdicts(figures, title, own))
+        found[-1].notes.append(method.get(kind) or _METHODS[kind])
+        if turned := [each for each in own if _COUPLES.keys() & each.values.keys()]:
+            found.append(_details(figures, "The couples in punching", turned, _COUPLES, method["couples"]))
+        if linked := [each for each in own if each.verdict == NEEDS_LINKS]:
+            found.append(_details(figures, f"Links for {kind}", linked, _LINKS, method[f"links for {kind}"]))
+    return [table.block() for table in found]
 
 
-def _needs_place(check: Check) -> bool:
-    """Whether its member and place do not say where a check is made."""
-    return check.member == "slab" or (check.check == BENDING and check._shape is None)
+def _place(check: Check) -> str:
+    """With its coordinates, if its member and its place do not say where it is made."""
+    if check.at and (check.member == "slab" or (check.check == BENDING and check._shape is None)):
+        return f"{check.place} at {labels.place(check.at)}".strip()
+    return check.place
 
 
-def _table(figures: Figures, title: str, checks: list[Check], headings: dict[str, str], *, verdicts: bool) -> Block:
-    shown = {key: each for key in headings if (each := next((c.values[key] for c in checks if key in c.values), None))}
-    # A depth prints as a detail, whichever table it came from.
-    kinds = {key: DETAIL if key in ("depth", "distance") else each._dimension for key, each in shown.items()}
-    texts = {
-        "from": [each.utilisation.governing or "" for each in checks],
-        "clause": [each.clause for each in checks],
-    }
-    texts = texts if verdicts else {}
-    common = {key: own[0] for key, own in texts.items() if len(set(own)) == 1}
-    texts = {key: own for key, own in texts.items() if key not in common}
-    remarks = [note for each in checks if verdicts for note in each.note.split("; ") if note]
-    numbers = {note: k for k, note in enumerate(dict.fromkeys(remarks), 1)}
-    header = ["", "", *texts, *(figures.with_unit(headings[key], kind) for key, kind in kinds.items())]
-    rows = []
-    for k, check in enumerate(checks):
-        values = (check.values.get(key) for key in kinds)
-        cells = [
-            figures.of(each._per(1, kind), 3) if each else "" for each, kind in zip(values, kinds.values(), strict=True)
-        ]
-        at = f" at {labels.place(check.at)}" if check.at and _needs_place(check) else ""
-        rows.append([_short(check.member), (check.place + at).strip(), *(own[k] for own in texts.values()), *cells])
-        rows[-1] += [utilisation(check), check.verdict] * verdicts
-        rows[-1] += [", ".join(str(numbers[note]) for note in check.note.split("; ") if note)] if numbers else []
-    notes = [" ".join(f"{key.capitalize()}: {text}." for key, text in common.items() if text not in ("", "as given"))]
-    notes.append(" ".join(f"Note {k}: {note}." for note, k in numbers.items()))
-    header += ["utilisation", "verdict"] * verdicts + ["notes"] * bool(numbers)
-    anchors = list(map(anchor_of, checks)) if verdicts else []
-    return Block(title, header, rows, list(filter(None, notes)), text_columns=2 + len(texts), anchors=anchors)
+def _of_members(title: str, checks: list[Check]) -> Table:
+    table = Table("checks", checks, title)
+    table.add_words("", lambda check: _short(check.member))
+    table.add_words("", _place)
+    return table
+
+
+def _add_values(table: Table, figures: Figures, headings: dict[str, str]) -> None:
+    """A column for each of the `headings` that any row has. A depth prints as a detail, wherever it came from."""
+    for key, heading in headings.items():
+        if sample := next((row.values[key] for row in table.rows if key in row.values), None):
+            table.add_values(figures, key, heading, DETAIL if key in ("depth", "distance") else sample._dimension, 3)
+
+
+def _details(figures: Figures, title: str, checks: list[Check], headings: dict[str, str], method: str) -> Table:
+    table = _of_members(title, checks)
+    _add_values(table, figures, headings)
+    table.notes.append(method)
+    return table
+
+
+def _with_verdicts(figures: Figures, title: str, checks: list[Check]) -> Table:
+    """What all rows share stands below them, and so do their notes, by numbers."""
+    table, shared = _of_members(title, checks), []
+    for heading, texts in (
+        ("from", [check.utilisation.governing or "" for check in checks]),
+        ("clause", [check.clause for check in checks]),
+    ):
+        if len(set(texts)) > 1:
+            table.columns.append(Column(heading, texts, words=True))
+        elif texts[0] not in ("", "as given"):
+            shared.append(f"{heading.capitalize()}: {texts[0]}.")
+    _add_values(table, figures, _HEADINGS)
+    table.add_words("utilisation", utilisation, flush_left=False)
+    table.add_words("verdict", lambda check: check.verdict, flush_left=False)
+    remarks = [[note for note in check.note.split("; ") if note] for check in checks]
+    numbers = {note: str(k) for k, note in enumerate(dict.fromkeys(note for own in remarks for note in own), 1)}
+    if numbers:
+        table.columns.append(Column("notes", [", ".join(numbers[note] for note in own) for own in remarks]))
+    table.notes += filter(None, (" ".join(shared), " ".join(f"Note {k}: {note}." for note, k in numbers.items())))
+    table.anchors = list(map(anchor_of, checks))
+    return table

@@ -1,10 +1,12 @@
 """The design tables, for people and as plain data."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 from fdplate._checks import tables, verdict
-from fdplate._checks.rows import Check, joined
 from fdplate._design import envelopes, validity
 from fdplate._design.deflections import sinks
 from fdplate._design.envelopes import Group, Loadings
@@ -12,10 +14,10 @@ from fdplate._design.rows import SIZE, Action, Row
 from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE
 from fdplate._design.singular import design_width
 from fdplate._design.tables import Tables, controls_of, of_group
-from fdplate._model.model import Model
 from fdplate._output import labels, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
+from fdplate._output.tables import CSV_HEADER, Column, Table
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
 
@@ -101,12 +103,11 @@ def blocks(subject: Answers, group: Group, *, only: Sequence[str] = (), without:
                     parts.setdefault((table, title), []).extend(row._on_face(face) for row in rows)
     found, named = [], len(envelopes.any_face(group).names) > 1
     for table in tables.of(subject.first):
-        if own_blocks := [
-            block(figures, table, rows, named, title) for (of, title), rows in parts.items() if of == table and rows
-        ]:
-            own_blocks[-1].notes += dict.fromkeys(notes[table])
-            found += own_blocks
-    return found
+        titled = {title: rows for (name, title), rows in parts.items() if name == table and rows}
+        found += [described(figures, table, rows, named=named, title=title) for title, rows in titled.items()]
+        if titled:
+            found[-1].notes += dict.fromkeys(notes[table])
+    return [table.block() for table in found]
 
 
 def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
@@ -125,31 +126,37 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
     return {_TITLES[table]: rows}
 
 
-def block(figures: Figures, table: str, rows: list[Row], named: bool, title: str = "") -> Block:
-    """With one combination, the title of the sheet names it."""
+def described(figures: Figures, name: str, rows: list[Row], *, named: bool, title: str = "") -> Table:
+    """One of the design tables. If they are `named`, its values say which combination governs them."""
+    table, is_mixed, headings = Table(name, rows, title or _TITLES[name]), name in _MIXED, _HEADINGS
     shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED}
-    header, mixed, headings = ["", "", "at"], table in _MIXED, _HEADINGS
     if "steel_min" in shown:
         shown, headings, named = {key: shown[key] for key in _WITH_STEEL if key in shown}, _WITH_STEEL, False
-    for key, each in shown.items():
-        text = headings.get(key, key.replace("_", " "))
-        header += [text if mixed and key != "total" else figures.with_unit(text, each._dimension)]
-        header += ["from"] * (named and _is_named(table, key, each))
-    body, noted = [], any(row.note for row in rows)
-    for before, row in zip([None, *rows], rows, strict=False):
-        place = figures.with_unit(row.place, next(iter(row.values.values()))._dimension) if mixed else row.place
-        cells = [
-            row.member if not before or before.member != row.member else "",
-            place,
-            labels.place(row.at) if row.at else "",
-        ]
-        for key, sample in shown.items():
-            own = row.values.get(key)
-            cells.append(figures.of(own) if own else "")
-            if named and _is_named(table, key, sample):
-                cells.append(own.governing or "" if own and (cells[-1] != "0" or table == "columns") else "")
-        body.append(cells + [row.note] * noted)
-    return Block(title or _TITLES[table], header + ["note"] * noted, body, text_columns=2)
+    members = [row.member for row in rows]
+    table.columns.append(Column("", ["" if own == last else own for last, own in pairwise(["", *members])], words=True))
+    table.add_words("", partial(_place_with_unit, figures) if is_mixed else attrgetter("place"))
+    table.add_words("at", lambda row: labels.place(row.at) if row.at else "", flush_left=False)
+    for key, sample in shown.items():
+        dimension = None if is_mixed and key != "total" else sample._dimension
+        table.add_values(figures, key, headings.get(key, key.replace("_", " ")), dimension)
+        if named and _is_named(name, key, sample):
+            table.columns.append(_governing(table, key))
+    if any(row.note for row in rows):
+        table.add_words("note", attrgetter("note"), flush_left=False)
+    return table
+
+
+def _place_with_unit(figures: Figures, row: Row) -> str:
+    return figures.with_unit(row.place, next(iter(row.values.values()))._dimension)
+
+
+def _governing(table: Table, key: str) -> Column:
+    """The combinations behind the last column. A zero has none, unless other values act with it."""
+    names = []
+    for row, cell in zip(table.rows, table.columns[-1].cells, strict=True):
+        has_name = key in row.values and (cell != "0" or table.name == "columns")
+        names.append((row.values[key].governing or "") if has_name else "")
+    return Column("from", names)
 
 
 def _is_named(table: str, key: str, action: Action) -> bool:
@@ -218,10 +225,10 @@ def as_dict(subject: Answers) -> dict[str, Any]:
     if subject.joined:
         data["faces"] = {name: as_dict(subject.alone(name)) for name in subject.faces}
     else:
-        data |= {table: list(map(summary.row_entry, rows)) for table, rows in tables.of(subject.first).items()}
+        data |= {name: Table(name, rows).entries() for name, rows in tables.of(subject.first).items()}
     data |= {
         "warnings": validity.of_reported(subject),
-        "checks": list(map(summary.row_entry, found.checks)) if found else [],
+        "checks": Table("checks", found.checks).entries() if found else [],
         "passed": found.passed if found else None,
         "not_checked": found.not_checked if found else [],
     }
@@ -230,31 +237,10 @@ def as_dict(subject: Answers) -> dict[str, Any]:
 
 def csv_rows(subject: Answers) -> Iterator[list[Any]]:
     """One line for each value, so that a spreadsheet can filter them. Joined faces add a column before the note."""
-    header = ["table", "group", "member", "place", "x", "y", "quantity", "value", "error", "unit", "combination"]
-    yield [*header, "face", "note"] if subject.joined else [*header, "note"]
+    yield [*CSV_HEADER, "face", "note"] if subject.joined else [*CSV_HEADER, "note"]
     by_face = {face: tables.of(answer) for face, answer in subject.faces.items()}
     by_face[""] = by_face.get("", {}) | {"checks": [*by_face.get("", {}).get("checks", ()), *verdict.of_whole(subject)]}
     for face, own in by_face.items():
-        for *cells, note in (
-            line for table, rows in own.items() for row in rows for line in _lines(subject.typed, table, row)
-        ):
-            yield [*cells, face, note] if subject.joined else [*cells, note]
-
-
-def _lines(model: Model, table: str, row: Row) -> Iterator[list[Any]]:
-    where, note = row.place, row.note
-    if isinstance(row, Check) and table == "checks":
-        where, note = f"{row.check}: {where}".strip(": "), joined(row.verdict, row.clause, note)
-    place = [table, row.group, row.member, where, *(row.at or ("", ""))]
-    for key, action in row.values.items():
-        yield [
-            *place,
-            key,
-            action.value,
-            action.error,
-            labels.unit(model, action._dimension),
-            action.governing or "",
-            note,
-        ]
-    if not row.values:
-        yield [*place, *[""] * 5, row.note]
+        for name, rows in own.items():
+            for cells, note in Table(name, rows).lines(subject.typed):
+                yield [*cells, face, note] if subject.joined else [*cells, note]

@@ -5,10 +5,11 @@ import numpy as np
 from fdplate._drawing import contours, scales
 from fdplate._drawing.picture import TINTS, ColourScale, Marker, Pen, Picture, Shape
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points, between, ragged
+from fdplate._grid.points import Points, between
 from fdplate._jit import Floats, Ints
 from fdplate._output import labels, sampling, sketch
 from fdplate._plan import shapes
+from fdplate._plan.bundles import ragged
 from fdplate._results.answer import Answer
 from fdplate._results.quantities import canonical
 

@@ -110,7 +110,7 @@ def _words(load: Any, between: str) -> str:
 def _amount(load: Any) -> str:
     match load.type:
         case "point":
-            return f"{load.P:.5g}\n+ couple" if any(load._couples) else f"{load.P:.5g}"
+            return f"{load.P:.5g} + M" if any(load._couples) else f"{load.P:.5g}"
         case "line":
             return " to ".join(dict.fromkeys(f"{each:.4g}" for each in both(load.p)))
         case "patch":

@@ -48,7 +48,7 @@ def _of_face(figures: Figures, data: dict[str, Any], answer: Answer) -> list[Blo
     if data["contact"] is not None:
         blocks[0].notes.append(contact_note(answer, data["contact"]))
     if rows := summary.tension_rows(answer):
-        blocks.append(design_tables.block(figures, "tension", rows, named=False))
+        blocks.append(design_tables.described(figures, "tension", rows, named=False).block())
     return blocks
 
 

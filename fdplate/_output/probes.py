@@ -8,8 +8,8 @@ import numpy as np
 from fdplate._design import cuts
 from fdplate._errors import ModelError
 from fdplate._output import labels
-from fdplate._results import gauges
 from fdplate._results.answer import Answer
+from fdplate._results.cut_lines import Line
 from fdplate._results.quantities import display_name
 from fdplate._solution import beams
 
@@ -60,10 +60,10 @@ def probe(answer: Answer, index: int) -> dict[str, Any]:
 def cut(answer: Answer, index: int) -> dict[str, Any]:
     given, plan = answer.typed.cuts[index], answer.plan
     mean, sides = cuts.cut(answer, given.start, given.end), []
-    line = gauges.Line(plan.axes.line(given.start, given.end))
+    line = Line(plan.axes.line(given.start, given.end))
     if all(plan.on_a_line(at.real, at.imag) for at in line.path.point(np.arange(1, 6) / 6)):
         normal = line.normal(plan) / plan.axes.direction(line.path.point(0.5))
         words = ("left", "right") if abs(normal.real) > abs(normal.imag) else ("bottom", "top")
         sides = [cuts.cut(answer, given.start, given.end, word, or_nothing=True) for word in words]
     head = {"name": given.name or f"cuts[{index}]", "start": given.start, "end": given.end}
-    return head | _with_jumps(mean, [side for side in sides if side.length], gauges.NAMES)
+    return head | _with_jumps(mean, [side for side in sides if side.length], cuts.NAMES)

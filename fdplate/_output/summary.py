@@ -4,7 +4,6 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from fdplate._checks.rows import Check
 from fdplate._design import beam_extremes, bearing, envelopes, extremes, tension, validity
 from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.extremes import BOUNDS, Extreme, Wanted
@@ -12,6 +11,7 @@ from fdplate._design.rows import Row
 from fdplate._design.setting_out import SettingOut
 from fdplate._model.model import Model
 from fdplate._output import inputs, labels, probes
+from fdplate._output.tables import Table
 from fdplate._results import reactions
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
@@ -82,20 +82,13 @@ def _of_face(answer: Answer) -> dict[str, Any]:
         "singular_points": [asdict(point) for point in answer.singular_points],
     }
     if model._joints is not None:
-        data["tension"] = [row_entry(row) for row in tension_rows(answer)]
+        data["tension"] = Table("tension", tension_rows(answer)).entries()
     return data
 
 
 def tension_rows(answer: Answer) -> list[Row]:
     """The forces across the joints of a face, under one loading."""
     return tension.rows(SettingOut(answer.plan), [Loadings([answer], patterns=False)])
-
-
-def row_entry(row: Row) -> dict[str, Any]:
-    """A row of a design table."""
-    values = {key: {"value": a.value, "error": a.error, "from": a.governing} for key, a in row.values.items()}
-    words = ("check", "clause", "verdict") if isinstance(row, Check) else ()
-    return {key: getattr(row, key) for key in ("group", "member", "place", "at", "x", "y", "note", *words)} | values
 
 
 def _both_bounds(keys: list[str]) -> list[Wanted]:

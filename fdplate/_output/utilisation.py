@@ -3,9 +3,20 @@
 from bisect import bisect_left
 
 import numpy as np
+import shapely
 
 from fdplate._checks import tables
-from fdplate._checks.rows import AT_THE_FACE, BENDING, CAPACITY, DEFLECTION, ELSEWHERE, NOT_CHECKED, PUNCHING, Check
+from fdplate._checks.rows import (
+    AT_THE_FACE,
+    BENDING,
+    CAPACITY,
+    DEFLECTION,
+    ELSEWHERE,
+    NOT_CHECKED,
+    PASSES,
+    PUNCHING,
+    Check,
+)
 from fdplate._checks.verdict import severity
 from fdplate._design.paper import places_in
 from fdplate._design.tables import controls_of
@@ -25,6 +36,10 @@ _SAMPLES = {
     BENDING: ("section: bending or shear", Shape((), Pen(_COLOURS[1], 2.5))),
     CAPACITY: ("capacity", Shape((), marker=Marker("circle", 6, _COLOURS[1], INK))),
 }
+# Perimeters that cover more than this share of the slab would hide each other and all else.
+_MOST_FILLED = 0.5
+# Beyond so many labels, only checks that do not pass get one.
+_MOST_LABELS = 30
 # A check gets a label from this utilisation on, or else from the usual.
 _WORTH_A_LABEL, _USUALLY_WORTH_A_LABEL = {DEFLECTION: 0.0, BENDING: 0.8}, 0.5
 
@@ -42,8 +57,10 @@ def of(subject: Answers) -> Picture:
     kinds = {BENDING}
     for name, answer in subject.faces.items():
         worst_first = sorted(tables.checks_of(answer), key=severity)
+        perimeters = [check._shape for check in worst_first if check.check == PUNCHING and check._shape]
+        are_apart = shapely.area(perimeters).sum() < _MOST_FILLED * answer.plan.slab.area
         for check in reversed(worst_first):
-            _draw(parts[name], answer, check)
+            _draw(parts[name], answer, check, filled=are_apart)
         _label(parts[name], answer, worst_first)
         kinds |= {check.check for check in worst_first}
     picture.scale = ColourScale([*(f"{level:g}" for level in _LEVELS), ""], _COLOURS, (False, True))
@@ -64,7 +81,8 @@ def _colour(check: Check) -> str:
     return _COLOURS[bisect_left(_LEVELS[1:], np.nan_to_num(check.utilisation.value, nan=np.inf))]
 
 
-def _draw(picture: Picture, answer: Answer, check: Check) -> None:
+def _draw(picture: Picture, answer: Answer, check: Check, *, filled: bool) -> None:
+    """A perimeter is `filled`, or else only its outline is drawn."""
     colour, subject = _colour(check), subject_of(answer, check)
     if check._shape is None:
         if check.at and check.check != AT_THE_FACE:
@@ -73,6 +91,8 @@ def _draw(picture: Picture, answer: Answer, check: Check) -> None:
     elif check.check == DEFLECTION:
         rings = shapes.signed_rings(check._shape)
         picture.add(Shape(rings, Pen("#ffffff", 0.6), colour, level=TINTS, subject=subject))
+    elif check.check == PUNCHING and not filled:
+        picture.add(Shape(shapes.signed_rings(check._shape), Pen(colour, 1.4), level=OVERLAY, subject=subject))
     elif check.check == PUNCHING:
         picture.add(Shape(shapes.signed_rings(check._shape), Pen(INK, 0.6), colour, level=OVERLAY, subject=subject))
     elif check.check != BENDING or check.utilisation.value > _LEVELS[1]:
@@ -88,6 +108,8 @@ def _label(picture: Picture, answer: Answer, worst_first: list[Check]) -> None:
     nameless = {"slab", *(joint.name for joint in answer.model._joints)} if answer.model._joints else set()
     for check in worst_first:
         is_worth = check.utilisation.value >= _WORTH_A_LABEL.get(check.check, _USUALLY_WORTH_A_LABEL)
+        if len(labelled) >= _MOST_LABELS and check.verdict == PASSES:
+            continue
         if check.member in labelled or not (check.at and is_worth):
             continue
         labelled.add(check.member)

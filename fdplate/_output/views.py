@@ -20,7 +20,7 @@ from fdplate._results.steel import AREAS
 from fdplate._solution.beams import name_of
 
 # In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
-_TALLEST_PLAN, _TALLEST_MAP = 600.0, 285.0
+_TALLEST_PLAN, _TALLEST_MAP = 600.0, 255.0
 # That of the plan on the first page, which leaves room for the verdict.
 _TALLEST_IN_FRONT = 420.0
 

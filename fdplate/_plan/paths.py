@@ -40,7 +40,7 @@ class Path:
     fineness: int = 1
 
     @property
-    def _heading(self) -> complex:
+    def heading(self) -> complex:
         """Its tangent half way along, times its length."""
         if self.middle is not None:
             quarter = self.sweep / 4
@@ -51,7 +51,7 @@ class Path:
 
     @property
     def length(self) -> float:
-        return abs(self._heading)
+        return abs(self.heading)
 
     @property
     def per_station(self) -> float:
@@ -65,17 +65,17 @@ class Path:
     @property
     def centre(self) -> complex:
         """That of an arc."""
-        return self.start + 1j * self._heading * cmath.exp(-0.5j * self.sweep) / self.sweep
+        return self.start + 1j * self.heading * cmath.exp(-0.5j * self.sweep) / self.sweep
 
     def point(self, share: Any) -> Any:
         """The point at a share of the way. It is exact at both ends."""
         way = share
         if self.sweep:
             way = np.sin(self.sweep * share / 2) / (self.sweep / 2) * np.exp(0.5j * self.sweep * (share - 1))
-        return np.where(share == 1, self.end, self.start + self._heading * way)[()]
+        return np.where(share == 1, self.end, self.start + self.heading * way)[()]
 
     def tangent(self, share: Any) -> Any:
-        heading = self._heading
+        heading = self.heading
         return heading / abs(heading) * np.exp(1j * self.sweep * (np.asarray(share) - 0.5))
 
     def normal(self, share: Any) -> Any:

@@ -15,9 +15,10 @@ from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.edges import edge_table, given_restraint
 from fdplate._model.fields import both
 from fdplate._model.model import Model
-from fdplate._plan import corners, crossings, footprints, shapes
+from fdplate._plan import corners, footprints, shapes
+from fdplate._plan.bundles import Bundle
 from fdplate._plan.corners import Junction, Ray
-from fdplate._plan.crossings import Crossing
+from fdplate._plan.crossings import Arms, Crossings, with_arms
 from fdplate._plan.drawing import Drawing
 from fdplate._plan.members import (
     BEAM,
@@ -32,7 +33,7 @@ from fdplate._plan.members import (
     Column,
     Wall,
 )
-from fdplate._plan.network import Step
+from fdplate._plan.network import Step, strings
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.sections import Section
 
@@ -193,11 +194,15 @@ class Plan(Drawing):
         crossing = any(abs((way / ways[0]).imag) > corners.STRAIGHT for way in ways)
         return [1, 1j] if crossing or (self.flags[arms] & TORSION).any() else ways[:1]
 
-    def crossings(self, line: Path) -> list[Crossing]:
-        """Where a cut crosses the lines that bound or divide the slab."""
-        near = self._arm_tree.query(shapely.linestrings(line.chords()), "dwithin", self.slack)
-        arms = [(self.arms[arm], self.beside[arm]) for arm in np.intersect1d(near, self.slits)]
-        return crossings.with_arms(line, arms, snap=self.snap, hair=self.hair, slack=self.slack)
+    def crossings(self, cuts: Bundle) -> Crossings:
+        """Where some cuts cross the lines that bound or divide the slab."""
+        pairs = self._arm_tree.query(strings(cuts.paths), "dwithin", self.slack)
+        pairs = pairs[:, np.isin(pairs[1], self.slits)]
+        return with_arms(cuts, self._arms_to_cross, pairs, snap=self.snap, hair=self.hair, slack=self.slack)
+
+    @cached_property
+    def _arms_to_cross(self) -> Arms:
+        return Arms(Bundle(self.arms), shapely.get_num_points(self.strings), self.beside)
 
     def lies_on(self, path: Path, x: Any, y: Any) -> Any:
         """Whether points lie on a member."""

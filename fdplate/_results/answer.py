@@ -9,6 +9,7 @@ import numpy as np
 
 from fdplate._blocks import plain, stacked
 from fdplate._errors import ModelError
+from fdplate._grid.cells import SLOWEST
 from fdplate._grid.points import Points, Sides
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._jit import Floats
@@ -21,6 +22,7 @@ from fdplate._results.reactions import Reactions
 from fdplate._results.values import Better, Coordinates, Values
 from fdplate._solution import beams
 from fdplate._solution.analysis import Analysis, Errors
+from fdplate._solution.cases import Cases
 from fdplate._solution.estimate import Estimate, Relative
 from fdplate._solution.lift_off import contact_ends
 from fdplate._solution.loadings import Loading
@@ -118,6 +120,12 @@ class Answer:
         """The factor on the distance from the reference. Halved leaves may still have a third of the error."""
         return 1.0 if self.fixed else 1.5
 
+    @property
+    def safety(self) -> float:
+        """The error of a total, as a share of its difference between the two grids of the `reference`."""
+        assert self.analysis.reference.pair
+        return self.analysis.reference.pair.partition.cells.safety(SLOWEST)
+
     @cached_property
     def reference(self) -> "Answer":
         return self.within(self.analysis.reference) if self.measured else self
@@ -132,10 +140,14 @@ class Answer:
         return self.estimates.plate
 
     @property
-    def coarse_state(self) -> State:
-        """That on the coarse grid of the `reference`."""
+    def coarse_cases(self) -> Cases:
+        """Those on the coarse grid of the `reference`."""
         assert self.analysis.reference.pair
-        return self.analysis.reference.pair.coarse.state(self.loading, self.face)
+        return self.analysis.reference.pair.coarse
+
+    @property
+    def coarse_state(self) -> State:
+        return self.coarse_cases.state(self.loading, self.face)
 
     @cached_property
     def factors(self) -> dict[str, float]:

@@ -250,7 +250,7 @@ QUANTITIES: dict[str, Quantity] = {
     **{f"{name}_bars": _resolved(name, skewed=False) for name in ("mx", "my", "mxy")},
     **{key: _steel(key) for key in steel.KEYS},
     **{f"_{name}_bars": _along_bars(name) for name in ("nx", "ny", "nxy")},
-    "_thickness": Quantity("Thickness", "", _LENGTH, 0, lambda v: v.t, lambda v, _: 0 * v.t),
+    "_thickness": Quantity("Thickness", "", _LENGTH, 0, lambda v: v.t, lambda v, _: 0 * v.t, linear=False),
 }
 PUBLIC = [key for key in QUANTITIES if not key.startswith("_")]
 STRESSES = [key for key, each in QUANTITIES.items() if each.dimension == _STRESS and key != "soil_pressure"]

@@ -13,6 +13,7 @@ import numpy as np
 from fdplate._blocks import plain
 from fdplate._equations.beds import SOIL
 from fdplate._errors import ModelError
+from fdplate._grid.cells import ROUGH
 from fdplate._grid.spots import Roughness
 from fdplate._jit import Floats
 from fdplate._model.fields import lookup_key, shown, suggest
@@ -147,13 +148,14 @@ def errors(source: Estimate) -> Floats:
     least = source.floor * (np.abs(fine[split, 0]).sum() + source.scales.moment)
     # What is out of balance is rounding, and may lie in any support.
     least += abs(reactions.total - reactions.load)
-    found = np.full(fine.shape, np.inf)
-    found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least)
+    found, safety = np.full(fine.shape, np.inf), source.surroundings.cells.safety(ROUGH)
+    found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least, safety)
     for row, names in enumerate([{item.name} for item in reactions] + reactions._groups):
         found[row, 0] += sum(each.force for each in reactions._unclaimed if each.names & names and each.names - names)
     # A difference of two sums can vanish by chance, but a force is seldom much better than the deflections.
     found[:, 0] += np.abs(fine[:, 0]) * source.relative.deflection / 20
-    found[:, 1:] = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.grid.face.span) * (fine[:, 1:] != 0)
+    of_couples = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.grid.face.span, safety)
+    found[:, 1:] = np.where(fine[:, 1:], of_couples, 0.0)
     return found
 
 

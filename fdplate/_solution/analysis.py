@@ -10,6 +10,7 @@ from fdplate import _threads
 from fdplate._caches import Cache
 from fdplate._equations import totals
 from fdplate._errors import RoundingError
+from fdplate._grid.cells import cells_for
 from fdplate._grid.fixed import MAX_UNKNOWNS, better_tolerance
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
@@ -152,7 +153,9 @@ class Analysis:
         acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
         surroundings = self._surroundings.get(
             (face, acting, tuple(ends)),
-            lambda: Surroundings(fine.grid, roughness.under(fine.factors).plus(ends), graded=partition.graded),
+            lambda: Surroundings(
+                fine.grid, roughness.under(fine.factors).plus(ends), partition.cells, graded=partition.graded
+            ),
         )
         return Estimate(self.cases, coarse, loading, surroundings, self._differences)
 
@@ -204,7 +207,7 @@ def solve_to_tolerance(
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
     guide, ends = _find_contact_ends(structure, tol, most)
     solve = partial(_solve_pair, tol=tol, guide=guide, final=final)
-    found = refine(Planner(structure, most, spots=ends), solve, tol, progress)
+    found = refine(Planner(structure, most, cells=cells_for(tol), spots=ends), solve, tol, progress)
     found.most = most and int(most)
     if found.pair and isinstance(found.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.

@@ -1,12 +1,18 @@
 """The patterned loads, solved bay by bay in blocks."""
 
 import math
+import os
+import pickle
+import tempfile
+import threading
+import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
+from typing import IO, Any
 
 import numpy as np
 
-from fdplate._caches import Cache
 from fdplate._equations.balance import require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
@@ -15,10 +21,10 @@ from fdplate._jit import Floats
 from fdplate._solution.loadings import Stored
 from fdplate._solver.system import RightSide, Solver, SparseLoad
 
-# The bytes of solutions that one grid may keep.
-_KEPT = 3e8
+# The bytes of solutions that one grid keeps in memory. The rest wait in a temporary file.
+_KEPT = 1.5e8
 # A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
-_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 10_000_000, 8
+_MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 5_000_000, 8
 # A bay that needs corrections is solved as if it were this share of a loading. One correction is then the rule.
 _SHARE = 1e-3
 
@@ -32,24 +38,65 @@ def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
     return found
 
 
-class BaySolutions:
-    """Those of some `bays`, with the factors of the `cases`. A block is solved when it is first asked for.
+class _Shelf:
+    """Solved blocks by the numbers of their bays. Those that memory has no room for go to a temporary file."""
 
-    Their deflections may lack the share `allowed`.
+    def __init__(self) -> None:
+        self._in_memory: dict[range, Stored] = {}
+        self._on_file: dict[range, int] = {}
+        self._file: IO[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Shelf, ()
+
+    def put(self, numbers: range, block: Stored) -> None:
+        if sum(each.values.nbytes for each in (*self._in_memory.values(), block)) <= _KEPT:
+            self._in_memory[numbers] = block
+            return
+        # Without room on the disk, a block is solved again when it is needed.
+        with self._lock, suppress(OSError):
+            if self._file is None:
+                self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the shelf)
+                weakref.finalize(self, self._file.close)
+            start = self._file.seek(0, os.SEEK_END)
+            pickle.dump(block, self._file, protocol=5)
+            self._file.flush()
+            self._on_file[numbers] = start
+
+    def get(self, numbers: range) -> Stored | None:
+        if self._file is None or numbers not in self._on_file:
+            return self._in_memory.get(numbers)
+        with self._lock:
+            self._file.seek(self._on_file[numbers])
+            block: Stored = pickle.load(self._file)
+        return block
+
+    def __contains__(self, numbers: range) -> bool:
+        return numbers in self._in_memory or numbers in self._on_file
+
+
+class BaySolutions:
+    """Those of some `bays`, with the factors of the `cases`. Their deflections may lack the share `allowed`.
+
+    All `blocks` are solved when one is first asked for, so that the factors need not stay in memory beside them.
     """
 
-    def __init__(self, cases: Superposition, bays: Sequence[Part], allowed: float) -> None:
+    def __init__(self, cases: Superposition, bays: Sequence[Part], blocks: Sequence[range], allowed: float) -> None:
         self._cases, self._bays, self._equations = cases, bays, cases.equations
-        self._allowed = allowed
-        self._blocks: Cache[Stored] = Cache(_KEPT / (8 * cases.equations.size))
+        self._blocks, self._allowed, self._shelf = blocks, allowed, _Shelf()
         # Corrections take most of a bay's time. The first block that has a load shows whether they matter.
         self._need_corrections: bool | None = None
 
     def of(self, numbers: range) -> Stored:
-        found = self._blocks.get(numbers, lambda: self._solve([self._bays[k] for k in numbers]), len(numbers))
-        if self._blocks.entries.currsize >= len(self._bays):
+        for block in self._blocks:
+            if block not in self._shelf:
+                self._shelf.put(block, self._solve([self._bays[k] for k in block]))
+            if block not in self._shelf:
+                break
+        else:
             self._cases.solver = None
-        return found
+        return self._shelf.get(numbers) or self._solve([self._bays[k] for k in numbers])
 
     def _solve(self, bays: list[Part]) -> Stored:
         solver = self._cases.factorised()

@@ -68,10 +68,10 @@ def in_sides_of(source: Grid, target: Grid, index: int, at: OnBeam) -> OnBeam:
     return OnBeam(stations, target.courses[index].side_at(np.clip(stations, low + snap, high - snap)))
 
 
-def both_sides(grid: Grid, index: int, stations: Floats, side: float) -> list[OnBeam]:
+def both_sides(grid: Grid, index: int, stations: Floats, side: float | Floats) -> list[OnBeam]:
     """The stations as read from below and from above. `side` is -1 or +1 to read both from there."""
     course, snap = grid.courses[index], grid.plan.snap / grid.plan.beam_paths[index].per_station
-    return [OnBeam(stations, course.side_at(stations + (side or end) * snap)) for end in (-1, 1)]
+    return [OnBeam(stations, course.side_at(stations + np.where(side, side, end) * snap)) for end in (-1, 1)]
 
 
 def spots_on(plan: Plan, roughness: Roughness, index: int, least: Severity) -> dict[Spot, float]:

@@ -137,7 +137,7 @@ class LinearCases(TreeCases):
         super().__init__(structure, grids)
         right_sides, self._totals = self._right_sides()
         self._cases = Superposition(self.equations, right_sides)
-        self._bays_lack = (_BAYS_LACK_IF_COARSE if coarse else _BAYS_LACK) * min(tol, ORDINARY_TOL)
+        self._bays_lack = _BAYS_LACK_IF_COARSE * tol if coarse else _BAYS_LACK * min(tol, ORDINARY_TOL)
 
     def factorise(self) -> None:
         self._cases.factorised()
@@ -152,7 +152,7 @@ class LinearCases(TreeCases):
 
     @cached_property
     def _of_bays(self) -> BaySolutions:
-        return BaySolutions(self._cases, self.bays, self._bays_lack)
+        return BaySolutions(self._cases, self.bays, in_blocks(self.bays, self.unknowns), self._bays_lack)
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted.bays is not None:

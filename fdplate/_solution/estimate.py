@@ -8,7 +8,6 @@ import numpy as np
 from fdplate._caches import Cache
 from fdplate._equations import steadying
 from fdplate._equations.pressures import field_of
-from fdplate._grid.divisions import COARSE, FINE
 from fdplate._grid.points import Points
 from fdplate._jit import Bools, Floats, Ints, kernel
 from fdplate._plan.corners import Severity
@@ -19,7 +18,7 @@ from fdplate._solution.cases import Cases
 from fdplate._solution.loadings import Loading
 from fdplate._solution.recovery import COLUMN
 from fdplate._solution.state import State
-from fdplate._solution.surroundings import AT_A_TIP, ROUGH, Surroundings
+from fdplate._solution.surroundings import AT_A_TIP, Surroundings
 
 # A difference can vanish by chance, so it counts as at least this share of those of its kind further off.
 SHARE_OF_ITS_KIND, SHARE_OF_ITS_KIND_IF_ROUGH = 0.1, 0.4
@@ -70,7 +69,7 @@ class Relative(NamedTuple):
         return Relative(max(self.deflection, other.deflection), max(self.moment, other.moment))
 
 
-def of_totals(fine: Floats, coarse: Floats, least: float, safety: float = ROUGH) -> Floats:
+def of_totals(fine: Floats, coarse: Floats, least: float, safety: float) -> Floats:
     """Errors of a set of like numbers, such as reactions. Each shares in the largest, against chance zeros."""
     difference = np.abs(fine - coarse)
     return safety * (difference + SHARE_OF_ITS_KIND * difference.max(initial=0.0)) + least
@@ -244,7 +243,8 @@ class Estimate:
         ):
             counted &= zones.from_spot(self.grid.plan, spot, x, y) > AT_A_TIP * spot.zone
         found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
-        return np.where(orders == 0, found.max(axis=0) / 2, np.median(found, axis=0) / 5 * (orders < 3))
+        typical = np.where(orders < 3, self.surroundings.cells.wariness * np.median(found, axis=0) / 5, 0.0)
+        return np.where(orders == 0, found.max(axis=0) / 2, typical)
 
     def at(self, points: Points, *, slanting: bool = False) -> Floats:
         """[point, quantity]: the error, which is infinite at singular points. vx may be across a `slanting` line."""
@@ -252,10 +252,11 @@ class Estimate:
         near = grid.nodes_around(points)
         uneven = self.surroundings.rough | self.surroundings.cut
         of_its_kind = np.where(uneven[points.leaves, None], SHARE_OF_ITS_KIND_IF_ROUGH, SHARE_OF_ITS_KIND)
+        of_its_kind = np.minimum(self.surroundings.cells.wariness * of_its_kind, 1.0)
         found = np.maximum(np.abs(self._differences[near]).max(axis=1), of_its_kind * self._in_leaves[points.leaves])
         found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
         # A third derivative gains an order less from the cells.
-        found[:, _COLUMNS["shear"]] *= FINE / COARSE
+        found[:, _COLUMNS["shear"]] *= self.surroundings.cells.fine / self.surroundings.cells.coarse
         if slanting:
             found[:, COLUMN["vx"]] = np.hypot(found[:, COLUMN["vx"]], found[:, COLUMN["vy"]])
         found += self.floor * self._by_column

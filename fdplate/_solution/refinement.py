@@ -9,6 +9,7 @@ import numpy as np
 from fdplate import _threads
 from fdplate._errors import ModelError, RoundingError
 from fdplate._grid import divisions
+from fdplate._grid.cells import UNIFORM, Cells
 from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.partitions import Partition, first_partition
 from fdplate._grid.spots import Spot
@@ -46,9 +47,15 @@ class Planner:
     """Makes the partitions for one search, of at most `most` unknowns. The other options go to `first_partition`."""
 
     def __init__(
-        self, structure: Structure, most: int | None, *, cells_to_span: float = 0, spots: list[Spot] | None = None
+        self,
+        structure: Structure,
+        most: int | None,
+        *,
+        cells: Cells = UNIFORM,
+        cells_to_span: float = 0,
+        spots: list[Spot] | None = None,
     ) -> None:
-        self.structure, self.cells_to_span, self.spots = structure, cells_to_span, spots
+        self.structure, self.cells, self.cells_to_span, self.spots = structure, cells, cells_to_span, spots
         self.smallest, self.most = divisions.SMALLEST, most and int(most)
         # The tolerance that the leaves of the last partition from the model were sized for.
         self._sized_for = 1.0
@@ -104,10 +111,9 @@ class Planner:
         return None
 
     def _from_model(self, tol: float, graded: bool) -> Partition | None:
-        cells, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
-        return first_partition(
-            self.structure, tol, most, cells_to_span=cells, spots=self.spots, smallest=self.smallest, graded=graded
-        )
+        to_span, most = self.cells_to_span * min(1.0, 0.1 / tol), self.most or MAX_UNKNOWNS
+        options = {"cells": self.cells, "cells_to_span": to_span, "smallest": self.smallest, "graded": graded}
+        return first_partition(self.structure, tol, most, spots=self.spots, **options)
 
 
 def _usual_limit(ordinary: Partition | None) -> int:

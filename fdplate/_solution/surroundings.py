@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._grid.divisions import FINE
+from fdplate._grid.cells import MILD, ROUGH, SLOWEST, SMOOTH, Cells
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness
 from fdplate._jit import Bools, Floats, Ints
@@ -18,9 +18,6 @@ from fdplate._plan.corners import Severity
 from fdplate._plan.thick import twistless_arms
 from fdplate._solution import zones
 
-# 1/(r - 1) in a smooth leaf; in one that is slender or has a mild corner; in a rough one, where r is (6/4)²; and on
-# a grid that could not be graded, where it can be 6/4. benchmarks/error_estimate.py measures how well they hold.
-SMOOTH, MILD, ROUGH, UNGRADED = 0.3, 0.55, 0.85, 2.0
 # The share of a zone whose leaves are not typical, even of the deflection.
 AT_A_TIP = 0.1
 
@@ -31,8 +28,8 @@ class Surroundings:
     If the grid is not `graded` towards the spots, they spoil its order everywhere.
     """
 
-    def __init__(self, grid: Grid, roughness: Roughness, *, graded: bool) -> None:
-        self.grid, self.roughness, self.graded = grid, roughness, graded
+    def __init__(self, grid: Grid, roughness: Roughness, cells: Cells, *, graded: bool) -> None:
+        self.grid, self.roughness, self.cells, self.graded = grid, roughness, cells, graded
 
     @cached_property
     def clear(self) -> Bools:
@@ -64,10 +61,11 @@ class Surroundings:
     def safety(self) -> Floats:
         """For each leaf, its error as a share of the difference."""
         if not (self.graded and self.grid.plan.thickness_is_followed):
-            return np.full(len(self.rough), UNGRADED)
+            return np.full(len(self.rough), self.cells.safety(SLOWEST))
         mild = self.grid.touching([(*[spot.x] * 2, *[spot.y] * 2) for spot in self.roughness.spots])
-        mild |= (self.grid.leaves.cells < FINE).any(axis=1) | self.cut
-        return np.where(self.rough, ROUGH, np.where(mild, MILD, SMOOTH))
+        mild |= (self.grid.leaves.cells < self.cells.fine).any(axis=1) | self.cut
+        safety = self.cells.safety
+        return np.where(self.rough, safety(ROUGH), np.where(mild, safety(MILD), safety(SMOOTH)))
 
     @property
     def cut(self) -> Bools:

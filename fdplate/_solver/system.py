@@ -125,7 +125,10 @@ class Solver:
         rows[unknowns] = np.arange(len(unknowns))
         for case, (loaded, amounts) in enumerate(loads):
             block[rows[loaded], case] = amounts
-        block[:-1], block[-1] = self.inverse.inverse(block[:-1]), 0.0
+        solved = self.inverse.inverse(block[:-1])
+        if not np.shares_memory(solved, block):
+            block[:-1] = solved
+        block[-1] = 0.0
         return block.take(rows, axis=0).T
 
     def correction(self, load: Floats, values: Floats) -> Floats:

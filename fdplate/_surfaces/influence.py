@@ -17,10 +17,11 @@ from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
+from fdplate._grid.cells import SLOWEST
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
-from fdplate._grid.points import Points, Sides
+from fdplate._grid.points import Sides
 from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import ZONES, Spot
 from fdplate._grid.structure import Structure
@@ -29,13 +30,14 @@ from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import PointLoad
 from fdplate._plan.corners import Severity
 from fdplate._plan.paths import Path, Point
-from fdplate._results import gauges, values
-from fdplate._results.gauges import CutGauges, Line
+from fdplate._results import values
+from fdplate._results.cut_lines import LINEAR, CutLines, CutPoints, Line
 from fdplate._results.quantities import QUANTITIES
+from fdplate._results.reading import BeamTerms, Rows, Terms
 from fdplate._solution import beam_stencils, beams, estimate, recovery, zones
+from fdplate._solution.beams import OnBeam
 from fdplate._solution.derivatives import DERIVATIVES
 from fdplate._solution.refinement import Planner, Progress, refine
-from fdplate._solution.surroundings import UNGRADED
 from fdplate._solver.system import RightSide, Solver
 from fdplate._surfaces.shapes import Shape, carried_nodes
 
@@ -117,7 +119,7 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         errors = np.zeros(len(shape.grid.leaves.nodes))
         np.maximum.at(errors, nodes.leaves, difference)
         # Beside a cut the error falls slowly, or not at all, as the cells shrink.
-        errors *= UNGRADED / _SAFETY if target.cut else 1.0
+        errors *= partition.cells.safety(SLOWEST) / _SAFETY if target.cut else 1.0
         errors = _SAFETY * (errors + estimate.SHARE_OF_ITS_KIND * largest) + estimate.ROUNDING * scale
         relative = _SAFETY * (1 + estimate.SHARE_OF_ITS_KIND) * largest / (scale or 1.0)
         return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
@@ -165,11 +167,16 @@ def of_beam(face: Face, index: int, word: str, at: Point, sides: Sides) -> Calla
 
 
 def _beam(index: int, word: str, station: float, side: float, equations: Equations) -> RightSide:
-    on_data = np.zeros(equations.data_size)
-    for each in beams.both_sides(equations.grid, index, np.array([station]), side):
-        data, weights = beam_stencils.weights_of(equations.grid, equations.slips[index], index, *each)
-        np.add.at(on_data, data[0], weights[0, :, beams.NAMES.index(word)] / 2)
-    return _on_unknowns(equations, on_data)
+    at = OnBeam(
+        *map(np.concatenate, zip(*beams.both_sides(equations.grid, index, np.array([station]), side), strict=True))
+    )
+    on_beam = BeamTerms(index, at, [_mean_of(word, 2)])
+    return _of_row(equations, Rows(equations.grid, 1, equations.grid.nodes.part(np.arange(0)), [], [on_beam]))
+
+
+def _mean_of(key: str, count: int) -> Terms:
+    """The mean of a quantity at so many places."""
+    return Terms(key, np.zeros(count, dtype=np.int64), np.arange(count), np.full(count, 1 / count))
 
 
 def of_plate(face: Face, key: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
@@ -192,45 +199,48 @@ def _plate(key: str, at: Point, sides: Sides, equations: Equations) -> RightSide
     points = grid.locate(np.array(at[:1]), np.array(at[1:]), sides)
     if not len(points.x):
         raise ModelError(f"at: {grid.plan.point(*at)} is not on the plate. Move it, or name a beam.")
-    on_data = _behind(equations, points, lambda table: values.quantity(grid, key, points, table) / len(points.x))
-    return _on_unknowns(equations, on_data)
+    return _of_row(equations, Rows(grid, 1, points, [_mean_of(key, len(points.x))]))
 
 
 def of_cut(line: Line, word: str) -> Callable[[Equations], RightSide]:
-    linear = [name for name in gauges.NAMES if name not in ("length", "bottom", "top")]
-    if word not in linear:
-        raise ModelError(f"quantity: a cut has no influence surface of {shown(word)}. {suggest(word, linear)}")
-    return partial(_cut, line, gauges.NAMES.index(word))
+    if word not in LINEAR:
+        raise ModelError(f"quantity: a cut has no influence surface of {shown(word)}. {suggest(word, LINEAR)}")
+    return partial(_cut, line, word)
 
 
-def _cut(line: Line, name: int, equations: Equations) -> RightSide:
-    cut = CutGauges(equations.grid, [line])
+def _cut(line: Line, word: str, equations: Equations) -> RightSide:
+    cut = CutPoints(CutLines(equations.grid.plan, [line]), equations.grid)
     if not cut.lengths.any():
         raise ModelError("cut: it lies wholly in an opening. Move it.")
-    on_data = _behind(equations, cut.points, lambda table: cut.parts(table)[name])
-    for crossing in cut.crossings:
-        data, weights = beam_stencils.weights_of(
-            equations.grid, equations.slips[crossing.beam], crossing.beam, *crossing.at
-        )
-        np.add.at(on_data, data, np.einsum("pkq,pq->pk", weights, crossing.shares[:, name]))
-    return _on_unknowns(equations, on_data)
+    return _of_row(equations, cut.rows([word]))
 
 
-def _behind(equations: Equations, points: Points, parts: Callable[[Floats], Floats]) -> Floats:
-    """The weights on the data of a sum over some points. `parts` gives its terms from the table of quantities.
+def _of_row(equations: Equations, row: Rows) -> RightSide:
+    """The weights on the unknowns that give a single row of a reading."""
+    weights, first = row.matrix.toarray()[0], len(row.keys) * len(row.points.x)
+    on_data = _of_slab(equations, row, weights[:first].reshape(len(row.keys), len(row.points.x)))
+    for index, at, _ in row.on_beams:
+        data, on_beam = beam_stencils.weights_of(equations.grid, equations.slips[index], index, *at)
+        shares = weights[first : first + len(data) * len(beams.NAMES)]
+        np.add.at(on_data, data, np.einsum("pkq,pq->pk", on_beam, shares.reshape(len(data), -1)))
+        first += len(shares)
+    return RightSide(equations.system.ties.equations(on_data, equations.size))
+
+
+def _of_slab(equations: Equations, row: Rows, weights: Floats) -> Floats:
+    """The weights on the data that give a sum with the ``weights[key, point]``.
 
     The kernels are linear, so the share of each derivative is their answer to a unit of it.
     """
-    grid, leaves, on_data = equations.grid, points.leaves, np.zeros(equations.data_size)
-    functions = [spread.functions_at(grid, leaves, points.x, points.y, order) for order in range(4)]
-    data, setting = spread.data_of_leaves(grid, leaves).ravel(), recovery.setting_of(grid, points)
+    grid, points, on_data = equations.grid, row.points, np.zeros(equations.data_size)
+    if not row.keys:
+        return on_data
+    functions = [spread.functions_at(grid, points.leaves, points.x, points.y, order) for order in range(4)]
+    data, setting = spread.data_of_leaves(grid, points.leaves).ravel(), recovery.setting_of(grid, points)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
-        fields = [np.tile(unit * (field == each), (len(leaves), 1)) for each in range(grid.fields)]
+        fields = [np.tile(unit * (field == each), (len(points.x), 1)) for each in range(grid.fields)]
         table = recovery.table_of(grid.plan, fields, setting)
-        shares = np.einsum("p,pi,pj->pij", parts(table), functions[a][:, 0], functions[b][:, 1])
+        parts = (weights * [values.quantity(grid, key, points, table) for key in row.keys]).sum(axis=0)
+        shares = np.einsum("p,pi,pj->pij", parts, functions[a][:, 0], functions[b][:, 1])
         on_data += np.bincount(data + field * grid.field_size, shares.ravel(), len(on_data))
     return on_data
-
-
-def _on_unknowns(equations: Equations, on_data: Floats) -> RightSide:
-    return RightSide(equations.system.ties.equations(on_data, equations.size))

@@ -11,6 +11,7 @@ from fdplate._equations import beams, energy, stability, terms
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
+from fdplate._grid.cells import SLOWEST, SMOOTH
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
@@ -18,7 +19,6 @@ from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._solution import estimate
 from fdplate._solution.refinement import Planner, Progress, refine
-from fdplate._solution.surroundings import SMOOTH, UNGRADED
 from fdplate._solver.sums import Part, Sum
 from fdplate._surfaces.shapes import Shape, carried_nodes
 from fdplate._surfaces.spectrum import lowest, moving_fields
@@ -104,7 +104,7 @@ def solve_spectrum(
         )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
         shares = np.maximum(np.maximum.accumulate(shares), estimate.SHARE_OF_ITS_KIND * shares.max())
-        shares = shares * (SMOOTH if partition.graded else UNGRADED) + 1e-9
+        shares = shares * partition.cells.safety(SMOOTH if partition.graded else SLOWEST) + 1e-9
         return Estimated(found, shares * found.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.
