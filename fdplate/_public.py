@@ -9,6 +9,8 @@ from fdplate._analyses.statics import solve
 from fdplate._analyses.sweeps import sweep
 from fdplate._analyses.tables import table
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._model.actions import Action
+from fdplate._model.bars import Bars
 from fdplate._model.design import Design
 from fdplate._model.edges import Edge, Edges, InPlane
 from fdplate._model.loads import (
@@ -33,6 +35,8 @@ from fdplate._reading.examples import example
 from fdplate._reading.reader import read_model
 
 __all__ = [
+    "Action",
+    "Bars",
     "Beam",
     "CrossWall",
     "CrossWalls",

@@ -222,7 +222,7 @@ def test_a_table_that_is_moved_beside_its_model_and_named_in_it(read, tmp_path):
         ("P = 1 250", "without a thousands separator", "P = 1250"),
         ("P = 1250,0", "Use a decimal point", "P = 1250.0"),
         ("P = 1250.", "a digit on both sides", "P = 1250.0"),
-        ("P = 1250 kN", "Give the bare number", "P = 1250"),
+        ("P = 1250 kN", "its unit in quotes", 'P = "1250 kN"'),
         ("P = 1250, name = “A”", "Use straight quotes", 'P = 1250, name = "A"'),
         ("P = 1250, name = A", "Put words in quotes", 'P = 1250, name = "A"'),
         ("P = 1250, p = 3", "Keep one", "P = 1250"),

@@ -212,7 +212,8 @@ def test_a_turned_tank_gives_the_same_checks():
         units = {"length": "m", "force": "kN"}
         model = fp.Model(tank=tank | CONCRETE | {"cross_walls": {axis: 3}}, loads=loads, design=design, units=units)
         with pytest.warns(fp.PlateWarning, match="factored already"):
-            return sorted(check.utilisation.value for check in fp.solve(model, tol=1e-2).design().checks)
+            found = fp.solve(model, tol=1e-2).design().checks
+        return sorted(check.utilisation.value for check in found if check.verdict != "not checked")
 
     assert checks("x") == approx(checks("y"), abs=2e-3)
 

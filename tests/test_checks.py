@@ -237,7 +237,7 @@ def test_piles_against_their_capacity_and_in_both_directions():
         loads=[fp.PointLoad(name="C", at=(3, 3), size=0.5, P=1000, case="G")],
         combinations={"down": {"G": 1.2}, "up": {"G": -0.9}, "SLS": {"G": 1}},
         envelopes={"ULS": ["down", "up"]},
-        design=LAYERED | {"ultimate": "ULS", "service": "SLS"},
+        design=LAYERED | {"ultimate": "ULS", "service": "SLS", "bar_sizes": ["20 mm"]},
     )
     tables = fp.solve(model, tol=0.02).design()
     assert [each.note for each in of_kind(tables, "capacity")] == ["it is in tension"] * 4
@@ -251,8 +251,8 @@ def test_piles_against_their_capacity_and_in_both_directions():
     assert of_kind(unnamed, "capacity")[0].verdict == "not checked"
 
 
-def small_floor(code, metre=1.0, kilonewton=1.0, units=SI, degrees=0, mirror=1):
-    """An L on five columns and a wall, with a patterned load."""
+def small_floor(code, metre=1.0, kilonewton=1.0, units=SI, degrees=0, mirror=1, add_bars=False):
+    """An L on five columns and a wall, with a patterned load. It has a typed mat, unless bars may be added."""
 
     def at(x, y):
         z = complex(x, mirror * y) * cmath.rect(metre, math.radians(degrees))
@@ -280,7 +280,8 @@ def small_floor(code, metre=1.0, kilonewton=1.0, units=SI, degrees=0, mirror=1):
         supports=[*columns, wall],
         loads=[fp.UniformLoad(q=8 * pressure, case="G"), fp.UniformLoad(q=4 * pressure, case="Q", pattern=True)],
         combinations={"ULS": {"G": 1.35, "Q": 1.5}},
-        design=design | {"service": "ULS", "long_term": 2},
+        bars=[] if add_bars else [fp.Bars(bar="#5", spacing=0.125 * metre)],
+        design=design | {"service": "ULS", "long_term": 2, "add_bars": add_bars},
     )
     return fp.solve(model, tol=0.02).design()
 
@@ -295,13 +296,17 @@ def utilisations(tables, kinds=None):
 @pytest.mark.parametrize("code", ["EC2", "ACI"])
 def test_units_do_not_change_a_utilisation(code):
     expected = utilisations(small_floor(code))
-    assert utilisations(small_floor(code, 1000, 1000, {"length": "mm", "force": "N"})) == pytest.approx(
-        expected, rel=2e-3
-    )
     in_feet = small_floor(code, 1 / 0.3048, 1 / 4.4482216152605, {"length": "ft", "force": "kip"})
     assert utilisations(in_feet) == pytest.approx(expected, rel=2e-3) and "in²/ft" in str(in_feet)
     if code == "EC2":
         assert utilisations(small_floor(code, degrees=30, mirror=-1)) == pytest.approx(expected, rel=0.02)
+
+
+def test_metres_and_millimetres_give_the_same_bars():
+    in_metres = small_floor("EC2", add_bars=True)
+    in_millimetres = small_floor("EC2", 1000, 1000, {"length": "mm", "force": "N"}, add_bars=True)
+    assert utilisations(in_millimetres) == pytest.approx(utilisations(in_metres), rel=2e-3)
+    assert in_millimetres.steel_mass == pytest.approx(in_metres.steel_mass)
 
 
 def test_the_command_leads_with_the_verdict(run):
@@ -311,7 +316,7 @@ def test_the_command_leads_with_the_verdict(run):
     ).splitlines()
     assert re.match("FAILS to", lines[2]) and len(lines) <= 50 and max(map(len, lines)) <= 100
     front, _, rest = Path("floor.html").read_text(encoding="utf-8").partition('id="chapter-1"')
-    assert all(words in front for words in (lines[2], ">Utilisation</text>", "Cracking, fire", "elastic × 6"))
+    assert all(words in front for words in (lines[2], ">Utilisation</text>", "Fire, fatigue", "elastic × 6"))
     assert "(6.44)" in rest and "Results of each loading" not in rest
     assert "\nchecks,ULS,C2,punching: inner," in Path("floor.csv").read_text(encoding="utf-8-sig").replace("\r", "")
 

@@ -110,7 +110,7 @@ def test_line_ends_in_either_order():
     [
         ("6.0", "6,0", "line 4, 'a = 6,0'.*decimal point"),
         ("6.0", '"6,0"', r"plate\.a: .*decimal point"),
-        ("6.0", "6.0 m", "line 4.*without a unit"),
+        ("6.0", "6.0 m", "line 4.*its unit in quotes"),
         ("6.0", '"6 m"', r"plate\.a: .*unit"),
         ("[1.0, 2.5]", "[1,0, 2,5]", r"loads\[0\]\.x: .*decimal points"),
         ("thickness", "thikness", "plate: unknown key 'thikness'. Did you mean 'thickness'"),

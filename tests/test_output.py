@@ -81,7 +81,7 @@ def test_the_report_stands_alone_and_names_stay_text(slab, tmp_path):
     slab.save(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(source.startswith("#") for source in re.findall(r'(?:src|href)="([^"]*)"', html))
-    assert html.count("<svg") == 12
+    assert html.count("<svg") == 11
     assert "Equilibrium: reactions 2.45, load 2.45" in html
     for text in (html, slab._repr_html_()):
         assert "<script>" not in text and "<b>" not in text

@@ -21,17 +21,20 @@ def saved(data, name="job.json"):
     return name
 
 
-def test_an_elastic_deflection_does_not_pass():
+def test_a_slab_that_passes_only_while_it_is_elastic_fails():
     data, tables = stored("deflection_elastic_passes"), tables_of("deflection_elastic_passes")
-    (row,) = checks(tables, "deflection")
-    assert (row.verdict, tables.passed, strength_verdicts(tables)) == ("not checked", False, {"passes"})
+    total, after_finishes = checks(tables, "deflection")
+    assert (total.verdict, after_finishes.verdict, tables.passed) == ("fails", "not checked", False)
+    assert strength_verdicts(tables) == {"passes"}
+    data["design"]["long_term"] = 1
+    assert [each.verdict for each in checks(designed(data), "deflection")] == ["passes"]
     data["design"]["long_term"] = 6
-    assert checks(designed(data), "deflection")[0].verdict == "fails"
+    assert [each.verdict for each in checks(designed(data), "deflection")] == ["fails"]
 
 
 def test_what_is_checked_elsewhere_does_not_block(run):
     data = stored("deflection_elastic_passes")
-    assert "INCOMPLETE" in run("design", saved(data), "--output", "tables.csv", status=1)
+    assert "FAILS" in run("design", saved(data), "--output", "tables.csv", status=1)
     assert "not checked" in Path("tables.csv").read_text(encoding="utf-8-sig")
     data["design"]["checked_elsewhere"] = ["deflection"]
     assert "checked elsewhere" in run("design", saved(data))

@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 from turning import Turn
-from verdicts import EC2, SI, checks, designed, stored, strength_verdicts, tables_of, worst
+from verdicts import EC2, SI, checks, designed, ec2_resistance, stored, strength_verdicts, tables_of, worst
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning", "error::RuntimeWarning")
 FACE = "punching at the face"
@@ -15,8 +15,7 @@ def test_a_heavy_patch_punches():
     row = worst(tables_of("patch_load_no_punching"), "punching")
     assert row.perimeter.value == approx(1.2 + 4 * math.pi * 0.259, rel=1e-3)
     assert row.stress.value == approx(936, rel=3e-3)
-    # With 1.35% of steel everywhere it would be 1.21, and a little less lies on the perimeter.
-    assert 1.21 <= row.utilisation.value < 1.3 and row.verdict == "needs links"
+    assert (row.utilisation.value, row.verdict) == (approx(936 / ec2_resistance(row), rel=3e-3), "needs links")
 
 
 def test_a_column_punches_through_a_band_beam():
@@ -33,7 +32,11 @@ def test_a_light_load_over_a_support_leaves_its_perimeter_alone():
     row = worst(tables_of("wheel_over_column"), "punching")
     without = worst(designed(data | {"loads": data["loads"][:1], "combinations": {"ULS": {"G": 1.35}}}), "punching")
     assert (row.member, row.perimeter.value) == ("C1", approx(4.35, abs=0.01))
-    assert row.utilisation.value == approx(without.utilisation.value, rel=0.01) == approx(1.57, abs=0.02)
+    assert (
+        row.utilisation.value
+        == approx(without.utilisation.value, rel=0.01)
+        == approx(1010 / ec2_resistance(row), rel=0.01)
+    )
 
 
 @pytest.mark.parametrize("apart", [1.18, 1.22, 1.6])
@@ -50,7 +53,8 @@ def test_twin_columns_share_a_perimeter(apart):
 
 def test_links_help_up_to_k_max():
     data, row = stored("k_max_no_cap"), worst(tables_of("k_max_no_cap"), "punching")
-    assert (row.verdict, row.utilisation.value) == ("fails", approx(1.94, abs=0.01))
+    assert (row.verdict, row.utilisation.value) == ("fails", approx(row.stress.value / ec2_resistance(row)))
+    assert 1.5 < row.utilisation.value < 2
     data["design"]["factors"] = {"k_max": 2.0}
     assert worst(designed(data), "punching").verdict == "needs links"
 
@@ -92,6 +96,7 @@ def test_more_slab_beyond_an_edge_column_costs_next_to_nothing():
     found = []
     for overhang in (0.2, 0.25, 0.4, 0.6):
         data = stored("edge_beta_step")
+        data["design"] |= {"rho": 0.008, "bar_sizes": [data["design"]["bar"]]}
         for corner in (0, 3):
             data["plate"]["outline"][corner][0] = -0.225 - overhang
         row = worst(designed(data), "punching")
@@ -113,13 +118,15 @@ def test_a_force_without_a_size_passes_only_if_a_point_does():
         assert [each.verdict for each in checks(designed(data), "punching")] == [verdict]
 
 
-def test_a_slab_without_strips_counts_on_the_steel_that_it_needs():
+def test_punching_counts_on_the_bars_that_lie_there():
     data = stored("patch_load_no_punching")
-    tables = tables_of("patch_load_no_punching")
-    steel = max(each.steel.value for each in checks(tables, "bending"))
-    assert not tables.strips and 0.7 * steel / 0.259 < worst(tables, "punching").rho.value <= steel / 0.251
+    data["bars"] = [{"bar": 0.016, "spacing": 0.1, "along": "x"}, {"bar": 0.016, "spacing": 0.2, "along": "y"}]
+    data["design"]["add_bars"] = False
+    tables = designed(data)
+    mean_steel = math.pi * 0.008**2 / math.sqrt(0.1 * 0.2)
+    assert worst(tables, "punching").rho.value == approx(mean_steel / 0.259, rel=2e-3)
     data["design"]["rho"] = 0.0015
-    assert worst(designed(data), "punching").utilisation.value > 1.5 * worst(tables, "punching").utilisation.value
+    assert worst(designed(data), "punching").utilisation.value > 1.2 * worst(tables, "punching").utilisation.value
 
 
 def test_aci_has_no_size_effect_on_soil():

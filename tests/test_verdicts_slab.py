@@ -7,7 +7,19 @@ from itertools import pairwise
 import pytest
 import twins
 from pytest import approx
-from verdicts import EC2, SI, SIMPLE, checks, designed, solved, stored, strength_verdicts, tables_of, worst
+from verdicts import (
+    EC2,
+    SI,
+    SIMPLE,
+    checks,
+    designed,
+    ec2_resistance,
+    solved,
+    stored,
+    strength_verdicts,
+    tables_of,
+    worst,
+)
 
 import fdplate as fp
 
@@ -18,26 +30,31 @@ SHEAR = "one-way shear"
 def test_aci_checks_one_way_shear_across_the_bays_of_a_slab_on_columns():
     row = worst(tables_of("aci_no_one_way_on_columns"), SHEAR)
     assert (row.place, row.verdict) == ("across the bay", "needs links")
-    assert (row.shear.value, row.utilisation.value) == approx((275 / 18, 1.45), rel=0.05)
+    size = math.sqrt(2 / (1 + 1.2 * row.depth.value))
+    resistance = 0.75 * 8 * size * row.rho.value ** (1 / 3) * math.sqrt(4000) * 0.144 * row.depth.value
+    assert (row.shear.value, row.utilisation.value) == approx((275 / 18, 275 / 18 / resistance), rel=0.05)
 
 
 def test_aci_reads_shear_at_the_face_of_a_wall_that_is_pulled():
     """The shear is from the solver behind data/boxes.json. Faces that do not stretch would give 114."""
     row = worst(tables_of("aci_tank_shear_at_d"), SHEAR)
-    assert (row.shear.value, row.utilisation.value) == approx(
-        (110.8, 1.18 * 110.8 / 114), rel=0.02
-    ) and "face" in row.note
+    size, pull = math.sqrt(2 / (1 + row.depth.value / 0.254)), row.tension.value / 0.4 / 6
+    resistance = 0.75 * (664.3 * size * row.rho.value ** (1 / 3) * math.sqrt(30) - pull) * row.depth.value
+    assert (row.shear.value, row.utilisation.value) == approx((110.8, 110.8 / resistance), rel=0.02)
+    assert "face" in row.note
 
 
 def test_a_line_load_within_d_of_its_support_counts():
     row = worst(tables_of("line_load_within_d"), SHEAR)
     assert row.shear.value == approx(893 * 330 / (2 * 367) + 38, rel=0.02)
-    assert row.utilisation.value == approx(2.1, rel=0.05)
+    assert row.utilisation.value == approx(row.shear.value / 0.367 / ec2_resistance(row), rel=1e-3)
 
 
 def test_shear_has_the_depth_of_the_bars_in_tension():
     row = worst(tables_of("shear_depth_of_inner_bars"), SHEAR)
-    assert (row.depth.value, row.shear.value, row.utilisation.value) == approx((0.125, 72.6, 1.03), rel=6e-3)
+    assert (row.depth.value, row.shear.value, row.utilisation.value) == approx(
+        (0.125, 72.6, 72.6 / 0.125 / ec2_resistance(row)), rel=6e-3
+    )
 
 
 def test_the_slab_between_beams_has_shear_and_strips():
@@ -144,9 +161,13 @@ def test_an_edge_beam_takes_the_slab_half_way_to_the_next_columns():
 def test_the_bars_of_a_beam_fit_its_web():
     row = worst(tables_of("beam_bars_do_not_fit"), "beam bending", "b0", "bottom")
     number, bar, layers = (row.values[key].value for key in ("bars", "bar", "layers"))
-    in_a_layer = math.ceil(number / layers)
-    assert in_a_layer * bar + (in_a_layer - 1) * 0.025 <= 0.18 and number * math.pi * bar**2 / 4 >= row.steel.value
-    assert row.depth.value == approx(0.6 - 0.035 - bar / 2 - (layers - 1) * (bar + 0.025) / 2, abs=0.005)
+    in_a_layer = min(number, (0.18 + 0.025) // (bar + 0.025))
+    assert (
+        layers == 2
+        and in_a_layer * bar + (in_a_layer - 1) * 0.025 <= 0.18
+        and number * math.pi * bar**2 / 4 >= row.steel.value
+    )
+    assert row.depth.value == approx(0.6 - 0.035 - bar / 2 - (number - in_a_layer) / number * (bar + 0.025))
 
 
 def test_bars_that_cannot_fit_fail():

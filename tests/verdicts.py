@@ -44,3 +44,9 @@ def worst(tables, kind, member=None, place=""):
 
 def strength_verdicts(tables):
     return {each.verdict for each in tables.checks if each.check != "deflection"}
+
+
+def ec2_resistance(row):
+    """vRd,c of (6.2) and (6.47) for C30/37 in kN/m², by hand from a row's depth and its ratio of steel."""
+    size = min(1 + (0.2 / row.depth.value) ** 0.5, 2)
+    return 1000 * max(0.12 * size * (100 * row.rho.value * 30) ** (1 / 3), 0.035 * size**1.5 * 30**0.5)

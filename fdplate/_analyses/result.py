@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from fdplate._analyses.deflection import CrackedDeflection
 from fdplate._analyses.design import DesignTables
 from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
 from fdplate._design.bounds import Bounds
@@ -79,7 +80,7 @@ class Result:
 
     def __iter__(self) -> Iterator[str]:
         """The names of the cases, and then of the combinations."""
-        return iter((*self.model.cases, *self.model.combinations))
+        return iter((*self.model.cases, *self.model._combined.combinations))
 
     def __getitem__(self, name: str) -> Result:
         return Result(self._subject.named(name))
@@ -190,6 +191,10 @@ class Result:
         """The actions on strips, columns, walls, beams, soil and bays, for each group of combinations."""
         return DesignTables(self._subject)
 
+    def deflection(self, name: str) -> CrackedDeflection:
+        """The "total", the "after_finishes" or the "live" deflection of the cracked structure, with its bars."""
+        return CrackedDeflection(self._subject, name)
+
     @property
     def unknowns(self) -> int:
         return self._subject.analysis.cases.unknowns
@@ -207,7 +212,8 @@ class Result:
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
-        "strips_y", "bays", the "utilisation" of a code's checks, and the "plan" with its loads. A tank is unfolded.
+        "strips_y", "bays" and the "plan" with its loads. With a code it draws the "utilisation", the "cracks", the
+        "links", and the bars of a layer, such as "bars_x_top". A tank is unfolded.
         """
         return on_axes(pictures.named(self._subject, quantity), ax)
 

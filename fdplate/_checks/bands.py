@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from fdplate._bars.demand import Need
+from fdplate._bars.lattice import Lattice
 from fdplate._checks import bending, rows
 from fdplate._checks.rows import FAILS, PUNCHING, Check
-from fdplate._checks.steel_map import Lattice, SteelMap
 from fdplate._codes.perimeters import ASSUMED_BETA
 from fdplate._design import columns
 from fdplate._design.controls import DROP_PANEL, Control, Controls
@@ -26,8 +27,6 @@ from fdplate._results.answer import Answer
 from fdplate._results.cut_lines import Line
 from fdplate._results.steel import LAYERS, Layer
 
-# A peak is a mean over this share of the span, within so many depths.
-_OF_SPAN, _NARROWEST, _WIDEST = 0.2, 2.0, 6.0
 # A peak gets a band if the bars there give less than this share of what it needs. The rest passes sideways within the
 # strip, which is no more than 5.5(4) of EN 1992-1-1 allows for the least ductile steel.
 _LEAST_SHARE = 0.8
@@ -238,27 +237,24 @@ def _least_over(controls: Controls, control: Control, punching: list[Check]) -> 
     return found
 
 
-def at_peaks(paper: Paper, group: Loadings, steel: SteelMap, placed: list[Check]) -> list[Check]:
-    """The bands where the mean over a limited width needs clearly more than the strips and the bands `placed` give.
-
-    With them, every point has a share of what that mean needs. The `steel` gains that, but for the bands
-    over columns, which stay a reserve in shear.
-    """
-    lattice, depth = steel.lattice, paper.depth()
-    width = float(np.clip(_OF_SPAN * group.first.grid.face.span, _NARROWEST * depth, _WIDEST * depth))
-    places, bands, given = lattice.places[lattice.in_slab], list[_Band](), {}
-    thickness = paper.thickness_at(places)
+def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[Check]) -> list[Check]:
+    """The bands where the mean round a point needs clearly more than the `strips` and the bands `over_columns` do."""
+    lattice, bands, given = need.lattice, list[_Band](), {}
+    paper, x, y = lattice.paper, lattice.places.real, lattice.places.imag
     for layer in LAYERS:
-        provided, in_bands = np.zeros(lattice.places.shape), np.zeros(lattice.places.shape, dtype=bool)
-        provided[lattice.in_slab] = steel.at(layer, places, thickness)
-        for check in (each for each in placed if each._part == layer.name):
-            inside = shapely.intersects_xy(check._covers, lattice.places.real, lattice.places.imag)
-            provided, in_bands = np.maximum(provided, check.steel.value * inside), in_bands | inside
-        needed, given[layer.name] = (
-            lattice.means(each, layer.axis, width) for each in (lattice.needed[layer], provided)
-        )
-        bands += _peak_bands(paper, lattice, layer, needed, _LEAST_SHARE * needed > given[layer.name], width)
-        steel.place_on_lattice(layer, np.where(in_bands, 0.0, _LEAST_SHARE * needed))
+        areas = [
+            (row._covers, row.values[f"steel_{layer.face}"])
+            for row in strips
+            if row._part != "own" and row._along == layer.axis
+        ]
+        areas += [(check._covers, check.steel) for check in over_columns if check._part == layer.name]
+        steel = need.least[layer].copy()
+        for area, own in (each for each in areas if each[1].value > steel[lattice.counted].min()):
+            left, bottom, right, top = area.bounds
+            near = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
+            steel[near] = np.maximum(steel[near], own.value * shapely.intersects_xy(area, x[near], y[near]))
+        needed, given[layer.name] = need.means[layer].value, lattice.means(steel, layer.axis, need.width)
+        bands += _peak_bands(paper, lattice, layer, needed, _LEAST_SHARE * needed > given[layer.name], need.width)
     found = []
     for check in _checked(paper, group, bands):
         assert check.at

@@ -1,13 +1,17 @@
 """The bars and the links of beams that are given by their width and depth, by span and at the faces of the supports."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from fdplate._checks import beam_bars, rows, service
+from fdplate._bars import in_beams
+from fdplate._bars.in_beams import SpanBars, WebBars, WebLinks
+from fdplate._checks import rows
 from fdplate._checks.bending import NEEDS_MORE
-from fdplate._checks.rows import BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION, FAILS, Check
-from fdplate._codes import sections
+from fdplate._checks.rows import BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION, CRACK_WIDTH, FAILS, Check
+from fdplate._codes import cracking, sections
+from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import Section
 from fdplate._design import girders
 from fdplate._design.beam_rows import BeamSections, Peak, SpanActions
@@ -17,46 +21,51 @@ from fdplate._design.rows import BARS, DETAIL, NUMBER, STEEL, STRENGTH, Action, 
 from fdplate._design.setting_out import SettingOut
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
+from fdplate._plan.paths import as_point
 from fdplate._results.steel import Layer
 from fdplate._solution.beams import name_of
 
 # A flange counts on each side for this share of the beam's height, or so many of its own thicknesses if that is less.
 # That is within both codes for a span of over about seven heights.
 _OF_HEIGHT, _OF_THICKNESS = 0.6, 6.0
+# In service a flange acts up to this share of the span to each side.
+_OF_SPAN = 1 / 6
 # A torque that uses less than this share of a web's struts gets no row.
 _NEGLIGIBLE = 0.01
 
 
-def checks(set_out: SettingOut, group: Loadings) -> list[Check]:
-    plan, found = set_out.plan, []
-    for index, beam in enumerate(plan.typed.beams):
-        path = plan.beam_paths[index]
-        if not beam.depth:
-            middle = complex(path.point(0.5))
-            row = Row(group.group, name_of(plan.model, index), "", (middle.real, middle.imag), {})
-            reason = "it is given by its rigidity, not by width and depth"
-            found.append(rows.unchecked(row, BEAM_BENDING, reason, _shape=set_out.paper.line(path)))
-            continue
-        for actions in BeamSections(set_out, [group], index).spans(group):
-            line = set_out.paper.line(path.between(actions.span.low, actions.span.high))
-            own = _Span(set_out, group, index, actions).checks()
-            found += [replace(each, _shape=line, _section=line) for each in own]
-    return found
+class Beams:
+    """The beams of a face. `spans` has the bars that their last checks found.
 
+    Their cracks are judged under the loadings `in_service`, if there are any.
+    """
 
-def deflections(set_out: SettingOut, group: Loadings) -> list[Check]:
-    """The checks of the spans that have no slab, and so belong to no bay."""
-    plan, paper, found = set_out.plan, set_out.paper, []
-    for index, path in enumerate(plan.beam_paths):
-        if plan.sections and paper.line(path).difference(paper.slab.buffer(2000 * paper.hair)).length < paper.depth():
-            continue
-        for span, *_, (elastic, at) in BeamSections(set_out, [group], index).spans(group):
-            centres = [
-                (rest.low + rest.high) / 2 if rest else end for rest, end in zip(span[2:4], span[:2], strict=True)
-            ]
-            row = Row(group.group, name_of(plan.model, index), span.name, at, {})
-            found.append(service.deflection(plan.model, row, elastic, (centres[1] - centres[0]) * path.per_station))
-    return found
+    def __init__(self, set_out: SettingOut, in_service: Loadings | None) -> None:
+        self._set_out, self._in_service, self.spans = set_out, in_service, list[SpanBars]()
+
+    def checks(self, group: Loadings) -> list[Check]:
+        set_out, plan, found = self._set_out, self._set_out.plan, []
+        self.spans = []
+        for index, beam in enumerate(plan.typed.beams):
+            path = plan.beam_paths[index]
+            if not beam.depth:
+                row = Row(group.group, name_of(plan.model, index), "", as_point(path.point(0.5)), {})
+                reason = "it is given by its rigidity, not by width and depth"
+                found.append(rows.unchecked(row, BEAM_BENDING, reason, _shape=set_out.paper.line(path)))
+                continue
+            for_cracks = self._in_service and Loadings(
+                [answer.within(group.first.analysis) for answer in self._in_service.chosen],
+                group=self._in_service.group,
+            )
+            sections = BeamSections(set_out, [group, for_cracks] if for_cracks else [group], index)
+            in_service = sections.spans(for_cracks) if for_cracks else []
+            for number, actions in enumerate(sections.spans(group)):
+                line = set_out.paper.line(path.between(actions.span.low, actions.span.high))
+                span = _Span(set_out, group, index, actions)
+                checks, bars = span.designed((for_cracks.group, in_service[number]) if for_cracks else None)
+                found += [replace(each, _shape=line, _section=line) for each in checks]
+                self.spans.append(bars)
+        return found
 
 
 class _Span:
@@ -64,30 +73,64 @@ class _Span:
         self._paper, self._plan, self._group, self._index = set_out.paper, set_out.plan, group, index
         self._own, self._actions = reinforcement.required(set_out.plan.model), actions
 
-    def checks(self) -> list[Check]:
-        span, sagging, ends, torque, _ = self._actions
-        asked = [(f"bottom, {span.name}", "bottom", sagging), *((f"top, {e.face}", "top", e.hogging) for e in ends)]
-        largest = max(abs(peak.action.value) for *_, peak in asked)
-        found = [
-            self._bending(place, face, peak)
-            for place, face, peak in asked
-            if Layer(face, 0).sign * peak.action.value > max(peak.action.error, 1e-3 * largest)
-        ]
+    def designed(self, in_service: tuple[str, SpanActions] | None) -> tuple[list[Check], SpanBars]:
+        """Its checks and its bars. `in_service` has the name of a group and its actions."""
+        own, (span, sagging, ends, torque, _) = self._own, self._actions
+        places = [(f"bottom, {span.name}", "bottom"), *((f"top, {end.face}", "top") for end in ends)]
+        peaks, found, of_cracks, bars = _moments(self._actions), [], [], []
+        largest = max(abs(peak.action.value) for peak in peaks)
+        for (place, face), peak, lasting in zip(
+            places, peaks, _moments(in_service[1]) if in_service else [None] * 3, strict=True
+        ):
+            check, chosen = self._bending(place, face, peak, lasting)
+            bars.append(chosen)
+            if Layer(face, 0).sign * peak.action.value > max(peak.action.error, 1e-3 * largest):
+                found.append(check)
+                if in_service and lasting and Layer(face, 0).sign * lasting.action.value > 0:
+                    of_cracks.append(replace(self._cracks(place, face, lasting, chosen), group=in_service[0]))
         # The shear is carried over the least depth that the bars of the span leave.
-        web = self._section(sagging, "top", self._own.bar * self._own.mm / 2)
-        web = web._replace(depth=min([each.depth.value * self._own.mm for each in found] or [web.depth]))
+        web = self._section(sagging, "top", own.bar * own.mm / 2)
+        web = web._replace(depth=min([each.depth.value * own.mm for each in found] or [web.depth]))
         first, last = (end.shear.action for end in ends)
         shears = {end.face: end.shear for end in ends}
         if abs(abs(first.value) - abs(last.value)) <= 1e-3 * abs(first.value):
             shears = {f"{span.name}, both ends": max(shears.values(), key=lambda each: abs(each.action.value))}
-        found += [self._shear(place, peak, web) for place, peak in shears.items()]
-        return found + self._torsion(torque, max(first, last, key=lambda each: abs(each.value)), web)
+        in_shear = [self._shear(place, peak, web) for place, peak in shears.items()]
+        in_torsion = self._torsion(torque, max(first, last, key=lambda each: abs(each.value)), web)
+        links, sides = self._links(web, in_shear, in_torsion)
+        if not links:
+            in_shear = [_failed(check, "the links do not fit the web") for check in in_shear]
+        designed = SpanBars(self._index, span, self._whole_section(), bars[0], (bars[1], bars[2]), links, sides)
+        worst_cracks = sorted(of_cracks, key=rows.gravity)[-1:]
+        return found + in_shear + in_torsion + worst_cracks, designed
+
+    def _links(
+        self, web: Section, in_shear: list[Check], in_torsion: list[Check]
+    ) -> tuple[WebLinks | None, WebBars | None]:
+        """The links of the whole span, and any bars up its sides."""
+        own = self._own
+        for_shear, for_torsion = (
+            max((check.links_per_length.value * own.mm for check in checks), default=0.0)
+            for checks in (in_shear, in_torsion)
+        )
+        stress = own.in_code_units(max(check.stress.value for check in in_shear), 1, -2)
+        links = in_beams.links(own, web, stress, for_shear, for_torsion)
+        return links, in_beams.for_torsion(own, web, in_torsion[0].steel.value * own.mm**2) if for_torsion else None
+
+    def _whole_section(self) -> Section:
+        """That of the middle of the span, with the flange that acts in service. Its depths reach to the links."""
+        span, path = self._actions.span, self._plan.beam_paths[self._index]
+        middle = Peak(self._actions.sagging.action, as_point(path.point(path.share_at((span.low + span.high) / 2))))
+        return self._section(middle, "bottom", 0.0, _OF_SPAN * (span.high - span.low) * path.per_station)
 
     def _row(self, place: str, peak: Peak) -> Row:
         return Row(self._group.group, name_of(self._plan.model, self._index), place, peak.at, {})
 
-    def _section(self, peak: Peak, face: str, inset: float) -> Section:
-        """The section at a peak, with the bars of a face at an `inset` from the link. It is in millimetres."""
+    def _section(self, peak: Peak, face: str, inset: float, reach: float | None = None) -> Section:
+        """The section at a peak, with the bars of a face at an `inset` from the link. It is in millimetres.
+
+        Its flange has at most a `reach` to each side.
+        """
         own, plan, beam, at = self._own, self._plan, self._plan.typed.beams[self._index], complex(*peak.at)
         assert beam.width and beam.depth
         slab = plan.typed_thickness(at) if plan.sections else 0.0
@@ -98,20 +141,45 @@ class _Span:
             station = float(plan.beam_paths[self._index].station_of(*peak.at))
             for end in girders.flange(plan, self._index, station, self._actions.span.reaches):
                 side = self._paper.slab.intersection(as_line(np.array([at, complex(*end)]))).length
-                outstand += min(max(side - beam.width / 2, 0.0), _OF_HEIGHT * height, _OF_THICKNESS * slab)
+                outstand += min(
+                    max(side - beam.width / 2, 0.0), reach or min(_OF_HEIGHT * height, _OF_THICKNESS * slab)
+                )
         return Section(*(own.mm * each for each in (beam.width, height, depth, back, outstand, slab)))
 
-    def _bending(self, place: str, face: str, peak: Peak) -> Check:
+    def _crack(self, bare: Section, face: str, moment: Action, bars: WebBars, margin: float) -> tuple[float, Any]:
+        """The utilisation of some bars against cracks in service, and its numbers. The `margin` is on the error."""
+        own, beam = self._own, self._plan.model.beams[self._index]
+        section = bare._replace(depth=max(bare.depth - bars.inset, bare.height / 4))
+        modulus = own.in_code_units(beam.EI, 1, 2) * 12 / (bare.width * (bare.height - bare.flange) ** 3)
+        acting = own.in_code_units(max(Layer(face, 0).sign * moment.value + margin * moment.error, 0.0), 1, 1)
+        ratio = own.service.STEEL_MODULUS / modulus
+        stressed = cracking.stressed(section, Steel(bars.steel, 0.0), ratio, acting)
+        crack = Crack(section, bars.steel, stressed, bars.diameter, bars.spacing, bare.height - bare.depth, ratio)
+        used, numbers = own.service.crack_control(crack, own.fct, own.crack_limit)
+        return float(used), numbers | {"bar": bars.diameter, "spacing": bars.spacing, "steel_stress": stressed.stress}
+
+    def _cracks(self, place: str, face: str, peak: Peak, bars: WebBars) -> Check:
+        own, bare = self._own, self._section(peak, face, 0.0)
+        (used, numbers), (upper, _) = (self._crack(bare, face, peak.action, bars, margin) for margin in (0.0, 1.0))
+        values = {"couple": peak.action, **rows.numbers_of(own, numbers)}
+        use = Action(used, upper - used, peak.action.governing, NUMBER)
+        return rows.checked(self._row(place, peak), CRACK_WIDTH, own.service.CLAUSES["crack"], use, values)
+
+    def _bending(self, place: str, face: str, peak: Peak, lasting: Peak | None) -> tuple[Check, WebBars]:
+        """The bars are also enough for the cracks under the moment that is `lasting`."""
         own, moment, bare = self._own, peak.action, self._section(peak, face, 0.0)
-        usual, worse = (own.in_code_units(abs(moment.value) + more, 1, 1) for more in (0, moment.error))
+        acting = max(Layer(face, 0).sign * moment.value, 0.0)
+        usual, worse = (own.in_code_units(acting + more, 1, 1) for more in (0, moment.error))
 
-        def steel_at(inset: float) -> float:
-            section = bare._replace(depth=max(bare.depth - inset, bare.height / 4))
-            least = own.code.least_steel(own.materials, section, beam=True)
-            return float(max(sections.bending(own.block, section, worse).steel, least))
+        def lacking(bars: WebBars) -> float:
+            section = bare._replace(depth=max(bare.depth - bars.inset, bare.height / 4))
+            least = own.code.least_steel(own.materials, section, beam=True) if acting else 0.0
+            for_strength = float(max(sections.bending(own.block, section, worse).steel, least)) / bars.steel
+            if for_strength > 1 or not lasting:
+                return for_strength
+            return self._crack(bare, face, lasting.action, bars, 1.0)[0]
 
-        room = bare.width - 2 * (bare.height - bare.depth)
-        bars = beam_bars.choose(steel_at, room, own.bar * own.mm, us=own.is_us)
+        bars = in_beams.choose(own, lacking, bare.width - 2 * (bare.height - bare.depth))
         section = bare._replace(depth=max(bare.depth - bars.inset, bare.height / 4))
         found, upper = (sections.bending(own.block, section, each) for each in (usual, worse))
         area = own.mm**2
@@ -128,10 +196,8 @@ class _Span:
         use = Action(float(found.utilisation), float(upper.utilisation - found.utilisation), moment.governing, NUMBER)
         check = rows.checked(self._row(place, peak), BEAM_BENDING, own.code.CLAUSES["bending"], use, values, _part=face)
         if check.verdict == FAILS:
-            return rows.noted(check, NEEDS_MORE)
-        if not bars.fit:
-            return replace(check, verdict=FAILS, note="the bars do not fit the web", _outcomes=(FAILS, FAILS))
-        return check
+            return rows.noted(check, NEEDS_MORE), bars
+        return check if bars.fit else _failed(check, "the bars do not fit the web"), bars
 
     def _shear(self, place: str, peak: Peak, web: Section) -> Check:
         """A beam always has links, so its resistance is that with them. They are for the upper end of the error."""
@@ -174,3 +240,12 @@ class _Span:
         }
         use = Action(found.utilisation, upper.utilisation - found.utilisation, torque.governing, NUMBER)
         return [rows.checked(self._row(self._actions.span.name, peak), BEAM_TORSION, found.clause, use, values)]
+
+
+def _moments(actions: SpanActions) -> list[Peak]:
+    """The sagging one of a span, and the hogging ones of its two halves."""
+    return [actions.sagging, *(end.hogging for end in actions.ends)]
+
+
+def _failed(check: Check, note: str) -> Check:
+    return replace(check, verdict=FAILS, note=note, _outcomes=(FAILS, FAILS))

@@ -21,13 +21,15 @@ from fdplate._results.quantities import display_name
 from fdplate._results.steel import AREAS, LAYERS, UTILISATIONS, Layer
 
 NEEDS_MORE = "needs compression steel"
-# In millimetres: spacings are rounded down to these steps, and bars need this much room between them.
-_METRIC_STEP, _US_STEP, _CLEAR = 10.0, 12.7, 25.0
+# In millimetres: spacings are rounded down to these steps.
+_METRIC_STEP, _US_STEP = 10.0, 12.7
+# Bars cross a wall if they make at least this cosine with its normal.
+_CROSSING = 0.1
 
 
 def pull_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
     """The direct tension that lessens the resistance in shear. That in a beam's flange is bending, and does not."""
-    if group.first.model._joints or any(load.type == "horizontal" for load in group.first.model.loads):
+    if group.first.model._is_pulled:
         return tension_at(group, x, y, normals)
     return np.zeros(len(x))
 
@@ -83,11 +85,9 @@ def _with_steel(
         "steel_min": Action(least, _dimension=STEEL),
         "spacing": spacing(own, max(steel.value, least), thickness),
     }
-    found = rows.checked(row, BENDING, own.code.CLAUSES["bending"], use, values, _part=layer.name)
+    found = rows.checked(row, BENDING, own.code.CLAUSES["bending"], use, values, _part=layer.name, _layers=(layer,))
     if found.verdict == FAILS:
         found = rows.noted(found, NEEDS_MORE)
-    if (values["spacing"].value - own.bar) * own.mm < max(_CLEAR, own.bar * own.mm):
-        found = rows.noted(found, "use larger bars or two layers")
     return found
 
 
@@ -98,8 +98,8 @@ def _line_of(paper: Paper, row: Row) -> Any:
 
 
 def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
-    """The rows with their steel, and for each strip and face the check of its worst section."""
-    own, found, worst = reinforcement.required(paper.plan.model), [], dict[tuple[str, str], Check]()
+    """The rows with their steel, and the check of each face that needs any."""
+    own, found, checks = reinforcement.required(paper.plan.model), [], []
     for row in strips:
         values, notes = dict(row.values), []
         tension = values.get("tension_per_width", Action(0.0, _dimension=PER_LENGTH))
@@ -109,16 +109,24 @@ def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
             values[f"steel_{face}"] = check.steel
             if check.steel.value > max(check.steel.error, 1e-3 * check.steel_min.value):
                 values[f"spacing_{face}"] = check.spacing
-                rival = worst.get((row.member, face))
-                if not rival or rows.gravity(check) > rows.gravity(rival):
-                    worst[row.member, face] = replace(check, _shape=_line_of(paper, row))
+                # Bars with a skew do not cross a strip's section squarely.
+                layers = () if paper.plan.model._skew_of_bars else check._layers
+                checks.append(replace(check, _shape=_line_of(paper, row), _layers=layers))
             if check.note:
                 notes.append(f"{face}: {check.note}")
         values["steel_min"] = Action(
             max(float(own.least(row._thickness, face, row._along)) for face in FACES), _dimension=STEEL
         )
         found.append(replace(row, values=values, note=rows.joined(row.note, *notes)))
-    return found, list(worst.values())
+    return found, checks
+
+
+def worst_of_each(of_strips: list[Check]) -> list[Check]:
+    """For each strip and face, the check of its worst section."""
+    rivals: dict[tuple[str, str], list[Check]] = {}
+    for check in of_strips:
+        rivals.setdefault((check.member, check._part), []).append(check)
+    return [max(own, key=rows.gravity) for own in rivals.values()]
 
 
 def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
@@ -136,7 +144,9 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
             )
             place = row.place.replace("moment", face).replace(", max", "").replace(", min", "")
             check = section(own, replace(row, place=place, values={}), row.peak, tension, thickness, Layer(face, 1))
-            found.append(replace(check, _part=""))
+            cosines = np.abs([(normal / paper.bars).real, (normal / paper.bars).imag])
+            layers = tuple(Layer(face, axis) for axis in (0, 1) if cosines[axis] > _CROSSING)
+            found.append(replace(check, _part="", _layers=layers))
     return found
 
 
@@ -170,6 +180,8 @@ def of_slab(paper: Paper, group: Loadings) -> list[Check]:
         actions = (
             Action(each.value, each.error, each.governing, kind) for each, kind in ((steel, STEEL), (use, NUMBER))
         )
+        if steel.width:
+            row = replace(row, values={"width": Action(steel.width)})
         check = _with_steel(own, row, next(actions), next(actions), moment, tension, thickness, layer)
         if steel.value > 1e-3 * check.steel_min.value:
             found.append(check)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import shapely
 from shapely import affinity
 
-from fdplate._checks.punching import Trial
+from fdplate._checks.punching_trials import Trial
 from fdplate._codes.perimeters import BESIDE_A_BEAM
 from fdplate._design.controls import Controls
 from fdplate._model import reinforcement

@@ -16,7 +16,10 @@ def checks(subject: Answers, ultimate: Loadings) -> list[Check]:
     loads = bearing.as_built(subject.typed, subject.analysis.totals) if subject.joined else {}
     if not loads:
         return []
-    lasting = [case for case in loads if all(answer.factors[case] > 0 for answer in ultimate.chosen)]
+    relief = subject.typed._combined.relief
+    lasting = [
+        case for case in loads if all(each.factors[case] > relief(each.name).get(case, 0.0) for each in ultimate.chosen)
+    ]
     weight = ON_WEIGHT * sum(max(loads[case], 0.0) for case in lasting)
     uplift, governing = max(
         (ON_UPLIFT * sum(max(-load, 0.0) for case, load in loads.items() if answer.factors[case] > 0), name)

@@ -1,7 +1,6 @@
 """Checks whose error could change their verdict are made again on a grid that is finer there."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from fdplate._checks import rows
 from fdplate._checks.rows import Check
@@ -28,11 +27,7 @@ def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check
         group = finer
         for k in doubtful:
             found[k] = stages[k][0](group)
-    return [_given_up(check) if rows.is_unresolved(check) else check for checks in found for check in checks]
-
-
-def _given_up(check: Check) -> Check:
-    return replace(check, note=check.note.replace(rows.UNRESOLVED, "too close to its limit to tell"))
+    return [rows.given_up(check) for checks in found for check in checks]
 
 
 def _finer(paper: Paper, group: Loadings, doubtful: list[Check]) -> Loadings | None:

@@ -5,9 +5,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from fdplate._bars.links import Links
 from fdplate._codes.sections import Shear
-from fdplate._design.rows import AREA, BARS, DETAIL, INERTIA, LINK_RATIO, NUMBER, SIZE, STRENGTH, Action, Dimension, Row
+from fdplate._design.rows import (
+    AREA,
+    BARS,
+    DETAIL,
+    INERTIA,
+    LINK_RATIO,
+    NUMBER,
+    SIZE,
+    STEEL,
+    STRENGTH,
+    Action,
+    Dimension,
+    Row,
+)
 from fdplate._model.reinforcement import Reinforcement
+from fdplate._results.steel import Layer
 
 PASSES, NEEDS_LINKS, FAILS, NOT_CHECKED = "passes", "needs links", "fails", "not checked"
 ELSEWHERE = "checked elsewhere"
@@ -16,6 +31,7 @@ VERDICTS = (FAILS, NOT_CHECKED, NEEDS_LINKS, ELSEWHERE, PASSES)
 BENDING, PUNCHING, AT_THE_FACE, SHEAR = "bending", "punching", "punching at the face", "one-way shear"
 BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION = "beam bending", "beam shear", "beam torsion"
 CAPACITY, DEFLECTION, FLOTATION, LOADING = "capacity", "deflection", "flotation", "loading"
+CRACK_WIDTH, BEARING = "crack width", "bearing"
 KINDS = (
     BENDING,
     PUNCHING,
@@ -25,7 +41,9 @@ KINDS = (
     BEAM_SHEAR,
     BEAM_TORSION,
     CAPACITY,
+    BEARING,
     DEFLECTION,
+    CRACK_WIDTH,
     FLOTATION,
     LOADING,
 )
@@ -37,6 +55,9 @@ _DIMENSIONS: dict[str, Dimension] = {
     **{f"{name}_{axis}": DETAIL for name in ("eccentricity", "extent") for axis in "xy"},
     **dict.fromkeys(("modulus_x", "modulus_y"), AREA),
     **{"links": BARS, "link_spacing": DETAIL, "link_ratio": LINK_RATIO},
+    **dict.fromkeys(("largest_link", "bar", "spacing", "widest_spacing"), DETAIL),
+    **dict.fromkeys(("crack_spacing", "crack_width", "crack_limit"), DETAIL),
+    **{"provided": STEEL, "steel_min": STEEL, "steel_stress": STRENGTH},
 }
 # A section whose tension leaves it no resistance gets this many MPa, so that its utilisation is a number.
 _LEAST_RESISTANCE = 1e-3
@@ -58,6 +79,30 @@ class Check(Row):
     _section: Any = field(default=None, repr=False, compare=False)
     # The verdicts at the upper and at the lower end of its error.
     _outcomes: tuple[str, str] = field(default=(NOT_CHECKED, NOT_CHECKED), repr=False, compare=False)
+    # The layers of bars that a check in bending counts on, and the links that are laid out for one in shear.
+    _layers: tuple[Layer, ...] = field(default=(), repr=False, compare=False)
+    _links: Links | None = field(default=None, repr=False, compare=False)
+
+
+def is_met(check: Check) -> bool:
+    """Whether a check passes, by itself or with its links, or is the engineer's own."""
+    return check.verdict in (PASSES, ELSEWHERE) or (check.verdict == NEEDS_LINKS and check._links is not None)
+
+
+def with_links(check: Check, links: Links | None) -> Check:
+    """A check that may need links, with those that were laid out. It fails if none would fit."""
+    if links:
+        return replace(check, _links=links)
+    lower = PASSES if check._outcomes[1] == PASSES else FAILS
+    verdict = FAILS if lower == FAILS else NOT_CHECKED
+    return replace(check, verdict=verdict, note=joined(check.note, "the links do not fit"), _outcomes=(FAILS, lower))
+
+
+def given_up(check: Check) -> Check:
+    """A check whose error cannot be lessened. If links would settle the doubt, it gets them."""
+    if check._outcomes == (NEEDS_LINKS, PASSES):
+        return replace(check, verdict=NEEDS_LINKS, note=check.note.replace(UNRESOLVED, "just at its limit"))
+    return replace(check, note=check.note.replace(UNRESOLVED, "too close to its limit to tell"))
 
 
 def is_unresolved(check: Check) -> bool:
@@ -71,11 +116,11 @@ def gravity(check: Check) -> tuple[int, int, float]:
     return upper, lower, check.utilisation.value if math.isfinite(check.utilisation.value) else 0.0
 
 
-def verdict_at(utilisation: float, with_links: float) -> str:
-    """The verdict on a utilisation. Links help up to the utilisation `with_links`."""
+def verdict_at(utilisation: float, most_with_links: float) -> str:
+    """The verdict on a utilisation. Links help up to the utilisation `most_with_links`."""
     if utilisation <= 1:
         return PASSES
-    return NEEDS_LINKS if utilisation <= with_links else FAILS
+    return NEEDS_LINKS if utilisation <= most_with_links else FAILS
 
 
 def checked(
@@ -85,12 +130,12 @@ def checked(
     utilisation: Action,
     more: Mapping[str, Action],
     *,
-    with_links: float = 0.0,
+    most_with_links: float = 0.0,
     **changes: Any,
 ) -> Check:
     """The check of a row, with `more` values. It is "not checked" where its error could change the verdict."""
     error = utilisation.error if math.isfinite(utilisation.error) else math.inf
-    upper, lower = (verdict_at(utilisation.value + sign * error, with_links) for sign in (1, -1))
+    upper, lower = (verdict_at(utilisation.value + sign * error, most_with_links) for sign in (1, -1))
     found = _as_check(row, check, {**more, "utilisation": utilisation})
     if upper != lower:
         found = replace(found, note=joined(row.note, UNRESOLVED))
@@ -139,9 +184,7 @@ def in_shear(own: Reinforcement, row: Row, check: str, shear: Shear, doubt: floa
     values = numbers_of(own, shear.numbers) | {"stress": stress}
     values["resistance"] = Action(own.in_model_units(resistance, 1, -2), _dimension=STRENGTH)
     utilisation = ratio(stress, values["resistance"].value)
-    found = checked(row, check, shear.clause, utilisation, values, with_links=shear.limit / resistance)
-    if found.verdict == NEEDS_LINKS:
-        return replace(found, values={**found.values, **numbers_of(own, shear.links)})
+    found = checked(row, check, shear.clause, utilisation, values, most_with_links=shear.limit / resistance)
     if found.verdict == FAILS and shear.links:
         return noted(found, "too much even with links" if shear.limit else "too thin for links")
     return found

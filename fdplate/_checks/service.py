@@ -1,20 +1,19 @@
-"""The checks of piles and bearings, and of deflections."""
+"""The checks of piles, bearings and soil in service."""
 
 from dataclasses import replace
 
 from fdplate._checks import rows
-from fdplate._checks.rows import CAPACITY, DEFLECTION, FAILS, Check
-from fdplate._design import spans
+from fdplate._checks.rows import BEARING, CAPACITY, CRACK_WIDTH, DEFLECTION, Check
+from fdplate._design import extremes
 from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import FORCE, LENGTH, NUMBER, Action, Row, action
+from fdplate._design.extremes import Wanted
+from fdplate._design.rows import FORCE, PRESSURE, Action, Row, action
 from fdplate._design.setting_out import Post, SettingOut
-from fdplate._model import reinforcement
-from fdplate._model.model import Model
+from fdplate._model import liquids, reinforcement
 
 # A pull of less than this share of the largest push on a support is none.
 _NO_PULL = 1e-3
-NO_LONG_TERM = "[design] long_term is not given"
-_NO_SERVICE = "[design] service is not given"
+_NO_SERVICE = "there is no loading in service. Give [actions], or [design] service"
 
 
 def capacities(set_out: SettingOut, group: Loadings) -> list[Check]:
@@ -51,7 +50,7 @@ def in_tension(set_out: SettingOut, group: Loadings) -> list[Check]:
 
 
 def without_service(set_out: SettingOut) -> list[Check]:
-    """What needs a loading in service, if the model names none. A foundation or a tank need not have one."""
+    """What needs a loading in service, if the model names none. A foundation need not have one."""
     plan, found = set_out.plan, []
     design = reinforcement.required(plan.model).design
     if any(post.footprint.capacity for post in set_out.supports):
@@ -61,33 +60,20 @@ def without_service(set_out: SettingOut) -> list[Check]:
     if is_suspended or design.deflection_limit or design.long_term:
         member = "slab" if plan.sections else "beams"
         found.append(rows.unchecked(Row("", member, "", None, {}), DEFLECTION, _NO_SERVICE))
+    if plan.model.foundation and plan.model.foundation.capacity:
+        found.append(rows.unchecked(Row("", "foundation", "", None, {}), BEARING, _NO_SERVICE))
+    if liquids.head(plan.model) or design.crack_limit or design.tightness:
+        found.append(rows.unchecked(Row("", "slab", "", None, {}), CRACK_WIDTH, _NO_SERVICE))
     return found
 
 
-def deflections(set_out: SettingOut, bays: list[Row]) -> list[Check]:
-    """A cantilever is measured from its root."""
-    shapes, found = {bay.name: bay.slab for bay in spans.of(set_out)}, []
-    for row in bays:
-        elastic = row.values.get("from_root", row.deflection)
-        check = deflection(set_out.plan.model, replace(row, values={}), elastic, row.span.value)
-        found.append(replace(check, _shape=shapes[row.member]))
-    return found
-
-
-def deflection(model: Model, row: Row, elastic: Action, span: float) -> Check:
-    """The limit is for the long term. Without a multiplier for that, an elastic deflection can only show a failure."""
-    own = reinforcement.required(model)
-    multiplier, allowed = own.design.long_term, span / (own.design.deflection_limit or own.code.DEFLECTION_LIMIT)
-    clause = "as given" if own.design.deflection_limit else own.code.CLAUSES["deflection"]
-    values = {"span": Action(span), "elastic": elastic, "limit": Action(allowed, _dimension=LENGTH)}
-    if multiplier:
-        values |= {
-            "multiplier": Action(multiplier, _dimension=NUMBER),
-            "deflection": elastic._per(1 / multiplier, LENGTH),
-        }
-    found = rows.checked(row, DEFLECTION, clause, rows.ratio(values.get("deflection", elastic), allowed), values)
-    if multiplier:
-        return found
-    if found.verdict == FAILS:
-        return rows.noted(found, "even before creep and cracking")
-    return rows.unchecked(replace(row, values=values), DEFLECTION, NO_LONG_TERM, clause=clause)
+def bearing(group: Loadings) -> list[Check]:
+    """The greatest pressure on the soil, if the model gives what that may take."""
+    foundation = group.first.model.foundation
+    if not (foundation and foundation.capacity and group.first.plan.bedded):
+        return []
+    (worst,) = extremes.of_envelope(group, [Wanted("soil_pressure", "max")])
+    pressure = Action(worst.value, worst.error, worst.governing, PRESSURE)
+    values = {"pressure": pressure, "capacity": Action(foundation.capacity, _dimension=PRESSURE)}
+    row = Row(group.group, "foundation", "", worst.at, values)
+    return [rows.checked(row, BEARING, "as given", rows.ratio(pressure, foundation.capacity), {})]

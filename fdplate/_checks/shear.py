@@ -1,17 +1,20 @@
 """One-way shear. Sections sweep all of the slab that punching has not claimed, and each member keeps its worst."""
 
 from dataclasses import replace
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from fdplate._bars import demand, links
+from fdplate._bars.demand import Need
 from fdplate._blocks import weighted
 from fdplate._checks import bending, rows
 from fdplate._checks.claims import Claim
+from fdplate._checks.in_shear import ShearSteel, sparing_factor
 from fdplate._checks.near_loads import NearLoads
-from fdplate._checks.rows import SHEAR, Check
-from fdplate._checks.steel_map import SteelMap
+from fdplate._checks.rows import NEEDS_LINKS, SHEAR, Check
 from fdplate._checks.sweep import Section, Sweep
 from fdplate._checks.tracks import SECTION, SLAB, Tracks
 from fdplate._design.controls import Controls
@@ -23,7 +26,7 @@ from fdplate._model import reinforcement
 from fdplate._plan import shapes
 from fdplate._plan.paths import as_point
 from fdplate._results.answer import Answer
-from fdplate._results.steel import Layer
+from fdplate._results.steel import LAYERS, Layer
 
 # The sections across the bay of a post get a row of their own from this utilisation on.
 _WORTH_A_ROW = 0.5
@@ -31,6 +34,8 @@ _WORTH_A_ROW = 0.5
 _RIVALS = 3
 # In depths: a point of the slab is covered by a section that passes within this distance, or within two rows' spacing.
 _COVERED = 4.0
+# Bars that count in a section by less than this share are not added for it.
+_CROSSING = 0.02
 
 
 class _Shears(NamedTuple):
@@ -58,19 +63,44 @@ class _Concrete(NamedTuple):
 class OneWayShear:
     """The sections of a slab. They are laid out once, and can be checked on any grid."""
 
-    def __init__(self, controls: Controls, claims: list[Claim], steel: SteelMap) -> None:
-        self._paper, self._steel, self._own = controls.paper, steel, reinforcement.required(controls.plan.model)
+    def __init__(self, controls: Controls, claims: list[Claim], need: Need) -> None:
+        self._paper, self._need, self._own = controls.paper, need, reinforcement.required(controls.plan.model)
         self._tracks, self._near = Tracks(controls, claims), NearLoads(controls)
         self._sweep = Sweep(controls.paper, self._tracks.all(), self._near)
+        self._shears, self._tensions = cache(self._read_shears), cache(self._read_tensions)
 
-    def checks(self, group: Loadings) -> list[Check]:
+    def _resistance(self, concrete: _Concrete) -> Floats:
+        """The shear per width that each section takes without links."""
+        own = self._own
+        pull = own.in_code_units(concrete.tension / concrete.thickness, 1, -2)
+        resistance = own.code.one_way_resistance(own.materials, concrete.depth * own.mm, concrete.rho, pull)
+        return np.asarray(np.maximum(own.in_model_units(resistance, 1, -2), 1e-9) * concrete.depth)
+
+    def sparing(self, group: Loadings, steel: ShearSteel) -> list[demand.Section]:
+        """The steel with which sections need no links, where that is little more than they have."""
+        own, sweep = self._own, self._sweep
+        if own.design.rho or not sweep.sections:
+            return []
+        shears, concrete = self._shears(group), self._concrete(group, steel)
+        lacking = own.in_code_units((shears.shear + shears.error - self._resistance(concrete)) / concrete.depth, 1, -2)
+        depth = concrete.depth * own.mm
+        factors = sparing_factor(
+            own, depth, concrete.rho, lacking, own.code.takes_links(concrete.thickness * own.mm, depth)
+        )
+        # Each cell takes the largest factor of the sections that it lies in.
+        of_cells, found = sweep.means.sign().multiply(factors[:, None]).max(axis=0).toarray().ravel(), []
+        for layer, shares in self._shares.items():
+            places = sweep.middles[(chosen := (of_cells > 0) & (shares > _CROSSING))]
+            for place, wanted in zip(places, of_cells[chosen] * steel.at(layer, places), strict=True):
+                found.append(demand.Section(layer, np.array([place]), float(wanted)))
+        return found
+
+    def checks(self, group: Loadings, steel: ShearSteel) -> list[Check]:
         sections = self._sweep.sections
         if not sections:
             return self._left_over(group)
-        own, shears, concrete = self._own, self._shears(group), self._concrete(group)
-        pull = own.in_code_units(concrete.tension / concrete.thickness, 1, -2)
-        resistance = own.code.one_way_resistance(own.materials, concrete.depth * own.mm, concrete.rho, pull)
-        capacity = np.maximum(own.in_model_units(resistance, 1, -2), 1e-9) * concrete.depth
+        own, shears, concrete = self._own, self._shears(group), self._concrete(group, steel)
+        capacity = self._resistance(concrete)
         used, upper = shears.shear / capacity, (shears.shear + shears.error) / capacity
         by_row: dict[tuple[str, str, bool], list[int]] = {}
         takes_links = own.code.takes_links(concrete.thickness * own.mm, concrete.depth * own.mm)
@@ -83,10 +113,12 @@ class OneWayShear:
             # Every section that could be as bad is refined with it.
             doubtful = numbers[(upper[numbers] > 1) & (upper[numbers] >= worst.utilisation.value)]
             lines = shapely.MultiLineString([worst._shape, *(sections[k].line for k in doubtful)])
+            if worst._outcomes[0] == NEEDS_LINKS:
+                worst = self._with_links(worst, numbers[upper[numbers] > 1], shears, concrete)
             found.append(replace(self._with_extent(worst, numbers[used[numbers] > 1]), _section=lines))
         return _worth_listing(found) + self._left_over(group)
 
-    def _shears(self, group: Loadings) -> _Shears:
+    def _read_shears(self, group: Loadings) -> _Shears:
         sweep = self._sweep
         supports = [each.track.support for each in sweep.sections]
         senses = np.array([each.sense if each else 1.0 for each in supports])
@@ -108,21 +140,52 @@ class OneWayShear:
         governing, is_relieved = np.where(pulls, whole.min_from, relieved.max_from), ~pulls & (shear < 0.99 * whole.max)
         return _Shears(shear / lengths, error / lengths, governing, is_relieved, np.maximum(whole.max, shear) / lengths)
 
-    def _concrete(self, group: Loadings) -> _Concrete:
-        """Each direction of the bars counts by the square of its cosine, in the face that is in tension."""
-        own, paper, places, normals = self._own, self._paper, self._sweep.middles, self._sweep.normals
-        normals = normals / paper.plan.axes.direction(places)
-        along_x, thickness = np.real(normals / paper.bars) ** 2, paper.thickness_at(places)
-        sags, depth, steel = self._steel.sags(places, along_x), np.zeros(len(places)), np.zeros(len(places))
-        for face, in_tension in (("bottom", sags), ("top", ~sags)):
-            for axis, shares in enumerate((along_x, 1 - along_x)):
-                depth += in_tension * shares * own.depth(thickness, face, axis)
-                steel += in_tension * shares * self._steel.at(Layer(face, axis), places, thickness)
-        tension = bending.pull_at(group, places.real, places.imag, normals)
-        thickness, depth, steel, tension = (self._sweep.means @ each for each in (thickness, depth, steel, tension))
+    @cached_property
+    def _normals(self) -> Any:
+        """Those of the cells, in the user's axes."""
+        return self._sweep.normals / self._paper.plan.axes.direction(self._sweep.middles)
+
+    @cached_property
+    def _shares(self) -> dict[Layer, Floats]:
+        """How far each layer counts in each cell: by the square of its cosine, in the face that is in tension."""
+        places, axes = self._sweep.middles, self._need.lattice.axes
+        along = [np.real(self._sweep.normals / axes.way(axis, places)) ** 2 for axis in (0, 1)]
+        along = [each / np.maximum(along[0] + along[1], 1.0) for each in along]
+        sags = self._need.sags(places, along[0] / (along[0] + along[1]))
+        return {layer: along[layer.axis] * (sags if layer.sign > 0 else ~sags) for layer in LAYERS}
+
+    def _read_tensions(self, group: Loadings) -> Floats:
+        return np.asarray(bending.pull_at(group, self._sweep.middles.real, self._sweep.middles.imag, self._normals))
+
+    def _concrete(self, group: Loadings, bars: ShearSteel) -> _Concrete:
+        own, places = self._own, self._sweep.middles
+        thickness, depth, steel = self._paper.thickness_at(places), np.zeros(len(places)), np.zeros(len(places))
+        for layer, shares in self._shares.items():
+            depth += shares * (own.depth(thickness, *layer) - bars.lost_depth(layer, places))
+            steel += shares * bars.at(layer, places)
+        depth /= sum(self._shares.values())
+        thickness, depth, steel, tension = (
+            self._sweep.means @ each for each in (thickness, depth, steel, self._tensions(group))
+        )
         return _Concrete(
             thickness, depth, np.full(len(depth), own.design.rho) if own.design.rho else steel / depth, tension
         )
+
+    def _with_links(self, check: Check, failing: Any, shears: _Shears, concrete: _Concrete) -> Check:
+        """A check with links for the highest stress of the sections that may be `failing`, as far as the next ones."""
+        own, paper = self._own, self._paper
+        stresses = own.in_code_units((shears.shear + shears.error) / concrete.depth, 1, -2)
+        k = failing[stresses[failing].argmax()]
+        thickness, depth, rho, tension = (float(each[k]) for each in concrete)
+        section = own.section(thickness, "top", None)._replace(depth=depth * own.mm)
+        pull = own.in_code_units(tension / thickness, 1, -2)
+        needed = own.code.one_way_shear(own.materials, float(stresses[k]), section, rho, pull).links
+        lines = shapely.MultiLineString([self._sweep.sections[each].line for each in failing])
+        around = lines.buffer(max(self._tracks.spacing, depth), quad_segs=2).intersection(paper.between_bearers)
+        area = shapely.union_all([part for part in shapes.polygons_in(around) if part.dwithin(lines, depth / 10)])
+        thinnest = float(concrete.depth[failing].min())
+        laid = links.over_area(paper, area, thickness, thinnest, needed["link_ratio"], float(stresses[k]))
+        return rows.with_links(replace(check, values={**check.values, **rows.numbers_of(own, needed)}), laid)
 
     def _parted(self, numbers: Any, used: Floats) -> list[Any]:
         """The sections of a row. In the open slab, each separate area that needs links gets a row of its own."""
@@ -143,10 +206,7 @@ class OneWayShear:
             for each in (shears.shear[k] / depth, shears.error[k] / depth, shears.whole[k] / depth, tension / thickness)
         )
         concrete_section = own.section(thickness, "top", None)._replace(depth=depth * own.mm)
-        # Links are for the upper end of the error.
-        found = own.code.one_way_shear(own.materials, stress + doubt, concrete_section, rho, pull)._replace(
-            stress=stress
-        )
+        found = own.code.one_way_shear(own.materials, stress, concrete_section, rho, pull)
         crushing = own.code.one_way_shear(own.materials, whole, concrete_section, rho, pull, beam=True).limit
         if shears.relieved[k] and whole / crushing > max(stress / max(found.resistance, 1e-9), 1.0):
             # No relief helps a strut that crushes.
@@ -172,7 +232,7 @@ class OneWayShear:
 
     def _left_over(self, group: Loadings) -> list[Check]:
         """A row for each part of the slab that no section comes near and that no other check has claimed."""
-        paper, lattice = self._paper, self._steel.lattice
+        paper, lattice = self._paper, self._need.lattice
         places = lattice.places[lattice.in_slab]
         places = places[~shapely.intersects_xy(self._tracks.all_claimed, places.real, places.imag)]
         reach = max(_COVERED * paper.depth(), 2 * self._tracks.spacing)

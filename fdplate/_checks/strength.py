@@ -1,86 +1,148 @@
-"""The checks for strength under one group of loadings, in the order in which they depend on each other.
+"""The design for strength under one group of loadings, in the order in which its parts depend on each other.
 
-Bending finds the steel. Punching counts on that, and claims the slab round each force. One-way shear sweeps the rest.
+Bending says what steel is needed, and bars are chosen for that and for cracks. Punching counts on those, and claims
+the slab round each force. One-way shear sweeps the rest. Where a few more bars spare links, they are chosen again.
 """
 
 from functools import partial
+from typing import NamedTuple
 
-import numpy as np
-
-from fdplate._checks import bands, beams, bending, claims, punching, refining, service
-from fdplate._checks.rows import BEAM_BENDING, PUNCHING, Check
+from fdplate._bars.choice import Chooser
+from fdplate._bars.cracks import CrackControl
+from fdplate._bars.demand import Demand, Need, Section
+from fdplate._bars.in_beams import SpanBars
+from fdplate._bars.lattice import Lattice
+from fdplate._bars.layout import Layout
+from fdplate._checks import bands, beams, bending, claims, crack_widths, placed, punching, refining, service
+from fdplate._checks.in_shear import ShearSteel
+from fdplate._checks.punching_trials import Trial, trials
+from fdplate._checks.rows import PUNCHING, Check
 from fdplate._checks.shear import OneWayShear
-from fdplate._checks.steel_map import Lattice, SteelMap
-from fdplate._design import strips, walls
+from fdplate._design import envelopes, strips, walls
 from fdplate._design.controls import Controls
 from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import Paper, as_points, places_in
 from fdplate._design.rows import Row
 from fdplate._design.tables import Tables
-from fdplate._results.steel import LAYERS, Layer
 
 
-def checks(controls: Controls, group: Loadings, own: Tables) -> list[Check]:
-    """The strips of the group's `own` tables get their steel, and its perimeters their stresses."""
-    paper, set_out = controls.paper, controls.set_out
-    of_beams = partial(beams.checks, set_out)
-    stages: list[tuple[refining.Stage, list[Check]]] = [(of_beams, of_beams(group))]
-    if not set_out.plan.sections:
-        return refining.resolved(paper, group, stages) + service.in_tension(set_out, group)
-    lattice = Lattice(paper, group, set_out.shapes[: len(set_out.supports)])
-    own["strips"], in_bending, steel = _bending(controls, group, own, lattice)
-    _place_beam_bars(paper, steel, stages[0][1])
-    tried = punching.trials(controls, group, steel)
-    one_way = OneWayShear(controls, claims.of(controls, tried), steel)
+class Designed(NamedTuple):
+    """The `checks` of a face, with the `layout` of the bars in its slab and the bars in the `spans` of its beams.
 
-    def bending_again(finer: Loadings) -> list[Check]:
-        again = {"strips": strips.rows(set_out, [finer]), "walls": walls.rows(set_out, [finer])}
-        return _bending(controls, finer, own | again, lattice)[1]
+    In its `tables` the strips have their steel, and the perimeters their stresses.
+    """
 
-    def at_columns(loadings: Loadings, tried: list[punching.Trial] | None = None) -> list[Check]:
-        found = punching.checks(controls, loadings, tried or punching.trials(controls, loadings, steel))
-        return found + bands.at_columns(controls, loadings, found)
+    checks: list[Check]
+    tables: Tables
+    layout: Layout | None
+    spans: list[SpanBars]
 
-    stages = [
-        (bending_again, in_bending),
-        (at_columns, at_columns(group, tried)),
-        (one_way.checks, one_way.checks(group)),
-        *stages,
-    ]
+
+class _InBending(NamedTuple):
+    """The rows of the `strips` with their steel, the checks of all their sections, and the `others` in bending."""
+
+    strips: list[Row]
+    of_strips: list[Check]
+    others: list[Check]
+
+
+def design(controls: Controls, group: Loadings, tables: Tables) -> Designed:
+    """From the group's own design `tables`."""
+    paper, set_out, name = controls.paper, controls.set_out, group.first.model._combined.crack_widths
+    in_service = envelopes.of(group.first.under(), name) if name else None
+    of_beams = beams.Beams(set_out, in_service)
+    stages: list[tuple[refining.Stage, list[Check]]] = [(of_beams.checks, of_beams.checks(group))]
+    layout = None
+    if set_out.plan.sections:
+        slab = _Slab(controls, group, tables, in_service, stages[0][1])
+        layout, tables, stages = slab.layout, tables | {"strips": slab.strips}, [*slab.stages, *stages]
     found = refining.resolved(paper, group, stages)
-    own["punching"] = [each for each in found if each.check == PUNCHING and "shear" in each.values]
-    punched = {name for each in own["punching"] for name in (each.member, *each.member.split(" + "))}
-    own["not_assessed"] = [row for row in own["not_assessed"] if row.member not in punched]
-    return found + service.in_tension(set_out, group)
+    through_slab = [each for each in found if each.check == PUNCHING and "shear" in each.values]
+    punched = {name for each in through_slab for name in (each.member, *each.member.split(" + "))}
+    tables = tables | {"punching": list[Row](through_slab)}
+    tables["not_assessed"] = [row for row in tables["not_assessed"] if row.member not in punched]
+    return Designed(found + service.in_tension(set_out, group), tables, layout, of_beams.spans)
 
 
-def _bending(
-    controls: Controls, group: Loadings, own: Tables, lattice: Lattice
-) -> tuple[list[Row], list[Check], SteelMap]:
-    """The strips with their steel, the checks of the slab in bending, and the steel that shear may count on."""
-    paper, steel = controls.paper, SteelMap(controls.paper, lattice)
-    with_steel, found = bending.of_strips(paper, own["strips"])
-    if own["slab"]:
-        peaks = bending.of_slab(paper, group)
-        for check in peaks:
-            layer = next(each for each in LAYERS if each.name == check._part)
-            steel.place_on_lattice(layer, np.minimum(lattice.needed[layer], check.steel.value))
-        return with_steel, found + peaks, steel
-    for row in (row for row in with_steel if row._part != "own"):
-        for layer in (layer for layer in LAYERS if layer.axis == row._along):
-            steel.place(layer, row._covers, row.values[f"steel_{layer.face}"].value)
-    over_columns = bands.over_columns(controls, group)
-    peaks = bands.at_peaks(paper, group, steel, over_columns)
-    return with_steel, found + bending.at_walls(paper, group, own["walls"]) + over_columns + peaks, steel
+class _Slab:
+    """The `layout` of a slab, and its checks as `stages` that can be made again on a finer grid."""
 
+    def __init__(
+        self, controls: Controls, group: Loadings, tables: Tables, in_service: Loadings | None, of_beams: list[Check]
+    ) -> None:
+        set_out, typed = controls.set_out, Layout.as_typed(controls.plan)
+        self._controls, self._tables, self._of_beams = controls, tables, of_beams
+        lattice = Lattice(controls.paper, group.first, set_out.shapes[: len(set_out.supports)])
+        self._need = Need(lattice, group)
+        cracks = CrackControl(lattice, in_service) if in_service else None
+        in_bending = self._bending(group, tables, self._need)
+        self._demand, self.strips = Demand(self._need, typed), in_bending.strips
+        self._chooser = Chooser(self._demand, cracks, group.first.grid.face.span)
+        self.layout = typed
+        self._provide(self._asked_by(in_bending.of_strips + in_bending.others))
+        tried = trials(controls, group, self._steel())
+        self._one_way = OneWayShear(controls, claims.of(controls, tried), self._need)
+        at_columns = bands.at_columns(controls, group, [trial.check for trial in tried])
+        sparing = [*punching.sparing(controls, tried, self._steel()), *self._one_way.sparing(group, self._steel())]
+        if self._provide(self._asked_by(at_columns) + sparing):
+            tried = [trial.again(self._steel()) for trial in tried]
+        self.stages: list[tuple[refining.Stage, list[Check]]] = [
+            (self._in_bending_again, self._against_bars(in_bending, self._need)),
+            (self._at_columns, self._at_columns(group, tried, at_columns)),
+            (partial(self._one_way.checks, steel=self._steel()), self._one_way.checks(group, self._steel())),
+        ]
+        if cracks:
+            self.stages.append((partial(self._cracks_again, cracks), crack_widths.checks(cracks, self.layout)))
 
-def _place_beam_bars(paper: Paper, steel: SteelMap, of_beams: list[Check]) -> None:
-    """The bars of a band beam count in the punching through it."""
-    bodies = {each.name: each for each in paper.bearers if not each.wall}
-    for check in (each for each in of_beams if each.check == BEAM_BENDING and "steel" in each.values):
-        beam, ends = bodies[check.member], places_in(check._shape)
-        way = (ends[-1] - ends[0]) / paper.bars
-        assert check.at
-        near = as_points(complex(*check.at)).buffer(check._shape.length / 4)
-        layer = Layer(check._part, int(abs(way.imag) > abs(way.real)))
-        steel.place(layer, beam.body.intersection(near), check.steel.value / beam.width)
+    def _steel(self) -> ShearSteel:
+        return ShearSteel(self._need.lattice, self.layout, self._of_beams)
+
+    def _asked_by(self, checks: list[Check]) -> list[Section]:
+        return [section for check in checks for section in placed.sections_of(self._need, check)]
+
+    def _provide(self, sections: list[Section]) -> bool:
+        """Choose bars that are also enough for some sections, if bars may be added. It says whether they changed."""
+        design, before = self._controls.plan.model.design, self.layout.zones
+        if design and design.add_bars:
+            for section in sections:
+                self._demand.require(section)
+            self.layout = self._chooser.layout()
+        return len(before) != len(self.layout.zones) or any(
+            a is not b for a, b in zip(before, self.layout.zones, strict=True)
+        )
+
+    def _bending(self, group: Loadings, tables: Tables, need: Need) -> _InBending:
+        paper = self._controls.paper
+        with_steel, of_strips = bending.of_strips(paper, tables["strips"])
+        if tables["slab"]:
+            return _InBending(with_steel, of_strips, bending.of_slab(paper, group))
+        over_columns = bands.over_columns(self._controls, group)
+        at_peaks = bands.at_peaks(need, group, with_steel, over_columns)
+        return _InBending(
+            with_steel, of_strips, bending.at_walls(paper, group, tables["walls"]) + over_columns + at_peaks
+        )
+
+    def _against_bars(self, in_bending: _InBending, need: Need) -> list[Check]:
+        of_strips, others = ([placed.against(need, self.layout, check) for check in own] for own in in_bending[1:])
+        return bending.worst_of_each(of_strips) + others + placed.everywhere(need, self.layout)
+
+    def _in_bending_again(self, finer: Loadings) -> list[Check]:
+        set_out, need = self._controls.set_out, Need(self._need.lattice, finer)
+        again = {"strips": strips.rows(set_out, [finer]), "walls": walls.rows(set_out, [finer])}
+        return self._against_bars(self._bending(finer, self._tables | again, need), need)
+
+    def _at_columns(
+        self, group: Loadings, tried: list[Trial] | None = None, in_bending: list[Check] | None = None
+    ) -> list[Check]:
+        """The checks in punching, and those of the bars that pass the columns' moments."""
+        controls = self._controls
+        tried = trials(controls, group, self._steel()) if tried is None else tried
+        if in_bending is None:
+            in_bending = bands.at_columns(controls, group, [trial.check for trial in tried])
+        with_bars = [placed.against(self._need, self.layout, check) for check in in_bending]
+        return punching.checks(controls, group, tried) + with_bars
+
+    def _cracks_again(self, cracks: CrackControl, finer: Loadings) -> list[Check]:
+        chosen = [answer.within(finer.first.analysis) for answer in cracks.group.chosen]
+        return crack_widths.checks(
+            CrackControl(cracks.lattice, Loadings(chosen, group=cracks.group.group)), self.layout
+        )

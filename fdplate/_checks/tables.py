@@ -4,24 +4,33 @@ from dataclasses import replace
 from typing import cast
 from weakref import WeakKeyDictionary
 
-from fdplate._checks import beams, refining, rows, service, strength
-from fdplate._checks.rows import CAPACITY, KINDS, Check
+from fdplate._bars.schedule import Schedule, Scheduled
+from fdplate._checks import deflection, refining, rows, service, strength
+from fdplate._checks.rows import CAPACITY, KINDS, NEEDS_LINKS, PUNCHING, Check
+from fdplate._checks.strength import Designed
+from fdplate._cracking.deflections import USUAL, Cracked
+from fdplate._cracking.structure import Reinforced
 from fdplate._design import deflections, envelopes, tables
 from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import Row
+from fdplate._design.rows import DETAIL, NUMBER, Action, Row
 from fdplate._design.setting_out import SettingOut
 from fdplate._design.tables import Tables
 from fdplate._model import reinforcement
 from fdplate._results.answer import Answer
 from fdplate._solution.analysis import Analysis
 
+# By face and by the name of a chosen loading.
 _KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()
+_DESIGNED: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Designed | None]] = WeakKeyDictionary()
+_SCHEDULES: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], list[Scheduled]]] = WeakKeyDictionary()
+_CRACKED: WeakKeyDictionary[Analysis, Cracked] = WeakKeyDictionary()
+_OF_A_CODE: Tables = {"checks": [], "bars": [], "links": []}
 
 
 def of(answer: Answer) -> Tables:
     known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
     if key not in known:
-        found = _checked(answer) if reinforcement.of(answer.model) else tables.of(answer) | {"checks": []}
+        found = _checked(answer) if reinforcement.of(answer.model) else tables.of(answer) | _OF_A_CODE
         known[key] = {name: [tables.for_user(answer.plan, row) for row in own] for name, own in found.items()}
     return known[key]
 
@@ -30,20 +39,79 @@ def checks_of(answer: Answer) -> list[Check]:
     return cast(list[Check], of(answer)["checks"]) if reinforcement.of(answer.model) else []
 
 
+def _ultimate(answer: Answer) -> Loadings | None:
+    return next((group for group in envelopes.groups(answer) if "ultimate" in envelopes.purposes(group)), None)
+
+
+def designed(answer: Answer) -> Designed | None:
+    """The design of a face for strength. A chosen loading has none unless it is an ultimate one."""
+    known, key = _DESIGNED.setdefault(answer.analysis, {}), (answer.face, answer.name)
+    if key not in known:
+        group, controls = _ultimate(answer), tables.controls_of(answer)
+        known[key] = strength.design(controls, group, tables.of_group(tables.of(answer), group)) if group else None
+    return known[key]
+
+
+def cracked(analysis: Analysis) -> Cracked:
+    """The cracked structure, with the bars of all its faces."""
+    if analysis not in _CRACKED:
+        bars = {}
+        for face in analysis.structure.faces:
+            own = designed(Answer(analysis, face))
+            assert own
+            bars[face] = Reinforced(own.layout, own.spans)
+        _CRACKED[analysis] = Cracked(analysis.model, bars)
+    return _CRACKED[analysis]
+
+
+def schedule_of(answer: Answer) -> list[Scheduled]:
+    """All bars and links of a face, in the coordinates of its plan."""
+    known, key = _SCHEDULES.setdefault(answer.analysis, {}), (answer.face, answer.name)
+    if key not in known and (own := designed(answer)) and (group := _ultimate(answer)):
+        schedule = Schedule(tables.controls_of(answer).paper, group.group)
+        known[key] = schedule.of_slab(own.layout) if own.layout else []
+        for check in linked(own):
+            assert check._links
+            known[key].append(schedule.of_links(check.member, check.place, check.at, check._links))
+        known[key] += schedule.of_beams(own.spans)
+    return known.get(key, [])
+
+
+def linked(own: Designed) -> list[Check]:
+    """The checks that have links."""
+    return [check for check in own.checks if check.verdict == NEEDS_LINKS and check._links]
+
+
+def _rows_of_links(own: Designed) -> list[Row]:
+    found = []
+    for check in (check for check in linked(own) if check.check == PUNCHING):
+        assert check._links
+        for number, (distance, legs, spacing) in enumerate(check._links.rows, 1):
+            values = {"distance": Action(distance, _dimension=DETAIL), "legs": Action(len(legs), _dimension=NUMBER)}
+            values |= {"bar": Action(check._links.diameter, _dimension=DETAIL)}
+            values |= {"spacing": Action(spacing, _dimension=DETAIL)}
+            place = f"{check.place}, row {number}"
+            found.append(
+                Row(check.group, check.member, place, check.at, values, note="studs" if check._links.studs else "")
+            )
+    return found
+
+
 def _checked(answer: Answer) -> Tables:
-    plain, controls = tables.of(answer), tables.controls_of(answer)
+    plain, set_out, own = tables.of(answer), tables.controls_of(answer).set_out, designed(answer)
     found: Tables = {name: [] for name in plain}
-    checks = [] if reinforcement.required(answer.model).design.service else service.without_service(controls.set_out)
+    checks = [] if answer.model._combined.service else service.without_service(set_out)
     for group in envelopes.groups(answer):
-        own = tables.of_group(plain, group)
-        if "ultimate" in envelopes.purposes(group):
-            checks += strength.checks(controls, group, own)
+        of_group = tables.of_group(plain, group)
+        if own and "ultimate" in envelopes.purposes(group):
+            checks, of_group = checks + own.checks, own.tables
         if "service" in envelopes.purposes(group):
-            checks += _in_service(controls.set_out, group, own["bays"])
-        for name, own_rows in own.items():
+            checks += _in_service(set_out, group, of_group["bays"])
+        for name, own_rows in of_group.items():
             found[name] += own_rows
-    checks = [answered_for(controls.set_out, each) for each in _one_for_each_support(checks)]
-    return found | {"checks": list[Row](sorted(checks, key=lambda each: KINDS.index(each.check)))}
+    checks = [answered_for(set_out, each) for each in _one_for_each_support(checks)]
+    found["checks"] = list[Row](sorted(checks, key=lambda each: KINDS.index(each.check)))
+    return found | {"bars": [each.row for each in schedule_of(answer)], "links": _rows_of_links(own) if own else []}
 
 
 def answered_for(set_out: SettingOut, check: Check) -> Check:
@@ -60,15 +128,33 @@ def answered_for(set_out: SettingOut, check: Check) -> Check:
 
 
 def _in_service(set_out: SettingOut, group: Loadings, bays: list[Row]) -> list[Check]:
-    def stage(loadings: Loadings) -> list[Check]:
-        own = bays if loadings is group else deflections.rows(set_out, [loadings])
-        return (
-            service.capacities(set_out, loadings)
-            + service.deflections(set_out, own)
-            + beams.deflections(set_out, loadings)
-        )
+    answer = group.first
+    reason = deflection.why_not_cracked(answer)
+    is_elastic = bool(reason or reinforcement.required(answer.model).design.long_term)
 
-    return refining.resolved(set_out.paper, group, [(stage, stage(group))]) + service.in_tension(set_out, group)
+    def of_supports(loadings: Loadings) -> list[Check]:
+        return service.capacities(set_out, loadings) + service.bearing(loadings)
+
+    def elastic(loadings: Loadings) -> list[Check]:
+        own = bays if loadings is group else deflections.rows(set_out, [loadings])
+        return deflection.elastic(set_out, loadings, own, reason)
+
+    stages: list[refining.Stage] = [of_supports, elastic] if is_elastic else [of_supports]
+    found = refining.resolved(set_out.paper, group, [(stage, stage(group)) for stage in stages])
+    if not is_elastic:
+        found += _of_cracked(set_out, answer)
+    return found + service.in_tension(set_out, group)
+
+
+def _of_cracked(set_out: SettingOut, answer: Answer) -> list[Check]:
+    """The checks of deflection. They are made with more effort if that could decide whether they all pass."""
+    analysis = cracked(answer.analysis)
+    checks = deflection.cracked(set_out, answer, analysis)
+    is_open = any(map(rows.is_unresolved, checks)) and not any(check.verdict == rows.FAILS for check in checks)
+    if is_open and analysis.effort is USUAL:
+        _CRACKED[answer.analysis] = analysis.closer()
+        return _of_cracked(set_out, answer)
+    return checks
 
 
 def _one_for_each_support(checks: list[Check]) -> list[Check]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fdplate._checks import flotation, rows, tables
-from fdplate._checks.rows import ELSEWHERE, LOADING, PASSES, VERDICTS, Check
+from fdplate._checks.rows import ELSEWHERE, LOADING, VERDICTS, Check
 from fdplate._design import envelopes
 from fdplate._design import tables as design_values
 from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import Row
-from fdplate._model import reinforcement
+from fdplate._model import liquids, reinforcement
 from fdplate._model.model import Model
 from fdplate._results.answers import Answers
 
@@ -26,7 +26,7 @@ class Verdict(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return bool(self.checks) and not self.part and all(each.verdict in (PASSES, ELSEWHERE) for each in self.checks)
+        return bool(self.checks) and not self.part and all(map(rows.is_met, self.checks))
 
 
 def severity(check: Check) -> tuple[int, float]:
@@ -58,7 +58,7 @@ def of_whole(subject: Answers) -> list[Check]:
 
 
 def _ultimate(subject: Answers) -> Loadings:
-    return envelopes.of(subject.first.under(), reinforcement.required(subject.typed).design.ultimate)
+    return envelopes.of(subject.first.under(), subject.typed._combined.ultimate)
 
 
 def _unused_cases(model: Model, ultimate: Loadings) -> list[Check]:
@@ -78,17 +78,23 @@ def _on_face(check: Check, face: str, named: Sequence[str]) -> Check:
 def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
     model, groups = subject.typed, envelopes.groups(subject.first)
     controls = [design_values.controls_of(answer) for answer in subject.faces.values()]
-    kinds = {check.check for check in checks}
+    kinds, design = {check.check for check in checks}, reinforcement.required(model).design
     of_soil = "settlement and sliding" if rows.FLOTATION in kinds else "settlement, sliding and uplift"
     used = {name for group in groups if envelopes.purposes(group) for name in group.names}
     unused = [name for name in model.combinations if name not in used]
     subjects = {
-        "cracking, fire, fatigue and vibration": True,
-        "detailing, anchorage, robustness and the layout of links": True,
+        "fire, fatigue, vibration and robustness": True,
+        "cracking": rows.CRACK_WIDTH not in kinds,
+        "cracks from restraint, such as early thermal ones": rows.CRACK_WIDTH in kinds,
+        "tightness to ACI 350": design.code == "ACI"
+        and any(liquids.head(each.model) for each in subject.faces.values()),
+        "the details of laps, hooks and the trimming of openings": True,
         "the columns, walls and piles themselves": bool(model.supports),
         "deflection": rows.DEFLECTION not in kinds,
+        "deflection after finishes": bool(design.long_term) and rows.DEFLECTION in kinds,
         "direct force in beams": bool(model.beams),
-        f"the pressure that the soil may take, {of_soil}": model._bedded,
+        "the pressure that the soil may take": model._bedded and rows.BEARING not in kinds,
+        of_soil: model._bedded,
         "struts and ties, where a load stands within two depths of a pile": any(
             "next face" in control.place for own in controls for control in own.found
         ),

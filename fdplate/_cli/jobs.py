@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import typer
 
 import fdplate as fp
+from fdplate._analyses.design import DesignTables
 from fdplate._analyses.naming import naming_entries
+from fdplate._analyses.thinnest import search, thickness_text
 from fdplate._cli.options import (
     File,
     Full,
@@ -22,10 +24,11 @@ from fdplate._cli.options import (
     writable,
     write_all,
 )
-from fdplate._cli.session import NOT_PASSED
+from fdplate._cli.session import NOT_PASSED, tell
 from fdplate._drawing.picture import Place
 from fdplate._equations import loading
 from fdplate._grid.structure import Structure
+from fdplate._model import reinforcement
 from fdplate._output import brief, files, inputs, pictures, plans, unfolded
 from fdplate._reading import schema as schemas
 
@@ -68,7 +71,7 @@ def _save_plans(structure: Structure, target: Path) -> None:
         shown = survey.backdrop(next(path for path in model._sources.files if path.suffix.lower() == ".dxf"), frame)
         left_out = [line for receipt in model._receipts for line in receipt.left_out]
         plans.over_drawing(members.part(Place()), shown, left_out)
-    files.save_figure(target, [members, *pictures.loads_of(model, faces)])
+    files.save_figure(target, [members, *pictures.loads_of(model, faces, model.cases)])
 
 
 def design(
@@ -81,30 +84,45 @@ def design(
         typer.Option(help="Write the tables as .csv or .dxf, or the report as .html; may be repeated."),
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML calculation report.")] = None,
+    schedule: Annotated[Path | None, typer.Option(help="Write the schedule of bars and links: .csv.")] = None,
+    thinnest: Annotated[bool, typer.Option("--thinnest", help="Find the least thickness that passes.")] = False,
     max_unknowns: Limit = None,
     full: Full = False,
 ) -> None:
-    """Solve a model, and find the actions on its members. With [design] code, find the steel and check it.
+    """Solve a model, and find the actions on its members. With [design] code, choose the bars and check them.
 
     The exit status is 1 unless every check passes.
     """
     targets = writable(file, (report, files.REPORTS), *((path, files.DESIGN) for path in output or ()))
+    schedules = writable(file, (schedule, [".csv"]))
+    if {path.resolve() for path in targets} & {path.resolve() for path in schedules}:
+        raise fp.ModelError("--schedule names the same file as --output. Choose another name.")
+    if thinnest and case:
+        raise fp.ModelError("--thinnest needs all combinations. Remove --case.")
 
-    def work(model: fp.Model, progress: Callable[[str], None]) -> Any:
-        for target in targets:
+    def work(model: fp.Model, progress: Callable[[str], None]) -> DesignTables:
+        for target in targets + schedules:
             files.check_target(target, [target.suffix.lower()], model._sources.files)
+        if schedules:
+            reinforcement.required(model)
         # A pattern over too many bays is refused before the solve.
         loading.bays(Structure(model))
+        if thinnest:
+            return search(model, lambda own: fp.solve(own, tol=tol, max_unknowns=max_unknowns).design(), tell)
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)
         progress("making the design tables")
         return (result[case] if case else result).design()
 
     tables = on_file(file, work)
-    data = tables.to_dict()
-    with write_all(targets, tables.save):
+    data, model = tables.to_dict(), tables._subject.typed
+    with write_all(
+        targets + schedules, lambda path: (tables.save_schedule if path in schedules else tables.save)(path)
+    ):
         if as_json:
-            print_json(data)
+            print_json(data | {"thickness": model.plate.thickness} if thinnest else data)
         else:
+            if thinnest:
+                print(f"The least thickness that passes is {thickness_text(model)}.\n")
             print(brief.of_design(tables._subject, full=full))
         repeat_warnings(data["warnings"], tables._subject.typed, as_json=as_json)
     if tables.passed is False:

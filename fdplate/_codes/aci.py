@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Perimeter
-from fdplate._codes.sections import Materials, Section, Shear, StressBlock, Torsion
+from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
 
-_PSI, _INCH = 4.4482216152605 / 25.4**2, 25.4
+PSI, INCH = 4.4482216152605 / 25.4**2, 25.4
 NAME = "ACI 318-19"
 FACTORS = {"phi_flexure": 0.9, "phi_shear": 0.75, "lambda": 1.0}
 # From Table 19.2.1.1 and Table 20.2.2.4(a), with room for their metric values. The code sets no greatest fc.
@@ -24,13 +24,14 @@ CLAUSES = {
 DEFLECTION_LIMIT = 240.0
 # The critical section lies so many depths from the face, and has straight sides: 22.6.4.1.
 PERIMETER, ROUNDED, NEARER_ON_SOIL = 0.5, False, False
-USUAL_BAR, LINK = 0.625 * _INCH, 0.5 * _INCH
+USUAL_BAR, LINK = 0.625 * INCH, 0.5 * INCH
 # One-way strength is for a whole width: 8.5.3.1.1. The section lies at d only from a support that compresses: 7.4.3.2.
 WHOLE_WIDTH, AT_FACE_IF_PULLED = True, True
 # A pile between a column and its section at d gives no shear there: 13.4.6.5.
 NEAR_PILES_COUNT = False
 # The moment that bars must pass into a column is that about the centroid of its perimeter.
 TRANSFER_AT_FACE = False
+BARS_RESIST_PUNCHING = False
 METHODS = {
     "punching": "Stress = shear/(u·d) + γv·M·c/Jc for both axes, at the worst corner of the section u, with M "
     "about its centroid. Resistance = φ·C·λs·λ·√fc, where λs is the size factor. The shear is net of what is inside u.",
@@ -41,18 +42,21 @@ METHODS = {
     "beam torsion": "Utilisation is that of the section under the largest torque and shear of the span together, from "
     "22.7.7.1. The links and bars are in addition to those for shear and bending.",
     "couples": "In the column's own axes. M is the shear times e, from the centroid of the section of bx by by.",
-    "links for punching": "From 22.6.7.2, with the concrete at 2·λs·λ·√fc.",
+    "links for punching": "Stirrups are from 22.6.7.2, with the concrete at 2·λs·λ·√fc. Studs are from 22.6.8, with "
+    "it at up to 3·λs·λ·√fc, and yield at 51 ksi.",
     "links for one-way shear": "From 22.5.8.5.3, with the concrete at 2·λ·√fc, and at least 9.6.3.4.",
 }
 # The outer section is sought up to so many times the length of the critical one. Stirrups at their limit need 3.
 _LARGEST_OUTER = 30.0
-_STEEL_MODULUS = 29e6 * _PSI
+_STEEL_MODULUS = 29e6 * PSI
+# The yield strength of ASTM A1044.
+_STUD_STRENGTH = 51_000 * PSI
 _LOCATIONS = {"inner": 40, "edge": 30, "corner": 20, "wall end": 30, "wall corner": 20, BESIDE_A_BEAM: 20}
 
 
 def stress_block(materials: Materials) -> StressBlock:
     """The deepest keeps a section tension-controlled."""
-    phi, beta = materials.factors["phi_flexure"], np.interp(materials.fc / _PSI, (4000, 8000), (0.85, 0.65))
+    phi, beta = materials.factors["phi_flexure"], np.interp(materials.fc / PSI, (4000, 8000), (0.85, 0.65))
     neutral_axis = 0.003 / (0.006 + materials.fy / _STEEL_MODULUS)
     return StressBlock(phi * 0.85 * materials.fc, phi * materials.fy, float(beta) * neutral_axis)
 
@@ -60,18 +64,28 @@ def stress_block(materials: Materials) -> StressBlock:
 def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Any:
     if not beam:
         return 0.0018 * section.width * section.height
-    stress = max(3 * math.sqrt(materials.fc / _PSI), 200) * _PSI
-    return stress / min(materials.fy, 80_000 * _PSI) * section.width * section.depth
+    stress = max(3 * math.sqrt(materials.fc / PSI), 200) * PSI
+    return stress / min(materials.fy, 80_000 * PSI) * section.width * section.depth
 
 
-def widest_spacing(height: float) -> float:
-    """8.7.2.2, at critical sections."""
-    return min(2 * height, 18 * _INCH)
+def widest_spacing(height: Any, *, at_peak: bool = True) -> Any:
+    """8.7.2.2, at critical sections or elsewhere."""
+    return np.minimum((2 if at_peak else 3) * height, 18 * INCH)
+
+
+def link_rules(materials: Materials, depth: float, stress: float = 0.0) -> LinkRules:
+    """8.7.6.3, 8.7.7.1.2 and 22.6.7.1, and for one-way shear under a `stress` 9.7.6.2.2.
+
+    Beyond its last line the section cuts the corners, so it is an octagon.
+    """
+    share = 0.5 if stress > materials.factors["phi_shear"] * 6 * _root(materials) else 1.0
+    along, across = share * min(depth / 2, 24 * INCH), share * min(depth, 24 * INCH)
+    return LinkRules(depth / 2, depth / 2, math.sqrt(0.5), (2 * depth,) * 2, 0.0, along, across, 12 * INCH)
 
 
 def _root(materials: Materials) -> float:
     """λ·√fc as a stress, within the limit of 22.5.3.1."""
-    return materials.factors["lambda"] * min(math.sqrt(materials.fc / _PSI), 100) * _PSI
+    return materials.factors["lambda"] * min(math.sqrt(materials.fc / PSI), 100) * PSI
 
 
 def band_width(side: float, height: float, depth: float) -> float:
@@ -99,7 +113,7 @@ def least_over_column(materials: Materials, stress: float, perimeter: float, dep
 
 def takes_links(height: Any, depth: Any) -> Any:
     """Whether a slab is deep enough for stirrups: 22.6.7.1."""
-    return depth >= 6 * _INCH * (1 - 1e-9)
+    return depth >= 6 * INCH * (1 - 1e-9)
 
 
 def near_support(clear: Any) -> Any:
@@ -109,7 +123,7 @@ def near_support(clear: Any) -> Any:
 
 def _size_factor(materials: Materials, depth: Any) -> Any:
     """λs, from 22.5.5.1.3. Footings and mats on soil have none: 13.2.6.2."""
-    return 1.0 if materials.on_soil else np.minimum(np.sqrt(2 / (1 + depth / (10 * _INCH))), 1.0)
+    return 1.0 if materials.on_soil else np.minimum(np.sqrt(2 / (1 + depth / (10 * INCH))), 1.0)
 
 
 def one_way_resistance(materials: Materials, depth: Any, rho: Any, pull: Any = 0.0) -> Any:
@@ -120,7 +134,7 @@ def one_way_resistance(materials: Materials, depth: Any, rho: Any, pull: Any = 0
 
 
 def _of_links(materials: Materials) -> float:
-    return min(materials.fy, 60_000 * _PSI)
+    return min(materials.fy, 60_000 * PSI)
 
 
 def one_way_shear(
@@ -130,7 +144,7 @@ def one_way_shear(
     phi, root, size = materials.factors["phi_shear"], _root(materials), _size_factor(materials, section.depth)
     resistance = float(one_way_resistance(materials, section.depth, rho, pull))
     with_links, bare_root = max(2 * root - pull / 6, 0.0), root / materials.factors["lambda"]
-    ratio = max(stress / phi - with_links, 0.75 * bare_root, 50 * _PSI) / _of_links(materials)
+    ratio = max(stress / phi - with_links, 0.75 * bare_root, 50 * PSI) / _of_links(materials)
     limit = phi * (with_links + 8 * bare_root) if beam or takes_links(section.height, section.depth) else 0.0
     clause = "22.5.1.2, 22.5.8.5" if beam else "22.5.5.1(c)"
     return Shear(clause, stress, resistance, limit, {"rho": rho, "size_factor": size}, {"link_ratio": ratio})
@@ -146,7 +160,7 @@ def torsion(materials: Materials, section: Section, torque: float, shear: float)
     if torque < phi * root * (width * height) ** 2 / (2 * (width + height)):
         return Torsion("22.7.7.1", used, 0.0, 0.0)
     links = torque / (phi * 1.7 * core * _of_links(materials))
-    least = (5 * root * width * height - max(links * _of_links(materials), 25 * _PSI * width) * rim) / _of_links(
+    least = (5 * root * width * height - max(links * _of_links(materials), 25 * PSI * width) * rim) / _of_links(
         materials
     )
     return Torsion("22.7.7.1, 22.7.6.1", used, links, max(links * rim, least))
@@ -199,14 +213,22 @@ def punching(
         numbers |= {"eccentricity_x": round(eccentricity.real, 6), "eccentricity_y": round(eccentricity.imag, 6)}
         numbers |= {"extent_x": perimeter.extent(1), "extent_y": perimeter.extent(1j), "jc_xy": float(inertia[0, 1])}
         numbers |= {"jc_x": float(inertia[0, 0]), "jc_y": float(inertia[1, 1])}
-    # With stirrups: 22.6.6.1, 22.6.6.3 and 22.6.7.
-    concrete = max(2 * size * root - pull / 6, 1e-3)
+    bare_root = root / materials.factors["lambda"]
+    with_stirrups = phi * 6 * bare_root if takes_links(height, depth) else 0.0
+    has_studs = stress > with_stirrups if materials.studs is None else materials.studs
+    # 22.6.6.1, 22.6.6.3, 22.6.7 and 22.6.8.
+    outside = max(2 * size * root - pull / 6, 1e-3)
+    by_links, strength = max(stress / phi - outside, 0.0), _of_links(materials)
+    if has_studs:
+        by_links = max(stress / phi - min(coefficient, 3) * size * root + pull / 6, 2 * bare_root)
+        strength = min(strength, _STUD_STRENGTH)
     links = {
-        "links": max(stress / phi - concrete, 0.0) * perimeter.length * (depth / 2) / _of_links(materials),
+        "links": by_links * perimeter.length * (depth / 2) / strength,
         "link_spacing": depth / 2,
-        "outer_perimeter": _outer_perimeter(perimeter, actions, phi * concrete),
+        "outer_perimeter": _outer_perimeter(perimeter, actions, phi * outside),
+        "studs" if has_studs else "largest_link": 1.0 if has_studs else depth / 16,
     }
-    limit = phi * 6 * root / materials.factors["lambda"] if takes_links(height, depth) else 0.0
+    limit = with_stirrups if materials.studs is False else phi * 8 * bare_root
     uneven = "β given" if perimeter.beta else "β assumed" if perimeter.given_beta else "8.4.4.2"
     return Shear(f"22.6.5.2, {uneven}", stress, phi * (coefficient * size * root - pull / 6), limit, numbers, links)
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, Actions, Perimeter
-from fdplate._codes.sections import Materials, Section, Shear, StressBlock, Torsion
+from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
 
 NAME = "EN 1992-1-1:2004"
 FACTORS = {"gamma_c": 1.5, "gamma_s": 1.15, "alpha_cc": 1.0, "c_rdc": 0.18, "v_max": 0.4, "k_max": 1.5}
+# Those of EN 1990 on loads. A `xi` below 1 chooses the worse of (6.10a) and (6.10b).
+FACTORS |= {"gamma_g": 1.35, "gamma_q": 1.5, "xi": 1.0}
 # What the code covers: 3.1.2 and 3.2.2(3).
 FC_RANGE, FY_RANGE = (12.0, 90.0), (400.0, 600.0)
 CLAUSES = {
@@ -29,6 +31,8 @@ WHOLE_WIDTH, AT_FACE_IF_PULLED = False, False
 NEAR_PILES_COUNT = True
 # The moment that bars must pass into a column is that at its face.
 TRANSFER_AT_FACE = True
+# More bars raise the resistance to punching.
+BARS_RESIST_PUNCHING = True
 METHODS = {
     "punching": "Stress = β·shear/(u·d), on the perimeter u at a from the face. "
     "Resistance = CRd,c·k·(100·ρ·fck)^(1/3), at least 0.035·k^1.5·√fck, times 2d/a; k is the size factor. The shear is "
@@ -67,15 +71,24 @@ def stress_block(materials: Materials) -> StressBlock:
     return StressBlock((1 - beyond / 200) * _fcd(materials), _fyd(materials), (0.8 - beyond / 400) * neutral_axis)
 
 
+def mean_tensile_strength(fc: float) -> float:
+    """fctm of Table 3.1."""
+    return 0.3 * fc ** (2 / 3) if fc <= 50 else 2.12 * math.log(1 + (fc + 8) / 10)
+
+
 def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Any:
-    fc = materials.fc
-    tensile = 0.3 * fc ** (2 / 3) if fc <= 50 else 2.12 * math.log(1 + (fc + 8) / 10)
-    return max(0.26 * tensile / materials.fy, 0.0013) * section.width * section.depth
+    return max(0.26 * mean_tensile_strength(materials.fc) / materials.fy, 0.0013) * section.width * section.depth
 
 
-def widest_spacing(height: float) -> float:
-    """9.3.1.1(3), for main bars where moments are greatest."""
-    return min(2 * height, 250.0)
+def widest_spacing(height: Any, *, at_peak: bool = True) -> Any:
+    """9.3.1.1(3), for main bars where moments are greatest, or elsewhere."""
+    return np.minimum(2 * height, 250.0) if at_peak else np.minimum(3 * height, 400.0)
+
+
+def link_rules(materials: Materials, depth: float, stress: float = 0.0) -> LinkRules:
+    """6.4.5(4) and 9.4.3, and for one-way shear 9.2.2(6) and (8)."""
+    least, across = 0.08 * math.sqrt(materials.fc) / materials.fy / 1.5, min(0.75 * depth, 600.0)
+    return LinkRules(depth / 2, 1.5 * depth, 1.0, (1.5 * depth, 2 * depth), least, 0.75 * depth, across, math.inf)
 
 
 def band_width(side: float, height: float, depth: float) -> float:

@@ -2,6 +2,7 @@
 
 from types import ModuleType
 
-from fdplate._codes import aci, ec2
+from fdplate._codes import aci, aci_service, ec2, ec2_service
 
 CODES: dict[str, ModuleType] = {"EC2": ec2, "ACI": aci}
+IN_SERVICE: dict[str, ModuleType] = {"EC2": ec2_service, "ACI": aci_service}

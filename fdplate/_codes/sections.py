@@ -7,12 +7,16 @@ import numpy as np
 
 
 class Materials(NamedTuple):
-    """The specified strengths `fc` and `fy`, and all of the code's `factors`. A slab may rest `on_soil` alone."""
+    """The specified strengths `fc` and `fy`, and all of the code's `factors`. A slab may rest `on_soil` alone.
+
+    Punching takes `studs` or stirrups, or with None whichever will do.
+    """
 
     fc: float
     fy: float
     factors: Mapping[str, float]
     on_soil: bool = False
+    studs: bool | None = None
 
 
 class StressBlock(NamedTuple):
@@ -57,6 +61,26 @@ class Shear(NamedTuple):
     limit: float
     numbers: dict[str, float]
     links: dict[str, float]
+
+
+class LinkRules(NamedTuple):
+    """How links must lie. Round a column, the `first` row lies at most so far from the face.
+
+    The section that needs none lies at most so far `beyond` the last row, and grows with its distance by the share
+    `outer_growth` of what a control perimeter does. The legs of a row lie `apart` by at most the first length within
+    the control perimeter, and by the second outside. Each has at least the share `least` of the slab that it serves.
+
+    In one-way shear they lie at most so far apart `along` the span and `across` it, and for torsion `in_torsion`.
+    """
+
+    first: float
+    beyond: float
+    outer_growth: float
+    apart: tuple[float, float]
+    least: float
+    along: float
+    across: float
+    in_torsion: float
 
 
 class Torsion(NamedTuple):

@@ -15,8 +15,11 @@ from fdplate._plan.corners import Severity
 from fdplate._plan.paths import as_point
 from fdplate._results.answer import Answer, BeamValues
 from fdplate._solution import beams
+from fdplate._solution.refinement import ORDINARY_TOL
 
 _RATES = ("shear", "interface_shear")
+# A cell is searched in so many steps. Even with the fewer, a parabola over ten cells peaks within 1e-3 of one.
+_STEPS, _STEPS_IF_LOOSE = 16, 4
 
 
 class _Stretch(NamedTuple):
@@ -32,7 +35,8 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
     The slab's singular shear runs into the beam, so beside a singular point the beam's shears are means.
     """
     nodes, path = loadings.first.stations(index), loadings.first.plan.beam_paths[index]
-    stations, stretches = np.unique(np.linspace(nodes[:-1], nodes[1:], 17)), _stretches(loadings, index)
+    steps = _STEPS if loadings.first.analysis.tol <= ORDINARY_TOL else _STEPS_IF_LOOSE
+    stations, stretches = np.unique(np.linspace(nodes[:-1], nodes[1:], steps + 1)), _stretches(loadings, index)
     averaged = np.zeros(len(stations), dtype=bool)
     for at, breaks in stretches:
         averaged |= ((breaks[0] < stations) & (stations < breaks[-1])) | np.isclose(

@@ -39,6 +39,12 @@ class Span(NamedTuple):
     reaches: Point = (math.inf, math.inf)
 
     @property
+    def centres(self) -> Point:
+        """The stations of the middles of its supports, or of its free ends."""
+        first, last = self.first, self.last
+        return (first.low + first.high) / 2 if first else self.low, (last.low + last.high) / 2 if last else self.high
+
+    @property
     def name(self) -> str:
         return f"span {self.first.name if self.first else 'start'} to {self.last.name if self.last else 'end'}"
 

@@ -26,7 +26,7 @@ def contact(answer: Answer) -> float | None:
 
 def lifting(answer: Answer) -> str | None:
     """The name of the first combination under which a linear model pulls on its soil, with any pattern."""
-    names = list(answer.model.combinations)
+    names = list(answer.model._combined.combinations)
     for loadings in [envelopes.of(answer, [name]) for name in names] or [envelopes.Loadings([answer])]:
         (pressure,) = loadings.in_leaves(["soil_pressure"], answer.grid.nodes)
         if pressure.min.min() < -_NO_PULL * np.abs(pressure.max).max():

@@ -77,9 +77,9 @@ def concurrent(group: Loadings, read: Callable[[Answer], Floats], part: int, sig
     rivals = []
     for answer in group.chosen:
         values, errors = read(answer)
-        for case, block in group.blocks:
-            if factor := answer.factors[case]:
-                own, doubts = factor * read(block)
+        for switch, block in group.blocks:
+            if factor := switch.factor(answer):
+                own, doubts = factor * block.by_bay(read(block), 1)
                 relieving = sign * own[..., part, None] < 0
                 values, errors = values - (own * relieving).sum(axis=0), errors + np.abs(doubts).sum(axis=0)
         rivals.append((values, errors))

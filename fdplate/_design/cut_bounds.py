@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._design.bounds import Bounds, under, wider
 from fdplate._design.cuts import NAMES, Cuts
-from fdplate._design.envelopes import Loadings, remembered
+from fdplate._design.envelopes import Loadings, Switch, remembered
 from fdplate._design.pattern_search import BayMoments, best_totals
 from fdplate._design.patterns import BaySums
 from fdplate._jit import Floats
@@ -56,22 +56,23 @@ class CutEnvelopes:
     def __init__(self, answer: Answer, lines: Sequence[Line], *, quick: bool = False, errors: bool = True) -> None:
         self._cuts, self._with_errors = Cuts(answer.plan, lines, quick=quick), errors
         self._points, self.lengths = self._cuts.on(answer.grid), self._cuts.lengths(answer.grid)
-        self._remembered, self._of_cases = remembered(self._read), dict[str, _UnderBays]()
+        self._remembered, self._of_cases = remembered(self._read), dict[Switch, _UnderBays]()
 
     def _read(self, answer: Answer) -> _UnderLoading:
         totals, moments = self._cuts.read(answer)
         return _UnderLoading(totals, self._cuts.errors(answer, totals) if self._with_errors else 0 * totals, moments)
 
-    def _under_bays(self, loadings: Loadings) -> dict[str, _UnderBays]:
+    def _under_bays(self, loadings: Loadings) -> dict[Switch, _UnderBays]:
         """For each patterned case. Its blocks are read once, and are not kept."""
-        for case in loadings.bays.keys() - self._of_cases.keys():
+        for switch in loadings.bays.keys() - self._of_cases.keys():
             sums = BaySums(0.0, 0.0)
-            at_points = BayMoments(self._points, sum(len(block.loading.bays or ()) for block in loadings.bays[case]))
-            for totals, errors, moments in map(self._read, loadings.bays[case]):
+            at_points = BayMoments(self._points, sum(block.bay_count for block in loadings.bays[switch]))
+            for block in loadings.bays[switch]:
+                totals, errors, moments = map(block.by_bay, self._read(block))
                 sums = sums.plus(BaySums.of(totals, errors))
                 at_points.add(moments)
-            self._of_cases[case] = _UnderBays(sums, at_points)
-        return {case: self._of_cases[case] for case in loadings.bays}
+            self._of_cases[switch] = _UnderBays(sums, at_points)
+        return {switch: self._of_cases[switch] for switch in loadings.bays}
 
     def totals(self, answer: Answer, *names: str) -> list[tuple[Floats, Floats]]:
         """Some totals of each cut, with their errors."""
@@ -95,7 +96,7 @@ class CutEnvelopes:
         moments, rivals = [bays.moments for bays in of_cases.values()], []
         of_bays = np.concatenate(moments) if len(moments) > 1 else moments[0]
         for name, answer in zip(loadings.names, loadings.chosen, strict=True):
-            factors = sign * np.repeat([answer.factors[case] for case in of_cases], list(map(len, moments)))
+            factors = sign * np.repeat([switch.factor(answer) for switch in of_cases], list(map(len, moments)))
             search = (
                 sign * self._remembered(answer).moments,
                 of_bays,
@@ -105,7 +106,7 @@ class CutEnvelopes:
             )
             worst = sign * best_totals(*search, 1.0)
             other = sign * best_totals(*search, -1.0) if mildest else worst
-            doubts = sum(abs(answer.factors[case]) * bays.doubts for case, bays in of_cases.items())
+            doubts = sum(abs(switch.factor(answer)) * bays.doubts for switch, bays in of_cases.items())
             rivals.append(under(name, np.maximum(worst, other) + 0.0, np.minimum(worst, other) + 0.0, doubts))
         searched = reduce(wider, rivals)
         return replace(searched, error=linear.error + searched.error)

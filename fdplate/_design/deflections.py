@@ -1,10 +1,13 @@
 """The largest deflection of each bay, and its span over that."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 
+from fdplate._blocks import weighted
 from fdplate._design import spans
 from fdplate._design.bounds import Bounds
 from fdplate._design.envelopes import Loadings
@@ -18,6 +21,19 @@ from fdplate._results.answer import Answer
 
 # A bay is searched on meshes of so many points each way. Each is a quarter as large as the last.
 _POINTS, _ROUNDS = 9, 4
+# What gives the bounds of the sums that sparse ``weights[sum, place]`` make of the deflections at some places x + iy.
+Source = Callable[[Any, Any], Bounds]
+
+
+def elastic(group: Loadings, places: Any, weights: Any, *, errors: bool, factor: float = 1.0) -> Bounds:
+    """The `Source` of a group of loadings, times a `factor`."""
+
+    def read(answer: Answer) -> list[tuple[Floats, Floats]]:
+        values = factor * weighted(weights, np.nan_to_num(answer.state.deflections(x, y)))
+        return [(values, weighted(abs(weights), np.nan_to_num(answer.at(x, y).error.w)) if errors else 0 * values)]
+
+    x, y = places.real.copy(), places.imag.copy()
+    return group.bounds(read)[0]
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
@@ -40,24 +56,67 @@ def _rows(set_out: SettingOut, bays: list[Bay], group: Loadings) -> list[Row]:
 
 
 def _largest(set_out: SettingOut, bays: list[Bay], group: Loadings, *, from_root: bool) -> list[tuple[Action, complex]]:
-    """The largest deflection of each bay, and its place. That of a cantilever may be measured from its root."""
-    bars = set_out.paper.bars
-    corners = [places_in(bay.tip or bay.slab) / bars for bay in bays]
-    low, high = (np.array([complex(end(own.real), end(own.imag)) for own in corners]) for end in (np.min, np.max))
-    places, reach = bars * (low + high) / 2, (high - low) / 2
-    along_x, along_y = np.indices((_POINTS, _POINTS)).reshape(2, -1) / (_POINTS // 2) - 1
-    for _ in range(_ROUNDS):
-        mesh = places[:, None] + bars * (reach.real[:, None] * along_x + 1j * reach.imag[:, None] * along_y)
-        points = np.array([_on_to(bay.tip or bay.slab, own) for bay, own in zip(bays, mesh, strict=True)])
-        found = _bounds(set_out, bays, group, points, errors=False, from_root=from_root)
-        best = np.nan_to_num(np.maximum(found.max, -found.min), nan=-1.0).argmax(axis=1)
-        places, reach = points[np.arange(len(bays)), best], reach / (_POINTS // 2)
-    bounds = _bounds(set_out, bays, group, places[:, None], errors=True, from_root=from_root)
+    """The largest elastic deflection of each bay, and its place."""
+    measure = Measure(set_out, bays, from_root=from_root, from_supports=sinks(set_out))
+    places = measure.places_of_largest(partial(elastic, group, errors=False))
+    bounds = measure.bounds(partial(elastic, group, errors=True), places[:, None])
     worst = (bounds.pick((k, 0)) for k in range(len(bays)))
     return [
         (action(each, "max" if each.max >= -each.min else "min", LENGTH), at)
         for each, at in zip(worst, places, strict=True)
     ]
+
+
+def sinks(set_out: SettingOut) -> bool:
+    """Whether the supports of a bay settle, so that it is measured from them."""
+    return set_out.plan.bedded or bool(set_out.piles or set_out.plan.model._joints)
+
+
+class Measure:
+    """The deflections of some `bays`: maybe `from_supports`, and that of a cantilever maybe `from_root`."""
+
+    def __init__(self, set_out: SettingOut, bays: list[Bay], *, from_root: bool, from_supports: bool) -> None:
+        self._paper, self._bays, self._from_root = set_out.paper, bays, from_root
+        self._supports = [_real_supports(set_out, bay) if from_supports else (bay.supports[:0], False) for bay in bays]
+
+    def places_of_largest(self, source: Source) -> Any:
+        bars, bays = self._paper.bars, self._bays
+        corners = [places_in(bay.tip or bay.slab) / bars for bay in bays]
+        low, high = (np.array([complex(end(own.real), end(own.imag)) for own in corners]) for end in (np.min, np.max))
+        places, reach = bars * (low + high) / 2, (high - low) / 2
+        along_x, along_y = np.indices((_POINTS, _POINTS)).reshape(2, -1) / (_POINTS // 2) - 1
+        for _ in range(_ROUNDS):
+            mesh = places[:, None] + bars * (reach.real[:, None] * along_x + 1j * reach.imag[:, None] * along_y)
+            points = np.array([_on_to(bay.tip or bay.slab, own) for bay, own in zip(bays, mesh, strict=True)])
+            found = self.bounds(source, points)
+            best = np.maximum(found.max, -found.min).argmax(axis=1)
+            places, reach = points[np.arange(len(bays)), best], reach / (_POINTS // 2)
+        return places
+
+    def bounds(self, source: Source, points: Any) -> Bounds:
+        """Those at the ``points[bay, point]``, in the same shape."""
+        from scipy.sparse import block_diag, csr_array
+
+        places, blocks, own = [], [], np.eye(points.shape[1])
+        for bay, asked, (supports, may_tilt) in zip(self._bays, points, self._supports, strict=True):
+            weights = own
+            if bay.tip and self._from_root:
+                asked, weights = (
+                    np.append(asked, _on_to(self._paper.slab, _on_to(bay.root, asked))),
+                    np.hstack([own, -own]),
+                )
+            places += [asked, supports]
+            blocks.append(csr_array(np.hstack([weights, -weights @ _level(supports, asked, may_tilt)])))
+        found = source(np.concatenate(places), csr_array(block_diag(blocks)))
+        return found.pick(np.arange(points.size).reshape(points.shape))
+
+
+def _real_supports(set_out: SettingOut, bay: Bay) -> tuple[Any, bool]:
+    """The points of a bay's supports, and whether their plane may tilt. It may not if some are mirror images."""
+    paper = set_out.paper
+    has_mirrors = any(wall.is_edge and wall.rigid and not wall.bears for wall in set_out.plan.walls)
+    is_real = shapely.dwithin(paper.slab, as_points(bay.supports), paper.plan.hair) | (not has_mirrors)
+    return _on_to(paper.slab, bay.supports[is_real]), bool(is_real.all())
 
 
 def _on_to(slab: Any, places: Any) -> Any:
@@ -68,42 +127,12 @@ def _on_to(slab: Any, places: Any) -> Any:
     return moved
 
 
-def sinks(set_out: SettingOut) -> bool:
-    """Whether the supports of a bay settle, so that it is measured from them."""
-    return set_out.plan.bedded or bool(set_out.piles or set_out.plan.model._joints)
-
-
-def _bounds(
-    set_out: SettingOut, bays: list[Bay], group: Loadings, points: Any, *, errors: bool, from_root: bool
-) -> Bounds:
-    """The deflections at some points, as [bay, point]."""
-    count = points.shape[1]
-    if from_root:
-        roots = [_on_to(set_out.paper.slab, _on_to(bay.root, own)) for bay, own in zip(bays, points, strict=True)]
-        points = np.hstack([points, roots])
-    supports = [_on_to(set_out.paper.slab, bay.supports) for bay in bays] if sinks(set_out) else []
-    levels = [_level(*each) for each in zip(supports, points, strict=False)]
-    places = np.concatenate([points.ravel(), *supports])
-    ends = np.cumsum([points.size, *map(len, supports)])[:-1]
-
-    def read(answer: Answer) -> list[tuple[Floats, Floats | float]]:
-        point = answer.at(places.real, places.imag)
-        w, *under = np.split(point.w, ends, axis=-1)
-        shape, level = w.shape[:-1] + points.shape, np.zeros(())
-        if under:
-            level = np.stack([np.nan_to_num(own) @ weights.T for weights, own in zip(levels, under, strict=True)], -2)
-        doubt = (1 + bool(under)) * point.error.w[..., : points.size].reshape(shape) if errors else np.zeros(shape)
-        w = w.reshape(shape) - level
-        if from_root:
-            return [(w[..., :count] - w[..., count:], doubt[..., :count] + doubt[..., count:])]
-        return [(w, doubt)]
-
-    return group.bounds(read)[0]
-
-
-def _level(supports: Any, points: Any) -> Floats:
-    """[point, support]: the weights that give the plane which fits the supports best."""
+def _level(supports: Any, points: Any, may_tilt: bool) -> Floats:
+    """[point, support]: the weights that give the plane which fits the supports best, or else their mean."""
+    mean = np.full((len(points), len(supports)), 1 / max(len(supports), 1))
+    if not may_tilt:
+        return mean
     own, asked = (
         np.column_stack([each.real, each.imag]) for each in (supports - supports.mean(), points - supports.mean())
     )
-    return np.asarray(1 / len(supports) + asked @ np.linalg.pinv(own, rcond=1e-3))
+    return np.asarray(mean + asked @ np.linalg.pinv(own, rcond=1e-3))

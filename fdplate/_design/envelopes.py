@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
     """The loadings that are named, or a group of them. By default the first of the `groups`."""
     if names is None:
         return groups(answer)[0]
-    for group, members in answer.model.envelopes.items():
+    for group, members in answer.model._combined.groups.items():
         if isinstance(names, str) and group.casefold() == lookup_key(names):
             return Loadings([answer.named(name) for name in members], group=group)
     chosen = [answer.named(name) for name in ([names] if isinstance(names, str) else names)]
@@ -53,17 +53,19 @@ def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
 def groups(answer: Answer) -> list["Loadings"]:
     """A chosen loading; or else the model's groups; or else all combinations; or else all loads together.
 
-    The loadings that [design] names for strength and for service are groups too.
+    The loadings for strength and for service are groups too. Of the generated groups, no others count here.
     """
-    model = answer.model
+    model, combined = answer.model, answer.model._combined
     if answer.name:
         return [Loadings([answer])]
-    named = [of(answer, group) for group in model.envelopes]
-    for name in filter(None, (getattr(model.design, key, None) for key in ("ultimate", "service"))):
-        named += [of(answer, name)] * all(each.group.casefold() != name.casefold() for each in named)
-    if not model.envelopes and set(model.combinations) - {each.group for each in named}:
-        named.append(Loadings([answer.named(name) for name in model.combinations]))
-    return named or [Loadings([answer])]
+    named: dict[str, Loadings] = {}
+    purposes = [name for name in (combined.ultimate, combined.service) if name]
+    for name in [*purposes, *model.envelopes] if combined.rules else [*model.envelopes, *purposes]:
+        if name.casefold() not in named:
+            named[name.casefold()] = of(answer, name)
+    if not combined.groups and {name.casefold() for name in model.combinations} - named.keys():
+        return [*named.values(), Loadings([answer.named(name) for name in model.combinations])]
+    return list(named.values()) or [Loadings([answer])]
 
 
 def groups_of(subject: Answers) -> list["Group"]:
@@ -79,16 +81,17 @@ def any_face(group: "Group") -> "Loadings":
 
 def purposes(group: "Loadings") -> set[str]:
     """Whether a group serves as the "ultimate" one, or for "service". A chosen loading serves as its group does."""
-    model, found = group.first.model, set()
-    for key in ("ultimate", "service") if model.design else ():
-        name = getattr(model.design, key)
-        if not name and key == "ultimate" and model.design and model.design.code:
-            name = next(iter(model.envelopes or model.combinations or [ALL_LOADS]))
-        members = next(
-            (each for own, each in model.envelopes.items() if name and own.casefold() == name.casefold()), ()
-        )
-        chosen = group.group not in model.envelopes and group.group.casefold() in map(str.casefold, members)
-        found |= {key} if name and (group.group.casefold() == name.casefold() or chosen) else set()
+    model, combined, found = group.first.model, group.first.model._combined, set()
+    names = {"ultimate": combined.ultimate, "service": combined.service}
+    if not combined.ultimate and model.design and model.design.code:
+        names["ultimate"] = next(iter(model.envelopes or model.combinations or [ALL_LOADS]))
+    members = {own.casefold(): [name.casefold() for name in names] for own, names in combined.groups.items()}
+    for purpose, name in names.items():
+        if not name:
+            continue
+        is_chosen = group.group not in combined.groups and group.group.casefold() in members.get(name.casefold(), ())
+        if group.group.casefold() == name.casefold() or is_chosen:
+            found.add(purpose)
     return found
 
 
@@ -104,27 +107,46 @@ def remembered(read: Callable[[Answer], Value]) -> Callable[[Answer], Value]:
     return once
 
 
+class Switch(NamedTuple):
+    """The loads of a `case` that an envelope leaves out where they help: each bay by itself, or else the `whole`."""
+
+    case: str
+    whole: bool
+
+    def factor(self, answer: Answer) -> float:
+        """The share of those loads that a loading may lose."""
+        if self.whole:
+            return answer.model._combined.relief(answer.name).get(self.case, 0.0)
+        return answer.factors[self.case]
+
+
 class Loadings:
     """The `chosen` answers of one analysis. Each reading passes over them and their bays once, and keeps only sums.
 
-    Without `patterns`, a patterned load covers all bays.
+    A case that has two factors in a combination is treated as one bay. Without `patterns`, all loads act in full.
     """
 
     def __init__(self, chosen: list[Answer], *, patterns: bool = True, group: str | None = None) -> None:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
-        # For each patterned case that acts, its bays in blocks.
-        self.bays: dict[str, list[Answer]] = {}
-        for case, block in self.first.analysis.cases.blocks if patterns else ():
-            if any(each.factors[case] for each in chosen):
-                self.bays.setdefault(case, []).append(self.first.under(block))
-        self.blocks = [(case, block) for case, own in self.bays.items() for block in own]
+        # What can be switched off: blocks of bays, or the answer for one whole case.
+        self.bays: dict[Switch, list[Answer]] = self._switches() if patterns else {}
+        self.blocks = [(switch, block) for switch, own in self.bays.items() for block in own]
         self.patterned = bool(self.blocks)
+
+    def _switches(self) -> dict[Switch, list[Answer]]:
+        first, switches = self.first, dict[Switch, list[Answer]]()
+        for case, block in first.analysis.cases.blocks:
+            if any(each.factors[case] for each in self.chosen):
+                switches.setdefault(Switch(case, whole=False), []).append(first.under(block))
+        for case in dict.fromkeys(case for each in self.chosen for case in first.model._combined.relief(each.name)):
+            switches[Switch(case, whole=True)] = [first.named(case)]
+        return switches
 
     def factors_on_bays(self, answer: Answer) -> list[float]:
         """The factor of a loading on each bay of the `blocks`."""
-        return [answer.factors[case] for case, block in self.blocks for _ in block.loading.bays or ()]
+        return [switch.factor(answer) for switch, block in self.blocks for _ in range(block.bay_count)]
 
     def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
@@ -193,7 +215,7 @@ class Loadings:
             return measured(measures, read(answer))
 
         if on_nodes:
-            sums = {case: sums_on_nodes(case, blocks, measures) for case, blocks in self.bays.items()}
+            sums = {switch: sums_on_nodes(switch, blocks, measures) for switch, blocks in self.bays.items()}
             bounds = self.with_sums(read_all, sums, named=named)
         else:
             bounds = self.bounds(read_all, named=named)
@@ -212,18 +234,17 @@ class Loadings:
 
     def bounds(self, read: Reader, *, named: bool = True) -> list[Bounds]:
         """The bounds of each measure that `read` gives. If `named`, they say which loading governs."""
-        return self.with_sums(read, {case: sums_of(blocks, read) for case, blocks in self.bays.items()}, named=named)
+        return self.with_sums(read, {key: sums_of(blocks, read) for key, blocks in self.bays.items()}, named=named)
 
-    def with_sums(self, read: Reader, sums: dict[str, list[BaySums]], *, named: bool = True) -> list[Bounds]:
+    def with_sums(self, read: Reader, sums: dict[Switch, list[BaySums]], *, named: bool = True) -> list[Bounds]:
         """As `bounds`, where the `sums` over the bays of each case are known for each measure."""
 
         def of_loading(name: str, answer: Answer) -> Iterator[Bounds]:
+            factors = {switch: switch.factor(answer) for switch in sums}
             for measure, (value, error) in enumerate(read(answer)):
                 high = low = value
                 # The loading has all its bays loaded. Each bound leaves out those that work against it.
-                for bays in (
-                    own[measure].times(factor) for case, own in sums.items() if (factor := answer.factors[case])
-                ):
+                for bays in (sums[switch][measure].times(factor) for switch, factor in factors.items() if factor):
                     high, low, error = high - bays.falling, low - bays.rising, error + bays.errors
                 yield under(name if named else None, high, low, error)
 

@@ -22,7 +22,7 @@ _WORTH_TRYING = 0.85
 def upward_forces(set_out: SettingOut, answer: Answer) -> Floats:
     """[loading, post]: the force of each post under each combination, or else under all loads."""
     whole = answer.under()
-    loadings = [whole.named(name) for name in answer.model.combinations] or [whole]
+    loadings = [whole.named(name) for name in answer.model._combined.combinations] or [whole]
     return np.asarray(np.array([columns.actions_in(set_out, each)[0, :, 0] for each in loadings]) * set_out.upwards)
 
 

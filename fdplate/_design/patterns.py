@@ -1,6 +1,6 @@
 """What the bays of a patterned load add to a value, and what they take from it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -52,27 +52,29 @@ class BaySums(NamedTuple):
 
 
 # Extremes and pictures of every group share the sums on the nodes. They are kept by face, case and measure.
-_ON_NODES: WeakKeyDictionary[Analysis, dict[str, dict[tuple[str, Measure], BaySums]]] = WeakKeyDictionary()
+_ON_NODES: WeakKeyDictionary[Analysis, dict[str, dict[tuple[Hashable, Measure], BaySums]]] = WeakKeyDictionary()
 
 
 def sums_of(blocks: Sequence[Answer], read: Reader) -> list[BaySums]:
     """For each measure that `read` gives, over the `blocks` of one case."""
-    found = [BaySums.of(*each) for each in read(blocks[0])]
-    for block in blocks[1:]:
-        found = [so_far.plus(BaySums.of(*each)) for so_far, each in zip(found, read(block), strict=True)]
+    found: list[BaySums] = []
+    for block in blocks:
+        own = [BaySums.of(block.by_bay(values), block.by_bay(errors)) for values, errors in read(block)]
+        found = [so_far.plus(each) for so_far, each in zip(found, own, strict=True)] if found else own
     return found
 
 
-def sums_on_nodes(case: str, blocks: Sequence[Answer], measures: Sequence[Measure]) -> list[BaySums]:
+def sums_on_nodes(case: Hashable, blocks: Sequence[Answer], measures: Sequence[Measure]) -> list[BaySums]:
     """As `sums_of`, on all nodes and without errors."""
     known = _ON_NODES.setdefault(blocks[0].analysis, {}).setdefault(blocks[0].face, {})
     count = len(blocks[0].grid.nodes.x)
     missing = {each: BaySums(np.zeros(count), np.zeros(count)) for each in measures if (case, each) not in known}
     for block in blocks if missing else ():
-        for rows, nodes, table in block.state.on_nodes_in_parts():
+        whole = [(slice(None), block.grid.nodes, block.state.on_nodes)] if not block.is_block else None
+        for rows, nodes, table in whole or block.state.on_nodes_in_parts():
             readings = measured(list(missing), fields_of(block, keys_of(missing), nodes, table))
             for total, (value, _) in zip(missing.values(), readings, strict=True):
-                own = BaySums.of(value)
+                own = BaySums.of(block.by_bay(value))
                 total.rising[rows] += own.rising
                 total.falling[rows] += own.falling
     known |= {(case, measure): total for measure, total in missing.items()}

@@ -15,6 +15,8 @@ LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
 PER_LENGTH, PRESSURE, SIZE, AREA, NUMBER = (1, -1), (1, -2), (0, 1, 0), (0, 2), (0, 0)
 # These print in the small units of detailing, such as mm²/m and MPa.
 STEEL, BARS, DETAIL, STRENGTH, LINK_RATIO, INERTIA = (0, 1, 1), (0, 2, 1), (0, 1, 2), (1, -2, 1), (0, 0, 1), (0, 4)
+# In kilograms, whatever the model's units.
+MASS = (0, 0, 2)
 
 
 @dataclass(frozen=True)

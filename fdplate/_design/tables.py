@@ -57,7 +57,9 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     set_out = controls.set_out
     in_strips = strips.rows(set_out, groups)
     # On a skew deck, strips across the bearings do not follow its span.
-    has_rows = any(row._part != "own" for row in in_strips) and not set_out.plan.axes.skew
+    has_rows = any(row._part != "own" for row in in_strips) and not (
+        set_out.plan.axes.skew or set_out.plan.model._skew_of_bars
+    )
     return {
         "strips": in_strips,
         "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],

@@ -89,7 +89,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
             'For a whole ring, give shape = "circle" and its radii.'
         )
-    if model.design and model.design.code and not model.combinations and not model.design.ultimate:
+    if model.design and model.design.code and not model.combinations and not model._combined.ultimate:
         found.append("There are no combinations, so the checks take the loads as factored already.")
     if model.design and model.design.code and not any(load.type == "self_weight" for load in model.loads):
         found.append(
@@ -97,10 +97,12 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
         )
     if not (model.design and model.design.code) and any(getattr(each, "capacity", None) for each in model.supports):
         found.append("A capacity is checked only with [design] code.")
-    combined = {case.casefold() for factors in model.combinations.values() for case in factors}
+    if not (model.design and model.design.code) and (model.actions or model.bars):
+        found.append(f"The {'actions' if model.actions else 'bars'} are used only with [design] code.")
+    combined = {case.casefold() for factors in model._combined.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
         found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
-    grouped = {name.casefold() for names in model.envelopes.values() for name in names}
+    grouped = {name.casefold() for names in model._combined.groups.values() for name in names}
     if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
         found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
     return found + [plan.typed._explained(text) for text in _lost_in_openings(plan)]

@@ -56,8 +56,13 @@ def save(layers: Sequence[Layer], extent: Floats, coordinates: Coordinates, path
         if layer.picture.title:
             labels.insert(0, Label((left, below), f"{name}: {layer.picture.title}"))
             below -= 2 * LETTER * size
-        for points in (points for shape in layer.picture.shapes for points in shape.paths):
-            space.add_lwpolyline(coordinates.of(points), dxfattribs={"layer": name})
+        for shape in layer.picture.shapes:
+            paths = shape.paths
+            if shape.marker:
+                corners = shape.marker.corners * LETTER * size / Label((0, 0), "").size
+                paths = [point + corners for points in shape.paths for point in points]
+            for points in paths:
+                space.add_lwpolyline(coordinates.of(points), dxfattribs={"layer": name})
         for label in labels:
             _write(space, name, label, LETTER * size, coordinates)
     document.saveas(path)

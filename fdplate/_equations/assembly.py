@@ -25,13 +25,14 @@ class Assembly:
     """The equations of the `faces`, on their `grids`. Their data and their unknowns follow each other.
 
     Those of the `bearing` face come first, so whatever that rests on can be added without a new numbering.
+    `elastic` is as in `Equations`.
     """
 
-    def __init__(self, structure: Structure, grids: Mapping[str, Grid]) -> None:
+    def __init__(self, structure: Structure, grids: Mapping[str, Grid], *, elastic: bool = True) -> None:
         self.structure, self.faces = structure, dict[str, Equations]()
         for name, grid in grids.items():
             with in_terms_of_the_whole(grid.face.model):
-                self.faces[name] = Equations(grid)
+                self.faces[name] = Equations(grid, elastic=elastic)
         self.bearing, self.is_plate = self.faces[structure.bearing], not structure.model.tank
         # The motions in the plane of a plate that nothing resists, and that had to be pinned.
         self._drifts = pin_in_plane(self.bearing) if self.is_plate and self.bearing.grid.plan.membrane else None

@@ -26,27 +26,40 @@ class Slip(NamedTuple):
     datum: int | None
 
 
-def springs(grid: Grid, index: int) -> Iterator[Springs]:
-    """Those that stand for the stiffness of a beam. Each bank has half of it, so its forces need not cross the slit."""
+def springs(grid: Grid, index: int, *, elastic: bool = True) -> Iterator[Springs]:
+    """Those that stand for the stiffness of a beam. Unless it is `elastic`, its `strains` are left out."""
+    points = on_banks(grid, index)
+    if elastic:
+        yield from strains(grid, index, points).values()
+    if grid.plan.thick:
+        yield from _stiff_in_shear(grid, points)
+
+
+def on_banks(grid: Grid, index: int) -> OnSlits:
+    """The points of a beam. Each bank has half of it, so its forces need not cross the slit."""
+    return slits.on_route(grid, f"beams[{index}]").on_each_bank()
+
+
+def strains(grid: Grid, index: int, points: OnSlits) -> dict[str, Springs]:
+    """The springs of a beam at its points, for those of "EI", "GJ" and "EA" that it has."""
     plan = grid.plan
     beam, steps = plan.model.beams[index], plan.routes[f"beams[{index}]"].steps
-    points = slits.on_route(grid, f"beams[{index}]").on_each_bank()
     leaves, t = points.banks[:, 0], points.tangents
-    strains: list[tuple[list[Entry], Any]] = [
-        (slits.curvature(grid, leaves, t, t), beam.EI),
-        (slits.curvature(grid, leaves, t, 1j * t), beam.GJ),
-    ]
+    found: dict[str, tuple[list[Entry], Any]] = {
+        "EI": (slits.curvature(grid, leaves, t, t), beam.EI),
+        "GJ": (slits.curvature(grid, leaves, t, 1j * t), beam.GJ),
+    }
     if beam.EA and plan.membrane:
         # The strain of its centroid is u′ - e·w″.
         stretch = [*slits.slope(leaves, t.real * t, U), *slits.slope(leaves, t.imag * t, V)]
         loose = [step.arm for step, slips_there in zip(steps, plan.unbonded(index), strict=True) if slips_there]
         bonded = ~np.isin(grid.stretches.arms[points.stretches], loose)
-        strains.append(([*stretch, *slits.curvature(grid, leaves, -beam.offset * t, t)], beam.EA * bonded))
-    for strain, rigidity in strains:
-        if np.any(rigidity):
-            yield slits.springs(grid, points.places, strain, rigidity * points.lengths)
-    if plan.thick:
-        yield from _stiff_in_shear(grid, points)
+        found["EA"] = [*stretch, *slits.curvature(grid, leaves, -beam.offset * t, t)], beam.EA * bonded
+    return {
+        name: slits.springs(grid, points.places, strain, rigidity * points.lengths)
+        for name, (strain, rigidity) in found.items()
+        if np.any(rigidity)
+    }
 
 
 def _stiff_in_shear(grid: Grid, points: OnSlits) -> Iterator[Springs]:

@@ -21,9 +21,11 @@ class Equations:
     leaves to each other, and `anchors` hold the slab in its plane.
 
     Columns, unbonded beams and friction add unknown `forces`. ``restraints[column]`` begins with that of its force.
+
+    Unless it is `elastic`, the system lacks the bending of the slab and the strains of the beams, which crack.
     """
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, *, elastic: bool = True) -> None:
         self.grid, plan, self.forces = grid, grid.plan, Forces(grid)
         self.beam_joints = beams.joints(grid)
         self.joints = [*slits.closed(grid), *self.beam_joints.springs(grid)]
@@ -31,9 +33,10 @@ class Equations:
         self.anchors = walls.anchors(grid) if plan.membrane else []
         # The holds that cannot let go. Joints with other faces join the `holds` later, but not these.
         self.bearing_holds: list[Hold] = [hold for hold in self.holds if not hold.wall.sense]
-        parts: list[Part] = [*self._of_slab(), *steadying.all_terms(grid), *walls.kinks_of(grid)]
+        parts: list[Part] = [*self._of_slab(elastic=elastic), *steadying.all_terms(grid), *walls.kinks_of(grid)]
         parts += [*self.joints, *self.anchors, *(each.springs for each in (*self.bearing_holds, *self.clamps))]
-        parts += [springs for index in range(len(plan.beam_paths)) for springs in beams.springs(grid, index)]
+        for index in range(len(plan.beam_paths)):
+            parts += beams.springs(grid, index, elastic=elastic)
         self.slips = [beams.slips(grid, index, self.forces) for index in range(len(plan.beam_paths))]
         # The unknown forces with which the ground holds a base in its plane: along x, along y, and against turning.
         self.friction = columns.friction(grid, self.forces) if plan.model._placement.name == "base" else []
@@ -45,13 +48,15 @@ class Equations:
         # A support adds nothing where walls already hold all that it would.
         self.system.free[redundancy.idle_forces(grid, self.system, rigid)] = False
 
-    def _of_slab(self) -> list[Sum]:
+    def _of_slab(self, *, elastic: bool) -> list[Sum]:
         grid, plan = self.grid, self.grid.plan
         if not plan.sections:
             return []
         soil = [energy.bedding(plan.soil_moduli)] if plan.bedded and not plan.tensionless else []
         void = steadying.VOID_IN_BENDING
-        parts = [terms.over_plate(grid, energy.bending(grid), *soil, void=void)]
+        parts = [terms.over_plate(grid, energy.bending(grid), *soil, void=void)] if elastic else []
+        if soil and not elastic:
+            parts.append(self.whole_soil)
         if plan.thick:
             parts.append(terms.over_plate(grid, energy.shearing(grid), void=void))
         if plan.membrane:

@@ -39,10 +39,14 @@ class Work(NamedTuple):
         moduli = self.moduli[sections] * plan.profile_at(x, y, sections)[:, None, None] ** self.power
         if not (self.along_the_axes and plan.axes.turning):
             return np.asarray(moduli)
-        direction = plan.axes.direction(x + 1j * y)
-        c, s = direction.real, direction.imag
-        turn = np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
+        turn = turning(plan.axes.direction(x + 1j * y))
         return np.asarray(turn.T @ moduli @ turn.transpose(2, 0, 1))
+
+
+def turning(directions: Any) -> Floats:
+    """[turned, plain, point]: what turns two direct strains and a shear into axes whose x has some directions."""
+    c, s = directions.real, directions.imag
+    return np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
 
 
 def _rigidities(plan: Plan) -> Floats:

@@ -59,7 +59,7 @@ def over_plate(grid: Grid, *works: Work, chosen: Ints | None = None, void: float
         if len(cut):
             parts += _on_cut_leaves(grid, cut, work, kept)
         if len(varying):
-            parts += _on_varying_leaves(grid, varying, work, kept)
+            parts += with_moduli(grid, varying, work, _weighted_moduli(grid, varying, work, kept))
     return Sum(*parts)
 
 
@@ -104,8 +104,9 @@ def _on_cut_leaves(grid: Grid, leaves: Ints, work: Work, void: float) -> Iterato
         yield with_weights(grid, leaves, fields, list(moduli), coefficients, weights[:, None])
 
 
-def _on_varying_leaves(grid: Grid, leaves: Ints, work: Work, void: float) -> Iterator[Areas]:
-    weights, count = _weighted_moduli(grid, leaves, work, void), len(work.strains)
+def with_moduli(grid: Grid, leaves: Ints, work: Work, weights: Floats) -> Iterator[Areas]:
+    """The terms of a work whose moduli are given at the Gauss points, as in `_weighted_moduli`."""
+    count = len(work.strains)
     is_needed = np.asarray(weights.any(axis=(0, 2, 3)))
     by_fields: dict[Fields, list[_Product]] = {}
     for each in _products(work):

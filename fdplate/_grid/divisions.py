@@ -125,12 +125,16 @@ class Division:
 
     @cached_property
     def _cores(self) -> Floats:
-        """[spot, axis, end]: the boxes in which leaves have fewer cells. A spot with a probe near it has none."""
+        """[spot, axis, end]: the boxes in which leaves have fewer cells.
+
+        A sharp corner has none, as its error is felt far off. Nor has a spot with a probe near it.
+        """
         probes = np.array([probe.at for probe in self.face.plan.model.probes]).reshape(-1, 2)
         cores = []
         for spot in self.spots if self.graded else ():
             reaches = spot.zone / np.array(metric(self.face.plan))
-            if spot.severity >= Severity.SINGULAR and not (np.abs(probes - spot.at) < reaches).all(axis=1).any():
+            is_probed = (np.abs(probes - spot.at) < reaches).all(axis=1).any()
+            if spot.severity >= Severity.SINGULAR and not (spot.is_sharp or is_probed):
                 cores.append(np.array(spot.at)[:, None] + _CORE * reaches[:, None] * [-1, 1])
         return np.reshape(cores, (-1, 2, 2))
 
@@ -164,9 +168,9 @@ class Division:
     def size(self) -> int:
         """About as many as the unknowns of the fine grid, and seldom fewer."""
         tree = self.fine_tree
-        corners, cells = tree.boxes[tree.child < 0, :, 0], self._fine_cells[tree.child < 0]
-        # A leaf shares two rows of data each way with the leaves before it, unless it begins at a line.
-        along_x, along_y = (cells[:, axis] + 1 + 2 * np.isin(corners[:, axis], tree[axis]) for axis in (0, 1))
+        boxes, cells = tree.boxes[tree.child < 0], self._fine_cells[tree.child < 0]
+        # A leaf shares two rows of data with each neighbour, but not across a line.
+        along_x, along_y = (cells[:, axis] + 1 + np.isin(boxes[:, axis], tree[axis]).sum(axis=1) for axis in (0, 1))
         return int(along_x @ along_y + (self.face.plan.field_count - 1) * (along_x + 1) @ (along_y + 1))
 
     @property

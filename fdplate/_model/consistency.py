@@ -40,7 +40,8 @@ def check(model: Tables) -> None:
     if model.combinations:
         _check_combinations(model)
     _check_materials(model)
-    _check_envelopes(model)
+    _check_actions(typed)
+    _check_envelopes(typed)
     reinforcement.check(typed)
     for index, load in enumerate(model.loads if model._one_way else ()):
         if getattr(load, "pattern", False):
@@ -68,11 +69,24 @@ def _check_corner_count(model: Tables) -> None:
             raise FieldError(table, f"the outlines have over {MAX_CORNERS_IN_ALL} corners in all. Simplify them.")
 
 
+def _check_actions(model: Tables) -> None:
+    """A case without an action would be left out of every combination."""
+    if not model.actions:
+        return
+    cases, named = {case.casefold() for case in model.cases}, {case.casefold() for case in model.actions}
+    for case in model.actions:
+        if case.casefold() not in cases:
+            raise FieldError(f"actions.{case}", f"no load has this case. {suggest(case, model.cases)}")
+    for case in model.cases:
+        if case.casefold() not in named:
+            raise FieldError("actions", f'the case {case!r} is missing. Give its kind, such as "permanent".')
+
+
 def _check_envelopes(model: Tables) -> None:
-    loadings = [*model.combinations, *model.cases]
+    loadings = [*model._combined.combinations, *model.cases]
     known = {each.casefold() for each in loadings}
-    for key in ("ultimate", "service"):
-        name, choices = getattr(model.design, key, None), [*model.envelopes, *loadings]
+    for key in ("ultimate", "service", "cracking"):
+        name, choices = getattr(model.design, key, None), [*model._combined.groups, *loadings]
         if name and name.casefold() not in map(str.casefold, choices):
             raise FieldError(f"design.{key}", f"there is no group or combination {name!r}. {suggest(name, choices)}")
     for group, names in model.envelopes.items():
@@ -111,7 +125,7 @@ def _check_grillage(model: Tables) -> None:
     if not model.beams:
         raise FieldError("plate", "is missing. Add [plate], [tank], or [[beams]] for a grillage.")
     edges = any(value for _, value in model.edges)
-    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts", "strips"):
+    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts", "strips", "bars"):
         if edges if key == "edges" else getattr(model, key):
             raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
     for index, load in enumerate(model.loads):

@@ -11,7 +11,7 @@ from fdplate._model.tables import Tables
 
 SomeModel = TypeVar("SomeModel", bound=Tables)
 Point = tuple[float, float]
-PLACED = ("supports", "beams", "hinges", "openings", "regions", "loads", "probes", "cuts", "strips")
+PLACED = ("supports", "beams", "hinges", "openings", "regions", "loads", "probes", "cuts", "strips", "bars")
 
 
 def origin_of(model: Tables) -> Point:

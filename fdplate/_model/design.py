@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
@@ -12,18 +12,21 @@ from fdplate._model import units
 from fdplate._model.fields import (
     FieldError,
     Name,
+    NotNegative,
     Number,
     Positive,
     Table,
     frozen_names,
     keyword,
     name,
+    number,
     plain,
     positive,
     shown,
     suggest,
     words,
 )
+from fdplate._model.plate import MAX_SKEW
 from fdplate._model.units import LENGTH, STRESS, Dimension, System
 
 _CODE_SYNONYMS = {
@@ -31,7 +34,11 @@ _CODE_SYNONYMS = {
     **dict.fromkeys(("aci318", "aci_318", "aci318_19", "aci_318_19"), "aci"),
 }
 # In millimetres.
-_COVERS, _BARS = (5.0, 200.0), (4.0, 60.0)
+_COVERS, BARS, _CRACKS = (5.0, 200.0), (4.0, 60.0), (0.02, 1.0)
+# In MPa.
+_TENSILE_STRENGTHS = (0.1, 10.0)
+_MOST_SIZES = 20
+_OF_ONE_CODE = {"studs": "ACI", **dict.fromkeys(("shrinkage", "humidity", "age", "crack_limit", "tightness"), "EC2")}
 
 
 def _code(value: object) -> str | None:
@@ -40,14 +47,12 @@ def _code(value: object) -> str | None:
 
 def _in_text(text: str, dimension: Dimension) -> float | None:
     """In newtons and millimetres. It may also be a class of concrete or steel, or the number of a US bar."""
-    word = text.strip().casefold()
     classes = {r"c ?(\d+) ?(?:/ ?\d+)?": 1.0, r"b ?(\d{3})[abc]?": 1.0, r"grade ?(\d{2}|100)": 6.894757293168361}
-    for pattern, size in classes.items() if dimension == STRESS else [(r"# ?(\d{1,2})", 25.4 / 8)]:
-        if found := re.fullmatch(pattern, word):
+    for pattern, size in classes.items():
+        if dimension == STRESS and (found := re.fullmatch(pattern, text.strip().casefold())):
             return int(found[1]) * size
-    found = re.fullmatch(r"(\d{1,12}(?:\.\d*)?|\.\d+) ?([^\W\d].*)", word)
-    unit = found and units.size_of(found[2], dimension)
-    return float(found[1]) * unit * 1000.0**dimension.length if found and unit else None
+    in_metres = units.measured(text, dimension)
+    return in_metres * 1000.0**dimension.length if in_metres and in_metres > 0 else None
 
 
 def _measure(value: Any, dimension: Dimension) -> float | str:
@@ -77,6 +82,33 @@ def _read_names(value: object) -> tuple[str, ...]:
     return tuple(map(name, [value] if isinstance(value, str) else value))
 
 
+def _read_sizes(value: object) -> tuple[float, ...]:
+    sizes = value if isinstance(value, list | tuple) else [value]
+    if len(sizes) > _MOST_SIZES:
+        raise ValueError(f"has more than {_MOST_SIZES} diameters. Choose fewer.")
+    return tuple(sorted(set(map(positive, sizes))))
+
+
+def _read_skew(value: object) -> float | bool:
+    skew = value if isinstance(value, bool) else number(value)
+    if abs(skew) > MAX_SKEW:
+        raise ValueError(f"{skew:g} degrees is more than {MAX_SKEW}. Lay the bars nearer to square.")
+    return skew
+
+
+def _read_limit(value: object) -> float | bool:
+    limit = value if isinstance(value, bool) else number(value)
+    if not isinstance(limit, bool) and limit < 20:
+        raise ValueError("is the span over the deflection. Give a number such as 500, or false for no limit.")
+    return limit
+
+
+def _read_class(value: object) -> int:
+    if number(value) not in (0, 1, 2, 3):
+        raise ValueError(f"{shown(value)} is no class of tightness. Give 0, 1, 2 or 3.")
+    return int(number(value))
+
+
 def _measured(dimension: Dimension) -> PlainValidator:
     return plain(lambda value: None if value is None else _measure(value, dimension), float | str)
 
@@ -90,9 +122,17 @@ class Design(Table):
 
     With a `code`, "EC2" or "ACI", the slab is checked. That needs the strengths `fc` and `fy`, and either the `depth`
     or a `cover` and a `bar`. Each is a number in the model's units, or text such as "30 MPa". `ultimate` and `service`
-    name a group or a combination. `rho` is the steel ratio for shear, and `factors` has national values. Deflections
-    are multiplied by `long_term`, and the span over that must reach the `deflection_limit`. The engineer answers for
-    the members, or the kinds of check, that are named in `checked_elsewhere`.
+    name a group or a combination. `rho` is the steel ratio for shear, and `factors` has national values. The engineer
+    answers for the members, or the kinds of check, that are named in `checked_elsewhere`.
+
+    Bars of the `bar_sizes` are added to those that are typed, unless `add_bars` is false. The y bars lie at `skew`
+    degrees from square, or with true along the skew of a parallelogram. For ACI, `studs` says whether punching takes
+    studs or stirrups. By default it takes studs only where stirrups will not do.
+
+    The slab cracks at the tensile strength `fct`, under the group `cracking`. Its `creep` and `shrinkage` follow by
+    default from the `humidity` in percent and the `age` at loading in days. With `long_term`, the elastic deflection
+    times that stands in for all this. The span over the deflection must reach the `deflection_limit`, and over the part
+    after finishes the `finishes_limit`. Cracks are held to the `crack_limit`, and to the class of `tightness`.
     """
 
     width: Positive | None = None
@@ -114,6 +154,19 @@ class Design(Table):
     deflection_limit: Positive | None = None
     checked_elsewhere: Annotated[tuple[str, ...], plain(_read_names, str | list[str])] = ()
     factors: Annotated[dict[str, float] | None, plain(_read_factors, dict[str, float])] = None
+    add_bars: bool = True
+    bar_sizes: Annotated[tuple[float, ...], plain(_read_sizes, list[float])] = ()
+    skew: Annotated[float | bool, plain(_read_skew, float | bool)] = False
+    studs: bool | None = None
+    fct: Positive | None = None
+    creep: NotNegative | None = None
+    shrinkage: NotNegative | None = None
+    humidity: Positive = 50.0
+    age: Positive = 28.0
+    cracking: Name | None = None
+    finishes_limit: Annotated[float | bool, plain(_read_limit, float | bool)] | None = None
+    crack_limit: Positive | None = None
+    tightness: Annotated[int, plain(_read_class, Literal[0, 1, 2, 3])] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -125,6 +178,12 @@ class Design(Table):
             )
         if self.deflection_limit and self.deflection_limit < 20:
             raise FieldError("deflection_limit", "is the span over the deflection. Give a number such as 250.")
+        if self.creep and self.creep > 10:
+            raise FieldError("creep", f"{self.creep:g} is no coefficient of creep. Give one such as 2.")
+        if self.shrinkage and self.shrinkage > 0.003:
+            raise FieldError("shrinkage", f"{self.shrinkage:g} is no strain of concrete. Give one such as 400e-6.")
+        if not 20 <= self.humidity <= 100:
+            raise FieldError("humidity", f"{self.humidity:g} is not within 20 to 100. Give it in percent.")
         if self.code:
             self._check_for_code(self.code)
         return self
@@ -137,6 +196,9 @@ class Design(Table):
                 )
         if self.perimeter:
             raise FieldError("perimeter", "conflicts with code, which has its own. Remove it.")
+        for key in _OF_ONE_CODE.keys() & self.model_fields_set:
+            if _OF_ONE_CODE[key] != code and getattr(self, key) is not None:
+                raise FieldError(key, f"is only for {_OF_ONE_CODE[key]}. Remove it.")
         for key, value in (self.factors or {}).items():
             usual = CODES[code].FACTORS.get(key.casefold())
             if usual is None:
@@ -158,12 +220,20 @@ class Design(Table):
             "fy": ("fy", self.fy, STRESS, CODES[self.code].FY_RANGE),
             "bottom": ("cover", bottom, LENGTH, _COVERS),
             "top": ("cover", top, LENGTH, _COVERS),
-            "bar": ("bar", self.bar, LENGTH, _BARS),
+            "bar": ("bar", self.bar, LENGTH, BARS),
+            "fct": ("fct", self.fct, STRESS, _TENSILE_STRENGTHS),
+            "crack_limit": ("crack_limit", self.crack_limit, LENGTH, _CRACKS),
+            **{f"bar_sizes[{k}]": ("bar_sizes", size, LENGTH, BARS) for k, size in enumerate(self.bar_sizes)},
         }
-        return {key: _plausible(*each, system) for key, each in given.items() if each[1] is not None}
+        return {
+            key: plausible(f"design.{field}", value, dimension, limits, system)
+            for key, (field, value, dimension, limits) in given.items()
+            if value is not None
+        }
 
 
-def _plausible(key: str, value: Any, dimension: Dimension, limits: tuple[float, float], system: System) -> float:
+def plausible(field: str, value: Any, dimension: Dimension, limits: tuple[float, float], system: System) -> float:
+    """A strength in MPa or a size in mm. Beyond its `limits` it is refused, with the unit that may be meant."""
     own = (system.size(dimension) or math.nan) * 1000.0**dimension.length
     found = (_in_text(value, dimension) or math.nan) if isinstance(value, str) else value * own
     low, high = limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9)
@@ -176,6 +246,6 @@ def _plausible(key: str, value: Any, dimension: Dimension, limits: tuple[float, 
     for unit in () if isinstance(value, str) else names:
         if low <= (meant := value * (_in_text(f"1 {unit}", dimension) or math.nan)) <= high:
             raise FieldError(
-                f"design.{key}", f'{said} If {value:g} {unit} is meant, give {meant / own:.6g} or "{value:g} {unit}".'
+                field, f'{said} If {value:g} {unit} is meant, give {meant / own:.6g} or "{value:g} {unit}".'
             )
-    raise FieldError(f"design.{key}", f"{said} Check it and its unit.")
+    raise FieldError(field, f"{said} Check it and its unit.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._model import faces
+from fdplate._model.bars import Bars
 from fdplate._model.faces import UP, Placement, Span
 from fdplate._model.fields import FieldError, shown, suggest
 from fdplate._model.loads import OUTSIDE, Band
@@ -19,7 +20,7 @@ from fdplate._model.tank import WALLS, Tank
 REMEDY = "is not supported on a tank. Remove it, or model that face as a plate."
 NOT_ON_A_TANK = ("plate", "in_plane", "hinges", "strips")
 # The tables whose entries lie `on` a face.
-ON_A_FACE = ("loads", "supports", "beams", "openings", "regions", "probes", "cuts")
+ON_A_FACE = ("loads", "supports", "beams", "openings", "regions", "probes", "cuts", "bars")
 Box = tuple[Span, Span]
 
 
@@ -49,7 +50,7 @@ def _check_faces(field: str, table: str, item: Any, named: set[str], tank: Tank)
         raise FieldError(f"{field}.on", f"the tank has no face {shown(missing)}. {suggest(missing, present)}")
     if table in ("probes", "cuts", "supports") and (len(named) != 1 or not item.on):
         raise FieldError(f"{field}.on", f"needs one face. {suggest('', present)}")
-    if table != "loads" and not item.on:
+    if table != "loads" and not (item.on or getattr(item, "_is_everywhere", False)):
         raise FieldError(f"{field}.on", f"is missing. Name the face that it lies in. {suggest('', present)}")
     if not named:
         raise FieldError(f"{field}.on", f"the tank has no outer wall. {suggest('', present)}")
@@ -80,10 +81,10 @@ def _check_support(field: str, support: Any, named: set[str], tank: Tank) -> Non
 
 
 def _named(item: Any, tank: Tank) -> set[str]:
-    """The faces that an entry is for. Gravity and a cell's pressure need none named, and other loads take the walls."""
+    """The faces that an entry is for. Gravity, a cell's pressure and bars need none. Other loads take the walls."""
     present = faces.placements(tank)
     outer = {name for name, face in present.items() if not face.is_inner}
-    if getattr(item, "type", "") == "self_weight" or getattr(item, "cell", None):
+    if getattr(item, "type", "") == "self_weight" or getattr(item, "cell", None) or isinstance(item, Bars):
         groups, default = {"walls": outer.intersection(WALLS), "all": set(present)}, "all"
     else:
         groups, default = {"walls": outer.intersection(WALLS), "all": outer}, "walls"
@@ -103,7 +104,7 @@ def tables_of(model: Tables, face: Placement) -> tuple[dict[str, Any], dict[str,
         "plate": FacePlate(a=x1 - x0, b=y1 - y0, extent=face.extent, thickness=face.thickness, **material),
         "foundation": model.foundation if face.name == "base" else None,
         **(_held_edges(model, tank) if face.is_wall else {}),
-        **{key: getattr(model, key) for key in ("units", "combinations", "envelopes", "design")},
+        **{key: getattr(model, key) for key in ("units", "combinations", "envelopes", "design", "actions")},
     }
     origins = {table: [Origin(index) for index, _ in own] for table, own in entries.items()}
     return tables | {"placement": face, "joints": faces.joints(tank)[face.name]}, origins

@@ -13,11 +13,13 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from fdplate._errors import ModelError
+from fdplate._model import units
 
 # Products of a few such numbers stay far from overflow.
 LARGEST = 1e30
 SMALLEST = 1e-30
 MAX_TEXT = 1000
+_HAS_A_UNIT = "has a unit or other text. Give the bare number, in consistent units."
 
 
 def shown(value: object) -> str:
@@ -72,10 +74,8 @@ def _to_float(value: object) -> float:
         try:
             return float(text)
         except ValueError:
-            if re.match(r"[-+]?\.?\d", text):
-                raise ValueError(
-                    f"{shown(value)} has a unit or other text. Give the bare number, in consistent units."
-                ) from None
+            if units.is_measure(text) or re.match(r"[-+]?\.?\d", text):
+                raise ValueError(f"{shown(value)} {_HAS_A_UNIT}") from None
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
             return float(value)
@@ -202,12 +202,16 @@ class FieldError(ModelError):
 
 
 class Table(BaseModel):
-    """A table of the model file. Faults raise `ModelError`, also when it is built in Python."""
+    """A table of the model file. Faults raise `ModelError`, also when it is built in Python.
+
+    One that has a number with a unit waits as it was typed, until a model gives it the units to convert that to.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     _synonyms: ClassVar[Mapping[str, str]] = {"r": "x", "theta": "y"}
     # Keys that people try, each with what to write instead.
     _remedies: ClassVar[Mapping[str, str]] = {}
+    _may_wait: ClassVar[bool] = True
 
     def __init__(self, /, **data: Any) -> None:
         known = _keys(type(self))
@@ -216,7 +220,16 @@ class Table(BaseModel):
         try:
             super().__init__(**data)
         except ValidationError as error:
-            raise _translate(error) from None
+            fault = _translate(error)
+            if not (self._may_wait and fault.problem.endswith(_HAS_A_UNIT)):
+                raise fault from None
+            self.__setstate__(self.model_construct(**data).__getstate__())
+            self.__dict__["_waiting"] = data, fault
+
+    @property
+    def _unconverted(self) -> Mapping[str, Any] | None:
+        """The fields of a table that waits for its units."""
+        return self.__dict__["_waiting"][0] if "_waiting" in self.__dict__ else None
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, validated again."""
@@ -269,12 +282,14 @@ def _translate(error: ValidationError) -> FieldError:
 
 def build(table: type[Table], value: object) -> Any:
     """`value` as a `table`, whether it is one already or a mapping."""
-    if isinstance(value, table):
-        return value
-    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise ValueError(f"{shown(value)} must be a table of named keys and values.")
-    refuse_file(value)
-    return table(**value)
+    if not isinstance(value, table):
+        if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+            raise ValueError(f"{shown(value)} must be a table of named keys and values.")
+        refuse_file(value)
+        value = table(**value)
+    if value._unconverted:
+        raise value.__dict__["_waiting"][1]
+    return value
 
 
 def refuse_file(entry: Mapping[str, Any]) -> None:

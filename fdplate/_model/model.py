@@ -7,11 +7,12 @@ from typing import Any, ClassVar, Self
 from pydantic import PrivateAttr, model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model import consistency, face_tables, faces
+from fdplate._model import consistency, face_tables, faces, measures
+from fdplate._model.combining import Combined
 from fdplate._model.faces import Joint, Placement
 from fdplate._model.fields import FieldError, Table
 from fdplate._model.sources import Origin, Receipt, Sources, explained
-from fdplate._model.tables import FORMAT, Tables
+from fdplate._model.tables import FORMAT, Tables, system_of
 
 MAX_ENTRIES = {
     "loads": 10_000,
@@ -25,6 +26,8 @@ MAX_ENTRIES = {
     "openings": 500,
     "regions": 1000,
     "hinges": 100,
+    "bars": 5000,
+    "actions": 1000,
 }
 MAX_CASES = 1000
 
@@ -63,8 +66,8 @@ class Model(Tables):
 
     def _with_loads(self, loads: Sequence[Any], **changes: Any) -> Self:
         """The same structure under other loads, without all that names the model's own."""
-        design = self.design and self.design.replace(ultimate=None, service=None, checked_elsewhere=())
-        return self.replace(loads=loads, combinations={}, envelopes={}, design=design, **changes)
+        design = self.design and self.design.replace(ultimate=None, service=None, cracking=None, checked_elsewhere=())
+        return self.replace(loads=loads, combinations={}, envelopes={}, actions={}, design=design, **changes)
 
     def _from(self, sources: Sources) -> Self:
         assert self.__pydantic_private__
@@ -89,7 +92,7 @@ class Model(Tables):
 
     @model_validator(mode="before")
     @classmethod
-    def _check_counts(cls, data: Any) -> Any:
+    def _prepare(cls, data: Any) -> Any:
         # Before the entries are read, lest their author be asked to mend what a tank cannot have at all.
         for key in face_tables.NOT_ON_A_TANK if data.get("tank") else ():
             if data.get(key):
@@ -99,7 +102,7 @@ class Model(Tables):
                 raise FieldError(key, "must be a list. Put it in square brackets.")
             if key in MAX_ENTRIES and hasattr(value, "__len__") and len(value) > MAX_ENTRIES[key]:
                 raise FieldError(key, f"has more than {MAX_ENTRIES[key]} entries. Split the model.")
-        return data
+        return measures.in_model_units(data, system_of(data.get("units")))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -125,6 +128,10 @@ class FaceModel(Model):
     def _whole(self) -> Model:
         whole: Model = self.whole
         return whole
+
+    @property
+    def _combined(self) -> Combined:
+        return self._whole._combined
 
     @property
     def _placement(self) -> Placement:

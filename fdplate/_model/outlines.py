@@ -70,8 +70,15 @@ class Shaped(Table):
         assert self.x and self.y
         return self.x, self.y
 
+    @property
+    def _is_everywhere(self) -> bool:
+        """Whether it may and does leave out its area, to cover the whole slab."""
+        return False
+
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
+        if self._is_everywhere:
+            return self
         ways = (("x", "y"), ("outline",), ("at", "diameter"))
         used = [keys for keys in ways if any(getattr(self, key) for key in keys)] or [ways[0]]
         remedy = "Give x and y; or an outline; or at and diameter."

@@ -313,8 +313,9 @@ class Foundation(Table):
     """Winkler soil that pushes back with `k` times the deflection; never pulling if `tensionless`.
 
     With a design code, it is `tensionless` unless that is given. Regions may have a `k` of their own. If only they
-    have soil, this `k` is 0 or left out.
+    have soil, this `k` is 0 or left out. With a code, the pressure in service is checked against the `capacity`.
     """
 
     k: NotNegative = 0.0
     tensionless: bool = False
+    capacity: Positive | None = None

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 
 from fdplate._codes import sections
-from fdplate._codes.known import CODES
+from fdplate._codes.known import CODES, IN_SERVICE
 from fdplate._codes.sections import Bending, Materials, Section
 from fdplate._errors import ModelError
 from fdplate._model import faces
-from fdplate._model.design import Design
+from fdplate._model.bars import FACES
+from fdplate._model.design import BARS, Design, plausible
 from fdplate._model.fields import FieldError
 from fdplate._model.plate import Taper
 from fdplate._model.tables import Tables
 from fdplate._model.units import FORCE, LENGTH, System
 
-FACES = ("bottom", "top")
+# In millimetres.
+_SPACINGS = (20.0, 1500.0)
 
 
 def other_face(face: str) -> str:
@@ -31,7 +33,11 @@ class Reinforcement:
         self.design, self.code, sizes = design, CODES[design.code], design._sizes(system)
         self.mm, self.newtons = 1000 * (system.size(LENGTH) or np.nan), system.size(FORCE) or np.nan
         self.is_us = round(self.mm / 25.4, 6) in (1, 12, 36)
-        self.materials = Materials(sizes["fc"], sizes["fy"], design._factors(), on_soil)
+        self.materials = Materials(sizes["fc"], sizes["fy"], design._factors(), on_soil, design.studs)
+        self.service = IN_SERVICE[design.code]
+        # In MPa and millimetres.
+        self.fct = sizes.get("fct") or self.service.tensile_strength(self.materials)
+        self.crack_limit = sizes.get("crack_limit", self.service.USUAL_CRACK_LIMIT)
         self.block = self.code.stress_block(self.materials)
         self.bar = sizes.get("bar", self.code.USUAL_BAR) / self.mm
         # From each face to the middle of its x bars and of its y bars.
@@ -51,6 +57,10 @@ class Reinforcement:
         insets = [self._insets[each] for each in ([face] if face else FACES)]
         return thickness - max(sum(each) / 2 if axis is None else each[axis] for each in insets)
 
+    def cover(self, thickness: float) -> float:
+        """The greater of both faces, to the outer bars."""
+        return float(thickness - self.depth(thickness, None, 0) - self.bar / 2)
+
     def section(self, thickness: Any, face: str, axis: int | None) -> Section:
         """One millimetre of width, in the code's units."""
         depth, back = self.depth(thickness, face, axis), thickness - self.depth(thickness, other_face(face), axis)
@@ -61,6 +71,16 @@ class Reinforcement:
         actions = self.in_code_units(moment, 1, 0), self.in_code_units(np.maximum(tension, 0.0), 1, -1)
         found = sections.bending(self.block, self.section(thickness, face, axis), *actions)
         return Bending(found.steel / self.mm, found.utilisation, self.in_model_units(found.limit, 1, 0))
+
+    def creep(self, thickness: float) -> float:
+        """φ for EC2, or λ for ACI."""
+        design = self.design
+        usual = self.service.creep(self.materials, thickness * self.mm, design.humidity, design.age)
+        return float(usual if design.creep is None else design.creep)
+
+    def shrinkage(self, thickness: float) -> float:
+        usual = self.service.shrinkage(self.materials, thickness * self.mm, self.design.humidity)
+        return float(usual if self.design.shrinkage is None else self.design.shrinkage)
 
     def least(self, thickness: Any, face: str, axis: int | None) -> Any:
         return self.code.least_steel(self.materials, self.section(thickness, face, axis)) / self.mm
@@ -74,6 +94,12 @@ def _thicknesses(model: Tables) -> list[float]:
     for each in [*given, *(region.thickness for region in model.regions)]:
         found += sorted(filter(None, dict(each).values()), reverse=True) if isinstance(each, Taper) else [each]
     return [each for each in found if isinstance(each, float)]
+
+
+def drying_thickness(model: Tables) -> float:
+    """The least thickness of any slab, which creeps and shrinks most. A grillage has the least width of a beam."""
+    whole = getattr(model, "whole", model)
+    return min(_thicknesses(whole) or [beam.width for beam in whole.beams if beam.width] or [1.0])
 
 
 _cached = lru_cache(maxsize=64)(Reinforcement)
@@ -109,6 +135,9 @@ def check(model: Tables) -> None:
         raise FieldError(
             f"design.{key}", f"leaves too little depth where the slab is {min(thicknesses):g} thick. Check it."
         )
-    if not design.ultimate and len(model.envelopes or model.combinations) > 1:
+    for index, bars in enumerate(model.bars):
+        plausible(f"bars[{index}].bar", bars.bar, LENGTH, BARS, model.units._system)
+        plausible(f"bars[{index}].spacing", bars.spacing, LENGTH, _SPACINGS, model.units._system)
+    if not model._combined.ultimate and len(model.envelopes or model.combinations) > 1:
         choices = ", ".join(model.envelopes or model.combinations)
         raise FieldError("design.ultimate", f"is missing. Name the group or combination for strength: {choices}.")

@@ -9,12 +9,18 @@ def check(model: Tables) -> None:
         _check_circle(model)
     if model._disc:
         _check_disc(model)
+    if model.design and model.design.skew is True and not model._skew:
+        raise FieldError("design.skew", "true needs a parallelogram. Give the angle of the y bars from square.")
+    if model.design and model.design.skew and (model._polar or model.tank):
+        raise FieldError("design.skew", "is not supported on a round plate or a tank. Remove it.")
+    if model.design and model.design.skew is True and model.design.angle:
+        raise FieldError("design.skew", "true conflicts with angle. Give the angle of the y bars from square.")
     if model._skew and model.strips:
         raise FieldError("strips", "a design strip is not supported on a parallelogram. Give the plate an outline.")
 
 
 def _check_circle(model: Tables) -> None:
-    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "cuts", "strips"):
+    for table in ("loads", "supports", "beams", "hinges", "openings", "regions", "cuts", "strips", "bars"):
         for index, item in enumerate(getattr(model, table)):
             field, angles = f"{table}[{index}]", getattr(item, "y", None)
             if getattr(item, "type", "") == "hydrostatic":

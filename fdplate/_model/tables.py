@@ -3,11 +3,15 @@
 import datetime
 import math
 from collections.abc import Mapping
-from typing import Annotated, Self
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._model import units
+from fdplate._model.actions import Actions
+from fdplate._model.bars import Bars
+from fdplate._model.combining import Combined, Loads, combined
 from fdplate._model.design import Design
 from fdplate._model.edges import Edge, Edges, InPlane
 from fdplate._model.faces import FLAT, Joint, Placement
@@ -87,6 +91,15 @@ class Units(Table):
                 "drawing", f'{shown(self.drawing)} is not a unit of length. Give one such as "mm" or "in".'
             )
         return self
+
+
+def system_of(typed: object) -> units.System | None:
+    """That of the table [units], as it was typed."""
+    try:
+        return build(Units, typed)._system if typed else None
+    except ValueError as error:
+        path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
+        raise FieldError(f"units{path}".rstrip("."), problem) from None
 
 
 class Strip(Table):
@@ -170,6 +183,10 @@ class Tables(Table):
     strips: tuple[Annotated[Strip, _required(Strip)], ...] = ()
     job: Annotated[Job | None, _table(Job)] = None
     tank: Annotated[Tank | None, _table(Tank)] = None
+    actions: Actions = Field(default_factory=lambda: Frozen())
+    bars: tuple[Annotated[Bars, _required(Bars)], ...] = ()
+
+    _may_wait: ClassVar[bool] = False
 
     @property
     def cases(self) -> tuple[str, ...]:
@@ -179,6 +196,19 @@ class Tables(Table):
         for case in names:
             first.setdefault(case.casefold(), case)
         return tuple(first.values()) or (DEFAULT_CASE,)
+
+    @cached_property
+    def _combined(self) -> Combined:
+        """The combinations that are typed, with those that follow from the actions."""
+        typed = {case.casefold(): action for case, action in self.actions.items()}
+        actions = {case: typed[case.casefold()] for case in self.cases if case.casefold() in typed}
+        patterned = {}
+        for case in actions:
+            flags = [getattr(load, "pattern", False) for load in self.loads if load.case.casefold() == case.casefold()]
+            flags += [False for each in self.supports if each.settlement and each.case.casefold() == case.casefold()]
+            if any(flags):
+                patterned[case] = all(flags)
+        return combined(self.combinations, self.envelopes, self.design, Loads(actions, patterned, not self._one_way))
 
     @property
     def _placement(self) -> Placement:
@@ -207,6 +237,12 @@ class Tables(Table):
     def _skew(self) -> float:
         """How far x moves along the skew edges for a unit of y."""
         return math.tan(math.radians(self.plate.skew)) if self.plate and self.plate.skew else 0.0
+
+    @property
+    def _skew_of_bars(self) -> float:
+        """How far the y bars move along the x bars for a unit across those."""
+        skew = self.design.skew if self.design else False
+        return self._skew if skew is True else math.tan(math.radians(skew))
 
     @property
     def _off_axes(self) -> str | None:
@@ -261,4 +297,9 @@ class Tables(Table):
     @property
     def _membrane(self) -> bool:
         """Whether the slab is stretched as well as bent."""
-        return self._joints is not None or self._composite or any(load.type == "horizontal" for load in self.loads)
+        return self._is_pulled or self._composite
+
+    @property
+    def _is_pulled(self) -> bool:
+        """Whether the slab has forces in its plane other than those that it has as the flange of a beam."""
+        return self._joints is not None or any(load.type == "horizontal" for load in self.loads)

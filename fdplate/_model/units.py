@@ -4,7 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-_POUND, _INCH, _FOOT, _KILOGRAM = 4.4482216152605, 0.0254, 0.3048, 9.80665
+GRAVITY = 9.80665
+_POUND, _INCH, _FOOT, _KILOGRAM = 4.4482216152605, 0.0254, 0.3048, GRAVITY
 
 
 def _spelt(sizes: dict[str, float]) -> dict[str, float]:
@@ -82,6 +83,42 @@ def size_of(text: str, dimension: Dimension) -> float | None:
     """None unless it is a known unit of that dimension."""
     unit = parse(text)
     return unit.size if unit and unit.dimension == dimension else None
+
+
+_MEASURE = re.compile(
+    r"\s*([-+]?(?:\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})(?:[eE][-+]?\d{1,3})?+)\s*((?:[^\W\d]|[%°]).{0,40})"
+)
+_US_BAR = re.compile(r"\s*# ?(\d{1,2})\s*")
+# In inches. The smaller numbers are eighths.
+_LARGE_US_BARS = {9: 1.128, 10: 1.27, 11: 1.41, 14: 1.693, 18: 2.257}
+
+
+def is_measure(text: str) -> bool:
+    """Whether a text is a number with a word after it, or the number of a US bar."""
+    return bool(_MEASURE.fullmatch(text) or _US_BAR.fullmatch(text))
+
+
+def us_bar(number: int) -> float:
+    """The diameter of a US bar, in inches."""
+    return _LARGE_US_BARS.get(number, number / 8)
+
+
+def parts_of(measure: str) -> tuple[float, str]:
+    """The number and the unit of a text that `is_measure`."""
+    if bar := _US_BAR.fullmatch(measure):
+        return us_bar(int(bar[1])), "in"
+    parts = _MEASURE.fullmatch(measure)
+    assert parts
+    return float(parts[1]), parts[2].strip()
+
+
+def measured(text: str, dimension: Dimension) -> float | None:
+    """A number with its unit, in newtons and metres. None unless that is a known unit of the dimension."""
+    if not is_measure(text):
+        return None
+    number, unit = parts_of(text)
+    size = size_of(unit, dimension)
+    return None if size is None else number * size
 
 
 class System(NamedTuple):

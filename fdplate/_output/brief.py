@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from fdplate._checks import verdict as verdicts
 from fdplate._design import envelopes, validity
-from fdplate._output import checks, governing, labels, subjects
+from fdplate._output import checks, governing, labels, schedules, subjects
 from fdplate._output.design_tables import plainly
-from fdplate._output.figures import figures_of
 from fdplate._output.sheets import Block, Sheet, as_percentage
 from fdplate._results.answers import Answers
 
@@ -47,12 +46,8 @@ def _brief(subject: Answers, *, with_tables: bool) -> str:
     model, verdict = subject.typed, verdicts.of(subject)
     title = " - ".join(filter(None, (labels.title_of(model), subject.name)))
     if verdict:
-        figures = figures_of(subject)
         blocks = [replace(checks.summary(verdict, model), title=checks.headline(verdict))]
-        blocks += [
-            *checks.shortfalls(verdict, figures, _SHORTFALLS),
-            *governing.most_steel(subject.faces, figures),
-        ]
+        blocks += [*checks.shortfalls(verdict, _SHORTFALLS), *schedules.in_brief(subject)]
         blocks.append(checks.not_checked(verdict))
     else:
         blocks = _governing(subject, with_tables)

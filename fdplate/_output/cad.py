@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from fdplate._bars.schedule import mark_of
 from fdplate._checks import tables
 from fdplate._design import envelopes, extremes
 from fdplate._design.envelopes import Loadings
@@ -16,16 +17,18 @@ from fdplate._design.tables import controls_of
 from fdplate._drawing import dxf, scales
 from fdplate._drawing.dxf import Layer
 from fdplate._drawing.picture import Label, Picture, Place, Shape, upright
+from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model import reinforcement, units
 from fdplate._model.sources import Frame
-from fdplate._output import design_tables, labels, layouts, sampling, sketch, summary
+from fdplate._output import bar_plans, design_tables, labels, layouts, sampling, sketch, summary, unfolded
 from fdplate._output.figures import Figures
 from fdplate._plan import shapes
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import display_name
-from fdplate._results.steel import AREAS
+from fdplate._results.steel import AREAS, LAYERS
 
 # What is written beside the place of a row, for each design table.
 _SHOWN = {
@@ -40,20 +43,49 @@ _SHOWN = {
 _SHORTEST_WITH_A_VALUE = 12
 
 
-def write(answer: Answer, groups: Sequence[Loadings], path: Path) -> None:
-    """Only the plan and the first contours are switched on, since the rest would overprint them."""
-    model, plan, layers = answer.typed, answer.plan, list(_plan(answer))
+def write(subject: Answers, path: Path) -> None:
+    """Only the plan and the first contours are switched on, since the rest would overprint them.
+
+    A tank has just its bars, on its unfolded faces.
+    """
+    model, plan, layers = subject.typed, subject.first.plan, list(_bars(subject))
+    if model.tank:
+        if not layers:
+            raise ModelError("without a code, a tank has no plan to write as .dxf. Save a face, or a .vtu file.")
+        faces = unfolded.with_members(model.tank, subject.plans, "")
+        layers, extent = (
+            [Layer("FD-faces", dxf.INK, faces), layers[0]._replace(shown=True), *layers[1:]],
+            faces.extent(),
+        )
+    else:
+        layers = [*_plan(subject.first), *_results(subject.first), *layers]
+        extent = np.add(plan.extent, np.transpose([plan.axes.origin]))
+    frame = model._sources.frame or Frame(model.units.length if model.units else "", 1.0, (0.0, 0.0))
+    coordinates = dxf.Coordinates(frame.origin, frame.scale, units.size_of(frame.unit, units.LENGTH))
+    dxf.save([layer for layer in layers if layer.picture.title or layer.picture.shapes], extent, coordinates, path)
+
+
+def _bars(subject: Answers) -> Iterator[Layer]:
+    """A layer for each layer of bars, and one for the links."""
+    if not (reinforcement.of(subject.typed) and subject.first.model.plate and tables.designed(subject.first)):
+        return
+    for layer in LAYERS:
+        picture = bar_plans.of_layer(subject, layer, with_members=False)
+        picture.title = "; ".join([picture.title, *(name for name in picture.legend if ": mat" in name)])
+        yield Layer(f"FD-bars-{mark_of(layer)}", dxf.RED if layer.sign > 0 else dxf.BLUE, picture, shown=False)
+    if any(bar_plans.linked_checks(subject)):
+        yield Layer("FD-links", dxf.MAGENTA, bar_plans.of_links(subject, with_members=False), shown=False)
+
+
+def _results(answer: Answer) -> Iterator[Layer]:
+    plan, groups = answer.plan, envelopes.groups(answer)
     for number, group in enumerate(groups):
         for k, wanted in enumerate(_mapped(group)):
             name = display_name(wanted.key, plan.axes.turning)
             colour = dxf.RED if wanted.bound == "max" else dxf.BLUE
-            layers.append(Layer(f"FD-{group.group}-{name}", colour, _contours(group, wanted), not (number or k)))
+            yield Layer(f"FD-{group.group}-{name}", colour, _contours(group, wanted), not (number or k))
         for name, picture in _design_values(answer, group):
-            layers.append(Layer(f"FD-{group.group}-{name}", dxf.GREEN, picture, shown=False))
-    frame = model._sources.frame or Frame(model.units.length if model.units else "", 1.0, (0.0, 0.0))
-    coordinates = dxf.Coordinates(frame.origin, frame.scale, units.size_of(frame.unit, units.LENGTH))
-    filled = [layer for layer in layers if layer.picture.title or layer.picture.shapes]
-    dxf.save(filled, np.add(plan.extent, np.transpose([plan.axes.origin])), coordinates, path)
+            yield Layer(f"FD-{group.group}-{name}", dxf.GREEN, picture, shown=False)
 
 
 def _picture(plan: Plan, paths: Sequence[Floats] = (), title: str = "") -> Picture:

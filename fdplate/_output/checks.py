@@ -9,9 +9,11 @@ import numpy as np
 
 from fdplate._checks.flotation import ON_UPLIFT, ON_WEIGHT
 from fdplate._checks.rows import (
+    BEARING,
     BENDING,
     DEFLECTION,
     ELSEWHERE,
+    FAILS,
     FLOTATION,
     KINDS,
     LOADING,
@@ -20,14 +22,15 @@ from fdplate._checks.rows import (
     PASSES,
     VERDICTS,
     Check,
+    is_met,
 )
 from fdplate._checks.verdict import Verdict, severity
-from fdplate._design.rows import DETAIL, STRENGTH, Action
+from fdplate._design.rows import DETAIL
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
 from fdplate._output import labels
 from fdplate._output.figures import Figures
-from fdplate._output.sheets import Block, written_out
+from fdplate._output.sheets import Block
 from fdplate._output.tables import Column, Table
 
 # The columns of the tables, in their order and with their headings.
@@ -35,6 +38,7 @@ _HEADINGS = {
     **{"span": "span", "force": "force", "shear": "shear", "moment": "moment", "moment_x": "moment x"},
     **{
         "moment_y": "moment y",
+        "couple": "moment",
         "torque": "torque",
         "tension": "tension",
         "width": "width",
@@ -47,17 +51,27 @@ _HEADINGS = {
     **{
         "steel": "steel",
         "steel_min": "least",
-        "spacing": "spacing",
+        "provided": "provided",
         "bars": "bars",
-        "bar": "of",
+        "bar": "bar",
+        "spacing": "spacing",
         "layers": "layers",
         "links_per_length": "links",
     },
     **{
         "elastic": "elastic",
+        "creep": "+ creep",
+        "cracking": "+ cracking",
+        "shrinkage": "+ shrinkage",
         "multiplier": "times",
         "deflection": "deflection",
         "limit": "limit",
+        "steel_stress": "σs",
+        "crack_spacing": "sr",
+        "crack_width": "crack",
+        "crack_limit": "limit",
+        "widest_spacing": "at most",
+        "pressure": "pressure",
         "capacity": "capacity",
         "uplift": "uplift",
         "weight": "weight",
@@ -77,10 +91,12 @@ _LINKS = {
 }
 _METHODS = {
     BENDING: "Steel is for the Wood-Armer moment, by the rectangular stress block. Utilisation is the moment "
-    "over the most that the section takes without compression steel. The spacing provides the least steel too.",
+    "over the most that the section takes without compression steel. For bars that are checked as typed, it is the "
+    "steel over what they provide, if that is more.",
     "beam bending": "The moment is that of the whole section. In sagging, the width includes a flange. "
     "The bars fit the web, and d is to their centroid.",
     "capacity": "The largest force under the service loading.",
+    BEARING: "The largest pressure under the service loading.",
     DEFLECTION: "These are elastic deflections of the uncracked slab, times the multiplier that the model gives. "
     "A cantilever is measured from its root.",
     FLOTATION: f"The uplift is {ON_UPLIFT:g} times the cases that lift, and the weight {ON_WEIGHT:g} times those that "
@@ -88,6 +104,10 @@ _METHODS = {
     "Friction on the walls is left out.",
     LOADING: "Every load case must act in a combination for strength.",
 }
+_MEASURED = (
+    " A bay is measured from its supports, and a cantilever from its root. The causes add up to the total deflection. "
+    "Cracking is net of what the bars stiffen."
+)
 _PLURALS = {
     "passes": "pass",
     "needs links": "need links",
@@ -120,11 +140,12 @@ def _counted(checks: Sequence[Check]) -> str:
 
 def headline(verdict: Verdict) -> str:
     if verdict.passed:
-        made = sum(each.verdict == PASSES for each in verdict.checks)
-        others = f" Checked elsewhere: {len(verdict.checks) - made}." if made < len(verdict.checks) else ""
-        return f"PASSES the {made} checks made to {verdict.code}.{others}"
+        counts = Counter(each.verdict for each in verdict.checks)
+        links = f", {counts[NEEDS_LINKS]} of them with links" if counts[NEEDS_LINKS] else ""
+        others = f" Checked elsewhere: {counts[ELSEWHERE]}." if counts[ELSEWHERE] else ""
+        return f"PASSES the {counts[PASSES] + counts[NEEDS_LINKS]} checks made to {verdict.code}{links}.{others}"
     worst = min(map(severity, verdict.checks), default=(VERDICTS.index(NOT_CHECKED), 0))[0]
-    word = "INCOMPLETE" if VERDICTS[worst] in (NOT_CHECKED, ELSEWHERE, PASSES) else VERDICTS[worst].upper()
+    word = "INCOMPLETE" if VERDICTS[worst] != FAILS else "FAILS"
     part = " This is one loading, not all." * verdict.part
     return f"{word} to {verdict.code}. Of {len(verdict.checks)} checks: {_counted(verdict.checks) or 'none'}.{part}"
 
@@ -157,28 +178,20 @@ def summary(verdict: Verdict, model: Model) -> Block:
     return Block("", ["check", "verdicts", "worst", "utilisation"], rows, text_columns=3)
 
 
-def _remedy(figures: Figures, check: Check) -> str:
-    if check.verdict != NEEDS_LINKS:
-        return check.note.rpartition("; ")[2]
-    key = "links" if "links" in check.values else "link_ratio"
-    amount = f"{figures.of(check.values[key], 3)} {figures.unit(check.values[key]._dimension)}"
-    return f"{amount} per perimeter" if key == "links" else amount
-
-
-def shortfalls(verdict: Verdict, figures: Figures, most: int) -> list[Block]:
+def shortfalls(verdict: Verdict, most: int) -> list[Block]:
     """At `most` so many lines on what does not pass: the worst check of each kind for each member.
 
     Members that are not checked for one reason share a line.
     """
     lines: dict[tuple[str, str], list[Check]] = {}
-    for check in sorted((each for each in verdict.checks if each.verdict not in (PASSES, ELSEWHERE)), key=severity):
+    for check in sorted((each for each in verdict.checks if not is_met(each)), key=severity):
         lacks_input = check.verdict == NOT_CHECKED and not math.isfinite(check.utilisation.value)
         lines.setdefault((check.check, check.note if lacks_input else check.member), []).append(check)
     rows = []
     for worst, *others in list(lines.values())[:most]:
         more = len({each.member for each in others} - {worst.member})
         where = f"{worst.member} and {more} more" if more else _where(worst)
-        rows.append([worst.check, where, worst.verdict, _remedy(figures, worst), utilisation(worst)])
+        rows.append([worst.check, where, worst.verdict, worst.note.rpartition("; ")[2], utilisation(worst)])
     unlisted = [each for own in list(lines.values())[most:] for each in own]
     rest = [f"And {len(unlisted)} more: {_counted(unlisted)}."] if unlisted else []
     return [Block("What does not pass", [], rows, rest, text_columns=4)] if rows else []
@@ -188,40 +201,11 @@ def not_checked(verdict: Verdict) -> Block:
     return Block("Not checked", notes=[(text := "; ".join(verdict.not_checked))[0].upper() + text[1:] + "."])
 
 
-def basis(model: Model, figures: Figures) -> Block:
-    own = reinforcement.required(model)
-
-    def shown(value: float, dimension: tuple[int, ...]) -> str:
-        action = Action(own.in_model_units(value, *dimension[:2]), _dimension=dimension)
-        return f"{written_out(float(figures.of(action)), 4)} {figures.unit(dimension)}"
-
-    fc, fy, factors, _ = own.materials
-    sizes = own.design._sizes(model.units._system) if model.units else {}
-    rows = [
-        ["Strengths", f"concrete {shown(fc, STRENGTH)}, steel {shown(fy, STRENGTH)}"],
-        ["Factors", ", ".join(f"{key} = {value:g}" for key, value in factors.items() if value)],
-        [
-            "In bending",
-            f"concrete {shown(own.block.concrete, STRENGTH)} over at most {own.block.deepest:.3g} d, "
-            f"steel {shown(own.block.steel, STRENGTH)}",
-        ],
-        [
-            "Bars",
-            shown(own.bar * own.mm, DETAIL)
-            + ", assumed" * (not own.design.bar)
-            + "; those along x lie outermost" * (not own.design.depth),
-        ],
-        ["Depth", f"{shown(own.design.depth * own.mm, DETAIL)} for all layers"]
-        if own.design.depth
-        else ["Cover", f"{shown(sizes['bottom'], DETAIL)} at the bottom, {shown(sizes['top'], DETAIL)} at the top"],
-        ["Steel ratio for shear", f"{own.design.rho:g}, as given" if own.design.rho else "that of the steel found"],
-    ]
-    return Block(f"Basis: {own.code.NAME}", [], rows, text_columns=2)
-
-
 def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str] = KINDS) -> list[Block]:
     """A table for each of some kinds of check, and one for the links that it needs."""
-    method, found = reinforcement.required(model).code.METHODS, []
+    rules, found = reinforcement.required(model), []
+    method = rules.code.METHODS | rules.service.METHODS
+    method[DEFLECTION] = _METHODS[DEFLECTION] if rules.design.long_term else method[DEFLECTION] + _MEASURED
     for kind in kinds:
         if not (own := [each for each in verdict.checks if each.check == kind]):
             continue
@@ -253,6 +237,9 @@ def _add_values(table: Table, figures: Figures, headings: dict[str, str]) -> Non
     """A column for each of the `headings` that any row has. A depth prints as a detail, wherever it came from."""
     for key, heading in headings.items():
         if sample := next((row.values[key] for row in table.rows if key in row.values), None):
+            # A check in bending has the spacing that would do, but its bars have been chosen.
+            if key == "spacing" and getattr(table.rows[0], "check", "") == BENDING:
+                continue
             table.add_values(figures, key, heading, DETAIL if key in ("depth", "distance") else sample._dimension, 3)
 
 
@@ -266,18 +253,21 @@ def _details(figures: Figures, title: str, checks: list[Check], headings: dict[s
 def _with_verdicts(figures: Figures, title: str, checks: list[Check]) -> Table:
     """What all rows share stands below them, and so do their notes, by numbers."""
     table, shared = _of_members(title, checks), []
-    for heading, texts in (
-        ("from", [check.utilisation.governing or "" for check in checks]),
-        ("clause", [check.clause for check in checks]),
-    ):
-        if len(set(texts)) > 1:
-            table.columns.append(Column(heading, texts, words=True))
-        elif texts[0] not in ("", "as given"):
-            shared.append(f"{heading.capitalize()}: {texts[0]}.")
+    loadings, clauses = [check.utilisation.governing or "" for check in checks], {check.clause for check in checks}
+    if len(set(loadings)) > 1:
+        table.columns.append(Column("from", loadings))
+    elif loadings[0]:
+        shared.append(f"From: {loadings[0]}.")
     _add_values(table, figures, _HEADINGS)
     table.add_words("utilisation", utilisation, flush_left=False)
     table.add_words("verdict", lambda check: check.verdict, flush_left=False)
     remarks = [[note for note in check.note.split("; ") if note] for check in checks]
+    if len(clauses) > 1:
+        for check, own in zip(checks, remarks, strict=True):
+            if check.clause:
+                own.insert(0, "limit as given" if check.clause == "as given" else f"clause {check.clause}")
+    elif checks[0].clause not in ("", "as given"):
+        shared.append(f"Clause: {checks[0].clause}.")
     numbers = {note: str(k) for k, note in enumerate(dict.fromkeys(note for own in remarks for note in own), 1)}
     if numbers:
         table.columns.append(Column("notes", [", ".join(numbers[note] for note in own) for own in remarks]))

@@ -14,7 +14,7 @@ from fdplate._design.rows import SIZE, Action, Row
 from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE
 from fdplate._design.singular import design_width
 from fdplate._design.tables import Tables, controls_of, of_group
-from fdplate._output import labels, summary
+from fdplate._output import labels, schedules, summary
 from fdplate._output.figures import Figures
 from fdplate._output.sheets import Block, Sheet
 from fdplate._output.tables import CSV_HEADER, Column, Table
@@ -56,8 +56,9 @@ _WITH_STEEL = {
 
 
 def heading(group: Loadings) -> str:
-    members = "" if group.names == (group.group,) else f" ({', '.join(group.names)})"
-    return f"{group.group}{members}{', with pattern loading' * group.patterned}"
+    is_generated = group.names[0] in group.first.model._combined.rules
+    members = "" if group.names == (group.group,) or is_generated else f" ({', '.join(group.names)})"
+    return f"{group.group}{members}{', with pattern loading' if any(not switch.whole for switch in group.bays) else ''}"
 
 
 def plainly(subject: Answers) -> Callable[[str], str]:
@@ -82,9 +83,11 @@ def shown_for(answer: Answer, group: Loadings) -> Tables:
     """The rows of a group that a reader needs: those for strength, or those for service. Checks print apart."""
     purposes, design = envelopes.purposes(group), answer.model.design
     found = of_group(tables.of(answer), group)
-    hidden = set(found) - set(_IN_SERVICE) if purposes == {"service"} else {"checks"}
+    hidden = set(found) - set(_IN_SERVICE) if purposes == {"service"} else {"checks", "bars", "links"}
     hidden |= (
-        {"bays"} if design and design.service and purposes and (design.code or "service" not in purposes) else set()
+        {"bays"}
+        if design and answer.model._combined.service and purposes and (design.code or "service" not in purposes)
+        else set()
     )
     hidden |= {"punching"} if design and design.code and "ultimate" in purposes else set()
     return {name: [] if name in hidden else rows for name, rows in found.items()}
@@ -219,7 +222,8 @@ def as_dict(subject: Answers) -> dict[str, Any]:
     data: dict[str, Any] = {
         "title": model.title,
         "units": model.units._labels if model.units else None,
-        "groups": {group.group: group.names for group in envelopes.groups(subject.first)},
+        "groups": {group.group: group.names for group in envelopes.groups(subject.first)}
+        | ({} if subject.name else dict(model._combined.groups)),
         "converged": all(loading.converged for loading in subject.reported()),
     }
     if subject.joined:
@@ -230,6 +234,7 @@ def as_dict(subject: Answers) -> dict[str, Any]:
         "warnings": validity.of_reported(subject),
         "checks": Table("checks", found.checks).entries() if found else [],
         "passed": found.passed if found else None,
+        "steel_mass": schedules.mass_of(subject) if found else None,
         "not_checked": found.not_checked if found else [],
     }
     return dict(summary.finite(data))

@@ -9,7 +9,7 @@ from fdplate._output.sheets import Block
 
 _LENGTHS = (
     "a b walls base lid radii radius thickness at start end size x y level height width depth perimeter offset "
-    "unbonded settlement"
+    "unbonded settlement bar spacing"
 )
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(_LENGTHS.split(), SIZE),
@@ -68,6 +68,7 @@ def structure(model: Model, posts: str = "Columns") -> list[Block]:
         found.append(_block(model, title, own, spread))
     for table in ("beams", "hinges", "openings", "regions", "strips"):
         found.append(_block(model, table.capitalize(), _listed(data, table), 2))
+    found.append(_block(model, "Bars as typed", {str(k): each for k, each in enumerate(data.get("bars", ()), 1)}, 2))
     return [block for block in found if block.rows and len(block.header) > 1]
 
 
@@ -77,5 +78,8 @@ def loads(model: Model, case: str) -> list[Block]:
     for (name, each), load in zip(_listed(model.to_dict(), "loads").items(), model.loads, strict=True):
         if load.case.casefold() == case.casefold():
             by_type.setdefault(load.type, {})[name] = {key: value for key, value in each.items() if key != "case"}
-    titles = {"self_weight": "Self-weight", "edge_moment": "Edge moments"}
-    return [_block(model, titles.get(kind, f"{kind.capitalize()} loads"), own, 0) for kind, own in by_type.items()]
+    titles = {
+        kind: {"self_weight": "self-weight", "edge_moment": "edge moments"}.get(kind, f"{kind} loads")
+        for kind in by_type
+    }
+    return [_block(model, f"Case {case}: {titles[kind]}", own, 0) for kind, own in by_type.items()]

@@ -50,6 +50,8 @@ class Figures:
         """Moments, steel and stresses print no finer than the largest of their kind does, and sizes as they are."""
         factor, scale = self._unit(action._dimension).factor, self._scales.get(action._dimension, 0.0)
         if action._dimension in _EVENLY and scale and math.isfinite(action.value + action.error):
+            # The stress in a bar dwarfs the usual ones, and gets no more digits than those.
+            scale = max(scale, abs(action.value) / 10)
             decimals = _EVENLY[action._dimension] - 1 - math.floor(math.log10(factor * scale))
             if 0 <= decimals < 7:
                 value, error = round(factor * action.value, decimals), factor * action.error

@@ -4,14 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from fdplate._checks import tables
-from fdplate._checks.rows import BENDING
 from fdplate._design import beam_extremes, envelopes, extremes
 from fdplate._design.envelopes import Group, Loadings
 from fdplate._design.extremes import Wanted
-from fdplate._design.rows import Row
 from fdplate._design.setting_out import COLUMN, COLUMN_LOAD
-from fdplate._model.faces import sides_of
 from fdplate._model.model import Model
 from fdplate._output import design_tables, labels, printout, probes, summary
 from fdplate._output.figures import Figures
@@ -19,7 +15,6 @@ from fdplate._output.sheets import Block
 from fdplate._results import reactions
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
-from fdplate._results.steel import LAYERS
 from fdplate._solution import beams
 
 _HEADER = ["", "value", "at", "from"]
@@ -53,7 +48,7 @@ def settlement(group: Group | None) -> list[str]:
 
 
 def _has_service(model: Model) -> bool:
-    return bool(model.design and model.design.service)
+    return bool(model._combined.service)
 
 
 def _extremes(figures: Figures, group: Loadings, wanted: list[Wanted]) -> list[list[str]]:
@@ -175,34 +170,3 @@ def _of_faces(group: Group) -> Block:
     header = ["", *(key.replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted)]
     notes = [figures.with_unit("The largest Wood-Armer moments", labels.MOMENT) + ". At a singular point, a mean."]
     return Block(design_tables.heading(envelopes.any_face(group)), header, rows, notes + printout.mark_notes(rows))
-
-
-def most_steel(faces: dict[str, Answer], figures: Figures) -> list[Block]:
-    """For each layer, the strip or the point that needs most."""
-    rows = []
-    for layer in LAYERS:
-        own: list[tuple[str, Row]] = [
-            (face, each)
-            for face, answer in faces.items()
-            for each in tables.checks_of(answer)
-            if each.check == BENDING and each._part == layer.name
-        ]
-        if own:
-            face, row = max(own, key=lambda pair: pair[1].steel.value)
-            where = f"{face or row.member} at {labels.place(row.at)}" if row.at else row.member
-            rows.append(
-                [
-                    f"{sides_of(face)[layer.face == 'top']}, along {'xy'[layer.axis]}",
-                    where,
-                    *(figures.of(row.values[key]) for key in ("steel", "steel_min", "spacing")),
-                ]
-            )
-    header = [
-        "",
-        "",
-        *(
-            figures.with_unit(*each)
-            for each in (("most", labels.STEEL), ("least", labels.STEEL), ("spacing", labels.DETAIL))
-        ),
-    ]
-    return [Block("Bending steel", header, rows, text_columns=2)] * bool(rows)

@@ -10,6 +10,7 @@ from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._model.sources import Receipt
 from fdplate._output import labels
+from fdplate._output.basis import sum_of
 from fdplate._output.sheets import Block, Sheet, written_out
 from fdplate._plan.plan import Plan
 
@@ -71,7 +72,7 @@ def checked(structure: Structure) -> dict[str, Any]:
         "cases": {case: own.resultant.down for case, own in by_case.items()},
         "combinations": {
             name: sum(factor * down[case.casefold()] for case, factor in factors.items())
-            for name, factors in model.combinations.items()
+            for name, factors in model._combined.combinations.items()
         },
         "warnings": [*validity.of_files(model), *doubts],
     }
@@ -115,14 +116,14 @@ def file_blocks(model: Model) -> list[Block]:
     return blocks
 
 
-def totals_blocks(model: Model, data: dict[str, Any]) -> list[Block]:
+def totals_blocks(model: Model, data: dict[str, Any], *, with_generated: bool = True) -> list[Block]:
     rows = []
     for case, total in data["cases"].items():
         count = sum(load.case.casefold() == case.casefold() for load in model.loads)
         rows.append([case, f"{count} load{'s' * (count != 1)}", f"{total:.7g}"])
     for name, total in data["combinations"].items():
-        factors = " + ".join(f"{factor:g} {case}" for case, factor in model.combinations[name].items())
-        rows.append([name, factors.replace("+ -", "- "), f"{total:.7g}"])
+        if name in model.combinations or with_generated:
+            rows.append([name, sum_of(model._combined.rule_of(name)), f"{total:.7g}"])
     header = ["", "", labels.with_unit("force", model, labels.FORCE)]
     if "faces" not in data:
         return [Block("Total load", header, rows)]

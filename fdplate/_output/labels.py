@@ -12,6 +12,7 @@ from fdplate._design.rows import (
     INERTIA,
     LENGTH,
     LINK_RATIO,
+    MASS,
     MOMENT,
     PER_LENGTH,
     PRESSURE,
@@ -60,6 +61,7 @@ def unit(model: Model, dimension: tuple[int, ...]) -> str:
         DETAIL: length,
         STRENGTH: known[PRESSURE],
         INERTIA: f"{length}⁴",
+        MASS: "kg",
     }
     return known.get(dimension, "")
 

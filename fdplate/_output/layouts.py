@@ -55,6 +55,16 @@ def perimeters_of(answer: Answer) -> list[Floats]:
     return [sketch.as_path(places_in(line)) for control in controls_of(answer).listed for line in control.loop.lines]
 
 
+def name_bays(picture: Picture, answer: Answer) -> None:
+    """Outline the bays on a map, and put their names before its own labels."""
+    own = picture.labels.copy()
+    picture.labels.clear()
+    for bay in spans.of(controls_of(answer).set_out):
+        picture.add(Shape(shapes.signed_rings(bay.slab), Pen("#555555", 0.4), subject=Member.of(answer.plan, bay.name)))
+        picture.write(Label(sketch.within(bay.slab), bay.name, offset=(0, 0)))
+    picture.labels.extend(own)
+
+
 def bays(answer: Answer) -> Picture:
     picture = plans.bare(answer.plan, "", "Bays")
     for bay in spans.of(controls_of(answer).set_out):

@@ -33,12 +33,12 @@ def name_of(group: Group, bound: str) -> str:
     loadings = envelopes.any_face(group)
     listed = ", ".join(loadings.names)
     if len(listed) > _LONGEST_LIST:
-        is_named = loadings.group in loadings.first.model.envelopes
+        is_named = loadings.group in loadings.first.model._combined.groups
         listed = loadings.group if is_named else f"{len(loadings.names)} loadings"
     return f"{bound} of {listed}, patterned" if loadings.patterned else f"{bound} of {listed}"
 
 
-def _on_faces(faces: Mapping[str, Plan], loading: str, subject: str) -> tuple[Picture, dict[str, Place]]:
+def on_faces(faces: Mapping[str, Plan], loading: str, subject: str) -> tuple[Picture, dict[str, Place]]:
     """A picture with the members of a plate or of a tank, and the place of each face in it."""
     if "" in faces:
         picture = sketch.on_plan(faces[""], loading, subject)
@@ -62,7 +62,7 @@ def of_quantity(group: Group, quantity: str, bounds: Sequence[str], loading: str
     key = canonical(quantity, first.plan.axes.turning)
     unit = labels.printed_unit(first.model, labels.dimension_of(key), readable=readable and key == "w")
     subject = ", ".join(labels.describe(first.model, key, unit.label))
-    picture, places = _on_faces({face: own.first.plan for face, own in group.items()}, loading, subject)
+    picture, places = on_faces({face: own.first.plan for face, own in group.items()}, loading, subject)
     meshes = []
     for face, loadings in group.items():
         field = sampling.field_of(loadings, key, bounds[0])
@@ -71,9 +71,9 @@ def of_quantity(group: Group, quantity: str, bounds: Sequence[str], loading: str
     # Peaks at singular points would take up the whole colour scale, so it ends at the reported extremes.
     caps: dict[str, float | None] = {"min": None, "max": None}
     for bound in bounds:
-        on_faces = {face: extremes.of_envelope(own, [Wanted(key, bound)])[0] for face, own in group.items()}
-        worst = extremes.worst(list(on_faces.values()), bound)
-        face = next(face for face, own in on_faces.items() if own.value == worst.value)
+        of_faces = {face: extremes.of_envelope(own, [Wanted(key, bound)])[0] for face, own in group.items()}
+        worst = extremes.worst(list(of_faces.values()), bound)
+        face = next(face for face, own in of_faces.items() if own.value == worst.value)
         _mark_extreme(picture.part(places[face]), group[face].first.plan, face, bound, worst, unit.factor)
         if worst.near_singular:
             caps[bound] = unit.factor * worst.value
@@ -129,7 +129,7 @@ def of_shapes(shapes: Mapping[str, Shape]) -> Picture:
     """A mode or an influence surface, by its faces."""
     first = next(iter(shapes.values()))
     plan = first.grid.plan
-    picture, places = _on_faces({face: shape.grid.plan for face, shape in shapes.items()}, "", "")
+    picture, places = on_faces({face: shape.grid.plan for face, shape in shapes.items()}, "", "")
     picture.title = first.title
     if plan.model.plate:
         meshes = [_sampled(shape, places[face]) for face, shape in shapes.items()]

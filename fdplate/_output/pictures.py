@@ -1,15 +1,29 @@
 """Every picture of a result, by its name."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fdplate._checks.deflection import require_cracks
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Group, Loadings
 from fdplate._drawing.picture import Pen, Picture, Shape
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._output import diagrams, grids, labels, layouts, maps, plans, sketch, unfolded, utilisation, whole_view
+from fdplate._output import (
+    bar_plans,
+    cracked_maps,
+    diagrams,
+    grids,
+    labels,
+    layouts,
+    maps,
+    plans,
+    sketch,
+    unfolded,
+    utilisation,
+    whole_view,
+)
 from fdplate._plan.plan import Plan
 from fdplate._results.answer import Answer
 from fdplate._results.answers import Answers
@@ -25,9 +39,9 @@ def plan_of(subject: Answers) -> Picture:
     return plans.of_members(subject.first.plan, layouts.perimeters_of(subject.first))
 
 
-def loads_of(model: Model, faces: Mapping[str, Plan]) -> list[Picture]:
-    """One for each of the first cases."""
-    return [_loads_of(model, faces, case) for case in model.cases[: plans.MAX_CASES]] if model.loads else []
+def loads_of(model: Model, faces: Mapping[str, Plan], cases: Sequence[str]) -> list[Picture]:
+    """A picture for each of the first of some `cases`."""
+    return [_loads_of(model, faces, case) for case in cases[: plans.MAX_CASES]] if model.loads else []
 
 
 def _loads_of(model: Model, faces: Mapping[str, Plan], case: str) -> Picture:
@@ -44,6 +58,13 @@ def named(subject: Answers, name: str) -> Picture:
         return _loads_of(model, subject.plans, subject.name) if subject.name in model.cases else plan_of(subject)
     if word == "utilisation":
         return utilisation.of(subject)
+    if word in bar_plans.NAMES:
+        return bar_plans.of_layer(subject, bar_plans.NAMES[word])
+    if word == "links":
+        return bar_plans.of_links(subject)
+    if word == "cracks":
+        require_cracks(answer)
+        return cracked_maps.of_cracks(subject)
     alone = {face: Loadings([own], patterns=False) for face, own in subject.faces.items()}
     if model.tank:
         return maps.of_quantity(alone, name, ["max", "min"], " - ".join(filter(None, (model.title[:48], answer.label))))

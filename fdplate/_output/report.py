@@ -8,7 +8,7 @@ from fdplate._design import envelopes, validity
 from fdplate._design.envelopes import Group, any_face
 from fdplate._design.setting_out import PILE
 from fdplate._design.tables import controls_of
-from fdplate._output import checks, design_tables, entries, governing, inputs, labels, printout
+from fdplate._output import basis, checks, design_tables, entries, governing, inputs, labels, printout, schedules
 from fdplate._output.figures import figures_of
 from fdplate._output.pages import Chapter, document, tight
 from fdplate._output.sheets import Block, as_percentage
@@ -51,7 +51,7 @@ def _settling(subject: Answers, groups: list[Group]) -> Group | None:
 
 
 def _verdict(subject: Answers, found: Verdict, groups: list[Group], picture: str) -> list[str]:
-    shortfalls = checks.shortfalls(found, figures_of(subject), _SHORTFALLS)
+    shortfalls = checks.shortfalls(found, _SHORTFALLS)
     return [
         f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
         checks.summary(found, subject.typed).html(),
@@ -69,11 +69,12 @@ def _input(subject: Answers, views: Views) -> Chapter:
         views.plan(),
         *(block.html() for block in (*inputs.file_blocks(model), *members, *inputs.stiffness_blocks(structure))),
         "<h3>Loads</h3>",
-        *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure))),
+        *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure), with_generated=False)),
+        *(block.html() for block in basis.actions(model)),
         views.loads(),
     ]
     for case in model.cases if model.loads else ():
-        parts += [f"<h3>Case {escape(case)}</h3>", *(block.html() for block in entries.loads(model, case))]
+        parts += [block.html() for block in entries.loads(model, case)]
     return Chapter("Input", parts)
 
 
@@ -84,16 +85,26 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
         blocks = checks.blocks(found, model, figures, kinds)
         return [tight(blocks)] if blocks else []
 
-    steel = [each.html() for each in (checks.basis(model, figures), *governing.most_steel(subject.faces, figures))]
-    if ultimate := _serving(groups, "ultimate"):
-        steel += [views.steel(ultimate), tight(design_tables.blocks(subject, ultimate, only=["strips"]))]
+    grounds = [block.html() for block in (basis.materials(model, figures), basis.to_confirm(model, found))]
+    ultimate, bars, in_bending = _serving(groups, "ultimate"), [], tables(rows.BENDING, rows.BEAM_BENDING)
+    if ultimate:
+        bars = [views.bars(), *(block.html() for block in schedules.of_slabs(subject)), views.links()]
+        bars.append(tight([*schedules.of_links(subject), *schedules.of_beams(subject)]))
+        in_bending.insert(0, views.beams(ultimate))
     shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR, rows.BEAM_TORSION)
     shear += tables(rows.LOADING)
-    service, settling = tables(rows.CAPACITY, rows.DEFLECTION), _settling(subject, groups)
-    if service or settling:
+    service, settling = (
+        tables(rows.CAPACITY, rows.BEARING, rows.DEFLECTION, rows.CRACK_WIDTH),
+        _settling(subject, groups),
+    )
+    if any("cracking" in check.values for check in found.checks):
+        service[:0] = [views.soil(settling) if settling else "", views.cracked()]
+    elif service or settling:
         service.insert(0, views.deflections(settling or _serving(groups, "service")))
     return [
-        Chapter("Bending steel", steel + tables(rows.BENDING, rows.BEAM_BENDING)),
+        Chapter("Basis", grounds),
+        Chapter("Bars and links", bars),
+        Chapter("Bending", in_bending),
         Chapter("Punching and shear", shear),
         Chapter("In service", service),
         Chapter("Flotation", tables(rows.FLOTATION)),
@@ -101,15 +112,15 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
 
 
 def _actions(subject: Answers, groups: list[Group]) -> Chapter:
-    """The actions that other members are designed for. The strips are shown with the steel.
+    """The actions that other members are designed for.
 
-    What joined faces pass to each other is in their own checks.
+    What strips, beams and joined faces carry is in their own checks.
     """
     parts, ultimate = [], _serving(groups, "ultimate")
     for group in groups:
         left_out = ["slab", "walls"] if subject.joined else []
         if group is ultimate:
-            left_out.append("strips")
+            left_out += ["strips", "beams"]
         if blocks := design_tables.blocks(subject, group, without=left_out):
             parts += [f"<h3>{escape(design_tables.heading(any_face(group)))}</h3>", tight(blocks)]
     return Chapter("Actions", parts)

@@ -9,6 +9,7 @@ import numpy as np
 from fdplate._design.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE, Post, SettingOut
 from fdplate._drawing.picture import GROUND, INK, MARKS, SOLIDS, Marker, Pen, Picture, Place, Shape, framed
 from fdplate._jit import Floats
+from fdplate._model.model import Model
 from fdplate._output import labels
 from fdplate._plan import shapes
 from fdplate._plan.members import CLAMPED, HELD, Wall
@@ -54,10 +55,13 @@ class Member(NamedTuple):
 _MEMBERS: WeakKeyDictionary[Plan, list[tuple[str, Shape]]] = WeakKeyDictionary()
 
 
+def short_title(model: Model) -> str:
+    return model.title if len(model.title) <= 48 else model.title[:44].rstrip() + " ..."
+
+
 def on_plan(plan: Plan, loading: str, subject: str) -> Picture:
     """An empty picture that takes the coordinates of a plan. Its title names the model, a loading and a subject."""
-    name, place = plan.model.title, Place(*plan.axes.origin)
-    head = " - ".join(filter(None, (name if len(name) <= 48 else name[:44].rstrip() + " ...", loading[:60])))
+    head, place = " - ".join(filter(None, (short_title(plan.model), loading[:60]))), Place(*plan.axes.origin)
     x, y = (labels.with_unit(axis, plan.model, labels.LENGTH) for axis in "xy")
     frame = framed(place(box_path(plan.extent)), 0.035 if plan.sections else 0.12)
     return Picture("\n".join(filter(None, (head, subject))), (x, y), place, frame)

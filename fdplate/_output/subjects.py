@@ -1,14 +1,14 @@
 """What is printed and saved for a result."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fdplate._checks import verdict
 from fdplate._design import envelopes
-from fdplate._errors import ModelError
-from fdplate._output import checks, design_tables, files, pictures, printout, report
+from fdplate._model import reinforcement
+from fdplate._output import basis, checks, design_tables, files, pictures, printout, report, schedules
 from fdplate._output.design_tables import plainly
 from fdplate._output.figures import figures_of
 from fdplate._output.sheets import Sheet
@@ -26,7 +26,9 @@ def check_sheets(subject: Answers) -> list[Sheet]:
         return []
     model, figures = subject.typed, figures_of(subject)
     blocks = [replace(checks.summary(found, model), title=checks.headline(found)), checks.not_checked(found)]
-    blocks += [checks.basis(model, figures), *checks.blocks(found, model, figures)]
+    blocks += [basis.materials(model, figures), *basis.actions(model), basis.to_confirm(model, found)]
+    blocks += [*schedules.of_slabs(subject), *schedules.of_beams(subject), *schedules.of_links(subject)]
+    blocks += checks.blocks(found, model, figures)
     return [Sheet(f"{model.title or 'Design'} - checks", [each.reworded(plainly(subject)) for each in blocks])]
 
 
@@ -54,9 +56,7 @@ def save(subject: Answers, path: str | os.PathLike[str], quantities: Sequence[st
 def _drawing(subject: Answers, path: Path) -> None:
     from fdplate._output import cad
 
-    if subject.joined:
-        raise ModelError("a tank has no plan to write as .dxf. Save one of its faces, or a .vtu file.")
-    cad.write(subject.first, envelopes.groups(subject.first), path)
+    cad.write(subject, path)
 
 
 def _save_picture(subject: Answers, target: Path, quantities: Sequence[str]) -> None:
@@ -69,7 +69,15 @@ def save_design(subject: Answers, path: str | os.PathLike[str]) -> None:
     if target.suffix.lower() != ".csv":
         save(subject, target)
         return
-    rows = design_tables.csv_rows(subject)
+    _save_rows(target, design_tables.csv_rows(subject))
+
+
+def save_schedule(subject: Answers, path: str | os.PathLike[str]) -> None:
+    reinforcement.required(subject.typed)
+    _save_rows(files.check_target(path, [".csv"], subject.typed._sources.files), schedules.csv_rows(subject))
+
+
+def _save_rows(target: Path, rows: Iterable[Sequence[str | float]]) -> None:
     with files.whole(target) as draft:
         files.write_rows(
             draft, ([files.as_text(c) if isinstance(c, str) else f"{c:.10g}" for c in row] for row in rows)

@@ -154,7 +154,7 @@ def _envelopes(group: Group) -> dict[str, Any] | None:
 def everything(subject: Answers) -> dict[str, Any]:
     """The first loading of a report, with every combination and the envelope under it."""
     found = [collect(loading) for loading in subject.reported()]
-    combinations = {each["case"]: each for each in found if each["case"] in subject.typed.combinations}
+    combinations = {each["case"]: each for each in found if each["case"] in subject.typed._combined.combinations}
     by_group = {envelopes.any_face(group).group: _envelopes(group) for group in envelopes.groups_of(subject)}
     return found[0] | {
         "combinations": combinations,

@@ -12,6 +12,7 @@ from fdplate._checks.rows import (
     CAPACITY,
     DEFLECTION,
     ELSEWHERE,
+    NEEDS_LINKS,
     NOT_CHECKED,
     PASSES,
     PUNCHING,
@@ -30,11 +31,13 @@ from fdplate._results.answers import Answers
 
 _LEVELS = (0, 0.5, 0.8, 1, 1.25, 1.5)
 _COLOURS = ("#d6e6f2", "#92c5de", "#4393c3", "#f9c74f", "#f08a4b", "#c1121f")
+_WITH_LINKS = "#8e7cc3"
 _SAMPLES = {
     DEFLECTION: ("bay: deflection", Shape((), fill=_COLOURS[0])),
     PUNCHING: ("perimeter: punching", Shape((), Pen(INK, 0.6), _COLOURS[0])),
     BENDING: ("section: bending or shear", Shape((), Pen(_COLOURS[1], 2.5))),
     CAPACITY: ("capacity", Shape((), marker=Marker("circle", 6, _COLOURS[1], INK))),
+    NEEDS_LINKS: ("passes with links", Shape((), Pen(INK, 0.6), _WITH_LINKS)),
 }
 # Perimeters that cover more than this share of the slab would hide each other and all else.
 _MOST_FILLED = 0.5
@@ -62,7 +65,7 @@ def of(subject: Answers) -> Picture:
         for check in reversed(worst_first):
             _draw(parts[name], answer, check, filled=are_apart)
         _label(parts[name], answer, worst_first)
-        kinds |= {check.check for check in worst_first}
+        kinds |= {check.check for check in worst_first} | {check.verdict for check in worst_first}
     picture.scale = ColourScale([*(f"{level:g}" for level in _LEVELS), ""], _COLOURS, (False, True))
     for kind, (name, sample) in _SAMPLES.items():
         if kind in kinds:
@@ -78,6 +81,8 @@ def subject_of(answer: Answer, check: Check) -> Member:
 def _colour(check: Check) -> str:
     if check.verdict in (NOT_CHECKED, ELSEWHERE):
         return "#cccccc"
+    if check.verdict == NEEDS_LINKS:
+        return _WITH_LINKS
     return _COLOURS[bisect_left(_LEVELS[1:], np.nan_to_num(check.utilisation.value, nan=np.inf))]
 
 

@@ -13,16 +13,30 @@ from fdplate._design.tables import controls_of
 from fdplate._drawing import svg
 from fdplate._drawing.picture import Picture
 from fdplate._drawing.svg import Tip
-from fdplate._output import checks, design_tables, diagrams, governing, layouts, pictures, utilisation
+from fdplate._output import (
+    bar_plans,
+    checks,
+    cracked_maps,
+    design_tables,
+    diagrams,
+    governing,
+    layouts,
+    pictures,
+    sketch,
+    utilisation,
+)
 from fdplate._output.sketch import Member
 from fdplate._results.answers import Answers
-from fdplate._results.steel import AREAS
+from fdplate._results.steel import LAYERS
 from fdplate._solution.beams import name_of
 
 # In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
 _TALLEST_PLAN, _TALLEST_MAP = 600.0, 255.0
 # That of the plan on the first page, which leaves room for the verdict.
 _TALLEST_IN_FRONT = 420.0
+# That of a plan of bars. A page takes two.
+_TALLEST_OF_BARS = 305.0
+_ALL_OVER = ("uniform", "self_weight", "temperature")
 
 
 class Views:
@@ -34,7 +48,12 @@ class Views:
 
     def loads(self) -> str:
         """One picture for each case. It is as large as a plan if it has many values."""
-        drawn = pictures.loads_of(self._subject.typed, self._subject.plans)
+        model = self._subject.typed
+        # A load that is even all over a plate needs no picture.
+        placed = {load.case.casefold() for load in model.loads if model.tank or load.type not in _ALL_OVER}
+        drawn = pictures.loads_of(
+            model, self._subject.plans, [case for case in model.cases if case.casefold() in placed]
+        )
         return "".join(
             self._written([each], _TALLEST_PLAN if len(each.labels) > 20 else _TALLEST_MAP) for each in drawn
         )
@@ -46,18 +65,39 @@ class Views:
     def utilisation(self) -> str:
         return self._written([utilisation.of(self._subject)], _TALLEST_IN_FRONT)
 
-    def steel(self, ultimate: Group) -> str:
-        wanted = [Wanted(key, "max") for key in AREAS] if self._answer.model.plate else []
-        return self._maps(ultimate, wanted) + self._layouts(ultimate)
+    def bars(self) -> str:
+        """A plan of each layer."""
+        layers = LAYERS if self._answer.model.plate else ()
+        return self._written([bar_plans.of_layer(self._subject, layer) for layer in layers], _TALLEST_OF_BARS)
 
-    def deflections(self, group: Group | None) -> str:
-        """With the pressure on any soil."""
-        if not (group and self._answer.model.plate):
-            return self._bays()
+    def links(self) -> str:
+        has_links = any(bar_plans.linked_checks(self._subject))
+        return self._written([bar_plans.of_links(self._subject)] if has_links else [], _TALLEST_OF_BARS)
+
+    def beams(self, group: Group) -> str:
+        """The moments of the beams, on each face that has any."""
+        with_beams = [group[name] for name, answer in self._subject.faces.items() if answer.model.beams]
+        return self._written([diagrams.beams_in_plan(own, "moment") for own in with_beams], _TALLEST_MAP)
+
+    def cracked(self) -> str:
+        """The total deflection with the names of the bays, and the cracks."""
+        if not self._answer.model.plate:
+            return ""
+        total = cracked_maps.of_deflection(self._subject, "total")
+        if not self._subject.joined:
+            layouts.name_bays(total, self._answer)
+        return self._written([total, cracked_maps.of_cracks(self._subject)], _TALLEST_MAP)
+
+    def soil(self, group: Group) -> str:
+        """The settlement, and the pressure on any soil."""
         wanted = [Wanted("w", "max"), Wanted("w", "min")]
         if governing.bearing_of(group).first.plan.bedded:
             wanted.append(Wanted("soil_pressure", "max"))
-        return self._maps(group, wanted) + self._bays()
+        return self._maps(group, wanted) if self._answer.model.plate else ""
+
+    def deflections(self, group: Group | None) -> str:
+        """The elastic ones, with the pressure on any soil."""
+        return (self.soil(group) if group else "") + self._bays()
 
     def results(self, loading: Answers) -> str:
         """The moments and the forces under one loading."""
@@ -97,6 +137,9 @@ class Views:
         return self._written([layouts.bays(self._answer)], _TALLEST_MAP)
 
     def _written(self, drawn: list[Picture], tallest: float) -> str:
+        """The report's own title stands for that of the model."""
+        for picture in drawn:
+            picture.title = picture.title.removeprefix(f"{sketch.short_title(self._subject.typed)}\n")
         return "".join(svg.written(each, f"picture-{next(self._numbers)}", self._tips, tallest) for each in drawn)
 
 

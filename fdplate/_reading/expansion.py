@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fdplate._errors import ModelError
+from fdplate._model import measures
 from fdplate._model.fields import FieldError, build, lookup_key, pair, plain_word, shown, text
 from fdplate._model.model import Model
 from fdplate._model.sources import Origin, Receipt, Sources, explained
-from fdplate._model.tables import Units
+from fdplate._model.tables import Units, system_of
 from fdplate._model.units import LENGTH, size_of
 from fdplate._reading.entries import CLASSES, DrawingRequest, Entry, fields_of
 from fdplate._reading.folder import DRAWING, File, Folder
@@ -48,22 +49,18 @@ def _listed(value: Any) -> list[Any]:
 
 class _Expansion:
     def __init__(self, data: dict[str, Any], folder: Folder) -> None:
-        self.folder, self._data, self._tables = folder, dict(data), _plain(data)
+        system = system_of(_plain(data).get("units"))
+        self.folder, self._data = folder, measures.in_model_units(data, system)
+        self._tables = _plain(self._data)
         self.origins: dict[str, list[Origin]] = {}
         self.receipts: list[Receipt] = []
         self.drawings: Drawings | None = None
         self._shears: dict[int, tuple[float, float]] = {}
         # By the number of each entry of reactions: its receipt, and the numbers of its loads.
         self._joints: dict[int, tuple[Receipt, list[int]]] = {}
-        try:
-            self._units: Units | None = build(Units, self._tables["units"]) if self._tables.get("units") else None
-        except ValueError:
-            # The model names the fault in its usual words.
-            self._units = Model(units=self._tables["units"]).units
+        self._units: Units | None = build(Units, self._tables["units"]) if system else None
         plate = _plain(self._tables.get("plate"))
-        self._converter = Converter(
-            self._units._system if self._units else None, polar=bool({"radius", "radii"} & set(plate))
-        )
+        self._converter = Converter(system, polar=bool({"radius", "radii"} & set(plate)))
 
     def model(self) -> Model:
         keys = {plain_word(key): key for key in self._data}

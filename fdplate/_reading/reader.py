@@ -28,7 +28,10 @@ _HINTS = (
     (r"\d[ ']\d", "Write the number without a thousands separator."),
     (r"=\s*[-+]?[\d.]+,\d", "Use a decimal point, not a comma, and no thousands separator."),
     (r"[=\[,]\s*[-+]?\.\d|\d\.(?!\d)", "Put a digit on both sides of the decimal point."),
-    (r"[=\[,]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[^\W\d_]", "Give the bare number, without a unit."),
+    (
+        r"[=\[,]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*(?![eE][-+]?\d)[^\W\d_]",
+        'Put a number and its unit in quotes, as in "30 MPa".',
+    ),
     (r"[“”„‘’]", "Use straight quotes."),
     (r"=\s*[^\W\d]", "Put words in quotes."),
 )

@@ -86,7 +86,7 @@ class Answer:
 
     def named(self, name: str) -> "Answer":
         """The answer for a case or a combination."""
-        loadings = {case: {case: 1.0} for case in self.model.cases} | self.model.combinations
+        loadings = {**{case: {case: 1.0} for case in self.model.cases}, **self.model._combined.combinations}
         for known, factors in loadings.items():
             if known.casefold() == lookup_key(name):
                 return self.under(Loading.of(self.model, factors), known)
@@ -95,7 +95,7 @@ class Answer:
     @property
     def label(self) -> str:
         """What every output calls this loading. A model with one case and no combination needs no name for it."""
-        several = len(self.model.cases) > 1 or self.model.combinations
+        several = len(self.model.cases) > 1 or self.model._combined.combinations
         return self.name or ("all loads, unfactored" if several else "")
 
     @property
@@ -105,6 +105,15 @@ class Answer:
         So the plain difference from the coarse grid will do for it.
         """
         return self.loading.bays is not None
+
+    @property
+    def bay_count(self) -> int:
+        """That of a block. A whole loading counts as one bay."""
+        return 1 if self.loading.bays is None else len(self.loading.bays)
+
+    def by_bay(self, values: Any, axis: int = 0) -> Any:
+        """What was read from it, with the bay as an `axis` even if it is a whole loading."""
+        return values if self.is_block else np.expand_dims(values, axis)
 
     @property
     def state(self) -> State:

@@ -39,9 +39,9 @@ class Answers:
 
     def reported(self) -> list["Answers"]:
         """What a full report covers: a chosen loading, or else every combination, or else all loads together."""
-        if self.name or not self.typed.combinations:
+        if self.name or not self.typed._combined.combinations:
             return [self]
-        return [self.named(name) for name in self.typed.combinations]
+        return [self.named(name) for name in self.typed._combined.combinations]
 
     def face_name(self, word: object) -> str:
         """The face that a user means by a word."""

@@ -1,6 +1,7 @@
 """Every quantity that a result offers at a point: its meaning, its formula and the bound on its error."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,11 +127,19 @@ def _bar_shares(bars: complex) -> dict[str, tuple[float, float, float]]:
     return {"mx": (c * c, s * s, 2 * c * s), "my": (s * s, c * c, -2 * c * s), "mxy": (-c * s, c * s, c * c - s * s)}
 
 
-def _component(v: Any, name: str, skewed: bool, errors: Any = None) -> Any:
-    """Along the skew edges or else along the bars. With `errors`, the error of that."""
-    if not skewed and v.bars == 1:
-        return getattr(errors or v, name)
-    shares = zip(("mx", "my", "mxy"), (_skew_shares(v.skew) if skewed else _bar_shares(v.bars))[name], strict=True)
+@lru_cache(maxsize=64)
+def _shares(bars: complex, skew: float) -> dict[str, tuple[float, ...]]:
+    """The same along bars that are turned, and whose second layer has a skew."""
+    turned = np.array(list(_bar_shares(bars).values()))
+    return {name: tuple((own @ turned).tolist()) for name, own in _skew_shares(skew).items()}
+
+
+def _component(v: Any, name: str, skewed: bool, errors: Any = None, kind: str = "m") -> Any:
+    """Of the moments, or of another `kind`: along the skew edges or else along the bars. With `errors`, its error."""
+    bars, skew = (1 + 0j, v.skew) if skewed else (v.bars, v.model._skew_of_bars)
+    if bars == 1 and not skew:
+        return getattr(errors or v, kind + name[1:])
+    shares = zip((kind + "x", kind + "y", kind + "xy"), _shares(bars, skew)[name], strict=True)
     return sum(
         abs(share) * getattr(errors, key) if errors else share * getattr(v, key) for key, share in shares if share
     )
@@ -165,10 +174,7 @@ def _design(axis: str, face: str, *, skewed: bool = False) -> Quantity:
 
 def _direct(v: Any, name: str, errors: Any = None) -> Any:
     """A membrane force along the bars, or with `errors` the error of that."""
-    shares = zip(("nx", "ny", "nxy"), _bar_shares(v.bars)["m" + name[1:]], strict=True)
-    return sum(
-        abs(share) * getattr(errors, key) if errors else share * getattr(v, key) for key, share in shares if share
-    )
+    return _component(v, "m" + name[1:], False, errors, "n")
 
 
 def _bending(v: Any, layer: Layer, errors: Any = None) -> Any:

@@ -177,7 +177,7 @@ class Reading:
         """Where the combinations outnumber the cases, they are sums of the block of all cases, which is read once."""
         rows, model = self.on(cases.grids[answer.face]), answer.model._whole
         is_linear = model._one_way is None and all(QUANTITIES[key].linear for key in rows.keys)
-        if answer.is_block or not is_linear or len(model.combinations) <= len(model.cases):
+        if answer.is_block or not is_linear or len(model._combined.combinations) <= len(model.cases):
             return rows.of(cases.state(answer.loading, answer.face))
         if rows.grid not in self._of_cases:
             states = [cases.state(Loading.of(model, {case: 1.0}), answer.face) for case in model.cases]

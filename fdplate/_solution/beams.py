@@ -1,10 +1,11 @@
 """Deflections and forces along a beam, and their errors."""
 
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import weighted
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness, Spot
@@ -51,9 +52,19 @@ def quantity_name(name: object) -> str:
 
 def evaluate(state: State, index: int, at: OnBeam) -> Floats:
     """[..., station, quantity]"""
-    stencil = partial(beam_stencils.weights_of, state.grid, state.slips[index], index, *at)
-    data, weights = state.grid.kept_for(("beam", index), at, stencil)
-    return np.asarray((state.data[..., data][..., None, :] @ weights)[..., 0, :])
+    weights = state.grid.kept_for(("beam", index), at, partial(_weights, state, index, at))
+    return weighted(weights, state.data).reshape(*state.data.shape[:-1], len(at.stations), len(NAMES))
+
+
+def _weights(state: State, index: int, at: OnBeam) -> Any:
+    """The sparse matrix [quantity at a station, datum]."""
+    from scipy.sparse import csr_array
+
+    data, weights = beam_stencils.weights_of(state.grid, state.slips[index], index, *at)
+    station, quantity, entry = np.nonzero(weights.swapaxes(1, 2))
+    starts = np.searchsorted(station * len(NAMES) + quantity, np.arange(len(data) * len(NAMES) + 1))
+    shape = len(starts) - 1, state.data.shape[-1]
+    return csr_array((weights[station, entry, quantity], data[station, entry], starts), shape=shape)
 
 
 def nodes_of(source: Grid, target: Grid, index: int) -> OnBeam:

@@ -25,7 +25,9 @@ class Loading(NamedTuple):
 def loadings_of(model: Model) -> dict[str | None, Loading]:
     """What the tolerance applies to, by name. None stands for all loads together."""
     linear = model._one_way is None
-    found: dict[str | None, Loading] = {name: Loading.of(model, each) for name, each in model.combinations.items()}
+    found: dict[str | None, Loading] = {
+        name: Loading.of(model, each) for name, each in model._combined.combinations.items()
+    }
     # On supports that can let go, a case alone, such as wind, may well have no answer.
     if linear or not found:
         found[None] = Loading.of(model)

@@ -87,8 +87,9 @@ class State(ABC):
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """w at points of the plate."""
-        meshes = Meshes.of_points(self.grid.leaves, self.grid.carriers(x, y), x, y)
-        return derivatives.of_field(self.data, self.grid.leaves, meshes)[:, 0]
+        grid = self.grid
+        meshes = grid.kept_for("carried", (x, y), lambda: Meshes.of_points(grid.leaves, grid.carriers(x, y), x, y))
+        return derivatives.of_field(self.data, grid.leaves, meshes)[..., 0]
 
     def at(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> tuple[Points, Floats]:
         """The leaves that touch each point, and the quantities in each."""

@@ -1,0 +1,46 @@
+"""The checks of cracks in a slab: for each layer, the point at which they are worst."""
+
+import numpy as np
+
+from fdplate._bars.cracks import CrackControl
+from fdplate._bars.layout import Layout
+from fdplate._checks import rows
+from fdplate._checks.rows import CRACK_WIDTH, Check
+from fdplate._design.rows import MOMENT, NUMBER, PER_LENGTH, Action, Row
+from fdplate._model import reinforcement
+from fdplate._plan.paths import as_point
+from fdplate._results.steel import LAYERS, Layer
+
+
+def checks(control: CrackControl, layout: Layout) -> list[Check]:
+    found = [check for layer in LAYERS if (check := _of_layer(control, layout, layer))]
+    if control.tightness == 3:
+        reason = "tightness class 3 needs a liner or prestress"
+        found.append(rows.unchecked(Row(control.group.group, "slab", "", None, {}), CRACK_WIDTH, reason))
+    return found
+
+
+def _of_layer(control: CrackControl, layout: Layout, layer: Layer) -> Check | None:
+    lattice, own = control.lattice, reinforcement.required(layout.plan.model)
+    cracks, upper = control.of(layout, layer), control.of(layout, layer, upper=True).utilisation
+    value = cracks.utilisation
+    if not value.any():
+        return None
+    k = int(value.argmax() if value.max() > 1 or upper.max() <= 1 else upper.argmax())
+    numbers = {key: float(np.broadcast_to(each, len(value))[k]) for key, each in cracks.numbers.items()}
+    _, error, governing = (each[lattice.counted][k] for each in control.moments[layer])
+    values = {
+        "moment": Action(layer.sign * own.in_model_units(numbers.pop("moment"), 1, 0), float(error), governing, MOMENT)
+    }
+    if tension := float(control.tensions[layer.axis].value[lattice.counted][k]):
+        values["tension"] = Action(tension, _dimension=PER_LENGTH)
+
+    place = f"{layer.face} bars along {'xy'[layer.axis]}"
+    row = Row(control.group.group, "slab", place, as_point(lattice.spots[k]), values | rows.numbers_of(own, numbers))
+    used = Action(float(value[k]), max(float(upper[k] - value[k]), 0.0), governing, NUMBER)
+    check = rows.checked(row, CRACK_WIDTH, own.service.CLAUSES["crack"], used, {}, _part=layer.name)
+    if cracks.leaks[k]:
+        return rows.noted(check, f"a crack goes through, and tightness class {control.tightness} allows none")
+    if numbers.get("crack_limit", own.crack_limit) < own.crack_limit:
+        return rows.noted(check, "the crack goes through")
+    return check

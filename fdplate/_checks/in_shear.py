@@ -1,0 +1,57 @@
+"""The bars that shear and punching count on, and how many more of them would spare the links."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._bars.lattice import Lattice
+from fdplate._bars.layout import Layout
+from fdplate._checks.rows import BEAM_BENDING, Check
+from fdplate._design.paper import as_points, places_in
+from fdplate._jit import Floats
+from fdplate._model.reinforcement import Reinforcement
+from fdplate._results.steel import Layer
+
+# Bars are added up to so many times what is there in order to spare links, and up to the second where none can lie.
+_FEW_MORE, _MANY_MORE = 1.4, 4.0
+
+
+class ShearSteel:
+    """The steel of a `layout` at any points x + iy, with that of band beams, which their checks have found."""
+
+    def __init__(self, lattice: Lattice, layout: Layout, of_beams: list[Check]) -> None:
+        self._lattice, self._layout, paper = lattice, layout, lattice.paper
+        bodies = {each.name: each for each in paper.bearers if not each.wall}
+        self._in_beams: list[tuple[Layer, Any, float]] = []
+        for check in (each for each in of_beams if each.check == BEAM_BENDING and "steel" in each.values):
+            beam, ends = bodies[check.member], places_in(check._shape)
+            way = (ends[-1] - ends[0]) / paper.bars
+            assert check.at
+            near = as_points(complex(*check.at)).buffer(check._shape.length / 4)
+            layer = Layer(check._part, int(abs(way.imag) > abs(way.real)))
+            self._in_beams.append((layer, beam.body.intersection(near), check.steel.value / beam.width))
+
+    def at(self, layer: Layer, places: Any) -> Floats:
+        """The steel per width."""
+        steel = self._layout.provided(layer, self._lattice.onto_slab(places)).steel
+        for own, area, in_beam in self._in_beams:
+            if own == layer:
+                steel = np.maximum(steel, in_beam * shapely.contains_xy(area, places.real, places.imag))
+        return steel
+
+    def lost_depth(self, layer: Layer, places: Any) -> Floats:
+        return self._layout.lost_depth(layer, self._lattice.onto_slab(places))
+
+
+def sparing_factor(own: Reinforcement, depth: Any, rho: Any, lacking: Any, takes_links: Any) -> Floats:
+    """How many times their ratio `rho` some sections need, whose concrete is `lacking` so many MPa.
+
+    It is below 1 where they have more than they need, and 0 where bars are not needed or too many would be. The
+    `depth` is in millimetres.
+    """
+    factors = np.append(np.linspace(0.5, 1.0, 11)[:-1], np.geomspace(1.0, _MANY_MORE, 72))[:, None]
+    resistance = own.code.one_way_resistance
+    gains = resistance(own.materials, depth, factors * rho) - resistance(own.materials, depth, rho)
+    is_enough = (gains >= lacking) & (factors <= np.where(takes_links, _FEW_MORE, _MANY_MORE))
+    return np.asarray(factors[is_enough.argmax(axis=0), 0] * (is_enough.any(axis=0) & ~is_enough[0]))

@@ -1,0 +1,297 @@
+"""Punching: every perimeter is tried under the loading that stresses it most."""
+
+import cmath
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from fdplate._checks import bending, perimeters, rows
+from fdplate._checks.in_shear import ShearSteel
+from fdplate._checks.rows import AT_THE_FACE, NEEDS_LINKS, PASSES, PUNCHING, Check
+from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Perimeter
+from fdplate._design import punching
+from fdplate._design.controls import DROP_PANEL, NEXT_FACE, Control, Controls
+from fdplate._design.envelopes import Loadings
+from fdplate._design.paper import places_in
+from fdplate._design.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
+from fdplate._design.rows import FORCE, Action, Row
+from fdplate._jit import Floats
+from fdplate._model import reinforcement
+from fdplate._model.reinforcement import other_face
+from fdplate._results.answer import Answer
+from fdplate._results.steel import Layer
+
+# Patterns are sought for the shear alone, and with a couple in each of eight directions. A couple counts as a shear
+# of these many times itself over the perimeter's length, which brackets what the codes make of it.
+_COUPLE_WEIGHTS = (4.0, 10.0)
+# In millimetres. A force without a size is taken to have at least this one, as in 6.3.1.2(5) of EN 1991-1-1.
+_SMALLEST_SIDE = 50.0
+# The steel and the tension on a perimeter are the means at so many of its points.
+_POINTS = 48
+# A post under beams punches only if the slab between them carries this share of its force.
+_LEAST_OF_SLAB = 0.25
+_NO_SIZE = "it has no size. Give it one"
+
+
+class Trial(NamedTuple):
+    """The `check` of one `control` for a shear of one `sign`, and that at its member's face.
+
+    It can be made `again` with other bars. `links` has what the code asks of links, in millimetres.
+    """
+
+    control: Control
+    sign: int
+    check: Check
+    at_face: Check | None
+    again: Callable[[ShearSteel], "Trial"]
+    face: str = ""
+    links: Mapping[str, float] = {}
+
+
+class _Case(NamedTuple):
+    """The `values` of the `PARTS` that act together, their `errors`, and the `name` of the loading.
+
+    The values go on with the force of the member alone, without those right over or under it.
+    """
+
+    values: Floats
+    errors: Floats
+    name: str
+
+
+def trials(controls: Controls, group: Loadings, steel: ShearSteel) -> list[Trial]:
+    """The checks of all perimeters. Under a column load, soil or piles may make any of them the worst."""
+    plan, checker = controls.plan, _Checker(controls, group, steel)
+    loads = [each for each in controls.found if each.numbers and controls.forces.senses[each.numbers[0]] < 0]
+    loads = [each for each in loads if each.remark != DROP_PANEL and each.kind != BESIDE_A_BEAM]
+    if not (plan.bedded or controls.set_out.piles):
+        return _without_beam_supports(checker.trials(controls.found + controls.rivals))
+    plain = [found for each in loads if each.kind != "inner" for found in _nearer(controls, each._replace(plain=True))]
+    found = checker.trials(controls.found + controls.rivals + plain)
+    if plan.bedded and reinforcement.required(plan.model).code.NEARER_ON_SOIL:
+        cut_short = [each.numbers for each in loads if each.remark == NEXT_FACE]
+        widest = [each for each in loads + plain if (each.remark == NEXT_FACE) == (each.numbers in cut_short)]
+        found += _nearer_trials(controls, checker, {id(each.control): each for each in found if each.sign > 0}, widest)
+    return _without_beam_supports(found)
+
+
+def _without_beam_supports(tried: list[Trial]) -> list[Trial]:
+    """The trials but for those of posts whose beams carry most of their force. One-way shear covers the slab there."""
+    shares: dict[tuple[int, int], float] = {}
+    for control, sign, check, *_ in (each for each in tried if each.control.kind == BESIDE_A_BEAM):
+        key = control.numbers[0], sign
+        shares[key] = shares.get(key, 0.0) + max(sign * check.shear.value, 0.0) / max(abs(check.force.value), 1e-300)
+    return [
+        each
+        for each in tried
+        if each.control.kind != BESIDE_A_BEAM or shares[each.control.numbers[0], each.sign] >= _LEAST_OF_SLAB
+    ]
+
+
+def _nearer(controls: Controls, control: Control, share: float = 1.0) -> list[Control]:
+    """The same kind of perimeter at a share of its distance, if that lies on the slab."""
+    remark = control.remark if share == 1 else ""
+    return controls.round(control.numbers, share * control.distance, remark, plain=control.plain)[:1]
+
+
+def _nearer_trials(
+    controls: Controls, checker: "_Checker", known: dict[int, Trial], widest: list[Control]
+) -> list[Trial]:
+    """The trials at half the distance of some perimeters, and at the worst distance that those two point to."""
+    pairs = [(each, half) for each in widest if id(each) in known for half in _nearer(controls, each, 0.5)]
+    halves = checker.trials([half for _, half in pairs])
+    known |= {id(each.control): each for each in halves if each.sign > 0}
+    worst = []
+    for outer, half in pairs:
+        if id(half) in known and (distance := _worst_distance(known[id(outer)].check, known[id(half)].check)):
+            worst += _nearer(controls, outer, distance / outer.distance)
+    return halves + checker.trials(worst)
+
+
+def _worst_distance(outer: Check, inner: Check) -> float | None:
+    """From two perimeters: length is linear in the distance, and the shear in the area. None if one of them is it."""
+    if "stress" not in outer.values or "stress" not in inner.values:
+        return None
+    (a0, u0, area0, shear0), (a1, u1, area1, shear1) = (
+        (each.distance.value, each.perimeter.value, each.area.value, each.stress.value * each.perimeter.value)
+        for each in (inner, outer)
+    )
+    distances = np.linspace(min(outer.depth.value / 2, a0), a1, 61)
+    lengths = u0 + (u1 - u0) * (distances - a0) / (a1 - a0)
+    shares = (distances - a0) * (u0 + lengths) / ((a1 - a0) * (u0 + u1))
+    # A short perimeter may run straight from edge to edge, and so be no shorter than the wide one.
+    lengths = np.maximum(lengths, min(u0, u1) / 2)
+    utilisations = (shear0 + shares * (shear1 - shear0)) / lengths * np.maximum(distances, outer.depth.value / 2)
+    found = float(distances[utilisations.argmax()])
+    return found if min(abs(found - a0), abs(found - a1)) > 0.02 * a1 and area1 > area0 else None
+
+
+def points_on(control: Control) -> Any:
+    lines, shares = shapely.MultiLineString(control.loop.lines), (np.arange(_POINTS) + 0.5) / _POINTS
+    return places_in(shapely.line_interpolate_point(lines, shares, normalized=True))
+
+
+class _Checker:
+    def __init__(self, controls: Controls, group: Loadings, steel: ShearSteel) -> None:
+        self._controls, self._paper, self._group, self._steel = controls, controls.paper, group, steel
+        self._own = reinforcement.required(controls.plan.model)
+        self._factors = np.array([group.factors_on_bays(each) for each in group.chosen])
+
+    def trials(self, chosen: list[Control]) -> list[Trial]:
+        if not chosen:
+            return []
+        through, directly = acting_through(self._controls, chosen), acting_directly(self._controls, chosen)
+
+        def read(answer: Answer) -> Floats:
+            """A member that stands right over or under a control's own takes its force and couples directly."""
+            found = through(answer)
+            return np.concatenate([found[..., :1], found[..., 1:] + directly(answer), found[..., 1:2]], axis=-1)
+
+        # [loading or bay, value or error, control, part]
+        loaded = np.array([read(each) for each in self._group.chosen])
+        in_blocks = (block.by_bay(read(block), 1).swapaxes(0, 1) for _, block in self._group.blocks)
+        bays = np.concatenate([loaded[:0], *in_blocks])
+        return [trial for k, each in enumerate(chosen) for trial in self._trials(each, loaded[:, :, k], bays[:, :, k])]
+
+    def _trials(self, control: Control, loaded: Floats, bays: Floats) -> list[Trial]:
+        """For each direction in which the shear clearly goes."""
+        depth = self._paper.depth(control.thickness, self._controls.tension_face(control.numbers))
+        perimeter = perimeters.of(self._own, self._controls, control, depth)
+        cases = {sign: self._worst(control, perimeter, loaded, bays, sign) for sign in (1, -1)}
+        # The force of a member counts at its face, also where none of it reaches the perimeter.
+        part = -1 if control.numbers else 0
+        most = max(abs(each.values[part]) for each in cases.values())
+        signs = [sign for sign, each in cases.items() if sign * each.values[part] > LEAST_REVERSAL * most] or [1]
+        return [self._trial(control, perimeter, sign, cases[sign], loaded, bays) for sign in signs]
+
+    def _actions(self, control: Control, values: Floats, sign: int) -> Actions:
+        """The shear counts only where the member itself pushes that way. Otherwise another member punches there."""
+        shear, force, along_x, along_y, alone = np.moveaxis(sign * values, -1, 0)
+        couple = (along_x + 1j * along_y) / perimeters.axis_of(self._controls, control)
+        if control.kind == BESIDE_A_BEAM:
+            shear = np.minimum(shear, alone)
+        elif control.numbers:
+            # A light member may lie in the flow of shear to a heavy one, or stand on it. That is none of its own.
+            shear = np.where(alone < 0, 0.0, shear)
+            couple = np.where((alone < 0) | (force < -alone), 0.0, couple)
+        newtons = self._own.newtons
+        return Actions(np.maximum(shear, 0.0) * newtons, force * newtons, self._own.in_code_units(couple, 1, 1))
+
+    def _rivals(self, control: Control, perimeter: Perimeter, loaded: Floats, bays: Floats, sign: int) -> Floats:
+        """[loading, pattern, part]: the patterns that may be worst for a shear of a sign."""
+        axis = perimeters.axis_of(self._controls, control)
+        ways = [weight * axis * cmath.rect(1, math.pi * n / 4) for weight in _COUPLE_WEIGHTS for n in range(8)]
+        levers = np.array([0, *ways]) * self._own.mm / perimeter.length
+        none = np.zeros(len(levers))
+        aims = sign * np.array([none + 1, none, levers.real, levers.imag, none])
+        of_bays = self._factors[:, :, None] * bays[:, 0]
+        return np.asarray(loaded[:, None, 0] - np.einsum("lba,lbp->lap", of_bays @ aims < 0, of_bays))
+
+    def _case(self, rivals: Floats, merits: Floats, loaded: Floats, bays: Floats) -> _Case:
+        loading, pattern = np.unravel_index(np.argmax(merits), merits.shape)
+        errors = loaded[loading, 1] + np.abs(self._factors[loading]) @ bays[:, 1]
+        return _Case(rivals[loading, pattern], errors, self._group.names[loading])
+
+    def _worst(self, control: Control, perimeter: Perimeter, loaded: Floats, bays: Floats, sign: int) -> _Case:
+        """The loading that stresses the perimeter most, of those in which the member pushes one way."""
+        rivals = self._rivals(control, perimeter, loaded, bays, sign)
+        stresses = self._own.code.punching_stress(perimeter, self._actions(control, rivals, sign))
+        pushes = sign * rivals[..., -1 if control.numbers else 0]
+        counted = pushes > LEAST_REVERSAL * np.abs(pushes).max() if sign < 0 else pushes >= 0
+        return self._case(rivals, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loaded, bays)
+
+    def _face_of(self, control: Control, sign: int) -> str:
+        usual = self._controls.tension_face(control.numbers)
+        return usual if sign > 0 else other_face(usual)
+
+    def _trial(
+        self, control: Control, perimeter: Perimeter, sign: int, case: _Case, loaded: Floats, bays: Floats
+    ) -> Trial:
+        face, places = self._face_of(control, sign), points_on(control)
+        depth = self._paper.depth(control.thickness, face)
+        parts = zip(PARTS.items(), case.values.tolist(), case.errors.tolist(), strict=False)
+        acting = {
+            key: Action(value + 0.0, error if error < 1e250 else math.inf, case.name, kind)
+            for (key, kind), value, error in parts
+        }
+        row = punching.row_of(self._paper, self._group, control, depth, acting)
+        if not case.errors.max() < 1e250:
+            reason = "its shear is unbounded. Give the supports there a size or springs"
+            unbounded = Trial(control, sign, rows.unchecked(row, PUNCHING, reason), None, lambda _: unbounded)
+            return unbounded
+        at_face = self._at_face(control, replace(perimeter, depth=depth * self._own.mm), row, sign, loaded, bays)
+        tension = float(bending.pull_at(self._group, places.real, places.imag).mean())
+        has_size = all(any(post.footprint.size) for post in self._controls.posts(control.numbers))
+
+        def with_bars(steel: ShearSteel) -> Trial:
+            layers = [Layer(face, axis) for axis in (0, 1)]
+            # Larger bars lessen the depth, and the perimeter would shrink with that. So their loss counts twice.
+            own_depth = depth - sum(float(steel.lost_depth(layer, places).mean()) for layer in layers)
+            ratios = [steel.at(layer, places).mean() / self._own.depth(control.thickness, *layer) for layer in layers]
+            concrete = self._own.design.rho or math.sqrt(math.prod(ratios)), tension
+            own_row = replace(row, values={**row.values, "depth": replace(row.depth, value=own_depth)})
+            own_perimeter = replace(perimeter, depth=own_depth * self._own.mm)
+            check, needed = self._on_perimeter(control, own_perimeter, own_row, sign, case, concrete)
+            # A point is the worst footprint, so a pass holds for any other.
+            if not has_size and (check._outcomes[1] != PASSES or (at_face and at_face.verdict != PASSES)):
+                check = rows.unchecked(row, PUNCHING, _NO_SIZE)
+            check = replace(check, _shape=control.loop.slab, _section=shapely.MultiLineString(control.loop.lines))
+            return Trial(control, sign, check, at_face if has_size else None, with_bars, face, needed)
+
+        return with_bars(self._steel)
+
+    def _on_perimeter(
+        self, control: Control, perimeter: Perimeter, row: Row, sign: int, case: _Case, concrete: tuple[float, float]
+    ) -> tuple[Check, Mapping[str, float]]:
+        """The check, and the links for the upper end of its error. The `concrete` has a steel ratio and a tension."""
+        own, actions, (rho, tension) = self._own, self._actions(control, case.values, sign), concrete
+        rest = rho, control.thickness * own.mm, own.in_code_units(tension / control.thickness, 1, -2)
+        shear = own.code.punching(own.materials, perimeter, actions, *rest)
+        # Each error in turn. The member's own force is known apart from them.
+        worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[:-1]
+        stresses = own.code.punching_stress(perimeter, self._actions(control, worse, sign))
+        doubt = float(np.abs(stresses - shear.stress).sum())
+        found = rows.in_shear(own, row, PUNCHING, shear, doubt, case.name)
+        if not actions.shear:
+            return rows.noted(found, "no shear of its own crosses the perimeter"), {}
+        if found._outcomes[0] != NEEDS_LINKS:
+            return found, {}
+        most = Actions(*(each * (1 + doubt / shear.stress) for each in actions))
+        return found, own.code.punching(own.materials, perimeter, most, *rest).links
+
+    def _at_face(
+        self, control: Control, perimeter: Perimeter, row: Row, sign: int, loaded: Floats, bays: Floats
+    ) -> Check | None:
+        """The check of a single member against crushing, under the loading that is worst for that."""
+        own = self._own
+        if len(control.numbers) != 1 or control.remark == DROP_PANEL or control.kind in ASSUMED_BETA:
+            return None
+        depth = self._paper.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
+        face_length = perimeter.face if control.loaded.length else 4 * _SMALLEST_SIDE
+        perimeter = replace(perimeter, depth=depth * own.mm, face=face_length)
+        rivals = self._rivals(control, perimeter, loaded, bays, sign)
+        crushing = own.code.punching_at_face(own.materials, perimeter, self._actions(control, rivals, sign))
+        if crushing is None:
+            return None
+        case = self._case(rivals, np.where(sign * rivals[..., -1] >= 0, crushing.stress, -1.0), loaded, bays)
+        worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[1:-1]
+        crushing, doubted = (
+            own.code.punching_at_face(own.materials, perimeter, self._actions(control, each, sign))
+            for each in (case.values, worse)
+        )
+        if sign * case.values[1] <= 0:
+            # Only a couple stresses the face, so no factor on the force stands for that.
+            crushing.numbers.pop("beta", None)
+        force = Action(float(case.values[1]), float(case.errors[1]), case.name, FORCE)
+        bare = replace(
+            row,
+            place=control.kind if control.edges else "inner",
+            values={"force": force, "depth": Action(depth)},
+            note="",
+        )
+        doubt = float(np.abs(doubted.stress - crushing.stress).sum())
+        return rows.in_shear(own, bare, AT_THE_FACE, crushing, doubt, case.name)

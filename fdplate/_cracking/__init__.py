@@ -1,0 +1,1 @@
+"""Deflections of a slab and its beams once they have cracked, crept and shrunk."""

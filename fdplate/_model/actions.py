@@ -1,0 +1,63 @@
+"""The table [actions]: what each load case is, so that a code's combinations can follow."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from fdplate._codes.actions import KINDS
+from fdplate._model.fields import (
+    Frozen,
+    Name,
+    Positive,
+    Table,
+    build,
+    frozen_names,
+    keyword,
+    number,
+    plain,
+    shown,
+    words,
+)
+
+_SYNONYMS = {"dead": "permanent", "water": "liquid", "fluid": "liquid", "soil": "earth", "earthquake": "seismic"}
+
+
+def _share(value: object) -> float:
+    share = number(value)
+    if not 0 <= share <= 1:
+        raise ValueError(f"{share:g} is no share of a load. Give one from 0 to 1.")
+    return share
+
+
+def _psi(value: Any) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) != 3:
+        raise ValueError(f"{shown(value)} is not three shares. Write ψ0, ψ1 and ψ2 like [0.7, 0.5, 0.3].")
+    return tuple(map(_share, value))
+
+
+class Action(Table):
+    """The `kind` of a load case, such as "permanent", "office" or "wind".
+
+    Cases of one `group` exclude each other, and one that is `reversible` also acts with the other sign. In place of
+    the kind's own values it may have the shares `psi`, the `factor` for strength, and the share that is `sustained`.
+    """
+
+    kind: Annotated[str, plain(lambda value: keyword(value, KINDS, _SYNONYMS), words(*KINDS))]
+    group: Name | None = None
+    reversible: bool = False
+    psi: Annotated[tuple[float, ...], plain(_psi, tuple[float, float, float])] | None = None
+    factor: Positive | None = None
+    sustained: Annotated[float, plain(_share, float)] | None = None
+
+
+def _action(value: object) -> Action:
+    action: Action = build(Action, {"kind": value} if isinstance(value, str) else value)
+    return action
+
+
+def _actions(value: object) -> Frozen:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'{shown(value)} must be a table of load cases, such as [actions] with G = "permanent".')
+    return frozen_names(value, _action)
+
+
+Actions = Annotated[dict[str, Action], plain(_actions, dict[str, words(*KINDS) | Action])]  # type: ignore[misc]
