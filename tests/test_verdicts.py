@@ -8,17 +8,12 @@ import ezdxf
 import pytest
 from pytest import approx
 from turning import Turn
-from verdicts import EC2, SI, checks, designed, solved, stored, strength_verdicts, tables_of, worst
+from verdicts import EC2, SI, checks, designed, saved, solved, stored, strength_verdicts, tables_of, worst
 
 import fdplate as fp
 from fdplate._checks import refining
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning", "error::RuntimeWarning")
-
-
-def saved(data, name="job.json"):
-    Path(name).write_text(json.dumps(data), encoding="utf-8")
-    return name
 
 
 def test_a_slab_that_passes_only_while_it_is_elastic_fails():

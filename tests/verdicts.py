@@ -1,5 +1,6 @@
 """What the tests of verdicts share."""
 
+import json
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -16,6 +17,11 @@ SIMPLE = dict.fromkeys(GUIDED, "simple")
 def stored(name):
     """A model of verdicts.toml, as a dict that the caller may change."""
     return tomllib.loads((Path(__file__).parent / "data" / "verdicts.toml").read_text(encoding="utf-8"))[name]
+
+
+def saved(data, name="job.json"):
+    Path(name).write_text(json.dumps(data), encoding="utf-8")
+    return name
 
 
 def solved(data):
