@@ -15,8 +15,8 @@ HERE = Path(__file__).parent.resolve()
 
 def gallery() -> None:
     commands = re.findall(r"^`(fdplate .*)`$", (HERE / "gallery.md").read_text(encoding="utf-8"), re.M)
-    with tempfile.TemporaryDirectory() as folder:
-        for command in commands:
+    for command in commands:
+        with tempfile.TemporaryDirectory() as folder:
             name = command.split()[2].removesuffix(".toml")
             for words in (["example", name, "--copy"], command.split()[1:]):
                 subprocess.run([sys.executable, "-m", "fdplate", *words], cwd=folder, check=True, capture_output=True)
@@ -24,13 +24,14 @@ def gallery() -> None:
 
 
 def floor() -> None:
-    result = fp.solve(fp.example("drawn_floor"))
+    result = fp.solve(fp.example("office"), tol=0.01)
     pairs = {
         "floor_plan": (lambda ax: result.plot("plan", ax=ax), lambda ax: result["G"].plot("plan", ax=ax)),
         "floor_design": (
             lambda ax: result.plot("utilisation", ax=ax),
-            lambda ax: result.envelope().plot("as_x_top", ax=ax),
+            lambda ax: result.deflection("total").plot(ax=ax),
         ),
+        "floor_bars": (lambda ax: result.plot("bars_x_bottom", ax=ax), lambda ax: result.plot("bars_x_top", ax=ax)),
     }
     for name, drawings in pairs.items():
         figure, axes = plt.subplots(1, 2, figsize=(13, 5.2))
@@ -38,6 +39,7 @@ def floor() -> None:
             drawing(ax)
         axes[1].set_ylabel("")
         figure.savefig(HERE / "images" / f"{name}.png", dpi=100, bbox_inches="tight")
+    result.plot("bars_x_top").figure.savefig(HERE / "images" / "top_bars.png", dpi=100, bbox_inches="tight")
 
 
 def cut_leaves() -> None:

@@ -67,7 +67,8 @@ def _input(subject: Answers, views: Views) -> Chapter:
     members = entries.structure(model, " and ".join(dict.fromkeys(f"{post.kind}s" for post in posts)).capitalize())
     parts = [
         views.plan(),
-        *(block.html() for block in (*inputs.file_blocks(model), *members, *inputs.stiffness_blocks(structure))),
+        f'<div class="files">{"".join(block.html() for block in inputs.file_blocks(model))}</div>',
+        *(block.html() for block in (*members, *inputs.stiffness_blocks(structure))),
         "<h3>Loads</h3>",
         *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure), with_generated=False)),
         *(block.html() for block in basis.actions(model)),

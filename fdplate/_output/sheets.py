@@ -11,6 +11,8 @@ import numpy as np
 NEGLIGIBLE = 0.01
 # A cell of a report with more characters may run over several lines.
 _LONGEST_UNBROKEN = 40
+# A table with fewer rows is kept on one page. A longer one prints in two halves if it has so few characters.
+_MANY_ROWS, _HALF_A_PAGE = 16, 64
 
 
 def converged_digits(value: float, error: float, most: int = 6) -> str:
@@ -92,6 +94,12 @@ class Block:
         indent = "  " if self.title else ""
         return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
 
+    def _prints_in_halves(self) -> bool:
+        longest_words = [max(heading.split(), key=len, default="") for heading in self.header]
+        columns = zip(*filter(None, [longest_words, *self.rows]), strict=True)
+        width = sum(max(map(len, column)) + 1 for column in columns)
+        return len(self.rows) >= _MANY_ROWS and width <= _HALF_A_PAGE
+
     def html(self) -> str:
         def row(cells: list[str], tag: str, anchor: str = "") -> str:
             # A narrow column may break a line before an error, but never within a number.
@@ -112,9 +120,9 @@ class Block:
         if self.rows:
             head = f"<thead>{row(self.header, 'th')}</thead>" if self.header else ""
             body = (row(cells, "td", self.anchors[k] if self.anchors else "") for k, cells in enumerate(self.rows))
-            parts.append(f"<table>{head}<tbody>{''.join(body)}</tbody></table>")
-        # A long table may run over the end of a page.
-        start = '<section class="short">' if len(self.rows) < 16 else "<section>"
+            table = f"<table>{head}<tbody>{''.join(body)}</tbody></table>"
+            parts.append(f'<div class="halves">{table}</div>' if self._prints_in_halves() else table)
+        start = '<section class="short">' if len(self.rows) < _MANY_ROWS else "<section>"
         return start + "".join(parts + [f"<p>{escape(note)}</p>" for note in self.notes]) + "</section>"
 
 
