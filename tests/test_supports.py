@@ -139,7 +139,9 @@ def test_a_rigid_raft_lifts_at_one_end(rigid_raft):
     assert rigid_raft.at(0.5, [0, 2]).w == pytest.approx([4 / 1125, -4 / 3375], rel=1e-4)
     assert rigid_raft.at(0.5, 1.9).soil_pressure == 0
     soil = rigid_raft.reactions["foundation"]
-    assert abs(soil.force - 40 / 3) <= soil.error.force < 1e-5
+    assert soil.force == pytest.approx(40 / 3, rel=1e-9)
+    # On so stiff a raft the estimate is the solver's rounding: 1e-7 to 1e-6 of the force, by the last digits of D.
+    assert abs(soil.force - 40 / 3) <= soil.error.force < 1e-5 * soil.force
 
 
 def test_a_rigid_raft_balances_its_load_to_nine_digits(rigid_raft):

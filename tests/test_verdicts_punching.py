@@ -126,7 +126,10 @@ def test_punching_counts_on_the_bars_that_lie_there():
     mean_steel = math.pi * 0.008**2 / math.sqrt(0.1 * 0.2)
     assert worst(tables, "punching").rho.value == approx(mean_steel / 0.259, rel=2e-3)
     data["design"]["rho"] = 0.0015
-    assert worst(designed(data), "punching").utilisation.value > 1.2 * worst(tables, "punching").utilisation.value
+    by_size = 1 + math.sqrt(200 / 259)
+    with_bars, least = 0.12 * by_size * (3000 * mean_steel / 0.259) ** (1 / 3), 0.035 * by_size**1.5 * math.sqrt(30)
+    gain = worst(designed(data), "punching").utilisation.value / worst(tables, "punching").utilisation.value
+    assert gain == approx(with_bars / least, rel=2e-3)
 
 
 def test_aci_has_no_size_effect_on_soil():

@@ -22,8 +22,15 @@ _OF_A_TABLE = _OF_POSITIONS | {
 }
 
 
+class _WithUnits(GenerateJsonSchema):
+    """A number may also be text with its unit, or the number of a US bar."""
+
+    def float_schema(self, schema: Any) -> dict[str, Any]:
+        return {"type": ["number", "string"], "pattern": r"^\s*[-+#.\d]"}
+
+
 def schema() -> dict[str, Any]:
-    found = Model.model_json_schema()
+    found = Model.model_json_schema(schema_generator=_WithUnits)
     found["properties"]["$schema"] = _TEXT
     options = {table.__name__: _OF_A_DRAWING | _OF_A_TABLE for tables in CLASSES.values() for table in tables}
     for table in (table for table in found["$defs"].values() if "type" in table["properties"]):
