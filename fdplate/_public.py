@@ -24,7 +24,9 @@ from fdplate._model.loads import (
     ProfileLoad,
     SelfWeight,
     TemperatureLoad,
+    TrafficLoad,
     UniformLoad,
+    VehicleLoad,
 )
 from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
 from fdplate._model.model import Model
@@ -71,8 +73,10 @@ __all__ = [
     "Tank",
     "Taper",
     "TemperatureLoad",
+    "TrafficLoad",
     "UniformLoad",
     "Units",
+    "VehicleLoad",
     "assemble",
     "buckling",
     "example",

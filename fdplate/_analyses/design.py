@@ -14,10 +14,10 @@ from fdplate._results.answers import Answers
 class DesignTables:
     """The actions to design with, for each group of combinations and with pattern loading. Printing it shows them.
 
-    `strips`, `slab`, `columns`, `piles`, `punching`, `walls`, `tension`, `beams`, `bearing`, `bays` and `not_assessed`
-    are lists of rows. Those of a tank name their faces. With a code, `checks` has a row for each check, and `passed`
-    says whether all pass. Without a code, that is None. `bars` is the schedule, `links` has the rows round each column,
-    and `steel_mass` is in kilograms.
+    `strips`, `slab`, `sections`, `columns`, `piles`, `punching`, `walls`, `tension`, `beams`, `bearing`, `bays` and
+    `not_assessed` are lists of rows. Those of a tank name their faces. With a code, `checks` has a row for each check,
+    and `passed` says whether all pass. Without a code, that is None. `bars` is the schedule, `links` has the rows round
+    each column, and `steel_mass` is in kilograms.
     """
 
     def __init__(self, subject: Answers) -> None:
@@ -32,7 +32,7 @@ class DesignTables:
         self.walls, self.tension, self.beams = rows("walls"), rows("tension"), rows("beams")
         self.slab, self.piles, self.bays = rows("slab"), rows("piles"), rows("bays")
         self.bearing, self.not_assessed = rows("bearing"), rows("not_assessed")
-        self.bars, self.links = rows("bars"), rows("links")
+        self.bars, self.links, self.sections = rows("bars"), rows("links"), rows("sections")
         self.steel_mass = sum(row.mass.value for row in self.bars) if found else None
 
     def face(self, name: str) -> "DesignTables":

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from fdplate._analyses.deflection import CrackedDeflection
 from fdplate._analyses.design import DesignTables
-from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
+from fdplate._design import bearing, cuts, envelopes, extremes, girders, positions, validity
 from fdplate._design.bounds import Bounds
 from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._drawing.picture import Picture
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
 from fdplate._model.fields import pair
+from fdplate._model.loads import PatchLoad
 from fdplate._output import files, grids, pictures, printout, subjects, summary
 from fdplate._plan.paths import Point
 from fdplate._plan.plan import Plan
@@ -334,8 +335,43 @@ class Envelope:
         index = beams.index_of(answer.model, which)
         return self._loadings.beam(index, word, station, side)
 
+    def position(
+        self,
+        quantity: str,
+        bound: str = "max",
+        *,
+        at: Point | None = None,
+        cut: tuple[Point, Point] | None = None,
+        support: str | None = None,
+        beam: int | str | None = None,
+        station: float | None = None,
+    ) -> list[PatchLoad]:
+        """The traffic and the vehicles where they give the "max" or the "min" of one value, as plain loads.
+
+        The value is a linear `quantity` `at` a point; a total of a `cut`; the "force" of a `support`; or a quantity of
+        a `beam` at a `station`. The loads keep their case, and have no factor of a combination.
+        """
+        answer = self._loadings.first
+        if sum(each is not None for each in (at, cut, support, beam)) != 1 or (beam is None) != (station is None):
+            raise ModelError("position: give one of at, cut, support, and beam with station.")
+        if at is not None:
+            read = positions.at_point(answer, quantity, checked_point("at", at))
+        elif cut is not None:
+            read = positions.of_cut(answer, quantity, _ends(*cut))
+        elif support is not None:
+            read = positions.of_support(quantity, support)
+        else:
+            assert beam is not None and station is not None
+            read = positions.of_beam(answer, quantity, beam, station)
+        found = positions.governing(self._loadings, read, _checked_bound(bound))
+        return [load for each in found for load in positions.as_loads(answer, each)]
+
     def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
         """Contours of the "max" or the "min" of a quantity."""
-        if bound not in ("max", "min"):
-            raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
-        return on_axes(pictures.envelope(self._group, quantity, bound), ax)
+        return on_axes(pictures.envelope(self._group, quantity, _checked_bound(bound)), ax)
+
+
+def _checked_bound(bound: str) -> str:
+    if bound not in extremes.BOUNDS:
+        raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
+    return bound

@@ -6,6 +6,7 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
+from fdplate._analyses import holding
 from fdplate._analyses.naming import naming_entries
 from fdplate._analyses.result import Result
 from fdplate._design import bearing, validity
@@ -77,7 +78,11 @@ def solve(
     check_options(tol, max_unknowns, progress)
     scheme = scheme_name(scheme)
     solved = partial(_solved, tol=tol, cells=cells, graded=graded, scheme=scheme, most=max_unknowns, progress=progress)
-    subject = solved(model)
+    if model._one_way and holding.first_moving(model) is not None:
+        subject = solved(holding.held(model))
+        holding.require_contact(model, subject.bearing)
+    else:
+        subject = solved(model)
     if lifted := _lifted_by_default(subject):
         subject = solved(_letting_go(model, lifted))
     for message in _warnings(subject):
@@ -123,6 +128,8 @@ def _lifted_by_default(subject: Answers) -> str | None:
 
 def _letting_go(model: Model, lifted: str) -> Model:
     """The model on soil that cannot pull."""
+    if holding.first_moving(model) is not None:
+        raise holding.refusal(model, "the soil", lifted)
     for index in (index for index, load in enumerate(model.loads) if getattr(load, "pattern", False)):
         raise ModelError(
             f"loads[{index}].pattern: the slab lifts off its soil under {lifted}, and a pattern is not supported then. "

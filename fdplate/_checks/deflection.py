@@ -45,9 +45,11 @@ class _Largest(NamedTuple):
 
 
 def limits(model: Model) -> dict[str, tuple[float, str]]:
-    """For each deflection that has a limit: the span over it, and the clause."""
+    """For each deflection that has a limit: the span over it, and the clause. A bridge has no finishes."""
     own, found = reinforcement.required(model), {}
     given = {"total": own.design.deflection_limit, "after_finishes": own.design.finishes_limit}
+    if model._is_deck and own.design.finishes_limit is None:
+        given["after_finishes"] = False
     for name in NAMES:
         typed, usual = given.get(name), own.service.LIMITS[name]
         if typed and typed is not True:

@@ -19,6 +19,7 @@ from fdplate._design.envelopes import Loadings
 from fdplate._design.paper import places_in
 from fdplate._design.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
 from fdplate._design.rows import FORCE, Action, Row
+from fdplate._design.together import Together
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
@@ -61,6 +62,13 @@ class _Case(NamedTuple):
     values: Floats
     errors: Floats
     name: str
+
+
+class _Loads(NamedTuple):
+    """The actions on the control with a `number`, among those that were read `together`."""
+
+    together: Together
+    number: int
 
 
 def trials(controls: Controls, group: Loadings, steel: ShearSteel) -> list[Trial]:
@@ -139,7 +147,6 @@ class _Checker:
     def __init__(self, controls: Controls, group: Loadings, steel: ShearSteel) -> None:
         self._controls, self._paper, self._group, self._steel = controls, controls.paper, group, steel
         self._own = reinforcement.required(controls.plan.model)
-        self._factors = np.array([group.factors_on_bays(each) for each in group.chosen])
 
     def trials(self, chosen: list[Control]) -> list[Trial]:
         if not chosen:
@@ -151,22 +158,19 @@ class _Checker:
             found = through(answer)
             return np.concatenate([found[..., :1], found[..., 1:] + directly(answer), found[..., 1:2]], axis=-1)
 
-        # [loading or bay, value or error, control, part]
-        loaded = np.array([read(each) for each in self._group.chosen])
-        in_blocks = (block.by_bay(read(block), 1).swapaxes(0, 1) for _, block in self._group.blocks)
-        bays = np.concatenate([loaded[:0], *in_blocks])
-        return [trial for k, each in enumerate(chosen) for trial in self._trials(each, loaded[:, :, k], bays[:, :, k])]
+        together = Together(self._group, read)
+        return [trial for k, each in enumerate(chosen) for trial in self._trials(each, _Loads(together, k))]
 
-    def _trials(self, control: Control, loaded: Floats, bays: Floats) -> list[Trial]:
+    def _trials(self, control: Control, loads: _Loads) -> list[Trial]:
         """For each direction in which the shear clearly goes."""
         depth = self._paper.depth(control.thickness, self._controls.tension_face(control.numbers))
         perimeter = perimeters.of(self._own, self._controls, control, depth)
-        cases = {sign: self._worst(control, perimeter, loaded, bays, sign) for sign in (1, -1)}
+        cases = {sign: self._worst(control, perimeter, loads, sign) for sign in (1, -1)}
         # The force of a member counts at its face, also where none of it reaches the perimeter.
         part = -1 if control.numbers else 0
         most = max(abs(each.values[part]) for each in cases.values())
         signs = [sign for sign, each in cases.items() if sign * each.values[part] > LEAST_REVERSAL * most] or [1]
-        return [self._trial(control, perimeter, sign, cases[sign], loaded, bays) for sign in signs]
+        return [self._trial(control, perimeter, sign, cases[sign], loads) for sign in signs]
 
     def _actions(self, control: Control, values: Floats, sign: int) -> Actions:
         """The shear counts only where the member itself pushes that way. Otherwise another member punches there."""
@@ -181,36 +185,33 @@ class _Checker:
         newtons = self._own.newtons
         return Actions(np.maximum(shear, 0.0) * newtons, force * newtons, self._own.in_code_units(couple, 1, 1))
 
-    def _rivals(self, control: Control, perimeter: Perimeter, loaded: Floats, bays: Floats, sign: int) -> Floats:
+    def _rivals(self, control: Control, perimeter: Perimeter, loads: _Loads, sign: int) -> Floats:
         """[loading, pattern, part]: the patterns that may be worst for a shear of a sign."""
         axis = perimeters.axis_of(self._controls, control)
         ways = [weight * axis * cmath.rect(1, math.pi * n / 4) for weight in _COUPLE_WEIGHTS for n in range(8)]
         levers = np.array([0, *ways]) * self._own.mm / perimeter.length
         none = np.zeros(len(levers))
         aims = sign * np.array([none + 1, none, levers.real, levers.imag, none])
-        of_bays = self._factors[:, :, None] * bays[:, 0]
-        return np.asarray(loaded[:, None, 0] - np.einsum("lba,lbp->lap", of_bays @ aims < 0, of_bays))
+        return loads.together.worst_for(aims, slice(loads.number, loads.number + 1))[:, 0]
 
-    def _case(self, rivals: Floats, merits: Floats, loaded: Floats, bays: Floats) -> _Case:
+    def _case(self, rivals: Floats, merits: Floats, loads: _Loads) -> _Case:
         loading, pattern = np.unravel_index(np.argmax(merits), merits.shape)
-        errors = loaded[loading, 1] + np.abs(self._factors[loading]) @ bays[:, 1]
+        errors = loads.together.errors[loading, loads.number]
         return _Case(rivals[loading, pattern], errors, self._group.names[loading])
 
-    def _worst(self, control: Control, perimeter: Perimeter, loaded: Floats, bays: Floats, sign: int) -> _Case:
+    def _worst(self, control: Control, perimeter: Perimeter, loads: _Loads, sign: int) -> _Case:
         """The loading that stresses the perimeter most, of those in which the member pushes one way."""
-        rivals = self._rivals(control, perimeter, loaded, bays, sign)
+        rivals = self._rivals(control, perimeter, loads, sign)
         stresses = self._own.code.punching_stress(perimeter, self._actions(control, rivals, sign))
         pushes = sign * rivals[..., -1 if control.numbers else 0]
         counted = pushes > LEAST_REVERSAL * np.abs(pushes).max() if sign < 0 else pushes >= 0
-        return self._case(rivals, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loaded, bays)
+        return self._case(rivals, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loads)
 
     def _face_of(self, control: Control, sign: int) -> str:
         usual = self._controls.tension_face(control.numbers)
         return usual if sign > 0 else other_face(usual)
 
-    def _trial(
-        self, control: Control, perimeter: Perimeter, sign: int, case: _Case, loaded: Floats, bays: Floats
-    ) -> Trial:
+    def _trial(self, control: Control, perimeter: Perimeter, sign: int, case: _Case, loads: _Loads) -> Trial:
         face, places = self._face_of(control, sign), points_on(control)
         depth = self._paper.depth(control.thickness, face)
         parts = zip(PARTS.items(), case.values.tolist(), case.errors.tolist(), strict=False)
@@ -223,7 +224,7 @@ class _Checker:
             reason = "its shear is unbounded. Give the supports there a size or springs"
             unbounded = Trial(control, sign, rows.unchecked(row, PUNCHING, reason), None, lambda _: unbounded)
             return unbounded
-        at_face = self._at_face(control, replace(perimeter, depth=depth * self._own.mm), row, sign, loaded, bays)
+        at_face = self._at_face(control, replace(perimeter, depth=depth * self._own.mm), row, sign, loads)
         tension = float(bending.pull_at(self._group, places.real, places.imag).mean())
         has_size = all(any(post.footprint.size) for post in self._controls.posts(control.numbers))
 
@@ -263,9 +264,7 @@ class _Checker:
         most = Actions(*(each * (1 + doubt / shear.stress) for each in actions))
         return found, own.code.punching(own.materials, perimeter, most, *rest).links
 
-    def _at_face(
-        self, control: Control, perimeter: Perimeter, row: Row, sign: int, loaded: Floats, bays: Floats
-    ) -> Check | None:
+    def _at_face(self, control: Control, perimeter: Perimeter, row: Row, sign: int, loads: _Loads) -> Check | None:
         """The check of a single member against crushing, under the loading that is worst for that."""
         own = self._own
         if len(control.numbers) != 1 or control.remark == DROP_PANEL or control.kind in ASSUMED_BETA:
@@ -273,11 +272,11 @@ class _Checker:
         depth = self._paper.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
         face_length = perimeter.face if control.loaded.length else 4 * _SMALLEST_SIDE
         perimeter = replace(perimeter, depth=depth * own.mm, face=face_length)
-        rivals = self._rivals(control, perimeter, loaded, bays, sign)
+        rivals = self._rivals(control, perimeter, loads, sign)
         crushing = own.code.punching_at_face(own.materials, perimeter, self._actions(control, rivals, sign))
         if crushing is None:
             return None
-        case = self._case(rivals, np.where(sign * rivals[..., -1] >= 0, crushing.stress, -1.0), loaded, bays)
+        case = self._case(rivals, np.where(sign * rivals[..., -1] >= 0, crushing.stress, -1.0), loads)
         worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[1:-1]
         crushing, doubted = (
             own.code.punching_at_face(own.materials, perimeter, self._actions(control, each, sign))

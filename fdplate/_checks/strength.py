@@ -13,7 +13,7 @@ from fdplate._bars.demand import Demand, Need, Section
 from fdplate._bars.in_beams import SpanBars
 from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import Layout
-from fdplate._checks import bands, beams, bending, claims, crack_widths, placed, punching, refining, service
+from fdplate._checks import bands, beams, bending, claims, crack_widths, placed, punching, refining, service, wheels
 from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.punching_trials import Trial, trials
 from fdplate._checks.rows import PUNCHING, Check
@@ -89,12 +89,16 @@ class _Slab:
             (self._in_bending_again, self._against_bars(in_bending, self._need)),
             (self._at_columns, self._at_columns(group, tried, at_columns)),
             (partial(self._one_way.checks, steel=self._steel()), self._one_way.checks(group, self._steel())),
+            (self._under_wheels, self._under_wheels(group)),
         ]
         if cracks:
             self.stages.append((partial(self._cracks_again, cracks), crack_widths.checks(cracks, self.layout)))
 
     def _steel(self) -> ShearSteel:
         return ShearSteel(self._need.lattice, self.layout, self._of_beams)
+
+    def _under_wheels(self, group: Loadings) -> list[Check]:
+        return wheels.checks(self._controls.paper, group, self._steel())
 
     def _asked_by(self, checks: list[Check]) -> list[Section]:
         return [section for check in checks for section in placed.sections_of(self._need, check)]

@@ -17,7 +17,8 @@ PSI = {
     "temperature": (0.6, 0.5, 0.0),
     "traffic": (0.75, 0.75, 0.0),
 }
-KINDS = ("permanent", *PSI, "seismic", "liquid", "earth")
+_LASTING = ("permanent", "surfacing", "earth")
+KINDS = ("permanent", "surfacing", *PSI, "seismic", "liquid", "earth")
 ULTIMATE, CHARACTERISTIC, FREQUENT, QUASI_PERMANENT, SERVICE = (
     "ULS",
     "characteristic",
@@ -117,14 +118,14 @@ def _psi(action: Action) -> tuple[float, ...]:
 
 
 def _permanent(actions: Mapping[str, Action]) -> Rule:
-    lasting = (case for case, action in actions.items() if action.kind in ("permanent", "earth"))
+    lasting = (case for case, action in actions.items() if action.kind in _LASTING)
     return Rule("", dict.fromkeys(lasting, Factors(1.0, 1.0)))
 
 
 # Table 5.3.1 of ACI 318-19. R is roof load, S snow, H earth and F a fluid. T takes the least that 5.3.6 allows.
 _ACI_LETTERS = {
     **dict.fromkeys((*_LIVE, "traffic"), "L"),
-    **{"permanent": "D", "roof": "R", "snow": "S", "wind": "W", "seismic": "E"},
+    **{"permanent": "D", "surfacing": "D", "roof": "R", "snow": "S", "wind": "W", "seismic": "E"},
     **{"temperature": "T", "liquid": "F", "earth": "H"},
 }
 _ACI_EQUATIONS: list[tuple[str, dict[str, float]]] = [
@@ -142,30 +143,61 @@ _ACI_PRINCIPAL = {"D": 1.2, "F": 1.2, "L": 1.6, "R": 1.6, "S": 1.6, "H": 1.6, "W
 # Wind and earthquake are given at the level of strength. These are the factors of ASCE 7 for allowable stresses.
 _ACI_IN_SERVICE = {"W": 0.6, "E": 0.7}
 _ACI_SUSTAINED = dict.fromkeys(_LIVE, 0.25) | {"storage": 0.8, "liquid": 1.0}
+# Tables 3.4.1-1 and 3.4.1-2 of AASHTO's LRFD specifications.
+_STRENGTH_I = {
+    "permanent": Factors(1.25, 0.9),
+    "surfacing": Factors(1.5, 0.65),
+    "earth": Factors(1.5),
+    "liquid": Factors(1.0),
+    "temperature": Factors(0.5),
+    "live": Factors(1.75),
+}
 
 
 def to_aci(actions: Mapping[str, Action], national: Mapping[str, float]) -> dict[str, list[Rule]]:
     """The rules of each group. In service all loads act in full, each where it does harm."""
     in_service, sustained = {}, {}
     for case, action in actions.items():
-        if action.kind in ("permanent", "earth"):
+        if action.kind in _LASTING:
             in_service[case] = sustained[case] = Factors(1.0, 1.0)
         else:
             in_service[case] = Factors(_ACI_IN_SERVICE.get(_ACI_LETTERS[action.kind], 1.0))
             usual = _ACI_SUSTAINED.get(action.kind, 0.0)
             sustained[case] = Factors(usual if action.sustained is None else action.sustained)
     return {
-        ULTIMATE: list(_aci_for_strength(actions)),
+        ULTIMATE: [*_strength_i(actions), *_aci_for_strength(actions)],
         SERVICE: [Rule("", in_service)],
         SUSTAINED: [Rule("", sustained)],
         PERMANENT: [_permanent(actions)],
     }
 
 
+def _strength_i(actions: Mapping[str, Action]) -> Iterator[Rule]:
+    """AASHTO's combination for traffic, if there is any. What has the factor of surfacing also helps as little."""
+    if not any(action.kind == "traffic" for action in actions.values()):
+        return
+    factors = {}
+    for case, action in actions.items():
+        adverse, relieving = _STRENGTH_I.get("live" if _ACI_LETTERS[action.kind] == "L" else action.kind, Factors(0.0))
+        if action.factor and adverse:
+            adverse = action.factor
+        if action.kind == "permanent" and adverse >= _STRENGTH_I["surfacing"].adverse:
+            relieving = _STRENGTH_I["surfacing"].relieving
+        factors[case] = Factors(adverse, min(relieving, adverse))
+    yield Rule("AASHTO Strength I", factors)
+
+
 def _aci_for_strength(actions: Mapping[str, Action]) -> Iterator[Rule]:
-    """The last two equations are for what lifts, so they need wind, earthquake, earth or a fluid."""
+    """The last two equations are for what lifts, so they need wind, earthquake, earth or a fluid.
+
+    On a bridge, Strength I takes the place of the first two.
+    """
     letters = {_ACI_LETTERS[action.kind] for action in actions.values()}
+    kinds = {action.kind for action in actions.values()}
+    has_only_traffic = "traffic" in kinds and kinds.isdisjoint([*_LIVE, "roof", "snow"])
     for equation, by_letter in _ACI_EQUATIONS:
+        if has_only_traffic and equation in ("(5.3.1a)", "(5.3.1b)"):
+            continue
         if by_letter["D"] < 1 and not letters & {*by_letter, "F", "H"} - {"D"}:
             continue
         by_letter, factors = by_letter | {"F": by_letter["D"], "H": 1.6}, {}

@@ -122,7 +122,9 @@ class Cracked:
         """The cracks are the mean of what all rounds have asked for. Those of the last alone would go in circles."""
         effort, structure = self.effort, self._short_term if model is self._model else Structure(model)
         cells_to_span = _CELLS.fine * min(effort.leaves_to_span, _slenderness(structure) / _LEAF_IN_THICKNESSES)
-        partition = first_partition(structure, effort.tol, MAX_UNKNOWNS, cells=_CELLS, cells_to_span=cells_to_span)
+        partition = first_partition(
+            structure, effort.tol, MAX_UNKNOWNS, cells=_CELLS, cells_to_span=cells_to_span, follows_wheels=False
+        )
         if partition is None:
             raise ModelError("the slab is too large for its cracks to be followed. Give [design] long_term.")
         cracked = CrackedStructure(structure, partition.coarse_grids, self._bars, age)

@@ -1,7 +1,8 @@
 """A structure whose stiffness follows its cracks. With those frozen it is linear, and is solved as any other."""
 
 import copy
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +20,17 @@ from fdplate._equations.contact import Contact
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
+from fdplate._plan import roads
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver, SparseLoad
+from fdplate._traffic.search import QUICK, Search
 
 # Bays that lie far apart are loaded together, so that a case has no more sets of them than this.
 _MOST_SETS = 16
 _SHRINKAGE = " shrinkage"
 _CONTACT_TOL = 1e-2
+# Cracks and deflections are smooth beside a wheel, so a road needs only about so many tiles here.
+_TILES = 100
 
 
 class Reinforced(NamedTuple):
@@ -35,11 +40,20 @@ class Reinforced(NamedTuple):
     spans: Sequence[SpanBars]
 
 
+class Moving(NamedTuple):
+    """The `search` for a moving load, the `rows` of its tiles and of itself at rest, and each loading's `factors`."""
+
+    search: Search
+    rows: slice
+    factors: Floats
+
+
 class Solutions(NamedTuple):
     """Some loadings on frozen cracks, as sums of rows of ``data[face][row, datum]``.
 
     A loading takes each row by ``factors[loading, row]``, and loses the ``optional[loading, row]`` of it that helps.
-    Each row has a share of the `shrinkage`, and a thermal strain for its `warming` on each face.
+    Each row has a share of the `shrinkage`, and a thermal strain for its `warming` on each face. Some rows are those
+    of loads that are `moving`.
     """
 
     data: dict[str, Floats]
@@ -47,6 +61,7 @@ class Solutions(NamedTuple):
     optional: Floats
     shrinkage: Floats
     warming: dict[str, Floats]
+    moving: Sequence[Moving] = ()
 
     def largest(self, values: Floats) -> Floats:
         """The largest over the loadings, of anything that is linear in the rows, from its ``values[row, ...]``."""
@@ -56,6 +71,10 @@ class Solutions(NamedTuple):
             own = np.maximum(sign * self.optional, 0.0)
             if len(rows := np.flatnonzero(own.any(axis=0))):
                 found -= own[:, rows] @ np.minimum(sign * flat[rows], 0.0)
+        for on_road, own_rows, factors in self.moving:
+            tiles, at_rest = flat[own_rows][:-1], flat[own_rows][-1]
+            most, least, _ = on_road.worst(tiles)
+            found += np.maximum(np.outer(factors, most - at_rest), np.outer(factors, least - at_rest))
         return np.asarray(found.max(axis=0).reshape(values.shape[1:]))
 
 
@@ -81,6 +100,19 @@ class CrackedStructure:
         self._warming = {face: _warming(grid, [*self._cases, _SHRINKAGE]) for face, grid in grids.items()}
         self._sets: dict[str, list[Floats]] = {}
         self._frozen: dict[str, Any] = {}
+        self._roads = list(self._on_roads())
+
+    def _on_roads(self) -> Iterator[tuple[str, Search, list[SparseLoad]]]:
+        """For each moving load: its case, its search, and the loads of its parts."""
+        for face, grid in self.grids.items():
+            for index, road in roads.of(grid.plan).items():
+                tiles = road.tiled(math.sqrt(road.deck.area / _TILES))
+                parts = loading.on_tiles(face, grid.plan, index, tiles)
+                yield (
+                    parts[0].case,
+                    Search(road, tiles, QUICK),
+                    [SparseLoad.of(self._load_of([each])) for each in parts],
+                )
 
     def _load_of(self, parts: Sequence[loading.Part]) -> Floats:
         """Without temperature, which acts as a free curvature of the cracked slab."""
@@ -155,6 +187,7 @@ class CrackedStructure:
                 column = cases.index(case.casefold())
                 adverse[row, column], relieving[row, column] = both
         adverse[:, -1] = relieving[:, -1] = shrinkage
+        moving = []
         if "contact" in frozen:
             solved = [frozen["contact"].solve(dict(zip(cases, own, strict=True)), None).solved for own in adverse]
             values, in_rows = np.array([each.values for each in solved]), adverse
@@ -163,15 +196,23 @@ class CrackedStructure:
             acting = np.flatnonzero(adverse.any(axis=0))
             sets = [(k, load) for k in acting[acting < len(self._cases)] for load in self._sets_of_bays(cases[k])]
             loads = [frozen["loads"][cases[k]] for k in acting] + [load for _, load in sets]
-            values = frozen["solver"].solve_roughly([SparseLoad.of(load) for load in loads])
-            in_rows = np.vstack([np.eye(len(cases))[acting], np.zeros((len(sets), len(cases)))])
-            on_sets = adverse[:, [k for k, _ in sets]]
-            factors = np.hstack([adverse[:, acting], 0 * on_sets])
-            optional = np.hstack([(adverse - relieving)[:, acting], on_sets])
+            sparse = [SparseLoad.of(load) for load in loads]
+            for case, on_road, parts in self._roads:
+                if adverse[:, cases.index(case)].any():
+                    moving.append(
+                        Moving(on_road, slice(len(sparse), len(sparse) + len(parts)), adverse[:, cases.index(case)])
+                    )
+                    sparse += parts
+            values = frozen["solver"].solve_roughly(sparse)
+            in_rows = np.zeros((len(sparse), len(cases)))
+            in_rows[np.arange(len(acting)), acting] = 1.0
+            factors, optional = np.zeros((2, len(rules), len(sparse)))
+            factors[:, : len(acting)] = adverse[:, acting]
+            optional[:, : len(loads)] = np.hstack([(adverse - relieving)[:, acting], adverse[:, [k for k, _ in sets]]])
         data = weighted(self._equations.tie_matrix, values)
         by_face = {face: data[:, own] for face, own in self._equations.data_of.items()}
         warming: dict[str, Floats] = {face: in_rows @ own for face, own in self._warming.items()}
-        return Solutions(by_face, factors, optional, in_rows[:, -1], warming)
+        return Solutions(by_face, factors, optional, in_rows[:, -1], warming, moving)
 
 
 def _warming(grid: Grid, cases: Sequence[str]) -> Floats:

@@ -104,7 +104,7 @@ def of(set_out: SettingOut, along: int) -> list[Band]:
     on_columns = any(post.bears_on != "wall" for post in set_out.spanned_between)
     # The worst section of a strip is sought by its moment alone, which could miss the thin end of a haunch.
     has_strips = (on_columns or plan.beam_paths) and not (
-        plan.axes.turning or (plan.model.plate and plan.model.plate._has_haunches)
+        plan.axes.turning or plan.model._is_deck or (plan.model.plate and plan.model.plate._has_haunches)
     )
     found = Frame(set_out, plan.bars).strips(along) if has_strips else []
     typed = RoundFrame(set_out, 1.0) if plan.axes.turning else Frame(set_out, 1.0)

@@ -1,6 +1,6 @@
 """What each column, pile and column load carries: its force, and the couples that act together with that."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from fdplate._design import concentrated
 from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.rows import COUPLE, FORCE, NUMBER, Action, Dimension, Row, action
 from fdplate._design.setting_out import SettingOut
+from fdplate._design.together import Together
 from fdplate._equations.beds import SOIL
 from fdplate._jit import Floats
 from fdplate._results.answer import Answer
@@ -36,7 +37,8 @@ class Concurrent(NamedTuple):
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     read, found = remembered(partial(actions_in, set_out)), []
     for group in groups if set_out.posts else ():
-        worst = {aim: concurrent(group, read, *aim) for aim in product(range(len(PARTS)), (1, -1))}
+        aims = list(product(range(len(PARTS)), (1, -1)))
+        worst = dict(zip(aims, concurrent(group, read, aims), strict=True))
         for number, post in enumerate(set_out.posts):
             places: dict[tuple[Action, ...], list[str]] = {}
             for (part, sign), own in worst.items():
@@ -72,21 +74,16 @@ def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
     return found
 
 
-def concurrent(group: Loadings, read: Callable[[Answer], Floats], part: int, sign: int) -> Concurrent:
-    """Under the loading and the pattern that make one part worst."""
-    rivals = []
-    for answer in group.chosen:
-        values, errors = read(answer)
-        for switch, block in group.blocks:
-            if factor := switch.factor(answer):
-                own, doubts = factor * block.by_bay(read(block), 1)
-                relieving = sign * own[..., part, None] < 0
-                values, errors = values - (own * relieving).sum(axis=0), errors + np.abs(doubts).sum(axis=0)
-        rivals.append((values, errors))
-    table = np.array(rivals)
-    best = (sign * table[:, 0, :, part]).argmax(axis=0)
-    values, errors = table[best, :, np.arange(len(best))].transpose(1, 0, 2)
-    return Concurrent(values, errors, [group.names[k] for k in best])
+def concurrent(group: Loadings, read: Callable[[Answer], Floats], aims: Sequence[tuple[int, int]]) -> list[Concurrent]:
+    """For each aim, which is a part and a sign: under the loading and the pattern that make that worst."""
+    together, found = Together(group, read), []
+    members, parts = together.errors.shape[1:]
+    rivals = together.worst_for(np.transpose([sign * np.eye(parts)[part] for part, sign in aims]))
+    for number, (part, sign) in enumerate(aims):
+        best = (sign * rivals[:, :, number, part]).argmax(axis=0)
+        values, errors = rivals[best, np.arange(members), number], together.errors[best, np.arange(members)]
+        found.append(Concurrent(values, errors, [group.names[k] for k in best]))
+    return found
 
 
 def of_piles(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from fdplate._design.bounds import Bounds, under, wider
 from fdplate._design.cuts import NAMES, Cuts
-from fdplate._design.envelopes import Loadings, Switch, remembered
+from fdplate._design.envelopes import Loadings, remembered
 from fdplate._design.pattern_search import BayMoments, best_totals
-from fdplate._design.patterns import BaySums
+from fdplate._design.position_search import TileMoments
+from fdplate._design.switches import BaySums, Switch
 from fdplate._jit import Floats
 from fdplate._results.answer import Answer
 from fdplate._results.cut_lines import Line
@@ -47,7 +48,7 @@ class _UnderBays(NamedTuple):
     """What the bays of one case give: the `sums` [cut, name] of the totals, and the moments at the points."""
 
     sums: BaySums
-    at_points: BayMoments
+    at_points: BayMoments | TileMoments
 
 
 class CutEnvelopes:
@@ -65,13 +66,13 @@ class CutEnvelopes:
     def _under_bays(self, loadings: Loadings) -> dict[Switch, _UnderBays]:
         """For each patterned case. Its blocks are read once, and are not kept."""
         for switch in loadings.bays.keys() - self._of_cases.keys():
-            sums = BaySums(0.0, 0.0)
-            at_points = BayMoments(self._points, sum(block.bay_count for block in loadings.bays[switch]))
+            summing, count = switch.summing(), sum(block.bay_count for block in loadings.bays[switch])
+            at_points = TileMoments(self._points, switch) if switch.road else BayMoments(self._points, count)
             for block in loadings.bays[switch]:
                 totals, errors, moments = map(block.by_bay, self._read(block))
-                sums = sums.plus(BaySums.of(totals, errors))
+                summing.add(totals, errors)
                 at_points.add(moments)
-            self._of_cases[switch] = _UnderBays(sums, at_points)
+            self._of_cases[switch] = _UnderBays(summing.sums(), at_points)
         return {switch: self._of_cases[switch] for switch in loadings.bays}
 
     def totals(self, answer: Answer, *names: str) -> list[tuple[Floats, Floats]]:
@@ -92,24 +93,33 @@ class CutEnvelopes:
         linear, sign = self.linear(loadings, face), _FACES[face]
         if not loadings.patterned:
             return linear
-        of_cases = {case: bays.at_points for case, bays in self._under_bays(loadings).items()}
-        moments, rivals = [bays.moments for bays in of_cases.values()], []
-        of_bays = np.concatenate(moments) if len(moments) > 1 else moments[0]
+        rivals = []
         for name, answer in zip(loadings.names, loadings.chosen, strict=True):
-            factors = sign * np.repeat([switch.factor(answer) for switch in of_cases], list(map(len, moments)))
-            search = (
-                sign * self._remembered(answer).moments,
-                of_bays,
-                factors,
-                self._points.starts,
-                self._points.lengths,
-            )
-            worst = sign * best_totals(*search, 1.0)
-            other = sign * best_totals(*search, -1.0) if mildest else worst
-            doubts = sum(abs(switch.factor(answer)) * bays.doubts for switch, bays in of_cases.items())
+            worst, doubts = self._searched(loadings, answer, sign, 1.0)
+            other, _ = self._searched(loadings, answer, sign, -1.0) if mildest else (worst, doubts)
             rivals.append(under(name, np.maximum(worst, other) + 0.0, np.minimum(worst, other) + 0.0, doubts))
         searched = reduce(wider, rivals)
-        return replace(searched, error=linear.error + searched.error)
+        error = linear.error
+        if loadings.moves:
+            # The error of a position is known only for what is linear.
+            error = self.linear(loadings, "moment").error + self.linear(loadings, "twist").error
+        return replace(searched, error=error + searched.error)
+
+    def _searched(self, loadings: Loadings, answer: Answer, sign: float, aim: float) -> tuple[Floats, Floats]:
+        """The totals under the worst positions and pattern of a loading, or the mildest; and their doubts."""
+        points, loaded, doubts = self._points, sign * self._remembered(answer).moments, np.zeros(len(self.lengths))
+        of_bays, factors = [np.empty((0, *loaded.shape), dtype=np.float32)], []
+        for switch, (_, at_points) in self._under_bays(loadings).items():
+            if isinstance(at_points, TileMoments):
+                loaded = at_points.moved(loaded, sign * switch.factor(answer), aim)
+            else:
+                of_bays.append(at_points.moments)
+                factors += [sign * switch.factor(answer)] * len(at_points.moments)
+                doubts += abs(switch.factor(answer)) * at_points.doubts
+        bays = of_bays[1] if len(of_bays) == 2 else np.concatenate(of_bays)
+        return sign * best_totals(
+            loaded, bays, np.array(factors, dtype=float), points.starts, points.lengths, aim
+        ), doubts
 
     def everything(self, loadings: Loadings, cut: int) -> CutBounds:
         found = (

@@ -1,16 +1,15 @@
-"""The worst of several loadings, with patterned loads only on the bays where they do harm."""
+"""The worst of several loadings, with patterned loads and moving ones where they do most harm."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from fdplate._blocks import plain, stacked
 from fdplate._design.bounds import Bounds, under, wider
 from fdplate._design.patterns import (
-    BaySums,
     Measure,
     Reader,
     ReaderOf,
@@ -20,17 +19,20 @@ from fdplate._design.patterns import (
     sums_of,
     sums_on_nodes,
 )
+from fdplate._design.switches import BaySums, Switch
 from fdplate._errors import ModelError
 from fdplate._grid.points import Points
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.fields import lookup_key
+from fdplate._plan import roads
 from fdplate._results import reactions, steel
 from fdplate._results.answer import Answer, Side
 from fdplate._results.answers import Answers
 from fdplate._results.quantities import QUANTITIES
 from fdplate._results.reading import Rows
 from fdplate._solution.loadings import Loading
+from fdplate._traffic.search import FINE, QUICK
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
@@ -107,19 +109,6 @@ def remembered(read: Callable[[Answer], Value]) -> Callable[[Answer], Value]:
     return once
 
 
-class Switch(NamedTuple):
-    """The loads of a `case` that an envelope leaves out where they help: each bay by itself, or else the `whole`."""
-
-    case: str
-    whole: bool
-
-    def factor(self, answer: Answer) -> float:
-        """The share of those loads that a loading may lose."""
-        if self.whole:
-            return answer.model._combined.relief(answer.name).get(self.case, 0.0)
-        return answer.factors[self.case]
-
-
 class Loadings:
     """The `chosen` answers of one analysis. Each reading passes over them and their bays once, and keeps only sums.
 
@@ -130,23 +119,19 @@ class Loadings:
         self.chosen, self.first = chosen, chosen[0]
         self.names = tuple(each.name or ALL_LOADS for each in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
-        # What can be switched off: blocks of bays, or the answer for one whole case.
+        # What can be changed: blocks of bays or of tiles, or the answer for one whole case.
         self.bays: dict[Switch, list[Answer]] = self._switches() if patterns else {}
-        self.blocks = [(switch, block) for switch, own in self.bays.items() for block in own]
-        self.patterned = bool(self.blocks)
+        self.patterned, self.moves = bool(self.bays), any(switch.road for switch in self.bays)
 
     def _switches(self) -> dict[Switch, list[Answer]]:
         first, switches = self.first, dict[Switch, list[Answer]]()
-        for case, block in first.analysis.cases.blocks:
-            if any(each.factors[case] for each in self.chosen):
-                switches.setdefault(Switch(case, whole=False), []).append(first.under(block))
+        for part, block in first.analysis.cases.blocks:
+            if any(each.factors[part.case] for each in self.chosen):
+                road = roads.of(first.analysis.structure.faces[part.face].plan)[part.loads[0]] if part.moves else None
+                switches.setdefault(Switch(part.case, road=road), []).append(first.under(block))
         for case in dict.fromkeys(case for each in self.chosen for case in first.model._combined.relief(each.name)):
             switches[Switch(case, whole=True)] = [first.named(case)]
         return switches
-
-    def factors_on_bays(self, answer: Answer) -> list[float]:
-        """The factor of a loading on each bay of the `blocks`."""
-        return [switch.factor(answer) for switch, block in self.blocks for _ in range(block.bay_count)]
 
     def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
@@ -233,8 +218,12 @@ class Loadings:
         return [of_twisted(key) if key in twisted else found[Measure(key)] for key in keys]
 
     def bounds(self, read: Reader, *, named: bool = True) -> list[Bounds]:
-        """The bounds of each measure that `read` gives. If `named`, they say which loading governs."""
-        return self.with_sums(read, {key: sums_of(blocks, read) for key, blocks in self.bays.items()}, named=named)
+        """The bounds of each measure that `read` gives. If `named`, they say which loading governs.
+
+        Any others are for maps and searches, so a moving load takes longer steps for them.
+        """
+        sums = {key: sums_of(key, blocks, read, FINE if named else QUICK) for key, blocks in self.bays.items()}
+        return self.with_sums(read, sums, named=named)
 
     def with_sums(self, read: Reader, sums: dict[Switch, list[BaySums]], *, named: bool = True) -> list[Bounds]:
         """As `bounds`, where the `sums` over the bays of each case are known for each measure."""

@@ -245,6 +245,9 @@ def _peaks(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict
     for k, (owner, peak) in enumerate(reached):
         there, bound = bounds[owner.wanted.key].pick(k), owner.wanted.bound
         value, governing = BOUNDS[bound] * peak.value + 0.0, getattr(there, f"{bound}_from")
+        if loadings.moves:
+            # The climb moved the loads in longer steps.
+            value = getattr(there, bound)
         found[owner].append(owner.with_limit(Extreme(value, peak.at, there.error, False, governing=governing)))
     return found
 

@@ -69,7 +69,7 @@ def _summing_posts(set_out: SettingOut, shares: list[Floats]) -> Callable[[Answe
 
 def rows(controls: Controls, read: Callable[[Answer], Floats], group: Loadings) -> list[Row]:
     """The larger shear of each listed control. One that also goes clearly the other way gets a second row."""
-    high, low = (columns.concurrent(group, read, 0, sign) for sign in (1, -1))
+    high, low = columns.concurrent(group, read, [(0, 1), (0, -1)])
     found = []
     for k, control in enumerate(controls.listed):
         worst, other = (high, low) if high.values[k, 0] >= -low.values[k, 0] else (low, high)

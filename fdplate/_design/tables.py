@@ -7,6 +7,7 @@ from fdplate._design import (
     beam_rows,
     bearing,
     columns,
+    deck_sections,
     deflections,
     envelopes,
     extremes,
@@ -63,6 +64,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     return {
         "strips": in_strips,
         "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
+        "sections": deck_sections.rows(set_out, groups),
         "columns": columns.rows(set_out, groups),
         "piles": columns.of_piles(set_out, groups),
         "punching": _punching(controls, groups),

@@ -19,19 +19,27 @@ from fdplate._model import loads as kinds
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._plan import bays as plan_bays
-from fdplate._plan import shapes
+from fdplate._plan import roads, shapes
 from fdplate._plan.bays import Bay
 from fdplate._plan.paths import Extent, Point
 from fdplate._plan.plan import Plan
+from fdplate._plan.roads import Tiles
+
+_BOUNDED = (kinds.PatchLoad, kinds.PointLoad, kinds.MovingLoad)
 
 
 class Part(NamedTuple):
-    """Loads on a `face` that are solved for together: all those of a `case`, or its patterned ones on one `bay`."""
+    """Loads on a `face` that are solved for together: all those of a `case`, or its patterned ones on one `bay`.
+
+    A load that `moves` has a part for each tile of its road, which is a unit of pressure on that as its bay. A last one
+    has no bay, and is the load at rest.
+    """
 
     face: str
     case: str
     loads: tuple[int, ...]
     bay: Bay | None = None
+    moves: bool = False
 
 
 def cases(model: Model) -> list[Part]:
@@ -59,6 +67,12 @@ def bays(structure: Structure) -> list[Part]:
             if inside := tuple(index for index in patterned if _part_in(plan, loads[index], bay)):
                 found.append(part._replace(loads=inside, bay=bay))
     return found
+
+
+def on_tiles(face: str, plan: Plan, index: int, tiles: Tiles) -> list[Part]:
+    """The parts of the moving load with a number."""
+    at_rest = Part(face, plan.model.loads[index].case.casefold(), (index,), moves=True)
+    return [*(at_rest._replace(bay=Bay.of(tile)) for tile in tiles.plan), at_rest]
 
 
 def _part_in(plan: Plan, load: Any, bay: Bay | None) -> Bay | None:
@@ -95,7 +109,8 @@ def right_side(equations: Equations, part: Part) -> tuple[Floats, float]:
     """That of the loads and the settlements, and the total of the loads alone."""
     load = applied(equations, part)
     total = equations.total(load)
-    if part.bay is None and any(support.settlement for support in equations.grid.plan.model.supports):
+    is_whole_case = part.bay is None and not part.moves
+    if is_whole_case and any(support.settlement for support in equations.grid.plan.model.supports):
         load += settlements.load_of(equations, part.case)
     return load, total
 
@@ -108,7 +123,7 @@ def applied(equations: Equations, part: Part) -> Floats:
         with naming(model, index):
             own = _add(grid, index, part.bay, forces)
             for area in () if model.plate else own:
-                tributaries.add(grid, area, forces, bounded=model.loads[index].type in ("patch", "point"))
+                tributaries.add(grid, area, forces, bounded=isinstance(model.loads[index], _BOUNDED))
             pressed += own if model.plate else []
     if pressed:
         spread.add(grid, areas.weights(grid, pressed), forces)
@@ -137,6 +152,12 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
             found = _point(grid, forces, load)
             _couples(grid, forces, load)
             return found
+        case kinds.MovingLoad() if bay:
+            return [_area(roads.of(plan)[index].downwards, bay)]
+        case kinds.MovingLoad():
+            road = roads.of(plan)[index]
+            pressed = [*road.wheels(road.at_rest), *road.lane_loads(road.at_rest)]
+            return [_area(pressure, Bay.of(area)) for area, pressure in pressed]
         case kinds.PressureField():
             pressures.add(grid, load.q, forces)
         case kinds.EdgeMoment():

@@ -54,6 +54,8 @@ _MOST_GROWTH = 2.5
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
 
+# A cell of the fine grid is at most so many tiles of a road long.
+_TILES_TO_A_CELL = 1.0
 # The share of a singular point's zone in which leaves have fewer cells. No first division missed more often with it.
 _CORE = 0.4
 # A leaf that is so many times as long as it is wide has one cell across. More would only add rounding.
@@ -277,16 +279,19 @@ def first_division(
     smallest: float = SMALLEST,
     graded: bool = True,
     cells: Cells = UNIFORM,
+    follows_wheels: bool = True,
 ) -> Division | None:
     """The division that is likely to meet `tol`, or None if it has over `most` unknowns.
 
     The fine grid has at least `cells_to_span`, and no leaf of the coarse one is below `smallest` spans.
-    `spots` are refined towards besides those of the model.
+    `spots` are refined towards besides those of the model. If it `follows_wheels`, it is fine all over each road.
     """
     spots = face.roughness.spots + (spots or [])
     division = Division(face, spots, smallest * face.local_span, face.roots, graded, tightness_for(face, tol), cells)
     aim, largest = _Aim.of(tol, len(spots)), cells.fine / cells_to_span if cells_to_span else math.inf
     wanted = limits.everywhere(face, LARGEST * min(aim.spread, aim.factor(5)), largest, division.smallest)
+    if follows_wheels:
+        wanted += limits.on_roads(face.plan, _TILES_TO_A_CELL * cells.fine)
     at_footprints = cells.on_soil if face.plan.bedded else 1.0
     for spot in spots if graded else ():
         eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot

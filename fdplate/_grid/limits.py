@@ -10,7 +10,7 @@ from fdplate._grid.spans import metric
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
-from fdplate._plan import thick
+from fdplate._plan import roads, thick
 from fdplate._plan.members import BEAM, VOID
 from fdplate._plan.paths import Path
 from fdplate._plan.plan import Plan
@@ -48,6 +48,16 @@ def everywhere(face: Face, share: float, largest: float, smallest: float) -> lis
         wanted = over_structure(plan, min(size, largest * face.span))
     wanted += _along_arcs(plan, share, size) + _at_thin_ends(face, share, smallest)
     return wanted + _in_layers(face, plan, share) if plan.thick else wanted
+
+
+def on_roads(plan: Plan, tiles_to_a_leaf: float) -> list[Limit]:
+    """A wheel may stand anywhere on a road, so all its leaves must follow one."""
+    wanted = []
+    for road in roads.of(plan).values():
+        size = tiles_to_a_leaf * road.tile_size
+        for x0, y0, x1, y1 in shapely.bounds(road.tiled(size).plan).tolist():
+            wanted.append(Limit(x0, x1, y0, y1, size, size, GROWTH))
+    return wanted
 
 
 def over_structure(plan: Plan, size: float) -> list[Limit]:

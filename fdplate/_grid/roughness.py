@@ -11,7 +11,7 @@ from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, Roughness, Spot, Step
 from fdplate._jit import Floats
 from fdplate._model.fields import both
-from fdplate._plan import footprints, kinks, shapes
+from fdplate._plan import footprints, kinks, roads, shapes
 from fdplate._plan.corners import Junction, Severity
 from fdplate._plan.members import BEAM, CLAMPED, HELD, TORSION, VOID
 from fdplate._plan.paths import Point, as_point
@@ -26,6 +26,8 @@ _AT_A_PILE = 2.1
 # As shares of the usual size: the leaves at the end of a joint, and at the corner of a toe. With these, most of the
 # random boxes of the tests meet the default tolerance on their first grid.
 _AT_A_JOINT, _AT_A_TOE = {Severity.SINGULAR: 1.0, Severity.SEVERE: 3.0}, 8.0
+# Leaves are small all over a road, so those at the sides of a load at rest need be no smaller.
+_AT_A_WHEEL = 100.0
 
 
 def find_roughness(plan: Plan, span: float) -> Roughness:
@@ -52,6 +54,11 @@ def find_roughness(plan: Plan, span: float) -> Roughness:
     for load in plan.model.loads:
         found.extend(_of_load(plan, load))
     found.spots.extend(_of_line_loads(plan))
+    for road in roads.of(plan).values():
+        for area, _ in (*road.wheels(road.at_rest), *road.lane_loads(road.at_rest)):
+            for polygon in shapes.polygons_in(area):
+                steps = _of_polygon(plan, polygon, "wheel", road.load.case.casefold()).steps
+                found.steps.extend(step._replace(share=_AT_A_WHEEL) for step in steps)
     return found._replace(spots=_with_scales(plan, list(dict.fromkeys(found.spots)), span))
 
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from fdplate._model import face_tables, reinforcement, shapes, thick
+from fdplate._model import face_tables, moving, reinforcement, shapes, thick
 from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.edges import edge_table
 from fdplate._model.fields import FieldError, suggest
+from fdplate._model.loads import MovingLoad, ProfileLoad
 from fdplate._model.outlines import MAX_CORNERS, Shaped
 from fdplate._model.plate import Plate
 from fdplate._model.tables import Tables
@@ -41,6 +42,7 @@ def check(model: Tables) -> None:
         _check_combinations(model)
     _check_materials(model)
     _check_actions(typed)
+    moving.check(typed)
     _check_envelopes(typed)
     reinforcement.check(typed)
     for index, load in enumerate(model.loads if model._one_way else ()):
@@ -172,8 +174,10 @@ def _check_places(model: Tables, typed: Tables, plate: Plate) -> None:
     limits = [(low - SAME_PLACE * (high - low), high + SAME_PLACE * (high - low)) for low, high in extent]
     for table in PLACED:
         for index, item in enumerate(getattr(model, table)):
-            # A profile may go on beyond the plate, as the ground does above a wall.
-            for key, value in item.__dict__.items() if getattr(item, "type", "") != "profile" else ():
+            # A profile may go on beyond the plate, as the ground does above a wall. So may a road.
+            if isinstance(item, ProfileLoad | MovingLoad):
+                continue
+            for key, value in item.__dict__.items():
                 # A round opening may notch an edge from outside.
                 if key == "at" and isinstance(item, Shaped):
                     continue

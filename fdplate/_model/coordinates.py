@@ -35,7 +35,7 @@ def in_plan(model: SomeModel) -> SomeModel:
         if model._skew and getattr(item, "x", None) and getattr(item, "y", None):
             changes["x"] = tuple(x - model._skew * item.y[0] for x in item.x)
         # So that whatever has an area has a size.
-        if hasattr(item, "size") and item.diameter:
+        if hasattr(item, "size") and getattr(item, "diameter", None):
             changes["size"] = (item.diameter, item.diameter)
         return item.model_copy(update=changes) if changes else item
 

@@ -10,7 +10,7 @@ from fdplate._model import faces
 from fdplate._model.bars import Bars
 from fdplate._model.faces import UP, Placement, Span
 from fdplate._model.fields import FieldError, shown, suggest
-from fdplate._model.loads import OUTSIDE, Band
+from fdplate._model.loads import OUTSIDE, Band, MovingLoad
 from fdplate._model.members import ColumnFoot
 from fdplate._model.plate import FacePlate
 from fdplate._model.sources import Origin
@@ -61,6 +61,8 @@ def _check_load(field: str, load: Any, tank: Tank) -> None:
         raise FieldError(f"{field}.along", "is not supported on a tank. Give start and end.")
     if load.type in ("edge_moment", "horizontal"):
         raise FieldError(field, f"a load of the type {load.type} is not supported on a tank. Remove it.")
+    if isinstance(load, MovingLoad) and _named(load, tank) not in ({"lid"}, {"base"}):
+        raise FieldError(f"{field}.on", 'wheels stand on one slab. Give "lid" or "base".')
     if not (cell := getattr(load, "cell", None)):
         return
     if getattr(load, "pattern", False) or getattr(load, "x", None):
@@ -88,7 +90,7 @@ def _named(item: Any, tank: Tank) -> set[str]:
         groups, default = {"walls": outer.intersection(WALLS), "all": set(present)}, "all"
     else:
         groups, default = {"walls": outer.intersection(WALLS), "all": outer}, "walls"
-    on = item.on or default
+    on = item.on or ("lid" if isinstance(item, MovingLoad) else default)
     return {face for word in ([on] if isinstance(on, str) else on) for face in groups.get(word, [word])}
 
 

@@ -5,11 +5,15 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, model_validator
 
+from fdplate._codes import traffic
 from fdplate._model.fields import (
     FieldError,
+    Frozen,
     Name,
+    NotNegative,
     Number,
     On,
     Point,
@@ -18,10 +22,12 @@ from fdplate._model.fields import (
     Table,
     by_type,
     keyword,
+    name,
     number,
     one_or_two,
     pair,
     plain,
+    positive,
     shown,
     table_of_numbers,
     words,
@@ -30,7 +36,8 @@ from fdplate._model.outlines import Footprint, Shaped
 from fdplate._model.plate import EDGE_NAMES
 
 DEFAULT_CASE = "default"
-MAX_STATIONS = 200
+MAX_STATIONS, MAX_WHEELS = 200, 100
+_LARGEST_FACTOR = 5.0
 OUTSIDE = "outside"
 SIGN_RULE = (
     "programs disagree on the axis and sign of Mx and My, so they are not accepted. Give moment_x and moment_y: the "
@@ -42,6 +49,11 @@ class _Load(Table):
     case: Name = DEFAULT_CASE
     name: Name | None = None
     on: On = None
+
+    @property
+    def _varies(self) -> bool:
+        """Whether an envelope chooses where it acts."""
+        return isinstance(self, MovingLoad) or getattr(self, "pattern", False)
 
     def _kinks(self, axis: int) -> tuple[float, ...]:
         """The coordinates on an axis at which its pressure kinks or stops, right across the plate."""
@@ -255,6 +267,84 @@ class PressureField(_Load):
     q: Annotated[Any, plain(_pressures, list[list[float]])]
 
 
+class MovingLoad(_Load):
+    """A load on a path from `start` to `end`, which is an arc if it goes `through` a point.
+
+    An envelope puts it in the worst place for each value. Outside one it stands at the middle of its path.
+    """
+
+    start: Point
+    end: Point
+    through: Point | None = None
+    width: NotNegative = 0.0
+
+    @model_validator(mode="after")
+    def _check_ends(self) -> Self:
+        if self.start == self.end:
+            raise FieldError("end", "is the same point as start. Give two points.")
+        return self
+
+
+def _traffic_model(value: object) -> str:
+    return {"lm1": "LM1", "hl93": "HL-93"}[keyword(value, ("lm1", "hl93"), {"hl_93": "hl93", "lm_1": "lm1"})]
+
+
+def _national_values(value: object) -> Frozen | None:
+    """Their letter case matters, since EN 1991-2 has both Q and q."""
+    if value is None:
+        return None
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{shown(value)} must be a table, such as {{ alpha_Q1 = 0.9, alpha_q1 = 0.7 }}.")
+    return Frozen((name(key), number(each)) for key, each in value.items())
+
+
+class TrafficLoad(MovingLoad):
+    """The load `model` "LM1" or "HL-93", on a carriageway of a `width` whose centre line is the path.
+
+    `surfacing` is a depth that spreads the wheels, and `factors` has national values.
+    """
+
+    type: Literal["traffic"] = "traffic"
+    model: Annotated[str, plain(_traffic_model, words("LM1", "HL-93"))]
+    width: Positive
+    surfacing: NotNegative = 0.0
+    factors: Annotated[dict[str, float] | None, plain(_national_values, dict[str, float])] = None
+
+    @property
+    def _factors(self) -> dict[str, float]:
+        return traffic.FACTORS[self.model] | dict(self.factors or {})
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known = traffic.FACTORS[self.model]
+        for key, value in (self.factors or {}).items():
+            if key not in known:
+                raise FieldError("factors", f"{shown(key)} is not known. Choose from {', '.join(known)}.")
+            if not 0 <= value <= _LARGEST_FACTOR:
+                raise FieldError(f"factors.{key}", f"{value:g} is not within 0 to {_LARGEST_FACTOR:g}. Check it.")
+        return self
+
+
+def _wheels(value: Any) -> tuple[tuple[float, ...], ...]:
+    is_list = not isinstance(value, str | Mapping) and hasattr(value, "__len__") and 1 <= len(value) <= MAX_WHEELS
+    if not is_list or any(isinstance(each, str | Mapping) or len(np.atleast_1d(each)) != 3 for each in value):
+        raise ValueError(f"{shown(value)} is not 1 to {MAX_WHEELS} wheels. Write them like [[0, -1, 50], [0, 1, 50]].")
+    return tuple((number(dx), number(dy), positive(force)) for dx, dy, force in value)
+
+
+class VehicleLoad(MovingLoad):
+    """A set of `wheels` that drives along the path, in both directions.
+
+    Each wheel is (dx, dy, P): how far it stands ahead of the vehicle's origin and to the left of that, and its force.
+    It presses on a `size`: one length, or one along and one across. By default that is the slab's thickness. The origin
+    may wander within a `width` round the path.
+    """
+
+    type: Literal["vehicle"] = "vehicle"
+    wheels: Annotated[tuple[tuple[float, ...], ...], plain(_wheels, list[tuple[float, float, float]])]
+    size: Annotated[float | tuple[float, float], one_or_two(positive)] | None = None
+
+
 AnyLoad = (
     UniformLoad
     | HydrostaticLoad
@@ -267,6 +357,8 @@ AnyLoad = (
     | SelfWeight
     | HorizontalLoad
     | PressureField
+    | TrafficLoad
+    | VehicleLoad
 )
 LOAD_TYPES = {table.model_fields["type"].default: table for table in AnyLoad.__args__}
 LOAD_SYNONYMS = {"udl": "uniform", "thermal": "temperature", "selfweight": "self_weight"}

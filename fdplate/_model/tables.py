@@ -204,7 +204,7 @@ class Tables(Table):
         actions = {case: typed[case.casefold()] for case in self.cases if case.casefold() in typed}
         patterned = {}
         for case in actions:
-            flags = [getattr(load, "pattern", False) for load in self.loads if load.case.casefold() == case.casefold()]
+            flags = [load._varies for load in self.loads if load.case.casefold() == case.casefold()]
             flags += [False for each in self.supports if each.settlement and each.case.casefold() == case.casefold()]
             if any(flags):
                 patterned[case] = all(flags)
@@ -288,6 +288,11 @@ class Tables(Table):
             if each._sense:
                 return f"{field}.{'tensionless' if each.tensionless else 'tension_only'}"
         return None
+
+    @property
+    def _is_deck(self) -> bool:
+        """Whether it carries road traffic."""
+        return any(load.type == "traffic" for load in self.loads)
 
     @property
     def _thick(self) -> bool:

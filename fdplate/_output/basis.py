@@ -14,6 +14,10 @@ NOT_READ = (
     "The clauses were written from memory and from secondary sources. They were not read against the standards' own "
     "text, so a checker must confirm them, and each of these choices."
 )
+_TRAFFIC = {
+    "LM1": "Lanes of LM1 may lie anywhere on the carriageway, and its wheels spread to the middle of the slab.",
+    "HL-93": "Wheels of HL-93 spread only through the surfacing. Over a pier, two trucks are tried for every value.",
+}
 
 
 def materials(model: Model, figures: Figures) -> Block:
@@ -116,15 +120,29 @@ def to_confirm(model: Model, verdict: Verdict) -> Block:
         choices.append(f"Cracks may be {own.crack_limit:g} mm wide. Check that and the cover against the exposure.")
     if tightness := max(map(liquids.tightness, faces_of(model).values())):
         choices.append(f"Faces that a liquid presses on are of tightness class {tightness}.")
+    choices += _of_traffic(model, is_ec2=is_ec2)
     if FLOTATION in kinds:
         choices.append("The groundwater rises no higher than its load says.")
     return Block("For the checker", notes=[NOT_READ, *(f"– {text}" for text in choices)])
 
 
+def _of_traffic(model: Model, *, is_ec2: bool) -> list[str]:
+    choices = []
+    for name in dict.fromkeys(load.model for load in model.loads if load.type == "traffic"):
+        choices.append(_TRAFFIC[name])
+    if choices and is_ec2:
+        choices.append("Traffic has the ψ of its tandems. The resistances are those of EN 1992-1-1, not of EN 1992-2.")
+    elif choices:
+        choices.append('The resistances are those of ACI 318, not of AASHTO. Surfacing needs the kind "surfacing".')
+    return choices
+
+
 def _of_deflections(model: Model) -> list[str]:
     limits = [f"span/{ratio:g} ({deflection.PLACES[name]})" for name, (ratio, _) in deflection.limits(model).items()]
     choices = [f"Deflections are limited to {' and '.join(limits)}."]
-    choices.append("Finishes are placed once all permanent load acts. No load in construction cracks the slab more.")
+    if "after_finishes" in deflection.limits(model):
+        choices.append("Finishes are placed once all permanent load acts.")
+    choices.append("No load in construction cracks the slab more than those in service.")
     if not model.actions:
         choices.append("All of the loading in service is taken as sustained.")
     return choices

@@ -23,6 +23,7 @@ from fdplate._results.answers import Answers
 
 _TITLES = {
     "slab": "Governing values of the slab",
+    "sections": "Sections across the deck",
     "punching": "Punching",
     "walls": "Walls and edges",
     "tension": "Direct tension",
@@ -43,9 +44,10 @@ _DERIVED = (
     "total",
     "force",
     "moment_x",
+    "moment_per_width",
 )
 _HEADINGS = {"top_per_width": "per width", "bottom_per_width": "per width", "span_over_deflection": "span / deflection"}
-_UNPRINTED = ("moment_max", "moment_min", "area")
+_UNPRINTED = {"strips": ("moment_max", "moment_min"), "punching": ("area",)}
 _IN_SERVICE = ("piles", "bearing", "bays")
 # A strip that has its steel shows just these.
 _WITH_STEEL = {
@@ -58,7 +60,7 @@ _WITH_STEEL = {
 def heading(group: Loadings) -> str:
     is_generated = group.names[0] in group.first.model._combined.rules
     members = "" if group.names == (group.group,) or is_generated else f" ({', '.join(group.names)})"
-    return f"{group.group}{members}{', with pattern loading' if any(not switch.whole for switch in group.bays) else ''}"
+    return f"{group.group}{members}{labels.variation_of(group)}"
 
 
 def plainly(subject: Answers) -> Callable[[str], str]:
@@ -132,7 +134,7 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
 def described(figures: Figures, name: str, rows: list[Row], *, named: bool, title: str = "") -> Table:
     """One of the design tables. If they are `named`, its values say which combination governs them."""
     table, is_mixed, headings = Table(name, rows, title or _TITLES[name]), name in _MIXED, _HEADINGS
-    shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED}
+    shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED.get(name, ())}
     if "steel_min" in shown:
         shown, headings, named = {key: shown[key] for key in _WITH_STEEL if key in shown}, _WITH_STEEL, False
     members = [row.member for row in rows]
@@ -186,6 +188,7 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
             "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",
             "The shear is net of all that acts inside it. The force and the couples act with it, and are not in it.",
         ],
+        "sections": ["These are the totals over the whole width, with any girders. A section follows the deck's skew."],
         "walls": [
             "The shear is read one effective depth from the face, and is positive where the slab bears on the wall."
         ]

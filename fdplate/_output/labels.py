@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from fdplate._design.envelopes import Loadings
 from fdplate._design.rows import (
     AREA,
     BARS,
@@ -159,3 +160,9 @@ def signs_of(model: Model) -> str:
 
 def theory_of(model: Model) -> str:
     return "Thick plates (Mindlin)" if model._thick else "Thin plates (Kirchhoff)"
+
+
+def variation_of(group: Loadings) -> str:
+    """What a heading adds for the loads that an envelope places."""
+    kinds = {"moving loads" if switch.road else "pattern loading" for switch in group.bays if not switch.whole}
+    return f", with {' and '.join(sorted(kinds))}" if kinds else ""

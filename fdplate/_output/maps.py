@@ -35,6 +35,8 @@ def name_of(group: Group, bound: str) -> str:
     if len(listed) > _LONGEST_LIST:
         is_named = loadings.group in loadings.first.model._combined.groups
         listed = loadings.group if is_named else f"{len(loadings.names)} loadings"
+    if loadings.moves:
+        return f"{bound} of {listed}, with moving loads"
     return f"{bound} of {listed}, patterned" if loadings.patterned else f"{bound} of {listed}"
 
 

@@ -9,9 +9,9 @@ from fdplate._design.setting_out import SettingOut
 from fdplate._drawing.picture import INK, OVERLAY, TINTS, Label, Marker, Pen, Picture, Shape, upright
 from fdplate._jit import Floats
 from fdplate._model.fields import both
-from fdplate._output import sketch
+from fdplate._output import sketch, traffic
 from fdplate._output.sketch import LOAD_COLOUR
-from fdplate._plan import shapes
+from fdplate._plan import roads, shapes
 from fdplate._plan.paths import Path, as_point
 from fdplate._plan.plan import Plan
 
@@ -79,6 +79,9 @@ def of_loads(plan: Plan, case: str) -> Picture:
     loads = [load for load in model.loads if load.case.casefold() == case.casefold()]
     for load in loads:
         _draw_load(picture, plan, load)
+    for road in roads.of(plan).values():
+        if road.load.case.casefold() == case.casefold():
+            traffic.draw_position(picture, road, road.at_rest)
     if len(loads) > _MOST_NAMES:
         picture.labels.clear()
     for load in [load for load in loads if load.type not in ("point", "line", "patch")][:_MOST_LISTED]:
@@ -119,6 +122,10 @@ def _amount(load: Any) -> str:
             return f"{load.q:.4g} {'by bays' if load.pattern else 'all over'}"
         case "hydrostatic":
             return f"{load.q:.4g} falling to 0" + (f" at {load.level:.4g}" if load.level else "")
+        case "traffic":
+            return f"{load.model}, shown at rest"
+        case "vehicle":
+            return "vehicle, shown at rest"
         case "profile":
             return f"profile, {load.q[0]:.4g} to {load.q[-1]:.4g}"
     return str(load.type).replace("_", " ")

@@ -216,8 +216,7 @@ def _accuracy(subject: Answers, data: dict[str, Any]) -> Block:
 def envelope_sheet(group: Group) -> Sheet | None:
     blocks = [block.on_face(name) for name, loadings in group.items() for block in _envelope_blocks(loadings)]
     loadings = envelopes.any_face(group)
-    patterned = ", with pattern loading" if loadings.patterned else ""
-    return Sheet(f"Envelope of {', '.join(loadings.names)}{patterned}", blocks) if blocks else None
+    return Sheet(f"Envelope of {', '.join(loadings.names)}{labels.variation_of(loadings)}", blocks) if blocks else None
 
 
 def _envelope_blocks(loadings: Loadings) -> list[Block]:

@@ -104,6 +104,7 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
         service.insert(0, views.deflections(settling or _serving(groups, "service")))
     return [
         Chapter("Basis", grounds),
+        Chapter("Traffic", [moving] if ultimate and (moving := views.traffic(ultimate)) else []),
         Chapter("Bars and links", bars),
         Chapter("Bending", in_bending),
         Chapter("Punching and shear", shear),

@@ -23,6 +23,7 @@ from fdplate._output import (
     layouts,
     pictures,
     sketch,
+    traffic,
     utilisation,
 )
 from fdplate._output.sketch import Member
@@ -36,6 +37,8 @@ _TALLEST_PLAN, _TALLEST_MAP = 600.0, 255.0
 _TALLEST_IN_FRONT = 420.0
 # That of a plan of bars. A page takes two.
 _TALLEST_OF_BARS = 305.0
+# That of a position of the traffic. A page takes three.
+_TALLEST_POSITION = 170.0
 _ALL_OVER = ("uniform", "self_weight", "temperature")
 
 
@@ -60,7 +63,7 @@ class Views:
 
     def envelopes(self, group: Group, *, with_bays: bool) -> str:
         maps = self._maps(group, governing.wanted_of(governing.bearing_of(group)))
-        return maps + self._layouts(group) + (self._bays() if with_bays else "")
+        return maps + self.traffic(group) + self._layouts(group) + (self._bays() if with_bays else "")
 
     def utilisation(self) -> str:
         return self._written([utilisation.of(self._subject)], _TALLEST_IN_FRONT)
@@ -78,6 +81,12 @@ class Views:
         """The moments of the beams, on each face that has any."""
         with_beams = [group[name] for name, answer in self._subject.faces.items() if answer.model.beams]
         return self._written([diagrams.beams_in_plan(own, "moment") for own in with_beams], _TALLEST_MAP)
+
+    def traffic(self, group: Group) -> str:
+        """The positions of the moving loads that govern, and the sections of a deck."""
+        moving = [own for own in group.values() if own.moves]
+        drawn = [each for own in moving for each in (*traffic.governing_positions(own), *traffic.sections(own))]
+        return self._written(drawn, _TALLEST_POSITION)
 
     def cracked(self) -> str:
         """The total deflection with the names of the bays, and the cracks."""

@@ -11,6 +11,7 @@ import shapely
 from fdplate._errors import ModelError
 from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.consistency import SAME_PLACE
+from fdplate._model.loads import MovingLoad
 from fdplate._model.members import Beam
 from fdplate._model.model import Model
 from fdplate._plan import footprints, network, shapes
@@ -202,7 +203,7 @@ class Drawing:
             lines[joint.field] = self.axes.counted(Path(complex(*joint.start), complex(*joint.end)), self.slack)
         for table in ("supports", "beams", "hinges", "loads"):
             for index, entry in enumerate(getattr(self.model, table)):
-                if getattr(entry, "start", None):
+                if getattr(entry, "start", None) and not isinstance(entry, MovingLoad):
                     field = f"{table}[{index}]"
                     lines[field] = self.axes.counted(self.as_typed(entry, field), self.slack)
         return lines

@@ -7,7 +7,7 @@ import shapely
 
 from fdplate._errors import ModelError
 from fdplate._model.fields import both
-from fdplate._plan import footprints, shapes, thick
+from fdplate._plan import footprints, roads, shapes, thick
 from fdplate._plan.members import BEAM, CLAMPED, HELD, HINGE, RIGID, ROTATION_SPRING, TORSION, VOID
 from fdplate._plan.network import middle_of
 from fdplate._plan.paths import Path, as_point
@@ -88,6 +88,8 @@ def _check_points(plan: Plan) -> None:
                 # A cut may overshoot a slanting edge, since only the slab that it crosses counts.
                 if table != "cuts" and not plan.within_outline(*getattr(item, key)):
                     raise ModelError(f"{field}.{key}: {plan.point(*getattr(item, key))} is off the plate. Move it.")
+    # A road refuses itself if it lies off the deck.
+    roads.of(plan)
     for index, load in enumerate(model.loads):
         if load.type == "profile":
             low, high = plan.ranges[load._axis]

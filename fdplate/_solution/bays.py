@@ -6,7 +6,7 @@ import pickle
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from itertools import groupby
 from typing import IO, Any
@@ -29,10 +29,14 @@ _MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 5_000_000, 8
 _SHARE = 1e-3
 
 
+def _kind_of(bay: Part) -> Hashable:
+    return (bay.face, bay.loads) if bay.moves else bay.case
+
+
 def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
-    """The numbers of the bays that are solved and read together. Those of one block have the same case."""
+    """The numbers of the bays that are solved and read together. Those of one block have one case, or one road."""
     most, found = np.clip(_VALUES_IN_A_BLOCK // max(unknowns, 1), _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
-    for _, members in groupby(range(len(bays)), key=lambda bay: bays[bay].case):
+    for _, members in groupby(range(len(bays)), key=lambda bay: _kind_of(bays[bay])):
         numbers = list(members)
         found += [range(own[0], own[-1] + 1) for own in np.array_split(numbers, math.ceil(len(numbers) / most))]
     return found

@@ -18,6 +18,7 @@ from fdplate._equations.superposition import Superposition
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
+from fdplate._plan import roads
 from fdplate._solution.bays import BaySolutions, in_blocks
 from fdplate._solution.loadings import Loading, Stored
 from fdplate._solution.recovery import COLUMN
@@ -44,7 +45,7 @@ class Cases(ABC):
 
     def __init__(self, structure: Structure, grids: Mapping[str, Grid]) -> None:
         self.structure, self.grids, self.parts = structure, grids, loading.by_case(structure)
-        self.patterned = any(getattr(load, "pattern", False) for load in structure.model.loads)
+        self.patterned = any(load._varies for load in structure.model.loads)
         self._data_size = sum(grid.fields * grid.field_size for grid in grids.values())
         self._states: Cache[dict[str, State]] = Cache(self.loadings_kept)
         self._bay_states: Cache[dict[str, State]] = Cache(_KEPT_BAY_STATES / (_BYTES_OF_A_BAY * self._data_size))
@@ -70,14 +71,18 @@ class Cases(ABC):
 
     @cached_property
     def bays(self) -> list[Part]:
-        """The patterned loads, bay by bay."""
-        return loading.bays(self.structure)
+        """The patterned loads, bay by bay; and then the moving ones, tile by tile."""
+        found = loading.bays(self.structure)
+        for name, face in self.structure.faces.items():
+            for index, road in roads.of(face.plan).items():
+                found += loading.on_tiles(name, face.plan, index, road.tiles)
+        return found
 
     @cached_property
-    def blocks(self) -> list[tuple[str, Loading]]:
-        """The bays that are solved and read together, with their case."""
+    def blocks(self) -> list[tuple[Part, Loading]]:
+        """The bays that are solved and read together, with the first of them."""
         no_case = (0.0,) * len(self.parts)
-        return [(self.bays[own[0]].case, Loading(no_case, own)) for own in in_blocks(self.bays, self.unknowns)]
+        return [(self.bays[own[0]], Loading(no_case, own)) for own in in_blocks(self.bays, self.unknowns)]
 
     def factors_of(self, wanted: Loading) -> dict[str, float]:
         return dict(zip(self.parts, wanted.factors, strict=True))

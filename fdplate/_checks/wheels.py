@@ -1,0 +1,96 @@
+"""Punching under the heaviest wheel of each moving load. One-way shear covers what its wheels do together."""
+
+import math
+
+import numpy as np
+import shapely
+
+from fdplate._checks import rows
+from fdplate._checks.in_shear import ShearSteel
+from fdplate._checks.rows import NEEDS_LINKS, PUNCHING, Check
+from fdplate._codes.perimeters import Actions, Perimeter
+from fdplate._design.envelopes import Loadings
+from fdplate._design.paper import Paper, as_points, places_in
+from fdplate._design.rows import FORCE, Action, Row
+from fdplate._model import reinforcement
+from fdplate._model.loads import TrafficLoad
+from fdplate._plan import roads
+from fdplate._plan.paths import as_point
+from fdplate._plan.roads import Road
+from fdplate._results.steel import Layer
+
+# The factor on the shear of a wheel at a free edge: Figure 6.21N of EN 1992-1-1. An inner wheel brings no couple.
+_BETA_AT_AN_EDGE = 1.4
+
+
+def checks(paper: Paper, group: Loadings, steel: ShearSteel) -> list[Check]:
+    found = []
+    for index, road in roads.of(paper.plan).items():
+        case = road.load.case.casefold()
+        factor, name = max(
+            (abs(each.factors[case]), name) for each, name in zip(group.chosen, group.names, strict=True)
+        )
+        if factor:
+            force = Action(factor * _heaviest(road), 0.0, name, FORCE)
+            found.append(
+                _check(paper, road, steel, Row(group.group, road.load.name or f"loads[{index}]", "", None, {}), force)
+            )
+    return found
+
+
+def _heaviest(road: Road) -> float:
+    traffic = road.traffic
+    links = (link for train in traffic.trains for link in train.links)
+    wheel = max(link.factor * wheel.force for link in links for wheel in traffic.groups[link.group])
+    return wheel * max(traffic.presence) * max(lane.factor for lane in traffic.lanes)
+
+
+def _check(paper: Paper, road: Road, steel: ShearSteel, row: Row, force: Action) -> Check:
+    """At the weakest tile of the road, and as near to the side of the slab as a wheel can come."""
+    own, face = reinforcement.required(paper.plan.model), "bottom" if road.downwards > 0 else "top"
+    places = places_in(shapely.point_on_surface(road.tiles.plan))
+    thickness, layers = paper.thickness_at(places), [Layer(face, axis) for axis in (0, 1)]
+    depths = [own.depth(thickness, *layer) - steel.lost_depth(layer, places) for layer in layers]
+    depth = (depths[0] + depths[1]) / 2
+    rho = np.sqrt(steel.at(layers[0], places) * steel.at(layers[1], places) / (depths[0] * depths[1]))
+    rho = np.full(len(places), own.design.rho) if own.design.rho else rho
+    k = int(np.argmin(own.code.one_way_resistance(own.materials, depth * own.mm, rho) * depth**2))
+    sides = np.array(road.traffic.contact) + 2 * (road.load.surfacing if isinstance(road.load, TrafficLoad) else 0.0)
+    perimeter = _perimeter(
+        sides * own.mm, depth[k] * own.mm, own.code.PERIMETER, (_beside(paper, road) - sides[1] / 2) * own.mm
+    )
+    acting = Actions(force.value * own.newtons, force.value * own.newtons, 0j)
+    shear = own.code.punching(own.materials, perimeter, acting, float(rho[k]), thickness[k] * own.mm)
+    values = {"distance": Action(perimeter.distance / own.mm), "depth": Action(float(depth[k]))}
+    values |= {"perimeter": Action(perimeter.length / own.mm), "shear": force}
+    place = "one wheel" if perimeter.kind == "inner" else "one wheel, at the edge"
+    row = Row(row.group, row.member, place, as_point(places[k]), values)
+    check = rows.in_shear(own, row, PUNCHING, shear, 0.0, force.governing)
+    # Links would have to cover the whole road.
+    return rows.with_links(check, None) if check.verdict == NEEDS_LINKS else check
+
+
+def _beside(paper: Paper, road: Road) -> float:
+    """The least distance across the road from the middle of a wheel to the side of the slab, away from its ends."""
+    traffic, (first, last) = road.traffic, road.tiles.along[[0, -1]]
+    track = (road.load.width - traffic.lane_width) / 2 + traffic.play + road.reach.imag - road.spread[1] / 2
+    stations, found = first + (last - first) * np.linspace(0.35, 0.65, 7), math.inf
+    for side in (-1j, 1j):
+        wheels = road.to_plan(stations + side * track)
+        ahead = wheels + side * paper.slab.length * road.path.tangent(stations / road.path.length)
+        sides = shapely.intersection(shapely.shortest_line(as_points(wheels), as_points(ahead)), paper.slab.boundary)
+        distances = shapely.distance(as_points(wheels), sides)[shapely.intersects(paper.slab, as_points(wheels))]
+        found = min(found, float(np.nanmin(distances, initial=math.inf)))
+    return found
+
+
+def _perimeter(sides: np.ndarray, depth: float, in_depths: float, overhang: float) -> Perimeter:
+    """The shorter of that round a wheel, and that out to a side which lies an `overhang` beyond it. In millimetres."""
+    outline = np.array([-1, 1, 1, -1]) * sides[0] / 2 + 1j * np.array([-1, -1, 1, 1]) * sides[1] / 2
+    none, distance = np.empty(0), in_depths * depth
+    inner = Perimeter(none, none, none, depth, distance, "inner", outline, beta=1.0).ideal(distance, flush=False)
+    if not math.isfinite(overhang):
+        return inner
+    to_the_side = outline + 1j * max(overhang, 0.0) * (outline.imag > 0)
+    at_edge = Perimeter(none, none, none, depth, distance, "edge", to_the_side, edges=(1j,), beta=_BETA_AT_AN_EDGE)
+    return min(inner, at_edge.ideal(distance, flush=True), key=lambda each: each.length)

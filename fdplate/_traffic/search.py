@@ -1,0 +1,242 @@
+"""The worst position of a moving load for each of many measures.
+
+A measure is anything linear in the load. It is given as ``values[tile, measure]``: what a unit of pressure on each tile
+of the road adds to it.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._codes.traffic import Train
+from fdplate._jit import Floats, Ints
+from fdplate._plan.roads import Band, Position, Road, Standing, Tiles
+from fdplate._traffic import along
+from fdplate._traffic.across import Laid, Lanes
+from fdplate._traffic.ceilings import Ceilings, Limits
+from fdplate._traffic.steps import Steps
+
+# Wheels stand so many times on each tile: for values that are reported, and for maps and the start of a search.
+FINE, QUICK = 3.0, 1.0
+# The tables of so many measures stay in the processor's cache. Lanes are laid for so many at once.
+_IN_CACHE, _AT_ONCE = 64, 2048
+# Between two middles, a lane may gain this share of what one stands above the line through its neighbours.
+_BETWEEN_MIDDLES = 0.5
+
+
+class Worst(NamedTuple):
+    """For each measure: the `most` and the `least` that the load gives, and how far beyond either it may go."""
+
+    most: Floats
+    least: Floats
+    error: Floats
+
+
+class _Wheels(NamedTuple):
+    """One `group` times a `factor` for each of some `measures`, in a `row` and at a `step`.
+
+    Its peak lies a `share` of the way from the step `beside` beyond that.
+    """
+
+    measures: Ints
+    group: int
+    factor: Floats
+    row: Ints
+    step: Ints
+    beside: Ints
+    share: Floats
+
+
+class _Bands(NamedTuple):
+    """A lane's `pressure` for each of some `measures`, in a `row`."""
+
+    measures: Ints
+    pressure: Floats
+    row: Ints
+
+
+class Search:
+    """That on some `tiles` of a `road`, with a `fineness` as in `Steps`. One that is `QUICK` estimates no error."""
+
+    def __init__(self, road: Road, tiles: Tiles, fineness: float) -> None:
+        self._steps, self._traffic = Steps(road, tiles, fineness), road.traffic
+        self._lanes, self._width = Lanes(road.traffic, self._steps.middles), road.load.width
+        sharpness = float(tiles.sizes.max() / road.spread.min())
+        self._ceilings = Ceilings(tiles, sharpness) if fineness > QUICK else None
+        self._trains = [self._in_steps(train) for train in road.traffic.trains]
+        self._lane_shares = np.array([train.share for train in road.traffic.trains], dtype=np.float32)
+        self._factors, self._pressures = np.array(self._lanes.kinds, dtype=np.float32).T
+
+    def _in_steps(self, train: Train) -> tuple[Ints, Floats]:
+        def steps(distance: float) -> int:
+            return round(distance / self._steps.length) if math.isfinite(distance) else along.ENDLESS
+
+        links = np.array([(link.group, steps(link.least), steps(link.most)) for link in train.links])
+        return links, np.array([link.factor for link in train.links], dtype=np.float32)
+
+    def worst(self, values: Floats, errors: Floats | None = None) -> Worst:
+        """The `errors` are those of the values. Without them, none is estimated."""
+        found = np.zeros((3, values.shape[1]))
+        for part in _parts(values.shape[1], _AT_ONCE):
+            doubted = None if errors is None else _single(errors[:, part])
+            found[:, part] = self._worst(_single(values[:, part]), doubted)
+        return Worst(*found)
+
+    def _worst(self, values: Floats, errors: Floats | None) -> Worst:
+        steps, count = self._steps, values.shape[1]
+        sources, of_tiles = (values, values) if errors is None else steps.sources(values, errors)
+        limits = self._limits(values, errors)
+        # [sign, value or upper bound, train, row, measure]
+        of_trains = np.empty((2, 2, len(self._trains), len(steps.offsets), count), dtype=np.float32)
+        for part in _parts(count, _IN_CACHE):
+            table = self._table(steps.values, values[:, part])
+            if errors is not None and limits:
+                doubts, beyond = (
+                    self._table(steps.doubts, sources[:, part]),
+                    self._table(steps.forces, limits.doubt[:, part]),
+                )
+            for side, (own, signed) in enumerate(zip(of_trains, (table, -table), strict=True)):
+                if not limits:
+                    own[0, ..., part] = self._peaks(signed)[0]
+                    continue
+                ceiling = self._table(steps.forces, (1 - 2 * side) * limits[side][:, part])
+                own[0, ..., part] = self._peaks(np.minimum(signed, ceiling))[0]
+                if errors is not None:
+                    own[1, ..., part] = self._peaks(np.minimum(signed + doubts, ceiling + beyond))[1]
+        most, least = (self._total(own[0], sign * values) for own, sign in zip(of_trains, (1, -1), strict=True))
+        if errors is None:
+            return Worst(most, -least, np.zeros(count))
+        above = self._total(of_trains[0, 1], of_tiles + values, between_middles=True) - most
+        below = self._total(of_trains[1, 1], of_tiles - values, between_middles=True) - least
+        return Worst(most, -least, np.maximum(np.maximum(above, below), 0.0))
+
+    def _limits(self, values: Floats, errors: Floats | None) -> Limits | None:
+        return self._ceilings.of(values, errors) if self._ceilings else None
+
+    def _table(self, matrix: Any, values: Floats) -> Floats:
+        """[group, row, step, measure]"""
+        table = np.empty((matrix.shape[0], values.shape[1]), dtype=np.float32)
+        starts, columns = (np.asarray(each, dtype=np.int32) for each in (matrix.indptr, matrix.indices))
+        along.product(starts, columns, matrix.data, np.ascontiguousarray(values), table)
+        return table.reshape(-1, *self._steps.places.shape, values.shape[1])
+
+    def _peaks(self, table: Floats) -> Floats:
+        """As `along.peaks`, with the train as the second axis."""
+        return np.stack([along.peaks(table, links, factors) for links, factors in self._trains], axis=1)
+
+    def _of_bands(self, values: Floats) -> tuple[Floats, Floats]:
+        """What a unit of pressure gives on the adverse parts: of a lane in each row, and of the whole carriageway."""
+        of_columns = self._steps.columns @ np.maximum(values, 0)
+        return self._steps.of_lanes @ of_columns, self._steps.of_carriageway @ of_columns
+
+    def _of_lanes(self, of_trains: Floats, of_bands: Floats) -> Floats:
+        """[train, kind, middle, measure]"""
+        wheels, bands = of_trains[:, self._steps.rows].max(axis=2), of_bands[self._steps.rows].max(axis=1)
+        pressures = np.multiply.outer(self._lane_shares, self._pressures)
+        return np.asarray(self._factors[:, None, None] * wheels[:, None] + pressures[..., None, None] * bands)
+
+    def _total(self, of_trains: Floats, values: Floats, *, between_middles: bool = False) -> Floats:
+        of_bands, of_carriageway = self._of_bands(values)
+        of_lanes = self._of_lanes(of_trains, of_bands).max(axis=0)
+        if between_middles and len(middles := self._steps.middles) > 2:
+            of_lanes = of_lanes + _BETWEEN_MIDDLES * _above_neighbours(of_lanes, middles, self._steps.tiles.sizes.min())
+        return np.asarray(self._lanes.most(of_lanes) + self._traffic.pressure * of_carriageway)
+
+    def pressures(self, values: Floats) -> Floats:
+        """[tile, measure]: pressures that do the same work as the position that gives the most of each measure."""
+        from scipy.sparse import csr_array
+
+        steps, found = self._steps, np.empty(values.shape)
+        for part in _parts(values.shape[1], 4 * _IN_CACHE):
+            own = _single(values[:, part])
+            wheels, bands = self._chosen(own)
+            on_columns = np.tile(self._traffic.pressure * steps.of_carriageway, (own.shape[1], 1))
+            for measures, pressure, row in bands:
+                on_columns[measures] += pressure[:, None] * steps.of_lanes[row]
+            found[:, part] = on_columns.T[steps.tiles.cells[:, 1]] * (own > 0)
+            entries = [
+                (weight, each.measures, (each.group * len(steps.offsets) + each.row) * steps.places.shape[1] + step)
+                for each in wheels
+                for weight, step in (
+                    ((1 + each.share) * each.factor, each.step),
+                    (-each.share * each.factor, each.beside),
+                )
+            ]
+            if entries:
+                weights, measures, places = map(np.concatenate, zip(*entries, strict=True))
+                standing = csr_array((weights, (measures, places)), shape=(own.shape[1], steps.values.shape[0]))
+                found[:, part] += (standing @ steps.values).toarray().T
+        return found
+
+    def position(self, values: Floats) -> Position:
+        """That which gives the most of a single measure, from its ``values[tile]``."""
+        steps, traffic = self._steps, self._traffic
+        wheels, bands = self._chosen(_single(values[:, None]))
+        vehicles = []
+        for each in (each for each in wheels if len(each.measures)):
+            place, beside = (steps.places[each.row[0], step[0]] for step in (each.step, each.beside))
+            vehicles.append(
+                Standing(each.group, float(each.factor[0]), complex(place + each.share[0] * (place - beside)))
+            )
+        loaded = [Band(-self._width / 2, self._width / 2, traffic.pressure)]
+        for _, (pressure,), (row,) in bands:
+            middle, half = float(steps.offsets[row]), traffic.loaded_width / 2
+            loaded.append(Band(middle - half, middle + half, float(pressure)))
+        return Position(vehicles, [band for band in loaded if band.pressure], values > 0)
+
+    def _chosen(self, values: Floats) -> tuple[list[_Wheels], list[_Bands]]:
+        table, rows = self._table(self._steps.values, values), self._steps.rows
+        if limits := self._limits(values, None):
+            table = np.minimum(table, self._table(self._steps.forces, limits.highest))
+        peaks, (of_bands, _) = self._peaks(table), self._of_bands(values)
+        of_lanes, wheels, bands = self._of_lanes(peaks[0], of_bands), list[_Wheels](), []
+        for laid in self._lanes.laid(of_lanes.max(axis=0)):
+            measures, choices, each = laid.measures, rows[laid.middle], np.arange(len(laid.measures))
+            train = of_lanes[:, laid.kind, laid.middle, measures].argmax(axis=0)
+            pressure = laid.presence * self._lane_shares[train] * self._pressures[laid.kind]
+            bands.append(_Bands(measures, pressure, choices[each, of_bands[choices, measures[:, None]].argmax(axis=1)]))
+            row = choices[each, peaks[0][train[:, None], choices, measures[:, None]].argmax(axis=1)]
+            for number in np.unique(train).tolist():
+                own = train == number
+                wheels += self._of_train(table, peaks[:, number], number, Laid(*(each[own] for each in laid)), row[own])
+        return wheels, bands
+
+    def _of_train(self, table: Floats, peaks: Floats, train: int, laid: Laid, row: Ints) -> Iterator[_Wheels]:
+        (links, factors), (_, _, last, beyond) = self._trains[train], peaks[:, row, laid.measures]
+        steps, besides = (
+            along.steps_of_links(table, links, factors, np.column_stack([laid.measures, row, at.astype(int)]))
+            for at in (last, last - np.sign(beyond))
+        )
+        # A link that is free to stay at its own peak does so.
+        besides = np.where((besides >= 0) & (np.abs(besides - steps) == 1), besides, steps)
+        for link, (step, beside) in enumerate(zip(steps.T, besides.T, strict=True)):
+            factor, acts = factors[link] * laid.presence * self._factors[laid.kind], step >= 0
+            own = (each[acts] for each in (factor, row, step, beside, np.abs(beyond)))
+            yield _Wheels(laid.measures[acts], int(links[link, 0]), *own)
+
+
+def _above_neighbours(values: Floats, middles: Floats, size: float) -> Floats:
+    """How far ``values[kind, middle, measure]`` stand above the line through those about a `size` to each side."""
+    right = np.clip(np.searchsorted(middles, middles - size / 2) - 1, 0, None)
+    left = np.clip(np.searchsorted(middles, middles + size / 2), None, len(middles) - 1)
+    shares = ((middles - middles[right]) / (middles[left] - middles[right])).astype(np.float32)[:, None]
+    return np.asarray(np.maximum(values - (1 - shares) * values[:, right] - shares * values[:, left], 0))
+
+
+def _parts(count: int, most: int) -> list[slice]:
+    return [slice(first, first + most) for first in range(0, count, most)]
+
+
+def _single(values: Floats) -> Floats:
+    """A point in an opening has no value, and no position adds to that."""
+    return np.nan_to_num(np.array(values, dtype=np.float32, order="C"), copy=False)
+
+
+def on(road: Road, fineness: float) -> Search:
+    """The search on the road's own tiles."""
+    if fineness not in road.searches:
+        road.searches[fineness] = Search(road, road.tiles, fineness)
+    found: Search = road.searches[fineness]
+    return found
