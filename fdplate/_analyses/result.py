@@ -213,8 +213,9 @@ class Result:
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
-        "strips_y", "bays" and the "plan" with its loads. With a code it draws the "utilisation", the "cracks", the
-        "links", and the bars of a layer, such as "bars_x_top". A tank is unfolded.
+        "strips_y", "bays", the "plan" with its loads, and the position of the "traffic" for the largest moment. With a
+        code it draws the "utilisation", the "cracks", the "links", and the bars of a layer, such as "bars_x_top".
+        A tank is unfolded.
         """
         return on_axes(pictures.named(self._subject, quantity), ax)
 

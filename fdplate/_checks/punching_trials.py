@@ -35,6 +35,7 @@ _SMALLEST_SIDE = 50.0
 _POINTS = 48
 # A post under beams punches only if the slab between them carries this share of its force.
 _LEAST_OF_SLAB = 0.25
+_SHEAR, _FORCE = 0, 1
 _NO_SIZE = "it has no size. Give it one"
 
 
@@ -185,13 +186,13 @@ class _Checker:
         newtons = self._own.newtons
         return Actions(np.maximum(shear, 0.0) * newtons, force * newtons, self._own.in_code_units(couple, 1, 1))
 
-    def _rivals(self, control: Control, perimeter: Perimeter, loads: _Loads, sign: int) -> Floats:
-        """[loading, pattern, part]: the patterns that may be worst for a shear of a sign."""
+    def _rivals(self, control: Control, perimeter: Perimeter, loads: _Loads, sign: int, part: int) -> Floats:
+        """[loading, pattern, part]: the patterns that may be worst for a sign of one `part`, the shear or the force."""
         axis = perimeters.axis_of(self._controls, control)
         ways = [weight * axis * cmath.rect(1, math.pi * n / 4) for weight in _COUPLE_WEIGHTS for n in range(8)]
         levers = np.array([0, *ways]) * self._own.mm / perimeter.length
         none = np.zeros(len(levers))
-        aims = sign * np.array([none + 1, none, levers.real, levers.imag, none])
+        aims = sign * np.array([none + (part == _SHEAR), none + (part == _FORCE), levers.real, levers.imag, none])
         return loads.together.worst_for(aims, slice(loads.number, loads.number + 1))[:, 0]
 
     def _case(self, rivals: Floats, merits: Floats, loads: _Loads) -> _Case:
@@ -201,7 +202,7 @@ class _Checker:
 
     def _worst(self, control: Control, perimeter: Perimeter, loads: _Loads, sign: int) -> _Case:
         """The loading that stresses the perimeter most, of those in which the member pushes one way."""
-        rivals = self._rivals(control, perimeter, loads, sign)
+        rivals = self._rivals(control, perimeter, loads, sign, _SHEAR)
         stresses = self._own.code.punching_stress(perimeter, self._actions(control, rivals, sign))
         pushes = sign * rivals[..., -1 if control.numbers else 0]
         counted = pushes > LEAST_REVERSAL * np.abs(pushes).max() if sign < 0 else pushes >= 0
@@ -272,7 +273,7 @@ class _Checker:
         depth = self._paper.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
         face_length = perimeter.face if control.loaded.length else 4 * _SMALLEST_SIDE
         perimeter = replace(perimeter, depth=depth * own.mm, face=face_length)
-        rivals = self._rivals(control, perimeter, loads, sign)
+        rivals = self._rivals(control, perimeter, loads, sign, _FORCE)
         crushing = own.code.punching_at_face(own.materials, perimeter, self._actions(control, rivals, sign))
         if crushing is None:
             return None

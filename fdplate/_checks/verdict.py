@@ -84,7 +84,7 @@ def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
     unused = [name for name in model.combinations if name not in used]
     subjects = {
         "fire, fatigue, vibration and robustness": True,
-        "braking, other horizontal forces, special vehicles and fatigue under traffic": model._is_deck,
+        "braking, other horizontal forces and special vehicles": model._is_deck,
         "cracking": rows.CRACK_WIDTH not in kinds,
         "cracks from restraint, such as early thermal ones": rows.CRACK_WIDTH in kinds,
         "tightness to ACI 350": design.code == "ACI"

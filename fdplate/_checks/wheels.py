@@ -25,7 +25,7 @@ _BETA_AT_AN_EDGE = 1.4
 
 def checks(paper: Paper, group: Loadings, steel: ShearSteel) -> list[Check]:
     found = []
-    for index, road in roads.of(paper.plan).items():
+    for road in roads.of(paper.plan).values():
         case = road.load.case.casefold()
         factor, name = max(
             (abs(each.factors[case]), name) for each, name in zip(group.chosen, group.names, strict=True)
@@ -33,7 +33,7 @@ def checks(paper: Paper, group: Loadings, steel: ShearSteel) -> list[Check]:
         if factor:
             force = Action(factor * _heaviest(road), 0.0, name, FORCE)
             found.append(
-                _check(paper, road, steel, Row(group.group, road.load.name or f"loads[{index}]", "", None, {}), force)
+                _check(paper, road, steel, Row(group.group, road.load.name or road.load.type, "", None, {}), force)
             )
     return found
 
@@ -63,7 +63,7 @@ def _check(paper: Paper, road: Road, steel: ShearSteel, row: Row, force: Action)
     shear = own.code.punching(own.materials, perimeter, acting, float(rho[k]), thickness[k] * own.mm)
     values = {"distance": Action(perimeter.distance / own.mm), "depth": Action(float(depth[k]))}
     values |= {"perimeter": Action(perimeter.length / own.mm), "shear": force}
-    place = "one wheel" if perimeter.kind == "inner" else "one wheel, at the edge"
+    place = "one wheel" if perimeter.kind == "inner" else "edge wheel"
     row = Row(row.group, row.member, place, as_point(places[k]), values)
     check = rows.in_shear(own, row, PUNCHING, shear, 0.0, force.governing)
     # Links would have to cover the whole road.

@@ -53,6 +53,8 @@ METHODS = {
 _THICK_ENOUGH = 200.0
 # In depths: a force that lies less far outside its column's centre still counts as inside it.
 _CENTRIC = 0.01
+# W/u² of the flattest perimeter that the code draws: a quarter circle, along its diagonal.
+_FLATTEST = 0.047
 # A second eccentricity counts in full from this share of the first, so that β does not jump from (6.39) to (6.43).
 _BIAXIAL = 0.1
 
@@ -192,9 +194,9 @@ def _share_and_modulus(perimeter: Perimeter, way: complex, ratio: float | None =
 
 
 def _per_couple(perimeter: Perimeter, way: complex, ratio: float | None = None) -> float:
-    """k·u/W. A straight line has no W about itself, and passes such a couple by bending."""
+    """k·u/W. A straight line has no W about itself, and passes such a couple by bending. A flat one does in part."""
     share, modulus = _share_and_modulus(perimeter, way, ratio)
-    return share * perimeter.length / modulus if modulus > 1e-3 * perimeter.length**2 else 0.0
+    return share * perimeter.length * modulus / max(modulus, _FLATTEST * perimeter.length**2) ** 2
 
 
 def _extent(perimeter: Perimeter, way: complex) -> float:

@@ -75,11 +75,11 @@ class Deck:
         bearing = max((max(post.footprint.size) for post in self._set_out.supports), default=0.0)
         for number, (low, high) in enumerate(pairwise(supports), 1):
             clear = min((depth + bearing / 2) * float(np.hypot(1, self._skew)), (high - low) / 5)
-            stations = {"over its first support": low} if number > 1 else {}
-            stations["near its start"] = low + clear
-            for name, share in (("first quarter", 0.25), ("middle", 0.5), ("third quarter", 0.75)):
+            stations = {"support": low} if number > 1 else {}
+            stations["start"] = low + clear
+            for name, share in (("1/4", 0.25), ("middle", 0.5), ("3/4", 0.75)):
                 stations[name] = low + share * (high - low)
-            stations["near its end"] = high - clear
+            stations["end"] = high - clear
             for place, station in stations.items():
                 yield from self._across_at(f"span {number}", place, station)
 

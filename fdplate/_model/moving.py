@@ -28,15 +28,14 @@ def check(model: Tables) -> None:
 
 
 def _check_traffic(field: str, load: TrafficLoad, scale: Scale | None) -> None:
-    carriageway = f"the carriageway {load.name!r}" if load.name else "the carriageway"
     if scale is None:
         example = 'units = { length = "m", force = "kN" }'
         raise FieldError(field, f"{load.model} has its own sizes, so the model needs known units, such as {example}.")
     least = traffic.narrowest(load.model) * scale.metre
     if load.width < least * (1 - 1e-6):
-        problem = f"{carriageway} is too narrow for a lane of {load.model}, which needs {least:.4g}."
+        problem = f"the carriageway is too narrow for a lane of {load.model}, which needs {least:.4g}."
         raise FieldError(f"{field}.width", f"{problem} Widen it, or give a vehicle.")
     if load.width > _WIDEST * scale.metre:
-        raise FieldError(f"{field}.width", f"{carriageway} is over {_WIDEST:g} m wide. Check the units.")
+        raise FieldError(f"{field}.width", f"the carriageway is over {_WIDEST:g} m wide. Check the units.")
     if load.surfacing > _DEEPEST_SURFACING * scale.metre:
         raise FieldError(f"{field}.surfacing", f"is over {_DEEPEST_SURFACING:g} m deep. Check the units.")

@@ -46,7 +46,12 @@ _DERIVED = (
     "moment_x",
     "moment_per_width",
 )
-_HEADINGS = {"top_per_width": "per width", "bottom_per_width": "per width", "span_over_deflection": "span / deflection"}
+_HEADINGS = {
+    "top_per_width": "per width",
+    "bottom_per_width": "per width",
+    "moment_per_width": "per width",
+    "span_over_deflection": "span / deflection",
+}
 _UNPRINTED = {"strips": ("moment_max", "moment_min"), "punching": ("area",)}
 _IN_SERVICE = ("piles", "bearing", "bays")
 # A strip that has its steel shows just these.
@@ -188,7 +193,10 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
             "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",
             "The shear is net of all that acts inside it. The force and the couples act with it, and are not in it.",
         ],
-        "sections": ["These are the totals over the whole width, with any girders. A section follows the deck's skew."],
+        "sections": [
+            "These are the totals over the whole width, with any girders. A section follows the deck's skew.",
+            "The start and the end of a span lie one depth from its supports.",
+        ],
         "walls": [
             "The shear is read one effective depth from the face, and is positive where the slab bears on the wall."
         ]

@@ -9,7 +9,7 @@ from fdplate._output.sheets import Block
 
 _LENGTHS = (
     "a b walls base lid radii radius thickness at start end size x y level height width depth perimeter offset "
-    "unbonded settlement bar spacing"
+    "unbonded settlement bar spacing through surfacing"
 )
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(_LENGTHS.split(), SIZE),

@@ -20,6 +20,7 @@ from fdplate._output import (
     maps,
     plans,
     sketch,
+    traffic,
     unfolded,
     utilisation,
     whole_view,
@@ -65,6 +66,8 @@ def named(subject: Answers, name: str) -> Picture:
     if word == "cracks":
         require_cracks(answer)
         return cracked_maps.of_cracks(subject)
+    if word == "traffic":
+        return traffic.first_position(subject)
     alone = {face: Loadings([own], patterns=False) for face, own in subject.faces.items()}
     if model.tank:
         return maps.of_quantity(alone, name, ["max", "min"], " - ".join(filter(None, (model.title[:48], answer.label))))

@@ -1,12 +1,13 @@
 """Pictures of moving loads: the positions that govern over their influence surfaces, and a deck's sections."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import shapely
 
-from fdplate._design import deck_sections, extremes, positions
+from fdplate._design import deck_sections, envelopes, extremes, positions
 from fdplate._design.envelopes import Loadings
 from fdplate._design.extremes import Wanted
 from fdplate._design.positions import Governing, Read
@@ -14,6 +15,7 @@ from fdplate._design.tables import controls_of
 from fdplate._drawing import contours
 from fdplate._drawing.contours import Sampled
 from fdplate._drawing.picture import OVERLAY, TINTS, Label, Marker, Pen, Picture, Shape
+from fdplate._errors import ModelError
 from fdplate._output import diagrams, labels, sketch
 from fdplate._plan import shapes
 from fdplate._plan.paths import Point, as_point
@@ -21,6 +23,7 @@ from fdplate._plan.plan import Plan
 from fdplate._plan.roads import Position, Road
 from fdplate._results import reactions
 from fdplate._results.answer import Answer
+from fdplate._results.answers import Answers
 from fdplate._results.quantities import display_name
 from fdplate._solution import beams
 
@@ -44,21 +47,26 @@ def draw_position(picture: Picture, road: Road, position: Position) -> None:
             picture.write(Label(at, f"{weight:.4g}", _INK, (0, 0)))
 
 
-def governing_positions(group: Loadings) -> list[Picture]:
-    """Those for the main values of a face: the moments of its slab and its beams, and the forces of its supports."""
-    answer, drawn = group.first, []
+def governing_positions(group: Loadings) -> Iterator[Picture]:
+    """Those for the main values of a face: the moments of its beams and its slab, and the forces of its supports."""
+    answer = group.first
     if not any(switch.road and switch.road.face == answer.face for switch in group.bays):
-        return []
-    for title, bound, read, at in (*_of_slab(group), *_of_beams(group), *_of_supports(group)):
-        found = [each for each in positions.governing(group, read, bound) if each.road.face == answer.face]
-        drawn += [_over_its_surface(answer.plan, found, title, at)] if found else []
-    return drawn
+        return
+    for title, bound, read, at in chain(_of_beams(group), _of_slab(group), _of_supports(group)):
+        if found := [each for each in positions.governing(group, read, bound) if each.road.face == answer.face]:
+            yield _over_its_surface(answer.plan, found, title, at)
+
+
+def first_position(subject: Answers) -> Picture:
+    """That for the largest sagging moment, in the first group of loadings."""
+    groups = (envelopes.of(answer.under()) for answer in subject.faces.values())
+    if found := next((picture for group in groups for picture in governing_positions(group)), None):
+        return found
+    raise ModelError("quantity: no traffic and no vehicle acts in the model's envelope.")
 
 
 def _title(answer: Answer, subject: str, bound: str, value: float, dimension: Any) -> str:
-    return f"{labels.with_unit(f'{bound} {subject} = {value:.4g}', answer.model, dimension)}".replace("[", "").replace(
-        "]", ""
-    )
+    return f"{bound} {subject} = {value:.4g} {labels.unit(answer.model, dimension)}".rstrip()
 
 
 def _of_slab(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
@@ -140,7 +148,7 @@ def sections(group: Loadings) -> list[Picture]:
     middle = complex(road.path.point(0.5))
     turn = complex(road.path.tangent(0.5)) / (plan.bars * plan.axes.direction(middle))
     first, second = "xy" if abs(turn.real) >= abs(turn.imag) else "yx"
-    across = [each for each in deck.across() if each.place in ("middle", "over its first support")]
+    across = [each for each in deck.across() if each.place in ("middle", "support")]
     room = road.deck.area / road.load.width / (len(across) + 1) / 2
     both = (("along", first, list(deck.along()), road.load.width / 3), ("across", second, across, room))
     return [_diagrams(group, *each) for each in both if each[2]]
@@ -150,7 +158,7 @@ def _diagrams(group: Loadings, way: str, axis: str, chosen: list[deck_sections.S
     plan, shares = group.first.plan, np.linspace(0.002, 0.998, _POINTS)
     name = display_name(f"q{axis}", plan.axes.turning)[1:]
     subject = labels.with_unit(f"Sections {way} the deck: design moments of the {name} bars", plan.model, labels.MOMENT)
-    picture = sketch.on_plan(plan, f"envelope of {group.group}", subject)
+    picture = sketch.on_plan(plan, "", f"{subject}, envelope of {group.group}")
     sketch.members(picture, plan)
     points = np.array([each.path.point(shares) for each in chosen])
     on_slab, values = plan.on_slab(points.real, points.imag), np.zeros((2, *points.shape))

@@ -128,7 +128,7 @@ class Road:
 
     def _refusal(self, problem: str) -> ModelError:
         thing = "the carriageway" if self.is_carriageway else "the vehicle"
-        return ModelError(f"{self._field}: {thing}{f' {self.load.name!r}' if self.load.name else ''} {problem}")
+        return ModelError(f"{self._field}: {thing} {problem}")
 
     def _over_beams(self, plan: Plan) -> Any:
         """The deck of a grillage: all between its beams, and all beside those outer ones that follow the road."""

@@ -112,8 +112,9 @@ def peaks(table: Floats, links: Ints, factors: Floats) -> Floats:
             back = _tent(top - after, before - top, totals[max(k - 2, 0), measure] - before)
             gain_ahead, gain_back = ahead * (top - before), back * (top - after)
             found[0, row, measure] = top + max(gain_ahead, gain_back)
-            # A jump hides a corner. Up to that, the gentler slope may go on for a whole step.
-            found[1, row, measure] = top + max(gain_ahead, gain_back, top - max(before, after))
+            # A corner may be round, so its gain is also in doubt. And a jump hides a corner: up to that, the gentler
+            # slope may go on for a whole step.
+            found[1, row, measure] = top + max(2 * gain_ahead, 2 * gain_back, top - max(before, after))
             found[2, row, measure] = k
             found[3, row, measure] = (ahead if gain_ahead >= gain_back else -back) * (max(gain_ahead, gain_back) > 0)
     return found

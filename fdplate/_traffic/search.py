@@ -6,6 +6,7 @@ of the road adds to it.
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ FINE, QUICK = 3.0, 1.0
 _IN_CACHE, _AT_ONCE = 64, 2048
 # Between two middles, a lane may gain this share of what one stands above the line through its neighbours.
 _BETWEEN_MIDDLES = 0.5
+# The shares of the way from a step to its peak at which a train is tried, if its position is asked for.
+_SHORT_OF_A_PEAK = np.linspace(0, 1, 9)
 
 
 class Worst(NamedTuple):
@@ -102,9 +105,10 @@ class Search:
                     own[0, ..., part] = self._peaks(signed)[0]
                     continue
                 ceiling = self._table(steps.forces, (1 - 2 * side) * limits[side][:, part])
-                own[0, ..., part] = self._peaks(np.minimum(signed, ceiling))[0]
+                own[..., part] = self._peaks(np.minimum(signed, ceiling))[:2]
                 if errors is not None:
-                    own[1, ..., part] = self._peaks(np.minimum(signed + doubts, ceiling + beyond))[1]
+                    doubted = self._peaks(np.minimum(signed + doubts, ceiling + beyond))[1]
+                    own[1, ..., part] = np.maximum(own[1, ..., part], doubted)
         most, least = (self._total(own[0], sign * values) for own, sign in zip(of_trains, (1, -1), strict=True))
         if errors is None:
             return Worst(most, -least, np.zeros(count))
@@ -141,7 +145,9 @@ class Search:
         of_bands, of_carriageway = self._of_bands(values)
         of_lanes = self._of_lanes(of_trains, of_bands).max(axis=0)
         if between_middles and len(middles := self._steps.middles) > 2:
-            of_lanes = of_lanes + _BETWEEN_MIDDLES * _above_neighbours(of_lanes, middles, self._steps.tiles.sizes.min())
+            of_lanes = of_lanes + _BETWEEN_MIDDLES * _above_neighbours(
+                of_lanes, middles, self._steps.tiles.sizes.min() / 2
+            )
         return np.asarray(self._lanes.most(of_lanes) + self._traffic.pressure * of_carriageway)
 
     def pressures(self, values: Floats) -> Floats:
@@ -174,17 +180,27 @@ class Search:
         """That which gives the most of a single measure, from its ``values[tile]``."""
         steps, traffic = self._steps, self._traffic
         wheels, bands = self._chosen(_single(values[:, None]))
-        vehicles = []
-        for each in (each for each in wheels if len(each.measures)):
-            place, beside = (steps.places[each.row[0], step[0]] for step in (each.step, each.beside))
-            vehicles.append(
-                Standing(each.group, float(each.factor[0]), complex(place + each.share[0] * (place - beside)))
-            )
+        acting, vehicles = [each for each in wheels if len(each.measures)], []
+        for _, in_lane in groupby(acting, key=lambda each: each.row[0]):
+            vehicles += self._standing(list(in_lane), values)
         loaded = [Band(-self._width / 2, self._width / 2, traffic.pressure)]
         for _, (pressure,), (row,) in bands:
             middle, half = float(steps.offsets[row]), traffic.loaded_width / 2
             loaded.append(Band(middle - half, middle + half, float(pressure)))
         return Position(vehicles, [band for band in loaded if band.pressure], values > 0)
+
+    def _standing(self, train: list[_Wheels], values: Floats) -> list[Standing]:
+        """The links of one train, for a single measure. At a round corner the best place lies short of the peak."""
+        steps, ways, totals = self._steps, [], np.zeros(len(_SHORT_OF_A_PEAK))
+        for each in train:
+            place, beside = (steps.places[each.row[0], step[0]] for step in (each.step, each.beside))
+            ways.append(place + _SHORT_OF_A_PEAK * each.share[0] * (place - beside))
+            totals += each.factor[0] * (steps.values_at(each.group, ways[-1]) @ values)
+        best = int(totals.argmax())
+        return [
+            Standing(each.group, float(each.factor[0]), complex(way[best]))
+            for each, way in zip(train, ways, strict=True)
+        ]
 
     def _chosen(self, values: Floats) -> tuple[list[_Wheels], list[_Bands]]:
         table, rows = self._table(self._steps.values, values), self._steps.rows

@@ -13,6 +13,8 @@ from fdplate._traffic.surface import Surface, as_boxes
 # How far a surface may leave its quadratic where a wheel ends, as a multiple of the mean curvature there. A jump in the
 # middle of a tile is the worst case: the quadratic then misses half of it, and the mean curvature is a sixth of it.
 _BY_CURVATURE = 3.0
+# Lanes lie at most so many times on a tile, from each kerb.
+_MOST_ACROSS = 2.0
 # Where that jump changes the sign, a lane load also loses a part of the tile.
 _OF_A_LANE = 0.5
 
@@ -30,14 +32,13 @@ class Steps:
 
         self.road, self.tiles, self._surface = road, tiles, Surface(tiles)
         traffic, size, surface = road.traffic, float(tiles.sizes.min()), self._surface
-        self.middles = self._middles(size)
+        self.middles = self._middles(size / min(fineness, _MOST_ACROSS))
         choices = self.middles[:, None] + np.unique([-traffic.play, 0.0, traffic.play])
         _, first, rows = np.unique(np.round(choices / size, 6), return_index=True, return_inverse=True)
         self.offsets, self.rows = choices.ravel()[first], rows.reshape(choices.shape)
         self.length, self.places = self._places(size / fineness)
-        work, pressed, left_free = (
-            vstack(each).tocsr() for each in zip(*map(self._of_group, traffic.groups), strict=True)
-        )
+        of_groups = [self._of_group(wheels, self.places.ravel()) for wheels in traffic.groups]
+        work, pressed, left_free = (vstack(each).tocsr() for each in zip(*of_groups, strict=True))
         self.values = _single(work @ surface.terms)
         self.forces = _single(pressed[:, surface.cells])
         of_errors = self.forces @ diags_array(1 / surface.areas)
@@ -74,16 +75,20 @@ class Steps:
         steps = length * np.arange(math.ceil((last - first) * stretches.max() / length) + 1)
         return length, first + steps / stretches + 1j * self.offsets[:, None]
 
-    def _of_group(self, wheels: tuple[Wheel, ...]) -> list[Any]:
-        """As `Surface.under`, for all places."""
-        found = self._of_wheel(wheels[0])
+    def values_at(self, group: int, places: Any) -> Any:
+        """As `values`, for one group at any places."""
+        return self._of_group(self.road.traffic.groups[group], places)[0] @ self._surface.terms
+
+    def _of_group(self, wheels: tuple[Wheel, ...], places: Any) -> list[Any]:
+        """As `Surface.under`, for some places of a group."""
+        found = self._of_wheel(wheels[0], places)
         for wheel in wheels[1:]:
-            found = [so_far + each for so_far, each in zip(found, self._of_wheel(wheel), strict=True)]
+            found = [so_far + each for so_far, each in zip(found, self._of_wheel(wheel, places), strict=True)]
         return found
 
-    def _of_wheel(self, wheel: Wheel) -> list[Any]:
+    def _of_wheel(self, wheel: Wheel, places: Any) -> list[Any]:
         road = self.road
-        points, ways = road.wheel_places(wheel, self.places.ravel())
+        points, ways = road.wheel_places(wheel, places)
         cut, areas, shares = road.bearing(points, ways)
         middles = road.from_plan(points)
         sides = np.column_stack([road.spread[0] / road.stretch(middles.imag), np.full(len(points), road.spread[1])])
