@@ -108,3 +108,15 @@ def test_a_straight_perimeter_has_a_finite_stress_at_the_face():
     line = Perimeter(ends[:-1], ends[1:], np.full(30, 100.0), 500, 800, "edge", square, face=1600)
     found = ec2.punching_at_face(C30, line, Actions(1e6, 1e6, 1e6 * (100 + 100j)))
     assert found.stress == pytest.approx((1 + 1.8 * math.hypot(100 / 2400, 100 / 2400)) * 1e6 / (1600 * 500))
+
+
+def test_beta_falls_to_one_as_a_perimeter_becomes_straight():
+    def beta(bow):
+        places = np.linspace(-3000, 3000, 61)
+        joints = bow * (1 - (places / 3000) ** 2) + 1j * places
+        outline = 200 * np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) - 1000
+        perimeter = Perimeter(joints[:-1], joints[1:], np.abs(np.diff(joints)), 500.0, 1000.0, "corner", outline)
+        return ec2.punching_stress(perimeter, Actions(1e6, 1e6, 0j)) * perimeter.length * 500 / 1e6
+
+    betas = np.array([beta(bow) for bow in np.linspace(0, 2000, 41)])
+    assert betas[0] == pytest.approx(1) and betas.max() < 6 and np.abs(np.diff(betas)).max() < 0.3

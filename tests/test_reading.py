@@ -68,3 +68,18 @@ def test_bays_that_wait_on_file_give_the_same(monkeypatch):
     solved_again = floor_of_bays(3).envelope().at("mx", 1.5, 0.5)
     for other in (on_file, solved_again):
         assert (other.max, other.min) == pytest.approx((in_memory.max, in_memory.min), rel=1e-6)
+
+
+def test_both_grids_solve_each_block_once(monkeypatch):
+    """The coarse grid has room for larger blocks, but must keep to those of the fine one."""
+    result = floor_of_bays(3)
+    monkeypatch.setattr(bays, "_FEWEST_IN_A_BLOCK", 1)
+    monkeypatch.setattr(bays, "_VALUES_IN_A_BLOCK", 2 * result.unknowns)
+    solved, solve = [], bays.BaySolutions._solve
+    monkeypatch.setattr(
+        bays.BaySolutions, "_solve", lambda own, parts: solved.append((own, len(parts))) or solve(own, parts)
+    )
+    result.envelope().at("mx", 1.5, 0.5)
+    assert {sum(count for other, count in solved if other is own) for own, _ in solved} == {
+        len(result._answer.analysis.cases.bays)
+    }

@@ -1,5 +1,6 @@
 """Traffic and vehicles: the codes' values on simple spans, and envelopes beside positions that are typed as loads."""
 
+import json
 import math
 import pickle
 
@@ -286,3 +287,17 @@ def test_a_wrong_vehicle_is_refused(changes, message):
 def test_traffic_needs_units():
     with pytest.raises(fp.ModelError, match="needs known units"):
         fp.Model.from_dict(simple_span(10, 6) | {"units": None})
+
+
+def test_a_file_names_its_carriageway_once(tmp_path):
+    data = simple_span(10, 6, name="A7")
+    data["loads"][0]["width"] = 2
+    (tmp_path / "deck.json").write_text(json.dumps(data))
+    with pytest.raises(fp.ModelError, match=r"loads\[0\].width \('A7'\): the"):
+        fp.read_model(tmp_path / "deck.json")
+
+
+def test_wheels_may_carry_their_units():
+    load = CRANE | {"start": (0, 3), "end": (10, 3), "size": "600 mm", "wheels": [("1200 mm", 0, "0.1 MN")] * 3}
+    (vehicle,) = fp.Model.from_dict(simple_span(10, 6) | {"loads": [load]}).loads
+    assert (vehicle.wheels, vehicle.size) == (((1.2, 0, 100),) * 3, 0.6)

@@ -10,6 +10,8 @@ from fdplate._design.paper import Paper, places_in
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4
+# After one round, what is left of the error of a moving load comes from its steps.
+_MOST_ROUNDS_IF_MOVING = 1
 # In depths: the leaves within this distance of a section are halved.
 _AROUND = 0.5
 
@@ -19,7 +21,7 @@ Stage = Callable[[Loadings], list[Check]]
 def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check]]]) -> list[Check]:
     """The checks of some stages. Each comes with those that it made for the `group`, and can make them again."""
     found = [checks for _, checks in stages]
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS_IF_MOVING if group.moves else _MOST_ROUNDS):
         doubtful = {k: own for k, checks in enumerate(found) if (own := list(filter(rows.is_unresolved, checks)))}
         finer = doubtful and _finer(paper, group, [check for own in doubtful.values() for check in own])
         if not finer:

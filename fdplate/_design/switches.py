@@ -12,7 +12,7 @@ from fdplate._results.answer import Answer
 from fdplate._traffic import search
 
 # The bytes that a spool keeps in memory, and about those that it hands back at once.
-_IN_MEMORY, _AT_ONCE = 100_000_000, 30_000_000
+_IN_MEMORY, _AT_ONCE = 20_000_000, 30_000_000
 # A larger error than this is an unbounded one.
 _UNBOUNDED = 1e30
 

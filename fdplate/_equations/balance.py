@@ -10,14 +10,14 @@ from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
 # As shares of the forces that act: an imbalance that is not worth removing, and one that shows a failed solve.
-_NEGLIGIBLE, _FAILED = 1e-11, 1e-4
+_NEGLIGIBLE, FAILED = 1e-11, 1e-4
 # Forces below this share of the couples are what rounding left of those.
 _TRACE = 1e-8
 
 
-def require_balance(missing: Any, acting: Any) -> None:
+def require_balance(missing: Any, acting: Any, allowed: float = FAILED) -> None:
     """`missing` is the force that no support carries, and `acting` the sum of the sizes of all forces."""
-    if not np.all(np.abs(missing) <= _FAILED * acting):
+    if not np.all(np.abs(missing) <= allowed * acting):
         raise RoundingError
 
 

@@ -66,6 +66,8 @@ def _converted(value: Any, path: str, key: str, owner: str, system: System | Non
             name: _converted(item, f"{path}.{text(str(name)[:60])}", plain_word(str(name)), owner, system)
             for name, item in value.items()
         }
+    if key == "wheels" and isinstance(value, list | tuple) and len(value) == 3 and path.endswith("]"):
+        return [_converted(item, f"{path}[{k}]", "xyp"[k], "point", system) for k, item in enumerate(value)]
     if isinstance(value, list | tuple) and not all(isinstance(item, float | int) for item in value):
         return [_converted(item, f"{path}[{k}]", key, owner, system) for k, item in enumerate(value)]
     if not (isinstance(value, str) and units.is_measure(value)) or (owner == "design" and key in _READ_BY_DESIGN):

@@ -79,7 +79,7 @@ class _Expansion:
         found = re.fullmatch(r"(\w+)\[(\d+)\]\.?(\w*).*", error.path)
         origin = self.origins[found[1]][int(found[2])] if found and found[1] in self.origins else None
         if not (found and origin and origin.place):
-            return ModelError(explained(str(error), _plain(self._data), self.origins))
+            return ModelError(explained(str(FieldError(error.path, error.problem)), _plain(self._data), self.origins))
         column = origin.headings.get(found[3].casefold())
         where = f", column {column}" if column else f", {found[3]}" * bool(found[3])
         return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")

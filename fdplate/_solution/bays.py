@@ -2,7 +2,6 @@
 
 import math
 import os
-import pickle
 import tempfile
 import threading
 import weakref
@@ -13,20 +12,24 @@ from typing import IO, Any
 
 import numpy as np
 
-from fdplate._equations.balance import require_balance
+from fdplate._blocks import weighted
+from fdplate._equations.balance import FAILED, require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
 from fdplate._errors import RoundingError
 from fdplate._jit import Floats
-from fdplate._solution.loadings import Stored
+from fdplate._solution.loadings import Loading, Stored
 from fdplate._solver.system import RightSide, Solver, SparseLoad
 
 # The bytes of solutions that one grid keeps in memory. The rest wait in a temporary file.
-_KEPT = 1.5e8
+_KEPT = 2e8
 # A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
 _MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 5_000_000, 8
 # A bay that needs corrections is solved as if it were this share of a loading. One correction is then the rule.
 _SHARE = 1e-3
+# The share of its deflection and of its reactions that a tile may lack. The steps between positions leave more, and the
+# coarse grid lacks far less, so the estimate sees it.
+_TILES_LACK = 2e-3
 
 
 def _kind_of(bay: Part) -> Hashable:
@@ -43,11 +46,14 @@ def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
 
 
 class _Shelf:
-    """Solved blocks by the numbers of their bays. Those that memory has no room for go to a temporary file."""
+    """Solved blocks by the numbers of their bays. Those that memory has no room for go to a temporary file.
+
+    They are mapped from there, so a reading at a few points loads only the few rows that it needs.
+    """
 
     def __init__(self) -> None:
         self._in_memory: dict[range, Stored] = {}
-        self._on_file: dict[range, int] = {}
+        self._on_file: dict[range, tuple[Stored, list[tuple[int, tuple[int, ...]]]]] = {}
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
 
@@ -55,7 +61,7 @@ class _Shelf:
         return _Shelf, ()
 
     def put(self, numbers: range, block: Stored) -> None:
-        if sum(each.values.nbytes for each in (*self._in_memory.values(), block)) <= _KEPT:
+        if sum(each.values.nbytes + each.data.nbytes for each in (*self._in_memory.values(), block)) <= _KEPT:
             self._in_memory[numbers] = block
             return
         # Without room on the disk, a block is solved again when it is needed.
@@ -63,18 +69,20 @@ class _Shelf:
             if self._file is None:
                 self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the shelf)
                 weakref.finalize(self, self._file.close)
-            start = self._file.seek(0, os.SEEK_END)
-            pickle.dump(block, self._file, protocol=5)
+            places = []
+            for array in (block.values, block.data):
+                places.append((self._file.seek(0, os.SEEK_END), array.shape))
+                self._file.write(np.ascontiguousarray(array.T).data)
             self._file.flush()
-            self._on_file[numbers] = start
+            self._on_file[numbers] = block._replace(values=np.empty(0), data=None), places
 
     def get(self, numbers: range) -> Stored | None:
         if self._file is None or numbers not in self._on_file:
             return self._in_memory.get(numbers)
+        block, places = self._on_file[numbers]
         with self._lock:
-            self._file.seek(self._on_file[numbers])
-            block: Stored = pickle.load(self._file)
-        return block
+            values, data = (np.asarray(np.memmap(self._file, float, "c", start, shape, "F")) for start, shape in places)
+        return block._replace(values=values, data=data)
 
     def __contains__(self, numbers: range) -> bool:
         return numbers in self._in_memory or numbers in self._on_file
@@ -83,48 +91,55 @@ class _Shelf:
 class BaySolutions:
     """Those of some `bays`, with the factors of the `cases`. Their deflections may lack the share `allowed`.
 
-    All `blocks` are solved when one is first asked for, so that the factors need not stay in memory beside them.
+    All blocks are solved when one is first asked for, so that the factors need not stay in memory beside them.
     """
 
-    def __init__(self, cases: Superposition, bays: Sequence[Part], blocks: Sequence[range], allowed: float) -> None:
+    def __init__(self, cases: Superposition, bays: Sequence[Part], allowed: float) -> None:
         self._cases, self._bays, self._equations = cases, bays, cases.equations
-        self._blocks, self._allowed, self._shelf = blocks, allowed, _Shelf()
-        # Corrections take most of a bay's time. The first block that has a load shows whether they matter.
-        self._need_corrections: bool | None = None
+        self._allowed, self._shelf = allowed, _Shelf()
+        # Corrections take most of a bay's time. The first block that has a load shows whether they matter. That is
+        # known apart for the bays of patterns, and for those that move.
+        self._need_corrections: dict[bool, bool] = {}
 
-    def of(self, numbers: range) -> Stored:
-        for block in self._blocks:
+    def of(self, wanted: Loading) -> Stored:
+        assert wanted.bays
+        for block in wanted.blocks:
             if block not in self._shelf:
-                self._shelf.put(block, self._solve([self._bays[k] for k in block]))
+                self._shelf.put(block, self._with_data(block))
             if block not in self._shelf:
                 break
         else:
             self._cases.solver = None
-        return self._shelf.get(numbers) or self._solve([self._bays[k] for k in numbers])
+        return self._shelf.get(wanted.bays) or self._with_data(wanted.bays)
+
+    def _with_data(self, numbers: range) -> Stored:
+        block = self._solve([self._bays[k] for k in numbers])
+        return block._replace(data=weighted(self._equations.tie_matrix, block.values))
 
     def _solve(self, bays: list[Part]) -> Stored:
-        solver = self._cases.factorised()
+        solver, moves = self._cases.factorised(), bays[0].moves
         loads, totals = [], np.empty((len(bays), len(self._equations.faces)))
         for number, bay in enumerate(bays):
             right_side, totals[number] = self._equations.right_side([bay])
             loads.append(SparseLoad.of(right_side.load))
-        if self._need_corrections:
+        if self._need_corrections.get(moves):
             return self._corrected(loads, totals)
         values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(each.amounts).sum() for each in loads])
-        if self._need_corrections is None and len(loads[heaviest].loaded):
-            self._need_corrections = not self._is_close(solver, loads[heaviest], values[heaviest].copy())
-        if not self._need_corrections:
+        if moves not in self._need_corrections and len(loads[heaviest].loaded):
+            lacking = self._lacking(solver, loads[heaviest], values[heaviest].copy())
+            self._need_corrections[moves] = lacking > (_TILES_LACK if moves else self._allowed)
+        if not self._need_corrections.get(moves):
             try:
-                self._check_balance(loads, values)
+                self._check_balance(loads, values, _TILES_LACK if moves else FAILED)
                 return Stored(values, totals, noise=0.0)
             except RoundingError:
                 # The deflections were close, but the reactions do not balance.
-                self._need_corrections = True
+                self._need_corrections[moves] = True
         return self._corrected(loads, totals)
 
-    def _is_close(self, solver: Solver, load: SparseLoad, values: Floats) -> bool:
+    def _lacking(self, solver: Solver, load: SparseLoad, values: Floats) -> float:
         lacking, in_slab = solver.correction(load.dense(len(values)), values), self._equations.in_slab
-        return bool(np.abs(lacking[in_slab]).max() <= self._allowed * np.abs(values[in_slab]).max())
+        return float(np.abs(lacking[in_slab]).max() / max(np.abs(values[in_slab]).max(), 1e-300))
 
     def _corrected(self, loads: list[SparseLoad], totals: Floats) -> Stored:
         equations = self._equations
@@ -132,8 +147,8 @@ class BaySolutions:
         values, noise = zip(*self._cases.solve(right_sides), strict=True)
         return Stored(np.asfortranarray(values), totals, max(noise))
 
-    def _check_balance(self, loads: list[SparseLoad], values: Floats) -> None:
+    def _check_balance(self, loads: list[SparseLoad], values: Floats, allowed: float) -> None:
         equations = self._equations
         downwards = np.array([load.amounts @ equations.level[load.loaded] for load in loads])
         acting = np.array([np.abs(load.amounts) @ equations.movements[load.loaded] for load in loads])
-        require_balance(downwards - equations.carried(values), acting)
+        require_balance(downwards - equations.carried(values), acting, allowed)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fdplate import _threads
-from fdplate._blocks import plain, weighted
+from fdplate._blocks import plain
 from fdplate._caches import Cache
 from fdplate._equations import loading
 from fdplate._equations.assembly import Assembly
@@ -81,8 +81,8 @@ class Cases(ABC):
     @cached_property
     def blocks(self) -> list[tuple[Part, Loading]]:
         """The bays that are solved and read together, with the first of them."""
-        no_case = (0.0,) * len(self.parts)
-        return [(self.bays[own[0]], Loading(no_case, own)) for own in in_blocks(self.bays, self.unknowns)]
+        no_case, blocks = (0.0,) * len(self.parts), tuple(in_blocks(self.bays, self.unknowns))
+        return [(self.bays[own[0]], Loading(no_case, own, blocks)) for own in blocks]
 
     def factors_of(self, wanted: Loading) -> dict[str, float]:
         return dict(zip(self.parts, wanted.factors, strict=True))
@@ -112,8 +112,7 @@ class TreeCases(Cases):
 
     def _on_faces(self, wanted: Loading) -> dict[str, State]:
         whole, stored, factors = self.equations, self._solution(wanted), self.factors_of(wanted)
-        is_block, states = wanted.bays is not None, dict[str, State]()
-        data = weighted(whole.tie_matrix, stored.values) if is_block else whole.system.ties.data(stored.values)
+        data, states = whole.system.ties.data(stored.values) if wanted.bays is None else stored.data, dict[str, State]()
         for number, (name, face) in enumerate(whole.faces.items()):
             warming = [load for load in face.grid.plan.model.loads if load.type == "temperature"]
             states[name] = TreeState.of(
@@ -157,11 +156,11 @@ class LinearCases(TreeCases):
 
     @cached_property
     def _of_bays(self) -> BaySolutions:
-        return BaySolutions(self._cases, self.bays, in_blocks(self.bays, self.unknowns), self._bays_lack)
+        return BaySolutions(self._cases, self.bays, self._bays_lack)
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted.bays is not None:
-            return self._of_bays.of(wanted.bays)
+            return self._of_bays.of(wanted)
         values, noise = self._cases.of(self.factors_of(wanted))
         return Stored(values, wanted.factors @ self._totals, noise)
 

@@ -8,10 +8,14 @@ from fdplate._model.model import Model
 
 
 class Loading(NamedTuple):
-    """The factor on each case of the model. With `bays`, instead a block of `Cases.bays`, each by itself."""
+    """The factor on each case of the model. With `bays`, instead a block of `Cases.bays`, each by itself.
+
+    That is one of the `blocks`, which all grids of an analysis share.
+    """
 
     factors: tuple[float, ...]
     bays: range | None = None
+    blocks: tuple[range, ...] = ()
 
     @staticmethod
     def of(model: Model, factors: Mapping[str, float] | None = None) -> "Loading":
@@ -41,9 +45,13 @@ def distinct(loadings: Mapping[str | None, Loading]) -> list[Loading]:
 
 
 class Stored(NamedTuple):
-    """A solution of the whole structure, in little room: as in `TreeState`, with the total ``load[..., face]``."""
+    """A solution of the whole structure, in little room: as in `TreeState`, with the total ``load[..., face]``.
+
+    A block also keeps its `data`.
+    """
 
     values: Floats
     load: Any
     noise: float
     bed_forces: Mapping[str, float] = {}
+    data: Any = None
