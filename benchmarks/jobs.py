@@ -12,6 +12,8 @@ from pathlib import Path
 
 import twins
 
+import fdplate as fp
+
 HERE = Path(__file__).parents[1]
 DRAWN = HERE / "tests" / "data" / "drawings" / "architect_floor.toml"
 JOBS = ("floor_with_core", "raft", "piled_raft")
@@ -32,6 +34,25 @@ def row(file: Path, report: Path, other: Path | None, count: int) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def with_features(folder: Path, count: int) -> list[str]:
+    """The example office beside itself with typed bars and no cracking, and the example bridge beside that office."""
+    office = fp.example("office")
+    plain = office.replace(
+        bars=[fp.Bars(bar=0.02, spacing=0.1)], design=office.design.replace(add_bars=False, long_term=4.0)
+    )
+    runs = []
+    for name, model in (("plain", plain), ("office", office), ("bridge", fp.example("bridge"))):
+        (folder / f"{name}.json").write_text(json.dumps(model.to_dict()))
+        runs.append(["-m", "fdplate", "design", folder / f"{name}.json", "--report", folder / "report.html"])
+    rounds = [[timing.python(*words, folder=HERE) for words in runs] for _ in range(count + 1)]
+    without, with_both, bridge = zip(*rounds[1:], strict=True)
+    rows = (("office", with_both, "itself without them", without), ("bridge", bridge, "office", with_both))
+    lines = ["", "| Example | Time | Beside | Ratio |", "|---|---|---|---|"]
+    for name, own, other, others in rows:
+        lines.append(f"| {name} | {timing.seconds(own)} | {other} | {timing.spread(timing.ratios(own, others))} |")
+    return lines
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, help="the folder of another checkout")
@@ -48,6 +69,7 @@ def main() -> None:
             file.write_text(json.dumps(cases[file.stem]["model"]))
         for file in (*files, DRAWN):
             print(row(file, Path(folder, "report.html"), options.beside, options.rounds), flush=True)
+        print("\n".join(with_features(Path(folder), options.rounds)))
 
 
 if __name__ == "__main__":

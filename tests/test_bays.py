@@ -90,6 +90,6 @@ def test_the_tables_do_not_depend_on_the_size_of_a_block(name, monkeypatch):
 @pytest.mark.parametrize("name", ["clamped walls", "free_outline"])
 def test_bays_with_corrections_give_the_same(name, monkeypatch):
     rough = solved(name).design().to_dict()
-    monkeypatch.setattr(bays.BaySolutions, "_is_close", lambda *_: False)
+    monkeypatch.setattr(bays.BaySolutions, "_lacking", lambda *_: 1.0)
     corrected = solved(name).design().to_dict()
     assert numbers(corrected) == pytest.approx(numbers(rough), rel=1e-4, abs=1e-3)
