@@ -53,7 +53,7 @@ class Face:
         """The lines across an axis that have room beside them."""
         plan, (low, high) = self.plan, self.plan.extent[axis]
         lines = plan.coordinates(axis)
-        kinks = [at for at in self._kinks(axis) if low < at < high and np.abs(lines - at).min() > plan.slack]
+        kinks = [at for at in self.kinks(axis) if low < at < high and np.abs(lines - at).min() > plan.slack]
         lines = np.union1d(lines, kinks)
         has_room = np.diff(lines) >= _NARROWEST_ROW * self.local_span
         return np.unique([low, *lines[1:-1][has_room[:-1] & has_room[1:]], *self._walls_side_by_side(axis), high])
@@ -76,7 +76,7 @@ class Face:
 
         return {wall for wall in plan.walls if all(fits(wall.path.between(*reach)) for reach in plan.reaches(wall))}
 
-    def _kinks(self, axis: int) -> list[float]:
+    def kinks(self, axis: int) -> list[float]:
         """Where a pressure kinks right across the plate. Where that follows no axis, the plan has a line for it."""
         loads = self.plan.model.loads if self.plan.axes.is_plain(axis) else ()
         return [at for load in loads for at in load._kinks(axis)]
@@ -94,7 +94,7 @@ class Face:
             sides = [side for step in self.roughness.steps for side in step.box[axis]]
             crests = self.crests[self.crests[:, 0] == axis, 1]
             lines = lines[np.abs(lines[:, None] - crests).min(axis=1, initial=np.inf) > plan.slack]
-            marks.append([np.unique([*lines, *corners[apart, axis]]), np.unique(sides + self._kinks(axis))])
+            marks.append([np.unique([*lines, *corners[apart, axis]]), np.unique(sides + self.kinks(axis))])
         return marks
 
     @cached_property

@@ -103,6 +103,11 @@ class Surroundings:
 
     @cached_property
     def rough(self) -> Bools:
-        """The leaves that touch a step, or a spot with unbounded shears."""
+        """The leaves that touch a step or a spot with unbounded shears, and those within which a pressure kinks."""
         places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
-        return self.grid.touching(places) | self.grid.crossed_by(self.roughness.steps)
+        found = self.grid.touching(places) | self.grid.crossed_by(self.roughness.steps)
+        for axis in (0, 1):
+            low, high = self.grid.leaves.boxes[:, axis].T
+            for kink in self.grid.face.kinks(axis):
+                found |= (low + self.grid.plan.slack < kink) & (kink < high - self.grid.plan.slack)
+        return found
