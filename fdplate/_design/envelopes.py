@@ -133,6 +133,12 @@ class Loadings:
             switches[Switch(case, whole=True)] = [first.named(case)]
         return switches
 
+    def solve_bays(self) -> None:
+        """Now, and not when they are first read. The coarse grid goes first, which frees its factors."""
+        for first, *_ in self.bays.values():
+            for cases in (first.coarse_cases, first.analysis.cases):
+                cases.state(first.loading, first.face)
+
     def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
 

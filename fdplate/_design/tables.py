@@ -56,6 +56,9 @@ def controls_of(answer: Answer) -> Controls:
 
 def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     set_out = controls.set_out
+    # The factors that solve the bays are large, and so are the readings. They should not be in memory together.
+    for group in groups:
+        group.solve_bays()
     in_strips = strips.rows(set_out, groups)
     # On a skew deck, strips across the bearings do not follow its span.
     has_rows = any(row._part != "own" for row in in_strips) and not (

@@ -21,7 +21,7 @@ from fdplate._jit import Floats
 from fdplate._solution.loadings import Loading, Stored
 from fdplate._solver.system import RightSide, Solver, SparseLoad
 
-# The bytes of solutions that one grid keeps in memory. The rest wait in a temporary file.
+# The bytes of solutions that one grid keeps in memory. More than that wait in a temporary file.
 _KEPT = 2e8
 # A block has at most so many bays, and so many values in all. But fewer bays than the last would waste time.
 _MOST_IN_A_BLOCK, _VALUES_IN_A_BLOCK, _FEWEST_IN_A_BLOCK = 64, 5_000_000, 8
@@ -46,7 +46,7 @@ def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
 
 
 class _Shelf:
-    """Solved blocks by the numbers of their bays. Those that memory has no room for go to a temporary file.
+    """Solved blocks by the numbers of their bays. If memory has no room for all, they go to a temporary file.
 
     They are mapped from there, so a reading at a few points loads only the few rows that it needs.
     """
@@ -60,8 +60,9 @@ class _Shelf:
     def __reduce__(self) -> tuple[Any, ...]:
         return _Shelf, ()
 
-    def put(self, numbers: range, block: Stored) -> None:
-        if sum(each.values.nbytes + each.data.nbytes for each in (*self._in_memory.values(), block)) <= _KEPT:
+    def put(self, numbers: range, block: Stored, count: int) -> None:
+        """There are so many bays in all."""
+        if (block.values.nbytes + block.data.nbytes) / len(numbers) * count <= _KEPT:
             self._in_memory[numbers] = block
             return
         # Without room on the disk, a block is solved again when it is needed.
@@ -105,7 +106,7 @@ class BaySolutions:
         assert wanted.bays
         for block in wanted.blocks:
             if block not in self._shelf:
-                self._shelf.put(block, self._with_data(block))
+                self._shelf.put(block, self._with_data(block), len(self._bays))
             if block not in self._shelf:
                 break
         else:
