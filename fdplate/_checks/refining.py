@@ -10,7 +10,8 @@ from fdplate._design.paper import Paper, places_in
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4
-# After one round, what is left of the error of a moving load comes from its steps.
+# After one round, what is left of the error of a moving load comes from its steps. That round solves all
+# tiles again, so it is made only if it could decide whether the design passes.
 _MOST_ROUNDS_IF_MOVING = 1
 # In depths: the leaves within this distance of a section are halved.
 _AROUND = 0.5
@@ -21,7 +22,11 @@ Stage = Callable[[Loadings], list[Check]]
 def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check]]]) -> list[Check]:
     """The checks of some stages. Each comes with those that it made for the `group`, and can make them again."""
     found = [checks for _, checks in stages]
-    for _ in range(_MOST_ROUNDS_IF_MOVING if group.moves else _MOST_ROUNDS):
+    rounds = _MOST_ROUNDS
+    if group.moves:
+        has_failed = any(check.verdict == rows.FAILS for checks in found for check in checks)
+        rounds = 0 if has_failed else _MOST_ROUNDS_IF_MOVING
+    for _ in range(rounds):
         doubtful = {k: own for k, checks in enumerate(found) if (own := list(filter(rows.is_unresolved, checks)))}
         finer = doubtful and _finer(paper, group, [check for own in doubtful.values() for check in own])
         if not finer:

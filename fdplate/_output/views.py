@@ -39,7 +39,7 @@ _TALLEST_IN_FRONT = 420.0
 _TALLEST_OF_BARS = 305.0
 # That of a position of the traffic. A page takes three.
 _TALLEST_POSITION = 170.0
-_ALL_OVER = ("uniform", "self_weight", "temperature")
+_ALL_OVER = ("uniform", "self_weight", "temperature", "hydrostatic", "profile")
 
 
 class Views:
@@ -52,7 +52,7 @@ class Views:
     def loads(self) -> str:
         """One picture for each case. It is as large as a plan if it has many values."""
         model = self._subject.typed
-        # A load that is even all over a plate needs no picture.
+        # A load that acts right across a plate needs no picture.
         placed = {load.case.casefold() for load in model.loads if model.tank or load.type not in _ALL_OVER}
         drawn = pictures.loads_of(
             model, self._subject.plans, [case for case in model.cases if case.casefold() in placed]
