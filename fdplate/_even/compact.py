@@ -56,6 +56,7 @@ class Compact:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_inverse"}
 
+    @cached_property
     def _products(self) -> list[tuple[float, Any, Any]]:
         """Each term as its coefficient for the cells of the mesh, and its factors along x and along y."""
         products = []
@@ -69,17 +70,16 @@ class Compact:
     def matrix(self) -> Any:
         from scipy.sparse import kron
 
-        free_x, free_y = self.mesh.free_along(0), self.mesh.free_along(1)
-        terms = (each * kron(x[free_x][:, free_x], y[free_y][:, free_y], "csr") for each, x, y in self._products())
-        return reduce(operator.add, terms)
+        whole = reduce(operator.add, (each * kron(x, y, "csr") for each, x, y in self._products if each))
+        return whole[self.free.ravel()][:, self.free.ravel()]
 
     def times(self, data: Floats) -> Floats:
         """The forces that some data need. Factor by factor, this rounds far less than the matrix would."""
-        return np.asarray(sum(each * (x @ data @ y.T) for each, x, y in self._products() if each))
+        return np.asarray(sum(each * (y @ (x @ data).T).T for each, x, y in self._products if each))
 
     def soil_force(self, data: Floats) -> float:
-        bedding, x, y = self._products()[-1]
-        return float(bedding * (x @ data @ y.T)[1:-1, 1:-1].sum())
+        bedding, x, y = self._products[-1]
+        return float(bedding * (y @ (x @ data).T)[1:-1, 1:-1].sum())
 
     @cached_property
     def _inverse(self) -> Any:

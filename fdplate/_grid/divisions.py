@@ -53,6 +53,8 @@ _SPREAD = 0.3
 _MOST_GROWTH = 2.5
 # Of many spots, one is likely to miss. Aiming lower costs a twentieth, and a second division would cost as much again.
 _MANY_SPOTS, _AIM_IF_MANY = 40, 0.7
+# At a loose tolerance, a plate with no more than its corners has so few leaves that half of all first divisions missed.
+_FEW_SPOTS, _AIM_IF_FEW = 4, 0.5
 
 # A cell of the fine grid is at most so many tiles of a road long.
 _TILES_TO_A_CELL = 1.0
@@ -243,6 +245,8 @@ class _Aim(NamedTuple):
 
     @staticmethod
     def of(tol: float, spots: int) -> "_Aim":
+        if spots <= _FEW_SPOTS and tol > 1e-3:
+            tol *= _AIM_IF_FEW
         return _Aim(tol / 1e-3 * (_AIM_IF_MANY if spots > _MANY_SPOTS else 1.0), (tol / 1e-3) ** _SPREAD)
 
     def factor(self, order: float) -> float:

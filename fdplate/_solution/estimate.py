@@ -197,9 +197,11 @@ class Estimate:
         solid = np.flatnonzero(grid.solid[:-1])
         np.maximum.at(found, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
         # But where a pressure stops inside a leaf, all of its error is its own.
-        own = np.flatnonzero(grid.crossed_by(self.roughness.steps)[nodes.leaves] & (zone == 0))
-        errors = np.abs(self._differences[own, _COLUMNS["moment"]]).max(axis=1) * felt[own]
-        np.maximum.at(found, owner[nodes.leaves[own]], errors[:, None] / max(self.scales.moment, 1e-300))
+        # And the leaf with the largest error is always blamed, lest it outlast several divisions.
+        errors = np.abs(self._differences[:, _COLUMNS["moment"]]).max(axis=1) * felt * (zone == 0)
+        is_worst = errors >= (1 - 1e-6) * errors.max()
+        own = np.flatnonzero(grid.crossed_by(self.roughness.steps)[nodes.leaves] | is_worst)
+        np.maximum.at(found, owner[nodes.leaves[own]], errors[own, None] / max(self.scales.moment, 1e-300))
         return found
 
     def support_shears(self) -> tuple[Points, Floats]:
