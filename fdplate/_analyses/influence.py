@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._analyses.arguments import checked_point
 from fdplate._analyses.naming import naming_entries
-from fdplate._analyses.result import checked_point
 from fdplate._analyses.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning

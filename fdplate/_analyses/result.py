@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from fdplate._analyses.arguments import (
+    checked_ends,
+    checked_levels,
+    checked_point,
+    extremes_for_user,
+    on_axes,
+)
 from fdplate._analyses.deflection import CrackedDeflection
 from fdplate._analyses.design import DesignTables
-from fdplate._design import bearing, cuts, envelopes, extremes, girders, positions, validity
-from fdplate._design.bounds import Bounds
-from fdplate._design.cut_bounds import CutBounds, CutEnvelopes
-from fdplate._drawing.picture import Picture
+from fdplate._analyses.envelope import Envelope
+from fdplate._design import bearing, cuts, envelopes, extremes, girders, validity
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
-from fdplate._model.fields import pair
-from fdplate._model.loads import PatchLoad
 from fdplate._output import files, grids, pictures, printout, subjects, summary
 from fdplate._plan.paths import Point
-from fdplate._plan.plan import Plan
 from fdplate._results import bare_beams
 from fdplate._results.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
 from fdplate._results.answers import Answers
@@ -33,27 +35,6 @@ from fdplate._solution import beams
 # What needs matplotlib is imported where it is called, since that takes long to load.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def on_axes(picture: Picture, ax: Axes | None) -> Axes:
-    from fdplate._drawing.on_axes import draw
-
-    return draw(picture, ax)
-
-
-def checked_point(name: str, value: Any) -> Point:
-    try:
-        return pair(value)
-    except ValueError as error:
-        raise ModelError(f"{name}: {error}") from None
-
-
-def _ends(start: Point, end: Point) -> tuple[Point, Point]:
-    return checked_point("start", start), checked_point("end", end)
-
-
-def _extremes(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
-    return extremes.Extremes(*(extremes.for_user(plan, each) for each in found))
 
 
 def subject_of(result: Result) -> Answers:
@@ -125,7 +106,7 @@ class Result:
         """The `max` and `min` of a quantity, each with its place. An unbounded moment is averaged over a width."""
         self._answer.need_plate()
         found = extremes.find(self._answer, canonical(quantity, self._answer.plan.axes.turning))
-        return _extremes(self._answer.plan, (found.max, found.min))
+        return extremes_for_user(self._answer.plan, (found.max, found.min))
 
     @property
     def contact(self) -> float | None:
@@ -176,7 +157,7 @@ class Result:
 
         The cut is straight, but on a round plate two points at one radius give an arc.
         """
-        return cuts.cut(self._answer, *_ends(start, end), side)
+        return cuts.cut(self._answer, *checked_ends(start, end), side)
 
     def envelope(self, names: Iterable[str] | None = None) -> Envelope:
         """The worst of some cases or combinations, or of a group under [envelopes].
@@ -209,21 +190,26 @@ class Result:
         """Reasons to doubt the answer, in words."""
         return validity.warnings_of(self._subject)
 
-    def plot(self, quantity: str = "w", *, ax: Axes | None = None) -> Axes:
+    def plot(self, quantity: str = "w", *, levels: int | Sequence[float] | None = None, ax: Axes | None = None) -> Axes:
         """Contours to scale, with the supports and the extremes. A grillage gets diagrams along its beams.
 
         Besides a quantity it draws "principal" directions, "beam_moment" and the like in plan, "strips_x",
         "strips_y", "bays", the "plan" with its loads, and the position of the "traffic" for the largest moment. With a
         code it draws the "utilisation", the "cracks", the "links", and the bars of a layer, such as "bars_x_top".
-        A tank is unfolded.
+        A tank is unfolded. The `levels` of the contours are a rising list in the model's units, or about a
+        number of bands.
         """
-        return on_axes(pictures.named(self._subject, quantity), ax)
+        return on_axes(pictures.named(self._subject, quantity, checked_levels(levels)), ax)
 
-    def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None) -> Axes:
-        """A diagram of a quantity along a line, with the band of its error."""
+    def plot_section(self, quantity: str, start: Point, end: Point, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """A diagram of a quantity along a line, with the band of its error.
+
+        A `style`, such as ``label="h = a/4", linestyle="--"``, goes to matplotlib's ``plot``. The diagram is then a
+        bare line, so that several can share one `ax`.
+        """
         from fdplate._output.charts import section_diagram
 
-        return section_diagram(self._answer, quantity, *_ends(start, end), ax)
+        return section_diagram(self._answer, quantity, *checked_ends(start, end), ax, style)
 
     def plot_grid(self, *, ax: Axes | None = None) -> Axes:
         """The leaves of the grid and their cells, on the plan of the model."""
@@ -289,90 +275,3 @@ class BeamResult:
         from fdplate._output.charts import beam_diagram
 
         return beam_diagram(self._answer, self._index, quantity, ax=ax)
-
-
-class Envelope:
-    """Bounds over the loadings `names`."""
-
-    def __init__(self, subject: Answers, group: envelopes.Group) -> None:
-        self._subject, self._group, self.names = subject, group, envelopes.any_face(group).names
-
-    @property
-    def _loadings(self) -> envelopes.Loadings:
-        return self._group.get(self._subject.single.face) or self._group[""]
-
-    def face(self, name: str) -> Envelope:
-        """The bounds on one face of a tank."""
-        return Envelope(self._subject.alone(name), {"": self._group[self._subject.face_name(name)]})
-
-    def at(self, quantity: str, x: Any, y: Any, *, side: Side = None) -> Bounds:
-        """Bounds of a quantity of `Result.at`.
-
-        With patterned loads the Wood-Armer moments are the safe bound m ± |mxy|, and principal moments
-        are not supported.
-        """
-        plan = self._loadings.first.plan
-        return self._loadings.at(canonical(quantity, plan.axes.turning), *from_user(plan, x, y), side)
-
-    def extremes(self, quantity: str) -> extremes.Extremes:
-        """As `Result.extremes`. Each names the loading that is `governing`."""
-        self._loadings.first.need_plate()
-        key = canonical(quantity, self._loadings.first.plan.axes.turning)
-        wanted = [extremes.Wanted(key, bound) for bound in extremes.BOUNDS]
-        return _extremes(self._loadings.first.plan, extremes.of_envelope(self._loadings, wanted))
-
-    def cut(self, start: Point, end: Point, *, side: Side = None) -> CutBounds:
-        """Bounds of each total of `Result.cut`. Those of `bottom` and `top` are reached by a real pattern."""
-        answer, ends = self._loadings.first, _ends(start, end)
-        return CutEnvelopes(answer, [cuts.line_of(answer, *ends, side)]).everything(self._loadings, 0)
-
-    def reaction(self, name: str) -> Bounds:
-        """Bounds of the total force of a support."""
-        return self._loadings.reaction(name)
-
-    def beam(self, which: int | str, quantity: str, station: Any, *, side: str | None = None) -> Bounds:
-        """Bounds of a quantity of a beam."""
-        answer, word = self._loadings.first, beams.quantity_name(quantity)
-        index = beams.index_of(answer.model, which)
-        return self._loadings.beam(index, word, station, side)
-
-    def position(
-        self,
-        quantity: str,
-        bound: str = "max",
-        *,
-        at: Point | None = None,
-        cut: tuple[Point, Point] | None = None,
-        support: str | None = None,
-        beam: int | str | None = None,
-        station: float | None = None,
-    ) -> list[PatchLoad]:
-        """The traffic and the vehicles where they give the "max" or the "min" of one value, as plain loads.
-
-        The value is a linear `quantity` `at` a point; a total of a `cut`; the "force" of a `support`; or a quantity of
-        a `beam` at a `station`. The loads keep their case, and have no factor of a combination.
-        """
-        answer = self._loadings.first
-        if sum(each is not None for each in (at, cut, support, beam)) != 1 or (beam is None) != (station is None):
-            raise ModelError("position: give one of at, cut, support, and beam with station.")
-        if at is not None:
-            read = positions.at_point(answer, quantity, checked_point("at", at))
-        elif cut is not None:
-            read = positions.of_cut(answer, quantity, _ends(*cut))
-        elif support is not None:
-            read = positions.of_support(quantity, support)
-        else:
-            assert beam is not None and station is not None
-            read = positions.of_beam(answer, quantity, beam, station)
-        found = positions.governing(self._loadings, read, _checked_bound(bound))
-        return [load for each in found for load in positions.as_loads(answer, each)]
-
-    def plot(self, quantity: str, bound: str = "max", *, ax: Axes | None = None) -> Axes:
-        """Contours of the "max" or the "min" of a quantity."""
-        return on_axes(pictures.envelope(self._group, quantity, _checked_bound(bound)), ax)
-
-
-def _checked_bound(bound: str) -> str:
-    if bound not in extremes.BOUNDS:
-        raise ModelError(f'bound: {bound!r} is not known. Choose "max" or "min".')
-    return bound

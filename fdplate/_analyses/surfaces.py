@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from fdplate._analyses.result import on_axes
+from fdplate._analyses.arguments import on_axes
 from fdplate._drawing.picture import Picture
 from fdplate._errors import ModelError
 from fdplate._model.fields import keyword

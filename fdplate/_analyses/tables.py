@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._analyses.result import Result
 from fdplate._analyses.statics import solve
 from fdplate._errors import ModelError
 from fdplate._jit import Floats
@@ -34,6 +35,7 @@ class CoefficientTable:
     values: Floats
     errors: Floats
     _units: str
+    _is_of_one_mesh: bool = False
 
     def __str__(self) -> str:
         return sheet_of(self).text()
@@ -45,11 +47,17 @@ class CoefficientTable:
 
 
 def sheet_of(found: CoefficientTable) -> Sheet:
+    def entry(value: float, error: float) -> str:
+        return converged_digits(value, 0.0, most=5) if found._is_of_one_mesh else converged_digits(value, error)
+
     rows = [
-        [f"{ratio:g}", *(converged_digits(v, e) for v, e in zip(values, errors, strict=True))]
+        [f"{ratio:g}", *map(entry, values, errors)]
         for ratio, values, errors in zip(found.ratios, found.values, found.errors, strict=True)
     ]
-    notes = [found._units, "Edge values are at mid-length. Each entry is within one unit of its last digit."]
+    accuracy = "Each entry is within one unit of its last digit."
+    if found._is_of_one_mesh:
+        accuracy = "The entries are those of this mesh, and have not converged."
+    notes = [found._units, f"Edge values are at mid-length. {accuracy}"]
     return Sheet(found.title, [Block("", ["b/a", *found.columns], rows, notes)])
 
 
@@ -60,12 +68,36 @@ def table(
     load: str = "uniform",
     nu: float = 0.3,
     tol: float = 1e-4,
+    scheme: str = "compact",
+    cells: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> CoefficientTable:
     """Coefficients of deflection and moments for a rectangle with each aspect ratio b/a.
 
-    `edges` is a table as in a model, or four letters of C, S, F and G for the left, right, bottom and top
-    edge. `load` is "uniform", "hydrostatic" (q at the bottom, zero at the top) or "point" (at the centre).
+    Parameters
+    ----------
+    edges
+        A table as in a model, or four letters of C, S, F and G for the left, right, bottom and top edge.
+    ratios
+        The side b along y over the side a along x, for each row.
+    load
+        "uniform", "hydrostatic" (q at the bottom, zero at the top) or "point" (P at the centre).
+    nu
+        Poisson's ratio.
+    tol, scheme, cells, progress
+        As for `solve`. With `cells`, the table shows the values of that mesh, converged or not.
+
+    Returns
+    -------
+    CoefficientTable
+        Deflections as multiples of q·a⁴/D or P·a²/D, and moments as multiples of q·a² or P.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> found = fp.table("SSSS", [1.0])
+    >>> round(float(found.values[0, found.columns.index("mx centre")]), 4)
+    0.0479
     """
     if isinstance(edges, str):
         words = edges.replace(",", " ").split()
@@ -91,19 +123,19 @@ def table(
             progress(f"solving b/a = {ratio:g}")
         loads = [{"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}]
         model = Model.from_dict({"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads})
-        rows.append(_row(model, ratio, tol))
+        rows.append(_row(solve(model, tol=tol, scheme=scheme, cells=cells), model, ratio))
     found = np.array([list(row.values()) for row in rows])
     conditions = ", ".join(f"{name} {getattr(model.edges, name) or 'free'}" for name in _EDGES)
     scale = "P·a²/D and moments of P" if load == "point" else "q·a⁴/D and moments of q·a²"
     units = f"Deflections are multiples of {scale}, sagging positive. The side a lies along x."
     values = np.where(np.isfinite(found[:, :, 1]), found[:, :, 0], np.nan)
-    return CoefficientTable(
-        f"{conditions}; {load} load; nu = {nu:g}", aspects, tuple(rows[0]), values, found[:, :, 1], units
-    )
+    title = f"{conditions}; {load} load; nu = {nu:g}"
+    if cells is not None:
+        title += f"; {scheme} scheme, {cells} cells"
+    return CoefficientTable(title, aspects, tuple(rows[0]), values, found[:, :, 1], units, cells is not None)
 
 
-def _row(model: Model, ratio: float, tol: float) -> dict[str, tuple[float, float]]:
-    result = solve(model, tol=tol)
+def _row(result: Result, model: Model, ratio: float) -> dict[str, tuple[float, float]]:
     row = {}
     for key in ("w", "mx", "my"):
         largest = result.extremes(key).max

@@ -148,13 +148,17 @@ def table(
     load: Annotated[str, typer.Option(help="uniform, hydrostatic or point.")] = "uniform",
     nu: Annotated[float, typer.Option(help="Poisson's ratio.")] = 0.3,
     tol: Tol = 1e-4,
+    scheme: Annotated[str, typer.Option(help="compact, or with --cells also zurmuhl or classical.")] = "compact",
+    cells: Annotated[int | None, typer.Option(help="A fixed mesh with so many cells along the shorter side.")] = None,
     as_json: Json = False,
     output: Annotated[Path | None, typer.Option(help="Write the table as .csv.")] = None,
 ) -> None:
     """A handbook table of coefficients, with only the digits that have converged."""
     target = output and files.check_target(output, [".csv"])
     found = watched(
-        lambda progress: fp.table(edges, numbers("--ratios", ratios), load=load, nu=nu, tol=tol, progress=progress)
+        lambda progress: fp.table(
+            edges, numbers("--ratios", ratios), load=load, nu=nu, tol=tol, scheme=scheme, cells=cells, progress=progress
+        )
     )
     if target:
         block = sheet_of(found).blocks[0]

@@ -44,7 +44,9 @@ def read(path: Path) -> fp.Model:
 def repeat_warnings(found: Iterable[str], model: fp.Model, *, as_json: bool) -> None:
     """On standard error, where the output that has them is not being watched."""
     told = validity.of_files(model)
-    for message in found if as_json or not sys.stdout.isatty() else ():
+    if sys.stdout.isatty() and not as_json:
+        return
+    for message in found:
         if message not in told:
             tell(f"Warning: {message}")
 

@@ -81,7 +81,9 @@ def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
     (low, high), lines, snap, found = path.stations, plan.stops(path), 2 * plan.snap / path.per_station, []
     stops = np.array([low, high, *spots.values()])
     for at in sorted({station for spot, station in spots.items() if spot.severity >= Severity.SINGULAR}):
-        for sign in (-1, 1) if low - snap <= at <= high + snap else ():
+        if not low - snap <= at <= high + snap:
+            continue
+        for sign in (-1, 1):
             if low < at + sign * snap < high:
                 ahead = sign * (stops - at)
                 start, end = sorted((at, at + sign * min(width, ahead[ahead > snap].min(initial=width))))

@@ -35,8 +35,10 @@ class Concurrent(NamedTuple):
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    if not set_out.posts:
+        return []
     read, found = remembered(partial(actions_in, set_out)), []
-    for group in groups if set_out.posts else ():
+    for group in groups:
         aims = list(product(range(len(PARTS)), (1, -1)))
         worst = dict(zip(aims, concurrent(group, read, aims), strict=True))
         for number, post in enumerate(set_out.posts):
@@ -88,8 +90,10 @@ def concurrent(group: Loadings, read: Callable[[Answer], Floats], aims: Sequence
 
 def of_piles(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     """The bounds of each force. Then come those of the shares of the load that they and the soil take."""
+    if not set_out.piles:
+        return []
     found, piles = [], set_out.piles
-    for group in groups if piles else ():
+    for group in groups:
         for post in piles:
             values = {bound: action(group.reaction(post.name), bound, FORCE) for bound in ("max", "min")}
             found.append(Row(group.group, post.name, post.kind, post.at, values))

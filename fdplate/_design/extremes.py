@@ -113,8 +113,9 @@ def _worst_of(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
     found = []
     # Loadings with the same cases have the same singular points, and share one pass over the bays.
     alike: dict[frozenset[str], list[Answer]] = {}
-    for answer in loadings.chosen if loadings.patterned else ():
-        alike.setdefault(frozenset(case for case, factor in answer.factors.items() if factor), []).append(answer)
+    if loadings.patterned:
+        for answer in loadings.chosen:
+            alike.setdefault(frozenset(case for case, factor in answer.factors.items() if factor), []).append(answer)
     found += [_measured(group, wanted, patterns=True) for group in alike.values()]
     for name, answer in zip(loadings.names, loadings.chosen, strict=True):
         found.append([replace(each, governing=name) for each in of_answer(answer, wanted)])

@@ -27,7 +27,9 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
     for index, (beam, path) in enumerate(zip(answer.model.beams, plan.beam_paths, strict=True)):
         # The girders of a skew deck run along one pair of its edges.
         crossing = path.along in (along, None)
-        for share in path.crossings(section, plan.snap)[:1] if crossing else ():
+        if not crossing:
+            continue
+        for share in path.crossings(section, plan.snap)[:1]:
             found = answer.beam_at(index, path.station_at(share))
             moments[name_of(answer.model, index)] = found.moment + beam.offset * found.axial
             noise += found.error.moment + abs(beam.offset) * found.error.axial

@@ -34,7 +34,9 @@ class TileMoments:
         Those that are `loaded` include the `factor` times the load at rest.
         """
         found, starts = loaded.copy(), self._points.starts
-        for first, last in self._parts() if factor else ():
+        if not factor:
+            return found
+        for first, last in self._parts():
             own = slice(starts[first], starts[last])
             tiles = factor * self._spool.read(_KINDS * own.start, _KINDS * own.stop)
             cuts = np.repeat(np.arange(last - first), np.diff(starts[first : last + 1]))

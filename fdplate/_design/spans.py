@@ -218,9 +218,8 @@ class _Triangles:
         for number in np.unique(bays).tolist():
             own = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
             for part in self._parts(rest.intersection(own)):
-                found += [(number, part)] * bool(
-                    shapely.dwithin(rims[bays == number], part, 1000 * self.paper.hair).any()
-                )
+                if shapely.dwithin(rims[bays == number], part, 1000 * self.paper.hair).any():
+                    found.append((number, part))
         for part in self._parts(rest.difference(shapely.union_all([each for _, each in found]))):
             found.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))
         return found

@@ -155,9 +155,12 @@ def _places(strip: Band) -> list[_Face | _Span]:
             if sections and (all(sections) or _runs_on(strip, stations, side)):
                 found.append(_Face(f"{_names(after)}, {word} face", strip, [each for own in sections for each in own]))
     read = {line for each in found if isinstance(each, _Face) for line in each.sections}
-    for station, side in () if strip.post else strip.steps():
+    if strip.post:
+        return found
+    for station, side in strip.steps():
         unread = [each for each in _sections(strip, station, side) if not any(_same(each, line) for line in read)]
-        found += [_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread)] * bool(unread)
+        if unread:
+            found.append(_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread))
     return found
 
 

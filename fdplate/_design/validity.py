@@ -119,8 +119,10 @@ def _span_below(plan: Plan, limit: float) -> float | None:
 
 def _lost_in_openings(plan: Plan) -> list[str]:
     """A patch is expected to arrive whole, unless it is drawn across a notch of the outline to cover a whole floor."""
+    if plan.model._on_axes and not plan.model.openings:
+        return []
     found = []
-    for index, load in enumerate(plan.model.loads if plan.model.openings or not plan.model._on_axes else ()):
+    for index, load in enumerate(plan.model.loads):
         if load.type == "patch" and load.q:
             shape = plan.polygon_of(load)
             on_slab = plan.slab.intersection(shape)
@@ -168,7 +170,9 @@ def _not_met(answer: Answer, under: str) -> str:
     if analysis.errors(answer.loading, answer.face).plate.rounding > error.moment > error.deflection:
         return f"{reached} Rounding allows no better."
     culprits = _culprits(answer)
-    return reached + f" They arise mostly {', '.join(culprits)}." * bool(culprits) + " Raise max_unknowns or tol."
+    if culprits:
+        reached += f" They arise mostly {', '.join(culprits)}."
+    return f"{reached} Raise max_unknowns or tol."
 
 
 def _culprits(answer: Answer) -> list[str]:

@@ -17,6 +17,7 @@ _NEGLIGIBLE = 2e-3
 _CONTOUR = Pen("#00000070", 0.35)
 # As shares of the size of a picture: the least that a contour spans to get its value, and the gap between two values.
 _SHORTEST, _APART, _MOST_LABELS = 0.06, 0.055, 36
+Levels = int | Floats | None
 
 
 class Sampled:
@@ -38,8 +39,13 @@ class Sampled:
         return [] if points is None else np.split(points, starts[1:-1])
 
 
-def fill(picture: Picture, meshes: Sequence[Sampled], caps: Sequence[float | None], noise: float = 0.0) -> None:
-    """Positive values are red and negative ones blue, and both pale towards zero. The scale ends at the `caps`."""
+def fill(
+    picture: Picture, meshes: Sequence[Sampled], caps: Sequence[float | None], noise: float = 0.0, levels: Levels = None
+) -> None:
+    """Positive values are red and negative ones blue, and both pale towards zero.
+
+    The scale ends at the `caps`. Its `levels` may be listed instead, or be about a number of bands.
+    """
     every = np.concatenate([mesh.values.compressed() for mesh in meshes])
     ends = _ends(every, caps)
     least = max(_NEGLIGIBLE * np.abs(ends).max(), noise)
@@ -47,7 +53,11 @@ def fill(picture: Picture, meshes: Sequence[Sampled], caps: Sequence[float | Non
     if high - low <= 1e-6 * np.abs(ends).max():
         low, high = (low - 0.01 * abs(low), high + 0.01 * abs(high)) if low else (-100 * noise or -1, 100 * noise or 1)
     width, height = np.ptp(np.concatenate([mesh.place(ring) for mesh in meshes for ring in mesh.clip]), axis=0)
-    levels = scales.signed_levels(low, high)
+    if levels is None:
+        levels = scales.signed_levels(low, high)
+    elif isinstance(levels, int):
+        levels = scales.signed_levels(low, high, levels)
+    levels = np.asarray(levels, dtype=float)
     beyond = bool(every.min() < levels[0] - least), bool(every.max() > levels[-1] + least)
     picture.scale = ColourScale([f"{level + 0.0:.6g}" for level in levels], _tints(levels), beyond)
     if ends.any():

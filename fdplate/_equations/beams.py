@@ -136,8 +136,9 @@ class Joints(NamedTuple):
             # A spring must read something, even if it has no stiffness.
             read = np.where(way, way, 1)
             gaps.append(([*slits.turn(grid, first, read), *slits.turn(grid, second, -read)], bending * np.abs(way)))
-        for field in (U, V) if grid.plan.membrane else ():
-            gaps.append(([Entry(first, 1.0, field=field), Entry(second, -1.0, field=field)], axial))
+        if grid.plan.membrane:
+            for field in (U, V):
+                gaps.append(([Entry(first, 1.0, field=field), Entry(second, -1.0, field=field)], axial))
         return [slits.springs(grid, self.places, *gap) for gap in gaps]
 
 
@@ -167,6 +168,8 @@ def _pairs_at(grid: Grid, node: int) -> Iterator[tuple[tuple[int, int], tuple[co
     is_straight = all(abs((way / hinges[0]).imag) < STRAIGHT for way in hinges)
     yield from (((first, other), (hinges[0] if is_straight else 0, 0)) for other in others)
     heights = ((grid.inside[[first, *others]] @ [1, 1j] - plan.nodes[node]) / hinges[0]).imag
-    for side in (1, -1) if is_straight else ():
+    if not is_straight:
+        return
+    for side in (1, -1):
         on_side = np.array([first, *others])[side * heights > plan.snap].tolist()
         yield from ((pair, (hinges[0], 1j * hinges[0])) for pair in pairwise(on_side))

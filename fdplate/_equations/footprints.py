@@ -69,7 +69,9 @@ def held_by(plan: Plan, column: Column, tilt: complex) -> list[Mean]:
     total = sum(mean.factor for mean in means)
     means = [mean._replace(factor=mean.factor / total) for mean in means if mean.factor > 1e-14 * total]
     turn = _own_x(plan, column)
-    for axis in () if tilt else (turn, 1j * turn):
+    if tilt:
+        return means
+    for axis in (turn, 1j * turn):
         # The head of the column brings the force of beams that lie off its centre back to that.
         offsets = ((complex(*seat.at) - complex(*support.at)) / axis for seat in column.seats)
         lever = sum(seat.bending / total * offset.real for seat, offset in zip(column.seats, offsets, strict=True))
@@ -114,7 +116,9 @@ def shear_weights(grid: Grid, means: Sequence[Mean]) -> dict[int, Weights]:
     """By field, what a thick plate adds to `weights`: the tilt at a point is the slope less the shear strain."""
     found: dict[int, list[Weights]] = {}
     for k, mean in enumerate(means):
-        for points, orders in _stations(grid, mean) if grid.shear and mean.footprint.line else ():
+        if not (grid.shear and mean.footprint.line):
+            continue
+        for points, orders in _stations(grid, mean):
             if any(orders):
                 part = spread.of_points(grid, points._replace(shares=-mean.factor * points.shares))
                 part = part._replace(source=np.full(len(part.source), k))

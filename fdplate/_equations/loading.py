@@ -63,7 +63,9 @@ def bays(structure: Structure) -> list[Part]:
         plan = structure.faces[part.face].plan
         loads = plan.model.loads
         patterned = tuple(index for index in part.loads if getattr(loads[index], "pattern", False))
-        for bay in plan_bays.of(plan) if patterned else ():
+        if not patterned:
+            continue
+        for bay in plan_bays.of(plan):
             if inside := tuple(index for index in patterned if _part_in(plan, loads[index], bay)):
                 found.append(part._replace(loads=inside, bay=bay))
     return found
@@ -122,8 +124,9 @@ def applied(equations: Equations, part: Part) -> Floats:
     for index in part.loads:
         with naming(model, index):
             own = _add(grid, index, part.bay, forces)
-            for area in () if model.plate else own:
-                tributaries.add(grid, area, forces, bounded=isinstance(model.loads[index], _BOUNDED))
+            if not model.plate:
+                for area in own:
+                    tributaries.add(grid, area, forces, bounded=isinstance(model.loads[index], _BOUNDED))
             pressed += own if model.plate else []
     if pressed:
         spread.add(grid, areas.weights(grid, pressed), forces)
@@ -239,7 +242,9 @@ def _turned(plan: Plan, area: Area, share_of: Callable[[Any], Any]) -> Area:
 
 def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
     """Each of the `works` is on a slope of w along one axis, or on its rate. Add its twin on the shear strain."""
-    for work in works if grid.shear else ():
+    if not grid.shear:
+        return works
+    for work in works:
         axis = int(work.y.order > 0)
         x, y = (each._replace(order=max(each.order - 1, 0)) for each in (work.x, work.y))
         twin = work._replace(amount=-work.amount, x=x, y=y)

@@ -214,6 +214,7 @@ def closed(grid: Grid) -> list[Springs]:
     gaps.append((points.jump(lambda leaves, sign: turn(grid, leaves, sign * points.normals)), stiff.slope * unhinged))
     if plan.thick:
         gaps.append((points.jump(lambda leaves, sign: turn(grid, leaves, sign * points.tangents)), stiff.slope))
-    for field in (U, V) if plan.membrane else ():
-        gaps.append(([entry._replace(field=field) for entry in points.jump(deflection)], stiff.movement))
+    if plan.membrane:
+        for field in (U, V):
+            gaps.append(([entry._replace(field=field) for entry in points.jump(deflection)], stiff.movement))
     return [springs(grid, points.places, *gap) for gap in gaps]

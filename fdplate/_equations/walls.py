@@ -116,7 +116,9 @@ def kinks_of(grid: Grid) -> Iterator[Springs]:
         leaves = grid.parts_at(places)
         places, leaves = places[leaves >= 0], leaves[leaves >= 0]
         stiffness *= grid.tightness.kinks
-        for way in (1, 1j) if len(leaves) else ():
+        if not len(leaves):
+            continue
+        for way in (1, 1j):
             each = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness)
             mean = each.readings._replace(row_starts=each.readings.row_starts[[0, -1]])
             yield Springs(mean, each.stiffness[:1], np.arange(2), each.boxes[:1], each.layers[:1])

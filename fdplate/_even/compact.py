@@ -93,8 +93,9 @@ class Compact:
     def solve(self, part: Part) -> Solution:
         load, data = loads.of_part(self.mesh, part), np.zeros(self.mesh.shape)
         residual = load
-        for _ in range(1 + _CORRECTIONS if self.unknowns else 0):
-            data[self.free] += self._inverse.solve(residual[self.free])
-            residual = load - self.times(data)
+        if self.unknowns:
+            for _ in range(1 + _CORRECTIONS):
+                data[self.free] += self._inverse.solve(residual[self.free])
+                residual = load - self.times(data)
         curvatures = differences.curvatures(self.mesh, data)
         return Solution(data, curvatures, residual * ~self.free, load[1:-1, 1:-1].sum(), self.soil_force(data))

@@ -135,11 +135,12 @@ class Division:
         """
         probes = np.array([probe.at for probe in self.face.plan.model.probes]).reshape(-1, 2)
         cores = []
-        for spot in self.spots if self.graded else ():
-            reaches = spot.zone / np.array(metric(self.face.plan))
-            is_probed = (np.abs(probes - spot.at) < reaches).all(axis=1).any()
-            if spot.severity >= Severity.SINGULAR and not (spot.is_sharp or is_probed):
-                cores.append(np.array(spot.at)[:, None] + _CORE * reaches[:, None] * [-1, 1])
+        if self.graded:
+            for spot in self.spots:
+                reaches = spot.zone / np.array(metric(self.face.plan))
+                is_probed = (np.abs(probes - spot.at) < reaches).all(axis=1).any()
+                if spot.severity >= Severity.SINGULAR and not (spot.is_sharp or is_probed):
+                    cores.append(np.array(spot.at)[:, None] + _CORE * reaches[:, None] * [-1, 1])
         return np.reshape(cores, (-1, 2, 2))
 
     @cached_property
@@ -297,13 +298,15 @@ def first_division(
     if follows_wheels:
         wanted += limits.on_roads(face.plan, _TILES_TO_A_CELL * cells.fine)
     at_footprints = cells.on_soil if face.plan.bedded else 1.0
-    for spot in spots if graded else ():
-        eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot
-        wanted += _limits_at(division, eased, aim, within_zone=tol < _VERY_LOOSE)
-    for step in face.roughness.steps if graded else ():
-        # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
-        share = ACROSS_A_STEP * at_footprints * step.share * min(aim.spread, aim.factor(2))
-        wanted += limits.around(step, share, face.plan.snap)
+    if graded:
+        for spot in spots:
+            eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot
+            wanted += _limits_at(division, eased, aim, within_zone=tol < _VERY_LOOSE)
+    if graded:
+        for step in face.roughness.steps:
+            # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
+            share = ACROSS_A_STEP * at_footprints * step.share * min(aim.spread, aim.factor(2))
+            wanted += limits.around(step, share, face.plan.snap)
     tree = division.grown(division.tree, wanted, most=most // cells.fine**2)
     found = tree and replace(division, tree=tree)
     return found if found and found.size <= most else None

@@ -121,7 +121,9 @@ def _in_plane(plan: Plan) -> list[Spot]:
     """Where a girder is anchored at an edge, or the restraint in the plane changes at a corner."""
     found = []
     for beam, path in zip(plan.model.beams, plan.beam_paths, strict=True):
-        for end in (path.start, path.end) if beam.EA else ():
+        if not beam.EA:
+            continue
+        for end in (path.start, path.end):
             # An edge that holds just one direction is a line of symmetry or antisymmetry.
             if not _restraints_at(plan, as_point(end)) & {"normal", "tangential"}:
                 found.append(Spot(end.real, end.imag, Severity.SINGULAR, "end of a composite beam"))

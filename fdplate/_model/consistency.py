@@ -45,7 +45,9 @@ def check(model: Tables) -> None:
     moving.check(typed)
     _check_envelopes(typed)
     reinforcement.check(typed)
-    for index, load in enumerate(model.loads if model._one_way else ()):
+    if not model._one_way:
+        return
+    for index, load in enumerate(model.loads):
         if getattr(load, "pattern", False):
             raise FieldError(
                 f"loads[{index}].pattern",

@@ -189,7 +189,8 @@ class Design(Table):
         return self
 
     def _check_for_code(self, code: str) -> None:
-        for key in ("fc", "fy", *(() if self.depth else ("cover", "bar"))):
+        needed = ("fc", "fy") if self.depth else ("fc", "fy", "cover", "bar")
+        for key in needed:
             if getattr(self, key) is None:
                 raise FieldError(
                     key, f"is missing, and the code needs it{' or the depth' * (key in ('cover', 'bar'))}. Add it."
@@ -243,9 +244,10 @@ def plausible(field: str, value: Any, dimension: Dimension, limits: tuple[float,
     said = (
         f"{shown(value).removesuffix('.0')} is {found:.4g} {names[0]}, and not within {limits[0]:g} to {limits[1]:g}."
     )
-    for unit in () if isinstance(value, str) else names:
-        if low <= (meant := value * (_in_text(f"1 {unit}", dimension) or math.nan)) <= high:
-            raise FieldError(
-                field, f'{said} If {value:g} {unit} is meant, give {meant / own:.6g} or "{value:g} {unit}".'
-            )
+    if not isinstance(value, str):
+        for unit in names:
+            if low <= (meant := value * (_in_text(f"1 {unit}", dimension) or math.nan)) <= high:
+                raise FieldError(
+                    field, f'{said} If {value:g} {unit} is meant, give {meant / own:.6g} or "{value:g} {unit}".'
+                )
     raise FieldError(field, f"{said} Check it and its unit.")

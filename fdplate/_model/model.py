@@ -94,9 +94,10 @@ class Model(Tables):
     @classmethod
     def _prepare(cls, data: Any) -> Any:
         # Before the entries are read, lest their author be asked to mend what a tank cannot have at all.
-        for key in face_tables.NOT_ON_A_TANK if data.get("tank") else ():
-            if data.get(key):
-                raise FieldError(key, face_tables.REMEDY)
+        if data.get("tank"):
+            for key in face_tables.NOT_ON_A_TANK:
+                if data.get(key):
+                    raise FieldError(key, face_tables.REMEDY)
         for key, value in data.items():
             if key in MAX_ENTRIES and isinstance(value, Table):
                 raise FieldError(key, "must be a list. Put it in square brackets.")

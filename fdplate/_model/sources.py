@@ -93,6 +93,7 @@ def explained(message: str, tables: Mapping[str, Any], origins: Mapping[str, lis
         entry, origin = entries[index], origins[table][index] if table in origins else Origin(index)
         name = entry.get("name") if isinstance(entry, Mapping) else getattr(entry, "name", None)
         about = ", ".join(filter(None, (repr(name[:60]) if isinstance(name, str) else "", origin.place)))
-        return f"{table}[{origin.entry}]{rest}" + f" ({about})" * bool(about)
+        field = f"{table}[{origin.entry}]{rest}"
+        return f"{field} ({about})" if about else field
 
     return _FIELD.sub(describe, message)

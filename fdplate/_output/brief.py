@@ -81,7 +81,8 @@ def _closing(subject: Answers) -> Block:
     met = "met" if all(each.converged for each in loadings) else "NOT met"
     tol = subject.analysis.tol
     notes = [f"Warning: {each}" for each in warnings[:_WARNINGS]]
-    notes += [f"There are {len(warnings) - _WARNINGS} more warnings."] * (len(warnings) > _WARNINGS)
+    if len(warnings) > _WARNINGS:
+        notes.append(f"There are {len(warnings) - _WARNINGS} more warnings.")
     notes.append(f"{labels.theory_of(subject.typed)}, elastic.")
     notes.append(
         f"Tolerance {tol:g} {met}: the estimated error is at most {as_percentage(worst)} of the largest value."
@@ -96,7 +97,7 @@ def _wrapped(line: str) -> str:
 def _fitted(block: Block) -> Block:
     """Long names give way, and never a number."""
     header, rows = list(block.header), [list(row) for row in block.rows]
-    table = [header] * bool(header) + rows
+    table = [header, *rows] if header else rows
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     words = [k for k in range(len(widths)) if k < block.text_columns or header[k : k + 1] in (["at"], ["from"])]
     while rows and sum(widths) + 2 * len(widths) > _WIDTH and max(widths[k] for k in words) > 8:

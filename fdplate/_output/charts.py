@@ -1,5 +1,7 @@
 """Charts of a quantity along a section or along a beam, on matplotlib's axes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -40,13 +42,30 @@ def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: 
             align = ("left", "center", "right")[int(np.digitize((s[k] - s[0]) / np.ptp(s), (0.05, 0.95)))]
             offset = 0, 4 if finite[k] > 0 else -11
             ax.annotate(f"{finite[k]:.4g}", (s[k], finite[k]), offset, textcoords="offset points", ha=align, fontsize=9)
+    return _titled(ax, names)
+
+
+def _line(ax: Axes | None, s: Floats, values: Floats, names: tuple[str, str, str], style: dict[str, Any]) -> Axes:
+    """A bare line in the user's `style`, with a legend if it has a label."""
+    if ax is None:
+        ax = on_axes.new_axes(_SIZE)
+    ax.plot(s, values, **style)
+    if "label" in style:
+        ax.legend(frameon=False, fontsize=8)
+    return _titled(ax, names)
+
+
+def _titled(ax: Axes, names: tuple[str, str, str]) -> Axes:
+    """The `names` are those of both axes, and the title."""
     ax.set(xlabel=plain(names[0]), ylabel=plain(names[1]))
     ax.set_title(plain(names[2]), fontsize=10)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
-def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None) -> Axes:
+def section_diagram(
+    answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None, style: dict[str, Any]
+) -> Axes:
     model, plan = answer.model, answer.grid.face.plan
     key = canonical(quantity, plan.axes.turning)
     coordinates(plan, *from_user(plan, *zip(start, end, strict=True)))
@@ -59,7 +78,10 @@ def section_diagram(answer: Answer, quantity: str, start: Point, end: Point, ax:
         f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
-    return _diagram(ax, distance, getattr(found, key), getattr(found.error, key), names)
+    values, errors = getattr(found, key), getattr(found.error, key)
+    if style:
+        return _line(ax, distance, np.where(np.isinf(errors), np.nan, values), names, style)
+    return _diagram(ax, distance, values, errors, names)
 
 
 def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:

@@ -123,7 +123,9 @@ def utilisation(check: Check) -> str:
         return "-"
     # Rounding must not hide that a check is just over its limit.
     text = f"{value:.0f}" if value >= 100 else f"{max(value, 1.01) if value > 1 else value:.2f}"
-    return text + f" ± {error:.2f}" * bool(error >= 0.01 or value < 1 < value + error)
+    if error >= 0.01 or value < 1 < value + error:
+        return f"{text} ± {error:.2f}"
+    return text
 
 
 def anchor_of(check: Check) -> str:

@@ -32,6 +32,23 @@ _TITLES = {
     "bays": "Bays",
     "not_assessed": "Not assessed",
 }
+# The notes that always stand below a table.
+_NOTES = {
+    "slab": ["Top and bottom are the Wood-Armer moments."],
+    "columns": [
+        "The values in a row act together, and the couples are about the point listed.",
+        "Those of a support oppose the load and a positive slope. Those of a load keep the signs typed.",
+    ],
+    "punching": [
+        "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",
+        "The shear is net of all that acts inside it. The force and the couples act with it, and are not in it.",
+    ],
+    "sections": [
+        "These are the totals over the whole width, with any girders. A section follows the deck's skew.",
+        "The start and the end of a span lie one depth from its supports.",
+    ],
+    "bays": ["The span is the longer side between columns, the way to a wall, or the projection of a cantilever."],
+}
 _POSTS = {COLUMN: "Columns", COLUMN_LOAD: "Column loads", PILE: "Piles with couples", BEARING: "Bearings with couples"}
 # In these tables the unit changes from row to row.
 _MIXED = ("slab", "walls", "tension", "beams", "bearing")
@@ -175,43 +192,24 @@ def _is_named(table: str, key: str, action: Action) -> bool:
 
 def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
     plan, design = answer.plan, answer.model.design
-    turned = [f"The x bars lie at {design.angle:g} degrees."] if design and plan.bars != 1 else []
-    notes = {
-        "strips": [
-            "Top and bottom are the Wood-Armer moments of the slab, "
-            f"{'as means' if 'steel_min' in rows[0].values else 'summed'} over the width without openings.",
-            *["Steel is what strength needs, and the spacing provides the least steel too."]
-            * ("steel_min" in rows[0].values),
-            *turned,
-        ],
-        "slab": ["Top and bottom are the Wood-Armer moments.", *turned],
-        "columns": [
-            "The values in a row act together, and the couples are about the point listed.",
-            "Those of a support oppose the load and a positive slope. Those of a load keep the signs typed.",
-        ],
-        "punching": [
-            "The perimeter is the shortest at that distance from the faces, less what openings take or shade.",
-            "The shear is net of all that acts inside it. The force and the couples act with it, and are not in it.",
-        ],
-        "sections": [
-            "These are the totals over the whole width, with any girders. A section follows the deck's skew.",
-            "The start and the end of a span lie one depth from its supports.",
-        ],
-        "walls": [
+    notes = list(_NOTES.get(table, ()))
+    if table == "strips":
+        has_steel = "steel_min" in rows[0].values
+        how = "as means" if has_steel else "summed"
+        notes.append(f"Top and bottom are the Wood-Armer moments of the slab, {how} over the width without openings.")
+        if has_steel:
+            notes.append("Steel is what strength needs, and the spacing provides the least steel too.")
+    if table in ("strips", "slab") and design and plan.bars != 1:
+        notes.append(f"The x bars lie at {design.angle:g} degrees.")
+    if table == "walls" and plan.sections:
+        notes.append(
             "The shear is read one effective depth from the face, and is positive where the slab bears on the wall."
-        ]
-        * bool(plan.sections),
-        "beams": [
-            "A whole section is the web with the slab half-way to the next beam or wall, or up to the edge.",
-            "Its moment is about the slab's mid-plane, and the web's own is about its centroid.",
-        ]
-        * any(row.note for row in rows),
-        "bays": [
-            "The span is the longer side between columns, the way to a wall, or the projection of a cantilever.",
-            *["Deflections are measured from the plane through the bay's supports."]
-            * sinks(controls_of(answer).set_out),
-        ],
-    }.get(table, [])
+        )
+    if table == "beams" and any(row.note for row in rows):
+        notes.append("A whole section is the web with the slab half-way to the next beam or wall, or up to the edge.")
+        notes.append("Its moment is about the slab's mid-plane, and the web's own is about its centroid.")
+    if table == "bays" and sinks(controls_of(answer).set_out):
+        notes.append("Deflections are measured from the plane through the bay's supports.")
     notes += _notes_on_peaks(answer, rows)
     if any(not row.total.error < float("inf") for row in rows if "total" in row.values):
         notes.append("Rigid walls that meet share a force that cannot be split. Give them a thickness and a height.")

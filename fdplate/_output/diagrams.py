@@ -70,7 +70,9 @@ def along_beams(picture: Picture, plan: Plan, read: Callable[[int, Floats], Floa
         for part, colour in ((np.maximum(values[0], 0), POSITIVE), (np.minimum(values[1], 0), NEGATIVE)):
             outline = np.concatenate([places[:1], places + outwards * part, places[::-1]])
             picture.add(Shape([sketch.as_path(outline)], fill=colour + "59", level=TINTS))
-        for row, side in ((values[0], 1), (values[1], -1)) if len(found) <= _MOST_LABELLED else ():
+        if len(found) > _MOST_LABELLED:
+            continue
+        for row, side in ((values[0], 1), (values[1], -1)):
             if (side * row).max() > 0.15 * largest:
                 k = int((side * row).argmax())
                 at = as_point(places[k] + outwards[k] * row[k])

@@ -24,9 +24,16 @@ _ASKED = 3
 def wanted_of(group: Loadings) -> list[Wanted]:
     """Strength needs the moments, and service the deflections."""
     model, purposes = group.first.model, envelopes.purposes(group)
-    wanted = [Wanted("w", "max"), Wanted("w", "min")] * (purposes != {"ultimate"} or not _has_service(model))
-    wanted += summary.wood_armer(model) * (purposes != {"service"})
-    return wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else []
+    if not model.plate:
+        return []
+    wanted = []
+    if purposes != {"ultimate"} or not _has_service(model):
+        wanted += [Wanted("w", "max"), Wanted("w", "min")]
+    if purposes != {"service"}:
+        wanted += summary.wood_armer(model)
+    if model._bedded:
+        wanted.append(Wanted("soil_pressure", "max"))
+    return wanted
 
 
 def bearing_of(group: Group) -> Loadings:
@@ -52,8 +59,10 @@ def _has_service(model: Model) -> bool:
 
 
 def _extremes(figures: Figures, group: Loadings, wanted: list[Wanted]) -> list[list[str]]:
+    if not wanted:
+        return []
     rows = []
-    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted) if wanted else [], strict=True):
+    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
         entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": key[0] == "q" and each.near_singular}
         value, at = figures.extreme(entry, labels.dimension_of(key))
         rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
@@ -70,12 +79,18 @@ def of_solution(group: Loadings, *, with_shears: bool) -> Block:
     rows = _extremes(figures, group, wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else [])
     forces = [(each.name, group.reaction(each.name)) for each in reactions.rows(group.first.reactions)]
     forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
-    for bound, sign in extremes.BOUNDS.items() if forces else ():
-        name, found = forces[int(np.argmax([sign * getattr(each, bound) for _, each in forces]))]
-        value = figures.value(getattr(found, bound), found.error, labels.FORCE)
-        rows.append(
-            [f"{figures.with_unit('reaction', labels.FORCE)}, {bound}", value, name, getattr(found, f"{bound}_from")]
-        )
+    if forces:
+        for bound, sign in extremes.BOUNDS.items():
+            name, found = forces[int(np.argmax([sign * getattr(each, bound) for _, each in forces]))]
+            value = figures.value(getattr(found, bound), found.error, labels.FORCE)
+            rows.append(
+                [
+                    f"{figures.with_unit('reaction', labels.FORCE)}, {bound}",
+                    value,
+                    name,
+                    getattr(found, f"{bound}_from"),
+                ]
+            )
     return _titled(group, rows, printout.mark_notes(rows))
 
 
@@ -101,8 +116,12 @@ def asked_for(answer: Answer) -> list[Block]:
         rows = [
             [each["name"], *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())] for each in entries
         ]
-        title += f", under {answer.label}" * bool(answer.label) + f" ({len(rows)} of {count})" * (count > len(rows))
-        found += [Block(title, ["", *(text for text, _ in columns.values())], rows)] * bool(rows)
+        if answer.label:
+            title += f", under {answer.label}"
+        if count > len(rows):
+            title += f" ({len(rows)} of {count})"
+        if rows:
+            found.append(Block(title, ["", *(text for text, _ in columns.values())], rows))
     return found
 
 

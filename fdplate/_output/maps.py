@@ -54,7 +54,15 @@ def on_faces(faces: Mapping[str, Plan], loading: str, subject: str) -> tuple[Pic
     return picture, unfolded.places_of(whole.tank)
 
 
-def of_quantity(group: Group, quantity: str, bounds: Sequence[str], loading: str, *, readable: bool = False) -> Picture:
+def of_quantity(
+    group: Group,
+    quantity: str,
+    bounds: Sequence[str],
+    loading: str,
+    *,
+    readable: bool = False,
+    levels: contours.Levels = None,
+) -> Picture:
     """The first of some `bounds` is drawn, and the extremes of all are marked. All faces share one scale.
 
     If it is to be `readable`, a deflection gets a smaller unit.
@@ -82,7 +90,7 @@ def of_quantity(group: Group, quantity: str, bounds: Sequence[str], loading: str
     if any(name.endswith("*") for name in picture.legend):
         picture.explain("* unbounded at a singular point")
     noise = max(_noise_of(loadings, key) for loadings in group.values())
-    contours.fill(picture, meshes, list(caps.values()), unit.factor * noise)
+    contours.fill(picture, meshes, list(caps.values()), unit.factor * noise, levels)
     return picture
 
 

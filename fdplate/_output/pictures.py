@@ -7,6 +7,7 @@ import numpy as np
 from fdplate._checks.deflection import require_cracks
 from fdplate._design import envelopes
 from fdplate._design.envelopes import Group, Loadings
+from fdplate._drawing.contours import Levels
 from fdplate._drawing.picture import Pen, Picture, Shape
 from fdplate._jit import Floats
 from fdplate._model.model import Model
@@ -49,11 +50,12 @@ def _loads_of(model: Model, faces: Mapping[str, Plan], case: str) -> Picture:
     return whole_view.of_loads(model, faces, case) if model.tank else plans.of_loads(faces[""], case)
 
 
-def envelope(group: Group, key: str, bound: str, *, readable: bool = False) -> Picture:
-    return maps.of_quantity(group, key, [bound], maps.name_of(group, bound), readable=readable)
+def envelope(group: Group, key: str, bound: str, *, readable: bool = False, levels: Levels = None) -> Picture:
+    return maps.of_quantity(group, key, [bound], maps.name_of(group, bound), readable=readable, levels=levels)
 
 
-def named(subject: Answers, name: str) -> Picture:
+def named(subject: Answers, name: str, levels: Levels = None) -> Picture:
+    """The picture that `Result.plot` knows by a name. The `levels` are for the contours of a quantity."""
     word, model, answer = str(name).strip().lower(), subject.typed, subject.first
     if word == "plan":
         return _loads_of(model, subject.plans, subject.name) if subject.name in model.cases else plan_of(subject)
@@ -70,7 +72,9 @@ def named(subject: Answers, name: str) -> Picture:
         return traffic.first_position(subject)
     alone = {face: Loadings([own], patterns=False) for face, own in subject.faces.items()}
     if model.tank:
-        return maps.of_quantity(alone, name, ["max", "min"], " - ".join(filter(None, (model.title[:48], answer.label))))
+        return maps.of_quantity(
+            alone, name, ["max", "min"], " - ".join(filter(None, (model.title[:48], answer.label))), levels=levels
+        )
     if word == "grid":
         return grids.of_grid(answer)
     if word.endswith("_error"):
@@ -83,7 +87,7 @@ def named(subject: Answers, name: str) -> Picture:
         return layouts.bays(answer)
     if word == "principal":
         return principal(answer)
-    return maps.of_quantity(alone, name, ["max", "min"], answer.label)
+    return maps.of_quantity(alone, name, ["max", "min"], answer.label, levels=levels)
 
 
 def principal(answer: Answer) -> Picture:

@@ -130,8 +130,12 @@ def _probes(figures: Figures, data: dict[str, Any], model: Model) -> list[Block]
 def _beams(figures: Figures, data: dict[str, Any], model: Model) -> Block:
     named, rows = "of" in data, []
     for index, (beam, entry) in enumerate(zip(model.beams, data["beams"], strict=True)):
-        names = ["w", "moment", "shear"] + ["torque"] * bool(beam.GJ)
-        for name in names + ["axial", "interface_shear"] * bool(beam.EA and model._membrane):
+        names = ["w", "moment", "shear"]
+        if beam.GJ:
+            names.append("torque")
+        if beam.EA and model._membrane:
+            names += ["axial", "interface_shear"]
+        for name in names:
             dimension = labels.BEAM[name][2]
             label = figures.with_unit(beams.subject_of(model, index, name).replace("_", " "), dimension)
             rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
@@ -189,7 +193,7 @@ def _reactions(figures: Figures, data: dict[str, Any], subject: Answers) -> Bloc
         "Reactions, positive upwards" if subject.joined else "Reactions, positive against the load",
         ["", "", with_unit("force", model, labels.FORCE), *header],
         rows,
-        notes + [_SHARED] * bool(sums),
+        [*notes, _SHARED] if sums else notes,
     )
 
 
@@ -231,7 +235,7 @@ def _envelope_blocks(loadings: Loadings) -> list[Block]:
     blocks = [
         _extremes(figures, data, chosen),
         _beams(figures, data, answer.model),
-        Block(heading, ["", "max", "from", "min", "from"], forces, [_SHARED] * bool(data["shared"])),
+        Block(heading, ["", "max", "from", "min", "from"], forces, [_SHARED] if data["shared"] else []),
     ]
     if data["contact"]:
         blocks[0].notes.append(contact_note(answer, data["contact"]["min"], f" under {data['contact']['min_from']}"))

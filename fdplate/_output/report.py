@@ -74,8 +74,9 @@ def _input(subject: Answers, views: Views) -> Chapter:
         *(block.html() for block in basis.actions(model)),
         views.loads(),
     ]
-    for case in model.cases if model.loads else ():
-        parts += [block.html() for block in entries.loads(model, case)]
+    if model.loads:
+        for case in model.cases:
+            parts += [block.html() for block in entries.loads(model, case)]
     return Chapter("Input", parts)
 
 

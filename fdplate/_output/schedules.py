@@ -77,7 +77,9 @@ def of_beams(subject: Answers) -> list[Block]:
 
     for face, answer in subject.faces.items():
         designed = tables.designed(answer)
-        for beam, spans in groupby(designed.spans if designed else [], key=lambda span: span.beam):
+        if not designed:
+            continue
+        for beam, spans in groupby(designed.spans, key=lambda span: span.beam):
             name = ", ".join(filter(None, (face, name_of(answer.model, beam))))
             for bars in spans:
                 links = bars.links

@@ -92,7 +92,8 @@ class Block:
             for row in rows
         ]
         indent = "  " if self.title else ""
-        return "\n".join([self.title] * bool(self.title) + [(indent + line).rstrip() for line in lines + self.notes])
+        body = [(indent + line).rstrip() for line in lines + self.notes]
+        return "\n".join([self.title, *body] if self.title else body)
 
     def _prints_in_halves(self) -> bool:
         longest_words = [max(heading.split(), key=len, default="") for heading in self.header]

@@ -24,7 +24,7 @@ _PARTS = ("force", "moment_x", "moment_y")
 
 def wood_armer(model: Model) -> list[Wanted]:
     """On a parallelogram, also for bars along its edges."""
-    bars = ["mx", "my"] + ["mx_skew", "my_skew"] * bool(model._skew)
+    bars = ["mx", "my", "mx_skew", "my_skew"] if model._skew else ["mx", "my"]
     return [Wanted(f"{name}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for name in bars]
 
 

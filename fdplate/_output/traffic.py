@@ -105,7 +105,9 @@ def _of_supports(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None
         each.name: group.reaction(each.name) for each in reactions.rows(answer.reactions) if each.kind != "corner"
     }
     forces = {name: each for name, each in forces.items() if np.isfinite(each.error)}
-    for bound, worst in (("max", max), ("min", min)) if forces and answer.model._joints is None else ():
+    if not forces or answer.model._joints is not None:
+        return
+    for bound, worst in (("max", max), ("min", min)):
         name = worst(forces, key=lambda name: getattr(forces[name], bound))
         title = _title(answer, f"force of {name}", bound, getattr(forces[name], bound), labels.FORCE)
         yield title, bound, positions.of_support("force", name), places.get(name)

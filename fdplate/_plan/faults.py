@@ -76,18 +76,19 @@ def _check_points(plan: Plan) -> None:
     model = plan.model
     placed = {"supports": ("at",), "loads": ("at",), "probes": ("at",), "cuts": ("start", "end")}
     # A grillage has no outline, and the grid tells what lies on none of its beams.
-    for table, keys in placed.items() if model.plate else ():
-        for index, item in enumerate(getattr(model, table)):
-            field = f"{table}[{index}]"
-            if getattr(item, "type", "") == "patch":
-                if not plan.outline.intersection(polygon := plan.polygon_of(item, field)).area:
-                    at = plan.point(*shapely.get_coordinates(polygon.point_on_surface())[0])
-                    raise ModelError(f"{field}: at {at} it lies wholly off the plate. Move it or remove it.")
-                continue
-            for key in (key for key in keys if getattr(item, key, None)):
-                # A cut may overshoot a slanting edge, since only the slab that it crosses counts.
-                if table != "cuts" and not plan.within_outline(*getattr(item, key)):
-                    raise ModelError(f"{field}.{key}: {plan.point(*getattr(item, key))} is off the plate. Move it.")
+    if model.plate:
+        for table, keys in placed.items():
+            for index, item in enumerate(getattr(model, table)):
+                field = f"{table}[{index}]"
+                if getattr(item, "type", "") == "patch":
+                    if not plan.outline.intersection(polygon := plan.polygon_of(item, field)).area:
+                        at = plan.point(*shapely.get_coordinates(polygon.point_on_surface())[0])
+                        raise ModelError(f"{field}: at {at} it lies wholly off the plate. Move it or remove it.")
+                    continue
+                for key in (key for key in keys if getattr(item, key, None)):
+                    # A cut may overshoot a slanting edge, since only the slab that it crosses counts.
+                    if table != "cuts" and not plan.within_outline(*getattr(item, key)):
+                        raise ModelError(f"{field}.{key}: {plan.point(*getattr(item, key))} is off the plate. Move it.")
     # A road refuses itself if it lies off the deck.
     roads.of(plan)
     for index, load in enumerate(model.loads):

@@ -81,7 +81,11 @@ class _Expansion:
         if not (found and origin and origin.place):
             return ModelError(explained(str(FieldError(error.path, error.problem)), _plain(self._data), self.origins))
         column = origin.headings.get(found[3].casefold())
-        where = f", column {column}" if column else f", {found[3]}" * bool(found[3])
+        where = ""
+        if column:
+            where = f", column {column}"
+        elif found[3]:
+            where = f", {found[3]}"
         return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
 
     @contextmanager

@@ -27,10 +27,11 @@ def at(answer: Answer, x: Any, y: Any, side: Side) -> Any:
     asked, plan = values.coordinates(answer.plan, x, y), answer.plan
     w, errors = np.full((2, len(asked.x)), np.nan)
     bare = np.bincount(answer.grid.locate(asked.x, asked.y).point, minlength=len(w)) == 0
-    for index, path in enumerate(plan.beam_paths if bare.any() else ()):
-        if (on := bare & plan.lies_on(path, asked.x, asked.y)).any():
-            found = answer.beam_at(index, np.clip(path.station_of(asked.x[on], asked.y[on]), *path.stations))
-            w[on], errors[on] = found.w, found.error.w
+    if bare.any():
+        for index, path in enumerate(plan.beam_paths):
+            if (on := bare & plan.lies_on(path, asked.x, asked.y)).any():
+                found = answer.beam_at(index, np.clip(path.station_of(asked.x[on], asked.y[on]), *path.stations))
+                w[on], errors[on] = found.w, found.error.w
     if np.isnan(w).all() and answer.model.plate:
         return answer.at(x, y, side)
     if not asked.shape:

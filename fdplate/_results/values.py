@@ -31,12 +31,13 @@ class Coordinates(NamedTuple):
 def sides(side: str | Iterable[str] | None) -> Sides:
     """For each axis: -1 or +1 for the low or the high side of a line, 0 for both."""
     found = [0, 0]
-    for word in () if side is None else [side] if isinstance(side, str) else side:
-        try:
-            axis, sign = _SIDES[keyword(word, _SIDES, _SIDE_SYNONYMS)]
-        except ValueError as error:
-            raise ModelError(f"side: {error}") from None
-        found[axis] = sign
+    if side is not None:
+        for word in [side] if isinstance(side, str) else side:
+            try:
+                axis, sign = _SIDES[keyword(word, _SIDES, _SIDE_SYNONYMS)]
+            except ValueError as error:
+                raise ModelError(f"side: {error}") from None
+            found[axis] = sign
     return found[0], found[1]
 
 

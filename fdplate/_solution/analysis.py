@@ -230,9 +230,10 @@ def _solve_pair(
     partition: Partition, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
 ) -> Analysis:
     """`before` is the best analysis so far."""
-    for cases in (before.cases, before.pair and before.pair.coarse) if before else ():
-        if isinstance(cases, LinearCases):
-            cases.forget_factors()
+    if before:
+        for cases in (before.cases, before.pair and before.pair.coarse):
+            if isinstance(cases, LinearCases):
+                cases.forget_factors()
     structure = partition.structure
     if structure.model._one_way:
         coarse = solve_on(structure, partition.coarse_grids, tol, before.cases if before else guide)
@@ -261,11 +262,12 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
     """
     cases, ends, face = None, list[Spot](), structure.bearing
     resting = any(wall.sense and wall.rigid for wall in structure.faces[face].plan.walls)
-    for rough in (0.03, 0.01, tol) if resting else ():
-        grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
-        cases = solve_on(structure, grids, tol, cases)
-        found = {
-            spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each, face))
-        }
-        ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
+    if resting:
+        for rough in (0.03, 0.01, tol):
+            grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
+            cases = solve_on(structure, grids, tol, cases)
+            found = {
+                spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each, face))
+            }
+            ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

@@ -51,10 +51,11 @@ class Surroundings:
         """A zone shrinks to leave the probes well outside it, unless one is at a singular point."""
         plan, nodes, spots = self.grid.plan, self.grid.nodes, self.roughness.spots
         reaches = [spot.zone for spot in spots]
-        for k, spot in enumerate(spots if len(probes) else ()):
-            distances = zones.from_spot(plan, spot, *probes.T)
-            counted = (distances > 10 * plan.snap) | (spot.severity < Severity.SINGULAR)
-            reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
+        if len(probes):
+            for k, spot in enumerate(spots):
+                distances = zones.from_spot(plan, spot, *probes.T)
+                counted = (distances > 10 * plan.snap) | (spot.severity < Severity.SINGULAR)
+                reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
         return zones.around(plan, nodes, spots, reaches)
 
     @cached_property

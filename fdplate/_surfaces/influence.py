@@ -78,7 +78,9 @@ class Found:
 
     def errors_at(self, points: Stations) -> Floats:
         found = self.errors[points.leaves]
-        for at in self.target.places if self.target.order >= 2 else ():
+        if self.target.order < 2:
+            return found
+        for at in self.target.places:
             found[zones.at_spot(self.shape.grid.plan, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
         return found
 
@@ -110,8 +112,9 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         ordinates = shape.ordinates(nodes)
         difference = np.abs(ordinates - coarse.ordinates(spread.at(coarse.grid, nodes.x, nodes.y, nodes.shares)))
         clear = np.ones(len(nodes.x), dtype=bool)
-        for spot in spots if target.order else ():
-            clear &= zones.from_spot(plan, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
+        if target.order:
+            for spot in spots:
+                clear &= zones.from_spot(plan, spot, nodes.x, nodes.y) >= spot.zone * (1 - 1e-9)
         if target.cut:
             clear &= target.cut.distance(nodes.x + 1j * nodes.y) >= ZONES[Severity.ROUGH] * face.span
         clear |= not clear.any()
@@ -186,11 +189,12 @@ def of_plate(face: Face, key: str, at: Point, sides: Sides) -> Callable[[Equatio
             f"quantity: {key} is not linear in the load, so it has no influence surface. Use mx, my or mxy."
         )
     least = Severity.SINGULAR if quantity.order == 2 else Severity.ROUGH
-    for spot in face.roughness.at_least(least) if quantity.order >= 2 else ():
-        if zones.at_spot(plan, spot, *at):
-            raise ModelError(
-                f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."
-            )
+    if quantity.order >= 2:
+        for spot in face.roughness.at_least(least):
+            if zones.at_spot(plan, spot, *at):
+                raise ModelError(
+                    f"at: {key} has no value at the {spot.cause} there. Move the point, or give a column its size."
+                )
     return partial(_plate, key, at, sides)
 
 

@@ -53,9 +53,12 @@ def of(rows: list[Row], headings: Headings, receipt: Receipt) -> list[Block]:
         header, body = rows[start], rows[start + 1 : end]
         block = Block(titles, header, _columns(_under_cases(header, titles, headings), headings))
         _take_units(block, body, blocks[-1] if blocks else None)
-        for row in titles if not blocks else ():
-            if _looks_like_data(row, block):
-                raise ModelError(f"row {row.number}: has numbers, but no header above it. Add one, or remove the row.")
+        if not blocks:
+            for row in titles:
+                if _looks_like_data(row, block):
+                    raise ModelError(
+                        f"row {row.number}: has numbers, but no header above it. Add one, or remove the row."
+                    )
         titles = _trailing_text(body, block, last=end == len(rows))
         _sort_rows(block, body[: len(body) - len(titles)])
         blocks.append(block)

@@ -103,7 +103,9 @@ class Converter:
         for word in (word.strip(".") for span in spans for word in re.split(r"[\s,;]+", span)):
             unit = units.parse(word) if word.casefold() not in ("t", "k") else None
             size = self.system.size(unit.dimension) if unit and self.system else None
-            for column in columns if unit and size and not math.isclose(size, unit.size) else ():
+            if not unit or not size or math.isclose(size, unit.size):
+                continue
+            for column in columns:
                 if unit and not column.unit and dimension_of(column.field, kind) == unit.dimension:
                     raise ModelError(
                         f"row {row}: speaks of {word}, but the column {column.heading} has no unit and would be read "

@@ -74,7 +74,9 @@ def refuse_split_numbers(rows: list[Row], header: Row, columns: list[Column | No
     shortest = min((row.width for row in rows if sum(map(is_number, row.cells)) > 1), default=0)
     shortest = min(shortest, header.width)
     longer = [row for row in rows if row.width > shortest]
-    for k, column in enumerate(columns[:-1] if longer else ()):
+    if not longer:
+        return
+    for k, column in enumerate(columns[:-1]):
         if not (column and column.has_numbers):
             continue
         plain = ("".join(row.cells[k : k + 1]) for row in rows if row.width == shortest)

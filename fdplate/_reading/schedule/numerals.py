@@ -13,10 +13,10 @@ _INDIAN = r"[1-9]\d?(?:,\d\d)+,\d{3}"
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x28, 0x3A)}
 _PATTERNS = {
     mark: re.compile(
-        rf"[-+]?(?:\d*|{_GROUPED.format(other)}|{_GROUPED.format(' ’' + chr(39))}{f'|{_INDIAN}' * (mark == '.')})"
+        rf"[-+]?(?:\d*|{_GROUPED.format(other)}|{_GROUPED.format(' ’' + chr(39))}{further})"
         rf"(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
     )
-    for mark, other in (".,", ",.")
+    for mark, other, further in ((".", ",", f"|{_INDIAN}"), (",", ".", ""))
 }
 
 

@@ -103,7 +103,9 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
         else:
             unloaded.append(record.line.row)
     if left_out:
-        names = [*list(left_out)[:8], *["others"] * (len(left_out) > 8)]
+        names = list(left_out)[:8]
+        if len(left_out) > len(names):
+            names.append("others")
         rows = [row for own in left_out.values() for row in own]
         receipt.notes.append(
             f"Left out, as combinations or modes that no combination of the model names: {in_words(names)}, in "

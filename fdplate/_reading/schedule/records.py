@@ -69,7 +69,8 @@ def read(file: File, request: Request, converter: Converter, receipt: Receipt) -
     _fill_down(found, request, receipt)
     records = []
     for line in found:
-        for place, cell in line.strays.items() if sheet.delimiter or not request.headings.ignores_others else ():
+        if line.strays and (sheet.delimiter or not request.headings.ignores_others):
+            place, cell = next(iter(line.strays.items()))
             raise ModelError(
                 f"row {line.row}, column {place}: {shown(cell)} has no heading. Add one. With decimal commas, part the "
                 "cells by semicolons."

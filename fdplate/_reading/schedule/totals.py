@@ -68,7 +68,9 @@ def without(lines: list[Line], numerals: Numerals, receipt: Receipt, *, placed_b
     for line, own, label in zip(lines, amounts, labels, strict=True):
         case = line.word("case").casefold() or case
         cases.append(case)
-        for each in (whole, sections[line.section]) if not label and any(labels) else ():
+        if label or not any(labels):
+            continue
+        for each in (whole, sections[line.section]):
             each.add(line, own, case)
     kept, left_out, loaded = [], [], set()
     place: tuple[str, ...] = ()
@@ -76,7 +78,9 @@ def without(lines: list[Line], numerals: Numerals, receipt: Receipt, *, placed_b
     for k, (line, own, label) in enumerate(zip(lines, amounts, labels, strict=True)):
         lately = _Sums() if k and line.section != lines[k - 1].section else lately
         needs_place = placed_by_name or any(column.field in PLACES for column in line.columns)
-        own_place = (line.word("name"),) * (not label and bool(line.word("name"))) if placed_by_name else line.place
+        own_place: tuple[Any, ...] = line.place
+        if placed_by_name:
+            own_place = (line.word("name"),) if line.word("name") and not label else ()
         place, case = own_place or place, line.word("case").casefold()
         if label:
             scopes = (lately, so_far, sections[line.section], whole)
@@ -125,7 +129,8 @@ def _is_labelled_total(
         return True
     where = f"row {line.row} ({shown(label)})"
     if line.place:
-        receipt.doubts += [f"Loaded, since it is not the sum of other rows: {where}."] * bool(amounts)
+        if amounts:
+            receipt.doubts.append(f"Loaded, since it is not the sum of other rows: {where}.")
         return False
     if unplaced:
         receipt.doubts.append(f"The total in {where} is not the sum of the rows that were read. Look for a lost row.")
