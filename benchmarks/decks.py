@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 import fdplate as fp
-from fdplate._design import positions
-from fdplate._results import reactions
-from fdplate._solution import beams
+from fdplate._analysis import beams
+from fdplate._design_values import positions
+from fdplate._readings import reactions
 
 SI, US = {"length": "m", "force": "kN"}, {"length": "ft", "force": "kip"}
 SIMPLE_SPAN = {"left": "simple", "right": "simple"}

@@ -66,17 +66,13 @@ def errors(rows: list[Row], scheme: str) -> np.ndarray:
 
 
 def table(height: int, load: str, rows: list[Row]) -> str:
-    lines = [
-        f"b/a = {height / 4:g}, {load} load".ljust(28)
-        + "".join(f"{f'h = a/{n}':>11}" for n in CELLS)
-        + "    printed  converged"
-    ]
+    """In Markdown, as docs/paper.md has it."""
+    header = ["Value", "Scheme", "Printed", *(f"h = a/{n}" for n in CELLS), "Converged"]
+    lines = [f"**b/a = {height / 4:g}, {load} load**", "", f"| {' | '.join(header)} |", "|---" * len(header) + "|"]
     for row in rows:
         for scheme, source in zip(SCHEMES, (row.saka, row.paper, "-"), strict=True):
-            values = "".join(f"{value:11.5f}" for value in row.found[scheme])
-            lines.append(
-                f"{row.name if scheme == SCHEMES[0] else '':17}{scheme:11}{values}{source:>11}{row.converged:11.5f}"
-            )
+            values = (f"{value:.4f}" for value in (*row.found[scheme], row.converged))
+            lines.append(f"| {' | '.join([row.name, scheme, source, *values])} |")
     return "\n".join(lines)
 
 

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from turning import Turn
 
 import fdplate as fp
-from fdplate._reading import examples
+from fdplate._files import examples
 
 FLOOR_CELLS = 300
 # It gives its seconds and its unknowns.

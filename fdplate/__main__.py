@@ -11,11 +11,11 @@ def main() -> None:
     if usual is signal.default_int_handler:
         signal.signal(signal.SIGINT, lambda *_: os._exit(128 + signal.SIGINT))
     gc.disable()
-    from fdplate import _cli
+    from fdplate import _command
 
     gc.enable()
     signal.signal(signal.SIGINT, usual)
-    _cli.main()
+    _command.main()
 
 
 if __name__ == "__main__":

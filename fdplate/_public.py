@@ -1,14 +1,16 @@
 """The names that `fdplate` offers."""
 
 from fdplate import stencils
-from fdplate._analyses.assembly import assemble
-from fdplate._analyses.eigen import buckling, modes
-from fdplate._analyses.influence import influence
-from fdplate._analyses.result import Result
-from fdplate._analyses.statics import solve
-from fdplate._analyses.sweeps import sweep
-from fdplate._analyses.tables import table
+from fdplate._api.assembly import assemble
+from fdplate._api.eigen import buckling, modes
+from fdplate._api.influence import influence
+from fdplate._api.result import Result
+from fdplate._api.statics import solve
+from fdplate._api.sweeps import sweep
+from fdplate._api.tables import table
 from fdplate._errors import ModelError, PlateWarning
+from fdplate._files.examples import example
+from fdplate._files.reader import read_model
 from fdplate._model.actions import Action
 from fdplate._model.bars import Bars
 from fdplate._model.design import Design
@@ -33,8 +35,6 @@ from fdplate._model.model import Model
 from fdplate._model.plate import Foundation, Opening, Plate, Region, Taper
 from fdplate._model.tables import Cut, Job, Probe, Strip, Units
 from fdplate._model.tank import CrossWall, CrossWalls, Tank
-from fdplate._reading.examples import example
-from fdplate._reading.reader import read_model
 
 __all__ = [
     "Action",

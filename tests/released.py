@@ -12,8 +12,8 @@ import typer.main
 from typer.testing import CliRunner
 
 import fdplate as fp
-from fdplate import _cli, crosscheck
-from fdplate._reading import examples
+from fdplate import _command, crosscheck
+from fdplate._files import examples
 
 SHARES = np.array([[0.13, 0.31, 0.5, 0.71, 0.94], [0.22, 0.87, 0.5, 0.38, 0.61]])
 
@@ -77,7 +77,7 @@ def returned_objects():
 
 def interface():
     public = {name: getattr(fp, name) for name in fp.__all__}
-    commands = typer.main.get_command(_cli.app).commands
+    commands = typer.main.get_command(_command.app).commands
     return {
         "functions": {name: parameters(each) for name, each in public.items() if inspect.isfunction(each)},
         "fields": {name: list(each.model_fields) for name, each in public.items() if hasattr(each, "model_fields")},
@@ -121,7 +121,7 @@ def example_values(name):
 
 
 def example_keys(name, command="solve"):
-    printed = CliRunner().invoke(_cli.app, [command, str(examples.path_of(name)), "--json", "--tol", "1e-2"]).stdout
+    printed = CliRunner().invoke(_command.app, [command, str(examples.path_of(name)), "--json", "--tol", "1e-2"]).stdout
     return sorted(key_paths(json.loads(printed)))
 
 

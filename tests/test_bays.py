@@ -4,7 +4,7 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._solution import bays
+from fdplate._analysis import bays
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning")
 LIVE = [fp.UniformLoad(q=3, case="live", pattern=True), fp.UniformLoad(q=-1, case="suction", pattern=True)]

@@ -10,8 +10,8 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._cli import main
-from fdplate._reading import examples
+from fdplate._command import main
+from fdplate._files import examples
 
 
 def write(path, model):
@@ -183,6 +183,6 @@ def test_a_picture_needs_no_latex_and_warns_of_letters_without_a_font(wall, monk
 
 def test_spawned_workers_print_no_raw_warnings(wall):
     wall.write_text(wall.read_text(encoding="utf-8").replace("E = 30e6", "E = 30"), encoding="utf-8")
-    code = "import multiprocessing as m; m.set_start_method('spawn'); from fdplate._cli import main; main()"
+    code = "import multiprocessing as m; m.set_start_method('spawn'); from fdplate._command import main; main()"
     done = subprocess.run([sys.executable, "-c", code, "sweep", wall, "--jobs", "2", "--json"], capture_output=True)
     assert b"over half the thickness" in done.stdout and b"PlateWarning" not in done.stderr

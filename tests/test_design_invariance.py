@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from turning import FAR_AWAY, Turn
 
 import fdplate as fp
-from fdplate._design.controls import Controls
-from fdplate._design.groups import Forces
-from fdplate._design.setting_out import SettingOut
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.groups import Forces
+from fdplate._design_values.setting_out import SettingOut
 from fdplate._grid.face import Face
 
 CONCRETE = {"E": 3e7, "nu": 0.2, "thickness": 0.25}

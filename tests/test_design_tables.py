@@ -9,7 +9,7 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._reading import examples
+from fdplate._files import examples
 
 CONCRETE = {"E": 30e6, "nu": 0.2, "thickness": 0.2}
 XS, YS = (0.2, 5.2, 11.2, 15.8), (0.2, 5.0, 9.8)

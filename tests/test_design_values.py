@@ -5,8 +5,8 @@ import pytest
 from plates import columns, corners, rectangle
 
 import fdplate as fp
-from fdplate._output.sheets import converged_digits
-from fdplate._results.quantities import wood_armer
+from fdplate._readings.quantities import wood_armer
+from fdplate._report.sheets import converged_digits
 from fdplate.crosscheck import levy
 
 CASES = [fp.UniformLoad(q=1, case="dead"), fp.UniformLoad(q=-3, case="Wind")]

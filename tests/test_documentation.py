@@ -12,8 +12,8 @@ import pytest
 from nbclient import NotebookClient
 
 import fdplate as fp
-from fdplate._analyses import statics
-from fdplate._reading import examples
+from fdplate._api import statics
+from fdplate._files import examples
 from fdplate.crosscheck import yamasaki
 
 ROOT = Path(__file__).parent.parent

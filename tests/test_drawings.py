@@ -18,7 +18,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fdplate as fp
-from fdplate._reading import examples
+from fdplate._files import examples
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._reading import examples
+from fdplate._files import examples
 
 WALL = """title = "Behälter für Wasser"  # Maß in m
 

@@ -5,12 +5,12 @@ import pytest
 from plates import UNIFORM, rectangle
 
 import fdplate as fp
+from fdplate._analysis.analysis import solve_on
+from fdplate._analysis.loadings import Loading
+from fdplate._analysis.recovery import COLUMN
 from fdplate._grid import divisions
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
-from fdplate._solution.analysis import solve_on
-from fdplate._solution.loadings import Loading
-from fdplate._solution.recovery import COLUMN
 from fdplate.crosscheck import levy
 
 SQUARE = {"a": 1, "b": 1, "D": 1, "nu": 0.3}

@@ -11,7 +11,7 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._cli import commands
+from fdplate._command import commands
 
 
 def cover_slab(load):

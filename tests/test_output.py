@@ -4,13 +4,14 @@ import json
 import re
 
 import matplotlib.pyplot as plt
+import mesh_width
 import meshio
 import numpy as np
 import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._output import files, sheets
+from fdplate._report import files, sheets
 
 ODD_TITLE = r"<script>alert(1)</script> $\frac{ [bold] " + "\x1b[31m"
 
@@ -167,3 +168,39 @@ def test_the_title_block_is_text(tmp_path):
     assert (
         "42 &lt;script&gt;" in report and "A &amp; B" in report and "2026-01-02" in report and "<script" not in report
     )
+
+
+@pytest.fixture(scope="module")
+def paper_wall():
+    edges = fp.Edges(left="clamped", right="clamped", bottom="clamped")
+    return fp.Model(plate=fp.Plate(a=1, b=1, D=1, nu=0), edges=edges, loads=[fp.UniformLoad(q=1)])
+
+
+def test_contours_take_their_levels(paper_wall):
+    result, levels = fp.solve(paper_wall, tol=0.01), [-0.08, -0.03, 0.01, 0.04]
+    for ax in (result.plot("mx", levels=levels), result.envelope().plot("mx", levels=levels)):
+        texts = {
+            text.get_text().replace("−", "-") for text in ax.figure.findobj(lambda each: hasattr(each, "get_text"))
+        }
+        assert {"-0.08", "-0.03", "0.01", "0.04"} <= texts and "0.02" not in texts
+    assert len(result.plot("mx", levels=4).patches) < len(result.plot("mx", levels=30).patches)
+    for wrong in ([1, 0], 1, "many", [0, float("nan")]):
+        with pytest.raises(fp.ModelError, match="levels"):
+            result.plot("mx", levels=wrong)
+
+
+def test_sections_share_their_axes_with_a_label_and_a_style(paper_wall):
+    ax = None
+    for cells, style in ((4, "--"), (8, "-")):
+        result = fp.solve(paper_wall, scheme="zurmuhl", cells=cells)
+        ax = result.plot_section("w", (0, 1), (1, 1), ax=ax, label=f"h = a/{cells}", linestyle=style)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["h = a/4", "h = a/8"]
+    assert [line.get_linestyle() for line in ax.lines] == ["--", "-"]
+    assert ax.lines[1].get_ydata().max() == pytest.approx(result.at(0.5, 1).w, rel=1e-3)
+
+
+def test_a_table_of_one_mesh_has_the_values_of_the_paper():
+    found = fp.table("CCCF", [1.0], nu=0, scheme="zurmuhl", cells=4)
+    printed = mesh_width.printed(("table2", "figures"), ny=4, load="uniform", quantity="w", node=[2, 4])
+    assert 1000 * found.values[0, found.columns.index("w top")] == pytest.approx(float(printed), abs=2e-4)
+    assert "zurmuhl scheme, 4 cells" in str(found) and "have not converged" in str(found)

@@ -14,8 +14,8 @@ from ezdxf.xclip import XClip
 
 import fdplate as fp
 from fdplate._equations import totals
+from fdplate._files.drawing import survey
 from fdplate._grid.structure import Structure
-from fdplate._reading.drawing import survey
 
 ENTRIES = (
     'beams = [{ file = "plan.dxf", layer = "S-BEAM*", width = 0.111, depth = 0.4 }]',

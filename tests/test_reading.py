@@ -7,11 +7,11 @@ import pytest
 from plates import rectangle
 
 import fdplate as fp
-from fdplate._design import pattern_search
-from fdplate._plan.bundles import Bundle
-from fdplate._plan.paths import Path, arc
-from fdplate._results import reading
-from fdplate._solution import bays
+from fdplate._analysis import bays
+from fdplate._design_values import pattern_search
+from fdplate._geometry.bundles import Bundle
+from fdplate._geometry.paths import Path, arc
+from fdplate._readings import reading
 
 
 def test_a_bundle_is_its_paths():

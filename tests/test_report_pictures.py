@@ -10,8 +10,8 @@ import shapely
 from matplotlib.textpath import TextPath
 
 import fdplate as fp
-from fdplate._drawing import svg
-from fdplate._drawing.picture import Label, Marker, Pen, Picture, Shape
+from fdplate._pictures import svg
+from fdplate._pictures.picture import Label, Marker, Pen, Picture, Shape
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,8 @@ import pytest
 import twins
 
 import fdplate as fp
+from fdplate._files import examples
 from fdplate._model import units
-from fdplate._reading import examples
 
 PLATE = 'units = {length="m", force="kN"}\nplate = {a=9, b=6, D=1, nu=0.2}\nedges = {left="C"}\n'
 LOADS = 'loads = [{type="uniform", q=1}, {type="point", file="table.csv", size=0.4}]'
@@ -169,7 +169,7 @@ def test_a_column_of_loads_that_headings_leaves_out_is_warned_of(read):
     ids=["wide", "long"],
 )
 def test_a_huge_table_is_refused_before_its_rows_are_read(read, monkeypatch, table):
-    monkeypatch.setattr("fdplate._reading.schedule.lines.line_of", None)
+    monkeypatch.setattr("fdplate._files.schedule.lines.line_of", None)
     with pytest.raises(fp.ModelError, match=r"more than 10000 loads|over 30000 rows"):
         read(table)
 

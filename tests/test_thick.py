@@ -11,8 +11,8 @@ from plates import UNIFORM, worst
 from turning import Turn
 
 import fdplate as fp
-from fdplate._plan.fans import Sector
-from fdplate._plan.thick_fans import exponents
+from fdplate._geometry.fans import Sector
+from fdplate._geometry.thick_fans import exponents
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*half the thickness:fdplate.PlateWarning")
 NU = 0.3

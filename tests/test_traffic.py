@@ -13,8 +13,8 @@ from turning import Turn
 from verdicts import EC2, checks
 
 import fdplate as fp
-from fdplate._design import switches
-from fdplate._plan import roads
+from fdplate._design_values import switches
+from fdplate._geometry import roads
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning", "error::RuntimeWarning")
 CRANE = {"type": "vehicle", "wheels": [(0, -1, 60), (0, 1, 60), (3, -1, 20), (3, 1, 35)], "size": 0.6}

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._design.paper import places_in
-from fdplate._plan import shapes
-from fdplate._plan.paths import Extent
-from fdplate._plan.plan import Plan
+from fdplate._design_values.paper import places_in
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import Extent
+from fdplate._geometry.plan import Plan
 
 
 class BarAxes:

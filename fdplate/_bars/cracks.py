@@ -12,12 +12,12 @@ from fdplate._bars.layout import Layout
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import Section
-from fdplate._design.envelopes import Loadings
-from fdplate._design.singular import design_width
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.singular import design_width
 from fdplate._jit import Floats
 from fdplate._model import liquids, reinforcement
 from fdplate._model.reinforcement import other_face
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.steel import LAYERS, Layer
 
 # A face has cracks to control where its stress, if it were whole, is over this share of the tensile strength.
 _STRESSED = 0.05

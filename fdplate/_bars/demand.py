@@ -6,10 +6,10 @@ import numpy as np
 
 from fdplate._bars.lattice import Field, Lattice
 from fdplate._bars.layout import Layout
-from fdplate._design.envelopes import Loadings
+from fdplate._design_values.envelopes import Loadings
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._results.steel import AREAS, LAYERS, Layer
+from fdplate._readings.steel import AREAS, LAYERS, Layer
 
 # The need at a point is a mean over this share of the span, within so many depths.
 _OF_SPAN, _NARROWEST, _WIDEST = 0.2, 2.0, 6.0

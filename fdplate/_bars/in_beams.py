@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import LinkRules, Section
-from fdplate._design.beam_spans import Span
+from fdplate._design_values.beam_spans import Span
 from fdplate._model.reinforcement import Reinforcement
 
 _MOST_LAYERS = 3

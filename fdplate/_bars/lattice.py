@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 
 from fdplate._bars.axes import BarAxes
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import Paper, as_points, places_in
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import Paper, as_points, places_in
+from fdplate._geometry.corners import Severity
+from fdplate._geometry.paths import Extent
 from fdplate._jit import Floats
-from fdplate._plan.corners import Severity
-from fdplate._plan.paths import Extent
-from fdplate._results.answer import Answer
+from fdplate._readings.answer import Answer
 
 # The points of the lattice lie a depth apart. But a slab has at least so many along its longer side, and about so many
 # at most.

@@ -8,11 +8,11 @@ import shapely
 
 from fdplate._bars import sizes
 from fdplate._bars.axes import BarAxes
+from fdplate._geometry.paths import Extent
+from fdplate._geometry.plan import Plan
 from fdplate._jit import Floats, kernel
 from fdplate._model import reinforcement
-from fdplate._plan.paths import Extent
-from fdplate._plan.plan import Plan
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.steel import LAYERS, Layer
 
 # The lever arm is at least this share of the depth, so a loss of depth costs no more than it over this.
 _LEAST_LEVER = 0.8

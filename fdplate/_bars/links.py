@@ -9,8 +9,8 @@ import shapely
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import LinkRules
-from fdplate._design.controls import DROP_PANEL, Control, Controls
-from fdplate._design.paper import Paper, places_in
+from fdplate._design_values.controls import DROP_PANEL, Control, Controls
+from fdplate._design_values.paper import Paper, places_in
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import Reinforcement
 

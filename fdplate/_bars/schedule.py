@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from fdplate._analysis.beams import name_of
 from fdplate._bars import sizes
 from fdplate._bars.axes import BarAxes
 from fdplate._bars.in_beams import SpanBars, WebBars
 from fdplate._bars.layout import Layout, Zone
 from fdplate._bars.links import Links
-from fdplate._design.paper import Paper, places_in
-from fdplate._design.rows import DETAIL, MASS, NUMBER, Action, Row
+from fdplate._design_values.paper import Paper, places_in
+from fdplate._design_values.rows import DETAIL, MASS, NUMBER, Action, Row
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import Extent, as_point
 from fdplate._model import reinforcement
-from fdplate._plan import shapes
-from fdplate._plan.paths import Extent, as_point
-from fdplate._results.steel import LAYERS, Layer
-from fdplate._solution.beams import name_of
+from fdplate._readings.steel import LAYERS, Layer
 
 # In kg/mm³.
 _DENSITY = 7850e-9

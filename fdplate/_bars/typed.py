@@ -6,11 +6,11 @@ import numpy as np
 
 from fdplate._bars.axes import BarAxes
 from fdplate._bars.layout import Layout
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import Extent
+from fdplate._geometry.plan import Plan
 from fdplate._model.bars import Bars
 from fdplate._model.units import tidy
-from fdplate._plan import shapes
-from fdplate._plan.paths import Extent
-from fdplate._plan.plan import Plan
 
 
 def entries_of(layout: Layout, face: str | None) -> list[Bars]:

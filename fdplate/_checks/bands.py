@@ -12,20 +12,20 @@ from fdplate._bars.lattice import Lattice
 from fdplate._checks import bending, rows
 from fdplate._checks.rows import FAILS, PUNCHING, Check
 from fdplate._codes.perimeters import ASSUMED_BETA
-from fdplate._design import columns
-from fdplate._design.controls import DROP_PANEL, Control, Controls
-from fdplate._design.cut_bounds import CutEnvelopes
-from fdplate._design.envelopes import Loadings, remembered
-from fdplate._design.paper import Paper, as_line, as_points, places_in
-from fdplate._design.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
+from fdplate._design_values import columns
+from fdplate._design_values.controls import DROP_PANEL, Control, Controls
+from fdplate._design_values.cut_bounds import CutEnvelopes
+from fdplate._design_values.envelopes import Loadings, remembered
+from fdplate._design_values.paper import Paper, as_line, as_points, places_in
+from fdplate._design_values.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import as_point
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
-from fdplate._plan import shapes
-from fdplate._plan.paths import as_point
-from fdplate._results.answer import Answer
-from fdplate._results.cut_lines import Line
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.answer import Answer
+from fdplate._readings.cut_lines import Line
+from fdplate._readings.steel import LAYERS, Layer
 
 # A peak gets a band if the bars there give less than this share of what it needs. The rest passes sideways within the
 # strip, which is no more than 5.5(4) of EN 1992-1-1 allows for the least ductile steel.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fdplate._analysis.beams import name_of
 from fdplate._bars import in_beams
 from fdplate._bars.in_beams import SpanBars, WebBars, WebLinks
 from fdplate._checks import rows
@@ -13,17 +14,16 @@ from fdplate._checks.rows import BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION, CRACK_W
 from fdplate._codes import cracking, sections
 from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import Section
-from fdplate._design import girders
-from fdplate._design.beam_rows import BeamSections, Peak, SpanActions
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import as_line
-from fdplate._design.rows import BARS, DETAIL, NUMBER, STEEL, STRENGTH, Action, Row
-from fdplate._design.setting_out import SettingOut
+from fdplate._design_values import girders
+from fdplate._design_values.beam_rows import BeamSections, Peak, SpanActions
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import as_line
+from fdplate._design_values.rows import BARS, DETAIL, NUMBER, STEEL, STRENGTH, Action, Row
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
-from fdplate._plan.paths import as_point
-from fdplate._results.steel import Layer
-from fdplate._solution.beams import name_of
+from fdplate._readings.steel import Layer
 
 # A flange counts on each side for this share of the beam's height, or so many of its own thicknesses if that is less.
 # That is within both codes for a span of over about seven heights.

@@ -8,17 +8,17 @@ import numpy as np
 
 from fdplate._checks import rows
 from fdplate._checks.rows import BENDING, FAILS, Check
-from fdplate._design import extremes
-from fdplate._design.envelopes import Loadings
-from fdplate._design.extremes import Wanted
-from fdplate._design.paper import Paper, as_points
-from fdplate._design.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
+from fdplate._design_values import extremes
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.extremes import Wanted
+from fdplate._design_values.paper import Paper, as_points
+from fdplate._design_values.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
+from fdplate._geometry.paths import Point
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
-from fdplate._plan.paths import Point
-from fdplate._results.quantities import display_name
-from fdplate._results.steel import AREAS, LAYERS, UTILISATIONS, Layer
+from fdplate._readings.quantities import display_name
+from fdplate._readings.steel import AREAS, LAYERS, UTILISATIONS, Layer
 
 NEEDS_MORE = "needs compression steel"
 # In millimetres: spacings are rounded down to these steps.

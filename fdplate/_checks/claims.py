@@ -8,7 +8,7 @@ from shapely import affinity
 
 from fdplate._checks.punching_trials import Trial
 from fdplate._codes.perimeters import BESIDE_A_BEAM
-from fdplate._design.controls import Controls
+from fdplate._design_values.controls import Controls
 from fdplate._model import reinforcement
 
 # A force claims the slab out to where its own shear has fallen to this share of the least one-way resistance. So a

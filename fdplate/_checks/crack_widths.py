@@ -6,10 +6,10 @@ from fdplate._bars.cracks import CrackControl
 from fdplate._bars.layout import Layout
 from fdplate._checks import rows
 from fdplate._checks.rows import CRACK_WIDTH, Check
-from fdplate._design.rows import MOMENT, NUMBER, PER_LENGTH, Action, Row
+from fdplate._design_values.rows import MOMENT, NUMBER, PER_LENGTH, Action, Row
+from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
-from fdplate._plan.paths import as_point
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.steel import LAYERS, Layer
 
 
 def checks(control: CrackControl, layout: Layout) -> list[Check]:

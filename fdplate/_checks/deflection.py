@@ -7,21 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._analysis.beams import name_of
 from fdplate._checks import rows
 from fdplate._checks.rows import DEFLECTION, PASSES, Check
 from fdplate._cracking.deflections import NAMES, Cracked
-from fdplate._design import beam_spans, deflections, envelopes, spans
-from fdplate._design.beam_rows import BeamSections
-from fdplate._design.deflections import Source
-from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import LENGTH, NUMBER, Action, Row, action
-from fdplate._design.setting_out import SettingOut
+from fdplate._design_values import beam_spans, deflections, envelopes, spans
+from fdplate._design_values.beam_rows import BeamSections
+from fdplate._design_values.deflections import Source
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.rows import LENGTH, NUMBER, Action, Row, action
+from fdplate._design_values.setting_out import SettingOut
 from fdplate._errors import ModelError
+from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
-from fdplate._plan.paths import as_point
-from fdplate._results.answer import Answer
-from fdplate._solution.beams import name_of
+from fdplate._readings.answer import Answer
 
 PLACES = {"total": "total", "after_finishes": "after finishes", "live": "live"}
 _NEEDS_ACTIONS = "only [actions] can say which loads are permanent. Give those"

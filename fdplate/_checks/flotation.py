@@ -2,10 +2,10 @@
 
 from fdplate._checks import rows
 from fdplate._checks.rows import FLOTATION, Check
-from fdplate._design import bearing
-from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import FORCE, Action, Row
-from fdplate._results.answers import Answers
+from fdplate._design_values import bearing
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.rows import FORCE, Action, Row
+from fdplate._readings.answers import Answers
 
 # The factors on the weight and on the uplift, as in the United Kingdom's annex to EN 1997-1.
 ON_WEIGHT, ON_UPLIFT = 0.9, 1.1

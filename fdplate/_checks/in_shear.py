@@ -8,10 +8,10 @@ import shapely
 from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import Layout
 from fdplate._checks.rows import BEAM_BENDING, Check
-from fdplate._design.paper import as_points, places_in
+from fdplate._design_values.paper import as_points, places_in
 from fdplate._jit import Floats
 from fdplate._model.reinforcement import Reinforcement
-from fdplate._results.steel import Layer
+from fdplate._readings.steel import Layer
 
 # Bars are added up to so many times what is there in order to spare links, and up to the second where none can lie.
 _FEW_MORE, _MANY_MORE = 1.4, 4.0

@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 
 from fdplate._checks.tracks import SECTION, Track
-from fdplate._design import columns
-from fdplate._design.controls import Controls
-from fdplate._design.paper import as_points, places_in
+from fdplate._design_values import columns
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.paper import as_points, places_in
 from fdplate._equations.line_loads import amount_at
 from fdplate._jit import Floats, Ints
 from fdplate._model import reinforcement
 from fdplate._model.fields import both
-from fdplate._results.answer import Answer
+from fdplate._readings.answer import Answer
 
 # A footprint is taken as so many points each way, and a line load as so many to a depth.
 _EACH_WAY, _TO_A_DEPTH = 8, 6

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from fdplate._codes.perimeters import Perimeter
-from fdplate._design.controls import DROP_PANEL, Control, Controls
-from fdplate._design.paper import places_in
+from fdplate._design_values.controls import DROP_PANEL, Control, Controls
+from fdplate._design_values.paper import places_in
 from fdplate._model.reinforcement import Reinforcement
 
 # A perimeter is integrated in pieces of this share of its length.

@@ -10,11 +10,11 @@ from fdplate._bars.demand import Need, Section
 from fdplate._bars.layout import Layout
 from fdplate._checks import rows
 from fdplate._checks.rows import BENDING, FAILS, Check
-from fdplate._design.paper import as_line, places_in
-from fdplate._design.rows import DETAIL, NUMBER, STEEL, Action, Row
+from fdplate._design_values.paper import as_line, places_in
+from fdplate._design_values.rows import DETAIL, NUMBER, STEEL, Action, Row
+from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
-from fdplate._plan.paths import as_point
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.steel import LAYERS, Layer
 
 # A face that needs less than this share of the least steel is not in tension, and may do without typed bars.
 _IN_TENSION = 0.02

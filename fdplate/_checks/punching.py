@@ -10,12 +10,12 @@ from fdplate._checks import rows
 from fdplate._checks.in_shear import ShearSteel, sparing_factor
 from fdplate._checks.punching_trials import Trial, points_on
 from fdplate._checks.rows import FAILS, NEEDS_LINKS, PUNCHING, Check
-from fdplate._design.controls import DROP_PANEL, NO_PERIMETER, Controls
-from fdplate._design.envelopes import Loadings
-from fdplate._design.punching import REVERSED
-from fdplate._design.rows import Row
+from fdplate._design_values.controls import DROP_PANEL, NO_PERIMETER, Controls
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.punching import REVERSED
+from fdplate._design_values.rows import Row
 from fdplate._model import reinforcement
-from fdplate._results.steel import Layer
+from fdplate._readings.steel import Layer
 
 # The milder direction of a shear gets no row below this utilisation.
 _NEGLIGIBLE = 0.1

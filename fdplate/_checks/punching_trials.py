@@ -13,18 +13,18 @@ from fdplate._checks import bending, perimeters, rows
 from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.rows import AT_THE_FACE, NEEDS_LINKS, PASSES, PUNCHING, Check
 from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Perimeter
-from fdplate._design import punching
-from fdplate._design.controls import DROP_PANEL, NEXT_FACE, Control, Controls
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import places_in
-from fdplate._design.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
-from fdplate._design.rows import FORCE, Action, Row
-from fdplate._design.together import Together
+from fdplate._design_values import punching
+from fdplate._design_values.controls import DROP_PANEL, NEXT_FACE, Control, Controls
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import places_in
+from fdplate._design_values.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
+from fdplate._design_values.rows import FORCE, Action, Row
+from fdplate._design_values.together import Together
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
-from fdplate._results.answer import Answer
-from fdplate._results.steel import Layer
+from fdplate._readings.answer import Answer
+from fdplate._readings.steel import Layer
 
 # Patterns are sought for the shear alone, and with a couple in each of eight directions. A couple counts as a shear
 # of these many times itself over the perimeter's length, which brackets what the codes make of it.

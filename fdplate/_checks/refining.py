@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from fdplate._checks import rows
 from fdplate._checks.rows import Check
-from fdplate._design import envelopes
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import Paper, places_in
+from fdplate._design_values import envelopes
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import Paper, places_in
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4

@@ -7,7 +7,7 @@ from typing import Any
 
 from fdplate._bars.links import Links
 from fdplate._codes.sections import Shear
-from fdplate._design.rows import (
+from fdplate._design_values.rows import (
     AREA,
     BARS,
     DETAIL,
@@ -22,7 +22,7 @@ from fdplate._design.rows import (
     Row,
 )
 from fdplate._model.reinforcement import Reinforcement
-from fdplate._results.steel import Layer
+from fdplate._readings.steel import Layer
 
 PASSES, NEEDS_LINKS, FAILS, NOT_CHECKED = "passes", "needs links", "fails", "not checked"
 ELSEWHERE = "checked elsewhere"

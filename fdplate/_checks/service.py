@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from fdplate._checks import rows
 from fdplate._checks.rows import BEARING, CAPACITY, CRACK_WIDTH, DEFLECTION, Check
-from fdplate._design import extremes
-from fdplate._design.envelopes import Loadings
-from fdplate._design.extremes import Wanted
-from fdplate._design.rows import FORCE, PRESSURE, Action, Row, action
-from fdplate._design.setting_out import Post, SettingOut
+from fdplate._design_values import extremes
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.extremes import Wanted
+from fdplate._design_values.rows import FORCE, PRESSURE, Action, Row, action
+from fdplate._design_values.setting_out import Post, SettingOut
 from fdplate._model import liquids, reinforcement
 
 # A pull of less than this share of the largest push on a support is none.

@@ -17,16 +17,16 @@ from fdplate._checks.near_loads import NearLoads
 from fdplate._checks.rows import NEEDS_LINKS, SHEAR, Check
 from fdplate._checks.sweep import Section, Sweep
 from fdplate._checks.tracks import SECTION, SLAB, Tracks
-from fdplate._design.controls import Controls
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import as_points, places_in
-from fdplate._design.rows import DETAIL, PER_LENGTH, Action, Row
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import as_points, places_in
+from fdplate._design_values.rows import DETAIL, PER_LENGTH, Action, Row
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import as_point
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._plan import shapes
-from fdplate._plan.paths import as_point
-from fdplate._results.answer import Answer
-from fdplate._results.steel import LAYERS, Layer
+from fdplate._readings.answer import Answer
+from fdplate._readings.steel import LAYERS, Layer
 
 # The sections across the bay of a post get a row of their own from this utilisation on.
 _WORTH_A_ROW = 0.5

@@ -18,11 +18,11 @@ from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.punching_trials import Trial, trials
 from fdplate._checks.rows import PUNCHING, Check
 from fdplate._checks.shear import OneWayShear
-from fdplate._design import envelopes, strips, walls
-from fdplate._design.controls import Controls
-from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import Row
-from fdplate._design.tables import Tables
+from fdplate._design_values import envelopes, strips, walls
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.rows import Row
+from fdplate._design_values.tables import Tables
 
 
 class Designed(NamedTuple):

@@ -10,9 +10,9 @@ from shapely.ops import substring
 
 from fdplate._checks.near_loads import NearLoads
 from fdplate._checks.tracks import SECTION, Track, pieces_of
-from fdplate._design import shear_sums
-from fdplate._design.paper import Paper, as_points, places_in
-from fdplate._design.shear_sums import Segment
+from fdplate._design_values import shear_sums
+from fdplate._design_values.paper import Paper, as_points, places_in
+from fdplate._design_values.shear_sums import Segment
 from fdplate._jit import Floats
 
 # In depths: a shorter piece of a track is only what rounding has left.

@@ -4,20 +4,20 @@ from dataclasses import replace
 from typing import cast
 from weakref import WeakKeyDictionary
 
+from fdplate._analysis.analysis import Analysis
 from fdplate._bars.schedule import Schedule, Scheduled
 from fdplate._checks import deflection, refining, rows, service, strength
 from fdplate._checks.rows import CAPACITY, KINDS, NEEDS_LINKS, PUNCHING, Check
 from fdplate._checks.strength import Designed
 from fdplate._cracking.deflections import USUAL, Cracked
 from fdplate._cracking.structure import Reinforced
-from fdplate._design import deflections, envelopes, tables
-from fdplate._design.envelopes import Loadings
-from fdplate._design.rows import DETAIL, NUMBER, Action, Row
-from fdplate._design.setting_out import SettingOut
-from fdplate._design.tables import Tables
+from fdplate._design_values import deflections, envelopes, tables
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.rows import DETAIL, NUMBER, Action, Row
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.tables import Tables
 from fdplate._model import reinforcement
-from fdplate._results.answer import Answer
-from fdplate._solution.analysis import Analysis
+from fdplate._readings.answer import Answer
 
 # By face and by the name of a chosen loading.
 _KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()

@@ -14,12 +14,12 @@ import numpy as np
 import shapely
 
 from fdplate._checks.claims import Claim
-from fdplate._design import concentrated
-from fdplate._design.controls import Controls
-from fdplate._design.paper import Bearer, as_line, as_points, places_in
-from fdplate._design.setting_out import BEARING
+from fdplate._design_values import concentrated
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.paper import Bearer, as_line, as_points, places_in
+from fdplate._design_values.setting_out import BEARING
+from fdplate._geometry.members import CLAMPED
 from fdplate._model import reinforcement
-from fdplate._plan.members import CLAMPED
 
 # In depths: the length of a short section.
 SECTION = 4.0

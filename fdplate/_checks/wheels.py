@@ -9,15 +9,15 @@ from fdplate._checks import rows
 from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.rows import NEEDS_LINKS, PUNCHING, Check
 from fdplate._codes.perimeters import Actions, Perimeter
-from fdplate._design.envelopes import Loadings
-from fdplate._design.paper import Paper, as_points, places_in
-from fdplate._design.rows import FORCE, Action, Row
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.paper import Paper, as_points, places_in
+from fdplate._design_values.rows import FORCE, Action, Row
+from fdplate._geometry import roads
+from fdplate._geometry.paths import as_point
+from fdplate._geometry.roads import Road
 from fdplate._model import reinforcement
 from fdplate._model.loads import TrafficLoad
-from fdplate._plan import roads
-from fdplate._plan.paths import as_point
-from fdplate._plan.roads import Road
-from fdplate._results.steel import Layer
+from fdplate._readings.steel import Layer
 
 # The factor on the shear of a wheel at a free edge: Figure 6.21N of EN 1992-1-1. An inner wheel brings no couple.
 _BETA_AT_AN_EDGE = 1.4

@@ -11,7 +11,7 @@ from fdplate._codes.actions import Factors, Rule
 from fdplate._cracking.law import Age
 from fdplate._cracking.slab import CrackedSlab
 from fdplate._cracking.structure import CrackedStructure, Reinforced, Solutions
-from fdplate._design.bounds import Bounds, under
+from fdplate._design_values.bounds import Bounds, under
 from fdplate._equations import slits
 from fdplate._errors import ModelError
 from fdplate._grid.cells import Cells

@@ -11,7 +11,7 @@ from fdplate._equations import energy, slits, steadying, terms
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._model import reinforcement
-from fdplate._results.steel import Layer
+from fdplate._readings.steel import Layer
 from fdplate._solver.springs import Readings
 from fdplate._solver.sums import Sum
 

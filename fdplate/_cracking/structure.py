@@ -17,10 +17,10 @@ from fdplate._cracking.slab import CrackedSlab
 from fdplate._equations import beams, loading
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.contact import Contact
+from fdplate._geometry import roads
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._plan import roads
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver, SparseLoad
 from fdplate._traffic.search import QUICK, Search

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from fdplate._equations.spread import Weights
+from fdplate._geometry import shapes
 from fdplate._grid import quadrature
 from fdplate._grid.grid import Grid
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.points import between
 from fdplate._grid.segments import GAUSS, at_place, leaf_functions, leaf_powers
 from fdplate._jit import Floats, Ints, kernel
-from fdplate._plan import shapes
 from fdplate._solver.fronts import longer
 from fdplate._solver.terms import WINDOW
 

@@ -10,12 +10,12 @@ import numpy as np
 from fdplate._equations import slits, terms
 from fdplate._equations.columns import Forces
 from fdplate._equations.slits import Entry, OnSlits
+from fdplate._geometry import thick
+from fdplate._geometry.corners import STRAIGHT
+from fdplate._geometry.members import BEAM, HINGE
+from fdplate._geometry.paths import as_point
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._jit import Floats, Ints
-from fdplate._plan import thick
-from fdplate._plan.corners import STRAIGHT
-from fdplate._plan.members import BEAM, HINGE
-from fdplate._plan.paths import as_point
 from fdplate._solver.springs import Links, Springs
 
 

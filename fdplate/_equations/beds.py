@@ -7,11 +7,11 @@ import numpy as np
 
 from fdplate._equations import slits, spread, terms
 from fdplate._equations.compact import Equations
+from fdplate._geometry.members import Wall
 from fdplate._grid import quadrature
 from fdplate._grid.points import between
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.members import Wall
 from fdplate._solver.springs import Springs
 from fdplate._solver.sums import Part, Sum
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
+from fdplate._geometry.members import HINGE, TORSION
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.numbering import sets
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.members import HINGE, TORSION
-from fdplate._plan.plan import Plan
 
 # A body may sink, tilt in two ways and, if it has no torsional stiffness, twist.
 FREEDOMS, TWIST = 4, 3

@@ -10,12 +10,12 @@ from fdplate._equations.footprints import Mean
 from fdplate._equations.redundancy import Rigid
 from fdplate._equations.spread import Weights
 from fdplate._errors import ModelError
+from fdplate._geometry import shapes
+from fdplate._geometry.members import Column
+from fdplate._geometry.paths import Point
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._jit import Ints
 from fdplate._model.members import ColumnFoot
-from fdplate._plan import shapes
-from fdplate._plan.members import Column
-from fdplate._plan.paths import Point
 from fdplate._solver.springs import Links, Readings
 from fdplate._solver.sums import Part
 

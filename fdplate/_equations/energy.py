@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._jit import Floats, Ints
-from fdplate._plan.plan import Plan
 
 
 class Derivative(NamedTuple):

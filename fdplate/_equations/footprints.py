@@ -10,13 +10,13 @@ import numpy as np
 from fdplate._equations import areas, spread
 from fdplate._equations.areas import Area, Range
 from fdplate._equations.spread import Stations, Weights
+from fdplate._geometry.footprints import Footprint
+from fdplate._geometry.members import HINGE, Column
+from fdplate._geometry.paths import Path
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._jit import Ints
 from fdplate._model.fields import both
-from fdplate._plan.footprints import Footprint
-from fdplate._plan.members import HINGE, Column
-from fdplate._plan.paths import Path
-from fdplate._plan.plan import Plan
 
 
 class Mean(NamedTuple):

@@ -7,13 +7,13 @@ import numpy as np
 
 from fdplate._equations import slits
 from fdplate._errors import ModelError
+from fdplate._geometry.members import BEAM
+from fdplate._geometry.network import middle_of
+from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._model.loads import EdgeMoment, LineLoad
-from fdplate._plan.members import BEAM
-from fdplate._plan.network import middle_of
-from fdplate._plan.paths import Path
 
 
 def amount_at(load: LineLoad, typed: Path, places: Any) -> Any:

@@ -12,18 +12,18 @@ from fdplate._equations import areas, footprints, line_loads, pressures, settlem
 from fdplate._equations.areas import Area, Range
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
+from fdplate._geometry import bays as plan_bays
+from fdplate._geometry import roads, shapes
+from fdplate._geometry.bays import Bay
+from fdplate._geometry.paths import Extent, Point
+from fdplate._geometry.plan import Plan
+from fdplate._geometry.roads import Tiles
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
 from fdplate._model import loads as kinds
 from fdplate._model.fields import both
 from fdplate._model.model import Model
-from fdplate._plan import bays as plan_bays
-from fdplate._plan import roads, shapes
-from fdplate._plan.bays import Bay
-from fdplate._plan.paths import Extent, Point
-from fdplate._plan.plan import Plan
-from fdplate._plan.roads import Tiles
 
 _BOUNDED = (kinds.PatchLoad, kinds.PointLoad, kinds.MovingLoad)
 

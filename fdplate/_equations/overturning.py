@@ -9,10 +9,10 @@ from fdplate._equations import loading, spread, stability
 from fdplate._equations.compact import Equations
 from fdplate._equations.one_way import OneWayColumns
 from fdplate._errors import ModelError
+from fdplate._geometry.network import strings
+from fdplate._geometry.plan import Plan
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._plan.network import strings
-from fdplate._plan.plan import Plan
 
 
 class Overturning:

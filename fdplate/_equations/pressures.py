@@ -7,11 +7,11 @@ import numpy as np
 
 from fdplate._equations import areas, spread
 from fdplate._equations.areas import Area, Range
+from fdplate._geometry.fields import Field
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import GAUSS, leaf_functions
 from fdplate._jit import Floats
-from fdplate._plan.fields import Field
-from fdplate._plan.plan import Plan
 
 
 def field_of(plan: Plan, q: Any) -> Field:

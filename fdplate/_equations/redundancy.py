@@ -7,11 +7,11 @@ import numpy as np
 from fdplate._equations import footprints, spread
 from fdplate._equations.footprints import Mean
 from fdplate._errors import ModelError
+from fdplate._geometry.members import CLAMPED, HELD, Column
+from fdplate._geometry.paths import as_point
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats, Ints
-from fdplate._plan.members import CLAMPED, HELD, Column
-from fdplate._plan.paths import as_point
-from fdplate._plan.plan import Plan
 from fdplate._solver.system import System
 
 # A restraint repeats others if less than this share of it is its own.

@@ -8,9 +8,9 @@ import numpy as np
 
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
+from fdplate._geometry.members import HELD, Wall
+from fdplate._geometry.plan import Plan
 from fdplate._jit import Floats
-from fdplate._plan.members import HELD, Wall
-from fdplate._plan.plan import Plan
 
 
 def load_of(equations: Equations, case: str) -> Floats:

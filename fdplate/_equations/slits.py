@@ -7,11 +7,11 @@ import numpy as np
 
 from fdplate._equations.spread import functions_at
 from fdplate._equations.terms import layer_of
+from fdplate._geometry.bundles import ragged
+from fdplate._geometry.members import HINGE
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.segments import gauss
 from fdplate._jit import Floats, Ints
-from fdplate._plan.bundles import ragged
-from fdplate._plan.members import HINGE
 from fdplate._solver.springs import Readings, Springs
 
 # In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold

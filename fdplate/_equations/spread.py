@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.bundles import Bundle, ragged
+from fdplate._geometry.crossings import Crossings
+from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid, W
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import GAUSS, at_place, leaf_powers
 from fdplate._jit import Floats, Index, Ints, kernel
-from fdplate._plan.bundles import Bundle, ragged
-from fdplate._plan.crossings import Crossings
-from fdplate._plan.paths import Path
 from fdplate._solver.springs import Readings
 from fdplate._solver.terms import WINDOW
 

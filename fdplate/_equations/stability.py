@@ -8,11 +8,11 @@ from fdplate._equations.assembly import Assembly
 from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
+from fdplate._geometry.members import BEAM, CLAMPED, HELD, SPRING
+from fdplate._geometry.plan import Plan
 from fdplate._grid.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
 from fdplate._jit import Floats
-from fdplate._plan.members import BEAM, CLAMPED, HELD, SPRING
-from fdplate._plan.plan import Plan
 
 _REMEDY = "Add a support, or clamp one."
 

@@ -9,13 +9,13 @@ import shapely
 from fdplate._equations import spread
 from fdplate._equations.areas import Area
 from fdplate._errors import ModelError
+from fdplate._geometry import shapes
+from fdplate._geometry.bundles import ragged
+from fdplate._geometry.members import BEAM
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import GAUSS, gauss
 from fdplate._jit import Floats, Ints
-from fdplate._plan import shapes
-from fdplate._plan.bundles import ragged
-from fdplate._plan.members import BEAM
-from fdplate._plan.plan import Plan
 
 # A patch may overhang the beams by so many times their extent.
 _OVERHANG = 4

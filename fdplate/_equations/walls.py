@@ -7,12 +7,12 @@ import numpy as np
 
 from fdplate._equations import slits
 from fdplate._equations.slits import OnSlits, Rigidly
+from fdplate._geometry import kinks
+from fdplate._geometry.members import BEAM, CLAMPED, HELD, Wall
+from fdplate._geometry.paths import as_point
+from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._jit import Floats
-from fdplate._plan import kinks
-from fdplate._plan.members import BEAM, CLAMPED, HELD, Wall
-from fdplate._plan.paths import as_point
-from fdplate._plan.plan import Plan
 from fdplate._solver.springs import Springs
 
 # Springs that hold whole sides of leaves are so many times stiffer, which makes them exact but for rounding.

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdplate._geometry.members import BEAM
+from fdplate._geometry.plan import Plan
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Floats, Ints
-from fdplate._plan.members import BEAM
-from fdplate._plan.plan import Plan
 
 # An arm is halved at most so often. Its joints are springs, and each adds its rounding.
 _MOST_HALVINGS = 6

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.corners import Severity
 from fdplate._grid import limits
 from fdplate._grid import tree as trees
 from fdplate._grid.cells import UNIFORM, Cells
@@ -16,7 +17,6 @@ from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
 from fdplate._grid.tree import Limit, Splitting, Tree
 from fdplate._jit import Bools, Floats, Ints, kernel
-from fdplate._plan.corners import Severity
 
 
 class Grading(NamedTuple):

@@ -6,6 +6,11 @@ from itertools import product
 
 import numpy as np
 
+from fdplate._geometry import faults
+from fdplate._geometry.corners import Severity
+from fdplate._geometry.members import HELD, Wall
+from fdplate._geometry.paths import Path, as_point
+from fdplate._geometry.plan import Plan
 from fdplate._grid import tree
 from fdplate._grid.roughness import find_roughness
 from fdplate._grid.spans import soil_length, typical_span
@@ -13,11 +18,6 @@ from fdplate._grid.spots import Roughness, Spot
 from fdplate._grid.tree import Tree
 from fdplate._jit import Floats
 from fdplate._model.model import Model
-from fdplate._plan import faults
-from fdplate._plan.corners import Severity
-from fdplate._plan.members import HELD, Wall
-from fdplate._plan.paths import Path, as_point
-from fdplate._plan.plan import Plan
 
 # By axis and by rank: the coordinates at which a tree would rather split its leaves than in their middle.
 Marks = list[list[Floats]]

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
+from fdplate._geometry.bays import with_room
+from fdplate._geometry.footprints import NARROWEST
+from fdplate._geometry.plan import Plan
 from fdplate._grid import divisions, limits, tree
 from fdplate._grid.cells import UNIFORM
 from fdplate._grid.face import Face
@@ -17,9 +20,6 @@ from fdplate._grid.spans import metric
 from fdplate._grid.tree import Limit, Tree
 from fdplate._jit import Floats, Ints
 from fdplate._model.fields import shown
-from fdplate._plan.bays import with_room
-from fdplate._plan.footprints import NARROWEST
-from fdplate._plan.plan import Plan
 
 # Even leaves fill their factors more than refined ones. A plain rectangle is iterated, and needs none.
 MAX_UNKNOWNS, MAX_EVEN_DIRECT = 2_500_000, 1_000_000

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from fdplate._caches import Cache
+from fdplate._geometry.bundles import ragged
 from fdplate._grid import numbering
 from fdplate._grid.cutting import SEAM
 from fdplate._grid.face import Face
@@ -18,7 +19,6 @@ from fdplate._grid.stretches import Stretches, stretches_in_slab
 from fdplate._grid.tiling import BORROWED, Tiling
 from fdplate._grid.tree import Tree
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.bundles import ragged
 from fdplate._solver.ties import Ties
 
 # The fields: the deflection, and the displacements in the plane.

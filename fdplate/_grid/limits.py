@@ -5,15 +5,15 @@ import math
 import numpy as np
 import shapely
 
+from fdplate._geometry import roads, thick
+from fdplate._geometry.members import BEAM, VOID
+from fdplate._geometry.paths import Path
+from fdplate._geometry.plan import Plan
 from fdplate._grid.face import Face
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Limit
 from fdplate._jit import Floats
-from fdplate._plan import roads, thick
-from fdplate._plan.members import BEAM, VOID
-from fdplate._plan.paths import Path
-from fdplate._plan.plan import Plan
 
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.bundles import ragged
 from fdplate._jit import Floats, Ints
-from fdplate._plan.bundles import ragged
 
 # The direction from which a point on a line is read, in the user's axes. (0, 0) is from all sides.
 Sides = tuple[float, float]

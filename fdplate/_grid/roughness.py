@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdplate._geometry import footprints, kinks, roads, shapes
+from fdplate._geometry.corners import Junction, Severity
+from fdplate._geometry.members import BEAM, CLAMPED, HELD, TORSION, VOID
+from fdplate._geometry.paths import Point, as_point
+from fdplate._geometry.plan import Plan
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, Roughness, Spot, Step
 from fdplate._jit import Floats
 from fdplate._model.fields import both
-from fdplate._plan import footprints, kinks, roads, shapes
-from fdplate._plan.corners import Junction, Severity
-from fdplate._plan.members import BEAM, CLAMPED, HELD, TORSION, VOID
-from fdplate._plan.paths import Point, as_point
-from fdplate._plan.plan import Plan
 
 # Below this exponent, a junction is refined by its own order and not by that of its severity.
 SHARP = 0.45

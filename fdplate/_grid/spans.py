@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._plan.members import BEAM
-from fdplate._plan.network import strings
-from fdplate._plan.plan import Plan
+from fdplate._geometry.members import BEAM
+from fdplate._geometry.network import strings
+from fdplate._geometry.plan import Plan
 
 # The widest bay is sought on a lattice of about so many points, and then on finer ones around the best few.
 _LATTICE, _BEST, _ROUNDS = 500, 6, 4

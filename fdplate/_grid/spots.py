@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fdplate._plan.corners import Severity
-from fdplate._plan.paths import Extent
+from fdplate._geometry.corners import Severity
+from fdplate._geometry.paths import Extent
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
 ZONES = (0.1, 0.25, 0.25, 0.25)

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.members import VOID
 from fdplate._grid.cutting import THINNEST
 from fdplate._grid.tiling import Tiling
 from fdplate._grid.tree import leaves_around
 from fdplate._jit import Bools, Floats, Ints
-from fdplate._plan.members import VOID
 
 
 class Stretches(NamedTuple):

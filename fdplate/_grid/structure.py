@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import ModelError, RoundingError
+from fdplate._geometry.corners import Severity
+from fdplate._geometry.members import Wall
 from fdplate._grid.face import Face
 from fdplate._grid.spots import Spot
 from fdplate._model.faces import Joint, Placement
 from fdplate._model.fields import shown
 from fdplate._model.model import Model, faces_of
-from fdplate._plan.corners import Severity
-from fdplate._plan.members import Wall
 
 
 class Side(NamedTuple):

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdplate._geometry.bundles import Bundle, ragged
+from fdplate._geometry.members import BEAM, HINGE, VOID
 from fdplate._grid import cutting, numbering, quadrature
 from fdplate._grid.bare import BarePieces
 from fdplate._grid.cutting import OPEN
@@ -19,8 +21,6 @@ from fdplate._grid.points import Points, between
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import Bools, Floats, Ints, kernel
-from fdplate._plan.bundles import Bundle, ragged
-from fdplate._plan.members import BEAM, HINGE, VOID
 
 # A part that reaches no further from a larger neighbour than this share of that is read in the neighbour.
 BORROWED = 0.03

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._codes.traffic import Train
+from fdplate._geometry.roads import Band, Position, Road, Standing, Tiles
 from fdplate._jit import Floats, Ints
-from fdplate._plan.roads import Band, Position, Road, Standing, Tiles
 from fdplate._traffic import along
 from fdplate._traffic.across import Laid, Lanes
 from fdplate._traffic.ceilings import Ceilings, Limits

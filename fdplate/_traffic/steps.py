@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fdplate._codes.traffic import Wheel
+from fdplate._geometry.roads import Road, Tiles
 from fdplate._jit import Floats
-from fdplate._plan.roads import Road, Tiles
 from fdplate._traffic.surface import Surface, as_boxes
 
 # How far a surface may leave its quadratic where a wheel ends, as a multiple of the mean curvature there. A jump in the

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from fdplate._geometry.roads import Tiles
 from fdplate._jit import Floats
-from fdplate._plan.roads import Tiles
 
 # The terms of a quadratic, as the powers of the distances along and across from the middle of a cell.
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1)])

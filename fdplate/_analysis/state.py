@@ -1,0 +1,173 @@
+"""One loading, or a block of bays, solved on one grid."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._analysis import derivatives, recovery
+from fdplate._analysis.derivatives import Meshes
+from fdplate._analysis.recovery import COLUMN
+from fdplate._equations.beams import Slip
+from fdplate._equations.slits import OnSlits
+from fdplate._geometry.members import Column, Wall
+from fdplate._grid.grid import Grid
+from fdplate._grid.points import Points, Sides
+from fdplate._jit import Floats
+
+# The weights of a point take seventy numbers, so no more points than this are read at once.
+_AT_ONCE = 60_000
+# A block is read on about so many nodes and bays at a time, which then stay in the processor's cache.
+_IN_CACHE = 60_000
+
+
+class WallForces(NamedTuple):
+    """The upward ``forces[..., point]`` of a wall at some `points`. Their sum is exact, but each alone is noisy."""
+
+    points: OnSlits
+    forces: Floats
+
+
+@dataclass(kw_only=True)
+class State(ABC):
+    """The `data` of a face on its `grid`, and what its supports carry.
+
+    `factors` scale the load cases, `load` is the total applied force, and `strain` is thermal. `noise` is the relative
+    error that the solver left. `idle_columns` stand on rigid walls, and `slips` are those of each beam.
+
+    For a block, the arrays and the `load` have the bay as a first axis, and so has all that is read from them.
+    """
+
+    grid: Grid
+    data: Floats
+    factors: Mapping[str, float]
+    load: Any = 0.0
+    strain: float = 0.0
+    noise: float = 0.0
+    idle_columns: Sequence[Column] = ()
+    slips: Sequence[Sequence[Slip]] = ()
+
+    @abstractmethod
+    def wall_forces(self, wall: Wall) -> WallForces:
+        """Those of a wall that bears."""
+
+    @abstractmethod
+    def wall_couple(self, wall: Wall) -> Any:
+        """The couple of a wall, as x + iy in the user's axes."""
+
+    @abstractmethod
+    def soil_force(self) -> Any: ...
+
+    @abstractmethod
+    def column_actions(self) -> Floats:
+        """[..., column, part]: the force and the two couples that it takes."""
+
+    @cached_property
+    def on_nodes(self) -> Floats:
+        """[node, quantity] on the nodes of the grid."""
+        return self.on_nodes_of(self.grid)
+
+    def on_nodes_of(self, finer: Grid) -> Floats:
+        """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
+        return self._evaluate(finer, finer.nodes, meshes_of(finer, self.grid))
+
+    def on_nodes_in_parts(self) -> Iterator[tuple[slice, Points, Floats]]:
+        """Some nodes at a time, with their quantities. Those of a block would take too much room all at once."""
+        grid, meshes = self.grid, meshes_of(self.grid, self.grid)
+        starts = np.append(0, np.cumsum(meshes.counts.prod(axis=1)))
+        wished = np.arange(0, starts[-1], max(_IN_CACHE // len(self.data), 1))
+        for first, last in pairwise(np.unique([*np.searchsorted(starts, wished), len(starts) - 1])):
+            rows = slice(starts[first], starts[last])
+            nodes = Points._make(each[rows] for each in grid.nodes)
+            yield rows, nodes, self._evaluate(grid, nodes, meshes.part(slice(first, last)))
+
+    def deflections(self, x: Floats, y: Floats) -> Floats:
+        """w at points of the plate."""
+        grid = self.grid
+        meshes = grid.kept_for("carried", (x, y), lambda: Meshes.of_points(grid.leaves, grid.carriers(x, y), x, y))
+        return derivatives.of_field(self.data, grid.leaves, meshes)[..., 0]
+
+    def at(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> tuple[Points, Floats]:
+        """The leaves that touch each point, and the quantities in each."""
+        points = self.grid.locate(x, y, sides)
+        return points, self.evaluate(points)
+
+    def evaluate(self, points: Points, across: Any = None) -> Floats:
+        """[..., point, quantity]. With directions x + iy to go `across`, vx is the shear across such lines."""
+        if points is self.grid.nodes:
+            return self.on_nodes
+        if len(points.x) > _AT_ONCE and across is None:
+            parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
+            return np.concatenate([self.evaluate(points.part(each)) for each in parts], axis=-2)
+        leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
+        meshes = self.grid.kept_for("meshes", places, lambda: Meshes.of_points(leaves, *places))
+        return self._evaluate(self.grid, points, meshes, across)
+
+    def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
+        """What a support takes across lines that have these `normals`, and that curve towards them by `bends`."""
+        table = self.evaluate(points, 1j * normals)
+        if self.grid.plan.thick:
+            return table[..., COLUMN["vx"]]
+        own_normals = normals / self.grid.plan.axes.direction(points.x + 1j * points.y)
+        mx, my, mxy = (table[..., COLUMN[name]] for name in ("mx", "my", "mxy"))
+        return np.asarray(table[..., COLUMN["vx"]] + bends * from_curving(mx, my, mxy, own_normals))
+
+    def _derivatives(self, meshes: Meshes) -> list[Floats]:
+        """[..., point, derivative] of each field."""
+        grid = self.grid
+        return [
+            derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
+        ]
+
+    def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Any = None) -> Floats:
+        """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
+        plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
+        table = recovery.table_of(plan, self._derivatives(meshes), setting, self.strain)
+        if plan.membrane and not plan.thick:
+            self._add_couples(table, home, points)
+        return table
+
+    def _add_couples(self, found: Floats, home: Grid, points: Points) -> None:
+        """A traction on the top face is also a spread couple, which the shears carry."""
+        plan, sections = home.plan, home.leaves.sections[points.leaves]
+        for load in plan.model.loads:
+            if load.type != "horizontal":
+                continue
+            # A point on the side of the loaded area counts with the leaf that it is read in.
+            x, y = home.just_inside(points)
+            lever = plan.thickness_at(x, y, sections) / 2 * self.factors.get(load.case.casefold(), 0.0)
+            for at, limits in zip(plan.axes.to_ranges(x, y), (load.x, load.y), strict=True):
+                lever *= (limits[0] <= at) & (at <= limits[1]) if limits else 1.0
+            for names, traction in ((("qx", "vx"), load.px), (("qy", "vy"), load.py)):
+                found[..., [COLUMN[name] for name in names]] -= (traction * lever)[:, None]
+
+
+def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Any) -> Floats:
+    """What a unit of a line's curvature adds to the rate of the twisting moment along it."""
+    return np.asarray(np.real(normals**2) * (mx - my) + 2 * np.imag(normals**2) * mxy)
+
+
+def meshes_of(finer: Grid, grid: Grid) -> Meshes:
+    """The nodes of the `finer` grid, in the leaves of `grid`. Each node of a cut leaf is a mesh of its own."""
+    return finer.kept_for_nodes(grid, lambda: _meshes_of(finer, grid))
+
+
+def _meshes_of(finer: Grid, grid: Grid) -> Meshes:
+    nodes, starts = finer.nodes, np.ones(len(finer.nodes.x), dtype=bool)
+    starts[np.repeat(finer.is_whole, np.diff(finer.node_starts))] = False
+    starts[finer.node_starts[:-1][finer.is_whole]] = True
+    node = np.flatnonzero(starts)
+    own = nodes.leaves[node]
+    leaves = own if finer is grid else grid.containing(finer)[own]
+    counts = np.where(np.diff(node, append=len(starts))[:, None] > 1, finer.leaves.cells[own] + 1, 1)
+    steps, corners = grid.leaves.steps[leaves], np.column_stack([nodes.x[node], nodes.y[node]])
+    # Rounded, so that leaves which lie alike share their weights.
+    first, apart = (
+        np.round(each / steps * 2.0**36) / 2.0**36
+        for each in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[own])
+    )
+    return Meshes.even(grid.leaves, leaves, first, apart, counts)

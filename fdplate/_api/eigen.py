@@ -1,0 +1,193 @@
+"""The calls for natural frequencies and for buckling."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdplate._analysis.refinement import Progress, check_options, not_met
+from fdplate._api.naming import naming_entries
+from fdplate._api.statics import Cells, fixed_leaves
+from fdplate._api.surfaces import Surface
+from fdplate._design_values.validity import thick_option
+from fdplate._errors import ModelError, PlateWarning
+from fdplate._grid.structure import Structure
+from fdplate._jit import Floats
+from fdplate._model.fields import number, shown
+from fdplate._model.model import Model
+from fdplate._modes_and_influence import modes as spectra
+from fdplate._modes_and_influence.modes import Solve, Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_MODES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class _Shapes:
+    error: Floats
+    converged: bool
+    shapes: tuple[Surface, ...]
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def plot(self, index: int = 0, *, ax: Axes | None = None) -> Axes:
+        """Draw the shape number `index`, counted from 0."""
+        if not -len(self.shapes) <= index < len(self.shapes):
+            raise ModelError(f"there is no shape {index}. Count from 0 to {len(self.shapes) - 1}.")
+        return self.shapes[index].plot(ax=ax)
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(_Shapes):
+    """Circular frequencies `omega` in rising order, with their absolute `error` and their `shapes`.
+
+    Repeated frequencies are listed as often as they occur, and rigid motions have zero.
+    """
+
+    omega: Floats
+
+    @property
+    def frequency(self) -> Floats:
+        """In cycles per unit of time."""
+        return self.omega / (2 * math.pi)
+
+
+@dataclass(frozen=True, eq=False)
+class Buckling(_Shapes):
+    """The `factors` on the membrane forces at which the plate buckles, with their `error` and `shapes`."""
+
+    factors: Floats
+
+
+@naming_entries
+def modes(
+    model: Model,
+    count: int = 6,
+    *,
+    tol: float = 1e-3,
+    cells: Cells | None = None,
+    max_unknowns: int | None = None,
+    progress: Progress | None = None,
+) -> Modes:
+    """The lowest `count` natural frequencies, each to the relative error `tol`. Loads play no part.
+
+    Mass comes from the plate's `density` or `mass_per_area` and the beams' `mass_per_length`. It must be
+    in units that match the forces: tonnes with kN and m. On a plate, only the inertia of the deflection counts.
+    The faces of a tank have inertia in their planes too, but its contents have none.
+    """
+    check_options(tol, max_unknowns, progress)
+    model = _unloaded(model, count, "natural frequencies")
+    plate = model.plate
+    if plate and not (plate.density or plate.mass_per_area):
+        _refuse_without_mass("plate.density (or mass_per_area)")
+    if model.tank and not model.tank.density:
+        _refuse_without_mass("tank.density")
+    if not (plate or model.tank or any(beam.mass_per_length for beam in model.beams)):
+        _refuse_without_mass("beams.mass_per_length")
+    structure = Structure(model, tol)
+    found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
+    shapes = [Surface(found.shapes(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
+    doubts = _too_thick(shapes, "frequencies")
+    return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+
+
+def _refuse_without_mass(field: str) -> None:
+    raise ModelError(f"{field} is missing, and natural frequencies need the mass. Add it.")
+
+
+@naming_entries
+def buckling(
+    model: Model,
+    *,
+    nx: float = 0.0,
+    ny: float = 0.0,
+    nxy: float = 0.0,
+    count: int = 3,
+    tol: float = 1e-3,
+    cells: Cells | None = None,
+    max_unknowns: int | None = None,
+    progress: Progress | None = None,
+) -> Buckling:
+    """The lowest `count` buckling factors under uniform membrane forces per unit length, tension positive.
+
+    The forces act in the plate alone: beams stiffen it, but carry none of them. Loads play no part.
+    """
+    check_options(tol, max_unknowns, progress)
+    model = _unloaded(model, count, "buckling")
+    try:
+        nx, ny, nxy = number(nx), number(ny), number(nxy)
+    except ValueError as error:
+        raise ModelError(f"nx, ny, nxy: {error}") from None
+    for what, present in (
+        ("a tank", model.tank),
+        ("a grillage", not model.plate),
+        (
+            f"a {model.plate and model.plate.shape}, unless nx equals ny and nxy is 0",
+            model._polar and (nx != ny or nxy),
+        ),
+        ("openings", model.openings),
+    ):
+        if present:
+            raise ModelError(f"buckling is not supported with {what}. Use a plate with straight axes and no openings.")
+    if (nx + ny) / 2 >= math.hypot((nx - ny) / 2, nxy):
+        raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
+    structure = Structure(model, tol)
+    solve = spectra.buckling(structure, count, nx, ny, nxy)
+    found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
+    titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
+    shapes = [Surface(found.shapes(k, title)) for k, title in enumerate(titles)]
+    doubts = _too_thick(shapes, "buckling factors")
+    return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+
+
+def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
+    """Shear deformation matters by the length of a mode's wave, which may be far below the span."""
+    moving = [max(surface._shapes.values(), key=lambda shape: shape.largest) for surface in shapes]
+    short = {k + 1: ratio for k, shape in enumerate(moving) if (ratio := shape.slenderness) < 10}
+    plan = moving[0].grid.plan
+    if plan.thick or not short:
+        return ()
+    message = (
+        f"The half wave of mode {', '.join(map(str, short))} is under ten times the thickness, and as little as "
+        f"{min(short.values()):.1f} times. Thin-plate theory leaves out shear deformation, so the real {values} "
+        "are lower." + thick_option(plan)
+    )
+    warnings.warn(message, PlateWarning, stacklevel=4)
+    return (message,)
+
+
+def _unloaded(model: Model, count: Any, analysis: str) -> Model:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
+        raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
+    if Structure(model).model._one_way:
+        raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
+    return model._with_loads(())
+
+
+def _find(
+    structure: Structure,
+    solve: Solve,
+    count: int,
+    tol: float,
+    cells: Cells | None,
+    most: int | None,
+    progress: Progress | None,
+) -> tuple[Spectrum, Floats]:
+    """The spectrum and its errors. That of a fixed grid is measured against the refined one."""
+    estimated = spectra.solve_spectrum(structure, solve, count, tol, most, progress)
+    found = estimated.spectrum if cells is None else solve({"": fixed_leaves(structure, cells, graded=False)})
+    if not np.isfinite(found.values).all():
+        raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
+    return found, estimated.errors + np.abs(found.values - estimated.spectrum.values)
+
+
+def _met(found: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:
+    reached = float((errors / np.where(found > 0, found, 1.0)).max())
+    if reached > tol and cells is None:
+        warnings.warn(not_met(tol, reached), PlateWarning, stacklevel=4)
+    return reached <= tol

@@ -1,0 +1,83 @@
+"""Many models, on any executor."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from fdplate._api.statics import solve
+from fdplate._errors import PlateWarning
+from fdplate._model.model import Model
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def sweep(
+    models: Iterable[Model | Mapping[str, Any]],
+    analysis: Callable[..., Any] = solve,
+    *,
+    executor: Executor | Any = None,
+    progress: bool = True,
+    **options: Any,
+) -> list[Any]:
+    """``analysis(model, **options)`` for each model or dict, in their order.
+
+    A model that fails gives its exception in place of a result, and a `PlateWarning` counts these.
+    `executor` is any `concurrent.futures` executor or a Dask client; without one, the models are solved
+    here in turn. `progress` draws a bar on standard error, if that is a terminal or a notebook.
+    """
+    from rich.console import Console
+    from rich.progress import track
+
+    models = [models] if isinstance(models, Model | Mapping) else list(models)
+    outcomes: list[Any] = [None] * len(models)
+    console = Console(stderr=True)
+    quiet = not (progress and (console.is_terminal or console.is_jupyter))
+    finished = _finished(models, analysis, executor, options)
+    for index, outcome in track(finished, "Solving", len(models), console=console, transient=True, disable=quiet):
+        outcomes[index] = outcome
+    if failed := [index for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)]:
+        message = (
+            f"{len(failed)} of {len(models)} models failed. The first is number {failed[0]}: {outcomes[failed[0]]}"
+        )
+        warnings.warn(message, PlateWarning, stacklevel=2)
+    return outcomes
+
+
+def _attempt(analysis: Callable[..., Any], model: Any, options: dict[str, Any]) -> Any:
+    try:
+        return analysis(model if isinstance(model, Model) else Model.from_dict(model), **options)
+    except Exception as error:
+        return error
+
+
+def _finished(
+    models: list[Any], analysis: Callable[..., Any], executor: Any, options: dict[str, Any]
+) -> Iterator[tuple[int, Any]]:
+    from concurrent.futures import CancelledError
+    from queue import SimpleQueue
+
+    if executor is None:
+        yield from enumerate(_attempt(analysis, model, options) for model in models)
+        return
+    if hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor(pure=False)
+    futures = {}
+    try:
+        for index, model in enumerate(models):
+            try:
+                futures[executor.submit(_attempt, analysis, model, options)] = index
+            except Exception as error:  # it cannot be sent, or the pool has broken
+                yield index, error
+        # Unlike as_completed, a callback also hears of the futures that an executor cancels as it shuts down.
+        done: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        for future in (done.get() for _ in futures):
+            cancelled = future.cancelled() and CancelledError("the executor cancelled it.")
+            yield futures[future], cancelled or future.exception() or future.result()
+    finally:
+        for future in futures:
+            future.cancel()

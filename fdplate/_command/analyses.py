@@ -1,0 +1,177 @@
+"""The commands for modes, buckling, influence surfaces and tables."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fdplate as fp
+from fdplate._api.surfaces import picture_of, shape_of
+from fdplate._api.tables import sheet_of
+from fdplate._command.options import (
+    Count,
+    File,
+    Json,
+    Limit,
+    Plot,
+    Tol,
+    numbers,
+    on_file,
+    print_json,
+    telling_warnings,
+    writable,
+)
+from fdplate._command.session import tell, watched
+from fdplate._report import files
+from fdplate._report.labels import place
+from fdplate._report.sheets import Block, Sheet, with_error
+
+
+def _draw(shapes: list[Any], targets: list[Path]) -> None:
+    for target in targets:
+        with telling_warnings():
+            files.save_figure(target, list(map(picture_of, shapes)))
+
+
+def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
+    _draw(found.shapes[:12], targets)
+    for warning in found.warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print_json(
+            {name: values.tolist() for name, values in columns.items()}
+            | {"error": found.error.tolist(), "converged": found.converged, "warnings": found.warnings}
+        )
+        return
+    first = next(iter(columns.values()))
+    rows = [
+        [str(k + 1), *(with_error(v[k], error * v[k] / (first[k] or 1.0)) for v in columns.values())]
+        for k, error in enumerate(found.error)
+    ]
+    print(
+        Sheet(
+            title, [Block("", ["mode", *columns], rows, [] if found.converged else ["The tolerance was NOT met."])]
+        ).text()
+    )
+
+
+def modes(
+    file: File,
+    count: Count = 6,
+    tol: Tol = 1e-3,
+    as_json: Json = False,
+    plot: Plot = None,
+    max_unknowns: Limit = None,
+) -> None:
+    """Natural frequencies and their shapes."""
+    targets = writable(file, (plot, files.PICTURES))
+    found = on_file(
+        file, lambda model, progress: fp.modes(model, count, tol=tol, max_unknowns=max_unknowns, progress=progress)
+    )
+    title = "Natural frequencies: omega in radians, and frequency in cycles, per unit of time"
+    _show_shapes(found, title, {"omega": found.omega, "frequency": found.frequency}, as_json, targets)
+
+
+def buckling(
+    file: File,
+    nx: Annotated[float, typer.Option(help="Membrane force along x; compression is negative.")] = 0.0,
+    ny: Annotated[float, typer.Option(help="Membrane force along y.")] = 0.0,
+    nxy: Annotated[float, typer.Option(help="Membrane shear.")] = 0.0,
+    count: Count = 3,
+    tol: Tol = 1e-3,
+    as_json: Json = False,
+    plot: Plot = None,
+    max_unknowns: Limit = None,
+) -> None:
+    """Buckling factors under uniform membrane forces, and their shapes."""
+    targets = writable(file, (plot, files.PICTURES))
+    options: dict[str, Any] = {"nx": nx, "ny": ny, "nxy": nxy, "count": count, "tol": tol, "max_unknowns": max_unknowns}
+    found = on_file(file, lambda model, progress: fp.buckling(model, progress=progress, **options))
+    _show_shapes(
+        found, f"Buckling under nx = {nx:g}, ny = {ny:g}, nxy = {nxy:g}", {"factors": found.factors}, as_json, targets
+    )
+
+
+def influence(
+    file: File,
+    quantity: Annotated[str, typer.Argument(help="Such as mx, w or reaction; with --beam or --cut, such as moment.")],
+    at: Annotated[str | None, typer.Option(help="The point of the result: x,y.")] = None,
+    cut: Annotated[str | None, typer.Option(help="Or a cut: its name in the model, or x1,y1,x2,y2.")] = None,
+    beam: Annotated[str | None, typer.Option(help="The name or number of a beam.")] = None,
+    wheel: Annotated[
+        list[str] | None, typer.Option(help="A wheel of a moving group: dx,dy,P and its size, if any; may be repeated.")
+    ] = None,
+    path: Annotated[list[str] | None, typer.Option(help="A point of the group's path: x,y; repeat it.")] = None,
+    tol: Tol = 1e-3,
+    as_json: Json = False,
+    plot: Plot = None,
+    max_unknowns: Limit = None,
+) -> None:
+    """An influence surface, its ordinates at the probes, and the envelope of a moving group of wheels."""
+    targets = writable(file, (plot, files.PICTURES))
+    options: dict[str, Any] = {
+        "at": at and numbers("--at", at, 2),
+        "cut": cut,
+        "tol": tol,
+        "max_unknowns": max_unknowns,
+    }
+    if cut and re.fullmatch(r"[-+\d.eE\s]*,[-+\d.eE,\s]*", cut):
+        ends = numbers("--cut", cut, 4)
+        options["cut"] = ends[:2], ends[2:]
+    options["beam"] = int(beam) if beam and beam.isdecimal() else beam
+    wheels, corners = (
+        [numbers("--wheel", each) for each in wheel or ()],
+        [numbers("--path", each, 2) for each in path or ()],
+    )
+    model, found = on_file(
+        file, lambda model, progress: (model, fp.influence(model, quantity, progress=progress, **options))
+    )
+    probes = [{"at": p.at, "value": found.at(*p.at), "error": found.error_at(*p.at)} for p in model.probes]
+    passage = found.envelope(wheels, corners) if wheels or corners else None
+    worst = {"max": vars(passage.max), "min": vars(passage.min)} if passage else {}
+    _draw([found], targets)
+    if as_json:
+        print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
+        return
+    largest = max((abs(each["value"]) for each in worst.values()), default=0.0)
+    rows = [["unit load", with_error(p["value"], p["error"], shape_of(found).largest), place(p["at"])] for p in probes]
+    rows += [[f"wheels, {k}", with_error(e["value"], e["error"], largest), place(e["at"])] for k, e in worst.items()]
+    note = f"Estimated error: {found.error:.1e} of the largest ordinate. "
+    note += f"Tolerance {tol:g} {'met' if found.converged else 'NOT met'}."
+    print(Sheet(found.title, [Block("", ["", "value", "at"], rows, [note])]).text())
+
+
+def table(
+    edges: Annotated[str, typer.Option(help="Left, right, bottom and top, each C, S, F or G: such as CCCF.")],
+    ratios: Annotated[str, typer.Option(help="Aspect ratios b/a, parted by commas.")] = "0.5,0.75,1,1.25,1.5,2,2.5,3",
+    load: Annotated[str, typer.Option(help="uniform, hydrostatic or point.")] = "uniform",
+    nu: Annotated[float, typer.Option(help="Poisson's ratio.")] = 0.3,
+    tol: Tol = 1e-4,
+    scheme: Annotated[str, typer.Option(help="compact, or with --cells also zurmuhl or classical.")] = "compact",
+    cells: Annotated[int | None, typer.Option(help="A fixed mesh with so many cells along the shorter side.")] = None,
+    as_json: Json = False,
+    output: Annotated[Path | None, typer.Option(help="Write the table as .csv.")] = None,
+) -> None:
+    """A handbook table of coefficients, with only the digits that have converged."""
+    target = output and files.check_target(output, [".csv"])
+    found = watched(
+        lambda progress: fp.table(
+            edges, numbers("--ratios", ratios), load=load, nu=nu, tol=tol, scheme=scheme, cells=cells, progress=progress
+        )
+    )
+    if target:
+        block = sheet_of(found).blocks[0]
+        with files.whole(target) as draft:
+            files.write_rows(draft, [block.header, *block.rows])
+    if as_json:
+        print_json(
+            {
+                "ratios": found.ratios,
+                "columns": found.columns,
+                "values": found.values.tolist(),
+                "errors": found.errors.tolist(),
+            }
+        )
+    else:
+        print(found)

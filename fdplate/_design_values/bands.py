@@ -1,0 +1,316 @@
+"""Where the design strips lie: on the rows of columns that an engineer sees, also where those are off line."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+import shapely.affinity
+
+from fdplate._analysis.beams import name_of
+from fdplate._design_values.paper import as_line
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._geometry import footprints, shapes
+from fdplate._geometry.members import CLAMPED
+from fdplate._geometry.paths import Extent, Path, Point, as_point
+from fdplate._model.outlines import follows_an_axis
+
+# Columns belong to one row if they lie within this share of the usual spacing of each other.
+_OFF_LINE = 0.3
+# In degrees: an arc of a strip is drawn as chords of this angle.
+_CHORD = 0.5
+
+
+class Standing(NamedTuple):
+    """A column in the axes of a frame."""
+
+    name: str
+    at: Point
+    box: Extent
+
+
+class Bearer(NamedTuple):
+    """A wall, a held edge or a beam, which runs `along` an axis over a `reach`. A simple edge has no `moment`."""
+
+    name: str
+    along: int
+    position: float
+    reach: Point
+    thickness: float
+    moment: bool = True
+
+
+class Band(NamedTuple):
+    """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
+
+    It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local column strip lies
+    over a single `post`.
+    """
+
+    name: str
+    along: int
+    box: Extent
+    kind: str
+    frame: "Frame"
+    slab: Any
+    rest: Any
+    post: Standing | None = None
+
+    def across(self, station: float, side: int) -> list[Point]:
+        """The ranges that it has at a station, on one side of that. They run on over openings, but not over steps."""
+        steps, found = self._ranges(self.rest, station, side), list[Point]()
+        for low, high in self._ranges(self.slab, station, side):
+            joined = found and not any(found[-1][1] < sum(step) / 2 < low for step in steps)
+            found.append((found.pop()[0] if joined else low, high))
+        return found
+
+    def steps(self) -> list[tuple[float, int]]:
+        """The stations at which it meets another thickness, each with the side that it lies on."""
+        parts = [*shapes.polygons_in(self.slab), *shapes.polygons_in(self.rest)] if self.rest.area else []
+        found = []
+        for station in sorted({round(end, 9) for part in parts for end in part.bounds[self.along :: 2]}):
+            for side in (-1, 1):
+                own, behind = self._ranges(self.slab, station, side), self._ranges(self.rest, station, -side)
+                if any(min(a[1], b[1]) - max(a[0], b[0]) > self.frame.snap for a in own for b in behind):
+                    found.append((station, side))
+        return found
+
+    def _ranges(self, shape: Any, station: float, side: int) -> list[Point]:
+        ends = station + side * self.frame.snap + 1j * np.array(self.box[1 - self.along])
+        parts = shapely.get_parts(shape.intersection(as_line(1j * ends.conj() if self.along else ends)))
+        return sorted(part.bounds[1 - self.along :: 2] for part in parts if part.length > self.frame.snap)
+
+
+def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
+    """The numbers of the values, in rising groups. A group that is wider than the `spread` parts at its largest gap."""
+    waiting, found = [sorted(range(len(values)), key=values.__getitem__)] if values else [], []
+    while waiting:
+        group = waiting.pop()
+        gaps = np.diff([values[k] for k in group])
+        if gaps.sum() <= spread:
+            found.append(group)
+        else:
+            waiting += [group[gaps.argmax() + 1 :], group[: gaps.argmax() + 1]]
+    return found
+
+
+def of(set_out: SettingOut, along: int) -> list[Band]:
+    """Column and middle strips cover the slab without a gap. The model's own follow, in the axes they were typed in."""
+    plan = set_out.plan
+    if not plan.sections:
+        return []
+    on_columns = any(post.bears_on != "wall" for post in set_out.spanned_between)
+    # The worst section of a strip is sought by its moment alone, which could miss the thin end of a haunch.
+    has_strips = (on_columns or plan.beam_paths) and not (
+        plan.axes.turning or plan.model._is_deck or (plan.model.plate and plan.model.plate._has_haunches)
+    )
+    found = Frame(set_out, plan.bars).strips(along) if has_strips else []
+    typed = RoundFrame(set_out, 1.0) if plan.axes.turning else Frame(set_out, 1.0)
+    for k, each in enumerate(plan.model.strips):
+        if each.along == "xy"[along]:
+            box = each.x, each.y
+            slab = typed.slab.intersection(shapes.box_polygon(box))
+            found.append(Band(each.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
+    return found
+
+
+class Frame:
+    """The plan in axes whose x has the direction `turn`."""
+
+    def __init__(self, set_out: SettingOut, turn: complex) -> None:
+        self.set_out, self.plan, self.turn = set_out, set_out.plan, turn
+        self.snap = 4 * self.plan.snap
+
+    def turned(self, shape: Any, *, back: bool = False) -> Any:
+        c, s = self.turn.real, self.turn.imag * (-1 if back else 1)
+        return shapely.transform(shape, lambda points: points @ [[c, -s], [s, c]])
+
+    @cached_property
+    def slab(self) -> Any:
+        return self.turned(self.plan.slab)
+
+    def line(self, start: complex, end: complex) -> Path:
+        """The line of the plan between two points of the frame."""
+        return Path(start * self.turn, end * self.turn)
+
+    def to_user(self, place: complex) -> Point:
+        return self.plan.axes.to_user(*as_point(place * self.turn))
+
+    @cached_property
+    def posts(self) -> list[Standing]:
+        found = []
+        for post in self.set_out.spanned_between:
+            at, footprint = complex(*post.at) / self.turn, post.footprint
+            corners = (
+                np.array(footprints.corners_of(self.plan.axes, complex(*post.at), footprint.size, footprint.angle))
+                / self.turn
+            )
+            if footprint.diameter:
+                corners = at + footprint.diameter / 2 * np.array([-1 - 1j, 1 + 1j])
+            x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
+            found.append(Standing(post.name, as_point(at), (x, y)))
+        return found
+
+    @cached_property
+    def extent(self) -> Extent:
+        return shapes.box_around(self.slab)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual distance from a column to the next."""
+        if len(self.posts) < 2:
+            return min(high - low for low, high in self.extent)
+        places = np.array([post.at for post in self.posts])
+        distances = np.abs(places[:, None] - places).max(axis=2)
+        return float(np.median(distances.min(axis=1, where=distances > 0, initial=distances.max()))) or 1.0
+
+    @property
+    def off_line(self) -> float:
+        return _OFF_LINE * self.spacing
+
+    @cached_property
+    def bearers(self) -> list[Bearer]:
+        """Those that follow an axis."""
+        plan, found = self.plan, []
+        for wall in (wall for wall in plan.walls if wall.bears):
+            moment = not wall.is_edge or bool(wall.rigid & CLAMPED or wall.k_rotation)
+            for reach in plan.reaches(wall):
+                if place := self._on_an_axis(wall.path.between(*reach)):
+                    found.append(Bearer(wall.name, *place, 0.0 if wall.is_edge else wall.thickness, moment))
+        for index, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
+            if place := self._on_an_axis(path):
+                found.append(Bearer(name_of(plan.model, index), *place, typed.width or 0.0))
+        return found
+
+    def _on_an_axis(self, path: Path) -> tuple[int, float, Point] | None:
+        """The axis that a line runs along, its position and its reach. None if it follows neither."""
+        start, end = as_point(path.start / self.turn), as_point(path.end / self.turn)
+        along = int(abs(end[1] - start[1]) > abs(end[0] - start[0]))
+        if path.sweep or not (follows_an_axis(start, end) or abs(end[1 - along] - start[1 - along]) <= self.plan.slack):
+            return None
+        return (
+            along,
+            (start[1 - along] + end[1 - along]) / 2,
+            (min(start[along], end[along]), max(start[along], end[along])),
+        )
+
+    def rows(self, axis: int) -> list[list[Standing]]:
+        """The columns that share about one coordinate on an axis. One that stands alone beside long rows makes none."""
+        groups = clusters([post.at[axis] for post in self.posts], self.off_line)
+        found = [[self.posts[k] for k in each] for each in groups]
+        return [row for row in found if len(row) > 1 or max(map(len, found)) < 3]
+
+    def strips(self, along: int) -> list[Band]:
+        across, found, count = 1 - along, list[Band](), 0
+        sides = self._column_strips(across)
+        # Where there are no columns, the beams and walls part the slab into middle strips.
+        lines = [side for each in sides for side in each] or sorted(
+            {b.position for b in self.bearers if b.along == along}
+        )
+        for k, (low, high) in enumerate(pairwise([self.extent[across][0], *lines, self.extent[across][1]])):
+            if high - low > 100 * self.snap:
+                box = ((low, high), self.extent[1]) if along else (self.extent[0], (low, high))
+                kind, count = "column" if sides and k % 2 else "middle", count + 1
+                found += self._by_thickness(f"{'xy'[along]}{count} {kind}", along, box, kind)
+        return found + self._local_strips(along)
+
+    @cached_property
+    def _parts(self) -> dict[int, Any]:
+        return {section: self.turned(shape) for section, shape in self.plan.by_thickness.items()}
+
+    def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[Band]:
+        within = {
+            k: _with_area(shape.intersection(shapes.box_polygon(box)), self.snap) for k, shape in self._parts.items()
+        }
+        found = []
+        for section, slab in (each for each in within.items() if each[1].area):
+            thick = f", {self.plan.sections[section].thickness:.4g} thick" if section else ""
+            rest = shapely.union_all([shapely.Polygon(), *(each for other, each in within.items() if other != section)])
+            found.append(Band(name + thick, along, box, kind, self, slab, rest))
+        return found
+
+    def _local_strips(self, along: int) -> list[Band]:
+        """A middle strip would spread the moment over a column that is in no row far too widely."""
+        in_rows, found = [post for row in self.rows(1 - along) for post in row], []
+        usual_reach = min(self.span(along), self.spacing) / 4
+        for post in (post for post in self.posts if post not in in_rows):
+            reaches = [max(usual_reach, high - low) for low, high in post.box]
+            x, y = ((at - reach, at + reach) for at, reach in zip(post.at, reaches, strict=True))
+            strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "column")
+            found += [strip._replace(post=post) for strip in strips]
+        return found
+
+    def span(self, along: int) -> float:
+        """The usual distance between rows of columns along an axis."""
+        spans = np.diff([_centre(row, along) for row in self.rows(along)])
+        return float(np.median(spans)) if len(spans) else self.spacing
+
+    def _column_strips(self, across: int) -> list[Point]:
+        """Each reaches a quarter of the shorter span to either side, and at least over its columns."""
+        rows, (first, last) = self.rows(across), self.extent[across]
+        centres = [_centre(row, across) for row in rows]
+        span, found = self.span(1 - across), []
+        for k, (row, centre) in enumerate(zip(rows, centres, strict=True)):
+            reaches = []
+            for sign, edge in ((-1, first), (1, last)):
+                inner = 0 <= k + sign < len(rows)
+                room = abs(centres[k + sign] - centre) / 2 if inner else abs(edge - centre)
+                covering = max(sign * (side - centre) for post in row for side in post.box[across])
+                reach = max(min(span / 4, room / 2 if inner else room), covering)
+                # A sliver of a middle strip is of no use.
+                reaches.append(room if reach > 0.7499 * room else reach)
+            found.append((max(centre - reaches[0], first), min(centre + reaches[1], last)))
+        return found
+
+
+class RoundFrame(Frame):
+    """A round plate unrolled, with its radius as x and its angle in degrees as y. Its columns make no rows."""
+
+    @cached_property
+    def posts(self) -> list[Standing]:
+        return []
+
+    @cached_property
+    def slab(self) -> Any:
+        plan, holes = self.plan, []
+        for opening in plan.model.openings:
+            hole = shapes.box_polygon(opening._box) if opening.x else self.turned(plan.polygon_of(opening))
+            holes += [shapely.affinity.translate(hole, yoff=turn) for turn in (-360, 0, 360)]
+        return shapes.box_polygon(plan.ranges).difference(shapely.union_all([shapely.Polygon(), *holes]))
+
+    def turned(self, shape: Any, *, back: bool = False) -> Any:
+        if back:
+            rolled = shapely.transform(
+                shape.segmentize(_CHORD), lambda at: np.column_stack(self.plan.axes.from_ranges(*at.T))
+            )
+            return shapely.MultiPolygon(shapes.polygons_in(shapely.make_valid(rolled)))
+        radii, angles = self.plan.axes.to_ranges(
+            *shapely.get_coordinates(shape.exterior.segmentize(shape.length / 360)).T
+        )
+        corners = radii + 1j * np.unwrap(angles, period=360)
+        if abs(corners[-1] - corners[0]) > 180:
+            # It lies around the centre.
+            corners = np.append(corners, 1j * corners.imag[[-1, 0]])
+        return shapes.through_corners(corners).buffer(0)
+
+    def line(self, start: complex, end: complex) -> Path:
+        return self.plan.axes.line(as_point(start), as_point(end))
+
+    def to_user(self, place: complex) -> Point:
+        return as_point(place)
+
+    def _on_an_axis(self, path: Path) -> tuple[int, float, Point] | None:
+        if path.along is None:
+            return None
+        return path.along, self.plan.axes.to_user(*as_point(path.point(0.5)))[1 - path.along], path.stations
+
+
+def _with_area(shape: Any, snap: float) -> Any:
+    """Without what rounding leaves along a side."""
+    return shapely.MultiPolygon([part for part in shapes.polygons_in(shape) if part.area > snap * part.length])
+
+
+def _centre(row: list[Standing], axis: int) -> float:
+    return float(np.median([post.at[axis] for post in row]))

@@ -1,0 +1,286 @@
+"""The control perimeters of a slab: round each concentrated force, each group of them, and the ends of walls.
+
+A perimeter belongs to a place. Whether the force there is a column, a pile or a load makes no difference to it.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from fdplate._codes.perimeters import BESIDE_A_BEAM
+from fdplate._design_values import wall_ends
+from fdplate._design_values.groups import Forces
+from fdplate._design_values.paper import CHORDS_OF_A_CORNER, Bearer, hull, places_in
+from fdplate._design_values.perimeters import Around, Loop
+from fdplate._design_values.setting_out import Post, SettingOut
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import Point, as_point
+from fdplate._model import reinforcement
+
+# The length of a circle, over that of the polygon of 24 sides which stands in for it and has its area.
+_ROUND = math.sqrt(math.pi / 24 / math.tan(math.pi / 24))
+# In depths. A member that is closer than this to one that opposes it bears on that directly.
+_LEAST_CLEARANCE = 0.1
+# A thicker part that covers more than this share of the slab is no drop panel.
+_LARGEST_PANEL = 0.25
+NEXT_FACE, DROP_PANEL = ", up to the next face", ", outside the drop panel"
+NO_PERIMETER = "no perimeter round it lies on the slab"
+
+
+class Control(NamedTuple):
+    """A perimeter at a `distance` from the `loaded` area of some posts, which have `numbers`, or of a wall.
+
+    Its `kind` says how far it goes round, and a `remark` which one of its member's it is. `thickness` is the least
+    on it, or on a band beam the mean. A `plain` one runs out to no edge. `edges` and `across` are as in `Ends`.
+    """
+
+    member: str
+    kind: str
+    remark: str
+    at: Point
+    numbers: list[int]
+    loop: Loop
+    distance: float
+    thickness: float
+    note: str
+    loaded: Any
+    plain: bool = False
+    edges: Mapping[complex, float] = {}
+    across: bool = False
+
+    @property
+    def place(self) -> str:
+        return self.kind + self.remark
+
+
+class Controls:
+    """The perimeters of a slab. Those that are `found` are each the shortest, and their `rivals` are nearly as short.
+
+    Each post is in one that is `listed`, or else is `left_out` with a reason.
+    """
+
+    def __init__(self, set_out: SettingOut, forces: Forces) -> None:
+        self.set_out, self.paper, self.plan, self.forces = set_out, set_out.paper, set_out.plan, forces
+        own = reinforcement.of(self.plan.model)
+        self._code = own.code if own else None
+        self._rounded = bool(self._code and self._code.ROUNDED)
+        self.found: list[Control] = []
+        self.rivals: list[Control] = []
+        self.listed: list[Control] = []
+        self.left_out: list[tuple[Post, str]] = []
+        if not self.plan.sections:
+            return
+        on_slab = [k for k, post in enumerate(set_out.posts) if post.bears_on != "wall"]
+        in_the_open = [k for k in on_slab if not self.on_narrow_beam([k])]
+        groups = forces.groups(in_the_open, cache(lambda k: self._depth_under([k])), self._depths)
+        for numbers in sorted([[k] for k in on_slab] + groups, key=lambda each: (max(each), len(each))):
+            self._add(numbers)
+        for end in wall_ends.find(self.paper, self._depths, rounded=self._rounded):
+            at = as_point(end.at)
+            control = Control(end.name, end.kind, "", at, [], end.loop, end.distance, 0.0, "", end.around.loaded)
+            self.found.append(self._described(control))
+        self._choose_listed()
+
+    @cached_property
+    def _depths(self) -> float:
+        """How many depths from the face a perimeter lies. A given distance keeps its ratio to the depth."""
+        if self._code:
+            return float(self._code.PERIMETER)
+        design = self.plan.model.design
+        return design.perimeter / self.paper.depth() if design and design.perimeter else 1.0
+
+    def posts(self, numbers: list[int]) -> list[Post]:
+        return [self.set_out.posts[k] for k in numbers]
+
+    def tension_face(self, numbers: list[int]) -> str:
+        """The face that some posts, or else a wall, stretch when their force is positive."""
+        return "bottom" if numbers and self.set_out.posts[numbers[0]].loads else "top"
+
+    def _loaded(self, numbers: list[int]) -> Any:
+        return hull(np.concatenate([places_in(self.set_out.shapes[k]) for k in numbers]))
+
+    def _beams_over(self, numbers: list[int]) -> list[Bearer]:
+        loaded, seated = self._loaded(numbers), any(post.bears_on for post in self.posts(numbers))
+        beams = (each for each in self.paper.bearers if not each.wall)
+        return [each for each in beams if each.body.intersects(loaded if seated else loaded.centroid)]
+
+    def bands(self, numbers: list[int]) -> list[Bearer]:
+        """The beams that some posts can punch through: those that are wider than they are by their own height."""
+        if not numbers:
+            return []
+        loaded, found = self._loaded(numbers), []
+        for beam in self._beams_over(numbers):
+            height = beam.depth + self.paper.thickness_in(loaded)
+            across = min(np.abs(np.diff(places_in(loaded.oriented_envelope))), default=0.0)
+            if beam.width >= across + height and beam.body.contains(loaded.centroid):
+                found.append(beam)
+        return found
+
+    def on_narrow_beam(self, numbers: list[int]) -> bool:
+        """Whether some posts bear on beams that take their share as beam shear."""
+        return bool(self._beams_over(numbers)) and not self.bands(numbers)
+
+    def thickness_under(self, numbers: list[int]) -> float:
+        """That of the slab at some posts, with any band beam."""
+        band = max((each.depth for each in self.bands(numbers)), default=0.0)
+        return self.paper.thickness_in(self._loaded(numbers)) + band
+
+    def _depth_under(self, numbers: list[int]) -> float:
+        return self.paper.depth(self.thickness_under(numbers), self.tension_face(numbers))
+
+    def _grown(self, numbers: list[int], distance: float) -> Any:
+        footprints = (post.footprint for post in self.posts(numbers))
+        return np.concatenate([self.paper.footprint(each, distance, rounded=self._rounded) for each in footprints])
+
+    def _add(self, numbers: list[int]) -> None:
+        depth = self._depth_under(numbers)
+        distance = self._depths * depth
+        if self.on_narrow_beam(numbers):
+            self.found += [arc for control in self.round(numbers, distance)[:1] for arc in self._beside_beams(control)]
+            return
+        panels = list(self._drop_panels(numbers))
+        if panels and (room := self._room_in(numbers, panels[0][0], distance)) > _LEAST_CLEARANCE * depth:
+            distance = room
+        # Round a member of a small footing, only a nearer perimeter lies on the slab.
+        families = [next(filter(None, (self.round(numbers, distance / n) for n in (1, 2, 4))), [])]
+        if (clear := self._clear_distance(numbers, distance)) > _LEAST_CLEARANCE * depth:
+            families.append(self.round(numbers, clear, NEXT_FACE))
+        for panel, outer_depth in panels:
+            corners = {"quad_segs": CHORDS_OF_A_CORNER} if self._rounded else {"join_style": "mitre", "mitre_limit": 2}
+            outside = panel.buffer(self._depths * outer_depth, **corners).simplify(outer_depth / 100)
+            around = Around(self.paper, panel, places_in(outside), outer_depth)
+            families.append(self._controls(numbers, around, self._depths * outer_depth, DROP_PANEL))
+        for shortest, *rivals in filter(None, families):
+            self.found.append(shortest)
+            self.rivals += rivals
+
+    def round(self, numbers: list[int], distance: float, remark: str = "", *, plain: bool = False) -> list[Control]:
+        """The perimeters at a distance from some posts, the shortest first. Or just the `plain` one."""
+        around = Around(self.paper, self._loaded(numbers), self._grown(numbers, distance), self._depth_under(numbers))
+        return self._controls(numbers, around, distance, remark, plain=plain)
+
+    def _controls(
+        self, numbers: list[int], around: Around, distance: float, remark: str, *, plain: bool = False
+    ) -> list[Control]:
+        posts, found = self.posts(numbers), list[Control]()
+        others = [k for k in range(len(self.set_out.posts)) if self.forces.matters_to(k, numbers)]
+        loops = [around.as_it_is()] if plain else around.loops(self._centres[others])
+        is_round = all(post.footprint.diameter for post in posts) and remark != DROP_PANEL
+        name, centre = " + ".join(post.name for post in posts), places_in(self._loaded(numbers).centroid)[0]
+        at = as_point(centre) if len(posts) > 1 else posts[0].at
+        for loop in (loop for loop in loops if loop.length):
+            exact = loop._replace(length=loop.length * _ROUND) if is_round else loop
+            kind, edges, across = around.ends_of(loop, around.kind_of(loop))
+            # An edge nicks this one. The perimeter that runs out to that edge stands for it.
+            if found and kind == "inner" and loop.length < 0.999 * around.plain.length and found[0].edges:
+                continue
+            found.append(
+                Control(name, kind, remark, at, numbers, exact, distance, 0.0, "", around.loaded, plain, edges, across)
+            )
+        return [self._described(each) for each in found]
+
+    @cached_property
+    def _centres(self) -> Any:
+        return shapely.centroid(self.set_out.shapes)
+
+    def _beside_beams(self, control: Control) -> Iterator[Control]:
+        """The parts of a perimeter between the beams that cross it. None goes more than half-way round."""
+        loop, depth = control.loop, self.paper.depth(control.thickness)
+        between = shapely.line_merge(shapely.MultiLineString(loop.lines).difference(self.paper.bodies))
+        for arc in (arc for arc in shapely.get_parts(between) if arc.length > depth):
+            count = math.ceil(2 * arc.length / hull(self._grown(control.numbers, control.distance)).length - 1e-3)
+            for ends in pairwise(np.linspace(0, arc.length, count + 1)):
+                part = substring(arc, *ends)
+                own = loop._replace(lines=[part], length=part.length, parts=[(part, 1.0)])
+                yield control._replace(kind=BESIDE_A_BEAM, loop=own, note="", edges={}, across=False)
+
+    def _clear_distance(self, numbers: list[int], distance: float) -> float:
+        """On a pile cap, a perimeter takes in what opposes its member. This is the widest that does not, or else 0."""
+        forces, plain, loaded = self.forces, hull(self._grown(numbers, distance)), self._loaded(numbers)
+        against = (k for k in forces.near(plain) if forces.senses[k] != forces.senses[numbers[0]])
+        opposing = [self.set_out.shapes[k] for k in against if forces.matters_to(k, numbers)]
+        clear_of_member = [shape for shape in opposing if not shape.intersects(loaded)]
+        if not any(plain.contains(shape.centroid) for shape in clear_of_member):
+            return 0.0
+        return self._widest(numbers, distance, shapely.union_all(clear_of_member))
+
+    def _room_in(self, numbers: list[int], panel: Any, distance: float) -> float:
+        """The distance of the widest perimeter that stays within a drop panel."""
+        thinner = self.paper.slab.intersection(panel.buffer(distance)).difference(panel.buffer(self.paper.hair))
+        return self._widest(numbers, distance, thinner)
+
+    def _widest(self, numbers: list[int], distance: float, obstacle: Any) -> float:
+        """The greatest distance, up to the given one, at which a perimeter is clear of an obstacle."""
+        if not obstacle.intersects(hull(self._grown(numbers, distance))):
+            return distance
+        low, high = 0.0, distance
+        while high - low > 1e-4 * distance:
+            middle = (low + high) / 2
+            low, high = (low, middle) if obstacle.intersects(hull(self._grown(numbers, middle))) else (middle, high)
+        return max(low - 1e-4 * distance, 0.0)
+
+    def _drop_panels(self, numbers: list[int]) -> Iterator[tuple[Any, float]]:
+        """The thicker parts round some posts, from the thickest, each with the depth outside it."""
+        forces, centre = self.forces, self._loaded(numbers).centroid
+        parts = {self.plan.sections[k].thickness: shape for k, shape in self.paper.plan.by_thickness.items()}
+        for least in sorted(parts, reverse=True)[:-1]:
+            thick = shapely.union_all([shape for thickness, shape in parts.items() if thickness >= least])
+            for panel in (part for part in shapes.polygons_in(thick) if part.dwithin(centre, self.paper.hair)):
+                others = (k for k in forces.near(panel) if k not in numbers and forces.matters_to(k, numbers))
+                shared = any(forces.senses[k] == forces.senses[numbers[0]] for k in others)
+                if not shared and panel.area < _LARGEST_PANEL * self.paper.slab.area:
+                    outside = self.paper.thickness_in(panel.buffer(100 * self.paper.hair, join_style="mitre"))
+                    yield panel.convex_hull, self.paper.depth(outside, self.tension_face(numbers))
+
+    def _described(self, control: Control) -> Control:
+        """A control with its thickness, and with a note on what else lies within it."""
+        paper, loop, notes = self.paper, control.loop, []
+        near = (k for k in self.forces.near(loop.slab) if k not in control.numbers)
+        crossing = (each.name for each in paper.bearers if each.line.dwithin(loop.slab, 10 * paper.hair))
+        names = [self.set_out.posts[k].name for k in near]
+        names += [name for name in dict.fromkeys(crossing) if name not in control.member.split(" + ")]
+        if names:
+            notes.append(f"takes in {', '.join(names[:3])}" + (f" and {len(names) - 3} more" if names[3:] else ""))
+        lines = shapely.MultiLineString(loop.lines)
+        inside, on_lines = paper.thickness_in(control.loaded), paper.thickness_in(lines)
+        if on_lines < 0.99 * inside and control.remark != DROP_PANEL:
+            notes.append("crosses thinner slab, whose depth is used")
+        bands = self.bands(control.numbers)
+        in_bands = shapely.union_all([each.body for each in bands]).intersection(lines).length if bands else 0.0
+        deeper = min((each.depth for each in bands), default=0.0) * in_bands / lines.length
+        return control._replace(thickness=min(inside, on_lines) + deeper, note="; ".join(notes))
+
+    def _choose_listed(self) -> None:
+        """A post's own perimeter is not listed where it says nothing that another's does not."""
+        in_group = {k for each in self.found if len(each.numbers) > 1 for k in each.numbers}
+        reasons = {k: self._covered_by_another(k) for k in range(len(self.set_out.posts))}
+        for control in self.found:
+            if len(control.numbers) != 1:
+                self.listed.append(control)
+                continue
+            (own,) = control.numbers
+            partners = in_group.intersection(self.forces.near(control.loop.slab)) - {own}
+            crowded = own in in_group and any(self.forces.senses[k] == self.forces.senses[own] for k in partners)
+            if not crowded and not reasons[own]:
+                self.listed.append(control)
+        has_row = {k for each in self.listed for k in each.numbers}
+        for number, post in enumerate(self.set_out.posts):
+            if number not in has_row:
+                carrier = "beam" if self._beams_over([number]) and not post.bears_on else post.bears_on
+                on_member = f"it bears on a {carrier}, not on the slab" if carrier else NO_PERIMETER
+                self.left_out.append((post, reasons[number] or on_member))
+
+    def _covered_by_another(self, number: int) -> str:
+        """Why a post does not punch, if it stands right over or under a heavier one that opposes it."""
+        forces, post = self.forces, self.set_out.posts[number]
+        for other in forces.near(self._centres[number], self.paper.hair):
+            if forces.senses[other] != forces.senses[number] and forces.sizes[other] > forces.sizes[number]:
+                where, name = "over" if post.loads else "under", self.set_out.posts[other].name
+                return f"it stands {where} {name}, whose perimeter takes it in"
+        return ""

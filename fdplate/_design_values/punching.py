@@ -1,0 +1,163 @@
+"""The shear through each control perimeter, with the force and the couples that act with it."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fdplate._blocks import weighted
+from fdplate._codes.perimeters import BESIDE_A_BEAM
+from fdplate._design_values import columns, shear_sums
+from fdplate._design_values.controls import Control, Controls
+from fdplate._design_values.envelopes import Loadings, remembered
+from fdplate._design_values.paper import Paper, places_in
+from fdplate._design_values.rows import AREA, FORCE, PER_LENGTH, Action, Row
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.shear_sums import Segment
+from fdplate._geometry import shapes
+from fdplate._jit import Floats
+from fdplate._readings.answer import Answer
+
+PARTS = {"shear": FORCE} | columns.PARTS
+# A shear the other way counts from this share of the larger one.
+LEAST_REVERSAL, REVERSED = 0.05, ", the other way"
+
+
+def acting_through(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+    """What reads [value or error, ..., control, part] for the `PARTS`. The shear is net of all that acts inside.
+
+    But a heavy neighbour that acts the same way is left out: the perimeter round both is a control of its own.
+    """
+    from scipy.sparse import csr_array
+
+    sides = [(k, side) for k, each in enumerate(chosen) for side in _sides(controls.paper, each)]
+    owners, segments = zip(*sides, strict=True)
+    signs = np.array([_upwards(controls.set_out, each) for each in chosen])[list(owners)]
+    weights = csr_array((signs, (owners, range(len(owners)))), (len(chosen), len(owners)))
+    shears = shear_sums.across(controls.plan, segments, weights)
+    of_posts = _summing_posts(controls.set_out, [_own_shares(controls, each) for each in chosen])
+
+    def read(answer: Answer) -> Floats:
+        parts = of_posts(answer)
+        parts[..., 0] += np.array(shears(answer))
+        return parts
+
+    return remembered(read)
+
+
+def acting_directly(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+    """As `acting_through`, for the `columns.PARTS` of the other posts right over or under each control's own."""
+    return _summing_posts(controls.set_out, [_covered_shares(controls, each) for each in chosen])
+
+
+def _summing_posts(set_out: SettingOut, shares: list[Floats]) -> Callable[[Answer], Floats]:
+    """Each control has the shares [post, part of the sum, part of the post] of the posts' actions."""
+    from scipy.sparse import csr_array
+
+    parts = shares[0].shape[1]
+    matrix = csr_array(np.moveaxis(np.array(shares), 2, 1).reshape(len(shares) * parts, -1))
+
+    def read(answer: Answer) -> Floats:
+        actions, doubts = (each.reshape(*each.shape[:-2], -1) for each in columns.actions_in(set_out, answer))
+        sums = np.array([weighted(matrix, actions), weighted(abs(matrix), np.nan_to_num(doubts, posinf=1e300))])
+        return sums.reshape(*sums.shape[:-1], len(shares), parts)
+
+    return read
+
+
+def rows(controls: Controls, read: Callable[[Answer], Floats], group: Loadings) -> list[Row]:
+    """The larger shear of each listed control. One that also goes clearly the other way gets a second row."""
+    high, low = columns.concurrent(group, read, [(0, 1), (0, -1)])
+    found = []
+    for k, control in enumerate(controls.listed):
+        worst, other = (high, low) if high.values[k, 0] >= -low.values[k, 0] else (low, high)
+        depth = controls.paper.depth(control.thickness, controls.tension_face(control.numbers))
+        found.append(row_of(controls.paper, group, control, depth, worst.actions(k, PARTS)))
+        if other.values[k, 0] * worst.values[k, 0] < -LEAST_REVERSAL * worst.values[k, 0] ** 2:
+            turned = control._replace(remark=control.remark + REVERSED)
+            found.append(row_of(controls.paper, group, turned, depth, other.actions(k, PARTS)))
+    return found
+
+
+def row_of(paper: Paper, group: Loadings, control: Control, depth: float, acting: dict[str, Action]) -> Row:
+    loop, shear = control.loop, acting.pop("shear")
+    values = {
+        "distance": Action(control.distance),
+        "depth": Action(depth),
+        "perimeter": Action(loop.length),
+        "area": Action(loop.slab.area, _dimension=AREA),
+        "shear": shear,
+        "shear_per_length": shear._per(loop.length, PER_LENGTH),
+    }
+    values |= acting if control.numbers else {}
+    return Row(group.group, control.member, control.place, control.at, values, *paper.ranges(loop.slab), control.note)
+
+
+def _upwards(set_out: SettingOut, control: Control) -> float:
+    """1 if the actions of a control count upwards, as those of a support do, or else -1."""
+    return float(set_out.upwards[control.numbers[0]]) if control.numbers else 1.0
+
+
+def _own_shares(controls: Controls, control: Control) -> Floats:
+    """[post, one of the `PARTS`, part of the post]: the control's own posts, and the neighbours that it leaves out."""
+    set_out, forces, numbers = controls.set_out, controls.forces, control.numbers
+    found = np.zeros((len(set_out.posts), len(PARTS), len(columns.PARTS)))
+    for k in numbers:
+        found[k, 1:] = _moved(set_out, k, control)
+    if not numbers or control.kind == BESIDE_A_BEAM:
+        return found
+    ring = control.loop.slab.difference(control.loaded) if control.loaded.area else control.loop.slab
+    for k in forces.near(control.loop.slab):
+        if k not in numbers and forces.senses[k] == forces.senses[numbers[0]] and forces.matters_to(k, numbers):
+            found[k, 0] = -set_out.upwards[k] * _upwards(set_out, control) * _force_within(set_out, k, ring)
+    return found
+
+
+def _covered_shares(controls: Controls, control: Control) -> Floats:
+    """[post, part of the sum, part of the post]: the other posts, as far as they act within the loaded area."""
+    set_out = controls.set_out
+    found = np.zeros((len(set_out.posts), len(columns.PARTS), len(columns.PARTS)))
+    if not control.numbers:
+        return found
+    loaded = control.loaded.buffer(controls.paper.hair)
+    for k in controls.forces.near(loaded):
+        if k not in control.numbers:
+            found[k] = _force_within(set_out, k, loaded)[0] * _moved(set_out, k, control)
+    return found
+
+
+def _moved(set_out: SettingOut, number: int, control: Control) -> Floats:
+    """[part of the sum, part of the post]: its actions about the centre of a control, in that one's axes and sign."""
+    paper, at, centre = set_out.paper, complex(*set_out.posts[number].at), complex(*control.at)
+    turn, lever = np.array([paper.plan.axes.direction(at), at - centre]) / paper.plan.axes.direction(centre)
+    shares = np.array([[1, 0, 0], [lever.real, turn.real, -turn.imag], [lever.imag, turn.imag, turn.real]])
+    return np.asarray(set_out.upwards[number] * _upwards(set_out, control) * shares)
+
+
+def _force_within(set_out: SettingOut, number: int, area: Any) -> Floats:
+    """The force that a post puts on an area, for a unit of its own force and of each of its couples."""
+    post, shape = set_out.posts[number], set_out.shapes[number]
+    if post.bears_on or not shape.area:
+        inside = shape.intersection(area).length / shape.length if shape.length and not post.bears_on else None
+        return np.array([area.intersects(shape.centroid) if inside is None else inside, 0.0, 0.0])
+    whole, part = shapes.covered(shape), shapes.covered(shape.intersection(area))
+    # The pressure under a footprint is linear.
+    along_x, along_y = np.linalg.solve(whole.spread, np.subtract(part.centre, whole.centre))
+    of_couples = complex(along_x, along_y) / set_out.paper.plan.axes.direction(complex(*post.at))
+    return part.area / whole.area * np.array([1.0, of_couples.real, of_couples.imag])
+
+
+def _sides(paper: Paper, control: Control) -> list[Segment]:
+    """The sides of a perimeter, which run anticlockwise."""
+    middle, found = places_in(control.loop.outline.centroid)[0], []
+    for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(control.loop.lines))):
+        sides = list(pairwise(places_in(line.simplify(paper.hair / 100))))
+        for number, (start, end) in enumerate(sides):
+            before, after = line.is_closed or number > 0, line.is_closed or number < len(sides) - 1
+            if np.imag(np.conj(end - start) * (middle - start)) > 0:
+                found.append(Segment(start, end, joined=(before, after)))
+            else:
+                found.append(Segment(end, start, joined=(after, before)))
+    return found

@@ -1,0 +1,84 @@
+"""The rows of the design tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from fdplate._design_values.bounds import Bounds
+from fdplate._design_values.extremes import Extreme
+from fdplate._geometry.paths import Point
+from fdplate._model.faces import sides_of
+
+# Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.
+Dimension = tuple[int, ...]
+LENGTH, FORCE, COUPLE, MOMENT = (0, 1), (1, 0), (1, 1), (1, 0, 0)
+PER_LENGTH, PRESSURE, SIZE, AREA, NUMBER = (1, -1), (1, -2), (0, 1, 0), (0, 2), (0, 0)
+# These print in the small units of detailing, such as mm²/m and MPa.
+STEEL, BARS, DETAIL, STRENGTH, LINK_RATIO, INERTIA = (0, 1, 1), (0, 2, 1), (0, 1, 2), (1, -2, 1), (0, 0, 1), (0, 4)
+# In kilograms, whatever the model's units.
+MASS = (0, 0, 2)
+
+
+@dataclass(frozen=True)
+class Action:
+    """A `value` with its estimated `error`, and the combination that is `governing`. A length has none."""
+
+    value: float
+    error: float = 0.0
+    governing: str | None = None
+    _dimension: Dimension = field(default=SIZE, repr=False)
+
+    def _per(self, length: float, dimension: Dimension) -> "Action":
+        return Action(self.value / length, self.error / length, self.governing, dimension)
+
+
+def action(bounds: Bounds, bound: str, dimension: Dimension) -> Action:
+    """The "max" or the "min" of some single bounds."""
+    return Action(getattr(bounds, bound) + 0.0, bounds.error, getattr(bounds, f"{bound}_from"), dimension)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The `values` of a `member` at a `place`, in one `group` of combinations. Each is an attribute too.
+
+    `at` is the point that they belong to. A section, a bay or a perimeter also has its ranges `x` and `y`. A
+    `note` says what else a reader must know of it.
+    """
+
+    group: str
+    member: str
+    place: str
+    at: Point | None
+    values: Mapping[str, Action]
+    x: Point | None = None
+    y: Point | None = None
+    note: str = ""
+    # The kind of a column or a strip, and the axis of a strip's bars.
+    _part: str = field(default="", repr=False)
+    _along: int = field(default=0, repr=False)
+    # That of a strip's section, if a code needs it.
+    _thickness: float = field(default=0.0, repr=False)
+    # The slab in which the bars of the row lie, if a code needs it.
+    _covers: Any = field(default=None, repr=False, compare=False)
+
+    def _on_face(self, face: str) -> Self:
+        """The row with the name of its face, if that has one."""
+        if not face:
+            return self
+        place = self.place.replace("bottom bars", f"{sides_of(face)[0]} bars")
+        place = place.replace("top bars", f"{sides_of(face)[1]} bars")
+        return replace(self, member=face if self.member == "slab" else f"{face}, {self.member}", place=place)
+
+    def __getattr__(self, name: str) -> Action:
+        values = self.__dict__.get("values", {})
+        if name not in values:
+            raise AttributeError(f"this row has no {name!r}. Choose from: {', '.join(values)}.")
+        found: Action = values[name]
+        return found
+
+
+def of_extreme(group: str, member: str, subject: str, bound: str, found: Extreme, dimension: Dimension) -> Row:
+    place = f"{subject}, {bound}" + (", mean over the width" if found.width else " *" * found.near_singular)
+    return Row(
+        group, member, place, found.at, {"peak": Action(found.value + 0.0, found.error, found.governing, dimension)}
+    )

@@ -1,0 +1,147 @@
+"""The members of a plan as an engineer names them: columns, piles, bearings and column loads."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._design_values import concentrated
+from fdplate._design_values.paper import Paper, hull
+from fdplate._geometry.members import BEAM, HELD, Column
+from fdplate._geometry.paths import Extent, Point
+from fdplate._geometry.plan import Plan
+from fdplate._jit import Floats
+from fdplate._model.members import ColumnFoot
+
+COLUMN, PILE, BEARING, COLUMN_LOAD = "column", "pile", "bearing", "column load"
+# A load of less than this share of the heaviest is no column that a raft spans between.
+_LIGHTEST_COLUMN = 0.05
+_NAMED_TABLES = ("supports", "beams", "hinges", "openings", "regions", "strips", "loads")
+_FIELD = re.compile(rf"\b(?:{'|'.join(_NAMED_TABLES)})\[\d+\]")
+
+
+class Post(NamedTuple):
+    """A concentrated force: one of the supports, or the `loads` that act on one footprint.
+
+    `bears_on` is "beam" or "wall" if it is not the slab alone. `weight` is about the largest force of the loads.
+    """
+
+    name: str
+    at: Point
+    box: Extent
+    footprint: Any
+    kind: str = COLUMN_LOAD
+    loads: tuple[int, ...] = ()
+    bears_on: str = ""
+    weight: float = 0.0
+
+
+class SettingOut:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.paper = plan, Paper(plan)
+        self.supports = [_support(plan, each) for each in plan.columns]
+        self.piles = [post for post in self.supports if post.kind != COLUMN]
+
+    @cached_property
+    def column_loads(self) -> list[Post]:
+        return [_column_load(self.plan, each) for each in concentrated.stacks(self.paper)]
+
+    @cached_property
+    def upwards(self) -> Floats:
+        """For each of the `posts`: 1 if its force counts upwards, as a support's does, or else -1."""
+        return np.array([-1.0 if post.loads else 1.0 for post in self.posts])
+
+    @cached_property
+    def resultants(self) -> list[list[Floats]]:
+        """For each of the `posts`: the force and the couples of each of its loads, about its centre."""
+        loads = self.plan.model.loads
+        return [[concentrated.resultant(self.paper, loads[k], post.at) for k in post.loads] for post in self.posts]
+
+    @cached_property
+    def shapes(self) -> list[Any]:
+        """The footprint of each of the `posts`."""
+        return [hull(self.paper.footprint(post.footprint)) for post in self.posts]
+
+    @cached_property
+    def levers(self) -> list[complex]:
+        """From the axis of each support to where its force acts, which is the centre of the slab over it."""
+        plan, found = self.plan, []
+        for post in self.supports:
+            under, lever = plan.footprint(post.footprint), 0j
+            if plan.sections and not (post.bears_on or under.line or plan.slab.contains(under.shape)):
+                at = complex(*post.at)
+                lever = (complex(*plan.covered(under.shape).centre) - at) / plan.axes.direction(at)
+            found.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.hair else 0j)
+        return found
+
+    @cached_property
+    def posts(self) -> list[Post]:
+        return self.supports + self.column_loads
+
+    @cached_property
+    def plain_names(self) -> dict[str, str]:
+        """What a report calls each entry that has no name: "column 3" for the third column, say, and not its field."""
+        model, kinds = self.plan.typed._whole, {post.name: post.kind for post in self.supports}
+        counts, found, texts = Counter[str](), {}, repr(model.to_dict()).casefold()
+        for table in _NAMED_TABLES:
+            for index, entry in enumerate(getattr(model, table)):
+                field, name = f"{table}[{index}]", getattr(entry, "name", None)
+                kind = table.removesuffix("s")
+                if table == "supports" and not model.tank:
+                    kind = kinds.get(name or field, "wall")
+                counts[kind] += 1
+                # What the author typed anywhere is neither replaced nor given to another.
+                if not name and field not in texts and f"'{kind} {counts[kind]}'" not in texts:
+                    found[field] = f"{kind} {counts[kind]}"
+        return found
+
+    def plainly(self, text: str) -> str:
+        """A text with the `plain_names` in it."""
+        return _FIELD.sub(lambda field: self.plain_names.get(field[0], field[0]), text)
+
+    @property
+    def is_raft(self) -> bool:
+        """Whether it is a floor upside down, which spans between its column loads."""
+        return self.plan.bedded and bool(self.column_loads)
+
+    @property
+    def bars_at_columns(self) -> str:
+        """The face that is in tension there."""
+        hangs_down = any(isinstance(post.footprint, ColumnFoot) for post in self.supports)
+        return "bottom" if self.is_raft or hangs_down or self.pushing < 0 else "top"
+
+    @property
+    def pushing(self) -> int:
+        """The sign of the reaction of a support that is in compression. A lid's loads are positive upwards."""
+        return -1 if self.plan.model._placement.name == "lid" else 1
+
+    @property
+    def spanned_between(self) -> list[Post]:
+        if not self.is_raft:
+            return self.supports
+        heaviest = max(post.weight for post in self.column_loads)
+        return [post for post in self.column_loads if post.weight >= _LIGHTEST_COLUMN * heaviest]
+
+
+def _support(plan: Plan, column: Column) -> Post:
+    """A support that gives or lets go, and has no storey height, is a bearing under a deck and a pile elsewhere."""
+    support, typed = column.support, plan.typed.supports[int(column.field.removeprefix("supports[")[:-1])]
+    kind = COLUMN
+    if not typed.height and not isinstance(support, ColumnFoot) and (support.k or support._sense or plan.bedded):
+        kind = BEARING if (plan.axes.skew or plan.beam_paths) and not plan.bedded else PILE
+    bears_on = "beam" if column.seats else _line_at(plan, support.at)
+    return Post(column.name, support.at, column.box, support, kind, bears_on=bears_on)
+
+
+def _line_at(plan: Plan, at: Point) -> str:
+    flags = plan.flags_at(*at)
+    return "beam" if flags & BEAM else "wall" if flags & HELD else ""
+
+
+def _column_load(plan: Plan, stack: concentrated.Stack) -> Post:
+    footprint, indices = stack.footprint, tuple(sorted(stack.loads))
+    names = (plan.model.loads[index].name for index in stack.loads)
+    name, box = next(filter(None, names), f"loads[{indices[0]}]"), plan.footprint(footprint).box
+    return Post(name, footprint.at, box, footprint, COLUMN_LOAD, indices, _line_at(plan, footprint.at), stack.weight)

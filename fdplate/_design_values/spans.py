@@ -1,0 +1,261 @@
+"""The bays and cantilevers of a slab, found from where it is supported.
+
+The points of support are joined into Delaunay's triangles. Neighbours make one bay if the side between them is about
+as long as they are wide. That joins the halves of a bay on four columns, and parts two bays along a line of columns.
+"""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+
+from fdplate._design_values.paper import as_points, filled, places_in
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import Path
+from fdplate._geometry.plan import Plan
+
+# A wall counts as points, so many to the side of a typical bay.
+_POINTS_TO_A_BAY = 16
+# A side parts two bays if it is under this share of the smaller's width. That of a bay of 2 by 1 has 0.89.
+_NECK = 0.92
+# In degrees. A triangle at the rim that is flatter than this only shows that a column is off line.
+_FLAT = 120
+# In degrees. Sides that turn by less follow one curve.
+_CURVING = 20
+# An overhang belongs to the bay behind it up to this share of that one's span, or up to so many thicknesses.
+_SHORT_OVERHANG, _STUB = 0.125, 3
+# So does one in a nook, which hangs from bays along more than this share of its rim. A cantilever has half at most.
+_NOOK = 0.6
+
+
+class Bay(NamedTuple):
+    """The `slab` between some `supports` x + iy. A cantilever has an outer half, its `tip`, and its `span` is its
+    projection from its `root`.
+    """
+
+    name: str
+    slab: Any
+    span: float
+    supports: Any
+    tip: Any = None
+    root: Any = None
+
+
+_KNOWN: WeakKeyDictionary[Plan, list[Bay]] = WeakKeyDictionary()
+
+
+def of(set_out: SettingOut) -> list[Bay]:
+    if set_out.plan not in _KNOWN:
+        _KNOWN[set_out.plan] = _named_bays(set_out) if set_out.plan.sections else []
+    return _KNOWN[set_out.plan]
+
+
+def _named_bays(set_out: SettingOut) -> list[Bay]:
+    found, named = _Triangles(set_out).bays(), []
+    for kind in ("bay", "cantilever"):
+        own = [each for each in found if bool(each.tip) == (kind == "cantilever")]
+        step = min((each.span for each in own), default=1.0) / 2
+        middles = [places_in(each.slab.centroid)[0] / set_out.paper.bars for each in own]
+        order = sorted(range(len(own)), key=lambda k: (round(middles[k].real / step + 1e-6), middles[k].imag))
+        named += [own[k]._replace(name=f"{kind} {number}") for number, k in enumerate(order, 1)]
+    return named
+
+
+class _Triangles:
+    """``corners[triangle]`` are the numbers of `points`, anticlockwise. The first `posts` of those are columns."""
+
+    def __init__(self, set_out: SettingOut) -> None:
+        paper, plan = set_out.paper, set_out.plan
+        self.paper, self.slab = paper, paper.slab
+        walls = [each.line for each in paper.bearers if each.wall]
+        posts = np.array([complex(*post.at) for post in set_out.spanned_between], dtype=complex)
+        if not (walls or len(posts)):
+            # On soil alone, it is measured from its own corners.
+            posts = places_in(self.slab.convex_hull.simplify(math.sqrt(self.slab.area) / 100))[:-1]
+        self.step = math.sqrt(self.slab.area / (1 + len(posts) + len(walls) / 4)) / _POINTS_TO_A_BAY
+        self.outline = filled(self.slab)
+        # A guided edge is a line of symmetry.
+        for edge in (wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears):
+            if not (edge.sweep or plan.axes.turning):
+                walls += [_mirrored(each, edge) for each in walls]
+                posts = np.append(posts, places_in(_mirrored(as_points(posts), edge)))
+                self.outline = shapely.union_all([self.outline, _mirrored(self.outline, edge)])
+        self.walls, self.posts = shapely.MultiLineString(walls), len(posts)
+        self.supports = shapely.GeometryCollection([*walls, *as_points(posts)])
+        shares = (np.linspace(0, 1, 2 * math.ceil(each.length / self.step / 2 - 1e-6) + 1) for each in walls)
+        along = (shapely.line_interpolate_point(*each, normalized=True) for each in zip(walls, shares, strict=True))
+        self.points = np.concatenate([posts, *map(places_in, along)])
+
+    @cached_property
+    def corners(self) -> Any:
+        """Those that lie mostly within the outline, but for flat ones at the rim."""
+        from scipy.spatial import Delaunay
+
+        spread = self.points - self.points.mean()
+        if len(spread) < 3 or np.linalg.svd([spread.real, spread.imag], compute_uv=False)[1] < 1e4 * self.paper.hair:
+            return np.empty((0, 3), dtype=int)
+        found = Delaunay(np.column_stack([spread.real, spread.imag])).simplices
+        polygons = self._polygons(found)
+        areas = shapely.area(polygons)
+        inside = shapely.area(shapely.intersection(polygons, self.outline)) > 0.501 * areas
+        found = found[inside & (areas > 100 * self.paper.hair * shapely.length(polygons))]
+        while True:
+            places = self.points[found]
+            ahead, behind = np.roll(places, -1, axis=1) - places, np.roll(places, 1, axis=1) - places
+            flat = (np.abs(np.angle(ahead / behind, deg=True)) > _FLAT + 1e-3) & (
+                np.minimum(abs(ahead), abs(behind)) > 3 * self.step
+            )
+            if not (dropped := (flat & (_neighbours(found) < 0)).any(axis=1)).any():
+                return found
+            found = found[~dropped]
+
+    def _polygons(self, corners: Any) -> Any:
+        places = self.points[corners]
+        return shapely.polygons(np.stack([places.real, places.imag], axis=-1))
+
+    @cached_property
+    def sides(self) -> Any:
+        """[triangle, corner]: the length of the side opposite."""
+        places = self.points[self.corners]
+        return np.abs(np.roll(places, 1, axis=1) - np.roll(places, -1, axis=1))
+
+    @cached_property
+    def centres(self) -> Any:
+        """Of the smallest circle round each triangle."""
+        places, squares = self.points[self.corners], self.sides**2
+        weights = squares * (squares.sum(axis=1, keepdims=True) - 2 * squares)
+        obtuse = (weights < 0).any(axis=1)
+        weights[obtuse] = weights[obtuse] >= 0
+        return (weights * places).sum(axis=1) / weights.sum(axis=1)
+
+    @cached_property
+    def widths(self) -> Any:
+        return 2 * np.abs(self.points[self.corners] - self.centres[:, None]).max(axis=1)
+
+    def _joined(self) -> Any:
+        """For each triangle, the number of the widest in its bay."""
+        across, leader = _neighbours(self.corners), list(range(len(self.corners)))
+
+        def top(k: int) -> int:
+            while leader[k] != k:
+                leader[k] = k = leader[leader[k]]
+            return k
+
+        for side in np.argsort(-self.sides, axis=None, kind="stable").tolist():
+            if across.flat[side] >= 0:
+                narrow, wide = sorted((top(side // 3), top(across.flat[side])), key=self.widths.__getitem__)
+                if self.sides.flat[side] >= _NECK * self.widths[narrow]:
+                    leader[narrow] = wide
+        return np.array([top(k) for k in range(len(leader))], dtype=int)
+
+    def bays(self) -> list[Bay]:
+        if not len(self.corners):
+            parts = self.slab.difference(self.walls.buffer(self.paper.hair))
+            return [self._cantilever(part, self.supports, self.points) for part in shapes.polygons_in(parts)]
+        polygons, numbers = self._polygons(self.corners), self._joined()
+        spanned, found = shapely.union_all(polygons), {}
+        for number in np.unique(numbers).tolist():
+            own, slab = numbers == number, self._solid(shapely.union_all(polygons[numbers == number]))
+            found[number] = Bay("", slab, self._span(own), self.points[np.unique(self.corners[own])])
+        cantilevers, rest = [], self._solid(self.slab.difference(spanned))
+        nooks = self._nooks(rest, spanned)
+        for number, part in self._overhangs(numbers, rest, spanned):
+            overhang = self._cantilever(part, spanned, found[number].supports)
+            least = np.fmax(_SHORT_OVERHANG * found[number].span, _STUB * self.paper.thickness_in(part))
+            if overhang.span > least * (1 + 1e-6) and not nooks.intersects(part.representative_point()):
+                cantilevers.append(overhang)
+            else:
+                joined = found[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
+                found[number] = found[number]._replace(slab=self._solid(joined))
+        # Between the walls of a shaft and its opening lies nothing that could sag.
+        least = self.step / 2 * bool(self.paper.openings)
+        return [each for each in [*found.values(), *cantilevers] if each.slab.buffer(-least * (not each.tip)).area]
+
+    def _parts(self, shape: Any) -> list[Any]:
+        """Those of the slab in a shape, without the whiskers that rounding leaves."""
+        whisker = 100 * self.paper.hair
+        cores = shapes.polygons_in(shape.intersection(self.slab).buffer(-whisker, join_style="mitre"))
+        grown = (core.buffer(whisker, join_style="mitre").intersection(self.slab) for core in cores)
+        return [shapely.MultiPolygon(shapes.polygons_in(each)) for each in grown]
+
+    def _solid(self, shape: Any) -> Any:
+        return shapely.union_all([shapely.Polygon(), *self._parts(shape)])
+
+    def _span(self, own: Any) -> float:
+        """The longer side between columns, the way from a column to a wall, or else the way between walls."""
+        corners = np.unique(self.corners[own])
+        if not (corners < self.posts).any():
+            clear = 2 * shapely.distance(as_points(self.centres[own]), self.walls).max()
+            return float(min(self.widths[own].max(), clear))
+        longer_side = float(np.median(self.sides[own], axis=1).max())
+        if (corners < self.posts).all():
+            return longer_side
+        places = self.points[corners[corners < self.posts]]
+        to_wall = np.abs(places[:, None] - self.points[corners[corners >= self.posts]]).min(axis=1).max()
+        clear = shapely.distance(as_points(self.centres[own]), self.supports).max()
+        return float(min(longer_side, max(to_wall, math.sqrt(2) * clear)))
+
+    def _nooks(self, rest: Any, spanned: Any) -> Any:
+        near = spanned.buffer(100 * self.paper.hair, join_style="mitre")
+        parts = shapes.polygons_in(rest)
+        return shapely.MultiPolygon(
+            [part for part in parts if part.exterior.intersection(near).length > _NOOK * part.exterior.length]
+        )
+
+    def _overhangs(self, numbers: Any, rest: Any, spanned: Any) -> list[tuple[int, Any]]:
+        """The `rest` of the slab, beyond the triangles, in parts that each lie square to one bay or off its corner."""
+        found = list[tuple[int, Any]]()
+        if not rest.area:
+            return []
+        triangle, corner = np.nonzero(_neighbours(self.corners) < 0)
+        starts, ends = (self.points[self.corners[triangle, (corner + k) % 3]] for k in (1, 2))
+        rims, bays = shapely.shortest_line(as_points(starts), as_points(ends)), numbers[triangle]
+        beside = _beside(starts, ends, reach=1.01 * self._projection(rest, spanned))
+        for number in np.unique(bays).tolist():
+            own = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
+            for part in self._parts(rest.intersection(own)):
+                if shapely.dwithin(rims[bays == number], part, 1000 * self.paper.hair).any():
+                    found.append((number, part))
+        for part in self._parts(rest.difference(shapely.union_all([each for _, each in found]))):
+            found.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))
+        return found
+
+    def _projection(self, part: Any, root: Any) -> float:
+        return float(shapely.distance(as_points(places_in(part.segmentize(part.length / 64))), root).max())
+
+    def _cantilever(self, part: Any, root: Any, supports: Any) -> Bay:
+        projection = self._projection(part, root)
+        return Bay("", part, projection, supports, part.difference(root.buffer(projection / 2)), root)
+
+
+def _beside(starts: Any, ends: Any, reach: float) -> Any:
+    """The areas to the right of some sides. Along a curve they fan out, to leave no gaps."""
+    normals = -1j * (ends - starts) / np.abs(ends - starts)
+
+    def outwards(own: Any, others: Any) -> Any:
+        following = (own[:, None] == others) & (np.abs(np.angle(normals[:, None] / normals, deg=True)) < _CURVING)
+        mean = normals + following @ normals
+        return own + reach * mean / np.real(mean / normals)
+
+    corners = np.column_stack([starts, outwards(starts, ends), outwards(ends, starts), ends])
+    return shapely.convex_hull(shapely.multipoints(np.stack([corners.real, corners.imag], axis=2)))
+
+
+def _mirrored(shape: Any, edge: Path) -> Any:
+    def image(points: Any) -> Any:
+        way = edge.tangent(0.5)
+        places = edge.start + way * np.conj((points @ [1, 1j] - edge.start) / way)
+        return np.column_stack([places.real, places.imag])
+
+    return shapely.transform(shape, image)
+
+
+def _neighbours(corners: Any) -> Any:
+    """[triangle, corner]: the triangle across the side opposite, or -1."""
+    sides = [[(own[(k + 1) % 3], own[(k + 2) % 3]) for k in range(3)] for own in corners.tolist()]
+    owner = {side: number for number, own in enumerate(sides) for side in own}
+    return np.array([[owner.get(side[::-1], -1) for side in own] for own in sides], dtype=int).reshape(-1, 3)

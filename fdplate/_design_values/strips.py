@@ -1,0 +1,247 @@
+"""The moments of design strips: at the faces of their supports, and where they are worst in each span."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._design_values import bands
+from fdplate._design_values.bands import Band, clusters
+from fdplate._design_values.cut_bounds import CutEnvelopes
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.rows import COUPLE, FORCE, MOMENT, PER_LENGTH, Action, Row, action
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._geometry import shapes
+from fdplate._geometry.paths import as_point
+from fdplate._jit import Floats
+from fdplate._model import reinforcement
+from fdplate._readings.cut_lines import Line
+
+# A span is searched at so many even steps, and then by the parabola through the best three.
+_STEPS = 24
+# The bars at a face run on for this share of the usual span, as in Figure 8.7.4.1.3 of ACI 318-19.
+_BEYOND_A_FACE = 0.3
+_FACES = ("top", "bottom")
+_SIDES = (("left", "right"), ("lower", "upper"))
+
+
+class _Section(NamedTuple):
+    """A cut across a strip. Its `line` runs between two `ends`, as x + iy in the strip's frame."""
+
+    ends: tuple[complex, complex]
+    line: Line
+
+
+def _sections(strip: Band, station: float, side: int = 1) -> list[_Section]:
+    """The cuts across a strip, read on one side. A step in thickness parts them."""
+    along, across = (1j, 1) if strip.along else (1, 1j)
+    way = side * along * complex(strip.frame.turn)
+    sides, sections = (int(np.sign(way.real)), int(np.sign(way.imag))), []
+    for low, high in strip.across(station, side):
+        ends = station * along + low * across + 0j, station * along + high * across + 0j
+        if (path := strip.frame.line(*ends)).length > strip.frame.snap:
+            sections.append(_Section(ends, Line(path, sides)))
+    return sections
+
+
+class _Support(NamedTuple):
+    """What a strip passes over between two faces. A simple edge has no `moment`."""
+
+    name: str
+    low: float
+    high: float
+    moment: bool = True
+
+
+class _Face(NamedTuple):
+    """A middle strip passes the faces of several columns at once. The worst of those `sections` is reported."""
+
+    place: str
+    strip: Band
+    sections: list[_Section]
+
+
+class _Span(NamedTuple):
+    """The stretch in which the worst section for the bars of one `face` is sought."""
+
+    place: str
+    strip: Band
+    low: float
+    high: float
+    face: str
+
+    def sections(self, step: float) -> list[_Section]:
+        return _sections(self.strip, self.low + (self.high - self.low) * step / _STEPS, -1 if step == _STEPS else 1)
+
+
+def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    places = [place for along in (0, 1) for strip in bands.of(set_out, along) for place in _places(strip)]
+    if not places:
+        return []
+    at_faces, has_code = set_out.bars_at_columns, bool(reinforcement.of(set_out.plan.model))
+    steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
+    places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
+    choices = [
+        [each.sections if isinstance(each, _Face) else each.sections(own[each]) for each in places] for own in steps
+    ]
+    numbers = {each: k for k, each in enumerate(dict.fromkeys(s for own in choices for each in own for s in each))}
+    cuts, found = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True), []
+    for group, own in zip(groups, choices, strict=True):
+        bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
+        tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
+        for place, sections in zip(places, own, strict=True):
+            if not (sections := [each for each in sections if cuts.lengths[numbers[each]]]):
+                continue
+            face = at_faces if isinstance(place, _Face) else place.face
+            severity = np.abs(getattr(bounds[face], _worst(face)))
+            section = max(sections, key=lambda each: severity[numbers[each]] / cuts.lengths[numbers[each]])
+            k = numbers[section]
+            values = {"width": Action(width := float(cuts.lengths[k]))}
+            for face, each in bounds.items():
+                values[face] = action(each.pick(k), _worst(face), COUPLE)
+                values[f"{face}_per_width"] = values[face]._per(width, MOMENT)
+            values |= {f"moment_{bound}": action(plain.pick(k), bound, COUPLE) for bound in ("max", "min")}
+            if tensions:
+                values["tension_per_width"] = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH)
+            strip, middle = place.strip, as_point(section.line.path.point(0.5))
+            x, y = zip(*map(strip.frame.to_user, section.ends), strict=True)
+            row = Row(group.group, strip.name, place.place, middle, values, x, y)
+            if has_code:
+                thickness = set_out.paper.thickness_along(section.line.path, section.line.sides)
+                row = replace(row, _thickness=thickness, _covers=_covered(place, section))
+            found.append(replace(row, _part=strip.kind, _along=strip.along))
+    return found
+
+
+def _covered(place: _Face | _Span, section: _Section) -> Any:
+    """The part of a strip in which the bars of a row lie: all of a span, or a stretch to both sides of a face."""
+    strip, frame = place.strip, place.strip.frame
+    if isinstance(place, _Span):
+        stretch = place.low, place.high
+    else:
+        station, reach = (
+            as_point(section.ends[0])[strip.along],
+            _BEYOND_A_FACE * frame.span(strip.along),
+        )
+        stretch = station - reach, station + reach
+    across = strip.box[1 - strip.along]
+    box = shapes.through_corners(shapes.box_corners((across, stretch) if strip.along else (stretch, across)))
+    return frame.turned(strip.slab.intersection(box), back=True)
+
+
+def _worst(face: str) -> str:
+    return "max" if face == "bottom" else "min"
+
+
+def _places(strip: Band) -> list[_Face | _Span]:
+    """In order along the strip, and then where it meets another thickness."""
+    frame, along, supports = strip.frame, strip.along, _supports(strip)
+    first, last = strip.slab.bounds[along::2]
+    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * frame.off_line)]
+    found: list[_Face | _Span] = []
+    for before, after in pairwise([[], *lines, []]):
+        low, high = _reach(
+            strip, max((s.high for s in before), default=first), min((s.low for s in after), default=last)
+        )
+        overhang = bool(lines) and not (before and after)
+        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap) and not strip.post:
+            ends = _names(before) or "start", _names(after) or "end"
+            found += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
+        for side, word in zip((-1, 1), _SIDES[along], strict=True):
+            stations = sorted({s.high if side > 0 else s.low for s in after if s.moment})
+            sections = [_sections(strip, at, side) for at in stations]
+            # Beyond columns of which one is flush with the edge there is nothing to design.
+            if sections and (all(sections) or _runs_on(strip, stations, side)):
+                found.append(_Face(f"{_names(after)}, {word} face", strip, [each for own in sections for each in own]))
+    read = {line for each in found if isinstance(each, _Face) for line in each.sections}
+    if strip.post:
+        return found
+    for station, side in strip.steps():
+        unread = [each for each in _sections(strip, station, side) if not any(_same(each, line) for line in read)]
+        if unread:
+            found.append(_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread))
+    return found
+
+
+def _runs_on(strip: Band, stations: list[float], side: int) -> bool:
+    """Whether there is more slab beyond some faces than their own differences leave."""
+    return bool(strip.across((stations[-1] if side > 0 else stations[0]) + side * strip.frame.off_line, side))
+
+
+def _same(one: _Section, other: _Section) -> bool:
+    reach = 1e-6 * abs(one.ends[1] - one.ends[0])
+    return one.line.sides == other.line.sides and bool(np.allclose(one.ends, other.ends, rtol=0, atol=reach))
+
+
+def _reach(strip: Band, low: float, high: float) -> tuple[float, float]:
+    """The part of a stretch in which the strip has slab."""
+    across = strip.box[1 - strip.along]
+    box = shapes.through_corners(shapes.box_corners((across, (low, high)) if strip.along else ((low, high), across)))
+    parts = shapes.polygons_in(strip.slab.intersection(box)) if high > low else []
+    ends = [
+        end for part in parts if part.area > strip.frame.snap * part.length for end in part.bounds[strip.along :: 2]
+    ]
+    return (min(ends), max(ends)) if ends else (low, low)
+
+
+def _names(supports: list[_Support]) -> str:
+    names = list(dict.fromkeys(each.name for each in supports))
+    return "/".join(names[:2]) + "/..." * (len(names) > 2)
+
+
+def _supports(strip: Band) -> list[_Support]:
+    """A column strip has its own columns, and any other strip those beside it too."""
+    along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
+    if strip.post:
+        return [_Support(strip.post.name, *strip.post.box[along])]
+    reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
+    beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
+    found = [_Support(post.name, *post.box[along]) for post in beside]
+    for each in strip.frame.bearers:
+        if each.along != along and min(each.reach[1], high) > max(each.reach[0], low):
+            faces = each.position - each.thickness / 2, each.position + each.thickness / 2
+            found.append(_Support(each.name, *faces, each.moment))
+    return [each for each in found if each.high >= first and each.low <= last]
+
+
+def _worst_steps(spans: list[_Span], groups: list[Loadings], at_faces: str) -> list[dict[_Span, float]]:
+    """For each group, where each total is worst. Patterns cost a pass over the bays, so they only refine the place.
+
+    The bars that are needed `at_faces` keep a span only where their moment peaks inside it.
+    """
+    if not spans:
+        return [{} for _ in groups]
+    plain = [Loadings(each.chosen, patterns=False) for each in groups]
+    rough = _totals(spans, plain, np.tile(np.arange(_STEPS + 1) % 4 == 2, (len(spans), 1)))[:, :, 2::4]
+    inside = (rough.max(axis=2) > rough[:, :, [0, -1]].max(axis=2) + 0.01 * rough.max()).any(axis=0)
+    kept = np.flatnonzero(inside | [span.face != at_faces for span in spans])
+    spans, best = [spans[k] for k in kept], np.rint(_vertex(rough[:, kept]) * 4 + 2).astype(int)
+    totals = np.full((*best.shape, _STEPS + 1), np.nan)
+    while (wanted := (np.abs(np.arange(_STEPS + 1) - best[:, :, None]) <= 1).any(axis=0) & np.isnan(totals[0])).any():
+        totals = np.fmax(totals, _totals(spans, groups, wanted))
+        best = np.nanargmax(totals, axis=2)
+    return [dict(zip(spans, each, strict=True)) for each in _vertex(np.nan_to_num(totals)).round(2).tolist()]
+
+
+def _totals(spans: list[_Span], groups: list[Loadings], wanted: np.ndarray) -> Floats:
+    """[group, span, step]: the size of the total where it is `wanted`. Of equal ones, that nearer midspan wins."""
+    asked = [(spans[span].sections(step), spans[span].face) for span, step in np.argwhere(wanted).tolist()]
+    numbers = {line: k for k, line in enumerate(dict.fromkeys(line for lines, _ in asked for line in lines))}
+    found = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
+    cuts = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True, errors=False) if numbers else None
+    for own, group in zip(found, groups, strict=True):
+        faces = {face for _, face in asked}
+        sizes = {face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in faces} if cuts else {}
+        own[wanted] = [sum(sizes[face][numbers[line]] for line in lines) for lines, face in asked]
+    middle = 1 - (2 * np.arange(_STEPS + 1) / _STEPS - 1) ** 2
+    return np.asarray(found + 1e-9 * (np.nanmax(found) or 1.0) * middle)
+
+
+def _vertex(values: Floats) -> Floats:
+    """The place of the largest along the last axis, from the parabola through it and its neighbours."""
+    best = values.argmax(axis=-1)[..., None]
+    inner = np.clip(best, 1, values.shape[-1] - 2)
+    before, middle, after = (np.take_along_axis(values, inner + k, axis=-1) for k in (-1, 0, 1))
+    bend = np.maximum(2 * middle - before - after, 1e-300)
+    return np.asarray(np.where(best == inner, best + (after - before) / (2 * bend), best)[..., 0])

@@ -1,0 +1,120 @@
+"""The design tables: the actions on every member, enveloped for each group of combinations."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+from fdplate._analysis.analysis import Analysis
+from fdplate._design_values import (
+    beam_rows,
+    bearing,
+    columns,
+    deck_sections,
+    deflections,
+    envelopes,
+    extremes,
+    punching,
+    strips,
+    tension,
+    walls,
+)
+from fdplate._design_values.controls import Controls
+from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.extremes import BOUNDS, Wanted
+from fdplate._design_values.groups import Forces, upward_forces
+from fdplate._design_values.rows import LENGTH, MOMENT, NUMBER, PER_LENGTH, PRESSURE, Action, Row, of_extreme
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._geometry.plan import Plan
+from fdplate._model import reinforcement
+from fdplate._readings.answer import Answer
+from fdplate._readings.quantities import display_name
+
+Tables = dict[str, list[Row]]
+_KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()
+_CONTROLS: WeakKeyDictionary[Analysis, dict[str, Controls]] = WeakKeyDictionary()
+
+
+def of(answer: Answer) -> Tables:
+    """The `at` of each row is in the coordinates of the plan."""
+    known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
+    if key not in known:
+        known[key] = _tables(controls_of(answer), envelopes.groups(answer))
+    return known[key]
+
+
+def of_group(found: Tables, group: Loadings) -> Tables:
+    """The rows of one group."""
+    return {name: [row for row in rows if row.group == group.group] for name, rows in found.items()}
+
+
+def controls_of(answer: Answer) -> Controls:
+    known = _CONTROLS.setdefault(answer.analysis, {})
+    if answer.face not in known:
+        set_out = SettingOut(answer.plan)
+        known[answer.face] = Controls(set_out, Forces(set_out, upward_forces(set_out, answer)))
+    return known[answer.face]
+
+
+def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
+    set_out = controls.set_out
+    # The factors that solve the bays are large, and so are the readings. They should not be in memory together.
+    for group in groups:
+        group.solve_bays()
+    in_strips = strips.rows(set_out, groups)
+    # On a skew deck, strips across the bearings do not follow its span.
+    has_rows = any(row._part != "own" for row in in_strips) and not (
+        set_out.plan.axes.skew or set_out.plan.model._skew_of_bars
+    )
+    return {
+        "strips": in_strips,
+        "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
+        "sections": deck_sections.rows(set_out, groups),
+        "columns": columns.rows(set_out, groups),
+        "piles": columns.of_piles(set_out, groups),
+        "punching": _punching(controls, groups),
+        "walls": walls.rows(set_out, groups),
+        "tension": tension.rows(set_out, groups),
+        "beams": beam_rows.rows(set_out, groups),
+        "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
+        "bays": deflections.rows(set_out, groups),
+        "not_assessed": [
+            Row(group.group, post.name, "punching", post.at, {}, note=reason)
+            for group in groups
+            for post, reason in controls.left_out
+        ],
+    }
+
+
+def _punching(controls: Controls, groups: list[Loadings]) -> list[Row]:
+    """The rows of the groups that no code checks. A code's checks choose their own perimeters."""
+    has_code = bool(reinforcement.of(controls.plan.model))
+    unchecked = [group for group in groups if not has_code or "ultimate" not in envelopes.purposes(group)]
+    if not (controls.listed and unchecked):
+        return []
+    read = punching.acting_through(controls, controls.listed)
+    return [row for group in unchecked for row in punching.rows(controls, read, group)]
+
+
+def for_user(plan: Plan, row: Row) -> Row:
+    return replace(row, at=row.at and plan.axes.to_user(*row.at))
+
+
+def _slab(group: Loadings) -> list[Row]:
+    wanted = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
+    wanted += [Wanted(key, bound) for key in ("qx", "qy") for bound in BOUNDS]
+    found, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.axes.turning
+    return [
+        of_extreme(group.group, "slab", display_name(key, polar), bound, each, MOMENT if key[0] == "m" else PER_LENGTH)
+        for (key, bound), each in found
+    ]
+
+
+def _soil(group: Loadings) -> list[Row]:
+    names = {"soil_pressure": ("pressure", PRESSURE), "w": ("settlement", LENGTH)}
+    wanted = [Wanted(key, bound) for key in names for bound in BOUNDS]
+    found = [
+        of_extreme(group.group, "foundation", names[key][0], bound, each, names[key][1])
+        for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True)
+    ]
+    shares = zip(map(bearing.contact_with_error, group.chosen), group.names, strict=True)
+    (share, error), name = min(shares)
+    return [*found, Row(group.group, "foundation", "contact, min", None, {"peak": Action(share, error, name, NUMBER)})]

@@ -1,0 +1,143 @@
+"""Along each wall and held edge: its reaction, the moment at its faces and the shear beyond them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from fdplate._blocks import weighted
+from fdplate._design_values.bounds import Bounds
+from fdplate._design_values.envelopes import Loadings, remembered
+from fdplate._design_values.extremes import BOUNDS
+from fdplate._design_values.peaks import vertex
+from fdplate._design_values.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
+from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.wall_lines import WallLine, along_wall, beside
+from fdplate._geometry.members import HELD, Wall
+from fdplate._geometry.network import strings
+from fdplate._geometry.paths import as_point
+from fdplate._grid.grid import Grid
+from fdplate._jit import Floats
+from fdplate._readings.answer import Answer
+from fdplate._readings.reading import Reading, Rows, Terms
+from fdplate._readings.walls import forces_up_to
+
+
+def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    answer, plan, found = groups[0].first, set_out.plan, []
+    walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
+    if not plan.sections:
+        return [row for group in groups for wall in walls for row in _totals(group, wall)]
+    lines = [line for wall in walls for line in along_wall(set_out, answer, wall)]
+    for group, line, bounds in enveloped(lines, groups):
+        found += rows_of(group, line, bounds, group.reaction(line.wall.name))
+    return found
+
+
+def _totals(group: Loadings, wall: Wall) -> Iterator[Row]:
+    """The rows of a wall that has no slab beside it."""
+    for bound in BOUNDS:
+        total = action(group.reaction(wall.name), bound, FORCE)
+        yield Row(group.group, wall.name, f"reaction, {bound}", None, {"total": total})
+
+
+def enveloped(lines: list[WallLine], groups: list[Loadings]) -> Iterator[tuple[Loadings, WallLine, Bounds]]:
+    """For each group and each line, the bounds of its means and then of its points."""
+    if not lines:
+        return
+    in_slab = Reading(partial(_rows, [line for line in lines if line.shares]))
+    read = remembered(partial(_read, lines, in_slab))
+    for group in groups:
+        for line, bounds in zip(lines, group.bounds(read), strict=True):
+            yield group, line, bounds
+
+
+def _rows(lines: list[WallLine], grid: Grid) -> Rows:
+    """One for each point of some lines."""
+    x, y = np.concatenate([(line.x, line.y) for line in lines], axis=1)
+    points, terms = grid.locate(x, y), []
+    for key in dict.fromkeys(key for line in lines for key in line.shares):
+        shares = np.concatenate([line.shares.get(key, np.zeros(len(line.x))) for line in lines])[points.point]
+        terms.append(Terms(key, points.point, np.arange(len(shares)), shares / np.bincount(points.point)[points.point]))
+    return Rows(grid, len(x), points, terms)
+
+
+def _read(lines: list[WallLine], in_slab: Reading, answer: Answer) -> list[tuple[Floats, Floats]]:
+    """For each line, its means and then its points. Those that have shares are read `in_slab`."""
+    of_slab = np.array(in_slab.at_points(answer)) if any(line.shares for line in lines) else np.empty(0)
+    at_ends = _mean_reactions(answer, [line for line in lines if not line.shares and len(line.windows)])
+    found, first = [], 0
+    for line in lines:
+        if line.shares:
+            values, errors = of_slab[..., first : first + len(line.x)]
+            first += len(line.x)
+        else:
+            reaction = answer.reaction_along(line.wall.name, line.stations)
+            values, errors = reaction.force, reaction.error
+        finite = np.where(np.isfinite(errors), errors, np.abs(values))
+        means, doubts = weighted(line.means, values), weighted(line.means, finite)
+        if not line.shares and len(line.windows):
+            means[..., 1:], doubts[..., 1:] = at_ends[line.wall]
+        found.append((np.append(means, values, axis=-1), np.append(doubts, errors, axis=-1)))
+    return found
+
+
+def _mean_reactions(answer: Answer, lines: list[WallLine]) -> dict[Wall, tuple[Floats, Floats]]:
+    """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
+    if not lines:
+        return {}
+    windows, found = {each.wall.name: each.windows for each in lines}, {}
+    on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
+    for wall in (each.wall for each in lines):
+        fine, coarse = (np.diff(each[wall.name])[..., 0] for each in on_grids)
+        widths = np.diff(windows[wall.name])[:, 0] * wall.path.per_station
+        of_total = np.expand_dims(answer.reactions[wall.name].error.force, -1)
+        found[wall] = fine / widths, (2 * np.abs(fine - coarse) + of_total) / widths
+    return found
+
+
+def rows_of(group: Loadings, line: WallLine, bounds: Bounds, total: Bounds | None = None) -> list[Row]:
+    """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
+    plan, path, found = group.first.plan, line.wall.path, []
+    beams = (
+        any(shapely.dwithin(strings([path])[0], each, plan.slack) for each in strings(plan.beam_paths))
+        if plan.beam_paths
+        else False
+    )
+    peaks = {bound: peak_of(line, bounds, bound) for bound in BOUNDS}
+    worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
+    for bound, sign in BOUNDS.items():
+        (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, line.dimension)
+        at = as_point(beside(path, np.array([station]), line.offset * (abs(line.offset) > 1e-200))[0])
+        values = {"peak": peak, "mean": mean}
+        if total and not line.shares:
+            length = sum(high - low for low, high in plan.reaches(line.wall))
+            values["total"] = action(total, bound, FORCE)
+            values["mean"] = mean if beams else values["total"]._per(length * path.per_station, PER_LENGTH)
+        least = 0.01 * abs(peaks[worst][0].value)
+        if bound == worst or sign * values["mean"].value > least or sign * peak.value > max(least, 2 * peak.error):
+            remark = "the total includes beams" * (beams and not line.shares)
+            found.append(Row(group.group, line.wall.name, f"{line.place}, {bound}{note}", at, values, note=remark))
+    return found
+
+
+def peak_of(line: WallLine, bounds: Bounds, bound: str) -> tuple[Action, float, str]:
+    """The worst real peak or mean over the width, its station, and a note. A slope up to a singular point is none."""
+    count, stations = len(line.means), line.stations
+    signed = BOUNDS[bound] * getattr(bounds, bound)
+    points, padded = signed[count:], np.pad(signed[count:], 1, constant_values=-np.inf)
+    crests = (points >= padded[:-2]) & (points >= padded[2:])
+    crests[np.abs(stations - (stations[0] + stations[-1]) / 2).argmin()] = True
+    counted = np.concatenate([np.arange(count) > 0, crests & line.clear])
+    k = int(np.where(counted, signed, -np.inf).argmax())
+    found = action(bounds.pick(k), bound, line.dimension)
+    if k < count:
+        return found, float(line.means[k] @ stations), ", mean over the width"
+    k -= count
+    shift, gain = vertex(stations, points, k) if line.clear[max(k - 1, 0) : k + 2].all() else (0.0, 0.0)
+    highest = points.max(where=~line.means[1:].any(axis=0), initial=-np.inf)
+    beyond = line.dimension != MOMENT and highest > points[k] + found.error + 0.02 * np.abs(points[k])
+    found = replace(found, value=found.value + BOUNDS[bound] * gain, error=found.error + gain / 4)
+    return found, float(stations[k]) + shift, " *" * bool(beyond)

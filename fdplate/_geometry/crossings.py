@@ -1,0 +1,82 @@
+"""Where cuts cross the arms of a plan."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdplate._geometry.bundles import Bundle, ragged
+from fdplate._geometry.members import VOID
+from fdplate._jit import Bools, Floats, Ints
+
+# An arm is tried at so many points against a curved cut. Between two of them, the cut is as good as straight.
+_AGAINST_AN_ARC = 2001
+
+
+class Crossings(NamedTuple):
+    """At `shares` of their way, the cuts `lines` cross lines of the plan that have the `tangents`.
+
+    There is slab `towards` one side of each of those. Both are directions x + iy. Where two lines meet at a crossing,
+    each has one of the `weights` of a half.
+    """
+
+    lines: Ints
+    shares: Floats
+    tangents: Any
+    towards: Any
+    weights: Floats
+
+
+class Arms(NamedTuple):
+    """The `paths` of a plan's arms, the number of `joints` between the chords of each, and the sections `beside` it."""
+
+    paths: Bundle
+    joints: Ints
+    beside: Ints
+
+
+def with_arms(cuts: Bundle, arms: Arms, pairs: Ints, *, snap: float, hair: float, slack: float) -> Crossings:
+    """``pairs[0]`` are cuts that pass close to the arms ``pairs[1]``. The lengths are those of the plan."""
+    pair, ways, sides = _on_endless_lines(cuts, arms, pairs, snap)
+    cut, arm = pairs[:, pair]
+    shares, tangents = cuts.share_of(cut, arms.paths.point(arm, ways)), arms.paths.tangent(arm, ways)
+    # A cut may stop short of an edge by the rounding of its ends.
+    reaches = np.where((arms.beside[arm] == VOID).any(axis=1), slack, hair) / cuts.lengths[cut]
+    crosses = (np.abs(shares - 0.5) <= 0.5 + reaches) & (np.abs((tangents / cuts.tangent(cut, shares)).imag) > 1e-9)
+    cut, arm, shares, tangents, sides = (each[crosses] for each in (cut, arm, shares, tangents, sides))
+    weights = np.where(_goes_on(cut, shares, sides, hair / cuts.lengths[cut]), 0.5, 1.0)
+    row, bank = np.nonzero(arms.beside[arm] != VOID)
+    return Crossings(cut[row], shares[row], tangents[row], np.array([1j, -1j])[bank] * tangents[row], weights[row])
+
+
+def _on_endless_lines(cuts: Bundle, arms: Arms, pairs: Ints, snap: float) -> tuple[Ints, Floats, Floats]:
+    """Where each arm meets the endless line of its cut: their pair, the share of the arm, and the side of the cut.
+
+    An arm that ends there lies on one side, and one that passes has the side 0.
+    """
+    counts = np.where(cuts.sweeps[pairs[0]], _AGAINST_AN_ARC, arms.joints[pairs[1]])
+    pair, step = ragged(counts)
+    ways = step / (counts[pair] - 1)
+    heights = cuts.height_of(pairs[0, pair], arms.paths.point(pairs[1, pair], ways))
+    signs = np.where(np.abs(heights) > snap, np.sign(heights), 0.0)
+    lasts = np.cumsum(counts) - 1
+    firsts = lasts + 1 - counts
+    ends, neighbours = np.append(firsts, lasts), np.append(firsts + 1, lasts - 1)
+    ends_on_line = (signs[ends] == 0) & (signs[neighbours] != 0)
+    ends, neighbours = ends[ends_on_line], neighbours[ends_on_line]
+    off_line = np.flatnonzero(signs)
+    before, after = off_line[:-1], off_line[1:]
+    passes = (pair[before] == pair[after]) & (signs[before] != signs[after])
+    before, after = before[passes], after[passes]
+    passing = ways[before] + heights[before] / (heights[before] - heights[after]) * (ways[after] - ways[before])
+    sides = np.append(signs[neighbours], np.zeros(len(before)))
+    return np.append(pair[ends], pair[before]), np.append(ways[ends], passing), sides
+
+
+def _goes_on(cut: Ints, shares: Floats, sides: Floats, reaches: Floats) -> Bools:
+    """Which arms end on their cut within a reach of where another leaves it on the other side."""
+    places, goes_on = 4 * cut + shares, np.zeros(len(cut), dtype=bool)
+    for side in (-1, 1):
+        own, others = sides == side, np.sort(places[sides == -side])
+        first = np.searchsorted(others, (places - reaches)[own])
+        goes_on[own] = np.searchsorted(others, (places + reaches)[own], side="right") > first
+    return goes_on

@@ -1,0 +1,189 @@
+"""The lines of a drawing, joined where they almost meet and split into arms wherever they do."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from fdplate._geometry.paths import Path, as_point
+from fdplate._jit import Ints
+
+# Coordinates that differ by less than this share of the tolerance are made equal, so that a line stays on its axis.
+_ROUNDING = 1e-5
+# A line that leaves the direction of an axis by less than this share of the tolerance is laid along that.
+_ASKEW = 0.02
+
+
+class Step(NamedTuple):
+    """A line runs along an `arm`, `forwards` or against it, between two `shares` of its own way."""
+
+    arm: int
+    forwards: bool
+    shares: tuple[float, float]
+
+
+class Network(NamedTuple):
+    """`arms` run between the two `nodes` of their ``ends[arm]``, and meet nowhere else.
+
+    Each line of the drawing has become one of the `paths`, and takes some `steps`. It has none if it was too short.
+    Each mark has become one of the `marks`.
+    """
+
+    nodes: Any
+    arms: list[Path]
+    ends: Ints
+    paths: list[Path]
+    steps: list[list[Step]]
+    marks: Any
+
+    def taken(self, line: int) -> list[Path]:
+        """The arms of a line, in its direction."""
+        return [self.arms[step.arm] if step.forwards else self.arms[step.arm].reversed() for step in self.steps[line]]
+
+
+def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance: float) -> Network:
+    """Where two lines miss each other by up to the `tolerance`, the later gives way. The first `fixed` never do.
+
+    A mark within the tolerance of a line is moved on to it, and becomes a node.
+    """
+    ends = np.array([(line.start, line.end) for line in lines]).ravel()
+    nodes, of_end = _merged(ends, tolerance)
+    of_end = of_end.reshape(-1, 2)
+    nodes = _squared(nodes.real, of_end, tolerance) + 1j * _squared(nodes.imag, of_end, tolerance)
+    for _ in range(3):
+        before, nodes = nodes, _on_to_lines(nodes, lines, of_end, int(of_end[:fixed].max(initial=-1)) + 1, tolerance)
+        if np.abs(nodes - before).max() < _ROUNDING * tolerance:
+            break
+    paths = _between(nodes, lines, of_end)
+    tree = shapely.STRtree(strings(paths))
+    marked, on_lines = _marks_on_lines(np.array(marks, dtype=complex), paths, tree, tolerance)
+    # An arm must have two different ends, so an arc that closes gets a node in its middle.
+    middles = [path.middle for path in paths if path.middle is not None]
+    nodes, number = _merged(np.concatenate([nodes, _crossings(paths, tree), middles, marked[on_lines]]), tolerance)
+    nodes = _aligned(nodes.real, _ROUNDING * tolerance) + 1j * _aligned(nodes.imag, _ROUNDING * tolerance)
+    marked[on_lines] = nodes[number[len(number) - len(on_lines) :]]
+    of_end = number[of_end]
+    paths = _between(nodes, lines, of_end)
+    arms, arm_ends, steps = _split(paths, of_end, nodes, _near(nodes, tree, tolerance), tolerance)
+    return Network(nodes, arms, np.array(arm_ends), paths, steps, marked)
+
+
+def strings(paths: Sequence[Path]) -> Any:
+    joints = [path.chords() for path in paths]
+    owners = np.repeat(np.arange(len(joints)), [len(each) for each in joints])
+    return shapely.linestrings(np.concatenate(joints), indices=owners)
+
+
+def _points(places: Any) -> Any:
+    return shapely.points(places.real, places.imag)
+
+
+def _near(places: Any, tree: shapely.STRtree, tolerance: float) -> Ints:
+    """Pairs of a place and a member of the tree, sorted by both."""
+    pairs = tree.query(_points(places), "dwithin", tolerance)
+    return np.asarray(pairs.T[np.lexsort(pairs[::-1])])
+
+
+def _merged(places: Any, tolerance: float) -> tuple[Any, Ints]:
+    """The places that have no earlier one within the tolerance, and for each place the one that stands for it."""
+    leader = np.arange(len(places))
+    for later, earlier in _near(places, shapely.STRtree(_points(places)), tolerance).tolist():
+        if earlier < later and leader[later] == later and leader[earlier] == earlier:
+            leader[later] = earlier
+    kept, number = np.unique(leader, return_inverse=True)
+    return places[kept], number
+
+
+def _aligned(values: Any, tolerance: float) -> Any:
+    order = np.argsort(values)
+    group = np.cumsum(np.diff(values[order], prepend=-np.inf) > tolerance) - 1
+    earliest = np.full(group[-1] + 1, len(values))
+    np.minimum.at(earliest, group, order)
+    found = np.empty(len(values))
+    found[order] = values[earliest[group]]
+    return found
+
+
+def _squared(values: Any, of_end: Ints, tolerance: float) -> Any:
+    """One coordinate of the nodes. A line that is all but parallel to an axis would cut hairs off the leaves."""
+    found, ends = values.copy(), np.unique(of_end[np.ptp(values[of_end], axis=1) < _ASKEW * tolerance])
+    if len(ends):
+        found[ends] = _aligned(values[ends], _ASKEW * tolerance)
+    return found
+
+
+def _between(nodes: Any, lines: Sequence[Path], of_end: Ints) -> list[Path]:
+    ends = nodes[of_end].tolist()
+    return [
+        replace(line, start=start, end=end, sweep=0.0 if start == end and line.middle is None else line.sweep)
+        for line, (start, end) in zip(lines, ends, strict=True)
+    ]
+
+
+def _on_to_lines(nodes: Any, lines: Sequence[Path], of_end: Ints, fixed: int, tolerance: float) -> Any:
+    """Each end that almost lies on another line is moved on to the first such line."""
+    paths, moved, done = _between(nodes, lines, of_end), nodes.copy(), set(range(fixed))
+    for node, line in _near(nodes, shapely.STRtree(strings(paths)), tolerance).tolist():
+        if node not in done and node not in of_end[line] and paths[line].length:
+            moved[node] = paths[line].nearest(nodes[node])
+            done.add(node)
+    return moved
+
+
+def _marks_on_lines(marks: Any, paths: list[Path], tree: shapely.STRtree, tolerance: float) -> tuple[Any, Ints]:
+    """The marks, with those that are close to a line moved on to it, and the numbers of those."""
+    pairs = [pair for pair in _near(marks, tree, tolerance).tolist() if paths[pair[1]].length]
+    first_line = dict(reversed(pairs))
+    for mark, line in first_line.items():
+        marks[mark] = paths[line].nearest(marks[mark])
+    return marks, np.array(sorted(first_line), dtype=np.int64)
+
+
+def _crossings(paths: list[Path], tree: shapely.STRtree) -> Any:
+    first, second = tree.query(tree.geometries, "crosses")
+    first, second = first[first < second], second[first < second]
+    places, pair = shapely.get_coordinates(
+        shapely.intersection(tree.geometries[first], tree.geometries[second]), return_index=True
+    )
+    found = places @ np.array([1, 1j])
+    for k, (one, other) in enumerate(zip(first[pair].tolist(), second[pair].tolist(), strict=True)):
+        # The chords cross a little beside the arcs.
+        if paths[one].sweep or paths[other].sweep:
+            for _ in range(8):
+                found[k] = paths[one].nearest(paths[other].nearest(found[k]))
+    return found
+
+
+def _split(
+    paths: list[Path], of_end: Ints, nodes: Any, near: Ints, tolerance: float
+) -> tuple[list[Path], list[tuple[int, int]], list[list[Step]]]:
+    """Lines that run together between two nodes share one arm."""
+    passed: list[list[int]] = [[] for _ in paths]
+    for node, line in near.tolist():
+        passed[line].append(node)
+    arms, ends, steps = list[Path](), list[tuple[int, int]](), list[list[Step]]()
+    between: dict[frozenset[int], list[int]] = {}
+    for path, (first, last), own in zip(paths, of_end.tolist(), passed, strict=True):
+        steps.append([])
+        if not path.length:
+            continue
+        inner = [(float(path.share_of(nodes[node])), node) for node in own if node not in (first, last)]
+        stops = [(0.0, first), *sorted(stop for stop in inner if 0 < stop[0] < 1), (1.0, last)]
+        for (low, start), (high, end) in pairwise(stops):
+            arm = Path(complex(nodes[start]), complex(nodes[end]), path.sweep * (high - low))
+            rivals = between.setdefault(frozenset((start, end)), [])
+            same = next((k for k in rivals if abs(arms[k].point(0.5) - arm.point(0.5)) <= 2 * tolerance), None)
+            if same is None:
+                same = len(arms)
+                rivals.append(same)
+                arms.append(arm)
+                ends.append((start, end))
+            steps[-1].append(Step(same, ends[same][0] == start, (low, high)))
+    return arms, ends, steps
+
+
+def middle_of(path: Path) -> tuple[float, float]:
+    return as_point(complex(path.point(0.5)))

@@ -1,0 +1,191 @@
+"""The few values that govern a design."""
+
+from itertools import product
+
+import numpy as np
+
+from fdplate._analysis import beams
+from fdplate._design_values import beam_extremes, envelopes, extremes
+from fdplate._design_values.envelopes import Group, Loadings
+from fdplate._design_values.extremes import Wanted
+from fdplate._design_values.setting_out import COLUMN, COLUMN_LOAD
+from fdplate._model.model import Model
+from fdplate._readings import reactions
+from fdplate._readings.answer import Answer
+from fdplate._readings.answers import Answers
+from fdplate._report import design_tables, labels, printout, probes, summary
+from fdplate._report.figures import Figures
+from fdplate._report.sheets import Block
+
+_HEADER = ["", "value", "at", "from"]
+_ASKED = 3
+
+
+def wanted_of(group: Loadings) -> list[Wanted]:
+    """Strength needs the moments, and service the deflections."""
+    model, purposes = group.first.model, envelopes.purposes(group)
+    if not model.plate:
+        return []
+    wanted = []
+    if purposes != {"ultimate"} or not _has_service(model):
+        wanted += [Wanted("w", "max"), Wanted("w", "min")]
+    if purposes != {"service"}:
+        wanted += summary.wood_armer(model)
+    if model._bedded:
+        wanted.append(Wanted("soil_pressure", "max"))
+    return wanted
+
+
+def bearing_of(group: Group) -> Loadings:
+    """The loadings of the face that may rest on soil."""
+    return group.get("base") or envelopes.any_face(group)
+
+
+def settlement(group: Group | None) -> list[str]:
+    """A sentence on the greatest settlement under a group of loadings, if there is one."""
+    if not (group and bearing_of(group).first.model.plate):
+        return []
+    loadings = bearing_of(group)
+    plan, figures = loadings.first.plan, Figures(*loadings.chosen, readable=True, digits=3)
+    downwards = -plan.model._placement.sign
+    (worst,) = extremes.of_envelope(loadings, [Wanted("w", "max" if downwards > 0 else "min")])
+    amount = f"{figures.value(downwards * worst.value, worst.error, labels.LENGTH)} {figures.unit(labels.LENGTH)}"
+    where = labels.place(plan.axes.to_user(*worst.at))
+    return [f"The greatest settlement is {amount.rstrip()} at {where}, under {worst.governing}. It is not checked."]
+
+
+def _has_service(model: Model) -> bool:
+    return bool(model._combined.service)
+
+
+def _extremes(figures: Figures, group: Loadings, wanted: list[Wanted]) -> list[list[str]]:
+    if not wanted:
+        return []
+    rows = []
+    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
+        entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": key[0] == "q" and each.near_singular}
+        value, at = figures.extreme(entry, labels.dimension_of(key))
+        rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
+    return rows
+
+
+def of_solution(group: Loadings, *, with_shears: bool) -> Block:
+    """What needs no design tables."""
+    figures = Figures(*group.chosen, readable=True, digits=4)
+    model = group.first.model
+    wanted = [
+        Wanted(key, bound) for key in ("w", "mx", "my", "mxy", *("qx", "qy") * with_shears) for bound in extremes.BOUNDS
+    ]
+    rows = _extremes(figures, group, wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else [])
+    forces = [(each.name, group.reaction(each.name)) for each in reactions.rows(group.first.reactions)]
+    forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
+    if forces:
+        for bound, sign in extremes.BOUNDS.items():
+            name, found = forces[int(np.argmax([sign * getattr(each, bound) for _, each in forces]))]
+            value = figures.value(getattr(found, bound), found.error, labels.FORCE)
+            rows.append(
+                [
+                    f"{figures.with_unit('reaction', labels.FORCE)}, {bound}",
+                    value,
+                    name,
+                    getattr(found, f"{bound}_from"),
+                ]
+            )
+    return _titled(group, rows, printout.mark_notes(rows))
+
+
+def _titled(group: Loadings, rows: list[list[str]], notes: list[str]) -> Block:
+    """With one loading, the title names it."""
+    count = len(_HEADER) - (len(group.names) == 1)
+    return Block(design_tables.heading(group), _HEADER[:count], [row[:count] for row in rows], notes)
+
+
+def asked_for(answer: Answer) -> list[Block]:
+    """The first few probes and cuts, under one loading."""
+    figures, model, found = Figures(answer, readable=True, digits=4), answer.model, []
+    points = [each for k in range(len(model.probes))[:_ASKED] if "beam" not in (each := probes.probe(answer, k))]
+    cuts = [probes.cut(answer, k) for k in range(len(model.cuts))[:_ASKED]]
+    at_points = {key: (figures.heading(key), labels.dimension_of(key)) for key in ("w", "mx", "my", "mxy")}
+    across = {
+        key: (figures.with_unit(key, kind), kind) for key, kind in (("moment", labels.COUPLE), ("shear", labels.FORCE))
+    }
+    for title, entries, columns, count in (
+        ("Probes", points, at_points, len(model.probes)),
+        ("Cuts", cuts, across, len(model.cuts)),
+    ):
+        rows = [
+            [each["name"], *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())] for each in entries
+        ]
+        if answer.label:
+            title += f", under {answer.label}"
+        if count > len(rows):
+            title += f" ({len(rows)} of {count})"
+        if rows:
+            found.append(Block(title, ["", *(text for text, _ in columns.values())], rows))
+    return found
+
+
+def of_beams(group: Loadings) -> list[list[str]]:
+    """The worst of all beams."""
+    figures, model, rows = Figures(*group.chosen, readable=True, digits=4), group.first.model, []
+    found = {beams.name_of(model, index): beam_extremes.find(group, index) for index in range(len(model.beams))}
+    for word, bound in product(("w", "moment", "shear"), extremes.BOUNDS):
+        worst = extremes.worst([each[word][bound] for each in found.values()], bound)
+        name, dimension = (
+            next(key for key, each in found.items() if each[word][bound].value == worst.value),
+            labels.BEAM[word][2],
+        )
+        rows.append(
+            [
+                f"{figures.with_unit(word, dimension)}, {bound}",
+                figures.value(worst.value, worst.error, dimension),
+                name,
+                worst.governing or "",
+            ]
+        )
+    return rows
+
+
+def of_design(subject: Answers, group: Group) -> Block:
+    return _of_faces(group) if subject.joined else _of_plate(subject.first, group[""])
+
+
+def _of_plate(answer: Answer, group: Loadings) -> Block:
+    figures = Figures(*group.chosen, readable=True, digits=4)
+    rows, shown = _extremes(figures, group, wanted_of(group)), design_tables.shown_for(answer, group)
+    forces = {kind: [row for row in shown["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
+    piles = [row for row in shown["piles"] if row.at]
+    of_beams = {word: [row for row in shown["beams"] if row.place.startswith(word)] for word in ("moment", "shear")}
+    kind = piles[0].place if piles else ""
+    for text, own, key, size in (
+        ("column force", forces[COLUMN], "force", np.abs),
+        ("column load", forces[COLUMN_LOAD], "force", np.abs),
+        (f"largest {kind} force", piles, "max", np.positive),
+        (f"least {kind} force", piles, "min", np.negative),
+        ("punching shear", shown["punching"], "shear_per_length", np.abs),
+        *((f"beam {word}", each, "peak", np.abs) for word, each in of_beams.items()),
+    ):
+        if own:
+            row = own[int(np.argmax([size(each.values[key].value) for each in own]))]
+            found = row.values[key]
+            rows.append(
+                [figures.with_unit(text, found._dimension), figures.of(found), row.member, found.governing or ""]
+            )
+    notes = printout.mark_notes(rows)
+    for row in (row for row in shown["bearing"] if row.place.startswith("contact")):
+        notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
+    if left_out := shown["not_assessed"]:
+        notes.append(f"No punching perimeter for {len(left_out)} of the members. The table 'Not assessed' says why.")
+    return _titled(group, rows, notes)
+
+
+def _of_faces(group: Group) -> Block:
+    """A line for each face."""
+    wanted, rows = summary.wood_armer(envelopes.any_face(group).first.model), []
+    for name, own in group.items():
+        figures = Figures(*own.chosen, readable=True, digits=4)
+        found = [vars(each) | {"unbounded": False} for each in extremes.of_envelope(own, wanted)]
+        rows.append([name, *(figures.extreme(each, labels.MOMENT)[0].partition(", mean")[0] for each in found)])
+    header = ["", *(key.replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted)]
+    notes = [figures.with_unit("The largest Wood-Armer moments", labels.MOMENT) + ". At a singular point, a mean."]
+    return Block(design_tables.heading(envelopes.any_face(group)), header, rows, notes + printout.mark_notes(rows))

@@ -1,0 +1,160 @@
+"""The calculation report: its first page and its chapters."""
+
+from html import escape
+
+from fdplate._checks import rows, verdict
+from fdplate._checks.verdict import Verdict
+from fdplate._design_values import envelopes, validity
+from fdplate._design_values.envelopes import Group, any_face
+from fdplate._design_values.setting_out import PILE
+from fdplate._design_values.tables import controls_of
+from fdplate._readings.answers import Answers
+from fdplate._report import basis, checks, design_tables, entries, governing, inputs, labels, printout, schedules
+from fdplate._report.figures import figures_of
+from fdplate._report.pages import Chapter, document, tight
+from fdplate._report.sheets import Block, as_percentage
+from fdplate._report.views import Views
+
+_SHORTFALLS = 8
+
+
+def report(subject: Answers) -> str:
+    views, groups = Views(subject), envelopes.groups_of(subject)
+    if found := verdict.of(subject):
+        front = _verdict(subject, found, groups, views.utilisation())
+        chapters = [*_checks(subject, found, groups, views), _actions(subject, groups), _equilibrium(subject)]
+    else:
+        front = ["<h2>Governing results</h2>", *(governing.of_design(subject, group).html() for group in groups)]
+        chapters = [
+            *(_design_values(subject, group, views, group is groups[0]) for group in groups),
+            _results(subject, views),
+        ]
+    chapters.insert(0, _input(subject, views))
+    answers = [answer for loading in subject.reported() for answer in loading.faces.values()]
+    named = design_tables.plainly(subject)
+    filled = [each._replace(parts=list(map(named, each.parts))) for each in chapters if each.parts]
+    front, warnings = (list(map(named, texts)) for texts in (front, validity.of_reported(subject)))
+    return document(subject.typed, front, warnings, answers, filled)
+
+
+def _serving(groups: list[Group], purpose: str) -> Group | None:
+    serving = [group for group in groups if purpose in envelopes.purposes(any_face(group))]
+    return serving[-1] if serving else None
+
+
+def _settling(subject: Answers, groups: list[Group]) -> Group | None:
+    """The loadings under which a raft's settlement is shown: those for service, or else the last that there are."""
+    set_out = controls_of(subject.bearing).set_out
+    if not (set_out.plan.bedded or any(post.kind == PILE for post in set_out.piles)):
+        return None
+    return _serving(groups, "service") or groups[-1]
+
+
+def _verdict(subject: Answers, found: Verdict, groups: list[Group], picture: str) -> list[str]:
+    shortfalls = checks.shortfalls(found, _SHORTFALLS)
+    return [
+        f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
+        checks.summary(found, subject.typed).html(),
+        *(f"<p>{escape(text)}</p>" for text in governing.settlement(_settling(subject, groups))),
+        picture,
+        *(block.html() for block in (*shortfalls, checks.not_checked(found))),
+    ]
+
+
+def _input(subject: Answers, views: Views) -> Chapter:
+    model, structure = subject.typed._whole, subject.analysis.structure
+    posts = (post for answer in subject.faces.values() for post in controls_of(answer).set_out.supports)
+    members = entries.structure(model, " and ".join(dict.fromkeys(f"{post.kind}s" for post in posts)).capitalize())
+    parts = [
+        views.plan(),
+        f'<div class="files">{"".join(block.html() for block in inputs.file_blocks(model))}</div>',
+        *(block.html() for block in (*members, *inputs.stiffness_blocks(structure))),
+        "<h3>Loads</h3>",
+        *(block.html() for block in inputs.totals_blocks(model, inputs.checked(structure), with_generated=False)),
+        *(block.html() for block in basis.actions(model)),
+        views.loads(),
+    ]
+    if model.loads:
+        for case in model.cases:
+            parts += [block.html() for block in entries.loads(model, case)]
+    return Chapter("Input", parts)
+
+
+def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views) -> list[Chapter]:
+    model, figures = subject.typed, figures_of(subject)
+
+    def tables(*kinds: str) -> list[str]:
+        blocks = checks.blocks(found, model, figures, kinds)
+        return [tight(blocks)] if blocks else []
+
+    grounds = [block.html() for block in (basis.materials(model, figures), basis.to_confirm(model, found))]
+    ultimate, bars, in_bending = _serving(groups, "ultimate"), [], tables(rows.BENDING, rows.BEAM_BENDING)
+    if ultimate:
+        bars = [views.bars(), *(block.html() for block in schedules.of_slabs(subject)), views.links()]
+        bars.append(tight([*schedules.of_links(subject), *schedules.of_beams(subject)]))
+        in_bending.insert(0, views.beams(ultimate))
+    shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR, rows.BEAM_TORSION)
+    shear += tables(rows.LOADING)
+    service, settling = (
+        tables(rows.CAPACITY, rows.BEARING, rows.DEFLECTION, rows.CRACK_WIDTH),
+        _settling(subject, groups),
+    )
+    if any("cracking" in check.values for check in found.checks):
+        service[:0] = [views.soil(settling) if settling else "", views.cracked()]
+    elif service or settling:
+        service.insert(0, views.deflections(settling or _serving(groups, "service")))
+    return [
+        Chapter("Basis", grounds),
+        Chapter("Traffic", [moving] if ultimate and (moving := views.traffic(ultimate)) else []),
+        Chapter("Bars and links", bars),
+        Chapter("Bending", in_bending),
+        Chapter("Punching and shear", shear),
+        Chapter("In service", service),
+        Chapter("Flotation", tables(rows.FLOTATION)),
+    ]
+
+
+def _actions(subject: Answers, groups: list[Group]) -> Chapter:
+    """The actions that other members are designed for.
+
+    What strips, beams and joined faces carry is in their own checks.
+    """
+    parts, ultimate = [], _serving(groups, "ultimate")
+    for group in groups:
+        left_out = ["slab", "walls"] if subject.joined else []
+        if group is ultimate:
+            left_out += ["strips", "beams"]
+        if blocks := design_tables.blocks(subject, group, without=left_out):
+            parts += [f"<h3>{escape(design_tables.heading(any_face(group)))}</h3>", tight(blocks)]
+    return Chapter("Actions", parts)
+
+
+def _equilibrium(subject: Answers) -> Chapter:
+    table, words = [], ["load", "reactions"]
+    if subject.joined:
+        words += ["to the ground, east", "north"]
+    for loading in subject.reported():
+        forces = [loading.reactions.load, loading.reactions.total]
+        if subject.joined:
+            forces += [loading.applied.east, loading.applied.north]
+        errors = map(as_percentage, (loading.error.deflection, loading.error.moment))
+        table.append([loading.name or envelopes.ALL_LOADS, *(f"{force:.7g}" for force in forces), *errors])
+    header = [labels.with_unit(word, subject.typed, labels.FORCE) for word in words]
+    block = Block("", ["", *header, "error of deflections", "error of moments"], table)
+    return Chapter("Equilibrium and accuracy", [block.html()])
+
+
+def _design_values(subject: Answers, group: Group, views: Views, with_bays: bool) -> Chapter:
+    title = f"Design values: {design_tables.heading(any_face(group))}"
+    return Chapter(title, [views.envelopes(group, with_bays=with_bays), tight(design_tables.blocks(subject, group))])
+
+
+def _results(subject: Answers, views: Views) -> Chapter:
+    """A loading that is alone also gets pictures."""
+    parts, loadings = [], subject.reported()
+    for loading in loadings:
+        parts.append(f"<h3>Results: {escape(loading.name or envelopes.ALL_LOADS)}</h3>")
+        parts += [block.html() for block in printout.sheet(loading, with_members=False, readable=True).blocks]
+    if len(loadings) == 1:
+        parts.append(views.results(loadings[0]))
+    return Chapter("Results of each loading", parts)
