@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import large_models
 import twins
-from scipy.sparse.linalg import splu
 from threadpoolctl import threadpool_limits
 from turning import Turn
 
@@ -51,12 +50,6 @@ def even_floor() -> fp.Model:
     return large_models.patterned_bays(20).replace(loads=[fp.UniformLoad(q=1)])
 
 
-def with_superlu() -> tuple[float, int]:
-    system = fp.assemble(even_floor(), cells=FLOOR_CELLS)
-    factorise = partial(splu, system.matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-    return timing.once(lambda: factorise().solve(system.load))[0], len(system.load)
-
-
 def square() -> fp.Model:
     return fp.Model.from_dict(twins.reference_cases()["P01"]["model"])
 
@@ -79,7 +72,6 @@ WORK = {
     "200 columns, 30 openings": partial(solve, partial(large_models.irregular_floor, 20, 10, 30, 1)),
     "100 point loads": partial(solve, partial(large_models.point_loads, 100)),
     f"441 columns, `cells={FLOOR_CELLS}`": partial(solve, even_floor, cells=FLOOR_CELLS),
-    "The same matrix by SuperLU, minimum degree": with_superlu,
     "Clamped square, `cells=1001`": partial(solve, square, cells=1001),
 }
 

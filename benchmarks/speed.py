@@ -136,6 +136,7 @@ def plot(found: dict[str, dict[str, list[Trial]]], path: str) -> None:
             ax.loglog(1000 * seconds[front], errors[front], style, ms=size, label=program)
         ax.set(title=TITLES[name], xlabel="time [ms]")
         ax.set_xlim(left=min(ax.get_xlim()[0], ax.get_xlim()[1] / 60))
+        ax.tick_params(which="minor", labelbottom=False)
         ax.grid(alpha=0.3)
     figure.supylabel("error at the probes")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
