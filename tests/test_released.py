@@ -45,7 +45,7 @@ def takes_the_same_calls(old, new):
     return (
         new[: len(by_position)] == by_position
         and all([name, kind, True] in new or [name, kind, optional] in new for name, kind, optional in old)
-        and all(optional for name, _, optional in new if name not in kept)
+        and all(optional or kind == "VAR_KEYWORD" for name, kind, optional in new if name not in kept)
     )
 
 
