@@ -209,7 +209,15 @@ def test_strength_i():
     data["loads"] += [{"type": "uniform", "q": 0.3, "case": "DC"}, {"type": "uniform", "q": 0.03, "case": "DW"}]
     data["actions"] = {"DC": "permanent", "DW": "surfacing", "LL": "traffic"}
     data["design"] = {"code": "ACI", "fc": "4 ksi", "fy": "60 ksi", "cover": "2 in", "bar": "#8"}
-    found = fp.solve(fp.Model.from_dict(data), tol=0.03).envelope("ULS").cut((20, 0), (20, 12)).moment
+    data["design"]["long_term"] = 3
+    result = fp.solve(fp.Model.from_dict(data), tol=0.03)
+    (wheel,) = checks(result.design(), "punching")
+    depth = wheel.depth.value
+    assert wheel.shear.value == approx(1.75 * 1.2 * 1.33 * 16) and wheel.verdict == "passes"
+    # The wheel stands 2 ft from the side, so its perimeter runs out to that.
+    assert wheel.perimeter.value == approx(10 / 12 + 2 * (2 + 10 / 12) + math.pi * depth / 2, rel=2e-3)
+    assert wheel.stress.value == approx(1.4 * wheel.shear.value / (wheel.perimeter.value * depth), rel=2e-3)
+    found = result.envelope("ULS").cut((20, 0), (20, 12)).moment
     assert found.max == approx(1.25 * 720 + 1.5 * 72 + 1.75 * 1.2 * 726.5, rel=5e-3)
     assert found.min == approx(0.9 * 720 + 0.65 * 72, rel=1e-3)
 

@@ -1,6 +1,7 @@
 """Punching under the heaviest wheel of each moving load. One-way shear covers what its wheels do together."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -89,8 +90,11 @@ def _perimeter(sides: np.ndarray, depth: float, in_depths: float, overhang: floa
     outline = np.array([-1, 1, 1, -1]) * sides[0] / 2 + 1j * np.array([-1, -1, 1, 1]) * sides[1] / 2
     none, distance = np.empty(0), in_depths * depth
     inner = Perimeter(none, none, none, depth, distance, "inner", outline, beta=1.0).ideal(distance, flush=False)
-    if not math.isfinite(overhang):
-        return inner
-    to_the_side = outline + 1j * max(overhang, 0.0) * (outline.imag > 0)
-    at_edge = Perimeter(none, none, none, depth, distance, "edge", to_the_side, edges=(1j,), beta=_BETA_AT_AN_EDGE)
-    return min(inner, at_edge.ideal(distance, flush=True), key=lambda each: each.length)
+    shortest = inner
+    if math.isfinite(overhang):
+        to_the_side = outline + 1j * max(overhang, 0.0) * (outline.imag > 0)
+        at_edge = Perimeter(none, none, none, depth, distance, "edge", to_the_side, edges=(1j,), beta=_BETA_AT_AN_EDGE)
+        shortest = min(inner, at_edge.ideal(distance, flush=True), key=lambda each: each.length)
+    # Between the chords of a corner, an ideal perimeter has pieces without a length.
+    kept = shortest.lengths > 1e-9
+    return replace(shortest, starts=shortest.starts[kept], ends=shortest.ends[kept], lengths=shortest.lengths[kept])
