@@ -69,7 +69,7 @@ def whole(section: Section, steel: Steel, ratio: Any, flange_level: Any = None) 
 def cracked(section: Section, steel: Steel, ratio: Any) -> Elastic:
     """The section in pure bending, without its concrete in tension."""
     width, _, depth, back, outstand, flange = section
-    tension, compression = ratio * steel.tension, (ratio - 1) * steel.compression
+    tension, compression = ratio * steel.tension, np.maximum(ratio - 1, 0.0) * steel.compression
 
     def axis_of(own_width: Any, more_area: Any, more_moment: Any) -> Any:
         area = (tension + compression + more_area) / own_width
