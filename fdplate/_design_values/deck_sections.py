@@ -42,15 +42,15 @@ class Deck:
 
     def __init__(self, set_out: SettingOut, road: Road) -> None:
         self._set_out, self._road, self._slab = set_out, road, set_out.plan.slab
+        self._on_road = road.on_road(road.deck).convex_hull
         (first, last), (right, left) = self._ends(0.0), (self._ends(side * road.load.width / 4) for side in (-1, 1))
         self._first, self._last = first, last
         self._skew = float(np.mean(np.subtract(left, right))) / (road.load.width / 2)
 
     def _ends(self, offset: float) -> tuple[float, float]:
         """The first and the last station of the deck, at an offset."""
-        on_road = self._road.on_road(self._road.deck)
-        first, _, last, _ = on_road.bounds
-        crossed = on_road.convex_hull.intersection(shapely.LineString([(first, offset), (last, offset)]))
+        first, _, last, _ = self._on_road.bounds
+        crossed = self._on_road.intersection(shapely.LineString([(first, offset), (last, offset)]))
         return (first, last) if crossed.is_empty else (crossed.bounds[0], crossed.bounds[2])
 
     def _supports(self) -> list[float]:

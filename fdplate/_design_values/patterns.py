@@ -48,14 +48,15 @@ def sums_on_nodes(switch: Switch, blocks: Sequence[Answer], measures: Sequence[M
     """As `sums_of`, on all nodes and without errors. A block is read on some nodes at a time."""
     known = _ON_NODES.setdefault(blocks[0].analysis, {}).setdefault(blocks[0].face, {})
     missing = [each for each in measures if (switch, each) not in known]
+    if not missing:
+        return [known[switch, measure] for measure in measures]
     summings = {each: switch.summing(QUICK) for each in missing}
-    if missing:
-        for block in blocks:
-            whole = [(slice(None), block.grid.nodes, block.state.on_nodes)] if not block.is_block else None
-            for rows, nodes, table in whole or block.state.on_nodes_in_parts():
-                readings = measured(missing, fields_of(block, keys_of(missing), nodes, table))
-                for summing, (value, _) in zip(summings.values(), readings, strict=True):
-                    summing.add_part(block.by_bay(value), is_last=rows.stop in (None, len(block.grid.nodes.x)))
+    for block in blocks:
+        whole = [(slice(None), block.grid.nodes, block.state.on_nodes)] if not block.is_block else None
+        for rows, nodes, table in whole or block.state.on_nodes_in_parts():
+            readings = measured(missing, fields_of(block, keys_of(missing), nodes, table))
+            for summing, (value, _) in zip(summings.values(), readings, strict=True):
+                summing.add_part(block.by_bay(value), is_last=rows.stop in (None, len(block.grid.nodes.x)))
     known |= {(switch, measure): summing.sums() for measure, summing in summings.items()}
     return [known[switch, measure] for measure in measures]
 

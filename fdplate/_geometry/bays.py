@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from fdplate._errors import ModelError
-from fdplate._geometry import footprints, network, shapes
+from fdplate._geometry import footprints, shapes
 from fdplate._geometry.paths import Extent, Path, as_point
 from fdplate._geometry.plan import Plan
 
@@ -144,8 +144,8 @@ def with_room(lines: list[float], optional: list[float], gap: float) -> list[flo
 def _parted(cell: shapely.Polygon, bearers: list[Path]) -> list[shapely.Polygon]:
     """A slanting wall or beam parts each bay that it enters, as if it ran on through that."""
     lines, reach = [cell.boundary], cell.length
-    for path, string in zip(bearers, network.strings(bearers) if bearers else (), strict=True):
-        if cell.intersection(string).length > _CLOSEST * reach / 4:
+    for path in bearers:
+        if cell.intersection(shapely.LineString(path.chords())).length > _CLOSEST * reach / 4:
             before, after = (
                 as_point(path.start - reach * path.tangent(0.0)),
                 as_point(path.end + reach * path.tangent(1.0)),
