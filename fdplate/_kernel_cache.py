@@ -31,7 +31,9 @@ class KernelCache(FunctionCache):
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
         self._function = function
-        self._options = sorted((key, sorted(each) if isinstance(each, set) else each) for key, each in options.items())
+        self._options = sorted(
+            (key, sorted(option) if isinstance(option, set) else option) for key, option in options.items()
+        )
         self._rebuild, self._reduce, self._stem = self._impl.rebuild, self._impl.reduce, self._impl.filename_base
         self._can_keep = self._impl.check_cachable
 
@@ -81,7 +83,7 @@ def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[str]:
         yield repr((code.co_code, code.co_names, [each for each in code.co_consts if not isinstance(each, CodeType)]))
     package = function.__module__.partition(".")[0]
     values = [function.__globals__[name] for name in sorted(names) if name in function.__globals__]
-    own_modules = [each for each in values if isinstance(each, ModuleType) and each.__name__.startswith(package)]
+    own_modules = [value for value in values if isinstance(value, ModuleType) and value.__name__.startswith(package)]
     values += [getattr(module, name) for module in own_modules for name in sorted(names) if hasattr(module, name)]
     for value in values:
         if hasattr(value, "py_func"):

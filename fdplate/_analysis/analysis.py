@@ -267,7 +267,9 @@ def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tu
             grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
             cases = solve_on(structure, grids, tol, cases)
             found = {
-                spot for each in loadings_of(structure.model).values() for spot in contact_ends(cases.state(each, face))
+                spot
+                for loading in loadings_of(structure.model).values()
+                for spot in contact_ends(cases.state(loading, face))
             }
             ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
     return cases, ends

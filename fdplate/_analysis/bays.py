@@ -125,7 +125,7 @@ class BaySolutions:
             loads.append(SparseLoad.of(right_side.load))
         if self._need_corrections.get(moves):
             return self._corrected(loads, totals)
-        values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(each.amounts).sum() for each in loads])
+        values, heaviest = solver.solve_roughly(loads), np.argmax([np.abs(load.amounts).sum() for load in loads])
         if moves not in self._need_corrections and len(loads[heaviest].loaded):
             lacking = self._lacking(solver, loads[heaviest], values[heaviest].copy())
             self._need_corrections[moves] = lacking > (_TILES_LACK if moves else self._allowed)
@@ -144,7 +144,7 @@ class BaySolutions:
 
     def _corrected(self, loads: list[SparseLoad], totals: Floats) -> Stored:
         equations = self._equations
-        right_sides = [RightSide(each.dense(equations.size), share=_SHARE) for each in loads]
+        right_sides = [RightSide(load.dense(equations.size), share=_SHARE) for load in loads]
         values, noise = zip(*self._cases.solve(right_sides), strict=True)
         return Stored(np.asfortranarray(values), totals, max(noise))
 

@@ -139,7 +139,11 @@ class Estimate:
             self.fine.on_nodes, self.surroundings.clear, np.ones(len(self.fine.on_nodes))
         ).tolist()
         largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
-        w, moment, per_deflection = anywhere[COLUMN["w"]], largest.moment, min(each.Dx for each in sections) / span**2
+        w, moment, per_deflection = (
+            anywhere[COLUMN["w"]],
+            largest.moment,
+            min(section.Dx for section in sections) / span**2,
+        )
         if largest.force:
             moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.

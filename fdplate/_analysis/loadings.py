@@ -30,7 +30,7 @@ def loadings_of(model: Model) -> dict[str | None, Loading]:
     """What the tolerance applies to, by name. None stands for all loads together."""
     linear = model._one_way is None
     found: dict[str | None, Loading] = {
-        name: Loading.of(model, each) for name, each in model._combined.combinations.items()
+        name: Loading.of(model, combination) for name, combination in model._combined.combinations.items()
     }
     # On supports that can let go, a case alone, such as wind, may well have no answer.
     if linear or not found:

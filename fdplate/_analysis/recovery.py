@@ -81,7 +81,7 @@ def table_of(plan: Plan, fields: Sequence[Floats], setting: Setting, strain: flo
     _resultants(by_bay, setting, plan.section_table, strain)
     if plan.thick:
         # Its edges take the twist as a moment, so vx and vy are the plain shears.
-        rigidity = np.array([each.shear_rigidity for each in plan.sections])[setting.sections] * profile
+        rigidity = np.array([section.shear_rigidity for section in plan.sections])[setting.sections] * profile
         qx, qy = _turned(rigidity * gx, rigidity * gy, setting.axes)
         vx = setting.lines[:, 1] * qx - setting.lines[:, 0] * qy if len(setting.lines) else qx
         table[..., _QX], table[..., _QY], table[..., _VX], table[..., _VY] = qx, qy, vx, qy

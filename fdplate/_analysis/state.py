@@ -82,7 +82,7 @@ class State(ABC):
         wished = np.arange(0, starts[-1], max(_IN_CACHE // len(self.data), 1))
         for first, last in pairwise(np.unique([*np.searchsorted(starts, wished), len(starts) - 1])):
             rows = slice(starts[first], starts[last])
-            nodes = Points._make(each[rows] for each in grid.nodes)
+            nodes = Points._make(node[rows] for node in grid.nodes)
             yield rows, nodes, self._evaluate(grid, nodes, meshes.part(slice(first, last)))
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
@@ -102,7 +102,7 @@ class State(ABC):
             return self.on_nodes
         if len(points.x) > _AT_ONCE and across is None:
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
-            return np.concatenate([self.evaluate(points.part(each)) for each in parts], axis=-2)
+            return np.concatenate([self.evaluate(points.part(part)) for part in parts], axis=-2)
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
         meshes = self.grid.kept_for("meshes", places, lambda: Meshes.of_points(leaves, *places))
         return self._evaluate(self.grid, points, meshes, across)

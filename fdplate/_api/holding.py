@@ -40,7 +40,7 @@ def held(model: Model) -> Model:
                 f"supports[{index}].height: under a moving load, give a support that lets go its k instead."
             )
     return model.replace(
-        supports=[each.replace(**_BOTH_WAYS) if each._sense else each for each in model.supports],
+        supports=[support.replace(**_BOTH_WAYS) if support._sense else support for support in model.supports],
         edges={name: edge(given) for name, given in model.edges if name in model.edges.model_fields_set},
         foundation=model.foundation and model.foundation.replace(tensionless=False),
     )
@@ -53,7 +53,9 @@ def require_contact(model: Model, answer: Answer) -> None:
         raise refusal(model, "the soil", lifted)
     group = envelopes.of(answer, names) if names else Loadings([answer])
     columns = [
-        (each.name, each.support._sense, group.reaction(each.name)) for each in plan.columns if each.support._sense
+        (column.name, column.support._sense, group.reaction(column.name))
+        for column in plan.columns
+        if column.support._sense
     ]
     walls = [(wall.name, wall.sense, _along(group, wall, plan.reaches(wall))) for wall in plan.walls if wall.sense]
     for name, sense, forces in columns + walls:

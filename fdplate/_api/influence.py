@@ -177,7 +177,7 @@ def influence(
         values.coordinates(plan, x[0], y[0])
     # Loads at the places give them nodes.
     marks: list[Any] = [
-        PointLoad(P=0.0, at=each) for each, on in zip(places, plan.within_outline(x, y), strict=True) if on
+        PointLoad(P=0.0, at=place) for place, on in zip(places, plan.within_outline(x, y), strict=True) if on
     ]
     if cut is not None:
         line = checked_line(plan, places[0], places[1], sides)
@@ -209,7 +209,7 @@ def _ends(model: Model, cut: Any) -> list[Point]:
     ends = (cut.start, cut.end) if isinstance(cut, Cut) else cut
     if not hasattr(ends, "__len__") or len(ends) != 2:
         raise ModelError(f"cut: {shown(cut)} is not two points. Write it like ((3, 0), (3, 5)).")
-    return [checked_point("cut", each) for each in ends]
+    return [checked_point("cut", end) for end in ends]
 
 
 def _along_cut(plan: Plan, path: Path, typed: list[Point]) -> list[LineLoad]:

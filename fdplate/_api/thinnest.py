@@ -22,7 +22,8 @@ def with_thickness(model: Model, thickness: float) -> Model:
     assert model.plate and model.design
     change = thickness - model.plate.thickness
     regions = [
-        each.replace(thickness=tidy(each.thickness + change)) if each.thickness else each for each in model.regions
+        region.replace(thickness=tidy(region.thickness + change)) if region.thickness else region
+        for region in model.regions
     ]
     design = model.design.replace(depth=tidy(model.design.depth + change)) if model.design.depth else model.design
     return model.replace(plate=model.plate.replace(thickness=thickness), regions=regions, design=design)

@@ -81,7 +81,7 @@ class CrackControl:
         self._ratio = self._own.service.STEEL_MODULUS / self._own.in_code_units(modulus_of(lattice), 1, -2)
         self.moments: dict[Layer, Field] = {}
         for layer, (highest, lowest) in zip(
-            LAYERS, lattice.read(group, [f"m{each.name}" for each in LAYERS]), strict=True
+            LAYERS, lattice.read(group, [f"m{layer.name}" for layer in LAYERS]), strict=True
         ):
             self.moments[layer] = lattice.mean_field(highest if layer.sign > 0 else lowest, layer.axis, width)
         self._least_moments = dict.fromkeys(LAYERS, 0 * lattice.thickness)
@@ -152,7 +152,7 @@ class CrackControl:
         moment = np.clip(moment, np.minimum(sections.least_moment, sections.moment), sections.moment)
         through = self._under_moment(sections._replace(moment=moment), tightness)
         pick: Callable[[Any, Any], Any] = partial(np.where, through.utilisation > usual.utilisation)
-        numbers = {key: pick(through.numbers[key], each) for key, each in usual.numbers.items()}
+        numbers = {key: pick(through.numbers[key], number) for key, number in usual.numbers.items()}
         return Cracks(pick(through.utilisation, usual.utilisation), numbers, pick(through.leaks, usual.leaks))
 
     def _under_moment(self, sections: _Sections, tightness: int) -> Cracks:

@@ -118,7 +118,7 @@ def _ring(own: Reinforcement, paper: Paper, control: Control, distance: float) -
     around = control.loaded.buffer(distance, quad_segs=6).exterior
     near = paper.slab.intersection(around.envelope.buffer(2 * distance))
     inside = near.buffer(-own.cover(control.thickness), join_style="mitre")
-    walls = shapely.union_all([each.body for each in paper.bearers if each.wall])
+    walls = shapely.union_all([bearer.body for bearer in paper.bearers if bearer.wall])
     pieces = shapely.get_parts((around & inside).difference(walls))
     return shapely.line_merge(shapely.MultiLineString([piece for piece in pieces if piece.length]))
 

@@ -38,7 +38,9 @@ def link_diameters(own: Reinforcement) -> tuple[float, ...]:
 
 def spacings(own: Reinforcement, widest: float) -> list[float]:
     """The round ones up to the `widest`."""
-    return [each for each in _SPACINGS[own.is_us] if each <= widest * (1 + 1e-9)] or [rounded_down(own, widest)]
+    return [spacing for spacing in _SPACINGS[own.is_us] if spacing <= widest * (1 + 1e-9)] or [
+        rounded_down(own, widest)
+    ]
 
 
 def rounded_down(own: Reinforcement, spacing: float) -> float:

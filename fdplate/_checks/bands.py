@@ -131,7 +131,7 @@ def over_columns(controls: Controls, group: Loadings) -> list[Check]:
     """The bands over the posts that the slab spans between, for the moments at their faces."""
     paper, own, bands = controls.paper, reinforcement.required(controls.plan.model), []
     spanned_between, span = controls.set_out.spanned_between, group.first.grid.face.span
-    for control in (each for each in _columns(controls) if controls.posts(each.numbers)[0] in spanned_between):
+    for control in (column for column in _columns(controls) if controls.posts(column.numbers)[0] in spanned_between):
         thickness, face = controls.thickness_under(control.numbers), _face_over(controls, control)
         for axis in (0, 1):
             way = _way(paper, axis)
@@ -161,10 +161,13 @@ def at_columns(controls: Controls, group: Loadings, punching: list[Check]) -> li
     """The bars that pass a column's moment into the slab, with any least steel that the code asks for over it."""
     paper, own, found = controls.paper, reinforcement.required(controls.plan.model), list[Check]()
     span = group.first.grid.face.span
-    transfers = [each for control in _columns(controls) for each in _transfers(controls, control, span)]
+    transfers = [transfer for control in _columns(controls) for transfer in _transfers(controls, control, span)]
     if not transfers:
         return []
-    numbers, shares = [each.control.numbers[0] for each in transfers], np.array(list(map(_shares_of, transfers)))
+    numbers, shares = (
+        [transfer.control.numbers[0] for transfer in transfers],
+        np.array(list(map(_shares_of, transfers))),
+    )
 
     def read(answer: Answer) -> list[tuple[Floats, Floats]]:
         values, errors = columns.actions_in(controls.set_out, answer)[..., numbers, :]
@@ -249,7 +252,7 @@ def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[
         ]
         areas += [(check._covers, check.steel) for check in over_columns if check._part == layer.name]
         steel = need.least[layer].copy()
-        for area, own in (each for each in areas if each[1].value > steel[lattice.counted].min()):
+        for area, own in (area for area in areas if area[1].value > steel[lattice.counted].min()):
             left, bottom, right, top = area.bounds
             near = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
             steel[near] = np.maximum(steel[near], own.value * shapely.intersects_xy(area, x[near], y[near]))

@@ -63,7 +63,7 @@ class Beams:
                 line = set_out.paper.line(path.between(actions.span.low, actions.span.high))
                 span = _Span(set_out, group, index, actions)
                 checks, bars = span.designed((for_cracks.group, in_service[number]) if for_cracks else None)
-                found += [replace(each, _shape=line, _section=line) for each in checks]
+                found += [replace(check, _shape=line, _section=line) for check in checks]
                 self.spans.append(bars)
         return found
 

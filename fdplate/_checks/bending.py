@@ -137,7 +137,7 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
         face = "bottom" if ", max" in row.place else "top"
         if Layer(face, 1).sign * row.peak.value > row.peak.error:
             thickness = paper.thickness_in(as_points(complex(*row.at)).buffer(100 * paper.hair))
-            wall = next(each for each in paper.plan.walls if each.name == row.member)
+            wall = next(wall for wall in paper.plan.walls if wall.name == row.member)
             normal = wall.path.normal(np.clip(wall.path.share_of(complex(*row.at)), 0, 1))
             tension = Action(
                 float(tension_at(group, np.array(row.at[:1]), np.array(row.at[1:]), normal)[0]), _dimension=PER_LENGTH

@@ -27,8 +27,8 @@ def _of_layer(control: CrackControl, layout: Layout, layer: Layer) -> Check | No
     if not value.any():
         return None
     k = int(value.argmax() if value.max() > 1 or upper.max() <= 1 else upper.argmax())
-    numbers = {key: float(np.broadcast_to(each, len(value))[k]) for key, each in cracks.numbers.items()}
-    _, error, governing = (each[lattice.counted][k] for each in control.moments[layer])
+    numbers = {key: float(np.broadcast_to(number, len(value))[k]) for key, number in cracks.numbers.items()}
+    _, error, governing = (moment[lattice.counted][k] for moment in control.moments[layer])
     values = {
         "moment": Action(layer.sign * own.in_model_units(numbers.pop("moment"), 1, 0), float(error), governing, MOMENT)
     }

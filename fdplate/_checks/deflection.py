@@ -117,11 +117,11 @@ def _causes(answer: Answer, analysis: Cracked, name: str) -> dict[str, Source]:
 def _read(largest: list[_Largest], source: Source, causes: dict[str, Source]) -> Iterator[tuple[complex, Action, Any]]:
     """The place and the worst deflection of each part, with what each cause adds to the total there."""
     for places, read in largest:
-        worst, stages = read(source), [read(each) for each in causes.values()]
+        worst, stages = read(source), [read(cause) for cause in causes.values()]
         for k, place in enumerate(places):
             own = worst.pick(k)
             bound = "max" if own.max >= -own.min else "min"
-            added = np.diff([getattr(each, bound)[k] for each in stages], prepend=0.0)
+            added = np.diff([getattr(stage, bound)[k] for stage in stages], prepend=0.0)
             values = {name: Action(float(each), _dimension=LENGTH) for name, each in zip(causes, added, strict=True)}
             yield place, action(own, bound, LENGTH), values
 

@@ -22,7 +22,7 @@ class ShearSteel:
 
     def __init__(self, lattice: Lattice, layout: Layout, of_beams: list[Check]) -> None:
         self._lattice, self._layout, paper = lattice, layout, lattice.paper
-        bodies = {each.name: each for each in paper.bearers if not each.wall}
+        bodies = {bearer.name: bearer for bearer in paper.bearers if not bearer.wall}
         self._in_beams: list[tuple[Layer, Any, float]] = []
         for check in (each for each in of_beams if each.check == BEAM_BENDING and "steel" in each.values):
             beam, ends = bodies[check.member], places_in(check._shape)

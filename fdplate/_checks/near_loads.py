@@ -108,7 +108,7 @@ class NearLoads:
         if not track.support:
             return None
         chosen = self._tree.query(track.line, "dwithin", 2 * depth + self._parts.sizes.max(initial=0.0) * _EACH_WAY)
-        parts = _Parts(*(each[chosen[self._opposing(track)[self._parts.sources[chosen]]]] for each in self._parts))
+        parts = _Parts(*(part[chosen[self._opposing(track)[self._parts.sources[chosen]]]] for part in self._parts))
         stations = shapely.line_locate_point(track.line, as_points(parts.places))
         feet, ahead = (
             places_in(shapely.line_interpolate_point(track.line, np.clip(stations + more, 0, None)))
@@ -120,7 +120,7 @@ class NearLoads:
         kept = abreast & (clear > 0) & ~shapely.intersects_xy(track.claimed, feet.real, feet.imag)
         if not kept.any():
             return None
-        parts, stations, away, clear = _Parts(*(each[kept] for each in parts)), stations[kept], away[kept], clear[kept]
+        parts, stations, away, clear = _Parts(*(part[kept] for part in parts)), stations[kept], away[kept], clear[kept]
         # The code measures to the near face of a post.
         nearest, is_post = np.full(self.count, np.inf), parts.sources < self._posts
         np.minimum.at(nearest, parts.sources, np.maximum(clear - parts.sizes / 2, 0.0))

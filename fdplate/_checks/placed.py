@@ -78,7 +78,7 @@ def everywhere(need: Need, layout: Layout) -> list[Check]:
 def _worst_point(need: Need, layout: Layout, layer: Layer) -> Check | None:
     lattice, own = need.lattice, reinforcement.required(layout.plan.model)
     thickness, least = lattice.thickness[lattice.counted], need.least[layer][lattice.counted]
-    needed, error, governing = (each[lattice.counted] for each in need.means[layer])
+    needed, error, governing = (mean[lattice.counted] for mean in need.means[layer])
     in_tension = needed - error > _IN_TENSION * least
     if not in_tension.any():
         return None

@@ -51,7 +51,7 @@ def _governing(tried: list[Trial]) -> list[tuple[Trial, Check]]:
     found = []
     for outside in (False, True):
         rivals = [each for each in tried if (each.control.remark == DROP_PANEL) == outside]
-        by_sign = ([each for each in rivals if each.sign == sign] for sign in (1, -1))
+        by_sign = ([rival for rival in rivals if rival.sign == sign] for sign in (1, -1))
         worst = [max(each, key=_gravity) for each in by_sign if each]
         worst.sort(key=_gravity, reverse=True)
         found += [(each, each.check) for each in worst[:1]]

@@ -76,13 +76,13 @@ def trials(controls: Controls, group: Loadings, steel: ShearSteel) -> list[Trial
     """The checks of all perimeters. Under a column load, soil or piles may make any of them the worst."""
     plan, checker = controls.plan, _Checker(controls, group, steel)
     loads = [each for each in controls.found if each.numbers and controls.forces.senses[each.numbers[0]] < 0]
-    loads = [each for each in loads if each.remark != DROP_PANEL and each.kind != BESIDE_A_BEAM]
+    loads = [load for load in loads if load.remark != DROP_PANEL and load.kind != BESIDE_A_BEAM]
     if not (plan.bedded or controls.set_out.piles):
         return _without_beam_supports(checker.trials(controls.found + controls.rivals))
-    plain = [found for each in loads if each.kind != "inner" for found in _nearer(controls, each._replace(plain=True))]
+    plain = [found for load in loads if load.kind != "inner" for found in _nearer(controls, load._replace(plain=True))]
     found = checker.trials(controls.found + controls.rivals + plain)
     if plan.bedded and reinforcement.required(plan.model).code.NEARER_ON_SOIL:
-        cut_short = [each.numbers for each in loads if each.remark == NEXT_FACE]
+        cut_short = [load.numbers for load in loads if load.remark == NEXT_FACE]
         widest = [each for each in loads + plain if (each.remark == NEXT_FACE) == (each.numbers in cut_short)]
         found += _nearer_trials(controls, checker, {id(each.control): each for each in found if each.sign > 0}, widest)
     return _without_beam_supports(found)
@@ -113,7 +113,7 @@ def _nearer_trials(
     """The trials at half the distance of some perimeters, and at the worst distance that those two point to."""
     pairs = [(each, half) for each in widest if id(each) in known for half in _nearer(controls, each, 0.5)]
     halves = checker.trials([half for _, half in pairs])
-    known |= {id(each.control): each for each in halves if each.sign > 0}
+    known |= {id(half.control): half for half in halves if half.sign > 0}
     worst = []
     for outer, half in pairs:
         if id(half) in known and (distance := _worst_distance(known[id(outer)].check, known[id(half)].check)):
@@ -169,8 +169,8 @@ class _Checker:
         cases = {sign: self._worst(control, perimeter, loads, sign) for sign in (1, -1)}
         # The force of a member counts at its face, also where none of it reaches the perimeter.
         part = -1 if control.numbers else 0
-        most = max(abs(each.values[part]) for each in cases.values())
-        signs = [sign for sign, each in cases.items() if sign * each.values[part] > LEAST_REVERSAL * most] or [1]
+        most = max(abs(case.values[part]) for case in cases.values())
+        signs = [sign for sign, case in cases.items() if sign * case.values[part] > LEAST_REVERSAL * most] or [1]
         return [self._trial(control, perimeter, sign, cases[sign], loads) for sign in signs]
 
     def _actions(self, control: Control, values: Floats, sign: int) -> Actions:
@@ -262,7 +262,7 @@ class _Checker:
             return rows.noted(found, "no shear of its own crosses the perimeter"), {}
         if found._outcomes[0] != NEEDS_LINKS:
             return found, {}
-        most = Actions(*(each * (1 + doubt / shear.stress) for each in actions))
+        most = Actions(*(action * (1 + doubt / shear.stress) for action in actions))
         return found, own.code.punching(own.materials, perimeter, most, *rest).links
 
     def _at_face(self, control: Control, perimeter: Perimeter, row: Row, sign: int, loads: _Loads) -> Check | None:

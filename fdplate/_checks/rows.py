@@ -112,7 +112,7 @@ def is_unresolved(check: Check) -> bool:
 
 def gravity(check: Check) -> tuple[int, int, float]:
     """Ranks rivals for one row, the one that could be worst highest."""
-    upper, lower = (-VERDICTS.index(each) for each in check._outcomes)
+    upper, lower = (-VERDICTS.index(outcome) for outcome in check._outcomes)
     return upper, lower, check.utilisation.value if math.isfinite(check.utilisation.value) else 0.0
 
 
@@ -150,7 +150,7 @@ def unchecked(row: Row, check: str, reason: str, **changes: Any) -> Check:
 
 
 def _as_check(row: Row, check: str, more: Mapping[str, Action]) -> Check:
-    given: dict[str, Any] = {each.name: getattr(row, each.name) for each in fields(Row)}
+    given: dict[str, Any] = {field.name: getattr(row, field.name) for field in fields(Row)}
     given["values"] = {**row.values, **more}
     return Check(**given, check=check)
 
@@ -170,8 +170,8 @@ def joined(*notes: str) -> str:
 def numbers_of(own: Reinforcement, numbers: Mapping[str, float]) -> dict[str, Action]:
     dimensions = {key: _DIMENSIONS.get(key, NUMBER) for key in numbers}
     return {
-        key: Action(float(own.in_model_units(numbers[key], *each[:2])), _dimension=each)
-        for key, each in dimensions.items()
+        key: Action(float(own.in_model_units(numbers[key], *dimension[:2])), _dimension=dimension)
+        for key, dimension in dimensions.items()
     }
 
 

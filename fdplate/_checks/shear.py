@@ -120,8 +120,8 @@ class OneWayShear:
 
     def _read_shears(self, group: Loadings) -> _Shears:
         sweep = self._sweep
-        supports = [each.track.support for each in sweep.sections]
-        senses = np.array([each.sense if each else 1.0 for each in supports])
+        supports = [section.track.support for section in sweep.sections]
+        senses = np.array([support.sense if support else 1.0 for support in supports])
 
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
             """The shear, as positive where the slab bears on the support; and the same with the relief."""
@@ -130,9 +130,9 @@ class OneWayShear:
             errors = errors + weighted(abs(sweep.behind) + abs(sweep.relief), doubts)
             return [(whole, errors), (whole - weighted(sweep.relief, forces), errors)]
 
-        (whole, relieved), lengths = group.bounds(read), np.array([each.length for each in sweep.sections])
+        (whole, relieved), lengths = group.bounds(read), np.array([section.length for section in sweep.sections])
         bearing = np.clip(relieved.max, self._own.code.near_support(0.0) * whole.max, np.maximum(whole.max, 0.0))
-        bearing = np.where([each.track.only_pulled for each in sweep.sections], -np.inf, bearing)
+        bearing = np.where([section.track.only_pulled for section in sweep.sections], -np.inf, bearing)
         pulls = -whole.min > bearing
         shear = np.maximum(np.where(pulls, -whole.min, bearing), 0.0)
         # A section that is far from being pulled has no doubt about that.
@@ -227,7 +227,7 @@ class OneWayShear:
     def _with_extent(self, check: Check, failing: Any) -> Check:
         """A check with the ranges of its section, and of all others of its row that need more than the concrete."""
         sections: list[Section] = [self._sweep.sections[k] for k in failing]
-        x, y = self._paper.ranges(shapely.MultiLineString([check._shape, *(each.line for each in sections)]))
+        x, y = self._paper.ranges(shapely.MultiLineString([check._shape, *(section.line for section in sections)]))
         return replace(check, x=x, y=y)
 
     def _left_over(self, group: Loadings) -> list[Check]:
@@ -254,11 +254,11 @@ class OneWayShear:
 
 def _worth_listing(checks: list[Check]) -> list[Check]:
     """The checks without the sections across bays that are far from governing. The worst of those stays."""
-    in_bays = [each for each in checks if each.place == "across the bay"]
+    in_bays = [check for check in checks if check.place == "across the bay"]
     worst = max(in_bays, key=rows.gravity, default=None)
     minor = {
         id(each)
         for each in in_bays
         if each is not worst and each.verdict == rows.PASSES and each.utilisation.value < _WORTH_A_ROW
     }
-    return [each for each in checks if id(each) not in minor]
+    return [check for check in checks if id(check) not in minor]

@@ -51,9 +51,9 @@ class Sweep:
         weights = csr_array(block_diag([each[0] for each in laid]))
         self.behind, self.relief = (csr_array(vstack([each[k] for each in laid])) for k in (1, 2))
         self.shears = shear_sums.across(paper.plan, self._segments, weights)
-        joints = [np.linspace(each.start, each.end, each.cells + 1) for each in self._segments]
-        steps = np.concatenate([np.diff(each) for each in joints])
-        self.middles = np.concatenate([each[:-1] for each in joints]) + steps / 2
+        joints = [np.linspace(segment.start, segment.end, segment.cells + 1) for segment in self._segments]
+        steps = np.concatenate([np.diff(joint) for joint in joints])
+        self.middles = np.concatenate([joint[:-1] for joint in joints]) + steps / 2
         self.normals = -1j * steps / np.abs(steps)
         lengths = weights @ diags_array(np.abs(steps))
         self.means = csr_array(diags_array(1 / lengths.sum(axis=1)) @ lengths)

@@ -160,11 +160,11 @@ def _of_cracked(set_out: SettingOut, answer: Answer) -> list[Check]:
 def _one_for_each_support(checks: list[Check]) -> list[Check]:
     """The checks with just the worst row on the capacity of each support. Of two pulls, the greater counts."""
     worst: dict[str, Check] = {}
-    for check in (each for each in checks if each.check == CAPACITY):
+    for check in (check for check in checks if check.check == CAPACITY):
         rival = worst.setdefault(check.member, check)
         if _urgency(check) > _urgency(rival):
             worst[check.member] = check
-    return [each for each in checks if each.check != CAPACITY] + list(worst.values())
+    return [check for check in checks if check.check != CAPACITY] + list(worst.values())
 
 
 def _urgency(check: Check) -> tuple[int, float]:

@@ -76,7 +76,7 @@ def beside(line: shapely.LineString, distance: float) -> list[shapely.LineString
     ways = np.gradient(places)
     moved = places - 1j * distance * ways / np.abs(ways)
     halves = [moved[: len(moved) // 2 + 1], moved[len(moved) // 2 :]] if line.is_closed else [moved]
-    return [as_line(each) for each in halves]
+    return [as_line(half) for half in halves]
 
 
 class Tracks:
@@ -117,7 +117,7 @@ class Tracks:
         paper, places = self._paper, places_in(line)
         pieces = pieces_of(line.intersection(paper.between_bearers), paper.hair)
         for end, before in ((0, 1), (-1, -2)):
-            last = next((each for each in pieces if abs(places_in(each)[end] - places[end]) < paper.hair), None)
+            last = next((piece for piece in pieces if abs(places_in(piece)[end] - places[end]) < paper.hair), None)
             lacking = SECTION * paper.depth() - last.length if last else 0.0
             if lacking > paper.depth():
                 way = (places[end] - places[before]) / abs(places[end] - places[before])
@@ -224,10 +224,10 @@ class Tracks:
             for word, side in zip(_SIDES[None], (line, line.reverse()), strict=True):
                 for track in beside(side, self._depth_across(side, "bottom")):
                     yield Track(name, word, track, self.in_the_open, _BESIDE)
-        patches = [each for k, each in enumerate(self._plan.model.loads) if each.type == "patch" and k not in in_posts]
+        patches = [load for k, load in enumerate(self._plan.model.loads) if load.type == "patch" and k not in in_posts]
         # The shear under a pressure is greatest at its rim.
         rims = shapely.union_all(
-            [concentrated.shape_of(paper, each).boundary for each in patches] or [shapely.Polygon()]
+            [concentrated.shape_of(paper, patch).boundary for patch in patches] or [shapely.Polygon()]
         )
         rims = shapely.get_parts(rims.difference(paper.slab.boundary.buffer(100 * paper.hair)))
         lines = [each for rim in rims if rim.length for each in beside(rim.simplify(paper.hair), 0.0)]
@@ -243,7 +243,7 @@ class Tracks:
     def _sleeves(self) -> list[shapely.Polygon]:
         """The openings that are smaller than a section. The shear flows round them."""
         largest = SECTION * self._paper.depth() / 2
-        return [each for each in self._paper.openings if shapely.minimum_bounding_radius(each) < largest]
+        return [opening for opening in self._paper.openings if shapely.minimum_bounding_radius(opening) < largest]
 
     def _from_sleeves(self) -> Iterator[Track]:
         """The necks between the sleeves and any edge near them. Near a column they shorten its perimeter instead."""
@@ -259,8 +259,10 @@ class Tracks:
     def _at_free_edges(self) -> Iterator[Track]:
         """Sections square to the free edges. They take in the shear that runs along an edge, and cross every neck."""
         paper, depth = self._paper, self._paper.depth()
-        left_out = _union([self.in_the_open, *(each.buffer(_HAIR * depth) for each in self._sleeves)])
-        for edge in (part for each in paper.free_edges for part in pieces_of(each.difference(left_out), depth / 4)):
+        left_out = _union([self.in_the_open, *(sleeve.buffer(_HAIR * depth) for sleeve in self._sleeves)])
+        for edge in (
+            part for free_edge in paper.free_edges for part in pieces_of(free_edge.difference(left_out), depth / 4)
+        ):
             count = math.ceil(edge.length / self.spacing - 1e-6)
             shares = (np.arange(count) + 0.5) / count
             feet, ahead = (
@@ -292,7 +294,7 @@ class Tracks:
             sense, depth = forces.senses[number], self._paper.depth(self._controls.thickness_under([number]))
             peers = [k for k in heavy if k != number and forces.senses[k] == sense]
             # A heavier force that opposes it has sections of its own, and those count this one as a load.
-            opposing = (each for each in self._claims if len(each.numbers) == 1 and each.sense != sense)
+            opposing = (claim for claim in self._claims if len(claim.numbers) == 1 and claim.sense != sense)
             areas = [each.area for each in opposing if forces.sizes[each.numbers[0]] > forces.sizes[number]]
             near = set(peers).intersection(forces.near(footprints[number], 2 * SECTION * depth))
             claimed = _union([self._of_bearers, *areas, *(footprints[k].buffer(_NEARLY * depth) for k in near)])
@@ -315,7 +317,7 @@ class Tracks:
         offsets = offsets[np.abs(offsets) > self._paper.hair]
         for offset in offsets[np.abs(offsets) < 1.01 * np.abs(offsets).min(initial=math.inf)]:
             is_close = post.kind == BEARING or abs(offset) < 2 * SECTION * depth
-            if is_close and all(abs((offset / abs(offset) / each).real) > _ALIGNED for each in axes):
+            if is_close and all(abs((offset / abs(offset) / axis).real) > _ALIGNED for axis in axes):
                 axes.append(1j * offset / abs(offset))
         return [sign * way for way in axes for sign in (1, -1)]
 

@@ -88,7 +88,7 @@ def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
         "cracking": rows.CRACK_WIDTH not in kinds,
         "cracks from restraint, such as early thermal ones": rows.CRACK_WIDTH in kinds,
         "tightness to ACI 350": design.code == "ACI"
-        and any(liquids.head(each.model) for each in subject.faces.values()),
+        and any(liquids.head(face.model) for face in subject.faces.values()),
         "the details of laps, hooks and the trimming of openings": True,
         "the columns, walls and piles themselves": bool(model.supports),
         "deflection": rows.DEFLECTION not in kinds,

@@ -189,7 +189,7 @@ def punching_stress(perimeter: Perimeter, actions: Actions) -> Any:
     shares = np.stack([_by_shear(perimeter, 1) * couple.real, _by_shear(perimeter, 1j) * couple.imag], axis=-1)
     points = np.append(perimeter.starts, perimeter.ends) - perimeter.centroid
     forms = [np.diag(np.diag(inertia))] if perimeter.kind == "corner" else [np.diag(np.diag(inertia)), inertia]
-    rises = [shares @ np.linalg.pinv(each, rcond=1e-4) @ [points.real, points.imag] for each in forms]
+    rises = [shares @ np.linalg.pinv(form, rcond=1e-4) @ [points.real, points.imag] for form in forms]
     return mean + np.max(rises, axis=(0, -1))
 
 

@@ -261,7 +261,7 @@ def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
     general = shear + along_x + along_y
     if not perimeter.edges or not (reduced := _reduced(perimeter)):
         return _Uneven(general, "(6.39)")
-    outwards = np.max([np.real(actions.couple / each) for each in perimeter.edges], axis=0)
+    outwards = np.max([np.real(actions.couple / edge) for edge in perimeter.edges], axis=0)
     inwards, simple = outwards <= _CENTRIC * perimeter.depth * np.abs(actions.force), shear * perimeter.length / reduced
     if perimeter.kind == "edge":
         way, ratio = _parallel(perimeter)

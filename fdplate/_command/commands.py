@@ -160,7 +160,7 @@ def example(
     """List the examples, or print the model file of one."""
     if name and copy:
         sources = fp.example(name)._sources.files
-        for taken in (each.name for each in sources if os.path.lexists(each.name)):
+        for taken in (source.name for source in sources if os.path.lexists(source.name)):
             raise fp.ModelError(f"{taken}: exists already, and will not be overwritten. Copy into another folder.")
         for source in sources:
             with files.whole(Path(source.name)) as draft:

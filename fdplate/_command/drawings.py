@@ -21,14 +21,16 @@ def check(file: Path, as_json: bool, targets: list[Path]) -> None:
     """The list of layers is a comment, so that the whole output is a model file."""
     found = survey.of(file)
     layers = [
-        {"name": each.name, "entities": each.entities, "shapes": len(each.shapes), "use": _use_of(each)}
-        for each in found.layers
+        {"name": layer.name, "entities": layer.entities, "shapes": len(layer.shapes), "use": _use_of(layer)}
+        for layer in found.layers
     ]
     with write_all(targets, lambda target: files.save_figure(target, [_picture_of(found)])):
         if as_json:
             print_json({"file": found.file, "unit": found.unit, "layers": layers, "model": starter.text_of(found)})
             return
-        rows = [[each.name, _said_of(each), str(each.entities), str(len(each.shapes) or "")] for each in found.layers]
+        rows = [
+            [layer.name, _said_of(layer), str(layer.entities), str(len(layer.shapes) or "")] for layer in found.layers
+        ]
         title = f"{found.file} is in {found.unit}{', at a guess' * found.guessed}."
         table = Block(title, ["layer", "taken as", "entities", "closed shapes"], rows, text_columns=2)
         print("\n".join(f"# {line}" for line in table.text().split("\n")), starter.text_of(found), sep="\n#\n")

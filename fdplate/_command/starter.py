@@ -31,7 +31,7 @@ def text_of(survey: Survey) -> str:
     ]
     if len(survey.slabs) > 1:
         scale = Scale(Frame(survey.unit, 1.0, (0.0, 0.0)))
-        lines += [f"# A slab of {size_of(each)} is at {scale.near(each)}" for each in survey.slabs[:50]]
+        lines += [f"# A slab of {size_of(slab)} is at {scale.near(slab)}" for slab in survey.slabs[:50]]
         slab += f", {scale.near(survey.slabs[0])}"
     lines.append(f"plate = {{ {slab}, E = 33e6, nu = 0.2, thickness = 0.25 }}")
     for table in ("openings", "beams", "supports"):
@@ -40,7 +40,7 @@ def text_of(survey: Survey) -> str:
             layers = [layer for layer in survey.layers if use in layer.uses]
             if sure := [layer.name for layer in layers if layer.sure]:
                 entries.append(f"  {{ {_FIELDS[use].format(source(sure))} }},")
-            entries += [f"  # {{ {_FIELDS[use].format(source([each.name]))} }}," for each in layers if not each.sure]
+            entries += [f"  # {{ {_FIELDS[use].format(source([layer.name]))} }}," for layer in layers if not layer.sure]
         if entries:
             lines += [f"{table} = [", *entries, "]"]
     lines += [

@@ -192,14 +192,14 @@ class Cracked:
 
     def cracks(self, face: str) -> tuple[Any, Floats]:
         """Points x + iy of a slab, and the ``shares[face, point]`` by which it has cracked in either direction."""
-        slab = next(each for each in self.at_last.structure.members[face] if isinstance(each, CrackedSlab))
+        slab = next(member for member in self.at_last.structure.members[face] if isinstance(member, CrackedSlab))
         return slab.places, slab.shares.max(axis=0)
 
 
 def _slenderness(structure: Structure) -> float:
     """The largest ratio of a span to a thickness."""
     faces = structure.faces.values()
-    return max((face.span / each.thickness for face in faces for each in face.plan.sections), default=np.inf)
+    return max((face.span / section.thickness for face in faces for section in face.plan.sections), default=np.inf)
 
 
 def _on_nodes(structure: CrackedStructure, solutions: Solutions) -> Floats:

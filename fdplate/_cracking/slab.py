@@ -41,7 +41,7 @@ class CrackedSlab:
 
         def readings_of(work: energy.Work, sign: float) -> list[Readings]:
             entries = ([slits.Entry(leaves, sign * d.factor, (d.x, d.y), d.field) for d in own] for own in work.strains)
-            return [slits.readings(grid, self.places, each) for each in entries]
+            return [slits.readings(grid, self.places, entry) for entry in entries]
 
         self._curvatures = readings_of(energy.bending(grid), -1.0)
         self._stretches = readings_of(energy.stretching(plan), 1.0) if plan.model._is_pulled else []
@@ -52,16 +52,16 @@ class CrackedSlab:
         model, layers = self._grid.plan.model, [Layer(face, axis) for face in reinforcement.FACES]
         share = 1 / (1 + model._skew_of_bars**2) ** 2 if axis else 1.0
         steel = [
-            np.maximum(share * layout.provided(each, self.places).steel, _NO_BARS * self._height) for each in layers
+            np.maximum(share * layout.provided(layer, self.places).steel, _NO_BARS * self._height) for layer in layers
         ]
-        bottom, top = (layout.depth_at(each, self.places, self._height) for each in layers)
+        bottom, top = (layout.depth_at(layer, self.places, self._height) for layer in layers)
         section = Section(1.0, self._height, bottom, self._height - top)
         return law.of_sections(reinforcement.required(model), age, self._modulus, section, steel)
 
     def crack(self, shares: Floats) -> None:
         """κx = fx·mx - ν·f₀·my, and likewise κy, where f₀ is the gross flexibility. κxy = (1 + ν)·√(fx·fy)·mxy."""
         self.shares = shares
-        (along_x, free_x), (along_y, free_y) = (own.mixed(each) for own, each in zip(self._laws, shares, strict=True))
+        (along_x, free_x), (along_y, free_y) = (own.mixed(share) for own, share in zip(self._laws, shares, strict=True))
         coupling, none = self._nu * 12 / (self._modulus * self._height**3), 0 * along_x
         determinant = along_x * along_y - coupling**2
         twisting = 1 / (2 * (1 + self._nu) * np.sqrt(along_x * along_y))

@@ -91,7 +91,7 @@ class CrackedStructure:
             layout, spans = bars[face]
             self.members[face] = [CrackedSlab(grid, layout, age)] if layout else []
             for index in range(len(grid.plan.beam_paths)):
-                if own := [each for each in spans if each.beam == index]:
+                if own := [span for span in spans if span.beam == index]:
                     self.members[face].append(CrackedBeam(grid, index, own, age))
                 else:
                     springs = beams.strains(grid, index, beams.on_banks(grid, index)).values()
@@ -111,7 +111,7 @@ class CrackedStructure:
                 yield (
                     parts[0].case,
                     Search(road, tiles, QUICK),
-                    [SparseLoad.of(self._load_of([each])) for each in parts],
+                    [SparseLoad.of(self._load_of([part])) for part in parts],
                 )
 
     def _load_of(self, parts: Sequence[loading.Part]) -> Floats:
@@ -173,7 +173,7 @@ class CrackedStructure:
             forces = np.zeros(own.data_size)
             if shrinkage or warming:
                 forces += np.sum(
-                    [each.forces(shrinkage, warming, own.data_size) for each in self.members[face]], axis=0
+                    [member.forces(shrinkage, warming, own.data_size) for member in self.members[face]], axis=0
                 )
             on_faces[face] = own.system.ties.equations(forces, own.size)
         return equations.gathered(on_faces)

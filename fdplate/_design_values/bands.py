@@ -108,11 +108,11 @@ def of(set_out: SettingOut, along: int) -> list[Band]:
     )
     found = Frame(set_out, plan.bars).strips(along) if has_strips else []
     typed = RoundFrame(set_out, 1.0) if plan.axes.turning else Frame(set_out, 1.0)
-    for k, each in enumerate(plan.model.strips):
-        if each.along == "xy"[along]:
-            box = each.x, each.y
+    for k, strip in enumerate(plan.model.strips):
+        if strip.along == "xy"[along]:
+            box = strip.x, strip.y
             slab = typed.slab.intersection(shapes.box_polygon(box))
-            found.append(Band(each.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
+            found.append(Band(strip.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
     return found
 
 
@@ -199,7 +199,7 @@ class Frame:
     def rows(self, axis: int) -> list[list[Standing]]:
         """The columns that share about one coordinate on an axis. One that stands alone beside long rows makes none."""
         groups = clusters([post.at[axis] for post in self.posts], self.off_line)
-        found = [[self.posts[k] for k in each] for each in groups]
+        found = [[self.posts[k] for k in group] for group in groups]
         return [row for row in found if len(row) > 1 or max(map(len, found)) < 3]
 
     def strips(self, along: int) -> list[Band]:

@@ -48,8 +48,8 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
         means = [_means(answer, index, stretch.breaks) for stretch in stretches]
         found = []
         for name in beams.NAMES:
-            parts = [np.array([getattr(each, name), getattr(each.error, name)]) for each in sides]
-            parts += [each[name][..., None] for each in means if name in _RATES]
+            parts = [np.array([getattr(side, name), getattr(side.error, name)]) for side in sides]
+            parts += [mean[name][..., None] for mean in means if name in _RATES]
             values, errors = np.concatenate(parts, axis=-1)
             found.append((values, errors))
         return found

@@ -120,7 +120,7 @@ class BeamSections:
     def _in_span(self, places: list[_Place], number: int, part: Point = (0.0, 1.0)) -> Any:
         """The numbers of the places that lie in a span, between two shares of its length."""
         low, high = self._spans[number][:2]
-        shares = np.array([(each.station - low) / (high - low) if each.span == number else -1 for each in places])
+        shares = np.array([(place.station - low) / (high - low) if place.span == number else -1 for place in places])
         return np.flatnonzero((shares >= part[0] - 1e-9) & (shares <= part[1] + 1e-9))
 
     def _near_the_worst(self, places: list[_Place], found: dict[str, Bounds]) -> set[_Place]:

@@ -51,7 +51,7 @@ class Span(NamedTuple):
 
 def of(set_out: SettingOut, index: int) -> list[Span]:
     paper, path = set_out.paper, set_out.plan.beam_paths[index]
-    beam, (low, high) = [each for each in paper.bearers if not each.wall][index], path.stations
+    beam, (low, high) = [bearer for bearer in paper.bearers if not bearer.wall][index], path.stations
     rests, found = _rests(set_out, beam, low, high), []
     for first, last in pairwise([None, *rests, None]):
         span = Span(first.high if first else low, last.low if last else high, first, last)
@@ -81,14 +81,14 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
     found = []
     for post, shape in zip(set_out.supports, set_out.shapes, strict=False):
         found += rest(post.name, shape, shape.length)
-    for other in (each for each in paper.bearers if each.wall):
+    for other in (bearer for bearer in paper.bearers if bearer.wall):
         shape = other.line.buffer(other.width / 2, cap_style="flat") if other.width else other.line
         if line.intersection(other.body).length <= _ALONG * (other.width + beam.width + 2 * near):
             found += rest(other.name, shape, other.width)
     for station, end in zip((low, high), as_points(places_in(line)[[0, -1]]), strict=True):
         if not any(each.low <= station <= each.high or abs(each.low - station) < 1e-3 * (high - low) for each in found):
-            carriers = (each for each in paper.bearers if not each.wall and each is not beam)
-            carrier = next((each for each in carriers if each.line.dwithin(end, near)), None)
+            carriers = (bearer for bearer in paper.bearers if not bearer.wall and bearer is not beam)
+            carrier = next((carrier for carrier in carriers if carrier.line.dwithin(end, near)), None)
             found += [Rest(carrier.name, station, station)] if carrier else []
     joined: list[Rest] = []
     for each in sorted(found, key=lambda each: each.low):
@@ -122,7 +122,7 @@ def _reaches(set_out: SettingOut, index: int, span: Span) -> Point:
             gaps.append(offset.real)
     middle, normal = complex(own.point(0.5)), complex(own.normal(0.5))
     across = as_line(middle + normal * paper.slab.length * np.array([-1, 1]))
-    for edge in (each for each in paper.bearers if each.wall and each.wall.is_edge):
+    for edge in (bearer for bearer in paper.bearers if bearer.wall and bearer.wall.is_edge):
         gaps += np.real((places_in(edge.line.intersection(across)) - middle) / normal).tolist()
     least = 2000 * paper.hair
     before, after = (min((sign * gap for gap in gaps if sign * gap > least), default=math.inf) for sign in (-1, 1))

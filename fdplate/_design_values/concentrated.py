@@ -66,8 +66,8 @@ def _weight(paper: Paper, load: Any, footprint: Footprint) -> float:
 def _largest_factor(model: Model, case: str) -> float:
     factors = [
         f
-        for each in model._combined.combinations.values()
-        for own, f in each.items()
+        for combination in model._combined.combinations.values()
+        for own, f in combination.items()
         if own.casefold() == case.casefold()
     ]
     return max(map(abs, factors), default=1.0)

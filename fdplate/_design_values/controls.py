@@ -107,8 +107,8 @@ class Controls:
 
     def _beams_over(self, numbers: list[int]) -> list[Bearer]:
         loaded, seated = self._loaded(numbers), any(post.bears_on for post in self.posts(numbers))
-        beams = (each for each in self.paper.bearers if not each.wall)
-        return [each for each in beams if each.body.intersects(loaded if seated else loaded.centroid)]
+        beams = (bearer for bearer in self.paper.bearers if not bearer.wall)
+        return [beam for beam in beams if beam.body.intersects(loaded if seated else loaded.centroid)]
 
     def bands(self, numbers: list[int]) -> list[Bearer]:
         """The beams that some posts can punch through: those that are wider than they are by their own height."""
@@ -128,7 +128,7 @@ class Controls:
 
     def thickness_under(self, numbers: list[int]) -> float:
         """That of the slab at some posts, with any band beam."""
-        band = max((each.depth for each in self.bands(numbers)), default=0.0)
+        band = max((band.depth for band in self.bands(numbers)), default=0.0)
         return self.paper.thickness_in(self._loaded(numbers)) + band
 
     def _depth_under(self, numbers: list[int]) -> float:
@@ -136,7 +136,9 @@ class Controls:
 
     def _grown(self, numbers: list[int], distance: float) -> Any:
         footprints = (post.footprint for post in self.posts(numbers))
-        return np.concatenate([self.paper.footprint(each, distance, rounded=self._rounded) for each in footprints])
+        return np.concatenate(
+            [self.paper.footprint(footprint, distance, rounded=self._rounded) for footprint in footprints]
+        )
 
     def _add(self, numbers: list[int]) -> None:
         depth = self._depth_under(numbers)
@@ -242,7 +244,7 @@ class Controls:
         """A control with its thickness, and with a note on what else lies within it."""
         paper, loop, notes = self.paper, control.loop, []
         near = (k for k in self.forces.near(loop.slab) if k not in control.numbers)
-        crossing = (each.name for each in paper.bearers if each.line.dwithin(loop.slab, 10 * paper.hair))
+        crossing = (bearer.name for bearer in paper.bearers if bearer.line.dwithin(loop.slab, 10 * paper.hair))
         names = [self.set_out.posts[k].name for k in near]
         names += [name for name in dict.fromkeys(crossing) if name not in control.member.split(" + ")]
         if names:
@@ -252,8 +254,8 @@ class Controls:
         if on_lines < 0.99 * inside and control.remark != DROP_PANEL:
             notes.append("crosses thinner slab, whose depth is used")
         bands = self.bands(control.numbers)
-        in_bands = shapely.union_all([each.body for each in bands]).intersection(lines).length if bands else 0.0
-        deeper = min((each.depth for each in bands), default=0.0) * in_bands / lines.length
+        in_bands = shapely.union_all([band.body for band in bands]).intersection(lines).length if bands else 0.0
+        deeper = min((band.depth for band in bands), default=0.0) * in_bands / lines.length
         return control._replace(thickness=min(inside, on_lines) + deeper, note="; ".join(notes))
 
     def _choose_listed(self) -> None:

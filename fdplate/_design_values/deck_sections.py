@@ -112,7 +112,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     sections = list(Deck(set_out, road).across()) if road else []
     if not sections:
         return []
-    cuts, found = CutEnvelopes(groups[0].first, [Line(each.path, (1, 1)) for each in sections], quick=True), []
+    cuts, found = CutEnvelopes(groups[0].first, [Line(section.path, (1, 1)) for section in sections], quick=True), []
     for group in groups:
         moments, shears = (cuts.linear(group, name) for name in ("section_moment", "section_shear"))
         for k in np.flatnonzero(cuts.lengths).tolist():

@@ -168,14 +168,14 @@ class Loadings:
         return self.of_plate(keys, reader_of, named=False)
 
     def reaction(self, name: str) -> Bounds:
-        listed = [each.name for each in reactions.rows(self.first.reactions)]
+        listed = [row.name for row in reactions.rows(self.first.reactions)]
         return self._reactions.pick(listed.index(name if name in listed else self.first.reactions[name].name))
 
     @cached_property
     def _reactions(self) -> Bounds:
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
             rows = reactions.rows(answer.reactions)
-            return [(stacked([each.force for each in rows]), stacked([each.error.force for each in rows]))]
+            return [(stacked([row.force for row in rows]), stacked([row.error.force for row in rows]))]
 
         return self.bounds(read)[0]
 

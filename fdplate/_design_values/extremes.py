@@ -125,7 +125,7 @@ def _worst_of(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
 def worst(rivals: Sequence[Extreme], bound: str) -> Extreme:
     """A loading whose shear has no real peak leaves the others to give one."""
     best = max(rivals, key=lambda each: BOUNDS[bound] * each.value if math.isfinite(each.value) else -math.inf)
-    return replace(best, near_singular=any(each.near_singular for each in rivals))
+    return replace(best, near_singular=any(rival.near_singular for rival in rivals))
 
 
 def _measured(answers: list[Answer], wanted: Sequence[Wanted], *, patterns: bool) -> list[Extreme]:
@@ -133,7 +133,7 @@ def _measured(answers: list[Answer], wanted: Sequence[Wanted], *, patterns: bool
     found = _search(Loadings(answers, patterns=patterns), wanted)
     if not answers[0].fixed:
         return found
-    better = _search(Loadings([each.reference for each in answers], patterns=patterns), wanted)
+    better = _search(Loadings([answer.reference for answer in answers], patterns=patterns), wanted)
     return [
         replace(own, error=max(own.error, abs(own.value - other.value) + other.error))
         if math.isfinite(own.value + other.value)

@@ -23,7 +23,9 @@ def upward_forces(set_out: SettingOut, answer: Answer) -> Floats:
     """[loading, post]: the force of each post under each combination, or else under all loads."""
     whole = answer.under()
     loadings = [whole.named(name) for name in answer.model._combined.combinations] or [whole]
-    return np.asarray(np.array([columns.actions_in(set_out, each)[0, :, 0] for each in loadings]) * set_out.upwards)
+    return np.asarray(
+        np.array([columns.actions_in(set_out, loading)[0, :, 0] for loading in loadings]) * set_out.upwards
+    )
 
 
 class Forces:

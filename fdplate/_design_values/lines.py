@@ -38,7 +38,7 @@ def _rows(lines: Sequence[Line], keys: Sequence[str], grid: Grid) -> Rows:
     from scipy.sparse import coo_array
 
     stations = [_past_sharp_corners(grid, line.path) for line in lines]
-    line = np.repeat(np.arange(len(stations)), [len(each.x) for each in stations])
+    line = np.repeat(np.arange(len(stations)), [len(station.x) for station in stations])
     x, y, lengths, leaves = _joined(stations)
     on_slab = grid.solid[leaves] & grid.counts_as_slab(x, y)
     line, x, y, lengths, leaves = (each[on_slab] for each in (line, x, y, lengths, leaves))
@@ -53,7 +53,7 @@ def _joined(parts: list[spread.Stations]) -> spread.Stations:
 
 
 def _past_sharp_corners(grid: Grid, line: Path) -> spread.Stations:
-    sharp = (each for each in grid.plan.junctions if each.exponent < SHARP)
+    sharp = (junction for junction in grid.plan.junctions if junction.exponent < SHARP)
     corner = next((each for each in sharp if line.distance(complex(each.x, each.y)) <= 3 * grid.plan.snap), None)
     if corner is None:
         return spread.along(grid, line)

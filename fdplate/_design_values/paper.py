@@ -125,7 +125,7 @@ class Paper:
     @cached_property
     def bodies(self) -> Any:
         """The area that the `bearers` cover."""
-        found = shapely.union_all([shapely.Polygon(), *(each.body for each in self.bearers)])
+        found = shapely.union_all([shapely.Polygon(), *(bearer.body for bearer in self.bearers)])
         shapely.prepare(found)
         return found
 

@@ -47,7 +47,7 @@ def sums_of(switch: Switch, blocks: Sequence[Answer], read: Reader, fineness: fl
 def sums_on_nodes(switch: Switch, blocks: Sequence[Answer], measures: Sequence[Measure]) -> list[BaySums]:
     """As `sums_of`, on all nodes and without errors. A block is read on some nodes at a time."""
     known = _ON_NODES.setdefault(blocks[0].analysis, {}).setdefault(blocks[0].face, {})
-    missing = [each for each in measures if (switch, each) not in known]
+    missing = [measure for measure in measures if (switch, measure) not in known]
     if not missing:
         return [known[switch, measure] for measure in measures]
     summings = {each: switch.summing(QUICK) for each in missing}

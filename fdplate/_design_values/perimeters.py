@@ -118,7 +118,11 @@ class Around:
 
     def _holes_in(self, loop: Loop) -> list[shapely.Polygon]:
         """The openings that a perimeter meets, and that are smaller than it. They shorten it, but make no edge."""
-        return [each for each in self.paper.openings if each.area < self.plain.area and each.intersects(loop.outline)]
+        return [
+            opening
+            for opening in self.paper.openings
+            if opening.area < self.plain.area and opening.intersects(loop.outline)
+        ]
 
     def kind_of(self, loop: Loop) -> str:
         """Whether a perimeter is "inner", "edge" or "corner", from how far it turns."""
@@ -134,7 +138,7 @@ class Around:
         """How a perimeter of some kind ends at the free edges."""
         if kind == "inner":
             return Ends(kind, {})
-        paper, places = self.paper, np.concatenate([places_in(each) for each in loop.lines])
+        paper, places = self.paper, np.concatenate([places_in(line) for line in loop.lines])
         touches = shapely.dwithin(paper.free_edges, loop.slab, 100 * paper.hair)
         of_holes = shapely.dwithin(paper.free_edges, shapely.MultiPolygon(self._holes_in(loop)), 100 * paper.hair)
         touching = np.flatnonzero(touches & ~of_holes)
@@ -144,7 +148,7 @@ class Around:
             if np.real((places - foot) / normal).max() > _PAST_AN_EDGE * self.depth:
                 if gap <= _BESIDE_A_NOTCH * self.depth:
                     return Ends(kind, {})
-            elif all(abs(normal - each) > _SAME_EDGE for each in edges):
+            elif all(abs(normal - edge) > _SAME_EDGE for edge in edges):
                 edges[normal] = float(gap)
         spread = max((abs(np.angle(one / other, deg=True)) for one, other in combinations(edges, 2)), default=0.0)
         if spread > _OPPOSITE:
@@ -156,7 +160,9 @@ class Around:
 
     def along(self, corners: Any) -> Loop:
         """One that goes only through some `corners`, beside a wall. The shaft within that does not shade it."""
-        shadows = [each for each in self.shadows if not each.opening.intersects(self.loaded.buffer(self.width / 20))]
+        shadows = [
+            shadow for shadow in self.shadows if not shadow.opening.intersects(self.loaded.buffer(self.width / 20))
+        ]
         return self._clipped(hull(corners), as_line(corners), shadows)
 
     def _loop(self, ways: tuple[_Way, ...]) -> Loop:

@@ -41,12 +41,12 @@ class Post(NamedTuple):
 class SettingOut:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.paper = plan, Paper(plan)
-        self.supports = [_support(plan, each) for each in plan.columns]
+        self.supports = [_support(plan, column) for column in plan.columns]
         self.piles = [post for post in self.supports if post.kind != COLUMN]
 
     @cached_property
     def column_loads(self) -> list[Post]:
-        return [_column_load(self.plan, each) for each in concentrated.stacks(self.paper)]
+        return [_column_load(self.plan, stack) for stack in concentrated.stacks(self.paper)]
 
     @cached_property
     def upwards(self) -> Floats:

@@ -35,7 +35,7 @@ def across(plan: Plan, segments: Sequence[Segment], weights: Any) -> Callable[[A
     """
     from scipy.sparse import csr_array, diags_array
 
-    starts, ends = np.array([(each.start, each.end) for each in segments]).T
+    starts, ends = np.array([(segment.start, segment.end) for segment in segments]).T
     middles, tangents = (starts + ends) / 2, (ends - starts) / np.abs(ends - starts)
     rights = np.round(-1j * tangents / plan.axes.direction(middles), 7)
     sides = zip(np.sign(rights.real).tolist(), np.sign(rights.imag).tolist(), strict=True)

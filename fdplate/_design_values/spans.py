@@ -71,7 +71,7 @@ class _Triangles:
     def __init__(self, set_out: SettingOut) -> None:
         paper, plan = set_out.paper, set_out.plan
         self.paper, self.slab = paper, paper.slab
-        walls = [each.line for each in paper.bearers if each.wall]
+        walls = [bearer.line for bearer in paper.bearers if bearer.wall]
         posts = np.array([complex(*post.at) for post in set_out.spanned_between], dtype=complex)
         if not (walls or len(posts)):
             # On soil alone, it is measured from its own corners.
@@ -81,12 +81,12 @@ class _Triangles:
         # A guided edge is a line of symmetry.
         for edge in (wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears):
             if not (edge.sweep or plan.axes.turning):
-                walls += [_mirrored(each, edge) for each in walls]
+                walls += [_mirrored(wall, edge) for wall in walls]
                 posts = np.append(posts, places_in(_mirrored(as_points(posts), edge)))
                 self.outline = shapely.union_all([self.outline, _mirrored(self.outline, edge)])
         self.walls, self.posts = shapely.MultiLineString(walls), len(posts)
         self.supports = shapely.GeometryCollection([*walls, *as_points(posts)])
-        shares = (np.linspace(0, 1, 2 * math.ceil(each.length / self.step / 2 - 1e-6) + 1) for each in walls)
+        shares = (np.linspace(0, 1, 2 * math.ceil(wall.length / self.step / 2 - 1e-6) + 1) for wall in walls)
         along = (shapely.line_interpolate_point(*each, normalized=True) for each in zip(walls, shares, strict=True))
         self.points = np.concatenate([posts, *map(places_in, along)])
 

@@ -80,18 +80,19 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     if not places:
         return []
     at_faces, has_code = set_out.bars_at_columns, bool(reinforcement.of(set_out.plan.model))
-    steps = _worst_steps([each for each in places if isinstance(each, _Span)], groups, at_faces)
-    places = [each for each in places if isinstance(each, _Face) or each in steps[0]]
+    steps = _worst_steps([place for place in places if isinstance(place, _Span)], groups, at_faces)
+    places = [place for place in places if isinstance(place, _Face) or place in steps[0]]
     choices = [
-        [each.sections if isinstance(each, _Face) else each.sections(own[each]) for each in places] for own in steps
+        [place.sections if isinstance(place, _Face) else place.sections(own[place]) for place in places]
+        for own in steps
     ]
     numbers = {each: k for k, each in enumerate(dict.fromkeys(s for own in choices for each in own for s in each))}
-    cuts, found = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True), []
+    cuts, found = CutEnvelopes(groups[0].first, [number.line for number in numbers], quick=True), []
     for group, own in zip(groups, choices, strict=True):
         bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
         tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
         for place, sections in zip(places, own, strict=True):
-            if not (sections := [each for each in sections if cuts.lengths[numbers[each]]]):
+            if not (sections := [section for section in sections if cuts.lengths[numbers[section]]]):
                 continue
             face = at_faces if isinstance(place, _Face) else place.face
             severity = np.abs(getattr(bounds[face], _worst(face)))
@@ -138,7 +139,9 @@ def _places(strip: Band) -> list[_Face | _Span]:
     """In order along the strip, and then where it meets another thickness."""
     frame, along, supports = strip.frame, strip.along, _supports(strip)
     first, last = strip.slab.bounds[along::2]
-    lines = [[supports[k] for k in each] for each in clusters([s.low + s.high for s in supports], 2 * frame.off_line)]
+    lines = [
+        [supports[k] for k in cluster] for cluster in clusters([s.low + s.high for s in supports], 2 * frame.off_line)
+    ]
     found: list[_Face | _Span] = []
     for before, after in pairwise([[], *lines, []]):
         low, high = _reach(
@@ -158,7 +161,9 @@ def _places(strip: Band) -> list[_Face | _Span]:
     if strip.post:
         return found
     for station, side in strip.steps():
-        unread = [each for each in _sections(strip, station, side) if not any(_same(each, line) for line in read)]
+        unread = [
+            section for section in _sections(strip, station, side) if not any(_same(section, line) for line in read)
+        ]
         if unread:
             found.append(_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread))
     return found
@@ -186,7 +191,7 @@ def _reach(strip: Band, low: float, high: float) -> tuple[float, float]:
 
 
 def _names(supports: list[_Support]) -> str:
-    names = list(dict.fromkeys(each.name for each in supports))
+    names = list(dict.fromkeys(support.name for support in supports))
     return "/".join(names[:2]) + "/..." * (len(names) > 2)
 
 
@@ -198,10 +203,10 @@ def _supports(strip: Band) -> list[_Support]:
     reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
     beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
     found = [_Support(post.name, *post.box[along]) for post in beside]
-    for each in strip.frame.bearers:
-        if each.along != along and min(each.reach[1], high) > max(each.reach[0], low):
-            faces = each.position - each.thickness / 2, each.position + each.thickness / 2
-            found.append(_Support(each.name, *faces, each.moment))
+    for bearer in strip.frame.bearers:
+        if bearer.along != along and min(bearer.reach[1], high) > max(bearer.reach[0], low):
+            faces = bearer.position - bearer.thickness / 2, bearer.position + bearer.thickness / 2
+            found.append(_Support(bearer.name, *faces, bearer.moment))
     return [each for each in found if each.high >= first and each.low <= last]
 
 
@@ -212,7 +217,7 @@ def _worst_steps(spans: list[_Span], groups: list[Loadings], at_faces: str) -> l
     """
     if not spans:
         return [{} for _ in groups]
-    plain = [Loadings(each.chosen, patterns=False) for each in groups]
+    plain = [Loadings(group.chosen, patterns=False) for group in groups]
     rough = _totals(spans, plain, np.tile(np.arange(_STEPS + 1) % 4 == 2, (len(spans), 1)))[:, :, 2::4]
     inside = (rough.max(axis=2) > rough[:, :, [0, -1]].max(axis=2) + 0.01 * rough.max()).any(axis=0)
     kept = np.flatnonzero(inside | [span.face != at_faces for span in spans])
@@ -229,7 +234,11 @@ def _totals(spans: list[_Span], groups: list[Loadings], wanted: np.ndarray) -> F
     asked = [(spans[span].sections(step), spans[span].face) for span, step in np.argwhere(wanted).tolist()]
     numbers = {line: k for k, line in enumerate(dict.fromkeys(line for lines, _ in asked for line in lines))}
     found = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
-    cuts = CutEnvelopes(groups[0].first, [each.line for each in numbers], quick=True, errors=False) if numbers else None
+    cuts = (
+        CutEnvelopes(groups[0].first, [number.line for number in numbers], quick=True, errors=False)
+        if numbers
+        else None
+    )
     for own, group in zip(found, groups, strict=True):
         faces = {face for _, face in asked}
         sizes = {face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in faces} if cuts else {}

@@ -95,7 +95,9 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
         found.append(
             'There is no self-weight. Add a load of the type "self_weight", unless the other loads include it.'
         )
-    if not (model.design and model.design.code) and any(getattr(each, "capacity", None) for each in model.supports):
+    if not (model.design and model.design.code) and any(
+        getattr(support, "capacity", None) for support in model.supports
+    ):
         found.append("A capacity is checked only with [design] code.")
     if not (model.design and model.design.code) and (model.actions or model.bars):
         found.append(f"The {'actions' if model.actions else 'bars'} are used only with [design] code.")

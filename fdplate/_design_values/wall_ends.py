@@ -44,7 +44,7 @@ def find(paper: Paper, depths: float, *, rounded: bool) -> list[WallEnd]:
 
 def _joints(paper: Paper) -> list[list[_Leg]]:
     """For each point where a wall ends, the legs of all that meet there."""
-    lines = [(each.wall, each.line) for each in paper.bearers if each.wall and not each.wall.joint]
+    lines = [(bearer.wall, bearer.line) for bearer in paper.bearers if bearer.wall and not bearer.wall.joint]
     found, seen = [], list[complex]()
     for at in (end for _, line in lines for end in places_in(line)[[0, -1]].tolist()):
         legs = [leg for wall, line in lines for leg in _legs(paper, wall, line, at)]

@@ -88,9 +88,9 @@ def _mean_reactions(answer: Answer, lines: list[WallLine]) -> dict[Wall, tuple[F
     """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
     if not lines:
         return {}
-    windows, found = {each.wall.name: each.windows for each in lines}, {}
+    windows, found = {line.wall.name: line.windows for line in lines}, {}
     on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
-    for wall in (each.wall for each in lines):
+    for wall in (line.wall for line in lines):
         fine, coarse = (np.diff(each[wall.name])[..., 0] for each in on_grids)
         widths = np.diff(windows[wall.name])[:, 0] * wall.path.per_station
         of_total = np.expand_dims(answer.reactions[wall.name].error.force, -1)

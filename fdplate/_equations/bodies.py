@@ -53,7 +53,7 @@ def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
         shapes[name] = whole.rigid_motions[name] / np.repeat([1.0, size], 3) @ of_body
         moved = [face.system.ties.data(shape.copy()) for shape in shapes[name].T]
         walls = [each for each in (*face.holds, *face.clamps) if not (each.wall.joint or (let_go and each.wall.sense))]
-        for springs in (*(each.springs for each in walls), *face.anchors):
+        for springs in (*(wall.springs for wall in walls), *face.anchors):
             rows.append(np.transpose([springs.readings.of(data) for data in moved])[springs.stiffness > 0])
         if on_soil and face is whole.bearing:
             rows.append(of_body[2:5])

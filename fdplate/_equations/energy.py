@@ -50,7 +50,9 @@ def turning(directions: Any) -> Floats:
 
 
 def _rigidities(plan: Plan) -> Floats:
-    return np.array([[[each.Dx, each.D1, 0], [each.D1, each.Dy, 0], [0, 0, each.Dxy]] for each in plan.sections])
+    return np.array(
+        [[[section.Dx, section.D1, 0], [section.D1, section.Dy, 0], [0, 0, section.Dxy]] for section in plan.sections]
+    )
 
 
 def _on_each(strains: tuple[Strain, ...], moduli: Any, power: int) -> Work:

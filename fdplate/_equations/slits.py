@@ -62,20 +62,20 @@ def movement(leaves: Ints, direction: Any) -> list[Entry]:
 
 def readings(grid: Grid, places: Any, entries: Sequence[Entry]) -> Readings:
     """A row at each of the `places` x + iy, which is the sum of the entries."""
-    leaves, factors = np.array([each.leaves for each in entries]).T, np.empty((len(places), len(entries)))
+    leaves, factors = np.array([entry.leaves for entry in entries]).T, np.empty((len(places), len(entries)))
     for number, each in enumerate(entries):
         factors[:, number] = each.factors
     row, entry = np.nonzero((leaves >= 0) & (factors != 0))
-    leaf, orders = leaves[row, entry], np.array([each.orders for each in entries])[entry]
+    leaf, orders = leaves[row, entry], np.array([entry.orders for entry in entries])[entry]
     along = functions_at(grid, leaf, places.real[row], places.imag[row], orders)
     along[:, 0] *= factors[row, entry, None]
-    starts = grid.leaves.starts[leaf] + grid.field_size * np.array([each.field for each in entries])[entry]
+    starts = grid.leaves.starts[leaf] + grid.field_size * np.array([entry.field for entry in entries])[entry]
     return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.leaves.cells[leaf] + 3)
 
 
 def springs(grid: Grid, places: Any, entries: Sequence[Entry], stiffness: Any) -> Springs:
     """A spring on each of those rows. Every row must read some leaf."""
-    leaves, fields = np.array([each.leaves for each in entries]).T, {each.field for each in entries}
+    leaves, fields = np.array([entry.leaves for entry in entries]).T, {entry.field for entry in entries}
     is_first = np.ones(len(places), dtype=bool)
     is_first[1:] = (leaves[1:] != leaves[:-1]).any(axis=1)
     first = np.flatnonzero(is_first)
@@ -184,8 +184,8 @@ def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
     """
     plan, arms = grid.plan, grid.stretches.arms[points.stretches]
     size, span = grid.smooth_sizes(points.places), grid.face.span
-    bending = np.array([*(max(each.Dx, each.Dy) for each in plan.sections), 0.0])
-    stretching = np.array([*(12 * each.Dx / each.thickness**2 for each in plan.sections), 0.0])
+    bending = np.array([*(max(section.Dx, section.Dy) for section in plan.sections), 0.0])
+    stretching = np.array([*(12 * section.Dx / section.thickness**2 for section in plan.sections), 0.0])
     of_beams = plan.beam_rigidities[arms] / span
     shares = np.where(points.lengths > 0, points.lengths / size, _AT_AN_END)
     scale = (grid.tightness.supports if to_ground else tightness(grid, size)) * shares
@@ -194,7 +194,9 @@ def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
     against_sinking, against_turning = rigidity / size**2, scale * rigidity
     if plan.thick:
         # A leaf much smaller than the thickness gives way in shear, and far more easily.
-        shear = np.array([*(each.shear_rigidity for each in plan.sections), np.inf])[plan.beside[arms]].min(axis=1)
+        shear = np.array([*(section.shear_rigidity for section in plan.sections), np.inf])[plan.beside[arms]].min(
+            axis=1
+        )
         against_sinking = np.where(of_beams[:, 0] > 0, against_sinking, np.minimum(against_sinking, shear))
         # So its supports hold the turn no tighter than joints do, or their rounding would drown that.
         against_turning = tightness(grid, size) * shares * rigidity

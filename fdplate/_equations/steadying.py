@@ -50,7 +50,10 @@ def _beside_bare_beams(grid: Grid) -> Iterator[Part]:
     (bending, axial), size = grid.plan.beam_rigidities[grid.bare.arms].T, grid.extents[leaves, :1]
     weights = _ABOVE_ROUNDING * grid.tightness.joints * np.tile(grid.rule.whole, (len(leaves), 1, 1, 1))
     orders = (2, 0), (0, 2), (1, 1), (1, 0), (0, 1)
-    products, powers = [((x, x), (y, y)) for x, y in orders], size ** np.array([2.0 * sum(each) - 5 for each in orders])
+    products, powers = (
+        [((x, x), (y, y)) for x, y in orders],
+        size ** np.array([2.0 * sum(order) - 5 for order in orders]),
+    )
     for field in range(grid.fields):
         rigidity = bending if field == W or field in grid.shear else axial
         coefficients = powers * (rigidity[:, None] * (1.0 if field == W else size**2))

@@ -48,4 +48,4 @@ def kind_of(typed: object) -> str:
 
 def fields_of(table: str) -> dict[str, str]:
     """By their lower case."""
-    return {key.casefold(): key for each in CLASSES[table] for key in each.model_fields}
+    return {key.casefold(): key for kind in CLASSES[table] for key in kind.model_fields}

@@ -66,7 +66,7 @@ class Folder:
             # One system stores the accents of a name composed, and another apart.
             typed = name.strip().replace("\\", "/")
             paths = [(self._path / unicodedata.normalize(form, typed)).resolve() for form in ("NFC", "NFD")]
-            path = next((each for each in paths if each.is_file()), paths[0])
+            path = next((path for path in paths if path.is_file()), paths[0])
             if not path.is_relative_to(self._path):
                 raise ModelError("lies outside the model's folder. Move it into that folder, or below it.")
             if not path.is_file():

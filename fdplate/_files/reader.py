@@ -62,7 +62,7 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     if code_page and not repr(data).isascii():
         message = f"{path}: It is not Unicode, so it was read as {code_page}. Check its names, and save it as UTF-8."
         warnings.warn(message, PlateWarning, stacklevel=2)
-    for message in dict.fromkeys(each for receipt in model._receipts for each in receipt.warnings):
+    for message in dict.fromkeys(warning for receipt in model._receipts for warning in receipt.warnings):
         warnings.warn(message, PlateWarning, stacklevel=2)
     return model
 

@@ -329,7 +329,9 @@ class Drawing:
         shapely.prepare(polygons)
         point, part = self._part_tree.query(shapely.points(x, y))
         inside = shapely.contains_xy(polygons[part], x[point], y[point])
-        sections[point[inside]] = np.array([each.section for each in self.slab_parts], dtype=int)[part[inside]]
+        sections[point[inside]] = np.array([slab_part.section for slab_part in self.slab_parts], dtype=int)[
+            part[inside]
+        ]
         return sections
 
     @cached_property

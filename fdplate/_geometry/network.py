@@ -73,7 +73,7 @@ def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance:
 
 def strings(paths: Sequence[Path]) -> Any:
     joints = [path.chords() for path in paths]
-    owners = np.repeat(np.arange(len(joints)), [len(each) for each in joints])
+    owners = np.repeat(np.arange(len(joints)), [len(joint) for joint in joints])
     return shapely.linestrings(np.concatenate(joints), indices=owners)
 
 

@@ -323,7 +323,10 @@ class Plan(Drawing):
     @cached_property
     def by_thickness(self) -> dict[int, Any]:
         """The slab of each thickness, under the number of the first section that has it."""
-        keys, polygons = [repr((each.thickness, each.varies)) for each in self.sections], dict[int, list[Any]]()
+        keys, polygons = (
+            [repr((section.thickness, section.varies)) for section in self.sections],
+            dict[int, list[Any]](),
+        )
         for part in self.slab_parts:
             polygons.setdefault(keys.index(keys[part.section]), []).append(part.polygon)
         return {section: shapely.union_all(polygons[section]) for section in sorted(polygons)}
@@ -351,7 +354,7 @@ class Plan(Drawing):
     @cached_property
     def section_table(self) -> Floats:
         """[section, column]: what the moment kernel reads of each."""
-        rows = [(each.Dx, each.Dy, each.D1, each.Dxy, each.thickness) for each in self.sections]
+        rows = [(section.Dx, section.Dy, section.D1, section.Dxy, section.thickness) for section in self.sections]
         return np.array(rows or [(np.nan,) * 5])
 
     @cached_property

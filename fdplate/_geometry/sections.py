@@ -68,7 +68,7 @@ class Material(NamedTuple):
         else:
             ratio *= (self.thickness / own.thickness) ** 3 if self.thickness else 1.0
             ratio *= given.E / plate.E if given and given.E and plate.E else 1.0
-        Dx, Dy, D1, Dxy = (ratio * each for each in rigidities)
+        Dx, Dy, D1, Dxy = (ratio * rigidity for rigidity in rigidities)
         if self.thickness:
             return Section(Dx, Dy, D1, Dxy, self.thickness, k=self.k)
         return replace(own, Dx=Dx, Dy=Dy, D1=D1, Dxy=Dxy, k=self.k)

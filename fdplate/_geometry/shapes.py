@@ -105,7 +105,7 @@ def covered(shape: Any) -> Covered:
         return Covered(0.0, (0.0, 0.0), np.zeros((2, 2)))
     # Each side makes a triangle with one corner, which is the origin of the sums.
     corner = rings[0][0]
-    first, second = (np.concatenate([each[part] for each in rings]) - corner for part in (np.s_[:-1], np.s_[1:]))
+    first, second = (np.concatenate([ring[part] for ring in rings]) - corner for part in (np.s_[:-1], np.s_[1:]))
     areas, both = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2, first + second
     area = float(areas.sum())
     centre = areas @ both / (3 * area)

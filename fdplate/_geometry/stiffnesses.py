@@ -17,14 +17,14 @@ def with_stiffnesses(model: Model, thickness_over: Callable[[Beam], float]) -> M
         return model
     bare = {} if model.plate else {"size": 0.0}
     supports = [
-        _restated(each, f"supports[{k}]", springs(model, each) | (bare if each.type == "point" else {}))
-        if each.height
-        else each
-        for k, each in enumerate(model.supports)
+        _restated(support, f"supports[{k}]", springs(model, support) | (bare if support.type == "point" else {}))
+        if support.height
+        else support
+        for k, support in enumerate(model.supports)
     ]
     beams = [
-        _restated(each, f"beams[{k}]", rigidities(model, each, thickness_over)) if each.depth else each
-        for k, each in enumerate(model.beams)
+        _restated(beam, f"beams[{k}]", rigidities(model, beam, thickness_over)) if beam.depth else beam
+        for k, beam in enumerate(model.beams)
     ]
     # These copies skip the checks: a grillage's self-weight still needs the sections that its beams no longer have.
     return model.model_copy(update={"supports": tuple(supports), "beams": tuple(beams)})

@@ -52,10 +52,10 @@ def even_leaves(face: Face, cells: tuple[int, int], most: int = MAX_EVEN_DIRECT)
     """A grid of about `cells` cells along each axis, as equal as the members allow, and at `most` so many unknowns."""
     plan = face.plan
     intervals = [_intervals(plan, axis, count) for axis, count in enumerate(cells)]
-    lattice = [_nodes(*each) for each in intervals] if plan.typed._on_axes else None
+    lattice = [_nodes(*interval) for interval in intervals] if plan.typed._on_axes else None
     if plan.square:
         require_room(cells, math.prod(int(counts.sum()) + 1 for _, counts in intervals) * plan.field_count, most)
-        (x_lines, along_x), (y_lines, along_y) = (_as_leaves(*each) for each in intervals)
+        (x_lines, along_x), (y_lines, along_y) = (_as_leaves(*interval) for interval in intervals)
         leaves = tree.unrefined(x_lines, y_lines)
         counts = np.column_stack([np.repeat(along_x, len(along_y)), np.tile(along_y, len(along_x))])
     else:

@@ -95,7 +95,7 @@ class Grid(Tiling):
         count = len(points[0])
         if not _FEWEST_POINTS <= count <= _KEPT_POINTS:
             return make()
-        kept: Value = self._for_points.get((kind, *(each.tobytes() for each in points)), make, count)
+        kept: Value = self._for_points.get((kind, *(point.tobytes() for point in points)), make, count)
         return kept
 
     def kept_for_nodes(self, read_in: "Grid", make: Callable[[], Value]) -> Value:

@@ -40,7 +40,7 @@ def everywhere(face: Face, share: float, largest: float, smallest: float) -> lis
     if plan.square:
         # They grow away from the lines, as along a long plate.
         lines = [
-            np.union1d(plan.coordinates(axis), [each.support.at[axis] for each in plan.columns]) for axis in (0, 1)
+            np.union1d(plan.coordinates(axis), [column.support.at[axis] for column in plan.columns]) for axis in (0, 1)
         ]
         wanted = [_beside(face, axis, line, size) for axis in (0, 1) for line in lines[axis].tolist()]
         wanted += over_structure(plan, largest * face.span)

@@ -44,7 +44,7 @@ class Contacts(NamedTuple):
 
 def contacts(borders: Borders, boxes: Floats) -> Contacts:
     """The parts of the `borders` are numbered as their `boxes` are."""
-    leaf, side, kind, shares = (each[borders.kinds != PARTED] for each in borders)
+    leaf, side, kind, shares = (border[borders.kinds != PARTED] for border in borders)
     across, end = np.divmod(side, 2)
     low, high = boxes[leaf, 1 - across].T
     ranges = low[:, None] + shares * (high - low)[:, None]

@@ -34,7 +34,7 @@ def find_roughness(plan: Plan, span: float) -> Roughness:
     """`span` is the length over which moments typically vary."""
     if not plan.model.plate:
         return Roughness([], [])
-    found = Roughness([_spot_at(plan, each, span) for each in plan.junctions], [])
+    found = Roughness([_spot_at(plan, junction, span) for junction in plan.junctions], [])
     found.spots.extend(_at_centre(plan))
     if plan.membrane:
         found.spots.extend(_in_plane(plan))
@@ -239,12 +239,14 @@ def _distances(plan: Plan, points: Any, others: Any) -> Floats:
 def _moment_mismatch(plan: Plan, edge: str | None, cause: str, case: str) -> list[Spot]:
     """Where a prescribed edge moment meets a support that cannot curve with it."""
     found = []
-    for each in plan.junctions:
-        if each.severity >= Severity.SINGULAR or (edge and not plan.lies_on(plan.edges[edge], each.x, each.y)):
+    for junction in plan.junctions:
+        if junction.severity >= Severity.SINGULAR or (
+            edge and not plan.lies_on(plan.edges[edge], junction.x, junction.y)
+        ):
             continue
-        clamped = {round(ray.angle % math.pi, 5) for ray in each.rays if ray.flags & CLAMPED}
-        if each.flags & (HELD | BEAM) and len(clamped) < 2:
-            found.append(Spot(each.x, each.y, Severity.SINGULAR, cause, case))
+        clamped = {round(ray.angle % math.pi, 5) for ray in junction.rays if ray.flags & CLAMPED}
+        if junction.flags & (HELD | BEAM) and len(clamped) < 2:
+            found.append(Spot(junction.x, junction.y, Severity.SINGULAR, cause, case))
     return found
 
 

@@ -25,7 +25,7 @@ def metric(plan: Plan) -> tuple[float, float]:
 
 def soil_length(plan: Plan) -> float:
     """The distance over which a disturbance dies out on elastic soil."""
-    return min((each.mean_rigidity / each.k for each in plan.sections if each.k), default=math.inf) ** 0.25
+    return min((section.mean_rigidity / section.k for section in plan.sections if section.k), default=math.inf) ** 0.25
 
 
 def typical_span(plan: Plan, *, carrying: bool = False) -> float:
@@ -58,7 +58,7 @@ def span_within(plan: Plan, area: Any, *, carrying: bool = True) -> float:
     lines += [] if carrying and (bearers or plan.columns) else [plan.outline.boundary]
     all_lines, columns = (
         shapely.geometrycollections(lines).simplify(plan.slack, preserve_topology=False),
-        np.array([each.support.at for each in plan.columns]),
+        np.array([column.support.at for column in plan.columns]),
     )
     shapely.prepare(all_lines)
 

@@ -50,7 +50,7 @@ class Tiling:
         self.parts, self.bare = parts.chosen(kept), BarePieces(plan, tree)
         self._first_part = np.searchsorted(self.parts.nodes, np.arange(len(tree.child) + 1))
         self.leaves = self._leaves(sections[kept], cells)
-        borders = cutting.Borders._make(each[kept[borders.parts]] for each in borders)
+        borders = cutting.Borders._make(border[kept[borders.parts]] for border in borders)
         self._borders = borders._replace(parts=np.cumsum(kept)[borders.parts] - 1)
 
     def _leaves(self, sections: Ints, cells_of_nodes: Ints) -> Leaves:

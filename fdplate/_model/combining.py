@@ -91,7 +91,7 @@ def combined(
         all_groups[group] = (*members, *dict.fromkeys(joining))
     generated = set(map(str.casefold, all_groups))
     all_groups |= {group: names for group, names in groups.items() if group.casefold() not in generated}
-    factors = {name: {case: each.adverse for case, each in rule.factors.items()} for name, rule in named.items()}
+    factors = {name: {case: factor.adverse for case, factor in rule.factors.items()} for name, rule in named.items()}
     usual = CHARACTERISTIC if CHARACTERISTIC in by_group else SERVICE
     purposes = ultimate or ULTIMATE, service or usual, cracking or usual
     return Combined(factors | dict(typed), all_groups, named, *purposes, sustained, permanent)
@@ -128,7 +128,7 @@ def _alternatives(rule: Rule, code: str, actions: Mapping[str, Action]) -> Itera
     for chosen in product(*rivals):
         left_out = {case for own, kept in zip(rivals, chosen, strict=True) for case in set().union(*own) - kept}
         if rule.leading not in left_out:
-            yield rule._replace(factors={case: each for case, each in rule.factors.items() if case not in left_out})
+            yield rule._replace(factors={case: factor for case, factor in rule.factors.items() if case not in left_out})
 
 
 def _with_two_factors(rule: Rule, loads: Loads) -> list[str]:
@@ -145,8 +145,8 @@ def _listed(rule: Rule, cases: Sequence[str], loads: Loads) -> Iterator[Rule]:
     choices = [case for case in _with_two_factors(rule, loads) if case in cases or case in loads.patterned]
     _require_few(2 ** len(choices), "Where supports let go, each is solved alone. Join cases, or type the combinations")
     factors = {
-        case: Factors(each.adverse, each.adverse) if case in loads.patterned else each
-        for case, each in rule.factors.items()
+        case: Factors(factor.adverse, factor.adverse) if case in loads.patterned else factor
+        for case, factor in rule.factors.items()
     }
     for chosen in product(*(rule.factors[case] for case in choices)):
         own = factors | {case: Factors(factor, factor) for case, factor in zip(choices, chosen, strict=True)}

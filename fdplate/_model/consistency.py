@@ -88,7 +88,7 @@ def _check_actions(model: Tables) -> None:
 
 def _check_envelopes(model: Tables) -> None:
     loadings = [*model._combined.combinations, *model.cases]
-    known = {each.casefold() for each in loadings}
+    known = {loading.casefold() for loading in loadings}
     for key in ("ultimate", "service", "cracking"):
         name, choices = getattr(model.design, key, None), [*model._combined.groups, *loadings]
         if name and name.casefold() not in map(str.casefold, choices):
@@ -104,7 +104,7 @@ def _check_materials(model: Tables) -> None:
     """Members that are given by their section take the plate's material, unless they have their own."""
     plate = model.plate or model.tank
     needs: list[tuple[str, int, Any, list[str]]]
-    needs = [("supports", k, each, ["E"]) for k, each in enumerate(model.supports) if each.height]
+    needs = [("supports", k, support, ["E"]) for k, support in enumerate(model.supports) if support.height]
     for k, beam in enumerate(model.beams):
         needs += [("beams", k, beam, ["E"] if "GJ" in beam.model_fields_set else ["E", "nu"])] if beam.depth else []
     for table, index, member, keys in needs:

@@ -55,7 +55,7 @@ class Reinforcement:
     def depth(self, thickness: Any, face: str | None = None, axis: int | None = None) -> Any:
         """Without an axis it is the mean of both layers, and without a face the lesser of both."""
         insets = [self._insets[each] for each in ([face] if face else FACES)]
-        return thickness - max(sum(each) / 2 if axis is None else each[axis] for each in insets)
+        return thickness - max(sum(inset) / 2 if axis is None else inset[axis] for inset in insets)
 
     def cover(self, thickness: float) -> float:
         """The greater of both faces, to the outer bars."""

@@ -76,7 +76,7 @@ class Sources:
         return table in self.as_read and self.as_read[table] == getattr(model, table)
 
     def receipts_for(self, model: Any) -> list[Receipt]:
-        return [each for each in self.receipts if self._holds_for(model, each.entry.partition("[")[0])]
+        return [receipt for receipt in self.receipts if self._holds_for(model, receipt.entry.partition("[")[0])]
 
     def explained(self, message: str, model: Any) -> str:
         origins = {table: own for table, own in self.origins.items() if self._holds_for(model, table)}

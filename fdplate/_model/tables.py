@@ -205,7 +205,9 @@ class Tables(Table):
         patterned = {}
         for case in actions:
             flags = [load._varies for load in self.loads if load.case.casefold() == case.casefold()]
-            flags += [False for each in self.supports if each.settlement and each.case.casefold() == case.casefold()]
+            flags += [
+                False for support in self.supports if support.settlement and support.case.casefold() == case.casefold()
+            ]
             if any(flags):
                 patterned[case] = all(flags)
         return combined(self.combinations, self.envelopes, self.design, Loads(actions, patterned, not self._one_way))
@@ -265,7 +267,7 @@ class Tables(Table):
 
     @property
     def _has_thickness(self) -> bool:
-        return bool(self.plate and self.plate.thickness) and not any(each._hides_thickness for each in self.regions)
+        return bool(self.plate and self.plate.thickness) and not any(region._hides_thickness for region in self.regions)
 
     @property
     def _composite(self) -> bool:
@@ -284,7 +286,7 @@ class Tables(Table):
         if isinstance(self.edges.sides, tuple):
             edges |= {f"sides[{k}]": edge for k, edge in enumerate(self.edges.sides)}
         holders = [(f"edges.{name}", edge) for name, edge in edges.items() if isinstance(edge, Edge)]
-        for field, each in [*holders, *((f"supports[{k}]", each) for k, each in enumerate(self.supports))]:
+        for field, each in [*holders, *((f"supports[{k}]", support) for k, support in enumerate(self.supports))]:
             if each._sense:
                 return f"{field}.{'tensionless' if each.tensionless else 'tension_only'}"
         return None

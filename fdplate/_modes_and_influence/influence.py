@@ -148,9 +148,9 @@ def of_reaction(face: Face, at: Point, part: int) -> Callable[[Equations], Right
 def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightSide:
     plan, unit = equations.grid.plan, np.zeros(equations.size)
     own = [
-        each
-        for each in equations.restraints[column]
-        if abs((not each.tilt, each.tilt.real, each.tilt.imag)[part]) > 1e-9
+        restraint
+        for restraint in equations.restraints[column]
+        if abs((not restraint.tilt, restraint.tilt.real, restraint.tilt.imag)[part]) > 1e-9
     ]
     if not own:
         raise ModelError(f"the support at {plan.point(*at)} takes no such moment. Clamp it.")

@@ -49,7 +49,7 @@ class Shape:
         found = np.full(len(points.x), np.nan)
         # In parts, since each point takes a copy of the data around it.
         for first in range(0, len(found), 20_000):
-            part = Stations._make(each[first : first + 20_000] for each in points)
+            part = Stations._make(point[first : first + 20_000] for point in points)
             weights = spread.of_points(self.grid, part)
             found[first + weights.source] = spread.read(self.grid, weights, self.data)
         return found

@@ -22,7 +22,7 @@ def _letters(file: str) -> frozenset[int]:
 def _family_with(letter: str) -> str | None:
     # The last resort has a box for everything.
     fonts = (each for each in font_manager.fontManager.ttflist if "last resort" not in each.name.casefold())
-    return next((each.name for each in fonts if ord(letter) in _letters(each.fname)), None)
+    return next((font.name for font in fonts if ord(letter) in _letters(font.fname)), None)
 
 
 def supply(figure: Figure) -> None:

@@ -140,7 +140,7 @@ class CutLines:
             return shears
         # The slab's own shears hold it, unless a beam takes it over.
         on_beams = [k for k, at in enumerate(places) if plan.beam_paths and plan.flags_at(*as_point(at)) & BEAM]
-        return _EdgeShears._make(each[on_beams] for each in shears)
+        return _EdgeShears._make(shear[on_beams] for shear in shears)
 
     @cached_property
     def beam_crossings(self) -> dict[int, _BeamCrossings]:

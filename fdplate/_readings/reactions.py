@@ -90,7 +90,7 @@ def find(state: State) -> Reactions:
     items = []
 
     def add(name: str, kind: str, at: tuple[float, float] | None, *actions: Any) -> None:
-        items.append(Reaction(name, kind, at, *(plain(each + none) for each in actions)))
+        items.append(Reaction(name, kind, at, *(plain(action + none) for action in actions)))
 
     for wall, force in held.walls.items():
         couple = state.wall_couple(wall)
@@ -123,7 +123,9 @@ def _groups(plan: Plan, roughness: Roughness, items: list[Reaction]) -> list[set
 
 
 def _sum(members: list[Reaction]) -> Reaction:
-    return Reaction(" + ".join(each.name for each in members), "shared", None, sum(each.force for each in members))
+    return Reaction(
+        " + ".join(member.name for member in members), "shared", None, sum(member.force for member in members)
+    )
 
 
 def rows(reactions: Reactions) -> tuple[Reaction, ...]:

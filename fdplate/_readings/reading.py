@@ -56,8 +56,8 @@ class Rows:
         from scipy.sparse import csr_array
 
         self.grid, self.points, self.on_beams = grid, points, on_beams
-        terms = [each for each in terms if each.weights.any()]
-        self.keys = list(dict.fromkeys(each.key for each in terms))
+        terms = [term for term in terms if term.weights.any()]
+        self.keys = list(dict.fromkeys(term.key for term in terms))
         entries: list[tuple[Floats, Ints, Ints]] = [
             (np.empty(0), np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
         ]
@@ -105,7 +105,7 @@ class Rows:
             return
         for first in range(0, len(self.points.x), most):
             part = slice(first, first + most)
-            yield part, Points._make(each[part] for each in self.points)
+            yield part, Points._make(point[part] for point in self.points)
 
 
 class OnGrids(NamedTuple):

@@ -31,7 +31,8 @@ def of_design(subject: Answers, *, full: bool) -> str:
 def _joined(sheets: list[Sheet]) -> str:
     """Notes wrap, so that only a table can be too wide."""
     wrapped = (
-        replace(each, blocks=[replace(b, notes=list(map(_wrapped, b.notes))) for b in each.blocks]) for each in sheets
+        replace(sheet, blocks=[replace(b, notes=list(map(_wrapped, b.notes))) for b in sheet.blocks])
+        for sheet in sheets
     )
     return "\n\n\n".join(each.text() for each in wrapped)
 
@@ -52,7 +53,7 @@ def _brief(subject: Answers, *, with_tables: bool) -> str:
     else:
         blocks = _governing(subject, with_tables)
     if verdict or with_tables:
-        blocks = [each.reworded(plainly(subject)) for each in blocks]
+        blocks = [block.reworded(plainly(subject)) for block in blocks]
     return "\n\n".join([_wrapped(title), *(_fitted(each).text() for each in (*blocks, _closing(subject)))])
 
 
@@ -77,10 +78,10 @@ def _governing(subject: Answers, with_tables: bool) -> list[Block]:
 
 def _closing(subject: Answers) -> Block:
     loadings, warnings = subject.reported(), validity.of_reported(subject)
-    worst = max(max(each.error.deflection, each.error.moment) for each in loadings)
-    met = "met" if all(each.converged for each in loadings) else "NOT met"
+    worst = max(max(loading.error.deflection, loading.error.moment) for loading in loadings)
+    met = "met" if all(loading.converged for loading in loadings) else "NOT met"
     tol = subject.analysis.tol
-    notes = [f"Warning: {each}" for each in warnings[:_WARNINGS]]
+    notes = [f"Warning: {warning}" for warning in warnings[:_WARNINGS]]
     if len(warnings) > _WARNINGS:
         notes.append(f"There are {len(warnings) - _WARNINGS} more warnings.")
     notes.append(f"{labels.theory_of(subject.typed)}, elastic.")

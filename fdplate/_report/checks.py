@@ -134,15 +134,17 @@ def anchor_of(check: Check) -> str:
 
 
 def _counted(checks: Sequence[Check]) -> str:
-    counts = Counter(each.verdict for each in checks)
+    counts = Counter(check.verdict for check in checks)
     return ", ".join(
-        f"{counts[each]} {each if counts[each] == 1 else _PLURALS[each]}" for each in VERDICTS if counts[each]
+        f"{counts[verdict]} {verdict if counts[verdict] == 1 else _PLURALS[verdict]}"
+        for verdict in VERDICTS
+        if counts[verdict]
     )
 
 
 def headline(verdict: Verdict) -> str:
     if verdict.passed:
-        counts = Counter(each.verdict for each in verdict.checks)
+        counts = Counter(check.verdict for check in verdict.checks)
         links = f", {counts[NEEDS_LINKS]} of them with links" if counts[NEEDS_LINKS] else ""
         others = f" Checked elsewhere: {counts[ELSEWHERE]}." if counts[ELSEWHERE] else ""
         return f"PASSES the {counts[PASSES] + counts[NEEDS_LINKS]} checks made to {verdict.code}{links}.{others}"
@@ -172,7 +174,7 @@ def _name(kind: str, model: Model) -> str:
 def summary(verdict: Verdict, model: Model) -> Block:
     rows = []
     for kind in KINDS:
-        if own := [each for each in verdict.checks if each.check == kind]:
+        if own := [check for check in verdict.checks if check.check == kind]:
             worst = max(
                 own, key=lambda each: (each.verdict != ELSEWHERE, np.nan_to_num(each.utilisation.value, nan=-1))
             )
@@ -186,7 +188,7 @@ def shortfalls(verdict: Verdict, most: int) -> list[Block]:
     Members that are not checked for one reason share a line.
     """
     lines: dict[tuple[str, str], list[Check]] = {}
-    for check in sorted((each for each in verdict.checks if not is_met(each)), key=severity):
+    for check in sorted((check for check in verdict.checks if not is_met(check)), key=severity):
         lacks_input = check.verdict == NOT_CHECKED and not math.isfinite(check.utilisation.value)
         lines.setdefault((check.check, check.note if lacks_input else check.member), []).append(check)
     rows = []
@@ -209,7 +211,7 @@ def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str
     method = rules.code.METHODS | rules.service.METHODS
     method[DEFLECTION] = _METHODS[DEFLECTION] if rules.design.long_term else method[DEFLECTION] + _MEASURED
     for kind in kinds:
-        if not (own := [each for each in verdict.checks if each.check == kind]):
+        if not (own := [check for check in verdict.checks if check.check == kind]):
             continue
         title = _name(kind, model).capitalize() + (", at the worst sections" if kind == BENDING else "")
         found.append(_with_verdicts(figures, title, own))

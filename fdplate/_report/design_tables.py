@@ -156,7 +156,7 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
 def described(figures: Figures, name: str, rows: list[Row], *, named: bool, title: str = "") -> Table:
     """One of the design tables. If they are `named`, its values say which combination governs them."""
     table, is_mixed, headings = Table(name, rows, title or _TITLES[name]), name in _MIXED, _HEADINGS
-    shown = {key: each for row in rows for key, each in row.values.items() if key not in _UNPRINTED.get(name, ())}
+    shown = {key: value for row in rows for key, value in row.values.items() if key not in _UNPRINTED.get(name, ())}
     if "steel_min" in shown:
         shown, headings, named = {key: shown[key] for key in _WITH_STEEL if key in shown}, _WITH_STEEL, False
     members = [row.member for row in rows]

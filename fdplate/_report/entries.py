@@ -42,10 +42,10 @@ def _words(value: Any) -> str:
 
 def _block(model: Model, title: str, entries: dict[str, dict[str, Any]], spread: int) -> Block:
     keys = [
-        key for key in dict.fromkeys(key for each in entries.values() for key in each) if key not in ("name", "type")
+        key for key in dict.fromkeys(key for entry in entries.values() for key in entry) if key not in ("name", "type")
     ]
     keys.sort(key=lambda key: key not in ("shape", "at", "start", "end", "x", "y"))
-    rows = [[each.get("name", name), *(_words(each.get(key, "")) for key in keys)] for name, each in entries.items()]
+    rows = [[entry.get("name", name), *(_words(entry.get(key, "")) for key in keys)] for name, entry in entries.items()]
     return Block(title, ["", *(_heading(model, key, spread) for key in keys)], rows)
 
 

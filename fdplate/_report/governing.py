@@ -77,7 +77,7 @@ def of_solution(group: Loadings, *, with_shears: bool) -> Block:
         Wanted(key, bound) for key in ("w", "mx", "my", "mxy", *("qx", "qy") * with_shears) for bound in extremes.BOUNDS
     ]
     rows = _extremes(figures, group, wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else [])
-    forces = [(each.name, group.reaction(each.name)) for each in reactions.rows(group.first.reactions)]
+    forces = [(row.name, group.reaction(row.name)) for row in reactions.rows(group.first.reactions)]
     forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
     if forces:
         for bound, sign in extremes.BOUNDS.items():
@@ -114,7 +114,8 @@ def asked_for(answer: Answer) -> list[Block]:
         ("Cuts", cuts, across, len(model.cuts)),
     ):
         rows = [
-            [each["name"], *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())] for each in entries
+            [entry["name"], *(figures.cell(entry, key, kind) for key, (_, kind) in columns.items())]
+            for entry in entries
         ]
         if answer.label:
             title += f", under {answer.label}"

@@ -47,7 +47,7 @@ def derived_blocks(plan: Plan) -> list[Block]:
         alike: dict[tuple[str, ...], list[str]] = {}
         for name, *numbers in (entry.values() for entry in entries):
             numbers = [numbers[0], *both(numbers[1])] if kind == "columns" else numbers
-            alike.setdefault(tuple(written_out(each, 6) for each in numbers), []).append(name)
+            alike.setdefault(tuple(written_out(number, 6) for number in numbers), []).append(name)
         header = ["", *(labels.with_unit(text, plan.model, unit) for text, unit in columns[kind].items())]
         rows = [
             [", ".join(names[first : first + 6]), *cells]
@@ -68,7 +68,7 @@ def checked(structure: Structure) -> dict[str, Any]:
         "title": model.title,
         "units": model.units._labels if model.units else None,
         "counts": {table: len(getattr(model, table)) for table in _COUNTED},
-        "files": [_receipt(each) for each in model._receipts],
+        "files": [_receipt(receipt) for receipt in model._receipts],
         "cases": {case: own.resultant.down for case, own in by_case.items()},
         "combinations": {
             name: sum(factor * down[case.casefold()] for case, factor in factors.items())
@@ -89,8 +89,8 @@ def stiffness_blocks(structure: Structure) -> list[Block]:
 
 def _receipt(receipt: Receipt) -> dict[str, Any]:
     totals: dict[str, dict[str, float]] = {}
-    for each in receipt.totals:
-        totals.setdefault(each.case, {})[each.field] = each.sum
+    for total in receipt.totals:
+        totals.setdefault(total.case, {})[total.field] = total.sum
     notes = [*receipt.notes, *receipt.doubts]
     return {"entry": receipt.entry, "file": receipt.file, "rows": receipt.rows, "totals": totals, "notes": notes}
 
@@ -100,9 +100,9 @@ def file_blocks(model: Model) -> list[Block]:
     blocks = []
     for receipt in model._receipts:
         data, counts = _receipt(receipt), dict[str, int]()
-        for each in receipt.totals:
-            counts[each.case] = max(each.rows, counts.get(each.case, 0))
-        fields = list(dict.fromkeys(each.field for each in receipt.totals))
+        for total in receipt.totals:
+            counts[total.case] = max(total.rows, counts.get(total.case, 0))
+        fields = list(dict.fromkeys(total.field for total in receipt.totals))
         header = [labels.with_unit(f"sum of {key}", model, _SUMMED.get(key, labels.PRESSURE)) for key in fields]
         header = [
             "sum of difference" if key == "difference" else text for key, text in zip(fields, header, strict=True)

@@ -44,9 +44,11 @@ def document(
             [Block("", notes=[labels.signs_of(model), _FORMULAS, *[_IF_THICK] * model._thick, _ERRORS]).html()],
         ),
     ]
-    links = "".join(f'<li><a href="#chapter-{k}">{escape(each.title)}</a></li>' for k, each in enumerate(chapters, 1))
-    worst = max(max(each.error.deflection, each.error.moment) for each in answers)
-    verdict = "met" if all(each.converged for each in answers) else "NOT met"
+    links = "".join(
+        f'<li><a href="#chapter-{k}">{escape(chapter.title)}</a></li>' for k, chapter in enumerate(chapters, 1)
+    )
+    worst = max(max(answer.error.deflection, answer.error.moment) for answer in answers)
+    verdict = "met" if all(answer.converged for answer in answers) else "NOT met"
     parts = [
         f"<h1>{title}</h1>{_title_block(model)}",
         *front,

@@ -77,7 +77,9 @@ def mark_notes(rows: list[list[str]]) -> list[str]:
 
 def _size_hints(entries: list[Entry], answers: list[Answer]) -> list[str]:
     widths = {entry["at"]: entry["width"] for entry in entries if entry["width"]}
-    causes = {point.cause: widths[point.at] for each in answers for point in each.singular_points if point.at in widths}
+    causes = {
+        point.cause: widths[point.at] for answer in answers for point in answer.singular_points if point.at in widths
+    }
     return [
         f"For a true peak, give each {cause} its size, such as size = {causes[cause]:.3g}."
         for cause in ("point support", "point load")
@@ -118,8 +120,8 @@ def _probes(figures: Figures, data: dict[str, Any], model: Model) -> list[Block]
     for heading, columns in (("Probes", on_plate), ("Probes on beams", on_beams)):
         entries = [each for each in data["probes"] if ("beam" in each) == (columns is on_beams)]
         rows = [
-            [each["name"], place(each["at"]), *(figures.cell(each, key, kind) for key, (_, kind) in columns.items())]
-            for each in entries
+            [entry["name"], place(entry["at"]), *(figures.cell(entry, key, kind) for key, (_, kind) in columns.items())]
+            for entry in entries
         ]
         found.append(
             Block(heading, ["", "at", *(text for text, _ in columns.values())], rows, _jump_note(entries, columns))

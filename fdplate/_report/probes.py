@@ -31,8 +31,8 @@ def _with_jumps(mean: Any, sides: list[Any], names: Iterable[str]) -> dict[str, 
     found, readings = pick(mean, names), [pick(side, names) for side in sides]
     found["jumps"] = {}
     for name in found["error"]:
-        values = [each[name] for each in readings if np.isfinite(each[name])]
-        error = max((each["error"][name] for each in readings if np.isfinite(each[name])), default=np.inf)
+        values = [reading[name] for reading in readings if np.isfinite(reading[name])]
+        error = max((reading["error"][name] for reading in readings if np.isfinite(reading[name])), default=np.inf)
         if values and max(values) - min(values) > 4 * error:
             found["jumps"][name] = {"min": min(values), "max": max(values), "error": error}
     return found

@@ -32,7 +32,7 @@ def report(subject: Answers) -> str:
     chapters.insert(0, _input(subject, views))
     answers = [answer for loading in subject.reported() for answer in loading.faces.values()]
     named = design_tables.plainly(subject)
-    filled = [each._replace(parts=list(map(named, each.parts))) for each in chapters if each.parts]
+    filled = [chapter._replace(parts=list(map(named, chapter.parts))) for chapter in chapters if chapter.parts]
     front, warnings = (list(map(named, texts)) for texts in (front, validity.of_reported(subject)))
     return document(subject.typed, front, warnings, answers, filled)
 

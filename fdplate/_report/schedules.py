@@ -59,7 +59,7 @@ def of_links(subject: Answers) -> list[Block]:
         assert links
         size = f"{sizes.name_of(own, links.diameter * own.mm)} {'studs' if links.studs else 'links'}"
         first, apart = (sizes.length_text(own, each * own.mm) for each in (links.rows[0].distance, links.apart))
-        legs = ", ".join(str(len(each.legs)) for each in links.rows)
+        legs = ", ".join(str(len(row.legs)) for row in links.rows)
         where = f"{row.place} at {labels.place(row.at)}".strip() if links.area is not None and row.at else row.place
         lines.append([row.member, where, size, first if links.area is None else "", apart, legs])
     unit = labels.printed_unit(subject.typed, DETAIL, readable=True).label

@@ -29,7 +29,7 @@ def check_sheets(subject: Answers) -> list[Sheet]:
     blocks += [basis.materials(model, figures), *basis.actions(model), basis.to_confirm(model, found)]
     blocks += [*schedules.of_slabs(subject), *schedules.of_beams(subject), *schedules.of_links(subject)]
     blocks += checks.blocks(found, model, figures)
-    return [Sheet(f"{model.title or 'Design'} - checks", [each.reworded(plainly(subject)) for each in blocks])]
+    return [Sheet(f"{model.title or 'Design'} - checks", [block.reworded(plainly(subject)) for block in blocks])]
 
 
 def design_sheets(subject: Answers) -> list[Sheet]:

@@ -55,7 +55,7 @@ class Table:
         cells = [list(row) for row in zip(*(column.cells for column in self.columns), strict=True)]
         leading_words = next((k for k, column in enumerate(self.columns) if not column.words), len(self.columns))
         return Block(
-            self.title, [each.heading for each in self.columns], cells, self.notes, leading_words, self.anchors
+            self.title, [column.heading for column in self.columns], cells, self.notes, leading_words, self.anchors
         )
 
     def entries(self) -> list[dict[str, Any]]:

@@ -89,7 +89,7 @@ def _of_beams(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
     stations = [diagrams.stations_of(plan, index)[::3] for index in range(len(plan.beam_paths))]
     moments = [group.beam(index, "moment", own).max for index, own in enumerate(stations)]
     if moments:
-        index = int(np.argmax([each.max() for each in moments]))
+        index = int(np.argmax([moment.max() for moment in moments]))
         station = float(stations[index][moments[index].argmax()])
         title = _title(
             answer, f"moment of {beams.name_of(answer.model, index)}", "max", moments[index].max(), labels.COUPLE
@@ -101,10 +101,8 @@ def _of_supports(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None
     """The largest and the smallest force of any support."""
     answer = group.first
     places = {post.name: post.at for post in controls_of(answer).set_out.supports}
-    forces = {
-        each.name: group.reaction(each.name) for each in reactions.rows(answer.reactions) if each.kind != "corner"
-    }
-    forces = {name: each for name, each in forces.items() if np.isfinite(each.error)}
+    forces = {row.name: group.reaction(row.name) for row in reactions.rows(answer.reactions) if row.kind != "corner"}
+    forces = {name: force for name, force in forces.items() if np.isfinite(force.error)}
     if not forces or answer.model._joints is not None:
         return
     for bound, worst in (("max", max), ("min", min)):

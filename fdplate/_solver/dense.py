@@ -66,7 +66,7 @@ def _bind() -> None:
 def check_signature(name: str, exported: str) -> None:
     """A call with integers of the wrong width would end the process."""
     arguments = [each.strip(" *") for each in re.findall(r"[(,]([^,()]*)", exported)]
-    integers = {each for each in arguments if not re.fullmatch(r"char|double|\w+_d", each)}
+    integers = {argument for argument in arguments if not re.fullmatch(r"char|double|\w+_d", argument)}
     if len(arguments) != _ARGUMENTS[name] or not all(map(_has_32_bits, integers)):
         raise ModelError(
             f"this SciPy's {name} does not take 32-bit integers, and fdplate cannot call it. Install the usual (LP64) "

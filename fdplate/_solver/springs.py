@@ -57,7 +57,7 @@ _NO_READINGS = Readings(
 
 def _in_turn(starts: Sequence[Ints]) -> Ints:
     """The starts of lists that are laid end to end."""
-    return np.concatenate([[0], np.cumsum(np.concatenate([np.diff(each) for each in starts]))])
+    return np.concatenate([[0], np.cumsum(np.concatenate([np.diff(start) for start in starts]))])
 
 
 class Springs(NamedTuple):

@@ -106,7 +106,7 @@ class Solver:
         return self.solve_all([right_side])[0]
 
     def solve_all(self, right_sides: list[RightSide]) -> list[Solved]:
-        cases = [_Case(self, each) for each in right_sides]
+        cases = [_Case(self, right_side) for right_side in right_sides]
         unknowns = self.inverse.unknowns
         size = _batch_size(len(unknowns))
         for first in range(0, len(cases), size):

@@ -163,11 +163,11 @@ class Search:
                 on_columns[measures] += pressure[:, None] * steps.of_lanes[row]
             found[:, part] = on_columns.T[steps.tiles.cells[:, 1]] * (own > 0)
             entries = [
-                (weight, each.measures, (each.group * len(steps.offsets) + each.row) * steps.places.shape[1] + step)
-                for each in wheels
+                (weight, wheel.measures, (wheel.group * len(steps.offsets) + wheel.row) * steps.places.shape[1] + step)
+                for wheel in wheels
                 for weight, step in (
-                    ((1 + each.share) * each.factor, each.step),
-                    (-each.share * each.factor, each.beside),
+                    ((1 + wheel.share) * wheel.factor, wheel.step),
+                    (-wheel.share * wheel.factor, wheel.beside),
                 )
             ]
             if entries:
@@ -180,7 +180,7 @@ class Search:
         """That which gives the most of a single measure, from its ``values[tile]``."""
         steps, traffic = self._steps, self._traffic
         wheels, bands = self._chosen(_single(values[:, None]))
-        acting, vehicles = [each for each in wheels if len(each.measures)], []
+        acting, vehicles = [wheel for wheel in wheels if len(wheel.measures)], []
         for _, in_lane in groupby(acting, key=lambda each: each.row[0]):
             vehicles += self._standing(list(in_lane), values)
         loaded = [Band(-self._width / 2, self._width / 2, traffic.pressure)]

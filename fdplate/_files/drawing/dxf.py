@@ -65,7 +65,7 @@ class Drawing:
         self._texts = [each for each in placed if each.entity.dxftype() in _TEXTS and not each.hidden_by]
         self._shapes = [each for each in placed if each.entity.dxftype() not in _ANNOTATIONS]
         spelt = {name.casefold(): name for each in placed for name in (*each.symbol_on, each.layer)}
-        counts = Counter(each.layer.casefold() for each in self._shapes)
+        counts = Counter(shape.layer.casefold() for shape in self._shapes)
         self.layers = {spelt[key]: counts[key] for key in sorted(spelt)}
 
     def _block(self, entity: Any) -> Any:
@@ -108,7 +108,7 @@ class Drawing:
         if typed is None and len(used) == 1:
             return used
         names = [str(typed)] if type(typed) in (str, int) else typed
-        if not names or not isinstance(names, list) or not all(isinstance(each, str) for each in names):
+        if not names or not isinstance(names, list) or not all(isinstance(name, str) for name in names):
             raise ModelError(f"needs a layer, as a name in quotes or a list of them. {suggest('', used[:60])}")
         found = []
         for name in names:
@@ -131,7 +131,7 @@ class Drawing:
 
     def texts(self, metres: float) -> list[Text]:
         """The texts that show, on all layers."""
-        placed = (_in_metres(each, metres) for each in self._texts)
+        placed = (_in_metres(text, metres) for text in self._texts)
         pairs = ((entities.text_of(*each[:3]), each.window) for each in placed)
         return [found for found, window in pairs if found and found.words and window.covers(strokes.point(found.start))]
 

@@ -79,7 +79,7 @@ def _width(entity: Any) -> float:
     if entity.dxftype() == "LWPOLYLINE":
         corners, default = entity.get_points("se"), entity.dxf.const_width
     elif entity.dxftype() == "POLYLINE":
-        corners, default = [each.format("se") for each in entity.vertices], entity.dxf.default_start_width
+        corners, default = [vertex.format("se") for vertex in entity.vertices], entity.dxf.default_start_width
     else:
         return 0.0
     widths = {float(each or default) for corner in corners[: None if entity.is_closed else -1] for each in corner}

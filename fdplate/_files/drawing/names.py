@@ -40,7 +40,7 @@ def beside(members: Sequence[Any], texts: list[Text], layers: list[str], use: st
     a mark from any layer that is named for no other member.
     """
     own = {layer.casefold() for layer in layers}
-    uses = {layer: use if layer.casefold() in own else use_of(layer) for layer in {each.layer for each in texts}}
+    uses = {layer: use if layer.casefold() in own else use_of(layer) for layer in {text.layer for text in texts}}
     usable = []
     for label in texts:
         is_mark = use == "columns" and uses[label.layer] in (None, "slab") and _MARK.fullmatch(label.words)

@@ -82,8 +82,8 @@ def _looks_like_data(row: Row, block: Block) -> bool:
 
 def _under_cases(header: Row, titles: list[Row], headings: Headings) -> Row:
     """A header that repeats P takes each case from the row above, where it may span several columns."""
-    amounts = {k: each for k, each in enumerate(headings.columns(header)) if each and each.field in AMOUNTS}
-    if not titles or len({each.key for each in amounts.values()}) == len(amounts) or headings.ignores_others:
+    amounts = {k: column for k, column in enumerate(headings.columns(header)) if column and column.field in AMOUNTS}
+    if not titles or len({amount.key for amount in amounts.values()}) == len(amounts) or headings.ignores_others:
         return header
     cells, case = list(header.cells), ""
     for k in amounts:
@@ -104,9 +104,9 @@ def _columns(header: Row, headings: Headings) -> list[Column | None]:
                 f"row {header.number}, column {shown(heading)}: means the same as column "
                 f"{text(header.cells[first][:200])}. Keep one."
             )
-    cases = {each.case for each in columns if each and each.case}
+    cases = {column.case for column in columns if column and column.case}
     sums = {case for case in cases if totals.names_a_total(case) or "+" in case.strip("+")}
-    plain = [each for each in columns if each and not each.case and each.field in AMOUNTS | {"case"}]
+    plain = [column for column in columns if column and not column.case and column.field in AMOUNTS | {"case"}]
     if cases - sums and plain:
         raise ModelError(
             f"row {header.number}, column {plain[0].heading}: is ambiguous beside columns that name a case. Name the "
@@ -114,7 +114,7 @@ def _columns(header: Row, headings: Headings) -> list[Column | None]:
         )
     # A column of sums is all there is to load, unless there are others.
     sums = sums if cases - sums or any(each.field in AMOUNTS for each in plain) else set()
-    return [None if each and each.case in sums else each for each in columns]
+    return [None if column and column.case in sums else column for column in columns]
 
 
 def _take_units(block: Block, body: list[Row], before: Block | None) -> None:
@@ -126,7 +126,7 @@ def _take_units(block: Block, body: list[Row], before: Block | None) -> None:
         number = body.pop(0).number
     else:
         number, given = block.header.number, []
-    earlier = {each.heading: each.unit for each in before.columns if each} if before else {}
+    earlier = {column.heading: column.unit for column in before.columns if column} if before else {}
     for k, (column, unit) in enumerate(zip_longest(block.columns, given[: len(block.columns)], fillvalue="")):
         if isinstance(column, Column) and column.has_numbers:
             unit = "" if is_dash(str(unit)) else str(unit)
@@ -185,7 +185,7 @@ def _note_columns(blocks: list[Block], headings: Headings, receipt: Receipt) -> 
         why = "Ignored" if headings.ignores_others else "Left out as a total"
         receipt.notes.append(f"{why}: the column{'s' * (len(ignored) > 1)} {in_words(ignored)}.")
     if isinstance(headings, Mapped):
-        read = {each.field for block in blocks for each in block.columns if each}
+        read = {column.field for block in blocks for column in block.columns if column}
         meant = {heading: headings.unmapped(heading) for heading in ignored}
         vital = [key for key, each in meant.items() if each and (each.has_amounts or each.field == "case")]
         if vital := [key for key in vital if (each := meant[key]) and (each.case or each.field not in read)]:

@@ -272,7 +272,7 @@ class Exported(Mapped):
         if not isinstance(entry, Exported):
             return cls(given or {}, joints=True)
         places = (entry._given[word] for word in entry._optional)
-        inherited = {each.field: ("-" if each.sign < 0 else "") + each.heading for each in places}
+        inherited = {place.field: ("-" if place.sign < 0 else "") + place.heading for place in places}
         return cls(given or inherited, joints=True, up=entry.up)
 
     def _meaning(self, heading: str) -> Column | None:

@@ -84,9 +84,12 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
     if "case" in request.defaults and str(request.defaults["case"]).casefold() not in map(str.casefold, cases):
         raise ModelError(f"has the case {shown(cases[0])}, but the entry has another. Remove the entry's case.")
     derived = [
-        bool(DERIVED.search(each.get("case_type", "")) or _COMBINED.search(each.get("case", ""))) for each in records
+        bool(DERIVED.search(record.get("case_type", "")) or _COMBINED.search(record.get("case", "")))
+        for record in records
     ]
-    if spectra := [each for each in records if _SPECTRUM.search(each.get("case_type", "") or each.get("case", ""))]:
+    if spectra := [
+        record for record in records if _SPECTRUM.search(record.get("case_type", "") or record.get("case", ""))
+    ]:
         raise ModelError(
             f"{listed(each.line.row for each in spectra)}: {shown(spectra[0].get('case'))} is a response spectrum, "
             "whose values have no signs. Delete its rows, and export equivalent static forces instead."

@@ -150,7 +150,7 @@ def _lines(block: blocks.Block, section: int) -> list[Line]:
 
 def _cases_in_titles(found: list[Line], request: Request, receipt: Receipt) -> dict[int, str]:
     """By section, where each has a title such as "Load case: Live", and they differ."""
-    caseless = [line for line in found if not any(each.case or each.field == "case" for each in line.columns)]
+    caseless = [line for line in found if not any(column.case or column.field == "case" for column in line.columns)]
     first = {line.section: line for line in reversed(caseless)}
     named = {section: case for section, line in first.items() if (case := _case_in(line.titles, request.cases))}
     if len({case.casefold() for case in named.values()}) < 2:
@@ -166,7 +166,7 @@ def _cases_in_titles(found: list[Line], request: Request, receipt: Receipt) -> d
 
 
 def _case_in(titles: list[str], known: frozenset[str]) -> str:
-    for title in (text(each[:200]) for each in reversed(titles)):
+    for title in (text(title[:200]) for title in reversed(titles)):
         found = re.fullmatch(r"(?i)((?:load ?)?(?:case|pattern)\b\W*)?(.+?)( loads?)?\W*", title)
         if found and (found[1] or found[2].casefold() in known):
             return found[2]

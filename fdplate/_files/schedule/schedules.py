@@ -37,7 +37,7 @@ def entries(records: list[Record], request: Request, origin: Point, receipt: Rec
 
 
 def _check_case(records: list[Record], defaults: dict[str, Any]) -> None:
-    for columns in {id(each.line.columns): each.line.columns for each in records}.values():
+    for columns in {id(record.line.columns): record.line.columns for record in records}.values():
         named = [column for column in columns if column.case]
         if named and str(defaults["case"]).strip().casefold() not in {str(each.case).casefold() for each in named}:
             raise ModelError(

@@ -124,7 +124,7 @@ def _is_labelled_total(
     case = line.word("case").casefold()
     named = [case] if case and case != label.casefold() else [None, *re.split(r"[\W_]+", label.casefold())]
     cases = [*named, None] if is_word(label) or unplaced else named
-    rows = max(each.rows_behind(line, amounts, own, rounded=True) for each in scopes for own in cases)
+    rows = max(scope.rows_behind(line, amounts, own, rounded=True) for scope in scopes for own in cases)
     if rows > (not is_word(label) and bool(line.place)) or (unplaced and not amounts):
         return True
     where = f"row {line.row} ({shown(label)})"
