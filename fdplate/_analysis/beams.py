@@ -4,6 +4,7 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._analysis import beam_stencils
 from fdplate._analysis.beam_stencils import AXIAL, DEFLECTION, INTERFACE, MOMENT, NAMES, SHEAR, TORQUE
@@ -58,8 +59,6 @@ def evaluate(state: State, index: int, at: OnBeam) -> Floats:
 
 def _weights(state: State, index: int, at: OnBeam) -> Any:
     """The sparse matrix [quantity at a station, datum]."""
-    from scipy.sparse import csr_array
-
     data, weights = beam_stencils.weights_of(state.grid, state.slips[index], index, *at)
     station, quantity, entry = np.nonzero(weights.swapaxes(1, 2))
     starts = np.searchsorted(station * len(NAMES) + quantity, np.arange(len(data) * len(NAMES) + 1))

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import block_diag, csr_array
 
 from fdplate._analysis.beams import name_of
 from fdplate._checks import rows
@@ -147,13 +148,11 @@ def _spans_of_beams(set_out: SettingOut) -> Iterator[tuple[_Part, tuple[Any, Any
 
 
 def _along_beams(lines: list[tuple[Any, Any]], source: Source) -> _Largest:
-    from scipy.sparse import block_diag, csr_array
-
     places, blocks = np.concatenate([points for points, _ in lines]), []
     for _, ends in lines:
         blocks.append(np.eye(_POINTS))
         blocks[-1][:, [0, -1]] -= ends
-    weights = csr_array(block_diag(blocks))
+    weights = block_diag([csr_array(block) for block in blocks], format="csr")
     bounds = source(places, weights)
     worst = np.maximum(bounds.max, -bounds.min).reshape(-1, _POINTS).argmax(axis=1) + _POINTS * np.arange(len(lines))
     return _Largest(places[worst], lambda other: other(places, weights[worst]))

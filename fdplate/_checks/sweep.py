@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from scipy.sparse import block_diag, csr_array, diags_array, vstack
 from shapely.ops import substring
 
 from fdplate._checks.near_loads import NearLoads
@@ -40,8 +41,6 @@ class Sweep:
     """
 
     def __init__(self, paper: Paper, tracks: list[Track], near: NearLoads) -> None:
-        from scipy.sparse import block_diag, csr_array, diags_array, vstack
-
         self._paper, self._near = paper, near
         self.sections: list[Section] = []
         self._segments: list[Segment] = []
@@ -60,8 +59,6 @@ class Sweep:
 
     def _lay(self, track: Track) -> tuple[Any, Any, Any] | None:
         """Add the sections and the cells of a track. It gives their weights on its cells, and on the near loads."""
-        from scipy.sparse import csr_array
-
         shortest = _SLIVER * self._paper.depth()
         pieces = pieces_of(track.line.intersection(self._paper.between_bearers), shortest)
         open_parts = [part for piece in pieces for part in pieces_of(piece.difference(track.claimed), shortest)]

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import eye_array
 
 from fdplate._blocks import weighted
 from fdplate._codes.actions import Factors, Rule
@@ -90,8 +91,6 @@ class Deflection:
 
     def worst_at(self, places: Any) -> tuple[Floats, Floats]:
         """At each of some points, the bound that is larger in size, and its error."""
-        from scipy.sparse import eye_array
-
         bounds = self.bounds(places, eye_array(len(places), format="csr"))
         return np.where(bounds.max >= -bounds.min, bounds.max, bounds.min), bounds.error
 

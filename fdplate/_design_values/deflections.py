@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import block_diag, csr_array
 
 from fdplate._blocks import weighted
 from fdplate._design_values import spans
@@ -95,8 +96,6 @@ class Measure:
 
     def bounds(self, source: Source, points: Any) -> Bounds:
         """Those at the ``points[bay, point]``, in the same shape."""
-        from scipy.sparse import block_diag, csr_array
-
         places, blocks, own = [], [], np.eye(points.shape[1])
         for bay, asked, (supports, may_tilt) in zip(self._bays, points, self._supports, strict=True):
             weights = own

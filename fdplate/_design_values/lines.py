@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from fdplate._design_values.patterns import Reader
 from fdplate._equations import spread
@@ -35,8 +36,6 @@ def means(lines: Sequence[Line], keys: Sequence[str]) -> Reader:
 
 
 def _rows(lines: Sequence[Line], keys: Sequence[str], grid: Grid) -> Rows:
-    from scipy.sparse import coo_array
-
     stations = [_past_sharp_corners(grid, line.path) for line in lines]
     line = np.repeat(np.arange(len(stations)), [len(station.x) for station in stations])
     x, y, lengths, leaves = _joined(stations)

@@ -7,6 +7,7 @@ that is worst for the linear moment there. Moments are arrays [kind, point], as 
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._design_values.switches import Spool, Switch
 from fdplate._jit import Floats, Ints
@@ -56,8 +57,6 @@ class TileMoments:
 
     def _climbed(self, loaded: Floats, tiles: Floats, cuts: Ints, lengths: Floats, aim: float) -> Floats:
         """`tiles` is [tile, point and kind], and each point has one of the `cuts`."""
-        from scipy.sparse import csr_array
-
         count, columns = int(cuts[-1]) + 1, np.arange(tiles.shape[1])
         best, reached = loaded.copy(), np.full(count, -np.inf)
         for twist in (1.0, -1.0):

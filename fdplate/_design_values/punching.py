@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array
 
 from fdplate._blocks import weighted
 from fdplate._codes.perimeters import BESIDE_A_BEAM
@@ -30,8 +31,6 @@ def acting_through(controls: Controls, chosen: list[Control]) -> Callable[[Answe
 
     But a heavy neighbour that acts the same way is left out: the perimeter round both is a control of its own.
     """
-    from scipy.sparse import csr_array
-
     sides = [(k, side) for k, each in enumerate(chosen) for side in _sides(controls.paper, each)]
     owners, segments = zip(*sides, strict=True)
     signs = np.array([_upwards(controls.set_out, each) for each in chosen])[list(owners)]
@@ -54,8 +53,6 @@ def acting_directly(controls: Controls, chosen: list[Control]) -> Callable[[Answ
 
 def _summing_posts(set_out: SettingOut, shares: list[Floats]) -> Callable[[Answer], Floats]:
     """Each control has the shares [post, part of the sum, part of the post] of the posts' actions."""
-    from scipy.sparse import csr_array
-
     parts = shares[0].shape[1]
     matrix = csr_array(np.moveaxis(np.array(shares), 2, 1).reshape(len(shares) * parts, -1))
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array
 
 from fdplate._geometry.paths import Path
 from fdplate._geometry.plan import Plan
@@ -33,8 +34,6 @@ def across(plan: Plan, segments: Sequence[Segment], weights: Any) -> Callable[[A
 
     The beams that a segment crosses count too.
     """
-    from scipy.sparse import csr_array, diags_array
-
     starts, ends = np.array([(segment.start, segment.end) for segment in segments]).T
     middles, tangents = (starts + ends) / 2, (ends - starts) / np.abs(ends - starts)
     rights = np.round(-1j * tangents / plan.axes.direction(middles), 7)

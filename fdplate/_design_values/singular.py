@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import block_diag, csr_array, kron
 
 from fdplate._analysis import zones
 from fdplate._caches import Cache
@@ -155,8 +156,6 @@ class Singularities:
 
     def windows(self, wanted: list[tuple[Spot, int]]) -> tuple[Windows, Ints]:
         """The lines to try at each spot for the moment along an axis, and the number of the spot that each serves."""
-        from scipy.sparse import block_diag
-
         windows, points, weights = zip(*(self._windows_at(spot, axis) for spot, axis in wanted), strict=True)
         every = [window for own in windows for window in own]
         owners = np.repeat(np.arange(len(windows)), list(map(len, windows)))
@@ -164,8 +163,6 @@ class Singularities:
 
     def _windows(self, spot: Spot, axis: int) -> Windows:
         """A line keeps its whole width on the plate, or else as much as any can."""
-        from scipy.sparse import csr_array, kron
-
         grid, plan, along = self.grid, self.grid.plan, 1 - axis
         # On a round plate the lines follow its radii and arcs, except at its centre.
         is_round = plan.axes.turning and math.hypot(*spot.at) > self.width

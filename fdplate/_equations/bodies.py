@@ -3,6 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csr_array
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.compact import Equations
@@ -41,8 +43,6 @@ def bodies_of(whole: Assembly, *, on_soil: bool, let_go: bool) -> Bodies:
 
 def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
     """Faces that are joined make one body, which has three shifts and three turns as its coefficients."""
-    from scipy.sparse import csr_array
-
     names = list(whole.faces)
     pairs = np.array([[names.index(side.name) for side in sides] for sides in whole.structure.joints], dtype=np.int64)
     leaders, body = np.unique(sets(len(names), pairs.reshape(-1, 2)), return_inverse=True)
@@ -63,8 +63,6 @@ def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
 
 
 def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
-    from scipy import sparse
-
     grid, plan = equations.grid, equations.grid.plan
     # The arm of each bare beam that has no torsion, and -1 for all other leaves.
     slack_arms = np.append(np.full(len(grid.parts.nodes), -1), grid.bare.arms)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.linalg import null_space, qr
 
 from fdplate._equations import slits
 from fdplate._equations.compact import Equations
@@ -12,8 +13,6 @@ from fdplate._jit import Floats, Ints
 
 def pin_in_plane(equations: Equations) -> Floats:
     """Hold just enough corners to stop the drift. Returns the motions so removed."""
-    from scipy.linalg import null_space, qr
-
     grid, plan, system = equations.grid, equations.grid.plan, equations.system
     if plan.slab.geom_type != "Polygon":
         raise ModelError(

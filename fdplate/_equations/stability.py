@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
@@ -37,8 +38,6 @@ def require_support(structure: Structure) -> None:
 
 def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | None:
     """The motions that cost no work, or None. With `let_go`, supports that only push or only pull do not count."""
-    from scipy import sparse
-
     plan = structure.faces[structure.bearing].plan
     on_soil = plan.bedded and not (let_go and plan.tensionless)
     if not let_go and (on_soil if structure.model.tank else _plainly_held(plan, on_soil)):

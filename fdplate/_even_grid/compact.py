@@ -10,6 +10,7 @@ from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array, kron
 
 from fdplate import stencils
 from fdplate._equations.loading import Part
@@ -27,8 +28,6 @@ _CORRECTIONS = 2
 @cache
 def _factor(name: str, cells: int) -> Any:
     """The sparse rows of a factor for unit cells. The registry has up to 4 cells, and more repeat its middle row."""
-    from scipy.sparse import csr_array
-
     factor = stencils.get(name)
     assert isinstance(factor, stencils.Factor)
     table, added = np.array(factor.rows[min(cells, 4)], dtype=float), max(cells - 4, 0)
@@ -68,8 +67,6 @@ class Compact:
 
     @property
     def matrix(self) -> Any:
-        from scipy.sparse import kron
-
         whole = reduce(operator.add, (each * kron(x, y, "csr") for each, x, y in self._products if each))
         return whole[self.free.ravel()][:, self.free.ravel()]
 

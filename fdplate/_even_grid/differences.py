@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
 
 from fdplate._even_grid.mesh import Mesh
 from fdplate._grid.grid import Grid
@@ -31,8 +32,6 @@ def _weights(cells: int, node: int, order: int, slopes: tuple[bool, bool]) -> Fl
 @cache
 def _derivative(cells: int, order: int, *, with_slopes: bool = True) -> Any:
     """The sparse matrix [node, datum] of a derivative along an axis of unit cells."""
-    from scipy.sparse import csr_array
-
     width, nodes = min(cells, _WINDOW), np.arange(cells + 1)
     firsts = np.clip(nodes - _WINDOW // 2, 0, cells - width)
     weights = [
@@ -62,8 +61,6 @@ class OntoLeaves:
     """Turns the data of a `mesh` into those of a `grid` that has the same nodes. A leaf also needs its end slopes."""
 
     def __init__(self, mesh: Mesh, grid: Grid) -> None:
-        from scipy.sparse import eye_array, vstack
-
         self._along, rows = [], []
         data = np.arange(grid.field_size)
         nodes = np.rint(grid.leaves.boxes[:, :, 0] / mesh.steps).astype(int)[grid.leaf_of(data)] + grid.node_of(data)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.sparse import eye_array
 
 from fdplate._equations.loading import Part, naming
 from fdplate._equations.pressures import field_of
@@ -20,8 +21,6 @@ _LINES_AT_ONCE = 256
 @cache
 def _splines_to_weights(cells: int) -> Any:
     """[B-spline, datum]. At each end, two splines make the weight of the node and that of the slope."""
-    from scipy.sparse import eye_array
-
     shares = eye_array(cells + 3, format="lil")
     shares[:2, :2] = [[0, 1], [1 / 3, 1]]
     shares[-2:, -2:] = [[1, -1 / 3], [1, 0]]

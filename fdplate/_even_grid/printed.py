@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate import stencils
 from fdplate._equations.loading import Part, naming
@@ -54,8 +55,6 @@ class Printed:
     """One equation for each node, ghost nodes included, on a mesh of square cells."""
 
     def __init__(self, mesh: Mesh, scheme: str) -> None:
-        from scipy.sparse import csr_array
-
         plate, cells = mesh.plan.model.plate, mesh.cells
         assert plate and plate.a and plate.b and plate.nu is not None
         self.mesh, self.kinds, self.cells, self.scheme, self.nu = mesh, edge_kinds(mesh.plan), cells, scheme, plate.nu

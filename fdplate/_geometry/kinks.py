@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fdplate._geometry import fans
 from fdplate._geometry.corners import STRAIGHT, Junction, sectors_of
@@ -86,8 +87,6 @@ def _exact(fan: Fan) -> _Exact | None:
 
 def _stiffness_matrix(fan: Fan) -> Any:
     """With w = r·u, the curvatures are those of the fan over r, where μ stands for r·∂/∂r."""
-    from scipy import sparse
-
     places, weights, shapes = fans.polynomials()
     widths = np.diff(_RINGS)
     radii = _RINGS[:-1, None] + widths[:, None] * places

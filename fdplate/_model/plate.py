@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
+import shapely
 from pydantic import model_validator
 
 from fdplate._model.fields import (
@@ -173,8 +174,6 @@ class Plate(Table):
             (x0, x1), (y0, y1) = self._extent
             y = y0 + along_y * (y1 - y0)
             return x0 + along_x * (x1 - x0) + math.tan(math.radians(self.skew or 0.0)) * y, y
-        import shapely
-
         corners = np.array([getattr(entry, "through", entry) for entry in self.outline])
         x, y = corners.min(axis=0)[:, None] + np.ptp(corners, axis=0)[:, None] * [along_x, along_y]
         inside = shapely.intersects_xy(shapely.Polygon(corners), x, y)

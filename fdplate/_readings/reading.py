@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._analysis import beams
 from fdplate._analysis.beams import OnBeam
@@ -53,8 +54,6 @@ class Rows:
     def __init__(
         self, grid: Grid, count: int, points: Points, terms: Sequence[Terms], on_beams: Sequence[BeamTerms] = ()
     ) -> None:
-        from scipy.sparse import csr_array
-
         self.grid, self.points, self.on_beams = grid, points, on_beams
         terms = [term for term in terms if term.weights.any()]
         self.keys = list(dict.fromkeys(term.key for term in terms))

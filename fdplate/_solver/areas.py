@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from fdplate._jit import Floats, Ints, loose_kernel
 from fdplate._solver.terms import WINDOW
@@ -61,8 +62,6 @@ class Areas(NamedTuple):
         return _times(self, data)
 
     def matrix(self, size: int) -> Any:
-        from scipy.sparse import coo_array
-
         blocks = np.zeros((len(self.rows), WINDOW**2, WINDOW**2))
         for t, block in enumerate(blocks):
             dense_area(self, t, block)

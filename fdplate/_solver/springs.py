@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array, csr_array
 
 from fdplate._jit import Floats, Ints, loose_kernel
 from fdplate._solver.terms import WINDOW
@@ -41,8 +42,6 @@ class Readings(NamedTuple):
         return _spread(self, amounts, size)
 
     def matrix(self, size: int) -> Any:
-        from scipy.sparse import coo_array
-
         weights = self.along[:, 0, :, None] * self.along[:, 1, None, :]
         entry, i, j = np.nonzero(weights)
         rows = np.repeat(np.arange(len(self.row_starts) - 1), np.diff(self.row_starts))[entry]
@@ -125,8 +124,6 @@ class Links(NamedTuple):
         return found
 
     def matrix(self, size: int) -> Any:
-        from scipy.sparse import csr_array
-
         rows = np.arange(len(self.forces))
         half = csr_array((np.ones(len(rows)), (self.forces, rows)), shape=(size, len(rows))) @ self.readings.matrix(
             size

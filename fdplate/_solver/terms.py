@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._jit import Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
 
@@ -110,8 +111,6 @@ class Terms(NamedTuple):
 
     def matrix(self, size: int) -> Any:
         """The sum of the terms on `size` data, as a scipy.sparse array."""
-        from scipy.sparse import csr_array
-
         found = csr_array((size, size))
         term_of = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
         for products in np.array_split(np.arange(len(term_of)), 1 + len(term_of) // 2000):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._jit import Floats, Index, Ints, kernel
 
@@ -47,8 +48,6 @@ class Ties(NamedTuple):
 
     def matrix(self, count: int) -> Any:
         """P as a scipy.sparse array."""
-        from scipy.sparse import csr_array
-
         lengths = self.last - self.first
         starts = np.concatenate([[0], np.cumsum(lengths)])
         entries = np.arange(starts[-1]) + np.repeat(self.first - starts[:-1], lengths)

@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._codes.traffic import Train
 from fdplate._geometry.roads import Band, Position, Road, Standing, Tiles
@@ -152,8 +153,6 @@ class Search:
 
     def pressures(self, values: Floats) -> Floats:
         """[tile, measure]: pressures that do the same work as the position that gives the most of each measure."""
-        from scipy.sparse import csr_array
-
         steps, found = self._steps, np.empty(values.shape)
         for part in _parts(values.shape[1], 4 * _IN_CACHE):
             own = _single(values[:, part])

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from fdplate._codes.traffic import Wheel
 from fdplate._geometry.roads import Road, Tiles
@@ -28,8 +29,6 @@ class Steps:
     """
 
     def __init__(self, road: Road, tiles: Tiles, fineness: float) -> None:
-        from scipy.sparse import csr_array, diags_array, hstack, vstack
-
         self.road, self.tiles, self._surface = road, tiles, Surface(tiles)
         traffic, size, surface = road.traffic, float(tiles.sizes.min()), self._surface
         self.middles = self._middles(size / min(fineness, _MOST_ACROSS))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron
 
 from fdplate._geometry.roads import Tiles
 from fdplate._jit import Floats
@@ -46,8 +47,6 @@ class Surface:
     """
 
     def __init__(self, tiles: Tiles) -> None:
-        from scipy.sparse import block_diag, diags_array, eye_array, kron
-
         self._origin, self._sizes = np.array([tiles.along[0], tiles.across[0]]), tiles.sizes
         self._counts = np.array([len(tiles.along), len(tiles.across)]) - 1
         self.areas, self.cells = shapely.area(tiles.plan), np.ravel_multi_index(tiles.cells.T, self._counts)
@@ -67,8 +66,6 @@ class Surface:
 
     def _fitted(self, tiles: Tiles) -> Any:
         """[cell and term, tile]: by least squares, from the means of the tiles."""
-        from scipy.sparse import csr_array
-
         numbers = np.full(self._counts + 4, -1)
         numbers[tuple(tiles.cells.T + 2)] = np.arange(len(self.areas))
         cells, steps = np.indices(self._counts).reshape(2, -1).T, np.indices((5, 5)).reshape(2, -1).T
@@ -91,8 +88,6 @@ class Surface:
         third is [owner, axis and cell]: that size times the share of the cell that a force leaves free along an axis.
         Only there can the quadratic be wrong, since a tile's whole integral is exact.
         """
-        from scipy.sparse import csr_array
-
         boxes = np.clip(self._in_cells(boxes), 0, self._counts[:, None])
         first = np.minimum(boxes[:, :, 0].astype(int), self._counts - 1)
         steps = np.indices(np.ceil(boxes[:, :, 1] - first).max(axis=0, initial=1).astype(int)).reshape(2, -1).T
