@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._jit import Index, kernel
+from fdplate._types import Floats, Ints, Numbers
 
 
 def plain(value: Any) -> Any:
@@ -16,7 +17,7 @@ def plain(value: Any) -> Any:
     return value if np.ndim(value) else np.asarray(value).item()
 
 
-def stacked(parts: Any) -> Floats:
+def stacked(parts: list[Numbers]) -> Floats:
     """The parts along a new last axis. One that is the same for all bays need not have their axis."""
     return np.moveaxis(np.array(np.broadcast_arrays(*parts), dtype=float), 0, -1)
 

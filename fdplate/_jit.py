@@ -6,11 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.signedinteger[Any]]
-Bools = NDArray[np.bool_]
 # With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger.
 INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
 # An unsigned index needs no check for a negative value, so a loop over one can be vectorised.

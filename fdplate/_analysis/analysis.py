@@ -24,7 +24,7 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # The estimates of so many loadings are kept, and so many of the surroundings that they share.
 _KEPT_ESTIMATES, _KEPT_SURROUNDINGS = 200, 8

@@ -18,8 +18,8 @@ from fdplate._equations.balance import FAILED, require_balance
 from fdplate._equations.loading import Part
 from fdplate._equations.superposition import Superposition
 from fdplate._errors import RoundingError
-from fdplate._jit import Floats
 from fdplate._solver.system import RightSide, Solver, SparseLoad
+from fdplate._types import Floats
 
 # The bytes of solutions that one grid keeps in memory. More than that wait in a temporary file.
 _KEPT = 2e8

@@ -11,7 +11,7 @@ import numpy as np
 from fdplate._equations import spread
 from fdplate._equations.beams import Slip
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 NAMES = ("w", "moment", "shear", "torque", "axial", "interface_shear")
 DEFLECTION, MOMENT, SHEAR, TORQUE, AXIAL, INTERFACE = range(len(NAMES))

@@ -1,7 +1,7 @@
 """Deflections and forces along a beam, and their errors."""
 
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,9 +16,9 @@ from fdplate._geometry.corners import Severity
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness, Spot
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._model.model import Model
+from fdplate._types import Bools, Floats, Ints
 
 
 class OnBeam(NamedTuple):
@@ -57,7 +57,7 @@ def evaluate(state: State, index: int, at: OnBeam) -> Floats:
     return weighted(weights, state.data).reshape(*state.data.shape[:-1], len(at.stations), len(NAMES))
 
 
-def _weights(state: State, index: int, at: OnBeam) -> Any:
+def _weights(state: State, index: int, at: OnBeam) -> csr_array:
     """The sparse matrix [quantity at a station, datum]."""
     data, weights = beam_stencils.weights_of(state.grid, state.slips[index], index, *at)
     station, quantity, entry = np.nonzero(weights.swapaxes(1, 2))

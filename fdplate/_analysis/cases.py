@@ -24,8 +24,8 @@ from fdplate._equations.superposition import Superposition
 from fdplate._geometry import roads
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._solver.system import RightSide
+from fdplate._types import Floats
 
 # The bytes of the states that a grid keeps: so many, or so many for each datum, which its factors took before.
 _KEPT_STATES, _KEPT_FOR_A_DATUM = 3e8, 700

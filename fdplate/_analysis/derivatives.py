@@ -10,8 +10,9 @@ import numpy as np
 
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import at_place, leaf_powers
-from fdplate._jit import Floats, Index, Ints, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
+from fdplate._jit import Index, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 # The columns of a table of derivatives, as their orders along x and along y.
 DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))

@@ -18,7 +18,8 @@ from fdplate._geometry.corners import Severity
 from fdplate._geometry.members import HELD
 from fdplate._geometry.paths import SAG
 from fdplate._grid.points import Points
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import kernel
+from fdplate._types import Bools, Floats, Ints
 
 # A difference can vanish by chance, so it counts as at least this share of those of its kind further off.
 SHARE_OF_ITS_KIND, SHARE_OF_ITS_KIND_IF_ROUGH = 0.1, 0.4

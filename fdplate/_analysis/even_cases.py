@@ -1,7 +1,6 @@
 """The load cases on an even mesh. Their solutions are laid on leaves with the same nodes, to be read like any other."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from fdplate._even_grid.solution import Solution
 from fdplate._geometry.members import Wall
 from fdplate._grid.grid import Grid, W
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 @dataclass(kw_only=True)
@@ -47,10 +46,10 @@ class EvenState(State):
         places = wall.path.point(wall.path.share_at(stations))
         return WallForces(OnSlits(places, tangents, lengths, stretches, banks), forces)
 
-    def wall_couple(self, wall: Wall) -> Any:
+    def wall_couple(self, wall: Wall) -> complex:
         return reactions.couple(self.mesh, self.solution.reactions, wall)
 
-    def soil_force(self) -> Any:
+    def soil_force(self) -> Floats:
         return self.solution.soil_force
 
     def column_actions(self) -> Floats:

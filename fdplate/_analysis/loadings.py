@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fdplate._jit import Floats
 from fdplate._model.model import Model
+from fdplate._types import Floats
 
 
 class Loading(NamedTuple):

@@ -10,7 +10,8 @@ from fdplate._geometry.plan import Plan
 from fdplate._geometry.sections import COUPLING, DX, DXY, DY, THICKNESS
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.points import Points
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._jit import Index, kernel
+from fdplate._types import Complexes, Floats, Ints, Numbers
 
 BENDING = ("w", "wx", "wy", "mx", "my", "mxy", "qx", "qy", "vx", "vy")
 MEMBRANE = ("u", "v", "nx", "ny", "nxy")
@@ -36,7 +37,7 @@ class Setting(NamedTuple):
     lines: Floats
 
 
-def setting_of(grid: Grid, points: Points, across: Any = None) -> Setting:
+def setting_of(grid: Grid, points: Points, across: Complexes | None = None) -> Setting:
     """`across` are the directions x + iy of the `lines` in the plan. On a parallelogram they follow the skew."""
     plan, sections = grid.plan, grid.leaves.sections[points.leaves]
     taper: Floats = np.empty((0, 3))
@@ -103,7 +104,7 @@ def _turned(x: Floats, y: Floats, axes: Floats) -> tuple[Floats, Floats]:
     return cos * x + sin * y, cos * y - sin * x
 
 
-def _membrane(du: Floats, dv: Floats, sections: Floats, profile: Any, axes: Floats) -> list[Floats]:
+def _membrane(du: Floats, dv: Floats, sections: Floats, profile: Numbers, axes: Floats) -> list[Floats]:
     """The `MEMBRANE` quantities, from the `DERIVATIVES` of u and v."""
     Dx, _, D1, Dxy, thickness = sections.T
     (u, *of_u), (v, *of_v) = _with_slopes(du), _with_slopes(dv)

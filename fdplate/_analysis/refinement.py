@@ -14,8 +14,8 @@ from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.partitions import Partition, first_partition
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model.fields import shown
+from fdplate._types import Floats
 
 # Unless a limit is given, it is this, or twice the size of the first partition for an ordinary tolerance.
 USUAL_LIMIT, ORDINARY_TOL = 600_000, 1e-3
@@ -167,7 +167,7 @@ def not_met(tol: float, error: float) -> str:
     return f"The tolerance {tol:g} was not met: the estimated error is {error:.1e}. Raise max_unknowns or tol."
 
 
-def check_options(tol: Any, max_unknowns: Any, progress: Any) -> None:
+def check_options(tol: float, max_unknowns: int | None, progress: Any) -> None:
     if progress and not callable(progress):
         raise ModelError("progress: give a function that takes a line of text, such as print.")
     if isinstance(tol, bool) or not isinstance(tol, numbers.Real) or not 0 < float(tol) < 1:

@@ -17,7 +17,7 @@ from fdplate._equations.slits import OnSlits
 from fdplate._geometry.members import Column, Wall
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, Sides
-from fdplate._jit import Floats
+from fdplate._types import Complexes, Floats
 
 # The weights of a point take seventy numbers, so no more points than this are read at once.
 _AT_ONCE = 60_000
@@ -96,7 +96,7 @@ class State(ABC):
         points = self.grid.locate(x, y, sides)
         return points, self.evaluate(points)
 
-    def evaluate(self, points: Points, across: Any = None) -> Floats:
+    def evaluate(self, points: Points, across: Complexes | None = None) -> Floats:
         """[..., point, quantity]. With directions x + iy to go `across`, vx is the shear across such lines."""
         if points is self.grid.nodes:
             return self.on_nodes
@@ -107,7 +107,7 @@ class State(ABC):
         meshes = self.grid.kept_for("meshes", places, lambda: Meshes.of_points(leaves, *places))
         return self._evaluate(self.grid, points, meshes, across)
 
-    def edge_shears(self, points: Points, normals: Any, bends: Any = 0.0) -> Floats:
+    def edge_shears(self, points: Points, normals: Complexes, bends: float = 0.0) -> Floats:
         """What a support takes across lines that have these `normals`, and that curve towards them by `bends`."""
         table = self.evaluate(points, 1j * normals)
         if self.grid.plan.thick:
@@ -123,7 +123,7 @@ class State(ABC):
             derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
         ]
 
-    def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Any = None) -> Floats:
+    def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Complexes | None = None) -> Floats:
         """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
         plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
         table = recovery.table_of(plan, self._derivatives(meshes), setting, self.strain)
@@ -146,7 +146,7 @@ class State(ABC):
                 found[..., [COLUMN[name] for name in names]] -= (traction * lever)[:, None]
 
 
-def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Any) -> Floats:
+def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Complexes) -> Floats:
     """What a unit of a line's curvature adds to the rate of the twisting moment along it."""
     return np.asarray(np.real(normals**2) * (mx - my) + 2 * np.imag(normals**2) * mxy)
 

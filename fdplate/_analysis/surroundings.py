@@ -6,7 +6,6 @@ the leaf.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from fdplate._geometry.thick import twistless_arms
 from fdplate._grid.cells import MILD, ROUGH, SLOWEST, SMOOTH, Cells
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 # The share of a zone whose leaves are not typical, even of the deflection.
 AT_A_TIP = 0.1
@@ -88,7 +87,7 @@ class Surroundings:
             return np.append(nodes, on_edges), np.vstack([units, twists])
         return nodes, units
 
-    def _nodes_on(self, arms: Ints) -> tuple[Ints, Any]:
+    def _nodes_on(self, arms: Ints) -> tuple[Ints, Complexes]:
         """With the normals of the arms in the user's axes."""
         (nodes, normals), (_, _, x, y) = self.grid.nodes_on(arms), self.grid.nodes
         return nodes, normals / self.grid.plan.axes.direction(x[nodes] + 1j * y[nodes])

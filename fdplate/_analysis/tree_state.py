@@ -11,7 +11,7 @@ from fdplate._equations.beds import SOIL
 from fdplate._equations.compact import Equations
 from fdplate._equations.walls import Hold
 from fdplate._geometry.members import Wall
-from fdplate._jit import Floats
+from fdplate._types import Floats, Numbers
 
 
 @dataclass(kw_only=True)
@@ -43,7 +43,7 @@ class TreeState(State):
             forces = hold.springs.stiffness * self._stretch(hold)
         return WallForces(hold.points, np.where(wall.sense * forces < 0, 0.0, forces) if wall.sense else forces)
 
-    def wall_couple(self, wall: Wall) -> Any:
+    def wall_couple(self, wall: Wall) -> complex:
         couple = 0j
         for clamp in self.equations.clamps:
             if clamp.wall is wall:
@@ -51,7 +51,7 @@ class TreeState(State):
                 couple += clamp.springs.stiffness * self._stretch(clamp) @ normals
         return couple
 
-    def soil_force(self) -> Any:
+    def soil_force(self) -> Numbers:
         if self.grid.plan.tensionless:
             return self.bed_forces[SOIL]
         return self.equations.force_on(self.equations.whole_soil, self.data)

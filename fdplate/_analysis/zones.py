@@ -8,7 +8,8 @@ from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Points
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import kernel
+from fdplate._types import Floats, Ints, Numbers
 
 # The columns of a table of spots.
 _X, _Y, _REACH, _UNIT_X, _UNIT_Y = range(5)
@@ -28,7 +29,7 @@ def from_spot(plan: Plan, spot: Spot, x: Floats, y: Floats) -> Floats:
     return np.maximum(np.abs(x - spot.x) * unit_x, np.abs(y - spot.y) * unit_y)
 
 
-def at_spot(plan: Plan, spot: Spot, x: Any, y: Any) -> Any:
+def at_spot(plan: Plan, spot: Spot, x: Numbers, y: Numbers) -> Any:
     """Which points are the spot itself."""
     return (np.abs(x - spot.x) <= 2 * plan.snap) & (np.abs(y - spot.y) <= 2 * plan.snap)
 

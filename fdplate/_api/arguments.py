@@ -13,9 +13,9 @@ from fdplate._design_values import extremes
 from fdplate._errors import ModelError
 from fdplate._geometry.paths import Point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.fields import pair
 from fdplate._pictures.picture import Picture
+from fdplate._types import Floats
 
 # What needs matplotlib is imported where it is called, since that takes long to load.
 if TYPE_CHECKING:

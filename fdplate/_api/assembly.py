@@ -15,8 +15,8 @@ from fdplate._even_grid.compact import Compact
 from fdplate._even_grid.printed import GHOSTS, Printed
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.model import Model
+from fdplate._types import Bools, Floats, Ints
 
 _RATES = np.array(["", "x", "y", "xy"], dtype=object)
 

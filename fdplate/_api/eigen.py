@@ -16,11 +16,11 @@ from fdplate._api.surfaces import Surface
 from fdplate._design_values.validity import thick_option
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
 from fdplate._modes_and_influence import modes as spectra
 from fdplate._modes_and_influence.modes import Solve, Spectrum
+from fdplate._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,7 +22,6 @@ from fdplate._grid.face import Face
 from fdplate._grid.points import Sides
 from fdplate._grid.spans import metric, typical_span
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
@@ -33,6 +32,7 @@ from fdplate._readings import values
 from fdplate._readings.answer import Side
 from fdplate._readings.cut_lines import Line, checked_line
 from fdplate._readings.quantities import QUANTITIES, canonical, display_name
+from fdplate._types import Floats
 
 _REACTIONS = ("reaction", "reaction_moment_x", "reaction_moment_y")
 # As a share of the span.

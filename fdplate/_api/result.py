@@ -22,7 +22,6 @@ from fdplate._api.envelope import Envelope
 from fdplate._design_values import bearing, cuts, envelopes, extremes, girders, validity
 from fdplate._errors import ModelError
 from fdplate._geometry.paths import Point
-from fdplate._jit import Floats
 from fdplate._readings import bare_beams
 from fdplate._readings.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
 from fdplate._readings.answers import Answers
@@ -31,6 +30,7 @@ from fdplate._readings.quantities import canonical
 from fdplate._readings.reactions import Reaction, Reactions
 from fdplate._readings.values import Values, from_user
 from fdplate._report import files, grids, pictures, printout, subjects, summary
+from fdplate._types import Floats
 
 # What needs matplotlib is imported where it is called, since that takes long to load.
 if TYPE_CHECKING:

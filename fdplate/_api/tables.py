@@ -10,12 +10,12 @@ from fdplate._analysis.refinement import check_options
 from fdplate._api.result import Result
 from fdplate._api.statics import solve
 from fdplate._errors import ModelError
-from fdplate._jit import Floats
 from fdplate._model.edges import Edges
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
 from fdplate._model.plate import EDGE_NAMES
 from fdplate._report.sheets import Block, Sheet, converged_digits
+from fdplate._types import Floats
 
 _EDGES = EDGE_NAMES["rectangle"]
 _MIDDLES = dict(zip(_EDGES, ((0.0, 0.5), (1.0, 0.5), (0.5, 0.0), (0.5, 1.0)), strict=True))

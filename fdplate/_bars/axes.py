@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._design_values.paper import places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Extent
 from fdplate._geometry.plan import Plan
+from fdplate._types import Complexes, Floats
 
 
 class BarAxes:
@@ -26,19 +28,19 @@ class BarAxes:
         self._per_degree = math.radians(self.outer_radius)
         self.whole_arc = plan.ranges[1][1] * self._per_degree
 
-    def way(self, axis: int, places: Any) -> Any:
+    def way(self, axis: int, places: complex | Complexes) -> Any:
         """The direction x + iy of the bars along an axis, at some points of the plan."""
         own = (self._skew + 1j) * self.squareness if axis else 1.0
         return own * self._plan.bars * self._plan.axes.direction(places)
 
-    def from_plan(self, places: Any) -> tuple[Any, Any]:
+    def from_plan(self, places: Complexes) -> tuple[Any, Any]:
         if self.are_polar:
             radius, angle = self._plan.axes.to_ranges(places.real, places.imag)
             return radius, angle * self._per_degree
         turned = places / self._plan.bars
         return turned.real - self._skew * turned.imag, turned.imag / self.squareness
 
-    def to_plan(self, u: Any, v: Any) -> Any:
+    def to_plan(self, u: Any, v: Floats) -> Complexes:
         if self.are_polar:
             return u * np.exp(1j * np.radians(v / self._per_degree))
         return (u + v * self.squareness * (self._skew + 1j)) * self._plan.bars
@@ -61,7 +63,7 @@ class BarAxes:
         radii, angles = np.clip(box[0], inner, outer).tolist(), np.clip(np.divide(box[1], self._per_degree), 0, last)
         return (radii[0], radii[1]), (float(angles[0]), float(angles[1]))
 
-    def area_of(self, box: Extent) -> Any:
+    def area_of(self, box: Extent) -> Geometry:
         """The polygon between ranges of u and v."""
         if self.are_polar:
             return shapes.polygon(self._plan.axes.rings(self.ranges_of(box)))

@@ -10,9 +10,9 @@ from fdplate._bars.cracks import CrackControl
 from fdplate._bars.demand import Demand
 from fdplate._bars.layout import Layout, Zone
 from fdplate._bars.rectangles import Prices
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Floats
 
 # Bars are chosen again while they fall short, as large ones lose depth and cracks depend on the diameter.
 _MOST_ROUNDS = 12

@@ -14,10 +14,10 @@ from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import Section
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.singular import design_width
-from fdplate._jit import Floats
 from fdplate._model import liquids, reinforcement
 from fdplate._model.reinforcement import other_face
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Floats
 
 # A face has cracks to control where its stress, if it were whole, is over this share of the tensile strength.
 _STRESSED = 0.05
@@ -62,7 +62,7 @@ class _Sections(NamedTuple):
     def part(self, chosen: Any) -> "_Sections":
         return _Sections._make(each[chosen] for each in self)
 
-    def times(self, factor: Any) -> "_Sections":
+    def times(self, factor: Floats) -> "_Sections":
         """With more bars of the same size."""
         return self._replace(steel=factor * self.steel, number=factor * self.number)
 

@@ -7,9 +7,9 @@ import numpy as np
 from fdplate._bars.lattice import Field, Lattice
 from fdplate._bars.layout import Layout
 from fdplate._design_values.envelopes import Loadings
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._readings.steel import AREAS, LAYERS, Layer
+from fdplate._types import Bools, Complexes, Floats
 
 # The need at a point is a mean over this share of the span, within so many depths.
 _OF_SPAN, _NARROWEST, _WIDEST = 0.2, 2.0, 6.0
@@ -31,7 +31,7 @@ class Need:
         self.means = {layer: lattice.mean_field(self.at_points[layer], layer.axis, self.width) for layer in LAYERS}
         self.least = {layer: own.least(lattice.thickness, *layer) * lattice.counted for layer in LAYERS}
 
-    def sags(self, places: Any, shares: Floats) -> Any:
+    def sags(self, places: Complexes, shares: Floats) -> Bools:
         """Whether the bottom bars work harder near some points than the top ones. The x bars count by the `shares`."""
         lattice, needs = self.lattice, {}
         for face in reinforcement.FACES:
@@ -69,7 +69,7 @@ class Demand:
     def _wanted(self, layer: Layer) -> Floats:
         return np.maximum(self._need.means[layer].upper, self._need.least[layer])[self.lattice.counted]
 
-    def _at_least(self, layer: Layer, places: Any, steel: Any) -> None:
+    def _at_least(self, layer: Layer, places: Complexes, steel: Floats) -> None:
         np.maximum.at(self.lacking[layer], self.lattice.nearest(places), steel)
 
     def require(self, section: Section) -> None:
@@ -82,7 +82,7 @@ class Demand:
         if shortfall > 0:
             self._at_least(layer, places, added + shortfall)
 
-    def add_to(self, layout: Layout, layer: Layer, places: Any, shortfall: Floats) -> bool:
+    def add_to(self, layout: Layout, layer: Layer, places: Complexes, shortfall: Floats) -> bool:
         """Ask for more than a layout has at the points where it has a `shortfall`. It says whether there are any."""
         short = places[shortfall > 0]
         if len(short):

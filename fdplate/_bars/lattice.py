@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._bars.axes import BarAxes
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.paper import Paper, as_points, places_in
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.paths import Extent
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Complexes, Floats, Ints
 
 # The points of the lattice lie a depth apart. But a slab has at least so many along its longer side, and about so many
 # at most.
@@ -41,7 +42,7 @@ class Lattice:
     points that are `in_slab` are clear of its edges and of the `supports`.
     """
 
-    def __init__(self, paper: Paper, answer: Answer, footprints: list[Any]) -> None:
+    def __init__(self, paper: Paper, answer: Answer, footprints: list[Geometry]) -> None:
         self.paper, self.axes = paper, BarAxes(paper.plan)
         box = self.axes.box_around(paper.slab)
         sides = np.ptp(box, axis=1)
@@ -67,21 +68,21 @@ class Lattice:
         self.in_slab = shapely.contains_xy(self._clear, self.places.real, self.places.imag)
         self._cells_read, self._places_read = self._where_to_read()
 
-    def onto_slab(self, places: Any) -> Any:
+    def onto_slab(self, places: Complexes) -> Complexes:
         """Some points, moved just inside the slab and just off any line along the bars, where values jump."""
         return _moved_into(self._inner, self._nudged(places))
 
-    def _nudged(self, places: Any) -> Any:
+    def _nudged(self, places: Complexes) -> Complexes:
         """Some points, moved a little in an odd direction, so that rounding decides no tie."""
         return places + self.inset * (0.3 + 0.2j) * self.axes.way(0, places)
 
-    def spread(self, values: Any, fill: Any = 0.0) -> Any:
+    def spread(self, values: Floats, fill: Any = 0.0) -> Any:
         """[i, j], from values at the `spots`."""
         field = np.full(self.places.shape, fill, dtype=np.asarray(values).dtype)
         field[self.counted] = values
         return field
 
-    def _where_to_read(self) -> tuple[Any, Any]:
+    def _where_to_read(self) -> tuple[Ints, Complexes]:
         """The number of a cell and a point, for each reading. Moments peak at faces, so cells near one read it too."""
         cells = np.flatnonzero(self.counted)
         places = _moved_into(self._clear, self._nudged(self.spots))
@@ -109,7 +110,7 @@ class Lattice:
             self.spread(values[worst]), self.spread(readings.error[worst]), self.spread(readings[2][worst], "")
         )
 
-    def nearest(self, places: Any) -> tuple[Any, Any]:
+    def nearest(self, places: Complexes) -> tuple[Any, Any]:
         """The indices of the cells that some points lie in."""
         i, j = (
             np.clip(np.rint((at - line[0]) / step), 0, len(line) - 1).astype(int)
@@ -147,7 +148,7 @@ class Lattice:
         return np.asarray(maximum_filter(values, 2 * max(round(distance / self.step), 1) + 1))
 
 
-def _moved_into(area: Any, places: Any) -> Any:
+def _moved_into(area: Geometry, places: Complexes) -> Complexes:
     shapely.prepare(area)
     moved, outside = np.array(places), ~shapely.contains_xy(area, places.real, places.imag)
     moved[outside] = places_in(shapely.shortest_line(area, as_points(places[outside])))[::2]

@@ -10,9 +10,10 @@ from fdplate._bars import sizes
 from fdplate._bars.axes import BarAxes
 from fdplate._geometry.paths import Extent
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats, kernel
+from fdplate._jit import kernel
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Complexes, Floats
 
 # The lever arm is at least this share of the depth, so a loss of depth costs no more than it over this.
 _LEAST_LEVER = 0.8
@@ -90,7 +91,7 @@ class Layout:
     def of_layer(self, layer: Layer) -> list[Zone]:
         return [zone for zone in self.zones if zone.layer == layer]
 
-    def provided(self, layer: Layer, places: Any) -> Provided:
+    def provided(self, layer: Layer, places: Complexes) -> Provided:
         u, v = map(np.ascontiguousarray, self._axes.from_plan(places))
         amounts = _in_boxes(u, v, self._boxes[layer])
         x, y = places.real, places.imag
@@ -103,7 +104,7 @@ class Layout:
         steel, count, girth, largest = amounts
         return Provided(steel, count, 4 * steel / np.maximum(girth, 1e-300), largest)
 
-    def lost_depth(self, layer: Layer, places: Any) -> Floats:
+    def lost_depth(self, layer: Layer, places: Complexes) -> Floats:
         """How much deeper inside a layer lies than the model's own `bar` would put it, because bars are larger."""
         own, lost = self._own, np.zeros(len(places))
         if own.design.depth:
@@ -115,7 +116,7 @@ class Layout:
                 lost += excess / 2 if axis == layer.axis else excess
         return lost
 
-    def depth_at(self, layer: Layer, places: Any, thickness: Any) -> Floats:
+    def depth_at(self, layer: Layer, places: Complexes, thickness: Floats) -> Floats:
         """The effective depth of the bars that are there. Smaller ones than the model's own keep its cover."""
         own, bars = self._own, self.provided(layer, places)
         depth = own.depth(thickness, *layer) - self.lost_depth(layer, places)
@@ -123,7 +124,7 @@ class Layout:
             return np.asarray(depth)
         return np.asarray(depth + (bars.steel > 0) * np.maximum(own.bar - bars.largest, 0.0) / 2)
 
-    def steel_at(self, layer: Layer, places: Any, thickness: Any) -> Floats:
+    def steel_at(self, layer: Layer, places: Complexes, thickness: Floats) -> Floats:
         """The steel per width at the usual depth that is as strong as the bars."""
         lever = _LEAST_LEVER * self._own.depth(thickness, *layer)
         worth = np.maximum(1 - self.lost_depth(layer, places) / lever, 0.0)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import LinkRules
@@ -113,7 +114,7 @@ def _outer_length(
     return min(length, at_face + rules.outer_growth * (length - at_face))
 
 
-def _ring(own: Reinforcement, paper: Paper, control: Control, distance: float) -> Any:
+def _ring(own: Reinforcement, paper: Paper, control: Control, distance: float) -> Geometry:
     """The line at a distance from the member, as far as legs have their cover in the slab and are clear of walls."""
     around = control.loaded.buffer(distance, quad_segs=6).exterior
     near = paper.slab.intersection(around.envelope.buffer(2 * distance))
@@ -123,7 +124,7 @@ def _ring(own: Reinforcement, paper: Paper, control: Control, distance: float) -
     return shapely.line_merge(shapely.MultiLineString([piece for piece in pieces if piece.length]))
 
 
-def _row(ring: Any, distance: float, widest: float) -> LinkRow:
+def _row(ring: Geometry, distance: float, widest: float) -> LinkRow:
     legs, spacing = [], 0.0
     for piece in shapely.get_parts(ring):
         count = math.ceil(piece.length / widest - 1e-9)
@@ -133,7 +134,9 @@ def _row(ring: Any, distance: float, widest: float) -> LinkRow:
     return LinkRow(distance, np.concatenate(legs), spacing)
 
 
-def over_area(paper: Paper, area: Any, thickness: float, depth: float, ratio: float, stress: float) -> Links | None:
+def over_area(
+    paper: Paper, area: Geometry, thickness: float, depth: float, ratio: float, stress: float
+) -> Links | None:
     """Legs that give the `ratio` of their area to the slab's, for a shear `stress` in MPa. None if they do not fit."""
     own = reinforcement.required(paper.plan.model)
     rules: LinkRules = own.code.link_rules(own.materials, depth * own.mm, stress)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats, Ints, inner_kernel, kernel
+from fdplate._jit import inner_kernel, kernel
+from fdplate._types import Floats, Ints
 
 # A need that no bars can meet costs so many times itself.
 _BEYOND_ALL = 10.0

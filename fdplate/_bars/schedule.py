@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
 from fdplate._bars import sizes
@@ -19,6 +20,7 @@ from fdplate._geometry import shapes
 from fdplate._geometry.paths import Extent, as_point
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Floats, Geometries, Ints
 
 # In kg/mm³.
 _DENSITY = 7850e-9
@@ -54,7 +56,7 @@ class Schedule:
         own, is_poor = self._own, face == "top" and height * self._own.mm > _POOR_BOND
         return float(own.service.anchorage(own.materials, diameter * own.mm, poor_bond=is_poor)) / own.mm
 
-    def _row(self, member: str, place: str, diameter: float, spacing: float, lengths: Any, **more: Any) -> Row:
+    def _row(self, member: str, place: str, diameter: float, spacing: float, lengths: Floats, **more: Any) -> Row:
         own, total = self._own, float(np.sum(lengths))
         values = {"bar": Action(diameter, _dimension=DETAIL)}
         if spacing:
@@ -64,7 +66,7 @@ class Schedule:
         values["mass"] = Action(_DENSITY * sizes.area_of(diameter * own.mm) * total * own.mm, _dimension=MASS)
         return Row(self._group, member, place, more.pop("at", None), values, **more)
 
-    def _with_laps(self, lengths: Any, anchorage: float) -> Any:
+    def _with_laps(self, lengths: Floats, anchorage: float) -> Floats:
         laps = np.maximum(np.ceil((lengths - _LAP * anchorage) / (_STOCK / self._own.mm - _LAP * anchorage)) - 1, 0)
         return lengths + laps * _LAP * anchorage
 
@@ -77,13 +79,13 @@ class Schedule:
             found += [self._of_zone(axes, *each, f"{mark_of(layer)}.{k}") for k, each in enumerate(on_slab, 1)]
         return found
 
-    def _area_of(self, axes: BarAxes, zone: Zone) -> Any:
+    def _area_of(self, axes: BarAxes, zone: Zone) -> Geometry:
         if zone.is_mat:
             return self._paper.slab
         area = self._paper.slab.intersection(axes.area_of(zone.box) if zone.box else zone.area)
         return shapely.MultiPolygon(shapes.polygons_in(area))
 
-    def _of_zone(self, axes: BarAxes, zone: Zone, area: Any, mark: str) -> Scheduled:
+    def _of_zone(self, axes: BarAxes, zone: Zone, area: Geometry, mark: str) -> Scheduled:
         """Bars run on beyond their area by their anchorage and by one depth, as cracks shift the tension.
 
         Those that reach an edge are bent back through the thickness.
@@ -145,14 +147,14 @@ class Schedule:
             yield self._row(name, place, links.diameter / own.mm, links.spacing / own.mm, lengths, at=at)
 
 
-def _bar_lines(axes: BarAxes, zone: Zone, area: Any, box: Extent, run_on: float, slab: Any) -> Any:
+def _bar_lines(axes: BarAxes, zone: Zone, area: Geometry, box: Extent, run_on: float, slab: Geometry) -> Geometries:
     """The pieces of the bars in an area, which run on at both ends as far as the `slab` goes."""
     axis, (low, high) = zone.layer.axis, box[1 - zone.layer.axis]
     step = zone.spacing / axes.squareness
     count = max(math.ceil((high - low) / step - 1e-6), 1)
     across = (low + high) / 2 + min(step, (high - low) / count) * (np.arange(count) - (count - 1) / 2)
 
-    def lines_between(first: Any, last: Any, at: Any) -> Any:
+    def lines_between(first: Floats, last: Floats, at: Floats) -> Geometries:
         along = np.linspace(first, last, _CHORDS + 1 if axis and axes.are_polar else 2).T
         places = axes.to_plan(*((at[:, None], along) if axis else (along, at[:, None])))
         return shapely.linestrings(places.real, places.imag)
@@ -173,7 +175,7 @@ def _bar_lines(axes: BarAxes, zone: Zone, area: Any, box: Extent, run_on: float,
     return parts[shapely.dwithin(parts, pieces[of_piece], 1e-6 * run_on)]
 
 
-def _pieces(lines: Any) -> tuple[Any, Any]:
+def _pieces(lines: Geometries) -> tuple[Geometries, Ints]:
     """The parts of some cut lines that have a length, and the number of the line of each."""
     parts, owners = shapely.get_parts(lines, return_index=True)
     is_line = shapely.length(parts) > 0

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._bars.demand import Need
 from fdplate._bars.lattice import Lattice
@@ -20,12 +21,12 @@ from fdplate._design_values.paper import Paper, as_line, as_points, places_in
 from fdplate._design_values.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_point
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import Line
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Bools, Floats
 
 # A peak gets a band if the bars there give less than this share of what it needs. The rest passes sideways within the
 # strip, which is no more than 5.5(4) of EN 1992-1-1 allows for the least ductile steel.
@@ -70,7 +71,7 @@ def _sections(paper: Paper, centres: Any, way: complex, width: float) -> list[Li
     return found
 
 
-def _box(centre: complex, way: complex, length: float, width: float) -> Any:
+def _box(centre: complex, way: complex, length: float, width: float) -> Geometry:
     corners = shapes.box_corners(((-length / 2, length / 2), (-width / 2, width / 2)))
     return shapes.through_corners(centre + way * np.array(corners))
 
@@ -79,7 +80,7 @@ def _named(layer: Layer, place: str) -> str:
     return f"{layer.face} bars along {'xy'[layer.axis]}, {place}"
 
 
-def _with_area(paper: Paper, check: Check, area: Any, width: float) -> Check:
+def _with_area(paper: Paper, check: Check, area: Geometry, width: float) -> Check:
     x, y = paper.ranges(area)
     return replace(check, values={"width": Action(width), **check.values}, x=x, y=y, _covers=area)
 
@@ -267,7 +268,7 @@ def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[
 
 
 def _peak_bands(
-    paper: Paper, lattice: Lattice, layer: Layer, means: Floats, lacking: Any, width: float
+    paper: Paper, lattice: Lattice, layer: Layer, means: Floats, lacking: Bools, width: float
 ) -> Iterator[_Band]:
     """One for each area of the lattice that is `lacking` steel. Areas within a width of each other are one."""
     from scipy.ndimage import label, maximum_filter

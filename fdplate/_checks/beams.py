@@ -1,7 +1,6 @@
 """The bars and the links of beams that are given by their width and depth, by span and at the faces of the supports."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -146,7 +145,9 @@ class _Span:
                 )
         return Section(*(own.mm * each for each in (beam.width, height, depth, back, outstand, slab)))
 
-    def _crack(self, bare: Section, face: str, moment: Action, bars: WebBars, margin: float) -> tuple[float, Any]:
+    def _crack(
+        self, bare: Section, face: str, moment: Action, bars: WebBars, margin: float
+    ) -> tuple[float, dict[str, float]]:
         """The utilisation of some bars against cracks in service, and its numbers. The `margin` is on the error."""
         own, beam = self._own, self._plan.model.beams[self._index]
         section = bare._replace(depth=max(bare.depth - bars.inset, bare.height / 4))

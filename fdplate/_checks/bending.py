@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from shapely import Geometry
 
 from fdplate._checks import rows
 from fdplate._checks.rows import BENDING, FAILS, Check
@@ -14,11 +15,11 @@ from fdplate._design_values.extremes import Wanted
 from fdplate._design_values.paper import Paper, as_points
 from fdplate._design_values.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
 from fdplate._geometry.paths import Point
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
 from fdplate._readings.quantities import display_name
 from fdplate._readings.steel import AREAS, LAYERS, UTILISATIONS, Layer
+from fdplate._types import Complexes, Floats
 
 NEEDS_MORE = "needs compression steel"
 # In millimetres: spacings are rounded down to these steps.
@@ -27,7 +28,7 @@ _METRIC_STEP, _US_STEP = 10.0, 12.7
 _CROSSING = 0.1
 
 
-def pull_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
+def pull_at(group: Loadings, x: Floats, y: Floats, normals: Complexes | None = None) -> Floats:
     """The direct tension that lessens the resistance in shear. That in a beam's flange is bending, and does not."""
     if group.first.model._is_pulled:
         return tension_at(group, x, y, normals)
@@ -91,7 +92,7 @@ def _with_steel(
     return found
 
 
-def _line_of(paper: Paper, row: Row) -> Any:
+def _line_of(paper: Paper, row: Row) -> Geometry:
     """The section of a strip's row."""
     assert row.x and row.y
     return paper.line(paper.plan.axes.line(*zip(row.x, row.y, strict=True)))

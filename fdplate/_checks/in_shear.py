@@ -9,9 +9,9 @@ from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import Layout
 from fdplate._checks.rows import BEAM_BENDING, Check
 from fdplate._design_values.paper import as_points, places_in
-from fdplate._jit import Floats
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._readings.steel import Layer
+from fdplate._types import Bools, Complexes, Floats, Numbers
 
 # Bars are added up to so many times what is there in order to spare links, and up to the second where none can lie.
 _FEW_MORE, _MANY_MORE = 1.4, 4.0
@@ -40,11 +40,13 @@ class ShearSteel:
                 steel = np.maximum(steel, in_beam * shapely.contains_xy(area, places.real, places.imag))
         return steel
 
-    def lost_depth(self, layer: Layer, places: Any) -> Floats:
+    def lost_depth(self, layer: Layer, places: Complexes) -> Floats:
         return self._layout.lost_depth(layer, self._lattice.onto_slab(places))
 
 
-def sparing_factor(own: Reinforcement, depth: Any, rho: Any, lacking: Any, takes_links: Any) -> Floats:
+def sparing_factor(
+    own: Reinforcement, depth: Numbers, rho: Numbers, lacking: Numbers, takes_links: bool | Bools
+) -> Floats:
     """How many times their ratio `rho` some sections need, whose concrete is `lacking` so many MPa.
 
     It is below 1 where they have more than they need, and 0 where bars are not needed or too many would be. The

@@ -15,10 +15,10 @@ from fdplate._design_values import columns
 from fdplate._design_values.controls import Controls
 from fdplate._design_values.paper import as_points, places_in
 from fdplate._equations.line_loads import amount_at
-from fdplate._jit import Floats, Ints
 from fdplate._model import reinforcement
 from fdplate._model.fields import both
 from fdplate._readings.answer import Answer
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 # A footprint is taken as so many points each way, and a line load as so many to a depth.
 _EACH_WAY, _TO_A_DEPTH = 8, 6
@@ -93,7 +93,7 @@ class NearLoads:
         errors = np.append(np.minimum(errors, 1e300), 0 * factors, axis=-1)
         return np.append(-self._set_out.upwards * values, factors, axis=-1), errors
 
-    def _opposing(self, track: Track) -> Any:
+    def _opposing(self, track: Track) -> Bools:
         """Which sources are loads on the support of a track."""
         assert track.support
         forces, number = self._controls.forces, track.support.number
@@ -130,7 +130,9 @@ class NearLoads:
         shares = track.support.sense * parts.shares
         return Near(stations, parts.sizes, parts.sources, shares * behind, shares * allowed)
 
-    def _carried(self, track: Track, places: Any, away: Any, clear: Floats, is_post: Any, depth: float) -> Floats:
+    def _carried(
+        self, track: Track, places: Complexes, away: Complexes, clear: Floats, is_post: Bools, depth: float
+    ) -> Floats:
         """The least share of each part that crosses the section beside it on the way to the support.
 
         The next support ahead takes its share by the lever rule. And a short section beside a wall takes only a part

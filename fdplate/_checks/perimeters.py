@@ -11,6 +11,7 @@ from fdplate._codes.perimeters import Perimeter
 from fdplate._design_values.controls import DROP_PANEL, Control, Controls
 from fdplate._design_values.paper import places_in
 from fdplate._model.reinforcement import Reinforcement
+from fdplate._types import Complexes
 
 # A perimeter is integrated in pieces of this share of its length.
 _PIECE = 1 / 400
@@ -30,7 +31,7 @@ def of(own: Reinforcement, controls: Controls, control: Control, depth: float) -
     centre, loop = complex(*control.at), control.loop
     turn = axis * paper.plan.axes.direction(complex(*control.at))
 
-    def local(places: Any) -> Any:
+    def local(places: complex | Complexes) -> Any:
         return (places - centre) / turn * own.mm
 
     lines = [

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,11 +20,11 @@ from fdplate._design_values.paper import places_in
 from fdplate._design_values.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
 from fdplate._design_values.rows import FORCE, Action, Row
 from fdplate._design_values.together import Together
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
 from fdplate._readings.answer import Answer
 from fdplate._readings.steel import Layer
+from fdplate._types import Complexes, Floats
 
 # Patterns are sought for the shear alone, and with a couple in each of eight directions. A couple counts as a shear
 # of these many times itself over the perimeter's length, which brackets what the codes make of it.
@@ -139,7 +139,7 @@ def _worst_distance(outer: Check, inner: Check) -> float | None:
     return found if min(abs(found - a0), abs(found - a1)) > 0.02 * a1 and area1 > area0 else None
 
 
-def points_on(control: Control) -> Any:
+def points_on(control: Control) -> Complexes:
     lines, shares = shapely.MultiLineString(control.loop.lines), (np.arange(_POINTS) + 0.5) / _POINTS
     return places_in(shapely.line_interpolate_point(lines, shares, normalized=True))
 

@@ -23,10 +23,10 @@ from fdplate._design_values.paper import as_points, places_in
 from fdplate._design_values.rows import DETAIL, PER_LENGTH, Action, Row
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_point
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._readings.answer import Answer
 from fdplate._readings.steel import LAYERS, Layer
+from fdplate._types import Complexes, Floats, Ints
 
 # The sections across the bay of a post get a row of their own from this utilisation on.
 _WORTH_A_ROW = 0.5
@@ -141,7 +141,7 @@ class OneWayShear:
         return _Shears(shear / lengths, error / lengths, governing, is_relieved, np.maximum(whole.max, shear) / lengths)
 
     @cached_property
-    def _normals(self) -> Any:
+    def _normals(self) -> Complexes:
         """Those of the cells, in the user's axes."""
         return self._sweep.normals / self._paper.plan.axes.direction(self._sweep.middles)
 
@@ -171,7 +171,7 @@ class OneWayShear:
             thickness, depth, np.full(len(depth), own.design.rho) if own.design.rho else steel / depth, tension
         )
 
-    def _with_links(self, check: Check, failing: Any, shears: _Shears, concrete: _Concrete) -> Check:
+    def _with_links(self, check: Check, failing: Ints, shears: _Shears, concrete: _Concrete) -> Check:
         """A check with links for the highest stress of the sections that may be `failing`, as far as the next ones."""
         own, paper = self._own, self._paper
         stresses = own.in_code_units((shears.shear + shears.error) / concrete.depth, 1, -2)
@@ -187,7 +187,7 @@ class OneWayShear:
         laid = links.over_area(paper, area, thickness, thinnest, needed["link_ratio"], float(stresses[k]))
         return rows.with_links(replace(check, values={**check.values, **rows.numbers_of(own, needed)}), laid)
 
-    def _parted(self, numbers: Any, used: Floats) -> list[Any]:
+    def _parted(self, numbers: Ints, used: Floats) -> list[Ints]:
         """The sections of a row. In the open slab, each separate area that needs links gets a row of its own."""
         failing = numbers[used[numbers] > 1]
         if self._sweep.sections[numbers[0]].track.member != SLAB or len(failing) < 2:
@@ -224,7 +224,7 @@ class OneWayShear:
         row = replace(row, note=rows.joined(*(note for note, applies in notes.items() if applies)))
         return replace(rows.in_shear(own, row, SHEAR, found, doubt, shear.governing), _shape=section.line)
 
-    def _with_extent(self, check: Check, failing: Any) -> Check:
+    def _with_extent(self, check: Check, failing: Ints) -> Check:
         """A check with the ranges of its section, and of all others of its row that need more than the concrete."""
         sections: list[Section] = [self._sweep.sections[k] for k in failing]
         x, y = self._paper.ranges(shapely.MultiLineString([check._shape, *(section.line for section in sections)]))

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,7 +14,7 @@ from fdplate._checks.tracks import SECTION, Track, pieces_of
 from fdplate._design_values import shear_sums
 from fdplate._design_values.paper import Paper, as_points, places_in
 from fdplate._design_values.shear_sums import Segment
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # In depths: a shorter piece of a track is only what rounding has left.
 _SLIVER = 0.02
@@ -57,7 +57,7 @@ class Sweep:
         lengths = weights @ diags_array(np.abs(steps))
         self.means = csr_array(diags_array(1 / lengths.sum(axis=1)) @ lengths)
 
-    def _lay(self, track: Track) -> tuple[Any, Any, Any] | None:
+    def _lay(self, track: Track) -> tuple[csr_array, csr_array, csr_array] | None:
         """Add the sections and the cells of a track. It gives their weights on its cells, and on the near loads."""
         shortest = _SLIVER * self._paper.depth()
         pieces = pieces_of(track.line.intersection(self._paper.between_bearers), shortest)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._checks.claims import Claim
 from fdplate._design_values import concentrated
@@ -20,6 +21,7 @@ from fdplate._design_values.paper import Bearer, as_line, as_points, places_in
 from fdplate._design_values.setting_out import BEARING
 from fdplate._geometry.members import CLAMPED
 from fdplate._model import reinforcement
+from fdplate._types import Complexes
 
 # In depths: the length of a short section.
 SECTION = 4.0
@@ -64,7 +66,7 @@ class Track(NamedTuple):
     only_pulled: bool = False
 
 
-def _union(areas: Any) -> Any:
+def _union(areas: Any) -> Geometry:
     found = shapely.union_all([shapely.Polygon(), *areas])
     shapely.prepare(found)
     return found
@@ -98,7 +100,7 @@ class Tracks:
         return [track._replace(line=self._off_corners(track.line)) for track in found]
 
     @cached_property
-    def _edges_and_corners(self) -> tuple[Any, Any]:
+    def _edges_and_corners(self) -> tuple[Geometry, Geometry]:
         edges = self._paper.slab.boundary
         return _union([edges.buffer(100 * self._paper.hair)]), _union([shapely.extract_unique_points(edges)])
 
@@ -179,12 +181,12 @@ class Tracks:
                     yield Track(bearer.name, side, line, self._of_supports, _BESIDE, support, only_pulled=True)
 
     @cached_property
-    def _of_supports(self) -> Any:
+    def _of_supports(self) -> Geometry:
         """What columns and the ends of walls claim. A load hides nothing from the sections beside its support."""
         return _union(claim.area for claim in self._claims if claim.sense > 0)
 
     @cached_property
-    def _of_bearers(self) -> Any:
+    def _of_bearers(self) -> Geometry:
         """The slab from the walls and beams to just beyond their tracks."""
         strips = []
         for bearer in self._paper.bearers:
@@ -205,7 +207,7 @@ class Tracks:
         return list(found.values())
 
     @cached_property
-    def in_the_open(self) -> Any:
+    def in_the_open(self) -> Geometry:
         """What is claimed from the sections that belong to no member. On soil, a line load is a support too."""
         areas = [claim.area for claim in self._claims]
         if self._plan.bedded:
@@ -213,7 +215,7 @@ class Tracks:
         return _union([self._of_bearers, *areas])
 
     @cached_property
-    def all_claimed(self) -> Any:
+    def all_claimed(self) -> Geometry:
         """What is claimed from the rows. Where nothing else disturbs it, the shear round a force is its punching."""
         return _union([self.in_the_open, *(claim.surroundings for claim in self._claims)])
 
@@ -305,7 +307,7 @@ class Tracks:
                     yield Track(name, "across the bay", line, claimed, 0.0, Support(sense, distance, number))
 
     @cached_property
-    def _centres(self) -> Any:
+    def _centres(self) -> Complexes:
         return places_in(shapely.centroid(self._controls.set_out.shapes))
 
     def _directions(self, number: int, peers: list[int], depth: float) -> list[complex]:
@@ -358,13 +360,13 @@ class Tracks:
         return (line, distance) if line.length > _HAIR * depth else None
 
 
-def _distance_to(obstacle: Any, start: complex, way: complex, reach: float) -> float:
+def _distance_to(obstacle: Geometry, start: complex, way: complex, reach: float) -> float:
     """How far a ray runs before it meets an obstacle, up to a `reach`."""
     hit = obstacle.intersection(as_line(start + way * np.array([0, reach])))
     return reach if hit.is_empty else float(hit.distance(as_points(start)))
 
 
-def pieces_of(shape: Any, shortest: float) -> list[shapely.LineString]:
+def pieces_of(shape: Geometry, shortest: float) -> list[shapely.LineString]:
     """The lines of any geometry that are longer than the `shortest`, joined where they meet."""
     lines = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.length]
     merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines), directed=True)) if lines else []

@@ -8,6 +8,7 @@ import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Perimeter
 from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
+from fdplate._types import Floats, Numbers
 
 PSI, INCH = 4.4482216152605 / 25.4**2, 25.4
 NAME = "ACI 318-19"
@@ -61,14 +62,14 @@ def stress_block(materials: Materials) -> StressBlock:
     return StressBlock(phi * 0.85 * materials.fc, phi * materials.fy, float(beta) * neutral_axis)
 
 
-def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Any:
+def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Numbers:
     if not beam:
         return 0.0018 * section.width * section.height
     stress = max(3 * math.sqrt(materials.fc / PSI), 200) * PSI
     return stress / min(materials.fy, 80_000 * PSI) * section.width * section.depth
 
 
-def widest_spacing(height: Any, *, at_peak: bool = True) -> Any:
+def widest_spacing(height: float, *, at_peak: bool = True) -> float:
     """8.7.2.2, at critical sections or elsewhere."""
     return np.minimum((2 if at_peak else 3) * height, 18 * INCH)
 
@@ -111,22 +112,22 @@ def least_over_column(materials: Materials, stress: float, perimeter: float, dep
     return 5 * stress * perimeter / (phi * _LOCATIONS[kind] * materials.fy)
 
 
-def takes_links(height: Any, depth: Any) -> Any:
+def takes_links(height: Numbers, depth: Numbers) -> Any:
     """Whether a slab is deep enough for stirrups: 22.6.7.1."""
     return depth >= 6 * INCH * (1 - 1e-9)
 
 
-def near_support(clear: Any) -> Any:
+def near_support(clear: Numbers) -> Floats:
     """This code allows nothing for a load near its support."""
     return np.ones_like(clear)
 
 
-def _size_factor(materials: Materials, depth: Any) -> Any:
+def _size_factor(materials: Materials, depth: Numbers) -> Any:
     """λs, from 22.5.5.1.3. Footings and mats on soil have none: 13.2.6.2."""
     return 1.0 if materials.on_soil else np.minimum(np.sqrt(2 / (1 + depth / (10 * INCH))), 1.0)
 
 
-def one_way_resistance(materials: Materials, depth: Any, rho: Any, pull: Any = 0.0) -> Any:
+def one_way_resistance(materials: Materials, depth: Numbers, rho: Numbers, pull: Numbers = 0.0) -> Any:
     """The shear stress that sections take without links: Table 22.5.5.1(c). It works on arrays."""
     root = _root(materials)
     plain = 8 * _size_factor(materials, depth) * rho ** (1 / 3) * root - pull / 6

@@ -1,13 +1,13 @@
 """ACI 318-19 in service: cracking, long-term deflection and the spacing of bars against cracks."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from fdplate._codes.aci import INCH, PSI
 from fdplate._codes.cracking import Crack
 from fdplate._codes.sections import Materials
+from fdplate._types import Floats, Numbers
 
 STEEL_MODULUS = 29e6 * PSI
 # The span over the deflection: Table 24.2.2. The total has no limit.
@@ -40,14 +40,14 @@ def shrinkage(materials: Materials, thickness: float, humidity: float) -> float:
     return 0.0
 
 
-def crack_control(crack: Crack, fct: float, limit: Any) -> tuple[Any, dict[str, Any]]:
+def crack_control(crack: Crack, fct: float, limit: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
     """The utilisation, and the numbers behind it. Bars that touch each other could not be closer."""
     relief = 40_000 * PSI / np.maximum(crack.stressed.stress, 1.0)
     widest = np.maximum(np.minimum(15 * INCH * relief - 2.5 * crack.cover, 12 * INCH * relief), crack.diameter)
     return crack.spacing / widest, {"widest_spacing": widest}
 
 
-def least_for_cracks(height: Any, pull: Any, fct: float, steel_stress: float) -> Any:
+def least_for_cracks(height: Floats, pull: Floats, fct: float, steel_stress: float) -> Floats:
     """This code asks for no more than its usual least steel."""
     return 0.0 * height
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._codes.sections import Section
+from fdplate._types import Floats, Numbers
 
 # Halving the depth so often finds a neutral axis to a hundredth of a millimetre.
 _HALVINGS = 16
@@ -55,7 +56,7 @@ class Crack(NamedTuple):
     ratio: Any
 
 
-def whole(section: Section, steel: Steel, ratio: Any, flange_level: Any = None) -> Elastic:
+def whole(section: Section, steel: Steel, ratio: Numbers, flange_level: Floats | None = None) -> Elastic:
     """The transformed section. A flange lies at the compressed face, unless its middle has another `flange_level`."""
     width, height, depth, back, outstand, flange = section
     level = flange / 2 if flange_level is None else flange_level
@@ -66,12 +67,12 @@ def whole(section: Section, steel: Steel, ratio: Any, flange_level: Any = None) 
     return Elastic(inertia, _steel_moment(section, steel, centroid), centroid)
 
 
-def cracked(section: Section, steel: Steel, ratio: Any) -> Elastic:
+def cracked(section: Section, steel: Steel, ratio: float) -> Elastic:
     """The section in pure bending, without its concrete in tension."""
     width, _, depth, back, outstand, flange = section
     tension, compression = ratio * steel.tension, np.maximum(ratio - 1, 0.0) * steel.compression
 
-    def axis_of(own_width: Any, more_area: Any, more_moment: Any) -> Any:
+    def axis_of(own_width: float, more_area: float, more_moment: float) -> Numbers:
         area = (tension + compression + more_area) / own_width
         return np.sqrt(area**2 + 2 * (tension * depth + compression * back + more_moment) / own_width) - area
 
@@ -83,11 +84,11 @@ def cracked(section: Section, steel: Steel, ratio: Any) -> Elastic:
     return Elastic(inertia, _steel_moment(section, steel, axis), axis)
 
 
-def _steel_moment(section: Section, steel: Steel, axis: Any) -> Any:
+def _steel_moment(section: Section, steel: Steel, axis: Numbers) -> Numbers:
     return steel.tension * (section.depth - axis) - steel.compression * (axis - section.back)
 
 
-def _resultants(section: Section, steel: Steel, ratio: Any, axis: Any) -> tuple[Any, Any]:
+def _resultants(section: Section, steel: Steel, ratio: float, axis: Numbers) -> tuple[Numbers, Numbers]:
     """The force and the moment about mid-height of a cracked rectangle, for a unit of curvature about an `axis`."""
     width, height, depth, back, *_ = section
     own, other = ratio * steel.tension * (depth - axis), (ratio - (axis > back)) * steel.compression * (back - axis)
@@ -96,13 +97,13 @@ def _resultants(section: Section, steel: Steel, ratio: Any, axis: Any) -> tuple[
     return own + other - concrete, about_middle
 
 
-def moment_for(section: Section, steel: Steel, ratio: Any, tension: Any, compressed: Any) -> Any:
+def moment_for(section: Section, steel: Steel, ratio: float, tension: Floats, compressed: Floats) -> Floats:
     """The moment that leaves a depth `compressed` beside a `tension`. It is infinite if none compresses so much."""
     force, couple = _resultants(section, steel, ratio, compressed)
     return np.where(force > 0, tension * couple / np.maximum(force, 1e-300), np.inf)
 
 
-def stressed(section: Section, steel: Steel, ratio: Any, moment: Any, tension: Any = 0.0) -> Stressed:
+def stressed(section: Section, steel: Steel, ratio: float, moment: Numbers, tension: Numbers = 0.0) -> Stressed:
     """A rectangle under a `moment` that stretches the face, and a direct `tension` at mid-height."""
     _, height, depth, back, *_ = section
     in_bending = cracked(section._replace(outstand=0.0), steel, ratio)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, Actions, Perimeter
 from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
+from fdplate._types import Complexes, Numbers
 
 NAME = "EN 1992-1-1:2004"
 FACTORS = {"gamma_c": 1.5, "gamma_s": 1.15, "alpha_cc": 1.0, "c_rdc": 0.18, "v_max": 0.4, "k_max": 1.5}
@@ -78,11 +79,11 @@ def mean_tensile_strength(fc: float) -> float:
     return 0.3 * fc ** (2 / 3) if fc <= 50 else 2.12 * math.log(1 + (fc + 8) / 10)
 
 
-def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Any:
+def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Numbers:
     return max(0.26 * mean_tensile_strength(materials.fc) / materials.fy, 0.0013) * section.width * section.depth
 
 
-def widest_spacing(height: Any, *, at_peak: bool = True) -> Any:
+def widest_spacing(height: float, *, at_peak: bool = True) -> Numbers:
     """9.3.1.1(3), for main bars where moments are greatest, or elsewhere."""
     return np.minimum(2 * height, 250.0) if at_peak else np.minimum(3 * height, 400.0)
 
@@ -116,28 +117,28 @@ def least_over_column(materials: Materials, stress: float, perimeter: float, dep
     return 0.0
 
 
-def takes_links(height: Any, depth: Any) -> Any:
+def takes_links(height: Numbers, depth: Numbers) -> Any:
     """Whether a slab is thick enough for links: 9.3.2(1)."""
     return height >= _THICK_ENOUGH * (1 - 1e-9)
 
 
-def near_support(clear: Any) -> Any:
+def near_support(clear: Numbers) -> Numbers:
     """The share of a load that counts in shear, at a `clear` distance in depths from its support: 6.2.2(6)."""
     return np.clip(clear / 2, 0.25, 1.0)
 
 
-def _size_factor(depth: Any) -> Any:
+def _size_factor(depth: Numbers) -> Any:
     return np.minimum(1 + np.sqrt(200 / depth), 2.0)
 
 
-def _concrete(materials: Materials, depth: Any, rho: Any) -> Any:
+def _concrete(materials: Materials, depth: Numbers, rho: Numbers) -> Any:
     """(6.2) and (6.47), without a direct stress."""
     k, fc, factors = _size_factor(depth), materials.fc, materials.factors
     by_steel = factors["c_rdc"] / factors["gamma_c"] * k * (100 * np.minimum(rho, 0.02) * fc) ** (1 / 3)
     return np.maximum(by_steel, 0.035 * k**1.5 * math.sqrt(fc))
 
 
-def one_way_resistance(materials: Materials, depth: Any, rho: Any, pull: Any = 0.0) -> Any:
+def one_way_resistance(materials: Materials, depth: Numbers, rho: Numbers, pull: Numbers = 0.0) -> Any:
     """The shear stress that sections take without links. It works on arrays."""
     return _concrete(materials, depth, rho) - 0.15 * pull
 
@@ -204,7 +205,7 @@ def _extent(perimeter: Perimeter, way: complex) -> float:
     return max(perimeter.extent(way), perimeter.side(way))
 
 
-def _couple(perimeter: Perimeter, actions: Actions) -> Any:
+def _couple(perimeter: Perimeter, actions: Actions) -> complex | Complexes:
     """An opening shortens the perimeter of an inner column, and does no more: 6.4.2(3)."""
     return actions.passing(perimeter) if perimeter.kind == "inner" else actions.about_centroid(perimeter)
 

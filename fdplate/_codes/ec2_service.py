@@ -8,6 +8,7 @@ import numpy as np
 from fdplate._codes.cracking import Crack
 from fdplate._codes.ec2 import mean_tensile_strength
 from fdplate._codes.sections import Materials
+from fdplate._types import Floats, Numbers
 
 STEEL_MODULUS = 200_000.0
 # The span over the deflection: 7.4.1(4) and (5). That under live load has no limit.
@@ -46,7 +47,7 @@ def shrinkage(materials: Materials, thickness: float, humidity: float) -> float:
     return by_size * drying + 2.5e-6 * (materials.fc - 10)
 
 
-def crack_spacing(crack: Crack, fct: float) -> tuple[Any, Any]:
+def crack_spacing(crack: Crack, fct: float) -> tuple[Floats, Numbers]:
     """sr,max and εsm - εcm."""
     (width, height, depth, *_), (stress, compressed, evenness) = crack.section, crack.stressed
     around_bars = np.minimum(2.5 * (height - depth), np.where(compressed > 0, (height - compressed) / 3, height / 2))
@@ -57,18 +58,18 @@ def crack_spacing(crack: Crack, fct: float) -> tuple[Any, Any]:
     return np.where(are_close, close, 1.3 * (height - compressed)), strain
 
 
-def crack_control(crack: Crack, fct: float, limit: Any) -> tuple[Any, dict[str, Any]]:
+def crack_control(crack: Crack, fct: float, limit: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
     """The utilisation, and the numbers behind it."""
     spacing, strain = crack_spacing(crack, fct)
     return spacing * strain / limit, {"crack_spacing": spacing, "crack_width": spacing * strain, "crack_limit": limit}
 
 
-def through_cracks(height: Any, head: float) -> tuple[Any, Any]:
+def through_cracks(height: Numbers, head: float) -> tuple[Numbers, Numbers]:
     """The compressed depth below which a crack goes through, and the width that class 1 allows it under a `head`."""
     return np.minimum(50.0, 0.2 * height), np.interp(head / height, (5, 35), (0.2, 0.05))
 
 
-def least_for_cracks(height: Any, pull: Any, fct: float, steel_stress: float) -> Any:
+def least_for_cracks(height: Any, pull: Numbers, fct: float, steel_stress: float) -> Numbers:
     """(7.1) and (7.2) for one face of a slab, per width, under a mean direct stress `pull`."""
     by_stress = np.minimum(0.4 * (1 + 1.5 * pull / fct), 1.0)
     return by_stress * np.interp(height, (300, 800), (1.0, 0.65)) * fct * height / 2 / steel_stress

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._types import Complexes
+
 BESIDE_A_BEAM = "beside a beam"
 # Neither code has a factor for uneven shear on a perimeter that goes only part of the way round. Those at walls are
 # from the German annex to EN 1992-1-1, and that between beams is its value for an inner column.
@@ -109,7 +111,7 @@ class Actions(NamedTuple):
     force: Any
     couple: Any
 
-    def passing(self, perimeter: Perimeter) -> Any:
+    def passing(self, perimeter: Perimeter) -> complex | Complexes:
         """The couple about the member's centre, less the share that goes to the members within the perimeter."""
         if not perimeter.opposed:
             return self.couple

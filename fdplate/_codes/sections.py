@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdplate._types import Numbers
+
 
 class Materials(NamedTuple):
     """The specified strengths `fc` and `fy`, and all of the code's `factors`. A slab may rest `on_soil` alone.
@@ -95,7 +97,7 @@ class Torsion(NamedTuple):
     bars: float
 
 
-def bending(block: StressBlock, section: Section, moment: Any, tension: Any = 0.0) -> Bending:
+def bending(block: StressBlock, section: Section, moment: Numbers, tension: Numbers = 0.0) -> Bending:
     """For a `moment` that is positive where it stretches the face, and a direct `tension` at mid-height."""
     width, height, depth, back, outstand, flange = section
     about_steel = np.maximum(moment - tension * (depth - height / 2), 0.0)
@@ -104,7 +106,7 @@ def bending(block: StressBlock, section: Section, moment: Any, tension: Any = 0.
     limit = block.concrete * (width * deepest * (depth - deepest / 2) + outstand * in_flange * (depth - in_flange / 2))
     by_concrete = np.minimum(about_steel, limit)
 
-    def block_depth(moment: Any, width: Any) -> Any:
+    def block_depth(moment: Numbers, width: float) -> Numbers:
         return depth - np.sqrt(np.maximum(depth**2 - 2 * moment / (block.concrete * width), 0.0))
 
     # The outstands carry down to the block's own depth, or else through their whole thickness.

@@ -13,9 +13,9 @@ from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
 from fdplate._equations import beams
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._solver.sums import Sum
+from fdplate._types import Floats
 
 
 class CrackedBeam:

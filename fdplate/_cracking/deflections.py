@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import eye_array
+from scipy.sparse import csr_array, eye_array
 
 from fdplate._blocks import weighted
 from fdplate._codes.actions import Factors, Rule
@@ -20,9 +20,9 @@ from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import first_partition
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
+from fdplate._types import Complexes, Floats
 
 NAMES = ("total", "after_finishes", "live")
 # Cracks have their own grid, which is the coarse one of this pair.
@@ -74,7 +74,7 @@ class Deflection:
     def __init__(self, face: str, terms: Sequence[Term], name: str) -> None:
         self._face, self._terms, self.name = face, terms, name
 
-    def bounds(self, places: Any, weights: Any) -> Bounds:
+    def bounds(self, places: Complexes, weights: csr_array) -> Bounds:
         """Those of the sums that sparse ``weights[sum, place]`` make of the deflections at some points x + iy."""
         high: Any = 0.0
         low: Any = 0.0
@@ -89,7 +89,7 @@ class Deflection:
             errors = errors + doubt * np.maximum(np.abs(largest), np.abs(smallest))
         return under(self.name, high, low, errors)
 
-    def worst_at(self, places: Any) -> tuple[Floats, Floats]:
+    def worst_at(self, places: Complexes) -> tuple[Floats, Floats]:
         """At each of some points, the bound that is larger in size, and its error."""
         bounds = self.bounds(places, eye_array(len(places), format="csr"))
         return np.where(bounds.max >= -bounds.min, bounds.max, bounds.min), bounds.error
@@ -189,7 +189,7 @@ class Cracked:
         """The total without shrinkage. For ACI that comes with creep, so it is the deflection at once."""
         return Deflection(face, [self._unshrunk if self._own.service.SOFTENS else self._passing], self._name)
 
-    def cracks(self, face: str) -> tuple[Any, Floats]:
+    def cracks(self, face: str) -> tuple[Complexes, Floats]:
         """Points x + iy of a slab, and the ``shares[face, point]`` by which it has cracked in either direction."""
         slab = next(member for member in self.at_last.structure.members[face] if isinstance(member, CrackedSlab))
         return slab.places, slab.shares.max(axis=0)

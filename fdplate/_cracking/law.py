@@ -1,15 +1,15 @@
 """How flexible a section is, between whole and cracked: (7.18) to (7.21) of EN 1992-1-1, which ACI 318-19 shares."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Steel
 from fdplate._codes.sections import Section
-from fdplate._jit import Floats
 from fdplate._model.reinforcement import Reinforcement
+from fdplate._types import Floats
 
 # The sign of a curvature that stretches the bottom face, and of one that stretches the top.
 SIGNS = np.array([[1.0], [-1.0]])
@@ -45,7 +45,7 @@ class Law(NamedTuple):
         )
 
 
-def of_sections(own: Reinforcement, age: Age, modulus: Any, section: Section, steel: Sequence[Any]) -> Law:
+def of_sections(own: Reinforcement, age: Age, modulus: Floats, section: Section, steel: Sequence[Floats]) -> Law:
     """For a `section` whose depth is that of its bottom bars, with the `steel` of the bottom and of the top.
 
     Any flange lies on top. All is in the model's units.

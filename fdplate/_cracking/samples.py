@@ -8,7 +8,7 @@ from fdplate._grid import quadrature
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import between
 from fdplate._grid.segments import gauss
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 
 class Samples:

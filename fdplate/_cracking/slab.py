@@ -9,11 +9,11 @@ from fdplate._cracking.law import SIGNS, Age
 from fdplate._cracking.samples import Samples
 from fdplate._equations import energy, slits, steadying, terms
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._readings.steel import Layer
 from fdplate._solver.springs import Readings
 from fdplate._solver.sums import Sum
+from fdplate._types import Floats
 
 # A face without bars counts with this share of its concrete as steel, so that it keeps some stiffness.
 _NO_BARS = 1e-4

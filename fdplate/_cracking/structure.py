@@ -20,10 +20,10 @@ from fdplate._equations.contact import Contact
 from fdplate._geometry import roads
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver, SparseLoad
 from fdplate._traffic.search import QUICK, Search
+from fdplate._types import Floats
 
 # Bays that lie far apart are loaded together, so that a case has no more sets of them than this.
 _MOST_SETS = 16

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 import shapely.affinity
+from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
 from fdplate._design_values.paper import as_line
@@ -77,7 +78,7 @@ class Band(NamedTuple):
                     found.append((station, side))
         return found
 
-    def _ranges(self, shape: Any, station: float, side: int) -> list[Point]:
+    def _ranges(self, shape: Geometry, station: float, side: int) -> list[Point]:
         ends = station + side * self.frame.snap + 1j * np.array(self.box[1 - self.along])
         parts = shapely.get_parts(shape.intersection(as_line(1j * ends.conj() if self.along else ends)))
         return sorted(part.bounds[1 - self.along :: 2] for part in parts if part.length > self.frame.snap)
@@ -123,7 +124,7 @@ class Frame:
         self.set_out, self.plan, self.turn = set_out, set_out.plan, turn
         self.snap = 4 * self.plan.snap
 
-    def turned(self, shape: Any, *, back: bool = False) -> Any:
+    def turned(self, shape: Geometry, *, back: bool = False) -> Geometry:
         c, s = self.turn.real, self.turn.imag * (-1 if back else 1)
         return shapely.transform(shape, lambda points: points @ [[c, -s], [s, c]])
 
@@ -217,7 +218,7 @@ class Frame:
         return found + self._local_strips(along)
 
     @cached_property
-    def _parts(self) -> dict[int, Any]:
+    def _parts(self) -> dict[int, Geometry]:
         return {section: self.turned(shape) for section, shape in self.plan.by_thickness.items()}
 
     def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[Band]:
@@ -307,7 +308,7 @@ class RoundFrame(Frame):
         return path.along, self.plan.axes.to_user(*as_point(path.point(0.5)))[1 - path.along], path.stations
 
 
-def _with_area(shape: Any, snap: float) -> Any:
+def _with_area(shape: Geometry, snap: float) -> Geometry:
     """Without what rounding leaves along a side."""
     return shapely.MultiPolygon([part for part in shapes.polygons_in(shape) if part.area > snap * part.length])
 

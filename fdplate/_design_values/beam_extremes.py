@@ -14,8 +14,8 @@ from fdplate._design_values.singular import design_width
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.paths import as_point
 from fdplate._grid.spots import Spot
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer, BeamValues
+from fdplate._types import Floats
 
 _RATES = ("shear", "interface_shear")
 # A cell is searched in so many steps. Even with the fewer, a parabola over ten cells peaks within 1e-3 of one.

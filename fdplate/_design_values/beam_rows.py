@@ -19,9 +19,9 @@ from fdplate._design_values.rows import COUPLE, FORCE, LENGTH, Action, Row, acti
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.paths import Point, as_point
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import Line
+from fdplate._types import Floats, Ints
 
 # The moment is sought at so many steps in a span, and then at steps so many times finer around the best.
 _STEPS, _FINER = 8, 8
@@ -117,7 +117,7 @@ class BeamSections:
                     found.append(_Place(number, (rest.low + rest.high) / 2, sign * (rest.high - rest.low) / 20))
         return sorted(found)
 
-    def _in_span(self, places: list[_Place], number: int, part: Point = (0.0, 1.0)) -> Any:
+    def _in_span(self, places: list[_Place], number: int, part: Point = (0.0, 1.0)) -> Ints:
         """The numbers of the places that lie in a span, between two shares of its length."""
         low, high = self._spans[number][:2]
         shares = np.array([(place.station - low) / (high - low) if place.span == number else -1 for place in places])

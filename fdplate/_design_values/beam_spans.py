@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._design_values.paper import Bearer, as_line, as_points, places_in
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry.paths import Point
+from fdplate._types import Geometries
 
 # A column is abreast of a span if it stands no further beyond its ends than this share of the way to the side.
 _ABREAST = 0.5
@@ -64,7 +66,7 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
     """The supports along a beam, whose stations run from `low` to `high`. Those that touch each other are one."""
     paper, line, near = set_out.paper, beam.line, 2000 * set_out.paper.hair
 
-    def rest(name: str, shape: Any, width: float) -> list[Rest]:
+    def rest(name: str, shape: Geometry, width: float) -> list[Rest]:
         """The support that covers a part of the beam's line. One without a `width` is a point."""
         parts = shapely.get_parts(line.intersection(shape.buffer(near, join_style="mitre")))
         found = []
@@ -99,7 +101,7 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
     return joined
 
 
-def _stretches_of(line: shapely.LineString, parts: Any) -> Iterator[tuple[Any, float, float]]:
+def _stretches_of(line: shapely.LineString, parts: Geometries) -> Iterator[tuple[Any, float, float]]:
     """Each part of a line with the distances to its ends. One that passes the start of a ring comes in two halves."""
     for part in (part for part in parts if not part.is_empty):
         first, last = sorted(shapely.line_locate_point(line, as_points(places_in(part)[[0, -1]])))

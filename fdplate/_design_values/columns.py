@@ -13,8 +13,8 @@ from fdplate._design_values.rows import COUPLE, FORCE, NUMBER, Action, Dimension
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.together import Together
 from fdplate._equations.beds import SOIL
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Floats
 
 PARTS: dict[str, Dimension] = {"force": FORCE, "moment_x": COUPLE, "moment_y": COUPLE}
 

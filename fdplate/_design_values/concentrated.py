@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._design_values.paper import Paper, hull, places_in
 from fdplate._geometry.bays import Bay
 from fdplate._geometry.paths import Point, as_point
 from fdplate._grid.spans import typical_span
-from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._model.outlines import Footprint
+from fdplate._types import Floats
 
 # A patch or a line load is concentrated if it is no longer than so many depths, and than this share of the span.
 # Round a longer one, one-way shear is the stricter check.
@@ -91,14 +92,14 @@ def _footprints(paper: Paper) -> dict[int, Any]:
     return dict(sorted(found.items()))
 
 
-def shape_of(paper: Paper, load: Any) -> Any:
+def shape_of(paper: Paper, load: Any) -> Geometry:
     """The slab under a patch, or the line of a line load that has ends."""
     if load.type == "line":
         return paper.line(paper.plan.as_typed(load))
     return paper.plan.polygon_of(load).intersection(paper.slab).buffer(0)
 
 
-def _footprint_of(paper: Paper, load: Any, shape: Any) -> Footprint:
+def _footprint_of(paper: Paper, load: Any, shape: Geometry) -> Footprint:
     """The circle of a round patch. For any other shape, a rectangle of its proportions that is as long round."""
     if getattr(load, "diameter", None) and paper.slab.contains(shape.buffer(-paper.hair)):
         return Footprint(at=load.at, diameter=load.diameter).model_copy(update={"size": (load.diameter,) * 2})

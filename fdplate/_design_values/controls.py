@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 from shapely.ops import substring
 
 from fdplate._codes.perimeters import BESIDE_A_BEAM
@@ -22,6 +23,7 @@ from fdplate._design_values.setting_out import Post, SettingOut
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Point, as_point
 from fdplate._model import reinforcement
+from fdplate._types import Complexes, Geometries
 
 # The length of a circle, over that of the polygon of 24 sides which stands in for it and has its area.
 _ROUND = math.sqrt(math.pi / 24 / math.tan(math.pi / 24))
@@ -102,7 +104,7 @@ class Controls:
         """The face that some posts, or else a wall, stretch when their force is positive."""
         return "bottom" if numbers and self.set_out.posts[numbers[0]].loads else "top"
 
-    def _loaded(self, numbers: list[int]) -> Any:
+    def _loaded(self, numbers: list[int]) -> Geometry:
         return hull(np.concatenate([places_in(self.set_out.shapes[k]) for k in numbers]))
 
     def _beams_over(self, numbers: list[int]) -> list[Bearer]:
@@ -134,7 +136,7 @@ class Controls:
     def _depth_under(self, numbers: list[int]) -> float:
         return self.paper.depth(self.thickness_under(numbers), self.tension_face(numbers))
 
-    def _grown(self, numbers: list[int], distance: float) -> Any:
+    def _grown(self, numbers: list[int], distance: float) -> Complexes:
         footprints = (post.footprint for post in self.posts(numbers))
         return np.concatenate(
             [self.paper.footprint(footprint, distance, rounded=self._rounded) for footprint in footprints]
@@ -188,7 +190,7 @@ class Controls:
         return [self._described(each) for each in found]
 
     @cached_property
-    def _centres(self) -> Any:
+    def _centres(self) -> Geometries:
         return shapely.centroid(self.set_out.shapes)
 
     def _beside_beams(self, control: Control) -> Iterator[Control]:
@@ -212,12 +214,12 @@ class Controls:
             return 0.0
         return self._widest(numbers, distance, shapely.union_all(clear_of_member))
 
-    def _room_in(self, numbers: list[int], panel: Any, distance: float) -> float:
+    def _room_in(self, numbers: list[int], panel: Geometry, distance: float) -> float:
         """The distance of the widest perimeter that stays within a drop panel."""
         thinner = self.paper.slab.intersection(panel.buffer(distance)).difference(panel.buffer(self.paper.hair))
         return self._widest(numbers, distance, thinner)
 
-    def _widest(self, numbers: list[int], distance: float, obstacle: Any) -> float:
+    def _widest(self, numbers: list[int], distance: float, obstacle: Geometry) -> float:
         """The greatest distance, up to the given one, at which a perimeter is clear of an obstacle."""
         if not obstacle.intersects(hull(self._grown(numbers, distance))):
             return distance

@@ -13,9 +13,9 @@ from fdplate._design_values.envelopes import Loadings, remembered
 from fdplate._design_values.pattern_search import BayMoments, best_totals
 from fdplate._design_values.position_search import TileMoments
 from fdplate._design_values.switches import BaySums, Switch
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import Line
+from fdplate._types import Floats
 
 _FACES = {"bottom": 1.0, "top": -1.0}
 

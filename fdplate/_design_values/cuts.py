@@ -17,12 +17,12 @@ from fdplate._geometry.paths import Point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
-from fdplate._jit import Bools, Floats
 from fdplate._readings import values
 from fdplate._readings.answer import Answer, Side
 from fdplate._readings.cut_lines import LINEAR, MOMENTS, CutLines, CutPoints, Line, checked_line
 from fdplate._readings.quantities import wood_armer
 from fdplate._readings.reading import Reading, Rows
+from fdplate._types import Bools, Floats
 
 
 @dataclass(frozen=True)

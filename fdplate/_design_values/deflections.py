@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.sparse import block_diag, csr_array
+from shapely import Geometry
 
 from fdplate._blocks import weighted
 from fdplate._design_values import spans
@@ -17,8 +18,8 @@ from fdplate._design_values.rows import LENGTH, NUMBER, Action, Row, action
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.spans import Bay
 from fdplate._geometry.paths import as_point
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Complexes, Floats
 
 # A bay is searched on meshes of so many points each way. Each is a quarter as large as the last.
 _POINTS, _ROUNDS = 9, 4
@@ -26,7 +27,7 @@ _POINTS, _ROUNDS = 9, 4
 Source = Callable[[Any, Any], Bounds]
 
 
-def elastic(group: Loadings, places: Any, weights: Any, *, errors: bool, factor: float = 1.0) -> Bounds:
+def elastic(group: Loadings, places: Complexes, weights: csr_array, *, errors: bool, factor: float = 1.0) -> Bounds:
     """The `Source` of a group of loadings, times a `factor`."""
 
     def read(answer: Answer) -> list[tuple[Floats, Floats]]:
@@ -80,7 +81,7 @@ class Measure:
         self._paper, self._bays, self._from_root = set_out.paper, bays, from_root
         self._supports = [_real_supports(set_out, bay) if from_supports else (bay.supports[:0], False) for bay in bays]
 
-    def places_of_largest(self, source: Source) -> Any:
+    def places_of_largest(self, source: Source) -> Complexes:
         bars, bays = self._paper.bars, self._bays
         corners = [places_in(bay.tip or bay.slab) / bars for bay in bays]
         low, high = (np.array([complex(end(own.real), end(own.imag)) for own in corners]) for end in (np.min, np.max))
@@ -94,7 +95,7 @@ class Measure:
             places, reach = points[np.arange(len(bays)), best], reach / (_POINTS // 2)
         return places
 
-    def bounds(self, source: Source, points: Any) -> Bounds:
+    def bounds(self, source: Source, points: Complexes) -> Bounds:
         """Those at the ``points[bay, point]``, in the same shape."""
         places, blocks, own = [], [], np.eye(points.shape[1])
         for bay, asked, (supports, may_tilt) in zip(self._bays, points, self._supports, strict=True):
@@ -110,7 +111,7 @@ class Measure:
         return found.pick(np.arange(points.size).reshape(points.shape))
 
 
-def _real_supports(set_out: SettingOut, bay: Bay) -> tuple[Any, bool]:
+def _real_supports(set_out: SettingOut, bay: Bay) -> tuple[Complexes, bool]:
     """The points of a bay's supports, and whether their plane may tilt. It may not if some are mirror images."""
     paper = set_out.paper
     has_mirrors = any(wall.is_edge and wall.rigid and not wall.bears for wall in set_out.plan.walls)
@@ -118,7 +119,7 @@ def _real_supports(set_out: SettingOut, bay: Bay) -> tuple[Any, bool]:
     return _on_to(paper.slab, bay.supports[is_real]), bool(is_real.all())
 
 
-def _on_to(slab: Any, places: Any) -> Any:
+def _on_to(slab: Geometry, places: Complexes) -> Complexes:
     """A point beside the slab moves to the nearest edge, which often deflects most."""
     shapely.prepare(slab)
     moved, is_beside = np.array(places), ~shapely.intersects_xy(slab, places.real, places.imag)
@@ -126,7 +127,7 @@ def _on_to(slab: Any, places: Any) -> Any:
     return moved
 
 
-def _level(supports: Any, points: Any, may_tilt: bool) -> Floats:
+def _level(supports: Complexes, points: Complexes, may_tilt: bool) -> Floats:
     """[point, support]: the weights that give the plane which fits the supports best, or else their mean."""
     mean = np.full((len(points), len(supports)), 1 / max(len(supports), 1))
     if not may_tilt:

@@ -24,7 +24,6 @@ from fdplate._design_values.switches import BaySums, Switch
 from fdplate._errors import ModelError
 from fdplate._geometry import roads
 from fdplate._grid.points import Points
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._model.fields import lookup_key
 from fdplate._readings import reactions, steel
@@ -33,6 +32,7 @@ from fdplate._readings.answers import Answers
 from fdplate._readings.quantities import QUANTITIES
 from fdplate._readings.reading import Rows
 from fdplate._traffic.search import FINE, QUICK
+from fdplate._types import Floats, Numbers
 
 ALL_LOADS = "all loads"
 _DIRECT = ("_nx_bars", "_ny_bars", "_nxy_bars")
@@ -139,10 +139,10 @@ class Loadings:
             for cases in (first.coarse_cases, first.analysis.cases):
                 cases.state(first.loading, first.face)
 
-    def at(self, key: str, x: Any, y: Any, side: Side = None) -> Bounds:
+    def at(self, key: str, x: Any, y: Numbers, side: Side = None) -> Bounds:
         return self.all_at([key], x, y, side)[0]
 
-    def all_at(self, keys: Sequence[str], x: Any, y: Any, side: Side = None) -> list[Bounds]:
+    def all_at(self, keys: Sequence[str], x: Numbers, y: Numbers, side: Side = None) -> list[Bounds]:
         def read(wanted: Sequence[str], answer: Answer) -> list[tuple[Any, Any]]:
             point = answer.at(x, y, side)
             return [(getattr(point, key), getattr(point.error, key)) for key in wanted]
@@ -202,7 +202,7 @@ class Loadings:
         measures += [Measure(each, sign) for each in behind for sign in (-1.0, 1.0)]
         read = reader_of(keys_of(measures))
 
-        def read_all(answer: Answer) -> list[tuple[Any, Any]]:
+        def read_all(answer: Answer) -> list[tuple[Numbers, Numbers]]:
             return measured(measures, read(answer))
 
         if on_nodes:
@@ -260,7 +260,7 @@ def _plain_of(key: str) -> list[str]:
     return [key.rpartition("_")[0] + "_bars" * ("skew" not in key)]
 
 
-def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bounds], thickness: Any) -> Bounds:
+def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bounds], thickness: Floats) -> Bounds:
     """For the worst moment with the worst tension. `forces` are those that are `_DIRECT`, if there are any."""
     own = reinforcement.required(answer.model)
 

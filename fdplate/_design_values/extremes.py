@@ -25,9 +25,9 @@ from fdplate._geometry.paths import Point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Points
 from fdplate._grid.spots import Spot
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.quantities import QUANTITIES
+from fdplate._types import Floats
 
 BOUNDS = {"max": 1.0, "min": -1.0}
 # As shares of a field's largest value: the least growth towards a spot that counts, and the most that the field can

@@ -10,8 +10,8 @@ from fdplate._design_values import columns
 from fdplate._design_values.concentrated import LONGEST
 from fdplate._design_values.paper import hull, places_in
 from fdplate._design_values.setting_out import SettingOut
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Floats
 
 # A force of less than this share of another is too light to be its partner or its opponent. It only adds to the shear.
 _COMPARABLE = 0.1

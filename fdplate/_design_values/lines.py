@@ -12,10 +12,10 @@ from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points
 from fdplate._grid.roughness import SHARP
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import Line
 from fdplate._readings.reading import Reading, Rows
+from fdplate._types import Floats
 
 # So far from a sharp corner, in its smallest leaves, the moments follow their power of the distance.
 _LEAVES_IN_A_CORE = 16

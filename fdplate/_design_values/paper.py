@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._geometry import shapes
 from fdplate._geometry.members import Wall
@@ -14,6 +15,7 @@ from fdplate._geometry.paths import Extent, Path, Point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.spans import typical_span
 from fdplate._model import reinforcement
+from fdplate._types import Complexes, Floats, Geometries
 
 CHORDS_OF_A_CORNER = 6
 # In hairs. A cut that stops this far from a line does not take in what acts along it.
@@ -24,12 +26,12 @@ _SAMPLES = 12
 _OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
 
 
-def places_in(shape: Any) -> Any:
+def places_in(shape: Geometries | Geometry) -> Any:
     """Its corners, as x + iy."""
     return shapely.get_coordinates(shape).view(complex)[:, 0]
 
 
-def as_points(places: Any) -> Any:
+def as_points(places: complex | Complexes) -> Any:
     return shapely.points(np.real(places), np.imag(places))
 
 
@@ -37,13 +39,13 @@ def as_line(places: Any) -> shapely.LineString:
     return shapely.linestrings(np.real(places), np.imag(places))
 
 
-def hull(places: Any) -> Any:
+def hull(places: Any) -> Geometry:
     places = np.ravel(places)
     # A line through the places has their hull, and is far quicker to make than as many points.
     return as_line(np.append(places, places[0])).convex_hull
 
 
-def filled(shape: Any) -> Any:
+def filled(shape: Geometry) -> Geometry:
     """Without its holes."""
     return shapely.union_all([shapely.Polygon(part.exterior) for part in shapes.polygons_in(shape)])
 
@@ -95,7 +97,7 @@ class Paper:
         return self.plan.unheld_lines()[0]
 
     @cached_property
-    def free_edges(self) -> Any:
+    def free_edges(self) -> Geometries:
         return np.array([self.line(path) for path in self._free_paths], dtype=object)
 
     def facing(self, edge: int, at: complex) -> tuple[complex, complex]:
@@ -123,18 +125,18 @@ class Paper:
         return Bearer(name, line, width, body.buffer(_THINNEST_BODY * self.hair, join_style="mitre"))
 
     @cached_property
-    def bodies(self) -> Any:
+    def bodies(self) -> Geometry:
         """The area that the `bearers` cover."""
         found = shapely.union_all([shapely.Polygon(), *(bearer.body for bearer in self.bearers)])
         shapely.prepare(found)
         return found
 
     @cached_property
-    def between_bearers(self) -> Any:
+    def between_bearers(self) -> Geometry:
         """The slab without the `bodies`."""
         return self.slab.difference(self.bodies)
 
-    def thickness_in(self, shape: Any) -> float:
+    def thickness_in(self, shape: Geometry) -> float:
         """The least of the slab that a shape overlaps, or else of the nearest. NaN if the model gives none."""
         if len(self.plan.by_thickness) == 1 and not self.plan.thickness_field:
             return self.plan.sections[next(iter(self.plan.by_thickness))].thickness
@@ -143,7 +145,7 @@ class Paper:
         sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]
         return float(min(np.min(self.plan.thickness_at(corners.real, corners.imag, k)) for k in sections))
 
-    def _samples(self, shape: Any) -> Any:
+    def _samples(self, shape: Any) -> Complexes:
         """The points of a shape at which the least thickness is sought. On a plain taper, that is at a corner."""
         plate = self.plan.model.plate
         if not (plate and plate._has_haunches and shape.length):
@@ -164,11 +166,11 @@ class Paper:
         )
         return self.thickness_in(as_line(places + aside))
 
-    def on_slab(self, places: Any) -> Any:
+    def on_slab(self, places: complex | Complexes) -> Any:
         """Which points x + iy lie on the slab."""
         return shapely.intersects_xy(self.slab, np.real(places), np.imag(places))
 
-    def thickness_at(self, places: Any) -> Any:
+    def thickness_at(self, places: Complexes) -> Floats:
         """For an array of points x + iy: the thickness of the slab there, or of the nearest slab."""
         sections = np.array(list(self.plan.by_thickness))
         nearest = np.zeros(len(places), dtype=int)
@@ -177,7 +179,7 @@ class Paper:
             nearest = np.argmin([shapely.distance(part, points) for part in self.plan.by_thickness.values()], axis=0)
         return self.plan.thickness_at(places.real, places.imag, sections[nearest])
 
-    def _near(self, shape: Any) -> dict[int, Any]:
+    def _near(self, shape: Geometry) -> dict[int, Geometry]:
         reach = self.slab.distance(shape) + 1000 * self.hair
         around = shapely.box(*(np.array(shape.bounds) + reach * np.array([-1, -1, 1, 1])))
         return {k: part.intersection(around) for k, part in self.plan.by_thickness.items() if part.intersects(around)}

@@ -5,9 +5,10 @@ Moments are arrays [kind, point] of the `MOMENTS`. The points of each cut follow
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
+from fdplate._jit import Index, inner_kernel, kernel, loose_inner_kernel
 from fdplate._readings.cut_lines import MOMENTS, CutPoints
 from fdplate._readings.quantities import wood_armer
+from fdplate._types import Floats, Ints
 
 _ACROSS, _ALONG, _TWIST = range(len(MOMENTS))
 # So many bays are switched one by one for each cut. On real floors, switching the others too gains 1e-5 of a total.

@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 from fdplate._analysis.analysis import Analysis
 from fdplate._design_values.switches import BaySums, BySign, OnRoad, Switch
 from fdplate._grid.points import Points
-from fdplate._jit import Floats
 from fdplate._readings import values
 from fdplate._readings.answer import Answer
 from fdplate._traffic.search import QUICK
+from fdplate._types import Floats, Numbers
 
 # For a loading or a block of bays: a value and its error, for each of some measures.
 Reader = Callable[[Answer], Sequence[tuple[Any, Any]]]
@@ -74,7 +74,9 @@ def keys_of(measures: Iterable[Measure]) -> list[str]:
     return list(dict.fromkeys(keys))
 
 
-def measured(measures: Sequence[Measure], quantities: Sequence[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+def measured(
+    measures: Sequence[Measure], quantities: Sequence[tuple[Numbers, Numbers]]
+) -> list[tuple[Numbers, Numbers]]:
     """The values and errors of some measures, from those of their `keys_of`."""
     by_key, found = dict(zip(keys_of(measures), quantities, strict=True)), []
     for measure in measures:

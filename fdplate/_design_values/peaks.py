@@ -7,7 +7,7 @@ import numpy as np
 
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._types import Bools, Floats, Ints
 
 # The best so many peaks of the nodes are looked at closely, and after the first round just the best few.
 _STARTS, _FINALISTS = 16, 4

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._design_values.paper import Paper, as_line, as_points, hull, places_in
 from fdplate._geometry import shapes
+from fdplate._types import Complexes, Geometries
 
 # In depths from the face: an opening shades in full up to the first, as the codes have it. It then fades out by the
 # second, so that the length does not jump.
@@ -76,7 +78,7 @@ def _are_alike(one: Loop, other: Loop) -> bool:
 class Around:
     """The slab near a `loaded` area, whose plain perimeter would have some `corners`."""
 
-    def __init__(self, paper: Paper, loaded: Any, corners: Any, depth: float) -> None:
+    def __init__(self, paper: Paper, loaded: Geometry, corners: Complexes, depth: float) -> None:
         self.paper, self.loaded, self.plain, self.depth = paper, loaded, hull(corners), depth
         self.centre, self.corners = complex(places_in(loaded.centroid)[0]), places_in(self.plain)[:-1]
         self.width = 2 * float(np.abs(self.corners - self.centre).max())
@@ -88,7 +90,7 @@ class Around:
         """The plain one, where that lies on the slab."""
         return self._loop(())
 
-    def loops(self, others: Any) -> list[Loop]:
+    def loops(self, others: Geometries) -> list[Loop]:
         """The shortest, and then those that are nearly as short. None runs out over the centres of `others`."""
         by_edge = self._ways_out()
         tried = [ways for count in (0, 1, 2) for edges in combinations(by_edge, count) for ways in product(*edges)]
@@ -106,7 +108,7 @@ class Around:
                 found.append(loop)
         return found[: 1 + _MOST_RIVALS]
 
-    def _ranked(self, loops: dict[tuple[_Way, ...], Loop], others: Any) -> list[tuple[_Way, ...]]:
+    def _ranked(self, loops: dict[tuple[_Way, ...], Loop], others: Geometries) -> list[tuple[_Way, ...]]:
         """From the shortest. One that leaves no perimeter would cut the slab nowhere, and so is no way to fail."""
         beyond = shapely.multipoints(others).difference(self.plain)
         lengths = {
@@ -158,7 +160,7 @@ class Around:
             return Ends("corner", {first: edges[first], last: edges[last]})
         return Ends(kind, dict(list(edges.items())[:2]) if kind == "edge" else {})
 
-    def along(self, corners: Any) -> Loop:
+    def along(self, corners: Complexes) -> Loop:
         """One that goes only through some `corners`, beside a wall. The shaft within that does not shade it."""
         shadows = [
             shadow for shadow in self.shadows if not shadow.opening.intersects(self.loaded.buffer(self.width / 20))
@@ -174,7 +176,7 @@ class Around:
         shadows = [s for s in self.shadows if all(s.opening.distance(way.edge) > 100 * self.paper.hair for way in ways)]
         return self._clipped(outline, outline.exterior, shadows)
 
-    def _clipped(self, outline: shapely.Polygon, line: Any, shadows: list[_Shadow]) -> Loop:
+    def _clipped(self, outline: shapely.Polygon, line: Geometry, shadows: list[_Shadow]) -> Loop:
         slab = self._own(outline.intersection(self.slab))
         lines = [part for part in shapely.get_parts(line.intersection(self.slab)) if part.length > 10 * self.paper.hair]
         lines = [part for part in lines if slab.dwithin(part.interpolate(0.5, normalized=True), self.paper.hair)]
@@ -187,7 +189,7 @@ class Around:
         length = sum(part.length * share for part, share in parts)
         return Loop(lines, slab, length * (length > 100 * self.paper.hair), outline, parts)
 
-    def _own(self, slab: Any) -> Any:
+    def _own(self, slab: Geometry) -> Geometry:
         """Without what lies beyond a slot."""
         parts = shapes.polygons_in(slab)
         gaps = shapely.distance(parts, self.loaded)

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fdplate._design_values.switches import Spool, Switch
-from fdplate._jit import Floats, Ints
 from fdplate._readings.cut_lines import MOMENTS, CutPoints
 from fdplate._readings.quantities import wood_armer
+from fdplate._types import Floats, Ints
 
 _KINDS = len(MOMENTS)
 # Each search starts from both signs of the twist, and moves on at most so many times.

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._analysis import beams
 from fdplate._design_values import cuts
@@ -16,7 +17,6 @@ from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Point
 from fdplate._geometry.roads import Position, Road
-from fdplate._jit import Floats
 from fdplate._model.fields import keyword
 from fdplate._model.loads import PatchLoad
 from fdplate._readings import values
@@ -24,6 +24,7 @@ from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import LINEAR
 from fdplate._readings.quantities import QUANTITIES, canonical
 from fdplate._traffic import search
+from fdplate._types import Floats
 
 # What gives one value for a loading, or one for each bay of a block.
 Read = Callable[[Answer], Any]
@@ -110,7 +111,7 @@ def as_loads(answer: Answer, found: Governing) -> Iterator[PatchLoad]:
                 yield PatchLoad(q=pressure, outline=outline, name=name, case=road.load.case, on=road.face or None)
 
 
-def _without_holes(area: Any, slack: float) -> Iterator[shapely.Polygon]:
+def _without_holes(area: Geometry, slack: float) -> Iterator[shapely.Polygon]:
     """The parts of an area that are wider than the `slack`. One with a hole is cut through that."""
     for part in shapes.polygons_in(area.simplify(slack)):
         if part.interiors:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
+from shapely import Geometry
 
 from fdplate._blocks import weighted
 from fdplate._codes.perimeters import BESIDE_A_BEAM
@@ -18,8 +18,8 @@ from fdplate._design_values.rows import AREA, FORCE, PER_LENGTH, Action, Row
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.shear_sums import Segment
 from fdplate._geometry import shapes
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Floats
 
 PARTS = {"shear": FORCE} | columns.PARTS
 # A shear the other way counts from this share of the larger one.
@@ -133,7 +133,7 @@ def _moved(set_out: SettingOut, number: int, control: Control) -> Floats:
     return np.asarray(set_out.upwards[number] * _upwards(set_out, control) * shares)
 
 
-def _force_within(set_out: SettingOut, number: int, area: Any) -> Floats:
+def _force_within(set_out: SettingOut, number: int, area: Geometry) -> Floats:
     """The force that a post puts on an area, for a unit of its own force and of each of its couples."""
     post, shape = set_out.posts[number], set_out.shapes[number]
     if post.bears_on or not shape.area:

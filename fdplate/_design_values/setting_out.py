@@ -12,8 +12,8 @@ from fdplate._design_values.paper import Paper, hull
 from fdplate._geometry.members import BEAM, HELD, Column
 from fdplate._geometry.paths import Extent, Point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.members import ColumnFoot
+from fdplate._types import Floats
 
 COLUMN, PILE, BEARING, COLUMN_LOAD = "column", "pile", "bearing", "column load"
 # A load of less than this share of the heaviest is no column that a raft spans between.

@@ -11,10 +11,10 @@ from fdplate._geometry.paths import Path
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import CutLines, CutPoints, Line, turns_to_normals
 from fdplate._readings.reading import Reading, Rows
+from fdplate._types import Floats
 
 
 class Segment(NamedTuple):

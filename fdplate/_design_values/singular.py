@@ -17,9 +17,9 @@ from fdplate._grid.points import Points
 from fdplate._grid.segments import gauss
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Roughness, Spot
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._readings.cut_lines import Line
 from fdplate._readings.quantities import QUANTITIES
+from fdplate._types import Bools, Floats, Ints
 
 # In widths from a singular point: the lines that are tried, and the steps in which a mean moves along each.
 _OFFSETS = np.array([-1 / 2, -1 / 4, -1 / 8, -1e-12, 1e-12, 1 / 8, 1 / 4, 1 / 2])

@@ -11,12 +11,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._design_values.paper import as_points, filled, places_in
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Path
 from fdplate._geometry.plan import Plan
+from fdplate._types import Bools, Complexes, Floats, Geometries, Ints
 
 # A wall counts as points, so many to the side of a typical bay.
 _POINTS_TO_A_BAY = 16
@@ -91,7 +93,7 @@ class _Triangles:
         self.points = np.concatenate([posts, *map(places_in, along)])
 
     @cached_property
-    def corners(self) -> Any:
+    def corners(self) -> Ints:
         """Those that lie mostly within the outline, but for flat ones at the rim."""
         from scipy.spatial import Delaunay
 
@@ -113,7 +115,7 @@ class _Triangles:
                 return found
             found = found[~dropped]
 
-    def _polygons(self, corners: Any) -> Any:
+    def _polygons(self, corners: Ints) -> Geometries:
         places = self.points[corners]
         return shapely.polygons(np.stack([places.real, places.imag], axis=-1))
 
@@ -136,7 +138,7 @@ class _Triangles:
     def widths(self) -> Any:
         return 2 * np.abs(self.points[self.corners] - self.centres[:, None]).max(axis=1)
 
-    def _joined(self) -> Any:
+    def _joined(self) -> Ints:
         """For each triangle, the number of the widest in its bay."""
         across, leader = _neighbours(self.corners), list(range(len(self.corners)))
 
@@ -175,17 +177,17 @@ class _Triangles:
         least = self.step / 2 * bool(self.paper.openings)
         return [each for each in [*found.values(), *cantilevers] if each.slab.buffer(-least * (not each.tip)).area]
 
-    def _parts(self, shape: Any) -> list[Any]:
+    def _parts(self, shape: Geometry) -> list[Geometry]:
         """Those of the slab in a shape, without the whiskers that rounding leaves."""
         whisker = 100 * self.paper.hair
         cores = shapes.polygons_in(shape.intersection(self.slab).buffer(-whisker, join_style="mitre"))
         grown = (core.buffer(whisker, join_style="mitre").intersection(self.slab) for core in cores)
         return [shapely.MultiPolygon(shapes.polygons_in(each)) for each in grown]
 
-    def _solid(self, shape: Any) -> Any:
+    def _solid(self, shape: Geometry) -> Geometry:
         return shapely.union_all([shapely.Polygon(), *self._parts(shape)])
 
-    def _span(self, own: Any) -> float:
+    def _span(self, own: Bools) -> float:
         """The longer side between columns, the way from a column to a wall, or else the way between walls."""
         corners = np.unique(self.corners[own])
         if not (corners < self.posts).any():
@@ -199,14 +201,14 @@ class _Triangles:
         clear = shapely.distance(as_points(self.centres[own]), self.supports).max()
         return float(min(longer_side, max(to_wall, math.sqrt(2) * clear)))
 
-    def _nooks(self, rest: Any, spanned: Any) -> Any:
+    def _nooks(self, rest: Geometry, spanned: Geometry) -> Geometry:
         near = spanned.buffer(100 * self.paper.hair, join_style="mitre")
         parts = shapes.polygons_in(rest)
         return shapely.MultiPolygon(
             [part for part in parts if part.exterior.intersection(near).length > _NOOK * part.exterior.length]
         )
 
-    def _overhangs(self, numbers: Any, rest: Any, spanned: Any) -> list[tuple[int, Any]]:
+    def _overhangs(self, numbers: Ints, rest: Geometry, spanned: Geometry) -> list[tuple[int, Geometry]]:
         """The `rest` of the slab, beyond the triangles, in parts that each lie square to one bay or off its corner."""
         found = list[tuple[int, Any]]()
         if not rest.area:
@@ -224,19 +226,19 @@ class _Triangles:
             found.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))
         return found
 
-    def _projection(self, part: Any, root: Any) -> float:
+    def _projection(self, part: Geometry, root: Geometry) -> float:
         return float(shapely.distance(as_points(places_in(part.segmentize(part.length / 64))), root).max())
 
-    def _cantilever(self, part: Any, root: Any, supports: Any) -> Bay:
+    def _cantilever(self, part: Geometry, root: Geometry, supports: Complexes) -> Bay:
         projection = self._projection(part, root)
         return Bay("", part, projection, supports, part.difference(root.buffer(projection / 2)), root)
 
 
-def _beside(starts: Any, ends: Any, reach: float) -> Any:
+def _beside(starts: Complexes, ends: Complexes, reach: float) -> Geometries:
     """The areas to the right of some sides. Along a curve they fan out, to leave no gaps."""
     normals = -1j * (ends - starts) / np.abs(ends - starts)
 
-    def outwards(own: Any, others: Any) -> Any:
+    def outwards(own: Complexes, others: Complexes) -> Any:
         following = (own[:, None] == others) & (np.abs(np.angle(normals[:, None] / normals, deg=True)) < _CURVING)
         mean = normals + following @ normals
         return own + reach * mean / np.real(mean / normals)
@@ -245,8 +247,8 @@ def _beside(starts: Any, ends: Any, reach: float) -> Any:
     return shapely.convex_hull(shapely.multipoints(np.stack([corners.real, corners.imag], axis=2)))
 
 
-def _mirrored(shape: Any, edge: Path) -> Any:
-    def image(points: Any) -> Any:
+def _mirrored(shape: Geometries | Geometry, edge: Path) -> Geometries | Geometry:
+    def image(points: Floats) -> Floats:
         way = edge.tangent(0.5)
         places = edge.start + way * np.conj((points @ [1, 1j] - edge.start) / way)
         return np.column_stack([places.real, places.imag])
@@ -254,7 +256,7 @@ def _mirrored(shape: Any, edge: Path) -> Any:
     return shapely.transform(shape, image)
 
 
-def _neighbours(corners: Any) -> Any:
+def _neighbours(corners: Ints) -> Ints:
     """[triangle, corner]: the triangle across the side opposite, or -1."""
     sides = [[(own[(k + 1) % 3], own[(k + 2) % 3]) for k in range(3)] for own in corners.tolist()]
     owner = {side: number for number, own in enumerate(sides) for side in own}

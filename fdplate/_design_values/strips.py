@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from shapely import Geometry
 
 from fdplate._design_values import bands
 from fdplate._design_values.bands import Band, clusters
@@ -14,9 +15,9 @@ from fdplate._design_values.rows import COUPLE, FORCE, MOMENT, PER_LENGTH, Actio
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_point
-from fdplate._jit import Floats
 from fdplate._model import reinforcement
 from fdplate._readings.cut_lines import Line
+from fdplate._types import Floats
 
 # A span is searched at so many even steps, and then by the parabola through the best three.
 _STEPS = 24
@@ -115,7 +116,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     return found
 
 
-def _covered(place: _Face | _Span, section: _Section) -> Any:
+def _covered(place: _Face | _Span, section: _Section) -> Geometry:
     """The part of a strip in which the bars of a row lie: all of a span, or a stretch to both sides of a face."""
     strip, frame = place.strip, place.strip.frame
     if isinstance(place, _Span):

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._geometry.roads import Road
-from fdplate._jit import Floats, loose_kernel
+from fdplate._jit import loose_kernel
 from fdplate._readings.answer import Answer
 from fdplate._traffic import search
+from fdplate._types import Floats, Numbers
 
 # The bytes that a spool keeps in memory, and about those that it hands back at once.
 _IN_MEMORY, _AT_ONCE = 20_000_000, 30_000_000
@@ -87,7 +88,7 @@ class BySign:
             rising, falling, _ = zip(*self._parts, strict=True)
             self._so_far, self._parts = self._so_far.plus(BaySums(np.concatenate(rising), np.concatenate(falling))), []
 
-    def add(self, block: Floats, errors: Any = 0.0) -> None:
+    def add(self, block: Floats, errors: Numbers = 0.0) -> None:
         self._so_far = self._so_far.plus(BaySums.of(block, errors))
 
     def sums(self) -> BaySums:

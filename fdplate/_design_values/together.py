@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fdplate._design_values.envelopes import Loadings
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Floats
 
 
 class Together:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,6 +10,7 @@ import shapely
 from fdplate._design_values.paper import CHORDS_OF_A_CORNER, Paper, as_line, as_points, filled, hull, places_in
 from fdplate._design_values.perimeters import Around, Loop
 from fdplate._geometry.members import Wall
+from fdplate._types import Complexes
 
 # A wall's end or corner is taken to bear over so many depths of its length.
 _END_OF_A_WALL = 1.5
@@ -98,7 +99,7 @@ def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -
     return WallEnd(name, "wall end" if is_end else "wall corner", at, loop, around, distance)
 
 
-def _round_legs(first: _Leg, last: _Leg, at: complex, angle: float, back: float, distance: float) -> Any:
+def _round_legs(first: _Leg, last: _Leg, at: complex, angle: float, back: float, distance: float) -> Complexes:
     """From beside one leg, anticlockwise round the point to beside the other."""
     one, other = (leg.wall.thickness / 2 + distance for leg in (first, last))
     start, end = at + 1j * first.direction * one, at - 1j * last.direction * other

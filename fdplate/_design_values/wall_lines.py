@@ -18,8 +18,8 @@ from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
 from fdplate._grid.spots import Spot
-from fdplate._jit import Bools, Floats
 from fdplate._readings.answer import Answer
+from fdplate._types import Bools, Floats
 
 _RULE = gauss(7)
 # By the axis that a wall runs along. On any other, they are as seen from its start.

@@ -19,10 +19,10 @@ from fdplate._geometry.members import HELD, Wall
 from fdplate._geometry.network import strings
 from fdplate._geometry.paths import as_point
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._readings.answer import Answer
 from fdplate._readings.reading import Reading, Rows, Terms
 from fdplate._readings.walls import forces_up_to
+from fdplate._types import Floats
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:

@@ -13,9 +13,10 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.points import between
 from fdplate._grid.segments import GAUSS, at_place, leaf_functions, leaf_powers
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import kernel
 from fdplate._solver.fronts import longer
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 EVERY_SECTION = -1
 # A density is read at so many points across each of its details, within these bounds for a leaf.

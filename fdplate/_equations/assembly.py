@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._equations import joints, loading
 from fdplate._equations.compact import Equations
@@ -14,11 +15,11 @@ from fdplate._equations.joints import Bank
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import Side, Structure, in_terms_of_the_whole
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.members import ColumnFoot
 from fdplate._solver.sums import Part, Sum, moved, work_of
 from fdplate._solver.system import RightSide, System
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Floats, Ints
 
 
 class Assembly:
@@ -135,7 +136,7 @@ class Assembly:
         return self._each(lambda face: face.in_slab) > 0
 
     @cached_property
-    def tie_matrix(self) -> Any:
+    def tie_matrix(self) -> csr_array:
         """The sparse matrix [datum, unknown], for many loadings at once."""
         return self.system.ties.matrix(self.size)
 

@@ -1,13 +1,12 @@
 """The check after every solve that the supports carry the load."""
 
-from typing import Any
-
 import numpy as np
 
 from fdplate._equations.assembly import Assembly
 from fdplate._errors import RoundingError
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._types import Numbers
 
 # As shares of the forces that act: an imbalance that is not worth removing, and one that shows a failed solve.
 _NEGLIGIBLE, FAILED = 1e-11, 1e-4
@@ -15,7 +14,7 @@ _NEGLIGIBLE, FAILED = 1e-11, 1e-4
 _TRACE = 1e-8
 
 
-def require_balance(missing: Any, acting: Any, allowed: float = FAILED) -> None:
+def require_balance(missing: Numbers, acting: Numbers, allowed: float = FAILED) -> None:
     """`missing` is the force that no support carries, and `acting` the sum of the sizes of all forces."""
     if not np.all(np.abs(missing) <= allowed * acting):
         raise RoundingError

@@ -15,8 +15,8 @@ from fdplate._geometry.corners import STRAIGHT
 from fdplate._geometry.members import BEAM, HINGE
 from fdplate._geometry.paths import as_point
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._jit import Floats, Ints
 from fdplate._solver.springs import Links, Springs
+from fdplate._types import Floats, Ints
 
 
 class Slip(NamedTuple):

@@ -11,9 +11,9 @@ from fdplate._geometry.members import Wall
 from fdplate._grid import quadrature
 from fdplate._grid.points import between
 from fdplate._grid.segments import gauss, leaf_functions
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.springs import Springs
 from fdplate._solver.sums import Part, Sum
+from fdplate._types import Bools, Floats, Ints
 
 SOIL = "foundation"
 Deflections = Callable[[Floats, Floats], Floats]

@@ -12,7 +12,7 @@ from fdplate._geometry.members import HINGE, TORSION
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.numbering import sets
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._types import Bools, Floats, Ints
 
 # A body may sink, tilt in two ways and, if it has no torsional stiffness, twist.
 FREEDOMS, TWIST = 4, 3
@@ -109,7 +109,7 @@ def _twist_freely(grid: Grid, body: Ints) -> Bools:
     return twists
 
 
-def _frames(plan: Plan, arms: Any) -> tuple[Any, Any]:
+def _frames(plan: Plan, arms: Ints) -> tuple[Any, Any]:
     """The origin and the direction of the axes that a body twists in: those of its arm, or else those of the plan."""
     start, end = plan.nodes[plan.ends[arms]].T
     corner = complex(plan.extent[0][0], plan.extent[1][0])

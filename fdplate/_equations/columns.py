@@ -14,10 +14,10 @@ from fdplate._geometry import shapes
 from fdplate._geometry.members import Column
 from fdplate._geometry.paths import Point
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._jit import Ints
 from fdplate._model.members import ColumnFoot
 from fdplate._solver.springs import Links, Readings
 from fdplate._solver.sums import Part
+from fdplate._types import Ints
 
 
 class Restraint(NamedTuple):

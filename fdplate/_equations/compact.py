@@ -1,7 +1,6 @@
 """The equations of one face: every part of the model as terms of one sparse system."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +8,9 @@ from fdplate._equations import beams, columns, energy, redundancy, slits, steady
 from fdplate._equations.columns import Forces
 from fdplate._equations.walls import Hold
 from fdplate._grid.grid import Grid
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.sums import Part, Sum, work_of
 from fdplate._solver.system import System
+from fdplate._types import Bools, Floats, Ints, Numbers
 
 
 class Equations:
@@ -82,7 +81,7 @@ class Equations:
         """The forces with which springs pull down when their base sinks."""
         return sinking * self.system.ties.equations(springs.times(self.sunk), self.size)
 
-    def force_on(self, part: Part, data: Floats) -> Any:
+    def force_on(self, part: Part, data: Floats) -> Numbers:
         """The total force with which some terms resist the ``data[..., datum]``."""
         return work_of(part, data, self.sunk)
 

@@ -17,9 +17,9 @@ from fdplate._equations.lifting import without_tension
 from fdplate._equations.one_way import OneWayColumns
 from fdplate._equations.superposition import Factors, Superposition
 from fdplate._errors import ModelError, RoundingError
-from fdplate._jit import Bools, Floats
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import RightSide, Solved, Solver
+from fdplate._types import Bools, Floats
 
 MAX_ROUNDS = 300
 # The contact has settled when what is wrongly on or off has this share of the forces, or of the deflection.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats
+from fdplate._types import Bools, Floats
 
 # The best share of a step is found to the last digit by so many halvings.
 _HALVINGS = 60

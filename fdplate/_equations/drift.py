@@ -8,7 +8,7 @@ from fdplate._equations import slits
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import U, V
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 
 def pin_in_plane(equations: Equations) -> Floats:

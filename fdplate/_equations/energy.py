@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 
 class Derivative(NamedTuple):
@@ -89,7 +89,7 @@ def bedding(moduli: Any, power: int = 0, fields: tuple[int, ...] = (W,)) -> Work
     return _on_each(tuple((Derivative(field),) for field in fields), moduli, power)
 
 
-def rotary_inertia(grid: Grid, inertias: Any, power: int) -> Work:
+def rotary_inertia(grid: Grid, inertias: list[float], power: int) -> Work:
     """That of the turns of a thick plate's section."""
     turns = tuple((Derivative(W, 1 - k, k), Derivative(field, factor=-1.0)) for k, field in enumerate(grid.shear))
     return _on_each(turns, inertias, power)

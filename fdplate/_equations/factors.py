@@ -1,20 +1,19 @@
 """The one-dimensional factors ∫ w⁽ᵃ⁾·v⁽ᵇ⁾ of a whole leaf, in units of one cell."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from fdplate import stencils
 from fdplate._grid.segments import MOST_CELLS, gauss, leaf_functions
-from fdplate._jit import Floats
 from fdplate._solver.terms import WINDOW, Factors
+from fdplate._types import Floats, Ints
 
 # The derivatives have the orders 0, 1 and 2.
 _ORDERS = 3
 
 
-def number_of(cells: Any, of_v: Any, of_w: Any) -> Any:
+def number_of(cells: Ints, of_v: Ints, of_w: Ints) -> Ints:
     """Which of `all_factors` is that of a side with so many cells, for these orders of the weight and of w."""
     return ((cells - 1) * _ORDERS + of_v) * _ORDERS + of_w
 

@@ -15,8 +15,8 @@ from fdplate._geometry.members import HINGE, Column
 from fdplate._geometry.paths import Path
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
-from fdplate._jit import Ints
 from fdplate._model.fields import both
+from fdplate._types import Complexes, Ints
 
 
 class Mean(NamedTuple):
@@ -102,7 +102,7 @@ def weights(grid: Grid, means: Sequence[Mean]) -> Weights:
     return found
 
 
-def _at_points(grid: Grid, numbers: Ints, places: Any, tilts: Any) -> list[Weights]:
+def _at_points(grid: Grid, numbers: Ints, places: Complexes, tilts: Any) -> list[Weights]:
     """The weights of all means that have no size, which a floor may have hundreds of."""
     x, y = places.real.copy(), places.imag.copy()
     leaves, parts = grid.carriers(x, y), []

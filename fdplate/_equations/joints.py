@@ -12,10 +12,10 @@ from fdplate._equations.walls import Hold
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.segments import gauss
 from fdplate._grid.structure import Side
-from fdplate._jit import Floats, Ints
 from fdplate._model.faces import Placement
 from fdplate._solver.springs import Springs
 from fdplate._solver.terms import JOINING
+from fdplate._types import Floats, Ints
 
 # A spring against a thin face's deflection has at least this share of the stiffness of one in its neighbour's plane.
 # The forces of a softer one ripple along the joint, and the plane shows that.

@@ -10,8 +10,8 @@ import numpy as np
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.beds import PointBed, SoilBed
-from fdplate._jit import Floats
 from fdplate._solver.system import RightSide, Solved, Solver, SparseLoad
+from fdplate._types import Floats
 
 # Newton's method from full contact takes about as long as so many rounds.
 _MOST_ROUNDS = 40

@@ -11,12 +11,12 @@ from fdplate._geometry.members import BEAM
 from fdplate._geometry.network import middle_of
 from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._model.loads import EdgeMoment, LineLoad
+from fdplate._types import Floats, Numbers
 
 
-def amount_at(load: LineLoad, typed: Path, places: Any) -> Any:
+def amount_at(load: LineLoad, typed: Path, places: Any) -> Floats:
     """The force per length at points x + iy of a load, whose path runs as it was `typed`."""
     first, last = both(load.p)
     return first + (last - first) * np.clip(typed.share_of(places), 0, 1)
@@ -37,7 +37,7 @@ def add_round_outline(grid: Grid, forces: Floats, amount: float) -> None:
     _add_on_slits(grid, forces, slits.on_arms(grid, grid.plan.outer_arms), amount)
 
 
-def _add_on_slits(grid: Grid, forces: Floats, points: slits.OnSlits, amounts: Any) -> None:
+def _add_on_slits(grid: Grid, forces: Floats, points: slits.OnSlits, amounts: Numbers) -> None:
     rows = slits.readings(grid, points.places, points.mean(slits.deflection))
     forces += rows.forces(amounts * points.lengths, len(forces))
 

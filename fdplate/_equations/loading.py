@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from shapely import Geometry
 
 from fdplate._equations import areas, footprints, line_loads, pressures, settlements, spread, tributaries
 from fdplate._equations.areas import Area, Range
@@ -20,10 +21,10 @@ from fdplate._geometry.plan import Plan
 from fdplate._geometry.roads import Tiles
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model import loads as kinds
 from fdplate._model.fields import both
 from fdplate._model.model import Model
+from fdplate._types import Floats
 
 _BOUNDED = (kinds.PatchLoad, kinds.PointLoad, kinds.MovingLoad)
 
@@ -229,7 +230,7 @@ def _on_section(plan: Plan, section: int, area: Area, *, power: int) -> Area:
     return area._replace(section=section, density=density, polygon=area.polygon or _box_of(area))
 
 
-def _box_of(area: Area) -> Any:
+def _box_of(area: Area) -> Geometry:
     return shapes.box_polygon(((area.x.low, area.x.high), (area.y.low, area.y.high)))
 
 

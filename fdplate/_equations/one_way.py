@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdplate._equations.compact import Equations
-from fdplate._jit import Bools, Floats
+from fdplate._types import Bools, Floats
 
 
 class OneWayColumns:

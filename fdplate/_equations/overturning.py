@@ -12,7 +12,7 @@ from fdplate._errors import ModelError
 from fdplate._geometry.network import strings
 from fdplate._geometry.plan import Plan
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 class Overturning:

@@ -11,7 +11,7 @@ from fdplate._geometry.fields import Field
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import GAUSS, leaf_functions
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 def field_of(plan: Plan, q: Any) -> Field:

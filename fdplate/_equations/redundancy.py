@@ -11,8 +11,8 @@ from fdplate._geometry.members import CLAMPED, HELD, Column
 from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats, Ints
 from fdplate._solver.system import System
+from fdplate._types import Floats, Ints
 
 # A restraint repeats others if less than this share of it is its own.
 _OWN_SHARE = 1e-6

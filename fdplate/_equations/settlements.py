@@ -10,7 +10,7 @@ from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._geometry.members import HELD, Wall
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 def load_of(equations: Equations, case: str) -> Floats:

@@ -11,8 +11,8 @@ from fdplate._geometry.bundles import ragged
 from fdplate._geometry.members import HINGE
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.segments import gauss
-from fdplate._jit import Floats, Ints
 from fdplate._solver.springs import Readings, Springs
+from fdplate._types import Complexes, Floats, Ints, Numbers
 
 # In leaves below this share of the span the springs get softer, by at most the second factor. Those leaves hold
 # little energy, and springs of the full tightness would drown the rest of the plate in their rounding.
@@ -46,7 +46,7 @@ def turn(grid: Grid, leaves: Ints, direction: Any) -> list[Entry]:
     return [*slope(leaves, direction), *shear_strain(grid, leaves, -direction)]
 
 
-def curvature(grid: Grid, leaves: Ints, first: Any, second: Any) -> list[Entry]:
+def curvature(grid: Grid, leaves: Ints, first: Complexes, second: Complexes) -> list[Entry]:
     """The rate in one direction of the turn in another."""
     a, b, c, d = np.real(first), np.imag(first), np.real(second), np.imag(second)
     found = [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
@@ -55,7 +55,7 @@ def curvature(grid: Grid, leaves: Ints, first: Any, second: Any) -> list[Entry]:
     return found
 
 
-def movement(leaves: Ints, direction: Any) -> list[Entry]:
+def movement(leaves: Ints, direction: Complexes) -> list[Entry]:
     """In the plane."""
     return [Entry(leaves, np.real(direction), field=U), Entry(leaves, np.imag(direction), field=V)]
 
@@ -73,7 +73,7 @@ def readings(grid: Grid, places: Any, entries: Sequence[Entry]) -> Readings:
     return Readings(np.searchsorted(row, np.arange(len(places) + 1)), starts, along, grid.leaves.cells[leaf] + 3)
 
 
-def springs(grid: Grid, places: Any, entries: Sequence[Entry], stiffness: Any) -> Springs:
+def springs(grid: Grid, places: Complexes, entries: Sequence[Entry], stiffness: Any) -> Springs:
     """A spring on each of those rows. Every row must read some leaf."""
     leaves, fields = np.array([entry.leaves for entry in entries]).T, {entry.field for entry in entries}
     is_first = np.ones(len(places), dtype=bool)
@@ -120,7 +120,7 @@ class OnSlits(NamedTuple):
         return self.part(point)._replace(lengths=(self.lengths / (self.banks >= 0).sum(axis=1))[point], banks=banks)
 
 
-def deflection(leaves: Ints, factors: Any) -> list[Entry]:
+def deflection(leaves: Ints, factors: Numbers) -> list[Entry]:
     return [Entry(leaves, factors)]
 
 
@@ -164,7 +164,7 @@ def leaves_at(grid: Grid, node: int) -> list[int]:
     return sorted(set(grid.stretches.banks[ends].ravel().tolist()) - {-1})
 
 
-def tightness(grid: Grid, sizes: Any) -> Any:
+def tightness(grid: Grid, sizes: Floats) -> Floats:
     """How many times as stiff as leaves of these sizes their springs are."""
     return grid.tightness.joints * np.clip(sizes / (_SMALL_LEAF * grid.face.local_span), _SOFTEST, 1.0)
 

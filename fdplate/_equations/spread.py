@@ -11,9 +11,10 @@ from fdplate._geometry.paths import Path
 from fdplate._grid.grid import Grid, W
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import GAUSS, at_place, leaf_powers
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._jit import Index, kernel
 from fdplate._solver.springs import Readings
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 # As a share of the distance at which two coordinates of a plan are the same: the rounding of a point on a line.
 _ON_A_SIDE = 1e-6

@@ -13,7 +13,7 @@ from fdplate._geometry.members import BEAM, CLAMPED, HELD, SPRING
 from fdplate._geometry.plan import Plan
 from fdplate._grid.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 _REMEDY = "Add a support, or clamp one."
 

@@ -5,7 +5,7 @@ A leaf that is whole and constant takes its rows from the registry. Any other ha
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from fdplate._equations.energy import Work
 from fdplate._grid import quadrature
 from fdplate._grid.grid import Grid, W
 from fdplate._grid.points import between
-from fdplate._jit import Floats, Ints
 from fdplate._solver.areas import Areas
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.terms import BENDING, JOINING, MEMBRANE, WINDOW, Factors, Terms, windows
+from fdplate._types import Floats, Ints
 
 # The field of the weight v, whose equations a term adds to, and that of the unknowns w.
 Fields = tuple[int, int]
@@ -147,7 +147,7 @@ def with_weights(
     products: Sequence[Orders],
     coefficients: Floats,
     weights: Floats,
-    picks: Any = 0,
+    picks: int | Ints = 0,
 ) -> Areas:
     """``coefficients[leaf, product]`` times the products, each summed by ``weights[leaf, picks[product], i, j]``."""
     starts, cells, orders = grid.leaves.starts[leaves], grid.leaves.cells[leaves], np.array(products)

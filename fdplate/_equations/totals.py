@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._equations import loading, stability
 from fdplate._grid.structure import Structure, in_terms_of_the_whole
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 class Resultant(NamedTuple):

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._equations import spread
 from fdplate._equations.areas import Area
@@ -15,7 +16,7 @@ from fdplate._geometry.members import BEAM
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import GAUSS, gauss
-from fdplate._jit import Floats, Ints
+from fdplate._types import Complexes, Floats, Geometries, Ints
 
 # A patch may overhang the beams by so many times their extent.
 _OVERHANG = 4
@@ -84,22 +85,24 @@ def _tributaries(plan: Plan) -> _Tributaries:
     return _Tributaries(np.array(owners), np.array(areas), _with_area(shapely.union_all(between)))
 
 
-def _points(places: Any) -> Any:
+def _points(places: Complexes) -> Any:
     return shapely.points(places.real, places.imag)
 
 
-def _with_area(shape: Any) -> Any:
+def _with_area(shape: Geometry) -> Geometry:
     return shapely.MultiPolygon(shapes.polygons_in(shape))
 
 
-def _half_strips(starts: Any, ends: Any, depth: float) -> Any:
+def _half_strips(starts: Complexes, ends: Complexes, depth: float) -> Geometries:
     """What lies square to the left of each line."""
     aside = 1j * depth * (ends - starts) / np.abs(ends - starts)
     corners = np.column_stack([starts, ends, ends + aside, starts + aside])
     return shapely.polygons(np.stack([corners.real, corners.imag], axis=2))
 
 
-def _nearest_parts(starts: Any, ends: Any, strips: Any, in_face: Any, size: float) -> list[Any]:
+def _nearest_parts(
+    starts: Complexes, ends: Complexes, strips: Geometries, in_face: Geometries, size: float
+) -> list[Geometry]:
     """For each line, what its strip has of a face, less all that another strip holds and lies nearer to."""
     normals, parts = 1j * (ends - starts) / np.abs(ends - starts), []
     offsets, middle = (starts * normals.conj()).real, starts.mean()
@@ -119,7 +122,7 @@ def _nearest_parts(starts: Any, ends: Any, strips: Any, in_face: Any, size: floa
     return parts
 
 
-def _on_beams(grid: Grid, area: Area, arms: Ints, sides: Any) -> spread.Stations:
+def _on_beams(grid: Grid, area: Area, arms: Ints, sides: Complexes) -> spread.Stations:
     """The forces on some arms from the areas that have the ``sides[side, end]``, with the area on their left.
 
     By Green's theorem, each side brings the pressure between itself and its arm, with the sign of its direction.

@@ -12,8 +12,8 @@ from fdplate._geometry.members import BEAM, CLAMPED, HELD, Wall
 from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._solver.springs import Springs
+from fdplate._types import Floats
 
 # Springs that hold whole sides of leaves are so many times stiffer, which makes them exact but for rounding.
 _ON_WHOLE_SIDES = 1e6

@@ -17,7 +17,7 @@ from fdplate._equations.loading import Part
 from fdplate._even_grid import differences, iteration, loads
 from fdplate._even_grid.mesh import Mesh
 from fdplate._even_grid.solution import Solution
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # With more unknowns than this, iterating is quicker than factorising.
 _MOST_FACTORISED = 40_000
@@ -26,7 +26,7 @@ _CORRECTIONS = 2
 
 
 @cache
-def _factor(name: str, cells: int) -> Any:
+def _factor(name: str, cells: int) -> csr_array:
     """The sparse rows of a factor for unit cells. The registry has up to 4 cells, and more repeat its middle row."""
     factor = stencils.get(name)
     assert isinstance(factor, stencils.Factor)
@@ -56,7 +56,7 @@ class Compact:
         return {key: value for key, value in self.__dict__.items() if key != "_inverse"}
 
     @cached_property
-    def _products(self) -> list[tuple[float, Any, Any]]:
+    def _products(self) -> list[tuple[float, csr_array, csr_array]]:
         """Each term as its coefficient for the cells of the mesh, and its factors along x and along y."""
         products = []
         for modulus, *names in self._terms:
@@ -66,7 +66,7 @@ class Compact:
         return products
 
     @property
-    def matrix(self) -> Any:
+    def matrix(self) -> csr_array:
         whole = reduce(operator.add, (each * kron(x, y, "csr") for each, x, y in self._products if each))
         return whole[self.free.ravel()][:, self.free.ravel()]
 

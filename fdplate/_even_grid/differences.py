@@ -2,14 +2,13 @@
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from fdplate._even_grid.mesh import Mesh
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # A derivative at a node is that of the polynomial through so many cells around it.
 _WINDOW = 6
@@ -30,7 +29,7 @@ def _weights(cells: int, node: int, order: int, slopes: tuple[bool, bool]) -> Fl
 
 
 @cache
-def _derivative(cells: int, order: int, *, with_slopes: bool = True) -> Any:
+def _derivative(cells: int, order: int, *, with_slopes: bool = True) -> csr_array:
     """The sparse matrix [node, datum] of a derivative along an axis of unit cells."""
     width, nodes = min(cells, _WINDOW), np.arange(cells + 1)
     firsts = np.clip(nodes - _WINDOW // 2, 0, cells - width)

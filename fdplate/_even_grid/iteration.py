@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._even_grid.mesh import Mesh
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 class Iteration:
@@ -36,7 +37,7 @@ class Iteration:
         return np.asarray(gmres(operator, self._precondition(load), rtol=1e-5, restart=30, maxiter=1)[0])
 
 
-def _modes(mesh: Mesh, axis: int, factors: list[Any]) -> tuple[Floats, Floats, Floats]:
+def _modes(mesh: Mesh, axis: int, factors: list[csr_array]) -> tuple[Floats, Floats, Floats]:
     """The modes V of a beam, their dual basis (M·V)⁻¹, and the diagonal of each factor between the two."""
     import scipy.linalg
 

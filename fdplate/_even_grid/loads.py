@@ -5,21 +5,21 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.sparse import eye_array
+from scipy.sparse import csr_array, eye_array
 
 from fdplate._equations.loading import Part, naming
 from fdplate._equations.pressures import field_of
 from fdplate._even_grid.mesh import Mesh
 from fdplate._geometry.fields import Field
 from fdplate._grid.segments import gauss
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # A pressure field is read on so many lines at a time, which bounds the memory.
 _LINES_AT_ONCE = 256
 
 
 @cache
-def _splines_to_weights(cells: int) -> Any:
+def _splines_to_weights(cells: int) -> csr_array:
     """[B-spline, datum]. At each end, two splines make the weight of the node and that of the slope."""
     shares = eye_array(cells + 3, format="lil")
     shares[:2, :2] = [[0, 1], [1 / 3, 1]]
@@ -27,7 +27,7 @@ def _splines_to_weights(cells: int) -> Any:
     return shares.tocsr()
 
 
-def weights_at(mesh: Mesh, axis: int, places: Floats) -> Any:
+def weights_at(mesh: Mesh, axis: int, places: Floats) -> csr_array:
     """The sparse array [place, datum] of the weights: cubic B-splines with a knot at every node."""
     from scipy.interpolate import BSpline
 
@@ -36,7 +36,7 @@ def weights_at(mesh: Mesh, axis: int, places: Floats) -> Any:
     return BSpline.design_matrix(in_cells, knots, 3) @ _splines_to_weights(cells)
 
 
-def gauss_points(mesh: Mesh, axis: int, breaks: Any) -> tuple[Floats, Any]:
+def gauss_points(mesh: Mesh, axis: int, breaks: Any) -> tuple[Floats, csr_array]:
     """Points from the first of some `breaks` to the last, and the weights [point, datum] times their lengths."""
     nodes = mesh.nodes(axis)
     ends = np.unique(np.clip(np.append(nodes, breaks), max(min(breaks), 0), min(max(breaks), nodes[-1])))

@@ -17,7 +17,7 @@ from fdplate._even_grid import differences, loads
 from fdplate._even_grid.compact import Compact
 from fdplate._even_grid.mesh import Mesh, edge_kinds
 from fdplate._even_grid.solution import Solution
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 GHOSTS = 2
 # Rows, columns and weights.

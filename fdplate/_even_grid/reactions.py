@@ -7,7 +7,7 @@ import numpy as np
 from fdplate._even_grid import loads
 from fdplate._even_grid.mesh import Mesh
 from fdplate._geometry.members import CLAMPED, Wall
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 def forces_along(mesh: Mesh, reactions: Floats, edge: Wall) -> tuple[Floats, Floats, Floats]:

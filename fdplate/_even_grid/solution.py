@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 
 class Solution(NamedTuple):

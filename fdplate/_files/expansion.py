@@ -89,7 +89,7 @@ class _Expansion:
         return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
 
     @contextmanager
-    def _reading(self, field: str, name: Any) -> Iterator[Receipt]:
+    def _reading(self, field: str, name: str) -> Iterator[Receipt]:
         """What goes wrong is named by the entry and the file."""
         self.receipts.append(receipt := Receipt(field, text(name[:200]) if isinstance(name, str) else shown(name)))
         try:

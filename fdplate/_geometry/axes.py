@@ -16,6 +16,7 @@ from fdplate._geometry.paths import Extent, Path, Point, arc, as_point, with_sta
 from fdplate._model.coordinates import PLACED, in_plan, origin_of
 from fdplate._model.model import Model
 from fdplate._model.outlines import Through
+from fdplate._types import Complexes, Numbers
 
 # The centre of a disc is kept as a point at this radius, so that it still has the angle that it was given.
 _AT_THE_CENTRE = 1e-30
@@ -38,7 +39,7 @@ class Axes:
         """The model with all its points in the coordinates of the plan."""
         return in_plan(typed)
 
-    def to_user(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def to_user(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         return self.on_paper(x, y)
 
     def from_user(self, x: Any, y: Any) -> tuple[Any, Any]:
@@ -46,16 +47,16 @@ class Axes:
             return x, y
         return x - self.origin[0], y - self.origin[1]
 
-    def on_paper(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def on_paper(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         """Where points of the plan lie in a picture or a drawing."""
         if not any(self.origin):
             return x, y
         return x + self.origin[0], y + self.origin[1]
 
-    def to_ranges(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def to_ranges(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         return x - self.skew * y, y
 
-    def from_ranges(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def from_ranges(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         return x + self.skew * y, y
 
     def is_plain(self, axis: int) -> bool:
@@ -67,7 +68,7 @@ class Axes:
         (x0, x1), (y0, y1) = ranges
         return x1 - x0, y1 - y0
 
-    def direction(self, places: Any) -> Any:
+    def direction(self, places: complex | Complexes) -> Any:
         """That of the user's x at points x + iy of the plan."""
         return 1.0
 
@@ -142,7 +143,7 @@ class PolarAxes(Axes):
         x, y = self.from_user(*typed)
         return float(x), float(y)
 
-    def to_user(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def to_user(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         """The values are rounded, so that a point comes back as it was typed."""
         radius, angle = self.to_ranges(x, y)
         radius = np.round(radius, 12 - math.ceil(math.log10(self._outer)))
@@ -155,12 +156,12 @@ class PolarAxes(Axes):
         angle = self._radians(radius, y)
         return (radius * np.round(np.cos(angle), 15))[()], (radius * np.round(np.sin(angle), 15))[()]
 
-    def _radians(self, radius: Any, degrees: Any) -> Any:
+    def _radians(self, radius: Numbers, degrees: float) -> Any:
         if self._slit:
             return np.minimum(np.radians(degrees), 2 * np.pi - self._slit / np.maximum(radius, self._inner))
         return np.radians(degrees)
 
-    def to_ranges(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def to_ranges(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         # What rounding puts just before the start of a sector stays there.
         before = 0.0 if self._closed else max((360 - self._last_angle) / 2, math.degrees(_SLIT / 2))
         return np.hypot(x, y), (np.degrees(np.arctan2(y, x)) + before) % 360 - before
@@ -178,7 +179,7 @@ class PolarAxes(Axes):
     def direction(self, places: Any) -> Any:
         return np.exp(1j * np.angle(places))
 
-    def bend(self, places: Any) -> Any:
+    def bend(self, places: Complexes) -> Any:
         return 1 / np.maximum(np.abs(places), self._inner or _CORE * self._outer)
 
     def line(self, start: Point, end: Point) -> Path:

@@ -12,6 +12,7 @@ from fdplate._errors import ModelError
 from fdplate._geometry import footprints, shapes
 from fdplate._geometry.paths import Extent, Path, as_point
 from fdplate._geometry.plan import Plan
+from fdplate._types import Complexes
 
 MAX_BAYS = 400
 # Lines that are closer than this share of the plate's length are one.
@@ -113,7 +114,7 @@ def _follows(path: Path, direction: complex) -> bool:
     return not path.sweep and abs((path.tangent(0.5) / direction).imag * abs(direction)) < _ALIGNED
 
 
-def _lines(plan: Plan, axes: _Axes, axis: int, outline: Any, bearers: list[Path]) -> list[float]:
+def _lines(plan: Plan, axes: _Axes, axis: int, outline: Complexes, bearers: list[Path]) -> list[float]:
     ends = axes.coordinates(outline)[axis]
     low, high, found = float(ends.min()), float(ends.max()), []
     for column in plan.columns:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._geometry.paths import Path
-from fdplate._jit import Floats, Ints
+from fdplate._types import Complexes, Floats, Ints, Numbers
 
 
 class Bundle:
@@ -24,14 +24,14 @@ class Bundle:
     def __len__(self) -> int:
         return len(self.paths)
 
-    def point(self, which: Ints, shares: Any) -> Any:
+    def point(self, which: Ints, shares: Numbers) -> Any:
         ways = shares
         if self._has_arcs:
             sweeps = self.sweeps[which]
             ways = shares * np.sinc(sweeps * shares / (2 * np.pi)) * np.exp(0.5j * sweeps * (shares - 1))
         return np.where(shares == 1, self.ends[which], self.starts[which] + self._headings[which] * ways)
 
-    def tangent(self, which: Ints, shares: Any) -> Any:
+    def tangent(self, which: Ints, shares: Numbers) -> Any:
         tangents = (self._headings / self.lengths)[which]
         if self._has_arcs:
             tangents = tangents * np.exp(1j * self.sweeps[which] * (shares - 0.5))
@@ -47,7 +47,7 @@ class Bundle:
             shares[on_arcs] = 0.5 + turns / self.sweeps[arcs]
         return np.asarray(shares)
 
-    def height_of(self, which: Ints, places: Any) -> Floats:
+    def height_of(self, which: Ints, places: Complexes) -> Floats:
         heights = np.imag((places - self.starts[which]) / self.tangent(which, 0.5))
         on_arcs = np.flatnonzero(self.sweeps[which])
         if len(on_arcs):
@@ -56,7 +56,7 @@ class Bundle:
             heights[on_arcs] = self.lengths[arcs] / self.sweeps[arcs] - np.sign(self.sweeps[arcs]) * radii
         return np.asarray(heights)
 
-    def _centres(self, arcs: Ints) -> Any:
+    def _centres(self, arcs: Ints) -> Complexes:
         sweeps = self.sweeps[arcs]
         return self.starts[arcs] + 1j * self._headings[arcs] * np.exp(-0.5j * sweeps) / sweeps
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._geometry.bundles import Bundle, ragged
 from fdplate._geometry.members import VOID
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._types import Bools, Floats, Ints
 
 # An arm is tried at so many points against a curved cut. Between two of them, the cut is as good as straight.
 _AGAINST_AN_ARC = 2001

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._errors import ModelError
 from fdplate._geometry import footprints, network, shapes
@@ -18,11 +19,11 @@ from fdplate._geometry.network import Step
 from fdplate._geometry.paths import SAG, Extent, Path, as_point, curve, fineness_for
 from fdplate._geometry.sections import Material, Section
 from fdplate._geometry.stiffnesses import with_stiffnesses
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.loads import MovingLoad
 from fdplate._model.members import Beam
 from fdplate._model.model import Model
+from fdplate._types import Bools, Complexes, Floats, Geometries, Ints
 
 # Ends that miss each other by this share of the shorter side of the box around the slab are joined. Where all follows
 # the axes, every coordinate can be typed exactly, and so the second share will do.
@@ -278,7 +279,7 @@ class Drawing:
                     )
                 yield complex(path.point(share))
 
-    def _joined_polygon(self, field: str) -> Any:
+    def _joined_polygon(self, field: str) -> Geometry:
         rings = self._joined_areas[field]
         polygon = shapely.make_valid(shapes.polygon(rings)) if rings[0] else shapely.Polygon()
         if polygon.area <= self.slack * polygon.length / 4:
@@ -346,7 +347,7 @@ class Drawing:
         return slab
 
     @cached_property
-    def strings(self) -> Any:
+    def strings(self) -> Geometries:
         """The chords of each arm."""
         return network.strings(self.arms)
 
@@ -375,7 +376,7 @@ class Drawing:
         first = np.flatnonzero(np.diff(owner) == 0)
         return np.stack([joints[first], joints[first + 1]], axis=1), self.slits[owner[first]]
 
-    def along_arms(self, arms: Ints, shares: Floats) -> tuple[Any, Any]:
+    def along_arms(self, arms: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
         """Points and tangents, as `Path` gives them for one arm."""
         (start, end), sweeps = self.nodes[self.ends[arms]].T, self.sweeps[arms]
         if not sweeps.any():

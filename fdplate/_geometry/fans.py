@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
-from fdplate._jit import Bools, Floats
+from fdplate._types import Bools, Floats
 
 # f is a polynomial of degree 7 on sectors of at most this angle.
 _WIDEST = math.radians(100)

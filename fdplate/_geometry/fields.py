@@ -7,8 +7,8 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._geometry.axes import Axes
 from fdplate._geometry.paths import Extent
-from fdplate._jit import Floats
 from fdplate._model.fields import LARGEST
+from fdplate._types import Floats
 
 # A function is sampled in the first of these numbers of pieces each way that leaves no doubt.
 _PIECES = (64, 400)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._geometry import shapes
 from fdplate._geometry.axes import Axes
@@ -113,7 +114,7 @@ def seats(
     return tuple(found)
 
 
-def _lines_on(column: PointSupport, area: Any, beams: Sequence[tuple[Beam, Path]], slack: float) -> list[_Passing]:
+def _lines_on(column: PointSupport, area: Geometry, beams: Sequence[tuple[Beam, Path]], slack: float) -> list[_Passing]:
     centre, radius, found = complex(*column.at), math.hypot(*column.size) / 2 + slack, list[_Passing]()
     near = [(beam, path) for beam, path in beams if path.distance(centre) <= radius]
     passing = [each for beam, path in near if (each := _passing(column, area, beam, path, slack))]
@@ -128,7 +129,7 @@ def _lines_on(column: PointSupport, area: Any, beams: Sequence[tuple[Beam, Path]
     return found
 
 
-def _passing(column: PointSupport, area: Any, beam: Beam, path: Path, slack: float) -> _Passing | None:
+def _passing(column: PointSupport, area: Geometry, beam: Beam, path: Path, slack: float) -> _Passing | None:
     """How far an arc reaches over a column is measured along its tangent."""
     centre = complex(*column.at)
     share = float(np.clip(path.share_of(centre), 0, 1))

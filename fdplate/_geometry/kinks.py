@@ -17,7 +17,7 @@ from fdplate._geometry import fans
 from fdplate._geometry.corners import STRAIGHT, Junction, sectors_of
 from fdplate._geometry.fans import Fan, Sector
 from fdplate._geometry.members import CLAMPED, HELD
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # At a greater turn, leaves that shrink towards the corner can follow the solution.
 _GREATEST_TURN = math.radians(40)

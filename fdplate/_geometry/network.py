@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from fdplate._geometry.paths import Path, as_point
-from fdplate._jit import Ints
+from fdplate._types import Complexes, Floats, Geometries, Ints
 
 # Coordinates that differ by less than this share of the tolerance are made equal, so that a line stays on its axis.
 _ROUNDING = 1e-5
@@ -71,23 +71,23 @@ def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance:
     return Network(nodes, arms, np.array(arm_ends), paths, steps, marked)
 
 
-def strings(paths: Sequence[Path]) -> Any:
+def strings(paths: Sequence[Path]) -> Geometries:
     joints = [path.chords() for path in paths]
     owners = np.repeat(np.arange(len(joints)), [len(joint) for joint in joints])
     return shapely.linestrings(np.concatenate(joints), indices=owners)
 
 
-def _points(places: Any) -> Any:
+def _points(places: Complexes) -> Any:
     return shapely.points(places.real, places.imag)
 
 
-def _near(places: Any, tree: shapely.STRtree, tolerance: float) -> Ints:
+def _near(places: Complexes, tree: shapely.STRtree, tolerance: float) -> Ints:
     """Pairs of a place and a member of the tree, sorted by both."""
     pairs = tree.query(_points(places), "dwithin", tolerance)
     return np.asarray(pairs.T[np.lexsort(pairs[::-1])])
 
 
-def _merged(places: Any, tolerance: float) -> tuple[Any, Ints]:
+def _merged(places: Complexes, tolerance: float) -> tuple[Complexes, Ints]:
     """The places that have no earlier one within the tolerance, and for each place the one that stands for it."""
     leader = np.arange(len(places))
     for later, earlier in _near(places, shapely.STRtree(_points(places)), tolerance).tolist():
@@ -97,7 +97,7 @@ def _merged(places: Any, tolerance: float) -> tuple[Any, Ints]:
     return places[kept], number
 
 
-def _aligned(values: Any, tolerance: float) -> Any:
+def _aligned(values: Floats, tolerance: float) -> Floats:
     order = np.argsort(values)
     group = np.cumsum(np.diff(values[order], prepend=-np.inf) > tolerance) - 1
     earliest = np.full(group[-1] + 1, len(values))
@@ -107,7 +107,7 @@ def _aligned(values: Any, tolerance: float) -> Any:
     return found
 
 
-def _squared(values: Any, of_end: Ints, tolerance: float) -> Any:
+def _squared(values: Floats, of_end: Ints, tolerance: float) -> Floats:
     """One coordinate of the nodes. A line that is all but parallel to an axis would cut hairs off the leaves."""
     found, ends = values.copy(), np.unique(of_end[np.ptp(values[of_end], axis=1) < _ASKEW * tolerance])
     if len(ends):
@@ -115,7 +115,7 @@ def _squared(values: Any, of_end: Ints, tolerance: float) -> Any:
     return found
 
 
-def _between(nodes: Any, lines: Sequence[Path], of_end: Ints) -> list[Path]:
+def _between(nodes: Complexes, lines: Sequence[Path], of_end: Ints) -> list[Path]:
     ends = nodes[of_end].tolist()
     return [
         replace(line, start=start, end=end, sweep=0.0 if start == end and line.middle is None else line.sweep)
@@ -123,7 +123,7 @@ def _between(nodes: Any, lines: Sequence[Path], of_end: Ints) -> list[Path]:
     ]
 
 
-def _on_to_lines(nodes: Any, lines: Sequence[Path], of_end: Ints, fixed: int, tolerance: float) -> Any:
+def _on_to_lines(nodes: Complexes, lines: Sequence[Path], of_end: Ints, fixed: int, tolerance: float) -> Complexes:
     """Each end that almost lies on another line is moved on to the first such line."""
     paths, moved, done = _between(nodes, lines, of_end), nodes.copy(), set(range(fixed))
     for node, line in _near(nodes, shapely.STRtree(strings(paths)), tolerance).tolist():
@@ -133,7 +133,9 @@ def _on_to_lines(nodes: Any, lines: Sequence[Path], of_end: Ints, fixed: int, to
     return moved
 
 
-def _marks_on_lines(marks: Any, paths: list[Path], tree: shapely.STRtree, tolerance: float) -> tuple[Any, Ints]:
+def _marks_on_lines(
+    marks: Complexes, paths: list[Path], tree: shapely.STRtree, tolerance: float
+) -> tuple[Complexes, Ints]:
     """The marks, with those that are close to a line moved on to it, and the numbers of those."""
     pairs = [pair for pair in _near(marks, tree, tolerance).tolist() if paths[pair[1]].length]
     first_line = dict(reversed(pairs))
@@ -142,7 +144,7 @@ def _marks_on_lines(marks: Any, paths: list[Path], tree: shapely.STRtree, tolera
     return marks, np.array(sorted(first_line), dtype=np.int64)
 
 
-def _crossings(paths: list[Path], tree: shapely.STRtree) -> Any:
+def _crossings(paths: list[Path], tree: shapely.STRtree) -> Complexes:
     first, second = tree.query(tree.geometries, "crosses")
     first, second = first[first < second], second[first < second]
     places, pair = shapely.get_coordinates(
@@ -158,7 +160,7 @@ def _crossings(paths: list[Path], tree: shapely.STRtree) -> Any:
 
 
 def _split(
-    paths: list[Path], of_end: Ints, nodes: Any, near: Ints, tolerance: float
+    paths: list[Path], of_end: Ints, nodes: Complexes, near: Ints, tolerance: float
 ) -> tuple[list[Path], list[tuple[int, int]], list[list[Step]]]:
     """Lines that run together between two nodes share one arm."""
     passed: list[list[int]] = [[] for _ in paths]

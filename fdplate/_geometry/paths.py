@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fdplate._errors import ModelError
-from fdplate._jit import Floats
 from fdplate._model.outlines import follows_an_axis
+from fdplate._types import Complexes, Floats, Numbers
 
 Point = tuple[float, float]
 Extent = tuple[tuple[float, float], tuple[float, float]]
@@ -78,7 +78,7 @@ class Path:
         heading = self.heading
         return heading / abs(heading) * np.exp(1j * self.sweep * (np.asarray(share) - 0.5))
 
-    def normal(self, share: Any) -> Any:
+    def normal(self, share: Numbers) -> Any:
         """To the left. On a line whose stations are values of y it points to the right, which is towards +x."""
         return self.tangent(share) * (-1j if self.along == 1 else 1j)
 
@@ -91,10 +91,10 @@ class Path:
     def nearest(self, points: Any) -> Any:
         return self.point(np.clip(self.share_of(points), 0, 1))
 
-    def distance(self, points: Any) -> Any:
+    def distance(self, points: complex | Complexes) -> Any:
         return np.abs(points - self.nearest(points))
 
-    def height_of(self, points: Any) -> Any:
+    def height_of(self, points: complex | Complexes) -> Numbers:
         """How far points lie to the left of the endless line or the whole circle."""
         if self.sweep:
             return 1 / self.curvature - np.sign(self.sweep) * np.abs(points - self.centre)
@@ -105,14 +105,14 @@ class Path:
         places = [at for at in _meetings(self, other) if max(self.distance(at), other.distance(at)) <= slack]
         return [float(np.clip(self.share_of(at), 0, 1)) for at in places]
 
-    def share_at(self, station: Any) -> Any:
+    def share_at(self, station: Numbers) -> Any:
         return (station - self.stations[0]) / (self.stations[1] - self.stations[0])
 
-    def station_at(self, share: Any) -> Any:
+    def station_at(self, share: Numbers) -> Any:
         low, high = self.stations
         return np.where(share == 1, high, low + share * (high - low))[()]
 
-    def station_of(self, x: Any, y: Any) -> Any:
+    def station_of(self, x: Numbers, y: Numbers) -> Any:
         return self.station_at(self.share_of(x + 1j * y))
 
     def place(self, station: Any) -> tuple[Any, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._errors import ModelError
 from fdplate._geometry import corners, footprints, shapes
@@ -31,11 +32,11 @@ from fdplate._geometry.members import (
 from fdplate._geometry.network import Step, strings
 from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.sections import Section
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.edges import edge_table, given_restraint
 from fdplate._model.fields import both
 from fdplate._model.model import Model
+from fdplate._types import Bools, Complexes, Floats, Ints, Numbers
 
 
 class Plan(Drawing):
@@ -288,30 +289,30 @@ class Plan(Drawing):
         return list(self.junction_of_node.values())
 
     @cached_property
-    def _reach(self) -> Any:
+    def _reach(self) -> Geometry:
         reach = self.outline.buffer(self.slack, join_style="mitre")
         shapely.prepare(reach)
         return reach
 
-    def encloses(self, shape: Any) -> bool:
+    def encloses(self, shape: Geometry) -> bool:
         """Whether a shape lies within the plate's outline, openings or not."""
         return bool(self._reach.covers(shape))
 
-    def within_outline(self, x: Any, y: Any) -> Bools:
+    def within_outline(self, x: Numbers, y: Numbers) -> Bools:
         return np.asarray(shapely.intersects_xy(self._reach, x, y))
 
     def within_extent(self, x: Floats, y: Floats) -> Bools:
         (x0, x1), (y0, y1) = self.extent
         return (x >= x0 - self.slack) & (x <= x1 + self.slack) & (y >= y0 - self.slack) & (y <= y1 + self.slack)
 
-    def on_slab(self, x: Any, y: Any) -> Bools:
+    def on_slab(self, x: Floats, y: Floats) -> Bools:
         return np.asarray(shapely.intersects_xy(self.slab, x, y))
 
-    def has_slab_beside(self, places: Any, directions: Any) -> Bools:
+    def has_slab_beside(self, places: complex | Complexes, directions: complex | Complexes) -> Bools:
         """For points x + iy on a line."""
         return self.on_slab(*self.nudged(places, directions))
 
-    def nudged(self, places: Any, directions: Any) -> tuple[Floats, Floats]:
+    def nudged(self, places: complex | Complexes, directions: complex | Complexes) -> tuple[Floats, Floats]:
         """Points on a line, moved just far enough to lie on one side of it."""
         moved = places + 2 * self.hair * directions
         return np.array(np.real(moved)), np.array(np.imag(moved))
@@ -367,7 +368,7 @@ class Plan(Drawing):
         """For each section, whether its thickness does."""
         return np.array([section.varies for section in self.sections] or [False])
 
-    def profile_at(self, x: Any, y: Any, sections: Any) -> Any:
+    def profile_at(self, x: Floats, y: Floats, sections: int | Ints) -> Floats:
         """The thickness at some points, as a share of that of their sections."""
         x, y, sections = np.broadcast_arrays(x, y, sections)
         shares, varying = np.ones(x.shape), self.varies[sections]
@@ -378,5 +379,5 @@ class Plan(Drawing):
             raise ModelError(f"plate.thickness: the function is not positive at {at}. Return a thickness everywhere.")
         return shares[()]
 
-    def thickness_at(self, x: Any, y: Any, sections: Any) -> Any:
+    def thickness_at(self, x: Floats, y: Floats, sections: int | Ints) -> Floats:
         return np.array([section.thickness for section in self.sections])[sections] * self.profile_at(x, y, sections)

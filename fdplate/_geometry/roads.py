@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._codes import traffic as codes
 from fdplate._codes.traffic import Traffic, Wheel
@@ -18,10 +19,10 @@ from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Path
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats, Ints
 from fdplate._model import moving
 from fdplate._model.fields import both
 from fdplate._model.loads import MovingLoad, TrafficLoad
+from fdplate._types import Complexes, Floats, Geometries, Ints, Numbers
 
 # A wheel is so many tiles wide, within these bounds on the number of all tiles. Each tile costs a solve.
 _TILES_TO_A_WHEEL, _FEWEST_TILES, _MOST_TILES = 3.0, 300, 1200
@@ -102,24 +103,24 @@ class Road:
         # What is worked out for its worst positions, by how finely they are sought.
         self.searches: dict[float, Any] = {}
 
-    def to_plan(self, places: Any) -> Any:
+    def to_plan(self, places: Any) -> Complexes:
         shares = np.real(places) / self.path.length
         return self.path.point(shares) + 1j * np.imag(places) * self.path.tangent(shares)
 
-    def from_plan(self, points: Any) -> Any:
+    def from_plan(self, points: Complexes) -> Any:
         return self.path.share_of(points) * self.path.length + 1j * self.path.height_of(points)
 
-    def stretch(self, offsets: Any) -> Any:
+    def stretch(self, offsets: Numbers) -> Any:
         """The length of a unit of the stations, at some offsets."""
         return 1 - self.path.curvature * offsets
 
-    def on_road(self, shape: Any) -> Any:
+    def on_road(self, shape: Geometries | Geometry) -> Any:
         """Any geometry of the plan, in stations and offsets."""
         if self.path.sweep:
             shape = shapely.segmentize(shape, _TURN / abs(self.path.curvature))
         return shapely.transform(shape, lambda xy: _pairs(self.from_plan(xy @ [1, 1j])))
 
-    def strips(self, first: Any, last: Any, right: Any, left: Any) -> Any:
+    def strips(self, first: Numbers, last: Numbers, right: Numbers, left: Numbers) -> Any:
         """The polygons of the plan between some stations and some offsets."""
         boxes = shapely.box(first, right, last, left)
         if self.path.sweep:
@@ -130,7 +131,7 @@ class Road:
         thing = "the carriageway" if self.is_carriageway else "the vehicle"
         return ModelError(f"{self._field}: {thing} {problem}")
 
-    def _over_beams(self, plan: Plan) -> Any:
+    def _over_beams(self, plan: Plan) -> Geometry:
         """The deck of a grillage: all between its beams, and all beside those outer ones that follow the road."""
         points = np.concatenate([path.point(np.linspace(0, 1, 9)) for path in plan.beam_paths])
         hull = shapely.convex_hull(shapely.multipoints(_pairs(points))).simplify(plan.slack)
@@ -143,7 +144,7 @@ class Road:
                 parts.append(shapely.Polygon(_pairs(np.array([start, end, end + outwards, start + outwards]))))
         return shapely.union_all(shapes.polygons_in(parts))
 
-    def _traffic(self, plan: Plan, structure: Any) -> Traffic:
+    def _traffic(self, plan: Plan, structure: Geometry) -> Traffic:
         load = self.load
         if not isinstance(load, TrafficLoad):
             size = both(load.size or self._thinnest(plan, structure) or self._size / 100)
@@ -163,7 +164,7 @@ class Road:
         both_ways = np.array([points + steps, points - steps])
         return bool(shapely.dwithin(structure, shapely.points(both_ways.real, both_ways.imag), plan.slack).all(0).any())
 
-    def _thinnest(self, plan: Plan, structure: Any) -> float:
+    def _thinnest(self, plan: Plan, structure: Geometry) -> float:
         """The least thickness of the slab under the path, or zero if that is not known."""
         if not (plan.sections and plan.model._has_thickness):
             return 0.0
@@ -174,7 +175,7 @@ class Road:
         found = plan.thickness_at(x, y, plan.section_at(x, y))
         return float(found.min()) if len(found) else 0.0
 
-    def _spread(self, plan: Plan, structure: Any) -> Floats:
+    def _spread(self, plan: Plan, structure: Geometry) -> Floats:
         """A wheel spreads at 45 degrees through the surfacing. One of LM1 goes on to the middle of the slab."""
         depth = 0.0
         if isinstance(self.load, TrafficLoad):
@@ -195,7 +196,7 @@ class Road:
         traffic, half = self.traffic, self.load.width / 2
         return max(half, half - traffic.lane_width / 2 + traffic.play + self.reach.imag)
 
-    def _deck(self, structure: Any) -> Any:
+    def _deck(self, structure: Geometry) -> Geometry:
         length, half = self.path.length, self.half_width
         if half * abs(self.path.curvature) >= 1:
             raise self._refusal("is wider than its bend allows. Make it narrower, or straighter.")
@@ -236,12 +237,12 @@ class Road:
         kept = shapely.area(in_plan) > _SLIVER * shapely.area(whole)
         return Tiles(along, across, np.column_stack([i, j])[kept], in_plan[kept], self.on_road(in_plan[kept]))
 
-    def wheel_places(self, wheel: Wheel, places: Any) -> tuple[Any, Any]:
+    def wheel_places(self, wheel: Wheel, places: Complexes) -> tuple[Any, Any]:
         """Where a wheel stands in the plan when its group is at some places, and the direction that it rolls in."""
         ways = self.path.tangent(np.real(places) / self.path.length)
         return self.to_plan(places) + complex(wheel.ahead, wheel.left) * ways, ways
 
-    def bearing(self, points: Any, ways: Any) -> tuple[Ints, Any, Floats]:
+    def bearing(self, points: Complexes, ways: Complexes) -> tuple[Ints, Geometries, Floats]:
         """For wheels at some points: those that the deck's edge cuts, their areas, and the share of each that acts.
 
         A wheel acts as far as it touches the deck. What then spreads beyond the deck is carried by the rest.
@@ -307,10 +308,10 @@ def of(plan: Plan) -> dict[int, Road]:
     return _KNOWN[plan]
 
 
-def _pairs(points: Any) -> Floats:
+def _pairs(points: Complexes) -> Floats:
     return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 
-def _rectangles(middles: Any, ways: Any, sizes: Floats) -> Any:
+def _rectangles(middles: Complexes, ways: Complexes, sizes: Floats) -> Geometries:
     corners = np.array([-1, 1, 1, -1]) * sizes[0] / 2 + 1j * np.array([-1, -1, 1, 1]) * sizes[1] / 2
     return shapely.polygons(_pairs(middles[:, None] + ways[:, None] * corners))

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._errors import ModelError
 from fdplate._geometry.paths import Extent, Path, Point, curve
 from fdplate._model.outlines import Through
+from fdplate._types import Floats
 
 Place = Callable[[float, float], str]
 # The sides of an area: those of its outline, and then those of any hole.
@@ -56,7 +58,7 @@ def box_polygon(box: Extent) -> shapely.Polygon:
     return through_corners(box_corners(box))
 
 
-def box_around(shape: Any) -> Extent:
+def box_around(shape: Geometry) -> Extent:
     x0, y0, x1, y1 = shape.bounds
     return (x0, x1), (y0, y1)
 
@@ -84,12 +86,12 @@ def simple_polygon(rings: Rings, field: str, place: Place) -> shapely.Polygon:
     )
 
 
-def polygons_in(shape: Any) -> list[shapely.Polygon]:
+def polygons_in(shape: Geometry) -> list[shapely.Polygon]:
     """The parts of any geometry that have an area."""
     return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]
 
 
-def signed_rings(shape: Any) -> list[Any]:
+def signed_rings(shape: Geometry) -> list[Floats]:
     """[corner, axis] of each ring, closed, with the area on its left."""
     found = []
     for part in polygons_in(shape):
@@ -99,7 +101,7 @@ def signed_rings(shape: Any) -> list[Any]:
     return found
 
 
-def covered(shape: Any) -> Covered:
+def covered(shape: Geometry) -> Covered:
     rings = signed_rings(shape)
     if not rings:
         return Covered(0.0, (0.0, 0.0), np.zeros((2, 2)))

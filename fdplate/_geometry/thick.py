@@ -8,7 +8,7 @@ from fdplate._errors import ModelError
 from fdplate._geometry.members import BEAM, HELD, VOID
 from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Ints
+from fdplate._types import Ints
 
 
 def hard_arms(plan: Plan) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from fdplate._geometry.fans import Sector, least_rough
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 _DEGREE = 14
 # The parts of f, and g.

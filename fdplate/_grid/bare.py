@@ -9,7 +9,7 @@ import shapely
 from fdplate._geometry.members import BEAM
 from fdplate._geometry.plan import Plan
 from fdplate._grid.tree import Tree, leaves_around
-from fdplate._jit import Floats, Ints
+from fdplate._types import Bools, Floats, Ints
 
 # An arm is halved at most so often. Its joints are springs, and each adds its rounding.
 _MOST_HALVINGS = 6
@@ -46,7 +46,7 @@ class BarePieces:
         rises = self.places(1) - self.places(0)
         return np.abs(np.column_stack([rises.real, rises.imag]))
 
-    def _measured(self, tree: Tree) -> tuple[Ints, Any]:
+    def _measured(self, tree: Tree) -> tuple[Ints, Bools]:
         """The smallest leaf of the tree at the middle of each piece, and which pieces are too long."""
         middles = self.places(0.5)
         around = leaves_around(tree, middles.real.copy(), middles.imag.copy(), self._plan.snap).reshape(-1, 4)
@@ -56,7 +56,7 @@ class BarePieces:
             sweeps > _MOST_SWEEP
         )
 
-    def _halve(self, chosen: Any) -> None:
+    def _halve(self, chosen: Bools) -> None:
         middles, firsts = self.shares[chosen].mean(axis=1), np.flatnonzero(chosen) + np.arange(chosen.sum())
         self.arms, self.shares = np.repeat(self.arms, 1 + chosen), np.repeat(self.shares, 1 + chosen, axis=0)
         self.shares[firsts, 1] = self.shares[firsts + 1, 0] = middles

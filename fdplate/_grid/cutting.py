@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._grid.tree import Tree, leaf_at
-from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
+from fdplate._jit import Whole, inner_kernel, kernel
+from fdplate._types import Bools, Floats, Ints
 
 # The columns of a trapezoid: its range of x, then the height of its bottom and its top at either end.
 LEFT, RIGHT, BOTTOM_LEFT, BOTTOM_RIGHT, TOP_LEFT, TOP_RIGHT = range(6)

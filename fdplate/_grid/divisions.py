@@ -16,7 +16,8 @@ from fdplate._grid.grid import Grid, Tightness
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
 from fdplate._grid.tree import Limit, Splitting, Tree
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import kernel
+from fdplate._types import Bools, Floats, Ints
 
 
 class Grading(NamedTuple):

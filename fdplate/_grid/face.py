@@ -16,8 +16,8 @@ from fdplate._grid.roughness import find_roughness
 from fdplate._grid.spans import soil_length, typical_span
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._grid.tree import Tree
-from fdplate._jit import Floats
 from fdplate._model.model import Model
+from fdplate._types import Floats
 
 # By axis and by rank: the coordinates at which a tree would rather split its leaves than in their middle.
 Marks = list[list[Floats]]

@@ -18,8 +18,8 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.segments import MOST_CELLS
 from fdplate._grid.spans import metric
 from fdplate._grid.tree import Limit, Tree
-from fdplate._jit import Floats, Ints
 from fdplate._model.fields import shown
+from fdplate._types import Floats, Ints
 
 # Even leaves fill their factors more than refined ones. A plain rectangle is iterated, and needs none.
 MAX_UNKNOWNS, MAX_EVEN_DIRECT = 2_500_000, 1_000_000

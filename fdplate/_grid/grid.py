@@ -18,8 +18,8 @@ from fdplate._grid.points import Course, Points, Sides, between
 from fdplate._grid.stretches import Stretches, stretches_in_slab
 from fdplate._grid.tiling import BORROWED, Tiling
 from fdplate._grid.tree import Tree
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 # The fields: the deflection, and the displacements in the plane.
 W, U, V = range(3)
@@ -163,7 +163,7 @@ class Grid(Tiling):
         """[point, k]: the `nodes` at the corners of its cell. On a line of nodes, those on either side of it too."""
         return nodes_around(self.leaves, self.node_starts, points.leaves, points.x, points.y)
 
-    def nodes_on(self, arms: Ints) -> tuple[Ints, Any]:
+    def nodes_on(self, arms: Ints) -> tuple[Ints, Complexes]:
         """The nodes on some arms, and the normals x + iy of those."""
         stretches = self.stretches_on(arms)
         side, stretch = np.nonzero(self.stretches.banks[stretches].T >= 0)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
+from fdplate._jit import Whole, inner_kernel, kernel
+from fdplate._types import Bools, Floats, Ints
 
 
 class Leaves(NamedTuple):

@@ -13,7 +13,7 @@ from fdplate._grid.face import Face
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Limit
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # A leaf may be this many times as large as its distance from a line.
 GROWTH = 2.0

@@ -12,8 +12,9 @@ import numpy as np
 from fdplate._grid.cutting import PARTED, SEAM, THINNEST, Borders, unite
 from fdplate._grid.leaves import Leaves
 from fdplate._grid.segments import leaf_functions
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import kernel
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Floats, Ints
 
 
 class Numbering(NamedTuple):

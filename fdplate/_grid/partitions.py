@@ -13,7 +13,7 @@ from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Side, Structure
 from fdplate._grid.tree import Tree
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._geometry.bundles import ragged
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 # The direction from which a point on a line is read, in the user's axes. (0, 0) is from all sides.
 Sides = tuple[float, float]

@@ -10,7 +10,8 @@ import numpy as np
 
 from fdplate._grid.cutting import Parts
 from fdplate._grid.segments import MOST_CELLS, gauss, leaf_functions
-from fdplate._jit import Floats, Ints, kernel, loose_kernel
+from fdplate._jit import kernel, loose_kernel
+from fdplate._types import Floats, Ints
 
 
 class Rule(NamedTuple):

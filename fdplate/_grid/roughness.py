@@ -14,8 +14,8 @@ from fdplate._geometry.paths import Point, as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, Roughness, Spot, Step
-from fdplate._jit import Floats
 from fdplate._model.fields import both
+from fdplate._types import Complexes, Floats
 
 # Below this exponent, a junction is refined by its own order and not by that of its severity.
 SHARP = 0.45
@@ -230,7 +230,7 @@ def _corners(places: list[Point], severity: Severity, cause: str, case: str | No
     return [spot._replace(scale=2 * near) for spot, near in zip(spots, nearest.tolist(), strict=True)]
 
 
-def _distances(plan: Plan, points: Any, others: Any) -> Floats:
+def _distances(plan: Plan, points: Any, others: Complexes) -> Floats:
     """[point, other]"""
     gaps, (unit_x, unit_y) = others - points[:, None], metric(plan)
     return np.asarray(np.sqrt((gaps.real * unit_x) ** 2 + (gaps.imag * unit_y) ** 2))

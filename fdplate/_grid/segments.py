@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from fdplate import stencils
-from fdplate._jit import Floats, Ints, inner_kernel, kernel
+from fdplate._jit import inner_kernel, kernel
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 # The most cells that a leaf has each way.
 MOST_CELLS = WINDOW - 3
@@ -39,7 +40,7 @@ def leaf_powers() -> Floats:
     return table
 
 
-def leaf_functions(cells: Any, places: Any, order: Any = 0) -> Floats:
+def leaf_functions(cells: int | Ints, places: Floats, order: Any = 0) -> Floats:
     """[..., datum]: the derivative `order` of the polynomials, at places that are counted in cells.
 
     All three may be arrays. Beyond the data of a side, the values are zero.

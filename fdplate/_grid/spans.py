@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._geometry.members import BEAM
 from fdplate._geometry.network import strings
 from fdplate._geometry.plan import Plan
+from fdplate._types import Complexes
 
 # The widest bay is sought on a lattice of about so many points, and then on finer ones around the best few.
 _LATTICE, _BEST, _ROUNDS = 500, 6, 4
@@ -50,7 +52,7 @@ def _widest(plan: Plan, axis: int, places: set[float]) -> float:
     return float(metric(plan)[axis] * max(high - low for low, high in pairwise(ends)))
 
 
-def span_within(plan: Plan, area: Any, *, carrying: bool = True) -> float:
+def span_within(plan: Plan, area: Geometry, *, carrying: bool = True) -> float:
     """The middle of a bay lies half its span from a line that bears it, and 1/√2 of it from a column."""
     bearers = [*plan.beam_paths, *(wall.path for wall in plan.walls if wall.bears)]
     lines = [*strings(bearers)] if bearers else []
@@ -62,7 +64,7 @@ def span_within(plan: Plan, area: Any, *, carrying: bool = True) -> float:
     )
     shapely.prepare(all_lines)
 
-    def spans(places: Any) -> Any:
+    def spans(places: Complexes) -> Any:
         found = np.full(len(places), max(high - low for low, high in plan.extent))
         if lines:
             found = np.minimum(found, 2 * shapely.distance(all_lines, shapely.points(places.real, places.imag)))

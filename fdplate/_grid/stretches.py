@@ -1,6 +1,6 @@
 """The lines of a plan on a grid: their piece in each leaf, and the leaves on either side of that."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from fdplate._geometry.members import VOID
 from fdplate._grid.cutting import THINNEST
 from fdplate._grid.tiling import Tiling
 from fdplate._grid.tree import leaves_around
-from fdplate._jit import Bools, Floats, Ints
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 
 class Stretches(NamedTuple):
@@ -51,7 +51,7 @@ def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
     return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]
 
 
-def _banks(grid: Tiling, middles: Any, normals: Any, sections: Ints, sizes: Floats) -> Ints:
+def _banks(grid: Tiling, middles: Complexes, normals: Complexes, sections: Ints, sizes: Floats) -> Ints:
     """The leaves of these sections beside some points of a line. A sliver that was dropped is stepped over."""
     found = np.full(len(middles), -1)
     for share in THINNEST * np.array([0.1, 3, 30, 1000]):

@@ -20,7 +20,8 @@ from fdplate._grid.leaves import Leaves, touched
 from fdplate._grid.points import Points, between
 from fdplate._grid.spots import Step
 from fdplate._grid.tree import Tree, leaves_around
-from fdplate._jit import Bools, Floats, Ints, kernel
+from fdplate._jit import kernel
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 # A part that reaches no further from a larger neighbour than this share of that is read in the neighbour.
 BORROWED = 0.03
@@ -142,12 +143,12 @@ class Tiling:
         hosts[own[close]] = other[close]
         return np.asarray(hosts[hosts])
 
-    def smooth_sizes(self, places: Any) -> Floats:
+    def smooth_sizes(self, places: Complexes) -> Floats:
         """About the size of the leaves at points x + iy. It grows steadily with the distance from the smallest."""
         return _least_cone(np.ascontiguousarray(places), *self._smallest_leaves)
 
     @cached_property
-    def _smallest_leaves(self) -> tuple[Any, Floats, float]:
+    def _smallest_leaves(self) -> tuple[Complexes, Floats, float]:
         """The places and sizes of those at the spots, and of others on slits that are far smaller than these explain.
 
         Last comes the size of the largest leaf. Along a long plate, a leaf bends only over the span.
@@ -161,7 +162,7 @@ class Tiling:
         small = 4 * sides[on_slits] < _least_cone(middles, spots, sizes, largest)
         return np.append(spots, middles[small]), np.append(sizes, sides[on_slits][small]), largest
 
-    def parts_at(self, places: Any) -> Ints:
+    def parts_at(self, places: Complexes) -> Ints:
         """The leaf whose slab holds each point x + iy, or -1."""
         x, y = (np.ascontiguousarray(each).ravel() for each in (places.real, places.imag))
         return cutting.parts_at(self.tree, self.parts, self._first_part, x, y).reshape(places.shape)
@@ -175,7 +176,7 @@ class Tiling:
         reaches[curved] = np.clip(sizes / 50, self.plan.snap, self.plan.hair)
         return reaches
 
-    def around(self, x: Floats, y: Floats, towards: Any = 0j) -> Ints:
+    def around(self, x: Floats, y: Floats, towards: complex | Complexes = 0j) -> Ints:
         """[point, i, j]: the leaves just below and just above each point along x and y, or -1 where there is none.
 
         A point that is read `towards` a direction x + iy of the user's axes has all four on that side.
@@ -192,7 +193,7 @@ class Tiling:
         """For integrals along a line. A point just off the slab can be read, but has no weight."""
         return self.around(x, y).max(axis=(1, 2), initial=-1) >= 0
 
-    def _nearest(self, places: Any) -> Ints:
+    def _nearest(self, places: Complexes) -> Ints:
         """A leaf of slab at each point or within the slack of it, or -1."""
         leaves = self.parts_at(places)
         missing, radius = np.flatnonzero(leaves < 0), self.plan.slack
@@ -202,7 +203,7 @@ class Tiling:
             leaves[missing] = near[near >= 0]
         return leaves
 
-    def locate_towards(self, x: Floats, y: Floats, towards: Any) -> Points:
+    def locate_towards(self, x: Floats, y: Floats, towards: complex | Complexes) -> Points:
         """As `Grid.locate`, with the side of each point as a direction x + iy."""
         around = self.around(x, y, towards).reshape(-1, 4)
         missing = np.flatnonzero(around.max(axis=1, initial=-1) < 0)
@@ -244,7 +245,7 @@ class Tiling:
             x[cut], y[cut] = between(boxes[:, 0], own_x), between(boxes[:, 1], own_y)
         return x, y
 
-    def inwards(self, points: Points) -> Any:
+    def inwards(self, points: Points) -> Complexes:
         """The way x + iy from each point to the `inside` of its leaf."""
         return self.inside[points.leaves] @ np.array([1, 1j]) - (points.x + 1j * points.y)
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Ints, Whole, inner_kernel, kernel
+from fdplate._jit import Whole, inner_kernel, kernel
+from fdplate._types import Bools, Floats, Ints
 
 # Of two sides that are both too long, the less excessive is halved too if it has this share of the other's excess.
 # The odd factors here keep a mirrored model from falling on the other side of a tie.

@@ -31,7 +31,6 @@ from fdplate._grid.points import Sides
 from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import ZONES, Spot
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._model.fields import shown, suggest
 from fdplate._model.loads import PointLoad
 from fdplate._modes_and_influence.shapes import Shape, carried_nodes
@@ -40,6 +39,7 @@ from fdplate._readings.cut_lines import LINEAR, CutLines, CutPoints, Line
 from fdplate._readings.quantities import QUANTITIES
 from fdplate._readings.reading import BeamTerms, Rows, Terms
 from fdplate._solver.system import RightSide, Solver
+from fdplate._types import Floats
 
 # A surface is rough at its own point, so the fine grid may have up to a third of the coarse one's error.
 _SAFETY = 0.5

@@ -18,10 +18,10 @@ from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
 from fdplate._grid.structure import Structure
-from fdplate._jit import Floats
 from fdplate._modes_and_influence.shapes import Shape, carried_nodes
 from fdplate._modes_and_influence.spectrum import lowest, moving_fields
 from fdplate._solver.sums import Part, Sum
+from fdplate._types import Floats
 
 
 class Spectrum(NamedTuple):

@@ -15,9 +15,9 @@ from fdplate._equations.areas import Area, Range
 from fdplate._equations.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._jit import Floats
 from fdplate._model.loads import PointLoad
 from fdplate._readings import values
+from fdplate._types import Floats, Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Shape:
     def at(self, x: Any, y: Any) -> Any:
         return self.sample(x, y, self.ordinates)
 
-    def sample(self, x: Any, y: Any, read: Callable[[Stations], Floats]) -> Any:
+    def sample(self, x: Numbers, y: Numbers, read: Callable[[Stations], Floats]) -> Any:
         """What `read` gives at a point or at arrays of points, in their shape."""
         asked = values.coordinates(self.grid.plan, x, y)
         points = spread.at(self.grid, asked.x, asked.y, np.ones(len(asked.x)))

@@ -7,9 +7,9 @@ import numpy as np
 from fdplate._equations.assembly import Assembly
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._jit import Floats
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solver
+from fdplate._types import Floats
 
 
 def moving_fields(grid: Grid) -> tuple[int, ...]:

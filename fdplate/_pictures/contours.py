@@ -8,9 +8,9 @@ import contourpy
 import numpy as np
 import shapely
 
-from fdplate._jit import Floats
 from fdplate._pictures import scales
 from fdplate._pictures.picture import TINTS, ColourScale, Label, Pen, Picture, Place, Shape, upright
+from fdplate._types import Floats
 
 # A sign that reaches under this share of the other is drawn as zero.
 _NEGLIGIBLE = 2e-3

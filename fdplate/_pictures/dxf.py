@@ -9,8 +9,8 @@ import ezdxf
 import numpy as np
 from ezdxf.enums import MTextEntityAlignment, TextEntityAlignment
 
-from fdplate._jit import Floats
 from fdplate._pictures.picture import Label, Picture
+from fdplate._types import Floats
 
 # What CAD programs read in a text as a symbol or a command.
 _CONTROL_CODE = re.compile(r"%%|[\^\\]")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats
 from fdplate._pictures.picture import SOLIDS, Label, Picture
+from fdplate._types import Floats
 
 # As shares of the size of the letters: the height of a line, and the widths of letters in the widest usual font.
 LINE, _NARROW, _USUAL, _CAPITAL, _FULL = 1.2, 0.36, 0.64, 0.74, 1.0

@@ -18,9 +18,9 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
-from fdplate._jit import Floats
 from fdplate._pictures import fonts, lettering
 from fdplate._pictures.picture import ColourScale, Marker, Pen, Picture, Shape
+from fdplate._types import Floats
 
 # In inches: the width of a panel and of one without coordinates, its margins, and the bounds on a picture's height.
 WIDTH, _WIDE, _LEFT, _RIGHT, _BELOW, _ABOVE, _HEIGHTS = 7.2, 10.0, 0.7, 1.05, 1.0, 0.55, (1.6, 5.5)

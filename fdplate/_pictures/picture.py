@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 INK = "#1c1c1c"
 # What has a higher level is drawn later. Labels keep clear of all from the level of `SOLIDS` up.

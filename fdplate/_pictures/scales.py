@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fdplate._jit import Floats
+from fdplate._types import Floats
 
 # Two of Cynthia Brewer's ColorBrewer schemes: RdBu from blue to red, and YlOrRd.
 BLUE_TO_RED = (

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fdplate._jit import Floats
 from fdplate._pictures import lettering, scales
 from fdplate._pictures.lettering import LINE, width_of
 from fdplate._pictures.picture import INK, ColourScale, Picture, Shape
+from fdplate._types import Floats
 
 # About the width of the text on an A4 page.
 WIDTH = 516.0

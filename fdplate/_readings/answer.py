@@ -21,12 +21,12 @@ from fdplate._geometry.paths import Point
 from fdplate._grid.cells import SLOWEST
 from fdplate._grid.points import Points, Sides
 from fdplate._grid.spots import Roughness, Spot
-from fdplate._jit import Floats
 from fdplate._model.fields import keyword, lookup_key, shown, suggest
 from fdplate._readings import line_reactions, reactions, values
 from fdplate._readings.line_reactions import LineForce
 from fdplate._readings.reactions import Reactions
 from fdplate._readings.values import Better, Coordinates, Values
+from fdplate._types import Complexes, Floats, Numbers
 
 Side = str | Iterable[str] | None
 
@@ -111,7 +111,7 @@ class Answer:
         """That of a block. A whole loading counts as one bay."""
         return 1 if self.loading.bays is None else len(self.loading.bays)
 
-    def by_bay(self, values: Any, axis: int = 0) -> Any:
+    def by_bay(self, values: Numbers, axis: int = 0) -> Any:
         """What was read from it, with the bay as an `axis` even if it is a whole loading."""
         return values if self.is_block else np.expand_dims(values, axis)
 
@@ -192,7 +192,7 @@ class Answer:
         self.need_plate()
         return self.read(values.coordinates(self.plan, x, y), values.sides(side))
 
-    def read(self, asked: Coordinates, sides: Sides, across: Any = None) -> Values:
+    def read(self, asked: Coordinates, sides: Sides, across: Complexes | None = None) -> Values:
         """`across` is as in `State.evaluate`, for each point."""
         points = self.grid.locate(asked.x, asked.y, sides)
         if not asked.shape and not len(points.point):
@@ -201,7 +201,7 @@ class Answer:
         return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table))
 
     def _errors_at(
-        self, asked: Coordinates, sides: Sides, across: Any, points: Points, table: Floats
+        self, asked: Coordinates, sides: Sides, across: Complexes | None, points: Points, table: Floats
     ) -> Floats | Better:
         if self.measured:
             return Better(self.reference.read(asked, sides, across), self.margin)
@@ -277,7 +277,7 @@ class Answer:
         else:
             errors = np.maximum(*(self._errors_on_beam(index, each) for each in both)) + np.abs(above - below) / 2
 
-        def shaped(table: Floats) -> list[Any]:
+        def shaped(table: Floats) -> list[Numbers]:
             return [
                 plain(column.reshape(column.shape[:-1] + np.shape(station))) for column in np.moveaxis(table, -1, 0)
             ]

@@ -7,6 +7,7 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._readings import values
 from fdplate._readings.answer import Answer, Side
+from fdplate._types import Numbers
 
 
 class OnBareBeam:
@@ -22,7 +23,7 @@ class OnBareBeam:
         return f"Values(w={self.w})"
 
 
-def at(answer: Answer, x: Any, y: Any, side: Side) -> Any:
+def at(answer: Answer, x: Any, y: Numbers, side: Side) -> Any:
     """As `Answer.at`, with w also on bare beams."""
     asked, plan = values.coordinates(answer.plan, x, y), answer.plan
     w, errors = np.full((2, len(asked.x)), np.nan)

@@ -18,9 +18,9 @@ from fdplate._geometry.paths import Path, Point, as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, Sides
-from fdplate._jit import Floats, Ints
 from fdplate._readings import values
 from fdplate._readings.reading import BeamTerms, Rows, Terms
+from fdplate._types import Complexes, Floats, Ints
 
 # The totals of a cut that are linear in the load. Those of a section add the beams to the slab's.
 LINEAR = ("moment", "twist", "shear", "axial", "section_moment", "section_shear", "section_axial")
@@ -50,7 +50,7 @@ class Line(NamedTuple):
         return complex(turns_to_normals(plan, self.path.point(0.5), tangent) * tangent)
 
 
-def turns_to_normals(plan: Plan, middles: Any, tangents: Any) -> Any:
+def turns_to_normals(plan: Plan, middles: Any, tangents: Any) -> Complexes:
     """What turns the tangents of lines into their normals. Those point towards the user's +x, or +y if along x."""
     right = -1j * tangents / plan.axes.direction(middles)
     across = np.round(right.real, 9)

@@ -13,9 +13,9 @@ from fdplate._errors import ModelError
 from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Sides
-from fdplate._jit import Floats
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._readings.values import Coordinates, Values
+from fdplate._types import Floats
 
 Reader = Callable[[Coordinates, Sides, Any], Values]
 

@@ -11,6 +11,7 @@ from fdplate._model import reinforcement
 from fdplate._model.fields import shown, suggest
 from fdplate._readings import steel
 from fdplate._readings.steel import Layer
+from fdplate._types import Floats
 
 
 class Quantity(NamedTuple):
@@ -41,16 +42,16 @@ def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: 
     return name, found._replace(axis=_AXES.get(name[1:]))
 
 
-def _hypot(first: Any, second: Any) -> Any:
+def _hypot(first: Floats, second: Floats) -> Floats:
     """NumPy's own takes several times as long."""
     return np.sqrt(first * first + second * second)
 
 
-def _radius(v: Any) -> Any:
+def _radius(v: Any) -> Floats:
     return _hypot((v.mx - v.my) / 2, v.mxy)
 
 
-def _mohr_error(_: Any, e: Any) -> Any:
+def _mohr_error(_: Any, e: Any) -> Floats:
     return np.maximum(e.mx, e.my) + e.mxy
 
 
@@ -58,17 +59,17 @@ def _principal(title: str, sign: float) -> Quantity:
     return Quantity(title, _SAGGING, _MOMENT, 2, lambda v: (v.mx + v.my) / 2 + sign * _radius(v), _mohr_error, False)
 
 
-def _angle_error(v: Any, e: Any) -> Any:
+def _angle_error(v: Any, e: Any) -> Floats:
     radius, error = _radius(v), _mohr_error(v, e)
     return np.where(error < radius, np.degrees(np.arcsin(np.minimum(error, radius) / (radius + 1e-300))) / 2, 90.0)
 
 
-def _require_thickness(t: Any) -> None:
+def _require_thickness(t: Floats) -> None:
     if np.isnan(t).any():
         raise ModelError("plate.thickness is missing, and stresses need it. Give it for the plate and every region.")
 
 
-def _on_face(source: Any, part: str, t: Any, factor: float) -> Any:
+def _on_face(source: Any, part: str, t: Floats, factor: float) -> Floats:
     _require_thickness(t)
     return getattr(source, "n" + part) / t + factor * getattr(source, "m" + part) / t**2
 
@@ -85,7 +86,7 @@ def _stress(part: str, face: str) -> Quantity:
     )
 
 
-def _circle_on_face(v: Any, factor: float) -> tuple[Any, Any]:
+def _circle_on_face(v: Any, factor: float) -> tuple[Floats, Floats]:
     sx, sy, sxy = (_on_face(v, part, v.t, factor) for part in ("x", "y", "xy"))
     return (sx + sy) / 2, _hypot((sx - sy) / 2, sxy)
 
@@ -108,7 +109,7 @@ def _on_worse_face(title: str, worse: Callable[[Any, Any], Any], of_circle: Call
     return Quantity(f"{title}, on the worse face", _TENSION, _STRESS, 2, value, error, False)
 
 
-def wood_armer(own: Any, other: Any, twist: Any) -> Any:
+def wood_armer(own: Floats, other: Floats, twist: Floats) -> Floats:
     """The sagging design moment for bars along one axis, from the moments along it and across it."""
     twist = np.abs(twist)
     # Where the bars across are not needed, more of the twist can go that way.
@@ -172,7 +173,7 @@ def _design(axis: str, face: str, *, skewed: bool = False) -> Quantity:
     )
 
 
-def _direct(v: Any, name: str, errors: Any = None) -> Any:
+def _direct(v: Any, name: str, errors: Any = None) -> Floats:
     """A membrane force along the bars, or with `errors` the error of that."""
     return _component(v, "m" + name[1:], False, errors, "n")
 
@@ -209,7 +210,7 @@ def _along_bars(name: str) -> Quantity:
     return Quantity(name, _TENSION, _FORCE, 2, lambda v: _direct(v, name), lambda v, e: _direct(v, name, e))
 
 
-def _soil(v: Any) -> Any:
+def _soil(v: Any) -> Floats:
     return v.k * (np.maximum(v.w, 0.0) if v.tensionless else v.w)
 
 

@@ -20,10 +20,10 @@ from fdplate._geometry.corners import Severity
 from fdplate._geometry.plan import Plan
 from fdplate._grid.cells import ROUGH
 from fdplate._grid.spots import Roughness
-from fdplate._jit import Floats
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._readings import walls
 from fdplate._readings.walls import Unclaimed
+from fdplate._types import Floats
 
 
 @dataclass(frozen=True)

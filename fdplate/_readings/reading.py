@@ -19,10 +19,10 @@ from fdplate._analysis.state import State
 from fdplate._blocks import sums_by, weighted
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points
-from fdplate._jit import Floats, Ints
 from fdplate._readings import values
 from fdplate._readings.answer import Answer
 from fdplate._readings.quantities import QUANTITIES
+from fdplate._types import Floats, Ints
 
 # The kernels give all quantities of so many points times loadings at once, which take some 50 MB.
 _AT_ONCE = 400_000
@@ -139,7 +139,7 @@ class Reading:
         own = self.of(answer)
         return OnGrids(own, self.of(answer.reference) if answer.measured else own, self.of_coarse(answer))
 
-    def with_errors(self, answer: Answer, sums: Any = None) -> tuple[Floats, Floats]:
+    def with_errors(self, answer: Answer, sums: csr_array | None = None) -> tuple[Floats, Floats]:
         """The rows and their errors, if they are integrals. Or those of the sparse ``sums[sum, row]`` of them."""
         own, fine, coarse = self.on_grids(answer)
         differences: Floats = fine - coarse

@@ -1,11 +1,12 @@
 """The steel that a point needs, as quantities. Names that start with an underscore serve the checks alone."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._codes.sections import Bending
+from fdplate._types import Floats
 
 
 class Layer(NamedTuple):
@@ -32,6 +33,6 @@ WORST_UTILISATION = "_bending"
 KEYS = {key: (layer,) for key, layer in (AREAS | UTILISATIONS).items()} | {WORST_UTILISATION: LAYERS}
 
 
-def pick(key: str, of_layer: Callable[[Layer], Bending]) -> Any:
+def pick(key: str, of_layer: Callable[[Layer], Bending]) -> Floats:
     """One of the `KEYS`."""
     return np.max([getattr(of_layer(layer), "steel" if key in AREAS else "utilisation") for layer in KEYS[key]], axis=0)

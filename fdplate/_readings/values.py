@@ -12,9 +12,9 @@ from fdplate._errors import ModelError
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, Sides
-from fdplate._jit import Floats
 from fdplate._model.fields import keyword, shown
 from fdplate._readings.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
+from fdplate._types import Floats, Numbers
 
 _SIDES = {"left": (0, -1), "right": (0, 1), "bottom": (1, -1), "top": (1, 1)}
 _SIDE_SYNONYMS = {"inner": "left", "outer": "right", "start": "bottom", "end": "top", "below": "bottom", "above": "top"}
@@ -206,7 +206,7 @@ class Values(_Quantities):
     def _mean(self, values: Floats) -> Floats:
         return sums_by(self._points.point, values, self._count) / self._readings
 
-    def _get(self, key: str) -> Any:
+    def _get(self, key: str) -> Numbers:
         return self._shaped(self._mean(self._each_side(key)))
 
     def _shaped(self, flat: Floats) -> Any:
@@ -225,7 +225,7 @@ class _Errors(_Quantities):
         self._values, self._polar = values, values._polar
         self._source = values._errors()
 
-    def _get(self, key: str) -> Any:
+    def _get(self, key: str) -> Numbers:
         values, source = self._values, self._source
         if isinstance(source, Better):
             distance = abs(getattr(values, key) - getattr(source.values, key))

@@ -22,7 +22,7 @@ from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Points
 from fdplate._grid.segments import gauss
 from fdplate._grid.spots import Spot
-from fdplate._jit import Floats
+from fdplate._types import Floats, Numbers
 
 _RULE = gauss(6)
 
@@ -131,7 +131,7 @@ def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floa
     return by_name
 
 
-def _force_up_to(state: State, wall: Wall, of_wall: WallForces, station: float) -> Any:
+def _force_up_to(state: State, wall: Wall, of_wall: WallForces, station: float) -> Numbers:
     grid, path, (points, forces) = state.grid, wall.path, of_wall
     (low, high), stations = grid.plan.reaches(wall)[0], path.station_at(path.share_of(points.places))
     room = min(station - low, high - station)

@@ -17,7 +17,6 @@ from fdplate._design_values.tables import controls_of
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model import reinforcement, units
 from fdplate._model.sources import Frame
 from fdplate._pictures import dxf, scales
@@ -29,6 +28,7 @@ from fdplate._readings.quantities import display_name
 from fdplate._readings.steel import AREAS, LAYERS
 from fdplate._report import bar_plans, design_tables, labels, layouts, sampling, sketch, summary, unfolded
 from fdplate._report.figures import Figures
+from fdplate._types import Floats
 
 # What is written beside the place of a row, for each design table.
 _SHOWN = {

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from fdplate._analysis import beams
 from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.paths import Point
-from fdplate._jit import Floats
 from fdplate._pictures import on_axes
 from fdplate._pictures.on_axes import plain
 from fdplate._readings.answer import Answer
@@ -16,6 +15,7 @@ from fdplate._readings.quantities import canonical
 from fdplate._readings.values import coordinates, from_user
 from fdplate._report import labels
 from fdplate._report.diagrams import NEGATIVE, POSITIVE, stations_of, steps_around
+from fdplate._types import Floats
 
 # In inches.
 _SIZE = (on_axes.WIDTH, 3.6)
@@ -64,7 +64,7 @@ def _titled(ax: Axes, names: tuple[str, str, str]) -> Axes:
 
 
 def section_diagram(
-    answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None, style: dict[str, Any]
+    answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None, style: dict[str, str]
 ) -> Axes:
     model, plan = answer.model, answer.grid.face.plan
     key = canonical(quantity, plan.axes.turning)

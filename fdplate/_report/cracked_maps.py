@@ -10,12 +10,12 @@ from fdplate._checks import tables
 from fdplate._checks.deflection import PLACES
 from fdplate._cracking.deflections import Deflection
 from fdplate._grid.points import Points
-from fdplate._jit import Floats
 from fdplate._pictures import contours
 from fdplate._pictures.contours import Sampled
 from fdplate._pictures.picture import TINTS, Marker, Picture, Shape
 from fdplate._readings.answers import Answers
 from fdplate._report import labels, maps, sampling, sketch
+from fdplate._types import Floats
 
 # A face is shown as cracked from this share on. Cracking begins with a half, and the mean of the rounds blurs that.
 _CRACKED = 0.25

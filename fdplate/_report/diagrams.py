@@ -9,9 +9,9 @@ from fdplate._analysis import beams
 from fdplate._design_values.envelopes import Loadings
 from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._pictures.picture import TINTS, Label, Marker, Picture, Shape, framed
 from fdplate._report import labels, sketch
+from fdplate._types import Floats
 
 POSITIVE, NEGATIVE = "#c0392b", "#2166ac"
 # With more beams than this, their peaks get no values.

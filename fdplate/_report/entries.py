@@ -29,7 +29,7 @@ def _heading(model: Model, key: str, spread: int) -> str:
     return labels.with_unit(text, model, dimension) if dimension else text
 
 
-def _words(value: Any) -> str:
+def _words(value: float) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key.replace('_', ' ')} {_words(item)}" for key, item in value.items())
     if isinstance(value, list):

@@ -6,12 +6,12 @@ from fdplate._geometry import shapes
 from fdplate._geometry.bundles import ragged
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, between
-from fdplate._jit import Floats, Ints
 from fdplate._pictures import contours, scales
 from fdplate._pictures.picture import TINTS, ColourScale, Marker, Pen, Picture, Shape
 from fdplate._readings.answer import Answer
 from fdplate._readings.quantities import canonical
 from fdplate._report import labels, sampling, sketch
+from fdplate._types import Floats, Ints
 
 # The colours of an error map span at most this many powers of ten, each in so many bands.
 _DECADES, _BANDS = 4, 4

@@ -9,11 +9,11 @@ from fdplate._design_values.tables import controls_of
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._pictures.picture import OVERLAY, TINTS, Label, Pen, Picture, Shape
 from fdplate._readings.answer import Answer
 from fdplate._report import labels, plans, sketch
 from fdplate._report.sketch import Member
+from fdplate._types import Floats
 
 _STRIP_COLOURS = {"column": "#f2b8808c", "middle": "#b9d5ec8c", "own": "#9fd3b08c"}
 _FACE_COLOURS = {"top": "#1f5fa8", "bottom": "#b2182b"}

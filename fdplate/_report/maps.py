@@ -12,13 +12,13 @@ from fdplate._equations.spread import Stations
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Points
-from fdplate._jit import Floats
 from fdplate._modes_and_influence.shapes import Shape
 from fdplate._pictures import contours
 from fdplate._pictures.contours import Sampled
 from fdplate._pictures.picture import Marker, Picture, Place
 from fdplate._readings.quantities import QUANTITIES, canonical
 from fdplate._report import diagrams, labels, sampling, sketch, unfolded
+from fdplate._types import Floats
 
 # In letters. A title has no room for a longer list of loadings.
 _LONGEST_LIST = 40

@@ -8,7 +8,6 @@ from fdplate._checks.deflection import require_cracks
 from fdplate._design_values import envelopes
 from fdplate._design_values.envelopes import Group, Loadings
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._pictures.contours import Levels
 from fdplate._pictures.picture import Pen, Picture, Shape
@@ -29,6 +28,7 @@ from fdplate._report import (
     utilisation,
     whole_view,
 )
+from fdplate._types import Floats
 
 # About how many crosses of principal directions a plate gets.
 _CROSSES = 650

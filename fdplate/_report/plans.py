@@ -9,11 +9,11 @@ from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry import roads, shapes
 from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._pictures.picture import INK, OVERLAY, TINTS, Label, Marker, Pen, Picture, Shape, upright
 from fdplate._report import sketch, traffic
 from fdplate._report.sketch import LOAD_COLOUR
+from fdplate._types import Floats
 
 # So many cases get a plan of their own.
 MAX_CASES = 11

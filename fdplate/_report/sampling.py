@@ -11,9 +11,9 @@ from fdplate._geometry import shapes
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._pictures.contours import Sampled
 from fdplate._pictures.picture import Place
+from fdplate._types import Bools, Floats, Ints
 
 Field = Callable[[Points], Floats]
 # Along each axis, a picture reads this many even places and at most about as many lines of nodes.

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
 from fdplate._design_values.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE, Post, SettingOut
@@ -12,10 +13,10 @@ from fdplate._geometry import shapes
 from fdplate._geometry.members import CLAMPED, HELD, Wall
 from fdplate._geometry.paths import Extent, Point
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.model import Model
 from fdplate._pictures.picture import GROUND, INK, MARKS, SOLIDS, Marker, Pen, Picture, Place, Shape, framed
 from fdplate._report import labels
+from fdplate._types import Complexes, Floats
 
 LOAD_COLOUR = "#8a4b08"
 POST_COLOURS = {COLUMN: INK, PILE: "#5c5c5c", BEARING: INK, COLUMN_LOAD: LOAD_COLOUR}
@@ -72,7 +73,7 @@ def box_path(box: Extent) -> Floats:
     return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], dtype=float)
 
 
-def as_path(places: Any) -> Floats:
+def as_path(places: Complexes) -> Floats:
     """[point, axis], from points x + iy."""
     return np.column_stack([np.real(places), np.imag(places)])
 
@@ -82,7 +83,7 @@ def typed_line(plan: Plan, x: Point, y: Point) -> Floats:
     return plan.axes.line(*zip(x, y, strict=True)).chords()
 
 
-def within(shape: Any) -> Point:
+def within(shape: Geometry) -> Point:
     """A place for the name of an area."""
     part = max(shapes.polygons_in(shape), key=lambda part: part.area)
     at = part.centroid if part.contains(part.centroid) else part.point_on_surface()

@@ -7,12 +7,12 @@ import numpy as np
 
 from fdplate._geometry import shapes
 from fdplate._geometry.plan import Plan
-from fdplate._jit import Floats
 from fdplate._model.fields import both
 from fdplate._model.model import Model
 from fdplate._pictures.picture import INK, OVERLAY, TINTS, Label, Marker, Pen, Picture, Shape
 from fdplate._report import labels, sketch
 from fdplate._report.sketch import LOAD_COLOUR
+from fdplate._types import Floats
 
 # The place on the paper of a unit east, north and up.
 _PROJECTION = np.array([[0.88, -0.22], [0.47, 0.41], [0.0, 0.89]])

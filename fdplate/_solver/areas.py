@@ -1,13 +1,14 @@
 """Terms that are integrated by weights at the Gauss points of a leaf. They need not split into X ⊗ Y."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 
-from fdplate._jit import Floats, Ints, loose_kernel
+from fdplate._jit import loose_kernel
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 
 class Areas(NamedTuple):
@@ -61,7 +62,7 @@ class Areas(NamedTuple):
     def times(self, data: Floats) -> Floats:
         return _times(self, data)
 
-    def matrix(self, size: int) -> Any:
+    def matrix(self, size: int) -> csr_array:
         blocks = np.zeros((len(self.rows), WINDOW**2, WINDOW**2))
         for t, block in enumerate(blocks):
             dense_area(self, t, block)

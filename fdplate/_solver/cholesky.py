@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import RoundingError
-from fdplate._jit import Bools, Floats, Index, Ints, Whole, inner_kernel, kernel, loose_inner_kernel, loose_kernel
+from fdplate._jit import Index, Whole, inner_kernel, kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.areas import Areas, dense_area
 from fdplate._solver.dense import FEW_CASES, Workspace, add_square, address, cholesky, gemm, trsm, workspace
 from fdplate._solver.fronts import Fronts, find_fronts, loaded_cases, read_border, write_border
@@ -23,6 +23,7 @@ from fdplate._solver.springs import Links, Readings, Springs
 from fdplate._solver.sums import AREA, LINK, SPRINGS, TERM, Sites, Sum, sites_of
 from fdplate._solver.terms import ALONG_X, ALONG_Y, START, STRIDE, WINDOW, Terms, dense
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Floats, Ints
 
 # A rigid support is factorised as a spring that is the inverse of this times as stiff as the single data that it holds.
 # The corrections of the solution remove the difference. A stiffer one would drown a sliver in its rounding.

@@ -13,7 +13,8 @@ import numpy as np
 from numba import types
 
 from fdplate._errors import ModelError
-from fdplate._jit import INTERPRETED, Floats, Index, Ints, inner_kernel
+from fdplate._jit import INTERPRETED, Index, inner_kernel
+from fdplate._types import Floats, Ints
 
 # For up to so many load cases, BLAS would spend its time in packing the blocks, and plain loops are quicker.
 FEW_CASES = 6

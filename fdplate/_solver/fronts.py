@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Bools, Floats, Index, Ints, inner_kernel, kernel
+from fdplate._jit import Index, inner_kernel, kernel
 from fdplate._solver.ordering import Dissection
 from fdplate._solver.sums import Sites
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Floats, Ints
 
 
 class Fronts(NamedTuple):

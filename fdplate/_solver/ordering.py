@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._jit import Ints, kernel
+from fdplate._jit import kernel
 from fdplate._solver.sums import Sites
 from fdplate._solver.terms import ALONG_X, ALONG_Y, JOINING, MEMBRANE
+from fdplate._types import Ints
 
 # Terms on at most this many data in all are not parted further.
 SMALLEST_GROUP = 120

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate import _threads
-from fdplate._jit import Floats, Ints, kernel
+from fdplate._jit import kernel
 from fdplate._solver.fronts import Fronts
+from fdplate._types import Floats, Ints
 
 # With fewer, one thread would often wait for the last of another. Each takes memory of its own.
 _SUBTREES_FOR_A_THREAD = 2

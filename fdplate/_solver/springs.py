@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from fdplate._jit import Floats, Ints, loose_kernel
+from fdplate._jit import loose_kernel
 from fdplate._solver.terms import WINDOW
+from fdplate._types import Floats, Ints
 
 
 class Readings(NamedTuple):
@@ -41,7 +42,7 @@ class Readings(NamedTuple):
         """On so many data, when each row has a force of some amount."""
         return _spread(self, amounts, size)
 
-    def matrix(self, size: int) -> Any:
+    def matrix(self, size: int) -> csr_array:
         weights = self.along[:, 0, :, None] * self.along[:, 1, None, :]
         entry, i, j = np.nonzero(weights)
         rows = np.repeat(np.arange(len(self.row_starts) - 1), np.diff(self.row_starts))[entry]
@@ -123,7 +124,7 @@ class Links(NamedTuple):
         np.add.at(found, self.forces, self.readings.of(data))
         return found
 
-    def matrix(self, size: int) -> Any:
+    def matrix(self, size: int) -> csr_array:
         rows = np.arange(len(self.forces))
         half = csr_array((np.ones(len(rows)), (self.forces, rows)), shape=(size, len(rows))) @ self.readings.matrix(
             size

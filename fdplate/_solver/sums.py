@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Union
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from fdplate._jit import Floats, Ints
 from fdplate._solver.areas import Areas
 from fdplate._solver.springs import Links, Readings, Springs
 from fdplate._solver.terms import START, Terms, windows
+from fdplate._types import Floats, Ints, Numbers
 
 Part = Union[Terms, Areas, Springs, Links, "Sum"]
 # The kinds of site. A group of springs has one site for each leaf that it reads, and is assembled at the first.
@@ -75,12 +76,12 @@ class Sum:
             *([Springs.joined(springs)] if len(springs) > 4 else springs),
         ]
 
-    def matrix(self, size: int) -> Any:
+    def matrix(self, size: int) -> csr_array:
         """The sum on `size` data, as a scipy.sparse array."""
         return sum((part.matrix(size) for part in self._few), self.terms.matrix(size))
 
 
-def work_of(part: Part, data: Floats, motion: Floats) -> Any:
+def work_of(part: Part, data: Floats, motion: Floats) -> Numbers:
     """The work on a `motion` of the forces with which a part resists ``data[..., datum]``."""
     if data.ndim == 1:
         # Forces that are formed first are in equilibrium to the last digit.
@@ -105,7 +106,9 @@ def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Site
     def whole(starts: Ints, widths: Ints) -> Ints:
         return windows(starts, widths[:, 1], *widths.T)
 
-    def listed(rows: Ints, columns: Ints, boxes: Floats, layers: Any, kinds: Any, numbers: Any = None) -> Sites:
+    def listed(
+        rows: Ints, columns: Ints, boxes: Floats, layers: Ints, kinds: int | Ints, numbers: Ints | None = None
+    ) -> Sites:
         numbers = np.arange(len(rows)) if numbers is None else numbers
         return Sites(
             rows, columns, boxes, np.broadcast_to(layers, len(rows)), np.broadcast_to(kinds, len(rows)), numbers

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fdplate._errors import RoundingError
-from fdplate._jit import Bools, Floats, Ints
 from fdplate._solver.cholesky import Factorisation
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.ties import Ties
+from fdplate._types import Bools, Floats, Ints
 
 # Load cases are solved this many at a time, which turns the substitutions into dense products. Each takes several
 # copies of the unknowns, so a batch has no more of those than the second number, or else it has four cases.
@@ -56,7 +57,7 @@ class System:
         ties = self.ties.matrix(len(self.free))
         return ties.T @ (self.terms.links.matrix(len(self.ties.first)) @ (ties @ shapes))
 
-    def matrix(self) -> Any:
+    def matrix(self) -> csr_array:
         """The scipy.sparse matrix of the free unknowns."""
         ties = self.ties.matrix(len(self.free))[:, self.free]
         found = (ties.T @ self.terms.matrix(len(self.ties.first)) @ ties).tocsr()

@@ -1,12 +1,13 @@
 """Terms of the equations: sums of products X ⊗ Y of small one-dimensional matrices."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from fdplate._jit import Floats, Index, Ints, inner_kernel, kernel, loose_inner_kernel
+from fdplate._jit import Index, inner_kernel, kernel, loose_inner_kernel
+from fdplate._types import Floats, Ints
 
 # A term acts on at most this many data each way.
 WINDOW = 9
@@ -109,7 +110,7 @@ class Terms(NamedTuple):
         """The forces on the data, free of the rounding that a plain product would have."""
         return _times(self, data)
 
-    def matrix(self, size: int) -> Any:
+    def matrix(self, size: int) -> csr_array:
         """The sum of the terms on `size` data, as a scipy.sparse array."""
         found = csr_array((size, size))
         term_of = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))

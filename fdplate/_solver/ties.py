@@ -1,12 +1,13 @@
 """How the data of the leaves follow from the unknowns."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from fdplate._jit import Floats, Index, Ints, kernel
+from fdplate._jit import Index, kernel
+from fdplate._types import Floats, Ints
 
 
 class Ties(NamedTuple):
@@ -46,7 +47,7 @@ class Ties(NamedTuple):
         """Pᵀ times forces on the data, for `count` unknowns."""
         return collect(self, forces, count)
 
-    def matrix(self, count: int) -> Any:
+    def matrix(self, count: int) -> csr_array:
         """P as a scipy.sparse array."""
         lengths = self.last - self.first
         starts = np.concatenate([[0], np.cumsum(lengths)])

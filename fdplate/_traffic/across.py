@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._codes.traffic import Traffic
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 
 class Laid(NamedTuple):

@@ -6,7 +6,8 @@ their `factors`.
 
 import numpy as np
 
-from fdplate._jit import Floats, Index, Ints, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
+from fdplate._jit import Index, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
+from fdplate._types import Floats, Ints
 
 # The most steps of a link that may lie any distance ahead.
 ENDLESS = 2**30

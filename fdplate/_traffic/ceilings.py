@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from fdplate._geometry.roads import Tiles
-from fdplate._jit import Floats, Ints
+from fdplate._types import Floats, Ints
 
 # A jump may lie a tile and a half beyond the middle of the highest tile, so the surface may go on rising by this share
 # of its rise over two tiles.

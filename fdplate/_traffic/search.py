@@ -7,18 +7,18 @@ of the road adds to it.
 import math
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from fdplate._codes.traffic import Train
 from fdplate._geometry.roads import Band, Position, Road, Standing, Tiles
-from fdplate._jit import Floats, Ints
 from fdplate._traffic import along
 from fdplate._traffic.across import Laid, Lanes
 from fdplate._traffic.ceilings import Ceilings, Limits
 from fdplate._traffic.steps import Steps
+from fdplate._types import Floats, Ints
 
 # Wheels stand so many times on each tile: for values that are reported, and for maps and the start of a search.
 FINE, QUICK = 3.0, 1.0
@@ -120,7 +120,7 @@ class Search:
     def _limits(self, values: Floats, errors: Floats | None) -> Limits | None:
         return self._ceilings.of(values, errors) if self._ceilings else None
 
-    def _table(self, matrix: Any, values: Floats) -> Floats:
+    def _table(self, matrix: csr_array, values: Floats) -> Floats:
         """[group, row, step, measure]"""
         table = np.empty((matrix.shape[0], values.shape[1]), dtype=np.float32)
         starts, columns = (np.asarray(each, dtype=np.int32) for each in (matrix.indptr, matrix.indices))

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from fdplate._codes.traffic import Wheel
 from fdplate._geometry.roads import Road, Tiles
-from fdplate._jit import Floats
 from fdplate._traffic.surface import Surface, as_boxes
+from fdplate._types import Complexes, Floats
 
 # How far a surface may leave its quadratic where a wheel ends, as a multiple of the mean curvature there. A jump in the
 # middle of a tile is the worst case: the quadratic then misses half of it, and the mean curvature is a sixth of it.
@@ -74,18 +74,18 @@ class Steps:
         steps = length * np.arange(math.ceil((last - first) * stretches.max() / length) + 1)
         return length, first + steps / stretches + 1j * self.offsets[:, None]
 
-    def values_at(self, group: int, places: Any) -> Any:
+    def values_at(self, group: int, places: Complexes) -> csr_array:
         """As `values`, for one group at any places."""
         return self._of_group(self.road.traffic.groups[group], places)[0] @ self._surface.terms
 
-    def _of_group(self, wheels: tuple[Wheel, ...], places: Any) -> list[Any]:
+    def _of_group(self, wheels: tuple[Wheel, ...], places: Complexes) -> list[csr_array]:
         """As `Surface.under`, for some places of a group."""
         found = self._of_wheel(wheels[0], places)
         for wheel in wheels[1:]:
             found = [so_far + each for so_far, each in zip(found, self._of_wheel(wheel, places), strict=True)]
         return found
 
-    def _of_wheel(self, wheel: Wheel, places: Any) -> list[Any]:
+    def _of_wheel(self, wheel: Wheel, places: Complexes) -> list[csr_array]:
         road = self.road
         points, ways = road.wheel_places(wheel, places)
         cut, areas, shares = road.bearing(points, ways)
@@ -114,6 +114,6 @@ class Steps:
         ) * on_tiles
 
 
-def _single(matrix: Any) -> Any:
+def _single(matrix: csr_array) -> csr_array:
     """Single precision is ample for sums of a few tiles, and twice as fast."""
     return matrix.tocsr().astype(np.float32)

@@ -3,14 +3,12 @@
 All that is made here is a sparse matrix on those integrals, so it serves for any number of surfaces.
 """
 
-from typing import Any
-
 import numpy as np
 import shapely
 from scipy.sparse import block_diag, csr_array, diags_array, eye_array, kron
 
 from fdplate._geometry.roads import Tiles
-from fdplate._jit import Floats
+from fdplate._types import Floats, Geometries, Ints
 
 # The terms of a quadratic, as the powers of the distances along and across from the middle of a cell.
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1)])
@@ -23,7 +21,7 @@ _WHOLE_ENOUGH, _OUTER_WEIGHT = 0.5, 0.02
 _STEADYING = np.array([1e-12, 1e-7, 1e-7, 1e-5, 1e-5, 1e-5])
 
 
-def as_boxes(areas: Any) -> Floats:
+def as_boxes(areas: Geometries) -> Floats:
     """[area, axis, end]: for some areas on a road, rectangles with the same centroid and the same size."""
     bounds = shapely.bounds(areas).reshape(-1, 2, 2)
     sides = bounds[:, 1] - bounds[:, 0]
@@ -64,7 +62,7 @@ class Surface:
         """Some ``boxes[box, axis, end]`` in units of one cell, from the corner of the lattice."""
         return np.asarray((boxes - self._origin[:, None]) / self._sizes[:, None])
 
-    def _fitted(self, tiles: Tiles) -> Any:
+    def _fitted(self, tiles: Tiles) -> csr_array:
         """[cell and term, tile]: by least squares, from the means of the tiles."""
         numbers = np.full(self._counts + 4, -1)
         numbers[tuple(tiles.cells.T + 2)] = np.arange(len(self.areas))
@@ -81,7 +79,7 @@ class Surface:
         entries = fits[cell, term, neighbour], (_TERMS * cell + term, around[cell, neighbour])
         return csr_array(entries, shape=(_TERMS * self.count, len(self.areas)))
 
-    def under(self, boxes: Floats, forces: Floats, owners: Any, count: int) -> tuple[Any, Any, Any]:
+    def under(self, boxes: Floats, forces: Floats, owners: Ints, count: int) -> tuple[csr_array, csr_array, csr_array]:
         """For some `forces` that press on ``boxes[force, axis, end]``, summed by their `owners`.
 
         It gives their work as [owner, cell and term], and the size of the force on each cell as [owner, cell]. The
@@ -103,7 +101,7 @@ class Surface:
         amounts = covered.prod(axis=1)
         amounts *= forces[box] / np.bincount(box, amounts, len(boxes))[box]
 
-        def matrix(values: Floats, columns: Any, width: int) -> Any:
+        def matrix(values: Floats, columns: Ints, width: int) -> csr_array:
             rows = np.broadcast_to(owners[box, None], columns.shape)
             return csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=(count, width * self.count))
 

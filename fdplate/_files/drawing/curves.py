@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 from fdplate._files.drawing.remarks import DOUBT, NOTE, Remarks
 from fdplate._files.drawing.strokes import coordinates, middle, string
 from fdplate._geometry.paths import Path
+from fdplate._types import Complexes
 
 # In radians. Less than this is no turn.
 _STRAIGHT = 4e-6
@@ -119,7 +120,7 @@ def _if_short(chords: list[Path], arcs: list[Path], remarks: Remarks) -> list[Pa
     return arcs
 
 
-def _on_a_circle(points: Any, slack: float) -> list[Path]:
+def _on_a_circle(points: Complexes, slack: float) -> list[Path]:
     near = points - points.mean()
     matrix = np.column_stack([2 * near.real, 2 * near.imag, np.ones(len(near))])
     x, y, _ = np.linalg.lstsq(matrix, np.abs(near) ** 2)[0]
@@ -133,7 +134,7 @@ def _on_a_circle(points: Any, slack: float) -> list[Path]:
     return [Path(start, 2 * centre - start, sweep / 2), Path(2 * centre - start, start, sweep / 2)]
 
 
-def along(places: Any, tangents: Any) -> list[Path]:
+def along(places: Any, tangents: Complexes) -> list[Path]:
     """Arcs that follow a smooth curve, from an odd number of its points with their tangents."""
     size = float(np.hypot(np.ptp(places.real), np.ptp(places.imag)))
     if abs(places[-1] - places[0]) > _CLOSENESS * size:
@@ -144,7 +145,7 @@ def along(places: Any, tangents: Any) -> list[Path]:
     return _biarcs(places, tangents, 3 * _CLOSENESS * size)
 
 
-def _through(points: Any, slack: float) -> list[Path]:
+def _through(points: Complexes, slack: float) -> list[Path]:
     """Arcs that follow the smooth curve through some points. They meet without a kink, which would be singular."""
     closed, size = points[0] == points[-1], float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
     way = np.append(0, np.cumsum(np.abs(np.diff(points))))
@@ -155,7 +156,7 @@ def _through(points: Any, slack: float) -> list[Path]:
     return _biarcs(places, tangents, max(slack, _CLOSENESS * size))
 
 
-def _biarcs(places: Any, tangents: Any, slack: float) -> list[Path]:
+def _biarcs(places: Complexes, tangents: Complexes, slack: float) -> list[Path]:
     """Two arcs take any directions at both ends. Where they stray from the places, each half gets its own two."""
     start, end = complex(places[0]), complex(places[-1])
     if abs(end - start) > slack / 100:

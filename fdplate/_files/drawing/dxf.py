@@ -102,7 +102,7 @@ class Drawing:
             symbol_on = () if layer.casefold() in used else (layer,)
             yield from (each._replace(symbol_on=each.symbol_on + symbol_on) for each in inner)
 
-    def matching(self, typed: Any) -> list[str]:
+    def matching(self, typed: str) -> list[str]:
         """The layers that a name means, or a list of names. A name may hold * for any letters."""
         used = [name for name, count in self.layers.items() if count]
         if typed is None and len(used) == 1:

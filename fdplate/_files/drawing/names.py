@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import shapely
+from shapely import Geometry
 
 from fdplate._files.drawing import strokes
 from fdplate._files.drawing.strokes import Text
@@ -33,7 +33,7 @@ def use_of(layer: str) -> str | None:
     return next((use for use, pattern in _USES.items() if re.search(pattern, layer.casefold())), None)
 
 
-def beside(members: Sequence[Any], texts: list[Text], layers: list[str], use: str) -> list[str | None]:
+def beside(members: Sequence[Geometry], texts: list[Text], layers: list[str], use: str) -> list[str | None]:
     """The name of each of some shapes, which have a `use` such as "columns".
 
     Texts on their own `layers` come first, and then those on a layer that is named for that use. A column also takes

@@ -199,7 +199,7 @@ class Mapped(Headings):
 
     ignores_others = True
 
-    def __init__(self, fields: Mapping[str, str], given: Any, needed: Iterable[str] = ()) -> None:
+    def __init__(self, fields: Mapping[str, str], given: dict[str, str], needed: Iterable[str] = ()) -> None:
         super().__init__(fields)
         if not isinstance(given, Mapping) or not all(isinstance(each, str) for each in given.values()):
             raise ModelError('headings must pair fields with headings in quotes, as in { P = "Axial", name = "Mark" }.')
@@ -250,7 +250,9 @@ class Exported(Mapped):
     The columns are turned from the table's axes, in which y may be `up`, and from forces that act `on_supports`.
     """
 
-    def __init__(self, given: Any, *, joints: bool = False, up: object = None, on_supports: bool = False) -> None:
+    def __init__(
+        self, given: dict[str, str], *, joints: bool = False, up: object = None, on_supports: bool = False
+    ) -> None:
         own = ("name", "unique_name", "x", "y", "z") if joints else _EXPORTED
         self._musts, self._on_supports = ("x", "y") if joints else ("FZ",), on_supports
         super().__init__({field.casefold(): field for field in own}, given, own)

@@ -36,7 +36,7 @@ def entries(records: list[Record], request: Request, origin: Point, receipt: Rec
     return found
 
 
-def _check_case(records: list[Record], defaults: dict[str, Any]) -> None:
+def _check_case(records: list[Record], defaults: dict[str, str]) -> None:
     for columns in {id(record.line.columns): record.line.columns for record in records}.values():
         named = [column for column in columns if column.case]
         if named and str(defaults["case"]).strip().casefold() not in {str(each.case).casefold() for each in named}:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ _OFF_LINE, _THICKNESS = 0.01, 0.2
 _COLUMN = 2.5
 
 
-def as_lines(loads: dict[int, Any], metre: float, receipt: Receipt) -> dict[int, list[LineLoad]]:
+def as_lines(loads: dict[int, PointLoad], metre: float, receipt: Receipt) -> dict[int, list[LineLoad]]:
     """What takes the place of some numbered point loads. One unit of the model's length is so many `metre`s."""
     joints: dict[complex, list[int]] = defaultdict(list)
     for number, load in loads.items():

@@ -80,7 +80,7 @@ def _sheet(sheet: Any, merged: Any, more: unseen.Unseen) -> Sheet:
     return Sheet([row for row in rows if row.cells], name=text(sheet.name), hidden=frozenset(more.hidden))
 
 
-def _cell(value: Any) -> str:
+def _cell(value: float | str) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return unicodedata.normalize("NFC", str(value)).replace("\u200b", "").strip()
     return Stored(f"{value:.15g}")
