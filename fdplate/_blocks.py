@@ -13,7 +13,7 @@ from fdplate._types import Floats, Ints, Numbers
 
 
 def plain(value: Any) -> Any:
-    """A single value as one of Python's own. Arrays stay as they are."""
+    """The value as a Python number if it is a single one. An array stays as it is."""
     return value if np.ndim(value) else np.asarray(value).item()
 
 
@@ -35,19 +35,20 @@ def sums_by(owner: Ints, values: Floats, count: int) -> Floats:
 
 
 def largest_by(owner: Ints, values: Floats, count: int) -> Floats:
-    """As `sums_by`. An owner without any gets NaN."""
+    """The largest of the ``values[..., row]`` of each of `count` owners. One without any row gets NaN."""
     if values.ndim == 1:
-        found = np.full(count, np.nan)
-        np.fmax.at(found, owner, values)
-        return found
+        largest = np.full(count, np.nan)
+        np.fmax.at(largest, owner, values)
+        return largest
     return _gathered(owner, np.ascontiguousarray(values.T), count, True).T
 
 
 @kernel
 def _gathered(owner: Ints, values: Floats, count: int, largest: bool) -> Floats:
-    found = np.full((count, values.shape[1]), np.nan if largest else 0.0)
+    """The sums by owner, or the `largest` values, for all bays at once."""
+    by_owner = np.full((count, values.shape[1]), np.nan if largest else 0.0)
     for row in range(len(owner)):
         for bay in range(values.shape[1]):
-            old, new = found[Index(owner[row]), bay], values[row, bay]
-            found[Index(owner[row]), bay] = (new if new > old or old != old else old) if largest else old + new
-    return found
+            old, new = by_owner[Index(owner[row]), bay], values[row, bay]
+            by_owner[Index(owner[row]), bay] = (new if new > old or old != old else old) if largest else old + new
+    return by_owner

@@ -50,9 +50,10 @@ def lean_kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function, **options: Any) -> _Function:
-    """One that only kernels call, and that makes no arrays. It need not count the references to its arguments."""
+    """A `kernel` that only kernels call, and that makes no arrays. It need not count references to its arguments."""
     return kernel(function, _nrt=False, no_cpython_wrapper=True, **options)
 
 
 def loose_inner_kernel(function: _Function) -> _Function:
+    """An `inner_kernel` that may reorder its sums."""
     return inner_kernel(function, fastmath=_LOOSE)

@@ -65,9 +65,9 @@ class KernelCache(FunctionCache):
                 draft.parent.mkdir(parents=True, exist_ok=True)
                 draft.write_bytes(hashlib.sha256(packed).digest() + packed)
                 os.replace(draft, self._file(sig, data.codegen))
-                for each in draft.parent.glob(f"{self._stem}.*.nbc"):
-                    if each.stat().st_mtime < time.time() - _KEPT:
-                        each.unlink()
+                for old_file in draft.parent.glob(f"{self._stem}.*.nbc"):
+                    if old_file.stat().st_mtime < time.time() - _KEPT:
+                        old_file.unlink()
         with suppress(OSError):
             draft.unlink(missing_ok=True)
 
@@ -87,7 +87,8 @@ def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[str]:
     values += [getattr(module, name) for module in own_modules for name in sorted(names) if hasattr(module, name)]
     for value in values:
         if hasattr(value, "py_func"):
-            yield from () if value.py_func in seen else _ingredients(value.py_func, seen)
+            if value.py_func not in seen:
+                yield from _ingredients(value.py_func, seen)
         elif isinstance(value, type):
             yield repr((value.__name__, getattr(value, "_fields", ())))
         elif isinstance(value, np.ndarray):

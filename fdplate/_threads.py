@@ -45,7 +45,7 @@ def cores() -> Iterator[int]:
     """
     limit = ExitStack()
     with _CORES.lock:
-        present = min((each.num_threads for each in _blas().lib_controllers), default=_unlimited())
+        present = min((library.num_threads for library in _blas().lib_controllers), default=_unlimited())
         if not _CORES.users:
             _CORES.count = present
         if present > 1:
@@ -60,21 +60,23 @@ def cores() -> Iterator[int]:
 
 
 def _unlimited() -> int:
-    """Where BLAS cannot be asked."""
+    """The number of threads to use where BLAS cannot be asked."""
     asked = os.environ.get("OMP_NUM_THREADS", "")
     return max(int(asked), 1) if asked.isdecimal() else os.cpu_count() or 1
 
 
-def both(first: Callable[[], Task], second: Callable[[], Outcome], *, unknowns: int) -> tuple[Task, Outcome]:
-    """As `each`, for two different pieces of work. One of them may use shapely."""
-    found: list[Any] = each(lambda work: work(), [first, second], unknowns=unknowns)
-    return found[0], found[1]
+def run_both(first: Callable[[], Task], second: Callable[[], Outcome], *, unknowns: int) -> tuple[Task, Outcome]:
+    """Do two different pieces of work side by side, as `run_all` does. One of them may use shapely."""
+    outcomes: list[Any] = run_all(lambda work: work(), [first, second], unknowns=unknowns)
+    return outcomes[0], outcomes[1]
 
 
-def each(
+def run_all(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], *, unknowns: int, at_once: int | None = None
 ) -> list[Outcome]:
-    """The outcomes in order, or the first failure in that order. `unknowns` says how large the tasks are.
+    """Do the `work` on all `tasks`, on several threads if their `unknowns` are many.
+
+    Gives the outcomes in order, or raises the first failure in that order.
 
     The work must not use shapely's prepared shapes, which threads cannot share.
     """

@@ -100,7 +100,7 @@ class Factor:
 
 def names(scheme: str | None = None) -> tuple[str, ...]:
     """The stencils of one scheme ("zurmuhl", "classical" or "compact"), or of all three."""
-    return tuple(name for each in (_SCHEMES if scheme is None else [scheme]) for name in _stencils(each))
+    return tuple(name for chosen in (_SCHEMES if scheme is None else [scheme]) for name in _stencils(chosen))
 
 
 def get(name: str) -> Formula | Factor:
@@ -134,6 +134,7 @@ def _file(name: str) -> dict[str, Any]:
 
 
 def _table(text: str) -> _Rows:
+    """The rows of fractions in a text, where a dot stands for zero."""
     rows = tuple(tuple(Fraction(0 if v == "." else v) for v in line.split()) for line in text.splitlines())
     if len({len(row) for row in rows}) > 1:
         raise ValueError(f"a stencil table has rows of unequal length:\n{text}")
@@ -164,11 +165,11 @@ def _formula(name: str, data: dict[str, Any]) -> Formula:
 @cache
 def _stencils(scheme: str) -> dict[str, Any]:
     data = _read(scheme)
-    found: dict[str, Any] = {name: _formula(name, entry) for name, entry in data.get("formulas", {}).items()}
+    by_name: dict[str, Any] = {name: _formula(name, entry) for name, entry in data.get("formulas", {}).items()}
     for name, entry in data.get("factors", {}).items():
-        rows = (_by_cells(each) for each in (entry, _file("leaves")[name]))
-        found[name] = Factor(name, entry["role"], tuple(entry["orders"]), *rows)
-    return found
+        rows = (_by_cells(table) for table in (entry, _file("leaves")[name]))
+        by_name[name] = Factor(name, entry["role"], tuple(entry["orders"]), *rows)
+    return by_name
 
 
 def _by_cells(entry: dict[str, Any]) -> Mapping[int, _Rows]:
@@ -176,7 +177,7 @@ def _by_cells(entry: dict[str, Any]) -> Mapping[int, _Rows]:
 
 
 def _leaf_polynomials(cells: int) -> _Rows:
-    """[datum, power]: in powers of the way from the middle of the leaf."""
+    """The coefficients [datum, power] of a leaf's polynomials, in powers of the way from its middle."""
     return _table(_file("leaves")["polynomials"][f"cells_{cells}"])
 
 

@@ -11,7 +11,7 @@ from structuralcodes.codes import ec2_2004 as library
 import fdplate as fp
 from fdplate._codes import aci, ec2
 from fdplate._codes.perimeters import Actions, Perimeter
-from fdplate._codes.sections import Materials, Section, bending
+from fdplate._codes.sections import ConcreteSection, Materials, bending
 
 PSI = 0.00689475729
 C30 = Materials(30, 500, ec2.FACTORS)
@@ -20,14 +20,14 @@ US = Materials(4000 * PSI, 60_000 * PSI, aci.FACTORS)
 
 def test_the_steel_of_a_worked_section():
     """z = d·(1 + √(1 - 2·100e6/(1000·210²·20)))/2 = 197.3, and fctm = 2.896."""
-    section = Section(1000, 250, 210, 40)
+    section = ConcreteSection(1000, 250, 210, 40)
     assert bending(ec2.stress_block(C30), section, 100e6).steel == pytest.approx(1166, abs=0.6)
     assert ec2.least_steel(C30, section) == pytest.approx(316, abs=0.5)
 
 
 def test_aci_steel_and_its_limit():
     """As = 0.85·fc·b·d/fy·(1 - √(1 - 2·Rn/(0.85·fc))), and a tension-controlled ρ is at most 0.0179."""
-    section, kip_ft = Section(12 * 25.4, 10 * 25.4, 8.5 * 25.4, 38), 1.355818e6
+    section, kip_ft = ConcreteSection(12 * 25.4, 10 * 25.4, 8.5 * 25.4, 38), 1.355818e6
     found = bending(aci.stress_block(US), section, 20 * kip_ft)
     assert found.steel / 25.4**2 == pytest.approx(
         3.4 * 102 / 60 * (1 - math.sqrt(1 - 2 * 240 / (0.9 * 867) / 3.4)), rel=1e-5
@@ -38,7 +38,7 @@ def test_aci_steel_and_its_limit():
 
 @given(st.floats(-2e8, 2.4e8), st.floats(0, 2e6), st.sampled_from([0, 900]))
 def test_the_steel_balances_the_moment_and_the_tension(moment, tension, outstand):
-    block, section = ec2.stress_block(C30), Section(1000, 250, 210, 40, outstand, 30)
+    block, section = ec2.stress_block(C30), ConcreteSection(1000, 250, 210, 40, outstand, 30)
     steel = float(bending(block, section, moment, tension).steel) * block.steel
     if moment > tension * 85:
         depths = np.linspace(0, 100, 20001)
@@ -52,7 +52,7 @@ def test_the_steel_balances_the_moment_and_the_tension(moment, tension, outstand
 
 @given(st.floats(12, 90), st.floats(120, 1500), st.floats(0.001, 0.03), st.floats(0, 1), st.floats(0.3, 2))
 def test_ec2_shear_agrees_with_structuralcodes(fc, d, rho, pull, stress):
-    materials, section = Materials(fc, 500, ec2.FACTORS), Section(1000, d + 100, d, 40)
+    materials, section = Materials(fc, 500, ec2.FACTORS), ConcreteSection(1000, d + 100, d, 40)
     found, area = ec2.one_way_shear(materials, stress, section, rho, pull), 1000 * section.height
     expected = library.VRdc(fc, d, rho * 1000 * d, 1000, -pull * area, area, fc / 1.5)
     assert max(found.resistance, 0) * 1000 * d == pytest.approx(max(expected, 0))
@@ -64,7 +64,7 @@ def test_ec2_shear_agrees_with_structuralcodes(fc, d, rho, pull, stress):
 
 
 def test_aci_shear_with_its_size_effect():
-    found = aci.one_way_shear(US, 0, Section(1, 36 * 25.4, 30 * 25.4, 50), 0.008, 60 * PSI)
+    found = aci.one_way_shear(US, 0, ConcreteSection(1, 36 * 25.4, 30 * 25.4, 50), 0.008, 60 * PSI)
     assert found.resistance / PSI == pytest.approx(0.75 * (8 * math.sqrt(0.5) * 0.2 * math.sqrt(4000) - 10))
 
 

@@ -17,7 +17,7 @@ from verdicts import EC2, SI, SIMPLE, checks, designed, solved, worst
 import fdplate as fp
 from fdplate._checks import tables as checked_tables
 from fdplate._codes import cracking, ec2_service
-from fdplate._codes.sections import Materials, Section
+from fdplate._codes.sections import ConcreteSection, Materials
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdplate.PlateWarning", "error::RuntimeWarning")
 REFERENCES = json.loads((Path(__file__).parent / "data" / "cracked.json").read_text(encoding="utf-8"))["cases"]
@@ -124,7 +124,7 @@ def test_the_usual_creep_and_shrinkage():
 def test_crack_widths(height, bar, spacing, cover, moment, tension, stress, crack_spacing, width):
     """The sections in tension have the same bars in both faces."""
     area, back = math.pi * bar**2 / 4 / spacing, cover + bar / 2
-    section = Section(1.0, height, height - back, back)
+    section = ConcreteSection(1.0, height, height - back, back)
     stressed = cracking.stressed(section, cracking.Steel(area, area if tension else 0.0), RATIO, 1e3 * moment, tension)
     crack = cracking.Crack(section, area, stressed, bar, spacing, cover, RATIO)
     _, numbers = ec2_service.crack_control(crack, 2.9, 0.3)

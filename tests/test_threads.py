@@ -26,7 +26,7 @@ def test_one_thread_and_three_give_the_same_digits(file, name):
 def test_a_failure_is_passed_on_and_blas_gets_its_threads_back():
     with threadpool_limits(2, "blas"):
         with pytest.raises(ZeroDivisionError):
-            _threads.each(lambda number: 1 / number, [1, 0, 2], unknowns=10**6)
+            _threads.run_all(lambda number: 1 / number, [1, 0, 2], unknowns=10**6)
         assert {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"} == {2}
 
 

@@ -179,7 +179,7 @@ class Analysis:
         first, *others = distinct(self.loadings)
         # The first works out all that they share.
         return max(
-            [self._shortfall_of(first), *_threads.each(self._shortfall_of, others, unknowns=self.cases.unknowns)]
+            [self._shortfall_of(first), *_threads.run_all(self._shortfall_of, others, unknowns=self.cases.unknowns)]
         )
 
     def blame(self) -> dict[str, Floats]:
@@ -250,8 +250,8 @@ def _solve_side_by_side(partition: Partition, tol: float) -> tuple[Cases, Cases]
     def lay_coarse() -> LinearCases:
         return LinearCases(partition.structure, partition.coarse_grids, tol, coarse=True)
 
-    _, coarse = _threads.both(fine.factorise, lay_coarse, unknowns=fine.unknowns)
-    _threads.both(fine.solve, coarse.solve, unknowns=fine.unknowns)
+    _, coarse = _threads.run_both(fine.factorise, lay_coarse, unknowns=fine.unknowns)
+    _threads.run_both(fine.solve, coarse.solve, unknowns=fine.unknowns)
     return coarse, fine
 
 

@@ -181,7 +181,7 @@ class CasesInContact(TreeCases):
     def solve(self, loadings: Sequence[Loading]) -> None:
         """Any other loading is solved when it is asked for."""
         size = self.equations.size
-        _threads.each(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
+        _threads.run_all(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
         self._contact.forget_factors()
 
     def _solution(self, wanted: Loading) -> Stored:

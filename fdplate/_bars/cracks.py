@@ -11,7 +11,7 @@ from fdplate._bars.lattice import Field, Lattice
 from fdplate._bars.layout import Layout
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Crack, Steel
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.singular import design_width
 from fdplate._model import liquids, reinforcement
@@ -144,7 +144,7 @@ class CrackControl:
         if not (tightness and sections.tension.any()):
             return usual
         section, steel = (
-            Section(1.0, sections.height, sections.depth, sections.back),
+            ConcreteSection(1.0, sections.height, sections.depth, sections.back),
             Steel(sections.steel, sections.other),
         )
         compressed, _ = self._own.service.through_cracks(sections.height, 0.0)
@@ -158,7 +158,7 @@ class CrackControl:
     def _under_moment(self, sections: _Sections, tightness: int) -> Cracks:
         own = self._own
         moment, _, tension, height, steel, count, diameter, depth, other, back = sections
-        section = Section(1.0, height, depth, back)
+        section = ConcreteSection(1.0, height, depth, back)
         stressed = cracking.stressed(section, Steel(steel, other), self._ratio, moment, tension)
         crack = Crack(section, steel, stressed, diameter, 1 / count, height - depth - diameter / 2, self._ratio)
         limit, goes_through = np.full(len(height), own.crack_limit), np.zeros(len(height), dtype=bool)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fdplate._bars import sizes
-from fdplate._codes.sections import LinkRules, Section
+from fdplate._codes.sections import ConcreteSection, LinkRules
 from fdplate._design_values.beam_spans import Span
 from fdplate._model.reinforcement import Reinforcement
 
@@ -54,7 +54,7 @@ class SpanBars(NamedTuple):
 
     beam: int
     span: Span
-    section: Section
+    section: ConcreteSection
     bottom: WebBars
     top: tuple[WebBars, WebBars]
     links: WebLinks | None
@@ -86,7 +86,9 @@ def _arranged(lacking: Callable[[WebBars], float], room: float, diameter: float)
     return bars._replace(number=math.ceil(bars.number * lacking(bars)), layers=_MOST_LAYERS + 1, fit=False)
 
 
-def links(own: Reinforcement, web: Section, stress: float, for_shear: float, for_torsion: float) -> WebLinks | None:
+def links(
+    own: Reinforcement, web: ConcreteSection, stress: float, for_shear: float, for_torsion: float
+) -> WebLinks | None:
     """From the areas per length that all legs need `for_shear`, and the outer two `for_torsion`. None if none fit."""
     rules: LinkRules = own.code.link_rules(own.materials, web.depth, stress)
     legs = max(math.ceil((web.width - 2 * (web.back - own.code.LINK)) / rules.across - 1e-9) + 1, 2)
@@ -105,7 +107,7 @@ def links(own: Reinforcement, web: Section, stress: float, for_shear: float, for
     return None
 
 
-def for_torsion(own: Reinforcement, web: Section, steel: float) -> WebBars:
+def for_torsion(own: Reinforcement, web: ConcreteSection, steel: float) -> WebBars:
     """Bars up both sides of a web, which give the `steel` that its torque adds."""
     diameters = [size for size in sizes.diameters(own, math.inf) if size >= own.code.LINK - 0.5] or [own.bar * own.mm]
     fewest = max(math.ceil(web.depth / _APART_IN_TORSION), 2)

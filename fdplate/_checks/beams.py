@@ -12,7 +12,7 @@ from fdplate._checks.bending import NEEDS_MORE
 from fdplate._checks.rows import BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION, CRACK_WIDTH, FAILS, Check
 from fdplate._codes import cracking, sections
 from fdplate._codes.cracking import Crack, Steel
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._design_values import girders
 from fdplate._design_values.beam_rows import BeamSections, Peak, SpanActions
 from fdplate._design_values.envelopes import Loadings
@@ -104,7 +104,7 @@ class _Span:
         return found + in_shear + in_torsion + worst_cracks, designed
 
     def _links(
-        self, web: Section, in_shear: list[Check], in_torsion: list[Check]
+        self, web: ConcreteSection, in_shear: list[Check], in_torsion: list[Check]
     ) -> tuple[WebLinks | None, WebBars | None]:
         """The links of the whole span, and any bars up its sides."""
         own = self._own
@@ -116,7 +116,7 @@ class _Span:
         links = in_beams.links(own, web, stress, for_shear, for_torsion)
         return links, in_beams.for_torsion(own, web, in_torsion[0].steel.value * own.mm**2) if for_torsion else None
 
-    def _whole_section(self) -> Section:
+    def _whole_section(self) -> ConcreteSection:
         """That of the middle of the span, with the flange that acts in service. Its depths reach to the links."""
         span, path = self._actions.span, self._plan.beam_paths[self._index]
         middle = Peak(self._actions.sagging.action, as_point(path.point(path.share_at((span.low + span.high) / 2))))
@@ -125,7 +125,7 @@ class _Span:
     def _row(self, place: str, peak: Peak) -> Row:
         return Row(self._group.group, name_of(self._plan.model, self._index), place, peak.at, {})
 
-    def _section(self, peak: Peak, face: str, inset: float, reach: float | None = None) -> Section:
+    def _section(self, peak: Peak, face: str, inset: float, reach: float | None = None) -> ConcreteSection:
         """The section at a peak, with the bars of a face at an `inset` from the link. It is in millimetres.
 
         Its flange has at most a `reach` to each side.
@@ -143,10 +143,10 @@ class _Span:
                 outstand += min(
                     max(side - beam.width / 2, 0.0), reach or min(_OF_HEIGHT * height, _OF_THICKNESS * slab)
                 )
-        return Section(*(own.mm * each for each in (beam.width, height, depth, back, outstand, slab)))
+        return ConcreteSection(*(own.mm * each for each in (beam.width, height, depth, back, outstand, slab)))
 
     def _crack(
-        self, bare: Section, face: str, moment: Action, bars: WebBars, margin: float
+        self, bare: ConcreteSection, face: str, moment: Action, bars: WebBars, margin: float
     ) -> tuple[float, dict[str, float]]:
         """The utilisation of some bars against cracks in service, and its numbers. The `margin` is on the error."""
         own, beam = self._own, self._plan.model.beams[self._index]
@@ -200,7 +200,7 @@ class _Span:
             return rows.noted(check, NEEDS_MORE), bars
         return check if bars.fit else _failed(check, "the bars do not fit the web"), bars
 
-    def _shear(self, place: str, peak: Peak, web: Section) -> Check:
+    def _shear(self, place: str, peak: Peak, web: ConcreteSection) -> Check:
         """A beam always has links, so its resistance is that with them. They are for the upper end of the error."""
         own, shear, area = self._own, peak.action, web.width * web.depth
         most = (abs(shear.value) + min(shear.error, abs(shear.value))) * own.newtons / area
@@ -219,7 +219,7 @@ class _Span:
             self._row(place, peak), BEAM_SHEAR, found.clause, rows.ratio(stress, resistance.value), values
         )
 
-    def _torsion(self, peak: Peak, shear: Action, web: Section) -> list[Check]:
+    def _torsion(self, peak: Peak, shear: Action, web: ConcreteSection) -> list[Check]:
         """The analysis relies on the torque that it finds, so the beam is designed for all of it."""
         own, torque = self._own, peak.action
 

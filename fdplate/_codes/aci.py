@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Perimeter
-from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
+from fdplate._codes.sections import ConcreteSection, LinkRules, Materials, Shear, StressBlock, Torsion
 from fdplate._types import Floats, Numbers
 
 PSI, INCH = 4.4482216152605 / 25.4**2, 25.4
@@ -56,13 +56,14 @@ _LOCATIONS = {"inner": 40, "edge": 30, "corner": 20, "wall end": 30, "wall corne
 
 
 def stress_block(materials: Materials) -> StressBlock:
-    """The deepest keeps a section tension-controlled."""
+    """The stress block of 22.2.2.4. Its greatest depth keeps a section tension-controlled."""
     phi, beta = materials.factors["phi_flexure"], np.interp(materials.fc / PSI, (4000, 8000), (0.85, 0.65))
     neutral_axis = 0.003 / (0.006 + materials.fy / _STEEL_MODULUS)
     return StressBlock(phi * 0.85 * materials.fc, phi * materials.fy, float(beta) * neutral_axis)
 
 
-def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Numbers:
+def least_steel(materials: Materials, section: ConcreteSection, *, beam: bool = False) -> Numbers:
+    """The least area of tension steel: 8.6.1.1 for a slab, and 9.6.1.2 for a `beam`."""
     if not beam:
         return 0.0018 * section.width * section.height
     stress = max(3 * math.sqrt(materials.fc / PSI), 200) * PSI
@@ -70,12 +71,12 @@ def least_steel(materials: Materials, section: Section, *, beam: bool = False) -
 
 
 def widest_spacing(height: float, *, at_peak: bool = True) -> float:
-    """8.7.2.2, at critical sections or elsewhere."""
+    """The widest spacing of bars, at critical sections or elsewhere: 8.7.2.2."""
     return np.minimum((2 if at_peak else 3) * height, 18 * INCH)
 
 
 def link_rules(materials: Materials, depth: float, stress: float = 0.0) -> LinkRules:
-    """8.7.6.3, 8.7.7.1.2 and 22.6.7.1, and for one-way shear under a `stress` 9.7.6.2.2.
+    """How links must lie: 8.7.6.3, 8.7.7.1.2 and 22.6.7.1, and for one-way shear under a `stress` 9.7.6.2.2.
 
     Beyond its last line the section cuts the corners, so it is an octagon.
     """
@@ -90,7 +91,7 @@ def _root(materials: Materials) -> float:
 
 
 def band_width(side: float, height: float, depth: float) -> float:
-    """b_slab of a column with a `side`: 8.4.2.2.3."""
+    """The width b_slab of the bars over a column with a `side`: 8.4.2.2.3."""
     return side + 3 * height
 
 
@@ -118,7 +119,7 @@ def takes_links(height: Numbers, depth: Numbers) -> Any:
 
 
 def near_support(clear: Numbers) -> Floats:
-    """This code allows nothing for a load near its support."""
+    """The share of a load near its support that counts in shear. This code counts all of it."""
     return np.ones_like(clear)
 
 
@@ -134,25 +135,27 @@ def one_way_resistance(materials: Materials, depth: Numbers, rho: Numbers, pull:
     return materials.factors["phi_shear"] * np.minimum(plain, 5 * root)
 
 
-def _of_links(materials: Materials) -> float:
+def _link_strength(materials: Materials) -> float:
     return min(materials.fy, 60_000 * PSI)
 
 
 def one_way_shear(
-    materials: Materials, stress: float, section: Section, rho: float, pull: float = 0.0, *, beam: bool = False
+    materials: Materials, stress: float, section: ConcreteSection, rho: float, pull: float = 0.0, *, beam: bool = False
 ) -> Shear:
-    """The `stress` is the shear over width and depth, and `pull` the mean direct stress in tension."""
+    """The check of a `stress`, which is the shear over width and depth. `pull` is the mean direct stress in tension."""
     phi, root, size = materials.factors["phi_shear"], _root(materials), _size_factor(materials, section.depth)
     resistance = float(one_way_resistance(materials, section.depth, rho, pull))
     with_links, bare_root = max(2 * root - pull / 6, 0.0), root / materials.factors["lambda"]
-    ratio = max(stress / phi - with_links, 0.75 * bare_root, 50 * PSI) / _of_links(materials)
+    ratio = max(stress / phi - with_links, 0.75 * bare_root, 50 * PSI) / _link_strength(materials)
     limit = phi * (with_links + 8 * bare_root) if beam or takes_links(section.height, section.depth) else 0.0
     clause = "22.5.1.2, 22.5.8.5" if beam else "22.5.5.1(c)"
     return Shear(clause, stress, resistance, limit, {"rho": rho, "size_factor": size}, {"link_ratio": ratio})
 
 
-def torsion(materials: Materials, section: Section, torque: float, shear: float) -> Torsion:
-    """22.7, for the rectangle of a web, with struts at 45°. Below the threshold of 22.7.4.1 it needs no steel."""
+def torsion(materials: Materials, section: ConcreteSection, torque: float, shear: float) -> Torsion:
+    """The check of the rectangle of a web, with struts at 45°: 22.7. Below the threshold of
+    22.7.4.1 it needs no steel.
+    """
     phi, root, width, height = materials.factors["phi_shear"], _root(materials), section.width, section.height
     inset = min(section.back - LINK, width / 4)
     core, rim = (width - 2 * inset) * (height - 2 * inset), 2 * (width + height - 4 * inset)
@@ -160,14 +163,14 @@ def torsion(materials: Materials, section: Section, torque: float, shear: float)
     used = stress / (phi * (2 * root + 8 * root / materials.factors["lambda"]))
     if torque < phi * root * (width * height) ** 2 / (2 * (width + height)):
         return Torsion("22.7.7.1", used, 0.0, 0.0)
-    links = torque / (phi * 1.7 * core * _of_links(materials))
-    least = (5 * root * width * height - max(links * _of_links(materials), 25 * PSI * width) * rim) / _of_links(
-        materials
-    )
+    links = torque / (phi * 1.7 * core * _link_strength(materials))
+    least = (
+        5 * root * width * height - max(links * _link_strength(materials), 25 * PSI * width) * rim
+    ) / _link_strength(materials)
     return Torsion("22.7.7.1, 22.7.6.1", used, links, max(links * rim, least))
 
 
-def _by_shear(perimeter: Perimeter, way: complex) -> float:
+def _share_by_shear(perimeter: Perimeter, way: complex) -> float:
     """γv for an eccentricity along a direction: 8.4.4.2.2."""
     return 1 - share_by_bending(perimeter.extent(way), perimeter.extent(1j * way))
 
@@ -178,16 +181,23 @@ def _inertia(perimeter: Perimeter) -> Any:
     arms, steps, depth = np.array([arms.real, arms.imag]), np.array([steps.real, steps.imag]), perimeter.depth
     ways = steps / np.hypot(*steps)
     # The last term is that of the faces which twist.
-    return depth * sum((each * perimeter.lengths) @ each.T for each in (arms, steps / 12**0.5, ways * depth / 12**0.5))
+    return depth * sum(
+        (lever * perimeter.lengths) @ lever.T for lever in (arms, steps / 12**0.5, ways * depth / 12**0.5)
+    )
 
 
 def punching_stress(perimeter: Perimeter, actions: Actions) -> Any:
-    """8.4.4.2.3. At a corner it leaves out the product of inertia, as textbooks do. Elsewhere the worse counts."""
+    """The greatest stress on a perimeter: 8.4.4.2.3.
+
+    At a corner it leaves out the product of inertia, as textbooks do. Elsewhere the worse of with and without counts.
+    """
     mean = actions.shear / (perimeter.length * perimeter.depth)
     if perimeter.given_beta:
         return perimeter.given_beta * mean
     couple, inertia = np.asarray(actions.about_centroid(perimeter)), _inertia(perimeter)
-    shares = np.stack([_by_shear(perimeter, 1) * couple.real, _by_shear(perimeter, 1j) * couple.imag], axis=-1)
+    shares = np.stack(
+        [_share_by_shear(perimeter, 1) * couple.real, _share_by_shear(perimeter, 1j) * couple.imag], axis=-1
+    )
     points = np.append(perimeter.starts, perimeter.ends) - perimeter.centroid
     forms = [np.diag(np.diag(inertia))] if perimeter.kind == "corner" else [np.diag(np.diag(inertia)), inertia]
     rises = [shares @ np.linalg.pinv(form, rcond=1e-4) @ [points.real, points.imag] for form in forms]
@@ -197,7 +207,9 @@ def punching_stress(perimeter: Perimeter, actions: Actions) -> Any:
 def punching(
     materials: Materials, perimeter: Perimeter, actions: Actions, rho: float, height: float, pull: float = 0.0
 ) -> Shear:
-    """Table 22.6.5.2, which needs neither `rho` nor the `height`. A `pull` is taken off as in one-way shear."""
+    """The check of Table 22.6.5.2, which needs neither `rho` nor the `height`. A `pull` lessens it
+    as in one-way shear.
+    """
     phi, root, depth = materials.factors["phi_shear"], _root(materials), perimeter.depth
     short, long = sorted((perimeter.side(1), perimeter.side(1j)))
     at_wall, size = perimeter.kind in ASSUMED_BETA and perimeter.kind != BESIDE_A_BEAM, _size_factor(materials, depth)
@@ -209,7 +221,7 @@ def punching(
     if perimeter.given_beta:
         numbers["beta"] = perimeter.given_beta
     else:
-        numbers |= {"gamma_v_x": _by_shear(perimeter, 1), "gamma_v_y": _by_shear(perimeter, 1j)}
+        numbers |= {"gamma_v_x": _share_by_shear(perimeter, 1), "gamma_v_y": _share_by_shear(perimeter, 1j)}
         eccentricity = complex(actions.about_centroid(perimeter)) / max(float(actions.shear), 1e-9)
         numbers |= {"eccentricity_x": round(eccentricity.real, 6), "eccentricity_y": round(eccentricity.imag, 6)}
         numbers |= {"extent_x": perimeter.extent(1), "extent_y": perimeter.extent(1j), "jc_xy": float(inertia[0, 1])}
@@ -219,7 +231,7 @@ def punching(
     has_studs = stress > with_stirrups if materials.studs is None else materials.studs
     # 22.6.6.1, 22.6.6.3, 22.6.7 and 22.6.8.
     outside = max(2 * size * root - pull / 6, 1e-3)
-    by_links, strength = max(stress / phi - outside, 0.0), _of_links(materials)
+    by_links, strength = max(stress / phi - outside, 0.0), _link_strength(materials)
     if has_studs:
         by_links = max(stress / phi - min(coefficient, 3) * size * root + pull / 6, 2 * bare_root)
         strength = min(strength, _STUD_STRENGTH)
@@ -242,7 +254,7 @@ def _outer_perimeter(perimeter: Perimeter, actions: Actions, resistance: float) 
     origin = sum(normal * np.real(perimeter.starts / normal).max() for normal in perimeter.edges)
 
     def is_enough(scale: float) -> bool:
-        starts, ends = (origin + scale * (each - origin) for each in (perimeter.starts, perimeter.ends))
+        starts, ends = (origin + scale * (points - origin) for points in (perimeter.starts, perimeter.ends))
         larger = replace(perimeter, starts=starts, ends=ends, lengths=scale * perimeter.lengths)
         return bool(punching_stress(larger, actions) <= resistance)
 
@@ -256,5 +268,5 @@ def _outer_perimeter(perimeter: Perimeter, actions: Actions, resistance: float) 
 
 
 def punching_at_face(materials: Materials, perimeter: Perimeter, actions: Actions) -> Shear | None:
-    """This code has no such check."""
+    """Nothing, since this code has no check at the face of a column."""
     return None

@@ -37,23 +37,24 @@ def creep(materials: Materials, thickness: float, humidity: float, age: float) -
 
 
 def shrinkage(materials: Materials, thickness: float, humidity: float) -> float:
+    """Zero, since this code's multiplier for creep covers shrinkage too."""
     return 0.0
 
 
 def crack_control(crack: Crack, fct: float, limit: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
-    """The utilisation, and the numbers behind it. Bars that touch each other could not be closer."""
+    """The utilisation in the spacing of bars, and the numbers behind it. Bars that touch could not be closer."""
     relief = 40_000 * PSI / np.maximum(crack.stressed.stress, 1.0)
     widest = np.maximum(np.minimum(15 * INCH * relief - 2.5 * crack.cover, 12 * INCH * relief), crack.diameter)
     return crack.spacing / widest, {"widest_spacing": widest}
 
 
 def least_for_cracks(height: Floats, pull: Floats, fct: float, steel_stress: float) -> Floats:
-    """This code asks for no more than its usual least steel."""
+    """Zero, since this code asks for no more than its usual least steel."""
     return 0.0 * height
 
 
 def anchorage(materials: Materials, diameter: float, *, poor_bond: bool) -> float:
-    """ld of a straight bar: Table 25.4.2.3, with the factors of Table 25.4.2.5."""
+    """The length ld of a straight bar: Table 25.4.2.3, with the factors of Table 25.4.2.5."""
     root = materials.factors["lambda"] * min(math.sqrt(materials.fc / PSI), 100)
     by_grade = float(np.interp(materials.fy / PSI, (60e3, 80e3, 100e3), (1.0, 1.15, 1.3)))
     divisor = 25 if diameter < 0.8 * INCH else 20

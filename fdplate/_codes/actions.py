@@ -82,7 +82,7 @@ def to_en_1990(actions: Mapping[str, Action], national: Mapping[str, float]) -> 
         return Rule(equation, factors, leading)
 
     def unfactored(equation: str, leading: str | None, on_leading: int | None, on_others: int) -> Rule:
-        """The leading case and the others take the ψ with these numbers."""
+        """A rule in which the leading case and the others take the ψ with these numbers."""
         factors = {}
         for case, action in actions.items():
             if case == leading:
@@ -112,7 +112,7 @@ def to_en_1990(actions: Mapping[str, Action], national: Mapping[str, float]) -> 
 
 
 def _psi(action: Action) -> tuple[float, ...]:
-    """A liquid counts in full."""
+    """ψ0, ψ1 and ψ2 of an action. A liquid counts in full."""
     psi = action.psi or PSI.get(action.kind, (1.0, 1.0, 1.0))
     return psi if action.sustained is None else (*psi[:2], action.sustained)
 
@@ -188,9 +188,10 @@ def _strength_i(actions: Mapping[str, Action]) -> Iterator[Rule]:
 
 
 def _aci_for_strength(actions: Mapping[str, Action]) -> Iterator[Rule]:
-    """The last two equations are for what lifts, so they need wind, earthquake, earth or a fluid.
+    """The equations of Table 5.3.1 that apply.
 
-    On a bridge, Strength I takes the place of the first two.
+    The last two are for what lifts, so they need wind, earthquake, earth or a fluid. On a bridge, Strength I takes the
+    place of the first two.
     """
     letters = {_ACI_LETTERS[action.kind] for action in actions.values()}
     kinds = {action.kind for action in actions.values()}

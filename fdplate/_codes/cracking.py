@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._types import Floats, Numbers
 
 # Halving the depth so often finds a neutral axis to a hundredth of a millimetre.
@@ -37,8 +37,8 @@ class Stressed(NamedTuple):
     """
 
     stress: Any
-    compressed: Any
-    evenness: Any
+    compressed: Numbers
+    evenness: Numbers
 
 
 class Crack(NamedTuple):
@@ -47,7 +47,7 @@ class Crack(NamedTuple):
     The bars have a `diameter`, a `spacing` and a clear `cover`. `ratio` is that of the moduli of steel and concrete.
     """
 
-    section: Section
+    section: ConcreteSection
     steel: Any
     stressed: Stressed
     diameter: Any
@@ -56,7 +56,7 @@ class Crack(NamedTuple):
     ratio: Any
 
 
-def whole(section: Section, steel: Steel, ratio: Numbers, flange_level: Floats | None = None) -> Elastic:
+def whole(section: ConcreteSection, steel: Steel, ratio: Numbers, flange_level: Floats | None = None) -> Elastic:
     """The transformed section. A flange lies at the compressed face, unless its middle has another `flange_level`."""
     width, height, depth, back, outstand, flange = section
     level = flange / 2 if flange_level is None else flange_level
@@ -67,7 +67,7 @@ def whole(section: Section, steel: Steel, ratio: Numbers, flange_level: Floats |
     return Elastic(inertia, _steel_moment(section, steel, centroid), centroid)
 
 
-def cracked(section: Section, steel: Steel, ratio: float) -> Elastic:
+def cracked(section: ConcreteSection, steel: Steel, ratio: float) -> Elastic:
     """The section in pure bending, without its concrete in tension."""
     width, _, depth, back, outstand, flange = section
     tension, compression = ratio * steel.tension, np.maximum(ratio - 1, 0.0) * steel.compression
@@ -84,27 +84,34 @@ def cracked(section: Section, steel: Steel, ratio: float) -> Elastic:
     return Elastic(inertia, _steel_moment(section, steel, axis), axis)
 
 
-def _steel_moment(section: Section, steel: Steel, axis: Numbers) -> Numbers:
+def _steel_moment(section: ConcreteSection, steel: Steel, axis: Numbers) -> Numbers:
     return steel.tension * (section.depth - axis) - steel.compression * (axis - section.back)
 
 
-def _resultants(section: Section, steel: Steel, ratio: float, axis: Numbers) -> tuple[Numbers, Numbers]:
+def _resultants(section: ConcreteSection, steel: Steel, ratio: float, axis: Numbers) -> tuple[Numbers, Numbers]:
     """The force and the moment about mid-height of a cracked rectangle, for a unit of curvature about an `axis`."""
     width, height, depth, back, *_ = section
-    own, other = ratio * steel.tension * (depth - axis), (ratio - (axis > back)) * steel.compression * (back - axis)
+    in_this_face, in_other_face = (
+        ratio * steel.tension * (depth - axis),
+        (ratio - (axis > back)) * steel.compression * (back - axis),
+    )
     concrete = width * axis**2 / 2
-    about_middle = own * (depth - height / 2) + other * (back - height / 2) + concrete * (height / 2 - axis / 3)
-    return own + other - concrete, about_middle
+    about_middle = (
+        in_this_face * (depth - height / 2) + in_other_face * (back - height / 2) + concrete * (height / 2 - axis / 3)
+    )
+    return in_this_face + in_other_face - concrete, about_middle
 
 
-def moment_for(section: Section, steel: Steel, ratio: float, tension: Floats, compressed: Floats) -> Floats:
+def moment_for(section: ConcreteSection, steel: Steel, ratio: float, tension: Floats, compressed: Floats) -> Floats:
     """The moment that leaves a depth `compressed` beside a `tension`. It is infinite if none compresses so much."""
     force, couple = _resultants(section, steel, ratio, compressed)
     return np.where(force > 0, tension * couple / np.maximum(force, 1e-300), np.inf)
 
 
-def stressed(section: Section, steel: Steel, ratio: float, moment: Numbers, tension: Numbers = 0.0) -> Stressed:
-    """A rectangle under a `moment` that stretches the face, and a direct `tension` at mid-height."""
+def stressed(section: ConcreteSection, steel: Steel, ratio: float, moment: Numbers, tension: Numbers = 0.0) -> Stressed:
+    """The stresses in a cracked rectangle, under a `moment` that stretches the face and a direct `tension` at
+    mid-height.
+    """
     _, height, depth, back, *_ = section
     in_bending = cracked(section._replace(outstand=0.0), steel, ratio)
     if not np.any(tension):
@@ -124,9 +131,13 @@ def stressed(section: Section, steel: Steel, ratio: float, moment: Numbers, tens
     # Moments about the compressed face hold however small the moment or the tension is.
     bent = ratio * (depth - axis) * (moment + tension * height / 2) / (couple + force * height / 2)
     pull = (moment + tension * (height / 2 - back)) / (depth - back)
-    own, other = pull / steel.tension, (tension - pull) / steel.compression
-    slope = (own - other) / (depth - back)
-    evenness = np.clip((other - slope * back) / np.maximum(own + slope * (height - depth), 1e-9), 0.0, 1.0)
+    in_this_face, in_other_face = pull / steel.tension, (tension - pull) / steel.compression
+    slope = (in_this_face - in_other_face) / (depth - back)
+    evenness = np.clip(
+        (in_other_face - slope * back) / np.maximum(in_this_face + slope * (height - depth), 1e-9), 0.0, 1.0
+    )
     return Stressed(
-        np.where(is_all_in_tension, own, bent), np.where(is_all_in_tension, 0.0, axis), is_all_in_tension * evenness
+        np.where(is_all_in_tension, in_this_face, bent),
+        np.where(is_all_in_tension, 0.0, axis),
+        is_all_in_tension * evenness,
     )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._codes.perimeters import ASSUMED_BETA, Actions, Perimeter
-from fdplate._codes.sections import LinkRules, Materials, Section, Shear, StressBlock, Torsion
+from fdplate._codes.sections import ConcreteSection, LinkRules, Materials, Shear, StressBlock, Torsion
 from fdplate._types import Complexes, Numbers
 
 NAME = "EN 1992-1-1:2004"
@@ -69,6 +69,7 @@ def _fyd(materials: Materials) -> float:
 
 
 def stress_block(materials: Materials) -> StressBlock:
+    """The stress block of 3.1.7(3). Its greatest depth is that of 5.6.3(2)."""
     beyond = max(materials.fc - 50, 0.0)
     neutral_axis = 0.35 if beyond else 0.45
     return StressBlock((1 - beyond / 200) * _fcd(materials), _fyd(materials), (0.8 - beyond / 400) * neutral_axis)
@@ -79,23 +80,24 @@ def mean_tensile_strength(fc: float) -> float:
     return 0.3 * fc ** (2 / 3) if fc <= 50 else 2.12 * math.log(1 + (fc + 8) / 10)
 
 
-def least_steel(materials: Materials, section: Section, *, beam: bool = False) -> Numbers:
+def least_steel(materials: Materials, section: ConcreteSection, *, beam: bool = False) -> Numbers:
+    """The least area of tension steel: (9.1N)."""
     return max(0.26 * mean_tensile_strength(materials.fc) / materials.fy, 0.0013) * section.width * section.depth
 
 
 def widest_spacing(height: float, *, at_peak: bool = True) -> Numbers:
-    """9.3.1.1(3), for main bars where moments are greatest, or elsewhere."""
+    """The widest spacing of main bars, where moments are greatest or elsewhere: 9.3.1.1(3)."""
     return np.minimum(2 * height, 250.0) if at_peak else np.minimum(3 * height, 400.0)
 
 
 def link_rules(materials: Materials, depth: float, stress: float = 0.0) -> LinkRules:
-    """6.4.5(4) and 9.4.3, and for one-way shear 9.2.2(6) and (8)."""
+    """How links must lie: 6.4.5(4) and 9.4.3, and for one-way shear 9.2.2(6) and (8)."""
     least, across = 0.08 * math.sqrt(materials.fc) / materials.fy / 1.5, min(0.75 * depth, 600.0)
     return LinkRules(depth / 2, 1.5 * depth, 1.0, (1.5 * depth, 2 * depth), least, 0.75 * depth, across, math.inf)
 
 
 def band_width(side: float, height: float, depth: float) -> float:
-    """That of the bars over a column with a `side`: 6.4.4(1). It is about the width that 9.4.1(2) asks for."""
+    """The width of the bars over a column with a `side`: 6.4.4(1). It is about what 9.4.1(2) asks for."""
     return side + 6 * depth
 
 
@@ -113,7 +115,7 @@ def share_by_bending(along: float, across: float) -> float:
 
 
 def least_over_column(materials: Materials, stress: float, perimeter: float, depth: float, kind: str) -> float:
-    """This code asks for no more steel per width over a column than elsewhere."""
+    """Zero, since this code asks for no more steel per width over a column than elsewhere."""
     return 0.0
 
 
@@ -132,7 +134,7 @@ def _size_factor(depth: Numbers) -> Any:
 
 
 def _concrete(materials: Materials, depth: Numbers, rho: Numbers) -> Any:
-    """(6.2) and (6.47), without a direct stress."""
+    """The shear stress that concrete takes without a direct stress: (6.2) and (6.47)."""
     k, fc, factors = _size_factor(depth), materials.fc, materials.factors
     by_steel = factors["c_rdc"] / factors["gamma_c"] * k * (100 * np.minimum(rho, 0.02) * fc) ** (1 / 3)
     return np.maximum(by_steel, 0.035 * k**1.5 * math.sqrt(fc))
@@ -149,9 +151,9 @@ def _crushing(materials: Materials) -> float:
 
 
 def one_way_shear(
-    materials: Materials, stress: float, section: Section, rho: float, pull: float = 0.0, *, beam: bool = False
+    materials: Materials, stress: float, section: ConcreteSection, rho: float, pull: float = 0.0, *, beam: bool = False
 ) -> Shear:
-    """The `stress` is the shear over width and depth, and `pull` the mean direct stress in tension."""
+    """The check of a `stress`, which is the shear over width and depth. `pull` is the mean direct stress in tension."""
     resistance = float(one_way_resistance(materials, section.depth, rho, pull))
     # With a lever arm of 0.9 d, the struts carry this times cot θ / (1 + cot² θ): (6.9).
     struts = 0.9 * _crushing(materials)
@@ -164,8 +166,8 @@ def one_way_shear(
     return Shear("6.2.3" if beam else "6.2.2", stress, resistance, limit, numbers, links)
 
 
-def torsion(materials: Materials, section: Section, torque: float, shear: float) -> Torsion:
-    """6.3.2, for the rectangle of a web. The steel is for the angle of the struts that both actions allow."""
+def torsion(materials: Materials, section: ConcreteSection, torque: float, shear: float) -> Torsion:
+    """The check of the rectangle of a web: 6.3.2. The steel is for the angle of the struts that both actions allow."""
     width, height = section.width, section.height
     wall = min(max(width * height / (2 * (width + height)), 2 * section.back), width / 2)
     core, rim = (width - wall) * (height - wall), 2 * (width + height - 2 * wall)
@@ -206,7 +208,7 @@ def _extent(perimeter: Perimeter, way: complex) -> float:
 
 
 def _couple(perimeter: Perimeter, actions: Actions) -> complex | Complexes:
-    """An opening shortens the perimeter of an inner column, and does no more: 6.4.2(3)."""
+    """The couple that goes into β. An opening only shortens the perimeter of an inner column: 6.4.2(3)."""
     return actions.passing(perimeter) if perimeter.kind == "inner" else actions.about_centroid(perimeter)
 
 
@@ -217,23 +219,23 @@ def _parallel(perimeter: Perimeter) -> tuple[complex, float]:
 
 
 def _behind_beta(perimeter: Perimeter, actions: Actions, equation: str) -> dict[str, float]:
-    """The numbers of its equation, for each direction that counts in it."""
-    couple, found = complex(_couple(perimeter, actions)) / max(float(actions.shear), 1e-9), {}
+    """The numbers in the `equation` for β, for each direction that counts in it."""
+    couple, numbers = complex(_couple(perimeter, actions)) / max(float(actions.shear), 1e-9), {}
     ways: dict[str, tuple[complex, float | None]] = {"x": (1, None), "y": (1j, None)}
     if equation in ("(6.44)", "(6.46)"):
-        found["reduced_perimeter"] = _reduced(perimeter)
+        numbers["reduced_perimeter"] = _reduced(perimeter)
         way, ratio = _parallel(perimeter)
         ways = {"xy"[int(abs(way.imag) > abs(way.real))]: (way, ratio)} if equation == "(6.44)" else {}
     if perimeter.given_beta:
-        return found
+        return numbers
     for axis, (way, ratio_given) in ways.items():
         # A symmetric member is left with some 1e-13 mm, which would be printed.
-        found[f"eccentricity_{axis}"] = round(abs((couple / way).real), 6)
+        numbers[f"eccentricity_{axis}"] = round(abs((couple / way).real), 6)
         if equation == "(6.43)":
-            found[f"extent_{axis}"] = _extent(perimeter, way)
+            numbers[f"extent_{axis}"] = _extent(perimeter, way)
         else:
-            found[f"k_{axis}"], found[f"modulus_{axis}"] = _share_and_modulus(perimeter, way, ratio_given)
-    return found
+            numbers[f"k_{axis}"], numbers[f"modulus_{axis}"] = _share_and_modulus(perimeter, way, ratio_given)
+    return numbers
 
 
 def _reduced(perimeter: Perimeter) -> float:
@@ -247,6 +249,7 @@ def _reduced(perimeter: Perimeter) -> float:
 
 
 def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
+    """The shear times β, by the equation of 6.4.3 that suits the place of the column and its couples."""
     if perimeter.given_beta:
         return _Uneven(perimeter.given_beta * actions.shear, "β given" if perimeter.beta else "β assumed")
     shear, couple = actions.shear, _couple(perimeter, actions)
@@ -274,19 +277,23 @@ def _uneven(perimeter: Perimeter, actions: Actions) -> _Uneven:
 
 
 def _set_back(perimeter: Perimeter, length: float) -> float:
-    """0 for a column within a length of its edges, and 1 from twice that on. The rules change gradually between."""
+    """How far a column is set back from its edges: 0 within a `length`, and 1 from twice that. The
+    rules blend between.
+    """
     return float(np.clip(perimeter.overhang / max(length, 1e-9) - 1, 0, 1))
 
 
 def punching_stress(perimeter: Perimeter, actions: Actions) -> Any:
-    """(6.38)"""
+    """The stress on a perimeter: (6.38)."""
     return _uneven(perimeter, actions).shear / (perimeter.length * perimeter.depth)
 
 
 def punching(
     materials: Materials, perimeter: Perimeter, actions: Actions, rho: float, height: float, pull: float = 0.0
 ) -> Shear:
-    """`pull` is the mean direct stress in tension."""
+    """The check of a perimeter to 6.4.4, with the links that it would need. `pull` is the mean direct stress in
+    tension.
+    """
     depth, uneven = perimeter.depth, _uneven(perimeter, actions)
     stress, concrete = float(punching_stress(perimeter, actions)), float(_concrete(materials, depth, rho)) - 0.1 * pull
     # (6.50), which like 6.2.2(6) gains no more within half a depth of the face.
@@ -309,7 +316,10 @@ def punching(
 
 
 def punching_at_face(materials: Materials, perimeter: Perimeter, actions: Actions) -> Shear | None:
-    """(6.53). All of the member's force passes there, with the β of its ideal perimeter at 2d. It works on rivals."""
+    """The check of crushing at the face: (6.53). The `actions` may be arrays.
+
+    All of the member's force passes there, with the β of its ideal perimeter at 2d.
+    """
     depth, force = perimeter.depth, np.maximum(actions.force, 1e-9)
     if perimeter.kind in ASSUMED_BETA or not perimeter.face:
         return None

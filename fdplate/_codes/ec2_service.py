@@ -48,7 +48,7 @@ def shrinkage(materials: Materials, thickness: float, humidity: float) -> float:
 
 
 def crack_spacing(crack: Crack, fct: float) -> tuple[Floats, Numbers]:
-    """sr,max and εsm - εcm."""
+    """The spacing of cracks sr,max, and the strain εsm - εcm that opens them."""
     (width, height, depth, *_), (stress, compressed, evenness) = crack.section, crack.stressed
     around_bars = np.minimum(2.5 * (height - depth), np.where(compressed > 0, (height - compressed) / 3, height / 2))
     rho = crack.steel / (width * around_bars)
@@ -59,7 +59,7 @@ def crack_spacing(crack: Crack, fct: float) -> tuple[Floats, Numbers]:
 
 
 def crack_control(crack: Crack, fct: float, limit: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
-    """The utilisation, and the numbers behind it."""
+    """The utilisation in crack width, and the numbers behind it."""
     spacing, strain = crack_spacing(crack, fct)
     return spacing * strain / limit, {"crack_spacing": spacing, "crack_width": spacing * strain, "crack_limit": limit}
 
@@ -70,13 +70,13 @@ def through_cracks(height: Numbers, head: float) -> tuple[Numbers, Numbers]:
 
 
 def least_for_cracks(height: Any, pull: Numbers, fct: float, steel_stress: float) -> Numbers:
-    """(7.1) and (7.2) for one face of a slab, per width, under a mean direct stress `pull`."""
+    """The least steel per width in one face of a slab, under a mean direct stress `pull`: (7.1) and (7.2)."""
     by_stress = np.minimum(0.4 * (1 + 1.5 * pull / fct), 1.0)
     return by_stress * np.interp(height, (300, 800), (1.0, 0.65)) * fct * height / 2 / steel_stress
 
 
 def anchorage(materials: Materials, diameter: float, *, poor_bond: bool) -> float:
-    """lb,rqd of a straight bar at its design strength: 8.4.2 and 8.4.3."""
+    """The length lb,rqd of a straight bar at its design strength: 8.4.2 and 8.4.3."""
     design_strength = 0.7 * mean_tensile_strength(min(materials.fc, 60.0)) / materials.factors["gamma_c"]
     bond = 2.25 * (0.7 if poor_bond else 1.0) * min((132 - diameter) / 100, 1.0) * design_strength
     return diameter / 4 * materials.fy / materials.factors["gamma_s"] / bond

@@ -18,7 +18,7 @@ _CHORDS, _PIECES = 24, 8
 
 @dataclass(frozen=True)
 class Perimeter:
-    """Short pieces from `starts` to `ends`, of which the `lengths` count. It lies at a `distance` from the member.
+    """A control perimeter at a `distance` from its member, as pieces from `starts` to `ends` whose `lengths` count.
 
     `kind` is "inner", "edge", "corner", or one with an `ASSUMED_BETA`. `outline` has the corners of the member, and
     `edges` the outward normals of the free edges that the perimeter ends at. The furthest of those lies an `overhang`
@@ -33,7 +33,7 @@ class Perimeter:
     depth: float
     distance: float
     kind: str
-    outline: Any
+    outline: Complexes
     is_round: bool = False
     edges: tuple[complex, ...] = ()
     inside: complex = 0j
@@ -56,7 +56,7 @@ class Perimeter:
         return complex(self.lengths @ self.middles / self.length)
 
     def extent(self, way: complex) -> float:
-        """Its own, along a direction."""
+        """The size of the perimeter along a direction."""
         return float(np.ptp(np.real(np.append(self.starts, self.ends) / way)))
 
     def side(self, way: complex) -> float:
@@ -102,7 +102,7 @@ class Perimeter:
 
 
 class Actions(NamedTuple):
-    """The `shear` through a perimeter, and the member's own `force` and `couple`. They may be arrays of rivals.
+    """The `shear` through a perimeter, and the member's own `force` and `couple`. Arrays hold one for each loading.
 
     The couple is the force times its eccentricity x + iy. All signs are turned so that the shear is positive.
     """

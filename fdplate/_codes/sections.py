@@ -29,8 +29,9 @@ class StressBlock(NamedTuple):
     deepest: float
 
 
-class Section(NamedTuple):
-    """The steel of the face in question lies at the `depth` from the other face, and that of the other at `back`.
+class ConcreteSection(NamedTuple):
+    """A reinforced section. One face has its steel at the `depth` from the other face, whose own
+    steel lies at `back`.
 
     A flange of some thickness may stand out from the compressed face, by `outstand` on both sides together.
     """
@@ -47,7 +48,7 @@ class Bending(NamedTuple):
     """The area of tension `steel`, and the moment over the `limit` for a section without compression steel."""
 
     steel: Any
-    utilisation: Any
+    utilisation: Numbers
     limit: Any
 
 
@@ -97,8 +98,8 @@ class Torsion(NamedTuple):
     bars: float
 
 
-def bending(block: StressBlock, section: Section, moment: Numbers, tension: Numbers = 0.0) -> Bending:
-    """For a `moment` that is positive where it stretches the face, and a direct `tension` at mid-height."""
+def bending(block: StressBlock, section: ConcreteSection, moment: Numbers, tension: Numbers = 0.0) -> Bending:
+    """The steel for a `moment` that is positive where it stretches the face, and a direct `tension` at mid-height."""
     width, height, depth, back, outstand, flange = section
     about_steel = np.maximum(moment - tension * (depth - height / 2), 0.0)
     deepest = block.deepest * depth

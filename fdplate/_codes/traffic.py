@@ -72,7 +72,7 @@ class Scale(NamedTuple):
 
 
 def narrowest(name: str) -> float:
-    """In metres: the least carriageway that holds a lane."""
+    """The width in metres of the least carriageway that holds a lane."""
     return 3.0 if name == "LM1" else 10 * _FOOT
 
 
@@ -83,7 +83,9 @@ def _lanes_in(width: float, usual: float, two_from: float) -> tuple[int, float]:
 
 
 def lm1(width: float, factors: Mapping[str, float], scale: Scale) -> Traffic:
-    """4.2.3 and 4.3.2 of EN 1991-2. A lane after the third carries what the rest of the carriageway does."""
+    """Load Model 1: 4.2.3 and 4.3.2 of EN 1991-2. A lane after the third carries what the rest of
+    the carriageway does.
+    """
     metre, kilonewton = scale.metre, 1000 * scale.newton
     kilopascal = kilonewton / metre**2
     count, lane_width = _lanes_in(width, 3 * metre, 5.4 * metre)
@@ -105,7 +107,7 @@ def lm1(width: float, factors: Mapping[str, float], scale: Scale) -> Traffic:
 
 
 def hl93(width: float, factors: Mapping[str, float], scale: Scale, *, is_continuous: bool) -> Traffic:
-    """3.6.1.1 to 3.6.1.3 and 3.6.2. A deck that `is_continuous` over a pier also gets 90% of two trucks."""
+    """HL-93: 3.6.1.1 to 3.6.1.3 and 3.6.2. A deck that `is_continuous` over a pier also gets 90% of two trucks."""
     foot, kip = _FOOT * scale.metre, _KIP * scale.newton
     count, lane_width = _lanes_in(width, 12 * foot, 20 * foot)
     wheel = factors["vehicles"] * factors["impact"] * kip / 2
@@ -138,7 +140,7 @@ def hl93(width: float, factors: Mapping[str, float], scale: Scale, *, is_continu
 
 
 def vehicle(wheels: tuple[Wheel, ...], contact: tuple[float, float]) -> Traffic:
-    """Any set of wheels. It also drives the other way, unless it is then the same."""
+    """The traffic of any set of wheels. It also drives the other way, unless it is then the same."""
     turned = tuple(Wheel(-wheel.ahead, -wheel.left, wheel.force) for wheel in wheels)
     groups = (wheels,) if sorted(turned) == sorted(wheels) else (wheels, turned)
     return Traffic(groups, contact, tuple(Train((Link(number, 1.0),)) for number in range(len(groups))))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fdplate._bars.in_beams import SpanBars
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
 from fdplate._equations import beams
@@ -32,7 +32,7 @@ class CrackedBeam:
         halves = np.ravel([np.linspace(*bars.span.centres, 3)[:2] for bars in spans])
         half = np.clip(np.searchsorted(halves, stations) - 1, 0, None)
         sizes = np.array([_sizes(own, bars, end) for bars in spans for end in (0, 1)])[half].T
-        section, steel = Section(*sizes[:6] / own.mm), sizes[6:] / own.mm**2
+        section, steel = ConcreteSection(*sizes[:6] / own.mm), sizes[6:] / own.mm**2
         web = section.width * (section.height - section.flange)
         modulus = 12 * self._beam.EI / (web * (section.height - section.flange) ** 2)
         self._law = law.of_sections(own, age, modulus, section, steel)
@@ -79,7 +79,7 @@ class CrackedBeam:
 
 
 def _sizes(own: reinforcement.Reinforcement, bars: SpanBars, end: int) -> list[float]:
-    """The fields of the `Section` of one half of a span, and the steel of its bottom and its top."""
+    """The fields of the `ConcreteSection` of one half of a span, and the steel of its bottom and its top."""
     section, top = bars.section, bars.top[end]
     at_bars = section._replace(depth=section.depth - bars.bottom.inset, back=section.back + top.inset)
     return [*at_bars, bars.bottom.steel, top.steel]

@@ -7,7 +7,7 @@ import numpy as np
 
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Steel
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._types import Floats
 
@@ -45,7 +45,9 @@ class Law(NamedTuple):
         )
 
 
-def of_sections(own: Reinforcement, age: Age, modulus: Floats, section: Section, steel: Sequence[Floats]) -> Law:
+def of_sections(
+    own: Reinforcement, age: Age, modulus: Floats, section: ConcreteSection, steel: Sequence[Floats]
+) -> Law:
     """For a `section` whose depth is that of its bottom bars, with the `steel` of the bottom and of the top.
 
     Any flange lies on top. All is in the model's units.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdplate._bars.layout import Layout
-from fdplate._codes.sections import Section
+from fdplate._codes.sections import ConcreteSection
 from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
 from fdplate._cracking.samples import Samples
@@ -55,7 +55,7 @@ class CrackedSlab:
             np.maximum(share * layout.provided(layer, self.places).steel, _NO_BARS * self._height) for layer in layers
         ]
         bottom, top = (layout.depth_at(layer, self.places, self._height) for layer in layers)
-        section = Section(1.0, self._height, bottom, self._height - top)
+        section = ConcreteSection(1.0, self._height, bottom, self._height - top)
         return law.of_sections(reinforcement.required(model), age, self._modulus, section, steel)
 
     def crack(self, shares: Floats) -> None:

@@ -69,11 +69,11 @@ class Axes:
         return x1 - x0, y1 - y0
 
     def direction(self, places: complex | Complexes) -> Any:
-        """That of the user's x at points x + iy of the plan."""
+        """The direction of the user's x at points x + iy of the plan."""
         return 1.0
 
     def bend(self, places: Any) -> Any:
-        """The angle by which that direction turns in a unit of length along the user's y."""
+        """The angle by which the user's x turns in a unit of length along the user's y."""
         return 0.0
 
     def line(self, start: Point, end: Point) -> Path:
@@ -82,7 +82,7 @@ class Axes:
 
     def across(self, axis: int, at: float, ranges: Extent) -> Path:
         """The line right across some ranges on which the coordinate on an `axis` is `at` a value."""
-        start, end = ((other, at) if axis else (at, other) for other in ranges[1 - axis])
+        start, end = _ends_across(axis, at, ranges)
         return Path(complex(*self.from_ranges(*start)), complex(*self.from_ranges(*end)))
 
     def rings(self, ranges: Extent) -> shapes.Rings:
@@ -144,14 +144,16 @@ class PolarAxes(Axes):
         return float(x), float(y)
 
     def to_user(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
-        """The values are rounded, so that a point comes back as it was typed."""
+        """The radius and the angle of points of the plan. They are rounded, so that a point comes
+        back as it was typed.
+        """
         radius, angle = self.to_ranges(x, y)
         radius = np.round(radius, 12 - math.ceil(math.log10(self._outer)))
         angle = np.round(angle, 9) % 360 if self._closed else np.round(angle, 9) + 0.0
         return (radius, angle) if np.ndim(radius) else (float(radius), float(angle))
 
     def from_user(self, x: Any, y: Any) -> tuple[Any, Any]:
-        """A negative radius is no place, and gives NaN."""
+        """The point of the plan at a radius and an angle. A negative radius is no place, and gives NaN."""
         radius = np.where(np.less(x, -1e-7 * self._outer), np.nan, np.maximum(x, _AT_THE_CENTRE))
         angle = self._radians(radius, y)
         return (radius * np.round(np.cos(angle), 15))[()], (radius * np.round(np.sin(angle), 15))[()]
@@ -183,7 +185,7 @@ class PolarAxes(Axes):
         return 1 / np.maximum(np.abs(places), self._inner or _CORE * self._outer)
 
     def line(self, start: Point, end: Point) -> Path:
-        """Two points on one radius are joined by an arc, and any others by a straight line."""
+        """The line between two points: an arc if they have one radius, and otherwise straight."""
         path = super().line(start, end)
         if abs(start[0] - end[0]) > 1e-9 * self._outer or start[0] <= 0:
             return path
@@ -192,8 +194,7 @@ class PolarAxes(Axes):
         return arc(path.start, path.end, float(self._radians(*end) - self._radians(*start)))
 
     def across(self, axis: int, at: float, ranges: Extent) -> Path:
-        start, end = ((other, at) if axis else (at, other) for other in ranges[1 - axis])
-        return self.line(start, end)
+        return self.line(*_ends_across(axis, at, ranges))
 
     def rings(self, ranges: Extent) -> shapes.Rings:
         (inner, outer), (first, last) = ranges
@@ -206,7 +207,7 @@ class PolarAxes(Axes):
         return [[starting, arcs[0], ending.reversed(), *(side.reversed() for side in arcs[1:])]]
 
     def counted(self, path: Path, slack: float) -> Path:
-        """The stations of an arc about the centre are angles, and those of a line from the centre are radii."""
+        """A path with its stations: angles on an arc about the centre, and radii on a line from the centre."""
         if path.sweep and abs(path.centre) * min(abs(path.sweep), 1) ** 2 <= slack:
             path = path if path.sweep > 0 else path.reversed()
             first = self.to_user(*as_point(path.start))[1]
@@ -217,6 +218,10 @@ class PolarAxes(Axes):
             return replace(path, stations=(0.0, path.length))
         inner, outer = (self.to_user(*as_point(end))[0] for end in (outwards.start, outwards.end))
         return replace(outwards, stations=(inner, outer), along=0)
+
+
+def _ends_across(axis: int, at: float, ranges: Extent) -> list[Point]:
+    return [(other, at) if axis else (at, other) for other in ranges[1 - axis]]
 
 
 def axes_of(model: Model) -> Axes:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._errors import ModelError
 from fdplate._geometry import footprints, shapes
@@ -22,17 +23,17 @@ _ALIGNED = 0.02
 
 
 class Bay(NamedTuple):
-    """It is its `box`, unless it has a `polygon` within that."""
+    """An area that a patterned load covers or not: its `box`, or a `polygon` within that."""
 
     box: Extent
-    polygon: Any = None
+    polygon: Geometry | None = None
 
     @staticmethod
-    def of(polygon: Any) -> "Bay":
+    def of(polygon: Geometry) -> "Bay":
         return Bay(shapes.box_around(polygon), polygon)
 
     @property
-    def shape(self) -> Any:
+    def shape(self) -> Geometry:
         return shapes.box_polygon(self.box) if self.polygon is None else self.polygon
 
 
@@ -43,11 +44,12 @@ class _Axes(NamedTuple):
     second: complex
 
     def coordinates(self, points: Any) -> Any:
-        """[axis, point]"""
+        """[axis, point]: the coordinates of points along the two directions."""
         return np.linalg.solve([np.real(self), np.imag(self)], [np.real(points), np.imag(points)])
 
 
 def of(plan: Plan) -> list[Bay]:
+    """The bays of a plan."""
     axes, bearers = _axes(plan), [*plan.beam_paths, *(wall.path for wall in plan.walls if not wall.is_edge)]
     if plan.axes.turning:
         return _round_bays(plan, bearers)
@@ -73,7 +75,7 @@ def of(plan: Plan) -> list[Bay]:
 
 
 def _round_bays(plan: Plan, bearers: list[Path]) -> list[Bay]:
-    """Those between the radii and the angles of the columns, walls and beams."""
+    """The bays between the radii and the angles of the columns, walls and beams."""
     lines = []
     for axis, (low, high) in enumerate(plan.ranges):
         places = [plan.axes.to_user(*as_point(path.point(0.5)))[axis] for path in bearers if path.along == 1 - axis]
@@ -96,7 +98,7 @@ def _too_many(count: int) -> ModelError:
 
 
 def _axes(plan: Plan) -> _Axes:
-    """Those of the bars, or else those that most of the straight outline follows."""
+    """The directions of the bars, or else those that most of the straight outline follows."""
     design = plan.model.design
     if design and design.angle is not None:
         turn = cmath.exp(1j * math.radians(design.angle))
@@ -115,23 +117,25 @@ def _follows(path: Path, direction: complex) -> bool:
 
 
 def _lines(plan: Plan, axes: _Axes, axis: int, outline: Complexes, bearers: list[Path]) -> list[float]:
+    """The coordinates on an axis of the lines that part the bays."""
     ends = axes.coordinates(outline)[axis]
-    low, high, found = float(ends.min()), float(ends.max()), []
+    low, high, places = float(ends.min()), float(ends.max()), []
     for column in plan.columns:
         support = column.support
         corners = footprints.corners_of(plan.axes, complex(*support.at), support.size, support.angle)
         centre, *faces = axes.coordinates([complex(*column.support.at), *corners])[axis]
         # A column that reaches an edge does not start a bay.
-        found += [centre] if low + plan.snap < min(faces) and max(faces) < high - plan.snap else []
-    found += [axes.coordinates(path.point(0.5))[axis] for path in bearers if _follows(path, axes[1 - axis])]
+        if low + plan.snap < min(faces) and max(faces) < high - plan.snap:
+            places.append(centre)
+    places += [axes.coordinates(path.point(0.5))[axis] for path in bearers if _follows(path, axes[1 - axis])]
     # Nor does one that stands just inside an edge, or just off its row.
-    return with_room([low, high], sorted(map(float, set(found))), _CLOSEST * (high - low))
+    return with_room([low, high], sorted(map(float, set(places))), _CLOSEST * (high - low))
 
 
 def with_room(lines: list[float], optional: list[float], gap: float) -> list[float]:
     """Add the optional lines that have room. Close ones share their middle, so a mirror image gets the same."""
     gaps = np.abs(np.array(optional)[:, None] - lines).min(axis=1).tolist()
-    clear = [value for value, own in zip(optional, gaps, strict=True) if own >= gap * (1 - 1e-9)]
+    clear = [value for value, clearance in zip(optional, gaps, strict=True) if clearance >= gap * (1 - 1e-9)]
     if not clear:
         return lines
     groups = [[clear[0]]]
@@ -143,7 +147,7 @@ def with_room(lines: list[float], optional: list[float], gap: float) -> list[flo
 
 
 def _parted(cell: shapely.Polygon, bearers: list[Path]) -> list[shapely.Polygon]:
-    """A slanting wall or beam parts each bay that it enters, as if it ran on through that."""
+    """The parts into which slanting walls and beams cut a cell, as if they ran on through it."""
     lines, reach = [cell.boundary], cell.length
     for path in bearers:
         if cell.intersection(shapely.LineString(path.chords())).length > _CLOSEST * reach / 4:

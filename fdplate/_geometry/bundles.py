@@ -10,7 +10,7 @@ from fdplate._types import Complexes, Floats, Ints, Numbers
 
 
 class Bundle:
-    """Some `paths`. Its methods are those of `Path`, for the path that `which` gives at each entry."""
+    """Many `paths` as arrays. Its methods are those of `Path`, for the path that `which` gives at each entry."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self.paths = paths

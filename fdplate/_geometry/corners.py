@@ -58,7 +58,7 @@ class Junction(NamedTuple):
 
 
 def junction(x: float, y: float, rays: Sequence[Ray], *, thick: bool = False) -> Junction | None:
-    """None where the lines merely pass. The `rays` come in the order of their angles."""
+    """The junction of some `rays`, which come in the order of their angles. None where the lines merely pass."""
     rays = [ray for k, ray in enumerate(rays) if _is_a_line(ray, rays[k - 1])]
     if not any(ray.beside for ray in rays) or _passes(rays):
         return None
@@ -81,7 +81,7 @@ def _is_a_line(ray: Ray, before: Ray) -> bool:
 
 
 def _angles(rays: Sequence[Ray]) -> list[float]:
-    """From each ray to the next."""
+    """The angle from each ray to the next."""
     following = [*(ray.angle for ray in rays[1:]), rays[0].angle + 2 * math.pi]
     return [angle - ray.angle for ray, angle in zip(rays, following, strict=True)]
 
@@ -91,20 +91,23 @@ def _opposite(one: Ray, other: Ray) -> bool:
 
 
 def _passes(rays: Sequence[Ray]) -> bool:
+    """Whether the rays are the two halves of one line that runs on unchanged."""
     if len(rays) != 2 or not _opposite(*rays) or rays[0].flags != rays[1].flags:
         return False
     return math.isclose(rays[0].curvature, -rays[1].curvature, rel_tol=1e-3)
 
 
 def _severity_of(exponent: float) -> Severity:
-    """Just above 1, moments are bounded but reach their limit too slowly for any grid."""
+    """The severity that an exponent means. Just above 1, moments are bounded but converge too slowly for any grid."""
     if exponent < 1.15:
         return Severity.SEVERE if exponent < 0.98 else Severity.SINGULAR
     return Severity.ROUGH if exponent < 2 else Severity.MILD
 
 
 def _least_severity(rays: Sequence[Ray], exponent: float) -> Severity:
-    """The exponents leave out what yields and what curves. Where that starts or stops, a moment or a shear jumps."""
+    """The severity from what the exponents leave out: where springs or curvature start or stop, a moment or shear
+    jumps.
+    """
     flags, curved = _all_flags(rays), any(ray.curvature for ray in rays)
     onward = [next((other.flags for other in rays if _opposite(ray, other)), None) for ray in rays]
     changes = [ray.flags ^ other for ray, other in zip(rays, onward, strict=True) if other is not None]
@@ -134,6 +137,7 @@ def _corner_is_restrained(edges: Sequence[Ray], by_springs: bool) -> bool:
 
 
 def _cause(rays: Sequence[Ray], severity: Severity) -> str:
+    """What a warning calls the junction."""
     flags = _all_flags(rays)
     edges = [ray for k, ray in enumerate(rays) if bool(ray.beside) != bool(rays[k - 1].beside)]
     inner = [ray for ray in rays if ray not in edges]
@@ -173,18 +177,18 @@ def _corner_cause(edges: Sequence[Ray], angle: float, severity: Severity) -> str
 
 
 def sectors_of(rays: Sequence[Ray], holding: int = HELD | BEAM) -> tuple[Sector, ...]:
-    """Close enough to a point a beam is far stiffer than the slab, and holds its line as a wall does."""
+    """The sectors between some rays. Close to a point a beam is far stiffer than the slab, and holds as a wall does."""
     sections = [ray.beside for ray in rays if ray.beside]
     stiffest = max(section.mean_rigidity for section in sections)
     # Stretched so, an orthotropic slab is nearly isotropic.
     stretch = (sections[0].Dx / sections[0].Dy) ** 0.25
     turned = [math.atan2(stretch * math.sin(ray.angle), math.cos(ray.angle)) for ray in rays]
-    found = []
+    sectors = []
     for k, ray in enumerate(rays):
         angle = (turned[(k + 1) % len(rays)] - turned[k]) % (2 * math.pi) if len(rays) > 1 else 2 * math.pi
         section, clamping = ray.beside, CLAMPED | (TORSION if holding & BEAM else 0)
         rigidity, nu = (section.mean_rigidity / stiffest, section.D1 / section.mean_rigidity) if section else (0.0, 0.0)
         sizes = round(max(angle, _NARROWEST), 7), max(round(rigidity, 5), 1e-4 * bool(section)), round(nu, 3)
-        found.append(Sector(bool(ray.flags & holding), bool(ray.flags & clamping), bool(ray.flags & HINGE), *sizes))
+        sectors.append(Sector(bool(ray.flags & holding), bool(ray.flags & clamping), bool(ray.flags & HINGE), *sizes))
     # Turned copies share one entry of the cache.
-    return min(tuple(found[k:] + found[:k]) for k in range(len(found)))
+    return min(tuple(sectors[k:] + sectors[:k]) for k in range(len(sectors)))

@@ -1,19 +1,19 @@
 """Where cuts cross the arms of a plan."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._geometry.bundles import Bundle, ragged
 from fdplate._geometry.members import VOID
-from fdplate._types import Bools, Floats, Ints
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 # An arm is tried at so many points against a curved cut. Between two of them, the cut is as good as straight.
 _AGAINST_AN_ARC = 2001
 
 
 class Crossings(NamedTuple):
-    """At `shares` of their way, the cuts `lines` cross lines of the plan that have the `tangents`.
+    """The cuts `lines` cross, at `shares` of their way, lines of the plan that have the `tangents`.
 
     There is slab `towards` one side of each of those. Both are directions x + iy. Where two lines meet at a crossing,
     each has one of the `weights` of a half.
@@ -21,8 +21,8 @@ class Crossings(NamedTuple):
 
     lines: Ints
     shares: Floats
-    tangents: Any
-    towards: Any
+    tangents: Complexes
+    towards: Complexes
     weights: Floats
 
 
@@ -35,17 +35,17 @@ class Arms(NamedTuple):
 
 
 def with_arms(cuts: Bundle, arms: Arms, pairs: Ints, *, snap: float, hair: float, slack: float) -> Crossings:
-    """``pairs[0]`` are cuts that pass close to the arms ``pairs[1]``. The lengths are those of the plan."""
+    """The crossings of the cuts ``pairs[0]`` with the arms ``pairs[1]`` near them. The tolerances are the plan's."""
     pair, ways, sides = _on_endless_lines(cuts, arms, pairs, snap)
     cut, arm = pairs[:, pair]
     shares, tangents = cuts.share_of(cut, arms.paths.point(arm, ways)), arms.paths.tangent(arm, ways)
     # A cut may stop short of an edge by the rounding of its ends.
     reaches = np.where((arms.beside[arm] == VOID).any(axis=1), slack, hair) / cuts.lengths[cut]
     crosses = (np.abs(shares - 0.5) <= 0.5 + reaches) & (np.abs((tangents / cuts.tangent(cut, shares)).imag) > 1e-9)
-    cut, arm, shares, tangents, sides = (each[crosses] for each in (cut, arm, shares, tangents, sides))
+    cut, arm, shares, tangents, sides = (column[crosses] for column in (cut, arm, shares, tangents, sides))
     weights = np.where(_goes_on(cut, shares, sides, hair / cuts.lengths[cut]), 0.5, 1.0)
-    row, bank = np.nonzero(arms.beside[arm] != VOID)
-    return Crossings(cut[row], shares[row], tangents[row], np.array([1j, -1j])[bank] * tangents[row], weights[row])
+    row, side = np.nonzero(arms.beside[arm] != VOID)
+    return Crossings(cut[row], shares[row], tangents[row], np.array([1j, -1j])[side] * tangents[row], weights[row])
 
 
 def _on_endless_lines(cuts: Bundle, arms: Arms, pairs: Ints, snap: float) -> tuple[Ints, Floats, Floats]:
@@ -76,7 +76,7 @@ def _goes_on(cut: Ints, shares: Floats, sides: Floats, reaches: Floats) -> Bools
     """Which arms end on their cut within a reach of where another leaves it on the other side."""
     places, goes_on = 4 * cut + shares, np.zeros(len(cut), dtype=bool)
     for side in (-1, 1):
-        own, others = sides == side, np.sort(places[sides == -side])
-        first = np.searchsorted(others, (places - reaches)[own])
-        goes_on[own] = np.searchsorted(others, (places + reaches)[own], side="right") > first
+        on_this_side, others = sides == side, np.sort(places[sides == -side])
+        first = np.searchsorted(others, (places - reaches)[on_this_side])
+        goes_on[on_this_side] = np.searchsorted(others, (places + reaches)[on_this_side], side="right") > first
     return goes_on

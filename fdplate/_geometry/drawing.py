@@ -12,6 +12,7 @@ from shapely import Geometry
 from fdplate._errors import ModelError
 from fdplate._geometry import footprints, network, shapes
 from fdplate._geometry.axes import axes_of
+from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.fields import Field
 from fdplate._geometry.footprints import Footprint
 from fdplate._geometry.members import VOID
@@ -47,7 +48,9 @@ class SlabPart(NamedTuple):
 
 
 class Drawing:
-    """The `model` lies in the plan's coordinates, and has every member by its stiffness. `typed` is its author's.
+    """The slab and the lines of a model, joined into a network.
+
+    The `model` lies in the plan's coordinates, and has every member by its stiffness. `typed` is its author's.
 
     Every line where a moment may kink or jump is made of `arms`, which meet only at their `nodes`. ``beside[arm]`` are
     the `sections` on its left and right. `routes` has every line by its field, such as "beams[2]" or "edges.left".
@@ -66,7 +69,7 @@ class Drawing:
         self.snap, self.slack = self._find_tolerances()
         self.model = with_stiffnesses(self.model, self._thickness_over)
         self._join(self._areas(), self._lines(), fineness_for(tol))
-        self.sweeps = np.array([arm.sweep for arm in self.arms])
+        self.sweeps, self.lengths = self.bundle.sweeps, self.bundle.lengths
         sags = [SAG * arm.length / max(abs(arm.sweep), 1) for arm in self.arms if arm.sweep]
         self.hair = 3 * self.snap + 2 * max(sags, default=0.0)
         self.sections: list[Section] = []
@@ -102,7 +105,7 @@ class Drawing:
 
     @property
     def ranges(self) -> Extent:
-        """What tapers, profiles and tables span."""
+        """The ranges of x and y that tapers, profiles and tables span."""
         plate = self.model.plate
         return plate._extent if plate and not plate.outline else self.extent
 
@@ -152,11 +155,11 @@ class Drawing:
         return self.axes.rings(area._box)
 
     def polygon_of(self, area: Any, field: str = "") -> shapely.Polygon:
-        """That of an opening, a region or a patch."""
+        """The polygon of an opening, a region or a patch."""
         return shapes.simple_polygon(self.rings_of(area, field), field, self.point)
 
     def footprint(self, force: Any) -> Footprint:
-        """That of a column or a point load."""
+        """The footprint of a column or a point load."""
         return footprints.of(self.axes, force, 100 * self.snap)
 
     @cached_property
@@ -172,7 +175,7 @@ class Drawing:
         return not field or not (field.function or any(len(field.kinks(axis)) > _MOST_KINKS for axis in (0, 1)))
 
     def _thickness_over(self, beam: Beam) -> float:
-        """That of the slab at the middle of a beam."""
+        """The thickness of the slab at the middle of a beam."""
         return self.typed_thickness(complex(self.as_typed(beam, f"beams[{self.model.beams.index(beam)}]").point(0.5)))
 
     def typed_thickness(self, place: complex) -> float:
@@ -226,6 +229,9 @@ class Drawing:
                     yield from ring
 
     def _join(self, areas: dict[str, shapes.Rings], lines: dict[str, Path], fineness: int) -> None:
+        """Join the sides of the `areas` and the `lines` into arms, and move point forces on to the lines that they
+        almost touch.
+        """
         model, sides = self.model, [side for rings in areas.values() for ring in rings for side in ring]
         forces = [
             (table, index, entry)
@@ -260,13 +266,16 @@ class Drawing:
         self.model = model.model_copy(update={table: tuple(entries) for table, entries in tables.items()})
 
     def _up_to_skew_edges(self, load: Any) -> Any:
-        """The range of a lane on a parallelogram cannot be typed without rounding."""
+        """A patch whose range ends on the skew edges where it almost does. Such a range cannot be typed without
+        rounding.
+        """
         if not (self.axes.skew and load.type == "patch" and load.x):
             return load
         ends = [next((edge for edge in self.ranges[0] if abs(x - edge) <= self.slack), x) for x in load.x]
         return load.model_copy(update={"x": tuple(ends)}) if ends[0] < ends[1] else load
 
     def _ends_of_bond(self, lines: dict[str, Path]) -> Iterator[complex]:
+        """The points at which beams begin or cease to be bonded to the slab."""
         for index, beam in enumerate(self.model.beams):
             path = lines[f"beams[{index}]"]
             for share in (path.share_at(end) for stretch in beam.unbonded for end in stretch):
@@ -287,7 +296,9 @@ class Drawing:
         return polygon
 
     def _fill_slab(self) -> None:
-        """The sides of the plate, the openings and the regions part the plane into polygons of one section each."""
+        """Find the `sections` and the `slab_parts`: the polygons between the sides of the plate, its openings and
+        regions.
+        """
         model, plate = self.model, self.model.plate
         assert plate
         self.outline = self._joined_polygon("plate")
@@ -316,6 +327,7 @@ class Drawing:
         self.slab_parts = [SlabPart(polygons[k], kinds.index(materials[k])) for k in np.flatnonzero(solid)]
 
     def _sections_beside(self) -> Ints:
+        """[arm, side]: the section on the left and on the right of each arm."""
         middles, rises = np.empty((2, len(self.arms)), dtype=complex)
         for k, arm in enumerate(self.arms):
             joints = arm.chords() @ [1, 1j]
@@ -340,7 +352,7 @@ class Drawing:
         return shapely.STRtree([part.polygon for part in self.slab_parts])
 
     @cached_property
-    def slab(self) -> Any:
+    def slab(self) -> Geometry:
         polygons = [part.polygon for part in self.slab_parts] or [shapely.Polygon()]
         slab = shapely.union_all(polygons) if len(polygons) > 1 else polygons[0]
         shapely.prepare(slab)
@@ -350,10 +362,6 @@ class Drawing:
     def strings(self) -> Geometries:
         """The chords of each arm."""
         return network.strings(self.arms)
-
-    @cached_property
-    def lengths(self) -> Floats:
-        return np.array([arm.length for arm in self.arms])
 
     @cached_property
     def bare(self) -> Bools:
@@ -376,11 +384,11 @@ class Drawing:
         first = np.flatnonzero(np.diff(owner) == 0)
         return np.stack([joints[first], joints[first + 1]], axis=1), self.slits[owner[first]]
 
+    @cached_property
+    def bundle(self) -> Bundle:
+        """The `arms` as arrays."""
+        return Bundle(self.arms)
+
     def along_arms(self, arms: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
-        """Points and tangents, as `Path` gives them for one arm."""
-        (start, end), sweeps = self.nodes[self.ends[arms]].T, self.sweeps[arms]
-        if not sweeps.any():
-            return start + (end - start) * shares, (end - start) / np.abs(end - start)
-        way = shares * np.sinc(sweeps * shares / (2 * np.pi)) / np.sinc(sweeps / (2 * np.pi))
-        points = start + (end - start) * way * np.exp(0.5j * sweeps * (shares - 1))
-        return points, (end - start) / np.abs(end - start) * np.exp(1j * sweeps * (shares - 0.5))
+        """The points and the tangents at `shares` of the way along some arms."""
+        return self.bundle.point(arms, shares), self.bundle.tangent(arms, shares)

@@ -30,10 +30,10 @@ class Sector(NamedTuple):
 def polynomials() -> tuple[Floats, Floats, Floats]:
     """Points from 0 to 1, their weights, and [order, point, function]: four cubics of Hermite, and four bubbles."""
     roots, weights = np.polynomial.legendre.leggauss(8)
-    cubics = [Polynomial(each) for each in ([1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1])]
+    cubics = [Polynomial(coefficients) for coefficients in ([1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1])]
     bubbles = [Legendre.basis(degree, domain=[0, 1]).integ(2, lbnd=0) for degree in range(2, 6)]
     places = (roots + 1) / 2
-    values = [[each.deriv(order)(places) for each in (*cubics, *bubbles)] for order in range(3)]
+    values = [[function.deriv(order)(places) for function in (*cubics, *bubbles)] for order in range(3)]
     return places, weights / 2, np.transpose(values, (0, 2, 1))
 
 
@@ -57,6 +57,7 @@ class Fan(NamedTuple):
 
 
 def fan_of(sectors: tuple[Sector, ...]) -> Fan:
+    """The fan of some sectors, whose unknowns are joined from one to the next as their rays allow."""
     places, weights, shapes = polynomials()
     numbers: dict[object, int] = {}
 
@@ -73,8 +74,8 @@ def fan_of(sectors: tuple[Sector, ...]) -> Fan:
         for part in range(count):
             first = [unknown((k, part, order)) for order in (0, 1)] if part else on_ray(k, 1)
             last = [unknown((k, part + 1, order)) for order in (0, 1)] if part + 1 < count else on_ray(k + 1, -1)
-            own = [unknown((k, part, "bubble", n)) for n in range(4)]
-            parts.append((sector, start + part * sector.angle / count, sector.angle / count, first + last + own))
+            bubbles = [unknown((k, part, "bubble", n)) for n in range(4)]
+            parts.append((sector, start + part * sector.angle / count, sector.angle / count, first + last + bubbles))
         start += sector.angle
     values = np.zeros((3, len(parts), len(places), len(numbers) + 1))
     for k, (_, _, angle, unknowns) in enumerate(parts):
@@ -93,16 +94,17 @@ def fan_of(sectors: tuple[Sector, ...]) -> Fan:
 
 
 def work_in(fan: Fan) -> Floats:
-    """[power of μ]: that of r^(1 + μ)·f on r^(1 - μ)·g. It vanishes for every g at an exponent."""
+    """[power of μ]: the work of r^(1 + μ)·f on r^(1 - μ)·g. It vanishes for every g at an exponent."""
     curvatures = fan.curvatures()[..., ~fan.held]
     size = curvatures.shape[-1]
-    moments, found = fan.moduli @ curvatures, np.zeros((5, size, size))
+    moments, work = fan.moduli @ curvatures, np.zeros((5, size, size))
     for of_g, of_f in np.ndindex(3, 3):
-        found[of_g + of_f] += (-1) ** of_g * curvatures[of_g].reshape(-1, size).T @ moments[of_f].reshape(-1, size)
-    return found
+        work[of_g + of_f] += (-1) ** of_g * curvatures[of_g].reshape(-1, size).T @ moments[of_f].reshape(-1, size)
+    return work
 
 
 def exponents_of(work: Floats) -> Any:
+    """The values of μ at which the matrix polynomial `work` is singular."""
     size = work.shape[1]
     companion = np.eye(4 * size, k=size)
     companion[-size:] = -np.linalg.solve(work[4], np.hstack(list(work[:4])))
@@ -114,7 +116,7 @@ def least_exponent(sectors: tuple[Sector, ...]) -> float:
     return least_rough(exponents_of(work_in(fan_of(sectors))))
 
 
-def least_rough(found: Any) -> float:
+def least_rough(exponents: Any) -> float:
     """Of some exponents, the least that belongs to no polynomial and keeps the energy finite."""
-    rough = (found.real > 0) & (np.abs(found - np.round(found.real)) > _WHOLE)
-    return float(found.real[rough].min(initial=3.0))
+    rough = (exponents.real > 0) & (np.abs(exponents - np.round(exponents.real)) > _WHOLE)
+    return float(exponents.real[rough].min(initial=3.0))

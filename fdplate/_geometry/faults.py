@@ -18,6 +18,7 @@ _ROUNDING = 1e-13
 
 
 def check(plan: Plan) -> None:
+    """Raise `ModelError` for the first fault of a plan."""
     _check_slab(plan)
     _check_lines(plan)
     _check_points(plan)
@@ -54,7 +55,9 @@ def _check_lines(plan: Plan) -> None:
         # A load of zero only marks a line for the grid.
         if field.startswith("edges") or (field.startswith("loads") and not any(both(_load(plan, field).p))):
             continue
-        for step in (step for step in steps if plan.bare[step.arm]):
+        for step in steps:
+            if not plan.bare[step.arm]:
+                continue
             middle = middle_of(plan.arms[step.arm])
             if plan.sections and plan.outline.distance(shapely.Point(middle)) > plan.hair:
                 raise ModelError(
@@ -74,10 +77,9 @@ def _load(plan: Plan, field: str) -> Any:
 
 def _check_points(plan: Plan) -> None:
     model = plan.model
-    placed = {"supports": ("at",), "loads": ("at",), "probes": ("at",), "cuts": ("start", "end")}
     # A grillage has no outline, and the grid tells what lies on none of its beams.
     if model.plate:
-        for table, keys in placed.items():
+        for table in ("supports", "loads", "probes"):
             for index, item in enumerate(getattr(model, table)):
                 field = f"{table}[{index}]"
                 if getattr(item, "type", "") == "patch":
@@ -85,10 +87,8 @@ def _check_points(plan: Plan) -> None:
                         at = plan.point(*shapely.get_coordinates(polygon.point_on_surface())[0])
                         raise ModelError(f"{field}: at {at} it lies wholly off the plate. Move it or remove it.")
                     continue
-                for key in (key for key in keys if getattr(item, key, None)):
-                    # A cut may overshoot a slanting edge, since only the slab that it crosses counts.
-                    if table != "cuts" and not plan.within_outline(*getattr(item, key)):
-                        raise ModelError(f"{field}.{key}: {plan.point(*getattr(item, key))} is off the plate. Move it.")
+                if getattr(item, "at", None) and not plan.within_outline(*item.at):
+                    raise ModelError(f"{field}.at: {plan.point(*item.at)} is off the plate. Move it.")
     # A road refuses itself if it lies off the deck.
     roads.of(plan)
     for index, load in enumerate(model.loads):
@@ -134,7 +134,7 @@ def _check_beam_ends(plan: Plan) -> None:
 
 
 def _check_walls_side_by_side(plan: Plan) -> None:
-    """Two rigid walls clamp the slab however close they are, so they must not be joined into one."""
+    """Refuse two rigid walls that were joined into one, since they clamp the slab however close they are."""
     first_on: dict[int, tuple[str, Path]] = {}
     for index, support in enumerate(plan.model.supports):
         if support.type != "line" or support.k or not RIGID[support.condition] & HELD:

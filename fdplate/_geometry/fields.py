@@ -16,7 +16,8 @@ _NO_DOUBT = 1e-7
 
 
 class Field:
-    """A `function` of the user's x and y, or a `table` that spans the `ranges` and is linear between its entries.
+    """A quantity over the plate: a `function` of the user's x and y, or a `table` that is linear
+    between its entries.
 
     `name` begins its messages.
     """
@@ -36,7 +37,7 @@ class Field:
         return np.asarray(low + s * (high - low))
 
     def _entry_before(self, axis: int, at: Floats) -> tuple[Any, Floats]:
-        """Its number, and the share of the way from it to the next."""
+        """The number of the entry before each place on an axis, and the share of the way from it to the next."""
         (low, high), last = self.ranges[axis], self.table.shape[axis] - 1
         place = (at - low) / (high - low) * last
         before = np.clip(place, 0, last - 1).astype(np.int64)

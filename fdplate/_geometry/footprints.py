@@ -25,11 +25,11 @@ class Footprint(NamedTuple):
     """What a force acts on: a `box`, or a `polygon` within that, or a `line`. A point is a line without a length."""
 
     box: Extent
-    polygon: Any = None
+    polygon: Geometry | None = None
     line: Path | None = None
 
     @property
-    def shape(self) -> Any:
+    def shape(self) -> Geometry:
         if self.line:
             return shapely.linestrings(self.line.chords())
         return shapes.box_polygon(self.box) if self.polygon is None else self.polygon
@@ -44,7 +44,7 @@ class Footprint(NamedTuple):
 
 
 def of(axes: Axes, force: Any, least: float) -> Footprint:
-    """That of a column or a point load. A side below the `least` counts as none."""
+    """The footprint of a column or a point load. A side below the `least` counts as none."""
     at, (x, y) = complex(*force.at), force.at
     a, b = (side if side > least else 0.0 for side in force.size)
     if not (a or b):
@@ -64,14 +64,16 @@ def of(axes: Axes, force: Any, least: float) -> Footprint:
 
 
 def corners_of(axes: Axes, at: complex, size: Point, angle: float) -> list[complex]:
-    """Those of a rectangle that is turned by an angle from the user's x."""
+    """The corners of a rectangle that is turned by an angle from the user's x."""
     (a, b), turn = size, cmath.exp(1j * math.radians(angle % 360)) * axes.direction(at)
     turn = complex(round(turn.real, 15), round(turn.imag, 15))
     return [at + turn * corner for corner in shapes.box_corners(((-a / 2, a / 2), (-b / 2, b / 2)))]
 
 
 def _bent(axes: Axes, at: complex, a: float, b: float) -> Footprint:
-    """On a round plate the sides follow the radius and the arc, so that a column can lie flush with the edge."""
+    """A footprint on a round plate. Its sides follow the radius and the arc, so that a column can be flush with the
+    edge.
+    """
     radius, angle = axes.to_ranges(at.real, at.imag)
     half_angle = math.degrees(b / 2 / radius)
     ranges = (radius - a / 2, radius + a / 2), (angle - half_angle, angle + half_angle)
@@ -103,34 +105,35 @@ def seats(
     """
     if not beams or not any(column.size):
         return ()
-    found = []
-    for own, foot, direction, low, high, curvature in _lines_on(column, footprint.shape.convex_hull, beams, slack):
+    all_seats = []
+    for in_line, foot, direction, low, high, curvature in _lines_on(column, footprint.shape.convex_hull, beams, slack):
         station = min(max(0.0, low), high)
         # The same reach either way keeps the force at the seat, also where the beams end on the column.
         reach = min(station - low, high - station)
-        bending, torsion = max(beam.EI + beam.EA * beam.offset**2 for beam in own), max(beam.GJ for beam in own)
+        bending, torsion = max(beam.EI + beam.EA * beam.offset**2 for beam in in_line), max(beam.GJ for beam in in_line)
         at = as_point(foot + station * direction)
-        found.append(Seat(at, direction, reach if reach > least else 0.0, bending, torsion, curvature))
-    return tuple(found)
+        all_seats.append(Seat(at, direction, reach if reach > least else 0.0, bending, torsion, curvature))
+    return tuple(all_seats)
 
 
 def _lines_on(column: PointSupport, area: Geometry, beams: Sequence[tuple[Beam, Path]], slack: float) -> list[_Passing]:
-    centre, radius, found = complex(*column.at), math.hypot(*column.size) / 2 + slack, list[_Passing]()
+    """The lines of beams that pass over a column. Beams that follow each other count as one line."""
+    centre, radius, joined = complex(*column.at), math.hypot(*column.size) / 2 + slack, list[_Passing]()
     near = [(beam, path) for beam, path in beams if path.distance(centre) <= radius]
     passing = [each for beam, path in near if (each := _passing(column, area, beam, path, slack))]
-    for each in sorted(passing, key=lambda each: each.low):
-        for k, other in enumerate(found):
-            in_line = abs(each.foot - other.foot) + radius * abs(each.direction - other.direction) <= 100 * slack
-            if in_line and each.low <= other.high + slack:
-                found[k] = other._replace(beams=other.beams + each.beams, high=max(other.high, each.high))
+    for line in sorted(passing, key=lambda line: line.low):
+        for k, other in enumerate(joined):
+            in_line = abs(line.foot - other.foot) + radius * abs(line.direction - other.direction) <= 100 * slack
+            if in_line and line.low <= other.high + slack:
+                joined[k] = other._replace(beams=other.beams + line.beams, high=max(other.high, line.high))
                 break
         else:
-            found.append(each)
-    return found
+            joined.append(line)
+    return joined
 
 
 def _passing(column: PointSupport, area: Geometry, beam: Beam, path: Path, slack: float) -> _Passing | None:
-    """How far an arc reaches over a column is measured along its tangent."""
+    """How a beam passes over a column, or None if it misses it. An arc is measured along its tangent."""
     centre = complex(*column.at)
     share = float(np.clip(path.share_of(centre), 0, 1))
     nearest, direction = complex(path.point(share)), complex(path.tangent(share))

@@ -35,19 +35,20 @@ class _Exact(NamedTuple):
     energy: float
 
 
-def stiffness(found: Junction) -> float | None:
-    """That of the spring against tilting. None at a junction that is no kink."""
-    held = [ray for ray in found.rays if ray.flags & HELD]
-    if len(held) != 2 or found.flags & CLAMPED:
+def stiffness(junction: Junction) -> float | None:
+    """The stiffness of the spring against tilting at a junction, or None if that is no kink."""
+    held = [ray for ray in junction.rays if ray.flags & HELD]
+    if len(held) != 2 or junction.flags & CLAMPED:
         return None
     if not STRAIGHT < abs(abs(held[0].angle - held[1].angle) - math.pi) < _GREATEST_TURN:
         return None
-    stiffest = max(ray.beside.mean_rigidity for ray in found.rays if ray.beside)
-    return stiffest * _spring(sectors_of(found.rays, HELD))
+    stiffest = max(ray.beside.mean_rigidity for ray in junction.rays if ray.beside)
+    return stiffest * _spring(sectors_of(junction.rays, HELD))
 
 
 @lru_cache(maxsize=4096)
 def _spring(sectors: tuple[Sector, ...]) -> float:
+    """The stiffness of the spring, for a slab whose greatest rigidity is 1."""
     from scipy.optimize import brentq
     from scipy.sparse.linalg import spsolve
 
@@ -74,6 +75,7 @@ def _spring(sectors: tuple[Sector, ...]) -> float:
 
 
 def _exact(fan: Fan) -> _Exact | None:
+    """The exact solution with the least exponent, or None if that is too large to matter."""
     work = fans.work_in(fan)
     exponents = fans.exponents_of(work)
     exponent = exponents.real[(exponents.real > 0) & (np.abs(exponents.imag) < 1e-9)].min(initial=1.0)
@@ -86,7 +88,9 @@ def _exact(fan: Fan) -> _Exact | None:
 
 
 def _stiffness_matrix(fan: Fan) -> Any:
-    """With w = r·u, the curvatures are those of the fan over r, where μ stands for r·∂/∂r."""
+    """The stiffness of the rings. With w = r·u, the curvatures are those of the fan over r, where μ
+    stands for r·∂/∂r.
+    """
     places, weights, shapes = fans.polynomials()
     widths = np.diff(_RINGS)
     radii = _RINGS[:-1, None] + widths[:, None] * places
@@ -109,8 +113,8 @@ def _stiffness_matrix(fan: Fan) -> Any:
 
 
 def _mean_slope(fan: Fan) -> Floats:
-    """[axis, unknown]: on the ring at the end of the gap."""
-    found = np.zeros((len(_RINGS), 2, len(fan.held)), dtype=complex)
+    """[axis, unknown]: the mean slope on the ring at the end of the gap."""
+    slopes = np.zeros((len(_RINGS), 2, len(fan.held)), dtype=complex)
     outwards = fan.weights / fan.weights.sum() * np.exp(1j * fan.angles)
-    found[_RINGS == 1] = 1j * outwards @ fan.values[1], outwards @ fan.values[0]
-    return np.array([found.real.ravel(), found.imag.ravel()])
+    slopes[_RINGS == 1] = 1j * outwards @ fan.values[1], outwards @ fan.values[0]
+    return np.array([slopes.real.ravel(), slopes.imag.ravel()])

@@ -51,7 +51,7 @@ class Wall:
         return self.rigid | (SPRING if self.k else 0) | (ROTATION_SPRING if self.k_rotation else 0)
 
     def sinking(self, factors: Mapping[str, float]) -> float:
-        """Its settlement under the cases with these factors."""
+        """The wall's settlement under the cases with these factors."""
         return self.settlement * factors.get(self.case.casefold(), 0.0)
 
 

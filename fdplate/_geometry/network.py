@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from fdplate._geometry.paths import Path, as_point
+from fdplate._geometry.paths import Path, as_point, as_shapely_points
 from fdplate._types import Complexes, Floats, Geometries, Ints
 
 # Coordinates that differ by less than this share of the tolerance are made equal, so that a line stays on its axis.
@@ -18,7 +18,7 @@ _ASKEW = 0.02
 
 
 class Step(NamedTuple):
-    """A line runs along an `arm`, `forwards` or against it, between two `shares` of its own way."""
+    """A stretch of a line along one `arm`, `forwards` or against it, between two `shares` of the line's own way."""
 
     arm: int
     forwards: bool
@@ -26,18 +26,18 @@ class Step(NamedTuple):
 
 
 class Network(NamedTuple):
-    """`arms` run between the two `nodes` of their ``ends[arm]``, and meet nowhere else.
+    """A network of `arms`, which run between the two `nodes` of their ``ends[arm]`` and meet nowhere else.
 
     Each line of the drawing has become one of the `paths`, and takes some `steps`. It has none if it was too short.
     Each mark has become one of the `marks`.
     """
 
-    nodes: Any
+    nodes: Complexes
     arms: list[Path]
     ends: Ints
     paths: list[Path]
     steps: list[list[Step]]
-    marks: Any
+    marks: Complexes
 
     def taken(self, line: int) -> list[Path]:
         """The arms of a line, in its direction."""
@@ -45,7 +45,8 @@ class Network(NamedTuple):
 
 
 def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance: float) -> Network:
-    """Where two lines miss each other by up to the `tolerance`, the later gives way. The first `fixed` never do.
+    """The network of some lines. Where two miss each other by up to the `tolerance`, the later gives way, unless it is
+    among the first `fixed`.
 
     A mark within the tolerance of a line is moved on to it, and becomes a node.
     """
@@ -72,25 +73,22 @@ def join(lines: Sequence[Path], fixed: int, marks: Sequence[complex], tolerance:
 
 
 def strings(paths: Sequence[Path]) -> Geometries:
+    """The chords of each path, as shapely's lines."""
     joints = [path.chords() for path in paths]
     owners = np.repeat(np.arange(len(joints)), [len(joint) for joint in joints])
     return shapely.linestrings(np.concatenate(joints), indices=owners)
 
 
-def _points(places: Complexes) -> Any:
-    return shapely.points(places.real, places.imag)
-
-
 def _near(places: Complexes, tree: shapely.STRtree, tolerance: float) -> Ints:
     """Pairs of a place and a member of the tree, sorted by both."""
-    pairs = tree.query(_points(places), "dwithin", tolerance)
+    pairs = tree.query(as_shapely_points(places), "dwithin", tolerance)
     return np.asarray(pairs.T[np.lexsort(pairs[::-1])])
 
 
 def _merged(places: Complexes, tolerance: float) -> tuple[Complexes, Ints]:
     """The places that have no earlier one within the tolerance, and for each place the one that stands for it."""
     leader = np.arange(len(places))
-    for later, earlier in _near(places, shapely.STRtree(_points(places)), tolerance).tolist():
+    for later, earlier in _near(places, shapely.STRtree(as_shapely_points(places)), tolerance).tolist():
         if earlier < later and leader[later] == later and leader[earlier] == earlier:
             leader[later] = earlier
     kept, number = np.unique(leader, return_inverse=True)
@@ -98,24 +96,28 @@ def _merged(places: Complexes, tolerance: float) -> tuple[Complexes, Ints]:
 
 
 def _aligned(values: Floats, tolerance: float) -> Floats:
+    """The values, with those that lie within the tolerance of each other made equal to the earliest."""
     order = np.argsort(values)
     group = np.cumsum(np.diff(values[order], prepend=-np.inf) > tolerance) - 1
     earliest = np.full(group[-1] + 1, len(values))
     np.minimum.at(earliest, group, order)
-    found = np.empty(len(values))
-    found[order] = values[earliest[group]]
-    return found
+    aligned = np.empty(len(values))
+    aligned[order] = values[earliest[group]]
+    return aligned
 
 
 def _squared(values: Floats, of_end: Ints, tolerance: float) -> Floats:
-    """One coordinate of the nodes. A line that is all but parallel to an axis would cut hairs off the leaves."""
-    found, ends = values.copy(), np.unique(of_end[np.ptp(values[of_end], axis=1) < _ASKEW * tolerance])
+    """One coordinate of the nodes, made equal along lines that all but follow an axis. Those would cut slivers off
+    leaves.
+    """
+    squared, ends = values.copy(), np.unique(of_end[np.ptp(values[of_end], axis=1) < _ASKEW * tolerance])
     if len(ends):
-        found[ends] = _aligned(values[ends], _ASKEW * tolerance)
-    return found
+        squared[ends] = _aligned(values[ends], _ASKEW * tolerance)
+    return squared
 
 
 def _between(nodes: Complexes, lines: Sequence[Path], of_end: Ints) -> list[Path]:
+    """The lines, with their ends moved to their nodes."""
     ends = nodes[of_end].tolist()
     return [
         replace(line, start=start, end=end, sweep=0.0 if start == end and line.middle is None else line.sweep)
@@ -124,7 +126,7 @@ def _between(nodes: Complexes, lines: Sequence[Path], of_end: Ints) -> list[Path
 
 
 def _on_to_lines(nodes: Complexes, lines: Sequence[Path], of_end: Ints, fixed: int, tolerance: float) -> Complexes:
-    """Each end that almost lies on another line is moved on to the first such line."""
+    """The nodes, with each that almost lies on another line moved on to the first such line."""
     paths, moved, done = _between(nodes, lines, of_end), nodes.copy(), set(range(fixed))
     for node, line in _near(nodes, shapely.STRtree(strings(paths)), tolerance).tolist():
         if node not in done and node not in of_end[line] and paths[line].length:
@@ -150,29 +152,29 @@ def _crossings(paths: list[Path], tree: shapely.STRtree) -> Complexes:
     places, pair = shapely.get_coordinates(
         shapely.intersection(tree.geometries[first], tree.geometries[second]), return_index=True
     )
-    found = places @ np.array([1, 1j])
+    crossings = places @ np.array([1, 1j])
     for k, (one, other) in enumerate(zip(first[pair].tolist(), second[pair].tolist(), strict=True)):
         # The chords cross a little beside the arcs.
         if paths[one].sweep or paths[other].sweep:
             for _ in range(8):
-                found[k] = paths[one].nearest(paths[other].nearest(found[k]))
-    return found
+                crossings[k] = paths[one].nearest(paths[other].nearest(crossings[k]))
+    return crossings
 
 
 def _split(
     paths: list[Path], of_end: Ints, nodes: Complexes, near: Ints, tolerance: float
 ) -> tuple[list[Path], list[tuple[int, int]], list[list[Step]]]:
-    """Lines that run together between two nodes share one arm."""
+    """The arms, their ends, and the steps of each path. Lines that run together between two nodes share one arm."""
     passed: list[list[int]] = [[] for _ in paths]
     for node, line in near.tolist():
         passed[line].append(node)
     arms, ends, steps = list[Path](), list[tuple[int, int]](), list[list[Step]]()
     between: dict[frozenset[int], list[int]] = {}
-    for path, (first, last), own in zip(paths, of_end.tolist(), passed, strict=True):
+    for path, (first, last), on_the_way in zip(paths, of_end.tolist(), passed, strict=True):
         steps.append([])
         if not path.length:
             continue
-        inner = [(float(path.share_of(nodes[node])), node) for node in own if node not in (first, last)]
+        inner = [(float(path.share_of(nodes[node])), node) for node in on_the_way if node not in (first, last)]
         stops = [(0.0, first), *sorted(stop for stop in inner if 0 < stop[0] < 1), (1.0, last)]
         for (low, start), (high, end) in pairwise(stops):
             arm = Path(complex(nodes[start]), complex(nodes[end]), path.sweep * (high - low))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from fdplate._errors import ModelError
 from fdplate._model.outlines import follows_an_axis
@@ -24,7 +25,7 @@ _ALMOST_CLOSED = 1.5 * math.pi
 
 @dataclass(frozen=True)
 class Path:
-    """It runs from `start` to `end`, and turns anticlockwise by `sweep` radians on the way.
+    """A straight line or an arc from `start` to `end`, which turns anticlockwise by `sweep` radians on the way.
 
     Its `stations` rise evenly along it. They are coordinates if it runs `along` an axis, and otherwise distances.
     The ends of an arc that closes, or almost does, say little of where it lies. Such an arc also has its `middle`.
@@ -41,7 +42,7 @@ class Path:
 
     @property
     def heading(self) -> complex:
-        """Its tangent half way along, times its length."""
+        """The tangent half way along, times the length."""
         if self.middle is not None:
             quarter = self.sweep / 4
             return 2 * (self.middle - self.start) * quarter / math.sin(quarter) * cmath.exp(1j * quarter)
@@ -64,7 +65,7 @@ class Path:
 
     @property
     def centre(self) -> complex:
-        """That of an arc."""
+        """The centre of an arc."""
         return self.start + 1j * self.heading * cmath.exp(-0.5j * self.sweep) / self.sweep
 
     def point(self, share: Any) -> Any:
@@ -79,11 +80,13 @@ class Path:
         return heading / abs(heading) * np.exp(1j * self.sweep * (np.asarray(share) - 0.5))
 
     def normal(self, share: Numbers) -> Any:
-        """To the left. On a line whose stations are values of y it points to the right, which is towards +x."""
+        """The normal to the left. On a line whose stations are values of y it points to the right,
+        which is towards +x.
+        """
         return self.tangent(share) * (-1j if self.along == 1 else 1j)
 
     def share_of(self, points: Any) -> Any:
-        """That of the nearest point on the line or circle, which may lie beyond the ends."""
+        """The share of the way at the nearest point of the endless line or whole circle. It may lie beyond the ends."""
         if not self.sweep:
             return np.real((points - self.start) / (self.end - self.start))
         return 0.5 + np.angle((points - self.centre) / (self.point(0.5) - self.centre)) / self.sweep
@@ -116,11 +119,12 @@ class Path:
         return self.station_at(self.share_of(x + 1j * y))
 
     def place(self, station: Any) -> tuple[Any, Any]:
-        found = self.point(self.share_at(station))
-        return np.real(found), np.imag(found)
+        """The x and the y at a station."""
+        point = self.point(self.share_at(station))
+        return np.real(point), np.imag(point)
 
     def part(self, first: float, last: float) -> "Path":
-        """Between two shares of the way."""
+        """The part between two shares of the way."""
         ends = complex(self.point(first)), complex(self.point(last))
         stations = float(self.station_at(first)), float(self.station_at(last))
         sweep = self.sweep * (last - first)
@@ -128,14 +132,14 @@ class Path:
         return Path(*ends, sweep, stations, self.along, middle)
 
     def between(self, first: float, last: float) -> "Path":
-        """Between two stations."""
+        """The part between two stations."""
         return self.part(self.share_at(first), self.share_at(last))
 
     def reversed(self) -> "Path":
         return replace(self, start=self.end, end=self.start, sweep=-self.sweep)
 
     def chords(self) -> Floats:
-        """[joint, axis]. The inner joints of an arc lie a little outside it, so that the chords keep its area."""
+        """[joint, axis]: the joints of its chords. On an arc the inner ones lie a little outside, to keep its area."""
         if not self.sweep:
             return np.array([[self.start.real, self.start.imag], [self.end.real, self.end.imag]])
         count = max(math.ceil(max(abs(self.sweep) / CHORD, math.sqrt(abs(self.sweep) / (12 * SAG)))), 2)
@@ -144,11 +148,14 @@ class Path:
         joints = self.point(shares)
         outwards = self.length * self.sweep / (12 * count * (count - 1))
         joints[1:-1] -= 1j * outwards * self.tangent(shares[1:-1])
-        return np.column_stack([joints.real, joints.imag])
+        return as_pairs(joints)
 
 
 def fineness_for(tol: float) -> int:
-    """The usual chords leave errors of up to 5e-4 in the moments at an edge. Those fall as the square of a chord."""
+    """How many times the usual number of chords an arc needs for a tolerance.
+
+    The usual chords leave errors of up to 5e-4 in the moments at an edge. Those fall as the square of a chord.
+    """
     return min(math.ceil(math.sqrt(1e-3 / tol) - 1e-9), _FINEST)
 
 
@@ -185,8 +192,19 @@ def as_point(at: complex) -> Point:
     return float(at.real), float(at.imag)
 
 
+def as_pairs(places: Any) -> Floats:
+    """[..., axis]: the x and the y of points x + iy."""
+    return np.stack([np.real(places), np.imag(places)], axis=-1)
+
+
+def as_shapely_points(places: Any) -> Any:
+    return shapely.points(np.real(places), np.imag(places))
+
+
 def curve(start: Point, end: Point, through: Point | None, field: str, place: Any) -> Path:
-    """`field` names it in a message, in which `place` writes a point."""
+    """The line between two points, or the arc `through` a third. A refusal names its `field`, and has `place` write
+    points.
+    """
     first, last = complex(*start), complex(*end)
     if through is None:
         return Path(first, last)

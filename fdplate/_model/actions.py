@@ -13,7 +13,7 @@ from fdplate._model.fields import (
     frozen_names,
     keyword,
     number,
-    plain,
+    read_by,
     shown,
     words,
 )
@@ -41,12 +41,12 @@ class Action(Table):
     the kind's own values it may have the shares `psi`, the `factor` for strength, and the share that is `sustained`.
     """
 
-    kind: Annotated[str, plain(lambda value: keyword(value, KINDS, _SYNONYMS), words(*KINDS))]
+    kind: Annotated[str, read_by(lambda value: keyword(value, KINDS, _SYNONYMS), words(*KINDS))]
     group: Name | None = None
     reversible: bool = False
-    psi: Annotated[tuple[float, ...], plain(_psi, tuple[float, float, float])] | None = None
+    psi: Annotated[tuple[float, ...], read_by(_psi, tuple[float, float, float])] | None = None
     factor: Positive | None = None
-    sustained: Annotated[float, plain(_share, float)] | None = None
+    sustained: Annotated[float, read_by(_share, float)] | None = None
 
 
 def _action(value: object) -> Action:
@@ -60,4 +60,4 @@ def _actions(value: object) -> Frozen:
     return frozen_names(value, _action)
 
 
-Actions = Annotated[dict[str, Action], plain(_actions, dict[str, words(*KINDS) | Action])]  # type: ignore[misc]
+Actions = Annotated[dict[str, Action], read_by(_actions, dict[str, words(*KINDS) | Action])]  # type: ignore[misc]

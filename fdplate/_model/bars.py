@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from fdplate._model.fields import FieldError, Name, On, Positive, keyword, plain, words
+from fdplate._model.fields import FieldError, Name, On, Positive, keyword, read_by, words
 from fdplate._model.outlines import Shaped
 
 FACES = ("bottom", "top")
@@ -29,8 +29,8 @@ class Bars(Shaped):
 
     bar: Positive
     spacing: Positive
-    face: Annotated[str | None, plain(_face, words(*FACES))] = None
-    along: Annotated[str | None, plain(_along, words("x", "y"))] = None
+    face: Annotated[str | None, read_by(_face, words(*FACES))] = None
+    along: Annotated[str | None, read_by(_along, words("x", "y"))] = None
     name: Name | None = None
     on: On = None
 

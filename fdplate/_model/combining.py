@@ -41,18 +41,18 @@ class Combined(NamedTuple):
         return rules.QUASI_PERMANENT if self.rules and rules.QUASI_PERMANENT in self.groups else self.service
 
     def rules_of(self, name: str) -> list[Rule]:
-        """Those of a group, of a combination or of a load case."""
-        groups, combinations = ({key.casefold(): key for key in each} for each in (self.groups, self.combinations))
+        """The rules of a group, of a combination or of a load case."""
+        groups, combinations = ({key.casefold(): key for key in names} for names in (self.groups, self.combinations))
         members = self.groups[groups[name.casefold()]] if name.casefold() in groups else [name]
         return [self.rule_of(combinations.get(member.casefold(), member)) for member in members]
 
     def rule_of(self, name: str) -> Rule:
-        """That of a combination by its exact name, or else of a load case."""
+        """The rule of a combination by its exact name, or else of a load case."""
         typed = {case: Factors(factor, factor) for case, factor in self.combinations.get(name, {name: 1.0}).items()}
         return self.rules.get(name) or Rule("", typed)
 
     def relief(self, name: str | None) -> dict[str, float]:
-        """By folded case: how much less than its factor in a combination it takes where it helps."""
+        """How much less than its factor in a combination each case takes where it helps, by the case's folded name."""
         factors = self.rules[name].factors if name and name in self.rules else {}
         return {case.casefold(): high - low for case, (high, low) in factors.items() if high != low}
 
@@ -76,15 +76,15 @@ def combined(
     if not (loads.actions and design and design.code):
         return Combined(typed, groups, {}, ultimate, service, cracking or service)
     by_group = {
-        group: _worked_out(own, design.code, loads)
-        for group, own in rules.RULES[design.code](loads.actions, design._factors()).items()
+        group: _worked_out(group_rules, design.code, loads)
+        for group, group_rules in rules.RULES[design.code](loads.actions, design._factors()).items()
     }
     sustained, permanent = by_group.pop(SUSTAINED), by_group.pop(PERMANENT)[0]
     named, all_groups = dict[str, Rule](), dict[str, tuple[str, ...]]()
     taken = {name.casefold() for name in (*typed, *groups, *loads.actions)}
-    for group, own in by_group.items():
+    for group, group_rules in by_group.items():
         free = (name for k in count(1) if (name := f"{_SHORT_NAMES.get(group, group)} {k}").casefold() not in taken)
-        members = dict(zip(free, own, strict=False))
+        members = dict(zip(free, group_rules, strict=False))
         joining = [name for name in typed if name.casefold() == group.casefold()]
         joining += [name for other, names in groups.items() if other.casefold() == group.casefold() for name in names]
         named |= members
@@ -99,11 +99,13 @@ def combined(
 
 def _worked_out(given: list[Rule], code: str, loads: Loads) -> list[Rule]:
     """The rules of a group, with no two cases that exclude each other. If they are few, each has single factors."""
-    found = _needed([own for rule in given for own in _alternatives(_reversed(rule, loads), code, loads.actions)])
+    distinct = _needed(
+        [variant for rule in given for variant in _alternatives(_reversed(rule, loads), code, loads.actions)]
+    )
     always_listed = [case for case, in_whole in loads.patterned.items() if not in_whole]
-    is_few = sum(2 ** len(_with_two_factors(rule, loads)) for rule in found) <= _MOST_LISTED
+    is_few = sum(2 ** len(_with_two_factors(rule, loads)) for rule in distinct) <= _MOST_LISTED
     listed = list(loads.actions) if is_few or not loads.linear else always_listed
-    return _needed([own for rule in found for own in _listed(rule, listed, loads)])
+    return _needed([variant for rule in distinct for variant in _listed(rule, listed, loads)])
 
 
 def _reversed(rule: Rule, loads: Loads) -> Rule:
@@ -126,7 +128,7 @@ def _alternatives(rule: Rule, code: str, actions: Mapping[str, Action]) -> Itera
     rivals = [*by_group.values(), apart] if all(apart) else list(by_group.values())
     _require_few(math.prod(map(len, rivals)), "Put more of the cases into one group, or join some")
     for chosen in product(*rivals):
-        left_out = {case for own, kept in zip(rivals, chosen, strict=True) for case in set().union(*own) - kept}
+        left_out = {case for choices, kept in zip(rivals, chosen, strict=True) for case in set().union(*choices) - kept}
         if rule.leading not in left_out:
             yield rule._replace(factors={case: factor for case, factor in rule.factors.items() if case not in left_out})
 
@@ -149,24 +151,24 @@ def _listed(rule: Rule, cases: Sequence[str], loads: Loads) -> Iterator[Rule]:
         for case, factor in rule.factors.items()
     }
     for chosen in product(*(rule.factors[case] for case in choices)):
-        own = factors | {case: Factors(factor, factor) for case, factor in zip(choices, chosen, strict=True)}
-        acting = {case: each for case, each in own.items() if each.adverse}
+        chosen_factors = factors | {case: Factors(factor, factor) for case, factor in zip(choices, chosen, strict=True)}
+        acting = {case: pair for case, pair in chosen_factors.items() if pair.adverse}
         yield rule._replace(factors=acting, leading=rule.leading if rule.leading in acting else None)
 
 
-def _needed(found: list[Rule]) -> list[Rule]:
+def _needed(candidates: list[Rule]) -> list[Rule]:
     """The rules without those whose factors all lie within another's. The worst effect lies at an end of a range."""
-    _require_few(len(found), "Join cases, or type the combinations")
+    _require_few(len(candidates), "Join cases, or type the combinations")
 
     def covers(rule: Rule, other: Rule) -> bool:
         for case in rule.factors.keys() | other.factors.keys():
-            own, others = (each.factors.get(case, Factors(0.0)) for each in (rule, other))
-            if min(others) < min(own) or max(others) > max(own):
+            outer, inner = (either.factors.get(case, Factors(0.0)) for either in (rule, other))
+            if min(inner) < min(outer) or max(inner) > max(outer):
                 return False
         return True
 
     kept: list[Rule] = []
-    for rule in found:
+    for rule in candidates:
         if not any(covers(other, rule) for other in kept):
             kept = [*(other for other in kept if not covers(rule, other)), rule]
     return [rule for rule in kept if rule.factors] or kept

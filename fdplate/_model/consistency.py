@@ -68,7 +68,7 @@ def _refuse_faces(model: Tables) -> None:
 def _check_corner_count(model: Tables) -> None:
     count = 0
     for table in ("openings", "regions", "loads"):
-        count += sum(len(getattr(each, "outline", None) or ()) for each in getattr(model, table))
+        count += sum(len(getattr(entry, "outline", None) or ()) for entry in getattr(model, table))
         if count > MAX_CORNERS_IN_ALL:
             raise FieldError(table, f"the outlines have over {MAX_CORNERS_IN_ALL} corners in all. Simplify them.")
 
@@ -94,8 +94,9 @@ def _check_envelopes(model: Tables) -> None:
         if name and name.casefold() not in map(str.casefold, choices):
             raise FieldError(f"design.{key}", f"there is no group or combination {name!r}. {suggest(name, choices)}")
     for group, names in model.envelopes.items():
-        for name in (name for name in names if name.casefold() not in known):
-            raise FieldError(f"envelopes.{group}", f"there is no combination {name!r}. {suggest(name, loadings)}")
+        for name in names:
+            if name.casefold() not in known:
+                raise FieldError(f"envelopes.{group}", f"there is no combination {name!r}. {suggest(name, loadings)}")
         if group.casefold() in known and group.casefold() not in {name.casefold() for name in names}:
             raise FieldError(f"envelopes.{group}", "has the name of a combination that is not in it. Rename it.")
 
@@ -106,7 +107,8 @@ def _check_materials(model: Tables) -> None:
     needs: list[tuple[str, int, Any, list[str]]]
     needs = [("supports", k, support, ["E"]) for k, support in enumerate(model.supports) if support.height]
     for k, beam in enumerate(model.beams):
-        needs += [("beams", k, beam, ["E"] if "GJ" in beam.model_fields_set else ["E", "nu"])] if beam.depth else []
+        if beam.depth:
+            needs.append(("beams", k, beam, ["E"] if "GJ" in beam.model_fields_set else ["E", "nu"]))
     for table, index, member, keys in needs:
         for key in keys:
             if getattr(member, key) is None and getattr(plate, key, None) is None:
@@ -128,9 +130,10 @@ def _check_names(model: Tables) -> None:
 def _check_grillage(model: Tables) -> None:
     if not model.beams:
         raise FieldError("plate", "is missing. Add [plate], [tank], or [[beams]] for a grillage.")
-    edges = any(value for _, value in model.edges)
-    for key in ("edges", "in_plane", "foundation", "openings", "regions", "cuts", "strips", "bars"):
-        if edges if key == "edges" else getattr(model, key):
+    if any(value for _, value in model.edges):
+        raise FieldError("edges", "is not supported without a plate. Add [plate], or remove it.")
+    for key in ("in_plane", "foundation", "openings", "regions", "cuts", "strips", "bars"):
+        if getattr(model, key):
             raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
     for index, load in enumerate(model.loads):
         if load.type in ("edge_moment", "temperature", "horizontal", "field") or getattr(load, "along", None):
@@ -185,13 +188,13 @@ def _check_places(model: Tables, typed: Tables, plate: Plate) -> None:
                     continue
                 if key in ("at", "start", "end", "x", "y") and value and not _within(key, value, limits):
                     x, y = ("r", "the angle") if model._polar else ("x", "y")
+                    round_a_circle = " Split what crosses the angle 0." if model._closed else ""
                     given = getattr(getattr(typed, table)[index], key)
                     raise FieldError(
                         f"{table}[{index}].{key}",
                         f"[{given[0]:.10g}, {given[1]:.10g}] is off the plate. "
                         f"Keep {x} within {x0:.10g} to {x1:.10g} and {y} within {y0:.10g} to {y1:.10g}."
-                        + " Split what crosses the angle 0."
-                        * model._closed,
+                        + round_a_circle,
                     )
 
 

@@ -24,6 +24,7 @@ def origin_of(model: Tables) -> Point:
 
 
 def in_plan(model: SomeModel) -> SomeModel:
+    """The model with all its entries in the coordinates of its plan."""
     if model._on_axes and not model._closed:
         return model
     origin = origin_of(model)
@@ -44,27 +45,30 @@ def in_plan(model: SomeModel) -> SomeModel:
 
 
 def _moved(item: Any, origin: Point) -> dict[str, Any]:
+    """The fields of an entry that change when it is measured from `origin`."""
+
     def point(at: Any) -> Any:
         if isinstance(at, Through):
             return Through(through=point(at.through))
         return at[0] - origin[0], at[1] - origin[1]
 
-    found: dict[str, Any] = {}
+    changes: dict[str, Any] = {}
     for key, value in item:
         if value is None:
             continue
         if key in ("at", "start", "end", "through"):
-            found[key] = point(value)
+            changes[key] = point(value)
         elif key == "outline":
-            found[key] = tuple(map(point, value))
+            changes[key] = tuple(map(point, value))
         elif key in ("x", "y"):
-            found[key] = tuple(each - origin["xy".index(key)] for each in value)
+            changes[key] = tuple(coordinate - origin["xy".index(key)] for coordinate in value)
         elif key == "level":
-            found[key] = value - origin[1]
-    return found
+            changes[key] = value - origin[1]
+    return changes
 
 
 def _within_a_turn(item: Any) -> dict[str, Any]:
+    """The fields of an entry on a circle, with their angles from 0 up to 360."""
     if getattr(item, "at", None):
         # The centre is one point, whatever its angle.
         return {"at": (item.at[0], item.at[1] % 360 if item.at[0] or any(getattr(item, "size", ())) else 0.0)}

@@ -20,8 +20,8 @@ from fdplate._model.fields import (
     keyword,
     name,
     number,
-    plain,
     positive,
+    read_by,
     shown,
     suggest,
     words,
@@ -46,11 +46,11 @@ def _code(value: object) -> str | None:
 
 
 def _in_text(text: str, dimension: Dimension) -> float | None:
-    """In newtons and millimetres. It may also be a class of concrete or steel, or the number of a US bar."""
+    """The value of a text in newtons and millimetres. It may also name a class of concrete or steel, or a US bar."""
     classes = {r"c ?(\d+) ?(?:/ ?\d+)?": 1.0, r"b ?(\d{3})[abc]?": 1.0, r"grade ?(\d{2}|100)": 6.894757293168361}
     for pattern, size in classes.items():
-        if dimension == STRESS and (found := re.fullmatch(pattern, text.strip().casefold())):
-            return int(found[1]) * size
+        if dimension == STRESS and (match := re.fullmatch(pattern, text.strip().casefold())):
+            return int(match[1]) * size
     in_metres = units.measured(text, dimension)
     return in_metres * 1000.0**dimension.length if in_metres and in_metres > 0 else None
 
@@ -69,7 +69,7 @@ def _covers(value: Any) -> Any:
         return None if value is None else _measure(value, LENGTH)
     if len(value) != 2:
         raise ValueError(f"{shown(value)} is not one cover or two. Write two as [bottom, top].")
-    return tuple(_measure(each, LENGTH) for each in value)
+    return tuple(_measure(cover, LENGTH) for cover in value)
 
 
 def _read_factors(value: object) -> Mapping[str, float] | None:
@@ -110,7 +110,7 @@ def _read_class(value: object) -> int:
 
 
 def _measured(dimension: Dimension) -> PlainValidator:
-    return plain(lambda value: None if value is None else _measure(value, dimension), float | str)
+    return read_by(lambda value: None if value is None else _measure(value, dimension), float | str)
 
 
 class Design(Table):
@@ -144,7 +144,7 @@ class Design(Table):
     fy: Annotated[float | str | None, _measured(STRESS)] = None
     cover: Annotated[
         float | str | tuple[float | str, float | str] | None,
-        plain(_covers, float | str | tuple[float | str, float | str]),
+        read_by(_covers, float | str | tuple[float | str, float | str]),
     ] = None
     bar: Annotated[float | str | None, _measured(LENGTH)] = None
     ultimate: Name | None = None
@@ -152,11 +152,11 @@ class Design(Table):
     rho: Positive | None = None
     long_term: Positive | None = None
     deflection_limit: Positive | None = None
-    checked_elsewhere: Annotated[tuple[str, ...], plain(_read_names, str | list[str])] = ()
-    factors: Annotated[dict[str, float] | None, plain(_read_factors, dict[str, float])] = None
+    checked_elsewhere: Annotated[tuple[str, ...], read_by(_read_names, str | list[str])] = ()
+    factors: Annotated[dict[str, float] | None, read_by(_read_factors, dict[str, float])] = None
     add_bars: bool = True
-    bar_sizes: Annotated[tuple[float, ...], plain(_read_sizes, list[float])] = ()
-    skew: Annotated[float | bool, plain(_read_skew, float | bool)] = False
+    bar_sizes: Annotated[tuple[float, ...], read_by(_read_sizes, list[float])] = ()
+    skew: Annotated[float | bool, read_by(_read_skew, float | bool)] = False
     studs: bool | None = None
     fct: Positive | None = None
     creep: NotNegative | None = None
@@ -164,9 +164,9 @@ class Design(Table):
     humidity: Positive = 50.0
     age: Positive = 28.0
     cracking: Name | None = None
-    finishes_limit: Annotated[float | bool, plain(_read_limit, float | bool)] | None = None
+    finishes_limit: Annotated[float | bool, read_by(_read_limit, float | bool)] | None = None
     crack_limit: Positive | None = None
-    tightness: Annotated[int, plain(_read_class, Literal[0, 1, 2, 3])] | None = None
+    tightness: Annotated[int, read_by(_read_class, Literal[0, 1, 2, 3])] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -192,9 +192,8 @@ class Design(Table):
         needed = ("fc", "fy") if self.depth else ("fc", "fy", "cover", "bar")
         for key in needed:
             if getattr(self, key) is None:
-                raise FieldError(
-                    key, f"is missing, and the code needs it{' or the depth' * (key in ('cover', 'bar'))}. Add it."
-                )
+                needs = "it or the depth" if key in ("cover", "bar") else "it"
+                raise FieldError(key, f"is missing, and the code needs {needs}. Add it.")
         if self.perimeter:
             raise FieldError("perimeter", "conflicts with code, which has its own. Remove it.")
         for key in _OF_ONE_CODE.keys() & self.model_fields_set:
@@ -235,19 +234,17 @@ class Design(Table):
 
 def plausible(field: str, value: Any, dimension: Dimension, limits: tuple[float, float], system: System) -> float:
     """A strength in MPa or a size in mm. Beyond its `limits` it is refused, with the unit that may be meant."""
-    own = (system.size(dimension) or math.nan) * 1000.0**dimension.length
-    found = (_in_text(value, dimension) or math.nan) if isinstance(value, str) else value * own
+    model_unit = (system.size(dimension) or math.nan) * 1000.0**dimension.length
+    size = (_in_text(value, dimension) or math.nan) if isinstance(value, str) else value * model_unit
     low, high = limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9)
-    if low <= found <= high:
-        return float(units.tidy(found))
+    if low <= size <= high:
+        return float(units.tidy(size))
     names = ("MPa", "ksi", "psi", "kPa", "Pa", "ksf", "psf") if dimension == STRESS else ("mm", "m", "in", "cm", "ft")
-    said = (
-        f"{shown(value).removesuffix('.0')} is {found:.4g} {names[0]}, and not within {limits[0]:g} to {limits[1]:g}."
-    )
+    said = f"{shown(value).removesuffix('.0')} is {size:.4g} {names[0]}, and not within {limits[0]:g} to {limits[1]:g}."
     if not isinstance(value, str):
         for unit in names:
             if low <= (meant := value * (_in_text(f"1 {unit}", dimension) or math.nan)) <= high:
                 raise FieldError(
-                    field, f'{said} If {value:g} {unit} is meant, give {meant / own:.6g} or "{value:g} {unit}".'
+                    field, f'{said} If {value:g} {unit} is meant, give {meant / model_unit:.6g} or "{value:g} {unit}".'
                 )
     raise FieldError(field, f"{said} Check it and its unit.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
-from fdplate._model.fields import FieldError, NotNegative, Table, build, keyword, plain, words
+from fdplate._model.fields import FieldError, NotNegative, Table, build, keyword, read_by, within, words
 
 CONDITION_SYNONYMS = {
     **dict.fromkeys(("c", "fixed", "built_in", "encastre", "encastré"), "clamped"),
@@ -50,7 +50,7 @@ class Edge(OneWay):
     only rests on its support, and is simple unless it has `k`.
     """
 
-    condition: Annotated[str, plain(_read_condition, CONDITIONS)] = "free"
+    condition: Annotated[str, read_by(_read_condition, CONDITIONS)] = "free"
     k: NotNegative = 0.0
     k_rotation: NotNegative = 0.0
 
@@ -77,26 +77,22 @@ def _edge(value: object) -> Any:
     return build(Edge, value) if isinstance(value, Mapping | Edge) else _read_condition(value)
 
 
-_EdgeField = Annotated[Any, plain(_edge, CONDITIONS | Edge)]
+_EdgeField = Annotated[Any, read_by(_edge, CONDITIONS | Edge)]
 
 
 def _each_side(read: Callable[[Any], Any], typed: Any) -> PlainValidator:
     """A field that takes one value for all sides of an outline, or a list of them."""
 
     def one(number: int, value: Any) -> Any:
-        try:
+        with within(f"[{number}]"):
             return read(value)
-        except FieldError as error:
-            raise FieldError(f"[{number}].{error.path}".rstrip("."), error.problem) from None
-        except ValueError as error:
-            raise FieldError(f"[{number}]", str(error)) from None
 
     def all_sides(value: Any) -> Any:
         if isinstance(value, list | tuple):
-            return tuple(one(number, each) for number, each in enumerate(value))
+            return tuple(one(number, side) for number, side in enumerate(value))
         return None if value is None else read(value)
 
-    return plain(all_sides, typed | list[typed])
+    return read_by(all_sides, typed | list[typed])
 
 
 def _given_for(table: "Edges | InPlane", name: str) -> Any:
@@ -127,7 +123,7 @@ def _restraint(value: object) -> str:
     return keyword(value, _RESTRAINTS)
 
 
-_Restraint = Annotated[str, plain(_restraint, words(*_RESTRAINTS))]
+_Restraint = Annotated[str, read_by(_restraint, words(*_RESTRAINTS))]
 
 
 def edge_table(edges: Edges, name: str) -> Edge:
@@ -168,4 +164,5 @@ class InPlane(Table):
 
 
 def given_restraint(in_plane: InPlane | None, name: str) -> str | None:
+    """The restraint that [in_plane] gives an edge, or None if it leaves the edge out."""
     return _given_for(in_plane, name) if in_plane else None

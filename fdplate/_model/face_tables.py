@@ -101,14 +101,14 @@ def tables_of(model: Tables, face: Placement) -> tuple[dict[str, Any], dict[str,
     entries = {table: list(_entries(model, table, face, tank)) for table in ON_A_FACE}
     (x0, x1), (y0, y1) = face.extent
     material = {key: getattr(tank, key) for key in ("E", "nu", "theory", "density")}
-    tables = {table: [entry for _, entry in own] for table, own in entries.items()} | {
+    tables = {table: [entry for _, entry in numbered] for table, numbered in entries.items()} | {
         "title": ", ".join(filter(None, (model.title[:900], f"{face.name} wall" if face.is_wall else face.name))),
         "plate": FacePlate(a=x1 - x0, b=y1 - y0, extent=face.extent, thickness=face.thickness, **material),
         "foundation": model.foundation if face.name == "base" else None,
         **(_held_edges(model, tank) if face.is_wall else {}),
         **{key: getattr(model, key) for key in ("units", "combinations", "envelopes", "design", "actions")},
     }
-    origins = {table: [Origin(index) for index, _ in own] for table, own in entries.items()}
+    origins = {table: [Origin(index) for index, _ in numbered] for table, numbered in entries.items()}
     return tables | {"placement": face, "joints": faces.joints(tank)[face.name]}, origins
 
 
@@ -122,6 +122,7 @@ def _held_edges(model: Tables, tank: Tank) -> dict[str, Any]:
 
 
 def _entries(model: Tables, table: str, face: Placement, tank: Tank) -> Iterator[tuple[int, Any]]:
+    """The entries of a table that lie on a face, each with the number that it was typed with."""
     for index, item in enumerate(getattr(model, table)):
         named, changes = _named(item, tank), dict[str, Any](on=None)
         if table in ("supports", "beams", "probes", "cuts") or getattr(item, "type", "") in ("point", "line", "patch"):
@@ -165,6 +166,7 @@ def _by_height(load: Any, tank: Tank) -> tuple[Any, Any]:
 
 
 def _on_slab(load: Any, slab: Placement, tank: Tank) -> float:
+    """The pressure of a load at the level of a base or a lid."""
     inside = np.nextafter(slab.level, tank.height / 2)
     pressure = float(np.interp(inside, *_by_height(load, tank), left=0.0, right=0.0))
     return pressure if abs(pressure) > 1e-12 * np.abs(load.q).max() else 0.0
@@ -178,8 +180,8 @@ def _pressed(load: Any, face: Placement, tank: Tank) -> list[tuple[Box, int]]:
         return _from_outside(face, tank)
     if load.cell:
         lines = [tank._wall_lines(axis) for axis in (0, 1)]
-        after = [bisect(own, at) for own, at in zip(lines, load.cell, strict=True)]
-        cell = [*((own[k - 1], own[k]) for own, k in zip(lines, after, strict=True)), (0.0, tank.height)]
+        after = [bisect(stations, at) for stations, at in zip(lines, load.cell, strict=True)]
+        cell = [*((stations[k - 1], stations[k]) for stations, k in zip(lines, after, strict=True)), (0.0, tank.height)]
         if face.level not in cell[face.normal]:
             return []
         away = 1 if face.level == cell[face.normal][1] else -1

@@ -42,7 +42,7 @@ class Placement(NamedTuple):
         return self.is_wall and self.name not in WALLS
 
     def span(self, axis: int) -> Span:
-        """Its range on an axis of the tank."""
+        """The range that the face takes up on an axis of the tank."""
         return (self.level, self.level) if axis == self.normal else self.extent[self.axes.index(axis)]
 
     def thickness_at(self, height: float) -> float:
@@ -72,7 +72,7 @@ class Joint(NamedTuple):
 
     @property
     def field(self) -> str:
-        """The name of its line in a plan."""
+        """The name of the joint's line in a plan."""
         return f"{'edges' if self.on_edge else 'joints'}.{self.name}"
 
 
@@ -111,22 +111,22 @@ def _toe(tank: Tank) -> float:
 
 
 def joints(tank: Tank) -> dict[str, tuple[Joint, ...]]:
-    """By face. Each joint is listed on both its faces."""
+    """The joints of each face, by its name. Each joint is listed on both its faces."""
     faces = placements(tank)
-    found: dict[str, list[Joint]] = {name: [] for name in faces}
+    by_face: dict[str, list[Joint]] = {name: [] for name in faces}
     for first, second in combinations(faces.values(), 2):
         if first.normal != second.normal:
-            found[first.name].append(_joint(first, second))
-            found[second.name].append(_joint(second, first))
+            by_face[first.name].append(_joint(first, second))
+            by_face[second.name].append(_joint(second, first))
     edges = EDGE_NAMES["rectangle"]
     return {
-        name: tuple(sorted(own, key=lambda joint: edges.index(joint.name) if joint.name in edges else len(edges)))
-        for name, own in found.items()
+        name: tuple(sorted(of_face, key=lambda joint: edges.index(joint.name) if joint.name in edges else len(edges)))
+        for name, of_face in by_face.items()
     }
 
 
 def _joint(face: Placement, neighbour: Placement) -> Joint:
-    """In a box, any two faces that are square to each other meet."""
+    """The joint of two faces that are square to each other. In a box, any two such faces meet."""
     along, across = 3 - face.normal - neighbour.normal, face.axes.index(neighbour.normal)
     low, high = max(face.span(along)[0], neighbour.span(along)[0]), min(face.span(along)[1], neighbour.span(along)[1])
     start, end = ((station, neighbour.level) if across else (neighbour.level, station) for station in (low, high))

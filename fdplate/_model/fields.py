@@ -5,7 +5,8 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -56,7 +57,7 @@ def keyword(value: object, choices: Iterable[str], synonyms: Mapping[str, str] |
 
 
 def number(value: Any) -> float:
-    """A finite float."""
+    """The value as a finite float."""
     if type(value) is not float:
         value = _to_float(value)
     if not math.isfinite(value):
@@ -98,8 +99,15 @@ def not_negative(value: object) -> float:
     return result if result >= SMALLEST else 0.0
 
 
+def _poissons_ratio(value: object) -> float:
+    ratio = number(value)
+    if not -1 < ratio <= 0.5:
+        raise ValueError(f"{ratio:g} is not possible. Give a value above -1 and at most 0.5.")
+    return ratio
+
+
 def pair(value: Any) -> tuple[float, float]:
-    """Two numbers."""
+    """The value as two numbers."""
     if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) != 2:
         raise ValueError(
             f"{shown(value)} is not two numbers. Write them like [1.5, 0.0], with decimal points, not commas."
@@ -123,8 +131,8 @@ def _size(value: Any) -> tuple[float, float]:
     return not_negative(sides[0]), not_negative(sides[1])
 
 
-def plain(read: Callable[[Any], Any], typed: Any) -> PlainValidator:
-    """A field that a function reads. The schema says that it is `typed` as some type."""
+def read_by(read: Callable[[Any], Any], typed: Any) -> PlainValidator:
+    """A field whose value a function will `read`. The schema says that it is `typed` as some type."""
     return PlainValidator(read, json_schema_input_type=typed)
 
 
@@ -135,13 +143,14 @@ def words(*usual: str) -> Any:
 
 def one_or_two(read: Callable[[Any], float]) -> PlainValidator:
     """A field that takes one number, or a pair of them."""
-    return plain(
+    return read_by(
         lambda v: read(v) if isinstance(v, numbers.Real | str) else tuple(map(read, pair(v))),
         float | tuple[float, float],
     )
 
 
 def both(value: float | tuple[float, float]) -> tuple[float, float]:
+    """A field that `one_or_two` has read, as a pair."""
     return value if isinstance(value, tuple) else (value, value)
 
 
@@ -164,7 +173,7 @@ def lookup_key(typed: object) -> str:
 
 
 def name(value: object) -> str:
-    """Text that is not empty."""
+    """The value as text that is not empty."""
     if not (result := text(value)):
         raise ValueError("the name is empty. Give a name, or leave the key out.")
     return result
@@ -175,19 +184,20 @@ def _faces(value: Any) -> str | tuple[str, ...] | None:
         return value and plain_word(text(value))
     if not isinstance(value, list | tuple) or not value:
         raise ValueError(f'{shown(value)} is not a face. Give one, such as "south", or a list of them.')
-    return tuple(plain_word(text(each)) for each in value)
+    return tuple(plain_word(text(face)) for face in value)
 
 
 Number = Annotated[float, BeforeValidator(number)]
 Positive = Annotated[float, BeforeValidator(positive)]
 NotNegative = Annotated[float, BeforeValidator(not_negative)]
+PoissonsRatio = Annotated[float, BeforeValidator(_poissons_ratio)]
 Point = Annotated[tuple[float, float], BeforeValidator(pair)]
-Range = Annotated[tuple[float, float], plain(_range, tuple[float, float])]
-Size = Annotated[tuple[float, float], plain(_size, float | tuple[float, float])]
+Range = Annotated[tuple[float, float], read_by(_range, tuple[float, float])]
+Size = Annotated[tuple[float, float], read_by(_size, float | tuple[float, float])]
 Text = Annotated[str, BeforeValidator(text)]
 Name = Annotated[str, BeforeValidator(name)]
 # The faces of a tank that an entry is for.
-On = Annotated[str | tuple[str, ...] | None, plain(_faces, str | list[str])]
+On = Annotated[str | tuple[str, ...] | None, read_by(_faces, str | list[str])]
 
 
 class FieldError(ModelError):
@@ -199,6 +209,17 @@ class FieldError(ModelError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return FieldError, (self.path, self.problem)
+
+
+@contextmanager
+def within(path: str) -> Iterator[None]:
+    """Report a fault of the enclosed code as one at `path`, or in a field below that."""
+    try:
+        yield
+    except FieldError as error:
+        raise FieldError(f"{path}.{error.path}".rstrip("."), error.problem) from None
+    except ValueError as error:
+        raise FieldError(path, str(error)) from None
 
 
 class Table(BaseModel):
@@ -245,6 +266,7 @@ def _keys(table: type[Table]) -> dict[str, Any]:
 
 
 def _respell(table: type[Table], data: Mapping[str, Any]) -> dict[str, Any]:
+    """The `data` under the table's own keys, whatever their case, spacing or synonym."""
     known = {key.casefold(): key for key in _keys(table)}
     spelt: dict[str, Any] = {}
     for key, value in data.items():
@@ -271,6 +293,7 @@ _PLAIN_MESSAGES = {
 
 
 def _translate(error: ValidationError) -> FieldError:
+    """The first of pydantic's complaints, in plain words."""
     first = error.errors(include_url=False, include_input=False)[0]
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{text(part[:60])}" for part in first["loc"])
     cause = first.get("ctx", {}).get("error")
@@ -309,10 +332,8 @@ def by_type(tables: Mapping[str, type[Table]], synonyms: Mapping[str, str], valu
     keys = ["type"] if "type" in value else [key for key in value if plain_word(str(key)) == "type"]
     if not keys:
         raise FieldError("type", f"is missing. {suggest('', tables)}")
-    try:
+    with within("type"):
         kind = keyword(value[keys[0]], tables, synonyms)
-    except ValueError as error:
-        raise FieldError("type", str(error)) from None
     return build(tables[kind], {**value, keys[0]: kind})
 
 
@@ -332,20 +353,18 @@ class Frozen(dict[str, Any]):
 
 
 def frozen_names(value: object, read: Callable[[Any], Any]) -> Frozen:
+    """A table of names whose values a function can `read`. Two spellings of one name are refused."""
     if not isinstance(value, Mapping):
         raise ValueError(
             f"{shown(value)} must be a table of names, such as [combinations] with ULS = {{ dead = 1.35 }}."
         )
-    found: dict[str, tuple[str, Any]] = {}
+    by_folded_name: dict[str, tuple[str, Any]] = {}
     for key, item in value.items():
-        try:
-            if name(key).casefold() in found:
+        with within(text(str(key)[:60])):
+            if name(key).casefold() in by_folded_name:
                 raise ValueError("is given twice, in two spellings. Keep one.")
-            found[name(key).casefold()] = name(key), read(item)
-        except ValueError as error:
-            path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
-            raise FieldError(text(str(key)[:60]) + path, problem) from None
-    return Frozen(found.values())
+            by_folded_name[name(key).casefold()] = name(key), read(item)
+    return Frozen(by_folded_name.values())
 
 
 def table_of_numbers(value: Any, other_forms: str) -> tuple[tuple[float, ...], ...]:

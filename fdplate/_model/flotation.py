@@ -14,9 +14,9 @@ from fdplate._model.model import Model, faces_of
 
 
 def corrections(model: Model) -> dict[str, float]:
-    """By case: what the downward load as built has beyond that of the analysis. The tank has a base slab."""
+    """How much more downward load each case has as built than in the analysis. The tank has a base slab."""
     assert model.tank
-    placed, found = faces.placements(model.tank), dict.fromkeys(map(str.casefold, model.cases), 0.0)
+    placed, extra = faces.placements(model.tank), dict.fromkeys(map(str.casefold, model.cases), 0.0)
     walls = [face for face in placed.values() if face.is_wall]
     slabs = [face for face in placed.values() if not face.is_wall]
     rims = {slab.name: _footprint(walls, slab.level).difference(_box(*slab.extent)).area for slab in slabs}
@@ -27,7 +27,7 @@ def corrections(model: Model) -> dict[str, float]:
     volume += sum(rims[slab.name] * slab.thickness_at(0.0) for slab in slabs)
     for load in model.loads:
         if load.type == "self_weight" and load.on in (None, "all"):
-            found[load.case.casefold()] += load.unit_weight * volume
+            extra[load.case.casefold()] += load.unit_weight * volume
     for slab in slabs:
         for band in faces_of(model)[slab.name].loads:
             if not isinstance(band, Band):
@@ -35,8 +35,8 @@ def corrections(model: Model) -> dict[str, float]:
             # From inside, a pressure stops at the walls. From outside, it goes on to their outer faces.
             under_walls = _footprint(walls, slab.level).intersection(_box(band.across, band._stations)).area
             outwards = band.q[0] * (-under_walls if band.q[0] > 0 else rims[slab.name])
-            found[band.case.casefold()] -= slab.sign * outwards
-    return found
+            extra[band.case.casefold()] -= slab.sign * outwards
+    return extra
 
 
 def _box(x: Any, y: Any) -> shapely.Polygon:

@@ -26,8 +26,8 @@ from fdplate._model.fields import (
     number,
     one_or_two,
     pair,
-    plain,
     positive,
+    read_by,
     shown,
     table_of_numbers,
     words,
@@ -46,6 +46,8 @@ SIGN_RULE = (
 
 
 class _Load(Table):
+    """The fields that all loads have."""
+
     case: Name = DEFAULT_CASE
     name: Name | None = None
     on: On = None
@@ -67,9 +69,9 @@ def _cell(value: Any) -> Any:
 
 
 class _Pressure(_Load):
-    """On a tank it may press on all faces of the `cell` round a point, or on all that is "outside"."""
+    """A pressure that on a tank may act on all faces of the `cell` round a point, or on all that is "outside"."""
 
-    cell: Annotated[tuple[float, float] | str | None, plain(_cell, tuple[float, float] | words(OUTSIDE))] = None
+    cell: Annotated[tuple[float, float] | str | None, read_by(_cell, tuple[float, float] | words(OUTSIDE))] = None
 
 
 class UniformLoad(_Pressure):
@@ -198,13 +200,15 @@ class LineLoad(_Load):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.along:
-            for key in (key for key in ("start", "end", "through") if getattr(self, key)):
-                raise FieldError(key, "conflicts with along. Keep one.")
+            for key in ("start", "end", "through"):
+                if getattr(self, key):
+                    raise FieldError(key, "conflicts with along. Keep one.")
             if isinstance(self.p, tuple):
                 raise FieldError("p", "an outline has no ends for two values. Give one.")
             return self
-        for key in (key for key in ("start", "end") if not getattr(self, key)):
-            raise FieldError(key, 'is missing. Give start and end, or along = "outline".')
+        for key in ("start", "end"):
+            if not getattr(self, key):
+                raise FieldError(key, 'is missing. Give start and end, or along = "outline".')
         if self.start == self.end:
             raise FieldError("end", "is the same point as start. Give two points, or use a point load.")
         return self
@@ -264,7 +268,7 @@ class PressureField(_Load):
     """
 
     type: Literal["field"] = "field"
-    q: Annotated[Any, plain(_pressures, list[list[float]])]
+    q: Annotated[Any, read_by(_pressures, list[list[float]])]
 
 
 class MovingLoad(_Load):
@@ -290,12 +294,12 @@ def _traffic_model(value: object) -> str:
 
 
 def _national_values(value: object) -> Frozen | None:
-    """Their letter case matters, since EN 1991-2 has both Q and q."""
+    """The national values of a traffic load. Their letter case matters, since EN 1991-2 has both Q and q."""
     if value is None:
         return None
     if not isinstance(value, Mapping):
         raise ValueError(f"{shown(value)} must be a table, such as {{ alpha_Q1 = 0.9, alpha_q1 = 0.7 }}.")
-    return Frozen((name(key), number(each)) for key, each in value.items())
+    return Frozen((name(key), number(factor)) for key, factor in value.items())
 
 
 class TrafficLoad(MovingLoad):
@@ -305,10 +309,10 @@ class TrafficLoad(MovingLoad):
     """
 
     type: Literal["traffic"] = "traffic"
-    model: Annotated[str, plain(_traffic_model, words("LM1", "HL-93"))]
+    model: Annotated[str, read_by(_traffic_model, words("LM1", "HL-93"))]
     width: Positive
     surfacing: NotNegative = 0.0
-    factors: Annotated[dict[str, float] | None, plain(_national_values, dict[str, float])] = None
+    factors: Annotated[dict[str, float] | None, read_by(_national_values, dict[str, float])] = None
 
     @property
     def _factors(self) -> dict[str, float]:
@@ -327,7 +331,7 @@ class TrafficLoad(MovingLoad):
 
 def _wheels(value: Any) -> tuple[tuple[float, ...], ...]:
     is_list = not isinstance(value, str | Mapping) and hasattr(value, "__len__") and 1 <= len(value) <= MAX_WHEELS
-    if not is_list or any(isinstance(each, str | Mapping) or len(np.atleast_1d(each)) != 3 for each in value):
+    if not is_list or any(isinstance(wheel, str | Mapping) or len(np.atleast_1d(wheel)) != 3 for wheel in value):
         raise ValueError(f"{shown(value)} is not 1 to {MAX_WHEELS} wheels. Write them like [[0, -1, 50], [0, 1, 50]].")
     return tuple((number(dx), number(dy), positive(force)) for dx, dy, force in value)
 
@@ -341,7 +345,7 @@ class VehicleLoad(MovingLoad):
     """
 
     type: Literal["vehicle"] = "vehicle"
-    wheels: Annotated[tuple[tuple[float, ...], ...], plain(_wheels, list[tuple[float, float, float]])]
+    wheels: Annotated[tuple[tuple[float, ...], ...], read_by(_wheels, list[tuple[float, float, float]])]
     size: Annotated[float | tuple[float, float], one_or_two(positive)] | None = None
 
 
@@ -363,4 +367,4 @@ AnyLoad = (
 LOAD_TYPES = {table.model_fields["type"].default: table for table in AnyLoad.__args__}
 LOAD_SYNONYMS = {"udl": "uniform", "thermal": "temperature", "selfweight": "self_weight"}
 
-Load = Annotated[AnyLoad, plain(lambda value: by_type(LOAD_TYPES, LOAD_SYNONYMS, value), AnyLoad)]
+Load = Annotated[AnyLoad, read_by(lambda value: by_type(LOAD_TYPES, LOAD_SYNONYMS, value), AnyLoad)]

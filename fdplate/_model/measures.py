@@ -5,7 +5,7 @@ from typing import Any
 
 from fdplate._model import units
 from fdplate._model.coordinates import PLACED
-from fdplate._model.fields import FieldError, Table, plain_word, shown, text
+from fdplate._model.fields import Table, plain_word, shown, text, within
 from fdplate._model.loads import LOAD_SYNONYMS
 from fdplate._model.members import SUPPORT_SYNONYMS
 from fdplate._model.units import FORCE, GRAVITY, LENGTH, STRESS, Dimension, System
@@ -72,10 +72,8 @@ def _converted(value: Any, path: str, key: str, owner: str, system: System | Non
         return [_converted(item, f"{path}[{k}]", key, owner, system) for k, item in enumerate(value)]
     if not (isinstance(value, str) and units.is_measure(value)) or (owner == "design" and key in _READ_BY_DESIGN):
         return value
-    try:
+    with within(path):
         return _number_of(value, {"r": "x", "theta": "angle"}.get(key, key), owner, system)
-    except ValueError as error:
-        raise FieldError(path, str(error)) from None
 
 
 def _number_of(typed: str, key: str, owner: str, system: System | None) -> float | str:
@@ -92,8 +90,8 @@ def _number_of(typed: str, key: str, owner: str, system: System | None) -> float
         raise ValueError(f"{shown(typed)} has a unit that is not known, or that does not fit. Give another{example}.")
     if key in _MASSES:
         size, dimension = size / GRAVITY, dimension._replace(length=dimension.length - 1)
-    own = system.size(dimension) if system else None
-    if own is None:
+    model_unit = system.size(dimension) if system else None
+    if model_unit is None:
         example = 'units = { length = "m", force = "kN" }'
         raise ValueError(f"{shown(typed)} has a unit, so the model needs known ones, such as {example}.")
-    return units.tidy(size / own)
+    return units.tidy(size / model_unit)

@@ -12,6 +12,7 @@ from fdplate._model.fields import (
     Number,
     On,
     Point,
+    PoissonsRatio,
     Positive,
     Range,
     Table,
@@ -20,7 +21,7 @@ from fdplate._model.fields import (
     keyword,
     not_negative,
     one_or_two,
-    plain,
+    read_by,
     words,
 )
 from fdplate._model.loads import DEFAULT_CASE
@@ -50,11 +51,6 @@ class Line(Table):
         first, second = self.start[self._along], self.end[self._along]
         return min(first, second), max(first, second)
 
-    @property
-    def _position(self) -> float:
-        """Its coordinate on the other axis."""
-        return (self.start[1 - self._along] + self.end[1 - self._along]) / 2
-
     @model_validator(mode="after")
     def _check_length(self) -> Self:
         if self.start == self.end:
@@ -67,14 +63,14 @@ def _condition(value: object) -> str:
 
 
 class _Support(OneWay):
-    condition: Annotated[str, plain(_condition, CONDITIONS)] = "simple"
+    condition: Annotated[str, read_by(_condition, CONDITIONS)] = "simple"
     k: Positive | None = None
     k_rotation: Annotated[float | tuple[float, float], one_or_two(not_negative)] = 0.0
     settlement: Number = 0.0
     case: Name = DEFAULT_CASE
     name: Name | None = None
     height: Annotated[float | tuple[float, float], one_or_two(not_negative)] | None = None
-    far_end: Annotated[str, plain(lambda v: keyword(v, ("fixed", "pinned"), _FAR_ENDS), words("fixed", "pinned"))] = (
+    far_end: Annotated[str, read_by(lambda v: keyword(v, ("fixed", "pinned"), _FAR_ENDS), words("fixed", "pinned"))] = (
         "fixed"
     )
     E: Positive | None = None
@@ -152,7 +148,8 @@ class LineSupport(_Support, Line):
 SUPPORT_TYPES: dict[str, type[Table]] = {"point": PointSupport, "line": LineSupport}
 SUPPORT_SYNONYMS = {"column": "point", "wall": "line"}
 Support = Annotated[
-    PointSupport | LineSupport, plain(lambda v: by_type(SUPPORT_TYPES, SUPPORT_SYNONYMS, v), PointSupport | LineSupport)
+    PointSupport | LineSupport,
+    read_by(lambda v: by_type(SUPPORT_TYPES, SUPPORT_SYNONYMS, v), PointSupport | LineSupport),
 ]
 
 
@@ -182,7 +179,7 @@ class Beam(Line):
     width: Positive | None = None
     depth: Positive | None = None
     E: Positive | None = None
-    nu: Number | None = None
+    nu: PoissonsRatio | None = None
     on: On = None
 
     @model_validator(mode="after")
@@ -196,8 +193,6 @@ class Beam(Line):
             raise FieldError(missing[0], f"is missing. {remedy}")
         if extra := sorted(others & given):
             raise FieldError(extra[0], f"conflicts with {min(needed)}. {remedy}")
-        if self.nu is not None and not -1 < self.nu <= 0.5:
-            raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
         return self
 
     @model_validator(mode="after")

@@ -70,6 +70,7 @@ class Model(Tables):
         return self.replace(loads=loads, combinations={}, envelopes={}, actions={}, design=design, **changes)
 
     def _from(self, sources: Sources) -> Self:
+        """Record the files that the model came from, and return it."""
         assert self.__pydantic_private__
         self.__pydantic_private__["_sources"] = sources
         return self
@@ -164,26 +165,27 @@ def faces_of(model: Model) -> dict[str, Model]:
     """The faces of a tank by their names. A plate or a grillage is a single face, whose name is empty."""
     if not model.tank:
         return {"": model}
-    found: dict[str, Model] = {}
+    models: dict[str, Model] = {}
     for name, placement in faces.placements(model.tank).items():
         tables, origins = face_tables.tables_of(model, placement)
         try:
-            found[name] = FaceModel(whole=model, **tables)._from(Sources(model._sources.files, origins=origins))
+            models[name] = FaceModel(whole=model, **tables)._from(Sources(model._sources.files, origins=origins))
         except FieldError as error:
             raise FieldError(_renumbered(error.path, origins), f"on the face {name}, {error.problem}") from None
-    return found
+    return models
 
 
 def _renumbered(message: str, origins: Mapping[str, list[Origin]]) -> str:
     def as_typed(field: re.Match[str]) -> str:
-        own, index = origins.get(field[1], []), int(field[2])
-        return f"{field[1]}[{own[index].entry}]" if index < len(own) else field[0]
+        entries, index = origins.get(field[1], []), int(field[2])
+        return f"{field[1]}[{entries[index].entry}]" if index < len(entries) else field[0]
 
     # A name in quotes has its number as typed already.
     return re.sub(r"(?<!['\w])(\w+)\[(\d+)\]", as_typed, message)
 
 
 def _plain(value: Any) -> Any:
+    """A table or value as nested dicts and lists, without the fields that were left out."""
     if isinstance(value, Table):
         given = value.model_fields_set | {"type"}
         return {key: _plain(item) for key, item in value if key in given and item is not None}

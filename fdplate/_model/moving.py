@@ -13,8 +13,8 @@ _WIDEST, _DEEPEST_SURFACING = 60.0, 10.0
 
 
 def scale_of(model: Tables) -> Scale | None:
-    """None unless the model has units that are known."""
-    length, force = (model.units._system.size(each) if model.units else None for each in (LENGTH, FORCE))
+    """The metre and the newton in the model's units, or None unless those are known."""
+    length, force = (model.units._system.size(dimension) if model.units else None for dimension in (LENGTH, FORCE))
     return Scale(1 / length, 1 / force) if length and force else None
 
 

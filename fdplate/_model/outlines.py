@@ -6,7 +6,20 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from fdplate._model.fields import FieldError, Number, Point, Positive, Range, Size, Table, build, pair, plain, shown
+from fdplate._model.fields import (
+    FieldError,
+    Number,
+    Point,
+    Positive,
+    Range,
+    Size,
+    Table,
+    build,
+    pair,
+    read_by,
+    shown,
+    within,
+)
 
 MAX_CORNERS, MAX_ARCS = 1000, 200
 
@@ -22,37 +35,35 @@ def _outline(value: Any) -> tuple[tuple[float, float] | Through, ...] | None:
         return None
     if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
         raise ValueError(f"{shown(value)} is not a list of corners. Write it like [[0, 0], [6, 0], [0, 4]].")
-    arcs = sum(isinstance(each, Mapping | Through) for each in value)
+    arcs = sum(isinstance(entry, Mapping | Through) for entry in value)
     if len(value) - arcs > MAX_CORNERS:
         raise ValueError(f"has more than {MAX_CORNERS} corners. Give curves as arcs, or leave out small details.")
     if arcs > MAX_ARCS:
         raise ValueError(f"has more than {MAX_ARCS} arcs. Join them into longer ones.")
-    found = [_outline_entry(number, each) for number, each in enumerate(value)]
+    entries = [_outline_entry(number, entry) for number, entry in enumerate(value)]
     # An outline closes itself, but many people repeat the first corner.
-    if len(found) > 1 and found[-1] == found[0]:
-        found.pop()
-    for number, (before, entry) in enumerate(pairwise([None, *found])):
+    if len(entries) > 1 and entries[-1] == entries[0]:
+        entries.pop()
+    for number, (before, entry) in enumerate(pairwise([None, *entries])):
         if isinstance(entry, Through) and not isinstance(before, tuple):
             raise FieldError(f"[{number}]", "an arc must follow a corner. Put the corner that it starts from first.")
-    if len(found) - arcs < (2 if arcs else 3):
+    if len(entries) - arcs < (2 if arcs else 3):
         raise ValueError("has too few corners. Give at least three, or two with an arc.")
-    return tuple(found)
+    return tuple(entries)
 
 
 def _outline_entry(number: int, value: Any) -> Any:
-    try:
+    with within(f"[{number}]"):
         return build(Through, value) if isinstance(value, Mapping | Through) else pair(value)
-    except ValueError as error:
-        raise FieldError(f"[{number}]", str(error)) from None
 
 
 Outline = Annotated[
-    tuple[tuple[float, float] | Through, ...] | None, plain(_outline, list[tuple[float, float] | Through])
+    tuple[tuple[float, float] | Through, ...] | None, read_by(_outline, list[tuple[float, float] | Through])
 ]
 
 
 def corners_of(outline: tuple[Any, ...]) -> list[tuple[float, float]]:
-    return [each for each in outline if not isinstance(each, Through)]
+    return [entry for entry in outline if not isinstance(entry, Through)]
 
 
 class Shaped(Table):
@@ -66,7 +77,7 @@ class Shaped(Table):
 
     @property
     def _box(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        """That of one which is given by ranges."""
+        """The ranges of x and y, of an area that is given by those."""
         assert self.x and self.y
         return self.x, self.y
 

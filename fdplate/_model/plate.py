@@ -13,17 +13,19 @@ from fdplate._model.fields import (
     NotNegative,
     Number,
     On,
+    PoissonsRatio,
     Positive,
     Range,
     Table,
     build,
     keyword,
-    plain,
     positive,
+    read_by,
     table_of_numbers,
     words,
 )
 from fdplate._model.outlines import Outline, Shaped, corners_of
+from fdplate._types import Floats
 
 # In the order: low x, high x, low y, high y. In a sector x is the radius and y the angle.
 EDGE_NAMES: dict[str, tuple[str, ...]] = {
@@ -58,7 +60,7 @@ def _theory(value: object) -> str:
     return keyword(value, THEORIES, {"thin": "kirchhoff", "thick": "mindlin"})
 
 
-Theory = Annotated[str, plain(_theory, words(*THEORIES))]
+Theory = Annotated[str, read_by(_theory, words(*THEORIES))]
 
 
 class Taper(Table):
@@ -99,14 +101,14 @@ class Plate(Table):
     Natural frequencies need `density` or `mass_per_area`. With ``theory="mindlin"`` it also deforms in shear.
     """
 
-    shape: Annotated[str, plain(_shape, words(*EDGE_NAMES))] = "rectangle"
+    shape: Annotated[str, read_by(_shape, words(*EDGE_NAMES))] = "rectangle"
     a: Positive | None = None
     b: Positive | None = None
     radii: Range | None = None
     angle: Positive | None = None
     E: Positive | None = None
-    nu: Number | None = None
-    thickness: Annotated[Any, plain(_thickness, float | Taper | list[list[float]])] = None
+    nu: PoissonsRatio | None = None
+    thickness: Annotated[Any, read_by(_thickness, float | Taper | list[list[float]])] = None
     D: Positive | None = None
     Dx: Positive | None = None
     Dy: Positive | None = None
@@ -131,7 +133,7 @@ class Plate(Table):
 
     @property
     def _extent(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        """That of a plate without an outline. On a parallelogram x is measured from the left edge."""
+        """The ranges of x and y of a plate without an outline. On a parallelogram x is measured from the left edge."""
         if self.radii or self.radius:
             return self.radii or (0.0, self.radius or 0.0), (0.0, self.angle or 360.0)
         assert self.a and self.b
@@ -167,7 +169,7 @@ class Plate(Table):
             raise FieldError("thickness", "the function is not positive everywhere. Give a hole as an opening.")
         return list(values.tolist())
 
-    def _lattice(self) -> tuple[Any, Any]:
+    def _lattice(self) -> tuple[Floats, Floats]:
         """Points all over the plate, in the user's coordinates."""
         along_x, along_y = np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1) / (_SAMPLES - 1)
         if not self.outline:
@@ -205,12 +207,12 @@ class Plate(Table):
             if rivals or self.shape != "rectangle":
                 raise FieldError(rivals[0] if rivals else "shape", "conflicts with outline. Remove it.")
             return
-        own = _OUTLINES.get(self.shape, ("radii",) if "radii" in given else ("radius",))
-        wanted = " and ".join(own)
+        needed = _OUTLINES.get(self.shape, ("radii",) if "radii" in given else ("radius",))
+        wanted = " and ".join(needed)
         for key in ("a", "b", "skew", "radius", "radii", "angle"):
-            if key in given and key not in own:
+            if key in given and key not in needed:
                 raise FieldError(key, f"is not for a {self.shape}. Give {wanted}, or set shape.")
-        for key in own:
+        for key in needed:
             if key not in given:
                 raise FieldError(key, f"is missing. A {self.shape} needs {wanted}.")
         if abs(self.skew or 0.0) > MAX_SKEW:
@@ -227,7 +229,7 @@ class Plate(Table):
                 raise FieldError("angle", f"{length:g} is more than a full turn. Give at most 360 degrees.")
             length = math.radians(length) * (x0 + x1) / 2
         if not 1 / MAX_ASPECT <= length / (x1 - x0) <= MAX_ASPECT:
-            raise FieldError(own[:2][-1], f"one side is over {MAX_ASPECT:g} times the other. Check the units.")
+            raise FieldError(needed[:2][-1], f"one side is over {MAX_ASPECT:g} times the other. Check the units.")
 
     def _check_stiffness(self, given: set[str]) -> None:
         remedy = "Give E, nu and thickness; or D and nu; or Dx, Dy, D1 and Dxy."
@@ -241,8 +243,6 @@ class Plate(Table):
         for key in needed:
             if key not in given:
                 raise FieldError("E" if key == "D" else key, f"is missing. {remedy}")
-        if self.nu is not None and not -1 < self.nu <= 0.5:
-            raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
         _check_poisson_effect(self)
 
 

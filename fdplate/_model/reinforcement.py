@@ -7,7 +7,7 @@ import numpy as np
 
 from fdplate._codes import sections
 from fdplate._codes.known import CODES, IN_SERVICE
-from fdplate._codes.sections import Bending, Materials, Section
+from fdplate._codes.sections import Bending, ConcreteSection, Materials
 from fdplate._errors import ModelError
 from fdplate._model import faces
 from fdplate._model.bars import FACES
@@ -16,6 +16,7 @@ from fdplate._model.fields import FieldError
 from fdplate._model.plate import Taper
 from fdplate._model.tables import Tables
 from fdplate._model.units import FORCE, LENGTH, System
+from fdplate._types import Numbers
 
 # In millimetres.
 _SPACINGS = (20.0, 1500.0)
@@ -26,7 +27,10 @@ def other_face(face: str) -> str:
 
 
 class Reinforcement:
-    """The x bars lie outermost in both faces. A given `depth` holds for all four layers, at the `usual` thickness."""
+    """A design code applied to one slab, in the model's units.
+
+    The x bars lie outermost in both faces. A given `depth` holds for all four layers, at the `usual` thickness.
+    """
 
     def __init__(self, design: Design, system: System, usual: float, on_soil: bool) -> None:
         assert design.code
@@ -52,28 +56,33 @@ class Reinforcement:
     def in_model_units(self, value: Any, force: int, length: int) -> Any:
         return self.in_code_units(value, -force, -length)
 
-    def depth(self, thickness: Any, face: str | None = None, axis: int | None = None) -> Any:
-        """Without an axis it is the mean of both layers, and without a face the lesser of both."""
-        insets = [self._insets[each] for each in ([face] if face else FACES)]
+    def depth(self, thickness: Numbers, face: str | None = None, axis: int | None = None) -> Any:
+        """The effective depth: the mean of both layers if no axis is given, and the lesser of both faces
+        if no face is.
+        """
+        insets = [self._insets[side] for side in ([face] if face else FACES)]
         return thickness - max(sum(inset) / 2 if axis is None else inset[axis] for inset in insets)
 
     def cover(self, thickness: float) -> float:
-        """The greater of both faces, to the outer bars."""
+        """The greater cover of both faces, to the outer bars."""
         return float(thickness - self.depth(thickness, None, 0) - self.bar / 2)
 
-    def section(self, thickness: Any, face: str, axis: int | None) -> Section:
-        """One millimetre of width, in the code's units."""
+    def section(self, thickness: Numbers, face: str, axis: int | None) -> ConcreteSection:
+        """A strip of slab one millimetre wide, in the code's units."""
         depth, back = self.depth(thickness, face, axis), thickness - self.depth(thickness, other_face(face), axis)
-        return Section(1.0, self.mm * thickness, self.mm * depth, self.mm * back)
+        return ConcreteSection(1.0, self.mm * thickness, self.mm * depth, self.mm * back)
 
     def bending(self, moment: Any, tension: Any, thickness: Any, face: str, axis: int) -> Bending:
-        """Per unit width, for a `moment` that is positive where it stretches the face. Compression is ignored."""
+        """The steel per unit width for a `moment` that is positive where it stretches the face.
+
+        Compression is ignored.
+        """
         actions = self.in_code_units(moment, 1, 0), self.in_code_units(np.maximum(tension, 0.0), 1, -1)
-        found = sections.bending(self.block, self.section(thickness, face, axis), *actions)
-        return Bending(found.steel / self.mm, found.utilisation, self.in_model_units(found.limit, 1, 0))
+        design = sections.bending(self.block, self.section(thickness, face, axis), *actions)
+        return Bending(design.steel / self.mm, design.utilisation, self.in_model_units(design.limit, 1, 0))
 
     def creep(self, thickness: float) -> float:
-        """φ for EC2, or λ for ACI."""
+        """The coefficient of creep: φ for EC2, or λ for ACI."""
         design = self.design
         usual = self.service.creep(self.materials, thickness * self.mm, design.humidity, design.age)
         return float(usual if design.creep is None else design.creep)
@@ -83,17 +92,21 @@ class Reinforcement:
         return float(usual if self.design.shrinkage is None else self.design.shrinkage)
 
     def least(self, thickness: Any, face: str, axis: int | None) -> Any:
+        """The least steel per unit width that the code allows."""
         return self.code.least_steel(self.materials, self.section(thickness, face, axis)) / self.mm
 
 
 def _thicknesses(model: Tables) -> list[float]:
-    """The plate's own comes first."""
+    """The thicknesses of all slabs and walls of a model. The plate's own comes first."""
     of_plate = sorted(model.plate._thicknesses, reverse=True) if model.plate else []
     given = [face.thickness for face in faces.placements(model.tank).values()] if model.tank else []
-    found: list[Any] = [*of_plate[:1], *of_plate[-1:]]
-    for each in [*given, *(region.thickness for region in model.regions)]:
-        found += sorted(filter(None, dict(each).values()), reverse=True) if isinstance(each, Taper) else [each]
-    return [each for each in found if isinstance(each, float)]
+    thicknesses: list[Any] = [*of_plate[:1], *of_plate[-1:]]
+    for entry in [*given, *(region.thickness for region in model.regions)]:
+        if isinstance(entry, Taper):
+            thicknesses += sorted(filter(None, dict(entry).values()), reverse=True)
+        else:
+            thicknesses.append(entry)
+    return [thickness for thickness in thicknesses if isinstance(thickness, float)]
 
 
 def drying_thickness(model: Tables) -> float:
@@ -106,6 +119,7 @@ _cached = lru_cache(maxsize=64)(Reinforcement)
 
 
 def of(model: Tables) -> Reinforcement | None:
+    """The `Reinforcement` of a model, or None if it has no code."""
     if not (model.design and model.design.code and model.units):
         return None
     on_soil = model._bedded and not model.supports
@@ -113,9 +127,10 @@ def of(model: Tables) -> Reinforcement | None:
 
 
 def required(model: Tables) -> Reinforcement:
-    if not (found := of(model)):
+    """The `Reinforcement` of a model, which is refused if it has no code."""
+    if not (reinforcement := of(model)):
         raise ModelError("design.code is missing, and steel needs it. Add it, with fc, fy, cover and bar.")
-    return found
+    return reinforcement
 
 
 def check(model: Tables) -> None:
@@ -127,10 +142,12 @@ def check(model: Tables) -> None:
         raise FieldError("units", 'a code needs known ones, such as units = { length = "m", force = "kN" }.')
     if model.plate and not model._has_thickness:
         raise FieldError("plate.thickness", "is missing, and the code needs it. Give it there and for every region.")
-    own, thicknesses = required(model), _thicknesses(model)
+    reinforcement, thicknesses = required(model), _thicknesses(model)
     if design.depth and not (thicknesses and design.depth < thicknesses[0]):
         raise FieldError("design.depth", "is not less than the slab's thickness. Check it, or give cover and bar.")
-    if thicknesses and min(own.depth(min(thicknesses), None, 1), own.depth(min(thicknesses))) < 0.4 * min(thicknesses):
+    if thicknesses and min(
+        reinforcement.depth(min(thicknesses), None, 1), reinforcement.depth(min(thicknesses))
+    ) < 0.4 * min(thicknesses):
         key = "depth" if design.depth else "cover"
         raise FieldError(
             f"design.{key}", f"leaves too little depth where the slab is {min(thicknesses):g} thick. Check it."

@@ -61,7 +61,7 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Sources:
-    """No part of a model's value, so any two compare equal. Output must never replace the `files`.
+    """The files that a model was read from. They are no part of its value, so any two compare equal.
 
     `origins` and `receipts` speak of the tables `as_read`, and lapse for one that has been changed since.
     """
@@ -79,17 +79,17 @@ class Sources:
         return [receipt for receipt in self.receipts if self._holds_for(model, receipt.entry.partition("[")[0])]
 
     def explained(self, message: str, model: Any) -> str:
-        origins = {table: own for table, own in self.origins.items() if self._holds_for(model, table)}
+        origins = {table: entries for table, entries in self.origins.items() if self._holds_for(model, table)}
         return explained(message, model.__dict__, origins)
 
 
 def explained(message: str, tables: Mapping[str, Any], origins: Mapping[str, list[Origin]]) -> str:
     """A message in which each field like ``loads[9]`` is numbered as it was typed, and has its name, file and row."""
 
-    def describe(found: re.Match[str]) -> str:
-        table, index, rest = found[1], int(found[2]), found[3]
+    def describe(match: re.Match[str]) -> str:
+        table, index, rest = match[1], int(match[2]), match[3]
         if not isinstance(entries := tables.get(table), list | tuple) or index >= len(entries):
-            return found[0]
+            return match[0]
         entry, origin = entries[index], origins[table][index] if table in origins else Origin(index)
         name = entry.get("name") if isinstance(entry, Mapping) else getattr(entry, "name", None)
         about = ", ".join(filter(None, (repr(name[:60]) if isinstance(name, str) else "", origin.place)))

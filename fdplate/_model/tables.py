@@ -29,9 +29,10 @@ from fdplate._model.fields import (
     keyword,
     name,
     number,
-    plain,
+    read_by,
     shown,
     text,
+    within,
     words,
 )
 from fdplate._model.loads import DEFAULT_CASE, Load
@@ -94,12 +95,9 @@ class Units(Table):
 
 
 def system_of(typed: object) -> units.System | None:
-    """That of the table [units], as it was typed."""
-    try:
+    """The system of units that the table [units] names, before the rest of its model is read."""
+    with within("units"):
         return build(Units, typed)._system if typed else None
-    except ValueError as error:
-        path, problem = (f".{error.path}", error.problem) if isinstance(error, FieldError) else ("", str(error))
-        raise FieldError(f"units{path}".rstrip("."), problem) from None
 
 
 class Strip(Table):
@@ -107,7 +105,7 @@ class Strip(Table):
 
     x: Range
     y: Range
-    along: Annotated[str, plain(lambda value: keyword(value, ("x", "y"), {"r": "x", "theta": "y"}), words("x", "y"))]
+    along: Annotated[str, read_by(lambda value: keyword(value, ("x", "y"), {"r": "x", "theta": "y"}), words("x", "y"))]
     name: Name | None = None
 
 
@@ -148,11 +146,11 @@ def _names(value: object) -> tuple[str, ...]:
 
 
 def _table(table: type[Table]) -> PlainValidator:
-    return plain(lambda value: None if value is None else build(table, value), table)
+    return read_by(lambda value: None if value is None else build(table, value), table)
 
 
 def _required(table: type[Table]) -> PlainValidator:
-    return plain(lambda value: build(table, value), table)
+    return read_by(lambda value: build(table, value), table)
 
 
 class Tables(Table):
@@ -171,14 +169,14 @@ class Tables(Table):
     hinges: tuple[Annotated[Hinge, _required(Hinge)], ...] = ()
     openings: tuple[Annotated[Opening, _required(Opening)], ...] = ()
     regions: tuple[Annotated[Region, _required(Region)], ...] = ()
-    combinations: Annotated[dict[str, dict[str, float]], plain(_combinations, dict[str, dict[str, float]])] = Field(
+    combinations: Annotated[dict[str, dict[str, float]], read_by(_combinations, dict[str, dict[str, float]])] = Field(
         default_factory=lambda: Frozen()
     )
     probes: tuple[Annotated[Probe, _required(Probe)], ...] = ()
     cuts: tuple[Annotated[Cut, _required(Cut)], ...] = ()
     design: Annotated[Design | None, _table(Design)] = None
     envelopes: Annotated[
-        dict[str, tuple[str, ...]], plain(lambda value: frozen_names(value, _names), dict[str, list[str]])
+        dict[str, tuple[str, ...]], read_by(lambda value: frozen_names(value, _names), dict[str, list[str]])
     ] = Field(default_factory=lambda: Frozen())
     strips: tuple[Annotated[Strip, _required(Strip)], ...] = ()
     job: Annotated[Job | None, _table(Job)] = None
@@ -286,9 +284,9 @@ class Tables(Table):
         if isinstance(self.edges.sides, tuple):
             edges |= {f"sides[{k}]": edge for k, edge in enumerate(self.edges.sides)}
         holders = [(f"edges.{name}", edge) for name, edge in edges.items() if isinstance(edge, Edge)]
-        for field, each in [*holders, *((f"supports[{k}]", support) for k, support in enumerate(self.supports))]:
-            if each._sense:
-                return f"{field}.{'tensionless' if each.tensionless else 'tension_only'}"
+        for field, holder in [*holders, *((f"supports[{k}]", support) for k, support in enumerate(self.supports))]:
+            if holder._sense:
+                return f"{field}.{'tensionless' if holder.tensionless else 'tension_only'}"
         return None
 
     @property

@@ -11,13 +11,14 @@ from fdplate._model.fields import (
     FieldError,
     NotNegative,
     Number,
+    PoissonsRatio,
     Positive,
     Table,
     build,
     keyword,
     number,
-    plain,
     positive,
+    read_by,
     words,
 )
 from fdplate._model.plate import Taper, Theory
@@ -35,7 +36,7 @@ def _wall_thickness(value: Any) -> float | Taper:
     return thickness
 
 
-WallThickness = Annotated[float | Taper, plain(_wall_thickness, float | Taper)]
+WallThickness = Annotated[float | Taper, read_by(_wall_thickness, float | Taper)]
 
 
 def _slab_or(*conditions: str) -> PlainValidator:
@@ -44,7 +45,7 @@ def _slab_or(*conditions: str) -> PlainValidator:
             return keyword(value, conditions, CONDITION_SYNONYMS)
         return None if value is None else positive(value)
 
-    return plain(read, float | words(*conditions))
+    return read_by(read, float | words(*conditions))
 
 
 def _listed(value: Any) -> list[Any]:
@@ -62,11 +63,11 @@ class CrossWall(Table):
 def _cross_walls(value: Any) -> tuple[CrossWall, ...]:
     if len(_listed(value)) >= MAX_CELLS:
         raise ValueError(f"makes more than {MAX_CELLS} cells. Model a part of the tank.")
-    walls = (each if isinstance(each, Mapping | CrossWall) else {"at": number(each)} for each in _listed(value))
+    walls = (entry if isinstance(entry, Mapping | CrossWall) else {"at": number(entry)} for entry in _listed(value))
     return tuple(build(CrossWall, wall) for wall in walls)
 
 
-_CrossWalls = Annotated[tuple[CrossWall, ...], plain(_cross_walls, list[float | CrossWall])]
+_CrossWalls = Annotated[tuple[CrossWall, ...], read_by(_cross_walls, list[float | CrossWall])]
 
 
 class CrossWalls(Table):
@@ -89,17 +90,17 @@ class Tank(Table):
     b: Positive
     height: Positive
     E: Positive
-    nu: Number
+    nu: PoissonsRatio
     walls: WallThickness
     base: Annotated[float | str, _slab_or("clamped", "simple")]
     lid: Annotated[float | str | None, _slab_or("simple", "free")] = None
-    cross_walls: Annotated[CrossWalls, plain(lambda value: build(CrossWalls, value), CrossWalls)] = Field(
+    cross_walls: Annotated[CrossWalls, read_by(lambda value: build(CrossWalls, value), CrossWalls)] = Field(
         default_factory=CrossWalls
     )
     toe: NotNegative | None = None
     without: Annotated[
         tuple[str, ...],
-        plain(lambda value: tuple(keyword(each, WALLS) for each in _listed(value)), list[words(*WALLS)]),  # type: ignore[misc]
+        read_by(lambda value: tuple(keyword(each, WALLS) for each in _listed(value)), list[words(*WALLS)]),  # type: ignore[misc]
     ] = ()
     theory: Theory = "kirchhoff"
     density: Positive | None = None
@@ -117,8 +118,6 @@ class Tank(Table):
     def _check(self) -> Self:
         if self.base is None:
             raise FieldError("base", 'is missing. Give a thickness, "clamped" or "simple".')
-        if not -1 < self.nu <= 0.5:
-            raise FieldError("nu", f"{self.nu:g} is not possible. Give a value above -1 and at most 0.5.")
         if NARROWEST * max(self._sides) > min(self._sides):
             raise FieldError("height", "one side is over 1000 times another. Check the units.")
         if self.toe and isinstance(self.base, str):

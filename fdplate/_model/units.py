@@ -56,7 +56,7 @@ LENGTH, FORCE, STRESS = Dimension(0, 1), Dimension(1, 0), Dimension(1, -2)
 
 
 class Unit(NamedTuple):
-    """Its `size` in newtons and metres."""
+    """A unit, with its `size` in newtons and metres."""
 
     size: float
     dimension: Dimension
@@ -68,19 +68,19 @@ def parse(text: str) -> Unit | None:
         return Unit(1e-3, FORCE)
     word = re.sub(r"[\s^]", "", unicodedata.normalize("NFKC", text[:60])).casefold()
     word = re.sub(r"^(ft|in)[-·.]?(kips?|k|lb[fs]?)", r"\2\1", re.sub(r"sq\.?(m|mm|ft|in)$", r"\g<1>2", word))
-    word = re.sub(r"^[a-z]+", lambda found: _SHORT.get(found[0], found[0]), word)
-    if not (found := _UNIT.fullmatch(word)) or not (found[1] or found[2]):
+    word = re.sub(r"^[a-z]+", lambda match: _SHORT.get(match[0], match[0]), word)
+    if not (match := _UNIT.fullmatch(word)) or not (match[1] or match[2]):
         return None
-    lengths = [(found[2], int(found[3] or 1))] if found[2] else []
-    lengths += [(name, -int(power or 1)) for name, power in re.findall(r"/([a-z]+)(\d?)", found[4]) if name != "rad"]
-    size = _FORCES[found[1]] if found[1] else 1.0
+    lengths = [(match[2], int(match[3] or 1))] if match[2] else []
+    lengths += [(name, -int(power or 1)) for name, power in re.findall(r"/([a-z]+)(\d?)", match[4]) if name != "rad"]
+    size = _FORCES[match[1]] if match[1] else 1.0
     for name, power in lengths:
         size *= _LENGTHS[name] ** power
-    return Unit(size, Dimension(int(bool(found[1])), sum(power for _, power in lengths)))
+    return Unit(size, Dimension(int(bool(match[1])), sum(power for _, power in lengths)))
 
 
 def size_of(text: str, dimension: Dimension) -> float | None:
-    """None unless it is a known unit of that dimension."""
+    """The size of a unit in newtons and metres, or None unless it is a known one of that dimension."""
     unit = parse(text)
     return unit.size if unit and unit.dimension == dimension else None
 
@@ -128,12 +128,12 @@ class System(NamedTuple):
     length: str
 
     def size(self, dimension: Dimension) -> float | None:
-        """That of its unit for a dimension. None if a name that it needs is not known."""
+        """The size of the model's unit for a dimension, or None if a name that it needs is not known."""
         force = size_of(self.force, FORCE) if dimension.force else 1.0
         length = size_of(self.length, LENGTH) if dimension.length else 1.0
         return force**dimension.force * length**dimension.length if force and length else None
 
 
 def tidy(value: float) -> float:
-    """Without the last digits, which a conversion leaves as in 0.30000000000000004."""
+    """The value without the last digits that a conversion leaves, as in 0.30000000000000004."""
     return float(f"{value:.14g}") + 0.0

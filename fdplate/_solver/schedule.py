@@ -36,7 +36,7 @@ def eliminate_all(fronts: Fronts, parents: Ints, eliminate: Callable[[Stack, int
         def run(groups: range) -> bool:
             return eliminate(stack, groups.start, groups.stop)
 
-        return all(all(_threads.each(run, wave, unknowns=len(fronts.unknowns))) for wave in waves)
+        return all(all(_threads.run_all(run, wave, unknowns=len(fronts.unknowns))) for wave in waves)
 
 
 def _waves(fronts: Fronts, threads: int) -> list[list[range]]:
