@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from fdplate._equations import joints, loading
 from fdplate._equations.compact import Equations
 from fdplate._equations.drift import pin_in_plane
-from fdplate._equations.joints import Bank
+from fdplate._equations.joints import JointedFace
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import Side, Structure, in_terms_of_the_whole
@@ -48,12 +48,12 @@ class Assembly:
         self.system = self.bearing.system if self.is_plate else self._joined()
 
     def _joined(self) -> System:
-        def bank(side: Side) -> Bank:
-            return Bank(side, self.faces[side.name], partial(self.placed, side.name))
+        def jointed(side: Side) -> JointedFace:
+            return JointedFace(side, self.faces[side.name], partial(self.placed, side.name))
 
         self._stand_columns_on_their_feet()
         parts = [self.placed(name, face.system.terms) for name, face in self.faces.items()]
-        parts += [springs for sides in self.structure.joints for springs in joints.tie(*map(bank, sides))]
+        parts += [springs for sides in self.structure.joints for springs in joints.tie(*map(jointed, sides))]
         numbers = np.arange(self.size)
         ties = Ties.joined(
             [self.faces[name].system.ties.renumbered(numbers[own]) for name, own in self.unknowns_of.items()]

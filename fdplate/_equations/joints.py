@@ -22,7 +22,7 @@ from fdplate._types import Floats, Ints
 _LEAST_OF_THE_PLANE = 1e-2
 
 
-class Bank(NamedTuple):
+class JointedFace(NamedTuple):
     """One `side` of a joint, with the `equations` of its face. `place` moves springs from those to the whole."""
 
     side: Side
@@ -38,41 +38,41 @@ class Bank(NamedTuple):
         return self.grid.plan.model._placement
 
 
-def tie(first: Bank, second: Bank) -> list[Springs]:
+def tie(first: JointedFace, second: JointedFace) -> list[Springs]:
     """The springs of a joint. Each face also gets them as the holds of its wall, which give that wall's reactions."""
-    banks, points = (first, second), _points(first, second)
-    rigid = [slits.rigidly(bank.grid, own) for bank, own in zip(banks, points, strict=True)]
+    faces, points = (first, second), _points(first, second)
+    rigid = [slits.rigidly(face.grid, own) for face, own in zip(faces, points, strict=True)]
     along = 3 - first.placement.normal - second.placement.normal
 
-    def gaps(read: Callable[[Bank, OnSlits], list[Entry]], signs: tuple[Any, Any], stiffness: Floats) -> Springs:
+    def gaps(read: Callable[[JointedFace, OnSlits], list[Entry]], signs: tuple[Any, Any], stiffness: Floats) -> Springs:
         """Springs on what is `read` in the first face, times its sign, plus the same in the second."""
         parts = []
-        for bank, own, sign in zip(banks, points, signs, strict=True):
-            entries = [entry._replace(factors=sign * entry.factors) for entry in read(bank, own)]
-            parts.append(bank.place(slits.springs(bank.grid, own.places, entries, stiffness)))
+        for face, own, sign in zip(faces, points, signs, strict=True):
+            entries = [entry._replace(factors=sign * entry.factors) for entry in read(face, own)]
+            parts.append(face.place(slits.springs(face.grid, own.places, entries, stiffness)))
         return parts[0].plus(parts[1], JOINING)
 
-    def moving(axis: int) -> Callable[[Bank, OnSlits], list[Entry]]:
-        return lambda bank, own: _movement(bank.placement, own, axis)
+    def moving(axis: int) -> Callable[[JointedFace, OnSlits], list[Entry]]:
+        return lambda face, own: _movement(face.placement, own, axis)
 
     # A spring need only be far stiffer than the softer of the two things that it joins.
     springs = [gaps(moving(along), (1, -1), np.minimum(rigid[0].movement, rigid[1].movement))]
     against_turning = np.minimum(rigid[0].slope, rigid[1].slope)
     for own, other in ((0, 1), (1, 0)):
-        (side, equations, _), placement = banks[own], banks[own].placement
+        (side, equations, _), placement = faces[own], faces[own].placement
         signs = (placement.sign, -placement.sign) if own == 0 else (-placement.sign, placement.sign)
         in_plane = rigid[other].movement
         stiffness = np.clip(rigid[own].deflection, _LEAST_OF_THE_PLANE * in_plane, in_plane)
         springs.append(gaps(moving(placement.normal), signs, stiffness))
         equations.holds.append(Hold(side.wall, points[own], springs[-1]))
-        # Signed so that it reads this face's slope towards its left bank.
+        # Signed so that it reads this face's slope towards its left.
         leftwards = placement.sign * np.real(points[own].normals / _across(side))
         equations.clamps.append(Hold(side.wall, points[own], gaps(_turn, (leftwards, leftwards), against_turning)))
-        if banks[own].grid.plan.thick:
+        if faces[own].grid.plan.thick:
             # The neighbour's plane holds the section's turn along the joint, as a hard support does.
-            grid, at = banks[own].grid, points[own]
+            grid, at = faces[own].grid, points[own]
             strain = at.mean(lambda leaves, share: slits.shear_strain(grid, leaves, share * at.tangents))  # noqa: B023
-            springs.append(banks[own].place(slits.springs(grid, at.places, strain, rigid[own].slope)))
+            springs.append(faces[own].place(slits.springs(grid, at.places, strain, rigid[own].slope)))
     return [*springs, first.equations.clamps[-1].springs]
 
 
@@ -87,15 +87,15 @@ def _movement(placement: Placement, points: OnSlits, axis: int) -> list[Entry]:
     return points.mean(lambda leaves, share: [Entry(leaves, sign * share, field=field)])
 
 
-def _turn(bank: Bank, points: OnSlits) -> list[Entry]:
+def _turn(face: JointedFace, points: OnSlits) -> list[Entry]:
     """The slope of a face across a joint, in the structure's axes. Those of two faces that turn as one are opposite."""
-    way = bank.placement.sign * _across(bank.side)
-    return points.mean(lambda leaves, share: slits.turn(bank.grid, leaves, share * way))
+    way = face.placement.sign * _across(face.side)
+    return points.mean(lambda leaves, share: slits.turn(face.grid, leaves, share * way))
 
 
-def _points(first: Bank, second: Bank) -> list[OnSlits]:
+def _points(first: JointedFace, second: JointedFace) -> list[OnSlits]:
     """The same Gauss points in both faces, wherever both have slab. The ends of arms are points of no length."""
-    routes = [_route(bank) for bank in (first, second)]
+    routes = [_route(face) for face in (first, second)]
     breaks = np.unique(np.concatenate([stations.ravel() for _, stations in routes]))
     slack = first.grid.plan.snap / 100
     pieces = np.column_stack([breaks[:-1], breaks[1:]])[np.diff(breaks) > slack]
@@ -106,7 +106,7 @@ def _points(first: Bank, second: Bank) -> list[OnSlits]:
     )
     pieces, stretches = pieces[in_both], [own[k[in_both]] for k, (own, _) in zip(numbers, routes, strict=True)]
     arms = np.column_stack(
-        [bank.grid.stretches.arms[own] for bank, own in zip((first, second), stretches, strict=True)]
+        [face.grid.stretches.arms[own] for face, own in zip((first, second), stretches, strict=True)]
     )
     ends_arm: Any = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
     way, weights = gauss(first.grid.most_cells + 3)
@@ -115,16 +115,16 @@ def _points(first: Bank, second: Bank) -> list[OnSlits]:
     lengths = pieces[piece, 1] - pieces[piece, 0]
     stations = pieces[piece, 0] + lengths * np.concatenate([[0.0], way, [1.0]])[k]
     found = []
-    for bank, own in zip((first, second), stretches, strict=True):
-        grid, path = bank.grid, bank.side.wall.path
+    for face, own in zip((first, second), stretches, strict=True):
+        grid, path = face.grid, face.side.wall.path
         _, tangents = grid.plan.along_arms(grid.stretches.arms[own[piece]], np.full(len(piece), 0.5))
         places, banks = path.point(path.share_at(stations)), grid.stretches.banks[own[piece]]
         found.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], own[piece], banks))
     return found
 
 
-def _route(bank: Bank) -> tuple[Ints, Floats]:
+def _route(face: JointedFace) -> tuple[Ints, Floats]:
     """The stretches of a joint that have slab beside them, and their ``stations[stretch, end]``."""
-    stretches, stations = bank.grid.along_route(bank.side.wall.field)
-    in_slab = ~bank.grid.plan.bare[bank.grid.stretches.arms[stretches]]
+    stretches, stations = face.grid.along_route(face.side.wall.field)
+    in_slab = ~face.grid.plan.bare[face.grid.stretches.arms[stretches]]
     return stretches[in_slab], stations[in_slab]

@@ -14,7 +14,7 @@ import numpy as np
 from fdplate._geometry import thick_fans
 from fdplate._geometry.fans import Sector, least_exponent
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, HINGE, ROTATION_SPRING, SPRING, TORSION, UNBONDED
-from fdplate._geometry.sections import Section
+from fdplate._geometry.sections import SlabSection
 
 HELD_CORNER, CLAMPED_FREE = "held corner", "clamped-free corner"
 # Lines that turn by less than this many radians run straight on.
@@ -38,7 +38,7 @@ class Ray(NamedTuple):
 
     angle: float
     flags: int
-    beside: Section | None
+    beside: SlabSection | None
     curvature: float = 0.0
 
 

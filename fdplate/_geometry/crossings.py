@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from fdplate._geometry.bundles import Bundle, ragged
+from fdplate._geometry.drawing import Drawing
 from fdplate._geometry.members import VOID
 from fdplate._types import Bools, Complexes, Floats, Ints
 
@@ -26,38 +28,30 @@ class Crossings(NamedTuple):
     weights: Floats
 
 
-class Arms(NamedTuple):
-    """The `paths` of a plan's arms, the number of `joints` between the chords of each, and the sections `beside` it."""
-
-    paths: Bundle
-    joints: Ints
-    beside: Ints
-
-
-def with_arms(cuts: Bundle, arms: Arms, pairs: Ints, *, snap: float, hair: float, slack: float) -> Crossings:
-    """The crossings of the cuts ``pairs[0]`` with the arms ``pairs[1]`` near them. The tolerances are the plan's."""
-    pair, ways, sides = _on_endless_lines(cuts, arms, pairs, snap)
+def with_arms(cuts: Bundle, drawing: Drawing, pairs: Ints) -> Crossings:
+    """The crossings of the cuts ``pairs[0]`` with the arms ``pairs[1]``, which pass close to them."""
+    pair, ways, sides = _on_endless_lines(cuts, drawing, pairs)
     cut, arm = pairs[:, pair]
-    shares, tangents = cuts.share_of(cut, arms.paths.point(arm, ways)), arms.paths.tangent(arm, ways)
+    shares, tangents = cuts.share_of(cut, drawing.bundle.point(arm, ways)), drawing.bundle.tangent(arm, ways)
     # A cut may stop short of an edge by the rounding of its ends.
-    reaches = np.where((arms.beside[arm] == VOID).any(axis=1), slack, hair) / cuts.lengths[cut]
+    reaches = np.where((drawing.beside[arm] == VOID).any(axis=1), drawing.slack, drawing.hair) / cuts.lengths[cut]
     crosses = (np.abs(shares - 0.5) <= 0.5 + reaches) & (np.abs((tangents / cuts.tangent(cut, shares)).imag) > 1e-9)
     cut, arm, shares, tangents, sides = (column[crosses] for column in (cut, arm, shares, tangents, sides))
-    weights = np.where(_goes_on(cut, shares, sides, hair / cuts.lengths[cut]), 0.5, 1.0)
-    row, side = np.nonzero(arms.beside[arm] != VOID)
+    weights = np.where(_goes_on(cut, shares, sides, drawing.hair / cuts.lengths[cut]), 0.5, 1.0)
+    row, side = np.nonzero(drawing.beside[arm] != VOID)
     return Crossings(cut[row], shares[row], tangents[row], np.array([1j, -1j])[side] * tangents[row], weights[row])
 
 
-def _on_endless_lines(cuts: Bundle, arms: Arms, pairs: Ints, snap: float) -> tuple[Ints, Floats, Floats]:
+def _on_endless_lines(cuts: Bundle, drawing: Drawing, pairs: Ints) -> tuple[Ints, Floats, Floats]:
     """Where each arm meets the endless line of its cut: their pair, the share of the arm, and the side of the cut.
 
     An arm that ends there lies on one side, and one that passes has the side 0.
     """
-    counts = np.where(cuts.sweeps[pairs[0]], _AGAINST_AN_ARC, arms.joints[pairs[1]])
+    counts = np.where(cuts.sweeps[pairs[0]], _AGAINST_AN_ARC, shapely.get_num_points(drawing.strings[pairs[1]]))
     pair, step = ragged(counts)
     ways = step / (counts[pair] - 1)
-    heights = cuts.height_of(pairs[0, pair], arms.paths.point(pairs[1, pair], ways))
-    signs = np.where(np.abs(heights) > snap, np.sign(heights), 0.0)
+    heights = cuts.height_of(pairs[0, pair], drawing.bundle.point(pairs[1, pair], ways))
+    signs = np.where(np.abs(heights) > drawing.snap, np.sign(heights), 0.0)
     lasts = np.cumsum(counts) - 1
     firsts = lasts + 1 - counts
     ends, neighbours = np.append(firsts, lasts), np.append(firsts + 1, lasts - 1)

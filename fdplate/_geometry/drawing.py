@@ -18,7 +18,7 @@ from fdplate._geometry.footprints import Footprint
 from fdplate._geometry.members import VOID
 from fdplate._geometry.network import Step
 from fdplate._geometry.paths import SAG, Extent, Path, as_point, curve, fineness_for
-from fdplate._geometry.sections import Material, Section
+from fdplate._geometry.sections import Material, SlabSection
 from fdplate._geometry.stiffnesses import with_stiffnesses
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.loads import MovingLoad
@@ -72,7 +72,7 @@ class Drawing:
         self.sweeps, self.lengths = self.bundle.sweeps, self.bundle.lengths
         sags = [SAG * arm.length / max(abs(arm.sweep), 1) for arm in self.arms if arm.sweep]
         self.hair = 3 * self.snap + 2 * max(sags, default=0.0)
-        self.sections: list[Section] = []
+        self.sections: list[SlabSection] = []
         self.slab_parts: list[SlabPart] = []
         self.outline = shapes.box_polygon(self.extent)
         if self.model.plate:

@@ -120,7 +120,7 @@ def _lines_on(column: PointSupport, area: Geometry, beams: Sequence[tuple[Beam, 
     """The lines of beams that pass over a column. Beams that follow each other count as one line."""
     centre, radius, joined = complex(*column.at), math.hypot(*column.size) / 2 + slack, list[_Passing]()
     near = [(beam, path) for beam, path in beams if path.distance(centre) <= radius]
-    passing = [each for beam, path in near if (each := _passing(column, area, beam, path, slack))]
+    passing = [line for beam, path in near if (line := _passing(column, area, beam, path, slack))]
     for line in sorted(passing, key=lambda line: line.low):
         for k, other in enumerate(joined):
             in_line = abs(line.foot - other.foot) + radius * abs(line.direction - other.direction) <= 100 * slack

@@ -14,7 +14,7 @@ from fdplate._errors import ModelError
 from fdplate._geometry import corners, footprints, shapes
 from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.corners import Junction, Ray
-from fdplate._geometry.crossings import Arms, Crossings, with_arms
+from fdplate._geometry.crossings import Crossings, with_arms
 from fdplate._geometry.drawing import Drawing
 from fdplate._geometry.members import (
     BEAM,
@@ -31,7 +31,7 @@ from fdplate._geometry.members import (
 )
 from fdplate._geometry.network import Step, strings
 from fdplate._geometry.paths import Path, as_point
-from fdplate._geometry.sections import Section
+from fdplate._geometry.sections import SlabSection
 from fdplate._model.consistency import SAME_PLACE
 from fdplate._model.edges import edge_table, given_restraint
 from fdplate._model.fields import both
@@ -68,7 +68,7 @@ class Plan(Drawing):
         return flags
 
     def _edge_walls(self) -> list[Wall]:
-        """One for each edge that is not free."""
+        """A wall for each edge that is not free."""
         walls = []
         for name in self.edges:
             edge, field = edge_table(self.model.edges, name), f"edges.{name}"
@@ -79,7 +79,7 @@ class Plan(Drawing):
         return walls
 
     def _joint_walls(self) -> list[Wall]:
-        """To the slab beside it, a joint with another face is like a clamp."""
+        """A wall for each joint with another face, since to the slab beside it that is like a clamp."""
         walls = []
         for joint in self.model._joints or ():
             path = self.routes[joint.field].path
@@ -123,7 +123,7 @@ class Plan(Drawing):
 
     @cached_property
     def beam_rigidities(self) -> Floats:
-        """[arm, kind]: those of the beams on it in bending or torsion, and in tension."""
+        """[arm, kind]: the rigidities of the beams on each arm, in bending or torsion and in tension."""
         rigidities = np.zeros((len(self.arms), 2))
         for index, beam in enumerate(self.model.beams):
             arms = [step.arm for step in self.routes[f"beams[{index}]"].steps]
@@ -167,7 +167,7 @@ class Plan(Drawing):
         return np.asarray(path.station_at(np.array([0.0, *(step.shares[1] for step in steps)])))
 
     def coordinates(self, axis: int) -> Floats:
-        """Those on an axis at which lines end or run across it, from edge to edge."""
+        """The coordinates on an axis at which lines end or run across it, from edge to edge."""
         ends = self.nodes[self.ends[np.union1d(self.slits, np.flatnonzero(self.flags & BEAM))]]
         places = np.unique(np.clip(np.append(ends.imag if axis else ends.real, self.extent[axis]), *self.extent[axis]))
         return np.asarray(places[np.diff(places, append=np.inf) > self.snap])
@@ -199,11 +199,7 @@ class Plan(Drawing):
         """Where some cuts cross the lines that bound or divide the slab."""
         pairs = self._arm_tree.query(strings(cuts.paths), "dwithin", self.slack)
         pairs = pairs[:, np.isin(pairs[1], self.slits)]
-        return with_arms(cuts, self._arms_to_cross, pairs, snap=self.snap, hair=self.hair, slack=self.slack)
-
-    @cached_property
-    def _arms_to_cross(self) -> Arms:
-        return Arms(Bundle(self.arms), shapely.get_num_points(self.strings), self.beside)
+        return with_arms(cuts, self, pairs)
 
     def lies_on(self, path: Path, x: Any, y: Any) -> Any:
         """Whether points lie on a member."""
@@ -216,7 +212,7 @@ class Plan(Drawing):
 
     @cached_property
     def outer_arms(self) -> list[int]:
-        """Those on the outline of the slab, notches included."""
+        """The arms on the outline of the slab, notches included."""
         edges = [arm for arm in self.slits.tolist() if VOID in self.beside[arm]]
         outside = shapely.multilinestrings([part.exterior for part in shapes.polygons_in(self.slab)])
         middles = shapely.line_interpolate_point(self.strings[edges], 0.5, normalized=True)
@@ -263,10 +259,11 @@ class Plan(Drawing):
         path = self.arms[arm].reversed() if end else self.arms[arm]
         angle = cmath.phase((path.end - path.start) * cmath.exp(-0.5j * path.sweep))
         section = self.beside[arm, end]
-        return Ray(angle, int(self.flags[arm]), None if section == VOID else self._stiffnesses[section], path.curvature)
+        return Ray(angle, int(self.flags[arm]), None if section == VOID else self.stiffnesses[section], path.curvature)
 
     @cached_property
-    def _stiffnesses(self) -> list[Section]:
+    def stiffnesses(self) -> list[SlabSection]:
+        """The `sections` without their soil."""
         return [replace(section, k=0.0) for section in self.sections]
 
     def rays_at(self, node: int) -> list[Ray]:
@@ -274,7 +271,9 @@ class Plan(Drawing):
 
     @cached_property
     def junction_of_node(self) -> dict[int, Junction]:
-        """The rays of a junction have their angles from the user's x, along which the rigidities are given."""
+        """The junctions by their nodes. Their rays have angles from the user's x, along which the
+        rigidities are given.
+        """
         junctions = {}
         for node, at in enumerate(self.nodes.tolist()):
             turn = cmath.phase(self.axes.direction(at))
@@ -309,7 +308,7 @@ class Plan(Drawing):
         return np.asarray(shapely.intersects_xy(self.slab, x, y))
 
     def has_slab_beside(self, places: complex | Complexes, directions: complex | Complexes) -> Bools:
-        """For points x + iy on a line."""
+        """Whether there is slab just beside points x + iy of a line, in some directions."""
         return self.on_slab(*self.nudged(places, directions))
 
     def nudged(self, places: complex | Complexes, directions: complex | Complexes) -> tuple[Floats, Floats]:
@@ -322,12 +321,10 @@ class Plan(Drawing):
         return shapes.covered(polygon if self.slab.contains(polygon) else self.slab.intersection(polygon))
 
     @cached_property
-    def by_thickness(self) -> dict[int, Any]:
+    def by_thickness(self) -> dict[int, Geometry]:
         """The slab of each thickness, under the number of the first section that has it."""
-        keys, polygons = (
-            [repr((section.thickness, section.varies)) for section in self.sections],
-            dict[int, list[Any]](),
-        )
+        keys = [repr((section.thickness, section.varies)) for section in self.sections]
+        polygons: dict[int, list[Geometry]] = {}
         for part in self.slab_parts:
             polygons.setdefault(keys.index(keys[part.section]), []).append(part.polygon)
         return {section: shapely.union_all(polygons[section]) for section in sorted(polygons)}
@@ -349,23 +346,25 @@ class Plan(Drawing):
 
     @property
     def field_count(self) -> int:
-        """The deflection, two displacements in the plane if it stretches, and two shear strains if it is thick."""
+        """How many fields are solved for: w, two displacements if the slab stretches, and two shear strains if it is
+        thick.
+        """
         return 1 + 2 * self.membrane + 2 * self.thick
 
     @cached_property
     def section_table(self) -> Floats:
-        """[section, column]: what the moment kernel reads of each."""
+        """[section, column]: the numbers of each section that the kernel for moments reads."""
         rows = [(section.Dx, section.Dy, section.D1, section.Dxy, section.thickness) for section in self.sections]
         return np.array(rows or [(np.nan,) * 5])
 
     @cached_property
     def rigidities(self) -> Floats:
-        """For each section, the larger of its two."""
+        """The larger of the two rigidities of each section."""
         return np.array([max(section.Dx, section.Dy) for section in self.sections] or [np.nan])
 
     @cached_property
     def varies(self) -> Bools:
-        """For each section, whether its thickness does."""
+        """Whether the thickness of each section varies."""
         return np.array([section.varies for section in self.sections] or [False])
 
     def profile_at(self, x: Floats, y: Floats, sections: int | Ints) -> Floats:

@@ -17,12 +17,12 @@ from fdplate._codes import traffic as codes
 from fdplate._codes.traffic import Traffic, Wheel
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
-from fdplate._geometry.paths import Path
+from fdplate._geometry.paths import Path, as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._model import moving
 from fdplate._model.fields import both
 from fdplate._model.loads import MovingLoad, TrafficLoad
-from fdplate._types import Complexes, Floats, Geometries, Ints, Numbers
+from fdplate._types import Bools, Complexes, Floats, Geometries, Ints, Numbers
 
 # A wheel is so many tiles wide, within these bounds on the number of all tiles. Each tile costs a solve.
 _TILES_TO_A_WHEEL, _FEWEST_TILES, _MOST_TILES = 3.0, 300, 1200
@@ -44,7 +44,7 @@ class Standing(NamedTuple):
     place: complex
 
 
-class Band(NamedTuple):
+class LaneBand(NamedTuple):
     """A `pressure` between two offsets from the centre line."""
 
     right: float
@@ -56,8 +56,8 @@ class Position(NamedTuple):
     """Where the `vehicles` stand, and the `bands` of pressure. Those act on the tiles that are `adverse`, or on all."""
 
     vehicles: Sequence[Standing]
-    bands: Sequence[Band]
-    adverse: Any = None
+    bands: Sequence[LaneBand]
+    adverse: Bools | None = None
 
 
 class Tiles(NamedTuple):
@@ -69,8 +69,8 @@ class Tiles(NamedTuple):
     along: Floats
     across: Floats
     cells: Ints
-    plan: Any
-    road: Any
+    plan: Geometries
+    road: Geometries
 
     @property
     def sizes(self) -> Floats:
@@ -118,14 +118,14 @@ class Road:
         """Any geometry of the plan, in stations and offsets."""
         if self.path.sweep:
             shape = shapely.segmentize(shape, _TURN / abs(self.path.curvature))
-        return shapely.transform(shape, lambda xy: _pairs(self.from_plan(xy @ [1, 1j])))
+        return shapely.transform(shape, lambda xy: as_pairs(self.from_plan(xy @ [1, 1j])))
 
     def strips(self, first: Numbers, last: Numbers, right: Numbers, left: Numbers) -> Any:
         """The polygons of the plan between some stations and some offsets."""
         boxes = shapely.box(first, right, last, left)
         if self.path.sweep:
             boxes = shapely.segmentize(boxes, _TURN / abs(self.path.curvature))
-        return shapely.transform(boxes, lambda st: _pairs(self.to_plan(st @ [1, 1j])))
+        return shapely.transform(boxes, lambda st: as_pairs(self.to_plan(st @ [1, 1j])))
 
     def _refusal(self, problem: str) -> ModelError:
         thing = "the carriageway" if self.is_carriageway else "the vehicle"
@@ -134,14 +134,14 @@ class Road:
     def _over_beams(self, plan: Plan) -> Geometry:
         """The deck of a grillage: all between its beams, and all beside those outer ones that follow the road."""
         points = np.concatenate([path.point(np.linspace(0, 1, 9)) for path in plan.beam_paths])
-        hull = shapely.convex_hull(shapely.multipoints(_pairs(points))).simplify(plan.slack)
+        hull = shapely.convex_hull(shapely.multipoints(as_pairs(points))).simplify(plan.slack)
         ring = shapes.signed_rings(hull)[0] if hull.area else shapely.get_coordinates(hull)[[0, -1, 0]]
         corners, parts = ring @ [1, 1j], [hull]
         for start, end in pairwise(corners):
             way = (end - start) / abs(end - start)
             if abs(np.real(way / self.path.tangent(self.path.share_of((start + end) / 2)))) > math.cos(math.pi / 6):
                 outwards = -1j * way * self._size
-                parts.append(shapely.Polygon(_pairs(np.array([start, end, end + outwards, start + outwards]))))
+                parts.append(shapely.Polygon(as_pairs(np.array([start, end, end + outwards, start + outwards]))))
         return shapely.union_all(shapes.polygons_in(parts))
 
     def _traffic(self, plan: Plan, structure: Geometry) -> Traffic:
@@ -156,13 +156,14 @@ class Road:
         has_pier = self._has_pier(plan, structure, _BEYOND_A_PIER * scale.metre)
         return codes.hl93(load.width, load._factors, scale, is_continuous=has_pier)
 
-    def _has_pier(self, plan: Plan, structure: Any, beyond: float) -> bool:
+    def _has_pier(self, plan: Plan, structure: Geometry, beyond: float) -> bool:
+        """Whether the deck goes on for a length `beyond` some support, on both sides of it."""
         walls = [wall.path for wall in plan.walls if wall.bears]
         points = [complex(*column.support.at) for column in plan.columns] + [path.point(0.5) for path in walls]
         shares = self.path.share_of(np.array(points, dtype=complex))
         steps = beyond * self.path.tangent(shares)
         both_ways = np.array([points + steps, points - steps])
-        return bool(shapely.dwithin(structure, shapely.points(both_ways.real, both_ways.imag), plan.slack).all(0).any())
+        return bool(shapely.dwithin(structure, as_shapely_points(both_ways), plan.slack).all(0).any())
 
     def _thinnest(self, plan: Plan, structure: Geometry) -> float:
         """The least thickness of the slab under the path, or zero if that is not known."""
@@ -172,11 +173,13 @@ class Road:
         points = self.to_plan(along[:, None] + 1j * across).ravel()
         points = points[shapely.contains_xy(structure, points.real, points.imag)]
         x, y = points.real.copy(), points.imag.copy()
-        found = plan.thickness_at(x, y, plan.section_at(x, y))
-        return float(found.min()) if len(found) else 0.0
+        thicknesses = plan.thickness_at(x, y, plan.section_at(x, y))
+        return float(thicknesses.min()) if len(thicknesses) else 0.0
 
     def _spread(self, plan: Plan, structure: Geometry) -> Floats:
-        """A wheel spreads at 45 degrees through the surfacing. One of LM1 goes on to the middle of the slab."""
+        """The sides of the area under a wheel. It spreads at 45° through the surfacing, and for LM1 to the middle of
+        the slab.
+        """
         depth = 0.0
         if isinstance(self.load, TrafficLoad):
             depth = self.load.surfacing
@@ -192,11 +195,12 @@ class Road:
 
     @property
     def half_width(self) -> float:
-        """That of the strip that the wheels can reach."""
+        """Half the width of the strip that the wheels can reach."""
         traffic, half = self.traffic, self.load.width / 2
         return max(half, half - traffic.lane_width / 2 + traffic.play + self.reach.imag)
 
     def _deck(self, structure: Geometry) -> Geometry:
+        """The part of the structure that the wheels can reach."""
         length, half = self.path.length, self.half_width
         if half * abs(self.path.curvature) >= 1:
             raise self._refusal("is wider than its bend allows. Make it narrower, or straighter.")
@@ -264,17 +268,17 @@ class Road:
         presence, links = traffic.presence[-1], traffic.trains[0].links
         stations = np.cumsum([link.least for link in links])
         stations += (self.path.length - stations[-1]) / 2
-        vehicles, bands = [], [Band(-half, half, traffic.pressure)]
+        vehicles, bands = [], [LaneBand(-half, half, traffic.pressure)]
         for number, lane in enumerate(traffic.lanes):
             middle = (len(traffic.lanes) - 1 - 2 * number) * traffic.lane_width / 2
             for link, station in zip(links, stations.tolist(), strict=True):
                 vehicles.append(Standing(link.group, presence * lane.factor * link.factor, complex(station, middle)))
             bands.append(
-                Band(middle - traffic.loaded_width / 2, middle + traffic.loaded_width / 2, presence * lane.pressure)
+                LaneBand(middle - traffic.loaded_width / 2, middle + traffic.loaded_width / 2, presence * lane.pressure)
             )
         return Position(vehicles, [band for band in bands if band.pressure])
 
-    def wheels(self, position: Position) -> Iterator[tuple[Any, float]]:
+    def wheels(self, position: Position) -> Iterator[tuple[Geometry, float]]:
         """The area that each wheel on the deck bears on, with its pressure."""
         for group, factor, place in position.vehicles:
             for wheel in self.traffic.groups[group]:
@@ -284,7 +288,7 @@ class Road:
                 if share and wheel.force * factor:
                     yield area, self.downwards * share * factor * wheel.force / area.area
 
-    def lane_loads(self, position: Position) -> Iterator[tuple[Any, float]]:
+    def lane_loads(self, position: Position) -> Iterator[tuple[Geometry, float]]:
         """The area that each band presses on, with its pressure."""
         tiles, loaded = self.tiles, self.deck
         if position.adverse is not None:
@@ -301,17 +305,13 @@ _KNOWN: WeakKeyDictionary[Plan, dict[int, Road]] = WeakKeyDictionary()
 
 
 def of(plan: Plan) -> dict[int, Road]:
-    """Those of all moving loads, by the numbers of the loads."""
+    """The roads of all moving loads, by the numbers of the loads."""
     if plan not in _KNOWN:
         numbers = [index for index, load in enumerate(plan.model.loads) if isinstance(load, MovingLoad)]
         _KNOWN[plan] = {index: Road(plan, index) for index in numbers}
     return _KNOWN[plan]
 
 
-def _pairs(points: Complexes) -> Floats:
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
-
-
 def _rectangles(middles: Complexes, ways: Complexes, sizes: Floats) -> Geometries:
     corners = np.array([-1, 1, 1, -1]) * sizes[0] / 2 + 1j * np.array([-1, -1, 1, 1]) * sizes[1] / 2
-    return shapely.polygons(_pairs(middles[:, None] + ways[:, None] * corners))
+    return shapely.polygons(as_pairs(middles[:, None] + ways[:, None] * corners))

@@ -10,7 +10,7 @@ import shapely
 from shapely import Geometry
 
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Extent, Path, Point, curve
+from fdplate._geometry.paths import Extent, Path, Point, as_pairs, curve
 from fdplate._model.outlines import Through
 from fdplate._types import Floats
 
@@ -24,7 +24,7 @@ class Covered(NamedTuple):
 
     area: float
     centre: Point
-    spread: Any
+    spread: Floats
 
 
 def ring(corners: Sequence[complex]) -> list[Path]:
@@ -32,7 +32,9 @@ def ring(corners: Sequence[complex]) -> list[Path]:
 
 
 def box_corners(box: Extent, skew: float = 0.0) -> list[complex]:
-    """Anticlockwise from the lower left. With a `skew`, the range of x is measured from a line at that slope."""
+    """The corners of a box, anticlockwise from the lower left. With a `skew`, x is measured from a
+    line at that slope.
+    """
     (x0, x1), (y0, y1) = box
     return [complex(x + skew * y, y) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))]
 
@@ -43,15 +45,15 @@ def circle(at: Point, diameter: float) -> list[Path]:
 
 
 def outline_sides(outline: Sequence[Any], field: str, place: Place) -> list[Path]:
-    found = []
+    sides = []
     for k, corner in enumerate(outline):
         if not isinstance(corner, Through):
             following, beyond = (outline[(k + step) % len(outline)] for step in (1, 2))
             if isinstance(following, Through):
-                found.append(curve(corner, beyond, following.through, f"{field}.outline[{k + 1}]", place))
+                sides.append(curve(corner, beyond, following.through, f"{field}.outline[{k + 1}]", place))
             else:
-                found.append(Path(complex(*corner), complex(*following)))
-    return found
+                sides.append(Path(complex(*corner), complex(*following)))
+    return sides
 
 
 def box_polygon(box: Extent) -> shapely.Polygon:
@@ -64,7 +66,7 @@ def box_around(shape: Geometry) -> Extent:
 
 
 def through_corners(corners: Any) -> shapely.Polygon:
-    return shapely.polygons(np.column_stack([np.real(corners), np.imag(corners)]))
+    return shapely.polygons(as_pairs(corners))
 
 
 def polygon(rings: Rings) -> shapely.Polygon:
@@ -73,13 +75,13 @@ def polygon(rings: Rings) -> shapely.Polygon:
 
 
 def simple_polygon(rings: Rings, field: str, place: Place) -> shapely.Polygon:
-    """One that neither crosses nor touches itself."""
-    found = polygon(rings)
-    if found.is_valid:
-        return found
-    if not found.convex_hull.area:
+    """The polygon of some rings, which is refused if it crosses or touches itself."""
+    shape = polygon(rings)
+    if shape.is_valid:
+        return shape
+    if not shape.convex_hull.area:
         raise ModelError(f"{field}: its corners lie on one straight line, so it has no area. Move one.")
-    numbers = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(found))
+    numbers = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shape))
     at = place(float(numbers[1]), float(numbers[2])) if numbers else "a point"
     raise ModelError(
         f"{field}: the outline crosses or touches itself at {at}. List the corners in their order round it."
@@ -92,16 +94,17 @@ def polygons_in(shape: Geometry) -> list[shapely.Polygon]:
 
 
 def signed_rings(shape: Geometry) -> list[Floats]:
-    """[corner, axis] of each ring, closed, with the area on its left."""
-    found = []
+    """[corner, axis]: the corners of each ring of a shape, closed, with the area on its left."""
+    rings = []
     for part in polygons_in(shape):
-        for k, each in enumerate([part.exterior, *part.interiors]):
-            corners = shapely.get_coordinates(each)
-            found.append(corners if each.is_ccw == (k == 0) else corners[::-1])
-    return found
+        for k, boundary in enumerate([part.exterior, *part.interiors]):
+            corners = shapely.get_coordinates(boundary)
+            rings.append(corners if boundary.is_ccw == (k == 0) else corners[::-1])
+    return rings
 
 
 def covered(shape: Geometry) -> Covered:
+    """The area of a shape, its centre and its spread."""
     rings = signed_rings(shape)
     if not rings:
         return Covered(0.0, (0.0, 0.0), np.zeros((2, 2)))
@@ -111,6 +114,6 @@ def covered(shape: Geometry) -> Covered:
     areas, both = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2, first + second
     area = float(areas.sum())
     centre = areas @ both / (3 * area)
-    squares = sum((areas * each.T) @ each for each in (first, second, both)) / (12 * area)
+    squares = sum((areas * corners.T) @ corners for corners in (first, second, both)) / (12 * area)
     x, y = (corner + centre).tolist()
     return Covered(area, (x, y), squares - np.outer(centre, centre))

@@ -31,6 +31,7 @@ def with_stiffnesses(model: Model, thickness_over: Callable[[Beam], float]) -> M
 
 
 def _restated(member: Table, field: str, derived: dict[str, Any]) -> Any:
+    """A member with the `derived` stiffnesses in place of its section."""
     given = {key: getattr(member, key) for key in member.model_fields_set - _SECTION_KEYS} | derived
     # In the plan a round column also has a size, stretches may lie beyond the moved ends, and a line may close. None
     # of that can be typed.
@@ -44,7 +45,9 @@ def _restated(member: Table, field: str, derived: dict[str, Any]) -> Any:
 
 
 def springs(model: Model, support: PointSupport | LineSupport) -> dict[str, Any]:
-    """`k` = EA/h of the storey below, and `k_rotation` = 4EI/h from each storey, or 3EI/h if its far end is pinned."""
+    """The springs of a column or wall: `k` = EA/h below, and `k_rotation` = 4EI/h per storey, or
+    3EI/h if it is pinned.
+    """
     assert support.height
     modulus = support.E or getattr(model.plate, "E", 0.0)
     heights = support.height if isinstance(support.height, tuple) else (support.height,)
@@ -60,19 +63,19 @@ def springs(model: Model, support: PointSupport | LineSupport) -> dict[str, Any]
 
 
 def rigidities(model: Model, beam: Beam, thickness_over: Callable[[Beam], float]) -> dict[str, float]:
-    """Those of the rectangle below the slab. The slab itself supplies the flange."""
+    """The rigidities of the rectangle of a beam below the slab. The slab itself supplies the flange."""
     assert beam.width and beam.depth
     plate, area = model.plate, beam.width * beam.depth
     modulus = beam.E or getattr(plate, "E", 0.0)
-    found = {"EI": modulus * area * beam.depth**2 / 12, "GJ": beam.GJ}
+    derived = {"EI": modulus * area * beam.depth**2 / 12, "GJ": beam.GJ}
     if "GJ" not in beam.model_fields_set:
         nu = getattr(plate, "nu", 0.0) if beam.nu is None else beam.nu
-        found["GJ"] = modulus / (2 * (1 + nu)) * _torsion_constant(beam.width, beam.depth)
+        derived["GJ"] = modulus / (2 * (1 + nu)) * _torsion_constant(beam.width, beam.depth)
     if plate:
-        found |= {"EA": modulus * area, "offset": (thickness_over(beam) + beam.depth) / 2}
+        derived |= {"EA": modulus * area, "offset": (thickness_over(beam) + beam.depth) / 2}
         if plate.density and "mass_per_length" not in beam.model_fields_set:
-            found["mass_per_length"] = plate.density * area
-    return found
+            derived["mass_per_length"] = plate.density * area
+    return derived
 
 
 def _torsion_constant(width: float, depth: float) -> float:

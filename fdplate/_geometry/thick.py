@@ -1,7 +1,5 @@
 """The lines and points of a plan that a thick plate treats otherwise than a thin one."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fdplate._errors import ModelError
@@ -12,26 +10,25 @@ from fdplate._types import Ints
 
 
 def hard_arms(plan: Plan) -> list[int]:
-    """Those on a rigid wall that cannot let go. It also holds the turn along its line."""
+    """The arms on a rigid wall that cannot let go. Such a wall also holds the turn along its line."""
     return [arm for arm, wall in plan.owners[HELD].items() if not wall.sense]
 
 
 def twistless_arms(plan: Plan) -> Ints:
     """The edges on which neither a hard support nor a beam takes a twisting moment."""
-    found = (plan.beside.min(axis=1) == VOID) & ~plan.bare & (plan.flags & BEAM == 0)
-    found[hard_arms(plan)] = False
-    return np.flatnonzero(found)
+    twistless = (plan.beside.min(axis=1) == VOID) & ~plan.bare & (plan.flags & BEAM == 0)
+    twistless[hard_arms(plan)] = False
+    return np.flatnonzero(twistless)
 
 
 def steps(plan: Plan) -> list[int]:
     """The arms across which the stiffness of the slab changes."""
-    stiffnesses = [replace(section, k=0.0) for section in plan.sections]
     inner = ((arm, left, right) for arm, (left, right) in enumerate(plan.beside.tolist()) if VOID not in (left, right))
-    return [arm for arm, left, right in inner if stiffnesses[left] != stiffnesses[right]]
+    return [arm for arm, left, right in inner if plan.stiffnesses[left] != plan.stiffnesses[right]]
 
 
 def check_single_forces(plan: Plan) -> None:
-    """A force at a point would shear through a thick slab without limit. A beam spreads it."""
+    """Refuse a force at a point, which would shear through a thick slab without limit, unless a beam spreads it."""
     for table in ("supports", "loads"):
         for index, item in enumerate(getattr(plan.model, table)):
             # A load of zero only marks a point for the grid.

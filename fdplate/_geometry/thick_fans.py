@@ -27,6 +27,7 @@ class Exponents(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def exponents(sectors: tuple[Sector, ...]) -> Exponents:
+    """The least exponents of the turns and of the deflection, in a fan of sectors."""
     inner = _DEGREE - 1
     # [sector, part, function]: the two ends, and then the functions that vanish at both.
     unknowns = np.arange(len(sectors) * 3 * (inner + 2)).reshape(len(sectors), 3, inner + 2)
@@ -34,22 +35,24 @@ def exponents(sectors: tuple[Sector, ...]) -> Exponents:
         shared = [_ALONG_RAY, _DEFLECTION] if sector.hinged else [_ALONG_RAY, _ROUND, _DEFLECTION]
         unknowns[k - 1, shared, 1] = unknowns[k, shared, 0]
     work, free = np.zeros((3, unknowns.size, unknowns.size)), np.zeros(unknowns.size, dtype=bool)
-    for own, sector in zip(unknowns.reshape(len(sectors), -1), sectors, strict=True):
+    for numbers, sector in zip(unknowns.reshape(len(sectors), -1), sectors, strict=True):
         if sector.rigidity:
             for total, part in zip(work, _work_in(sector), strict=True):
-                np.add.at(total, (own[:, None], own), part)
-            free[own] = True
+                np.add.at(total, (numbers[:, None], numbers), part)
+            free[numbers] = True
     for k, sector in enumerate(sectors):
-        held = [_ALONG_RAY, _DEFLECTION] * sector.held + [_ROUND] * sector.clamped
+        held = [_ALONG_RAY, _DEFLECTION] if sector.held else []
+        if sector.clamped:
+            held.append(_ROUND)
         free[unknowns[k, held, 0]] = free[unknowns[k - 1, held, 1]] = False
-    found = []
+    least = []
     for parts in ([_ALONG_RAY, _ROUND], [_DEFLECTION]):
-        own = np.unique(unknowns[:, parts])
-        constant, linear, square = work[:, own[free[own], None], own[free[own]]]
+        numbers = np.unique(unknowns[:, parts])
+        constant, linear, square = work[:, numbers[free[numbers], None], numbers[free[numbers]]]
         companion = np.eye(2 * len(square), k=len(square))
         companion[len(square) :] = -np.linalg.solve(square, np.hstack([constant, linear]))
-        found.append(least_rough(np.linalg.eigvals(companion)))
-    return Exponents(*found)
+        least.append(least_rough(np.linalg.eigvals(companion)))
+    return Exponents(*least)
 
 
 def _work_in(sector: Sector) -> Floats:
@@ -57,8 +60,8 @@ def _work_in(sector: Sector) -> Floats:
     roots, weights = np.polynomial.legendre.leggauss(_DEGREE + 1)
     functions = [Legendre([0.5, -0.5]), Legendre([0.5, 0.5])]
     functions += [Legendre.basis(degree).integ(lbnd=-1) for degree in range(1, _DEGREE)]
-    values = np.transpose([each(roots) for each in functions])
-    rates = np.transpose([each.deriv()(roots) for each in functions]) * 2 / sector.angle
+    values = np.transpose([function(roots) for function in functions])
+    rates = np.transpose([function.deriv()(roots) for function in functions]) * 2 / sector.angle
     none = 0 * values
     # The rows are the curvatures along the ray and round it, the twist, and the shear strains.
     plain = np.array([[none] * 3, [values, rates, none], [rates, -values, none], [none] * 3, [none, none, rates]])
@@ -68,8 +71,8 @@ def _work_in(sector: Sector) -> Floats:
     weights = weights * sector.rigidity * sector.angle / 2
 
     def product(weight: Floats, solution: Floats) -> Floats:
-        found = np.einsum("p,st,sapi,tbpj->aibj", weights, moduli, weight, solution, optimize=True)
-        return np.asarray(found.reshape(3 * len(functions), -1))
+        work = np.einsum("p,st,sapi,tbpj->aibj", weights, moduli, weight, solution, optimize=True)
+        return np.asarray(work.reshape(3 * len(functions), -1))
 
     mixed = product(plain, times_mu) - product(times_mu, plain)
     return np.array([product(plain, plain), mixed, -product(times_mu, times_mu)])

@@ -1,4 +1,4 @@
-"""A beam that has no slab beside it needs leaves of its own, to carry its data."""
+"""The leaves of beams that have no slab beside them. Such a beam needs leaves of its own, to carry its data."""
 
 from functools import cached_property
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from fdplate._geometry.members import BEAM
+from fdplate._geometry.paths import as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._types import Bools, Floats, Ints
@@ -42,9 +43,8 @@ class BarePieces:
 
     @property
     def _rises(self) -> Floats:
-        """[piece, axis]"""
-        rises = self.places(1) - self.places(0)
-        return np.abs(np.column_stack([rises.real, rises.imag]))
+        """[piece, axis]: how far each piece reaches along x and y."""
+        return np.abs(as_pairs(self.places(1) - self.places(0)))
 
     def _measured(self, tree: Tree) -> tuple[Ints, Bools]:
         """The smallest leaf of the tree at the middle of each piece, and which pieces are too long."""
@@ -52,9 +52,8 @@ class BarePieces:
         around = leaves_around(tree, middles.real.copy(), middles.imag.copy(), self._plan.snap).reshape(-1, 4)
         excess = (self._rises[:, None] / np.ptp(tree.boxes[around], axis=3)).max(axis=2)
         sweeps = np.abs(self._plan.sweeps[self.arms]) * np.ptp(self.shares, axis=1)
-        return around[np.arange(len(around)), excess.argmax(axis=1)], (excess.max(axis=1) > 1.01) | (
-            sweeps > _MOST_SWEEP
-        )
+        too_long = (excess.max(axis=1) > 1.01) | (sweeps > _MOST_SWEEP)
+        return around[np.arange(len(around)), excess.argmax(axis=1)], too_long
 
     def _halve(self, chosen: Bools) -> None:
         middles, firsts = self.shares[chosen].mean(axis=1), np.flatnonzero(chosen) + np.arange(chosen.sum())
@@ -79,7 +78,7 @@ class BarePieces:
 
     def at(self, places: Any) -> Ints:
         """The piece at each point x + iy, or -1."""
-        pieces, points = np.full(len(places), -1), shapely.points(places.real, places.imag)
+        pieces, points = np.full(len(places), -1), as_shapely_points(places)
         point, nearest = self._strings.query_nearest(points, self._plan.slack, all_matches=False)
         shares = shapely.line_locate_point(self._strings.geometries[nearest], points[point], normalized=True)
         on_arms = self._whole_arms[nearest] + np.clip(shares, 1e-9, 1 - 1e-9)

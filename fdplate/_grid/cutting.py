@@ -23,7 +23,9 @@ OPEN, SEAM, PARTED = range(3)
 
 
 class Clipped(NamedTuple):
-    """Each of the `chords` lies in a leaf of the tree, one of the `nodes`, between two ``shares[row, end]``."""
+    """The pieces of `chords` in leaves of the tree. Each lies in one of the `nodes`, between two
+    ``shares[row, end]``.
+    """
 
     nodes: Ints
     chords: Ints
@@ -64,7 +66,10 @@ class Borders(NamedTuple):
 
 
 def cut(tree: Tree, chords: Floats, parting: Bools) -> tuple[Parts, Borders, Clipped]:
-    """``chords[chord, end, axis]`` meet only at their ends. Those that are `parting` do so on a side of a leaf too."""
+    """Cut the leaves along ``chords[chord, end, axis]``, which meet only at their ends.
+
+    The chords that are `parting` also part two leaves if they lie on the side between them.
+    """
     rows = np.array(_clip_all(tree, chords)).reshape(-1, 4)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     clipped = Clipped(rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), rows[:, 2:].copy())
@@ -78,7 +83,7 @@ def cut(tree: Tree, chords: Floats, parting: Bools) -> tuple[Parts, Borders, Cli
 
 
 def is_sliver(parts: Parts, boxes: Floats) -> Bools:
-    """In a tiny leaf, the rounding of the coordinates decides what is too thin."""
+    """Which parts are too thin to keep. In a tiny leaf, the rounding of the coordinates decides that."""
     rounding = 1e-13 * np.abs(boxes).max(axis=(1, 2)) / np.ptp(boxes, axis=2).min(axis=1)
     return np.asarray(parts.areas <= np.maximum(THINNEST, rounding) * np.ptp(parts.bounds, axis=2).max(axis=1))
 
@@ -101,7 +106,7 @@ def shares_in_box(chord: Floats, box: Floats) -> tuple[float, float]:
 def _clip_all(tree: Tree, chords: Floats) -> list[float]:
     """The rows of `Clipped`, laid end to end."""
     roots = (len(tree.x_lines) - 1) * (len(tree.y_lines) - 1)
-    found, waiting = [0.0][:0], np.empty(400 + roots, np.int64)
+    rows, waiting = [0.0][:0], np.empty(400 + roots, np.int64)
     for chord in range(len(chords)):
         for root in range(roots):
             waiting[root] = root
@@ -114,17 +119,17 @@ def _clip_all(tree: Tree, chords: Floats) -> list[float]:
                 continue
             if tree.child[node] < 0:
                 for value in (float(node), float(chord), first, last):
-                    found.append(value)
+                    rows.append(value)
                 continue
             for k in range((1 + tree.halved[node, 0]) * (1 + tree.halved[node, 1])):
                 waiting[count], count = tree.child[node] + k, count + 1
-    return found
+    return rows
 
 
 @kernel
 def _in_leaf(box: Floats, chords: Floats, clipped: Clipped, first: int, last: int) -> Floats:
     """[chord, end, axis]: some rows of `clipped` in the coordinates of their leaf, each from left to right."""
-    found = np.empty((last - first, 2, 2))
+    local = np.empty((last - first, 2, 2))
     for k in range(last - first):
         chord = chords[clipped.chords[first + k]]
         for end in range(2):
@@ -132,11 +137,17 @@ def _in_leaf(box: Floats, chords: Floats, clipped: Clipped, first: int, last: in
             for axis in range(2):
                 at = chord[1, axis] if share == 1 else chord[0, axis] + share * (chord[1, axis] - chord[0, axis])
                 length = box[axis, 1] - box[axis, 0]
-                own = (at - box[axis, 0]) / length
+                coordinate = (at - box[axis, 0]) / length
                 rounding = _LATTICE + 1e-15 * (abs(chord[0, axis]) + abs(chord[1, axis])) / length
-                own = 0.0 if own < rounding else 1.0 if own > 1 - rounding else np.rint(own / _LATTICE) * _LATTICE
-                found[k, place, axis] = own
-    return found
+                coordinate = (
+                    0.0
+                    if coordinate < rounding
+                    else 1.0
+                    if coordinate > 1 - rounding
+                    else np.rint(coordinate / _LATTICE) * _LATTICE
+                )
+                local[k, place, axis] = coordinate
+    return local
 
 
 @inner_kernel
@@ -165,11 +176,11 @@ def with_room(rows: Floats, needed: int) -> Floats:
     """The same array if it has so many rows, and otherwise a longer copy."""
     if needed <= len(rows):
         return rows
-    found = np.empty((2 * needed, rows.shape[1]))
+    longer = np.empty((2 * needed, rows.shape[1]))
     for row in range(len(rows)):
         for column in range(rows.shape[1]):
-            found[row, column] = rows[row, column]
-    return found
+            longer[row, column] = rows[row, column]
+    return longer
 
 
 @kernel
@@ -179,7 +190,7 @@ def _slice(chords: Floats) -> Floats:
     cuts[0], cuts[1] = 0.0, 1.0
     for k in range(2 * len(chords)):
         count = _insert(cuts, count, chords[k // 2, k % 2, 0])
-    found: Floats = np.empty((2 * count, 6))
+    trapezoids: Floats = np.empty((2 * count, 6))
     total, heights = 0, np.empty((len(chords) + 2, 2))
     for k in range(count - 1):
         left, right, levels = cuts[k], cuts[k + 1], 1
@@ -192,25 +203,25 @@ def _slice(chords: Floats) -> Floats:
                 heights[place, 0], heights[place, 1], place = heights[place - 1, 0], heights[place - 1, 1], place - 1
             heights[place, 0], heights[place, 1], levels = at_left, at_right, levels + 1
         heights[levels, 0] = heights[levels, 1] = 1.0
-        found = with_room(found, total + levels)
+        trapezoids = with_room(trapezoids, total + levels)
         for level in range(levels):
             if heights[level + 1, 0] + heights[level + 1, 1] > heights[level, 0] + heights[level, 1]:
-                found[total, LEFT], found[total, RIGHT] = left, right
-                found[total, BOTTOM_LEFT], found[total, BOTTOM_RIGHT] = heights[level, 0], heights[level, 1]
-                found[total, TOP_LEFT], found[total, TOP_RIGHT] = heights[level + 1, 0], heights[level + 1, 1]
+                trapezoids[total, LEFT], trapezoids[total, RIGHT] = left, right
+                trapezoids[total, BOTTOM_LEFT], trapezoids[total, BOTTOM_RIGHT] = heights[level, 0], heights[level, 1]
+                trapezoids[total, TOP_LEFT], trapezoids[total, TOP_RIGHT] = heights[level + 1, 0], heights[level + 1, 1]
                 total += 1
-    return found[:total]
+    return trapezoids[:total]
 
 
 @inner_kernel
 def _open_length(chords: Floats, x: float, low: float, high: float) -> float:
     """How much of an upright line no chord lies on."""
-    found = high - low
+    length = high - low
     for k in range(len(chords)):
         if chords[k, 0, 0] == x and chords[k, 1, 0] == x:
             bottom, top = min(chords[k, 0, 1], chords[k, 1, 1]), max(chords[k, 0, 1], chords[k, 1, 1])
-            found -= max(min(top, high) - max(bottom, low), 0.0)
-    return found
+            length -= max(min(top, high) - max(bottom, low), 0.0)
+    return length
 
 
 @kernel
@@ -255,16 +266,16 @@ def _on_side(trapezoid: Floats, side: int) -> tuple[float, float]:
 @kernel
 def _line_from(chords: Floats, side: int, low: float, high: float) -> tuple[int, float]:
     """The chord that runs on along a side from `low`, or -1, and how far up to `high` that stays so."""
-    across, end, found = side // 2, side % 2, -1
+    across, end, chord = side // 2, side % 2, -1
     for k in range(len(chords)):
         if chords[k, 0, across] == end and chords[k, 1, across] == end:
             first = min(chords[k, 0, 1 - across], chords[k, 1, 1 - across])
             last = max(chords[k, 0, 1 - across], chords[k, 1, 1 - across])
             if first <= low < last:
-                found, high = k, min(high, last)
+                chord, high = k, min(high, last)
             elif first > low:
                 high = min(high, first)
-    return found, high
+    return chord, high
 
 
 @kernel
@@ -278,9 +289,9 @@ def _cut_all(
     for node in range(len(tree.child)):
         if tree.child[node] >= 0:
             continue
-        own = _in_leaf(tree.boxes[node], chords, clipped, first[node], first[node + 1])
-        slices = _slice(own)
-        part_of, parts = _join(slices, own)
+        local_chords = _in_leaf(tree.boxes[node], chords, clipped, first[node], first[node + 1])
+        slices = _slice(local_chords)
+        part_of, parts = _join(slices, local_chords)
         trapezoids = with_room(trapezoids, len(owners) + len(slices))
         for k in range(len(slices)):
             for column in range(6):
@@ -289,7 +300,7 @@ def _cut_all(
             for side in range(4):
                 low, last = _on_side(slices[k], side)
                 while low < last:
-                    chord, high = _line_from(own, side, low, last)
+                    chord, high = _line_from(local_chords, side, low, last)
                     kind = OPEN if chord < 0 else PARTED if parting[clipped.chords[first[node] + chord]] else SEAM
                     borders = with_room(borders, count + 1)
                     for column, value in enumerate((float(owners[-1]), float(side), float(kind), low, high)):

@@ -21,7 +21,7 @@ from fdplate._types import Bools, Floats, Ints
 
 
 class Grading(NamedTuple):
-    """At a spot, errors fall as the power `order` of the size of its leaf.
+    """How leaves shrink towards a spot, where errors fall as the power `order` of the size of its leaf.
 
     The first division for a tolerance of 1e-3 makes that `size` times the local span. The fine grid goes `deeper` by as
     many levels as leave it with under a fifth of the error. Further off, a leaf may be `growth` times as large as its
@@ -78,7 +78,9 @@ _JOINTS_OF_A_GRILLAGE = 3e7
 
 
 def tightness_for(face: Face, tol: float = 1e-3) -> Tightness:
-    """A tight tolerance brings the joints up to the supports. Beyond that, rounding would cost more than it gains."""
+    """The stiffness of the springs for a tolerance. A tight one raises the joints' up to the supports'; more would add
+    rounding.
+    """
     joints = _TIGHTNESS.joints * max(1e-3 / tol, 1.0) if face.plan.sections else _JOINTS_OF_A_GRILLAGE
     return _TIGHTNESS._replace(joints=min(joints, _TIGHTNESS.supports))
 
@@ -123,7 +125,7 @@ class Division:
         return self._cells_of(self.fine_tree, self.cells.fine, self.cells.at_spots[1])
 
     def _cells_of(self, tree: Tree, usual: int, at_spots: int) -> Ints:
-        """[node, axis]"""
+        """[node, axis]: the cells of each leaf of a tree."""
         sides = tree.boxes[:, :, 1] - tree.boxes[:, :, 0]
         cells = np.where(_lie_within(tree.boxes, self._cores), at_spots, usual)
         return np.where(_SLENDER * sides < sides[:, ::-1], 1, cells[:, None])
@@ -151,6 +153,7 @@ class Division:
         return (self.grown(self.tree, deeper) if deeper else None) or self.tree
 
     def _deeper_at(self, spot: Spot) -> Limit:
+        """The limit that takes the fine grid some levels deeper at a spot."""
         levels = grading_of(spot).deeper
         least = self.least_at(spot) / 2 ** max(2, levels)
         # The tree splits off the middle, so a level may gain little.
@@ -158,12 +161,12 @@ class Division:
         return self._at(spot, max(least, np.ptp(self.tree.boxes[around], axis=-1).mean() / 2**levels))
 
     def least_at(self, spot: Spot) -> float:
-        """A point must lie well within a leaf to be told from those on its sides."""
+        """The smallest leaf at a spot. A point must lie well within a leaf to be told from those on its sides."""
         least = self.smallest * (SMALLEST_IF_SHARP / SMALLEST if spot.is_sharp else 1.0)
         return max(least, 2 ** (2 + grading_of(spot).deeper) * self.face.plan.snap)
 
     def grown(self, tree: Tree, wanted: list[Limit], halve: Bools | None = None, most: int = 10**9) -> Tree | None:
-        """As `trees.grown`."""
+        """A tree grown to the `wanted` limits, as `trees.grown` does it."""
         table = np.array(wanted, dtype=float).reshape(-1, len(Limit._fields))
         return trees.grown(tree, self._splitting, table, halve, most)
 
@@ -172,7 +175,7 @@ class Division:
 
     @cached_property
     def size(self) -> int:
-        """About as many as the unknowns of the fine grid, and seldom fewer."""
+        """An estimate of the unknowns of the fine grid, which is seldom too low."""
         tree = self.fine_tree
         boxes, cells = tree.boxes[tree.child < 0], self._fine_cells[tree.child < 0]
         # A leaf shares two rows of data with each neighbour, but not across a line.
@@ -209,8 +212,8 @@ class Division:
         # A side that hangs is no better than its master.
         halve |= trees.masters_of(self.tree, np.asarray(halve.any(axis=1)))
         tree = self.grown(self.tree, wanted, halve, most // self.cells.fine**2)
-        found = tree and replace(self, tree=tree)
-        return found if found and found.size <= most else None
+        division = tree and replace(self, tree=tree)
+        return division if division and division.size <= most else None
 
     @cached_property
     def _splitting(self) -> Splitting:
@@ -230,17 +233,23 @@ def _lie_within(boxes: Floats, others: Floats) -> Bools:
     return is_within
 
 
-def _padded(found: Marks) -> Floats:
+def _padded(marks: Marks) -> Floats:
     """The marks as `Splitting` takes them."""
-    length = max(len(each) for own in found for each in own) + 1
+    length = max(len(coordinates) for by_rank in marks for coordinates in by_rank) + 1
     padded = [
-        [np.pad(each, (1, length - len(each)), constant_values=(-np.inf, np.inf)) for each in own] for own in found
+        [
+            np.pad(coordinates, (1, length - len(coordinates)), constant_values=(-np.inf, np.inf))
+            for coordinates in by_rank
+        ]
+        for by_rank in marks
     ]
     return np.array(padded)
 
 
 class _Aim(NamedTuple):
-    """The sizes in this module are for 1e-3. The error may be `looser` times that, and leaves `spread` times those."""
+    """How far a tolerance is from the 1e-3 that the sizes here are for: errors may be `looser` and leaves `spread`
+    times as large.
+    """
 
     looser: float
     spread: float
@@ -252,12 +261,12 @@ class _Aim(NamedTuple):
         return _Aim(tol / 1e-3 * (_AIM_IF_MANY if spots > _MANY_SPOTS else 1.0), (tol / 1e-3) ** _SPREAD)
 
     def factor(self, order: float) -> float:
-        """On the size of leaves whose errors fall as the power `order` of that."""
+        """The factor on the size of leaves whose errors fall as the power `order` of that size."""
         return float(self.looser ** (1 / order))
 
 
 def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) -> list[Limit]:
-    """On the leaves at a spot, and on those from the rim of its zone outwards."""
+    """The limits on the leaves at a spot, and on those from the rim of its zone outwards."""
     grading, least = grading_of(spot), division.least_at(spot)
     size = spot.scale * spot.share * grading.size * aim.factor(grading.order)
     if within_zone and spot.severity >= Severity.SINGULAR:
@@ -303,11 +312,10 @@ def first_division(
         for spot in spots:
             eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot
             wanted += _limits_at(division, eased, aim, within_zone=tol < _VERY_LOOSE)
-    if graded:
         for step in face.roughness.steps:
             # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
             share = ACROSS_A_STEP * at_footprints * step.share * min(aim.spread, aim.factor(2))
             wanted += limits.around(step, share, face.plan.snap)
     tree = division.grown(division.tree, wanted, most=most // cells.fine**2)
-    found = tree and replace(division, tree=tree)
-    return found if found and found.size <= most else None
+    grown = tree and replace(division, tree=tree)
+    return grown if grown and grown.size <= most else None

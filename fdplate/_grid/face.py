@@ -59,7 +59,9 @@ class Face:
         return np.unique([low, *lines[1:-1][has_room[:-1] & has_room[1:]], *self._walls_side_by_side(axis), high])
 
     def _walls_side_by_side(self, axis: int) -> list[float]:
-        """Close walls clamp the slab between them, with far larger forces than springs within one leaf could give."""
+        """The coordinates of walls that stand close together. They clamp the slab, with larger forces than one leaf
+        could give.
+        """
         paths = [wall.path for wall in self.plan.walls if wall.rigid & HELD and wall.path.along == 1 - axis]
         at, low, high = np.reshape([(as_point(path.start)[axis], *path.stations) for path in paths], (-1, 3)).T
         gaps, overlap = np.abs(at[:, None] - at), np.minimum.outer(high, high) > np.maximum.outer(low, low)
@@ -82,7 +84,9 @@ class Face:
         return [at for load in loads for at in load._kinks(axis)]
 
     def marks(self, spots: list[Spot]) -> Marks:
-        """First the coordinates of corners, and then those at which a pressure stops or kinks."""
+        """Where leaves are best split: first the coordinates of corners, and then those at which a pressure stops or
+        kinks.
+        """
         if self.shared_marks:
             return self.shared_marks
         plan, marks = self.plan, []
@@ -99,7 +103,9 @@ class Face:
 
     @cached_property
     def crests(self) -> Floats:
-        """As `Splitting.crests`. There is none where a straight line touches the arc, or if faces must split alike."""
+        """The crests of arcs, as in `Splitting.crests`. There is none where a straight line touches, or if faces must
+        split alike.
+        """
         plan, crests = self.plan, []
         arms = [plan.arms[arm] for arm in plan.slits] if plan.sweeps.any() and self.model._joints is None else []
         for arc in (arm for arm in arms if arm.sweep):
@@ -113,11 +119,12 @@ class Face:
 
     @cached_property
     def span(self) -> float:
+        """The typical distance between supports."""
         return typical_span(self.plan)
 
     @cached_property
     def local_span(self) -> float:
-        """On soil, moments vary over a shorter length than the span."""
+        """The length over which moments vary: the span, or less on soil."""
         return min(self.span, 4 * soil_length(self.plan))
 
     @cached_property

@@ -92,7 +92,9 @@ def _with_lines(lines: list[float], places: list[float], least: float) -> list[f
 
 
 def _halved_evenly(face: Face, cells: tuple[int, int], most: int) -> Tree:
-    """No line of cells fits what is round or slants, so its box is halved until the cells are no larger than asked."""
+    """A tree whose box is halved until its cells are no larger than asked. No line of cells fits what is round or
+    slants.
+    """
     plan, steps = face.plan, np.divide(face.plan.axes.lengths(face.plan.ranges), cells)
     size_x, size_y = UNIFORM.fine * (steps.min() if plan.axes.turning else steps) * np.array(metric(plan))
     division = divisions.Division(face, [], 0.0, face.roots, graded=False)
@@ -126,7 +128,7 @@ def _symmetric_parts(count: int) -> Ints:
 
 
 def coarsest_grid(face: Face) -> Grid:
-    """It holds every rigid motion, and gives the exact total of every load."""
+    """The coarsest grid that holds every rigid motion, and gives the exact total of every load."""
     plan = face.plan
     size = max(face.span, np.ptp(plan.extent, axis=1).max() / 16)
     division = divisions.Division(face, [], 0.0, face.roots, graded=False)

@@ -42,7 +42,9 @@ class Tightness(NamedTuple):
 
 
 class Grid(Tiling):
-    """The data of the `fields` follow each other, `field_size` apart: w, then any u and v, then any `shear` strains.
+    """Leaves with their data and unknowns.
+
+    The data of the `fields` follow each other, `field_size` apart: w, then any u and v, then any `shear` strains.
 
     Its springs have a `tightness`. An even grid brings the `lattice` of its nodes.
     """
@@ -64,7 +66,7 @@ class Grid(Tiling):
 
     @cached_property
     def _unknowns(self) -> Numbering:
-        """Those of all fields, one field after another."""
+        """The unknowns of all fields, one field after another."""
         if self.fields == 1:
             return self._of_deflection[0]
         # The other fields may kink from leaf to leaf, which makes their factors far cheaper. A shear strain must.
@@ -114,22 +116,22 @@ class Grid(Tiling):
         return np.searchsorted(self.leaves.starts, data % self.field_size, side="right") - 1
 
     def index_of(self, data: Ints) -> Ints:
-        """[datum, axis]: its place among the data of its leaf."""
+        """[datum, axis]: the place of each datum among the data of its leaf."""
         leaf = self.leaf_of(data)
         within_leaf = data % self.field_size - self.leaves.starts[leaf]
         return np.column_stack(np.divmod(within_leaf, self.leaves.cells[leaf, 1] + 3))
 
     def node_of(self, data: Ints) -> Ints:
-        """[datum, axis]: its place among the nodes of its leaf."""
+        """[datum, axis]: the place of each datum among the nodes of its leaf."""
         return np.clip(self.index_of(data) - 1, 0, self.leaves.cells[self.leaf_of(data)])
 
     def place_of(self, data: Ints) -> Floats:
-        """[datum, axis]: its coordinates."""
+        """[datum, axis]: the coordinates of each datum."""
         leaf = self.leaf_of(data)
         return between(self.leaves.boxes[leaf], self.node_of(data) / self.leaves.cells[leaf])
 
     def is_slope(self, data: Ints) -> Bools:
-        """[datum, axis]"""
+        """[datum, axis]: whether each datum is a slope along the axis."""
         return self.index_of(data) != self.node_of(data) + 1
 
     @cached_property
@@ -224,6 +226,7 @@ class Grid(Tiling):
 
     @cached_property
     def stretches(self) -> Stretches:
+        """The pieces of the plan's lines in the leaves, sorted by their arms."""
         arms, shares, banks, on_side = stretches_in_slab(self)
         seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.nodes), 1]
         shared = on_side & ~self.parting[arms] & np.isin(np.sort(banks) @ as_one, seams @ as_one)
@@ -232,12 +235,12 @@ class Grid(Tiling):
             return in_slab
         carriers = np.arange(len(self.parts.nodes), len(self.leaves.nodes))
         bare = self.bare.arms, self.bare.shares, np.column_stack([carriers, np.full(len(carriers), -1)]), carriers < 0
-        both = [np.concatenate(each) for each in zip(in_slab, bare, strict=True)]
+        both = [np.concatenate(column) for column in zip(in_slab, bare, strict=True)]
         order = np.argsort(both[0], kind="stable")
-        return Stretches._make(each[order] for each in both)
+        return Stretches._make(column[order] for column in both)
 
     def stretches_on(self, arms: Any) -> Ints:
-        """Those of some arms, in their order."""
+        """The stretches of some arms, in their order."""
         first, last = np.searchsorted(self.stretches.arms, arms), np.searchsorted(self.stretches.arms, arms, "right")
         arm, k = ragged(last - first)
         return np.asarray(first[arm] + k)
@@ -252,15 +255,15 @@ class Grid(Tiling):
         """The stretches of a line of the plan in its own order, and the ``stations[stretch, end]`` that they span."""
         (path, steps), stretches, shares = self.plan.routes[field], [], []
         for arm, forwards, (first, last) in steps:
-            own = self.stretches_on([arm])
-            way = self.stretches.shares[own]
-            stretches.append(own if forwards else own[::-1])
+            on_arm = self.stretches_on([arm])
+            way = self.stretches.shares[on_arm]
+            stretches.append(on_arm if forwards else on_arm[::-1])
             shares.append(first + (last - first) * (way if forwards else 1 - way[::-1, ::-1]))
         return np.concatenate(stretches), path.station_at(np.concatenate(shares))
 
     @cached_property
     def courses(self) -> list[Course]:
-        """One for each beam."""
+        """The course of each beam through the leaves."""
         courses = []
         for index, path in enumerate(self.plan.beam_paths):
             stretches, bounds = self.along_route(f"beams[{index}]")

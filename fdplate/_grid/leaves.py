@@ -25,6 +25,7 @@ class Leaves(NamedTuple):
 
 @kernel
 def node_places(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats, Floats]:
+    """The leaf, the x and the y of every node."""
     leaves, x, y = np.empty(starts[-1], np.int64), np.empty(starts[-1]), np.empty(starts[-1])
     for leaf in range(len(boxes)):
         node, along_x, along_y = starts[leaf], cells[leaf, 0], cells[leaf, 1]
@@ -41,7 +42,7 @@ def node_places(boxes: Floats, cells: Ints, starts: Ints) -> tuple[Ints, Floats,
 
 @inner_kernel
 def _lines_around(leaves: Leaves, leaf: int, axis: int, at: float) -> tuple[int, int, int]:
-    """Three lines of nodes. Within a cell, the first two are the same."""
+    """The three lines of nodes around a coordinate. Within a cell, the first two are the same."""
     place, cells = (at - leaves.boxes[leaf, axis, 0]) / leaves.steps[leaf, axis], leaves.cells[leaf, axis]
     below, on = int(np.floor(place - 1e-6)), int(np.floor(place + 1e-6))
     return min(max(below, 0), cells - 1), min(max(on, 0), cells), min(max(on + 1, 0), cells)
@@ -49,22 +50,24 @@ def _lines_around(leaves: Leaves, leaf: int, axis: int, at: float) -> tuple[int,
 
 @kernel
 def nodes_around(leaves: Leaves, starts: Ints, of_points: Ints, x: Floats, y: Floats) -> Ints:
-    found = np.empty((len(x), 9), np.int64)
+    """[point, k]: the nine nodes around each point, as `Grid.nodes_around` describes them."""
+    nodes = np.empty((len(x), 9), np.int64)
     for p, leaf in enumerate(of_points):
         along_x, along_y = _lines_around(leaves, leaf, Whole(0), x[p]), _lines_around(leaves, leaf, Whole(1), y[p])
         for k in range(9):
-            found[p, k] = starts[leaf] + along_x[k // 3] * (leaves.cells[leaf, 1] + 1) + along_y[k % 3]
-    return found
+            nodes[p, k] = starts[leaf] + along_x[k // 3] * (leaves.cells[leaf, 1] + 1) + along_y[k % 3]
+    return nodes
 
 
 @kernel
 def touched(boxes: Floats, places: Floats, snap: float) -> Bools:
-    found = np.zeros(len(boxes), np.bool_)
+    """Which boxes touch any of the `places`, whose rows are x0, x1, y0 and y1."""
+    is_touched = np.zeros(len(boxes), np.bool_)
     for leaf in range(len(boxes)):
         x0, x1 = boxes[leaf, 0, 0] - snap, boxes[leaf, 0, 1] + snap
         y0, y1 = boxes[leaf, 1, 0] - snap, boxes[leaf, 1, 1] + snap
         for k in range(len(places)):
             if places[k, 0] <= x1 and places[k, 1] >= x0 and places[k, 2] <= y1 and places[k, 3] >= y0:
-                found[leaf] = True
+                is_touched[leaf] = True
                 break
-    return found
+    return is_touched

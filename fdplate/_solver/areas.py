@@ -12,7 +12,8 @@ from fdplate._types import Floats, Ints
 
 
 class Areas(NamedTuple):
-    """Term t is the sum of ``coefficients[t, p]``·(a derivative of v)·(one of w) over its products p and its points.
+    """Terms with weights at Gauss points. Term t sums ``coefficients[t, p]``·(a derivative of v)·(one of w) over its
+    products p and its points.
 
     At the point (i, j) a product has the weight ``weights[picks[t, p], i, j]``. ``orders[t, p, axis]`` are the orders
     for v and then for w, of ``functions[cells[t, axis], order, point, datum]``. The data of v begin at ``rows[t]``, and
@@ -75,7 +76,7 @@ class Areas(NamedTuple):
 
 @loose_kernel
 def _times(areas: Areas, data: Floats) -> Floats:
-    """Strains are formed before forces, so that what rounding leaves is in equilibrium."""
+    """The forces on the data. Strains are formed before forces, so that what rounding leaves is in equilibrium."""
     functions, points = areas.functions, areas.functions.shape[2]
     across = np.ascontiguousarray(functions.transpose(0, 1, 3, 2))
     forces, line, strains, back = np.zeros(len(data)), np.empty(WINDOW), np.empty(points), np.empty(WINDOW)

@@ -78,23 +78,24 @@ class Factorisation:
     def inverse(self, loads: Floats) -> Floats:
         """The solution for loads [unknown, case], which it may overwrite."""
         few, space = loads.shape[1] <= FEW_CASES, workspace()
-        found = np.asarray(loads, order="F" if few else "C")
+        solution = np.asarray(loads, order="F" if few else "C")
         for forward in (True, False):
             if few:
-                _substitute_few(self._fronts, self._blocks, found.T, forward)
+                _substitute_few(self._fronts, self._blocks, solution.T, forward)
             else:
-                _substitute(self._fronts, self._blocks, found, forward, space)
-            found[self._is_force] *= -1 if forward else 1
-        return found
+                _substitute(self._fronts, self._blocks, solution, forward, space)
+            solution[self._is_force] *= -1 if forward else 1
+        return solution
 
 
 @loose_inner_kernel
 def _collect(
-    window: Ints, ties: Ties, slots: Ints, lines: Floats, length: int, local: Ints, found: Ints, out: Floats
+    window: Ints, ties: Ties, slots: Ints, lines: Floats, length: int, local: Ints, touched: Ints, out: Floats
 ) -> int:
-    """Turn `lines`, one for each datum of a window, into lines `out` for the slots that are `found`. Returns how many.
+    """Turn `lines`, one for each datum of a window, into lines `out` for the slots that are `touched`. Returns how
+    many.
 
-    `local` is the inverse of `found`, and is -1 before and after.
+    `local` is the inverse of `touched`, and is -1 before and after.
     """
     count = 0
     for i in range(window[ALONG_X]):
@@ -105,7 +106,7 @@ def _collect(
                 if slot < 0:
                     continue
                 if local[slot] < 0:
-                    local[slot], found[count] = count, slot
+                    local[slot], touched[count] = count, slot
                     for k in range(Index(length)):
                         out[Index(count), k] = share * lines[source, k]
                     count += 1
@@ -114,12 +115,14 @@ def _collect(
                     for k in range(Index(length)):
                         out[target, k] += share * lines[source, k]
     for k in range(count):
-        local[found[k]] = -1
+        local[touched[k]] = -1
     return count
 
 
 class _Room(NamedTuple):
-    """To assemble in: a `block` as `dense` gives it, two tables of lines, and three lists of slots."""
+    """The arrays that a front is assembled in: a `block` as `dense` gives it, two tables of lines, and three lists of
+    slots.
+    """
 
     block: Floats
     lines: Floats
@@ -129,6 +132,7 @@ class _Room(NamedTuple):
 
 @inner_kernel
 def _add_block(rows: Ints, columns: Ints, ties: Ties, slots: Ints, room: _Room, front: Floats) -> None:
+    """Add the block in the `room` to a front. It acts from the window of `columns` on that of `rows`."""
     block, lines, collected, (local, of_rows, of_columns) = room
     across, length = columns[ALONG_Y], columns[ALONG_X] * columns[ALONG_Y]
     for i in range(rows[ALONG_X]):
@@ -176,6 +180,7 @@ def _add_reading(
 
 @inner_kernel
 def _add_site(parts: _Parts, site: int, ties: Ties, slots: Ints, room: _Room, front: Floats, space: Workspace) -> None:
+    """Add the term, the springs or the link of a site to a front."""
     sites, terms, areas, springs, links = parts
     kind, number, size = sites.kinds[site], sites.numbers[site], len(front)
     if kind == TERM:
@@ -207,7 +212,7 @@ def _add_site(parts: _Parts, site: int, ties: Ties, slots: Ints, room: _Room, fr
 
 @loose_inner_kernel
 def _eliminate_force(front: Floats, force: int, forces: int) -> None:
-    """The first `forces` slots of a front are forces."""
+    """Eliminate one unknown force from a front, whose first `forces` slots are forces."""
     size, flexibility = len(front), 0.0
     for k in range(forces, size):
         if front[k, k] > 0:
@@ -247,14 +252,15 @@ def _factorise(
     )
     where, slots = np.empty(largest, Index), np.full(len(place), -1)
     for g in range(first, last):
-        own, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
-        size = own + passed
+        eliminated, passed = starts[g + 1] - starts[g], border_starts[g + 1] - border_starts[g]
+        size = eliminated + passed
         for k in range(size):
-            slots[unknowns[starts[g] + k if k < own else borders[border_starts[g] + k - own]]] = k
+            slots[unknowns[starts[g] + k if k < eliminated else borders[border_starts[g] + k - eliminated]]] = k
         flat = stack[at[g] : at[g] + size * size]
         front = flat.reshape(size, size)
         for row in range(size):
-            for k in range(Index(row * size + (row if children[g, 0] >= 0 else 0)), Index(row * size + size)):
+            first_column = row if children[g, 0] >= 0 else 0
+            for k in range(Index(row * size + first_column), Index(row * size + size)):
                 flat[k] = 0.0
         for k in range(tree.first[g], tree.last[g]):
             _add_site(parts, tree.order[k], ties, slots, room, front, space)
@@ -273,13 +279,15 @@ def _factorise(
         forces = int(is_force[starts[g] : starts[g + 1]].sum())
         for force in range(forces):
             _eliminate_force(front, force, forces)
-        if own > forces:
-            square, beside = address(flat, forces * (size + 1)), address(flat, forces * size + own)
-            if not cholesky(space, square, own - forces, size):
+        if eliminated > forces:
+            square, beside = address(flat, forces * (size + 1)), address(flat, forces * size + eliminated)
+            if not cholesky(space, square, eliminated - forces, size):
                 return False
-            trsm(space, Whole(1), square, own - forces, size, beside, passed, size)
-            add_square(space, -1.0, beside, own - forces, size, address(flat, own * (size + 1)), passed, size)
-        for row in range(own):
+            trsm(space, Whole(1), square, eliminated - forces, size, beside, passed, size)
+            add_square(
+                space, -1.0, beside, eliminated - forces, size, address(flat, eliminated * (size + 1)), passed, size
+            )
+        for row in range(eliminated):
             pivots[starts[g] + row] = front[row, row]
             for k in range(Index(row * size + row), Index(row * size + size)):
                 blocks[Index(offsets[g]) + k] = flat[k]
@@ -294,19 +302,19 @@ def _substitute(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool, sp
     flat, outer = loads.reshape(-1), np.empty(loads.size)
     for step in range(groups):
         g = step if forward else groups - 1 - step
-        own, border = starts[g + 1] - starts[g], borders[border_starts[g] : border_starts[g + 1]]
+        eliminated, border = starts[g + 1] - starts[g], borders[border_starts[g] : border_starts[g + 1]]
         low, count = loaded_cases(loads, starts[g], starts[g + 1]) if forward else (0, cases)
-        if not (own and count):
+        if not (eliminated and count):
             continue
-        size, passed = own + len(border), len(border)
+        size, passed = eliminated + len(border), len(border)
         read_border(loads, border, low, count, outer)
-        square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + own)
+        square, beside = address(blocks, offsets[g]), address(blocks, offsets[g] + eliminated)
         part, rest = address(flat, starts[g] * cases + low), address(outer, Whole(0))
         if not forward:
-            gemm(space, Whole(0), (own, passed, count), (beside, rest, part), (size, count, cases))
-        trsm(space, Whole(forward), square, own, size, part, count, cases)
+            gemm(space, Whole(0), (eliminated, passed, count), (beside, rest, part), (size, count, cases))
+        trsm(space, Whole(forward), square, eliminated, size, part, count, cases)
         if forward:
-            gemm(space, Whole(1), (passed, own, count), (beside, part, rest), (size, cases, count))
+            gemm(space, Whole(1), (passed, eliminated, count), (beside, part, rest), (size, cases, count))
             write_border(loads, border, low, count, outer)
 
 
@@ -317,14 +325,17 @@ def _substitute_few(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool
     groups, values = len(starts) - 1, np.empty(loads.shape[1])
     for step in range(groups):
         g = step if forward else groups - 1 - step
-        own, size = starts[g + 1] - starts[g], starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g]
-        if not own:
+        eliminated, size = (
+            starts[g + 1] - starts[g],
+            starts[g + 1] - starts[g] + border_starts[g + 1] - border_starts[g],
+        )
+        if not eliminated:
             continue
         for case in range(len(loads)):
             for k in range(size):
-                values[k] = loads[case, starts[g] + k if k < own else borders[border_starts[g] + k - own]]
-            for turn in range(own):
-                row = turn if forward else own - 1 - turn
+                values[k] = loads[case, starts[g] + k if k < eliminated else borders[border_starts[g] + k - eliminated]]
+            for turn in range(eliminated):
+                row = turn if forward else eliminated - 1 - turn
                 first, value = Index(offsets[g] + row * size), values[row]
                 if forward:
                     value /= blocks[first + Index(row)]
@@ -335,5 +346,5 @@ def _substitute_few(fronts: Fronts, blocks: Floats, loads: Floats, forward: bool
                         value -= values[k] * blocks[first + k]
                     value /= blocks[first + Index(row)]
                 values[row] = value
-            for k in range(size if forward else own):
-                loads[case, starts[g] + k if k < own else borders[border_starts[g] + k - own]] = values[k]
+            for k in range(size if forward else eliminated):
+                loads[case, starts[g] + k if k < eliminated else borders[border_starts[g] + k - eliminated]] = values[k]

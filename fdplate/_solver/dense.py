@@ -65,8 +65,8 @@ def _bind() -> None:
 
 
 def check_signature(name: str, exported: str) -> None:
-    """A call with integers of the wrong width would end the process."""
-    arguments = [each.strip(" *") for each in re.findall(r"[(,]([^,()]*)", exported)]
+    """Refuse a BLAS whose integers have another width, since a call to it would end the process."""
+    arguments = [argument.strip(" *") for argument in re.findall(r"[(,]([^,()]*)", exported)]
     integers = {argument for argument in arguments if not re.fullmatch(r"char|double|\w+_d", argument)}
     if len(arguments) != _ARGUMENTS[name] or not all(map(_has_32_bits, integers)):
         raise ModelError(
@@ -81,12 +81,13 @@ def _has_32_bits(integer: str) -> bool:
     # That name hides the width, so see how many bytes the status takes. Zeroed words are safe with either.
     lower, one, matrix = np.frombuffer(b"L", dtype=np.int8), np.array([1]), np.array([1.0])
     status = np.array([-1, -1], dtype=np.int32)
-    _from_python("dpotrf")(*(each.ctypes.data for each in (lower, one, matrix, one, status)))
+    _from_python("dpotrf")(*(argument.ctypes.data for argument in (lower, one, matrix, one, status)))
     return bool(status[1] == -1)
 
 
 @inner_kernel
 def address(values: Floats, index: int) -> int:
+    """The address in memory of an entry of an array of floats."""
     return values.ctypes.data + Index(8 * index)
 
 

@@ -29,15 +29,15 @@ class Fronts(NamedTuple):
 
 def find_fronts(sites: Sites, ties: Ties, free: Bools, is_force: Bools, tree: Dissection) -> Fronts:
     listed, list_starts = _list_unknowns(sites.rows, sites.columns, ties, free, tree)
-    found = Fronts(*_fronts(listed, list_starts, tree.parents, is_force))
+    fronts = Fronts(*_fronts(listed, list_starts, tree.parents, is_force))
     # With sorted borders, the upper triangle of a front goes to that of its parent.
-    groups = np.repeat(np.arange(len(tree.parents)) * len(free), np.diff(found.border_starts))
-    return found._replace(borders=np.sort(groups + found.borders) - groups)
+    groups = np.repeat(np.arange(len(tree.parents)) * len(free), np.diff(fronts.border_starts))
+    return fronts._replace(borders=np.sort(groups + fronts.borders) - groups)
 
 
 @kernel
 def _list_unknowns(rows: Ints, columns: Ints, ties: Ties, free: Bools, tree: Dissection) -> tuple[Ints, Ints]:
-    """For each group, the free unknowns of its own terms."""
+    """The free unknowns of the terms of each group, laid end to end, and where those of each group start."""
     groups, first, last, unknowns = len(tree.parents), ties.first, ties.last, ties.unknowns
     listed, starts = np.empty(2 * len(free) + len(first), np.int64), np.zeros(groups + 1, np.int64)
     seen, count = np.zeros(len(free), np.int64), 0
@@ -60,16 +60,17 @@ def _list_unknowns(rows: Ints, columns: Ints, ties: Ties, free: Bools, tree: Dis
 @kernel
 def longer(values: Ints) -> Ints:
     """A copy with room for as many again."""
-    found = np.empty(2 * len(values), values.dtype)
+    copy = np.empty(2 * len(values), values.dtype)
     for k in range(len(values)):
-        found[k] = values[k]
-    return found
+        copy[k] = values[k]
+    return copy
 
 
 @kernel
 def _fronts(
     listed: Ints, list_starts: Ints, parents: Ints, is_force: Bools
 ) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
+    """The fields of `Fronts`, from the unknowns that are `listed` for each group."""
     groups, size = len(parents), len(is_force)
     # An unknown is eliminated in the lowest group that lies above all its terms.
     owner = np.full(size, -1, np.int64)
@@ -108,8 +109,8 @@ def _fronts(
                 if borders[k] >= starts[g + 1] and seen[borders[k]] != g:
                     seen[borders[k]], borders[count] = g, borders[k]
                     count += 1
-        border_starts[g + 1], own = count, starts[g + 1] - starts[g]
-        offsets[g + 1] = offsets[g] + own * (own + count - border_starts[g])
+        border_starts[g + 1], eliminated = count, starts[g + 1] - starts[g]
+        offsets[g + 1] = offsets[g] + eliminated * (eliminated + count - border_starts[g])
         if parents[g] >= 0:
             children[parents[g], 1 if children[parents[g], 0] >= 0 else 0] = g
     return unknowns, place, starts[:-1], border_starts, borders[:count], offsets, children

@@ -30,7 +30,7 @@ class Dissection(NamedTuple):
 
 
 def dissect(terms: Sites) -> Dissection:
-    """The boxes of the terms may lie in a plane or in space."""
+    """The tree of groups of some terms, whose boxes may lie in a plane or in space."""
     ranks = np.empty((len(terms.boxes), terms.boxes.shape[1] + 1, 2), dtype=np.int64)
     for axis in range(terms.boxes.shape[1]):
         ends = terms.boxes[:, axis]
@@ -43,6 +43,9 @@ def dissect(terms: Sites) -> Dissection:
 
 @kernel
 def _dissect(ranks: Ints, rows: Ints, columns: Ints, layers: Ints, places: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """The fields of `Dissection`. Each group is cut where the fewest data lie on the cut, for how
+    evenly it parts them.
+    """
     count, axes = ranks.shape[:2]
     order, sizes = np.empty(count, np.int64), np.empty(count, np.int64)
     for t in range(count):

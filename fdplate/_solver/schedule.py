@@ -16,7 +16,7 @@ _SUBTREES_FOR_A_THREAD = 2
 
 
 class Stack(NamedTuple):
-    """The front of group g waits for its parent in `room`, from ``at[g]`` on. None is over `largest` rows."""
+    """The `room` in which the front of group g waits for its parent, from ``at[g]`` on. None is over `largest` rows."""
 
     room: Floats
     at: Ints
@@ -24,7 +24,7 @@ class Stack(NamedTuple):
 
 
 def eliminate_all(fronts: Fronts, parents: Ints, eliminate: Callable[[Stack, int, int], bool]) -> bool:
-    """`eliminate` works through the groups from a first up to a last, and says whether it could."""
+    """Eliminate all groups, and say whether that worked. `eliminate` does so for those from a first up to a last."""
     with _threads.cores() as count:
         waves = _waves(fronts, count)
         sizes = np.diff(fronts.starts) + np.diff(fronts.border_starts)

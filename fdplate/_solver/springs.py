@@ -12,7 +12,7 @@ from fdplate._types import Floats, Ints
 
 
 class Readings(NamedTuple):
-    """Each row is a sum over its entries, from ``row_starts[row]`` up to those of the next.
+    """Weighted sums of the data. Each row sums its entries, from ``row_starts[row]`` up to those of the next.
 
     An entry is ``along[entry, 0] ⊗ along[entry, 1]`` times the data of a leaf. Those begin at ``starts[entry]``,
     and are ``widths[entry, axis]`` each way.
@@ -30,16 +30,19 @@ class Readings(NamedTuple):
 
     def plus(self, other: "Readings") -> "Readings":
         """The sum of each row and the same row of the other."""
-        rows = [np.repeat(np.arange(len(own.row_starts) - 1), np.diff(own.row_starts)) for own in (self, other)]
+        rows = [
+            np.repeat(np.arange(len(readings.row_starts) - 1), np.diff(readings.row_starts))
+            for readings in (self, other)
+        ]
         order, both = np.argsort(np.concatenate(rows), kind="stable"), Readings.joined([self, other])
         return Readings(self.row_starts + other.row_starts, both.starts[order], both.along[order], both.widths[order])
 
     def of(self, data: Floats) -> Floats:
-        """[..., row], from ``data[..., datum]``."""
+        """[..., row]: the sums, from ``data[..., datum]``."""
         return _read(self, data) if data.ndim == 1 else _read_block(self, np.ascontiguousarray(data.T)).T
 
     def forces(self, amounts: Floats, size: int) -> Floats:
-        """On so many data, when each row has a force of some amount."""
+        """The forces on `size` data, when each row has a force of some amount."""
         return _spread(self, amounts, size)
 
     def matrix(self, size: int) -> csr_array:
@@ -61,7 +64,7 @@ def _in_turn(starts: Sequence[Ints]) -> Ints:
 
 
 class Springs(NamedTuple):
-    """Each row of the `readings` is the stretch of a spring of some `stiffness`.
+    """Springs of some `stiffness`, each of which is stretched by what a row of the `readings` gives.
 
     The rows from ``group_starts[group]`` up to those of the next read the same leaves. `boxes` and `layers` are as in
     `Terms`, for each group.
@@ -83,7 +86,7 @@ class Springs(NamedTuple):
         )
 
     def plus(self, other: "Springs", layer: int) -> "Springs":
-        """Each of these springs is also stretched by what the same row of the other reads."""
+        """These springs, each also stretched by what the same row of the other reads."""
         group_starts = np.union1d(self.group_starts, other.group_starts)
         boxes = self.boxes[np.searchsorted(self.group_starts, group_starts[:-1], side="right") - 1]
         return Springs(
@@ -94,7 +97,9 @@ class Springs(NamedTuple):
         return self._replace(stiffness=factor * self.stiffness)
 
     def times(self, data: Floats) -> Floats:
-        """The stretch is formed before the force, so that what rounding leaves is in equilibrium."""
+        """The forces on the data. The stretch is formed before the force, so that what rounding leaves is in
+        equilibrium.
+        """
         return self.readings.forces(self.stiffness * self.readings.of(data), len(data))
 
     def matrix(self, size: int) -> Any:
@@ -103,7 +108,9 @@ class Springs(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Each row of the `readings` adds to the equation of the datum ``forces[row]``, which acts through it in turn."""
+    """Constraints: each row of the `readings` adds to the equation of the datum ``forces[row]``,
+    which acts through it.
+    """
 
     readings: Readings
     forces: Ints
@@ -120,9 +127,9 @@ class Links(NamedTuple):
         return self._replace(readings=self.readings._replace(along=self.readings.along * [[factor], [1.0]]))
 
     def times(self, data: Floats) -> Floats:
-        found = self.readings.forces(data[self.forces], len(data))
-        np.add.at(found, self.forces, self.readings.of(data))
-        return found
+        forces = self.readings.forces(data[self.forces], len(data))
+        np.add.at(forces, self.forces, self.readings.of(data))
+        return forces
 
     def matrix(self, size: int) -> csr_array:
         rows = np.arange(len(self.forces))
@@ -135,40 +142,40 @@ class Links(NamedTuple):
 @loose_kernel
 def _read(readings: Readings, data: Floats) -> Floats:
     row_starts, starts, along, widths = readings
-    found = np.zeros(len(row_starts) - 1)
-    for row in range(len(found)):
+    sums = np.zeros(len(row_starts) - 1)
+    for row in range(len(sums)):
         for entry in range(row_starts[row], row_starts[row + 1]):
             width = widths[entry, 1]
             for i in range(widths[entry, 0]):
                 total = 0.0
                 for j in range(width):
                     total += along[entry, 1, j] * data[starts[entry] + i * width + j]
-                found[row] += along[entry, 0, i] * total
-    return found
+                sums[row] += along[entry, 0, i] * total
+    return sums
 
 
 @loose_kernel
 def _read_block(readings: Readings, data: Floats) -> Floats:
     row_starts, starts, along, widths = readings
-    found = np.zeros((len(row_starts) - 1, data.shape[1]))
-    for row in range(len(found)):
+    sums = np.zeros((len(row_starts) - 1, data.shape[1]))
+    for row in range(len(sums)):
         for entry in range(row_starts[row], row_starts[row + 1]):
             width = widths[entry, 1]
             for k in range(widths[entry, 0] * width):
                 weight = along[entry, 0, k // width] * along[entry, 1, k % width]
                 for case in range(data.shape[1]):
-                    found[row, case] += weight * data[starts[entry] + k, case]
-    return found
+                    sums[row, case] += weight * data[starts[entry] + k, case]
+    return sums
 
 
 @loose_kernel
 def _spread(readings: Readings, amounts: Floats, size: int) -> Floats:
     row_starts, starts, along, widths = readings
-    found = np.zeros(size)
+    forces = np.zeros(size)
     for row in range(len(amounts)):
         for entry in range(row_starts[row], row_starts[row + 1]):
             width = widths[entry, 1]
             for i in range(widths[entry, 0]):
                 for j in range(width):
-                    found[starts[entry] + i * width + j] += amounts[row] * along[entry, 0, i] * along[entry, 1, j]
-    return found
+                    forces[starts[entry] + i * width + j] += amounts[row] * along[entry, 0, i] * along[entry, 1, j]
+    return forces

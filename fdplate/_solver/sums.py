@@ -18,7 +18,9 @@ TERM, AREA, SPRINGS, LINK, FURTHER = range(5)
 
 
 class Sites(NamedTuple):
-    """All that it takes to order the unknowns, as in `Terms`. Each site is the one of its `kind` with a `number`."""
+    """Where the terms lie, as in `Terms`, which is all that it takes to order the unknowns. A site has a `kind` and a
+    `number`.
+    """
 
     rows: Ints
     columns: Ints
@@ -29,10 +31,12 @@ class Sites(NamedTuple):
 
 
 class Sum:
-    """The `parts` together make a symmetric matrix."""
+    """A symmetric matrix, as the sum of its `parts`."""
 
     def __init__(self, *parts: Part) -> None:
-        self.parts: list[Any] = [each for part in parts for each in (part.parts if isinstance(part, Sum) else [part])]
+        self.parts: list[Any] = [
+            single for part in parts for single in (part.parts if isinstance(part, Sum) else [part])
+        ]
 
     def __bool__(self) -> bool:
         return bool(self.parts)
@@ -52,23 +56,23 @@ class Sum:
         areas = Areas.joined(self._of_kind(Areas) or [Areas.none()])
         return areas, Springs.joined(self._of_kind(Springs)), self.links
 
-    def _each(self) -> Iterator[Any]:
+    def _with_terms_joined(self) -> Iterator[Any]:
         yield self.terms
         yield from (part for part in self.parts if not isinstance(part, Terms))
 
     def scaled(self, factor: float) -> "Sum":
-        return Sum(*(part.scaled(factor) for part in self._each()))
+        return Sum(*(part.scaled(factor) for part in self._with_terms_joined()))
 
     def times(self, data: Floats) -> Floats:
         """The forces on the data."""
-        found = self.terms.times(data)
-        for part in self._few:
-            found += part.times(data)
-        return found
+        forces = self.terms.times(data)
+        for part in self._other_parts:
+            forces += part.times(data)
+        return forces
 
     @cached_property
-    def _few(self) -> list[Any]:
-        """The other parts. Many small groups of springs are quicker as one."""
+    def _other_parts(self) -> list[Any]:
+        """The parts that are no `Terms`. Many small groups of springs are joined, which is quicker."""
         springs = self._of_kind(Springs)
         return [
             *self._of_kind(Areas),
@@ -78,7 +82,7 @@ class Sum:
 
     def matrix(self, size: int) -> csr_array:
         """The sum on `size` data, as a scipy.sparse array."""
-        return sum((part.matrix(size) for part in self._few), self.terms.matrix(size))
+        return sum((part.matrix(size) for part in self._other_parts), self.terms.matrix(size))
 
 
 def work_of(part: Part, data: Floats, motion: Floats) -> Numbers:
@@ -94,7 +98,7 @@ def work_of(part: Part, data: Floats, motion: Floats) -> Numbers:
 def moved(part: Part, shift: int, place: Callable[[Floats], Floats]) -> Part:
     """The same terms on data that lie `shift` further on. `place` gives them new boxes."""
     if isinstance(part, Sum):
-        return Sum(*(moved(each, shift, place) for each in part._each()))
+        return Sum(*(moved(inner, shift, place) for inner in part._with_terms_joined()))
     if isinstance(part, Terms | Areas):
         step = shift * (np.arange(4) == START) if isinstance(part, Terms) else shift
         return part._replace(rows=part.rows + step, columns=part.columns + step, boxes=place(part.boxes))
@@ -124,7 +128,9 @@ def sites_of(terms: Terms, areas: Areas, springs: Springs, links: Links) -> Site
         listed(read, read, springs.boxes[group], springs.layers[group], kinds, group),
         listed(windows(links.forces, 1, 1, 1), linked, links.boxes, links.layers, LINK),
     )
-    return Sites._make(np.concatenate(each) for each in zip(*(own for own in parts if len(own.rows)), strict=True))
+    return Sites._make(
+        np.concatenate(arrays) for arrays in zip(*(sites for sites in parts if len(sites.rows)), strict=True)
+    )
 
 
 def _read_by_groups(readings: Readings, group_starts: Ints) -> tuple[Ints, Ints]:

@@ -60,13 +60,13 @@ class System:
     def matrix(self) -> csr_array:
         """The scipy.sparse matrix of the free unknowns."""
         ties = self.ties.matrix(len(self.free))[:, self.free]
-        found = (ties.T @ self.terms.matrix(len(self.ties.first)) @ ties).tocsr()
-        found.eliminate_zeros()
-        return found
+        matrix = (ties.T @ self.terms.matrix(len(self.ties.first)) @ ties).tocsr()
+        matrix.eliminate_zeros()
+        return matrix
 
 
 class RightSide(NamedTuple):
-    """The `load` on every equation.
+    """The right side of a system: the `load` on every equation.
 
     A solution that will be only a small `share` of another needs so many digits fewer.
     """
@@ -134,9 +134,9 @@ class Solver:
 
     def correction(self, load: Floats, values: Floats) -> Floats:
         """About what some `values` lack of the solution."""
-        found, unknowns = np.zeros(len(values)), self.inverse.unknowns
-        found[unknowns] = self.inverse.inverse((load - self.system.times(values))[unknowns, None])[:, 0]
-        return found
+        step, unknowns = np.zeros(len(values)), self.inverse.unknowns
+        step[unknowns] = self.inverse.inverse((load - self.system.times(values))[unknowns, None])[:, 0]
+        return step
 
     def norm(self, values: Floats) -> float:
         return float(np.abs(values / self.inverse.scale).max(initial=0.0))
@@ -160,8 +160,8 @@ class Solver:
             return step
         operator = LinearOperator((len(step),) * 2, product, dtype=float)
         with np.errstate(all="ignore"):
-            found = gmres(operator, step / scale / size, rtol=1e-7, restart=30, maxiter=1)[0]
-        return np.asarray(found * size * scale)
+            improved = gmres(operator, step / scale / size, rtol=1e-7, restart=30, maxiter=1)[0]
+        return np.asarray(improved * size * scale)
 
 
 class _Case:
@@ -194,12 +194,14 @@ class _Case:
             self.residual, self.last_size = self.load - solver.system.times(self.values), size
 
     def _has_converged(self, size: float) -> bool:
-        """The next correction would shrink as this one did, unless GMRES has had to rescue the factors."""
+        """Whether the next correction would be negligible. It would shrink as this one did, unless GMRES was needed."""
         if self.with_gmres:
             return self.share * size <= _Corrections.NEGLIGIBLE_SIZE_AFTER_GMRES
         return self.share * size * size <= _Corrections.NEGLIGIBLE_SIZE * self.last_size
 
     def _has_stalled(self, size: float) -> bool:
-        """A stiff plate on soft supports stalls at the rounding of its large rigid motion."""
+        """Whether corrections only follow rounding, as for a stiff plate on soft supports with its
+        large rigid motion.
+        """
         accepted = _Corrections.NOISE if self.rounds < _Corrections.PATIENCE else _Corrections.LOUD_NOISE
         return self.rounds > 2 and _Corrections.STALLED_RATE * self.last_size < size < accepted

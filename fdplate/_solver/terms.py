@@ -18,9 +18,10 @@ BENDING, MEMBRANE, JOINING = range(3)
 
 
 def windows(starts: Ints, strides: Ints | int, along_x: Ints | int, along_y: Ints | int) -> Ints:
-    found = np.empty((len(starts), 4), dtype=np.int64)
-    found[:, START], found[:, STRIDE], found[:, ALONG_X], found[:, ALONG_Y] = starts, strides, along_x, along_y
-    return found
+    """[window, column]: the table of some windows, with the columns `START`, `STRIDE`, `ALONG_X` and `ALONG_Y`."""
+    table = np.empty((len(starts), 4), dtype=np.int64)
+    table[:, START], table[:, STRIDE], table[:, ALONG_X], table[:, ALONG_Y] = starts, strides, along_x, along_y
+    return table
 
 
 class Factors(NamedTuple):
@@ -41,11 +42,12 @@ class Factors(NamedTuple):
 
     @staticmethod
     def joined(parts: Sequence["Factors"]) -> "Factors":
-        return Factors(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+        return Factors(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 class Terms(NamedTuple):
-    """Term t has the equations of the window ``rows[t]``, and acts on the data of the window ``columns[t]``.
+    """Sums of Kronecker products. Term t has the equations of the window ``rows[t]``, and acts on the data of
+    ``columns[t]``.
 
     It is the sum of ``coefficients[p]·X ⊗ Y`` for p from ``starts[t]`` up to ``starts[t + 1]``, where ``picks[p]``
     says which of the `factors` are X and Y. ``boxes[t, axis, end]`` and ``layers[t]`` say where it lies, which is
@@ -81,14 +83,14 @@ class Terms(NamedTuple):
     def joined(parts: Sequence["Terms"]) -> "Terms":
         if len(parts) == 1:
             return parts[0]
-        banks: list[Factors] = []
+        distinct: list[Factors] = []
         offsets: dict[int, int] = {}
         starts, picks, products, factors = [np.zeros(1, dtype=np.int64)], [], 0, 0
         for part in parts:
             if id(part.factors) not in offsets:
                 offsets[id(part.factors)] = factors
                 factors += len(part.factors.matrices)
-                banks.append(part.factors)
+                distinct.append(part.factors)
             starts.append(part.starts[1:] + products)
             picks.append(part.picks + offsets[id(part.factors)])
             products += len(part.coefficients)
@@ -100,7 +102,7 @@ class Terms(NamedTuple):
             starts=np.concatenate(starts),
             coefficients=np.concatenate([part.coefficients for part in parts]),
             picks=np.concatenate(picks),
-            factors=Factors.joined(banks),
+            factors=Factors.joined(distinct),
         )
 
     def scaled(self, factor: float) -> "Terms":
@@ -112,7 +114,7 @@ class Terms(NamedTuple):
 
     def matrix(self, size: int) -> csr_array:
         """The sum of the terms on `size` data, as a scipy.sparse array."""
-        found = csr_array((size, size))
+        total = csr_array((size, size))
         term_of = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
         for products in np.array_split(np.arange(len(term_of)), 1 + len(term_of) // 2000):
             x, y = (self.factors.matrices[self.picks[products, axis]] for axis in (0, 1))
@@ -123,8 +125,8 @@ class Terms(NamedTuple):
                 rows[:, START] + row_x * rows[:, STRIDE] + row_y,
                 columns[:, START] + column_x * columns[:, STRIDE] + column_y,
             )
-            found += csr_array((blocks[at], places), shape=(size, size))
-        return found
+            total += csr_array((blocks[at], places), shape=(size, size))
+        return total
 
 
 @inner_kernel

@@ -27,15 +27,17 @@ class Ties(NamedTuple):
     def joined(parts: Sequence["Ties"]) -> "Ties":
         """The data of one after those of the other. Their unknowns keep their numbers."""
         entries = np.cumsum([0, *(len(part.unknowns) for part in parts)])
-        shifted = (own._replace(first=own.first + k, last=own.last + k) for own, k in zip(parts, entries, strict=False))
+        shifted = (
+            part._replace(first=part.first + k, last=part.last + k) for part, k in zip(parts, entries, strict=False)
+        )
         return Ties._make(np.concatenate(arrays) for arrays in zip(*shifted, strict=True))
 
     def renumbered(self, numbers: Ints) -> "Ties":
-        """With a new number for each unknown."""
+        """The same ties, with a new number for each unknown."""
         return self._replace(unknowns=numbers[self.unknowns])
 
     def extended(self, unknowns: Ints) -> "Ties":
-        """With a further datum that is a copy of each of some new unknowns."""
+        """The same ties, with a further datum that is a copy of each of some new unknowns."""
         entries, ones = np.arange(len(unknowns)), np.ones(len(unknowns))
         return Ties.joined([self, Ties(entries, entries + 1, ones, unknowns, ones)])
 
@@ -71,12 +73,12 @@ def spread(ties: Ties, unknowns: Floats) -> Floats:
 @kernel
 def collect(ties: Ties, forces: Floats, count: int) -> Floats:
     first, last, scale, targets, values = ties
-    found = np.zeros(count)
+    equations = np.zeros(count)
     for datum in range(len(forces)):
         # The load of a bay leaves most data alone.
         if forces[datum] == 0:
             continue
         force = scale[datum] * forces[datum]
         for entry in range(Index(first[datum]), Index(last[datum])):
-            found[Index(targets[entry])] += values[entry] * force
-    return found
+            equations[Index(targets[entry])] += values[entry] * force
+    return equations

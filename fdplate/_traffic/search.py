@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fdplate._codes.traffic import Train
-from fdplate._geometry.roads import Band, Position, Road, Standing, Tiles
+from fdplate._geometry.roads import LaneBand, Position, Road, Standing, Tiles
 from fdplate._traffic import along
 from fdplate._traffic.across import Laid, Lanes
 from fdplate._traffic.ceilings import Ceilings, Limits
@@ -182,10 +182,10 @@ class Search:
         acting, vehicles = [wheel for wheel in wheels if len(wheel.measures)], []
         for _, in_lane in groupby(acting, key=lambda each: each.row[0]):
             vehicles += self._standing(list(in_lane), values)
-        loaded = [Band(-self._width / 2, self._width / 2, traffic.pressure)]
+        loaded = [LaneBand(-self._width / 2, self._width / 2, traffic.pressure)]
         for _, (pressure,), (row,) in bands:
             middle, half = float(steps.offsets[row]), traffic.loaded_width / 2
-            loaded.append(Band(middle - half, middle + half, float(pressure)))
+            loaded.append(LaneBand(middle - half, middle + half, float(pressure)))
         return Position(vehicles, [band for band in loaded if band.pressure], values > 0)
 
     def _standing(self, train: list[_Wheels], values: Floats) -> list[Standing]:
