@@ -25,7 +25,7 @@ class CrackedBeam:
     """
 
     def __init__(self, grid: Grid, index: int, spans: Sequence[SpanBars], age: Age) -> None:
-        plan, points = grid.plan, beams.on_banks(grid, index)
+        plan, points = grid.plan, beams.points_on(grid, index)
         own, self._beam = reinforcement.required(plan.model), plan.model.beams[index]
         self.places, self._springs = points.places, beams.strains(grid, index, points)
         stations = plan.beam_paths[index].station_of(points.places.real, points.places.imag)

@@ -94,7 +94,7 @@ class CrackedStructure:
                 if own := [span for span in spans if span.beam == index]:
                     self.members[face].append(CrackedBeam(grid, index, own, age))
                 else:
-                    springs = beams.strains(grid, index, beams.on_banks(grid, index)).values()
+                    springs = beams.strains(grid, index, beams.points_on(grid, index)).values()
                     self._elastic.append(self._equations.placed(face, Sum(*springs)))
         self._cases = {case: self._load_of(parts) for case, parts in loading.by_case(structure).items()}
         self._warming = {face: _warming(grid, [*self._cases, _SHRINKAGE]) for face, grid in grids.items()}

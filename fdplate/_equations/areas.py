@@ -1,13 +1,15 @@
 """Pressures over areas, as weights on the data."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from fdplate._equations.spread import Weights
 from fdplate._geometry import shapes
+from fdplate._geometry.paths import as_pairs
 from fdplate._grid import quadrature
 from fdplate._grid.grid import Grid
 from fdplate._grid.leaves import Leaves
@@ -36,7 +38,7 @@ class Range(NamedTuple):
 
 
 class Area(NamedTuple):
-    """`amount` times an integral along `x` times one along `y`, on the plate of one `section` or of all.
+    """A pressure: `amount` times an integral along `x` times one along `y`, on the plate of one `section` or of all.
 
     It may act within a `polygon` alone. Or it has a `density`, which is any function of x and y that is smooth between
     the lines of the plan, and over the length of a `detail`. Its polygon must then follow those lines.
@@ -46,29 +48,29 @@ class Area(NamedTuple):
     x: Range
     y: Range
     section: int = EVERY_SECTION
-    polygon: Any = None
+    polygon: Geometry | None = None
     density: Callable[[Floats, Floats], Floats] | None = None
     detail: float = np.inf
 
 
 def weights(grid: Grid, areas: Sequence[Area]) -> Weights:
-    """Their `source` is the number of the area."""
+    """The weights of some areas on the data. Their `source` is the number of the area."""
     ranges = np.array([(area.x, area.y) for area in areas], dtype=float)
     sections = np.array([area.section for area in areas])
     pairs = _overlaps(grid.leaves.boxes, grid.leaves.sections, ranges, sections).reshape(-1, 2)
     is_separable, parts = ~grid.is_cut[pairs[:, 1]], []
-    for number, own in enumerate(np.split(np.arange(len(pairs)), np.searchsorted(pairs[:, 0], range(1, len(areas))))):
-        area, leaves = areas[number], pairs[own, 1]
+    for number, rows in enumerate(np.split(np.arange(len(pairs)), np.searchsorted(pairs[:, 0], range(1, len(areas))))):
+        area, leaves = areas[number], pairs[rows, 1]
         if area.density:
-            is_separable[own] = False
+            is_separable[rows] = False
             parts += with_density(grid, area, number, leaves)
             continue
         if area.polygon is not None:
             (x0, x1), (y0, y1) = np.moveaxis(grid.leaves.boxes[leaves], 0, 2)
             shapely.prepare(area.polygon)
-            is_separable[own] &= shapely.covers(area.polygon, shapely.box(x0, y0, x1, y1))
-        if not is_separable[own].all():
-            parts.append(_by_gauss_points(grid, area, number, leaves[~is_separable[own]]))
+            is_separable[rows] &= shapely.covers(area.polygon, shapely.box(x0, y0, x1, y1))
+        if not is_separable[rows].all():
+            parts.append(_by_gauss_points(grid, area, number, leaves[~is_separable[rows]]))
     source, leaves = pairs[is_separable].T.copy()
     along = _integrate(leaf_powers(), GAUSS, grid.leaves, ranges, source, leaves)
     along[:, 0] *= np.array([area.amount for area in areas])[source, None]
@@ -76,12 +78,12 @@ def weights(grid: Grid, areas: Sequence[Area]) -> Weights:
 
 
 def _by_gauss_points(grid: Grid, area: Area, number: int, leaves: Ints) -> Weights:
+    """The weights of an area in leaves that are cut, or that it covers in part."""
     boxes, box = grid.leaves.boxes[leaves], ((area.x.low, area.x.high), (area.y.low, area.y.high))
     if area.polygon is not None:
         rings = shapes.signed_rings(area.polygon)
     else:
-        corners = np.array(shapes.box_corners(box))
-        rings = [] if np.array_equal(box, grid.plan.extent) else [np.column_stack([corners.real, corners.imag])]
+        rings = [] if np.array_equal(box, grid.plan.extent) else [as_pairs(shapes.box_corners(box))]
     parts = [quadrature.over_polygon(grid.rule, grid.parts, leaves, boxes, ring) for ring in rings]
     shares = np.sum(parts, axis=0) if rings else grid.weights(leaves)
     reached = shares.any(axis=(1, 2))
@@ -102,18 +104,20 @@ def with_density(grid: Grid, area: Area, number: int, leaves: Ints) -> list[Weig
     needed, parts = np.clip(_POINTS_TO_A_DETAIL * details, _FEWEST_POINTS, _MOST_POINTS).astype(int), []
     for count in np.unique(needed).tolist():
         alike = leaves[needed == count]
-        for own in np.array_split(alike, 1 + len(alike) // _LEAVES_AT_ONCE):
-            owners, places, shares = quadrature.points_inside(grid.parts, own, count)
-            shares *= area.density(*between(grid.leaves.boxes[own[owners]], places).T)
-            cells = grid.leaves.cells[own[owners]]
+        for batch in np.array_split(alike, 1 + len(alike) // _LEAVES_AT_ONCE):
+            owners, places, shares = quadrature.points_inside(grid.parts, batch, count)
+            shares *= area.density(*between(grid.leaves.boxes[batch[owners]], places).T)
+            cells = grid.leaves.cells[batch[owners]]
             functions = leaf_functions(cells, cells * places, [area.x.order, area.y.order])
             blocks = quadrature.sum_of_products(owners, functions[:, 0] * shares[:, None], functions[:, 1])
-            parts.append(_of_blocks(grid, area, number, own, blocks))
+            parts.append(_of_blocks(grid, area, number, batch, blocks))
     return parts
 
 
 def _of_blocks(grid: Grid, area: Area, number: int, leaves: Ints, blocks: Floats) -> Weights:
-    """From integrals [leaf, i, j] as shares of the areas of the leaves, with derivatives in units of one cell."""
+    """The weights for integrals [leaf, i, j], which are shares of the leaves' areas with derivatives in units of one
+    cell.
+    """
     per_cell = grid.leaves.steps[leaves] ** [-area.x.order, -area.y.order]
     scales = area.amount * (grid.extents[leaves] * per_cell).prod(axis=1)
     return Weights.of_blocks(np.full(len(leaves), number), leaves, scales[:, None, None] * blocks)
@@ -122,17 +126,17 @@ def _of_blocks(grid: Grid, area: Area, number: int, leaves: Ints, blocks: Floats
 @kernel
 def _overlaps(boxes: Floats, of_leaf: Ints, ranges: Floats, sections: Ints) -> Ints:
     """Pairs of an area and a leaf of its plate, laid end to end. `of_leaf` are the sections of the leaves."""
-    found, count = np.empty(2 * len(boxes), np.int64), 0
+    pairs, count = np.empty(2 * len(boxes), np.int64), 0
     for area in range(len(ranges)):
         x0, x1, y0, y1 = ranges[area, 0, 0], ranges[area, 0, 1], ranges[area, 1, 0], ranges[area, 1, 1]
-        if count + 2 * len(boxes) > len(found):
-            found = longer(found)
+        if count + 2 * len(boxes) > len(pairs):
+            pairs = longer(pairs)
         for leaf in range(len(boxes)):
             inside = boxes[leaf, 0, 1] > x0 and boxes[leaf, 0, 0] < x1 and boxes[leaf, 1, 1] > y0
             if inside and boxes[leaf, 1, 0] < y1 and of_leaf[leaf] >= 0:
-                found[count], found[count + 1] = area, leaf
+                pairs[count], pairs[count + 1] = area, leaf
                 count += 2 * (sections[area] == EVERY_SECTION or sections[area] == of_leaf[leaf])
-    return found[:count]
+    return pairs[:count]
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The equations of all faces of a structure, as one system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -14,7 +14,7 @@ from fdplate._equations.drift import pin_in_plane
 from fdplate._equations.joints import JointedFace
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._grid.structure import Side, Structure, in_terms_of_the_whole
+from fdplate._grid.structure import JointSide, Structure, in_terms_of_the_whole
 from fdplate._model.members import ColumnFoot
 from fdplate._solver.sums import Part, Sum, moved, work_of
 from fdplate._solver.system import RightSide, System
@@ -48,7 +48,9 @@ class Assembly:
         self.system = self.bearing.system if self.is_plate else self._joined()
 
     def _joined(self) -> System:
-        def jointed(side: Side) -> JointedFace:
+        """The system of a tank: those of its faces, with springs along the joints."""
+
+        def jointed(side: JointSide) -> JointedFace:
             return JointedFace(side, self.faces[side.name], partial(self.placed, side.name))
 
         self._stand_columns_on_their_feet()
@@ -56,13 +58,13 @@ class Assembly:
         parts += [springs for sides in self.structure.joints for springs in joints.tie(*map(jointed, sides))]
         numbers = np.arange(self.size)
         ties = Ties.joined(
-            [self.faces[name].system.ties.renumbered(numbers[own]) for name, own in self.unknowns_of.items()]
+            [self.faces[name].system.ties.renumbered(numbers[unknowns]) for name, unknowns in self.unknowns_of.items()]
         )
-        free = self._each(lambda face: face.system.free)
-        return System(Sum(*parts), ties, free > 0, self._each(lambda face: face.system.is_force) > 0)
+        free = self._from_all_faces(lambda face: face.system.free)
+        return System(Sum(*parts), ties, free > 0, self._from_all_faces(lambda face: face.system.is_force) > 0)
 
     def _stand_columns_on_their_feet(self) -> None:
-        """A column under the lid and its foot on the base have one unknown force."""
+        """Give a column under the lid and its foot on the base one unknown force."""
         on_base = zip(self.bearing.grid.plan.columns, self.bearing.restraints, strict=True)
         feet = {column.name: force.unknown for column, (force, *_) in on_base if isinstance(column.support, ColumnFoot)}
         if feet:
@@ -74,31 +76,31 @@ class Assembly:
             self.unknowns_of["lid"] = numbers
 
     def placed(self, name: str, part: Part) -> Part:
-        """Terms of one face, as terms of the whole."""
+        """Some terms of one face, as terms of the whole."""
         if self.is_plate:
             return part
         placement = self.faces[name].grid.plan.model._placement
 
         def in_space(boxes: Floats) -> Floats:
             # The order of elimination needs a face to have some thickness.
-            found = np.tile([placement.level, np.nextafter(placement.level, np.inf)], (len(boxes), 3, 1))
-            found[:, placement.axes] = boxes
-            return found
+            spatial = np.tile([placement.level, np.nextafter(placement.level, np.inf)], (len(boxes), 3, 1))
+            spatial[:, placement.axes] = boxes
+            return spatial
 
         return moved(part, self.data_of[name].start, in_space)
 
     def gathered(self, on_faces: Mapping[str, Floats]) -> Floats:
         """Arrays over the unknowns of some faces, as one over all unknowns."""
-        found = np.zeros((self.size, *next(iter(on_faces.values())).shape[1:]))
-        for name, own in on_faces.items():
-            found[self.unknowns_of[name]] += own
-        return found
+        total = np.zeros((self.size, *next(iter(on_faces.values())).shape[1:]))
+        for name, values in on_faces.items():
+            total[self.unknowns_of[name]] += values
+        return total
 
-    def _each(self, of_face: Any) -> Floats:
+    def _from_all_faces(self, of_face: Callable[[Equations], np.ndarray]) -> Floats:
         return self.gathered({name: of_face(face) for name, face in self.faces.items()})
 
     def right_side(self, parts: Sequence[loading.Part]) -> tuple[RightSide, Floats]:
-        """That of some loads together, and the total that each face has of them along its deflection."""
+        """The right side of some loads together, and the total that each face has of them along its deflection."""
         loads, totals = {}, dict.fromkeys(self.faces, 0.0)
         for part in parts:
             with in_terms_of_the_whole(self.faces[part.face].grid.face.model):
@@ -128,12 +130,12 @@ class Assembly:
         """1 for each unknown that is a movement, so that its load is a force. Otherwise 0."""
         if self.is_plate:
             return self.level
-        return self.gathered({name: np.abs(own[:, :3]).sum(axis=1) for name, own in self.rigid_motions.items()})
+        return self.gathered({name: np.abs(motions[:, :3]).sum(axis=1) for name, motions in self.rigid_motions.items()})
 
     @cached_property
     def in_slab(self) -> Bools:
         """As `Equations.in_slab`."""
-        return self._each(lambda face: face.in_slab) > 0
+        return self._from_all_faces(lambda face: face.in_slab) > 0
 
     @cached_property
     def tie_matrix(self) -> csr_array:
@@ -163,20 +165,20 @@ class Assembly:
 
     @cached_property
     def _yielding(self) -> Floats:
-        """For a unit of each unknown: the upward force of the columns, of springs and of soil."""
+        """The upward force of the columns, of springs and of soil, for a unit of each unknown."""
         of_columns = {}
         for name, face in self.faces.items():
             placement, of_columns[name] = face.grid.plan.model._placement, np.zeros(face.size)
             if not placement.is_wall:
                 of_columns[name][[force.unknown for force, *_ in face.restraints]] = -placement.sign
-        found = self.gathered(of_columns)
+        forces = self.gathered(of_columns)
         if parts := [self.placed(name, part) for name, face in self.faces.items() for part in face.grounded]:
-            found += replace(self.system, terms=Sum(*parts)).times(self.level)
-        return found
+            forces += replace(self.system, terms=Sum(*parts)).times(self.level)
+        return forces
 
 
 def _rigid_motions(face: Equations) -> Floats:
-    grid, placement, found = face.grid, face.grid.plan.model._placement, np.zeros((face.size, 6))
+    grid, placement, motions = face.grid, face.grid.plan.model._placement, np.zeros((face.size, 6))
     fields, is_slope = grid.datum_of // grid.field_size, grid.is_slope(grid.datum_of)
     is_value = ~(is_slope[:, 0] | is_slope[:, 1])
     # For a value, its point in space. For a slope, the direction that it is taken in.
@@ -188,6 +190,9 @@ def _rigid_motions(face: Equations) -> Floats:
         (U, placement.axes[0], 1),
         (V, placement.axes[1], 1),
     ):
-        own, direction = np.flatnonzero(fields == field), sign * np.eye(3)[axis]
-        found[own, :3], found[own, 3:] = is_value[own, None] * direction, np.cross(levers[own], direction)
-    return found
+        of_field, direction = np.flatnonzero(fields == field), sign * np.eye(3)[axis]
+        motions[of_field, :3], motions[of_field, 3:] = (
+            is_value[of_field, None] * direction,
+            np.cross(levers[of_field], direction),
+        )
+    return motions

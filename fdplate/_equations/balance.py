@@ -15,7 +15,7 @@ _TRACE = 1e-8
 
 
 def require_balance(missing: Numbers, acting: Numbers, allowed: float = FAILED) -> None:
-    """`missing` is the force that no support carries, and `acting` the sum of the sizes of all forces."""
+    """Refuse a solution if the force that is `missing` is over the `allowed` share of all that are `acting`."""
     if not np.all(np.abs(missing) <= allowed * acting):
         raise RoundingError
 

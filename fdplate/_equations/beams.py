@@ -27,16 +27,16 @@ class Slip(NamedTuple):
 
 
 def springs(grid: Grid, index: int, *, elastic: bool = True) -> Iterator[Springs]:
-    """Those that stand for the stiffness of a beam. Unless it is `elastic`, its `strains` are left out."""
-    points = on_banks(grid, index)
+    """The springs that stand for the stiffness of a beam. Unless it is `elastic`, its `strains` are left out."""
+    points = points_on(grid, index)
     if elastic:
         yield from strains(grid, index, points).values()
     if grid.plan.thick:
         yield from _stiff_in_shear(grid, points)
 
 
-def on_banks(grid: Grid, index: int) -> OnSlits:
-    """The points of a beam. Each bank has half of it, so its forces need not cross the slit."""
+def points_on(grid: Grid, index: int) -> OnSlits:
+    """The points of a beam. The leaf on each side has half of it, so that its forces need not cross the slit."""
     return slits.on_route(grid, f"beams[{index}]").on_each_bank()
 
 
@@ -45,7 +45,7 @@ def strains(grid: Grid, index: int, points: OnSlits) -> dict[str, Springs]:
     plan = grid.plan
     beam, steps = plan.model.beams[index], plan.routes[f"beams[{index}]"].steps
     leaves, t = points.banks[:, 0], points.tangents
-    found: dict[str, tuple[list[Entry], Any]] = {
+    by_rigidity: dict[str, tuple[list[Entry], Any]] = {
         "EI": (slits.curvature(grid, leaves, t, t), beam.EI),
         "GJ": (slits.curvature(grid, leaves, t, 1j * t), beam.GJ),
     }
@@ -54,16 +54,18 @@ def strains(grid: Grid, index: int, points: OnSlits) -> dict[str, Springs]:
         stretch = [*slits.slope(leaves, t.real * t, U), *slits.slope(leaves, t.imag * t, V)]
         loose = [step.arm for step, slips_there in zip(steps, plan.unbonded(index), strict=True) if slips_there]
         bonded = ~np.isin(grid.stretches.arms[points.stretches], loose)
-        found["EA"] = [*stretch, *slits.curvature(grid, leaves, -beam.offset * t, t)], beam.EA * bonded
+        by_rigidity["EA"] = [*stretch, *slits.curvature(grid, leaves, -beam.offset * t, t)], beam.EA * bonded
     return {
         name: slits.springs(grid, points.places, strain, rigidity * points.lengths)
-        for name, (strain, rigidity) in found.items()
+        for name, (strain, rigidity) in by_rigidity.items()
         if np.any(rigidity)
     }
 
 
 def _stiff_in_shear(grid: Grid, points: OnSlits) -> Iterator[Springs]:
-    """A beam does not deform in shear. On a hard wall it has none to carry, and a bare one has none across it."""
+    """Springs that keep a beam from deforming in shear. On a hard wall it has none to carry, and a bare one none across
+    it.
+    """
     arms, stiffness = grid.stretches.arms[points.stretches], slits.rigidly(grid, points).slope
     on_wall = np.isin(arms, thick.hard_arms(grid.plan))
     for ways, acts in ((points.tangents, ~on_wall), (points.normals, grid.plan.bare[arms])):
@@ -87,8 +89,8 @@ def slips(grid: Grid, index: int, forces: Forces) -> list[Slip]:
     path, steps = plan.routes[f"beams[{index}]"]
     for is_loose, group in groupby(zip(plan.unbonded(index), steps, strict=True), key=lambda pair: pair[0]):
         if is_loose:
-            own = [step for _, step in group]
-            shares = np.array([own[0].shares[0], own[-1].shares[1]])
+            loose_steps = [step for _, step in group]
+            shares = np.array([loose_steps[0].shares[0], loose_steps[-1].shares[1]])
             low, high = path.station_at(shares).tolist()
             is_anchored = shares[0] > 0 and shares[1] < 1
             stretches.append(Slip((low, high), _tie(grid, index, shares, forces) if is_anchored else None))
@@ -143,7 +145,9 @@ class Joints(NamedTuple):
 
 
 def joints(grid: Grid) -> Joints:
-    """The springs of a slit are made for the slab, and bare pieces have none. So beams need joints of their own."""
+    """The joints of all beams. They need their own, since the springs of a slit are made for the slab and bare pieces
+    have none.
+    """
     plan, bare, rows = grid.plan, grid.bare, []
     for node in np.unique(plan.ends[plan.flags & BEAM > 0]).tolist():
         rigidities = plan.beam_rigidities[[arm for arm, _ in plan.arms_of_node[node]]].max(axis=0)

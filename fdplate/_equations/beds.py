@@ -1,7 +1,6 @@
 """Springs that can let go, spread under the plate or along a wall. Each is read at Gauss points."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from fdplate._grid.points import between
 from fdplate._grid.segments import gauss, leaf_functions
 from fdplate._solver.springs import Springs
 from fdplate._solver.sums import Part, Sum
-from fdplate._types import Bools, Floats, Ints
+from fdplate._types import Bools, Complexes, Floats, Ints
 
 SOIL = "foundation"
 Deflections = Callable[[Floats, Floats], Floats]
@@ -49,7 +48,9 @@ class SoilBed:
         return np.bincount(self._data[lifted].ravel(), forces.ravel(), len(data)).astype(float)
 
     def guessed(self, guess: Deflections, factors: Mapping[str, float]) -> Bools:
-        """A leaf that sinks, or lifts, at its corners and its middle is taken to do so all over."""
+        """Which springs touch, by a guess. A leaf that sinks or lifts at its corners and its middle is taken to do so
+        all over.
+        """
 
         def sinks(x: Floats, y: Floats) -> Bools:
             x, y = np.broadcast_arrays(x[:, :, None], y[:, None, :])
@@ -62,7 +63,9 @@ class SoilBed:
         return touching
 
     def terms(self, touching: Bools) -> Part:
-        """A leaf that touches in part has a product for each row of springs along y."""
+        """The terms of the springs that touch. A leaf that touches in part has a product for each row of springs along
+        y.
+        """
         whole = touching.all(axis=(1, 2))
         partly = np.flatnonzero(touching.any(axis=(1, 2)) & ~whole)
         along_x, along_y = self._functions[:, partly]
@@ -79,7 +82,7 @@ class SoilBed:
 class PointBed:
     """As `SoilBed`, at some `places`: under a `wall` that can let go, or else the soil in cut leaves."""
 
-    def __init__(self, equations: Equations, places: Any, springs: Springs, wall: Wall | None = None) -> None:
+    def __init__(self, equations: Equations, places: Complexes, springs: Springs, wall: Wall | None = None) -> None:
         self._equations, self._places, self._springs, self._wall = equations, places, springs, wall
         self.name, self._sense = (wall.name, wall.sense) if wall else (SOIL, 1)
         self.springs = springs.stiffness
@@ -119,7 +122,7 @@ def beds_of(equations: Equations) -> list[Bed]:
 
 
 def _soil_in_cut_leaves(equations: Equations, chosen: Ints) -> PointBed:
-    """The weights at their own Gauss points can be negative, which is no spring that could let go."""
+    """The soil under cut leaves, at points within the slab. Their Gauss weights can be negative, and no spring is."""
     grid = equations.grid
     owner, within, shares = quadrature.points_inside(grid.parts, chosen, 2 * grid.most_cells)
     leaves = chosen[owner]

@@ -27,9 +27,9 @@ class Bodies(NamedTuple):
     """
 
     names: list[str]
-    shapes: Any
-    constraints: Any
-    visible: Any
+    shapes: csr_array
+    constraints: csr_array
+    visible: csr_array
 
 
 def size_of(plan: Plan) -> float:
@@ -42,7 +42,7 @@ def bodies_of(whole: Assembly, *, on_soil: bool, let_go: bool) -> Bodies:
 
 
 def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
-    """Faces that are joined make one body, which has three shifts and three turns as its coefficients."""
+    """The bodies of a tank. Faces that are joined make one, whose coefficients are three shifts and three turns."""
     names = list(whole.faces)
     pairs = np.array([[names.index(side.name) for side in sides] for sides in whole.structure.joints], dtype=np.int64)
     leaders, body = np.unique(sets(len(names), pairs.reshape(-1, 2)), return_inverse=True)
@@ -52,7 +52,7 @@ def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
         of_body = np.eye(6, 6 * len(leaders), 6 * number)
         shapes[name] = whole.rigid_motions[name] / np.repeat([1.0, size], 3) @ of_body
         moved = [face.system.ties.data(shape.copy()) for shape in shapes[name].T]
-        walls = [each for each in (*face.holds, *face.clamps) if not (each.wall.joint or (let_go and each.wall.sense))]
+        walls = [hold for hold in (*face.holds, *face.clamps) if not (hold.wall.joint or (let_go and hold.wall.sense))]
         for springs in (*(wall.springs for wall in walls), *face.anchors):
             rows.append(np.transpose([springs.readings.of(data) for data in moved])[springs.stiffness > 0])
         if on_soil and face is whole.bearing:
@@ -63,6 +63,7 @@ def _in_space(whole: Assembly, on_soil: bool, let_go: bool) -> Bodies:
 
 
 def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
+    """The bodies of a plate or a grillage."""
     grid, plan = equations.grid, equations.grid.plan
     # The arm of each bare beam that has no torsion, and -1 for all other leaves.
     slack_arms = np.append(np.full(len(grid.parts.nodes), -1), grid.bare.arms)
@@ -76,7 +77,7 @@ def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
     is_held[:, TWIST] = (slack_arms[leaders] < 0) & ~_twist_freely(grid, body)
     is_held[body[grid.solid[:-1] & (plan.soil_moduli[grid.leaves.sections] > 0) & on_soil]] = True
     rows = [sparse.eye_array(count, format="csr")[np.flatnonzero(is_held)]]
-    holds = [each.springs for each in (*equations.holds, *equations.clamps) if not (let_go and each.wall.sense)]
+    holds = [hold.springs for hold in (*equations.holds, *equations.clamps) if not (let_go and hold.wall.sense)]
     for springs in (*equations.joints, *holds):
         read = springs.readings.matrix(equations.data_size) @ moved
         # Across a joint within one body, only rounding is left.
@@ -113,13 +114,12 @@ def _frames(plan: Plan, arms: Ints) -> tuple[Any, Any]:
     """The origin and the direction of the axes that a body twists in: those of its arm, or else those of the plan."""
     start, end = plan.nodes[plan.ends[arms]].T
     corner = complex(plan.extent[0][0], plan.extent[1][0])
-    return np.where(arms < 0, 0, start - corner) / size_of(plan), np.where(
-        arms < 0, 1, (end - start) / abs(end - start)
-    )
+    origins = np.where(arms < 0, 0, start - corner) / size_of(plan)
+    return origins, np.where(arms < 0, 1, (end - start) / abs(end - start))
 
 
 def _basis(grid: Grid, data: Ints, arms: Ints) -> Floats:
-    """[datum, k]: its value in the motions 1, X, Y and the twist, in units of the plate's size."""
+    """[datum, k]: the value of each datum in the motions 1, X, Y and the twist, in units of the plate's size."""
     size, (origin, way) = size_of(grid.plan), _frames(grid.plan, arms)
     at = (grid.place_of(data) - np.array(grid.plan.extent)[:, 0]) @ np.array([1, 1j]) / size
     local, zero = (at - origin) / way, np.zeros(len(data))
@@ -129,9 +129,8 @@ def _basis(grid: Grid, data: Ints, arms: Ints) -> Floats:
     along_y = [zero, zero, zero + 1, (local / way).real]
     both_ways = [zero, zero, zero, (way**-2).real]
     kinds = grid.is_slope(data) @ [1, 2]
-    return np.array([values, along_x, along_y, both_ways])[kinds, :, np.arange(len(data))] / size ** (
-        (kinds[:, None] + 1) // 2
-    )
+    motions = np.array([values, along_x, along_y, both_ways])[kinds, :, np.arange(len(data))]
+    return motions / size ** ((kinds[:, None] + 1) // 2)
 
 
 def _visible(plan: Plan, arm: int) -> Floats:

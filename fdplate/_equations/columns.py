@@ -21,7 +21,7 @@ from fdplate._types import Ints
 
 
 class Restraint(NamedTuple):
-    """A column's force or couple is an `unknown`. A couple opposes the slope in the direction `tilt`.
+    """The `unknown` that is a column's force or couple. A couple opposes the slope in the direction `tilt`.
 
     That is x + iy in the user's axes, and 0 for the force.
     """
@@ -42,7 +42,7 @@ class Forces:
         self.terms: list[Part] = []
 
     def add(self, place: Point) -> tuple[int, int]:
-        """A new one: its unknown and its datum."""
+        """Add a force at a place. Returns its unknown and its datum."""
         self.places.append(place)
         self.size, self.data_size = self.size + 1, self.data_size + 1
         return self.size - 1, self.data_size - 1
@@ -60,7 +60,7 @@ class Forces:
 
 
 class _Held(NamedTuple):
-    """A `column` holds a `mean` by the force with a `datum`, which gives way by a `compliance`."""
+    """A `mean` that a `column` holds, by the force with a `datum`, which gives way by a `compliance`."""
 
     column: Column
     mean: Mean
@@ -86,21 +86,21 @@ def restraints(grid: Grid, forces: Forces) -> tuple[list[list[Restraint]], list[
 
 
 def _link(grid: Grid, forces: Forces, held: list[_Held]) -> None:
-    means, data = [each.mean for each in held], np.array([each.datum for each in held])
+    means, data = [restraint.mean for restraint in held], np.array([restraint.datum for restraint in held])
     weights = footprints.weights(grid, means)
     numbers, rows = np.unique(weights.source, return_index=True)
     if len(numbers) < len(means):
         column = held[np.setdiff1d(np.arange(len(means)), numbers)[0]].column
         at = grid.plan.point(*column.support.at)
         raise ModelError(f"{column.field}.at: {at} is on neither plate nor beam. Move it.")
-    for field, own in {W: weights, **footprints.shear_weights(grid, means)}.items():
-        forces.link(data, own, field)
-    compliances = np.array([each.compliance for each in held])
+    for field, on_field in {W: weights, **footprints.shear_weights(grid, means)}.items():
+        forces.link(data, on_field, field)
+    compliances = np.array([restraint.compliance for restraint in held])
     forces.terms.append(terms.on_data(data, data, -compliances, grid.sites[weights.leaves[rows]]))
 
 
 def friction(grid: Grid, forces: Forces) -> list[int]:
-    """The ground keeps the slab as a whole from sliding and from turning. Its forces are spread evenly."""
+    """Add the forces with which the ground keeps the whole slab from sliding and turning. They are spread evenly."""
     slab, (x, y) = shapes.covered(grid.plan.slab), (Range(*ends) for ends in grid.plan.extent)
     mean, (middle_x, middle_y), inertia = 1 / slab.area, slab.centre, slab.area * np.trace(slab.spread)
     unknowns, (*sliding, turning) = zip(*(forces.add(slab.centre) for _ in range(3)), strict=True)

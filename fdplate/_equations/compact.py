@@ -33,7 +33,7 @@ class Equations:
         # The holds that cannot let go. Joints with other faces join the `holds` later, but not these.
         self.bearing_holds: list[Hold] = [hold for hold in self.holds if not hold.wall.sense]
         parts: list[Part] = [*self._of_slab(elastic=elastic), *steadying.all_terms(grid), *walls.kinks_of(grid)]
-        parts += [*self.joints, *self.anchors, *(each.springs for each in (*self.bearing_holds, *self.clamps))]
+        parts += [*self.joints, *self.anchors, *(hold.springs for hold in (*self.bearing_holds, *self.clamps))]
         for index in range(len(plan.beam_paths)):
             parts += beams.springs(grid, index, elastic=elastic)
         self.slips = [beams.slips(grid, index, self.forces) for index in range(len(plan.beam_paths))]

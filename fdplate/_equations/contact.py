@@ -54,11 +54,11 @@ class _Touching(NamedTuple):
 
     @property
     def key(self) -> int:
-        return hash(b"".join(np.packbits(each).tobytes() for each in (*self.beds, self.supports)))
+        return hash(b"".join(np.packbits(mask).tobytes() for mask in (*self.beds, self.supports)))
 
     @property
     def everywhere(self) -> bool:
-        return all(each.all() for each in (*self.beds, self.supports))
+        return all(mask.all() for mask in (*self.beds, self.supports))
 
 
 class _FullContact(NamedTuple):
@@ -83,7 +83,7 @@ class _Round(NamedTuple):
 
 
 class _Judgement(NamedTuple):
-    """What `should_touch` after a round, by what share that round missed, and which one-way supports were `wrong`."""
+    """What a round shows: what `should_touch`, by what share it missed, and which one-way supports were `wrong`."""
 
     should_touch: _Touching
     miss: float
@@ -115,12 +115,14 @@ class Contact:
         self.__dict__ |= state | {"_lock": threading.Lock()}
 
     def solve(self, factors: Factors, guess: Guess | None) -> Settled:
-        """Under the cases with these `factors`."""
-        found = self._with_shared_factors(factors) if self._soil_alone else None
-        return found or self._by_newton(factors, guess)
+        """The solution under the cases with these `factors`."""
+        settled = self._with_shared_factors(factors) if self._soil_alone else None
+        return settled or self._by_newton(factors, guess)
 
     def _with_shared_factors(self, factors: Factors) -> Settled | None:
-        """None if too much lifts for that, or if the factors are gone."""
+        """The solution by the factors of full contact. None if too much lifts for that, or if those
+        factors are gone.
+        """
         beds, cases = self._in_full_contact()
         equations, solver, solved = self.equations, cases.solver, cases.of(factors)
         total = float(np.abs(self._right_side(factors).load) @ equations.movements)
@@ -134,26 +136,26 @@ class Contact:
         return Settled(solved, {SOIL: equations.force_of(Sum(*beds), solved.values) - equations.total(lifted.load)})
 
     def _by_newton(self, factors: Factors, guess: Guess | None) -> Settled:
-        """Each round is factorised with what touched in the last."""
+        """The solution by Newton's method, in which each round is factorised with what touched in the last."""
         right_side = self._right_side(factors)
         touching = self._guessed(guess, factors) if guess else self._everywhere
         seen, one_by_one = set[int](), False
         strained: Strained | None = None
         for _ in range(MAX_ROUNDS):
-            found = self._round(touching, right_side, factors)
-            following, miss, wrong = self._judge(touching, found, factors)
+            this_round = self._round(touching, right_side, factors)
+            following, miss, wrong = self._judge(touching, this_round, factors)
             seen.add(touching.key)
             circling = following.key in seen
-            if not found.propped and miss <= (_CLOSE if circling else SETTLED):
-                return self._finish(found, miss)
-            if found.propped and following.key == touching.key:
+            if not this_round.propped and miss <= (_CLOSE if circling else SETTLED):
+                return self._finish(this_round, miss)
+            if this_round.propped and following.key == touching.key:
                 break
             one_by_one |= circling
             if one_by_one and self._beds:
-                strained, beds = self._descend(strained, found, touching, factors)
+                strained, beds = self._descend(strained, this_round, touching, factors)
                 following = following._replace(beds=beds)
             # Its factors make way for the next.
-            del found
+            del this_round
             # Changing just the first wrong support is slow, but cannot go in a circle.
             if one_by_one and wrong.any():
                 following = following._replace(supports=touching.supports ^ (np.arange(len(wrong)) == wrong.argmax()))
@@ -165,29 +167,29 @@ class Contact:
         )
 
     def _descend(
-        self, before: Strained | None, found: _Round, touching: _Touching, factors: Factors
+        self, before: Strained | None, this_round: _Round, touching: _Touching, factors: Factors
     ) -> tuple[Strained, list[Bools]]:
         """The best solution between the one `before` and that of a round, and the springs that touch in it."""
-        data = self.equations.system.ties.data(found.solved.values)
+        data = self.equations.system.ties.data(this_round.solved.values)
         stiffness = np.concatenate([bed.springs.ravel() for bed in self._beds])
         strained = Strained.of(stiffness, [bed.pressed(data, factors) for bed in self._beds], touching.beds)
         strained = before.towards(strained, stiffness) if before else strained
         flat = np.split(strained.pressed > 0, np.cumsum([bed.springs.size for bed in self._beds]))
-        return strained, [own.reshape(bed.springs.shape) for own, bed in zip(flat, self._beds, strict=False)]
+        return strained, [mask.reshape(bed.springs.shape) for mask, bed in zip(flat, self._beds, strict=False)]
 
     def _right_side(self, factors: Factors) -> RightSide:
-        return RightSide(np.sum([factors[case] * each.load for case, each in self._cases.items()], axis=0))
+        return RightSide(np.sum([factors[case] * side.load for case, side in self._cases.items()], axis=0))
 
     def _guessed(self, guess: Guess, factors: Factors) -> _Touching:
         beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
         return _Touching(beds, self._supports.guessed(guess.column_forces))
 
     def _pulls(self, touching: _Touching, factors: Factors) -> list[Floats]:
-        pulls = (bed.pull(own, factors) for bed, own in zip(self._beds, touching.beds, strict=True))
+        pulls = (bed.pull(mask, factors) for bed, mask in zip(self._beds, touching.beds, strict=True))
         return [np.pad(pull, (0, self.equations.size - len(pull))) for pull in pulls]
 
     def _terms(self, touching: _Touching) -> list[Part]:
-        return [self._placed(bed.terms(own)) for bed, own in zip(self._beds, touching.beds, strict=True)]
+        return [self._placed(bed.terms(mask)) for bed, mask in zip(self._beds, touching.beds, strict=True)]
 
     def _placed(self, part: Part) -> Part:
         return self.equations.placed(self.equations.structure.bearing, part)
@@ -211,16 +213,18 @@ class Contact:
         return _Round(solver.solve(right_side), right_side, beds, pulls, solver, propped=True)
 
     def _in_full_contact(self) -> _FullContact:
-        """While nothing lifts, a loading is the sum of the cases. The first thread that asks solves those."""
+        """The cases with everything touching, whose sum serves while nothing lifts. The first thread that asks solves
+        them.
+        """
         with self._lock:
             self._full_contact = self._full_contact or self._solve_in_full_contact()
             return self._full_contact
 
     def _solve_in_full_contact(self) -> _FullContact:
         beds, right_sides = self._terms(self._everywhere), {}
-        for case, own in self._cases.items():
-            alone = {each: float(each == case) for each in self._cases}
-            right_sides[case] = own._replace(load=own.load + sum(self._pulls(self._everywhere, alone)))
+        for case, side in self._cases.items():
+            alone = {other: float(other == case) for other in self._cases}
+            right_sides[case] = side._replace(load=side.load + sum(self._pulls(self._everywhere, alone)))
         cases = Superposition(self.equations, right_sides, Sum(*beds))
         cases.solve_cases()
         if not self._soil_alone:
@@ -229,30 +233,34 @@ class Contact:
 
     @cached_property
     def _props(self) -> Part:
+        """Faint springs under the whole structure."""
         grid = self.equations.bearing.grid
         plan, faint = grid.plan, _FAINT / np.ptp(grid.plan.extent, axis=1).max() ** 4
-        found: list[Part] = [beams.bedding(grid, k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
+        springs: list[Part] = [beams.bedding(grid, k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
         if plan.sections:
-            found.append(terms.over_plate(grid, energy.bedding([faint * section.Dx for section in plan.sections])))
-        return self._placed(Sum(*found))
+            springs.append(terms.over_plate(grid, energy.bedding([faint * section.Dx for section in plan.sections])))
+        return self._placed(Sum(*springs))
 
-    def _judge(self, touching: _Touching, found: _Round, factors: Factors) -> _Judgement:
-        solved, bears, columns = found.solved, touching.supports, self._supports
+    def _judge(self, touching: _Touching, this_round: _Round, factors: Factors) -> _Judgement:
+        solved, bears, columns = this_round.solved, touching.supports, self._supports
         data = self.equations.system.ties.data(solved.values)
         forces, beds, astray = columns.sense * solved.values[columns.unknowns] * bears, [], 0.0
-        total = np.abs(forces).sum() + np.abs(found.right_side.load - sum(found.pulls)) @ self.equations.movements
-        for bed, own in zip(self._beds, touching.beds, strict=True):
+        total = (
+            np.abs(forces).sum() + np.abs(this_round.right_side.load - sum(this_round.pulls)) @ self.equations.movements
+        )
+        for bed, touched in zip(self._beds, touching.beds, strict=True):
             pressed = bed.pressed(data, factors)
             beds.append(pressed > 0)
             pressure = np.multiply(bed.springs, np.abs(pressed, out=pressed), out=pressed)
-            astray += pressure[own != beds[-1]].sum()
-            total += np.einsum("i,i", pressure.ravel(), own.ravel())
+            astray += pressure[touched != beds[-1]].sum()
+            total += np.einsum("i,i", pressure.ravel(), touched.ravel())
         largest = np.abs(solved.values).max(where=self.equations.in_slab, initial=0.0)
         sunk = np.zeros(len(bears))
         if not bears.all():
             # The equation of a column's force says how far the plate has moved into it.
             sunk = (
-                columns.sense * (self.equations.system.times(solved.values) - found.right_side.load)[columns.unknowns]
+                columns.sense
+                * (self.equations.system.times(solved.values) - this_round.right_side.load)[columns.unknowns]
             )
         misses = np.where(bears, -forces / (total or 1.0), sunk / (largest or 1.0))
         # A force of the wrong sign would be reported, so only rounding is forgiven there.
@@ -260,11 +268,11 @@ class Contact:
         miss = 2 * astray / (total or 1.0) + misses[wrong].max(initial=0.0)
         return _Judgement(_Touching(beds, bears ^ wrong), float(miss), wrong)
 
-    def _finish(self, found: _Round, miss: float) -> Settled:
-        equations, solved = self.equations, found.solved
-        if found.solver:
-            solved = balanced(equations, found.solver, found.right_side, solved, Sum(*found.beds))
+    def _finish(self, last_round: _Round, miss: float) -> Settled:
+        equations, solved = self.equations, last_round.solved
+        if last_round.solver:
+            solved = balanced(equations, last_round.solver, last_round.right_side, solved, Sum(*last_round.beds))
         forces = dict.fromkeys((bed.name for bed in self._beds), 0.0)
-        for bed, own, pull in zip(self._beds, found.beds, found.pulls, strict=True):
-            forces[bed.name] += equations.force_of(own, solved.values) - equations.total(pull)
+        for bed, part, pull in zip(self._beds, last_round.beds, last_round.pulls, strict=True):
+            forces[bed.name] += equations.force_of(part, solved.values) - equations.total(pull)
         return Settled(solved._replace(noise=solved.noise + 10 * miss), forces)

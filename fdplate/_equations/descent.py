@@ -19,8 +19,8 @@ class Strained(NamedTuple):
 
     @staticmethod
     def of(stiffness: Floats, pressed: Sequence[Floats], touching: Sequence[Bools]) -> "Strained":
-        flat = np.concatenate([each.ravel() for each in pressed])
-        return Strained(flat, stiffness * flat * np.concatenate([each.ravel() for each in touching]))
+        flat = np.concatenate([of_bed.ravel() for of_bed in pressed])
+        return Strained(flat, stiffness * flat * np.concatenate([of_bed.ravel() for of_bed in touching]))
 
     def towards(self, other: "Strained", stiffness: Floats) -> "Strained":
         """The solution of least energy on the way to another. The energy is convex along that way."""

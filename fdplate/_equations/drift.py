@@ -27,7 +27,7 @@ def pin_in_plane(equations: Equations) -> Floats:
     shapes[ids, 0], shapes[ids, 1] = x_value & y_value & (field == U), x_value & y_value & (field == V)
     shapes[ids, 2] = np.where(field == U, -1.0 * x_value * y, x * y_value)
     moved = [system.ties.data(shape.copy()) for shape in shapes.T]
-    held = [np.transpose([anchor.readings.of(each) for each in moved]) for anchor in equations.anchors]
+    held = [np.transpose([anchor.readings.of(motion) for motion in moved]) for anchor in equations.anchors]
     rows = np.concatenate([np.empty((0, 3)), *held])
     free = null_space(rows.T @ rows, rcond=1e-13) if rows.any() else np.eye(3)
     if not free.size:
@@ -41,7 +41,7 @@ def pin_in_plane(equations: Equations) -> Floats:
 
 
 def _pin(equations: Equations, places: Floats, axes: Ints) -> None:
-    """The loads balance in the plane, so these springs carry nothing."""
+    """Hold some places along some axes by springs. The loads balance in the plane, so these carry nothing."""
     grid = equations.grid
     section, moves = grid.plan.sections[0], slits.movement(grid.carriers(*places.T.copy()), 1j**axes)
     springs = slits.springs(grid, places @ np.array([1, 1j]), moves, 1e3 * section.Dx / section.thickness**2)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._types import Floats, Ints
+from fdplate._types import Complexes, Floats, Ints
 
 
 class Derivative(NamedTuple):
@@ -43,7 +43,7 @@ class Work(NamedTuple):
         return np.asarray(turn.T @ moduli @ turn.transpose(2, 0, 1))
 
 
-def turning(directions: Any) -> Floats:
+def turning(directions: Complexes) -> Floats:
     """[turned, plain, point]: what turns two direct strains and a shear into axes whose x has some directions."""
     c, s = directions.real, directions.imag
     return np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
@@ -78,7 +78,7 @@ def shearing(grid: Grid) -> Work:
 
 
 def stretching(plan: Plan) -> Work:
-    """Plane stress."""
+    """The work of plane stress."""
     strains = (Derivative(U, 1, 0),), (Derivative(V, 0, 1),), (Derivative(U, 0, 1), Derivative(V, 1, 0))
     thicknesses = np.array([section.thickness for section in plan.sections])
     return Work(strains, _rigidities(plan) * 12 / thicknesses[:, None, None] ** 2, 1)
@@ -90,7 +90,7 @@ def bedding(moduli: Any, power: int = 0, fields: tuple[int, ...] = (W,)) -> Work
 
 
 def rotary_inertia(grid: Grid, inertias: list[float], power: int) -> Work:
-    """That of the turns of a thick plate's section."""
+    """The inertia of the turns of a thick plate's section."""
     turns = tuple((Derivative(W, 1 - k, k), Derivative(field, factor=-1.0)) for k, field in enumerate(grid.shear))
     return _on_each(turns, inertias, power)
 

@@ -25,7 +25,7 @@ def all_factors() -> Factors:
 
 
 def _factor(cells: int, of_v: int, of_w: int) -> Floats:
-    """The registry has those of bending. Stretching and shear need a few more."""
+    """A factor from the registry, which has those of bending. The few more for stretching and shear are integrated."""
     for name in stencils.names("compact"):
         factor = stencils.get(name)
         if isinstance(factor, stencils.Factor) and factor.orders == (of_w, of_v):

@@ -39,13 +39,13 @@ def restrained(plan: Plan, column: Column) -> list[tuple[complex, float]]:
     """What a column restrains, each with its compliance: its deflection as 0, and then the directions of its tilts."""
     support, turn = column.support, _own_x(plan, column)
     axes, springs = (turn, 1j * turn), both(support.k_rotation)
-    found = [(0j, 1 / support.k if support.k else 0.0)]
+    deflection = [(0j, 1 / support.k if support.k else 0.0)]
     held = [(axes[axis], springs[axis]) for axis in (0, 1) if support._holds_tilt(axis)]
     if held and not any(support.size) and len(ways := plan.tilts_taken(*support.at)) < 2:
         # Just one line of beams can take a couple there.
         shares = [(spring, (way / axis).real ** 2) for way in ways for axis, spring in held]
         held = [(ways[0], sum(spring * share for spring, share in shares))] if any(s > 1e-12 for _, s in shares) else []
-    return found + [(way, 1 / spring if spring else 0.0) for way, spring in held]
+    return deflection + [(way, 1 / spring if spring else 0.0) for way, spring in held]
 
 
 def held_by(plan: Plan, column: Column, tilt: complex) -> list[Mean]:
@@ -81,7 +81,7 @@ def held_by(plan: Plan, column: Column, tilt: complex) -> list[Mean]:
 
 
 def weights(grid: Grid, means: Sequence[Mean]) -> Weights:
-    """Those of all the means. Their `source` is the number of the mean."""
+    """The weights of some means on the data. Their `source` is the number of the mean."""
     parts, wide, at_points = [Weights.none()], [], []
     for number, mean in enumerate(means):
         if not mean.footprint.line:
@@ -97,9 +97,9 @@ def weights(grid: Grid, means: Sequence[Mean]) -> Weights:
     if wide:
         over = areas.weights(grid, [area for _, area in wide])
         parts.append(over._replace(source=np.array([number for number, _ in wide])[over.source]))
-    found = Weights.joined(parts)
-    found.along[:, 0] *= np.array([mean.factor for mean in means])[found.source, None]
-    return found
+    joined = Weights.joined(parts)
+    joined.along[:, 0] *= np.array([mean.factor for mean in means])[joined.source, None]
+    return joined
 
 
 def _at_points(grid: Grid, numbers: Ints, places: Complexes, tilts: Any) -> list[Weights]:
@@ -113,8 +113,10 @@ def _at_points(grid: Grid, numbers: Ints, places: Complexes, tilts: Any) -> list
 
 
 def shear_weights(grid: Grid, means: Sequence[Mean]) -> dict[int, Weights]:
-    """By field, what a thick plate adds to `weights`: the tilt at a point is the slope less the shear strain."""
-    found: dict[int, list[Weights]] = {}
+    """What a thick plate adds to `weights` in each field, since the tilt at a point is the slope
+    less the shear strain.
+    """
+    by_field: dict[int, list[Weights]] = {}
     for k, mean in enumerate(means):
         if not (grid.shear and mean.footprint.line):
             continue
@@ -122,12 +124,12 @@ def shear_weights(grid: Grid, means: Sequence[Mean]) -> dict[int, Weights]:
             if any(orders):
                 part = spread.of_points(grid, points._replace(shares=-mean.factor * points.shares))
                 part = part._replace(source=np.full(len(part.source), k))
-                found.setdefault(grid.shear[orders.index(1)], []).append(part)
-    return {field: Weights.joined(parts) for field, parts in found.items()}
+                by_field.setdefault(grid.shear[orders.index(1)], []).append(part)
+    return {field: Weights.joined(parts) for field, parts in by_field.items()}
 
 
 def _areas(plan: Plan, mean: Mean) -> list[Area]:
-    """A tilt is that of the plane which fits the footprint best."""
+    """The pressures that give a mean over an area. A tilt is that of the plane which fits the footprint best."""
     (box, polygon, _), slab = mean.footprint, plan.covered(mean.footprint.shape)
     if not slab.area:
         return []
@@ -135,9 +137,11 @@ def _areas(plan: Plan, mean: Mean) -> list[Area]:
     if not mean.tilt:
         return [whole]
     along_x, along_y = np.linalg.solve(slab.spread, [mean.tilt.real, mean.tilt.imag])
-    x, y = (each._replace(base=-centre, rate=1.0) for each, centre in zip((whole.x, whole.y), slab.centre, strict=True))
-    found = [whole._replace(amount=along_x / slab.area, x=x), whole._replace(amount=along_y / slab.area, y=y)]
-    return [area for area in found if abs(area.amount) > 1e-13 * max(abs(each.amount) for each in found)]
+    x, y = (
+        along._replace(base=-centre, rate=1.0) for along, centre in zip((whole.x, whole.y), slab.centre, strict=True)
+    )
+    couples = [whole._replace(amount=along_x / slab.area, x=x), whole._replace(amount=along_y / slab.area, y=y)]
+    return [area for area in couples if abs(area.amount) > 1e-13 * max(abs(other.amount) for other in couples)]
 
 
 def _stations(grid: Grid, mean: Mean) -> list[tuple[Stations, tuple[int, int]]]:
@@ -146,12 +150,12 @@ def _stations(grid: Grid, mean: Mean) -> list[tuple[Stations, tuple[int, int]]]:
     points = spread.evenly_along(grid, mean.footprint.line)
     if not mean.tilt or not points.shares.any():
         return [(points, (0, 0))]
-    line, tilt, found = mean.footprint.line, mean.tilt, []
+    line, tilt, readings = mean.footprint.line, mean.tilt, []
     if line.length:
         # Along a line the tilt is that of the best fit, and across it the mean slope.
         way, turn = line.share_of(points.x + 1j * points.y), tilt / line.tangent(0.5)
         lever = (way - points.shares @ way) * line.length
-        found.append((turn.real * lever / (points.shares @ lever**2), (0, 0)))
+        readings.append((turn.real * lever / (points.shares @ lever**2), (0, 0)))
         tilt = 1j * turn.imag * line.tangent(way)
-    found += [(tilt.real, (1, 0)), (tilt.imag, (0, 1))]
-    return [(points._replace(shares=points.shares * each), orders) for each, orders in found if np.any(each)]
+    readings += [(tilt.real, (1, 0)), (tilt.imag, (0, 1))]
+    return [(points._replace(shares=points.shares * factor), orders) for factor, orders in readings if np.any(factor)]

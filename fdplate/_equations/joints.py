@@ -11,7 +11,7 @@ from fdplate._equations.slits import Entry, OnSlits
 from fdplate._equations.walls import Hold
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.segments import gauss
-from fdplate._grid.structure import Side
+from fdplate._grid.structure import JointSide
 from fdplate._model.faces import Placement
 from fdplate._solver.springs import Springs
 from fdplate._solver.terms import JOINING
@@ -25,7 +25,7 @@ _LEAST_OF_THE_PLANE = 1e-2
 class JointedFace(NamedTuple):
     """One `side` of a joint, with the `equations` of its face. `place` moves springs from those to the whole."""
 
-    side: Side
+    side: JointSide
     equations: Equations
     place: Callable[[Springs], Any]
 
@@ -41,48 +41,47 @@ class JointedFace(NamedTuple):
 def tie(first: JointedFace, second: JointedFace) -> list[Springs]:
     """The springs of a joint. Each face also gets them as the holds of its wall, which give that wall's reactions."""
     faces, points = (first, second), _points(first, second)
-    rigid = [slits.rigidly(face.grid, own) for face, own in zip(faces, points, strict=True)]
+    rigid = [slits.rigidly(face.grid, on_face) for face, on_face in zip(faces, points, strict=True)]
     along = 3 - first.placement.normal - second.placement.normal
 
     def gaps(read: Callable[[JointedFace, OnSlits], list[Entry]], signs: tuple[Any, Any], stiffness: Floats) -> Springs:
         """Springs on what is `read` in the first face, times its sign, plus the same in the second."""
         parts = []
-        for face, own, sign in zip(faces, points, signs, strict=True):
-            entries = [entry._replace(factors=sign * entry.factors) for entry in read(face, own)]
-            parts.append(face.place(slits.springs(face.grid, own.places, entries, stiffness)))
+        for face, on_face, sign in zip(faces, points, signs, strict=True):
+            entries = [entry._replace(factors=sign * entry.factors) for entry in read(face, on_face)]
+            parts.append(face.place(slits.springs(face.grid, on_face.places, entries, stiffness)))
         return parts[0].plus(parts[1], JOINING)
 
     def moving(axis: int) -> Callable[[JointedFace, OnSlits], list[Entry]]:
-        return lambda face, own: _movement(face.placement, own, axis)
+        return lambda face, on_face: _movement(face.placement, on_face, axis)
 
     # A spring need only be far stiffer than the softer of the two things that it joins.
     springs = [gaps(moving(along), (1, -1), np.minimum(rigid[0].movement, rigid[1].movement))]
     against_turning = np.minimum(rigid[0].slope, rigid[1].slope)
-    for own, other in ((0, 1), (1, 0)):
-        (side, equations, _), placement = faces[own], faces[own].placement
-        signs = (placement.sign, -placement.sign) if own == 0 else (-placement.sign, placement.sign)
+    for this, other in ((0, 1), (1, 0)):
+        face, at = faces[this], points[this]
+        (side, equations, _), placement = face, face.placement
+        signs = (placement.sign, -placement.sign) if this == 0 else (-placement.sign, placement.sign)
         in_plane = rigid[other].movement
-        stiffness = np.clip(rigid[own].deflection, _LEAST_OF_THE_PLANE * in_plane, in_plane)
+        stiffness = np.clip(rigid[this].deflection, _LEAST_OF_THE_PLANE * in_plane, in_plane)
         springs.append(gaps(moving(placement.normal), signs, stiffness))
-        equations.holds.append(Hold(side.wall, points[own], springs[-1]))
-        # Signed so that it reads this face's slope towards its left.
-        leftwards = placement.sign * np.real(points[own].normals / _across(side))
-        equations.clamps.append(Hold(side.wall, points[own], gaps(_turn, (leftwards, leftwards), against_turning)))
-        if faces[own].grid.plan.thick:
+        equations.holds.append(Hold(side.wall, at, springs[-1]))
+        # Signed so that it reads this face's slope towards the left of the joint.
+        leftwards = placement.sign * np.real(at.normals / _across(side))
+        equations.clamps.append(Hold(side.wall, at, gaps(_turn, (leftwards, leftwards), against_turning)))
+        if face.grid.plan.thick:
             # The neighbour's plane holds the section's turn along the joint, as a hard support does.
-            grid, at = faces[own].grid, points[own]
-            strain = at.mean(lambda leaves, share: slits.shear_strain(grid, leaves, share * at.tangents))  # noqa: B023
-            springs.append(faces[own].place(slits.springs(grid, at.places, strain, rigid[own].slope)))
+            springs.append(face.place(slits.springs(face.grid, at.places, _shear_along(face, at), rigid[this].slope)))
     return [*springs, first.equations.clamps[-1].springs]
 
 
-def _across(side: Side) -> complex:
+def _across(side: JointSide) -> complex:
     """The direction x + iy in a face of the axis that crosses a joint."""
     return 1.0 if side.along else 1j
 
 
 def _movement(placement: Placement, points: OnSlits, axis: int) -> list[Entry]:
-    """That of a face along an axis of the structure."""
+    """The movement of a face along an axis of the structure."""
     field, sign = (W, placement.sign) if axis == placement.normal else ((U, V)[placement.axes.index(axis)], 1)
     return points.mean(lambda leaves, share: [Entry(leaves, sign * share, field=field)])
 
@@ -91,6 +90,11 @@ def _turn(face: JointedFace, points: OnSlits) -> list[Entry]:
     """The slope of a face across a joint, in the structure's axes. Those of two faces that turn as one are opposite."""
     way = face.placement.sign * _across(face.side)
     return points.mean(lambda leaves, share: slits.turn(face.grid, leaves, share * way))
+
+
+def _shear_along(face: JointedFace, points: OnSlits) -> list[Entry]:
+    """The shear strain of a thick face along a joint."""
+    return points.mean(lambda leaves, share: slits.shear_strain(face.grid, leaves, share * points.tangents))
 
 
 def _points(first: JointedFace, second: JointedFace) -> list[OnSlits]:
@@ -102,11 +106,14 @@ def _points(first: JointedFace, second: JointedFace) -> list[OnSlits]:
     middles = pieces.mean(axis=1)
     numbers = [np.searchsorted(stations[:, 0], middles) - 1 for _, stations in routes]
     in_both: Any = np.logical_and.reduce(
-        [(k >= 0) & (middles < own[k, 1]) for k, (_, own) in zip(numbers, routes, strict=True)]
+        [(k >= 0) & (middles < on_route[k, 1]) for k, (_, on_route) in zip(numbers, routes, strict=True)]
     )
-    pieces, stretches = pieces[in_both], [own[k[in_both]] for k, (own, _) in zip(numbers, routes, strict=True)]
+    pieces, stretches = (
+        pieces[in_both],
+        [on_route[k[in_both]] for k, (on_route, _) in zip(numbers, routes, strict=True)],
+    )
     arms = np.column_stack(
-        [face.grid.stretches.arms[own] for face, own in zip((first, second), stretches, strict=True)]
+        [face.grid.stretches.arms[on_route] for face, on_route in zip((first, second), stretches, strict=True)]
     )
     ends_arm: Any = np.diff(arms, axis=0, prepend=-1, append=-1).any(axis=1)
     way, weights = gauss(first.grid.most_cells + 3)
@@ -114,13 +121,13 @@ def _points(first: JointedFace, second: JointedFace) -> list[OnSlits]:
     piece, k = np.nonzero(used)
     lengths = pieces[piece, 1] - pieces[piece, 0]
     stations = pieces[piece, 0] + lengths * np.concatenate([[0.0], way, [1.0]])[k]
-    found = []
-    for face, own in zip((first, second), stretches, strict=True):
+    on_faces = []
+    for face, on_route in zip((first, second), stretches, strict=True):
         grid, path = face.grid, face.side.wall.path
-        _, tangents = grid.plan.along_arms(grid.stretches.arms[own[piece]], np.full(len(piece), 0.5))
-        places, banks = path.point(path.share_at(stations)), grid.stretches.banks[own[piece]]
-        found.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], own[piece], banks))
-    return found
+        _, tangents = grid.plan.along_arms(grid.stretches.arms[on_route[piece]], np.full(len(piece), 0.5))
+        places, banks = path.point(path.share_at(stations)), grid.stretches.banks[on_route[piece]]
+        on_faces.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], on_route[piece], banks))
+    return on_faces
 
 
 def _route(face: JointedFace) -> tuple[Ints, Floats]:

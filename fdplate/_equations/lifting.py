@@ -35,7 +35,7 @@ def without_tension(
     total: float,
     settled: float,
 ) -> Lifted | None:
-    """`solver` and `values` are those of full contact.
+    """The load that cancels the soil's tension, from the `solver` and the `values` of full contact.
 
     None if the miss stays above the share `settled` of the `total` load.
     """

@@ -23,7 +23,7 @@ def amount_at(load: LineLoad, typed: Path, places: Any) -> Floats:
 
 
 def add(grid: Grid, forces: Floats, field: str, amounts: Callable[[Any], Any]) -> None:
-    """A force along the line of the plan that is called `field`. `amounts` gives it per length at points x + iy."""
+    """Add a force along the line of the plan that is called `field`. `amounts` gives it per length at points x + iy."""
     plan = grid.plan
     for step in plan.routes[field].steps:
         if plan.bare[step.arm] and not plan.flags[step.arm] & BEAM:
@@ -43,7 +43,7 @@ def _add_on_slits(grid: Grid, forces: Floats, points: slits.OnSlits, amounts: Nu
 
 
 def add_edge_moment(grid: Grid, forces: Floats, load: EdgeMoment) -> None:
-    """It does work on the turn into the slab."""
+    """Add a moment along an edge, which does work on the turn into the slab."""
     plan = grid.plan
     points = slits.on_arms(
         grid, [step.arm for step in plan.routes[f"edges.{load.edge}"].steps if not plan.bare[step.arm]]

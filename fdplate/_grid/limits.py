@@ -7,11 +7,11 @@ import shapely
 
 from fdplate._geometry import roads, thick
 from fdplate._geometry.members import BEAM, VOID
-from fdplate._geometry.paths import Path
+from fdplate._geometry.paths import Path, as_pairs
 from fdplate._geometry.plan import Plan
 from fdplate._grid.face import Face
 from fdplate._grid.spans import metric
-from fdplate._grid.spots import Step
+from fdplate._grid.spots import PressureStep
 from fdplate._grid.tree import Limit
 from fdplate._types import Floats
 
@@ -32,7 +32,9 @@ _BEYOND_THE_SLAB = 4
 
 
 def everywhere(face: Face, share: float, largest: float, smallest: float) -> list[Limit]:
-    """Leaves of a `share` of the local span, and none over the `largest` share of the span."""
+    """The limits that hold all over: leaves of a `share` of the local span, and none over the `largest` share of the
+    span.
+    """
     plan, size = face.plan, share * face.local_span
     if not plan.sections:
         # Loads at points alone bend a bare beam into cubics, which any leaf holds.
@@ -51,7 +53,7 @@ def everywhere(face: Face, share: float, largest: float, smallest: float) -> lis
 
 
 def on_roads(plan: Plan, tiles_to_a_leaf: float) -> list[Limit]:
-    """A wheel may stand anywhere on a road, so all its leaves must follow one."""
+    """The limits all over each road. A wheel may stand anywhere there, so every leaf must be able to follow one."""
     wanted = []
     for road in roads.of(plan).values():
         size = tiles_to_a_leaf * road.tile_size
@@ -61,7 +63,7 @@ def on_roads(plan: Plan, tiles_to_a_leaf: float) -> list[Limit]:
 
 
 def over_structure(plan: Plan, size: float) -> list[Limit]:
-    """Leaves of a size wherever there is slab or beam. A ring or a curved deck leaves most of its box empty."""
+    """Limits of one size wherever there is slab or beam. A ring or a curved deck leaves most of its box empty."""
     boxes, covering = np.array([plan.extent]), []
     if not plan.square or not plan.sections:
         beams = plan.strings[plan.bare & (plan.flags & BEAM > 0)]
@@ -83,7 +85,9 @@ def _halves(boxes: Floats) -> Floats:
 
 
 def _at_thin_ends(face: Face, share: float, smallest: float) -> list[Limit]:
-    """Where a taper is thinnest, the solution varies over the length in which it would taper to nothing."""
+    """The limits where a taper is thinnest. There the solution varies over the length in which it would taper to
+    nothing.
+    """
     plan, wanted = face.plan, list[Limit]()
     if not (plan.thickness_field and plan.thickness_is_followed):
         return wanted
@@ -117,7 +121,7 @@ def _beside(face: Face, axis: int, at: float, size: float, reach: tuple[float, f
 
 
 def _along_arcs(plan: Plan, share: float, usual: float) -> list[Limit]:
-    """Beside an arc, the solution varies over the length of its radius."""
+    """The limits beside tight arcs, where the solution varies over the length of the radius."""
     wanted = []
     for arm in (plan.arms[k] for k in plan.slits if plan.sweeps[k]):
         size = max(share / abs(arm.curvature), plan.slack)
@@ -127,11 +131,13 @@ def _along_arcs(plan: Plan, share: float, usual: float) -> list[Limit]:
 
 
 def _in_layers(face: Face, plan: Plan, share: float) -> list[Limit]:
-    """Beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
+    """The limits beside a free edge or a step, where the twist of a thick plate must leave the thin plate's."""
     arms, wanted = [*thick.twistless_arms(plan), *thick.steps(plan)], []
     for k in arms:
         ends = plan.nodes[plan.ends[k]]
-        thickness = min(plan.thickness_at(ends.real, ends.imag, each).min() for each in plan.beside[k] if each != VOID)
+        thickness = min(
+            plan.thickness_at(ends.real, ends.imag, section).min() for section in plan.beside[k] if section != VOID
+        )
         size = max(_ACROSS_A_LAYER * share * thickness, plan.slack)
         wanted += _beside_line(face, plan.arms[k], size, least=plan.lengths[arms].sum() / _MOST_ALONG_LAYERS)
     return wanted
@@ -139,7 +145,7 @@ def _in_layers(face: Face, plan: Plan, share: float) -> list[Limit]:
 
 def _along_path(path: Path, size: float) -> list[Limit]:
     points = path.point(np.linspace(0, 1, math.ceil(2 * path.length / size) + 1))
-    return _along(np.column_stack([points.real, points.imag]), size, GROWTH)
+    return _along(as_pairs(points), size, GROWTH)
 
 
 def _along(points: Floats, size: float, growth: float) -> list[Limit]:
@@ -147,7 +153,7 @@ def _along(points: Floats, size: float, growth: float) -> list[Limit]:
     return [Limit(x0, x1, y0, y1, size, size, growth) for (x0, y0), (x1, y1) in zip(low, high, strict=True)]
 
 
-def around(step: Step, share: float, snap: float) -> list[Limit]:
+def around(step: PressureStep, share: float, snap: float) -> list[Limit]:
     """Leaves of a `share` of the width of a pressure, where that stops within them.
 
     The tree splits at a side along an axis where it can. No smaller leaves are then needed.
@@ -160,11 +166,11 @@ def around(step: Step, share: float, snap: float) -> list[Limit]:
         stations = np.linspace(0, length, math.ceil(length / size) + 1)
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
         return _along(points, size, GROWTH)
-    found = []
+    wanted = []
     beyond, reach = _BEYOND_A_CORNER * step.width, -snap
     for side in _along(outline, size, _ONLY_INSIDE):
         upright = side.high_x - side.low_x < side.high_y - side.low_y
         x, y = (reach, beyond) if upright else (beyond, reach)
         box = side.low_x - x, side.high_x + x, side.low_y - y, side.high_y + y
-        found.append(Limit(*box, size if upright else math.inf, math.inf if upright else size, _ONLY_INSIDE))
-    return found
+        wanted.append(Limit(*box, size if upright else math.inf, math.inf if upright else size, _ONLY_INSIDE))
+    return wanted

@@ -44,7 +44,9 @@ class Contacts(NamedTuple):
 
 
 def contacts(borders: Borders, boxes: Floats) -> Contacts:
-    """The parts of the `borders` are numbered as their `boxes` are."""
+    """The sides of leaves that touch, from the `borders` of their parts. The parts are numbered as
+    their `boxes` are.
+    """
     leaf, side, kind, shares = (border[borders.kinds != PARTED] for border in borders)
     across, end = np.divmod(side, 2)
     low, high = boxes[leaf, 1 - across].T
@@ -58,20 +60,20 @@ def contacts(borders: Borders, boxes: Floats) -> Contacts:
 @kernel
 def _overlapping(lines: Ints, ends: Ints, ranges: Floats, least: Floats) -> Ints:
     """Pairs of ranges on opposite sides of a line. They come sorted by their line and their start."""
-    found, count = np.empty((2 * len(lines), 2), np.int64), 0
+    pairs, count = np.empty((2 * len(lines), 2), np.int64), 0
     for first in range(len(lines)):
         for second in range(first + 1, len(lines)):
             if lines[second] != lines[first] or ranges[second, 0] >= ranges[first, 1]:
                 break
             shared = min(ranges[first, 1], ranges[second, 1]) - ranges[second, 0]
             if ends[first] != ends[second] and shared > min(least[first], least[second]):
-                found[count, 0], found[count, 1], count = first, second, count + 1
-    return found[:count]
+                pairs[count, 0], pairs[count, 1], count = first, second, count + 1
+    return pairs[:count]
 
 
 @kernel
 def sets(count: int, pairs: Ints) -> Ints:
-    """For each of so many things, the first that it is paired with by any chain."""
+    """A label for each of `count` things: the first thing that a chain of `pairs` joins it to."""
     leader = np.arange(count)
     for k in range(len(pairs)):
         unite(leader, pairs[k, 0], pairs[k, 1])
@@ -81,7 +83,9 @@ def sets(count: int, pairs: Ints) -> Ints:
 
 
 class _Joined(NamedTuple):
-    """For each side: its ``ranges[side, end]``, its `cells`, its `master`, and the ``vertices[side, end]``."""
+    """How the sides of the leaves are joined. Each has its ``ranges[side, end]``, `cells`, `master` and
+    ``vertices[side, end]``.
+    """
 
     ranges: Floats
     cells: Ints
@@ -90,7 +94,7 @@ class _Joined(NamedTuple):
 
 
 def _joined(leaves: Leaves, touching: Contacts) -> tuple[_Joined, Contacts]:
-    """Also the contacts across which the data are shared."""
+    """The groups of sides that are joined, and the contacts across which their data are shared."""
     merged = np.empty((0, 2), dtype=np.int64)
     leaf, side = np.divmod(np.arange(4 * len(leaves.boxes)), 4)
     ranges, cells = leaves.boxes[leaf, 1 - side // 2], leaves.cells[leaf, 1 - side // 2]
@@ -105,11 +109,11 @@ def _joined(leaves: Leaves, touching: Contacts) -> tuple[_Joined, Contacts]:
         order = np.lexsort((places, groups))
         same = np.flatnonzero((np.diff(groups[order]) == 0) & (np.diff(places[order]) == 0))
         vertices = sets(len(side), corners.ravel()[order[np.column_stack([same, same + 1])]])[corners]
-        own, end = np.nonzero((ranges != ranges[master, :1]) & (ranges != ranges[master, 1:]))
+        hanging, end = np.nonzero((ranges != ranges[master, :1]) & (ranges != ranges[master, 1:]))
         other = np.zeros(len(side), dtype=np.int64)
-        other[vertices[own, end]] = master[own]
-        rivals = np.column_stack([master[own], other[vertices[own, end]]])
-        torn = vertices[own, end][rivals[:, 0] != rivals[:, 1]]
+        other[vertices[hanging, end]] = master[hanging]
+        rivals = np.column_stack([master[hanging], other[vertices[hanging, end]]])
+        torn = vertices[hanging, end][rivals[:, 0] != rivals[:, 1]]
         if not len(torn):
             return _Joined(ranges, cells, master, vertices), touching
         # Where a seam runs on into a cut leaf, its end would hang on both parts of that. It is left to the springs.
@@ -148,7 +152,7 @@ def number(leaves: Leaves, touching: Contacts, *, smooth: bool = True) -> tuple[
 
 
 def _vertices_and_segments(joined: _Joined) -> tuple[Ints, Ints]:
-    """Numbers from 0: of the vertices [side, end], and of each side, which it shares with those that are the same."""
+    """Numbers from 0 for the vertices [side, end], and for the sides. Sides that coincide share a number."""
     ranges, cells, master, vertices = joined
     keys = np.column_stack([cells, ranges, master])
     order = np.lexsort(keys.T)
@@ -162,9 +166,11 @@ def _shared_values(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
     (vertices, segment), count, width = _vertices_and_segments(joined), len(joined.master) // 4, cells + 3
     on_sides = vertices.max() + 1 + width * segment[:, None] + np.arange(width)
     on_sides[:, [1, -2]] = vertices
-    found = on_sides.max() + 1 + np.arange(count * width**2).reshape(count, width, width)
-    found[:, 1], found[:, -2], found[:, :, 1], found[:, :, -2] = on_sides.reshape(count, 4, width).transpose(1, 0, 2)
-    return found, on_sides[:, :, None]
+    numbers = on_sides.max() + 1 + np.arange(count * width**2).reshape(count, width, width)
+    numbers[:, 1], numbers[:, -2], numbers[:, :, 1], numbers[:, :, -2] = on_sides.reshape(count, 4, width).transpose(
+        1, 0, 2
+    )
+    return numbers, on_sides[:, :, None]
 
 
 def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
@@ -177,13 +183,13 @@ def _shared_data(joined: _Joined, cells: int) -> tuple[Ints, Ints]:
     at_ends = 4 * vertices[:, :, None, None] + np.where(along_y, [[0, 2], [1, 3]], [[0, 1], [2, 3]])
     between = after_vertices + 2 * inner * segment[:, None, None] + np.arange(2 * inner).reshape(inner, 2)
     on_sides = np.concatenate([at_ends[:, 0, ::-1], between, at_ends[:, 1]], axis=1)
-    found = np.empty((count, cells + 3, cells + 3), dtype=np.int64)
+    numbers = np.empty((count, cells + 3, cells + 3), dtype=np.int64)
     after_sides = after_vertices + 2 * inner * (int(segment.max()) + 1)
-    found[:, 2:-2, 2:-2] = after_sides + np.arange(count * inner**2).reshape(count, inner, inner)
+    numbers[:, 2:-2, 2:-2] = after_sides + np.arange(count * inner**2).reshape(count, inner, inner)
     left, right, bottom, top = on_sides.reshape(count, 4, cells + 3, 2).transpose(1, 0, 2, 3)
-    found[:, 1::-1], found[:, -2:] = left.transpose(0, 2, 1), right.transpose(0, 2, 1)
-    found[:, :, 1::-1], found[:, :, -2:] = bottom, top
-    return found, on_sides
+    numbers[:, 1::-1], numbers[:, -2:] = left.transpose(0, 2, 1), right.transpose(0, 2, 1)
+    numbers[:, :, 1::-1], numbers[:, :, -2:] = bottom, top
+    return numbers, on_sides
 
 
 def _hanging(joined: _Joined, on_sides: Ints) -> tuple[Ints, Ints, Floats]:
@@ -197,18 +203,20 @@ def _hanging(joined: _Joined, on_sides: Ints) -> tuple[Ints, Ints, Floats]:
     for kind in np.unique(kinds):
         alike = sides[kinds == kind]
         parts.append(_hanging_alike(joined, on_sides, alike, int(fewest[master[alike[0]]])))
-    hanging, sources, shares = (np.concatenate(each) for each in zip(*parts, strict=True))
+    hanging, sources, shares = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     hanging, first = np.unique(hanging, return_index=True)
     return hanging, sources[first], shares[first]
 
 
 def _hanging_alike(joined: _Joined, on_sides: Ints, sides: Ints, fewest: int) -> tuple[Ints, Ints, Floats]:
-    """The same for sides that have equally many cells, as have their masters. The `fewest` set the degree."""
+    """As `_hanging`, for sides that have equally many cells, as have their masters. The `fewest` set the degree."""
     masters, width = joined.master[sides], on_sides.shape[1]
     cells, master_cells = int(joined.cells[sides[0]]), int(joined.cells[masters[0]])
-    own, whole = joined.ranges[sides], joined.ranges[masters]
+    of_sides, whole = joined.ranges[sides], joined.ranges[masters]
     step = np.ptp(whole, axis=1, keepdims=True) / fewest
-    places = (own[:, :1] - whole[:, :1] + np.ptp(own, axis=1, keepdims=True) * np.linspace(0, 1, cells + 1)) / step
+    places = (
+        of_sides[:, :1] - whole[:, :1] + np.ptp(of_sides, axis=1, keepdims=True) * np.linspace(0, 1, cells + 1)
+    ) / step
     shares = _data_of_polynomials(fewest, places)
     # A master with more cells than the fewest hangs on some of its own nodes.
     nodes = np.round(np.linspace(0, master_cells, fewest + 1)).astype(np.int64)
@@ -235,13 +243,13 @@ def _data_of_polynomials(cells: int, places: Floats) -> Floats:
 
 
 @kernel
-def _resolve(own: Bools, hanging: Ints, sources: Ints, shares: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-    """Every shared datum as a sum of unknowns, in the form of `Ties`. Those that are their `own` are the unknowns."""
-    first, last, count = np.zeros(len(own), np.int64), np.zeros(len(own), np.int64), 0
-    room = len(own) + 2 * sources.size
-    unknowns, values, slot = np.empty(room, np.int64), np.empty(room), np.zeros(len(own), np.int64)
-    for datum in range(len(own)):
-        if own[datum]:
+def _resolve(is_unknown: Bools, hanging: Ints, sources: Ints, shares: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """Every shared datum as a sum of unknowns, in the form of `Ties`. `is_unknown` marks the data that do not hang."""
+    first, last, count = np.zeros(len(is_unknown), np.int64), np.zeros(len(is_unknown), np.int64), 0
+    room = len(is_unknown) + 2 * sources.size
+    unknowns, values, slot = np.empty(room, np.int64), np.empty(room), np.zeros(len(is_unknown), np.int64)
+    for datum in range(len(is_unknown)):
+        if is_unknown[datum]:
             first[datum], last[datum], unknowns[count], values[count] = count, count + 1, count, 1.0
             count += 1
     # The end of a master may itself hang, so a datum waits until all its sources are known. The chain always ends.

@@ -11,7 +11,7 @@ from fdplate._grid.cells import Cells
 from fdplate._grid.divisions import Division
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Spot
-from fdplate._grid.structure import Side, Structure
+from fdplate._grid.structure import JointSide, Structure
 from fdplate._grid.tree import Tree
 from fdplate._types import Floats, Ints
 
@@ -33,7 +33,7 @@ class Partition:
 
     @property
     def size(self) -> int:
-        """At least as many as the unknowns of the fine grids."""
+        """An estimate of the unknowns of the fine grids, which is seldom too low."""
         return sum(division.size for division in self.faces.values())
 
     @property
@@ -54,7 +54,7 @@ class Partition:
 
     def finer(self, excess: Mapping[str, Floats], most: int) -> "Partition | None":
         """As `Division.finer`, for the faces that have an `excess`."""
-        finer = {name: self.faces[name].finer(own, most) for name, own in excess.items()}
+        finer = {name: self.faces[name].finer(of_face, most) for name, of_face in excess.items()}
         return _fitting(self.structure, {**self.faces, **finer}, most)
 
     def halved(self) -> "Partition | None":
@@ -75,7 +75,7 @@ def first_partition(
 
 
 def _fitting(structure: Structure, faces: Mapping[str, Division | None], most: int) -> Partition | None:
-    """None if the faces together have over `most` unknowns, or one alone had."""
+    """The partition of some divisions, or None if they have over `most` unknowns together or one is missing."""
     fitted = {name: division for name, division in faces.items() if division}
     if len(fitted) < len(faces):
         return None
@@ -84,22 +84,24 @@ def _fitting(structure: Structure, faces: Mapping[str, Division | None], most: i
 
 
 def _matched(structure: Structure, faces: dict[str, Division]) -> dict[str, Division]:
-    """A joint is no better than its longer side, so a leaf is halved along it while it meets a shorter one."""
+    """The divisions, with each leaf halved along a joint while it meets a shorter one. A joint is no better than its
+    longer side.
+    """
     while True:
         halve = {name: np.zeros(division.tree.halved.shape, dtype=bool) for name, division in faces.items()}
-        for own, other in (pair for sides in structure.joints for pair in (sides, sides[::-1])):
-            nodes, ends = _on_joint(faces[own.name].tree, own)
+        for side, other in (pair for sides in structure.joints for pair in (sides, sides[::-1])):
+            nodes, ends = _on_joint(faces[side.name].tree, side)
             breaks = np.unique(_on_joint(faces[other.name].tree, other)[1])
             is_longer = np.searchsorted(breaks, ends[:, 1]) > np.searchsorted(breaks, ends[:, 0], side="right")
-            halve[own.name][nodes[is_longer], own.along] = True
+            halve[side.name][nodes[is_longer], side.along] = True
         if not any(marked.any() for marked in halve.values()):
             return faces
-        for name in (name for name, marked in halve.items() if marked.any()):
-            division = faces[name]
-            faces[name] = replace(division, tree=division.grown(division.tree, [], halve[name]) or division.tree)
+        for name, division in faces.items():
+            if halve[name].any():
+                faces[name] = replace(division, tree=division.grown(division.tree, [], halve[name]) or division.tree)
 
 
-def _on_joint(tree: Tree, side: Side) -> tuple[Ints, Floats]:
+def _on_joint(tree: Tree, side: JointSide) -> tuple[Ints, Floats]:
     """The nodes of the leaves beside a joint, and their ends along it."""
     (start, end), ends = (side.joint.start, side.joint.end), tree.boxes[:, side.along]
     is_beside = (tree.boxes[:, 1 - side.along] == start[1 - side.along]).any(axis=1)

@@ -25,8 +25,8 @@ class Points(NamedTuple):
 
     @staticmethod
     def joined(parts: Sequence["Points"]) -> "Points":
-        """Every row becomes a point of its own."""
-        _, leaves, x, y = (np.concatenate(each) for each in zip(*parts, strict=True))
+        """The rows of all the parts, each as a point of its own."""
+        _, leaves, x, y = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         return Points(np.arange(len(x)), leaves, x, y)
 
 

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._geometry.bundles import ragged
 from fdplate._grid.cutting import Parts
 from fdplate._grid.segments import MOST_CELLS, gauss, leaf_functions
 from fdplate._jit import kernel, loose_kernel
 from fdplate._types import Floats, Ints
 
 
-class Rule(NamedTuple):
+class GaussRule(NamedTuple):
     """Gauss `points` and `weights` from 0 to 1. ``from_moments[point, degree]`` turns integrals into weights.
 
     ``functions[cells, order, point, datum]`` are the polynomials of a leaf at the points, in units of one cell.
@@ -32,41 +33,45 @@ class Rule(NamedTuple):
 
 
 @cache
-def rule(count: int) -> Rule:
+def rule(count: int) -> GaussRule:
     points, weights = gauss(count)
     legendre = np.polynomial.legendre.legvander(2 * points - 1, count - 1)
     cells = np.arange(MOST_CELLS + 1)[:, None, None]
     functions = leaf_functions(cells, cells * points, np.arange(3)[:, None])
-    return Rule(points, weights, weights[:, None] * legendre * (2 * np.arange(count) + 1), functions)
+    return GaussRule(points, weights, weights[:, None] * legendre * (2 * np.arange(count) + 1), functions)
 
 
-def over_parts(own: Rule, parts: Parts, chosen: Ints) -> Floats:
-    """[part, i, j] for some parts, as shares of the area of their leaves."""
-    return np.asarray(own.from_moments @ _part_moments(own, parts, chosen) @ own.from_moments.T)
+def over_parts(gauss_rule: GaussRule, parts: Parts, chosen: Ints) -> Floats:
+    """[part, i, j]: the weights that integrate over some parts, as shares of the areas of their leaves."""
+    return np.asarray(gauss_rule.from_moments @ _part_moments(gauss_rule, parts, chosen) @ gauss_rule.from_moments.T)
 
 
-def over_polygon(own: Rule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
-    """The same for what lies within a closed ``ring[corner, axis]`` too. A ring that runs clockwise counts negative."""
-    return np.asarray(own.from_moments @ _polygon_moments(own, parts, chosen, boxes, ring) @ own.from_moments.T)
+def over_polygon(gauss_rule: GaussRule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
+    """As `over_parts`, for what also lies within a closed ``ring[corner, axis]``. One that runs clockwise counts
+    negative.
+    """
+    return np.asarray(
+        gauss_rule.from_moments @ _polygon_moments(gauss_rule, parts, chosen, boxes, ring) @ gauss_rule.from_moments.T
+    )
 
 
 @loose_kernel
-def _add_side(own: Rule, x0: float, y0: float, x1: float, y1: float, room: Floats, moments: Floats) -> None:
+def _add_side(gauss_rule: GaussRule, x0: float, y0: float, x1: float, y1: float, room: Floats, moments: Floats) -> None:
     """Add -∫ Pᵢ(x)·Qⱼ(y) dx along a side, where Qⱼ is the integral of Pⱼ from 0."""
-    count = len(own.points)
+    count = len(gauss_rule.points)
     if x0 == x1 or (y0 == 0 and y1 == 0):
         return
     # ``room[axis, degree, point]`` takes the polynomials.
     for axis in range(2):
         start, rise = (y0, y1 - y0) if axis else (x0, x1 - x0)
         for g in range(count):
-            room[axis, 0, g], room[axis, 1, g] = 1.0, 2 * (start + rise * own.points[g]) - 1
+            room[axis, 0, g], room[axis, 1, g] = 1.0, 2 * (start + rise * gauss_rule.points[g]) - 1
         for n in range(1, count):
             ahead, behind = (2 * n + 1) / (n + 1), n / (n + 1)
             for g in range(count):
                 room[axis, n + 1, g] = ahead * room[axis, 1, g] * room[axis, n, g] - behind * room[axis, n - 1, g]
     for g in range(count):
-        weight = (x0 - x1) * own.weights[g] / 2
+        weight = (x0 - x1) * gauss_rule.weights[g] / 2
         room[2, g, 0] = weight * (room[1, 1, g] + 1)
         for j in range(1, count):
             room[2, g, j] = weight * (room[1, j + 1, g] - room[1, j - 1, g]) / (2 * j + 1)
@@ -77,15 +82,15 @@ def _add_side(own: Rule, x0: float, y0: float, x1: float, y1: float, room: Float
 
 
 @kernel
-def _part_moments(own: Rule, parts: Parts, chosen: Ints) -> Floats:
-    count = len(own.points)
-    found, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
+def _part_moments(gauss_rule: GaussRule, parts: Parts, chosen: Ints) -> Floats:
+    count = len(gauss_rule.points)
+    moments, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
     for row in range(len(chosen)):
         for k in range(parts.starts[chosen[row]], parts.starts[chosen[row] + 1]):
             left, right, bottom_left, bottom_right, top_left, top_right = parts.trapezoids[k]
-            _add_side(own, left, bottom_left, right, bottom_right, room, found[row])
-            _add_side(own, right, top_right, left, top_left, room, found[row])
-    return found
+            _add_side(gauss_rule, left, bottom_left, right, bottom_right, room, moments[row])
+            _add_side(gauss_rule, right, top_right, left, top_left, room, moments[row])
+    return moments
 
 
 @kernel
@@ -106,9 +111,9 @@ def _keep_left(ring: Floats, count: int, x: float, y: float, dx: float, dy: floa
 
 
 @kernel
-def _polygon_moments(own: Rule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
-    count = len(own.points)
-    found, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
+def _polygon_moments(gauss_rule: GaussRule, parts: Parts, chosen: Ints, boxes: Floats, ring: Floats) -> Floats:
+    count = len(gauss_rule.points)
+    moments, room = np.zeros((len(chosen), count, count)), np.empty((3, count + 1, count))
     # Each of the four cuts adds at most half as many corners again.
     whole, first, second = np.empty((3, 6 * len(ring) + 8, 2))
     for row in range(len(chosen)):
@@ -124,8 +129,8 @@ def _polygon_moments(own: Rule, parts: Parts, chosen: Ints, boxes: Floats, ring:
             for corner in range(kept):
                 before = corner - 1 if corner else kept - 1
                 x0, y0, x1, y1 = second[before, 0], second[before, 1], second[corner, 0], second[corner, 1]
-                _add_side(own, x0, y0, x1, y1, room, found[row])
-    return found
+                _add_side(gauss_rule, x0, y0, x1, y1, room, moments[row])
+    return moments
 
 
 def points_inside(parts: Parts, chosen: Ints, across: int) -> tuple[Ints, Floats, Floats]:
@@ -133,33 +138,32 @@ def points_inside(parts: Parts, chosen: Ints, across: int) -> tuple[Ints, Floats
 
     For each point: its place among the `chosen`, its coordinates in the leaf, and its share of the leaf's area.
     """
-    counts = np.diff(parts.starts)[chosen]
-    owners = np.repeat(np.arange(len(chosen)), counts)
-    trapezoids = parts.trapezoids[np.arange(len(owners)) + (parts.starts[chosen] - np.cumsum(counts) + counts)[owners]]
+    owners, k = ragged(np.diff(parts.starts)[chosen])
+    trapezoids = parts.trapezoids[parts.starts[chosen][owners] + k]
     # A narrow trapezoid needs few points along x.
     needed = np.minimum(2 ** np.ceil(np.log2(np.maximum(2 * across * np.ptp(trapezoids[:, :2], axis=1), 2))), across)
-    found = []
+    batches = []
     for count in np.unique(needed):
         (way, widths), (up, heights) = gauss(int(count)), gauss(across)
         left, right, bottom_left, bottom_right, top_left, top_right = trapezoids[needed == count].T[:, :, None, None]
         way = way[:, None]
         bottom, top = bottom_left + way * (bottom_right - bottom_left), top_left + way * (top_right - top_left)
         shares = (right - left) * widths[:, None] * (top - bottom) * heights
-        own = owners[needed == count, None, None], left + way * (right - left), bottom + up * (top - bottom), shares
-        found.append([each.ravel() for each in np.broadcast_arrays(*own)])
-    owner, x, y, shares = (np.concatenate(each) for each in zip(*found, strict=True))
+        columns = owners[needed == count, None, None], left + way * (right - left), bottom + up * (top - bottom), shares
+        batches.append([column.ravel() for column in np.broadcast_arrays(*columns)])
+    owner, x, y, shares = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
     order = np.argsort(owner, kind="stable")
     return owner[order], np.column_stack([x, y])[order], shares[order]
 
 
-def at_gauss_points(own: Rule, owners: Ints, places: Floats, amounts: Floats) -> Floats:
+def at_gauss_points(gauss_rule: GaussRule, owners: Ints, places: Floats, amounts: Floats) -> Floats:
     """[part, kind, i, j]: weights at the Gauss points that sum any polynomial as ``amounts[point, kind]`` do.
 
     The points are those of `points_inside`. So a coefficient is never read beyond the slab, where it may mean nothing.
     """
-    along_x, along_y = np.polynomial.legendre.legvander(2 * places.T - 1, len(own.points) - 1)
+    along_x, along_y = np.polynomial.legendre.legvander(2 * places.T - 1, len(gauss_rule.points) - 1)
     moments = [sum_of_products(owners, along_x * kind[:, None], along_y) for kind in amounts.T]
-    return np.asarray(own.from_moments @ np.stack(moments, axis=1) @ own.from_moments.T)
+    return np.asarray(gauss_rule.from_moments @ np.stack(moments, axis=1) @ gauss_rule.from_moments.T)
 
 
 def sum_of_products(owners: Ints, first: Floats, second: Floats) -> Floats:

@@ -46,7 +46,7 @@ def leaf_functions(cells: int | Ints, places: Floats, order: Any = 0) -> Floats:
     All three may be arrays. Beyond the data of a side, the values are zero.
     """
     shape = np.broadcast_shapes(np.shape(cells), np.shape(places), np.shape(order))
-    counts, orders = (np.broadcast_to(each, shape).astype(np.int64).ravel() for each in (cells, order))
+    counts, orders = (np.broadcast_to(given, shape).astype(np.int64).ravel() for given in (cells, order))
     flat = np.broadcast_to(places, shape).astype(float).ravel()
     return _at_places(leaf_powers(), counts, flat, orders).reshape(*shape, WINDOW)
 

@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from fdplate._geometry.members import BEAM
 from fdplate._geometry.network import strings
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._types import Complexes
 
@@ -53,24 +54,25 @@ def _widest(plan: Plan, axis: int, places: set[float]) -> float:
 
 
 def span_within(plan: Plan, area: Geometry, *, carrying: bool = True) -> float:
-    """The middle of a bay lies half its span from a line that bears it, and 1/√2 of it from a column."""
+    """The widest span within an area. The middle of a bay lies half its span from a line that bears it, and 1/√2 from a
+    column.
+    """
     bearers = [*plan.beam_paths, *(wall.path for wall in plan.walls if wall.bears)]
     lines = [*strings(bearers)] if bearers else []
     # Nothing spans further than across the slab.
-    lines += [] if carrying and (bearers or plan.columns) else [plan.outline.boundary]
-    all_lines, columns = (
-        shapely.geometrycollections(lines).simplify(plan.slack, preserve_topology=False),
-        np.array([column.support.at for column in plan.columns]),
-    )
+    if not (carrying and (bearers or plan.columns)):
+        lines.append(plan.outline.boundary)
+    all_lines = shapely.geometrycollections(lines).simplify(plan.slack, preserve_topology=False)
+    columns = np.array([column.support.at for column in plan.columns])
     shapely.prepare(all_lines)
 
     def spans(places: Complexes) -> Any:
-        found = np.full(len(places), max(high - low for low, high in plan.extent))
+        lengths = np.full(len(places), max(high - low for low, high in plan.extent))
         if lines:
-            found = np.minimum(found, 2 * shapely.distance(all_lines, shapely.points(places.real, places.imag)))
+            lengths = np.minimum(lengths, 2 * shapely.distance(all_lines, as_shapely_points(places)))
         if len(columns):
-            found = np.minimum(found, math.sqrt(2) * np.abs(places[:, None] - columns @ [1, 1j]).min(axis=1))
-        return found
+            lengths = np.minimum(lengths, math.sqrt(2) * np.abs(places[:, None] - columns @ [1, 1j]).min(axis=1))
+        return lengths
 
     x0, y0, x1, y1 = area.bounds
     shapely.prepare(area)
@@ -80,6 +82,6 @@ def span_within(plan: Plan, area: Geometry, *, carrying: bool = True) -> float:
     around = (np.arange(-2, 3)[:, None] + 1j * np.arange(-2, 3)).ravel() / 2
     for _ in range(_ROUNDS):
         places = places[shapely.intersects_xy(area, places.real, places.imag)]
-        found = spans(places)
-        places, step = (places[np.argsort(-found)[:_BEST], None] + step * around).ravel(), step / 3
-    return float(found.max()) or step
+        lengths = spans(places)
+        places, step = (places[np.argsort(-lengths)[:_BEST], None] + step * around).ravel(), step / 3
+    return float(lengths.max()) or step

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.paths import Extent
+from fdplate._types import Floats
 
 # By severity: the tolerance applies outside this share of the local span around a spot.
 ZONES = (0.1, 0.25, 0.25, 0.25)
@@ -15,7 +16,9 @@ MAX_SPOTS = 2500
 
 
 class Spot(NamedTuple):
-    """`scale` is the local span. `case` names the load case that causes it, if the structure does not.
+    """A point that the grid is refined towards.
+
+    `scale` is the local span. `case` names the load case that causes it, if the structure does not.
 
     It needs leaves of a `share` of the size that is usual for its severity. At a sharp corner, errors fall as
     only the power `order` of the size of its leaf.
@@ -43,14 +46,14 @@ class Spot(NamedTuple):
         return ZONES[self.severity] * self.scale
 
 
-class Step(NamedTuple):
+class PressureStep(NamedTuple):
     """The closed ``outline[corner, axis]`` of a pressure that may stop inside leaves, with its `box` and its `width`.
 
     `case` and `share` are as in `Spot`.
     """
 
     box: Extent
-    outline: Any
+    outline: Floats
     width: float
     case: str | None
     share: float = 1.0
@@ -60,11 +63,13 @@ class Roughness(NamedTuple):
     """Where the exact solution is not smooth, other than along the lines of the plan."""
 
     spots: list[Spot]
-    steps: list[Step]
+    steps: list[PressureStep]
 
     def under(self, factors: Mapping[str, float]) -> "Roughness":
-        """What the structure and the cases with a factor cause."""
-        return Roughness._make([each for each in kind if each.case is None or factors.get(each.case)] for kind in self)
+        """The roughness that the structure causes, and the cases that have a factor."""
+        return Roughness._make(
+            [place for place in kind if place.case is None or factors.get(place.case)] for kind in self
+        )
 
     def extend(self, other: "Roughness") -> None:
         self.spots.extend(other.spots)

@@ -40,7 +40,7 @@ def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
     nodes = leaves_around(tree, middles.real.copy(), middles.imag.copy(), 0.0)[:, 0, 0]
     sizes, beside = np.ptp(tree.boxes[nodes], axis=2).max(axis=1), plan.beside[arms]
     sides = [(turn * rise / np.abs(rise), beside[:, k]) for k, turn in enumerate((1j, -1j))]
-    banks = np.column_stack([_banks(grid, middles, *side, sizes) for side in sides])
+    banks = np.column_stack([_leaves_beside(grid, middles, *side, sizes) for side in sides])
     across = (rise.imag == 0) * 1
     at = np.where(across, middles.imag, middles.real)[:, None, None]
     on_side = (rise.real * rise.imag == 0) & (leaves.boxes[banks, across[:, None]] == at).any(axis=2).all(axis=1)
@@ -51,13 +51,13 @@ def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
     return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]
 
 
-def _banks(grid: Tiling, middles: Complexes, normals: Complexes, sections: Ints, sizes: Floats) -> Ints:
+def _leaves_beside(grid: Tiling, middles: Complexes, normals: Complexes, sections: Ints, sizes: Floats) -> Ints:
     """The leaves of these sections beside some points of a line. A sliver that was dropped is stepped over."""
-    found = np.full(len(middles), -1)
+    leaves = np.full(len(middles), -1)
     for share in THINNEST * np.array([0.1, 3, 30, 1000]):
-        missing = np.flatnonzero((found < 0) & (sections != VOID))
+        missing = np.flatnonzero((leaves < 0) & (sections != VOID))
         if not len(missing):
             break
         near = grid.parts_at(middles[missing] + (share * sizes[missing] + grid.plan.snap * 1e-7) * normals[missing])
-        found[missing] = np.where(grid.leaves.sections[near] == sections[missing], near, -1)
-    return found
+        leaves[missing] = np.where(grid.leaves.sections[near] == sections[missing], near, -1)
+    return leaves

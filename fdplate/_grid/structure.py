@@ -16,7 +16,7 @@ from fdplate._model.fields import shown
 from fdplate._model.model import Model, faces_of
 
 
-class Side(NamedTuple):
+class JointSide(NamedTuple):
     """One side of a joint: its `wall` in the plan of the face with this `name`."""
 
     name: str
@@ -43,11 +43,11 @@ class Structure:
         if not isinstance(model, Model):
             raise ModelError(f"{shown(model)} is not a Model. Use read_model(path) or Model.from_dict(data).")
         self.model, self.faces = model, dict[str, Face]()
-        for name, own in faces_of(model).items():
-            with in_terms_of_the_whole(own):
-                self.faces[name] = Face(own, tol)
+        for name, face_model in faces_of(model).items():
+            with in_terms_of_the_whole(face_model):
+                self.faces[name] = Face(face_model, tol)
         sides = {
-            (name, wall.joint.neighbour.name): Side(name, wall)
+            (name, wall.joint.neighbour.name): JointSide(name, wall)
             for name, face in self.faces.items()
             for wall in face.plan.walls
             if wall.joint
@@ -73,7 +73,7 @@ class Structure:
         return self.faces[""]
 
     def _share_spots(self) -> None:
-        """What is rough on one side of a joint, such as the end of a beam, is so on the other."""
+        """Give each face the spots that its neighbours have on their joints, such as the end of a beam."""
         own_spots = {name: face.roughness.at_least(Severity.ROUGH) for name, face in self.faces.items()}
         for source, target in (pair for sides in self.joints for pair in (sides, sides[::-1])):
             plan, spots = self.faces[source.name].plan, self.faces[target.name].roughness.spots
@@ -84,6 +84,7 @@ class Structure:
                         spots.append(spot._replace(x=x, y=y))
 
     def _share_marks(self) -> None:
+        """Make all faces split their leaves at the same coordinates."""
         placements: dict[str, Placement] = {name: face.model._placement for name, face in self.faces.items()}
         own_marks = {name: face.marks(face.roughness.spots) for name, face in self.faces.items()}
         on_axes = []
@@ -101,7 +102,7 @@ def _covers(known: Spot, spot: Spot, slack: float) -> bool:
 
 @contextmanager
 def in_terms_of_the_whole(face: Model) -> Iterator[None]:
-    """A refusal from the work on one face names that face, and numbers the entries as they were typed."""
+    """Make a refusal from the work on one face name that face, and number the entries as they were typed."""
     try:
         yield
     except RoundingError:

@@ -12,13 +12,14 @@ import shapely
 
 from fdplate._geometry.bundles import Bundle, ragged
 from fdplate._geometry.members import BEAM, HINGE, VOID
+from fdplate._geometry.paths import as_pairs
 from fdplate._grid import cutting, numbering, quadrature
 from fdplate._grid.bare import BarePieces
 from fdplate._grid.cutting import OPEN
 from fdplate._grid.face import Face
 from fdplate._grid.leaves import Leaves, touched
 from fdplate._grid.points import Points, between
-from fdplate._grid.spots import Step
+from fdplate._grid.spots import PressureStep
 from fdplate._grid.tree import Tree, leaves_around
 from fdplate._jit import kernel
 from fdplate._types import Bools, Complexes, Floats, Ints
@@ -85,36 +86,36 @@ class Tiling:
 
     @cached_property
     def inside(self) -> Floats:
-        """[leaf, axis]: a point well within its part of the slab, or on its beam."""
+        """[leaf, axis]: a point well within each leaf's part of the slab, or on its beam."""
         on_beams = self.bare.places(0.5)
         in_slab = between(self.leaves.boxes[self.solid[:-1]], self.parts.inside)
-        return np.concatenate([in_slab, np.column_stack([on_beams.real, on_beams.imag])])
+        return np.concatenate([in_slab, as_pairs(on_beams)])
 
     @cached_property
     def sites(self) -> Floats:
-        """[leaf, axis, end]: where it lies for the order of elimination."""
+        """[leaf, axis, end]: where each leaf lies for the order of elimination."""
         return self.tree.boxes[self.leaves.nodes]
 
     @cached_property
     def extents(self) -> Floats:
-        """[leaf, axis]: its sides."""
+        """[leaf, axis]: the sides of each leaf."""
         return self.leaves.steps * self.leaves.cells
 
     @property
-    def rule(self) -> quadrature.Rule:
-        """It is exact on any part of a leaf for the product of two of its polynomials.
+    def rule(self) -> quadrature.GaussRule:
+        """A Gauss rule that is exact on any part of a leaf for the product of two of its polynomials.
 
         Some weights of a part are negative, so a lesser rule could give it a negative stiffness.
         """
         return quadrature.rule(2 * self.most_cells + 5)
 
     def gauss_points(self, leaves: Ints) -> tuple[Floats, Floats]:
-        """x[leaf, i, 1] and y[leaf, 1, j]: those of the `rule`."""
+        """The points of the `rule` in some leaves, as x[leaf, i, 1] and y[leaf, 1, j]."""
         places = between(self.leaves.boxes[leaves, :, None], self.rule.points)
         return places[:, 0, :, None], places[:, 1, None, :]
 
     def weights(self, leaves: Ints) -> Floats:
-        """[leaf, i, j]: those of the `rule` for the slab in some leaves, as shares of their areas."""
+        """[leaf, i, j]: the weights of the `rule` for the slab in some leaves, as shares of their areas."""
         weights = np.tile(self.rule.whole, (len(leaves), 1, 1))
         cut = self.is_cut[leaves]
         weights[cut] = self._cut_weights[np.cumsum(self.is_cut)[leaves[cut]] - 1]
@@ -126,7 +127,7 @@ class Tiling:
 
     @cached_property
     def hosts(self) -> Ints:
-        """The leaf that each is read in. A sliver has too little energy for its own curvatures to mean much.
+        """The leaf in which each leaf is read. A sliver has too little energy for its own curvatures to mean much.
 
         An entry at the end is for the leaf -1.
         """
@@ -134,13 +135,13 @@ class Tiling:
         if not self.is_cut.any():
             return hosts
         pairs = self.touching_sides.sides[self.touching_sides.kinds == OPEN] // 4
-        own, other = np.concatenate([pairs, pairs[:, ::-1]]).T
-        own, other = (each[self.parts.areas[own] < 0.25 * self.parts.areas[other]] for each in (own, other))
-        reach, box = between(self.leaves.boxes[own, :, None], self.parts.bounds[own]), self.leaves.boxes[other]
+        sliver, other = np.concatenate([pairs, pairs[:, ::-1]]).T
+        sliver, other = (side[self.parts.areas[sliver] < 0.25 * self.parts.areas[other]] for side in (sliver, other))
+        reach, box = between(self.leaves.boxes[sliver, :, None], self.parts.bounds[sliver]), self.leaves.boxes[other]
         beyond = np.maximum(box[:, :, 0] - reach[:, :, 0], reach[:, :, 1] - box[:, :, 1]) / np.ptp(box, axis=2)
         close = np.flatnonzero(beyond.max(axis=1, initial=0.0) < BORROWED)
         close = close[np.argsort(self.parts.areas[other[close]])]
-        hosts[own[close]] = other[close]
+        hosts[sliver[close]] = other[close]
         return np.asarray(hosts[hosts])
 
     def smooth_sizes(self, places: Complexes) -> Floats:
@@ -149,7 +150,8 @@ class Tiling:
 
     @cached_property
     def _smallest_leaves(self) -> tuple[Complexes, Floats, float]:
-        """The places and sizes of those at the spots, and of others on slits that are far smaller than these explain.
+        """The places and sizes of the leaves at spots, and of others on slits that are far smaller
+        than those explain.
 
         Last comes the size of the largest leaf. Along a long plate, a leaf bends only over the span.
         """
@@ -164,7 +166,7 @@ class Tiling:
 
     def parts_at(self, places: Complexes) -> Ints:
         """The leaf whose slab holds each point x + iy, or -1."""
-        x, y = (np.ascontiguousarray(each).ravel() for each in (places.real, places.imag))
+        x, y = (np.ascontiguousarray(coordinate).ravel() for coordinate in (places.real, places.imag))
         return cutting.parts_at(self.tree, self.parts, self._first_part, x, y).reshape(places.shape)
 
     @cached_property
@@ -190,7 +192,7 @@ class Tiling:
         return self.parts_at(places + reach[:, None, None] * probes * self.plan.axes.direction(places))
 
     def counts_as_slab(self, x: Floats, y: Floats) -> Any:
-        """For integrals along a line. A point just off the slab can be read, but has no weight."""
+        """Which points count in an integral along a line. One just off the slab can be read, but has no weight."""
         return self.around(x, y).max(axis=(1, 2), initial=-1) >= 0
 
     def _nearest(self, places: Complexes) -> Ints:
@@ -259,7 +261,7 @@ class Tiling:
         """The leaves that touch any of some boxes, each given as its range of x and then of y."""
         return touched(self.leaves.boxes, np.array(boxes, dtype=float).reshape(-1, 4), self.plan.snap)
 
-    def crossed_by(self, steps: list[Step]) -> Bools:
+    def crossed_by(self, steps: list[PressureStep]) -> Bools:
         """The leaves within which some pressure stops."""
         crossed = np.zeros(len(self.leaves.nodes), dtype=bool)
         if steps:
@@ -276,7 +278,7 @@ class Tiling:
         counts = 1 + (np.abs(lines.sweeps) / _CHORD).astype(np.int64)
         line, chord = ragged(counts)
         ends = np.column_stack([lines.point(line, (chord + end) / counts[line]) for end in (0, 1)])
-        through = _through(self.leaves.boxes, np.stack([ends.real, ends.imag], axis=2), 1e-3 * self.plan.snap)
+        through = _through(self.leaves.boxes, as_pairs(ends), 1e-3 * self.plan.snap)
         number, every = through[::2].astype(np.int64), np.arange(len(lines))
         which = np.concatenate([every, every, line[number], breaks[0]])
         on_chords = (chord[number] + through[1::2]) / counts[line[number]]
@@ -294,7 +296,7 @@ class Tiling:
 @kernel
 def _through(boxes: Floats, chords: Floats, margin: float) -> Floats:
     """Where ``chords[chord, end, axis]`` enter or leave a box: in turn a chord's number and a share of its way."""
-    found, widened = [0.0][:0], np.empty((2, 2))
+    passages, widened = [0.0][:0], np.empty((2, 2))
     for chord in range(len(chords)):
         (x0, y0), (x1, y1) = chords[chord, 0], chords[chord, 1]
         left, right, low, high = min(x0, x1) - margin, max(x0, x1) + margin, min(y0, y1) - margin, max(y0, y1) + margin
@@ -306,13 +308,13 @@ def _through(boxes: Floats, chords: Floats, margin: float) -> Floats:
             first, last = cutting.shares_in_box(chords[chord], widened)
             for share in (first, last):
                 if first < last and 0 < share < 1:
-                    found.append(float(chord))
-                    found.append(share)
-    return np.array(found)
+                    passages.append(float(chord))
+                    passages.append(share)
+    return np.array(passages)
 
 
 @kernel
-def _least_cone(places: Any, tips: Any, heights: Floats, most: float) -> Floats:
+def _least_cone(places: Complexes, tips: Complexes, heights: Floats, most: float) -> Floats:
     """At each place, the least of some heights plus the distance from their tips."""
     least = np.full(len(places), most)
     for k in range(len(places)):

@@ -23,7 +23,8 @@ _GRAZING, _INTO_AN_ARC = 0.1003, 0.15
 
 
 class Tree(NamedTuple):
-    """The first nodes are the roots, between the lines, y fastest. ``boxes[node, axis, end]`` are coordinates.
+    """A tree of boxes. Its first nodes are the roots, between the lines, y fastest. ``boxes[node, axis, end]`` are
+    coordinates.
 
     A node that is `halved` along one axis or both has two or four children from ``child[node]``, y fastest. A leaf
     has the child -1.
@@ -37,7 +38,8 @@ class Tree(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """Leaves near a box are halved until they are no larger than `growth` times their distance from it.
+    """A limit on the size of leaves near a box: they are halved until no larger than `growth` times their distance from
+    it.
 
     They need not get smaller than the lengths `size_x` by `size_y`, nor go more than `levels` below the present ones.
     """
@@ -86,31 +88,33 @@ def grown(
     """
     count, room = len(tree.child), 4 * len(tree.child) + 100 * len(limits)
     while True:
-        found = _each(tree, partial(_with_room, room=room))
+        larger = _changed(tree, partial(_with_room, room=room))
         if halve is not None:
-            found.halved[:count] |= halve
-        if total := _grow(found, count, splitting, limits):
-            return _each(found, itemgetter(slice(total)))
+            larger.halved[:count] |= halve
+        if total := _grow(larger, count, splitting, limits):
+            return _changed(larger, itemgetter(slice(total)))
         if room > 3 * most:
             return None
         room *= 4
 
 
-def _each(tree: Tree, change: Callable[[Any], Any]) -> Tree:
+def _changed(tree: Tree, change: Callable[[Any], Any]) -> Tree:
     """A tree with a change made to each of its arrays over the nodes."""
     x_lines, y_lines, *arrays = tree
     return Tree._make([x_lines, y_lines, *map(change, arrays)])
 
 
 def _with_room(values: np.ndarray, room: int) -> np.ndarray:
-    found = np.zeros((room, *values.shape[1:]), values.dtype)
-    found[: len(values)] = values
-    return found
+    longer = np.zeros((room, *values.shape[1:]), values.dtype)
+    longer[: len(values)] = values
+    return longer
 
 
 @inner_kernel
 def _split_at(splitting: Splitting, axis: int, low: float, high: float) -> float:
-    """It depends on the interval alone, so the sides of neighbouring leaves always nest."""
+    """Where an interval is split. That depends on the interval alone, so the sides of neighbouring
+    leaves always nest.
+    """
     middle, marks, crests = (low + high) / 2, splitting.marks[axis], splitting.crests
     for rank in range(len(marks)):
         above = _interval(marks[rank], middle, Whole(0)) + 1
@@ -193,20 +197,20 @@ def leaf_at(tree: Tree, x: float, y: float, upper_x: int, upper_y: int) -> int:
 @kernel
 def leaves_around(tree: Tree, x: Floats, y: Floats, reach: float) -> Ints:
     """[point, i, j]: the nodes of the leaves that lie a `reach` below and above each point along x and y."""
-    found = np.empty((len(x), 2, 2), np.int64)
+    nodes = np.empty((len(x), 2, 2), np.int64)
     for p in range(len(x)):
         for i in range(2):
             for j in range(2):
-                found[p, i, j] = leaf_at(
+                nodes[p, i, j] = leaf_at(
                     tree, x[p] + (2 * i - 1) * reach, y[p] + (2 * j - 1) * reach, Whole(i), Whole(j)
                 )
-    return found
+    return nodes
 
 
 @kernel
 def masters_of(tree: Tree, chosen: Bools) -> Bools:
     """[node, axis]: the leaves that lie beside a `chosen` one and are longer than it along that axis."""
-    boxes, found = tree.boxes, np.zeros((len(tree.child), 2), np.bool_)
+    boxes, is_master = tree.boxes, np.zeros((len(tree.child), 2), np.bool_)
     for node in range(len(chosen)):
         if not chosen[node]:
             continue
@@ -215,5 +219,5 @@ def masters_of(tree: Tree, chosen: Bools) -> Bools:
             low, high = boxes[node, 1 - across, 0], boxes[node, 1 - across, 1]
             x, y = ((low + high) / 2, boxes[node, 1, end]) if across else (boxes[node, 0, end], (low + high) / 2)
             other = leaf_at(tree, x, y, Whole(end), Whole(end))
-            found[other, 1 - across] |= boxes[other, 1 - across, 1] - boxes[other, 1 - across, 0] > high - low
-    return found
+            is_master[other, 1 - across] |= boxes[other, 1 - across, 1] - boxes[other, 1 - across, 0] > high - low
+    return is_master
