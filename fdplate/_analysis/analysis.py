@@ -35,7 +35,7 @@ _REFERENCE_UNKNOWNS = 300_000
 _MEASURED_UP_TO, _MEASURED_IF_TIGHT = 12_000, 24_000
 # Shears converge slowly, so they may tighten the tolerance only by this factor.
 _SHEARS_TIGHTEN = 10
-# Further loadings that miss the tolerance seldom blame other leaves.
+# The errors of at most so many loadings are traced to their leaves. Further ones seldom point to others.
 _MOST_BLAMED = 20
 
 
@@ -61,7 +61,8 @@ class ErrorLevel(NamedTuple):
 
 
 class Analysis:
-    """`cases` are on the grid whose values are reported. Without a `pair` that is a fixed grid.
+    """The solutions of one call of `solve`. `cases` are on the grid that is reported, which is a fixed one without a
+    `pair`.
 
     The tolerance applies to the `loadings` of the model. Unless it is `final`, the errors of single
     values may be measured against a better grid.
@@ -87,16 +88,17 @@ class Analysis:
         self.most: int | None = None
 
     def finer_in(self, boxes: Mapping[str, Sequence[tuple[float, ...]] | None]) -> "Analysis | None":
-        """The same with the leaves of some faces halved: in some boxes, or everywhere. None if that cannot be solved.
+        """An analysis with the leaves of some faces halved, in some boxes or everywhere. None if
+        that cannot be solved.
 
         A fixed grid gives way to the one that measures it.
         """
         if self.pair is None:
             return self.reference
         excess = {}
-        for face, own in boxes.items():
+        for face, on_face in boxes.items():
             coarse = self.pair.coarse.grids[face]
-            chosen = np.ones(len(coarse.leaves.cells), dtype=bool) if own is None else coarse.touching(own)
+            chosen = np.ones(len(coarse.leaves.cells), dtype=bool) if on_face is None else coarse.touching(on_face)
             excess[face] = np.repeat(4.0 * chosen[:, None], 2, axis=1)
         size = self.pair.partition.size
         partition = self.pair.partition.finer(excess, self.most or min(max(USUAL_LIMIT, 2 * size), MAX_UNKNOWNS))
@@ -104,11 +106,11 @@ class Analysis:
             return None
         try:
             with _threads.cores():
-                found = _solve_pair(partition, self, tol=self.tol)
+                finer = _solve_pair(partition, self, tol=self.tol)
         except RoundingError:
             return None
-        found.most = self.most
-        return found
+        finer.most = self.most
+        return finer
 
     @cached_property
     def totals(self) -> dict[str, totals.Totals]:
@@ -137,20 +139,25 @@ class Analysis:
         return self._errors.get(loading, lambda: self._estimates(loading))[face]
 
     def _estimates(self, loading: Loading) -> dict[str, Errors]:
-        """A face that all but rests is judged against the others, and not against its own noise."""
+        """The estimates of all faces. One that all but rests is judged against the others, and not against its own
+        noise.
+        """
         estimates = {face: self._estimate(loading, face) for face in self.cases.grids}
         scales = Scales(*np.max([estimate.own_scales for estimate in estimates.values()], axis=0).tolist())
         for estimate in estimates.values():
             estimate.scales = scales
         return {
-            face: Errors(own, BeamErrors(own) if own.grid.plan.model.beams else None) for face, own in estimates.items()
+            face: Errors(estimate, BeamErrors(estimate) if estimate.grid.plan.model.beams else None)
+            for face, estimate in estimates.items()
         }
 
     def _estimate(self, loading: Loading, face: str) -> Estimate:
         assert self.pair
         (partition, coarse), fine = self.pair, self.cases.state(loading, face)
         roughness, ends = fine.grid.face.roughness, contact_ends(fine)
-        acting = frozenset(each.case for kind in roughness for each in kind if each.case and fine.factors[each.case])
+        acting = frozenset(
+            place.case for kind in roughness for place in kind if place.case and fine.factors[place.case]
+        )
         surroundings = self._surroundings.get(
             (face, acting, tuple(ends)),
             lambda: Surroundings(
@@ -160,6 +167,7 @@ class Analysis:
         return Estimate(self.cases, coarse, loading, surroundings, self._differences)
 
     def error_level(self, loading: Loading, face: str) -> ErrorLevel:
+        """The relative errors of one loading on one face."""
         if (loading, face) not in self._levels:
             plate, beams = self.errors(loading, face)
             relative = plate.relative.worse(beams.relative) if beams else plate.relative
@@ -167,7 +175,7 @@ class Analysis:
             # Shears matter only where they would tip the balance.
             shear = plate.support_shears()[1].max(initial=0.0) if _SHEARS_TIGHTEN * error > self.tol else 0.0
             # Refining cannot lower the floor, so the shortfall leaves it out.
-            with_floor = Relative(*(each + plate.floor for each in relative))
+            with_floor = Relative(*(share + plate.floor for share in relative))
             self._levels[loading, face] = ErrorLevel(with_floor, float(np.clip(shear, error, _SHEARS_TIGHTEN * error)))
         return self._levels[loading, face]
 
@@ -176,6 +184,7 @@ class Analysis:
 
     @cached_property
     def shortfall(self) -> float:
+        """The largest error that is held to the tolerance, of any loading and face."""
         first, *others = distinct(self.loadings)
         # The first works out all that they share.
         return max(
@@ -191,6 +200,7 @@ class Analysis:
         }
 
     def blame_for(self, loading: Loading, face: str) -> Floats:
+        """The errors by leaf under one loading: those of the plate, of its beams and of the shears at its supports."""
         plate, beams = self.errors(loading, face)
         blame = plate.blame()
         if beams:
@@ -207,12 +217,12 @@ def solve_to_tolerance(
     """The analysis on the first pair of grids that meets `tol`, or on the best with at most `most` unknowns."""
     guide, ends = _find_contact_ends(structure, tol, most)
     solve = partial(_solve_pair, tol=tol, guide=guide, final=final)
-    found = refine(Planner(structure, most, cells=cells_for(tol), spots=ends), solve, tol, progress)
-    found.most = most and int(most)
-    if found.pair and isinstance(found.pair.coarse, CasesInContact):
+    analysis = refine(Planner(structure, most, cells=cells_for(tol), spots=ends), solve, tol, progress)
+    analysis.most = most and int(most)
+    if analysis.pair and isinstance(analysis.pair.coarse, CasesInContact):
         # It would keep every earlier grid in memory.
-        found.pair.coarse.guide = guide
-    return found
+        analysis.pair.coarse.guide = guide
+    return analysis
 
 
 def solve_on(structure: Structure, grids: Mapping[str, Grid], tol: float, guide: Cases | None = None) -> Cases:
@@ -229,7 +239,7 @@ def solve_on(structure: Structure, grids: Mapping[str, Grid], tol: float, guide:
 def _solve_pair(
     partition: Partition, before: Analysis | None, *, tol: float, guide: Cases | None = None, final: bool = False
 ) -> Analysis:
-    """`before` is the best analysis so far."""
+    """Solve on the coarse and the fine grids of a partition. `before` is the best analysis so far."""
     if before:
         for cases in (before.cases, before.pair and before.pair.coarse):
             if isinstance(cases, LinearCases):
@@ -244,7 +254,7 @@ def _solve_pair(
 
 
 def _solve_side_by_side(partition: Partition, tol: float) -> tuple[Cases, Cases]:
-    """The coarse grid is laid while the fine one is factorised, and solved during its substitutions."""
+    """The coarse and the fine cases. The coarse grid is laid during the other's factorisation, and solved beside it."""
     fine = LinearCases(partition.structure, partition.fine_grids, tol)
 
     def lay_coarse() -> LinearCases:
@@ -256,20 +266,18 @@ def _solve_side_by_side(partition: Partition, tol: float) -> tuple[Cases, Cases]
 
 
 def _find_contact_ends(structure: Structure, tol: float, most: int | None) -> tuple[Cases | None, list[Spot]]:
-    """Two grids that share a node could agree on a wrong end of contact, so both are graded towards it.
+    """A rough solution, and the spots where it lifts off rigid walls. Coarse solves find those, each closer than the
+    last.
 
-    Coarse solves find it, each closer than the last.
+    Two grids that share a node could agree on a wrong end of contact, so both are graded towards it.
     """
     cases, ends, face = None, list[Spot](), structure.bearing
-    resting = any(wall.sense and wall.rigid for wall in structure.faces[face].plan.walls)
-    if resting:
-        for rough in (0.03, 0.01, tol):
-            grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
-            cases = solve_on(structure, grids, tol, cases)
-            found = {
-                spot
-                for loading in loadings_of(structure.model).values()
-                for spot in contact_ends(cases.state(loading, face))
-            }
-            ends = [spot._replace(severity=Severity.SEVERE) for spot in sorted(found, key=lambda spot: spot.at)]
+    if not any(wall.sense and wall.rigid for wall in structure.faces[face].plan.walls):
+        return cases, ends
+    for rough in (0.03, 0.01, tol):
+        grids = Planner(structure, most, spots=ends).first(max(rough, tol)).coarse_grids
+        cases = solve_on(structure, grids, tol, cases)
+        states = [cases.state(loading, face) for loading in loadings_of(structure.model).values()]
+        spots = sorted({spot for state in states for spot in contact_ends(state)}, key=lambda spot: spot.at)
+        ends = [spot._replace(severity=Severity.SEVERE) for spot in spots]
     return cases, ends

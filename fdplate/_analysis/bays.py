@@ -15,7 +15,7 @@ import numpy as np
 from fdplate._analysis.loadings import Loading, Stored
 from fdplate._blocks import weighted
 from fdplate._equations.balance import FAILED, require_balance
-from fdplate._equations.loading import Part
+from fdplate._equations.loading import LoadSet
 from fdplate._equations.superposition import Superposition
 from fdplate._errors import RoundingError
 from fdplate._solver.system import RightSide, Solver, SparseLoad
@@ -32,20 +32,20 @@ _SHARE = 1e-3
 _TILES_LACK = 2e-3
 
 
-def _kind_of(bay: Part) -> Hashable:
+def _kind_of(bay: LoadSet) -> Hashable:
     return (bay.face, bay.loads) if bay.moves else bay.case
 
 
-def in_blocks(bays: Sequence[Part], unknowns: int) -> list[range]:
+def in_blocks(bays: Sequence[LoadSet], unknowns: int) -> list[range]:
     """The numbers of the bays that are solved and read together. Those of one block have one case, or one road."""
-    most, found = np.clip(_VALUES_IN_A_BLOCK // max(unknowns, 1), _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
+    most, blocks = np.clip(_VALUES_IN_A_BLOCK // max(unknowns, 1), _FEWEST_IN_A_BLOCK, _MOST_IN_A_BLOCK), []
     for _, members in groupby(range(len(bays)), key=lambda bay: _kind_of(bays[bay])):
         numbers = list(members)
-        found += [range(own[0], own[-1] + 1) for own in np.array_split(numbers, math.ceil(len(numbers) / most))]
-    return found
+        blocks += [range(part[0], part[-1] + 1) for part in np.array_split(numbers, math.ceil(len(numbers) / most))]
+    return blocks
 
 
-class _Shelf:
+class _BlockStore:
     """Solved blocks by the numbers of their bays. If memory has no room for all, they go to a temporary file.
 
     They are mapped from there, so a reading at a few points loads only the few rows that it needs.
@@ -58,10 +58,10 @@ class _Shelf:
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Shelf, ()
+        return _BlockStore, ()
 
     def put(self, numbers: range, block: Stored, count: int) -> None:
-        """There are so many bays in all."""
+        """Keep a solved block. There are `count` bays in all."""
         if (block.values.nbytes + block.data.nbytes) / len(numbers) * count <= _KEPT:
             self._in_memory[numbers] = block
             return
@@ -90,14 +90,14 @@ class _Shelf:
 
 
 class BaySolutions:
-    """Those of some `bays`, with the factors of the `cases`. Their deflections may lack the share `allowed`.
+    """The solutions of some `bays`, by the factors of the `cases`. Their deflections may lack the share `allowed`.
 
     All blocks are solved when one is first asked for, so that the factors need not stay in memory beside them.
     """
 
-    def __init__(self, cases: Superposition, bays: Sequence[Part], allowed: float) -> None:
+    def __init__(self, cases: Superposition, bays: Sequence[LoadSet], allowed: float) -> None:
         self._cases, self._bays, self._equations = cases, bays, cases.equations
-        self._allowed, self._shelf = allowed, _Shelf()
+        self._allowed, self._shelf = allowed, _BlockStore()
         # Corrections take most of a bay's time. The first block that has a load shows whether they matter. That is
         # known apart for the bays of patterns, and for those that move.
         self._need_corrections: dict[bool, bool] = {}
@@ -117,7 +117,7 @@ class BaySolutions:
         block = self._solve([self._bays[k] for k in numbers])
         return block._replace(data=weighted(self._equations.tie_matrix, block.values))
 
-    def _solve(self, bays: list[Part]) -> Stored:
+    def _solve(self, bays: list[LoadSet]) -> Stored:
         solver, moves = self._cases.factorised(), bays[0].moves
         loads, totals = [], np.empty((len(bays), len(self._equations.faces)))
         for number, bay in enumerate(bays):
@@ -139,6 +139,7 @@ class BaySolutions:
         return self._corrected(loads, totals)
 
     def _lacking(self, solver: Solver, load: SparseLoad, values: Floats) -> float:
+        """The share of its deflection that a rough solution lacks."""
         lacking, in_slab = solver.correction(load.dense(len(values)), values), self._equations.in_slab
         return float(np.abs(lacking[in_slab]).max() / max(np.abs(values[in_slab]).max(), 1e-300))
 

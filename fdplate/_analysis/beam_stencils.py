@@ -32,36 +32,37 @@ def weights_of(grid: Grid, slips: Sequence[Slip], index: int, stations: Floats, 
 
     def rate(*directions: Any) -> Floats:
         """The derivative in each of some directions in turn."""
-        found = np.zeros((len(stations), width**2))
+        weights = np.zeros((len(stations), width**2))
         for axes in product((0, 1), repeat=len(directions)):
             share: Any = math.prod((way.imag if axis else way.real for way, axis in zip(directions, axes, strict=True)))
             if not directions or share.any():
-                found += share * partial_derivative(len(axes) - sum(axes), sum(axes))
-        return found
+                weights += share * partial_derivative(len(axes) - sum(axes), sum(axes))
+        return weights
 
     def by_shear(part: Any, *directions: Any) -> Floats:
         """What one `part` of the shear strain adds to the turn in the last direction, derived in the others."""
         return np.asarray(-part(directions[-1]) * rate(*directions[:-1]))
 
-    found = np.zeros((len(stations), grid.fields, width**2, len(NAMES)))
-    of_fields, (stretch, tie) = found.transpose(1, 3, 0, 2), _bond(grid, slips, index, side)
+    weights = np.zeros((len(stations), grid.fields, width**2, len(NAMES)))
+    of_fields, (stretch, tie) = weights.transpose(1, 3, 0, 2), _bond(grid, slips, index, side)
     of_fields[W, DEFLECTION] = rate()
     turns: list[Callable[..., Floats]] = [rate, partial(by_shear, np.real), partial(by_shear, np.imag)]
     for field, turn in zip((W, *grid.shear), turns, strict=False):
-        own, twisting = of_fields[field], turn(t, 1j * t)
+        on_field, twisting = of_fields[field], turn(t, 1j * t)
         curving, growing = turn(t, t), turn(t, t, t) + bend * (twisting + turn(1j * t, t))
-        own[MOMENT], own[TORQUE] = -beam.EI * curving, -beam.GJ * turn(t, n)
+        on_field[MOMENT], on_field[TORQUE] = -beam.EI * curving, -beam.GJ * turn(t, n)
         # On a curve, the torque turns into bending moment too.
-        own[SHEAR] = -beam.EI * growing + beam.GJ * bend * twisting
-        own[AXIAL], own[INTERFACE] = -stretch * beam.offset * curving, -stretch * beam.offset * growing
-    in_plane = [of_fields[U], of_fields[V]] if grid.plan.membrane else []
-    for own, part in zip(in_plane, (np.real, np.imag), strict=False):
-        own[AXIAL] = stretch * part(t) * rate(t)
-        own[INTERFACE] = stretch * (part(t) * rate(t, t) + bend * (part(1j * t) * rate(t) + part(t) * rate(1j * t)))
-    found[..., SHEAR] += beam.offset * found[..., INTERFACE]
+        on_field[SHEAR] = -beam.EI * growing + beam.GJ * bend * twisting
+        on_field[AXIAL], on_field[INTERFACE] = -stretch * beam.offset * curving, -stretch * beam.offset * growing
+    if grid.plan.membrane:
+        for field, part in ((U, np.real), (V, np.imag)):
+            by_turning = bend * (part(1j * t) * rate(t) + part(t) * rate(1j * t))
+            of_fields[field, AXIAL] = stretch * part(t) * rate(t)
+            of_fields[field, INTERFACE] = stretch * (part(t) * rate(t, t) + by_turning)
+    weights[..., SHEAR] += beam.offset * weights[..., INTERFACE]
     of_leaves = spread.data_of_leaves(grid, leaves)[:, :width, :width].reshape(len(leaves), 1, -1)
     data = of_leaves + grid.field_size * np.arange(grid.fields)[:, None]
-    return _with_ties(data, found, tie)
+    return _with_ties(data, weights, tie)
 
 
 def _bond(grid: Grid, slips: Sequence[Slip], index: int, side: Ints) -> tuple[Floats, Ints]:

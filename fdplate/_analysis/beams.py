@@ -52,7 +52,7 @@ def quantity_name(name: object) -> str:
 
 
 def evaluate(state: State, index: int, at: OnBeam) -> Floats:
-    """[..., station, quantity]"""
+    """[..., station, quantity]: the deflection and the forces of a beam at some stations."""
     weights = state.grid.kept_for(("beam", index), at, partial(_weights, state, index, at))
     return weighted(weights, state.data).reshape(*state.data.shape[:-1], len(at.stations), len(NAMES))
 
@@ -88,16 +88,16 @@ def spots_on(plan: Plan, roughness: Roughness, index: int, least: Severity) -> d
     """The spots of at least some severity on a beam, with their stations."""
     path, spots = plan.beam_paths[index], roughness.at_least(least)
     x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
-    found = zip(spots, path.station_of(x, y).tolist(), plan.lies_on(path, x, y), strict=True)
-    return {spot: station for spot, station, on_beam in found if on_beam}
+    placed = zip(spots, path.station_of(x, y).tolist(), plan.lies_on(path, x, y), strict=True)
+    return {spot: station for spot, station, on_beam in placed if on_beam}
 
 
 def _zones(spots: dict[Spot, float], stations: Floats, per_station: float) -> Floats:
     """For each station, the reach of the largest zone that it lies in. Outside, 0."""
-    found = np.zeros(len(stations))
+    reaches = np.zeros(len(stations))
     for spot, station in spots.items():
-        found = np.maximum(found, spot.zone * (np.abs(stations - station) * per_station < spot.zone * (1 - 1e-9)))
-    return found
+        reaches = np.maximum(reaches, spot.zone * (np.abs(stations - station) * per_station < spot.zone * (1 - 1e-9)))
+    return reaches
 
 
 class BeamErrors:
@@ -129,9 +129,9 @@ class BeamErrors:
         least = 1e-6 * w * min(beam.EI for beam in beams) / span**2
         # Beams that carry next to nothing are judged against the slab beside them.
         moment = max(self.largest[MOMENT], self.largest[TORQUE], least, 1e-2 * plate.moment * span, 1e-300)
-        found = np.zeros(len(NAMES))
-        found[[DEFLECTION, MOMENT, AXIAL]] = 1 / w, 1 / moment, 1 / max(self.largest[AXIAL], 1e-2 * moment / span)
-        return found
+        weights = np.zeros(len(NAMES))
+        weights[[DEFLECTION, MOMENT, AXIAL]] = 1 / w, 1 / moment, 1 / max(self.largest[AXIAL], 1e-2 * moment / span)
+        return weights
 
     @cached_property
     def relative(self) -> Relative:
@@ -140,11 +140,11 @@ class BeamErrors:
     def shares(self, errors: list[Floats]) -> Relative:
         """As `Estimate.shares`, for errors [node, quantity] of each beam."""
         counted: Bools = np.concatenate(self._zones) == 0
-        found = np.concatenate(errors)[counted].max(axis=0, initial=0.0) * self._weights
-        return Relative(float(found[DEFLECTION]), float(max(found[MOMENT], found[AXIAL])))
+        worst = np.concatenate(errors)[counted].max(axis=0, initial=0.0) * self._weights
+        return Relative(float(worst[DEFLECTION]), float(max(worst[MOMENT], worst[AXIAL])))
 
     def add_blame(self, blame: Floats) -> None:
-        """As `Estimate.blame`."""
+        """Raise the errors by leaf of the slab to those that its beams cause there."""
         grid, coarse = self.source.grid, self.source.coarse.grid
         for index, (zone, errors) in enumerate(zip(self._zones, self._errors, strict=True)):
             path, sides = grid.plan.beam_paths[index], nodes_of(grid, coarse, index).sides
@@ -153,25 +153,25 @@ class BeamErrors:
             felt = (errors * self._weights).max(axis=1) * (size / np.maximum(zone, size)) ** 1.5
             # The side of a leaf follows the larger of the two leaves beside it.
             middles = np.clip(self.nodes[index].stations, *(bounds @ [[0.75, 0.25], [0.25, 0.75]]).T)
-            around = coarse.around(*(each.copy() for each in path.place(middles))).reshape(-1, 4)
+            around = coarse.around(*(coordinate.copy() for coordinate in path.place(middles))).reshape(-1, 4)
             around = np.column_stack([around, coarse.courses[index].leaves[sides]])
             for axis in (0, 1) if path.along is None or not grid.plan.axes.is_plain(0) else (path.along,):
                 large = (around >= 0) & (np.ptp(coarse.leaves.boxes[around, axis], axis=2) > 0.6 * size[:, None])
                 np.maximum.at(blame[:, axis], around[large], np.broadcast_to(felt[:, None], large.shape)[large])
 
     def at(self, index: int, at: OnBeam) -> Floats:
-        """[station, quantity]"""
+        """[station, quantity]: the errors of a beam at some stations."""
         plan, errors = self.source.grid.plan, self._errors[index]
         snap, sides = plan.snap / plan.beam_paths[index].per_station, self.nodes[index].sides
         in_side = np.maximum.reduceat(errors, np.flatnonzero(np.diff(sides, prepend=-1)))
         # A line has few nodes to cover a difference that vanishes by chance, so the sides next to it count too.
         padded = np.pad(in_side, ((1, 1), (0, 0)))
-        found = (in_side + SHARE_OF_ITS_KIND * np.maximum(padded[2:], padded[:-2]))[at.sides]
-        found += SHARE_OF_ITS_KIND**2 * errors[self._zones[index] == 0].max(axis=0, initial=0.0)
-        found += self.source.floor * self.largest
+        estimates = (in_side + SHARE_OF_ITS_KIND * np.maximum(padded[2:], padded[:-2]))[at.sides]
+        estimates += SHARE_OF_ITS_KIND**2 * errors[self._zones[index] == 0].max(axis=0, initial=0.0)
+        estimates += self.source.floor * self.largest
         for station in self._singular_spots(index).values():
-            found[np.ix_(np.abs(at.stations - station) <= 2 * snap, [SHEAR, INTERFACE])] = np.inf
-        return found
+            estimates[np.ix_(np.abs(at.stations - station) <= 2 * snap, [SHEAR, INTERFACE])] = np.inf
+        return estimates
 
 
 def is_composite(model: Model, index: int) -> bool:
@@ -180,10 +180,10 @@ def is_composite(model: Model, index: int) -> bool:
 
 
 def is_of_web(model: Model, index: int, quantity: str) -> bool:
-    """The actions of a composite beam leave out its slab's, so they are named as the web's."""
+    """Whether a quantity is named as the web's, since the actions of a composite beam leave out its slab's."""
     return is_composite(model, index) and quantity in ("moment", "shear", "axial")
 
 
 def subject_of(model: Model, index: int, quantity: str) -> str:
-    """Its name in a table."""
-    return "web " * is_of_web(model, index, quantity) + quantity
+    """The name of a beam's quantity in a table."""
+    return f"web {quantity}" if is_of_web(model, index, quantity) else quantity

@@ -18,7 +18,7 @@ from fdplate._caches import Cache
 from fdplate._equations import loading
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.contact import Contact, Guess
-from fdplate._equations.loading import Part
+from fdplate._equations.loading import LoadSet
 from fdplate._equations.overturning import Overturning
 from fdplate._equations.superposition import Superposition
 from fdplate._geometry import roads
@@ -63,31 +63,32 @@ class Cases(ABC):
 
     @property
     def loadings_kept(self) -> float:
-        """For how many the state is kept, with its quantities on the nodes."""
+        """For how many loadings the state is kept, with its quantities on the nodes."""
         nodes = sum(int(grid.node_starts[-1]) for grid in self.grids.values())
         # Bays need the factors again, so those leave no room.
         spare = 0 if self.patterned else _KEPT_FOR_A_DATUM * self._data_size
         return max(_KEPT_STATES, spare) / (8 * (1.6 * self._data_size + len(COLUMN) * nodes))
 
     @cached_property
-    def bays(self) -> list[Part]:
+    def bays(self) -> list[LoadSet]:
         """The patterned loads, bay by bay; and then the moving ones, tile by tile."""
-        found = loading.bays(self.structure)
+        bays = loading.bays(self.structure)
         for name, face in self.structure.faces.items():
             for index, road in roads.of(face.plan).items():
-                found += loading.on_tiles(name, face.plan, index, road.tiles)
-        return found
+                bays += loading.on_tiles(name, face.plan, index, road.tiles)
+        return bays
 
     @cached_property
-    def blocks(self) -> list[tuple[Part, Loading]]:
+    def blocks(self) -> list[tuple[LoadSet, Loading]]:
         """The bays that are solved and read together, with the first of them."""
         no_case, blocks = (0.0,) * len(self.parts), tuple(in_blocks(self.bays, self.unknowns))
-        return [(self.bays[own[0]], Loading(no_case, own, blocks)) for own in blocks]
+        return [(self.bays[numbers[0]], Loading(no_case, numbers, blocks)) for numbers in blocks]
 
     def factors_of(self, wanted: Loading) -> dict[str, float]:
         return dict(zip(self.parts, wanted.factors, strict=True))
 
     def state(self, wanted: Loading, face: str) -> State:
+        """The solution of one face under a loading."""
         if wanted.bays is None:
             return self._states.get(wanted, lambda: self._on_faces(wanted))[face]
         return self._bay_states.get(wanted, lambda: self._on_faces(wanted), len(wanted.bays))[face]
@@ -129,13 +130,15 @@ class TreeCases(Cases):
         return states
 
     def _right_sides(self) -> tuple[dict[str, RightSide], Floats]:
-        """That of each case, and the totals [case, face]."""
+        """The right side of each case, and the total loads [case, face]."""
         right_sides, totals = zip(*map(self.equations.right_side, self.parts.values()), strict=True)
         return dict(zip(self.parts, right_sides, strict=True)), np.array(totals)
 
 
 class LinearCases(TreeCases):
-    """The cases share one factorisation, and a loading is their sum. Bays are solved when an envelope needs them."""
+    """Cases that share one factorisation, so that a loading is their sum. Bays are solved when an
+    envelope needs them.
+    """
 
     def __init__(self, structure: Structure, grids: Mapping[str, Grid], tol: float, *, coarse: bool = False) -> None:
         super().__init__(structure, grids)
@@ -166,7 +169,7 @@ class LinearCases(TreeCases):
 
 
 class CasesInContact(TreeCases):
-    """Supports that can let go, so that each loading has a solve of its own.
+    """Cases on supports that can let go, so that each loading has a solve of its own.
 
     `guide` is the same model on another grid, which gives the first guess of what touches.
     """
@@ -179,17 +182,15 @@ class CasesInContact(TreeCases):
         self._overturning: Overturning = getattr(guide, "_overturning", None) or Overturning(structure)
 
     def solve(self, loadings: Sequence[Loading]) -> None:
-        """Any other loading is solved when it is asked for."""
+        """Solve some loadings now. Any other is solved when it is asked for."""
         size = self.equations.size
         _threads.run_all(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
         self._contact.forget_factors()
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted not in self._solved:
-            factors, guide = (
-                self.factors_of(wanted),
-                self.guide.state(wanted, self.structure.bearing) if self.guide else None,
-            )
+            factors = self.factors_of(wanted)
+            guide = self.guide.state(wanted, self.structure.bearing) if self.guide else None
             if not guide:
                 self._overturning.check(factors)
             guess = Guess(guide.deflections, guide.column_actions()[:, 0]) if guide else None

@@ -19,8 +19,9 @@ DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (
 _W, _WX, _WY, _WXX, _WXY, _WYY, _WXXX, _WXXY, _WXYY, _WYYY = range(len(DERIVATIVES))
 
 
-class Meshes(NamedTuple):
-    """In each of the `leaves`, ``counts[mesh, axis]`` points each way, y fastest.
+class PointRows(NamedTuple):
+    """Points in rows and columns that are read together: in each of the `leaves`, ``counts[mesh, axis]`` each way, y
+    fastest.
 
     Their rows begin at ``rows[mesh, axis]``. A row has the ``weights[row, order, datum]`` of the data along its axis.
     """
@@ -31,22 +32,22 @@ class Meshes(NamedTuple):
     weights: Floats
 
     @staticmethod
-    def even(all_leaves: Leaves, leaves: Ints, first: Floats, apart: Floats, counts: Ints) -> "Meshes":
+    def even(all_leaves: Leaves, leaves: Ints, first: Floats, apart: Floats, counts: Ints) -> "PointRows":
         """Points from `first` on, `apart` from each other, in cells."""
-        return Meshes(leaves, counts, *_weights(leaf_powers(), all_leaves.cells[leaves], first, apart, counts))
+        return PointRows(leaves, counts, *_weights(leaf_powers(), all_leaves.cells[leaves], first, apart, counts))
 
     @staticmethod
-    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "Meshes":
+    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "PointRows":
         first = (np.column_stack([x, y]) - all_leaves.boxes[leaves, :, 0]) / all_leaves.steps[leaves]
-        return Meshes.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64))
+        return PointRows.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64))
 
-    def part(self, chosen: slice) -> "Meshes":
+    def part(self, chosen: slice) -> "PointRows":
         return self._replace(leaves=self.leaves[chosen], counts=self.counts[chosen], rows=self.rows[chosen])
 
 
 @kernel
 def _weights(powers: Floats, cells: Ints, first: Floats, apart: Floats, counts: Ints) -> tuple[Ints, Floats]:
-    """A mesh that lies like the one before it shares its rows."""
+    """The `rows` and the `weights` of `PointRows`. A mesh that lies like the one before it shares its rows."""
     rows, total = np.empty((len(cells), 2), np.int64), 0
     for mesh in range(len(cells)):
         for axis in range(2):
@@ -68,7 +69,7 @@ def _weights(powers: Floats, cells: Ints, first: Floats, apart: Floats, counts: 
     return rows, weights
 
 
-def of_field(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
+def of_field(data: Floats, leaves: Leaves, meshes: PointRows) -> Floats:
     """[..., point, column]: the `DERIVATIVES` of one field, from its ``data[..., datum]``."""
     bays = data.shape[:-1]
     table = np.empty((len(DERIVATIVES), int(meshes.counts[:, 0] @ meshes.counts[:, 1]), *bays))
@@ -77,8 +78,10 @@ def of_field(data: Floats, leaves: Leaves, meshes: Meshes) -> Floats:
 
 
 @loose_kernel
-def _of_one(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Floats) -> None:
-    """Each row of a mesh is first differentiated `along` x, at every datum across, and then along y."""
+def _of_one(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out: Floats) -> None:
+    """The derivatives for one loading. Each row of a mesh is differentiated `along` x at every
+    datum, and then along y.
+    """
     (which, counts, rows, weights), point = meshes, 0
     for mesh in range(len(which)):
         leaf = which[mesh]
@@ -112,7 +115,7 @@ def _of_one(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Fl
 
 
 @lean_kernel
-def _of_block(data: Floats, leaves: Leaves, meshes: Meshes, along: Floats, out: Floats) -> None:
+def _of_block(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out: Floats) -> None:
     """As `_of_one`, with the bay as the last axis of every array. A bay's load causes no large rigid motion."""
     (which, counts, rows, weights), point = meshes, 0
     for mesh in range(len(which)):

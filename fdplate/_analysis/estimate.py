@@ -21,6 +21,11 @@ from fdplate._grid.points import Points
 from fdplate._jit import kernel
 from fdplate._types import Bools, Floats, Ints
 
+# benchmarks/error_estimate.py measures how often the estimate holds with the margins below. Run it after changing one.
+
+# The difference that may reach any point is the largest of a displacement, which is smooth, and the median of a moment
+# or a force, each divided by these.
+_LARGEST_OVER_LEAST, _MEDIAN_OVER_LEAST = 2, 5
 # A difference can vanish by chance, so it counts as at least this share of those of its kind further off.
 SHARE_OF_ITS_KIND, SHARE_OF_ITS_KIND_IF_ROUGH = 0.1, 0.4
 # An error that is known at the nodes can be this much larger between them.
@@ -101,17 +106,17 @@ class Estimate:
 
     @property
     def _differences(self) -> Floats:
-        """[node, quantity]"""
+        """[node, quantity]: the coarse grid's values less the fine grid's, at the nodes of the fine one."""
         return self._kept_differences.get((self._loading, self._face), self._find_differences)
 
     def _find_differences(self) -> Floats:
-        found = self.coarse.on_nodes_of(self.grid)
-        found -= self.fine.on_nodes
-        self._put_in_known_errors(found[:, _COLUMNS["moment"]])
-        return found
+        differences = self.coarse.on_nodes_of(self.grid)
+        differences -= self.fine.on_nodes
+        self._put_in_known_errors(differences[:, _COLUMNS["moment"]])
+        return differences
 
     def _put_in_known_errors(self, differences: Floats) -> None:
-        """Where a moment must vanish, its error is known. It replaces any of the `differences` that suggest less."""
+        """Replace the `differences` that suggest less than the known error, on lines where a moment must vanish."""
         nodes, unit = self.surroundings.momentless
         # The moment across the line is mx·cos² + my·sin² + 2·mxy·sin·cos.
         across = (self.fine.on_nodes[nodes, _COLUMNS["moment"]] * unit) @ [1, 1, 2]
@@ -140,11 +145,8 @@ class Estimate:
             self.fine.on_nodes, self.surroundings.clear, np.ones(len(self.fine.on_nodes))
         ).tolist()
         largest = Scales(*(max(clear[columns], default=0.0) for columns in _COLUMNS.values()))
-        w, moment, per_deflection = (
-            anywhere[COLUMN["w"]],
-            largest.moment,
-            min(section.Dx for section in sections) / span**2,
-        )
+        w, moment = anywhere[COLUMN["w"]], largest.moment
+        per_deflection = min(section.Dx for section in sections) / span**2
         if largest.force:
             moment = max(moment, 1e-3 * largest.force * sections[0].thickness)
         # A plate that only sinks has no moments, and one held flat no deflection. Their noise is no error.
@@ -156,11 +158,12 @@ class Estimate:
     @cached_property
     def _by_column(self) -> Floats:
         """The scale of each quantity."""
-        found = np.array([scale for scale, names in zip(self.scales, KINDS.values(), strict=True) for _ in names])
-        return np.maximum(found[: self.fine.on_nodes.shape[1]], 1e-300)
+        scales = np.array([scale for scale, names in zip(self.scales, KINDS.values(), strict=True) for _ in names])
+        return np.maximum(scales[: self.fine.on_nodes.shape[1]], 1e-300)
 
     @cached_property
     def relative(self) -> Relative:
+        """The errors that the tolerance applies to."""
         if not self.grid.plan.sections:
             return Relative()
         return self.shares(self._differences, self.surroundings.safety[self.grid.nodes.leaves])
@@ -188,9 +191,9 @@ class Estimate:
         zone, an error counts as much as is left of it at the rim.
         """
         grid, coarse, nodes = self.grid, self.coarse.grid, self.grid.nodes
-        found = np.zeros(coarse.leaves.cells.shape)
+        by_leaf = np.zeros(coarse.leaves.cells.shape)
         if not grid.plan.sections:
-            return found
+            return by_leaf
         owner = coarse.containing(grid)
         size = coarse.extents.max(axis=1)[owner][nodes.leaves]
         zone = self.surroundings.zone
@@ -200,14 +203,16 @@ class Estimate:
         )
         weights = np.isin(_ORDERS, (0, 2))[: len(self._by_column)] / self._by_column
         solid = np.flatnonzero(grid.solid[:-1])
-        np.maximum.at(found, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
+        np.maximum.at(by_leaf, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
         # But where a pressure stops inside a leaf, all of its error is its own.
-        # And the leaf with the largest error is always blamed, lest it outlast several divisions.
+        # And the leaf with the largest error always counts, lest it outlast several divisions.
         errors = np.abs(self._differences[:, _COLUMNS["moment"]]).max(axis=1) * felt * (zone == 0)
         is_worst = errors >= (1 - 1e-6) * errors.max()
-        own = np.flatnonzero(grid.crossed_by(self.roughness.steps)[nodes.leaves] | is_worst)
-        np.maximum.at(found, owner[nodes.leaves[own]], errors[own, None] / max(self.scales.moment, 1e-300))
-        return found
+        self_made = np.flatnonzero(grid.crossed_by(self.roughness.steps)[nodes.leaves] | is_worst)
+        np.maximum.at(
+            by_leaf, owner[nodes.leaves[self_made]], errors[self_made, None] / max(self.scales.moment, 1e-300)
+        )
+        return by_leaf
 
     def support_shears(self) -> tuple[Points, Floats]:
         """The middle of each rigid edge, and the relative error of its reaction per unit length."""
@@ -230,28 +235,28 @@ class Estimate:
 
     @cached_property
     def _in_leaves(self) -> Floats:
-        """[leaf, quantity]: the largest difference of any quantity of the same kind."""
-        found = np.zeros((len(self.grid.leaves.nodes), self._differences.shape[1]))
+        """[leaf, quantity]: the largest difference in each leaf, of any quantity of the same kind."""
+        largest = np.zeros((len(self.grid.leaves.nodes), self._differences.shape[1]))
         solid = self.grid.solid[:-1]
-        found[solid] = np.maximum.reduceat(np.abs(self._differences), self.grid.node_starts[:-1][solid])
+        largest[solid] = np.maximum.reduceat(np.abs(self._differences), self.grid.node_starts[:-1][solid])
         for columns in _COLUMNS.values():
-            found[:, columns] = found[:, columns].max(axis=1, keepdims=True, initial=0.0)
-        return found
+            largest[:, columns] = largest[:, columns].max(axis=1, keepdims=True, initial=0.0)
+        return largest
 
     @cached_property
     def _everywhere(self) -> Floats:
-        """For each quantity, the difference that may reach any point: half the largest of a displacement, which is
-        smooth, and a fifth of the median of a moment or a force. A shear's depends too much on the size of the leaf."""
+        """For each quantity, the difference that may reach any point. A shear has none: it depends too much on the
+        leaf.
+        """
         counted, (x, y) = self.grid.solid[:-1].copy(), self.grid.leaves.boxes.mean(axis=2).T
         thick = self.grid.plan.thick
         # The many leaves at a sharp corner are not typical.
-        for spot in (
-            spot for spot in self.roughness.spots if spot.is_sharp or (thick and spot.severity == Severity.SEVERE)
-        ):
-            counted &= zones.from_spot(self.grid.plan, spot, x, y) > AT_A_TIP * spot.zone
-        found, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
-        typical = np.where(orders < 3, self.surroundings.cells.wariness * np.median(found, axis=0) / 5, 0.0)
-        return np.where(orders == 0, found.max(axis=0) / 2, typical)
+        for spot in self.roughness.spots:
+            if spot.is_sharp or (thick and spot.severity == Severity.SEVERE):
+                counted &= zones.from_spot(self.grid.plan, spot, x, y) > AT_A_TIP * spot.zone
+        in_leaves, orders = self._in_leaves[counted], _ORDERS[: len(self._by_column)]
+        typical = self.surroundings.cells.wariness * np.median(in_leaves, axis=0) / _MEDIAN_OVER_LEAST
+        return np.where(orders == 0, in_leaves.max(axis=0) / _LARGEST_OVER_LEAST, np.where(orders < 3, typical, 0.0))
 
     def at(self, points: Points, *, slanting: bool = False) -> Floats:
         """[point, quantity]: the error, which is infinite at singular points. vx may be across a `slanting` line."""
@@ -260,18 +265,18 @@ class Estimate:
         uneven = self.surroundings.rough | self.surroundings.cut
         of_its_kind = np.where(uneven[points.leaves, None], SHARE_OF_ITS_KIND_IF_ROUGH, SHARE_OF_ITS_KIND)
         of_its_kind = np.minimum(self.surroundings.cells.wariness * of_its_kind, 1.0)
-        found = np.maximum(np.abs(self._differences[near]).max(axis=1), of_its_kind * self._in_leaves[points.leaves])
-        found = np.maximum(found, self._everywhere) * self.surroundings.safety[points.leaves, None]
+        errors = np.maximum(np.abs(self._differences[near]).max(axis=1), of_its_kind * self._in_leaves[points.leaves])
+        errors = np.maximum(errors, self._everywhere) * self.surroundings.safety[points.leaves, None]
         # A third derivative gains an order less from the cells.
-        found[:, _COLUMNS["shear"]] *= self.surroundings.cells.fine / self.surroundings.cells.coarse
+        errors[:, _COLUMNS["shear"]] *= self.surroundings.cells.fine / self.surroundings.cells.coarse
         if slanting:
-            found[:, COLUMN["vx"]] = np.hypot(found[:, COLUMN["vx"]], found[:, COLUMN["vy"]])
-        found += self.floor * self._by_column
-        self._add_rounding(found, points, self.fine.on_nodes[near[:, 0], COLUMN["w"]])
+            errors[:, COLUMN["vx"]] = np.hypot(errors[:, COLUMN["vx"]], errors[:, COLUMN["vy"]])
+        errors += self.floor * self._by_column
+        self._add_rounding(errors, points, self.fine.on_nodes[near[:, 0], COLUMN["w"]])
         for spot in self.roughness.at_least(Severity.ROUGH):
             there = zones.at_spot(grid.plan, spot, points.x, points.y)
-            found[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
-        return found
+            errors[np.ix_(there, orders >= (2 if spot.severity >= Severity.SINGULAR else 3))] = np.inf
+        return errors
 
     def _add_rounding(self, errors: Floats, points: Points, deflection: Floats) -> None:
         rounding = _USUAL_ROUNDING * self._last_digit(points.leaves, deflection)
@@ -287,20 +292,20 @@ class Estimate:
 @kernel
 def _largest(values: Floats, counted: Bools, factors: Floats) -> Floats:
     """The largest size of each quantity of [node, quantity] times `factors`: where `counted`, and anywhere."""
-    found = np.zeros((2, values.shape[1]))
+    largest = np.zeros((2, values.shape[1]))
     for k in range(values.shape[1]):
         where_counted = anywhere = 0.0
         for node in range(len(values)):
             size = abs(values[node, k]) * factors[node]
             where_counted, anywhere = max(where_counted, size if counted[node] else 0.0), max(anywhere, size)
-        found[0, k], found[1, k] = where_counted, anywhere
-    return found
+        largest[0, k], largest[1, k] = where_counted, anywhere
+    return largest
 
 
 @kernel
 def _unevenness(values: Floats, weights: Floats, felt: Floats, cells: Ints) -> Floats:
     """[leaf, axis]: half the largest weighted second difference of values [node, quantity]."""
-    found, node = np.zeros((len(cells), 2)), 0
+    largest, node = np.zeros((len(cells), 2)), 0
     for leaf in range(len(cells)):
         for i in range(cells[leaf, 0] + 1):
             for j in range(cells[leaf, 1] + 1):
@@ -311,6 +316,6 @@ def _unevenness(values: Floats, weights: Floats, felt: Floats, cells: Ints) -> F
                     for k in range(len(weights)):
                         second = values[node - step, k] - 2 * values[node, k] + values[node + step, k]
                         reach = max(felt[node - step], felt[node], felt[node + step])
-                        found[leaf, axis] = max(found[leaf, axis], abs(second) * weights[k] * reach / 2)
+                        largest[leaf, axis] = max(largest[leaf, axis], abs(second) * weights[k] * reach / 2)
                 node += 1
-    return found
+    return largest

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._analysis import derivatives
 from fdplate._analysis.cases import Cases
-from fdplate._analysis.derivatives import DERIVATIVES, Meshes
+from fdplate._analysis.derivatives import DERIVATIVES, PointRows
 from fdplate._analysis.loadings import Loading
 from fdplate._analysis.state import State, WallForces
 from fdplate._blocks import plain
@@ -31,7 +31,7 @@ class EvenState(State):
     solution: Solution
     curvatures: list[Floats]
 
-    def _derivatives(self, meshes: Meshes) -> list[Floats]:
+    def _derivatives(self, meshes: PointRows) -> list[Floats]:
         fields = super()._derivatives(meshes)
         for orders, data in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
             fields[W][..., DERIVATIVES.index(orders)] = derivatives.of_field(data, self.grid.leaves, meshes)[..., 0]
@@ -84,6 +84,8 @@ class EvenCases(Cases):
             load=plain(solution.load),
             mesh=self._scheme.mesh,
             solution=solution,
-            curvatures=[self._onto_leaves(each) for each in np.moveaxis(with_slopes(solution.curvatures), -3, 0)],
+            curvatures=[
+                self._onto_leaves(curvature) for curvature in np.moveaxis(with_slopes(solution.curvatures), -3, 0)
+            ],
         )
         return {self.structure.bearing: state}

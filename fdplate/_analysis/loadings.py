@@ -29,15 +29,15 @@ class Loading(NamedTuple):
 def loadings_of(model: Model) -> dict[str | None, Loading]:
     """What the tolerance applies to, by name. None stands for all loads together."""
     linear = model._one_way is None
-    found: dict[str | None, Loading] = {
+    by_name: dict[str | None, Loading] = {
         name: Loading.of(model, combination) for name, combination in model._combined.combinations.items()
     }
     # On supports that can let go, a case alone, such as wind, may well have no answer.
-    if linear or not found:
-        found[None] = Loading.of(model)
+    if linear or not by_name:
+        by_name[None] = Loading.of(model)
     if linear and len(model.cases) > 1:
-        found |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
-    return found
+        by_name |= {case: Loading.of(model, {case: 1.0}) for case in model.cases}
+    return by_name
 
 
 def distinct(loadings: Mapping[str | None, Loading]) -> list[Loading]:

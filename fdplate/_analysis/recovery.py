@@ -55,7 +55,9 @@ def setting_of(grid: Grid, points: Points, across: Complexes | None = None) -> S
 
 
 def _taper(grid: Grid, points: Points, sections: Ints, direction: Any) -> Floats:
-    """The slope of a thickness may jump at the side of a leaf, so it is taken a little way inside."""
+    """The `taper` of a `Setting`. The slope of a thickness may jump at the side of a leaf, so it is taken a little
+    inside.
+    """
     inwards = grid.inwards(points)
     step = _STEP * np.maximum(np.abs(inwards), _STEP * grid.extents[points.leaves].min(axis=1))
     inside = points.x + 1j * points.y + 10 * _STEP * inwards
@@ -88,7 +90,7 @@ def table_of(plan: Plan, fields: Sequence[Floats], setting: Setting, strain: flo
         table[..., _QX], table[..., _QY], table[..., _VX], table[..., _VY] = qx, qy, vx, qy
     if plan.membrane:
         in_plane = _membrane(fields[U], fields[V], plan.section_table[setting.sections], profile, setting.axes)
-        return np.concatenate([table.T, [each.T for each in in_plane]]).T
+        return np.concatenate([table.T, [quantity.T for quantity in in_plane]]).T
     return table
 
 

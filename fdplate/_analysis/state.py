@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._analysis import derivatives, recovery
-from fdplate._analysis.derivatives import Meshes
+from fdplate._analysis.derivatives import PointRows
 from fdplate._analysis.recovery import COLUMN
 from fdplate._equations.beams import Slip
 from fdplate._equations.slits import OnSlits
@@ -88,7 +88,7 @@ class State(ABC):
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """w at points of the plate."""
         grid = self.grid
-        meshes = grid.kept_for("carried", (x, y), lambda: Meshes.of_points(grid.leaves, grid.carriers(x, y), x, y))
+        meshes = grid.kept_for("carried", (x, y), lambda: PointRows.of_points(grid.leaves, grid.carriers(x, y), x, y))
         return derivatives.of_field(self.data, grid.leaves, meshes)[..., 0]
 
     def at(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> tuple[Points, Floats]:
@@ -104,7 +104,7 @@ class State(ABC):
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
             return np.concatenate([self.evaluate(points.part(part)) for part in parts], axis=-2)
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
-        meshes = self.grid.kept_for("meshes", places, lambda: Meshes.of_points(leaves, *places))
+        meshes = self.grid.kept_for("meshes", places, lambda: PointRows.of_points(leaves, *places))
         return self._evaluate(self.grid, points, meshes, across)
 
     def edge_shears(self, points: Points, normals: Complexes, bends: float = 0.0) -> Floats:
@@ -116,14 +116,14 @@ class State(ABC):
         mx, my, mxy = (table[..., COLUMN[name]] for name in ("mx", "my", "mxy"))
         return np.asarray(table[..., COLUMN["vx"]] + bends * from_curving(mx, my, mxy, own_normals))
 
-    def _derivatives(self, meshes: Meshes) -> list[Floats]:
+    def _derivatives(self, meshes: PointRows) -> list[Floats]:
         """[..., point, derivative] of each field."""
         grid = self.grid
         return [
             derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
         ]
 
-    def _evaluate(self, home: Grid, points: Points, meshes: Meshes, across: Complexes | None = None) -> Floats:
+    def _evaluate(self, home: Grid, points: Points, meshes: PointRows, across: Complexes | None = None) -> Floats:
         """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
         plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
         table = recovery.table_of(plan, self._derivatives(meshes), setting, self.strain)
@@ -151,12 +151,12 @@ def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Complexes) -> Flo
     return np.asarray(np.real(normals**2) * (mx - my) + 2 * np.imag(normals**2) * mxy)
 
 
-def meshes_of(finer: Grid, grid: Grid) -> Meshes:
+def meshes_of(finer: Grid, grid: Grid) -> PointRows:
     """The nodes of the `finer` grid, in the leaves of `grid`. Each node of a cut leaf is a mesh of its own."""
     return finer.kept_for_nodes(grid, lambda: _meshes_of(finer, grid))
 
 
-def _meshes_of(finer: Grid, grid: Grid) -> Meshes:
+def _meshes_of(finer: Grid, grid: Grid) -> PointRows:
     nodes, starts = finer.nodes, np.ones(len(finer.nodes.x), dtype=bool)
     starts[np.repeat(finer.is_whole, np.diff(finer.node_starts))] = False
     starts[finer.node_starts[:-1][finer.is_whole]] = True
@@ -170,4 +170,4 @@ def _meshes_of(finer: Grid, grid: Grid) -> Meshes:
         np.round(each / steps * 2.0**36) / 2.0**36
         for each in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[own])
     )
-    return Meshes.even(grid.leaves, leaves, first, apart, counts)
+    return PointRows.even(grid.leaves, leaves, first, apart, counts)

@@ -114,7 +114,7 @@ class CrackedStructure:
                     [SparseLoad.of(self._load_of([part])) for part in parts],
                 )
 
-    def _load_of(self, parts: Sequence[loading.Part]) -> Floats:
+    def _load_of(self, parts: Sequence[loading.LoadSet]) -> Floats:
         """Without temperature, which acts as a free curvature of the cracked slab."""
         forces = []
         for part in parts:
@@ -125,7 +125,7 @@ class CrackedStructure:
     def _sets_of_bays(self, case: str) -> list[Floats]:
         """The loads of the sets of bays of a case. Each bay joins the set whose nearest bay is furthest from it."""
         if case not in self._sets:
-            sets: list[list[loading.Part]] = []
+            sets: list[list[loading.LoadSet]] = []
             for bay in (bay for bay in loading.bays(self.structure) if bay.case == case):
                 if len(sets) < _MOST_SETS:
                     sets.append([bay])
@@ -223,7 +223,7 @@ def _warming(grid: Grid, cases: Sequence[str]) -> Floats:
     return strains
 
 
-def _distance(first: loading.Part, second: loading.Part) -> float:
+def _distance(first: loading.LoadSet, second: loading.LoadSet) -> float:
     """That between the middles of two bays."""
     assert first.bay and second.bay
     if first.face != second.face:

@@ -52,6 +52,10 @@ class Area(NamedTuple):
     density: Callable[[Floats, Floats], Floats] | None = None
     detail: float = np.inf
 
+    @property
+    def shape(self) -> Geometry:
+        return self.polygon or shapes.box_polygon((self.x[:2], self.y[:2]))
+
 
 def weights(grid: Grid, areas: Sequence[Area]) -> Weights:
     """The weights of some areas on the data. Their `source` is the number of the area."""

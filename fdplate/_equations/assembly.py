@@ -99,7 +99,7 @@ class Assembly:
     def _from_all_faces(self, of_face: Callable[[Equations], np.ndarray]) -> Floats:
         return self.gathered({name: of_face(face) for name, face in self.faces.items()})
 
-    def right_side(self, parts: Sequence[loading.Part]) -> tuple[RightSide, Floats]:
+    def right_side(self, parts: Sequence[loading.LoadSet]) -> tuple[RightSide, Floats]:
         """The right side of some loads together, and the total that each face has of them along its deflection."""
         loads, totals = {}, dict.fromkeys(self.faces, 0.0)
         for part in parts:

@@ -37,7 +37,7 @@ def springs(grid: Grid, index: int, *, elastic: bool = True) -> Iterator[Springs
 
 def points_on(grid: Grid, index: int) -> OnSlits:
     """The points of a beam. The leaf on each side has half of it, so that its forces need not cross the slit."""
-    return slits.on_route(grid, f"beams[{index}]").on_each_bank()
+    return slits.on_route(grid, f"beams[{index}]").on_each_side()
 
 
 def strains(grid: Grid, index: int, points: OnSlits) -> dict[str, Springs]:

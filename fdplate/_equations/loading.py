@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely import Geometry
 
 from fdplate._equations import areas, footprints, line_loads, pressures, settlements, spread, tributaries
 from fdplate._equations.areas import Area, Range
@@ -29,7 +28,7 @@ from fdplate._types import Floats
 _BOUNDED = (kinds.PatchLoad, kinds.PointLoad, kinds.MovingLoad)
 
 
-class Part(NamedTuple):
+class LoadSet(NamedTuple):
     """Loads on a `face` that are solved for together: all those of a `case`, or its patterned ones on one `bay`.
 
     A load that `moves` has a part for each tile of its road, which is a unit of pressure on that as its bay. A last one
@@ -43,23 +42,23 @@ class Part(NamedTuple):
     moves: bool = False
 
 
-def cases(model: Model) -> list[Part]:
+def cases(model: Model) -> list[LoadSet]:
     """The loads of one face, case by case."""
-    found: dict[str, list[int]] = {case.casefold(): [] for case in model.cases}
+    by_name: dict[str, list[int]] = {case.casefold(): [] for case in model.cases}
     for index, load in enumerate(model.loads):
-        found[load.case.casefold()].append(index)
-    return [Part(model._placement.name, case, tuple(loads)) for case, loads in found.items()]
+        by_name[load.case.casefold()].append(index)
+    return [LoadSet(model._placement.name, case, tuple(loads)) for case, loads in by_name.items()]
 
 
-def by_case(structure: Structure) -> dict[str, Sequence[Part]]:
+def by_case(structure: Structure) -> dict[str, Sequence[LoadSet]]:
     """The loads of each case, face by face."""
     on_faces = (cases(face.plan.model) for face in structure.faces.values())
     return {parts[0].case: parts for parts in zip(*on_faces, strict=True)}
 
 
-def bays(structure: Structure) -> list[Part]:
+def bays(structure: Structure) -> list[LoadSet]:
     """The patterned loads of each case, bay by bay."""
-    found = []
+    sets = []
     for part in (part for parts in by_case(structure).values() for part in parts):
         plan = structure.faces[part.face].plan
         loads = plan.model.loads
@@ -68,13 +67,13 @@ def bays(structure: Structure) -> list[Part]:
             continue
         for bay in plan_bays.of(plan):
             if inside := tuple(index for index in patterned if _part_in(plan, loads[index], bay)):
-                found.append(part._replace(loads=inside, bay=bay))
-    return found
+                sets.append(part._replace(loads=inside, bay=bay))
+    return sets
 
 
-def on_tiles(face: str, plan: Plan, index: int, tiles: Tiles) -> list[Part]:
-    """The parts of the moving load with a number."""
-    at_rest = Part(face, plan.model.loads[index].case.casefold(), (index,), moves=True)
+def on_tiles(face: str, plan: Plan, index: int, tiles: Tiles) -> list[LoadSet]:
+    """The load sets of the moving load with an `index`: one for each tile of its road, and one for the load at rest."""
+    at_rest = LoadSet(face, plan.model.loads[index].case.casefold(), (index,), moves=True)
     return [*(at_rest._replace(bay=Bay.of(tile)) for tile in tiles.plan), at_rest]
 
 
@@ -82,13 +81,13 @@ def _part_in(plan: Plan, load: Any, bay: Bay | None) -> Bay | None:
     """What a uniform load or a patch covers of a bay, or of the whole plan."""
     if load.type == "uniform":
         return bay or Bay(plan.extent)
-    own = _zone(plan, load._box) if load.x else Bay.of(plan.polygon_of(load))
+    area = _zone(plan, load._box) if load.x else Bay.of(plan.polygon_of(load))
     if bay is None:
-        return own
-    if own.polygon is None and bay.polygon is None:
-        x, y = ((max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(own.box, bay.box, strict=True))
+        return area
+    if area.polygon is None and bay.polygon is None:
+        x, y = ((max(a[0], b[0]), min(a[1], b[1])) for a, b in zip(area.box, bay.box, strict=True))
         return Bay((x, y)) if x[0] < x[1] and y[0] < y[1] else None
-    common = own.shape.intersection(bay.shape)
+    common = area.shape.intersection(bay.shape)
     return Bay.of(common) if common.area else None
 
 
@@ -108,8 +107,8 @@ def naming(model: Model, index: int) -> Iterator[None]:
         raise ModelError(f"loads[{index}]{error}{named}") from error.__cause__
 
 
-def right_side(equations: Equations, part: Part) -> tuple[Floats, float]:
-    """That of the loads and the settlements, and the total of the loads alone."""
+def right_side(equations: Equations, part: LoadSet) -> tuple[Floats, float]:
+    """The right side of some loads and their settlements, and the total of the loads alone."""
     load = applied(equations, part)
     total = equations.total(load)
     is_whole_case = part.bay is None and not part.moves
@@ -118,17 +117,18 @@ def right_side(equations: Equations, part: Part) -> tuple[Floats, float]:
     return load, total
 
 
-def applied(equations: Equations, part: Part) -> Floats:
+def applied(equations: Equations, part: LoadSet) -> Floats:
     """The forces of the loads alone, on the unknowns."""
     grid, forces, pressed = equations.grid, np.zeros(equations.data_size), []
     model = grid.plan.model
     for index in part.loads:
         with naming(model, index):
-            own = _add(grid, index, part.bay, forces)
-            if not model.plate:
-                for area in own:
-                    tributaries.add(grid, area, forces, bounded=isinstance(model.loads[index], _BOUNDED))
-            pressed += own if model.plate else []
+            pressures_of_load = _add(grid, index, part.bay, forces)
+            if model.plate:
+                pressed += pressures_of_load
+                continue
+            for area in pressures_of_load:
+                tributaries.add(grid, area, forces, bounded=isinstance(model.loads[index], _BOUNDED))
     if pressed:
         spread.add(grid, areas.weights(grid, pressed), forces)
     return equations.system.ties.equations(forces, equations.size)
@@ -153,9 +153,9 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
         case kinds.HorizontalLoad():
             return _on_turns(grid, forces, _traction(grid, forces, load))
         case kinds.PointLoad():
-            found = _point(grid, forces, load)
+            spread_out = _point(grid, forces, load)
             _couples(grid, forces, load)
-            return found
+            return spread_out
         case kinds.MovingLoad() if bay:
             return [_area(roads.of(plan)[index].downwards, bay)]
         case kinds.MovingLoad():
@@ -174,7 +174,7 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
 
 
 def _weight(grid: Grid, forces: Floats, unit_weight: float) -> list[Area]:
-    """That of the slab and of its beams. On a wall it acts in the plane, and so is no pressure."""
+    """Add the weight of the beams, and return that of the slab. On a wall it acts in the plane, and is added too."""
     plan, placement = grid.plan, grid.plan.model._placement
     field, downwards = (V, -unit_weight) if placement.is_wall else (W, -placement.sign * unit_weight)
     for number, typed in enumerate(plan.typed.beams):
@@ -195,7 +195,7 @@ def _profile(
     plan: Plan, axis: int, stations: Sequence[float], pressures: Sequence[float], across: Point | None = None
 ) -> list[Area]:
     """Pressures that are linear between stations in the range of an axis. They may act `across` a range of x alone."""
-    whole, found = _area(1.0, Bay((across or plan.extent[0], plan.extent[1]))), []
+    whole, pieces = _area(1.0, Bay((across or plan.extent[0], plan.extent[1]))), []
     if stations[0] > stations[-1]:
         stations, pressures = stations[::-1], pressures[::-1]
     if not plan.axes.is_plain(axis):
@@ -210,8 +210,8 @@ def _profile(
         if high > low:
             rate = (second - first) / (high - low)
             piece = Range(low, high, base=first - rate * low, rate=rate)
-            found.append(whole._replace(y=piece) if axis else whole._replace(x=piece))
-    return found
+            pieces.append(whole._replace(y=piece) if axis else whole._replace(x=piece))
+    return pieces
 
 
 def _area(amount: float, zone: Bay, orders: tuple[int, int] = (0, 0)) -> Area:
@@ -227,11 +227,7 @@ def _on_section(plan: Plan, section: int, area: Area, *, power: int) -> Area:
     def density(x: Floats, y: Floats) -> Floats:
         return np.asarray(plan.profile_at(x, y, section) ** power * (area.density(x, y) if area.density else 1.0))
 
-    return area._replace(section=section, density=density, polygon=area.polygon or _box_of(area))
-
-
-def _box_of(area: Area) -> Geometry:
-    return shapes.box_polygon(((area.x.low, area.x.high), (area.y.low, area.y.high)))
+    return area._replace(section=section, density=density, polygon=area.shape)
 
 
 def _turned(plan: Plan, area: Area, share_of: Callable[[Any], Any]) -> Area:
@@ -242,22 +238,28 @@ def _turned(plan: Plan, area: Area, share_of: Callable[[Any], Any]) -> Area:
 
 
 def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
-    """Each of the `works` is on a slope of w along one axis, or on its rate. Add its twin on the shear strain."""
+    """Add the twin on the shear strain of each of the `works`, which act on a slope of w or its rate. Returns the
+    works.
+    """
     if not grid.shear:
         return works
     for work in works:
         axis = int(work.y.order > 0)
-        x, y = (each._replace(order=max(each.order - 1, 0)) for each in (work.x, work.y))
+        x, y = (along._replace(order=max(along.order - 1, 0)) for along in (work.x, work.y))
         twin = work._replace(amount=-work.amount, x=x, y=y)
         spread.add(grid, areas.weights(grid, [twin]), forces, grid.shear[axis])
     return works
 
 
 def _temperature(plan: Plan, strain: float) -> list[Area]:
-    """Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t."""
-    found, whole = [], Bay(plan.extent)
+    """The work of a temperature: held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy +
+    D1)·strain/t.
+    """
+    all_works, whole = [], Bay(plan.extent)
     for number, section in enumerate(plan.sections):
-        along_x, along_y = ((each + section.D1) * -strain / section.thickness for each in (section.Dx, section.Dy))
+        along_x, along_y = (
+            (rigidity + section.D1) * -strain / section.thickness for rigidity in (section.Dx, section.Dy)
+        )
         works = [_area((along_x + along_y) / 2, whole, orders) for orders in ((2, 0), (0, 2))]
         if excess := (along_x - along_y) / 2:
             works += [
@@ -265,12 +267,14 @@ def _temperature(plan: Plan, strain: float) -> list[Area]:
                 _turned(plan, _area(-excess, whole, (0, 2)), lambda way: (way**2).real),
                 _turned(plan, _area(2 * excess, whole, (1, 1)), lambda way: (way**2).imag),
             ]
-        found += [_on_section(plan, number, work, power=2) for work in works]
-    return found
+        all_works += [_on_section(plan, number, work, power=2) for work in works]
+    return all_works
 
 
 def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Area]:
-    """The top face moves by u, and by t/2 times the turn of the section."""
+    """Add a traction in the plane, and return its couples. The top face moves by u, and by t/2 times the section's
+    turn.
+    """
     plan, couples, traction = grid.plan, [], complex(load.px, load.py)
     zone = _zone(plan, (load.x or plan.ranges[0], load.y or plan.ranges[1]))
     shares = {U: lambda way: (traction * way).real, V: lambda way: (traction * way).imag}
@@ -283,6 +287,7 @@ def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Ar
 
 
 def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
+    """Add the force of a point load, or return it as a pressure if it has an area."""
     plan, footprint = grid.plan, grid.plan.footprint(load)
     zone = Bay(footprint.box, footprint.polygon)
     if any(load.size) and not plan.model.plate:
@@ -303,7 +308,7 @@ def _point(grid: Grid, forces: Floats, load: kinds.PointLoad) -> list[Area]:
 
 
 def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
-    """A couple does work on the mean tilt of its footprint, like that of a column."""
+    """Add the couple of a point load. It does work on the mean tilt of its footprint, like that of a column."""
     plan, couple = grid.plan, complex(*load._couples)
     if not couple:
         return
@@ -320,8 +325,8 @@ def _couples(grid: Grid, forces: Floats, load: kinds.PointLoad) -> None:
             key = "moment_y" if load.moment_y and (not ways or ways[0].real) else "moment_x"
             raise ModelError(f".{key}: it twists a bare beam that has no GJ. Give the beam one.")
     spread.add(grid, weights, forces)
-    for field, own in footprints.shear_weights(grid, [mean]).items():
-        spread.add(grid, own, forces, field)
+    for field, on_field in footprints.shear_weights(grid, [mean]).items():
+        spread.add(grid, on_field, forces, field)
 
 
 def _not_carried(plan: Plan, load: kinds.PointLoad, *, in_part: bool) -> ModelError:

@@ -7,7 +7,7 @@ from fdplate._types import Bools, Floats
 
 
 class OneWayColumns:
-    """The `unknowns` that are their forces. Each can give a force of the sign `sense` alone."""
+    """The columns that can let go. Their forces are the `unknowns`, each of which can have the sign `sense` alone."""
 
     def __init__(self, equations: Equations) -> None:
         senses = np.array([column.support._sense for column in equations.grid.plan.columns], dtype=np.int64)
@@ -22,5 +22,5 @@ class OneWayColumns:
         return free
 
     def guessed(self, column_forces: Floats) -> Bools:
-        """Which bear, from the forces of all columns on another grid."""
+        """Which of the columns bear, from the forces of all columns on another grid."""
         return np.asarray(column_forces[self._columns] != 0)

@@ -34,7 +34,7 @@ class Overturning:
 
     def check(self, factors: Mapping[str, float]) -> None:
         """Refuse a loading that drives, or does not resist, a motion which leaves all those supports."""
-        work = np.sum([factors[case] * each for case, each in self._work.items()], axis=0)
+        work = np.sum([factors[case] * of_case for case, of_case in self._work.items()], axis=0)
         if not work.any() or _clearly_rests(self._pressed, work):
             return
         from scipy.optimize import linprog
@@ -74,24 +74,25 @@ def _clearly_rests(pressed: Floats, work: Floats) -> bool:
 
 
 def _pressed(equations: Equations, shapes: Floats) -> Floats:
-    """[place, motion]: how far it moves into each one-way support."""
+    """[place, motion]: how far each motion presses into each place of the one-way supports."""
     grid, supports = equations.grid, OneWayColumns(equations)
-    found = [supports.sense[:, None] * equations.system.measured(shapes)[supports.unknowns]]
+    rows = [supports.sense[:, None] * equations.system.measured(shapes)[supports.unknowns]]
     data = [equations.system.ties.data(shape.copy()) for shape in shapes.T]
     for sense, places in _bearing_points(grid.plan):
         x, y = places.T.copy()
         weights = spread.of_points(grid, spread.at(grid, x, y, np.ones(len(places))))
-        found.append(sense * np.transpose([spread.read(grid, weights, each) for each in data]))
-    return np.concatenate(found)
+        rows.append(sense * np.transpose([spread.read(grid, weights, motion) for motion in data]))
+    return np.concatenate(rows)
 
 
 def _bearing_points(plan: Plan) -> Iterator[tuple[int, Floats]]:
     """For the soil and for each wall that can let go: its sense, and the [point, axis] that bound where it acts."""
     bedded = [face.polygon for face in plan.slab_parts if plan.sections[face.section].k] if plan.tensionless else []
     lines = [(1, polygon.boundary) for polygon in bedded]
-    for wall in (wall for wall in plan.walls if wall.sense):
-        parts = (wall.path.between(*reach) for reach in plan.reaches(wall))
-        lines += [(wall.sense, shapely.LineString(part.chords())) for part in parts]
+    for wall in plan.walls:
+        if wall.sense:
+            parts = (wall.path.between(*reach) for reach in plan.reaches(wall))
+            lines += [(wall.sense, shapely.LineString(part.chords())) for part in parts]
     hinges = shapely.multilinestrings(strings(plan.hinge_paths)) if plan.hinge_paths else shapely.LineString()
     for sense, line in lines:
         yield sense, shapely.get_coordinates([line, line.intersection(hinges)])

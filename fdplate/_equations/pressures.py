@@ -36,7 +36,7 @@ def add(grid: Grid, q: Any, forces: Floats) -> None:
         sides = leaves.boxes[leaf, :, 0], leaves.steps[leaf], leaves.cells[leaf]
         (x, along_x), (y, along_y) = map(rule, (0, 1), *(side.tolist() for side in sides))
         forces[leaves.starts[leaf] : leaves.starts[leaf + 1]] += (along_x.T @ field.at(x[:, None], y) @ along_y).ravel()
-    detail = min(length / len(own) for length, own in zip(plan.axes.lengths(plan.ranges), breaks, strict=True))
+    detail = min(length / len(places) for length, places in zip(plan.axes.lengths(plan.ranges), breaks, strict=True))
     area = Area(1.0, Range(*plan.extent[0]), Range(*plan.extent[1]), density=field.at, detail=detail)
     for weights in areas.with_density(grid, area, 0, np.flatnonzero(grid.solid[:-1] & ~follows_entries)):
         spread.add(grid, weights, forces)

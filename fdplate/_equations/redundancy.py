@@ -19,7 +19,7 @@ _OWN_SHARE = 1e-6
 
 
 class Rigid(NamedTuple):
-    """A `column` holds the sum of some `means` by the force or couple that is the `unknown`."""
+    """A rigid restraint: a `column` holds the sum of some `means` by the force or couple that is the `unknown`."""
 
     column: Column
     means: list[Mean]
@@ -37,12 +37,12 @@ def idle_forces(grid: Grid, system: System, restraints: list[Rigid]) -> list[int
         else:
             acting.append(restraint)
     if len(acting) > 1:
-        _refuse_repeats([(each.column, *_measured(grid, system, each)) for each in acting])
+        _refuse_repeats([(restraint.column, *_measured(grid, system, restraint)) for restraint in acting])
     return idle
 
 
 def _suspects(grid: Grid, restraints: list[Rigid]) -> list[Rigid]:
-    """Those of the columns that touch another, or that lie flat on a rigid line."""
+    """The restraints of the columns that touch another, or that lie flat on a rigid line."""
     plan, columns = grid.plan, grid.plan.columns
     if not restraints:
         return []

@@ -37,7 +37,9 @@ def load_of(equations: Equations, case: str) -> Floats:
 
 def _check_walls_that_meet(plan: Plan, amount: Callable[[Wall], float]) -> None:
     first_at: dict[int, Wall] = {}
-    for wall in (wall for wall in plan.walls if wall.rigid & HELD):
+    for wall in plan.walls:
+        if not wall.rigid & HELD:
+            continue
         for node in plan.ends[[step.arm for step in plan.holding(wall)]].ravel().tolist():
             other = first_at.setdefault(node, wall)
             if amount(other) != amount(wall):

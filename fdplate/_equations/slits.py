@@ -22,49 +22,51 @@ _AT_AN_END = 1.0
 
 
 class Entry(NamedTuple):
-    """For each row: `factors` times a derivative of a `field` in one of the `leaves`, or nothing in the leaf -1."""
+    """One term of a reading in each row: `factors` times a derivative of a `field` in one of the `leaves`, or none for
+    -1.
+    """
 
     leaves: Ints
-    factors: Any
+    factors: Numbers
     orders: tuple[int, int] = (0, 0)
     field: int = W
 
 
 def slope(leaves: Ints, direction: Any, field: int = W) -> list[Entry]:
-    """In a direction x + iy, whose length is a factor."""
+    """The slope of a field in a direction x + iy, whose length is a factor."""
     return [Entry(leaves, np.real(direction), (1, 0), field), Entry(leaves, np.imag(direction), (0, 1), field)]
 
 
 def shear_strain(grid: Grid, leaves: Ints, direction: Any) -> list[Entry]:
-    """A thin plate has none."""
+    """The shear strain in a direction. A thin plate has none."""
     parts = np.real(direction), np.imag(direction)
     return [Entry(leaves, part, field=field) for field, part in zip(grid.shear, parts, strict=False)]
 
 
 def turn(grid: Grid, leaves: Ints, direction: Any) -> list[Entry]:
-    """That of the section: the slope, less the shear strain."""
+    """The turn of the section in a direction: the slope, less the shear strain."""
     return [*slope(leaves, direction), *shear_strain(grid, leaves, -direction)]
 
 
 def curvature(grid: Grid, leaves: Ints, first: Complexes, second: Complexes) -> list[Entry]:
     """The rate in one direction of the turn in another."""
     a, b, c, d = np.real(first), np.imag(first), np.real(second), np.imag(second)
-    found = [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
+    entries = [Entry(leaves, a * c, (2, 0)), Entry(leaves, a * d + b * c, (1, 1)), Entry(leaves, b * d, (0, 2))]
     for field, part in zip(grid.shear, (c, d), strict=False):
-        found += slope(leaves, -part * first, field)
-    return found
+        entries += slope(leaves, -part * first, field)
+    return entries
 
 
 def movement(leaves: Ints, direction: Complexes) -> list[Entry]:
-    """In the plane."""
+    """The movement in the plane, in a direction."""
     return [Entry(leaves, np.real(direction), field=U), Entry(leaves, np.imag(direction), field=V)]
 
 
 def readings(grid: Grid, places: Any, entries: Sequence[Entry]) -> Readings:
     """A row at each of the `places` x + iy, which is the sum of the entries."""
     leaves, factors = np.array([entry.leaves for entry in entries]).T, np.empty((len(places), len(entries)))
-    for number, each in enumerate(entries):
-        factors[:, number] = each.factors
+    for number, term in enumerate(entries):
+        factors[:, number] = term.factors
     row, entry = np.nonzero((leaves >= 0) & (factors != 0))
     leaf, orders = leaves[row, entry], np.array([entry.orders for entry in entries])[entry]
     along = functions_at(grid, leaf, places.real[row], places.imag[row], orders)
@@ -74,7 +76,7 @@ def readings(grid: Grid, places: Any, entries: Sequence[Entry]) -> Readings:
 
 
 def springs(grid: Grid, places: Complexes, entries: Sequence[Entry], stiffness: Any) -> Springs:
-    """A spring on each of those rows. Every row must read some leaf."""
+    """A spring on each row of the `readings` of some entries. Every row must read some leaf."""
     leaves, fields = np.array([entry.leaves for entry in entries]).T, {entry.field for entry in entries}
     is_first = np.ones(len(places), dtype=bool)
     is_first[1:] = (leaves[1:] != leaves[:-1]).any(axis=1)
@@ -91,30 +93,33 @@ def springs(grid: Grid, places: Complexes, entries: Sequence[Entry], stiffness: 
 class OnSlits(NamedTuple):
     """Gauss points x + iy of some `stretches`, with their `lengths`, and the ``banks[point, side]`` of those."""
 
-    places: Any
-    tangents: Any
+    places: Complexes
+    tangents: Complexes
     lengths: Floats
     stretches: Ints
     banks: Ints
 
     def part(self, keep: Any) -> "OnSlits":
-        return OnSlits._make(each[keep] for each in self)
+        return OnSlits._make(column[keep] for column in self)
 
     @property
     def normals(self) -> Any:
-        """Towards the left bank."""
+        """The normals towards the left."""
         return 1j * self.tangents
 
     def mean(self, read: Callable[[Ints, Any], list[Entry]]) -> list[Entry]:
-        """Over the banks. `read` gives the entries of some leaves, times a factor."""
+        """The mean of a reading over both sides of the line. `read` gives its entries in some
+        leaves, times a factor.
+        """
         share = 1 / (self.banks >= 0).sum(axis=1)
         return [entry for leaves in self.banks.T for entry in read(leaves, share)]
 
     def jump(self, read: Callable[[Ints, Any], list[Entry]]) -> list[Entry]:
+        """A reading on the left of the line, less that on its right."""
         return [*read(self.banks[:, 0], 1.0), *read(self.banks[:, 1], -1.0)]
 
-    def on_each_bank(self) -> "OnSlits":
-        """The points once for each bank, which is then their only one and has a share of their length."""
+    def on_each_side(self) -> "OnSlits":
+        """The points once for each side of the line that has a leaf, each time with a share of their length."""
         side, point = np.nonzero(self.banks.T >= 0)
         banks = np.column_stack([self.banks[point, side], np.full(len(point), -1)])
         return self.part(point)._replace(lengths=(self.lengths / (self.banks >= 0).sum(axis=1))[point], banks=banks)
@@ -125,7 +130,9 @@ def deflection(leaves: Ints, factors: Numbers) -> list[Entry]:
 
 
 def on_arms(grid: Grid, arms: Any) -> OnSlits:
-    """The rule is exact for the product of two of a leaf's polynomials on a straight line."""
+    """The Gauss points of some arms. On a straight line they are exact for the product of two of a
+    leaf's polynomials.
+    """
     plan, stretches = grid.plan, grid.stretches_on(arms)
     arms = grid.stretches.arms[stretches]
     rises = np.diff(plan.nodes[plan.ends[arms]])[:, 0]
@@ -146,10 +153,10 @@ def with_ends(grid: Grid, arms: Any) -> OnSlits:
     """
     inner, stretches = on_arms(grid, arms), grid.stretches
     changes = np.diff(stretches.arms, prepend=-1, append=-1) != 0
-    own = np.unique(inner.stretches)
-    row, end = np.nonzero(np.column_stack([changes[own], changes[own + 1]]))
-    places, tangents = grid.plan.along_arms(stretches.arms[own[row]], stretches.shares[own[row], end])
-    ends = OnSlits(places, tangents, np.zeros(len(row)), own[row], stretches.banks[own[row]])
+    on_these = np.unique(inner.stretches)
+    row, end = np.nonzero(np.column_stack([changes[on_these], changes[on_these + 1]]))
+    places, tangents = grid.plan.along_arms(stretches.arms[on_these[row]], stretches.shares[on_these[row], end])
+    ends = OnSlits(places, tangents, np.zeros(len(row)), on_these[row], stretches.banks[on_these[row]])
     both = OnSlits._make(map(np.concatenate, zip(inner, ends, strict=True)))
     return both.part(np.argsort(both.stretches, kind="stable"))
 
@@ -159,8 +166,8 @@ def on_route(grid: Grid, field: str) -> OnSlits:
 
 
 def leaves_at(grid: Grid, node: int) -> list[int]:
-    """The banks of all arms where they end at a node of the plan."""
-    ends = [own[-end] for arm, end in grid.plan.arms_of_node[node] if len(own := grid.stretches_on([arm]))]
+    """The leaves beside all arms where those end at a node of the plan."""
+    ends = [stretches[-end] for arm, end in grid.plan.arms_of_node[node] if len(stretches := grid.stretches_on([arm]))]
     return sorted(set(grid.stretches.banks[ends].ravel().tolist()) - {-1})
 
 
@@ -178,7 +185,8 @@ class Rigidly(NamedTuple):
 
 
 def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
-    """T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the size of the leaves around.
+    """Rigid springs: T·D/h³, T·D/h and T·E·t/h for each length, where T is the tightness and h the
+    size of the leaves.
 
     That size must not jump from leaf to leaf. The stiffer springs would draw a force to their end, as a punch does.
     """
@@ -194,9 +202,8 @@ def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
     against_sinking, against_turning = rigidity / size**2, scale * rigidity
     if plan.thick:
         # A leaf much smaller than the thickness gives way in shear, and far more easily.
-        shear = np.array([*(section.shear_rigidity for section in plan.sections), np.inf])[plan.beside[arms]].min(
-            axis=1
-        )
+        in_shear = np.array([*(section.shear_rigidity for section in plan.sections), np.inf])
+        shear = in_shear[plan.beside[arms]].min(axis=1)
         against_sinking = np.where(of_beams[:, 0] > 0, against_sinking, np.minimum(against_sinking, shear))
         # So its supports hold the turn no tighter than joints do, or their rounding would drown that.
         against_turning = tightness(grid, size) * shares * rigidity
@@ -204,7 +211,7 @@ def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
 
 
 def closed(grid: Grid) -> list[Springs]:
-    """The springs that tie the two banks of a slit, wherever those do not share their data."""
+    """The springs that tie the leaves on both sides of a slit, wherever those do not share their data."""
     plan, stretches = grid.plan, grid.stretches
     is_open = ~stretches.seamless & (stretches.banks.min(axis=1) >= 0)
     if not is_open.any():

@@ -23,7 +23,7 @@ _IN_THIRDS = np.array([(np.arange(3)[:, None] + GAUSS[0]).ravel(), np.tile(GAUSS
 
 
 class Weights(NamedTuple):
-    """Row k puts ``along[k, 0] ⊗ along[k, 1]`` on the data of ``leaves[k]``. `source` is its point or area."""
+    """Weights on the data: row k puts ``along[k, 0] ⊗ along[k, 1]`` on those of ``leaves[k]``, for its `source`."""
 
     source: Ints
     leaves: Ints
@@ -35,7 +35,7 @@ class Weights(NamedTuple):
 
     @staticmethod
     def of_blocks(source: Ints, leaves: Ints, blocks: Floats) -> "Weights":
-        """From the weights [row, i, j] on the data of each leaf."""
+        """The same as full blocks [row, i, j] of weights on the data of each leaf."""
         along = np.zeros((*blocks.shape[:2], 2, WINDOW))
         along[:, :, 0], along[:, :, 1] = np.eye(blocks.shape[1], WINDOW), blocks
         return Weights(source.repeat(blocks.shape[1]), leaves.repeat(blocks.shape[1]), along.reshape(-1, 2, WINDOW))
@@ -110,16 +110,16 @@ def _functions(powers: Floats, leaves: Leaves, chosen: Ints, places: Floats, ord
     for p, leaf in enumerate(chosen):
         for axis in range(2):
             cells, step, order = leaves.cells[leaf, axis], leaves.steps[leaf, axis], orders[p, axis]
-            way, own = places[p, axis] - leaves.boxes[leaf, axis, 0], functions[p, axis]
+            way, values = places[p, axis] - leaves.boxes[leaf, axis, 0], functions[p, axis]
             # On a side of its leaf, a value or a slope is one datum. Rounding would give the others a weight too.
             if order < 2 and abs(way) <= on_side:
-                own[1 - order] = 1.0
+                values[1 - order] = 1.0
             elif order < 2 and abs(way - cells * step) <= on_side:
-                own[cells + 1 + order] = 1.0
+                values[cells + 1 + order] = 1.0
             else:
-                at_place(powers, cells, way / step, order, own)
+                at_place(powers, cells, way / step, order, values)
             for k in range(WINDOW):
-                own[k] /= step**order
+                values[k] /= step**order
     return functions
 
 
@@ -143,7 +143,7 @@ def read(grid: Grid, weights: Weights, data: Floats) -> Floats:
 
 
 def data_of_leaves(grid: Grid, leaves: Ints) -> Ints:
-    """[leaf, i, j]: the numbers of their data. Beyond a leaf's own, the last are repeated."""
+    """[leaf, i, j]: the numbers of the data of some leaves. Beyond a leaf's own, the last are repeated."""
     cells = grid.leaves.cells[leaves]
     i, j = (np.minimum(np.arange(WINDOW), cells[:, axis, None] + 2) for axis in (0, 1))
     rows = grid.leaves.starts[leaves, None] + i * (cells[:, 1:] + 3)

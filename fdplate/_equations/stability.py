@@ -10,6 +10,7 @@ from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
 from fdplate._equations.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, SPRING
+from fdplate._geometry.paths import as_pairs
 from fdplate._geometry.plan import Plan
 from fdplate._grid.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
@@ -19,7 +20,7 @@ _REMEDY = "Add a support, or clamp one."
 
 
 class Motions(NamedTuple):
-    """``shapes[:, k]`` is a free motion on the unknowns of `equations`; `message` describes the first."""
+    """Free motions, each as ``shapes[:, k]`` on the unknowns of the `equations`. The `message` describes the first."""
 
     equations: Assembly
     shapes: Floats
@@ -60,12 +61,12 @@ def free_motions(structure: Structure, *, let_go: bool = False) -> Motions | Non
 
 def _holding(face: Equations, let_go: bool) -> Floats:
     """1 for each unknown force that holds a face. One that two faces share holds neither to the ground."""
-    found = np.zeros(face.size)
-    found[face.friction] = 1
+    holds = np.zeros(face.size)
+    holds[face.friction] = 1
     for column, restraints in zip(face.grid.plan.columns, face.restraints, strict=True):
         if not (let_go and column.support._sense):
-            found[[restraint.unknown for restraint in restraints]] = 1
-    return found
+            holds[[restraint.unknown for restraint in restraints]] = 1
+    return holds
 
 
 def _plainly_held(plan: Plan, on_soil: bool) -> bool:
@@ -91,7 +92,7 @@ def _beams_are_held(plan: Plan) -> bool:
 
 
 def _slab_is_held(plan: Plan, on_soil: bool) -> bool:
-    """Whether it is in one piece, and has soil, a clamp, or supports that are far from being in a row."""
+    """Whether the slab is in one piece, and has soil, a clamp, or supports that are far from being in a row."""
     if plan.slab.geom_type != "Polygon":
         return False
     if on_soil or (plan.flags[~plan.bare] & (HELD | CLAMPED) == HELD | CLAMPED).any():
@@ -101,7 +102,7 @@ def _slab_is_held(plan: Plan, on_soil: bool) -> bool:
     held = np.flatnonzero(~plan.bare & (plan.flags & HELD > 0))
     on_walls = np.append(plan.nodes[plan.ends[held]], plan.along_arms(held, np.full(len(held), 0.5))[0])
     columns = np.reshape([column.support.at for column in plan.columns], (-1, 2))
-    places = np.concatenate([columns[plan.on_slab(*columns.T)], np.column_stack([on_walls.real, on_walls.imag])])
+    places = np.concatenate([columns[plan.on_slab(*columns.T)], as_pairs(on_walls)])
     if len(places) < 3:
         return False
     off_line = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)[1] / np.sqrt(len(places))

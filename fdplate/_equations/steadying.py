@@ -29,9 +29,10 @@ def all_terms(grid: Grid) -> Iterator[Part]:
 
 
 def _in_cut_leaves(grid: Grid) -> Iterator[Part]:
-    """A rough polynomial can all but vanish on the slab of a leaf.
+    """A little stiffness against fourth differences in each cut leaf.
 
-    A little stiffness against fourth differences holds it, and is next to nothing to a smooth solution.
+    A rough polynomial can all but vanish on the slab of such a leaf. This holds it, and is next to nothing to a smooth
+    solution.
     """
     leaves = np.flatnonzero(grid.is_cut)
     table = np.array([[factors.integral(cells, k, k) for k in (4, 2, 0)] for cells in range(1, MOST_CELLS + 1)])
@@ -45,15 +46,13 @@ def _in_cut_leaves(grid: Grid) -> Iterator[Part]:
 
 
 def _beside_bare_beams(grid: Grid) -> Iterator[Part]:
-    """The leaf of a bare beam has no stiffness at all beside the beam's line."""
+    """A little stiffness in the leaf of each bare beam, which has none at all beside the beam's line."""
     leaves = np.flatnonzero(~grid.solid[:-1])
     (bending, axial), size = grid.plan.beam_rigidities[grid.bare.arms].T, grid.extents[leaves, :1]
     weights = _ABOVE_ROUNDING * grid.tightness.joints * np.tile(grid.rule.whole, (len(leaves), 1, 1, 1))
     orders = (2, 0), (0, 2), (1, 1), (1, 0), (0, 1)
-    products, powers = (
-        [((x, x), (y, y)) for x, y in orders],
-        size ** np.array([2.0 * sum(order) - 5 for order in orders]),
-    )
+    products = [((x, x), (y, y)) for x, y in orders]
+    powers = size ** np.array([2.0 * sum(order) - 5 for order in orders])
     for field in range(grid.fields):
         rigidity = bending if field == W or field in grid.shear else axial
         coefficients = powers * (rigidity[:, None] * (1.0 if field == W else size**2))
@@ -61,9 +60,7 @@ def _beside_bare_beams(grid: Grid) -> Iterator[Part]:
 
 
 def error_of_bare_beams(grid: Grid) -> float:
-    """The relative error of their joints, which yield, and of their steadying. The two can cancel in a difference."""
-    return (
-        _OF_BARE_BEAMS * (1 / grid.tightness.joints + _ABOVE_ROUNDING * grid.tightness.joints)
-        if len(grid.bare.arms)
-        else 0.0
-    )
+    """The relative error of bare beams, from their joints and their steadying. The two can cancel in a difference."""
+    if not len(grid.bare.arms):
+        return 0.0
+    return _OF_BARE_BEAMS * (1 / grid.tightness.joints + _ABOVE_ROUNDING * grid.tightness.joints)

@@ -35,8 +35,8 @@ class Superposition:
 
     def solve(self, right_sides: list[RightSide]) -> list[Solved]:
         solver = self.factorised()
-        found = zip(right_sides, solver.solve_all(right_sides), strict=True)
-        return [balanced(self.equations, solver, right_side, solved, self._beds) for right_side, solved in found]
+        pairs = zip(right_sides, solver.solve_all(right_sides), strict=True)
+        return [balanced(self.equations, solver, right_side, solved, self._beds) for right_side, solved in pairs]
 
     def of(self, factors: Factors) -> Solved:
         return superposed([factors[case] for case in self._of_cases], list(self._of_cases.values()))

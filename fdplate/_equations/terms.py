@@ -53,7 +53,7 @@ def over_plate(grid: Grid, *works: Work, chosen: Ints | None = None, void: float
     whole, cut, varying = leaves[~is_varying & ~is_cut], leaves[~is_varying & is_cut], leaves[is_varying]
     parts: list[Part] = []
     if len(whole):
-        parts += [_on_whole_leaves(grid, whole, *each) for each in _constant_moduli(works).items()]
+        parts += [_on_whole_leaves(grid, whole, *by_fields) for by_fields in _constant_moduli(works).items()]
     for number, work in enumerate(works):
         kept = 0.0 if number else void
         if len(cut):
@@ -87,7 +87,7 @@ def _in_units_of_cells(grid: Grid, leaves: Ints, orders: Ints) -> Floats:
 
 
 def _on_whole_leaves(grid: Grid, leaves: Ints, fields: Fields, moduli: dict[Orders, Floats]) -> Terms:
-    """The block of each is a sum of coefficient·X⊗Y, where X and Y are the factors along each axis."""
+    """The terms of whole leaves: each a sum of coefficient·X⊗Y, where X and Y are the factors along each axis."""
     orders, cells = np.array(list(moduli)), grid.leaves.cells[leaves]
     coefficients = np.transpose(list(moduli.values()))[grid.leaves.sections[leaves]]
     coefficients *= _in_units_of_cells(grid, leaves, orders)
@@ -109,12 +109,12 @@ def with_moduli(grid: Grid, leaves: Ints, work: Work, weights: Floats) -> Iterat
     count = len(work.strains)
     is_needed = np.asarray(weights.any(axis=(0, 2, 3)))
     by_fields: dict[Fields, list[_Product]] = {}
-    for each in _products(work):
-        if is_needed[count * each.strains[0] + each.strains[1]]:
-            by_fields.setdefault(each.fields, []).append(each)
+    for term in _products(work):
+        if is_needed[count * term.strains[0] + term.strains[1]]:
+            by_fields.setdefault(term.fields, []).append(term)
     for fields, products in by_fields.items():
         needed, picks = np.unique([count * row + column for *_, (row, column) in products], return_inverse=True)
-        orders, shares = [each.orders for each in products], np.array([each.factor for each in products])
+        orders, shares = [term.orders for term in products], np.array([term.factor for term in products])
         yield with_weights(grid, leaves, fields, orders, shares, weights[:, needed], picks)
 
 
@@ -123,7 +123,7 @@ def _weighted_moduli(grid: Grid, leaves: Ints, work: Work, void: float) -> Float
     rule, is_cut, count = grid.rule, grid.is_cut[leaves], len(grid.rule.points)
 
     def moduli_at(x: Floats, y: Floats, in_leaves: Ints) -> Floats:
-        x, y, in_leaves = (each.ravel() for each in np.broadcast_arrays(x, y, in_leaves))
+        x, y, in_leaves = (given.ravel() for given in np.broadcast_arrays(x, y, in_leaves))
         return work.moduli_at(grid.plan, x, y, grid.leaves.sections[in_leaves]).reshape(-1, len(work.strains) ** 2)
 
     weights = np.empty((len(leaves), len(work.strains) ** 2, count, count))
@@ -173,9 +173,9 @@ def on_data(rows: Ints, columns: Ints, entries: Floats, boxes: Floats) -> Terms:
 
 def on_leaves(grid: Grid, leaves: Ints, matrices: Floats, field: int = W) -> Terms:
     """For each leaf, the sum of the products ``matrices[leaf, product, 0] ⊗ matrices[leaf, product, 1]``."""
-    own, data = Factors.plain(matrices.reshape(-1, WINDOW, WINDOW)), _windows(grid, leaves, field)
-    picks = np.arange(len(own.matrices))
-    return Terms.alike(data, data, grid.sites[leaves], BENDING, np.ones(matrices.shape[:2]), picks, own)
+    plain, data = Factors.plain(matrices.reshape(-1, WINDOW, WINDOW)), _windows(grid, leaves, field)
+    picks = np.arange(len(plain.matrices))
+    return Terms.alike(data, data, grid.sites[leaves], BENDING, np.ones(matrices.shape[:2]), picks, plain)
 
 
 def _windows(grid: Grid, leaves: Ints, field: int) -> Ints:

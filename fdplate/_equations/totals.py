@@ -23,9 +23,9 @@ class Totals(NamedTuple):
 
 
 def by_case(structure: Structure) -> dict[str, Totals]:
-    """The weights sum to 1, so the coarsest grid gives the exact totals. It also refuses what a solve would."""
+    """The total loads of each case, from the coarsest grid. Its weights sum to 1, and it refuses what a solve would."""
     stability.require_support(structure)
-    whole, found = stability.coarsest(structure), {}
+    whole, totals = stability.coarsest(structure), {}
     for case, parts in zip(structure.model.cases, loading.by_case(structure).values(), strict=True):
         forces = {}
         for part in parts:
@@ -33,11 +33,11 @@ def by_case(structure: Structure) -> dict[str, Totals]:
                 forces[part.face] = loading.applied(whole.faces[part.face], part)
         load = whole.gathered(forces)
         east, north = (0.0, 0.0) if whole.is_plate else load @ whole.gathered(whole.rigid_motions)[:, :2]
-        faces = {name: _clean(whole.faces[name].total(own), own) for name, own in forces.items()}
-        found[case] = Totals(Resultant(*(_clean(total, load) for total in (whole.total(load), east, north))), faces)
-    return found
+        faces = {name: _clean(whole.faces[name].total(on_face), on_face) for name, on_face in forces.items()}
+        totals[case] = Totals(Resultant(*(_clean(total, load) for total in (whole.total(load), east, north))), faces)
+    return totals
 
 
 def _clean(total: float, forces: Floats) -> float:
-    """Couples and opposite forces must not leave their rounding as a total."""
+    """A total, or zero if it is only what rounding left of couples and opposite forces."""
     return float(total) if abs(total) > 1e-12 * np.abs(forces).sum() else 0.0

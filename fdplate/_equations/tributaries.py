@@ -1,6 +1,6 @@
 """A pressure on a grillage. Each point passes its share square-on to the nearest beam."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,6 +13,7 @@ from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._geometry.bundles import ragged
 from fdplate._geometry.members import BEAM
+from fdplate._geometry.paths import as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import GAUSS, gauss
@@ -26,20 +27,20 @@ class _Tributaries(NamedTuple):
     """The `areas` that load each of some `arms`, and the part of them all that lies `between` beams."""
 
     arms: Ints
-    areas: Any
-    between: Any
+    areas: Geometries
+    between: Geometry
 
 
 _KNOWN: WeakKeyDictionary[Plan, _Tributaries] = WeakKeyDictionary()
 
 
 def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
-    """A pressure that is not `bounded` by its own outline acts only between beams."""
+    """Add a pressure to the beams. One that is not `bounded` by its own outline acts only between beams."""
     plan = grid.plan
     if plan not in _KNOWN:
         _KNOWN[plan] = _tributaries(plan)
     arms, tributaries, between = _KNOWN[plan]
-    zone = area.polygon or shapes.box_polygon(((area.x.low, area.x.high), (area.y.low, area.y.high)))
+    zone = area.shape
     if not (bounded or between.area):
         raise ModelError(": no area lies between the beams. Give it as a patch or as line loads.")
     zone = zone if bounded else zone.intersection(between)
@@ -48,7 +49,9 @@ def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
         stray = max(shapes.polygons_in(zone.difference(shapely.union_all(loaded))), key=shapely.area)
         at = plan.point(*shapely.get_coordinates(stray.point_on_surface())[0])
         raise ModelError(f": at {at} no beam lies square from it. Make it smaller, or add a beam.")
-    rings = [(arm, ring @ [1, 1j]) for arm, own in zip(arms, loaded, strict=True) for ring in shapes.signed_rings(own)]
+    rings = [
+        (arm, ring @ [1, 1j]) for arm, part in zip(arms, loaded, strict=True) for ring in shapes.signed_rings(part)
+    ]
     if rings:
         owners = np.concatenate([np.full(len(ring) - 1, arm) for arm, ring in rings])
         sides = np.concatenate([np.column_stack([ring[:-1], ring[1:]]) for _, ring in rings])
@@ -56,7 +59,7 @@ def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
 
 
 def _tributaries(plan: Plan) -> _Tributaries:
-    """The beams part the plane into faces. The points of a face load the arms that bound it, or reach into it."""
+    """The area that loads each arm. The beams part the plane into faces, each of which loads the arms that touch it."""
     arms = np.flatnonzero(plan.flags & BEAM)
     if plan.sweeps[arms].any():
         raise ModelError(": a pressure is not supported on a grillage with curved beams. Give it as line loads.")
@@ -66,15 +69,15 @@ def _tributaries(plan: Plan) -> _Tributaries:
     middles = shapely.STRtree(shapely.centroid(plan.strings[arms]))
     owners, areas, between = [], [], [shapely.Polygon()]
     for face in faces:
-        own = arms[middles.query(face, "dwithin", plan.snap)]
+        bounding = arms[middles.query(face, "dwithin", plan.snap)]
         # Each arm comes once for each direction, and is loaded from its left.
-        starts, ends = plan.nodes[np.concatenate([plan.ends[own], plan.ends[own, ::-1]])].T
+        starts, ends = plan.nodes[np.concatenate([plan.ends[bounding], plan.ends[bounding, ::-1]])].T
         strips = _half_strips(starts, ends, 4 * reach)
         in_face = shapely.intersection(strips, face)
-        beside = np.flatnonzero(shapely.dwithin(in_face, _points((starts + ends) / 2), plan.snap))
+        beside = np.flatnonzero(shapely.dwithin(in_face, as_shapely_points((starts + ends) / 2), plan.snap))
         beside = beside[shapely.area(in_face[beside]) > plan.snap * np.abs(ends - starts)[beside]]
-        starts, ends, strips, in_face = (each[beside] for each in (starts, ends, strips, in_face))
-        owners += np.tile(own, 2)[beside].tolist()
+        starts, ends, strips, in_face = (column[beside] for column in (starts, ends, strips, in_face))
+        owners += np.tile(bounding, 2)[beside].tolist()
         areas += _nearest_parts(starts, ends, strips, in_face, 8 * reach)
         if face.intersects(frame):
             ways = (ends - starts) / np.abs(ends - starts)
@@ -85,10 +88,6 @@ def _tributaries(plan: Plan) -> _Tributaries:
     return _Tributaries(np.array(owners), np.array(areas), _with_area(shapely.union_all(between)))
 
 
-def _points(places: Complexes) -> Any:
-    return shapely.points(places.real, places.imag)
-
-
 def _with_area(shape: Geometry) -> Geometry:
     return shapely.MultiPolygon(shapes.polygons_in(shape))
 
@@ -97,7 +96,7 @@ def _half_strips(starts: Complexes, ends: Complexes, depth: float) -> Geometries
     """What lies square to the left of each line."""
     aside = 1j * depth * (ends - starts) / np.abs(ends - starts)
     corners = np.column_stack([starts, ends, ends + aside, starts + aside])
-    return shapely.polygons(np.stack([corners.real, corners.imag], axis=2))
+    return shapely.polygons(as_pairs(corners))
 
 
 def _nearest_parts(
@@ -106,18 +105,22 @@ def _nearest_parts(
     """For each line, what its strip has of a face, less all that another strip holds and lies nearer to."""
     normals, parts = 1j * (ends - starts) / np.abs(ends - starts), []
     offsets, middle = (starts * normals.conj()).real, starts.mean()
-    for line, own in enumerate(in_face):
-        rivals = np.flatnonzero(shapely.intersects(strips, own) & (np.arange(len(strips)) != line))
+    for line, strip_in_face in enumerate(in_face):
+        rivals = np.flatnonzero(shapely.intersects(strips, strip_in_face) & (np.arange(len(strips)) != line))
         # The distance from this line less that from a rival grows in one direction, unless the two are parallel.
         rises, lead = normals[line] - normals[rivals], offsets[line] - offsets[rivals]
         is_parallel = np.abs(rises) < 1e-9
         nearer = strips[rivals[is_parallel & (lead < 0)]].tolist()
-        rivals, rises, lead = (each[~is_parallel] for each in (rivals, rises, lead))
+        rivals, rises, lead = (column[~is_parallel] for column in (rivals, rises, lead))
         feet = middle + (lead - (middle * rises.conj()).real) / rises.conj()
         along = -1j * size * rises / np.abs(rises)
         nearer += shapely.intersection(strips[rivals], _half_strips(feet - along, feet + along, size)).tolist()
         parts.append(
-            _with_area(own.difference(shapely.union_all([_with_area(each) for each in nearer] or [shapely.Polygon()])))
+            _with_area(
+                strip_in_face.difference(
+                    shapely.union_all([_with_area(shape) for shape in nearer] or [shapely.Polygon()])
+                )
+            )
         )
     return parts
 
@@ -135,7 +138,9 @@ def _on_beams(grid: Grid, area: Area, arms: Ints, sides: Complexes) -> spread.St
     local = (sides[side] - start[:, None]) / (end - start)[:, None]
     shares = np.clip(local.real, *stretches.shares[stretch].T[:, :, None])
     kept = np.abs(shares[:, 1] - shares[:, 0]) > 1e-12
-    local, shares, stretch, start, end = (each[kept] for each in (local, shares, stretch, start[:, None], end[:, None]))
+    local, shares, stretch, start, end = (
+        column[kept] for column in (local, shares, stretch, start[:, None], end[:, None])
+    )
     along = shares[:, :1] + np.diff(shares) * GAUSS[0]
     heights = local[:, :1].imag + (along - local[:, :1].real) * np.diff(local.imag) / np.diff(local.real)
     pressure = 0.0

@@ -13,7 +13,7 @@ from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._solver.springs import Springs
-from fdplate._types import Floats
+from fdplate._types import Bools, Floats
 
 # Springs that hold whole sides of leaves are so many times stiffer, which makes them exact but for rounding.
 _ON_WHOLE_SIDES = 1e6
@@ -30,7 +30,9 @@ class Hold(NamedTuple):
 
 
 def springs(grid: Grid) -> tuple[list[Hold], list[Hold]]:
-    """Those against deflections, and those against slopes. A joint is tied once all faces have their equations."""
+    """The springs of all walls against deflections, and those against slopes. Joints with other
+    faces are tied later.
+    """
     plan, holds, clamps = grid.plan, list[Hold](), list[Hold]()
     gaps = {node: _gap_at(grid, node) for node in _kinks(plan)}
     for wall, points in _points_of_walls(grid):
@@ -40,7 +42,7 @@ def springs(grid: Grid) -> tuple[list[Hold], list[Hold]]:
             for flag in (HELD, CLAMPED)
         )
         if _holds_whole_sides(grid, wall):
-            stiff = Rigidly._make(_ON_WHOLE_SIDES * each for each in stiff)
+            stiff = Rigidly._make(_ON_WHOLE_SIDES * stiffness for stiffness in stiff)
         for node, gap in gaps.items():
             held &= np.abs(points.places - plan.nodes[node]) > gap
         if wall.bears:
@@ -60,13 +62,13 @@ def springs(grid: Grid) -> tuple[list[Hold], list[Hold]]:
 
 
 def _points_of_walls(grid: Grid) -> Iterator[tuple[Wall, OnSlits]]:
-    """They are laid for all walls at once. One that can let go has no springs at its ends."""
+    """The points of each wall, which are laid for all at once. A wall that can let go has none at its ends."""
     arms = {wall: [step.arm for step in grid.plan.holding(wall)] for wall in grid.plan.walls if not wall.joint}
     if not arms:
         return
     points = slits.with_ends(grid, sorted(set().union(*arms.values())))
-    for wall, own in arms.items():
-        is_on_wall = np.bincount(own, minlength=len(grid.plan.arms))[grid.stretches.arms[points.stretches]] > 0
+    for wall, of_wall in arms.items():
+        is_on_wall = np.bincount(of_wall, minlength=len(grid.plan.arms))[grid.stretches.arms[points.stretches]] > 0
         yield wall, points.part(is_on_wall & (points.lengths > 0) if wall.sense else is_on_wall)
 
 
@@ -76,7 +78,9 @@ def _stays(wall: Wall) -> bool:
 
 
 def _holds_whole_sides(grid: Grid, wall: Wall) -> bool:
-    """Whether its springs only keep some data at zero. They then read no others, so their rounding harms nothing."""
+    """Whether a wall's springs only keep some data at zero. They then read no others, so their
+    rounding harms nothing.
+    """
     return wall in grid.face.walls_between_roots and _stays(wall) and not grid.plan.thick
 
 
@@ -85,8 +89,10 @@ def _clamp(grid: Grid, wall: Wall, points: OnSlits, stiffness: Floats) -> Hold:
     return Hold(wall, points, slits.springs(grid, points.places, turn, stiffness))
 
 
-def _at_beams(plan: Plan, points: OnSlits) -> np.ndarray:
-    """A beam can bring a couple that would tilt a wall along its own line. Springs against w give way to that."""
+def _at_beams(plan: Plan, points: OnSlits) -> Bools:
+    """Which points lie where a beam ends on a wall. Its couple would tilt the wall along its line, past springs against
+    w.
+    """
     joints = plan.nodes[plan.ends[plan.flags & (BEAM | HELD) == BEAM]].ravel()
     at_beam = points.lengths == 0
     at_beam[at_beam] = (np.abs(points.places[at_beam, None] - joints) <= plan.snap).any(axis=1)
@@ -94,7 +100,7 @@ def _at_beams(plan: Plan, points: OnSlits) -> np.ndarray:
 
 
 def _kinks(plan: Plan) -> dict[int, float]:
-    """By node, as `kinks.stiffness` gives them. A support that can let go holds no tilt."""
+    """The stiffness of the spring at each kink, by its node. A support that can let go holds no tilt."""
     stiffnesses = {node: kinks.stiffness(junction) for node, junction in plan.junction_of_node.items()}
     return {
         node: stiffness
@@ -110,7 +116,7 @@ def _gap_at(grid: Grid, node: int) -> float:
 
 
 def kinks_of(grid: Grid) -> Iterator[Springs]:
-    """The spring at a kink acts on the mean slope around it, since a single point would give way under it."""
+    """The springs at the kinks. Each acts on the mean slope around its point, since a single point would give way."""
     for node, stiffness in _kinks(grid.plan).items():
         places = grid.plan.nodes[node] + _gap_at(grid, node) * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
         leaves = grid.parts_at(places)
@@ -119,18 +125,20 @@ def kinks_of(grid: Grid) -> Iterator[Springs]:
         if not len(leaves):
             continue
         for way in (1, 1j):
-            each = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness)
-            mean = each.readings._replace(row_starts=each.readings.row_starts[[0, -1]])
-            yield Springs(mean, each.stiffness[:1], np.arange(2), each.boxes[:1], each.layers[:1])
+            around = slits.springs(grid, places, slits.turn(grid, leaves, way / len(leaves)), stiffness)
+            mean = around.readings._replace(row_starts=around.readings.row_starts[[0, -1]])
+            yield Springs(mean, around.stiffness[:1], np.arange(2), around.boxes[:1], around.layers[:1])
 
 
 def anchors(grid: Grid) -> list[Springs]:
     """The springs with which the edges hold the slab in its plane."""
-    plan, found = grid.plan, []
+    plan, springs_of_edges = grid.plan, []
     for name in plan.edges:
-        for arm in (step.arm for step in plan.routes[f"edges.{name}"].steps if not plan.bare[step.arm]):
+        for arm, *_ in plan.routes[f"edges.{name}"].steps:
+            if plan.bare[arm]:
+                continue
             for turn in _ANCHORED[plan.restraint(name, int(plan.flags[arm]))]:
                 points = slits.on_arms(grid, [arm])
                 moves = slits.movement(points.banks.max(axis=1), turn * points.tangents)
-                found.append(slits.springs(grid, points.places, moves, slits.rigidly(grid, points).movement))
-    return found
+                springs_of_edges.append(slits.springs(grid, points.places, moves, slits.rigidly(grid, points).movement))
+    return springs_of_edges

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, kron
 
 from fdplate import stencils
-from fdplate._equations.loading import Part
+from fdplate._equations.loading import LoadSet
 from fdplate._even_grid import differences, iteration, loads
 from fdplate._even_grid.mesh import Mesh
 from fdplate._even_grid.solution import Solution
@@ -67,12 +67,16 @@ class Compact:
 
     @property
     def matrix(self) -> csr_array:
-        whole = reduce(operator.add, (each * kron(x, y, "csr") for each, x, y in self._products if each))
+        whole = reduce(
+            operator.add, (coefficient * kron(x, y, "csr") for coefficient, x, y in self._products if coefficient)
+        )
         return whole[self.free.ravel()][:, self.free.ravel()]
 
     def times(self, data: Floats) -> Floats:
         """The forces that some data need. Factor by factor, this rounds far less than the matrix would."""
-        return np.asarray(sum(each * (y @ (x @ data).T).T for each, x, y in self._products if each))
+        return np.asarray(
+            sum(coefficient * (y @ (x @ data).T).T for coefficient, x, y in self._products if coefficient)
+        )
 
     def soil_force(self, data: Floats) -> float:
         bedding, x, y = self._products[-1]
@@ -80,6 +84,7 @@ class Compact:
 
     @cached_property
     def _inverse(self) -> Any:
+        """The solver of the equations: SuperLU's factors, or an iteration on a large mesh."""
         from scipy.sparse.linalg import splu
 
         if self.unknowns <= _MOST_FACTORISED:
@@ -87,7 +92,7 @@ class Compact:
         factors = [[_factor(name, cells) for name in ("M", "K2", "K4")] for cells in self.mesh.cells]
         return iteration.Iteration(self.mesh, factors, self.times)
 
-    def solve(self, part: Part) -> Solution:
+    def solve(self, part: LoadSet) -> Solution:
         load, data = loads.of_part(self.mesh, part), np.zeros(self.mesh.shape)
         residual = load
         if self.unknowns:

@@ -16,7 +16,7 @@ _WINDOW = 6
 
 @cache
 def _weights(cells: int, node: int, order: int, slopes: tuple[bool, bool]) -> Floats:
-    """Those of the n + 3 data of a few cells in a derivative at a node. `slopes` says which end slopes count."""
+    """The weights of the n + 3 data of a few cells in a derivative at a node. `slopes` says which end slopes count."""
     is_known = np.array([slopes[0], *[True] * (cells + 1), slopes[1]])
     places, powers = np.arange(cells + 1.0) - node, np.eye(is_known.sum())
     rises = np.polynomial.polynomial.polyval(places[[0, -1]], np.polynomial.polynomial.polyder(powers))
@@ -66,10 +66,10 @@ class OntoLeaves:
         for axis, cells in enumerate(mesh.cells):
             self._along.append(vstack([eye_array(cells + 1, cells + 3, k=1), _derivative(cells, 1)], format="csr"))
             rows.append(nodes[:, axis] + (cells + 1) * grid.is_slope(data)[:, axis])
-        self._places = np.ravel_multi_index(rows, [each.shape[0] for each in self._along])
+        self._places = np.ravel_multi_index(rows, [along.shape[0] for along in self._along])
 
     def __call__(self, data: Floats) -> Floats:
         """[..., datum of the grid], from ``data[..., i, j]``."""
         if data.ndim > 2:
-            return np.asfortranarray([self(each) for each in data])
+            return np.asfortranarray([self(of_bay) for of_bay in data])
         return np.asarray(self._along[0] @ data @ self._along[1].T).ravel()[self._places]

@@ -11,7 +11,9 @@ from fdplate._types import Floats
 
 
 class Iteration:
-    """``factors[axis]`` are M, K2 and K4 for unit cells, and `times` gives the forces that some data need."""
+    """An iterative solver. ``factors[axis]`` are M, K2 and K4 for unit cells, and `times` gives the forces for some
+    data.
+    """
 
     def __init__(self, mesh: Mesh, factors: list[list[Any]], times: Callable[[Floats], Floats]) -> None:
         self._free, self._times, section = mesh.free, times, mesh.section

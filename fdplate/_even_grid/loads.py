@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from fdplate._equations.loading import Part, naming
+from fdplate._equations.loading import LoadSet, naming
 from fdplate._equations.pressures import field_of
 from fdplate._even_grid.mesh import Mesh
 from fdplate._geometry.fields import Field
@@ -45,8 +45,8 @@ def gauss_points(mesh: Mesh, axis: int, breaks: Any) -> tuple[Floats, csr_array]
     return places, weights_at(mesh, axis, places).multiply((lengths * shares).reshape(-1, 1)).tocsr()
 
 
-def of_part(mesh: Mesh, part: Part) -> Floats:
-    """The forces on the data."""
+def of_part(mesh: Mesh, part: LoadSet) -> Floats:
+    """The forces that some loads put on the data."""
     model, forces = mesh.plan.model, np.zeros(mesh.shape)
     for index in part.loads:
         load = model.loads[index]
@@ -58,8 +58,8 @@ def of_part(mesh: Mesh, part: Part) -> Floats:
     return forces
 
 
-def _along_each_axis(mesh: Mesh, load: Any, part: Part) -> list[Floats]:
-    """Every load but a field is a function of x times a function of y."""
+def _along_each_axis(mesh: Mesh, load: Any, part: LoadSet) -> list[Floats]:
+    """The weights of a load along x and along y. Every load but a field is a function of x times a function of y."""
     plan = mesh.plan
     box = np.array(
         load._box if load.type == "patch" else plan.footprint(load).box if load.type == "point" else plan.extent
@@ -99,4 +99,4 @@ def _mean(mesh: Mesh, axis: int, low: float, high: float) -> Floats:
 def _of_field(mesh: Mesh, field: Field) -> Floats:
     (x, along_x), (y, along_y) = (gauss_points(mesh, axis, breaks) for axis, breaks in enumerate(field.breaks()))
     lines = np.array_split(x, 1 + len(x) // _LINES_AT_ONCE)
-    return np.asarray(along_x.T @ np.concatenate([field.at(own[:, None], y) @ along_y for own in lines]))
+    return np.asarray(along_x.T @ np.concatenate([field.at(batch[:, None], y) @ along_y for batch in lines]))

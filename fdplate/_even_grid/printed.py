@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fdplate import stencils
-from fdplate._equations.loading import Part, naming
+from fdplate._equations.loading import LoadSet, naming
 from fdplate._equations.pressures import field_of
 from fdplate._errors import ModelError
 from fdplate._even_grid import differences, loads
@@ -25,7 +25,7 @@ Entries = tuple[Ints, Ints, Floats]
 _selection = cache(stencils.selection)
 
 
-class Side(NamedTuple):
+class NodeRow(NamedTuple):
     """Nodes along one axis that lie `offset` cells inside an edge of `kind`; `inward` is +1 or -1.
 
     For inner nodes `kind` is empty.
@@ -40,8 +40,8 @@ class Side(NamedTuple):
 class Choice(NamedTuple):
     """The table's `entry` for a rectangle of nodes. With `turned`, the table's x is the plate's y."""
 
-    x: Side
-    y: Side
+    x: NodeRow
+    y: NodeRow
     entry: Any
     turned: bool
     origin: tuple[int, int]
@@ -89,7 +89,7 @@ class Printed:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_factors"}
 
-    def solve(self, part: Part) -> Solution:
+    def solve(self, part: LoadSet) -> Solution:
         pressures, values = self.load(part), np.zeros(len(self.free))
         values[self.free] = self._factors.solve(self.right_side(pressures)[self.free])
         data, load = differences.with_slopes(self.on_plate(values)) * self.mesh.free, loads.of_part(self.mesh, part)
@@ -97,9 +97,10 @@ class Printed:
         return Solution(data, self.curvatures(values, pressures), reactions, load[1:-1, 1:-1].sum())
 
     def _reactions(self, residual: Floats) -> Floats:
-        """These schemes do not conserve force node by node, and so leave a `residual` in the compact equations.
+        """The reactions of the held nodes, from the `residual` that a solution leaves in the compact equations.
 
-        Each held node takes that of the part of the plate that is nearest to it.
+        The paper's schemes do not conserve force node by node. So each held node takes the residual of the part of the
+        plate that is nearest to it.
         """
         forces, reactions = residual[1:-1, 1:-1], residual.copy()
         reactions[1:-1, 1:-1] = 0.0
@@ -112,7 +113,7 @@ class Printed:
             np.add.at(reactions, (a + 1, b + 1), forces * mine / nearest.sum(axis=0))
         return reactions
 
-    def load(self, part: Part) -> Floats:
+    def load(self, part: LoadSet) -> Floats:
         """h⁴·p/D at every node."""
         plan, inner = self.mesh.plan, np.zeros((self.cells[0] + 1, self.cells[1] + 1))
         x, y = (np.arange(count + 1) * self.h for count in self.cells)
@@ -137,18 +138,18 @@ class Printed:
 
     def curvatures(self, values: Floats, load: Floats) -> Floats:
         """w_xx and w_yy at the nodes of the plate, by the scheme's own formulas."""
-        found = np.zeros((2, len(values)))
+        table = np.zeros((2, len(values)))
         for choice in self._choices("curvatures"):
             here = self._numbers(choice)
             for k, entry in sorted(enumerate(choice.entry), key=lambda pair: pair[1] == "-nu"):
                 axis = k ^ choice.turned
                 if entry == "-nu":
-                    found[axis, here] = -self.nu * found[1 - axis, here]
+                    table[axis, here] = -self.nu * table[1 - axis, here]
                 elif entry != "0":
                     left, right = self._place(choice, entry)
                     weight = self._wanted(choice, entry, k) * self.h**2
-                    found[axis, here] = (_times(left, values) - _times(right, load))[here] / weight
-        return self.on_plate(found)
+                    table[axis, here] = (_times(left, values) - _times(right, load))[here] / weight
+        return self.on_plate(table)
 
     def on_plate(self, values: Any) -> Any:
         return values.reshape(*values.shape[:-1], *self.shape)[..., GHOSTS:-GHOSTS, GHOSTS:-GHOSTS]
@@ -158,14 +159,16 @@ class Printed:
         low, high = np.maximum(nodes - self.h / 2, 0), np.minimum(nodes + self.h / 2, nodes[-1])
         return np.maximum(np.minimum(high, limits[1]) - np.maximum(low, limits[0]), 0) / (high - low)
 
-    def _sides(self, axis: int, edges: dict[str, Any]) -> list[Side]:
+    def _sides(self, axis: int, edges: dict[str, Any]) -> list[NodeRow]:
         """Split an axis by the edge table. A ghost node that the table does not name is left out."""
-        count, found = self.cells[axis], []
+        count, rows = self.cells[axis], []
         for end, inward in ((0, 1), (count, -1)):
             kind = self.kinds[2 * axis + (inward < 0)]
-            found += [Side(np.array([end + inward * int(key)]), kind, int(key), inward) for key in edges.get(kind, ())]
-        inner = np.setdiff1d(np.arange(count + 1), [side.nodes[0] for side in found])
-        return [*found, Side(inner, "", 0, 1)]
+            rows += [
+                NodeRow(np.array([end + inward * int(key)]), kind, int(key), inward) for key in edges.get(kind, ())
+            ]
+        inner = np.setdiff1d(np.arange(count + 1), [side.nodes[0] for side in rows])
+        return [*rows, NodeRow(inner, "", 0, 1)]
 
     def _choices(self, purpose: str) -> Iterator[Choice]:
         table = _selection(self.scheme)[purpose]

@@ -23,7 +23,7 @@ def forces_along(mesh: Mesh, reactions: Floats, edge: Wall) -> tuple[Floats, Flo
 
 
 def couple(mesh: Mesh, reactions: Floats, edge: Wall) -> Any:
-    """That of an edge about its own line, as x + iy."""
+    """The couple of an edge about its own line, as x + iy."""
     if not edge.rigid & CLAMPED:
         return 0j
     across, deflection, slope = mesh.place_of(edge)

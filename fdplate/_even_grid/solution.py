@@ -22,9 +22,9 @@ class Solution(NamedTuple):
 
     @staticmethod
     def block(solutions: Sequence["Solution"]) -> "Solution":
-        """Several, along a new first axis."""
-        return Solution._make(np.array(each) for each in zip(*solutions, strict=True))
+        """Several solutions as one, along a new first axis."""
+        return Solution._make(np.array(field) for field in zip(*solutions, strict=True))
 
     def combined(self, factors: Sequence[float]) -> "Solution":
         """The sum over a block."""
-        return Solution._make(np.tensordot(factors, each, 1) for each in self)
+        return Solution._make(np.tensordot(factors, field, 1) for field in self)
