@@ -37,14 +37,18 @@ class Attempt(Protocol):
         """The relative error that is held to the tolerance."""
 
     def blame(self) -> dict[str, Floats] | None:
-        """By face, [leaf, axis]: the part that each leaf of the coarse grid has in it. None if that is not known."""
+        """The part [leaf, axis] that each leaf of the coarse grid has in that error, by face. None if that is not
+        known.
+        """
 
 
 Outcome = TypeVar("Outcome", bound=Attempt)
 
 
 class Planner:
-    """Makes the partitions for one search, of at most `most` unknowns. The other options go to `first_partition`."""
+    """The maker of the partitions for one search, with at `most` so many unknowns. Other options go to
+    `first_partition`.
+    """
 
     def __init__(
         self,
@@ -81,17 +85,20 @@ class Planner:
     def following(self, partition: Partition, missed: Attempt, tol: float) -> Partition | None:
         """The partition that should mend a miss, or the nearest to it that fits. None if no finer one does."""
         factor, blame = missed.shortfall / (AIM * tol), missed.blame()
-        largest = max((float(own.max()) for own in (blame or {}).values()), default=0.0)
+        largest = max((float(errors.max()) for errors in (blame or {}).values()), default=0.0)
         if not (blame and largest):
             return self._denser(partition, factor)
-        # Whatever the blame is measured in, its largest must fall by the factor.
+        # Whatever the errors by leaf are measured in, their largest must fall by the factor.
         allowed = min(AIM * tol, largest / factor)
-        # An axis with far less of the blame can wait.
-        blame = {face: np.where(own > own.max(axis=1, keepdims=True) / 8, own, 0.0) for face, own in blame.items()}
+        # An axis that causes far less of the error can wait.
+        blame = {
+            face: np.where(errors > errors.max(axis=1, keepdims=True) / 8, errors, 0.0)
+            for face, errors in blame.items()
+        }
         while largest > allowed:
-            excess = {face: own / allowed for face, own in blame.items()}
-            if found := partition.finer(excess, self.most or MAX_UNKNOWNS):
-                return found if found.size > partition.size else None
+            excess = {face: errors / allowed for face, errors in blame.items()}
+            if finer := partition.finer(excess, self.most or MAX_UNKNOWNS):
+                return finer if finer.size > partition.size else None
             # That had too many unknowns, so only the worse leaves are split.
             allowed *= 2
         return None
@@ -102,11 +109,12 @@ class Planner:
         return self.first(tol) if self.smallest < 1 else None
 
     def _denser(self, partition: Partition, factor: float) -> Partition | None:
+        """A partition that is finer all over, for when it is not known which leaves cause the error."""
         self._sized_for /= min(factor, 100.0)
         for _ in range(12):
-            found = self._from_model(self._sized_for, partition.graded)
-            if found is None or found.size > 1.2 * partition.size:
-                return found
+            denser = self._from_model(self._sized_for, partition.graded)
+            if denser is None or denser.size > 1.2 * partition.size:
+                return denser
             self._sized_for, self.cells_to_span = self._sized_for / 2, 1.15 * self.cells_to_span
         return None
 

@@ -53,7 +53,7 @@ class State(ABC):
 
     @abstractmethod
     def wall_forces(self, wall: Wall) -> WallForces:
-        """Those of a wall that bears."""
+        """The forces of a wall that bears."""
 
     @abstractmethod
     def wall_couple(self, wall: Wall) -> Any:
@@ -64,15 +64,15 @@ class State(ABC):
 
     @abstractmethod
     def column_actions(self) -> Floats:
-        """[..., column, part]: the force and the two couples that it takes."""
+        """[..., column, part]: the force and the two couples that each column takes."""
 
     @cached_property
     def on_nodes(self) -> Floats:
-        """[node, quantity] on the nodes of the grid."""
+        """[node, quantity]: all quantities at the nodes of the grid."""
         return self.on_nodes_of(self.grid)
 
     def on_nodes_of(self, finer: Grid) -> Floats:
-        """[node, quantity] on the nodes of a grid whose leaves are this one's, or parts of them."""
+        """[node, quantity]: all quantities at the nodes of a grid whose leaves are this one's, or parts of them."""
         return self._evaluate(finer, finer.nodes, meshes_of(finer, self.grid))
 
     def on_nodes_in_parts(self) -> Iterator[tuple[slice, Points, Floats]]:
@@ -86,7 +86,7 @@ class State(ABC):
             yield rows, nodes, self._evaluate(grid, nodes, meshes.part(slice(first, last)))
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
-        """w at points of the plate."""
+        """The deflection at points of the plate."""
         grid = self.grid
         meshes = grid.kept_for("carried", (x, y), lambda: PointRows.of_points(grid.leaves, grid.carriers(x, y), x, y))
         return derivatives.of_field(self.data, grid.leaves, meshes)[..., 0]
@@ -97,7 +97,9 @@ class State(ABC):
         return points, self.evaluate(points)
 
     def evaluate(self, points: Points, across: Complexes | None = None) -> Floats:
-        """[..., point, quantity]. With directions x + iy to go `across`, vx is the shear across such lines."""
+        """[..., point, quantity]: all quantities at some points. With directions to go `across`, vx is the shear across
+        those.
+        """
         if points is self.grid.nodes:
             return self.on_nodes
         if len(points.x) > _AT_ONCE and across is None:
@@ -117,22 +119,24 @@ class State(ABC):
         return np.asarray(table[..., COLUMN["vx"]] + bends * from_curving(mx, my, mxy, own_normals))
 
     def _derivatives(self, meshes: PointRows) -> list[Floats]:
-        """[..., point, derivative] of each field."""
+        """[..., point, derivative]: the derivatives of each field."""
         grid = self.grid
         return [
             derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
         ]
 
     def _evaluate(self, home: Grid, points: Points, meshes: PointRows, across: Complexes | None = None) -> Floats:
-        """The points lie in the leaves of `home`, and their `meshes` in those of this state's grid."""
+        """All quantities at points that lie in the leaves of `home`, and whose `meshes` lie in those of this state's
+        grid.
+        """
         plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
         table = recovery.table_of(plan, self._derivatives(meshes), setting, self.strain)
         if plan.membrane and not plan.thick:
             self._add_couples(table, home, points)
         return table
 
-    def _add_couples(self, found: Floats, home: Grid, points: Points) -> None:
-        """A traction on the top face is also a spread couple, which the shears carry."""
+    def _add_couples(self, table: Floats, home: Grid, points: Points) -> None:
+        """Take the spread couple of a traction on the top face out of the shears."""
         plan, sections = home.plan, home.leaves.sections[points.leaves]
         for load in plan.model.loads:
             if load.type != "horizontal":
@@ -143,7 +147,7 @@ class State(ABC):
             for at, limits in zip(plan.axes.to_ranges(x, y), (load.x, load.y), strict=True):
                 lever *= (limits[0] <= at) & (at <= limits[1]) if limits else 1.0
             for names, traction in ((("qx", "vx"), load.px), (("qy", "vy"), load.py)):
-                found[..., [COLUMN[name] for name in names]] -= (traction * lever)[:, None]
+                table[..., [COLUMN[name] for name in names]] -= (traction * lever)[:, None]
 
 
 def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Complexes) -> Floats:
@@ -161,13 +165,13 @@ def _meshes_of(finer: Grid, grid: Grid) -> PointRows:
     starts[np.repeat(finer.is_whole, np.diff(finer.node_starts))] = False
     starts[finer.node_starts[:-1][finer.is_whole]] = True
     node = np.flatnonzero(starts)
-    own = nodes.leaves[node]
-    leaves = own if finer is grid else grid.containing(finer)[own]
-    counts = np.where(np.diff(node, append=len(starts))[:, None] > 1, finer.leaves.cells[own] + 1, 1)
+    in_finer = nodes.leaves[node]
+    leaves = in_finer if finer is grid else grid.containing(finer)[in_finer]
+    counts = np.where(np.diff(node, append=len(starts))[:, None] > 1, finer.leaves.cells[in_finer] + 1, 1)
     steps, corners = grid.leaves.steps[leaves], np.column_stack([nodes.x[node], nodes.y[node]])
     # Rounded, so that leaves which lie alike share their weights.
     first, apart = (
-        np.round(each / steps * 2.0**36) / 2.0**36
-        for each in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[own])
+        np.round(length / steps * 2.0**36) / 2.0**36
+        for length in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[in_finer])
     )
     return PointRows.even(grid.leaves, leaves, first, apart, counts)

@@ -43,18 +43,22 @@ class Surroundings:
 
     @cached_property
     def counted(self) -> Bools:
+        """The nodes whose moments the tolerance applies to: those outside all zones, or all if there are none such."""
         counted = self.zone == 0
         return counted if counted.any() else ~counted
 
     def _zones(self, probes: Floats) -> Floats:
-        """A zone shrinks to leave the probes well outside it, unless one is at a singular point."""
+        """The reach of the zone of each node. A zone shrinks to leave the probes well outside it, unless one is at its
+        point.
+        """
         plan, nodes, spots = self.grid.plan, self.grid.nodes, self.roughness.spots
         reaches = [spot.zone for spot in spots]
-        if len(probes):
-            for k, spot in enumerate(spots):
-                distances = zones.from_spot(plan, spot, *probes.T)
-                counted = (distances > 10 * plan.snap) | (spot.severity < Severity.SINGULAR)
-                reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
+        if not len(probes):
+            return zones.around(plan, nodes, spots, reaches)
+        for k, spot in enumerate(spots):
+            distances = zones.from_spot(plan, spot, *probes.T)
+            counted = (distances > 10 * plan.snap) | (spot.severity < Severity.SINGULAR)
+            reaches[k] = min(reaches[k], distances.min(where=counted, initial=np.inf) / 2)
         return zones.around(plan, nodes, spots, reaches)
 
     @cached_property
@@ -88,7 +92,7 @@ class Surroundings:
         return nodes, units
 
     def _nodes_on(self, arms: Ints) -> tuple[Ints, Complexes]:
-        """With the normals of the arms in the user's axes."""
+        """The nodes on some arms, and the normals of those in the user's axes."""
         (nodes, normals), (_, _, x, y) = self.grid.nodes_on(arms), self.grid.nodes
         return nodes, normals / self.grid.plan.axes.direction(x[nodes] + 1j * y[nodes])
 
@@ -105,9 +109,9 @@ class Surroundings:
     def rough(self) -> Bools:
         """The leaves that touch a step or a spot with unbounded shears, and those within which a pressure kinks."""
         places = [(spot.x, spot.x, spot.y, spot.y) for spot in self.roughness.at_least(Severity.ROUGH)]
-        found = self.grid.touching(places) | self.grid.crossed_by(self.roughness.steps)
+        is_rough = self.grid.touching(places) | self.grid.crossed_by(self.roughness.steps)
         for axis in (0, 1):
             low, high = self.grid.leaves.boxes[:, axis].T
             for kink in self.grid.face.kinks(axis):
-                found |= (low + self.grid.plan.slack < kink) & (kink < high - self.grid.plan.slack)
-        return found
+                is_rough |= (low + self.grid.plan.slack < kink) & (kink < high - self.grid.plan.slack)
+        return is_rough

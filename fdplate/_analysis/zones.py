@@ -36,7 +36,7 @@ def at_spot(plan: Plan, spot: Spot, x: Numbers, y: Numbers) -> Any:
 
 @kernel
 def _around(leaves: Ints, x: Floats, y: Floats, spots: Floats) -> Floats:
-    found, first = np.zeros(len(x)), 0
+    reaches, first = np.zeros(len(x)), 0
     while first < len(x):
         # The points of one leaf are tried together, by the box around them.
         last, x0, x1, y0, y1 = first, x[first], x[first], y[first], y[first]
@@ -48,6 +48,6 @@ def _around(leaves: Ints, x: Floats, y: Floats, spots: Floats) -> Floats:
             if x1 > at_x - dx and x0 < at_x + dx and y1 > at_y - dy and y0 < at_y + dy:
                 for p in range(first, last):
                     if abs(x[p] - at_x) < dx and abs(y[p] - at_y) < dy:
-                        found[p] = max(found[p], reach)
+                        reaches[p] = max(reaches[p], reach)
         first = last
-    return found
+    return reaches

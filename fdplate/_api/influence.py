@@ -27,7 +27,7 @@ from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
 from fdplate._model.tables import Cut
 from fdplate._modes_and_influence import influence as surfaces
-from fdplate._modes_and_influence.influence import Found, Target
+from fdplate._modes_and_influence.influence import EstimatedSurface, Target
 from fdplate._readings import values
 from fdplate._readings.answer import Side
 from fdplate._readings.cut_lines import Line, checked_line
@@ -64,7 +64,7 @@ class Influence(Surface):
     `error` is the estimated error relative to the largest ordinate, both away from the result's own point.
     """
 
-    def __init__(self, found: Found, tol: float) -> None:
+    def __init__(self, found: EstimatedSurface, tol: float) -> None:
         super().__init__({"": found.shape})
         self._found, self._plan = found, found.shape.grid.plan
         self.error, self.converged = found.shortfall, found.shortfall <= tol

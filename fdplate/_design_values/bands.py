@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -24,7 +24,7 @@ _OFF_LINE = 0.3
 _CHORD = 0.5
 
 
-class Standing(NamedTuple):
+class PlacedColumn(NamedTuple):
     """A column in the axes of a frame."""
 
     name: str
@@ -43,7 +43,7 @@ class Bearer(NamedTuple):
     moment: bool = True
 
 
-class Band(NamedTuple):
+class DesignStrip(NamedTuple):
     """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
 
     It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local column strip lies
@@ -55,28 +55,30 @@ class Band(NamedTuple):
     box: Extent
     kind: str
     frame: "Frame"
-    slab: Any
-    rest: Any
-    post: Standing | None = None
+    slab: Geometry
+    rest: Geometry
+    post: PlacedColumn | None = None
 
     def across(self, station: float, side: int) -> list[Point]:
-        """The ranges that it has at a station, on one side of that. They run on over openings, but not over steps."""
-        steps, found = self._ranges(self.rest, station, side), list[Point]()
+        """The ranges that the strip has at a station, on one side of that. They run on over openings, but not over
+        steps.
+        """
+        steps, ranges = self._ranges(self.rest, station, side), list[Point]()
         for low, high in self._ranges(self.slab, station, side):
-            joined = found and not any(found[-1][1] < sum(step) / 2 < low for step in steps)
-            found.append((found.pop()[0] if joined else low, high))
-        return found
+            joined = ranges and not any(ranges[-1][1] < sum(step) / 2 < low for step in steps)
+            ranges.append((ranges.pop()[0] if joined else low, high))
+        return ranges
 
     def steps(self) -> list[tuple[float, int]]:
-        """The stations at which it meets another thickness, each with the side that it lies on."""
+        """The stations at which the strip meets another thickness, each with the side that it lies on."""
         parts = [*shapes.polygons_in(self.slab), *shapes.polygons_in(self.rest)] if self.rest.area else []
-        found = []
+        stations = []
         for station in sorted({round(end, 9) for part in parts for end in part.bounds[self.along :: 2]}):
             for side in (-1, 1):
-                own, behind = self._ranges(self.slab, station, side), self._ranges(self.rest, station, -side)
-                if any(min(a[1], b[1]) - max(a[0], b[0]) > self.frame.snap for a in own for b in behind):
-                    found.append((station, side))
-        return found
+                ahead, behind = self._ranges(self.slab, station, side), self._ranges(self.rest, station, -side)
+                if any(min(a[1], b[1]) - max(a[0], b[0]) > self.frame.snap for a in ahead for b in behind):
+                    stations.append((station, side))
+        return stations
 
     def _ranges(self, shape: Geometry, station: float, side: int) -> list[Point]:
         ends = station + side * self.frame.snap + 1j * np.array(self.box[1 - self.along])
@@ -86,19 +88,21 @@ class Band(NamedTuple):
 
 def clusters(values: Sequence[float], spread: float) -> list[list[int]]:
     """The numbers of the values, in rising groups. A group that is wider than the `spread` parts at its largest gap."""
-    waiting, found = [sorted(range(len(values)), key=values.__getitem__)] if values else [], []
+    waiting, groups = [sorted(range(len(values)), key=values.__getitem__)] if values else [], []
     while waiting:
         group = waiting.pop()
         gaps = np.diff([values[k] for k in group])
         if gaps.sum() <= spread:
-            found.append(group)
+            groups.append(group)
         else:
             waiting += [group[gaps.argmax() + 1 :], group[: gaps.argmax() + 1]]
-    return found
+    return groups
 
 
-def of(set_out: SettingOut, along: int) -> list[Band]:
-    """Column and middle strips cover the slab without a gap. The model's own follow, in the axes they were typed in."""
+def of(set_out: SettingOut, along: int) -> list[DesignStrip]:
+    """The strips with bars `along` an axis. Column and middle strips cover the slab without a gap; the model's own
+    follow.
+    """
     plan = set_out.plan
     if not plan.sections:
         return []
@@ -107,14 +111,14 @@ def of(set_out: SettingOut, along: int) -> list[Band]:
     has_strips = (on_columns or plan.beam_paths) and not (
         plan.axes.turning or plan.model._is_deck or (plan.model.plate and plan.model.plate._has_haunches)
     )
-    found = Frame(set_out, plan.bars).strips(along) if has_strips else []
+    strips = Frame(set_out, plan.bars).strips(along) if has_strips else []
     typed = RoundFrame(set_out, 1.0) if plan.axes.turning else Frame(set_out, 1.0)
     for k, strip in enumerate(plan.model.strips):
         if strip.along == "xy"[along]:
             box = strip.x, strip.y
             slab = typed.slab.intersection(shapes.box_polygon(box))
-            found.append(Band(strip.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
-    return found
+            strips.append(DesignStrip(strip.name or f"strips[{k}]", along, box, "own", typed, slab, shapely.Polygon()))
+    return strips
 
 
 class Frame:
@@ -129,7 +133,7 @@ class Frame:
         return shapely.transform(shape, lambda points: points @ [[c, -s], [s, c]])
 
     @cached_property
-    def slab(self) -> Any:
+    def slab(self) -> Geometry:
         return self.turned(self.plan.slab)
 
     def line(self, start: complex, end: complex) -> Path:
@@ -140,8 +144,8 @@ class Frame:
         return self.plan.axes.to_user(*as_point(place * self.turn))
 
     @cached_property
-    def posts(self) -> list[Standing]:
-        found = []
+    def posts(self) -> list[PlacedColumn]:
+        placed = []
         for post in self.set_out.spanned_between:
             at, footprint = complex(*post.at) / self.turn, post.footprint
             corners = (
@@ -150,9 +154,11 @@ class Frame:
             )
             if footprint.diameter:
                 corners = at + footprint.diameter / 2 * np.array([-1 - 1j, 1 + 1j])
-            x, y = ((float(each.min()), float(each.max())) for each in (corners.real, corners.imag))
-            found.append(Standing(post.name, as_point(at), (x, y)))
-        return found
+            x, y = (
+                (float(coordinates.min()), float(coordinates.max())) for coordinates in (corners.real, corners.imag)
+            )
+            placed.append(PlacedColumn(post.name, as_point(at), (x, y)))
+        return placed
 
     @cached_property
     def extent(self) -> Extent:
@@ -173,17 +179,19 @@ class Frame:
 
     @cached_property
     def bearers(self) -> list[Bearer]:
-        """Those that follow an axis."""
-        plan, found = self.plan, []
-        for wall in (wall for wall in plan.walls if wall.bears):
+        """The walls and beams that follow an axis."""
+        plan, on_axes = self.plan, []
+        for wall in plan.walls:
+            if not wall.bears:
+                continue
             moment = not wall.is_edge or bool(wall.rigid & CLAMPED or wall.k_rotation)
             for reach in plan.reaches(wall):
                 if place := self._on_an_axis(wall.path.between(*reach)):
-                    found.append(Bearer(wall.name, *place, 0.0 if wall.is_edge else wall.thickness, moment))
+                    on_axes.append(Bearer(wall.name, *place, 0.0 if wall.is_edge else wall.thickness, moment))
         for index, (typed, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
             if place := self._on_an_axis(path):
-                found.append(Bearer(name_of(plan.model, index), *place, typed.width or 0.0))
-        return found
+                on_axes.append(Bearer(name_of(plan.model, index), *place, typed.width or 0.0))
+        return on_axes
 
     def _on_an_axis(self, path: Path) -> tuple[int, float, Point] | None:
         """The axis that a line runs along, its position and its reach. None if it follows neither."""
@@ -197,51 +205,57 @@ class Frame:
             (min(start[along], end[along]), max(start[along], end[along])),
         )
 
-    def rows(self, axis: int) -> list[list[Standing]]:
+    def rows(self, axis: int) -> list[list[PlacedColumn]]:
         """The columns that share about one coordinate on an axis. One that stands alone beside long rows makes none."""
         groups = clusters([post.at[axis] for post in self.posts], self.off_line)
-        found = [[self.posts[k] for k in group] for group in groups]
-        return [row for row in found if len(row) > 1 or max(map(len, found)) < 3]
+        candidates = [[self.posts[k] for k in group] for group in groups]
+        return [row for row in candidates if len(row) > 1 or max(map(len, candidates)) < 3]
 
-    def strips(self, along: int) -> list[Band]:
-        across, found, count = 1 - along, list[Band](), 0
+    def strips(self, along: int) -> list[DesignStrip]:
+        """The column and middle strips with bars `along` an axis."""
+        across, strips, count = 1 - along, list[DesignStrip](), 0
         sides = self._column_strips(across)
         # Where there are no columns, the beams and walls part the slab into middle strips.
-        lines = [side for each in sides for side in each] or sorted(
+        lines = [side for pair in sides for side in pair] or sorted(
             {b.position for b in self.bearers if b.along == along}
         )
         for k, (low, high) in enumerate(pairwise([self.extent[across][0], *lines, self.extent[across][1]])):
             if high - low > 100 * self.snap:
                 box = ((low, high), self.extent[1]) if along else (self.extent[0], (low, high))
                 kind, count = "column" if sides and k % 2 else "middle", count + 1
-                found += self._by_thickness(f"{'xy'[along]}{count} {kind}", along, box, kind)
-        return found + self._local_strips(along)
+                strips += self._by_thickness(f"{'xy'[along]}{count} {kind}", along, box, kind)
+        return strips + self._local_strips(along)
 
     @cached_property
     def _parts(self) -> dict[int, Geometry]:
         return {section: self.turned(shape) for section, shape in self.plan.by_thickness.items()}
 
-    def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[Band]:
+    def _by_thickness(self, name: str, along: int, box: Extent, kind: str) -> list[DesignStrip]:
+        """One strip for each thickness of slab in a box."""
         within = {
             k: _with_area(shape.intersection(shapes.box_polygon(box)), self.snap) for k, shape in self._parts.items()
         }
-        found = []
-        for section, slab in (each for each in within.items() if each[1].area):
+        strips = []
+        for section, slab in within.items():
+            if not slab.area:
+                continue
             thick = f", {self.plan.sections[section].thickness:.4g} thick" if section else ""
-            rest = shapely.union_all([shapely.Polygon(), *(each for other, each in within.items() if other != section)])
-            found.append(Band(name + thick, along, box, kind, self, slab, rest))
-        return found
+            rest = shapely.union_all([shapely.Polygon(), *(part for other, part in within.items() if other != section)])
+            strips.append(DesignStrip(name + thick, along, box, kind, self, slab, rest))
+        return strips
 
-    def _local_strips(self, along: int) -> list[Band]:
-        """A middle strip would spread the moment over a column that is in no row far too widely."""
-        in_rows, found = [post for row in self.rows(1 - along) for post in row], []
+    def _local_strips(self, along: int) -> list[DesignStrip]:
+        """A strip over each column that is in no row. A middle strip would spread its moment far too widely."""
+        in_rows, local = [post for row in self.rows(1 - along) for post in row], []
         usual_reach = min(self.span(along), self.spacing) / 4
-        for post in (post for post in self.posts if post not in in_rows):
+        for post in self.posts:
+            if post in in_rows:
+                continue
             reaches = [max(usual_reach, high - low) for low, high in post.box]
             x, y = ((at - reach, at + reach) for at, reach in zip(post.at, reaches, strict=True))
             strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "column")
-            found += [strip._replace(post=post) for strip in strips]
-        return found
+            local += [strip._replace(post=post) for strip in strips]
+        return local
 
     def span(self, along: int) -> float:
         """The usual distance between rows of columns along an axis."""
@@ -249,10 +263,12 @@ class Frame:
         return float(np.median(spans)) if len(spans) else self.spacing
 
     def _column_strips(self, across: int) -> list[Point]:
-        """Each reaches a quarter of the shorter span to either side, and at least over its columns."""
+        """The ranges of the column strips. Each reaches a quarter of the shorter span to either side, and over its
+        columns.
+        """
         rows, (first, last) = self.rows(across), self.extent[across]
         centres = [_centre(row, across) for row in rows]
-        span, found = self.span(1 - across), []
+        span, ranges = self.span(1 - across), []
         for k, (row, centre) in enumerate(zip(rows, centres, strict=True)):
             reaches = []
             for sign, edge in ((-1, first), (1, last)):
@@ -262,26 +278,26 @@ class Frame:
                 reach = max(min(span / 4, room / 2 if inner else room), covering)
                 # A sliver of a middle strip is of no use.
                 reaches.append(room if reach > 0.7499 * room else reach)
-            found.append((max(centre - reaches[0], first), min(centre + reaches[1], last)))
-        return found
+            ranges.append((max(centre - reaches[0], first), min(centre + reaches[1], last)))
+        return ranges
 
 
 class RoundFrame(Frame):
     """A round plate unrolled, with its radius as x and its angle in degrees as y. Its columns make no rows."""
 
     @cached_property
-    def posts(self) -> list[Standing]:
+    def posts(self) -> list[PlacedColumn]:
         return []
 
     @cached_property
-    def slab(self) -> Any:
+    def slab(self) -> Geometry:
         plan, holes = self.plan, []
         for opening in plan.model.openings:
             hole = shapes.box_polygon(opening._box) if opening.x else self.turned(plan.polygon_of(opening))
             holes += [shapely.affinity.translate(hole, yoff=turn) for turn in (-360, 0, 360)]
         return shapes.box_polygon(plan.ranges).difference(shapely.union_all([shapely.Polygon(), *holes]))
 
-    def turned(self, shape: Any, *, back: bool = False) -> Any:
+    def turned(self, shape: Geometry, *, back: bool = False) -> Geometry:
         if back:
             rolled = shapely.transform(
                 shape.segmentize(_CHORD), lambda at: np.column_stack(self.plan.axes.from_ranges(*at.T))
@@ -309,9 +325,9 @@ class RoundFrame(Frame):
 
 
 def _with_area(shape: Geometry, snap: float) -> Geometry:
-    """Without what rounding leaves along a side."""
+    """A shape without the slivers that rounding leaves along its sides."""
     return shapely.MultiPolygon([part for part in shapes.polygons_in(shape) if part.area > snap * part.length])
 
 
-def _centre(row: list[Standing], axis: int) -> float:
+def _centre(row: list[PlacedColumn], axis: int) -> float:
     return float(np.median([post.at[axis] for post in row]))

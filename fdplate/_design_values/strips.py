@@ -8,7 +8,7 @@ import numpy as np
 from shapely import Geometry
 
 from fdplate._design_values import bands
-from fdplate._design_values.bands import Band, clusters
+from fdplate._design_values.bands import DesignStrip, clusters
 from fdplate._design_values.cut_bounds import CutEnvelopes
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.rows import COUPLE, FORCE, MOMENT, PER_LENGTH, Action, Row, action
@@ -34,7 +34,7 @@ class _Section(NamedTuple):
     line: Line
 
 
-def _sections(strip: Band, station: float, side: int = 1) -> list[_Section]:
+def _sections(strip: DesignStrip, station: float, side: int = 1) -> list[_Section]:
     """The cuts across a strip, read on one side. A step in thickness parts them."""
     along, across = (1j, 1) if strip.along else (1, 1j)
     way = side * along * complex(strip.frame.turn)
@@ -59,7 +59,7 @@ class _Face(NamedTuple):
     """A middle strip passes the faces of several columns at once. The worst of those `sections` is reported."""
 
     place: str
-    strip: Band
+    strip: DesignStrip
     sections: list[_Section]
 
 
@@ -67,7 +67,7 @@ class _Span(NamedTuple):
     """The stretch in which the worst section for the bars of one `face` is sought."""
 
     place: str
-    strip: Band
+    strip: DesignStrip
     low: float
     high: float
     face: str
@@ -136,7 +136,7 @@ def _worst(face: str) -> str:
     return "max" if face == "bottom" else "min"
 
 
-def _places(strip: Band) -> list[_Face | _Span]:
+def _places(strip: DesignStrip) -> list[_Face | _Span]:
     """In order along the strip, and then where it meets another thickness."""
     frame, along, supports = strip.frame, strip.along, _supports(strip)
     first, last = strip.slab.bounds[along::2]
@@ -170,7 +170,7 @@ def _places(strip: Band) -> list[_Face | _Span]:
     return found
 
 
-def _runs_on(strip: Band, stations: list[float], side: int) -> bool:
+def _runs_on(strip: DesignStrip, stations: list[float], side: int) -> bool:
     """Whether there is more slab beyond some faces than their own differences leave."""
     return bool(strip.across((stations[-1] if side > 0 else stations[0]) + side * strip.frame.off_line, side))
 
@@ -180,7 +180,7 @@ def _same(one: _Section, other: _Section) -> bool:
     return one.line.sides == other.line.sides and bool(np.allclose(one.ends, other.ends, rtol=0, atol=reach))
 
 
-def _reach(strip: Band, low: float, high: float) -> tuple[float, float]:
+def _reach(strip: DesignStrip, low: float, high: float) -> tuple[float, float]:
     """The part of a stretch in which the strip has slab."""
     across = strip.box[1 - strip.along]
     box = shapes.through_corners(shapes.box_corners((across, (low, high)) if strip.along else ((low, high), across)))
@@ -196,7 +196,7 @@ def _names(supports: list[_Support]) -> str:
     return "/".join(names[:2]) + "/..." * (len(names) > 2)
 
 
-def _supports(strip: Band) -> list[_Support]:
+def _supports(strip: DesignStrip) -> list[_Support]:
     """A column strip has its own columns, and any other strip those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
     if strip.post:

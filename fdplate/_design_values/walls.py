@@ -20,7 +20,7 @@ from fdplate._geometry.network import strings
 from fdplate._geometry.paths import as_point
 from fdplate._grid.grid import Grid
 from fdplate._readings.answer import Answer
-from fdplate._readings.reading import Reading, Rows, Terms
+from fdplate._readings.reading import Reading, Rows, RowTerms
 from fdplate._readings.walls import forces_up_to
 from fdplate._types import Floats
 
@@ -60,7 +60,9 @@ def _rows(lines: list[WallLine], grid: Grid) -> Rows:
     points, terms = grid.locate(x, y), []
     for key in dict.fromkeys(key for line in lines for key in line.shares):
         shares = np.concatenate([line.shares.get(key, np.zeros(len(line.x))) for line in lines])[points.point]
-        terms.append(Terms(key, points.point, np.arange(len(shares)), shares / np.bincount(points.point)[points.point]))
+        terms.append(
+            RowTerms(key, points.point, np.arange(len(shares)), shares / np.bincount(points.point)[points.point])
+        )
     return Rows(grid, len(x), points, terms)
 
 

@@ -28,7 +28,6 @@ from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
 from fdplate._grid.partitions import Partition
 from fdplate._grid.points import Sides
-from fdplate._grid.spans import soil_length
 from fdplate._grid.spots import ZONES, Spot
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import shown, suggest
@@ -37,7 +36,7 @@ from fdplate._modes_and_influence.shapes import Shape, carried_nodes
 from fdplate._readings import values
 from fdplate._readings.cut_lines import LINEAR, CutLines, CutPoints, Line
 from fdplate._readings.quantities import QUANTITIES
-from fdplate._readings.reading import BeamTerms, Rows, Terms
+from fdplate._readings.reading import BeamTerms, Rows, RowTerms
 from fdplate._solver.system import RightSide, Solver
 from fdplate._types import Floats
 
@@ -61,7 +60,7 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class EstimatedSurface:
     """A surface, and that of the `coarse` grid.
 
     It has the absolute error in each of its leaves, and its relative error away from its own places.
@@ -77,12 +76,12 @@ class Found:
         return None
 
     def errors_at(self, points: Stations) -> Floats:
-        found = self.errors[points.leaves]
+        errors = self.errors[points.leaves]
         if self.target.order < 2:
-            return found
+            return errors
         for at in self.target.places:
-            found[zones.at_spot(self.shape.grid.plan, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
-        return found
+            errors[zones.at_spot(self.shape.grid.plan, Spot(*at, Severity.SINGULAR, ""), points.x, points.y)] = np.inf
+        return errors
 
     def means(self, x: Floats, y: Floats, wheel: PointLoad) -> tuple[Floats, Floats]:
         """The result under a unit load spread like a wheel at each point, and its error. Off the deck it is NaN."""
@@ -90,11 +89,13 @@ class Found:
         return fine, np.abs(fine - coarse) + self.errors.min()
 
 
-def surface(structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None) -> Found:
+def surface(
+    structure: Structure, target: Target, tol: float, most: int | None, progress: Progress | None
+) -> EstimatedSurface:
+    """The influence surface of a target, refined until its error meets `tol`."""
     face = structure.faces[""]
     plan = face.plan
-    scale = min(face.span, 4 * soil_length(plan))
-    spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, scale) for at in target.places]
+    spots = [Spot(*at, Severity.SINGULAR, "the point of the result", None, face.local_span) for at in target.places]
 
     def on_grid(grid: Grid) -> Shape:
         equations = Assembly(structure, {"": grid}).bearing
@@ -102,13 +103,10 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         solution = Solver(system).solve(target.measure(equations)).values
         return Shape(grid, system.ties.data(solution), f"Influence surface of {target.title}")
 
-    def on_pair(partition: Partition, _: Found | None) -> Found:
+    def on_pair(partition: Partition, _: EstimatedSurface | None) -> EstimatedSurface:
         division = partition.faces[""]
-        shape, coarse, nodes = (
-            on_grid(division.fine_grid),
-            on_grid(division.coarse_grid),
-            carried_nodes(division.fine_grid),
-        )
+        shape, coarse = on_grid(division.fine_grid), on_grid(division.coarse_grid)
+        nodes = carried_nodes(division.fine_grid)
         ordinates = shape.ordinates(nodes)
         difference = np.abs(ordinates - coarse.ordinates(spread.at(coarse.grid, nodes.x, nodes.y, nodes.shares)))
         clear = np.ones(len(nodes.x), dtype=bool)
@@ -118,24 +116,24 @@ def surface(structure: Structure, target: Target, tol: float, most: int | None, 
         if target.cut:
             clear &= target.cut.distance(nodes.x + 1j * nodes.y) >= ZONES[Severity.ROUGH] * face.span
         clear |= not clear.any()
-        scale, largest = (float(np.abs(each[clear]).max()) for each in (ordinates, difference))
+        scale, largest = (float(np.abs(at_nodes[clear]).max()) for at_nodes in (ordinates, difference))
         errors = np.zeros(len(shape.grid.leaves.nodes))
         np.maximum.at(errors, nodes.leaves, difference)
         # Beside a cut the error falls slowly, or not at all, as the cells shrink.
-        errors *= partition.cells.safety(SLOWEST) / _SAFETY if target.cut else 1.0
+        if target.cut:
+            errors *= partition.cells.safety(SLOWEST) / _SAFETY
         errors = _SAFETY * (errors + estimate.SHARE_OF_ITS_KIND * largest) + estimate.ROUNDING * scale
         relative = _SAFETY * (1 + estimate.SHARE_OF_ITS_KIND) * largest / (scale or 1.0)
-        return Found(replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative)
+        return EstimatedSurface(
+            replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative
+        )
 
-    return refine(
-        Planner(structure, most, cells_to_span=_CELLS_TO_SPAN * bool(plan.sections), spots=spots),
-        on_pair,
-        tol,
-        progress,
-    )
+    planner = Planner(structure, most, cells_to_span=_CELLS_TO_SPAN if plan.sections else 0, spots=spots)
+    return refine(planner, on_pair, tol, progress)
 
 
 def of_reaction(face: Face, at: Point, part: int) -> Callable[[Equations], RightSide]:
+    """The `measure` of the force or a couple of the column at a point."""
     plan = face.plan
     near = [
         k for k, column in enumerate(plan.columns) if (np.abs(np.subtract(column.support.at, at)) <= plan.slack).all()
@@ -147,14 +145,14 @@ def of_reaction(face: Face, at: Point, part: int) -> Callable[[Equations], Right
 
 def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightSide:
     plan, unit = equations.grid.plan, np.zeros(equations.size)
-    own = [
+    acting = [
         restraint
         for restraint in equations.restraints[column]
         if abs((not restraint.tilt, restraint.tilt.real, restraint.tilt.imag)[part]) > 1e-9
     ]
-    if not own:
+    if not acting:
         raise ModelError(f"the support at {plan.point(*at)} takes no such moment. Clamp it.")
-    for unknown, tilt in own:
+    for unknown, tilt in acting:
         if not equations.system.free[unknown]:
             raise ModelError(f"the support at {plan.point(*at)} stands on a rigid line. Move it off that.")
         unit[unknown] = (1.0, tilt.real, tilt.imag)[part]
@@ -163,6 +161,7 @@ def _reaction(column: int, at: Point, part: int, equations: Equations) -> RightS
 
 
 def of_beam(face: Face, index: int, word: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
+    """The `measure` of a beam's quantity at a point."""
     plan, path = face.plan, face.plan.beam_paths[index]
     if path.distance(complex(*at)) > max(1e-6 * path.length, plan.slack):
         raise ModelError(f"at: {plan.point(*at)} is not on that beam. Give a point between its start and end.")
@@ -177,12 +176,13 @@ def _beam(index: int, word: str, station: float, side: float, equations: Equatio
     return _of_row(equations, Rows(equations.grid, 1, equations.grid.nodes.part(np.arange(0)), [], [on_beam]))
 
 
-def _mean_of(key: str, count: int) -> Terms:
+def _mean_of(key: str, count: int) -> RowTerms:
     """The mean of a quantity at so many places."""
-    return Terms(key, np.zeros(count, dtype=np.int64), np.arange(count), np.full(count, 1 / count))
+    return RowTerms(key, np.zeros(count, dtype=np.int64), np.arange(count), np.full(count, 1 / count))
 
 
 def of_plate(face: Face, key: str, at: Point, sides: Sides) -> Callable[[Equations], RightSide]:
+    """The `measure` of a quantity of the slab at a point."""
     plan, quantity = face.plan, QUANTITIES[key]
     if not quantity.linear:
         raise ModelError(
@@ -207,6 +207,7 @@ def _plate(key: str, at: Point, sides: Sides, equations: Equations) -> RightSide
 
 
 def of_cut(line: Line, word: str) -> Callable[[Equations], RightSide]:
+    """The `measure` of a total across a cut."""
     if word not in LINEAR:
         raise ModelError(f"quantity: a cut has no influence surface of {shown(word)}. {suggest(word, LINEAR)}")
     return partial(_cut, line, word)
@@ -242,7 +243,7 @@ def _of_slab(equations: Equations, row: Rows, weights: Floats) -> Floats:
     functions = [spread.functions_at(grid, points.leaves, points.x, points.y, order) for order in range(4)]
     data, setting = spread.data_of_leaves(grid, points.leaves).ravel(), recovery.setting_of(grid, points)
     for field, (unit, (a, b)) in product(range(grid.fields), zip(np.eye(len(DERIVATIVES)), DERIVATIVES, strict=True)):
-        fields = [np.tile(unit * (field == each), (len(points.x), 1)) for each in range(grid.fields)]
+        fields = [np.tile(unit * (field == other), (len(points.x), 1)) for other in range(grid.fields)]
         table = recovery.table_of(grid.plan, fields, setting)
         parts = (weights * [values.quantity(grid, key, points, table) for key in row.keys]).sum(axis=0)
         shares = np.einsum("p,pi,pj->pij", parts, functions[a][:, 0], functions[b][:, 1])

@@ -96,16 +96,16 @@ def solve_spectrum(
     structure: Structure, solve: Solve, count: int, tol: float, most: int | None, progress: Progress | None
 ) -> Estimated:
     def on_pair(partition: Partition, _: Estimated | None) -> Estimated:
-        found = solve(partition.fine_grids)
-        if not np.isfinite(found.values).all():
-            return Estimated(found, found.values, np.inf)
-        shares = np.abs(found.values - solve(partition.coarse_grids).values) / np.where(
-            found.values > 0, found.values, 1.0
+        spectrum = solve(partition.fine_grids)
+        if not np.isfinite(spectrum.values).all():
+            return Estimated(spectrum, spectrum.values, np.inf)
+        shares = np.abs(spectrum.values - solve(partition.coarse_grids).values) / np.where(
+            spectrum.values > 0, spectrum.values, 1.0
         )
         # A difference can vanish by chance, but a mode is seldom much better than the others.
         shares = np.maximum(np.maximum.accumulate(shares), estimate.SHARE_OF_ITS_KIND * shares.max())
         shares = shares * partition.cells.safety(SMOOTH if partition.graded else SLOWEST) + 1e-9
-        return Estimated(found, shares * found.values, float(shares.max()))
+        return Estimated(spectrum, shares * spectrum.values, float(shares.max()))
 
     # A mode waves all along the plate, so the leaves must not grow away from the lines.
     return refine(Planner(structure, most, cells_to_span=max(8, 3 * math.sqrt(count))), on_pair, tol, progress)
@@ -116,19 +116,19 @@ def _mass(whole: Assembly) -> Sum:
 
 
 def _mass_of_face(equations: Equations) -> Sum:
-    grid, found = equations.grid, list[Part]()
+    grid, parts = equations.grid, list[Part]()
     plan, plate = grid.plan, grid.plan.model.plate
     if plate:
         per_area = [plate.mass_per_area or (plate.density or 0.0) * section.thickness for section in plan.sections]
         power = 0 if plate.mass_per_area else 1
-        found.append(terms.over_plate(grid, energy.bedding(per_area, power, tuple(moving_fields(grid)))))
+        parts.append(terms.over_plate(grid, energy.bedding(per_area, power, tuple(moving_fields(grid)))))
         if plan.thick:
             inertias = [mass * section.thickness**2 / 12 for mass, section in zip(per_area, plan.sections, strict=True)]
-            found.append(terms.over_plate(grid, energy.rotary_inertia(grid, inertias, power + 2)))
+            parts.append(terms.over_plate(grid, energy.rotary_inertia(grid, inertias, power + 2)))
     for index, beam in enumerate(plan.model.beams):
         if beam.mass_per_length:
-            found += [beams.bedding(grid, index, beam.mass_per_length, field) for field in moving_fields(grid)]
-    return Sum(*found)
+            parts += [beams.bedding(grid, index, beam.mass_per_length, field) for field in moving_fields(grid)]
+    return Sum(*parts)
 
 
 def _has_mass(motions: stability.Motions) -> bool:

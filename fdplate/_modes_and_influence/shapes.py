@@ -35,7 +35,7 @@ class Shape:
 
     @property
     def slenderness(self) -> float:
-        """Its half wave over the thickness, from the ratio of its curvature to its deflection. NaN without one."""
+        """The half wave over the thickness, from the ratio of curvature to deflection. NaN without a thickness."""
         grid, nodes = self.grid, self.grid.nodes
         if not grid.plan.model._has_thickness:
             return np.nan
@@ -45,18 +45,18 @@ class Shape:
         return float(np.pi * ((shares @ w**2 + 1e-300) / (shares @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)
 
     def ordinates(self, points: Stations) -> Floats:
-        """Times the points' shares. NaN where neither plate nor beam lies."""
-        found = np.full(len(points.x), np.nan)
+        """The deflection at some points, times their shares. NaN where neither plate nor beam lies."""
+        deflections = np.full(len(points.x), np.nan)
         # In parts, since each point takes a copy of the data around it.
-        for first in range(0, len(found), 20_000):
+        for first in range(0, len(deflections), 20_000):
             part = Stations._make(point[first : first + 20_000] for point in points)
             weights = spread.of_points(self.grid, part)
-            found[first + weights.source] = spread.read(self.grid, weights, self.data)
-        return found
+            deflections[first + weights.source] = spread.read(self.grid, weights, self.data)
+        return deflections
 
     def means(self, x: Floats, y: Floats, wheel: PointLoad) -> Floats:
-        """Its mean under a sized wheel at each point. What is off the plate counts as zero, and NaN if that is all."""
-        plan, found = self.grid.plan, np.full(len(x), np.nan)
+        """The mean under a sized wheel at each point. What is off the plate counts as zero, and NaN if that is all."""
+        plan, under_wheels = self.grid.plan, np.full(len(x), np.nan)
         for first in range(0, len(x), 200):
             places = zip(x[first : first + 200].tolist(), y[first : first + 200].tolist(), strict=True)
             footprints = (plan.footprint(wheel.model_copy(update={"at": at})) for at in places)
@@ -66,8 +66,8 @@ class Shape:
             ]
             weights = areas.weights(self.grid, wheels)
             sums = np.bincount(weights.source, spread.read(self.grid, weights, self.data), len(wheels))
-            found[first + weights.source] = sums[weights.source]
-        return found
+            under_wheels[first + weights.source] = sums[weights.source]
+        return under_wheels
 
     def at(self, x: Any, y: Any) -> Any:
         return self.sample(x, y, self.ordinates)
@@ -78,8 +78,8 @@ class Shape:
         points = spread.at(self.grid, asked.x, asked.y, np.ones(len(asked.x)))
         if not asked.shape and points.leaves[0] < 0:
             raise ModelError(f"the point {self.grid.plan.point(asked.x[0], asked.y[0])} is on neither plate nor beam.")
-        found = np.where(points.leaves >= 0, read(points), np.nan)
-        return found.reshape(asked.shape) if asked.shape else float(found[0])
+        sampled = np.where(points.leaves >= 0, read(points), np.nan)
+        return sampled.reshape(asked.shape) if asked.shape else float(sampled[0])
 
 
 def carried_nodes(grid: Grid) -> Stations:

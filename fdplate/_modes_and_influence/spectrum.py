@@ -69,9 +69,9 @@ def _above(equations: Assembly, terms: Sum, count: int, shift: float, tol: float
             ) from None
     order = np.argsort(-inverses.real)[:count]
     order = order[inverses.real[order] > 1e-13 * np.abs(inverses).max(initial=0.0)]
-    found, shapes = np.full(count, np.inf), np.zeros((equations.size, count))
-    found[: len(order)] = 1 / (unit * inverses.real[order]) + shift
+    eigenvalues, shapes = np.full(count, np.inf), np.zeros((equations.size, count))
+    eigenvalues[: len(order)] = 1 / (unit * inverses.real[order]) + shift
     # Rounding can turn a repeated pair into a conjugate one, whose two parts are the two shapes.
     parts = np.where(inverses.imag[order] < 0, vectors[:, order].imag, vectors[:, order].real)
     shapes[ids, : len(order)] = parts / lengths[:, None]
-    return found, shapes
+    return eigenvalues, shapes

@@ -100,19 +100,19 @@ class Answer:
 
     @property
     def is_block(self) -> bool:
-        """Whether it is a block of bays. A bay's error is only ever one of a sum, on top of that of a whole loading.
+        """Whether it is a block of bays, whose errors are their plain differences from the coarse grid.
 
-        So the plain difference from the coarse grid will do for it.
+        That will do, since a bay's error is only ever one of a sum, on top of that of a whole loading.
         """
         return self.loading.bays is not None
 
     @property
     def bay_count(self) -> int:
-        """That of a block. A whole loading counts as one bay."""
+        """The number of bays in a block. A whole loading counts as one."""
         return 1 if self.loading.bays is None else len(self.loading.bays)
 
     def by_bay(self, values: Numbers, axis: int = 0) -> Any:
-        """What was read from it, with the bay as an `axis` even if it is a whole loading."""
+        """Some `values` that were read from this answer, with the bay as an `axis` even if it is a whole loading."""
         return values if self.is_block else np.expand_dims(values, axis)
 
     @property
@@ -137,11 +137,12 @@ class Answer:
 
     @cached_property
     def reference(self) -> "Answer":
+        """The same answer on the grid whose estimate is used: a better one if it is `measured`, or else its own."""
         return self.within(self.analysis.reference) if self.measured else self
 
     @property
     def estimates(self) -> Errors:
-        """Those of the `reference`."""
+        """The estimates of the errors of the `reference`."""
         return self.analysis.reference.errors(self.loading, self.face)
 
     @property
@@ -150,7 +151,7 @@ class Answer:
 
     @property
     def coarse_cases(self) -> Cases:
-        """Those on the coarse grid of the `reference`."""
+        """The cases on the coarse grid of the `reference`."""
         assert self.analysis.reference.pair
         return self.analysis.reference.pair.coarse
 
@@ -172,8 +173,11 @@ class Answer:
 
     @cached_property
     def error(self) -> Accuracy:
-        found = self._against_reference() if self.fixed else self.analysis.error_level(self.loading, self.face).relative
-        return Accuracy(*map(float, found))
+        """The errors that the tolerance applies to."""
+        relative = (
+            self._against_reference() if self.fixed else self.analysis.error_level(self.loading, self.face).relative
+        )
+        return Accuracy(*map(float, relative))
 
     @property
     def converged(self) -> bool:
@@ -189,11 +193,12 @@ class Answer:
             raise ModelError("the model has no plate. Read its beams with result.beam(0).at(station).")
 
     def at(self, x: Any, y: Any, side: Side = None) -> Values:
+        """The values at points in the user's coordinates."""
         self.need_plate()
         return self.read(values.coordinates(self.plan, x, y), values.sides(side))
 
     def read(self, asked: Coordinates, sides: Sides, across: Complexes | None = None) -> Values:
-        """`across` is as in `State.evaluate`, for each point."""
+        """The values at points of the plan. `across` is as in `State.evaluate`, for each point."""
         points = self.grid.locate(asked.x, asked.y, sides)
         if not asked.shape and not len(points.point):
             raise ModelError(f"the point {self.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
@@ -203,6 +208,7 @@ class Answer:
     def _errors_at(
         self, asked: Coordinates, sides: Sides, across: Complexes | None, points: Points, table: Floats
     ) -> Floats | Better:
+        """The errors at some points, or the `Better` values that they are measured against."""
         if self.measured:
             return Better(self.reference.read(asked, sides, across), self.margin)
         if not self.is_block:
@@ -263,19 +269,22 @@ class Answer:
         return np.unique(self.grid.courses[index].nodes()[0])
 
     def beam_at(self, index: int, station: Any, side: str | None = None) -> BeamValues:
+        """The values of a beam at some stations, as the mean of both sides where they jump."""
         path, stations = self.plan.beam_paths[index], np.asarray(station, dtype=float).flatten()
         low, high = path.stations
         if not (np.abs(stations - (low + high) / 2) <= (high - low) / 2 + self.plan.slack / path.per_station).all():
             name = beams.name_of(self.model, index)
             raise ModelError(f"the station {shown(station)} is off {name}. Stay between {low:.10g} and {high:.10g}.")
         both = beams.both_sides(self.grid, index, stations, sum(values.sides(side)))
-        below, above = (beams.evaluate(self.state, index, each) for each in both)
+        below, above = (beams.evaluate(self.state, index, one_side) for one_side in both)
         mean = (below + above) / 2
         if self.measured:
             better = self.reference.beam_at(index, stations, side)
             errors = self.margin * np.abs(mean - _table(better)) + _table(better.error)
         else:
-            errors = np.maximum(*(self._errors_on_beam(index, each) for each in both)) + np.abs(above - below) / 2
+            errors = (
+                np.maximum(*(self._errors_on_beam(index, one_side) for one_side in both)) + np.abs(above - below) / 2
+            )
 
         def shaped(table: Floats) -> list[Numbers]:
             return [
@@ -299,18 +308,20 @@ class Answer:
         (plate, on_beams), distance = self.estimates, Relative()
         if self.model.plate:
             nodes = plate.grid.nodes
-            own = nodes._replace(leaves=self.grid.carriers(*plate.grid.just_inside(nodes)))
-            distance = plate.shares(self.state.evaluate(own) - plate.fine.on_nodes, np.ones(len(own.x)))
+            in_own_leaves = nodes._replace(leaves=self.grid.carriers(*plate.grid.just_inside(nodes)))
+            distance = plate.shares(
+                self.state.evaluate(in_own_leaves) - plate.fine.on_nodes, np.ones(len(in_own_leaves.x))
+            )
         if on_beams:
-            found = [
+            along_beams = [
                 beams.evaluate(self.state, k, beams.nodes_of(plate.grid, self.grid, k))
                 for k in range(len(on_beams.values))
             ]
             distance = distance.worse(
-                on_beams.shares([np.abs(a - b) for a, b in zip(found, on_beams.values, strict=True)])
+                on_beams.shares([np.abs(a - b) for a, b in zip(along_beams, on_beams.values, strict=True)])
             )
         return Relative(distance.deflection + better.error.deflection, distance.moment + better.error.moment)
 
 
-def _table(found: BeamValues) -> Floats:
-    return stacked([getattr(found, field.name) for field in fields(found)[:-1]])
+def _table(along: BeamValues) -> Floats:
+    return stacked([getattr(along, field.name) for field in fields(along)[:-1]])

@@ -93,7 +93,7 @@ class Answers:
 
     @cached_property
     def reactions(self) -> Reactions:
-        """Those of a plate. Joined faces have the upward forces of all that stands on the ground."""
+        """The reactions of a plate. For joined faces, the upward forces of all that stands on the ground."""
         if not self.joined:
             return self.first.reactions
         items = self._under_slabs()

@@ -31,8 +31,8 @@ def at(answer: Answer, x: Any, y: Numbers, side: Side) -> Any:
     if bare.any():
         for index, path in enumerate(plan.beam_paths):
             if (on := bare & plan.lies_on(path, asked.x, asked.y)).any():
-                found = answer.beam_at(index, np.clip(path.station_of(asked.x[on], asked.y[on]), *path.stations))
-                w[on], errors[on] = found.w, found.error.w
+                on_beam = answer.beam_at(index, np.clip(path.station_of(asked.x[on], asked.y[on]), *path.stations))
+                w[on], errors[on] = on_beam.w, on_beam.error.w
     if np.isnan(w).all() and answer.model.plate:
         return answer.at(x, y, side)
     if not asked.shape:

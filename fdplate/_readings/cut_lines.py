@@ -19,7 +19,7 @@ from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
 from fdplate._grid.points import Points, Sides
 from fdplate._readings import values
-from fdplate._readings.reading import BeamTerms, Rows, Terms
+from fdplate._readings.reading import BeamTerms, Rows, RowTerms
 from fdplate._types import Complexes, Floats, Ints
 
 # The totals of a cut that are linear in the load. Those of a section add the beams to the slab's.
@@ -45,12 +45,12 @@ class Line(NamedTuple):
         return Line(Path(complex(*start), complex(*end)), sides)
 
     def normal(self, plan: Plan) -> complex:
-        """That at its middle, as x + iy in the plan."""
+        """The normal at the middle of the line, as x + iy in the plan."""
         tangent = self.path.tangent(0.5)
         return complex(turns_to_normals(plan, self.path.point(0.5), tangent) * tangent)
 
 
-def turns_to_normals(plan: Plan, middles: Any, tangents: Any) -> Complexes:
+def turns_to_normals(plan: Plan, middles: Complexes | complex, tangents: Complexes | complex) -> Complexes:
     """What turns the tangents of lines into their normals. Those point towards the user's +x, or +y if along x."""
     right = -1j * tangents / plan.axes.direction(middles)
     across = np.round(right.real, 9)
@@ -79,9 +79,9 @@ class _EdgeShears(NamedTuple):
     """
 
     cuts: Ints
-    places: Any
-    towards: Any
-    twists: Any
+    places: Complexes
+    towards: Complexes
+    twists: Complexes
 
 
 class _BeamCrossings(NamedTuple):
@@ -109,8 +109,8 @@ class CutLines:
         every = np.arange(len(lines))
         self._turns = turns_to_normals(plan, self.paths.point(every, 0.5), self.paths.tangent(every, 0.5))
 
-    def normals(self, which: Ints, shares: Floats) -> Any:
-        """As x + iy in the plan, at shares of the way along some lines."""
+    def normals(self, which: Ints, shares: Floats) -> Complexes:
+        """The normals x + iy in the plan, at shares of the way along some lines."""
         return self._turns[which] * self.paths.tangent(which, shares)
 
     def cuts_at(self, which: Ints, shares: Floats) -> Ints:
@@ -118,7 +118,7 @@ class CutLines:
         cells, firsts = self.cells[which], np.cumsum(self.cells) - self.cells
         return np.asarray(firsts[which] + np.clip(cells * shares, 0, cells - 1).astype(int))
 
-    def _shares_at_joints(self, which: Ints, places: Any) -> Floats:
+    def _shares_at_joints(self, which: Ints, places: Complexes) -> Floats:
         """A half at those places where another line goes on, and 1 elsewhere."""
         ends = np.column_stack([self.paths.starts, self.paths.ends])[which]
         is_joined = np.array([line.joined for line in self.lines])[which]
@@ -126,7 +126,7 @@ class CutLines:
 
     @cached_property
     def edge_shears(self) -> _EdgeShears:
-        """Where the twisting moment stops or jumps along a line, a concentrated shear of that size runs along it."""
+        """The concentrated shears that run along edges and steps, where the twisting moment stops or jumps."""
         plan, (which, shares, tangents, towards, weights) = self.plan, self.crossings
         places = self.paths.point(which, shares)
         weights = weights * np.sign((self.normals(which, shares) / tangents).real)
@@ -144,7 +144,7 @@ class CutLines:
 
     @cached_property
     def beam_crossings(self) -> dict[int, _BeamCrossings]:
-        """For each beam that any line crosses."""
+        """The crossings with each beam that any line crosses."""
         plan, crossings = self.plan, {}
         if not plan.beam_paths:
             return {}
@@ -157,7 +157,7 @@ class CutLines:
         return crossings
 
     def _with_beam(self, index: int, which: Ints, ways: Floats) -> _BeamCrossings:
-        """Some lines cross a beam at shares of its way."""
+        """The crossings of some lines with a beam, which they meet at shares of its way."""
         plan, path = self.plan, self.plan.beam_paths[index]
         places, tangents = path.point(ways), path.tangent(ways)
         shares = self.paths.share_of(which, places)
@@ -195,22 +195,24 @@ class CutPoints:
         self.starts = np.searchsorted(self.cuts, np.arange(lines.count + 1))
 
     def rows(self, names: Sequence[str], *, with_moments: bool = False) -> Rows:
-        """Those of some `LINEAR` totals, each for all cuts. Each of the `MOMENTS` at all points may follow."""
+        """The rows of some `LINEAR` totals, each for all cuts. Each of the `MOMENTS` at all points may follow."""
         count, numbers, terms = self.lines.count, np.arange(len(self.cuts)), []
         for k, name in enumerate(names):
             for key, shares in self._shares_in(name.removeprefix("section_")).items():
-                terms.append(Terms(key, k * count + self.cuts, numbers, self.lengths * shares))
+                terms.append(RowTerms(key, k * count + self.cuts, numbers, self.lengths * shares))
             if name.endswith("shear"):
                 for key, twists in (("mx", self._twists.real / 2), ("my", -self._twists.real / 2)):
-                    terms.append(Terms(key, k * count + self.cuts, numbers, twists))
-                terms.append(Terms("mxy", k * count + self.cuts, numbers, self._twists.imag))
+                    terms.append(RowTerms(key, k * count + self.cuts, numbers, twists))
+                terms.append(RowTerms("mxy", k * count + self.cuts, numbers, self._twists.imag))
         first = len(names) * count
         if with_moments:
             for name in MOMENTS:
-                terms += [Terms(key, first + numbers, numbers, each) for key, each in self._shares_in(name).items()]
+                terms += [
+                    RowTerms(key, first + numbers, numbers, shares) for key, shares in self._shares_in(name).items()
+                ]
                 first += len(numbers)
         on_beams = [self._beam_terms(index, crossings, names) for index, crossings in self.lines.beam_crossings.items()]
-        return Rows(self.grid, first, self.points, terms, [each for each in on_beams if each.terms])
+        return Rows(self.grid, first, self.points, terms, [on_beam for on_beam in on_beams if on_beam.terms])
 
     def _shares_in(self, name: str) -> dict[str, Floats]:
         """The shares of the slab's quantities in an action per length at each point."""
@@ -227,7 +229,7 @@ class CutPoints:
         return {"nx": c * c, "ny": s * s, "nxy": 2 * c * s} if self.grid.plan.membrane else {}
 
     def _beam_terms(self, index: int, crossings: _BeamCrossings, names: Sequence[str]) -> BeamTerms:
-        """A beam is read from below and from above, and each counts half."""
+        """What a beam adds to the totals of the cuts. It is read from below and from above, and each counts half."""
         cuts, stations, sides, along, sideways, shares = crossings
         offset, terms = self.grid.plan.model.beams[index].offset, []
         for name, key, factors in (
@@ -239,7 +241,9 @@ class CutPoints:
         ):
             if name in names:
                 rows = names.index(name) * self.lines.count + cuts
-                terms.append(Terms(key, np.tile(rows, 2), np.arange(2 * len(rows)), np.tile(shares * factors / 2, 2)))
+                terms.append(
+                    RowTerms(key, np.tile(rows, 2), np.arange(2 * len(rows)), np.tile(shares * factors / 2, 2))
+                )
         below, above = beams.both_sides(self.grid, index, stations, sides)
         return BeamTerms(index, OnBeam(np.tile(stations, 2), np.append(below.sides, above.sides)), terms)
 

@@ -15,7 +15,7 @@ from fdplate._geometry.plan import Plan
 from fdplate._grid.points import Sides
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._readings.values import Coordinates, Values
-from fdplate._types import Floats
+from fdplate._types import Complexes, Floats
 
 Reader = Callable[[Coordinates, Sides, Any], Values]
 
@@ -29,7 +29,7 @@ class LineForce:
 
 
 def along(plan: Plan, factors: Mapping[str, float], read: Reader, name: str, station: Any) -> LineForce:
-    """`read` is `Answer.read`."""
+    """The force per length of the wall with a `name`, at some stations. `read` is `Answer.read`."""
     held = {wall.name.casefold(): wall for wall in plan.walls if wall.bears}
     if lookup_key(name) not in held:
         known = [wall.name for wall in held.values()]
@@ -46,17 +46,15 @@ def along(plan: Plan, factors: Mapping[str, float], read: Reader, name: str, sta
         force, error = wall.k * sunk, wall.k * point.error.w
     else:
         force, error = _from_shears(plan, read, wall.path, shares, sunk.shape)
-        force, error = (
-            force + _loads_on(plan, factors, wall.path, places),
-            np.where(np.isinf(point.error.qx), np.inf, error),
-        )
+        force = force + _loads_on(plan, factors, wall.path, places)
+        error = np.where(np.isinf(point.error.qx), np.inf, error)
     if wall.sense:
         force = np.where((wall.sense * force > 0) & (wall.sense * sunk >= -point.error.w), force, 0.0)
     shape = force.shape[:-1] + np.shape(station)
     return LineForce(plain(force.reshape(shape)), plain(error.reshape(shape)))
 
 
-def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: Any) -> tuple[Floats, Floats]:
+def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
     """The sum of Kirchhoff's shears on both sides, and its error."""
     force, error = np.zeros((2, *shape))
     for sign in (1, -1):
@@ -64,9 +62,9 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: An
         # The very ends of a line have slab beside them if the points next to them do.
         margin = 3 * plan.slack / path.length
         inside = path.point(np.clip(shares, margin, 1 - margin))
-        if not len(own := np.flatnonzero(plan.has_slab_beside(inside, normals))):
+        if not len(in_slab := np.flatnonzero(plan.has_slab_beside(inside, normals))):
             continue
-        places, normals = path.point(shares[own]), normals[own]
+        places, normals = path.point(shares[in_slab]), normals[in_slab]
         x, y = plan.nudged(places, normals) if path.sweep else (places.real.copy(), places.imag.copy())
         own_normals = normals / plan.axes.direction(places)
         sides = (0.0, 0.0) if path.sweep else as_point(own_normals[-1])
@@ -74,27 +72,27 @@ def _from_shears(plan: Plan, read: Reader, path: Path, shares: Floats, shape: An
             point = read(Coordinates(x, y, x.shape), sides, 1j * normals)
             # Along an arc the twisting moment also changes because the line turns.
             curving = sign * path.curvature * from_curving(point.mx, point.my, point.mxy, own_normals)
-            found, doubt = point.vx + (0.0 if plan.thick else curving), point.error.vx
+            shear, doubt = point.vx + (0.0 if plan.thick else curving), point.error.vx
         else:
             point, key = read(Coordinates(x, y, x.shape), sides, None), "vx" if path.along else "vy"
-            found, doubt = sum(sides) * getattr(point, key), getattr(point.error, key)
-        force[..., own] += np.nan_to_num(found)
-        error[..., own] += np.nan_to_num(doubt, posinf=np.inf)
+            shear, doubt = sum(sides) * getattr(point, key), getattr(point.error, key)
+        force[..., in_slab] += np.nan_to_num(shear)
+        error[..., in_slab] += np.nan_to_num(doubt, posinf=np.inf)
     return force, error
 
 
-def _loads_on(plan: Plan, factors: Mapping[str, float], path: Path, places: Any) -> Floats:
+def _loads_on(plan: Plan, factors: Mapping[str, float], path: Path, places: Complexes) -> Floats:
     """The line loads that stand on a wall."""
-    found = np.zeros(len(places))
-    for load in (load for load in plan.model.loads if load.type == "line" and factors[load.case.casefold()]):
+    amounts = np.zeros(len(places))
+    for load in plan.model.loads:
+        if load.type != "line" or not factors[load.case.casefold()]:
+            continue
         for line in plan.outer_edges() if load.along else [plan.as_typed(load)]:
-            on, ways = (
-                plan.lies_on(line, places.real, places.imag),
-                [each.tangent(each.share_of(places)) for each in (line, path)],
-            )
+            on = plan.lies_on(line, places.real, places.imag)
+            ways = [curve.tangent(curve.share_of(places)) for curve in (line, path)]
             on &= np.abs((ways[0] / ways[1]).imag) < 1e-3
             # Where two sides of the outline meet in line, each has half.
             joint = bool(load.along) & (np.abs(np.abs(line.share_of(places) - 0.5) - 0.5) * line.length <= plan.slack)
             joint &= np.abs(np.abs(path.share_of(places) - 0.5) - 0.5) * path.length > plan.slack
-            found += factors[load.case.casefold()] * on * amount_at(load, line, places) / (1 + joint)
-    return found
+            amounts += factors[load.case.casefold()] * on * amount_at(load, line, places) / (1 + joint)
+    return amounts

@@ -13,9 +13,12 @@ from fdplate._readings import steel
 from fdplate._readings.steel import Layer
 from fdplate._types import Floats
 
+# The formulas below take `v`, which has the kernel's quantities at some points as attributes, with the thickness `t`
+# and the soil's modulus `k`. Those of errors also take `e`, which has the errors of the same.
+
 
 class Quantity(NamedTuple):
-    """`value` reads the kernel's quantities, `t` and `k`; `error` also reads their errors.
+    """Something that a result offers at a point, with the formulas of its `value` and of the bound on its `error`.
 
     `dimension` gives the powers of force and length. `order` is that of the derivative of w behind it.
     A moment, force or stress that acts along just one `axis` is averaged across that.
@@ -38,16 +41,17 @@ _FACES = {"bottom": 6.0, "top": -6.0}
 
 
 def _plain(name: str, title: str, sign: str, dimension: tuple[int, int], order: int) -> tuple[str, Quantity]:
-    found = Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
-    return name, found._replace(axis=_AXES.get(name[1:]))
+    quantity = Quantity(title, sign, dimension, order, lambda v: getattr(v, name), lambda _, e: getattr(e, name))
+    return name, quantity._replace(axis=_AXES.get(name[1:]))
 
 
 def _hypot(first: Floats, second: Floats) -> Floats:
-    """NumPy's own takes several times as long."""
+    """The length of a vector. NumPy's own function takes several times as long."""
     return np.sqrt(first * first + second * second)
 
 
 def _radius(v: Any) -> Floats:
+    """The radius of Mohr's circle of the moments."""
     return _hypot((v.mx - v.my) / 2, v.mxy)
 
 
@@ -109,34 +113,34 @@ def _on_worse_face(title: str, worse: Callable[[Any, Any], Any], of_circle: Call
     return Quantity(f"{title}, on the worse face", _TENSION, _STRESS, 2, value, error, False)
 
 
-def wood_armer(own: Floats, other: Floats, twist: Floats) -> Floats:
+def wood_armer(along: Floats, across: Floats, twist: Floats) -> Floats:
     """The sagging design moment for bars along one axis, from the moments along it and across it."""
     twist = np.abs(twist)
     # Where the bars across are not needed, more of the twist can go that way.
-    return np.maximum(own + twist * (twist / np.maximum(np.maximum(-other, twist), 1e-300)), 0.0)
+    return np.maximum(along + twist * (twist / np.maximum(np.maximum(-across, twist), 1e-300)), 0.0)
 
 
 def _skew_shares(skew: float) -> dict[str, tuple[float, float, float]]:
-    """Of mx, my and mxy in the components of the moments along the two directions of a parallelogram's edges."""
+    """The shares of mx, my and mxy in the moments along the two directions of a parallelogram's edges."""
     secant = (1 + skew**2) ** 0.5
     return {"mx": (1, skew**2, -2 * skew), "my": (0, secant**2, 0), "mxy": (0, -skew * secant, secant)}
 
 
 def _bar_shares(bars: complex) -> dict[str, tuple[float, float, float]]:
-    """The same along bars that are turned."""
+    """The shares of mx, my and mxy in the moments along bars that are turned."""
     c, s = bars.real, bars.imag
     return {"mx": (c * c, s * s, 2 * c * s), "my": (s * s, c * c, -2 * c * s), "mxy": (-c * s, c * s, c * c - s * s)}
 
 
 @lru_cache(maxsize=64)
 def _shares(bars: complex, skew: float) -> dict[str, tuple[float, ...]]:
-    """The same along bars that are turned, and whose second layer has a skew."""
+    """The shares of mx, my and mxy in the moments along bars that are turned, and whose second layer has a skew."""
     turned = np.array(list(_bar_shares(bars).values()))
-    return {name: tuple((own @ turned).tolist()) for name, own in _skew_shares(skew).items()}
+    return {name: tuple((shares @ turned).tolist()) for name, shares in _skew_shares(skew).items()}
 
 
 def _component(v: Any, name: str, skewed: bool, errors: Any = None, kind: str = "m") -> Any:
-    """Of the moments, or of another `kind`: along the skew edges or else along the bars. With `errors`, its error."""
+    """A moment, or another `kind` of action, along the skew edges or else along the bars. With `errors`, its error."""
     bars, skew = (1 + 0j, v.skew) if skewed else (v.bars, v.model._skew_of_bars)
     if bars == 1 and not skew:
         return getattr(errors or v, kind + name[1:])
@@ -179,11 +183,11 @@ def _direct(v: Any, name: str, errors: Any = None) -> Floats:
 
 
 def _bending(v: Any, layer: Layer, errors: Any = None) -> Any:
-    """With `errors`, for actions that are worse by those."""
+    """The design in bending of one layer of bars. With `errors`, for actions that are worse by those."""
     names = ("mx", "my", "mxy") if layer.axis == 0 else ("my", "mx", "mxy")
-    own, other, twist = (layer.sign * _component(v, name, False) for name in names)
+    along, across, twist = (layer.sign * _component(v, name, False) for name in names)
     # A moment that compresses the face relieves its bars of a part of the tension.
-    moment = wood_armer(own, other, twist) + np.minimum(own + np.abs(twist), 0.0)
+    moment = wood_armer(along, across, twist) + np.minimum(along + np.abs(twist), 0.0)
     tension = _direct(v, "n" + names[0][1:]) + np.abs(_direct(v, "nxy"))
     if errors:
         moment = moment + sum(_component(v, name, False, errors) for name in (*names, "mxy"))
@@ -260,7 +264,7 @@ QUANTITIES: dict[str, Quantity] = {
     "_thickness": Quantity("Thickness", "", _LENGTH, 0, lambda v: v.t, lambda v, _: 0 * v.t, linear=False),
 }
 PUBLIC = [key for key in QUANTITIES if not key.startswith("_")]
-STRESSES = [key for key, each in QUANTITIES.items() if each.dimension == _STRESS and key != "soil_pressure"]
+STRESSES = [key for key, quantity in QUANTITIES.items() if quantity.dimension == _STRESS and key != "soil_pressure"]
 # On a sector x is the radius and y the angle, so these are other names for the same numbers.
 POLAR_NAMES = {
     "mr": "mx",

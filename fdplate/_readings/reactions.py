@@ -111,15 +111,15 @@ def find(state: State) -> Reactions:
 
 def _groups(plan: Plan, roughness: Roughness, items: list[Reaction]) -> list[set[str]]:
     """The names of the supports that meet at singular points, where the shear is too sharp to be split."""
-    found: list[set[str]] = []
+    groups: list[set[str]] = []
     for at, names in walls.meeting(plan, roughness.at_least(Severity.SINGULAR)):
         names |= {
             item.name
             for item in items
             if item.kind == "corner" and item.at and math.dist(item.at, plan.axes.to_user(*at)) <= 2 * plan.snap
         }
-        found = [group for group in found if not group & names] + [names.union(*(g for g in found if g & names))]
-    return sorted(found, key=sorted)
+        groups = [group for group in groups if not group & names] + [names.union(*(g for g in groups if g & names))]
+    return sorted(groups, key=sorted)
 
 
 def _sum(members: list[Reaction]) -> Reaction:
@@ -134,15 +134,15 @@ def rows(reactions: Reactions) -> tuple[Reaction, ...]:
 
 
 def table(reactions: Reactions) -> Floats:
-    """[..., row, part]: the force and the two couples."""
-    found = np.empty((*np.shape(reactions.load), len(rows(reactions)), 3))
+    """[..., row, part]: the force and the two couples of each reaction."""
+    actions = np.empty((*np.shape(reactions.load), len(rows(reactions)), 3))
     for row, item in enumerate(rows(reactions)):
-        found[..., row, 0], found[..., row, 1], found[..., row, 2] = item.force, item.moment_x, item.moment_y
-    return found
+        actions[..., row, 0], actions[..., row, 1], actions[..., row, 2] = item.force, item.moment_x, item.moment_y
+    return actions
 
 
 def errors(source: Estimate) -> Floats:
-    """[row, part] for the fine grid of an estimate."""
+    """[row, part]: the errors of the reactions on the fine grid of an estimate."""
     reactions = find(source.fine)
     fine, coarse = table(reactions), table(find(source.coarse))
     sharing = set().union(*_groups(source.grid.plan, source.roughness, list(reactions)))
@@ -150,15 +150,17 @@ def errors(source: Estimate) -> Floats:
     least = source.floor * (np.abs(fine[split, 0]).sum() + source.scales.moment)
     # What is out of balance is rounding, and may lie in any support.
     least += abs(reactions.total - reactions.load)
-    found, safety = np.full(fine.shape, np.inf), source.surroundings.cells.safety(ROUGH)
-    found[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least, safety)
+    estimates, safety = np.full(fine.shape, np.inf), source.surroundings.cells.safety(ROUGH)
+    estimates[split, 0] = estimate.of_totals(fine[split, 0], coarse[split, 0], least, safety)
     for row, names in enumerate([{item.name} for item in reactions] + reactions._groups):
-        found[row, 0] += sum(each.force for each in reactions._unclaimed if each.names & names and each.names - names)
+        estimates[row, 0] += sum(
+            doubt.force for doubt in reactions._unclaimed if doubt.names & names and doubt.names - names
+        )
     # A difference of two sums can vanish by chance, but a force is seldom much better than the deflections.
-    found[:, 0] += np.abs(fine[:, 0]) * source.relative.deflection / 20
+    estimates[:, 0] += np.abs(fine[:, 0]) * source.relative.deflection / 20
     of_couples = estimate.of_totals(fine[:, 1:], coarse[:, 1:], least * source.grid.face.span, safety)
-    found[:, 1:] = np.where(fine[:, 1:], of_couples, 0.0)
-    return found
+    estimates[:, 1:] = np.where(fine[:, 1:], of_couples, 0.0)
+    return estimates
 
 
 class _Once:

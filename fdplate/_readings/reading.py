@@ -28,8 +28,8 @@ from fdplate._types import Floats, Ints
 _AT_ONCE = 400_000
 
 
-class Terms(NamedTuple):
-    """Some `rows` take `weights` times the quantity `key` at the `places` of these numbers."""
+class RowTerms(NamedTuple):
+    """A part of some `rows` of a reading: `weights` times the quantity `key` at the `places` with these numbers."""
 
     key: str
     rows: Ints
@@ -38,21 +38,21 @@ class Terms(NamedTuple):
 
 
 class BeamTerms(NamedTuple):
-    """`terms` of the quantities of a `beam`, whose places are the stations `at`."""
+    """The `terms` of a reading that take quantities of a `beam`, whose places are the stations `at`."""
 
     beam: int
     at: OnBeam
-    terms: Sequence[Terms]
+    terms: Sequence[RowTerms]
 
 
 class Rows:
-    """So many sums of quantities on a `grid`: those of the slab at some `points`, and those of beams.
+    """Weighted sums of quantities on a `grid`: those of the slab at some `points`, and those of beams.
 
     The sparse `matrix` has a column for each of the `keys` at each point, and then for each quantity at each station.
     """
 
     def __init__(
-        self, grid: Grid, count: int, points: Points, terms: Sequence[Terms], on_beams: Sequence[BeamTerms] = ()
+        self, grid: Grid, count: int, points: Points, terms: Sequence[RowTerms], on_beams: Sequence[BeamTerms] = ()
     ) -> None:
         self.grid, self.points, self.on_beams = grid, points, on_beams
         terms = [term for term in terms if term.weights.any()]
@@ -75,11 +75,11 @@ class Rows:
     def alike(grid: Grid, points: Points, keys: Sequence[str], weights: Any) -> "Rows":
         """The same sparse ``weights[sum, point]`` on each of some quantities. The sums of one key follow each other."""
         entries, count = weights.tocoo(), weights.shape[0]
-        terms = [Terms(key, k * count + entries.row, entries.col, entries.data) for k, key in enumerate(keys)]
+        terms = [RowTerms(key, k * count + entries.row, entries.col, entries.data) for k, key in enumerate(keys)]
         return Rows(grid, len(keys) * count, points, terms)
 
     def of(self, state: State) -> Floats:
-        """[..., row]"""
+        """[..., row]: the sums for one state."""
         return weighted(self.matrix, self.columns(state))
 
     def columns(self, state: State) -> Floats:
@@ -128,52 +128,54 @@ class Reading:
         return self._rows[grid]
 
     def of(self, answer: Answer) -> Floats:
-        """[..., row]"""
+        """[..., row]: the sums on the grid of an answer."""
         return self._within(answer.analysis.cases, answer)
 
     def of_coarse(self, answer: Answer) -> Floats:
-        """[..., row] on the coarse grid of the pair that judges an answer."""
+        """[..., row]: the sums on the coarse grid of the pair that judges an answer."""
         return self._within(answer.coarse_cases, answer)
 
     def on_grids(self, answer: Answer) -> OnGrids:
-        own = self.of(answer)
-        return OnGrids(own, self.of(answer.reference) if answer.measured else own, self.of_coarse(answer))
+        reported = self.of(answer)
+        return OnGrids(reported, self.of(answer.reference) if answer.measured else reported, self.of_coarse(answer))
 
     def with_errors(self, answer: Answer, sums: csr_array | None = None) -> tuple[Floats, Floats]:
         """The rows and their errors, if they are integrals. Or those of the sparse ``sums[sum, row]`` of them."""
-        own, fine, coarse = self.on_grids(answer)
+        reported, fine, coarse = self.on_grids(answer)
         differences: Floats = fine - coarse
-        distances: Floats = own - fine
-        sizes: Floats = np.abs(own)
+        distances: Floats = reported - fine
+        sizes: Floats = np.abs(reported)
         errors: Floats
         if sums is None:
             errors = np.abs(differences)
         else:
             # Differences along a line mostly cancel, as its true errors do. A share counts in case that is chance.
             errors = np.abs(weighted(sums, differences)) + SHARE_OF_ITS_KIND * weighted(abs(sums), np.abs(differences))
-            own, distances, sizes = weighted(sums, own), weighted(sums, distances), weighted(abs(sums), sizes)
+            reported, distances, sizes = weighted(sums, reported), weighted(sums, distances), weighted(abs(sums), sizes)
         errors = answer.safety * errors + answer.margin * np.abs(distances)
         if not answer.is_block:
             errors += answer.estimate.floor * sizes
-        return own, errors
+        return reported, errors
 
     def at_points(self, answer: Answer) -> tuple[Floats, Floats]:
         """The rows and their errors, if they are plain quantities at single points of the slab."""
-        own = self.of(answer)
+        reported = self.of(answer)
         if answer.measured:
             better, errors = self.at_points(answer.reference)
-            return own, errors + answer.margin * np.abs(own - better)
+            return reported, errors + answer.margin * np.abs(reported - better)
         if answer.is_block:
-            return own, np.abs(own - self.of_coarse(answer))
+            return reported, np.abs(reported - self.of_coarse(answer))
         rows = self.on(answer.grid)
         estimated = answer.estimate.at(rows.points).T[[COLUMN[key] for key in rows.keys]]
         # A point between two leaves has the mean of both, and either lies within its error.
         in_leaves, point = rows.columns(answer.state).reshape(estimated.shape), rows.points.point
         means = sums_by(point, in_leaves, point.max(initial=-1) + 1)[:, point] / np.bincount(point)[point]
-        return own, abs(rows.matrix) @ (estimated + np.abs(in_leaves - means)).ravel()
+        return reported, abs(rows.matrix) @ (estimated + np.abs(in_leaves - means)).ravel()
 
     def _within(self, cases: Cases, answer: Answer) -> Floats:
-        """Where the combinations outnumber the cases, they are sums of the block of all cases, which is read once."""
+        """The sums on the grid of some `cases`. Where combinations outnumber cases, they are sums of the cases, read
+        once.
+        """
         rows, model = self.on(cases.grids[answer.face]), answer.model._whole
         is_linear = model._one_way is None and all(QUANTITIES[key].linear for key in rows.keys)
         if answer.is_block or not is_linear or len(model._combined.combinations) <= len(model.cases):

@@ -21,7 +21,7 @@ class Layer(NamedTuple):
 
     @property
     def sign(self) -> float:
-        """That of a moment which stretches them."""
+        """The sign of a moment that stretches these bars."""
         return 1.0 if self.face == "bottom" else -1.0
 
 
@@ -34,5 +34,5 @@ KEYS = {key: (layer,) for key, layer in (AREAS | UTILISATIONS).items()} | {WORST
 
 
 def pick(key: str, of_layer: Callable[[Layer], Bending]) -> Floats:
-    """One of the `KEYS`."""
+    """The quantity that one of the `KEYS` names, from the design of each layer."""
     return np.max([getattr(of_layer(layer), "steel" if key in AREAS else "utilisation") for layer in KEYS[key]], axis=0)

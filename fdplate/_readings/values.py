@@ -29,16 +29,18 @@ class Coordinates(NamedTuple):
 
 
 def sides(side: str | Iterable[str] | None) -> Sides:
-    """For each axis: -1 or +1 for the low or the high side of a line, 0 for both."""
-    found = [0, 0]
+    """The sides that some words name. For each axis: -1 or +1 for the low or the high side of a
+    line, and 0 for both.
+    """
+    signs = [0, 0]
     if side is not None:
         for word in [side] if isinstance(side, str) else side:
             try:
                 axis, sign = _SIDES[keyword(word, _SIDES, _SIDE_SYNONYMS)]
             except ValueError as error:
                 raise ModelError(f"side: {error}") from None
-            found[axis] = sign
-    return found[0], found[1]
+            signs[axis] = sign
+    return signs[0], signs[1]
 
 
 def from_user(plan: Plan, x: Any, y: Any) -> tuple[Any, Any]:
@@ -130,7 +132,7 @@ class _AtPoints(_Columns):
 
 
 class _Quantities:
-    """Gives each of the `QUANTITIES` as an attribute."""
+    """An object that has each of the `QUANTITIES` as an attribute."""
 
     _polar: bool
 
@@ -230,8 +232,8 @@ class _Errors(_Quantities):
         if isinstance(source, Better):
             distance = abs(getattr(values, key) - getattr(source.values, key))
             return source.margin * distance + getattr(source.values.error, key)
-        each, at = values._each_side(key), values._points.point
+        in_leaves, at = values._each_side(key), values._points.point
         # On a line where the quantity jumps, the mean is reported and both sides lie within the error.
         columns = _AtPoints(values._table, values._grid, values._points)
-        errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(each - values._mean(each)[..., at])
+        errors = QUANTITIES[key].error(columns, _Columns(source)) + np.abs(in_leaves - values._mean(in_leaves)[..., at])
         return values._shaped(largest_by(at, errors, values._count))

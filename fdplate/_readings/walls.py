@@ -28,16 +28,18 @@ _RULE = gauss(6)
 
 
 class Corner(NamedTuple):
+    """Kirchhoff's concentrated `force` at a corner."""
+
     name: str
     at: Point
-    force: Any
+    force: Numbers
 
 
 class Unclaimed(NamedTuple):
     """How much `force` at a junction may belong to another of the walls with these `names`."""
 
     names: set[str]
-    force: Any
+    force: Numbers
 
 
 class Held(NamedTuple):
@@ -50,15 +52,18 @@ class Held(NamedTuple):
 
 
 def _fade(way: Floats) -> Floats:
-    """From 1 at 0 to 0 at 1, as a cubic."""
+    """A cubic that falls from 1 at 0 to 0 at 1."""
     way = np.clip(way, 0, 1)
     return np.asarray(1 - way * way * (3 - 2 * way))
 
 
 def forces(state: State) -> Held:
+    """The forces of the walls, with what acts where they meet shared out among them, their corners
+    and their columns.
+    """
     plan = state.grid.plan
     at_points = {wall: state.wall_forces(wall) for wall in plan.walls if wall.bears}
-    held = Held({wall: own.forces.sum(axis=-1) for wall, own in at_points.items()}, {}, [], [])
+    held = Held({wall: of_wall.forces.sum(axis=-1) for wall, of_wall in at_points.items()}, {}, [], [])
     idle = {plan.node_at(*column.support.at): column for column in state.idle_columns if not any(column.support.size)}
     owners = {arm: wall for arm, wall in plan.owners[HELD].items() if not wall.sense}
     for node in np.unique(plan.ends[list(owners)]).tolist():
@@ -73,8 +78,8 @@ def forces(state: State) -> Held:
         elif corner := _corner(state, node, walls):
             held.corners.append(corner)
             rest = rest - corner.force
-        for wall, own in zip(walls, excess, strict=True):
-            held.walls[wall] = held.walls[wall] + rest / len(walls) - own
+        for wall, of_wall in zip(walls, excess, strict=True):
+            held.walls[wall] = held.walls[wall] + rest / len(walls) - of_wall
         held.unclaimed.append(Unclaimed(names, abs(rest) / 2))
     held.corners.sort(key=lambda corner: corner.at)
     return held
@@ -99,9 +104,9 @@ def _line_forces(state: State, points: OnSlits, curvature: float) -> Floats:
     """The jump of the Kirchhoff shear across a line, which is what a support there carries."""
     grid, total = state.grid, np.zeros((*np.shape(state.load), len(points.places)))
     for banks, sign in zip(grid.hosts[points.banks].T, (1, -1), strict=True):
-        if len(own := np.flatnonzero(grid.solid[banks])):
-            at = Points(own, banks[own], points.places[own].real.copy(), points.places[own].imag.copy())
-            total[..., own] += state.edge_shears(at, sign * points.normals[own], sign * curvature)
+        if len(in_slab := np.flatnonzero(grid.solid[banks])):
+            at = Points(in_slab, banks[in_slab], points.places[in_slab].real.copy(), points.places[in_slab].imag.copy())
+            total[..., in_slab] += state.edge_shears(at, sign * points.normals[in_slab], sign * curvature)
     return total
 
 
@@ -122,12 +127,14 @@ def _corner(state: State, node: int, walls: list[Wall]) -> Corner | None:
 
 
 def forces_up_to(state: State, stations: Mapping[str, Floats]) -> dict[str, Floats]:
-    """By name: the force of an unbroken rigid wall, from its start. It converges even where the shear is unbounded."""
+    """The force of each unbroken rigid wall from its start up to some `stations`. It converges even where the shear
+    does not.
+    """
     walls, by_name = {wall.name: wall for wall in state.grid.plan.walls}, {}
-    for name, own in stations.items():
+    for name, along in stations.items():
         of_wall = state.wall_forces(walls[name])
-        up_to = stacked([_force_up_to(state, walls[name], of_wall, station) for station in own.ravel().tolist()])
-        by_name[name] = up_to.reshape(up_to.shape[:-1] + own.shape)
+        up_to = stacked([_force_up_to(state, walls[name], of_wall, station) for station in along.ravel().tolist()])
+        by_name[name] = up_to.reshape(up_to.shape[:-1] + along.shape)
     return by_name
 
 
@@ -154,12 +161,16 @@ def meeting(plan: Plan, spots: list[Spot]) -> list[tuple[Point, set[str]]]:
     """The spots at which several rigid supports meet, with their names."""
     x, y = np.reshape([spot.at for spot in spots], (-1, 2)).T
     names: list[set[str]] = [set() for _ in spots]
-    for wall in (wall for wall in plan.walls if wall.rigid & HELD):
+    for wall in plan.walls:
+        if not wall.rigid & HELD:
+            continue
         for reach in plan.reaches(wall):
             for k in np.flatnonzero(plan.lies_on(wall.path.between(*reach), x, y)):
                 names[k].add(wall.name)
-    for column in (column for column in plan.columns if not (column.support.k or any(column.support.size))):
+    for column in plan.columns:
+        if column.support.k or any(column.support.size):
+            continue
         for k in np.flatnonzero(np.hypot(x - column.support.at[0], y - column.support.at[1]) <= 2 * plan.snap):
             if names[k]:
                 names[k].add(column.name)
-    return [(spot.at, own) for spot, own in zip(spots, names, strict=True) if len(own) > 1]
+    return [(spot.at, there) for spot, there in zip(spots, names, strict=True) if len(there) > 1]

@@ -21,7 +21,8 @@ class Laid(NamedTuple):
 
 
 class Lanes:
-    """Those of some `traffic`, which may lie at any `middles`. Lanes with the same loads are of one of the `kinds`.
+    """The lanes of some `traffic`, which may lie at any `middles`. Lanes with the same loads are of
+    one of the `kinds`.
 
     They are laid from right to left. A state says how many of each kind have been laid.
     """

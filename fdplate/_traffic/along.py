@@ -14,28 +14,28 @@ ENDLESS = 2**30
 
 
 @lean_kernel
-def product(starts: Ints, columns: Ints, weights: Floats, values: Floats, found: Floats) -> None:
-    """A sparse matrix in compressed rows, times ``values[column, measure]``."""
-    for row in range(len(found)):
-        own = found[row]
-        own[:] = 0.0
+def product(starts: Ints, columns: Ints, weights: Floats, values: Floats, out: Floats) -> None:
+    """Fill `out` with a sparse matrix in compressed rows times ``values[column, measure]``."""
+    for row in range(len(out)):
+        sums = out[row]
+        sums[:] = 0.0
         last = starts[row + 1]
         pairs_end = last - (last - starts[row]) % 4
         for entry in range(starts[row], pairs_end, 4):
             a, b = values[columns[entry]], values[columns[entry + 1]]
             c, d = values[columns[entry + 2]], values[columns[entry + 3]]
             wa, wb, wc, wd = weights[entry], weights[entry + 1], weights[entry + 2], weights[entry + 3]
-            for measure in range(Index(len(own))):
-                own[measure] += wa * a[measure] + wb * b[measure] + wc * c[measure] + wd * d[measure]
+            for measure in range(Index(len(sums))):
+                sums[measure] += wa * a[measure] + wb * b[measure] + wc * c[measure] + wd * d[measure]
         for entry in range(pairs_end, last):
             a, wa = values[columns[entry]], weights[entry]
-            for measure in range(Index(len(own))):
-                own[measure] += wa * a[measure]
+            for measure in range(Index(len(sums))):
+                sums[measure] += wa * a[measure]
 
 
 @loose_inner_kernel
 def _chain(table: Floats, row: int, links: Ints, factors: Floats, stages: Floats, window: Floats) -> None:
-    """``stages[link, step, measure]`` become the most that the links up to each give, with that one at a step."""
+    """Fill ``stages[link, step, measure]`` with the most that the links up to each give, with that one at a step."""
     steps, measures, none = table.shape[2], Index(table.shape[3]), np.float32(0.0)
     for link in range(len(links)):
         group, least, most, factor = links[link, 0], links[link, 1], links[link, 2], factors[link]
@@ -44,35 +44,35 @@ def _chain(table: Floats, row: int, links: Ints, factors: Floats, stages: Floats
             _widen(behind, most - least + 1, window)
             behind = window
         for step in range(stages.shape[1]):
-            own = stages[link, step]
+            totals = stages[link, step]
             if step < steps:
                 values = table[group, row, step]
                 for measure in range(measures):
-                    own[measure] = max(factor * values[measure], none)
+                    totals[measure] = max(factor * values[measure], none)
             else:
-                own[:] = none
+                totals[:] = none
             if link and step >= least:
                 earlier = behind[step - least]
                 for measure in range(measures):
-                    own[measure] += earlier[measure]
+                    totals[measure] += earlier[measure]
 
 
 @loose_inner_kernel
 def _widen(values: Floats, width: int, window: Floats) -> None:
-    """Each step of the `window` becomes the largest of the last so many `values`. The reach doubles in each pass."""
+    """Fill each step of the `window` with the largest of the last so many `values`. The reach doubles in each pass."""
     measures = Index(values.shape[1])
     for step in range(len(values)):
-        own, given, last = window[step], values[step], window[max(step - 1, 0)]
+        largest, given, last = window[step], values[step], window[max(step - 1, 0)]
         is_running = step > 0 and width >= len(values)
         for measure in range(measures):
-            own[measure] = max(given[measure], last[measure]) if is_running else given[measure]
+            largest[measure] = max(given[measure], last[measure]) if is_running else given[measure]
     reach = 1
     while reach < width < len(values):
         more = min(reach, width - reach)
         for step in range(len(values) - 1, more - 1, -1):
-            own, earlier = window[step], window[step - more]
+            largest, earlier = window[step], window[step - more]
             for measure in range(measures):
-                own[measure] = max(own[measure], earlier[measure])
+                largest[measure] = max(largest[measure], earlier[measure])
         reach += more
 
 
@@ -92,33 +92,30 @@ def peaks(table: Floats, links: Ints, factors: Floats) -> Floats:
     rows, measures = table.shape[1], table.shape[3]
     steps = table.shape[2] + links[:, 1].sum()
     stages, window = np.empty((len(links), steps, measures), np.float32), np.empty((steps, measures), np.float32)
-    found, best, at = (
-        np.empty((4, rows, measures), np.float32),
-        np.empty(measures, np.float32),
-        np.empty(measures, np.int32),
-    )
+    summary = np.empty((4, rows, measures), np.float32)
+    best, at = np.empty(measures, np.float32), np.empty(measures, np.int32)
     for row in range(rows):
         _chain(table, row, links, factors, stages, window)
         totals = stages[len(links) - 1]
         best[:], at[:] = 0.0, 0
         for step in range(steps):
-            own, number = totals[step], np.int32(step)
+            at_step, number = totals[step], np.int32(step)
             for measure in range(Index(measures)):
-                at[measure] = number if own[measure] > best[measure] else at[measure]
-                best[measure] = max(own[measure], best[measure])
+                at[measure] = number if at_step[measure] > best[measure] else at[measure]
+                best[measure] = max(at_step[measure], best[measure])
         for measure in range(measures):
             k, top = at[measure], best[measure]
             before, after = totals[max(k - 1, 0), measure], totals[min(k + 1, steps - 1), measure]
             ahead = _tent(top - before, after - top, totals[min(k + 2, steps - 1), measure] - after)
             back = _tent(top - after, before - top, totals[max(k - 2, 0), measure] - before)
             gain_ahead, gain_back = ahead * (top - before), back * (top - after)
-            found[0, row, measure] = top + max(gain_ahead, gain_back)
+            summary[0, row, measure] = top + max(gain_ahead, gain_back)
             # A corner may be round, so its gain is also in doubt. And a jump hides a corner: up to that, the gentler
             # slope may go on for a whole step.
-            found[1, row, measure] = top + max(2 * gain_ahead, 2 * gain_back, top - max(before, after))
-            found[2, row, measure] = k
-            found[3, row, measure] = (ahead if gain_ahead >= gain_back else -back) * (max(gain_ahead, gain_back) > 0)
-    return found
+            summary[1, row, measure] = top + max(2 * gain_ahead, 2 * gain_back, top - max(before, after))
+            summary[2, row, measure] = k
+            summary[3, row, measure] = (ahead if gain_ahead >= gain_back else -back) * (max(gain_ahead, gain_back) > 0)
+    return summary
 
 
 @kernel
@@ -127,18 +124,18 @@ def steps_of_links(table: Floats, links: Ints, factors: Floats, chosen: Ints) ->
 
     Each of the ``chosen[choice, 3]`` is a measure, a row, and the step of the last link.
     """
-    steps, found = table.shape[2] + links[:, 1].sum(), np.full((len(chosen), len(links)), -1)
+    steps, places = table.shape[2] + links[:, 1].sum(), np.full((len(chosen), len(links)), -1)
     stages, window = np.empty((len(links), steps, 1), np.float32), np.empty((steps, 1), np.float32)
-    own = np.empty((table.shape[0], 1, table.shape[2], 1), np.float32)
+    one_row = np.empty((table.shape[0], 1, table.shape[2], 1), np.float32)
     for choice in range(len(chosen)):
         measure, row, step = chosen[choice, 0], chosen[choice, 1], min(max(chosen[choice, 2], 0), steps - 1)
         for group in range(len(table)):
             for k in range(table.shape[2]):
-                own[group, 0, k, 0] = table[group, row, k, measure]
-        _chain(own, Whole(0), links, factors, stages, window)
+                one_row[group, 0, k, 0] = table[group, row, k, measure]
+        _chain(one_row, Whole(0), links, factors, stages, window)
         for link in range(len(links) - 1, -1, -1):
-            if step < table.shape[2] and factors[link] * own[links[link, 0], 0, step, 0] > 0:
-                found[choice, link] = step
+            if step < table.shape[2] and factors[link] * one_row[links[link, 0], 0, step, 0] > 0:
+                places[choice, link] = step
             nearest, furthest = step - links[link, 1], max(step - links[link, 2], 0)
             if not link or nearest < 0:
                 break
@@ -146,4 +143,4 @@ def steps_of_links(table: Floats, links: Ints, factors: Floats, chosen: Ints) ->
             for k in range(furthest, nearest):
                 if stages[link - 1, k, 0] > stages[link - 1, step, 0]:
                     step = k
-    return found
+    return places

@@ -26,22 +26,24 @@ class Limits(NamedTuple):
 
 
 class Ceilings:
-    """Those on some `tiles`. A wheel feels what a tile's mean hides by the `sharpness`: a tile over its own width."""
+    """The ceilings on some `tiles`. A wheel feels what a tile's mean hides by the `sharpness`: a tile over its own
+    width.
+    """
 
     def __init__(self, tiles: Tiles, sharpness: float) -> None:
         self._areas, self._sharpness = shapely.area(tiles.plan).astype(np.float32)[:, None], np.float32(sharpness)
-        own = np.arange(len(tiles.cells))
+        itself = np.arange(len(tiles.cells))
         numbers = np.full((len(tiles.along) + 3, len(tiles.across) + 3), -1)
-        numbers[tuple(tiles.cells.T + 2)] = own
+        numbers[tuple(tiles.cells.T + 2)] = itself
 
         def away(steps: int) -> Ints:
-            """[axis, side, tile]. A tile stands for one that is missing."""
+            """[axis, side, tile]: the tiles that lie so many steps away. A tile stands for one that is missing."""
             moves = steps * np.eye(2, dtype=int)[:, None, None] * np.array([-1, 1])[:, None, None]
-            found = numbers[tuple(np.moveaxis(tiles.cells + 2 + moves, -1, 0))]
-            return np.where(found >= 0, found, own)
+            neighbours = numbers[tuple(np.moveaxis(tiles.cells + 2 + moves, -1, 0))]
+            return np.where(neighbours >= 0, neighbours, itself)
 
         self._next, self._second = away(1), away(2)
-        self._at_an_edge = (self._second == own).any(axis=1)[..., None]
+        self._at_an_edge = (self._second == itself).any(axis=1)[..., None]
 
     def of(self, values: Floats, errors: Floats | None) -> Limits:
         means = values / self._areas

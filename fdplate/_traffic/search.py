@@ -62,7 +62,9 @@ class _Bands(NamedTuple):
 
 
 class Search:
-    """That on some `tiles` of a `road`, with a `fineness` as in `Steps`. One that is `QUICK` estimates no error."""
+    """The search for worst positions on some `tiles` of a `road`, with a `fineness` as in `Steps`. A `QUICK` one has no
+    error.
+    """
 
     def __init__(self, road: Road, tiles: Tiles, fineness: float) -> None:
         self._steps, self._traffic = Steps(road, tiles, fineness), road.traffic
@@ -81,12 +83,14 @@ class Search:
         return links, np.array([link.factor for link in train.links], dtype=np.float32)
 
     def worst(self, values: Floats, errors: Floats | None = None) -> Worst:
-        """The `errors` are those of the values. Without them, none is estimated."""
-        found = np.zeros((3, values.shape[1]))
+        """The most and the least of each measure. The `errors` are those of the values, and without them none is
+        estimated.
+        """
+        bounds = np.zeros((3, values.shape[1]))
         for part in _parts(values.shape[1], _AT_ONCE):
             doubted = None if errors is None else _single(errors[:, part])
-            found[:, part] = self._worst(_single(values[:, part]), doubted)
-        return Worst(*found)
+            bounds[:, part] = self._worst(_single(values[:, part]), doubted)
+        return Worst(*bounds)
 
     def _worst(self, values: Floats, errors: Floats | None) -> Worst:
         steps, count = self._steps, values.shape[1]
@@ -97,20 +101,18 @@ class Search:
         for part in _parts(count, _IN_CACHE):
             table = self._table(steps.values, values[:, part])
             if errors is not None and limits:
-                doubts, beyond = (
-                    self._table(steps.doubts, sources[:, part]),
-                    self._table(steps.forces, limits.doubt[:, part]),
-                )
-            for side, (own, signed) in enumerate(zip(of_trains, (table, -table), strict=True)):
+                doubts = self._table(steps.doubts, sources[:, part])
+                beyond = self._table(steps.forces, limits.doubt[:, part])
+            for side, (of_sign, signed) in enumerate(zip(of_trains, (table, -table), strict=True)):
                 if not limits:
-                    own[0, ..., part] = self._peaks(signed)[0]
+                    of_sign[0, ..., part] = self._peaks(signed)[0]
                     continue
                 ceiling = self._table(steps.forces, (1 - 2 * side) * limits[side][:, part])
-                own[..., part] = self._peaks(np.minimum(signed, ceiling))[:2]
+                of_sign[..., part] = self._peaks(np.minimum(signed, ceiling))[:2]
                 if errors is not None:
                     doubted = self._peaks(np.minimum(signed + doubts, ceiling + beyond))[1]
-                    own[1, ..., part] = np.maximum(own[1, ..., part], doubted)
-        most, least = (self._total(own[0], sign * values) for own, sign in zip(of_trains, (1, -1), strict=True))
+                    of_sign[1, ..., part] = np.maximum(of_sign[1, ..., part], doubted)
+        most, least = (self._total(of_sign[0], sign * values) for of_sign, sign in zip(of_trains, (1, -1), strict=True))
         if errors is None:
             return Worst(most, -least, np.zeros(count))
         above = self._total(of_trains[0, 1], of_tiles + values, between_middles=True) - most
@@ -121,9 +123,9 @@ class Search:
         return self._ceilings.of(values, errors) if self._ceilings else None
 
     def _table(self, matrix: csr_array, values: Floats) -> Floats:
-        """[group, row, step, measure]"""
+        """[group, row, step, measure]: a matrix of the `Steps` times some values."""
         table = np.empty((matrix.shape[0], values.shape[1]), dtype=np.float32)
-        starts, columns = (np.asarray(each, dtype=np.int32) for each in (matrix.indptr, matrix.indices))
+        starts, columns = (np.asarray(indices, dtype=np.int32) for indices in (matrix.indptr, matrix.indices))
         along.product(starts, columns, matrix.data, np.ascontiguousarray(values), table)
         return table.reshape(-1, *self._steps.places.shape, values.shape[1])
 
@@ -137,7 +139,7 @@ class Search:
         return self._steps.of_lanes @ of_columns, self._steps.of_carriageway @ of_columns
 
     def _of_lanes(self, of_trains: Floats, of_bands: Floats) -> Floats:
-        """[train, kind, middle, measure]"""
+        """[train, kind, middle, measure]: what the wheels and the pressure of a lane give together."""
         wheels, bands = of_trains[:, self._steps.rows].max(axis=2), of_bands[self._steps.rows].max(axis=1)
         pressures = np.multiply.outer(self._lane_shares, self._pressures)
         return np.asarray(self._factors[:, None, None] * wheels[:, None] + pressures[..., None, None] * bands)
@@ -153,14 +155,14 @@ class Search:
 
     def pressures(self, values: Floats) -> Floats:
         """[tile, measure]: pressures that do the same work as the position that gives the most of each measure."""
-        steps, found = self._steps, np.empty(values.shape)
+        steps, on_tiles = self._steps, np.empty(values.shape)
         for part in _parts(values.shape[1], 4 * _IN_CACHE):
-            own = _single(values[:, part])
-            wheels, bands = self._chosen(own)
-            on_columns = np.tile(self._traffic.pressure * steps.of_carriageway, (own.shape[1], 1))
+            batch = _single(values[:, part])
+            wheels, bands = self._chosen(batch)
+            on_columns = np.tile(self._traffic.pressure * steps.of_carriageway, (batch.shape[1], 1))
             for measures, pressure, row in bands:
                 on_columns[measures] += pressure[:, None] * steps.of_lanes[row]
-            found[:, part] = on_columns.T[steps.tiles.cells[:, 1]] * (own > 0)
+            on_tiles[:, part] = on_columns.T[steps.tiles.cells[:, 1]] * (batch > 0)
             entries = [
                 (weight, wheel.measures, (wheel.group * len(steps.offsets) + wheel.row) * steps.places.shape[1] + step)
                 for wheel in wheels
@@ -171,16 +173,16 @@ class Search:
             ]
             if entries:
                 weights, measures, places = map(np.concatenate, zip(*entries, strict=True))
-                standing = csr_array((weights, (measures, places)), shape=(own.shape[1], steps.values.shape[0]))
-                found[:, part] += (standing @ steps.values).toarray().T
-        return found
+                standing = csr_array((weights, (measures, places)), shape=(batch.shape[1], steps.values.shape[0]))
+                on_tiles[:, part] += (standing @ steps.values).toarray().T
+        return on_tiles
 
     def position(self, values: Floats) -> Position:
-        """That which gives the most of a single measure, from its ``values[tile]``."""
+        """The position that gives the most of a single measure, from its ``values[tile]``."""
         steps, traffic = self._steps, self._traffic
         wheels, bands = self._chosen(_single(values[:, None]))
         acting, vehicles = [wheel for wheel in wheels if len(wheel.measures)], []
-        for _, in_lane in groupby(acting, key=lambda each: each.row[0]):
+        for _, in_lane in groupby(acting, key=lambda wheel: wheel.row[0]):
             vehicles += self._standing(list(in_lane), values)
         loaded = [LaneBand(-self._width / 2, self._width / 2, traffic.pressure)]
         for _, (pressure,), (row,) in bands:
@@ -191,14 +193,14 @@ class Search:
     def _standing(self, train: list[_Wheels], values: Floats) -> list[Standing]:
         """The links of one train, for a single measure. At a round corner the best place lies short of the peak."""
         steps, ways, totals = self._steps, [], np.zeros(len(_SHORT_OF_A_PEAK))
-        for each in train:
-            place, beside = (steps.places[each.row[0], step[0]] for step in (each.step, each.beside))
-            ways.append(place + _SHORT_OF_A_PEAK * each.share[0] * (place - beside))
-            totals += each.factor[0] * (steps.values_at(each.group, ways[-1]) @ values)
+        for link in train:
+            place, beside = (steps.places[link.row[0], step[0]] for step in (link.step, link.beside))
+            ways.append(place + _SHORT_OF_A_PEAK * link.share[0] * (place - beside))
+            totals += link.factor[0] * (steps.values_at(link.group, ways[-1]) @ values)
         best = int(totals.argmax())
         return [
-            Standing(each.group, float(each.factor[0]), complex(way[best]))
-            for each, way in zip(train, ways, strict=True)
+            Standing(link.group, float(link.factor[0]), complex(way[best]))
+            for link, way in zip(train, ways, strict=True)
         ]
 
     def _chosen(self, values: Floats) -> tuple[list[_Wheels], list[_Bands]]:
@@ -208,14 +210,18 @@ class Search:
         peaks, (of_bands, _) = self._peaks(table), self._of_bands(values)
         of_lanes, wheels, bands = self._of_lanes(peaks[0], of_bands), list[_Wheels](), []
         for laid in self._lanes.laid(of_lanes.max(axis=0)):
-            measures, choices, each = laid.measures, rows[laid.middle], np.arange(len(laid.measures))
+            measures, choices, lanes = laid.measures, rows[laid.middle], np.arange(len(laid.measures))
             train = of_lanes[:, laid.kind, laid.middle, measures].argmax(axis=0)
             pressure = laid.presence * self._lane_shares[train] * self._pressures[laid.kind]
-            bands.append(_Bands(measures, pressure, choices[each, of_bands[choices, measures[:, None]].argmax(axis=1)]))
-            row = choices[each, peaks[0][train[:, None], choices, measures[:, None]].argmax(axis=1)]
+            bands.append(
+                _Bands(measures, pressure, choices[lanes, of_bands[choices, measures[:, None]].argmax(axis=1)])
+            )
+            row = choices[lanes, peaks[0][train[:, None], choices, measures[:, None]].argmax(axis=1)]
             for number in np.unique(train).tolist():
-                own = train == number
-                wheels += self._of_train(table, peaks[:, number], number, Laid(*(each[own] for each in laid)), row[own])
+                of_train = train == number
+                wheels += self._of_train(
+                    table, peaks[:, number], number, Laid(*(field[of_train] for field in laid)), row[of_train]
+                )
         return wheels, bands
 
     def _of_train(self, table: Floats, peaks: Floats, train: int, laid: Laid, row: Ints) -> Iterator[_Wheels]:
@@ -228,8 +234,8 @@ class Search:
         besides = np.where((besides >= 0) & (np.abs(besides - steps) == 1), besides, steps)
         for link, (step, beside) in enumerate(zip(steps.T, besides.T, strict=True)):
             factor, acts = factors[link] * laid.presence * self._factors[laid.kind], step >= 0
-            own = (each[acts] for each in (factor, row, step, beside, np.abs(beyond)))
-            yield _Wheels(laid.measures[acts], int(links[link, 0]), *own)
+            acting = (field[acts] for field in (factor, row, step, beside, np.abs(beyond)))
+            yield _Wheels(laid.measures[acts], int(links[link, 0]), *acting)
 
 
 def _above_neighbours(values: Floats, middles: Floats, size: float) -> Floats:
@@ -245,7 +251,7 @@ def _parts(count: int, most: int) -> list[slice]:
 
 
 def _single(values: Floats) -> Floats:
-    """A point in an opening has no value, and no position adds to that."""
+    """The values in single precision. A point in an opening has none, and counts as zero."""
     return np.nan_to_num(np.array(values, dtype=np.float32, order="C"), copy=False)
 
 
@@ -253,5 +259,5 @@ def on(road: Road, fineness: float) -> Search:
     """The search on the road's own tiles."""
     if fineness not in road.searches:
         road.searches[fineness] = Search(road, road.tiles, fineness)
-    found: Search = road.searches[fineness]
-    return found
+    search: Search = road.searches[fineness]
+    return search

@@ -21,7 +21,8 @@ _OF_A_LANE = 0.5
 
 
 class Steps:
-    """Each group of wheels stands at the ``places[row, step]`` of a `road`, so many times to a tile by its `fineness`.
+    """The ``places[row, step]`` of a `road` at which each group of wheels is tried: so many to a tile by its
+    `fineness`.
 
     The rows lie at `offsets`, and their steps are a `length` apart. The middle of a lane lies at one of the `middles`,
     and its loads in one of its ``rows[middle, choice]``. ``values[group and row and step, tile]`` give what the wheels
@@ -37,7 +38,7 @@ class Steps:
         self.offsets, self.rows = choices.ravel()[first], rows.reshape(choices.shape)
         self.length, self.places = self._places(size / fineness)
         of_groups = [self._of_group(wheels, self.places.ravel()) for wheels in traffic.groups]
-        work, pressed, left_free = (vstack(each).tocsr() for each in zip(*of_groups, strict=True))
+        work, pressed, left_free = (vstack(matrices).tocsr() for matrices in zip(*of_groups, strict=True))
         self.values = _single(work @ surface.terms)
         self.forces = _single(pressed[:, surface.cells])
         of_errors = self.forces @ diags_array(1 / surface.areas)
@@ -51,16 +52,16 @@ class Steps:
         self.of_carriageway = self._covered(np.zeros(1), road.load.width)[0]
 
     def _middles(self, size: float) -> Floats:
-        """From both kerbs in equal steps, such that lanes can lie side by side."""
+        """The offsets at which lanes are tried: from both kerbs in equal steps, such that they can lie side by side."""
         traffic = self.road.traffic
         furthest = max(self.road.load.width - traffic.lane_width, 0.0) / 2
         whole = traffic.module or traffic.lane_width or 2 * furthest or size
         from_left = np.arange(0, 2 * furthest + 1e-6 * size, whole / math.ceil(whole / size)) - furthest
-        found = np.sort([*from_left, *-from_left])
-        return np.asarray(found[np.diff(found, prepend=-np.inf) > 1e-5 * size])
+        middles = np.sort([*from_left, *-from_left])
+        return np.asarray(middles[np.diff(middles, prepend=-np.inf) > 1e-5 * size])
 
     def _places(self, wished: float) -> tuple[float, Any]:
-        """A vehicle keeps to its path. Traffic comes from beyond the deck, in steps that are equal in every row."""
+        """The length of a step, and the places. A vehicle keeps to its path, but traffic comes from beyond the deck."""
         road, (first, last) = self.road, self.tiles.along[[0, -1]]
         stretches = road.stretch(self.offsets)[:, None]
         beyond = (road.reach.real + 2 * wished) / float(road.stretch(road.half_width * np.sign(road.path.sweep)))
@@ -80,10 +81,10 @@ class Steps:
 
     def _of_group(self, wheels: tuple[Wheel, ...], places: Complexes) -> list[csr_array]:
         """As `Surface.under`, for some places of a group."""
-        found = self._of_wheel(wheels[0], places)
+        totals = self._of_wheel(wheels[0], places)
         for wheel in wheels[1:]:
-            found = [so_far + each for so_far, each in zip(found, self._of_wheel(wheel, places), strict=True)]
-        return found
+            totals = [so_far + matrix for so_far, matrix in zip(totals, self._of_wheel(wheel, places), strict=True)]
+        return totals
 
     def _of_wheel(self, wheel: Wheel, places: Complexes) -> list[csr_array]:
         road = self.road
@@ -105,7 +106,9 @@ class Steps:
         return np.asarray(np.maximum(covered, 0.0) / np.diff(lines), dtype=np.float32)
 
     def sources(self, values: Floats, errors: Floats) -> tuple[Floats, Floats]:
-        """From [tile, measure]: what the `doubts` multiply; and what each tile may add to a lane load."""
+        """What the `doubts` multiply, and what each tile may add to a lane load, from values and errors [tile,
+        measure].
+        """
         surface = self._surface
         curvatures = self._smoothing @ np.abs(self._bends @ values)
         on_tiles = curvatures[surface.cells] + curvatures[surface.count + surface.cells]
@@ -115,5 +118,5 @@ class Steps:
 
 
 def _single(matrix: csr_array) -> csr_array:
-    """Single precision is ample for sums of a few tiles, and twice as fast."""
+    """A matrix in single precision, which is ample for sums of a few tiles and twice as fast."""
     return matrix.tocsr().astype(np.float32)

@@ -31,7 +31,9 @@ def as_boxes(areas: Geometries) -> Floats:
 
 
 def _means_of_terms(boxes: Floats) -> Floats:
-    """[..., term] over the ``boxes[..., axis, end]``, which are measured from the middle of a cell."""
+    """[..., term]: the mean of each term over the ``boxes[..., axis, end]``, which are measured from the middle of a
+    cell.
+    """
     low, high = boxes[..., 0], boxes[..., 1]
     of_powers = np.stack([np.ones_like(low), (low + high) / 2, (low**2 + low * high + high**2) / 3], axis=-1)
     return np.asarray(of_powers[..., 0, _POWERS[:, 0]] * of_powers[..., 1, _POWERS[:, 1]])
@@ -63,7 +65,7 @@ class Surface:
         return np.asarray((boxes - self._origin[:, None]) / self._sizes[:, None])
 
     def _fitted(self, tiles: Tiles) -> csr_array:
-        """[cell and term, tile]: by least squares, from the means of the tiles."""
+        """[cell and term, tile]: the quadratics, fitted by least squares to the means of the tiles."""
         numbers = np.full(self._counts + 4, -1)
         numbers[tuple(tiles.cells.T + 2)] = np.arange(len(self.areas))
         cells, steps = np.indices(self._counts).reshape(2, -1).T, np.indices((5, 5)).reshape(2, -1).T
@@ -80,7 +82,7 @@ class Surface:
         return csr_array(entries, shape=(_TERMS * self.count, len(self.areas)))
 
     def under(self, boxes: Floats, forces: Floats, owners: Ints, count: int) -> tuple[csr_array, csr_array, csr_array]:
-        """For some `forces` that press on ``boxes[force, axis, end]``, summed by their `owners`.
+        """Three matrices for some `forces` that press on ``boxes[force, axis, end]``, summed by their `owners`.
 
         It gives their work as [owner, cell and term], and the size of the force on each cell as [owner, cell]. The
         third is [owner, axis and cell]: that size times the share of the cell that a force leaves free along an axis.
