@@ -34,8 +34,8 @@ def thickness_text(model: Model) -> str:
     return _words(reinforcement.required(model), model.plate.thickness)
 
 
-def _words(own: reinforcement.Reinforcement, thickness: float) -> str:
-    return f"{thickness * own.mm / 25.4:.4g} in" if own.is_us else f"{thickness * own.mm:.4g} mm"
+def _words(concrete: reinforcement.Reinforcement, thickness: float) -> str:
+    return f"{thickness * concrete.mm / 25.4:.4g} in" if concrete.is_us else f"{thickness * concrete.mm:.4g} mm"
 
 
 def search(model: Model, design: Callable[[Model], DesignTables], progress: Callable[[str], None]) -> DesignTables:
@@ -43,12 +43,12 @@ def search(model: Model, design: Callable[[Model], DesignTables], progress: Call
 
     It strides from the typed thickness until the verdict changes, and then halves the gap.
     """
-    own = reinforcement.required(model)
+    concrete = reinforcement.required(model)
     if not (model.plate and model.plate.E and isinstance(model.plate.thickness, float)):
         raise ModelError("--thinnest needs a plate with E and one thickness. Vary any other model yourself.")
-    step = _STEPS[own.is_us] / own.mm
+    step = _STEPS[concrete.is_us] / concrete.mm
     start = max(round(model.plate.thickness / step), 1)
-    lowest, highest = min(round(_THINNEST[own.is_us] / _STEPS[own.is_us]), start), int(_THICKEST * start)
+    lowest, highest = min(round(_THINNEST[concrete.is_us] / _STEPS[concrete.is_us]), start), int(_THICKEST * start)
 
     @cache
     def tried(count: int) -> DesignTables | None:
@@ -59,7 +59,9 @@ def search(model: Model, design: Callable[[Model], DesignTables], progress: Call
             if count >= start:
                 raise
             return None
-        progress(f"{_words(own, count * step)} {'passes' if tables.passed else 'does not pass: ' + _reason(tables)}")
+        progress(
+            f"{_words(concrete, count * step)} {'passes' if tables.passed else 'does not pass: ' + _reason(tables)}"
+        )
         return tables
 
     def passes(count: int) -> bool:
@@ -72,7 +74,7 @@ def search(model: Model, design: Callable[[Model], DesignTables], progress: Call
         assert last
         if way > 0 and (other == known or _lacks_input(last)):
             raise ModelError(
-                f"no thickness up to {_words(own, known * step)} passes: {_reason(last)}. Run without --thinnest."
+                f"no thickness up to {_words(concrete, known * step)} passes: {_reason(last)}. Run without --thinnest."
             )
         if other == known:
             return last

@@ -15,7 +15,7 @@ from fdplate._types import Complexes, Floats
 
 
 class BarAxes:
-    """u runs along the x bars and v along the y bars. Both are lengths.
+    """Coordinates along the bars: u along the x bars, and v along the y bars. Both are lengths.
 
     On a round plate u is the radius, and v the length of the arc at the outer radius. Bars that have a skew lie closer
     than their step in u or v, by the share `squareness`.
@@ -30,8 +30,8 @@ class BarAxes:
 
     def way(self, axis: int, places: complex | Complexes) -> Any:
         """The direction x + iy of the bars along an axis, at some points of the plan."""
-        own = (self._skew + 1j) * self.squareness if axis else 1.0
-        return own * self._plan.bars * self._plan.axes.direction(places)
+        from_x_bars = (self._skew + 1j) * self.squareness if axis else 1.0
+        return from_x_bars * self._plan.bars * self._plan.axes.direction(places)
 
     def from_plan(self, places: Complexes) -> tuple[Any, Any]:
         if self.are_polar:

@@ -8,7 +8,7 @@ import numpy as np
 from fdplate._bars import rectangles, sizes
 from fdplate._bars.cracks import CrackControl
 from fdplate._bars.demand import Demand
-from fdplate._bars.layout import Layout, Zone
+from fdplate._bars.layout import BarLayout, BarZone
 from fdplate._bars.rectangles import Prices
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
@@ -39,16 +39,16 @@ class _Option(NamedTuple):
 
 
 class Chooser:
-    """It meets a `demand`, which may grow between its calls, and any control of `cracks`."""
+    """The choice of bars that meet a `demand`, which may grow between its calls, and any control of `cracks`."""
 
     def __init__(self, demand: Demand, cracks: CrackControl | None, span: float) -> None:
         self._demand, self._cracks, self._lattice, self._span = demand, cracks, demand.lattice, span
-        self._own = reinforcement.required(demand.typed.plan.model)
+        self._concrete = reinforcement.required(demand.typed.plan.model)
         self._thinnest = float(self._lattice.thickness[self._lattice.counted].min())
-        self._added: dict[Layer, list[Zone]] = {}
+        self._added: dict[Layer, list[BarZone]] = {}
         self._for_cracks: set[Layer] = set()
 
-    def layout(self) -> Layout:
+    def layout(self) -> BarLayout:
         """The typed bars and the added ones. A layer that was enough in the last call keeps its bars."""
         layout = self._so_far()
         for _ in range(_MOST_ROUNDS):
@@ -59,10 +59,10 @@ class Chooser:
             layout = self._so_far()
         return layout
 
-    def _so_far(self) -> Layout:
+    def _so_far(self) -> BarLayout:
         return self._demand.typed.plus([zone for layer in LAYERS for zone in self._added.get(layer, ())])
 
-    def _falls_short(self, layout: Layout, layer: Layer) -> bool:
+    def _falls_short(self, layout: BarLayout, layer: Layer) -> bool:
         is_weak = self._demand.is_unmet_by(layout, layer)
         if not self._cracks:
             return is_weak
@@ -72,21 +72,21 @@ class Chooser:
         return self._demand.add_to(layout, layer, self._lattice.spots, shortfall) or is_weak
 
     def _option(self, layer: Layer, diameter: float, spacing: float) -> _Option:
-        """From sizes in millimetres."""
-        own = self._own
+        """The option of some bars, whose sizes are in millimetres."""
+        concrete = self._concrete
         cost = sizes.area_of(diameter) + _PLACING
-        if diameter > own.bar * own.mm * (1 + 1e-9):
+        if diameter > concrete.bar * concrete.mm * (1 + 1e-9):
             cost *= _OVERSIZE
         if layer in self._for_cracks:
-            cost *= (diameter / (own.bar * own.mm)) ** _FOR_CRACKS
+            cost *= (diameter / (concrete.bar * concrete.mm)) ** _FOR_CRACKS
         room = (diameter + max(diameter, sizes.CLEAR)) / spacing
-        steel, cost = (each / spacing / own.mm for each in (sizes.area_of(diameter), cost))
-        return _Option(steel, cost, room, diameter / own.mm, spacing / own.mm)
+        steel, cost = (per_bar / spacing / concrete.mm for per_bar in (sizes.area_of(diameter), cost))
+        return _Option(steel, cost, room, diameter / concrete.mm, spacing / concrete.mm)
 
     def _options(self, layer: Layer, spacings: list[float], room: float) -> list[_Option]:
-        """Those that fit the `room` and that no other beats with more steel for less, by rising steel."""
-        diameters = sizes.diameters(self._own, self._thinnest * self._own.mm)
-        every = sorted((self._option(layer, *each) for each in product(diameters, spacings)), reverse=True)
+        """The options that fit the `room` and that no other beats with more steel for less, by rising steel."""
+        diameters = sizes.diameters(self._concrete, self._thinnest * self._concrete.mm)
+        every = sorted((self._option(layer, *size) for size in product(diameters, spacings)), reverse=True)
         kept: list[_Option] = []
         for option in every:
             if option.room <= room and (not kept or option.cost < kept[-1].cost):
@@ -94,13 +94,15 @@ class Chooser:
         return kept[::-1]
 
     def _mats(self, layer: Layer) -> list[_Option]:
-        """Those worth trying. Where typed bars lie everywhere, the first adds nothing and stands for their spacing."""
-        own, lattice, lacking = self._own, self._lattice, self._demand.lacking[layer]
+        """The mats worth trying. Where typed bars lie everywhere, the only one adds nothing and stands for their
+        spacing.
+        """
+        concrete, lattice, lacking = self._concrete, self._lattice, self._demand.lacking[layer]
         typed = self._demand.typed.provided(layer, lattice.spots)
-        widest = float(own.code.widest_spacing(self._thinnest * own.mm))
-        spacings = sizes.spacings(own, widest)
-        taken = float((typed.number * (typed.largest + np.maximum(typed.largest, sizes.CLEAR / own.mm))).max())
-        if typed.number.min() * widest >= own.mm * (1 - 1e-9):
+        widest = float(concrete.code.widest_spacing(self._thinnest * concrete.mm))
+        spacings = sizes.spacings(concrete, widest)
+        taken = float((typed.number * (typed.largest + np.maximum(typed.largest, sizes.CLEAR / concrete.mm))).max())
+        if typed.number.min() * widest >= concrete.mm * (1 - 1e-9):
             return [_Option(0.0, 0.0, taken, 0.0, 1 / float(typed.number.min()))]
         low, usual, high = np.quantile(lacking[lattice.counted], (0.1, 0.8, 1.0))
         mats = [mat for spacing in spacings for mat in self._options(layer, [spacing], 1.0)]
@@ -109,30 +111,33 @@ class Chooser:
         picks = np.unique(np.geomspace(1, len(lightest), _MATS).round().astype(int)) - 1
         return [lightest[k]._replace(room=lightest[k].room + taken) for k in picks]
 
-    def _zones(self, layer: Layer) -> list[Zone]:
+    def _zones(self, layer: Layer) -> list[BarZone]:
+        """The cheapest mat for a layer, with the extra bars that it needs."""
         lattice, lacking, tried = self._lattice, self._demand.lacking[layer], []
         area = lattice.counted.sum() * lattice.steps.prod()
         for mat in self._mats(layer):
             cost, zones = self._extra_bars(layer, mat, np.maximum(lacking - mat.steel, 0.0))
-            own = [Zone(layer, mat.diameter, mat.spacing)] if mat.steel else []
-            tried.append((cost + mat.cost * area, own + zones))
-        return min(tried, key=lambda each: each[0])[1]
+            of_mat = [BarZone(layer, mat.diameter, mat.spacing)] if mat.steel else []
+            tried.append((cost + mat.cost * area, of_mat + zones))
+        return min(tried, key=lambda attempt: attempt[0])[1]
 
-    def _extra_bars(self, layer: Layer, mat: _Option, lacking: Floats) -> tuple[float, list[Zone]]:
-        """Their cost and their zones. They lie in every gap of the mat, in every second one, or two to a gap."""
-        own, lattice, free = self._own, self._lattice, 1 - mat.room
-        spacing = mat.spacing * own.mm
-        spacings = [2 * spacing, spacing, sizes.rounded_down(own, spacing / 2)]
+    def _extra_bars(self, layer: Layer, mat: _Option, lacking: Floats) -> tuple[float, list[BarZone]]:
+        """The cost and the zones of the extra bars. They lie in every gap of the mat, in every second one, or two to a
+        gap.
+        """
+        concrete, lattice, free = self._concrete, self._lattice, 1 - mat.room
+        spacing = mat.spacing * concrete.mm
+        spacings = [2 * spacing, spacing, sizes.rounded_down(concrete, spacing / 2)]
         options = self._options(layer, spacings, free)
         if not options:
             return float(1e3 * lacking.sum() * lattice.steps.prod()), []
         steel, cost, room, *_ = np.array(options).T.copy()
-        fee = float(own.least(self._thinnest, *layer)) * (_FEE_SIDE * self._span) ** 2
+        fee = float(concrete.least(self._thinnest, *layer)) * (_FEE_SIDE * self._span) ** 2
         order = slice(None, None, -1 if layer.axis else 1)
-        prices = Prices(steel, cost, room / free, lattice.steps[order].copy(), _RUN_ON * own.bar, fee)
-        total, found = rectangles.cover(lacking.T if layer.axis else lacking, prices)
+        prices = Prices(steel, cost, room / free, lattice.steps[order].copy(), _RUN_ON * concrete.bar, fee)
+        total, covering = rectangles.cover(lacking.T if layer.axis else lacking, prices)
         zones = []
-        for cells, choice in found:
+        for cells, choice in covering:
             box = lattice.box_of(cells[order].tolist())
-            zones.append(Zone(layer, options[choice].diameter, options[choice].spacing, box=box))
+            zones.append(BarZone(layer, options[choice].diameter, options[choice].spacing, box=box))
         return total, zones

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._bars.lattice import Field, Lattice
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import ConcreteSection
@@ -60,10 +60,10 @@ class _Sections(NamedTuple):
     back: Floats
 
     def part(self, chosen: Any) -> "_Sections":
-        return _Sections._make(each[chosen] for each in self)
+        return _Sections._make(field[chosen] for field in self)
 
     def times(self, factor: Floats) -> "_Sections":
-        """With more bars of the same size."""
+        """The same sections with more bars of the same size."""
         return self._replace(steel=factor * self.steel, number=factor * self.number)
 
 
@@ -76,9 +76,9 @@ class CrackControl:
 
     def __init__(self, lattice: Lattice, group: Loadings) -> None:
         model, self.lattice, self.group = group.first.model, lattice, group
-        self._own, width = reinforcement.required(model), design_width(group.first.grid)
+        self._concrete, width = reinforcement.required(model), design_width(group.first.grid)
         self.tightness, self.head = liquids.tightness(model), liquids.head(model)
-        self._ratio = self._own.service.STEEL_MODULUS / self._own.in_code_units(modulus_of(lattice), 1, -2)
+        self._ratio = self._concrete.service.STEEL_MODULUS / self._concrete.in_code_units(modulus_of(lattice), 1, -2)
         self.moments: dict[Layer, Field] = {}
         for layer, (highest, lowest) in zip(
             LAYERS, lattice.read(group, [f"m{layer.name}" for layer in LAYERS]), strict=True
@@ -97,14 +97,14 @@ class CrackControl:
             # In the flange of a beam, the shear in the plane comes with compression or with that beam's own bars.
             shear = np.maximum(shears[0].value, shears[1].value) if model._is_pulled else 0.0
             for axis, (along, _) in enumerate(direct):
-                own = Field(np.maximum(along.value + shear, 0.0), along.error + shears[0].error, along.governing)
-                self.tensions[axis] = lattice.mean_field(own, axis, width)
+                tension = Field(np.maximum(along.value + shear, 0.0), along.error + shears[0].error, along.governing)
+                self.tensions[axis] = lattice.mean_field(tension, axis, width)
 
-    def of(self, layout: Layout, layer: Layer, *, upper: bool = False) -> Cracks:
-        """Those at the spots of the lattice. With `upper`, they are for the upper end of the error."""
+    def of(self, layout: BarLayout, layer: Layer, *, upper: bool = False) -> Cracks:
+        """The cracks of a layer at the spots of the lattice. With `upper`, they are for the upper end of the error."""
         return self._cracks(self._sections(layout, layer, upper=upper), self.tightness)
 
-    def shortfall(self, layout: Layout, layer: Layer) -> Floats:
+    def shortfall(self, layout: BarLayout, layer: Layer) -> Floats:
         """The steel per width that each spot of the lattice lacks, if its bars keep their size."""
         sections = self._sections(layout, layer, upper=True)
         failing = self._cracks(sections, min(self.tightness, 1)).utilisation > 1
@@ -115,11 +115,11 @@ class CrackControl:
                 middle = np.sqrt(low * high)
                 fails = self._cracks(sections.times(middle), min(self.tightness, 1)).utilisation > 1
                 low, high = np.where(fails, middle, low), np.where(fails, high, middle)
-            shortfall[failing] = (high - 1) * sections.steel / self._own.mm
+            shortfall[failing] = (high - 1) * sections.steel / self._concrete.mm
         return shortfall
 
-    def _sections(self, layout: Layout, layer: Layer, *, upper: bool) -> _Sections:
-        own, lattice, opposite = self._own, self.lattice, Layer(other_face(layer.face), layer.axis)
+    def _sections(self, layout: BarLayout, layer: Layer, *, upper: bool) -> _Sections:
+        concrete, lattice, opposite = self._concrete, self.lattice, Layer(other_face(layer.face), layer.axis)
         moment, tension = (
             (field.upper if upper else field.value)[lattice.counted]
             for field in (self.moments[layer], self.tensions[layer.axis])
@@ -127,27 +127,25 @@ class CrackControl:
         # Where none acts, its error is no tension.
         tension = np.where(self.tensions[layer.axis].value[lattice.counted] > 0, tension, 0.0)
         height = lattice.thickness[lattice.counted]
-        bars, others = (layout.provided(each, lattice.spots) for each in (layer, opposite))
-        depth, other_depth = (layout.depth_at(each, lattice.spots, height) for each in (layer, opposite))
-        diameter = np.where(bars.steel > 0, bars.diameter, own.bar)
-        steel, other = (np.maximum(each.steel, _NO_BARS * height) for each in (bars, others))
-        lengths = own.mm * np.array([height, steel, diameter, depth, other, height - other_depth])
-        count = np.maximum(bars.number / own.mm, 1e-4)
-        moments = own.in_code_units(np.maximum([moment, self._least_moments[layer][lattice.counted]], 0.0), 1, 0)
+        bars, others = (layout.provided(side, lattice.spots) for side in (layer, opposite))
+        depth, other_depth = (layout.depth_at(side, lattice.spots, height) for side in (layer, opposite))
+        diameter = np.where(bars.steel > 0, bars.diameter, concrete.bar)
+        steel, other = (np.maximum(provided.steel, _NO_BARS * height) for provided in (bars, others))
+        lengths = concrete.mm * np.array([height, steel, diameter, depth, other, height - other_depth])
+        count = np.maximum(bars.number / concrete.mm, 1e-4)
+        moments = concrete.in_code_units(np.maximum([moment, self._least_moments[layer][lattice.counted]], 0.0), 1, 0)
         return _Sections(
-            moments[0], moments[1], own.in_code_units(tension, 1, -1), lengths[0], lengths[1], count, *lengths[2:]
+            moments[0], moments[1], concrete.in_code_units(tension, 1, -1), lengths[0], lengths[1], count, *lengths[2:]
         )
 
     def _cracks(self, sections: _Sections, tightness: int) -> Cracks:
-        """Under the largest moment, or under the largest with which the crack goes through, whichever is worse."""
+        """The cracks under the largest moment, or under the largest with which they go through, whichever is worse."""
         usual = self._under_moment(sections, tightness)
         if not (tightness and sections.tension.any()):
             return usual
-        section, steel = (
-            ConcreteSection(1.0, sections.height, sections.depth, sections.back),
-            Steel(sections.steel, sections.other),
-        )
-        compressed, _ = self._own.service.through_cracks(sections.height, 0.0)
+        section = ConcreteSection(1.0, sections.height, sections.depth, sections.back)
+        steel = Steel(sections.steel, sections.other)
+        compressed, _ = self._concrete.service.through_cracks(sections.height, 0.0)
         moment = cracking.moment_for(section, steel, self._ratio, sections.tension, _JUST_WITHIN * compressed)
         moment = np.clip(moment, np.minimum(sections.least_moment, sections.moment), sections.moment)
         through = self._under_moment(sections._replace(moment=moment), tightness)
@@ -156,23 +154,23 @@ class CrackControl:
         return Cracks(pick(through.utilisation, usual.utilisation), numbers, pick(through.leaks, usual.leaks))
 
     def _under_moment(self, sections: _Sections, tightness: int) -> Cracks:
-        own = self._own
+        concrete = self._concrete
         moment, _, tension, height, steel, count, diameter, depth, other, back = sections
         section = ConcreteSection(1.0, height, depth, back)
         stressed = cracking.stressed(section, Steel(steel, other), self._ratio, moment, tension)
         crack = Crack(section, steel, stressed, diameter, 1 / count, height - depth - diameter / 2, self._ratio)
-        limit, goes_through = np.full(len(height), own.crack_limit), np.zeros(len(height), dtype=bool)
+        limit, goes_through = np.full(len(height), concrete.crack_limit), np.zeros(len(height), dtype=bool)
         if tightness:
-            least_compressed, through_limit = own.service.through_cracks(height, self.head * own.mm)
+            least_compressed, through_limit = concrete.service.through_cracks(height, self.head * concrete.mm)
             goes_through = stressed.compressed < least_compressed
             limit = np.where(goes_through, np.minimum(through_limit, limit), limit)
-        utilisation, numbers = own.service.crack_control(crack, own.fct, limit)
+        utilisation, numbers = concrete.service.crack_control(crack, concrete.fct, limit)
         if tension.any():
-            least = own.service.least_for_cracks(height, tension / height, own.fct, own.materials.fy)
-            utilisation = np.maximum(utilisation, (tension > _STRESSED * own.fct * height) * least / steel)
+            least = concrete.service.least_for_cracks(height, tension / height, concrete.fct, concrete.materials.fy)
+            utilisation = np.maximum(utilisation, (tension > _STRESSED * concrete.fct * height) * least / steel)
             if least.any():
                 numbers["steel_min"] = least
-        whole = (tension / height + 6 * moment / height**2) / own.fct
+        whole = (tension / height + 6 * moment / height**2) / concrete.fct
         leaks = goes_through & (whole > _DESIGN_STRENGTH) & (tightness > 1)
         utilisation = np.where(whole > _STRESSED, utilisation, 0.0)
         utilisation = np.where(leaks, np.maximum(utilisation, whole / _DESIGN_STRENGTH), utilisation)
@@ -187,6 +185,6 @@ class CrackControl:
 
 
 def modulus_of(lattice: Lattice) -> float:
-    """That of the plate's concrete, from its rigidity."""
+    """The modulus of the plate's concrete, from its rigidity."""
     section = lattice.paper.plan.sections[0]
     return 12 * (section.mean_rigidity - section.D1**2 / math.sqrt(section.Dx * section.Dy)) / section.thickness**3

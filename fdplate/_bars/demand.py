@@ -1,11 +1,11 @@
 """The steel that strength needs: as a mean round every point, and on single sections."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fdplate._bars.lattice import Field, Lattice
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._design_values.envelopes import Loadings
 from fdplate._model import reinforcement
 from fdplate._readings.steel import AREAS, LAYERS, Layer
@@ -22,14 +22,14 @@ class Need:
     """
 
     def __init__(self, lattice: Lattice, group: Loadings) -> None:
-        own, depth = reinforcement.required(group.first.model), lattice.paper.depth()
+        concrete, depth = reinforcement.required(group.first.model), lattice.paper.depth()
         self.lattice, self.group = lattice, group
         self.width = float(np.clip(_OF_SPAN * group.first.grid.face.span, _NARROWEST * depth, _WIDEST * depth))
         self.at_points: dict[Layer, Field] = {
             layer: highest for layer, (highest, _) in zip(LAYERS, lattice.read(group, list(AREAS)), strict=True)
         }
         self.means = {layer: lattice.mean_field(self.at_points[layer], layer.axis, self.width) for layer in LAYERS}
-        self.least = {layer: own.least(lattice.thickness, *layer) * lattice.counted for layer in LAYERS}
+        self.least = {layer: concrete.least(lattice.thickness, *layer) * lattice.counted for layer in LAYERS}
 
     def sags(self, places: Complexes, shares: Floats) -> Bools:
         """Whether the bottom bars work harder near some points than the top ones. The x bars count by the `shares`."""
@@ -43,11 +43,11 @@ class Need:
         return needs["bottom"] > needs["top"]
 
 
-class Section(NamedTuple):
-    """The bars of a `layer` must give at least some `steel` per width, as a mean at some `places` x + iy."""
+class SectionDemand(NamedTuple):
+    """A demand that the bars of a `layer` give at least some `steel` per width, as a mean at some `places` x + iy."""
 
     layer: Layer
-    places: Any
+    places: Complexes
     steel: float
 
 
@@ -57,10 +57,10 @@ class Demand:
     It only ever grows, so the search for bars comes to an end.
     """
 
-    def __init__(self, need: Need, typed: Layout) -> None:
+    def __init__(self, need: Need, typed: BarLayout) -> None:
         self.lattice, self.typed, self._need = need.lattice, typed, need
         self.lacking = {layer: np.zeros(need.lattice.places.shape) for layer in LAYERS}
-        self._sections: dict[Layer, list[tuple[Section, Floats]]] = {layer: [] for layer in LAYERS}
+        self._sections: dict[Layer, list[tuple[SectionDemand, Floats]]] = {layer: [] for layer in LAYERS}
         lattice = self.lattice
         for layer in LAYERS:
             given = typed.steel_at(layer, lattice.spots, lattice.thickness[lattice.counted])
@@ -72,8 +72,8 @@ class Demand:
     def _at_least(self, layer: Layer, places: Complexes, steel: Floats) -> None:
         np.maximum.at(self.lacking[layer], self.lattice.nearest(places), steel)
 
-    def require(self, section: Section) -> None:
-        """What a section lacks is added evenly along it."""
+    def require(self, section: SectionDemand) -> None:
+        """Add the demand of a section. What it lacks is added evenly along it."""
         lattice, layer = self.lattice, section.layer
         places = lattice.onto_slab(section.places)
         thickness, added = lattice.thickness[lattice.nearest(places)], self.lacking[layer][lattice.nearest(places)]
@@ -82,7 +82,7 @@ class Demand:
         if shortfall > 0:
             self._at_least(layer, places, added + shortfall)
 
-    def add_to(self, layout: Layout, layer: Layer, places: Complexes, shortfall: Floats) -> bool:
+    def add_to(self, layout: BarLayout, layer: Layer, places: Complexes, shortfall: Floats) -> bool:
         """Ask for more than a layout has at the points where it has a `shortfall`. It says whether there are any."""
         short = places[shortfall > 0]
         if len(short):
@@ -90,12 +90,12 @@ class Demand:
             self._at_least(layer, short, added + shortfall[shortfall > 0])
         return bool(len(short))
 
-    def is_unmet_by(self, layout: Layout, layer: Layer) -> bool:
+    def is_unmet_by(self, layout: BarLayout, layer: Layer) -> bool:
         """Whether a layer falls short anywhere. The demand then grows there, as bars that are large lose depth."""
         lattice, sections = self.lattice, self._sections[layer]
         places = np.concatenate([lattice.spots, *(section.places for section, _ in sections)])
-        thickness = np.concatenate([lattice.thickness[lattice.counted], *(own for _, own in sections)])
-        ends = np.cumsum([len(lattice.spots), *(len(own) for _, own in sections)])[:-1]
+        thickness = np.concatenate([lattice.thickness[lattice.counted], *(heights for _, heights in sections)])
+        ends = np.cumsum([len(lattice.spots), *(len(heights) for _, heights in sections)])[:-1]
         at_spots, *on_sections = np.split(layout.steel_at(layer, places, thickness), ends)
         shortfalls = [self._wanted(layer) - at_spots]
         for (section, _), given in zip(sections, on_sections, strict=True):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import ConcreteSection, LinkRules
-from fdplate._design_values.beam_spans import Span
+from fdplate._design_values.beam_spans import BeamSpan
 from fdplate._model.reinforcement import Reinforcement
 
 _MOST_LAYERS = 3
@@ -53,7 +53,7 @@ class SpanBars(NamedTuple):
     """
 
     beam: int
-    span: Span
+    span: BeamSpan
     section: ConcreteSection
     bottom: WebBars
     top: tuple[WebBars, WebBars]
@@ -61,10 +61,10 @@ class SpanBars(NamedTuple):
     sides: WebBars | None
 
 
-def choose(own: Reinforcement, lacking: Callable[[WebBars], float], room: float) -> WebBars:
+def choose(concrete: Reinforcement, lacking: Callable[[WebBars], float], room: float) -> WebBars:
     """Bars for a web that has a `room` between its links. `lacking` gives how many times some are too few."""
-    allowed = sizes.diameters(own, math.inf)
-    diameters = [size for size in allowed if size >= own.bar * own.mm - 0.5] or allowed[-1:]
+    allowed = sizes.diameters(concrete, math.inf)
+    diameters = [size for size in allowed if size >= concrete.bar * concrete.mm - 0.5] or allowed[-1:]
     tried = [_arranged(lacking, room, diameter) for diameter in diameters]
     return min(tried, key=_drawbacks)
 
@@ -87,29 +87,33 @@ def _arranged(lacking: Callable[[WebBars], float], room: float, diameter: float)
 
 
 def links(
-    own: Reinforcement, web: ConcreteSection, stress: float, for_shear: float, for_torsion: float
+    concrete: Reinforcement, web: ConcreteSection, stress: float, for_shear: float, for_torsion: float
 ) -> WebLinks | None:
-    """From the areas per length that all legs need `for_shear`, and the outer two `for_torsion`. None if none fit."""
-    rules: LinkRules = own.code.link_rules(own.materials, web.depth, stress)
-    legs = max(math.ceil((web.width - 2 * (web.back - own.code.LINK)) / rules.across - 1e-9) + 1, 2)
+    """The links for the areas per length that all legs need `for_shear`, and the outer two `for_torsion`. None if none
+    fit.
+    """
+    rules: LinkRules = concrete.code.link_rules(concrete.materials, web.depth, stress)
+    legs = max(math.ceil((web.width - 2 * (web.back - concrete.code.LINK)) / rules.across - 1e-9) + 1, 2)
     widest = rules.along
     if for_torsion:
         widest = min(widest, rules.in_torsion, (web.width + web.height) / 4, web.width)
     # The depth allows for links of the usual size, so more legs come before thicker ones.
     for count in range(legs, max(int(web.width / (2 * _CLOSEST)), legs) + 1):
-        spacing = min(sizes.area_of(own.code.LINK) / (for_shear / count + for_torsion / 2), widest)
+        spacing = min(sizes.area_of(concrete.code.LINK) / (for_shear / count + for_torsion / 2), widest)
         if spacing >= min(1.5 * _CLOSEST, widest):
-            return WebLinks(own.code.LINK, sizes.rounded_down(own, spacing), count)
-    for diameter in (size for size in sizes.link_diameters(own) if size >= own.code.LINK):
+            return WebLinks(concrete.code.LINK, sizes.rounded_down(concrete, spacing), count)
+    for diameter in (size for size in sizes.link_diameters(concrete) if size >= concrete.code.LINK):
         spacing = min(sizes.area_of(diameter) / (for_shear / count + for_torsion / 2), widest)
         if spacing >= _CLOSEST:
-            return WebLinks(diameter, sizes.rounded_down(own, spacing), count)
+            return WebLinks(diameter, sizes.rounded_down(concrete, spacing), count)
     return None
 
 
-def for_torsion(own: Reinforcement, web: ConcreteSection, steel: float) -> WebBars:
+def for_torsion(concrete: Reinforcement, web: ConcreteSection, steel: float) -> WebBars:
     """Bars up both sides of a web, which give the `steel` that its torque adds."""
-    diameters = [size for size in sizes.diameters(own, math.inf) if size >= own.code.LINK - 0.5] or [own.bar * own.mm]
+    diameters = [size for size in sizes.diameters(concrete, math.inf) if size >= concrete.code.LINK - 0.5] or [
+        concrete.bar * concrete.mm
+    ]
     fewest = max(math.ceil(web.depth / _APART_IN_TORSION), 2)
     diameter = next((size for size in diameters if 2 * fewest * sizes.area_of(size) >= steel), diameters[-1])
     on_a_side = max(fewest, math.ceil(steel / sizes.area_of(diameter) / 2))

@@ -10,9 +10,9 @@ from shapely import Geometry
 
 from fdplate._bars.axes import BarAxes
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import Paper, as_points, places_in
+from fdplate._design_values.paper import Paper, moved_on_to, places_in
 from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import Extent
+from fdplate._geometry.paths import Extent, as_shapely_points
 from fdplate._readings.answer import Answer
 from fdplate._types import Complexes, Floats, Ints
 
@@ -49,7 +49,9 @@ class Lattice:
         wished = max(min(paper.depth(), sides.max() / _FEWEST_ALONG), math.sqrt(sides.prod() / _MOST_POINTS))
         counts = [2 * math.ceil(side / wished / 2 - 1e-6) for side in sides]
         self._lines = [np.linspace(*ends, count + 1) for ends, count in zip(box, counts, strict=True)]
-        self._borders = [np.concatenate([own[:1], (own[1:] + own[:-1]) / 2, own[-1:]]).tolist() for own in self._lines]
+        self._borders = [
+            np.concatenate([lines[:1], (lines[1:] + lines[:-1]) / 2, lines[-1:]]).tolist() for lines in self._lines
+        ]
         self.steps: Floats = sides / counts
         self.step = float(self.steps.max())
         self.places = self.axes.to_plan(self._lines[0][:, None], self._lines[1])
@@ -61,7 +63,7 @@ class Lattice:
         self.spots = self.onto_slab(self.places[self.counted])
         self.thickness = self.spread(paper.thickness_at(self.spots), fill=paper.plan.sections[0].thickness)
         singular = [complex(*spot.at) for spot in answer.grid.face.roughness.at_least(Severity.SINGULAR)]
-        discs = shapely.buffer(as_points(np.array(singular)), _FROM_A_SINGULAR_POINT * self.step, quad_segs=3)
+        discs = shapely.buffer(as_shapely_points(np.array(singular)), _FROM_A_SINGULAR_POINT * self.step, quad_segs=3)
         self._clear = self._inner.difference(shapely.union_all([self.supports.buffer(self.inset), *discs]))
         if self._clear.is_empty:
             self._clear = self._inner
@@ -70,14 +72,14 @@ class Lattice:
 
     def onto_slab(self, places: Complexes) -> Complexes:
         """Some points, moved just inside the slab and just off any line along the bars, where values jump."""
-        return _moved_into(self._inner, self._nudged(places))
+        return moved_on_to(self._inner, self._nudged(places))
 
     def _nudged(self, places: Complexes) -> Complexes:
         """Some points, moved a little in an odd direction, so that rounding decides no tie."""
         return places + self.inset * (0.3 + 0.2j) * self.axes.way(0, places)
 
     def spread(self, values: Floats, fill: Any = 0.0) -> Any:
-        """[i, j], from values at the `spots`."""
+        """[i, j]: some values at the `spots`, put in their cells."""
         field = np.full(self.places.shape, fill, dtype=np.asarray(values).dtype)
         field[self.counted] = values
         return field
@@ -85,22 +87,22 @@ class Lattice:
     def _where_to_read(self) -> tuple[Ints, Complexes]:
         """The number of a cell and a point, for each reading. Moments peak at faces, so cells near one read it too."""
         cells = np.flatnonzero(self.counted)
-        places = _moved_into(self._clear, self._nudged(self.spots))
+        places = moved_on_to(self._clear, self._nudged(self.spots))
         faces = self._clear.boundary.intersection(self.paper.bodies.buffer(3 * self.inset))
         if faces.is_empty:
             return cells, places
         near = shapely.contains_xy(faces.buffer(0.7 * self.step, quad_segs=2), places.real, places.imag)
-        on_faces = places_in(shapely.shortest_line(faces, as_points(places[near])))[::2]
+        on_faces = places_in(shapely.shortest_line(faces, as_shapely_points(places[near])))[::2]
         return np.append(cells, cells[near]), np.append(places, on_faces)
 
     def read(self, group: Loadings, keys: Sequence[str]) -> list[tuple[Field, Field]]:
         """The largest and the smallest of some quantities in each cell. The smallest has its sign turned."""
-        found = []
+        fields = []
         for bounds in group.all_at(keys, self._places_read.real, self._places_read.imag):
             error = np.nan_to_num(bounds.error, posinf=0.0)
             highest, lowest = Field(bounds.max, error, bounds.max_from), Field(-bounds.min, error, bounds.min_from)
-            found.append((self._worst_in_cells(highest), self._worst_in_cells(lowest)))
-        return found
+            fields.append((self._worst_in_cells(highest), self._worst_in_cells(lowest)))
+        return fields
 
     def _worst_in_cells(self, readings: Field) -> Field:
         values = np.nan_to_num(readings.value)
@@ -120,7 +122,7 @@ class Lattice:
 
     def box_of(self, cells: Sequence[Sequence[int]]) -> Extent:
         """The ranges of u and v from the first cell on each axis up to, but without, the second."""
-        u, v = ((own[first], own[last]) for (first, last), own in zip(cells, self._borders, strict=True))
+        u, v = ((borders[first], borders[last]) for (first, last), borders in zip(cells, self._borders, strict=True))
         return u, v
 
     def means(self, values: Floats, axis: int, width: float) -> Floats:
@@ -131,10 +133,10 @@ class Lattice:
         weights = np.clip(half + 0.5 - np.abs(np.arange(-int(half + 1), int(half + 1) + 1)), 0, 1)
         parts = [self.counted]
         if not self.paper.plan.thickness_field:
-            parts = [self.counted & (self.thickness == each) for each in np.unique(self.thickness)]
+            parts = [self.counted & (self.thickness == height) for height in np.unique(self.thickness)]
         means = np.zeros(values.shape)
         for part in parts:
-            totals, counts = (convolve1d(each * part, weights, 1 - axis, mode="constant") for each in (values, 1.0))
+            totals, counts = (convolve1d(summed * part, weights, 1 - axis, mode="constant") for summed in (values, 1.0))
             means[part] = totals[part] / counts[part]
         return means
 
@@ -146,10 +148,3 @@ class Lattice:
         from scipy.ndimage import maximum_filter
 
         return np.asarray(maximum_filter(values, 2 * max(round(distance / self.step), 1) + 1))
-
-
-def _moved_into(area: Geometry, places: Complexes) -> Complexes:
-    shapely.prepare(area)
-    moved, outside = np.array(places), ~shapely.contains_xy(area, places.real, places.imag)
-    moved[outside] = places_in(shapely.shortest_line(area, as_points(places[outside])))[::2]
-    return moved

@@ -20,7 +20,7 @@ _LEAST_LEVER = 0.8
 _EVERYWHERE = (-np.inf, np.inf), (-np.inf, np.inf)
 
 
-class Zone(NamedTuple):
+class BarZone(NamedTuple):
     """Bars of a `layer`, with a `diameter` and a `spacing`. They count in full within their area.
 
     A zone that was chosen has a `box` in the `BarAxes` for that. A typed one has the number of its `entry`, and its
@@ -40,12 +40,12 @@ class Zone(NamedTuple):
 
     @property
     def amounts(self) -> tuple[float, float, float, float]:
-        """Per width: its steel, its number of bars and their girth. And then its diameter."""
+        """The zone's steel, its number of bars and their girth, all per width; and then its diameter."""
         return self.steel, 1 / self.spacing, np.pi * self.diameter / self.spacing, self.diameter
 
     @property
     def steel(self) -> float:
-        """Its area per width."""
+        """The area of the bars per width."""
         return sizes.area_of(self.diameter) / self.spacing
 
 
@@ -61,37 +61,38 @@ class Provided(NamedTuple):
     largest: Floats
 
 
-class Layout:
+class BarLayout:
     """The `zones` of a slab. Points x + iy that it is asked about must lie on no zone's border."""
 
-    def __init__(self, plan: Plan, zones: Sequence[Zone]) -> None:
-        self.plan, self.zones, self._own = plan, list(zones), reinforcement.required(plan.model)
+    def __init__(self, plan: Plan, zones: Sequence[BarZone]) -> None:
+        self.plan, self.zones, self._concrete = plan, list(zones), reinforcement.required(plan.model)
         shapely.prepare([zone.area for zone in zones])
         self._axes, self._boxes, self._in_polygons, self._has_large = BarAxes(plan), {}, {}, {}
         for layer in LAYERS:
-            own = self.of_layer(layer)
-            boxes = [(*np.ravel(zone.box or _EVERYWHERE), *zone.amounts) for zone in own if zone.area is None]
+            of_layer = self.of_layer(layer)
+            boxes = [(*np.ravel(zone.box or _EVERYWHERE), *zone.amounts) for zone in of_layer if zone.area is None]
             self._boxes[layer] = np.reshape(boxes, (-1, 8)).astype(float)
-            self._in_polygons[layer] = [zone for zone in own if zone.area is not None]
-            self._has_large[layer] = any(zone.diameter > self._own.bar * (1 + 1e-9) for zone in own)
+            self._in_polygons[layer] = [zone for zone in of_layer if zone.area is not None]
+            self._has_large[layer] = any(zone.diameter > self._concrete.bar * (1 + 1e-9) for zone in of_layer)
 
     @classmethod
-    def as_typed(cls, plan: Plan) -> "Layout":
+    def as_typed(cls, plan: Plan) -> "BarLayout":
         zones = []
         for index, bars in enumerate(plan.model.bars):
             area = None if bars._is_everywhere else plan.polygon_of(bars, f"bars[{index}]")
             for layer in LAYERS:
                 if bars.face in (None, layer.face) and bars.along in (None, "xy"[layer.axis]):
-                    zones.append(Zone(layer, bars.bar, bars.spacing, area, entry=index))
+                    zones.append(BarZone(layer, bars.bar, bars.spacing, area, entry=index))
         return cls(plan, zones)
 
-    def plus(self, zones: Sequence[Zone]) -> "Layout":
-        return Layout(self.plan, [*self.zones, *zones])
+    def plus(self, zones: Sequence[BarZone]) -> "BarLayout":
+        return BarLayout(self.plan, [*self.zones, *zones])
 
-    def of_layer(self, layer: Layer) -> list[Zone]:
+    def of_layer(self, layer: Layer) -> list[BarZone]:
         return [zone for zone in self.zones if zone.layer == layer]
 
     def provided(self, layer: Layer, places: Complexes) -> Provided:
+        """The bars of a layer at some points."""
         u, v = map(np.ascontiguousarray, self._axes.from_plan(places))
         amounts = _in_boxes(u, v, self._boxes[layer])
         x, y = places.real, places.imag
@@ -106,27 +107,27 @@ class Layout:
 
     def lost_depth(self, layer: Layer, places: Complexes) -> Floats:
         """How much deeper inside a layer lies than the model's own `bar` would put it, because bars are larger."""
-        own, lost = self._own, np.zeros(len(places))
-        if own.design.depth:
+        concrete, lost = self._concrete, np.zeros(len(places))
+        if concrete.design.depth:
             return lost
         for axis in range(layer.axis + 1):
             bars = Layer(layer.face, axis)
             if self._has_large[bars]:
-                excess = np.maximum(self.provided(bars, places).largest - own.bar, 0.0)
+                excess = np.maximum(self.provided(bars, places).largest - concrete.bar, 0.0)
                 lost += excess / 2 if axis == layer.axis else excess
         return lost
 
     def depth_at(self, layer: Layer, places: Complexes, thickness: Floats) -> Floats:
         """The effective depth of the bars that are there. Smaller ones than the model's own keep its cover."""
-        own, bars = self._own, self.provided(layer, places)
-        depth = own.depth(thickness, *layer) - self.lost_depth(layer, places)
-        if own.design.depth:
+        concrete, bars = self._concrete, self.provided(layer, places)
+        depth = concrete.depth(thickness, *layer) - self.lost_depth(layer, places)
+        if concrete.design.depth:
             return np.asarray(depth)
-        return np.asarray(depth + (bars.steel > 0) * np.maximum(own.bar - bars.largest, 0.0) / 2)
+        return np.asarray(depth + (bars.steel > 0) * np.maximum(concrete.bar - bars.largest, 0.0) / 2)
 
     def steel_at(self, layer: Layer, places: Complexes, thickness: Floats) -> Floats:
         """The steel per width at the usual depth that is as strong as the bars."""
-        lever = _LEAST_LEVER * self._own.depth(thickness, *layer)
+        lever = _LEAST_LEVER * self._concrete.depth(thickness, *layer)
         worth = np.maximum(1 - self.lost_depth(layer, places) / lever, 0.0)
         return np.asarray(self.provided(layer, places).steel * worth)
 

@@ -48,7 +48,7 @@ def _covered(need: Floats, cells: Ints, prices: Prices) -> tuple[float, list[Rec
     if not cost:
         return 0.0, []
     whole = [
-        Rectangle(own, choice) for own, choice in zip((cells, inner), choices.tolist(), strict=True) if choice >= 0
+        Rectangle(part, choice) for part, choice in zip((cells, inner), choices.tolist(), strict=True) if choice >= 0
     ]
     if cost <= least_cost + 2 * prices.fee or np.ptp(cells, axis=1).max() == 1:
         return cost, whole

@@ -12,7 +12,7 @@ from fdplate._analysis.beams import name_of
 from fdplate._bars import sizes
 from fdplate._bars.axes import BarAxes
 from fdplate._bars.in_beams import SpanBars, WebBars
-from fdplate._bars.layout import Layout, Zone
+from fdplate._bars.layout import BarLayout, BarZone
 from fdplate._bars.links import Links
 from fdplate._design_values.paper import Paper, places_in
 from fdplate._design_values.rows import DETAIL, MASS, NUMBER, Action, Row
@@ -36,68 +36,74 @@ class Scheduled(NamedTuple):
     """A `row` of the schedule. That of a `zone` of a slab also has the `lines` of its bars, with their anchorage."""
 
     row: Row
-    zone: Zone | None = None
+    zone: BarZone | None = None
     lines: Any = None
     in_beam: bool = False
 
 
 def mark_of(layer: Layer) -> str:
-    """B1 and T1 are the outer layers, which run along x."""
+    """The mark of a layer. B1 and T1 are the outer layers, which run along x."""
     return f"{layer.face[0].upper()}{layer.axis + 1}"
 
 
 class Schedule:
-    """It makes the rows for a slab and its beams, under the name of the `group` that they were designed for."""
+    """The maker of the rows for a slab and its beams, under the name of the `group` that they were designed for."""
 
     def __init__(self, paper: Paper, group: str) -> None:
-        self._paper, self._group, self._own = paper, group, reinforcement.required(paper.plan.model)
+        self._paper, self._group, self._concrete = paper, group, reinforcement.required(paper.plan.model)
 
     def _anchorage(self, diameter: float, face: str, height: float) -> float:
-        own, is_poor = self._own, face == "top" and height * self._own.mm > _POOR_BOND
-        return float(own.service.anchorage(own.materials, diameter * own.mm, poor_bond=is_poor)) / own.mm
+        concrete, is_poor = self._concrete, face == "top" and height * self._concrete.mm > _POOR_BOND
+        return (
+            float(concrete.service.anchorage(concrete.materials, diameter * concrete.mm, poor_bond=is_poor))
+            / concrete.mm
+        )
 
     def _row(self, member: str, place: str, diameter: float, spacing: float, lengths: Floats, **more: Any) -> Row:
-        own, total = self._own, float(np.sum(lengths))
+        concrete, total = self._concrete, float(np.sum(lengths))
         values = {"bar": Action(diameter, _dimension=DETAIL)}
         if spacing:
             values["spacing"] = Action(spacing, _dimension=DETAIL)
         values["count"] = Action(len(lengths), _dimension=NUMBER)
         values |= {"length": Action(float(np.max(lengths, initial=0.0))), "total_length": Action(total)}
-        values["mass"] = Action(_DENSITY * sizes.area_of(diameter * own.mm) * total * own.mm, _dimension=MASS)
+        values["mass"] = Action(_DENSITY * sizes.area_of(diameter * concrete.mm) * total * concrete.mm, _dimension=MASS)
         return Row(self._group, member, place, more.pop("at", None), values, **more)
 
     def _with_laps(self, lengths: Floats, anchorage: float) -> Floats:
-        laps = np.maximum(np.ceil((lengths - _LAP * anchorage) / (_STOCK / self._own.mm - _LAP * anchorage)) - 1, 0)
+        laps = np.maximum(
+            np.ceil((lengths - _LAP * anchorage) / (_STOCK / self._concrete.mm - _LAP * anchorage)) - 1, 0
+        )
         return lengths + laps * _LAP * anchorage
 
-    def of_slab(self, layout: Layout) -> list[Scheduled]:
-        """Mats come first in each layer."""
-        axes, found = BarAxes(self._paper.plan), []
+    def of_slab(self, layout: BarLayout) -> list[Scheduled]:
+        """The rows of a slab's bars. Mats come first in each layer."""
+        axes, scheduled = BarAxes(self._paper.plan), []
         for layer in LAYERS:
             zones = sorted(layout.of_layer(layer), key=lambda zone: not zone.is_mat)
             on_slab = [(zone, area) for zone in zones if (area := self._area_of(axes, zone)).area]
-            found += [self._of_zone(axes, *each, f"{mark_of(layer)}.{k}") for k, each in enumerate(on_slab, 1)]
-        return found
+            scheduled += [self._of_zone(axes, *placed, f"{mark_of(layer)}.{k}") for k, placed in enumerate(on_slab, 1)]
+        return scheduled
 
-    def _area_of(self, axes: BarAxes, zone: Zone) -> Geometry:
+    def _area_of(self, axes: BarAxes, zone: BarZone) -> Geometry:
         if zone.is_mat:
             return self._paper.slab
         area = self._paper.slab.intersection(axes.area_of(zone.box) if zone.box else zone.area)
         return shapely.MultiPolygon(shapes.polygons_in(area))
 
-    def _of_zone(self, axes: BarAxes, zone: Zone, area: Geometry, mark: str) -> Scheduled:
-        """Bars run on beyond their area by their anchorage and by one depth, as cracks shift the tension.
+    def _of_zone(self, axes: BarAxes, zone: BarZone, area: Geometry, mark: str) -> Scheduled:
+        """The row of one zone.
 
-        Those that reach an edge are bent back through the thickness.
+        Bars run on beyond their area by their anchorage and by one depth, as cracks shift the tension. Those that reach
+        an edge are bent back through the thickness.
         """
-        paper, own, layer = self._paper, self._own, zone.layer
+        paper, concrete, layer = self._paper, self._concrete, zone.layer
         thickness = paper.thickness_in(area)
         anchorage = self._anchorage(zone.diameter, layer.face, thickness)
-        run_on = 0.0 if zone.is_mat else anchorage + own.depth(thickness, *layer)
+        run_on = 0.0 if zone.is_mat else anchorage + concrete.depth(thickness, *layer)
         lines = _bar_lines(axes, zone, area, zone.box or axes.box_around(area), run_on, paper.slab)
         ends = np.concatenate([shapely.get_point(lines, end) for end in (0, -1)])
         at_edges = shapely.dwithin(paper.slab.boundary, ends, 10 * paper.plan.hair).reshape(2, -1).sum(axis=0)
-        lengths = shapely.length(lines) + at_edges * max(thickness - 3 * own.cover(thickness), 0.0)
+        lengths = shapely.length(lines) + at_edges * max(thickness - 3 * concrete.cover(thickness), 0.0)
         kind = "mat" if zone.is_mat else "extra"
         place = f"{layer.face} bars along {'xy'[layer.axis]}, {kind}"
         x, y = paper.ranges(area)
@@ -110,7 +116,9 @@ class Schedule:
 
     def of_links(self, member: str, place: str, at: Any, links: Links) -> Scheduled:
         leg = (
-            links.thickness - 2 * self._own.cover(links.thickness) + (0 if links.studs else 2 * _HOOK * links.diameter)
+            links.thickness
+            - 2 * self._concrete.cover(links.thickness)
+            + (0 if links.studs else 2 * _HOOK * links.diameter)
         )
         kind = "studs" if links.studs else "links"
         lengths = np.full(links.leg_count, leg)
@@ -120,15 +128,15 @@ class Schedule:
         return [Scheduled(row, in_beam=True) for span in spans for row in self._of_span(span)]
 
     def _of_span(self, bars: SpanBars) -> Iterator[Row]:
-        """Bars run to the middle of each support, and on by their anchorage."""
-        own, plan, span = self._own, self._paper.plan, bars.span
+        """The rows of one span of a beam. Bars run to the middle of each support, and on by their anchorage."""
+        concrete, plan, span = self._concrete, self._paper.plan, bars.span
         path, name = plan.beam_paths[bars.beam], name_of(plan.model, bars.beam)
         low, high = span.centres
-        length, height = (high - low) * path.per_station, bars.section.height / own.mm
+        length, height = (high - low) * path.per_station, bars.section.height / concrete.mm
         at = as_point(path.point(path.share_at((low + high) / 2)))
 
         def row(place: str, face: str, web_bars: WebBars, share: float) -> Row:
-            diameter = web_bars.diameter / own.mm
+            diameter = web_bars.diameter / concrete.mm
             anchorage = self._anchorage(diameter, face, height)
             lengths = self._with_laps(np.full(web_bars.number, share * length + 2 * anchorage), anchorage)
             return self._row(name, f"{place}, {span.name}", diameter, 0.0, lengths, at=at)
@@ -139,15 +147,15 @@ class Schedule:
         if bars.sides:
             yield row("sides", "bottom", bars.sides, 1.0)
         if links := bars.links:
-            cover = own.cover(height) * own.mm
+            cover = concrete.cover(height) * concrete.mm
             girth = 2 * (bars.section.width - 2 * cover) + links.legs * (bars.section.height - 2 * cover)
-            count = math.ceil((span.high - span.low) * path.per_station * own.mm / links.spacing) + 1
-            lengths = np.full(count, (girth + links.legs * _HOOK * links.diameter) / own.mm)
+            count = math.ceil((span.high - span.low) * path.per_station * concrete.mm / links.spacing) + 1
+            lengths = np.full(count, (girth + links.legs * _HOOK * links.diameter) / concrete.mm)
             place = f"links with {links.legs} legs, {span.name}"
-            yield self._row(name, place, links.diameter / own.mm, links.spacing / own.mm, lengths, at=at)
+            yield self._row(name, place, links.diameter / concrete.mm, links.spacing / concrete.mm, lengths, at=at)
 
 
-def _bar_lines(axes: BarAxes, zone: Zone, area: Geometry, box: Extent, run_on: float, slab: Geometry) -> Geometries:
+def _bar_lines(axes: BarAxes, zone: BarZone, area: Geometry, box: Extent, run_on: float, slab: Geometry) -> Geometries:
     """The pieces of the bars in an area, which run on at both ends as far as the `slab` goes."""
     axis, (low, high) = zone.layer.axis, box[1 - zone.layer.axis]
     step = zone.spacing / axes.squareness

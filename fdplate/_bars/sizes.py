@@ -23,41 +23,43 @@ def area_of(diameter: float) -> float:
     return math.pi * diameter**2 / 4
 
 
-def diameters(own: Reinforcement, thickness: float) -> list[float]:
-    """Those that the model allows, or else the usual ones with its own `bar`."""
-    if own.design.bar_sizes:
-        return [size * own.mm for size in own.design.bar_sizes]
-    usual = _DIAMETERS[own.is_us][1:] if thickness > _THIN_SLAB and not own.is_us else _DIAMETERS[own.is_us]
-    bar = own.bar * own.mm
+def diameters(concrete: Reinforcement, thickness: float) -> list[float]:
+    """The diameters that the model allows, or else the usual ones with its own `bar`."""
+    if concrete.design.bar_sizes:
+        return [size * concrete.mm for size in concrete.design.bar_sizes]
+    usual = (
+        _DIAMETERS[concrete.is_us][1:] if thickness > _THIN_SLAB and not concrete.is_us else _DIAMETERS[concrete.is_us]
+    )
+    bar = concrete.bar * concrete.mm
     return sorted([bar, *(size for size in usual if abs(size - bar) > 0.5)])
 
 
-def link_diameters(own: Reinforcement) -> tuple[float, ...]:
-    return _LINKS[own.is_us]
+def link_diameters(concrete: Reinforcement) -> tuple[float, ...]:
+    return _LINKS[concrete.is_us]
 
 
-def spacings(own: Reinforcement, widest: float) -> list[float]:
-    """The round ones up to the `widest`."""
-    return [spacing for spacing in _SPACINGS[own.is_us] if spacing <= widest * (1 + 1e-9)] or [
-        rounded_down(own, widest)
+def spacings(concrete: Reinforcement, widest: float) -> list[float]:
+    """The round spacings up to the `widest`."""
+    return [spacing for spacing in _SPACINGS[concrete.is_us] if spacing <= widest * (1 + 1e-9)] or [
+        rounded_down(concrete, widest)
     ]
 
 
-def rounded_down(own: Reinforcement, spacing: float) -> float:
+def rounded_down(concrete: Reinforcement, spacing: float) -> float:
     """A spacing in the steps that are set out on site. A small one keeps finer steps."""
-    coarse, fine = (_INCH, _INCH / 4) if own.is_us else (25.0, 5.0)
+    coarse, fine = (_INCH, _INCH / 4) if concrete.is_us else (25.0, 5.0)
     step = coarse if spacing >= 8 * coarse else fine
     return math.floor(spacing / step + 1e-9) * step or spacing
 
 
-def name_of(own: Reinforcement, diameter: float) -> str:
+def name_of(concrete: Reinforcement, diameter: float) -> str:
     """What a drawing calls a bar, such as Ø16 or #5."""
     for number in range(3, 19):
-        if own.is_us and abs(_INCH * us_bar(number) - diameter) < 0.1:
+        if concrete.is_us and abs(_INCH * us_bar(number) - diameter) < 0.1:
             return f"#{number}"
-    return f"Ø{diameter / _INCH:.3g}" if own.is_us else f"Ø{diameter:.3g}"
+    return f"Ø{diameter / _INCH:.3g}" if concrete.is_us else f"Ø{diameter:.3g}"
 
 
-def length_text(own: Reinforcement, length: float) -> str:
+def length_text(concrete: Reinforcement, length: float) -> str:
     """A spacing or a short length as a drawing gives it: in millimetres, or in inches."""
-    return f"{length / _INCH:.3g}" if own.is_us else f"{length:.0f}"
+    return f"{length / _INCH:.3g}" if concrete.is_us else f"{length:.0f}"

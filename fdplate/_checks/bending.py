@@ -12,9 +12,9 @@ from fdplate._checks.rows import BENDING, FAILS, Check
 from fdplate._design_values import extremes
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.extremes import Wanted
-from fdplate._design_values.paper import Paper, as_points
+from fdplate._design_values.paper import Paper
 from fdplate._design_values.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
-from fdplate._geometry.paths import Point
+from fdplate._geometry.paths import Point, as_shapely_points
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
 from fdplate._readings.quantities import display_name
@@ -35,7 +35,7 @@ def pull_at(group: Loadings, x: Floats, y: Floats, normals: Complexes | None = N
     return np.zeros(len(x))
 
 
-def tension_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
+def tension_at(group: Loadings, x: Floats, y: Floats, normals: Any = None) -> Floats:
     """The largest direct tension across some lines, or else the mean of both directions. It is never negative."""
     if not group.first.model._membrane:
         return np.zeros(len(x))
@@ -43,34 +43,44 @@ def tension_at(group: Loadings, x: Any, y: Any, normals: Any = None) -> Any:
     if normals is None:
         return np.maximum(np.nan_to_num(along_x.max + along_y.max) / 2, 0.0)
     c, s = np.real(normals / group.first.plan.bars), np.imag(normals / group.first.plan.bars)
-    found = c * c * along_x.max + s * s * along_y.max + 2 * np.maximum(c * s * shear.max, c * s * shear.min)
-    return np.maximum(np.nan_to_num(found), 0.0)
+    across = c * c * along_x.max + s * s * along_y.max + 2 * np.maximum(c * s * shear.max, c * s * shear.min)
+    return np.maximum(np.nan_to_num(across), 0.0)
 
 
-def spacing(own: Reinforcement, steel: float, thickness: float) -> Action:
-    """That of the model's bar, for a steel area per width that is at least the code's least."""
-    most = min(math.pi * own.bar**2 / 4 / steel * own.mm, own.code.widest_spacing(thickness * own.mm))
-    step = _US_STEP if own.is_us else _METRIC_STEP
-    return Action((math.floor(most / step + 1e-9) * step or most) / own.mm, _dimension=DETAIL)
+def spacing(concrete: Reinforcement, steel: float, thickness: float) -> Action:
+    """The spacing of the model's bar, for a steel area per width that is at least the code's least."""
+    most = min(
+        math.pi * concrete.bar**2 / 4 / steel * concrete.mm, concrete.code.widest_spacing(thickness * concrete.mm)
+    )
+    step = _US_STEP if concrete.is_us else _METRIC_STEP
+    return Action((math.floor(most / step + 1e-9) * step or most) / concrete.mm, _dimension=DETAIL)
 
 
 def section(
-    own: Reinforcement, row: Row, moment: Action, tension: Action, thickness: float, layer: Layer, least: float = 0.0
+    concrete: Reinforcement,
+    row: Row,
+    moment: Action,
+    tension: Action,
+    thickness: float,
+    layer: Layer,
+    least: float = 0.0,
 ) -> Check:
     """The check of one layer, for a moment per width. A rule may ask for some `least` steel beyond the usual."""
-    found, worse = (
-        own.bending(
+    at_value, worse = (
+        concrete.bending(
             layer.sign * moment.value + margin * moment.error, tension.value + margin * tension.error, thickness, *layer
         )
         for margin in (0, 1)
     )
-    steel = Action(max(float(found.steel), least), float(worse.steel - found.steel), moment.governing, STEEL)
-    use = Action(float(found.utilisation), abs(float(worse.utilisation - found.utilisation)), moment.governing, NUMBER)
-    return _with_steel(own, row, steel, use, moment, tension, thickness, layer)
+    steel = Action(max(float(at_value.steel), least), float(worse.steel - at_value.steel), moment.governing, STEEL)
+    use = Action(
+        float(at_value.utilisation), abs(float(worse.utilisation - at_value.utilisation)), moment.governing, NUMBER
+    )
+    return _with_steel(concrete, row, steel, use, moment, tension, thickness, layer)
 
 
 def _with_steel(
-    own: Reinforcement,
+    concrete: Reinforcement,
     row: Row,
     steel: Action,
     use: Action,
@@ -79,17 +89,20 @@ def _with_steel(
     thickness: float,
     layer: Layer,
 ) -> Check:
-    least = float(own.least(thickness, *layer))
+    """The check in bending of a `row`, with its steel, its least steel and the spacing of its bars."""
+    least = float(concrete.least(thickness, *layer))
     values = {"moment": moment} | ({"tension": tension} if tension.value > 0 else {})
-    values |= {"depth": Action(float(own.depth(thickness, *layer)), _dimension=DETAIL), "steel": steel}
+    values |= {"depth": Action(float(concrete.depth(thickness, *layer)), _dimension=DETAIL), "steel": steel}
     values |= {
         "steel_min": Action(least, _dimension=STEEL),
-        "spacing": spacing(own, max(steel.value, least), thickness),
+        "spacing": spacing(concrete, max(steel.value, least), thickness),
     }
-    found = rows.checked(row, BENDING, own.code.CLAUSES["bending"], use, values, _part=layer.name, _layers=(layer,))
-    if found.verdict == FAILS:
-        found = rows.noted(found, NEEDS_MORE)
-    return found
+    check = rows.checked(
+        row, BENDING, concrete.code.CLAUSES["bending"], use, values, _part=layer.name, _layers=(layer,)
+    )
+    if check.verdict == FAILS:
+        check = rows.noted(check, NEEDS_MORE)
+    return check
 
 
 def _line_of(paper: Paper, row: Row) -> Geometry:
@@ -99,14 +112,16 @@ def _line_of(paper: Paper, row: Row) -> Geometry:
 
 
 def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
-    """The rows with their steel, and the check of each face that needs any."""
-    own, found, checks = reinforcement.required(paper.plan.model), [], []
+    """The rows of the strips with their steel, and the check of each face that needs any."""
+    concrete, with_steel, checks = reinforcement.required(paper.plan.model), [], []
     for row in strips:
         values, notes = dict(row.values), []
         tension = values.get("tension_per_width", Action(0.0, _dimension=PER_LENGTH))
         for face in reversed(FACES):
             named = replace(row, place=f"{face}, {row.place}", values={})
-            check = section(own, named, values[f"{face}_per_width"], tension, row._thickness, Layer(face, row._along))
+            check = section(
+                concrete, named, values[f"{face}_per_width"], tension, row._thickness, Layer(face, row._along)
+            )
             values[f"steel_{face}"] = check.steel
             if check.steel.value > max(check.steel.error, 1e-3 * check.steel_min.value):
                 values[f"spacing_{face}"] = check.spacing
@@ -116,10 +131,10 @@ def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
             if check.note:
                 notes.append(f"{face}: {check.note}")
         values["steel_min"] = Action(
-            max(float(own.least(row._thickness, face, row._along)) for face in FACES), _dimension=STEEL
+            max(float(concrete.least(row._thickness, face, row._along)) for face in FACES), _dimension=STEEL
         )
-        found.append(replace(row, values=values, note=rows.joined(row.note, *notes)))
-    return found, checks
+        with_steel.append(replace(row, values=values, note=rows.joined(row.note, *notes)))
+    return with_steel, checks
 
 
 def worst_of_each(of_strips: list[Check]) -> list[Check]:
@@ -127,28 +142,32 @@ def worst_of_each(of_strips: list[Check]) -> list[Check]:
     rivals: dict[tuple[str, str], list[Check]] = {}
     for check in of_strips:
         rivals.setdefault((check.member, check._part), []).append(check)
-    return [max(own, key=rows.gravity) for own in rivals.values()]
+    return [max(of_one_face, key=rows.gravity) for of_one_face in rivals.values()]
 
 
 def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
-    """A strip spreads a wall's moment over its own width. These bars lie square to the wall, in the inner layer."""
-    own, found = reinforcement.required(paper.plan.model), []
+    """The checks of the peak moments at walls. A strip spreads such a moment over its own width, but these bars lie
+    square to the wall, in the inner layer.
+    """
+    concrete, checks = reinforcement.required(paper.plan.model), []
     for row in (row for row in walls if row.place.startswith("moment") and row.at):
         assert row.at
         face = "bottom" if ", max" in row.place else "top"
         if Layer(face, 1).sign * row.peak.value > row.peak.error:
-            thickness = paper.thickness_in(as_points(complex(*row.at)).buffer(100 * paper.hair))
+            thickness = paper.thickness_in(as_shapely_points(complex(*row.at)).buffer(100 * paper.hair))
             wall = next(wall for wall in paper.plan.walls if wall.name == row.member)
             normal = wall.path.normal(np.clip(wall.path.share_of(complex(*row.at)), 0, 1))
             tension = Action(
                 float(tension_at(group, np.array(row.at[:1]), np.array(row.at[1:]), normal)[0]), _dimension=PER_LENGTH
             )
             place = row.place.replace("moment", face).replace(", max", "").replace(", min", "")
-            check = section(own, replace(row, place=place, values={}), row.peak, tension, thickness, Layer(face, 1))
+            check = section(
+                concrete, replace(row, place=place, values={}), row.peak, tension, thickness, Layer(face, 1)
+            )
             cosines = np.abs([(normal / paper.bars).real, (normal / paper.bars).imag])
             layers = tuple(Layer(face, axis) for axis in (0, 1) if cosines[axis] > _CROSSING)
-            found.append(replace(check, _part="", _layers=layers))
-    return found
+            checks.append(replace(check, _part="", _layers=layers))
+    return checks
 
 
 def _worst_side(group: Loadings, key: str, at: Point) -> Floats:
@@ -163,13 +182,13 @@ def _worst_side(group: Loadings, key: str, at: Point) -> Floats:
 
 def of_slab(paper: Paper, group: Loadings) -> list[Check]:
     """For each layer, the point that needs most steel. Its utilisation is the layer's worst anywhere."""
-    own, plan, found = reinforcement.required(paper.plan.model), paper.plan, []
+    concrete, plan, checks = reinforcement.required(paper.plan.model), paper.plan, []
     moments = [Wanted(f"m{layer.name}", "max" if layer.sign > 0 else "min") for layer in LAYERS]
     every = extremes.of_envelope(group, [*(Wanted(key, "max") for key in (*AREAS, *UTILISATIONS)), *moments])
     for layer, wanted, steel, use, worst in zip(LAYERS, moments, every[:4], every[4:8], every[8:], strict=True):
-        thickness = paper.thickness_in(as_points(complex(*steel.at)).buffer(100 * paper.hair))
+        thickness = paper.thickness_in(as_shapely_points(complex(*steel.at)).buffer(100 * paper.hair))
         # Under the loading that needs the steel, so that the numbers act together.
-        chosen = [each for each, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
+        chosen = [answer for answer, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
         alone = Loadings(chosen or group.chosen)
         x, y = _worst_side(alone, f"as_{layer.name}", steel.at)
         moment = action(alone.at(wanted.key, x, y).pick(0), wanted.bound, MOMENT)
@@ -179,11 +198,12 @@ def of_slab(paper: Paper, group: Loadings) -> list[Check]:
         place = f"{layer.face} bars along {display_name('q' + 'xy'[layer.axis], plan.axes.turning)[1]}"
         row = Row(group.group, "slab", f"{place}, mean over the width" if steel.width else place, steel.at, {})
         actions = (
-            Action(each.value, each.error, each.governing, kind) for each, kind in ((steel, STEEL), (use, NUMBER))
+            Action(extreme.value, extreme.error, extreme.governing, kind)
+            for extreme, kind in ((steel, STEEL), (use, NUMBER))
         )
         if steel.width:
             row = replace(row, values={"width": Action(steel.width)})
-        check = _with_steel(own, row, next(actions), next(actions), moment, tension, thickness, layer)
+        check = _with_steel(concrete, row, next(actions), next(actions), moment, tension, thickness, layer)
         if steel.value > 1e-3 * check.steel_min.value:
-            found.append(check)
-    return found
+            checks.append(check)
+    return checks

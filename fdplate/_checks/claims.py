@@ -1,14 +1,14 @@
 """The parts of a slab that punching has claimed, and that short sections in one-way shear therefore leave out."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
-from shapely import affinity
+from shapely import Geometry, affinity
 
 from fdplate._checks.punching_trials import Trial
 from fdplate._codes.perimeters import BESIDE_A_BEAM
-from fdplate._design_values.controls import Controls
+from fdplate._design_values.controls import ControlPerimeters
 from fdplate._model import reinforcement
 
 # A force claims the slab out to where its own shear has fallen to this share of the least one-way resistance. So a
@@ -23,33 +23,35 @@ class Claim(NamedTuple):
     claims all within its perimeter.
     """
 
-    area: Any
-    surroundings: Any
+    area: Geometry
+    surroundings: Geometry
     numbers: list[int]
     sense: float
     heavy: bool
 
 
-def of(controls: Controls, tried: list[Trial]) -> list[Claim]:
+def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
     """The claim of the shortest perimeter at each place.
 
     Its area ends at that perimeter, unless the code's one-way strength is for a whole width. Sections across the bay
     then take the place of short ones in all the surroundings.
     """
-    own, paper, forces, found = reinforcement.required(controls.plan.model), controls.paper, controls.forces, []
+    concrete, paper, forces, claims = reinforcement.required(controls.plan.model), controls.paper, controls.forces, []
     shears: dict[int, float] = {}
     for trial in (each for each in tried if math.isfinite(each.check.shear.value)):
         shears[id(trial.control)] = max(shears.get(id(trial.control), 0.0), abs(trial.check.shear.value))
-    for control in controls.found:
+    for control in controls.shortest:
         depth, length = paper.depth(control.thickness), control.loop.length
         if control.kind == BESIDE_A_BEAM and id(control) not in shears:
             # Its beams carry it, so it claims only the depth round its faces that any support does.
             if not controls.posts(control.numbers)[0].loads:
                 near_faces = control.loaded.buffer(0.9 * depth)
-                found.append(Claim(near_faces, near_faces, control.numbers, 1.0, heavy=False))
+                claims.append(Claim(near_faces, near_faces, control.numbers, 1.0, heavy=False))
             continue
-        rho = own.least(control.thickness, "top", None) / depth
-        resistance = own.in_model_units(own.code.one_way_resistance(own.materials, depth * own.mm, rho), 1, -2)
+        rho = concrete.least(control.thickness, "top", None) / depth
+        resistance = concrete.in_model_units(
+            concrete.code.one_way_resistance(concrete.materials, depth * concrete.mm, rho), 1, -2
+        )
         faded = _FADED * resistance * depth * length
         by_shear = shears.get(id(control), 0.0) / faded
         by_force = forces.sizes[control.numbers].sum() / faded if control.numbers else by_shear
@@ -58,7 +60,7 @@ def of(controls: Controls, tried: list[Trial]) -> list[Claim]:
         within = control.loop.slab.buffer(2000 * paper.hair, join_style="mitre")
         scaled = affinity.scale(within, scale, scale, origin=control.loaded.centroid) if scale else shapely.Polygon()
         surroundings = scaled.union(within) if scale > 1 else scaled
-        area = surroundings if own.code.WHOLE_WIDTH or scale < 1 else within
+        area = surroundings if concrete.code.WHOLE_WIDTH or scale < 1 else within
         sense = forces.senses[control.numbers[0]] if control.numbers else 1.0
-        found.append(Claim(area, surroundings, control.numbers, sense, scale >= 1))
-    return found
+        claims.append(Claim(area, surroundings, control.numbers, sense, scale >= 1))
+    return claims

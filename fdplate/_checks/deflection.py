@@ -1,12 +1,13 @@
 """The checks of deflection: cracked and in the long term, or elastic with a multiplier that is given."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array
+from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
 from fdplate._checks import rows
@@ -14,6 +15,7 @@ from fdplate._checks.rows import DEFLECTION, PASSES, Check
 from fdplate._cracking.deflections import NAMES, Cracked
 from fdplate._design_values import beam_spans, deflections, envelopes, spans
 from fdplate._design_values.beam_rows import BeamSections
+from fdplate._design_values.bounds import Bounds
 from fdplate._design_values.deflections import Source
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.rows import LENGTH, NUMBER, Action, Row, action
@@ -23,6 +25,7 @@ from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
 from fdplate._model.model import Model
 from fdplate._readings.answer import Answer
+from fdplate._types import Complexes
 
 PLACES = {"total": "total", "after_finishes": "after finishes", "live": "live"}
 _NEEDS_ACTIONS = "only [actions] can say which loads are permanent. Give those"
@@ -35,29 +38,29 @@ class _Part(NamedTuple):
 
     row: Row
     span: float
-    shape: Any
+    shape: Geometry
 
 
 class _Largest(NamedTuple):
     """For some parts: the `places` x + iy of their largest deflections, and what reads any source's bounds there."""
 
-    places: Any
-    read: Any
+    places: Complexes
+    read: Callable[[Source], Bounds]
 
 
 def limits(model: Model) -> dict[str, tuple[float, str]]:
     """For each deflection that has a limit: the span over it, and the clause. A bridge has no finishes."""
-    own, found = reinforcement.required(model), {}
-    given = {"total": own.design.deflection_limit, "after_finishes": own.design.finishes_limit}
-    if model._is_deck and own.design.finishes_limit is None:
+    concrete, by_name = reinforcement.required(model), {}
+    given = {"total": concrete.design.deflection_limit, "after_finishes": concrete.design.finishes_limit}
+    if model._is_deck and concrete.design.finishes_limit is None:
         given["after_finishes"] = False
     for name in NAMES:
-        typed, usual = given.get(name), own.service.LIMITS[name]
+        typed, usual = given.get(name), concrete.service.LIMITS[name]
         if typed and typed is not True:
-            found[name] = typed, "as given"
+            by_name[name] = typed, "as given"
         elif usual and typed is not False:
-            found[name] = usual, own.service.CLAUSES[name]
-    return found
+            by_name[name] = usual, concrete.service.CLAUSES[name]
+    return by_name
 
 
 def why_not_cracked(answer: Answer) -> str | None:
@@ -78,7 +81,7 @@ def require_cracks(answer: Answer) -> None:
 
 def cracked(set_out: SettingOut, answer: Answer, analysis: Cracked) -> list[Check]:
     """For each bay and each span of a beam, a check of every deflection that has a limit."""
-    model, found = answer.model, []
+    model, checks = answer.model, []
     bays, of_beams = spans.of(set_out), list(_spans_of_beams(set_out))
     parts = [_Part(Row("", bay.name, "", None, {}), bay.span, bay.slab) for bay in bays]
     parts += [part for part, _ in of_beams]
@@ -100,19 +103,19 @@ def cracked(set_out: SettingOut, answer: Answer, analysis: Cracked) -> list[Chec
             )
             if name != "total" and not model.actions and check.verdict != PASSES:
                 check = rows.unchecked(replace(row, values=values), DEFLECTION, _NEEDS_ACTIONS, _shape=part.shape)
-            found.append(rows.given_up(check))
-    return found
+            checks.append(rows.given_up(check))
+    return checks
 
 
 def _causes(answer: Answer, analysis: Cracked, name: str) -> dict[str, Source]:
     """The total deflection after each of its causes in turn. Creep is what it would add without cracks."""
     group = envelopes.of(answer.under(), answer.model._combined.crack_widths)
-    found: dict[str, Source] = {"elastic": partial(deflections.elastic, group, errors=False)}
+    causes: dict[str, Source] = {"elastic": partial(deflections.elastic, group, errors=False)}
     if reinforcement.required(answer.model).service.SOFTENS:
-        found["creep"] = partial(deflections.elastic, group, errors=False, factor=1 + analysis.creep)
-    found["cracking"] = analysis.before_last_cause(answer.face).bounds
-    last = "shrinkage" if "creep" in found else "creep"
-    return found | {last: analysis.deflection("total", answer.face).bounds}
+        causes["creep"] = partial(deflections.elastic, group, errors=False, factor=1 + analysis.creep)
+    causes["cracking"] = analysis.before_last_cause(answer.face).bounds
+    last = "shrinkage" if "creep" in causes else "creep"
+    return causes | {last: analysis.deflection("total", answer.face).bounds}
 
 
 def _read(largest: list[_Largest], source: Source, causes: dict[str, Source]) -> Iterator[tuple[complex, Action, Any]]:
@@ -120,15 +123,18 @@ def _read(largest: list[_Largest], source: Source, causes: dict[str, Source]) ->
     for places, read in largest:
         worst, stages = read(source), [read(cause) for cause in causes.values()]
         for k, place in enumerate(places):
-            own = worst.pick(k)
-            bound = "max" if own.max >= -own.min else "min"
+            of_part = worst.pick(k)
+            bound = "max" if of_part.max >= -of_part.min else "min"
             added = np.diff([getattr(stage, bound)[k] for stage in stages], prepend=0.0)
-            values = {name: Action(float(each), _dimension=LENGTH) for name, each in zip(causes, added, strict=True)}
-            yield place, action(own, bound, LENGTH), values
+            values = {
+                name: Action(float(amount), _dimension=LENGTH) for name, amount in zip(causes, added, strict=True)
+            }
+            yield place, action(of_part, bound, LENGTH), values
 
 
-def _in_bays(set_out: SettingOut, bays: list[spans.Bay], source: Source) -> _Largest:
-    measure = deflections.Measure(set_out, bays, from_root=True, from_supports=True)
+def _in_bays(set_out: SettingOut, bays: list[spans.SlabBay], source: Source) -> _Largest:
+    """The largest deflection of each bay, measured from its supports."""
+    measure = deflections.BayDeflections(set_out, bays, from_root=True, from_supports=True)
     places = measure.places_of_largest(source)
     return _Largest(places, lambda other: measure.bounds(other, places[:, None]).pick((slice(None), 0)))
 
@@ -148,6 +154,7 @@ def _spans_of_beams(set_out: SettingOut) -> Iterator[tuple[_Part, tuple[Any, Any
 
 
 def _along_beams(lines: list[tuple[Any, Any]], source: Source) -> _Largest:
+    """The largest deflection of each span of a beam, measured from the line between its ends."""
     places, blocks = np.concatenate([points for points, _ in lines]), []
     for _, ends in lines:
         blocks.append(np.eye(_POINTS))
@@ -159,34 +166,45 @@ def _along_beams(lines: list[tuple[Any, Any]], source: Source) -> _Largest:
 
 
 def elastic(set_out: SettingOut, group: Loadings, bays: list[Row], reason: str | None) -> list[Check]:
-    """Those of the bays, and of the spans of beams that have no slab. With a `reason`, there is no multiplier."""
+    """The checks of the elastic deflection of the bays, and of the spans of beams that have no slab. With a `reason`,
+    there is no multiplier.
+    """
     plan, paper = set_out.plan, set_out.paper
-    shapes, found = {bay.name: bay.slab for bay in spans.of(set_out)}, []
+    shapes, checks = {bay.name: bay.slab for bay in spans.of(set_out)}, []
     for row in bays:
-        own = row.values.get("from_root", row.deflection)
-        found.append(replace(_times(plan.model, row, own, row.span.value, reason), _shape=shapes[row.member]))
+        deflection = row.values.get("from_root", row.deflection)
+        checks.append(
+            replace(_times_multiplier(plan.model, row, deflection, row.span.value, reason), _shape=shapes[row.member])
+        )
     for index, path in enumerate(plan.beam_paths):
         if plan.sections and paper.line(path).difference(paper.slab.buffer(2000 * paper.hair)).length < paper.depth():
             continue
-        for span, *_, (own, at) in BeamSections(set_out, [group], index).spans(group):
+        for span, *_, (deflection, at) in BeamSections(set_out, [group], index).spans(group):
             row = Row(group.group, name_of(plan.model, index), span.name, at, {})
-            found.append(_times(plan.model, row, own, float(np.ptp(span.centres)) * path.per_station, reason))
-    return found
+            checks.append(
+                _times_multiplier(plan.model, row, deflection, float(np.ptp(span.centres)) * path.per_station, reason)
+            )
+    return checks
 
 
-def _times(model: Model, row: Row, elastic: Action, span: float, reason: str | None) -> Check:
-    """The limit is for the long term. Without a multiplier for that, an elastic deflection can only show a failure."""
-    own, row = reinforcement.required(model), replace(row, values={})
-    multiplier, allowed = own.design.long_term, span / (own.design.deflection_limit or own.code.DEFLECTION_LIMIT)
-    clause = "as given" if own.design.deflection_limit else own.code.CLAUSES["deflection"]
+def _times_multiplier(model: Model, row: Row, elastic: Action, span: float, reason: str | None) -> Check:
+    """The check of an elastic deflection times the multiplier for the long term. Without a multiplier, it can only show
+    a failure.
+    """
+    concrete, row = reinforcement.required(model), replace(row, values={})
+    multiplier, allowed = (
+        concrete.design.long_term,
+        span / (concrete.design.deflection_limit or concrete.code.DEFLECTION_LIMIT),
+    )
+    clause = "as given" if concrete.design.deflection_limit else concrete.code.CLAUSES["deflection"]
     values = {"span": Action(span), "elastic": elastic, "limit": Action(allowed, _dimension=LENGTH)}
     if multiplier:
         values["multiplier"] = Action(multiplier, _dimension=NUMBER)
         values["deflection"] = elastic._per(1 / multiplier, LENGTH)
         row = replace(row, note="the elastic deflection times long_term")
-    found = rows.checked(row, DEFLECTION, clause, rows.ratio(values.get("deflection", elastic), allowed), values)
+    check = rows.checked(row, DEFLECTION, clause, rows.ratio(values.get("deflection", elastic), allowed), values)
     if multiplier:
-        return found
-    if found.verdict == rows.FAILS:
-        return rows.noted(found, "even before creep and cracking")
+        return check
+    if check.verdict == rows.FAILS:
+        return rows.noted(check, "even before creep and cracking")
     return rows.unchecked(replace(row, values=values), DEFLECTION, reason or "", clause=clause)

@@ -18,7 +18,9 @@ def checks(subject: Answers, ultimate: Loadings) -> list[Check]:
         return []
     relief = subject.typed._combined.relief
     lasting = [
-        case for case in loads if all(each.factors[case] > relief(each.name).get(case, 0.0) for each in ultimate.chosen)
+        case
+        for case in loads
+        if all(answer.factors[case] > relief(answer.name).get(case, 0.0) for answer in ultimate.chosen)
     ]
     weight = ON_WEIGHT * sum(max(loads[case], 0.0) for case in lasting)
     uplift, governing = max(

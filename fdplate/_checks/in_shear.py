@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from fdplate._bars.lattice import Lattice
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._checks.rows import BEAM_BENDING, Check
-from fdplate._design_values.paper import as_points, places_in
+from fdplate._design_values.paper import places_in
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._readings.steel import Layer
 from fdplate._types import Bools, Complexes, Floats, Numbers
@@ -20,7 +21,7 @@ _FEW_MORE, _MANY_MORE = 1.4, 4.0
 class ShearSteel:
     """The steel of a `layout` at any points x + iy, with that of band beams, which their checks have found."""
 
-    def __init__(self, lattice: Lattice, layout: Layout, of_beams: list[Check]) -> None:
+    def __init__(self, lattice: Lattice, layout: BarLayout, of_beams: list[Check]) -> None:
         self._lattice, self._layout, paper = lattice, layout, lattice.paper
         bodies = {bearer.name: bearer for bearer in paper.bearers if not bearer.wall}
         self._in_beams: list[tuple[Layer, Any, float]] = []
@@ -28,24 +29,25 @@ class ShearSteel:
             beam, ends = bodies[check.member], places_in(check._shape)
             way = (ends[-1] - ends[0]) / paper.bars
             assert check.at
-            near = as_points(complex(*check.at)).buffer(check._shape.length / 4)
+            near = as_shapely_points(complex(*check.at)).buffer(check._shape.length / 4)
             layer = Layer(check._part, int(abs(way.imag) > abs(way.real)))
             self._in_beams.append((layer, beam.body.intersection(near), check.steel.value / beam.width))
 
-    def at(self, layer: Layer, places: Any) -> Floats:
-        """The steel per width."""
+    def at(self, layer: Layer, places: Complexes) -> Floats:
+        """The steel per width of a layer at some places."""
         steel = self._layout.provided(layer, self._lattice.onto_slab(places)).steel
-        for own, area, in_beam in self._in_beams:
-            if own == layer:
+        for layer_of_beam, area, in_beam in self._in_beams:
+            if layer_of_beam == layer:
                 steel = np.maximum(steel, in_beam * shapely.contains_xy(area, places.real, places.imag))
         return steel
 
     def lost_depth(self, layer: Layer, places: Complexes) -> Floats:
+        """How much less the effective depth is than the model's, where larger bars were chosen."""
         return self._layout.lost_depth(layer, self._lattice.onto_slab(places))
 
 
 def sparing_factor(
-    own: Reinforcement, depth: Numbers, rho: Numbers, lacking: Numbers, takes_links: bool | Bools
+    concrete: Reinforcement, depth: Numbers, rho: Numbers, lacking: Numbers, takes_links: bool | Bools
 ) -> Floats:
     """How many times their ratio `rho` some sections need, whose concrete is `lacking` so many MPa.
 
@@ -53,7 +55,7 @@ def sparing_factor(
     `depth` is in millimetres.
     """
     factors = np.append(np.linspace(0.5, 1.0, 11)[:-1], np.geomspace(1.0, _MANY_MORE, 72))[:, None]
-    resistance = own.code.one_way_resistance
-    gains = resistance(own.materials, depth, factors * rho) - resistance(own.materials, depth, rho)
+    resistance = concrete.code.one_way_resistance
+    gains = resistance(concrete.materials, depth, factors * rho) - resistance(concrete.materials, depth, rho)
     is_enough = (gains >= lacking) & (factors <= np.where(takes_links, _FEW_MORE, _MANY_MORE))
     return np.asarray(factors[is_enough.argmax(axis=0), 0] * (is_enough.any(axis=0) & ~is_enough[0]))

@@ -5,16 +5,17 @@ count only in part, since it goes straight into the support.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from fdplate._checks.tracks import SECTION, Track
 from fdplate._design_values import columns
-from fdplate._design_values.controls import Controls
-from fdplate._design_values.paper import as_points, places_in
+from fdplate._design_values.controls import ControlPerimeters
+from fdplate._design_values.paper import places_in
 from fdplate._equations.line_loads import amount_at
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._model import reinforcement
 from fdplate._model.fields import both
 from fdplate._readings.answer import Answer
@@ -27,7 +28,7 @@ _EACH_WAY, _TO_A_DEPTH = 8, 6
 class _Parts(NamedTuple):
     """Small parts of the forces, at `places` x + iy. Each has a `share` of its `source`, and about a `size`."""
 
-    places: Any
+    places: Complexes
     shares: Floats
     sizes: Floats
     sources: Ints
@@ -47,11 +48,13 @@ class Near(NamedTuple):
 
 
 class NearLoads:
-    """The sources are the posts, and then the line loads that are not concentrated."""
+    """The loads that may stand near a support. Their sources are the concentrated forces, and then the line loads that
+    are not concentrated.
+    """
 
-    def __init__(self, controls: Controls) -> None:
+    def __init__(self, controls: ControlPerimeters) -> None:
         self._controls, self._set_out, self._paper = controls, controls.set_out, controls.paper
-        self._own, loads = reinforcement.required(controls.plan.model), controls.plan.model.loads
+        self._concrete, loads = reinforcement.required(controls.plan.model), controls.plan.model.loads
         in_posts = {index for post in self._set_out.column_loads for index in post.loads}
         self._lines = [load for index, load in enumerate(loads) if load.type == "line" and index not in in_posts]
         self._posts = len(self._set_out.posts)
@@ -63,28 +66,30 @@ class NearLoads:
         # What stands on a wall or a beam goes straight into that.
         on_slab = ~shapely.intersects_xy(self._paper.bodies, joined.places.real, joined.places.imag)
         self._parts = _Parts(*(each[on_slab] for each in joined))
-        self._tree = shapely.STRtree(as_points(self._parts.places))
+        self._tree = shapely.STRtree(as_shapely_points(self._parts.places))
 
     def _of_post(self, number: int) -> _Parts:
+        """The parts of a concentrated force, spread over its footprint."""
         shape, steps = self._set_out.shapes[number], (np.arange(_EACH_WAY) + 0.5) / _EACH_WAY
         corners = np.resize(places_in(shape.oriented_envelope), 4)
         along, across = corners[1] - corners[0], corners[2] - corners[1] if shape.area else 0j
         places = np.ravel(corners[0] + along * steps[:, None] + across * steps)
         if self._set_out.posts[number].bears_on and not self._set_out.posts[number].loads:
             places = places[:0]
-        places = places[shapely.dwithin(shape, as_points(places), self._paper.hair)]
+        places = places[shapely.dwithin(shape, as_shapely_points(places), self._paper.hair)]
         size, ones = max(abs(along), abs(across), self._paper.depth() / 10) / _EACH_WAY, np.ones(len(places))
         return _Parts(places, ones / max(len(places), 1), size * ones, np.full(len(places), number))
 
     def _of_line(self, number: int) -> list[_Parts]:
-        plan, load, found = self._paper.plan, self._lines[number], []
+        """The parts of a line load, for each path that it runs along."""
+        plan, load, parts = self._paper.plan, self._lines[number], []
         for path in plan.outer_edges() if load.along else [plan.as_typed(load)]:
             length = self._paper.line(path).length
             count = math.ceil(_TO_A_DEPTH * length / self._paper.depth())
             on_plan, sizes = path.point((np.arange(count) + 0.5) / count), np.full(count, length / count)
             amounts = both(load.p)[0] if load.along else amount_at(load, path, on_plan)
-            found.append(_Parts(on_plan, amounts * sizes, sizes, np.full(count, self._posts + number)))
-        return found
+            parts.append(_Parts(on_plan, amounts * sizes, sizes, np.full(count, self._posts + number)))
+        return parts
 
     def forces(self, answer: Answer) -> tuple[Floats, Floats]:
         """[..., source]: the downward force of each post and the factor on each line load, with their errors."""
@@ -100,7 +105,7 @@ class NearLoads:
         counts = self._set_out.upwards < 0
         if number is not None:
             lighter = (forces.senses != track.support.sense) & (forces.sizes <= forces.sizes[number])
-            counts = lighter & (counts | self._own.code.NEAR_PILES_COUNT)
+            counts = lighter & (counts | self._concrete.code.NEAR_PILES_COUNT)
         return np.append(counts, np.ones(len(self._lines), dtype=bool))
 
     def along(self, track: Track, depth: float) -> Near | None:
@@ -109,7 +114,7 @@ class NearLoads:
             return None
         chosen = self._tree.query(track.line, "dwithin", 2 * depth + self._parts.sizes.max(initial=0.0) * _EACH_WAY)
         parts = _Parts(*(part[chosen[self._opposing(track)[self._parts.sources[chosen]]]] for part in self._parts))
-        stations = shapely.line_locate_point(track.line, as_points(parts.places))
+        stations = shapely.line_locate_point(track.line, as_shapely_points(parts.places))
         feet, ahead = (
             places_in(shapely.line_interpolate_point(track.line, np.clip(stations + more, 0, None)))
             for more in (-1e-3 * depth, 1e-3 * depth)
@@ -124,7 +129,7 @@ class NearLoads:
         # The code measures to the near face of a post.
         nearest, is_post = np.full(self.count, np.inf), parts.sources < self._posts
         np.minimum.at(nearest, parts.sources, np.maximum(clear - parts.sizes / 2, 0.0))
-        allowed = 1 - self._own.code.near_support(np.where(is_post, nearest[parts.sources], clear) / depth)
+        allowed = 1 - self._concrete.code.near_support(np.where(is_post, nearest[parts.sources], clear) / depth)
         allowed *= self._carried(track, parts.places, away, clear, is_post, depth) if allowed.any() else 0.0
         behind = np.clip((track.support.distance - clear) / (1e-3 * depth) + 0.5, 0, 1)
         shares = track.support.sense * parts.shares
@@ -141,8 +146,8 @@ class NearLoads:
         assert track.support
         forces, length = self._controls.forces, self._paper.slab.length
         peers = [k for k in range(self._posts) if forces.senses[k] == track.support.sense and k != track.support.number]
-        rays = shapely.shortest_line(as_points(places), as_points(places + length * away))
-        to_wall = shapely.distance(as_points(places), shapely.intersection(rays, self._paper.bodies))
+        rays = shapely.shortest_line(as_shapely_points(places), as_shapely_points(places + length * away))
+        to_wall = shapely.distance(as_shapely_points(places), shapely.intersection(rays, self._paper.bodies))
         beyond = np.nan_to_num(to_wall, nan=1e6 * length)
         for k in peers:
             corners = (places_in(self._set_out.shapes[k]) - places[:, None]) / away[:, None]

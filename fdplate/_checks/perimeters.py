@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from fdplate._codes.perimeters import Perimeter
-from fdplate._design_values.controls import DROP_PANEL, Control, Controls
+from fdplate._design_values.controls import DROP_PANEL, ControlPerimeter, ControlPerimeters
 from fdplate._design_values.paper import places_in
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._types import Complexes
@@ -17,7 +17,7 @@ from fdplate._types import Complexes
 _PIECE = 1 / 400
 
 
-def axis_of(controls: Controls, control: Control) -> complex:
+def axis_of(controls: ControlPerimeters, control: ControlPerimeter) -> complex:
     """The direction of a member's own x, from that of the plan."""
     if len(control.numbers) == 1 and control.remark != DROP_PANEL:
         footprint = controls.posts(control.numbers)[0].footprint
@@ -26,13 +26,14 @@ def axis_of(controls: Controls, control: Control) -> complex:
     return controls.paper.bars
 
 
-def of(own: Reinforcement, controls: Controls, control: Control, depth: float) -> Perimeter:
+def of(concrete: Reinforcement, controls: ControlPerimeters, control: ControlPerimeter, depth: float) -> Perimeter:
+    """A control perimeter in the code's form, for an effective `depth`."""
     paper, axis, posts = controls.paper, axis_of(controls, control), controls.posts(control.numbers)
     centre, loop = complex(*control.at), control.loop
     turn = axis * paper.plan.axes.direction(complex(*control.at))
 
     def local(places: complex | Complexes) -> Any:
-        return (places - centre) / turn * own.mm
+        return (places - centre) / turn * concrete.mm
 
     lines = [
         (local(places_in(line.segmentize(_PIECE * loop.length))), share)
@@ -42,7 +43,7 @@ def of(own: Reinforcement, controls: Controls, control: Control, depth: float) -
     ]
     starts, ends = (np.concatenate([places[part] for places, _ in lines]) for part in (np.s_[:-1], np.s_[1:]))
     lengths = np.concatenate([share * np.abs(np.diff(places)) for places, share in lines])
-    starts, ends, lengths = (each[lengths > 1e-9] for each in (starts, ends, lengths))
+    starts, ends, lengths = (array[lengths > 1e-9] for array in (starts, ends, lengths))
     is_round = len(posts) == 1 and bool(posts[0].footprint.diameter) and control.remark != DROP_PANEL
     given = [getattr(post.footprint, "beta", None) or 0.0 for post in posts]
     # A load along a line has a face on each side.
@@ -55,23 +56,23 @@ def of(own: Reinforcement, controls: Controls, control: Control, depth: float) -
     return Perimeter(
         starts,
         ends,
-        lengths * loop.length * own.mm / lengths.sum(),
-        depth * own.mm,
-        control.distance * own.mm,
+        lengths * loop.length * concrete.mm / lengths.sum(),
+        depth * concrete.mm,
+        control.distance * concrete.mm,
         control.kind,
         local(outline if len(outline) else np.array([centre])),
         is_round,
         tuple(normal / turn for normal in control.edges),
         complex(local(places_in(loop.slab.centroid)[0])) if is_spread else 0j,
-        own.mm * loop.slab.buffer(-10 * paper.hair).intersection(rim).length,
-        own.mm * overhang,
+        concrete.mm * loop.slab.buffer(-10 * paper.hair).intersection(rim).length,
+        concrete.mm * overhang,
         max(given) if given and all(given) else None,
         control.across,
         is_opposed(controls, control),
     )
 
 
-def is_opposed(controls: Controls, control: Control) -> bool:
+def is_opposed(controls: ControlPerimeters, control: ControlPerimeter) -> bool:
     """Whether a perimeter takes in heavy forces that oppose its member's."""
     forces, numbers = controls.forces, control.numbers
     opposing = [k for k in forces.near(control.loop.slab) if numbers and forces.senses[k] != forces.senses[numbers[0]]]

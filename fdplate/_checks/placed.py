@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._bars.demand import Need, Section
-from fdplate._bars.layout import Layout
+from fdplate._bars.demand import Need, SectionDemand
+from fdplate._bars.layout import BarLayout
 from fdplate._checks import rows
 from fdplate._checks.rows import BENDING, FAILS, Check
 from fdplate._design_values.paper import as_line, places_in
@@ -25,11 +25,11 @@ _POINTS_TO_A_CELL = 4
 _TOO_FEW = {True: "no bars that fit are enough", False: "the bars are too few"}
 
 
-def sections_of(need: Need, check: Check) -> list[Section]:
+def sections_of(need: Need, check: Check) -> list[SectionDemand]:
     """What a check in bending asks of each layer that it counts on, with its error."""
     lattice, steel = need.lattice, check.steel
     assert check.at
-    found = []
+    demands = []
     for layer in check._layers:
         at, line = complex(*check.at), check._shape
         if line is None and "width" in check.values:
@@ -44,39 +44,40 @@ def sections_of(need: Need, check: Check) -> list[Section]:
             ]
         if len(places):
             # An error as large as the value is no estimate, and such a check is refined or not made.
-            found.append(Section(layer, places, steel.value + min(steel.error, max(steel.value, 0.0))))
-    return found
+            demands.append(SectionDemand(layer, places, steel.value + min(steel.error, max(steel.value, 0.0))))
+    return demands
 
 
-def against(need: Need, layout: Layout, check: Check) -> Check:
+def against(need: Need, layout: BarLayout, check: Check) -> Check:
     """A check in bending with the steel that is `provided`. If that is typed or short, it has its utilisation too."""
-    lattice, own, given = need.lattice, reinforcement.required(layout.plan.model), []
+    lattice, concrete, given = need.lattice, reinforcement.required(layout.plan.model), []
     for layer, places, _ in sections_of(need, check):
         on_slab = lattice.onto_slab(places)
         given.append(float(layout.steel_at(layer, on_slab, lattice.thickness[lattice.nearest(on_slab)]).mean()))
     if not given:
         return check
     provided, least = min(given), check.steel_min.value
-    found = replace(check, values={**check.values, "provided": Action(provided, _dimension=STEEL)})
-    if check.steel.value < _IN_TENSION * least or (own.design.add_bars and provided >= check.steel.value):
-        return found
+    with_steel = replace(check, values={**check.values, "provided": Action(provided, _dimension=STEEL)})
+    if check.steel.value < _IN_TENSION * least or (concrete.design.add_bars and provided >= check.steel.value):
+        return with_steel
     used = rows.ratio(check.steel, max(provided, _NO_BARS * least))
     if used.value <= check.utilisation.value:
-        return found
-    row = replace(found, note=found.note.replace(rows.UNRESOLVED, "").strip("; "))
-    found = rows.checked(row, BENDING, check.clause, used, {}, _shape=check._shape, _layers=check._layers)
-    return rows.noted(found, _TOO_FEW[own.design.add_bars]) if found.verdict == FAILS else found
+        return with_steel
+    row = replace(with_steel, note=with_steel.note.replace(rows.UNRESOLVED, "").strip("; "))
+    with_steel = rows.checked(row, BENDING, check.clause, used, {}, _shape=check._shape, _layers=check._layers)
+    return rows.noted(with_steel, _TOO_FEW[concrete.design.add_bars]) if with_steel.verdict == FAILS else with_steel
 
 
-def everywhere(need: Need, layout: Layout) -> list[Check]:
+def everywhere(need: Need, layout: BarLayout) -> list[Check]:
     """For each layer, the point whose bars work hardest. Bars that were chosen get a row only if they fall short."""
-    found = [_worst_point(need, layout, layer) for layer in LAYERS]
+    worst = [_worst_point(need, layout, layer) for layer in LAYERS]
     are_chosen = reinforcement.required(layout.plan.model).design.add_bars
-    return [check for check in found if check and not (are_chosen and check.verdict == rows.PASSES)]
+    return [check for check in worst if check and not (are_chosen and check.verdict == rows.PASSES)]
 
 
-def _worst_point(need: Need, layout: Layout, layer: Layer) -> Check | None:
-    lattice, own = need.lattice, reinforcement.required(layout.plan.model)
+def _worst_point(need: Need, layout: BarLayout, layer: Layer) -> Check | None:
+    """The check at the point where the bars of a layer work hardest, or None if the layer is nowhere in tension."""
+    lattice, concrete = need.lattice, reinforcement.required(layout.plan.model)
     thickness, least = lattice.thickness[lattice.counted], need.least[layer][lattice.counted]
     needed, error, governing = (mean[lattice.counted] for mean in need.means[layer])
     in_tension = needed - error > _IN_TENSION * least
@@ -84,7 +85,10 @@ def _worst_point(need: Need, layout: Layout, layer: Layer) -> Check | None:
         return None
     provided = np.maximum(layout.steel_at(layer, lattice.spots, thickness), _NO_BARS * least)
     count = layout.provided(layer, lattice.spots).number
-    widest: Any = [own.code.widest_spacing(thickness * own.mm, at_peak=each) / own.mm for each in (True, False)]
+    widest: Any = [
+        concrete.code.widest_spacing(thickness * concrete.mm, at_peak=at_peak) / concrete.mm
+        for at_peak in (True, False)
+    ]
     widest = np.where(needed > least, *widest)
     # A spacing that is allowed says nothing of how hard the bars work.
     by_spacing = np.divide(1, count * widest, out=np.zeros(len(count)), where=count > 0)
@@ -104,10 +108,10 @@ def _worst_point(need: Need, layout: Layout, layer: Layer) -> Check | None:
     place = f"{layer.face} bars along {'xy'[layer.axis]}, as placed"
     row = Row(need.group.group, "slab", place, as_point(lattice.spots[k]), values)
     used = Action(float(value[k]), float(upper[k] - value[k]), governing[k], NUMBER)
-    clause = own.code.CLAUSES["bending" if needed[k] > least[k] else "least"]
+    clause = concrete.code.CLAUSES["bending" if needed[k] > least[k] else "least"]
     check = rows.checked(row, BENDING, clause, used, {})
     if check.verdict != FAILS:
         return check
     return rows.noted(
-        check, "the bars lie too far apart" if by_spacing[k] == value[k] else _TOO_FEW[own.design.add_bars]
+        check, "the bars lie too far apart" if by_spacing[k] == value[k] else _TOO_FEW[concrete.design.add_bars]
     )

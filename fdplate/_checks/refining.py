@@ -20,25 +20,31 @@ Stage = Callable[[Loadings], list[Check]]
 
 
 def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check]]]) -> list[Check]:
-    """The checks of some stages. Each comes with those that it made for the `group`, and can make them again."""
-    found = [checks for _, checks in stages]
+    """The checks of some stages, made again on finer grids while they are in doubt. Each stage comes with the checks
+    that it made for the `group`.
+    """
+    by_stage = [checks for _, checks in stages]
     rounds = _MOST_ROUNDS
     if group.moves:
-        has_failed = any(check.verdict == rows.FAILS for checks in found for check in checks)
+        has_failed = any(check.verdict == rows.FAILS for checks in by_stage for check in checks)
         rounds = 0 if has_failed else _MOST_ROUNDS_IF_MOVING
     for _ in range(rounds):
-        doubtful = {k: own for k, checks in enumerate(found) if (own := list(filter(rows.is_unresolved, checks)))}
-        finer = doubtful and _finer(paper, group, [check for own in doubtful.values() for check in own])
+        doubtful = {
+            k: of_stage for k, checks in enumerate(by_stage) if (of_stage := list(filter(rows.is_unresolved, checks)))
+        }
+        finer = doubtful and _finer(paper, group, [check for of_stage in doubtful.values() for check in of_stage])
         if not finer:
             break
         group = finer
         for k in doubtful:
-            found[k] = stages[k][0](group)
-    return [rows.given_up(check) for checks in found for check in checks]
+            by_stage[k] = stages[k][0](group)
+    return [rows.given_up(check) for checks in by_stage for check in checks]
 
 
 def _finer(paper: Paper, group: Loadings, doubtful: list[Check]) -> Loadings | None:
-    """The same loadings on a grid that is finer at the sections of some checks. One without needs it everywhere."""
+    """The same loadings on a grid that is finer at the sections of some checks. A check without a section needs it
+    finer everywhere.
+    """
     everywhere = not paper.plan.sections or any(check._section is None for check in doubtful)
     boxes = None if everywhere else [box for check in doubtful for box in _boxes(paper, check)]
     analysis = group.first.analysis.finer_in({group.first.face: boxes})

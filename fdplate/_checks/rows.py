@@ -26,7 +26,7 @@ from fdplate._readings.steel import Layer
 
 PASSES, NEEDS_LINKS, FAILS, NOT_CHECKED = "passes", "needs links", "fails", "not checked"
 ELSEWHERE = "checked elsewhere"
-# From the worst.
+# The verdicts, from the worst to the best.
 VERDICTS = (FAILS, NOT_CHECKED, NEEDS_LINKS, ELSEWHERE, PASSES)
 BENDING, PUNCHING, AT_THE_FACE, SHEAR = "bending", "punching", "punching at the face", "one-way shear"
 BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION = "beam bending", "beam shear", "beam torsion"
@@ -48,7 +48,7 @@ KINDS = (
     LOADING,
 )
 UNRESOLVED = "its error could change the verdict"
-# Of the numbers that a code gives back. Any other has none.
+# The dimensions of the numbers that a code gives back. Any other number has none.
 _DIMENSIONS: dict[str, Dimension] = {
     **dict.fromkeys(("perimeter", "reduced_perimeter", "outer_perimeter"), SIZE),
     **dict.fromkeys(("jc_x", "jc_y", "jc_xy"), INERTIA),
@@ -111,7 +111,7 @@ def is_unresolved(check: Check) -> bool:
 
 
 def gravity(check: Check) -> tuple[int, int, float]:
-    """Ranks rivals for one row, the one that could be worst highest."""
+    """The key that ranks rivals for one row. The check that could be worst ranks highest."""
     upper, lower = (-VERDICTS.index(outcome) for outcome in check._outcomes)
     return upper, lower, check.utilisation.value if math.isfinite(check.utilisation.value) else 0.0
 
@@ -136,17 +136,18 @@ def checked(
     """The check of a row, with `more` values. It is "not checked" where its error could change the verdict."""
     error = utilisation.error if math.isfinite(utilisation.error) else math.inf
     upper, lower = (verdict_at(utilisation.value + sign * error, most_with_links) for sign in (1, -1))
-    found = _as_check(row, check, {**more, "utilisation": utilisation})
+    result = _as_check(row, check, {**more, "utilisation": utilisation})
     if upper != lower:
-        found = replace(found, note=joined(row.note, UNRESOLVED))
+        result = replace(result, note=joined(row.note, UNRESOLVED))
     return replace(
-        found, clause=clause, verdict=upper if upper == lower else NOT_CHECKED, _outcomes=(upper, lower), **changes
+        result, clause=clause, verdict=upper if upper == lower else NOT_CHECKED, _outcomes=(upper, lower), **changes
     )
 
 
 def unchecked(row: Row, check: str, reason: str, **changes: Any) -> Check:
-    found = _as_check(row, check, {"utilisation": Action(math.nan, math.nan, None, NUMBER)})
-    return replace(found, note=reason, **changes)
+    """The row of a check that could not be made, with the `reason`."""
+    result = _as_check(row, check, {"utilisation": Action(math.nan, math.nan, None, NUMBER)})
+    return replace(result, note=reason, **changes)
 
 
 def _as_check(row: Row, check: str, more: Mapping[str, Action]) -> Check:
@@ -156,35 +157,39 @@ def _as_check(row: Row, check: str, more: Mapping[str, Action]) -> Check:
 
 
 def noted(check: Check, *notes: str) -> Check:
+    """A check with some more notes."""
     return replace(check, note=joined(check.note, *notes))
 
 
 def ratio(action: Action, limit: float) -> Action:
+    """The utilisation of a limit by an action, with its error."""
     return Action(float(abs(action.value) / limit), float(action.error / limit), action.governing, NUMBER)
 
 
 def joined(*notes: str) -> str:
+    """Some notes as one text, without those that are empty."""
     return "; ".join(filter(None, notes))
 
 
-def numbers_of(own: Reinforcement, numbers: Mapping[str, float]) -> dict[str, Action]:
+def numbers_of(concrete: Reinforcement, numbers: Mapping[str, float]) -> dict[str, Action]:
+    """The numbers that a code gave back, as values of a row in the model's units."""
     dimensions = {key: _DIMENSIONS.get(key, NUMBER) for key in numbers}
     return {
-        key: Action(float(own.in_model_units(numbers[key], *dimension[:2])), _dimension=dimension)
+        key: Action(float(concrete.in_model_units(numbers[key], *dimension[:2])), _dimension=dimension)
         for key, dimension in dimensions.items()
     }
 
 
-def in_shear(own: Reinforcement, row: Row, check: str, shear: Shear, doubt: float, governing: str | None) -> Check:
+def in_shear(concrete: Reinforcement, row: Row, check: str, shear: Shear, doubt: float, governing: str | None) -> Check:
     """The check of a shear stress whose error is `doubt`."""
     resistance = max(shear.resistance, _LEAST_RESISTANCE)
     stress = Action(
-        own.in_model_units(float(shear.stress), 1, -2), own.in_model_units(doubt, 1, -2), governing, STRENGTH
+        concrete.in_model_units(float(shear.stress), 1, -2), concrete.in_model_units(doubt, 1, -2), governing, STRENGTH
     )
-    values = numbers_of(own, shear.numbers) | {"stress": stress}
-    values["resistance"] = Action(own.in_model_units(resistance, 1, -2), _dimension=STRENGTH)
+    values = numbers_of(concrete, shear.numbers) | {"stress": stress}
+    values["resistance"] = Action(concrete.in_model_units(resistance, 1, -2), _dimension=STRENGTH)
     utilisation = ratio(stress, values["resistance"].value)
-    found = checked(row, check, shear.clause, utilisation, values, most_with_links=shear.limit / resistance)
-    if found.verdict == FAILS and shear.links:
-        return noted(found, "too much even with links" if shear.limit else "too thin for links")
-    return found
+    result = checked(row, check, shear.clause, utilisation, values, most_with_links=shear.limit / resistance)
+    if result.verdict == FAILS and shear.links:
+        return noted(result, "too much even with links" if shear.limit else "too thin for links")
+    return result

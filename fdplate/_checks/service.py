@@ -17,16 +17,16 @@ _NO_SERVICE = "there is no loading in service. Give [actions], or [design] servi
 
 
 def capacities(set_out: SettingOut, group: Loadings) -> list[Check]:
-    """A capacity is for compression, unless the support only pulls."""
-    found = []
+    """The checks of supports against their capacities. A capacity is for compression, unless the support only pulls."""
+    checks = []
     for post in (post for post in set_out.supports if post.footprint.capacity):
         support = post.footprint
         force = _pushes(set_out, group, post)["min" if support.tension_only else "max"]
         row = Row(group.group, post.name, post.kind, post.at, {"force": force})
         capacity = {"capacity": Action(support.capacity, _dimension=FORCE)}
         if support.tension_only or force.value > 0:
-            found.append(rows.checked(row, CAPACITY, "as given", rows.ratio(force, support.capacity), capacity))
-    return found
+            checks.append(rows.checked(row, CAPACITY, "as given", rows.ratio(force, support.capacity), capacity))
+    return checks
 
 
 def _pushes(set_out: SettingOut, group: Loadings, post: Post) -> dict[str, Action]:
@@ -38,37 +38,39 @@ def _pushes(set_out: SettingOut, group: Loadings, post: Post) -> dict[str, Actio
 
 def in_tension(set_out: SettingOut, group: Loadings) -> list[Check]:
     """A row for each pile or bearing that pulls, since no capacity covers that."""
-    found = []
+    checks = []
     for post in set_out.supports:
         support = post.footprint
         if (post in set_out.piles or support.capacity) and not (support.tension_only and support.capacity):
             least, most = _pushes(set_out, group, post).values()
             if least.value < -max(least.error, _NO_PULL * most.value):
                 row = Row(group.group, post.name, post.kind, post.at, {"force": least})
-                found.append(rows.unchecked(row, CAPACITY, "it is in tension"))
-    return found
+                checks.append(rows.unchecked(row, CAPACITY, "it is in tension"))
+    return checks
 
 
 def without_service(set_out: SettingOut) -> list[Check]:
-    """What needs a loading in service, if the model names none. A foundation need not have one."""
-    plan, found = set_out.plan, []
+    """A row "not checked" for all that needs a loading in service, if the model names none. A foundation need not have
+    one.
+    """
+    plan, checks = set_out.plan, []
     design = reinforcement.required(plan.model).design
     if any(post.footprint.capacity for post in set_out.supports):
-        found.append(rows.unchecked(Row("", "supports", "", None, {}), CAPACITY, _NO_SERVICE))
+        checks.append(rows.unchecked(Row("", "supports", "", None, {}), CAPACITY, _NO_SERVICE))
     on_piles = set_out.piles == set_out.supports and set_out.column_loads and not any(w.bears for w in plan.walls)
     is_suspended = not (plan.bedded or (on_piles and not plan.beam_paths) or any(w.joint for w in plan.walls))
     if is_suspended or design.deflection_limit or design.long_term:
         member = "slab" if plan.sections else "beams"
-        found.append(rows.unchecked(Row("", member, "", None, {}), DEFLECTION, _NO_SERVICE))
+        checks.append(rows.unchecked(Row("", member, "", None, {}), DEFLECTION, _NO_SERVICE))
     if plan.model.foundation and plan.model.foundation.capacity:
-        found.append(rows.unchecked(Row("", "foundation", "", None, {}), BEARING, _NO_SERVICE))
+        checks.append(rows.unchecked(Row("", "foundation", "", None, {}), BEARING, _NO_SERVICE))
     if liquids.head(plan.model) or design.crack_limit or design.tightness:
-        found.append(rows.unchecked(Row("", "slab", "", None, {}), CRACK_WIDTH, _NO_SERVICE))
-    return found
+        checks.append(rows.unchecked(Row("", "slab", "", None, {}), CRACK_WIDTH, _NO_SERVICE))
+    return checks
 
 
 def bearing(group: Loadings) -> list[Check]:
-    """The greatest pressure on the soil, if the model gives what that may take."""
+    """The check of the greatest pressure on the soil, if the model gives what that may take."""
     foundation = group.first.model.foundation
     if not (foundation and foundation.capacity and group.first.plan.bedded):
         return []

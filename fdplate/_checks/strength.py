@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 from fdplate._bars.choice import Chooser
 from fdplate._bars.cracks import CrackControl
-from fdplate._bars.demand import Demand, Need, Section
+from fdplate._bars.demand import Demand, Need, SectionDemand
 from fdplate._bars.in_beams import SpanBars
 from fdplate._bars.lattice import Lattice
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._checks import bands, beams, bending, claims, crack_widths, placed, punching, refining, service, wheels
 from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.punching_trials import Trial, trials
 from fdplate._checks.rows import PUNCHING, Check
 from fdplate._checks.shear import OneWayShear
 from fdplate._design_values import envelopes, strips, walls
-from fdplate._design_values.controls import Controls
+from fdplate._design_values.controls import ControlPerimeters
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.rows import Row
 from fdplate._design_values.tables import Tables
@@ -33,7 +33,7 @@ class Designed(NamedTuple):
 
     checks: list[Check]
     tables: Tables
-    layout: Layout | None
+    layout: BarLayout | None
     spans: list[SpanBars]
 
 
@@ -45,8 +45,8 @@ class _InBending(NamedTuple):
     others: list[Check]
 
 
-def design(controls: Controls, group: Loadings, tables: Tables) -> Designed:
-    """From the group's own design `tables`."""
+def design(controls: ControlPerimeters, group: Loadings, tables: Tables) -> Designed:
+    """The design of a face for strength, from the design `tables` of one group of loadings."""
     paper, set_out, name = controls.paper, controls.set_out, group.first.model._combined.crack_widths
     in_service = envelopes.of(group.first.under(), name) if name else None
     of_beams = beams.Beams(set_out, in_service)
@@ -55,21 +55,26 @@ def design(controls: Controls, group: Loadings, tables: Tables) -> Designed:
     if set_out.plan.sections:
         slab = _Slab(controls, group, tables, in_service, stages[0][1])
         layout, tables, stages = slab.layout, tables | {"strips": slab.strips}, [*slab.stages, *stages]
-    found = refining.resolved(paper, group, stages)
-    through_slab = [each for each in found if each.check == PUNCHING and "shear" in each.values]
-    punched = {name for each in through_slab for name in (each.member, *each.member.split(" + "))}
+    checks = refining.resolved(paper, group, stages)
+    through_slab = [check for check in checks if check.check == PUNCHING and "shear" in check.values]
+    punched = {name for check in through_slab for name in (check.member, *check.member.split(" + "))}
     tables = tables | {"punching": list[Row](through_slab)}
     tables["not_assessed"] = [row for row in tables["not_assessed"] if row.member not in punched]
-    return Designed(found + service.in_tension(set_out, group), tables, layout, of_beams.spans)
+    return Designed(checks + service.in_tension(set_out, group), tables, layout, of_beams.spans)
 
 
 class _Slab:
     """The `layout` of a slab, and its checks as `stages` that can be made again on a finer grid."""
 
     def __init__(
-        self, controls: Controls, group: Loadings, tables: Tables, in_service: Loadings | None, of_beams: list[Check]
+        self,
+        controls: ControlPerimeters,
+        group: Loadings,
+        tables: Tables,
+        in_service: Loadings | None,
+        of_beams: list[Check],
     ) -> None:
-        set_out, typed = controls.set_out, Layout.as_typed(controls.plan)
+        set_out, typed = controls.set_out, BarLayout.as_typed(controls.plan)
         self._controls, self._tables, self._of_beams = controls, tables, of_beams
         lattice = Lattice(controls.paper, group.first, set_out.shapes[: len(set_out.supports)])
         self._need = Need(lattice, group)
@@ -95,15 +100,17 @@ class _Slab:
             self.stages.append((partial(self._cracks_again, cracks), crack_widths.checks(cracks, self.layout)))
 
     def _steel(self) -> ShearSteel:
+        """The bars as they are now chosen, for shear to count on."""
         return ShearSteel(self._need.lattice, self.layout, self._of_beams)
 
     def _under_wheels(self, group: Loadings) -> list[Check]:
         return wheels.checks(self._controls.paper, group, self._steel())
 
-    def _asked_by(self, checks: list[Check]) -> list[Section]:
+    def _asked_by(self, checks: list[Check]) -> list[SectionDemand]:
+        """The steel that some checks in bending need."""
         return [section for check in checks for section in placed.sections_of(self._need, check)]
 
-    def _provide(self, sections: list[Section]) -> bool:
+    def _provide(self, sections: list[SectionDemand]) -> bool:
         """Choose bars that are also enough for some sections, if bars may be added. It says whether they changed."""
         design, before = self._controls.plan.model.design, self.layout.zones
         if design and design.add_bars:
@@ -115,6 +122,7 @@ class _Slab:
         )
 
     def _bending(self, group: Loadings, tables: Tables, need: Need) -> _InBending:
+        """The checks in bending, before any bars are chosen."""
         paper = self._controls.paper
         with_steel, of_strips = bending.of_strips(paper, tables["strips"])
         if tables["slab"]:
@@ -126,10 +134,14 @@ class _Slab:
         )
 
     def _against_bars(self, in_bending: _InBending, need: Need) -> list[Check]:
-        of_strips, others = ([placed.against(need, self.layout, check) for check in own] for own in in_bending[1:])
+        """The checks in bending against the bars that are placed."""
+        of_strips, others = (
+            [placed.against(need, self.layout, check) for check in checks] for checks in in_bending[1:]
+        )
         return bending.worst_of_each(of_strips) + others + placed.everywhere(need, self.layout)
 
     def _in_bending_again(self, finer: Loadings) -> list[Check]:
+        """The checks in bending on a finer grid, with the same bars."""
         set_out, need = self._controls.set_out, Need(self._need.lattice, finer)
         again = {"strips": strips.rows(set_out, [finer]), "walls": walls.rows(set_out, [finer])}
         return self._against_bars(self._bending(finer, self._tables | again, need), need)
@@ -146,6 +158,7 @@ class _Slab:
         return punching.checks(controls, group, tried) + with_bars
 
     def _cracks_again(self, cracks: CrackControl, finer: Loadings) -> list[Check]:
+        """The checks of cracks on a finer grid, with the same bars."""
         chosen = [answer.within(finer.first.analysis) for answer in cracks.group.chosen]
         return crack_widths.checks(
             CrackControl(cracks.lattice, Loadings(chosen, group=cracks.group.group)), self.layout

@@ -12,15 +12,16 @@ from shapely.ops import substring
 from fdplate._checks.near_loads import NearLoads
 from fdplate._checks.tracks import SECTION, Track, pieces_of
 from fdplate._design_values import shear_sums
-from fdplate._design_values.paper import Paper, as_points, places_in
+from fdplate._design_values.paper import Paper, places_in
 from fdplate._design_values.shear_sums import Segment
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._types import Floats
 
 # In depths: a shorter piece of a track is only what rounding has left.
 _SLIVER = 0.02
 
 
-class Section(NamedTuple):
+class ShearSection(NamedTuple):
     """The part of a `track` between two stations. It has a `length` of slab."""
 
     track: Track
@@ -42,13 +43,14 @@ class Sweep:
 
     def __init__(self, paper: Paper, tracks: list[Track], near: NearLoads) -> None:
         self._paper, self._near = paper, near
-        self.sections: list[Section] = []
+        self.sections: list[ShearSection] = []
         self._segments: list[Segment] = []
-        laid = [found for track in tracks if (found := self._lay(track))]
+        laid = [matrices for track in tracks if (matrices := self._lay(track))]
         if not laid:
             return
-        weights = csr_array(block_diag([each[0] for each in laid]))
-        self.behind, self.relief = (csr_array(vstack([each[k] for each in laid])) for k in (1, 2))
+        on_cells, behind, relief = zip(*laid, strict=True)
+        weights = csr_array(block_diag(on_cells))
+        self.behind, self.relief = csr_array(vstack(behind)), csr_array(vstack(relief))
         self.shears = shear_sums.across(paper.plan, self._segments, weights)
         joints = [np.linspace(segment.start, segment.end, segment.cells + 1) for segment in self._segments]
         steps = np.concatenate([np.diff(joint) for joint in joints])
@@ -80,7 +82,9 @@ class Sweep:
         weights = _overlaps(ends, cells)
         kept = weights.sum(axis=1) > 1e-6
         ends, weights = ends[kept], weights[kept]
-        self.sections += [Section(track, *each) for each in zip(*ends.T.tolist(), lengths[kept].tolist(), strict=True)]
+        self.sections += [
+            ShearSection(track, *extent) for extent in zip(*ends.T.tolist(), lengths[kept].tolist(), strict=True)
+        ]
         behind, relief = np.zeros((2, len(ends), self._near.count))
         if near := self._near.along(track, depth):
             within = _overlaps(ends, near.stations[:, None] + near.sizes[:, None] * np.array([-0.5, 0.5]))
@@ -90,19 +94,19 @@ class Sweep:
 
     def _add_cells(self, track: Track, part: shapely.LineString, step: float) -> Floats:
         """Add the segments of a part of a track, and give the stations at both ends of each of their cells."""
-        station, found = _stations(track, part)[0], []
+        station, cells = _stations(track, part)[0], []
         for start, end in (pair for pair in pairwise(places_in(part)) if abs(pair[1] - pair[0]) > self._paper.hair):
             count = math.ceil(abs(end - start) / step - 1e-6) or 1
             self._segments.append(Segment(start, end, count))
             joints = station + abs(end - start) * np.arange(count + 1) / count
             station = joints[-1]
-            found.append(np.column_stack([joints[:-1], joints[1:]]))
-        return np.concatenate(found)
+            cells.append(np.column_stack([joints[:-1], joints[1:]]))
+        return np.concatenate(cells)
 
 
 def _stations(track: Track, part: shapely.LineString) -> Floats:
-    """Those of both ends of a part of a track."""
-    start = track.line.project(as_points(places_in(part)[0]))
+    """The stations of both ends of a part of a track."""
+    start = track.line.project(as_shapely_points(places_in(part)[0]))
     return np.array([start, start + part.length])
 
 

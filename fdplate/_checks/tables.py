@@ -28,14 +28,16 @@ _OF_A_CODE: Tables = {"checks": [], "bars": [], "links": []}
 
 
 def of(answer: Answer) -> Tables:
+    """All design tables of an answer, by name."""
     known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
     if key not in known:
-        found = _checked(answer) if reinforcement.of(answer.model) else tables.of(answer) | _OF_A_CODE
-        known[key] = {name: [tables.for_user(answer.plan, row) for row in own] for name, own in found.items()}
+        on_plan = _checked(answer) if reinforcement.of(answer.model) else tables.of(answer) | _OF_A_CODE
+        known[key] = {name: [tables.for_user(answer.plan, row) for row in table] for name, table in on_plan.items()}
     return known[key]
 
 
 def checks_of(answer: Answer) -> list[Check]:
+    """The checks of a face. Without a code there are none."""
     return cast(list[Check], of(answer)["checks"]) if reinforcement.of(answer.model) else []
 
 
@@ -57,9 +59,9 @@ def cracked(analysis: Analysis) -> Cracked:
     if analysis not in _CRACKED:
         bars = {}
         for face in analysis.structure.faces:
-            own = designed(Answer(analysis, face))
-            assert own
-            bars[face] = Reinforced(own.layout, own.spans)
+            design = designed(Answer(analysis, face))
+            assert design
+            bars[face] = Reinforced(design.layout, design.spans)
         _CRACKED[analysis] = Cracked(analysis.model, bars)
     return _CRACKED[analysis]
 
@@ -67,51 +69,56 @@ def cracked(analysis: Analysis) -> Cracked:
 def schedule_of(answer: Answer) -> list[Scheduled]:
     """All bars and links of a face, in the coordinates of its plan."""
     known, key = _SCHEDULES.setdefault(answer.analysis, {}), (answer.face, answer.name)
-    if key not in known and (own := designed(answer)) and (group := _ultimate(answer)):
+    if key not in known and (design := designed(answer)) and (group := _ultimate(answer)):
         schedule = Schedule(tables.controls_of(answer).paper, group.group)
-        known[key] = schedule.of_slab(own.layout) if own.layout else []
-        for check in linked(own):
+        known[key] = schedule.of_slab(design.layout) if design.layout else []
+        for check in linked(design):
             assert check._links
             known[key].append(schedule.of_links(check.member, check.place, check.at, check._links))
-        known[key] += schedule.of_beams(own.spans)
+        known[key] += schedule.of_beams(design.spans)
     return known.get(key, [])
 
 
-def linked(own: Designed) -> list[Check]:
+def linked(design: Designed) -> list[Check]:
     """The checks that have links."""
-    return [check for check in own.checks if check.verdict == NEEDS_LINKS and check._links]
+    return [check for check in design.checks if check.verdict == NEEDS_LINKS and check._links]
 
 
-def _rows_of_links(own: Designed) -> list[Row]:
-    found = []
-    for check in (check for check in linked(own) if check.check == PUNCHING):
+def _rows_of_links(design: Designed) -> list[Row]:
+    """A row for each ring of links round a member."""
+    table = []
+    for check in (check for check in linked(design) if check.check == PUNCHING):
         assert check._links
         for number, (distance, legs, spacing) in enumerate(check._links.rows, 1):
             values = {"distance": Action(distance, _dimension=DETAIL), "legs": Action(len(legs), _dimension=NUMBER)}
             values |= {"bar": Action(check._links.diameter, _dimension=DETAIL)}
             values |= {"spacing": Action(spacing, _dimension=DETAIL)}
             place = f"{check.place}, row {number}"
-            found.append(
+            table.append(
                 Row(check.group, check.member, place, check.at, values, note="studs" if check._links.studs else "")
             )
-    return found
+    return table
 
 
 def _checked(answer: Answer) -> Tables:
-    plain, set_out, own = tables.of(answer), tables.controls_of(answer).set_out, designed(answer)
-    found: Tables = {name: [] for name in plain}
+    """The tables of a model that has a code, with its checks, bars and links."""
+    plain, set_out, design = tables.of(answer), tables.controls_of(answer).set_out, designed(answer)
+    by_name: Tables = {name: [] for name in plain}
     checks = [] if answer.model._combined.service else service.without_service(set_out)
     for group in envelopes.groups(answer):
         of_group = tables.of_group(plain, group)
-        if own and "ultimate" in envelopes.purposes(group):
-            checks, of_group = checks + own.checks, own.tables
+        if design and "ultimate" in envelopes.purposes(group):
+            checks, of_group = checks + design.checks, design.tables
         if "service" in envelopes.purposes(group):
             checks += _in_service(set_out, group, of_group["bays"])
         for name, own_rows in of_group.items():
-            found[name] += own_rows
-    checks = [answered_for(set_out, each) for each in _one_for_each_support(checks)]
-    found["checks"] = list[Row](sorted(checks, key=lambda each: KINDS.index(each.check)))
-    return found | {"bars": [each.row for each in schedule_of(answer)], "links": _rows_of_links(own) if own else []}
+            by_name[name] += own_rows
+    checks = [answered_for(set_out, check) for check in _one_for_each_support(checks)]
+    by_name["checks"] = list[Row](sorted(checks, key=lambda check: KINDS.index(check.check)))
+    return by_name | {
+        "bars": [scheduled.row for scheduled in schedule_of(answer)],
+        "links": _rows_of_links(design) if design else [],
+    }
 
 
 def answered_for(set_out: SettingOut, check: Check) -> Check:
@@ -128,6 +135,7 @@ def answered_for(set_out: SettingOut, check: Check) -> Check:
 
 
 def _in_service(set_out: SettingOut, group: Loadings, bays: list[Row]) -> list[Check]:
+    """The checks of supports, soil and deflection under a group of loadings in service."""
     answer = group.first
     reason = deflection.why_not_cracked(answer)
     is_elastic = bool(reason or reinforcement.required(answer.model).design.long_term)
@@ -136,14 +144,14 @@ def _in_service(set_out: SettingOut, group: Loadings, bays: list[Row]) -> list[C
         return service.capacities(set_out, loadings) + service.bearing(loadings)
 
     def elastic(loadings: Loadings) -> list[Check]:
-        own = bays if loadings is group else deflections.rows(set_out, [loadings])
-        return deflection.elastic(set_out, loadings, own, reason)
+        of_bays = bays if loadings is group else deflections.rows(set_out, [loadings])
+        return deflection.elastic(set_out, loadings, of_bays, reason)
 
     stages: list[refining.Stage] = [of_supports, elastic] if is_elastic else [of_supports]
-    found = refining.resolved(set_out.paper, group, [(stage, stage(group)) for stage in stages])
+    checks = refining.resolved(set_out.paper, group, [(stage, stage(group)) for stage in stages])
     if not is_elastic:
-        found += _of_cracked(set_out, answer)
-    return found + service.in_tension(set_out, group)
+        checks += _of_cracked(set_out, answer)
+    return checks + service.in_tension(set_out, group)
 
 
 def _of_cracked(set_out: SettingOut, answer: Answer) -> list[Check]:
@@ -168,4 +176,5 @@ def _one_for_each_support(checks: list[Check]) -> list[Check]:
 
 
 def _urgency(check: Check) -> tuple[int, float]:
+    """The key that ranks the rows on one support's capacity."""
     return -rows.VERDICTS.index(check.verdict), abs(check.force.value) if "force" in check.values else 0.0

@@ -16,10 +16,11 @@ from shapely import Geometry
 
 from fdplate._checks.claims import Claim
 from fdplate._design_values import concentrated
-from fdplate._design_values.controls import Controls
-from fdplate._design_values.paper import Bearer, as_line, as_points, places_in
+from fdplate._design_values.controls import ControlPerimeters
+from fdplate._design_values.paper import Bearer, as_line, places_in
 from fdplate._design_values.setting_out import BEARING
 from fdplate._geometry.members import CLAMPED
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._model import reinforcement
 from fdplate._types import Complexes
 
@@ -29,7 +30,7 @@ SECTION = 4.0
 # where the shear varies slowly. A slab has at least and at most so many rows.
 _BESIDE, _IN_THE_OPEN, _FEWEST_ROWS, _MOST_ROWS = 1.0, 3.0, 8, 60
 # In depths. A section at a face lies this far from it, and a curve is followed within this.
-_HAIR = 0.01
+_CLOSE = 0.01
 # The share of the distance to a track that its member claims. The track itself must stay outside.
 _NEARLY = 0.95
 # In radians: a row of posts that leaves the bars by less follows them.
@@ -67,9 +68,10 @@ class Track(NamedTuple):
 
 
 def _union(areas: Any) -> Geometry:
-    found = shapely.union_all([shapely.Polygon(), *areas])
-    shapely.prepare(found)
-    return found
+    """The union of some areas, prepared for many tests of points."""
+    union = shapely.union_all([shapely.Polygon(), *areas])
+    shapely.prepare(union)
+    return union
 
 
 def beside(line: shapely.LineString, distance: float) -> list[shapely.LineString]:
@@ -84,20 +86,21 @@ def beside(line: shapely.LineString, distance: float) -> list[shapely.LineString
 class Tracks:
     """The tracks of a slab, once punching has made its `claims`."""
 
-    def __init__(self, controls: Controls, claims: list[Claim]) -> None:
+    def __init__(self, controls: ControlPerimeters, claims: list[Claim]) -> None:
         self._controls, self._claims, self._paper, self._plan = controls, claims, controls.paper, controls.plan
-        self._own = reinforcement.required(controls.plan.model)
+        self._concrete = reinforcement.required(controls.plan.model)
         self._reach = 2 * float(np.abs(places_in(self._paper.slab) - places_in(self._paper.slab.centroid)).max())
         # The distance between the sections in the open slab, at most.
         self.spacing = max(_IN_THE_OPEN * self._paper.depth(), self._reach / _MOST_ROWS)
 
     def all(self) -> list[Track]:
+        """Every track of the slab."""
         at_members = [track for bearer in self._paper.bearers for track in self._beside_bearer(bearer)]
-        found = [*at_members, *self._across_bays(), *self._beside_lines()]
-        found += [*self._at_free_edges(), *self._from_sleeves(), *self._rows()]
-        found = [track._replace(line=track.line.simplify(_HAIR * self._paper.depth())) for track in found]
-        found = [track._replace(line=self._run_on(track.line)) if track.step else track for track in found]
-        return [track._replace(line=self._off_corners(track.line)) for track in found]
+        tracks = [*at_members, *self._across_bays(), *self._beside_lines()]
+        tracks += [*self._at_free_edges(), *self._from_sleeves(), *self._rows()]
+        tracks = [track._replace(line=track.line.simplify(_CLOSE * self._paper.depth())) for track in tracks]
+        tracks = [track._replace(line=self._run_on(track.line)) if track.step else track for track in tracks]
+        return [track._replace(line=self._off_corners(track.line)) for track in tracks]
 
     @cached_property
     def _edges_and_corners(self) -> tuple[Geometry, Geometry]:
@@ -109,7 +112,7 @@ class Tracks:
 
         The shear has no value there.
         """
-        (edges, corners), aside = self._edges_and_corners, 3 * _HAIR * self._paper.depth()
+        (edges, corners), aside = self._edges_and_corners, 3 * _CLOSE * self._paper.depth()
         if corners.dwithin(line, 100 * self._paper.hair) or line.intersection(edges).length > aside:
             return beside(line, aside)[0]
         return line
@@ -127,7 +130,7 @@ class Tracks:
                     as_line(places[end] + way * np.array([0, lacking])).intersection(paper.between_bearers), 0
                 )
                 places[end] += way * sum(
-                    each.length for each in beyond if each.dwithin(as_points(places[end]), paper.hair)
+                    piece.length for piece in beyond if piece.dwithin(as_shapely_points(places[end]), paper.hair)
                 )
         return as_line(places)
 
@@ -138,7 +141,7 @@ class Tracks:
             0.0 if self._plan.axes.turning else float(np.average((ways.real / np.abs(ways)) ** 2, weights=np.abs(ways)))
         )
         thickness = self._paper.thickness_in(shapely.MultiLineString(beside(line, 100 * self._paper.hair)))
-        depths = [self._own.depth(thickness, face, axis) for axis in (0, 1)]
+        depths = [self._concrete.depth(thickness, face, axis) for axis in (0, 1)]
         return float(depths[0] + along_y * (depths[1] - depths[0]))
 
     def _faces(self, bearer: Bearer) -> Iterator[tuple[str, shapely.LineString, float]]:
@@ -166,7 +169,8 @@ class Tracks:
         return (-1.0, 1.0) if self._plan.model._placement.is_inner else (-1.0,)
 
     def _beside_bearer(self, bearer: Bearer) -> Iterator[Track]:
-        code = self._own.code
+        """The tracks at one depth from both faces of a wall or a beam."""
+        code = self._concrete.code
         for sense, (side, face, depth) in product(self._pushing(bearer), self._faces(bearer)):
             for line in beside(face, depth):
                 track = Track(bearer.name, side, line, self._of_supports, _BESIDE, Support(sense, depth))
@@ -175,7 +179,7 @@ class Tracks:
                 if code.WHOLE_WIDTH and line.intersection(self._paper.slab).length > SECTION * depth:
                     yield track._replace(claimed=shapely.Polygon(), step=0.0)
             if code.AT_FACE_IF_PULLED and bearer.wall:
-                distance = max(_HAIR * depth, 3000 * self._paper.hair)
+                distance = max(_CLOSE * depth, 3000 * self._paper.hair)
                 for line in beside(face, distance):
                     support = Support(sense, distance)
                     yield Track(bearer.name, side, line, self._of_supports, _BESIDE, support, only_pulled=True)
@@ -197,14 +201,14 @@ class Tracks:
 
     @cached_property
     def _line_loads(self) -> list[tuple[str, shapely.LineString]]:
-        """Those that are not concentrated, but for any that run round the outline."""
+        """The name and the line of each line load that is not concentrated, but for any that run round the outline."""
         in_posts = {index for post in self._controls.set_out.column_loads for index in post.loads}
-        found: dict[object, tuple[str, shapely.LineString]] = {}
+        by_ends: dict[object, tuple[str, shapely.LineString]] = {}
         for index, load in enumerate(self._plan.model.loads):
             if load.type == "line" and not load.along and index not in in_posts:
                 key = frozenset((load.start, load.end)), load.through
-                found.setdefault(key, (load.name or f"loads[{index}]", concentrated.shape_of(self._paper, load)))
-        return list(found.values())
+                by_ends.setdefault(key, (load.name or f"loads[{index}]", concentrated.shape_of(self._paper, load)))
+        return list(by_ends.values())
 
     @cached_property
     def in_the_open(self) -> Geometry:
@@ -232,11 +236,11 @@ class Tracks:
             [concentrated.shape_of(paper, patch).boundary for patch in patches] or [shapely.Polygon()]
         )
         rims = shapely.get_parts(rims.difference(paper.slab.boundary.buffer(100 * paper.hair)))
-        lines = [each for rim in rims if rim.length for each in beside(rim.simplify(paper.hair), 0.0)]
+        lines = [line for rim in rims if rim.length for line in beside(rim.simplify(paper.hair), 0.0)]
         for path in self._plan.unheld_lines()[1]:
             step = paper.line(path)
             lines += [
-                each for side in (step, step.reverse()) for each in beside(side, self._depth_across(side, None) / 2)
+                line for side in (step, step.reverse()) for line in beside(side, self._depth_across(side, None) / 2)
             ]
         for line in lines:
             yield Track(SLAB, "", line, self.in_the_open, _BESIDE)
@@ -261,7 +265,7 @@ class Tracks:
     def _at_free_edges(self) -> Iterator[Track]:
         """Sections square to the free edges. They take in the shear that runs along an edge, and cross every neck."""
         paper, depth = self._paper, self._paper.depth()
-        left_out = _union([self.in_the_open, *(sleeve.buffer(_HAIR * depth) for sleeve in self._sleeves)])
+        left_out = _union([self.in_the_open, *(sleeve.buffer(_CLOSE * depth) for sleeve in self._sleeves)])
         for edge in (
             part for free_edge in paper.free_edges for part in pieces_of(free_edge.difference(left_out), depth / 4)
         ):
@@ -273,7 +277,7 @@ class Tracks:
             )
             for foot, way in zip(feet, 1j * (ahead - feet) / np.abs(ahead - feet), strict=True):
                 inwards = way if paper.on_slab(foot + 100 * paper.hair * way) else -way
-                line = as_line(foot + inwards * np.array([-_HAIR * depth, SECTION * depth]))
+                line = as_line(foot + inwards * np.array([-_CLOSE * depth, SECTION * depth]))
                 yield Track(SLAB, "", line, self.in_the_open, _IN_THE_OPEN)
 
     def _rows(self) -> Iterator[Track]:
@@ -297,12 +301,12 @@ class Tracks:
             peers = [k for k in heavy if k != number and forces.senses[k] == sense]
             # A heavier force that opposes it has sections of its own, and those count this one as a load.
             opposing = (claim for claim in self._claims if len(claim.numbers) == 1 and claim.sense != sense)
-            areas = [each.area for each in opposing if forces.sizes[each.numbers[0]] > forces.sizes[number]]
+            areas = [claim.area for claim in opposing if forces.sizes[claim.numbers[0]] > forces.sizes[number]]
             near = set(peers).intersection(forces.near(footprints[number], 2 * SECTION * depth))
             claimed = _union([self._of_bearers, *areas, *(footprints[k].buffer(_NEARLY * depth) for k in near)])
             for way in self._directions(number, peers, depth):
-                if found := self._across_bay(number, peers, way):
-                    line, distance = found
+                if section := self._across_bay(number, peers, way):
+                    line, distance = section
                     name = self._controls.set_out.posts[number].name
                     yield Track(name, "across the bay", line, claimed, 0.0, Support(sense, distance, number))
 
@@ -311,7 +315,9 @@ class Tracks:
         return places_in(shapely.centroid(self._controls.set_out.shapes))
 
     def _directions(self, number: int, peers: list[int], depth: float) -> list[complex]:
-        """Those of the bars, and that across a row of bearings or of other posts that stand close together."""
+        """The directions in which sections lie from a force: those of the bars, and that across a row of bearings or of
+        other forces that stand close together.
+        """
         post, centre = self._controls.set_out.posts[number], self._centres[number]
         axes = [self._paper.bars * complex(self._paper.plan.axes.direction(complex(*post.at)))]
         axes.append(1j * axes[0])
@@ -332,14 +338,14 @@ class Tracks:
             paper.thickness_in(footprint),
             "top" if self._controls.forces.senses[number] > 0 else "bottom",
         )
-        depth = along_x * self._own.depth(thickness, tension, 0) + (1 - along_x) * self._own.depth(
+        depth = along_x * self._concrete.depth(thickness, tension, 0) + (1 - along_x) * self._concrete.depth(
             thickness, tension, 1
         )
         distance = depth
         if not paper.slab.intersects(as_line(face + way * (1.05 * depth + 1j * depth * np.array([-1, 1])))):
             # On a deep cap the section would lie beyond the edge, and miss the piles before it.
             distance = paper.slab.intersection(as_line(face + way * np.array([0, depth]))).length - 0.05 * depth
-            ahead = self._controls.forces.near(as_points(face + way * distance / 2), 2 * depth)
+            ahead = self._controls.forces.near(as_shapely_points(face + way * distance / 2), 2 * depth)
             if distance < 0.1 * depth or not any(np.real((self._centres[k] - face) / way) > 0 for k in ahead):
                 return None
         offsets, middle = (self._centres[peers] - centre) / way, face + way * distance
@@ -357,13 +363,13 @@ class Tracks:
         lacking = max(SECTION * depth - paper.slab.intersection(line_of(0.0)).length, 0.0)
         gained = paper.slab.intersection(line_of(lacking)).length - (SECTION * depth - lacking)
         line = line_of(lacking * min(lacking / gained, 1.0) if gained > paper.hair else 0.0)
-        return (line, distance) if line.length > _HAIR * depth else None
+        return (line, distance) if line.length > _CLOSE * depth else None
 
 
 def _distance_to(obstacle: Geometry, start: complex, way: complex, reach: float) -> float:
     """How far a ray runs before it meets an obstacle, up to a `reach`."""
     hit = obstacle.intersection(as_line(start + way * np.array([0, reach])))
-    return reach if hit.is_empty else float(hit.distance(as_points(start)))
+    return reach if hit.is_empty else float(hit.distance(as_shapely_points(start)))
 
 
 def pieces_of(shape: Geometry, shortest: float) -> list[shapely.LineString]:

@@ -15,6 +15,8 @@ from fdplate._model import liquids, reinforcement
 from fdplate._model.model import Model
 from fdplate._readings.answers import Answers
 
+_MOST_NAMED = 8
+
 
 class Verdict(NamedTuple):
     """The `checks` to a `code`, and the subjects that are `not_checked`. A `part` of the loadings may be all it had."""
@@ -26,26 +28,29 @@ class Verdict(NamedTuple):
 
     @property
     def passed(self) -> bool:
+        """Whether every check is met under all loadings."""
         return bool(self.checks) and not self.part and all(map(rows.is_met, self.checks))
 
 
 def severity(check: Check) -> tuple[int, float]:
-    """Sorts the worst first."""
+    """The key that sorts the worst check first."""
     return VERDICTS.index(check.verdict), -check.utilisation.value if math.isfinite(check.utilisation.value) else 0.0
 
 
 def of(subject: Answers) -> Verdict | None:
-    """None without a code. Where faces are joined, each member is named with its face."""
-    if not (own := reinforcement.of(subject.typed)):
+    """The verdict on a plate or a tank, or None without a code. Where faces are joined, each member is named with its
+    face.
+    """
+    if not (concrete := reinforcement.of(subject.typed)):
         return None
     checks = [
-        _on_face(check, face, own.design.checked_elsewhere) if face else check
+        _on_face(check, face, concrete.design.checked_elsewhere) if face else check
         for face, answer in subject.faces.items()
         for check in tables.checks_of(answer)
     ]
     checks += of_whole(subject)
     is_part = bool(subject.name) and _ultimate(subject).names != (subject.name,)
-    return Verdict(own.code.NAME, checks, _not_checked(subject, checks), is_part)
+    return Verdict(concrete.code.NAME, checks, _not_checked(subject, checks), is_part)
 
 
 def of_whole(subject: Answers) -> list[Check]:
@@ -63,7 +68,7 @@ def _ultimate(subject: Answers) -> Loadings:
 
 def _unused_cases(model: Model, ultimate: Loadings) -> list[Check]:
     """A row for each load case that acts in no combination for strength."""
-    unused = [case for case in model.cases if not any(each.factors[case.casefold()] for each in ultimate.chosen)]
+    unused = [case for case in model.cases if not any(answer.factors[case.casefold()] for answer in ultimate.chosen)]
     reason = "it is in no ultimate combination"
     return [rows.unchecked(Row(ultimate.group, case, "load case", None, {}), LOADING, reason) for case in unused]
 
@@ -76,6 +81,7 @@ def _on_face(check: Check, face: str, named: Sequence[str]) -> Check:
 
 
 def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
+    """The subjects that no check covers, for the engineer to see to."""
     model, groups = subject.typed, envelopes.groups(subject.first)
     controls = [design_values.controls_of(answer) for answer in subject.faces.values()]
     kinds, design = {check.check for check in checks}, reinforcement.required(model).design
@@ -97,12 +103,19 @@ def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
         "the pressure that the soil may take": model._bedded and rows.BEARING not in kinds,
         of_soil: model._bedded,
         "struts and ties, where a load stands within two depths of a pile": any(
-            "next face" in control.place for own in controls for control in own.found
+            "next face" in control.place for of_face in controls for control in of_face.shortest
         ),
         "the forces of piles or bearings that have no capacity": any(
-            not post.footprint.capacity for own in controls for post in own.set_out.piles
+            not post.footprint.capacity for of_face in controls for post in of_face.set_out.piles
         ),
         "crushing and buckling under the forces in the plane of a face": subject.first.model._joints is not None,
-        f"the combination{'s' * (len(unused) > 1)} {', '.join(unused[:8])}{', ...' * (len(unused) > 8)}": bool(unused),
+        _named_combinations(unused): bool(unused),
     }
     return [subject for subject, applies in subjects.items() if applies]
+
+
+def _named_combinations(names: list[str]) -> str:
+    """Some combinations in words. A long list is cut short."""
+    noun = "combination" if len(names) == 1 else "combinations"
+    shown = names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "..."]
+    return f"the {noun} {', '.join(shown)}"

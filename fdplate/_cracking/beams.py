@@ -26,22 +26,25 @@ class CrackedBeam:
 
     def __init__(self, grid: Grid, index: int, spans: Sequence[SpanBars], age: Age) -> None:
         plan, points = grid.plan, beams.points_on(grid, index)
-        own, self._beam = reinforcement.required(plan.model), plan.model.beams[index]
+        concrete, self._beam = reinforcement.required(plan.model), plan.model.beams[index]
         self.places, self._springs = points.places, beams.strains(grid, index, points)
         stations = plan.beam_paths[index].station_of(points.places.real, points.places.imag)
         halves = np.ravel([np.linspace(*bars.span.centres, 3)[:2] for bars in spans])
         half = np.clip(np.searchsorted(halves, stations) - 1, 0, None)
-        sizes = np.array([_sizes(own, bars, end) for bars in spans for end in (0, 1)])[half].T
-        section, steel = ConcreteSection(*sizes[:6] / own.mm), sizes[6:] / own.mm**2
+        sizes = np.array([_sizes(concrete, bars, end) for bars in spans for end in (0, 1)])[half].T
+        section, steel = ConcreteSection(*sizes[:6] / concrete.mm), sizes[6:] / concrete.mm**2
         web = section.width * (section.height - section.flange)
         modulus = 12 * self._beam.EI / (web * (section.height - section.flange) ** 2)
-        self._law = law.of_sections(own, age, modulus, section, steel)
+        self._law = law.of_sections(concrete, age, modulus, section, steel)
         self._flange_area = modulus * (section.width + section.outstand) * section.flange
         self._flange_rigidity = self._flange_area * section.flange**2 / 12
         self.crack(np.zeros((2, len(stations))))
 
     def crack(self, shares: Floats) -> None:
-        """With the web r times as stiff, the section has r·EI + e²·r·EA·F/(r·EA + F), where F is the flange's EA."""
+        """Set the cracks to some `shares`, and soften the web to match.
+
+        With the web r times as stiff, the section has r·EI + e²·r·EA·F/(r·EA + F), where F is the flange's EA.
+        """
         self.shares, beam, flange = shares, self._beam, self._flange_area
         flexibility, self._shrunk = self._law.mixed(shares)
         composite = beam.offset**2 * beam.EA * flange
@@ -65,7 +68,7 @@ class CrackedBeam:
         return forces
 
     def actions(self, data: Floats, shrinkage: Floats, warming: Floats) -> Floats:
-        """[row, face, point]"""
+        """[row, face, point]: the moment that stretches each face, under the ``data[row, datum]``."""
         beam, free = self._beam, np.multiply.outer(shrinkage, self._shrunk)
         curvature = -self._springs["EI"].readings.of(data) - free
         moment = (self._softening * beam.EI + self._ratio * self._flange_rigidity) * curvature
@@ -78,7 +81,7 @@ class CrackedBeam:
         return self._law.cracked_share(largest)
 
 
-def _sizes(own: reinforcement.Reinforcement, bars: SpanBars, end: int) -> list[float]:
+def _sizes(concrete: reinforcement.Reinforcement, bars: SpanBars, end: int) -> list[float]:
     """The fields of the `ConcreteSection` of one half of a span, and the steel of its bottom and its top."""
     section, top = bars.section, bars.top[end]
     at_bars = section._replace(depth=section.depth - bars.bottom.inset, back=section.back + top.inset)

@@ -75,7 +75,7 @@ class Deflection:
         self._face, self._terms, self.name = face, terms, name
 
     def bounds(self, places: Complexes, weights: csr_array) -> Bounds:
-        """Those of the sums that sparse ``weights[sum, place]`` make of the deflections at some points x + iy."""
+        """The bounds of the sums that sparse ``weights[sum, place]`` make of the deflections at some points x + iy."""
         high: Any = 0.0
         low: Any = 0.0
         errors: Any = 0.0
@@ -103,10 +103,10 @@ class Cracked:
 
     def __init__(self, model: Model, bars: Mapping[str, Reinforced], effort: Effort = USUAL) -> None:
         self.effort = effort
-        self._model, self._bars, self._own = model, bars, reinforcement.required(model)
+        self._model, self._bars, self._concrete = model, bars, reinforcement.required(model)
         combined, thinnest = model._combined, reinforcement.drying_thickness(model)
         assert combined.service and combined.cracking
-        self.creep, self.shrinkage = self._own.creep(thinnest), self._own.shrinkage(thinnest)
+        self.creep, self.shrinkage = self._concrete.creep(thinnest), self._concrete.shrinkage(thinnest)
         self._cracking = combined.rules_of(combined.cracking)
         self._sustained = combined.sustained or combined.rules_of(combined.service)
         weights = {load.case: Factors(1.0, 1.0) for load in model.loads if load.type == "self_weight"}
@@ -114,11 +114,13 @@ class Cracked:
         self._name = combined.crack_widths or ""
 
     def closer(self) -> "Cracked":
-        """The same with more effort, for a verdict that is close."""
+        """The same model with more effort, for a verdict that is close."""
         return Cracked(self._model, self._bars, CLOSE)
 
     def _settled(self, model: Model, age: Age, rules: Sequence[Rule], looser: float = 1.0) -> Settled:
-        """The cracks are the mean of what all rounds have asked for. Those of the last alone would go in circles."""
+        """Crack a model until it settles. Its cracks are the mean of all rounds, since the last alone would go in
+        circles.
+        """
         effort, structure = self.effort, self._short_term if model is self._model else Structure(model)
         cells_to_span = _CELLS.fine * min(effort.leaves_to_span, _slenderness(structure) / _LEAF_IN_THICKNESSES)
         partition = first_partition(
@@ -144,18 +146,20 @@ class Cracked:
 
     @cached_property
     def _in_service(self) -> Settled:
-        return self._settled(self._model, Age(0.0, self._own.service.BETA_SHORT), self._cracking)
+        return self._settled(self._model, Age(0.0, self._concrete.service.BETA_SHORT), self._cracking)
 
     @cached_property
     def _at_first(self) -> Settled:
-        return self._settled(self._model, Age(0.0, self._own.service.BETA_SHORT), self._permanent, _LOOSER_AT_FIRST)
+        return self._settled(
+            self._model, Age(0.0, self._concrete.service.BETA_SHORT), self._permanent, _LOOSER_AT_FIRST
+        )
 
     @cached_property
     def at_last(self) -> Settled:
         """The cracks that the sustained load acts on."""
-        if not self._own.service.SOFTENS:
+        if not self._concrete.service.SOFTENS:
             return self._in_service
-        age = Age(self.shrinkage, self._own.service.BETA_LONG)
+        age = Age(self.shrinkage, self._concrete.service.BETA_LONG)
         return self._settled(_softened(self._model, 1 + self.creep), age, self._cracking)
 
     def _term(self, factor: float, settled: Settled, rules: Sequence[Rule], shrinkage: float = 1.0) -> Term:
@@ -164,7 +168,7 @@ class Cracked:
 
     @cached_property
     def _lasting(self) -> Term:
-        return self._term(1.0 if self._own.service.SOFTENS else self.creep, self.at_last, self._sustained)
+        return self._term(1.0 if self._concrete.service.SOFTENS else self.creep, self.at_last, self._sustained)
 
     @cached_property
     def _passing(self) -> Term:
@@ -179,15 +183,15 @@ class Cracked:
         return self._term(1.0, self.at_last, self._sustained, shrinkage=0.0)
 
     def deflection(self, name: str, face: str) -> Deflection:
-        """One of the `NAMES`."""
+        """The deflection of a face that has one of the `NAMES`."""
         if name == "live":
             return Deflection(face, [self._passing, self._before_finishes], self._model._combined.cracking or "")
-        terms = [self._lasting] if self._own.service.SOFTENS else [self._lasting, self._passing]
+        terms = [self._lasting] if self._concrete.service.SOFTENS else [self._lasting, self._passing]
         return Deflection(face, terms if name == "total" else [*terms, self._before_finishes], self._name)
 
     def before_last_cause(self, face: str) -> Deflection:
         """The total without shrinkage. For ACI that comes with creep, so it is the deflection at once."""
-        return Deflection(face, [self._unshrunk if self._own.service.SOFTENS else self._passing], self._name)
+        return Deflection(face, [self._unshrunk if self._concrete.service.SOFTENS else self._passing], self._name)
 
     def cracks(self, face: str) -> tuple[Complexes, Floats]:
         """Points x + iy of a slab, and the ``shares[face, point]`` by which it has cracked in either direction."""
@@ -203,12 +207,12 @@ def _slenderness(structure: Structure) -> float:
 
 def _on_nodes(structure: CrackedStructure, solutions: Solutions) -> Floats:
     """The bounds of the deflections in the middles of the leaves of all faces."""
-    found = []
+    bounds = []
     for face, grid in structure.grids.items():
         places = grid.inside @ [1, 1j]
         w = slits.readings(grid, places, slits.deflection(np.arange(len(places)), 1.0)).of(solutions.data[face])
-        found += [solutions.largest(w), solutions.largest(-w)]
-    return np.concatenate(found)
+        bounds += [solutions.largest(w), solutions.largest(-w)]
+    return np.concatenate(bounds)
 
 
 def _softened(model: Model, factor: float) -> Model:

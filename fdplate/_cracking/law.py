@@ -40,19 +40,18 @@ class Law(NamedTuple):
     def mixed(self, share: Floats) -> tuple[Floats, Floats]:
         """The flexibility and the curvature of shrinkage, with each face cracked by a share. The softer face counts."""
         (whole, cracked), (if_whole, if_cracked) = self.flexibility.swapaxes(0, 1), self.curvature.swapaxes(0, 1)
-        return (whole + share * (cracked - whole)).max(axis=0), if_whole[0] + (share * (if_cracked - if_whole)).sum(
-            axis=0
-        )
+        flexibility = (whole + share * (cracked - whole)).max(axis=0)
+        return flexibility, if_whole[0] + (share * (if_cracked - if_whole)).sum(axis=0)
 
 
 def of_sections(
-    own: Reinforcement, age: Age, modulus: Floats, section: ConcreteSection, steel: Sequence[Floats]
+    concrete: Reinforcement, age: Age, modulus: Floats, section: ConcreteSection, steel: Sequence[Floats]
 ) -> Law:
-    """For a `section` whose depth is that of its bottom bars, with the `steel` of the bottom and of the top.
+    """The law of a `section` whose depth is that of its bottom bars, with the `steel` of the bottom and of the top.
 
     Any flange lies on top. All is in the model's units.
     """
-    ratio = own.in_model_units(own.service.STEEL_MODULUS, 1, -2) / modulus
+    ratio = concrete.in_model_units(concrete.service.STEEL_MODULUS, 1, -2) / modulus
     height, (bottom, top) = section.height, steel
     upside_down = section._replace(depth=height - section.back, back=height - section.depth)
     gross = cracking.whole(section, Steel(0.0, 0.0), 1.0)
@@ -66,9 +65,9 @@ def of_sections(
     inertia = np.array([[state.inertia for state in of_face] for of_face in states])
     steel_moment = np.array([[state.steel_moment for state in of_face] for of_face in states])
     curvature = age.shrinkage * ratio * steel_moment / inertia * SIGNS[:, None]
-    if not own.service.TRANSFORMED:
+    if not concrete.service.TRANSFORMED:
         inertia[:, 0] = gross.inertia
     to_faces = np.array([height - gross.neutral_axis, gross.neutral_axis]).reshape(2, -1)
-    onset = own.service.ONSET * own.in_model_units(own.fct, 1, -2) * gross.inertia / to_faces
+    onset = concrete.service.ONSET * concrete.in_model_units(concrete.fct, 1, -2) * gross.inertia / to_faces
     # A heavily reinforced section could seem stiffer for having cracked.
     return Law(np.maximum.accumulate(1 / (modulus * inertia), axis=1), curvature, onset, age.beta)

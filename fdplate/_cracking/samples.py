@@ -26,10 +26,8 @@ class Samples:
         # [point of the grid's rule, point]: the weights that sum any polynomial as each point does.
         self._to_rule = grid.rule.from_moments @ (in_rule.T * weights)
         within = np.tile(np.stack(np.meshgrid(points, points, indexing="ij"), -1).reshape(-1, 2), (len(self.whole), 1))
-        shares, self.leaves = (
-            np.tile(np.outer(weights, weights).ravel(), len(self.whole)),
-            self.whole.repeat(self._count**2),
-        )
+        shares = np.tile(np.outer(weights, weights).ravel(), len(self.whole))
+        self.leaves = self.whole.repeat(self._count**2)
         self._in_whole_leaves = len(shares)
         if len(self.cut):
             owners, centroids, gathered = self._gather(np.cumsum(weights)[:-1])
@@ -45,7 +43,7 @@ class Samples:
         i, j = np.searchsorted(borders, within).T
         keys, sample = np.unique((owners * count + i) * count + j, return_inverse=True)
         order, gathered = np.argsort(sample, kind="stable"), np.bincount(sample, shares)
-        centroids = np.column_stack([np.bincount(sample, shares * each) for each in within.T])
+        centroids = np.column_stack([np.bincount(sample, shares * coordinates) for coordinates in within.T])
         weights = quadrature.at_gauss_points(grid.rule, sample[order], within[order], shares[order, None])
         self._of_cut_samples = weights.reshape(len(keys), -1)
         self._starts = np.searchsorted(keys // count**2, np.arange(len(self.cut) + 1))
@@ -60,9 +58,9 @@ class Samples:
         weights = np.empty((len(self.whole) + len(self.cut), len(moduli), *rule.whole.shape))
         in_whole = moduli[:, :first].reshape(len(moduli), -1, count, count).swapaxes(0, 1)
         weights[: len(self.whole)] = self._to_rule @ in_whole @ self._to_rule.T
-        for number, own in enumerate(weights[len(self.whole) :]):
+        for number, in_leaf in enumerate(weights[len(self.whole) :]):
             samples = slice(self._starts[number], self._starts[number + 1])
             of_samples = moduli[:, first:][:, samples]
-            own[:] = (of_samples @ self._of_cut_samples[samples]).reshape(own.shape)
-            own += void * of_samples[:, :1, None] * rule.whole
+            in_leaf[:] = (of_samples @ self._of_cut_samples[samples]).reshape(in_leaf.shape)
+            in_leaf += void * of_samples[:, :1, None] * rule.whole
         return weights

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._codes.sections import ConcreteSection
 from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
@@ -25,7 +25,7 @@ class CrackedSlab:
     Curvatures and moments are [..., kind, point], in the axes of the x bars and with twice the twist as a curvature.
     """
 
-    def __init__(self, grid: Grid, layout: Layout, age: Age) -> None:
+    def __init__(self, grid: Grid, layout: BarLayout, age: Age) -> None:
         plan, self._grid = grid.plan, grid
         self._samples = Samples(grid)
         self.places, leaves = self._samples.places, self._samples.leaves
@@ -40,15 +40,17 @@ class CrackedSlab:
         self._turn = energy.turning(plan.bars * plan.axes.direction(self.places) + 0 * self.places)
 
         def readings_of(work: energy.Work, sign: float) -> list[Readings]:
-            entries = ([slits.Entry(leaves, sign * d.factor, (d.x, d.y), d.field) for d in own] for own in work.strains)
+            entries = (
+                [slits.Entry(leaves, sign * d.factor, (d.x, d.y), d.field) for d in strain] for strain in work.strains
+            )
             return [slits.readings(grid, self.places, entry) for entry in entries]
 
         self._curvatures = readings_of(energy.bending(grid), -1.0)
         self._stretches = readings_of(energy.stretching(plan), 1.0) if plan.model._is_pulled else []
         self.crack(np.zeros((2, 2, len(x))))
 
-    def _law(self, layout: Layout, age: Age, axis: int) -> law.Law:
-        """Bars that have a skew count by the stiffness that they give square to the others."""
+    def _law(self, layout: BarLayout, age: Age, axis: int) -> law.Law:
+        """The law along one axis. Bars that have a skew count by the stiffness that they give square to the others."""
         model, layers = self._grid.plan.model, [Layer(face, axis) for face in reinforcement.FACES]
         share = 1 / (1 + model._skew_of_bars**2) ** 2 if axis else 1.0
         steel = [
@@ -59,9 +61,14 @@ class CrackedSlab:
         return law.of_sections(reinforcement.required(model), age, self._modulus, section, steel)
 
     def crack(self, shares: Floats) -> None:
-        """κx = fx·mx - ν·f₀·my, and likewise κy, where f₀ is the gross flexibility. κxy = (1 + ν)·√(fx·fy)·mxy."""
+        """Set the cracks to some `shares`, and find the rigidities that they leave.
+
+        κx = fx·mx - ν·f₀·my, and likewise κy, where f₀ is the gross flexibility. κxy = (1 + ν)·√(fx·fy)·mxy.
+        """
         self.shares = shares
-        (along_x, free_x), (along_y, free_y) = (own.mixed(share) for own, share in zip(self._laws, shares, strict=True))
+        (along_x, free_x), (along_y, free_y) = (
+            along.mixed(share) for along, share in zip(self._laws, shares, strict=True)
+        )
         coupling, none = self._nu * 12 / (self._modulus * self._height**3), 0 * along_x
         determinant = along_x * along_y - coupling**2
         twisting = 1 / (2 * (1 + self._nu) * np.sqrt(along_x * along_y))
@@ -87,21 +94,25 @@ class CrackedSlab:
         return np.asarray(np.multiply.outer(shrinkage, self._shrunk) + np.multiply.outer(warming, thermal))
 
     def forces(self, shrinkage: float, warming: float, size: int) -> Floats:
-        """Those on the data that stand for a free curvature."""
+        """The forces on the data that stand for a free curvature."""
         moments = np.einsum("ijp,jp->ip", self._rigidities, self._free(np.asarray(shrinkage), np.asarray(warming)))
         in_plan = self._samples.areas * np.einsum("kip,kp->ip", self._turn, moments)
-        return np.sum([own.forces(each, size) for own, each in zip(self._curvatures, in_plan, strict=True)], axis=0)
+        return np.sum(
+            [readings.forces(moment, size) for readings, moment in zip(self._curvatures, in_plan, strict=True)], axis=0
+        )
 
     def actions(self, data: Floats, shrinkage: Floats, warming: Floats) -> Floats:
         """[row, sign of the twist, axis, face, point]: what stretches each face, under the ``data[row, datum]``.
 
         A direct tension counts as the moment that gives the same stress.
         """
-        curvatures = self._in_bars_axes([own.of(data) for own in self._curvatures]) - self._free(shrinkage, warming)
+        curvatures = self._in_bars_axes([readings.of(data) for readings in self._curvatures]) - self._free(
+            shrinkage, warming
+        )
         moments = np.einsum("ijp,rjp->rip", self._rigidities, curvatures)
         acting = moments[:, None, :2, None] * SIGNS + moments[:, None, 2:, None] * SIGNS[:, None, None]
         if self._stretches:
-            strains = self._in_bars_axes([own.of(data) for own in self._stretches])
+            strains = self._in_bars_axes([readings.of(data) for readings in self._stretches])
             direct = (strains[:, :2] + self._nu * strains[:, 1::-1]) / (1 - self._nu**2)
             acting += (self._modulus * self._height**2 / 6 * direct)[:, None, :, None]
         return np.asarray(acting)
@@ -112,4 +123,6 @@ class CrackedSlab:
 
     def asked_for(self, largest: Floats) -> Floats:
         """The shares that the `largest` of its `actions` would crack."""
-        return np.array([own.cracked_share(each) for own, each in zip(self._laws, largest.max(axis=0), strict=True)])
+        return np.array(
+            [along.cracked_share(acting) for along, acting in zip(self._laws, largest.max(axis=0), strict=True)]
+        )

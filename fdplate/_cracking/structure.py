@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._bars.in_beams import SpanBars
-from fdplate._bars.layout import Layout
+from fdplate._bars.layout import BarLayout
 from fdplate._blocks import weighted
 from fdplate._codes.actions import Rule
 from fdplate._cracking.beams import CrackedBeam
@@ -36,7 +36,7 @@ _TILES = 100
 class Reinforced(NamedTuple):
     """The bars of a face: the `layout` of its slab, if it has one, and the `spans` of its beams."""
 
-    layout: Layout | None
+    layout: BarLayout | None
     spans: Sequence[SpanBars]
 
 
@@ -66,16 +66,16 @@ class Solutions(NamedTuple):
     def largest(self, values: Floats) -> Floats:
         """The largest over the loadings, of anything that is linear in the rows, from its ``values[row, ...]``."""
         flat = values.reshape(len(values), -1)
-        found = self.factors @ flat
+        totals = self.factors @ flat
         for sign in (1, -1):
-            own = np.maximum(sign * self.optional, 0.0)
-            if len(rows := np.flatnonzero(own.any(axis=0))):
-                found -= own[:, rows] @ np.minimum(sign * flat[rows], 0.0)
+            of_sign = np.maximum(sign * self.optional, 0.0)
+            if len(rows := np.flatnonzero(of_sign.any(axis=0))):
+                totals -= of_sign[:, rows] @ np.minimum(sign * flat[rows], 0.0)
         for on_road, own_rows, factors in self.moving:
             tiles, at_rest = flat[own_rows][:-1], flat[own_rows][-1]
             most, least, _ = on_road.worst(tiles)
-            found += np.maximum(np.outer(factors, most - at_rest), np.outer(factors, least - at_rest))
-        return np.asarray(found.max(axis=0).reshape(values.shape[1:]))
+            totals += np.maximum(np.outer(factors, most - at_rest), np.outer(factors, least - at_rest))
+        return np.asarray(totals.max(axis=0).reshape(values.shape[1:]))
 
 
 class CrackedStructure:
@@ -91,8 +91,8 @@ class CrackedStructure:
             layout, spans = bars[face]
             self.members[face] = [CrackedSlab(grid, layout, age)] if layout else []
             for index in range(len(grid.plan.beam_paths)):
-                if own := [span for span in spans if span.beam == index]:
-                    self.members[face].append(CrackedBeam(grid, index, own, age))
+                if of_beam := [span for span in spans if span.beam == index]:
+                    self.members[face].append(CrackedBeam(grid, index, of_beam, age))
                 else:
                     springs = beams.strains(grid, index, beams.points_on(grid, index)).values()
                     self._elastic.append(self._equations.placed(face, Sum(*springs)))
@@ -115,7 +115,7 @@ class CrackedStructure:
                 )
 
     def _load_of(self, parts: Sequence[loading.LoadSet]) -> Floats:
-        """Without temperature, which acts as a free curvature of the cracked slab."""
+        """The right side of some loads, without temperature, which acts as a free curvature of the cracked slab."""
         forces = []
         for part in parts:
             loads = self.grids[part.face].plan.model.loads
@@ -126,12 +126,14 @@ class CrackedStructure:
         """The loads of the sets of bays of a case. Each bay joins the set whose nearest bay is furthest from it."""
         if case not in self._sets:
             sets: list[list[loading.LoadSet]] = []
-            for bay in (bay for bay in loading.bays(self.structure) if bay.case == case):
+            for bay in loading.bays(self.structure):
+                if bay.case != case:
+                    continue
                 if len(sets) < _MOST_SETS:
                     sets.append([bay])
                 else:
-                    max(sets, key=lambda own: min(_distance(bay, other) for other in own)).append(bay)
-            self._sets[case] = [np.sum([self._load_of([bay]) for bay in own], axis=0) for own in sets]
+                    max(sets, key=lambda in_set: min(_distance(bay, other) for other in in_set)).append(bay)
+            self._sets[case] = [np.sum([self._load_of([bay]) for bay in in_set], axis=0) for in_set in sets]
         return self._sets[case]
 
     def crack_towards(self, solutions: Solutions, weight: float) -> float:
@@ -151,7 +153,9 @@ class CrackedStructure:
         """The equations with the present cracks, the load of each case on them, and what solves them."""
         if not self._frozen:
             equations = copy.copy(self._equations)
-            cracked = [equations.placed(face, each.terms()) for face, own in self.members.items() for each in own]
+            cracked = [
+                equations.placed(face, member.terms()) for face, members in self.members.items() for member in members
+            ]
             equations.system = equations.system.plus(Sum(*cracked, *self._elastic))
             loads = {
                 case: self._cases.get(case, 0.0) + self._free_load(k)
@@ -168,14 +172,14 @@ class CrackedStructure:
     def _free_load(self, case: int) -> Floats:
         """What stands for the free curvature of the case with a number. The last is shrinkage."""
         equations, on_faces = self._equations, {}
-        for face, own in equations.faces.items():
+        for face, of_face in equations.faces.items():
             shrinkage, warming = float(case == len(self._cases)), self._warming[face][case]
-            forces = np.zeros(own.data_size)
+            forces = np.zeros(of_face.data_size)
             if shrinkage or warming:
                 forces += np.sum(
-                    [member.forces(shrinkage, warming, own.data_size) for member in self.members[face]], axis=0
+                    [member.forces(shrinkage, warming, of_face.data_size) for member in self.members[face]], axis=0
                 )
-            on_faces[face] = own.system.ties.equations(forces, own.size)
+            on_faces[face] = of_face.system.ties.equations(forces, of_face.size)
         return equations.gathered(on_faces)
 
     def under(self, rules: Sequence[Rule], *, shrinkage: float = 1.0) -> Solutions:
@@ -189,8 +193,8 @@ class CrackedStructure:
         adverse[:, -1] = relieving[:, -1] = shrinkage
         moving = []
         if "contact" in frozen:
-            solved = [frozen["contact"].solve(dict(zip(cases, own, strict=True)), None).solved for own in adverse]
-            values, in_rows = np.array([each.values for each in solved]), adverse
+            solved = [frozen["contact"].solve(dict(zip(cases, row, strict=True)), None).solved for row in adverse]
+            values, in_rows = np.array([solution.values for solution in solved]), adverse
             factors, optional = np.eye(len(rules)), np.zeros((len(rules), len(rules)))
         else:
             acting = np.flatnonzero(adverse.any(axis=0))
@@ -210,21 +214,22 @@ class CrackedStructure:
             factors[:, : len(acting)] = adverse[:, acting]
             optional[:, : len(loads)] = np.hstack([(adverse - relieving)[:, acting], adverse[:, [k for k, _ in sets]]])
         data = weighted(self._equations.tie_matrix, values)
-        by_face = {face: data[:, own] for face, own in self._equations.data_of.items()}
-        warming: dict[str, Floats] = {face: in_rows @ own for face, own in self._warming.items()}
+        by_face = {face: data[:, rows] for face, rows in self._equations.data_of.items()}
+        warming: dict[str, Floats] = {face: in_rows @ strains for face, strains in self._warming.items()}
         return Solutions(by_face, factors, optional, in_rows[:, -1], warming, moving)
 
 
 def _warming(grid: Grid, cases: Sequence[str]) -> Floats:
     """For each case, the thermal strain of the bottom face less that of the top."""
     strains = np.zeros(len(cases))
-    for load in (load for load in grid.plan.model.loads if load.type == "temperature"):
-        strains[cases.index(load.case.casefold())] += load.alpha * load.difference
+    for load in grid.plan.model.loads:
+        if load.type == "temperature":
+            strains[cases.index(load.case.casefold())] += load.alpha * load.difference
     return strains
 
 
 def _distance(first: loading.LoadSet, second: loading.LoadSet) -> float:
-    """That between the middles of two bays."""
+    """The distance between the middles of two bays."""
     assert first.bay and second.bay
     if first.face != second.face:
         return np.inf

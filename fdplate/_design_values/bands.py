@@ -80,6 +80,13 @@ class DesignStrip(NamedTuple):
                     stations.append((station, side))
         return stations
 
+    def between(self, low: float, high: float) -> Geometry:
+        """The strip's slab between two stations."""
+        across = self.box[1 - self.along]
+        return self.slab.intersection(
+            shapes.box_polygon((across, (low, high)) if self.along else ((low, high), across))
+        )
+
     def _ranges(self, shape: Geometry, station: float, side: int) -> list[Point]:
         ends = station + side * self.frame.snap + 1j * np.array(self.box[1 - self.along])
         parts = shapely.get_parts(shape.intersection(as_line(1j * ends.conj() if self.along else ends)))

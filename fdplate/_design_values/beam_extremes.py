@@ -30,7 +30,7 @@ class _Stretch(NamedTuple):
 
 
 def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
-    """By quantity and bound. Each is `at` a point of the plan.
+    """The extremes along a beam, by quantity and bound. Each is `at` a point of the plan.
 
     The slab's singular shear runs into the beam, so beside a singular point the beam's shears are means.
     """
@@ -46,13 +46,13 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
     def read(answer: Answer) -> list[tuple[Any, Any]]:
         sides = [answer.beam_at(index, stations, side) for side in ("left", "right")]
         means = [_means(answer, index, stretch.breaks) for stretch in stretches]
-        found = []
+        readings = []
         for name in beams.NAMES:
             parts = [np.array([getattr(side, name), getattr(side.error, name)]) for side in sides]
             parts += [mean[name][..., None] for mean in means if name in _RATES]
             values, errors = np.concatenate(parts, axis=-1)
-            found.append((values, errors))
-        return found
+            readings.append((values, errors))
+        return readings
 
     def extreme(name: str, bounds: Bounds, bound: str) -> Extreme:
         signed = BOUNDS[bound] * getattr(bounds, bound)
@@ -63,8 +63,8 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
         station, there = stretch.at if stretch else float(stations[k % len(stations)]), bounds.pick(k)
         at = as_point(path.point(path.share_at(station)))
         beyond = bool(signed.max() > signed[k] + max(there.error, 2e-3 * abs(signed[k])))
-        found = Extreme(getattr(there, bound), at, there.error, beyond, governing=getattr(there, f"{bound}_from"))
-        return replace(found, near_singular=True, width=float(np.ptp(stretch.breaks))) if stretch else found
+        peak = Extreme(getattr(there, bound), at, there.error, beyond, governing=getattr(there, f"{bound}_from"))
+        return replace(peak, near_singular=True, width=float(np.ptp(stretch.breaks))) if stretch else peak
 
     return {
         name: {bound: extreme(name, bounds, bound) for bound in BOUNDS}
@@ -73,12 +73,12 @@ def find(loadings: Loadings, index: int) -> dict[str, dict[str, Extreme]]:
 
 
 def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
-    """Each stops at the end of the beam, or at the next point where a force may act on it."""
+    """The stretches beside a beam's singular points. Each stops at its end, or where the next force may act on it."""
     plan, width = loadings.first.grid.face.plan, design_width(loadings.first.grid)
     path, spots = plan.beam_paths[index], dict[Spot, float]()
-    for each in loadings.chosen:
-        spots |= beams.spots_on(plan, each.roughness, index, Severity.ROUGH)
-    (low, high), lines, snap, found = path.stations, plan.stops(path), 2 * plan.snap / path.per_station, []
+    for answer in loadings.chosen:
+        spots |= beams.spots_on(plan, answer.roughness, index, Severity.ROUGH)
+    (low, high), lines, snap, stretches = path.stations, plan.stops(path), 2 * plan.snap / path.per_station, []
     stops = np.array([low, high, *spots.values()])
     for at in sorted({station for spot, station in spots.items() if spot.severity >= Severity.SINGULAR}):
         if not low - snap <= at <= high + snap:
@@ -87,10 +87,10 @@ def _stretches(loadings: Loadings, index: int) -> list[_Stretch]:
             if low < at + sign * snap < high:
                 ahead = sign * (stops - at)
                 start, end = sorted((at, at + sign * min(width, ahead[ahead > snap].min(initial=width))))
-                found.append(
+                stretches.append(
                     _Stretch(at, np.array([start, *lines[(start + snap < lines) & (lines < end - snap)], end]))
                 )
-    return found
+    return stretches
 
 
 def _means(answer: Answer, index: int, breaks: Floats) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._analysis import beams
 from fdplate._design_values import beam_extremes, beam_spans, girders
-from fdplate._design_values.beam_spans import Rest, Span
+from fdplate._design_values.beam_spans import BeamSpan, Rest
 from fdplate._design_values.bounds import Bounds
 from fdplate._design_values.cut_bounds import CutEnvelopes
 from fdplate._design_values.envelopes import Loadings, remembered
@@ -50,7 +50,7 @@ class End(NamedTuple):
 class SpanActions(NamedTuple):
     """The worst actions of a `span`. Its shears, its torque and its deflection are the largest of either sign."""
 
-    span: Span
+    span: BeamSpan
     sagging: Peak
     ends: list[End]
     torque: Peak
@@ -66,11 +66,15 @@ class _Place(NamedTuple):
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    model, found = set_out.plan.model, []
+    """The rows of the table of beams."""
+    model, table = set_out.plan.model, []
     for index, beam in enumerate(model.beams):
         name, sections = beams.name_of(model, index), BeamSections(set_out, groups, index)
-        wanted = {"moment": COUPLE, "shear": FORCE} | ({"torque": COUPLE} if beam.GJ else {})
-        wanted |= {"axial": FORCE} if beam.EA and model._membrane else {}
+        wanted = {"moment": COUPLE, "shear": FORCE}
+        if beam.GJ:
+            wanted["torque"] = COUPLE
+        if beam.EA and model._membrane:
+            wanted["axial"] = FORCE
         note = "whole section" if beams.is_composite(model, index) else ""
         for group in groups:
             peaks = sections.overall(group) if note else {}
@@ -78,14 +82,16 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
                 peaks[f"{span.name}, moment"] = sagging
                 for end in ends:
                     peaks |= {f"{end.face}, moment": end.hogging, f"{end.face}, shear": end.shear}
-            found += [
+            table += [
                 Row(group.group, name, place, at, {"peak": peak}, note=note) for place, (peak, at) in peaks.items()
             ]
             along = beam_extremes.find(group, index)
             for word, dimension in (wanted | {"w": LENGTH}).items():
                 subject = beams.subject_of(model, index, word)
-                found += [of_extreme(group.group, name, subject, *each, dimension) for each in along[word].items()]
-    return found
+                table += [
+                    of_extreme(group.group, name, subject, *by_bound, dimension) for by_bound in along[word].items()
+                ]
+    return table
 
 
 class BeamSections:
@@ -103,19 +109,23 @@ class BeamSections:
         self._read = self._reader(answer, self._places, errors=True)
 
     def _first_places(self, answer: Answer) -> list[_Place]:
-        """To both sides of all that acts on each span, evenly between, and over the middle of each support."""
-        face, found = answer.grid.face, []
+        """The places to read first: to both sides of all that acts on each span, evenly between,
+        and over each support.
+        """
+        face, places = answer.grid.face, []
         spots = beams.spots_on(face.plan, face.roughness, self._index, Severity.ROUGH).values()
         for number, (low, high, first, last, _) in enumerate(self._spans):
             stops = np.unique([low, high, *(at for at in spots if abs(2 * at - low - high) < 0.998 * (high - low))])
-            for start, end in (pair for pair in pairwise(stops.tolist()) if pair[1] - pair[0] > 1e-3 * (high - low)):
+            for start, end in pairwise(stops.tolist()):
+                if end - start <= 1e-3 * (high - low):
+                    continue
                 count, step = 2 * math.ceil(_STEPS * (end - start) / (high - low) / 2 - 1e-6), _BESIDE * (end - start)
-                found += [_Place(number, start, step), _Place(number, end, -step)]
-                found += [_Place(number, at) for at in np.linspace(start, end, count + 1)[1:-1].tolist()]
+                places += [_Place(number, start, step), _Place(number, end, -step)]
+                places += [_Place(number, at) for at in np.linspace(start, end, count + 1)[1:-1].tolist()]
             for rest, sign in ((first, 1), (last, -1)):
                 if rest and rest.high > rest.low:
-                    found.append(_Place(number, (rest.low + rest.high) / 2, sign * (rest.high - rest.low) / 20))
-        return sorted(found)
+                    places.append(_Place(number, (rest.low + rest.high) / 2, sign * (rest.high - rest.low) / 20))
+        return sorted(places)
 
     def _in_span(self, places: list[_Place], number: int, part: Point = (0.0, 1.0)) -> Ints:
         """The numbers of the places that lie in a span, between two shares of its length."""
@@ -123,32 +133,33 @@ class BeamSections:
         shares = np.array([(place.station - low) / (high - low) if place.span == number else -1 for place in places])
         return np.flatnonzero((shares >= part[0] - 1e-9) & (shares <= part[1] + 1e-9))
 
-    def _near_the_worst(self, places: list[_Place], found: dict[str, Bounds]) -> set[_Place]:
-        chosen = {places[int(found["moment"].min.argmin())]}
+    def _near_the_worst(self, places: list[_Place], by_action: dict[str, Bounds]) -> set[_Place]:
+        """The places of the worst values, and finer steps around the peaks of moment and deflection."""
+        chosen = {places[int(by_action["moment"].min.argmin())]}
         for number in range(len(self._spans)):
             for half in (self._in_span(places, number, part) for part in ((0.0, 0.5), (0.5, 1.0))):
-                for bounds in found.values():
+                for bounds in by_action.values():
                     chosen |= {places[half[bounds.max[half].argmax()]], places[half[bounds.min[half].argmin()]]}
-            own = self._in_span(places, number)
+            in_span = self._in_span(places, number)
             for values in (
-                found["moment"].max[own],
-                -found["moment"].min[own],
-                np.maximum(found["w"].max, -found["w"].min)[own],
+                by_action["moment"].max[in_span],
+                -by_action["moment"].min[in_span],
+                np.maximum(by_action["w"].max, -by_action["w"].min)[in_span],
             ):
                 best = int(values.argmax())
-                chosen.add(places[own[best]])
-                around = (
-                    [places[k].station for k in own[max(best - 1, 0) : best + 2]] if 0 < best < len(own) - 1 else []
-                )
-                for first, last in (pair for pair in pairwise(around) if pair[0] < pair[1]):
-                    chosen |= {_Place(number, at) for at in np.linspace(first, last, _FINER + 1)[1:-1].tolist()}
+                chosen.add(places[in_span[best]])
+                if not 0 < best < len(in_span) - 1:
+                    continue
+                for first, last in pairwise(places[k].station for k in in_span[best - 1 : best + 2]):
+                    if first < last:
+                        chosen |= {_Place(number, at) for at in np.linspace(first, last, _FINER + 1)[1:-1].tolist()}
         return chosen
 
     def _reader(self, answer: Answer, places: list[_Place], *, errors: bool) -> Any:
         """What reads each of the `_DIMENSIONS` at some places, with its error."""
         pairs = [[(span, at + step), (span, at + 2 * step)] for span, at, step in places]
-        asked = list(dict.fromkeys(each for pair in pairs for each in pair))
-        near, far = np.array([[asked.index(each) for each in pair] for pair in pairs]).T
+        asked = list(dict.fromkeys(place for pair in pairs for place in pair))
+        near, far = np.array([[asked.index(place) for place in pair] for pair in pairs]).T
         stations, cuts = np.array([station for _, station in asked]), None
         if beams.is_composite(self._plan.model, self._index):
             lines = [
@@ -162,26 +173,26 @@ class BeamSections:
 
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
             on_beam = answer.beam_at(self._index, stations)
-            found = {word: (getattr(on_beam, word), getattr(on_beam.error, word)) for word in _DIMENSIONS}
+            by_action = {word: (getattr(on_beam, word), getattr(on_beam.error, word)) for word in _DIMENSIONS}
             if cuts:
                 moments, (shears, doubts) = cuts.totals(answer, "section_moment", "section_shear")
-                found |= {"moment": moments, "shear": (signs * shears, doubts)}
+                by_action |= {"moment": moments, "shear": (signs * shears, doubts)}
             return [
                 (
                     2 * values[..., near] - values[..., far],
                     np.where(near == far, 0, doubts[..., far]) + doubts[..., near],
                 )
-                for values, doubts in found.values()
+                for values, doubts in by_action.values()
             ]
 
         return remembered(read)
 
-    def _peak(self, found: dict[str, Bounds], word: str, bounds: tuple[str, ...], numbers: Any) -> Peak:
+    def _peak(self, by_action: dict[str, Bounds], word: str, bounds: tuple[str, ...], numbers: Any) -> Peak:
         """The worst of one bound or of both, among the places that have some numbers."""
-        rivals = [(BOUNDS[bound] * getattr(found[word], bound)[k], -k, bound) for bound in bounds for k in numbers]
+        rivals = [(BOUNDS[bound] * getattr(by_action[word], bound)[k], -k, bound) for bound in bounds for k in numbers]
         _, k, bound = max(rivals)
         at = as_point(self._path.point(self._path.share_at(self._places[-k].station)))
-        worst, gain = action(found[word].pick(-k), bound, _DIMENSIONS[word]), self._gain(found[word], bound, -k)
+        worst, gain = action(by_action[word].pick(-k), bound, _DIMENSIONS[word]), self._gain(by_action[word], bound, -k)
         return Peak(replace(worst, value=worst.value + BOUNDS[bound] * gain, error=worst.error + gain / 4), at)
 
     def _gain(self, bounds: Bounds, bound: str, k: int) -> float:
@@ -197,24 +208,27 @@ class BeamSections:
 
     def overall(self, group: Loadings) -> dict[str, Peak]:
         """The bounds of the moment along the whole beam, and those of the shear between its supports."""
-        found = dict(zip(_DIMENSIONS, group.bounds(self._read), strict=True))
+        by_action = dict(zip(_DIMENSIONS, group.bounds(self._read), strict=True))
         clear = np.concatenate([self._in_span(self._places, number) for number in range(len(self._spans))])
         among = {"moment": range(len(self._places)), "shear": clear}
         return {
-            f"{word}, {b}": self._peak(found, word, (b,), numbers) for word, numbers in among.items() for b in BOUNDS
+            f"{word}, {b}": self._peak(by_action, word, (b,), numbers)
+            for word, numbers in among.items()
+            for b in BOUNDS
         }
 
     def spans(self, group: Loadings) -> list[SpanActions]:
-        found, actions, either = dict(zip(_DIMENSIONS, group.bounds(self._read), strict=True)), [], tuple(BOUNDS)
+        """The worst actions of each span under a group."""
+        by_action, actions, either = dict(zip(_DIMENSIONS, group.bounds(self._read), strict=True)), [], tuple(BOUNDS)
         before, after = _SIDES[self._path.along]
         for number, span in enumerate(self._spans):
-            own, ends = self._in_span(self._places, number), []
+            in_span, ends = self._in_span(self._places, number), []
             for rest, side, part in ((span.first, after, (0.0, 0.5)), (span.last, before, (0.5, 1.0))):
                 half = self._in_span(self._places, number, part)
-                peaks = self._peak(found, "moment", ("min",), half), self._peak(found, "shear", either, half)
+                peaks = self._peak(by_action, "moment", ("min",), half), self._peak(by_action, "shear", either, half)
                 ends.append(End(_face(rest, side, "end" if part[0] else "start"), *peaks))
-            rest_of_them = (self._peak(found, word, either, own) for word in ("torque", "w"))
-            actions.append(SpanActions(span, self._peak(found, "moment", ("max",), own), ends, *rest_of_them))
+            rest_of_them = (self._peak(by_action, word, either, in_span) for word in ("torque", "w"))
+            actions.append(SpanActions(span, self._peak(by_action, "moment", ("max",), in_span), ends, *rest_of_them))
         return actions
 
 

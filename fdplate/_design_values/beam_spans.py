@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import Bearer, as_line, as_points, places_in
+from fdplate._design_values.paper import Bearer, as_line, places_in
 from fdplate._design_values.setting_out import SettingOut
-from fdplate._geometry.paths import Point
+from fdplate._geometry.paths import Point, as_shapely_points
 from fdplate._types import Geometries
 
 # A column is abreast of a span if it stands no further beyond its ends than this share of the way to the side.
@@ -28,7 +28,7 @@ class Rest(NamedTuple):
     high: float
 
 
-class Span(NamedTuple):
+class BeamSpan(NamedTuple):
     """The clear part of a beam between two stations. A cantilever has no `first` support, or no `last`.
 
     The slab acts with it within the `reaches` against its normal and along that.
@@ -51,15 +51,16 @@ class Span(NamedTuple):
         return f"span {self.first.name if self.first else 'start'} to {self.last.name if self.last else 'end'}"
 
 
-def of(set_out: SettingOut, index: int) -> list[Span]:
+def of(set_out: SettingOut, index: int) -> list[BeamSpan]:
+    """The spans of the beam with an `index`."""
     paper, path = set_out.paper, set_out.plan.beam_paths[index]
     beam, (low, high) = [bearer for bearer in paper.bearers if not bearer.wall][index], path.stations
-    rests, found = _rests(set_out, beam, low, high), []
+    rests, spans = _rests(set_out, beam, low, high), []
     for first, last in pairwise([None, *rests, None]):
-        span = Span(first.high if first else low, last.low if last else high, first, last)
+        span = BeamSpan(first.high if first else low, last.low if last else high, first, last)
         if span.high - span.low > 1e-3 * (high - low):
-            found.append(span._replace(reaches=_reaches(set_out, index, span)) if set_out.plan.sections else span)
-    return found or [Span(low, high, None, None)]
+            spans.append(span._replace(reaches=_reaches(set_out, index, span)) if set_out.plan.sections else span)
+    return spans or [BeamSpan(low, high, None, None)]
 
 
 def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[Rest]:
@@ -69,7 +70,7 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
     def rest(name: str, shape: Geometry, width: float) -> list[Rest]:
         """The support that covers a part of the beam's line. One without a `width` is a point."""
         parts = shapely.get_parts(line.intersection(shape.buffer(near, join_style="mitre")))
-        found = []
+        covered = []
         for part, first, last in _stretches_of(line, parts):
             inside = [
                 min(first + near, last) if first > near / 2 else 0.0,
@@ -77,55 +78,62 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
             ]
             if not width:
                 inside = [line.project(shapely.shortest_line(part.centroid, shape).interpolate(1, normalized=True))] * 2
-            found.append(Rest(name, *(low + (high - low) * each / line.length for each in inside)))
-        return found
+            covered.append(Rest(name, *(low + (high - low) * distance / line.length for distance in inside)))
+        return covered
 
-    found = []
+    supports = []
     for post, shape in zip(set_out.supports, set_out.shapes, strict=False):
-        found += rest(post.name, shape, shape.length)
-    for other in (bearer for bearer in paper.bearers if bearer.wall):
+        supports += rest(post.name, shape, shape.length)
+    for other in paper.bearers:
+        if not other.wall:
+            continue
         shape = other.line.buffer(other.width / 2, cap_style="flat") if other.width else other.line
         if line.intersection(other.body).length <= _ALONG * (other.width + beam.width + 2 * near):
-            found += rest(other.name, shape, other.width)
-    for station, end in zip((low, high), as_points(places_in(line)[[0, -1]]), strict=True):
-        if not any(each.low <= station <= each.high or abs(each.low - station) < 1e-3 * (high - low) for each in found):
+            supports += rest(other.name, shape, other.width)
+    for station, end in zip((low, high), as_shapely_points(places_in(line)[[0, -1]]), strict=True):
+        if not any(
+            support.low <= station <= support.high or abs(support.low - station) < 1e-3 * (high - low)
+            for support in supports
+        ):
             carriers = (bearer for bearer in paper.bearers if not bearer.wall and bearer is not beam)
             carrier = next((carrier for carrier in carriers if carrier.line.dwithin(end, near)), None)
-            found += [Rest(carrier.name, station, station)] if carrier else []
+            if carrier:
+                supports.append(Rest(carrier.name, station, station))
     joined: list[Rest] = []
-    for each in sorted(found, key=lambda each: each.low):
-        if joined and each.low <= joined[-1].high + 1e-3 * (high - low):
-            joined[-1] = joined[-1]._replace(high=max(joined[-1].high, each.high))
+    for support in sorted(supports, key=lambda support: support.low):
+        if joined and support.low <= joined[-1].high + 1e-3 * (high - low):
+            joined[-1] = joined[-1]._replace(high=max(joined[-1].high, support.high))
         else:
-            joined.append(each)
+            joined.append(support)
     return joined
 
 
 def _stretches_of(line: shapely.LineString, parts: Geometries) -> Iterator[tuple[Any, float, float]]:
     """Each part of a line with the distances to its ends. One that passes the start of a ring comes in two halves."""
-    for part in (part for part in parts if not part.is_empty):
-        first, last = sorted(shapely.line_locate_point(line, as_points(places_in(part)[[0, -1]])))
+    for part in parts[~shapely.is_empty(parts)]:
+        first, last = sorted(shapely.line_locate_point(line, as_shapely_points(places_in(part)[[0, -1]])))
         if last - first > 2 * part.length + line.length / 4:
             yield from ((part, 0.0, first), (part, last, line.length))
         else:
             yield part, first, last
 
 
-def _reaches(set_out: SettingOut, index: int, span: Span) -> Point:
+def _reaches(set_out: SettingOut, index: int, span: BeamSpan) -> Point:
     """Half the way to the nearest column or held edge on each side of a span. Walls and beams end a flange anyway."""
     paper, path = set_out.paper, set_out.plan.beam_paths[index]
-    own = path.between(span.low, span.high)
+    clear = path.between(span.low, span.high)
     gaps = []
     for post, shape in zip(set_out.supports, set_out.shapes, strict=False):
-        share = float(np.clip(own.share_of(complex(*post.at)), 0, 1))
-        offset = (complex(*post.at) - own.point(share)) / own.normal(share)
+        share = float(np.clip(clear.share_of(complex(*post.at)), 0, 1))
+        offset = (complex(*post.at) - clear.point(share)) / clear.normal(share)
         is_own = any(rest and rest.name == post.name for rest in (span.first, span.last))
         if not is_own and not shape.intersects(paper.line(path)) and abs(offset.imag) <= _ABREAST * abs(offset.real):
             gaps.append(offset.real)
-    middle, normal = complex(own.point(0.5)), complex(own.normal(0.5))
+    middle, normal = complex(clear.point(0.5)), complex(clear.normal(0.5))
     across = as_line(middle + normal * paper.slab.length * np.array([-1, 1]))
-    for edge in (bearer for bearer in paper.bearers if bearer.wall and bearer.wall.is_edge):
-        gaps += np.real((places_in(edge.line.intersection(across)) - middle) / normal).tolist()
+    for bearer in paper.bearers:
+        if bearer.wall and bearer.wall.is_edge:
+            gaps += np.real((places_in(bearer.line.intersection(across)) - middle) / normal).tolist()
     least = 2000 * paper.hair
     before, after = (min((sign * gap for gap in gaps if sign * gap > least), default=math.inf) for sign in (-1, 1))
     return before / 2, after / 2

@@ -35,11 +35,13 @@ def lifting(answer: Answer) -> str | None:
 
 
 def as_built(model: Model, totals: Mapping[str, Totals]) -> dict[str, float]:
-    """By folded case: the downward load on a tank to its outer faces. It is empty unless soil alone holds one down."""
+    """The downward load of each case on a tank to its outer faces, by folded name. Empty unless soil alone holds it
+    down.
+    """
     if not (model.tank and model._bedded) or any(support.on in ("base", ("base",)) for support in model.supports):
         return {}
     corrections = flotation.corrections(model)
-    return {case.casefold(): own.resultant.down + corrections[case.casefold()] for case, own in totals.items()}
+    return {case.casefold(): of_case.resultant.down + corrections[case.casefold()] for case, of_case in totals.items()}
 
 
 def floating(loads: Mapping[str, float], name: str | None, loading: Loading) -> str | None:
@@ -54,12 +56,13 @@ def floating(loads: Mapping[str, float], name: str | None, loading: Loading) -> 
 
 
 def contact_with_error(answer: Answer) -> tuple[float, float]:
-    own, source = _share(answer.state), answer.estimate
-    fine = _share(source.fine) if answer.measured else own
-    return own, abs(own - fine) + abs(fine - _share(source.coarse))
+    share, source = _share(answer.state), answer.estimate
+    fine = _share(source.fine) if answer.measured else share
+    return share, abs(share - fine) + abs(fine - _share(source.coarse))
 
 
 def _share(state: State) -> float:
+    """The share of the bedded area that presses on the soil, in one state."""
     grid = state.grid
     w, *slopes = (state.on_nodes[:, COLUMN[name]] for name in ("w", "wx", "wy"))
     if w.min() > _CLEARLY * w.max():

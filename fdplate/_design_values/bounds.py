@@ -19,11 +19,11 @@ class Bounds:
     error: Any
 
     def pick(self, index: Any) -> "Bounds":
-        return Bounds(*(plain(np.asarray(each)[index]) for each in vars(self).values()))
+        return Bounds(*(plain(np.asarray(field)[index]) for field in vars(self).values()))
 
 
 def under(name: str | None, high: Any, low: Any, error: Any) -> Bounds:
-    """Those of one loading. Without its `name`, they will not say which governs."""
+    """The bounds of one loading. Without its `name`, they will not say which governs."""
     names = None if name is None else np.full(np.shape(high), name, dtype=object)
     return Bounds(*map(plain, (high, low, names, names, error)))
 

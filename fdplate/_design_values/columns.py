@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -20,46 +21,45 @@ PARTS: dict[str, Dimension] = {"force": FORCE, "moment_x": COUPLE, "moment_y": C
 
 
 class Concurrent(NamedTuple):
-    """``values[member, part]`` that act together, their `errors`, and the `names` of the loadings."""
+    """Actions ``values[member, part]`` that act together, with their `errors` and the `names` of their loadings."""
 
     values: Floats
     errors: Floats
     names: list[str]
 
     def actions(self, member: int, parts: Mapping[str, Dimension]) -> dict[str, Action]:
-        own = zip(parts.items(), self.values[member].tolist(), self.errors[member].tolist(), strict=True)
+        by_part = zip(parts.items(), self.values[member].tolist(), self.errors[member].tolist(), strict=True)
         return {
             key: Action(value + 0.0, error if error < 1e250 else np.inf, self.names[member], dimension)
-            for (key, dimension), value, error in own
+            for (key, dimension), value, error in by_part
         }
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    """The rows of the table of columns: each action at its worst, with those that go with it."""
     if not set_out.posts:
         return []
-    read, found = remembered(partial(actions_in, set_out)), []
+    read, table = remembered(partial(actions_in, set_out)), []
     for group in groups:
         aims = list(product(range(len(PARTS)), (1, -1)))
         worst = dict(zip(aims, concurrent(group, read, aims), strict=True))
         for number, post in enumerate(set_out.posts):
             places: dict[tuple[Action, ...], list[str]] = {}
-            for (part, sign), own in worst.items():
-                if not part or any(each.values[number, part] for each in worst.values()):
-                    words = places.setdefault(tuple(own.actions(number, PARTS).values()), [])
+            for (part, sign), together in worst.items():
+                if not part or any(rival.values[number, part] for rival in worst.values()):
+                    words = places.setdefault(tuple(together.actions(number, PARTS).values()), [])
                     words.append(f"{'max' if sign > 0 else 'min'} {list(PARTS)[part]}")
             for acting, words in places.items():
-                place, values = (
-                    ", ".join(words) if len(places) > 1 else "max and min",
-                    dict(zip(PARTS, acting, strict=True)),
-                )
-                found.append(Row(group.group, post.name, place, post.at, values, _part=post.kind))
-    return found
+                place = ", ".join(words) if len(places) > 1 else "max and min"
+                values = dict(zip(PARTS, acting, strict=True))
+                table.append(Row(group.group, post.name, place, post.at, values, _part=post.kind))
+    return table
 
 
 def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
-    """[value or error, ..., post, part], about the axis of each. A column load is positive down, as it was typed."""
-    found = np.zeros((2, *np.shape(answer.reactions.load), len(set_out.posts), len(PARTS)))
-    values, errors = found
+    """[value or error, ..., post, part]: the actions of each post about its axis. A column load is positive down."""
+    actions = np.zeros((2, *np.shape(answer.reactions.load), len(set_out.posts), len(PARTS)))
+    values, errors = actions
     for number, post in enumerate(set_out.supports):
         reaction = answer.reactions[post.name]
         error, lever = reaction.error, set_out.levers[number]
@@ -71,51 +71,55 @@ def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
         for index, whole in zip(post.loads, set_out.resultants[number], strict=True):
             load = answer.model.loads[index]
             values[..., number, :] += answer.factors[load.case.casefold()] * whole
-            for k in (k for k, bay in enumerate(bays) if bay.face == answer.face and index in bay.loads):
-                values[k, number] += concentrated.resultant(set_out.paper, load, post.at, bays[k].bay)
-    return found
+            for k, loaded in enumerate(bays):
+                if loaded.face == answer.face and index in loaded.loads:
+                    values[k, number] += concentrated.resultant(set_out.paper, load, post.at, loaded.bay)
+    return actions
 
 
 def concurrent(group: Loadings, read: Callable[[Answer], Floats], aims: Sequence[tuple[int, int]]) -> list[Concurrent]:
-    """For each aim, which is a part and a sign: under the loading and the pattern that make that worst."""
-    together, found = Together(group, read), []
+    """The actions that go together for each aim, which is a part and a sign, under the loading and pattern worst for
+    it.
+    """
+    together, worst = Together(group, read), []
     members, parts = together.errors.shape[1:]
     rivals = together.worst_for(np.transpose([sign * np.eye(parts)[part] for part, sign in aims]))
     for number, (part, sign) in enumerate(aims):
         best = (sign * rivals[:, :, number, part]).argmax(axis=0)
         values, errors = rivals[best, np.arange(members), number], together.errors[best, np.arange(members)]
-        found.append(Concurrent(values, errors, [group.names[k] for k in best]))
-    return found
+        worst.append(Concurrent(values, errors, [group.names[k] for k in best]))
+    return worst
 
 
 def of_piles(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    """The bounds of each force. Then come those of the shares of the load that they and the soil take."""
+    """The rows of the table of piles: the bounds of each force, and of the shares of the load that they and the soil
+    take.
+    """
     if not set_out.piles:
         return []
-    found, piles = [], set_out.piles
+    table, piles = [], set_out.piles
     for group in groups:
         for post in piles:
             values = {bound: action(group.reaction(post.name), bound, FORCE) for bound in ("max", "min")}
-            found.append(Row(group.group, post.name, post.kind, post.at, values))
-        sharing = {f"all {piles[0].kind}s": [post.name for post in piles]} | (
-            {"soil": [SOIL]} if set_out.plan.bedded else {}
-        )
+            table.append(Row(group.group, post.name, post.kind, post.at, values))
+        sharing = {f"all {piles[0].kind}s": [post.name for post in piles]}
+        if set_out.plan.bedded:
+            sharing["soil"] = [SOIL]
+        loaded = [
+            (answer, name) for answer, name in zip(group.chosen, group.names, strict=True) if answer.reactions.load
+        ]
         for member, names in sharing.items():
-            if shares := [
-                _share(each, name, names)
-                for each, name in zip(group.chosen, group.names, strict=True)
-                if each.reactions.load
-            ]:
-                values = {
-                    "max": max(shares, key=lambda each: each.value),
-                    "min": min(shares, key=lambda each: each.value),
-                }
-                found.append(Row(group.group, member, "share of the load", None, values))
-    return found
+            if shares := [_share(answer, name, names) for answer, name in loaded]:
+                values = {"max": max(shares, key=attrgetter("value")), "min": min(shares, key=attrgetter("value"))}
+                table.append(Row(group.group, member, "share of the load", None, values))
+    return table
 
 
 def _share(answer: Answer, loading: str, names: list[str]) -> Action:
-    own, load = [answer.reactions[name] for name in names], answer.reactions.load
+    sharing, load = [answer.reactions[name] for name in names], answer.reactions.load
     return Action(
-        sum(each.force for each in own) / load, sum(each.error.force for each in own) / abs(load), loading, NUMBER
+        sum(reaction.force for reaction in sharing) / load,
+        sum(reaction.error.force for reaction in sharing) / abs(load),
+        loading,
+        NUMBER,
     )

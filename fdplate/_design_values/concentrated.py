@@ -23,7 +23,7 @@ LONGEST, _OF_SPAN = 10.0, 0.5
 _ALIKE = 1.5
 
 
-class Stack(NamedTuple):
+class LoadStack(NamedTuple):
     """The numbers of the `loads` that act on one `footprint`. Their `weight` is the sum of their factored sizes."""
 
     footprint: Any
@@ -31,31 +31,33 @@ class Stack(NamedTuple):
     weight: float
 
 
-def stacks(paper: Paper) -> list[Stack]:
+def stacks(paper: Paper) -> list[LoadStack]:
     """The concentrated loads, in their typed order. One that stands on a heavier one of like size joins that."""
-    model, by_footprint = paper.plan.model, dict[Any, Stack]()
+    model, by_footprint = paper.plan.model, dict[Any, LoadStack]()
     for index, footprint in _footprints(paper).items():
         key = footprint.at, footprint.size, footprint.diameter, footprint.angle
-        _, loads, weight = by_footprint.get(key, Stack(footprint, [], 0.0))
+        _, loads, weight = by_footprint.get(key, LoadStack(footprint, [], 0.0))
         typed = [footprint, *(model.loads[k] for k in loads)]
-        with_beta = max(typed, key=lambda each: getattr(each, "beta", None) or 0.0)
-        by_footprint[key] = Stack(with_beta, [*loads, index], weight + _weight(paper, model.loads[index], footprint))
+        with_beta = max(typed, key=lambda candidate: getattr(candidate, "beta", None) or 0.0)
+        by_footprint[key] = LoadStack(
+            with_beta, [*loads, index], weight + _weight(paper, model.loads[index], footprint)
+        )
     heaviest_first = sorted(by_footprint.values(), key=lambda stack: -stack.weight)
     outlines = [hull(paper.footprint(stack.footprint)) for stack in heaviest_first]
-    tree, found = shapely.STRtree(outlines), dict[int, Stack]()
+    tree, kept = shapely.STRtree(outlines), dict[int, LoadStack]()
     for number, (stack, outline) in enumerate(zip(heaviest_first, outlines, strict=True)):
         under = sorted(tree.query(outline.centroid, "dwithin", paper.hair).tolist())
-        host = next((k for k in under if k in found and _are_alike(outline, outlines[k])), None)
+        host = next((k for k in under if k in kept and _are_alike(outline, outlines[k])), None)
         if host is None:
-            found[number] = stack
+            kept[number] = stack
         else:
-            found[host] = Stack(
-                found[host].footprint, found[host].loads + stack.loads, found[host].weight + stack.weight
+            kept[host] = LoadStack(
+                kept[host].footprint, kept[host].loads + stack.loads, kept[host].weight + stack.weight
             )
-    return sorted(found.values(), key=lambda stack: min(stack.loads))
+    return sorted(kept.values(), key=lambda stack: min(stack.loads))
 
 
-def _are_alike(lighter: Any, heavier: Any) -> bool:
+def _are_alike(lighter: Geometry, heavier: Geometry) -> bool:
     """Whether two footprints may count as one. A load without a size takes that of the other."""
     return bool(not lighter.length or heavier.length / _ALIKE <= lighter.length <= heavier.length * _ALIKE)
 
@@ -68,8 +70,8 @@ def _largest_factor(model: Model, case: str) -> float:
     factors = [
         f
         for combination in model._combined.combinations.values()
-        for own, f in combination.items()
-        if own.casefold() == case.casefold()
+        for name, f in combination.items()
+        if name.casefold() == case.casefold()
     ]
     return max(map(abs, factors), default=1.0)
 
@@ -77,10 +79,10 @@ def _largest_factor(model: Model, case: str) -> float:
 def _footprints(paper: Paper) -> dict[int, Any]:
     """The footprint of each concentrated load, by its number."""
     plan = paper.plan
-    found: dict[int, Any] = {index: load for index, load in enumerate(plan.model.loads) if load.type == "point"}
+    by_number: dict[int, Any] = {index: load for index, load in enumerate(plan.model.loads) if load.type == "point"}
     spread = {index: load for index, load in enumerate(plan.model.loads) if load.type in ("patch", "line")}
     if not (plan.sections and spread):
-        return found
+        return by_number
     span = typical_span(plan)
     for index, load in spread.items():
         shape = shapely.Polygon() if getattr(load, "along", None) else shape_of(paper, load)
@@ -88,8 +90,8 @@ def _footprints(paper: Paper) -> dict[int, Any]:
             longest = min(LONGEST * paper.depth(paper.thickness_in(shape)), _OF_SPAN * span)
             footprint = _footprint_of(paper, load, shape)
             if max(footprint.size) <= longest:
-                found[index] = footprint
-    return dict(sorted(found.items()))
+                by_number[index] = footprint
+    return dict(sorted(by_number.items()))
 
 
 def shape_of(paper: Paper, load: Any) -> Geometry:

@@ -35,7 +35,7 @@ NEXT_FACE, DROP_PANEL = ", up to the next face", ", outside the drop panel"
 NO_PERIMETER = "no perimeter round it lies on the slab"
 
 
-class Control(NamedTuple):
+class ControlPerimeter(NamedTuple):
     """A perimeter at a `distance` from the `loaded` area of some posts, which have `numbers`, or of a wall.
 
     Its `kind` says how far it goes round, and a `remark` which one of its member's it is. `thickness` is the least
@@ -51,7 +51,7 @@ class Control(NamedTuple):
     distance: float
     thickness: float
     note: str
-    loaded: Any
+    loaded: Geometry
     plain: bool = False
     edges: Mapping[complex, float] = {}
     across: bool = False
@@ -61,32 +61,35 @@ class Control(NamedTuple):
         return self.kind + self.remark
 
 
-class Controls:
-    """The perimeters of a slab. Those that are `found` are each the shortest, and their `rivals` are nearly as short.
+class ControlPerimeters:
+    """The punching perimeters of a slab: the `shortest` of each place, and the `rivals` that are nearly as short.
 
-    Each post is in one that is `listed`, or else is `left_out` with a reason.
+    Those that say something of their own are `listed`. A post that is in none of these is in `left_out`, with the
+    reason.
     """
 
     def __init__(self, set_out: SettingOut, forces: Forces) -> None:
         self.set_out, self.paper, self.plan, self.forces = set_out, set_out.paper, set_out.plan, forces
-        own = reinforcement.of(self.plan.model)
-        self._code = own.code if own else None
+        concrete = reinforcement.of(self.plan.model)
+        self._code = concrete.code if concrete else None
         self._rounded = bool(self._code and self._code.ROUNDED)
-        self.found: list[Control] = []
-        self.rivals: list[Control] = []
-        self.listed: list[Control] = []
+        self.shortest: list[ControlPerimeter] = []
+        self.rivals: list[ControlPerimeter] = []
+        self.listed: list[ControlPerimeter] = []
         self.left_out: list[tuple[Post, str]] = []
         if not self.plan.sections:
             return
         on_slab = [k for k, post in enumerate(set_out.posts) if post.bears_on != "wall"]
         in_the_open = [k for k in on_slab if not self.on_narrow_beam([k])]
         groups = forces.groups(in_the_open, cache(lambda k: self._depth_under([k])), self._depths)
-        for numbers in sorted([[k] for k in on_slab] + groups, key=lambda each: (max(each), len(each))):
+        for numbers in sorted([[k] for k in on_slab] + groups, key=lambda group: (max(group), len(group))):
             self._add(numbers)
         for end in wall_ends.find(self.paper, self._depths, rounded=self._rounded):
             at = as_point(end.at)
-            control = Control(end.name, end.kind, "", at, [], end.loop, end.distance, 0.0, "", end.around.loaded)
-            self.found.append(self._described(control))
+            control = ControlPerimeter(
+                end.name, end.kind, "", at, [], end.loop, end.distance, 0.0, "", end.around.loaded
+            )
+            self.shortest.append(self._described(control))
         self._choose_listed()
 
     @cached_property
@@ -105,6 +108,7 @@ class Controls:
         return "bottom" if numbers and self.set_out.posts[numbers[0]].loads else "top"
 
     def _loaded(self, numbers: list[int]) -> Geometry:
+        """The hull of the footprints of some posts."""
         return hull(np.concatenate([places_in(self.set_out.shapes[k]) for k in numbers]))
 
     def _beams_over(self, numbers: list[int]) -> list[Bearer]:
@@ -116,20 +120,20 @@ class Controls:
         """The beams that some posts can punch through: those that are wider than they are by their own height."""
         if not numbers:
             return []
-        loaded, found = self._loaded(numbers), []
+        loaded, wide = self._loaded(numbers), []
         for beam in self._beams_over(numbers):
             height = beam.depth + self.paper.thickness_in(loaded)
             across = min(np.abs(np.diff(places_in(loaded.oriented_envelope))), default=0.0)
             if beam.width >= across + height and beam.body.contains(loaded.centroid):
-                found.append(beam)
-        return found
+                wide.append(beam)
+        return wide
 
     def on_narrow_beam(self, numbers: list[int]) -> bool:
         """Whether some posts bear on beams that take their share as beam shear."""
         return bool(self._beams_over(numbers)) and not self.bands(numbers)
 
     def thickness_under(self, numbers: list[int]) -> float:
-        """That of the slab at some posts, with any band beam."""
+        """The thickness of the slab at some posts, with any band beam."""
         band = max((band.depth for band in self.bands(numbers)), default=0.0)
         return self.paper.thickness_in(self._loaded(numbers)) + band
 
@@ -137,16 +141,20 @@ class Controls:
         return self.paper.depth(self.thickness_under(numbers), self.tension_face(numbers))
 
     def _grown(self, numbers: list[int], distance: float) -> Complexes:
+        """The corners of the footprints of some posts, grown by a distance."""
         footprints = (post.footprint for post in self.posts(numbers))
         return np.concatenate(
             [self.paper.footprint(footprint, distance, rounded=self._rounded) for footprint in footprints]
         )
 
     def _add(self, numbers: list[int]) -> None:
+        """Add all the perimeters of one post, or of a group of them."""
         depth = self._depth_under(numbers)
         distance = self._depths * depth
         if self.on_narrow_beam(numbers):
-            self.found += [arc for control in self.round(numbers, distance)[:1] for arc in self._beside_beams(control)]
+            self.shortest += [
+                arc for control in self.round(numbers, distance)[:1] for arc in self._beside_beams(control)
+            ]
             return
         panels = list(self._drop_panels(numbers))
         if panels and (room := self._room_in(numbers, panels[0][0], distance)) > _LEAST_CLEARANCE * depth:
@@ -161,51 +169,61 @@ class Controls:
             around = Around(self.paper, panel, places_in(outside), outer_depth)
             families.append(self._controls(numbers, around, self._depths * outer_depth, DROP_PANEL))
         for shortest, *rivals in filter(None, families):
-            self.found.append(shortest)
+            self.shortest.append(shortest)
             self.rivals += rivals
 
-    def round(self, numbers: list[int], distance: float, remark: str = "", *, plain: bool = False) -> list[Control]:
+    def round(
+        self, numbers: list[int], distance: float, remark: str = "", *, plain: bool = False
+    ) -> list[ControlPerimeter]:
         """The perimeters at a distance from some posts, the shortest first. Or just the `plain` one."""
         around = Around(self.paper, self._loaded(numbers), self._grown(numbers, distance), self._depth_under(numbers))
         return self._controls(numbers, around, distance, remark, plain=plain)
 
     def _controls(
         self, numbers: list[int], around: Around, distance: float, remark: str, *, plain: bool = False
-    ) -> list[Control]:
-        posts, found = self.posts(numbers), list[Control]()
+    ) -> list[ControlPerimeter]:
+        posts, kept = self.posts(numbers), list[ControlPerimeter]()
         others = [k for k in range(len(self.set_out.posts)) if self.forces.matters_to(k, numbers)]
         loops = [around.as_it_is()] if plain else around.loops(self._centres[others])
         is_round = all(post.footprint.diameter for post in posts) and remark != DROP_PANEL
         name, centre = " + ".join(post.name for post in posts), places_in(self._loaded(numbers).centroid)[0]
         at = as_point(centre) if len(posts) > 1 else posts[0].at
-        for loop in (loop for loop in loops if loop.length):
+        for loop in loops:
+            if not loop.length:
+                continue
             exact = loop._replace(length=loop.length * _ROUND) if is_round else loop
             kind, edges, across = around.ends_of(loop, around.kind_of(loop))
             # An edge nicks this one. The perimeter that runs out to that edge stands for it.
-            if found and kind == "inner" and loop.length < 0.999 * around.plain.length and found[0].edges:
+            if kept and kind == "inner" and loop.length < 0.999 * around.plain.length and kept[0].edges:
                 continue
-            found.append(
-                Control(name, kind, remark, at, numbers, exact, distance, 0.0, "", around.loaded, plain, edges, across)
+            kept.append(
+                ControlPerimeter(
+                    name, kind, remark, at, numbers, exact, distance, 0.0, "", around.loaded, plain, edges, across
+                )
             )
-        return [self._described(each) for each in found]
+        return [self._described(control) for control in kept]
 
     @cached_property
     def _centres(self) -> Geometries:
         return shapely.centroid(self.set_out.shapes)
 
-    def _beside_beams(self, control: Control) -> Iterator[Control]:
+    def _beside_beams(self, control: ControlPerimeter) -> Iterator[ControlPerimeter]:
         """The parts of a perimeter between the beams that cross it. None goes more than half-way round."""
         loop, depth = control.loop, self.paper.depth(control.thickness)
         between = shapely.line_merge(shapely.MultiLineString(loop.lines).difference(self.paper.bodies))
-        for arc in (arc for arc in shapely.get_parts(between) if arc.length > depth):
+        for arc in shapely.get_parts(between):
+            if arc.length <= depth:
+                continue
             count = math.ceil(2 * arc.length / hull(self._grown(control.numbers, control.distance)).length - 1e-3)
             for ends in pairwise(np.linspace(0, arc.length, count + 1)):
                 part = substring(arc, *ends)
-                own = loop._replace(lines=[part], length=part.length, parts=[(part, 1.0)])
-                yield control._replace(kind=BESIDE_A_BEAM, loop=own, note="", edges={}, across=False)
+                between_beams = loop._replace(lines=[part], length=part.length, parts=[(part, 1.0)])
+                yield control._replace(kind=BESIDE_A_BEAM, loop=between_beams, note="", edges={}, across=False)
 
     def _clear_distance(self, numbers: list[int], distance: float) -> float:
-        """On a pile cap, a perimeter takes in what opposes its member. This is the widest that does not, or else 0."""
+        """The distance of the widest perimeter that takes in no opposing force, as on a pile cap. It is 0 if the usual
+        one does not.
+        """
         forces, plain, loaded = self.forces, hull(self._grown(numbers, distance)), self._loaded(numbers)
         against = (k for k in forces.near(plain) if forces.senses[k] != forces.senses[numbers[0]])
         opposing = [self.set_out.shapes[k] for k in against if forces.matters_to(k, numbers)]
@@ -235,14 +253,16 @@ class Controls:
         parts = {self.plan.sections[k].thickness: shape for k, shape in self.paper.plan.by_thickness.items()}
         for least in sorted(parts, reverse=True)[:-1]:
             thick = shapely.union_all([shape for thickness, shape in parts.items() if thickness >= least])
-            for panel in (part for part in shapes.polygons_in(thick) if part.dwithin(centre, self.paper.hair)):
+            for panel in shapes.polygons_in(thick):
+                if not panel.dwithin(centre, self.paper.hair):
+                    continue
                 others = (k for k in forces.near(panel) if k not in numbers and forces.matters_to(k, numbers))
                 shared = any(forces.senses[k] == forces.senses[numbers[0]] for k in others)
                 if not shared and panel.area < _LARGEST_PANEL * self.paper.slab.area:
                     outside = self.paper.thickness_in(panel.buffer(100 * self.paper.hair, join_style="mitre"))
                     yield panel.convex_hull, self.paper.depth(outside, self.tension_face(numbers))
 
-    def _described(self, control: Control) -> Control:
+    def _described(self, control: ControlPerimeter) -> ControlPerimeter:
         """A control with its thickness, and with a note on what else lies within it."""
         paper, loop, notes = self.paper, control.loop, []
         near = (k for k in self.forces.near(loop.slab) if k not in control.numbers)
@@ -261,19 +281,23 @@ class Controls:
         return control._replace(thickness=min(inside, on_lines) + deeper, note="; ".join(notes))
 
     def _choose_listed(self) -> None:
-        """A post's own perimeter is not listed where it says nothing that another's does not."""
-        in_group = {k for each in self.found if len(each.numbers) > 1 for k in each.numbers}
+        """Fill `listed` and `left_out`. A post's own perimeter is not listed where it says nothing that another's does
+        not.
+        """
+        in_group = {k for perimeter in self.shortest if len(perimeter.numbers) > 1 for k in perimeter.numbers}
         reasons = {k: self._covered_by_another(k) for k in range(len(self.set_out.posts))}
-        for control in self.found:
+        for control in self.shortest:
             if len(control.numbers) != 1:
                 self.listed.append(control)
                 continue
-            (own,) = control.numbers
-            partners = in_group.intersection(self.forces.near(control.loop.slab)) - {own}
-            crowded = own in in_group and any(self.forces.senses[k] == self.forces.senses[own] for k in partners)
-            if not crowded and not reasons[own]:
+            (post_number,) = control.numbers
+            partners = in_group.intersection(self.forces.near(control.loop.slab)) - {post_number}
+            crowded = post_number in in_group and any(
+                self.forces.senses[k] == self.forces.senses[post_number] for k in partners
+            )
+            if not crowded and not reasons[post_number]:
                 self.listed.append(control)
-        has_row = {k for each in self.listed for k in each.numbers}
+        has_row = {k for perimeter in self.listed for k in perimeter.numbers}
         for number, post in enumerate(self.set_out.posts):
             if number not in has_row:
                 carrier = "beam" if self._beams_over([number]) and not post.bears_on else post.bears_on

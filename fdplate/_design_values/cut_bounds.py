@@ -52,7 +52,7 @@ class _UnderBays(NamedTuple):
 
 
 class CutEnvelopes:
-    """Some cuts, for any groups of loadings of one `answer`. A search needs no errors, and is `quick` as in `Cuts`."""
+    """The envelopes of some cuts, for any groups of loadings. A search needs no errors, and is `quick` as in `Cuts`."""
 
     def __init__(self, answer: Answer, lines: Sequence[Line], *, quick: bool = False, errors: bool = True) -> None:
         self._cuts, self._with_errors = Cuts(answer.plan, lines, quick=quick), errors
@@ -64,7 +64,7 @@ class CutEnvelopes:
         return _UnderLoading(totals, self._cuts.errors(answer, totals) if self._with_errors else 0 * totals, moments)
 
     def _under_bays(self, loadings: Loadings) -> dict[Switch, _UnderBays]:
-        """For each patterned case. Its blocks are read once, and are not kept."""
+        """What the bays of each patterned case give. Their blocks are read once, and are not kept."""
         for switch in loadings.bays.keys() - self._of_cases.keys():
             summing, count = switch.summing(), sum(block.bay_count for block in loadings.bays[switch])
             at_points = TileMoments(self._points, switch) if switch.road else BayMoments(self._points, count)
@@ -83,13 +83,15 @@ class CutEnvelopes:
     def linear(self, loadings: Loadings, name: str) -> Bounds:
         """The bounds of a total of each cut."""
         sums = {
-            case: [BaySums._make(each[:, NAMES.index(name)] for each in bays.sums)]
+            case: [BaySums._make(field[:, NAMES.index(name)] for field in bays.sums)]
             for case, bays in self._under_bays(loadings).items()
         }
         return loadings.with_sums(lambda answer: self.totals(answer, name), sums)[0]
 
     def wood_armer(self, loadings: Loadings, face: str, *, mildest: bool = False) -> Bounds:
-        """Of the total for the "bottom" or the "top" bars. The `mildest` pattern is sought only if it is asked for."""
+        """The bounds of the total for the "bottom" or the "top" bars. The `mildest` pattern is sought only if it is
+        asked for.
+        """
         linear, sign = self.linear(loadings, face), _FACES[face]
         if not loadings.patterned:
             return linear
@@ -122,8 +124,9 @@ class CutEnvelopes:
         ), doubts
 
     def everything(self, loadings: Loadings, cut: int) -> CutBounds:
-        found = (
+        """The bounds of all totals of one cut."""
+        by_name = (
             self.wood_armer(loadings, name, mildest=True) if name in _FACES else self.linear(loadings, name)
             for name in NAMES[1:]
         )
-        return CutBounds(float(self.lengths[cut]), *(each.pick(cut) for each in found))
+        return CutBounds(float(self.lengths[cut]), *(bounds.pick(cut) for bounds in by_name))

@@ -50,7 +50,7 @@ class CutForces:
 
     @property
     def average(self) -> CutForces:
-        """The same per unit length."""
+        """The same forces per unit length."""
         shares = [getattr(self, name) / self.length for name in NAMES[1:]]
         return replace(CutForces(self.length, *shares), error=self.error and self.error.average)
 
@@ -79,7 +79,7 @@ class Cuts:
         self._reading = Reading(partial(_rows_on, self.on))
 
     def lengths(self, grid: Grid) -> Floats:
-        """The length of slab that each crosses."""
+        """The length of slab that each cut crosses."""
         return sums_by(self.on(grid).cuts, self.on(grid).lengths, self._lines.count)
 
     def read(self, answer: Answer) -> AtCuts:
@@ -154,5 +154,5 @@ def cut(answer: Answer, start: Point, end: Point, side: Side = None, *, or_nothi
             return CutForces(*[0.0] * len(NAMES))
         raise ModelError("side: there is no plate on that side of the cut. Choose the other.")
     totals = cuts.read(answer).totals
-    (found,), (errors,) = totals.tolist(), cuts.errors(answer, totals).tolist()
-    return replace(CutForces(*found), error=CutForces(found[0], *errors[1:]))
+    (forces,), (errors,) = totals.tolist(), cuts.errors(answer, totals).tolist()
+    return replace(CutForces(*forces), error=CutForces(forces[0], *errors[1:]))

@@ -23,7 +23,7 @@ _ONE_LINE = 0.06
 _ALONG = {"left third": 1 / 3, "centre line": 0.0, "right third": -1 / 3}
 
 
-class Section(NamedTuple):
+class DeckSection(NamedTuple):
     """A line in the slab, with the names of its `member` and its `place`."""
 
     member: str
@@ -32,9 +32,9 @@ class Section(NamedTuple):
 
 
 def carriageway(set_out: SettingOut) -> Road | None:
-    """The first on a slab, if there is one."""
-    found = (road for road in roads.of(set_out.plan).values() if road.is_carriageway and set_out.plan.sections)
-    return next(found, None)
+    """The first carriageway on a slab, if there is one."""
+    carriageways = (road for road in roads.of(set_out.plan).values() if road.is_carriageway and set_out.plan.sections)
+    return next(carriageways, None)
 
 
 class Deck:
@@ -67,8 +67,10 @@ class Deck:
         places = self._road.from_plan(np.array(points, dtype=complex))
         return np.asarray(places.real - self._skew * places.imag)
 
-    def across(self) -> Iterator[Section]:
-        """A depth from the ends of each span, at its quarters and its middle, and over each inner line of supports."""
+    def across(self) -> Iterator[DeckSection]:
+        """The sections across the deck: a depth from the ends of each span, at its quarters and middle, and over inner
+        supports.
+        """
         supports, depth = self._supports(), self._set_out.paper.depth()
         if len(supports) < 2:
             supports = [self._first, self._last]
@@ -83,7 +85,7 @@ class Deck:
             for place, station in stations.items():
                 yield from self._across_at(f"span {number}", place, station)
 
-    def _across_at(self, member: str, place: str, station: float) -> Iterator[Section]:
+    def _across_at(self, member: str, place: str, station: float) -> Iterator[DeckSection]:
         road = self._road
         middle = complex(road.to_plan(complex(station)))
         way = complex(road.path.tangent(station / road.path.length)) * complex(self._skew, 1)
@@ -93,9 +95,10 @@ class Deck:
         if crossed.length:
             nearest = min(shapely.get_parts(crossed), key=shapely.Point(as_point(middle)).distance)
             start, *_, end = places_in(nearest).tolist()
-            yield Section(member, place, Path(start, end))
+            yield DeckSection(member, place, Path(start, end))
 
-    def along(self) -> Iterator[Section]:
+    def along(self) -> Iterator[DeckSection]:
+        """The sections along the carriageway."""
         road = self._road
         for place, share in _ALONG.items():
             offset = share * road.load.width
@@ -103,7 +106,7 @@ class Deck:
             start, end = road.to_plan(np.array([first, last]) + 1j * offset).tolist()
             sweep = road.path.curvature * (last - first)
             if abs(sweep) < 1.5 * np.pi:
-                yield Section("along the deck", place, Path(start, end, sweep))
+                yield DeckSection("along the deck", place, Path(start, end, sweep))
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
@@ -112,7 +115,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     sections = list(Deck(set_out, road).across()) if road else []
     if not sections:
         return []
-    cuts, found = CutEnvelopes(groups[0].first, [Line(section.path, (1, 1)) for section in sections], quick=True), []
+    cuts, table = CutEnvelopes(groups[0].first, [Line(section.path, (1, 1)) for section in sections], quick=True), []
     for group in groups:
         moments, shears = (cuts.linear(group, name) for name in ("section_moment", "section_shear"))
         for k in np.flatnonzero(cuts.lengths).tolist():
@@ -120,7 +123,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             values = {"width": Action(width)}
             for name, bounds, dimension in (("moment", moments, COUPLE), ("shear", shears, FORCE)):
                 values |= {f"{name}_{bound}": action(bounds.pick(k), bound, dimension) for bound in ("max", "min")}
-            worse = max(values["moment_max"], values["moment_min"], key=lambda each: abs(each.value))
+            worse = max(values["moment_max"], values["moment_min"], key=lambda moment: abs(moment.value))
             values["moment_per_width"] = worse._per(width, MOMENT)
-            found.append(Row(group.group, member, place, as_point(complex(path.point(0.5))), values))
-    return found
+            table.append(Row(group.group, member, place, as_point(complex(path.point(0.5))), values))
+    return table

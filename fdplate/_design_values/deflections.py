@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.sparse import block_diag, csr_array
-from shapely import Geometry
 
 from fdplate._blocks import weighted
 from fdplate._design_values import spans
 from fdplate._design_values.bounds import Bounds
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import as_points, places_in
+from fdplate._design_values.paper import moved_on_to, places_in
 from fdplate._design_values.rows import LENGTH, NUMBER, Action, Row, action
 from fdplate._design_values.setting_out import SettingOut
-from fdplate._design_values.spans import Bay
-from fdplate._geometry.paths import as_point
+from fdplate._design_values.spans import SlabBay
+from fdplate._geometry.paths import as_pairs, as_point, as_shapely_points
 from fdplate._readings.answer import Answer
 from fdplate._types import Complexes, Floats
 
@@ -43,7 +42,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     return [row for group in groups for row in _rows(set_out, bays, group)] if bays else []
 
 
-def _rows(set_out: SettingOut, bays: list[Bay], group: Loadings) -> list[Row]:
+def _rows(set_out: SettingOut, bays: list[SlabBay], group: Loadings) -> list[Row]:
     paper, cantilevers, rows = set_out.paper, [bay for bay in bays if bay.tip], []
     from_roots = _largest(set_out, cantilevers, group, from_root=True) if cantilevers else []
     for bay, (w, place) in zip(bays, _largest(set_out, bays, group, from_root=False), strict=True):
@@ -57,15 +56,17 @@ def _rows(set_out: SettingOut, bays: list[Bay], group: Loadings) -> list[Row]:
     return rows
 
 
-def _largest(set_out: SettingOut, bays: list[Bay], group: Loadings, *, from_root: bool) -> list[tuple[Action, complex]]:
+def _largest(
+    set_out: SettingOut, bays: list[SlabBay], group: Loadings, *, from_root: bool
+) -> list[tuple[Action, complex]]:
     """The largest elastic deflection of each bay, and its place."""
-    measure = Measure(set_out, bays, from_root=from_root, from_supports=sinks(set_out))
+    measure = BayDeflections(set_out, bays, from_root=from_root, from_supports=sinks(set_out))
     places = measure.places_of_largest(partial(elastic, group, errors=False))
     bounds = measure.bounds(partial(elastic, group, errors=True), places[:, None])
     worst = (bounds.pick((k, 0)) for k in range(len(bays)))
     return [
-        (action(each, "max" if each.max >= -each.min else "min", LENGTH), at)
-        for each, at in zip(worst, places, strict=True)
+        (action(in_bay, "max" if in_bay.max >= -in_bay.min else "min", LENGTH), at)
+        for in_bay, at in zip(worst, places, strict=True)
     ]
 
 
@@ -74,57 +75,52 @@ def sinks(set_out: SettingOut) -> bool:
     return set_out.plan.bedded or bool(set_out.piles or set_out.plan.model._joints)
 
 
-class Measure:
-    """The deflections of some `bays`: maybe `from_supports`, and that of a cantilever maybe `from_root`."""
+class BayDeflections:
+    """The deflections of some `bays`. They may be measured `from_supports`, and that of a cantilever `from_root`."""
 
-    def __init__(self, set_out: SettingOut, bays: list[Bay], *, from_root: bool, from_supports: bool) -> None:
+    def __init__(self, set_out: SettingOut, bays: list[SlabBay], *, from_root: bool, from_supports: bool) -> None:
         self._paper, self._bays, self._from_root = set_out.paper, bays, from_root
         self._supports = [_real_supports(set_out, bay) if from_supports else (bay.supports[:0], False) for bay in bays]
 
     def places_of_largest(self, source: Source) -> Complexes:
+        """The point of each bay that deflects most, found on ever finer meshes."""
         bars, bays = self._paper.bars, self._bays
         corners = [places_in(bay.tip or bay.slab) / bars for bay in bays]
-        low, high = (np.array([complex(end(own.real), end(own.imag)) for own in corners]) for end in (np.min, np.max))
+        low, high = (
+            np.array([complex(end(of_bay.real), end(of_bay.imag)) for of_bay in corners]) for end in (np.min, np.max)
+        )
         places, reach = bars * (low + high) / 2, (high - low) / 2
         along_x, along_y = np.indices((_POINTS, _POINTS)).reshape(2, -1) / (_POINTS // 2) - 1
         for _ in range(_ROUNDS):
             mesh = places[:, None] + bars * (reach.real[:, None] * along_x + 1j * reach.imag[:, None] * along_y)
-            points = np.array([_on_to(bay.tip or bay.slab, own) for bay, own in zip(bays, mesh, strict=True)])
-            found = self.bounds(source, points)
-            best = np.maximum(found.max, -found.min).argmax(axis=1)
+            points = np.array(
+                [moved_on_to(bay.tip or bay.slab, of_bay) for bay, of_bay in zip(bays, mesh, strict=True)]
+            )
+            on_mesh = self.bounds(source, points)
+            best = np.maximum(on_mesh.max, -on_mesh.min).argmax(axis=1)
             places, reach = points[np.arange(len(bays)), best], reach / (_POINTS // 2)
         return places
 
     def bounds(self, source: Source, points: Complexes) -> Bounds:
-        """Those at the ``points[bay, point]``, in the same shape."""
-        places, blocks, own = [], [], np.eye(points.shape[1])
+        """The bounds of the deflections at the ``points[bay, point]``, in the same shape."""
+        places, blocks, identity = [], [], np.eye(points.shape[1])
         for bay, asked, (supports, may_tilt) in zip(self._bays, points, self._supports, strict=True):
-            weights = own
+            weights = identity
             if bay.tip and self._from_root:
-                asked, weights = (
-                    np.append(asked, _on_to(self._paper.slab, _on_to(bay.root, asked))),
-                    np.hstack([own, -own]),
-                )
+                asked = np.append(asked, moved_on_to(self._paper.slab, moved_on_to(bay.root, asked)))
+                weights = np.hstack([identity, -identity])
             places += [asked, supports]
             blocks.append(csr_array(np.hstack([weights, -weights @ _level(supports, asked, may_tilt)])))
-        found = source(np.concatenate(places), csr_array(block_diag(blocks)))
-        return found.pick(np.arange(points.size).reshape(points.shape))
+        flat = source(np.concatenate(places), csr_array(block_diag(blocks)))
+        return flat.pick(np.arange(points.size).reshape(points.shape))
 
 
-def _real_supports(set_out: SettingOut, bay: Bay) -> tuple[Complexes, bool]:
+def _real_supports(set_out: SettingOut, bay: SlabBay) -> tuple[Complexes, bool]:
     """The points of a bay's supports, and whether their plane may tilt. It may not if some are mirror images."""
     paper = set_out.paper
     has_mirrors = any(wall.is_edge and wall.rigid and not wall.bears for wall in set_out.plan.walls)
-    is_real = shapely.dwithin(paper.slab, as_points(bay.supports), paper.plan.hair) | (not has_mirrors)
-    return _on_to(paper.slab, bay.supports[is_real]), bool(is_real.all())
-
-
-def _on_to(slab: Geometry, places: Complexes) -> Complexes:
-    """A point beside the slab moves to the nearest edge, which often deflects most."""
-    shapely.prepare(slab)
-    moved, is_beside = np.array(places), ~shapely.intersects_xy(slab, places.real, places.imag)
-    moved[is_beside] = places_in(shapely.shortest_line(slab, as_points(places[is_beside])))[::2]
-    return moved
+    is_real = shapely.dwithin(paper.slab, as_shapely_points(bay.supports), paper.plan.hair) | (not has_mirrors)
+    return moved_on_to(paper.slab, bay.supports[is_real]), bool(is_real.all())
 
 
 def _level(supports: Complexes, points: Complexes, may_tilt: bool) -> Floats:
@@ -132,7 +128,5 @@ def _level(supports: Complexes, points: Complexes, may_tilt: bool) -> Floats:
     mean = np.full((len(points), len(supports)), 1 / max(len(supports), 1))
     if not may_tilt:
         return mean
-    own, asked = (
-        np.column_stack([each.real, each.imag]) for each in (supports - supports.mean(), points - supports.mean())
-    )
-    return np.asarray(mean + asked @ np.linalg.pinv(own, rcond=1e-3))
+    held, asked = as_pairs(supports - supports.mean()), as_pairs(points - supports.mean())
+    return np.asarray(mean + asked @ np.linalg.pinv(held, rcond=1e-3))

@@ -53,7 +53,8 @@ def of(answer: Answer, names: Iterable[str] | None = None) -> "Loadings":
 
 
 def groups(answer: Answer) -> list["Loadings"]:
-    """A chosen loading; or else the model's groups; or else all combinations; or else all loads together.
+    """The groups to report: a chosen loading, or else the model's groups, or else all combinations,
+    or else all loads.
 
     The loadings for strength and for service are groups too. Of the generated groups, no others count here.
     """
@@ -73,7 +74,7 @@ def groups(answer: Answer) -> list["Loadings"]:
 def groups_of(subject: Answers) -> list["Group"]:
     """The `groups`, each for all faces."""
     on_faces = zip(*map(groups, subject.faces.values()), strict=True)
-    return [dict(zip(subject.faces, own, strict=True)) for own in on_faces]
+    return [dict(zip(subject.faces, by_face, strict=True)) for by_face in on_faces]
 
 
 def any_face(group: "Group") -> "Loadings":
@@ -83,18 +84,18 @@ def any_face(group: "Group") -> "Loadings":
 
 def purposes(group: "Loadings") -> set[str]:
     """Whether a group serves as the "ultimate" one, or for "service". A chosen loading serves as its group does."""
-    model, combined, found = group.first.model, group.first.model._combined, set()
+    model, combined, served = group.first.model, group.first.model._combined, set()
     names = {"ultimate": combined.ultimate, "service": combined.service}
     if not combined.ultimate and model.design and model.design.code:
         names["ultimate"] = next(iter(model.envelopes or model.combinations or [ALL_LOADS]))
-    members = {own.casefold(): [name.casefold() for name in names] for own, names in combined.groups.items()}
+    members = {listed.casefold(): [name.casefold() for name in names] for listed, names in combined.groups.items()}
     for purpose, name in names.items():
         if not name:
             continue
         is_chosen = group.group not in combined.groups and group.group.casefold() in members.get(name.casefold(), ())
         if group.group.casefold() == name.casefold() or is_chosen:
-            found.add(purpose)
-    return found
+            served.add(purpose)
+    return served
 
 
 def remembered(read: Callable[[Answer], Value]) -> Callable[[Answer], Value]:
@@ -117,24 +118,25 @@ class Loadings:
 
     def __init__(self, chosen: list[Answer], *, patterns: bool = True, group: str | None = None) -> None:
         self.chosen, self.first = chosen, chosen[0]
-        self.names = tuple(each.name or ALL_LOADS for each in chosen)
+        self.names = tuple(answer.name or ALL_LOADS for answer in chosen)
         self.group = group or (self.names[0] if len(chosen) == 1 else "all combinations")
         # What can be changed: blocks of bays or of tiles, or the answer for one whole case.
         self.bays: dict[Switch, list[Answer]] = self._switches() if patterns else {}
         self.patterned, self.moves = bool(self.bays), any(switch.road for switch in self.bays)
 
     def _switches(self) -> dict[Switch, list[Answer]]:
+        """What an envelope can change: each patterned case, each moving load, and each case with two factors."""
         first, switches = self.first, dict[Switch, list[Answer]]()
         for part, block in first.analysis.cases.blocks:
-            if any(each.factors[part.case] for each in self.chosen):
+            if any(answer.factors[part.case] for answer in self.chosen):
                 road = roads.of(first.analysis.structure.faces[part.face].plan)[part.loads[0]] if part.moves else None
                 switches.setdefault(Switch(part.case, road=road), []).append(first.under(block))
-        for case in dict.fromkeys(case for each in self.chosen for case in first.model._combined.relief(each.name)):
+        for case in dict.fromkeys(case for answer in self.chosen for case in first.model._combined.relief(answer.name)):
             switches[Switch(case, whole=True)] = [first.named(case)]
         return switches
 
     def solve_bays(self) -> None:
-        """Now, and not when they are first read. The coarse grid goes first, which frees its factors."""
+        """Solve the bays now, and not when they are first read. The coarse grid goes first, which frees its factors."""
         for first, *_ in self.bays.values():
             for cases in (first.coarse_cases, first.analysis.cases):
                 cases.state(first.loading, first.face)
@@ -163,7 +165,7 @@ class Loadings:
 
         def reader_of(wanted: Sequence[str]) -> Reader:
             rows = Rows.alike(self.first.grid, points, wanted, weights)
-            return lambda answer: [(each, 0.0) for each in np.split(rows.of(answer.state), len(wanted), axis=-1)]
+            return lambda answer: [(sums, 0.0) for sums in np.split(rows.of(answer.state), len(wanted), axis=-1)]
 
         return self.of_plate(keys, reader_of, named=False)
 
@@ -181,15 +183,18 @@ class Loadings:
 
     def beam(self, index: int, word: str, station: Any, side: str | None = None) -> Bounds:
         def read(answer: Answer) -> list[tuple[Any, Any]]:
-            found = answer.beam_at(index, station, side)
-            return [(getattr(found, word), getattr(found.error, word))]
+            on_beam = answer.beam_at(index, station, side)
+            return [(getattr(on_beam, word), getattr(on_beam.error, word))]
 
         return self.bounds(read)[0]
 
     def of_plate(
         self, keys: Sequence[str], reader_of: ReaderOf, *, named: bool = True, on_nodes: bool = False
     ) -> list[Bounds]:
-        """Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is taken as m ± mxy."""
+        """The bounds of some quantities of the slab, which the readers of `reader_of` give.
+
+        Under a pattern only linear quantities can be bounded, so a Wood-Armer moment is then taken as m ± mxy.
+        """
         twisted = [key for key in keys if self.patterned and not QUANTITIES[key].linear]
         if unsupported := [key for key in twisted if not (key.endswith(("_top", "_bottom")) or key in steel.KEYS)]:
             raise ModelError(
@@ -198,8 +203,8 @@ class Loadings:
         measures = [Measure(key) for key in keys if key not in twisted]
         if any(key in steel.KEYS for key in twisted) and self.first.model._membrane:
             measures += [Measure(key) for key in _DIRECT if key not in keys]
-        behind = sorted({each for key in twisted for each in _plain_of(key)})
-        measures += [Measure(each, sign) for each in behind for sign in (-1.0, 1.0)]
+        behind = sorted({name for key in twisted for name in _plain_of(key)})
+        measures += [Measure(name, sign) for name in behind for sign in (-1.0, 1.0)]
         read = reader_of(keys_of(measures))
 
         def read_all(answer: Answer) -> list[tuple[Numbers, Numbers]]:
@@ -210,18 +215,18 @@ class Loadings:
             bounds = self.with_sums(read_all, sums, named=named)
         else:
             bounds = self.bounds(read_all, named=named)
-        found = dict(zip(measures, bounds, strict=True))
-        moments = {each: wider(found[Measure(each, 1.0)], found[Measure(each, -1.0)]) for each in behind}
+        by_measure = dict(zip(measures, bounds, strict=True))
+        moments = {name: wider(by_measure[Measure(name, 1.0)], by_measure[Measure(name, -1.0)]) for name in behind}
 
         def of_twisted(key: str) -> Bounds:
             if key not in steel.KEYS:
                 return _wood_armer(key, moments[_plain_of(key)[0]])
             # On a step, the thinner side counts.
             ((thickness, step),) = reader_of(["_thickness"])(self.first)
-            forces = [found[Measure(each)] for each in _DIRECT if Measure(each) in found]
+            forces = [by_measure[Measure(name)] for name in _DIRECT if Measure(name) in by_measure]
             return _steel(self.first, key, moments, forces, thickness - step)
 
-        return [of_twisted(key) if key in twisted else found[Measure(key)] for key in keys]
+        return [of_twisted(key) if key in twisted else by_measure[Measure(key)] for key in keys]
 
     def bounds(self, read: Reader, *, named: bool = True) -> list[Bounds]:
         """The bounds of each measure that `read` gives. If `named`, they say which loading governs.
@@ -243,10 +248,10 @@ class Loadings:
                     high, low, error = high - bays.falling, low - bays.rising, error + bays.errors
                 yield under(name if named else None, high, low, error)
 
-        found = list(of_loading(self.names[0], self.first))
+        widest = list(of_loading(self.names[0], self.first))
         for name, answer in zip(self.names[1:], self.chosen[1:], strict=True):
-            found = [wider(*pair) for pair in zip(found, of_loading(name, answer), strict=True)]
-        return found
+            widest = [wider(*pair) for pair in zip(widest, of_loading(name, answer), strict=True)]
+        return widest
 
 
 # One group of loadings, by face.
@@ -257,12 +262,15 @@ def _plain_of(key: str) -> list[str]:
     """The moments behind a Wood-Armer moment, or behind steel."""
     if key in steel.KEYS:
         return [f"m{'xy'[layer.axis]}_bars" for layer in steel.KEYS[key]]
-    return [key.rpartition("_")[0] + "_bars" * ("skew" not in key)]
+    moment = key.rpartition("_")[0]
+    return [moment if "skew" in key else f"{moment}_bars"]
 
 
 def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bounds], thickness: Floats) -> Bounds:
-    """For the worst moment with the worst tension. `forces` are those that are `_DIRECT`, if there are any."""
-    own = reinforcement.required(answer.model)
+    """The bounds of steel, for the worst moment with the worst tension. `forces` are those that are
+    `_DIRECT`, if any.
+    """
+    concrete = reinforcement.required(answer.model)
 
     def of_layer(layer: steel.Layer, margin: float) -> Any:
         moment, tension = moments[f"m{'xy'[layer.axis]}_bars"], 0.0
@@ -270,7 +278,7 @@ def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bo
             along, shear = forces[layer.axis], forces[2]
             tension = along.max + np.maximum(shear.max, -shear.min) + margin * (along.error + shear.error)
         stretching = (moment.max if layer.sign > 0 else -moment.min) + margin * moment.error
-        return own.bending(stretching, tension, thickness, *layer)
+        return concrete.bending(stretching, tension, thickness, *layer)
 
     value, worse = (steel.pick(key, partial(of_layer, margin=margin)) for margin in (0.0, 1.0))
     first, moment = steel.KEYS[key][0], moments[_plain_of(key)[0]]
@@ -278,9 +286,9 @@ def _steel(answer: Answer, key: str, moments: dict[str, Bounds], forces: list[Bo
     return Bounds(plain(value), plain(0 * value), names, names, plain(worse - value))
 
 
-def _wood_armer(key: str, found: Bounds) -> Bounds:
-    """A face with no demand has a design moment of zero, and some pattern may give that."""
-    zero = 0.0 * found.max
+def _wood_armer(key: str, moments: Bounds) -> Bounds:
+    """The bounds of a design moment. A face with no demand has one of zero, and some pattern may give that."""
+    zero = 0.0 * moments.max
     if key.endswith("bottom"):
-        return replace(found, max=plain(np.maximum(found.max, 0.0)), min=zero)
-    return replace(found, max=zero, min=plain(np.minimum(found.min, 0.0)))
+        return replace(moments, max=plain(np.maximum(moments.max, 0.0)), min=zero)
+    return replace(moments, max=zero, min=plain(np.minimum(moments.min, 0.0)))

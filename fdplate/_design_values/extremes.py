@@ -90,55 +90,59 @@ def for_user(plan: Plan, extreme: Extreme) -> Extreme:
 
 
 def find(answer: Answer, key: str) -> Extremes:
+    """The largest and the smallest value of a quantity under one loading."""
     return Extremes(*of_answer(answer, [Wanted(key, bound) for bound in BOUNDS]))
 
 
 def of_answer(answer: Answer, wanted: Sequence[Wanted]) -> list[Extreme]:
+    """The extremes that are `wanted` under one loading."""
     known = _known(answer).extremes
-    if missing := [each for each in wanted if (answer.loading, each) not in known]:
-        for each, found in zip(missing, _measured([answer], missing, patterns=False), strict=True):
-            known[answer.loading, each] = replace(found, governing=None)
-    return [known[answer.loading, each] for each in wanted]
+    if missing := [one for one in wanted if (answer.loading, one) not in known]:
+        for one, extreme in zip(missing, _measured([answer], missing, patterns=False), strict=True):
+            known[answer.loading, one] = replace(extreme, governing=None)
+    return [known[answer.loading, one] for one in wanted]
 
 
 def of_envelope(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
     """The worst of the loadings' own extremes, and of those under their patterns."""
     known, key = _known(loadings.first).envelopes, (loadings.names, loadings.patterned)
-    if missing := [each for each in wanted if (key, each) not in known]:
-        known |= {(key, each): found for each, found in zip(missing, _worst_of(loadings, missing), strict=True)}
-    return [known[key, each] for each in wanted]
+    if missing := [one for one in wanted if (key, one) not in known]:
+        known |= {(key, one): extreme for one, extreme in zip(missing, _worst_of(loadings, missing), strict=True)}
+    return [known[key, one] for one in wanted]
 
 
 def _worst_of(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
-    found = []
+    by_rival = []
     # Loadings with the same cases have the same singular points, and share one pass over the bays.
     alike: dict[frozenset[str], list[Answer]] = {}
     if loadings.patterned:
         for answer in loadings.chosen:
             alike.setdefault(frozenset(case for case, factor in answer.factors.items() if factor), []).append(answer)
-    found += [_measured(group, wanted, patterns=True) for group in alike.values()]
+    by_rival += [_measured(group, wanted, patterns=True) for group in alike.values()]
     for name, answer in zip(loadings.names, loadings.chosen, strict=True):
-        found.append([replace(each, governing=name) for each in of_answer(answer, wanted)])
-    return [worst(rivals, each.bound) for each, *rivals in zip(wanted, *found, strict=True)]
+        by_rival.append([replace(extreme, governing=name) for extreme in of_answer(answer, wanted)])
+    return [worst(rivals, one.bound) for one, *rivals in zip(wanted, *by_rival, strict=True)]
 
 
 def worst(rivals: Sequence[Extreme], bound: str) -> Extreme:
-    """A loading whose shear has no real peak leaves the others to give one."""
-    best = max(rivals, key=lambda each: BOUNDS[bound] * each.value if math.isfinite(each.value) else -math.inf)
+    """The worst of some extremes. A loading whose shear has no real peak leaves the others to give one."""
+    best = max(rivals, key=lambda rival: BOUNDS[bound] * rival.value if math.isfinite(rival.value) else -math.inf)
     return replace(best, near_singular=any(rival.near_singular for rival in rivals))
 
 
 def _measured(answers: list[Answer], wanted: Sequence[Wanted], *, patterns: bool) -> list[Extreme]:
-    """A fixed grid may miss a peak altogether, so its errors reach to the extremes of a better one."""
-    found = _search(Loadings(answers, patterns=patterns), wanted)
+    """The extremes of some loadings. A fixed grid may miss a peak altogether, so its errors reach to those of a better
+    one.
+    """
+    extremes = _search(Loadings(answers, patterns=patterns), wanted)
     if not answers[0].fixed:
-        return found
+        return extremes
     better = _search(Loadings([answer.reference for answer in answers], patterns=patterns), wanted)
     return [
-        replace(own, error=max(own.error, abs(own.value - other.value) + other.error))
-        if math.isfinite(own.value + other.value)
-        else own
-        for own, other in zip(found, better, strict=True)
+        replace(extreme, error=max(extreme.error, abs(extreme.value - other.value) + other.error))
+        if math.isfinite(extreme.value + other.value)
+        else extreme
+        for extreme, other in zip(extremes, better, strict=True)
     ]
 
 
@@ -185,35 +189,46 @@ class _Search:
         """The spots whose mean may govern, each with the axis of the moment."""
         axis = QUANTITIES[self.wanted.key].axis
         spots = np.flatnonzero(self.unbounded & (self.highest[:, 0] > self.least) & (not self.is_shear))
-        return [(spot, each) for spot in spots.tolist() for each in ((0, 1) if axis is None else (axis,))]
+        return [
+            (spot, averaged_along)
+            for spot in spots.tolist()
+            for averaged_along in ((0, 1) if axis is None else (axis,))
+        ]
 
-    def with_limit(self, found: Extreme) -> Extreme:
-        """A bounded field that still grows at the core of a spot has its extreme there, as a limit."""
-        spot = self.near.around(found.at, 1.001 * self.cores * ~self.unbounded)
+    def with_limit(self, peak: Extreme) -> Extreme:
+        """A peak, moved to a spot if a bounded field still grows at the core of that. Its extreme is then the limit
+        there.
+        """
+        spot = self.near.around(peak.at, 1.001 * self.cores * ~self.unbounded)
         growth = 0.0 if spot is None else float(self.highest[spot, 1] - self.highest[spot, 2])
         if spot is None or not 0 < growth < math.inf:
-            return found
-        value = found.value + BOUNDS[self.wanted.bound] * growth
-        return replace(found, value=value, at=self.near.spots[spot].at, error=found.error + growth / 2)
+            return peak
+        value = peak.value + BOUNDS[self.wanted.bound] * growth
+        return replace(peak, value=value, at=self.near.spots[spot].at, error=peak.error + growth / 2)
 
-    def finish(self, found: list[Extreme]) -> Extreme:
+    def finish(self, candidates: list[Extreme]) -> Extreme:
+        """The extreme among the peaks and the means that were found."""
         sign = BOUNDS[self.wanted.bound]
         if self.is_shear and self.unbounded.any():
-            found = [each for each in found if sign * each.value > 2 * each.error]
-        if not found:
+            candidates = [candidate for candidate in candidates if sign * candidate.value > 2 * candidate.error]
+        if not candidates:
             spot = self.near.spots[int(np.where(self.unbounded, self.highest[:, 0], -np.inf).argmax())]
             return Extreme(sign * math.inf, spot.at, math.inf, near_singular=True)
-        best = max(found, key=lambda each: sign * each.value)
+        best = max(candidates, key=lambda candidate: sign * candidate.value)
         # The moments at a clamped-free corner swing ever faster, but stay bounded.
         grows = np.array([spot.cause != CLAMPED_FREE for spot in self.near.spots], dtype=bool)
         beyond = self.unbounded & (self.is_shear | (grows & (self.highest[:, 0] > sign * best.value + best.error)))
         # A mean that is less sure might be the true extreme.
-        error = max(sign * (each.value - best.value) + each.error for each in found if each is best or each.width)
+        error = max(
+            sign * (candidate.value - best.value) + candidate.error
+            for candidate in candidates
+            if candidate is best or candidate.width
+        )
         return replace(best, error=error, near_singular=bool(beyond.any() or best.width))
 
 
 def _least_scale(answer: Answer, key: str) -> float:
-    """A moment or a shear that is zero but for its error must not look unbounded."""
+    """The least that a field's largest value counts as. One that is zero but for its error must not look unbounded."""
     quantity, scales = QUANTITIES[key], answer.estimate.scales
     if quantity.order == 3:
         return scales.shear
@@ -221,20 +236,21 @@ def _least_scale(answer: Answer, key: str) -> float:
 
 
 def _search(loadings: Loadings, wanted: Sequence[Wanted]) -> list[Extreme]:
-    grid, keys = loadings.first.grid, list(dict.fromkeys(each.key for each in wanted))
+    grid, keys = loadings.first.grid, list(dict.fromkeys(one.key for one in wanted))
     on_nodes = dict(zip(keys, loadings.in_leaves(keys, grid.nodes), strict=True))
-    searches = [_Search(loadings.first, each, _signed(on_nodes[each.key], each.bound)) for each in wanted]
+    searches = [_Search(loadings.first, one, _signed(on_nodes[one.key], one.bound)) for one in wanted]
     at_points, over_widths = _peaks(loadings, keys, searches), _means(loadings, keys, searches)
     return [search.finish(at_points[search] + over_widths[search]) for search in searches]
 
 
 def _peaks(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict[_Search, list[Extreme]]:
+    """The peaks at points that each search finds."""
     owners = [search for search in searches for _ in search.climbs]
     climbs = [climb for search in searches for climb in search.climbs]
 
     def read(points: Points) -> list[Floats]:
-        found = dict(zip(keys, loadings.in_leaves(keys, points), strict=True))
-        return [_signed(found[owner.wanted.key], owner.wanted.bound) for owner in owners]
+        by_key = dict(zip(keys, loadings.in_leaves(keys, points), strict=True))
+        return [_signed(by_key[owner.wanted.key], owner.wanted.bound) for owner in owners]
 
     peaks.climb_all(climbs, read)
     reached = [(owner, peak) for owner, climb in zip(owners, climbs, strict=True) if (peak := climb.peak())]
@@ -242,38 +258,42 @@ def _peaks(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict
     points = Points(np.arange(len(x)), np.array([peak.leaf for _, peak in reached], dtype=int), x, y)
     # Just inside their leaves, so that a jump beside them does not count as an error.
     bounds = dict(zip(keys, loadings.all_at(keys, *loadings.first.grid.just_inside(points)), strict=True))
-    found: dict[_Search, list[Extreme]] = {search: [] for search in searches}
+    by_search: dict[_Search, list[Extreme]] = {search: [] for search in searches}
     for k, (owner, peak) in enumerate(reached):
         there, bound = bounds[owner.wanted.key].pick(k), owner.wanted.bound
         value, governing = BOUNDS[bound] * peak.value + 0.0, getattr(there, f"{bound}_from")
         if loadings.moves:
             # The climb moved the loads in longer steps.
             value = getattr(there, bound)
-        found[owner].append(owner.with_limit(Extreme(value, peak.at, there.error, False, governing=governing)))
-    return found
+        by_search[owner].append(owner.with_limit(Extreme(value, peak.at, there.error, False, governing=governing)))
+    return by_search
 
 
 def _means(loadings: Loadings, keys: list[str], searches: list[_Search]) -> dict[_Search, list[Extreme]]:
-    """The lines are ranked by a rough rule, and the worst of each search is then integrated exactly."""
-    found: dict[_Search, list[Extreme]] = {search: [] for search in searches}
+    """The worst mean over a width of each search. The lines are ranked by a rough rule, and the worst is integrated
+    exactly.
+    """
+    by_search: dict[_Search, list[Extreme]] = {search: [] for search in searches}
     near, asked = searches[0].near, {search: search.to_average() for search in searches}
-    places = sorted({place for each in asked.values() for place in each})
+    places = sorted({place for of_search in asked.values() for place in of_search})
     if not places:
-        return found
+        return by_search
     (windows, points, weights), owner = near.windows([(near.spots[spot], axis) for spot, axis in places])
     rough = dict(zip(keys, loadings.summed(keys, points, weights), strict=True))
     chosen: dict[_Search, Window] = {}
-    for search, own in asked.items():
-        rows = np.flatnonzero(np.isin(owner, [places.index(place) for place in own]))
+    for search, to_average in asked.items():
+        rows = np.flatnonzero(np.isin(owner, [places.index(place) for place in to_average]))
         if len(rows):
             means = _signed(rough[search.wanted.key], search.wanted.bound)[rows]
             chosen[search] = windows[rows[np.argmax(means >= means.max() - 1e-7 * abs(means.max()))]]
     if not chosen:
-        return found
+        return by_search
     along = partial(lines.means, [window.line for window in chosen.values()])
     exact = dict(zip(keys, loadings.of_plate(keys, along), strict=True))
     for k, (search, window) in enumerate(chosen.items()):
         there, bound = exact[search.wanted.key].pick(k), search.wanted.bound
         governing = getattr(there, f"{bound}_from")
-        found[search].append(Extreme(getattr(there, bound), window.spot.at, there.error, True, near.width, governing))
-    return found
+        by_search[search].append(
+            Extreme(getattr(there, bound), window.spot.at, there.error, True, near.width, governing)
+        )
+    return by_search

@@ -7,15 +7,16 @@ import shapely
 
 from fdplate._analysis.beams import is_composite, name_of
 from fdplate._design_values.cuts import NAMES, Cuts
-from fdplate._design_values.paper import as_line, as_points, filled
+from fdplate._design_values.paper import as_line, filled
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Path, Point, as_point
+from fdplate._geometry.paths import Path, Point, as_point, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._readings.answer import Answer
 from fdplate._readings.cut_lines import Line
 
 
 def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]:
+    """The share of each beam in the moment that all of them carry across a section."""
     station, along = (y, 1) if x is None else (x, 0)
     if station is None or (x is not None and y is not None):
         raise ModelError("girder_shares needs the section: give x or y, and not both.")
@@ -30,9 +31,9 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
         if not crossing:
             continue
         for share in path.crossings(section, plan.snap)[:1]:
-            found = answer.beam_at(index, path.station_at(share))
-            moments[name_of(answer.model, index)] = found.moment + beam.offset * found.axial
-            noise += found.error.moment + abs(beam.offset) * found.error.axial
+            on_beam = answer.beam_at(index, path.station_at(share))
+            moments[name_of(answer.model, index)] = on_beam.moment + beam.offset * on_beam.axial
+            noise += on_beam.error.moment + abs(beam.offset) * on_beam.error.axial
     total = sum(moments.values())
     if not abs(total) > noise:
         raise ModelError(f"no beams carry a clear moment at {'xy'[along]} = {station:g}. Choose another section.")
@@ -40,6 +41,7 @@ def shares(answer: Answer, x: float | None, y: float | None) -> dict[str, float]
 
 
 def effective_width(answer: Answer, index: int, station: float) -> float:
+    """The width of slab that would carry a beam's flange force at the stress over that beam."""
     name = name_of(answer.model, index)
     if not is_composite(answer.model, index):
         raise ModelError(f"{name} is not composite, so it has no flange. Give it EA and an offset.")
@@ -62,7 +64,7 @@ def flange(plan: Plan, index: int, station: float, reaches: Point = (math.inf, m
     They lie within the `reaches` against the beam's normal and along it.
     """
     path = plan.beam_paths[index]
-    middle, normal = (complex(each(path.share_at(station))) for each in (path.point, path.normal))
+    middle, normal = (complex(at_share(path.share_at(station))) for at_share in (path.point, path.normal))
     ends = []
     for way, reach in zip((-normal, normal), reaches, strict=True):
         end = _end_of_flange(plan, index, middle, way)
@@ -71,7 +73,9 @@ def flange(plan: Plan, index: int, station: float, reaches: Point = (math.inf, m
 
 
 def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Point:
-    """Half way to the next beam or inner wall, or else at the edge of the slab. A ring beam may meet itself."""
+    """Where a flange ends: half way to the next beam or inner wall, or else at the edge. A ring
+    beam may meet itself.
+    """
     axes = [(part(way), part(start), ends) for part, ends in zip((np.real, np.imag), plan.extent, strict=True)]
     end = start + way * min((ends[int(rate > 0)] - at) / rate for rate, at, ends in axes if abs(rate) > 1e-12)
     if abs(end - start) <= plan.snap:
@@ -79,11 +83,13 @@ def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Poin
     # An opening does not end it, but a notch does.
     line = as_line(np.array([start, end]))
     air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.hair, join_style="mitre")))
-    end = start + way * min((part.distance(as_points(start)) for part in air if part.length), default=abs(end - start))
+    end = start + way * min(
+        (part.distance(as_shapely_points(start)) for part in air if part.length), default=abs(end - start)
+    )
     others = [path for k, path in enumerate(plan.beam_paths) if k != index or path.sweep]
     others += [wall.path for wall in plan.walls if wall.bears and not wall.is_edge]
     if abs(end - start) <= 2 * plan.hair:
         return as_point(start)
-    found = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.slack)]
-    nearest = min((at for at in found if abs(at - start) > plan.hair), key=lambda at: abs(at - start), default=None)
+    met = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.slack)]
+    nearest = min((at for at in met if abs(at - start) > plan.hair), key=lambda at: abs(at - start), default=None)
     return as_point(end if nearest is None else (start + nearest) / 2)

@@ -45,16 +45,16 @@ class Forces:
         """The numbers of the posts within a distance of a shape."""
         return sorted(self._tree.query(shape, "dwithin", distance).tolist())
 
-    def matters_to(self, other: int, own: list[int]) -> bool:
+    def matters_to(self, other: int, group: list[int]) -> bool:
         """Whether another post is heavy enough to change where the slab punches round some posts."""
-        return bool(self.sizes[other] >= _COMPARABLE * self.sizes[own].max())
+        return bool(self.sizes[other] >= _COMPARABLE * self.sizes[group].max())
 
     def groups(self, candidates: list[int], depth_of: Callable[[int], float], depths: float) -> list[list[int]]:
         """The groups of `candidates` to try. A perimeter lies at so many `depths`, and `depth_of` gives that at a post.
 
         From each post, a group takes in one neighbour after another for as long as that raises its stress.
         """
-        shapes, allowed, found = self._set_out.shapes, set(candidates), dict[frozenset[int], None]()
+        shapes, allowed, chosen = self._set_out.shapes, set(candidates), dict[frozenset[int], None]()
 
         @cache
         def stress(group: frozenset[int]) -> float:
@@ -62,12 +62,12 @@ class Forces:
             return self._stress(sorted(group), depths * depth, LONGEST * depth)
 
         @cache
-        def partners(own: int) -> set[int]:
+        def partners(number: int) -> set[int]:
             near = allowed.intersection(
-                self.near(shapes[own], 2 * depths * depth_of(own) - 100 * self._set_out.paper.hair)
+                self.near(shapes[number], 2 * depths * depth_of(number) - 100 * self._set_out.paper.hair)
             )
-            alike = (k for k in near if self.matters_to(k, [own]) and self.matters_to(own, [k]))
-            return {k for k in alike if self.senses[k] == self.senses[own]}
+            alike = (k for k in near if self.matters_to(k, [number]) and self.matters_to(number, [k]))
+            return {k for k in alike if self.senses[k] == self.senses[number]}
 
         @cache
         def grown(group: frozenset[int]) -> frozenset[int]:
@@ -76,11 +76,11 @@ class Forces:
             to_beat = _WORTH_TRYING * stress(group) if len(group) == 1 else stress(group)
             return grown(best) if best != group and stress(best) > max(to_beat, 0.0) else group
 
-        for own in candidates:
-            group = grown(frozenset([own]))
+        for first in candidates:
+            group = grown(frozenset([first]))
             if len(group) > 1 and stress(group) > _WORTH_TRYING * max(stress(frozenset([k])) for k in group):
-                found[group] = None
-        return [sorted(group) for group in found]
+                chosen[group] = None
+        return [sorted(group) for group in chosen]
 
     def _stress(self, group: list[int], distance: float, longest: float) -> float:
         """About the shear per length round some posts. What the posts leave unbalanced is taken as spread evenly.

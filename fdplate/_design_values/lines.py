@@ -29,7 +29,7 @@ def means(lines: Sequence[Line], keys: Sequence[str]) -> Reader:
     reading = Reading(partial(_rows, lines, keys))
 
     def read(answer: Answer) -> list[tuple[Floats, Floats]]:
-        values, errors = (np.split(each, len(keys), axis=-1) for each in reading.with_errors(answer))
+        values, errors = (np.split(rows, len(keys), axis=-1) for rows in reading.with_errors(answer))
         return list(zip(values, errors, strict=True))
 
     return read
@@ -40,7 +40,7 @@ def _rows(lines: Sequence[Line], keys: Sequence[str], grid: Grid) -> Rows:
     line = np.repeat(np.arange(len(stations)), [len(station.x) for station in stations])
     x, y, lengths, leaves = _joined(stations)
     on_slab = grid.solid[leaves] & grid.counts_as_slab(x, y)
-    line, x, y, lengths, leaves = (each[on_slab] for each in (line, x, y, lengths, leaves))
+    line, x, y, lengths, leaves = (column[on_slab] for column in (line, x, y, lengths, leaves))
     shares, number = lengths / np.bincount(line, lengths)[line], np.arange(len(x))
     return Rows.alike(
         grid, Points(number, leaves, x, y), keys, coo_array((shares, (line, number)), (len(lines), len(x)))
@@ -53,7 +53,9 @@ def _joined(parts: list[spread.Stations]) -> spread.Stations:
 
 def _past_sharp_corners(grid: Grid, line: Path) -> spread.Stations:
     sharp = (junction for junction in grid.plan.junctions if junction.exponent < SHARP)
-    corner = next((each for each in sharp if line.distance(complex(each.x, each.y)) <= 3 * grid.plan.snap), None)
+    corner = next(
+        (junction for junction in sharp if line.distance(complex(junction.x, junction.y)) <= 3 * grid.plan.snap), None
+    )
     if corner is None:
         return spread.along(grid, line)
     tip = float(np.clip(line.share_of(complex(corner.x, corner.y)), 0, 1))
@@ -62,9 +64,10 @@ def _past_sharp_corners(grid: Grid, line: Path) -> spread.Stations:
 
 
 def _from_corner(grid: Grid, line: Path, exponent: float) -> list[spread.Stations]:
-    """Much of the integral of a·r^(exponent - 1) + b lies closer to the tip than leaves can follow.
+    """Points that integrate a·r^(exponent - 1) + b along a line from a sharp corner.
 
-    That part is found from the values at the rim of a core and at twice its distance.
+    Much of that integral lies closer to the tip than leaves can follow. That part is found from the values at the rim
+    of a core and at twice its distance.
     """
     core = min(_LEAVES_IN_A_CORE * float(grid.smooth_sizes(np.array([line.start]))[0]), line.length / 4)
     places = line.point(core / line.length * np.array([1.0, 2.0]))

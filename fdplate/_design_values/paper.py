@@ -11,14 +11,14 @@ from shapely import Geometry
 
 from fdplate._geometry import shapes
 from fdplate._geometry.members import Wall
-from fdplate._geometry.paths import Extent, Path, Point
+from fdplate._geometry.paths import Extent, Path, Point, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._grid.spans import typical_span
 from fdplate._model import reinforcement
 from fdplate._types import Complexes, Floats, Geometries
 
 CHORDS_OF_A_CORNER = 6
-# In hairs. A cut that stops this far from a line does not take in what acts along it.
+# In units of the tolerance. A cut that stops this far from a line does not take in what acts along it.
 _THINNEST_BODY = 1000
 # A thickness that varies freely is read at so many points across a shape.
 _SAMPLES = 12
@@ -26,27 +26,33 @@ _SAMPLES = 12
 _OF_THICKNESS, _OF_SPAN = 0.85, 1 / 25
 
 
-def places_in(shape: Geometries | Geometry) -> Any:
-    """Its corners, as x + iy."""
+def places_in(shape: Geometries | Geometry) -> Complexes:
+    """The corners of a shape, as x + iy."""
     return shapely.get_coordinates(shape).view(complex)[:, 0]
 
 
-def as_points(places: complex | Complexes) -> Any:
-    return shapely.points(np.real(places), np.imag(places))
-
-
 def as_line(places: Any) -> shapely.LineString:
+    """The line through some points x + iy."""
     return shapely.linestrings(np.real(places), np.imag(places))
 
 
 def hull(places: Any) -> Geometry:
+    """The convex hull of some points x + iy."""
     places = np.ravel(places)
     # A line through the places has their hull, and is far quicker to make than as many points.
     return as_line(np.append(places, places[0])).convex_hull
 
 
+def moved_on_to(area: Geometry, places: Complexes) -> Complexes:
+    """Some points x + iy, with those outside an area moved to its nearest point."""
+    shapely.prepare(area)
+    moved, is_outside = np.array(places), ~shapely.intersects_xy(area, places.real, places.imag)
+    moved[is_outside] = places_in(shapely.shortest_line(area, as_shapely_points(places[is_outside])))[::2]
+    return moved
+
+
 def filled(shape: Geometry) -> Geometry:
-    """Without its holes."""
+    """A shape without its holes."""
     return shapely.union_all([shapely.Polygon(part.exterior) for part in shapes.polygons_in(shape)])
 
 
@@ -59,22 +65,26 @@ class Bearer(NamedTuple):
     name: str
     line: shapely.LineString
     width: float
-    body: Any
+    body: Geometry
     wall: Wall | None = None
     depth: float = 0.0
 
 
 class Paper:
-    """`bars` is the direction x + iy of the x bars. Shapes that are closer than a `hair` touch."""
+    """The slab of a `plan` with its walls and beams, as shapes that can be measured and cut.
+
+    `bars` is the direction x + iy of the x bars. Shapes that are closer than the `tolerance` touch.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.bars = plan, plan.bars
         self.hair = plan.snap / 4
 
-    def ranges(self, shape: Any) -> Extent:
-        """Those that a shape has in the user's coordinates."""
+    def ranges(self, shape: Geometry) -> Extent:
+        """The ranges that a shape has in the user's coordinates."""
         x, y = (
-            (float(each.min()), float(each.max())) for each in self.plan.axes.to_user(*shapely.get_coordinates(shape).T)
+            (float(coordinates.min()), float(coordinates.max()))
+            for coordinates in self.plan.axes.to_user(*shapely.get_coordinates(shape).T)
         )
         return x, y
 
@@ -82,14 +92,14 @@ class Paper:
         return shapely.linestrings(path.chords())
 
     @cached_property
-    def slab(self) -> Any:
-        found = self.plan.slab.simplify(self.hair / 100)
-        shapely.prepare(found)
-        return found
+    def slab(self) -> Geometry:
+        slab = self.plan.slab.simplify(self.hair / 100)
+        shapely.prepare(slab)
+        return slab
 
     @cached_property
     def openings(self) -> list[shapely.Polygon]:
-        """Those inside. One at the outline is a part of that."""
+        """The openings inside the slab. One at the outline is a part of that."""
         return [shapely.Polygon(ring) for part in shapes.polygons_in(self.slab) for ring in part.interiors]
 
     @cached_property
@@ -110,14 +120,16 @@ class Paper:
     @cached_property
     def bearers(self) -> list[Bearer]:
         """The walls that bear, and then the beams."""
-        plan, found = self.plan, []
-        for wall in (wall for wall in plan.walls if wall.bears):
+        plan, bearers = self.plan, []
+        for wall in plan.walls:
+            if not wall.bears:
+                continue
             for reach in plan.reaches(wall):
-                found.append(self._bearer(wall.name, wall.path.between(*reach), wall.thickness)._replace(wall=wall))
+                bearers.append(self._bearer(wall.name, wall.path.between(*reach), wall.thickness)._replace(wall=wall))
         for index, (beam, path) in enumerate(zip(plan.typed.beams, plan.beam_paths, strict=True)):
             bearer = self._bearer(beam.name or f"beams[{index}]", path, beam.width or 0.0)
-            found.append(bearer._replace(depth=beam.depth or 0.0))
-        return found
+            bearers.append(bearer._replace(depth=beam.depth or 0.0))
+        return bearers
 
     def _bearer(self, name: str, path: Path, width: float) -> Bearer:
         line = self.line(path)
@@ -127,9 +139,9 @@ class Paper:
     @cached_property
     def bodies(self) -> Geometry:
         """The area that the `bearers` cover."""
-        found = shapely.union_all([shapely.Polygon(), *(bearer.body for bearer in self.bearers)])
-        shapely.prepare(found)
-        return found
+        covered = shapely.union_all([shapely.Polygon(), *(bearer.body for bearer in self.bearers)])
+        shapely.prepare(covered)
+        return covered
 
     @cached_property
     def between_bearers(self) -> Geometry:
@@ -137,7 +149,9 @@ class Paper:
         return self.slab.difference(self.bodies)
 
     def thickness_in(self, shape: Geometry) -> float:
-        """The least of the slab that a shape overlaps, or else of the nearest. NaN if the model gives none."""
+        """The least thickness of the slab that a shape overlaps, or else of the nearest. NaN if the
+        model gives none.
+        """
         if len(self.plan.by_thickness) == 1 and not self.plan.thickness_field:
             return self.plan.sections[next(iter(self.plan.by_thickness))].thickness
         gaps = {k: part.buffer(-8 * self.hair).distance(shape) for k, part in self._near(shape).items()}
@@ -145,7 +159,7 @@ class Paper:
         sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]
         return float(min(np.min(self.plan.thickness_at(corners.real, corners.imag, k)) for k in sections))
 
-    def _samples(self, shape: Any) -> Complexes:
+    def _samples(self, shape: Geometry) -> Complexes:
         """The points of a shape at which the least thickness is sought. On a plain taper, that is at a corner."""
         plate = self.plan.model.plate
         if not (plate and plate._has_haunches and shape.length):
@@ -159,11 +173,12 @@ class Paper:
         return places[on_slab] if on_slab.any() else places_in(shapely.shortest_line(self.slab, shape))[:1]
 
     def thickness_along(self, line: Path, sides: Point) -> float:
-        """The least just to one side of a line, given in the user's axes. What its very ends touch does not count."""
+        """The least thickness just to one side of a line, given in the user's axes. What its very ends touch does not
+        count.
+        """
         places = line.point(np.linspace(0.01, 0.99, 9))
-        aside = (
-            (100 * self.hair + self.plan.hair * bool(line.sweep)) * complex(*sides) * self.plan.axes.direction(places)
-        )
+        distance = 100 * self.hair + (self.plan.hair if line.sweep else 0.0)
+        aside = distance * complex(*sides) * self.plan.axes.direction(places)
         return self.thickness_in(as_line(places + aside))
 
     def on_slab(self, places: complex | Complexes) -> Any:
@@ -171,11 +186,11 @@ class Paper:
         return shapely.intersects_xy(self.slab, np.real(places), np.imag(places))
 
     def thickness_at(self, places: Complexes) -> Floats:
-        """For an array of points x + iy: the thickness of the slab there, or of the nearest slab."""
+        """The thickness of the slab at points x + iy, or of the slab nearest to them."""
         sections = np.array(list(self.plan.by_thickness))
         nearest = np.zeros(len(places), dtype=int)
         if len(sections) > 1:
-            points = as_points(places)
+            points = as_shapely_points(places)
             nearest = np.argmin([shapely.distance(part, points) for part in self.plan.by_thickness.values()], axis=0)
         return self.plan.thickness_at(places.real, places.imag, sections[nearest])
 
@@ -191,8 +206,8 @@ class Paper:
         """
         design, usual = self.plan.model.design, self.plan.sections[0].thickness
         thickness = usual if thickness is None else thickness
-        if own := reinforcement.of(self.plan.model):
-            return float(own.depth(thickness, face))
+        if concrete := reinforcement.of(self.plan.model):
+            return float(concrete.depth(thickness, face))
         if not (design and design.depth):
             return _OF_THICKNESS * thickness if thickness > 0 else _OF_SPAN * typical_span(self.plan)
         if not (usual > 0 and thickness > 0):
@@ -202,7 +217,7 @@ class Paper:
             return min(design.depth, thickness)
         return max(design.depth + thickness - usual, thickness / 2)
 
-    def footprint(self, force: Any, distance: float = 0.0, *, rounded: bool = False) -> Any:
+    def footprint(self, force: Any, distance: float = 0.0, *, rounded: bool = False) -> Complexes:
         """The corners of a column or a point load that has grown by a distance.
 
         A round one keeps its area, and corners that are `rounded` keep their length.
@@ -214,7 +229,7 @@ class Paper:
             return at + self.bars * corners * np.exp(1j * step * (np.arange(sides) + 0.5))
         turn = cmath.exp(1j * math.radians(force.angle)) if any(force.size) else self.bars
         turn = complex(round(turn.real, 15), round(turn.imag, 15)) * self.plan.axes.direction(at)
-        a, b = (side / 2 + distance * (not rounded) for side in force.size)
+        a, b = (side / 2 if rounded else side / 2 + distance for side in force.size)
         corners = np.array(shapes.box_corners(((-a, a), (-b, b))))
         if rounded and distance:
             angles = math.pi * (1 + np.arange(4)[:, None] / 2) + step * np.arange(CHORDS_OF_A_CORNER + 1)

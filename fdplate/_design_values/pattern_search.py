@@ -39,7 +39,7 @@ class BayMoments:
 
 @kernel
 def _take_in(block: Floats, starts: Ints, lengths: Floats, kept: Floats, sizes: Floats, doubts: Floats) -> None:
-    """``block[kind, point, bay]`` goes into the slots that are `kept`, whose bays have the ``sizes[cut, slot]``."""
+    """Put the ``block[kind, point, bay]`` into the slots that are `kept`, whose bays have the ``sizes[cut, slot]``."""
     bay = np.empty(kept.shape[1:])
     for cut in range(len(doubts)):
         first, last = starts[cut], starts[cut + 1]

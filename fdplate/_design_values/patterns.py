@@ -34,7 +34,7 @@ _ON_NODES: WeakKeyDictionary[Analysis, dict[str, dict[tuple[Switch, Measure], Ba
 
 
 def sums_of(switch: Switch, blocks: Sequence[Answer], read: Reader, fineness: float) -> list[BaySums]:
-    """For each measure that `read` gives, over the `blocks` of one switch."""
+    """The sums over the `blocks` of one switch, for each measure that `read` gives."""
     summings: list[BySign | OnRoad] = []
     for block in blocks:
         readings = read(block)
@@ -50,7 +50,7 @@ def sums_on_nodes(switch: Switch, blocks: Sequence[Answer], measures: Sequence[M
     missing = [measure for measure in measures if (switch, measure) not in known]
     if not missing:
         return [known[switch, measure] for measure in measures]
-    summings = {each: switch.summing(QUICK) for each in missing}
+    summings = {measure: switch.summing(QUICK) for measure in missing}
     for block in blocks:
         whole = [(slice(None), block.grid.nodes, block.state.on_nodes)] if not block.is_block else None
         for rows, nodes, table in whole or block.state.on_nodes_in_parts():
@@ -78,11 +78,11 @@ def measured(
     measures: Sequence[Measure], quantities: Sequence[tuple[Numbers, Numbers]]
 ) -> list[tuple[Numbers, Numbers]]:
     """The values and errors of some measures, from those of their `keys_of`."""
-    by_key, found = dict(zip(keys_of(measures), quantities, strict=True)), []
+    by_key, readings = dict(zip(keys_of(measures), quantities, strict=True)), []
     for measure in measures:
         value, error = by_key[measure.key]
         if measure.twist:
             twist, doubt = by_key[measure.twist_key]
             value, error = value + twist if measure.twist > 0 else value - twist, error + doubt
-        found.append((value, error))
-    return found
+        readings.append((value, error))
+    return readings

@@ -53,17 +53,15 @@ class Climb:
     """
 
     def __init__(self, grid: Grid, x: Floats, y: Floats, barred: Callable[[Points], Bools], noise: float) -> None:
-        found = grid.locate(x, y)
+        starts = grid.locate(x, y)
         self._grid, self._barred, self._noise = grid, barred, noise
-        self._leaves, self._places = found.leaves, np.column_stack([found.x, found.y])
-        self._reach = _CELLS * grid.leaves.steps[found.leaves]
-        self._best = np.full(len(found.leaves), -np.inf)
+        self._leaves, self._places = starts.leaves, np.column_stack([starts.x, starts.y])
+        self._reach = _CELLS * grid.leaves.steps[starts.leaves]
+        self._best = np.full(len(starts.leaves), -np.inf)
 
     def points(self) -> Points:
-        mesh, leaves = (
-            self._places[:, :, None] + self._reach[:, :, None] * _MESH,
-            np.repeat(self._leaves, _MESH.shape[1]),
-        )
+        mesh = self._places[:, :, None] + self._reach[:, :, None] * _MESH
+        leaves = np.repeat(self._leaves, _MESH.shape[1])
         return Points(
             np.arange(len(leaves)), leaves, *self._grid.within(leaves, mesh[:, 0].flatten(), mesh[:, 1].flatten())
         )
@@ -79,7 +77,9 @@ class Climb:
         self._reach = self._reach[kept] / 3
 
     def peak(self) -> Peak | None:
-        """Of places that are equal but for rounding, the first is given, so that the choice is repeatable."""
+        """The best place found. Of those that are equal but for rounding it is the first, so that the choice is
+        repeatable.
+        """
         if not np.isfinite(self._best).any():
             return None
         k = min(np.flatnonzero(self._best >= self._best.max() - self._noise), key=lambda k: tuple(self._places[k]))

@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import Paper, as_line, as_points, hull, places_in
+from fdplate._design_values.paper import Paper, as_line, hull, places_in
 from fdplate._geometry import shapes
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._types import Complexes, Geometries
 
 # In depths from the face: an opening shades in full up to the first, as the codes have it. It then fades out by the
@@ -40,14 +41,15 @@ class Loop(NamedTuple):
     """
 
     lines: list[shapely.LineString]
-    slab: Any
+    slab: Geometry
     length: float
     outline: shapely.Polygon
     parts: list[tuple[Any, float]]
 
 
 class Ends(NamedTuple):
-    """A perimeter of a `kind` ends at free `edges`: their outward normals, each with its distance from the member.
+    """How a perimeter of a `kind` ends: the outward normals of its free `edges`, each with its distance from the
+    member.
 
     There are none where no rule for edges applies. A perimeter may cut the slab right `across`, in one line.
     """
@@ -84,14 +86,16 @@ class Around:
         self.width = 2 * float(np.abs(self.corners - self.centre).max())
         near = paper.slab.intersection(loaded.centroid.buffer(12 * self.width, cap_style="square"))
         self.slab = near.buffer(-paper.hair, join_style="mitre")
-        self.shadows = sorted(self._shadows(depth), key=lambda each: -each.share)
+        self.shadows = sorted(self._shadows(depth), key=lambda shadow: -shadow.share)
 
     def as_it_is(self) -> Loop:
-        """The plain one, where that lies on the slab."""
+        """The plain perimeter, as far as it lies on the slab."""
         return self._loop(())
 
     def loops(self, others: Geometries) -> list[Loop]:
-        """The shortest, and then those that are nearly as short. None runs out over the centres of `others`."""
+        """The shortest perimeter, and then those that are nearly as short. None runs out over the
+        centres of `others`.
+        """
         by_edge = self._ways_out()
         tried = [ways for count in (0, 1, 2) for edges in combinations(by_edge, count) for ways in product(*edges)]
         loops = {ways: self._loop(ways) for ways in tried}
@@ -100,16 +104,18 @@ class Around:
             best = self._ranked(loops, others)[0]
             more = [(*best, way) for edge in by_edge if not set(edge) & set(best) for way in edge]
             loops |= {ways: self._loop(ways) for ways in more if ways not in loops}
-        found: list[Loop] = []
+        kept: list[Loop] = []
         for loop in (loops[ways] for ways in self._ranked(loops, others)):
             # Two ways out may end in the same perimeter.
-            is_new = not any(_are_alike(loop, each) for each in found)
-            if not found or (is_new and loop.length < _LONGEST_RIVAL * found[0].length):
-                found.append(loop)
-        return found[: 1 + _MOST_RIVALS]
+            is_new = not any(_are_alike(loop, other) for other in kept)
+            if not kept or (is_new and loop.length < _LONGEST_RIVAL * kept[0].length):
+                kept.append(loop)
+        return kept[: 1 + _MOST_RIVALS]
 
     def _ranked(self, loops: dict[tuple[_Way, ...], Loop], others: Geometries) -> list[tuple[_Way, ...]]:
-        """From the shortest. One that leaves no perimeter would cut the slab nowhere, and so is no way to fail."""
+        """The ways out, from that with the shortest perimeter. One that leaves none would cut the slab nowhere, and
+        cannot fail.
+        """
         beyond = shapely.multipoints(others).difference(self.plain)
         lengths = {
             ways: loop.length for ways, loop in loops.items() if loop.length and not loop.slab.intersects(beyond)
@@ -130,10 +136,10 @@ class Around:
         """Whether a perimeter is "inner", "edge" or "corner", from how far it turns."""
         small = self._holes_in(loop)
         slab = shapely.union_all([self.paper.slab.intersection(loop.outline.buffer(self.width)), *small])
-        inside = self._own(loop.outline.intersection(slab.buffer(-self.paper.hair, join_style="mitre")))
+        inside = self._at_the_member(loop.outline.intersection(slab.buffer(-self.paper.hair, join_style="mitre")))
         corners = places_in(loop.outline)[:-1]
         turns = np.abs(np.angle((np.roll(corners, -1) - corners) / (corners - np.roll(corners, 1)), deg=True))
-        turn = turns[shapely.dwithin(inside, as_points(corners), self.paper.hair / 2)].sum()
+        turn = turns[shapely.dwithin(inside, as_shapely_points(corners), self.paper.hair / 2)].sum()
         return next(kind for kind, least in _TURNS.items() if turn > least)
 
     def ends_of(self, loop: Loop, kind: str) -> Ends:
@@ -161,13 +167,14 @@ class Around:
         return Ends(kind, dict(list(edges.items())[:2]) if kind == "edge" else {})
 
     def along(self, corners: Complexes) -> Loop:
-        """One that goes only through some `corners`, beside a wall. The shaft within that does not shade it."""
+        """A perimeter that goes only through some `corners`, beside a wall. The shaft within that does not shade it."""
         shadows = [
             shadow for shadow in self.shadows if not shadow.opening.intersects(self.loaded.buffer(self.width / 20))
         ]
         return self._clipped(hull(corners), as_line(corners), shadows)
 
     def _loop(self, ways: tuple[_Way, ...]) -> Loop:
+        """The perimeter that runs out to some edges."""
         corners = self.corners
         for way in ways:
             corners = np.append(corners, corners + way.move)
@@ -177,7 +184,7 @@ class Around:
         return self._clipped(outline, outline.exterior, shadows)
 
     def _clipped(self, outline: shapely.Polygon, line: Geometry, shadows: list[_Shadow]) -> Loop:
-        slab = self._own(outline.intersection(self.slab))
+        slab = self._at_the_member(outline.intersection(self.slab))
         lines = [part for part in shapely.get_parts(line.intersection(self.slab)) if part.length > 10 * self.paper.hair]
         lines = [part for part in lines if slab.dwithin(part.interpolate(0.5, normalized=True), self.paper.hair)]
         lit = shapely.MultiLineString(lines)
@@ -187,10 +194,10 @@ class Around:
             lit = lit.difference(shadow.wedge)
         parts.append((lit, 1.0))
         length = sum(part.length * share for part, share in parts)
-        return Loop(lines, slab, length * (length > 100 * self.paper.hair), outline, parts)
+        return Loop(lines, slab, length if length > 100 * self.paper.hair else 0.0, outline, parts)
 
-    def _own(self, slab: Geometry) -> Geometry:
-        """Without what lies beyond a slot."""
+    def _at_the_member(self, slab: Geometry) -> Geometry:
+        """Some slab, without what lies beyond a slot from the loaded area."""
         parts = shapes.polygons_in(slab)
         gaps = shapely.distance(parts, self.loaded)
         return shapely.MultiPolygon(
@@ -198,26 +205,30 @@ class Around:
         )
 
     def _ways_out(self) -> list[list[_Way]]:
-        """For each free edge near by: square to it, until its front is out, and until all of it is."""
-        edges, found = self.paper.free_edges, dict[tuple[complex, float], list[_Way]]()
+        """The ways out to each free edge near by: square to it until the perimeter's front is out, and until all of it
+        is.
+        """
+        edges, by_edge = self.paper.free_edges, dict[tuple[complex, float], list[_Way]]()
         gaps, hair = shapely.distance(edges, self.plain), self.paper.hair
-        for k in (k for k in np.argsort(gaps) if gaps[k] < _WORTH_RUNNING * self.width):
+        for k in np.argsort(gaps):
+            if gaps[k] >= _WORTH_RUNNING * self.width:
+                break
             foot, normal = self.paper.facing(k, self.centre)
             ahead = np.real((foot - self.corners) / normal)
             if ahead.max() > 0:
                 moves = max(ahead.min(), 0) + 10 * hair, ahead.max() + self.width / 4
                 key = complex(np.round(normal, 6)), round(ahead.max() / self.width, 6)
-                found.setdefault(key, [_Way(complex(normal * move), edges[k]) for move in moves])
-        return list(found.values())[:_MOST_EDGES]
+                by_edge.setdefault(key, [_Way(complex(normal * move), edges[k]) for move in moves])
+        return list(by_edge.values())[:_MOST_EDGES]
 
     def _shadows(self, depth: float) -> list[_Shadow]:
-        """Each lies between the tangents from the centre."""
-        found = []
+        """The shadows of the openings near by. Each lies between the tangents from the centre."""
+        shadows = []
         for opening in self.paper.openings:
             share = (_SHADES_NO_MORE - opening.distance(self.loaded) / depth) / (_SHADES_NO_MORE - _SHADES)
             if share > 0 and opening.distance(self.loaded.centroid) > 100 * self.paper.hair:
                 angles = np.unwrap(np.angle(places_in(opening) - self.centre))
                 fan = np.linspace(angles.min(), min(angles.max(), angles.min() + 1.99 * math.pi), 9)
                 rim = [self.centre + cmath.rect(20 * self.width, angle) for angle in fan]
-                found.append(_Shadow(opening, shapes.through_corners([self.centre, *rim]), min(share, 1.0)))
-        return found
+                shadows.append(_Shadow(opening, shapes.through_corners([self.centre, *rim]), min(share, 1.0)))
+        return shadows

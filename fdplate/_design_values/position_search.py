@@ -34,15 +34,15 @@ class TileMoments:
 
         Those that are `loaded` include the `factor` times the load at rest.
         """
-        found, starts = loaded.copy(), self._points.starts
+        moments, starts = loaded.copy(), self._points.starts
         if not factor:
-            return found
+            return moments
         for first, last in self._parts():
-            own = slice(starts[first], starts[last])
-            tiles = factor * self._spool.read(_KINDS * own.start, _KINDS * own.stop)
+            points = slice(starts[first], starts[last])
+            tiles = factor * self._spool.read(_KINDS * points.start, _KINDS * points.stop)
             cuts = np.repeat(np.arange(last - first), np.diff(starts[first : last + 1]))
-            found[:, own] = self._climbed(loaded[:, own], tiles, cuts, self._points.lengths[own], aim)
-        return found
+            moments[:, points] = self._climbed(loaded[:, points], tiles, cuts, self._points.lengths[points], aim)
+        return moments
 
     def _parts(self) -> Iterator[tuple[int, int]]:
         """Runs of cuts whose points can be read at once."""
@@ -56,7 +56,9 @@ class TileMoments:
             first = last
 
     def _climbed(self, loaded: Floats, tiles: Floats, cuts: Ints, lengths: Floats, aim: float) -> Floats:
-        """`tiles` is [tile, point and kind], and each point has one of the `cuts`."""
+        """The moments under the worst position for each cut. `tiles` is [tile, point and kind], and each point has one
+        of the `cuts`.
+        """
         count, columns = int(cuts[-1]) + 1, np.arange(tiles.shape[1])
         best, reached = loaded.copy(), np.full(count, -np.inf)
         for twist in (1.0, -1.0):

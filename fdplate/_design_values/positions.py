@@ -43,7 +43,7 @@ def at_point(answer: Answer, quantity: str, at: Point) -> Read:
     if not QUANTITIES[key].linear:
         raise ModelError(f"quantity: {quantity} is not linear in the load. Use mx, my or mxy.")
     x, y = values.from_user(answer.plan, *at)
-    return lambda each: getattr(each.at(x, y), key)
+    return lambda loading: getattr(loading.at(x, y), key)
 
 
 def of_design_moment(group: Loadings, axis: str, bound: str, at: Point) -> Read:
@@ -66,17 +66,17 @@ def _bounds(group: Loadings, read: Read) -> Bounds:
 def of_cut(answer: Answer, quantity: str, ends: Any) -> Read:
     column = NAMES.index(_word(quantity, LINEAR))
     cut = Cuts(answer.plan, [cuts.line_of(answer, ends[0], ends[1], None)])
-    return lambda each: cut.read(each).totals[..., 0, column]
+    return lambda loading: cut.read(loading).totals[..., 0, column]
 
 
 def of_support(quantity: str, name: str) -> Read:
     part = _word(quantity, ("force", "moment_x", "moment_y"))
-    return lambda each: getattr(each.reactions[name], part)
+    return lambda loading: getattr(loading.reactions[name], part)
 
 
 def of_beam(answer: Answer, quantity: str, which: int | str, station: float) -> Read:
     index, word = beams.index_of(answer.model, which), beams.quantity_name(quantity)
-    return lambda each: getattr(each.beam_at(index, station), word)
+    return lambda loading: getattr(loading.beam_at(index, station), word)
 
 
 def _word(quantity: str, known: Any) -> str:
@@ -87,23 +87,23 @@ def _word(quantity: str, known: Any) -> str:
 
 
 def governing(group: Loadings, read: Read, bound: str) -> list[Governing]:
-    """For each moving load that acts in the loading which gives the "max" or the "min" of a value."""
+    """Where each moving load stands in the loading that gives the "max" or the "min" of a value."""
     if not group.moves:
         raise ModelError("position: no traffic and no vehicle acts in these loadings.")
     bounds = _bounds(group, read)
-    answer, found = group.chosen[group.names.index(getattr(bounds, f"{bound}_from"))], []
+    answer, placed = group.chosen[group.names.index(getattr(bounds, f"{bound}_from"))], []
     for switch, blocks in group.bays.items():
         if switch.road and (factor := switch.factor(answer)):
             on_tiles = np.concatenate([np.broadcast_to(read(block), block.bay_count) for block in blocks])[:-1]
             position = search.on(switch.road, search.FINE).position(BOUNDS[bound] * factor * on_tiles)
-            found.append(Governing(switch.road, position, on_tiles / shapely.area(switch.road.tiles.plan)))
-    return found
+            placed.append(Governing(switch.road, position, on_tiles / shapely.area(switch.road.tiles.plan)))
+    return placed
 
 
-def as_loads(answer: Answer, found: Governing) -> Iterator[PatchLoad]:
+def as_loads(answer: Answer, placed: Governing) -> Iterator[PatchLoad]:
     """A patch for each wheel, and for each part of a lane load."""
-    road, plan = found.road, answer.analysis.structure.faces[found.road.face].plan
-    for name, pressed in (("wheel", road.wheels(found.position)), ("lane", road.lane_loads(found.position))):
+    road, plan = placed.road, answer.analysis.structure.faces[placed.road.face].plan
+    for name, pressed in (("wheel", road.wheels(placed.position)), ("lane", road.lane_loads(placed.position))):
         for area, pressure in pressed:
             for part in _without_holes(area, plan.slack):
                 x, y = plan.axes.to_user(*shapely.get_coordinates(part.exterior)[:-1].T)

@@ -11,7 +11,7 @@ from shapely import Geometry
 from fdplate._blocks import weighted
 from fdplate._codes.perimeters import BESIDE_A_BEAM
 from fdplate._design_values import columns, shear_sums
-from fdplate._design_values.controls import Control, Controls
+from fdplate._design_values.controls import ControlPerimeter, ControlPerimeters
 from fdplate._design_values.envelopes import Loadings, remembered
 from fdplate._design_values.paper import Paper, places_in
 from fdplate._design_values.rows import AREA, FORCE, PER_LENGTH, Action, Row
@@ -26,17 +26,17 @@ PARTS = {"shear": FORCE} | columns.PARTS
 LEAST_REVERSAL, REVERSED = 0.05, ", the other way"
 
 
-def acting_through(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+def acting_through(controls: ControlPerimeters, chosen: list[ControlPerimeter]) -> Callable[[Answer], Floats]:
     """What reads [value or error, ..., control, part] for the `PARTS`. The shear is net of all that acts inside.
 
     But a heavy neighbour that acts the same way is left out: the perimeter round both is a control of its own.
     """
-    sides = [(k, side) for k, each in enumerate(chosen) for side in _sides(controls.paper, each)]
+    sides = [(k, side) for k, control in enumerate(chosen) for side in _sides(controls.paper, control)]
     owners, segments = zip(*sides, strict=True)
-    signs = np.array([_upwards(controls.set_out, each) for each in chosen])[list(owners)]
+    signs = np.array([_upwards(controls.set_out, control) for control in chosen])[list(owners)]
     weights = csr_array((signs, (owners, range(len(owners)))), (len(chosen), len(owners)))
     shears = shear_sums.across(controls.plan, segments, weights)
-    of_posts = _summing_posts(controls.set_out, [_own_shares(controls, each) for each in chosen])
+    of_posts = _summing_posts(controls.set_out, [_own_shares(controls, control) for control in chosen])
 
     def read(answer: Answer) -> Floats:
         parts = of_posts(answer)
@@ -46,39 +46,41 @@ def acting_through(controls: Controls, chosen: list[Control]) -> Callable[[Answe
     return remembered(read)
 
 
-def acting_directly(controls: Controls, chosen: list[Control]) -> Callable[[Answer], Floats]:
+def acting_directly(controls: ControlPerimeters, chosen: list[ControlPerimeter]) -> Callable[[Answer], Floats]:
     """As `acting_through`, for the `columns.PARTS` of the other posts right over or under each control's own."""
-    return _summing_posts(controls.set_out, [_covered_shares(controls, each) for each in chosen])
+    return _summing_posts(controls.set_out, [_covered_shares(controls, control) for control in chosen])
 
 
 def _summing_posts(set_out: SettingOut, shares: list[Floats]) -> Callable[[Answer], Floats]:
-    """Each control has the shares [post, part of the sum, part of the post] of the posts' actions."""
+    """What reads sums of the posts' actions. Each control has its shares [post, part of the sum, part of the post]."""
     parts = shares[0].shape[1]
     matrix = csr_array(np.moveaxis(np.array(shares), 2, 1).reshape(len(shares) * parts, -1))
 
     def read(answer: Answer) -> Floats:
-        actions, doubts = (each.reshape(*each.shape[:-2], -1) for each in columns.actions_in(set_out, answer))
+        actions, doubts = (table.reshape(*table.shape[:-2], -1) for table in columns.actions_in(set_out, answer))
         sums = np.array([weighted(matrix, actions), weighted(abs(matrix), np.nan_to_num(doubts, posinf=1e300))])
         return sums.reshape(*sums.shape[:-1], len(shares), parts)
 
     return read
 
 
-def rows(controls: Controls, read: Callable[[Answer], Floats], group: Loadings) -> list[Row]:
-    """The larger shear of each listed control. One that also goes clearly the other way gets a second row."""
+def rows(controls: ControlPerimeters, read: Callable[[Answer], Floats], group: Loadings) -> list[Row]:
+    """The rows of the larger shear of each listed control. One that also goes clearly the other way
+    gets a second row.
+    """
     high, low = columns.concurrent(group, read, [(0, 1), (0, -1)])
-    found = []
+    table = []
     for k, control in enumerate(controls.listed):
         worst, other = (high, low) if high.values[k, 0] >= -low.values[k, 0] else (low, high)
         depth = controls.paper.depth(control.thickness, controls.tension_face(control.numbers))
-        found.append(row_of(controls.paper, group, control, depth, worst.actions(k, PARTS)))
+        table.append(row_of(controls.paper, group, control, depth, worst.actions(k, PARTS)))
         if other.values[k, 0] * worst.values[k, 0] < -LEAST_REVERSAL * worst.values[k, 0] ** 2:
             turned = control._replace(remark=control.remark + REVERSED)
-            found.append(row_of(controls.paper, group, turned, depth, other.actions(k, PARTS)))
-    return found
+            table.append(row_of(controls.paper, group, turned, depth, other.actions(k, PARTS)))
+    return table
 
 
-def row_of(paper: Paper, group: Loadings, control: Control, depth: float, acting: dict[str, Action]) -> Row:
+def row_of(paper: Paper, group: Loadings, control: ControlPerimeter, depth: float, acting: dict[str, Action]) -> Row:
     loop, shear = control.loop, acting.pop("shear")
     values = {
         "distance": Action(control.distance),
@@ -88,45 +90,48 @@ def row_of(paper: Paper, group: Loadings, control: Control, depth: float, acting
         "shear": shear,
         "shear_per_length": shear._per(loop.length, PER_LENGTH),
     }
-    values |= acting if control.numbers else {}
+    if control.numbers:
+        values |= acting
     return Row(group.group, control.member, control.place, control.at, values, *paper.ranges(loop.slab), control.note)
 
 
-def _upwards(set_out: SettingOut, control: Control) -> float:
+def _upwards(set_out: SettingOut, control: ControlPerimeter) -> float:
     """1 if the actions of a control count upwards, as those of a support do, or else -1."""
     return float(set_out.upwards[control.numbers[0]]) if control.numbers else 1.0
 
 
-def _own_shares(controls: Controls, control: Control) -> Floats:
+def _own_shares(controls: ControlPerimeters, control: ControlPerimeter) -> Floats:
     """[post, one of the `PARTS`, part of the post]: the control's own posts, and the neighbours that it leaves out."""
     set_out, forces, numbers = controls.set_out, controls.forces, control.numbers
-    found = np.zeros((len(set_out.posts), len(PARTS), len(columns.PARTS)))
+    shares = np.zeros((len(set_out.posts), len(PARTS), len(columns.PARTS)))
     for k in numbers:
-        found[k, 1:] = _moved(set_out, k, control)
+        shares[k, 1:] = _moved(set_out, k, control)
     if not numbers or control.kind == BESIDE_A_BEAM:
-        return found
+        return shares
     ring = control.loop.slab.difference(control.loaded) if control.loaded.area else control.loop.slab
     for k in forces.near(control.loop.slab):
         if k not in numbers and forces.senses[k] == forces.senses[numbers[0]] and forces.matters_to(k, numbers):
-            found[k, 0] = -set_out.upwards[k] * _upwards(set_out, control) * _force_within(set_out, k, ring)
-    return found
+            shares[k, 0] = -set_out.upwards[k] * _upwards(set_out, control) * _force_within(set_out, k, ring)
+    return shares
 
 
-def _covered_shares(controls: Controls, control: Control) -> Floats:
+def _covered_shares(controls: ControlPerimeters, control: ControlPerimeter) -> Floats:
     """[post, part of the sum, part of the post]: the other posts, as far as they act within the loaded area."""
     set_out = controls.set_out
-    found = np.zeros((len(set_out.posts), len(columns.PARTS), len(columns.PARTS)))
+    shares = np.zeros((len(set_out.posts), len(columns.PARTS), len(columns.PARTS)))
     if not control.numbers:
-        return found
+        return shares
     loaded = control.loaded.buffer(controls.paper.hair)
     for k in controls.forces.near(loaded):
         if k not in control.numbers:
-            found[k] = _force_within(set_out, k, loaded)[0] * _moved(set_out, k, control)
-    return found
+            shares[k] = _force_within(set_out, k, loaded)[0] * _moved(set_out, k, control)
+    return shares
 
 
-def _moved(set_out: SettingOut, number: int, control: Control) -> Floats:
-    """[part of the sum, part of the post]: its actions about the centre of a control, in that one's axes and sign."""
+def _moved(set_out: SettingOut, number: int, control: ControlPerimeter) -> Floats:
+    """[part of the sum, part of the post]: what moves a post's actions to the centre of a control, in its axes and
+    sign.
+    """
     paper, at, centre = set_out.paper, complex(*set_out.posts[number].at), complex(*control.at)
     turn, lever = np.array([paper.plan.axes.direction(at), at - centre]) / paper.plan.axes.direction(centre)
     shares = np.array([[1, 0, 0], [lever.real, turn.real, -turn.imag], [lever.imag, turn.imag, turn.real]])
@@ -146,15 +151,15 @@ def _force_within(set_out: SettingOut, number: int, area: Geometry) -> Floats:
     return part.area / whole.area * np.array([1.0, of_couples.real, of_couples.imag])
 
 
-def _sides(paper: Paper, control: Control) -> list[Segment]:
+def _sides(paper: Paper, control: ControlPerimeter) -> list[Segment]:
     """The sides of a perimeter, which run anticlockwise."""
-    middle, found = places_in(control.loop.outline.centroid)[0], []
+    middle, segments = places_in(control.loop.outline.centroid)[0], []
     for line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(control.loop.lines))):
         sides = list(pairwise(places_in(line.simplify(paper.hair / 100))))
         for number, (start, end) in enumerate(sides):
             before, after = line.is_closed or number > 0, line.is_closed or number < len(sides) - 1
             if np.imag(np.conj(end - start) * (middle - start)) > 0:
-                found.append(Segment(start, end, joined=(before, after)))
+                segments.append(Segment(start, end, joined=(before, after)))
             else:
-                found.append(Segment(end, start, joined=(after, before)))
-    return found
+                segments.append(Segment(end, start, joined=(after, before)))
+    return segments

@@ -73,12 +73,21 @@ class Row:
         values = self.__dict__.get("values", {})
         if name not in values:
             raise AttributeError(f"this row has no {name!r}. Choose from: {', '.join(values)}.")
-        found: Action = values[name]
-        return found
+        value: Action = values[name]
+        return value
 
 
-def of_extreme(group: str, member: str, subject: str, bound: str, found: Extreme, dimension: Dimension) -> Row:
-    place = f"{subject}, {bound}" + (", mean over the width" if found.width else " *" * found.near_singular)
+def of_extreme(group: str, member: str, subject: str, bound: str, extreme: Extreme, dimension: Dimension) -> Row:
+    """The row of an extreme. A star marks one beyond which the quantity grows without bound."""
+    place = f"{subject}, {bound}"
+    if extreme.width:
+        place += ", mean over the width"
+    elif extreme.near_singular:
+        place += " *"
     return Row(
-        group, member, place, found.at, {"peak": Action(found.value + 0.0, found.error, found.governing, dimension)}
+        group,
+        member,
+        place,
+        extreme.at,
+        {"peak": Action(extreme.value + 0.0, extreme.error, extreme.governing, dimension)},
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from shapely import Geometry
 
 from fdplate._design_values import concentrated
 from fdplate._design_values.paper import Paper, hull
@@ -39,6 +40,10 @@ class Post(NamedTuple):
 
 
 class SettingOut:
+    """The members of a `plan` as an engineer names them. Its `posts` are the `supports`, and then
+    the `column_loads`.
+    """
+
     def __init__(self, plan: Plan) -> None:
         self.plan, self.paper = plan, Paper(plan)
         self.supports = [_support(plan, column) for column in plan.columns]
@@ -60,21 +65,21 @@ class SettingOut:
         return [[concentrated.resultant(self.paper, loads[k], post.at) for k in post.loads] for post in self.posts]
 
     @cached_property
-    def shapes(self) -> list[Any]:
+    def shapes(self) -> list[Geometry]:
         """The footprint of each of the `posts`."""
         return [hull(self.paper.footprint(post.footprint)) for post in self.posts]
 
     @cached_property
     def levers(self) -> list[complex]:
-        """From the axis of each support to where its force acts, which is the centre of the slab over it."""
-        plan, found = self.plan, []
+        """The way from the axis of each support to where its force acts, which is the centre of the slab over it."""
+        plan, levers = self.plan, []
         for post in self.supports:
             under, lever = plan.footprint(post.footprint), 0j
             if plan.sections and not (post.bears_on or under.line or plan.slab.contains(under.shape)):
                 at = complex(*post.at)
                 lever = (complex(*plan.covered(under.shape).centre) - at) / plan.axes.direction(at)
-            found.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.hair else 0j)
-        return found
+            levers.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.hair else 0j)
+        return levers
 
     @cached_property
     def posts(self) -> list[Post]:
@@ -84,7 +89,7 @@ class SettingOut:
     def plain_names(self) -> dict[str, str]:
         """What a report calls each entry that has no name: "column 3" for the third column, say, and not its field."""
         model, kinds = self.plan.typed._whole, {post.name: post.kind for post in self.supports}
-        counts, found, texts = Counter[str](), {}, repr(model.to_dict()).casefold()
+        counts, by_field, texts = Counter[str](), {}, repr(model.to_dict()).casefold()
         for table in _NAMED_TABLES:
             for index, entry in enumerate(getattr(model, table)):
                 field, name = f"{table}[{index}]", getattr(entry, "name", None)
@@ -94,8 +99,8 @@ class SettingOut:
                 counts[kind] += 1
                 # What the author typed anywhere is neither replaced nor given to another.
                 if not name and field not in texts and f"'{kind} {counts[kind]}'" not in texts:
-                    found[field] = f"{kind} {counts[kind]}"
-        return found
+                    by_field[field] = f"{kind} {counts[kind]}"
+        return by_field
 
     def plainly(self, text: str) -> str:
         """A text with the `plain_names` in it."""
@@ -103,12 +108,12 @@ class SettingOut:
 
     @property
     def is_raft(self) -> bool:
-        """Whether it is a floor upside down, which spans between its column loads."""
+        """Whether the slab is a floor upside down, which spans between its column loads."""
         return self.plan.bedded and bool(self.column_loads)
 
     @property
     def bars_at_columns(self) -> str:
-        """The face that is in tension there."""
+        """The face that is in tension at the columns."""
         hangs_down = any(isinstance(post.footprint, ColumnFoot) for post in self.supports)
         return "bottom" if self.is_raft or hangs_down or self.pushing < 0 else "top"
 
@@ -119,6 +124,7 @@ class SettingOut:
 
     @property
     def spanned_between(self) -> list[Post]:
+        """The posts that the slab spans between: its supports, or the heavier column loads of a raft."""
         if not self.is_raft:
             return self.supports
         heaviest = max(post.weight for post in self.column_loads)
@@ -126,7 +132,9 @@ class SettingOut:
 
 
 def _support(plan: Plan, column: Column) -> Post:
-    """A support that gives or lets go, and has no storey height, is a bearing under a deck and a pile elsewhere."""
+    """The post of a support. One that gives or lets go, and has no storey height, is a bearing under a deck and a pile
+    elsewhere.
+    """
     support, typed = column.support, plan.typed.supports[int(column.field.removeprefix("supports[")[:-1])]
     kind = COLUMN
     if not typed.height and not isinstance(support, ColumnFoot) and (support.k or support._sense or plan.bedded):
@@ -140,7 +148,7 @@ def _line_at(plan: Plan, at: Point) -> str:
     return "beam" if flags & BEAM else "wall" if flags & HELD else ""
 
 
-def _column_load(plan: Plan, stack: concentrated.Stack) -> Post:
+def _column_load(plan: Plan, stack: concentrated.LoadStack) -> Post:
     footprint, indices = stack.footprint, tuple(sorted(stack.loads))
     names = (plan.model.loads[index].name for index in stack.loads)
     name, box = next(filter(None, names), f"loads[{indices[0]}]"), plan.footprint(footprint).box

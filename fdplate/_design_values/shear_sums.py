@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
@@ -29,7 +29,7 @@ class Segment(NamedTuple):
     joined: tuple[bool, bool] = (False, False)
 
 
-def across(plan: Plan, segments: Sequence[Segment], weights: Any) -> Callable[[Answer], tuple[Floats, Floats]]:
+def across(plan: Plan, segments: Sequence[Segment], weights: csr_array) -> Callable[[Answer], tuple[Floats, Floats]]:
     """What reads the sums that sparse ``weights[sum, cell]`` make of the shears across some segments, with errors.
 
     The beams that a segment crosses count too.
@@ -49,5 +49,7 @@ def across(plan: Plan, segments: Sequence[Segment], weights: Any) -> Callable[[A
 
 
 def _rows(lines: CutLines, grid: Grid) -> Rows:
-    """The two grids of a pair get different rules, so that the estimate covers the rule too."""
+    """The rows of the shears on a grid. The two grids of a pair get different rules, so that the estimate covers the
+    rule too.
+    """
     return CutPoints(lines, grid, gauss(max(grid.most_cells - 1, 1))).rows(["section_shear"])

@@ -2,7 +2,7 @@
 
 import math
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, kron
@@ -50,7 +50,7 @@ class Windows(NamedTuple):
 
     windows: list[Window]
     points: Points
-    weights: Any
+    weights: csr_array
 
 
 class _Rings(NamedTuple):
@@ -79,6 +79,7 @@ class Singularities:
 
     @cached_property
     def cores(self) -> Floats:
+        """The reach of the core of each spot."""
         places = np.array([spot.at for spot in self.spots]).reshape(-1, 2)
         around = self.grid.around(*places.T.copy())
         cell, leaf = (
@@ -114,11 +115,11 @@ class Singularities:
         return np.array([spot in acting for spot in self.spots], dtype=bool)
 
     def highest(self, on_nodes: Floats) -> Floats:
-        """[spot, ring]: the largest value of a field."""
-        found, rings = np.full(3 * len(self.spots), -np.inf), self._rings
+        """[spot, ring]: the largest value of a field in each ring."""
+        largest, rings = np.full(3 * len(self.spots), -np.inf), self._rings
         if len(rings.nodes):
-            found[rings.numbers] = np.maximum.reduceat(on_nodes[rings.nodes], rings.starts)
-        return found.reshape(-1, 3)
+            largest[rings.numbers] = np.maximum.reduceat(on_nodes[rings.nodes], rings.starts)
+        return largest.reshape(-1, 3)
 
     def rising(self, key: str, highest: Floats, noise: float) -> Bools:
         """Towards which spots a field grows without bound, from its `highest` values."""
@@ -129,7 +130,7 @@ class Singularities:
         return np.asarray((core > inner + noise) & (coarse | (inner > outer + noise)) & ~bounded)
 
     def swinging(self, shear: Floats, noise: float) -> Bools:
-        """Where a singular moment makes a shear unbounded. It then takes both signs, if only very close by."""
+        """At which spots a singular moment makes a shear unbounded. It then takes both signs, if only very close by."""
         core, inner, _ = self.highest(np.abs(shear)).T
         return np.array([spot.severity >= Severity.SINGULAR for spot in self.spots], dtype=bool) & (
             core > inner + noise
@@ -157,12 +158,12 @@ class Singularities:
     def windows(self, wanted: list[tuple[Spot, int]]) -> tuple[Windows, Ints]:
         """The lines to try at each spot for the moment along an axis, and the number of the spot that each serves."""
         windows, points, weights = zip(*(self._windows_at(spot, axis) for spot, axis in wanted), strict=True)
-        every = [window for own in windows for window in own]
+        every = [window for at_spot in windows for window in at_spot]
         owners = np.repeat(np.arange(len(windows)), list(map(len, windows)))
         return Windows(every, Points.joined(points), block_diag(weights)), owners
 
     def _windows(self, spot: Spot, axis: int) -> Windows:
-        """A line keeps its whole width on the plate, or else as much as any can."""
+        """The lines to try at one spot. A line keeps its whole width on the plate, or else as much as any can."""
         grid, plan, along = self.grid, self.grid.plan, 1 - axis
         # On a round plate the lines follow its radii and arcs, except at its centre.
         is_round = plan.axes.turning and math.hypot(*spot.at) > self.width
@@ -180,7 +181,7 @@ class Singularities:
         starts = _STEPS[_STEPS <= 0]
         in_window = lengths * ((places > starts[:, None]) & (places < starts[:, None] + 1))
         across, stations = (
-            each.ravel() for each in np.meshgrid(positions, centre[along] + places * widths[along], indexing="ij")
+            mesh.ravel() for mesh in np.meshgrid(positions, centre[along] + places * widths[along], indexing="ij")
         )
         (x, y), (low, high) = axes.from_ranges(*((stations, across) if axis else (across, stations))), limits[along]
         leaves = grid.carriers(x, y)
@@ -197,6 +198,8 @@ class Singularities:
 
 
 def _known_bounded(key: str, spot: Spot) -> bool:
-    """A point force twists a plate by a finite amount, which depends on the direction that it is approached from."""
+    """Whether a quantity is bounded at a spot, as is the twist under a point force, though it
+    depends on the direction.
+    """
     twist = key in ("mxy", "sxy_top", "sxy_bottom") and spot.cause.endswith(("point load", "point support"))
     return twist or key == "angle"

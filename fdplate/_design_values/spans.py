@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import as_points, filled, places_in
+from fdplate._design_values.paper import filled, places_in
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry import shapes
-from fdplate._geometry.paths import Path
+from fdplate._geometry.paths import Path, as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
 from fdplate._types import Bools, Complexes, Floats, Geometries, Ints
 
@@ -34,41 +34,43 @@ _SHORT_OVERHANG, _STUB = 0.125, 3
 _NOOK = 0.6
 
 
-class Bay(NamedTuple):
-    """The `slab` between some `supports` x + iy. A cantilever has an outer half, its `tip`, and its `span` is its
-    projection from its `root`.
+class SlabBay(NamedTuple):
+    """A bay or a cantilever: the `slab` between some `supports` x + iy.
+
+    A cantilever has an outer half, its `tip`, and its `span` is its projection from its `root`.
     """
 
     name: str
-    slab: Any
+    slab: Geometry
     span: float
-    supports: Any
-    tip: Any = None
-    root: Any = None
+    supports: Complexes
+    tip: Geometry | None = None
+    root: Geometry | None = None
 
 
-_KNOWN: WeakKeyDictionary[Plan, list[Bay]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Plan, list[SlabBay]] = WeakKeyDictionary()
 
 
-def of(set_out: SettingOut) -> list[Bay]:
+def of(set_out: SettingOut) -> list[SlabBay]:
+    """The bays and the cantilevers of a slab."""
     if set_out.plan not in _KNOWN:
         _KNOWN[set_out.plan] = _named_bays(set_out) if set_out.plan.sections else []
     return _KNOWN[set_out.plan]
 
 
-def _named_bays(set_out: SettingOut) -> list[Bay]:
-    found, named = _Triangles(set_out).bays(), []
+def _named_bays(set_out: SettingOut) -> list[SlabBay]:
+    bays, named = _Triangles(set_out).bays(), []
     for kind in ("bay", "cantilever"):
-        own = [each for each in found if bool(each.tip) == (kind == "cantilever")]
-        step = min((each.span for each in own), default=1.0) / 2
-        middles = [places_in(each.slab.centroid)[0] / set_out.paper.bars for each in own]
-        order = sorted(range(len(own)), key=lambda k: (round(middles[k].real / step + 1e-6), middles[k].imag))
-        named += [own[k]._replace(name=f"{kind} {number}") for number, k in enumerate(order, 1)]
+        of_kind = [bay for bay in bays if bool(bay.tip) == (kind == "cantilever")]
+        step = min((bay.span for bay in of_kind), default=1.0) / 2
+        middles = [places_in(bay.slab.centroid)[0] / set_out.paper.bars for bay in of_kind]
+        order = sorted(range(len(of_kind)), key=lambda k: (round(middles[k].real / step + 1e-6), middles[k].imag))
+        named += [of_kind[k]._replace(name=f"{kind} {number}") for number, k in enumerate(order, 1)]
     return named
 
 
 class _Triangles:
-    """``corners[triangle]`` are the numbers of `points`, anticlockwise. The first `posts` of those are columns."""
+    """The triangles between the `points` of support, of which the first `posts` are columns."""
 
     def __init__(self, set_out: SettingOut) -> None:
         paper, plan = set_out.paper, set_out.plan
@@ -81,53 +83,55 @@ class _Triangles:
         self.step = math.sqrt(self.slab.area / (1 + len(posts) + len(walls) / 4)) / _POINTS_TO_A_BAY
         self.outline = filled(self.slab)
         # A guided edge is a line of symmetry.
-        for edge in (wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears):
+        guided = [wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears]
+        for edge in guided:
             if not (edge.sweep or plan.axes.turning):
                 walls += [_mirrored(wall, edge) for wall in walls]
-                posts = np.append(posts, places_in(_mirrored(as_points(posts), edge)))
+                posts = np.append(posts, places_in(_mirrored(as_shapely_points(posts), edge)))
                 self.outline = shapely.union_all([self.outline, _mirrored(self.outline, edge)])
         self.walls, self.posts = shapely.MultiLineString(walls), len(posts)
-        self.supports = shapely.GeometryCollection([*walls, *as_points(posts)])
+        self.supports = shapely.GeometryCollection([*walls, *as_shapely_points(posts)])
         shares = (np.linspace(0, 1, 2 * math.ceil(wall.length / self.step / 2 - 1e-6) + 1) for wall in walls)
-        along = (shapely.line_interpolate_point(*each, normalized=True) for each in zip(walls, shares, strict=True))
+        along = (shapely.line_interpolate_point(*pair, normalized=True) for pair in zip(walls, shares, strict=True))
         self.points = np.concatenate([posts, *map(places_in, along)])
 
     @cached_property
     def corners(self) -> Ints:
-        """Those that lie mostly within the outline, but for flat ones at the rim."""
+        """[triangle, corner]: the numbers of the points of the triangles within the outline, but for flat ones at the
+        rim.
+        """
         from scipy.spatial import Delaunay
 
         spread = self.points - self.points.mean()
         if len(spread) < 3 or np.linalg.svd([spread.real, spread.imag], compute_uv=False)[1] < 1e4 * self.paper.hair:
             return np.empty((0, 3), dtype=int)
-        found = Delaunay(np.column_stack([spread.real, spread.imag])).simplices
-        polygons = self._polygons(found)
+        triangles = Delaunay(as_pairs(spread)).simplices
+        polygons = self._polygons(triangles)
         areas = shapely.area(polygons)
         inside = shapely.area(shapely.intersection(polygons, self.outline)) > 0.501 * areas
-        found = found[inside & (areas > 100 * self.paper.hair * shapely.length(polygons))]
+        triangles = triangles[inside & (areas > 100 * self.paper.hair * shapely.length(polygons))]
         while True:
-            places = self.points[found]
+            places = self.points[triangles]
             ahead, behind = np.roll(places, -1, axis=1) - places, np.roll(places, 1, axis=1) - places
             flat = (np.abs(np.angle(ahead / behind, deg=True)) > _FLAT + 1e-3) & (
                 np.minimum(abs(ahead), abs(behind)) > 3 * self.step
             )
-            if not (dropped := (flat & (_neighbours(found) < 0)).any(axis=1)).any():
-                return found
-            found = found[~dropped]
+            if not (dropped := (flat & (_neighbours(triangles) < 0)).any(axis=1)).any():
+                return triangles
+            triangles = triangles[~dropped]
 
     def _polygons(self, corners: Ints) -> Geometries:
-        places = self.points[corners]
-        return shapely.polygons(np.stack([places.real, places.imag], axis=-1))
+        return shapely.polygons(as_pairs(self.points[corners]))
 
     @cached_property
-    def sides(self) -> Any:
+    def sides(self) -> Floats:
         """[triangle, corner]: the length of the side opposite."""
         places = self.points[self.corners]
         return np.abs(np.roll(places, 1, axis=1) - np.roll(places, -1, axis=1))
 
     @cached_property
-    def centres(self) -> Any:
-        """Of the smallest circle round each triangle."""
+    def centres(self) -> Complexes:
+        """The centre of the smallest circle round each triangle."""
         places, squares = self.points[self.corners], self.sides**2
         weights = squares * (squares.sum(axis=1, keepdims=True) - 2 * squares)
         obtuse = (weights < 0).any(axis=1)
@@ -135,7 +139,7 @@ class _Triangles:
         return (weights * places).sum(axis=1) / weights.sum(axis=1)
 
     @cached_property
-    def widths(self) -> Any:
+    def widths(self) -> Floats:
         return 2 * np.abs(self.points[self.corners] - self.centres[:, None]).max(axis=1)
 
     def _joined(self) -> Ints:
@@ -154,51 +158,53 @@ class _Triangles:
                     leader[narrow] = wide
         return np.array([top(k) for k in range(len(leader))], dtype=int)
 
-    def bays(self) -> list[Bay]:
+    def bays(self) -> list[SlabBay]:
         if not len(self.corners):
             parts = self.slab.difference(self.walls.buffer(self.paper.hair))
             return [self._cantilever(part, self.supports, self.points) for part in shapes.polygons_in(parts)]
         polygons, numbers = self._polygons(self.corners), self._joined()
-        spanned, found = shapely.union_all(polygons), {}
+        spanned, by_number = shapely.union_all(polygons), {}
         for number in np.unique(numbers).tolist():
-            own, slab = numbers == number, self._solid(shapely.union_all(polygons[numbers == number]))
-            found[number] = Bay("", slab, self._span(own), self.points[np.unique(self.corners[own])])
+            in_bay, slab = numbers == number, self._solid(shapely.union_all(polygons[numbers == number]))
+            by_number[number] = SlabBay("", slab, self._span(in_bay), self.points[np.unique(self.corners[in_bay])])
         cantilevers, rest = [], self._solid(self.slab.difference(spanned))
         nooks = self._nooks(rest, spanned)
         for number, part in self._overhangs(numbers, rest, spanned):
-            overhang = self._cantilever(part, spanned, found[number].supports)
-            least = np.fmax(_SHORT_OVERHANG * found[number].span, _STUB * self.paper.thickness_in(part))
+            overhang = self._cantilever(part, spanned, by_number[number].supports)
+            least = np.fmax(_SHORT_OVERHANG * by_number[number].span, _STUB * self.paper.thickness_in(part))
             if overhang.span > least * (1 + 1e-6) and not nooks.intersects(part.representative_point()):
                 cantilevers.append(overhang)
             else:
-                joined = found[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
-                found[number] = found[number]._replace(slab=self._solid(joined))
+                joined = by_number[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
+                by_number[number] = by_number[number]._replace(slab=self._solid(joined))
         # Between the walls of a shaft and its opening lies nothing that could sag.
-        least = self.step / 2 * bool(self.paper.openings)
-        return [each for each in [*found.values(), *cantilevers] if each.slab.buffer(-least * (not each.tip)).area]
+        least = self.step / 2 if self.paper.openings else 0.0
+        return [bay for bay in [*by_number.values(), *cantilevers] if bay.slab.buffer(0.0 if bay.tip else -least).area]
 
     def _parts(self, shape: Geometry) -> list[Geometry]:
-        """Those of the slab in a shape, without the whiskers that rounding leaves."""
+        """The parts of the slab in a shape, without the whiskers that rounding leaves."""
         whisker = 100 * self.paper.hair
         cores = shapes.polygons_in(shape.intersection(self.slab).buffer(-whisker, join_style="mitre"))
         grown = (core.buffer(whisker, join_style="mitre").intersection(self.slab) for core in cores)
-        return [shapely.MultiPolygon(shapes.polygons_in(each)) for each in grown]
+        return [shapely.MultiPolygon(shapes.polygons_in(part)) for part in grown]
 
     def _solid(self, shape: Geometry) -> Geometry:
         return shapely.union_all([shapely.Polygon(), *self._parts(shape)])
 
-    def _span(self, own: Bools) -> float:
-        """The longer side between columns, the way from a column to a wall, or else the way between walls."""
-        corners = np.unique(self.corners[own])
+    def _span(self, in_bay: Bools) -> float:
+        """The span of a bay: the longer side between columns, the way from a column to a wall, or else that between
+        walls.
+        """
+        corners = np.unique(self.corners[in_bay])
         if not (corners < self.posts).any():
-            clear = 2 * shapely.distance(as_points(self.centres[own]), self.walls).max()
-            return float(min(self.widths[own].max(), clear))
-        longer_side = float(np.median(self.sides[own], axis=1).max())
+            clear = 2 * shapely.distance(as_shapely_points(self.centres[in_bay]), self.walls).max()
+            return float(min(self.widths[in_bay].max(), clear))
+        longer_side = float(np.median(self.sides[in_bay], axis=1).max())
         if (corners < self.posts).all():
             return longer_side
         places = self.points[corners[corners < self.posts]]
         to_wall = np.abs(places[:, None] - self.points[corners[corners >= self.posts]]).min(axis=1).max()
-        clear = shapely.distance(as_points(self.centres[own]), self.supports).max()
+        clear = shapely.distance(as_shapely_points(self.centres[in_bay]), self.supports).max()
         return float(min(longer_side, max(to_wall, math.sqrt(2) * clear)))
 
     def _nooks(self, rest: Geometry, spanned: Geometry) -> Geometry:
@@ -210,54 +216,53 @@ class _Triangles:
 
     def _overhangs(self, numbers: Ints, rest: Geometry, spanned: Geometry) -> list[tuple[int, Geometry]]:
         """The `rest` of the slab, beyond the triangles, in parts that each lie square to one bay or off its corner."""
-        found = list[tuple[int, Any]]()
+        overhangs = list[tuple[int, Any]]()
         if not rest.area:
             return []
         triangle, corner = np.nonzero(_neighbours(self.corners) < 0)
         starts, ends = (self.points[self.corners[triangle, (corner + k) % 3]] for k in (1, 2))
-        rims, bays = shapely.shortest_line(as_points(starts), as_points(ends)), numbers[triangle]
+        rims, bays = shapely.shortest_line(as_shapely_points(starts), as_shapely_points(ends)), numbers[triangle]
         beside = _beside(starts, ends, reach=1.01 * self._projection(rest, spanned))
         for number in np.unique(bays).tolist():
-            own = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
-            for part in self._parts(rest.intersection(own)):
+            square_to_bay = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
+            for part in self._parts(rest.intersection(square_to_bay)):
                 if shapely.dwithin(rims[bays == number], part, 1000 * self.paper.hair).any():
-                    found.append((number, part))
-        for part in self._parts(rest.difference(shapely.union_all([each for _, each in found]))):
-            found.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))
-        return found
+                    overhangs.append((number, part))
+        for part in self._parts(rest.difference(shapely.union_all([taken for _, taken in overhangs]))):
+            overhangs.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))
+        return overhangs
 
     def _projection(self, part: Geometry, root: Geometry) -> float:
-        return float(shapely.distance(as_points(places_in(part.segmentize(part.length / 64))), root).max())
+        return float(shapely.distance(as_shapely_points(places_in(part.segmentize(part.length / 64))), root).max())
 
-    def _cantilever(self, part: Geometry, root: Geometry, supports: Complexes) -> Bay:
+    def _cantilever(self, part: Geometry, root: Geometry, supports: Complexes) -> SlabBay:
         projection = self._projection(part, root)
-        return Bay("", part, projection, supports, part.difference(root.buffer(projection / 2)), root)
+        return SlabBay("", part, projection, supports, part.difference(root.buffer(projection / 2)), root)
 
 
 def _beside(starts: Complexes, ends: Complexes, reach: float) -> Geometries:
     """The areas to the right of some sides. Along a curve they fan out, to leave no gaps."""
     normals = -1j * (ends - starts) / np.abs(ends - starts)
 
-    def outwards(own: Complexes, others: Complexes) -> Any:
-        following = (own[:, None] == others) & (np.abs(np.angle(normals[:, None] / normals, deg=True)) < _CURVING)
+    def outwards(points: Complexes, others: Complexes) -> Any:
+        following = (points[:, None] == others) & (np.abs(np.angle(normals[:, None] / normals, deg=True)) < _CURVING)
         mean = normals + following @ normals
-        return own + reach * mean / np.real(mean / normals)
+        return points + reach * mean / np.real(mean / normals)
 
     corners = np.column_stack([starts, outwards(starts, ends), outwards(ends, starts), ends])
-    return shapely.convex_hull(shapely.multipoints(np.stack([corners.real, corners.imag], axis=2)))
+    return shapely.convex_hull(shapely.multipoints(as_pairs(corners)))
 
 
 def _mirrored(shape: Geometries | Geometry, edge: Path) -> Geometries | Geometry:
     def image(points: Floats) -> Floats:
         way = edge.tangent(0.5)
-        places = edge.start + way * np.conj((points @ [1, 1j] - edge.start) / way)
-        return np.column_stack([places.real, places.imag])
+        return as_pairs(edge.start + way * np.conj((points @ [1, 1j] - edge.start) / way))
 
     return shapely.transform(shape, image)
 
 
 def _neighbours(corners: Ints) -> Ints:
     """[triangle, corner]: the triangle across the side opposite, or -1."""
-    sides = [[(own[(k + 1) % 3], own[(k + 2) % 3]) for k in range(3)] for own in corners.tolist()]
-    owner = {side: number for number, own in enumerate(sides) for side in own}
-    return np.array([[owner.get(side[::-1], -1) for side in own] for own in sides], dtype=int).reshape(-1, 3)
+    sides = [[(triangle[(k + 1) % 3], triangle[(k + 2) % 3]) for k in range(3)] for triangle in corners.tolist()]
+    owner = {side: number for number, triangle in enumerate(sides) for side in triangle}
+    return np.array([[owner.get(side[::-1], -1) for side in triangle] for triangle in sides], dtype=int).reshape(-1, 3)

@@ -27,14 +27,14 @@ _FACES = ("top", "bottom")
 _SIDES = (("left", "right"), ("lower", "upper"))
 
 
-class _Section(NamedTuple):
+class _StripCut(NamedTuple):
     """A cut across a strip. Its `line` runs between two `ends`, as x + iy in the strip's frame."""
 
     ends: tuple[complex, complex]
     line: Line
 
 
-def _sections(strip: DesignStrip, station: float, side: int = 1) -> list[_Section]:
+def _sections(strip: DesignStrip, station: float, side: int = 1) -> list[_StripCut]:
     """The cuts across a strip, read on one side. A step in thickness parts them."""
     along, across = (1j, 1) if strip.along else (1, 1j)
     way = side * along * complex(strip.frame.turn)
@@ -42,7 +42,7 @@ def _sections(strip: DesignStrip, station: float, side: int = 1) -> list[_Sectio
     for low, high in strip.across(station, side):
         ends = station * along + low * across + 0j, station * along + high * across + 0j
         if (path := strip.frame.line(*ends)).length > strip.frame.snap:
-            sections.append(_Section(ends, Line(path, sides)))
+            sections.append(_StripCut(ends, Line(path, sides)))
     return sections
 
 
@@ -56,11 +56,13 @@ class _Support(NamedTuple):
 
 
 class _Face(NamedTuple):
-    """A middle strip passes the faces of several columns at once. The worst of those `sections` is reported."""
+    """A `place` at the faces of supports. A middle strip passes several at once, and the worst of its `sections` is
+    reported.
+    """
 
     place: str
     strip: DesignStrip
-    sections: list[_Section]
+    sections: list[_StripCut]
 
 
 class _Span(NamedTuple):
@@ -72,11 +74,12 @@ class _Span(NamedTuple):
     high: float
     face: str
 
-    def sections(self, step: float) -> list[_Section]:
+    def sections(self, step: float) -> list[_StripCut]:
         return _sections(self.strip, self.low + (self.high - self.low) * step / _STEPS, -1 if step == _STEPS else 1)
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    """The rows of the table of strips."""
     places = [place for along in (0, 1) for strip in bands.of(set_out, along) for place in _places(strip)]
     if not places:
         return []
@@ -87,8 +90,9 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
         [place.sections if isinstance(place, _Face) else place.sections(own[place]) for place in places]
         for own in steps
     ]
-    numbers = {each: k for k, each in enumerate(dict.fromkeys(s for own in choices for each in own for s in each))}
-    cuts, found = CutEnvelopes(groups[0].first, [number.line for number in numbers], quick=True), []
+    distinct = dict.fromkeys(section for of_group in choices for of_place in of_group for section in of_place)
+    numbers = {section: k for k, section in enumerate(distinct)}
+    cuts, table = CutEnvelopes(groups[0].first, [section.line for section in numbers], quick=True), []
     for group, own in zip(groups, choices, strict=True):
         bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
         tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
@@ -97,11 +101,11 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
                 continue
             face = at_faces if isinstance(place, _Face) else place.face
             severity = np.abs(getattr(bounds[face], _worst(face)))
-            section = max(sections, key=lambda each: severity[numbers[each]] / cuts.lengths[numbers[each]])
+            section = max(sections, key=lambda cut: severity[numbers[cut]] / cuts.lengths[numbers[cut]])
             k = numbers[section]
             values = {"width": Action(width := float(cuts.lengths[k]))}
-            for face, each in bounds.items():
-                values[face] = action(each.pick(k), _worst(face), COUPLE)
+            for face, of_face in bounds.items():
+                values[face] = action(of_face.pick(k), _worst(face), COUPLE)
                 values[f"{face}_per_width"] = values[face]._per(width, MOMENT)
             values |= {f"moment_{bound}": action(plain.pick(k), bound, COUPLE) for bound in ("max", "min")}
             if tensions:
@@ -112,24 +116,19 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             if has_code:
                 thickness = set_out.paper.thickness_along(section.line.path, section.line.sides)
                 row = replace(row, _thickness=thickness, _covers=_covered(place, section))
-            found.append(replace(row, _part=strip.kind, _along=strip.along))
-    return found
+            table.append(replace(row, _part=strip.kind, _along=strip.along))
+    return table
 
 
-def _covered(place: _Face | _Span, section: _Section) -> Geometry:
+def _covered(place: _Face | _Span, section: _StripCut) -> Geometry:
     """The part of a strip in which the bars of a row lie: all of a span, or a stretch to both sides of a face."""
     strip, frame = place.strip, place.strip.frame
     if isinstance(place, _Span):
         stretch = place.low, place.high
     else:
-        station, reach = (
-            as_point(section.ends[0])[strip.along],
-            _BEYOND_A_FACE * frame.span(strip.along),
-        )
+        station, reach = as_point(section.ends[0])[strip.along], _BEYOND_A_FACE * frame.span(strip.along)
         stretch = station - reach, station + reach
-    across = strip.box[1 - strip.along]
-    box = shapes.through_corners(shapes.box_corners((across, stretch) if strip.along else (stretch, across)))
-    return frame.turned(strip.slab.intersection(box), back=True)
+    return frame.turned(strip.between(*stretch), back=True)
 
 
 def _worst(face: str) -> str:
@@ -137,13 +136,13 @@ def _worst(face: str) -> str:
 
 
 def _places(strip: DesignStrip) -> list[_Face | _Span]:
-    """In order along the strip, and then where it meets another thickness."""
+    """The places at which a strip is read: in order along it, and then where it meets another thickness."""
     frame, along, supports = strip.frame, strip.along, _supports(strip)
     first, last = strip.slab.bounds[along::2]
     lines = [
         [supports[k] for k in cluster] for cluster in clusters([s.low + s.high for s in supports], 2 * frame.off_line)
     ]
-    found: list[_Face | _Span] = []
+    places: list[_Face | _Span] = []
     for before, after in pairwise([[], *lines, []]):
         low, high = _reach(
             strip, max((s.high for s in before), default=first), min((s.low for s in after), default=last)
@@ -151,23 +150,27 @@ def _places(strip: DesignStrip) -> list[_Face | _Span]:
         overhang = bool(lines) and not (before and after)
         if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap) and not strip.post:
             ends = _names(before) or "start", _names(after) or "end"
-            found += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
+            places += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
         for side, word in zip((-1, 1), _SIDES[along], strict=True):
             stations = sorted({s.high if side > 0 else s.low for s in after if s.moment})
             sections = [_sections(strip, at, side) for at in stations]
             # Beyond columns of which one is flush with the edge there is nothing to design.
             if sections and (all(sections) or _runs_on(strip, stations, side)):
-                found.append(_Face(f"{_names(after)}, {word} face", strip, [each for own in sections for each in own]))
-    read = {line for each in found if isinstance(each, _Face) for line in each.sections}
+                places.append(
+                    _Face(
+                        f"{_names(after)}, {word} face", strip, [cut for at_station in sections for cut in at_station]
+                    )
+                )
+    read = {line for place in places if isinstance(place, _Face) for line in place.sections}
     if strip.post:
-        return found
+        return places
     for station, side in strip.steps():
         unread = [
             section for section in _sections(strip, station, side) if not any(_same(section, line) for line in read)
         ]
         if unread:
-            found.append(_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread))
-    return found
+            places.append(_Face(f"step in thickness, {_SIDES[along][side > 0]} side", strip, unread))
+    return places
 
 
 def _runs_on(strip: DesignStrip, stations: list[float], side: int) -> bool:
@@ -175,16 +178,14 @@ def _runs_on(strip: DesignStrip, stations: list[float], side: int) -> bool:
     return bool(strip.across((stations[-1] if side > 0 else stations[0]) + side * strip.frame.off_line, side))
 
 
-def _same(one: _Section, other: _Section) -> bool:
+def _same(one: _StripCut, other: _StripCut) -> bool:
     reach = 1e-6 * abs(one.ends[1] - one.ends[0])
     return one.line.sides == other.line.sides and bool(np.allclose(one.ends, other.ends, rtol=0, atol=reach))
 
 
 def _reach(strip: DesignStrip, low: float, high: float) -> tuple[float, float]:
     """The part of a stretch in which the strip has slab."""
-    across = strip.box[1 - strip.along]
-    box = shapes.through_corners(shapes.box_corners((across, (low, high)) if strip.along else ((low, high), across)))
-    parts = shapes.polygons_in(strip.slab.intersection(box)) if high > low else []
+    parts = shapes.polygons_in(strip.between(low, high)) if high > low else []
     ends = [
         end for part in parts if part.area > strip.frame.snap * part.length for end in part.bounds[strip.along :: 2]
     ]
@@ -193,26 +194,27 @@ def _reach(strip: DesignStrip, low: float, high: float) -> tuple[float, float]:
 
 def _names(supports: list[_Support]) -> str:
     names = list(dict.fromkeys(support.name for support in supports))
-    return "/".join(names[:2]) + "/..." * (len(names) > 2)
+    return "/".join([*names[:2], "..."] if len(names) > 2 else names)
 
 
 def _supports(strip: DesignStrip) -> list[_Support]:
-    """A column strip has its own columns, and any other strip those beside it too."""
+    """What a strip passes over: its own columns if it is a column strip, and otherwise those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
     if strip.post:
         return [_Support(strip.post.name, *strip.post.box[along])]
     reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
     beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
-    found = [_Support(post.name, *post.box[along]) for post in beside]
+    passed = [_Support(post.name, *post.box[along]) for post in beside]
     for bearer in strip.frame.bearers:
         if bearer.along != along and min(bearer.reach[1], high) > max(bearer.reach[0], low):
             faces = bearer.position - bearer.thickness / 2, bearer.position + bearer.thickness / 2
-            found.append(_Support(bearer.name, *faces, bearer.moment))
-    return [each for each in found if each.high >= first and each.low <= last]
+            passed.append(_Support(bearer.name, *faces, bearer.moment))
+    return [support for support in passed if support.high >= first and support.low <= last]
 
 
 def _worst_steps(spans: list[_Span], groups: list[Loadings], at_faces: str) -> list[dict[_Span, float]]:
-    """For each group, where each total is worst. Patterns cost a pass over the bays, so they only refine the place.
+    """The step of each span at which its total is worst, for each group. Patterns are slow, so they only refine the
+    place.
 
     The bars that are needed `at_faces` keep a span only where their moment peaks inside it.
     """
@@ -227,25 +229,25 @@ def _worst_steps(spans: list[_Span], groups: list[Loadings], at_faces: str) -> l
     while (wanted := (np.abs(np.arange(_STEPS + 1) - best[:, :, None]) <= 1).any(axis=0) & np.isnan(totals[0])).any():
         totals = np.fmax(totals, _totals(spans, groups, wanted))
         best = np.nanargmax(totals, axis=2)
-    return [dict(zip(spans, each, strict=True)) for each in _vertex(np.nan_to_num(totals)).round(2).tolist()]
+    return [dict(zip(spans, steps, strict=True)) for steps in _vertex(np.nan_to_num(totals)).round(2).tolist()]
 
 
 def _totals(spans: list[_Span], groups: list[Loadings], wanted: np.ndarray) -> Floats:
     """[group, span, step]: the size of the total where it is `wanted`. Of equal ones, that nearer midspan wins."""
     asked = [(spans[span].sections(step), spans[span].face) for span, step in np.argwhere(wanted).tolist()]
     numbers = {line: k for k, line in enumerate(dict.fromkeys(line for lines, _ in asked for line in lines))}
-    found = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
+    totals = np.where(wanted, np.zeros((len(groups), 1, 1)), np.nan)
     cuts = (
-        CutEnvelopes(groups[0].first, [number.line for number in numbers], quick=True, errors=False)
+        CutEnvelopes(groups[0].first, [section.line for section in numbers], quick=True, errors=False)
         if numbers
         else None
     )
-    for own, group in zip(found, groups, strict=True):
+    for of_group, group in zip(totals, groups, strict=True):
         faces = {face for _, face in asked}
         sizes = {face: np.abs(getattr(cuts.wood_armer(group, face), _worst(face))) for face in faces} if cuts else {}
-        own[wanted] = [sum(sizes[face][numbers[line]] for line in lines) for lines, face in asked]
+        of_group[wanted] = [sum(sizes[face][numbers[line]] for line in lines) for lines, face in asked]
     middle = 1 - (2 * np.arange(_STEPS + 1) / _STEPS - 1) ** 2
-    return np.asarray(found + 1e-9 * (np.nanmax(found) or 1.0) * middle)
+    return np.asarray(totals + 1e-9 * (np.nanmax(totals) or 1.0) * middle)
 
 
 def _vertex(values: Floats) -> Floats:

@@ -30,9 +30,9 @@ class BaySums(NamedTuple):
 
     @staticmethod
     def of(block: Floats, errors: Any = 0.0) -> "BaySums":
-        """From the values ``block[bay, ...]``."""
+        """The sums of the values ``block[bay, ...]``."""
         by_point = np.ascontiguousarray(block.T)
-        rising, falling = (each.reshape(by_point.shape[:-1]).T for each in _by_sign(by_point.reshape(-1, len(block))))
+        rising, falling = (sums.reshape(by_point.shape[:-1]).T for sums in _by_sign(by_point.reshape(-1, len(block))))
         return BaySums(rising, falling, errors.sum(axis=0) if np.ndim(errors) else 0.0)
 
     def plus(self, other: "BaySums") -> "BaySums":
@@ -62,11 +62,11 @@ class Spool:
 
     @property
     def at_once(self) -> int:
-        """The measures that should be read together."""
+        """How many measures should be read together."""
         return max(_AT_ONCE // (4 * sum(self._counts)), 1)
 
     def read(self, first: int, last: int) -> Floats:
-        """[bay, measure], from the `first` measure up to but without the `last`."""
+        """[bay, measure]: the values from the `first` measure up to, but without, the `last`."""
         blocks, start, last = [], 0, min(last, self.measures)
         for count in self._counts:
             self._file.seek(4 * (start + first * count))
@@ -76,7 +76,7 @@ class Spool:
 
 
 class BySign:
-    """It takes in the blocks of some bays, and gives their `sums`."""
+    """A running sum over blocks of bays, of their positive values and of their negative ones."""
 
     def __init__(self) -> None:
         self._so_far, self._parts = BaySums(0.0, 0.0), list[BaySums]()
@@ -121,12 +121,12 @@ class OnRoad:
             self._errors.add(np.where(is_unbounded, 0.0, errors).reshape(len(block), -1))
 
     def sums(self) -> BaySums:
-        values, found = self._values, np.zeros((3, self._values.measures))
+        values, worst = self._values, np.zeros((3, self._values.measures))
         for first in range(0, values.measures, values.at_once):
             last = first + values.at_once
             errors = self._errors.read(first, last)[:-1] if self._has_errors else None
-            found[:, first:last] = self._search.worst(values.read(first, last)[:-1], errors)
-        most, least, errors = found.reshape(3, *self._shape)
+            worst[:, first:last] = self._search.worst(values.read(first, last)[:-1], errors)
+        most, least, errors = worst.reshape(3, *self._shape)
         return BaySums(self._at_rest - least, self._at_rest - most, np.where(self._is_unbounded, np.inf, errors))
 
 
@@ -156,11 +156,11 @@ class Switch(NamedTuple):
 @loose_kernel
 def _by_sign(values: Floats) -> Floats:
     """The sums of the positive ``values[point, bay]`` at each point, and those of the negative ones."""
-    found = np.empty((2, len(values)))
+    sums = np.empty((2, len(values)))
     for point in range(len(values)):
         rising = falling = 0.0
         for bay in range(values.shape[1]):
             size = abs(values[point, bay])
             rising, falling = rising + (values[point, bay] + size), falling + (values[point, bay] - size)
-        found[0, point], found[1, point] = rising / 2, falling / 2
-    return found
+        sums[0, point], sums[1, point] = rising / 2, falling / 2
+    return sums

@@ -17,7 +17,7 @@ from fdplate._design_values import (
     tension,
     walls,
 )
-from fdplate._design_values.controls import Controls
+from fdplate._design_values.controls import ControlPerimeters
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.extremes import BOUNDS, Wanted
 from fdplate._design_values.groups import Forces, upward_forces
@@ -30,31 +30,31 @@ from fdplate._readings.quantities import display_name
 
 Tables = dict[str, list[Row]]
 _KNOWN: WeakKeyDictionary[Analysis, dict[tuple[str, str | None], Tables]] = WeakKeyDictionary()
-_CONTROLS: WeakKeyDictionary[Analysis, dict[str, Controls]] = WeakKeyDictionary()
+_CONTROLS: WeakKeyDictionary[Analysis, dict[str, ControlPerimeters]] = WeakKeyDictionary()
 
 
 def of(answer: Answer) -> Tables:
-    """The `at` of each row is in the coordinates of the plan."""
+    """The design tables of one face, by name. The `at` of each row is in the coordinates of the plan."""
     known, key = _KNOWN.setdefault(answer.analysis, {}), (answer.face, answer.name)
     if key not in known:
         known[key] = _tables(controls_of(answer), envelopes.groups(answer))
     return known[key]
 
 
-def of_group(found: Tables, group: Loadings) -> Tables:
+def of_group(tables: Tables, group: Loadings) -> Tables:
     """The rows of one group."""
-    return {name: [row for row in rows if row.group == group.group] for name, rows in found.items()}
+    return {name: [row for row in rows if row.group == group.group] for name, rows in tables.items()}
 
 
-def controls_of(answer: Answer) -> Controls:
+def controls_of(answer: Answer) -> ControlPerimeters:
     known = _CONTROLS.setdefault(answer.analysis, {})
     if answer.face not in known:
         set_out = SettingOut(answer.plan)
-        known[answer.face] = Controls(set_out, Forces(set_out, upward_forces(set_out, answer)))
+        known[answer.face] = ControlPerimeters(set_out, Forces(set_out, upward_forces(set_out, answer)))
     return known[answer.face]
 
 
-def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
+def _tables(controls: ControlPerimeters, groups: list[Loadings]) -> Tables:
     set_out = controls.set_out
     # The factors that solve the bays are large, and so are the readings. They should not be in memory together.
     for group in groups:
@@ -84,7 +84,7 @@ def _tables(controls: Controls, groups: list[Loadings]) -> Tables:
     }
 
 
-def _punching(controls: Controls, groups: list[Loadings]) -> list[Row]:
+def _punching(controls: ControlPerimeters, groups: list[Loadings]) -> list[Row]:
     """The rows of the groups that no code checks. A code's checks choose their own perimeters."""
     has_code = bool(reinforcement.of(controls.plan.model))
     unchecked = [group for group in groups if not has_code or "ultimate" not in envelopes.purposes(group)]
@@ -101,20 +101,22 @@ def for_user(plan: Plan, row: Row) -> Row:
 def _slab(group: Loadings) -> list[Row]:
     wanted = [Wanted(f"m{axis}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for axis in "xy"]
     wanted += [Wanted(key, bound) for key in ("qx", "qy") for bound in BOUNDS]
-    found, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.axes.turning
+    pairs, polar = zip(wanted, extremes.of_envelope(group, wanted), strict=True), group.first.plan.axes.turning
     return [
-        of_extreme(group.group, "slab", display_name(key, polar), bound, each, MOMENT if key[0] == "m" else PER_LENGTH)
-        for (key, bound), each in found
+        of_extreme(
+            group.group, "slab", display_name(key, polar), bound, extreme, MOMENT if key[0] == "m" else PER_LENGTH
+        )
+        for (key, bound), extreme in pairs
     ]
 
 
 def _soil(group: Loadings) -> list[Row]:
     names = {"soil_pressure": ("pressure", PRESSURE), "w": ("settlement", LENGTH)}
     wanted = [Wanted(key, bound) for key in names for bound in BOUNDS]
-    found = [
-        of_extreme(group.group, "foundation", names[key][0], bound, each, names[key][1])
-        for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True)
+    peaks = [
+        of_extreme(group.group, "foundation", names[key][0], bound, extreme, names[key][1])
+        for (key, bound), extreme in zip(wanted, extremes.of_envelope(group, wanted), strict=True)
     ]
     shares = zip(map(bearing.contact_with_error, group.chosen), group.names, strict=True)
     (share, error), name = min(shares)
-    return [*found, Row(group.group, "foundation", "contact, min", None, {"peak": Action(share, error, name, NUMBER)})]
+    return [*peaks, Row(group.group, "foundation", "contact, min", None, {"peak": Action(share, error, name, NUMBER)})]

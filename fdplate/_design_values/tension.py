@@ -10,11 +10,11 @@ from fdplate._design_values.wall_lines import across_joint
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    """For each joint and each side of it that has a face to pull: the peak, the mean and the total."""
+    """The rows for each joint, and each side of it that has a face to pull: the peak, the mean and the total."""
     joints = [wall for wall in set_out.plan.walls if wall.joint]
-    lines, found = [line for wall in joints for line in across_joint(set_out, groups[0].first, wall)], []
+    lines, table = [line for wall in joints for line in across_joint(set_out, groups[0].first, wall)], []
     for group, line, bounds in walls.enveloped(lines, groups):
         for row in walls.rows_of(group, line, bounds):
             total = row.mean._per(1 / line.length, FORCE)
-            found.append(replace(row, values={**row.values, "total": total}))
-    return found
+            table.append(replace(row, values={**row.values, "total": total}))
+    return table

@@ -16,24 +16,26 @@ class Together:
     """
 
     def __init__(self, group: Loadings, read: Callable[[Answer], Floats]) -> None:
-        self._loaded, self.errors = np.array([read(each) for each in group.chosen]).swapaxes(0, 1)
+        self._loaded, self.errors = np.array([read(answer) for answer in group.chosen]).swapaxes(0, 1)
         self._switches = []
         for switch, blocks in group.bays.items():
             values, errors = np.concatenate([block.by_bay(read(block), 1) for block in blocks], axis=1)
-            factors, summing = np.array([switch.factor(each) for each in group.chosen]), switch.summing()
+            factors, summing = np.array([switch.factor(answer) for answer in group.chosen]), switch.summing()
             summing.add(values, errors)
             doubts = np.minimum(summing.sums().errors, 1e300)
             self.errors = self.errors + np.abs(factors)[:, None, None] * doubts
             self._switches.append((switch, factors, values))
 
     def worst_for(self, aims: Floats, members: slice = slice(None)) -> Floats:
-        """[loading, member, aim, part], where each of the ``aims[part, aim]`` is a sum of the parts to make largest."""
-        found = np.repeat(self._loaded[:, members, None], aims.shape[1], axis=2)
+        """[loading, member, aim, part]: the parts when each of the ``aims[part, aim]``, a sum of them, is at its
+        largest.
+        """
+        rivals = np.repeat(self._loaded[:, members, None], aims.shape[1], axis=2)
         for switch, factors, values in self._switches:
-            own = values[:, members]
-            aimed = own @ aims
+            of_members = values[:, members]
+            aimed = of_members @ aims
             for sign in np.unique(np.sign(factors[factors != 0])):
-                changes = switch.changes(sign * aimed.reshape(len(own), -1)).reshape(aimed.shape)
+                changes = switch.changes(sign * aimed.reshape(len(of_members), -1)).reshape(aimed.shape)
                 acting = np.where(sign * factors > 0, factors, 0.0)
-                found += np.multiply.outer(acting, np.einsum("bma,bmp->map", changes, own))
-        return found
+                rivals += np.multiply.outer(acting, np.einsum("bma,bmp->map", changes, of_members))
+        return rivals

@@ -19,7 +19,7 @@ from fdplate._model.model import Model
 from fdplate._readings.answer import Answer
 from fdplate._readings.answers import Answers
 
-# A missed tolerance is blamed on at most this many places, each with at least this share of the worst's blame.
+# A missed tolerance is traced to at most so many places, each with at least this share of the worst one's error.
 _CULPRITS, _CULPRIT_SHARE = 3, 0.3
 # Every combination asks for it, and finding the bays is slow.
 _LONGEST_SPANS: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
@@ -55,16 +55,16 @@ def of_whole(subject: Answers) -> list[str]:
         return []
     loads, (_, east, north) = bearing.as_built(subject.typed, subject.analysis.totals), subject.applied
     floating = bearing.floating(loads, subject.name, subject.first.loading)
-    found = [floating] if floating else []
+    warnings = [floating] if floating else []
     if east or north:
         size = f"{math.hypot(east, north):.0f}" if math.hypot(east, north) >= 10 else f"{math.hypot(east, north):.2g}"
         force = f"{size} {subject.typed.units.force}" if subject.typed.units else size
         under = f" under {subject.name}" if subject.name else ""
-        found.append(
+        warnings.append(
             f"The loads{under} leave a horizontal force of {force} unbalanced. Friction under the base, or a prop, is "
             "taken to resist it. Sliding is not checked."
         )
-    return found
+    return warnings
 
 
 def of_files(model: Model) -> list[str]:
@@ -72,42 +72,42 @@ def of_files(model: Model) -> list[str]:
 
 
 def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
-    model, found = plan.model, []
+    """The warnings that hold for a model, whatever its loading."""
+    model, warnings = plan.model, []
     if scheme == "zurmuhl" and has_free_corner(edge_kinds(plan)):
-        found.append(
+        warnings.append(
             'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
             '10% or more. Use the default scheme, "compact".'
         )
     thickness = plan.sections[0].thickness if plan.sections else math.nan
     if thickness > 0 and not plan.thick and (span := _span_below(plan, 10 * thickness * (1 - 1e-9))):
-        found.append(
+        warnings.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
             "shear deformation, so the real deflections are larger." + thick_option(plan)
         )
     if plan.axes.turning and not model._closed and plan.ranges[1][1] == 360:
-        found.append(
+        warnings.append(
             "A sector of 360 degrees is a slit ring: its ends are not joined. "
             'For a whole ring, give shape = "circle" and its radii.'
         )
-    if model.design and model.design.code and not model.combinations and not model._combined.ultimate:
-        found.append("There are no combinations, so the checks take the loads as factored already.")
-    if model.design and model.design.code and not any(load.type == "self_weight" for load in model.loads):
-        found.append(
+    has_code = model.design and model.design.code
+    if has_code and not model.combinations and not model._combined.ultimate:
+        warnings.append("There are no combinations, so the checks take the loads as factored already.")
+    if has_code and not any(load.type == "self_weight" for load in model.loads):
+        warnings.append(
             'There is no self-weight. Add a load of the type "self_weight", unless the other loads include it.'
         )
-    if not (model.design and model.design.code) and any(
-        getattr(support, "capacity", None) for support in model.supports
-    ):
-        found.append("A capacity is checked only with [design] code.")
-    if not (model.design and model.design.code) and (model.actions or model.bars):
-        found.append(f"The {'actions' if model.actions else 'bars'} are used only with [design] code.")
+    if not has_code and any(getattr(support, "capacity", None) for support in model.supports):
+        warnings.append("A capacity is checked only with [design] code.")
+    if not has_code and (model.actions or model.bars):
+        warnings.append(f"The {'actions' if model.actions else 'bars'} are used only with [design] code.")
     combined = {case.casefold() for factors in model._combined.combinations.values() for case in factors}
     if left_out := [case for case in model.cases if combined and case.casefold() not in combined]:
-        found.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
+        warnings.append(f"No combination includes the case {', '.join(map(repr, left_out))}.")
     grouped = {name.casefold() for names in model._combined.groups.values() for name in names}
     if left_out := [name for name in model.combinations if grouped and name.casefold() not in grouped]:
-        found.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
-    return found + [plan.typed._explained(text) for text in _lost_in_openings(plan)]
+        warnings.append(f"No group under [envelopes] includes the combination {', '.join(map(repr, left_out))}.")
+    return warnings + [plan.typed._explained(text) for text in _lost_in_openings(plan)]
 
 
 def _span_below(plan: Plan, limit: float) -> float | None:
@@ -120,10 +120,12 @@ def _span_below(plan: Plan, limit: float) -> float | None:
 
 
 def _lost_in_openings(plan: Plan) -> list[str]:
-    """A patch is expected to arrive whole, unless it is drawn across a notch of the outline to cover a whole floor."""
+    """Warnings of patches that do not arrive whole, unless one is drawn across a notch of the outline to cover a whole
+    floor.
+    """
     if plan.model._on_axes and not plan.model.openings:
         return []
-    found = []
+    warnings = []
     for index, load in enumerate(plan.model.loads):
         if load.type == "patch" and load.q:
             shape = plan.polygon_of(load)
@@ -133,15 +135,16 @@ def _lost_in_openings(plan: Plan) -> list[str]:
             whole_floor = on_slab.area > plan.slab.area / 2 and notches > 1e-3 * shape.area
             if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length and not whole_floor:
                 over = "over an opening" if plan.encloses(shape) else "beyond the slab"
-                found.append(
+                warnings.append(
                     f"The patch loads[{index}] reaches {over}, so {load.q * lost:.4g} of its force of "
                     f"{load.q * typed:.4g} is removed. If a cover carries that part, add it as line loads on the rim."
                 )
-    return found
+    return warnings
 
 
 def of_loading(answer: Answer) -> list[str]:
-    plan, found = answer.plan, []
+    """The warnings of large deflections and of a missed tolerance, under one loading."""
+    plan, warnings = answer.plan, []
     under = f" under {answer.name}" if answer.name else ""
     thickness = plan.sections[0].thickness if plan.sections else math.nan
     if thickness > 0:
@@ -149,13 +152,13 @@ def of_loading(answer: Answer) -> list[str]:
         # Sinking as a whole does not stretch the plate.
         deflection = float(np.ptp(w) if w.min() * w.max() > 0 else np.abs(w).max())
         if deflection > thickness / 2:
-            found.append(
+            warnings.append(
                 f"The deflection {deflection:.3g}{under} is over half the thickness {thickness:.3g}. Linear theory "
                 "leaves out the membrane action that then sets in."
             )
     if not answer.fixed and not answer.converged:
-        found.append(_not_met(answer, under))
-    return found
+        warnings.append(_not_met(answer, under))
+    return warnings
 
 
 def _not_met(answer: Answer, under: str) -> str:
@@ -178,27 +181,23 @@ def _not_met(answer: Answer, under: str) -> str:
 
 
 def _culprits(answer: Answer) -> list[str]:
-    """The places with most of the blame, each with the feature that it lies at."""
-    grid, blame = (
-        answer.analysis.errors(answer.loading, answer.face).plate.coarse.grid,
-        answer.analysis.blame_for(answer.loading, answer.face).max(axis=1),
-    )
+    """The places that cause most of the error, each with the feature that it lies at."""
+    grid = answer.analysis.errors(answer.loading, answer.face).plate.coarse.grid
+    blame = answer.analysis.blame_for(answer.loading, answer.face).max(axis=1)
     sizes = grid.extents.max(axis=1)
-    found: dict[tuple[float, float] | None, str] = {}
+    by_place: dict[tuple[float, float] | None, str] = {}
     for leaf in np.argsort(-blame)[: 10 * _CULPRITS]:
         if blame[leaf] > _CULPRIT_SHARE * blame.max():
             x, y = grid.leaves.boxes[leaf].mean(axis=1)
             near = [(float(zones.from_spot(grid.plan, spot, x, y)), spot) for spot in answer.roughness.spots]
             distance, spot = min(near, default=(math.inf, None), key=lambda pair: pair[0])
             if spot and distance < 2 * sizes[leaf]:
-                found[spot.at] = f"at the {spot.cause} at {grid.plan.point(*spot.at)}"
+                by_place[spot.at] = f"at the {spot.cause} at {grid.plan.point(*spot.at)}"
             else:
-                found.setdefault(None, f"around {grid.plan.point(x, y)}")
-    return list(found.values())[:_CULPRITS]
+                by_place.setdefault(None, f"around {grid.plan.point(x, y)}")
+    return list(by_place.values())[:_CULPRITS]
 
 
 def thick_option(plan: Plan) -> str:
     """The end of a warning about thin-plate theory."""
-    if plan.model._joints is not None:
-        return ' Give the tank theory = "mindlin".'
-    return ' Give the plate theory = "mindlin".'
+    return f' Give the {"plate" if plan.model._joints is None else "tank"} theory = "mindlin".'

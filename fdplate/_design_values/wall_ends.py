@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fdplate._design_values.paper import CHORDS_OF_A_CORNER, Paper, as_line, as_points, filled, hull, places_in
+from fdplate._design_values.paper import CHORDS_OF_A_CORNER, Paper, as_line, filled, hull, places_in
 from fdplate._design_values.perimeters import Around, Loop
 from fdplate._geometry.members import Wall
+from fdplate._geometry.paths import as_shapely_points
 from fdplate._types import Complexes
 
 # A wall's end or corner is taken to bear over so many depths of its length.
@@ -46,13 +47,13 @@ def find(paper: Paper, depths: float, *, rounded: bool) -> list[WallEnd]:
 def _joints(paper: Paper) -> list[list[_Leg]]:
     """For each point where a wall ends, the legs of all that meet there."""
     lines = [(bearer.wall, bearer.line) for bearer in paper.bearers if bearer.wall and not bearer.wall.joint]
-    found, seen = [], list[complex]()
+    joints, seen = [], list[complex]()
     for at in (end for _, line in lines for end in places_in(line)[[0, -1]].tolist()):
         legs = [leg for wall, line in lines for leg in _legs(paper, wall, line, at)]
         if all(abs(at - other) > max(_reach_of(paper, leg.wall) for leg in legs) for other in seen):
             seen.append(at)
-            found.append(legs)
-    return found
+            joints.append(legs)
+    return joints
 
 
 def _reach_of(paper: Paper, wall: Wall) -> float:
@@ -61,7 +62,7 @@ def _reach_of(paper: Paper, wall: Wall) -> float:
 
 
 def _legs(paper: Paper, wall: Wall, line: shapely.LineString, at: complex) -> Iterator[_Leg]:
-    point, reach = as_points(at), _reach_of(paper, wall)
+    point, reach = as_shapely_points(at), _reach_of(paper, wall)
     if line.dwithin(point, reach):
         station = line.project(point)
         for start, sign in [(0.0, 1), (line.length, -1)] if line.is_closed else [(station, 1), (station, -1)]:
@@ -72,7 +73,7 @@ def _legs(paper: Paper, wall: Wall, line: shapely.LineString, at: complex) -> It
 
 
 def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -> WallEnd | None:
-    """The perimeter goes round the widest angle between the legs, if that is well over a straight one."""
+    """The perimeter round the widest angle between some legs, if that is well over a straight one."""
     legs = sorted(legs, key=lambda leg: np.angle(leg.direction))
     pairs = list(zip(legs, legs[1:] + legs[:1], strict=True))
     angles = [np.angle(last.direction / first.direction) % (2 * math.pi) for first, last in pairs]
@@ -81,13 +82,13 @@ def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -
     if angle < math.pi + _LEAST_TURN or (is_end and first.wall.is_edge):
         return None
     at, thickness = (first.at + last.at) / 2, max(first.wall.thickness, last.wall.thickness)
-    depth = paper.depth(paper.thickness_in(as_points(at).buffer(thickness / 2 + 100 * paper.hair)), "top")
+    depth = paper.depth(paper.thickness_in(as_shapely_points(at).buffer(thickness / 2 + 100 * paper.hair)), "top")
     # A wall that runs out to the edge of the slab has only one-way shear beside it.
     beyond = at - 2 * depth * first.direction
     if is_end and not shapely.intersects_xy(filled(paper.slab), beyond.real, beyond.imag):
         return None
     back, distance = min(_END_OF_A_WALL * depth, first.length / 2, last.length / 2), depths * depth
-    faces, corners = (_round_legs(first, last, at, angle, back, each) for each in (100 * paper.hair, distance))
+    faces, corners = (_round_legs(first, last, at, angle, back, offset) for offset in (100 * paper.hair, distance))
     if rounded:
         # The legs run anticlockwise, so the slab is on their right.
         corners = places_in(as_line(faces).offset_curve(-distance, quad_segs=CHORDS_OF_A_CORNER))
@@ -100,7 +101,7 @@ def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -
 
 
 def _round_legs(first: _Leg, last: _Leg, at: complex, angle: float, back: float, distance: float) -> Complexes:
-    """From beside one leg, anticlockwise round the point to beside the other."""
+    """The corners of a line from beside one leg, anticlockwise round the point to beside the other."""
     one, other = (leg.wall.thickness / 2 + distance for leg in (first, last))
     start, end = at + 1j * first.direction * one, at - 1j * last.direction * other
     if angle > 1.6 * math.pi:

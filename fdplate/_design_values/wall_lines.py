@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._design_values.paper import as_line, as_points, filled
+from fdplate._design_values.paper import as_line, filled
 from fdplate._design_values.rows import MOMENT, PER_LENGTH, Dimension
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.singular import design_width
@@ -14,14 +14,16 @@ from fdplate._equations import spread
 from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.corners import CLAMPED_FREE, Severity
 from fdplate._geometry.members import CLAMPED, Wall
-from fdplate._geometry.paths import Path
+from fdplate._geometry.paths import Path, as_shapely_points
 from fdplate._grid.grid import Grid
 from fdplate._grid.segments import gauss
 from fdplate._grid.spots import Spot
 from fdplate._readings.answer import Answer
-from fdplate._types import Bools, Floats
+from fdplate._types import Bools, Complexes, Floats
 
 _RULE = gauss(7)
+# An offset that moves a line by nothing, but whose sign still says which side of it is read.
+_ON_THE_LINE = 1e-300
 # By the axis that a wall runs along. On any other, they are as seen from its start.
 _SIDES = {0: ("lower", "upper"), 1: ("left", "right"), None: ("right", "left")}
 
@@ -49,33 +51,35 @@ class WallLine(NamedTuple):
 
 
 def along_wall(set_out: SettingOut, answer: Answer, wall: Wall) -> list[WallLine]:
-    found, face, paper = [_line(answer, wall, "reaction", PER_LENGTH, None, "q")], wall.thickness / 2, set_out.paper
+    """The lines of a wall: its reaction, the moments at its faces, and the shears a depth beyond those."""
+    lines, face, paper = [_line(answer, wall, "reaction", PER_LENGTH, None, "q")], wall.thickness / 2, set_out.paper
     for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
             place = "moment" if wall.is_edge else f"moment, {word} face"
-            found.append(_line(answer, wall, place, MOMENT, sign * (face * (not wall.is_edge) + 1e-300), "m"))
+            offset = _ON_THE_LINE if wall.is_edge else face + _ON_THE_LINE
+            lines.append(_line(answer, wall, place, MOMENT, sign * offset, "m"))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
         stations = np.linspace(*wall.path.stations, 17)[1:-1]
         at_face = beside(wall.path, stations, sign * (face + 100 * paper.hair))
         depth = paper.depth(paper.thickness_in(as_line(at_face)))
-        found.append(_line(answer, wall, place, PER_LENGTH, sign * (face + depth), "q"))
-    return [each for each in found if each]
+        lines.append(_line(answer, wall, place, PER_LENGTH, sign * (face + depth), "q"))
+    return [line for line in lines if line]
 
 
 def across_joint(set_out: SettingOut, answer: Answer, wall: Wall) -> list[WallLine]:
     """The direct force across a joint, on each side that has more slab than the joint's own thickness."""
     assert wall.joint
-    found, place = [], f"n{'yx'[wall.path.along or 0]} from {wall.joint.neighbour.name}"
+    lines, place = [], f"n{'yx'[wall.path.along or 0]} from {wall.joint.neighbour.name}"
     middle = np.mean(wall.path.stations, keepdims=True)
     sides = {
         word: sign
         for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True)
-        if filled(set_out.paper.slab).contains(as_points(beside(wall.path, middle, sign * wall.thickness)[0]))
+        if filled(set_out.paper.slab).contains(as_shapely_points(beside(wall.path, middle, sign * wall.thickness)[0]))
     }
     for word, sign in sides.items():
         own_place = place if len(sides) == 1 else f"{place}, {word} side"
-        found.append(_line(answer, wall, own_place, PER_LENGTH, sign * 1e-300, "n"))
-    return [line for line in found if line]
+        lines.append(_line(answer, wall, own_place, PER_LENGTH, sign * _ON_THE_LINE, "n"))
+    return [line for line in lines if line]
 
 
 def beside(path: Path, stations: Floats, offset: float) -> Any:
@@ -101,17 +105,20 @@ def _line(
     windows = [sorted((station, station + sign * width / unit)) for station in averaged for sign in (-1, 1)]
     ends = [np.unique(np.clip([low, high, *np.ravel(windows)], low, high)).tolist() for low, high in reaches]
     stretches = [
-        (low, high) for own in ends for low, high in pairwise(own) if high - low > plan.snap / path.per_station
+        (low, high)
+        for of_reach in ends
+        for low, high in pairwise(of_reach)
+        if high - low > plan.snap / path.per_station
     ]
     stations, lengths = _rule(grid, path, np.array(stretches), offset or 0.0)
     normals = path.normal(path.share_at(stations))
-    # The points lie a hair off their line, to be on one side of it.
+    # The points lie just off their line, to be on one side of it.
     x, y = plan.nudged(beside(path, stations, offset or 0.0), np.sign(offset or 0.0) * normals)
     kept = grid.solid[grid.carriers(x, y)] & plan.within_extent(x, y) & (offset is None or plan.on_slab(x, y))
     # What an opening beside the wall leaves of the line may be mere slivers, whose values no member carries.
     if lengths[kept].sum() < min(width, lengths.sum() / 2):
         return None
-    x, y, stations, lengths, normals = (each[kept] for each in (x, y, stations, lengths, normals))
+    x, y, stations, lengths, normals = (column[kept] for column in (x, y, stations, lengths, normals))
     means = np.array([lengths, *(lengths * ((low < stations) & (stations < high)) for low, high in windows)])
     on_wall, clear = np.asarray(means.any(axis=1)), np.ones(len(x), dtype=bool)
     for spot, station in spots.items():
@@ -125,14 +132,14 @@ def _line(
     )
 
 
-def _across(normals: Any, letter: str, side: float) -> dict[str, Floats]:
+def _across(normals: Complexes, letter: str, side: float) -> dict[str, Floats]:
     """The shares of the plate's quantities in a moment or a force across a wall, or in the shear from one side."""
     c, s = normals.real, normals.imag
     if letter == "q":
-        found = {"qx": side * c, "qy": side * s}
+        shares = {"qx": side * c, "qy": side * s}
     else:
-        found = {f"{letter}x": c * c, f"{letter}y": s * s, f"{letter}xy": 2 * c * s}
-    return {key: share for key, share in found.items() if share.any()}
+        shares = {f"{letter}x": c * c, f"{letter}y": s * s, f"{letter}xy": 2 * c * s}
+    return {key: share for key, share in shares.items() if share.any()}
 
 
 def _spots_beside(answer: Answer, path: Path, offset: float, letter: str) -> dict[Spot, float]:
@@ -143,7 +150,7 @@ def _spots_beside(answer: Answer, path: Path, offset: float, letter: str) -> dic
     stations = path.station_of(x, y)
     gaps = beside(path, stations, offset) - (x + 1j * y)
     near = np.abs(gaps) < design_width(answer.grid) / 20
-    return {spot: station for spot, station, own in zip(spots, stations.tolist(), near, strict=True) if own}
+    return {spot: station for spot, station, is_near in zip(spots, stations.tolist(), near, strict=True) if is_near}
 
 
 def _rule(grid: Grid, path: Path, stretches: Floats, offset: float) -> tuple[Floats, Floats]:

@@ -26,14 +26,15 @@ from fdplate._types import Floats
 
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
-    answer, plan, found = groups[0].first, set_out.plan, []
+    """The rows of the table of walls."""
+    answer, plan, table = groups[0].first, set_out.plan, []
     walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
     if not plan.sections:
         return [row for group in groups for wall in walls for row in _totals(group, wall)]
     lines = [line for wall in walls for line in along_wall(set_out, answer, wall)]
     for group, line, bounds in enveloped(lines, groups):
-        found += rows_of(group, line, bounds, group.reaction(line.wall.name))
-    return found
+        table += rows_of(group, line, bounds, group.reaction(line.wall.name))
+    return table
 
 
 def _totals(group: Loadings, wall: Wall) -> Iterator[Row]:
@@ -55,7 +56,7 @@ def enveloped(lines: list[WallLine], groups: list[Loadings]) -> Iterator[tuple[L
 
 
 def _rows(lines: list[WallLine], grid: Grid) -> Rows:
-    """One for each point of some lines."""
+    """A row of a reading for each point of some lines."""
     x, y = np.concatenate([(line.x, line.y) for line in lines], axis=1)
     points, terms = grid.locate(x, y), []
     for key in dict.fromkeys(key for line in lines for key in line.shares):
@@ -67,10 +68,10 @@ def _rows(lines: list[WallLine], grid: Grid) -> Rows:
 
 
 def _read(lines: list[WallLine], in_slab: Reading, answer: Answer) -> list[tuple[Floats, Floats]]:
-    """For each line, its means and then its points. Those that have shares are read `in_slab`."""
+    """The means and then the points of each line, with their errors. Those that have shares are read `in_slab`."""
     of_slab = np.array(in_slab.at_points(answer)) if any(line.shares for line in lines) else np.empty(0)
     at_ends = _mean_reactions(answer, [line for line in lines if not line.shares and len(line.windows)])
-    found, first = [], 0
+    readings, first = [], 0
     for line in lines:
         if line.shares:
             values, errors = of_slab[..., first : first + len(line.x)]
@@ -82,37 +83,35 @@ def _read(lines: list[WallLine], in_slab: Reading, answer: Answer) -> list[tuple
         means, doubts = weighted(line.means, values), weighted(line.means, finite)
         if not line.shares and len(line.windows):
             means[..., 1:], doubts[..., 1:] = at_ends[line.wall]
-        found.append((np.append(means, values, axis=-1), np.append(doubts, errors, axis=-1)))
-    return found
+        readings.append((np.append(means, values, axis=-1), np.append(doubts, errors, axis=-1)))
+    return readings
 
 
 def _mean_reactions(answer: Answer, lines: list[WallLine]) -> dict[Wall, tuple[Floats, Floats]]:
-    """Over each window, and their errors. They include any concentrated force, which values at points would miss."""
+    """The mean reaction over each window, and its error. It includes any concentrated force, which
+    points would miss.
+    """
     if not lines:
         return {}
-    windows, found = {line.wall.name: line.windows for line in lines}, {}
+    windows, by_wall = {line.wall.name: line.windows for line in lines}, {}
     on_grids = [forces_up_to(state, windows) for state in (answer.state, answer.coarse_state)]
     for wall in (line.wall for line in lines):
-        fine, coarse = (np.diff(each[wall.name])[..., 0] for each in on_grids)
+        fine, coarse = (np.diff(on_grid[wall.name])[..., 0] for on_grid in on_grids)
         widths = np.diff(windows[wall.name])[:, 0] * wall.path.per_station
         of_total = np.expand_dims(answer.reactions[wall.name].error.force, -1)
-        found[wall] = fine / widths, (2 * np.abs(fine - coarse) + of_total) / widths
-    return found
+        by_wall[wall] = fine / widths, (2 * np.abs(fine - coarse) + of_total) / widths
+    return by_wall
 
 
 def rows_of(group: Loadings, line: WallLine, bounds: Bounds, total: Bounds | None = None) -> list[Row]:
     """A row for each sense in which the action clearly goes. The force of a beam is only in a wall's total."""
-    plan, path, found = group.first.plan, line.wall.path, []
-    beams = (
-        any(shapely.dwithin(strings([path])[0], each, plan.slack) for each in strings(plan.beam_paths))
-        if plan.beam_paths
-        else False
-    )
+    plan, path, table = group.first.plan, line.wall.path, []
+    beams = bool(plan.beam_paths) and bool(shapely.dwithin(strings([path]), strings(plan.beam_paths), plan.slack).any())
     peaks = {bound: peak_of(line, bounds, bound) for bound in BOUNDS}
     worst = max(BOUNDS, key=lambda bound: abs(peaks[bound][0].value))
     for bound, sign in BOUNDS.items():
         (peak, station, note), mean = peaks[bound], action(bounds.pick(0), bound, line.dimension)
-        at = as_point(beside(path, np.array([station]), line.offset * (abs(line.offset) > 1e-200))[0])
+        at = as_point(beside(path, np.array([station]), line.offset if abs(line.offset) > 1e-200 else 0.0)[0])
         values = {"peak": peak, "mean": mean}
         if total and not line.shares:
             length = sum(high - low for low, high in plan.reaches(line.wall))
@@ -120,9 +119,9 @@ def rows_of(group: Loadings, line: WallLine, bounds: Bounds, total: Bounds | Non
             values["mean"] = mean if beams else values["total"]._per(length * path.per_station, PER_LENGTH)
         least = 0.01 * abs(peaks[worst][0].value)
         if bound == worst or sign * values["mean"].value > least or sign * peak.value > max(least, 2 * peak.error):
-            remark = "the total includes beams" * (beams and not line.shares)
-            found.append(Row(group.group, line.wall.name, f"{line.place}, {bound}{note}", at, values, note=remark))
-    return found
+            remark = "the total includes beams" if beams and not line.shares else ""
+            table.append(Row(group.group, line.wall.name, f"{line.place}, {bound}{note}", at, values, note=remark))
+    return table
 
 
 def peak_of(line: WallLine, bounds: Bounds, bound: str) -> tuple[Action, float, str]:
@@ -134,12 +133,12 @@ def peak_of(line: WallLine, bounds: Bounds, bound: str) -> tuple[Action, float, 
     crests[np.abs(stations - (stations[0] + stations[-1]) / 2).argmin()] = True
     counted = np.concatenate([np.arange(count) > 0, crests & line.clear])
     k = int(np.where(counted, signed, -np.inf).argmax())
-    found = action(bounds.pick(k), bound, line.dimension)
+    peak = action(bounds.pick(k), bound, line.dimension)
     if k < count:
-        return found, float(line.means[k] @ stations), ", mean over the width"
+        return peak, float(line.means[k] @ stations), ", mean over the width"
     k -= count
     shift, gain = vertex(stations, points, k) if line.clear[max(k - 1, 0) : k + 2].all() else (0.0, 0.0)
     highest = points.max(where=~line.means[1:].any(axis=0), initial=-np.inf)
-    beyond = line.dimension != MOMENT and highest > points[k] + found.error + 0.02 * np.abs(points[k])
-    found = replace(found, value=found.value + BOUNDS[bound] * gain, error=found.error + gain / 4)
-    return found, float(stations[k]) + shift, " *" * bool(beyond)
+    beyond = line.dimension != MOMENT and highest > points[k] + peak.error + 0.02 * np.abs(points[k])
+    peak = replace(peak, value=peak.value + BOUNDS[bound] * gain, error=peak.error + gain / 4)
+    return peak, float(stations[k]) + shift, " *" if beyond else ""

@@ -85,7 +85,8 @@ def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
         rows.append(read[np.flatnonzero(is_real & (springs.stiffness > 0))])
     copies = 1 / grid.ties.scale[grid.datum_of], (np.arange(len(grid.datum_of)), grid.datum_of)
     shapes = sparse.csr_array(copies, (equations.size, equations.data_size)) @ moved
-    visible = sparse.block_diag([_visible(plan, arm) for arm in slack_arms[leaders].tolist()], format="csr")
+    blocks = [sparse.csr_array(_visible(plan, arm)) for arm in slack_arms[leaders].tolist()]
+    visible = sparse.block_diag(blocks, format="csr")
     return Bodies([_name(grid, leaf, leaders) for leaf in leaders.tolist()], shapes, sparse.vstack(rows), visible)
 
 

@@ -42,7 +42,7 @@ class Sampled:
 def fill(
     picture: Picture, meshes: Sequence[Sampled], caps: Sequence[float | None], noise: float = 0.0, levels: Levels = None
 ) -> None:
-    """Positive values are red and negative ones blue, and both pale towards zero.
+    """Fill a picture with contours. Positive values are red and negative ones blue, and both pale towards zero.
 
     The scale ends at the `caps`. Its `levels` may be listed instead, or be about a number of bands.
     """
@@ -83,6 +83,7 @@ def paint(
 
 
 def _ends(values: Floats, caps: Sequence[float | None]) -> Floats:
+    """The two ends of the colour scale."""
     ends = np.array([values.min(), values.max()], dtype=float)
     for end, (cap, reach) in enumerate(zip(caps, ends.tolist(), strict=True)):
         if cap is not None and np.sign(reach) == 2 * end - 1:
@@ -94,6 +95,7 @@ def _ends(values: Floats, caps: Sequence[float | None]) -> Floats:
 
 
 def _tints(levels: Floats) -> list[str]:
+    """The colour of each band between some levels."""
     middles, tints = (levels[1:] + levels[:-1]) / 2, []
     for sign, count in ((-1, int((middles < 0).sum())), (1, int((middles >= 0).sum()))):
         # A side with few bands stays pale, so that it does not look as strong as the other.
@@ -103,7 +105,7 @@ def _tints(levels: Floats) -> list[str]:
 
 
 def _write_values(picture: Picture, meshes: Sequence[Sampled], levels: Floats, least: float, size: float) -> None:
-    """The longest pieces of each contour get its value, where there is room."""
+    """Write its value on the longest pieces of each contour, where there is room."""
     pieces = []
     for mesh in meshes:
         low, high = mesh.values.min() + least, mesh.values.max() - least

@@ -23,7 +23,9 @@ LETTER = 1 / 220
 
 
 class Layer(NamedTuple):
-    """The title of its `picture` is written below the drawing. A layer that is not `shown` is switched off."""
+    """A layer of a drawing. The title of its `picture` is written below the drawing, and a layer that is not `shown` is
+    switched off.
+    """
 
     name: str
     colour: int
@@ -32,7 +34,7 @@ class Layer(NamedTuple):
 
 
 class Coordinates(NamedTuple):
-    """Those of a drawing: where its `origin` lies in the pictures, and its unit in theirs and in `metres`."""
+    """The coordinates of a drawing: where its `origin` lies in the pictures, and its unit in theirs and in `metres`."""
 
     origin: tuple[float, float]
     unit: float
@@ -43,7 +45,7 @@ class Coordinates(NamedTuple):
 
 
 def save(layers: Sequence[Layer], extent: Floats, coordinates: Coordinates, path: Path) -> None:
-    """``extent[axis, end]`` is what the drawing opens on."""
+    """Write some layers as a DXF file. It opens on the view ``extent[axis, end]``."""
     document: Any = ezdxf.new("R2010", units=_UNIT_CODES.get(round(coordinates.metres or 0.0, 6), 0))
     size, space = float(np.ptp(extent, axis=1).max()), document.modelspace()
     document.set_modelspace_vport(1.3 * size / coordinates.unit, coordinates.of(extent.mean(axis=1)))
@@ -69,7 +71,7 @@ def save(layers: Sequence[Layer], extent: Floats, coordinates: Coordinates, path
 
 
 def _write(space: Any, layer: str, label: Label, letter: float, coordinates: Coordinates) -> None:
-    """A label with an offset stands centred on its point, and any other hangs from it."""
+    """Add a label as text. With an offset it stands centred on its point, and otherwise it hangs from it."""
     height, is_centred = letter / coordinates.unit, label.offset is not None
     for k, words in enumerate(line[:250] for line in label.text.split("\n")):
         place = coordinates.of([label.at[0], label.at[1] - 1.5 * k * letter])

@@ -21,16 +21,18 @@ def _letters(file: str) -> frozenset[int]:
 @cache
 def _family_with(letter: str) -> str | None:
     # The last resort has a box for everything.
-    fonts = (each for each in font_manager.fontManager.ttflist if "last resort" not in each.name.casefold())
+    fonts = (font for font in font_manager.fontManager.ttflist if "last resort" not in font.name.casefold())
     return next((font.name for font in fonts if ord(letter) in _letters(font.fname)), None)
 
 
 def supply(figure: Figure) -> None:
     """Give each text the installed fonts that it needs, and warn of letters that none has."""
     lacking = ""
-    for text in (each for each in figure.findobj(Text) if not each.get_text().isascii()):
-        own = _letters(font_manager.findfont(text.get_fontproperties()))
-        others = {letter: _family_with(letter) for letter in text.get_text() if letter > "~" and ord(letter) not in own}
+    for text in (text for text in figure.findobj(Text) if not text.get_text().isascii()):
+        known = _letters(font_manager.findfont(text.get_fontproperties()))
+        others = {
+            letter: _family_with(letter) for letter in text.get_text() if letter > "~" and ord(letter) not in known
+        }
         text.set_fontfamily([*text.get_fontfamily(), *dict.fromkeys(filter(None, others.values()))])
         lacking += "".join(letter for letter, family in others.items() if not family)
     if lacking:

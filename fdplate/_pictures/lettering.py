@@ -25,7 +25,7 @@ class Placed(NamedTuple):
 
 
 def width_of(text: str, size: float) -> float:
-    """In points, and rather too much than too little."""
+    """The width of a text in points, rather too much than too little."""
     return size * sum(map(_width_of_letter, text))
 
 
@@ -39,7 +39,7 @@ def _width_of_letter(letter: str) -> float:
 
 def placed(picture: Picture, scale: float) -> list[Placed]:
     """The labels that find room, when a unit of the picture's coordinates is so many points long."""
-    frame, found = scale * picture.extent(), []
+    frame, with_room = scale * picture.extent(), []
     solids = _solids(picture, scale)
     # Each row of what is taken holds the middle of a box, and then half its sides.
     taken, count = np.vstack([solids, np.empty((len(picture.labels), 4))]), len(solids)
@@ -51,8 +51,8 @@ def placed(picture: Picture, scale: float) -> list[Placed]:
         overlaps = (np.abs(middles[:, None] - taken[:count, :2]) < half + taken[:count, 2:]).all(axis=2)
         if len(free := np.flatnonzero(is_inside & ~overlaps.any(axis=1))):
             taken[count], count = (*middles[free[0]], *half), count + 1
-            found.append(Placed(label, (float(offsets[free[0], 0]), float(offsets[free[0], 1]))))
-    return found
+            with_room.append(Placed(label, (float(offsets[free[0], 0]), float(offsets[free[0], 1]))))
+    return with_room
 
 
 def _solids(picture: Picture, scale: float) -> Floats:
@@ -69,7 +69,7 @@ def _solids(picture: Picture, scale: float) -> Floats:
 
 
 def _half_sides(label: Label) -> Floats:
-    """Of the upright box around a label."""
+    """Half the width and height of the upright box around a label."""
     lines, turn = label.text.split("\n"), math.radians(label.angle)
     width, height = max(width_of(line, label.size) for line in lines) + 1, LINE * label.size * len(lines)
     c, s = abs(math.cos(turn)), abs(math.sin(turn))

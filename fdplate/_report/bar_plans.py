@@ -38,21 +38,25 @@ def _sheet(subject: Answers, title: str, with_members: bool) -> tuple[Picture, d
     return picture, {name: picture.part(place) for name, place in places.items()}
 
 
-def call_up(own: Reinforcement, bars: Scheduled) -> str:
+def call_up(concrete: Reinforcement, bars: Scheduled) -> str:
     """What a drawing says of some bars: their size and their spacing, after their number unless they are a mat."""
     row = bars.row
-    text = f"{sizes.name_of(own, row.bar.value * own.mm)}@{sizes.length_text(own, row.spacing.value * own.mm)}"
+    size = sizes.name_of(concrete, row.bar.value * concrete.mm)
+    text = f"{size}@{sizes.length_text(concrete, row.spacing.value * concrete.mm)}"
     return text if bars.zone and bars.zone.is_mat else f"{row.count.value:g} {text}"
 
 
 def of_layer(subject: Answers, layer: Layer, *, with_members: bool = True) -> Picture:
     """The mats are named, and each rectangle of extra bars is drawn with its anchorage and with one of its bars."""
     subject.first.need_plate()
-    own, title = reinforcement.required(subject.typed), f"{mark_of(layer)}: {layer.face} bars along {'xy'[layer.axis]}"
+    concrete, title = (
+        reinforcement.required(subject.typed),
+        f"{mark_of(layer)}: {layer.face} bars along {'xy'[layer.axis]}",
+    )
     picture, parts = _sheet(subject, title, with_members)
     for face, answer in subject.faces.items():
         in_layer = [bars for bars in tables.schedule_of(answer) if bars.zone and bars.zone.layer == layer]
-        mats = " + ".join(call_up(own, bars) for bars in in_layer if bars.zone and bars.zone.is_mat) or "none"
+        mats = " + ".join(call_up(concrete, bars) for bars in in_layer if bars.zone and bars.zone.is_mat) or "none"
         if subject.joined:
             picture.explain(f"{face}: mat {mats}")
         else:
@@ -64,7 +68,7 @@ def of_layer(subject: Answers, layer: Layer, *, with_members: bool = True) -> Pi
 
 
 def _draw_extra(picture: Picture, answer: Answer, bars: Scheduled, colour: str) -> None:
-    own, lines = reinforcement.required(answer.model), bars.lines
+    concrete, lines = reinforcement.required(answer.model), bars.lines
     spread = shapely.union_all(shapely.buffer(lines, 0.501 * bars.row.spacing.value, cap_style="flat"))
     rings = shapes.signed_rings(spread.simplify(bars.row.spacing.value / 10).intersection(answer.plan.slab))
     picture.add(Shape(rings, Pen(colour, 0.4), colour + "1c", level=TINTS), "extra bars, with their anchorage")
@@ -74,7 +78,7 @@ def _draw_extra(picture: Picture, answer: Answer, bars: Scheduled, colour: str) 
     shown = long_ones[(len(long_ones) - 1) // 2]
     picture.add(Shape([sketch.as_path(places_in(shown))], Pen(colour, 1.0), level=TINTS))
     here, ahead = shapely.get_coordinates(shown.interpolate([0.5, 0.51], normalized=True))
-    text = f"{bars.row.member.partition('.')[2]}: {call_up(own, bars)}"
+    text = f"{bars.row.member.partition('.')[2]}: {call_up(concrete, bars)}"
     angle = upright(ahead - here)
     aside = 4j * np.exp(1j * np.radians(angle))
     picture.write(Label(here, text, colour, (aside.real, aside.imag), angle, size=6.0))
@@ -89,14 +93,14 @@ def linked_checks(subject: Answers) -> Iterator[tuple[str, Answer, Check]]:
 
 def of_links(subject: Answers, *, with_members: bool = True) -> Picture:
     """Every leg round a column, and the areas that have links for one-way shear."""
-    own, checks = reinforcement.required(subject.typed), list(linked_checks(subject))
+    concrete, checks = reinforcement.required(subject.typed), list(linked_checks(subject))
     if not checks:
         raise ModelError("links: the slab needs none, so there is no plan of them.")
     picture, parts = _sheet(subject, "Links", with_members)
     for face, answer, check in checks:
         links, part, at = check._links, parts[face], check.at
         assert links and at
-        size = sizes.name_of(own, links.diameter * own.mm)
+        size = sizes.name_of(concrete, links.diameter * concrete.mm)
         if links.area is None:
             legs = np.concatenate([row.legs for row in links.rows])
             marks = Shape([sketch.as_path(legs)], marker=Marker("circle", 1.1, _LINKS), level=OVERLAY)
@@ -106,6 +110,6 @@ def of_links(subject: Answers, *, with_members: bool = True) -> Picture:
             rings = shapes.signed_rings(links.area)
             area = Shape(rings, Pen(_LINKS, 0.5), _LINKS + "26", level=TINTS, subject=subject_of(answer, check))
             part.add(area, "legs on a square mesh")
-            text = f"{size}@{sizes.length_text(own, links.apart * own.mm)}"
+            text = f"{size}@{sizes.length_text(concrete, links.apart * concrete.mm)}"
         part.write(Label(at, text, _LINKS, size=6.0))
     return picture

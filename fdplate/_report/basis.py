@@ -53,12 +53,12 @@ def materials(model: Model, figures: Figures) -> Block:
 
 
 def _long_term(model: Model) -> str:
-    own, thickness = reinforcement.required(model), reinforcement.drying_thickness(model)
-    if not own.service.SOFTENS:
-        return f"λ = {own.creep(thickness):.3g}"
-    text = f"creep {own.creep(thickness):.3g}, shrinkage {1e6 * own.shrinkage(thickness):.0f}e-6"
-    if own.design.creep is None or own.design.shrinkage is None:
-        text += f"; for {own.design.humidity:g}% humidity, loading at {own.design.age:g} days and cement N"
+    concrete, thickness = reinforcement.required(model), reinforcement.drying_thickness(model)
+    if not concrete.service.SOFTENS:
+        return f"λ = {concrete.creep(thickness):.3g}"
+    text = f"creep {concrete.creep(thickness):.3g}, shrinkage {1e6 * concrete.shrinkage(thickness):.0f}e-6"
+    if concrete.design.creep is None or concrete.design.shrinkage is None:
+        text += f"; for {concrete.design.humidity:g}% humidity, loading at {concrete.design.age:g} days and cement N"
     return text
 
 
@@ -96,8 +96,8 @@ def actions(model: Model) -> list[Block]:
 
 
 def to_confirm(model: Model, verdict: Verdict) -> Block:
-    own, kinds = reinforcement.required(model), {check.check for check in verdict.checks}
-    is_ec2, choices = own.design.code == "EC2", []
+    concrete, kinds = reinforcement.required(model), {check.check for check in verdict.checks}
+    is_ec2, choices = concrete.design.code == "EC2", []
     if is_ec2:
         choices.append("The factors are the recommended ones unless typed. Check them against the national annex.")
     if model.actions and is_ec2:
@@ -109,15 +109,17 @@ def to_confirm(model: Model, verdict: Verdict) -> Block:
         choices.append("Steel is a mean across the bars, over a fifth of the span within 2d to 6d.")
         choices.append("Bars run on beyond their rectangle by a full anchorage and one depth, or are bent back.")
     if PUNCHING in kinds and is_ec2:
-        choices.append(f"Links may raise the resistance to punching {own.materials.factors['k_max']:g} times.")
+        choices.append(f"Links may raise the resistance to punching {concrete.materials.factors['k_max']:g} times.")
     if any("wall" in check.place for check in verdict.checks if check.check == PUNCHING):
         choices.append("At the end or the corner of a wall, the punching shear is raised by 1.35 or 1.2.")
     if BEAM_TORSION in kinds:
         choices.append("Beams are designed for all of their elastic torque.")
-    if DEFLECTION in kinds and not own.design.long_term:
+    if DEFLECTION in kinds and not concrete.design.long_term:
         choices += _of_deflections(model)
     if CRACK_WIDTH in kinds and is_ec2:
-        choices.append(f"Cracks may be {own.crack_limit:g} mm wide. Check that and the cover against the exposure.")
+        choices.append(
+            f"Cracks may be {concrete.crack_limit:g} mm wide. Check that and the cover against the exposure."
+        )
     if tightness := max(map(liquids.tightness, faces_of(model).values())):
         choices.append(f"Faces that a liquid presses on are of tightness class {tightness}.")
     choices += _of_traffic(model, is_ec2=is_ec2)

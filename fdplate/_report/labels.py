@@ -91,9 +91,9 @@ def printed_unit(model: Model, dimension: Dimension, *, readable: bool) -> Unit:
     if dimension == LENGTH and readable:
         smaller = {"m": Unit("mm", 1000.0), "cm": Unit("mm", 10.0), "ft": Unit("in", 12.0)}
         return smaller.get(label.casefold(), Unit(label))
-    if dimension in _DETAILING and (own := reinforcement.of(model)):
-        small = _DETAILING[dimension][own.is_us]
-        return small._replace(factor=own.in_code_units(small.factor, *dimension[:2]))
+    if dimension in _DETAILING and (concrete := reinforcement.of(model)):
+        small = _DETAILING[dimension][concrete.is_us]
+        return small._replace(factor=concrete.in_code_units(small.factor, *dimension[:2]))
     return Unit(label)
 
 

@@ -25,12 +25,12 @@ def mass_of(subject: Answers) -> float:
 
 def of_slabs(subject: Answers) -> list[Block]:
     """For each layer its mat and how many rectangles it has, and the mass of everything."""
-    own, lines, others = reinforcement.required(subject.typed), [], {"links in the slab": 0.0, "beams": 0.0}
+    concrete, lines, others = reinforcement.required(subject.typed), [], {"links in the slab": 0.0, "beams": 0.0}
     for face, answer in subject.faces.items():
         scheduled = tables.schedule_of(answer)
         for layer in LAYERS:
             in_layer = [bars for bars in scheduled if bars.zone and bars.zone.layer == layer]
-            mats = [bar_plans.call_up(own, bars) for bars in in_layer if bars.zone and bars.zone.is_mat]
+            mats = [bar_plans.call_up(concrete, bars) for bars in in_layer if bars.zone and bars.zone.is_mat]
             name = f"{face} {mark_of(layer)}: {sides_of(face)[layer.face == 'top']}, along {'xy'[layer.axis]}".strip()
             if in_layer:
                 mass = sum(bars.row.mass.value for bars in in_layer)
@@ -53,12 +53,14 @@ def in_brief(subject: Answers) -> list[Block]:
 
 def of_links(subject: Answers) -> list[Block]:
     """A line for each member or area that has links."""
-    own, lines = reinforcement.required(subject.typed), []
+    concrete, lines = reinforcement.required(subject.typed), []
     for face, _, check in bar_plans.linked_checks(subject):
         links, row = check._links, check._on_face(face)
         assert links
-        size = f"{sizes.name_of(own, links.diameter * own.mm)} {'studs' if links.studs else 'links'}"
-        first, apart = (sizes.length_text(own, each * own.mm) for each in (links.rows[0].distance, links.apart))
+        size = f"{sizes.name_of(concrete, links.diameter * concrete.mm)} {'studs' if links.studs else 'links'}"
+        first, apart = (
+            sizes.length_text(concrete, each * concrete.mm) for each in (links.rows[0].distance, links.apart)
+        )
         legs = ", ".join(str(len(row.legs)) for row in links.rows)
         where = f"{row.place} at {labels.place(row.at)}".strip() if links.area is not None and row.at else row.place
         lines.append([row.member, where, size, first if links.area is None else "", apart, legs])
@@ -70,10 +72,10 @@ def of_links(subject: Answers) -> list[Block]:
 
 def of_beams(subject: Answers) -> list[Block]:
     """A line for each span."""
-    own, lines = reinforcement.required(subject.typed), []
+    concrete, lines = reinforcement.required(subject.typed), []
 
     def words(bars: WebBars | None) -> str:
-        return f"{bars.number} {sizes.name_of(own, bars.diameter)}" if bars else ""
+        return f"{bars.number} {sizes.name_of(concrete, bars.diameter)}" if bars else ""
 
     for face, answer in subject.faces.items():
         designed = tables.designed(answer)
@@ -84,7 +86,8 @@ def of_beams(subject: Answers) -> list[Block]:
             for bars in spans:
                 links = bars.links
                 legs = (
-                    f"{sizes.name_of(own, links.diameter)}@{sizes.length_text(own, links.spacing)}, {links.legs} legs"
+                    f"{sizes.name_of(concrete, links.diameter)}@{sizes.length_text(concrete, links.spacing)}, "
+                    f"{links.legs} legs"
                     if links
                     else "none fit"
                 )

@@ -154,7 +154,7 @@ def sections(group: Loadings) -> list[Picture]:
     return [_diagrams(group, *each) for each in both if each[2]]
 
 
-def _diagrams(group: Loadings, way: str, axis: str, chosen: list[deck_sections.Section], room: float) -> Picture:
+def _diagrams(group: Loadings, way: str, axis: str, chosen: list[deck_sections.DeckSection], room: float) -> Picture:
     plan, shares = group.first.plan, np.linspace(0.002, 0.998, _POINTS)
     name = display_name(f"q{axis}", plan.axes.turning)[1:]
     subject = labels.with_unit(f"Sections {way} the deck: design moments of the {name} bars", plan.model, labels.MOMENT)
