@@ -40,7 +40,7 @@ def new_axes(size: tuple[float, float]) -> Axes:
 
 
 def draw(picture: Picture, ax: Axes | None = None) -> Axes:
-    """Without axes, it makes a figure with pyplot."""
+    """Draw a picture on some axes. Without axes, it makes a figure with pyplot."""
     if ax is None:
         ax = new_axes(_size_of(picture))
     _set_up(ax, picture)
@@ -55,7 +55,9 @@ def draw(picture: Picture, ax: Axes | None = None) -> Axes:
 
 
 def save(pictures: Sequence[Picture], file: File) -> None:
-    """Two to a row. It needs no window, and labels are plain text whatever the user's settings say."""
+    """Write some pictures to one file, two to a row. It needs no window, and labels are plain text whatever the user's
+    settings say.
+    """
     with rc_context({"text.usetex": False}), warnings.catch_warnings():
         figure = _panels(pictures)
         fonts.supply(figure)
@@ -64,13 +66,15 @@ def save(pictures: Sequence[Picture], file: File) -> None:
 
 
 def _size_of(picture: Picture) -> tuple[float, float]:
-    """In inches."""
+    """The width and the height of a picture's figure, in inches."""
     (width, height), inches = np.ptp(picture.extent(), axis=1), WIDTH if picture.axes else _WIDE
     return inches, float(np.clip((inches - _LEFT - _RIGHT) * height / width, *_HEIGHTS)) + _BELOW + _ABOVE
 
 
 def _panels(pictures: Sequence[Picture]) -> Figure:
-    """Their margins are fixed, since fitting them would draw everything three times."""
+    """A figure with a panel for each picture. The margins are fixed, since fitting them would draw everything three
+    times.
+    """
     (width, height), across = np.max([_size_of(picture) for picture in pictures], axis=0), min(len(pictures), 2)
     down = -(-len(pictures) // across)
     figure = Figure(figsize=(width * across, height * down))
@@ -150,7 +154,7 @@ def _colour_bar(ax: Axes, scale: ColourScale) -> None:
 
 
 def _legend(ax: Axes, picture: Picture) -> None:
-    """Below the name of the axis, whatever the height of the axes."""
+    """Add the legend below the name of the axis, whatever the height of the axes."""
     below = ax.transAxes + ScaledTranslation(0, -0.38 if picture.axes else -0.05, ax.figure.dpi_scale_trans)
     options = {"frameon": False, "fontsize": 8, "columnspacing": 1.3, "handlelength": 2.4, "labelspacing": 0.3}
     samples, names = list(map(_sample, picture.legend.values())), list(map(plain, picture.legend))

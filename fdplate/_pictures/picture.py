@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fdplate._types import Floats
 
@@ -14,7 +15,7 @@ GROUND, TINTS, LINES, OVERLAY, SOLIDS, MARKS = range(6)
 
 
 class Pen(NamedTuple):
-    """`dashes` are the lengths of strokes and gaps in turn, in widths of the line."""
+    """The style of a line. `dashes` are the lengths of strokes and gaps in turn, in widths of the line."""
 
     colour: str
     width: float = 0.9
@@ -22,7 +23,7 @@ class Pen(NamedTuple):
 
 
 class Marker(NamedTuple):
-    """Its `shape` is one of the `SHAPES`."""
+    """A small symbol at a point. Its `shape` is one of the `SHAPES`."""
 
     shape: str
     size: float
@@ -31,7 +32,7 @@ class Marker(NamedTuple):
 
     @property
     def corners(self) -> Floats:
-        """[corner, axis] of its closed outline, around its point."""
+        """[corner, axis]: the closed outline of the marker, around its point."""
         outline = self.size / 2 * np.append(SHAPES[self.shape], SHAPES[self.shape][0])
         return np.column_stack([outline.real, outline.imag])
 
@@ -87,14 +88,16 @@ class ColourScale(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Coordinates lie at the shift `x`, `y` on the paper. Their own x runs to the right if its `way` is 1."""
+    """Where a set of coordinates lies on the sheet: at the shift `x`, `y`. Its own x runs to the right if its `way` is
+    1.
+    """
 
     x: float = 0.0
     y: float = 0.0
     way: int = 1
 
-    def __call__(self, points: Any) -> Floats:
-        """Where some [point, axis] lie on the paper."""
+    def __call__(self, points: ArrayLike) -> Floats:
+        """Where some [point, axis] lie on the sheet."""
         return np.asarray(points, dtype=float).reshape(-1, 2) * [self.way, 1] + [self.x, self.y]
 
 
@@ -120,7 +123,7 @@ class Picture:
         return replace(self, place=place)
 
     def add(self, shape: Shape, name: str = "") -> None:
-        """A shape with a `name` gets an entry in the legend."""
+        """Add a shape. With a `name`, it gets an entry in the legend."""
         paths = [self.place(path) for path in shape.paths if len(path)]
         if not paths:
             return
@@ -132,11 +135,12 @@ class Picture:
         """Add an entry to the legend."""
         self.legend.setdefault(name, (sample or Shape(()))._replace(paths=(), clip=()))
 
-    def mark(self, points: Any, marker: Marker, name: str = "", subject: Hashable = None) -> None:
+    def mark(self, points: ArrayLike, marker: Marker, name: str = "", subject: Hashable = None) -> None:
+        """Add a marker at each of some points."""
         self.add(Shape([np.reshape(points, (-1, 2))], marker=marker, level=MARKS, subject=subject), name)
 
     def write(self, label: Label) -> None:
-        """The labels that are written first get the best places."""
+        """Add a label. Those that are written first get the best places."""
         ((x, y),) = self.place(label.at).tolist()
         self.labels.append(label._replace(at=(x, y), angle=self.place.way * label.angle))
 
@@ -153,7 +157,7 @@ class Picture:
         return sorted(self.shapes, key=lambda shape: shape.level)
 
     def extent(self) -> Floats:
-        """[axis, end]: what it shows."""
+        """[axis, end]: the box that the picture shows."""
         if self.frame is not None:
             return self.frame
         paths = [path for shape in self.shapes for path in shape.clip or shape.paths]
@@ -166,6 +170,6 @@ def framed(points: Floats, margin: float) -> Floats:
     return np.column_stack([points.min(axis=0) - gap, points.max(axis=0) + gap])
 
 
-def upright(way: Any) -> float:
+def upright(way: Floats | tuple[float, float]) -> float:
     """The angle in degrees of a text that runs along a direction [axis], and is not upside down."""
     return float((np.degrees(np.arctan2(way[1], way[0])) + 89) % 180 - 89)

@@ -18,7 +18,7 @@ YELLOW_TO_RED = ("#ffffcc", "#ffeda0", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a
 def round_step(length: float, count: int) -> float:
     """The least round step of which so many cover a length."""
     power = 10.0 ** math.floor(math.log10(length / count))
-    return next(power * each for each in (1, 2, 2.5, 5, 10) if power * each * count >= length * (1 - 1e-9))
+    return next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor * count >= length * (1 - 1e-9))
 
 
 def round_levels(low: float, high: float, count: int) -> Floats:
@@ -28,7 +28,9 @@ def round_levels(low: float, high: float, count: int) -> Floats:
 
 
 def signed_levels(low: float, high: float, bands: int = 14) -> Floats:
-    """As `round_levels`. Where signs differ, zero is a level, and a much smaller side gets finer steps of its own."""
+    """The round levels of a range. Where signs differ, zero is a level, and a much smaller side gets finer steps of its
+    own.
+    """
     if low >= 0 or high <= 0:
         return round_levels(low, high, bands)
     largest, sides = max(-low, high), []

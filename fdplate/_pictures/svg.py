@@ -116,7 +116,9 @@ class _Writer:
         return [*parts, _path(strokes, f'stroke="{_GREY}" stroke-width="{0.6 * _STEPS:g}"')]
 
     def _colour_bar(self, scale: ColourScale) -> list[str]:
-        """It lies below the drawing, which keeps the whole width. An end is pointed if values go beyond it."""
+        """The colour bar, below the drawing so that this keeps the whole width. An end is pointed if values go beyond
+        it.
+        """
         edges, top = WIDTH / 2 + _BAR_WIDTH * np.linspace(-0.5, 0.5, len(scale.levels)), self._bottom + 2
         parts, bottom, step = [], top + _BAR_HEIGHT, edges[1] - edges[0]
         for k, (left, colour) in enumerate(zip(edges, scale.colours, strict=False)):
@@ -161,7 +163,7 @@ def _sample_path(sample: Shape) -> Floats:
 
 
 def _text(x: float, y: float, text: str, size: float, style: str = "") -> str:
-    """A line whose middle is at the height `y`."""
+    """A line of text whose middle is at the height `y`."""
     return f'<text x="{x:.1f}" y="{y + 0.35 * size:.1f}" font-size="{size:g}"{style}>{escape(text)}</text>'
 
 
@@ -181,7 +183,7 @@ def _drawn(shape: Shape, paths: list[Floats]) -> str:
 
 
 def _path(paths: Sequence[Floats], style: str) -> str:
-    """Widths in its `style` are in `_STEPS` too."""
+    """One SVG path element for some lines. Widths in its `style` are in `_STEPS` too."""
     parts = []
     for path in paths:
         if len(path) > 20:

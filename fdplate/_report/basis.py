@@ -21,38 +21,44 @@ _TRAFFIC = {
 
 
 def materials(model: Model, figures: Figures) -> Block:
-    own = reinforcement.required(model)
+    """The strengths, factors and covers that the design rests on."""
+    concrete = reinforcement.required(model)
 
     def shown(value: float, dimension: tuple[int, ...]) -> str:
-        action = Action(own.in_model_units(value, *dimension[:2]), _dimension=dimension)
+        action = Action(concrete.in_model_units(value, *dimension[:2]), _dimension=dimension)
         return f"{written_out(float(figures.of(action)), 4)} {figures.unit(dimension)}"
 
-    fc, fy, factors, *_ = own.materials
-    sizes, design = own.design._sizes(model.units._system) if model.units else {}, own.design
-    bars = shown(own.bar * own.mm, DETAIL) if design.bar else f"{shown(own.bar * own.mm, DETAIL)}, assumed"
+    fc, fy, factors, *_ = concrete.materials
+    sizes, design = concrete.design._sizes(model.units._system) if model.units else {}, concrete.design
+    bars = (
+        shown(concrete.bar * concrete.mm, DETAIL)
+        if design.bar
+        else f"{shown(concrete.bar * concrete.mm, DETAIL)}, assumed"
+    )
     if design.depth:
-        depth = ["Depth", f"{shown(design.depth * own.mm, DETAIL)} for all layers"]
+        depth = ["Depth", f"{shown(design.depth * concrete.mm, DETAIL)} for all layers"]
     else:
         depth = ["Cover", f"{shown(sizes['bottom'], DETAIL)} at the bottom, {shown(sizes['top'], DETAIL)} at the top"]
         bars += "; those along x lie outermost"
-    concrete, steel = (shown(each, STRENGTH) for each in own.block[:2])
+    of_concrete, of_steel = (shown(strength, STRENGTH) for strength in concrete.block[:2])
     rows = [
         [
             "Strengths",
-            f"concrete {shown(fc, STRENGTH)}, in tension {shown(own.fct, STRENGTH)}; steel {shown(fy, STRENGTH)}",
+            f"concrete {shown(fc, STRENGTH)}, in tension {shown(concrete.fct, STRENGTH)}; steel {shown(fy, STRENGTH)}",
         ],
         ["Factors", ", ".join(f"{key} = {value:g}" for key, value in factors.items() if value)],
-        ["In bending", f"concrete {concrete} over at most {own.block.deepest:.3g} d, steel {steel}"],
+        ["In bending", f"concrete {of_concrete} over at most {concrete.block.deepest:.3g} d, steel {of_steel}"],
         ["Bars for the depths", bars],
         depth,
         ["Steel ratio for shear", f"{design.rho:g}, as given" if design.rho else "that of the bars placed"],
     ]
     if model._combined.service and not design.long_term:
         rows.append(["Long term", _long_term(model)])
-    return Block(f"Basis: {own.code.NAME}", [], rows, text_columns=2)
+    return Block(f"Basis: {concrete.code.NAME}", [], rows, text_columns=2)
 
 
 def _long_term(model: Model) -> str:
+    """The creep and the shrinkage in words, with what they follow from."""
     concrete, thickness = reinforcement.required(model), reinforcement.drying_thickness(model)
     if not concrete.service.SOFTENS:
         return f"λ = {concrete.creep(thickness):.3g}"
@@ -63,7 +69,7 @@ def _long_term(model: Model) -> str:
 
 
 def sum_of(rule: Rule) -> str:
-    """Such as "1.35 G + (1.5 or 0) Q"."""
+    """A combination as a sum, such as "1.35 G + (1.5 or 0) Q"."""
     terms = []
     for case, (adverse, relieving) in rule.factors.items():
         terms.append(f"{adverse:g} {case}" if adverse == relieving else f"({adverse:g} or {relieving:g}) {case}")
@@ -96,6 +102,7 @@ def actions(model: Model) -> list[Block]:
 
 
 def to_confirm(model: Model, verdict: Verdict) -> Block:
+    """The choices behind the checks that were made, for a checker to confirm."""
     concrete, kinds = reinforcement.required(model), {check.check for check in verdict.checks}
     is_ec2, choices = concrete.design.code == "EC2", []
     if is_ec2:

@@ -15,7 +15,7 @@ _SHORTFALLS, _GROUPS, _WARNINGS = 8, 2, 4
 
 
 def of_solution(subject: Answers, *, full: bool) -> str:
-    """A single loading prints whole if it fits."""
+    """What ``fdplate solve`` prints. A single loading prints whole if it fits."""
     if full or (len(subject.reported()) == 1 and not verdicts.of(subject)):
         whole = _joined([*subjects.check_sheets(subject), *subjects.sheets(subject)])
         if full or _fits(whole):
@@ -24,17 +24,18 @@ def of_solution(subject: Answers, *, full: bool) -> str:
 
 
 def of_design(subject: Answers, *, full: bool) -> str:
+    """What ``fdplate design`` prints: all tables if they fit or are asked for, and otherwise one screen."""
     whole = _joined(subjects.design_sheets(subject))
     return whole if full or _fits(whole) else _brief(subject, with_tables=True)
 
 
 def _joined(sheets: list[Sheet]) -> str:
-    """Notes wrap, so that only a table can be too wide."""
+    """Some sheets as one text. Notes wrap, so that only a table can be too wide."""
     wrapped = (
         replace(sheet, blocks=[replace(b, notes=list(map(_wrapped, b.notes))) for b in sheet.blocks])
         for sheet in sheets
     )
-    return "\n\n\n".join(each.text() for each in wrapped)
+    return "\n\n\n".join(sheet.text() for sheet in wrapped)
 
 
 def _fits(text: str) -> bool:
@@ -43,7 +44,7 @@ def _fits(text: str) -> bool:
 
 
 def _brief(subject: Answers, *, with_tables: bool) -> str:
-    """Without a code and without the design tables, it has just extremes and reactions."""
+    """One screen on a result. Without a code and without the design tables, it has just extremes and reactions."""
     model, verdict = subject.typed, verdicts.of(subject)
     title = " - ".join(filter(None, (labels.title_of(model), subject.name)))
     if verdict:
@@ -54,29 +55,31 @@ def _brief(subject: Answers, *, with_tables: bool) -> str:
         blocks = _governing(subject, with_tables)
     if verdict or with_tables:
         blocks = [block.reworded(plainly(subject)) for block in blocks]
-    return "\n\n".join([_wrapped(title), *(_fitted(each).text() for each in (*blocks, _closing(subject)))])
+    return "\n\n".join([_wrapped(title), *(_fitted(block).text() for block in (*blocks, _closing(subject)))])
 
 
 def _governing(subject: Answers, with_tables: bool) -> list[Block]:
-    groups, found = envelopes.groups_of(subject), []
+    """The governing values of the first groups of loadings."""
+    groups, blocks = envelopes.groups_of(subject), []
     for group in groups[:_GROUPS]:
         if with_tables or subject.joined:
-            found.append(governing.of_design(subject, group))
+            blocks.append(governing.of_design(subject, group))
             continue
-        found.append(block := governing.of_solution(group[""], with_shears=len(groups) == 1))
+        blocks.append(block := governing.of_solution(group[""], with_shears=len(groups) == 1))
         if not subject.first.model.plate:
             block.rows += [row[: len(block.header)] for row in governing.of_beams(group[""])]
-    for later, earlier in zip(found[1:], found, strict=False):
+    for later, earlier in zip(blocks[1:], blocks, strict=False):
         earlier.notes = [note for note in earlier.notes if note not in later.notes]
     if others := [envelopes.any_face(group).group for group in groups[_GROUPS:]]:
-        found[-1].notes.append(f"Further groups, not shown: {', '.join(others)}.")
+        blocks[-1].notes.append(f"Further groups, not shown: {', '.join(others)}.")
     if not with_tables:
         faces = subject.reported()[0].faces
-        found += [block.on_face(name) for name, answer in faces.items() for block in governing.asked_for(answer)]
-    return found
+        blocks += [block.on_face(name) for name, answer in faces.items() for block in governing.asked_for(answer)]
+    return blocks
 
 
 def _closing(subject: Answers) -> Block:
+    """The warnings, the accuracy, and how to see more."""
     loadings, warnings = subject.reported(), validity.of_reported(subject)
     worst = max(max(loading.error.deflection, loading.error.moment) for loading in loadings)
     met = "met" if all(loading.converged for loading in loadings) else "NOT met"
@@ -96,7 +99,7 @@ def _wrapped(line: str) -> str:
 
 
 def _fitted(block: Block) -> Block:
-    """Long names give way, and never a number."""
+    """A block that fits the width of the screen. Long names give way, and never a number."""
     header, rows = list(block.header), [list(row) for row in block.rows]
     table = [header, *rows] if header else rows
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]

@@ -44,9 +44,10 @@ _SHORTEST_WITH_A_VALUE = 12
 
 
 def write(subject: Answers, path: Path) -> None:
-    """Only the plan and the first contours are switched on, since the rest would overprint them.
+    """Write the results as layers of a drawing.
 
-    A tank has just its bars, on its unfolded faces.
+    Only the plan and the first contours are switched on, since the rest would overprint them. A tank has just its bars,
+    on its unfolded faces.
     """
     model, plan, layers = subject.typed, subject.first.plan, list(_bars(subject))
     if model.tank:
@@ -120,6 +121,7 @@ def _mapped(group: Loadings) -> list[Wanted]:
 
 
 def _contours(group: Loadings, wanted: Wanted) -> Picture:
+    """The contours of one bound of a quantity, with their values and its worst point."""
     answer, (key, bound) = group.first, wanted
     plan, figures = answer.plan, Figures(*group.chosen, readable=True)
     factor = labels.printed_unit(answer.model, labels.dimension_of(key), readable=True).factor
@@ -148,7 +150,7 @@ def _design_values(answer: Answer, group: Loadings) -> Iterator[tuple[str, Pictu
     """The values of each design table at their places, with the name of their layer."""
     figures, plan = Figures(*group.chosen, readable=True), answer.plan
     rows = {
-        name: [row for row in own if row.group == group.group and row.at] for name, own in tables.of(answer).items()
+        name: [row for row in table if row.group == group.group and row.at] for name, table in tables.of(answer).items()
     }
     for along, axis in enumerate("xy"):
         if sections := [row for row in rows["strips"] if row._along == along]:
@@ -163,7 +165,7 @@ def _design_values(answer: Answer, group: Loadings) -> Iterator[tuple[str, Pictu
 
 
 def _sections(plan: Plan, figures: Figures, rows: list[Row]) -> Picture:
-    """Those of the strips, with their values written along them."""
+    """The sections of the strips, with their values written along them."""
     has_steel = "steel_min" in rows[0].values
     subject = "steel" if has_steel else "mean moments"
     if unit := figures.unit(labels.STEEL if has_steel else labels.MOMENT):
@@ -181,6 +183,7 @@ def _sections(plan: Plan, figures: Figures, rows: list[Row]) -> Picture:
 
 
 def _words(figures: Figures, table: str, row: Row, keys: Sequence[str]) -> list[str]:
+    """The lines that are written beside the place of a row."""
     words = []
     for key, action in ((key, row.values[key]) for key in keys if key in row.values):
         label, value = row.place if key == "peak" else key.replace("_", " "), figures.of(action, 3)

@@ -22,6 +22,7 @@ _SIZE = (on_axes.WIDTH, 3.6)
 
 
 def _diagram(ax: Axes | None, s: Floats, values: Floats, errors: Floats, names: tuple[str, str, str]) -> Axes:
+    """A filled diagram with its band of error, its singular points and its two peaks."""
     if ax is None:
         ax = on_axes.new_axes(_SIZE)
     singular = np.isinf(errors)
@@ -56,7 +57,7 @@ def _line(ax: Axes | None, s: Floats, values: Floats, names: tuple[str, str, str
 
 
 def _titled(ax: Axes, names: tuple[str, str, str]) -> Axes:
-    """The `names` are those of both axes, and the title."""
+    """Some axes with their `names`: those of both axes, and the title."""
     ax.set(xlabel=plain(names[0]), ylabel=plain(names[1]))
     ax.set_title(plain(names[2]), fontsize=10)
     ax.spines[["top", "right"]].set_visible(False)
@@ -66,31 +67,33 @@ def _titled(ax: Axes, names: tuple[str, str, str]) -> Axes:
 def section_diagram(
     answer: Answer, quantity: str, start: Point, end: Point, ax: Axes | None, style: dict[str, str]
 ) -> Axes:
+    """The chart of a quantity along a line across the slab."""
     model, plan = answer.model, answer.grid.face.plan
     key = canonical(quantity, plan.axes.turning)
     coordinates(plan, *from_user(plan, *zip(start, end, strict=True)))
     line = plan.axes.line(start, end)
     shares = steps_around(plan.crossings(Bundle([line])).shares if line.length else [])
     places, distance = line.point(shares), shares * line.length
-    found = answer.at(places.real, places.imag)
+    points = answer.at(places.real, places.imag)
     title, sign = labels.describe(model, key)
     heading = f"{title} from {labels.place(start)} to {labels.place(end)}, {sign}" + (
         f"\n{answer.label}" if answer.label else ""
     )
     names = labels.with_unit("distance", model, labels.LENGTH), labels.heading(model, key), heading
-    values, errors = getattr(found, key), getattr(found.error, key)
+    values, errors = getattr(points, key), getattr(points.error, key)
     if style:
         return _line(ax, distance, np.where(np.isinf(errors), np.nan, values), names, style)
     return _diagram(ax, distance, values, errors, names)
 
 
 def beam_diagram(answer: Answer, index: int, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
+    """The chart of a quantity along a beam."""
     word, s = beams.quantity_name(quantity), stations_of(answer.grid.face.plan, index)
-    found = answer.beam_at(index, s)
+    points = answer.beam_at(index, s)
     title, sign, dimension = labels.BEAM[word]
     heading = f"{title} of {beams.name_of(answer.model, index)}, {sign}" + (f"\n{answer.label}" if answer.label else "")
     along = labels.with_unit(
         {0: "x", 1: "y", None: "distance"}[answer.plan.beam_paths[index].along], answer.model, labels.LENGTH
     )
     names = along, labels.with_unit(word.replace("_", " "), answer.model, dimension), heading
-    return _diagram(ax, s, getattr(found, word), getattr(found.error, word), names)
+    return _diagram(ax, s, getattr(points, word), getattr(points.error, word), names)

@@ -118,6 +118,7 @@ _PLURALS = {
 
 
 def utilisation(check: Check) -> str:
+    """The utilisation of a check as it is printed, with its error if that matters."""
     value, error = check.utilisation.value, check.utilisation.error
     if not math.isfinite(value):
         return "-"
@@ -129,11 +130,12 @@ def utilisation(check: Check) -> str:
 
 
 def anchor_of(check: Check) -> str:
-    """The id of its row in a report."""
+    """The id of a check's row in a report."""
     return f"check-{zlib.crc32(repr((check.check, check.member, check.place, check.at)).encode()):x}"
 
 
 def _counted(checks: Sequence[Check]) -> str:
+    """How many checks have each verdict, in words."""
     counts = Counter(check.verdict for check in checks)
     return ", ".join(
         f"{counts[verdict]} {verdict if counts[verdict] == 1 else _PLURALS[verdict]}"
@@ -143,6 +145,7 @@ def _counted(checks: Sequence[Check]) -> str:
 
 
 def headline(verdict: Verdict) -> str:
+    """The verdict in one sentence."""
     if verdict.passed:
         counts = Counter(check.verdict for check in verdict.checks)
         links = f", {counts[NEEDS_LINKS]} of them with links" if counts[NEEDS_LINKS] else ""
@@ -150,7 +153,7 @@ def headline(verdict: Verdict) -> str:
         return f"PASSES the {counts[PASSES] + counts[NEEDS_LINKS]} checks made to {verdict.code}{links}.{others}"
     worst = min(map(severity, verdict.checks), default=(VERDICTS.index(NOT_CHECKED), 0))[0]
     word = "INCOMPLETE" if VERDICTS[worst] != FAILS else "FAILS"
-    part = " This is one loading, not all." * verdict.part
+    part = " This is one loading, not all." if verdict.part else ""
     return f"{word} to {verdict.code}. Of {len(verdict.checks)} checks: {_counted(verdict.checks) or 'none'}.{part}"
 
 
@@ -172,13 +175,14 @@ def _name(kind: str, model: Model) -> str:
 
 
 def summary(verdict: Verdict, model: Model) -> Block:
+    """A line for each kind of check, with its verdicts and its worst case."""
     rows = []
     for kind in KINDS:
-        if own := [check for check in verdict.checks if check.check == kind]:
+        if of_kind := [check for check in verdict.checks if check.check == kind]:
             worst = max(
-                own, key=lambda each: (each.verdict != ELSEWHERE, np.nan_to_num(each.utilisation.value, nan=-1))
+                of_kind, key=lambda check: (check.verdict != ELSEWHERE, np.nan_to_num(check.utilisation.value, nan=-1))
             )
-            rows.append([_name(kind, model), _counted(own), _where(worst), utilisation(worst)])
+            rows.append([_name(kind, model), _counted(of_kind), _where(worst), utilisation(worst)])
     return Block("", ["check", "verdicts", "worst", "utilisation"], rows, text_columns=3)
 
 
@@ -193,10 +197,10 @@ def shortfalls(verdict: Verdict, most: int) -> list[Block]:
         lines.setdefault((check.check, check.note if lacks_input else check.member), []).append(check)
     rows = []
     for worst, *others in list(lines.values())[:most]:
-        more = len({each.member for each in others} - {worst.member})
+        more = len({check.member for check in others} - {worst.member})
         where = f"{worst.member} and {more} more" if more else _where(worst)
         rows.append([worst.check, where, worst.verdict, worst.note.rpartition("; ")[2], utilisation(worst)])
-    unlisted = [each for own in list(lines.values())[most:] for each in own]
+    unlisted = [check for line in list(lines.values())[most:] for check in line]
     rest = [f"And {len(unlisted)} more: {_counted(unlisted)}."] if unlisted else []
     return [Block("What does not pass", [], rows, rest, text_columns=4)] if rows else []
 
@@ -207,24 +211,24 @@ def not_checked(verdict: Verdict) -> Block:
 
 def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str] = KINDS) -> list[Block]:
     """A table for each of some kinds of check, and one for the links that it needs."""
-    rules, found = reinforcement.required(model), []
+    rules, tables = reinforcement.required(model), []
     method = rules.code.METHODS | rules.service.METHODS
     method[DEFLECTION] = _METHODS[DEFLECTION] if rules.design.long_term else method[DEFLECTION] + _MEASURED
     for kind in kinds:
-        if not (own := [check for check in verdict.checks if check.check == kind]):
+        if not (of_kind := [check for check in verdict.checks if check.check == kind]):
             continue
         title = _name(kind, model).capitalize() + (", at the worst sections" if kind == BENDING else "")
-        found.append(_with_verdicts(figures, title, own))
-        found[-1].notes.append(method.get(kind) or _METHODS[kind])
-        if turned := [each for each in own if _COUPLES.keys() & each.values.keys()]:
-            found.append(_details(figures, "The couples in punching", turned, _COUPLES, method["couples"]))
-        if linked := [each for each in own if each.verdict == NEEDS_LINKS]:
-            found.append(_details(figures, f"Links for {kind}", linked, _LINKS, method[f"links for {kind}"]))
-    return [table.block() for table in found]
+        tables.append(_with_verdicts(figures, title, of_kind))
+        tables[-1].notes.append(method.get(kind) or _METHODS[kind])
+        if turned := [check for check in of_kind if _COUPLES.keys() & check.values.keys()]:
+            tables.append(_details(figures, "The couples in punching", turned, _COUPLES, method["couples"]))
+        if linked := [check for check in of_kind if check.verdict == NEEDS_LINKS]:
+            tables.append(_details(figures, f"Links for {kind}", linked, _LINKS, method[f"links for {kind}"]))
+    return [table.block() for table in tables]
 
 
 def _place(check: Check) -> str:
-    """With its coordinates, if its member and its place do not say where it is made."""
+    """The place of a check, with its coordinates if its member and its place do not say where it is made."""
     if check.at and (check.member == "slab" or (check.check == BENDING and check._shape is None)):
         return f"{check.place} at {labels.place(check.at)}".strip()
     return check.place
@@ -255,7 +259,7 @@ def _details(figures: Figures, title: str, checks: list[Check], headings: dict[s
 
 
 def _with_verdicts(figures: Figures, title: str, checks: list[Check]) -> Table:
-    """What all rows share stands below them, and so do their notes, by numbers."""
+    """The table of one kind of check. What all rows share stands below them, and so do their notes, by numbers."""
     table, shared = _of_members(title, checks), []
     loadings, clauses = [check.utilisation.governing or "" for check in checks], {check.clause for check in checks}
     if len(set(loadings)) > 1:
@@ -267,14 +271,16 @@ def _with_verdicts(figures: Figures, title: str, checks: list[Check]) -> Table:
     table.add_words("verdict", lambda check: check.verdict, flush_left=False)
     remarks = [[note for note in check.note.split("; ") if note] for check in checks]
     if len(clauses) > 1:
-        for check, own in zip(checks, remarks, strict=True):
+        for check, of_check in zip(checks, remarks, strict=True):
             if check.clause:
-                own.insert(0, "limit as given" if check.clause == "as given" else f"clause {check.clause}")
+                of_check.insert(0, "limit as given" if check.clause == "as given" else f"clause {check.clause}")
     elif checks[0].clause not in ("", "as given"):
         shared.append(f"Clause: {checks[0].clause}.")
-    numbers = {note: str(k) for k, note in enumerate(dict.fromkeys(note for own in remarks for note in own), 1)}
+    numbers = {
+        note: str(k) for k, note in enumerate(dict.fromkeys(note for of_check in remarks for note in of_check), 1)
+    }
     if numbers:
-        table.columns.append(Column("notes", [", ".join(numbers[note] for note in own) for own in remarks]))
+        table.columns.append(Column("notes", [", ".join(numbers[note] for note in of_check) for of_check in remarks]))
     table.notes += filter(None, (" ".join(shared), " ".join(f"Note {k}: {note}." for note, k in numbers.items())))
     table.anchors = list(map(anchor_of, checks))
     return table

@@ -23,7 +23,7 @@ _COLOURS = {"bottom": "#b2182b70", "top": "#1f5fa870"}
 
 
 def of_deflection(subject: Answers, name: str) -> Picture:
-    """Each point has the loading that moves it most."""
+    """The map of one of the cracked deflections. Each point has the loading that moves it most."""
     subject.first.need_plate()
     cracked, unit = tables.cracked(subject.analysis), labels.printed_unit(subject.typed, labels.LENGTH, readable=True)
     title = f"Cracked deflection, {PLACES[name]} [{unit.label}], positive with the load"
@@ -42,7 +42,7 @@ def _worst(deflection: Deflection, points: Points) -> Floats:
 
 
 def _mark_largest(picture: Picture, subject: Answers, meshes: Mapping[str, Sampled]) -> None:
-    face, mesh = max(meshes.items(), key=lambda each: np.abs(each[1].values).max())
+    face, mesh = max(meshes.items(), key=lambda pair: np.abs(pair[1].values).max())
     i, j = np.unravel_index(np.abs(mesh.values).argmax(), mesh.values.shape)
     where = labels.place(subject.faces[face].plan.axes.to_user(mesh.x[i], mesh.y[j]))
     name = f"largest {mesh.values[i, j]:.3g} {f'on {face} ' if face else ''}at {where}"
@@ -50,7 +50,7 @@ def _mark_largest(picture: Picture, subject: Answers, meshes: Mapping[str, Sampl
 
 
 def of_cracks(subject: Answers) -> Picture:
-    """The cracks that the long-term deflection is worked out on."""
+    """The map of the cracks that the long-term deflection is worked out on."""
     from scipy.spatial import KDTree
 
     subject.first.need_plate()
@@ -61,8 +61,8 @@ def of_cracks(subject: Answers) -> Picture:
     for face, answer in subject.faces.items():
         points, shares = cracked.cracks(answer.face)
         near = KDTree(sketch.as_path(points))
-        for (side, colour), own in zip(_COLOURS.items(), shares, strict=True):
-            mesh = sampling.sample(answer.grid, partial(_between, near, own), places[face])
+        for (side, colour), of_side in zip(_COLOURS.items(), shares, strict=True):
+            mesh = sampling.sample(answer.grid, partial(_between, near, of_side), places[face])
             word = {"bottom": "outer", "top": "inner"}[side] if subject.joined else side
             shape = Shape(mesh.rings_between(_CRACKED, np.inf), fill=colour, level=TINTS, clip=mesh.clip)
             picture.part(mesh.place).add(shape, f"{word} face cracked")

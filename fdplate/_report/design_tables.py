@@ -80,41 +80,43 @@ _WITH_STEEL = {
 
 
 def heading(group: Loadings) -> str:
+    """The title of a group of loadings, with its members and any patterns."""
     is_generated = group.names[0] in group.first.model._combined.rules
     members = "" if group.names == (group.group,) or is_generated else f" ({', '.join(group.names)})"
     return f"{group.group}{members}{labels.variation_of(group)}"
 
 
 def plainly(subject: Answers) -> Callable[[str], str]:
-    """What puts the names that a reader knows in place of the fields of unnamed entries."""
+    """The function that puts the names that a reader knows in place of the fields of unnamed entries."""
     return controls_of(subject.first).set_out.plainly
 
 
 def sheets(subject: Answers) -> list[Sheet]:
+    """The design tables of each group of loadings."""
     title = subject.typed.title or "Design tables"
-    found = [
+    by_group = [
         Sheet(f"{title} - {heading(envelopes.any_face(group))}", blocks(subject, group))
         for group in envelopes.groups_of(subject)
     ]
     if subject.joined:
-        found[-1].blocks.append(Block("Signs", notes=[labels.SIGNS_OF_FACES]))
+        by_group[-1].blocks.append(Block("Signs", notes=[labels.SIGNS_OF_FACES]))
     if warnings := validity.of_reported(subject):
-        found[-1].blocks.append(Block("Warnings", notes=warnings))
-    return found
+        by_group[-1].blocks.append(Block("Warnings", notes=warnings))
+    return by_group
 
 
 def shown_for(answer: Answer, group: Loadings) -> Tables:
     """The rows of a group that a reader needs: those for strength, or those for service. Checks print apart."""
     purposes, design = envelopes.purposes(group), answer.model.design
-    found = of_group(tables.of(answer), group)
-    hidden = set(found) - set(_IN_SERVICE) if purposes == {"service"} else {"checks", "bars", "links"}
+    of_this_group = of_group(tables.of(answer), group)
+    hidden = set(of_this_group) - set(_IN_SERVICE) if purposes == {"service"} else {"checks", "bars", "links"}
     hidden |= (
         {"bays"}
         if design and answer.model._combined.service and purposes and (design.code or "service" not in purposes)
         else set()
     )
     hidden |= {"punching"} if design and design.code and "ultimate" in purposes else set()
-    return {name: [] if name in hidden else rows for name, rows in found.items()}
+    return {name: [] if name in hidden else rows for name, rows in of_this_group.items()}
 
 
 def blocks(subject: Answers, group: Group, *, only: Sequence[str] = (), without: Sequence[str] = ()) -> list[Block]:
@@ -123,18 +125,18 @@ def blocks(subject: Answers, group: Group, *, only: Sequence[str] = (), without:
     parts: dict[tuple[str, str], list[Row]] = {}
     notes: dict[str, list[str]] = {}
     for face, answer in subject.faces.items():
-        for table, own in shown_for(answer, group[face]).items():
-            if own and table in (only or [table]) and table not in without:
-                notes.setdefault(table, []).extend(_notes(answer, table, own))
-                for title, rows in _parts(table, own).items():
+        for table, table_rows in shown_for(answer, group[face]).items():
+            if table_rows and table in (only or [table]) and table not in without:
+                notes.setdefault(table, []).extend(_notes(answer, table, table_rows))
+                for title, rows in _parts(table, table_rows).items():
                     parts.setdefault((table, title), []).extend(row._on_face(face) for row in rows)
-    found, named = [], len(envelopes.any_face(group).names) > 1
+    shown, named = [], len(envelopes.any_face(group).names) > 1
     for table in tables.of(subject.first):
         titled = {title: rows for (name, title), rows in parts.items() if name == table and rows}
-        found += [described(figures, table, rows, named=named, title=title) for title, rows in titled.items()]
+        shown += [described(figures, table, rows, named=named, title=title) for title, rows in titled.items()]
         if titled:
-            found[-1].notes += dict.fromkeys(notes[table])
-    return [table.block() for table in found]
+            shown[-1].notes += dict.fromkeys(notes[table])
+    return [table.block() for table in shown]
 
 
 def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
@@ -160,7 +162,9 @@ def described(figures: Figures, name: str, rows: list[Row], *, named: bool, titl
     if "steel_min" in shown:
         shown, headings, named = {key: shown[key] for key in _WITH_STEEL if key in shown}, _WITH_STEEL, False
     members = [row.member for row in rows]
-    table.columns.append(Column("", ["" if own == last else own for last, own in pairwise(["", *members])], words=True))
+    table.columns.append(
+        Column("", ["" if member == last else member for last, member in pairwise(["", *members])], words=True)
+    )
     table.add_words("", partial(_place_with_unit, figures) if is_mixed else attrgetter("place"))
     table.add_words("at", lambda row: labels.place(row.at) if row.at else "", flush_left=False)
     for key, sample in shown.items():
@@ -191,6 +195,7 @@ def _is_named(table: str, key: str, action: Action) -> bool:
 
 
 def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
+    """The notes below a design table."""
     plan, design = answer.plan, answer.model.design
     notes = list(_NOTES.get(table, ()))
     if table == "strips":
@@ -226,8 +231,10 @@ def _notes_on_peaks(answer: Answer, rows: list[Row]) -> list[str]:
 
 
 def as_dict(subject: Answers) -> dict[str, Any]:
-    """Every value is in the model's own units. Joined faces each have their tables under "faces"."""
-    model, found = subject.typed, verdict.of(subject)
+    """The design tables and the verdict as plain data, in the model's own units. Joined faces each have their tables
+    under "faces".
+    """
+    model, checked = subject.typed, verdict.of(subject)
     data: dict[str, Any] = {
         "title": model.title,
         "units": model.units._labels if model.units else None,
@@ -241,10 +248,10 @@ def as_dict(subject: Answers) -> dict[str, Any]:
         data |= {name: Table(name, rows).entries() for name, rows in tables.of(subject.first).items()}
     data |= {
         "warnings": validity.of_reported(subject),
-        "checks": Table("checks", found.checks).entries() if found else [],
-        "passed": found.passed if found else None,
-        "steel_mass": schedules.mass_of(subject) if found else None,
-        "not_checked": found.not_checked if found else [],
+        "checks": Table("checks", checked.checks).entries() if checked else [],
+        "passed": checked.passed if checked else None,
+        "steel_mass": schedules.mass_of(subject) if checked else None,
+        "not_checked": checked.not_checked if checked else [],
     }
     return dict(summary.finite(data))
 
@@ -254,7 +261,7 @@ def csv_rows(subject: Answers) -> Iterator[list[Any]]:
     yield [*CSV_HEADER, "face", "note"] if subject.joined else [*CSV_HEADER, "note"]
     by_face = {face: tables.of(answer) for face, answer in subject.faces.items()}
     by_face[""] = by_face.get("", {}) | {"checks": [*by_face.get("", {}).get("checks", ()), *verdict.of_whole(subject)]}
-    for face, own in by_face.items():
-        for name, rows in own.items():
+    for face, of_face in by_face.items():
+        for name, rows in of_face.items():
             for cells, note in Table(name, rows).lines(subject.typed):
                 yield [*cells, face, note] if subject.joined else [*cells, note]

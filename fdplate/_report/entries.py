@@ -21,23 +21,28 @@ _MOST_NUMBERS = 12
 
 
 def _heading(model: Model, key: str, spread: int) -> str:
-    """A spring is `spread` over so many directions."""
+    """The heading of a field with its unit. A spring is `spread` over so many directions."""
     springs = {"k": (1, -1 - spread), "k_rotation": MOMENT if spread else COUPLE}
     is_point = key in ("at", "start", "end", "y")
     dimension = (_DIMENSIONS | springs).get(key) if not (model._polar and is_point) else None
-    text = key.replace("_", " ") + " [°]" * (key in ("angle", "skew"))
+    text = f"{key} [°]" if key in ("angle", "skew") else key.replace("_", " ")
     return labels.with_unit(text, model, dimension) if dimension else text
 
 
-def _words(value: float) -> str:
+def _words(value: object) -> str:
+    """The value of a field as it is printed."""
     if isinstance(value, dict):
         return ", ".join(f"{key.replace('_', ' ')} {_words(item)}" for key, item in value.items())
     if isinstance(value, list):
         parts = [f"({_words(item)})" if isinstance(item, list) else _words(item) for item in value[:_MOST_NUMBERS]]
-        return ", ".join(parts) + ", ..." * (len(value) > _MOST_NUMBERS)
+        if len(value) > _MOST_NUMBERS:
+            parts.append("...")
+        return ", ".join(parts)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.10g}" if isinstance(value, float) else "a Python function" if callable(value) else str(value)
+    if callable(value):
+        return "a Python function"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _block(model: Model, title: str, entries: dict[str, dict[str, Any]], spread: int) -> Block:
@@ -50,36 +55,37 @@ def _block(model: Model, title: str, entries: dict[str, dict[str, Any]], spread:
 
 
 def _listed(data: dict[str, Any], table: str) -> dict[str, dict[str, Any]]:
-    return {f"{table}[{index}]": each for index, each in enumerate(data.get(table, ()))}
+    return {f"{table}[{index}]": entry for index, entry in enumerate(data.get(table, ()))}
 
 
 def structure(model: Model, posts: str = "Columns") -> list[Block]:
-    """`posts` is the title of the point supports."""
+    """A table for each kind of entry but the loads. `posts` is the title of the point supports."""
     data = model.to_dict()
-    found = [
+    blocks = [
         _block(model, key.capitalize(), {"": data[key]}, 2) for key in ("plate", "tank", "foundation") if data.get(key)
     ]
     edges = {
-        name: each if isinstance(each, dict) else {"condition": each} for name, each in data.get("edges", {}).items()
+        name: entry if isinstance(entry, dict) else {"condition": entry}
+        for name, entry in data.get("edges", {}).items()
     }
-    found += [_block(model, "Edges", edges, 1), _block(model, "In the plane", {"": data.get("in_plane", {})}, 1)]
+    blocks += [_block(model, "Edges", edges, 1), _block(model, "In the plane", {"": data.get("in_plane", {})}, 1)]
     for spread, (kind, title) in enumerate((("point", posts), ("line", "Walls"))):
-        own = {name: each for name, each in _listed(data, "supports").items() if each["type"] == kind}
-        found.append(_block(model, title, own, spread))
+        of_kind = {name: entry for name, entry in _listed(data, "supports").items() if entry["type"] == kind}
+        blocks.append(_block(model, title, of_kind, spread))
     for table in ("beams", "hinges", "openings", "regions", "strips"):
-        found.append(_block(model, table.capitalize(), _listed(data, table), 2))
-    found.append(_block(model, "Bars as typed", {str(k): each for k, each in enumerate(data.get("bars", ()), 1)}, 2))
-    return [block for block in found if block.rows and len(block.header) > 1]
+        blocks.append(_block(model, table.capitalize(), _listed(data, table), 2))
+    blocks.append(_block(model, "Bars as typed", {str(k): entry for k, entry in enumerate(data.get("bars", ()), 1)}, 2))
+    return [block for block in blocks if block.rows and len(block.header) > 1]
 
 
 def loads(model: Model, case: str) -> list[Block]:
     """A table for each type of load."""
     by_type: dict[str, dict[str, dict[str, Any]]] = {}
-    for (name, each), load in zip(_listed(model.to_dict(), "loads").items(), model.loads, strict=True):
+    for (name, entry), load in zip(_listed(model.to_dict(), "loads").items(), model.loads, strict=True):
         if load.case.casefold() == case.casefold():
-            by_type.setdefault(load.type, {})[name] = {key: value for key, value in each.items() if key != "case"}
+            by_type.setdefault(load.type, {})[name] = {key: value for key, value in entry.items() if key != "case"}
     titles = {
         kind: {"self_weight": "self-weight", "edge_moment": "edge moments"}.get(kind, f"{kind} loads")
         for kind in by_type
     }
-    return [_block(model, f"Case {case}: {titles[kind]}", own, 0) for kind, own in by_type.items()]
+    return [_block(model, f"Case {case}: {titles[kind]}", of_type, 0) for kind, of_type in by_type.items()]

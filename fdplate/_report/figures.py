@@ -35,6 +35,7 @@ class Figures:
                 self._scales[dimension] = max(scale, self._scales.get(dimension, 0.0))
 
     def value(self, value: float, error: float, dimension: Dimension, digits: int = 0) -> str:
+        """A value with its error, in its printed unit."""
         factor = self._unit(dimension).factor
         return with_error(
             factor * value, factor * error, factor * self._scales.get(dimension, 0.0), digits or self._digits
@@ -47,7 +48,9 @@ class Figures:
         return self._unit(dimension).label
 
     def of(self, action: Action, digits: int = 4) -> str:
-        """Moments, steel and stresses print no finer than the largest of their kind does, and sizes as they are."""
+        """An action as it is printed. Moments, steel and stresses print no finer than the largest of their kind does,
+        and sizes as they are.
+        """
         factor, scale = self._unit(action._dimension).factor, self._scales.get(action._dimension, 0.0)
         if action._dimension in _EVENLY and scale and math.isfinite(action.value + action.error):
             # The stress in a bar dwarfs the usual ones, and gets no more digits than those.
@@ -73,7 +76,7 @@ class Figures:
         return self.value(entry[name], entry["error"][name], dimension)
 
     def extreme(self, entry: Entry, dimension: Dimension) -> list[str]:
-        """Its value and its place."""
+        """The cells with the value and the place of an extreme."""
         text = self.value(entry["value"], entry["error"], dimension)
         at = labels.place(entry["at"]) if isinstance(entry["at"], tuple) else f"{entry['at']:.4g}"
         known = math.isfinite(entry["value"]) and text not in ("0", "unresolved")
@@ -81,7 +84,7 @@ class Figures:
             return [f"{text}, mean over {entry['width']:.3g}", at]
         if entry["unbounded"]:
             return [f"unbounded; else {text}", at] if known else ["unbounded", ""]
-        return [text + " *" * entry["near_singular"], at if known else ""]
+        return [f"{text} *" if entry["near_singular"] else text, at if known else ""]
 
 
 def figures_of(subject: Answers) -> Figures:
@@ -91,16 +94,17 @@ def figures_of(subject: Answers) -> Figures:
 
 
 def _scales(answer: Answer) -> dict[Dimension, float]:
+    """The largest value of each dimension in an answer, roughly."""
     plate, on_beams = answer.estimates
     scales, span, sections = plate.scales, answer.grid.face.span, answer.plan.sections
     largest = dict(zip(beams.NAMES, on_beams.largest.tolist(), strict=True)) if on_beams else {}
     w, couple = max(scales.deflection, largest.get("w", 0.0)), max(scales.moment * span / 2, largest.get("moment", 0.0))
     force = max(8 * couple / span, largest.get("axial", 0.0))
     stress = 6 * scales.moment / sections[0].thickness ** 2 if sections and answer.model._has_thickness else 0.0
-    own = reinforcement.of(answer.model) if sections else None
+    concrete = reinforcement.of(answer.model) if sections else None
     return {
-        labels.STEEL: own.in_model_units(_USUAL_STEEL, 0, 1) if own else 0.0,
-        labels.STRENGTH: own.in_model_units(_USUAL_STRESS, 1, -2) if own else 0.0,
+        labels.STEEL: concrete.in_model_units(_USUAL_STEEL, 0, 1) if concrete else 0.0,
+        labels.STRENGTH: concrete.in_model_units(_USUAL_STRESS, 1, -2) if concrete else 0.0,
         labels.LENGTH: w,
         labels.MOMENT: scales.moment,
         labels.PER_LENGTH: max(scales.shear, scales.force, force / span),

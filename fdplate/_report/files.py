@@ -74,12 +74,14 @@ def save_figure(target: Path, pictures: Sequence[Picture]) -> None:
 
 
 def as_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+    """A user's text as a cell of a CSV file. A spreadsheet would run one that starts like a formula."""
     return "'" + text if text.startswith(("=", "+", "-", "@")) else text
 
 
 def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    """Excel reads UTF-8 only after a byte order mark. A file in plain ASCII needs none, and gets none."""
+    """Write a CSV file. Excel reads UTF-8 only after a byte order mark, but a file in plain ASCII needs none and gets
+    none.
+    """
     buffer = io.StringIO(newline="")
     csv.writer(buffer).writerows(rows)
     text = buffer.getvalue()
@@ -89,28 +91,28 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
 def _plate_columns(answer: Answer, like: Model) -> dict[str, np.ndarray]:
     """Every quantity that a model `like` its own can give."""
     nodes, polar = answer.nodes, answer.plan.axes.turning
-    found = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
+    columns = dict(zip(("r", "theta") if polar else ("x", "y"), (nodes.x, nodes.y), strict=True))
     for key in labels.saved_quantities(like):
-        found[display_name(key, polar)] = getattr(nodes, key)
-        found[display_name(key, polar) + "_error"] = getattr(nodes.error, key)
-    return found
+        columns[display_name(key, polar)] = getattr(nodes, key)
+        columns[display_name(key, polar) + "_error"] = getattr(nodes.error, key)
+    return columns
 
 
 def _beam_columns(answer: Answer) -> dict[str, np.ndarray]:
-    """One row for each end of each cell, so that a jump shows."""
+    """The values along all beams. There is one row for each end of each cell, so that a jump shows."""
     parts: dict[str, list[np.ndarray]] = {}
     for index, path in enumerate(answer.plan.beam_paths):
         s = answer.stations(index)
         ends = answer.beam_at(index, s[:-1], "right"), answer.beam_at(index, s[1:], "left")
         along = np.stack([s[:-1], s[1:]], axis=1).ravel()
-        found = {
+        of_beam = {
             "beam": np.full(len(along), index),
             **dict(zip("xy", answer.plan.axes.to_user(*path.place(along)), strict=True)),
         }
         for name in beams.NAMES:
-            found[name] = np.stack([getattr(end, name) for end in ends], axis=1).ravel()
-            found[name + "_error"] = np.stack([getattr(end.error, name) for end in ends], axis=1).ravel()
-        for name, column in found.items():
+            of_beam[name] = np.stack([getattr(end, name) for end in ends], axis=1).ravel()
+            of_beam[name + "_error"] = np.stack([getattr(end.error, name) for end in ends], axis=1).ravel()
+        for name, column in of_beam.items():
             parts.setdefault(name, []).append(column)
     return {name: np.concatenate(columns) for name, columns in parts.items()}
 
@@ -131,7 +133,7 @@ def _rows_of(answer: Answer, columns: dict[str, np.ndarray]) -> list[list[str]]:
 
 
 def write_csv(subject: Answers, path: Path) -> None:
-    """Joined faces add a last column with their names."""
+    """Write the values on all nodes. Joined faces add a last column with their names."""
     table = []
     for name, columns in _columns(subject).items():
         header, *rows = _rows_of(subject.faces[name], columns)
@@ -150,38 +152,39 @@ def save_beams(answer: Answer, path: str | os.PathLike[str]) -> None:
 
 
 def model_text(model: Model) -> str:
-    """Texts are JSON, so that a file opens without pickle. A function load has no text of its own."""
+    """A model as JSON, so that a file opens without pickle. A function load has no text of its own."""
     return json.dumps(model.to_dict(), default=lambda _: "a Python function")
 
 
 def write_npz(subject: Answers, path: Path) -> None:
-    """The arrays of a face begin with its name."""
+    """Write the values on all nodes with the model and the summary. The arrays of a face begin with its name."""
     arrays: dict[str, Any] = {}
     for face, answer in subject.faces.items():
-        own = _plate_columns(answer, subject.bearing.model) if answer.model.plate else {}
-        own |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
-        arrays |= {f"{face}_{name}" if face else name: column for name, column in own.items()}
+        of_face = _plate_columns(answer, subject.bearing.model) if answer.model.plate else {}
+        of_face |= {f"beam_{name}": column for name, column in _beam_columns(answer).items()}
+        arrays |= {f"{face}_{name}" if face else name: column for name, column in of_face.items()}
     text = json.dumps(summary.as_dict(subject))
     np.savez_compressed(path, format=summary.FORMAT, model=model_text(subject.typed), summary=text, **arrays)
 
 
 def write_vtk(subject: Answers, path: Path) -> None:
-    """The faces stand in their true places."""
+    """Write a mesh with the values on its nodes. The faces stand in their true places."""
     try:
         import meshio
     except ImportError:
         raise ModelError('VTK output needs meshio. Install fdplate with the extra "vtk", or install meshio.') from None
     points, cells, data = zip(*map(_mesh, subject.faces.values(), _columns(subject).values()), strict=True)
     starts = np.cumsum([0, *map(len, points)])
-    corners = np.concatenate([own + start for own, start in zip(cells, starts, strict=False)])
-    values = {name: np.concatenate([own[name] for own in data]) for name in data[0]}
+    corners = np.concatenate([of_face + start for of_face, start in zip(cells, starts, strict=False)])
+    values = {name: np.concatenate([of_face[name] for of_face in data]) for name in data[0]}
     kind = "quad" if subject.first.model.plate else "line"
     meshio.write(path, meshio.Mesh(np.concatenate(points), [(kind, corners)], point_data=values))
 
 
 def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """The points of one face in space, the corners of its cells, and the values at the points."""
-    x, y = (columns.pop(name) for name in list(columns)[not answer.model.plate :][:2])
+    coordinates = list(columns)[:2] if answer.model.plate else ["x", "y"]
+    x, y = (columns.pop(name) for name in coordinates)
     x, y = answer.plan.axes.from_user(x, y)
     if answer.model.plate:
         solid = np.isfinite(answer.at((x[1:, 1:] + x[:-1, :-1]) / 2, (y[1:, 1:] + y[:-1, :-1]) / 2).w)
@@ -192,11 +195,13 @@ def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, n
     used, corners = np.unique(cells, return_inverse=True)
     placement = answer.model._placement
     points = np.full((len(used), 3), placement.level)
-    points[:, placement.axes] = np.column_stack([each.ravel()[used] for each in answer.plan.axes.on_paper(x, y)])
+    points[:, placement.axes] = np.column_stack(
+        [coordinate.ravel()[used] for coordinate in answer.plan.axes.on_paper(x, y)]
+    )
     return (
         points,
         corners.reshape(cells.shape),
-        {name: own.ravel()[used].astype(float) for name, own in columns.items()},
+        {name: column.ravel()[used].astype(float) for name, column in columns.items()},
     )
 
 

@@ -22,7 +22,7 @@ _ASKED = 3
 
 
 def wanted_of(group: Loadings) -> list[Wanted]:
-    """Strength needs the moments, and service the deflections."""
+    """The extremes that matter in a group of loadings. Strength needs the moments, and service the deflections."""
     model, purposes = group.first.model, envelopes.purposes(group)
     if not model.plate:
         return []
@@ -59,51 +59,56 @@ def _has_service(model: Model) -> bool:
 
 
 def _extremes(figures: Figures, group: Loadings, wanted: list[Wanted]) -> list[list[str]]:
+    """A row for each of some extremes that is not zero."""
     if not wanted:
         return []
     rows = []
-    for (key, bound), each in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
-        entry = vars(extremes.for_user(group.first.plan, each)) | {"unbounded": key[0] == "q" and each.near_singular}
+    for (key, bound), extreme in zip(wanted, extremes.of_envelope(group, wanted), strict=True):
+        entry = vars(extremes.for_user(group.first.plan, extreme)) | {
+            "unbounded": key[0] == "q" and extreme.near_singular
+        }
         value, at = figures.extreme(entry, labels.dimension_of(key))
-        rows += [[f"{figures.heading(key)}, {bound}", value, at, each.governing or ""]] if value != "0" else []
+        if value != "0":
+            rows.append([f"{figures.heading(key)}, {bound}", value, at, extreme.governing or ""])
     return rows
 
 
 def of_solution(group: Loadings, *, with_shears: bool) -> Block:
-    """What needs no design tables."""
+    """The extremes and the extreme reactions, which need no design tables."""
     figures = Figures(*group.chosen, readable=True, digits=4)
     model = group.first.model
-    wanted = [
-        Wanted(key, bound) for key in ("w", "mx", "my", "mxy", *("qx", "qy") * with_shears) for bound in extremes.BOUNDS
-    ]
-    rows = _extremes(figures, group, wanted + [Wanted("soil_pressure", "max")] * model._bedded if model.plate else [])
+    keys = ["w", "mx", "my", "mxy", "qx", "qy"] if with_shears else ["w", "mx", "my", "mxy"]
+    wanted = [Wanted(key, bound) for key in keys for bound in extremes.BOUNDS]
+    if model._bedded:
+        wanted.append(Wanted("soil_pressure", "max"))
+    rows = _extremes(figures, group, wanted) if model.plate else []
     forces = [(row.name, group.reaction(row.name)) for row in reactions.rows(group.first.reactions)]
-    forces = [(name, each) for name, each in forces if np.isfinite(each.error)]
+    forces = [(name, force) for name, force in forces if np.isfinite(force.error)]
     if forces:
         for bound, sign in extremes.BOUNDS.items():
-            name, found = forces[int(np.argmax([sign * getattr(each, bound) for _, each in forces]))]
-            value = figures.value(getattr(found, bound), found.error, labels.FORCE)
+            name, worst = forces[int(np.argmax([sign * getattr(force, bound) for _, force in forces]))]
+            value = figures.value(getattr(worst, bound), worst.error, labels.FORCE)
             rows.append(
                 [
                     f"{figures.with_unit('reaction', labels.FORCE)}, {bound}",
                     value,
                     name,
-                    getattr(found, f"{bound}_from"),
+                    getattr(worst, f"{bound}_from"),
                 ]
             )
     return _titled(group, rows, printout.mark_notes(rows))
 
 
 def _titled(group: Loadings, rows: list[list[str]], notes: list[str]) -> Block:
-    """With one loading, the title names it."""
-    count = len(_HEADER) - (len(group.names) == 1)
+    """Some rows under the name of their group. A single loading needs no column for what governs."""
+    count = len(_HEADER) - 1 if len(group.names) == 1 else len(_HEADER)
     return Block(design_tables.heading(group), _HEADER[:count], [row[:count] for row in rows], notes)
 
 
 def asked_for(answer: Answer) -> list[Block]:
     """The first few probes and cuts, under one loading."""
-    figures, model, found = Figures(answer, readable=True, digits=4), answer.model, []
-    points = [each for k in range(len(model.probes))[:_ASKED] if "beam" not in (each := probes.probe(answer, k))]
+    figures, model, blocks = Figures(answer, readable=True, digits=4), answer.model, []
+    points = [probe for k in range(len(model.probes))[:_ASKED] if "beam" not in (probe := probes.probe(answer, k))]
     cuts = [probes.cut(answer, k) for k in range(len(model.cuts))[:_ASKED]]
     at_points = {key: (figures.heading(key), labels.dimension_of(key)) for key in ("w", "mx", "my", "mxy")}
     across = {
@@ -122,18 +127,18 @@ def asked_for(answer: Answer) -> list[Block]:
         if count > len(rows):
             title += f" ({len(rows)} of {count})"
         if rows:
-            found.append(Block(title, ["", *(text for text, _ in columns.values())], rows))
-    return found
+            blocks.append(Block(title, ["", *(text for text, _ in columns.values())], rows))
+    return blocks
 
 
 def of_beams(group: Loadings) -> list[list[str]]:
-    """The worst of all beams."""
+    """A row for each extreme of the deflection, the moment and the shear, over all beams."""
     figures, model, rows = Figures(*group.chosen, readable=True, digits=4), group.first.model, []
-    found = {beams.name_of(model, index): beam_extremes.find(group, index) for index in range(len(model.beams))}
+    by_beam = {beams.name_of(model, index): beam_extremes.find(group, index) for index in range(len(model.beams))}
     for word, bound in product(("w", "moment", "shear"), extremes.BOUNDS):
-        worst = extremes.worst([each[word][bound] for each in found.values()], bound)
+        worst = extremes.worst([of_beam[word][bound] for of_beam in by_beam.values()], bound)
         name, dimension = (
-            next(key for key, each in found.items() if each[word][bound].value == worst.value),
+            next(key for key, of_beam in by_beam.items() if of_beam[word][bound].value == worst.value),
             labels.BEAM[word][2],
         )
         rows.append(
@@ -152,25 +157,26 @@ def of_design(subject: Answers, group: Group) -> Block:
 
 
 def _of_plate(answer: Answer, group: Loadings) -> Block:
+    """The governing values of a plate: its extremes, and the worst row of each design table."""
     figures = Figures(*group.chosen, readable=True, digits=4)
     rows, shown = _extremes(figures, group, wanted_of(group)), design_tables.shown_for(answer, group)
     forces = {kind: [row for row in shown["columns"] if row._part == kind] for kind in (COLUMN, COLUMN_LOAD)}
     piles = [row for row in shown["piles"] if row.at]
     of_beams = {word: [row for row in shown["beams"] if row.place.startswith(word)] for word in ("moment", "shear")}
     kind = piles[0].place if piles else ""
-    for text, own, key, size in (
+    for text, candidates, key, size in (
         ("column force", forces[COLUMN], "force", np.abs),
         ("column load", forces[COLUMN_LOAD], "force", np.abs),
         (f"largest {kind} force", piles, "max", np.positive),
         (f"least {kind} force", piles, "min", np.negative),
         ("punching shear", shown["punching"], "shear_per_length", np.abs),
-        *((f"beam {word}", each, "peak", np.abs) for word, each in of_beams.items()),
+        *((f"beam {word}", of_word, "peak", np.abs) for word, of_word in of_beams.items()),
     ):
-        if own:
-            row = own[int(np.argmax([size(each.values[key].value) for each in own]))]
-            found = row.values[key]
+        if candidates:
+            row = candidates[int(np.argmax([size(candidate.values[key].value) for candidate in candidates]))]
+            action = row.values[key]
             rows.append(
-                [figures.with_unit(text, found._dimension), figures.of(found), row.member, found.governing or ""]
+                [figures.with_unit(text, action._dimension), figures.of(action), row.member, action.governing or ""]
             )
     notes = printout.mark_notes(rows)
     for row in (row for row in shown["bearing"] if row.place.startswith("contact")):
@@ -183,10 +189,10 @@ def _of_plate(answer: Answer, group: Loadings) -> Block:
 def _of_faces(group: Group) -> Block:
     """A line for each face."""
     wanted, rows = summary.wood_armer(envelopes.any_face(group).first.model), []
-    for name, own in group.items():
-        figures = Figures(*own.chosen, readable=True, digits=4)
-        found = [vars(each) | {"unbounded": False} for each in extremes.of_envelope(own, wanted)]
-        rows.append([name, *(figures.extreme(each, labels.MOMENT)[0].partition(", mean")[0] for each in found)])
+    for name, loadings in group.items():
+        figures = Figures(*loadings.chosen, readable=True, digits=4)
+        worst = [vars(extreme) | {"unbounded": False} for extreme in extremes.of_envelope(loadings, wanted)]
+        rows.append([name, *(figures.extreme(extreme, labels.MOMENT)[0].partition(", mean")[0] for extreme in worst)])
     header = ["", *(key.replace("_bottom", " outside").replace("_top", " inside") for key, _ in wanted)]
     notes = [figures.with_unit("The largest Wood-Armer moments", labels.MOMENT) + ". At a singular point, a mean."]
     return Block(design_tables.heading(envelopes.any_face(group)), header, rows, notes + printout.mark_notes(rows))

@@ -18,6 +18,7 @@ _DECADES, _BANDS = 4, 4
 
 
 def of_grid(answer: Answer) -> Picture:
+    """The picture of the leaves and their cells, or of the nodes of a grillage."""
     grid, plan = answer.grid, answer.plan
     picture = sketch.on_plan(plan, "", "")
     picture.title = f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns"
@@ -44,6 +45,7 @@ def _lines(grid: Grid, parts: Ints) -> list[Floats]:
 
 
 def of_error(answer: Answer, quantity: str) -> Picture:
+    """The map of a quantity's estimated error, on a logarithmic scale."""
     answer.need_plate()
     key, grid = canonical(quantity, answer.plan.axes.turning), answer.grid
     subject = f"Estimated error of {labels.heading(answer.model, key)}, absolute"

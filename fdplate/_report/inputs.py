@@ -23,20 +23,21 @@ _SUMMED = {
 
 
 def derived(plan: Plan) -> dict[str, list[dict[str, Any]]]:
-    found: dict[str, list[dict[str, Any]]] = {"columns": [], "walls": [], "beams": []}
+    """The stiffnesses of the columns, walls and beams that are given by their sections."""
+    by_kind: dict[str, list[dict[str, Any]]] = {"columns": [], "walls": [], "beams": []}
     for index, (typed, support) in enumerate(zip(plan.typed.supports, plan.model.supports, strict=True)):
         if typed.height:
             entry = {"name": support.name or f"supports[{index}]", "k": support.k, "k_rotation": support.k_rotation}
-            found["columns" if support.type == "point" else "walls"].append(entry)
+            by_kind["columns" if support.type == "point" else "walls"].append(entry)
     for index, (given, beam) in enumerate(zip(plan.typed.beams, plan.model.beams, strict=True)):
         if given.depth:
             rigidities = {key: getattr(beam, key) for key in ("EI", "GJ", "EA", "offset")}
-            found["beams"].append({"name": beam.name or f"beams[{index}]"} | rigidities)
-    return found
+            by_kind["beams"].append({"name": beam.name or f"beams[{index}]"} | rigidities)
+    return by_kind
 
 
 def derived_blocks(plan: Plan) -> list[Block]:
-    """Members that are alike share a row."""
+    """The tables of the stiffnesses that follow from sections. Members that are alike share a row."""
     columns: dict[str, dict[str, tuple[int, ...]]] = {
         "columns": {"k": (1, -1), "k_rotation along x": (1, 1), "k_rotation along y": (1, 1)},
         "walls": {"k": (1, -2), "k_rotation": labels.MOMENT},
@@ -54,7 +55,8 @@ def derived_blocks(plan: Plan) -> list[Block]:
             for cells, names in alike.items()
             for first in range(0, len(names), 6)
         ]
-        blocks += [Block(f"Stiffness of the {kind}, from their sections", header, rows)] if rows else []
+        if rows:
+            blocks.append(Block(f"Stiffness of the {kind}, from their sections", header, rows))
     return blocks
 
 
@@ -62,14 +64,14 @@ def checked(structure: Structure) -> dict[str, Any]:
     """What ``fdplate check`` finds. `cases` and `combinations` have the downward load. Too many bays are refused."""
     loading.bays(structure)
     model, by_case = structure.model, totals.by_case(structure)
-    down = {case.casefold(): own.resultant.down for case, own in by_case.items()}
+    down = {case.casefold(): total.resultant.down for case, total in by_case.items()}
     doubts = validity.by_face({name: validity.of_model(face.plan) for name, face in structure.faces.items()})
     data = {
         "title": model.title,
         "units": model.units._labels if model.units else None,
         "counts": {table: len(getattr(model, table)) for table in _COUNTED},
         "files": [_receipt(receipt) for receipt in model._receipts],
-        "cases": {case: own.resultant.down for case, own in by_case.items()},
+        "cases": {case: total.resultant.down for case, total in by_case.items()},
         "combinations": {
             name: sum(factor * down[case.casefold()] for case, factor in factors.items())
             for name, factors in model._combined.combinations.items()
@@ -79,7 +81,7 @@ def checked(structure: Structure) -> dict[str, Any]:
     if not model.tank:
         return data | {"derived": derived(structure.faces[""].plan)}
     return data | {
-        "faces": {face: {case: own.faces[face] for case, own in by_case.items()} for face in structure.faces}
+        "faces": {face: {case: total.faces[face] for case, total in by_case.items()} for face in structure.faces}
     }
 
 
@@ -108,8 +110,8 @@ def file_blocks(model: Model) -> list[Block]:
             "sum of difference" if key == "difference" else text for key, text in zip(fields, header, strict=True)
         ]
         rows = [
-            [case, str(counts[case]), *(f"{own[key]:.8g}" if key in own else "" for key in fields)]
-            for case, own in data["totals"].items()
+            [case, str(counts[case]), *(f"{sums[key]:.8g}" if key in sums else "" for key in fields)]
+            for case, sums in data["totals"].items()
         ]
         title = f"From {receipt.file}, for the {re.split(r'[^a-z]', receipt.entry)[0]}: {receipt.read}"
         blocks.append(Block(title, ["case", "rows", *header], rows, data["notes"]))
@@ -117,17 +119,18 @@ def file_blocks(model: Model) -> list[Block]:
 
 
 def totals_blocks(model: Model, data: dict[str, Any], *, with_generated: bool = True) -> list[Block]:
+    """The total load of each case and combination."""
     rows = []
     for case, total in data["cases"].items():
         count = sum(load.case.casefold() == case.casefold() for load in model.loads)
-        rows.append([case, f"{count} load{'s' * (count != 1)}", f"{total:.7g}"])
+        rows.append([case, "1 load" if count == 1 else f"{count} loads", f"{total:.7g}"])
     for name, total in data["combinations"].items():
         if name in model.combinations or with_generated:
             rows.append([name, sum_of(model._combined.rule_of(name)), f"{total:.7g}"])
     header = ["", "", labels.with_unit("force", model, labels.FORCE)]
     if "faces" not in data:
         return [Block("Total load", header, rows)]
-    on_faces = [[face, *(f"{total:.7g}" for total in own.values())] for face, own in data["faces"].items()]
+    on_faces = [[face, *(f"{total:.7g}" for total in by_case.values())] for face, by_case in data["faces"].items()]
     return [
         Block("Total vertical load", header, rows),
         Block(labels.with_unit("Load across each face", model, labels.FORCE), ["", *model.cases], on_faces),
@@ -135,11 +138,12 @@ def totals_blocks(model: Model, data: dict[str, Any], *, with_generated: bool = 
 
 
 def sheet(model: Model, data: dict[str, Any], blocks: list[Block]) -> Sheet:
+    """What ``fdplate check`` prints."""
     counts = ", ".join(
         f"{count} {table[: -1 if count == 1 else None]}" for table, count in data["counts"].items() if count
     )
     notes = [
         f"It has {counts or 'no loads'}, and nothing in it can move freely.",
-        *(f"Warning: {each}" for each in data["warnings"] if each not in validity.of_files(model)),
+        *(f"Warning: {warning}" for warning in data["warnings"] if warning not in validity.of_files(model)),
     ]
     return Sheet(model.title or "Model", [*file_blocks(model), *blocks, Block("Model", notes=notes)])

@@ -86,7 +86,9 @@ _DETAILING: dict[Dimension, tuple[Unit, Unit]] = {
 
 
 def printed_unit(model: Model, dimension: Dimension, *, readable: bool) -> Unit:
-    """Steel and strengths print in the units of detailing. So do deflections, if they are to be `readable`."""
+    """The unit that a dimension is printed in. Steel and strengths print in the units of detailing, and so do
+    deflections if they are to be `readable`.
+    """
     label = unit(model, dimension)
     if dimension == LENGTH and readable:
         smaller = {"m": Unit("mm", 1000.0), "cm": Unit("mm", 10.0), "ft": Unit("in", 12.0)}
@@ -123,31 +125,46 @@ def _polar_word(match: re.Match[str]) -> str:
 
 
 def place(at: tuple[float, float]) -> str:
-    """A site's coordinates keep their centimetres, and what rounding leaves of a zero is dropped."""
-    x, y = (each if abs(each) > 1e-9 * max(map(abs, at)) else 0.0 for each in at)
-    return "({}, {})".format(*(f"{each:.4g}" if abs(each) < 1000 else f"{round(each, 2):.12g}" for each in (x, y)))
-
-
-def shown_quantities(model: Model) -> list[str]:
-    """What a summary lists."""
-    return (
-        ["w", "mx", "my", "mxy", "qx", "qy"] + ["nx", "ny", "nxy"] * model._membrane + ["soil_pressure"] * model._bedded
+    """A point as it is printed. A site's coordinates keep their centimetres, and what rounding leaves of a zero is
+    dropped.
+    """
+    x, y = (coordinate if abs(coordinate) > 1e-9 * max(map(abs, at)) else 0.0 for coordinate in at)
+    return "({}, {})".format(
+        *(f"{coordinate:.4g}" if abs(coordinate) < 1000 else f"{round(coordinate, 2):.12g}" for coordinate in (x, y))
     )
 
 
+def shown_quantities(model: Model) -> list[str]:
+    """The quantities that a summary lists."""
+    keys = ["w", "mx", "my", "mxy", "qx", "qy"]
+    if model._membrane:
+        keys += ["nx", "ny", "nxy"]
+    if model._bedded:
+        keys.append("soil_pressure")
+    return keys
+
+
 def principal_quantities(model: Model) -> list[str]:
-    """What the extremes of a summary list besides."""
-    return ["m1", "m2"] + ["s1", "s2", "von_mises"] * model._has_thickness
+    """The quantities that the extremes of a summary list besides."""
+    return ["m1", "m2", "s1", "s2", "von_mises"] if model._has_thickness else ["m1", "m2"]
 
 
 def saved_quantities(model: Model) -> list[str]:
-    """What a data file holds: everything that the model can give."""
-    missing = {"u", "v", "nx", "ny", "nxy"} if not model._membrane else set()
-    missing |= {key for key in QUANTITIES if "bars" in key and not (model.design and model.design.angle)}
-    missing |= {key for key in QUANTITIES if "skew" in key and not model._skew}
-    missing |= set(STRESSES) if not model._has_thickness else set()
-    missing |= set() if reinforcement.of(model) else set(steel.AREAS)
-    return [key for key in PUBLIC if key not in missing and (key != "soil_pressure" or model._bedded)]
+    """The quantities that a data file holds: all that the model can give."""
+    missing: set[str] = set()
+    if not model._membrane:
+        missing |= {"u", "v", "nx", "ny", "nxy"}
+    if not (model.design and model.design.angle):
+        missing |= {key for key in QUANTITIES if "bars" in key}
+    if not model._skew:
+        missing |= {key for key in QUANTITIES if "skew" in key}
+    if not model._has_thickness:
+        missing |= set(STRESSES)
+    if not reinforcement.of(model):
+        missing |= set(steel.AREAS)
+    if not model._bedded:
+        missing.add("soil_pressure")
+    return [key for key in PUBLIC if key not in missing]
 
 
 def title_of(model: Model) -> str:

@@ -20,6 +20,7 @@ _FACE_COLOURS = {"top": "#1f5fa8", "bottom": "#b2182b"}
 
 
 def strips(answer: Answer, group: Loadings, along: int) -> Picture:
+    """The plan of the strips whose bars run `along` an axis, each with its governing moments."""
     plan, set_out = answer.plan, controls_of(answer).set_out
     laid = [strip for strip in bands.of(set_out, along) if strip.slab.area]
     if not laid:
@@ -57,12 +58,12 @@ def perimeters_of(answer: Answer) -> list[Floats]:
 
 def name_bays(picture: Picture, answer: Answer) -> None:
     """Outline the bays on a map, and put their names before its own labels."""
-    own = picture.labels.copy()
+    labels_of_map = picture.labels.copy()
     picture.labels.clear()
     for bay in spans.of(controls_of(answer).set_out):
         picture.add(Shape(shapes.signed_rings(bay.slab), Pen("#555555", 0.4), subject=Member.of(answer.plan, bay.name)))
         picture.write(Label(sketch.within(bay.slab), bay.name, offset=(0, 0)))
-    picture.labels.extend(own)
+    picture.labels.extend(labels_of_map)
 
 
 def bays(answer: Answer) -> Picture:

@@ -63,16 +63,17 @@ def of_quantity(
     readable: bool = False,
     levels: contours.Levels = None,
 ) -> Picture:
-    """The first of some `bounds` is drawn, and the extremes of all are marked. All faces share one scale.
+    """The map of a quantity, with one scale for all faces.
 
-    If it is to be `readable`, a deflection gets a smaller unit.
+    The first of some `bounds` is drawn, and the extremes of all are marked. If it is to be `readable`, a deflection
+    gets a smaller unit.
     """
     first = envelopes.any_face(group).first
     first.need_plate()
     key = canonical(quantity, first.plan.axes.turning)
     unit = labels.printed_unit(first.model, labels.dimension_of(key), readable=readable and key == "w")
     subject = ", ".join(labels.describe(first.model, key, unit.label))
-    picture, places = on_faces({face: own.first.plan for face, own in group.items()}, loading, subject)
+    picture, places = on_faces({face: loadings.first.plan for face, loadings in group.items()}, loading, subject)
     meshes = []
     for face, loadings in group.items():
         field = sampling.field_of(loadings, key, bounds[0])
@@ -81,9 +82,9 @@ def of_quantity(
     # Peaks at singular points would take up the whole colour scale, so it ends at the reported extremes.
     caps: dict[str, float | None] = {"min": None, "max": None}
     for bound in bounds:
-        of_faces = {face: extremes.of_envelope(own, [Wanted(key, bound)])[0] for face, own in group.items()}
+        of_faces = {face: extremes.of_envelope(loadings, [Wanted(key, bound)])[0] for face, loadings in group.items()}
         worst = extremes.worst(list(of_faces.values()), bound)
-        face = next(face for face, own in of_faces.items() if own.value == worst.value)
+        face = next(face for face, extreme in of_faces.items() if extreme.value == worst.value)
         _mark_extreme(picture.part(places[face]), group[face].first.plan, face, bound, worst, unit.factor)
         if worst.near_singular:
             caps[bound] = unit.factor * worst.value
@@ -95,7 +96,7 @@ def of_quantity(
 
 
 def _mark_extreme(picture: Picture, plan: Plan, face: str, bound: str, extreme: Extreme, factor: float) -> None:
-    """A zero lies at no place in particular, and gets no mark."""
+    """Mark an extreme and name it in the legend. A zero lies at no place in particular, and gets no mark."""
     if not extreme.error < abs(extreme.value) < np.inf:
         return
     where = f"on {face} at" if face else "at"
@@ -129,14 +130,16 @@ def _lift_off(loadings: Loadings) -> list[Floats]:
 
 
 def _noise_of(loadings: Loadings, key: str) -> float:
-    """Below this a field counts as zero. It follows from the size of its kind, so no estimate can blank a picture."""
+    """The size below which a field counts as zero. It follows from the size of its kind, so no estimate can blank a
+    picture.
+    """
     kinds = {labels.LENGTH: "deflection", labels.MOMENT: "moment", labels.PER_LENGTH: "shear"}
     kind = kinds.get(labels.dimension_of(key)) if key[0] not in "uvn" else None
-    return 1e-4 * max(getattr(each.estimate.scales, kind) for each in loadings.chosen) if kind else 0.0
+    return 1e-4 * max(getattr(answer.estimate.scales, kind) for answer in loadings.chosen) if kind else 0.0
 
 
 def of_shapes(shapes: Mapping[str, Shape]) -> Picture:
-    """A mode or an influence surface, by its faces."""
+    """The map of a mode or an influence surface, which is given by its faces."""
     first = next(iter(shapes.values()))
     plan = first.grid.plan
     picture, places = on_faces({face: shape.grid.plan for face, shape in shapes.items()}, "", "")

@@ -23,7 +23,7 @@ _ERRORS = (
 
 
 class Chapter(NamedTuple):
-    """`parts` are HTML."""
+    """A chapter of a report, whose `parts` are HTML."""
 
     title: str
     parts: list[str]
@@ -32,18 +32,16 @@ class Chapter(NamedTuple):
 def document(
     model: Model, front: list[str], warnings: list[str], answers: list[Answer], chapters: list[Chapter]
 ) -> str:
-    """It opens with the title block, the governing results in `front`, the warnings and the contents.
+    """A whole report as HTML.
 
-    No page break is forced, since the page before could be left with a single line.
+    It opens with the title block, the governing results in `front`, the warnings and the contents. No page break is
+    forced, since the page before could be left with a single line.
     """
     title = escape(labels.title_of(model))
-    chapters = [
-        *chapters,
-        Chapter(
-            "Signs and errors",
-            [Block("", notes=[labels.signs_of(model), _FORMULAS, *[_IF_THICK] * model._thick, _ERRORS]).html()],
-        ),
-    ]
+    notes = [labels.signs_of(model), _FORMULAS]
+    if model._thick:
+        notes.append(_IF_THICK)
+    chapters = [*chapters, Chapter("Signs and errors", [Block("", notes=[*notes, _ERRORS]).html()])]
     links = "".join(
         f'<li><a href="#chapter-{k}">{escape(chapter.title)}</a></li>' for k, chapter in enumerate(chapters, 1)
     )
@@ -55,7 +53,7 @@ def document(
         *(f'<p class="warning">{escape(text)}</p>' for text in warnings),
         f"<p>The tolerance {answers[0].analysis.tol:g} is {verdict}: the estimated error of deflections and moments is "
         f"at most {as_percentage(worst)} of the largest. {labels.COVERED}"
-        f"{' There are no warnings.' * (not warnings)}</p>",
+        f"{'' if warnings else ' There are no warnings.'}</p>",
         f"<h4>Contents</h4><nav><ol>{links}</ol></nav>",
     ]
     for k, chapter in enumerate(chapters, 1):
@@ -67,7 +65,7 @@ def document(
 
 
 def _title_block(model: Model) -> str:
-    """What the model does not give is left blank, to be filled in by hand."""
+    """The title block of a report. What the model does not give is left blank, to be filled in by hand."""
     job = model.job
     fields = {"Job": " ".join(filter(None, (job.number, job.name))) if job else ""}
     fields |= {key.capitalize(): getattr(job, key, "") for key in ("author", "checker", "date")}
@@ -77,4 +75,5 @@ def _title_block(model: Model) -> str:
 
 
 def tight(blocks: Iterable[Block]) -> str:
+    """Some blocks as HTML in small print."""
     return f'<div class="tight">{"".join(block.html() for block in blocks)}</div>'

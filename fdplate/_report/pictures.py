@@ -35,7 +35,7 @@ _CROSSES = 650
 
 
 def plan_of(subject: Answers) -> Picture:
-    """The members with their names."""
+    """The plan of the members with their names."""
     if tank := subject.typed.tank:
         return unfolded.of_members(tank, subject.plans, "The faces, unfolded")
     return plans.of_members(subject.first.plan, layouts.perimeters_of(subject.first))
@@ -70,7 +70,7 @@ def named(subject: Answers, name: str, levels: Levels = None) -> Picture:
         return cracked_maps.of_cracks(subject)
     if word == "traffic":
         return traffic.first_position(subject)
-    alone = {face: Loadings([own], patterns=False) for face, own in subject.faces.items()}
+    alone = {face: Loadings([face_answer], patterns=False) for face, face_answer in subject.faces.items()}
     if model.tank:
         return maps.of_quantity(
             alone, name, ["max", "min"], " - ".join(filter(None, (model.title[:48], answer.label))), levels=levels
@@ -91,12 +91,14 @@ def named(subject: Answers, name: str, levels: Levels = None) -> Picture:
 
 
 def principal(answer: Answer) -> Picture:
-    """A cross at each point of a mesh. Its arms lie along the bars that the principal moments would need."""
+    """The picture of the principal moments: a cross at each point of a mesh, whose arms lie along the bars that they
+    would need.
+    """
     plan, (along_x, along_y) = answer.plan, answer.plan.extent
     sides = np.ptp(plan.extent, axis=1)
     gap = float(np.sqrt(sides.prod() / _CROSSES))
     x, y = np.meshgrid(_middles(along_x, sides[0] / gap), _middles(along_y, sides[1] / gap), indexing="ij")
-    x, y = (each[plan.on_slab(x, y)] for each in (x, y))
+    x, y = (coordinate[plan.on_slab(x, y)] for coordinate in (x, y))
     point, centres = answer.at(x, y), np.tile(x + 1j * y, 2)
     moments, angles = np.concatenate([point.m1, point.m2]), np.radians(np.concatenate([point.angle, point.angle + 90]))
     longest = float(np.nanquantile(np.abs(moments), 0.95)) or 1.0

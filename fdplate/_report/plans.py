@@ -32,7 +32,7 @@ def bare(plan: Plan, loading: str, subject: str, *, column_loads: bool = True) -
 
 
 def of_members(plan: Plan, perimeters: Sequence[Floats] = ()) -> Picture:
-    """The members with their names."""
+    """The plan of the members with their names."""
     picture = bare(plan, "", "Plan")
     name_members(picture, plan)
     sketch.lines(picture, "punching perimeter", perimeters)
@@ -42,7 +42,9 @@ def of_members(plan: Plan, perimeters: Sequence[Floats] = ()) -> Picture:
 
 
 def name_members(picture: Picture, plan: Plan) -> None:
-    """A post that has no name gets one only if a code's checks refer to it."""
+    """Write the names of the members. A column or a force without a name gets one only if a code's
+    checks refer to it.
+    """
     model, set_out = plan.model, SettingOut(plan)
     has_code, posts = bool(model.design and model.design.code), sketch.shown_posts(set_out)
     if len(posts) <= _MOST_NAMES:
@@ -56,7 +58,7 @@ def name_members(picture: Picture, plan: Plan) -> None:
 
 
 def _name_line(picture: Picture, plan: Plan, line: Path, text: str, colour: str) -> None:
-    """Beside its middle and along it, on the side of the plate's centre."""
+    """Write a text along a line, beside its middle and on the side of the plate's centre."""
     middle, way = complex(line.point(0.5)), complex(line.tangent(0.5))
     inwards = (complex(*np.mean(plan.extent, axis=1)) - middle) / way
     offset = 7j * way if inwards.imag >= 0 else -7j * way
@@ -72,7 +74,7 @@ def over_drawing(picture: Picture, shown: Sequence[Any], left_out: Sequence[Any]
 
 
 def of_loads(plan: Plan, case: str) -> Picture:
-    """The loads of a case with their sizes."""
+    """The plan of the loads of a case with their sizes."""
     model = plan.model
     units = f" [{model.units.force}, {model.units.length}]" if model.units else ""
     picture = bare(plan, "", f"Loads of case {case}{units}", column_loads=False)
@@ -106,7 +108,7 @@ def _draw_load(picture: Picture, plan: Plan, load: Any) -> None:
 
 
 def _words(load: Any, between: str) -> str:
-    """Its name, if it has one, and its size."""
+    """The name of a load, if it has one, and its size."""
     return between.join(filter(None, ((load.name or "")[:_LONGEST_NAME], _amount(load))))
 
 
@@ -115,7 +117,7 @@ def _amount(load: Any) -> str:
         case "point":
             return f"{load.P:.5g} + M" if any(load._couples) else f"{load.P:.5g}"
         case "line":
-            return " to ".join(dict.fromkeys(f"{each:.4g}" for each in both(load.p)))
+            return " to ".join(dict.fromkeys(f"{intensity:.4g}" for intensity in both(load.p)))
         case "patch":
             return f"{load.q:.4g}"
         case "uniform":

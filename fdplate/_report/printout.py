@@ -26,12 +26,14 @@ _SHARED = (
 
 
 def sheet(subject: Answers, *, with_members: bool = True, readable: bool = False) -> Sheet:
-    """A series of sheets needs the stiffnesses of the members just once. `readable` is as in `Figures`."""
+    """The summary of one loading. A series of sheets needs the stiffnesses of the members just once. `readable` is as
+    in `Figures`.
+    """
     data, figures = summary.collect(subject), Figures(*subject.faces.values(), readable=readable)
     blocks, derived = [], []
     for name, answer in subject.faces.items():
-        own = data["faces"][name] if name else data
-        blocks += [block.on_face(name) for block in _of_face(figures, own, answer)]
+        of_face = data["faces"][name] if name else data
+        blocks += [block.on_face(name) for block in _of_face(figures, of_face, answer)]
         derived += [block.on_face(name) for block in inputs.derived_blocks(answer.plan)]
     blocks += [_reactions(figures, data, subject), *(derived if with_members else ())]
     title = " - ".join(filter(None, (labels.title_of(subject.typed), subject.label)))
@@ -56,16 +58,17 @@ def _pair(figures: Figures, pair: dict[str, Entry], dimension: Dimension, named:
     """The cells of a max and a min, either of which may be left out."""
     cells: list[str] = []
     for bound in ("max", "min"):
-        found = figures.extreme(pair[bound], dimension) if bound in pair else ["", ""]
-        cells += [*found, pair[bound]["from"] if found[1] else ""] if named else found
+        texts = figures.extreme(pair[bound], dimension) if bound in pair else ["", ""]
+        cells += [*texts, pair[bound]["from"] if texts[1] else ""] if named else texts
     return cells
 
 
 def _header(named: bool) -> list[str]:
-    return [word for bound in ("max", "min") for word in (bound, "at", "from")[: 2 + named]]
+    return ["max", "at", "from", "min", "at", "from"] if named else ["max", "at", "min", "at"]
 
 
 def mark_notes(rows: list[list[str]]) -> list[str]:
+    """The notes that explain the marks in some rows."""
     cells = [cell for row in rows for cell in row[1:]]
     notes = {
         ", mean over ": "A mean stands for a value that is singular at that point. [design] width sets its width.",
@@ -76,6 +79,7 @@ def mark_notes(rows: list[list[str]]) -> list[str]:
 
 
 def _size_hints(entries: list[Entry], answers: list[Answer]) -> list[str]:
+    """Advice on the singular points at which some extremes are means."""
     widths = {entry["at"]: entry["width"] for entry in entries if entry["width"]}
     causes = {
         point.cause: widths[point.at] for answer in answers for point in answer.singular_points if point.at in widths
@@ -96,11 +100,13 @@ def _extremes(figures: Figures, data: dict[str, Any], answers: list[Answer]) -> 
         rows.append([figures.heading(key), *_pair(figures, shown, labels.dimension_of(key), named)])
         entries += shown.values()
     notes = [] if model._whole.tank else ["Sagging moments are positive. Deflections are positive with the load."]
-    notes += ["Bottom and top are the Wood-Armer moments."] * named
+    if named:
+        notes.append("Bottom and top are the Wood-Armer moments.")
     return Block("Extremes", ["", *_header(named)], rows, notes + mark_notes(rows) + _size_hints(entries, answers))
 
 
 def contact_note(answer: Answer, share: float, under: str = "") -> str:
+    """A sentence on how much of a slab presses on its soil."""
     if share == 1:
         return "All of the bedded area presses on the soil."
     part = f"{1 - share:.1%}" if share < 0.999 else "Under 0.1%"
@@ -110,23 +116,23 @@ def contact_note(answer: Answer, share: float, under: str = "") -> str:
 
 
 def _jump_note(entries: list[Entry], names: Iterable[str]) -> list[str]:
-    return [_JUMP] * any(name in entry["jumps"] for entry in entries for name in names)
+    return [_JUMP] if any(name in entry["jumps"] for entry in entries for name in names) else []
 
 
 def _probes(figures: Figures, data: dict[str, Any], model: Model) -> list[Block]:
-    found = []
+    blocks = []
     on_plate = {key: (figures.heading(key), labels.dimension_of(key)) for key in labels.shown_quantities(model)}
     on_beams = {name: (figures.with_unit(name, labels.BEAM[name][2]), labels.BEAM[name][2]) for name in beams.NAMES[:4]}
     for heading, columns in (("Probes", on_plate), ("Probes on beams", on_beams)):
-        entries = [each for each in data["probes"] if ("beam" in each) == (columns is on_beams)]
+        entries = [probe for probe in data["probes"] if ("beam" in probe) == (columns is on_beams)]
         rows = [
             [entry["name"], place(entry["at"]), *(figures.cell(entry, key, kind) for key, (_, kind) in columns.items())]
             for entry in entries
         ]
-        found.append(
+        blocks.append(
             Block(heading, ["", "at", *(text for text, _ in columns.values())], rows, _jump_note(entries, columns))
         )
-    return found
+    return blocks
 
 
 def _beams(figures: Figures, data: dict[str, Any], model: Model) -> Block:
@@ -141,13 +147,16 @@ def _beams(figures: Figures, data: dict[str, Any], model: Model) -> Block:
             dimension = labels.BEAM[name][2]
             label = figures.with_unit(beams.subject_of(model, index, name).replace("_", " "), dimension)
             rows.append([entry["name"] if name == "w" else "", label, *_pair(figures, entry[name], dimension, named)])
-    webs = ["A web carries only a part of its section's actions. The design tables have the whole."]
-    return Block("Beams", ["", "", *_header(named)], rows, mark_notes(rows) + webs * model._composite)
+    notes = mark_notes(rows)
+    if model._composite:
+        notes.append("A web carries only a part of its section's actions. The design tables have the whole.")
+    return Block("Beams", ["", "", *_header(named)], rows, notes)
 
 
 def _cuts(figures: Figures, data: dict[str, Any], model: Model) -> Block:
     columns = {"moment": labels.COUPLE, "bottom": labels.COUPLE, "top": labels.COUPLE, "shear": labels.FORCE}
-    columns |= {"section_moment": labels.COUPLE, "section_shear": labels.FORCE} if model.beams else {}
+    if model.beams:
+        columns |= {"section_moment": labels.COUPLE, "section_shear": labels.FORCE}
     rows = []
     for cut in data["cuts"]:
         moment = cut["jumps"].get(
@@ -169,23 +178,33 @@ def _as_shared(cell: str) -> str:
 
 
 def _reactions(figures: Figures, data: dict[str, Any], subject: Answers) -> Block:
-    found, model = data["reactions"], figures.model
-    couples = ["moment_x", "moment_y"] if any(r["moment_x"] or r["moment_y"] for r in found["supports"]) else []
+    reactions, model = data["reactions"], figures.model
+    couples = (
+        ["moment_x", "moment_y"]
+        if any(entry["moment_x"] or entry["moment_y"] for entry in reactions["supports"])
+        else []
+    )
     rows = [
         [
-            r["name"],
-            place(r["at"]) if r["at"] else r["kind"],
-            _as_shared(figures.cell(r, "force", labels.FORCE)),
-            *(figures.cell(r, name, labels.COUPLE) if r[name] else "" for name in couples),
+            entry["name"],
+            place(entry["at"]) if entry["at"] else entry["kind"],
+            _as_shared(figures.cell(entry, "force", labels.FORCE)),
+            *(figures.cell(entry, name, labels.COUPLE) if entry[name] else "" for name in couples),
         ]
-        for r in found["supports"]
+        for entry in reactions["supports"]
     ]
-    sums = [r for r in found["shared"] if r["name"].split(" + ")[0] in {row[0] for row in rows if row[2] == "shared"}]
-    rows += [[r["name"], "sum", figures.cell(r, "force", labels.FORCE), *[""] * len(couples)] for r in sums]
+    sums = [
+        entry
+        for entry in reactions["shared"]
+        if entry["name"].split(" + ")[0] in {row[0] for row in rows if row[2] == "shared"}
+    ]
+    rows += [[entry["name"], "sum", figures.cell(entry, "force", labels.FORCE), *[""] * len(couples)] for entry in sums]
     header = [with_unit(name.replace("_", " "), model, labels.COUPLE) for name in couples]
-    difference = abs(found["total"] - found["load"])
-    notes = [f"Equilibrium: reactions {found['total']:.9g}, load {found['load']:.9g}, difference {difference:.0e}."]
-    if any(horizontal := found.get("horizontal", ())):
+    difference = abs(reactions["total"] - reactions["load"])
+    notes = [
+        f"Equilibrium: reactions {reactions['total']:.9g}, load {reactions['load']:.9g}, difference {difference:.0e}."
+    ]
+    if any(horizontal := reactions.get("horizontal", ())):
         notes.append(
             "The ground, or a prop, also takes {:.6g} towards the east and {:.6g} towards the north.".format(
                 *horizontal
@@ -230,9 +249,13 @@ def _envelope_blocks(loadings: Loadings) -> list[Block]:
     if data is None:
         return []
     figures, forces = Figures(*chosen), []
-    for r in data["reactions"] + data["shared"]:
-        high, low = (_as_shared(figures.value(r[bound], r["error"], labels.FORCE)) for bound in ("max", "min"))
-        forces.append([r["name"], high, r["max_from"] * (high != "shared"), low, r["min_from"] * (low != "shared")])
+    for entry in data["reactions"] + data["shared"]:
+        high, low = (_as_shared(figures.value(entry[bound], entry["error"], labels.FORCE)) for bound in ("max", "min"))
+        high_from, low_from = (
+            "" if high == "shared" else entry["max_from"],
+            "" if low == "shared" else entry["min_from"],
+        )
+        forces.append([entry["name"], high, high_from, low, low_from])
     heading = with_unit("Reactions", answer.model, labels.FORCE)
     blocks = [
         _extremes(figures, data, chosen),
@@ -248,7 +271,7 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
     """A line for each file, from `summary.everything`: its envelope, if it has one."""
     rows = []
     for name, first in summaries.items():
-        data, each = first["envelope"] or first, list(first["combinations"].values()) or [first]
+        data, loadings = first["envelope"] or first, list(first["combinations"].values()) or [first]
         w, moments = [], []
         for part in data.get("faces", data).values() if "faces" in first else [data]:
             pairs = list(part["extremes"].values())
@@ -258,10 +281,12 @@ def sweep_sheet(summaries: dict[str, dict[str, Any]]) -> Sheet:
         for among, bound, pick in ((w, "max", max), (moments, "max", max), (moments, "min", min)):
             worst = pick((pair[bound] for pair in among), key=lambda entry: entry["value"])
             scale = max(abs(entry["value"]) for pair in among for entry in pair.values())
-            mark = f", mean over {worst['width']:.3g}" if worst["width"] else " *" * worst["near_singular"]
+            mark = " *" if worst["near_singular"] else ""
+            if worst["width"]:
+                mark = f", mean over {worst['width']:.3g}"
             cells.append(with_error(worst["value"], worst["error"], scale) + mark)
-        verdict = "met" if all(found["converged"] for found in each) else "NOT met"
-        doubts = {warning for found in each for warning in found["warnings"]}
+        verdict = "met" if all(loading["converged"] for loading in loadings) else "NOT met"
+        doubts = {warning for loading in loadings for warning in loading["warnings"]}
         rows.append([name, "envelope" if first["envelope"] else first["case"] or "", *cells, verdict, str(len(doubts))])
     header = ["file", "loading", "max w", "max moment", "min moment", "tolerance", "warnings"]
     return Sheet("Sweep", [Block("", header, rows, mark_notes(rows))])

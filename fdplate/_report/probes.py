@@ -18,8 +18,8 @@ _QUADRANTS = [(x, y) for x in ("left", "right") for y in ("bottom", "top")]
 
 def pick(source: Any, names: Iterable[str]) -> dict[str, Any]:
     """Some values of a result, and their errors."""
-    found, error = {name: _number(getattr(source, name)) for name in names}, source.error
-    return found | {"error": {name: _number(getattr(error, name)) for name in found}}
+    values, error = {name: _number(getattr(source, name)) for name in names}, source.error
+    return values | {"error": {name: _number(getattr(error, name)) for name in values}}
 
 
 def _number(value: Any) -> float:
@@ -27,19 +27,21 @@ def _number(value: Any) -> float:
 
 
 def _with_jumps(mean: Any, sides: list[Any], names: Iterable[str]) -> dict[str, Any]:
-    """The mean of two sides is no value to design with, so a clear jump is given by its `min` and `max` too."""
-    found, readings = pick(mean, names), [pick(side, names) for side in sides]
-    found["jumps"] = {}
-    for name in found["error"]:
+    """The values at a place, with the `min` and the `max` of any clear jump. The mean of two sides is no value to
+    design with.
+    """
+    entry, readings = pick(mean, names), [pick(side, names) for side in sides]
+    entry["jumps"] = {}
+    for name in entry["error"]:
         values = [reading[name] for reading in readings if np.isfinite(reading[name])]
         error = max((reading["error"][name] for reading in readings if np.isfinite(reading[name])), default=np.inf)
         if values and max(values) - min(values) > 4 * error:
-            found["jumps"][name] = {"min": min(values), "max": max(values), "error": error}
-    return found
+            entry["jumps"][name] = {"min": min(values), "max": max(values), "error": error}
+    return entry
 
 
 def probe(answer: Answer, index: int) -> dict[str, Any]:
-    """A probe on the plate gives the plate's quantities, and one on a bare beam the beam's."""
+    """The entry of a probe. On the plate it has the plate's quantities, and on a bare beam the beam's."""
     model, plan = answer.model, answer.plan
     x, y = at = model.probes[index].at
     head = {"name": model.probes[index].name or f"probes[{index}]", "at": answer.typed.probes[index].at}
@@ -58,6 +60,7 @@ def probe(answer: Answer, index: int) -> dict[str, Any]:
 
 
 def cut(answer: Answer, index: int) -> dict[str, Any]:
+    """The entry of a cut, with both sides if it runs along a line of the plan."""
     given, plan = answer.typed.cuts[index], answer.plan
     mean, sides = cuts.cut(answer, given.start, given.end), []
     line = Line(plan.axes.line(given.start, given.end))

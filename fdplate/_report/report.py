@@ -19,10 +19,11 @@ _SHORTFALLS = 8
 
 
 def report(subject: Answers) -> str:
+    """The calculation report of a result, as HTML."""
     views, groups = Views(subject), envelopes.groups_of(subject)
-    if found := verdict.of(subject):
-        front = _verdict(subject, found, groups, views.utilisation())
-        chapters = [*_checks(subject, found, groups, views), _actions(subject, groups), _equilibrium(subject)]
+    if checked := verdict.of(subject):
+        front = _verdict(subject, checked, groups, views.utilisation())
+        chapters = [*_checks(subject, checked, groups, views), _actions(subject, groups), _equilibrium(subject)]
     else:
         front = ["<h2>Governing results</h2>", *(governing.of_design(subject, group).html() for group in groups)]
         chapters = [
@@ -38,6 +39,7 @@ def report(subject: Answers) -> str:
 
 
 def _serving(groups: list[Group], purpose: str) -> Group | None:
+    """The last group of loadings that has a purpose."""
     serving = [group for group in groups if purpose in envelopes.purposes(any_face(group))]
     return serving[-1] if serving else None
 
@@ -50,14 +52,15 @@ def _settling(subject: Answers, groups: list[Group]) -> Group | None:
     return _serving(groups, "service") or groups[-1]
 
 
-def _verdict(subject: Answers, found: Verdict, groups: list[Group], picture: str) -> list[str]:
-    shortfalls = checks.shortfalls(found, _SHORTFALLS)
+def _verdict(subject: Answers, checked: Verdict, groups: list[Group], picture: str) -> list[str]:
+    """The first page of a report that has a code."""
+    shortfalls = checks.shortfalls(checked, _SHORTFALLS)
     return [
-        f'<p class="verdict {"passes" if found.passed else "fails"}">{escape(checks.headline(found))}</p>',
-        checks.summary(found, subject.typed).html(),
+        f'<p class="verdict {"passes" if checked.passed else "fails"}">{escape(checks.headline(checked))}</p>',
+        checks.summary(checked, subject.typed).html(),
         *(f"<p>{escape(text)}</p>" for text in governing.settlement(_settling(subject, groups))),
         picture,
-        *(block.html() for block in (*shortfalls, checks.not_checked(found))),
+        *(block.html() for block in (*shortfalls, checks.not_checked(checked))),
     ]
 
 
@@ -80,14 +83,15 @@ def _input(subject: Answers, views: Views) -> Chapter:
     return Chapter("Input", parts)
 
 
-def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views) -> list[Chapter]:
+def _checks(subject: Answers, checked: Verdict, groups: list[Group], views: Views) -> list[Chapter]:
+    """The chapters with the basis, the bars and the checks."""
     model, figures = subject.typed, figures_of(subject)
 
     def tables(*kinds: str) -> list[str]:
-        blocks = checks.blocks(found, model, figures, kinds)
+        blocks = checks.blocks(checked, model, figures, kinds)
         return [tight(blocks)] if blocks else []
 
-    grounds = [block.html() for block in (basis.materials(model, figures), basis.to_confirm(model, found))]
+    grounds = [block.html() for block in (basis.materials(model, figures), basis.to_confirm(model, checked))]
     ultimate, bars, in_bending = _serving(groups, "ultimate"), [], tables(rows.BENDING, rows.BEAM_BENDING)
     if ultimate:
         bars = [views.bars(), *(block.html() for block in schedules.of_slabs(subject)), views.links()]
@@ -99,7 +103,7 @@ def _checks(subject: Answers, found: Verdict, groups: list[Group], views: Views)
         tables(rows.CAPACITY, rows.BEARING, rows.DEFLECTION, rows.CRACK_WIDTH),
         _settling(subject, groups),
     )
-    if any("cracking" in check.values for check in found.checks):
+    if any("cracking" in check.values for check in checked.checks):
         service[:0] = [views.soil(settling) if settling else "", views.cracked()]
     elif service or settling:
         service.insert(0, views.deflections(settling or _serving(groups, "service")))
@@ -150,7 +154,7 @@ def _design_values(subject: Answers, group: Group, views: Views, with_bays: bool
 
 
 def _results(subject: Answers, views: Views) -> Chapter:
-    """A loading that is alone also gets pictures."""
+    """The chapter with the summary of each loading. A loading that is alone also gets pictures."""
     parts, loadings = [], subject.reported()
     for loading in loadings:
         parts.append(f"<h3>Results: {escape(loading.name or envelopes.ALL_LOADS)}</h3>")

@@ -25,7 +25,9 @@ _BEYOND = 6
 
 
 def field_of(loadings: Loadings, key: str, bound: str) -> Field:
-    """Where that is fine enough or the only affordable way, it is read between its values on the nodes."""
+    """The function that reads one bound of a quantity. Where that is fine enough or the only affordable way, it reads
+    between the values on the nodes.
+    """
     grid = loadings.first.grid
     if not loadings.patterned and len(grid.nodes.x) < _MANY_NODES:
         return lambda points: getattr(loadings.in_leaves([key], points)[0], bound)
@@ -61,7 +63,7 @@ def sample(grid: Grid, field: Field, place: Place, factor: float = 1.0) -> Sampl
                 ]
             )
         )
-    x, y = (each.flatten() for each in np.meshgrid(*places, indexing="ij"))
+    x, y = (coordinate.flatten() for coordinate in np.meshgrid(*places, indexing="ij"))
     near, points = grid.kept_for("picture", places, lambda: _on_slab(grid, x, y, (len(places[0]), len(places[1]))))
     values = np.full(near.shape, np.nan)
     values[near] = factor * field(points)
@@ -79,8 +81,8 @@ def _on_slab(grid: Grid, x: Floats, y: Floats, shape: tuple[int, int]) -> tuple[
     x[beside], y[beside] = shapely.get_coordinates(feet)[::2].T
     leaves[beside] = grid.carriers(x[beside], y[beside])
     near &= grid.solid[leaves].reshape(shape)
-    own = np.flatnonzero(near)
-    return near, Points(np.arange(len(own)), grid.hosts[leaves[own]], x[own], y[own])
+    kept = np.flatnonzero(near)
+    return near, Points(np.arange(len(kept)), grid.hosts[leaves[kept]], x[kept], y[kept])
 
 
 def lines_on_slab(plan: Plan, sampled: Sampled, level: float) -> list[Floats]:

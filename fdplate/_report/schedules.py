@@ -19,7 +19,7 @@ from fdplate._report.sheets import Block, written_out
 
 
 def mass_of(subject: Answers) -> float:
-    """That of all bars and links, in kilograms."""
+    """The mass of all bars and links, in kilograms."""
     return sum(bars.row.mass.value for answer in subject.faces.values() for bars in tables.schedule_of(answer))
 
 
@@ -45,21 +45,21 @@ def of_slabs(subject: Answers) -> list[Block]:
 
 
 def in_brief(subject: Answers) -> list[Block]:
-    """The same, but a tank has too many layers for one screen."""
+    """The table of `of_slabs`, or for a tank just the mass, since it has too many layers for one screen."""
     if subject.joined:
         return [Block("Bars", notes=[f"All bars and links weigh {mass_of(subject):.0f} kg."])]
     return of_slabs(subject)
 
 
 def of_links(subject: Answers) -> list[Block]:
-    """A line for each member or area that has links."""
+    """The table of links, with a line for each member or area that has any."""
     concrete, lines = reinforcement.required(subject.typed), []
     for face, _, check in bar_plans.linked_checks(subject):
         links, row = check._links, check._on_face(face)
         assert links
         size = f"{sizes.name_of(concrete, links.diameter * concrete.mm)} {'studs' if links.studs else 'links'}"
         first, apart = (
-            sizes.length_text(concrete, each * concrete.mm) for each in (links.rows[0].distance, links.apart)
+            sizes.length_text(concrete, length * concrete.mm) for length in (links.rows[0].distance, links.apart)
         )
         legs = ", ".join(str(len(row.legs)) for row in links.rows)
         where = f"{row.place} at {labels.place(row.at)}".strip() if links.area is not None and row.at else row.place
@@ -71,7 +71,7 @@ def of_links(subject: Answers) -> list[Block]:
 
 
 def of_beams(subject: Answers) -> list[Block]:
-    """A line for each span."""
+    """The table of the bars in beams, with a line for each span."""
     concrete, lines = reinforcement.required(subject.typed), []
 
     def words(bars: WebBars | None) -> str:
@@ -110,7 +110,7 @@ def of_beams(subject: Answers) -> list[Block]:
 def csv_rows(subject: Answers) -> Iterator[list[Any]]:
     """One line for each mark. Sizes are in the units of detailing, and lengths and places in the model's."""
     model = subject.typed
-    detail, length = (labels.printed_unit(model, each, readable=False) for each in (DETAIL, SIZE))
+    detail, length = (labels.printed_unit(model, dimension, readable=False) for dimension in (DETAIL, SIZE))
     sizes_of = [f"{key} [{detail.label}]" for key in ("bar", "spacing")]
     lengths = [f"{key} [{length.label}]" for key in ("longest", "total length", "x from", "x to", "y from", "y to")]
     yield ["face", "mark", "place", *sizes_of, "count", *lengths[:2], "mass [kg]", *lengths[2:], "note"]

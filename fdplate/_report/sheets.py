@@ -47,6 +47,7 @@ def with_error(value: float, error: float, scale: float = 0.0, digits: int = 5) 
 
 
 def rounded_up(error: float) -> str:
+    """An error to one digit, rounded up."""
     unit = 10.0 ** math.floor(math.log10(error))
     rounded = math.ceil(error / unit - 1e-9) * unit
     return written_out(rounded, 1) if 1e-9 < rounded < 1e7 else f"{rounded:g}"
@@ -64,6 +65,8 @@ def written_out(value: float, digits: int) -> str:
 
 @dataclass
 class Block:
+    """A titled table with notes below it."""
+
     title: str
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
@@ -74,11 +77,11 @@ class Block:
     anchors: list[str] = field(default_factory=list)
 
     def reworded(self, change: Callable[[str], str]) -> "Block":
-        """The same with a change to each cell and each note."""
+        """The block with a change to each cell and each note."""
         return replace(self, rows=[list(map(change, row)) for row in self.rows], notes=list(map(change, self.notes)))
 
     def on_face(self, face: str) -> "Block":
-        """The same under a title that names a face, if that has a name."""
+        """The block under a title that names a face, if that has a name."""
         return replace(self, title=f"{face.capitalize()}: {self.title.lower()}") if face else self
 
     def text(self) -> str:
@@ -129,6 +132,8 @@ class Block:
 
 @dataclass
 class Sheet:
+    """Some blocks under one title."""
+
     title: str
     blocks: list[Block]
 

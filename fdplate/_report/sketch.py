@@ -69,6 +69,7 @@ def on_plan(plan: Plan, loading: str, subject: str) -> Picture:
 
 
 def box_path(box: Extent) -> Floats:
+    """The closed outline of a box."""
     (x0, x1), (y0, y1) = box
     return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)], dtype=float)
 

@@ -16,29 +16,32 @@ from fdplate._report.sheets import Sheet
 
 
 def sheets(subject: Answers) -> list[Sheet]:
-    found = [printout.sheet(loading, with_members=not k) for k, loading in enumerate(subject.reported())]
-    return found + list(filter(None, map(printout.envelope_sheet, envelopes.groups_of(subject))))
+    """The summary of each reported loading, and the envelope of each group."""
+    of_loadings = [printout.sheet(loading, with_members=not k) for k, loading in enumerate(subject.reported())]
+    return of_loadings + list(filter(None, map(printout.envelope_sheet, envelopes.groups_of(subject))))
 
 
 def check_sheets(subject: Answers) -> list[Sheet]:
-    """Without a code there are none."""
-    if not (found := verdict.of(subject)):
+    """The sheet with the verdict, its basis, the bars and every check. Without a code there is none."""
+    if not (checked := verdict.of(subject)):
         return []
     model, figures = subject.typed, figures_of(subject)
-    blocks = [replace(checks.summary(found, model), title=checks.headline(found)), checks.not_checked(found)]
-    blocks += [basis.materials(model, figures), *basis.actions(model), basis.to_confirm(model, found)]
+    blocks = [replace(checks.summary(checked, model), title=checks.headline(checked)), checks.not_checked(checked)]
+    blocks += [basis.materials(model, figures), *basis.actions(model), basis.to_confirm(model, checked)]
     blocks += [*schedules.of_slabs(subject), *schedules.of_beams(subject), *schedules.of_links(subject)]
-    blocks += checks.blocks(found, model, figures)
+    blocks += checks.blocks(checked, model, figures)
     return [Sheet(f"{model.title or 'Design'} - checks", [block.reworded(plainly(subject)) for block in blocks])]
 
 
 def design_sheets(subject: Answers) -> list[Sheet]:
-    found = design_tables.sheets(subject)
-    found = [replace(each, blocks=[block.reworded(plainly(subject)) for block in each.blocks]) for each in found]
-    return check_sheets(subject) + [each for each in found if each.blocks]
+    """The checks, and then the design tables."""
+    tables = design_tables.sheets(subject)
+    tables = [replace(sheet, blocks=[block.reworded(plainly(subject)) for block in sheet.blocks]) for sheet in tables]
+    return check_sheets(subject) + [sheet for sheet in tables if sheet.blocks]
 
 
 def save(subject: Answers, path: str | os.PathLike[str], quantities: Sequence[str] = ()) -> None:
+    """Write a result in the format that the file's suffix names."""
     target = files.check_target(path, files.DATA + files.REPORTS + files.PICTURES, subject.typed._sources.files)
     suffix = target.suffix.lower()
     if suffix in files.PICTURES:

@@ -23,17 +23,19 @@ _PARTS = ("force", "moment_x", "moment_y")
 
 
 def wood_armer(model: Model) -> list[Wanted]:
-    """On a parallelogram, also for bars along its edges."""
+    """The extremes of the design moments. On a parallelogram they include those for bars along its edges."""
     bars = ["mx", "my", "mx_skew", "my_skew"] if model._skew else ["mx", "my"]
     return [Wanted(f"{name}_{face}", bound) for face, bound in (("bottom", "max"), ("top", "min")) for name in bars]
 
 
 def as_dict(subject: Answers) -> dict[str, Any]:
-    found: dict[str, Any] = finite(collect(subject))
-    return found
+    """The summary as JSON can hold it."""
+    data: dict[str, Any] = finite(collect(subject))
+    return data
 
 
 def finite(value: Any) -> Any:
+    """Some nested data with None for each number that is not finite."""
     if isinstance(value, dict):
         return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -42,8 +44,8 @@ def finite(value: Any) -> Any:
 
 
 def collect(subject: Answers) -> dict[str, Any]:
-    """Joined faces each have a summary of their own, under "faces"."""
-    model, analysis, found = subject.typed, subject.analysis, subject.reactions
+    """The summary of one loading. Joined faces each have a summary of their own, under "faces"."""
+    model, analysis, reactions = subject.typed, subject.analysis, subject.reactions
     data: dict[str, Any] = {
         "format": FORMAT,
         "title": model.title,
@@ -57,10 +59,13 @@ def collect(subject: Answers) -> dict[str, Any]:
         "error": asdict(subject.error),
         "contact": bearing.contact(subject.bearing),
         "reactions": {
-            "total": found.total,
-            "load": found.load,
-            "supports": [{"name": r.name, "kind": r.kind, "at": r.at, **probes.pick(r, _PARTS)} for r in found],
-            "shared": [{"name": r.name, **probes.pick(r, ["force"])} for r in found.shared],
+            "total": reactions.total,
+            "load": reactions.load,
+            "supports": [
+                {"name": support.name, "kind": support.kind, "at": support.at, **probes.pick(support, _PARTS)}
+                for support in reactions
+            ],
+            "shared": [{"name": support.name, **probes.pick(support, ["force"])} for support in reactions.shared],
         },
         "warnings": validity.warnings_of(subject),
     }
@@ -96,50 +101,53 @@ def _both_bounds(keys: list[str]) -> list[Wanted]:
 
 
 def _entry(extreme: Extreme, *, is_shear: bool, named: bool) -> dict[str, Any]:
-    found = asdict(extreme) | {"unbounded": is_shear and extreme.near_singular}
-    governing = found.pop("governing")
-    return found | {"from": governing} if named else found
+    entry = asdict(extreme) | {"unbounded": is_shear and extreme.near_singular}
+    governing = entry.pop("governing")
+    return entry | {"from": governing} if named else entry
 
 
-def _by_quantity(answer: Answer, wanted: list[Wanted], found: list[Extreme], *, named: bool = False) -> dict[str, Any]:
+def _by_quantity(answer: Answer, wanted: list[Wanted], worst: list[Extreme], *, named: bool = False) -> dict[str, Any]:
     table: dict[str, Any] = {}
-    for (key, bound), extreme in zip(wanted, found, strict=True):
+    for (key, bound), extreme in zip(wanted, worst, strict=True):
         entry = _entry(extremes.for_user(answer.plan, extreme), is_shear=QUANTITIES[key].order == 3, named=named)
         table.setdefault(display_name(key, answer.plan.axes.turning), {})[bound] = entry
     return table
 
 
 def _beams(loadings: Loadings, *, named: bool) -> list[dict[str, Any]]:
-    model, found = loadings.first.model, []
+    model, entries = loadings.first.model, []
     for index, path in enumerate(loadings.first.plan.beam_paths):
         entry: dict[str, Any] = {"name": beams.name_of(model, index)}
         for name, pair in beam_extremes.find(loadings, index).items():
             entry[name] = {
-                bound: _entry(each, is_shear=False, named=named) | {"at": float(path.station_of(*each.at))}
-                for bound, each in pair.items()
+                bound: _entry(extreme, is_shear=False, named=named) | {"at": float(path.station_of(*extreme.at))}
+                for bound, extreme in pair.items()
             }
-        found.append(entry)
-    return found
+        entries.append(entry)
+    return entries
 
 
-def envelope(found: Loadings) -> dict[str, Any] | None:
+def envelope(group: Loadings) -> dict[str, Any] | None:
     """Bounds over the combinations and patterns, where there is more than one loading to choose from."""
-    answer, model = found.first, found.first.model
-    if len(found.names) == 1 and not found.patterned:
+    answer, model = group.first, group.first.model
+    if len(group.names) == 1 and not group.patterned:
         return None
     wanted = _both_bounds(labels.shown_quantities(model)) + wood_armer(model) if model.plate else []
-    wanted += _both_bounds(labels.principal_quantities(model)) if model.plate and not found.patterned else []
-    rows = [{"name": r.name} | asdict(found.reaction(r.name)) for r in reactions.rows(found.first.reactions)]
-    contacts = [(bearing.contact(each), name) for each, name in zip(found.chosen, found.names, strict=True)]
+    wanted += _both_bounds(labels.principal_quantities(model)) if model.plate and not group.patterned else []
+    rows = [
+        {"name": support.name} | asdict(group.reaction(support.name))
+        for support in reactions.rows(group.first.reactions)
+    ]
+    contacts = [(bearing.contact(loading), name) for loading, name in zip(group.chosen, group.names, strict=True)]
     return {
-        "group": found.group,
-        "of": found.names,
-        "patterned": found.patterned,
-        "extremes": _by_quantity(answer, wanted, extremes.of_envelope(found, wanted) if wanted else [], named=True),
+        "group": group.group,
+        "of": group.names,
+        "patterned": group.patterned,
+        "extremes": _by_quantity(answer, wanted, extremes.of_envelope(group, wanted) if wanted else [], named=True),
         "contact": dict(zip(("min", "min_from"), min(contacts), strict=True)) if answer.plan.bedded else None,
-        "beams": _beams(found, named=True),
-        "reactions": rows[: len(found.first.reactions)],
-        "shared": rows[len(found.first.reactions) :],
+        "beams": _beams(group, named=True),
+        "reactions": rows[: len(group.first.reactions)],
+        "shared": rows[len(group.first.reactions) :],
     }
 
 
@@ -153,11 +161,11 @@ def _envelopes(group: Group) -> dict[str, Any] | None:
 
 def everything(subject: Answers) -> dict[str, Any]:
     """The first loading of a report, with every combination and the envelope under it."""
-    found = [collect(loading) for loading in subject.reported()]
-    combinations = {each["case"]: each for each in found if each["case"] in subject.typed._combined.combinations}
+    summaries = [collect(loading) for loading in subject.reported()]
+    combinations = {data["case"]: data for data in summaries if data["case"] in subject.typed._combined.combinations}
     by_group = {envelopes.any_face(group).group: _envelopes(group) for group in envelopes.groups_of(subject)}
-    return found[0] | {
+    return summaries[0] | {
         "combinations": combinations,
         "envelope": next(iter(by_group.values())),
-        "envelopes": {group: each for group, each in by_group.items() if each},
+        "envelopes": {group: data for group, data in by_group.items() if data},
     }

@@ -48,20 +48,24 @@ def draw_position(picture: Picture, road: Road, position: Position) -> None:
 
 
 def governing_positions(group: Loadings) -> Iterator[Picture]:
-    """Those for the main values of a face: the moments of its beams and its slab, and the forces of its supports."""
+    """A picture of the traffic's position for each main value of a face: the moments of its beams and its slab, and the
+    forces of its supports.
+    """
     answer = group.first
     if not any(switch.road and switch.road.face == answer.face for switch in group.bays):
         return
     for title, bound, read, at in chain(_of_beams(group), _of_slab(group), _of_supports(group)):
-        if found := [each for each in positions.governing(group, read, bound) if each.road.face == answer.face]:
-            yield _over_its_surface(answer.plan, found, title, at)
+        if on_face := [
+            position for position in positions.governing(group, read, bound) if position.road.face == answer.face
+        ]:
+            yield _over_its_surface(answer.plan, on_face, title, at)
 
 
 def first_position(subject: Answers) -> Picture:
-    """That for the largest sagging moment, in the first group of loadings."""
+    """The picture of the traffic's position for the largest sagging moment, in the first group of loadings."""
     groups = (envelopes.of(answer.under()) for answer in subject.faces.values())
-    if found := next((picture for group in groups for picture in governing_positions(group)), None):
-        return found
+    if first := next((picture for group in groups for picture in governing_positions(group)), None):
+        return first
     raise ModelError("quantity: no traffic and no vehicle acts in the model's envelope.")
 
 
@@ -76,9 +80,9 @@ def _of_slab(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
         return
     for axis in "xy":
         wanted = [Wanted(f"m{axis}_bottom", "max"), Wanted(f"m{axis}_top", "min")]
-        found = extremes.of_envelope(group, wanted)
-        for (key, bound), extreme in zip(wanted, found, strict=True):
-            if abs(extreme.value) > _WORTH_A_PICTURE * abs(found[0].value) and not extreme.width:
+        worst = extremes.of_envelope(group, wanted)
+        for (key, bound), extreme in zip(wanted, worst, strict=True):
+            if abs(extreme.value) > _WORTH_A_PICTURE * abs(worst[0].value) and not extreme.width:
                 name = display_name(key, answer.plan.axes.turning)
                 title = _title(answer, name, bound, extreme.value, labels.MOMENT)
                 yield title, bound, positions.of_design_moment(group, axis, bound, extreme.at), extreme.at
@@ -87,7 +91,7 @@ def _of_slab(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
 def _of_beams(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
     answer, plan = group.first, group.first.plan
     stations = [diagrams.stations_of(plan, index)[::3] for index in range(len(plan.beam_paths))]
-    moments = [group.beam(index, "moment", own).max for index, own in enumerate(stations)]
+    moments = [group.beam(index, "moment", along_beam).max for index, along_beam in enumerate(stations)]
     if moments:
         index = int(np.argmax([moment.max() for moment in moments]))
         station = float(stations[index][moments[index].argmax()])
@@ -111,23 +115,25 @@ def _of_supports(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None
         yield title, bound, positions.of_support("force", name), places.get(name)
 
 
-def _over_its_surface(plan: Plan, found: list[Governing], title: str, at: Point | None) -> Picture:
+def _over_its_surface(plan: Plan, governing: list[Governing], title: str, at: Point | None) -> Picture:
     picture = sketch.on_plan(plan, "", f"The position for {title}, over its influence surface")
     sketch.members(picture, plan)
-    contours.fill(picture, [_sampled(picture, each) for each in found], [None, None])
+    contours.fill(picture, [_sampled(picture, on_road) for on_road in governing], [None, None])
     picture.labels.clear()
-    for each in found:
-        draw_position(picture, each.road, each.position)
+    for on_road in governing:
+        draw_position(picture, on_road.road, on_road.position)
     if at:
         picture.mark(at, Marker("up", 8, "#ffffff", _INK), "the value's place")
     return picture
 
 
-def _sampled(picture: Picture, found: Governing) -> Sampled:
-    """At the middles of the tiles. Each cell without one, and a ring round all, takes the value of the nearest."""
+def _sampled(picture: Picture, governing: Governing) -> Sampled:
+    """An influence surface at the middles of its tiles. Each cell without a tile, and a ring round all, takes the value
+    of the nearest.
+    """
     from scipy.ndimage import distance_transform_edt
 
-    road, tiles = found.road, found.road.tiles
+    road, tiles = governing.road, governing.road.tiles
     numbers = np.full((len(tiles.along) + 1, len(tiles.across) + 1), -1)
     numbers[tuple(tiles.cells.T + 1)] = np.arange(len(tiles.cells))
     nearest = numbers[tuple(distance_transform_edt(numbers < 0, return_distances=False, return_indices=True))]
@@ -135,7 +141,7 @@ def _sampled(picture: Picture, found: Governing) -> Sampled:
         np.append(lines[0] - size, lines) + size / 2 for lines, size in zip(tiles[:2], tiles.sizes, strict=True)
     )
     points = road.to_plan(along[:, None] + 1j * across).T
-    values = np.ma.masked_invalid(found.influence[nearest])
+    values = np.ma.masked_invalid(governing.influence[nearest])
     return Sampled(points.real, points.imag, values, shapes.signed_rings(road.deck), picture.place)
 
 
@@ -148,10 +154,10 @@ def sections(group: Loadings) -> list[Picture]:
     middle = complex(road.path.point(0.5))
     turn = complex(road.path.tangent(0.5)) / (plan.bars * plan.axes.direction(middle))
     first, second = "xy" if abs(turn.real) >= abs(turn.imag) else "yx"
-    across = [each for each in deck.across() if each.place in ("middle", "support")]
+    across = [section for section in deck.across() if section.place in ("middle", "support")]
     room = road.deck.area / road.load.width / (len(across) + 1) / 2
     both = (("along", first, list(deck.along()), road.load.width / 3), ("across", second, across, room))
-    return [_diagrams(group, *each) for each in both if each[2]]
+    return [_diagrams(group, *diagram) for diagram in both if diagram[2]]
 
 
 def _diagrams(group: Loadings, way: str, axis: str, chosen: list[deck_sections.DeckSection], room: float) -> Picture:
@@ -160,7 +166,7 @@ def _diagrams(group: Loadings, way: str, axis: str, chosen: list[deck_sections.D
     subject = labels.with_unit(f"Sections {way} the deck: design moments of the {name} bars", plan.model, labels.MOMENT)
     picture = sketch.on_plan(plan, "", f"{subject}, envelope of {group.group}")
     sketch.members(picture, plan)
-    points = np.array([each.path.point(shares) for each in chosen])
+    points = np.array([section.path.point(shares) for section in chosen])
     on_slab, values = plan.on_slab(points.real, points.imag), np.zeros((2, *points.shape))
     bottom, top = group.all_at([f"m{axis}_bottom", f"m{axis}_top"], points[on_slab].real, points[on_slab].imag)
     values[:, on_slab] = np.nan_to_num([bottom.max, top.min])

@@ -18,23 +18,23 @@ _ARROW = 0.18
 
 
 def places_of(tank: Tank) -> dict[str, Place]:
-    """Slabs are seen from above, and inner walls from the south or the east."""
-    faces, found, right = placements(tank), {}, 0.0
+    """The place of each face on the sheet. Slabs are seen from above, and inner walls from the south or the east."""
+    faces, places, right = placements(tank), {}, 0.0
     for name in (name for name in WALLS if name in faces):
         length = faces[name].extent[0][1]
-        found[name] = Place(right, 0.0) if name in ("south", "east") else Place(right + length, 0.0, -1)
+        places[name] = Place(right, 0.0) if name in ("south", "east") else Place(right + length, 0.0, -1)
         right += length
     sizes = {name: np.ptp(face.extent, axis=1) for name, face in faces.items()}
     width = max(right, math.sqrt(_WIDER * sum(size.prod() for size in sizes.values())))
     gap = width / 25
     left, top, bottom = 0.0, -gap, -gap
-    for name in sorted(faces.keys() - found.keys(), key=lambda name: (faces[name].is_wall, list(faces).index(name))):
+    for name in sorted(faces.keys() - places.keys(), key=lambda name: (faces[name].is_wall, list(faces).index(name))):
         if left and left + sizes[name][0] > width:
             left, top = 0.0, bottom - gap
         (low, _), (_, high) = faces[name].extent
-        found[name] = Place(left - low, top - high)
+        places[name] = Place(left - low, top - high)
         left, bottom = left + sizes[name][0] + gap, min(bottom, top - sizes[name][1])
-    return found
+    return places
 
 
 def with_members(tank: Tank, faces: Mapping[str, Plan], title: str) -> Picture:
@@ -52,7 +52,7 @@ def with_members(tank: Tank, faces: Mapping[str, Plan], title: str) -> Picture:
 
 
 def of_members(tank: Tank, faces: Mapping[str, Plan], title: str) -> Picture:
-    """The same with the names of the members."""
+    """The unfolded faces with the names of their members."""
     picture = with_members(tank, faces, title)
     for name, place in places_of(tank).items():
         sketch.ground(picture.part(place), faces[name])
@@ -61,6 +61,7 @@ def of_members(tank: Tank, faces: Mapping[str, Plan], title: str) -> Picture:
 
 
 def in_a_tank_s_words(text: str) -> str:
+    """A title with a tank's words for the two sides of a face."""
     words = {
         "bottom bars": "outer (or east, north) bars",
         "top bars": "inner (or west, south) bars",

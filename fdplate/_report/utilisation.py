@@ -48,7 +48,9 @@ _WORTH_A_LABEL, _USUALLY_WORTH_A_LABEL = {DEFLECTION: 0.0, BENDING: 0.8}, 0.5
 
 
 def of(subject: Answers) -> Picture:
-    """Bays show their deflection, perimeters their punching, and lines the bending or the shear across them."""
+    """The plan of the utilisations. Bays show their deflection, perimeters their punching, and lines the bending or the
+    shear across them.
+    """
     reinforcement.required(subject.typed)
     if tank := subject.typed.tank:
         picture = unfolded.with_members(tank, subject.plans, "Utilisation")
@@ -87,7 +89,7 @@ def _colour(check: Check) -> str:
 
 
 def _draw(picture: Picture, answer: Answer, check: Check, *, filled: bool) -> None:
-    """A perimeter is `filled`, or else only its outline is drawn."""
+    """Draw a check in the colour of its utilisation. A perimeter is `filled`, or else only its outline is drawn."""
     colour, subject = _colour(check), subject_of(answer, check)
     if check._shape is None:
         if check.at and check.check != AT_THE_FACE:

@@ -33,16 +33,18 @@ from fdplate._report.sketch import Member
 
 # In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
 _TALLEST_PLAN, _TALLEST_MAP = 600.0, 255.0
-# That of the plan on the first page, which leaves room for the verdict.
+# The height of the plan on the first page, which leaves room for the verdict.
 _TALLEST_IN_FRONT = 420.0
-# That of a plan of bars. A page takes two.
+# The height of a plan of bars, of which a page takes two.
 _TALLEST_OF_BARS = 305.0
-# That of a position of the traffic. A page takes three.
+# The height of a position of the traffic, of which a page takes three.
 _TALLEST_POSITION = 170.0
 _ALL_OVER = ("uniform", "self_weight", "temperature", "hydrostatic", "profile")
 
 
 class Views:
+    """The pictures of one report. Each method gives some as inline SVG, or an empty text if there are none."""
+
     def __init__(self, subject: Answers) -> None:
         self._subject, self._answer, self._tips, self._numbers = subject, subject.first, _tips_of(subject), count(1)
 
@@ -58,7 +60,7 @@ class Views:
             model, self._subject.plans, [case for case in model.cases if case.casefold() in placed]
         )
         return "".join(
-            self._written([each], _TALLEST_PLAN if len(each.labels) > 20 else _TALLEST_MAP) for each in drawn
+            self._written([picture], _TALLEST_PLAN if len(picture.labels) > 20 else _TALLEST_MAP) for picture in drawn
         )
 
     def envelopes(self, group: Group, *, with_bays: bool) -> str:
@@ -80,12 +82,16 @@ class Views:
     def beams(self, group: Group) -> str:
         """The moments of the beams, on each face that has any."""
         with_beams = [group[name] for name, answer in self._subject.faces.items() if answer.model.beams]
-        return self._written([diagrams.beams_in_plan(own, "moment") for own in with_beams], _TALLEST_MAP)
+        return self._written([diagrams.beams_in_plan(loadings, "moment") for loadings in with_beams], _TALLEST_MAP)
 
     def traffic(self, group: Group) -> str:
         """The positions of the moving loads that govern, and the sections of a deck."""
-        moving = [own for own in group.values() if own.moves]
-        drawn = [each for own in moving for each in (*traffic.governing_positions(own), *traffic.sections(own))]
+        moving = [loadings for loadings in group.values() if loadings.moves]
+        drawn = [
+            picture
+            for loadings in moving
+            for picture in (*traffic.governing_positions(loadings), *traffic.sections(loadings))
+        ]
         return self._written(drawn, _TALLEST_POSITION)
 
     def cracked(self) -> str:
@@ -105,7 +111,7 @@ class Views:
         return self._maps(group, wanted) if self._answer.model.plate else ""
 
     def deflections(self, group: Group | None) -> str:
-        """The elastic ones, with the pressure on any soil."""
+        """The elastic deflections, with the pressure on any soil."""
         return (self.soil(group) if group else "") + self._bays()
 
     def results(self, loading: Answers) -> str:
@@ -119,15 +125,18 @@ class Views:
         return self._written([pictures.named(loading, name) for name in names], _TALLEST_MAP)
 
     def _maps(self, group: Group, wanted: list[Wanted]) -> str:
-        """Of the two bounds of the deflection, the larger is drawn."""
+        """The maps of some extremes. Of the two bounds of the deflection, the larger is drawn."""
         if wanted and wanted[0].key == "w":
-            sizes = [[abs(each.value) for each in extremes.of_envelope(own, wanted[:2])] for own in group.values()]
+            sizes = [
+                [abs(extreme.value) for extreme in extremes.of_envelope(of_face, wanted[:2])]
+                for of_face in group.values()
+            ]
             high, low = map(max, zip(*sizes, strict=True))
             wanted = [wanted[1] if high < low else wanted[0], *wanted[2:]]
         for loadings in group.values():
             # One search finds the extremes of all maps.
             extremes.of_envelope(loadings, wanted)
-        return self._written([pictures.envelope(group, *each, readable=True) for each in wanted], _TALLEST_MAP)
+        return self._written([pictures.envelope(group, *quantity, readable=True) for quantity in wanted], _TALLEST_MAP)
 
     def _layouts(self, group: Group) -> str:
         """The beams and the strips of each face that has any."""
@@ -146,10 +155,10 @@ class Views:
         return self._written([layouts.bays(self._answer)], _TALLEST_MAP)
 
     def _written(self, drawn: list[Picture], tallest: float) -> str:
-        """The report's own title stands for that of the model."""
+        """Some pictures as SVG. The report's own title stands for that of the model."""
         for picture in drawn:
             picture.title = picture.title.removeprefix(f"{sketch.short_title(self._subject.typed)}\n")
-        return "".join(svg.written(each, f"picture-{next(self._numbers)}", self._tips, tallest) for each in drawn)
+        return "".join(svg.written(drawing, f"picture-{next(self._numbers)}", self._tips, tallest) for drawing in drawn)
 
 
 def _tips_of(subject: Answers) -> dict[Hashable, Tip]:

@@ -22,7 +22,9 @@ _LOAD = Pen(LOAD_COLOUR, 0.8)
 
 
 def of_loads(model: Model, plans: Mapping[str, Plan], case: str) -> Picture:
-    """A pressure tints what it acts on, and has one row of arrows on each face. Their lengths are to scale."""
+    """The picture of a case's loads. A pressure tints what it acts on, and has one row of arrows on each face, whose
+    lengths are to scale.
+    """
     assert model.tank
     title = labels.with_unit(f"Loads of case {case}", model, labels.PRESSURE)
     picture, longest = Picture(f"{title}, seen from the south-east"), 0.4 * min(model.tank._sides)
@@ -45,7 +47,7 @@ def _of_case(model: Model, case: str) -> list[Any]:
     return [load for load in model.loads if load.case.casefold() == case.casefold()]
 
 
-def _on_paper(plan: Plan, points: Any, across: Any = 0.0) -> Floats:
+def _projected(plan: Plan, points: Any, across: Any = 0.0) -> Floats:
     """Some [point, axis] of a face, that are moved `across` it the way of its deflection."""
     placement, in_space = plan.model._placement, np.zeros((len(points), 3))
     in_space[:, placement.axes] = points
@@ -54,15 +56,15 @@ def _on_paper(plan: Plan, points: Any, across: Any = 0.0) -> Floats:
 
 
 def _draw_face(picture: Picture, name: str, plan: Plan) -> None:
-    rings = [_on_paper(plan, ring) for ring in shapes.signed_rings(plan.slab)]
+    rings = [_projected(plan, ring) for ring in shapes.signed_rings(plan.slab)]
     picture.add(Shape(rings, Pen(INK, 0.7), "#8090a014"))
     picture.add(
-        Shape([_on_paper(plan, path.chords()) for path in plan.beam_paths], sketch.PENS["beam"]._replace(width=1))
+        Shape([_projected(plan, path.chords()) for path in plan.beam_paths], sketch.PENS["beam"]._replace(width=1))
     )
     for column in plan.columns:
-        picture.mark(_on_paper(plan, [column.support.at]), Marker("square", 3, INK))
+        picture.mark(_projected(plan, [column.support.at]), Marker("square", 3, INK))
     (left, right), (low, high) = plan.extent
-    at = _on_paper(
+    at = _projected(
         plan, [(0.8 * left + 0.2 * right, 0.12 * low + 0.88 * high if plan.model._placement.is_wall else low)]
     )
     picture.write(Label(at[0], name, "#44505c", (0, 0)))
@@ -89,14 +91,14 @@ def _pressure_rows(picture: Picture, plan: Plan, load: Any) -> list[tuple[Floats
         stations, amounts = ranges[axis], (load.q, load.q)
     ranges[axis] = tuple(np.clip([stations[0], stations[-1]], *ranges[axis]))
     outlines = shapes.signed_rings(plan.polygon_of(load)) if load.type == "patch" else [sketch.box_path(tuple(ranges))]
-    picture.add(Shape([_on_paper(plan, ring) for ring in outlines], fill=LOAD_COLOUR + "1a", level=TINTS))
+    picture.add(Shape([_projected(plan, ring) for ring in outlines], fill=LOAD_COLOUR + "1a", level=TINTS))
     points = np.tile(np.mean(ranges, axis=1), (_ARROWS_IN_A_ROW, 1))
     points[:, axis] = np.linspace(ranges[axis][0], ranges[axis][1], _ARROWS_IN_A_ROW)
     return [(points, np.interp(points[:, axis], stations, amounts))]
 
 
 def _draw_force(picture: Picture, plan: Plan, load: Any, length: float) -> None:
-    """Forces are not to scale."""
+    """Draw a point load or a line load as arrows, which are not to scale."""
     if load.type == "point" and load.P:
         _arrows(picture, plan, np.array([load.at]), np.sign([load.P]) * length, f"P = {abs(load.P):.4g}")
     elif load.type == "line" and any(both(load.p)):
@@ -110,7 +112,7 @@ def _draw_force(picture: Picture, plan: Plan, load: Any, length: float) -> None:
 
 def _arrows(picture: Picture, plan: Plan, points: Floats, lengths: Floats, text: str) -> None:
     """Arrows whose heads lie on a face. The `text` stands at the longest."""
-    tails, heads = _on_paper(plan, points, -lengths), _on_paper(plan, points)
+    tails, heads = _projected(plan, points, -lengths), _projected(plan, points)
     picture.arrows(tails, heads, np.ptp(plan.extent, axis=1).min() / 25, _LOAD)
     picture.add(Shape([tails], _LOAD, level=OVERLAY))
     picture.write(Label(tails[np.abs(lengths).argmax()], text, LOAD_COLOUR, (0, 5), size=7.5))

@@ -43,6 +43,7 @@ class Tracer:
         self._arc_tree = shapely.STRtree([strokes.string([arc]) for arc in self._arcs])
 
     def sides(self, line: Geometry) -> list[Path]:
+        """The straight and curved sides that a line of shapely's follows."""
         gaps, nearest = self._end_tree.query(shapely.get_coordinates(line))
         points = strokes.points_of(line)
         points = [

@@ -15,13 +15,16 @@ _MITRE = 20
 
 
 def union(shapes: Iterable[Geometry]) -> Geometry:
-    """On a fine grid, since in floating point two areas that are all but equal can both be lost."""
+    """The union of some shapes. It is taken on a fine grid, since in floating point two areas that are all but equal
+    can both be lost.
+    """
     return shapely.union_all([Polygon(), *shapes], grid_size=1e-8)
 
 
 # GEOS flags a mitre between parallel sides as a division by zero, and then deals with it.
 @np.errstate(divide="ignore", invalid="ignore")
 def grown(area: Geometry, distance: float) -> Geometry:
+    """An area whose sides are moved out by a distance, with sharp corners."""
     return shapely.make_valid(area.buffer(distance, join_style="mitre", mitre_limit=_MITRE), method="structure")
 
 
@@ -38,7 +41,7 @@ def thickened(lines: Sequence[Geometry], gap: float) -> list[Polygon]:
 
 
 def merged(areas: Iterable[Geometry], gap: float) -> list[Polygon]:
-    """Areas that abut become one. Those that meet only at a corner stay apart."""
+    """Some areas, with those that abut as one. Those that meet only at a corner stay apart."""
     whole = union(grown(area, gap) for area in areas)
     return [area for core in polygons_in(grown(whole, -1.1 * gap)) for area in polygons_in(grown(core, 0.1 * gap))]
 
@@ -65,4 +68,5 @@ def covers(areas: Sequence[Geometry], things: Sequence[Geometry], gap: float) ->
 
 
 def covered(things: Sequence[Geometry], areas: Sequence[Geometry], gap: float) -> set[int]:
+    """The numbers of the things that lie within any of some areas."""
     return {thing for _, thing in covers(areas, things, gap)}

@@ -22,7 +22,7 @@ _LONGEST = 4.0
 _WIDEST, _WIDEST_IF_OPEN = 2.0, 1.0
 
 
-class Section(NamedTuple):
+class ColumnSection(NamedTuple):
     """A rectangle of a `size` at an `angle` in degrees; or a circle; or, with neither, a point.
 
     The `area` that was drawn fills a `share` of it.
@@ -50,7 +50,8 @@ class Section(NamedTuple):
         return not self.is_wall and self.reach <= min(_LONGEST * min(self.size or (self.reach,)), _WIDEST) + 1e-4
 
 
-def section_of(area: Polygon) -> Section:
+def section_of(area: Polygon) -> ColumnSection:
+    """The rectangle or the circle that stands for a drawn shape."""
     # Near the origin, so that map coordinates cost no digits. Places are rounded above the noise of closed areas.
     origin = strokes.points_of(area)[0]
     near = affinity.translate(area, -origin.real, -origin.imag).convex_hull
@@ -58,11 +59,11 @@ def section_of(area: Polygon) -> Section:
     if (roundness := area.area / (math.pi * radius**2)) >= _ROUND:
         centre = origin + strokes.inside(shapely.minimum_bounding_circle(near))
         diameter = 2 * radius * (1 if roundness >= _CHORDS else math.sqrt(roundness))
-        return Section(complex(np.round(centre, 6)), area, diameter=round(diameter, 6))
+        return ColumnSection(complex(np.round(centre, 6)), area, diameter=round(diameter, 6))
     first, second, third, *_ = strokes.points_of(near.oriented_envelope)
     size, angle = _described((abs(second - first), abs(third - second)), cmath.phase(second - first))
     centre = complex(np.round(origin + (first + third) / 2, 7))
-    return Section(centre, area, size, angle, share=area.area / math.prod(size))
+    return ColumnSection(centre, area, size, angle, share=area.area / math.prod(size))
 
 
 def _described(size: tuple[float, float], radians: float) -> tuple[tuple[float, float], float]:
@@ -75,9 +76,11 @@ def _described(size: tuple[float, float], radians: float) -> tuple[tuple[float, 
     return size, round(math.degrees(radians) % (180 if size[0] > size[1] + slack else 90), 4)
 
 
-def sections(shapes: list[Polygon], contents: Contents, remarks: Remarks) -> list[Section]:
-    """Shapes that overlap are one column. A point outside them all is a column without a size."""
-    gap, tree, found = contents.gap, shapely.STRtree(shapes), []
+def sections(shapes: list[Polygon], contents: Contents, remarks: Remarks) -> list[ColumnSection]:
+    """The columns on a layer. Shapes that overlap are one column, and a point outside them all is a column without a
+    size.
+    """
+    gap, tree, columns = contents.gap, shapely.STRtree(shapes), []
     for area in (Polygon(merged.exterior) for merged in closing.merged(shapes, gap)):
         inner = [shapes[k] for k in tree.query(closing.grown(area, -gap), "contains")]
         section = section_of(area)
@@ -93,8 +96,8 @@ def sections(shapes: list[Polygon], contents: Contents, remarks: Remarks) -> lis
             remarks.add(DOUBT, f"Taken as columns, though over {_WIDEST:g} m across: the shapes at {{places}}.", [area])
         elif section.share < 0.999:
             remarks.add(NOTE, "Taken as their boxes: the sections at {places}.", [area])
-        found.append(section)
+        columns.append(section)
     for point in dict.fromkeys(shapely.set_precision([at for kind, at in contents.marks if kind == "POINT"], 1e-6)):
         if not (point.is_empty or len(tree.query(point, "dwithin", gap))):
-            found.append(Section(strokes.inside(point), point))
-    return found
+            columns.append(ColumnSection(strokes.inside(point), point))
+    return columns

@@ -9,7 +9,7 @@ from shapely import Geometry, Polygon
 from fdplate._errors import ModelError
 from fdplate._files.drawing import strokes
 from fdplate._files.drawing.areas import Shape
-from fdplate._files.drawing.columns import Section
+from fdplate._files.drawing.columns import ColumnSection
 from fdplate._files.drawing.legs import Leg
 from fdplate._files.entries import DrawingRequest
 from fdplate._model import units
@@ -78,7 +78,7 @@ def of_area(shape: Shape, scale: Scale) -> Found:
     return Found(fields, shape.polygon)
 
 
-def of_column(section: Section, scale: Scale) -> Found:
+def of_column(section: ColumnSection, scale: Scale) -> Found:
     size = section.size and [scale.length(side) for side in section.size]
     given = {"size": size, "angle": section.angle, "diameter": scale.length(section.diameter or 0.0)}
     return Found({"at": scale.point(section.at)} | {key: value for key, value in given.items() if value}, section.area)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from shapely import Geometry
 
 from fdplate._files.drawing import closing, strokes
-from fdplate._files.drawing.columns import Section
+from fdplate._files.drawing.columns import ColumnSection
 from fdplate._geometry.paths import Path
 
 # In metres. An outline with room for a wider circle is a ring of centre lines, as round a lift shaft.
@@ -99,7 +99,7 @@ def _without_covered(legs: list[Leg], shapes: list[Geometry], gap: float) -> lis
     return [leg for k, leg in enumerate(legs) if k not in covered]
 
 
-def run_on(legs: list[Leg], body: Geometry, walls: list[Leg], columns: list[Section], gap: float) -> list[Leg]:
+def run_on(legs: list[Leg], body: Geometry, walls: list[Leg], columns: list[ColumnSection], gap: float) -> list[Leg]:
     """Each end goes on to the centre of the column, the wall or the other leg that it meets.
 
     It passes only through concrete: the `body` of the legs, or that of any of the others.

@@ -11,7 +11,7 @@ from shapely import Geometry, Polygon
 from fdplate._errors import ModelError
 from fdplate._files.drawing import areas, closing, columns, legs, strips, strokes
 from fdplate._files.drawing.areas import Tracer
-from fdplate._files.drawing.columns import Section
+from fdplate._files.drawing.columns import ColumnSection
 from fdplate._files.drawing.dxf import Drawing
 from fdplate._files.drawing.legs import Leg
 from fdplate._files.drawing.remarks import DOUBT, Remarks
@@ -26,7 +26,8 @@ _CUT_OUT = 0.1
 
 
 class Reading(NamedTuple):
-    """The `things` that an entry finds: a `Shape` for each area, a `Section` for each column, a `Leg` for each line.
+    """The `things` that an entry finds: a `Shape` for each area, a `ColumnSection` for each column, a `Leg` for each
+    line.
 
     For the plate they are polygons with their holes, one for each slab. Walls and beams have a `body`.
     """
@@ -98,7 +99,7 @@ class Storey:
 
     def _lines(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
         gap, sharing = contents.gap, self._sharing(request)
-        posts: list[Section] = [post for read in self._others(request, "supports", POINT) for post in read.things]
+        posts: list[ColumnSection] = [post for read in self._others(request, "supports", POINT) for post in read.things]
         if POINT in sharing:
             taken = [post.area for post in posts] + (self._slab_lines(request.origin) if SLAB in sharing else [])
             of_others = closing.covered(strokes.strings(contents.strokes), taken, gap)
