@@ -41,8 +41,8 @@ def checked_ends(start: Point, end: Point) -> tuple[Point, Point]:
     return checked_point("start", start), checked_point("end", end)
 
 
-def extremes_for_user(plan: Plan, found: Iterable[extremes.Extreme]) -> extremes.Extremes:
-    return extremes.Extremes(*(extremes.for_user(plan, each) for each in found))
+def extremes_for_user(plan: Plan, pair: Iterable[extremes.Extreme]) -> extremes.Extremes:
+    return extremes.Extremes(*(extremes.for_user(plan, extreme) for extreme in pair))
 
 
 def checked_bound(bound: str) -> str:

@@ -66,6 +66,7 @@ def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = 
 
 
 def _roles(held: Bools) -> np.ndarray:
+    """The role of each node of an even mesh, by its distance from the edges."""
     i, j = (np.minimum(np.arange(count), np.arange(count)[::-1]) for count in held.shape)
     near, far = np.minimum.outer(i, j), np.maximum.outer(i, j)
     cases = {"held": held, "corner": far == 0, "edge": near == 0, "next to corner": far == 1, "next to edge": near == 1}
@@ -90,7 +91,9 @@ def _compact(compact: Compact) -> Assembly:
     kinds = "w" + _RATES[(nodes != data - 1) @ [1, 2]]
     unknowns = tuple(zip(kinds.tolist(), *nodes.T.tolist(), strict=True))
     from_edges = (np.minimum(np.arange(cells + 1), np.arange(cells, -1, -1)) for cells in mesh.cells)
-    along_x, along_y = (np.array(["end", "next", "inner"], dtype=object)[np.minimum(each, 2)] for each in from_edges)
+    along_x, along_y = (
+        np.array(["end", "next", "inner"], dtype=object)[np.minimum(distances, 2)] for distances in from_edges
+    )
     names = along_x[:, None] + "×" + along_y
     names[names == "inner×inner"], names[~free[1:-1, 1:-1]] = "A", "0"
     # The mesh keeps a slope as the rise over one cell.
@@ -115,14 +118,14 @@ def _on_leaves(equations: Equations) -> Assembly:
     load = np.sum([loading.right_side(equations, part)[0] for part in loading.cases(grid.plan.model)], axis=0)
     data = grid.datum_of
     fields = np.array(["w", *["u", "v"] * grid.plan.membrane, "γx", "γy"], dtype=object)
-    own = fields[data // grid.field_size] + _RATES[grid.is_slope(data) @ [1, 2]]
-    kinds = np.append(own, ["force"] * len(equations.forces.places))
+    of_data = fields[data // grid.field_size] + _RATES[grid.is_slope(data) @ [1, 2]]
+    kinds = np.append(of_data, ["force"] * len(equations.forces.places))
     i, j = _nearest(x, y, np.vstack([grid.place_of(data), np.reshape(equations.forces.places, (-1, 2))]))
-    names, own = np.full((len(x), len(y)), "", dtype=object), np.flatnonzero(kinds == "w")
+    names, of_data = np.full((len(x), len(y)), "", dtype=object), np.flatnonzero(kinds == "w")
     names[_nearest(x, y, np.column_stack([grid.nodes.x, grid.nodes.y]))] = "tied"
-    names[i[own], j[own]] = np.array(_stencil_names(grid, data[own]), dtype=object)
+    names[i[of_data], j[of_data]] = np.array(_stencil_names(grid, data[of_data]), dtype=object)
     roles = _roles(np.zeros(names.shape, dtype=bool))
     empty = np.nonzero(names == "")
     roles[empty] = np.where(grid.carriers(x[empty[0]], y[empty[1]]) < 0, "opening", "between nodes").astype(object)
-    unknowns = tuple(zip(*(each[system.free].tolist() for each in (kinds, i, j)), strict=True))
+    unknowns = tuple(zip(*(array[system.free].tolist() for array in (kinds, i, j)), strict=True))
     return Assembly(system.matrix(), load[system.free], unknowns, x, y, roles, names)

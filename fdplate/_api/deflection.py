@@ -46,14 +46,14 @@ class CrackedDeflection:
         """
         answer = self._subject.single
         asked = values.coordinates(answer.plan, *values.from_user(answer.plan, x, y))
-        own = tables.cracked(answer.analysis).deflection(self.name, answer.face)
-        w, error = own.worst_at(asked.x + 1j * asked.y)
+        cracked = tables.cracked(answer.analysis).deflection(self.name, answer.face)
+        w, error = cracked.worst_at(asked.x + 1j * asked.y)
         is_carried = answer.grid.carriers(asked.x, asked.y) >= 0
         if not asked.shape and not is_carried[0]:
             raise ModelError(
                 f"the point {answer.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value."
             )
-        w, error = (plain(np.where(is_carried, each, np.nan).reshape(asked.shape)) for each in (w, error))
+        w, error = (plain(np.where(is_carried, array, np.nan).reshape(asked.shape)) for array in (w, error))
         return Deflected(w, Deflected(error))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:

@@ -21,9 +21,9 @@ class DesignTables:
     """
 
     def __init__(self, subject: Answers) -> None:
-        self._subject, found = subject, verdict.of(subject)
-        self.checks = found.checks if found else []
-        self.passed = found.passed if found else None
+        self._subject, checked = subject, verdict.of(subject)
+        self.checks = checked.checks if checked else []
+        self.passed = checked.passed if checked else None
 
         def rows(table: str) -> list[Row]:
             return [row._on_face(name) for name, answer in subject.faces.items() for row in tables.of(answer)[table]]
@@ -33,7 +33,7 @@ class DesignTables:
         self.slab, self.piles, self.bays = rows("slab"), rows("piles"), rows("bays")
         self.bearing, self.not_assessed = rows("bearing"), rows("not_assessed")
         self.bars, self.links, self.sections = rows("bars"), rows("links"), rows("sections")
-        self.steel_mass = sum(row.mass.value for row in self.bars) if found else None
+        self.steel_mass = sum(row.mass.value for row in self.bars) if checked else None
 
     def face(self, name: str) -> "DesignTables":
         """The tables of one face of a tank."""

@@ -90,10 +90,10 @@ def modes(
     if not (plate or model.tank or any(beam.mass_per_length for beam in model.beams)):
         _refuse_without_mass("beams.mass_per_length")
     structure = Structure(model, tol)
-    found, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
-    shapes = [Surface(found.shapes(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(found.values)]
+    spectrum, errors = _find(structure, spectra.vibration(structure, count), count, tol, cells, max_unknowns, progress)
+    shapes = [Surface(spectrum.shapes(k, f"Mode {k + 1}, ω = {omega:.4g}")) for k, omega in enumerate(spectrum.values)]
     doubts = _too_thick(shapes, "frequencies")
-    return Modes(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+    return Modes(errors, _met(spectrum.values, errors, tol, cells), tuple(shapes), spectrum.values, warnings=doubts)
 
 
 def _refuse_without_mass(field: str) -> None:
@@ -138,15 +138,17 @@ def buckling(
         raise ModelError("nx, ny, nxy: nothing is in compression, so the plate cannot buckle. Compression is negative.")
     structure = Structure(model, tol)
     solve = spectra.buckling(structure, count, nx, ny, nxy)
-    found, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
-    titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(found.values)]
-    shapes = [Surface(found.shapes(k, title)) for k, title in enumerate(titles)]
+    spectrum, errors = _find(structure, solve, count, tol, cells, max_unknowns, progress)
+    titles = [f"Buckling mode {k + 1}, factor {factor:.4g}" for k, factor in enumerate(spectrum.values)]
+    shapes = [Surface(spectrum.shapes(k, title)) for k, title in enumerate(titles)]
     doubts = _too_thick(shapes, "buckling factors")
-    return Buckling(errors, _met(found.values, errors, tol, cells), tuple(shapes), found.values, warnings=doubts)
+    return Buckling(errors, _met(spectrum.values, errors, tol, cells), tuple(shapes), spectrum.values, warnings=doubts)
 
 
 def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
-    """Shear deformation matters by the length of a mode's wave, which may be far below the span."""
+    """Warn of modes that are too short for a thin plate. Shear deformation matters by the length of a mode's wave,
+    which may be far below the span.
+    """
     moving = [max(surface._shapes.values(), key=lambda shape: shape.largest) for surface in shapes]
     short = {k + 1: ratio for k, shape in enumerate(moving) if (ratio := shape.slenderness) < 10}
     plan = moving[0].grid.plan
@@ -162,6 +164,7 @@ def _too_thick(shapes: list[Surface], values: str) -> tuple[str, ...]:
 
 
 def _unloaded(model: Model, count: Any, analysis: str) -> Model:
+    """The model without its loads, once it is known to suit a linear `analysis`."""
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
     if Structure(model).model._one_way:
@@ -180,14 +183,15 @@ def _find(
 ) -> tuple[Spectrum, Floats]:
     """The spectrum and its errors. That of a fixed grid is measured against the refined one."""
     estimated = spectra.solve_spectrum(structure, solve, count, tol, most, progress)
-    found = estimated.spectrum if cells is None else solve({"": fixed_leaves(structure, cells, graded=False)})
-    if not np.isfinite(found.values).all():
+    spectrum = estimated.spectrum if cells is None else solve({"": fixed_leaves(structure, cells, graded=False)})
+    if not np.isfinite(spectrum.values).all():
         raise ModelError(f"count: the grid is too coarse to hold {count} modes. Ask for fewer, or allow more cells.")
-    return found, estimated.errors + np.abs(found.values - estimated.spectrum.values)
+    return spectrum, estimated.errors + np.abs(spectrum.values - estimated.spectrum.values)
 
 
-def _met(found: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:
-    reached = float((errors / np.where(found > 0, found, 1.0)).max())
+def _met(values: Floats, errors: Floats, tol: float, cells: Cells | None) -> bool:
+    """Whether some values meet the tolerance. A refined grid that misses it is warned of."""
+    reached = float((errors / np.where(values > 0, values, 1.0)).max())
     if reached > tol and cells is None:
         warnings.warn(not_met(tol, reached), PlateWarning, stacklevel=4)
     return reached <= tol

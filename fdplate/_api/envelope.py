@@ -93,7 +93,7 @@ class Envelope:
         a `beam` at a `station`. The loads keep their case, and have no factor of a combination.
         """
         answer = self._loadings.first
-        if sum(each is not None for each in (at, cut, support, beam)) != 1 or (beam is None) != (station is None):
+        if sum(given is not None for given in (at, cut, support, beam)) != 1 or (beam is None) != (station is None):
             raise ModelError("position: give one of at, cut, support, and beam with station.")
         if at is not None:
             read = positions.at_point(answer, quantity, checked_point("at", at))
@@ -104,8 +104,8 @@ class Envelope:
         else:
             assert beam is not None and station is not None
             read = positions.of_beam(answer, quantity, beam, station)
-        found = positions.governing(self._loadings, read, checked_bound(bound))
-        return [load for each in found for load in positions.as_loads(answer, each)]
+        worst = positions.governing(self._loadings, read, checked_bound(bound))
+        return [load for position in worst for load in positions.as_loads(answer, position)]
 
     def plot(
         self, quantity: str, bound: str = "max", *, levels: int | Sequence[float] | None = None, ax: Axes | None = None

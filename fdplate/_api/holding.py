@@ -21,6 +21,7 @@ _BOTH_WAYS = {"tensionless": False, "tension_only": False}
 
 
 def first_moving(model: Model) -> int | None:
+    """The number of the first load that moves, if any."""
     return next((index for index, load in enumerate(model.loads) if isinstance(load, MovingLoad)), None)
 
 
@@ -65,7 +66,7 @@ def require_contact(model: Model, answer: Answer) -> None:
             raise refusal(model, name, governing[pushes.min(axis=0).argmin()])
 
 
-def _along(group: Loadings, wall: Wall, reaches: Any) -> Bounds:
+def _along(group: Loadings, wall: Wall, reaches: list[tuple[float, float]]) -> Bounds:
     shares = (np.arange(_POINTS) + 0.5) / _POINTS
     stations = np.concatenate([low + shares * (high - low) for low, high in reaches])
     return group.bounds(lambda answer: [(answer.reaction_along(wall.name, stations).force, 0.0)])[0]

@@ -64,14 +64,14 @@ class Influence(Surface):
     `error` is the estimated error relative to the largest ordinate, both away from the result's own point.
     """
 
-    def __init__(self, found: EstimatedSurface, tol: float) -> None:
-        super().__init__({"": found.shape})
-        self._found, self._plan = found, found.shape.grid.plan
-        self.error, self.converged = found.shortfall, found.shortfall <= tol
+    def __init__(self, surface: EstimatedSurface, tol: float) -> None:
+        super().__init__({"": surface.shape})
+        self._surface, self._plan = surface, surface.shape.grid.plan
+        self.error, self.converged = surface.shortfall, surface.shortfall <= tol
 
     def error_at(self, x: Any, y: Any) -> Any:
         """The estimated absolute error of `at`. It is infinite where the surface is unbounded."""
-        return self._shape.sample(*values.from_user(self._plan, x, y), self._found.errors_at)
+        return self._shape.sample(*values.from_user(self._plan, x, y), self._surface.errors_at)
 
     def envelope(
         self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400, size: Any = 0.0
@@ -106,18 +106,18 @@ class Influence(Surface):
 
     def _under(self, wheel: PointLoad, origins: Floats) -> Floats:
         """The ordinates that one wheel meets, and their errors. They are NaN off the deck."""
-        plan, found = self._plan, np.full((2, len(origins)), np.nan)
+        plan, ordinates = self._plan, np.full((2, len(origins)), np.nan)
         x, y = plan.axes.from_user(*(origins + wheel.at).T)
         if any(wheel.size):
             if not (plan.model.plate and all(wheel.size)):
                 raise ModelError("wheels: a sized wheel needs a plate, and both its sides. Give both, or neither.")
             on = np.isfinite(x)
-            found[:, on] = self._found.means(x[on], y[on], wheel)
-            return found
+            ordinates[:, on] = self._surface.means(x[on], y[on], wheel)
+            return ordinates
         on = plan.within_outline(x, y) & (wheel.P != 0)
         if on.any():
-            found[:, on] = self._shape.at(x[on], y[on]), self._shape.sample(x[on], y[on], self._found.errors_at)
-        return found
+            ordinates[:, on] = self._shape.at(x[on], y[on]), self._shape.sample(x[on], y[on], self._surface.errors_at)
+        return ordinates
 
     def _positions(self, start: Floats, end: Floats, group: Floats, steps: int) -> Floats:
         """Even steps, and the places where a wheel crosses a line of the plan, since peaks lie there."""
@@ -135,15 +135,15 @@ def _wheels(wheels: Any, size: Any) -> list[PointLoad]:
         "wheels: give each wheel as three finite numbers (dx, dy, P), and then its size if it has one."
     )
     try:
-        found = [
-            PointLoad(at=(dx, dy), P=force, size=own[0] if len(own) == 1 else own or size)
-            for dx, dy, force, *own in wheels
+        loads = [
+            PointLoad(at=(dx, dy), P=force, size=sides[0] if len(sides) == 1 else sides or size)
+            for dx, dy, force, *sides in wheels
         ]
     except (TypeError, ValueError):
         raise problem from None
-    if not found:
+    if not loads:
         raise problem
-    return found
+    return loads
 
 
 @naming_entries
@@ -191,20 +191,20 @@ def influence(
         )
     else:
         target = _on_cut(plan, word, line, places)
-    found = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
-    if not found.converged:
-        warnings.warn(not_met(tol, found.error), PlateWarning, stacklevel=3)
-    return found
+    surface = Influence(surfaces.surface(structure, target, tol, max_unknowns, progress), tol)
+    if not surface.converged:
+        warnings.warn(not_met(tol, surface.error), PlateWarning, stacklevel=3)
+    return surface
 
 
 def _ends(model: Model, cut: Any) -> list[Point]:
     if not model.plate:
         raise ModelError("cut: the model has no plate. Give a point and a beam.")
     if isinstance(cut, str):
-        named = {each.name or f"cuts[{k}]": each for k, each in enumerate(model.cuts)}
-        for name, each in named.items():
+        named = {given.name or f"cuts[{k}]": given for k, given in enumerate(model.cuts)}
+        for name, given in named.items():
             if name.casefold() == cut.casefold():
-                return [each.start, each.end]
+                return [given.start, given.end]
         raise ModelError(f"cut: the model has no cut {shown(cut)}. {suggest(cut, named)}")
     ends = (cut.start, cut.end) if isinstance(cut, Cut) else cut
     if not hasattr(ends, "__len__") or len(ends) != 2:
@@ -213,14 +213,16 @@ def _ends(model: Model, cut: Any) -> list[Point]:
 
 
 def _along_cut(plan: Plan, path: Path, typed: list[Point]) -> list[LineLoad]:
-    """The surface kinks or jumps at a cut. Lines close to either side keep the error of that between them."""
+    """Lines without load along a cut and close to either side. The surface kinks or jumps there, and they keep the
+    error of that between them.
+    """
     across, lines = 1j * complex(path.tangent(0.5)), []
     gap = _BESIDE_A_CUT * typical_span(plan) / metric(plan)[int(abs(across.imag) > abs(across.real))]
     for shift in (-gap, 0.0, gap):
         if path.sweep:
             start, end = ((radius + shift, angle) for radius, angle in typed)
         else:
-            start, end = (plan.axes.to_user(*as_point(each + shift * across)) for each in (path.start, path.end))
+            start, end = (plan.axes.to_user(*as_point(end + shift * across)) for end in (path.start, path.end))
         if not plan.typed._on_axes or plan.within_outline(*plan.axes.from_user(*np.transpose([start, end]))).all():
             lines.append(LineLoad(p=0.0, start=start, end=end))
     return lines

@@ -11,7 +11,9 @@ _Analysis = TypeVar("_Analysis", bound=Callable[..., Any])
 
 
 def naming_entries(analysis: _Analysis) -> _Analysis:
-    """The engine knows an entry by its number. Its author knows it by its name, or by its file and row."""
+    """Make the errors of an analysis name entries as their author does: by name, or by file and row. The engine knows
+    only their numbers.
+    """
 
     @wraps(analysis)
     def named(model: Model, *arguments: Any, **options: Any) -> Any:

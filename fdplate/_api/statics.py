@@ -100,6 +100,7 @@ def _solved(
     most: int | None,
     progress: Progress | None,
 ) -> Answers:
+    """The answers of a model, on refined grids or on the fixed one that `cells` asks for."""
     structure = Structure(model, tol)
     if cells is None and scheme == "compact":
         require_support(structure)
@@ -115,7 +116,7 @@ def _solved(
 
 
 def _lifted_by_default(subject: Answers) -> str | None:
-    """With a code, soil lets go unless the model says otherwise. This is a loading under which it then would.
+    """A loading under which soil would let go, if the model has a code and does not say whether its soil can.
 
     Where nothing lifts the model stays linear, and so keeps its patterns and its single cases.
     """
@@ -139,7 +140,7 @@ def _letting_go(model: Model, lifted: str) -> Model:
 
 
 def _refuse_floating(structure: Structure) -> None:
-    """The concrete as it is built may float where its centre lines would just rest."""
+    """Refuse a tank that floats. The concrete as it is built may do so where its centre lines would just rest."""
     model = structure.model
     if not (model.tank and model._one_way == "foundation.tensionless"):
         return
@@ -150,13 +151,15 @@ def _refuse_floating(structure: Structure) -> None:
 
 
 def _warnings(subject: Answers) -> list[str]:
-    """A loading that has several names is warned of under the first."""
+    """The warnings on all loadings. One that has several names is warned of under the first."""
     analysis, names = subject.analysis, dict[Loading, str | None]()
     for name, loading in analysis.loadings.items():
         names.setdefault(loading, name)
-    found = [text for loading, name in names.items() for text in validity.of_faces(Answers.of(analysis, name, loading))]
-    found += [text for loading in subject.reported() for text in validity.of_whole(loading)]
-    return list(dict.fromkeys(found))
+    messages = [
+        text for loading, name in names.items() for text in validity.of_faces(Answers.of(analysis, name, loading))
+    ]
+    messages += [text for loading in subject.reported() for text in validity.of_whole(loading)]
+    return list(dict.fromkeys(messages))
 
 
 def scheme_name(scheme: Any) -> str:

@@ -56,6 +56,7 @@ def _attempt(analysis: Callable[..., Any], model: Any, options: dict[str, Any]) 
 def _finished(
     models: list[Any], analysis: Callable[..., Any], executor: Any, options: dict[str, Any]
 ) -> Iterator[tuple[int, Any]]:
+    """The number and the outcome of each model, as they finish."""
     from concurrent.futures import CancelledError
     from queue import SimpleQueue
 

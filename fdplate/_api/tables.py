@@ -46,19 +46,19 @@ class CoefficientTable:
         return sheet_of(self).html()
 
 
-def sheet_of(found: CoefficientTable) -> Sheet:
+def sheet_of(coefficients: CoefficientTable) -> Sheet:
     def entry(value: float, error: float) -> str:
-        return converged_digits(value, 0.0, most=5) if found._is_of_one_mesh else converged_digits(value, error)
+        return converged_digits(value, 0.0, most=5) if coefficients._is_of_one_mesh else converged_digits(value, error)
 
     rows = [
         [f"{ratio:g}", *map(entry, values, errors)]
-        for ratio, values, errors in zip(found.ratios, found.values, found.errors, strict=True)
+        for ratio, values, errors in zip(coefficients.ratios, coefficients.values, coefficients.errors, strict=True)
     ]
     accuracy = "Each entry is within one unit of its last digit."
-    if found._is_of_one_mesh:
+    if coefficients._is_of_one_mesh:
         accuracy = "The entries are those of this mesh, and have not converged."
-    notes = [found._units, f"Edge values are at mid-length. {accuracy}"]
-    return Sheet(found.title, [Block("", ["b/a", *found.columns], rows, notes)])
+    notes = [coefficients._units, f"Edge values are at mid-length. {accuracy}"]
+    return Sheet(coefficients.title, [Block("", ["b/a", *coefficients.columns], rows, notes)])
 
 
 def table(
@@ -124,18 +124,19 @@ def table(
         loads = [{"type": load, "P": 1.0, "at": (0.5, ratio / 2)} if load == "point" else {"type": load, "q": 1.0}]
         model = Model.from_dict({"plate": {"a": 1.0, "b": ratio, "D": 1.0, "nu": nu}, "edges": edges, "loads": loads})
         rows.append(_row(solve(model, tol=tol, scheme=scheme, cells=cells), model, ratio))
-    found = np.array([list(row.values()) for row in rows])
+    entries = np.array([list(row.values()) for row in rows])
     conditions = ", ".join(f"{name} {getattr(model.edges, name) or 'free'}" for name in _EDGES)
     scale = "P·a²/D and moments of P" if load == "point" else "q·a⁴/D and moments of q·a²"
     units = f"Deflections are multiples of {scale}, sagging positive. The side a lies along x."
-    values = np.where(np.isfinite(found[:, :, 1]), found[:, :, 0], np.nan)
+    values = np.where(np.isfinite(entries[:, :, 1]), entries[:, :, 0], np.nan)
     title = f"{conditions}; {load} load; nu = {nu:g}"
     if cells is not None:
         title += f"; {scheme} scheme, {cells} cells"
-    return CoefficientTable(title, aspects, tuple(rows[0]), values, found[:, :, 1], units, cells is not None)
+    return CoefficientTable(title, aspects, tuple(rows[0]), values, entries[:, :, 1], units, cells is not None)
 
 
 def _row(result: Result, model: Model, ratio: float) -> dict[str, tuple[float, float]]:
+    """The coefficients of one aspect ratio with their errors, by the names of their columns."""
     row = {}
     for key in ("w", "mx", "my"):
         largest = result.extremes(key).max

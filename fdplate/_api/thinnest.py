@@ -85,12 +85,13 @@ def search(model: Model, design: Callable[[Model], DesignTables], progress: Call
     while passing - failing > 1:
         middle = (failing + passing) // 2
         failing, passing = (failing, middle) if passes(middle) else (middle, passing)
-    found = tried(passing)
-    assert found
-    return found
+    thinnest = tried(passing)
+    assert thinnest
+    return thinnest
 
 
 def _reason(tables: DesignTables) -> str:
+    """Why a slab does not pass: its worst check."""
     worst = min((check for check in tables.checks if not rows.is_met(check)), key=severity, default=None)
     if worst is None:
         return "nothing is checked"

@@ -34,24 +34,24 @@ def _draw(shapes: list[Any], targets: list[Path]) -> None:
             files.save_figure(target, list(map(picture_of, shapes)))
 
 
-def _show_shapes(found: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
-    _draw(found.shapes[:12], targets)
-    for warning in found.warnings:
+def _show_shapes(spectrum: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
+    _draw(spectrum.shapes[:12], targets)
+    for warning in spectrum.warnings:
         tell(f"Warning: {warning}")
     if as_json:
         print_json(
             {name: values.tolist() for name, values in columns.items()}
-            | {"error": found.error.tolist(), "converged": found.converged, "warnings": found.warnings}
+            | {"error": spectrum.error.tolist(), "converged": spectrum.converged, "warnings": spectrum.warnings}
         )
         return
     first = next(iter(columns.values()))
     rows = [
         [str(k + 1), *(with_error(v[k], error * v[k] / (first[k] or 1.0)) for v in columns.values())]
-        for k, error in enumerate(found.error)
+        for k, error in enumerate(spectrum.error)
     ]
     print(
         Sheet(
-            title, [Block("", ["mode", *columns], rows, [] if found.converged else ["The tolerance was NOT met."])]
+            title, [Block("", ["mode", *columns], rows, [] if spectrum.converged else ["The tolerance was NOT met."])]
         ).text()
     )
 
@@ -66,11 +66,11 @@ def modes(
 ) -> None:
     """Natural frequencies and their shapes."""
     targets = writable(file, (plot, files.PICTURES))
-    found = on_file(
+    result = on_file(
         file, lambda model, progress: fp.modes(model, count, tol=tol, max_unknowns=max_unknowns, progress=progress)
     )
     title = "Natural frequencies: omega in radians, and frequency in cycles, per unit of time"
-    _show_shapes(found, title, {"omega": found.omega, "frequency": found.frequency}, as_json, targets)
+    _show_shapes(result, title, {"omega": result.omega, "frequency": result.frequency}, as_json, targets)
 
 
 def buckling(
@@ -87,9 +87,9 @@ def buckling(
     """Buckling factors under uniform membrane forces, and their shapes."""
     targets = writable(file, (plot, files.PICTURES))
     options: dict[str, Any] = {"nx": nx, "ny": ny, "nxy": nxy, "count": count, "tol": tol, "max_unknowns": max_unknowns}
-    found = on_file(file, lambda model, progress: fp.buckling(model, progress=progress, **options))
+    result = on_file(file, lambda model, progress: fp.buckling(model, progress=progress, **options))
     _show_shapes(
-        found, f"Buckling under nx = {nx:g}, ny = {ny:g}, nxy = {nxy:g}", {"factors": found.factors}, as_json, targets
+        result, f"Buckling under nx = {nx:g}, ny = {ny:g}, nxy = {nxy:g}", {"factors": result.factors}, as_json, targets
     )
 
 
@@ -121,25 +121,33 @@ def influence(
         options["cut"] = ends[:2], ends[2:]
     options["beam"] = int(beam) if beam and beam.isdecimal() else beam
     wheels, corners = (
-        [numbers("--wheel", each) for each in wheel or ()],
-        [numbers("--path", each, 2) for each in path or ()],
+        [numbers("--wheel", text) for text in wheel or ()],
+        [numbers("--path", text, 2) for text in path or ()],
     )
-    model, found = on_file(
+    model, surface = on_file(
         file, lambda model, progress: (model, fp.influence(model, quantity, progress=progress, **options))
     )
-    probes = [{"at": p.at, "value": found.at(*p.at), "error": found.error_at(*p.at)} for p in model.probes]
-    passage = found.envelope(wheels, corners) if wheels or corners else None
+    probes = [
+        {"at": probe.at, "value": surface.at(*probe.at), "error": surface.error_at(*probe.at)} for probe in model.probes
+    ]
+    passage = surface.envelope(wheels, corners) if wheels or corners else None
     worst = {"max": vars(passage.max), "min": vars(passage.min)} if passage else {}
-    _draw([found], targets)
+    _draw([surface], targets)
     if as_json:
-        print_json({"probes": probes, "wheels": worst, "error": found.error, "converged": found.converged})
+        print_json({"probes": probes, "wheels": worst, "error": surface.error, "converged": surface.converged})
         return
-    largest = max((abs(each["value"]) for each in worst.values()), default=0.0)
-    rows = [["unit load", with_error(p["value"], p["error"], shape_of(found).largest), place(p["at"])] for p in probes]
-    rows += [[f"wheels, {k}", with_error(e["value"], e["error"], largest), place(e["at"])] for k, e in worst.items()]
-    note = f"Estimated error: {found.error:.1e} of the largest ordinate. "
-    note += f"Tolerance {tol:g} {'met' if found.converged else 'NOT met'}."
-    print(Sheet(found.title, [Block("", ["", "value", "at"], rows, [note])]).text())
+    largest = max((abs(placement["value"]) for placement in worst.values()), default=0.0)
+    rows = [
+        ["unit load", with_error(probe["value"], probe["error"], shape_of(surface).largest), place(probe["at"])]
+        for probe in probes
+    ]
+    rows += [
+        [f"wheels, {k}", with_error(placement["value"], placement["error"], largest), place(placement["at"])]
+        for k, placement in worst.items()
+    ]
+    note = f"Estimated error: {surface.error:.1e} of the largest ordinate. "
+    note += f"Tolerance {tol:g} {'met' if surface.converged else 'NOT met'}."
+    print(Sheet(surface.title, [Block("", ["", "value", "at"], rows, [note])]).text())
 
 
 def table(
@@ -155,23 +163,23 @@ def table(
 ) -> None:
     """A handbook table of coefficients, with only the digits that have converged."""
     target = output and files.check_target(output, [".csv"])
-    found = watched(
+    coefficients = watched(
         lambda progress: fp.table(
             edges, numbers("--ratios", ratios), load=load, nu=nu, tol=tol, scheme=scheme, cells=cells, progress=progress
         )
     )
     if target:
-        block = sheet_of(found).blocks[0]
+        block = sheet_of(coefficients).blocks[0]
         with files.whole(target) as draft:
             files.write_rows(draft, [block.header, *block.rows])
     if as_json:
         print_json(
             {
-                "ratios": found.ratios,
-                "columns": found.columns,
-                "values": found.values.tolist(),
-                "errors": found.errors.tolist(),
+                "ratios": coefficients.ratios,
+                "columns": coefficients.columns,
+                "values": coefficients.values.tolist(),
+                "errors": coefficients.errors.tolist(),
             }
         )
     else:
-        print(found)
+        print(coefficients)

@@ -100,10 +100,12 @@ def _summarise(model: fp.Model, tol: float) -> dict[str, Any]:
 
 
 def _solve_all(models: dict[str, fp.Model], jobs: int, tol: float) -> dict[str, Any]:
-    """A killed worker breaks its whole pool. Then one model is tried alone, and the rest go on in a new pool."""
+    """The summary of each model, or its error. A killed worker breaks its whole pool, so one model is then tried alone
+    and the rest go on in a new pool.
+    """
     from concurrent.futures import BrokenExecutor
 
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     waiting, alone = list(models), False
     while waiting:
         names = waiting[:1] if alone else waiting
@@ -111,11 +113,11 @@ def _solve_all(models: dict[str, fp.Model], jobs: int, tol: float) -> dict[str, 
             outcomes = fp.sweep([models[name] for name in names], _summarise, executor=pool, tol=tol)
         for name, outcome in zip(names, outcomes, strict=True):
             if not isinstance(outcome, BrokenExecutor):
-                found[name] = outcome
+                by_name[name] = outcome
             elif alone:
-                found[name] = fp.ModelError("its process was killed, perhaps for want of memory. Try fewer --jobs.")
-        waiting, alone = [name for name in waiting if name not in found], not alone
-    return found
+                by_name[name] = fp.ModelError("its process was killed, perhaps for want of memory. Try fewer --jobs.")
+        waiting, alone = [name for name in waiting if name not in by_name], not alone
+    return by_name
 
 
 def sweep(
@@ -125,27 +127,27 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Solve many model files. One that fails does not stop the others, but makes the exit status 2."""
-    found: dict[str, Any] = {}
+    by_file: dict[str, Any] = {}
     for path in paths:
         try:
-            found[str(path)] = read(path)
+            by_file[str(path)] = read(path)
         except fp.ModelError as error:
-            found[str(path)] = error
-    found |= _solve_all({name: model for name, model in found.items() if isinstance(model, fp.Model)}, jobs, tol)
+            by_file[str(path)] = error
+    by_file |= _solve_all({name: model for name, model in by_file.items() if isinstance(model, fp.Model)}, jobs, tol)
     failures = {
         name: str(outcome).removeprefix(f"{name}: ")
-        for name, outcome in found.items()
+        for name, outcome in by_file.items()
         if isinstance(outcome, Exception)
     }
     if as_json:
         print_json(
             [
-                {"file": name, "failure": failures.get(name), "result": None if name in failures else found[name]}
-                for name in found
+                {"file": name, "failure": failures.get(name), "result": None if name in failures else by_file[name]}
+                for name in by_file
             ]
         )
     else:
-        print(printout.sweep_sheet({name: outcome for name, outcome in found.items() if name not in failures}).text())
+        print(printout.sweep_sheet({name: outcome for name, outcome in by_file.items() if name not in failures}).text())
     for name, message in failures.items():
         tell(f"Error: {name}: {message}")
     raise typer.Exit(REFUSED if failures else 0)
@@ -171,7 +173,7 @@ def example(
         for table in fp.example(name)._sources.files[1:]:
             tell(f"It reads {table.name}. Add --copy to get both files.")
     else:
-        print("\n".join(f"{each:18}{fp.example(each).title}" for each in examples.names()))
+        print("\n".join(f"{known:18}{fp.example(known).title}" for known in examples.names()))
 
 
 def stencils(name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None) -> None:
@@ -179,5 +181,5 @@ def stencils(name: Annotated[str | None, typer.Argument(help="Leave it out to li
     print(
         fp.stencils.get(name)
         if name
-        else "\n".join(f"{each:12}{fp.stencils.get(each).role}" for each in fp.stencils.names())
+        else "\n".join(f"{known:12}{fp.stencils.get(known).role}" for known in fp.stencils.names())
     )

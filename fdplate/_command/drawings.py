@@ -18,22 +18,27 @@ _COLOURS = {"slab": "#000000", "columns": "#1f77b4", "walls": "#9467bd", "beams"
 
 
 def check(file: Path, as_json: bool, targets: list[Path]) -> None:
-    """The list of layers is a comment, so that the whole output is a model file."""
-    found = survey.of(file)
+    """Print the layers of a drawing and a model to start from. The list of layers is a comment, so that the whole
+    output is a model file.
+    """
+    surveyed = survey.of(file)
     layers = [
         {"name": layer.name, "entities": layer.entities, "shapes": len(layer.shapes), "use": _use_of(layer)}
-        for layer in found.layers
+        for layer in surveyed.layers
     ]
-    with write_all(targets, lambda target: files.save_figure(target, [_picture_of(found)])):
+    with write_all(targets, lambda target: files.save_figure(target, [_picture_of(surveyed)])):
         if as_json:
-            print_json({"file": found.file, "unit": found.unit, "layers": layers, "model": starter.text_of(found)})
+            print_json(
+                {"file": surveyed.file, "unit": surveyed.unit, "layers": layers, "model": starter.text_of(surveyed)}
+            )
             return
         rows = [
-            [layer.name, _said_of(layer), str(layer.entities), str(len(layer.shapes) or "")] for layer in found.layers
+            [layer.name, _said_of(layer), str(layer.entities), str(len(layer.shapes) or "")]
+            for layer in surveyed.layers
         ]
-        title = f"{found.file} is in {found.unit}{', at a guess' * found.guessed}."
+        title = f"{surveyed.file} is in {surveyed.unit}{', at a guess' if surveyed.guessed else ''}."
         table = Block(title, ["layer", "taken as", "entities", "closed shapes"], rows, text_columns=2)
-        print("\n".join(f"# {line}" for line in table.text().split("\n")), starter.text_of(found), sep="\n#\n")
+        print("\n".join(f"# {line}" for line in table.text().split("\n")), starter.text_of(surveyed), sep="\n#\n")
 
 
 def _use_of(layer: survey.Layer) -> str | None:
@@ -44,14 +49,14 @@ def _said_of(layer: survey.Layer) -> str:
     return " and ".join(layer.uses) + ("?" if layer.uses and not layer.sure else "")
 
 
-def _picture_of(found: survey.Survey) -> Picture:
-    picture, unused = Picture(found.file, ("x [m]", "y [m]")), []
-    for layer in found.layers:
+def _picture_of(surveyed: survey.Survey) -> Picture:
+    picture, unused = Picture(surveyed.file, ("x [m]", "y [m]")), []
+    for layer in surveyed.layers:
         lines = [shapely.get_coordinates(stroke.line) for stroke in layer.contents.strokes]
         if layer.sure:
             picture.add(Shape(lines, Pen(_COLOURS[layer.uses[0]], 1.2)), f"{layer.name[:30]}: {_said_of(layer)}")
         else:
             unused += lines
     scale = Scale(Frame("m", 1.0, (0.0, 0.0)))
-    plans.over_drawing(picture, unused, [line for shape in found.left_out for line in scale.lines(shape)])
+    plans.over_drawing(picture, unused, [line for shape in surveyed.left_out for line in scale.lines(shape)])
     return picture

@@ -108,7 +108,7 @@ def design(
         # A pattern over too many bays is refused before the solve.
         loading.bays(Structure(model))
         if thinnest:
-            return search(model, lambda own: fp.solve(own, tol=tol, max_unknowns=max_unknowns).design(), tell)
+            return search(model, lambda trial: fp.solve(trial, tol=tol, max_unknowns=max_unknowns).design(), tell)
         result = fp.solve(model, tol=tol, max_unknowns=max_unknowns, progress=progress)
         progress("making the design tables")
         return (result[case] if case else result).design()

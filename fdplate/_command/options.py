@@ -41,12 +41,12 @@ def read(path: Path) -> fp.Model:
         return fp.read_model(path)
 
 
-def repeat_warnings(found: Iterable[str], model: fp.Model, *, as_json: bool) -> None:
-    """On standard error, where the output that has them is not being watched."""
+def repeat_warnings(messages: Iterable[str], model: fp.Model, *, as_json: bool) -> None:
+    """Tell some warnings on standard error, where the output that has them is not being watched."""
     told = validity.of_files(model)
     if sys.stdout.isatty() and not as_json:
         return
-    for message in found:
+    for message in messages:
         if message not in told:
             tell(f"Warning: {message}")
 
@@ -72,6 +72,7 @@ def write_all(targets: Iterable[Path], write: Callable[[Path], None]) -> Iterato
 
 
 def on_file(path: Path, work: Callable[[fp.Model, Callable[[str], None]], Any]) -> Any:
+    """What some `work` gives for the model in a file. Its progress shows, and its errors name the file."""
     model = read(path)
     try:
         return watched(lambda progress: work(model, progress))
@@ -83,12 +84,12 @@ def numbers(option: str, text: str, count: int | None = None) -> list[float]:
     if re.search(r"\d,\d", text) and re.search(r"\d\s+[-\d]", text):
         raise fp.ModelError(f"{option}: {text!r} may have decimal commas. Use points, and part the numbers by commas.")
     try:
-        found = [number(word) for word in re.split(r"[,\s]+", text.strip())]
+        listed = [number(word) for word in re.split(r"[,\s]+", text.strip())]
     except ValueError as error:
         raise fp.ModelError(f"{option}: {error}") from None
-    if count and len(found) != count:
+    if count and len(listed) != count:
         raise fp.ModelError(f"{option}: {text!r} is not {count} numbers. Part them by commas, and use decimal points.")
-    return found
+    return listed
 
 
 def cell_counts(text: str | None) -> Any:
@@ -105,4 +106,5 @@ def print_json(data: Any) -> None:
 
 
 def writable(source: Path, *wanted: tuple[Path | None, Sequence[str]]) -> list[Path]:
+    """The files that are wanted, once each is known to be possible."""
     return [files.check_target(path, suffixes, [source]) for path, suffixes in wanted if path]

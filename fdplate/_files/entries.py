@@ -47,5 +47,5 @@ def kind_of(typed: object) -> str:
 
 
 def fields_of(table: str) -> dict[str, str]:
-    """By their lower case."""
+    """The fields of a table's entries, by their lower case."""
     return {key.casefold(): key for kind in CLASSES[table] for key in kind.model_fields}

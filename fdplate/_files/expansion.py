@@ -29,7 +29,7 @@ OF_A_TABLE = ("file", "sheet", "encoding", "headings", "reactions", "up", "on_su
 
 
 def model_of(data: Any, path: Path) -> Model:
-    """From the parsed `data` of the model file at a `path`."""
+    """The model for the parsed `data` of the model file at a `path`."""
     if not isinstance(data, dict):
         return Model.from_dict(data)
     expansion = _Expansion(data, Folder(path.parent))
@@ -40,6 +40,7 @@ def model_of(data: Any, path: Path) -> Model:
 
 
 def _plain(table: Any) -> dict[str, Any]:
+    """A table with its keys in their plain spelling. Anything else gives an empty one."""
     return {plain_word(key): value for key, value in table.items()} if isinstance(table, dict) else {}
 
 
@@ -48,6 +49,8 @@ def _listed(value: Any) -> list[Any]:
 
 
 class _Expansion:
+    """Replaces each entry that names a file by the entries in that file, and remembers where each came from."""
+
     def __init__(self, data: dict[str, Any], folder: Folder) -> None:
         system = system_of(_plain(data).get("units"))
         self.folder, self._data = folder, measures.in_model_units(data, system)
@@ -76,21 +79,21 @@ class _Expansion:
 
     def _at_origin(self, error: FieldError) -> ModelError:
         """A fault of the expanded model, at the place where its author typed it."""
-        found = re.fullmatch(r"(\w+)\[(\d+)\]\.?(\w*).*", error.path)
-        origin = self.origins[found[1]][int(found[2])] if found and found[1] in self.origins else None
-        if not (found and origin and origin.place):
+        match = re.fullmatch(r"(\w+)\[(\d+)\]\.?(\w*).*", error.path)
+        origin = self.origins[match[1]][int(match[2])] if match and match[1] in self.origins else None
+        if not (match and origin and origin.place):
             return ModelError(explained(str(FieldError(error.path, error.problem)), _plain(self._data), self.origins))
-        column = origin.headings.get(found[3].casefold())
+        column = origin.headings.get(match[3].casefold())
         where = ""
         if column:
             where = f", column {column}"
-        elif found[3]:
-            where = f", {found[3]}"
-        return ModelError(f"{found[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
+        elif match[3]:
+            where = f", {match[3]}"
+        return ModelError(f"{match[1]}[{origin.entry}].file: {origin.place}{where}: {error.problem}")
 
     @contextmanager
     def _reading(self, field: str, name: str) -> Iterator[Receipt]:
-        """What goes wrong is named by the entry and the file."""
+        """Give the receipt for reading a file. What goes wrong meanwhile is named by the entry and the file."""
         self.receipts.append(receipt := Receipt(field, text(name[:200]) if isinstance(name, str) else shown(name)))
         try:
             if len(self.receipts) > MAX_USES:
@@ -101,7 +104,9 @@ class _Expansion:
             raise ModelError(f"{field}.file: {receipt.file}{joint}{error}") from None
 
     def _expand_plate(self, key: str) -> list[tuple[Entry, str]]:
-        """Gives the openings that are drawn inside the outline, each with its file."""
+        """Read the plate's outline from its drawing. It gives the openings that are drawn inside that, each with its
+        file.
+        """
         given = _plain(self._data[key])
         with self._reading("plate", given["file"]) as receipt:
             file = self.folder.open(given["file"])
@@ -112,11 +117,12 @@ class _Expansion:
         return [(hole, receipt.file) for hole in holes]
 
     def _expand(self, table: str, typed: list[Any], holes: list[tuple[Entry, str]]) -> list[Any]:
-        found: list[Any] = []
+        """The entries of a table: those that are typed, those of its files, and any `holes` of the plate."""
+        expanded: list[Any] = []
         origins = self.origins[table] = []
         for index, given in enumerate(map(_plain, typed)):
             if "file" not in given:
-                found.append(typed[index])
+                expanded.append(typed[index])
                 origins.append(Origin(index))
                 continue
             with self._reading(f"{table}[{index}]", given["file"]) as receipt:
@@ -127,18 +133,18 @@ class _Expansion:
                     entries = self._from_drawing(table, file, given, receipt)
                 else:
                     entries = self._from_table(table, file, given, receipt)
-                records.check_count(table, len(found) + len(entries))
+                records.check_count(table, len(expanded) + len(entries))
             for entry in entries:
                 if any(entry.shear):
-                    self._shears[len(found)] = entry.shear
+                    self._shears[len(expanded)] = entry.shear
                 if given.get("reactions"):
-                    self._joints.setdefault(index, (receipt, []))[1].append(len(found))
-                found.append(entry.fields)
+                    self._joints.setdefault(index, (receipt, []))[1].append(len(expanded))
+                expanded.append(entry.fields)
                 origins.append(Origin(index, f"{receipt.file}, {entry.place}", entry.headings))
-        for hole, file_name in [(hole, name) for hole, name in holes if hole.fields not in found]:
-            found.append(hole.fields)
+        for hole, file_name in [(hole, name) for hole, name in holes if hole.fields not in expanded]:
+            expanded.append(hole.fields)
             origins.append(Origin(len(typed), f"{file_name}, {hole.place}"))
-        return found
+        return expanded
 
     def _from_drawing(self, table: str, file: File, given: dict[str, Any], receipt: Receipt) -> list[Entry]:
         # Loading ezdxf takes a while.
@@ -157,10 +163,11 @@ class _Expansion:
                         yield _drawing_request(table, given)
 
     def _names_in_use(self) -> set[str]:
-        typed = (_plain(each) for table in ("supports", "beams") for each in _listed(self._tables.get(table)))
-        return {lookup_key(each["name"]) for each in typed if "name" in each and "file" not in each}
+        typed = (_plain(entry) for table in ("supports", "beams") for entry in _listed(self._tables.get(table)))
+        return {lookup_key(entry["name"]) for entry in typed if "name" in entry and "file" not in entry}
 
     def _from_table(self, table: str, file: File, given: dict[str, Any], receipt: Receipt) -> list[Entry]:
+        """The entries for the rows of a schedule, or of a building's reactions."""
         defaults, exported = _defaults(given, OF_A_TABLE, "a table"), given.get("reactions", False)
         if not isinstance(exported, bool) or not isinstance(given.get("on_supports", False), bool):
             raise ModelError("reactions and on_supports must each be true or false.")
@@ -180,26 +187,30 @@ class _Expansion:
         rows = records.read(file, request, self._converter, receipt)
         if "positions" in given:
             positions.place(rows, *self._positions(given["positions"], headings, receipt), "xyz" if exported else "xy")
-        found = (reactions if exported else schedules).entries(rows, request, _point(given, "origin"), receipt)
-        receipt.read = f"{receipt.rows} row{'s' * (receipt.rows != 1)}"
-        return found
+        entries = (reactions if exported else schedules).entries(rows, request, _point(given, "origin"), receipt)
+        receipt.read = "1 row" if receipt.rows == 1 else f"{receipt.rows} rows"
+        return entries
 
     def _positions(self, typed: Any, of_entry: Headings, receipt: Receipt) -> tuple[list[Record], str]:
+        """The rows of the table that gives an entry's places, and the name of its file."""
         given = _plain(typed) or {"file": typed}
-        own = Receipt("", text(str(given.get("file"))[:200]))
+        of_positions = Receipt("", text(str(given.get("file"))[:200]))
         try:
             for key in given.keys() - {"file", "sheet", "encoding", "headings"}:
                 raise ModelError(f"takes file, sheet, encoding and headings, but no {shown(key)}.")
             request = Request("positions", Exported.of_joints(given.get("headings"), of_entry), {}, given)
-            found = records.read(self.folder.open(given.get("file")), request, self._converter, own)
+            joints = records.read(self.folder.open(given.get("file")), request, self._converter, of_positions)
         except ModelError as error:
-            raise ModelError(f"its positions, {own.file}: {error}") from None
-        receipt.notes += [f"Positions are from {own.file}.", *(f"There: {note}" for note in own.notes)]
-        receipt.doubts += own.warnings
-        return found, own.file
+            raise ModelError(f"its positions, {of_positions.file}: {error}") from None
+        receipt.notes += [
+            f"Positions are from {of_positions.file}.",
+            *(f"There: {note}" for note in of_positions.notes),
+        ]
+        receipt.doubts += of_positions.warnings
+        return joints, of_positions.file
 
     def _cases_named(self) -> frozenset[str]:
-        """Those that the model file itself speaks of."""
+        """The load cases that the model file itself speaks of."""
         names = [_plain(load).get("case", "") for load in _listed(self._tables.get("loads"))]
         for table in ("combinations", "envelopes"):
             for members in _plain(self._tables.get(table)).values():
@@ -207,7 +218,9 @@ class _Expansion:
         return frozenset(lookup_key(name) for name in names)
 
     def _with_reactions(self, model: Model) -> Model:
-        """Horizontal reactions join the couples, and the joints of a wall give way to its line loads."""
+        """The model with a building's reactions complete. Horizontal ones join the couples, and the joints of a wall
+        give way to its line loads.
+        """
         if not self._joints:
             return model
         loads, in_place = reactions.with_levers(model, self._shears), dict[int, list[Any]]()
@@ -220,6 +233,7 @@ class _Expansion:
 
 
 def _defaults(given: dict[str, Any], options: tuple[str, ...], kind: str) -> dict[str, Any]:
+    """The fields of an entry that are no `options` of its file, and so hold for each row or shape."""
     for key in (key for key in (*OF_A_DRAWING, *OF_A_TABLE) if key in given and key not in options):
         raise ModelError(f"is {kind}, which takes no {key}. Remove it.")
     return {key: value for key, value in given.items() if key not in options}

@@ -34,7 +34,7 @@ def decoded(content: bytes, encodings: list[str]) -> tuple[str, str | None]:
 
 
 def kind_of(path: Path) -> str | None:
-    """A workbook is known by its first bytes, since exports often carry the wrong suffix."""
+    """The kind of a file. A workbook is known by its first bytes, since exports often carry the wrong suffix."""
     with path.open("rb") as file:
         if file.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
             return WORKBOOK
@@ -42,6 +42,7 @@ def kind_of(path: Path) -> str | None:
 
 
 def load(path: Path) -> File:
+    """A file with its content. One that is too large for its kind is refused."""
     try:
         kind = kind_of(path) or TABLE
         if path.stat().st_size > _MAX_BYTES[kind]:
@@ -53,13 +54,14 @@ def load(path: Path) -> File:
 
 
 class Folder:
-    """Each of its `files` is loaded once."""
+    """The folder of a model. Each of its `files` is loaded once."""
 
     def __init__(self, path: Path) -> None:
         self._path = path.resolve()
         self.files: dict[Path, File] = {}
 
     def open(self, name: object) -> File:
+        """The file that a model names. One outside the folder is refused."""
         if not isinstance(name, str) or not 0 < len(name) <= 200 or "\0" in name:
             raise ModelError("is not the name of a file. Give one in quotes.")
         try:

@@ -74,15 +74,16 @@ def _no_model(path: Path, kind: str) -> ModelError:
 
 
 def _tidy(match: re.Match[str]) -> str:
-    found = match.group()
-    if found[0] in "\"'":
-        return found
-    if found[0] == "#":
+    text = match.group()
+    if text[0] in "\"'":
+        return text
+    if text[0] == "#":
         return ""
-    return {"\u2212": "-"}.get(found, found.lower() if found.isalpha() else " ")
+    return {"\u2212": "-"}.get(text, text.lower() if text.isalpha() else " ")
 
 
 def _parse(text: str) -> Any:
+    """The data of a model file, which is JSON if it starts with a brace and otherwise TOML."""
     text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
     # Outside strings, forgive what a word processor or another language's habits leave behind.
     text = re.sub(_STRING_OR_COMMENT + r"|(?<=[=:\s])(?i:true|false)\b|[^\S \n]|[\u200b\u2212]", _tidy, text)
@@ -98,7 +99,7 @@ def _parse(text: str) -> Any:
 
 
 def _check_depth(bare: str) -> None:
-    """Both parsers recurse, and a long dotted key takes quadratic time."""
+    """Refuse a file that is nested too deep. Both parsers recurse, and a long dotted key takes quadratic time."""
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[\[\]{}]", bare))
     if max(depths, default=0) > MAX_DEPTH or re.search(rf"(\.[\w -]*+){{{MAX_DEPTH}}}", bare):
         raise ModelError(f"is nested more than {MAX_DEPTH} deep. Check the brackets and dotted keys.")
@@ -114,6 +115,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _syntax_message(text: str, message: str) -> str:
+    """A parser's message with the line at fault, and a hint if the fault is a usual one."""
     place = re.search(r"line (\d+)", message)
     lines = text.rstrip().split("\n")
     number = min(int(place.group(1)), len(lines)) if place else len(lines)

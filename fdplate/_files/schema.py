@@ -30,16 +30,16 @@ class _WithUnits(GenerateJsonSchema):
 
 
 def schema() -> dict[str, Any]:
-    found = Model.model_json_schema(schema_generator=_WithUnits)
-    found["properties"]["$schema"] = _TEXT
+    whole = Model.model_json_schema(schema_generator=_WithUnits)
+    whole["properties"]["$schema"] = _TEXT
     options = {table.__name__: _OF_A_DRAWING | _OF_A_TABLE for tables in CLASSES.values() for table in tables}
-    for table in (table for table in found["$defs"].values() if "type" in table["properties"]):
+    for table in (table for table in whole["$defs"].values() if "type" in table["properties"]):
         kind = table["properties"]["type"]["const"]
         table["properties"]["type"] = {"enum": [kind, *(word for word, same in _SYNONYMS.items() if same == kind)]}
         table.setdefault("required", []).append("type")
     # A file may give the fields that a table requires.
     for name, more in (options | {"Plate": _OF_A_DRAWING | {"near": _POINT}}).items():
-        table = found["$defs"][name]
+        table = whole["$defs"][name]
         table["properties"] |= more
         table["anyOf"] = [{"required": table.pop("required", [])}, {"required": ["file"]}]
-    return {"$schema": GenerateJsonSchema.schema_dialect} | found | {"title": "fdplate model"}
+    return {"$schema": GenerateJsonSchema.schema_dialect} | whole | {"title": "fdplate model"}

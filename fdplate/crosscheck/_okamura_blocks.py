@@ -120,11 +120,11 @@ def solve_contact(
     equations = np.vstack([np.empty((0, gap.shape[2])), *slip, *gap])
     matrix = np.pad(equations[:, 1:], (0, 2 * beam_x.size))
     for n, EI in enumerate(beam_EI):
-        own = slice(size + n * centres.size, size + (n + 1) * centres.size)
+        of_beam = slice(size + n * centres.size, size + (n + 1) * centres.size)
         motion = slice(len(equations) + 2 * n, len(equations) + 2 * n + 2)
-        matrix[own, own] += macaulay(centres, blocks.low, blocks.high, 3) / EI
-        scale = np.abs(matrix[own, own]).max()
-        matrix[own, motion], matrix[motion, own] = scale * rigid, scale * rigid.T
+        matrix[of_beam, of_beam] += macaulay(centres, blocks.low, blocks.high, 3) / EI
+        scale = np.abs(matrix[of_beam, of_beam]).max()
+        matrix[of_beam, motion], matrix[motion, of_beam] = scale * rigid, scale * rigid.T
     unknowns = np.linalg.solve(matrix, np.pad(-equations[:, 0], (0, 2 * beam_x.size)))
 
     *amounts, rest = np.split(unknowns, np.cumsum([shape.shape[1] for shape in shapes], dtype=int))

@@ -132,9 +132,9 @@ def solve(
     matrix = block_array([[terms.get(name) for name in names] for terms, _ in equations], format="csc")
     unknowns = spsolve(matrix, np.concatenate([right for _, right in equations]))
     # X is last because it is one entry shorter than the others.
-    found = {name: unknowns[i * n : (i + 1) * n] for i, name in enumerate(names)}
+    by_name = {name: unknowns[i * n : (i + 1) * n] for i, name in enumerate(names)}
     return Solution(
-        z=found["z"] * length**3 / stiffness, R=found["R"], **{name: found[name] * length for name in moments}
+        z=by_name["z"] * length**3 / stiffness, R=by_name["R"], **{name: by_name[name] * length for name in moments}
     )
 
 

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -32,44 +31,46 @@ def turn(first: Path, second: Path) -> float:
 
 
 def arc_through(start: complex, through: complex, end: complex) -> Path:
+    """The arc from a start through a point to an end. It is straight if it hardly turns."""
     sweep = 2 * cmath.phase((end - through) / (through - start))
     return Path(start, end, sweep if abs(sweep) > _STRAIGHT else 0.0)
 
 
 def simplified(paths: Sequence[Path], gap: float, remarks: Remarks) -> list[Path]:
-    """For a chain of paths, which may be closed."""
+    """A chain of paths, which may be closed, with as few lines and arcs as follow it."""
     closed = paths[0].start == paths[-1].end
-    found = _joined(list(paths), closed, gap * 1e-4)
+    sides = _joined(list(paths), closed, gap * 1e-4)
     if closed:
         # So that no curve runs over the start.
-        first = next((k for k in range(len(found)) if not _are_chords(found[k - 1], found[k])), 0)
-        found = found[first:] + found[:first]
-    runs = [[found[0]]]
-    for before, path in pairwise(found):
-        runs += [] if _are_chords(before, path) else [[]]
+        first = next((k for k in range(len(sides)) if not _are_chords(sides[k - 1], sides[k])), 0)
+        sides = sides[first:] + sides[:first]
+    runs = [[sides[0]]]
+    for before, path in pairwise(sides):
+        if not _are_chords(before, path):
+            runs.append([])
         runs[-1].append(path)
     return _joined([path for run in runs for path in _as_curve(run, gap / 8, remarks)], closed, gap / 8)
 
 
 def _joined(paths: list[Path], closed: bool, slack: float) -> list[Path]:
-    """Neighbours on one line or one circle become one."""
+    """Some paths, with neighbours on one line or one circle as one."""
     if closed and len(paths) > 2:
         first = next((k for k in range(len(paths)) if not _as_one([paths[k - 1], paths[k]], slack)), 0)
         paths = paths[first:] + paths[:first]
-    found, parts = [paths[0]], [paths[0]]
+    joined, parts = [paths[0]], [paths[0]]
     for path in paths[1:]:
         # The middle of what is joined so far keeps a slow bend from passing as straight.
-        if whole := _as_one([*parts[len(parts) // 2 :][:1], found[-1], path], slack):
-            found[-1] = whole
+        if whole := _as_one([*parts[len(parts) // 2 :][:1], joined[-1], path], slack):
+            joined[-1] = whole
             parts.append(path)
         else:
-            found.append(path)
+            joined.append(path)
             parts = [path]
-    return found
+    return joined
 
 
 def _as_one(paths: list[Path], slack: float) -> Path | None:
-    """The last two as one path, on which all must lie."""
+    """The last two of some paths as one, if all of them lie on that."""
     first, second = paths[-2:]
     sweep = first.sweep + second.sweep
     if bool(first.sweep) != bool(second.sweep) or first.sweep * second.sweep < 0 or abs(turn(first, second)) > 0.1:
@@ -84,12 +85,14 @@ def _as_one(paths: list[Path], slack: float) -> Path | None:
 
 
 def _are_chords(first: Path, second: Path) -> bool:
+    """Whether two neighbouring paths may be chords of one curve."""
     if first.sweep or second.sweep or not 1 / _LENGTH_RATIO <= first.length / second.length <= _LENGTH_RATIO:
         return False
     return abs(turn(first, second)) <= _SHARPEST
 
 
 def _as_curve(run: list[Path], slack: float, remarks: Remarks) -> list[Path]:
+    """The line or the arcs that a run of chords stands for, or else the run itself."""
     if len(run) < _OF_AN_ARC:
         return run
     points = np.array([run[0].start, *(path.end for path in run)])
@@ -97,9 +100,9 @@ def _as_curve(run: list[Path], slack: float, remarks: Remarks) -> list[Path]:
         return [line]
     # A straight side that runs into an arc may be as short as its chords.
     for head, tail in ((0, 0), (1, 0), (0, 1), (1, 1)):
-        own = run[head : len(run) - tail]
-        if len(own) >= _OF_AN_ARC and (arcs := _on_a_circle(points[head : len(points) - tail], slack)):
-            return [*run[:head], *_if_short(own, arcs, remarks), *run[len(run) - tail :]]
+        inner = run[head : len(run) - tail]
+        if len(inner) >= _OF_AN_ARC and (arcs := _on_a_circle(points[head : len(points) - tail], slack)):
+            return [*run[:head], *_if_short(inner, arcs, remarks), *run[len(run) - tail :]]
     # The rounding of very close points would spoil the directions between them.
     points = points[np.linspace(0, len(run), min(len(points), 161)).round().astype(int)]
     turns = np.angle(np.diff(points)[1:] / np.diff(points)[:-1])
@@ -109,6 +112,7 @@ def _as_curve(run: list[Path], slack: float, remarks: Remarks) -> list[Path]:
 
 
 def _if_short(chords: list[Path], arcs: list[Path], remarks: Remarks) -> list[Path]:
+    """The arcs if the chords are short enough to stand for them, and otherwise the chords."""
     sag = max(first.length * abs(turn(first, second)) / 8 for first, second in pairwise(chords))
     if sag > _SAG and len(chords) < _MANY:
         return chords
@@ -121,6 +125,7 @@ def _if_short(chords: list[Path], arcs: list[Path], remarks: Remarks) -> list[Pa
 
 
 def _on_a_circle(points: Complexes, slack: float) -> list[Path]:
+    """The arcs through some points if those lie on one circle, and otherwise none."""
     near = points - points.mean()
     matrix = np.column_stack([2 * near.real, 2 * near.imag, np.ones(len(near))])
     x, y, _ = np.linalg.lstsq(matrix, np.abs(near) ** 2)[0]
@@ -134,7 +139,7 @@ def _on_a_circle(points: Complexes, slack: float) -> list[Path]:
     return [Path(start, 2 * centre - start, sweep / 2), Path(2 * centre - start, start, sweep / 2)]
 
 
-def along(places: Any, tangents: Complexes) -> list[Path]:
+def along(places: Complexes, tangents: Complexes) -> list[Path]:
     """Arcs that follow a smooth curve, from an odd number of its points with their tangents."""
     size = float(np.hypot(np.ptp(places.real), np.ptp(places.imag)))
     if abs(places[-1] - places[0]) > _CLOSENESS * size:
@@ -157,13 +162,15 @@ def _through(points: Complexes, slack: float) -> list[Path]:
 
 
 def _biarcs(places: Complexes, tangents: Complexes, slack: float) -> list[Path]:
-    """Two arcs take any directions at both ends. Where they stray from the places, each half gets its own two."""
+    """Pairs of arcs through some places. Two arcs take any directions at both ends, and where they stray, each half
+    gets its own two.
+    """
     start, end = complex(places[0]), complex(places[-1])
     if abs(end - start) > slack / 100:
         leaving, arriving = np.angle(tangents[[0, -1]] / (end - start)).tolist()
         bend = (leaving - arriving) / 4
         joint = start + (end - start) / 2 / math.cos(bend) * cmath.exp(1j * bend)
-        sweeps = (each if abs(each) > _STRAIGHT else 0.0 for each in (2 * (bend - leaving), 2 * (arriving + bend)))
+        sweeps = (sweep if abs(sweep) > _STRAIGHT else 0.0 for sweep in (2 * (bend - leaving), 2 * (arriving + bend)))
         arcs = [Path(start, joint, next(sweeps)), Path(joint, end, next(sweeps))]
         if len(places) < 4 or np.minimum(*(arc.distance(places) for arc in arcs)).max() <= slack:
             return arcs

@@ -14,7 +14,7 @@ from fdplate._errors import ModelError
 from fdplate._files.drawing import fields, names, strokes
 from fdplate._files.drawing.areas import Tracer
 from fdplate._files.drawing.dxf import Drawing
-from fdplate._files.drawing.fields import Found, Scale
+from fdplate._files.drawing.fields import DrawnEntry, Scale
 from fdplate._files.drawing.legs import Leg
 from fdplate._files.drawing.remarks import DOUBT, FAULT, NOTE, Remarks
 from fdplate._files.drawing.storey import AREA, BY_TYPE, POINT, SLAB, Reading, Storey, role_of
@@ -39,14 +39,15 @@ class _Slab(NamedTuple):
 class Drawings:
     """The drawings of one model. Its typed members have `taken` some names, and its slab may have a `thickness`."""
 
-    def __init__(self, own: Units | None, taken: set[str], thickness: object) -> None:
-        self._units, self._taken, self._thickness = own, Counter(taken), thickness
+    def __init__(self, model_units: Units | None, taken: set[str], thickness: object) -> None:
+        self._units, self._taken, self._thickness = model_units, Counter(taken), thickness
         self._open = cache(Drawing)
         self.frames: list[Frame] = []
         self._storeys: dict[Path, Storey] = {}
         self._slab: _Slab | None = None
 
     def _frame(self, drawing: Drawing, origin: tuple[float, float]) -> Frame:
+        """How a drawing's coordinates turn into the model's."""
         unit = (self._units and self._units.drawing) or drawing.unit
         if not (self._units and (length := units.size_of(self._units.length, units.LENGTH))):
             raise ModelError(
@@ -70,26 +71,28 @@ class Drawings:
         try:
             reading = self._storeys.setdefault(file.path, Storey(drawing, scale.metres, requests)).read(request)
             remarks = Remarks([*reading.remarks, *_on_unread(reading.contents, role)])
-            found = (self._plate if role == SLAB else self._on_slab)(file, scale, request, reading, remarks)
+            drawn_shapes = (self._plate if role == SLAB else self._on_slab)(file, scale, request, reading, remarks)
             if faults := remarks.sentences(FAULT, scale.place):
                 raise ModelError(" Also, ".join(faults))
             notes, doubts = (remarks.sentences(level, scale.place) for level in (NOTE, DOUBT))
-            if not found:
+            if not drawn_shapes:
                 problem = f"nothing is drawn that gives any {role}. Check the layer."
                 raise ModelError(" ".join([problem, *doubts, *notes]))
         except ModelError as error:
             raise ModelError(f"{label}: {error}") from None
         if request.table in ("supports", "beams", "loads"):
-            use = "columns" if role == POINT else {"supports": "walls"}.get(request.table, request.table)
-            shapes = [each.geometry for each in found]
-            self._name(found, request, names.beside(shapes, drawing.texts(scale.metres), layers, use))
-        receipt.rows = 1 if role == SLAB else len(found)
+            use = "walls" if request.table == "supports" else request.table
+            if role == POINT:
+                use = "columns"
+            shapes = [shape.geometry for shape in drawn_shapes]
+            self._name(drawn_shapes, request, names.beside(shapes, drawing.texts(scale.metres), layers, use))
+        receipt.rows = 1 if role == SLAB else len(drawn_shapes)
         receipt.read = f"{receipt.rows} {role}{'s' if receipt.rows > 1 else ''} on {label}"
         receipt.notes += notes
         receipt.doubts += [f"{label}: {words}" for words in doubts]
         receipt.left_out = [line for remark in remarks if remark.is_left_out for line in scale.lines(remark.shape)]
         entries: list[Entry] = []
-        for drawn, geometry in found:
+        for drawn, geometry in drawn_shapes:
             # The section that is drawn overrides one that is typed, and a hole takes nothing from the plate.
             overridden = ("size", "diameter", "angle") if {"size", "diameter"} & set(drawn) else ()
             typed = {key: value for key, value in request.defaults.items() if key not in overridden}
@@ -99,7 +102,8 @@ class Drawings:
 
     def _plate(
         self, file: File, scale: Scale, request: DrawingRequest, reading: Reading, remarks: Remarks
-    ) -> list[Found]:
+    ) -> list[DrawnEntry]:
+        """The outline of the slab, followed by its holes. If a layer has several slabs, `near` must pick one."""
         slabs, gap = reading.things, reading.contents.gap
         near = request.near and strokes.point(complex(*request.near) * scale.metres)
         picked = [slab for slab in slabs if near is None or Polygon(slab.exterior).dwithin(near, gap)]
@@ -119,35 +123,39 @@ class Drawings:
         remarks.add(NOTE, words + " Side 0 runs anticlockwise from {places}.", [strokes.point(shape.sides[0].start)])
         remarks.add(DOUBT, "Inside the outline, and so taken as openings: {places}.", holes)
         openings = [fields.of_area(tracer.shape(hole), scale) for hole in holes]
-        return [Found(fields.outline(shape, scale), slab), *sorted(openings, key=_place_of)]
+        return [DrawnEntry(fields.outline(shape, scale), slab), *sorted(openings, key=_place_of)]
 
     def _on_slab(
         self, file: File, scale: Scale, request: DrawingRequest, reading: Reading, remarks: Remarks
-    ) -> list[Found]:
-        """The `remarks` gain what was cut or left out, and lose what belongs to other storeys."""
+    ) -> list[DrawnEntry]:
+        """The members of a layer that lie on the slab. The `remarks` gain what was cut or left out, and lose what
+        belongs to other storeys.
+        """
         slab, gap = self._slab if self._slab and self._slab.file == file.path else None, reading.contents.gap
         outline = affinity.translate(slab.outline, -scale.shift.real, -scale.shift.imag) if slab else Polygon()
         if slab and slab.picked:
             remarks[:] = [remark for remark in remarks if remark.shape.is_empty or outline.dwithin(remark.shape, gap)]
         if role_of(request) == AREA:
-            found = [fields.of_area(shape, scale) for shape in reading.things]
+            members = [fields.of_area(shape, scale) for shape in reading.things]
         elif role_of(request) == POINT:
-            found = [fields.of_column(section, scale) for section in reading.things]
-            if found and not slab:
+            members = [fields.of_column(section, scale) for section in reading.things]
+            if members and not slab:
                 self._check_unit("a column", float(np.median([section.reach for section in reading.things])), scale)
         else:
             parts = [part for leg in reading.things for part in _cut(leg, outline, gap, remarks)]
-            found = [fields.of_leg(part, scale, request) for part in parts]
-        off_slab = [each.geometry for each in found if slab and not outline.dwithin(each.geometry, gap)]
+            members = [fields.of_leg(part, scale, request) for part in parts]
+        off_slab = [member.geometry for member in members if slab and not outline.dwithin(member.geometry, gap)]
         if slab and slab.picked:
             remarks.add(NOTE, "Left out, as not on this slab: the shapes at {places}.", off_slab)
         elif off_slab:
             remedy = f"To leave them out, add {scale.near(outline)} to the plate."
             remarks.add(FAULT, "the shapes at {places} lie off the slab. " + remedy, off_slab)
-        return sorted((each for each in found if not slab or outline.dwithin(each.geometry, gap)), key=_place_of)
+        return sorted(
+            (member for member in members if not slab or outline.dwithin(member.geometry, gap)), key=_place_of
+        )
 
     def _check_unit(self, subject: str, metres: float, scale: Scale) -> None:
-        """Refuse the unit of a header if it gives one of the `_LIKELY_SIZES` another."""
+        """Refuse the unit in a drawing's header if that gives the slab or its columns an unlikely size."""
         assert self._units
         size, thickness, (least, most) = scale.length(metres), self._thickness, _LIKELY_SIZES[subject]
         if self._units.drawing or not (size and thickness and isinstance(thickness, int | float)):
@@ -158,22 +166,25 @@ class Drawings:
                 f'with a thickness of {thickness:g}. Put the right one in [units], as in drawing = "mm".'
             )
 
-    def _name(self, found: list[Found], request: DrawingRequest, drawn: list[str | None]) -> None:
-        if isinstance(typed := request.defaults.get("name"), str) and len(found) > 1:
+    def _name(self, members: list[DrawnEntry], request: DrawingRequest, drawn: list[str | None]) -> None:
+        """Give members the names that are `drawn` beside them, and sort them by those."""
+        if isinstance(typed := request.defaults.get("name"), str) and len(members) > 1:
             drawn = [name or f"{typed} {k}" for k, name in enumerate(drawn, 1)]
-        for each, name in zip(found, drawn, strict=True):
+        for member, name in zip(members, drawn, strict=True):
             if name:
-                each.fields["name"] = name if request.table == "loads" else names.distinct(name, self._taken)
+                member.fields["name"] = name if request.table == "loads" else names.distinct(name, self._taken)
         if all(drawn):
-            found.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(9), each.fields["name"]))
+            members.sort(key=lambda member: re.sub(r"\d+", lambda digits: digits[0].zfill(9), member.fields["name"]))
 
 
-def _place_of(found: Found) -> tuple[float, float]:
-    at = strokes.inside(found.geometry)
+def _place_of(member: DrawnEntry) -> tuple[float, float]:
+    """The key that sorts members by their place."""
+    at = strokes.inside(member.geometry)
     return round(at.real, 3), round(at.imag, 3)
 
 
 def _on_unread(contents: strokes.Contents, role: str) -> Remarks:
+    """The remarks on what a layer holds that cannot be read or does not show."""
     remarks = Remarks()
     remarks.add(NOTE, "Left out, as hidden in the drawing: the shapes at {places}.", contents.hidden)
     for kind, place in contents.marks:

@@ -48,9 +48,10 @@ class _Placed(NamedTuple):
 
 
 class Drawing:
-    """`unit` is the one in its header, if any. The `hidden` layers are frozen, off, or never printed.
+    """A DXF file with every entity in its place.
 
-    `layers` says how many entities other than annotations lie on each.
+    `unit` is the one in its header, if any. The `hidden` layers are frozen, off, or never printed. `layers` says how
+    many entities other than annotations lie on each.
     """
 
     def __init__(self, file: File) -> None:
@@ -62,9 +63,9 @@ class Drawing:
         self.hidden = self._frozen | {name for name, layer in table.items() if layer.is_off()} | {"defpoints"}
         self._count(self._document.modelspace(), 0, {})
         placed = list(self._walk(self._document.modelspace(), _Placed(None, _INHERITED, Matrix44())))
-        self._texts = [each for each in placed if each.entity.dxftype() in _TEXTS and not each.hidden_by]
-        self._shapes = [each for each in placed if each.entity.dxftype() not in _ANNOTATIONS]
-        spelt = {name.casefold(): name for each in placed for name in (*each.symbol_on, each.layer)}
+        self._texts = [item for item in placed if item.entity.dxftype() in _TEXTS and not item.hidden_by]
+        self._shapes = [item for item in placed if item.entity.dxftype() not in _ANNOTATIONS]
+        spelt = {name.casefold(): name for item in placed for name in (*item.symbol_on, item.layer)}
         counts = Counter(shape.layer.casefold() for shape in self._shapes)
         self.layers = {spelt[key]: counts[key] for key in sorted(spelt)}
 
@@ -87,8 +88,9 @@ class Drawing:
         return int(total)
 
     def _walk(self, layout: Any, outer: _Placed) -> Iterator[_Placed]:
+        """The entities of a layout in their places, with those of its blocks."""
         # A dynamic block keeps its other shapes as invisible entities.
-        for entity in (each for each in layout if not (each.dxf.is_supported("invisible") and each.dxf.invisible)):
+        for entity in (item for item in layout if not (item.dxf.is_supported("invisible") and item.dxf.invisible)):
             layer, block = _layer_of(entity, outer.layer), self._block(entity)
             # A block on a layer that is merely off still shows what it has on other layers.
             hidden_by = outer.hidden_by | ({layer.casefold()} & (self.hidden if block is None else self._frozen))
@@ -96,11 +98,11 @@ class Drawing:
             if block is None:
                 yield placed
                 continue
-            yield from self._walk([each for each in entity.attribs if not each.is_invisible], placed)
-            inner = [each for copy in _copies_of(placed) for each in self._walk(block, copy)]
-            used = {each.layer.casefold() for each in inner if each.entity.dxftype() not in _ANNOTATIONS}
+            yield from self._walk([item for item in entity.attribs if not item.is_invisible], placed)
+            inner = [item for copy in _copies_of(placed) for item in self._walk(block, copy)]
+            used = {item.layer.casefold() for item in inner if item.entity.dxftype() not in _ANNOTATIONS}
             symbol_on = () if layer.casefold() in used else (layer,)
-            yield from (each._replace(symbol_on=each.symbol_on + symbol_on) for each in inner)
+            yield from (item._replace(symbol_on=item.symbol_on + symbol_on) for item in inner)
 
     def matching(self, typed: str) -> list[str]:
         """The layers that a name means, or a list of names. A name may hold * for any letters."""
@@ -110,30 +112,30 @@ class Drawing:
         names = [str(typed)] if type(typed) in (str, int) else typed
         if not names or not isinstance(names, list) or not all(isinstance(name, str) for name in names):
             raise ModelError(f"needs a layer, as a name in quotes or a list of them. {suggest('', used[:60])}")
-        found = []
+        layers = []
         for name in names:
             pattern = re.sub(r"[\[?]", r"[\g<0>]", text(name[:300]).casefold())
-            if not (own := [layer for layer in self.layers if fnmatchcase(layer.casefold(), pattern)]):
+            if not (matches := [layer for layer in self.layers if fnmatchcase(layer.casefold(), pattern)]):
                 raise ModelError(f"has no layer {shown(name)}. {suggest(name, used[:60])}")
-            found += own
-        return list(dict.fromkeys(found))
+            layers += matches
+        return list(dict.fromkeys(layers))
 
     def contents(self, typed: Any, metres: float) -> Contents:
         """What is on the layers that were `typed`. A hidden one counts only if it is named in full."""
-        wanted, found, pieces = {layer.casefold() for layer in self.matching(typed)}, Contents(), 0
+        wanted, contents, pieces = {layer.casefold() for layer in self.matching(typed)}, Contents(), 0
         named = {text(str(name)[:300]).casefold() for name in (typed if isinstance(typed, list) else [typed])}
         for placed in self._shapes:
             if any(layer.casefold() in wanted for layer in (placed.layer, *placed.symbol_on)):
-                pieces += _add(_in_metres(placed._replace(hidden_by=placed.hidden_by - named), metres), found)
+                pieces += _add(_in_metres(placed._replace(hidden_by=placed.hidden_by - named), metres), contents)
             if pieces > MAX_CHOSEN:
                 raise ModelError(f"has over {MAX_CHOSEN} pieces on these layers. Keep just the structure on them.")
-        return found
+        return contents
 
     def texts(self, metres: float) -> list[Text]:
         """The texts that show, on all layers."""
         placed = (_in_metres(text, metres) for text in self._texts)
-        pairs = ((entities.text_of(*each[:3]), each.window) for each in placed)
-        return [found for found, window in pairs if found and found.words and window.covers(strokes.point(found.start))]
+        pairs = ((entities.text_of(*item[:3]), item.window) for item in placed)
+        return [label for label, window in pairs if label and label.words and window.covers(strokes.point(label.start))]
 
 
 def _in_metres(placed: _Placed, metres: float) -> _Placed:
@@ -163,6 +165,7 @@ def _add(placed: _Placed, contents: Contents) -> int:
 
 
 def _layer_of(entity: Any, outer: str) -> str:
+    """The layer of an entity. Within a block, layer 0 stands for the `outer` layer of the block's reference."""
     if entity.dxf.is_supported("layer"):
         name = entity.dxf.get("layer", _INHERITED)
     else:  # one that ezdxf does not know
@@ -187,6 +190,7 @@ def _copies_of(placed: _Placed) -> Iterator[_Placed]:
 
 
 def _document(file: File) -> Any:
+    """The parsed file. A DWG file, a huge one and a damaged one are refused."""
     if re.match(rb"AC1\d{3}", file.content):
         raise ModelError("is a DWG file. Save the drawing as DXF.")
     # A value of 0 is followed by a group code, and the code 0 by the name of a record.

@@ -29,12 +29,13 @@ _OUTLINED = (*_FILLS, "LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE"
 
 
 def _flat(matrix: Matrix44, point: Any) -> complex:
+    """A point of an entity as x + iy in metres. It is NaN if it lies too far off."""
     at = complex(*matrix.transform(point).vec2)
     return at if abs(at) < _FURTHEST else complex("nan")
 
 
 def strokes_of(entity: Any, matrix: Matrix44) -> list[Stroke] | None:
-    """One for each rim of an entity. None if it has no outline that can be read."""
+    """A stroke for each rim of an entity. None if it has no outline that can be read."""
     if entity.dxftype() not in _OUTLINED:
         return None
     try:
@@ -51,7 +52,7 @@ def strokes_of(entity: Any, matrix: Matrix44) -> list[Stroke] | None:
 
 
 def _of_spline(spline: Any, matrix: Matrix44) -> Iterator[Path]:
-    """The curves that ezdxf fits to a spline may meet in kinks, so it is read itself, from corner to corner."""
+    """Arcs that follow a spline from corner to corner. The curves that ezdxf would fit to it may meet in kinks."""
     knots = Counter(spline.knots()[spline.degree : spline.count + 1])
     corners = sorted({min(knots), max(knots), *(knot for knot, count in knots.items() if count >= spline.degree)})
     for low, high in pairwise(corners):
@@ -61,7 +62,7 @@ def _of_spline(spline: Any, matrix: Matrix44) -> Iterator[Path]:
 
 
 def _of_rim(rim: Any, matrix: Matrix44) -> Iterator[Path]:
-    """A cubic curve that stands for an arc has its ends and its middle exactly on that."""
+    """The lines and arcs of a rim. A cubic curve that stands for an arc has its ends and its middle exactly on that."""
     start = _flat(matrix, rim.start)
     for step in rim:
         if abs((end := _flat(matrix, step.end)) - start) <= _SHORTEST:
@@ -75,28 +76,30 @@ def _of_rim(rim: Any, matrix: Matrix44) -> Iterator[Path]:
 
 
 def _width(entity: Any) -> float:
-    """That of a polyline, if it is even."""
+    """The width of a polyline if it is even, and otherwise 0."""
     if entity.dxftype() == "LWPOLYLINE":
         corners, default = entity.get_points("se"), entity.dxf.const_width
     elif entity.dxftype() == "POLYLINE":
         corners, default = [vertex.format("se") for vertex in entity.vertices], entity.dxf.default_start_width
     else:
         return 0.0
-    widths = {float(each or default) for corner in corners[: None if entity.is_closed else -1] for each in corner}
+    widths = {float(width or default) for corner in corners[: None if entity.is_closed else -1] for width in corner}
     return widths.pop() if len(widths) == 1 else 0.0
 
 
 def place_of(entity: Any, matrix: Matrix44) -> complex | None:
+    """The point at which an entity is inserted, if it has one."""
     key = next((key for key in ("location", "insert", "start_location") if entity.dxf.is_supported(key)), None)
     return at if key and cmath.isfinite(at := _flat(matrix, entity.dxf.get(key, (0, 0, 0)))) else None
 
 
 def unescaped(words: str) -> str:
-    """Older releases write a letter that their code page lacks by its number."""
+    """A text with its own letters. Older releases write a letter that their code page lacks by its number."""
     return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda escape: chr(int(escape[1], 16)), words)
 
 
 def text_of(entity: Any, layer: str, matrix: Matrix44) -> Text | None:
+    """The first line of a text entity, with where it runs."""
     lines = unescaped(entity.plain_text()[:300]).strip().splitlines()
     words = text(lines[0]) if lines else ""
     if entity.dxftype() == "MTEXT":

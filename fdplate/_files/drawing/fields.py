@@ -16,7 +16,7 @@ from fdplate._model import units
 from fdplate._model.sources import Frame
 
 
-class Found(NamedTuple):
+class DrawnEntry(NamedTuple):
     """The `fields` that a shape gives, and its `geometry` in metres."""
 
     fields: dict[str, Any]
@@ -24,7 +24,7 @@ class Found(NamedTuple):
 
 
 class Scale:
-    """From metres to the model's coordinates, and to the drawing's."""
+    """Turns metres into the model's coordinates, and into the drawing's."""
 
     def __init__(self, frame: Frame) -> None:
         self.unit, self.metres = frame.unit, units.size_of(frame.unit, units.LENGTH) or 1.0
@@ -33,16 +33,20 @@ class Scale:
         self.shift = self._origin / self._factor
 
     def length(self, metres: float) -> float:
+        """A length in the model's unit."""
         return round(metres * self._factor, 7 if self._factor < 100 else 4)
 
     def point(self, at: complex) -> list[float]:
-        """Rounded, but far too little to put a kink between a line and its arc."""
+        """A point of the model. It is rounded, but far too little to put a kink between a line and its arc."""
         moved = at * self._factor + self._origin
-        return [round(each, 10 if self._factor < 100 else 7) + 0.0 for each in (moved.real, moved.imag)]
+        return [round(coordinate, 10 if self._factor < 100 else 7) + 0.0 for coordinate in (moved.real, moved.imag)]
 
     def place(self, at: complex) -> str:
+        """A point as the drawing has it, for a message."""
         digits = 0 if self.metres < 0.01 else 3
-        return "({:.10g}, {:.10g})".format(*(round(each / self.metres, digits) + 0.0 for each in (at.real, at.imag)))
+        return "({:.10g}, {:.10g})".format(
+            *(round(coordinate / self.metres, digits) + 0.0 for coordinate in (at.real, at.imag))
+        )
 
     def lines(self, shape: Geometry) -> list[list[list[float]]]:
         """The points of each line, ring or point of a shape."""
@@ -59,6 +63,7 @@ def size_of(slab: Polygon) -> str:
 
 
 def outline(shape: Shape, scale: Scale) -> dict[str, Any]:
+    """The field `outline` of a shape, with a point on each arc."""
     corners: list[Any] = []
     for side in shape.sides:
         corners.append(scale.point(side.start))
@@ -67,24 +72,29 @@ def outline(shape: Shape, scale: Scale) -> dict[str, Any]:
     return {"outline": corners}
 
 
-def of_area(shape: Shape, scale: Scale) -> Found:
+def of_area(shape: Shape, scale: Scale) -> DrawnEntry:
+    """The fields of an area: a circle, the ranges of a box, or else an outline."""
     fields = outline(shape, scale)
     if shape.circle:
         fields = {"at": scale.point(shape.circle[0]), "diameter": scale.length(shape.circle[1])}
     elif len(fields["outline"]) == len(shape.sides) == 4:
         # Ranges suit every kind of plate.
-        x, y = (sorted(set(each)) for each in zip(*fields["outline"], strict=True))
+        x, y = (sorted(set(coordinates)) for coordinates in zip(*fields["outline"], strict=True))
         fields = {"x": x, "y": y} if len(x) == len(y) == 2 else fields
-    return Found(fields, shape.polygon)
+    return DrawnEntry(fields, shape.polygon)
 
 
-def of_column(section: ColumnSection, scale: Scale) -> Found:
+def of_column(section: ColumnSection, scale: Scale) -> DrawnEntry:
+    """The fields of a column: its place, and its size or its diameter."""
     size = section.size and [scale.length(side) for side in section.size]
     given = {"size": size, "angle": section.angle, "diameter": scale.length(section.diameter or 0.0)}
-    return Found({"at": scale.point(section.at)} | {key: value for key, value in given.items() if value}, section.area)
+    return DrawnEntry(
+        {"at": scale.point(section.at)} | {key: value for key, value in given.items() if value}, section.area
+    )
 
 
-def of_leg(leg: Leg, scale: Scale, request: DrawingRequest) -> Found:
+def of_leg(leg: Leg, scale: Scale, request: DrawingRequest) -> DrawnEntry:
+    """The fields of a wall, a beam or a line load."""
     if isinstance(request.defaults.get("p"), list):
         raise ModelError("a drawn line has no start and end for two values of p. Give one.")
     start, end = sorted((leg.path.start, leg.path.end), key=lambda at: (round(at.real, 3), round(at.imag, 3)))
@@ -95,4 +105,4 @@ def of_leg(leg: Leg, scale: Scale, request: DrawingRequest) -> Found:
     key, partner = {"supports": ("thickness", "height"), "beams": ("width", "depth")}.get(request.table, ("", ""))
     if leg.thickness and partner in request.defaults:
         fields[key] = scale.length(leg.thickness)
-    return Found(fields, leg.line)
+    return DrawnEntry(fields, leg.line)

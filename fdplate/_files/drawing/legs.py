@@ -35,6 +35,7 @@ class Leg(NamedTuple):
 
 
 def near_pairs(lines: Sequence[Geometry], distance: float) -> list[list[int]]:
+    """The numbers of each two lines that come within a distance."""
     pairs = shapely.STRtree(lines).query(lines, "dwithin", distance).T.tolist() if lines else []
     return [[first, second] for first, second in pairs if first < second]
 
@@ -88,6 +89,7 @@ def in_line(parts: list[Leg], solid: Geometry, gap: float) -> list[Leg]:
 
 
 def _spanning(parts: list[Leg]) -> Leg:
+    """One leg along the longest of some parts, that reaches over them all."""
     longest = max(parts, key=lambda leg: leg.path.length)
     shares = [float(longest.path.share_of(at)) for leg in parts for at in (leg.path.start, leg.path.end)]
     return longest._replace(path=longest.path.part(min(shares), max(shares)))
@@ -116,6 +118,7 @@ def run_on(legs: list[Leg], body: Geometry, walls: list[Leg], columns: list[Colu
         return bool(way.length <= 2 * gap or (way.length <= reach and solid.covers(way)))
 
     def last_share(leg: Leg, path: Path) -> float:
+        """The share of a path's length at which it meets the next member."""
         end, shares = strokes.point(path.end), []
         for column in (columns[k] for k in column_tree.query(end, "dwithin", leg.thickness + gap)):
             share = float(path.share_of(column.at))

@@ -39,8 +39,8 @@ def beside(members: Sequence[Geometry], texts: list[Text], layers: list[str], us
     Texts on their own `layers` come first, and then those on a layer that is named for that use. A column also takes
     a mark from any layer that is named for no other member.
     """
-    own = {layer.casefold() for layer in layers}
-    uses = {layer: use if layer.casefold() in own else use_of(layer) for layer in {text.layer for text in texts}}
+    own_layers = {layer.casefold() for layer in layers}
+    uses = {layer: use if layer.casefold() in own_layers else use_of(layer) for layer in {text.layer for text in texts}}
     usable = []
     for label in texts:
         is_mark = use == "columns" and uses[label.layer] in (None, "slab") and _MARK.fullmatch(label.words)
@@ -50,13 +50,13 @@ def beside(members: Sequence[Geometry], texts: list[Text], layers: list[str], us
     if not (usable and members):
         return names
     lines = shapely.linestrings(
-        strokes.coordinates(at for each in usable for at in (each.start, each.end)).reshape(-1, 2, 2)
+        strokes.coordinates(at for label in usable for at in (label.start, label.end)).reshape(-1, 2, 2)
     )
-    reach = [max(_HEIGHTS * each.height, _METRES) for each in usable]
+    reach = [max(_HEIGHTS * label.height, _METRES) for label in usable]
 
     def rank(pair: list[int]) -> tuple[bool, bool, bool, float]:
         (words, layer, *_), distance = usable[pair[0]], float(lines[pair[0]].distance(members[pair[1]]))
-        return layer.casefold() not in own, uses[layer] != use, not _MARK.fullmatch(words.split()[0]), distance
+        return layer.casefold() not in own_layers, uses[layer] != use, not _MARK.fullmatch(words.split()[0]), distance
 
     taken = set()
     for text, member in sorted(shapely.STRtree(members).query(lines, "dwithin", reach).T.tolist(), key=rank):

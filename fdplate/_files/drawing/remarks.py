@@ -27,6 +27,8 @@ class Remark(NamedTuple):
 
 
 class Remarks(list[Remark]):
+    """The remarks on one entry of a model."""
+
     def add(self, level: str, words: str, shapes: Iterable[Geometry]) -> None:
         self.extend(Remark(level, words, shape) for shape in shapes)
 

@@ -39,6 +39,7 @@ class Reading(NamedTuple):
 
 
 def role_of(request: DrawingRequest) -> str | None:
+    """What an entry takes from its layer: an outline, areas, sections of columns, or lines."""
     return _BY_TABLE.get(request.table) or BY_TYPE[request.table].get(kind_of(request.defaults.get("type")))
 
 
@@ -51,6 +52,7 @@ class Storey:
         self._slab_lines = cache(self._outlines_of_slab)
 
     def read(self, request: DrawingRequest) -> Reading:
+        """What an entry finds on its layers. Each is read once."""
         number = self._requests.index(request)
         if number not in self._readings:
             contents, remarks = self.drawing.contents(request.layer, self._metres), Remarks()
@@ -85,6 +87,7 @@ class Storey:
         return [shape for shape in shapes if SLAB not in sharing or shape.area < largest / 2]
 
     def _areas(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
+        """The closed shapes of an entry, for openings, regions and patches."""
         shapes, tracer = self._shapes(request, contents, remarks), Tracer(contents.strokes, contents.gap, remarks)
         effect = "so both count there" if request.table == "loads" else "and are not taken as holes in it"
         inner = (shapes[k] for k in sorted(areas.nested(shapes)))
@@ -92,16 +95,22 @@ class Storey:
         return Reading([tracer.shape(shape) for shape in shapes], remarks, contents)
 
     def _columns(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
+        """The columns of an entry. On a layer that walls share, only compact shapes count."""
         shapes = self._shapes(request, contents, remarks)
         if LINE in self._sharing(request):
             shapes = [shape for shape in shapes if columns.section_of(shape).is_compact]
         return Reading(columns.sections(shapes, contents, remarks), remarks, contents)
 
     def _lines(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
+        """The centre lines of an entry. Those of walls and beams run on to the members that they meet."""
         gap, sharing = contents.gap, self._sharing(request)
-        posts: list[ColumnSection] = [post for read in self._others(request, "supports", POINT) for post in read.things]
+        sections: list[ColumnSection] = [
+            section for read in self._others(request, "supports", POINT) for section in read.things
+        ]
         if POINT in sharing:
-            taken = [post.area for post in posts] + (self._slab_lines(request.origin) if SLAB in sharing else [])
+            taken = [section.area for section in sections] + (
+                self._slab_lines(request.origin) if SLAB in sharing else []
+            )
             of_others = closing.covered(strokes.strings(contents.strokes), taken, gap)
             contents = replace(contents, strokes=[s for k, s in enumerate(contents.strokes) if k not in of_others])
         if request.table not in ("supports", "beams"):
@@ -111,13 +120,14 @@ class Storey:
         is_beam = request.table == "beams"
         under = self._others(request, "supports", LINE) if is_beam else []
         walls: list[Leg] = [wall for read in under for wall in read.things]
-        supports = [post.area.exterior for post in posts if post.reach] + [wall.line for wall in walls]
+        supports = [section.area.exterior for section in sections if section.reach] + [wall.line for wall in walls]
         supports += [ring for read in under for ring in shapely.get_rings(shapely.get_parts(read.body))]
-        found, body = strips.members(contents, [supports, supports + self._slab_lines(request.origin)], remarks)
+        members, body = strips.members(contents, [supports, supports + self._slab_lines(request.origin)], remarks)
         # A wall ends at the face of a column, since both are supports.
-        return Reading(legs.run_on(found, body, walls, posts if is_beam else [], gap), remarks, contents, body)
+        return Reading(legs.run_on(members, body, walls, sections if is_beam else [], gap), remarks, contents, body)
 
     def _outlines_of_slab(self, origin: tuple[float, float]) -> list[Geometry]:
+        """The outlines of the panels that the plate is drawn with."""
         for plate in (other for other in self._requests if (other.table, other.origin) == ("plate", origin)):
             contents = self.drawing.contents(plate.layer, self._metres)
             return [panel.exterior for panel in areas.panels(contents, Remarks())[0]]
@@ -131,25 +141,25 @@ class Storey:
             panels, holes = [panel for panel in panels if panel.area > max(shapely.area(panels)) / 2], []
         floor = closing.union(panels).difference(closing.union(holes))
         lines = self._others(request, "supports", LINE) + self._others(request, "beams", LINE)
-        posts = self._others(request, "supports", POINT)
+        of_columns = self._others(request, "supports", POINT)
         around = [area for read in lines for area in _beside(floor, read, gap)]
         frame = closing.union(around)
-        for post in (post for read in posts for post in read.things if post.reach):
-            is_cut_out = floor.intersection(post.area).area < _CUT_OUT * post.area.area
-            if frame.dwithin(post.area, gap) or (is_cut_out and floor.dwithin(post.area, gap)):
-                around.append(post.area)
+        for column in (column for read in of_columns for column in read.things if column.reach):
+            is_cut_out = floor.intersection(column.area).area < _CUT_OUT * column.area.area
+            if frame.dwithin(column.area, gap) or (is_cut_out and floor.dwithin(column.area, gap)):
+                around.append(column.area)
         slabs = [slab for slab in closing.merged([floor, *around], gap) if slab.intersects(floor)]
         drawn = [stroke for stroke in contents.strokes if not stroke.fill] or contents.strokes
-        drawn += [stroke for read in lines + posts for stroke in read.contents.strokes] if around else []
+        drawn += [stroke for read in lines + of_columns for stroke in read.contents.strokes] if around else []
         return Reading(slabs, remarks, replace(contents, strokes=drawn))
 
 
 def _beside(floor: Geometry, members: Reading, gap: float) -> list[Geometry]:
     """The areas of the members that run along the edge of a floor, with their centre lines outside it."""
-    on_floor, found = floor.buffer(gap), []
+    on_floor, bodies = floor.buffer(gap), []
     for leg in (leg for leg in members.things if leg.thickness):
         near_floor = floor.intersection(leg.body().buffer(3 * gap)).buffer(leg.thickness)
         if leg.line.difference(on_floor).intersection(near_floor).length > leg.line.length / 2:
             # The corner that two members make lies beyond the ends of both.
-            found += [leg.body(), leg.body(2 * leg.thickness).intersection(members.body)]
-    return found
+            bodies += [leg.body(), leg.body(2 * leg.thickness).intersection(members.body)]
+    return bodies

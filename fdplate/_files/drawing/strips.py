@@ -64,6 +64,7 @@ def centre_lines(drawn: Sequence[Stroke], gap: float, remarks: Remarks) -> list[
 
 
 def _width(area: Polygon) -> float:
+    """The diameter of the largest circle within an area."""
     return float(2 * shapely.maximum_inscribed_circle(area, 0.01).length)
 
 
@@ -109,17 +110,18 @@ def _solid(cells: list[Polygon], on_outlines: Geometry, gap: float) -> list[Poly
 
 
 def _legs_of(body: Polygon, tracer: Tracer, gap: float, remarks: Remarks) -> list[Leg]:
+    """The legs between the faces of a body. One that has no parallel faces is a fault."""
     faces = [face for ring in shapely.get_rings(shapely.orient_polygons(body)) for face in tracer.sides(ring)]
-    found = legs.between(faces, body, gap)
-    covered = closing.union(leg.body(leg.thickness).buffer(gap) for leg in found)
+    of_body = legs.between(faces, body, gap)
+    covered = closing.union(leg.body(leg.thickness).buffer(gap) for leg in of_body)
     missed = [part for part in polygons_in(body.difference(covered)) if part.area > 4 * gap**2]
-    is_faceted = sum(leg.path.length < 3 * leg.thickness for leg in found) > max(8, len(found) / 2)
+    is_faceted = sum(leg.path.length < 3 * leg.thickness for leg in of_body) > max(8, len(of_body) / 2)
     if is_faceted or sum(part.area for part in missed) > 0.25 * body.area:
         words = "the outlines at {places} have no parallel faces. Draw their centre lines instead"
         remarks.add(FAULT, words + ", or move them to another layer.", [body])
         return []
     remarks.add(DOUBT, "Left out, as between no two faces: the parts of an outline at {places}.", missed)
-    return found
+    return of_body
 
 
 def _beside(solid: Geometry, drawn: list[Stroke], gap: float, remarks: Remarks) -> list[Stroke]:

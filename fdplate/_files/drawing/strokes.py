@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from fdplate._geometry.paths import Path
+from fdplate._types import Floats
 
 # Ends that miss each other by this many metres are joined, or by this share of the size of what is drawn if less.
 _GAP, _GAP_SHARE = 0.01, 2e-3
@@ -33,7 +34,7 @@ class Stroke:
 
 
 class Text(NamedTuple):
-    """Its first line of `words` runs from `start` to about `end`."""
+    """A text on a `layer`. Its first line of `words` runs from `start` to about `end`."""
 
     words: str
     layer: str
@@ -44,7 +45,10 @@ class Text(NamedTuple):
 
 @dataclass
 class Contents:
-    """`marks` are the kinds and places of entities that have no lines to read. CAD does not show the `hidden` lines."""
+    """What some layers hold.
+
+    `marks` are the kinds and places of entities that have no lines to read. CAD does not show the `hidden` lines.
+    """
 
     strokes: list[Stroke] = field(default_factory=list)
     marks: list[tuple[str, shapely.Point]] = field(default_factory=list)
@@ -52,6 +56,7 @@ class Contents:
 
     @cached_property
     def gap(self) -> float:
+        """How far ends may miss each other and still be joined."""
         size = math.dist(*shapely.total_bounds(strings(self.strokes)).reshape(2, 2)) if self.strokes else math.inf
         return min(_GAP, _GAP_SHARE * size)
 
@@ -61,20 +66,21 @@ def middle(path: Path) -> complex:
 
 
 def joints(paths: Iterable[Path]) -> list[complex]:
-    """Those of the chords of a chain, with both its ends."""
-    found: list[complex] = []
+    """The ends of all chords that stand for a chain of paths."""
+    points: list[complex] = []
     for path in paths:
         count = math.ceil(max(abs(path.sweep) / _CHORD, math.sqrt(min(abs(path.sweep) * path.length, 1e4) / 8 / _SAG)))
-        found[-1:] = path.point(np.linspace(0, 1, count + 1)).tolist() if count > 1 else [path.start, path.end]
-    return found
+        points[-1:] = path.point(np.linspace(0, 1, count + 1)).tolist() if count > 1 else [path.start, path.end]
+    return points
 
 
-def coordinates(points: Iterable[complex]) -> Any:
-    """[point, axis]"""
+def coordinates(points: Iterable[complex]) -> Floats:
+    """[point, axis], from points x + iy."""
     return np.array(list(points), dtype=complex).view(float).reshape(-1, 2)
 
 
 def string(paths: Iterable[Path]) -> shapely.LineString:
+    """A chain of paths as a line of chords."""
     return shapely.linestrings(coordinates(joints(paths)))
 
 

@@ -59,6 +59,7 @@ class Survey(NamedTuple):
 
 
 def of(path: Path) -> Survey:
+    """Read every layer of a drawing, and guess its unit and what each layer is."""
     try:
         drawing = Drawing(folder.load(path))
     except ModelError as error:
@@ -78,7 +79,8 @@ def of(path: Path) -> Survey:
     for request in requests:
         with suppress(ModelError):
             reading = storey.read(request)
-            slabs += reading.things if request.table == "plate" else []
+            if request.table == "plate":
+                slabs += reading.things
             left_out += [remark.shape for remark in reading.remarks if remark.is_left_out] + reading.contents.hidden
     slabs.sort(key=lambda slab: (-round(slab.area), slab.bounds))
     return Survey(path.name, unit, unit != drawing.unit, layers, slabs, left_out)
@@ -89,7 +91,9 @@ def _largest(layer: Layer) -> float:
 
 
 def _layers(drawing: Drawing, metres: float) -> list[Layer]:
-    """One layer is the slab: the largest of those so named, or else of those that nothing else is known of."""
+    """All layers with their likely uses. One is the slab: the largest of those so named, or else of those that nothing
+    else is known of.
+    """
     layers = [_layer(drawing, name, metres) for name, count in drawing.layers.items() if count or name != "0"]
     closed = [layer for layer in layers if layer.shapes and not re.search(_NO_STRUCTURE, layer.name.casefold())]
     rivals = [layer for layer in closed if layer.uses == ["slab"]] or [layer for layer in closed if not layer.uses]
@@ -98,6 +102,7 @@ def _layers(drawing: Drawing, metres: float) -> list[Layer]:
 
 
 def _layer(drawing: Drawing, name: str, metres: float) -> Layer:
+    """A layer with the uses that its name and its shapes suggest."""
     count, words, contents, shapes = drawing.layers[name], name.casefold(), Contents(), list[Polygon]()
     with suppress(ModelError):
         contents = Contents() if words in drawing.hidden else drawing.contents(name, metres)

@@ -20,7 +20,9 @@ _OTHER_UNITS = NO_UNIT | {"deg", "degrees", "°", "rad", "°c", "°f"}
 
 @dataclass
 class Block:
-    """A column is None if it is ignored. `subtitles` are the titles between its rows."""
+    """A `header` with the `rows` under it. A column is None if it is ignored, and `subtitles` are the titles between
+    its rows.
+    """
 
     titles: list[Row]
     header: Row
@@ -30,19 +32,21 @@ class Block:
 
     @property
     def entries(self) -> int:
-        """A row makes one for each case that it has a value for."""
+        """How many entries the rows make. Each makes one for each case that it has a value for."""
         cases = [column and column.case for column in self.columns]
         pairs = (zip(cases, row.cells, strict=False) for row in self.rows)
-        return sum(len({case for case, cell in own if case and cell and not is_dash(cell)}) or 1 for own in pairs)
+        return sum(len({case for case, cell in of_row if case and cell and not is_dash(cell)}) or 1 for of_row in pairs)
 
 
 def headers_in(rows: list[Row], headings: Headings) -> list[int]:
+    """The numbers of the rows that are headers."""
     # One known word may be a title, unless there is just one column.
     least = 2 if any(len(row.filled) > 1 for row in rows) else 1
     return [k for k, row in enumerate(rows) if headings.is_header(row, least)]
 
 
 def of(rows: list[Row], headings: Headings, receipt: Receipt) -> list[Block]:
+    """The blocks of a sheet. One without a known header, or without rows, is refused."""
     if not (starts := headers_in(rows, headings)):
         if header := max(filter(_is_text, rows[:100]), key=lambda row: len(row.filled), default=None):
             raise headings.refusal(header)
@@ -81,7 +85,9 @@ def _looks_like_data(row: Row, block: Block) -> bool:
 
 
 def _under_cases(header: Row, titles: list[Row], headings: Headings) -> Row:
-    """A header that repeats P takes each case from the row above, where it may span several columns."""
+    """A header with the cases in its headings. One that repeats P takes each case from the row above, where it may span
+    several columns.
+    """
     amounts = {k: column for k, column in enumerate(headings.columns(header)) if column and column.field in AMOUNTS}
     if not titles or len({amount.key for amount in amounts.values()}) == len(amounts) or headings.ignores_others:
         return header
@@ -95,6 +101,7 @@ def _under_cases(header: Row, titles: list[Row], headings: Headings) -> Row:
 
 
 def _columns(header: Row, headings: Headings) -> list[Column | None]:
+    """The meaning of each heading. An unknown, a repeated or an ambiguous one is refused."""
     columns, seen = headings.columns(header), dict[object, int]()
     for k, (heading, column) in enumerate(zip(header.cells, columns, strict=True)):
         if heading and not column and not headings.ignores_others and not totals.is_word(split_unit(heading)[0]):
@@ -113,16 +120,20 @@ def _columns(header: Row, headings: Headings) -> list[Column | None]:
             "case in all or none."
         )
     # A column of sums is all there is to load, unless there are others.
-    sums = sums if cases - sums or any(each.field in AMOUNTS for each in plain) else set()
+    sums = sums if cases - sums or any(column.field in AMOUNTS for column in plain) else set()
     return [None if column and column.case in sums else column for column in columns]
 
 
 def _take_units(block: Block, body: list[Row], before: Block | None) -> None:
-    """From a row of units, which leaves the `body`; or from the same header, where it is repeated."""
+    """Give columns their units: from a row of units, which leaves the `body`; or from the same header, where it is
+    repeated.
+    """
     given = [cell.strip("[]() ") for cell in body[0].cells] if body and _is_text(body[0]) else []
-    own = [unit for unit, column in zip(given, block.columns, strict=False) if column and column.has_numbers and unit]
-    known = sum(bool(units.parse(unit)) or is_dash(unit) or plain_word(unit) in _OTHER_UNITS for unit in own)
-    if 2 * known > len(own) and not all(map(is_dash, own)):
+    of_numbers = [
+        unit for unit, column in zip(given, block.columns, strict=False) if column and column.has_numbers and unit
+    ]
+    known = sum(bool(units.parse(unit)) or is_dash(unit) or plain_word(unit) in _OTHER_UNITS for unit in of_numbers)
+    if 2 * known > len(of_numbers) and not all(map(is_dash, of_numbers)):
         number = body.pop(0).number
     else:
         number, given = block.header.number, []
@@ -152,6 +163,7 @@ def _trailing_text(body: list[Row], block: Block, *, last: bool) -> list[Row]:
 
 
 def _sort_rows(block: Block, body: list[Row]) -> None:
+    """Part the `body` of a block into its rows and its subtitles."""
     for row in body:
         # A cell such as #REF! is a failed formula.
         is_marked = row.filled[0].startswith("#") and not row.filled[0].endswith(("!", "?", "/A"))
@@ -161,13 +173,16 @@ def _sort_rows(block: Block, body: list[Row]) -> None:
 
 
 def _note_text(rows: list[Row], blocks: list[Block], receipt: Receipt) -> None:
+    """Note the rows that were left out as text, and doubt those that may be data."""
     for row in (row for row in rows if len(row.filled) == 1 and not row.filled[0].startswith("#")):
         for delimiter in DELIMITERS:
             cells = [cell.strip(' "') for cell in row.filled[0].split(delimiter)]
             if len(cells) > 2 and _looks_like_data(Row(row.number, cells, len(cells)), blocks[0]):
                 raise ModelError(f"row {row.number}: its numbers are all in one cell. Part them as in the other rows.")
     if rows:
-        samples = ", ".join(shown(" ".join(row.filled)) for row in rows[:4]) + ", ..." * (len(rows) > 4)
+        samples = ", ".join(shown(" ".join(row.filled)) for row in rows[:4])
+        if len(rows) > 4:
+            samples += ", ..."
         receipt.notes.append(f"Left out as titles or comments: {listed(row.number for row in rows)} ({samples}).")
     # Such as C12, whose row was never filled in.
     marks = [row for block in blocks for row in block.subtitles if re.fullmatch(r"[^\W\d]{1,3}-?\d+\w?", row.filled[0])]
@@ -179,14 +194,16 @@ def _note_text(rows: list[Row], blocks: list[Block], receipt: Receipt) -> None:
 
 
 def _note_columns(blocks: list[Block], headings: Headings, receipt: Receipt) -> None:
+    """Note the columns that were ignored, and doubt those that may hold loads."""
     pairs = (pair for block in blocks for pair in zip(block.header.cells, block.columns, strict=True))
     ignored = list(dict.fromkeys(text(heading[:40]) for heading, column in pairs if heading and not column))
     if ignored:
         why = "Ignored" if headings.ignores_others else "Left out as a total"
-        receipt.notes.append(f"{why}: the column{'s' * (len(ignored) > 1)} {in_words(ignored)}.")
+        noun = "column" if len(ignored) == 1 else "columns"
+        receipt.notes.append(f"{why}: the {noun} {in_words(ignored)}.")
     if isinstance(headings, Mapped):
         read = {column.field for block in blocks for column in block.columns if column}
         meant = {heading: headings.unmapped(heading) for heading in ignored}
-        vital = [key for key, each in meant.items() if each and (each.has_amounts or each.field == "case")]
-        if vital := [key for key in vital if (each := meant[key]) and (each.case or each.field not in read)]:
+        vital = [key for key, meaning in meant.items() if meaning and (meaning.has_amounts or meaning.field == "case")]
+        if vital := [key for key in vital if (meaning := meant[key]) and (meaning.case or meaning.field not in read)]:
             receipt.doubts.append(f"Not in headings, and so ignored: the column {in_words(vital)}.")

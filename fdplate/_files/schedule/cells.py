@@ -46,7 +46,7 @@ def row_of(number: int, cells: list[str]) -> Row:
 
 
 def listed(numbers: Iterable[int], noun: str = "row") -> str:
-    """Such as "rows 2, 5 to 9 and 12"."""
+    """Some numbers in words, such as "rows 2, 5 to 9 and 12"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][-1] == number - 1:
@@ -54,8 +54,10 @@ def listed(numbers: Iterable[int], noun: str = "row") -> str:
         else:
             runs.append([number])
     words = [" to ".join(map(str, run)) for run in runs]
-    words[12:] = [f"{sum(run[-1] - run[0] + 1 for run in runs[12:])} more"] if len(words) > 12 else []
-    return f"{noun}{'s' * (len(runs) > 1 or len(runs[0]) > 1)} {in_words(words)}"
+    if len(words) > 12:
+        words[12:] = [f"{sum(run[-1] - run[0] + 1 for run in runs[12:])} more"]
+    is_single = len(runs) == 1 and len(runs[0]) == 1
+    return f"{noun} {words[0]}" if is_single else f"{noun}s {in_words(words)}"
 
 
 def in_words(words: Sequence[str]) -> str:
@@ -63,7 +65,7 @@ def in_words(words: Sequence[str]) -> str:
 
 
 def from_text(text: str, headings_in: Callable[[list[str]], int]) -> Sheet:
-    """The delimiter is the one that gives a row most headings."""
+    """The sheet in the text of a CSV file. Its delimiter is the one that gives a row most headings."""
     text = re.sub(r"\r+\n?", "\n", text).strip("\ufeff\x1a\0").replace("\u200b", "").replace("\n\ufeff", "\n")
     lines = text.rstrip(DELIMITERS + " \n").split("\n")
     # Empty cells at the very end tell how wide the last row is.

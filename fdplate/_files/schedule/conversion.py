@@ -34,15 +34,15 @@ _UNIT_IN_A_TITLE = re.compile(
 
 
 def dimension_of(field: str, kind: str) -> Dimension | None:
-    """For an entry of a `kind` such as "line" or "regions"."""
-    found = _DIMENSIONS.get(field)
-    if found and field in ("p", "k", "k_rotation"):
-        return found._replace(length=found.length - {"line": 1, "regions": 2}.get(kind, 0))
-    return found
+    """The dimension of a field, for an entry of a `kind` such as "line" or "regions"."""
+    dimension = _DIMENSIONS.get(field)
+    if dimension and field in ("p", "k", "k_rotation"):
+        return dimension._replace(length=dimension.length - {"line": 1, "regions": 2}.get(kind, 0))
+    return dimension
 
 
 class Converter:
-    """For all schedules of a model. If that has no `system` of units, theirs must agree."""
+    """Converts the numbers of all schedules of a model. If that has no `system` of units, theirs must agree."""
 
     def __init__(self, system: System | None, *, polar: bool) -> None:
         self.system, self._polar = system, polar
@@ -50,16 +50,16 @@ class Converter:
         self._met: dict[units.Unit, str] = {}
 
     def value(self, cell: str, column: Column, kind: str, numerals: Numerals, receipt: Receipt) -> Any:
-        """A cell may also hold a list, or a number with its own unit."""
+        """The number in a cell, in the model's units. A cell may also hold a list, or a number with its own unit."""
         if cell == NOT_CALCULATED:
             raise ValueError(f"is {cell}. Open the workbook in a spreadsheet program, and save it.")
         if cell.startswith("[") and cell.endswith("]") and column.half is None:
             parts = cell[1:-1].split(";" if ";" in cell else ",")
             return [self.value(part.strip(" ["), column, kind, numerals, receipt) for part in parts]
         unit = column.unit
-        own = None if is_number(cell) else re.fullmatch(r"(.*?\d\)?) ?([^\W\d].*)", cell[:100])
-        if own and is_number(own[1]) and units.parse(own[2]):
-            cell, unit = own.groups()
+        with_unit = None if is_number(cell) else re.fullmatch(r"(.*?\d\)?) ?([^\W\d].*)", cell[:100])
+        if with_unit and is_number(with_unit[1]) and units.parse(with_unit[2]):
+            cell, unit = with_unit.groups()
         number = column.sign * numerals.read(cell) + 0.0
         if (factor := units.tidy(self._known_factor(unit, column.field, kind))) == 1:
             return number
@@ -68,6 +68,7 @@ class Converter:
         return units.tidy(factor * number)
 
     def _factor(self, unit: str, field: str, kind: str) -> float:
+        """What a field's numbers in a `unit` are multiplied by."""
         word, known = plain_word(unit), units.parse(unit)
         if word in NO_UNIT or is_dash(unit):
             return 1.0
@@ -88,9 +89,9 @@ class Converter:
         raise ValueError(f"{shown(unit)} cannot be converted to {in_words(self.system)}. Convert the column.")
 
     def _check_agreement(self, unit: units.Unit, name: str) -> None:
-        """All sizes must follow from one force and one length."""
+        """Refuse a unit unless all sizes so far follow from one force and one length."""
         self._met.setdefault(unit, name)
-        powers, logs = np.array([each.dimension for each in self._met]), np.log([each.size for each in self._met])
+        powers, logs = np.array([met.dimension for met in self._met]), np.log([met.size for met in self._met])
         if not np.allclose(powers @ np.linalg.lstsq(powers, logs)[0], logs, atol=1e-6):
             raise ValueError(
                 f"the units {in_words(list(self._met.values()))} are mixed, and the model has none to convert them to. "
@@ -98,8 +99,10 @@ class Converter:
             )
 
     def check_title(self, row: int, title: str, columns: list[Column], kind: str) -> None:
-        """A title such as "All loads in kip" does not say which columns it means, so it must agree with them all."""
-        spans = (" ".join(found) for found in _UNIT_IN_A_TITLE.findall(title[:500]))
+        """Refuse a title whose unit disagrees with any column. One such as "All loads in kip" does not say which
+        columns it means.
+        """
+        spans = (" ".join(groups) for groups in _UNIT_IN_A_TITLE.findall(title[:500]))
         for word in (word.strip(".") for span in spans for word in re.split(r"[\s,;]+", span)):
             unit = units.parse(word) if word.casefold() not in ("t", "k") else None
             size = self.system.size(unit.dimension) if unit and self.system else None

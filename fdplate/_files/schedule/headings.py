@@ -101,8 +101,9 @@ class Column(NamedTuple):
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    found = re.fullmatch(r"([^\[(]*)[\[(]([^\])]*)[\])]", heading)
-    return (found[1].strip(), found[2].strip()) if found else (heading, "")
+    """A heading without the unit in its brackets, and that unit."""
+    match = re.fullmatch(r"([^\[(]*)[\[(]([^\])]*)[\])]", heading)
+    return (match[1].strip(), match[2].strip()) if match else (heading, "")
 
 
 def _readings(heading: str) -> list[tuple[str, str]]:
@@ -126,12 +127,13 @@ class Headings:
         self.column = cache(lambda heading: None if is_number(heading) else self._meaning(text(heading[:200])))
 
     def _meaning(self, heading: str) -> Column | None:
+        """The column that a heading stands for, if it is known."""
         readings = _readings(heading)
         # "x m" is x in metres, and not the edge moment of a case x.
         readings.sort(key=lambda reading: not (reading[1] and plain_word(reading[0]) in ("x", "y")))
         for bare, unit in readings:
             # The whole heading is tried first, and then what follows each possible name of a case.
-            for start in [0, *(found.end() for found in re.finditer(r"[_ -]+", bare))]:
+            for start in [0, *(gap.end() for gap in re.finditer(r"[_ -]+", bare))]:
                 word = plain_word(bare[start:])
                 field, half = _HALVES.get(word, ({"r": "x", "theta": "y"}.get(word, word), None))
                 if not start and field in _REMARKS:
@@ -142,10 +144,11 @@ class Headings:
         return None
 
     def count(self, cells: list[str]) -> int:
+        """How many of some cells are headings of fields."""
         return sum(bool(column and column.field != REMARK) for column in map(self.column, filter(None, cells)))
 
     def is_header(self, row: Row, least: int) -> bool:
-        """It needs at `least` so many headings."""
+        """Whether a row is a header. It needs at `least` so many headings."""
         # In a row of units, m looks like the field of an edge moment.
         if any(map(is_number, row.cells)) or sum(bool(units.parse(cell)) for cell in row.filled) > len(row.filled) / 2:
             return False
@@ -156,11 +159,13 @@ class Headings:
         return [self.column(cell) if cell else None for cell in header.cells]
 
     def refusal(self, header: Row, unknown: str | None = None) -> ModelError:
-        """Of a table whose likeliest `header` is not understood, or has one heading that is `unknown`."""
-        found = f"The headings are {', '.join(text(cell[:40]) for cell in header.filled[:30])}."
+        """The error for a table whose likeliest `header` is not understood, or has one heading that is `unknown`."""
+        listing = f"The headings are {', '.join(text(cell[:40]) for cell in header.filled[:30])}."
         if "q" in self.fields and Exported({}).is_header(header, 2):
-            return ModelError(f"row {header.number}: {found} If these are a building's reactions, add reactions = true")
-        line = f"{found} Say which column gives which field, as in: {self._proposal(header)}"
+            return ModelError(
+                f"row {header.number}: {listing} If these are a building's reactions, add reactions = true"
+            )
+        line = f"{listing} Say which column gives which field, as in: {self._proposal(header)}"
         if unknown is None:
             return ModelError(f"row {header.number}: has no header that is known. {line}")
         place = f"row {header.number}, column {shown(unknown)}"
@@ -170,6 +175,7 @@ class Headings:
         return ModelError(f"{place}: is not a field. {hint}{line}")
 
     def _proposal(self, header: Row) -> str:
+        """The `headings` entry that would probably read a header."""
         pairs: dict[str, str] = {}
         others = []
         for heading in (text(cell[:200]) for cell in header.filled[:30]):
@@ -181,12 +187,12 @@ class Headings:
                 others.append(heading)
         for field, pattern in _LIKELY.items():
             is_given = self._has_amounts(pairs) if field == "P" else field in map(str.casefold, pairs)
-            likely = [each for each in others if re.fullmatch(pattern, _letters(_readings(each)[-1][0]))]
+            likely = [heading for heading in others if re.fullmatch(pattern, _letters(_readings(heading)[-1][0]))]
             if self.column(field) and not is_given and len(likely) == 1:
                 pairs[field] = likely[0]
         if "q" in self.fields and not self._has_amounts(pairs):
             pairs["P"] = "..."
-        quoted = (json.dumps(each, ensure_ascii=False) for pair in (pairs or {"x": "..."}).items() for each in pair)
+        quoted = (json.dumps(word, ensure_ascii=False) for pair in (pairs or {"x": "..."}).items() for word in pair)
         words = (re.sub(r'^"(\w+)"$', r"\1", key, flags=re.A) + f" = {next(quoted)}" for key in quoted)
         return f"headings = {{ {', '.join(words)} }}"
 
@@ -201,7 +207,7 @@ class Mapped(Headings):
 
     def __init__(self, fields: Mapping[str, str], given: dict[str, str], needed: Iterable[str] = ()) -> None:
         super().__init__(fields)
-        if not isinstance(given, Mapping) or not all(isinstance(each, str) for each in given.values()):
+        if not isinstance(given, Mapping) or not all(isinstance(heading, str) for heading in given.values()):
             raise ModelError('headings must pair fields with headings in quotes, as in { P = "Axial", name = "Mark" }.')
         self._given: dict[str, Column] = {}
         for key, heading in given.items():
@@ -226,7 +232,8 @@ class Mapped(Headings):
         if word := self._given_as(heading):
             unit = next((unit for _, unit in _readings(heading) if units.parse(unit)), "")
             # Brackets that are part of what was asked for may hold anything, as in "Load (dead)".
-            unit = unit or split_unit(heading)[1] * (word != plain_word(heading))
+            if not unit and word != plain_word(heading):
+                unit = split_unit(heading)[1]
             return self._given[word]._replace(heading=heading, unit=self._given[word].unit or unit)
         column = self.unmapped(heading)
         return column if column and column.field in self._needed else None
@@ -253,9 +260,9 @@ class Exported(Mapped):
     def __init__(
         self, given: dict[str, str], *, joints: bool = False, up: object = None, on_supports: bool = False
     ) -> None:
-        own = ("name", "unique_name", "x", "y", "z") if joints else _EXPORTED
+        known = ("name", "unique_name", "x", "y", "z") if joints else _EXPORTED
         self._musts, self._on_supports = ("x", "y") if joints else ("FZ",), on_supports
-        super().__init__({field.casefold(): field for field in own}, given, own)
+        super().__init__({field.casefold(): field for field in known}, given, known)
         self.up = str(up or "z").strip().casefold()
         if self.up not in ("y", "z"):
             raise ModelError(f'up: {shown(up)} is no vertical axis. Give "y" or "z".')
@@ -270,7 +277,7 @@ class Exported(Mapped):
 
     @classmethod
     def of_joints(cls, given: Any, entry: Headings) -> "Exported":
-        """For the positions of an `entry`, whose axes hold for them too."""
+        """The headings for the positions of an `entry`, whose axes hold for them too."""
         if not isinstance(entry, Exported):
             return cls(given or {}, joints=True)
         places = (entry._given[word] for word in entry._optional)
@@ -298,23 +305,23 @@ class Exported(Mapped):
         return fields.issuperset(self._musts) and len(fields) > 1 and not self._lacks(row)
 
     def columns(self, header: Row) -> list[Column | None]:
-        found = super().columns(header)
+        meant = super().columns(header)
 
         def rank(column: Column) -> int:
             return _RANKS.get(_letters(split_unit(column.heading)[0]), ("", 0))[1]
 
-        best = {each.field: rank(each) for each in sorted(filter(None, found), key=rank, reverse=True)}
-        return [each if each and rank(each) == best[each.field] else None for each in found]
+        best = {column.field: rank(column) for column in sorted(filter(None, meant), key=rank, reverse=True)}
+        return [column if column and rank(column) == best[column.field] else None for column in meant]
 
     def refusal(self, header: Row, unknown: str | None = None) -> ModelError:
         if self._lacks(header):
             return super().refusal(header)
-        found = ", ".join(text(cell[:40]) for cell in header.filled[:30])
+        listing = ", ".join(text(cell[:40]) for cell in header.filled[:30])
         remedy = (
             'Name them, as in: headings = { name = "...", case = "...", FZ = "...", MX = "...", MY = "..." }'
             if "FZ" in self._musts
             else "Head its columns name, x and y."
         )
         return ModelError(
-            f"row {header.number}: has no {' and '.join(self._musts)}. The headings are {found}. {remedy}"
+            f"row {header.number}: has no {' and '.join(self._musts)}. The headings are {listing}. {remedy}"
         )

@@ -46,9 +46,9 @@ def _has_digits(cell: str) -> bool:
 
 
 def line_of(row: Row, header: Row, columns: list[Column | None], above: Line | None) -> Line:
-    """A ditto mark repeats the cell `above`."""
-    own = above.columns if above else [column for column in columns if column and column.field != REMARK]
-    line = Line(row.number, own, {}, [], [], {}, 0, [])
+    """A row by the meaning of its cells. A ditto mark repeats the cell `above`."""
+    meant = above.columns if above else [column for column in columns if column and column.field != REMARK]
+    line = Line(row.number, meant, {}, [], [], {}, 0, [])
     for k, cell in enumerate(row.cells):
         column = columns[k] if k < len(columns) else None
         if not cell:
@@ -70,7 +70,9 @@ def line_of(row: Row, header: Row, columns: list[Column | None], above: Line | N
 
 
 def refuse_split_numbers(rows: list[Row], header: Row, columns: list[Column | None]) -> None:
-    """Between commas, an unquoted 1,250 is two cells. That shows where its row is longer than another."""
+    """Refuse a number that a comma may have split. Between commas an unquoted 1,250 is two cells, which shows where its
+    row is longer than another.
+    """
     shortest = min((row.width for row in rows if sum(map(is_number, row.cells)) > 1), default=0)
     shortest = min(shortest, header.width)
     longer = [row for row in rows if row.width > shortest]
@@ -95,7 +97,7 @@ def refuse_split_numbers(rows: list[Row], header: Row, columns: list[Column | No
 
 
 def doubt_split_numbers(rows: list[Row], columns: list[Column | None], receipt: Receipt) -> None:
-    """Where all rows are as long as the header, the rest of a number may still have become a remark."""
+    """Warn of a number whose rest may have become a remark, although all rows are as long as the header."""
     for k, (column, following) in enumerate(pairwise(columns)):
         if column and column.has_amounts and following and following.field == REMARK:
             pairs = {row.number: ",".join(row.cells[k : k + 2]).strip("-()") for row in rows}

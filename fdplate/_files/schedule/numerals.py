@@ -34,8 +34,8 @@ def is_dash(cell: str) -> bool:
 
 def last_digit(cell: str) -> float:
     """The worth of the last digit that is printed."""
-    found = re.search(r"[.,](\d{1,15})\D*$", cell)
-    return 10.0 ** -len(found[1]) if found else 1.0
+    match = re.search(r"[.,](\d{1,15})\D*$", cell)
+    return 10.0 ** -len(match[1]) if match else 1.0
 
 
 class Numerals:
@@ -43,19 +43,22 @@ class Numerals:
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         typed = {cell for cell in cells if not isinstance(cell, Stored) and ("." in cell or "," in cell)}
-        self._marks = {next(iter(found)) for cell in typed if len(found := _meanings(cell)) == 1}
+        self._marks = {next(iter(meanings)) for cell in typed if len(meanings := _meanings(cell)) == 1}
         # Only commas between the cells rule out a decimal comma. Without them even 1.200 is in doubt.
         self._usual = "." if not self._marks and delimiter == "," else ""
 
     def read(self, cell: str) -> float:
-        found = {} if isinstance(cell, Stored) else _meanings(cell)
-        if len(set(found.values())) > 1:
-            mark = next(iter(self._marks)) if len(self._marks) == 1 else self._usual * ("," not in cell)
+        """The number in a cell. One that could have two values is refused."""
+        meanings = {} if isinstance(cell, Stored) else _meanings(cell)
+        if len(set(meanings.values())) > 1:
+            mark = "" if "," in cell else self._usual
+            if len(self._marks) == 1:
+                (mark,) = self._marks
             if not mark:
-                either = " or ".join(f"{float(each):g}" for each in found.values())
+                either = " or ".join(f"{float(meaning):g}" for meaning in meanings.values())
                 raise ValueError(f"{shown(cell)} may be {either}. Save the table without thousands separators.")
-            return number(found[mark])
-        return number(next(iter(found.values()), cell))
+            return number(meanings[mark])
+        return number(next(iter(meanings.values()), cell))
 
 
 @lru_cache(maxsize=50_000)

@@ -27,7 +27,8 @@ _SPECTRUM = re.compile(r"resp\w* ?spec|spectr", re.IGNORECASE)
 
 
 def entries(records: list[Record], request: Request, origin: tuple[float, float], receipt: Receipt) -> list[Entry]:
-    found, rows = [], dict[tuple[object, ...], int]()
+    """A point load for each reaction, with its totals and notes in the `receipt`."""
+    loads, rows = [], dict[tuple[object, ...], int]()
     by_case: dict[str, list[Record]] = defaultdict(list)
     for record, case in _loads(records, request, receipt):
         row = record.line.row
@@ -36,7 +37,7 @@ def entries(records: list[Record], request: Request, origin: tuple[float, float]
                 f'row {row}: has no X and Y. Give the table of joints too, as in positions = "joints.csv".'
             )
         forces = {key: record.get(key, 0.0) for key in ACTIONS}
-        if not all(isinstance(each, float) for each in (x, y, *forces.values())):
+        if not all(isinstance(number, float) for number in (x, y, *forces.values())):
             raise ModelError(f"row {row}: has a list in place of a number. Give one number in each cell.")
         name = record.get("name") or record.get("unique_name")
         if (first := rows.setdefault((name, x, y, case.casefold()), row)) != row:
@@ -44,17 +45,17 @@ def entries(records: list[Record], request: Request, origin: tuple[float, float]
         by_case[case].append(record)
         fields = {"case": case, "at": [tidy(x + origin[0]), tidy(y + origin[1])], "p": forces["FZ"]}
         fields |= {"moment_x": 0.0 - forces["MY"], "moment_y": forces["MX"]} | ({"name": name} if name else {})
-        found.append(Entry(request.defaults | fields, f"row {row}", {"at": "X and Y"}, (forces["FX"], forces["FY"])))
-    receipt.rows = len(found)
+        loads.append(Entry(request.defaults | fields, f"row {row}", {"at": "X and Y"}, (forces["FX"], forces["FY"])))
+    receipt.rows = len(loads)
     receipt.totals = [
-        Total(case, key, len(own), round(tidy(sum(record.get(key, 0.0) for record in own)), 9) + 0.0)
-        for case, own in by_case.items()
+        Total(case, key, len(of_case), round(tidy(sum(record.get(key, 0.0) for record in of_case)), 9) + 0.0)
+        for case, of_case in by_case.items()
         for key in ("FX", "FY", "FZ")
     ]
-    if found:
-        _check_axes([record for own in by_case.values() for record in own], request, receipt)
+    if loads:
+        _check_axes([record for of_case in by_case.values() for record in of_case], request, receipt)
     receipt.notes.append("FX and FY add to the couples, as forces on the top face. They and MZ are otherwise left out.")
-    return found
+    return loads
 
 
 def with_levers(model: Model, shears: dict[int, tuple[float, float]]) -> list[Any]:
@@ -72,14 +73,16 @@ def with_levers(model: Model, shears: dict[int, tuple[float, float]]) -> list[An
 
 
 def _case_of(record: Record, request: Request) -> str:
-    """Each step of a case, such as the maximum of an earthquake, is a case of its own."""
+    """The load case of a row. Each step of a case, such as the maximum of an earthquake, is a case of its own."""
     case = record.get("case") or record.case or str(request.defaults.get("case", DEFAULT_CASE))
     step = record.get("step_number") or record.get("step", "")
     return f"{_MARKED.sub('', case)} {step}".strip()
 
 
 def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterator[tuple[Record, str]]:
-    """The program's own combinations would repeat its cases, so they count only if the model asks for them."""
+    """The rows that are loads, with their cases. The program's own combinations would repeat its cases, so they count
+    only if the model asks for them.
+    """
     cases = [_case_of(record, request) for record in records]
     if "case" in request.defaults and str(request.defaults["case"]).casefold() not in map(str.casefold, cases):
         raise ModelError(f"has the case {shown(cases[0])}, but the entry has another. Remove the entry's case.")
@@ -91,7 +94,7 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
         record for record in records if _SPECTRUM.search(record.get("case_type", "") or record.get("case", ""))
     ]:
         raise ModelError(
-            f"{listed(each.line.row for each in spectra)}: {shown(spectra[0].get('case'))} is a response spectrum, "
+            f"{listed(record.line.row for record in spectra)}: {shown(spectra[0].get('case'))} is a response spectrum, "
             "whose values have no signs. Delete its rows, and export equivalent static forces instead."
         )
     left_out: dict[str, list[int]] = defaultdict(list)
@@ -99,7 +102,7 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
     for record, case, is_derived in zip(records, cases, derived, strict=True):
         if is_derived and not only_derived and case.casefold() not in request.cases:
             left_out[case].append(record.line.row)
-        elif record.get("FZ") is None and not any(each.field == "FZ" for each in record.line.dashes):
+        elif record.get("FZ") is None and not any(column.field == "FZ" for column in record.line.dashes):
             raise ModelError(f"row {record.line.row}, column FZ: is empty. Give a number, even if it is 0.")
         elif any(column.has_amounts for column in record.values):
             yield record, case
@@ -109,7 +112,7 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
         names = list(left_out)[:8]
         if len(left_out) > len(names):
             names.append("others")
-        rows = [row for own in left_out.values() for row in own]
+        rows = [row for of_case in left_out.values() for row in of_case]
         receipt.notes.append(
             f"Left out, as combinations or modes that no combination of the model names: {in_words(names)}, in "
             f"{listed(rows)}."
@@ -119,7 +122,9 @@ def _loads(records: list[Record], request: Request, receipt: Receipt) -> Iterato
 
 
 def _check_axes(records: list[Record], request: Request, receipt: Receipt) -> None:
-    """A building's largest total is its weight. In a table of wind or earthquake alone, FZ adds up to nothing."""
+    """Refuse or doubt a table whose axes look turned. A building's largest total is its weight, though for wind or
+    earthquake alone FZ adds up to nothing.
+    """
     headings: Any = request.headings
     places = {axis: {record.get(axis) for record in records} for axis in "yz"}
     if len(places["z"]) > 1 and (len(places["y"]) == 1 or headings.turns_forces_alone) and "up" not in request.given:
@@ -138,7 +143,9 @@ def _check_axes(records: list[Record], request: Request, receipt: Receipt) -> No
             "headings turns FZ, but not the other forces and the couples. If the table holds the forces on the "
             'supports, write on_supports = true instead. Otherwise give their signs too, as in MX = "MX".'
         )
-    if largest.field == "FY" and largest.sum > 2 * max(abs(each.sum) for each in receipt.totals if each.field == "FZ"):
+    if largest.field == "FY" and largest.sum > 2 * max(
+        abs(total.sum) for total in receipt.totals if total.field == "FZ"
+    ):
         receipt.doubts.append(
             f'The largest total, FY of {largest.case}, is horizontal. If the table has y up, add up = "y".'
         )

@@ -47,28 +47,29 @@ class Request(NamedTuple):
 
 
 def read(file: File, request: Request, converter: Converter, receipt: Receipt) -> list[Record]:
+    """The records of a file, in the model's units and without its totals."""
     sheet = _sheet(file, request, receipt)
-    own_blocks = blocks.of(sheet.rows, request.headings, receipt)
+    of_sheet = blocks.of(sheet.rows, request.headings, receipt)
     # Too many are refused before the slow work on their rows. Some may yet be left out, as totals or combinations.
-    derived = sum(bool(DERIVED.search(" ".join(row.cells))) for block in own_blocks for row in block.rows)
-    check_count(request.table, (sum(block.entries for block in own_blocks) - derived) * 10 // 11)
-    found: list[Line] = []
-    for block in own_blocks:
-        found += _lines(block, found[-1].section + 1 if found else 0)
-    for block in own_blocks:
+    derived = sum(bool(DERIVED.search(" ".join(row.cells))) for block in of_sheet for row in block.rows)
+    check_count(request.table, (sum(block.entries for block in of_sheet) - derived) * 10 // 11)
+    all_lines: list[Line] = []
+    for block in of_sheet:
+        all_lines += _lines(block, all_lines[-1].section + 1 if all_lines else 0)
+    for block in of_sheet:
         if sheet.delimiter == ",":
             lines.refuse_split_numbers(block.rows, block.header, block.columns)
             lines.doubt_split_numbers(block.rows, block.columns, receipt)
         columns, kind = list(filter(None, block.columns)), _kind("", request)
-        for row in (*own_blocks[0].titles[:_TITLES_OF_THE_SHEET], *block.titles, *block.subtitles):
+        for row in (*of_sheet[0].titles[:_TITLES_OF_THE_SHEET], *block.titles, *block.subtitles):
             converter.check_title(row.number, ", ".join(row.filled), columns, kind)
-    numeric = (cell for line in found for column, cell in line.cells.items() if column.has_numbers)
+    numeric = (cell for line in all_lines for column, cell in line.cells.items() if column.has_numbers)
     numerals = Numerals(numeric, sheet.delimiter)
-    found = totals.without(found, numerals, receipt, placed_by_name="positions" in request.given)
-    titled = _cases_in_titles(found, request, receipt) if request.table == "loads" else {}
-    _fill_down(found, request, receipt)
+    all_lines = totals.without(all_lines, numerals, receipt, placed_by_name="positions" in request.given)
+    titled = _cases_in_titles(all_lines, request, receipt) if request.table == "loads" else {}
+    _fill_down(all_lines, request, receipt)
     records = []
-    for line in found:
+    for line in all_lines:
         if line.strays and (sheet.delimiter or not request.headings.ignores_others):
             place, cell = next(iter(line.strays.items()))
             raise ModelError(
@@ -98,6 +99,7 @@ def _kind(typed: str, request: Request) -> str:
 
 
 def _sheet(file: File, request: Request, receipt: Receipt) -> Sheet:
+    """The sheet of a workbook or a CSV file that a request means."""
     name, encoding = (request.given.get(key, "") for key in ("sheet", "encoding"))
     if not (isinstance(name, str) and isinstance(encoding, str)):
         raise ModelError("sheet and encoding must each be a name in quotes.")
@@ -125,9 +127,9 @@ def _of_workbook(sheets: list[Sheet], request: Request, receipt: Receipt) -> She
         remedy = f'sheet = "{min(usable, key=lambda sheet: others.get(sheet.name, 0)).name}"'
         if request.table == "positions":
             remedy = f'positions = {{ file = "{receipt.file}", {remedy} }}'
-        raise ModelError(f"has the sheets {in_words([each.name for each in usable])}. Name one, as in {remedy}.")
+        raise ModelError(f"has the sheets {in_words([other.name for other in usable])}. Name one, as in {remedy}.")
     sheet = usable[0]
-    if left_out := [each.name for each in sheets if each is not sheet]:
+    if left_out := [other.name for other in sheets if other is not sheet]:
         receipt.notes.append(f"Read from the sheet {sheet.name}. Other sheets, left out: {in_words(left_out)}.")
     if hidden := [row.number for row in sheet.rows if row.number in sheet.hidden and any(map(is_number, row.cells))]:
         raise ModelError(f"{listed(hidden)}: is hidden, which may or may not mean left out. Show it, or delete it.")
@@ -135,22 +137,26 @@ def _of_workbook(sheets: list[Sheet], request: Request, receipt: Receipt) -> She
 
 
 def _lines(block: blocks.Block, section: int) -> list[Line]:
-    found: list[Line] = []
+    """The lines of a block, each with its titles. Their sections are counted on from `section`."""
+    of_block: list[Line] = []
     titles, subtitles = block.titles, block.subtitles[::-1]
     words = [" ".join(row.filled) for row in titles]
     for row in block.rows:
         if subtitles and subtitles[-1].number < row.number:
-            section, words = section + bool(found), words * (not found)
+            if of_block:
+                section, words = section + 1, []
+            else:
+                words = list(words)
             while subtitles and subtitles[-1].number < row.number:
                 words.append(" ".join(subtitles.pop().filled))
-        found.append(lines.line_of(row, block.header, block.columns, found[-1] if found else None))
-        found[-1].section, found[-1].titles = section, words
-    return found
+        of_block.append(lines.line_of(row, block.header, block.columns, of_block[-1] if of_block else None))
+        of_block[-1].section, of_block[-1].titles = section, words
+    return of_block
 
 
-def _cases_in_titles(found: list[Line], request: Request, receipt: Receipt) -> dict[int, str]:
-    """By section, where each has a title such as "Load case: Live", and they differ."""
-    caseless = [line for line in found if not any(column.case or column.field == "case" for column in line.columns)]
+def _cases_in_titles(all_lines: list[Line], request: Request, receipt: Receipt) -> dict[int, str]:
+    """The case of each section, where each has a title such as "Load case: Live" and they differ."""
+    caseless = [line for line in all_lines if not any(column.case or column.field == "case" for column in line.columns)]
     first = {line.section: line for line in reversed(caseless)}
     named = {section: case for section, line in first.items() if (case := _case_in(line.titles, request.cases))}
     if len({case.casefold() for case in named.values()}) < 2:
@@ -167,15 +173,16 @@ def _cases_in_titles(found: list[Line], request: Request, receipt: Receipt) -> d
 
 def _case_in(titles: list[str], known: frozenset[str]) -> str:
     for title in (text(title[:200]) for title in reversed(titles)):
-        found = re.fullmatch(r"(?i)((?:load ?)?(?:case|pattern)\b\W*)?(.+?)( loads?)?\W*", title)
-        if found and (found[1] or found[2].casefold() in known):
-            return found[2]
+        match = re.fullmatch(r"(?i)((?:load ?)?(?:case|pattern)\b\W*)?(.+?)( loads?)?\W*", title)
+        if match and (match[1] or match[2].casefold() in known):
+            return match[2]
     return ""
 
 
-def _doubt_repeats(found: list[Line], receipt: Receipt) -> None:
+def _doubt_repeats(caseless: list[Line], receipt: Receipt) -> None:
+    """Warn if two blocks load one place in one case."""
     first: dict[tuple[str, ...], Line] = {}
-    for line in found:
+    for line in caseless:
         if (place := line.place or (line.word("name"),))[0] and first.setdefault(place, line).section != line.section:
             receipt.doubts.append(
                 f"Rows {first[place].row} and {line.row}, in two blocks, load one place in one case. If the blocks are "
@@ -184,13 +191,15 @@ def _doubt_repeats(found: list[Line], receipt: Receipt) -> None:
             return
 
 
-def _fill_down(found: list[Line], request: Request, receipt: Receipt) -> None:
-    """A merged cell leaves those below it empty: the case of a run of rows, or the member that has a run of cases."""
+def _fill_down(all_lines: list[Line], request: Request, receipt: Receipt) -> None:
+    """Fill in the cells that a merged one leaves empty below it: the case of a run of rows, or the member that has a
+    run of cases.
+    """
     by_case: list[int] = []
     by_member: list[int] = []
     above: Line | None = None
     placed_by_entry = any(field in request.defaults for field in PLACES)
-    for line in found:
+    for line in all_lines:
         if above and above.columns is line.columns and request.table == "loads":
             case, anonymous = line.word("case"), not (line.place or line.word("name") or line.word("unique_name"))
             if case and anonymous and not placed_by_entry and (above.place or "positions" in request.given):

@@ -17,29 +17,31 @@ Point = tuple[float, float]
 
 
 def entries(records: list[Record], request: Request, origin: Point, receipt: Receipt) -> list[Entry]:
-    found, unloaded, spellings = [], [], dict[str, str]()
+    """The entries for some records, with their totals and notes in the `receipt`."""
+    all_entries, unloaded, spellings = [], [], dict[str, str]()
     if "case" in request.defaults:
         _check_case(records, request.defaults)
     for record in records:
-        own = list(_by_case(record, spellings))
-        for values, case in own:
+        by_case = list(_by_case(record, spellings))
+        for values, case in by_case:
             defaults = request.defaults | ({"case": case} if case else {})
-            found.append(_entry(request.table, record, values, defaults, origin))
-        if not own:
+            all_entries.append(_entry(request.table, record, values, defaults, origin))
+        if not by_case:
             unloaded.append(record.line)
     if unloaded:
         # A dash says that there is none. An empty row may be an oversight.
         said = receipt.notes if all(line.dashes for line in unloaded) else receipt.doubts
         said.append(f"Left out, with no load: {listed(line.row for line in unloaded)}.")
     receipt.rows = len(records) - len(unloaded)
-    receipt.totals = totals_of(found) if request.table == "loads" else []
-    return found
+    receipt.totals = totals_of(all_entries) if request.table == "loads" else []
+    return all_entries
 
 
 def _check_case(records: list[Record], defaults: dict[str, str]) -> None:
+    """Refuse an entry whose case is none of those that the columns name."""
     for columns in {id(record.line.columns): record.line.columns for record in records}.values():
         named = [column for column in columns if column.case]
-        if named and str(defaults["case"]).strip().casefold() not in {str(each.case).casefold() for each in named}:
+        if named and str(defaults["case"]).strip().casefold() not in {str(column.case).casefold() for column in named}:
             raise ModelError(
                 f"the column {shown(named[0].heading)} names the case {shown(named[0].case)}, but the entry has case = "
                 f'{shown(defaults["case"])}. Remove that, or add headings = {{ P = "{named[0].heading}" }}.'
@@ -47,19 +49,22 @@ def _check_case(records: list[Record], defaults: dict[str, str]) -> None:
 
 
 def _by_case(record: Record, spellings: dict[str, str]) -> Iterator[tuple[dict[Column, Any], str | None]]:
-    """A row gives one load for each case that it has a value for."""
+    """The values of a row for each case that it has a value for."""
     shared = {column: value for column, value in record.values.items() if not column.case}
     cases: dict[str, dict[Column, Any]] = {}
     for column, value in record.values.items():
         if column.case:
             cases.setdefault(spellings.setdefault(column.case.casefold(), column.case), {})[column] = value
     yield from ((shared | values, case) for case, values in cases.items())
-    dashed = any(each.has_amounts for each in record.line.dashes) and not any(each.has_amounts for each in shared)
+    dashed = any(column.has_amounts for column in record.line.dashes) and not any(
+        column.has_amounts for column in shared
+    )
     if not (dashed or any(column.case for column in record.line.columns)):
         yield shared, record.case
 
 
 def _entry(table: str, record: Record, values: dict[Column, Any], defaults: dict[str, Any], origin: Point) -> Entry:
+    """The entry for some `values` of a record. Two columns may each give half of a field."""
     parts: dict[str, dict[int | None, Any]] = {}
     headings: dict[str, list[str]] = {}
     is_area = table in ("openings", "regions") or record.kind in ("patch", "horizontal")
@@ -85,26 +90,29 @@ def _entry(table: str, record: Record, values: dict[Column, Any], defaults: dict
             place = f"row {record.line.row}, column {in_words(headings[field])}"
             raise ModelError(f"{place}: give {field} either whole, or as its two numbers.")
         fields[field] = given.get(None, halves)
-    return Entry(fields, f"row {record.line.row}", {field: in_words(own) for field, own in headings.items()})
+    return Entry(fields, f"row {record.line.row}", {field: in_words(of_field) for field, of_field in headings.items()})
 
 
 def _moved(field: str, half: int | None, value: Any, origin: Point) -> Any:
+    """A value of a field, moved by the `origin` if it is a place."""
     if field not in PLACES:
         return value
     if isinstance(value, list):
-        return [_moved(field, k % 2, each, origin) for k, each in enumerate(value)]
+        return [_moved(field, k % 2, item, origin) for k, item in enumerate(value)]
     return tidy(value + origin["xy".index(field) if field in ("x", "y") else half or 0])
 
 
-def totals_of(found: list[Entry]) -> list[Total]:
+def totals_of(all_entries: list[Entry]) -> list[Total]:
     """What a checker can add up in the file: each amount by case, as it was read."""
     amounts: dict[tuple[str, str], list[float]] = {}
     spellings: dict[str, str] = {}
-    for fields in (entry.fields for entry in found):
+    for fields in (entry.fields for entry in all_entries):
         case = str(fields.get("case", DEFAULT_CASE))
         for field in (field for field in fields if field in AMOUNTS):
-            own = fields[field] if isinstance(fields[field], list) else [fields[field]]
-            if own and all(type(each) in (int, float) and abs(each) < 1e30 for each in own):
+            numbers = fields[field] if isinstance(fields[field], list) else [fields[field]]
+            if numbers and all(type(number) in (int, float) and abs(number) < 1e30 for number in numbers):
                 name = "P" if field == "p" and "at" in fields else field
-                amounts.setdefault((spellings.setdefault(case.casefold(), case), name), []).append(sum(own) / len(own))
-    return [Total(case, field, len(own), tidy(sum(own))) for (case, field), own in amounts.items()]
+                amounts.setdefault((spellings.setdefault(case.casefold(), case), name), []).append(
+                    sum(numbers) / len(numbers)
+                )
+    return [Total(case, field, len(numbers), tidy(sum(numbers))) for (case, field), numbers in amounts.items()]

@@ -23,7 +23,9 @@ class Unseen(NamedTuple):
 
 
 def of(content: bytes, parts: dict[str, bytes], wanted: str | None) -> dict[str, Unseen]:
-    """By sheet, for a workbook and its `parts` if it is zipped. Only of an .xlsx file can one sheet be loaded alone."""
+    """What is unseen of each sheet of a workbook, whose `parts` are given if it is zipped. Only of an .xlsx file can
+    one sheet be loaded alone.
+    """
     if "xl/workbook.xml" in parts:
         return _in_xlsx(parts, wanted)
     if "content.xml" in parts:
@@ -43,15 +45,19 @@ def of(content: bytes, parts: dict[str, bytes], wanted: str | None) -> dict[str,
 def _in_xlsx(parts: dict[str, bytes], wanted: str | None) -> dict[str, Unseen]:
     book, links = (ElementTree.fromstring(parts[f"xl/{name}"]) for name in ("workbook.xml", "_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.attrib["Target"].casefold() for link in links}
-    is_stale, sheets = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr")), {}
-    for sheet in (each for each in book.iterfind(".//{*}sheet") if wanted in (None, lookup_key(each.get("name")))):
+    is_stale, sheets = any(element.get("fullCalcOnLoad") in _TRUE for element in book.iterfind("{*}calcPr")), {}
+    for sheet in (
+        element for element in book.iterfind(".//{*}sheet") if wanted in (None, lookup_key(element.get("name")))
+    ):
         target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
         sheets[sheet.attrib["name"]] = _in_xml(parts[target[1:] if target[0] == "/" else f"xl/{target}"], is_stale)
     return sheets
 
 
 def _in_xml(sheet: bytes, is_stale: bool) -> Unseen:
-    """A program that cannot calculate saves a formula with no value, or with 0 in a workbook that is marked stale."""
+    """What is unseen of a sheet of an .xlsx file. A program that cannot calculate saves a formula with no value, or
+    with 0 in a workbook that is marked stale.
+    """
     failed, hidden, number, height, width = {}, [], 0, 0, 0
     for _, row in ElementTree.iterparse(io.BytesIO(sheet)):
         if not row.tag.endswith("}row"):

@@ -24,7 +24,7 @@ def as_lines(loads: dict[int, PointLoad], metre: float, receipt: Receipt) -> dic
         joints[complex(*load.at)].append(number)
     force = {at: max(abs(loads[number].P) for number in numbers) for at, numbers in joints.items()}
     rows = _rows(list(joints), _WIDEST_SPACING / metre, _OFF_LINE / metre)
-    columns = {at for row in rows for at in row if force[at] > _COLUMN * np.median([force[each] for each in row])}
+    columns = {at for row in rows for at in row if force[at] > _COLUMN * np.median([force[joint] for joint in row])}
     replaced: dict[int, list[LineLoad]] = {}
     for row in rows:
         by_case = defaultdict(list)

@@ -42,15 +42,15 @@ def _unpacked(content: bytes) -> dict[str, bytes]:
 def _sheets(content: bytes, wanted: str | None, receipt: Receipt) -> list[Sheet]:
     parts = _unpacked(content) if content.startswith(b"PK") else {}
     more = unseen.of(content, parts, wanted)
-    if sum(each.cells for each in more.values()) > _MOST_LAID_OUT:
+    if sum(item.cells for item in more.values()) > _MOST_LAID_OUT:
         raise ModelError("has cells far beyond its table. Save just the table as a workbook of its own.")
     book, room, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), MAX_CELLS, []
-    listing = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    names = [each.name for each in listing if lookup_key(each.name) == wanted]
+    listing = [item for item in book.sheets_metadata if item.typ == SheetTypeEnum.WorkSheet]
+    names = [item.name for item in listing if lookup_key(item.name) == wanted]
     if wanted and not names:
-        raise ModelError(f"has no sheet {shown(wanted)}. {suggest(wanted, (text(each.name) for each in listing))}")
-    names = names or [each.name for each in listing if each.visible == SheetVisibleEnum.Visible]
-    if not wanted and (hidden := [text(each.name) for each in listing if each.name not in names]):
+        raise ModelError(f"has no sheet {shown(wanted)}. {suggest(wanted, (text(item.name) for item in listing))}")
+    names = names or [item.name for item in listing if item.visible == SheetVisibleEnum.Visible]
+    if not wanted and (hidden := [text(item.name) for item in listing if item.name not in names]):
         receipt.notes.append(f"Sheets that are hidden, and left out: {in_words(hidden)}.")
     if "" in more:
         receipt.doubts.append("Hidden rows and failed formulas cannot be seen in an .xlsb file. Save it as .xlsx.")
