@@ -36,7 +36,7 @@ _MEASURED_UP_TO, _MEASURED_IF_TIGHT = 12_000, 24_000
 # Shears converge slowly, so they may tighten the tolerance only by this factor.
 _SHEARS_TIGHTEN = 10
 # The errors of at most so many loadings are traced to their leaves. Further ones seldom point to others.
-_MOST_BLAMED = 20
+_MOST_LOADINGS_TRACED = 20
 
 
 class Pair(NamedTuple):
@@ -191,24 +191,25 @@ class Analysis:
             [self._shortfall_of(first), *_threads.run_all(self._shortfall_of, others, unknowns=self.cases.unknowns)]
         )
 
-    def blame(self) -> dict[str, Floats]:
-        """As `Estimate.blame` for each face, under the loadings that miss the tolerance or come close to."""
+    def leaf_errors(self) -> dict[str, Floats]:
+        """As `Estimate.leaf_errors` for each face, under the loadings that miss the tolerance or come close to."""
         loadings = sorted(distinct(self.loadings), key=self._shortfall_of, reverse=True)
-        close = [loading for loading in loadings if self._shortfall_of(loading) > self.tol / 2][:_MOST_BLAMED]
+        close = [loading for loading in loadings if self._shortfall_of(loading) > self.tol / 2][:_MOST_LOADINGS_TRACED]
         return {
-            face: np.maximum.reduce([self.blame_for(loading, face) for loading in close]) for face in self.cases.grids
+            face: np.maximum.reduce([self.leaf_errors_under(loading, face) for loading in close])
+            for face in self.cases.grids
         }
 
-    def blame_for(self, loading: Loading, face: str) -> Floats:
+    def leaf_errors_under(self, loading: Loading, face: str) -> Floats:
         """The errors by leaf under one loading: those of the plate, of its beams and of the shears at its supports."""
         plate, beams = self.errors(loading, face)
-        blame = plate.blame()
+        leaf_errors = plate.leaf_errors()
         if beams:
-            beams.add_blame(blame)
+            beams.add_leaf_errors(leaf_errors)
         points, shears = plate.support_shears()
         owners = plate.coarse.grid.containing(plate.grid)[points.leaves]
-        np.maximum.at(blame, owners, np.minimum(shears, self.error_level(loading, face).shortfall)[:, None])
-        return blame
+        np.maximum.at(leaf_errors, owners, np.minimum(shears, self.error_level(loading, face).shortfall)[:, None])
+        return leaf_errors
 
 
 def solve_to_tolerance(

@@ -143,7 +143,7 @@ class BeamErrors:
         worst = np.concatenate(errors)[counted].max(axis=0, initial=0.0) * self._weights
         return Relative(float(worst[DEFLECTION]), float(max(worst[MOMENT], worst[AXIAL])))
 
-    def add_blame(self, blame: Floats) -> None:
+    def add_leaf_errors(self, leaf_errors: Floats) -> None:
         """Raise the errors by leaf of the slab to those that its beams cause there."""
         grid, coarse = self.source.grid, self.source.coarse.grid
         for index, (zone, errors) in enumerate(zip(self._zones, self._errors, strict=True)):
@@ -157,7 +157,7 @@ class BeamErrors:
             around = np.column_stack([around, coarse.courses[index].leaves[sides]])
             for axis in (0, 1) if path.along is None or not grid.plan.axes.is_plain(0) else (path.along,):
                 large = (around >= 0) & (np.ptp(coarse.leaves.boxes[around, axis], axis=2) > 0.6 * size[:, None])
-                np.maximum.at(blame[:, axis], around[large], np.broadcast_to(felt[:, None], large.shape)[large])
+                np.maximum.at(leaf_errors[:, axis], around[large], np.broadcast_to(felt[:, None], large.shape)[large])
 
     def at(self, index: int, at: OnBeam) -> Floats:
         """[station, quantity]: the errors of a beam at some stations."""

@@ -184,7 +184,7 @@ class Estimate:
         last_digit = self._last_digit(self.grid.nodes.leaves[[node]], self.fine.on_nodes[[node], COLUMN["w"]])
         return _WORST_ROUNDING * float(last_digit[0]) / max(self.scales.moment, 1e-300)
 
-    def blame(self) -> Floats:
+    def leaf_errors(self) -> Floats:
         """[leaf, axis]: the relative error that each leaf of the coarse grid causes for want of cells along an axis.
 
         Errors that come from elsewhere are smooth, so only the second differences of the difference count. Within a

@@ -41,10 +41,10 @@ class EvenState(State):
         stations, lengths, forces = reactions.forces_along(self.mesh, self.solution.reactions, wall)
         stretches, bounds = self.grid.along_route(wall.field)
         stretches = stretches[np.searchsorted(bounds[:, 0], stations) - 1]
-        arms, banks = self.grid.stretches.arms[stretches], self.grid.stretches.banks[stretches]
+        arms, leaves_beside = self.grid.stretches.arms[stretches], self.grid.stretches.leaves_beside[stretches]
         tangents = self.grid.plan.along_arms(arms, np.zeros(len(arms)))[1]
         places = wall.path.point(wall.path.share_at(stations))
-        return WallForces(OnSlits(places, tangents, lengths, stretches, banks), forces)
+        return WallForces(OnSlits(places, tangents, lengths, stretches, leaves_beside), forces)
 
     def wall_couple(self, wall: Wall) -> complex:
         return reactions.couple(self.mesh, self.solution.reactions, wall)

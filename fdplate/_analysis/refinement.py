@@ -36,7 +36,7 @@ class Attempt(Protocol):
     def shortfall(self) -> float:
         """The relative error that is held to the tolerance."""
 
-    def blame(self) -> dict[str, Floats] | None:
+    def leaf_errors(self) -> dict[str, Floats] | None:
         """The part [leaf, axis] that each leaf of the coarse grid has in that error, by face. None if that is not
         known.
         """
@@ -84,19 +84,19 @@ class Planner:
 
     def following(self, partition: Partition, missed: Attempt, tol: float) -> Partition | None:
         """The partition that should mend a miss, or the nearest to it that fits. None if no finer one does."""
-        factor, blame = missed.shortfall / (AIM * tol), missed.blame()
-        largest = max((float(errors.max()) for errors in (blame or {}).values()), default=0.0)
-        if not (blame and largest):
+        factor, leaf_errors = missed.shortfall / (AIM * tol), missed.leaf_errors()
+        largest = max((float(errors.max()) for errors in (leaf_errors or {}).values()), default=0.0)
+        if not (leaf_errors and largest):
             return self._denser(partition, factor)
         # Whatever the errors by leaf are measured in, their largest must fall by the factor.
         allowed = min(AIM * tol, largest / factor)
         # An axis that causes far less of the error can wait.
-        blame = {
+        leaf_errors = {
             face: np.where(errors > errors.max(axis=1, keepdims=True) / 8, errors, 0.0)
-            for face, errors in blame.items()
+            for face, errors in leaf_errors.items()
         }
         while largest > allowed:
-            excess = {face: errors / allowed for face, errors in blame.items()}
+            excess = {face: errors / allowed for face, errors in leaf_errors.items()}
             if finer := partition.finer(excess, self.most or MAX_UNKNOWNS):
                 return finer if finer.size > partition.size else None
             # That had too many unknowns, so only the worse leaves are split.

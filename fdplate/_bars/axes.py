@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import places_in
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Extent
 from fdplate._geometry.plan import Plan
@@ -52,7 +52,7 @@ class BarAxes:
             return (u.min(), u.max()), (v.min(), v.max())
         (inner, outer), whole = self._plan.ranges[0], self.whole_arc
         u, v = self.from_plan(places_in(shape.segmentize(outer / 200)))
-        has_start = shape.dwithin(shapely.linestrings([(inner, 0), (outer, 0)]), self._plan.hair)
+        has_start = shape.dwithin(shapely.linestrings([(inner, 0), (outer, 0)]), self._plan.nudge)
         if has_start and v.max() > whole / 2 and v.min() < whole / 100:
             return (0.0 if shape.intersects(shapely.points(0, 0)) else u.min(), u.max()), (0.0, whole)
         return (u.min(), u.max()), (max(v.min(), 0.0), min(v.max(), whole))

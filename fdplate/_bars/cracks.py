@@ -186,5 +186,5 @@ class CrackControl:
 
 def modulus_of(lattice: Lattice) -> float:
     """The modulus of the plate's concrete, from its rigidity."""
-    section = lattice.paper.plan.sections[0]
+    section = lattice.geometry.plan.sections[0]
     return 12 * (section.mean_rigidity - section.D1**2 / math.sqrt(section.Dx * section.Dy)) / section.thickness**3

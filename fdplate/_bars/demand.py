@@ -22,7 +22,7 @@ class Need:
     """
 
     def __init__(self, lattice: Lattice, group: Loadings) -> None:
-        concrete, depth = reinforcement.required(group.first.model), lattice.paper.depth()
+        concrete, depth = reinforcement.required(group.first.model), lattice.geometry.depth()
         self.lattice, self.group = lattice, group
         self.width = float(np.clip(_OF_SPAN * group.first.grid.face.span, _NARROWEST * depth, _WIDEST * depth))
         self.at_points: dict[Layer, Field] = {
@@ -36,7 +36,8 @@ class Need:
         lattice, needs = self.lattice, {}
         for face in reinforcement.FACES:
             along_x, along_y = (
-                lattice.most_within(self.at_points[Layer(face, axis)].value, lattice.paper.depth()) for axis in (0, 1)
+                lattice.most_within(self.at_points[Layer(face, axis)].value, lattice.geometry.depth())
+                for axis in (0, 1)
             )
             nearest = lattice.nearest(places)
             needs[face] = shares * along_x[nearest] + (1 - shares) * along_y[nearest]

@@ -10,7 +10,7 @@ from shapely import Geometry
 
 from fdplate._bars.axes import BarAxes
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import Paper, moved_on_to, places_in
+from fdplate._design_values.slab_geometry import SlabGeometry, moved_on_to, places_in
 from fdplate._geometry.corners import Severity
 from fdplate._geometry.paths import Extent, as_shapely_points
 from fdplate._readings.answer import Answer
@@ -42,11 +42,11 @@ class Lattice:
     points that are `in_slab` are clear of its edges and of the `supports`.
     """
 
-    def __init__(self, paper: Paper, answer: Answer, footprints: list[Geometry]) -> None:
-        self.paper, self.axes = paper, BarAxes(paper.plan)
-        box = self.axes.box_around(paper.slab)
+    def __init__(self, geometry: SlabGeometry, answer: Answer, footprints: list[Geometry]) -> None:
+        self.geometry, self.axes = geometry, BarAxes(geometry.plan)
+        box = self.axes.box_around(geometry.slab)
         sides = np.ptp(box, axis=1)
-        wished = max(min(paper.depth(), sides.max() / _FEWEST_ALONG), math.sqrt(sides.prod() / _MOST_POINTS))
+        wished = max(min(geometry.depth(), sides.max() / _FEWEST_ALONG), math.sqrt(sides.prod() / _MOST_POINTS))
         counts = [2 * math.ceil(side / wished / 2 - 1e-6) for side in sides]
         self._lines = [np.linspace(*ends, count + 1) for ends, count in zip(box, counts, strict=True)]
         self._borders = [
@@ -55,13 +55,13 @@ class Lattice:
         self.steps: Floats = sides / counts
         self.step = float(self.steps.max())
         self.places = self.axes.to_plan(self._lines[0][:, None], self._lines[1])
-        self.supports = shapely.union_all([paper.bodies, *footprints])
-        self.inset = max(100 * paper.hair, 2 * paper.plan.hair)
-        self._inner = paper.slab.buffer(-self.inset, join_style="mitre")
+        self.supports = shapely.union_all([geometry.bodies, *footprints])
+        self.inset = max(100 * geometry.tolerance, 2 * geometry.plan.nudge)
+        self._inner = geometry.slab.buffer(-self.inset, join_style="mitre")
         shapely.prepare(self._inner)
-        self.counted = shapely.contains_xy(paper.slab.buffer(0.49 * self.step), self.places.real, self.places.imag)
+        self.counted = shapely.contains_xy(geometry.slab.buffer(0.49 * self.step), self.places.real, self.places.imag)
         self.spots = self.onto_slab(self.places[self.counted])
-        self.thickness = self.spread(paper.thickness_at(self.spots), fill=paper.plan.sections[0].thickness)
+        self.thickness = self.spread(geometry.thickness_at(self.spots), fill=geometry.plan.sections[0].thickness)
         singular = [complex(*spot.at) for spot in answer.grid.face.roughness.at_least(Severity.SINGULAR)]
         discs = shapely.buffer(as_shapely_points(np.array(singular)), _FROM_A_SINGULAR_POINT * self.step, quad_segs=3)
         self._clear = self._inner.difference(shapely.union_all([self.supports.buffer(self.inset), *discs]))
@@ -88,7 +88,7 @@ class Lattice:
         """The number of a cell and a point, for each reading. Moments peak at faces, so cells near one read it too."""
         cells = np.flatnonzero(self.counted)
         places = moved_on_to(self._clear, self._nudged(self.spots))
-        faces = self._clear.boundary.intersection(self.paper.bodies.buffer(3 * self.inset))
+        faces = self._clear.boundary.intersection(self.geometry.bodies.buffer(3 * self.inset))
         if faces.is_empty:
             return cells, places
         near = shapely.contains_xy(faces.buffer(0.7 * self.step, quad_segs=2), places.real, places.imag)
@@ -132,7 +132,7 @@ class Lattice:
         half = width / (self.steps[1 - axis] * self.axes.squareness) / 2
         weights = np.clip(half + 0.5 - np.abs(np.arange(-int(half + 1), int(half + 1) + 1)), 0, 1)
         parts = [self.counted]
-        if not self.paper.plan.thickness_field:
+        if not self.geometry.plan.thickness_field:
             parts = [self.counted & (self.thickness == height) for height in np.unique(self.thickness)]
         means = np.zeros(values.shape)
         for part in parts:

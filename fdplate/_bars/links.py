@@ -11,7 +11,7 @@ from shapely import Geometry
 from fdplate._bars import sizes
 from fdplate._codes.sections import LinkRules
 from fdplate._design_values.controls import DROP_PANEL, ControlPerimeter, ControlPerimeters
-from fdplate._design_values.paper import Paper, places_in
+from fdplate._design_values.slab_geometry import SlabGeometry, places_in
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._types import Complexes
@@ -53,7 +53,7 @@ def round_member(
     controls: ControlPerimeters, control: ControlPerimeter, depth: float, needed: Mapping[str, float]
 ) -> Links | None:
     """The rows for a perimeter, from what the code says is `needed` in millimetres. None if they do not fit."""
-    concrete, paper = reinforcement.required(controls.plan.model), controls.paper
+    concrete, geometry = reinforcement.required(controls.plan.model), controls.geometry
     rules: LinkRules = concrete.code.link_rules(concrete.materials, depth * concrete.mm)
     apart = sizes.rounded_down(concrete, needed["link_spacing"])
     first, length_at = sizes.rounded_down(concrete, rules.first), _growth_of(concrete, controls, control)
@@ -66,7 +66,7 @@ def round_member(
     if count is None:
         return None
     distances = (first + apart * np.arange(count)).tolist()
-    rings = [_ring(concrete, paper, control, distance / concrete.mm) for distance in distances]
+    rings = [_ring(concrete, geometry, control, distance / concrete.mm) for distance in distances]
     # Legs count only where the perimeter does.
     lengths = [min(ring.length * concrete.mm, length_at(at)) for ring, at in zip(rings, distances, strict=True)]
     rings, distances, lengths = ([by_row[k] for k in np.flatnonzero(lengths)] for by_row in (rings, distances, lengths))
@@ -87,8 +87,8 @@ def round_member(
 
 
 def _face_length(controls: ControlPerimeters, control: ControlPerimeter) -> float:
-    rim = control.loaded.buffer(controls.paper.hair).boundary
-    return float(rim.intersection(control.loop.slab.buffer(-10 * controls.paper.hair)).length)
+    rim = control.loaded.buffer(controls.geometry.tolerance).boundary
+    return float(rim.intersection(control.loop.slab.buffer(-10 * controls.geometry.tolerance)).length)
 
 
 def _growth_of(
@@ -126,12 +126,12 @@ def _outer_length(
     return min(length, at_face + rules.outer_growth * (length - at_face))
 
 
-def _ring(concrete: Reinforcement, paper: Paper, control: ControlPerimeter, distance: float) -> Geometry:
+def _ring(concrete: Reinforcement, geometry: SlabGeometry, control: ControlPerimeter, distance: float) -> Geometry:
     """The line at a distance from the member, as far as legs have their cover in the slab and are clear of walls."""
     around = control.loaded.buffer(distance, quad_segs=6).exterior
-    near = paper.slab.intersection(around.envelope.buffer(2 * distance))
+    near = geometry.slab.intersection(around.envelope.buffer(2 * distance))
     inside = near.buffer(-concrete.cover(control.thickness), join_style="mitre")
-    walls = shapely.union_all([bearer.body for bearer in paper.bearers if bearer.wall])
+    walls = shapely.union_all([bearer.body for bearer in geometry.bearers if bearer.wall])
     pieces = shapely.get_parts((around & inside).difference(walls))
     return shapely.line_merge(shapely.MultiLineString([piece for piece in pieces if piece.length]))
 
@@ -147,10 +147,10 @@ def _row(ring: Geometry, distance: float, widest: float) -> LinkRow:
 
 
 def over_area(
-    paper: Paper, area: Geometry, thickness: float, depth: float, ratio: float, stress: float
+    geometry: SlabGeometry, area: Geometry, thickness: float, depth: float, ratio: float, stress: float
 ) -> Links | None:
     """Legs that give the `ratio` of their area to the slab's, for a shear `stress` in MPa. None if they do not fit."""
-    concrete = reinforcement.required(paper.plan.model)
+    concrete = reinforcement.required(geometry.plan.model)
     rules: LinkRules = concrete.code.link_rules(concrete.materials, depth * concrete.mm, stress)
 
     def spacing(diameter: float) -> float:
@@ -160,10 +160,10 @@ def over_area(
     diameter = next(size for size in sizes.link_diameters(concrete) if spacing(size) >= 0.8 * widest)
     if widest < _CLOSEST:
         return None
-    step, corners = spacing(diameter) / concrete.mm, places_in(area) / paper.bars
+    step, corners = spacing(diameter) / concrete.mm, places_in(area) / geometry.bars
     x, y = (
         np.arange(coordinates.min() + step / 2, coordinates.max(), step) for coordinates in (corners.real, corners.imag)
     )
-    mesh = np.ravel(x[:, None] + 1j * y) * paper.bars
+    mesh = np.ravel(x[:, None] + 1j * y) * geometry.bars
     legs = mesh[shapely.contains_xy(area, mesh.real, mesh.imag)]
     return Links(diameter / concrete.mm, thickness, step, [LinkRow(0.0, legs, step)], area=area)

@@ -14,8 +14,8 @@ from fdplate._bars.axes import BarAxes
 from fdplate._bars.in_beams import SpanBars, WebBars
 from fdplate._bars.layout import BarLayout, BarZone
 from fdplate._bars.links import Links
-from fdplate._design_values.paper import Paper, places_in
 from fdplate._design_values.rows import DETAIL, MASS, NUMBER, Action, Row
+from fdplate._design_values.slab_geometry import SlabGeometry, places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Extent, as_point
 from fdplate._model import reinforcement
@@ -49,8 +49,8 @@ def mark_of(layer: Layer) -> str:
 class Schedule:
     """The maker of the rows for a slab and its beams, under the name of the `group` that they were designed for."""
 
-    def __init__(self, paper: Paper, group: str) -> None:
-        self._paper, self._group, self._concrete = paper, group, reinforcement.required(paper.plan.model)
+    def __init__(self, geometry: SlabGeometry, group: str) -> None:
+        self._geometry, self._group, self._concrete = geometry, group, reinforcement.required(geometry.plan.model)
 
     def _anchorage(self, diameter: float, face: str, height: float) -> float:
         concrete, is_poor = self._concrete, face == "top" and height * self._concrete.mm > _POOR_BOND
@@ -77,7 +77,7 @@ class Schedule:
 
     def of_slab(self, layout: BarLayout) -> list[Scheduled]:
         """The rows of a slab's bars. Mats come first in each layer."""
-        axes, scheduled = BarAxes(self._paper.plan), []
+        axes, scheduled = BarAxes(self._geometry.plan), []
         for layer in LAYERS:
             zones = sorted(layout.of_layer(layer), key=lambda zone: not zone.is_mat)
             on_slab = [(zone, area) for zone in zones if (area := self._area_of(axes, zone)).area]
@@ -86,8 +86,8 @@ class Schedule:
 
     def _area_of(self, axes: BarAxes, zone: BarZone) -> Geometry:
         if zone.is_mat:
-            return self._paper.slab
-        area = self._paper.slab.intersection(axes.area_of(zone.box) if zone.box else zone.area)
+            return self._geometry.slab
+        area = self._geometry.slab.intersection(axes.area_of(zone.box) if zone.box else zone.area)
         return shapely.MultiPolygon(shapes.polygons_in(area))
 
     def _of_zone(self, axes: BarAxes, zone: BarZone, area: Geometry, mark: str) -> Scheduled:
@@ -96,17 +96,17 @@ class Schedule:
         Bars run on beyond their area by their anchorage and by one depth, as cracks shift the tension. Those that reach
         an edge are bent back through the thickness.
         """
-        paper, concrete, layer = self._paper, self._concrete, zone.layer
-        thickness = paper.thickness_in(area)
+        geometry, concrete, layer = self._geometry, self._concrete, zone.layer
+        thickness = geometry.thickness_in(area)
         anchorage = self._anchorage(zone.diameter, layer.face, thickness)
         run_on = 0.0 if zone.is_mat else anchorage + concrete.depth(thickness, *layer)
-        lines = _bar_lines(axes, zone, area, zone.box or axes.box_around(area), run_on, paper.slab)
+        lines = _bar_lines(axes, zone, area, zone.box or axes.box_around(area), run_on, geometry.slab)
         ends = np.concatenate([shapely.get_point(lines, end) for end in (0, -1)])
-        at_edges = shapely.dwithin(paper.slab.boundary, ends, 10 * paper.plan.hair).reshape(2, -1).sum(axis=0)
+        at_edges = shapely.dwithin(geometry.slab.boundary, ends, 10 * geometry.plan.nudge).reshape(2, -1).sum(axis=0)
         lengths = shapely.length(lines) + at_edges * max(thickness - 3 * concrete.cover(thickness), 0.0)
         kind = "mat" if zone.is_mat else "extra"
         place = f"{layer.face} bars along {'xy'[layer.axis]}, {kind}"
-        x, y = paper.ranges(area)
+        x, y = geometry.ranges(area)
         where = {"at": as_point(places_in(area.point_on_surface())[0]), "x": x, "y": y, "_part": layer.name}
         note = "" if zone.entry is None else "as typed"
         row = self._row(
@@ -129,7 +129,7 @@ class Schedule:
 
     def _of_span(self, bars: SpanBars) -> Iterator[Row]:
         """The rows of one span of a beam. Bars run to the middle of each support, and on by their anchorage."""
-        concrete, plan, span = self._concrete, self._paper.plan, bars.span
+        concrete, plan, span = self._concrete, self._geometry.plan, bars.span
         path, name = plan.beam_paths[bars.beam], name_of(plan.model, bars.beam)
         low, high = span.centres
         length, height = (high - low) * path.per_station, bars.section.height / concrete.mm

@@ -17,8 +17,8 @@ from fdplate._design_values import columns
 from fdplate._design_values.controls import DROP_PANEL, ControlPerimeter, ControlPerimeters
 from fdplate._design_values.cut_bounds import CutEnvelopes
 from fdplate._design_values.envelopes import Loadings, remembered
-from fdplate._design_values.paper import Paper, as_line, places_in
 from fdplate._design_values.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
+from fdplate._design_values.slab_geometry import SlabGeometry, as_line, places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_point, as_shapely_points
 from fdplate._model import reinforcement
@@ -50,20 +50,20 @@ class _Band(NamedTuple):
     least: float = 0.0
 
 
-def _way(paper: Paper, axis: int) -> complex:
+def _way(geometry: SlabGeometry, axis: int) -> complex:
     """The direction x + iy of the bars along one axis."""
-    return paper.bars * (1j if axis else 1)
+    return geometry.bars * (1j if axis else 1)
 
 
-def _sections(paper: Paper, centres: Complexes | list[complex], way: complex, width: float) -> list[Line]:
+def _sections(geometry: SlabGeometry, centres: Complexes | list[complex], way: complex, width: float) -> list[Line]:
     """Cuts of a width across the bars that run one `way`, as far as the slab keeps its thickness.
 
     They are read on the side that the bars run to. What an edge or an opening leaves may be too short to count.
     """
     sides, cuts = (int(np.sign(round(way.real, 9))), int(np.sign(round(way.imag, 9)))), []
     for centre in centres:
-        aside = 100 * paper.hair * way
-        slab = min(paper.plan.by_thickness.values(), key=as_shapely_points(centre + aside).distance)
+        aside = 100 * geometry.tolerance * way
+        slab = min(geometry.plan.by_thickness.values(), key=as_shapely_points(centre + aside).distance)
         within = slab.intersection(as_line(centre + aside + 0.5j * way * width * np.array([-1, 1])))
         if within.length > width / 4:
             across = np.imag((places_in(within) - centre) / way)
@@ -82,24 +82,24 @@ def _place_name(layer: Layer, place: str) -> str:
     return f"{layer.face} bars along {'xy'[layer.axis]}, {place}"
 
 
-def _with_area(paper: Paper, check: Check, area: Geometry, width: float) -> Check:
+def _with_area(geometry: SlabGeometry, check: Check, area: Geometry, width: float) -> Check:
     """A check with the `area` that its band covers, and the `width` of its section."""
-    x, y = paper.ranges(area)
+    x, y = geometry.ranges(area)
     return replace(check, values={"width": Action(width), **check.values}, x=x, y=y, _covers=area)
 
 
-def _checked(paper: Paper, group: Loadings, bands: list[_Band]) -> list[Check]:
+def _checked(geometry: SlabGeometry, group: Loadings, bands: list[_Band]) -> list[Check]:
     """The check of the worst section of each band."""
     lines = [line for band in bands for line in band.sections]
     if not lines:
         return []
     concrete, cuts, worst_checks = (
-        reinforcement.required(paper.plan.model),
+        reinforcement.required(geometry.plan.model),
         CutEnvelopes(group.first, lines, quick=True),
         [],
     )
     moments = {face: cuts.wood_armer(group, face) for face in {band.layer.face for band in bands}}
-    tensions, numbers = cuts.linear(group, "axial") if paper.plan.membrane else None, iter(range(len(lines)))
+    tensions, numbers = cuts.linear(group, "axial") if geometry.plan.membrane else None, iter(range(len(lines)))
     for band in bands:
         rivals, layer = [], band.layer
         for k in [next(numbers) for _ in band.sections]:
@@ -109,10 +109,10 @@ def _checked(paper: Paper, group: Loadings, bands: list[_Band]) -> list[Check]:
                     width, MOMENT
                 )
                 tension = action(tensions.pick(k), "max", FORCE)._per(width, PER_LENGTH) if tensions else Action(0.0)
-                thickness = paper.thickness_along(lines[k].path, lines[k].sides)
+                thickness = geometry.thickness_along(lines[k].path, lines[k].sides)
                 row = Row(group.group, band.member, _place_name(layer, band.place), as_point(ends.mean()), {})
                 check = bending.section(concrete, row, moment, tension, thickness, layer, band.least)
-                rivals.append(replace(_with_area(paper, check, band.area, width), _shape=as_line(ends)))
+                rivals.append(replace(_with_area(geometry, check, band.area, width), _shape=as_line(ends)))
         if rivals:
             worst_checks.append(max(rivals, key=lambda check: (rows.gravity(check)[:2], check.steel.value)))
     return worst_checks
@@ -137,27 +137,31 @@ def _face_over(controls: ControlPerimeters, control: ControlPerimeter) -> str:
 
 
 def over_columns(controls: ControlPerimeters, group: Loadings) -> list[Check]:
-    """The bands over the posts that the slab spans between, for the moments at their faces."""
-    paper, concrete, bands = controls.paper, reinforcement.required(controls.plan.model), []
+    """The bands over the point forces that the slab spans between, for the moments at their faces."""
+    geometry, concrete, bands = controls.geometry, reinforcement.required(controls.plan.model), []
     spanned_between, span = controls.set_out.spanned_between, group.first.grid.face.span
-    for control in (column for column in _columns(controls) if controls.posts(column.numbers)[0] in spanned_between):
+    for control in (
+        column for column in _columns(controls) if controls.point_forces(column.numbers)[0] in spanned_between
+    ):
         thickness, face = controls.thickness_under(control.numbers), _face_over(controls, control)
         for axis in (0, 1):
-            way = _way(paper, axis)
+            way = _way(geometry, axis)
             centre, length, side = _sides(control, way)
-            width = concrete.code.band_width(side, thickness, paper.depth(thickness, face))
+            width = concrete.code.band_width(side, thickness, geometry.depth(thickness, face))
             sections = [
                 line
                 for side_way in (way, -way)
-                for line in _sections(paper, [centre + side_way * length / 2], side_way, width)
+                for line in _sections(geometry, [centre + side_way * length / 2], side_way, width)
             ]
-            area = paper.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, width))
+            area = geometry.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, width))
             bands.append(_Band(control.member, "band", Layer(face, axis), sections, area))
-    return _checked(paper, group, bands)
+    return _checked(geometry, group, bands)
 
 
 class _Transfer(NamedTuple):
-    """Bars of a `width` that pass a `share` of a post's couple, about a line that lies a `lever` from it one `way`."""
+    """Bars of a `width` that pass a `share` of a point force's couple, about a line that lies a `lever`
+    from it one `way`.
+    """
 
     control: ControlPerimeter
     layer: Layer
@@ -172,7 +176,7 @@ def at_columns(controls: ControlPerimeters, group: Loadings, punching: list[Chec
     """The checks of the bars that pass each column's moment into the slab, with any least steel that the code asks for
     over it.
     """
-    paper, concrete = controls.paper, reinforcement.required(controls.plan.model)
+    geometry, concrete = controls.geometry, reinforcement.required(controls.plan.model)
     span = group.first.grid.face.span
     transfers = [transfer for control in _columns(controls) for transfer in _transfers(controls, control, span)]
     if not transfers:
@@ -198,22 +202,22 @@ def at_columns(controls: ControlPerimeters, group: Loadings, punching: list[Chec
             check = rows.noted(check, "the slab cannot pass this moment. Thicken it, or add an edge beam")
         rival = worst.get((numbers[k], layer))
         if check.steel.value > check.steel_min.value and (not rival or rows.gravity(check) > rows.gravity(rival)):
-            worst[numbers[k], layer] = _with_area(paper, check, area, width)
+            worst[numbers[k], layer] = _with_area(geometry, check, area, width)
     return list(worst.values())
 
 
 def _shares_of(transfer: _Transfer) -> list[float]:
-    """The shares of a post's force and couples in the moment that some bars pass."""
+    """The shares of a point force's force and couples in the moment that some bars pass."""
     return [-transfer.share * transfer.lever, transfer.share * transfer.way.real, transfer.share * transfer.way.imag]
 
 
 def _transfers(controls: ControlPerimeters, control: ControlPerimeter, span: float) -> Iterator[_Transfer]:
     """The bars that may pass a column's couple, for each direction of the bars and each sense of the couple."""
-    paper, concrete = controls.paper, reinforcement.required(controls.plan.model)
+    geometry, concrete = controls.geometry, reinforcement.required(controls.plan.model)
     thickness, face = controls.thickness_under(control.numbers), controls.tension_face(control.numbers)
     around, at = shapely.MultiLineString(control.loop.lines), complex(*control.at)
     for axis in (0, 1):
-        way = _way(paper, axis) * paper.plan.axes.direction(at)
+        way = _way(geometry, axis) * geometry.plan.axes.direction(at)
         centre, length, side = _sides(control, way)
         facing = {normal: gap for normal, gap in control.edges.items() if abs((normal / way).real) > _ACROSS_THE_EDGE}
         inwards = -way if (sum(facing) / way).real > 0 else way
@@ -222,9 +226,9 @@ def _transfers(controls: ControlPerimeters, control: ControlPerimeter, span: flo
         )
         if reach is None:
             continue
-        at_face = centre + inwards * (length / 2 + 100 * paper.hair)
-        width = paper.slab.intersection(as_line(at_face + 1j * way * (side / 2 + reach) * np.array([-1, 1]))).length
-        area = paper.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, side + 2 * reach))
+        at_face = centre + inwards * (length / 2 + 100 * geometry.tolerance)
+        width = geometry.slab.intersection(as_line(at_face + 1j * way * (side / 2 + reach) * np.array([-1, 1]))).length
+        area = geometry.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, side + 2 * reach))
         extents = places_in(around) / way
         share = concrete.code.share_by_bending(np.ptp(extents.real), np.ptp(extents.imag))
         centroid = places_in(around.centroid)[0]
@@ -239,7 +243,7 @@ def _transfers(controls: ControlPerimeters, control: ControlPerimeter, span: flo
                 Layer(other_face(face) if is_reversed else face, axis),
                 ((about - at) / direction).real,
             )
-            yield _Transfer(control, layer, direction / paper.plan.axes.direction(at), lever, share, width, area)
+            yield _Transfer(control, layer, direction / geometry.plan.axes.direction(at), lever, share, width, area)
 
 
 def _least_over(controls: ControlPerimeters, control: ControlPerimeter, punching: list[Check]) -> float:
@@ -260,7 +264,7 @@ def _least_over(controls: ControlPerimeters, control: ControlPerimeter, punching
 def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[Check]) -> list[Check]:
     """The bands where the mean round a point needs clearly more than the `strips` and the bands `over_columns` do."""
     lattice, bands, given = need.lattice, list[_Band](), {}
-    paper, x, y = lattice.paper, lattice.places.real, lattice.places.imag
+    geometry, x, y = lattice.geometry, lattice.places.real, lattice.places.imag
     for layer in LAYERS:
         areas = [
             (row._covers, row.values[f"steel_{layer.face}"])
@@ -274,9 +278,9 @@ def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[
             near = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
             steel[near] = np.maximum(steel[near], given_there.value * shapely.intersects_xy(area, x[near], y[near]))
         needed, given[layer.name] = need.means[layer].value, lattice.means(steel, layer.axis, need.width)
-        bands += _peak_bands(paper, lattice, layer, needed, _LEAST_SHARE * needed > given[layer.name], need.width)
+        bands += _peak_bands(geometry, lattice, layer, needed, _LEAST_SHARE * needed > given[layer.name], need.width)
     needed_bands = []
-    for check in _checked(paper, group, bands):
+    for check in _checked(geometry, group, bands):
         assert check.at
         if _LEAST_SHARE * check.steel.value > given[check._part][lattice.nearest(np.array(complex(*check.at)))]:
             needed_bands.append(check)
@@ -284,12 +288,12 @@ def at_peaks(need: Need, group: Loadings, strips: list[Row], over_columns: list[
 
 
 def _peak_bands(
-    paper: Paper, lattice: Lattice, layer: Layer, means: Floats, lacking: Bools, width: float
+    geometry: SlabGeometry, lattice: Lattice, layer: Layer, means: Floats, lacking: Bools, width: float
 ) -> Iterator[_Band]:
     """One band for each area of the lattice that is `lacking` steel. Areas within a width of each other are one."""
     from scipy.ndimage import label, maximum_filter
 
-    lacking, way = lacking & lattice.in_slab, _way(paper, layer.axis)
+    lacking, way = lacking & lattice.in_slab, _way(geometry, layer.axis)
     areas, count = label(maximum_filter(lacking, 2 * int(width / lattice.step / 2) + 1))
     for number in range(1, count + 1):
         in_area = lacking & (areas == number)
@@ -297,9 +301,9 @@ def _peak_bands(
         summits = in_area & (heights >= maximum_filter(heights, 3))
         centres = lattice.places[summits][np.argsort(-heights[summits], kind="stable")[:_SUMMITS]]
         centres = np.ravel(centres[:, None] + way * lattice.step * np.array(_SHIFTS))
-        clear = paper.on_slab(centres) & ~shapely.intersects(lattice.supports, as_shapely_points(centres))
+        clear = geometry.on_slab(centres) & ~shapely.intersects(lattice.supports, as_shapely_points(centres))
         corners = lattice.places[in_area] / way
         low, high = (complex(end(corners.real), end(corners.imag)) for end in (np.min, np.max))
         box = _box(way * (low + high) / 2, way, (high - low).real + width, (high - low).imag + width)
-        sections = _sections(paper, centres[clear], way, width)
-        yield _Band("slab", "band", layer, sections, paper.slab.intersection(box))
+        sections = _sections(geometry, centres[clear], way, width)
+        yield _Band("slab", "band", layer, sections, geometry.slab.intersection(box))

@@ -16,9 +16,9 @@ from fdplate._codes.sections import ConcreteSection
 from fdplate._design_values import girders
 from fdplate._design_values.beam_rows import BeamSections, Peak, SpanActions
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import as_line
 from fdplate._design_values.rows import BARS, DETAIL, NUMBER, STEEL, STRENGTH, Action, Row
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import as_line
 from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
@@ -51,7 +51,7 @@ class Beams:
             if not beam.depth:
                 row = Row(group.group, name_of(plan.model, index), "", as_point(path.point(0.5)), {})
                 reason = "it is given by its rigidity, not by width and depth"
-                all_checks.append(rows.unchecked(row, BEAM_BENDING, reason, _shape=set_out.paper.line(path)))
+                all_checks.append(rows.unchecked(row, BEAM_BENDING, reason, _shape=set_out.geometry.line(path)))
                 continue
             for_cracks = self._in_service and Loadings(
                 [answer.within(group.first.analysis) for answer in self._in_service.chosen],
@@ -60,7 +60,7 @@ class Beams:
             sections = BeamSections(set_out, [group, for_cracks] if for_cracks else [group], index)
             in_service = sections.spans(for_cracks) if for_cracks else []
             for number, actions in enumerate(sections.spans(group)):
-                line = set_out.paper.line(path.between(actions.span.low, actions.span.high))
+                line = set_out.geometry.line(path.between(actions.span.low, actions.span.high))
                 span = _Span(set_out, group, index, actions)
                 checks, bars = span.designed((for_cracks.group, in_service[number]) if for_cracks else None)
                 all_checks += [replace(check, _shape=line, _section=line) for check in checks]
@@ -72,7 +72,7 @@ class _Span:
     """The design of one span of a beam for its `actions`."""
 
     def __init__(self, set_out: SettingOut, group: Loadings, index: int, actions: SpanActions) -> None:
-        self._paper, self._plan, self._group, self._index = set_out.paper, set_out.plan, group, index
+        self._geometry, self._plan, self._group, self._index = set_out.geometry, set_out.plan, group, index
         self._concrete, self._actions = reinforcement.required(set_out.plan.model), actions
 
     def designed(self, in_service: tuple[str, SpanActions] | None) -> tuple[list[Check], SpanBars]:
@@ -146,7 +146,7 @@ class _Span:
         if slab and face == "bottom":
             station = float(plan.beam_paths[self._index].station_of(*peak.at))
             for end in girders.flange(plan, self._index, station, self._actions.span.reaches):
-                side = self._paper.slab.intersection(as_line(np.array([at, complex(*end)]))).length
+                side = self._geometry.slab.intersection(as_line(np.array([at, complex(*end)]))).length
                 outstand += min(
                     max(side - beam.width / 2, 0.0), reach or min(_OF_HEIGHT * height, _OF_THICKNESS * slab)
                 )

@@ -12,8 +12,8 @@ from fdplate._checks.rows import BENDING, FAILS, Check
 from fdplate._design_values import extremes
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.extremes import Wanted
-from fdplate._design_values.paper import Paper
 from fdplate._design_values.rows import DETAIL, MOMENT, NUMBER, PER_LENGTH, STEEL, Action, Row, action
+from fdplate._design_values.slab_geometry import SlabGeometry
 from fdplate._geometry.paths import Point, as_shapely_points
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import FACES, Reinforcement
@@ -105,15 +105,15 @@ def _with_steel(
     return check
 
 
-def _line_of(paper: Paper, row: Row) -> Geometry:
+def _line_of(geometry: SlabGeometry, row: Row) -> Geometry:
     """The section of a strip's row."""
     assert row.x and row.y
-    return paper.line(paper.plan.axes.line(*zip(row.x, row.y, strict=True)))
+    return geometry.line(geometry.plan.axes.line(*zip(row.x, row.y, strict=True)))
 
 
-def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
+def of_strips(geometry: SlabGeometry, strips: list[Row]) -> tuple[list[Row], list[Check]]:
     """The rows of the strips with their steel, and the check of each face that needs any."""
-    concrete, with_steel, checks = reinforcement.required(paper.plan.model), [], []
+    concrete, with_steel, checks = reinforcement.required(geometry.plan.model), [], []
     for row in strips:
         values, notes = dict(row.values), []
         tension = values.get("tension_per_width", Action(0.0, _dimension=PER_LENGTH))
@@ -126,8 +126,8 @@ def of_strips(paper: Paper, strips: list[Row]) -> tuple[list[Row], list[Check]]:
             if check.steel.value > max(check.steel.error, 1e-3 * check.steel_min.value):
                 values[f"spacing_{face}"] = check.spacing
                 # Bars with a skew do not cross a strip's section squarely.
-                layers = () if paper.plan.model._skew_of_bars else check._layers
-                checks.append(replace(check, _shape=_line_of(paper, row), _layers=layers))
+                layers = () if geometry.plan.model._skew_of_bars else check._layers
+                checks.append(replace(check, _shape=_line_of(geometry, row), _layers=layers))
             if check.note:
                 notes.append(f"{face}: {check.note}")
         values["steel_min"] = Action(
@@ -145,17 +145,17 @@ def worst_of_each(of_strips: list[Check]) -> list[Check]:
     return [max(of_one_face, key=rows.gravity) for of_one_face in rivals.values()]
 
 
-def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
+def at_walls(geometry: SlabGeometry, group: Loadings, walls: list[Row]) -> list[Check]:
     """The checks of the peak moments at walls. A strip spreads such a moment over its own width, but these bars lie
     square to the wall, in the inner layer.
     """
-    concrete, checks = reinforcement.required(paper.plan.model), []
+    concrete, checks = reinforcement.required(geometry.plan.model), []
     for row in (row for row in walls if row.place.startswith("moment") and row.at):
         assert row.at
         face = "bottom" if ", max" in row.place else "top"
         if Layer(face, 1).sign * row.peak.value > row.peak.error:
-            thickness = paper.thickness_in(as_shapely_points(complex(*row.at)).buffer(100 * paper.hair))
-            wall = next(wall for wall in paper.plan.walls if wall.name == row.member)
+            thickness = geometry.thickness_in(as_shapely_points(complex(*row.at)).buffer(100 * geometry.tolerance))
+            wall = next(wall for wall in geometry.plan.walls if wall.name == row.member)
             normal = wall.path.normal(np.clip(wall.path.share_of(complex(*row.at)), 0, 1))
             tension = Action(
                 float(tension_at(group, np.array(row.at[:1]), np.array(row.at[1:]), normal)[0]), _dimension=PER_LENGTH
@@ -164,7 +164,7 @@ def at_walls(paper: Paper, group: Loadings, walls: list[Row]) -> list[Check]:
             check = section(
                 concrete, replace(row, place=place, values={}), row.peak, tension, thickness, Layer(face, 1)
             )
-            cosines = np.abs([(normal / paper.bars).real, (normal / paper.bars).imag])
+            cosines = np.abs([(normal / geometry.bars).real, (normal / geometry.bars).imag])
             layers = tuple(Layer(face, axis) for axis in (0, 1) if cosines[axis] > _CROSSING)
             checks.append(replace(check, _part="", _layers=layers))
     return checks
@@ -180,13 +180,13 @@ def _worst_side(group: Loadings, key: str, at: Point) -> Floats:
     return beside[:, [np.nan_to_num(group.at(key, *beside).max).argmax()]]
 
 
-def of_slab(paper: Paper, group: Loadings) -> list[Check]:
+def of_slab(geometry: SlabGeometry, group: Loadings) -> list[Check]:
     """For each layer, the point that needs most steel. Its utilisation is the layer's worst anywhere."""
-    concrete, plan, checks = reinforcement.required(paper.plan.model), paper.plan, []
+    concrete, plan, checks = reinforcement.required(geometry.plan.model), geometry.plan, []
     moments = [Wanted(f"m{layer.name}", "max" if layer.sign > 0 else "min") for layer in LAYERS]
     every = extremes.of_envelope(group, [*(Wanted(key, "max") for key in (*AREAS, *UTILISATIONS)), *moments])
     for layer, wanted, steel, use, worst in zip(LAYERS, moments, every[:4], every[4:8], every[8:], strict=True):
-        thickness = paper.thickness_in(as_shapely_points(complex(*steel.at)).buffer(100 * paper.hair))
+        thickness = geometry.thickness_in(as_shapely_points(complex(*steel.at)).buffer(100 * geometry.tolerance))
         # Under the loading that needs the steel, so that the numbers act together.
         chosen = [answer for answer, name in zip(group.chosen, group.names, strict=True) if name == steel.governing]
         alone = Loadings(chosen or group.chosen)

@@ -17,7 +17,7 @@ _FADED = 0.4
 
 
 class Claim(NamedTuple):
-    """The `area` that belongs to the punching of some posts, which have `numbers`, or else of a wall.
+    """The `area` that belongs to the punching of some point forces, which have `numbers`, or else of a wall.
 
     Their own shear has faded outside the `surroundings`. Their `sense` is 1 if they push the slab up. A `heavy` one
     claims all within its perimeter.
@@ -36,15 +36,20 @@ def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
     Its area ends at that perimeter, unless the code's one-way strength is for a whole width. Sections across the bay
     then take the place of short ones in all the surroundings.
     """
-    concrete, paper, forces, claims = reinforcement.required(controls.plan.model), controls.paper, controls.forces, []
+    concrete, geometry, forces, claims = (
+        reinforcement.required(controls.plan.model),
+        controls.geometry,
+        controls.forces,
+        [],
+    )
     shears: dict[int, float] = {}
     for trial in (each for each in tried if math.isfinite(each.check.shear.value)):
         shears[id(trial.control)] = max(shears.get(id(trial.control), 0.0), abs(trial.check.shear.value))
     for control in controls.shortest:
-        depth, length = paper.depth(control.thickness), control.loop.length
+        depth, length = geometry.depth(control.thickness), control.loop.length
         if control.kind == BESIDE_A_BEAM and id(control) not in shears:
             # Its beams carry it, so it claims only the depth round its faces that any support does.
-            if not controls.posts(control.numbers)[0].loads:
+            if not controls.point_forces(control.numbers)[0].loads:
                 near_faces = control.loaded.buffer(0.9 * depth)
                 claims.append(Claim(near_faces, near_faces, control.numbers, 1.0, heavy=False))
             continue
@@ -57,7 +62,7 @@ def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
         by_force = forces.sizes[control.numbers].sum() / faded if control.numbers else by_shear
         # Beams carry most of the force of a column under them.
         scale = min(by_force, max(by_shear, 1.0)) if control.kind == BESIDE_A_BEAM else by_force
-        within = control.loop.slab.buffer(2000 * paper.hair, join_style="mitre")
+        within = control.loop.slab.buffer(2000 * geometry.tolerance, join_style="mitre")
         scaled = affinity.scale(within, scale, scale, origin=control.loaded.centroid) if scale else shapely.Polygon()
         surroundings = scaled.union(within) if scale > 1 else scaled
         area = surroundings if concrete.code.WHOLE_WIDTH or scale < 1 else within

@@ -96,7 +96,7 @@ def cracked(set_out: SettingOut, answer: Answer, analysis: Cracked) -> list[Chec
             row = replace(part.row, group=source.name, place=", ".join(filter(None, (part.row.place, PLACES[name]))))
             row = replace(row, at=as_point(place), _part=name)
             if part.shape.area:
-                x, y = set_out.paper.ranges(part.shape)
+                x, y = set_out.geometry.ranges(part.shape)
                 row = replace(row, x=x, y=y)
             check = rows.checked(
                 row, DEFLECTION, clause, rows.ratio(worst, part.span / ratio), values, _shape=part.shape
@@ -149,7 +149,7 @@ def _spans_of_beams(set_out: SettingOut) -> Iterator[tuple[_Part, tuple[Any, Any
             if not (span.first and span.last):
                 ends = np.tile([bool(span.first), bool(span.last)], (_POINTS, 1)).astype(float)
             row = Row("", name_of(plan.model, index), span.name, None, {})
-            part = _Part(row, (high - low) * path.per_station, set_out.paper.line(path.between(low, high)))
+            part = _Part(row, (high - low) * path.per_station, set_out.geometry.line(path.between(low, high)))
             yield part, (path.point(path.share_at(low + shares * (high - low))), ends)
 
 
@@ -169,7 +169,7 @@ def elastic(set_out: SettingOut, group: Loadings, bays: list[Row], reason: str |
     """The checks of the elastic deflection of the bays, and of the spans of beams that have no slab. With a `reason`,
     there is no multiplier.
     """
-    plan, paper = set_out.plan, set_out.paper
+    plan, geometry = set_out.plan, set_out.geometry
     shapes, checks = {bay.name: bay.slab for bay in spans.of(set_out)}, []
     for row in bays:
         deflection = row.values.get("from_root", row.deflection)
@@ -177,7 +177,11 @@ def elastic(set_out: SettingOut, group: Loadings, bays: list[Row], reason: str |
             replace(_times_multiplier(plan.model, row, deflection, row.span.value, reason), _shape=shapes[row.member])
         )
     for index, path in enumerate(plan.beam_paths):
-        if plan.sections and paper.line(path).difference(paper.slab.buffer(2000 * paper.hair)).length < paper.depth():
+        if (
+            plan.sections
+            and geometry.line(path).difference(geometry.slab.buffer(2000 * geometry.tolerance)).length
+            < geometry.depth()
+        ):
             continue
         for span, *_, (deflection, at) in BeamSections(set_out, [group], index).spans(group):
             row = Row(group.group, name_of(plan.model, index), span.name, at, {})

@@ -8,7 +8,7 @@ import shapely
 from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import BarLayout
 from fdplate._checks.rows import BEAM_BENDING, Check
-from fdplate._design_values.paper import places_in
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._geometry.paths import as_shapely_points
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._readings.steel import Layer
@@ -22,12 +22,12 @@ class ShearSteel:
     """The steel of a `layout` at any points x + iy, with that of band beams, which their checks have found."""
 
     def __init__(self, lattice: Lattice, layout: BarLayout, of_beams: list[Check]) -> None:
-        self._lattice, self._layout, paper = lattice, layout, lattice.paper
-        bodies = {bearer.name: bearer for bearer in paper.bearers if not bearer.wall}
+        self._lattice, self._layout, geometry = lattice, layout, lattice.geometry
+        bodies = {bearer.name: bearer for bearer in geometry.bearers if not bearer.wall}
         self._in_beams: list[tuple[Layer, Any, float]] = []
         for check in (each for each in of_beams if each.check == BEAM_BENDING and "steel" in each.values):
             beam, ends = bodies[check.member], places_in(check._shape)
-            way = (ends[-1] - ends[0]) / paper.bars
+            way = (ends[-1] - ends[0]) / geometry.bars
             assert check.at
             near = as_shapely_points(complex(*check.at)).buffer(check._shape.length / 4)
             layer = Layer(check._part, int(abs(way.imag) > abs(way.real)))

@@ -10,8 +10,8 @@ from fdplate._bars.demand import Need, SectionDemand
 from fdplate._bars.layout import BarLayout
 from fdplate._checks import rows
 from fdplate._checks.rows import BENDING, FAILS, Check
-from fdplate._design_values.paper import as_line, places_in
 from fdplate._design_values.rows import DETAIL, NUMBER, STEEL, Action, Row
+from fdplate._design_values.slab_geometry import as_line, places_in
 from fdplate._geometry.paths import as_point
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
@@ -34,13 +34,13 @@ def sections_of(need: Need, check: Check) -> list[SectionDemand]:
         at, line = complex(*check.at), check._shape
         if line is None and "width" in check.values:
             across = 0.5j * check.width.value * lattice.axes.way(layer.axis, at)
-            line = lattice.paper.slab.intersection(as_line(at + across * np.array([-1, 1])))
+            line = lattice.geometry.slab.intersection(as_line(at + across * np.array([-1, 1])))
         places = np.array([at])
         if line is not None and line.length:
             count = _POINTS_TO_A_CELL * int(line.length / lattice.step + 1)
             places = places_in(shapely.line_interpolate_point(line, (np.arange(count) + 0.5) / count, normalized=True))
             places = places[
-                shapely.dwithin(lattice.paper.slab, shapely.points(places.real, places.imag), lattice.inset)
+                shapely.dwithin(lattice.geometry.slab, shapely.points(places.real, places.imag), lattice.inset)
             ]
         if len(places):
             # An error as large as the value is no estimate, and such a check is refined or not made.

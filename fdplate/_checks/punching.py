@@ -22,7 +22,7 @@ _NEGLIGIBLE = 0.1
 
 
 def checks(controls: ControlPerimeters, group: Loadings, tried: list[Trial]) -> list[Check]:
-    """The rows that govern. A post that has none, and stands on no wall or beam, is not checked."""
+    """The rows that govern. A point force that has none, and stands on no wall or beam, is not checked."""
     by_member: dict[object, list[Trial]] = {}
     for trial in tried:
         for member in trial.control.numbers or [id(trial.control)]:
@@ -39,9 +39,9 @@ def checks(controls: ControlPerimeters, group: Loadings, tried: list[Trial]) -> 
         if at_face:
             at_faces.append(at_face)
     missed = [
-        rows.unchecked(Row(group.group, post.name, "", post.at, {}), PUNCHING, NO_PERIMETER)
-        for number, post in enumerate(controls.set_out.posts)
-        if number not in by_member and post.bears_on != "wall" and not controls.on_narrow_beam([number])
+        rows.unchecked(Row(group.group, point_force.name, "", point_force.at, {}), PUNCHING, NO_PERIMETER)
+        for number, point_force in enumerate(controls.set_out.point_forces)
+        if number not in by_member and point_force.bears_on != "wall" and not controls.on_narrow_beam([number])
     ]
     return [*by_trial.values(), *missed, *at_faces]
 

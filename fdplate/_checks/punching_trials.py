@@ -16,9 +16,9 @@ from fdplate._codes.perimeters import ASSUMED_BETA, BESIDE_A_BEAM, Actions, Peri
 from fdplate._design_values import punching
 from fdplate._design_values.controls import DROP_PANEL, NEXT_FACE, ControlPerimeter, ControlPerimeters
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import places_in
 from fdplate._design_values.punching import LEAST_REVERSAL, PARTS, acting_directly, acting_through
 from fdplate._design_values.rows import FORCE, Action, Row
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._design_values.together import Together
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import other_face
@@ -33,7 +33,7 @@ _COUPLE_WEIGHTS = (4.0, 10.0)
 _SMALLEST_SIDE = 50.0
 # The steel and the tension on a perimeter are the means at so many of its points.
 _POINTS = 48
-# A post under beams punches only if the slab between them carries this share of its force.
+# A point force under beams punches only if the slab between them carries this share of its force.
 _LEAST_OF_SLAB = 0.25
 _SHEAR, _FORCE = 0, 1
 _NO_SIZE = "it has no size. Give it one"
@@ -95,7 +95,10 @@ def trials(controls: ControlPerimeters, group: Loadings, steel: ShearSteel) -> l
 
 
 def _without_beam_supports(tried: list[Trial]) -> list[Trial]:
-    """The trials but for those of posts whose beams carry most of their force. One-way shear covers the slab there."""
+    """The trials but for those of point forces whose beams carry most of their force.
+
+    One-way shear covers the slab there.
+    """
     shares: dict[tuple[int, int], float] = {}
     for control, sign, check, *_ in (trial for trial in tried if trial.control.kind == BESIDE_A_BEAM):
         key = control.numbers[0], sign
@@ -157,7 +160,7 @@ class _Checker:
     """Makes the trials of perimeters under one group of loadings."""
 
     def __init__(self, controls: ControlPerimeters, group: Loadings, steel: ShearSteel) -> None:
-        self._controls, self._paper, self._group, self._steel = controls, controls.paper, group, steel
+        self._controls, self._geometry, self._group, self._steel = controls, controls.geometry, group, steel
         self._concrete = reinforcement.required(controls.plan.model)
 
     def trials(self, chosen: list[ControlPerimeter]) -> list[Trial]:
@@ -180,7 +183,7 @@ class _Checker:
 
     def _trials(self, control: ControlPerimeter, loads: _Loads) -> list[Trial]:
         """The trials of one perimeter, for each direction in which the shear clearly goes."""
-        depth = self._paper.depth(control.thickness, self._controls.tension_face(control.numbers))
+        depth = self._geometry.depth(control.thickness, self._controls.tension_face(control.numbers))
         perimeter = perimeters.of(self._concrete, self._controls, control, depth)
         cases = {sign: self._worst(control, perimeter, loads, sign) for sign in (1, -1)}
         # The force of a member counts at its face, also where none of it reaches the perimeter.
@@ -235,20 +238,20 @@ class _Checker:
     def _trial(self, control: ControlPerimeter, perimeter: Perimeter, sign: int, case: _Case, loads: _Loads) -> Trial:
         """The trial of a perimeter under one `case`. It can be repeated with other bars."""
         face, places = self._face_of(control, sign), points_on(control)
-        depth = self._paper.depth(control.thickness, face)
+        depth = self._geometry.depth(control.thickness, face)
         parts = zip(PARTS.items(), case.values.tolist(), case.errors.tolist(), strict=False)
         acting = {
             key: Action(value + 0.0, error if error < 1e250 else math.inf, case.name, kind)
             for (key, kind), value, error in parts
         }
-        row = punching.row_of(self._paper, self._group, control, depth, acting)
+        row = punching.row_of(self._geometry, self._group, control, depth, acting)
         if not case.errors.max() < 1e250:
             reason = "its shear is unbounded. Give the supports there a size or springs"
             unbounded = Trial(control, sign, rows.unchecked(row, PUNCHING, reason), None, lambda _: unbounded)
             return unbounded
         at_face = self._at_face(control, replace(perimeter, depth=depth * self._concrete.mm), row, sign, loads)
         tension = float(bending.pull_at(self._group, places.real, places.imag).mean())
-        has_size = all(any(post.footprint.size) for post in self._controls.posts(control.numbers))
+        has_size = all(any(point_force.footprint.size) for point_force in self._controls.point_forces(control.numbers))
 
         def with_bars(steel: ShearSteel) -> Trial:
             layers = [Layer(face, axis) for axis in (0, 1)]
@@ -301,7 +304,7 @@ class _Checker:
         concrete = self._concrete
         if len(control.numbers) != 1 or control.remark == DROP_PANEL or control.kind in ASSUMED_BETA:
             return None
-        depth = self._paper.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
+        depth = self._geometry.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
         face_length = perimeter.face if control.loaded.length else 4 * _SMALLEST_SIDE
         perimeter = replace(perimeter, depth=depth * concrete.mm, face=face_length)
         rivals = self._rivals(control, perimeter, loads, sign, _FORCE)

@@ -6,7 +6,7 @@ from fdplate._checks import rows
 from fdplate._checks.rows import Check
 from fdplate._design_values import envelopes
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import Paper, places_in
+from fdplate._design_values.slab_geometry import SlabGeometry, places_in
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4
@@ -19,7 +19,7 @@ _AROUND = 0.5
 Stage = Callable[[Loadings], list[Check]]
 
 
-def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check]]]) -> list[Check]:
+def resolved(geometry: SlabGeometry, group: Loadings, stages: list[tuple[Stage, list[Check]]]) -> list[Check]:
     """The checks of some stages, made again on finer grids while they are in doubt. Each stage comes with the checks
     that it made for the `group`.
     """
@@ -32,7 +32,7 @@ def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check
         doubtful = {
             k: of_stage for k, checks in enumerate(by_stage) if (of_stage := list(filter(rows.is_unresolved, checks)))
         }
-        finer = doubtful and _finer(paper, group, [check for of_stage in doubtful.values() for check in of_stage])
+        finer = doubtful and _finer(geometry, group, [check for of_stage in doubtful.values() for check in of_stage])
         if not finer:
             break
         group = finer
@@ -41,20 +41,20 @@ def resolved(paper: Paper, group: Loadings, stages: list[tuple[Stage, list[Check
     return [rows.given_up(check) for checks in by_stage for check in checks]
 
 
-def _finer(paper: Paper, group: Loadings, doubtful: list[Check]) -> Loadings | None:
+def _finer(geometry: SlabGeometry, group: Loadings, doubtful: list[Check]) -> Loadings | None:
     """The same loadings on a grid that is finer at the sections of some checks. A check without a section needs it
     finer everywhere.
     """
-    everywhere = not paper.plan.sections or any(check._section is None for check in doubtful)
-    boxes = None if everywhere else [box for check in doubtful for box in _boxes(paper, check)]
+    everywhere = not geometry.plan.sections or any(check._section is None for check in doubtful)
+    boxes = None if everywhere else [box for check in doubtful for box in _boxes(geometry, check)]
     analysis = group.first.analysis.finer_in({group.first.face: boxes})
     if analysis is None:
         return None
     return envelopes.Loadings([answer.within(analysis) for answer in group.chosen], group=group.group)
 
 
-def _boxes(paper: Paper, check: Check) -> list[tuple[float, ...]]:
+def _boxes(geometry: SlabGeometry, check: Check) -> list[tuple[float, ...]]:
     """Small boxes of the plan along the section of a check, each as its range of x and then of y."""
-    reach = _AROUND * paper.depth()
+    reach = _AROUND * geometry.depth()
     places = places_in(check._section.segmentize(reach))
     return list(zip(places.real - reach, places.real + reach, places.imag - reach, places.imag + reach, strict=True))

@@ -8,7 +8,7 @@ from fdplate._design_values import extremes
 from fdplate._design_values.envelopes import Loadings
 from fdplate._design_values.extremes import Wanted
 from fdplate._design_values.rows import FORCE, PRESSURE, Action, Row, action
-from fdplate._design_values.setting_out import Post, SettingOut
+from fdplate._design_values.setting_out import PointForce, SettingOut
 from fdplate._model import liquids, reinforcement
 
 # A pull of less than this share of the largest push on a support is none.
@@ -19,19 +19,19 @@ _NO_SERVICE = "there is no loading in service. Give [actions], or [design] servi
 def capacities(set_out: SettingOut, group: Loadings) -> list[Check]:
     """The checks of supports against their capacities. A capacity is for compression, unless the support only pulls."""
     checks = []
-    for post in (post for post in set_out.supports if post.footprint.capacity):
-        support = post.footprint
-        force = _pushes(set_out, group, post)["min" if support.tension_only else "max"]
-        row = Row(group.group, post.name, post.kind, post.at, {"force": force})
+    for point_force in (point_force for point_force in set_out.supports if point_force.footprint.capacity):
+        support = point_force.footprint
+        force = _pushes(set_out, group, point_force)["min" if support.tension_only else "max"]
+        row = Row(group.group, point_force.name, point_force.kind, point_force.at, {"force": force})
         capacity = {"capacity": Action(support.capacity, _dimension=FORCE)}
         if support.tension_only or force.value > 0:
             checks.append(rows.checked(row, CAPACITY, "as given", rows.ratio(force, support.capacity), capacity))
     return checks
 
 
-def _pushes(set_out: SettingOut, group: Loadings, post: Post) -> dict[str, Action]:
+def _pushes(set_out: SettingOut, group: Loadings, point_force: PointForce) -> dict[str, Action]:
     """The "min" and the "max" of the compression in a support."""
-    forces = [action(group.reaction(post.name), bound, FORCE) for bound in ("min", "max")]
+    forces = [action(group.reaction(point_force.name), bound, FORCE) for bound in ("min", "max")]
     least, most = (replace(force, value=set_out.pushing * force.value) for force in forces[:: set_out.pushing])
     return {"min": least, "max": most}
 
@@ -39,12 +39,12 @@ def _pushes(set_out: SettingOut, group: Loadings, post: Post) -> dict[str, Actio
 def in_tension(set_out: SettingOut, group: Loadings) -> list[Check]:
     """A row for each pile or bearing that pulls, since no capacity covers that."""
     checks = []
-    for post in set_out.supports:
-        support = post.footprint
-        if (post in set_out.piles or support.capacity) and not (support.tension_only and support.capacity):
-            least, most = _pushes(set_out, group, post).values()
+    for point_force in set_out.supports:
+        support = point_force.footprint
+        if (point_force in set_out.piles or support.capacity) and not (support.tension_only and support.capacity):
+            least, most = _pushes(set_out, group, point_force).values()
             if least.value < -max(least.error, _NO_PULL * most.value):
-                row = Row(group.group, post.name, post.kind, post.at, {"force": least})
+                row = Row(group.group, point_force.name, point_force.kind, point_force.at, {"force": least})
                 checks.append(rows.unchecked(row, CAPACITY, "it is in tension"))
     return checks
 
@@ -55,7 +55,7 @@ def without_service(set_out: SettingOut) -> list[Check]:
     """
     plan, checks = set_out.plan, []
     design = reinforcement.required(plan.model).design
-    if any(post.footprint.capacity for post in set_out.supports):
+    if any(point_force.footprint.capacity for point_force in set_out.supports):
         checks.append(rows.unchecked(Row("", "supports", "", None, {}), CAPACITY, _NO_SERVICE))
     on_piles = set_out.piles == set_out.supports and set_out.column_loads and not any(w.bears for w in plan.walls)
     is_suspended = not (plan.bedded or (on_piles and not plan.beam_paths) or any(w.joint for w in plan.walls))

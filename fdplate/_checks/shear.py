@@ -15,12 +15,12 @@ from fdplate._checks.claims import Claim
 from fdplate._checks.in_shear import ShearSteel, sparing_factor
 from fdplate._checks.near_loads import NearLoads
 from fdplate._checks.rows import NEEDS_LINKS, SHEAR, Check
+from fdplate._checks.shear_lines import SECTION, SLAB, ShearLines
 from fdplate._checks.sweep import ShearSection, Sweep
-from fdplate._checks.tracks import SECTION, SLAB, Tracks
 from fdplate._design_values.controls import ControlPerimeters
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import places_in
 from fdplate._design_values.rows import DETAIL, PER_LENGTH, Action, Row
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_point, as_shapely_points
 from fdplate._model import reinforcement
@@ -28,7 +28,7 @@ from fdplate._readings.answer import Answer
 from fdplate._readings.steel import LAYERS, Layer
 from fdplate._types import Bools, Complexes, Floats, Ints
 
-# The sections across the bay of a post get a row of their own from this utilisation on.
+# The sections across the bay of a point force get a row of their own from this utilisation on.
 _WORTH_A_ROW = 0.5
 # Of the sections of one row, so many are checked in full. They are those that could be worst.
 _RIVALS = 3
@@ -64,9 +64,13 @@ class OneWayShear:
     """The sections of a slab in one-way shear. They are laid out once, and can be checked on any grid."""
 
     def __init__(self, controls: ControlPerimeters, claims: list[Claim], need: Need) -> None:
-        self._paper, self._need, self._concrete = controls.paper, need, reinforcement.required(controls.plan.model)
-        self._tracks, self._near = Tracks(controls, claims), NearLoads(controls)
-        self._sweep = Sweep(controls.paper, self._tracks.all(), self._near)
+        self._geometry, self._need, self._concrete = (
+            controls.geometry,
+            need,
+            reinforcement.required(controls.plan.model),
+        )
+        self._shear_lines, self._near = ShearLines(controls, claims), NearLoads(controls)
+        self._sweep = Sweep(controls.geometry, self._shear_lines.all(), self._near)
         self._shears, self._tensions = cache(self._read_shears), cache(self._read_tensions)
 
     def _resistance(self, means: _SectionMeans) -> Floats:
@@ -105,8 +109,8 @@ class OneWayShear:
         used, upper = shears.shear / capacity, (shears.shear + shears.error) / capacity
         by_row: dict[tuple[str, str, bool], list[int]] = {}
         takes_links = concrete.code.takes_links(means.thickness * concrete.mm, means.depth * concrete.mm)
-        for k, (track, *_) in enumerate(sections):
-            by_row.setdefault((track.member, track.place, bool(takes_links[k])), []).append(k)
+        for k, (shear_line, *_) in enumerate(sections):
+            by_row.setdefault((shear_line.member, shear_line.place, bool(takes_links[k])), []).append(k)
         worst_checks = []
         for numbers in (part for of_row in by_row.values() for part in self._parted(np.array(of_row), used)):
             rivals = {*numbers[np.argsort(-used[numbers])[:1]], *numbers[np.argsort(-upper[numbers])[:_RIVALS]]}
@@ -122,7 +126,7 @@ class OneWayShear:
     def _read_shears(self, group: Loadings) -> _Shears:
         """The shear that counts on every section, under the worst loading of a group."""
         sweep = self._sweep
-        supports = [section.track.support for section in sweep.sections]
+        supports = [section.shear_line.support for section in sweep.sections]
         senses = np.array([support.sense if support else 1.0 for support in supports])
 
         def read(answer: Answer) -> list[tuple[Floats, Floats]]:
@@ -134,7 +138,7 @@ class OneWayShear:
 
         (whole, relieved), lengths = group.bounds(read), np.array([section.length for section in sweep.sections])
         bearing = np.clip(relieved.max, self._concrete.code.near_support(0.0) * whole.max, np.maximum(whole.max, 0.0))
-        bearing = np.where([section.track.only_pulled for section in sweep.sections], -np.inf, bearing)
+        bearing = np.where([section.shear_line.only_pulled for section in sweep.sections], -np.inf, bearing)
         pulls = -whole.min > bearing
         shear = np.maximum(np.where(pulls, -whole.min, bearing), 0.0)
         # A section that is far from being pulled has no doubt about that.
@@ -145,7 +149,7 @@ class OneWayShear:
     @cached_property
     def _normals(self) -> Complexes:
         """The normals of the cells, in the user's axes."""
-        return self._sweep.normals / self._paper.plan.axes.direction(self._sweep.middles)
+        return self._sweep.normals / self._geometry.plan.axes.direction(self._sweep.middles)
 
     @cached_property
     def _shares(self) -> dict[Layer, Floats]:
@@ -162,7 +166,7 @@ class OneWayShear:
     def _section_means(self, group: Loadings, bars: ShearSteel) -> _SectionMeans:
         """The thickness, depth, steel ratio and tension of every section."""
         concrete, places = self._concrete, self._sweep.middles
-        thickness, depth, steel = self._paper.thickness_at(places), np.zeros(len(places)), np.zeros(len(places))
+        thickness, depth, steel = self._geometry.thickness_at(places), np.zeros(len(places)), np.zeros(len(places))
         for layer, shares in self._shares.items():
             depth += shares * (concrete.depth(thickness, *layer) - bars.lost_depth(layer, places))
             steel += shares * bars.at(layer, places)
@@ -179,7 +183,7 @@ class OneWayShear:
 
     def _with_links(self, check: Check, failing: Ints, shears: _Shears, means: _SectionMeans) -> Check:
         """A check with links for the highest stress of the sections that may be `failing`, as far as the next ones."""
-        concrete, paper = self._concrete, self._paper
+        concrete, geometry = self._concrete, self._geometry
         stresses = concrete.in_code_units((shears.shear + shears.error) / means.depth, 1, -2)
         k = failing[stresses[failing].argmax()]
         thickness, depth, rho, tension = (float(array[k]) for array in means)
@@ -187,19 +191,21 @@ class OneWayShear:
         pull = concrete.in_code_units(tension / thickness, 1, -2)
         needed = concrete.code.one_way_shear(concrete.materials, float(stresses[k]), section, rho, pull).links
         lines = shapely.MultiLineString([self._sweep.sections[number].line for number in failing])
-        around = lines.buffer(max(self._tracks.spacing, depth), quad_segs=2).intersection(paper.between_bearers)
+        around = lines.buffer(max(self._shear_lines.spacing, depth), quad_segs=2).intersection(geometry.between_bearers)
         area = shapely.union_all([part for part in shapes.polygons_in(around) if part.dwithin(lines, depth / 10)])
         thinnest = float(means.depth[failing].min())
-        laid = links.over_area(paper, area, thickness, thinnest, needed["link_ratio"], float(stresses[k]))
+        laid = links.over_area(geometry, area, thickness, thinnest, needed["link_ratio"], float(stresses[k]))
         return rows.with_links(replace(check, values={**check.values, **rows.numbers_of(concrete, needed)}), laid)
 
     def _parted(self, numbers: Ints, used: Floats) -> list[Ints]:
         """The sections of a row. In the open slab, each separate area that needs links gets a row of its concrete."""
         failing = numbers[used[numbers] > 1]
-        if self._sweep.sections[numbers[0]].track.member != SLAB or len(failing) < 2:
+        if self._sweep.sections[numbers[0]].shear_line.member != SLAB or len(failing) < 2:
             return [numbers]
         lines = np.array([self._sweep.sections[k].line for k in failing])
-        areas = shapes.polygons_in(shapely.union_all(shapely.buffer(lines, SECTION * self._paper.depth(), quad_segs=2)))
+        areas = shapes.polygons_in(
+            shapely.union_all(shapely.buffer(lines, SECTION * self._geometry.depth(), quad_segs=2))
+        )
         middles = shapely.centroid([self._sweep.sections[k].line for k in numbers])
         nearest = np.argmin([shapely.distance(area, middles) for area in areas], axis=0)
         return [numbers[nearest == k] for k in np.unique(nearest)]
@@ -229,25 +235,25 @@ class OneWayShear:
             values["tension"] = Action(tension, _dimension=PER_LENGTH)
         notes = {
             "loads near the support count in part": shears.relieved[k],
-            "at the face, which it pulls from": section.track.only_pulled,
+            "at the face, which it pulls from": section.shear_line.only_pulled,
         }
         at = as_point(places_in(section.line.interpolate(0.5, normalized=True))[0])
-        row = Row(group.group, section.track.member, section.track.place, at, values)
+        row = Row(group.group, section.shear_line.member, section.shear_line.place, at, values)
         row = replace(row, note=rows.joined(*(note for note, applies in notes.items() if applies)))
         return replace(rows.in_shear(concrete, row, SHEAR, by_code, doubt, shear.governing), _shape=section.line)
 
     def _with_extent(self, check: Check, failing: Ints) -> Check:
         """A check with the ranges of its section, and of all others of its row that need more than the concrete."""
         sections: list[ShearSection] = [self._sweep.sections[k] for k in failing]
-        x, y = self._paper.ranges(shapely.MultiLineString([check._shape, *(section.line for section in sections)]))
+        x, y = self._geometry.ranges(shapely.MultiLineString([check._shape, *(section.line for section in sections)]))
         return replace(check, x=x, y=y)
 
     def _left_over(self, group: Loadings) -> list[Check]:
         """A row for each part of the slab that no section comes near and that no other check has claimed."""
-        paper, lattice = self._paper, self._need.lattice
+        geometry, lattice = self._geometry, self._need.lattice
         places = lattice.places[lattice.in_slab]
-        places = places[~shapely.intersects_xy(self._tracks.all_claimed, places.real, places.imag)]
-        reach = max(_COVERED * paper.depth(), 2 * self._tracks.spacing)
+        places = places[~shapely.intersects_xy(self._shear_lines.all_claimed, places.real, places.imag)]
+        reach = max(_COVERED * geometry.depth(), 2 * self._shear_lines.spacing)
         if self._sweep.sections:
             from scipy.spatial import KDTree
 
@@ -261,7 +267,7 @@ class OneWayShear:
             shapely.union_all(shapely.buffer(as_shapely_points(places), lattice.step, quad_segs=1))
         ):
             at = as_point(places_in(area.point_on_surface())[0])
-            row = Row(group.group, SLAB, "", at, {}, *paper.ranges(area))
+            row = Row(group.group, SLAB, "", at, {}, *geometry.ranges(area))
             checks.append(rows.unchecked(row, SHEAR, "no section could be laid here"))
         return checks
 

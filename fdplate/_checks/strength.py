@@ -47,7 +47,7 @@ class _InBending(NamedTuple):
 
 def design(controls: ControlPerimeters, group: Loadings, tables: Tables) -> Designed:
     """The design of a face for strength, from the design `tables` of one group of loadings."""
-    paper, set_out, name = controls.paper, controls.set_out, group.first.model._combined.crack_widths
+    geometry, set_out, name = controls.geometry, controls.set_out, group.first.model._combined.crack_widths
     in_service = envelopes.of(group.first.under(), name) if name else None
     of_beams = beams.Beams(set_out, in_service)
     stages: list[tuple[refining.Stage, list[Check]]] = [(of_beams.checks, of_beams.checks(group))]
@@ -55,7 +55,7 @@ def design(controls: ControlPerimeters, group: Loadings, tables: Tables) -> Desi
     if set_out.plan.sections:
         slab = _Slab(controls, group, tables, in_service, stages[0][1])
         layout, tables, stages = slab.layout, tables | {"strips": slab.strips}, [*slab.stages, *stages]
-    checks = refining.resolved(paper, group, stages)
+    checks = refining.resolved(geometry, group, stages)
     through_slab = [check for check in checks if check.check == PUNCHING and "shear" in check.values]
     punched = {name for check in through_slab for name in (check.member, *check.member.split(" + "))}
     tables = tables | {"punching": list[Row](through_slab)}
@@ -76,7 +76,7 @@ class _Slab:
     ) -> None:
         set_out, typed = controls.set_out, BarLayout.as_typed(controls.plan)
         self._controls, self._tables, self._of_beams = controls, tables, of_beams
-        lattice = Lattice(controls.paper, group.first, set_out.shapes[: len(set_out.supports)])
+        lattice = Lattice(controls.geometry, group.first, set_out.shapes[: len(set_out.supports)])
         self._need = Need(lattice, group)
         cracks = CrackControl(lattice, in_service) if in_service else None
         in_bending = self._bending(group, tables, self._need)
@@ -104,7 +104,7 @@ class _Slab:
         return ShearSteel(self._need.lattice, self.layout, self._of_beams)
 
     def _under_wheels(self, group: Loadings) -> list[Check]:
-        return wheels.checks(self._controls.paper, group, self._steel())
+        return wheels.checks(self._controls.geometry, group, self._steel())
 
     def _asked_by(self, checks: list[Check]) -> list[SectionDemand]:
         """The steel that some checks in bending need."""
@@ -123,14 +123,14 @@ class _Slab:
 
     def _bending(self, group: Loadings, tables: Tables, need: Need) -> _InBending:
         """The checks in bending, before any bars are chosen."""
-        paper = self._controls.paper
-        with_steel, of_strips = bending.of_strips(paper, tables["strips"])
+        geometry = self._controls.geometry
+        with_steel, of_strips = bending.of_strips(geometry, tables["strips"])
         if tables["slab"]:
-            return _InBending(with_steel, of_strips, bending.of_slab(paper, group))
+            return _InBending(with_steel, of_strips, bending.of_slab(geometry, group))
         over_columns = bands.over_columns(self._controls, group)
         at_peaks = bands.at_peaks(need, group, with_steel, over_columns)
         return _InBending(
-            with_steel, of_strips, bending.at_walls(paper, group, tables["walls"]) + over_columns + at_peaks
+            with_steel, of_strips, bending.at_walls(geometry, group, tables["walls"]) + over_columns + at_peaks
         )
 
     def _against_bars(self, in_bending: _InBending, need: Need) -> list[Check]:

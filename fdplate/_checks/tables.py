@@ -70,7 +70,7 @@ def schedule_of(answer: Answer) -> list[Scheduled]:
     """All bars and links of a face, in the coordinates of its plan."""
     known, key = _SCHEDULES.setdefault(answer.analysis, {}), (answer.face, answer.name)
     if key not in known and (design := designed(answer)) and (group := _ultimate(answer)):
-        schedule = Schedule(tables.controls_of(answer).paper, group.group)
+        schedule = Schedule(tables.controls_of(answer).geometry, group.group)
         known[key] = schedule.of_slab(design.layout) if design.layout else []
         for check in linked(design):
             assert check._links
@@ -148,7 +148,7 @@ def _in_service(set_out: SettingOut, group: Loadings, bays: list[Row]) -> list[C
         return deflection.elastic(set_out, loadings, of_bays, reason)
 
     stages: list[refining.Stage] = [of_supports, elastic] if is_elastic else [of_supports]
-    checks = refining.resolved(set_out.paper, group, [(stage, stage(group)) for stage in stages])
+    checks = refining.resolved(set_out.geometry, group, [(stage, stage(group)) for stage in stages])
     if not is_elastic:
         checks += _of_cracked(set_out, answer)
     return checks + service.in_tension(set_out, group)

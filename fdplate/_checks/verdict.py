@@ -106,7 +106,7 @@ def _not_checked(subject: Answers, checks: list[Check]) -> list[str]:
             "next face" in control.place for of_face in controls for control in of_face.shortest
         ),
         "the forces of piles or bearings that have no capacity": any(
-            not post.footprint.capacity for of_face in controls for post in of_face.set_out.piles
+            not point_force.footprint.capacity for of_face in controls for point_force in of_face.set_out.piles
         ),
         "crushing and buckling under the forces in the plane of a face": subject.first.model._joints is not None,
         _named_combinations(unused): bool(unused),

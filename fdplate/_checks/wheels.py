@@ -11,8 +11,8 @@ from fdplate._checks.in_shear import ShearSteel
 from fdplate._checks.rows import NEEDS_LINKS, PUNCHING, Check
 from fdplate._codes.perimeters import Actions, Perimeter
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import Paper, places_in
 from fdplate._design_values.rows import FORCE, Action, Row
+from fdplate._design_values.slab_geometry import SlabGeometry, places_in
 from fdplate._geometry import roads
 from fdplate._geometry.paths import as_point, as_shapely_points
 from fdplate._geometry.roads import Road
@@ -24,10 +24,10 @@ from fdplate._readings.steel import Layer
 _BETA_AT_AN_EDGE = 1.4
 
 
-def checks(paper: Paper, group: Loadings, steel: ShearSteel) -> list[Check]:
+def checks(geometry: SlabGeometry, group: Loadings, steel: ShearSteel) -> list[Check]:
     """One check in punching for each moving load that acts in the group."""
     of_roads = []
-    for road in roads.of(paper.plan).values():
+    for road in roads.of(geometry.plan).values():
         case = road.load.case.casefold()
         factor, name = max(
             (abs(answer.factors[case]), name) for answer, name in zip(group.chosen, group.names, strict=True)
@@ -35,7 +35,7 @@ def checks(paper: Paper, group: Loadings, steel: ShearSteel) -> list[Check]:
         if factor:
             force = Action(factor * _heaviest(road), 0.0, name, FORCE)
             of_roads.append(
-                _check(paper, road, steel, Row(group.group, road.load.name or road.load.type, "", None, {}), force)
+                _check(geometry, road, steel, Row(group.group, road.load.name or road.load.type, "", None, {}), force)
             )
     return of_roads
 
@@ -48,11 +48,11 @@ def _heaviest(road: Road) -> float:
     return wheel * max(traffic.presence) * max(lane.factor for lane in traffic.lanes)
 
 
-def _check(paper: Paper, road: Road, steel: ShearSteel, row: Row, force: Action) -> Check:
+def _check(geometry: SlabGeometry, road: Road, steel: ShearSteel, row: Row, force: Action) -> Check:
     """The check of a wheel at the weakest tile of the road, and as near to the side of the slab as it can come."""
-    concrete, face = reinforcement.required(paper.plan.model), "bottom" if road.downwards > 0 else "top"
+    concrete, face = reinforcement.required(geometry.plan.model), "bottom" if road.downwards > 0 else "top"
     places = places_in(shapely.point_on_surface(road.tiles.plan))
-    thickness, layers = paper.thickness_at(places), [Layer(face, axis) for axis in (0, 1)]
+    thickness, layers = geometry.thickness_at(places), [Layer(face, axis) for axis in (0, 1)]
     depths = [concrete.depth(thickness, *layer) - steel.lost_depth(layer, places) for layer in layers]
     depth = (depths[0] + depths[1]) / 2
     rho = np.sqrt(steel.at(layers[0], places) * steel.at(layers[1], places) / (depths[0] * depths[1]))
@@ -63,7 +63,7 @@ def _check(paper: Paper, road: Road, steel: ShearSteel, row: Row, force: Action)
         sides * concrete.mm,
         depth[k] * concrete.mm,
         concrete.code.PERIMETER,
-        (_beside(paper, road) - sides[1] / 2) * concrete.mm,
+        (_beside(geometry, road) - sides[1] / 2) * concrete.mm,
     )
     acting = Actions(force.value * concrete.newtons, force.value * concrete.newtons, 0j)
     shear = concrete.code.punching(concrete.materials, perimeter, acting, float(rho[k]), thickness[k] * concrete.mm)
@@ -76,19 +76,19 @@ def _check(paper: Paper, road: Road, steel: ShearSteel, row: Row, force: Action)
     return rows.with_links(check, None) if check.verdict == NEEDS_LINKS else check
 
 
-def _beside(paper: Paper, road: Road) -> float:
+def _beside(geometry: SlabGeometry, road: Road) -> float:
     """The least distance across the road from the middle of a wheel to the side of the slab, away from its ends."""
     traffic, (first, last) = road.traffic, road.tiles.along[[0, -1]]
     track = (road.load.width - traffic.lane_width) / 2 + traffic.play + road.reach.imag - road.spread[1] / 2
     stations, least = first + (last - first) * np.linspace(0.35, 0.65, 7), math.inf
     for side in (-1j, 1j):
         wheels = road.to_plan(stations + side * track)
-        ahead = wheels + side * paper.slab.length * road.path.tangent(stations / road.path.length)
+        ahead = wheels + side * geometry.slab.length * road.path.tangent(stations / road.path.length)
         sides = shapely.intersection(
-            shapely.shortest_line(as_shapely_points(wheels), as_shapely_points(ahead)), paper.slab.boundary
+            shapely.shortest_line(as_shapely_points(wheels), as_shapely_points(ahead)), geometry.slab.boundary
         )
         distances = shapely.distance(as_shapely_points(wheels), sides)[
-            shapely.intersects(paper.slab, as_shapely_points(wheels))
+            shapely.intersects(geometry.slab, as_shapely_points(wheels))
         ]
         least = min(least, float(np.nanmin(distances, initial=math.inf)))
     return least

@@ -11,8 +11,8 @@ import shapely.affinity
 from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
-from fdplate._design_values.paper import as_line
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import as_line
 from fdplate._geometry import footprints, shapes
 from fdplate._geometry.members import CLAMPED
 from fdplate._geometry.paths import Extent, Path, Point, as_point
@@ -47,7 +47,7 @@ class DesignStrip(NamedTuple):
     """A design strip whose bars run `along` an axis of a `frame`. Its `kind` is "column", "middle" or "own".
 
     It is the `slab` of one thickness in its `box`. The `rest` of the slab there has another. A local column strip lies
-    over a single `post`.
+    over a single `point_force`.
     """
 
     name: str
@@ -57,7 +57,7 @@ class DesignStrip(NamedTuple):
     frame: "Frame"
     slab: Geometry
     rest: Geometry
-    post: PlacedColumn | None = None
+    point_force: PlacedColumn | None = None
 
     def across(self, station: float, side: int) -> list[Point]:
         """The ranges that the strip has at a station, on one side of that. They run on over openings, but not over
@@ -113,7 +113,7 @@ def of(set_out: SettingOut, along: int) -> list[DesignStrip]:
     plan = set_out.plan
     if not plan.sections:
         return []
-    on_columns = any(post.bears_on != "wall" for post in set_out.spanned_between)
+    on_columns = any(point_force.bears_on != "wall" for point_force in set_out.spanned_between)
     # The worst section of a strip is sought by its moment alone, which could miss the thin end of a haunch.
     has_strips = (on_columns or plan.beam_paths) and not (
         plan.axes.turning or plan.model._is_deck or (plan.model.plate and plan.model.plate._has_haunches)
@@ -151,12 +151,14 @@ class Frame:
         return self.plan.axes.to_user(*as_point(place * self.turn))
 
     @cached_property
-    def posts(self) -> list[PlacedColumn]:
+    def point_forces(self) -> list[PlacedColumn]:
         placed = []
-        for post in self.set_out.spanned_between:
-            at, footprint = complex(*post.at) / self.turn, post.footprint
+        for point_force in self.set_out.spanned_between:
+            at, footprint = complex(*point_force.at) / self.turn, point_force.footprint
             corners = (
-                np.array(footprints.corners_of(self.plan.axes, complex(*post.at), footprint.size, footprint.angle))
+                np.array(
+                    footprints.corners_of(self.plan.axes, complex(*point_force.at), footprint.size, footprint.angle)
+                )
                 / self.turn
             )
             if footprint.diameter:
@@ -164,7 +166,7 @@ class Frame:
             x, y = (
                 (float(coordinates.min()), float(coordinates.max())) for coordinates in (corners.real, corners.imag)
             )
-            placed.append(PlacedColumn(post.name, as_point(at), (x, y)))
+            placed.append(PlacedColumn(point_force.name, as_point(at), (x, y)))
         return placed
 
     @cached_property
@@ -174,9 +176,9 @@ class Frame:
     @cached_property
     def spacing(self) -> float:
         """The usual distance from a column to the next."""
-        if len(self.posts) < 2:
+        if len(self.point_forces) < 2:
             return min(high - low for low, high in self.extent)
-        places = np.array([post.at for post in self.posts])
+        places = np.array([point_force.at for point_force in self.point_forces])
         distances = np.abs(places[:, None] - places).max(axis=2)
         return float(np.median(distances.min(axis=1, where=distances > 0, initial=distances.max()))) or 1.0
 
@@ -214,8 +216,8 @@ class Frame:
 
     def rows(self, axis: int) -> list[list[PlacedColumn]]:
         """The columns that share about one coordinate on an axis. One that stands alone beside long rows makes none."""
-        groups = clusters([post.at[axis] for post in self.posts], self.off_line)
-        candidates = [[self.posts[k] for k in group] for group in groups]
+        groups = clusters([point_force.at[axis] for point_force in self.point_forces], self.off_line)
+        candidates = [[self.point_forces[k] for k in group] for group in groups]
         return [row for row in candidates if len(row) > 1 or max(map(len, candidates)) < 3]
 
     def strips(self, along: int) -> list[DesignStrip]:
@@ -253,15 +255,15 @@ class Frame:
 
     def _local_strips(self, along: int) -> list[DesignStrip]:
         """A strip over each column that is in no row. A middle strip would spread its moment far too widely."""
-        in_rows, local = [post for row in self.rows(1 - along) for post in row], []
+        in_rows, local = [point_force for row in self.rows(1 - along) for point_force in row], []
         usual_reach = min(self.span(along), self.spacing) / 4
-        for post in self.posts:
-            if post in in_rows:
+        for point_force in self.point_forces:
+            if point_force in in_rows:
                 continue
-            reaches = [max(usual_reach, high - low) for low, high in post.box]
-            x, y = ((at - reach, at + reach) for at, reach in zip(post.at, reaches, strict=True))
-            strips = self._by_thickness(f"{'xy'[along]} over {post.name}", along, (x, y), "column")
-            local += [strip._replace(post=post) for strip in strips]
+            reaches = [max(usual_reach, high - low) for low, high in point_force.box]
+            x, y = ((at - reach, at + reach) for at, reach in zip(point_force.at, reaches, strict=True))
+            strips = self._by_thickness(f"{'xy'[along]} over {point_force.name}", along, (x, y), "column")
+            local += [strip._replace(point_force=point_force) for strip in strips]
         return local
 
     def span(self, along: int) -> float:
@@ -281,7 +283,7 @@ class Frame:
             for sign, edge in ((-1, first), (1, last)):
                 inner = 0 <= k + sign < len(rows)
                 room = abs(centres[k + sign] - centre) / 2 if inner else abs(edge - centre)
-                covering = max(sign * (side - centre) for post in row for side in post.box[across])
+                covering = max(sign * (side - centre) for point_force in row for side in point_force.box[across])
                 reach = max(min(span / 4, room / 2 if inner else room), covering)
                 # A sliver of a middle strip is of no use.
                 reaches.append(room if reach > 0.7499 * room else reach)
@@ -293,7 +295,7 @@ class RoundFrame(Frame):
     """A round plate unrolled, with its radius as x and its angle in degrees as y. Its columns make no rows."""
 
     @cached_property
-    def posts(self) -> list[PlacedColumn]:
+    def point_forces(self) -> list[PlacedColumn]:
         return []
 
     @cached_property
@@ -337,4 +339,4 @@ def _with_area(shape: Geometry, snap: float) -> Geometry:
 
 
 def _centre(row: list[PlacedColumn], axis: int) -> float:
-    return float(np.median([post.at[axis] for post in row]))
+    return float(np.median([point_force.at[axis] for point_force in row]))

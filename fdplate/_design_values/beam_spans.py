@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import Bearer, as_line, places_in
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import Bearer, as_line, places_in
 from fdplate._geometry.paths import Point, as_shapely_points
 from fdplate._types import Geometries
 
@@ -53,8 +53,8 @@ class BeamSpan(NamedTuple):
 
 def of(set_out: SettingOut, index: int) -> list[BeamSpan]:
     """The spans of the beam with an `index`."""
-    paper, path = set_out.paper, set_out.plan.beam_paths[index]
-    beam, (low, high) = [bearer for bearer in paper.bearers if not bearer.wall][index], path.stations
+    geometry, path = set_out.geometry, set_out.plan.beam_paths[index]
+    beam, (low, high) = [bearer for bearer in geometry.bearers if not bearer.wall][index], path.stations
     rests, spans = _rests(set_out, beam, low, high), []
     for first, last in pairwise([None, *rests, None]):
         span = BeamSpan(first.high if first else low, last.low if last else high, first, last)
@@ -65,7 +65,7 @@ def of(set_out: SettingOut, index: int) -> list[BeamSpan]:
 
 def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[Rest]:
     """The supports along a beam, whose stations run from `low` to `high`. Those that touch each other are one."""
-    paper, line, near = set_out.paper, beam.line, 2000 * set_out.paper.hair
+    geometry, line, near = set_out.geometry, beam.line, 2000 * set_out.geometry.tolerance
 
     def rest(name: str, shape: Geometry, width: float) -> list[Rest]:
         """The support that covers a part of the beam's line. One without a `width` is a point."""
@@ -82,9 +82,9 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
         return covered
 
     supports = []
-    for post, shape in zip(set_out.supports, set_out.shapes, strict=False):
-        supports += rest(post.name, shape, shape.length)
-    for other in paper.bearers:
+    for point_force, shape in zip(set_out.supports, set_out.shapes, strict=False):
+        supports += rest(point_force.name, shape, shape.length)
+    for other in geometry.bearers:
         if not other.wall:
             continue
         shape = other.line.buffer(other.width / 2, cap_style="flat") if other.width else other.line
@@ -95,7 +95,7 @@ def _rests(set_out: SettingOut, beam: Bearer, low: float, high: float) -> list[R
             support.low <= station <= support.high or abs(support.low - station) < 1e-3 * (high - low)
             for support in supports
         ):
-            carriers = (bearer for bearer in paper.bearers if not bearer.wall and bearer is not beam)
+            carriers = (bearer for bearer in geometry.bearers if not bearer.wall and bearer is not beam)
             carrier = next((carrier for carrier in carriers if carrier.line.dwithin(end, near)), None)
             if carrier:
                 supports.append(Rest(carrier.name, station, station))
@@ -120,20 +120,20 @@ def _stretches_of(line: shapely.LineString, parts: Geometries) -> Iterator[tuple
 
 def _reaches(set_out: SettingOut, index: int, span: BeamSpan) -> Point:
     """Half the way to the nearest column or held edge on each side of a span. Walls and beams end a flange anyway."""
-    paper, path = set_out.paper, set_out.plan.beam_paths[index]
+    geometry, path = set_out.geometry, set_out.plan.beam_paths[index]
     clear = path.between(span.low, span.high)
     gaps = []
-    for post, shape in zip(set_out.supports, set_out.shapes, strict=False):
-        share = float(np.clip(clear.share_of(complex(*post.at)), 0, 1))
-        offset = (complex(*post.at) - clear.point(share)) / clear.normal(share)
-        is_own = any(rest and rest.name == post.name for rest in (span.first, span.last))
-        if not is_own and not shape.intersects(paper.line(path)) and abs(offset.imag) <= _ABREAST * abs(offset.real):
+    for point_force, shape in zip(set_out.supports, set_out.shapes, strict=False):
+        share = float(np.clip(clear.share_of(complex(*point_force.at)), 0, 1))
+        offset = (complex(*point_force.at) - clear.point(share)) / clear.normal(share)
+        is_own = any(rest and rest.name == point_force.name for rest in (span.first, span.last))
+        if not is_own and not shape.intersects(geometry.line(path)) and abs(offset.imag) <= _ABREAST * abs(offset.real):
             gaps.append(offset.real)
     middle, normal = complex(clear.point(0.5)), complex(clear.normal(0.5))
-    across = as_line(middle + normal * paper.slab.length * np.array([-1, 1]))
-    for bearer in paper.bearers:
+    across = as_line(middle + normal * geometry.slab.length * np.array([-1, 1]))
+    for bearer in geometry.bearers:
         if bearer.wall and bearer.wall.is_edge:
             gaps += np.real((places_in(bearer.line.intersection(across)) - middle) / normal).tolist()
-    least = 2000 * paper.hair
+    least = 2000 * geometry.tolerance
     before, after = (min((sign * gap for gap in gaps if sign * gap > least), default=math.inf) for sign in (-1, 1))
     return before / 2, after / 2

@@ -37,13 +37,13 @@ class Concurrent(NamedTuple):
 
 def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     """The rows of the table of columns: each action at its worst, with those that go with it."""
-    if not set_out.posts:
+    if not set_out.point_forces:
         return []
     read, table = remembered(partial(actions_in, set_out)), []
     for group in groups:
         aims = list(product(range(len(PARTS)), (1, -1)))
         worst = dict(zip(aims, concurrent(group, read, aims), strict=True))
-        for number, post in enumerate(set_out.posts):
+        for number, point_force in enumerate(set_out.point_forces):
             places: dict[tuple[Action, ...], list[str]] = {}
             for (part, sign), together in worst.items():
                 if not part or any(rival.values[number, part] for rival in worst.values()):
@@ -52,28 +52,31 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             for acting, words in places.items():
                 place = ", ".join(words) if len(places) > 1 else "max and min"
                 values = dict(zip(PARTS, acting, strict=True))
-                table.append(Row(group.group, post.name, place, post.at, values, _part=post.kind))
+                table.append(Row(group.group, point_force.name, place, point_force.at, values, _part=point_force.kind))
     return table
 
 
 def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
-    """[value or error, ..., post, part]: the actions of each post about its axis. A column load is positive down."""
-    actions = np.zeros((2, *np.shape(answer.reactions.load), len(set_out.posts), len(PARTS)))
+    """[value or error, ..., point force, part]: the actions of each point force about its axis.
+
+    A column load is positive down.
+    """
+    actions = np.zeros((2, *np.shape(answer.reactions.load), len(set_out.point_forces), len(PARTS)))
     values, errors = actions
-    for number, post in enumerate(set_out.supports):
-        reaction = answer.reactions[post.name]
+    for number, point_force in enumerate(set_out.supports):
+        reaction = answer.reactions[point_force.name]
         error, lever = reaction.error, set_out.levers[number]
         for part, (name, arm) in enumerate(zip(PARTS, (0.0, lever.real, lever.imag), strict=True)):
             values[..., number, part] = getattr(reaction, name) + arm * reaction.force
             errors[..., number, part] = getattr(error, name) + abs(arm) * np.minimum(error.force, 1e300)
     bays = [answer.analysis.cases.bays[k] for k in answer.loading.bays or ()]
-    for number, post in enumerate(set_out.column_loads, len(set_out.supports)):
-        for index, whole in zip(post.loads, set_out.resultants[number], strict=True):
+    for number, point_force in enumerate(set_out.column_loads, len(set_out.supports)):
+        for index, whole in zip(point_force.loads, set_out.resultants[number], strict=True):
             load = answer.model.loads[index]
             values[..., number, :] += answer.factors[load.case.casefold()] * whole
             for k, loaded in enumerate(bays):
                 if loaded.face == answer.face and index in loaded.loads:
-                    values[k, number] += concentrated.resultant(set_out.paper, load, post.at, loaded.bay)
+                    values[k, number] += concentrated.resultant(set_out.geometry, load, point_force.at, loaded.bay)
     return actions
 
 
@@ -99,10 +102,10 @@ def of_piles(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
         return []
     table, piles = [], set_out.piles
     for group in groups:
-        for post in piles:
-            values = {bound: action(group.reaction(post.name), bound, FORCE) for bound in ("max", "min")}
-            table.append(Row(group.group, post.name, post.kind, post.at, values))
-        sharing = {f"all {piles[0].kind}s": [post.name for post in piles]}
+        for point_force in piles:
+            values = {bound: action(group.reaction(point_force.name), bound, FORCE) for bound in ("max", "min")}
+            table.append(Row(group.group, point_force.name, point_force.kind, point_force.at, values))
+        sharing = {f"all {piles[0].kind}s": [point_force.name for point_force in piles]}
         if set_out.plan.bedded:
             sharing["soil"] = [SOIL]
         loaded = [

@@ -9,9 +9,9 @@ import shapely
 
 from fdplate._design_values.cut_bounds import CutEnvelopes
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import places_in
 from fdplate._design_values.rows import COUPLE, FORCE, MOMENT, Action, Row, action
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._geometry import roads, shapes
 from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.roads import Road
@@ -58,8 +58,8 @@ class Deck:
         walls = [wall.path for wall in self._set_out.plan.walls if wall.bears]
         ends = self._stations([end for path in walls for end in (path.start, path.end)]).reshape(-1, 2)
         gap = _ONE_LINE * (self._last - self._first)
-        posts = self._stations([complex(*post.at) for post in self._set_out.supports])
-        stations = np.sort([*posts, *ends[np.ptp(ends, axis=1) < gap].mean(axis=1)])
+        point_forces = self._stations([complex(*point_force.at) for point_force in self._set_out.supports])
+        stations = np.sort([*point_forces, *ends[np.ptp(ends, axis=1) < gap].mean(axis=1)])
         lines = np.split(stations, np.flatnonzero(np.diff(stations) > gap) + 1)
         return [float(line.mean()) for line in lines if len(line)]
 
@@ -71,10 +71,10 @@ class Deck:
         """The sections across the deck: a depth from the ends of each span, at its quarters and middle, and over inner
         supports.
         """
-        supports, depth = self._supports(), self._set_out.paper.depth()
+        supports, depth = self._supports(), self._set_out.geometry.depth()
         if len(supports) < 2:
             supports = [self._first, self._last]
-        bearing = max((max(post.footprint.size) for post in self._set_out.supports), default=0.0)
+        bearing = max((max(point_force.footprint.size) for point_force in self._set_out.supports), default=0.0)
         for number, (low, high) in enumerate(pairwise(supports), 1):
             clear = min((depth + bearing / 2) * float(np.hypot(1, self._skew)), (high - low) / 5)
             stations = {"support": low} if number > 1 else {}

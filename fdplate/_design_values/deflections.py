@@ -12,9 +12,9 @@ from fdplate._blocks import weighted
 from fdplate._design_values import spans
 from fdplate._design_values.bounds import Bounds
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import moved_on_to, places_in
 from fdplate._design_values.rows import LENGTH, NUMBER, Action, Row, action
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import moved_on_to, places_in
 from fdplate._design_values.spans import SlabBay
 from fdplate._geometry.paths import as_pairs, as_point, as_shapely_points
 from fdplate._readings.answer import Answer
@@ -43,7 +43,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
 
 
 def _rows(set_out: SettingOut, bays: list[SlabBay], group: Loadings) -> list[Row]:
-    paper, cantilevers, rows = set_out.paper, [bay for bay in bays if bay.tip], []
+    geometry, cantilevers, rows = set_out.geometry, [bay for bay in bays if bay.tip], []
     from_roots = _largest(set_out, cantilevers, group, from_root=True) if cantilevers else []
     for bay, (w, place) in zip(bays, _largest(set_out, bays, group, from_root=False), strict=True):
         ratio = bay.span / abs(w.value) if abs(w.value) > w.error else np.inf
@@ -52,7 +52,7 @@ def _rows(set_out: SettingOut, bays: list[SlabBay], group: Loadings) -> list[Row
         if bay.tip:
             values["from_root"], _ = from_roots.pop(0)
         kind, at = "cantilever" if bay.tip else "", as_point(place)
-        rows.append(Row(group.group, bay.name, kind, at, values, *paper.ranges(bay.slab)))
+        rows.append(Row(group.group, bay.name, kind, at, values, *geometry.ranges(bay.slab)))
     return rows
 
 
@@ -79,12 +79,12 @@ class BayDeflections:
     """The deflections of some `bays`. They may be measured `from_supports`, and that of a cantilever `from_root`."""
 
     def __init__(self, set_out: SettingOut, bays: list[SlabBay], *, from_root: bool, from_supports: bool) -> None:
-        self._paper, self._bays, self._from_root = set_out.paper, bays, from_root
+        self._geometry, self._bays, self._from_root = set_out.geometry, bays, from_root
         self._supports = [_real_supports(set_out, bay) if from_supports else (bay.supports[:0], False) for bay in bays]
 
     def places_of_largest(self, source: Source) -> Complexes:
         """The point of each bay that deflects most, found on ever finer meshes."""
-        bars, bays = self._paper.bars, self._bays
+        bars, bays = self._geometry.bars, self._bays
         corners = [places_in(bay.tip or bay.slab) / bars for bay in bays]
         low, high = (
             np.array([complex(end(of_bay.real), end(of_bay.imag)) for of_bay in corners]) for end in (np.min, np.max)
@@ -107,7 +107,7 @@ class BayDeflections:
         for bay, asked, (supports, may_tilt) in zip(self._bays, points, self._supports, strict=True):
             weights = identity
             if bay.tip and self._from_root:
-                asked = np.append(asked, moved_on_to(self._paper.slab, moved_on_to(bay.root, asked)))
+                asked = np.append(asked, moved_on_to(self._geometry.slab, moved_on_to(bay.root, asked)))
                 weights = np.hstack([identity, -identity])
             places += [asked, supports]
             blocks.append(csr_array(np.hstack([weights, -weights @ _level(supports, asked, may_tilt)])))
@@ -117,10 +117,10 @@ class BayDeflections:
 
 def _real_supports(set_out: SettingOut, bay: SlabBay) -> tuple[Complexes, bool]:
     """The points of a bay's supports, and whether their plane may tilt. It may not if some are mirror images."""
-    paper = set_out.paper
+    geometry = set_out.geometry
     has_mirrors = any(wall.is_edge and wall.rigid and not wall.bears for wall in set_out.plan.walls)
-    is_real = shapely.dwithin(paper.slab, as_shapely_points(bay.supports), paper.plan.hair) | (not has_mirrors)
-    return moved_on_to(paper.slab, bay.supports[is_real]), bool(is_real.all())
+    is_real = shapely.dwithin(geometry.slab, as_shapely_points(bay.supports), geometry.plan.nudge) | (not has_mirrors)
+    return moved_on_to(geometry.slab, bay.supports[is_real]), bool(is_real.all())
 
 
 def _level(supports: Complexes, points: Complexes, may_tilt: bool) -> Floats:

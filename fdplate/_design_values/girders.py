@@ -7,7 +7,7 @@ import shapely
 
 from fdplate._analysis.beams import is_composite, name_of
 from fdplate._design_values.cuts import NAMES, Cuts
-from fdplate._design_values.paper import as_line, filled
+from fdplate._design_values.slab_geometry import as_line, filled
 from fdplate._errors import ModelError
 from fdplate._geometry.paths import Path, Point, as_point, as_shapely_points
 from fdplate._geometry.plan import Plan
@@ -82,14 +82,14 @@ def _end_of_flange(plan: Plan, index: int, start: complex, way: complex) -> Poin
         return as_point(start)
     # An opening does not end it, but a notch does.
     line = as_line(np.array([start, end]))
-    air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.hair, join_style="mitre")))
+    air = shapely.get_parts(line.difference(filled(plan.slab).buffer(plan.nudge, join_style="mitre")))
     end = start + way * min(
         (part.distance(as_shapely_points(start)) for part in air if part.length), default=abs(end - start)
     )
     others = [path for k, path in enumerate(plan.beam_paths) if k != index or path.sweep]
     others += [wall.path for wall in plan.walls if wall.bears and not wall.is_edge]
-    if abs(end - start) <= 2 * plan.hair:
+    if abs(end - start) <= 2 * plan.nudge:
         return as_point(start)
     met = [path.point(share) for path in others for share in path.crossings(Path(start, end), plan.slack)]
-    nearest = min((at for at in met if abs(at - start) > plan.hair), key=lambda at: abs(at - start), default=None)
+    nearest = min((at for at in met if abs(at - start) > plan.nudge), key=lambda at: abs(at - start), default=None)
     return as_point(end if nearest is None else (start + nearest) / 2)

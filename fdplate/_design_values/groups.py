@@ -8,8 +8,8 @@ import shapely
 
 from fdplate._design_values import columns
 from fdplate._design_values.concentrated import LONGEST
-from fdplate._design_values.paper import hull, places_in
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import hull, places_in
 from fdplate._readings.answer import Answer
 from fdplate._types import Floats
 
@@ -20,7 +20,7 @@ _WORTH_TRYING = 0.85
 
 
 def upward_forces(set_out: SettingOut, answer: Answer) -> Floats:
-    """[loading, post]: the force of each post under each combination, or else under all loads."""
+    """[loading, point force]: the force of each point force under each combination, or else under all loads."""
     whole = answer.under()
     loadings = [whole.named(name) for name in answer.model._combined.combinations] or [whole]
     return np.asarray(
@@ -29,30 +29,32 @@ def upward_forces(set_out: SettingOut, answer: Answer) -> Floats:
 
 
 class Forces:
-    """The `upward` force of each post, as [loading, post]. Its `sizes` and `senses` are those of its largest.
+    """The `upward` force of each point force, as [loading, point force]. Its `sizes` and `senses` are those of its
+    largest.
 
-    A sense is 1 for a post that pushes the slab up, and -1 for one that pushes it down.
+    A sense is 1 for a point force that pushes the slab up, and -1 for one that pushes it down.
     """
 
     def __init__(self, set_out: SettingOut, upward: Floats) -> None:
         self._set_out, self.upward = set_out, upward
-        largest = self.upward[np.abs(self.upward).argmax(axis=0), np.arange(len(set_out.posts))]
+        largest = self.upward[np.abs(self.upward).argmax(axis=0), np.arange(len(set_out.point_forces))]
         self.sizes, self.senses = np.abs(largest), np.where(largest, np.sign(largest), set_out.upwards)
         self._tree, self._centres = shapely.STRtree(set_out.shapes), places_in(shapely.centroid(set_out.shapes))
         self._corners = [places_in(shape) for shape in set_out.shapes]
 
     def near(self, shape: shapely.Geometry, distance: float = 0.0) -> list[int]:
-        """The numbers of the posts within a distance of a shape."""
+        """The numbers of the point forces within a distance of a shape."""
         return sorted(self._tree.query(shape, "dwithin", distance).tolist())
 
     def matters_to(self, other: int, group: list[int]) -> bool:
-        """Whether another post is heavy enough to change where the slab punches round some posts."""
+        """Whether another point force is heavy enough to change where the slab punches round some point forces."""
         return bool(self.sizes[other] >= _COMPARABLE * self.sizes[group].max())
 
     def groups(self, candidates: list[int], depth_of: Callable[[int], float], depths: float) -> list[list[int]]:
-        """The groups of `candidates` to try. A perimeter lies at so many `depths`, and `depth_of` gives that at a post.
+        """The groups of `candidates` to try. A perimeter lies at so many `depths`, and `depth_of` gives that at a point
+        force.
 
-        From each post, a group takes in one neighbour after another for as long as that raises its stress.
+        From each point force, a group takes in one neighbour after another for as long as that raises its stress.
         """
         shapes, allowed, chosen = self._set_out.shapes, set(candidates), dict[frozenset[int], None]()
 
@@ -64,7 +66,7 @@ class Forces:
         @cache
         def partners(number: int) -> set[int]:
             near = allowed.intersection(
-                self.near(shapes[number], 2 * depths * depth_of(number) - 100 * self._set_out.paper.hair)
+                self.near(shapes[number], 2 * depths * depth_of(number) - 100 * self._set_out.geometry.tolerance)
             )
             alike = (k for k in near if self.matters_to(k, [number]) and self.matters_to(number, [k]))
             return {k for k in alike if self.senses[k] == self.senses[number]}
@@ -83,11 +85,12 @@ class Forces:
         return [sorted(group) for group in chosen]
 
     def _stress(self, group: list[int], distance: float, longest: float) -> float:
-        """About the shear per length round some posts. What the posts leave unbalanced is taken as spread evenly.
+        """About the shear per length round some point forces. What the point forces leave unbalanced is taken as spread
+        evenly.
 
         It is 0 for a group that does not punch: one that is over the `longest`, or that surrounds a heavier force.
         """
-        paper, sense = self._set_out.paper, self.senses[group[0]]
+        geometry, sense = self._set_out.geometry, self.senses[group[0]]
         loaded = hull(np.concatenate([self._corners[k] for k in group]))
         corners, within = places_in(loaded), loaded.buffer(distance, quad_segs=4)
         shapely.prepare(within)
@@ -97,7 +100,7 @@ class Forces:
         if len(group) > 1 and (surrounds or np.abs(corners[:, None] - corners).max() > longest):
             return 0.0
         length, area = within.length, within.area
-        if not paper.slab.contains(within):
-            length, area = paper.slab.intersection(within.exterior).length, paper.slab.intersection(within).area
-        net = self.upward[:, group + opposing].sum(axis=1) - self.upward.sum(axis=1) * area / paper.slab.area
+        if not geometry.slab.contains(within):
+            length, area = geometry.slab.intersection(within.exterior).length, geometry.slab.intersection(within).area
+        net = self.upward[:, group + opposing].sum(axis=1) - self.upward.sum(axis=1) * area / geometry.slab.area
         return float((sense * net).max() / length) if length else 0.0

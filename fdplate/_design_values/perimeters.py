@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import Paper, as_line, hull, places_in
+from fdplate._design_values.slab_geometry import SlabGeometry, as_line, hull, places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import as_shapely_points
 from fdplate._types import Complexes, Geometries
@@ -80,12 +80,12 @@ def _are_alike(one: Loop, other: Loop) -> bool:
 class Around:
     """The slab near a `loaded` area, whose plain perimeter would have some `corners`."""
 
-    def __init__(self, paper: Paper, loaded: Geometry, corners: Complexes, depth: float) -> None:
-        self.paper, self.loaded, self.plain, self.depth = paper, loaded, hull(corners), depth
+    def __init__(self, geometry: SlabGeometry, loaded: Geometry, corners: Complexes, depth: float) -> None:
+        self.geometry, self.loaded, self.plain, self.depth = geometry, loaded, hull(corners), depth
         self.centre, self.corners = complex(places_in(loaded.centroid)[0]), places_in(self.plain)[:-1]
         self.width = 2 * float(np.abs(self.corners - self.centre).max())
-        near = paper.slab.intersection(loaded.centroid.buffer(12 * self.width, cap_style="square"))
-        self.slab = near.buffer(-paper.hair, join_style="mitre")
+        near = geometry.slab.intersection(loaded.centroid.buffer(12 * self.width, cap_style="square"))
+        self.slab = near.buffer(-geometry.tolerance, join_style="mitre")
         self.shadows = sorted(self._shadows(depth), key=lambda shadow: -shadow.share)
 
     def as_it_is(self) -> Loop:
@@ -121,38 +121,44 @@ class Around:
             ways: loop.length for ways, loop in loops.items() if loop.length and not loop.slab.intersects(beyond)
         }
         # Of those that are equal but for rounding, the simplest comes first.
-        least = min(lengths.values(), default=0.0) + 100 * self.paper.hair
+        least = min(lengths.values(), default=0.0) + 100 * self.geometry.tolerance
         return sorted(lengths, key=lambda ways: max(lengths[ways], least)) or [()]
 
     def _holes_in(self, loop: Loop) -> list[shapely.Polygon]:
         """The openings that a perimeter meets, and that are smaller than it. They shorten it, but make no edge."""
         return [
             opening
-            for opening in self.paper.openings
+            for opening in self.geometry.openings
             if opening.area < self.plain.area and opening.intersects(loop.outline)
         ]
 
     def kind_of(self, loop: Loop) -> str:
         """Whether a perimeter is "inner", "edge" or "corner", from how far it turns."""
         small = self._holes_in(loop)
-        slab = shapely.union_all([self.paper.slab.intersection(loop.outline.buffer(self.width)), *small])
-        inside = self._at_the_member(loop.outline.intersection(slab.buffer(-self.paper.hair, join_style="mitre")))
+        slab = shapely.union_all([self.geometry.slab.intersection(loop.outline.buffer(self.width)), *small])
+        inside = self._at_the_member(
+            loop.outline.intersection(slab.buffer(-self.geometry.tolerance, join_style="mitre"))
+        )
         corners = places_in(loop.outline)[:-1]
         turns = np.abs(np.angle((np.roll(corners, -1) - corners) / (corners - np.roll(corners, 1)), deg=True))
-        turn = turns[shapely.dwithin(inside, as_shapely_points(corners), self.paper.hair / 2)].sum()
+        turn = turns[shapely.dwithin(inside, as_shapely_points(corners), self.geometry.tolerance / 2)].sum()
         return next(kind for kind, least in _TURNS.items() if turn > least)
 
     def ends_of(self, loop: Loop, kind: str) -> Ends:
         """How a perimeter of some kind ends at the free edges."""
         if kind == "inner":
             return Ends(kind, {})
-        paper, places = self.paper, np.concatenate([places_in(line) for line in loop.lines])
-        touches = shapely.dwithin(paper.free_edges, loop.slab, 100 * paper.hair)
-        of_holes = shapely.dwithin(paper.free_edges, shapely.MultiPolygon(self._holes_in(loop)), 100 * paper.hair)
+        geometry, places = self.geometry, np.concatenate([places_in(line) for line in loop.lines])
+        touches = shapely.dwithin(geometry.free_edges, loop.slab, 100 * geometry.tolerance)
+        of_holes = shapely.dwithin(
+            geometry.free_edges, shapely.MultiPolygon(self._holes_in(loop)), 100 * geometry.tolerance
+        )
         touching = np.flatnonzero(touches & ~of_holes)
         edges: dict[complex, float] = {}
-        for gap, edge in sorted(zip(shapely.distance(paper.free_edges[touching], self.loaded), touching, strict=True)):
-            foot, normal = paper.facing(int(edge), self.centre)
+        for gap, edge in sorted(
+            zip(shapely.distance(geometry.free_edges[touching], self.loaded), touching, strict=True)
+        ):
+            foot, normal = geometry.facing(int(edge), self.centre)
             if np.real((places - foot) / normal).max() > _PAST_AN_EDGE * self.depth:
                 if gap <= _BESIDE_A_NOTCH * self.depth:
                     return Ends(kind, {})
@@ -180,13 +186,21 @@ class Around:
             corners = np.append(corners, corners + way.move)
         outline = hull(corners)
         # An opening that it runs out to is an edge, and does not shade it too.
-        shadows = [s for s in self.shadows if all(s.opening.distance(way.edge) > 100 * self.paper.hair for way in ways)]
+        shadows = [
+            s for s in self.shadows if all(s.opening.distance(way.edge) > 100 * self.geometry.tolerance for way in ways)
+        ]
         return self._clipped(outline, outline.exterior, shadows)
 
     def _clipped(self, outline: shapely.Polygon, line: Geometry, shadows: list[_Shadow]) -> Loop:
         slab = self._at_the_member(outline.intersection(self.slab))
-        lines = [part for part in shapely.get_parts(line.intersection(self.slab)) if part.length > 10 * self.paper.hair]
-        lines = [part for part in lines if slab.dwithin(part.interpolate(0.5, normalized=True), self.paper.hair)]
+        lines = [
+            part
+            for part in shapely.get_parts(line.intersection(self.slab))
+            if part.length > 10 * self.geometry.tolerance
+        ]
+        lines = [
+            part for part in lines if slab.dwithin(part.interpolate(0.5, normalized=True), self.geometry.tolerance)
+        ]
         lit = shapely.MultiLineString(lines)
         parts = []
         for shadow in shadows:
@@ -194,29 +208,29 @@ class Around:
             lit = lit.difference(shadow.wedge)
         parts.append((lit, 1.0))
         length = sum(part.length * share for part, share in parts)
-        return Loop(lines, slab, length if length > 100 * self.paper.hair else 0.0, outline, parts)
+        return Loop(lines, slab, length if length > 100 * self.geometry.tolerance else 0.0, outline, parts)
 
     def _at_the_member(self, slab: Geometry) -> Geometry:
         """Some slab, without what lies beyond a slot from the loaded area."""
         parts = shapes.polygons_in(slab)
         gaps = shapely.distance(parts, self.loaded)
         return shapely.MultiPolygon(
-            [part for part, gap in zip(parts, gaps, strict=True) if gap <= gaps.min() + 2 * self.paper.hair]
+            [part for part, gap in zip(parts, gaps, strict=True) if gap <= gaps.min() + 2 * self.geometry.tolerance]
         )
 
     def _ways_out(self) -> list[list[_Way]]:
         """The ways out to each free edge near by: square to it until the perimeter's front is out, and until all of it
         is.
         """
-        edges, by_edge = self.paper.free_edges, dict[tuple[complex, float], list[_Way]]()
-        gaps, hair = shapely.distance(edges, self.plain), self.paper.hair
+        edges, by_edge = self.geometry.free_edges, dict[tuple[complex, float], list[_Way]]()
+        gaps, tolerance = shapely.distance(edges, self.plain), self.geometry.tolerance
         for k in np.argsort(gaps):
             if gaps[k] >= _WORTH_RUNNING * self.width:
                 break
-            foot, normal = self.paper.facing(k, self.centre)
+            foot, normal = self.geometry.facing(k, self.centre)
             ahead = np.real((foot - self.corners) / normal)
             if ahead.max() > 0:
-                moves = max(ahead.min(), 0) + 10 * hair, ahead.max() + self.width / 4
+                moves = max(ahead.min(), 0) + 10 * tolerance, ahead.max() + self.width / 4
                 key = complex(np.round(normal, 6)), round(ahead.max() / self.width, 6)
                 by_edge.setdefault(key, [_Way(complex(normal * move), edges[k]) for move in moves])
         return list(by_edge.values())[:_MOST_EDGES]
@@ -224,9 +238,9 @@ class Around:
     def _shadows(self, depth: float) -> list[_Shadow]:
         """The shadows of the openings near by. Each lies between the tangents from the centre."""
         shadows = []
-        for opening in self.paper.openings:
+        for opening in self.geometry.openings:
             share = (_SHADES_NO_MORE - opening.distance(self.loaded) / depth) / (_SHADES_NO_MORE - _SHADES)
-            if share > 0 and opening.distance(self.loaded.centroid) > 100 * self.paper.hair:
+            if share > 0 and opening.distance(self.loaded.centroid) > 100 * self.geometry.tolerance:
                 angles = np.unwrap(np.angle(places_in(opening) - self.centre))
                 fan = np.linspace(angles.min(), min(angles.max(), angles.min() + 1.99 * math.pi), 9)
                 rim = [self.centre + cmath.rect(20 * self.width, angle) for angle in fan]

@@ -9,7 +9,7 @@ import numpy as np
 from shapely import Geometry
 
 from fdplate._design_values import concentrated
-from fdplate._design_values.paper import Paper, hull
+from fdplate._design_values.slab_geometry import SlabGeometry, hull
 from fdplate._geometry.members import BEAM, HELD, Column
 from fdplate._geometry.paths import Extent, Point
 from fdplate._geometry.plan import Plan
@@ -23,7 +23,7 @@ _NAMED_TABLES = ("supports", "beams", "hinges", "openings", "regions", "strips",
 _FIELD = re.compile(rf"\b(?:{'|'.join(_NAMED_TABLES)})\[\d+\]")
 
 
-class Post(NamedTuple):
+class PointForce(NamedTuple):
     """A concentrated force: one of the supports, or the `loads` that act on one footprint.
 
     `bears_on` is "beam" or "wall" if it is not the slab alone. `weight` is about the largest force of the loads.
@@ -40,55 +40,58 @@ class Post(NamedTuple):
 
 
 class SettingOut:
-    """The members of a `plan` as an engineer names them. Its `posts` are the `supports`, and then
+    """The members of a `plan` as an engineer names them. Its `point_forces` are the `supports`, and then
     the `column_loads`.
     """
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.paper = plan, Paper(plan)
+        self.plan, self.geometry = plan, SlabGeometry(plan)
         self.supports = [_support(plan, column) for column in plan.columns]
-        self.piles = [post for post in self.supports if post.kind != COLUMN]
+        self.piles = [point_force for point_force in self.supports if point_force.kind != COLUMN]
 
     @cached_property
-    def column_loads(self) -> list[Post]:
-        return [_column_load(self.plan, stack) for stack in concentrated.stacks(self.paper)]
+    def column_loads(self) -> list[PointForce]:
+        return [_column_load(self.plan, stack) for stack in concentrated.stacks(self.geometry)]
 
     @cached_property
     def upwards(self) -> Floats:
-        """For each of the `posts`: 1 if its force counts upwards, as a support's does, or else -1."""
-        return np.array([-1.0 if post.loads else 1.0 for post in self.posts])
+        """For each of the `point_forces`: 1 if its force counts upwards, as a support's does, or else -1."""
+        return np.array([-1.0 if point_force.loads else 1.0 for point_force in self.point_forces])
 
     @cached_property
     def resultants(self) -> list[list[Floats]]:
-        """For each of the `posts`: the force and the couples of each of its loads, about its centre."""
+        """For each of the `point_forces`: the force and the couples of each of its loads, about its centre."""
         loads = self.plan.model.loads
-        return [[concentrated.resultant(self.paper, loads[k], post.at) for k in post.loads] for post in self.posts]
+        return [
+            [concentrated.resultant(self.geometry, loads[k], point_force.at) for k in point_force.loads]
+            for point_force in self.point_forces
+        ]
 
     @cached_property
     def shapes(self) -> list[Geometry]:
-        """The footprint of each of the `posts`."""
-        return [hull(self.paper.footprint(post.footprint)) for post in self.posts]
+        """The footprint of each of the `point_forces`."""
+        return [hull(self.geometry.footprint(point_force.footprint)) for point_force in self.point_forces]
 
     @cached_property
     def levers(self) -> list[complex]:
         """The way from the axis of each support to where its force acts, which is the centre of the slab over it."""
         plan, levers = self.plan, []
-        for post in self.supports:
-            under, lever = plan.footprint(post.footprint), 0j
-            if plan.sections and not (post.bears_on or under.line or plan.slab.contains(under.shape)):
-                at = complex(*post.at)
+        for point_force in self.supports:
+            under, lever = plan.footprint(point_force.footprint), 0j
+            if plan.sections and not (point_force.bears_on or under.line or plan.slab.contains(under.shape)):
+                at = complex(*point_force.at)
                 lever = (complex(*plan.covered(under.shape).centre) - at) / plan.axes.direction(at)
-            levers.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.hair else 0j)
+            levers.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.nudge else 0j)
         return levers
 
     @cached_property
-    def posts(self) -> list[Post]:
+    def point_forces(self) -> list[PointForce]:
         return self.supports + self.column_loads
 
     @cached_property
     def plain_names(self) -> dict[str, str]:
         """What a report calls each entry that has no name: "column 3" for the third column, say, and not its field."""
-        model, kinds = self.plan.typed._whole, {post.name: post.kind for post in self.supports}
+        model, kinds = self.plan.typed._whole, {point_force.name: point_force.kind for point_force in self.supports}
         counts, by_field, texts = Counter[str](), {}, repr(model.to_dict()).casefold()
         for table in _NAMED_TABLES:
             for index, entry in enumerate(getattr(model, table)):
@@ -114,7 +117,7 @@ class SettingOut:
     @property
     def bars_at_columns(self) -> str:
         """The face that is in tension at the columns."""
-        hangs_down = any(isinstance(post.footprint, ColumnFoot) for post in self.supports)
+        hangs_down = any(isinstance(point_force.footprint, ColumnFoot) for point_force in self.supports)
         return "bottom" if self.is_raft or hangs_down or self.pushing < 0 else "top"
 
     @property
@@ -123,24 +126,24 @@ class SettingOut:
         return -1 if self.plan.model._placement.name == "lid" else 1
 
     @property
-    def spanned_between(self) -> list[Post]:
-        """The posts that the slab spans between: its supports, or the heavier column loads of a raft."""
+    def spanned_between(self) -> list[PointForce]:
+        """The point forces that the slab spans between: its supports, or the heavier column loads of a raft."""
         if not self.is_raft:
             return self.supports
-        heaviest = max(post.weight for post in self.column_loads)
-        return [post for post in self.column_loads if post.weight >= _LIGHTEST_COLUMN * heaviest]
+        heaviest = max(point_force.weight for point_force in self.column_loads)
+        return [point_force for point_force in self.column_loads if point_force.weight >= _LIGHTEST_COLUMN * heaviest]
 
 
-def _support(plan: Plan, column: Column) -> Post:
-    """The post of a support. One that gives or lets go, and has no storey height, is a bearing under a deck and a pile
-    elsewhere.
+def _support(plan: Plan, column: Column) -> PointForce:
+    """The point force of a support. One that gives or lets go, and has no storey height, is a bearing under a deck and
+    a pile elsewhere.
     """
     support, typed = column.support, plan.typed.supports[int(column.field.removeprefix("supports[")[:-1])]
     kind = COLUMN
     if not typed.height and not isinstance(support, ColumnFoot) and (support.k or support._sense or plan.bedded):
         kind = BEARING if (plan.axes.skew or plan.beam_paths) and not plan.bedded else PILE
     bears_on = "beam" if column.seats else _line_at(plan, support.at)
-    return Post(column.name, support.at, column.box, support, kind, bears_on=bears_on)
+    return PointForce(column.name, support.at, column.box, support, kind, bears_on=bears_on)
 
 
 def _line_at(plan: Plan, at: Point) -> str:
@@ -148,8 +151,10 @@ def _line_at(plan: Plan, at: Point) -> str:
     return "beam" if flags & BEAM else "wall" if flags & HELD else ""
 
 
-def _column_load(plan: Plan, stack: concentrated.LoadStack) -> Post:
+def _column_load(plan: Plan, stack: concentrated.LoadStack) -> PointForce:
     footprint, indices = stack.footprint, tuple(sorted(stack.loads))
     names = (plan.model.loads[index].name for index in stack.loads)
     name, box = next(filter(None, names), f"loads[{indices[0]}]"), plan.footprint(footprint).box
-    return Post(name, footprint.at, box, footprint, COLUMN_LOAD, indices, _line_at(plan, footprint.at), stack.weight)
+    return PointForce(
+        name, footprint.at, box, footprint, COLUMN_LOAD, indices, _line_at(plan, footprint.at), stack.weight
+    )

@@ -173,7 +173,7 @@ class Singularities:
         centre = axes.to_ranges(*spot.at)
         widths = self.width / np.array(axes.lengths(((centre[0] - 0.5, centre[0] + 0.5), (0.0, 1.0))))
         # The two lines through the spot lie just to either side of it.
-        least = 2.5 * (plan.hair if is_round else plan.snap) / self.width
+        least = 2.5 * (plan.nudge if is_round else plan.snap) / self.width
         shifts = np.sign(_OFFSETS) * np.maximum(np.abs(_OFFSETS), least) * widths[axis]
         positions = np.unique(np.clip(centre[axis] + shifts, *limits[axis]))
         places = (_BREAKS[:-1, None] + np.diff(_BREAKS)[:, None] * _RULE[0]).ravel()

@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.paper import filled, places_in
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import filled, places_in
 from fdplate._geometry import shapes
 from fdplate._geometry.paths import Path, as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
@@ -63,37 +63,37 @@ def _named_bays(set_out: SettingOut) -> list[SlabBay]:
     for kind in ("bay", "cantilever"):
         of_kind = [bay for bay in bays if bool(bay.tip) == (kind == "cantilever")]
         step = min((bay.span for bay in of_kind), default=1.0) / 2
-        middles = [places_in(bay.slab.centroid)[0] / set_out.paper.bars for bay in of_kind]
+        middles = [places_in(bay.slab.centroid)[0] / set_out.geometry.bars for bay in of_kind]
         order = sorted(range(len(of_kind)), key=lambda k: (round(middles[k].real / step + 1e-6), middles[k].imag))
         named += [of_kind[k]._replace(name=f"{kind} {number}") for number, k in enumerate(order, 1)]
     return named
 
 
 class _Triangles:
-    """The triangles between the `points` of support, of which the first `posts` are columns."""
+    """The triangles between the `points` of support, of which the first `point_forces` are columns."""
 
     def __init__(self, set_out: SettingOut) -> None:
-        paper, plan = set_out.paper, set_out.plan
-        self.paper, self.slab = paper, paper.slab
-        walls = [bearer.line for bearer in paper.bearers if bearer.wall]
-        posts = np.array([complex(*post.at) for post in set_out.spanned_between], dtype=complex)
-        if not (walls or len(posts)):
+        geometry, plan = set_out.geometry, set_out.plan
+        self.geometry, self.slab = geometry, geometry.slab
+        walls = [bearer.line for bearer in geometry.bearers if bearer.wall]
+        point_forces = np.array([complex(*point_force.at) for point_force in set_out.spanned_between], dtype=complex)
+        if not (walls or len(point_forces)):
             # On soil alone, it is measured from its own corners.
-            posts = places_in(self.slab.convex_hull.simplify(math.sqrt(self.slab.area) / 100))[:-1]
-        self.step = math.sqrt(self.slab.area / (1 + len(posts) + len(walls) / 4)) / _POINTS_TO_A_BAY
+            point_forces = places_in(self.slab.convex_hull.simplify(math.sqrt(self.slab.area) / 100))[:-1]
+        self.step = math.sqrt(self.slab.area / (1 + len(point_forces) + len(walls) / 4)) / _POINTS_TO_A_BAY
         self.outline = filled(self.slab)
         # A guided edge is a line of symmetry.
         guided = [wall.path for wall in plan.walls if wall.is_edge and wall.rigid and not wall.bears]
         for edge in guided:
             if not (edge.sweep or plan.axes.turning):
                 walls += [_mirrored(wall, edge) for wall in walls]
-                posts = np.append(posts, places_in(_mirrored(as_shapely_points(posts), edge)))
+                point_forces = np.append(point_forces, places_in(_mirrored(as_shapely_points(point_forces), edge)))
                 self.outline = shapely.union_all([self.outline, _mirrored(self.outline, edge)])
-        self.walls, self.posts = shapely.MultiLineString(walls), len(posts)
-        self.supports = shapely.GeometryCollection([*walls, *as_shapely_points(posts)])
+        self.walls, self.point_forces = shapely.MultiLineString(walls), len(point_forces)
+        self.supports = shapely.GeometryCollection([*walls, *as_shapely_points(point_forces)])
         shares = (np.linspace(0, 1, 2 * math.ceil(wall.length / self.step / 2 - 1e-6) + 1) for wall in walls)
         along = (shapely.line_interpolate_point(*pair, normalized=True) for pair in zip(walls, shares, strict=True))
-        self.points = np.concatenate([posts, *map(places_in, along)])
+        self.points = np.concatenate([point_forces, *map(places_in, along)])
 
     @cached_property
     def corners(self) -> Ints:
@@ -103,13 +103,16 @@ class _Triangles:
         from scipy.spatial import Delaunay
 
         spread = self.points - self.points.mean()
-        if len(spread) < 3 or np.linalg.svd([spread.real, spread.imag], compute_uv=False)[1] < 1e4 * self.paper.hair:
+        if (
+            len(spread) < 3
+            or np.linalg.svd([spread.real, spread.imag], compute_uv=False)[1] < 1e4 * self.geometry.tolerance
+        ):
             return np.empty((0, 3), dtype=int)
         triangles = Delaunay(as_pairs(spread)).simplices
         polygons = self._polygons(triangles)
         areas = shapely.area(polygons)
         inside = shapely.area(shapely.intersection(polygons, self.outline)) > 0.501 * areas
-        triangles = triangles[inside & (areas > 100 * self.paper.hair * shapely.length(polygons))]
+        triangles = triangles[inside & (areas > 100 * self.geometry.tolerance * shapely.length(polygons))]
         while True:
             places = self.points[triangles]
             ahead, behind = np.roll(places, -1, axis=1) - places, np.roll(places, 1, axis=1) - places
@@ -160,7 +163,7 @@ class _Triangles:
 
     def bays(self) -> list[SlabBay]:
         if not len(self.corners):
-            parts = self.slab.difference(self.walls.buffer(self.paper.hair))
+            parts = self.slab.difference(self.walls.buffer(self.geometry.tolerance))
             return [self._cantilever(part, self.supports, self.points) for part in shapes.polygons_in(parts)]
         polygons, numbers = self._polygons(self.corners), self._joined()
         spanned, by_number = shapely.union_all(polygons), {}
@@ -171,19 +174,19 @@ class _Triangles:
         nooks = self._nooks(rest, spanned)
         for number, part in self._overhangs(numbers, rest, spanned):
             overhang = self._cantilever(part, spanned, by_number[number].supports)
-            least = np.fmax(_SHORT_OVERHANG * by_number[number].span, _STUB * self.paper.thickness_in(part))
+            least = np.fmax(_SHORT_OVERHANG * by_number[number].span, _STUB * self.geometry.thickness_in(part))
             if overhang.span > least * (1 + 1e-6) and not nooks.intersects(part.representative_point()):
                 cantilevers.append(overhang)
             else:
-                joined = by_number[number].slab.union(part.buffer(self.paper.hair, join_style="mitre"))
+                joined = by_number[number].slab.union(part.buffer(self.geometry.tolerance, join_style="mitre"))
                 by_number[number] = by_number[number]._replace(slab=self._solid(joined))
         # Between the walls of a shaft and its opening lies nothing that could sag.
-        least = self.step / 2 if self.paper.openings else 0.0
+        least = self.step / 2 if self.geometry.openings else 0.0
         return [bay for bay in [*by_number.values(), *cantilevers] if bay.slab.buffer(0.0 if bay.tip else -least).area]
 
     def _parts(self, shape: Geometry) -> list[Geometry]:
         """The parts of the slab in a shape, without the whiskers that rounding leaves."""
-        whisker = 100 * self.paper.hair
+        whisker = 100 * self.geometry.tolerance
         cores = shapes.polygons_in(shape.intersection(self.slab).buffer(-whisker, join_style="mitre"))
         grown = (core.buffer(whisker, join_style="mitre").intersection(self.slab) for core in cores)
         return [shapely.MultiPolygon(shapes.polygons_in(part)) for part in grown]
@@ -196,19 +199,19 @@ class _Triangles:
         walls.
         """
         corners = np.unique(self.corners[in_bay])
-        if not (corners < self.posts).any():
+        if not (corners < self.point_forces).any():
             clear = 2 * shapely.distance(as_shapely_points(self.centres[in_bay]), self.walls).max()
             return float(min(self.widths[in_bay].max(), clear))
         longer_side = float(np.median(self.sides[in_bay], axis=1).max())
-        if (corners < self.posts).all():
+        if (corners < self.point_forces).all():
             return longer_side
-        places = self.points[corners[corners < self.posts]]
-        to_wall = np.abs(places[:, None] - self.points[corners[corners >= self.posts]]).min(axis=1).max()
+        places = self.points[corners[corners < self.point_forces]]
+        to_wall = np.abs(places[:, None] - self.points[corners[corners >= self.point_forces]]).min(axis=1).max()
         clear = shapely.distance(as_shapely_points(self.centres[in_bay]), self.supports).max()
         return float(min(longer_side, max(to_wall, math.sqrt(2) * clear)))
 
     def _nooks(self, rest: Geometry, spanned: Geometry) -> Geometry:
-        near = spanned.buffer(100 * self.paper.hair, join_style="mitre")
+        near = spanned.buffer(100 * self.geometry.tolerance, join_style="mitre")
         parts = shapes.polygons_in(rest)
         return shapely.MultiPolygon(
             [part for part in parts if part.exterior.intersection(near).length > _NOOK * part.exterior.length]
@@ -224,9 +227,11 @@ class _Triangles:
         rims, bays = shapely.shortest_line(as_shapely_points(starts), as_shapely_points(ends)), numbers[triangle]
         beside = _beside(starts, ends, reach=1.01 * self._projection(rest, spanned))
         for number in np.unique(bays).tolist():
-            square_to_bay = shapely.union_all(beside[bays == number]).buffer(self.paper.hair, join_style="mitre")
+            square_to_bay = shapely.union_all(beside[bays == number]).buffer(
+                self.geometry.tolerance, join_style="mitre"
+            )
             for part in self._parts(rest.intersection(square_to_bay)):
-                if shapely.dwithin(rims[bays == number], part, 1000 * self.paper.hair).any():
+                if shapely.dwithin(rims[bays == number], part, 1000 * self.geometry.tolerance).any():
                     overhangs.append((number, part))
         for part in self._parts(rest.difference(shapely.union_all([taken for _, taken in overhangs]))):
             overhangs.append((int(bays[shapely.distance(rims, part.centroid).argmin()]), part))

@@ -114,7 +114,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
             x, y = zip(*map(strip.frame.to_user, section.ends), strict=True)
             row = Row(group.group, strip.name, place.place, middle, values, x, y)
             if has_code:
-                thickness = set_out.paper.thickness_along(section.line.path, section.line.sides)
+                thickness = set_out.geometry.thickness_along(section.line.path, section.line.sides)
                 row = replace(row, _thickness=thickness, _covers=_covered(place, section))
             table.append(replace(row, _part=strip.kind, _along=strip.along))
     return table
@@ -148,7 +148,7 @@ def _places(strip: DesignStrip) -> list[_Face | _Span]:
             strip, max((s.high for s in before), default=first), min((s.low for s in after), default=last)
         )
         overhang = bool(lines) and not (before and after)
-        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap) and not strip.post:
+        if high - low > (frame.spacing / 2 if overhang else 50 * frame.snap) and not strip.point_force:
             ends = _names(before) or "start", _names(after) or "end"
             places += [_Span("span {} to {}".format(*ends), strip, low, high, face) for face in _FACES]
         for side, word in zip((-1, 1), _SIDES[along], strict=True):
@@ -162,7 +162,7 @@ def _places(strip: DesignStrip) -> list[_Face | _Span]:
                     )
                 )
     read = {line for place in places if isinstance(place, _Face) for line in place.sections}
-    if strip.post:
+    if strip.point_force:
         return places
     for station, side in strip.steps():
         unread = [
@@ -200,11 +200,15 @@ def _names(supports: list[_Support]) -> str:
 def _supports(strip: DesignStrip) -> list[_Support]:
     """What a strip passes over: its own columns if it is a column strip, and otherwise those beside it too."""
     along, (low, high), (first, last) = strip.along, strip.box[1 - strip.along], strip.box[strip.along]
-    if strip.post:
-        return [_Support(strip.post.name, *strip.post.box[along])]
+    if strip.point_force:
+        return [_Support(strip.point_force.name, *strip.point_force.box[along])]
     reach = 0.0 if strip.kind == "column" else strip.frame.spacing / 2
-    beside = [post for post in strip.frame.posts if low - reach <= post.at[1 - along] <= high + reach]
-    passed = [_Support(post.name, *post.box[along]) for post in beside]
+    beside = [
+        point_force
+        for point_force in strip.frame.point_forces
+        if low - reach <= point_force.at[1 - along] <= high + reach
+    ]
+    passed = [_Support(point_force.name, *point_force.box[along]) for point_force in beside]
     for bearer in strip.frame.bearers:
         if bearer.along != along and min(bearer.reach[1], high) > max(bearer.reach[0], low):
             faces = bearer.position - bearer.thickness / 2, bearer.position + bearer.thickness / 2

@@ -77,9 +77,9 @@ def _tables(controls: ControlPerimeters, groups: list[Loadings]) -> Tables:
         "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
         "bays": deflections.rows(set_out, groups),
         "not_assessed": [
-            Row(group.group, post.name, "punching", post.at, {}, note=reason)
+            Row(group.group, point_force.name, "punching", point_force.at, {}, note=reason)
             for group in groups
-            for post, reason in controls.left_out
+            for point_force, reason in controls.left_out
         ],
     }
 

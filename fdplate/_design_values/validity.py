@@ -9,8 +9,8 @@ import numpy as np
 from fdplate._analysis import zones
 from fdplate._analysis.recovery import COLUMN
 from fdplate._design_values import bearing, spans
-from fdplate._design_values.paper import filled
 from fdplate._design_values.setting_out import SettingOut
+from fdplate._design_values.slab_geometry import filled
 from fdplate._even_grid.mesh import edge_kinds
 from fdplate._even_grid.printed import has_free_corner
 from fdplate._geometry.plan import Plan
@@ -133,7 +133,7 @@ def _lost_in_openings(plan: Plan) -> list[str]:
             typed, carried = shape.area, on_slab.area
             notches = plan.slab.oriented_envelope.difference(filled(plan.slab)).intersection(shape).area
             whole_floor = on_slab.area > plan.slab.area / 2 and notches > 1e-3 * shape.area
-            if (lost := typed - carried) > 1e-6 * typed + plan.hair * shape.length and not whole_floor:
+            if (lost := typed - carried) > 1e-6 * typed + plan.nudge * shape.length and not whole_floor:
                 over = "over an opening" if plan.encloses(shape) else "beyond the slab"
                 warnings.append(
                     f"The patch loads[{index}] reaches {over}, so {load.q * lost:.4g} of its force of "
@@ -183,11 +183,11 @@ def _not_met(answer: Answer, under: str) -> str:
 def _culprits(answer: Answer) -> list[str]:
     """The places that cause most of the error, each with the feature that it lies at."""
     grid = answer.analysis.errors(answer.loading, answer.face).plate.coarse.grid
-    blame = answer.analysis.blame_for(answer.loading, answer.face).max(axis=1)
+    leaf_errors = answer.analysis.leaf_errors_under(answer.loading, answer.face).max(axis=1)
     sizes = grid.extents.max(axis=1)
     by_place: dict[tuple[float, float] | None, str] = {}
-    for leaf in np.argsort(-blame)[: 10 * _CULPRITS]:
-        if blame[leaf] > _CULPRIT_SHARE * blame.max():
+    for leaf in np.argsort(-leaf_errors)[: 10 * _CULPRITS]:
+        if leaf_errors[leaf] > _CULPRIT_SHARE * leaf_errors.max():
             x, y = grid.leaves.boxes[leaf].mean(axis=1)
             near = [(float(zones.from_spot(grid.plan, spot, x, y)), spot) for spot in answer.roughness.spots]
             distance, spot = min(near, default=(math.inf, None), key=lambda pair: pair[0])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fdplate._design_values.paper import CHORDS_OF_A_CORNER, Paper, as_line, filled, hull, places_in
 from fdplate._design_values.perimeters import Around, Loop
+from fdplate._design_values.slab_geometry import CHORDS_OF_A_CORNER, SlabGeometry, as_line, filled, hull, places_in
 from fdplate._geometry.members import Wall
 from fdplate._geometry.paths import as_shapely_points
 from fdplate._types import Complexes
@@ -39,30 +39,30 @@ class _Leg(NamedTuple):
     length: float
 
 
-def find(paper: Paper, depths: float, *, rounded: bool) -> list[WallEnd]:
+def find(geometry: SlabGeometry, depths: float, *, rounded: bool) -> list[WallEnd]:
     """The perimeters at so many `depths` from the faces."""
-    return [end for legs in _joints(paper) if (end := _round_joint(paper, legs, depths, rounded))]
+    return [end for legs in _joints(geometry) if (end := _round_joint(geometry, legs, depths, rounded))]
 
 
-def _joints(paper: Paper) -> list[list[_Leg]]:
+def _joints(geometry: SlabGeometry) -> list[list[_Leg]]:
     """For each point where a wall ends, the legs of all that meet there."""
-    lines = [(bearer.wall, bearer.line) for bearer in paper.bearers if bearer.wall and not bearer.wall.joint]
+    lines = [(bearer.wall, bearer.line) for bearer in geometry.bearers if bearer.wall and not bearer.wall.joint]
     joints, seen = [], list[complex]()
     for at in (end for _, line in lines for end in places_in(line)[[0, -1]].tolist()):
-        legs = [leg for wall, line in lines for leg in _legs(paper, wall, line, at)]
-        if all(abs(at - other) > max(_reach_of(paper, leg.wall) for leg in legs) for other in seen):
+        legs = [leg for wall, line in lines for leg in _legs(geometry, wall, line, at)]
+        if all(abs(at - other) > max(_reach_of(geometry, leg.wall) for leg in legs) for other in seen):
             seen.append(at)
             joints.append(legs)
     return joints
 
 
-def _reach_of(paper: Paper, wall: Wall) -> float:
+def _reach_of(geometry: SlabGeometry, wall: Wall) -> float:
     """The gap within which another wall meets this one. Walls may be typed to each other's faces."""
-    return 0.75 * wall.thickness + 100 * paper.hair
+    return 0.75 * wall.thickness + 100 * geometry.tolerance
 
 
-def _legs(paper: Paper, wall: Wall, line: shapely.LineString, at: complex) -> Iterator[_Leg]:
-    point, reach = as_shapely_points(at), _reach_of(paper, wall)
+def _legs(geometry: SlabGeometry, wall: Wall, line: shapely.LineString, at: complex) -> Iterator[_Leg]:
+    point, reach = as_shapely_points(at), _reach_of(geometry, wall)
     if line.dwithin(point, reach):
         station = line.project(point)
         for start, sign in [(0.0, 1), (line.length, -1)] if line.is_closed else [(station, 1), (station, -1)]:
@@ -72,7 +72,7 @@ def _legs(paper: Paper, wall: Wall, line: shapely.LineString, at: complex) -> It
                 yield _Leg(wall, foot, (ahead - foot) / abs(ahead - foot), room)
 
 
-def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -> WallEnd | None:
+def _round_joint(geometry: SlabGeometry, legs: list[_Leg], depths: float, rounded: bool) -> WallEnd | None:
     """The perimeter round the widest angle between some legs, if that is well over a straight one."""
     legs = sorted(legs, key=lambda leg: np.angle(leg.direction))
     pairs = list(zip(legs, legs[1:] + legs[:1], strict=True))
@@ -82,17 +82,21 @@ def _round_joint(paper: Paper, legs: list[_Leg], depths: float, rounded: bool) -
     if angle < math.pi + _LEAST_TURN or (is_end and first.wall.is_edge):
         return None
     at, thickness = (first.at + last.at) / 2, max(first.wall.thickness, last.wall.thickness)
-    depth = paper.depth(paper.thickness_in(as_shapely_points(at).buffer(thickness / 2 + 100 * paper.hair)), "top")
+    depth = geometry.depth(
+        geometry.thickness_in(as_shapely_points(at).buffer(thickness / 2 + 100 * geometry.tolerance)), "top"
+    )
     # A wall that runs out to the edge of the slab has only one-way shear beside it.
     beyond = at - 2 * depth * first.direction
-    if is_end and not shapely.intersects_xy(filled(paper.slab), beyond.real, beyond.imag):
+    if is_end and not shapely.intersects_xy(filled(geometry.slab), beyond.real, beyond.imag):
         return None
     back, distance = min(_END_OF_A_WALL * depth, first.length / 2, last.length / 2), depths * depth
-    faces, corners = (_round_legs(first, last, at, angle, back, offset) for offset in (100 * paper.hair, distance))
+    faces, corners = (
+        _round_legs(first, last, at, angle, back, offset) for offset in (100 * geometry.tolerance, distance)
+    )
     if rounded:
         # The legs run anticlockwise, so the slab is on their right.
         corners = places_in(as_line(faces).offset_curve(-distance, quad_segs=CHORDS_OF_A_CORNER))
-    around = Around(paper, hull([at, *faces]), corners, depth)
+    around = Around(geometry, hull([at, *faces]), corners, depth)
     loop = around.along(corners)
     if not loop.length:
         return None

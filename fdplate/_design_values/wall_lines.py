@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdplate._design_values.paper import as_line, filled
 from fdplate._design_values.rows import MOMENT, PER_LENGTH, Dimension
 from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.singular import design_width
+from fdplate._design_values.slab_geometry import as_line, filled
 from fdplate._equations import spread
 from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.corners import CLAMPED_FREE, Severity
@@ -52,7 +52,11 @@ class WallLine(NamedTuple):
 
 def along_wall(set_out: SettingOut, answer: Answer, wall: Wall) -> list[WallLine]:
     """The lines of a wall: its reaction, the moments at its faces, and the shears a depth beyond those."""
-    lines, face, paper = [_line(answer, wall, "reaction", PER_LENGTH, None, "q")], wall.thickness / 2, set_out.paper
+    lines, face, geometry = (
+        [_line(answer, wall, "reaction", PER_LENGTH, None, "q")],
+        wall.thickness / 2,
+        set_out.geometry,
+    )
     for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True):
         if not wall.is_edge or wall.rigid & CLAMPED or wall.k_rotation:
             place = "moment" if wall.is_edge else f"moment, {word} face"
@@ -60,8 +64,8 @@ def along_wall(set_out: SettingOut, answer: Answer, wall: Wall) -> list[WallLine
             lines.append(_line(answer, wall, place, MOMENT, sign * offset, "m"))
         place = "shear at depth" if wall.is_edge else f"shear at depth, {word} side"
         stations = np.linspace(*wall.path.stations, 17)[1:-1]
-        at_face = beside(wall.path, stations, sign * (face + 100 * paper.hair))
-        depth = paper.depth(paper.thickness_in(as_line(at_face)))
+        at_face = beside(wall.path, stations, sign * (face + 100 * geometry.tolerance))
+        depth = geometry.depth(geometry.thickness_in(as_line(at_face)))
         lines.append(_line(answer, wall, place, PER_LENGTH, sign * (face + depth), "q"))
     return [line for line in lines if line]
 
@@ -74,7 +78,9 @@ def across_joint(set_out: SettingOut, answer: Answer, wall: Wall) -> list[WallLi
     sides = {
         word: sign
         for sign, word in zip((-1, 1), _SIDES[wall.path.along], strict=True)
-        if filled(set_out.paper.slab).contains(as_shapely_points(beside(wall.path, middle, sign * wall.thickness)[0]))
+        if filled(set_out.geometry.slab).contains(
+            as_shapely_points(beside(wall.path, middle, sign * wall.thickness)[0])
+        )
     }
     for word, sign in sides.items():
         own_place = place if len(sides) == 1 else f"{place}, {word} side"

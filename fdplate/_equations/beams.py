@@ -44,7 +44,7 @@ def strains(grid: Grid, index: int, points: OnSlits) -> dict[str, Springs]:
     """The springs of a beam at its points, for those of "EI", "GJ" and "EA" that it has."""
     plan = grid.plan
     beam, steps = plan.model.beams[index], plan.routes[f"beams[{index}]"].steps
-    leaves, t = points.banks[:, 0], points.tangents
+    leaves, t = points.leaves_beside[:, 0], points.tangents
     by_rigidity: dict[str, tuple[list[Entry], Any]] = {
         "EI": (slits.curvature(grid, leaves, t, t), beam.EI),
         "GJ": (slits.curvature(grid, leaves, t, 1j * t), beam.GJ),
@@ -70,7 +70,7 @@ def _stiff_in_shear(grid: Grid, points: OnSlits) -> Iterator[Springs]:
     on_wall = np.isin(arms, thick.hard_arms(grid.plan))
     for ways, acts in ((points.tangents, ~on_wall), (points.normals, grid.plan.bare[arms])):
         if acts.any():
-            strain = slits.shear_strain(grid, points.banks[:, 0], ways)
+            strain = slits.shear_strain(grid, points.leaves_beside[:, 0], ways)
             yield slits.springs(grid, points.places, strain, stiffness * acts)
 
 

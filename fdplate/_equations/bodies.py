@@ -93,11 +93,11 @@ def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
 def _rigid_pairs(equations: Equations, slack_arms: Ints) -> Ints:
     """The leaves that move as one."""
     grid, stretches, joints = equations.grid, equations.grid.stretches, equations.beam_joints
-    closed = (stretches.banks.min(axis=1) >= 0) & (grid.plan.flags[stretches.arms] & HINGE == 0)
+    closed = (stretches.leaves_beside.min(axis=1) >= 0) & (grid.plan.flags[stretches.arms] & HINGE == 0)
     alike = slack_arms[joints.leaves[:, 0]] == slack_arms[joints.leaves[:, 1]]
     # Two parts of a slab that meet at a point may still twist apart.
     rigid = joints.ways.all(axis=1) & alike & ~grid.solid[joints.leaves].any(axis=1)
-    return np.concatenate([grid.contacts.sides // 4, stretches.banks[closed], joints.leaves[rigid]])
+    return np.concatenate([grid.contacts.sides // 4, stretches.leaves_beside[closed], joints.leaves[rigid]])
 
 
 def _twist_freely(grid: Grid, body: Ints) -> Bools:
@@ -106,8 +106,8 @@ def _twist_freely(grid: Grid, body: Ints) -> Bools:
     if plan.axes.turning or any(section.Dxy for section in plan.sections):
         return twists
     twists[body[grid.solid[:-1]]] = True
-    banks = grid.stretches.banks[plan.flags[grid.stretches.arms] & TORSION > 0]
-    twists[body[banks[banks >= 0]]] = False
+    leaves_beside = grid.stretches.leaves_beside[plan.flags[grid.stretches.arms] & TORSION > 0]
+    twists[body[leaves_beside[leaves_beside >= 0]]] = False
     return twists
 
 

@@ -125,8 +125,8 @@ def _points(first: JointedFace, second: JointedFace) -> list[OnSlits]:
     for face, on_route in zip((first, second), stretches, strict=True):
         grid, path = face.grid, face.side.wall.path
         _, tangents = grid.plan.along_arms(grid.stretches.arms[on_route[piece]], np.full(len(piece), 0.5))
-        places, banks = path.point(path.share_at(stations)), grid.stretches.banks[on_route[piece]]
-        on_faces.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], on_route[piece], banks))
+        places, leaves_beside = path.point(path.share_at(stations)), grid.stretches.leaves_beside[on_route[piece]]
+        on_faces.append(OnSlits(places, tangents, lengths * np.pad(weights, 1)[k], on_route[piece], leaves_beside))
     return on_faces
 
 

@@ -91,13 +91,15 @@ def springs(grid: Grid, places: Complexes, entries: Sequence[Entry], stiffness: 
 
 
 class OnSlits(NamedTuple):
-    """Gauss points x + iy of some `stretches`, with their `lengths`, and the ``banks[point, side]`` of those."""
+    """Gauss points x + iy of some `stretches`, with their `lengths`, and the ``leaves_beside[point,
+    side]`` of those.
+    """
 
     places: Complexes
     tangents: Complexes
     lengths: Floats
     stretches: Ints
-    banks: Ints
+    leaves_beside: Ints
 
     def part(self, keep: Any) -> "OnSlits":
         return OnSlits._make(column[keep] for column in self)
@@ -111,18 +113,20 @@ class OnSlits(NamedTuple):
         """The mean of a reading over both sides of the line. `read` gives its entries in some
         leaves, times a factor.
         """
-        share = 1 / (self.banks >= 0).sum(axis=1)
-        return [entry for leaves in self.banks.T for entry in read(leaves, share)]
+        share = 1 / (self.leaves_beside >= 0).sum(axis=1)
+        return [entry for leaves in self.leaves_beside.T for entry in read(leaves, share)]
 
     def jump(self, read: Callable[[Ints, Any], list[Entry]]) -> list[Entry]:
         """A reading on the left of the line, less that on its right."""
-        return [*read(self.banks[:, 0], 1.0), *read(self.banks[:, 1], -1.0)]
+        return [*read(self.leaves_beside[:, 0], 1.0), *read(self.leaves_beside[:, 1], -1.0)]
 
     def on_each_side(self) -> "OnSlits":
         """The points once for each side of the line that has a leaf, each time with a share of their length."""
-        side, point = np.nonzero(self.banks.T >= 0)
-        banks = np.column_stack([self.banks[point, side], np.full(len(point), -1)])
-        return self.part(point)._replace(lengths=(self.lengths / (self.banks >= 0).sum(axis=1))[point], banks=banks)
+        side, point = np.nonzero(self.leaves_beside.T >= 0)
+        leaves_beside = np.column_stack([self.leaves_beside[point, side], np.full(len(point), -1)])
+        return self.part(point)._replace(
+            lengths=(self.lengths / (self.leaves_beside >= 0).sum(axis=1))[point], leaves_beside=leaves_beside
+        )
 
 
 def deflection(leaves: Ints, factors: Numbers) -> list[Entry]:
@@ -143,7 +147,7 @@ def on_arms(grid: Grid, arms: Any) -> OnSlits:
     first, last = grid.stretches.shares[stretches[owner]].T
     places, tangents = plan.along_arms(arms[owner], first + way * (last - first))
     lengths = weights * (last - first) * plan.lengths[arms[owner]]
-    return OnSlits(places, tangents, lengths, stretches[owner], grid.stretches.banks[stretches[owner]])
+    return OnSlits(places, tangents, lengths, stretches[owner], grid.stretches.leaves_beside[stretches[owner]])
 
 
 def with_ends(grid: Grid, arms: Any) -> OnSlits:
@@ -156,7 +160,7 @@ def with_ends(grid: Grid, arms: Any) -> OnSlits:
     on_these = np.unique(inner.stretches)
     row, end = np.nonzero(np.column_stack([changes[on_these], changes[on_these + 1]]))
     places, tangents = grid.plan.along_arms(stretches.arms[on_these[row]], stretches.shares[on_these[row], end])
-    ends = OnSlits(places, tangents, np.zeros(len(row)), on_these[row], stretches.banks[on_these[row]])
+    ends = OnSlits(places, tangents, np.zeros(len(row)), on_these[row], stretches.leaves_beside[on_these[row]])
     both = OnSlits._make(map(np.concatenate, zip(inner, ends, strict=True)))
     return both.part(np.argsort(both.stretches, kind="stable"))
 
@@ -168,7 +172,7 @@ def on_route(grid: Grid, field: str) -> OnSlits:
 def leaves_at(grid: Grid, node: int) -> list[int]:
     """The leaves beside all arms where those end at a node of the plan."""
     ends = [stretches[-end] for arm, end in grid.plan.arms_of_node[node] if len(stretches := grid.stretches_on([arm]))]
-    return sorted(set(grid.stretches.banks[ends].ravel().tolist()) - {-1})
+    return sorted(set(grid.stretches.leaves_beside[ends].ravel().tolist()) - {-1})
 
 
 def tightness(grid: Grid, sizes: Floats) -> Floats:
@@ -213,7 +217,7 @@ def rigidly(grid: Grid, points: OnSlits, *, to_ground: bool = False) -> Rigidly:
 def closed(grid: Grid) -> list[Springs]:
     """The springs that tie the leaves on both sides of a slit, wherever those do not share their data."""
     plan, stretches = grid.plan, grid.stretches
-    is_open = ~stretches.seamless & (stretches.banks.min(axis=1) >= 0)
+    is_open = ~stretches.seamless & (stretches.leaves_beside.min(axis=1) >= 0)
     if not is_open.any():
         return []
     points = with_ends(grid, np.unique(stretches.arms[is_open]))

@@ -149,4 +149,6 @@ def _on_beams(grid: Grid, area: Area, arms: Ints, sides: Complexes) -> spread.St
         pressure += weight * (area.x.base + area.x.rate * at.real) * (area.y.base + area.y.rate * at.imag)
     amounts = -area.amount * pressure * heights * np.diff(shares) * GAUSS[1] * np.abs(end - start) ** 2
     places = (start + (end - start) * along).ravel()
-    return spread.Stations(places.real, places.imag, amounts.ravel(), stretches.banks[stretch, 0].repeat(len(GAUSS[0])))
+    return spread.Stations(
+        places.real, places.imag, amounts.ravel(), stretches.leaves_beside[stretch, 0].repeat(len(GAUSS[0]))
+    )

@@ -139,6 +139,6 @@ def anchors(grid: Grid) -> list[Springs]:
                 continue
             for turn in _ANCHORED[plan.restraint(name, int(plan.flags[arm]))]:
                 points = slits.on_arms(grid, [arm])
-                moves = slits.movement(points.banks.max(axis=1), turn * points.tangents)
+                moves = slits.movement(points.leaves_beside.max(axis=1), turn * points.tangents)
                 springs_of_edges.append(slits.springs(grid, points.places, moves, slits.rigidly(grid, points).movement))
     return springs_of_edges

@@ -40,14 +40,14 @@ class Axes:
         return in_plan(typed)
 
     def to_user(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
-        return self.on_paper(x, y)
+        return self.in_drawing(x, y)
 
     def from_user(self, x: Any, y: Any) -> tuple[Any, Any]:
         if not any(self.origin):
             return x, y
         return x - self.origin[0], y - self.origin[1]
 
-    def on_paper(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
+    def in_drawing(self, x: Numbers, y: Numbers) -> tuple[Any, Any]:
         """Where points of the plan lie in a picture or a drawing."""
         if not any(self.origin):
             return x, y

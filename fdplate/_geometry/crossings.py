@@ -34,10 +34,10 @@ def with_arms(cuts: Bundle, drawing: Drawing, pairs: Ints) -> Crossings:
     cut, arm = pairs[:, pair]
     shares, tangents = cuts.share_of(cut, drawing.bundle.point(arm, ways)), drawing.bundle.tangent(arm, ways)
     # A cut may stop short of an edge by the rounding of its ends.
-    reaches = np.where((drawing.beside[arm] == VOID).any(axis=1), drawing.slack, drawing.hair) / cuts.lengths[cut]
+    reaches = np.where((drawing.beside[arm] == VOID).any(axis=1), drawing.slack, drawing.nudge) / cuts.lengths[cut]
     crosses = (np.abs(shares - 0.5) <= 0.5 + reaches) & (np.abs((tangents / cuts.tangent(cut, shares)).imag) > 1e-9)
     cut, arm, shares, tangents, sides = (column[crosses] for column in (cut, arm, shares, tangents, sides))
-    weights = np.where(_goes_on(cut, shares, sides, drawing.hair / cuts.lengths[cut]), 0.5, 1.0)
+    weights = np.where(_goes_on(cut, shares, sides, drawing.nudge / cuts.lengths[cut]), 0.5, 1.0)
     row, side = np.nonzero(drawing.beside[arm] != VOID)
     return Crossings(cut[row], shares[row], tangents[row], np.array([1j, -1j])[side] * tangents[row], weights[row])
 

@@ -56,7 +56,7 @@ class Drawing:
     the `sections` on its left and right. `routes` has every line by its field, such as "beams[2]" or "edges.left".
 
     Coordinates that differ by `snap` are the same. Lines that miss each other by the `slack` are joined, and a point
-    within it lies on the slab. A point that is a `hair` off a line lies on one side of its chords. The tighter
+    within it lies on the slab. A point that is a `nudge` off a line lies on one side of its chords. The tighter
     `tol` is, the more of those an arc has.
     """
 
@@ -71,7 +71,7 @@ class Drawing:
         self._join(self._areas(), self._lines(), fineness_for(tol))
         self.sweeps, self.lengths = self.bundle.sweeps, self.bundle.lengths
         sags = [SAG * arm.length / max(abs(arm.sweep), 1) for arm in self.arms if arm.sweep]
-        self.hair = 3 * self.snap + 2 * max(sags, default=0.0)
+        self.nudge = 3 * self.snap + 2 * max(sags, default=0.0)
         self.sections: list[SlabSection] = []
         self.slab_parts: list[SlabPart] = []
         self.outline = shapes.box_polygon(self.extent)

@@ -177,7 +177,7 @@ class Plan(Drawing):
         return shapely.STRtree(self.strings)
 
     def arms_at(self, x: float, y: float) -> Ints:
-        return np.asarray(self._arm_tree.query(shapely.Point(x, y), "dwithin", self.hair))
+        return np.asarray(self._arm_tree.query(shapely.Point(x, y), "dwithin", self.nudge))
 
     def flags_at(self, x: float, y: float) -> int:
         """The flags of all the lines that pass through a point."""
@@ -313,7 +313,7 @@ class Plan(Drawing):
 
     def nudged(self, places: complex | Complexes, directions: complex | Complexes) -> tuple[Floats, Floats]:
         """Points on a line, moved just far enough to lie on one side of it."""
-        moved = places + 2 * self.hair * directions
+        moved = places + 2 * self.nudge * directions
         return np.array(np.real(moved)), np.array(np.imag(moved))
 
     def covered(self, polygon: shapely.Polygon) -> shapes.Covered:

@@ -205,7 +205,7 @@ class Division:
             around = coarse.around(*np.array([spot.at for spot in self.spots]).T.copy())
             worst = np.append(excess.max(axis=1), 0.0)[around].max(axis=(1, 2))
             for spot, factor in zip(self.spots, worst.tolist(), strict=True):
-                # The error of a sharp corner is felt everywhere, and the blame does not trace it back.
+                # The error of a sharp corner is felt everywhere, and the errors of the leaves do not trace it back.
                 factor = excess.max() if spot.is_sharp else factor
                 if (levels := math.ceil(math.log2(max(factor, 1)) / grading_of(spot).order)) > 1:
                     wanted.append(self._at(spot, self.least_at(spot), levels))

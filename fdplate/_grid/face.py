@@ -93,7 +93,7 @@ class Face:
         corners = np.reshape([spot.at for spot in spots if spot.severity > Severity.MILD], (-1, 2))
         for axis in (0, 1):
             lines = plan.coordinates(axis)
-            # A spot may lie where it was typed, a hair from the line that it was joined to.
+            # A spot may lie where it was typed, just off the line that it was joined to.
             apart = np.abs(corners[:, axis, None] - lines).min(axis=1) > plan.slack
             sides = [side for step in self.roughness.steps for side in step.box[axis]]
             crests = self.crests[self.crests[:, 0] == axis, 1]

@@ -168,14 +168,17 @@ class Grid(Tiling):
     def nodes_on(self, arms: Ints) -> tuple[Ints, Complexes]:
         """The nodes on some arms, and the normals x + iy of those."""
         stretches = self.stretches_on(arms)
-        side, stretch = np.nonzero(self.stretches.banks[stretches].T >= 0)
-        leaves, arm_of_leaf = self.stretches.banks[stretches[stretch], side], self.stretches.arms[stretches[stretch]]
+        side, stretch = np.nonzero(self.stretches.leaves_beside[stretches].T >= 0)
+        leaves, arm_of_leaf = (
+            self.stretches.leaves_beside[stretches[stretch], side],
+            self.stretches.arms[stretches[stretch]],
+        )
         owner, k = ragged(np.diff(self.node_starts)[leaves])
         nodes, arm_of_node = self.node_starts[leaves[owner]] + k, arm_of_leaf[owner]
         places, on_arms, normals = self.nodes.x + 1j * self.nodes.y, [nodes[:0]], [np.empty(0, complex)]
         for arm in np.unique(arm_of_leaf).tolist():
             path, near = self.plan.arms[arm], nodes[arm_of_node == arm]
-            on_arms.append(near[path.distance(places[near]) <= self.plan.hair])
+            on_arms.append(near[path.distance(places[near]) <= self.plan.nudge])
             normals.append(1j * path.tangent(path.share_of(places[on_arms[-1]])))
         return np.concatenate(on_arms), np.concatenate(normals)
 
@@ -195,7 +198,7 @@ class Grid(Tiling):
         That of a cut leaf is shared among the nodes on it. In a sliver, those that were moved onto it stand in.
         """
         _, leaves, x, y = self._unmoved_nodes()
-        on_slab = np.hypot(self.nodes.x - x, self.nodes.y - y) <= self.plan.hair
+        on_slab = np.hypot(self.nodes.x - x, self.nodes.y - y) <= self.plan.nudge
         areas = self.node_cells[0].prod(axis=1) * (on_slab | (np.bincount(leaves, on_slab) == 0)[leaves])
         of_parts = self.parts.areas * self.extents[self.solid[:-1]].prod(axis=1)
         return np.asarray(areas * (of_parts / np.bincount(leaves, areas))[leaves])
@@ -227,10 +230,10 @@ class Grid(Tiling):
     @cached_property
     def stretches(self) -> Stretches:
         """The pieces of the plan's lines in the leaves, sorted by their arms."""
-        arms, shares, banks, on_side = stretches_in_slab(self)
+        arms, shares, leaves_beside, on_side = stretches_in_slab(self)
         seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.nodes), 1]
-        shared = on_side & ~self.parting[arms] & np.isin(np.sort(banks) @ as_one, seams @ as_one)
-        in_slab = Stretches(arms, shares, banks, (banks[:, 0] == banks[:, 1]) | shared)
+        shared = on_side & ~self.parting[arms] & np.isin(np.sort(leaves_beside) @ as_one, seams @ as_one)
+        in_slab = Stretches(arms, shares, leaves_beside, (leaves_beside[:, 0] == leaves_beside[:, 1]) | shared)
         if not len(self.bare.arms):
             return in_slab
         carriers = np.arange(len(self.parts.nodes), len(self.leaves.nodes))
@@ -245,11 +248,11 @@ class Grid(Tiling):
         arm, k = ragged(last - first)
         return np.asarray(first[arm] + k)
 
-    def larger_bank(self, stretches: Ints) -> Ints:
+    def larger_leaf_beside(self, stretches: Ints) -> Ints:
         """The leaf in which each stretch is read best."""
-        banks = self.hosts[self.stretches.banks[stretches]]
-        merit = np.concatenate([self.parts.areas, np.ones(len(self.bare.arms)), [-1.0]])[banks]
-        return np.asarray(banks[np.arange(len(banks)), (merit[:, 1] > merit[:, 0] + 1e-6) * 1])
+        leaves_beside = self.hosts[self.stretches.leaves_beside[stretches]]
+        merit = np.concatenate([self.parts.areas, np.ones(len(self.bare.arms)), [-1.0]])[leaves_beside]
+        return np.asarray(leaves_beside[np.arange(len(leaves_beside)), (merit[:, 1] > merit[:, 0] + 1e-6) * 1])
 
     def along_route(self, field: str) -> tuple[Ints, Floats]:
         """The stretches of a line of the plan in its own order, and the ``stations[stretch, end]`` that they span."""
@@ -267,7 +270,7 @@ class Grid(Tiling):
         courses = []
         for index, path in enumerate(self.plan.beam_paths):
             stretches, bounds = self.along_route(f"beams[{index}]")
-            leaves, cells = self.larger_bank(self._read_in(stretches, bounds)), self.leaves.cells
+            leaves, cells = self.larger_leaf_beside(self._read_in(stretches, bounds)), self.leaves.cells
             on_axis = self.plan.square and path.along is not None
             courses.append(Course(bounds, cells[leaves, path.along] if on_axis else cells[leaves].max(axis=1), leaves))
         return courses

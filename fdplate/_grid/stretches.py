@@ -14,18 +14,20 @@ from fdplate._types import Bools, Complexes, Floats, Ints
 class Stretches(NamedTuple):
     """The `arms` of the plan, split where they pass from leaf to leaf, each between two ``shares[stretch, end]``.
 
-    ``banks[stretch]`` are the leaves on its left and its right, or -1. It is `seamless` if they share their data there.
-    A bare beam has its own leaf as its left bank.
+    ``leaves_beside[stretch]`` are the leaves on its left and its right, or -1. It is `seamless` if they share their
+    data there. A bare beam has its own leaf as its left leaf.
     """
 
     arms: Ints
     shares: Floats
-    banks: Ints
+    leaves_beside: Ints
     seamless: Bools
 
 
 def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
-    """The `arms`, `shares` and `banks` of the stretches in the slab, and whether each lies on a side of its banks."""
+    """The `arms`, `shares` and `leaves_beside` of the stretches in the slab, and whether each lies on a
+    side of those leaves.
+    """
     plan, tree, leaves, clipped = grid.plan, grid.tree, grid.leaves, grid.clipped
     chord_ends, arm_of_chord = plan.chords
     if not len(arm_of_chord):
@@ -40,15 +42,17 @@ def stretches_in_slab(grid: Tiling) -> tuple[Ints, Floats, Ints, Bools]:
     nodes = leaves_around(tree, middles.real.copy(), middles.imag.copy(), 0.0)[:, 0, 0]
     sizes, beside = np.ptp(tree.boxes[nodes], axis=2).max(axis=1), plan.beside[arms]
     sides = [(turn * rise / np.abs(rise), beside[:, k]) for k, turn in enumerate((1j, -1j))]
-    banks = np.column_stack([_leaves_beside(grid, middles, *side, sizes) for side in sides])
+    leaves_beside = np.column_stack([_leaves_beside(grid, middles, *side, sizes) for side in sides])
     across = (rise.imag == 0) * 1
     at = np.where(across, middles.imag, middles.real)[:, None, None]
-    on_side = (rise.real * rise.imag == 0) & (leaves.boxes[banks, across[:, None]] == at).any(axis=2).all(axis=1)
-    first = np.flatnonzero(np.diff(np.column_stack([arms, banks]), axis=0, prepend=-2).any(axis=1))
+    on_side = (rise.real * rise.imag == 0) & (leaves.boxes[leaves_beside, across[:, None]] == at).any(axis=2).all(
+        axis=1
+    )
+    first = np.flatnonzero(np.diff(np.column_stack([arms, leaves_beside]), axis=0, prepend=-2).any(axis=1))
     ends = np.column_stack([ends[first, 0], ends[np.append(first[1:], len(ends)) - 1, 1]])
-    arms, kept = arms[first], banks[first].max(axis=1) >= 0
+    arms, kept = arms[first], leaves_beside[first].max(axis=1) >= 0
     start, end = (np.searchsorted(arm_of_chord, arms, side)[:, None] for side in ("left", "right"))  # type: ignore[call-overload]
-    return arms[kept], ((ends - start) / (end - start))[kept], banks[first][kept], on_side[first][kept]
+    return arms[kept], ((ends - start) / (end - start))[kept], leaves_beside[first][kept], on_side[first][kept]
 
 
 def _leaves_beside(grid: Tiling, middles: Complexes, normals: Complexes, sections: Ints, sizes: Floats) -> Ints:

@@ -175,7 +175,7 @@ class Tiling:
         reaches = np.full(len(self.tree.child), self.plan.snap)
         curved = self.clipped.nodes[self.plan.sweeps[self.arm_of_chord[self.clipped.chords]] != 0]
         sizes = np.ptp(self.tree.boxes[curved], axis=2).min(axis=1)
-        reaches[curved] = np.clip(sizes / 50, self.plan.snap, self.plan.hair)
+        reaches[curved] = np.clip(sizes / 50, self.plan.snap, self.plan.nudge)
         return reaches
 
     def around(self, x: Floats, y: Floats, towards: complex | Complexes = 0j) -> Ints:
@@ -212,7 +212,7 @@ class Tiling:
         if len(missing) and np.any(towards):
             # Beyond the outline there is just the one side.
             places, ways = x[missing] + 1j * y[missing], np.broadcast_to(towards, x.shape)[missing]
-            beside = places + self.plan.hair * ways * self.plan.axes.direction(places)
+            beside = places + self.plan.nudge * ways * self.plan.axes.direction(places)
             missing = missing[(ways == 0) | ~shapely.contains_xy(self.plan.outline, beside.real, beside.imag)]
         around[missing, 0] = self._nearest(x[missing] + 1j * y[missing])
         around = np.sort(self.hosts[around], axis=1)

@@ -72,7 +72,7 @@ class EstimatedSurface:
     errors: Floats
     shortfall: float
 
-    def blame(self) -> None:
+    def leaf_errors(self) -> None:
         return None
 
     def errors_at(self, points: Stations) -> Floats:

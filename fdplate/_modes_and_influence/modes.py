@@ -55,7 +55,7 @@ class Estimated:
     errors: Floats
     shortfall: float
 
-    def blame(self) -> None:
+    def leaf_errors(self) -> None:
         return None
 
 

@@ -150,7 +150,7 @@ class CutLines:
             return {}
         tree = shapely.STRtree(strings(self.paths.paths))
         for index, (path, string) in enumerate(zip(plan.beam_paths, strings(plan.beam_paths), strict=True)):
-            near = np.sort(tree.query(string, "dwithin", plan.slack + plan.hair)).tolist()
+            near = np.sort(tree.query(string, "dwithin", plan.slack + plan.nudge)).tolist()
             met = [(line, at) for line in near for at in path.crossings(self.lines[line].path, plan.slack)]
             if met:
                 crossings[index] = self._with_beam(index, *map(np.array, zip(*met, strict=True)))

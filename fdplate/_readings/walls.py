@@ -91,7 +91,10 @@ def _beyond_its_shear(state: State, of_wall: WallForces, arm: int, end: int) -> 
     path, stretch = grid.plan.arms[arm], grid.stretches_on([arm])[[-end]]
     if not len(stretch):
         return 0.0
-    first, size = np.ptp(grid.stretches.shares[stretch]) * path.length, grid.extents[grid.larger_bank(stretch)].max()
+    first, size = (
+        np.ptp(grid.stretches.shares[stretch]) * path.length,
+        grid.extents[grid.larger_leaf_beside(stretch)].max(),
+    )
     on_a_side = not (path.sweep or path.tangent(0.0).real * path.tangent(0.0).imag) and first > size / 4
     reach = min(first if on_a_side else 2 * size, path.length)
     fading = _fade(np.abs(path.share_of(points.places) - end) * path.length / reach)
@@ -103,9 +106,11 @@ def _beyond_its_shear(state: State, of_wall: WallForces, arm: int, end: int) -> 
 def _line_forces(state: State, points: OnSlits, curvature: float) -> Floats:
     """The jump of the Kirchhoff shear across a line, which is what a support there carries."""
     grid, total = state.grid, np.zeros((*np.shape(state.load), len(points.places)))
-    for banks, sign in zip(grid.hosts[points.banks].T, (1, -1), strict=True):
-        if len(in_slab := np.flatnonzero(grid.solid[banks])):
-            at = Points(in_slab, banks[in_slab], points.places[in_slab].real.copy(), points.places[in_slab].imag.copy())
+    for leaves_beside, sign in zip(grid.hosts[points.leaves_beside].T, (1, -1), strict=True):
+        if len(in_slab := np.flatnonzero(grid.solid[leaves_beside])):
+            at = Points(
+                in_slab, leaves_beside[in_slab], points.places[in_slab].real.copy(), points.places[in_slab].imag.copy()
+            )
             total[..., in_slab] += state.edge_shears(at, sign * points.normals[in_slab], sign * curvature)
     return total
 
@@ -145,15 +150,18 @@ def _force_up_to(state: State, wall: Wall, of_wall: WallForces, station: float) 
     if room * path.per_station <= grid.plan.snap:
         return forces.sum(axis=-1) * (station > (low + high) / 2)
     nearest = points.stretches[[np.abs(stations - station).argmin()]]
-    reach = min(grid.extents[grid.larger_bank(nearest)].max() / path.per_station, room)
+    reach = min(grid.extents[grid.larger_leaf_beside(nearest)].max() / path.per_station, room)
     # Either side of the station, the shear makes up for what the fading weight lacks or has too much.
     steps = np.concatenate([_RULE[0] - 1, _RULE[0]])
     shares = path.share_at(station + reach * steps)
     places, tangents = path.point(shares), path.tangent(shares)
     beside = [grid.plan.nudged(places, side * tangents) for side in (1j, -1j)]
-    banks = np.column_stack([grid.parts_at(x + 1j * y) for x, y in beside])
+    leaves_beside = np.column_stack([grid.parts_at(x + 1j * y) for x, y in beside])
     lengths = np.tile(_RULE[1], 2) * reach * path.per_station
-    carried = _line_forces(state, OnSlits(places, tangents, lengths, banks[:, 0], banks), path.curvature) * lengths
+    carried = (
+        _line_forces(state, OnSlits(places, tangents, lengths, leaves_beside[:, 0], leaves_beside), path.curvature)
+        * lengths
+    )
     return forces @ _fade(((stations - station) / reach + 1) / 2) + carried @ ((steps < 0) - _fade((steps + 1) / 2))
 
 

@@ -9,7 +9,7 @@ from fdplate._bars import sizes
 from fdplate._bars.schedule import Scheduled, mark_of
 from fdplate._checks import tables
 from fdplate._checks.rows import Check
-from fdplate._design_values.paper import places_in
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._model import reinforcement

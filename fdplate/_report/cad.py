@@ -97,10 +97,12 @@ def _picture(plan: Plan, paths: Sequence[Floats] = (), title: str = "") -> Pictu
 
 def _plan(answer: Answer) -> Iterator[Layer]:
     plan = answer.plan
-    posts = [sketch.outline_of(plan, post.footprint) for post in controls_of(answer).set_out.posts]
+    point_forces = [
+        sketch.outline_of(plan, point_force.footprint) for point_force in controls_of(answer).set_out.point_forces
+    ]
     walls = [wall.path.between(*reach).chords() for wall in plan.walls for reach in plan.reaches(wall)]
     yield Layer("FD-slab", dxf.INK, _picture(plan, shapes.signed_rings(plan.slab) if plan.sections else ()))
-    yield Layer("FD-columns", dxf.INK, _picture(plan, posts))
+    yield Layer("FD-columns", dxf.INK, _picture(plan, point_forces))
     yield Layer("FD-walls", dxf.INK, _picture(plan, walls))
     yield Layer("FD-beams", dxf.GREEN, _picture(plan, [path.chords() for path in plan.beam_paths]))
     yield Layer("FD-perimeters", dxf.MAGENTA, _picture(plan, layouts.perimeters_of(answer)), shown=False)

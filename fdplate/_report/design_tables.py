@@ -49,7 +49,12 @@ _NOTES = {
     ],
     "bays": ["The span is the longer side between columns, the way to a wall, or the projection of a cantilever."],
 }
-_POSTS = {COLUMN: "Columns", COLUMN_LOAD: "Column loads", PILE: "Piles with couples", BEARING: "Bearings with couples"}
+_TITLES_OF_FORCES = {
+    COLUMN: "Columns",
+    COLUMN_LOAD: "Column loads",
+    PILE: "Piles with couples",
+    BEARING: "Bearings with couples",
+}
 # In these tables the unit changes from row to row.
 _MIXED = ("slab", "walls", "tension", "beams", "bearing")
 # These follow from another value of the row, and have its combination.
@@ -148,7 +153,7 @@ def _parts(table: str, rows: list[Row]) -> dict[str, list[Row]]:
     if table == "columns":
         turning = {row.member for row in rows if row.moment_x.value or row.moment_y.value}
         rows = [row for row in rows if row._part in (COLUMN, COLUMN_LOAD) or row.member in turning]
-        return {title: [row for row in rows if row._part == kind] for kind, title in _POSTS.items()}
+        return {title: [row for row in rows if row._part == kind] for kind, title in _TITLES_OF_FORCES.items()}
     if table == "piles":
         kinds = " and ".join(dict.fromkeys(f"{row.place}s" for row in rows if row.at)).capitalize()
         return {kinds: [row for row in rows if row.at], "Shares of the load": [row for row in rows if not row.at]}

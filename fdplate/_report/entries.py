@@ -58,8 +58,8 @@ def _listed(data: dict[str, Any], table: str) -> dict[str, dict[str, Any]]:
     return {f"{table}[{index}]": entry for index, entry in enumerate(data.get(table, ()))}
 
 
-def structure(model: Model, posts: str = "Columns") -> list[Block]:
-    """A table for each kind of entry but the loads. `posts` is the title of the point supports."""
+def structure(model: Model, point_forces: str = "Columns") -> list[Block]:
+    """A table for each kind of entry but the loads. `point_forces` is the title of the point supports."""
     data = model.to_dict()
     blocks = [
         _block(model, key.capitalize(), {"": data[key]}, 2) for key in ("plate", "tank", "foundation") if data.get(key)
@@ -69,7 +69,7 @@ def structure(model: Model, posts: str = "Columns") -> list[Block]:
         for name, entry in data.get("edges", {}).items()
     }
     blocks += [_block(model, "Edges", edges, 1), _block(model, "In the plane", {"": data.get("in_plane", {})}, 1)]
-    for spread, (kind, title) in enumerate((("point", posts), ("line", "Walls"))):
+    for spread, (kind, title) in enumerate((("point", point_forces), ("line", "Walls"))):
         of_kind = {name: entry for name, entry in _listed(data, "supports").items() if entry["type"] == kind}
         blocks.append(_block(model, title, of_kind, spread))
     for table in ("beams", "hinges", "openings", "regions", "strips"):

@@ -196,7 +196,7 @@ def _mesh(answer: Answer, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, n
     placement = answer.model._placement
     points = np.full((len(used), 3), placement.level)
     points[:, placement.axes] = np.column_stack(
-        [coordinate.ravel()[used] for coordinate in answer.plan.axes.on_paper(x, y)]
+        [coordinate.ravel()[used] for coordinate in answer.plan.axes.in_drawing(x, y)]
     )
     return (
         points,

@@ -3,8 +3,8 @@
 from fdplate._checks import tables
 from fdplate._design_values import bands, spans
 from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.paper import places_in
 from fdplate._design_values.rows import MOMENT, Row
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._design_values.tables import controls_of
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
@@ -30,7 +30,7 @@ def strips(answer: Answer, group: Loadings, along: int) -> Picture:
     rows = [row for row in tables.of(answer)["strips"] if row.group == group.group and row._along == along]
     for strip in laid:
         # A local strip has no span, so it says nothing of the bars there.
-        for face in [set_out.bars_at_columns] if strip.post else _FACE_COLOURS:
+        for face in [set_out.bars_at_columns] if strip.point_force else _FACE_COLOURS:
             _governing(picture, plan, [row for row in rows if row.member == strip.name], face)
     for strip in laid:
         slab, member = strip.frame.turned(strip.slab, back=True), Member.of(plan, strip.name)

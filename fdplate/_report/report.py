@@ -47,7 +47,7 @@ def _serving(groups: list[Group], purpose: str) -> Group | None:
 def _settling(subject: Answers, groups: list[Group]) -> Group | None:
     """The loadings under which a raft's settlement is shown: those for service, or else the last that there are."""
     set_out = controls_of(subject.bearing).set_out
-    if not (set_out.plan.bedded or any(post.kind == PILE for post in set_out.piles)):
+    if not (set_out.plan.bedded or any(point_force.kind == PILE for point_force in set_out.piles)):
         return None
     return _serving(groups, "service") or groups[-1]
 
@@ -66,8 +66,12 @@ def _verdict(subject: Answers, checked: Verdict, groups: list[Group], picture: s
 
 def _input(subject: Answers, views: Views) -> Chapter:
     model, structure = subject.typed._whole, subject.analysis.structure
-    posts = (post for answer in subject.faces.values() for post in controls_of(answer).set_out.supports)
-    members = entries.structure(model, " and ".join(dict.fromkeys(f"{post.kind}s" for post in posts)).capitalize())
+    point_forces = (
+        point_force for answer in subject.faces.values() for point_force in controls_of(answer).set_out.supports
+    )
+    members = entries.structure(
+        model, " and ".join(dict.fromkeys(f"{point_force.kind}s" for point_force in point_forces)).capitalize()
+    )
     parts = [
         views.plan(),
         f'<div class="files">{"".join(block.html() for block in inputs.file_blocks(model))}</div>',

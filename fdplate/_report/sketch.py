@@ -8,7 +8,7 @@ import numpy as np
 from shapely import Geometry
 
 from fdplate._analysis.beams import name_of
-from fdplate._design_values.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE, Post, SettingOut
+from fdplate._design_values.setting_out import BEARING, COLUMN, COLUMN_LOAD, PILE, PointForce, SettingOut
 from fdplate._geometry import shapes
 from fdplate._geometry.members import CLAMPED, HELD, Wall
 from fdplate._geometry.paths import Extent, Point
@@ -19,7 +19,7 @@ from fdplate._report import labels
 from fdplate._types import Complexes, Floats
 
 LOAD_COLOUR = "#8a4b08"
-POST_COLOURS = {COLUMN: INK, PILE: "#5c5c5c", BEARING: INK, COLUMN_LOAD: LOAD_COLOUR}
+FORCE_COLOURS = {COLUMN: INK, PILE: "#5c5c5c", BEARING: INK, COLUMN_LOAD: LOAD_COLOUR}
 PENS = {
     "free edge": Pen("#555555"),
     "clamped": Pen(INK, 4),
@@ -104,9 +104,9 @@ def ground(picture: Picture, plan: Plan) -> None:
 
 
 def members(picture: Picture, plan: Plan, *, column_loads: bool = True) -> None:
-    """Draw the edges, walls, beams and posts. The `column_loads` count among those on soil or on piles."""
+    """Draw the edges, walls, beams and point forces. The `column_loads` count among those on soil or on piles."""
     if plan not in _MEMBERS:
-        _MEMBERS[plan] = [*_lines_of(plan), *_posts_of(plan)]
+        _MEMBERS[plan] = [*_lines_of(plan), *_point_forces_of(plan)]
     for kind, shape in _MEMBERS[plan]:
         if column_loads or kind != COLUMN_LOAD:
             picture.add(shape, kind)
@@ -134,14 +134,17 @@ def _kind_of(wall: Wall) -> str:
     return {HELD | CLAMPED: "clamped", HELD: "simple", CLAMPED: "guided"}.get(wall.rigid, "springs")
 
 
-def shown_posts(set_out: SettingOut) -> list[Post]:
-    return set_out.posts if set_out.plan.bedded or set_out.piles else set_out.supports
+def shown_point_forces(set_out: SettingOut) -> list[PointForce]:
+    return set_out.point_forces if set_out.plan.bedded or set_out.piles else set_out.supports
 
 
-def _posts_of(plan: Plan) -> Iterator[tuple[str, Shape]]:
-    for post in shown_posts(SettingOut(plan)):
-        shape = footprint_of(plan, post.footprint, POST_COLOURS[post.kind])
-        yield post.kind if plan.sections else "support", shape._replace(subject=Member.of(plan, post.name))
+def _point_forces_of(plan: Plan) -> Iterator[tuple[str, Shape]]:
+    for point_force in shown_point_forces(SettingOut(plan)):
+        shape = footprint_of(plan, point_force.footprint, FORCE_COLOURS[point_force.kind])
+        yield (
+            point_force.kind if plan.sections else "support",
+            shape._replace(subject=Member.of(plan, point_force.name)),
+        )
 
 
 def outline_of(plan: Plan, force: Any) -> Floats:

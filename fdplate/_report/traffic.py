@@ -104,7 +104,7 @@ def _of_beams(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
 def _of_supports(group: Loadings) -> Iterator[tuple[str, str, Read, Point | None]]:
     """The largest and the smallest force of any support."""
     answer = group.first
-    places = {post.name: post.at for post in controls_of(answer).set_out.supports}
+    places = {point_force.name: point_force.at for point_force in controls_of(answer).set_out.supports}
     forces = {row.name: group.reaction(row.name) for row in reactions.rows(answer.reactions) if row.kind != "corner"}
     forces = {name: force for name, force in forces.items() if np.isfinite(force.error)}
     if not forces or answer.model._joints is not None:

@@ -19,7 +19,7 @@ from fdplate._checks.rows import (
     Check,
 )
 from fdplate._checks.verdict import severity
-from fdplate._design_values.paper import places_in
+from fdplate._design_values.slab_geometry import places_in
 from fdplate._design_values.tables import controls_of
 from fdplate._geometry import shapes
 from fdplate._model import reinforcement

@@ -166,7 +166,9 @@ def _tips_of(subject: Answers) -> dict[Hashable, Tip]:
     tips: dict[Hashable, Tip] = {}
     for face, answer in subject.faces.items():
         plan = answer.plan
-        names = [post.name for post in controls_of(answer).set_out.posts] + [wall.name for wall in plan.walls]
+        names = [point_force.name for point_force in controls_of(answer).set_out.point_forces] + [
+            wall.name for wall in plan.walls
+        ]
         names += [name_of(plan.model, index) for index in range(len(plan.beam_paths))]
         tips |= {Member.of(plan, name): Tip(name) for name in names}
         for check in sorted(tables.checks_of(answer), key=severity, reverse=True):

@@ -17,8 +17,8 @@ from shapely import Geometry
 from fdplate._checks.claims import Claim
 from fdplate._design_values import concentrated
 from fdplate._design_values.controls import ControlPerimeters
-from fdplate._design_values.paper import Bearer, as_line, places_in
 from fdplate._design_values.setting_out import BEARING
+from fdplate._design_values.slab_geometry import Bearer, as_line, places_in
 from fdplate._geometry.members import CLAMPED
 from fdplate._geometry.paths import as_shapely_points
 from fdplate._model import reinforcement
@@ -31,9 +31,9 @@ SECTION = 4.0
 _BESIDE, _IN_THE_OPEN, _FEWEST_ROWS, _MOST_ROWS = 1.0, 3.0, 8, 60
 # In depths. A section at a face lies this far from it, and a curve is followed within this.
 _CLOSE = 0.01
-# The share of the distance to a track that its member claims. The track itself must stay outside.
+# The share of the distance to a shear line that its member claims. The shear line itself must stay outside.
 _NEARLY = 0.95
-# In radians: a row of posts that leaves the bars by less follows them.
+# In radians: a row of point forces that leaves the bars by less follows them.
 _ALIGNED = 0.02
 SLAB = "slab"
 # By the axis that a line runs along: the sides that lie below and above it. On any other they are seen from its start.
@@ -41,9 +41,9 @@ _SIDES = {0: ("lower side", "upper side"), 1: ("left side", "right side"), None:
 
 
 class Support(NamedTuple):
-    """What a track runs beside, at a `distance` from the face. It pushes the slab up if its `sense` is 1.
+    """What a shear line runs beside, at a `distance` from the face. It pushes the slab up if its `sense` is 1.
 
-    A post has its `number`.
+    A point force has its `number`.
     """
 
     sense: float
@@ -51,7 +51,7 @@ class Support(NamedTuple):
     number: int | None = None
 
 
-class Track(NamedTuple):
+class ShearLine(NamedTuple):
     """A `line` with any `support` on its left. The shear within the `claimed` area is left to other checks.
 
     Sections slide along it in steps of so many depths. With a `step` of 0, all of it is one section. If it is
@@ -83,64 +83,74 @@ def beside(line: shapely.LineString, distance: float) -> list[shapely.LineString
     return [as_line(half) for half in halves]
 
 
-class Tracks:
-    """The tracks of a slab, once punching has made its `claims`."""
+class ShearLines:
+    """The shear lines of a slab, once punching has made its `claims`."""
 
     def __init__(self, controls: ControlPerimeters, claims: list[Claim]) -> None:
-        self._controls, self._claims, self._paper, self._plan = controls, claims, controls.paper, controls.plan
+        self._controls, self._claims, self._geometry, self._plan = controls, claims, controls.geometry, controls.plan
         self._concrete = reinforcement.required(controls.plan.model)
-        self._reach = 2 * float(np.abs(places_in(self._paper.slab) - places_in(self._paper.slab.centroid)).max())
+        self._reach = 2 * float(np.abs(places_in(self._geometry.slab) - places_in(self._geometry.slab.centroid)).max())
         # The distance between the sections in the open slab, at most.
-        self.spacing = max(_IN_THE_OPEN * self._paper.depth(), self._reach / _MOST_ROWS)
+        self.spacing = max(_IN_THE_OPEN * self._geometry.depth(), self._reach / _MOST_ROWS)
 
-    def all(self) -> list[Track]:
-        """Every track of the slab."""
-        at_members = [track for bearer in self._paper.bearers for track in self._beside_bearer(bearer)]
-        tracks = [*at_members, *self._across_bays(), *self._beside_lines()]
-        tracks += [*self._at_free_edges(), *self._from_sleeves(), *self._rows()]
-        tracks = [track._replace(line=track.line.simplify(_CLOSE * self._paper.depth())) for track in tracks]
-        tracks = [track._replace(line=self._run_on(track.line)) if track.step else track for track in tracks]
-        return [track._replace(line=self._off_corners(track.line)) for track in tracks]
+    def all(self) -> list[ShearLine]:
+        """Every shear line of the slab."""
+        at_members = [shear_line for bearer in self._geometry.bearers for shear_line in self._beside_bearer(bearer)]
+        shear_lines = [*at_members, *self._across_bays(), *self._beside_lines()]
+        shear_lines += [*self._at_free_edges(), *self._from_sleeves(), *self._rows()]
+        shear_lines = [
+            shear_line._replace(line=shear_line.line.simplify(_CLOSE * self._geometry.depth()))
+            for shear_line in shear_lines
+        ]
+        shear_lines = [
+            shear_line._replace(line=self._run_on(shear_line.line)) if shear_line.step else shear_line
+            for shear_line in shear_lines
+        ]
+        return [shear_line._replace(line=self._off_corners(shear_line.line)) for shear_line in shear_lines]
 
     @cached_property
     def _edges_and_corners(self) -> tuple[Geometry, Geometry]:
-        edges = self._paper.slab.boundary
-        return _union([edges.buffer(100 * self._paper.hair)]), _union([shapely.extract_unique_points(edges)])
+        edges = self._geometry.slab.boundary
+        return _union([edges.buffer(100 * self._geometry.tolerance)]), _union([shapely.extract_unique_points(edges)])
 
     def _off_corners(self, line: shapely.LineString) -> shapely.LineString:
         """A line that is moved a little to its right if it runs along an edge or through a corner.
 
         The shear has no value there.
         """
-        (edges, corners), aside = self._edges_and_corners, 3 * _CLOSE * self._paper.depth()
-        if corners.dwithin(line, 100 * self._paper.hair) or line.intersection(edges).length > aside:
+        (edges, corners), aside = self._edges_and_corners, 3 * _CLOSE * self._geometry.depth()
+        if corners.dwithin(line, 100 * self._geometry.tolerance) or line.intersection(edges).length > aside:
             return beside(line, aside)[0]
         return line
 
     def _run_on(self, line: shapely.LineString) -> shapely.LineString:
         """A line whose ends run on where they would leave a piece shorter than a section, although the slab goes on."""
-        paper, places = self._paper, places_in(line)
-        pieces = pieces_of(line.intersection(paper.between_bearers), paper.hair)
+        geometry, places = self._geometry, places_in(line)
+        pieces = pieces_of(line.intersection(geometry.between_bearers), geometry.tolerance)
         for end, before in ((0, 1), (-1, -2)):
-            last = next((piece for piece in pieces if abs(places_in(piece)[end] - places[end]) < paper.hair), None)
-            lacking = SECTION * paper.depth() - last.length if last else 0.0
-            if lacking > paper.depth():
+            last = next(
+                (piece for piece in pieces if abs(places_in(piece)[end] - places[end]) < geometry.tolerance), None
+            )
+            lacking = SECTION * geometry.depth() - last.length if last else 0.0
+            if lacking > geometry.depth():
                 way = (places[end] - places[before]) / abs(places[end] - places[before])
                 beyond = pieces_of(
-                    as_line(places[end] + way * np.array([0, lacking])).intersection(paper.between_bearers), 0
+                    as_line(places[end] + way * np.array([0, lacking])).intersection(geometry.between_bearers), 0
                 )
                 places[end] += way * sum(
-                    piece.length for piece in beyond if piece.dwithin(as_shapely_points(places[end]), paper.hair)
+                    piece.length
+                    for piece in beyond
+                    if piece.dwithin(as_shapely_points(places[end]), geometry.tolerance)
                 )
         return as_line(places)
 
     def _depth_across(self, line: shapely.LineString, face: str | None) -> float:
         """The depth of the bars that cross a line, in the thinnest slab just to its right."""
-        ways = np.diff(places_in(line)) / self._paper.bars
+        ways = np.diff(places_in(line)) / self._geometry.bars
         along_y = (
             0.0 if self._plan.axes.turning else float(np.average((ways.real / np.abs(ways)) ** 2, weights=np.abs(ways)))
         )
-        thickness = self._paper.thickness_in(shapely.MultiLineString(beside(line, 100 * self._paper.hair)))
+        thickness = self._geometry.thickness_in(shapely.MultiLineString(beside(line, 100 * self._geometry.tolerance)))
         depths = [self._concrete.depth(thickness, face, axis) for axis in (0, 1)]
         return float(depths[0] + along_y * (depths[1] - depths[0]))
 
@@ -168,21 +178,21 @@ class Tracks:
         # An inner wall has its neighbour on both sides, so a load either way also pulls on that.
         return (-1.0, 1.0) if self._plan.model._placement.is_inner else (-1.0,)
 
-    def _beside_bearer(self, bearer: Bearer) -> Iterator[Track]:
-        """The tracks at one depth from both faces of a wall or a beam."""
+    def _beside_bearer(self, bearer: Bearer) -> Iterator[ShearLine]:
+        """The shear lines at one depth from both faces of a wall or a beam."""
         code = self._concrete.code
         for sense, (side, face, depth) in product(self._pushing(bearer), self._faces(bearer)):
             for line in beside(face, depth):
-                track = Track(bearer.name, side, line, self._of_supports, _BESIDE, Support(sense, depth))
-                yield track
+                shear_line = ShearLine(bearer.name, side, line, self._of_supports, _BESIDE, Support(sense, depth))
+                yield shear_line
                 # What an opening leaves of the line may be a sliver, which is no whole width.
-                if code.WHOLE_WIDTH and line.intersection(self._paper.slab).length > SECTION * depth:
-                    yield track._replace(claimed=shapely.Polygon(), step=0.0)
+                if code.WHOLE_WIDTH and line.intersection(self._geometry.slab).length > SECTION * depth:
+                    yield shear_line._replace(claimed=shapely.Polygon(), step=0.0)
             if code.AT_FACE_IF_PULLED and bearer.wall:
-                distance = max(_CLOSE * depth, 3000 * self._paper.hair)
+                distance = max(_CLOSE * depth, 3000 * self._geometry.tolerance)
                 for line in beside(face, distance):
                     support = Support(sense, distance)
-                    yield Track(bearer.name, side, line, self._of_supports, _BESIDE, support, only_pulled=True)
+                    yield ShearLine(bearer.name, side, line, self._of_supports, _BESIDE, support, only_pulled=True)
 
     @cached_property
     def _of_supports(self) -> Geometry:
@@ -191,9 +201,9 @@ class Tracks:
 
     @cached_property
     def _of_bearers(self) -> Geometry:
-        """The slab from the walls and beams to just beyond their tracks."""
+        """The slab from the walls and beams to just beyond their shear lines."""
         strips = []
-        for bearer in self._paper.bearers:
+        for bearer in self._geometry.bearers:
             for _, face, depth in self._faces(bearer):
                 middle = beside(face, depth / 2)[0]
                 strips.append(middle.buffer(depth / 2 / _NEARLY, cap_style="flat"))
@@ -202,12 +212,12 @@ class Tracks:
     @cached_property
     def _line_loads(self) -> list[tuple[str, shapely.LineString]]:
         """The name and the line of each line load that is not concentrated, but for any that run round the outline."""
-        in_posts = {index for post in self._controls.set_out.column_loads for index in post.loads}
+        in_point_forces = {index for point_force in self._controls.set_out.column_loads for index in point_force.loads}
         by_ends: dict[object, tuple[str, shapely.LineString]] = {}
         for index, load in enumerate(self._plan.model.loads):
-            if load.type == "line" and not load.along and index not in in_posts:
+            if load.type == "line" and not load.along and index not in in_point_forces:
                 key = frozenset((load.start, load.end)), load.through
-                by_ends.setdefault(key, (load.name or f"loads[{index}]", concentrated.shape_of(self._paper, load)))
+                by_ends.setdefault(key, (load.name or f"loads[{index}]", concentrated.shape_of(self._geometry, load)))
         return list(by_ends.values())
 
     @cached_property
@@ -223,51 +233,56 @@ class Tracks:
         """What is claimed from the rows. Where nothing else disturbs it, the shear round a force is its punching."""
         return _union([self.in_the_open, *(claim.surroundings for claim in self._claims)])
 
-    def _beside_lines(self) -> Iterator[Track]:
-        """The tracks beside line loads, round large patches, and on both sides of each step in thickness."""
-        paper, in_posts = self._paper, {k for post in self._controls.set_out.column_loads for k in post.loads}
+    def _beside_lines(self) -> Iterator[ShearLine]:
+        """The shear lines beside line loads, round large patches, and on both sides of each step in thickness."""
+        geometry, in_point_forces = (
+            self._geometry,
+            {k for point_force in self._controls.set_out.column_loads for k in point_force.loads},
+        )
         for name, line in self._line_loads:
             for word, side in zip(_SIDES[None], (line, line.reverse()), strict=True):
-                for track in beside(side, self._depth_across(side, "bottom")):
-                    yield Track(name, word, track, self.in_the_open, _BESIDE)
-        patches = [load for k, load in enumerate(self._plan.model.loads) if load.type == "patch" and k not in in_posts]
+                for shear_line in beside(side, self._depth_across(side, "bottom")):
+                    yield ShearLine(name, word, shear_line, self.in_the_open, _BESIDE)
+        patches = [
+            load for k, load in enumerate(self._plan.model.loads) if load.type == "patch" and k not in in_point_forces
+        ]
         # The shear under a pressure is greatest at its rim.
         rims = shapely.union_all(
-            [concentrated.shape_of(paper, patch).boundary for patch in patches] or [shapely.Polygon()]
+            [concentrated.shape_of(geometry, patch).boundary for patch in patches] or [shapely.Polygon()]
         )
-        rims = shapely.get_parts(rims.difference(paper.slab.boundary.buffer(100 * paper.hair)))
-        lines = [line for rim in rims if rim.length for line in beside(rim.simplify(paper.hair), 0.0)]
+        rims = shapely.get_parts(rims.difference(geometry.slab.boundary.buffer(100 * geometry.tolerance)))
+        lines = [line for rim in rims if rim.length for line in beside(rim.simplify(geometry.tolerance), 0.0)]
         for path in self._plan.unheld_lines()[1]:
-            step = paper.line(path)
+            step = geometry.line(path)
             lines += [
                 line for side in (step, step.reverse()) for line in beside(side, self._depth_across(side, None) / 2)
             ]
         for line in lines:
-            yield Track(SLAB, "", line, self.in_the_open, _BESIDE)
+            yield ShearLine(SLAB, "", line, self.in_the_open, _BESIDE)
 
     @cached_property
     def _sleeves(self) -> list[shapely.Polygon]:
         """The openings that are smaller than a section. The shear flows round them."""
-        largest = SECTION * self._paper.depth() / 2
-        return [opening for opening in self._paper.openings if shapely.minimum_bounding_radius(opening) < largest]
+        largest = SECTION * self._geometry.depth() / 2
+        return [opening for opening in self._geometry.openings if shapely.minimum_bounding_radius(opening) < largest]
 
-    def _from_sleeves(self) -> Iterator[Track]:
+    def _from_sleeves(self) -> Iterator[ShearLine]:
         """The necks between the sleeves and any edge near them. Near a column they shorten its perimeter instead."""
-        paper = self._paper
-        rings = shapely.get_parts(paper.slab.boundary)
+        geometry = self._geometry
+        rings = shapely.get_parts(geometry.slab.boundary)
         for sleeve in self._sleeves:
-            for ring in rings[shapely.dwithin(sleeve, rings, SECTION * paper.depth())]:
+            for ring in rings[shapely.dwithin(sleeve, rings, SECTION * geometry.depth())]:
                 if not ring.intersects(sleeve):
                     start, end = places_in(shapely.shortest_line(sleeve.centroid, ring))
-                    beyond = end + (end - start) / abs(end - start) * paper.depth() / 4
-                    yield Track(SLAB, "", as_line(np.array([start, beyond])), self.all_claimed, 0.0)
+                    beyond = end + (end - start) / abs(end - start) * geometry.depth() / 4
+                    yield ShearLine(SLAB, "", as_line(np.array([start, beyond])), self.all_claimed, 0.0)
 
-    def _at_free_edges(self) -> Iterator[Track]:
+    def _at_free_edges(self) -> Iterator[ShearLine]:
         """Sections square to the free edges. They take in the shear that runs along an edge, and cross every neck."""
-        paper, depth = self._paper, self._paper.depth()
+        geometry, depth = self._geometry, self._geometry.depth()
         left_out = _union([self.in_the_open, *(sleeve.buffer(_CLOSE * depth) for sleeve in self._sleeves)])
         for edge in (
-            part for free_edge in paper.free_edges for part in pieces_of(free_edge.difference(left_out), depth / 4)
+            part for free_edge in geometry.free_edges for part in pieces_of(free_edge.difference(left_out), depth / 4)
         ):
             count = math.ceil(edge.length / self.spacing - 1e-6)
             shares = (np.arange(count) + 0.5) / count
@@ -276,28 +291,32 @@ class Tracks:
                 for more in (0, 1e-4 / count)
             )
             for foot, way in zip(feet, 1j * (ahead - feet) / np.abs(ahead - feet), strict=True):
-                inwards = way if paper.on_slab(foot + 100 * paper.hair * way) else -way
+                inwards = way if geometry.on_slab(foot + 100 * geometry.tolerance * way) else -way
                 line = as_line(foot + inwards * np.array([-_CLOSE * depth, SECTION * depth]))
-                yield Track(SLAB, "", line, self.in_the_open, _IN_THE_OPEN)
+                yield ShearLine(SLAB, "", line, self.in_the_open, _IN_THE_OPEN)
 
-    def _rows(self) -> Iterator[Track]:
+    def _rows(self) -> Iterator[ShearLine]:
         """Lines across both directions of the bars, all over the slab."""
-        for way in (self._paper.bars, 1j * self._paper.bars):
-            corners = places_in(self._paper.slab) / way
+        for way in (self._geometry.bars, 1j * self._geometry.bars):
+            corners = places_in(self._geometry.slab) / way
             low, high = corners.real.min(), corners.real.max()
             count = int(
-                np.clip(math.ceil((high - low) / (_IN_THE_OPEN * self._paper.depth()) - 1e-6), _FEWEST_ROWS, _MOST_ROWS)
+                np.clip(
+                    math.ceil((high - low) / (_IN_THE_OPEN * self._geometry.depth()) - 1e-6), _FEWEST_ROWS, _MOST_ROWS
+                )
             )
-            ends = 1j * np.array([corners.imag.min() - self._paper.depth(), corners.imag.max() + self._paper.depth()])
+            ends = 1j * np.array(
+                [corners.imag.min() - self._geometry.depth(), corners.imag.max() + self._geometry.depth()]
+            )
             for station in low + (high - low) * (np.arange(count) + 0.5) / count:
-                yield Track(SLAB, "", as_line(way * (station + ends)), self.all_claimed, _IN_THE_OPEN)
+                yield ShearLine(SLAB, "", as_line(way * (station + ends)), self.all_claimed, _IN_THE_OPEN)
 
-    def _across_bays(self) -> Iterator[Track]:
+    def _across_bays(self) -> Iterator[ShearLine]:
         """A section at one depth from each face of every heavy force, half-way to the next that acts the same way."""
         forces, footprints = self._controls.forces, self._controls.set_out.shapes
         heavy = sorted({k for claim in self._claims if claim.heavy for k in claim.numbers})
         for number in (k for k in heavy if not self._controls.on_narrow_beam([k])):
-            sense, depth = forces.senses[number], self._paper.depth(self._controls.thickness_under([number]))
+            sense, depth = forces.senses[number], self._geometry.depth(self._controls.thickness_under([number]))
             peers = [k for k in heavy if k != number and forces.senses[k] == sense]
             # A heavier force that opposes it has sections of its own, and those count this one as a load.
             opposing = (claim for claim in self._claims if len(claim.numbers) == 1 and claim.sense != sense)
@@ -307,8 +326,8 @@ class Tracks:
             for way in self._directions(number, peers, depth):
                 if section := self._across_bay(number, peers, way):
                     line, distance = section
-                    name = self._controls.set_out.posts[number].name
-                    yield Track(name, "across the bay", line, claimed, 0.0, Support(sense, distance, number))
+                    name = self._controls.set_out.point_forces[number].name
+                    yield ShearLine(name, "across the bay", line, claimed, 0.0, Support(sense, distance, number))
 
     @cached_property
     def _centres(self) -> Complexes:
@@ -318,33 +337,33 @@ class Tracks:
         """The directions in which sections lie from a force: those of the bars, and that across a row of bearings or of
         other forces that stand close together.
         """
-        post, centre = self._controls.set_out.posts[number], self._centres[number]
-        axes = [self._paper.bars * complex(self._paper.plan.axes.direction(complex(*post.at)))]
+        point_force, centre = self._controls.set_out.point_forces[number], self._centres[number]
+        axes = [self._geometry.bars * complex(self._geometry.plan.axes.direction(complex(*point_force.at)))]
         axes.append(1j * axes[0])
         offsets = self._centres[peers] - centre
-        offsets = offsets[np.abs(offsets) > self._paper.hair]
+        offsets = offsets[np.abs(offsets) > self._geometry.tolerance]
         for offset in offsets[np.abs(offsets) < 1.01 * np.abs(offsets).min(initial=math.inf)]:
-            is_close = post.kind == BEARING or abs(offset) < 2 * SECTION * depth
+            is_close = point_force.kind == BEARING or abs(offset) < 2 * SECTION * depth
             if is_close and all(abs((offset / abs(offset) / axis).real) > _ALIGNED for axis in axes):
                 axes.append(1j * offset / abs(offset))
         return [sign * way for way in axes for sign in (1, -1)]
 
     def _across_bay(self, number: int, peers: list[int], way: complex) -> tuple[shapely.LineString, float] | None:
-        """The section that lies one `way` from a post, and its distance from the face."""
-        paper, centre, footprint = self._paper, self._centres[number], self._controls.set_out.shapes[number]
+        """The section that lies one `way` from a point force, and its distance from the face."""
+        geometry, centre, footprint = self._geometry, self._centres[number], self._controls.set_out.shapes[number]
         face = centre + way * np.real((places_in(footprint) - centre) / way).max()
-        along_x = 0.5 if self._plan.axes.turning else (way / paper.bars).real ** 2
+        along_x = 0.5 if self._plan.axes.turning else (way / geometry.bars).real ** 2
         thickness, tension = (
-            paper.thickness_in(footprint),
+            geometry.thickness_in(footprint),
             "top" if self._controls.forces.senses[number] > 0 else "bottom",
         )
         depth = along_x * self._concrete.depth(thickness, tension, 0) + (1 - along_x) * self._concrete.depth(
             thickness, tension, 1
         )
         distance = depth
-        if not paper.slab.intersects(as_line(face + way * (1.05 * depth + 1j * depth * np.array([-1, 1])))):
+        if not geometry.slab.intersects(as_line(face + way * (1.05 * depth + 1j * depth * np.array([-1, 1])))):
             # On a deep cap the section would lie beyond the edge, and miss the piles before it.
-            distance = paper.slab.intersection(as_line(face + way * np.array([0, depth]))).length - 0.05 * depth
+            distance = geometry.slab.intersection(as_line(face + way * np.array([0, depth]))).length - 0.05 * depth
             ahead = self._controls.forces.near(as_shapely_points(face + way * distance / 2), 2 * depth)
             if distance < 0.1 * depth or not any(np.real((self._centres[k] - face) / way) > 0 for k in ahead):
                 return None
@@ -353,16 +372,16 @@ class Tracks:
         reaches = [
             min(np.min(sign * abreast, where=sign * abreast > 0, initial=math.inf) / 2, self._reach) for sign in (-1, 1)
         ]
-        walls = [_distance_to(paper.bodies, middle, sign * 1j * way, self._reach) for sign in (-1, 1)]
+        walls = [_distance_to(geometry.bodies, middle, sign * 1j * way, self._reach) for sign in (-1, 1)]
 
         def line_of(wider: float) -> shapely.LineString:
             ends = np.minimum(np.array(reaches) + wider, walls) * np.array([-1, 1])
             return as_line(middle + 1j * way * ends)
 
         # It is no shorter than a short section, if the slab allows.
-        lacking = max(SECTION * depth - paper.slab.intersection(line_of(0.0)).length, 0.0)
-        gained = paper.slab.intersection(line_of(lacking)).length - (SECTION * depth - lacking)
-        line = line_of(lacking * min(lacking / gained, 1.0) if gained > paper.hair else 0.0)
+        lacking = max(SECTION * depth - geometry.slab.intersection(line_of(0.0)).length, 0.0)
+        gained = geometry.slab.intersection(line_of(lacking)).length - (SECTION * depth - lacking)
+        line = line_of(lacking * min(lacking / gained, 1.0) if gained > geometry.tolerance else 0.0)
         return (line, distance) if line.length > _CLOSE * depth else None
 
 

@@ -70,7 +70,7 @@ class Bearer(NamedTuple):
     depth: float = 0.0
 
 
-class Paper:
+class SlabGeometry:
     """The slab of a `plan` with its walls and beams, as shapes that can be measured and cut.
 
     `bars` is the direction x + iy of the x bars. Shapes that are closer than the `tolerance` touch.
@@ -78,7 +78,7 @@ class Paper:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.bars = plan, plan.bars
-        self.hair = plan.snap / 4
+        self.tolerance = plan.snap / 4
 
     def ranges(self, shape: Geometry) -> Extent:
         """The ranges that a shape has in the user's coordinates."""
@@ -93,7 +93,7 @@ class Paper:
 
     @cached_property
     def slab(self) -> Geometry:
-        slab = self.plan.slab.simplify(self.hair / 100)
+        slab = self.plan.slab.simplify(self.tolerance / 100)
         shapely.prepare(slab)
         return slab
 
@@ -133,8 +133,8 @@ class Paper:
 
     def _bearer(self, name: str, path: Path, width: float) -> Bearer:
         line = self.line(path)
-        body = line.buffer(max(width / 2, _THINNEST_BODY * self.hair), cap_style="flat")
-        return Bearer(name, line, width, body.buffer(_THINNEST_BODY * self.hair, join_style="mitre"))
+        body = line.buffer(max(width / 2, _THINNEST_BODY * self.tolerance), cap_style="flat")
+        return Bearer(name, line, width, body.buffer(_THINNEST_BODY * self.tolerance, join_style="mitre"))
 
     @cached_property
     def bodies(self) -> Geometry:
@@ -154,7 +154,7 @@ class Paper:
         """
         if len(self.plan.by_thickness) == 1 and not self.plan.thickness_field:
             return self.plan.sections[next(iter(self.plan.by_thickness))].thickness
-        gaps = {k: part.buffer(-8 * self.hair).distance(shape) for k, part in self._near(shape).items()}
+        gaps = {k: part.buffer(-8 * self.tolerance).distance(shape) for k, part in self._near(shape).items()}
         corners = self._samples(shape)
         sections = [k for k, gap in gaps.items() if gap <= np.nanmin(list(gaps.values()))]
         return float(min(np.min(self.plan.thickness_at(corners.real, corners.imag, k)) for k in sections))
@@ -177,7 +177,7 @@ class Paper:
         count.
         """
         places = line.point(np.linspace(0.01, 0.99, 9))
-        distance = 100 * self.hair + (self.plan.hair if line.sweep else 0.0)
+        distance = 100 * self.tolerance + (self.plan.nudge if line.sweep else 0.0)
         aside = distance * complex(*sides) * self.plan.axes.direction(places)
         return self.thickness_in(as_line(places + aside))
 
@@ -195,7 +195,7 @@ class Paper:
         return self.plan.thickness_at(places.real, places.imag, sections[nearest])
 
     def _near(self, shape: Geometry) -> dict[int, Geometry]:
-        reach = self.slab.distance(shape) + 1000 * self.hair
+        reach = self.slab.distance(shape) + 1000 * self.tolerance
         around = shapely.box(*(np.array(shape.bounds) + reach * np.array([-1, -1, 1, 1])))
         return {k: part.intersection(around) for k, part in self.plan.by_thickness.items() if part.intersects(around)}
 
