@@ -102,10 +102,11 @@ def links(
         spacing = min(sizes.area_of(concrete.code.LINK) / (for_shear / count + for_torsion / 2), widest)
         if spacing >= min(1.5 * _CLOSEST, widest):
             return WebLinks(concrete.code.LINK, sizes.rounded_down(concrete, spacing), count)
-    for diameter in (size for size in sizes.link_diameters(concrete) if size >= concrete.code.LINK):
-        spacing = min(sizes.area_of(diameter) / (for_shear / count + for_torsion / 2), widest)
-        if spacing >= _CLOSEST:
-            return WebLinks(diameter, sizes.rounded_down(concrete, spacing), count)
+    for diameter in sizes.link_diameters(concrete):
+        if diameter >= concrete.code.LINK:
+            spacing = min(sizes.area_of(diameter) / (for_shear / count + for_torsion / 2), widest)
+            if spacing >= _CLOSEST:
+                return WebLinks(diameter, sizes.rounded_down(concrete, spacing), count)
     return None
 
 

@@ -140,21 +140,20 @@ def over_columns(controls: ControlPerimeters, group: Loadings) -> list[Check]:
     """The bands over the point forces that the slab spans between, for the moments at their faces."""
     geometry, concrete, bands = controls.geometry, reinforcement.required(controls.plan.model), []
     spanned_between, span = controls.set_out.spanned_between, group.first.grid.face.span
-    for control in (
-        column for column in _columns(controls) if controls.point_forces(column.numbers)[0] in spanned_between
-    ):
-        thickness, face = controls.thickness_under(control.numbers), _face_over(controls, control)
-        for axis in (0, 1):
-            way = _way(geometry, axis)
-            centre, length, side = _sides(control, way)
-            width = concrete.code.band_width(side, thickness, geometry.depth(thickness, face))
-            sections = [
-                line
-                for side_way in (way, -way)
-                for line in _sections(geometry, [centre + side_way * length / 2], side_way, width)
-            ]
-            area = geometry.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, width))
-            bands.append(_Band(control.member, "band", Layer(face, axis), sections, area))
+    for control in _columns(controls):
+        if controls.point_forces(control.numbers)[0] in spanned_between:
+            thickness, face = controls.thickness_under(control.numbers), _face_over(controls, control)
+            for axis in (0, 1):
+                way = _way(geometry, axis)
+                centre, length, side = _sides(control, way)
+                width = concrete.code.band_width(side, thickness, geometry.depth(thickness, face))
+                sections = [
+                    line
+                    for side_way in (way, -way)
+                    for line in _sections(geometry, [centre + side_way * length / 2], side_way, width)
+                ]
+                area = geometry.slab.intersection(_box(centre, way, length + 2 * _LENGTH * span, width))
+                bands.append(_Band(control.member, "band", Layer(face, axis), sections, area))
     return _checked(geometry, group, bands)
 
 

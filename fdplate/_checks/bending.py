@@ -150,7 +150,9 @@ def at_walls(geometry: SlabGeometry, group: Loadings, walls: list[Row]) -> list[
     square to the wall, in the inner layer.
     """
     concrete, checks = reinforcement.required(geometry.plan.model), []
-    for row in (row for row in walls if row.place.startswith("moment") and row.at):
+    for row in walls:
+        if not (row.place.startswith("moment") and row.at):
+            continue
         assert row.at
         face = "bottom" if ", max" in row.place else "top"
         if Layer(face, 1).sign * row.peak.value > row.peak.error:

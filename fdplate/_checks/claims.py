@@ -43,8 +43,9 @@ def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
         [],
     )
     shears: dict[int, float] = {}
-    for trial in (each for each in tried if math.isfinite(each.check.shear.value)):
-        shears[id(trial.control)] = max(shears.get(id(trial.control), 0.0), abs(trial.check.shear.value))
+    for trial in tried:
+        if math.isfinite(trial.check.shear.value):
+            shears[id(trial.control)] = max(shears.get(id(trial.control), 0.0), abs(trial.check.shear.value))
     for control in controls.shortest:
         depth, length = geometry.depth(control.thickness), control.loop.length
         if control.kind == BESIDE_A_BEAM and id(control) not in shears:

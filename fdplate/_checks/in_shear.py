@@ -25,7 +25,9 @@ class ShearSteel:
         self._lattice, self._layout, geometry = lattice, layout, lattice.geometry
         bodies = {bearer.name: bearer for bearer in geometry.bearers if not bearer.wall}
         self._in_beams: list[tuple[Layer, Any, float]] = []
-        for check in (each for each in of_beams if each.check == BEAM_BENDING and "steel" in each.values):
+        for check in of_beams:
+            if not (check.check == BEAM_BENDING and "steel" in check.values):
+                continue
             beam, ends = bodies[check.member], places_in(check._shape)
             way = (ends[-1] - ends[0]) / geometry.bars
             assert check.at

@@ -61,11 +61,11 @@ class NearLoads:
         self.count = self._point_forces + len(self._lines)
         parts = [_Parts(np.empty(0, dtype=complex), np.empty(0), np.empty(0), np.empty(0, dtype=np.int64))]
         parts += [self._of_point_force(number) for number in range(self._point_forces)]
-        parts += [each for number in range(len(self._lines)) for each in self._of_line(number)]
-        joined = _Parts(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+        parts += [part for number in range(len(self._lines)) for part in self._of_line(number)]
+        joined = _Parts(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
         # What stands on a wall or a beam goes straight into that.
         on_slab = ~shapely.intersects_xy(self._geometry.bodies, joined.places.real, joined.places.imag)
-        self._parts = _Parts(*(each[on_slab] for each in joined))
+        self._parts = _Parts(*(array[on_slab] for array in joined))
         self._tree = shapely.STRtree(as_shapely_points(self._parts.places))
 
     def _of_point_force(self, number: int) -> _Parts:

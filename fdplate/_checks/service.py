@@ -19,7 +19,9 @@ _NO_SERVICE = "there is no loading in service. Give [actions], or [design] servi
 def capacities(set_out: SettingOut, group: Loadings) -> list[Check]:
     """The checks of supports against their capacities. A capacity is for compression, unless the support only pulls."""
     checks = []
-    for point_force in (point_force for point_force in set_out.supports if point_force.footprint.capacity):
+    for point_force in set_out.supports:
+        if not point_force.footprint.capacity:
+            continue
         support = point_force.footprint
         force = _pushes(set_out, group, point_force)["min" if support.tension_only else "max"]
         row = Row(group.group, point_force.name, point_force.kind, point_force.at, {"force": force})

@@ -315,7 +315,9 @@ class ShearLines:
         """A section at one depth from each face of every heavy force, half-way to the next that acts the same way."""
         forces, footprints = self._controls.forces, self._controls.set_out.shapes
         heavy = sorted({k for claim in self._claims if claim.heavy for k in claim.numbers})
-        for number in (k for k in heavy if not self._controls.on_narrow_beam([k])):
+        for number in heavy:
+            if self._controls.on_narrow_beam([number]):
+                continue
             sense, depth = forces.senses[number], self._geometry.depth(self._controls.thickness_under([number]))
             peers = [k for k in heavy if k != number and forces.senses[k] == sense]
             # A heavier force that opposes it has sections of its own, and those count this one as a load.

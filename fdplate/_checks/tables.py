@@ -87,16 +87,17 @@ def linked(design: Designed) -> list[Check]:
 def _rows_of_links(design: Designed) -> list[Row]:
     """A row for each ring of links round a member."""
     table = []
-    for check in (check for check in linked(design) if check.check == PUNCHING):
-        assert check._links
-        for number, (distance, legs, spacing) in enumerate(check._links.rows, 1):
-            values = {"distance": Action(distance, _dimension=DETAIL), "legs": Action(len(legs), _dimension=NUMBER)}
-            values |= {"bar": Action(check._links.diameter, _dimension=DETAIL)}
-            values |= {"spacing": Action(spacing, _dimension=DETAIL)}
-            place = f"{check.place}, row {number}"
-            table.append(
-                Row(check.group, check.member, place, check.at, values, note="studs" if check._links.studs else "")
-            )
+    for check in linked(design):
+        if check.check == PUNCHING:
+            assert check._links
+            for number, (distance, legs, spacing) in enumerate(check._links.rows, 1):
+                values = {"distance": Action(distance, _dimension=DETAIL), "legs": Action(len(legs), _dimension=NUMBER)}
+                values |= {"bar": Action(check._links.diameter, _dimension=DETAIL)}
+                values |= {"spacing": Action(spacing, _dimension=DETAIL)}
+                place = f"{check.place}, row {number}"
+                table.append(
+                    Row(check.group, check.member, place, check.at, values, note="studs" if check._links.studs else "")
+                )
     return table
 
 
@@ -168,10 +169,11 @@ def _of_cracked(set_out: SettingOut, answer: Answer) -> list[Check]:
 def _one_for_each_support(checks: list[Check]) -> list[Check]:
     """The checks with just the worst row on the capacity of each support. Of two pulls, the greater counts."""
     worst: dict[str, Check] = {}
-    for check in (check for check in checks if check.check == CAPACITY):
-        rival = worst.setdefault(check.member, check)
-        if _urgency(check) > _urgency(rival):
-            worst[check.member] = check
+    for check in checks:
+        if check.check == CAPACITY:
+            rival = worst.setdefault(check.member, check)
+            if _urgency(check) > _urgency(rival):
+                worst[check.member] = check
     return [check for check in checks if check.check != CAPACITY] + list(worst.values())
 
 

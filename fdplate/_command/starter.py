@@ -36,7 +36,9 @@ def text_of(survey: Survey) -> str:
     lines.append(f"plate = {{ {slab}, E = 33e6, nu = 0.2, thickness = 0.25 }}")
     for table in ("openings", "beams", "supports"):
         entries = []
-        for use in (use for use in _FIELDS if TABLES[use] == table):
+        for use in _FIELDS:
+            if TABLES[use] != table:
+                continue
             layers = [layer for layer in survey.layers if use in layer.uses]
             if sure := [layer.name for layer in layers if layer.sure]:
                 entries.append(f"  {{ {_FIELDS[use].format(source(sure))} }},")

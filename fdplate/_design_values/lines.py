@@ -48,7 +48,7 @@ def _rows(lines: Sequence[Line], keys: Sequence[str], grid: Grid) -> Rows:
 
 
 def _joined(parts: list[spread.Stations]) -> spread.Stations:
-    return spread.Stations(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+    return spread.Stations(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 def _past_sharp_corners(grid: Grid, line: Path) -> spread.Stations:

@@ -103,7 +103,7 @@ class Singularities:
             distance = zones.from_spot(grid.plan, spot, nodes.x[node], nodes.y[node]) / core
             ring = np.searchsorted(np.array([1, 2, 4]) - 1e-6, distance)
             parts.append((node[ring < 3], 3 * number + ring[ring < 3]))
-        near, rings = (np.concatenate(each) for each in zip(*parts, strict=True))
+        near, rings = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         order = np.argsort(rings)
         numbers, starts = np.unique(rings[order], return_index=True)
         return _Rings(near[order], starts, numbers)

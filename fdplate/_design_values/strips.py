@@ -87,16 +87,16 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     steps = _worst_steps([place for place in places if isinstance(place, _Span)], groups, at_faces)
     places = [place for place in places if isinstance(place, _Face) or place in steps[0]]
     choices = [
-        [place.sections if isinstance(place, _Face) else place.sections(own[place]) for place in places]
-        for own in steps
+        [place.sections if isinstance(place, _Face) else place.sections(of_strip[place]) for place in places]
+        for of_strip in steps
     ]
     distinct = dict.fromkeys(section for of_group in choices for of_place in of_group for section in of_place)
     numbers = {section: k for k, section in enumerate(distinct)}
     cuts, table = CutEnvelopes(groups[0].first, [section.line for section in numbers], quick=True), []
-    for group, own in zip(groups, choices, strict=True):
+    for group, of_strip in zip(groups, choices, strict=True):
         bounds, plain = {face: cuts.wood_armer(group, face) for face in _FACES}, cuts.linear(group, "moment")
         tensions = cuts.linear(group, "axial") if has_code and set_out.plan.membrane else None
-        for place, sections in zip(places, own, strict=True):
+        for place, sections in zip(places, of_strip, strict=True):
             if not (sections := [section for section in sections if cuts.lengths[numbers[section]]]):
                 continue
             face = at_faces if isinstance(place, _Face) else place.face

@@ -14,7 +14,6 @@ from fdplate._design_values import (
     extremes,
     punching,
     strips,
-    tension,
     walls,
 )
 from fdplate._design_values.controls import ControlPerimeters
@@ -72,7 +71,7 @@ def _tables(controls: ControlPerimeters, groups: list[Loadings]) -> Tables:
         "piles": columns.of_piles(set_out, groups),
         "punching": _punching(controls, groups),
         "walls": walls.rows(set_out, groups),
-        "tension": tension.rows(set_out, groups),
+        "tension": walls.tension_rows(set_out, groups),
         "beams": beam_rows.rows(set_out, groups),
         "bearing": [row for group in groups if set_out.plan.bedded for row in _soil(group)],
         "bays": deflections.rows(set_out, groups),

@@ -14,7 +14,7 @@ from fdplate._design_values.extremes import BOUNDS
 from fdplate._design_values.peaks import vertex
 from fdplate._design_values.rows import FORCE, MOMENT, PER_LENGTH, Action, Row, action
 from fdplate._design_values.setting_out import SettingOut
-from fdplate._design_values.wall_lines import WallLine, along_wall, beside
+from fdplate._design_values.wall_lines import WallLine, across_joint, along_wall, beside
 from fdplate._geometry.members import HELD, Wall
 from fdplate._geometry.network import strings
 from fdplate._geometry.paths import as_point
@@ -142,3 +142,14 @@ def peak_of(line: WallLine, bounds: Bounds, bound: str) -> tuple[Action, float, 
     beyond = line.dimension != MOMENT and highest > points[k] + peak.error + 0.02 * np.abs(points[k])
     peak = replace(peak, value=peak.value + BOUNDS[bound] * gain, error=peak.error + gain / 4)
     return peak, float(stations[k]) + shift, " *" if beyond else ""
+
+
+def tension_rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
+    """The direct tension across each joint of a face, on each side that it pulls: the peak, the mean and the total."""
+    joints = [wall for wall in set_out.plan.walls if wall.joint]
+    lines, table = [line for wall in joints for line in across_joint(set_out, groups[0].first, wall)], []
+    for group, line, bounds in enveloped(lines, groups):
+        for row in rows_of(group, line, bounds):
+            total = row.mean._per(1 / line.length, FORCE)
+            table.append(replace(row, values={**row.values, "total": total}))
+    return table

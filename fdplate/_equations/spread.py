@@ -42,7 +42,7 @@ class Weights(NamedTuple):
 
     @staticmethod
     def joined(parts: Sequence["Weights"]) -> "Weights":
-        return Weights(*(np.concatenate(each) for each in zip(*parts, strict=True)))
+        return Weights(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 class Stations(NamedTuple):

@@ -220,7 +220,7 @@ def _joined(parts: list[Entries]) -> list[Entries]:
     """The same entries in at most one part."""
     if len(parts) < 2:
         return parts
-    rows, columns, weights = (np.concatenate(each) for each in zip(*parts, strict=True))
+    rows, columns, weights = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return [(rows, columns, weights)]
 
 

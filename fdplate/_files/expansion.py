@@ -234,8 +234,9 @@ class _Expansion:
 
 def _defaults(given: dict[str, Any], options: tuple[str, ...], kind: str) -> dict[str, Any]:
     """The fields of an entry that are no `options` of its file, and so hold for each row or shape."""
-    for key in (key for key in (*OF_A_DRAWING, *OF_A_TABLE) if key in given and key not in options):
-        raise ModelError(f"is {kind}, which takes no {key}. Remove it.")
+    for key in (*OF_A_DRAWING, *OF_A_TABLE):
+        if key in given and key not in options:
+            raise ModelError(f"is {kind}, which takes no {key}. Remove it.")
     return {key: value for key, value in given.items() if key not in options}
 
 

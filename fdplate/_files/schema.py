@@ -33,7 +33,9 @@ def schema() -> dict[str, Any]:
     whole = Model.model_json_schema(schema_generator=_WithUnits)
     whole["properties"]["$schema"] = _TEXT
     options = {table.__name__: _OF_A_DRAWING | _OF_A_TABLE for tables in CLASSES.values() for table in tables}
-    for table in (table for table in whole["$defs"].values() if "type" in table["properties"]):
+    for table in whole["$defs"].values():
+        if "type" not in table["properties"]:
+            continue
         kind = table["properties"]["type"]["const"]
         table["properties"]["type"] = {"enum": [kind, *(word for word, same in _SYNONYMS.items() if same == kind)]}
         table.setdefault("required", []).append("type")

@@ -108,7 +108,9 @@ class Face:
         """
         plan, crests = self.plan, []
         arms = [plan.arms[arm] for arm in plan.slits] if plan.sweeps.any() and self.model._joints is None else []
-        for arc in (arm for arm in arms if arm.sweep):
+        for arc in arms:
+            if not arc.sweep:
+                continue
             for axis, sign in product((0, 1), (-1, 1)):
                 radius = sign / abs(arc.curvature)
                 crest = arc.centre + radius * 1j**axis

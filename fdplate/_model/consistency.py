@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fdplate._model import face_tables, moving, reinforcement, shapes, thick
+from fdplate._model import face_tables, moving, reinforcement, restrictions
 from fdplate._model.coordinates import PLACED, in_plan
 from fdplate._model.edges import edge_table
 from fdplate._model.fields import FieldError, suggest
@@ -22,7 +22,7 @@ def check(model: Tables) -> None:
     typed = model
     if not model.tank:
         model = in_plan(model)
-    shapes.check(model)
+    restrictions.check_shape(model)
     if not model.tank:
         _refuse_faces(model)
     if model.tank:
@@ -36,7 +36,7 @@ def check(model: Tables) -> None:
             _check_places(model, typed, model.plate)
         _check_thickness(model, model.plate)
         if model._thick:
-            thick.check(model, model.plate)
+            restrictions.check_thick(model, model.plate)
     _check_names(model)
     if model.combinations:
         _check_combinations(model)

@@ -88,5 +88,5 @@ def carried_nodes(grid: Grid) -> Stations:
     for path, course in zip(grid.plan.beam_paths, grid.courses, strict=True):
         stations, sides = course.nodes()
         parts.append((*path.place(stations), course.leaves[sides]))
-    x, y, leaves = (np.concatenate(each) for each in zip(*parts, strict=True))
+    x, y, leaves = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return Stations(x, y, np.ones(len(x)), leaves)

@@ -28,7 +28,9 @@ def _family_with(letter: str) -> str | None:
 def supply(figure: Figure) -> None:
     """Give each text the installed fonts that it needs, and warn of letters that none has."""
     lacking = ""
-    for text in (text for text in figure.findobj(Text) if not text.get_text().isascii()):
+    for text in figure.findobj(Text):
+        if text.get_text().isascii():
+            continue
         known = _letters(font_manager.findfont(text.get_fontproperties()))
         others = {
             letter: _family_with(letter) for letter in text.get_text() if letter > "~" and ord(letter) not in known

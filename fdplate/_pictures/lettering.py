@@ -58,7 +58,9 @@ def placed(picture: Picture, scale: float) -> list[Placed]:
 def _solids(picture: Picture, scale: float) -> Floats:
     """The boxes that marks and columns take."""
     boxes = [np.empty((0, 4))]
-    for shape in (shape for shape in picture.shapes if shape.level >= SOLIDS):
+    for shape in picture.shapes:
+        if not (shape.level >= SOLIDS):
+            continue
         for path in (scale * path for path in shape.paths):
             if shape.marker:
                 boxes.append(np.hstack([path, np.full(path.shape, shape.marker.size / 2)]))

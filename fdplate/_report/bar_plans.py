@@ -1,24 +1,21 @@
 """Plans of the bars in each layer and of the links, for a plate or for the unfolded faces of a tank."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import shapely
 
 from fdplate._bars import sizes
 from fdplate._bars.schedule import Scheduled, mark_of
 from fdplate._checks import tables
-from fdplate._checks.rows import Check
 from fdplate._design_values.slab_geometry import places_in
 from fdplate._errors import ModelError
 from fdplate._geometry import shapes
 from fdplate._model import reinforcement
-from fdplate._model.reinforcement import Reinforcement
 from fdplate._pictures.picture import OVERLAY, TINTS, Label, Marker, Pen, Picture, Place, Shape, upright
 from fdplate._readings.answer import Answer
 from fdplate._readings.answers import Answers
 from fdplate._readings.steel import LAYERS, Layer
 from fdplate._report import plans, sketch, unfolded
+from fdplate._report.schedules import call_up, linked_checks
 from fdplate._report.utilisation import subject_of
 
 NAMES = {f"bars_{layer.name}": layer for layer in LAYERS}
@@ -36,14 +33,6 @@ def _sheet(subject: Answers, title: str, with_members: bool) -> tuple[Picture, d
         picture = plans.bare(subject.first.plan, "", title) if with_members else Picture(title)
     picture.legend.clear()
     return picture, {name: picture.part(place) for name, place in places.items()}
-
-
-def call_up(concrete: Reinforcement, bars: Scheduled) -> str:
-    """What a drawing says of some bars: their size and their spacing, after their number unless they are a mat."""
-    row = bars.row
-    size = sizes.name_of(concrete, row.bar.value * concrete.mm)
-    text = f"{size}@{sizes.length_text(concrete, row.spacing.value * concrete.mm)}"
-    return text if bars.zone and bars.zone.is_mat else f"{row.count.value:g} {text}"
 
 
 def of_layer(subject: Answers, layer: Layer, *, with_members: bool = True) -> Picture:
@@ -82,13 +71,6 @@ def _draw_extra(picture: Picture, answer: Answer, bars: Scheduled, colour: str) 
     angle = upright(ahead - here)
     aside = 4j * np.exp(1j * np.radians(angle))
     picture.write(Label(here, text, colour, (aside.real, aside.imag), angle, size=6.0))
-
-
-def linked_checks(subject: Answers) -> Iterator[tuple[str, Answer, Check]]:
-    """Each check that has links, with its face."""
-    for face, answer in subject.faces.items():
-        if designed := tables.designed(answer):
-            yield from ((face, answer, check) for check in tables.linked(designed))
 
 
 def of_links(subject: Answers, *, with_members: bool = True) -> Picture:

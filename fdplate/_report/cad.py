@@ -28,6 +28,7 @@ from fdplate._readings.quantities import display_name
 from fdplate._readings.steel import AREAS, LAYERS
 from fdplate._report import bar_plans, design_tables, labels, layouts, sampling, sketch, summary, unfolded
 from fdplate._report.figures import Figures
+from fdplate._report.schedules import linked_checks
 from fdplate._types import Floats
 
 # What is written beside the place of a row, for each design table.
@@ -74,7 +75,7 @@ def _bars(subject: Answers) -> Iterator[Layer]:
         picture = bar_plans.of_layer(subject, layer, with_members=False)
         picture.title = "; ".join([picture.title, *(name for name in picture.legend if ": mat" in name)])
         yield Layer(f"FD-bars-{mark_of(layer)}", dxf.RED if layer.sign > 0 else dxf.BLUE, picture, shown=False)
-    if any(bar_plans.linked_checks(subject)):
+    if any(linked_checks(subject)):
         yield Layer("FD-links", dxf.MAGENTA, bar_plans.of_links(subject, with_members=False), shown=False)
 
 
@@ -142,9 +143,10 @@ def _contours(group: Loadings, wanted: Wanted) -> Picture:
     for level in sorted([*levels, min(levels, key=abs) / 5]):
         lines = sampling.lines_on_slab(plan, sampled, level)
         picture.add(Shape(lines))
-        for line in (line for line in map(shapely.LineString, lines) if line.length > _SHORTEST_WITH_A_VALUE * letter):
-            here, ahead = shapely.get_coordinates(line.interpolate([line.length / 2, line.length / 2 + letter]))
-            picture.write(Label(here, f"{level:.4g}", offset=(0, 0), angle=upright(ahead - here)))
+        for line in map(shapely.LineString, lines):
+            if line.length > _SHORTEST_WITH_A_VALUE * letter:
+                here, ahead = shapely.get_coordinates(line.interpolate([line.length / 2, line.length / 2 + letter]))
+                picture.write(Label(here, f"{level:.4g}", offset=(0, 0), angle=upright(ahead - here)))
     return picture
 
 

@@ -179,8 +179,9 @@ def _of_plate(answer: Answer, group: Loadings) -> Block:
                 [figures.with_unit(text, action._dimension), figures.of(action), row.member, action.governing or ""]
             )
     notes = printout.mark_notes(rows)
-    for row in (row for row in shown["bearing"] if row.place.startswith("contact")):
-        notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
+    for row in shown["bearing"]:
+        if row.place.startswith("contact"):
+            notes.append(printout.contact_note(answer, row.peak.value, f" under {row.peak.governing}"))
     if left_out := shown["not_assessed"]:
         notes.append(f"No punching perimeter for {len(left_out)} of the members. The table 'Not assessed' says why.")
     return _titled(group, rows, notes)

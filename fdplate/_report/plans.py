@@ -48,16 +48,15 @@ def name_members(picture: Picture, plan: Plan) -> None:
     model, set_out = plan.model, SettingOut(plan)
     has_code, point_forces = bool(model.design and model.design.code), sketch.shown_point_forces(set_out)
     if len(point_forces) <= _MOST_NAMES:
-        for point_force in (
-            point_force for point_force in point_forces if has_code or point_force.name not in set_out.plain_names
-        ):
-            picture.write(
-                Label(
-                    point_force.at,
-                    set_out.plainly(point_force.name)[:_LONGEST_NAME],
-                    sketch.FORCE_COLOURS[point_force.kind],
+        for point_force in point_forces:
+            if has_code or point_force.name not in set_out.plain_names:
+                picture.write(
+                    Label(
+                        point_force.at,
+                        set_out.plainly(point_force.name)[:_LONGEST_NAME],
+                        sketch.FORCE_COLOURS[point_force.kind],
+                    )
                 )
-            )
     lines: dict[str, Any] = {f"beams[{k}]": beam for k, beam in enumerate(model.beams)}
     lines |= {f"supports[{k}]": wall for k, wall in enumerate(model.supports) if wall.type == "line"}
     if len(lines) <= _MOST_NAMES and model._joints is None:

@@ -7,14 +7,17 @@ from typing import Any
 from fdplate._analysis.beams import name_of
 from fdplate._bars import sizes
 from fdplate._bars.in_beams import WebBars
-from fdplate._bars.schedule import mark_of
+from fdplate._bars.schedule import Scheduled, mark_of
 from fdplate._checks import tables
+from fdplate._checks.rows import Check
 from fdplate._design_values.rows import DETAIL, SIZE
 from fdplate._model import reinforcement
 from fdplate._model.faces import sides_of
+from fdplate._model.reinforcement import Reinforcement
+from fdplate._readings.answer import Answer
 from fdplate._readings.answers import Answers
 from fdplate._readings.steel import LAYERS
-from fdplate._report import bar_plans, labels
+from fdplate._report import labels
 from fdplate._report.sheets import Block, written_out
 
 
@@ -30,13 +33,14 @@ def of_slabs(subject: Answers) -> list[Block]:
         scheduled = tables.schedule_of(answer)
         for layer in LAYERS:
             in_layer = [bars for bars in scheduled if bars.zone and bars.zone.layer == layer]
-            mats = [bar_plans.call_up(concrete, bars) for bars in in_layer if bars.zone and bars.zone.is_mat]
+            mats = [call_up(concrete, bars) for bars in in_layer if bars.zone and bars.zone.is_mat]
             name = f"{face} {mark_of(layer)}: {sides_of(face)[layer.face == 'top']}, along {'xy'[layer.axis]}".strip()
             if in_layer:
                 mass = sum(bars.row.mass.value for bars in in_layer)
                 lines.append([name, " + ".join(mats) or "none", str(len(in_layer) - len(mats)), f"{mass:.0f}"])
-        for bars in (bars for bars in scheduled if not bars.zone):
-            others["beams" if bars.in_beam else "links in the slab"] += bars.row.mass.value
+        for bars in scheduled:
+            if not bars.zone:
+                others["beams" if bars.in_beam else "links in the slab"] += bars.row.mass.value
     lines += [[name, "", "", f"{mass:.0f}"] for name, mass in others.items() if mass]
     if not lines:
         return []
@@ -54,7 +58,7 @@ def in_brief(subject: Answers) -> list[Block]:
 def of_links(subject: Answers) -> list[Block]:
     """The table of links, with a line for each member or area that has any."""
     concrete, lines = reinforcement.required(subject.typed), []
-    for face, _, check in bar_plans.linked_checks(subject):
+    for face, _, check in linked_checks(subject):
         links, row = check._links, check._on_face(face)
         assert links
         size = f"{sizes.name_of(concrete, links.diameter * concrete.mm)} {'studs' if links.studs else 'links'}"
@@ -128,3 +132,18 @@ def csv_rows(subject: Answers) -> Iterator[list[Any]]:
             ]
             ranges = [round(end, 3) for ends in (row.x, row.y) for end in ends] if row.x and row.y else [""] * 4  # type: ignore[union-attr, list-item]
             yield [face, row.member, row._on_face(face).place, *sizes_of, *amounts, *ranges, row.note]
+
+
+def call_up(concrete: Reinforcement, bars: Scheduled) -> str:
+    """What a drawing says of some bars: their size and their spacing, after their number unless they are a mat."""
+    row = bars.row
+    size = sizes.name_of(concrete, row.bar.value * concrete.mm)
+    text = f"{size}@{sizes.length_text(concrete, row.spacing.value * concrete.mm)}"
+    return text if bars.zone and bars.zone.is_mat else f"{row.count.value:g} {text}"
+
+
+def linked_checks(subject: Answers) -> Iterator[tuple[str, Answer, Check]]:
+    """Each check that has links, with its face."""
+    for face, answer in subject.faces.items():
+        if designed := tables.designed(answer):
+            yield from ((face, answer, check) for check in tables.linked(designed))

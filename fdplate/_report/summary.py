@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fdplate._analysis import beams
-from fdplate._design_values import beam_extremes, bearing, envelopes, extremes, tension, validity
+from fdplate._design_values import beam_extremes, bearing, envelopes, extremes, validity, walls
 from fdplate._design_values.envelopes import Group, Loadings
 from fdplate._design_values.extremes import BOUNDS, Extreme, Wanted
 from fdplate._design_values.rows import Row
@@ -93,7 +93,7 @@ def _of_face(answer: Answer) -> dict[str, Any]:
 
 def tension_rows(answer: Answer) -> list[Row]:
     """The forces across the joints of a face, under one loading."""
-    return tension.rows(SettingOut(answer.plan), [Loadings([answer], patterns=False)])
+    return walls.tension_rows(SettingOut(answer.plan), [Loadings([answer], patterns=False)])
 
 
 def _both_bounds(keys: list[str]) -> list[Wanted]:

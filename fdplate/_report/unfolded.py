@@ -20,7 +20,9 @@ _ARROW = 0.18
 def places_of(tank: Tank) -> dict[str, Place]:
     """The place of each face on the sheet. Slabs are seen from above, and inner walls from the south or the east."""
     faces, places, right = placements(tank), {}, 0.0
-    for name in (name for name in WALLS if name in faces):
+    for name in WALLS:
+        if name not in faces:
+            continue
         length = faces[name].extent[0][1]
         places[name] = Place(right, 0.0) if name in ("south", "east") else Place(right + length, 0.0, -1)
         right += length

@@ -29,6 +29,7 @@ from fdplate._report import (
     traffic,
     utilisation,
 )
+from fdplate._report.schedules import linked_checks
 from fdplate._report.sketch import Member
 
 # In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
@@ -76,7 +77,7 @@ class Views:
         return self._written([bar_plans.of_layer(self._subject, layer) for layer in layers], _TALLEST_OF_BARS)
 
     def links(self) -> str:
-        has_links = any(bar_plans.linked_checks(self._subject))
+        has_links = any(linked_checks(self._subject))
         return self._written([bar_plans.of_links(self._subject)] if has_links else [], _TALLEST_OF_BARS)
 
     def beams(self, group: Group) -> str:

@@ -90,7 +90,9 @@ class Drawing:
     def _walk(self, layout: Any, outer: _Placed) -> Iterator[_Placed]:
         """The entities of a layout in their places, with those of its blocks."""
         # A dynamic block keeps its other shapes as invisible entities.
-        for entity in (item for item in layout if not (item.dxf.is_supported("invisible") and item.dxf.invisible)):
+        for entity in layout:
+            if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
+                continue
             layer, block = _layer_of(entity, outer.layer), self._block(entity)
             # A block on a layer that is merely off still shows what it has on other layers.
             hidden_by = outer.hidden_by | ({layer.casefold()} & (self.hidden if block is None else self._frozen))

@@ -72,10 +72,11 @@ class Storey:
     def _sharing(self, request: DrawingRequest) -> set[str | None]:
         """The other roles in which the structure takes shapes from the layers of an entry."""
         layers, roles = set(self.drawing.matching(request.layer)), set()
-        for other in (other for other in self._requests if other.table not in ("loads", "beams", "hinges")):
-            with suppress(ModelError):
-                if layers.intersection(self.drawing.matching(other.layer)):
-                    roles.add(role_of(other))
+        for other in self._requests:
+            if other.table not in ("loads", "beams", "hinges"):
+                with suppress(ModelError):
+                    if layers.intersection(self.drawing.matching(other.layer)):
+                        roles.add(role_of(other))
         # Loads, beams and hinges may well follow the slab's own outline.
         return roles - {role_of(request), *([SLAB, AREA] if request.table in ("loads", "beams", "hinges") else [])}
 
@@ -128,9 +129,10 @@ class Storey:
 
     def _outlines_of_slab(self, origin: tuple[float, float]) -> list[Geometry]:
         """The outlines of the panels that the plate is drawn with."""
-        for plate in (other for other in self._requests if (other.table, other.origin) == ("plate", origin)):
-            contents = self.drawing.contents(plate.layer, self._metres)
-            return [panel.exterior for panel in areas.panels(contents, Remarks())[0]]
+        for plate in self._requests:
+            if (plate.table, plate.origin) == ("plate", origin):
+                contents = self.drawing.contents(plate.layer, self._metres)
+                return [panel.exterior for panel in areas.panels(contents, Remarks())[0]]
         return []
 
     def _slabs(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
@@ -157,9 +159,10 @@ class Storey:
 def _beside(floor: Geometry, members: Reading, gap: float) -> list[Geometry]:
     """The areas of the members that run along the edge of a floor, with their centre lines outside it."""
     on_floor, bodies = floor.buffer(gap), []
-    for leg in (leg for leg in members.things if leg.thickness):
-        near_floor = floor.intersection(leg.body().buffer(3 * gap)).buffer(leg.thickness)
-        if leg.line.difference(on_floor).intersection(near_floor).length > leg.line.length / 2:
-            # The corner that two members make lies beyond the ends of both.
-            bodies += [leg.body(), leg.body(2 * leg.thickness).intersection(members.body)]
+    for leg in members.things:
+        if leg.thickness:
+            near_floor = floor.intersection(leg.body().buffer(3 * gap)).buffer(leg.thickness)
+            if leg.line.difference(on_floor).intersection(near_floor).length > leg.line.length / 2:
+                # The corner that two members make lies beyond the ends of both.
+                bodies += [leg.body(), leg.body(2 * leg.thickness).intersection(members.body)]
     return bodies

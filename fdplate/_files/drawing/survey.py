@@ -127,7 +127,8 @@ def _layer(drawing: Drawing, name: str, metres: float) -> Layer:
 def backdrop(path: Path, frame: Frame) -> list[list[list[float]]]:
     """All lines that a drawing shows, as points of the model."""
     drawing, scale, lines = Drawing(folder.load(path)), Scale(frame), []
-    for name in (name for name in drawing.layers if name.casefold() not in drawing.hidden):
-        with suppress(ModelError):
-            lines += scale.lines(shapely.MultiLineString(strings(drawing.contents(name, scale.metres).strokes)))
+    for name in drawing.layers:
+        if name.casefold() not in drawing.hidden:
+            with suppress(ModelError):
+                lines += scale.lines(shapely.MultiLineString(strings(drawing.contents(name, scale.metres).strokes)))
     return lines

@@ -174,7 +174,9 @@ def _sort_rows(block: Block, body: list[Row]) -> None:
 
 def _note_text(rows: list[Row], blocks: list[Block], receipt: Receipt) -> None:
     """Note the rows that were left out as text, and doubt those that may be data."""
-    for row in (row for row in rows if len(row.filled) == 1 and not row.filled[0].startswith("#")):
+    for row in rows:
+        if not (len(row.filled) == 1 and not row.filled[0].startswith("#")):
+            continue
         for delimiter in DELIMITERS:
             cells = [cell.strip(' "') for cell in row.filled[0].split(delimiter)]
             if len(cells) > 2 and _looks_like_data(Row(row.number, cells, len(cells)), blocks[0]):

@@ -84,7 +84,9 @@ def refuse_split_numbers(rows: list[Row], header: Row, columns: list[Column | No
         plain = ("".join(row.cells[k : k + 1]) for row in rows if row.width == shortest)
         sizes = sorted(abs(float(cell)) for cell in plain if re.fullmatch(r"-?\d{1,30}(\.\d+)?", cell))
         following = columns[k + 1]
-        for row in (row for row in longer if len(row.cells) > k + 1):
+        for row in longer:
+            if not (len(row.cells) > k + 1):
+                continue
             first, second = row.cells[k : k + 2]
             if not (re.fullmatch(r"[-(]?\d{1,30}", first) and re.fullmatch(r"\d{1,30}(\.\d+)?\)?", second)):
                 continue

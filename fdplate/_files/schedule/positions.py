@@ -14,7 +14,9 @@ def place(records: list[Record], positions: list[Record], file: str, axes: str) 
     for position in positions:
         for field in ("name", "unique_name"):
             named[field, lookup_key(position.get(field, ""))].append(position)
-    for record in (record for record in records if not record.line.place):
+    for record in records:
+        if record.line.place:
+            continue
         # A joint's label and its unique name are both numbers, and not the same ones.
         field = "unique_name" if has_unique_names and record.get("unique_name") else "name"
         name, row = record.get(field, ""), f"row {record.line.row}"

@@ -108,11 +108,12 @@ def totals_of(all_entries: list[Entry]) -> list[Total]:
     spellings: dict[str, str] = {}
     for fields in (entry.fields for entry in all_entries):
         case = str(fields.get("case", DEFAULT_CASE))
-        for field in (field for field in fields if field in AMOUNTS):
-            numbers = fields[field] if isinstance(fields[field], list) else [fields[field]]
-            if numbers and all(type(number) in (int, float) and abs(number) < 1e30 for number in numbers):
-                name = "P" if field == "p" and "at" in fields else field
-                amounts.setdefault((spellings.setdefault(case.casefold(), case), name), []).append(
-                    sum(numbers) / len(numbers)
-                )
+        for field in fields:
+            if field in AMOUNTS:
+                numbers = fields[field] if isinstance(fields[field], list) else [fields[field]]
+                if numbers and all(type(number) in (int, float) and abs(number) < 1e30 for number in numbers):
+                    name = "P" if field == "p" and "at" in fields else field
+                    amounts.setdefault((spellings.setdefault(case.casefold(), case), name), []).append(
+                        sum(numbers) / len(numbers)
+                    )
     return [Total(case, field, len(numbers), tidy(sum(numbers))) for (case, field), numbers in amounts.items()]

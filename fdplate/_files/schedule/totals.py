@@ -109,9 +109,10 @@ def without(lines: list[Line], numerals: Numerals, receipt: Receipt, *, placed_b
 
 def _amounts(line: Line, numerals: Numerals) -> dict[Column, float]:
     amounts = {}
-    for column in (column for column in line.cells if column.has_amounts):
-        with suppress(ValueError):  # it is refused when the row is read
-            amounts[column] = numerals.read(line.cells[column])
+    for column in line.cells:
+        if column.has_amounts:
+            with suppress(ValueError):  # it is refused when the row is read
+                amounts[column] = numerals.read(line.cells[column])
     return amounts
 
 

@@ -46,11 +46,10 @@ def _in_xlsx(parts: dict[str, bytes], wanted: str | None) -> dict[str, Unseen]:
     book, links = (ElementTree.fromstring(parts[f"xl/{name}"]) for name in ("workbook.xml", "_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.attrib["Target"].casefold() for link in links}
     is_stale, sheets = any(element.get("fullCalcOnLoad") in _TRUE for element in book.iterfind("{*}calcPr")), {}
-    for sheet in (
-        element for element in book.iterfind(".//{*}sheet") if wanted in (None, lookup_key(element.get("name")))
-    ):
-        target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-        sheets[sheet.attrib["name"]] = _in_xml(parts[target[1:] if target[0] == "/" else f"xl/{target}"], is_stale)
+    for sheet in book.iterfind(".//{*}sheet"):
+        if wanted in (None, lookup_key(sheet.get("name"))):
+            target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
+            sheets[sheet.attrib["name"]] = _in_xml(parts[target[1:] if target[0] == "/" else f"xl/{target}"], is_stale)
     return sheets
 
 

@@ -28,7 +28,9 @@ def as_lines(loads: dict[int, PointLoad], metre: float, receipt: Receipt) -> dic
     replaced: dict[int, list[LineLoad]] = {}
     for row in rows:
         by_case = defaultdict(list)
-        for at in (at for at in row if at not in columns):
+        for at in row:
+            if at in columns:
+                continue
             for number in joints[at]:
                 # A joint at a corner belongs to both walls.
                 by_case[loads[number].case].append((loads[number], 1 / sum(at in other for other in rows)))

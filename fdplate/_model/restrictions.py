@@ -1,10 +1,14 @@
-"""What each shape of plate cannot take. The model is in the coordinates of its plan."""
+"""What each shape of plate and each theory cannot take. The model is in the coordinates of its plan."""
 
 from fdplate._model.fields import FieldError, Swapped
+from fdplate._model.plate import Plate
 from fdplate._model.tables import Tables
 
+_NEEDS = 'conflicts with theory = "mindlin", which needs a stiffness in shear.'
 
-def check(model: Tables) -> None:
+
+def check_shape(model: Tables) -> None:
+    """Raise `FieldError` for an entry that the shape of the plate cannot take."""
     if model._closed:
         _check_circle(model)
     if model._disc:
@@ -42,3 +46,16 @@ def _check_disc(model: Tables) -> None:
     for index, load in enumerate(model.loads):
         if load.type == "edge_moment" and load.edge == "inner":
             raise FieldError(f"loads[{index}].edge", "a disc has no inner edge. Use outer.")
+
+
+def check_thick(model: Tables, plate: Plate) -> None:
+    """Raise `FieldError` unless every part has the stiffness in shear that Mindlin's theory needs."""
+    if plate.nu is None:
+        raise FieldError("plate.Dx", f"{_NEEDS} Give E, nu and thickness.")
+    if plate.thickness is None:
+        raise FieldError("plate.D", f"alone {_NEEDS} Add the thickness.")
+    for index, region in enumerate(model.regions):
+        if region.Dx:
+            raise FieldError(f"regions[{index}].Dx", f"{_NEEDS} Give a thickness, E or a stiffness_factor.")
+        if region._hides_thickness:
+            raise FieldError(f"regions[{index}].D", f"alone {_NEEDS} Add the thickness.")
