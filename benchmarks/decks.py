@@ -5,7 +5,7 @@ import shapely
 
 import fdplate as fp
 from fdplate._analysis import beams
-from fdplate._design_values import positions
+from fdplate._design_values.enveloping import positions
 from fdplate._readings import reactions
 
 SI, US = {"length": "m", "force": "kN"}, {"length": "ft", "force": "kip"}

@@ -80,7 +80,13 @@ def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[str]:
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         names |= set(code.co_names)
-        yield repr((code.co_code, code.co_names, [constant for constant in code.co_consts if not isinstance(constant, CodeType)]))
+        yield repr(
+            (
+                code.co_code,
+                code.co_names,
+                [constant for constant in code.co_consts if not isinstance(constant, CodeType)],
+            )
+        )
     package = function.__module__.partition(".")[0]
     values = [function.__globals__[name] for name in sorted(names) if name in function.__globals__]
     own_modules = [value for value in values if isinstance(value, ModuleType) and value.__name__.startswith(package)]

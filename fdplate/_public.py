@@ -11,11 +11,11 @@ from fdplate._api.tables import table
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._files.examples import example
 from fdplate._files.reader import read_model
-from fdplate._model.actions import Action
-from fdplate._model.bars import Bars
-from fdplate._model.design import Design
-from fdplate._model.edges import Edge, Edges, InPlane
-from fdplate._model.loads import (
+from fdplate._model.entries.actions import Action
+from fdplate._model.entries.bars import Bars
+from fdplate._model.entries.design import Design
+from fdplate._model.entries.edges import Edge, Edges, InPlane
+from fdplate._model.entries.loads import (
     EdgeMoment,
     HorizontalLoad,
     HydrostaticLoad,
@@ -30,11 +30,11 @@ from fdplate._model.loads import (
     UniformLoad,
     VehicleLoad,
 )
-from fdplate._model.members import Beam, Hinge, LineSupport, PointSupport
+from fdplate._model.entries.members import Beam, Hinge, LineSupport, PointSupport
+from fdplate._model.entries.plate import Foundation, Opening, Plate, Region, Taper
+from fdplate._model.entries.tank import CrossWall, CrossWalls, Tank
 from fdplate._model.model import Model
-from fdplate._model.plate import Foundation, Opening, Plate, Region, Taper
 from fdplate._model.tables import Cut, Job, Probe, Strip, Units
-from fdplate._model.tank import CrossWall, CrossWalls, Tank
 
 __all__ = [
     "Action",

@@ -11,7 +11,7 @@ from collections import Counter
 import numpy as np
 
 import fdplate as fp
-from fdplate._grid.points import Points
+from fdplate._grid.trees.points import Points
 
 # The leaves on both hands of a side are looked for at this share of the leaf's size.
 _ASTRIDE = 1e-4

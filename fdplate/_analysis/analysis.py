@@ -17,11 +17,11 @@ from fdplate._analysis.surroundings import Surroundings
 from fdplate._caches import Cache
 from fdplate._equations import totals
 from fdplate._errors import RoundingError
-from fdplate._geometry.corners import Severity
-from fdplate._grid.cells import cells_for
-from fdplate._grid.fixed import MAX_UNKNOWNS, better_tolerance
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.grid import Grid
-from fdplate._grid.partitions import Partition
+from fdplate._grid.sizing.cells import cells_for
+from fdplate._grid.sizing.fixed import MAX_UNKNOWNS, better_tolerance
+from fdplate._grid.sizing.partitions import Partition
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._types import Floats

@@ -15,7 +15,7 @@ import numpy as np
 from fdplate._analysis.loadings import Loading, Stored
 from fdplate._blocks import weighted
 from fdplate._equations.balance import FAILED, require_balance
-from fdplate._equations.loading import LoadSet
+from fdplate._equations.loads.loading import LoadSet
 from fdplate._equations.superposition import Superposition
 from fdplate._errors import RoundingError
 from fdplate._solver.system import RightSide, Solver, SparseLoad

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._equations import spread
-from fdplate._equations.beams import Slip
+from fdplate._equations.stiffness.beams import Slip
+from fdplate._equations.weights import spread
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._types import Floats, Ints
 

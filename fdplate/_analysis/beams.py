@@ -12,8 +12,8 @@ from fdplate._analysis.estimate import SHARE_OF_ITS_KIND, Estimate, Relative
 from fdplate._analysis.state import State
 from fdplate._blocks import weighted
 from fdplate._errors import ModelError
-from fdplate._geometry.corners import Severity
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.grid import Grid
 from fdplate._grid.spots import Roughness, Spot
 from fdplate._model.fields import lookup_key, shown, suggest

@@ -15,11 +15,11 @@ from fdplate._analysis.state import State
 from fdplate._analysis.tree_state import TreeState
 from fdplate._blocks import plain
 from fdplate._caches import Cache
-from fdplate._equations import loading
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.contact import Contact, Guess
-from fdplate._equations.loading import LoadSet
-from fdplate._equations.overturning import Overturning
+from fdplate._equations.letting_go.contact import Contact, Guess
+from fdplate._equations.letting_go.overturning import Overturning
+from fdplate._equations.loads import loading
+from fdplate._equations.loads.loading import LoadSet
 from fdplate._equations.superposition import Superposition
 from fdplate._geometry import roads
 from fdplate._grid.grid import Grid

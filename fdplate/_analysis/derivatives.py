@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._grid.leaves import Leaves
-from fdplate._grid.segments import at_place, leaf_powers
+from fdplate._grid.trees.leaves import Leaves
+from fdplate._grid.trees.segments import at_place, leaf_powers
 from fdplate._jit import Index, Whole, kernel, lean_kernel, loose_inner_kernel, loose_kernel
 from fdplate._solver.terms import WINDOW
 from fdplate._types import Floats, Ints

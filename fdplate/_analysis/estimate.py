@@ -12,12 +12,12 @@ from fdplate._analysis.recovery import COLUMN
 from fdplate._analysis.state import State
 from fdplate._analysis.surroundings import AT_A_TIP, Surroundings
 from fdplate._caches import Cache
-from fdplate._equations import steadying
-from fdplate._equations.pressures import field_of
-from fdplate._geometry.corners import Severity
+from fdplate._equations.loads.pressures import field_of
+from fdplate._equations.stiffness import steadying
 from fdplate._geometry.members import HELD
-from fdplate._geometry.paths import SAG
-from fdplate._grid.points import Points
+from fdplate._geometry.primitives.paths import SAG
+from fdplate._geometry.smoothness.corners import Severity
+from fdplate._grid.trees.points import Points
 from fdplate._jit import kernel
 from fdplate._types import Bools, Floats, Ints
 

@@ -11,7 +11,7 @@ from fdplate._analysis.loadings import Loading
 from fdplate._analysis.state import State, WallForces
 from fdplate._blocks import plain
 from fdplate._equations.balance import require_balance
-from fdplate._equations.slits import OnSlits
+from fdplate._equations.stiffness.slits import OnSlits
 from fdplate._even_grid import differences, reactions
 from fdplate._even_grid.compact import Compact
 from fdplate._even_grid.mesh import Mesh

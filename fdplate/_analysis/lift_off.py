@@ -3,9 +3,9 @@
 import numpy as np
 
 from fdplate._analysis.state import State
-from fdplate._equations import slits
-from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import as_point
+from fdplate._equations.stiffness import slits
+from fdplate._geometry.primitives.paths import as_point
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.spots import Spot
 
 # A gap below this share of the largest deflection is what the springs of a wall leave.

@@ -9,7 +9,7 @@ from fdplate._analysis.derivatives import DERIVATIVES
 from fdplate._geometry.plan import Plan
 from fdplate._geometry.sections import COUPLING, DX, DXY, DY, THICKNESS
 from fdplate._grid.grid import Grid, U, V, W
-from fdplate._grid.points import Points
+from fdplate._grid.trees.points import Points
 from fdplate._jit import Index, kernel
 from fdplate._types import Complexes, Floats, Ints, Numbers
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from fdplate import _threads
 from fdplate._errors import ModelError, RoundingError
-from fdplate._grid import divisions
-from fdplate._grid.cells import UNIFORM, Cells
-from fdplate._grid.fixed import MAX_UNKNOWNS
-from fdplate._grid.partitions import Partition, first_partition
+from fdplate._grid.sizing import divisions
+from fdplate._grid.sizing.cells import UNIFORM, Cells
+from fdplate._grid.sizing.fixed import MAX_UNKNOWNS
+from fdplate._grid.sizing.partitions import Partition, first_partition
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._model.fields import shown

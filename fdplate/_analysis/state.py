@@ -12,11 +12,11 @@ import numpy as np
 from fdplate._analysis import derivatives, recovery
 from fdplate._analysis.derivatives import PointRows
 from fdplate._analysis.recovery import COLUMN
-from fdplate._equations.beams import Slip
-from fdplate._equations.slits import OnSlits
+from fdplate._equations.stiffness.beams import Slip
+from fdplate._equations.stiffness.slits import OnSlits
 from fdplate._geometry.members import Column, Wall
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points, Sides
+from fdplate._grid.trees.points import Points, Sides
 from fdplate._types import Complexes, Floats
 
 # The weights of a point take seventy numbers, so no more points than this are read at once.

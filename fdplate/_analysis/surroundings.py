@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from fdplate._analysis import zones
-from fdplate._geometry.corners import Severity
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._geometry.thick import twistless_arms
-from fdplate._grid.cells import MILD, ROUGH, SLOWEST, SMOOTH, Cells
 from fdplate._grid.grid import Grid
+from fdplate._grid.sizing.cells import MILD, ROUGH, SLOWEST, SMOOTH, Cells
 from fdplate._grid.spots import Roughness
 from fdplate._types import Bools, Complexes, Floats, Ints
 

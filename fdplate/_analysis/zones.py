@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from fdplate._geometry.plan import Plan
-from fdplate._grid.points import Points
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import Spot
+from fdplate._grid.trees.points import Points
 from fdplate._jit import kernel
 from fdplate._types import Floats, Ints, Numbers
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fdplate._design_values import extremes
+from fdplate._design_values.enveloping import extremes
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.paths import Point
 from fdplate._model.fields import pair
 from fdplate._pictures.picture import Picture
 from fdplate._types import Floats

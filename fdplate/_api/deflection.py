@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fdplate._blocks import plain
-from fdplate._checks import deflection, tables
+from fdplate._checks import tables
+from fdplate._checks.serviceability import deflection
 from fdplate._cracking.deflections import NAMES
 from fdplate._errors import ModelError
 from fdplate._model.fields import keyword
 from fdplate._readings import values
 from fdplate._readings.answers import Answers
-from fdplate._report import cracked_maps
+from fdplate._report.drawn import cracked_maps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

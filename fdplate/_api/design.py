@@ -6,9 +6,10 @@ from typing import Any
 from fdplate._bars import typed
 from fdplate._checks import tables, verdict
 from fdplate._design_values.rows import Row
-from fdplate._model.bars import Bars
+from fdplate._model.entries.bars import Bars
 from fdplate._readings.answers import Answers
-from fdplate._report import design_tables, subjects
+from fdplate._report import subjects
+from fdplate._report.tabulated import design_tables
 
 
 class DesignTables:

@@ -14,17 +14,17 @@ from fdplate._api.arguments import (
     extremes_for_user,
     on_axes,
 )
-from fdplate._design_values import cuts, envelopes, extremes, positions
-from fdplate._design_values.bounds import Bounds
-from fdplate._design_values.cut_bounds import CutBounds, CutEnvelopes
+from fdplate._design_values.enveloping import cuts, envelopes, extremes, positions
+from fdplate._design_values.enveloping.bounds import Bounds
+from fdplate._design_values.enveloping.cut_bounds import CutBounds, CutEnvelopes
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Point
-from fdplate._model.loads import PatchLoad
+from fdplate._geometry.primitives.paths import Point
+from fdplate._model.entries.loads import PatchLoad
 from fdplate._readings.answer import Side
 from fdplate._readings.answers import Answers
 from fdplate._readings.quantities import canonical
 from fdplate._readings.values import from_user
-from fdplate._report import pictures
+from fdplate._report.drawn import pictures
 
 # What needs matplotlib is imported where it is called, since that takes long to load.
 if TYPE_CHECKING:

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._design_values import bearing, envelopes
-from fdplate._design_values.bounds import Bounds
-from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.bounds import Bounds
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.members import bearing
 from fdplate._errors import ModelError
 from fdplate._geometry.members import Wall
 from fdplate._grid.structure import Structure
-from fdplate._model.edges import Edge
-from fdplate._model.loads import MovingLoad
+from fdplate._model.entries.edges import Edge
+from fdplate._model.entries.loads import MovingLoad
 from fdplate._model.model import Model
 from fdplate._readings.answer import Answer
 

@@ -15,15 +15,15 @@ from fdplate._api.naming import naming_entries
 from fdplate._api.surfaces import Surface
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
-from fdplate._geometry.bundles import Bundle
-from fdplate._geometry.paths import Path, Point, as_point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.bundles import Bundle
+from fdplate._geometry.primitives.paths import Path, Point, as_point
 from fdplate._grid.face import Face
-from fdplate._grid.points import Sides
 from fdplate._grid.spans import metric, typical_span
 from fdplate._grid.structure import Structure
+from fdplate._grid.trees.points import Sides
+from fdplate._model.entries.loads import LineLoad, PointLoad
 from fdplate._model.fields import shown, suggest
-from fdplate._model.loads import LineLoad, PointLoad
 from fdplate._model.model import Model
 from fdplate._model.tables import Cut
 from fdplate._modes_and_influence import influence as surfaces

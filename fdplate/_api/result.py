@@ -19,9 +19,11 @@ from fdplate._api.arguments import (
 from fdplate._api.deflection import CrackedDeflection
 from fdplate._api.design import DesignTables
 from fdplate._api.envelope import Envelope
-from fdplate._design_values import bearing, cuts, envelopes, extremes, girders, validity
+from fdplate._design_values import validity
+from fdplate._design_values.enveloping import cuts, envelopes, extremes
+from fdplate._design_values.members import bearing, girders
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Point
+from fdplate._geometry.primitives.paths import Point
 from fdplate._readings import bare_beams
 from fdplate._readings.answer import Accuracy, Answer, BeamValues, Side, SingularPoint
 from fdplate._readings.answers import Answers
@@ -29,7 +31,9 @@ from fdplate._readings.line_reactions import LineForce
 from fdplate._readings.quantities import canonical
 from fdplate._readings.reactions import Reaction, Reactions
 from fdplate._readings.values import Values, from_user
-from fdplate._report import files, grids, pictures, printout, subjects, summary
+from fdplate._report import files, subjects
+from fdplate._report.drawn import grids, pictures
+from fdplate._report.tabulated import printout, summary
 from fdplate._types import Floats
 
 # What needs matplotlib is imported where it is called, since that takes long to load.
@@ -207,7 +211,7 @@ class Result:
         A `style`, such as ``label="h = a/4", linestyle="--"``, goes to matplotlib's ``plot``. The diagram is then a
         bare line, so that several can share one `ax`.
         """
-        from fdplate._report.charts import section_diagram
+        from fdplate._report.drawn.charts import section_diagram
 
         return section_diagram(self._answer, quantity, *checked_ends(start, end), ax, style)
 
@@ -272,6 +276,6 @@ class BeamResult:
 
     def plot(self, quantity: str = "moment", *, ax: Axes | None = None) -> Axes:
         """A diagram of `w`, `moment`, `shear`, `torque`, `axial` or `interface_shear` along the beam."""
-        from fdplate._report.charts import beam_diagram
+        from fdplate._report.drawn.charts import beam_diagram
 
         return beam_diagram(self._answer, self._index, quantity, ax=ax)

@@ -13,19 +13,20 @@ from fdplate._analysis.refinement import Progress, check_options
 from fdplate._api import holding
 from fdplate._api.naming import naming_entries
 from fdplate._api.result import Result
-from fdplate._design_values import bearing, validity
+from fdplate._design_values import validity
+from fdplate._design_values.members import bearing
 from fdplate._equations import totals
 from fdplate._equations.stability import require_support
 from fdplate._errors import ModelError, PlateWarning
 from fdplate._even_grid.compact import Compact
 from fdplate._even_grid.mesh import Mesh, is_plain, require_printable
 from fdplate._even_grid.printed import Printed
-from fdplate._grid import fixed
 from fdplate._grid.grid import Grid
+from fdplate._grid.sizing import fixed
 from fdplate._grid.structure import Structure
+from fdplate._model.entries.plate import Foundation
 from fdplate._model.fields import keyword
 from fdplate._model.model import Model
-from fdplate._model.plate import Foundation
 from fdplate._readings.answers import Answers
 
 Cells = int | Sequence[int]

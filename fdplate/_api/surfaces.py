@@ -11,7 +11,7 @@ from fdplate._model.fields import keyword
 from fdplate._modes_and_influence.shapes import Shape
 from fdplate._pictures.picture import Picture
 from fdplate._readings.values import from_user
-from fdplate._report import maps
+from fdplate._report.drawn import maps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,11 +10,11 @@ from fdplate._analysis.refinement import check_options
 from fdplate._api.result import Result
 from fdplate._api.statics import solve
 from fdplate._errors import ModelError
-from fdplate._model.edges import Edges
+from fdplate._model.entries.edges import Edges
+from fdplate._model.entries.plate import EDGE_NAMES
 from fdplate._model.fields import keyword, positive, shown
 from fdplate._model.model import Model
-from fdplate._model.plate import EDGE_NAMES
-from fdplate._report.sheets import Block, Sheet, converged_digits
+from fdplate._report.formatting.sheets import Block, Sheet, converged_digits
 from fdplate._types import Floats
 
 _EDGES = EDGE_NAMES["rectangle"]

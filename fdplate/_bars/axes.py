@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._design_values.slab_geometry import places_in
-from fdplate._geometry import shapes
-from fdplate._geometry.paths import Extent
+from fdplate._design_values.plan_layout.slab_geometry import places_in
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent
 from fdplate._types import Complexes, Floats
 
 

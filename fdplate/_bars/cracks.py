@@ -12,8 +12,8 @@ from fdplate._bars.layout import BarLayout
 from fdplate._codes import cracking
 from fdplate._codes.cracking import Crack, Steel
 from fdplate._codes.sections import ConcreteSection
-from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.singular import design_width
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.enveloping.singular import design_width
 from fdplate._model import liquids, reinforcement
 from fdplate._model.reinforcement import other_face
 from fdplate._readings.steel import LAYERS, Layer

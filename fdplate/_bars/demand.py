@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._bars.lattice import Field, Lattice
 from fdplate._bars.layout import BarLayout
-from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.enveloping.envelopes import Loadings
 from fdplate._model import reinforcement
 from fdplate._readings.steel import AREAS, LAYERS, Layer
 from fdplate._types import Bools, Complexes, Floats

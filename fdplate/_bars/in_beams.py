@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import ConcreteSection, LinkRules
-from fdplate._design_values.beam_spans import BeamSpan
+from fdplate._design_values.plan_layout.beam_spans import BeamSpan
 from fdplate._model.reinforcement import Reinforcement
 
 _MOST_LAYERS = 3

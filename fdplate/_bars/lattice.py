@@ -9,10 +9,10 @@ import shapely
 from shapely import Geometry
 
 from fdplate._bars.axes import BarAxes
-from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.slab_geometry import SlabGeometry, moved_on_to, places_in
-from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import Extent, as_shapely_points
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.plan_layout.slab_geometry import SlabGeometry, moved_on_to, places_in
+from fdplate._geometry.primitives.paths import Extent, as_shapely_points
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._readings.answer import Answer
 from fdplate._types import Complexes, Floats, Ints
 

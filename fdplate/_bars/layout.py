@@ -8,8 +8,8 @@ import shapely
 
 from fdplate._bars import sizes
 from fdplate._bars.axes import BarAxes
-from fdplate._geometry.paths import Extent
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.paths import Extent
 from fdplate._jit import kernel
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer

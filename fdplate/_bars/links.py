@@ -10,8 +10,8 @@ from shapely import Geometry
 
 from fdplate._bars import sizes
 from fdplate._codes.sections import LinkRules
-from fdplate._design_values.controls import DROP_PANEL, ControlPerimeter, ControlPerimeters
-from fdplate._design_values.slab_geometry import SlabGeometry, places_in
+from fdplate._design_values.control_perimeters.controls import DROP_PANEL, ControlPerimeter, ControlPerimeters
+from fdplate._design_values.plan_layout.slab_geometry import SlabGeometry, places_in
 from fdplate._model import reinforcement
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._types import Complexes

@@ -14,10 +14,10 @@ from fdplate._bars.axes import BarAxes
 from fdplate._bars.in_beams import SpanBars, WebBars
 from fdplate._bars.layout import BarLayout, BarZone
 from fdplate._bars.links import Links
+from fdplate._design_values.plan_layout.slab_geometry import SlabGeometry, places_in
 from fdplate._design_values.rows import DETAIL, MASS, NUMBER, Action, Row
-from fdplate._design_values.slab_geometry import SlabGeometry, places_in
-from fdplate._geometry import shapes
-from fdplate._geometry.paths import Extent, as_point
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent, as_point
 from fdplate._model import reinforcement
 from fdplate._readings.steel import LAYERS, Layer
 from fdplate._types import Floats, Geometries, Ints

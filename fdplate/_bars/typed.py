@@ -6,10 +6,10 @@ import numpy as np
 
 from fdplate._bars.axes import BarAxes
 from fdplate._bars.layout import BarLayout
-from fdplate._geometry import shapes
-from fdplate._geometry.paths import Extent
 from fdplate._geometry.plan import Plan
-from fdplate._model.bars import Bars
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent
+from fdplate._model.entries.bars import Bars
 from fdplate._model.units import tidy
 
 

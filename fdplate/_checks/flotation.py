@@ -2,8 +2,8 @@
 
 from fdplate._checks import rows
 from fdplate._checks.rows import FLOTATION, Check
-from fdplate._design_values import bearing
-from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.members import bearing
 from fdplate._design_values.rows import FORCE, Action, Row
 from fdplate._readings.answers import Answers
 

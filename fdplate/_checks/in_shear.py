@@ -8,8 +8,8 @@ import shapely
 from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import BarLayout
 from fdplate._checks.rows import BEAM_BENDING, Check
-from fdplate._design_values.slab_geometry import places_in
-from fdplate._geometry.paths import as_shapely_points
+from fdplate._design_values.plan_layout.slab_geometry import places_in
+from fdplate._geometry.primitives.paths import as_shapely_points
 from fdplate._model.reinforcement import Reinforcement
 from fdplate._readings.steel import Layer
 from fdplate._types import Bools, Complexes, Floats, Numbers

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from fdplate._checks import rows
 from fdplate._checks.rows import Check
-from fdplate._design_values import envelopes
-from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.slab_geometry import SlabGeometry, places_in
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.plan_layout.slab_geometry import SlabGeometry, places_in
 
 # Each round halves the leaves once more. A check that is still in doubt then lies too close to its limit to tell.
 _MOST_ROUNDS = 4

@@ -13,14 +13,18 @@ from fdplate._bars.demand import Demand, Need, SectionDemand
 from fdplate._bars.in_beams import SpanBars
 from fdplate._bars.lattice import Lattice
 from fdplate._bars.layout import BarLayout
-from fdplate._checks import bands, beams, bending, claims, crack_widths, placed, punching, refining, service, wheels
+from fdplate._checks import refining
+from fdplate._checks.flexure import bands, beams, bending, placed
 from fdplate._checks.in_shear import ShearSteel
-from fdplate._checks.punching_trials import Trial, trials
+from fdplate._checks.one_way_shear.shear import OneWayShear
+from fdplate._checks.punching_shear import claims, punching, wheels
+from fdplate._checks.punching_shear.punching_trials import Trial, trials
 from fdplate._checks.rows import PUNCHING, Check
-from fdplate._checks.shear import OneWayShear
-from fdplate._design_values import envelopes, strips, walls
-from fdplate._design_values.controls import ControlPerimeters
-from fdplate._design_values.envelopes import Loadings
+from fdplate._checks.serviceability import crack_widths, service
+from fdplate._design_values.control_perimeters.controls import ControlPerimeters
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.members import strips, walls
 from fdplate._design_values.rows import Row
 from fdplate._design_values.tables import Tables
 

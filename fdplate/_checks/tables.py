@@ -6,15 +6,18 @@ from weakref import WeakKeyDictionary
 
 from fdplate._analysis.analysis import Analysis
 from fdplate._bars.schedule import Schedule, Scheduled
-from fdplate._checks import deflection, refining, rows, service, strength
+from fdplate._checks import refining, rows, strength
 from fdplate._checks.rows import CAPACITY, KINDS, NEEDS_LINKS, PUNCHING, Check
+from fdplate._checks.serviceability import deflection, service
 from fdplate._checks.strength import Designed
 from fdplate._cracking.deflections import USUAL, Cracked
 from fdplate._cracking.structure import Reinforced
-from fdplate._design_values import deflections, envelopes, tables
-from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values import tables
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.members import deflections
+from fdplate._design_values.plan_layout.setting_out import SettingOut
 from fdplate._design_values.rows import DETAIL, NUMBER, Action, Row
-from fdplate._design_values.setting_out import SettingOut
 from fdplate._design_values.tables import Tables
 from fdplate._model import reinforcement
 from fdplate._readings.answer import Answer

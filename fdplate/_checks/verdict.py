@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from fdplate._checks import flotation, rows, tables
 from fdplate._checks.rows import ELSEWHERE, LOADING, VERDICTS, Check
-from fdplate._design_values import envelopes
 from fdplate._design_values import tables as design_values
-from fdplate._design_values.envelopes import Loadings
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.envelopes import Loadings
 from fdplate._design_values.rows import Row
 from fdplate._model import liquids, reinforcement
 from fdplate._model.model import Model

@@ -24,8 +24,8 @@ from fdplate._command.options import (
 )
 from fdplate._command.session import tell, watched
 from fdplate._report import files
-from fdplate._report.labels import place
-from fdplate._report.sheets import Block, Sheet, with_error
+from fdplate._report.formatting.labels import place
+from fdplate._report.formatting.sheets import Block, Sheet, with_error
 
 
 def _draw(shapes: list[Any], targets: list[Path]) -> None:

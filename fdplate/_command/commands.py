@@ -29,7 +29,8 @@ from fdplate._command.session import REFUSED, tell, workers
 from fdplate._design_values import validity
 from fdplate._files import examples
 from fdplate._readings.answers import Answers
-from fdplate._report import brief, files, printout, subjects, summary
+from fdplate._report import brief, files, subjects
+from fdplate._report.tabulated import printout, summary
 
 
 def solve(

@@ -10,8 +10,9 @@ from fdplate._files.drawing import survey
 from fdplate._files.drawing.fields import Scale
 from fdplate._model.sources import Frame
 from fdplate._pictures.picture import Pen, Picture, Shape
-from fdplate._report import files, plans
-from fdplate._report.sheets import Block
+from fdplate._report import files
+from fdplate._report.drawn import plans
+from fdplate._report.formatting.sheets import Block
 
 # None is red, which is for what is left out.
 _COLOURS = {"slab": "#000000", "columns": "#1f77b4", "walls": "#9467bd", "beams": "#2ca02c", "openings": "#17becf"}

@@ -25,12 +25,14 @@ from fdplate._command.options import (
     write_all,
 )
 from fdplate._command.session import NOT_PASSED, tell
-from fdplate._equations import loading
+from fdplate._equations.loads import loading
 from fdplate._files import schema as schemas
 from fdplate._grid.structure import Structure
 from fdplate._model import reinforcement
 from fdplate._pictures.picture import Place
-from fdplate._report import brief, files, inputs, pictures, plans, unfolded
+from fdplate._report import brief, files
+from fdplate._report.drawn import pictures, plans, unfolded
+from fdplate._report.tabulated import inputs
 
 
 def check(file: File, as_json: Json = False, plot: Plot = None) -> None:

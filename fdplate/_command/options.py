@@ -15,7 +15,8 @@ import fdplate as fp
 from fdplate._command.session import REFUSED, tell, watched
 from fdplate._design_values import validity
 from fdplate._model.fields import number
-from fdplate._report import files, summary
+from fdplate._report import files
+from fdplate._report.tabulated import summary
 
 File = Annotated[Path, typer.Argument(help="A TOML or JSON model file.", show_default=False)]
 Tol = Annotated[float, typer.Option(help="The relative error to reach.")]

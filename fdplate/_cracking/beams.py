@@ -11,7 +11,7 @@ from fdplate._bars.in_beams import SpanBars
 from fdplate._codes.sections import ConcreteSection
 from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
-from fdplate._equations import beams
+from fdplate._equations.stiffness import beams
 from fdplate._grid.grid import Grid
 from fdplate._model import reinforcement
 from fdplate._solver.sums import Sum

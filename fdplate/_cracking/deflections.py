@@ -12,13 +12,13 @@ from fdplate._codes.actions import Factors, Rule
 from fdplate._cracking.law import Age
 from fdplate._cracking.slab import CrackedSlab
 from fdplate._cracking.structure import CrackedStructure, Reinforced, Solutions
-from fdplate._design_values.bounds import Bounds, under
-from fdplate._equations import slits
+from fdplate._design_values.enveloping.bounds import Bounds, under
+from fdplate._equations.stiffness import slits
 from fdplate._errors import ModelError
-from fdplate._grid.cells import Cells
-from fdplate._grid.fixed import MAX_UNKNOWNS
 from fdplate._grid.grid import Grid
-from fdplate._grid.partitions import first_partition
+from fdplate._grid.sizing.cells import Cells
+from fdplate._grid.sizing.fixed import MAX_UNKNOWNS
+from fdplate._grid.sizing.partitions import first_partition
 from fdplate._grid.structure import Structure
 from fdplate._model import reinforcement
 from fdplate._model.model import Model

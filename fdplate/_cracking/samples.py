@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._grid import quadrature
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import between
-from fdplate._grid.segments import gauss
+from fdplate._grid.trees import quadrature
+from fdplate._grid.trees.points import between
+from fdplate._grid.trees.segments import gauss
 from fdplate._types import Floats, Ints
 
 

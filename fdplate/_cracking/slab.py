@@ -7,7 +7,7 @@ from fdplate._codes.sections import ConcreteSection
 from fdplate._cracking import law
 from fdplate._cracking.law import SIGNS, Age
 from fdplate._cracking.samples import Samples
-from fdplate._equations import energy, slits, steadying, terms
+from fdplate._equations.stiffness import energy, slits, steadying, terms
 from fdplate._grid.grid import Grid
 from fdplate._model import reinforcement
 from fdplate._readings.steel import Layer

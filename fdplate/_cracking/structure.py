@@ -14,9 +14,10 @@ from fdplate._codes.actions import Rule
 from fdplate._cracking.beams import CrackedBeam
 from fdplate._cracking.law import Age
 from fdplate._cracking.slab import CrackedSlab
-from fdplate._equations import beams, loading
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.contact import Contact
+from fdplate._equations.letting_go.contact import Contact
+from fdplate._equations.loads import loading
+from fdplate._equations.stiffness import beams
 from fdplate._geometry import roads
 from fdplate._grid.grid import Grid
 from fdplate._grid.structure import Structure

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from fdplate._design_values.bounds import Bounds
-from fdplate._design_values.extremes import Extreme
-from fdplate._geometry.paths import Point
+from fdplate._design_values.enveloping.bounds import Bounds
+from fdplate._design_values.enveloping.extremes import Extreme
+from fdplate._geometry.primitives.paths import Point
 from fdplate._model.faces import sides_of
 
 # Powers of force and length. A third entry marks a moment per unit length, and a length that is no deflection.

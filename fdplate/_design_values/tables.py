@@ -4,24 +4,15 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from fdplate._analysis.analysis import Analysis
-from fdplate._design_values import (
-    beam_rows,
-    bearing,
-    columns,
-    deck_sections,
-    deflections,
-    envelopes,
-    extremes,
-    punching,
-    strips,
-    walls,
-)
-from fdplate._design_values.controls import ControlPerimeters
-from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.extremes import BOUNDS, Wanted
-from fdplate._design_values.groups import Forces, upward_forces
+from fdplate._design_values.control_perimeters import punching
+from fdplate._design_values.control_perimeters.controls import ControlPerimeters
+from fdplate._design_values.control_perimeters.groups import Forces, upward_forces
+from fdplate._design_values.enveloping import envelopes, extremes
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.enveloping.extremes import BOUNDS, Wanted
+from fdplate._design_values.members import beam_rows, bearing, columns, deck_sections, deflections, strips, walls
+from fdplate._design_values.plan_layout.setting_out import SettingOut
 from fdplate._design_values.rows import LENGTH, MOMENT, NUMBER, PER_LENGTH, PRESSURE, Action, Row, of_extreme
-from fdplate._design_values.setting_out import SettingOut
 from fdplate._geometry.plan import Plan
 from fdplate._model import reinforcement
 from fdplate._readings.answer import Answer

@@ -8,9 +8,10 @@ import numpy as np
 
 from fdplate._analysis import zones
 from fdplate._analysis.recovery import COLUMN
-from fdplate._design_values import bearing, spans
-from fdplate._design_values.setting_out import SettingOut
-from fdplate._design_values.slab_geometry import filled
+from fdplate._design_values.members import bearing
+from fdplate._design_values.plan_layout import spans
+from fdplate._design_values.plan_layout.setting_out import SettingOut
+from fdplate._design_values.plan_layout.slab_geometry import filled
 from fdplate._even_grid.mesh import edge_kinds
 from fdplate._even_grid.printed import has_free_corner
 from fdplate._geometry.plan import Plan

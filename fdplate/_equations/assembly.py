@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from fdplate._equations import joints, loading
-from fdplate._equations.compact import Equations
-from fdplate._equations.drift import pin_in_plane
-from fdplate._equations.joints import JointedFace
+from fdplate._equations.loads import loading
+from fdplate._equations.stiffness import joints
+from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.drift import pin_in_plane
+from fdplate._equations.stiffness.joints import JointedFace
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W
 from fdplate._grid.structure import JointSide, Structure, in_terms_of_the_whole
-from fdplate._model.members import ColumnFoot
+from fdplate._model.entries.members import ColumnFoot
 from fdplate._solver.sums import Part, Sum, moved, work_of
 from fdplate._solver.system import RightSide, System
 from fdplate._solver.ties import Ties

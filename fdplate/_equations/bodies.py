@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.compact import Equations
+from fdplate._equations.stiffness.compact import Equations
 from fdplate._geometry.members import HINGE, TORSION
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
-from fdplate._grid.numbering import sets
+from fdplate._grid.trees.numbering import sets
 from fdplate._types import Bools, Floats, Ints
 
 # A body may sink, tilt in two ways and, if it has no torsional stiffness, twist.

@@ -7,12 +7,12 @@ from scipy import sparse
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
-from fdplate._equations.compact import Equations
+from fdplate._equations.stiffness.compact import Equations
 from fdplate._errors import ModelError
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, SPRING
-from fdplate._geometry.paths import as_pairs
 from fdplate._geometry.plan import Plan
-from fdplate._grid.fixed import coarsest_grid
+from fdplate._geometry.primitives.paths import as_pairs
+from fdplate._grid.sizing.fixed import coarsest_grid
 from fdplate._grid.structure import Structure
 from fdplate._types import Floats
 

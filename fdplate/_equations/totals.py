@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._equations import loading, stability
+from fdplate._equations import stability
+from fdplate._equations.loads import loading
 from fdplate._grid.structure import Structure, in_terms_of_the_whole
 from fdplate._types import Floats
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, kron
 
 from fdplate import stencils
-from fdplate._equations.loading import LoadSet
+from fdplate._equations.loads.loading import LoadSet
 from fdplate._even_grid import differences, iteration, loads
 from fdplate._even_grid.mesh import Mesh
 from fdplate._even_grid.solution import Solution

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from fdplate._equations.loading import LoadSet, naming
-from fdplate._equations.pressures import field_of
+from fdplate._equations.loads.loading import LoadSet, naming
+from fdplate._equations.loads.pressures import field_of
 from fdplate._even_grid.mesh import Mesh
 from fdplate._geometry.fields import Field
-from fdplate._grid.segments import gauss
+from fdplate._grid.trees.segments import gauss
 from fdplate._types import Floats
 
 # A pressure field is read on so many lines at a time, which bounds the memory.

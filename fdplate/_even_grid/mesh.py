@@ -7,7 +7,7 @@ import numpy as np
 from fdplate._errors import ModelError
 from fdplate._geometry.members import CLAMPED, HELD, Wall
 from fdplate._geometry.plan import Plan
-from fdplate._model.edges import edge_table
+from fdplate._model.entries.edges import edge_table
 from fdplate._types import Bools, Floats
 
 _EDGES = ("left", "right", "bottom", "top")

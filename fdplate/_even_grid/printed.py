@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fdplate import stencils
-from fdplate._equations.loading import LoadSet, naming
-from fdplate._equations.pressures import field_of
+from fdplate._equations.loads.loading import LoadSet, naming
+from fdplate._equations.loads.pressures import field_of
 from fdplate._errors import ModelError
 from fdplate._even_grid import differences, loads
 from fdplate._even_grid.compact import Compact

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from fdplate._model.entries.loads import LOAD_SYNONYMS, LOAD_TYPES
+from fdplate._model.entries.members import SUPPORT_SYNONYMS, SUPPORT_TYPES, Beam, Hinge
+from fdplate._model.entries.plate import Opening, Region
 from fdplate._model.fields import Table, plain_word
-from fdplate._model.loads import LOAD_SYNONYMS, LOAD_TYPES
-from fdplate._model.members import SUPPORT_SYNONYMS, SUPPORT_TYPES, Beam, Hinge
-from fdplate._model.plate import Opening, Region
 
 CLASSES: dict[str, list[type[Table]]] = {
     "loads": list(LOAD_TYPES.values()),

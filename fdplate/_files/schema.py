@@ -6,8 +6,8 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from fdplate._files.entries import CLASSES
-from fdplate._model.loads import LOAD_SYNONYMS
-from fdplate._model.members import SUPPORT_SYNONYMS
+from fdplate._model.entries.loads import LOAD_SYNONYMS
+from fdplate._model.entries.members import SUPPORT_SYNONYMS
 from fdplate._model.model import Model
 
 _SYNONYMS = LOAD_SYNONYMS | SUPPORT_SYNONYMS

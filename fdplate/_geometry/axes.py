@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._geometry import shapes
-from fdplate._geometry.paths import Extent, Path, Point, arc, as_point, with_stations
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent, Path, Point, arc, as_point, with_stations
 from fdplate._model.coordinates import PLACED, in_plan, origin_of
+from fdplate._model.entries.outlines import Through
 from fdplate._model.model import Model
-from fdplate._model.outlines import Through
 from fdplate._types import Complexes, Numbers
 
 # The centre of a disc is kept as a point at this radius, so that it still has the angle that it was given.

@@ -10,9 +10,10 @@ import shapely
 from shapely import Geometry
 
 from fdplate._errors import ModelError
-from fdplate._geometry import footprints, shapes
-from fdplate._geometry.paths import Extent, Path, as_point
+from fdplate._geometry import footprints
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent, Path, as_point
 from fdplate._types import Complexes
 
 MAX_BAYS = 400

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fdplate._geometry.bundles import Bundle, ragged
 from fdplate._geometry.drawing import Drawing
 from fdplate._geometry.members import VOID
+from fdplate._geometry.primitives.bundles import Bundle, ragged
 from fdplate._types import Bools, Complexes, Floats, Ints
 
 # An arm is tried at so many points against a curved cut. Between two of them, the cut is as good as straight.

@@ -10,20 +10,21 @@ import shapely
 from shapely import Geometry
 
 from fdplate._errors import ModelError
-from fdplate._geometry import footprints, network, shapes
+from fdplate._geometry import footprints
 from fdplate._geometry.axes import axes_of
-from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.fields import Field
 from fdplate._geometry.footprints import Footprint
 from fdplate._geometry.members import VOID
-from fdplate._geometry.network import Step
-from fdplate._geometry.paths import SAG, Extent, Path, as_point, curve, fineness_for
+from fdplate._geometry.primitives import network, shapes
+from fdplate._geometry.primitives.bundles import Bundle
+from fdplate._geometry.primitives.network import Step
+from fdplate._geometry.primitives.paths import SAG, Extent, Path, as_point, curve, fineness_for
 from fdplate._geometry.sections import Material, SlabSection
 from fdplate._geometry.stiffnesses import with_stiffnesses
-from fdplate._model.consistency import SAME_PLACE
-from fdplate._model.loads import MovingLoad
-from fdplate._model.members import Beam
+from fdplate._model.entries.loads import MovingLoad
+from fdplate._model.entries.members import Beam
 from fdplate._model.model import Model
+from fdplate._model.validation.consistency import SAME_PLACE
 from fdplate._types import Bools, Complexes, Floats, Geometries, Ints
 
 # Ends that miss each other by this share of the shorter side of the box around the slab are joined. Where all follows

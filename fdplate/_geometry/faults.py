@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from fdplate._errors import ModelError
-from fdplate._geometry import footprints, roads, shapes, thick
+from fdplate._geometry import footprints, roads, thick
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, HINGE, RIGID, ROTATION_SPRING, TORSION, VOID
-from fdplate._geometry.network import middle_of
-from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.network import middle_of
+from fdplate._geometry.primitives.paths import Path, as_point
 from fdplate._model.fields import both
 
 # As a share of the plate's size: what arithmetic on a coordinate may leave.

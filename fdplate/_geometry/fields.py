@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._geometry.axes import Axes
-from fdplate._geometry.paths import Extent
+from fdplate._geometry.primitives.paths import Extent
 from fdplate._model.fields import LARGEST
 from fdplate._types import Floats
 

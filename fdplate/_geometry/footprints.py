@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._geometry import shapes
 from fdplate._geometry.axes import Axes
 from fdplate._geometry.members import Seat
-from fdplate._geometry.paths import Extent, Path, Point, as_point
-from fdplate._model.members import Beam, PointSupport
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Extent, Path, Point, as_point
+from fdplate._model.entries.members import Beam, PointSupport
 
 # As a share of the plate's length. A force that is narrower acts at a point, or along a line.
 NARROWEST = 2e-4

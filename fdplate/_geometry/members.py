@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdplate._geometry.paths import Extent, Path, Point, as_point
+from fdplate._geometry.primitives.paths import Extent, Path, Point, as_point
+from fdplate._model.entries.loads import DEFAULT_CASE
+from fdplate._model.entries.members import PointSupport
 from fdplate._model.faces import Joint
-from fdplate._model.loads import DEFAULT_CASE
-from fdplate._model.members import PointSupport
 
 # The section where there is no slab.
 VOID = -1

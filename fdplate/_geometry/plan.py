@@ -11,9 +11,7 @@ import shapely
 from shapely import Geometry
 
 from fdplate._errors import ModelError
-from fdplate._geometry import corners, footprints, shapes
-from fdplate._geometry.bundles import Bundle
-from fdplate._geometry.corners import Junction, Ray
+from fdplate._geometry import footprints
 from fdplate._geometry.crossings import Crossings, with_arms
 from fdplate._geometry.drawing import Drawing
 from fdplate._geometry.members import (
@@ -29,13 +27,17 @@ from fdplate._geometry.members import (
     Column,
     Wall,
 )
-from fdplate._geometry.network import Step, strings
-from fdplate._geometry.paths import Path, as_point
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.bundles import Bundle
+from fdplate._geometry.primitives.network import Step, strings
+from fdplate._geometry.primitives.paths import Path, as_point
 from fdplate._geometry.sections import SlabSection
-from fdplate._model.consistency import SAME_PLACE
-from fdplate._model.edges import edge_table, given_restraint
+from fdplate._geometry.smoothness import corners
+from fdplate._geometry.smoothness.corners import Junction, Ray
+from fdplate._model.entries.edges import edge_table, given_restraint
 from fdplate._model.fields import both
 from fdplate._model.model import Model
+from fdplate._model.validation.consistency import SAME_PLACE
 from fdplate._types import Bools, Complexes, Floats, Ints, Numbers
 
 

@@ -16,12 +16,12 @@ from shapely import Geometry
 from fdplate._codes import traffic as codes
 from fdplate._codes.traffic import Traffic, Wheel
 from fdplate._errors import ModelError
-from fdplate._geometry import shapes
-from fdplate._geometry.paths import Path, as_pairs, as_shapely_points
 from fdplate._geometry.plan import Plan
-from fdplate._model import moving
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Path, as_pairs, as_shapely_points
+from fdplate._model.entries.loads import MovingLoad, TrafficLoad
 from fdplate._model.fields import both
-from fdplate._model.loads import MovingLoad, TrafficLoad
+from fdplate._model.validation import moving
 from fdplate._types import Bools, Complexes, Floats, Geometries, Ints, Numbers
 
 # A wheel is so many tiles wide, within these bounds on the number of all tiles. Each tile costs a solve.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fdplate._model.plate import Plate, Region
+from fdplate._model.entries.plate import Plate, Region
 
 # The columns of a table of sections.
 DX, DY, COUPLING, DXY, THICKNESS = range(5)

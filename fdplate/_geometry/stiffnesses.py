@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from fdplate._model.entries.members import Beam, LineSupport, PointSupport
 from fdplate._model.fields import FieldError, Table
-from fdplate._model.members import Beam, LineSupport, PointSupport
 from fdplate._model.model import Model
 
 _SECTION_KEYS = {"height", "far_end", "E", "nu", "thickness", "width", "depth"}

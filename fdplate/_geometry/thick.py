@@ -4,8 +4,8 @@ import numpy as np
 
 from fdplate._errors import ModelError
 from fdplate._geometry.members import BEAM, HELD, VOID
-from fdplate._geometry.paths import as_point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.paths import as_point
 from fdplate._types import Ints
 
 

@@ -7,15 +7,15 @@ from itertools import product
 import numpy as np
 
 from fdplate._geometry import faults
-from fdplate._geometry.corners import Severity
 from fdplate._geometry.members import HELD, Wall
-from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.plan import Plan
-from fdplate._grid import tree
+from fdplate._geometry.primitives.paths import Path, as_point
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.roughness import find_roughness
 from fdplate._grid.spans import soil_length, typical_span
 from fdplate._grid.spots import Roughness, Spot
-from fdplate._grid.tree import Tree
+from fdplate._grid.trees import tree
+from fdplate._grid.trees.tree import Tree
 from fdplate._model.model import Model
 from fdplate._types import Floats
 

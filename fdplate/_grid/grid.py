@@ -8,16 +8,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from fdplate._caches import Cache
-from fdplate._geometry.bundles import ragged
-from fdplate._grid import numbering
-from fdplate._grid.cutting import SEAM
+from fdplate._geometry.primitives.bundles import ragged
 from fdplate._grid.face import Face
-from fdplate._grid.leaves import node_places, nodes_around
-from fdplate._grid.numbering import Contacts, Numbering
-from fdplate._grid.points import Course, Points, Sides, between
 from fdplate._grid.stretches import Stretches, stretches_in_slab
 from fdplate._grid.tiling import BORROWED, Tiling
-from fdplate._grid.tree import Tree
+from fdplate._grid.trees import numbering
+from fdplate._grid.trees.cutting import SEAM
+from fdplate._grid.trees.leaves import node_places, nodes_around
+from fdplate._grid.trees.numbering import Contacts, Numbering
+from fdplate._grid.trees.points import Course, Points, Sides, between
+from fdplate._grid.trees.tree import Tree
 from fdplate._solver.ties import Ties
 from fdplate._types import Bools, Complexes, Floats, Ints
 

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._geometry import footprints, kinks, roads, shapes
-from fdplate._geometry.corners import Junction, Severity
+from fdplate._geometry import footprints, roads
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, TORSION, VOID
-from fdplate._geometry.paths import Point, as_point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives import shapes
+from fdplate._geometry.primitives.paths import Point, as_point
+from fdplate._geometry.smoothness import kinks
+from fdplate._geometry.smoothness.corners import Junction, Severity
 from fdplate._grid.spans import metric
 from fdplate._grid.spots import MAX_SPOTS, PressureStep, Roughness, Spot
+from fdplate._model.entries.loads import PointLoad
+from fdplate._model.entries.members import PointSupport
 from fdplate._model.fields import both
-from fdplate._model.loads import PointLoad
-from fdplate._model.members import PointSupport
 from fdplate._types import Complexes, Floats
 
 # Below this exponent, a junction is refined by its own order and not by that of its severity.

@@ -9,9 +9,9 @@ import shapely
 from shapely import Geometry
 
 from fdplate._geometry.members import BEAM
-from fdplate._geometry.network import strings
-from fdplate._geometry.paths import as_shapely_points
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.network import strings
+from fdplate._geometry.primitives.paths import as_shapely_points
 from fdplate._types import Complexes
 
 # The widest bay is sought on a lattice of about so many points, and then on finer ones around the best few.

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import Extent
+from fdplate._geometry.primitives.paths import Extent
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._types import Floats
 
 # By severity: the tolerance applies outside this share of the local span around a spot.

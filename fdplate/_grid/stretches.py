@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._geometry.members import VOID
-from fdplate._grid.cutting import THINNEST
 from fdplate._grid.tiling import Tiling
-from fdplate._grid.tree import leaves_around
+from fdplate._grid.trees.cutting import THINNEST
+from fdplate._grid.trees.tree import leaves_around
 from fdplate._types import Bools, Complexes, Floats, Ints
 
 

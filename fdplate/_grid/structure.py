@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdplate._errors import ModelError, RoundingError
-from fdplate._geometry.corners import Severity
 from fdplate._geometry.members import Wall
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.face import Face
 from fdplate._grid.spots import Spot
 from fdplate._model.faces import Joint, Placement

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fdplate._geometry.bundles import Bundle, ragged
 from fdplate._geometry.members import BEAM, HINGE, VOID
-from fdplate._geometry.paths import as_pairs
-from fdplate._grid import cutting, numbering, quadrature
-from fdplate._grid.bare import BarePieces
-from fdplate._grid.cutting import OPEN
+from fdplate._geometry.primitives.bundles import Bundle, ragged
+from fdplate._geometry.primitives.paths import as_pairs
 from fdplate._grid.face import Face
-from fdplate._grid.leaves import Leaves, touched
-from fdplate._grid.points import Points, between
 from fdplate._grid.spots import PressureStep
-from fdplate._grid.tree import Tree, leaves_around
+from fdplate._grid.trees import cutting, numbering, quadrature
+from fdplate._grid.trees.bare import BarePieces
+from fdplate._grid.trees.cutting import OPEN
+from fdplate._grid.trees.leaves import Leaves, touched
+from fdplate._grid.trees.points import Points, between
+from fdplate._grid.trees.tree import Tree, leaves_around
 from fdplate._jit import kernel
 from fdplate._types import Bools, Complexes, Floats, Ints
 

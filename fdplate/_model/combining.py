@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fdplate._codes import actions as rules
 from fdplate._codes.actions import CHARACTERISTIC, PERMANENT, SERVICE, SUSTAINED, ULTIMATE, Factors, Rule
-from fdplate._model.actions import Action
-from fdplate._model.design import Design
+from fdplate._model.entries.actions import Action
+from fdplate._model.entries.design import Design
 from fdplate._model.fields import FieldError
 
 # A group with more combinations than this is not listed. Each case then takes its worse factor by its sign.

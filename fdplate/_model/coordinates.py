@@ -6,7 +6,7 @@ lies from 0 up to 360. On a parallelogram a range of x is measured from the left
 
 from typing import Any, TypeVar
 
-from fdplate._model.outlines import Through, corners_of
+from fdplate._model.entries.outlines import Through, corners_of
 from fdplate._model.tables import Tables
 
 SomeModel = TypeVar("SomeModel", bound=Tables)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from fdplate._model import faces
-from fdplate._model.bars import Bars
+from fdplate._model.entries.bars import Bars
+from fdplate._model.entries.loads import OUTSIDE, Band, MovingLoad
+from fdplate._model.entries.members import ColumnFoot
+from fdplate._model.entries.plate import FacePlate
+from fdplate._model.entries.tank import WALLS, Tank
 from fdplate._model.faces import UP, Placement, Span
 from fdplate._model.fields import FieldError, shown, suggest
-from fdplate._model.loads import OUTSIDE, Band, MovingLoad
-from fdplate._model.members import ColumnFoot
-from fdplate._model.plate import FacePlate
 from fdplate._model.sources import Origin
 from fdplate._model.tables import Tables
-from fdplate._model.tank import WALLS, Tank
 
 REMEDY = "is not supported on a tank. Remove it, or model that face as a plate."
 NOT_ON_A_TANK = ("plate", "in_plane", "hinges", "strips")

@@ -6,8 +6,8 @@ Each face has two of the tank's three axes as its own, in their direction: east,
 from itertools import combinations
 from typing import NamedTuple
 
-from fdplate._model.plate import EDGE_NAMES, Taper
-from fdplate._model.tank import NARROWEST, WALLS, Tank
+from fdplate._model.entries.plate import EDGE_NAMES, Taper
+from fdplate._model.entries.tank import NARROWEST, WALLS, Tank
 
 Span = tuple[float, float]
 EAST, NORTH, UP = range(3)

@@ -8,8 +8,8 @@ from typing import Any
 import shapely
 
 from fdplate._model import faces
+from fdplate._model.entries.loads import Band
 from fdplate._model.faces import Placement
-from fdplate._model.loads import Band
 from fdplate._model.model import Model, faces_of
 
 

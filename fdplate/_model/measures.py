@@ -5,9 +5,9 @@ from typing import Any
 
 from fdplate._model import units
 from fdplate._model.coordinates import PLACED
+from fdplate._model.entries.loads import LOAD_SYNONYMS
+from fdplate._model.entries.members import SUPPORT_SYNONYMS
 from fdplate._model.fields import Table, plain_word, shown, text, within
-from fdplate._model.loads import LOAD_SYNONYMS
-from fdplate._model.members import SUPPORT_SYNONYMS
 from fdplate._model.units import FORCE, GRAVITY, LENGTH, STRESS, Dimension, System
 
 _LENGTHS = (

@@ -7,12 +7,13 @@ from typing import Any, ClassVar, Self
 from pydantic import PrivateAttr, model_validator
 
 from fdplate._errors import ModelError
-from fdplate._model import consistency, face_tables, faces, measures
+from fdplate._model import face_tables, faces, measures
 from fdplate._model.combining import Combined
 from fdplate._model.faces import Joint, Placement
 from fdplate._model.fields import FieldError, Table
 from fdplate._model.sources import Origin, Receipt, Sources, explained
 from fdplate._model.tables import FORMAT, Tables, system_of
+from fdplate._model.validation import consistency
 
 MAX_ENTRIES = {
     "loads": 10_000,

@@ -10,10 +10,10 @@ from fdplate._codes.known import CODES, IN_SERVICE
 from fdplate._codes.sections import Bending, ConcreteSection, Materials
 from fdplate._errors import ModelError
 from fdplate._model import faces
-from fdplate._model.bars import FACES
-from fdplate._model.design import BARS, Design, plausible
+from fdplate._model.entries.bars import FACES
+from fdplate._model.entries.design import BARS, Design, plausible
+from fdplate._model.entries.plate import Taper
 from fdplate._model.fields import FieldError
-from fdplate._model.plate import Taper
 from fdplate._model.tables import Tables
 from fdplate._model.units import FORCE, LENGTH, System
 from fdplate._types import Numbers

@@ -9,11 +9,16 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from fdplate._model import units
-from fdplate._model.actions import Actions
-from fdplate._model.bars import Bars
 from fdplate._model.combining import Combined, Loads, combined
-from fdplate._model.design import Design
-from fdplate._model.edges import Edge, Edges, InPlane
+from fdplate._model.entries.actions import Actions
+from fdplate._model.entries.bars import Bars
+from fdplate._model.entries.design import Design
+from fdplate._model.entries.edges import Edge, Edges, InPlane
+from fdplate._model.entries.loads import DEFAULT_CASE, Load
+from fdplate._model.entries.members import Beam, Hinge, Support
+from fdplate._model.entries.outlines import follows_an_axis
+from fdplate._model.entries.plate import Foundation, Opening, Plate, Region
+from fdplate._model.entries.tank import Tank
 from fdplate._model.faces import FLAT, Joint, Placement
 from fdplate._model.fields import (
     FieldError,
@@ -35,11 +40,6 @@ from fdplate._model.fields import (
     within,
     words,
 )
-from fdplate._model.loads import DEFAULT_CASE, Load
-from fdplate._model.members import Beam, Hinge, Support
-from fdplate._model.outlines import follows_an_axis
-from fdplate._model.plate import Foundation, Opening, Plate, Region
-from fdplate._model.tank import Tank
 
 FORMAT = 1
 

@@ -16,22 +16,22 @@ from fdplate._analysis import beam_stencils, beams, estimate, recovery, zones
 from fdplate._analysis.beams import OnBeam
 from fdplate._analysis.derivatives import DERIVATIVES
 from fdplate._analysis.refinement import Planner, Progress, refine
-from fdplate._equations import spread
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.compact import Equations
-from fdplate._equations.spread import Stations
+from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.weights import spread
+from fdplate._equations.weights.spread import Stations
 from fdplate._errors import ModelError
-from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import Path, Point
-from fdplate._grid.cells import SLOWEST
+from fdplate._geometry.primitives.paths import Path, Point
+from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
-from fdplate._grid.partitions import Partition
-from fdplate._grid.points import Sides
+from fdplate._grid.sizing.cells import SLOWEST
+from fdplate._grid.sizing.partitions import Partition
 from fdplate._grid.spots import ZONES, Spot
 from fdplate._grid.structure import Structure
+from fdplate._grid.trees.points import Sides
+from fdplate._model.entries.loads import PointLoad
 from fdplate._model.fields import shown, suggest
-from fdplate._model.loads import PointLoad
 from fdplate._modes_and_influence.shapes import Shape, carried_nodes
 from fdplate._readings import values
 from fdplate._readings.cut_lines import LINEAR, CutLines, CutPoints, Line

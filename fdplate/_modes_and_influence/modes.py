@@ -9,14 +9,15 @@ import numpy as np
 
 from fdplate._analysis import estimate
 from fdplate._analysis.refinement import Planner, Progress, refine
-from fdplate._equations import beams, energy, stability, terms
+from fdplate._equations import stability
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.compact import Equations
+from fdplate._equations.stiffness import beams, energy, terms
+from fdplate._equations.stiffness.compact import Equations
 from fdplate._errors import ModelError
-from fdplate._grid.cells import SLOWEST, SMOOTH
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid
-from fdplate._grid.partitions import Partition
+from fdplate._grid.sizing.cells import SLOWEST, SMOOTH
+from fdplate._grid.sizing.partitions import Partition
 from fdplate._grid.structure import Structure
 from fdplate._modes_and_influence.shapes import Shape, carried_nodes
 from fdplate._modes_and_influence.spectrum import lowest, moving_fields

@@ -10,12 +10,12 @@ import numpy as np
 from fdplate._analysis import derivatives
 from fdplate._analysis.derivatives import DERIVATIVES
 from fdplate._analysis.state import meshes_of
-from fdplate._equations import areas, spread
-from fdplate._equations.areas import Area, Range
-from fdplate._equations.spread import Stations
+from fdplate._equations.weights import areas, spread
+from fdplate._equations.weights.areas import Area, Range
+from fdplate._equations.weights.spread import Stations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid
-from fdplate._model.loads import PointLoad
+from fdplate._model.entries.loads import PointLoad
 from fdplate._readings import values
 from fdplate._types import Floats, Numbers
 

@@ -16,11 +16,11 @@ from fdplate._analysis.loadings import Loading
 from fdplate._analysis.state import State
 from fdplate._blocks import plain, stacked
 from fdplate._errors import ModelError
-from fdplate._geometry.corners import Severity
-from fdplate._geometry.paths import Point
-from fdplate._grid.cells import SLOWEST
-from fdplate._grid.points import Points, Sides
+from fdplate._geometry.primitives.paths import Point
+from fdplate._geometry.smoothness.corners import Severity
+from fdplate._grid.sizing.cells import SLOWEST
 from fdplate._grid.spots import Roughness, Spot
+from fdplate._grid.trees.points import Points, Sides
 from fdplate._model.fields import keyword, lookup_key, shown, suggest
 from fdplate._readings import line_reactions, reactions, values
 from fdplate._readings.line_reactions import LineForce

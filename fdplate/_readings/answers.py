@@ -10,8 +10,8 @@ from fdplate._analysis.loadings import Loading
 from fdplate._equations.totals import Resultant
 from fdplate._errors import ModelError
 from fdplate._geometry.plan import Plan
+from fdplate._model.entries.members import ColumnFoot
 from fdplate._model.fields import keyword
-from fdplate._model.members import ColumnFoot
 from fdplate._readings.answer import Accuracy, Answer
 from fdplate._readings.reactions import Reaction, Reactions
 

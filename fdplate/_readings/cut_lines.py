@@ -9,15 +9,15 @@ import shapely
 
 from fdplate._analysis import beams
 from fdplate._analysis.beams import OnBeam
-from fdplate._equations import spread
+from fdplate._equations.weights import spread
 from fdplate._errors import ModelError
-from fdplate._geometry.bundles import Bundle
 from fdplate._geometry.members import BEAM
-from fdplate._geometry.network import strings
-from fdplate._geometry.paths import Path, Point, as_point
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives.bundles import Bundle
+from fdplate._geometry.primitives.network import strings
+from fdplate._geometry.primitives.paths import Path, Point, as_point
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points, Sides
+from fdplate._grid.trees.points import Points, Sides
 from fdplate._readings import values
 from fdplate._readings.reading import BeamTerms, Rows, RowTerms
 from fdplate._types import Complexes, Floats, Ints

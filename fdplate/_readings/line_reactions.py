@@ -8,11 +8,11 @@ import numpy as np
 
 from fdplate._analysis.state import from_curving
 from fdplate._blocks import plain
-from fdplate._equations.line_loads import amount_at
+from fdplate._equations.loads.line_loads import amount_at
 from fdplate._errors import ModelError
-from fdplate._geometry.paths import Path, as_point
 from fdplate._geometry.plan import Plan
-from fdplate._grid.points import Sides
+from fdplate._geometry.primitives.paths import Path, as_point
+from fdplate._grid.trees.points import Sides
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._readings.values import Coordinates, Values
 from fdplate._types import Complexes, Floats

@@ -14,11 +14,11 @@ from fdplate._analysis import estimate
 from fdplate._analysis.estimate import Estimate
 from fdplate._analysis.state import State
 from fdplate._blocks import plain
-from fdplate._equations.beds import SOIL
+from fdplate._equations.letting_go.beds import SOIL
 from fdplate._errors import ModelError
-from fdplate._geometry.corners import Severity
 from fdplate._geometry.plan import Plan
-from fdplate._grid.cells import ROUGH
+from fdplate._geometry.smoothness.corners import Severity
+from fdplate._grid.sizing.cells import ROUGH
 from fdplate._grid.spots import Roughness
 from fdplate._model.fields import lookup_key, shown, suggest
 from fdplate._readings import walls

@@ -18,7 +18,7 @@ from fdplate._analysis.recovery import COLUMN
 from fdplate._analysis.state import State
 from fdplate._blocks import sums_by, weighted
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points
+from fdplate._grid.trees.points import Points
 from fdplate._readings import values
 from fdplate._readings.answer import Answer
 from fdplate._readings.quantities import QUANTITIES

@@ -11,7 +11,7 @@ from fdplate._blocks import largest_by, plain, sums_by
 from fdplate._errors import ModelError
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid
-from fdplate._grid.points import Points, Sides
+from fdplate._grid.trees.points import Points, Sides
 from fdplate._model.fields import keyword, shown
 from fdplate._readings.quantities import POLAR_NAMES, PUBLIC, QUANTITIES, display_name
 from fdplate._types import Floats, Numbers

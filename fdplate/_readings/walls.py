@@ -14,14 +14,14 @@ import numpy as np
 from fdplate._analysis.recovery import COLUMN
 from fdplate._analysis.state import State, WallForces
 from fdplate._blocks import stacked
-from fdplate._equations.slits import OnSlits
-from fdplate._geometry.corners import STRAIGHT
+from fdplate._equations.stiffness.slits import OnSlits
 from fdplate._geometry.members import CLAMPED, HELD, Wall
-from fdplate._geometry.paths import Point, as_point
 from fdplate._geometry.plan import Plan
-from fdplate._grid.points import Points
-from fdplate._grid.segments import gauss
+from fdplate._geometry.primitives.paths import Point, as_point
+from fdplate._geometry.smoothness.corners import STRAIGHT
 from fdplate._grid.spots import Spot
+from fdplate._grid.trees.points import Points
+from fdplate._grid.trees.segments import gauss
 from fdplate._types import Floats, Numbers
 
 _RULE = gauss(6)

@@ -4,11 +4,14 @@ import textwrap
 from dataclasses import replace
 
 from fdplate._checks import verdict as verdicts
-from fdplate._design_values import envelopes, validity
+from fdplate._design_values import validity
+from fdplate._design_values.enveloping import envelopes
 from fdplate._readings.answers import Answers
-from fdplate._report import checks, governing, labels, schedules, subjects
-from fdplate._report.design_tables import plainly
-from fdplate._report.sheets import Block, Sheet, as_percentage
+from fdplate._report import subjects
+from fdplate._report.formatting import labels
+from fdplate._report.formatting.sheets import Block, Sheet, as_percentage
+from fdplate._report.tabulated import checks, governing, schedules
+from fdplate._report.tabulated.design_tables import plainly
 
 _WIDTH, _HEIGHT = 100, 50
 _SHORTFALLS, _GROUPS, _WARNINGS = 8, 2, 4

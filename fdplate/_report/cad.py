@@ -9,14 +9,14 @@ import shapely
 
 from fdplate._bars.schedule import mark_of
 from fdplate._checks import tables
-from fdplate._design_values import envelopes, extremes
-from fdplate._design_values.envelopes import Loadings
-from fdplate._design_values.extremes import Wanted
+from fdplate._design_values.enveloping import envelopes, extremes
+from fdplate._design_values.enveloping.envelopes import Loadings
+from fdplate._design_values.enveloping.extremes import Wanted
 from fdplate._design_values.rows import Row
 from fdplate._design_values.tables import controls_of
 from fdplate._errors import ModelError
-from fdplate._geometry import shapes
 from fdplate._geometry.plan import Plan
+from fdplate._geometry.primitives import shapes
 from fdplate._model import reinforcement, units
 from fdplate._model.sources import Frame
 from fdplate._pictures import dxf, scales
@@ -26,9 +26,11 @@ from fdplate._readings.answer import Answer
 from fdplate._readings.answers import Answers
 from fdplate._readings.quantities import display_name
 from fdplate._readings.steel import AREAS, LAYERS
-from fdplate._report import bar_plans, design_tables, labels, layouts, sampling, sketch, summary, unfolded
-from fdplate._report.figures import Figures
-from fdplate._report.schedules import linked_checks
+from fdplate._report.drawn import bar_plans, layouts, sampling, sketch, unfolded
+from fdplate._report.formatting import labels
+from fdplate._report.formatting.figures import Figures
+from fdplate._report.tabulated import design_tables, summary
+from fdplate._report.tabulated.schedules import linked_checks
 from fdplate._types import Floats
 
 # What is written beside the place of a row, for each design table.

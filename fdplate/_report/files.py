@@ -21,7 +21,8 @@ from fdplate._pictures.picture import Picture
 from fdplate._readings.answer import Answer
 from fdplate._readings.answers import Answers
 from fdplate._readings.quantities import display_name
-from fdplate._report import labels, summary
+from fdplate._report.formatting import labels
+from fdplate._report.tabulated import summary
 
 PICTURES = (".png", ".svg", ".pdf")
 DATA = (".csv", ".npz", ".vtu", ".vtk", ".dxf")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fdplate._model.model import Model
 from fdplate._readings.answer import Answer
-from fdplate._report import labels
-from fdplate._report.sheets import Block, as_percentage
+from fdplate._report.formatting import labels
+from fdplate._report.formatting.sheets import Block, as_percentage
 from fdplate._version import __version__
 
 _FORMULAS = "mx = -(Dx wxx + D1 wyy), my = -(Dy wyy + D1 wxx) and mxy = -2 Dxy wxy, per unit length."

@@ -4,15 +4,17 @@ from html import escape
 
 from fdplate._checks import rows, verdict
 from fdplate._checks.verdict import Verdict
-from fdplate._design_values import envelopes, validity
-from fdplate._design_values.envelopes import Group, any_face
-from fdplate._design_values.setting_out import PILE
+from fdplate._design_values import validity
+from fdplate._design_values.enveloping import envelopes
+from fdplate._design_values.enveloping.envelopes import Group, any_face
+from fdplate._design_values.plan_layout.setting_out import PILE
 from fdplate._design_values.tables import controls_of
 from fdplate._readings.answers import Answers
-from fdplate._report import basis, checks, design_tables, entries, governing, inputs, labels, printout, schedules
-from fdplate._report.figures import figures_of
+from fdplate._report.formatting import labels
+from fdplate._report.formatting.figures import figures_of
+from fdplate._report.formatting.sheets import Block, as_percentage
 from fdplate._report.pages import Chapter, document, tight
-from fdplate._report.sheets import Block, as_percentage
+from fdplate._report.tabulated import basis, checks, design_tables, entries, governing, inputs, printout, schedules
 from fdplate._report.views import Views
 
 _SHORTFALLS = 8

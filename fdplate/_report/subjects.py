@@ -6,13 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from fdplate._checks import verdict
-from fdplate._design_values import envelopes
+from fdplate._design_values.enveloping import envelopes
 from fdplate._model import reinforcement
 from fdplate._readings.answers import Answers
-from fdplate._report import basis, checks, design_tables, files, pictures, printout, report, schedules
-from fdplate._report.design_tables import plainly
-from fdplate._report.figures import figures_of
-from fdplate._report.sheets import Sheet
+from fdplate._report import files, report
+from fdplate._report.drawn import pictures
+from fdplate._report.formatting.figures import figures_of
+from fdplate._report.formatting.sheets import Sheet
+from fdplate._report.tabulated import basis, checks, design_tables, printout, schedules
+from fdplate._report.tabulated.design_tables import plainly
 
 
 def sheets(subject: Answers) -> list[Sheet]:

@@ -7,30 +7,19 @@ from fdplate._analysis.beams import name_of
 from fdplate._checks import tables
 from fdplate._checks.rows import Check
 from fdplate._checks.verdict import severity
-from fdplate._design_values import extremes
-from fdplate._design_values.envelopes import Group
-from fdplate._design_values.extremes import Wanted
+from fdplate._design_values.enveloping import extremes
+from fdplate._design_values.enveloping.envelopes import Group
+from fdplate._design_values.enveloping.extremes import Wanted
 from fdplate._design_values.tables import controls_of
 from fdplate._pictures import svg
 from fdplate._pictures.picture import Picture
 from fdplate._pictures.svg import Tip
 from fdplate._readings.answers import Answers
 from fdplate._readings.steel import LAYERS
-from fdplate._report import (
-    bar_plans,
-    checks,
-    cracked_maps,
-    design_tables,
-    diagrams,
-    governing,
-    layouts,
-    pictures,
-    sketch,
-    traffic,
-    utilisation,
-)
-from fdplate._report.schedules import linked_checks
-from fdplate._report.sketch import Member
+from fdplate._report.drawn import bar_plans, cracked_maps, diagrams, layouts, pictures, sketch, traffic, utilisation
+from fdplate._report.drawn.sketch import Member
+from fdplate._report.tabulated import checks, design_tables, governing
+from fdplate._report.tabulated.schedules import linked_checks
 
 # In points: the tallest plan, which has a page to itself, and the tallest map, of which a page takes two.
 _TALLEST_PLAN, _TALLEST_MAP = 600.0, 255.0

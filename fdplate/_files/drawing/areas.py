@@ -12,7 +12,7 @@ from shapely import Geometry, Polygon
 from fdplate._files.drawing import closing, curves, strokes
 from fdplate._files.drawing.remarks import DOUBT, FAULT, NOTE, Remarks
 from fdplate._files.drawing.strokes import Contents, Stroke
-from fdplate._geometry.paths import Path
+from fdplate._geometry.primitives.paths import Path
 
 
 class Shape(NamedTuple):

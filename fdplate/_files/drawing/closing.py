@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry, Polygon
 
 from fdplate._errors import ModelError
-from fdplate._geometry.shapes import polygons_in
+from fdplate._geometry.primitives.shapes import polygons_in
 
 _MOST_CONTACTS = 200_000
 # A corner stays sharp down to an angle of about 6 degrees.

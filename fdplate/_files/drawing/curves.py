@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from fdplate._files.drawing.remarks import DOUBT, NOTE, Remarks
 from fdplate._files.drawing.strokes import coordinates, middle, string
-from fdplate._geometry.paths import Path
+from fdplate._geometry.primitives.paths import Path
 from fdplate._types import Complexes
 
 # In radians. Less than this is no turn.

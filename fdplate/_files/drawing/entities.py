@@ -15,7 +15,7 @@ from scipy.interpolate import BPoly
 
 from fdplate._files.drawing import curves
 from fdplate._files.drawing.strokes import Stroke, Text
-from fdplate._geometry.paths import Path
+from fdplate._geometry.primitives.paths import Path
 from fdplate._model.fields import text
 
 # In metres: nothing shorter is a line, and nothing further off is a place.

@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from fdplate._files.drawing import closing, strokes
 from fdplate._files.drawing.columns import ColumnSection
-from fdplate._geometry.paths import Path
+from fdplate._geometry.primitives.paths import Path
 
 # In metres. An outline with room for a wider circle is a ring of centre lines, as round a lift shaft.
 THICKEST = 1.25

@@ -12,7 +12,7 @@ from fdplate._files.drawing.areas import Tracer
 from fdplate._files.drawing.legs import THICKEST, Leg
 from fdplate._files.drawing.remarks import DOUBT, FAULT, NOTE, Remarks
 from fdplate._files.drawing.strokes import Contents, Stroke
-from fdplate._geometry.shapes import polygons_in
+from fdplate._geometry.primitives.shapes import polygons_in
 
 # In metres. Two lines that are closer are the faces of one member. Further apart, they may be two centre lines.
 _FACES_APART = 0.52

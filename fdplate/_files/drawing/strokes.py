@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from fdplate._geometry.paths import Path
+from fdplate._geometry.primitives.paths import Path
 from fdplate._types import Floats
 
 # Ends that miss each other by this many metres are joined, or by this share of the size of what is drawn if less.

@@ -10,8 +10,8 @@ from fdplate._errors import ModelError
 from fdplate._files.schedule.cells import Row
 from fdplate._files.schedule.numerals import is_number
 from fdplate._model import units
+from fdplate._model.entries.loads import SIGN_RULE
 from fdplate._model.fields import plain_word, shown, suggest, text
-from fdplate._model.loads import SIGN_RULE
 
 WORDS = {
     "name",

@@ -14,8 +14,8 @@ from fdplate._files.schedule.cells import in_words, listed
 from fdplate._files.schedule.headings import ACTIONS
 from fdplate._files.schedule.records import DERIVED, Record, Request
 from fdplate._geometry.plan import Plan
+from fdplate._model.entries.loads import DEFAULT_CASE
 from fdplate._model.fields import FieldError, shown
-from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.model import Model
 from fdplate._model.sources import Receipt, Total
 from fdplate._model.units import tidy

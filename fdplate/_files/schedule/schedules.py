@@ -8,8 +8,8 @@ from fdplate._files.entries import Entry
 from fdplate._files.schedule.cells import in_words, listed
 from fdplate._files.schedule.headings import AMOUNTS, PLACES, Column
 from fdplate._files.schedule.records import Record, Request
+from fdplate._model.entries.loads import DEFAULT_CASE
 from fdplate._model.fields import shown
-from fdplate._model.loads import DEFAULT_CASE
 from fdplate._model.sources import Receipt, Total
 from fdplate._model.units import tidy
 

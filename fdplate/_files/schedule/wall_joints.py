@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fdplate._model.loads import LineLoad, PointLoad
+from fdplate._model.entries.loads import LineLoad, PointLoad
 from fdplate._model.sources import Receipt
 from fdplate._model.units import tidy
 

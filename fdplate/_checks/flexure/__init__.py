@@ -1,0 +1,1 @@
+"""The checks in bending, of slabs and of beams."""

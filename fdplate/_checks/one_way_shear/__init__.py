@@ -1,0 +1,1 @@
+"""The checks in one-way shear, on sections all over the slab."""

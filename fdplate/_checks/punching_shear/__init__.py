@@ -1,0 +1,1 @@
+"""The checks in punching, and the parts of the slab that they cover."""

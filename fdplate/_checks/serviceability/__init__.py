@@ -1,0 +1,1 @@
+"""The checks in service: supports, soil, deflections and cracks."""

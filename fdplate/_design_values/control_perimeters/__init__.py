@@ -1,0 +1,1 @@
+"""Where the punching perimeters lie, and the shear that crosses them."""

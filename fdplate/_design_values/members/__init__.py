@@ -1,0 +1,1 @@
+"""The rows of the design tables for each kind of member."""

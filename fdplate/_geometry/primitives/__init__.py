@@ -1,0 +1,1 @@
+"""Lines, arcs and areas, before they mean anything on a plan."""

@@ -1,0 +1,1 @@
+"""How smooth the solution is where lines meet, end or turn."""

@@ -1,0 +1,1 @@
+"""The entries of a model, each with its own fields and checks."""

@@ -1,0 +1,1 @@
+"""Words, units, numbers and tables, as every output writes them."""
