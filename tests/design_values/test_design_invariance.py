@@ -120,7 +120,7 @@ def test_a_perimeter_changes_smoothly_as_a_column_moves(section, start, end, kin
     found = []
     for at in places.tolist():
         set_out = SettingOut(Face(one_column(tuple(at), section=section, openings=stair)).plan)
-        found.append(ControlPerimeters(set_out, Forces(set_out, np.ones((1, 1)))).found[0])
+        found.append(ControlPerimeters(set_out, Forces(set_out, np.ones((1, 1)))).shortest[0])
     step = np.hypot(*(places[1] - places[0]))
     assert np.abs(np.diff([each.loop.length for each in found])).max() < 5 * step
     assert [found[0].place, found[-1].place] == kinds.split()
