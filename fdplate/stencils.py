@@ -99,12 +99,40 @@ class Factor:
 
 
 def names(scheme: str | None = None) -> tuple[str, ...]:
-    """The stencils of one scheme ("zurmuhl", "classical" or "compact"), or of all three."""
+    """The names of the stencils in the registry.
+
+    Parameters
+    ----------
+    scheme : {"zurmuhl", "classical", "compact"}, optional
+        By default those of all three are listed.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.stencils.names("compact")
+    ('K4', 'K2', 'B2', 'C', 'M')
+    """
     return tuple(name for chosen in (_SCHEMES if scheme is None else [scheme]) for name in _stencils(chosen))
 
 
 def get(name: str) -> Formula | Factor:
-    """The stencil called `name`. Print it to see its weights laid out on the mesh."""
+    """One stencil of the registry. Print it to see its weights laid out on the mesh.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Returns
+    -------
+    Formula or Factor
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.stencils.get("A").degree
+    7
+    """
     for scheme in _SCHEMES:
         if name in _stencils(scheme):
             return _stencils(scheme)[name]
@@ -112,7 +140,18 @@ def get(name: str) -> Formula | Factor:
 
 
 def selection(scheme: str) -> dict[str, Any]:
-    """The tables by which "zurmuhl" or "classical" picks each node's "equations" and "curvatures"."""
+    """The tables by which a printed scheme picks each node's "equations" and "curvatures".
+
+    Parameters
+    ----------
+    scheme : {"zurmuhl", "classical"}
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> list(fp.stencils.selection("zurmuhl"))
+    ['equations', 'curvatures']
+    """
     if scheme == "compact":
         raise ModelError("the compact scheme has no selection table: a node's place in its segment picks the row.")
     data = _read(scheme)

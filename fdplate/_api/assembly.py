@@ -26,9 +26,26 @@ _RATES = np.array(["", "x", "y", "xy"], dtype=object)
 class Assembly:
     """The equations ``matrix @ unknowns = load`` of a fixed grid, under all loads together.
 
-    `matrix` is a scipy.sparse array. `unknowns` lists the kind ("w", "wx", "ghost", "force", ...) and the
-    node (i, j) of each row and column. ``roles[i, j]`` and ``stencils[i, j]`` describe the node at
-    ``x[i]``, ``y[j]``. Printing it draws the stencils as they lie on the plate.
+    Printing it draws the stencils as they lie on the plate.
+
+    Attributes
+    ----------
+    matrix : scipy.sparse array
+    load : ndarray
+        The right-hand side.
+    unknowns : tuple
+        The kind ("w", "wx", "ghost", "force", ...) and the node i, j of each row and column.
+    x, y : ndarray
+        The coordinates of the lines of nodes [length].
+    roles, stencils : ndarray
+        The role and the name of the stencil of the node at ``x[i]``, ``y[j]``.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> system = fp.assemble(fp.example("tank_wall"), cells=(6, 4), scheme="zurmuhl")
+    >>> system.roles[3, 2], system.stencils[3, 2]
+    ('inner', 'A')
     """
 
     matrix: Any
@@ -58,6 +75,22 @@ def assemble(model: Model, *, cells: Cells, graded: bool = False, scheme: str = 
     times that of node 0 along y, and supports are stiff springs. A node that hangs on a larger leaf is "tied", and
     where lines of nodes cross without a node the name is empty. Tensionless soil depends on the answer, and is left
     out.
+
+    Parameters
+    ----------
+    model : Model
+    cells, graded, scheme
+        As for `solve`.
+
+    Returns
+    -------
+    Assembly
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.assemble(fp.example("tank_wall"), cells=(6, 4), scheme="zurmuhl").matrix.shape
+    (20, 20)
     """
     structure = Structure(model)
     even = even_scheme(structure, cells, graded, scheme_name(scheme))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fdplate._blocks import plain
 from fdplate._checks import tables
@@ -30,7 +31,22 @@ class Deflected:
 
 
 class CrackedDeflection:
-    """One of the deflections of a cracked structure with its bars, by its `name`."""
+    """One of the deflections of a cracked structure with its bars, as `Result.deflection` gives it.
+
+    Attributes
+    ----------
+    name : str
+        Which of them it is: "total", "after_finishes" or "live".
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+    >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+    >>> result = fp.solve(wall, tol=0.01)
+    >>> result.deflection("total").name
+    'total'
+    """
 
     def __init__(self, subject: Answers, name: str) -> None:
         try:
@@ -40,10 +56,29 @@ class CrackedDeflection:
         deflection.require_cracks(subject.first)
         self._subject = subject
 
-    def at(self, x: Any, y: Any) -> Deflected:
-        """Its value at a point or at arrays of points, under the loading and the pattern that move each most.
+    def at(self, x: ArrayLike, y: ArrayLike) -> Deflected:
+        """The deflection under the loading and the pattern that move each point most, with the movement of the
+        supports.
 
-        It includes the movement of the supports.
+        Parameters
+        ----------
+        x, y : float or array_like
+            The coordinates of the points [length]. On a round plate they are the radius and the angle in degrees.
+
+        Returns
+        -------
+        Deflected
+            The deflection `w` [length], and its ``error.w``.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+        >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+        >>> result = fp.solve(wall, tol=0.01)
+        >>> top = result.deflection("total").at(3, 4)
+        >>> top.error.w < 0.1 * top.w
+        True
         """
         answer = self._subject.single
         asked = values.coordinates(answer.plan, *values.from_user(answer.plan, x, y))
@@ -58,7 +93,21 @@ class CrackedDeflection:
         return Deflected(w, Deflected(error))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Its contours on the plan."""
+        """Draw its contours on the plan.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+        >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+        >>> result = fp.solve(wall, tol=0.01)
+        >>> ax = result.deflection("total").plot()
+        """
         from fdplate._pictures.on_axes import draw
 
         return draw(cracked_maps.of_deflection(self._subject, self.name), ax)

@@ -13,12 +13,40 @@ from fdplate._report.tabulated import design_tables
 
 
 class DesignTables:
-    """The actions to design with, for each group of combinations and with pattern loading. Printing it shows them.
+    """The actions to design with, for each group of combinations; and with a code, the bars and the checks.
 
-    `strips`, `slab`, `sections`, `columns`, `piles`, `punching`, `walls`, `tension`, `beams`, `bearing`, `bays` and
-    `not_assessed` are lists of rows. Those of a tank name their faces. With a code, `checks` has a row for each check,
-    and `passed` says whether all pass. Without a code, that is None. `bars` is the schedule, `links` has the rows round
-    each column, and `steel_mass` is in kilograms.
+    Printing it shows all tables, and so does a notebook. Values are in the model's units.
+
+    Attributes
+    ----------
+    passed : bool or None
+        Whether every check passes, has its links or is checked elsewhere. It is None without a code.
+    checks : list of Check
+        Each check, with its `verdict`, `utilisation` and `clause`.
+    strips, slab, sections : list of Row
+        The design moments of strips, of a slab that has none, and across a deck.
+    columns, piles, punching : list of Row
+        The forces and couples of point supports, and the shear through each perimeter.
+    walls, tension, beams : list of Row
+        The actions along walls, across the joints of a tank, and in beams.
+    bearing, bays : list of Row
+        The pressure on the soil, and the deflection of each bay.
+    not_assessed : list of Row
+        The members that have no punching perimeter, each with the reason.
+    bars, links : list of Row
+        The schedule of bars, and the rows of links round each column.
+    steel_mass : float or None
+        The mass of all bars and links, in kilograms.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+    >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+    >>> result = fp.solve(wall, tol=0.01)
+    >>> worst = max(result.design().checks, key=lambda check: check.utilisation.value)
+    >>> worst.check, worst.verdict
+    ('crack width', 'passes')
     """
 
     def __init__(self, subject: Answers) -> None:
@@ -37,23 +65,81 @@ class DesignTables:
         self.steel_mass = sum(row.mass.value for row in self.bars) if checked else None
 
     def face(self, name: str) -> "DesignTables":
-        """The tables of one face of a tank."""
+        """The tables of one face of a tank.
+
+        Parameters
+        ----------
+        name : str
+            The name of the face, such as "south".
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> tables = fp.solve(fp.example("tank"), tol=0.05).design()
+        >>> tables.face("south").tension[0].member
+        'left'
+        """
         return DesignTables(self._subject.alone(name))
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``fdplate design --json`` prints."""
+        """The tables and the verdict as plain data, which ``fdplate design --json`` prints.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> fp.solve(fp.example("tank_wall")).design().to_dict()["walls"][0]["member"]
+        'left'
+        """
         return design_tables.as_dict(self._subject)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the tables as .csv, the whole report as .html, or contours and values on the plan as .dxf."""
+        """Write the design to a file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A .csv file gets the tables, an .html file the whole report, and a .dxf file contours and bars on the plan.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> fp.solve(fp.example("tank_wall")).design().save("tables.csv")
+        """
         subjects.save_design(self._subject, path)
 
     def save_schedule(self, path: str | os.PathLike[str]) -> None:
-        """Write the bars and links as .csv, with one line for each mark."""
+        """Write the schedule of bars and links, with one line for each mark.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A .csv file.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+        >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+        >>> result = fp.solve(wall, tol=0.01)
+        >>> result.design().save_schedule("bars.csv")
+        """
         subjects.save_schedule(self._subject, path)
 
     def bars_as_typed(self) -> list[Bars]:
-        """All bars of the slabs as entries for the model's `bars`, to change and to check with ``add_bars=False``."""
+        """All bars of the slabs as entries for the model's `bars`, to change and to check with ``add_bars=False``.
+
+        Returns
+        -------
+        list of Bars
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover=0.04, bar=0.012)
+        >>> wall = fp.example("tank_wall").replace(design=design, actions={"default": "liquid"})
+        >>> result = fp.solve(wall, tol=0.01)
+        >>> typed = wall.replace(bars=result.design().bars_as_typed(), design=design.replace(add_bars=False))
+        """
         entries = []
         for answer in self._subject.faces.values():
             designed = tables.designed(answer)

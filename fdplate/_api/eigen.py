@@ -20,12 +20,14 @@ from fdplate._model.fields import number, shown
 from fdplate._model.model import Model
 from fdplate._modes_and_influence import modes as spectra
 from fdplate._modes_and_influence.modes import Solve, Spectrum
+from fdplate._report.formatting.sheets import Block, Sheet, with_error
 from fdplate._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_MODES = 200
+MODES_TITLE = "Natural frequencies: omega in radians, and frequency in cycles, per unit of time"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,20 @@ class _Shapes:
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
     def plot(self, index: int = 0, *, ax: Axes | None = None) -> Axes:
-        """Draw the shape number `index`, counted from 0."""
+        """Draw the shape of one mode.
+
+        Parameters
+        ----------
+        index : int
+            Its number, counted from 0.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> ax = fp.modes(fp.example("tank_wall"), 2).plot(1)
+        """
         if not -len(self.shapes) <= index < len(self.shapes):
             raise ModelError(f"there is no shape {index}. Count from 0 to {len(self.shapes) - 1}.")
         return self.shapes[index].plot(ax=ax)
@@ -44,24 +59,74 @@ class _Shapes:
 
 @dataclass(frozen=True, eq=False)
 class Modes(_Shapes):
-    """Circular frequencies `omega` in rising order, with their absolute `error` and their `shapes`.
+    """The natural frequencies of a model, in rising order. Repeated ones are listed as often as they occur.
 
-    Repeated frequencies are listed as often as they occur, and rigid motions have zero.
+    Attributes
+    ----------
+    omega : ndarray
+        The circular frequencies, in radians per unit of time. Rigid motions have zero.
+    error : ndarray
+        The estimated absolute error of each.
+    shapes : tuple of Surface
+        The shape of each mode.
+    converged, warnings
+        Whether the tolerance was met, and any reasons to doubt the answer.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.modes(fp.example("tank_wall"), 2).frequency.round()
+    array([37., 90.])
     """
 
     omega: Floats
 
     @property
     def frequency(self) -> Floats:
-        """In cycles per unit of time."""
+        """The frequencies in cycles per unit of time."""
         return self.omega / (2 * math.pi)
+
+    def _repr_html_(self) -> str:
+        return sheet_of(self, MODES_TITLE, {"omega": self.omega, "frequency": self.frequency}).html()
 
 
 @dataclass(frozen=True, eq=False)
 class Buckling(_Shapes):
-    """The `factors` on the membrane forces at which the plate buckles, with their `error` and `shapes`."""
+    """The buckling loads of a plate, in rising order.
+
+    Attributes
+    ----------
+    factors : ndarray
+        The factors on the membrane forces at which the plate buckles.
+    error : ndarray
+        The estimated absolute error of each.
+    shapes : tuple of Surface
+        The shape of each mode.
+    converged, warnings
+        Whether the tolerance was met, and any reasons to doubt the answer.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.buckling(fp.example("tank_wall"), ny=-1000, count=1).factors.round()
+    array([86.])
+    """
 
     factors: Floats
+
+    def _repr_html_(self) -> str:
+        return sheet_of(self, "Buckling", {"factors": self.factors}).html()
+
+
+def sheet_of(spectrum: Modes | Buckling, title: str, columns: dict[str, Floats]) -> Sheet:
+    """A row for each mode. The errors are those of the first of the `columns`, and the others are multiples of that."""
+    first = next(iter(columns.values()))
+    rows = [
+        [str(k + 1), *(with_error(values[k], error * values[k] / (first[k] or 1.0)) for values in columns.values())]
+        for k, error in enumerate(spectrum.error)
+    ]
+    notes = [] if spectrum.converged else ["The tolerance was NOT met."]
+    return Sheet(title, [Block("", ["mode", *columns], rows, notes)])
 
 
 @naming_entries
@@ -74,11 +139,32 @@ def modes(
     max_unknowns: int | None = None,
     progress: Progress | None = None,
 ) -> Modes:
-    """The lowest `count` natural frequencies, each to the relative error `tol`. Loads play no part.
+    """The lowest natural frequencies of a model. Its loads play no part.
 
-    Mass comes from the plate's `density` or `mass_per_area` and the beams' `mass_per_length`. It must be
-    in units that match the forces: tonnes with kN and m. On a plate, only the inertia of the deflection counts.
-    The faces of a tank have inertia in their planes too, but its contents have none.
+    On a plate, only the inertia of the deflection counts. The faces of a tank have inertia in their planes too, but its
+    contents have none.
+
+    Parameters
+    ----------
+    model : Model
+        Its mass comes from `density` or `mass_per_area`, and from the beams' `mass_per_length`. That must be in units
+        that match the forces: tonnes with kN and m, which gives frequencies per second.
+    count : int
+        How many modes are wanted, up to 200.
+    tol : float
+        The relative error that each is to reach.
+    cells, max_unknowns, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Modes
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.modes(fp.example("tank_wall"), 2).omega.round(-1)
+    array([230., 570.])
     """
     check_options(tol, max_unknowns, progress)
     model = _unloaded(model, count, "natural frequencies")
@@ -113,9 +199,34 @@ def buckling(
     max_unknowns: int | None = None,
     progress: Progress | None = None,
 ) -> Buckling:
-    """The lowest `count` buckling factors under uniform membrane forces per unit length, tension positive.
+    """The lowest buckling factors of a plate under uniform membrane forces. The model's loads play no part.
 
-    The forces act in the plate alone: beams stiffen it, but carry none of them. Loads play no part.
+    The forces act in the plate alone: beams stiffen it, but carry none of them.
+
+    Parameters
+    ----------
+    model : Model
+        A plate without openings.
+    nx, ny, nxy : float
+        The membrane forces, positive in tension [force/length].
+    count : int
+        How many modes are wanted, up to 200.
+    tol : float
+        The relative error that each factor is to reach.
+    cells, max_unknowns, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Buckling
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> edges = dict.fromkeys(("left", "right", "bottom", "top"), "simple")
+    >>> square = fp.Model(plate=fp.Plate(a=1, b=1, D=1, nu=0.3), edges=edges)
+    >>> fp.buckling(square, nx=-1, count=1).factors.round(1)  # 4π²
+    array([39.5])
     """
     check_options(tol, max_unknowns, progress)
     model = _unloaded(model, count, "buckling")

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fdplate._analysis import beams
 from fdplate._analysis.refinement import Progress, check_options, not_met
@@ -59,9 +60,21 @@ class Passage:
 
 
 class Influence(Surface):
-    """``at(x, y)`` is the value of one result under a unit load at (x, y).
+    """An influence surface: ``at(x, y)`` is the value of one result under a unit load at (x, y).
 
-    `error` is the estimated error relative to the largest ordinate, both away from the result's own point.
+    Attributes
+    ----------
+    error : float
+        The estimated error relative to the largest ordinate, both away from the result's own point.
+    converged : bool
+        Whether that meets the tolerance.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+    >>> surface.converged
+    True
     """
 
     def __init__(self, surface: EstimatedSurface, tol: float) -> None:
@@ -69,18 +82,51 @@ class Influence(Surface):
         self._surface, self._plan = surface, surface.shape.grid.plan
         self.error, self.converged = surface.shortfall, surface.shortfall <= tol
 
-    def error_at(self, x: Any, y: Any) -> Any:
-        """The estimated absolute error of `at`. It is infinite where the surface is unbounded."""
+    def error_at(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """The estimated absolute error of `at`. It is infinite where the surface is unbounded.
+
+        Parameters
+        ----------
+        x, y : float or array_like
+            The coordinates of the points [length]. On a round plate they are the radius and the angle in degrees.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+        >>> surface.error_at(3, 2) < 0.01
+        True
+        """
         return self._shape.sample(*values.from_user(self._plan, x, y), self._surface.errors_at)
 
     def envelope(
         self, wheels: Sequence[Sequence[float]], path: Sequence[Point], *, steps: int = 400, size: Any = 0.0
     ) -> Passage:
-        """Move a group of wheels along a path of straight pieces, in `steps` positions on each.
+        """Move a group of wheels along a path. It keeps its direction, and what is off the deck carries nothing.
 
-        Each wheel is (dx, dy, P): its offset from the group's origin and its force. A fourth number is its size, and
-        a fifth its size along y. `size` is that of the wheels without one. The group keeps its direction, and what
-        is off the deck carries nothing.
+        Parameters
+        ----------
+        wheels : list of (dx, dy, P)
+            The offset of each wheel from the group's origin [length], and its force [force]. A fourth number is its
+            size, and a fifth its size along y.
+        path : list of (float, float)
+            The corners of the origin's path, which is straight between them [length].
+        steps : int
+            The number of positions on each straight piece.
+        size : float or (float, float)
+            The size of the wheels that have none of their own [length].
+
+        Returns
+        -------
+        Passage
+            The value at each position, and the `max` and the `min` with their places.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+        >>> round(surface.envelope([(0, 0, 10)], path=[(0, 2), (6, 2)]).min.value, 1)
+        -2.2
         """
         loads = _wheels(wheels, size)
         group = np.array([(*wheel.at, wheel.P) for wheel in loads])
@@ -159,11 +205,38 @@ def influence(
     progress: Progress | None = None,
     cut: str | tuple[Point, Point] | None = None,
 ) -> Influence:
-    """The influence surface of `quantity` at the point `at`. The model's own loads play no part.
+    """The influence surface of one result. The model's own loads play no part.
 
-    `quantity` is any linear result of `Result.at`; or "reaction", "reaction_moment_x" or "reaction_moment_y"
-    of the point support there; or, with `beam`, a result of that beam. `side` is as in `Result.at`.
-    With `cut` in place of `at`, it is a total of `Result.cut`. Give the cut's two ends, or its name in the model.
+    Parameters
+    ----------
+    model : Model
+        A linear model of a plate or a grillage.
+    quantity : str
+        A linear quantity of `Result.at`; or "reaction", "reaction_moment_x" or "reaction_moment_y" of a point support;
+        or one of a `beam`, or a total of a `cut`.
+    at : (float, float), optional
+        The point of the result [length].
+    beam : str or int, optional
+        The beam that the result belongs to.
+    side : {"left", "right", "bottom", "top"}, optional
+        The side to read where a value jumps. Without it the mean is given, and the error covers both sides.
+    tol : float
+        The error to reach, relative to the largest ordinate.
+    max_unknowns, progress
+        As for `solve`.
+    cut : str or pair of points, optional
+        In place of `at`, the name of one of the model's cuts, or the two ends of any.
+
+    Returns
+    -------
+    Influence
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+    >>> round(surface.at(3, 2), 2)
+    -0.22
     """
     check_options(tol, max_unknowns, progress)
     word, plan = str(quantity).strip().lower(), Structure(model).plate("an influence surface").plan

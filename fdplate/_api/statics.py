@@ -48,20 +48,27 @@ def solve(
 
     Parameters
     ----------
-    tol
-        The grid is refined until the estimated errors of deflections and of moments, each relative to its
-        largest value away from singular points, are within this.
-    cells
-        Fixes the grid instead: the number of even cells along x and y, or along the shorter side.
-    graded
+    model : Model
+        The structure and its loads. Results are in its units.
+    tol : float
+        The grid is refined until the estimated errors of deflections and of moments, each relative to its largest value
+        away from singular points, are within this.
+    cells : int or (int, int), optional
+        Fixes the grid instead: the number of even cells along the shorter side, or along x and y.
+    graded : bool
         With one number for `cells`, gives that many cells to a span and refines them towards singular points.
-    scheme
-        "compact", or one of the paper's schemes, "zurmuhl" and "classical". Those two need `cells`.
-    max_unknowns
-        Refinement stops here. If `tol` is not met, a `PlateWarning` says so and ``result.converged`` is false.
-        By default it is 600,000, or twice what the model is likely to need at ``tol=1e-3``, up to 2.5 million.
-    progress
+    scheme : {"compact", "zurmuhl", "classical"}
+        The default, Zurmühl's formulas as printed, or ordinary differences. The last two need `cells`.
+    max_unknowns : int, optional
+        Refinement stops here. If `tol` is not met, a `PlateWarning` says so and ``result.converged`` is false. By
+        default it is 600,000, or twice what the model is likely to need at ``tol=1e-3``, up to 2.5 million.
+    progress : callable, optional
         Is called with a line of text before each grid is solved.
+
+    Returns
+    -------
+    Result
+        The answer for all loads together. ``result[name]`` is that for a case or a combination.
 
     Raises
     ------

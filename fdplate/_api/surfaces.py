@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
 from fdplate._api.arguments import on_axes
 from fdplate._errors import ModelError
 from fdplate._model.fields import keyword
@@ -27,7 +29,19 @@ def picture_of(surface: Surface) -> Picture:
 
 
 class Surface:
-    """A deflected shape. That of a tank is read by its `face`."""
+    """A deflected shape: a mode, or an influence surface. That of a tank is read by its `face`.
+
+    Attributes
+    ----------
+    title : str
+        What it shows, in words.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.modes(fp.example("tank_wall"), 1).shapes[0].title[:6]
+    'Mode 1'
+    """
 
     def __init__(self, shapes: Mapping[str, Shape]) -> None:
         self._shapes = dict(shapes)
@@ -40,16 +54,53 @@ class Surface:
         return self._shapes[""]
 
     def face(self, name: str) -> Surface:
-        """The deflection of one face of a tank."""
+        """The deflection of one face of a tank.
+
+        Parameters
+        ----------
+        name : str
+            The name of the face, such as "south".
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> tank = fp.Tank(a=6, b=4, height=3, E=33e6, nu=0.2, walls=0.3, base="clamped", density=2.5)
+        >>> south = fp.modes(fp.Model(tank=tank), 1, tol=0.05).shapes[0].face("south")
+        """
         try:
             return Surface({"": self._shapes[keyword(name, list(filter(None, self._shapes)))]})
         except ValueError as error:
             raise ModelError(f"face: {error}") from None
 
-    def at(self, x: Any, y: Any) -> Any:
-        """The ordinate at a point, or at arrays of points. Off the plate and its beams, an array has NaN."""
+    def at(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """The ordinate at a point, or at arrays of points. Off the plate and its beams, an array has NaN.
+
+        Parameters
+        ----------
+        x, y : float or array_like
+            The coordinates of the points [length]. On a round plate they are the radius and the angle in degrees.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+        >>> round(surface.at(3, 2), 2)
+        -0.22
+        """
         return self._shape.at(*from_user(self._shape.grid.plan, x, y))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Contours to scale, or diagrams along the beams of a grillage. A tank is unfolded."""
+        """Draw its contours to scale, or diagrams along the beams of a grillage. A tank is unfolded.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> surface = fp.influence(fp.example("tank_wall"), "my", at=(3, 0), tol=0.01)
+        >>> ax = surface.plot()
+        """
         return on_axes(picture_of(self), ax)

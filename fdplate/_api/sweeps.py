@@ -22,11 +22,32 @@ def sweep(
     progress: bool = True,
     **options: Any,
 ) -> list[Any]:
-    """``analysis(model, **options)`` for each model or dict, in their order.
+    """Run one analysis on each of many models.
 
-    A model that fails gives its exception in place of a result, and a `PlateWarning` counts these.
-    `executor` is any `concurrent.futures` executor or a Dask client; without one, the models are solved
-    here in turn. `progress` draws a bar on standard error, if that is a terminal or a notebook.
+    Parameters
+    ----------
+    models : iterable of Model or dict
+    analysis : callable
+        It is called as ``analysis(model, **options)``. By default it is `solve`.
+    executor : optional
+        Any `concurrent.futures` executor, or a Dask client. Without one, the models are solved here in turn.
+    progress : bool
+        Whether a bar is drawn on standard error, if that is a terminal or a notebook.
+    **options
+        Options for the analysis, such as `tol`.
+
+    Returns
+    -------
+    list
+        The outcomes, in the order of the models. One that fails gives its exception, and a `PlateWarning` counts these.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> wall = fp.example("tank_wall")
+    >>> results = fp.sweep([wall.replace(plate=wall.plate.replace(a=a)) for a in (4, 6)])
+    >>> [round(result.extremes("my").min.value) for result in results]
+    [-18, -29]
     """
     from rich.console import Console
     from rich.progress import track

@@ -24,9 +24,24 @@ MAX_RATIOS = 200
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CoefficientTable:
-    """``values[row, column]`` for the aspect `ratios` b/a and the named `columns`, with their `errors`.
+    """A handbook table of coefficients. Printing it shows only the digits that have converged.
 
-    A value that is unbounded is NaN. Printing the table shows only the digits that have converged.
+    Attributes
+    ----------
+    title : str
+        The edges, the load and Poisson's ratio, in words.
+    ratios : tuple of float
+        The aspect ratio b/a of each row.
+    columns : tuple of str
+        The name of each column, such as "mx centre".
+    values, errors : ndarray
+        The coefficients and their estimated errors, as [row, column]. One that is unbounded is NaN.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.table("SSSS", [1.0]).columns[:3]
+    ('w max', 'mx max', 'my max')
     """
 
     title: str
@@ -76,13 +91,13 @@ def table(
 
     Parameters
     ----------
-    edges
-        A table as in a model, or four letters of C, S, F and G for the left, right, bottom and top edge.
-    ratios
+    edges : str, dict or Edges
+        Four letters of C, S, F and G for the left, right, bottom and top edge; or a table as in a model.
+    ratios : list of float
         The side b along y over the side a along x, for each row.
-    load
-        "uniform", "hydrostatic" (q at the bottom, zero at the top) or "point" (P at the centre).
-    nu
+    load : {"uniform", "hydrostatic", "point"}
+        A hydrostatic load is q at the bottom and zero at the top. A point load P stands at the centre.
+    nu : float
         Poisson's ratio.
     tol, scheme, cells, progress
         As for `solve`. With `cells`, the table shows the values of that mesh, converged or not.
@@ -95,8 +110,8 @@ def table(
     Examples
     --------
     >>> import fdplate as fp
-    >>> found = fp.table("SSSS", [1.0])
-    >>> round(float(found.values[0, found.columns.index("mx centre")]), 4)
+    >>> table = fp.table("SSSS", [1.0])
+    >>> round(float(table.values[0, table.columns.index("mx centre")]), 4)
     0.0479
     """
     if isinstance(edges, str):

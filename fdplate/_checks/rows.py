@@ -32,21 +32,23 @@ BENDING, PUNCHING, AT_THE_FACE, SHEAR = "bending", "punching", "punching at the 
 BEAM_BENDING, BEAM_SHEAR, BEAM_TORSION = "beam bending", "beam shear", "beam torsion"
 CAPACITY, DEFLECTION, FLOTATION, LOADING = "capacity", "deflection", "flotation", "loading"
 CRACK_WIDTH, BEARING = "crack width", "bearing"
-KINDS = (
-    BENDING,
-    PUNCHING,
-    AT_THE_FACE,
-    SHEAR,
-    BEAM_BENDING,
-    BEAM_SHEAR,
-    BEAM_TORSION,
-    CAPACITY,
-    BEARING,
-    DEFLECTION,
-    CRACK_WIDTH,
-    FLOTATION,
-    LOADING,
-)
+IN_BENDING, IN_SHEAR, IN_SERVICE, OF_THE_WHOLE = "Bending", "Punching and shear", "In service", "Flotation"
+# Every kind of check in the order of the output, with the chapter of the report that it is printed in.
+KINDS = {
+    BENDING: IN_BENDING,
+    PUNCHING: IN_SHEAR,
+    AT_THE_FACE: IN_SHEAR,
+    SHEAR: IN_SHEAR,
+    BEAM_BENDING: IN_BENDING,
+    BEAM_SHEAR: IN_SHEAR,
+    BEAM_TORSION: IN_SHEAR,
+    CAPACITY: IN_SERVICE,
+    BEARING: IN_SERVICE,
+    DEFLECTION: IN_SERVICE,
+    CRACK_WIDTH: IN_SERVICE,
+    FLOTATION: OF_THE_WHOLE,
+    LOADING: IN_SHEAR,
+}
 UNRESOLVED = "its error could change the verdict"
 # The dimensions of the numbers that a code gives back. Any other number has none.
 _DIMENSIONS: dict[str, Dimension] = {
@@ -65,10 +67,17 @@ _LEAST_RESISTANCE = 1e-3
 
 @dataclass(frozen=True)
 class Check(Row):
-    """A row that has a `utilisation`. `check` says what is checked, and `clause` by which rule.
+    """A row of a design table that has a `utilisation`, and the numbers that went into that.
 
-    The `verdict` is "passes", "needs links", "fails", "not checked" or "checked elsewhere". The first three hold for
-    any utilisation within the estimated error.
+    Attributes
+    ----------
+    check : str
+        What is checked, such as "bending" or "punching".
+    clause : str
+        The rule of the code.
+    verdict : str
+        "passes", "needs links", "fails", "not checked" or "checked elsewhere". The first three hold for any utilisation
+        within the estimated error.
     """
 
     check: str = ""

@@ -118,7 +118,7 @@ def _checked(answer: Answer) -> Tables:
         for name, own_rows in of_group.items():
             by_name[name] += own_rows
     checks = [answered_for(set_out, check) for check in _one_for_each_support(checks)]
-    by_name["checks"] = list[Row](sorted(checks, key=lambda check: KINDS.index(check.check)))
+    by_name["checks"] = list[Row](sorted(checks, key=lambda check: list(KINDS).index(check.check)))
     return by_name | {
         "bars": [scheduled.row for scheduled in schedule_of(answer)],
         "links": _rows_of_links(design) if design else [],

@@ -1,13 +1,15 @@
 """The commands for modes, buckling, influence surfaces and tables."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import fdplate as fp
-from fdplate._api.surfaces import picture_of, shape_of
+from fdplate._api import eigen
+from fdplate._api.surfaces import Surface, picture_of, shape_of
 from fdplate._api.tables import sheet_of
 from fdplate._command.options import (
     Count,
@@ -28,13 +30,15 @@ from fdplate._report.formatting.labels import place
 from fdplate._report.formatting.sheets import Block, Sheet, with_error
 
 
-def _draw(shapes: list[Any], targets: list[Path]) -> None:
+def _draw(shapes: Sequence[Surface], targets: list[Path]) -> None:
     for target in targets:
         with telling_warnings():
             files.save_figure(target, list(map(picture_of, shapes)))
 
 
-def _show_shapes(spectrum: Any, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]) -> None:
+def _show_shapes(
+    spectrum: eigen.Modes | eigen.Buckling, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]
+) -> None:
     _draw(spectrum.shapes[:12], targets)
     for warning in spectrum.warnings:
         tell(f"Warning: {warning}")
@@ -44,16 +48,7 @@ def _show_shapes(spectrum: Any, title: str, columns: dict[str, Any], as_json: bo
             | {"error": spectrum.error.tolist(), "converged": spectrum.converged, "warnings": spectrum.warnings}
         )
         return
-    first = next(iter(columns.values()))
-    rows = [
-        [str(k + 1), *(with_error(v[k], error * v[k] / (first[k] or 1.0)) for v in columns.values())]
-        for k, error in enumerate(spectrum.error)
-    ]
-    print(
-        Sheet(
-            title, [Block("", ["mode", *columns], rows, [] if spectrum.converged else ["The tolerance was NOT met."])]
-        ).text()
-    )
+    print(eigen.sheet_of(spectrum, title, columns).text())
 
 
 def modes(
@@ -69,8 +64,7 @@ def modes(
     result = on_file(
         file, lambda model, progress: fp.modes(model, count, tol=tol, max_unknowns=max_unknowns, progress=progress)
     )
-    title = "Natural frequencies: omega in radians, and frequency in cycles, per unit of time"
-    _show_shapes(result, title, {"omega": result.omega, "frequency": result.frequency}, as_json, targets)
+    _show_shapes(result, eigen.MODES_TITLE, {"omega": result.omega, "frequency": result.frequency}, as_json, targets)
 
 
 def buckling(

@@ -48,7 +48,7 @@ class Effort(NamedTuple):
 
 
 # Deflections need next to no grading. On a flat slab and a slab with beams, eight leaves and the grading for 0.02
-# changed no utilisation by more than 2.4% and 0.8%. tests/test_cracking.py holds both to independent values.
+# changed no utilisation by more than 2.4% and 0.8%. The tests of cracking hold both to independent values.
 USUAL, CLOSE = Effort(0.5, 3, 0.004, 0.025), Effort(0.2, 5, 0.002, 0.012)
 
 

@@ -21,7 +21,15 @@ MASS = (0, 0, 2)
 
 @dataclass(frozen=True)
 class Action:
-    """A `value` with its estimated `error`, and the combination that is `governing`. A length has none."""
+    """A value in a row of a design table.
+
+    Attributes
+    ----------
+    value, error : float
+        The value in the model's units, and its estimated error.
+    governing : str or None
+        The combination that gives it. A length has none.
+    """
 
     value: float
     error: float = 0.0
@@ -39,10 +47,22 @@ def action(bounds: Bounds, bound: str, dimension: Dimension) -> Action:
 
 @dataclass(frozen=True)
 class Row:
-    """The `values` of a `member` at a `place`, in one `group` of combinations. Each is an attribute too.
+    """A row of a design table.
 
-    `at` is the point that they belong to. A section, a bay or a perimeter also has its ranges `x` and `y`. A
-    `note` says what else a reader must know of it.
+    Attributes
+    ----------
+    group : str
+        The group of combinations.
+    member, place : str
+        The member, and where on it the values are read.
+    values : dict of Action
+        The values by name. Each is an attribute too, as in ``row.force.value``.
+    at : (float, float) or None
+        The point that they belong to [length].
+    x, y : (float, float) or None
+        The ranges of a section, a bay or a perimeter [length].
+    note : str
+        What else a reader must know of it.
     """
 
     group: str

@@ -22,5 +22,21 @@ def path_of(name: str) -> Path:
 
 
 def example(name: str) -> Model:
-    """One of the models that ``fdplate example`` lists, such as "tank_wall"."""
+    """One of the models that ship with fdplate.
+
+    Parameters
+    ----------
+    name : str
+        Such as "tank_wall", "flat_slab" or "office". The command ``fdplate example`` lists them all.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> fp.example("tank_wall").title
+    'Tank wall, clamped on three sides'
+    """
     return read_model(path_of(name))

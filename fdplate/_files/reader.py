@@ -40,7 +40,27 @@ _HINTS = (
 def read_model(path: str | os.PathLike[str]) -> Model:
     """Read a TOML or JSON model file, with the schedules and drawings that it names.
 
-    Any fault raises `ModelError`, naming the file and the field.
+    Parameters
+    ----------
+    path : str or path-like
+        The model file. The files that it names lie in its folder or below.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ModelError
+        For any fault. The message names the file and the field.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> from pathlib import Path
+    >>> _ = Path("slab.toml").write_text("plate = { a = 6, b = 5, E = 33e6, nu = 0.2, thickness = 0.2 }")
+    >>> fp.read_model("slab.toml").plate.b
+    5.0
     """
     try:
         with Path(path).open("rb") as file:

@@ -32,6 +32,9 @@ class _WithUnits(GenerateJsonSchema):
 def schema() -> dict[str, Any]:
     whole = Model.model_json_schema(schema_generator=_WithUnits)
     whole["properties"]["$schema"] = _TEXT
+    for table in (whole, *whole["$defs"].values()):
+        # The examples in a docstring are Python, which is of no use in a model file.
+        table["description"] = table["description"].partition("\n\nExamples\n")[0]
     options = {table.__name__: _OF_A_DRAWING | _OF_A_TABLE for tables in CLASSES.values() for table in tables}
     for table in whole["$defs"].values():
         if "type" not in table["properties"]:

@@ -34,10 +34,63 @@ MAX_CASES = 1000
 
 
 class Model(Tables):
-    """A plate with its supports and loads; or a `tank`; or, with neither, a grillage of beams.
+    """A plate with its supports and loads; or a tank; or, with neither, a grillage of beams.
 
-    Each field takes its class, or a dict of the same shape as the model file.
-    A model that cannot be used raises `ModelError`.
+    Each field takes its class, or a dict of the same shape as the model file. Numbers are in any consistent units. A
+    model is frozen, so `replace` makes a changed copy.
+
+    Parameters
+    ----------
+    plate : Plate, optional
+        The shape and the stiffness of the slab.
+    tank : Tank, optional
+        A whole tank, in place of `plate` and `edges`.
+    edges : Edges
+        How the edges are held. By default they are free.
+    in_plane : InPlane, optional
+        How the edges are held in the plane of the slab.
+    supports : list of PointSupport or LineSupport
+        The columns, piles, bearings and walls.
+    foundation : Foundation, optional
+        The soil.
+    beams, hinges, openings, regions : list
+        Entries of `Beam`, `Hinge`, `Opening` and `Region`.
+    loads : list
+        Any loads, such as `UniformLoad` and `PointLoad`. Each belongs to a load case.
+    actions : dict, optional
+        What each load case is, as an `Action` or just its kind. The combinations of the code then follow.
+    combinations : dict, optional
+        Combinations of your own, such as ``{"ULS": {"G": 1.35, "Q": 1.5}}``.
+    envelopes : dict, optional
+        Groups of combinations that are enveloped together, such as ``{"ULS": ["ULS1", "ULS2"]}``.
+    design : Design, optional
+        The design code and the materials.
+    bars, strips : list
+        Entries of `Bars` and `Strip`.
+    probes, cuts : list
+        Entries of `Probe` and `Cut`, whose results every summary lists.
+    units : Units, optional
+        The units of bare numbers. A design code, a drawing and a number such as "250 mm" need them.
+    title, job : optional
+        The title of all output, and the `Job` for the title block of the report.
+    format : int
+        The version of the model file, which is 1.
+
+    Raises
+    ------
+    ModelError
+        If the model cannot be used. The message names the field and the remedy.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> slab = fp.Model(
+    ...     plate=fp.Plate(a=6, b=5, E=33e6, nu=0.2, thickness=0.2),
+    ...     edges=fp.Edges(left="simple", right="simple"),
+    ...     loads=[fp.UniformLoad(q=10, case="G")],
+    ... )
+    >>> slab.cases
+    ('G',)
     """
 
     _synonyms: ClassVar[Mapping[str, str]] = {}
@@ -53,16 +106,49 @@ class Model(Tables):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Model":
-        """Build a model from nested dicts and lists in the shape of the model file. It reads no files."""
+        """Build a model from nested dicts and lists in the shape of the model file. It reads no files.
+
+        Parameters
+        ----------
+        data : dict
+            The tables of the model, by their names.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> fp.Model.from_dict({"plate": {"a": 2, "b": 1, "D": 1, "nu": 0.3}}).plate.a
+        2.0
+        """
         if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
             raise ModelError("a model must be a table of keys and values, starting with plate.")
         return cls(**{key: value for key, value in data.items() if key != "$schema"})
 
     def to_dict(self) -> dict[str, Any]:
-        """The model as nested dicts and lists, which `from_dict` and the JSON model file accept."""
+        """The model as nested dicts and lists, which `from_dict` and the JSON model file accept.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> fp.example("tank_wall").to_dict()["plate"]["thickness"]
+        0.3
+        """
         return {"format": FORMAT, **_plain(self)}
 
     def replace(self, **changes: Any) -> Self:
+        """A copy of the model with some fields changed, and checked again.
+
+        Parameters
+        ----------
+        **changes
+            The new values, by the names of their fields.
+
+        Examples
+        --------
+        >>> import fdplate as fp
+        >>> wall = fp.example("tank_wall")
+        >>> wall.replace(plate=wall.plate.replace(a=8)).plate.a
+        8.0
+        """
         return super().replace(**changes)._from(self._sources)
 
     def _with_loads(self, loads: Sequence[Any], **changes: Any) -> Self:

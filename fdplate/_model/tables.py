@@ -45,7 +45,22 @@ FORMAT = 1
 
 
 class Probe(Table):
-    """A point whose results are listed in every summary, and are held to the tolerance."""
+    """A point whose results are listed in every summary, and are held to the tolerance.
+
+    Parameters
+    ----------
+    at : (float, float)
+        The point [length].
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> probe = fp.Probe(name="base", at=(3, 0))
+    """
 
     at: Point
     name: Name | None = None
@@ -53,7 +68,22 @@ class Probe(Table):
 
 
 class Cut(Table):
-    """A section whose total and average forces are listed in every summary."""
+    """A section whose total and average forces are listed in every summary.
+
+    Parameters
+    ----------
+    start, end : (float, float)
+        Its two ends [length].
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> cut = fp.Cut(name="over the wall", start=(6, 0), end=(6, 5))
+    """
 
     start: Point
     end: Point
@@ -68,9 +98,21 @@ class Cut(Table):
 
 
 class Units(Table):
-    """The model's units, to which those of its schedules and drawings are converted. The rest is taken as typed.
+    """The units of a model's bare numbers. They label the output, and all that has a unit is converted to them.
 
-    `drawing` is the unit of a drawing whose header has none, or a wrong one.
+    Parameters
+    ----------
+    length : str
+        Such as "m", "mm", "ft" or "in".
+    force : str
+        Such as "kN", "N", "kip" or "lbf".
+    drawing : str, optional
+        The unit of a drawing whose header has none, or a wrong one.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> units = fp.Units(length="m", force="kN")
     """
 
     length: Name
@@ -101,7 +143,22 @@ def system_of(typed: object) -> units.System | None:
 
 
 class Strip(Table):
-    """A design strip of your own: the rectangle `x` by `y`, whose bars run `along` "x" or "y"."""
+    """A design strip of your own, besides those that are laid out from the columns.
+
+    Parameters
+    ----------
+    x, y : (float, float)
+        The ranges of its rectangle [length].
+    along : {"x", "y"}
+        The direction of its bars.
+    name : str, optional
+        Its name in the output.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> strip = fp.Strip(x=(0, 12), y=(2, 4), along="x")
+    """
 
     x: Range
     y: Range
@@ -114,7 +171,20 @@ def _date(value: object) -> str:
 
 
 class Job(Table):
-    """The title block of a report."""
+    """The title block of a report.
+
+    Parameters
+    ----------
+    name, number : str
+        The name and the number of the job.
+    author, checker, date : str
+        Who made the calculation, who checks it, and when.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> job = fp.Job(name="Level 3 slab", number="2417")
+    """
 
     name: Text = ""
     number: Annotated[str, BeforeValidator(lambda value: text(str(value) if type(value) is int else value))] = ""

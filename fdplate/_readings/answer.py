@@ -52,10 +52,22 @@ class SingularPoint:
 
 @dataclass(frozen=True)
 class BeamValues:
-    """A beam's state at some stations. `error` has the same fields, with the estimated absolute errors.
+    """The state of a beam at some stations: numbers for one, and arrays for many.
 
-    `moment` is about the beam's own centroid, sagging positive. `shear` is the rate of moment + offset·axial.
-    `torque` has the sign of mxy. `axial` is positive in tension, and `interface_shear` is its rate.
+    Attributes
+    ----------
+    w
+        The deflection [length].
+    moment
+        The moment about the beam's own centroid, positive when sagging [force·length].
+    shear
+        The rate of moment + offset·axial [force].
+    torque
+        The torque, with the sign of mxy [force·length].
+    axial, interface_shear
+        The axial force, positive in tension [force], and its rate [force/length].
+    error : BeamValues
+        The estimated absolute error of each.
     """
 
     w: Any

@@ -28,12 +28,20 @@ from fdplate._types import Floats
 
 @dataclass(frozen=True)
 class Reaction:
-    """The total `force` of a support, positive against the load.
+    """The total force and the couples of one support.
 
-    `kind` is "edge", "line", "point", "corner", "foundation" or "shared". Points and corners have a place `at`.
-    The couples `moment_x` and `moment_y` are positive when they oppose a positive slope along that axis. An edge
-    or a wall of a thin plate has just the one about its own line.
-    `error` has the estimated absolute errors of all three.
+    Attributes
+    ----------
+    name : str
+    kind : str
+        "edge", "line", "point", "corner", "foundation" or "shared".
+    at : (float, float) or None
+        The place of a point support or a corner [length].
+    force : float
+        The force, positive against the load [force].
+    moment_x, moment_y : float
+        The couples, positive when they oppose a positive slope along that axis [force·length]. An edge or a wall of a
+        thin plate has just the one about its own line.
     """
 
     name: str
@@ -54,10 +62,15 @@ class Reaction:
 
 @dataclass(frozen=True)
 class Reactions:
-    """All reactions. Iterate over them, or pick one by name: ``reactions["left"]``.
+    """All reactions. Iterate over them, or pick one by name, as in ``reactions["left"]``.
 
-    `total` is their sum and `load` the total applied force. Rigid supports that meet at a singular point have no
-    force of their own, so `shared` gives the sum of each such group, named like "north + west".
+    Attributes
+    ----------
+    total, load : float
+        Their sum, and the total applied force [force].
+    shared : tuple of Reaction
+        Rigid supports that meet at a singular point have no force of their own. This has the sum of each such group,
+        named like "north + west".
     """
 
     total: float

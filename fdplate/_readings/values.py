@@ -160,23 +160,37 @@ class _Quantities:
 
 
 class Values(_Quantities):
-    """Results at the points `x`, `y`: numbers for one point, arrays for many (NaN in an opening).
+    """The results at some points: numbers for one point, and arrays for many, with NaN in an opening.
 
-    - `w`, `wx`, `wy`: deflection (positive with the load) and slopes.
-    - `mx`, `my`, `mxy`: moments per unit length, sagging positive. On a sector also `mr`, `mt`, `mrt`.
-    - `m1`, `m2`, `angle`: principal moments, and the direction of `m1` in degrees.
-    - `qx`, `qy`, `vx`, `vy`: shears and Kirchhoff shears per unit length.
-    - `sx_top`, `sy_top`, `sxy_top`, and the same with ``_bottom``: surface stresses, tension positive.
-    - `s1`, `s2`, `von_mises`: the largest and smallest principal stress, and the equivalent stress, of both faces.
-    - `mx_bottom`, `my_bottom`, `mx_top`, `my_top`: Wood-Armer design moments, for bars at ``[design] angle``.
-    - `mx_bars`, `my_bars`, `mxy_bars`: moments in the axes of those bars.
-    - `mx_skew`, `my_skew`, `mxy_skew`: moments along the edges of a parallelogram. With ``_bottom`` or ``_top``, the
-      first two are the Wood-Armer moments for bars along those edges.
-    - `u`, `v`, `nx`, `ny`, `nxy`: displacements and forces in the plane.
-    - `soil_pressure`: contact pressure.
-    - `as_x_bottom`, `as_y_bottom`, `as_x_top`, `as_y_top`: with a code, the steel area per width that strength needs.
-
-    `error` has the same attributes, and gives the estimated absolute errors.
+    Attributes
+    ----------
+    x, y
+        The points [length].
+    w, wx, wy
+        The deflection, positive with the load [length], and its slopes.
+    mx, my, mxy
+        The moments, positive when sagging [force·length/length]. On a round plate they are also `mr`, `mt` and `mrt`.
+    m1, m2, angle
+        The principal moments, and the direction of `m1` in degrees.
+    qx, qy, vx, vy
+        The shears and the Kirchhoff shears [force/length].
+    mx_bottom, my_bottom, mx_top, my_top
+        The Wood-Armer design moments, for bars at the design's `angle`.
+    mx_bars, my_bars, mxy_bars
+        The moments in the axes of those bars.
+    mx_skew, my_skew, mxy_skew
+        The moments along the edges of a parallelogram. With ``_bottom`` or ``_top``, the first two are the Wood-Armer
+        moments for bars along those edges.
+    sx_top, sy_top, sxy_top, sx_bottom, sy_bottom, sxy_bottom
+        The stresses on the faces, positive in tension [force/length²].
+    s1, s2, von_mises
+        The largest and the smallest principal stress, and the equivalent stress, of both faces.
+    u, v, nx, ny, nxy
+        The displacements [length] and the forces [force/length] in the plane.
+    soil_pressure
+        The contact pressure [force/length²].
+    as_x_bottom, as_y_bottom, as_x_top, as_y_top
+        With a code, the steel that strength needs [length²/length].
     """
 
     def __init__(

@@ -93,22 +93,18 @@ def _checks(subject: Answers, checked: Verdict, groups: list[Group], views: View
     """The chapters with the basis, the bars and the checks."""
     model, figures = subject.typed, figures_of(subject)
 
-    def tables(*kinds: str) -> list[str]:
+    def tables(chapter: str) -> list[str]:
+        kinds = [kind for kind in rows.KINDS if rows.KINDS[kind] == chapter]
         blocks = checks.blocks(checked, model, figures, kinds)
         return [tight(blocks)] if blocks else []
 
     grounds = [block.html() for block in (basis.materials(model, figures), basis.to_confirm(model, checked))]
-    ultimate, bars, in_bending = _serving(groups, "ultimate"), [], tables(rows.BENDING, rows.BEAM_BENDING)
+    ultimate, bars, in_bending = _serving(groups, "ultimate"), [], tables(rows.IN_BENDING)
     if ultimate:
         bars = [views.bars(), *(block.html() for block in schedules.of_slabs(subject)), views.links()]
         bars.append(tight([*schedules.of_links(subject), *schedules.of_beams(subject)]))
         in_bending.insert(0, views.beams(ultimate))
-    shear = tables(rows.PUNCHING, rows.AT_THE_FACE, rows.SHEAR, rows.BEAM_SHEAR, rows.BEAM_TORSION)
-    shear += tables(rows.LOADING)
-    service, settling = (
-        tables(rows.CAPACITY, rows.BEARING, rows.DEFLECTION, rows.CRACK_WIDTH),
-        _settling(subject, groups),
-    )
+    service, settling = tables(rows.IN_SERVICE), _settling(subject, groups)
     if any("cracking" in check.values for check in checked.checks):
         service[:0] = [views.soil(settling) if settling else "", views.cracked()]
     elif service or settling:
@@ -117,10 +113,10 @@ def _checks(subject: Answers, checked: Verdict, groups: list[Group], views: View
         Chapter("Basis", grounds),
         Chapter("Traffic", [moving] if ultimate and (moving := views.traffic(ultimate)) else []),
         Chapter("Bars and links", bars),
-        Chapter("Bending", in_bending),
-        Chapter("Punching and shear", shear),
-        Chapter("In service", service),
-        Chapter("Flotation", tables(rows.FLOTATION)),
+        Chapter(rows.IN_BENDING, in_bending),
+        Chapter(rows.IN_SHEAR, tables(rows.IN_SHEAR)),
+        Chapter(rows.IN_SERVICE, service),
+        Chapter(rows.OF_THE_WHOLE, tables(rows.OF_THE_WHOLE)),
     ]
 
 

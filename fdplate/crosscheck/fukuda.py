@@ -31,13 +31,20 @@ _LOAD_FIELDS = {"joint": ("joint", "P"), "uniform": ("bay", "column", "q"), "poi
 class Solution:
     """A solved frame. X has an entry for each bay, and the others for each joint.
 
-    Attributes:
-        z: Displacement of the joint.
-        R: Reaction at the base of the column.
-        M_left, M_right: Bending moment in the beam just left and right of the joint.
-        L_top, L_base: Bending moment at the ends of the column.
-        X: Torque in the bay: the sum of L_top over the joints to its left.
-        Y: Torque in the column: M_right - M_left.
+    Attributes
+    ----------
+    z
+        Displacement of the joint.
+    R
+        Reaction at the base of the column.
+    M_left, M_right
+        Bending moment in the beam just left and right of the joint.
+    L_top, L_base
+        Bending moment at the ends of the column.
+    X
+        Torque in the bay: the sum of L_top over the joints to its left.
+    Y
+        Torque in the column: M_right - M_left.
     """
 
     z: Array
@@ -73,18 +80,28 @@ def solve(
 ) -> Solution:
     """Solve the frame, in any consistent units.
 
-    Args:
-        bays: The length of each bay.
-        heights: The height of the columns. This and each stiffness is one number, or one for each member.
-        loads: Dicts such as `{"type": "joint", "joint": 0, "P": 1}`,
-            `{"type": "uniform", "bay": 0, "q": 1}` and `{"type": "point", "column": 0, "P": 1, "at": 2}`.
-            The last two take a `bay` or a `column`; `at` is measured from the left end or from the base.
-        EJ, GK: Bending and torsional stiffness of the beam.
-        EI, GH: Bending and torsional stiffness of the columns. GK = GH = 0 leaves torsion out.
+    Parameters
+    ----------
+    bays
+        The length of each bay.
+    heights
+        The height of the columns. This and each stiffness is one number, or one for each member.
+    loads
+        Dicts such as `{"type": "joint", "joint": 0, "P": 1}`, `{"type": "uniform", "bay": 0, "q": 1}` and `{"type":
+        "point", "column": 0, "P": 1, "at": 2}`. The last two take a `bay` or a `column`; `at` is measured from the left
+        end or from the base.
+    EJ, GK
+        Bending and torsional stiffness of the beam.
+    EI, GH
+        Bending and torsional stiffness of the columns. GK = GH = 0 leaves torsion out.
 
-    Raises:
-        ValueError: For bad input, naming the field.
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field.
 
+    Examples
+    --------
     >>> frame = solve([4.0], 3.0, [{"type": "uniform", "bay": 0, "q": 1.0}], EJ=1.0, EI=1.0)
     >>> frame.L_base.round(6)
     array([-6., -6.])

@@ -110,10 +110,12 @@ class _Shape:
 class Solution:
     """A solved plate, as returned by `solve`.
 
-    Attributes:
-        bottom_reaction, top_reaction: The support force along the edge, positive against the load.
-            It leaves out the corner forces, of size 2 mxy. It is NaN where an edge moment turns a
-            rigidly supported edge, because the force and the corner forces are then unbounded.
+    Attributes
+    ----------
+    bottom_reaction, top_reaction
+        The support force along the edge, positive against the load. It leaves out the corner forces, of size 2 mxy. It
+        is NaN where an edge moment turns a rigidly supported edge, because the force and the corner forces are then
+        unbounded.
     """
 
     bottom_reaction: float
@@ -174,20 +176,29 @@ def solve(
 ) -> Solution:
     """Solve a rectangle, 0 ≤ x ≤ a and 0 ≤ y ≤ b, with simple left and right edges, in any consistent units.
 
-    Args:
-        plate: `a` and `b`, with `D` and `nu`; or `E`, `nu` and `thickness`; or `Dx`, `Dy`, `D1` and `Dxy`.
-        loads: Dicts as in a model file, of type uniform, hydrostatic, patch, point or line (along x).
-            `{"type": "edge_moment", "edge": "top", "m": 1.0}` applies the sagging moment m along the
-            bottom or top edge; a rotational support there takes its share. All loads act together,
-            whatever their `case`.
-        bottom, top: "clamped", "simple", "free" or "guided"; or springs per unit length,
-            `{"k": ..., "k_rotation": ...}`, each 0 if left out and rigid if `math.inf`.
-        k: Modulus of a Winkler foundation.
-        harmonics: The highest m. From 256 up, the tail is faded out to speed convergence.
+    Parameters
+    ----------
+    plate
+        `a` and `b`, with `D` and `nu`; or `E`, `nu` and `thickness`; or `Dx`, `Dy`, `D1` and `Dxy`.
+    loads
+        Dicts as in a model file, of type uniform, hydrostatic, patch, point or line (along x). `{"type": "edge_moment",
+        "edge": "top", "m": 1.0}` applies the sagging moment m along the bottom or top edge; a rotational support there
+        takes its share. All loads act together, whatever their `case`.
+    bottom, top
+        "clamped", "simple", "free" or "guided"; or springs per unit length, `{"k": ..., "k_rotation": ...}`, each 0 if
+        left out and rigid if `math.inf`.
+    k
+        Modulus of a Winkler foundation.
+    harmonics
+        The highest m. From 256 up, the tail is faded out to speed convergence.
 
-    Raises:
-        ValueError: For bad input, naming the field.
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field.
 
+    Examples
+    --------
     >>> plate = {"a": 1, "b": 1, "D": 1, "nu": 0.3}
     >>> slab = solve(plate, [{"type": "uniform", "q": 1}], bottom="clamped", top="clamped")
     >>> print(f"{slab.at(0.5, 0.0).my:.4f}")

@@ -58,12 +58,18 @@ class Beam:
 class Coefficients:
     """The functions of Naruoka's Tables 1 and 2, each shaped like α.
 
-    Attributes:
-        kc, ks, ki, kj, kg, kh: The stiffnesses; kc is his c/(c² - s²), and so on.
-        inv_c, kj_prime, kh_prime: These replace kc, kj and kh when the far end is simply supported.
-        C, D: Uniform load p, odd n: C_AB = -4pb²C/(nπ)³ and D_AB = 4pbD/(nπ)².
-        C_prime, D_prime: Central force P: C_AB = -P sin(nπ/2) C′/(nπ) and D_AB = P sin(nπ/2) D′/b.
-        H, K, H_prime, K_prime: These replace C, D, C′ and D′ when the far end is simply supported.
+    Attributes
+    ----------
+    kc, ks, ki, kj, kg, kh
+        The stiffnesses; kc is his c/(c² - s²), and so on.
+    inv_c, kj_prime, kh_prime
+        These replace kc, kj and kh when the far end is simply supported.
+    C, D
+        Uniform load p, odd n: C_AB = -4pb²C/(nπ)³ and D_AB = 4pbD/(nπ)².
+    C_prime, D_prime
+        Central force P: C_AB = -P sin(nπ/2) C′/(nπ) and D_AB = P sin(nπ/2) D′/b.
+    H, K, H_prime, K_prime
+        These replace C, D, C′ and D′ when the far end is simply supported.
     """
 
     inv_c: Array
@@ -134,9 +140,12 @@ def coefficients(alpha: ArrayLike, *, nu: float = 0.0) -> Coefficients:
 class Solution:
     """A solved slab, as returned by `solve`.
 
-    Attributes:
-        n: The harmonics. They are odd, because the loads are symmetric about y = b/2.
-        theta, delta: The amplitudes of sin(nπy/b) in ∂w/∂x and in w, indexed [line, harmonic].
+    Attributes
+    ----------
+    n
+        The harmonics. They are odd, because the loads are symmetric about y = b/2.
+    theta, delta
+        The amplitudes of sin(nπy/b) in ∂w/∂x and in w, indexed [line, harmonic].
     """
 
     n: NDArray[np.int_]
@@ -211,17 +220,27 @@ def solve(
 ) -> Solution:
     """Solve a continuous slab by slope-deflection, in any consistent units.
 
-    Args:
-        b: The distance between the two simply supported edges.
-        spans: The spans, in order along x.
-        lines: One more than the spans, each "rigid" (w = 0, free to turn), "clamped", "free" or a `Beam`.
-            The slab is continuous over every inner line.
-        nu: Poisson's ratio.
-        harmonics: The highest n. From 256 up, the tail is faded out to speed convergence.
+    Parameters
+    ----------
+    b
+        The distance between the two simply supported edges.
+    spans
+        The spans, in order along x.
+    lines
+        One more than the spans, each "rigid" (w = 0, free to turn), "clamped", "free" or a `Beam`. The slab is
+        continuous over every inner line.
+    nu
+        Poisson's ratio.
+    harmonics
+        The highest n. From 256 up, the tail is faded out to speed convergence.
 
-    Raises:
-        ValueError: For bad input, naming the field.
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field.
 
+    Examples
+    --------
     >>> slab = solve(1.0, [Span(a=1.0, D=1.0, p=1.0)] * 2, ["rigid"] * 3)
     >>> print(f"{slab.at(1.0, 0.5).mx:.4f}")
     -0.0839

@@ -57,16 +57,25 @@ class Solution:
 def solve(plate: Table, loads: Iterable[Table], *, k: float = 0.0, harmonics: int = 1000) -> Solution:
     """Solve a simply supported rectangle, 0 ≤ x ≤ a and 0 ≤ y ≤ b, in any consistent units.
 
-    Args:
-        plate: `a` and `b`, with `D` and `nu`; or `E`, `nu` and `thickness`; or `Dx`, `Dy`, `D1` and `Dxy`.
-        loads: Dicts as in a model file, of type uniform, hydrostatic, patch, point or line.
-            All act together, whatever their `case`.
-        k: Modulus of a Winkler foundation.
-        harmonics: Terms in each direction. From 256 up, the tail is faded out to speed convergence.
+    Parameters
+    ----------
+    plate
+        `a` and `b`, with `D` and `nu`; or `E`, `nu` and `thickness`; or `Dx`, `Dy`, `D1` and `Dxy`.
+    loads
+        Dicts as in a model file, of type uniform, hydrostatic, patch, point or line. All act together, whatever their
+        `case`.
+    k
+        Modulus of a Winkler foundation.
+    harmonics
+        Terms in each direction. From 256 up, the tail is faded out to speed convergence.
 
-    Raises:
-        ValueError: For bad input, naming the field.
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field.
 
+    Examples
+    --------
     >>> plate = {"a": 1, "b": 1, "D": 1, "nu": 0.3}
     >>> print(f"{solve(plate, [{'type': 'uniform', 'q': 1}]).at(0.5, 0.5).mx:.7f}")
     0.0478864

@@ -151,12 +151,29 @@ def solve(
     harmonics: int = 2000,
     blocks: int = 32,
 ) -> Solution:
-    """Solve a deck by a sine series along the span. `thickness`, `E` and `nu` are the slab's.
+    """Solve a deck by a sine series along the span, in any consistent units.
 
-    `blocks` is the number of contact blocks in each bay of a cross beam, and the most in each bonded
-    stretch of a partly bonded girder. Raise it together with `harmonics` to check convergence.
-    Raises ValueError, naming the field, for bad input.
+    Parameters
+    ----------
+    span, width
+        The sides of the slab along x and y.
+    thickness, E, nu
+        The thickness and the material of the slab.
+    girders, loads, cross_beams
+        Lists of `Girder`, `Patch` and `CrossBeam`.
+    harmonics
+        The number of terms.
+    blocks
+        The number of contact blocks in each bay of a cross beam, and the most in each bonded stretch of a partly
+        bonded girder. Raise it together with `harmonics` to check convergence.
 
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field.
+
+    Examples
+    --------
     >>> girders = [Girder(y=y, EI=1.4e6, EA=6e6, offset=0.7) for y in (1, 4, 7)]
     >>> deck = solve(span=20, width=8, thickness=0.2, E=3e7, nu=0.2, girders=girders, loads=[Patch(q=10)])
     >>> print(f"{deck.girder(1, 10).N:.1f}")

@@ -183,8 +183,25 @@ def solve(
     """Solve a sector of `angle` degrees and rigidity `D` under the pressure `q`.
 
     The columns are redundants on the plate without them, which is a mechanism at 180 and 360 degrees.
-    Angles within half a degree of those raise ValueError, as does any bad input, naming the field.
 
+    Parameters
+    ----------
+    radii, angle
+        The inner and the outer radius, and the angle in degrees between the two simply supported edges.
+    D, nu, q
+        The rigidity, Poisson's ratio and the uniform pressure, in any consistent units.
+    columns
+        A list of `Column`.
+    harmonics
+        The number of terms.
+
+    Raises
+    ------
+    ValueError
+        For bad input, naming the field, and for an angle within half a degree of 180 or 360.
+
+    Examples
+    --------
     >>> columns = [Column(edge=edge, theta=theta) for edge in ("inner", "outer") for theta in (20, 40)]
     >>> plate = solve(radii=(0.585038, 1), angle=60, D=1, nu=0.3, q=1, columns=columns)
     >>> print(plate.reactions.round(5))

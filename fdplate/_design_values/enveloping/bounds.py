@@ -10,7 +10,17 @@ from fdplate._blocks import plain
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The `max` and `min` over the loadings, the names of those that govern, and the estimated `error`."""
+    """The bounds of a value over some loadings: numbers for one point, and arrays for many.
+
+    Attributes
+    ----------
+    max, min
+        The largest and the smallest value.
+    max_from, min_from
+        The names of the loadings that give them.
+    error
+        The estimated error of both.
+    """
 
     max: Any
     min: Any

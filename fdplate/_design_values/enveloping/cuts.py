@@ -27,13 +27,25 @@ from fdplate._types import Bools, Floats
 
 @dataclass(frozen=True)
 class CutForces:
-    """Totals over the slab that a cut crosses, which is `length` long without openings.
+    """The totals over the slab that a cut crosses. Its normal points towards +x, or towards +y for a cut along x.
 
-    `moment` is sagging positive, `shear` is positive where it grows along the cut's normal, and `axial` is
-    positive in tension. The normal points towards +x, or towards +y for a cut along x. `bottom` and `top`
-    are the Wood-Armer moments for bars along the normal. The ``section_`` totals add the beams that the cut
-    crosses, with moments about the slab's mid-plane. `shear` includes the concentrated shears
-    that run along the edges which the cut meets. `error` has the same fields.
+    Attributes
+    ----------
+    length : float
+        The length of the cut without openings [length].
+    moment, twist : float
+        The bending moment, positive when sagging, and the twisting moment [force·length].
+    shear : float
+        The shear, positive where the moment grows along the normal [force]. It includes the concentrated shears that
+        run along the edges which the cut meets.
+    axial : float
+        The direct force, positive in tension [force].
+    bottom, top : float
+        The Wood-Armer moments for bars along the normal [force·length].
+    section_moment, section_shear, section_axial : float
+        The same totals with the beams that the cut crosses. The moment is about the slab's mid-plane.
+    error : CutForces
+        The estimated absolute error of each.
     """
 
     length: float

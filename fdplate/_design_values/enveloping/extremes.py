@@ -37,11 +37,21 @@ _GROWTH, _BETWEEN_NODES = 1e-3, 0.15
 
 @dataclass(frozen=True)
 class Extreme:
-    """A `value` at the point `at`, with its estimated `error`. In an envelope, `governing` names its loading.
+    """The largest or the smallest value of a quantity, as a value to design with.
 
-    `near_singular` says that the quantity goes further, without bound, at a singular point. With a `width`, the value
-    is the worst mean over that width close to the singular point `at`. Otherwise it is a value at a point. An
-    unbounded shear that has no clear value beyond the width is infinite.
+    Attributes
+    ----------
+    value, error : float
+        The value and its estimated error. An unbounded shear that has no clear value beyond the design width is
+        infinite.
+    at : (float, float)
+        Its place [length].
+    near_singular : bool
+        Whether the quantity goes further, without bound, at a singular point.
+    width : float or None
+        If it is given, the value is the worst mean over this width close to the singular point `at` [length].
+    governing : str or None
+        In an envelope, the loading that gives it.
     """
 
     value: float
@@ -54,6 +64,14 @@ class Extreme:
 
 @dataclass(frozen=True)
 class Extremes:
+    """The two extremes of a quantity.
+
+    Attributes
+    ----------
+    max, min : Extreme
+        The largest and the smallest value.
+    """
+
     max: Extreme
     min: Extreme
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
@@ -170,8 +170,12 @@ def _add(grid: Grid, index: int, bay: Bay | None, forces: Floats) -> list[Area]:
             line_loads.add_edge_moment(grid, forces, load)
         case kinds.LineLoad() if load.along:
             line_loads.add_round_outline(grid, forces, both(load.p)[0])
-        case kinds.LineLoad() if any(both(load.p)):
-            line_loads.add(grid, forces, f"loads[{index}]", partial(line_loads.amount_at, load, plan.as_typed(load)))
+        case kinds.LineLoad():
+            if any(both(load.p)):
+                amounts = partial(line_loads.amount_at, load, plan.as_typed(load))
+                line_loads.add(grid, forces, f"loads[{index}]", amounts)
+        case _:
+            assert_never(load)
     return []
 
 
@@ -240,8 +244,9 @@ def _turned(plan: Plan, area: Area, share_of: Callable[[Any], Any]) -> Area:
 
 
 def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
-    """Add the twin on the shear strain of each of the `works`, which act on a slope of w or its rate. Returns the
-    works.
+    """Add the twin on the shear strain of each of some `works`, which act on a slope of w or on its rate.
+
+    It returns the works themselves. A thin plate has no shear strain, and gets no twins.
     """
     if not grid.shear:
         return works
@@ -254,8 +259,9 @@ def _on_turns(grid: Grid, forces: Floats, works: list[Area]) -> list[Area]:
 
 
 def _temperature(plan: Plan, strain: float) -> list[Area]:
-    """The work of a temperature: held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy +
-    D1)·strain/t.
+    """The work of a difference in temperature.
+
+    Held flat, the plate would carry the moments -(Dx + D1)·strain/t and -(Dy + D1)·strain/t.
     """
     all_works, whole = [], Bay(plan.extent)
     for number, section in enumerate(plan.sections):
@@ -274,8 +280,9 @@ def _temperature(plan: Plan, strain: float) -> list[Area]:
 
 
 def _traction(grid: Grid, forces: Floats, load: kinds.HorizontalLoad) -> list[Area]:
-    """Add a traction in the plane, and return its couples. The top face moves by u, and by t/2 times the section's
-    turn.
+    """Add a traction in the plane, and return its couples.
+
+    The top face moves by u, and by t/2 times the turn of the section.
     """
     plan, couples, traction = grid.plan, [], complex(load.px, load.py)
     zone = _zone(plan, (load.x or plan.ranges[0], load.y or plan.ranges[1]))

@@ -35,10 +35,27 @@ def _psi(value: Any) -> tuple[float, ...]:
 
 
 class Action(Table):
-    """The `kind` of a load case, such as "permanent", "office" or "wind".
+    """What a load case is, so that the combinations of the design code follow.
 
-    Cases of one `group` exclude each other, and one that is `reversible` also acts with the other sign. In place of
-    the kind's own values it may have the shares `psi`, the `factor` for strength, and the share that is `sustained`.
+    Parameters
+    ----------
+    kind : str
+        Such as "permanent", "office", "storage", "snow", "wind", "liquid" or "traffic".
+    group : str, optional
+        Cases of one group exclude each other, as winds from four sides do.
+    reversible : bool
+        Whether the case also acts with the other sign.
+    psi : (float, float, float), optional
+        The shares ψ0, ψ1 and ψ2, in place of those of the kind.
+    factor : float, optional
+        The factor for strength, in place of that of the kind.
+    sustained : float, optional
+        The share that lasts, in place of that of the kind.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> actions = {"G": "permanent", "W": fp.Action(kind="wind", reversible=True)}
     """
 
     kind: Annotated[str, read_by(lambda value: keyword(value, KINDS, _SYNONYMS), words(*KINDS))]

@@ -21,10 +21,35 @@ def _along(value: object) -> str | None:
 
 
 class Bars(Shaped):
-    """Bars of the diameter `bar` at a `spacing`, in one `face` and `along` "x" or "y". By default they are in both.
+    """Bars that lie in the slab from the start. Entries add up.
 
-    They count in full within an area, which is given as that of an `Opening` is, and is by default the whole slab.
-    Their anchorage lies beyond it. Entries add up.
+    They count in full within their area, which is by default the whole slab. Their anchorage lies beyond it.
+
+    Parameters
+    ----------
+    bar : float or str
+        Their diameter [length], also as "12 mm" or "#5".
+    spacing : float or str
+        The distance between them [length].
+    face : {"bottom", "top"}, optional
+        By default they lie in both faces. On a tank these are "outer" and "inner".
+    along : {"x", "y"}, optional
+        By default they run both ways.
+    x, y : (float, float), optional
+        The ranges of a rectangular area [length].
+    outline : list, optional
+        Or the corners of any area, as for a `Plate`.
+    at, diameter : optional
+        Or the centre and the diameter of a circle [length].
+    name : str, optional
+        Their name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> extra = fp.Bars(bar=0.016, spacing=0.15, face="top", x=(4.5, 7.5), y=(4.5, 7.5))
     """
 
     bar: Positive

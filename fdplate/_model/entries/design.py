@@ -114,25 +114,66 @@ def _measured(dimension: Dimension) -> PlainValidator:
 
 
 class Design(Table):
-    """An unbounded moment is averaged over the `width`: by default two thicknesses, or a twentieth of the span.
+    """Where design values are read, and the code and the materials that the slab is checked with.
 
-    Shears are read at the effective `depth` from the face of a support: by default 0.85 of the thickness. Punching
-    perimeters lie at the `perimeter` from the face: by default that depth. The x bars lie at an `angle`, in
-    degrees anticlockwise.
+    A strength or a size is a number in the model's units, or text such as "30 MPa".
 
-    With a `code`, "EC2" or "ACI", the slab is checked. That needs the strengths `fc` and `fy`, and either the `depth`
-    or a `cover` and a `bar`. Each is a number in the model's units, or text such as "30 MPa". `ultimate` and `service`
-    name a group or a combination. `rho` is the steel ratio for shear, and `factors` has national values. The engineer
-    answers for the members, or the kinds of check, that are named in `checked_elsewhere`.
+    Parameters
+    ----------
+    code : {"EC2", "ACI"}, optional
+        EN 1992-1-1 or ACI 318-19. With a code, bars are chosen and the slab is checked. That needs `fc`, `fy`, and
+        either a `depth` or a `cover` and a `bar`.
+    fc, fy : float or str, optional
+        The strengths of the concrete and of the steel [force/length²]. `fc` may be a class, such as "C30/37".
+    cover : float, str or a pair of them, optional
+        The cover to the outer bars, or those at the bottom and at the top [length].
+    bar : float or str, optional
+        The diameter that the effective depths are worked out with [length].
+    depth : float, optional
+        The effective depth of all layers [length]. Without it or a cover, it is 0.85 of the thickness.
+    width : float, optional
+        The width over which an unbounded moment is averaged [length]. By default it is two thicknesses, or a twentieth
+        of the span.
+    perimeter : float, optional
+        How far punching perimeters lie from the face [length]. By default it is the effective depth.
+    angle : float, optional
+        The direction of the x bars, in degrees anticlockwise.
+    skew : float or bool
+        The angle of the y bars from square, in degrees. True lays them along the skew of a parallelogram.
+    ultimate, service, cracking : str, optional
+        The groups or combinations for strength, for service, and that crack the slab. The model's `actions` supply them
+        otherwise.
+    factors : dict, optional
+        National values, such as ``{"alpha_cc": 0.85}``.
+    rho : float, optional
+        The steel ratio for shear and punching, in place of that of the bars.
+    add_bars : bool
+        Whether bars are added to those that are typed.
+    bar_sizes : list of float
+        The diameters to choose from [length].
+    studs : bool, optional
+        For ACI, whether punching takes studs or stirrups. By default it takes studs only where stirrups will not do.
+    fct : float, optional
+        The tensile strength at which the slab cracks [force/length²].
+    creep, shrinkage : float, optional
+        The creep coefficient and the free strain. By default they follow from `humidity` and `age`.
+    humidity, age : float
+        The relative humidity in percent, and the age at loading in days.
+    long_term : float, optional
+        A multiplier on the elastic deflection, which then stands in for the cracked analysis.
+    deflection_limit, finishes_limit : float, optional
+        The least span over the total deflection, and over the part after finishes. The latter may be false.
+    crack_limit : float, optional
+        The widest crack that is allowed [length].
+    tightness : {0, 1, 2, 3}, optional
+        The class of EN 1992-3.
+    checked_elsewhere : list of str
+        The members, load cases, faces or kinds of check that the engineer answers for.
 
-    Bars of the `bar_sizes` are added to those that are typed, unless `add_bars` is false. The y bars lie at `skew`
-    degrees from square, or with true along the skew of a parallelogram. For ACI, `studs` says whether punching takes
-    studs or stirrups. By default it takes studs only where stirrups will not do.
-
-    The slab cracks at the tensile strength `fct`, under the group `cracking`. Its `creep` and `shrinkage` follow by
-    default from the `humidity` in percent and the `age` at loading in days. With `long_term`, the elastic deflection
-    times that stands in for all this. The span over the deflection must reach the `deflection_limit`, and over the part
-    after finishes the `finishes_limit`. Cracks are held to the `crack_limit`, and to the class of `tightness`.
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> design = fp.Design(code="EC2", fc="C30/37", fy="500 MPa", cover="25 mm", bar="16 mm")
     """
 
     width: Positive | None = None

@@ -44,10 +44,23 @@ class OneWay(Table):
 
 
 class Edge(OneWay):
-    """An edge on springs, per unit length: `k` against deflection, `k_rotation` against rotation.
+    """An edge on springs, or one that can let go. The springs add to its `condition`.
 
-    The springs add to `condition`, so a simple edge with `k_rotation` is partly clamped. A `tensionless` edge
-    only rests on its support, and is simple unless it has `k`.
+    Parameters
+    ----------
+    condition : {"free", "simple", "clamped", "guided"}
+        How it is held apart from the springs.
+    k : float
+        A spring against deflection, per unit length [force/length²].
+    k_rotation : float
+        A spring against rotation, per unit length [force·length/length per radian].
+    tensionless, tension_only : bool
+        Whether it only pushes, or only pulls. Such an edge is simple unless it has `k`.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> partly_clamped = fp.Edge(condition="simple", k_rotation=2e5)
     """
 
     condition: Annotated[str, read_by(_read_condition, CONDITIONS)] = "free"
@@ -103,9 +116,21 @@ def _given_for(table: "Edges | InPlane", name: str) -> Any:
 
 
 class Edges(Table):
-    """Each edge is "clamped", "simple", "free" (the default), "guided", or an `Edge` with springs.
+    """How each edge is held: "clamped", "simple", "guided", "free" (the default), or an `Edge` with springs.
 
-    An outline has `sides`: one of those for all, or a list. Side k starts at corner k.
+    Parameters
+    ----------
+    left, right, bottom, top : str or Edge, optional
+        The edges of a rectangle or a parallelogram, at the least and the greatest x and y.
+    inner, outer, start, end : str or Edge, optional
+        The edges of a sector. A ring has the first two, and a disc just `outer`.
+    sides : str, Edge or a list of them, optional
+        The sides of an outline: one condition for all, or one for each. Side k starts at corner k.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> edges = fp.Edges(left="clamped", right="clamped", bottom="clamped", top="free")
     """
 
     left: _EdgeField = None
@@ -141,6 +166,20 @@ class InPlane(Table):
     """Which displacement in the plane each edge prevents: "free", "tangential", "normal" or "fixed".
 
     An edge that is left out is "normal" if it is guided, "fixed" if it clamps a composite slab, and otherwise "free".
+
+    Parameters
+    ----------
+    left, right, bottom, top : str
+        The edges of a rectangle or a parallelogram.
+    inner, outer, start, end : str
+        The edges of a sector or a circle.
+    sides : str or list of str, optional
+        The sides of an outline: one restraint for all, or one for each.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> bearings = fp.InPlane(left="fixed", right="tangential")
     """
 
     left: _Restraint = "free"

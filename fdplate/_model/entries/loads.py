@@ -75,7 +75,28 @@ class _Pressure(_Load):
 
 
 class UniformLoad(_Pressure):
-    """A pressure `q` on the whole plate. With `pattern`, envelopes load each bay only where that is worse."""
+    """A pressure on the whole plate.
+
+    Parameters
+    ----------
+    q : float
+        The pressure, positive down [force/length²].
+    pattern : bool
+        Whether envelopes load each bay only where that makes a value worse.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+    cell : (float, float) or "outside", optional
+        On a tank, a point of the cell on whose faces it acts.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> load = fp.UniformLoad(q=3.0, case="Q", pattern=True)
+    """
 
     type: Literal["uniform"] = "uniform"
     q: Number
@@ -83,7 +104,28 @@ class UniformLoad(_Pressure):
 
 
 class HydrostaticLoad(_Pressure):
-    """A pressure that falls from `q` at the plate's lowest y to zero at y = `level` (by default the top edge)."""
+    """A pressure that falls linearly from the plate's lowest y to zero at a level, as that of water does.
+
+    Parameters
+    ----------
+    q : float
+        The pressure at the lowest y [force/length²].
+    level : float, optional
+        The y at which the pressure is zero [length]. By default it is the top edge.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+    cell : (float, float) or "outside", optional
+        On a tank, a point of the cell on whose faces it acts.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> water = fp.HydrostaticLoad(q=35.0, level=3.5)
+    """
 
     type: Literal["hydrostatic"] = "hydrostatic"
     q: Number
@@ -94,9 +136,31 @@ class HydrostaticLoad(_Pressure):
 
 
 class PatchLoad(Shaped, _Load):
-    """A pressure `q` on `x` by `y`, on an `outline`, or on a circle `at` a centre with a `diameter`.
+    """A pressure on a part of the plate.
 
-    With `pattern`, envelopes load its part in each bay on its own.
+    Parameters
+    ----------
+    q : float
+        The pressure, positive down [force/length²].
+    x, y : (float, float), optional
+        The ranges of a rectangular area [length].
+    outline : list, optional
+        Or the corners of any area, as for a `Plate`.
+    at, diameter : optional
+        Or the centre and the diameter of a circle [length].
+    pattern : bool
+        Whether envelopes load its part in each bay on its own.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> plant = fp.PatchLoad(q=7.5, x=(2, 5), y=(0, 3), case="Q")
     """
 
     type: Literal["patch"] = "patch"
@@ -114,9 +178,27 @@ _Numbers = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
 
 
 class ProfileLoad(_Pressure):
-    """Pressures `q` at the stations `y`, or at the stations `x`: linear between them, and zero beyond.
+    """A pressure that varies along one axis: linearly between some stations, and zero beyond them.
 
-    A repeated station is a step.
+    Parameters
+    ----------
+    q : list of float
+        The pressure at each station [force/length²].
+    x, y : list of float, optional
+        The stations, along one of the two axes [length]. A repeated station is a step.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+    cell : (float, float) or "outside", optional
+        On a tank, a point of the cell on whose faces it acts.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> earth = fp.ProfileLoad(y=[0, 2, 4], q=[45, 18, 5])
     """
 
     type: Literal["profile"] = "profile"
@@ -156,10 +238,35 @@ class Band(ProfileLoad):
 
 
 class PointLoad(Footprint, _Load):
-    """A force `P`. Spread over `size` (one length, or one for each axis), it gives finite moments.
+    """A concentrated force, with any couples.
 
-    An `angle` turns that size anticlockwise, and a round load has a `diameter`.
-    The couples `moment_x` and `moment_y` are P·e, for a force that is moved by e along +x or along +y.
+    Parameters
+    ----------
+    at : (float, float)
+        Where it acts [length].
+    P : float
+        The force, positive down [force].
+    moment_x, moment_y : float
+        The couples P·e of a downward force that is moved by e along +x, or along +y [force·length].
+    size : float or (float, float)
+        The sides of the area that it acts on [length]. Without one, the moments there are unbounded.
+    angle : float
+        The turn of that area, in degrees anticlockwise.
+    diameter : float, optional
+        The diameter of a round area, in place of `size` [length].
+    beta : float, optional
+        The factor on its punching shear, in place of the code's.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> column = fp.PointLoad(at=(3, 2), P=900, size=0.4, moment_x=50)
     """
 
     _remedies: ClassVar[Mapping[str, str]] = dict.fromkeys(("mx", "my", "m_x", "m_y", "m", "moment"), SIGN_RULE)
@@ -182,9 +289,30 @@ class PointLoad(Footprint, _Load):
 
 
 class LineLoad(_Load):
-    """A force `p` per unit length, from `start` to `end` in any direction. A pair is its value at each end.
+    """A force along a straight line, an arc, or the outline of the slab.
 
-    It is an arc if it goes `through` a point. With ``along="outline"`` in place of its ends, it runs round the slab.
+    Parameters
+    ----------
+    p : float or (float, float)
+        The force per unit length, or its values at the start and at the end [force/length].
+    start, end : (float, float)
+        Its two ends [length].
+    through : (float, float), optional
+        A point between the ends, which makes it an arc.
+    along : "outline", optional
+        In place of its ends, it runs right round the slab.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> partition = fp.LineLoad(p=6.0, start=(0, 2), end=(5, 2))
+    >>> facade = fp.LineLoad(p=8.0, along="outline")
     """
 
     type: Literal["line"] = "line"
@@ -221,7 +349,26 @@ def _edge_name(value: object) -> str:
 
 
 class EdgeMoment(_Load):
-    """A moment `m` per unit length along a whole edge, positive when it makes the plate sag."""
+    """A bending moment along a whole edge.
+
+    Parameters
+    ----------
+    edge : str
+        The name of the edge, such as "top" or "sides[2]".
+    m : float
+        The moment per unit length, positive when it makes the plate sag [force·length/length].
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> parapet = fp.EdgeMoment(edge="top", m=-4.0)
+    """
 
     type: Literal["edge_moment"] = "edge_moment"
     edge: Annotated[str, BeforeValidator(_edge_name)]
@@ -229,7 +376,26 @@ class EdgeMoment(_Load):
 
 
 class TemperatureLoad(_Load):
-    """The plate's bottom face is warmer than its top by `difference`; `alpha` is the expansion per degree."""
+    """A difference of temperature through the thickness of the plate. Beams are not warmed.
+
+    Parameters
+    ----------
+    difference : float
+        How much warmer the bottom face is than the top [degrees].
+    alpha : float
+        The expansion per degree.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> sun = fp.TemperatureLoad(difference=-15, alpha=1e-5)
+    """
 
     type: Literal["temperature"] = "temperature"
     difference: Number
@@ -237,9 +403,23 @@ class TemperatureLoad(_Load):
 
 
 class SelfWeight(_Load):
-    """The plate's weight: `unit_weight` (a force per volume) times the local thickness.
+    """The weight of the plate by its local thickness, and of the beams that are given by their width and depth.
 
-    Beams that are given by their width and depth add their own weight.
+    Parameters
+    ----------
+    unit_weight : float
+        The weight of the material [force/length³].
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> weight = fp.SelfWeight(unit_weight=25, case="G")
     """
 
     type: Literal["self_weight"] = "self_weight"
@@ -247,7 +427,26 @@ class SelfWeight(_Load):
 
 
 class HorizontalLoad(_Load):
-    """A traction `px`, `py` per unit area on the top face, over `x` by `y` (by default everywhere)."""
+    """A traction in the plane of the plate, which acts on its top face.
+
+    Parameters
+    ----------
+    px, py : float
+        The force per unit area along x and along y [force/length²].
+    x, y : (float, float), optional
+        The ranges that it covers [length]. By default it acts everywhere.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> braking = fp.HorizontalLoad(px=5.0, y=(1, 4))
+    """
 
     type: Literal["horizontal"] = "horizontal"
     px: Number = 0.0
@@ -261,10 +460,25 @@ def _pressures(value: Any) -> Any:
 
 
 class PressureField(_Load):
-    """Any pressure: a function ``q(x, y)`` of arrays, or an array.
+    """Any pressure, as a function or as a table.
 
-    In an array, ``q[i][j]`` lies at the i-th x and the j-th y of an even grid from edge to edge, and the
-    pressure is linear in between.
+    Parameters
+    ----------
+    q : callable or array_like
+        A function ``q(x, y)`` of arrays, or a table [force/length²]. ``q[i][j]`` lies at the i-th x and the j-th y of
+        an even grid from edge to edge, and the pressure is linear in between.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> drift = fp.PressureField(q=lambda x, y: 0.5 * x)
+    >>> heap = fp.PressureField(q=[[0, 0, 0], [0, 20, 0], [0, 0, 0]])
     """
 
     type: Literal["field"] = "field"
@@ -303,9 +517,33 @@ def _national_values(value: object) -> Frozen | None:
 
 
 class TrafficLoad(MovingLoad):
-    """The load `model` "LM1" or "HL-93", on a carriageway of a `width` whose centre line is the path.
+    """The traffic of a design code on a carriageway. An envelope puts it in the worst place for each value.
 
-    `surfacing` is a depth that spreads the wheels, and `factors` has national values.
+    Parameters
+    ----------
+    model : {"LM1", "HL-93"}
+        Load Model 1 of EN 1991-2, or that of AASHTO.
+    start, end : (float, float)
+        The ends of the carriageway's centre line [length].
+    through : (float, float), optional
+        A point between the ends, which makes that line an arc.
+    width : float
+        The width of the carriageway [length].
+    surfacing : float
+        A depth through which the wheels spread [length].
+    factors : dict, optional
+        National values, such as ``{"alpha_Q1": 0.9}``.
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> traffic = fp.TrafficLoad(model="LM1", start=(0, 4), end=(10, 4), width=7)
     """
 
     type: Literal["traffic"] = "traffic"
@@ -337,11 +575,31 @@ def _wheels(value: Any) -> tuple[tuple[float, ...], ...]:
 
 
 class VehicleLoad(MovingLoad):
-    """A set of `wheels` that drives along the path, in both directions.
+    """A set of wheels that drives along a path both ways. An envelope puts it in the worst place for each value.
 
-    Each wheel is (dx, dy, P): how far it stands ahead of the vehicle's origin and to the left of that, and its force.
-    It presses on a `size`: one length, or one along and one across. By default that is the slab's thickness. The origin
-    may wander within a `width` round the path.
+    Parameters
+    ----------
+    wheels : list of (dx, dy, P)
+        How far each wheel stands ahead of the vehicle's origin and to the left of that [length], and its force [force].
+    size : float or (float, float), optional
+        The area that a wheel presses on, along and across [length]. By default it is the slab's thickness.
+    start, end : (float, float)
+        The ends of the origin's path [length].
+    through : (float, float), optional
+        A point between the ends, which makes the path an arc.
+    width : float
+        A width round the path within which the origin may wander [length].
+    case : str
+        The load case that it belongs to.
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> axle = fp.VehicleLoad(wheels=[(0, -0.9, 50), (0, 0.9, 50)], start=(0, 3), end=(12, 3))
     """
 
     type: Literal["vehicle"] = "vehicle"

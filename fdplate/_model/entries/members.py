@@ -103,15 +103,53 @@ class _Support(OneWay):
 
 
 class PointSupport(Footprint, _Support):
-    """A column or point support: rigid, on springs `k` and `k_rotation`, or with the springs of its `height`.
+    """A column, a pile or a bearing: rigid, on springs, or with the stiffness of its storeys.
 
-    With `size` (one length, or one for each axis) its force is spread over that area and it holds the
-    mean deflection and tilt there. An `angle` turns it anticlockwise, and a round one has a `diameter`. Any part
-    beyond the plate is cut off, and couples are about the centre of
-    the rest. Rotation is held by ``condition="clamped"``, or by `k_rotation`: one value, or one for the tilt along
-    each axis. `height` is that of the storey below, or ``[below, above]``.
-    `settlement` is positive down, and belongs to the load case `case`. With a code, its force in service is checked
-    against its `capacity`.
+    With a size, its force is spread over that area, and it holds the mean deflection and tilt there. Any part beyond
+    the plate is cut off, and its couples are about the centre of the rest.
+
+    Parameters
+    ----------
+    at : (float, float)
+        Its centre [length].
+    size : float or (float, float)
+        The sides of the area that it acts on [length]. Without one, the moments there are unbounded.
+    angle : float
+        The turn of that area, in degrees anticlockwise.
+    diameter : float, optional
+        The diameter of a round area, in place of `size` [length].
+    beta : float, optional
+        The factor on its punching shear, in place of the code's.
+    condition : {"simple", "clamped"}
+        Whether it holds just the deflection, or the rotation too.
+    k : float, optional
+        A spring against deflection [force/length]. Without one it is rigid.
+    k_rotation : float or (float, float)
+        A spring against rotation, or one for the tilt along each axis [force·length per radian].
+    height : float or (float, float), optional
+        The height of the storey below, or of those below and above [length]. The springs then follow from its section.
+    far_end : {"fixed", "pinned"}
+        How the far end of each storey is held.
+    E : float, optional
+        Its modulus, if that is not the plate's [force/length²].
+    settlement : float
+        A movement down [length].
+    case : str
+        The load case that the settlement belongs to.
+    name : str, optional
+        Its name in the output.
+    tensionless, tension_only : bool
+        Whether it only pushes, or only pulls.
+    capacity : float, optional
+        The force that it may take in service [force]. It is checked if the model has a code.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> column = fp.PointSupport(name="B2", at=(6, 6), size=0.4, height=(3.3, 3.3))
+    >>> pile = fp.PointSupport(at=(2, 2), diameter=0.6, k=2e5, capacity=1500)
     """
 
     type: Literal["point"] = "point"
@@ -129,9 +167,43 @@ class ColumnFoot(PointSupport):
 
 
 class LineSupport(_Support, Line):
-    """A wall: rigid, on springs `k` and `k_rotation` per unit length, or with a `thickness` and `height`.
+    """A wall: rigid, on springs, or with the stiffness of its storeys.
 
-    `settlement` is positive down, and belongs to the load case `case`.
+    Parameters
+    ----------
+    start, end : (float, float)
+        Its two ends [length].
+    through : (float, float), optional
+        A point between the ends, which makes it an arc.
+    condition : {"simple", "clamped"}
+        Whether it holds just the deflection, or the rotation too.
+    k : float, optional
+        A spring against deflection, per unit length [force/length²]. Without one it is rigid.
+    k_rotation : float
+        A spring against rotation, per unit length [force·length/length per radian].
+    thickness : float, optional
+        Its thickness, which goes with `height` [length].
+    height : float or (float, float), optional
+        The height of the storey below, or of those below and above [length]. The springs then follow from its section.
+    far_end : {"fixed", "pinned"}
+        How the far end of each storey is held.
+    E : float, optional
+        Its modulus, if that is not the plate's [force/length²].
+    settlement : float
+        A movement down [length].
+    case : str
+        The load case that the settlement belongs to.
+    name : str, optional
+        Its name in the output.
+    tensionless, tension_only : bool
+        Whether it only pushes, or only pulls.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> wall = fp.LineSupport(start=(6, 0), end=(6, 5), thickness=0.2, height=3.0)
     """
 
     type: Literal["line"] = "line"
@@ -159,14 +231,40 @@ def _stretches(value: Any) -> Any:
 
 
 class Beam(Line):
-    """A beam with bending stiffness `EI` and torsional stiffness `GJ`.
+    """A beam under the slab or of a grillage. Give either its `width` and `depth`, or its rigidities.
 
-    With `EA` it is composite with the slab. Its centroid then lies `offset` below the slab's mid-plane,
-    and it slips freely over the `unbonded` stretches (coordinates on the axis that it runs along, or else
-    distances from its start).
+    Parameters
+    ----------
+    start, end : (float, float)
+        Its two ends [length].
+    through : (float, float), optional
+        A point between the ends, which makes it an arc.
+    width, depth : float, optional
+        A rectangular web below the slab, which is composite with it [length]. Only such a beam can be checked to a
+        code.
+    E, nu : float, optional
+        The modulus [force/length²] and Poisson's ratio of that web. By default they are the plate's.
+    EI, GJ : float
+        The rigidities in bending and in torsion [force·length²]. A `GJ` also overrides that of a web.
+    EA : float
+        The axial rigidity [force]. With it, the beam is composite with the slab.
+    offset : float
+        How far its centroid lies below the slab's mid-plane [length].
+    unbonded : list of (float, float)
+        The stretches over which it slips freely: coordinates on the axis that it runs along, or else distances from its
+        start [length].
+    mass_per_length : float
+        Its mass, for natural frequencies [mass/length].
+    name : str, optional
+        Its name in the output.
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
 
-    Or give its `width` and its `depth` below the slab, from which all four follow. Its `E` and `nu` are then the
-    plate's unless given, and a `GJ` that is given is kept.
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> downstand = fp.Beam(start=(0, 6), end=(18, 6), width=0.3, depth=0.4)
+    >>> girder = fp.Beam(start=(0, 1), end=(20, 1), EI=1.4e6, EA=6e6, offset=0.7)
     """
 
     EI: Positive = 0.0
@@ -209,4 +307,17 @@ class Beam(Line):
 
 
 class Hinge(Line):
-    """A joint that passes shear but no moment. It also cuts the beams that cross it."""
+    """A joint that passes shear but no moment. It also cuts the beams that cross it.
+
+    Parameters
+    ----------
+    start, end : (float, float)
+        Its two ends [length].
+    through : (float, float), optional
+        A point between the ends, which makes it an arc.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> joint = fp.Hinge(start=(10, 0), end=(10, 8))
+    """

@@ -64,7 +64,20 @@ Theory = Annotated[str, read_by(_theory, words(*THEORIES))]
 
 
 class Taper(Table):
-    """A thickness that varies linearly between two opposite edges."""
+    """A thickness that varies linearly between two opposite edges.
+
+    Parameters
+    ----------
+    left, right, bottom, top : float, optional
+        The thicknesses at two opposite edges of a rectangle [length].
+    inner, outer, start, end : float, optional
+        Or those at two opposite edges of a sector or a circle [length].
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> thickness = fp.Taper(bottom=0.35, top=0.2)
+    """
 
     left: Positive | None = None
     right: Positive | None = None
@@ -90,15 +103,42 @@ def _thickness(value: object) -> Any:
 
 
 class Plate(Table):
-    """Outline and stiffness, in any consistent units.
+    """The shape and the stiffness of a plate, in any consistent units.
 
-    A rectangle has `a` and `b`. Any other slab has an `outline`: its corners in order, with ``{"through": (x, y)}``
-    after each one that starts an arc. A sector has ``shape="sector"``, `radii` and `angle` in degrees.
-    A "parallelogram" has `a` along x, the height `b`, and its other edges at `skew` degrees from y towards x.
-    A "circle" has a `radius`, or `radii` for a ring.
     Give the stiffness as `E`, `nu` and `thickness`; as `D` and `nu`; or as `Dx`, `Dy`, `D1` and `Dxy`.
-    The `thickness` may vary: as a `Taper`, or as a function or a table like that of a `PressureField`.
-    Natural frequencies need `density` or `mass_per_area`. With ``theory="mindlin"`` it also deforms in shear.
+
+    Parameters
+    ----------
+    shape : {"rectangle", "parallelogram", "circle", "sector"}
+        It is left out if the plate has an `outline`.
+    a, b : float, optional
+        The sides of a rectangle along x and y, or the side and the height of a parallelogram [length].
+    outline : list, optional
+        The corners of any shape in order [length]. ``{"through": (x, y)}`` after a corner makes the next side an arc.
+    skew : float, optional
+        The angle of a parallelogram's other edges, in degrees from y towards x.
+    radius, radii : optional
+        The radius of a disc, or the inner and the outer radius of a ring or a sector [length].
+    angle : float, optional
+        The angle of a sector, in degrees.
+    E, nu : float, optional
+        Young's modulus [force/length²], and Poisson's ratio.
+    thickness : float, Taper, array_like or callable, optional
+        The thickness [length]. A table or a function is like that of a `PressureField`.
+    D : float, optional
+        The flexural rigidity [force·length].
+    Dx, Dy, D1, Dxy : float, optional
+        The rigidities of an orthotropic plate [force·length].
+    density, mass_per_area : float, optional
+        Its mass, for natural frequencies [mass/length³, mass/length²]. With kN and m, the mass is in tonnes.
+    theory : {"kirchhoff", "mindlin"}
+        Whether it is thin, or also deforms in shear.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> slab = fp.Plate(a=6, b=5, E=33e6, nu=0.2, thickness=0.2)
+    >>> disc = fp.Plate(shape="circle", radius=1, D=1, nu=0.3)
     """
 
     shape: Annotated[str, read_by(_shape, words(*EDGE_NAMES))] = "rectangle"
@@ -257,9 +297,23 @@ class FacePlate(Plate):
 
 
 class Opening(Shaped):
-    """A hole with free edges: `x` by `y`, an `outline`, or a circle `at` a centre with a `diameter`.
+    """A hole with free edges. Pressure and edge support inside it are removed.
 
-    Pressure and edge support inside it are removed.
+    Parameters
+    ----------
+    x, y : (float, float), optional
+        The ranges of a rectangular area [length].
+    outline : list, optional
+        Or the corners of any area, as for a `Plate`.
+    at, diameter : optional
+        Or the centre and the diameter of a circle [length].
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> stair = fp.Opening(x=(7, 10), y=(1, 3.5))
     """
 
     on: On = None
@@ -269,10 +323,33 @@ ORTHOTROPIC = ("Dx", "Dy", "D1", "Dxy")
 
 
 class Region(Shaped):
-    """An area, given as an `Opening` is, with another `thickness`, modulus `E`, rigidity or soil modulus `k`.
+    """An area with another stiffness or soil, such as a drop panel. Where two give the same thing, the later counts.
 
-    The rigidity is `D`, or `Dx`, `Dy`, `D1` and `Dxy`. `stiffness_factor` scales it, as for cracking. Where two
-    regions give the same thing, the later counts.
+    Parameters
+    ----------
+    x, y : (float, float), optional
+        The ranges of a rectangular area [length].
+    outline : list, optional
+        Or the corners of any area, as for a `Plate`.
+    at, diameter : optional
+        Or the centre and the diameter of a circle [length].
+    thickness : float, optional
+        Its thickness [length]. It shares the plate's mid-plane.
+    E : float, optional
+        Its modulus [force/length²].
+    D, Dx, Dy, D1, Dxy : float, optional
+        Its rigidity, or those of an orthotropic plate [force·length].
+    stiffness_factor : float, optional
+        A factor on its stiffness, as for cracking.
+    k : float, optional
+        The modulus of the soil under it, which may be 0 [force/length³].
+    on : str or list of str, optional
+        The faces of a tank that it lies on.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> drop_panel = fp.Region(x=(5, 7), y=(5, 7), thickness=0.4)
     """
 
     thickness: Positive | None = None
@@ -309,10 +386,21 @@ def _check_poisson_effect(table: Plate | Region) -> None:
 
 
 class Foundation(Table):
-    """Winkler soil that pushes back with `k` times the deflection; never pulling if `tensionless`.
+    """Winkler soil, which pushes back in proportion to the deflection.
 
-    With a design code, it is `tensionless` unless that is given. Regions may have a `k` of their own. If only they
-    have soil, this `k` is 0 or left out. With a code, the pressure in service is checked against the `capacity`.
+    Parameters
+    ----------
+    k : float
+        The modulus of the soil [force/length³]. Leave it out if only regions have soil.
+    tensionless : bool
+        Whether the plate can lift off. With a design code, it can unless this is given.
+    capacity : float, optional
+        The pressure that the soil may take in service [force/length²]. It is checked if the model has a code.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> soil = fp.Foundation(k=3e4, tensionless=True, capacity=200)
     """
 
     k: NotNegative = 0.0

@@ -54,7 +54,20 @@ def _listed(value: Any) -> list[Any]:
 
 
 class CrossWall(Table):
-    """An inner wall `at` a coordinate. Its `thickness` is by default that of the outer walls."""
+    """An inner wall of a tank.
+
+    Parameters
+    ----------
+    at : float
+        The coordinate of its centre line [length].
+    thickness : float or Taper, optional
+        By default it is that of the outer walls [length].
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> wall = fp.CrossWall(at=6.0, thickness=0.25)
+    """
 
     at: Number
     thickness: WallThickness | None = None
@@ -71,19 +84,51 @@ _CrossWalls = Annotated[tuple[CrossWall, ...], read_by(_cross_walls, list[float 
 
 
 class CrossWalls(Table):
-    """The inner walls at some values of `x` and of `y`. In their order, they are named x1, x2, y1 and so on."""
+    """The inner walls of a tank. In their order, they are named x1, x2, y1 and so on.
+
+    Parameters
+    ----------
+    x, y : list of float or CrossWall
+        The walls that stand at some values of x, and of y [length].
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> walls = fp.CrossWalls(x=[4.0, 8.0], y=[fp.CrossWall(at=3.0, thickness=0.25)])
+    """
 
     x: _CrossWalls = ()
     y: _CrossWalls = ()
 
 
 class Tank(Table):
-    """Walls, `a` by `b` between their centre lines, rigidly joined to each other and to a `base` and a `lid`.
+    """A box of walls that are rigidly joined to each other, to a base and to any lid.
 
-    `walls` is a thickness, or a taper from bottom to top. `base` is a thickness, or "clamped" or "simple" for walls on
-    rigid ground. `lid` is a thickness, or "simple" for a prop. Left out, the top is free. `cross_walls` part it into
-    cells, the base reaches a `toe` beyond the centre lines, and `without` names outer walls that are left out.
-    `theory` and `density` are as for a `Plate`.
+    Parameters
+    ----------
+    a, b, height : float
+        Its sizes along x, along y and upwards, between centre lines [length].
+    E, nu : float
+        Young's modulus [force/length²], and Poisson's ratio.
+    walls : float or Taper
+        The thickness of the walls, or a taper from bottom to top [length].
+    base : float or {"clamped", "simple"}
+        The thickness of the base [length], or how the walls are held on rigid ground.
+    lid : float or "simple", optional
+        The thickness of the lid [length], or a prop. By default the top is free.
+    cross_walls : CrossWalls
+        The inner walls, which part it into cells.
+    toe : float, optional
+        How far the base reaches beyond the centre lines of the outer walls [length]. By default it is half a wall.
+    without : list of str
+        The outer walls that are left out: "south", "north", "west" or "east".
+    theory, density
+        As for a `Plate`.
+
+    Examples
+    --------
+    >>> import fdplate as fp
+    >>> tank = fp.Tank(a=10, b=5, height=4, E=33e6, nu=0.2, walls=0.3, base=0.4)
     """
 
     a: Positive

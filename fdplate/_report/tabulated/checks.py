@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -209,7 +209,7 @@ def not_checked(verdict: Verdict) -> Block:
     return Block("Not checked", notes=[(text := "; ".join(verdict.not_checked))[0].upper() + text[1:] + "."])
 
 
-def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Sequence[str] = KINDS) -> list[Block]:
+def blocks(verdict: Verdict, model: Model, figures: Figures, kinds: Iterable[str] = KINDS) -> list[Block]:
     """A table for each of some kinds of check, and one for the links that it needs."""
     rules, tables = reinforcement.required(model), []
     method = rules.code.METHODS | rules.service.METHODS
