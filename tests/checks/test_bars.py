@@ -206,3 +206,25 @@ def test_the_thinnest_slab_passes_and_the_next_does_not(run):
     verdicts = [designed(data | {"plate": data["plate"] | {"thickness": found - less}}) for less in (0, 0.01)]
     assert [each.passed for each in verdicts] == [True, False]
     assert {row.verdict for row in checks(verdicts[1], "deflection")} != {"passes"}
+
+
+def test_a_floor_gets_no_bars_that_are_too_heavy_for_it():
+    """Per area of steel, Ø40@500 is slightly cheaper to place than Ø20@125. It cannot be bent back in this slab."""
+    floor = {
+        "units": SI,
+        "plate": {"a": 21.4, "b": 14.4, "thickness": 0.32} | CONCRETE,
+        "openings": [{"x": (9.2, 12.2), "y": (9, 13)}],
+        "supports": [
+            {"type": "point", "at": (x, y), "size": 0.4, "height": [3.3, 3.3]}
+            for x in (0.2, 7.2, 14.2, 21.2)
+            for y in (0.2, 7.2, 14.2)
+        ],
+        "loads": [
+            {"type": "uniform", "q": 9.5, "case": "G"},
+            {"type": "line", "p": 5, "along": "outline", "case": "G"},
+            {"type": "uniform", "q": 3.5, "case": "Q", "pattern": True},
+        ],
+        "actions": {"G": "permanent", "Q": "office"},
+        "design": EC2 | QUICK,
+    }
+    assert max(row.bar.value for row in designed(floor).bars) <= 0.025
