@@ -11,6 +11,10 @@ import numpy as np
 from fdplate._jit import Index, kernel
 from fdplate._types import Floats, Ints, Numbers
 
+# An infinite error is capped before it enters a sum, where a weight of zero would make it NaN. The error of a sum that
+# reaches the second size has such a term in it, and is unbounded.
+CAPPED_ERROR, UNBOUNDED_FROM = 1e300, 1e250
+
 
 def plain(value: Any) -> Any:
     """The value as a Python number if it is a single one. An array stays as it is."""

@@ -21,7 +21,7 @@ from fdplate._geometry.smoothness.corners import Severity
 from fdplate._grid.grid import Grid
 from fdplate._grid.sizing.cells import cells_for
 from fdplate._grid.sizing.fixed import MAX_UNKNOWNS, better_tolerance
-from fdplate._grid.sizing.partitions import Partition
+from fdplate._grid.sizing.partitions import HALVE_ONCE, Partition
 from fdplate._grid.spots import Spot
 from fdplate._grid.structure import Structure
 from fdplate._types import Floats
@@ -61,11 +61,13 @@ class ErrorLevel(NamedTuple):
 
 
 class Analysis:
-    """The solutions of one call of `solve`. `cases` are on the grid that is reported, which is a fixed one without a
-    `pair`.
+    """The solutions of one call of `solve`.
 
-    The tolerance applies to the `loadings` of the model. Unless it is `final`, the errors of single
-    values may be measured against a better grid.
+    `cases` are on the fine grid, whose values are reported. `pair` holds the coarse grid, and is None if the user fixed
+    the grid. The tolerance applies to the `loadings` of the model.
+
+    The errors of single values are measured against a better grid, the `reference`. An analysis that is `final` is such
+    a reference itself, and gets none.
     """
 
     def __init__(
@@ -99,7 +101,7 @@ class Analysis:
         for face, on_face in boxes.items():
             coarse = self.pair.coarse.grids[face]
             chosen = np.ones(len(coarse.leaves.cells), dtype=bool) if on_face is None else coarse.touching(on_face)
-            excess[face] = np.repeat(4.0 * chosen[:, None], 2, axis=1)
+            excess[face] = np.repeat(HALVE_ONCE * chosen[:, None], 2, axis=1)
         size = self.pair.partition.size
         partition = self.pair.partition.finer(excess, self.most or min(max(USUAL_LIMIT, 2 * size), MAX_UNKNOWNS))
         if partition is None or partition.size == size:
@@ -167,12 +169,16 @@ class Analysis:
         return Estimate(self.cases, coarse, loading, surroundings, self._differences)
 
     def error_level(self, loading: Loading, face: str) -> ErrorLevel:
-        """The relative errors of one loading on one face."""
+        """The relative errors of one loading on one face.
+
+        The shortfall is the larger of those of the deflections and of the moments. It is raised to the error of the
+        edges' reactions, but by no more than the factor `_SHEARS_TIGHTEN`.
+        """
         if (loading, face) not in self._levels:
             plate, beams = self.errors(loading, face)
             relative = plate.relative.worse(beams.relative) if beams else plate.relative
             error = max(relative)
-            # Shears matter only where they would tip the balance.
+            # If even the largest raise would meet the tolerance, the reactions need not be read.
             shear = plate.support_shears()[1].max(initial=0.0) if _SHEARS_TIGHTEN * error > self.tol else 0.0
             # Refining cannot lower the floor, so the shortfall leaves it out.
             with_floor = Relative(*(share + plate.floor for share in relative))
@@ -228,7 +234,7 @@ def solve_to_tolerance(
 
 def solve_on(structure: Structure, grids: Mapping[str, Grid], tol: float, guide: Cases | None = None) -> Cases:
     """The cases of a model on one grid for each face. `guide` is as in `CasesInContact`."""
-    if not structure.model._one_way:
+    if not structure.model._support_that_lets_go:
         linear = LinearCases(structure, grids, tol)
         linear.solve()
         return linear
@@ -244,9 +250,9 @@ def _solve_pair(
     if before:
         for cases in (before.cases, before.pair and before.pair.coarse):
             if isinstance(cases, LinearCases):
-                cases.forget_factors()
+                cases.drop_factorisation()
     structure = partition.structure
-    if structure.model._one_way:
+    if structure.model._support_that_lets_go:
         coarse = solve_on(structure, partition.coarse_grids, tol, before.cases if before else guide)
         fine = solve_on(structure, partition.fine_grids, tol, coarse)
     else:

@@ -35,7 +35,7 @@ _KEPT_BAY_STATES, _BYTES_OF_A_BAY = 1.5e8, 10
 # What a coarse grid lacks only adds to the estimate.
 _BAYS_LACK, _BAYS_LACK_IF_COARSE = 1e-3, 1e-2
 # In unknowns. Larger factors are not worth their memory until a bay needs them.
-_KEPT_FACTORS = 300_000
+_KEPT_FACTORISATION = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
 _FACTORISED_AT_ONCE = 1_000_000
 
@@ -151,10 +151,11 @@ class LinearCases(TreeCases):
 
     def solve(self) -> None:
         self._cases.solve_cases()
-        if not self.patterned or self.equations.size > _KEPT_FACTORS:
-            self.forget_factors()
+        if not self.patterned or self.equations.size > _KEPT_FACTORISATION:
+            self.drop_factorisation()
 
-    def forget_factors(self) -> None:
+    def drop_factorisation(self) -> None:
+        """Free the memory of the factorised matrix. It is made again if a bay needs it."""
         self._cases.solver = None
 
     @cached_property
@@ -185,7 +186,7 @@ class CasesInContact(TreeCases):
         """Solve some loadings now. Any other is solved when it is asked for."""
         size = self.equations.size
         _threads.run_all(self._solution, loadings, unknowns=size, at_once=max(_FACTORISED_AT_ONCE // size, 1))
-        self._contact.forget_factors()
+        self._contact.drop_factorisation()
 
     def _solution(self, wanted: Loading) -> Stored:
         if wanted not in self._solved:

@@ -19,11 +19,11 @@ DERIVATIVES = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (
 _W, _WX, _WY, _WXX, _WXY, _WYY, _WXXX, _WXXY, _WXYY, _WYYY = range(len(DERIVATIVES))
 
 
-class PointRows(NamedTuple):
-    """Points in rows and columns that are read together: in each of the `leaves`, ``counts[mesh, axis]`` each way, y
-    fastest.
+class PointArrays(NamedTuple):
+    """Small rectangular arrays of points, each within one of the `leaves`. A lone point is an array of 1 by 1.
 
-    Their rows begin at ``rows[mesh, axis]``. A row has the ``weights[row, order, datum]`` of the data along its axis.
+    An array has ``counts[array, axis]`` points each way, and y varies fastest. The derivatives along an axis at its
+    k-th coordinate have the ``weights[rows[array, axis] + k, order, datum]`` on the leaf's data along that axis.
     """
 
     leaves: Ints
@@ -32,64 +32,67 @@ class PointRows(NamedTuple):
     weights: Floats
 
     @staticmethod
-    def even(all_leaves: Leaves, leaves: Ints, first: Floats, apart: Floats, counts: Ints) -> "PointRows":
+    def even(all_leaves: Leaves, leaves: Ints, first: Floats, apart: Floats, counts: Ints) -> "PointArrays":
         """Points from `first` on, `apart` from each other, in cells."""
-        return PointRows(leaves, counts, *_weights(leaf_powers(), all_leaves.cells[leaves], first, apart, counts))
+        return PointArrays(leaves, counts, *_weights(leaf_powers(), all_leaves.cells[leaves], first, apart, counts))
 
     @staticmethod
-    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "PointRows":
+    def of_points(all_leaves: Leaves, leaves: Ints, x: Floats, y: Floats) -> "PointArrays":
+        """An array of 1 by 1 for each of some points."""
         first = (np.column_stack([x, y]) - all_leaves.boxes[leaves, :, 0]) / all_leaves.steps[leaves]
-        return PointRows.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64))
+        return PointArrays.even(all_leaves, leaves, first, first, np.ones(first.shape, dtype=np.int64))
 
-    def part(self, chosen: slice) -> "PointRows":
+    def part(self, chosen: slice) -> "PointArrays":
         return self._replace(leaves=self.leaves[chosen], counts=self.counts[chosen], rows=self.rows[chosen])
 
 
 @kernel
 def _weights(powers: Floats, cells: Ints, first: Floats, apart: Floats, counts: Ints) -> tuple[Ints, Floats]:
-    """The `rows` and the `weights` of `PointRows`. A mesh that lies like the one before it shares its rows."""
+    """The `rows` and the `weights` of `PointArrays`. An array that lies like the one before it shares its rows."""
     rows, total = np.empty((len(cells), 2), np.int64), 0
-    for mesh in range(len(cells)):
+    for array in range(len(cells)):
         for axis in range(2):
-            before = mesh - 1
-            alike = mesh > 0 and cells[mesh, axis] == cells[before, axis] and counts[mesh, axis] == counts[before, axis]
-            if alike and first[mesh, axis] == first[before, axis] and apart[mesh, axis] == apart[before, axis]:
-                rows[mesh, axis] = rows[before, axis]
+            before = array - 1
+            alike = (
+                array > 0 and cells[array, axis] == cells[before, axis] and counts[array, axis] == counts[before, axis]
+            )
+            if alike and first[array, axis] == first[before, axis] and apart[array, axis] == apart[before, axis]:
+                rows[array, axis] = rows[before, axis]
             else:
-                rows[mesh, axis], total = total, total + counts[mesh, axis]
+                rows[array, axis], total = total, total + counts[array, axis]
     weights = np.empty((total, 4, WINDOW))
-    for mesh in range(len(cells)):
+    for array in range(len(cells)):
         for axis in range(2):
-            if mesh > 0 and rows[mesh, axis] == rows[mesh - 1, axis]:
+            if array > 0 and rows[array, axis] == rows[array - 1, axis]:
                 continue
-            for k in range(counts[mesh, axis]):
-                place = first[mesh, axis] + k * apart[mesh, axis]
+            for k in range(counts[array, axis]):
+                place = first[array, axis] + k * apart[array, axis]
                 for order in range(4):
-                    at_place(powers, cells[mesh, axis], place, order, weights[rows[mesh, axis] + k, order])
+                    at_place(powers, cells[array, axis], place, order, weights[rows[array, axis] + k, order])
     return rows, weights
 
 
-def of_field(data: Floats, leaves: Leaves, meshes: PointRows) -> Floats:
+def of_field(data: Floats, leaves: Leaves, point_arrays: PointArrays) -> Floats:
     """[..., point, column]: the `DERIVATIVES` of one field, from its ``data[..., datum]``."""
     bays = data.shape[:-1]
-    table = np.empty((len(DERIVATIVES), int(meshes.counts[:, 0] @ meshes.counts[:, 1]), *bays))
-    (_of_block if bays else _of_one)(np.ascontiguousarray(data.T), leaves, meshes, np.zeros((4, WINDOW, *bays)), table)
+    table = np.empty((len(DERIVATIVES), int(point_arrays.counts[:, 0] @ point_arrays.counts[:, 1]), *bays))
+    (_of_block if bays else _of_one)(
+        np.ascontiguousarray(data.T), leaves, point_arrays, np.zeros((4, WINDOW, *bays)), table
+    )
     return table.T
 
 
 @loose_kernel
-def _of_one(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out: Floats) -> None:
-    """The derivatives for one loading. Each row of a mesh is differentiated `along` x at every
-    datum, and then along y.
-    """
-    (which, counts, rows, weights), point = meshes, 0
-    for mesh in range(len(which)):
-        leaf = which[mesh]
+def _of_one(data: Floats, leaves: Leaves, point_arrays: PointArrays, along: Floats, out: Floats) -> None:
+    """The derivatives for one loading. They are taken `along` x at every datum first, and then along y."""
+    (which, counts, rows, weights), point = point_arrays, 0
+    for array in range(len(which)):
+        leaf = which[array]
         length, width, corner = leaves.cells[leaf, 0] + 3, leaves.cells[leaf, 1] + 3, leaves.starts[leaf]
         per_x, per_y = 1 / leaves.steps[leaf, 0], 1 / leaves.steps[leaf, 1]
         # Derivatives are taken of the deflection beyond a nearby one, which keeps a large rigid motion out of them.
         level = data[corner + width + 1]
-        for i in range(Index(rows[mesh, 0]), Index(rows[mesh, 0] + counts[mesh, 0])):
+        for i in range(Index(rows[array, 0]), Index(rows[array, 0] + counts[array, 0])):
             for m in range(width):
                 d0 = d1 = d2 = d3 = 0.0
                 shift = level if 0 < m < width - 1 else 0.0
@@ -99,7 +102,7 @@ def _of_one(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out:
                     d2, d3 = d2 + weights[i, 2, k] * value, d3 + weights[i, 3, k] * value
                 along[0, m], along[1, m] = d0, d1 * per_x
                 along[2, m], along[3, m] = d2 * per_x * per_x, d3 * per_x * per_x * per_x
-            for j in range(Index(rows[mesh, 1]), Index(rows[mesh, 1] + counts[mesh, 1])):
+            for j in range(Index(rows[array, 1]), Index(rows[array, 1] + counts[array, 1])):
                 d00 = d01 = d02 = d03 = d10 = d11 = d12 = d20 = d21 = d30 = 0.0
                 for k in range(WINDOW):
                     w0, w1, w2, w3 = weights[j, 0, k], weights[j, 1, k], weights[j, 2, k], weights[j, 3, k]
@@ -115,18 +118,18 @@ def _of_one(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out:
 
 
 @lean_kernel
-def _of_block(data: Floats, leaves: Leaves, meshes: PointRows, along: Floats, out: Floats) -> None:
+def _of_block(data: Floats, leaves: Leaves, point_arrays: PointArrays, along: Floats, out: Floats) -> None:
     """As `_of_one`, with the bay as the last axis of every array. A bay's load causes no large rigid motion."""
-    (which, counts, rows, weights), point = meshes, 0
-    for mesh in range(len(which)):
-        leaf = which[mesh]
+    (which, counts, rows, weights), point = point_arrays, 0
+    for array in range(len(which)):
+        leaf = which[array]
         length, width, corner = leaves.cells[leaf, 0] + 3, leaves.cells[leaf, 1] + 3, leaves.starts[leaf]
         per_x, per_y = _powers(1 / leaves.steps[leaf, 0]), _powers(1 / leaves.steps[leaf, 1])
-        for i in range(rows[mesh, 0], rows[mesh, 0] + counts[mesh, 0]):
+        for i in range(rows[array, 0], rows[array, 0] + counts[array, 0]):
             for m in range(width):
                 for order in range(4):
                     _mix(weights[i, order], per_x[order], data, corner + m, width, length, along[order, m])
-            for j in range(rows[mesh, 1], rows[mesh, 1] + counts[mesh, 1]):
+            for j in range(rows[array, 1], rows[array, 1] + counts[array, 1]):
                 for column in range(len(DERIVATIVES)):
                     in_x, in_y = DERIVATIVES[column]
                     _mix(weights[j, in_y], per_y[in_y], along[in_x], Whole(0), Whole(1), width, out[column, point])

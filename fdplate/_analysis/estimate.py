@@ -164,7 +164,7 @@ class Estimate:
     @cached_property
     def relative(self) -> Relative:
         """The errors that the tolerance applies to."""
-        if not self.grid.plan.sections:
+        if not self.grid.plan.has_slab:
             return Relative()
         return self.shares(self._differences, self.surroundings.safety[self.grid.nodes.leaves])
 
@@ -178,7 +178,7 @@ class Estimate:
     @property
     def rounding(self) -> float:
         """The relative error that rounding may cause at the node with the largest difference in a moment."""
-        if not self.grid.plan.sections:
+        if not self.grid.plan.has_slab:
             return 0.0
         node = (np.abs(self._differences[:, _COLUMNS["moment"]]).max(axis=1) * self.surroundings.counted).argmax()
         last_digit = self._last_digit(self.grid.nodes.leaves[[node]], self.fine.on_nodes[[node], COLUMN["w"]])
@@ -192,7 +192,7 @@ class Estimate:
         """
         grid, coarse, nodes = self.grid, self.coarse.grid, self.grid.nodes
         by_leaf = np.zeros(coarse.leaves.cells.shape)
-        if not grid.plan.sections:
+        if not grid.plan.has_slab:
             return by_leaf
         owner = coarse.containing(grid)
         size = coarse.extents.max(axis=1)[owner][nodes.leaves]
@@ -202,7 +202,7 @@ class Estimate:
             * self.surroundings.safety[nodes.leaves]
         )
         weights = np.isin(_ORDERS, (0, 2))[: len(self._by_column)] / self._by_column
-        solid = np.flatnonzero(grid.solid[:-1])
+        solid = np.flatnonzero(grid.has_slab)
         np.maximum.at(by_leaf, owner[solid], _unevenness(self._differences, weights, felt, grid.leaves.cells[solid]))
         # But where a pressure stops inside a leaf, all of its error is its own.
         # And the leaf with the largest error always counts, lest it outlast several divisions.
@@ -236,8 +236,8 @@ class Estimate:
     @cached_property
     def _in_leaves(self) -> Floats:
         """[leaf, quantity]: the largest difference in each leaf, of any quantity of the same kind."""
-        largest = np.zeros((len(self.grid.leaves.nodes), self._differences.shape[1]))
-        solid = self.grid.solid[:-1]
+        largest = np.zeros((len(self.grid.leaves.tree_nodes), self._differences.shape[1]))
+        solid = self.grid.has_slab
         largest[solid] = np.maximum.reduceat(np.abs(self._differences), self.grid.node_starts[:-1][solid])
         for columns in _COLUMNS.values():
             largest[:, columns] = largest[:, columns].max(axis=1, keepdims=True, initial=0.0)
@@ -248,7 +248,7 @@ class Estimate:
         """For each quantity, the difference that may reach any point. A shear has none: it depends too much on the
         leaf.
         """
-        counted, (x, y) = self.grid.solid[:-1].copy(), self.grid.leaves.boxes.mean(axis=2).T
+        counted, (x, y) = self.grid.has_slab.copy(), self.grid.leaves.boxes.mean(axis=2).T
         thick = self.grid.plan.thick
         # The many leaves at a sharp corner are not typical.
         for spot in self.roughness.spots:
@@ -304,7 +304,10 @@ def _largest(values: Floats, counted: Bools, factors: Floats) -> Floats:
 
 @kernel
 def _unevenness(values: Floats, weights: Floats, felt: Floats, cells: Ints) -> Floats:
-    """[leaf, axis]: half the largest weighted second difference of values [node, quantity]."""
+    """[leaf, axis]: half the largest second difference of some ``values[node, quantity]``.
+
+    Each quantity has its weight. ``felt[node]`` is the share of an error at a node that counts towards the tolerance.
+    """
     largest, node = np.zeros((len(cells), 2)), 0
     for leaf in range(len(cells)):
         for i in range(cells[leaf, 0] + 1):

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdplate._analysis import derivatives
 from fdplate._analysis.cases import Cases
-from fdplate._analysis.derivatives import DERIVATIVES, PointRows
+from fdplate._analysis.derivatives import DERIVATIVES, PointArrays
 from fdplate._analysis.loadings import Loading
 from fdplate._analysis.state import State, WallForces
 from fdplate._blocks import plain
@@ -31,10 +31,12 @@ class EvenState(State):
     solution: Solution
     curvatures: list[Floats]
 
-    def _derivatives(self, meshes: PointRows) -> list[Floats]:
-        fields = super()._derivatives(meshes)
+    def _derivatives(self, point_arrays: PointArrays) -> list[Floats]:
+        fields = super()._derivatives(point_arrays)
         for orders, data in zip(((2, 0), (0, 2)), self.curvatures, strict=True):
-            fields[W][..., DERIVATIVES.index(orders)] = derivatives.of_field(data, self.grid.leaves, meshes)[..., 0]
+            fields[W][..., DERIVATIVES.index(orders)] = derivatives.of_field(data, self.grid.leaves, point_arrays)[
+                ..., 0
+            ]
         return fields
 
     def wall_forces(self, wall: Wall) -> WallForces:

@@ -28,7 +28,7 @@ class Loading(NamedTuple):
 
 def loadings_of(model: Model) -> dict[str | None, Loading]:
     """What the tolerance applies to, by name. None stands for all loads together."""
-    linear = model._one_way is None
+    linear = model._support_that_lets_go is None
     by_name: dict[str | None, Loading] = {
         name: Loading.of(model, combination) for name, combination in model._combined.combinations.items()
     }

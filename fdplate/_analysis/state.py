@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._analysis import derivatives, recovery
-from fdplate._analysis.derivatives import PointRows
+from fdplate._analysis.derivatives import PointArrays
 from fdplate._analysis.recovery import COLUMN
 from fdplate._equations.stiffness.beams import Slip
 from fdplate._equations.stiffness.slits import OnSlits
@@ -73,23 +73,25 @@ class State(ABC):
 
     def on_nodes_of(self, finer: Grid) -> Floats:
         """[node, quantity]: all quantities at the nodes of a grid whose leaves are this one's, or parts of them."""
-        return self._evaluate(finer, finer.nodes, meshes_of(finer, self.grid))
+        return self._evaluate(finer, finer.nodes, node_arrays_of(finer, self.grid))
 
     def on_nodes_in_parts(self) -> Iterator[tuple[slice, Points, Floats]]:
         """Some nodes at a time, with their quantities. Those of a block would take too much room all at once."""
-        grid, meshes = self.grid, meshes_of(self.grid, self.grid)
-        starts = np.append(0, np.cumsum(meshes.counts.prod(axis=1)))
+        grid, point_arrays = self.grid, node_arrays_of(self.grid, self.grid)
+        starts = np.append(0, np.cumsum(point_arrays.counts.prod(axis=1)))
         wished = np.arange(0, starts[-1], max(_IN_CACHE // len(self.data), 1))
         for first, last in pairwise(np.unique([*np.searchsorted(starts, wished), len(starts) - 1])):
             rows = slice(starts[first], starts[last])
             nodes = Points._make(node[rows] for node in grid.nodes)
-            yield rows, nodes, self._evaluate(grid, nodes, meshes.part(slice(first, last)))
+            yield rows, nodes, self._evaluate(grid, nodes, point_arrays.part(slice(first, last)))
 
     def deflections(self, x: Floats, y: Floats) -> Floats:
         """The deflection at points of the plate."""
         grid = self.grid
-        meshes = grid.kept_for("carried", (x, y), lambda: PointRows.of_points(grid.leaves, grid.carriers(x, y), x, y))
-        return derivatives.of_field(self.data, grid.leaves, meshes)[..., 0]
+        point_arrays = grid.kept_for(
+            "carried", (x, y), lambda: PointArrays.of_points(grid.leaves, grid.carriers(x, y), x, y)
+        )
+        return derivatives.of_field(self.data, grid.leaves, point_arrays)[..., 0]
 
     def at(self, x: Floats, y: Floats, sides: Sides = (0, 0)) -> tuple[Points, Floats]:
         """The leaves that touch each point, and the quantities in each."""
@@ -106,8 +108,8 @@ class State(ABC):
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
             return np.concatenate([self.evaluate(points.part(part)) for part in parts], axis=-2)
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
-        meshes = self.grid.kept_for("meshes", places, lambda: PointRows.of_points(leaves, *places))
-        return self._evaluate(self.grid, points, meshes, across)
+        point_arrays = self.grid.kept_for("point_arrays", places, lambda: PointArrays.of_points(leaves, *places))
+        return self._evaluate(self.grid, points, point_arrays, across)
 
     def edge_shears(self, points: Points, normals: Complexes, bends: float = 0.0) -> Floats:
         """What a support takes across lines that have these `normals`, and that curve towards them by `bends`."""
@@ -118,19 +120,23 @@ class State(ABC):
         mx, my, mxy = (table[..., COLUMN[name]] for name in ("mx", "my", "mxy"))
         return np.asarray(table[..., COLUMN["vx"]] + bends * from_curving(mx, my, mxy, own_normals))
 
-    def _derivatives(self, meshes: PointRows) -> list[Floats]:
+    def _derivatives(self, point_arrays: PointArrays) -> list[Floats]:
         """[..., point, derivative]: the derivatives of each field."""
         grid = self.grid
         return [
-            derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, meshes) for k in range(grid.fields)
+            derivatives.of_field(self.data[..., k * grid.field_size :], grid.leaves, point_arrays)
+            for k in range(grid.fields)
         ]
 
-    def _evaluate(self, home: Grid, points: Points, meshes: PointRows, across: Complexes | None = None) -> Floats:
-        """All quantities at points that lie in the leaves of `home`, and whose `meshes` lie in those of this state's
-        grid.
+    def _evaluate(
+        self, home: Grid, points: Points, point_arrays: PointArrays, across: Complexes | None = None
+    ) -> Floats:
+        """All quantities at some points, which are numbered by the leaves of the grid `home`.
+
+        The `point_arrays` are the same points in the leaves of this state's own grid.
         """
         plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
-        table = recovery.table_of(plan, self._derivatives(meshes), setting, self.strain)
+        table = recovery.table_of(plan, self._derivatives(point_arrays), setting, self.strain)
         if plan.membrane and not plan.thick:
             self._add_couples(table, home, points)
         return table
@@ -155,12 +161,14 @@ def from_curving(mx: Floats, my: Floats, mxy: Floats, normals: Complexes) -> Flo
     return np.asarray(np.real(normals**2) * (mx - my) + 2 * np.imag(normals**2) * mxy)
 
 
-def meshes_of(finer: Grid, grid: Grid) -> PointRows:
-    """The nodes of the `finer` grid, in the leaves of `grid`. Each node of a cut leaf is a mesh of its own."""
-    return finer.kept_for_nodes(grid, lambda: _meshes_of(finer, grid))
+def node_arrays_of(finer: Grid, grid: Grid) -> PointArrays:
+    """The nodes of the `finer` grid, as arrays in the leaves of `grid`. Each node of a cut leaf is
+    an array of its own.
+    """
+    return finer.kept_for_nodes(grid, lambda: _node_arrays_of(finer, grid))
 
 
-def _meshes_of(finer: Grid, grid: Grid) -> PointRows:
+def _node_arrays_of(finer: Grid, grid: Grid) -> PointArrays:
     nodes, starts = finer.nodes, np.ones(len(finer.nodes.x), dtype=bool)
     starts[np.repeat(finer.is_whole, np.diff(finer.node_starts))] = False
     starts[finer.node_starts[:-1][finer.is_whole]] = True
@@ -174,4 +182,4 @@ def _meshes_of(finer: Grid, grid: Grid) -> PointRows:
         np.round(length / steps * 2.0**36) / 2.0**36
         for length in (corners - grid.leaves.boxes[leaves, :, 0], finer.leaves.steps[in_finer])
     )
-    return PointRows.even(grid.leaves, leaves, first, apart, counts)
+    return PointArrays.even(grid.leaves, leaves, first, apart, counts)

@@ -278,8 +278,10 @@ def _unloaded(model: Model, count: Any, analysis: str) -> Model:
     """The model without its loads, once it is known to suit a linear `analysis`."""
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MAX_MODES:
         raise ModelError(f"count: {shown(count)} is not possible. Ask for 1 to {MAX_MODES} modes.")
-    if Structure(model).model._one_way:
-        raise ModelError(f"{model._one_way} is not supported in {analysis}, which is linear. Set it to false.")
+    if Structure(model).model._support_that_lets_go:
+        raise ModelError(
+            f"{model._support_that_lets_go} is not supported in {analysis}, which is linear. Set it to false."
+        )
     return model._with_loads(())
 
 

@@ -21,7 +21,7 @@ _POINTS, _NO_PULL = 40, 1e-3
 _BOTH_WAYS = {"tensionless": False, "tension_only": False}
 
 
-def first_moving(model: Model) -> int | None:
+def first_moving_load(model: Model) -> int | None:
     """The number of the first load that moves, if any."""
     return next((index for index, load in enumerate(model.loads) if isinstance(load, MovingLoad)), None)
 
@@ -75,6 +75,6 @@ def _along(group: Loadings, wall: Wall, reaches: list[tuple[float, float]]) -> B
 
 def refusal(model: Model, support: str, loading: str) -> ModelError:
     return ModelError(
-        f"loads[{first_moving(model)}]: {support} lets go under {loading}, and a moving load is not supported then. "
-        "Let that support pull, or type the governing positions as plain loads."
+        f"loads[{first_moving_load(model)}]: {support} lets go under {loading}, and a moving load is not supported "
+        "then. Let that support pull, or type the governing positions as plain loads."
     )

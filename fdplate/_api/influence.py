@@ -241,7 +241,7 @@ def influence(
     check_options(tol, max_unknowns, progress)
     word, plan = str(quantity).strip().lower(), Structure(model).plate("an influence surface").plan
     if not plan.linear:
-        raise ModelError(f"{model._one_way}: an influence surface needs a linear model. Set it to false.")
+        raise ModelError(f"{model._support_that_lets_go}: an influence surface needs a linear model. Set it to false.")
     if (at is None) == (cut is None) or (cut is not None and beam is not None):
         raise ModelError("at: give either the point of the result, or a cut without a beam.")
     places = [checked_point("at", at)] if cut is None else _ends(model, cut)

@@ -86,7 +86,8 @@ def solve(
     check_options(tol, max_unknowns, progress)
     scheme = scheme_name(scheme)
     solved = partial(_solved, tol=tol, cells=cells, graded=graded, scheme=scheme, most=max_unknowns, progress=progress)
-    if model._one_way and holding.first_moving(model) is not None:
+    if model._support_that_lets_go and holding.first_moving_load(model) is not None:
+        # Moving loads need superposition. So all supports are held, and the model is refused if one would let go.
         subject = solved(holding.held(model))
         holding.require_contact(model, subject.bearing)
     else:
@@ -137,7 +138,7 @@ def _lifted_by_default(subject: Answers) -> str | None:
 
 def _letting_go(model: Model, lifted: str) -> Model:
     """The model on soil that cannot pull."""
-    if holding.first_moving(model) is not None:
+    if holding.first_moving_load(model) is not None:
         raise holding.refusal(model, "the soil", lifted)
     for index in (index for index, load in enumerate(model.loads) if getattr(load, "pattern", False)):
         raise ModelError(
@@ -150,7 +151,7 @@ def _letting_go(model: Model, lifted: str) -> Model:
 def _refuse_floating(structure: Structure) -> None:
     """Refuse a tank that floats. The concrete as it is built may do so where its centre lines would just rest."""
     model = structure.model
-    if not (model.tank and model._one_way == "foundation.tensionless"):
+    if not (model.tank and model._support_that_lets_go == "foundation.tensionless"):
         return
     loads = bearing.as_built(model, totals.by_case(structure))
     for name, loading in loadings_of(model).items():

@@ -45,7 +45,7 @@ def _finer(geometry: SlabGeometry, group: Loadings, doubtful: list[Check]) -> Lo
     """The same loadings on a grid that is finer at the sections of some checks. A check without a section needs it
     finer everywhere.
     """
-    everywhere = not geometry.plan.sections or any(check._section is None for check in doubtful)
+    everywhere = not geometry.plan.has_slab or any(check._section is None for check in doubtful)
     boxes = None if everywhere else [box for check in doubtful for box in _boxes(geometry, check)]
     analysis = group.first.analysis.finer_in({group.first.face: boxes})
     if analysis is None:

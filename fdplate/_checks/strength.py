@@ -56,7 +56,7 @@ def design(controls: ControlPerimeters, group: Loadings, tables: Tables) -> Desi
     of_beams = beams.Beams(set_out, in_service)
     stages: list[tuple[refining.Stage, list[Check]]] = [(of_beams.checks, of_beams.checks(group))]
     layout = None
-    if set_out.plan.sections:
+    if set_out.plan.has_slab:
         slab = _Slab(controls, group, tables, in_service, stages[0][1])
         layout, tables, stages = slab.layout, tables | {"strips": slab.strips}, [*slab.stages, *stages]
     checks = refining.resolved(geometry, group, stages)

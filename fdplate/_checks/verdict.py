@@ -19,17 +19,20 @@ _MOST_NAMED = 8
 
 
 class Verdict(NamedTuple):
-    """The `checks` to a `code`, and the subjects that are `not_checked`. A `part` of the loadings may be all it had."""
+    """The `checks` to a `code`, and the subjects that are `not_checked`.
+
+    It `is_partial` if one chosen loading was checked and not the whole ultimate group. It cannot have `passed` then.
+    """
 
     code: str
     checks: list[Check]
     not_checked: list[str]
-    part: bool
+    is_partial: bool
 
     @property
     def passed(self) -> bool:
         """Whether every check is met under all loadings."""
-        return bool(self.checks) and not self.part and all(map(rows.is_met, self.checks))
+        return bool(self.checks) and not self.is_partial and all(map(rows.is_met, self.checks))
 
 
 def severity(check: Check) -> tuple[int, float]:

@@ -22,9 +22,11 @@ class Perimeter:
 
     `kind` is "inner", "edge", "corner", or one with an `ASSUMED_BETA`. `outline` has the corners of the member, and
     `edges` the outward normals of the free edges that the perimeter ends at. The furthest of those lies an `overhang`
-    beyond the member. The slab within has its centre at `inside`, and meets the member over the length of its `face`.
-    `beta` is the engineer's own factor on the shear. It may cut the slab right `across`, and be `opposed` by members
-    within.
+    beyond the member, and the slab meets the member over the length of its `face`.
+
+    The part of the member's force that does not cross the perimeter is taken to act at `inside`. `beta` is the
+    engineer's own factor on the shear. The perimeter may cut the slab right `across`, and is `opposed` if members
+    within it push the other way.
     """
 
     starts: Any

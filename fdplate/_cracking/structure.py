@@ -163,7 +163,7 @@ class CrackedStructure:
                 for k, case in enumerate([*self._cases, _SHRINKAGE])
             }
             self._frozen = {"equations": equations, "loads": loads}
-            if self.structure.model._one_way:
+            if self.structure.model._support_that_lets_go:
                 right_sides = {case: RightSide(load) for case, load in loads.items()}
                 self._frozen["contact"] = Contact(equations, right_sides, _CONTACT_TOL)
             else:

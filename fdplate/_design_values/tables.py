@@ -56,7 +56,7 @@ def _tables(controls: ControlPerimeters, groups: list[Loadings]) -> Tables:
     )
     return {
         "strips": in_strips,
-        "slab": [] if has_rows or not set_out.plan.sections else [row for group in groups for row in _slab(group)],
+        "slab": [] if has_rows or not set_out.plan.has_slab else [row for group in groups for row in _slab(group)],
         "sections": deck_sections.rows(set_out, groups),
         "columns": columns.rows(set_out, groups),
         "piles": columns.of_piles(set_out, groups),

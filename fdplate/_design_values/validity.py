@@ -80,7 +80,7 @@ def of_model(plan: Plan, scheme: str = "compact") -> list[str]:
             'At a corner between two free edges, scheme "zurmuhl" converges very slowly and can be wrong by '
             '10% or more. Use the default scheme, "compact".'
         )
-    thickness = plan.sections[0].thickness if plan.sections else math.nan
+    thickness = plan.sections[0].thickness if plan.has_slab else math.nan
     if thickness > 0 and not plan.thick and (span := _span_below(plan, 10 * thickness * (1 - 1e-9))):
         warnings.append(
             f"The span {span:.3g} is under ten times the thickness {thickness:.3g}. Thin-plate theory leaves out "
@@ -147,7 +147,7 @@ def of_loading(answer: Answer) -> list[str]:
     """The warnings of large deflections and of a missed tolerance, under one loading."""
     plan, warnings = answer.plan, []
     under = f" under {answer.name}" if answer.name else ""
-    thickness = plan.sections[0].thickness if plan.sections else math.nan
+    thickness = plan.sections[0].thickness if plan.has_slab else math.nan
     if thickness > 0:
         w = answer.state.on_nodes[:, COLUMN["w"]]
         # Sinking as a whole does not stretch the plate.

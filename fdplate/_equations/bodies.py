@@ -66,7 +66,7 @@ def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
     """The bodies of a plate or a grillage."""
     grid, plan = equations.grid, equations.grid.plan
     # The arm of each bare beam that has no torsion, and -1 for all other leaves.
-    slack_arms = np.append(np.full(len(grid.parts.nodes), -1), grid.bare.arms)
+    slack_arms = np.append(np.full(len(grid.parts.tree_nodes), -1), grid.bare.arms)
     slack_arms[plan.flags[slack_arms] & TORSION > 0] = -1
     leaders, body = np.unique(sets(len(slack_arms), _rigid_pairs(equations, slack_arms)), return_inverse=True)
     data, count = np.arange(grid.field_size), FREEDOMS * len(leaders)
@@ -75,10 +75,10 @@ def _in_plan(equations: Equations, on_soil: bool, let_go: bool) -> Bodies:
     moved = sparse.csr_array((basis.ravel(), (data.repeat(FREEDOMS), columns.ravel())), (equations.data_size, count))
     is_held = np.zeros((len(leaders), FREEDOMS), dtype=bool)
     is_held[:, TWIST] = (slack_arms[leaders] < 0) & ~_twist_freely(grid, body)
-    is_held[body[grid.solid[:-1] & (plan.soil_moduli[grid.leaves.sections] > 0) & on_soil]] = True
+    is_held[body[grid.has_slab & (plan.soil_moduli[grid.leaves.sections] > 0) & on_soil]] = True
     rows = [sparse.eye_array(count, format="csr")[np.flatnonzero(is_held)]]
     holds = [hold.springs for hold in (*equations.holds, *equations.clamps) if not (let_go and hold.wall.sense)]
-    for springs in (*equations.joints, *holds):
+    for springs in (*equations.leaf_joints, *holds):
         read = springs.readings.matrix(equations.data_size) @ moved
         # Across a joint within one body, only rounding is left.
         is_real = abs(read).sum(axis=1) > 1e-7 * min(1.0, 1 / size_of(plan))
@@ -105,7 +105,7 @@ def _twist_freely(grid: Grid, body: Ints) -> Bools:
     plan, twists = grid.plan, np.zeros(body.max() + 1, dtype=bool)
     if plan.axes.turning or any(section.Dxy for section in plan.sections):
         return twists
-    twists[body[grid.solid[:-1]]] = True
+    twists[body[grid.has_slab]] = True
     leaves_beside = grid.stretches.leaves_beside[plan.flags[grid.stretches.arms] & TORSION > 0]
     twists[body[leaves_beside[leaves_beside >= 0]]] = False
     return twists
@@ -146,7 +146,7 @@ def _visible(plan: Plan, arm: int) -> Floats:
 def _name(grid: Grid, leaf: int, leaders: Ints) -> str:
     plan = grid.plan
     if not grid.solid[leaf]:
-        arm = grid.bare.arms[leaf - len(grid.parts.nodes)]
+        arm = grid.bare.arms[leaf - len(grid.parts.tree_nodes)]
         beams = (f"beams[{index}]" for index in range(len(plan.beam_paths)))
         return next(field for field in beams if any(step.arm == arm for step in plan.routes[field].steps))
     if grid.solid[leaders].sum() == 1:

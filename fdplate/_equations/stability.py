@@ -71,7 +71,7 @@ def _holding(face: Equations, let_go: bool) -> Floats:
 
 def _plainly_held(plan: Plan, on_soil: bool) -> bool:
     """Whether the slab and the bare beams are held in one of the usual ways. It spares most models a grid."""
-    if plan.model.hinges or (plan.sections and not _slab_is_held(plan, on_soil)):
+    if plan.model.hinges or (plan.has_slab and not _slab_is_held(plan, on_soil)):
         return False
     bare_beams = plan.bare & (plan.flags & BEAM > 0)
     return not bare_beams.any() or (not plan.sweeps[bare_beams].any() and _beams_are_held(plan))

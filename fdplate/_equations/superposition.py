@@ -8,7 +8,7 @@ from fdplate._equations.balance import balanced
 from fdplate._solver.sums import Sum
 from fdplate._solver.system import RightSide, Solved, Solver
 
-Factors = Mapping[str, float]
+LoadFactors = Mapping[str, float]
 
 
 class Superposition:
@@ -38,7 +38,7 @@ class Superposition:
         pairs = zip(right_sides, solver.solve_all(right_sides), strict=True)
         return [balanced(self.equations, solver, right_side, solved, self._beds) for right_side, solved in pairs]
 
-    def of(self, factors: Factors) -> Solved:
+    def of(self, factors: LoadFactors) -> Solved:
         return superposed([factors[case] for case in self._of_cases], list(self._of_cases.values()))
 
 

@@ -54,7 +54,7 @@ def of(plan: Plan) -> list[Bay]:
     axes, bearers = _axes(plan), [*plan.beam_paths, *(wall.path for wall in plan.walls if not wall.is_edge)]
     if plan.axes.turning:
         return _round_bays(plan, bearers)
-    slab = plan.slab if plan.sections else shapely.multilinestrings(plan.strings).convex_hull
+    slab = plan.slab if plan.has_slab else shapely.multilinestrings(plan.strings).convex_hull
     outline = np.array(shapes.box_corners(plan.extent)) if plan.square else shapely.get_coordinates(slab) @ [1, 1j]
     x, y = (list(pairwise(_lines(plan, axes, axis, outline, bearers))) for axis in (0, 1))
     if len(x) * len(y) > MAX_BAYS * (1 if plan.square else 10):

@@ -21,7 +21,7 @@ from fdplate._geometry.primitives.network import Step
 from fdplate._geometry.primitives.paths import SAG, Extent, Path, as_point, curve, fineness_for
 from fdplate._geometry.sections import Material, SlabSection
 from fdplate._geometry.stiffnesses import with_stiffnesses
-from fdplate._model.entries.loads import MovingLoad
+from fdplate._model.entries.loads import MovingLoad, PatchLoad
 from fdplate._model.entries.members import Beam
 from fdplate._model.model import Model
 from fdplate._model.validation.consistency import SAME_PLACE
@@ -103,6 +103,11 @@ class Drawing:
         if self.square:
             return snap, max(JOINED_ON_AXES * short, 3 * SAME_PLACE * long)
         return snap, JOINED * max(short, self.ranges[0][1] if self.axes.skew else 0.0)
+
+    @property
+    def has_slab(self) -> bool:
+        """Whether there is a slab. A grillage has none, and so no `sections`."""
+        return bool(self.sections)
 
     @property
     def ranges(self) -> Extent:
@@ -270,7 +275,7 @@ class Drawing:
         """A patch whose range ends on the skew edges where it almost does. Such a range cannot be typed without
         rounding.
         """
-        if not (self.axes.skew and load.type == "patch" and load.x):
+        if not (self.axes.skew and isinstance(load, PatchLoad) and load.x):
             return load
         ends = [next((edge for edge in self.ranges[0] if abs(x - edge) <= self.slack), x) for x in load.x]
         return load.model_copy(update={"x": tuple(ends)}) if ends[0] < ends[1] else load

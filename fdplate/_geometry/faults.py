@@ -60,7 +60,7 @@ def _check_lines(plan: Plan) -> None:
             if not plan.bare[step.arm]:
                 continue
             middle = middle_of(plan.arms[step.arm])
-            if plan.sections and plan.outline.distance(shapely.Point(middle)) > plan.nudge:
+            if plan.has_slab and plan.outline.distance(shapely.Point(middle)) > plan.nudge:
                 raise ModelError(
                     f"{field}: at {plan.point(*middle)} it is off the plate. End it at the edge, or move it."
                 )

@@ -47,7 +47,7 @@ class Plan(Drawing):
     def __init__(self, typed: Model, tol: float = 1e-3) -> None:
         super().__init__(typed, tol)
         model = self.model
-        self.linear, self.membrane, self.thick = model._one_way is None, model._membrane, model._thick
+        self.linear, self.membrane, self.thick = model._support_that_lets_go is None, model._membrane, model._thick
         self.tensionless = bool(model.foundation and model.foundation.tensionless)
         self.beam_paths = [self.routes[f"beams[{index}]"].path for index in range(len(model.beams))]
         self.hinge_paths = [self.routes[f"hinges[{index}]"].path for index in range(len(model.hinges))]

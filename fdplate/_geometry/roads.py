@@ -93,7 +93,7 @@ class Road:
         # A face of a tank may have its positive side up.
         self.face, self.downwards = plan.model._placement.name, -plan.model._placement.sign
         self._size = float(np.hypot(*np.ptp(plan.extent, axis=1)))
-        structure = plan.slab if plan.sections else self._over_beams(plan)
+        structure = plan.slab if plan.has_slab else self._over_beams(plan)
         self.traffic = self._traffic(plan, structure)
         self.spread = self._spread(plan, structure)
         self.deck = self._deck(structure)
@@ -167,7 +167,7 @@ class Road:
 
     def _thinnest(self, plan: Plan, structure: Geometry) -> float:
         """The least thickness of the slab under the path, or zero if that is not known."""
-        if not (plan.sections and plan.model._has_thickness):
+        if not (plan.has_slab and plan.model._has_thickness):
             return 0.0
         along, across = np.linspace(0, self.path.length, 200), self.load.width * np.linspace(-0.49, 0.49, 15)
         points = self.to_plan(along[:, None] + 1j * across).ravel()

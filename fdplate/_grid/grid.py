@@ -138,7 +138,7 @@ class Grid(Tiling):
     def node_starts(self) -> Ints:
         """The first of the `nodes` of each leaf, and then their count."""
         cells = self.leaves.cells
-        return np.concatenate([[0], np.cumsum((cells[:, 0] + 1) * (cells[:, 1] + 1) * self.solid[:-1])])
+        return np.concatenate([[0], np.cumsum((cells[:, 0] + 1) * (cells[:, 1] + 1) * self.has_slab)])
 
     def _unmoved_nodes(self) -> Points:
         leaf, x, y = node_places(self.leaves.boxes, self.leaves.cells, self.node_starts)
@@ -200,7 +200,7 @@ class Grid(Tiling):
         _, leaves, x, y = self._unmoved_nodes()
         on_slab = np.hypot(self.nodes.x - x, self.nodes.y - y) <= self.plan.nudge
         areas = self.node_cells[0].prod(axis=1) * (on_slab | (np.bincount(leaves, on_slab) == 0)[leaves])
-        of_parts = self.parts.areas * self.extents[self.solid[:-1]].prod(axis=1)
+        of_parts = self.parts.areas * self.extents[self.has_slab].prod(axis=1)
         return np.asarray(areas * (of_parts / np.bincount(leaves, areas))[leaves])
 
     def mesh_lines(self, axis: int, most: float = _MESH_LINES) -> Floats:
@@ -231,12 +231,12 @@ class Grid(Tiling):
     def stretches(self) -> Stretches:
         """The pieces of the plan's lines in the leaves, sorted by their arms."""
         arms, shares, leaves_beside, on_side = stretches_in_slab(self)
-        seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.nodes), 1]
+        seams, as_one = np.sort(self.contacts.sides[self.contacts.kinds == SEAM] // 4), [len(self.leaves.tree_nodes), 1]
         shared = on_side & ~self.parting[arms] & np.isin(np.sort(leaves_beside) @ as_one, seams @ as_one)
         in_slab = Stretches(arms, shares, leaves_beside, (leaves_beside[:, 0] == leaves_beside[:, 1]) | shared)
         if not len(self.bare.arms):
             return in_slab
-        carriers = np.arange(len(self.parts.nodes), len(self.leaves.nodes))
+        carriers = np.arange(len(self.parts.tree_nodes), len(self.leaves.tree_nodes))
         bare = self.bare.arms, self.bare.shares, np.column_stack([carriers, np.full(len(carriers), -1)]), carriers < 0
         both = [np.concatenate(column) for column in zip(in_slab, bare, strict=True)]
         order = np.argsort(both[0], kind="stable")

@@ -148,8 +148,8 @@ def _of_load(plan: Plan, load: Any) -> Roughness:
         return Roughness([Spot(load.at[0], load.at[1], severity, "point load", case)], [])
     if load.type == "point" and (load.P or any(load._couples)):
         return _of_force(plan, load, "point load", case, couple=any(load._couples))
-    if load.type == "patch" and load.q:
-        return _of_polygon(plan, plan.polygon_of(load), "patch load", case)
+    if area := load._pressed_area:
+        return _of_polygon(plan, plan.polygon_of(area), f"{load.type} load", case)
     if load.type == "temperature":
         return Roughness(_moment_mismatch(plan, None, "corner under a temperature load", case), [])
     if load.type == "edge_moment":

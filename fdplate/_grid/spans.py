@@ -20,7 +20,7 @@ _LATTICE, _BEST, _ROUNDS = 500, 6, 4
 
 def metric(plan: Plan) -> tuple[float, float]:
     """What a unit of x and of y counts as, so that an orthotropic plate looks isotropic."""
-    if not plan.sections or plan.axes.turning:
+    if not plan.has_slab or plan.axes.turning:
         return 1.0, 1.0
     stretch = (plan.sections[0].Dy / plan.sections[0].Dx) ** 0.125
     return stretch, 1 / stretch
@@ -34,7 +34,7 @@ def soil_length(plan: Plan) -> float:
 def typical_span(plan: Plan, *, carrying: bool = False) -> float:
     """The short side of a bay. With `carrying`, a direction counts only if something holds the plate across it."""
     bearers = [*plan.beam_paths, *(wall.path for wall in plan.walls if wall.bears)]
-    if not plan.sections:
+    if not plan.has_slab:
         return float(plan.lengths[plan.flags & BEAM > 0].max())
     if not plan.square:
         return span_within(plan, plan.slab, carrying=carrying)

@@ -46,23 +46,23 @@ class Tiling:
         # A beam's torque and strains in the plane or in shear may jump at a line, as the slope may at a hinge.
         self.parting = (plan.flags & (HINGE | BEAM) > 0) | (plan.field_count > 1)
         parts, borders, self.clipped = cutting.cut(tree, chords, self.parting[self.arm_of_chord])
-        boxes = tree.boxes[parts.nodes]
+        boxes = tree.boxes[parts.tree_nodes]
         sections = plan.section_at(*between(boxes, parts.inside).T.copy())
         kept = (sections != VOID) & ~cutting.is_sliver(parts, boxes)
         self.parts, self.bare = parts.chosen(kept), BarePieces(plan, tree)
-        self._first_part = np.searchsorted(self.parts.nodes, np.arange(len(tree.child) + 1))
+        self._first_part = np.searchsorted(self.parts.tree_nodes, np.arange(len(tree.child) + 1))
         self.leaves = self._leaves(sections[kept], cells)
         borders = cutting.Borders._make(border[kept[borders.parts]] for border in borders)
         self._borders = borders._replace(parts=np.cumsum(kept)[borders.parts] - 1)
 
     def _leaves(self, sections: Ints, cells_of_nodes: Ints) -> Leaves:
         bare_boxes, bare_cells = self.bare.leaves(cells_of_nodes)
-        boxes = np.concatenate([self.tree.boxes[self.parts.nodes], bare_boxes])
-        cells = np.concatenate([cells_of_nodes[self.parts.nodes], bare_cells])
+        boxes = np.concatenate([self.tree.boxes[self.parts.tree_nodes], bare_boxes])
+        cells = np.concatenate([cells_of_nodes[self.parts.tree_nodes], bare_cells])
         starts = np.append(0, np.cumsum((cells[:, 0] + 3) * (cells[:, 1] + 3)))
         sections = np.append(sections, np.full(len(bare_cells), VOID))
         steps = (boxes[:, :, 1] - boxes[:, :, 0]) / cells
-        return Leaves(np.append(self.parts.nodes, self.bare.nodes), boxes, cells, steps, starts, sections)
+        return Leaves(np.append(self.parts.tree_nodes, self.bare.tree_nodes), boxes, cells, steps, starts, sections)
 
     @cached_property
     def touching_sides(self) -> numbering.Contacts:
@@ -71,8 +71,13 @@ class Tiling:
 
     @cached_property
     def solid(self) -> Bools:
-        """Whether each leaf has slab. An entry at the end answers no for the leaf -1."""
-        return np.append(self.leaves.sections > VOID, False)
+        """`has_slab` with one more entry, so that indexing by the leaf -1, which stands for none, gives False."""
+        return np.append(self.has_slab, False)
+
+    @cached_property
+    def has_slab(self) -> Bools:
+        """For each leaf, whether it has any slab. Otherwise it only carries a beam."""
+        return self.leaves.sections > VOID
 
     @cached_property
     def is_cut(self) -> Bools:
@@ -82,19 +87,19 @@ class Tiling:
     @cached_property
     def is_whole(self) -> Bools:
         """For each leaf, whether its slab fills it."""
-        return self.solid[:-1] & ~self.is_cut
+        return self.has_slab & ~self.is_cut
 
     @cached_property
     def inside(self) -> Floats:
         """[leaf, axis]: a point well within each leaf's part of the slab, or on its beam."""
         on_beams = self.bare.places(0.5)
-        in_slab = between(self.leaves.boxes[self.solid[:-1]], self.parts.inside)
+        in_slab = between(self.leaves.boxes[self.has_slab], self.parts.inside)
         return np.concatenate([in_slab, as_pairs(on_beams)])
 
     @cached_property
     def sites(self) -> Floats:
         """[leaf, axis, end]: where each leaf lies for the order of elimination."""
-        return self.tree.boxes[self.leaves.nodes]
+        return self.tree.boxes[self.leaves.tree_nodes]
 
     @cached_property
     def extents(self) -> Floats:
@@ -131,7 +136,7 @@ class Tiling:
 
         An entry at the end is for the leaf -1.
         """
-        hosts = np.append(np.arange(len(self.leaves.nodes)), -1)
+        hosts = np.append(np.arange(len(self.leaves.tree_nodes)), -1)
         if not self.is_cut.any():
             return hosts
         pairs = self.touching_sides.sides[self.touching_sides.kinds == OPEN] // 4
@@ -158,7 +163,7 @@ class Tiling:
         x, y = np.reshape([spot.at for spot in self.face.roughness.spots], (-1, 2)).T.copy()
         around = leaves_around(self.tree, x, y, self.plan.snap).reshape(-1, 4)
         sides = np.ptp(self.tree.boxes, axis=2).max(axis=1)
-        largest = min(float(sides[self.leaves.nodes].max()), self.face.span)
+        largest = min(float(sides[self.leaves.tree_nodes].max()), self.face.span)
         spots, sizes, on_slits = x + 1j * y, sides[around].min(axis=1), np.unique(self.clipped.nodes)
         middles = self.tree.boxes[on_slits].mean(axis=2) @ np.array([1, 1j])
         small = 4 * sides[on_slits] < _least_cone(middles, spots, sizes, largest)
@@ -230,7 +235,7 @@ class Tiling:
         if len(self.bare.arms):
             missing = np.flatnonzero(leaves < 0)
             pieces = self.bare.at(places[missing])
-            leaves[missing[pieces >= 0]] = len(self.parts.nodes) + pieces[pieces >= 0]
+            leaves[missing[pieces >= 0]] = len(self.parts.tree_nodes) + pieces[pieces >= 0]
         return leaves
 
     def containing(self, finer: "Tiling") -> Ints:
@@ -253,7 +258,7 @@ class Tiling:
 
     def just_inside(self, points: Points) -> tuple[Floats, Floats]:
         """The points, moved off the sides of their leaves just enough to count as lying in no other."""
-        inwards, reach = self.inwards(points), 8 * self._reaches[self.leaves.nodes[points.leaves]]
+        inwards, reach = self.inwards(points), 8 * self._reaches[self.leaves.tree_nodes[points.leaves]]
         moves = inwards * reach / np.maximum(np.abs(inwards), reach)
         return points.x + moves.real, points.y + moves.imag
 
@@ -263,7 +268,7 @@ class Tiling:
 
     def crossed_by(self, steps: list[PressureStep]) -> Bools:
         """The leaves within which some pressure stops."""
-        crossed = np.zeros(len(self.leaves.nodes), dtype=bool)
+        crossed = np.zeros(len(self.leaves.tree_nodes), dtype=bool)
         if steps:
             (x0, x1), (y0, y1) = np.moveaxis(self.leaves.boxes + self.plan.snap * np.array([1, -1]), 0, 2)
             sides = [shapely.linestrings(step.outline) for step in steps]

@@ -232,8 +232,8 @@ class FaceModel(Model):
         return tuple(self.joints)
 
     @property
-    def _one_way(self) -> str | None:
-        field: str | None = self.whole._one_way
+    def _support_that_lets_go(self) -> str | None:
+        field: str | None = self.whole._support_that_lets_go
         return field
 
     def to_dict(self) -> dict[str, Any]:

@@ -278,7 +278,9 @@ class Tables(Table):
             ]
             if any(flags):
                 patterned[case] = all(flags)
-        return combined(self.combinations, self.envelopes, self.design, Loads(actions, patterned, not self._one_way))
+        return combined(
+            self.combinations, self.envelopes, self.design, Loads(actions, patterned, not self._support_that_lets_go)
+        )
 
     @property
     def _placement(self) -> Placement:
@@ -346,7 +348,7 @@ class Tables(Table):
         return bool(self.foundation and self.foundation.k) or any(region.k for region in self.regions)
 
     @property
-    def _one_way(self) -> str | None:
+    def _support_that_lets_go(self) -> str | None:
         """The field of the first support that only pushes or only pulls. With one, the model is not linear."""
         if self.foundation and self.foundation.tensionless:
             return "foundation.tensionless"

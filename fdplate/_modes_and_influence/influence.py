@@ -117,7 +117,7 @@ def surface(
             clear &= target.cut.distance(nodes.x + 1j * nodes.y) >= ZONES[Severity.ROUGH] * face.span
         clear |= not clear.any()
         scale, largest = (float(np.abs(at_nodes[clear]).max()) for at_nodes in (ordinates, difference))
-        errors = np.zeros(len(shape.grid.leaves.nodes))
+        errors = np.zeros(len(shape.grid.leaves.tree_nodes))
         np.maximum.at(errors, nodes.leaves, difference)
         # Beside a cut the error falls slowly, or not at all, as the cells shrink.
         if target.cut:
@@ -128,7 +128,7 @@ def surface(
             replace(shape, ceiling=2 * scale if target.order >= 2 else None), coarse, target, errors, relative
         )
 
-    planner = Planner(structure, most, cells_to_span=_CELLS_TO_SPAN if plan.sections else 0, spots=spots)
+    planner = Planner(structure, most, cells_to_span=_CELLS_TO_SPAN if plan.has_slab else 0, spots=spots)
     return refine(planner, on_pair, tol, progress)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdplate._analysis import derivatives
 from fdplate._analysis.derivatives import DERIVATIVES
-from fdplate._analysis.state import meshes_of
+from fdplate._analysis.state import node_arrays_of
 from fdplate._equations.weights import areas, spread
 from fdplate._equations.weights.areas import Area, Range
 from fdplate._equations.weights.spread import Stations
@@ -39,7 +39,7 @@ class Shape:
         grid, nodes = self.grid, self.grid.nodes
         if not grid.plan.model._has_thickness:
             return np.nan
-        table = derivatives.of_field(self.data, grid.leaves, meshes_of(grid, grid))
+        table = derivatives.of_field(self.data, grid.leaves, node_arrays_of(grid, grid))
         w, curvature = table[:, 0], table[:, DERIVATIVES.index((2, 0))] + table[:, DERIVATIVES.index((0, 2))]
         t, shares = grid.plan.thickness_at(nodes.x, nodes.y, grid.leaves.sections[nodes.leaves]), grid.node_areas
         return float(np.pi * ((shares @ w**2 + 1e-300) / (shares @ (curvature * t**2) ** 2 + 1e-300)) ** 0.25)

@@ -177,7 +177,7 @@ class Reading:
         once.
         """
         rows, model = self.on(cases.grids[answer.face]), answer.model._whole
-        is_linear = model._one_way is None and all(QUANTITIES[key].linear for key in rows.keys)
+        is_linear = model._support_that_lets_go is None and all(QUANTITIES[key].linear for key in rows.keys)
         if answer.is_block or not is_linear or len(model._combined.combinations) <= len(model.cases):
             return rows.of(cases.state(answer.loading, answer.face))
         if rows.grid not in self._of_cases:

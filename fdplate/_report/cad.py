@@ -104,7 +104,7 @@ def _plan(answer: Answer) -> Iterator[Layer]:
         sketch.outline_of(plan, point_force.footprint) for point_force in controls_of(answer).set_out.point_forces
     ]
     walls = [wall.path.between(*reach).chords() for wall in plan.walls for reach in plan.reaches(wall)]
-    yield Layer("FD-slab", dxf.INK, _picture(plan, shapes.signed_rings(plan.slab) if plan.sections else ()))
+    yield Layer("FD-slab", dxf.INK, _picture(plan, shapes.signed_rings(plan.slab) if plan.has_slab else ()))
     yield Layer("FD-columns", dxf.INK, _picture(plan, point_forces))
     yield Layer("FD-walls", dxf.INK, _picture(plan, walls))
     yield Layer("FD-beams", dxf.GREEN, _picture(plan, [path.chords() for path in plan.beam_paths]))

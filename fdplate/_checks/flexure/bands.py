@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from fdplate._bars.demand import Need
 from fdplate._bars.lattice import Lattice
+from fdplate._blocks import CAPPED_ERROR
 from fdplate._checks import rows
 from fdplate._checks.flexure import bending
 from fdplate._checks.rows import FAILS, PUNCHING, Check
@@ -188,7 +189,7 @@ def at_columns(controls: ControlPerimeters, group: Loadings, punching: list[Chec
 
     def read(answer: Answer) -> list[tuple[Floats, Floats]]:
         values, errors = columns.actions_in(controls.set_out, answer)[..., numbers, :]
-        return [((values * shares).sum(axis=-1), (np.minimum(errors, 1e300) * np.abs(shares)).sum(axis=-1))]
+        return [((values * shares).sum(axis=-1), (np.minimum(errors, CAPPED_ERROR) * np.abs(shares)).sum(axis=-1))]
 
     (bounds,), worst = group.bounds(remembered(read)), dict[tuple[int, Layer], Check]()
     for k, (control, layer, *_, width, area) in enumerate(transfers):

@@ -139,7 +139,7 @@ class _Span:
         """
         concrete, plan, beam, at = self._concrete, self._plan, self._plan.typed.beams[self._index], complex(*peak.at)
         assert beam.width and beam.depth
-        slab = plan.typed_thickness(at) if plan.sections else 0.0
+        slab = plan.typed_thickness(at) if plan.has_slab else 0.0
         height, link = beam.depth + slab, concrete.code.LINK / concrete.mm
         depth = concrete.depth(height, face, 0) + concrete.bar / 2 - link - inset / concrete.mm
         back, outstand = height - concrete.depth(height, other_face(face), 0) + link, 0.0

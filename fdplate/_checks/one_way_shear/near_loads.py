@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from fdplate._blocks import CAPPED_ERROR
 from fdplate._checks.one_way_shear.shear_lines import SECTION, ShearLine
 from fdplate._design_values.control_perimeters.controls import ControlPerimeters
 from fdplate._design_values.members import columns
@@ -95,7 +96,7 @@ class NearLoads:
         """[..., source]: the downward force of each point force and the factor on each line load, with their errors."""
         values, errors = columns.actions_in(self._set_out, answer)[..., 0]
         factors = [answer.factors[load.case.casefold()] for load in self._lines] + np.zeros((*values.shape[:-1], 1))
-        errors = np.append(np.minimum(errors, 1e300), 0 * factors, axis=-1)
+        errors = np.append(np.minimum(errors, CAPPED_ERROR), 0 * factors, axis=-1)
         return np.append(-self._set_out.upwards * values, factors, axis=-1), errors
 
     def _opposing(self, shear_line: ShearLine) -> Bools:

@@ -89,6 +89,7 @@ def sparing(controls: ControlPerimeters, tried: list[Trial], steel: ShearSteel) 
         return []
     for control, _, check, _, _, face, _ in (trial for trial in tried if "stress" in trial.check.values):
         depth, stress = check.depth.value * concrete.mm, check.stress.value + check.stress.error
+        # Nearer than 2d, the resistance grows by 2d/a, up to four times: (6.50) of EN 1992-1-1.
         nearness = float(np.clip(2 * check.depth.value / control.distance, 1, 4))
         lacking = concrete.in_code_units(stress - check.resistance.value, 1, -2) / nearness
         takes_links = concrete.code.takes_links(control.thickness * concrete.mm, depth)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from fdplate._blocks import UNBOUNDED_FROM
 from fdplate._checks import rows
 from fdplate._checks.flexure import bending
 from fdplate._checks.in_shear import ShearSteel
@@ -42,14 +43,17 @@ _SMALLEST_SIDE = 50.0
 _POINTS = 48
 # A point force under beams punches only if the slab between them carries this share of its force.
 _LEAST_OF_SLAB = 0.25
-_SHEAR, _FORCE = 0, 1
+# The columns of the actions on a perimeter. The force and the couples include those of any member right over or under
+# the perimeter's own, and the last column is the force of that member alone.
+_SHEAR, _FORCE, _MOMENT_X, _MOMENT_Y, _OWN_FORCE = range(5)
 _NO_SIZE = "it has no size. Give it one"
 
 
 class Trial(NamedTuple):
-    """The `check` of one `control` for a shear of one `sign`, and that at its member's face.
+    """The `check` of one perimeter, the `control`, for a shear of one `sign`.
 
-    It can be made `again` with other bars. `links` has what the code asks of links, in millimetres.
+    `at_face` is the check against crushing at the side of its member, and the `tension_face` is the slab's "top" or
+    "bottom". The trial can be made `again` with other bars. `links` has what the code asks of links, in millimetres.
     """
 
     control: ControlPerimeter
@@ -57,14 +61,14 @@ class Trial(NamedTuple):
     check: Check
     at_face: Check | None
     again: Callable[[ShearSteel], "Trial"]
-    face: str = ""
+    tension_face: str = ""
     links: Mapping[str, float] = {}
 
 
 class _Case(NamedTuple):
-    """The `values` of the `PARTS` that act together, their `errors`, and the `name` of the loading.
+    """The `values` that act together on a perimeter, their `errors`, and the `name` of the loading.
 
-    The values go on with the force of the member alone, without those right over or under it.
+    Both arrays run from `_SHEAR` to `_OWN_FORCE`.
     """
 
     values: Floats
@@ -80,25 +84,38 @@ class _Loads(NamedTuple):
 
 
 def trials(controls: ControlPerimeters, group: Loadings, steel: ShearSteel) -> list[Trial]:
-    """The checks of all perimeters. Under a column load, soil or piles may make any of them the worst."""
+    """The trials of all perimeters.
+
+    On soil or piles, a column load near an edge is also tried on its plain perimeter, which does not run out to the
+    edge. On soil, if the code asks for it, the worst distance of the perimeter is searched for too.
+    """
     plan, checker = controls.plan, _Checker(controls, group, steel)
-    loads = [
-        control for control in controls.shortest if control.numbers and controls.forces.senses[control.numbers[0]] < 0
-    ]
-    loads = [load for load in loads if load.remark != DROP_PANEL and load.kind != BESIDE_A_BEAM]
     if not (plan.bedded or controls.set_out.piles):
         return _without_beam_supports(checker.trials(controls.shortest + controls.rivals))
-    plain = [near for load in loads if load.kind != "inner" for near in _nearer(controls, load._replace(plain=True))]
+    round_loads = [control for control in controls.shortest if _is_round_a_load(controls, control)]
+    plain = []
+    for control in round_loads:
+        if control.kind != "inner":
+            plain += _redrawn(controls, control._replace(plain=True))
     tried = checker.trials(controls.shortest + controls.rivals + plain)
     if plan.bedded and reinforcement.required(plan.model).code.NEARER_ON_SOIL:
-        cut_short = [load.numbers for load in loads if load.remark == NEXT_FACE]
+        # A load that has a perimeter up to the next face is searched from that one alone.
+        cut_short = [control.numbers for control in round_loads if control.remark == NEXT_FACE]
         widest = [
-            control for control in loads + plain if (control.remark == NEXT_FACE) == (control.numbers in cut_short)
+            control
+            for control in round_loads + plain
+            if (control.remark == NEXT_FACE) == (control.numbers in cut_short)
         ]
-        tried += _nearer_trials(
-            controls, checker, {id(trial.control): trial for trial in tried if trial.sign > 0}, widest
-        )
+        known = {id(trial.control): trial for trial in tried if trial.sign > 0}
+        tried += _nearer_trials(controls, checker, known, widest)
     return _without_beam_supports(tried)
+
+
+def _is_round_a_load(controls: ControlPerimeters, control: ControlPerimeter) -> bool:
+    """Whether a perimeter is the usual one round a force that pushes the slab down."""
+    if not control.numbers or control.remark == DROP_PANEL or control.kind == BESIDE_A_BEAM:
+        return False
+    return bool(controls.forces.senses[control.numbers[0]] < 0)
 
 
 def _without_beam_supports(tried: list[Trial]) -> list[Trial]:
@@ -117,8 +134,10 @@ def _without_beam_supports(tried: list[Trial]) -> list[Trial]:
     ]
 
 
-def _nearer(controls: ControlPerimeters, control: ControlPerimeter, share: float = 1.0) -> list[ControlPerimeter]:
-    """The same kind of perimeter at a share of its distance, if that lies on the slab."""
+def _redrawn(controls: ControlPerimeters, control: ControlPerimeter, share: float = 1.0) -> list[ControlPerimeter]:
+    """The same kind of perimeter drawn again, at a share of its distance. The list is empty if that
+    lies off the slab.
+    """
     remark = control.remark if share == 1 else ""
     return controls.round(control.numbers, share * control.distance, remark, plain=control.plain)[:1]
 
@@ -127,13 +146,13 @@ def _nearer_trials(
     controls: ControlPerimeters, checker: "_Checker", known: dict[int, Trial], widest: list[ControlPerimeter]
 ) -> list[Trial]:
     """The trials at half the distance of some perimeters, and at the worst distance that those two point to."""
-    pairs = [(outer, half) for outer in widest if id(outer) in known for half in _nearer(controls, outer, 0.5)]
+    pairs = [(outer, half) for outer in widest if id(outer) in known for half in _redrawn(controls, outer, 0.5)]
     halves = checker.trials([half for _, half in pairs])
     known |= {id(half.control): half for half in halves if half.sign > 0}
     worst = []
     for outer, half in pairs:
         if id(half) in known and (distance := _worst_distance(known[id(outer)].check, known[id(half)].check)):
-            worst += _nearer(controls, outer, distance / outer.distance)
+            worst += _redrawn(controls, outer, distance / outer.distance)
     return halves + checker.trials(worst)
 
 
@@ -152,6 +171,7 @@ def _worst_distance(outer: Check, inner: Check) -> float | None:
     shares = (distances - a0) * (u0 + lengths) / ((a1 - a0) * (u0 + u1))
     # A short perimeter may run straight from edge to edge, and so be no shorter than the wide one.
     lengths = np.maximum(lengths, min(u0, u1) / 2)
+    # The resistance grows by 2d/a, up to four times: (6.50) of EN 1992-1-1.
     utilisations = (shear0 + shares * (shear1 - shear0)) / lengths * np.maximum(distances, outer.depth.value / 2)
     worst = float(distances[utilisations.argmax()])
     return worst if min(abs(worst - a0), abs(worst - a1)) > 0.02 * a1 and area1 > area0 else None
@@ -181,9 +201,8 @@ class _Checker:
             and couples directly.
             """
             through_slab = through(answer)
-            return np.concatenate(
-                [through_slab[..., :1], through_slab[..., 1:] + directly(answer), through_slab[..., 1:2]], axis=-1
-            )
+            shear, own = through_slab[..., :_FORCE], through_slab[..., _FORCE:]
+            return np.concatenate([shear, own + directly(answer), own[..., :1]], axis=-1)
 
         together = Together(self._group, read)
         return [trial for k, control in enumerate(chosen) for trial in self._trials(control, _Loads(together, k))]
@@ -194,7 +213,7 @@ class _Checker:
         perimeter = perimeters.of(self._concrete, self._controls, control, depth)
         cases = {sign: self._worst(control, perimeter, loads, sign) for sign in (1, -1)}
         # The force of a member counts at its face, also where none of it reaches the perimeter.
-        part = -1 if control.numbers else 0
+        part = _OWN_FORCE if control.numbers else _SHEAR
         most = max(abs(case.values[part]) for case in cases.values())
         signs = [sign for sign, case in cases.items() if sign * case.values[part] > LEAST_REVERSAL * most] or [1]
         return [self._trial(control, perimeter, sign, cases[sign], loads) for sign in signs]
@@ -233,7 +252,7 @@ class _Checker:
         """The loading that stresses the perimeter most, of those in which the member pushes one way."""
         rivals = self._rivals(control, perimeter, loads, sign, _SHEAR)
         stresses = self._concrete.code.punching_stress(perimeter, self._actions(control, rivals, sign))
-        pushes = sign * rivals[..., -1 if control.numbers else 0]
+        pushes = sign * rivals[..., _OWN_FORCE if control.numbers else _SHEAR]
         counted = pushes > LEAST_REVERSAL * np.abs(pushes).max() if sign < 0 else pushes >= 0
         return self._case(rivals, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loads)
 
@@ -248,11 +267,11 @@ class _Checker:
         depth = self._geometry.depth(control.thickness, face)
         parts = zip(PARTS.items(), case.values.tolist(), case.errors.tolist(), strict=False)
         acting = {
-            key: Action(value + 0.0, error if error < 1e250 else math.inf, case.name, kind)
+            key: Action(value + 0.0, error if error < UNBOUNDED_FROM else math.inf, case.name, kind)
             for (key, kind), value, error in parts
         }
         row = punching.row_of(self._geometry, self._group, control, depth, acting)
-        if not case.errors.max() < 1e250:
+        if not case.errors.max() < UNBOUNDED_FROM:
             reason = "its shear is unbounded. Give the supports there a size or springs"
             unbounded = Trial(control, sign, rows.unchecked(row, PUNCHING, reason), None, lambda _: unbounded)
             return unbounded
@@ -293,7 +312,7 @@ class _Checker:
         rest = rho, control.thickness * concrete.mm, concrete.in_code_units(tension / control.thickness, 1, -2)
         shear = concrete.code.punching(concrete.materials, perimeter, actions, *rest)
         # Each error in turn. The member's own force is known apart from them.
-        worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[:-1]
+        worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[:_OWN_FORCE]
         stresses = concrete.code.punching_stress(perimeter, self._actions(control, worse, sign))
         doubt = float(np.abs(stresses - shear.stress).sum())
         check = rows.in_shear(concrete, row, PUNCHING, shear, doubt, case.name)
@@ -318,16 +337,18 @@ class _Checker:
         crushing = concrete.code.punching_at_face(concrete.materials, perimeter, self._actions(control, rivals, sign))
         if crushing is None:
             return None
-        case = self._case(rivals, np.where(sign * rivals[..., -1] >= 0, crushing.stress, -1.0), loads)
-        worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[1:-1]
+        case = self._case(rivals, np.where(sign * rivals[..., _OWN_FORCE] >= 0, crushing.stress, -1.0), loads)
+        worse = (
+            case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[_FORCE:_OWN_FORCE]
+        )
         crushing, doubted = (
             concrete.code.punching_at_face(concrete.materials, perimeter, self._actions(control, values, sign))
             for values in (case.values, worse)
         )
-        if sign * case.values[1] <= 0:
+        if sign * case.values[_FORCE] <= 0:
             # Only a couple stresses the face, so no factor on the force stands for that.
             crushing.numbers.pop("beta", None)
-        force = Action(float(case.values[1]), float(case.errors[1]), case.name, FORCE)
+        force = Action(float(case.values[_FORCE]), float(case.errors[_FORCE]), case.name, FORCE)
         bare = replace(
             row,
             place=control.kind if control.edges else "inner",

@@ -180,7 +180,7 @@ def elastic(set_out: SettingOut, group: Loadings, bays: list[Row], reason: str |
         )
     for index, path in enumerate(plan.beam_paths):
         if (
-            plan.sections
+            plan.has_slab
             and geometry.line(path).difference(geometry.slab.buffer(2000 * geometry.tolerance)).length
             < geometry.depth()
         ):

@@ -62,7 +62,7 @@ def without_service(set_out: SettingOut) -> list[Check]:
     on_piles = set_out.piles == set_out.supports and set_out.column_loads and not any(w.bears for w in plan.walls)
     is_suspended = not (plan.bedded or (on_piles and not plan.beam_paths) or any(w.joint for w in plan.walls))
     if is_suspended or design.deflection_limit or design.long_term:
-        member = "slab" if plan.sections else "beams"
+        member = "slab" if plan.has_slab else "beams"
         checks.append(rows.unchecked(Row("", member, "", None, {}), DEFLECTION, _NO_SERVICE))
     if plan.model.foundation and plan.model.foundation.capacity:
         checks.append(rows.unchecked(Row("", "foundation", "", None, {}), BEARING, _NO_SERVICE))

@@ -64,8 +64,9 @@ class ControlPerimeter(NamedTuple):
 class ControlPerimeters:
     """The punching perimeters of a slab: the `shortest` of each place, and the `rivals` that are nearly as short.
 
-    Those that say something of their own are `listed`. A point force that is in none of these is in `left_out`, with
-    the reason.
+    The checks of a code try all of those. The design table without a code has rows for just the `listed` ones, which
+    leave out a perimeter that would repeat another. A point force that is in none of these is in `left_out`, with the
+    reason.
     """
 
     def __init__(self, set_out: SettingOut, forces: Forces) -> None:
@@ -77,7 +78,7 @@ class ControlPerimeters:
         self.rivals: list[ControlPerimeter] = []
         self.listed: list[ControlPerimeter] = []
         self.left_out: list[tuple[PointForce, str]] = []
-        if not self.plan.sections:
+        if not self.plan.has_slab:
             return
         on_slab = [k for k, point_force in enumerate(set_out.point_forces) if point_force.bears_on != "wall"]
         in_the_open = [k for k in on_slab if not self.on_narrow_beam([k])]
@@ -117,8 +118,9 @@ class ControlPerimeters:
         return [beam for beam in beams if beam.body.intersects(loaded if seated else loaded.centroid)]
 
     def bands(self, numbers: list[int]) -> list[Bearer]:
-        """The beams that some point forces can punch through: those that are wider than they are by
-        their own height.
+        """The band beams over some point forces, through which those can punch.
+
+        Such a beam is at least as wide as the shorter side of the loaded area, plus the overall depth of beam and slab.
         """
         if not numbers:
             return []

@@ -8,7 +8,7 @@ import shapely
 from scipy.sparse import csr_array
 from shapely import Geometry
 
-from fdplate._blocks import weighted
+from fdplate._blocks import CAPPED_ERROR, weighted
 from fdplate._codes.perimeters import BESIDE_A_BEAM
 from fdplate._design_values.control_perimeters import shear_sums
 from fdplate._design_values.control_perimeters.controls import ControlPerimeter, ControlPerimeters
@@ -62,7 +62,7 @@ def _summing_point_forces(set_out: SettingOut, shares: list[Floats]) -> Callable
 
     def read(answer: Answer) -> Floats:
         actions, doubts = (table.reshape(*table.shape[:-2], -1) for table in columns.actions_in(set_out, answer))
-        sums = np.array([weighted(matrix, actions), weighted(abs(matrix), np.nan_to_num(doubts, posinf=1e300))])
+        sums = np.array([weighted(matrix, actions), weighted(abs(matrix), np.nan_to_num(doubts, posinf=CAPPED_ERROR))])
         return sums.reshape(*sums.shape[:-1], len(shares), parts)
 
     return read

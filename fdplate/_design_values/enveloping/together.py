@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fdplate._blocks import CAPPED_ERROR
 from fdplate._design_values.enveloping.envelopes import Loadings
 from fdplate._readings.answer import Answer
 from fdplate._types import Floats
@@ -22,7 +23,7 @@ class Together:
             values, errors = np.concatenate([block.by_bay(read(block), 1) for block in blocks], axis=1)
             factors, summing = np.array([switch.factor(answer) for answer in group.chosen]), switch.summing()
             summing.add(values, errors)
-            doubts = np.minimum(summing.sums().errors, 1e300)
+            doubts = np.minimum(summing.sums().errors, CAPPED_ERROR)
             self.errors = self.errors + np.abs(factors)[:, None, None] * doubts
             self._switches.append((switch, factors, values))
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdplate._blocks import CAPPED_ERROR, UNBOUNDED_FROM
 from fdplate._design_values.enveloping.envelopes import Loadings, remembered
 from fdplate._design_values.enveloping.together import Together
 from fdplate._design_values.plan_layout import concentrated
@@ -30,7 +31,7 @@ class Concurrent(NamedTuple):
     def actions(self, member: int, parts: Mapping[str, Dimension]) -> dict[str, Action]:
         by_part = zip(parts.items(), self.values[member].tolist(), self.errors[member].tolist(), strict=True)
         return {
-            key: Action(value + 0.0, error if error < 1e250 else np.inf, self.names[member], dimension)
+            key: Action(value + 0.0, error if error < UNBOUNDED_FROM else np.inf, self.names[member], dimension)
             for (key, dimension), value, error in by_part
         }
 
@@ -68,7 +69,7 @@ def actions_in(set_out: SettingOut, answer: Answer) -> Floats:
         error, lever = reaction.error, set_out.levers[number]
         for part, (name, arm) in enumerate(zip(PARTS, (0.0, lever.real, lever.imag), strict=True)):
             values[..., number, part] = getattr(reaction, name) + arm * reaction.force
-            errors[..., number, part] = getattr(error, name) + abs(arm) * np.minimum(error.force, 1e300)
+            errors[..., number, part] = getattr(error, name) + abs(arm) * np.minimum(error.force, CAPPED_ERROR)
     bays = [answer.analysis.cases.bays[k] for k in answer.loading.bays or ()]
     for number, point_force in enumerate(set_out.column_loads, len(set_out.supports)):
         for index, whole in zip(point_force.loads, set_out.resultants[number], strict=True):

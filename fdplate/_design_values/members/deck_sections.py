@@ -34,7 +34,7 @@ class DeckSection(NamedTuple):
 
 def carriageway(set_out: SettingOut) -> Road | None:
     """The first carriageway on a slab, if there is one."""
-    carriageways = (road for road in roads.of(set_out.plan).values() if road.is_carriageway and set_out.plan.sections)
+    carriageways = (road for road in roads.of(set_out.plan).values() if road.is_carriageway and set_out.plan.has_slab)
     return next(carriageways, None)
 
 

@@ -29,7 +29,7 @@ def rows(set_out: SettingOut, groups: list[Loadings]) -> list[Row]:
     """The rows of the table of walls."""
     answer, plan, table = groups[0].first, set_out.plan, []
     walls = [wall for wall in plan.walls if wall.k or wall.rigid & HELD]
-    if not plan.sections:
+    if not plan.has_slab:
         return [row for group in groups for wall in walls for row in _totals(group, wall)]
     lines = [line for wall in walls for line in along_wall(set_out, answer, wall)]
     for group, line, bounds in enveloped(lines, groups):

@@ -112,7 +112,7 @@ def of(set_out: SettingOut, along: int) -> list[DesignStrip]:
     follow.
     """
     plan = set_out.plan
-    if not plan.sections:
+    if not plan.has_slab:
         return []
     on_columns = any(point_force.bears_on != "wall" for point_force in set_out.spanned_between)
     # The worst section of a strip is sought by its moment alone, which could miss the thin end of a haunch.

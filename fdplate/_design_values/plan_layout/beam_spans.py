@@ -59,7 +59,7 @@ def of(set_out: SettingOut, index: int) -> list[BeamSpan]:
     for first, last in pairwise([None, *rests, None]):
         span = BeamSpan(first.high if first else low, last.low if last else high, first, last)
         if span.high - span.low > 1e-3 * (high - low):
-            spans.append(span._replace(reaches=_reaches(set_out, index, span)) if set_out.plan.sections else span)
+            spans.append(span._replace(reaches=_reaches(set_out, index, span)) if set_out.plan.has_slab else span)
     return spans or [BeamSpan(low, high, None, None)]
 
 

@@ -81,7 +81,7 @@ def _footprints(geometry: SlabGeometry) -> dict[int, Any]:
     plan = geometry.plan
     by_number: dict[int, Any] = {index: load for index, load in enumerate(plan.model.loads) if load.type == "point"}
     spread = {index: load for index, load in enumerate(plan.model.loads) if load.type in ("patch", "line")}
-    if not (plan.sections and spread):
+    if not (plan.has_slab and spread):
         return by_number
     span = typical_span(plan)
     for index, load in spread.items():

@@ -78,7 +78,7 @@ class SettingOut:
         plan, levers = self.plan, []
         for point_force in self.supports:
             under, lever = plan.footprint(point_force.footprint), 0j
-            if plan.sections and not (point_force.bears_on or under.line or plan.slab.contains(under.shape)):
+            if plan.has_slab and not (point_force.bears_on or under.line or plan.slab.contains(under.shape)):
                 at = complex(*point_force.at)
                 lever = (complex(*plan.covered(under.shape).centre) - at) / plan.axes.direction(at)
             levers.append(complex(lever) if abs(lever) > 10 * plan.snap + plan.nudge else 0j)

@@ -54,7 +54,7 @@ _KNOWN: WeakKeyDictionary[Plan, list[SlabBay]] = WeakKeyDictionary()
 def of(set_out: SettingOut) -> list[SlabBay]:
     """The bays and the cantilevers of a slab."""
     if set_out.plan not in _KNOWN:
-        _KNOWN[set_out.plan] = _named_bays(set_out) if set_out.plan.sections else []
+        _KNOWN[set_out.plan] = _named_bays(set_out) if set_out.plan.has_slab else []
     return _KNOWN[set_out.plan]
 
 

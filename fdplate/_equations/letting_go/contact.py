@@ -15,7 +15,7 @@ from fdplate._equations.letting_go.descent import Strained
 from fdplate._equations.letting_go.lifting import without_tension
 from fdplate._equations.letting_go.one_way import OneWayColumns
 from fdplate._equations.stiffness import beams, energy, terms
-from fdplate._equations.superposition import Factors, Superposition
+from fdplate._equations.superposition import LoadFactors, Superposition
 from fdplate._errors import ModelError, RoundingError
 from fdplate._solver.sums import Part, Sum
 from fdplate._solver.system import RightSide, Solved, Solver
@@ -104,7 +104,7 @@ class Contact:
         self._full_contact: _FullContact | None = None
         self._lock = threading.Lock()
 
-    def forget_factors(self) -> None:
+    def drop_factorisation(self) -> None:
         if self._full_contact:
             self._full_contact.cases.solver = None
 
@@ -114,12 +114,12 @@ class Contact:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ |= state | {"_lock": threading.Lock()}
 
-    def solve(self, factors: Factors, guess: Guess | None) -> Settled:
+    def solve(self, factors: LoadFactors, guess: Guess | None) -> Settled:
         """The solution under the cases with these `factors`."""
         settled = self._with_shared_factors(factors) if self._soil_alone else None
         return settled or self._by_newton(factors, guess)
 
-    def _with_shared_factors(self, factors: Factors) -> Settled | None:
+    def _with_shared_factors(self, factors: LoadFactors) -> Settled | None:
         """The solution by the factors of full contact. None if too much lifts for that, or if those
         factors are gone.
         """
@@ -135,7 +135,7 @@ class Contact:
             solved = Solved(solved.values + change.values, noise)
         return Settled(solved, {SOIL: equations.force_of(Sum(*beds), solved.values) - equations.total(lifted.load)})
 
-    def _by_newton(self, factors: Factors, guess: Guess | None) -> Settled:
+    def _by_newton(self, factors: LoadFactors, guess: Guess | None) -> Settled:
         """The solution by Newton's method, in which each round is factorised with what touched in the last."""
         right_side = self._right_side(factors)
         touching = self._guessed(guess, factors) if guess else self._everywhere
@@ -162,12 +162,12 @@ class Contact:
             touching = following
         structure = self.equations.structure
         raise ModelError(
-            f"{structure.model._one_way}: the contact does not settle, so the {structure.noun} is close to "
-            "overturning. Add weight or an anchor, or move the loads."
+            f"{structure.model._support_that_lets_go}: the contact does not settle, so the {structure.noun} is "
+            "close to overturning. Add weight or an anchor, or move the loads."
         )
 
     def _descend(
-        self, before: Strained | None, this_round: _Round, touching: _Touching, factors: Factors
+        self, before: Strained | None, this_round: _Round, touching: _Touching, factors: LoadFactors
     ) -> tuple[Strained, list[Bools]]:
         """The best solution between the one `before` and that of a round, and the springs that touch in it."""
         data = self.equations.system.ties.data(this_round.solved.values)
@@ -177,14 +177,14 @@ class Contact:
         flat = np.split(strained.pressed > 0, np.cumsum([bed.springs.size for bed in self._beds]))
         return strained, [mask.reshape(bed.springs.shape) for mask, bed in zip(flat, self._beds, strict=False)]
 
-    def _right_side(self, factors: Factors) -> RightSide:
+    def _right_side(self, factors: LoadFactors) -> RightSide:
         return RightSide(np.sum([factors[case] * side.load for case, side in self._cases.items()], axis=0))
 
-    def _guessed(self, guess: Guess, factors: Factors) -> _Touching:
+    def _guessed(self, guess: Guess, factors: LoadFactors) -> _Touching:
         beds = [bed.guessed(guess.deflections, factors) for bed in self._beds]
         return _Touching(beds, self._supports.guessed(guess.column_forces))
 
-    def _pulls(self, touching: _Touching, factors: Factors) -> list[Floats]:
+    def _pulls(self, touching: _Touching, factors: LoadFactors) -> list[Floats]:
         pulls = (bed.pull(mask, factors) for bed, mask in zip(self._beds, touching.beds, strict=True))
         return [np.pad(pull, (0, self.equations.size - len(pull))) for pull in pulls]
 
@@ -194,7 +194,7 @@ class Contact:
     def _placed(self, part: Part) -> Part:
         return self.equations.placed(self.equations.structure.bearing, part)
 
-    def _round(self, touching: _Touching, right_side: RightSide, factors: Factors) -> _Round:
+    def _round(self, touching: _Touching, right_side: RightSide, factors: LoadFactors) -> _Round:
         pulls = self._pulls(touching, factors)
         right_side = right_side._replace(load=right_side.load + sum(pulls))
         if touching.everywhere:
@@ -237,11 +237,11 @@ class Contact:
         grid = self.equations.bearing.grid
         plan, faint = grid.plan, _FAINT / np.ptp(grid.plan.extent, axis=1).max() ** 4
         springs: list[Part] = [beams.bedding(grid, k, faint * beam.EI) for k, beam in enumerate(plan.model.beams)]
-        if plan.sections:
+        if plan.has_slab:
             springs.append(terms.over_plate(grid, energy.bedding([faint * section.Dx for section in plan.sections])))
         return self._placed(Sum(*springs))
 
-    def _judge(self, touching: _Touching, this_round: _Round, factors: Factors) -> _Judgement:
+    def _judge(self, touching: _Touching, this_round: _Round, factors: LoadFactors) -> _Judgement:
         solved, bears, columns = this_round.solved, touching.supports, self._supports
         data = self.equations.system.ties.data(solved.values)
         forces, beds, astray = columns.sense * solved.values[columns.unknowns] * bears, [], 0.0

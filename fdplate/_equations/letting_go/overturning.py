@@ -56,7 +56,7 @@ class Overturning:
             structure = self._structure
             fate = "floats" if structure.model.tank and is_upward else "overturns or lifts off"
             raise ModelError(
-                f"{structure.model._one_way}: under {label if len(factors) > 1 else 'these loads'} the "
+                f"{structure.model._support_that_lets_go}: under {label if len(factors) > 1 else 'these loads'} the "
                 f"{structure.noun} {fate}, because the resultant of the loads does not press it on to its supports. "
                 "Add weight or an anchor, or move the loads."
             )

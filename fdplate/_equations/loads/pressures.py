@@ -38,5 +38,5 @@ def add(grid: Grid, q: Any, forces: Floats) -> None:
         forces[leaves.starts[leaf] : leaves.starts[leaf + 1]] += (along_x.T @ field.at(x[:, None], y) @ along_y).ravel()
     detail = min(length / len(places) for length, places in zip(plan.axes.lengths(plan.ranges), breaks, strict=True))
     area = Area(1.0, Range(*plan.extent[0]), Range(*plan.extent[1]), density=field.at, detail=detail)
-    for weights in areas.with_density(grid, area, 0, np.flatnonzero(grid.solid[:-1] & ~follows_entries)):
+    for weights in areas.with_density(grid, area, 0, np.flatnonzero(grid.has_slab & ~follows_entries)):
         spread.add(grid, weights, forces)

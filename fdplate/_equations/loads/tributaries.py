@@ -36,6 +36,7 @@ _KNOWN: WeakKeyDictionary[Plan, _Tributaries] = WeakKeyDictionary()
 
 def add(grid: Grid, area: Area, forces: Floats, *, bounded: bool) -> None:
     """Add a pressure to the beams. One that is not `bounded` by its own outline acts only between beams."""
+    assert area.density is None, "the integrals over a tributary area are for linear pressures alone"
     plan = grid.plan
     if plan not in _KNOWN:
         _KNOWN[plan] = _tributaries(plan)

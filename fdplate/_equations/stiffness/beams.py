@@ -152,7 +152,7 @@ def joints(grid: Grid) -> Joints:
     for node in np.unique(plan.ends[plan.flags & BEAM > 0]).tolist():
         rigidities = plan.beam_rigidities[[arm for arm, _ in plan.arms_of_node[node]]].max(axis=0)
         rows += [(plan.nodes[node], pair, ways, rigidities) for pair, ways in _pairs_at(grid, node)]
-    ends, first_leaf = bare.places(1), len(grid.parts.nodes)
+    ends, first_leaf = bare.places(1), len(grid.parts.tree_nodes)
     for piece in np.flatnonzero(np.diff(bare.arms) == 0).tolist():
         pair = first_leaf + piece, first_leaf + piece + 1
         rows.append((ends[piece], pair, (1, 1j), plan.beam_rigidities[bare.arms[piece]]))

@@ -16,10 +16,14 @@ from fdplate._types import Bools, Floats, Ints, Numbers
 class Equations:
     """The `system` of a grid, with what is needed to load it and to read reactions from it.
 
-    Stiff springs stand in for all that is rigid along a line. `holds` and `clamps` are those of the walls, `joints` tie
-    leaves to each other, and `anchors` hold the slab in its plane.
+    Its terms act on the data, of which each leaf has its own. The ties P join neighbours by data = P·unknowns, so the
+    matrix is PᵀKP.
 
-    Columns, unbonded beams and friction add unknown `forces`. ``restraints[column]`` begins with that of its force.
+    Stiff springs stand in for all that is rigid along a line. `holds` and `clamps` are those of the walls,
+    `leaf_joints` tie leaves to each other, and `anchors` hold the slab in its plane.
+
+    Columns, unbonded beams and friction add unknown `forces`. ``restraints[column]`` lists those of one column: its
+    vertical force first, and then any couples.
 
     Unless it is `elastic`, the system lacks the bending of the slab and the strains of the beams, which crack.
     """
@@ -27,13 +31,13 @@ class Equations:
     def __init__(self, grid: Grid, *, elastic: bool = True) -> None:
         self.grid, plan, self.forces = grid, grid.plan, Forces(grid)
         self.beam_joints = beams.joints(grid)
-        self.joints = [*slits.closed(grid), *self.beam_joints.springs(grid)]
+        self.leaf_joints = [*slits.closed(grid), *self.beam_joints.springs(grid)]
         self.holds, self.clamps = walls.springs(grid)
         self.anchors = walls.anchors(grid) if plan.membrane else []
         # The holds that cannot let go. Joints with other faces join the `holds` later, but not these.
         self.bearing_holds: list[Hold] = [hold for hold in self.holds if not hold.wall.sense]
         parts: list[Part] = [*self._of_slab(elastic=elastic), *steadying.all_terms(grid), *walls.kinks_of(grid)]
-        parts += [*self.joints, *self.anchors, *(hold.springs for hold in (*self.bearing_holds, *self.clamps))]
+        parts += [*self.leaf_joints, *self.anchors, *(hold.springs for hold in (*self.bearing_holds, *self.clamps))]
         for index in range(len(plan.beam_paths)):
             parts += beams.springs(grid, index, elastic=elastic)
         self.slips = [beams.slips(grid, index, self.forces) for index in range(len(plan.beam_paths))]
@@ -48,8 +52,9 @@ class Equations:
         self.system.free[redundancy.idle_forces(grid, self.system, rigid)] = False
 
     def _of_slab(self, *, elastic: bool) -> list[Sum]:
+        """The terms of the slab: its bending and its soil, and any shear or stretching."""
         grid, plan = self.grid, self.grid.plan
-        if not plan.sections:
+        if not plan.has_slab:
             return []
         soil = [energy.bedding(plan.soil_moduli)] if plan.bedded and not plan.tensionless else []
         void = steadying.VOID_IN_BENDING

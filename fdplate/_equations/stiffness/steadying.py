@@ -47,7 +47,7 @@ def _in_cut_leaves(grid: Grid) -> Iterator[Part]:
 
 def _beside_bare_beams(grid: Grid) -> Iterator[Part]:
     """A little stiffness in the leaf of each bare beam, which has none at all beside the beam's line."""
-    leaves = np.flatnonzero(~grid.solid[:-1])
+    leaves = np.flatnonzero(~grid.has_slab)
     (bending, axial), size = grid.plan.beam_rigidities[grid.bare.arms].T, grid.extents[leaves, :1]
     weights = _ABOVE_ROUNDING * grid.tightness.joints * np.tile(grid.rule.whole, (len(leaves), 1, 1, 1))
     orders = (2, 0), (0, 2), (1, 1), (1, 0), (0, 1)

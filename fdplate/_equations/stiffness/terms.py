@@ -47,7 +47,7 @@ def over_plate(grid: Grid, *works: Work, chosen: Ints | None = None, void: float
 
     What a cut leaf has beyond its slab keeps the share `void` of the first work.
     """
-    plan, leaves = grid.plan, np.flatnonzero(grid.solid[:-1]) if chosen is None else chosen
+    plan, leaves = grid.plan, np.flatnonzero(grid.has_slab) if chosen is None else chosen
     turns = [plan.axes.turning and not section.is_isotropic for section in plan.sections]
     is_varying, is_cut = (plan.varies | turns)[grid.leaves.sections[leaves]], grid.is_cut[leaves]
     whole, cut, varying = leaves[~is_varying & ~is_cut], leaves[~is_varying & is_cut], leaves[is_varying]

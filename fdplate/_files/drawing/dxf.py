@@ -36,7 +36,9 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 class _Placed(NamedTuple):
     """An entity on its layer, with the `matrix` that takes it out of its blocks. Those show what is in the `window`.
 
-    Any of the layers that it is `hidden_by` keeps it from view. It is part of a symbol on the layers `symbol_on`.
+    Any of the layers that it is `hidden_by` keeps it from view. A block may be inserted on a layer on which it draws
+    nothing itself, as the symbol of a column often is. Its entities have that layer in `symbol_on`, so that asking for
+    the layer takes them.
     """
 
     entity: Any

@@ -81,7 +81,11 @@ class Storey:
         return roles - {role_of(request), *([SLAB, AREA] if request.table in ("loads", "beams", "hinges") else [])}
 
     def _shapes(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> list[Polygon]:
-        """The closed shapes of an entry. On a layer that it shares, loose lines and the slab are another entry's."""
+        """The closed shapes of an entry.
+
+        On a layer that it shares with the plate, the shapes of over half the largest area are the slab, and are left
+        out. On one that it shares with walls, the loose lines are theirs, and get no remark here.
+        """
         sharing = self._sharing(request)
         shapes = areas.separate(contents, Remarks() if LINE in sharing else remarks)
         largest = max((shape.area for shape in shapes), default=0.0)
@@ -136,7 +140,11 @@ class Storey:
         return []
 
     def _slabs(self, request: DrawingRequest, contents: Contents, remarks: Remarks) -> Reading:
-        """The union of the panels, and of the members that those are drawn up to."""
+        """The union of the panels, and of the members that those are drawn up to.
+
+        On a layer that the plate shares with openings or columns, only the shapes of over half the largest area are
+        panels. The other entry takes the rest, and makes the remarks on it.
+        """
         gap, is_shared = contents.gap, bool(self._sharing(request) - {LINE})
         panels, holes = areas.panels(contents, Remarks() if is_shared else remarks)
         if is_shared:

@@ -29,14 +29,15 @@ _OUTLINED = 2 / 3
 def members(contents: Contents, closers: Sequence[list[Geometry]], remarks: Remarks) -> tuple[list[Leg], Geometry]:
     """The walls or beams of a layer, and the area of those that are drawn by their faces.
 
-    Each list of `closers` holds lines of other layers on which those faces may end.
+    Faces may end on lines of other layers. Each list of `closers` is one choice of such lines, such as the supports
+    with or without the slab's edge. The areas that close with any choice are pooled.
     """
     gap, tracer = contents.gap, Tracer(contents.strokes, contents.gap, remarks)
     thin = [stroke for stroke in contents.strokes if not stroke.width]
     bodies = _bodies(thin, closers, gap, remarks)
     strips = [leg for body in bodies for leg in _legs_of(body, tracer, gap, remarks)]
     solid = closing.union(bodies)
-    rest = _beside(solid.buffer(gap), [stroke for stroke in thin if not stroke.fill], gap, remarks)
+    rest = _remaining_centre_lines(solid.buffer(gap), [stroke for stroke in thin if not stroke.fill], gap, remarks)
     lines = centre_lines([*rest, *(stroke for stroke in contents.strokes if stroke.width)], gap, remarks)
     plain = [leg for leg in lines if not leg.thickness]
     remarks.add(NOTE, "Drawn by their faces, which give the thickness: at {places}.", (leg.line for leg in strips))
@@ -86,6 +87,7 @@ def _bodies(drawn: list[Stroke], closers: Sequence[list[Geometry]], gap: float, 
     bodies = [body for body in closing.merged(_solid(narrow, on_outlines, gap), gap) if _width(body) <= THICKEST]
     wide = [body for body in bodies if _width(body) > _FACES_APART and not on_outlines.covers(body.boundary)]
     if wide and _share_on(shapely.MultiLineString(lines), closing.union(bodies).buffer(gap)) < _OUTLINED:
+        # On a layer of mostly centre lines, a wide strip without an outline is the gap between two members.
         return [body for body in bodies if body not in wide]
     in_doubt = (body for body in wide if not on_lines.covers(body.boundary))
     remarks.add(DOUBT, "Taken as the faces of one member, not as two centre lines: the lines at {places}.", in_doubt)
@@ -96,7 +98,11 @@ def _bodies(drawn: list[Stroke], closers: Sequence[list[Geometry]], gap: float, 
 
 
 def _solid(cells: list[Polygon], on_outlines: Geometry, gap: float) -> list[Polygon]:
-    """The cells that are concrete. A face has concrete on one side only, and the likelier side comes first."""
+    """The cells that are concrete, and no voids between members.
+
+    Cells within closed outlines are accepted first, and then narrower ones before wider ones. A cell is a void if much
+    of its rim borders on accepted cells that are clearly thinner, or that are outlined where it is not.
+    """
     ranks = [(not on_outlines.covers(cell.boundary), _width(cell)) for cell in cells]
     tree, solid = shapely.STRtree(cells), set[int]()
     for number in sorted(range(len(cells)), key=ranks.__getitem__):
@@ -124,8 +130,11 @@ def _legs_of(body: Polygon, tracer: Tracer, gap: float, remarks: Remarks) -> lis
     return of_body
 
 
-def _beside(solid: Geometry, drawn: list[Stroke], gap: float, remarks: Remarks) -> list[Stroke]:
-    """The lines that are no faces. Among outlines, one that ends on a member is a threshold or a door."""
+def _remaining_centre_lines(solid: Geometry, drawn: list[Stroke], gap: float, remarks: Remarks) -> list[Stroke]:
+    """The lines that are no faces of the `solid` members, and so stand for centre lines.
+
+    On a layer of outlines, a line that touches a member is a threshold or a door, and is left out.
+    """
     is_outlined = _share_on(shapely.MultiLineString(strokes.strings(drawn)), solid) >= _OUTLINED
     shapely.prepare(solid)
     rest = []

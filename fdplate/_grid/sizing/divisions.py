@@ -81,7 +81,7 @@ def tightness_for(face: Face, tol: float = 1e-3) -> Tightness:
     """The stiffness of the springs for a tolerance. A tight one raises the joints' up to the supports'; more would add
     rounding.
     """
-    joints = _TIGHTNESS.joints * max(1e-3 / tol, 1.0) if face.plan.sections else _JOINTS_OF_A_GRILLAGE
+    joints = _TIGHTNESS.joints * max(1e-3 / tol, 1.0) if face.plan.has_slab else _JOINTS_OF_A_GRILLAGE
     return _TIGHTNESS._replace(joints=min(joints, _TIGHTNESS.supports))
 
 
@@ -125,7 +125,7 @@ class Division:
         return self._cells_of(self.fine_tree, self.cells.fine, self.cells.at_spots[1])
 
     def _cells_of(self, tree: Tree, usual: int, at_spots: int) -> Ints:
-        """[node, axis]: the cells of each leaf of a tree."""
+        """[tree node, axis]: the cells of each leaf of a tree."""
         sides = tree.boxes[:, :, 1] - tree.boxes[:, :, 0]
         cells = np.where(_lie_within(tree.boxes, self._cores), at_spots, usual)
         return np.where(_SLENDER * sides < sides[:, ::-1], 1, cells[:, None])
@@ -194,14 +194,15 @@ class Division:
     def finer(self, excess: Floats, most: int) -> "Division | None":
         """The division in which each leaf of the coarse grid is halved where its ``excess[leaf, axis]`` is over 1.
 
-        At a spot it is halved as often as that excess needs. It is None if it would have over `most` unknowns.
+        The excess is the error that the leaf causes over the error that is allowed. At a spot a leaf is halved as often
+        as its excess needs. The result is None if it would have over `most` unknowns.
         """
         coarse = self.coarse_grid
         leaves, plan = coarse.leaves, coarse.plan
         halve = np.zeros((len(self.tree.child), 2), dtype=bool)
-        np.logical_or.at(halve, leaves.nodes, (excess > 1) & (coarse.extents > 2 * self.smallest))
+        np.logical_or.at(halve, leaves.tree_nodes, (excess > 1) & (coarse.extents > 2 * self.smallest))
         wanted = []
-        if self.graded and self.spots and plan.sections:
+        if self.graded and self.spots and plan.has_slab:
             around = coarse.around(*np.array([spot.at for spot in self.spots]).T.copy())
             worst = np.append(excess.max(axis=1), 0.0)[around].max(axis=(1, 2))
             for spot, factor in zip(self.spots, worst.tolist(), strict=True):

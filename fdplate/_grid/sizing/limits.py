@@ -36,7 +36,7 @@ def everywhere(face: Face, share: float, largest: float, smallest: float) -> lis
     span.
     """
     plan, size = face.plan, share * face.local_span
-    if not plan.sections:
+    if not plan.has_slab:
         # Loads at points alone bend a bare beam into cubics, which any leaf holds.
         return over_structure(plan, min(largest, 1.0) * face.span)
     if plan.square:
@@ -65,7 +65,7 @@ def on_roads(plan: Plan, tiles_to_a_leaf: float) -> list[Limit]:
 def over_structure(plan: Plan, size: float) -> list[Limit]:
     """Limits of one size wherever there is slab or beam. A ring or a curved deck leaves most of its box empty."""
     boxes, covering = np.array([plan.extent]), []
-    if not plan.square or not plan.sections:
+    if not plan.square or not plan.has_slab:
         beams = plan.strings[plan.bare & (plan.flags & BEAM > 0)]
         structure = shapely.STRtree([plan.slab, *beams])
         while len(boxes) and np.ptp(boxes[0], axis=1).max() > _BEYOND_THE_SLAB * size:

@@ -15,6 +15,9 @@ from fdplate._grid.structure import JointSide, Structure
 from fdplate._grid.trees.tree import Tree
 from fdplate._types import Floats, Ints
 
+# The excess of error that has a leaf halved once. At a singular point it may take more halvings to remove as much.
+HALVE_ONCE = 4.0
+
 
 @dataclass(frozen=True)
 class Partition:
@@ -58,8 +61,8 @@ class Partition:
         return _fitting(self.structure, {**self.faces, **finer}, most)
 
     def halved(self) -> "Partition | None":
-        """The partition that has at most a quarter of the error everywhere."""
-        everywhere = {name: np.full(grid.leaves.cells.shape, 4.0) for name, grid in self.coarse_grids.items()}
+        """The partition with every leaf halved, and with its singular points graded deeper."""
+        everywhere = {name: np.full(grid.leaves.cells.shape, HALVE_ONCE) for name, grid in self.coarse_grids.items()}
         return self.finer(everywhere, 10 * self.size)
 
 

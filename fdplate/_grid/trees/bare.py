@@ -21,21 +21,21 @@ _MOST_SWEEP = 0.6
 class BarePieces:
     """The bare `arms`, halved until each piece is no longer than the leaf of the tree at its middle.
 
-    A piece lies between two ``shares[piece, end]`` of its arm, and that leaf is one of the `nodes`.
+    A piece lies between two ``shares[piece, end]`` of its arm, and that leaf is one of the `tree_nodes`.
     """
 
     def __init__(self, plan: Plan, tree: Tree) -> None:
         self._plan, self._whole_arms = plan, np.flatnonzero(plan.bare & (plan.flags & BEAM > 0))
         self.arms, self.shares = self._whole_arms, np.tile([0.0, 1.0], (len(self._whole_arms), 1))
-        self.nodes = self._whole_arms[:0]
+        self.tree_nodes = self._whole_arms[:0]
         if not len(self.arms):
             return
-        self.nodes, too_long = self._measured(tree)
+        self.tree_nodes, too_long = self._measured(tree)
         for _ in range(_MOST_HALVINGS):
             if not too_long.any():
                 break
             self._halve(too_long)
-            self.nodes, too_long = self._measured(tree)
+            self.tree_nodes, too_long = self._measured(tree)
 
     def places(self, way: float) -> Any:
         """The point x + iy at a share of the way along each piece."""
@@ -70,7 +70,9 @@ class BarePieces:
         ends, rises = np.column_stack([self.places(0), self.places(1)]), self._rises
         corners = np.column_stack([ends.real.min(axis=1), ends.imag.min(axis=1)])
         is_along = np.arange(2) == rises.argmax(axis=1)[:, None]
-        return corners[:, :, None] + rises.max(axis=1)[:, None, None] * [0, 1], np.where(is_along, cells[self.nodes], 1)
+        return corners[:, :, None] + rises.max(axis=1)[:, None, None] * [0, 1], np.where(
+            is_along, cells[self.tree_nodes], 1
+        )
 
     @cached_property
     def _strings(self) -> shapely.STRtree:

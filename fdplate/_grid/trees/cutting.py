@@ -33,13 +33,13 @@ class Clipped(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """The parts of all leaves, in the order of their `nodes` in the tree.
+    """The parts of all leaves, in the order of their `tree_nodes`.
 
     Part k has the `trapezoids` from ``starts[k]`` up to those of the next. It covers a share ``areas[k]`` of its leaf,
     within ``bounds[k, axis, end]``, and holds the point ``inside[k]``.
     """
 
-    nodes: Ints
+    tree_nodes: Ints
     starts: Ints
     trapezoids: Floats
     areas: Floats
@@ -50,7 +50,7 @@ class Parts(NamedTuple):
         counts = np.diff(self.starts)
         starts = np.concatenate([[0], np.cumsum(counts[keep])])
         trapezoids = self.trapezoids[np.repeat(keep, counts)]
-        return Parts(self.nodes[keep], starts, trapezoids, self.areas[keep], self.bounds[keep], self.inside[keep])
+        return Parts(self.tree_nodes[keep], starts, trapezoids, self.areas[keep], self.bounds[keep], self.inside[keep])
 
 
 class Borders(NamedTuple):

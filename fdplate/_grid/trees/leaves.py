@@ -9,13 +9,13 @@ from fdplate._types import Bools, Floats, Ints
 
 
 class Leaves(NamedTuple):
-    """The leaves that carry data, with their `nodes` in the tree.
+    """The leaves that carry data, each with the one of the `tree_nodes` whose box it is.
 
     ``boxes[leaf, axis, end]`` are coordinates, and ``steps[leaf, axis]`` the sides of its ``cells[leaf, axis]``.
     Its datum (i, j) is ``starts[leaf] + i·(cells along y + 3) + j``. Its `section` is `VOID` if it only carries a beam.
     """
 
-    nodes: Ints
+    tree_nodes: Ints
     boxes: Floats
     cells: Ints
     steps: Floats

@@ -57,6 +57,11 @@ class _Load(Table):
         """Whether an envelope chooses where it acts."""
         return isinstance(self, MovingLoad) or getattr(self, "pattern", False)
 
+    @property
+    def _pressed_area(self) -> Shaped | None:
+        """The area that its pressure is confined to, if any. The grid is made fine enough for that."""
+        return None
+
     def _kinks(self, axis: int) -> tuple[float, ...]:
         """The coordinates on an axis at which its pressure kinks or stops, right across the plate."""
         return ()
@@ -166,6 +171,10 @@ class PatchLoad(Shaped, _Load):
     type: Literal["patch"] = "patch"
     q: Number
     pattern: bool = False
+
+    @property
+    def _pressed_area(self) -> Shaped | None:
+        return self if self.q else None
 
 
 def _numbers(value: Any) -> tuple[float, ...]:

@@ -17,6 +17,10 @@ SAME_PLACE = 1e-7
 MAX_CORNERS_IN_ALL = 5 * MAX_CORNERS
 
 
+# The loads that a grillage can take. It shares out only pressures that are constant or linear.
+_ON_BARE_BEAMS = ("point", "line", "uniform", "patch", "hydrostatic", "profile", "self_weight", "traffic", "vehicle")
+
+
 def check(model: Tables) -> None:
     """Raise `ModelError` where the tables of `model` contradict each other."""
     _check_corner_count(model)
@@ -46,13 +50,13 @@ def check(model: Tables) -> None:
     moving.check(typed)
     _check_envelopes(typed)
     reinforcement.check(typed)
-    if not model._one_way:
+    if not model._support_that_lets_go:
         return
     for index, load in enumerate(model.loads):
         if getattr(load, "pattern", False):
             raise FieldError(
                 f"loads[{index}].pattern",
-                f"is not supported with {model._one_way}. Write each pattern as a combination of patches.",
+                f"is not supported with {model._support_that_lets_go}. Write each pattern as a combination of patches.",
             )
 
 
@@ -137,7 +141,7 @@ def _check_grillage(model: Tables) -> None:
         if getattr(model, key):
             raise FieldError(key, "is not supported without a plate. Add [plate], or remove it.")
     for index, load in enumerate(model.loads):
-        if load.type in ("edge_moment", "temperature", "horizontal", "field") or getattr(load, "along", None):
+        if load.type not in _ON_BARE_BEAMS or getattr(load, "along", None):
             raise FieldError(f"loads[{index}]", "needs a plate. Load bare beams with forces and pressures.")
         if load.type == "self_weight" and not all(beam.depth for beam in model.beams):
             raise FieldError(f"loads[{index}]", "needs a plate, or the width and depth of every beam. Give those.")

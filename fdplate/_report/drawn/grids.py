@@ -22,7 +22,7 @@ def of_grid(answer: Answer) -> Picture:
     """The picture of the leaves and their cells, or of the nodes of a grillage."""
     grid, plan = answer.grid, answer.plan
     picture = sketch.on_plan(plan, "", "")
-    picture.title = f"Grid of {len(grid.leaves.nodes)} leaves and {answer.analysis.cases.unknowns} unknowns"
+    picture.title = f"Grid of {len(grid.leaves.tree_nodes)} leaves and {answer.analysis.cases.unknowns} unknowns"
     sketch.members(picture, plan)
     if answer.model.plate:
         solid, clip = grid.solid[:-1, None], shapes.signed_rings(plan.slab)

@@ -64,7 +64,7 @@ def on_plan(plan: Plan, loading: str, subject: str) -> Picture:
     """An empty picture that takes the coordinates of a plan. Its title names the model, a loading and a subject."""
     head, place = " - ".join(filter(None, (short_title(plan.model), loading[:60]))), Place(*plan.axes.origin)
     x, y = (labels.with_unit(axis, plan.model, labels.LENGTH) for axis in "xy")
-    frame = framed(place(box_path(plan.extent)), 0.035 if plan.sections else 0.12)
+    frame = framed(place(box_path(plan.extent)), 0.035 if plan.has_slab else 0.12)
     return Picture("\n".join(filter(None, (head, subject))), (x, y), place, frame)
 
 
@@ -142,7 +142,7 @@ def _point_forces_of(plan: Plan) -> Iterator[tuple[str, Shape]]:
     for point_force in shown_point_forces(SettingOut(plan)):
         shape = footprint_of(plan, point_force.footprint, FORCE_COLOURS[point_force.kind])
         yield (
-            point_force.kind if plan.sections else "support",
+            point_force.kind if plan.has_slab else "support",
             shape._replace(subject=Member.of(plan, point_force.name)),
         )
 

@@ -153,7 +153,7 @@ def headline(verdict: Verdict) -> str:
         return f"PASSES the {counts[PASSES] + counts[NEEDS_LINKS]} checks made to {verdict.code}{links}.{others}"
     worst = min(map(severity, verdict.checks), default=(VERDICTS.index(NOT_CHECKED), 0))[0]
     word = "INCOMPLETE" if VERDICTS[worst] != FAILS else "FAILS"
-    part = " This is one loading, not all." if verdict.part else ""
+    part = " This is one loading, not all." if verdict.is_partial else ""
     return f"{word} to {verdict.code}. Of {len(verdict.checks)} checks: {_counted(verdict.checks) or 'none'}.{part}"
 
 

@@ -213,7 +213,7 @@ def _notes(answer: Answer, table: str, rows: list[Row]) -> list[str]:
             notes.append("Steel is what strength needs, and the spacing provides the least steel too.")
     if table in ("strips", "slab") and design and plan.bars != 1:
         notes.append(f"The x bars lie at {design.angle:g} degrees.")
-    if table == "walls" and plan.sections:
+    if table == "walls" and plan.has_slab:
         notes.append(
             "The shear is read one effective depth from the face, and is positive where the slab bears on the wall."
         )
