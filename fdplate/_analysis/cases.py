@@ -27,14 +27,14 @@ from fdplate._grid.structure import Structure
 from fdplate._solver.system import RightSide
 from fdplate._types import Floats
 
-# The bytes of the states that a grid keeps: so many, or so many for each datum, which its factors took before.
+# The bytes of the states that a grid keeps: so many, or so many for each datum, which its factorisation took before.
 _KEPT_STATES, _KEPT_FOR_A_DATUM = 3e8, 700
 # The bytes of the states of bays that a grid keeps, and about those of one bay for each datum.
 _KEPT_BAY_STATES, _BYTES_OF_A_BAY = 1.5e8, 10
 # As a share of the tolerance: what the deflection of a bay may lack. Its moments then lack some ten times as much.
 # What a coarse grid lacks only adds to the estimate.
 _BAYS_LACK, _BAYS_LACK_IF_COARSE = 1e-3, 1e-2
-# In unknowns. Larger factors are not worth their memory until a bay needs them.
+# In unknowns. A larger factorisation is not worth its memory until a bay needs it.
 _KEPT_FACTORISATION = 300_000
 # In unknowns. Loadings that lift are factorised side by side only while all of them together have no more.
 _FACTORISED_AT_ONCE = 1_000_000
@@ -65,7 +65,7 @@ class Cases(ABC):
     def loadings_kept(self) -> float:
         """For how many loadings the state is kept, with its quantities on the nodes."""
         nodes = sum(int(grid.node_starts[-1]) for grid in self.grids.values())
-        # Bays need the factors again, so those leave no room.
+        # Bays need the factorisation again, so that leaves no room.
         spare = 0 if self.patterned else _KEPT_FOR_A_DATUM * self._data_size
         return max(_KEPT_STATES, spare) / (8 * (1.6 * self._data_size + len(COLUMN) * nodes))
 

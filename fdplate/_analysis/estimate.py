@@ -55,7 +55,7 @@ _ORDERS = np.array([_ORDER_OF_KIND[kind] for kind, names in KINDS.items() for _ 
 
 
 class Scales(NamedTuple):
-    """The largest value of each of the `KINDS`, away from singular points."""
+    """What the errors of each of the `KINDS` are measured against."""
 
     deflection: float = 0.0
     slope: float = 0.0
@@ -138,6 +138,11 @@ class Estimate:
 
     @cached_property
     def own_scales(self) -> Scales:
+        """The scales of this face alone.
+
+        They are the largest deflection anywhere, and the largest moment, shear and force outside the zones. Those of
+        the slopes and of the displacements follow from the deflection.
+        """
         sections, span = self.grid.plan.sections, self.grid.face.span
         if not sections:
             return Scales()

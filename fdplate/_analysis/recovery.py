@@ -37,8 +37,10 @@ class Setting(NamedTuple):
     lines: Floats
 
 
-def setting_of(grid: Grid, points: Points, across: Complexes | None = None) -> Setting:
-    """`across` are the directions x + iy of the `lines` in the plan. On a parallelogram they follow the skew."""
+def setting_of(grid: Grid, points: Points, tangents: Complexes | None = None) -> Setting:
+    """The setting of some points. `tangents` are the directions x + iy of its `lines`, which on a parallelogram follow
+    the skew.
+    """
     plan, sections = grid.plan, grid.leaves.sections[points.leaves]
     taper: Floats = np.empty((0, 3))
     axes, lines, direction = np.empty((0, 3)), np.empty((0, 2)), 1.0
@@ -47,9 +49,9 @@ def setting_of(grid: Grid, points: Points, across: Complexes | None = None) -> S
         axes = np.column_stack([np.real(direction), np.imag(direction), plan.axes.bend(points.x + 1j * points.y)])
     if plan.thickness_field:
         taper = _taper(grid, points, sections, direction)
-    if across is not None or plan.axes.skew:
+    if tangents is not None or plan.axes.skew:
         along_skew = (plan.axes.skew + 1j) / abs(plan.axes.skew + 1j)
-        ways = np.broadcast_to(along_skew if across is None else across, len(sections)) / direction
+        ways = np.broadcast_to(along_skew if tangents is None else tangents, len(sections)) / direction
         lines = np.column_stack([ways.real, ways.imag])
     return Setting(sections, taper, axes, lines)
 

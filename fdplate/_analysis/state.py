@@ -98,18 +98,19 @@ class State(ABC):
         points = self.grid.locate(x, y, sides)
         return points, self.evaluate(points)
 
-    def evaluate(self, points: Points, across: Complexes | None = None) -> Floats:
-        """[..., point, quantity]: all quantities at some points. With directions to go `across`, vx is the shear across
-        those.
+    def evaluate(self, points: Points, tangents: Complexes | None = None) -> Floats:
+        """[..., point, quantity]: all quantities at some points.
+
+        With the `tangents` of a line through each point, vx is the Kirchhoff shear across that line.
         """
         if points is self.grid.nodes:
             return self.on_nodes
-        if len(points.x) > _AT_ONCE and across is None:
+        if len(points.x) > _AT_ONCE and tangents is None:
             parts = np.array_split(np.arange(len(points.x)), 1 + len(points.x) // _AT_ONCE)
             return np.concatenate([self.evaluate(points.part(part)) for part in parts], axis=-2)
         leaves, places = self.grid.leaves, (points.leaves, points.x, points.y)
         point_arrays = self.grid.kept_for("point_arrays", places, lambda: PointArrays.of_points(leaves, *places))
-        return self._evaluate(self.grid, points, point_arrays, across)
+        return self._evaluate(self.grid, points, point_arrays, tangents)
 
     def edge_shears(self, points: Points, normals: Complexes, bends: float = 0.0) -> Floats:
         """What a support takes across lines that have these `normals`, and that curve towards them by `bends`."""
@@ -129,19 +130,19 @@ class State(ABC):
         ]
 
     def _evaluate(
-        self, home: Grid, points: Points, point_arrays: PointArrays, across: Complexes | None = None
+        self, home: Grid, points: Points, point_arrays: PointArrays, tangents: Complexes | None = None
     ) -> Floats:
         """All quantities at some points, which are numbered by the leaves of the grid `home`.
 
         The `point_arrays` are the same points in the leaves of this state's own grid.
         """
-        plan, setting = self.grid.plan, recovery.setting_of(home, points, across)
+        plan, setting = self.grid.plan, recovery.setting_of(home, points, tangents)
         table = recovery.table_of(plan, self._derivatives(point_arrays), setting, self.strain)
         if plan.membrane and not plan.thick:
-            self._add_couples(table, home, points)
+            self._remove_couples_from_shears(table, home, points)
         return table
 
-    def _add_couples(self, table: Floats, home: Grid, points: Points) -> None:
+    def _remove_couples_from_shears(self, table: Floats, home: Grid, points: Points) -> None:
         """Take the spread couple of a traction on the top face out of the shears."""
         plan, sections = home.plan, home.leaves.sections[points.leaves]
         for load in plan.model.loads:

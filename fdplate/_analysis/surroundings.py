@@ -32,7 +32,7 @@ class Surroundings:
 
     @cached_property
     def clear(self) -> Bools:
-        """The nodes outside all zones."""
+        """The nodes that the scales are taken from: those outside all zones at their full size, whatever the probes."""
         clear = self._zones(np.empty((0, 2))) == 0 if self.grid.plan.model.probes else self.zone == 0
         return clear if clear.any() else ~clear
 
@@ -43,7 +43,9 @@ class Surroundings:
 
     @cached_property
     def counted(self) -> Bools:
-        """The nodes whose moments the tolerance applies to: those outside all zones, or all if there are none such."""
+        """The nodes whose moments the tolerance applies to: those outside the zones as probes shrink them, or all if
+        there are none such.
+        """
         counted = self.zone == 0
         return counted if counted.any() else ~counted
 

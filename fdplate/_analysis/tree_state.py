@@ -8,7 +8,7 @@ import numpy as np
 
 from fdplate._analysis.state import State, WallForces
 from fdplate._equations.letting_go.beds import SOIL
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.stiffness.walls import Hold
 from fdplate._geometry.members import Wall
 from fdplate._types import Floats, Numbers

@@ -10,7 +10,7 @@ from fdplate._api.naming import naming_entries
 from fdplate._api.statics import Cells, even_scheme, fixed_leaves, scheme_name
 from fdplate._equations import assembly
 from fdplate._equations.loads import loading
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._even_grid import loads
 from fdplate._even_grid.compact import Compact
 from fdplate._even_grid.printed import GHOSTS, Printed

@@ -51,8 +51,8 @@ def solve(
     model : Model
         The structure and its loads. Results are in its units.
     tol : float
-        The grid is refined until the estimated errors of deflections and of moments, each relative to its largest value
-        away from singular points, are within this.
+        The grid is refined until the estimated errors are within this. They are relative to the largest deflection, and
+        to the largest moment away from singular points.
     cells : int or (int, int), optional
         Fixes the grid instead: the number of even cells along the shorter side, or along x and y.
     graded : bool

@@ -24,7 +24,7 @@ _MATS = 8
 _PLACING, _FEE_SIDE, _OVERSIZE = 15.0, 0.3, 1.15
 # A bar that is over so many millimetres, and over this share of the slab's thickness, is hard to anchor and to bend
 # back at an edge. It costs so many times its steel, and so is taken only where thinner bars do not fit.
-_HEAVY, _HEAVY_OF_THICKNESS, _IF_HEAVY = 26.0, 1 / 12, 2.0
+_HEAVY, _HEAVY_OF_THICKNESS, _IF_HEAVY = 26.0, 0.1, 2.0
 # The steel that holds a crack to a width grows about as this power of the diameter.
 _FOR_CRACKS = 0.35
 # In diameters: about how far bars run on beyond their rectangle.
@@ -80,7 +80,7 @@ class Chooser:
         cost = sizes.area_of(diameter) + _PLACING
         if diameter > concrete.bar * concrete.mm * (1 + 1e-9):
             cost *= _OVERSIZE
-        if diameter > max(_HEAVY, _HEAVY_OF_THICKNESS * self._thinnest * concrete.mm):
+        if diameter > max(_HEAVY, _HEAVY_OF_THICKNESS * self._thinnest * concrete.mm) * (1 + 1e-9):
             cost *= _IF_HEAVY
         if layer in self._for_cracks:
             cost *= (diameter / (concrete.bar * concrete.mm)) ** _FOR_CRACKS

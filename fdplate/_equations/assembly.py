@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 
 from fdplate._equations.loads import loading
 from fdplate._equations.stiffness import joints
-from fdplate._equations.stiffness.compact import Equations
 from fdplate._equations.stiffness.drift import pin_in_plane
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.stiffness.joints import JointedFace
 from fdplate._errors import ModelError
 from fdplate._grid.grid import Grid, U, V, W

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._geometry.members import HINGE, TORSION
 from fdplate._geometry.plan import Plan
 from fdplate._grid.grid import Grid

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.bodies import FREEDOMS, TWIST, bodies_of, size_of
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._errors import ModelError
 from fdplate._geometry.members import BEAM, CLAMPED, HELD, SPRING
 from fdplate._geometry.plan import Plan

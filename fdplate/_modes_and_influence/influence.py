@@ -17,7 +17,7 @@ from fdplate._analysis.beams import OnBeam
 from fdplate._analysis.derivatives import DERIVATIVES
 from fdplate._analysis.refinement import Planner, Progress, refine
 from fdplate._equations.assembly import Assembly
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.weights import spread
 from fdplate._equations.weights.spread import Stations
 from fdplate._errors import ModelError

@@ -12,7 +12,7 @@ from fdplate._analysis.refinement import Planner, Progress, refine
 from fdplate._equations import stability
 from fdplate._equations.assembly import Assembly
 from fdplate._equations.stiffness import beams, energy, terms
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._errors import ModelError
 from fdplate._grid.face import Face
 from fdplate._grid.grid import Grid

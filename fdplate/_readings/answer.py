@@ -33,9 +33,10 @@ Side = str | Iterable[str] | None
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Estimated errors, each relative to the largest value of its kind away from singular points.
+    """The estimated errors of the deflections and of the moments, each relative to the largest of its kind.
 
-    `moment` also covers membrane forces and the moments of beams.
+    The largest moment is taken away from singular points. `moment` also covers membrane forces and the moments of
+    beams.
     """
 
     deflection: float
@@ -205,32 +206,37 @@ class Answer:
             raise ModelError("the model has no plate. Read its beams with result.beam(0).at(station).")
 
     def at(self, x: Any, y: Any, side: Side = None) -> Values:
-        """The values at points in the user's coordinates."""
+        """The values at points in the plan's coordinates, which are checked to lie on the plate. `Result.at` converts
+        the user's.
+        """
         self.need_plate()
         return self.read(values.coordinates(self.plan, x, y), values.sides(side))
 
-    def read(self, asked: Coordinates, sides: Sides, across: Complexes | None = None) -> Values:
-        """The values at points of the plan. `across` is as in `State.evaluate`, for each point."""
+    def read(self, asked: Coordinates, sides: Sides, tangents: Complexes | None = None) -> Values:
+        """The values at points that have been checked. There may be one of the `tangents` of
+        `State.evaluate` for each.
+        """
         points = self.grid.locate(asked.x, asked.y, sides)
         if not asked.shape and not len(points.point):
             raise ModelError(f"the point {self.plan.point(asked.x[0], asked.y[0])} is in an opening, and has no value.")
-        table = self.state.evaluate(points, None if across is None else across[points.point])
-        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, across, points, table))
+        table = self.state.evaluate(points, None if tangents is None else tangents[points.point])
+        return Values(self.grid, asked, points, table, partial(self._errors_at, asked, sides, tangents, points, table))
 
     def _errors_at(
-        self, asked: Coordinates, sides: Sides, across: Complexes | None, points: Points, table: Floats
+        self, asked: Coordinates, sides: Sides, tangents: Complexes | None, points: Points, table: Floats
     ) -> Floats | Better:
         """The errors at some points, or the `Better` values that they are measured against."""
         if self.measured:
-            return Better(self.reference.read(asked, sides, across), self.margin)
+            return Better(self.reference.read(asked, sides, tangents), self.margin)
         if not self.is_block:
-            return self.estimate.at(points, slanting=across is not None or bool(self.plan.axes.skew))
+            return self.estimate.at(points, slanting=tangents is not None or bool(self.plan.axes.skew))
         coarse = self.coarse_state
         leaves = coarse.grid.kept_for(
             "inside", points[1:], lambda: coarse.grid.carriers(*self.grid.just_inside(points))
         )
         return np.abs(
-            table - coarse.evaluate(points._replace(leaves=leaves), None if across is None else across[points.point])
+            table
+            - coarse.evaluate(points._replace(leaves=leaves), None if tangents is None else tangents[points.point])
         )
 
     @property

@@ -218,13 +218,16 @@ def test_a_floor_gets_no_bars_that_are_too_heavy_for_it():
             {"type": "point", "at": (x, y), "size": 0.4, "height": [3.3, 3.3]}
             for x in (0.2, 7.2, 14.2, 21.2)
             for y in (0.2, 7.2, 14.2)
-        ],
+        ]
+        + [{"type": "line", "start": (9.1, 9), "end": (9.1, 13), "thickness": 0.2, "height": [3.3, 3.3]}],
         "loads": [
             {"type": "uniform", "q": 9.5, "case": "G"},
             {"type": "line", "p": 5, "along": "outline", "case": "G"},
+            {"type": "line", "p": 15, "start": (9.2, 9), "end": (12.2, 9), "case": "G"},
+            {"type": "line", "p": 6, "start": (9.2, 9), "end": (12.2, 9), "case": "Q"},
             {"type": "uniform", "q": 3.5, "case": "Q", "pattern": True},
         ],
         "actions": {"G": "permanent", "Q": "office"},
         "design": EC2 | QUICK,
     }
-    assert max(row.bar.value for row in designed(floor).bars) <= 0.025
+    assert max(row.bar.value for row in designed(floor).bars) <= 0.32 / 10

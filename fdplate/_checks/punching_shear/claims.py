@@ -33,8 +33,9 @@ class Claim(NamedTuple):
 def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
     """The claim of the shortest perimeter at each place.
 
-    Its area ends at that perimeter, unless the code's one-way strength is for a whole width. Sections across the bay
-    then take the place of short ones in all the surroundings.
+    A heavy force claims the slab within its perimeter, and a light one a smaller copy of that. If the code's one-way
+    strength is for a whole width, a force claims all its surroundings, since sections across the bay then take the
+    place of short ones there.
     """
     concrete, geometry, forces, claims = (
         reinforcement.required(controls.plan.model),

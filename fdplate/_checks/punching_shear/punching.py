@@ -66,7 +66,12 @@ def _gravity(trial: Trial) -> tuple[int, int, float]:
 
 
 def _with_links(controls: ControlPerimeters, trial: Trial, check: Check, rivals: list[Trial]) -> Check:
-    """A check with the links that it needs. They are enough for all its member's perimeters on the same side."""
+    """A check with the links that it needs.
+
+    They also suffice for the `rivals` of the same kind round the same forces, in either direction of the shear.
+    Perimeters inside and outside a drop panel are kept apart. One of another kind is less stressed, and its amounts
+    belong to another length.
+    """
     if check._outcomes[0] != NEEDS_LINKS:
         return check
     needed = dict(trial.links)

@@ -233,7 +233,9 @@ class _Checker:
         newtons = self._concrete.newtons
         return Actions(np.maximum(shear, 0.0) * newtons, force * newtons, self._concrete.in_code_units(couple, 1, 1))
 
-    def _rivals(self, control: ControlPerimeter, perimeter: Perimeter, loads: _Loads, sign: int, part: int) -> Floats:
+    def _candidate_patterns(
+        self, control: ControlPerimeter, perimeter: Perimeter, loads: _Loads, sign: int, part: int
+    ) -> Floats:
         """[loading, pattern, part]: the patterns that may be worst for a sign of one `part`, the shear or the force."""
         axis = perimeters.axis_of(self._controls, control)
         ways = [weight * axis * cmath.rect(1, math.pi * n / 4) for weight in _COUPLE_WEIGHTS for n in range(8)]
@@ -242,19 +244,20 @@ class _Checker:
         aims = sign * np.array([none + (part == _SHEAR), none + (part == _FORCE), levers.real, levers.imag, none])
         return loads.together.worst_for(aims, slice(loads.number, loads.number + 1))[:, 0]
 
-    def _case(self, rivals: Floats, merits: Floats, loads: _Loads) -> _Case:
-        """The one of the `rivals` that has the greatest merit."""
+    def _case(self, patterns: Floats, merits: Floats, loads: _Loads) -> _Case:
+        """The one of the `patterns` that has the greatest merit."""
         loading, pattern = np.unravel_index(np.argmax(merits), merits.shape)
         errors = loads.together.errors[loading, loads.number]
-        return _Case(rivals[loading, pattern], errors, self._group.names[loading])
+        return _Case(patterns[loading, pattern], errors, self._group.names[loading])
 
     def _worst(self, control: ControlPerimeter, perimeter: Perimeter, loads: _Loads, sign: int) -> _Case:
         """The loading that stresses the perimeter most, of those in which the member pushes one way."""
-        rivals = self._rivals(control, perimeter, loads, sign, _SHEAR)
-        stresses = self._concrete.code.punching_stress(perimeter, self._actions(control, rivals, sign))
-        pushes = sign * rivals[..., _OWN_FORCE if control.numbers else _SHEAR]
+        patterns = self._candidate_patterns(control, perimeter, loads, sign, _SHEAR)
+        stresses = self._concrete.code.punching_stress(perimeter, self._actions(control, patterns, sign))
+        pushes = sign * patterns[..., _OWN_FORCE if control.numbers else _SHEAR]
+        # A reversed push counts only if it is clear. Of loadings with equal stress, the greater push is taken.
         counted = pushes > LEAST_REVERSAL * np.abs(pushes).max() if sign < 0 else pushes >= 0
-        return self._case(rivals, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loads)
+        return self._case(patterns, np.where(counted, stresses, -1.0) + 1e-12 * pushes, loads)
 
     def _face_of(self, control: ControlPerimeter, sign: int) -> str:
         """The face that is in tension under a shear of one sign."""
@@ -311,7 +314,8 @@ class _Checker:
         concrete, actions, (rho, tension) = self._concrete, self._actions(control, case.values, sign), rho_and_tension
         rest = rho, control.thickness * concrete.mm, concrete.in_code_units(tension / control.thickness, 1, -2)
         shear = concrete.code.punching(concrete.materials, perimeter, actions, *rest)
-        # Each error in turn. The member's own force is known apart from them.
+        # In row k, column k is worsened by its error. `_OWN_FORCE` only says which way the member pushes, and gets no
+        # row.
         worse = case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[:_OWN_FORCE]
         stresses = concrete.code.punching_stress(perimeter, self._actions(control, worse, sign))
         doubt = float(np.abs(stresses - shear.stress).sum())
@@ -333,11 +337,11 @@ class _Checker:
         depth = self._geometry.depth(self._controls.thickness_under(control.numbers), self._face_of(control, sign))
         face_length = perimeter.face if control.loaded.length else 4 * _SMALLEST_SIDE
         perimeter = replace(perimeter, depth=depth * concrete.mm, face=face_length)
-        rivals = self._rivals(control, perimeter, loads, sign, _FORCE)
-        crushing = concrete.code.punching_at_face(concrete.materials, perimeter, self._actions(control, rivals, sign))
+        patterns = self._candidate_patterns(control, perimeter, loads, sign, _FORCE)
+        crushing = concrete.code.punching_at_face(concrete.materials, perimeter, self._actions(control, patterns, sign))
         if crushing is None:
             return None
-        case = self._case(rivals, np.where(sign * rivals[..., _OWN_FORCE] >= 0, crushing.stress, -1.0), loads)
+        case = self._case(patterns, np.where(sign * patterns[..., _OWN_FORCE] >= 0, crushing.stress, -1.0), loads)
         worse = (
             case.values + np.diag(case.errors * np.where(case.values, np.sign(case.values), sign))[_FORCE:_OWN_FORCE]
         )

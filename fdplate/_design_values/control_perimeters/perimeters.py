@@ -113,8 +113,10 @@ class Around:
         return kept[: 1 + _MOST_RIVALS]
 
     def _ranked(self, loops: dict[tuple[_Way, ...], Loop], others: Geometries) -> list[tuple[_Way, ...]]:
-        """The ways out, from that with the shortest perimeter. One that leaves none would cut the slab nowhere, and
-        cannot fail.
+        """The combinations of ways out to an edge, that with the shortest perimeter first.
+
+        One is dropped if its perimeter has no length, or if it takes in one of the `others` beyond the plain perimeter.
+        If none remains, it gives the empty combination, which is the plain perimeter.
         """
         beyond = shapely.multipoints(others).difference(self.plain)
         lengths = {
@@ -145,7 +147,11 @@ class Around:
         return next(kind for kind, least in _TURNS.items() if turn > least)
 
     def ends_of(self, loop: Loop, kind: str) -> Ends:
-        """How a perimeter of some kind ends at the free edges."""
+        """How a perimeter of some kind ends at the free edges: their normals, and how far the member lies from each.
+
+        Two edges at a clear angle make its kind "corner". Between opposite edges, or close beside a notch, it has no
+        edge that a code's rules could use.
+        """
         if kind == "inner":
             return Ends(kind, {})
         geometry, places = self.geometry, np.concatenate([places_in(line) for line in loop.lines])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fdplate._equations.stiffness import slits, terms
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.weights import spread
 from fdplate._geometry.members import Wall
 from fdplate._grid.trees import quadrature

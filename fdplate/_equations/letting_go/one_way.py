@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._types import Bools, Floats
 
 

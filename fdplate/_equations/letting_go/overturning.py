@@ -8,7 +8,7 @@ import shapely
 from fdplate._equations import stability
 from fdplate._equations.letting_go.one_way import OneWayColumns
 from fdplate._equations.loads import loading
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.weights import spread
 from fdplate._errors import ModelError
 from fdplate._geometry.plan import Plan

@@ -1,4 +1,4 @@
-"""The right-hand side of the compact scheme: ∫ p·v for each weight function v."""
+"""The right-hand side on a tree of leaves: ∫ p·v for each weight function v."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 
 from fdplate._equations.loads import line_loads, pressures, settlements, tributaries
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.weights import areas, footprints, spread
 from fdplate._equations.weights.areas import Area, Range
 from fdplate._errors import ModelError

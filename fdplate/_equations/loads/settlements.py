@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._errors import ModelError
 from fdplate._geometry.members import HELD, Wall
 from fdplate._geometry.plan import Plan

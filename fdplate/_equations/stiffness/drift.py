@@ -5,7 +5,7 @@ import shapely
 from scipy.linalg import null_space, qr
 
 from fdplate._equations.stiffness import slits
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._errors import ModelError
 from fdplate._grid.grid import U, V
 from fdplate._types import Floats, Ints

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdplate._equations.stiffness import slits
-from fdplate._equations.stiffness.compact import Equations
+from fdplate._equations.stiffness.equations import Equations
 from fdplate._equations.stiffness.slits import Entry, OnSlits
 from fdplate._equations.stiffness.walls import Hold
 from fdplate._grid.grid import Grid, U, V, W

@@ -52,7 +52,7 @@ class _Placed(NamedTuple):
 class Drawing:
     """A DXF file with every entity in its place.
 
-    `unit` is the one in its header, if any. The `hidden` layers are frozen, off, or never printed. `layers` says how
+    `unit` is the one in its header, if any. The `hidden` layers are frozen, off, or Defpoints. `layers` says how
     many entities other than annotations lie on each.
     """
 

@@ -75,7 +75,11 @@ def _share_on(lines: Geometry, area: Geometry) -> float:
 
 
 def _bodies(drawn: list[Stroke], closers: Sequence[list[Geometry]], gap: float, remarks: Remarks) -> list[Polygon]:
-    """The narrow areas between the lines of a layer."""
+    """The narrow areas between the lines of a layer that are concrete.
+
+    This decides whether two lines are the faces of one member, or two centre lines. They are faces if they are close,
+    if they are a closed outline, or if most of the layer is drawn by its faces.
+    """
     lines = strokes.strings(drawn)
     on_lines = closing.union(closing.thickened(lines, 2 * gap))
     whole = strokes.strings(stroke for stroke in drawn if stroke.closed or stroke.fill)

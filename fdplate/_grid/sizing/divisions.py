@@ -266,11 +266,14 @@ class _Aim(NamedTuple):
         return float(self.looser ** (1 / order))
 
 
-def _limits_at(division: Division, spot: Spot, aim: _Aim, *, within_zone: bool) -> list[Limit]:
-    """The limits on the leaves at a spot, and on those from the rim of its zone outwards."""
+def _limits_at(division: Division, spot: Spot, aim: _Aim, *, must_fit_zone: bool) -> list[Limit]:
+    """The limits on the leaves at a spot, and on those from the rim of its zone outwards.
+
+    If they `must_fit_zone`, the leaves at a singular point are small enough for several to lie within its zone.
+    """
     grading, least = grading_of(spot), division.least_at(spot)
     size = spot.scale * spot.share * grading.size * aim.factor(grading.order)
-    if within_zone and spot.severity >= Severity.SINGULAR:
+    if must_fit_zone and spot.severity >= Severity.SINGULAR:
         size = min(size, spot.zone / _LEAVES_IN_A_ZONE * max(aim.spread, 1))
     size, growth = max(size, least), grading.growth * aim.spread
     # Within the zone the tolerance does not apply, so a tight one leaves the growth there alone.
@@ -312,7 +315,7 @@ def first_division(
     if graded:
         for spot in spots:
             eased = spot._replace(share=at_footprints * spot.share) if spot.severity == Severity.MILD else spot
-            wanted += _limits_at(division, eased, aim, within_zone=tol < _VERY_LOOSE)
+            wanted += _limits_at(division, eased, aim, must_fit_zone=tol < _VERY_LOOSE)
         for step in face.roughness.steps:
             # At a loose tolerance, the order alone would leave the faces of edge columns for a second division.
             share = ACROSS_A_STEP * at_footprints * step.share * min(aim.spread, aim.factor(2))
