@@ -99,7 +99,10 @@ def is_met(check: Check) -> bool:
 
 
 def with_links(check: Check, links: Links | None) -> Check:
-    """A check that may need links, with those that were laid out. It fails if none would fit."""
+    """A check that may need links, with those that were laid out.
+
+    If none fit it fails, or is not checked if it might pass without them.
+    """
     if links:
         return replace(check, _links=links)
     lower = PASSES if check._outcomes[1] == PASSES else FAILS

@@ -44,7 +44,7 @@ _POINTS = 48
 # A point force under beams punches only if the slab between them carries this share of its force.
 _LEAST_OF_SLAB = 0.25
 # The columns of the actions on a perimeter. The force and the couples include those of any member right over or under
-# the perimeter's own, and the last column is the force of that member alone.
+# the perimeter's own, and the last column is the force of the perimeter's own member alone.
 _SHEAR, _FORCE, _MOMENT_X, _MOMENT_Y, _OWN_FORCE = range(5)
 _NO_SIZE = "it has no size. Give it one"
 

@@ -109,8 +109,10 @@ def _upwards(set_out: SettingOut, control: ControlPerimeter) -> float:
 
 
 def _own_shares(controls: ControlPerimeters, control: ControlPerimeter) -> Floats:
-    """[point force, one of the `PARTS`, part of the point force]: the control's own point forces, and
-    the neighbours that it leaves out.
+    """[point force, one of the `PARTS`, part of the point force]: the factors on the actions of the point forces.
+
+    The rows of the force and the couples move the actions of the perimeter's own members to its centre. The row of the
+    shear takes off what heavy neighbours that act the same way put inside the perimeter.
     """
     set_out, forces, numbers = controls.set_out, controls.forces, control.numbers
     shares = np.zeros((len(set_out.point_forces), len(PARTS), len(columns.PARTS)))

@@ -1,6 +1,6 @@
 """The virtual work of the slab, placed on a grid as terms of its system.
 
-A leaf that is whole and constant takes its rows from the registry. Any other has moduli at its Gauss points.
+A leaf that is whole and constant takes its rows from the registry. Any other is summed at its Gauss points.
 """
 
 from collections.abc import Iterator, Sequence
