@@ -63,7 +63,7 @@ def of(controls: ControlPerimeters, tried: list[Trial]) -> list[Claim]:
         by_shear = shears.get(id(control), 0.0) / faded
         by_force = forces.sizes[control.numbers].sum() / faded if control.numbers else by_shear
         # The area within the perimeter is scaled about the member, by the force over the shear that counts as faded.
-        # Beams carry most of the force of a column under them, so there just the slab's shear counts.
+        # Under beams, a claim grows beyond its perimeter only as far as the slab's own shear warrants.
         scale = min(by_force, max(by_shear, 1.0)) if control.kind == BESIDE_A_BEAM else by_force
         within = control.loop.slab.buffer(2000 * geometry.tolerance, join_style="mitre")
         scaled = affinity.scale(within, scale, scale, origin=control.loaded.centroid) if scale else shapely.Polygon()

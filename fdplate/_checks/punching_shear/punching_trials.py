@@ -219,8 +219,11 @@ class _Checker:
         return [self._trial(control, perimeter, sign, cases[sign], loads) for sign in signs]
 
     def _actions(self, control: ControlPerimeter, values: Floats, sign: int) -> Actions:
-        """The actions in the code's units. The shear counts only where the member itself pushes that way, since
-        otherwise another member punches there.
+        """The actions on a perimeter in the code's units, as far as they are its own member's.
+
+        The shear counts only where that member itself pushes this way, since otherwise another member punches there.
+        Beside a beam it is at most the member's own force. The couple is dropped too if the member pushes the other
+        way, or if it stands on a much heavier one: the net force is then opposite to its own, and larger.
         """
         shear, force, along_x, along_y, alone = np.moveaxis(sign * values, -1, 0)
         couple = (along_x + 1j * along_y) / perimeters.axis_of(self._controls, control)

@@ -118,7 +118,10 @@ def run_on(legs: list[Leg], body: Geometry, walls: list[Leg], columns: list[Colu
         return bool(way.length <= 2 * gap or (way.length <= reach and solid.covers(way)))
 
     def last_share(leg: Leg, path: Path) -> float:
-        """The share of a path's length at which it meets the next member."""
+        """The share of its length at which a path is to end. It is 1 if the path meets nothing.
+
+        That is at a column that it meets, or else at the furthest wall or leg that it reaches through concrete.
+        """
         end, shares = strokes.point(path.end), []
         for column in (columns[k] for k in column_tree.query(end, "dwithin", leg.thickness + gap)):
             share = float(path.share_of(column.at))
