@@ -116,7 +116,9 @@ def heading(*columns: str) -> None:
 def tables(found: dict[str, dict[str, list[Trial]]], peers: list[str]) -> None:
     heading(f"{peers[0]} at equal error", f"{peers[0]} just within `tol`")
     for name, ladders in found.items():
-        for own in ladders[AUTOMATIC] if peers[0] in ladders else ():
+        if peers[0] not in ladders:
+            continue
+        for own in ladders[AUTOMATIC]:
             rivals = [nearest(ladders[peers[0]], target) for target in (own.error, own.setting["tol"])]
             print(row(name, own, [*rivals]), flush=True)
     heading(*peers)

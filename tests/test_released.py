@@ -89,8 +89,9 @@ def test_the_examples_keep_their_values_within_both_estimates(name, commits):
     found = released.example_values(name)
     for commit in commits:
         for key, (value, error) in RELEASES[commit]["values"][name].items():
-            for place, right in CORRECTED.get((name, key), {}).items() if commit == "1393682" else ():
-                value[place], error[place] = right
+            if commit == "1393682":
+                for place, right in CORRECTED.get((name, key), {}).items():
+                    value[place], error[place] = right
             # A column on a round plate tilted with the radius and the angle, and now as a plane. The changelog says so.
             error = np.add(error, 5e-4 * np.nanmax(np.abs(value))) if name == "round_slab" else error
             close = np.abs(np.subtract(found[key][0], value)) <= np.add(found[key][1], error)

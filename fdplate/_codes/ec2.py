@@ -318,7 +318,7 @@ def punching(
 def punching_at_face(materials: Materials, perimeter: Perimeter, actions: Actions) -> Shear | None:
     """The check of crushing at the face: (6.53). The `actions` may be arrays.
 
-    All of the member's force passes there, with the β of its ideal perimeter at 2d.
+    All of the net force passes there, with the β of its ideal perimeter at 2d.
     """
     depth, force = perimeter.depth, np.maximum(actions.force, 1e-9)
     if perimeter.kind in ASSUMED_BETA or not perimeter.face:

@@ -104,9 +104,9 @@ class Perimeter:
 
 
 class Actions(NamedTuple):
-    """The `shear` through a perimeter, and the member's own `force` and `couple`. Arrays hold one for each loading.
+    """The `shear` through a perimeter, and the `force` and the `couple` x + iy of its member.
 
-    The couple is the force times its eccentricity x + iy. All signs are turned so that the shear is positive.
+    Those two are net of any member that stands right over or under it.
     """
 
     shear: Any

@@ -47,7 +47,9 @@ def test_a_random_plan_is_read_back_however_it_is_drawn(tmp_path, seed):
 
     outline = []
     for start, end, sweep in zip(corners, corners[1:] + corners[:1], sweeps, strict=True):
-        outline += [point(start), *[{"through": point(along(start, end, sweep, 0.5))}] * bool(sweep)]
+        outline.append(point(start))
+        if sweep:
+            outline.append({"through": point(along(start, end, sweep, 0.5))})
     draw_loop(sheet, choose, "open", [-6 - 1j, -4 - 1j, -4 + 1j, -6 + 1j])
     if choose.random() < 0.5:
         sheet.line("open", -6 - 1j, -4 + 1j)
@@ -79,8 +81,9 @@ def test_a_random_plan_is_read_back_however_it_is_drawn(tmp_path, seed):
             "wall",
             [knee + turn * z for z in (-0.1 - 0.1j, 3 - 0.1j, 3 + 0.1j, 0.1 + 0.1j, 0.1 + 2.5j, -0.1 + 2.5j)],
         )
-    for end in () if outlined else ends:
-        draw_side(sheet, choose, "wall", knee, end)
+    if not outlined:
+        for end in ends:
+            draw_side(sheet, choose, "wall", knee, end)
     wall = {"type": "line", "height": 3, "E": 1, "thickness": 0.2 if outlined else 0.123}
     supports += [
         wall | {"start": point(ends[1]), "end": point(knee)},

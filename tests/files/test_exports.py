@@ -249,8 +249,12 @@ def random_schedule(choose):
         cases = choose.sample(["G", "Q", "Wind"], choose.randint(1, 3))
         scale, unit = choose.choice([(1, ""), (1, "kN"), (1000, "N")])
         in_row = unit and choose.random() < 0.5
-        amounts = [f"{case}_P" for case in cases] + ["Total P"] * (choose.random() < 0.3) if wide else ["P"]
-        header = ["name", "x", "y", *["case"] * (not wide), *amounts, *["note"] * (choose.random() < 0.5)]
+        amounts = [f"{case}_P" for case in cases] if wide else ["P"]
+        if wide and choose.random() < 0.3:
+            amounts.append("Total P")
+        header = ["name", "x", "y", *amounts] if wide else ["name", "x", "y", "case", *amounts]
+        if choose.random() < 0.5:
+            header.append("note")
         if choose.random() < 0.3:
             choose.shuffle(header)
         rows += choose.choice([[[]], [[], [f"Grid line {'ABC'[block]}"]], [["More columns"]], []]) if block else []

@@ -82,10 +82,10 @@ class Frame:
             for face in shapely.get_parts(whole.boundary.difference(supports)):
                 for ends in pairwise(face.coords):
                     block.add_line(*ends, {"layer": "S-BEAM"})
-        for number, (start, end, _) in enumerate(self.beams if habit != "faces" else ()):
+        for number, (start, end, _) in enumerate(self.beams):
             if habit == "outlines":
                 rings("S-BEAM", strips[number].difference(shapely.union_all([supports, *strips[:number]])), loose=False)
-            else:
+            elif habit != "faces":
                 line = shapely.LineString([(z.real, z.imag) for z in (start, end)]).difference(supports)
                 block.add_line(*line.coords, {"layer": "S-BEAM"})
         if habit != "lines" and choose.random() < 0.5:

@@ -27,7 +27,9 @@ def test_a_reference_is_truly_within_the_tolerance_and_the_estimate(name):
     comparisons = list(twin.compare(result))
     assert result.converged
     assert max(worst(comparisons).values()) < 1e-3
-    for each in [*comparisons, *(twins.on_edges(result) if name in FLOORS else ())]:
+    if name in FLOORS:
+        comparisons = [*comparisons, *twins.on_edges(result)]
+    for each in comparisons:
         on_plate = ~np.isnan(each.value)
         assert np.all((np.abs(each.value - each.exact) - each.doubt <= 2 * each.estimate)[on_plate]), each.kind
 

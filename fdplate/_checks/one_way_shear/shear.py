@@ -82,7 +82,7 @@ class OneWayShear:
         return np.asarray(np.maximum(concrete.in_model_units(resistance, 1, -2), 1e-9) * means.depth)
 
     def sparing(self, group: Loadings, steel: ShearSteel) -> list[demand.SectionDemand]:
-        """The steel with which sections need no links, where that is little more than they have."""
+        """The steel with which sections would need no links, where `sparing_factor` finds that worth placing."""
         concrete, sweep = self._concrete, self._sweep
         if concrete.design.rho or not sweep.sections:
             return []

@@ -88,7 +88,10 @@ def _with_links(controls: ControlPerimeters, trial: Trial, check: Check, rivals:
 
 
 def sparing(controls: ControlPerimeters, tried: list[Trial], steel: ShearSteel) -> list[SectionDemand]:
-    """The steel with which perimeters need no links, where that is little more than they have."""
+    """The steel with which perimeters would need no links, where that is worth placing.
+
+    `sparing_factor` allows a little more than they have, or several times as much where the slab is too thin for links.
+    """
     concrete, demands = reinforcement.required(controls.plan.model), []
     if concrete.design.rho or not concrete.code.BARS_RESIST_PUNCHING:
         return []
