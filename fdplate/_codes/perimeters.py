@@ -104,9 +104,10 @@ class Perimeter:
 
 
 class Actions(NamedTuple):
-    """The `shear` through a perimeter, and the `force` and the `couple` x + iy of its member.
+    """The `shear` through a perimeter, and the `force` and `couple` of its member. Arrays hold one for each loading.
 
-    Those two are net of any member that stands right over or under it.
+    The force and the couple are net of any member right over or under it. The couple is the force times its
+    eccentricity x + iy. All signs are turned so that the shear is positive.
     """
 
     shear: Any
