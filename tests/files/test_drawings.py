@@ -14,7 +14,7 @@ import pytest
 import shapely
 import twins
 from drafting import BOX, ENTRIES, Sheet, along, box, draw_loop, draw_side, numbers_of
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fdplate as fp
@@ -30,6 +30,10 @@ def sheet(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=60)
+@example(166)  # in map coordinates, where too fine a grid loses a side
+@example(581)  # doubled lines, which leave a side as long as the grid is fine
+@example(806)  # two ends that differ in their last digits
+@example(891)  # a step in a corner, from a side as short as that
 @given(st.integers(0, 10**9))
 def test_a_random_plan_is_read_back_however_it_is_drawn(tmp_path, seed):
     choose = random.Random(seed)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, starmap
 from typing import NamedTuple
 
 import shapely
@@ -13,6 +13,9 @@ from fdplate._files.drawing import closing, curves, strokes
 from fdplate._files.drawing.remarks import DOUBT, FAULT, NOTE, Remarks
 from fdplate._files.drawing.strokes import Contents, Stroke
 from fdplate._geometry.primitives.paths import Path
+
+# As a share of the gap that is closed: points that are no further apart differ only by rounding.
+_SAME_POINT = 1e-3
 
 
 class Shape(NamedTuple):
@@ -50,13 +53,21 @@ class Tracer:
             self._ends[k] if gap < self._gap / 8 else at for at, gap, k in zip(points, gaps, nearest, strict=True)
         ]
         sides = []
-        for arc, run in groupby((Path(a, b) for a, b in pairwise(points) if a != b), self._arc_under):
+        for arc, run in groupby(starmap(Path, pairwise(self._distinct(points))), self._arc_under):
             chords = list(run)
             if arc:
                 first, last = (float(arc.share_of(at)) for at in (chords[0].start, chords[-1].end))
                 chords = [Path(chords[0].start, chords[-1].end, arc.sweep * (last - first))]
             sides += [side for side in chords if side.start != side.end]
         return curves.simplified(sides, self._gap, self._remarks) if sides else []
+
+    def _distinct(self, points: list[complex]) -> list[complex]:
+        """A chain of points without those that only rounding parts from the one before. It keeps both its ends."""
+        kept = points[:1]
+        for at in points[1:]:
+            if abs(at - kept[-1]) > _SAME_POINT * self._gap:
+                kept.append(at)
+        return kept[:-1] + points[-1:]
 
     def _arc_under(self, chord: Path) -> Path | None:
         for number in self._arc_tree.query(strokes.point(strokes.middle(chord)), "dwithin", self._gap / 8):

@@ -12,13 +12,20 @@ from fdplate._geometry.primitives.shapes import polygons_in
 _MOST_CONTACTS = 200_000
 # A corner stays sharp down to an angle of about 6 degrees.
 _MITRE = 20
+# Unions are taken on a grid of so many metres. Far from the origin it must be so many times the last digit of a
+# coordinate instead: at ten times, GEOS lost a side in one of 1500 random plans.
+_GRID, _LAST_DIGITS = 1e-8, 128
 
 
 def union(shapes: Iterable[Geometry]) -> Geometry:
     """The union of some shapes. It is taken on a fine grid, since in floating point two areas that are all but equal
     can both be lost.
     """
-    return shapely.union_all([Polygon(), *shapes], grid_size=1e-8)
+    shapes = list(shapes)
+    reach = np.abs(shapely.get_coordinates(shapes)).max(initial=0.0)
+    grid = max(_GRID, _LAST_DIGITS * float(np.spacing(reach)))
+    # The grid leaves sides of its own size and in its own directions, which a mitre would blow up into steps.
+    return shapely.union_all([Polygon(), *shapes], grid_size=grid).simplify(4 * grid)
 
 
 # GEOS flags a mitre between parallel sides as a division by zero, and then deals with it.
