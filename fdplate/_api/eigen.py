@@ -87,7 +87,7 @@ class Modes(_Shapes):
         return self.omega / (2 * math.pi)
 
     def _repr_html_(self) -> str:
-        return sheet_of(self, MODES_TITLE, {"omega": self.omega, "frequency": self.frequency}).html()
+        return sheet_of(self, MODES_TITLE).html()
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,11 +115,19 @@ class Buckling(_Shapes):
     factors: Floats
 
     def _repr_html_(self) -> str:
-        return sheet_of(self, "Buckling", {"factors": self.factors}).html()
+        return sheet_of(self, "Buckling").html()
 
 
-def sheet_of(spectrum: Modes | Buckling, title: str, columns: dict[str, Floats]) -> Sheet:
-    """A row for each mode. The errors are those of the first of the `columns`, and the others are multiples of that."""
+def columns_of(spectrum: Modes | Buckling) -> dict[str, Floats]:
+    """The values that are shown for each mode, by name. The errors of the `spectrum` are those of the first."""
+    if isinstance(spectrum, Buckling):
+        return {"factors": spectrum.factors}
+    return {"omega": spectrum.omega, "frequency": spectrum.frequency}
+
+
+def sheet_of(spectrum: Modes | Buckling, title: str) -> Sheet:
+    """A row for each mode. Each column is a multiple of the first, and so are its errors."""
+    columns = columns_of(spectrum)
     first = next(iter(columns.values()))
     rows = [
         [str(k + 1), *(with_error(values[k], error * values[k] / (first[k] or 1.0)) for values in columns.values())]

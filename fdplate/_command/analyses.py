@@ -36,19 +36,17 @@ def _draw(shapes: Sequence[Surface], targets: list[Path]) -> None:
             files.save_figure(target, list(map(picture_of, shapes)))
 
 
-def _show_shapes(
-    spectrum: eigen.Modes | eigen.Buckling, title: str, columns: dict[str, Any], as_json: bool, targets: list[Path]
-) -> None:
+def _show_shapes(spectrum: eigen.Modes | eigen.Buckling, title: str, as_json: bool, targets: list[Path]) -> None:
     _draw(spectrum.shapes[:12], targets)
     for warning in spectrum.warnings:
         tell(f"Warning: {warning}")
     if as_json:
         print_json(
-            {name: values.tolist() for name, values in columns.items()}
+            {name: values.tolist() for name, values in eigen.columns_of(spectrum).items()}
             | {"error": spectrum.error.tolist(), "converged": spectrum.converged, "warnings": spectrum.warnings}
         )
         return
-    print(eigen.sheet_of(spectrum, title, columns).text())
+    print(eigen.sheet_of(spectrum, title).text())
 
 
 def modes(
@@ -64,7 +62,7 @@ def modes(
     result = on_file(
         file, lambda model, progress: fp.modes(model, count, tol=tol, max_unknowns=max_unknowns, progress=progress)
     )
-    _show_shapes(result, eigen.MODES_TITLE, {"omega": result.omega, "frequency": result.frequency}, as_json, targets)
+    _show_shapes(result, eigen.MODES_TITLE, as_json, targets)
 
 
 def buckling(
@@ -82,9 +80,7 @@ def buckling(
     targets = writable(file, (plot, files.PICTURES))
     options: dict[str, Any] = {"nx": nx, "ny": ny, "nxy": nxy, "count": count, "tol": tol, "max_unknowns": max_unknowns}
     result = on_file(file, lambda model, progress: fp.buckling(model, progress=progress, **options))
-    _show_shapes(
-        result, f"Buckling under nx = {nx:g}, ny = {ny:g}, nxy = {nxy:g}", {"factors": result.factors}, as_json, targets
-    )
+    _show_shapes(result, f"Buckling under nx = {nx:g}, ny = {ny:g}, nxy = {nxy:g}", as_json, targets)
 
 
 def influence(
